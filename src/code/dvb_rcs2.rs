@@ -1,0 +1,107 @@
+//! The linear turbo code of DVB-RCS2 (ETSI EN 301 545-2), and its extension to lower rates.
+
+use super::puncture::{self, Keep};
+use super::{Constituent, Encoders, Interleaver, LabelTable, Trellis};
+use crate::error::{Error, Result, ensure};
+
+/// Parity checks on a branch's bits s1 s2 s3 s4 A B, best first. The first two are the standard's
+/// Y and W. The rest are nltc's own, and wider labels go round the list again.
+const PARITIES: [u8; 2] = [0b11_1011, 0b01_0011];
+
+/// The standard's interleavers: couples, P, and Q0 to Q3 (Table A-1, as AFF3CT lists it).
+#[rustfmt::skip]
+const INTERLEAVERS: [(usize, usize, [usize; 4]); 30] = [
+    (56, 9, [2, 2, 8, 0]),     (152, 17, [9, 5, 14, 1]),   (204, 23, [10, 5, 0, 0]),  (220, 23, [6, 10, 4, 0]),
+    (236, 23, [10, 2, 11, 1]), (248, 23, [6, 8, 1, 1]),    (276, 25, [1, 1, 2, 0]),   (336, 23, [8, 1, 4, 1]),
+    (340, 23, [6, 13, 10, 0]), (372, 25, [1, 7, 2, 1]),    (384, 25, [1, 2, 0, 1]),   (400, 23, [10, 8, 2, 1]),
+    (432, 29, [1, 4, 1, 1]),   (460, 29, [6, 5, 0, 0]),    (492, 31, [0, 3, 1, 0]),   (520, 31, [0, 1, 2, 0]),
+    (576, 31, [0, 0, 0, 0]),   (680, 33, [9, 15, 3, 1]),   (700, 37, [0, 2, 0, 2]),   (752, 37, [1, 3, 4, 2]),
+    (776, 39, [7, 0, 0, 0]),   (1056, 43, [0, 0, 6, 2]),   (1192, 49, [0, 3, 5, 0]),  (1332, 49, [0, 5, 0, 5]),
+    (1420, 53, [1, 4, 6, 2]),  (1600, 53, [1, 10, 7, 1]),  (1752, 59, [1, 1, 2, 1]),  (1776, 59, [3, 8, 5, 1]),
+    (2156, 65, [0, 3, 7, 0]),  (2396, 81, [1, 2, 5, 2]),
+];
+
+/// The encoders for `couples` symbols at `rate`.
+pub(crate) fn encoders(couples: usize, rate: f64) -> Result<Encoders> {
+    let needed = (1.0 / rate - 1.0 - 1e-9).ceil().max(2.0);
+    ensure!(
+        needed <= 64.0,
+        "rate {rate:.5} needs labels wider than the limit of 64 bits",
+        "use a rate of 1/65 or more"
+    );
+    let checks = PARITIES.iter().cycle().take(needed as usize);
+    let label =
+        |branch: u8| checks.clone().fold(0, |label, check| label << 1 | u64::from((branch & check).count_ones() % 2));
+    let table = LabelTable::new(needed as u32, (0..64).map(label).collect())?;
+    let constituent = Constituent::new(Trellis::duo_binary_16(), table);
+    let mut encoders =
+        Encoders { constituents: [constituent.clone(), constituent], systematic: true, tail_biting: true };
+    puncture::to_rate(&mut encoders, couples, rate, Keep::Leading)?;
+    Ok(encoders)
+}
+
+/// The standard's own interleaver.
+pub(crate) fn interleaver(couples: usize) -> Result<Interleaver> {
+    let nearest = INTERLEAVERS.iter().min_by_key(|entry| entry.0.abs_diff(couples));
+    let &(size, p, [q0, q1, q2, q3]) = nearest.expect("the table is not empty");
+    if size != couples {
+        return Err(Error::new(
+            format!("DVB-RCS2 has no interleaver for {} bits", 2 * couples),
+            format!(
+                "the nearest block size that has one is {}; any size works with `interleaver: {{kind: extended-spread}}`",
+                2 * size
+            ),
+        ));
+    }
+    let q = [0, 4 * q1, 4 * q0 * p + 4 * q2, 4 * q0 * p + 4 * q3];
+    Interleaver::new((0..couples).map(|j| ((p * j + q[j % 4] + 3) % couples) as u32).collect(), true)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{bits::Bits, code::TurboCode, seed::Seed};
+
+    /// The encoder as a circuit, bit by bit, trying every start state for the one that recurs.
+    fn parities(couples: &[(bool, bool)]) -> Vec<(bool, bool)> {
+        let run = |start: [bool; 4]| {
+            let [mut s1, mut s2, mut s3, mut s4] = start;
+            let mut out = Vec::new();
+            for &(a, b) in couples {
+                let f = a ^ b ^ s3 ^ s4;
+                out.push((f ^ s1 ^ s2 ^ s4, f ^ s2 ^ s3 ^ s4));
+                [s1, s2, s3, s4] = [f, s1 ^ b, s2, s3 ^ b];
+            }
+            ([s1, s2, s3, s4] == start).then_some(out)
+        };
+        (0..16).find_map(|state| run([8, 4, 2, 1].map(|bit| state & bit != 0))).unwrap()
+    }
+
+    #[test]
+    fn codewords_match_the_circuit_at_every_size_and_rate() {
+        for (couples, ..) in INTERLEAVERS {
+            let data = Bits::random(2 * couples, &mut Seed::new(couples as u64).rng());
+            let order = interleaver(couples).unwrap();
+            let natural: Vec<_> = (0..couples).map(|j| (data.bit(2 * j), data.bit(2 * j + 1))).collect();
+            let swap = |&at: &u32| {
+                let (a, b) = natural[at as usize];
+                if at % 2 == 0 { (b, a) } else { (a, b) }
+            };
+            let sides = [parities(&natural), parities(&order.order.iter().map(swap).collect::<Vec<_>>())];
+            for (rate, y_every, with_w) in
+                [(1.0 / 3.0, 1, true), (0.5, 1, false), (2.0 / 3.0, 2, false), (0.8, 4, false)]
+            {
+                let mut expected = Vec::new();
+                for j in 0..couples {
+                    expected.extend([natural[j].0, natural[j].1]);
+                    for side in &sides {
+                        expected.extend((j % y_every == 0).then_some(side[j].0));
+                        expected.extend(with_w.then_some(side[j].1));
+                    }
+                }
+                let code = TurboCode::assemble(encoders(couples, rate).unwrap(), order.clone()).unwrap();
+                assert_eq!(code.codeword(&data), expected.into_iter().collect());
+            }
+        }
+    }
+}

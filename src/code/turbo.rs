@@ -1,0 +1,262 @@
+//! Parallel concatenation of two table-driven trellis encoders.
+
+use super::{Interleaver, LabelTable, MAX_CODEWORD_BITS, Trellis, frame_symbols};
+use crate::bits::{Bits, low_mask};
+use crate::error::{Error, Result, ensure};
+use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+
+/// The most labels that one encoder's distinct pairs of table and mask may hold.
+const MAX_SECTION_LABELS: usize = 1 << 21;
+
+/// One of the two encoders. Step j uses table j and mask j, each counted around its own list.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Constituent {
+    pub trellis: Trellis,
+    pub tables: Vec<LabelTable>,
+    pub masks: Vec<u64>,
+}
+
+/// Everything about a turbo code but its length and interleaver.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Encoders {
+    pub constituents: [Constituent; 2],
+    pub systematic: bool,
+    /// Otherwise both encoders start at state zero and end anywhere.
+    pub tail_biting: bool,
+}
+
+/// A table as punctured by one mask, and the number of steps that use it.
+#[derive(Clone, Debug)]
+pub(crate) struct Section {
+    pub table: LabelTable,
+    pub uses: usize,
+}
+
+/// What an encoder sends at each step of a frame.
+#[derive(Clone, Debug)]
+pub(crate) struct Schedule {
+    pub sections: Vec<Section>,
+    pub section_at: Vec<u32>,
+}
+
+/// A turbo code whose constituents take their outputs from look-up tables.
+///
+/// A codeword holds, step by step: the systematic bits if any, encoder 1's kept bits, and
+/// encoder 2's kept bits.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "(Encoders, Interleaver)", into = "(Encoders, Interleaver)")]
+pub struct TurboCode {
+    pub(crate) encoders: Encoders,
+    pub(crate) interleaver: Interleaver,
+    pub(crate) schedules: [Schedule; 2],
+}
+
+impl Constituent {
+    pub fn new(trellis: Trellis, table: LabelTable) -> Self {
+        Self { trellis, tables: vec![table], masks: vec![0] }
+    }
+
+    pub fn label_bits(&self) -> u32 {
+        self.tables[0].bits
+    }
+
+    pub fn schedule(&self, steps: usize) -> Result<Schedule> {
+        let (bits, branches) = (self.label_bits(), self.trellis.branches());
+        for table in &self.tables {
+            let count = table.labels.len();
+            ensure!(
+                count == branches,
+                "a table has {count} labels for {branches} branches",
+                "give one for each state and input"
+            );
+            ensure!(table.bits == bits, "an encoder's alternating tables differ in width", "give them all {bits} bits");
+        }
+        let period = (self.tables.len() * self.masks.len()).min(steps);
+        let (mut known, mut sections, mut pattern) = (HashMap::new(), Vec::new(), Vec::new());
+        for step in 0..period {
+            let (table, mask) = (step % self.tables.len(), self.masks[step % self.masks.len()]);
+            ensure!(
+                mask <= low_mask(bits),
+                "mask {mask:o} (octal) is wider than the {bits}-bit labels",
+                "narrow the mask"
+            );
+            let index = *known.entry((table, mask)).or_insert_with(|| {
+                sections.push(Section { table: self.tables[table].punctured(mask), uses: 0 });
+                sections.len() - 1
+            });
+            ensure!(
+                sections.len() * branches <= MAX_SECTION_LABELS,
+                "the distinct pairs of table and mask hold more than the limit of {MAX_SECTION_LABELS} labels",
+                "use fewer different masks or tables"
+            );
+            sections[index].uses += (steps - step).div_ceil(period);
+            pattern.push(index as u32);
+        }
+        let mut section_at = pattern.repeat(steps.div_ceil(period));
+        section_at.truncate(steps);
+        Ok(Schedule { sections, section_at })
+    }
+
+    /// The state that each step leaves.
+    fn path(&self, symbols: &[u8], tail_biting: bool) -> Vec<u8> {
+        // The update is linear, so the part due to the symbol stays off the critical path.
+        let drift: [u8; 256] = std::array::from_fn(|state| self.trellis.next(state % self.trellis.states(), 0) as u8);
+        let drive: [u8; 16] = std::array::from_fn(|symbol| self.trellis.next(0, symbol) as u8);
+        let next = |state: u8, symbol: &u8| drift[usize::from(state)] ^ drive[usize::from(symbol & 15)];
+        let circulation = tail_biting.then(|| self.trellis.circulation(symbols.len())).flatten();
+        let mut state = circulation.map_or(0, |start| start[usize::from(symbols.iter().fold(0, next))]);
+        let leave = |symbol| {
+            let after = next(state, symbol);
+            std::mem::replace(&mut state, after)
+        };
+        symbols.iter().map(leave).collect()
+    }
+}
+
+impl Encoders {
+    pub fn input_bits(&self) -> u32 {
+        self.constituents[0].trellis.input_bits()
+    }
+
+    /// The ones density of a frame of `steps` symbols.
+    pub fn ones_density(&self, steps: usize) -> Result<f64> {
+        let schedules = [self.constituents[0].schedule(steps)?, self.constituents[1].schedule(steps)?];
+        Ok(density(&schedules, if self.systematic { steps * self.input_bits() as usize } else { 0 }))
+    }
+}
+
+fn density([first, second]: &[Schedule; 2], systematic_bits: usize) -> f64 {
+    (systematic_bits as f64 / 2.0 + first.mean_ones() + second.mean_ones())
+        / (systematic_bits + first.bits() + second.bits()) as f64
+}
+
+impl Schedule {
+    #[inline]
+    pub fn table_at(&self, step: usize) -> &LabelTable {
+        &self.sections[self.section_at[step] as usize].table
+    }
+
+    fn bits(&self) -> usize {
+        self.sections.iter().map(|section| section.uses * section.table.bits as usize).sum()
+    }
+
+    fn mean_ones(&self) -> f64 {
+        let ones = |section: &Section| (section.uses * section.table.ones()) as f64 / section.table.labels.len() as f64;
+        self.sections.iter().map(ones).sum()
+    }
+}
+
+impl TurboCode {
+    /// A tail-biting, unpunctured code with one table for each encoder and as many symbols as the interleaver.
+    pub fn new(trellis: &Trellis, tables: [LabelTable; 2], interleaver: Interleaver, systematic: bool) -> Result<Self> {
+        let constituents = tables.map(|table| Constituent::new(trellis.clone(), table));
+        Self::assemble(Encoders { constituents, systematic, tail_biting: true }, interleaver)
+    }
+
+    pub(crate) fn assemble(encoders: Encoders, interleaver: Interleaver) -> Result<Self> {
+        let [first, second] = encoders.constituents.each_ref().map(|constituent| &constituent.trellis);
+        frame_symbols([first, second], interleaver.order.len() * encoders.input_bits() as usize, encoders.tail_biting)?;
+        let code = Self::assemble_unchecked(encoders, interleaver)?;
+        let (info, sent) = (code.info_bits(), code.codeword_bits());
+        ensure!(
+            sent >= info,
+            "the code sends {sent} bits for {info} information bits",
+            "puncture less, or widen the labels"
+        );
+        ensure!(
+            sent <= MAX_CODEWORD_BITS,
+            "a codeword of {sent} bits is past the limit of {MAX_CODEWORD_BITS}",
+            "use a shorter frame or a higher rate"
+        );
+        Ok(code)
+    }
+
+    /// For EXIT analysis, whose frames have a length of their own and need not meet the rate exactly.
+    pub(crate) fn assemble_unchecked(encoders: Encoders, interleaver: Interleaver) -> Result<Self> {
+        let ([first, second], steps) = (&encoders.constituents, interleaver.order.len());
+        Ok(Self { schedules: [first.schedule(steps)?, second.schedule(steps)?], encoders, interleaver })
+    }
+
+    /// The same code without the label bits where an encoder's mask has a one.
+    pub fn punctured(&self, masks: [u64; 2]) -> Result<Self> {
+        let mut encoders = self.encoders.clone();
+        encoders.constituents.iter_mut().zip(masks).for_each(|(constituent, mask)| constituent.masks = vec![mask]);
+        Self::assemble(encoders, self.interleaver.clone())
+    }
+
+    /// The information bits in a frame.
+    pub fn info_bits(&self) -> usize {
+        self.steps() * self.encoders.input_bits() as usize
+    }
+
+    /// The transmitted bits in a frame.
+    pub fn codeword_bits(&self) -> usize {
+        self.steps() * self.systematic_bits() as usize + self.schedules[0].bits() + self.schedules[1].bits()
+    }
+
+    /// Information bits per transmitted bit.
+    pub fn rate(&self) -> f64 {
+        self.info_bits() as f64 / self.codeword_bits() as f64
+    }
+
+    /// The expected share of ones among all transmitted bits, for uniformly random data.
+    pub fn ones_density(&self) -> f64 {
+        density(&self.schedules, self.steps() * self.systematic_bits() as usize)
+    }
+
+    /// Encodes one frame of [`Self::info_bits`] bits.
+    pub fn encode(&self, data: &Bits) -> Result<Bits> {
+        let (given, wanted) = (data.len(), self.info_bits());
+        ensure!(given == wanted, "got {given} bits to encode", "give one frame of {wanted} bits");
+        Ok(self.codeword(data))
+    }
+
+    pub(crate) fn steps(&self) -> usize {
+        self.interleaver.order.len()
+    }
+
+    /// The systematic bits sent at each step.
+    pub(crate) fn systematic_bits(&self) -> u32 {
+        if self.encoders.systematic { self.encoders.input_bits() } else { 0 }
+    }
+
+    pub(crate) fn codeword(&self, data: &Bits) -> Bits {
+        let (width, systematic) = (self.encoders.input_bits(), self.systematic_bits());
+        let natural: Vec<u8> = (0..self.steps()).map(|step| data.field(step * width as usize, width) as u8).collect();
+        let maps = self.interleaver.symbol_maps(width);
+        let read = |&at: &u32| maps[at as usize % 2][usize::from(natural[at as usize] & 15)];
+        let interleaved: Vec<u8> = self.interleaver.order.iter().map(read).collect();
+        let symbols = [&natural, &interleaved];
+        let states = [0, 1].map(|side| self.encoders.constituents[side].path(symbols[side], self.encoders.tail_biting));
+        let mut codeword = Bits::with_capacity(self.codeword_bits());
+        for step in 0..self.steps() {
+            let label = |side: usize| {
+                let table = self.schedules[side].table_at(step);
+                (table.labels[usize::from(states[side][step]) << width | usize::from(symbols[side][step])], table.bits)
+            };
+            let fields = [(u64::from(natural[step]) & low_mask(systematic), systematic), label(0), label(1)];
+            let total = fields[0].1 + fields[1].1 + fields[2].1;
+            if total < 64 {
+                codeword.push(fields.iter().fold(0, |joined, (value, bits)| joined << bits | value), total);
+            } else {
+                fields.into_iter().for_each(|(value, bits)| codeword.push(value, bits));
+            }
+        }
+        codeword
+    }
+}
+
+impl TryFrom<(Encoders, Interleaver)> for TurboCode {
+    type Error = Error;
+
+    fn try_from((encoders, interleaver): (Encoders, Interleaver)) -> Result<Self> {
+        Self::assemble(encoders, interleaver)
+    }
+}
+
+impl From<TurboCode> for (Encoders, Interleaver) {
+    fn from(code: TurboCode) -> Self {
+        (code.encoders, code.interleaver)
+    }
+}

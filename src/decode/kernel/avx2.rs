@@ -1,0 +1,131 @@
+//! The lane operations in AVX2. All of the crate's `unsafe` is here.
+#![allow(unsafe_code)]
+
+use super::lanes::{Lanes, Octet};
+use std::arch::x86_64::*;
+use std::mem::transmute;
+
+/// Proof that the processor has AVX2: [`Avx2::detect`] is the only way to get one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx2(());
+
+impl Avx2 {
+    pub fn detect() -> Option<Self> {
+        is_x86_feature_detected!("avx2").then_some(Self(()))
+    }
+}
+
+#[inline(always)]
+fn integers(octet: &Octet<u32>) -> __m256i {
+    // SAFETY: the types have one size, and every bit pattern is valid in both.
+    unsafe { transmute::<[u32; 8], __m256i>(octet.0) }
+}
+
+impl Lanes for Avx2 {
+    type V = __m256;
+
+    #[inline(always)]
+    fn enter<T>(self, body: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2<T>(body: impl FnOnce() -> T) -> T {
+            body()
+        }
+        // SAFETY: `self` proves AVX2.
+        unsafe { with_avx2(body) }
+    }
+    #[inline(always)]
+    fn load(self, values: &[f32; 8]) -> __m256 {
+        // SAFETY: `self` proves AVX2, and the references cover the bytes read.
+        unsafe { _mm256_loadu_ps(values.as_ptr()) }
+    }
+    #[inline(always)]
+    fn load_halves(self, low: &[f32; 4], high: &[f32; 4]) -> __m256 {
+        // SAFETY: `self` proves AVX2, and the references cover the bytes read.
+        unsafe { _mm256_loadu2_m128(high.as_ptr(), low.as_ptr()) }
+    }
+    #[inline(always)]
+    fn store(self, v: __m256) -> [f32; 8] {
+        // SAFETY: the types have one size, and every bit pattern is valid in both.
+        unsafe { transmute::<__m256, [f32; 8]>(v) }
+    }
+    #[inline(always)]
+    fn splat(self, value: f32) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_set1_ps(value) }
+    }
+    #[inline(always)]
+    fn add(self, a: __m256, b: __m256) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_add_ps(a, b) }
+    }
+    #[inline(always)]
+    fn sub(self, a: __m256, b: __m256) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_sub_ps(a, b) }
+    }
+    #[inline(always)]
+    fn mul(self, a: __m256, b: __m256) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_mul_ps(a, b) }
+    }
+    #[inline(always)]
+    fn div(self, a: __m256, b: __m256) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_div_ps(a, b) }
+    }
+    #[inline(always)]
+    fn max(self, a: __m256, b: __m256) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_max_ps(a, b) }
+    }
+    #[inline(always)]
+    fn flip(self, v: __m256, by: usize) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            match by {
+                0 => v,
+                1 => _mm256_permute_ps::<0b10_11_00_01>(v),
+                2 => _mm256_permute_ps::<0b01_00_11_10>(v),
+                3 => _mm256_permute_ps::<0b00_01_10_11>(v),
+                _ => _mm256_permute2f128_ps::<1>(v, v),
+            }
+        }
+    }
+    #[inline(always)]
+    fn permute(self, v: __m256, from: &Octet<u32>) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_permutevar8x32_ps(v, integers(from)) }
+    }
+    #[inline(always)]
+    fn permute_halves(self, v: __m256, from: &Octet<u32>) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_permutevar_ps(v, integers(from)) }
+    }
+    #[inline(always)]
+    fn select(self, mask: &Octet<u32>, a: __m256, b: __m256) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_blendv_ps(a, b, _mm256_castsi256_ps(integers(mask))) }
+    }
+    #[inline(always)]
+    fn inverse_power(self, v: __m256, exponent: i32) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let exponents = _mm256_and_si256(_mm256_castps_si256(v), _mm256_set1_epi32(0x7f80_0000));
+            _mm256_castsi256_ps(_mm256_sub_epi32(_mm256_set1_epi32((254 + exponent) << 23), exponents))
+        }
+    }
+    #[inline(always)]
+    fn sums(self, [a, b, c, d]: [__m256; 4]) -> [f32; 4] {
+        // SAFETY: `self` proves AVX2, and four floats have the layout of `__m128`.
+        unsafe {
+            let ab = _mm256_add_ps(_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b));
+            let cd = _mm256_add_ps(_mm256_unpacklo_ps(c, d), _mm256_unpackhi_ps(c, d));
+            let halves =
+                _mm256_add_ps(_mm256_shuffle_ps::<0b01_00_01_00>(ab, cd), _mm256_shuffle_ps::<0b11_10_11_10>(ab, cd));
+            transmute::<__m128, [f32; 4]>(_mm_add_ps(
+                _mm256_castps256_ps128(halves),
+                _mm256_extractf128_ps::<1>(halves),
+            ))
+        }
+    }
+}

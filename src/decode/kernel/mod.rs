@@ -1,0 +1,85 @@
+//! One pass of the BCJR algorithm, in the probability domain.
+//!
+//! The forward and backward recursions start together from the two ends. Each stores its metrics
+//! until they meet, and then emits extrinsic values against the other's. No windows are used, so
+//! the pass is exact. Every back end does the same operations in the same order, without fused
+//! multiply-adds, and so gives the same bits.
+//!
+//! Floors keep every product a normal `f32`. Metrics are scaled by a power of two to about 2⁴⁸ on
+//! every second step. With the floors below, no product leaves the range 2⁻¹¹⁵ to 2¹²¹.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod lanes;
+mod layout;
+mod scalar;
+mod vector;
+
+#[cfg(target_arch = "x86_64")]
+pub(super) use avx2::Avx2;
+pub(super) use lanes::{Arrays, Lanes, Octet, inverse_power};
+pub(super) use layout::Layout;
+
+use super::weights::BranchWeights;
+
+/// 2 to the `exponent`.
+pub(super) const fn power_of_two(exponent: i32) -> f32 {
+    f32::from_bits(((127 + exponent) as u32) << 23)
+}
+
+const METRIC_EXPONENT: i32 = 48;
+const METRIC_FLOOR: f32 = power_of_two(METRIC_EXPONENT - 36);
+/// The least branch weight, where the largest is about 1.
+pub(super) const WEIGHT_FLOOR: f32 = power_of_two(-36);
+/// The least a-priori value, where the largest is about 1.
+pub(super) const PRIOR_FLOOR: f32 = power_of_two(-30);
+
+/// The metrics at the two ends of a frame, in the kernel's own order, with state zero first.
+pub(super) struct Ends {
+    forward: Vec<Octet>,
+    backward: Vec<Octet>,
+}
+
+impl Ends {
+    /// Nothing known of a tail-biting frame; otherwise a start at state zero.
+    pub fn new(layout: &Layout, tail_biting: bool) -> Self {
+        let uniform = vec![Octet([power_of_two(METRIC_EXPONENT); 8]); layout.octets];
+        let mut forward = uniform.clone();
+        if !tail_biting {
+            (1..8 * layout.octets).for_each(|at| forward[at / 8].0[at % 8] = METRIC_FLOOR);
+        }
+        Self { forward, backward: uniform }
+    }
+}
+
+/// What one pass reads and writes. `prior` and `extrinsic` hold a value for each step and symbol.
+pub(super) struct Pass<'a> {
+    pub layout: &'a Layout,
+    pub weights: &'a BranchWeights,
+    pub steps: usize,
+    pub prior: &'a [f32],
+    pub extrinsic: &'a mut [f32],
+    /// Room for every step's state metrics.
+    pub metrics: &'a mut [Octet],
+    /// Each recursion starts from its end and leaves its last metrics there. On a tail-biting
+    /// frame these are where the next pass should start.
+    pub ends: &'a mut Ends,
+}
+
+impl Pass<'_> {
+    pub fn run_scalar(self) {
+        scalar::run(self);
+    }
+
+    /// Uses the vector kernel if one fits the trellis.
+    pub fn run<L: Lanes>(self, lanes: L) {
+        match self.layout.shuffle.as_ref().map(|shuffle| (shuffle, self.layout.octets, self.layout.symbols)) {
+            Some((shuffle, 1, 4)) => vector::run::<L, 1, 4>(lanes, shuffle, self),
+            Some((shuffle, 2, 2)) => vector::run::<L, 2, 2>(lanes, shuffle, self),
+            Some((shuffle, 2, 4)) => vector::run::<L, 2, 4>(lanes, shuffle, self),
+            Some((shuffle, 4, 4)) => vector::run::<L, 4, 4>(lanes, shuffle, self),
+            Some((shuffle, 8, 16)) => vector::run::<L, 8, 16>(lanes, shuffle, self),
+            _ => scalar::run(self),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The portable kernel: one branch at a time, for any trellis.
+
+use super::{Arrays, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass, inverse_power};
+
+type Metrics = [f32; 256];
+
+pub(super) fn run(mut pass: Pass<'_>) {
+    let (steps, states, middle) = (pass.steps, pass.layout.states, pass.steps / 2);
+    let (mut forward, mut backward) = ([0.0; 256], [0.0; 256]);
+    read(&pass.ends.forward, &mut forward[..states]);
+    read(&pass.ends.backward, &mut backward[..states]);
+    let mut work = Work {
+        row: vec![Octet::default(); pass.layout.row_octets()],
+        stored: [0.0; 256],
+        partial: [0.0; 256],
+        next: [0.0; 256],
+    };
+    (0..middle).for_each(|t| step::<true, false>(&mut pass, &mut work, t, &mut forward));
+    (middle..steps).rev().for_each(|t| step::<false, false>(&mut pass, &mut work, t, &mut backward));
+    (middle..steps).for_each(|t| step::<true, true>(&mut pass, &mut work, t, &mut forward));
+    (0..middle).rev().for_each(|t| step::<false, true>(&mut pass, &mut work, t, &mut backward));
+    for (metrics, end) in [(&mut forward, &mut pass.ends.forward), (&mut backward, &mut pass.ends.backward)] {
+        normalise(&mut metrics[..states]);
+        write(&metrics[..states], end);
+    }
+}
+
+struct Work {
+    row: Vec<Octet>,
+    stored: Metrics,
+    partial: Metrics,
+    next: Metrics,
+}
+
+fn read(octets: &[Octet], metrics: &mut [f32]) {
+    metrics.iter_mut().enumerate().for_each(|(at, metric)| *metric = octets[at / 8].0[at % 8]);
+}
+
+fn write(metrics: &[f32], octets: &mut [Octet]) {
+    metrics.iter().enumerate().for_each(|(at, &metric)| octets[at / 8].0[at % 8] = metric);
+}
+
+fn normalise(metrics: &mut [f32]) {
+    let scale = inverse_power(metrics.iter().copied().fold(0.0, f32::max), METRIC_EXPONENT);
+    metrics.iter_mut().for_each(|metric| *metric = (*metric * scale).max(METRIC_FLOOR));
+}
+
+fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut Work, t: usize, metrics: &mut Metrics) {
+    let layout = pass.layout;
+    let (states, symbols, octets) = (layout.states, layout.symbols, layout.octets);
+    let stored = &mut pass.metrics[t * octets..][..octets];
+    if EMIT {
+        read(stored, &mut work.stored[..states])
+    } else {
+        write(&metrics[..states], stored)
+    }
+    let row = pass.weights.row(Arrays, t, &mut work.row);
+    work.next[..states].fill(0.0);
+    // Symbols are summed in groups, as the vector kernel must.
+    let group = octets.min(symbols);
+    for first in (0..symbols).step_by(group) {
+        work.partial[..states].fill(0.0);
+        for symbol in first..first + group {
+            let (prior, weights) = (pass.prior[t * symbols + symbol], &row[symbol * octets..]);
+            let mut extrinsic = Octet::default();
+            for (at, slot) in layout.slots[symbol * states..][..states].iter().enumerate() {
+                let (near, far) = if FORWARD { (slot.from, slot.to) } else { (slot.to, slot.from) };
+                let (metric, weight, far) = (metrics[usize::from(near)], weights[at / 8].0[at % 8], usize::from(far));
+                if EMIT {
+                    work.partial[far] += metric * weight * prior;
+                    extrinsic.0[at % 8] += metric * weight * work.stored[far];
+                } else {
+                    work.partial[far] += metric * (weight * prior);
+                }
+            }
+            if EMIT {
+                pass.extrinsic[t * symbols + symbol] = extrinsic.sum();
+            }
+        }
+        work.next[..states].iter_mut().zip(&work.partial).for_each(|(next, partial)| *next += partial);
+    }
+    metrics[..states].copy_from_slice(&work.next[..states]);
+    if (t % 2 == 1) == FORWARD {
+        normalise(&mut metrics[..states]);
+    }
+}

@@ -1,0 +1,67 @@
+//! Iterative decoding with exact symbol-wise MAP constituents.
+
+mod exchange;
+mod kernel;
+mod stopping;
+#[cfg(test)]
+mod tests;
+mod turbo;
+mod weights;
+
+pub(crate) use stopping::Iterations;
+pub(crate) use turbo::symbol_likelihoods;
+pub use turbo::{Decoded, Decoder};
+
+/// Which implementation decodes. All give the same bits.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Backend {
+    /// Scalar code for any trellis.
+    Portable,
+    /// The vector kernel on plain arrays, for any processor.
+    Autovec,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(kernel::Avx2),
+}
+
+impl Backend {
+    /// All that this processor can run, fastest first.
+    pub fn available() -> Vec<Self> {
+        let mut backends = Vec::new();
+        #[cfg(target_arch = "x86_64")]
+        backends.extend(kernel::Avx2::detect().map(Self::Avx2));
+        backends.extend([Self::Autovec, Self::Portable]);
+        backends
+    }
+
+    pub fn fastest() -> Self {
+        Self::available()[0]
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            Self::Autovec => "autovec",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+        }
+    }
+}
+
+/// Evaluates `$body` with `$lanes` bound to the back end's instruction set, and compiled for it.
+macro_rules! with_lanes {
+    ($backend:expr, |$lanes:ident| $body:expr) => {
+        match $backend {
+            Backend::Portable | Backend::Autovec => {
+                let $lanes = kernel::Arrays;
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2($lanes) => kernel::Lanes::enter(
+                $lanes,
+                #[inline(always)]
+                || $body,
+            ),
+        }
+    };
+}
+use with_lanes;

@@ -1,0 +1,46 @@
+//! When to stop iterating. The rule sees only the decoder's own posteriors.
+
+use serde::{Deserialize, Serialize};
+
+/// A frame is finished when the decoder expects fewer wrong symbols than this.
+const SETTLED: f64 = 1e-3;
+/// A frame is stuck when its expected wrong symbols have not fallen by this share...
+const PROGRESS: f64 = 0.002;
+/// ...in this many iterations.
+const PATIENCE: u32 = 12;
+
+/// Limits on a decoder's iterations.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Iterations {
+    pub max_iterations: u32,
+    /// Without it, every frame gets `max_iterations`.
+    pub early_stop: bool,
+}
+
+impl Default for Iterations {
+    fn default() -> Self {
+        Self { max_iterations: 100, early_stop: true }
+    }
+}
+
+/// Follows one frame's doubt from iteration to iteration.
+pub(super) struct Watch {
+    best: f64,
+    stalled: u32,
+}
+
+impl Watch {
+    pub fn new() -> Self {
+        Self { best: f64::INFINITY, stalled: 0 }
+    }
+
+    pub fn should_stop(&mut self, doubt: f64) -> bool {
+        if doubt < self.best * (1.0 - PROGRESS) {
+            (self.best, self.stalled) = (doubt, 0);
+        } else {
+            // With hardly any doubt left, waiting longer changes nothing.
+            self.stalled += if doubt < 1.0 { PATIENCE / 2 } else { 1 };
+        }
+        doubt < SETTLED || self.stalled >= PATIENCE
+    }
+}

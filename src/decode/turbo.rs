@@ -1,0 +1,223 @@
+//! The turbo loop.
+
+use super::exchange::Exchange;
+use super::kernel::{self, Ends, Layout, Octet, PRIOR_FLOOR, Pass};
+use super::stopping::Watch;
+use super::weights::BranchWeights;
+use super::{Backend, Iterations, with_lanes};
+use crate::bits::Bits;
+use crate::channel::{Evidence, Received};
+use crate::code::TurboCode;
+use crate::error::{Result, ensure};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// A decoded frame.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Decoded {
+    /// The information bits.
+    pub data: Bits,
+    /// The iterations spent, of two BCJR passes each.
+    pub iterations: u32,
+}
+
+/// A turbo decoder, with the working memory for one frame at a time.
+pub struct Decoder {
+    code: Arc<TurboCode>,
+    backend: Backend,
+    sides: [Side; 2],
+    exchange: Exchange,
+    /// The priors and extrinsic values of the pass that ran last.
+    prior: Vec<f32>,
+    extrinsic: Vec<f32>,
+    metrics: Vec<Octet>,
+    /// Time spent in BCJR passes, for benchmarks.
+    pub(crate) kernel_time: Duration,
+}
+
+/// One constituent decoder.
+struct Side {
+    layout: Layout,
+    weights: BranchWeights,
+    ends: Ends,
+    /// Where each step's label begins in the codeword.
+    starts: Vec<u32>,
+}
+
+impl Decoder {
+    /// A decoder on the fastest back end that this processor has.
+    pub fn new(code: &TurboCode) -> Self {
+        Self::on(Arc::new(code.clone()), Backend::fastest())
+    }
+
+    /// Decodes one frame. It stops early once it is sure of the frame or has ceased to make progress.
+    pub fn decode(&mut self, received: &Received, max_iterations: u32) -> Result<Decoded> {
+        let (given, wanted) = (received.len(), self.code.codeword_bits());
+        ensure!(given == wanted, "got {given} values to decode", "give one codeword of {wanted}");
+        Ok(self.run(received, Iterations { max_iterations, early_stop: true }))
+    }
+
+    pub(crate) fn on(code: Arc<TurboCode>, backend: Backend) -> Self {
+        let (steps, symbols) = (code.steps(), 1 << code.encoders.input_bits());
+        let padded = steps.next_multiple_of(2);
+        let mut place = code.interleaver.inverse();
+        place.resize(padded, steps as u32);
+        let swap = code.interleaver.symbol_maps(code.encoders.input_bits())[0];
+        let sides = [0, 1].map(|side| {
+            let layout = Layout::new(&code.encoders.constituents[side].trellis);
+            let weights = BranchWeights::new(&layout, &code.schedules[side]);
+            Side { ends: Ends::new(&layout, true), layout, weights, starts: vec![0; steps] }
+        });
+        let mut decoder = Self {
+            metrics: vec![Octet::default(); steps * sides[0].layout.octets.max(sides[1].layout.octets)],
+            prior: vec![1.0; padded * symbols],
+            extrinsic: vec![1.0; padded * symbols],
+            exchange: Exchange { place, swap, systematic: Vec::new(), symbols },
+            kernel_time: Duration::ZERO,
+            sides,
+            code,
+            backend,
+        };
+        decoder.locate_labels();
+        decoder
+    }
+
+    /// Turns to a code that differs only in its tables or masks, keeping the working memory.
+    pub(crate) fn relabel(&mut self, code: Arc<TurboCode>) {
+        for (side, schedule) in self.sides.iter_mut().zip(&code.schedules) {
+            side.weights.relabel(&side.layout, schedule);
+        }
+        self.code = code;
+        self.locate_labels();
+    }
+
+    fn locate_labels(&mut self) {
+        let (mut at, systematic) = (0, self.code.systematic_bits());
+        for step in 0..self.code.steps() {
+            at += systematic;
+            for (side, schedule) in self.sides.iter_mut().zip(&self.code.schedules) {
+                side.starts[step] = at;
+                at += schedule.table_at(step).bits;
+            }
+        }
+    }
+
+    pub(crate) fn run(&mut self, received: &Received, limits: Iterations) -> Decoded {
+        self.load(received);
+        let (mut watch, mut iterations) = (Watch::new(), 0);
+        loop {
+            // Decoder 1 goes last, so that the decisions are in natural order.
+            self.pass(1);
+            self.pass(0);
+            iterations += 1;
+            if iterations >= limits.max_iterations || limits.early_stop && watch.should_stop(self.doubt()) {
+                return Decoded { data: self.decide(), iterations };
+            }
+        }
+    }
+
+    /// Begins a frame, with nothing known from either decoder.
+    pub(crate) fn load(&mut self, received: &Received) {
+        for (side, schedule) in self.sides.iter_mut().zip(&self.code.schedules) {
+            with_lanes!(self.backend, |lanes| side.weights.load(lanes, received, schedule, &side.starts));
+            side.ends = Ends::new(&side.layout, true);
+        }
+        self.extrinsic.fill(1.0);
+        if self.code.encoders.systematic {
+            self.exchange.systematic.resize(self.prior.len(), 1.0);
+            let (width, symbols) = (self.code.systematic_bits(), self.exchange.symbols);
+            let steps = self.exchange.systematic.chunks_exact_mut(symbols).zip(&self.sides[0].starts);
+            if let Evidence::Hard { bits, pairs } = &received.0 {
+                let mut known = [[0.0; 16]; 16];
+                for (word, likelihoods) in known.iter_mut().enumerate() {
+                    symbol_likelihoods(
+                        |bit| pairs[word >> (width as usize - 1 - bit) & 1],
+                        &mut likelihoods[..symbols],
+                    );
+                }
+                for (likelihoods, &start) in steps {
+                    let known = &known[bits.field((start - width) as usize, width) as usize];
+                    if let Ok(couple) = <&mut [f32; 4]>::try_from(&mut *likelihoods) {
+                        couple.copy_from_slice(&known[..4]);
+                    } else {
+                        likelihoods.copy_from_slice(&known[..symbols]);
+                    }
+                }
+            } else {
+                for (likelihoods, &start) in steps {
+                    symbol_likelihoods(|bit| received.pair((start - width) as usize + bit), likelihoods);
+                }
+            }
+        }
+    }
+
+    /// Runs one constituent decoder on the other's latest extrinsic values.
+    pub(crate) fn pass(&mut self, side: usize) {
+        with_lanes!(self.backend, |lanes| self.exchange.pass(lanes, side, &self.extrinsic, &mut self.prior));
+        let Side { layout, weights, ends, .. } = &mut self.sides[side];
+        if !self.code.encoders.tail_biting {
+            *ends = Ends::new(layout, false);
+        }
+        let (steps, prior, extrinsic) = (self.code.steps(), &self.prior[..], &mut self.extrinsic[..]);
+        let pass = Pass { layout, weights, steps, prior, extrinsic, metrics: &mut self.metrics, ends };
+        let started = Instant::now();
+        match self.backend {
+            Backend::Portable => pass.run_scalar(),
+            Backend::Autovec => pass.run(kernel::Arrays),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2(lanes) => pass.run(lanes),
+        }
+        self.kernel_time += started.elapsed();
+    }
+
+    /// The last pass's extrinsic values, unscaled, for each step and symbol. EXIT analysis reads
+    /// them, and overwrites them to choose the next pass's priors.
+    pub(crate) fn extrinsic(&mut self) -> &mut [f32] {
+        &mut self.extrinsic[..self.code.steps() * self.exchange.symbols]
+    }
+
+    /// The number of wrong symbols that the decoder expects.
+    pub(crate) fn doubt(&self) -> f64 {
+        with_lanes!(self.backend, |lanes| self.exchange.doubt(lanes, self.code.steps(), &self.extrinsic, &self.prior))
+    }
+
+    fn decide(&self) -> Bits {
+        match self.exchange.symbols {
+            2 => self.likeliest::<2>(),
+            4 => self.likeliest::<4>(),
+            8 => self.likeliest::<8>(),
+            _ => self.likeliest::<16>(),
+        }
+    }
+
+    fn likeliest<const U: usize>(&self) -> Bits {
+        let (steps, width) = (self.code.steps(), U.ilog2());
+        let (extrinsic, prior) = (&self.extrinsic.as_chunks::<U>().0[..steps], self.prior.as_chunks::<U>().0);
+        let mut data = Bits::with_capacity(self.code.info_bits());
+        for (extrinsic, prior) in extrinsic.chunks(16).zip(prior.chunks(16)) {
+            let word = extrinsic.iter().zip(prior).fold(0, |word, (extrinsic, prior)| {
+                // The symbol rides below its posterior's bits, so that a plain maximum finds it.
+                let ranked =
+                    (0..U).map(|symbol| u64::from((extrinsic[symbol] * prior[symbol]).to_bits()) << 4 | symbol as u64);
+                word << width | ranked.fold(0, u64::max) & 15
+            });
+            data.push(word, extrinsic.len() as u32 * width);
+        }
+        data
+    }
+}
+
+/// Each symbol's likelihood, from those of its bits, most significant first.
+#[inline(always)]
+pub(crate) fn symbol_likelihoods(bit: impl Fn(usize) -> [f32; 2], likelihoods: &mut [f32]) {
+    let floored = |value: f32| if value > PRIOR_FLOOR { value } else { PRIOR_FLOOR };
+    likelihoods[0] = 1.0;
+    for index in 0..likelihoods.len().ilog2() as usize {
+        let [zero, one] = bit(index).map(floored);
+        for prefix in (0..1 << index).rev() {
+            let so_far = likelihoods[prefix];
+            (likelihoods[2 * prefix], likelihoods[2 * prefix + 1]) = (floored(so_far * zero), floored(so_far * one));
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! EXIT analysis: the information that a constituent decoder puts out for what it takes in.
+//!
+//! Information is per input bit, and comes from the entropy of the decoder's own messages, which
+//! for an exact MAP decoder equals their mutual information with the data.
+
+use crate::bits::Bits;
+use crate::channel::Channel;
+use crate::code::{Encoders, Interleaver, TurboCode};
+use crate::decode::{Backend, Decoder, symbol_likelihoods};
+use crate::error::Result;
+use crate::seed::Seed;
+use rand::seq::SliceRandom;
+use std::sync::{Arc, LazyLock};
+
+/// The a-priori information at which the tunnel is measured.
+const LEVELS: [f64; 8] = [0.0, 0.05, 0.15, 0.28, 0.43, 0.58, 0.73, 0.87];
+/// What the first iteration must gain for decoding to start promptly, on the scale of widths.
+const START_MARGIN: f64 = 0.08;
+
+/// The tunnel's width at each level: what a whole iteration gains, on a scale that stretches the ends.
+pub(super) type Widths = [f32; LEVELS.len()];
+
+static PRIOR_CHANNELS: LazyLock<[Channel; LEVELS.len()]> = LazyLock::new(|| LEVELS.map(prior_channel));
+
+/// The Gaussian channel that carries `level` bits.
+pub(super) fn prior_channel(level: f64) -> Channel {
+    Channel::awgn(0.0, 1.0).expect("0 dB is in range").carrying(level, 0.5)
+}
+
+/// Fills `messages` with what `channel` says of each symbol of `data`.
+pub(super) fn gaussian_messages(channel: &Channel, data: &Bits, seed: Seed, symbols: usize, messages: &mut [f32]) {
+    let (received, width) = (channel.send(data, &mut seed.rng()), symbols.ilog2() as usize);
+    for (step, message) in messages.chunks_exact_mut(symbols).enumerate() {
+        symbol_likelihoods(|bit| received.pair(step * width + bit), message);
+    }
+}
+
+/// log2 to about 1e-5, in operations that vectorise and that every platform rounds alike.
+#[inline(always)]
+fn log2(value: f32) -> f32 {
+    let exponent = (value.to_bits() as i32 - 0x3f35_04f3) >> 23;
+    let mantissa = f32::from_bits((value.to_bits() as i32 - (exponent << 23)) as u32);
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    exponent as f32 + ratio * (2.885_229 + 0.983_528 * ratio * ratio)
+}
+
+/// The mean information per bit in unscaled `messages`.
+pub(super) fn information(messages: &[f32], symbols: usize) -> f64 {
+    fn entropy<const U: usize>(messages: &[f32]) -> f64 {
+        let block = |block: &[[f32; U]]| {
+            let mut shares = [[1.0; U]; 64];
+            for (shares, message) in shares.iter_mut().zip(block) {
+                let scale = 1.0 / message.iter().sum::<f32>();
+                *shares = message.map(|value| value * scale + 1e-12);
+            }
+            let mut sums = [0.0; 8];
+            for eight in shares.as_flattened().as_chunks::<8>().0 {
+                sums = std::array::from_fn(|lane| sums[lane] - eight[lane] * log2(eight[lane]));
+            }
+            f64::from(sums.iter().sum::<f32>())
+        };
+        messages.as_chunks::<U>().0.chunks(64).map(block).sum::<f64>()
+            / (messages.len() / U) as f64
+            / f64::from(U.ilog2())
+    }
+    1.0 - match symbols {
+        2 => entropy::<2>(messages),
+        4 => entropy::<4>(messages),
+        8 => entropy::<8>(messages),
+        _ => entropy::<16>(messages),
+    }
+}
+
+/// Common random numbers on which rival tables are compared: one frame with a segment for each level.
+///
+/// Gaussian priors treat a symbol's bits as independent, which a search would exploit. So they
+/// first pass through the incumbent's decoder, on noise of their own, and come out as real messages.
+pub(super) struct Sample {
+    decoder: Decoder,
+    interleaver: Interleaver,
+    data: Bits,
+    channel: Channel,
+    noise: Seed,
+    messages: Vec<f32>,
+    /// The values in one level's messages.
+    segment: usize,
+    before: Vec<f64>,
+    symbols: usize,
+}
+
+impl Sample {
+    pub fn new(
+        incumbent: &Encoders,
+        channel: Channel,
+        steps_per_level: usize,
+        seed: Seed,
+        backend: Backend,
+    ) -> Result<Self> {
+        let closes = |steps: &usize| {
+            incumbent.constituents.iter().all(|side| side.trellis.circulation(steps * LEVELS.len()).is_some())
+        };
+        let steps = (steps_per_level..steps_per_level + 8).find(closes).unwrap_or(steps_per_level);
+        let (width, mut rng) = (incumbent.input_bits() as usize, seed.rng());
+        let mut order: Vec<u32> = (0..(steps * LEVELS.len()) as u32).collect();
+        order.chunks_mut(steps).for_each(|segment| segment.shuffle(&mut rng));
+        let interleaver = Interleaver { order, swap: true };
+        let code = Arc::new(TurboCode::assemble_unchecked(incumbent.clone(), interleaver.clone())?);
+        let data = Bits::random(code.info_bits(), &mut rng);
+
+        let (symbols, segment) = (1 << width, steps << width);
+        let mut decoder = Decoder::on(code.clone(), backend);
+        decoder.load(&channel.send(&code.codeword(&data), &mut rng));
+        for (level, messages) in decoder.extrinsic().chunks_mut(segment).enumerate().skip(1) {
+            let data = data.slice(level * steps * width, steps * width);
+            gaussian_messages(&PRIOR_CHANNELS[level], &data, seed.index(level as u64), symbols, messages);
+        }
+        decoder.pass(1);
+        let mut messages = decoder.extrinsic().to_vec();
+        messages[..segment].fill(1.0);
+        let before = messages.chunks(segment).map(|messages| stretch(information(messages, symbols))).collect();
+        Ok(Self { decoder, interleaver, data, channel, noise: seed.child("noise"), messages, segment, before, symbols })
+    }
+
+    /// Runs one iteration of a code on the incumbent's trellises.
+    pub fn widths(&mut self, encoders: &Encoders) -> Result<Widths> {
+        let code = Arc::new(TurboCode::assemble_unchecked(encoders.clone(), self.interleaver.clone())?);
+        let received = self.channel.send(&code.codeword(&self.data), &mut self.noise.rng());
+        self.decoder.relabel(code);
+        self.decoder.load(&received);
+        self.decoder.extrinsic().copy_from_slice(&self.messages);
+        self.decoder.pass(0);
+        self.decoder.pass(1);
+        let after = self.decoder.extrinsic();
+        Ok(std::array::from_fn(|level| {
+            let gain =
+                stretch(information(&after[level * self.segment..][..self.segment], self.symbols)) - self.before[level];
+            (if level == 0 { gain - START_MARGIN } else { gain }) as f32
+        }))
+    }
+}
+
+/// A tunnel narrows towards its ends without being any nearer to closing, so widths count for more there.
+fn stretch(information: f64) -> f64 {
+    libm::log((information + 0.15) / (1.05 - information))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gaussian_messages_carry_their_channels_capacity() {
+        for (level, symbols) in [(0.1, 2), (0.5, 4), (0.9, 16)] {
+            let data = Bits::random(120_000, &mut Seed::new(1).rng());
+            let mut messages = vec![0.0; 120_000 / usize::ilog2(symbols) as usize * symbols];
+            gaussian_messages(&prior_channel(level), &data, Seed::new(2), symbols, &mut messages);
+            assert!((information(&messages, symbols) - level).abs() < 0.004);
+        }
+    }
+}

@@ -1,0 +1,276 @@
+//! From a rate and a density to encoders: label width, puncturing, the six steps and refinement.
+
+use super::six_steps::SixSteps;
+use super::{Freedom, Goal, Metric, Search};
+use crate::bits::low_mask;
+use crate::channel::{Channel, Discrete};
+use crate::code::puncture::{self, Keep};
+use crate::code::{Constituent, Encoders, Interleaver, LabelTable, Trellis, TurboCode, frame_symbols};
+use crate::decode::Backend;
+use crate::error::{Result, ensure};
+use crate::numeric::entropy;
+use crate::seed::Seed;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+/// The error gain at which 20,000-bit frames floor well below a BER of 1e-5.
+pub(crate) const DEFAULT_FLOOR: f64 = 0.3;
+/// How far a designed code's density may be from its target.
+const DENSITY_TOLERANCE: f64 = 0.005;
+
+/// A request for a turbo code of a given rate and ones density.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Design {
+    pub(crate) trellises: [Trellis; 2],
+    pub(crate) info_bits: usize,
+    pub(crate) rate: f64,
+    pub(crate) density: f64,
+    pub(crate) systematic: bool,
+    pub(crate) tail_biting: bool,
+    pub(crate) six_steps: SixSteps,
+    pub(crate) refinement: Option<Refinement>,
+    pub(crate) seed: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Refinement {
+    pub channel: Channel,
+    pub evaluations: u64,
+    /// Whether the density must stay at its target, or may move to whatever decodes best.
+    pub hold_density: bool,
+    /// Whether the two encoders' tables may differ.
+    pub separate: bool,
+    /// The tables that each encoder takes in turn.
+    pub alternate: usize,
+    pub floor: f64,
+}
+
+impl Design {
+    /// A non-systematic, tail-biting code by the six steps alone, in the Hamming metric.
+    /// `density` is the share of ones among all transmitted bits.
+    pub fn new(trellis: Trellis, info_bits: usize, rate: f64, density: f64) -> Self {
+        Self {
+            trellises: [trellis.clone(), trellis],
+            info_bits,
+            rate,
+            density,
+            systematic: false,
+            tail_biting: true,
+            six_steps: SixSteps {
+                metric: Metric::Hamming,
+                candidates: 20,
+                branch_distance: None,
+                merge_distance: None,
+            },
+            refinement: None,
+            seed: 1,
+        }
+    }
+
+    /// Whether the information bits are sent too.
+    pub fn systematic(self, systematic: bool) -> Self {
+        Self { systematic, ..self }
+    }
+
+    /// The metric in which the six steps measure distance.
+    pub fn metric(mut self, metric: Metric) -> Self {
+        self.six_steps.metric = metric;
+        self
+    }
+
+    /// Refines the tables for `channel`, within a budget of EXIT evaluations.
+    pub fn refine(self, channel: Channel, evaluations: u64) -> Self {
+        let refinement = Refinement {
+            channel,
+            evaluations,
+            hold_density: true,
+            separate: false,
+            alternate: 1,
+            floor: DEFAULT_FLOOR,
+        };
+        Self { refinement: Some(refinement), ..self }
+    }
+
+    /// The seed of every random choice. The same request and seed give the same code.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Designs the code, with an extended spread interleaver, on rayon's current thread pool.
+    pub fn run(&self) -> Result<TurboCode> {
+        let mut search = Search::new(self.start()?);
+        if let Some(goal) = self.goal() {
+            while !search.is_done(&goal) {
+                search.advance(&goal, |heat| {
+                    let units = (0..heat.units()).into_par_iter().map(|unit| heat.run(unit, Backend::fastest()));
+                    Ok(units.collect::<Result<Vec<_>>>()?.concat())
+                })?;
+            }
+        }
+        TurboCode::assemble(search.incumbent, Interleaver::extended_spread(self.steps(), self.seed)?)
+    }
+
+    fn steps(&self) -> usize {
+        self.info_bits / self.trellises[0].input_bits() as usize
+    }
+
+    /// Checks the request, and gives encoders of the right shape with blank tables, and the tables' density.
+    pub(crate) fn outline(&self) -> Result<(Encoders, f64)> {
+        let steps = frame_symbols(self.trellises.each_ref(), self.info_bits, self.tail_biting)?;
+        let (rate, density, width) = (self.rate, self.density, f64::from(self.trellises[0].input_bits()));
+        ensure!(density > 0.0 && density < 1.0, "no code has ones density {density}", "use a density between 0 and 1");
+        let most = entropy(density);
+        ensure!(
+            rate > 0.0 && rate < most,
+            "no code of ones density {density:.4} has rate {rate:.4}",
+            "that density carries at most {most:.4} bits; lower the rate, or move the density towards 0.5"
+        );
+        let systematic_share = if self.systematic { rate } else { 0.0 };
+        let table_density = (density - systematic_share / 2.0) / (1.0 - systematic_share);
+        let needed = (width * (1.0 - systematic_share) / rate / 2.0 - 1e-9).ceil().max(1.0);
+        let lowest_rate = width / (128.0 + if self.systematic { width } else { 0.0 });
+        ensure!(
+            needed <= 64.0,
+            "rate {rate:.5} needs labels wider than the limit of 64 bits",
+            "use a rate of {lowest_rate:.5} or more"
+        );
+
+        // With fewer ones than rows less one, all-zero labels repeat: design wider, then puncture.
+        let rows = self.trellises[0].symbols() as f64;
+        let least = (rows - 1.0) / rows / 64.0;
+        let rarer = table_density.min(1.0 - table_density);
+        let low = systematic_share / 2.0 + least * (1.0 - systematic_share);
+        let (high, advice) = (1.0 - low, if self.systematic { "; `systematic: false` reaches further" } else { "" });
+        ensure!(
+            rarer >= least,
+            "ones density {density:.4} is out of reach at rate {rate:.4} on this trellis",
+            "densities from {low:.4} to {high:.4} can be designed{advice}"
+        );
+        let bits = needed.max((64.0 * least / rarer - 1e-9).ceil()) as u32;
+
+        let constituents = self.trellises.clone().map(|trellis| {
+            let blank = LabelTable { bits, labels: vec![0; trellis.branches()] };
+            Constituent {
+                trellis,
+                tables: vec![blank; self.refinement.map_or(1, |refinement| refinement.alternate)],
+                masks: vec![0],
+            }
+        });
+        let mut encoders = Encoders { constituents, systematic: self.systematic, tail_biting: self.tail_biting };
+        puncture::to_rate(&mut encoders, steps, rate, Keep::Evenly)?;
+
+        let cells = f64::from(bits) * self.trellises[0].branches().min(self.trellises[1].branches()) as f64;
+        let nearest = systematic_share / 2.0 + (table_density * cells).round() / cells * (1.0 - systematic_share);
+        ensure!(
+            (nearest - density).abs() <= DENSITY_TOLERANCE
+                || self.refinement.is_some_and(|refinement| !refinement.hold_density),
+            "a table of {cells} bits cannot come within {DENSITY_TOLERANCE} of density {density:.4}",
+            "the nearest density is {nearest:.4}; more states or a lower rate give finer steps"
+        );
+        Ok((encoders, table_density))
+    }
+
+    /// The encoders that the six steps give.
+    pub(crate) fn start(&self) -> Result<Encoders> {
+        let (mut encoders, density) = self.outline()?;
+        let design = |constituent: &Constituent| {
+            self.six_steps.table(
+                &constituent.trellis,
+                constituent.label_bits(),
+                density,
+                &mut Seed::new(self.seed).child("six steps").rng(),
+            )
+        };
+        let first = design(&encoders.constituents[0]);
+        let second =
+            if self.trellises[0] == self.trellises[1] { first.clone() } else { design(&encoders.constituents[1]) };
+        encoders
+            .constituents
+            .iter_mut()
+            .zip([first, second])
+            .for_each(|(constituent, table)| constituent.tables.fill(table));
+        Ok(encoders)
+    }
+
+    pub(crate) fn goal(&self) -> Option<Goal> {
+        self.refinement.map(|refinement| Goal {
+            channel: refinement.channel,
+            density: refinement.hold_density.then_some(self.density),
+            floor: refinement.floor,
+            evaluations: refinement.evaluations,
+            freedom: if refinement.separate || self.trellises[0] != self.trellises[1] {
+                Freedom::SeparateTables
+            } else {
+                Freedom::SharedTables
+            },
+            steps: self.steps(),
+            seed: self.seed,
+        })
+    }
+}
+
+/// The channel to refine for when none is named: the metric's own kind, where the code's efficiency is 0.85.
+pub(crate) fn nominal_channel(metric: Metric, rate: f64, density: f64) -> Channel {
+    let kind = if metric == Metric::Directional { Discrete::z(0.5) } else { Discrete::bsc(0.25) };
+    Channel::from(kind).carrying(rate / 0.85, density)
+}
+
+/// Where a search for one mask per encoder begins: at the leading columns that give `rate`.
+pub(crate) fn mask_start(mut encoders: Encoders, steps: usize, rate: f64) -> Result<Encoders> {
+    let kept: usize = puncture::kept_bits(&encoders, steps, rate)?.iter().sum();
+    let (width, per_step) = (encoders.input_bits() as usize, kept / steps);
+    let sent = per_step + if encoders.systematic { width } else { 0 };
+    let next = sent + 1;
+    ensure!(
+        kept.is_multiple_of(steps),
+        "a search needs a whole number of bits a step, which rate {rate:.4} does not give",
+        "use rate {width}/{sent} or {width}/{next}, or puncture without `search`"
+    );
+    let [first_bits, second_bits] = encoders.constituents.each_ref().map(|constituent| constituent.label_bits());
+    let first = (per_step as u32 * first_bits).div_ceil(first_bits + second_bits);
+    encoders.constituents[0].masks = vec![low_mask(first_bits - first)];
+    encoders.constituents[1].masks = vec![low_mask(second_bits + first - per_step as u32)];
+    Ok(encoders)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::Bits;
+
+    #[test]
+    fn designs_meet_their_rate_and_density_in_real_codewords() {
+        let (small, large) = (Trellis::duo_binary_16(), Trellis::quad_binary_64());
+        let cases = [
+            (&small, 0.1, 0.621, true),
+            (&small, 0.13, 0.05, false),
+            (&small, 0.3, 0.87, false),
+            (&large, 1.0 / 3.0, 0.1, false),
+        ];
+        for (trellis, rate, density, systematic) in cases {
+            let mut design = Design::new(trellis.clone(), 4000, rate, density).systematic(systematic);
+            design.six_steps.candidates = 2;
+            let code = design.run().unwrap();
+            assert!((code.rate() - rate).abs() < 1e-4 && (code.ones_density() - density).abs() < 0.002);
+            let mut rng = Seed::new(1).rng();
+            let ones: usize = (0..20).map(|_| code.codeword(&Bits::random(4000, &mut rng)).ones()).sum();
+            assert!((ones as f64 / (20 * code.codeword_bits()) as f64 - code.ones_density()).abs() < 0.002);
+            let rows = code.encoders.constituents[0].tables[0].labels.chunks(trellis.symbols());
+            assert!(rows.into_iter().all(|rows| rows.iter().filter(|&&label| label == 0).count() <= 1));
+        }
+    }
+
+    #[test]
+    fn impossible_requests_say_what_is_possible() {
+        let refusal = |rate, density, systematic| {
+            Design::new(Trellis::duo_binary_16(), 2000, rate, density)
+                .systematic(systematic)
+                .run()
+                .unwrap_err()
+                .to_string()
+        };
+        assert!(refusal(0.5, 0.05, false).contains("at most 0.2864"));
+        assert!(refusal(0.2, 0.05, true).contains("densities from 0.1094"));
+        assert!(refusal(0.001, 0.3, false).contains("0.01562 or more"));
+    }
+}

@@ -1,0 +1,92 @@
+//! The one error type: what is wrong, where, and how to put it right.
+
+use std::fmt;
+
+/// A result whose error is an [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A request that could not be met. Its text names the cause and, where known, the place and the fix.
+#[derive(Clone, Debug, thiserror::Error)]
+pub struct Error {
+    cause: String,
+    fix: String,
+    place: Option<Box<Place>>,
+    interrupted: bool,
+}
+
+/// A stretch of one line of a user's file. Lines count from 1, columns from 0, in characters.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    pub width: usize,
+    pub text: String,
+}
+
+impl Error {
+    pub(crate) fn new(cause: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self { cause: cause.into(), fix: fix.into(), place: None, interrupted: false }
+    }
+
+    pub(crate) fn interrupted(saved: impl Into<String>) -> Self {
+        Self { interrupted: true, ..Self::new(saved, "") }
+    }
+
+    /// Sets the place, unless a more exact one is known already.
+    pub(crate) fn at(mut self, place: Place) -> Self {
+        self.place.get_or_insert(Box::new(place));
+        self
+    }
+
+    pub(crate) fn is_interrupt(&self) -> bool {
+        self.interrupted
+    }
+
+    pub(crate) fn cause(&self) -> &str {
+        &self.cause
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", printable(&self.cause))?;
+        if let Some(place) = &self.place {
+            write!(f, "\n{place}")?;
+        }
+        if !self.fix.is_empty() {
+            write!(f, "\n  fix: {}", printable(&self.fix))?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 110;
+        let skipped = self.column.saturating_sub(SHOWN - 30);
+        let text: String = self.text.chars().skip(skipped).take(SHOWN).collect();
+        let column = self.column - skipped;
+        let width = self.width.min(text.chars().count().saturating_sub(column)).max(1);
+        let gutter = " ".repeat(self.line.to_string().len());
+        writeln!(f, "{gutter}--> {}:{}:{}", printable(&self.file), self.line, self.column + 1)?;
+        writeln!(f, "{} | {}", self.line, printable(&text))?;
+        write!(f, "{gutter} | {}{}", " ".repeat(column), "^".repeat(width))
+    }
+}
+
+/// Users' text must not steer the terminal, so control characters become spaces.
+pub(crate) fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
+}
+
+/// Returns an error with this cause and fix unless the condition holds. Both are format strings.
+macro_rules! ensure {
+    ($condition:expr, $cause:literal, $fix:literal) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::error::Error::new(format!($cause), format!($fix)));
+        }
+    };
+}
+pub(crate) use ensure;

@@ -1,0 +1,149 @@
+//! One user's link: data, encoder, noise and decoder, a trial at a time.
+
+use super::Frame;
+use super::multiple_access::OrChannel;
+use super::superposition::Window;
+use crate::bits::Bits;
+use crate::channel::{Broadcast, Channel, Received, or_mac_channel};
+use crate::code::{Code, PermutationCode, TurboCode};
+use crate::decode::{Backend, Decoded, Decoder, Iterations};
+use crate::error::Result;
+use crate::seed::Seed;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// Who sends what, over which channel.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) enum Scheme {
+    Single { code: Code, channel: Channel },
+    Superposed { codes: [Code; 2], channel: Broadcast },
+    OrMac { code: Arc<TurboCode>, users: usize },
+}
+
+impl Scheme {
+    pub fn users(&self) -> usize {
+        match self {
+            Self::Single { .. } => 1,
+            Self::Superposed { .. } => 2,
+            Self::OrMac { users, .. } => *users,
+        }
+    }
+
+    pub fn code(&self, user: usize) -> Code {
+        match self {
+            Self::Single { code, .. } => code.clone(),
+            Self::Superposed { codes, .. } => codes[user].clone(),
+            Self::OrMac { code, .. } => Code::Turbo(code.clone()),
+        }
+    }
+
+    /// A user's largest rate: the channel's capacity when alone, or else its bound at the densities sent.
+    pub fn capacity(&self, user: usize) -> f64 {
+        match self {
+            Self::Single { channel, .. } => channel.capacity(),
+            Self::Superposed { codes, channel } => channel.bounds(codes.each_ref().map(Code::ones_density))[user],
+            Self::OrMac { code, users } => or_mac_channel(*users, code.ones_density()).information(code.ones_density()),
+        }
+    }
+}
+
+/// One user's view of a scheme. Links that differ only in `user` see the same transmissions.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Link {
+    pub scheme: Scheme,
+    pub user: usize,
+    pub iterations: Iterations,
+    /// Trial i draws from this seed's child i alone.
+    pub seed: Seed,
+}
+
+impl Link {
+    pub fn frames_per_trial(&self) -> usize {
+        match &self.scheme {
+            Scheme::Superposed { codes, .. } => Window::new(codes).frames[self.user],
+            _ => 1,
+        }
+    }
+}
+
+/// A decoder for any code. It is given what was received and nothing else.
+pub(super) enum Receiver {
+    Turbo(Box<Decoder>, Iterations),
+    Permutation(PermutationCode),
+}
+
+impl Receiver {
+    fn new(code: &Code, iterations: Iterations, backend: Backend) -> Self {
+        match code {
+            Code::Turbo(code) => Self::Turbo(Box::new(Decoder::on(code.clone(), backend)), iterations),
+            Code::Permutation(code) => Self::Permutation(*code),
+        }
+    }
+
+    pub fn decode(&mut self, received: &Received) -> Decoded {
+        match self {
+            Self::Turbo(decoder, iterations) => decoder.run(received, *iterations),
+            Self::Permutation(code) => Decoded { data: code.decode(&received.hard_decisions()), iterations: 0 },
+        }
+    }
+
+    /// Decodes, and only then compares with what was sent.
+    pub fn judge(&mut self, received: &Received, sent: &Bits) -> Frame {
+        let decoded = self.decode(received);
+        Frame { bit_errors: decoded.data.distance(sent) as u32, iterations: decoded.iterations }
+    }
+}
+
+/// One thread's decoders: the user's own, and for the first user of a broadcast, the second's.
+pub(crate) struct Receivers {
+    pub(super) own: Receiver,
+    pub(super) other: Option<Receiver>,
+}
+
+impl Receivers {
+    /// The time that the user's own decoder has spent in BCJR passes.
+    pub fn kernel_time(&self) -> std::time::Duration {
+        if let Receiver::Turbo(decoder, _) = &self.own { decoder.kernel_time } else { Default::default() }
+    }
+}
+
+/// A link ready to run, which threads share.
+pub(crate) struct Simulator {
+    link: Link,
+    or_channel: Option<OrChannel>,
+}
+
+impl Simulator {
+    pub fn new(link: Link) -> Result<Self> {
+        let or_channel = match &link.scheme {
+            Scheme::OrMac { code, users } => Some(OrChannel::new(code, *users, link.seed)?),
+            _ => None,
+        };
+        Ok(Self { link, or_channel })
+    }
+
+    pub fn receivers(&self, backend: Backend) -> Receivers {
+        let Link { scheme, user, iterations, .. } = &self.link;
+        let own = self.or_channel.as_ref().map_or_else(|| scheme.code(*user), |channel| channel.code(*user));
+        let cancels = matches!(scheme, Scheme::Superposed { .. }) && *user == 0;
+        Receivers {
+            own: Receiver::new(&own, *iterations, backend),
+            other: cancels.then(|| Receiver::new(&scheme.code(1), *iterations, backend)),
+        }
+    }
+
+    pub fn trial(&self, index: u64, receivers: &mut Receivers) -> Vec<Frame> {
+        let (seed, user) = (self.link.seed.index(index), self.link.user);
+        match &self.link.scheme {
+            Scheme::Single { code, channel } => {
+                let mut rng = seed.rng();
+                let data = Bits::random(code.info_bits(), &mut rng);
+                vec![receivers.own.judge(&channel.send(&code.encode(&data), &mut rng), &data)]
+            }
+            Scheme::Superposed { codes, channel } => Window::new(codes).trial(channel, user, seed, receivers),
+            Scheme::OrMac { .. } => {
+                self.or_channel.iter().map(|channel| channel.trial(user, seed, &mut receivers.own)).collect()
+            }
+        }
+    }
+}

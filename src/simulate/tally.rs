@@ -1,0 +1,60 @@
+//! Error counts, and the rule that ends a simulation.
+
+use serde::{Deserialize, Serialize};
+
+/// What became of one frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Frame {
+    pub bit_errors: u32,
+    pub iterations: u32,
+}
+
+/// One user's counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub frames: u64,
+    pub frame_errors: u64,
+    pub bit_errors: u64,
+    /// The sum over frames of the square of each one's bit errors.
+    pub squared_errors: f64,
+    /// The most bit errors in one frame.
+    pub worst_frame: u32,
+    pub iterations: u64,
+}
+
+impl Tally {
+    pub fn add(&mut self, frame: Frame) {
+        self.frames += 1;
+        self.frame_errors += u64::from(frame.bit_errors > 0);
+        self.bit_errors += u64::from(frame.bit_errors);
+        self.squared_errors += f64::from(frame.bit_errors) * f64::from(frame.bit_errors);
+        self.worst_frame = self.worst_frame.max(frame.bit_errors);
+        self.iterations += u64::from(frame.iterations);
+    }
+
+    pub fn ber(&self, info_bits: usize) -> f64 {
+        self.bit_errors as f64 / (self.frames as f64 * info_bits as f64)
+    }
+}
+
+/// A user's simulation ends at the first frame, in order, that reaches any of these counts.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StopRule {
+    pub max_frames: u64,
+    pub frame_errors: Option<u64>,
+    pub bit_errors: Option<u64>,
+}
+
+impl StopRule {
+    pub fn is_met(&self, tally: &Tally) -> bool {
+        self.progress(tally) >= 1.0
+    }
+
+    /// How near the nearest limit is, from 0 to 1.
+    pub fn progress(&self, tally: &Tally) -> f64 {
+        let share = |count: u64, limit: Option<u64>| limit.map_or(0.0, |limit| count as f64 / limit as f64);
+        share(tally.frames, Some(self.max_frames))
+            .max(share(tally.frame_errors, self.frame_errors))
+            .max(share(tally.bit_errors, self.bit_errors))
+    }
+}
