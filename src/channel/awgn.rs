@@ -13,13 +13,32 @@ pub(super) struct Awgn {
     snr: f64,
 }
 
-/// The likelihoods of 0 and 1 that an LLR stands for.
-#[inline]
+/// The likelihoods of 0 and 1 that an LLR stands for. A NaN says nothing.
+#[inline(always)]
 pub(super) fn likelihoods(llr: f32) -> [f32; 2] {
-    let smaller = libm::expf(-llr.abs().min(80.0));
-    let mut pair = [1.0; 2];
-    pair[usize::from(llr >= 0.0)] = smaller;
-    pair
+    let size = if llr.abs() > 80.0 {
+        80.0
+    } else if llr.abs() > 0.0 {
+        llr.abs()
+    } else {
+        0.0
+    };
+    let smaller = exp(-size);
+    if llr >= 0.0 { [1.0, smaller] } else { [smaller, 1.0] }
+}
+
+/// e to an `x` from −80 to 0, to within rounding. Unlike `libm`'s it vectorises, and it too
+/// rounds alike on every platform.
+#[inline(always)]
+fn exp(x: f32) -> f32 {
+    // Adding 1.5·2²³ rounds to a whole number, which is left in the low bits.
+    const ROUND: f32 = 12_582_912.0;
+    let shifted = x * std::f32::consts::LOG2_E + ROUND;
+    let whole = shifted - ROUND;
+    let rest = x - whole * (355.0 / 512.0) + whole * 2.121_944_4e-4;
+    let taylor =
+        [120.0, 24.0, 6.0, 2.0, 1.0, 1.0].iter().fold(1.0 / 720.0, |sum, factorial| sum * rest + 1.0 / factorial);
+    f32::from_bits(taylor.to_bits().wrapping_add(shifted.to_bits() << 23))
 }
 
 impl Awgn {
@@ -46,18 +65,35 @@ impl Awgn {
     }
 
     pub fn send(&self, sent: &Bits, rng: &mut Stream) -> Received {
-        let (means, deviation) = ([4.0 * self.snr, -4.0 * self.snr], (8.0 * self.snr).sqrt());
-        let observe = |bit: bool| {
-            let noise: f64 = rng.sample(StandardNormal);
-            // Noise is symmetric, so it may take the symbol's sign: rival codes then share their errors.
-            likelihoods((means[usize::from(bit)] + [deviation, -deviation][usize::from(bit)] * noise) as f32)
-        };
-        Received(Evidence::Soft(sent.iter().map(observe).collect()))
+        let (mean, deviation) = (4.0 * self.snr, (8.0 * self.snr).sqrt());
+        let mut pairs = Vec::with_capacity(64 * sent.words().len());
+        for word in sent.words() {
+            let mut llrs = [0.0f32; 64];
+            for (bit, llr) in llrs.iter_mut().enumerate() {
+                // Noise is symmetric, so it may take the symbol's sign: rival codes then share their errors.
+                let given_zero = (mean + deviation * rng.sample::<f64, _>(StandardNormal)) as f32;
+                *llr = f32::from_bits(given_zero.to_bits() ^ ((word << bit >> 63) as u32) << 31);
+            }
+            pairs.extend(llrs.iter().map(|&llr| likelihoods(llr)));
+        }
+        pairs.truncate(sent.len());
+        Received(Evidence::Soft(pairs))
     }
 }
 
 impl std::fmt::Display for Awgn {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "AWGN at Es/N0 = {:.2} dB", 10.0 * libm::log10(self.snr))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn exp_matches_the_standard_librarys() {
+        for x in (0..=8000).map(|step| step as f32 / -100.0) {
+            assert!((f64::from(super::exp(x)) / f64::from(x).exp() - 1.0).abs() < 4e-7, "{x}");
+        }
+        assert_eq!(super::likelihoods(f32::NAN), [1.0, 1.0]);
     }
 }

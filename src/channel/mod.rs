@@ -45,8 +45,7 @@ pub(crate) enum Evidence {
 impl Received {
     /// Takes log-likelihood ratios, ln P(y | 0) − ln P(y | 1). A NaN counts as an erasure.
     pub fn from_llrs(llrs: &[f32]) -> Self {
-        let pair = |&llr: &f32| awgn::likelihoods(if llr.is_nan() { 0.0 } else { llr });
-        Self(Evidence::Soft(llrs.iter().map(pair).collect()))
+        Self(Evidence::Soft(llrs.iter().map(|&llr| awgn::likelihoods(llr)).collect()))
     }
 
     pub(crate) fn len(&self) -> usize {

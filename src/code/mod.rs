@@ -1,6 +1,7 @@
 //! Codes and their encoders.
 
 pub(crate) mod dvb_rcs2;
+mod encoder;
 mod interleaver;
 mod permutation;
 pub(crate) mod puncture;
@@ -9,6 +10,7 @@ mod table;
 mod trellis;
 mod turbo;
 
+pub(crate) use encoder::Path;
 pub use interleaver::Interleaver;
 pub(crate) use permutation::PermutationCode;
 pub(crate) use spread::Spread;

@@ -47,7 +47,7 @@ impl Spread {
         let power = |spread: usize, exponent: u32| (2 * spread as u64).pow(exponent) as f64;
         let s = (symbols * 3 / 10).isqrt().min(200_000_000 / symbols.max(1)).min(symbols.isqrt().saturating_sub(1));
         let t = largest(&|t| t <= s && power(t, 4) <= 2.1 * n && walk_work(symbols, t, 0) <= 1e8);
-        let x = largest(&|x| x <= t && power(x, 6) <= 4.7 * n && walk_work(symbols, 0, x) <= 1e8);
+        let x = largest(&|x| x <= t && power(x, 6) <= 2.1 * n && walk_work(symbols, 0, x) <= 1e8);
         Self { s, t, x }
     }
 

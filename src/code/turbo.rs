@@ -1,6 +1,6 @@
 //! Parallel concatenation of two table-driven trellis encoders.
 
-use super::{Interleaver, LabelTable, MAX_CODEWORD_BITS, Trellis, frame_symbols};
+use super::{Interleaver, LabelTable, MAX_CODEWORD_BITS, Path, Trellis, frame_symbols};
 use crate::bits::{Bits, low_mask};
 use crate::error::{Error, Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -96,21 +96,6 @@ impl Constituent {
         let mut section_at = pattern.repeat(steps.div_ceil(period));
         section_at.truncate(steps);
         Ok(Schedule { sections, section_at })
-    }
-
-    /// The state that each step leaves.
-    fn path(&self, symbols: &[u8], tail_biting: bool) -> Vec<u8> {
-        // The update is linear, so the part due to the symbol stays off the critical path.
-        let drift: [u8; 256] = std::array::from_fn(|state| self.trellis.next(state % self.trellis.states(), 0) as u8);
-        let drive: [u8; 16] = std::array::from_fn(|symbol| self.trellis.next(0, symbol) as u8);
-        let next = |state: u8, symbol: &u8| drift[usize::from(state)] ^ drive[usize::from(symbol & 15)];
-        let circulation = tail_biting.then(|| self.trellis.circulation(symbols.len())).flatten();
-        let mut state = circulation.map_or(0, |start| start[usize::from(symbols.iter().fold(0, next))]);
-        let leave = |symbol| {
-            let after = next(state, symbol);
-            std::mem::replace(&mut state, after)
-        };
-        symbols.iter().map(leave).collect()
     }
 }
 
@@ -222,28 +207,7 @@ impl TurboCode {
     }
 
     pub(crate) fn codeword(&self, data: &Bits) -> Bits {
-        let (width, systematic) = (self.encoders.input_bits(), self.systematic_bits());
-        let natural: Vec<u8> = (0..self.steps()).map(|step| data.field(step * width as usize, width) as u8).collect();
-        let maps = self.interleaver.symbol_maps(width);
-        let read = |&at: &u32| maps[at as usize % 2][usize::from(natural[at as usize] & 15)];
-        let interleaved: Vec<u8> = self.interleaver.order.iter().map(read).collect();
-        let symbols = [&natural, &interleaved];
-        let states = [0, 1].map(|side| self.encoders.constituents[side].path(symbols[side], self.encoders.tail_biting));
-        let mut codeword = Bits::with_capacity(self.codeword_bits());
-        for step in 0..self.steps() {
-            let label = |side: usize| {
-                let table = self.schedules[side].table_at(step);
-                (table.labels[usize::from(states[side][step]) << width | usize::from(symbols[side][step])], table.bits)
-            };
-            let fields = [(u64::from(natural[step]) & low_mask(systematic), systematic), label(0), label(1)];
-            let total = fields[0].1 + fields[1].1 + fields[2].1;
-            if total < 64 {
-                codeword.push(fields.iter().fold(0, |joined, (value, bits)| joined << bits | value), total);
-            } else {
-                fields.into_iter().for_each(|(value, bits)| codeword.push(value, bits));
-            }
-        }
-        codeword
+        Path::new(self, data).codeword(self)
     }
 }
 

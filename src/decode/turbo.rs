@@ -88,8 +88,13 @@ impl Decoder {
         for (side, schedule) in self.sides.iter_mut().zip(&code.schedules) {
             side.weights.relabel(&side.layout, schedule);
         }
+        let masks =
+            |code: &TurboCode| code.encoders.constituents.each_ref().map(|constituent| constituent.masks.clone());
+        let moved = masks(&code) != masks(&self.code);
         self.code = code;
-        self.locate_labels();
+        if moved {
+            self.locate_labels();
+        }
     }
 
     fn locate_labels(&mut self) {
@@ -146,7 +151,12 @@ impl Decoder {
                 }
             } else {
                 for (likelihoods, &start) in steps {
-                    symbol_likelihoods(|bit| received.pair((start - width) as usize + bit), likelihoods);
+                    let bit = |bit| received.pair((start - width) as usize + bit);
+                    // A known length lets the common case unroll.
+                    match <&mut [f32; 4]>::try_from(&mut *likelihoods) {
+                        Ok(couple) => symbol_likelihoods(bit, couple),
+                        Err(_) => symbol_likelihoods(bit, likelihoods),
+                    }
                 }
             }
         }

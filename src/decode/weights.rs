@@ -121,29 +121,61 @@ impl BranchWeights {
         }
     }
 
-    /// Step t's row. `scratch` must have a row's length.
+    /// Whether every row is built on demand from one pair of bits.
+    pub fn is_narrow(&self) -> bool {
+        self.on_demand && self.quads_per_step == 1
+    }
+
     #[inline(always)]
-    pub fn row<'a, L: Lanes>(&'a self, lanes: L, t: usize, scratch: &'a mut [Octet]) -> &'a [Octet] {
-        let at = self.at[t] as usize;
-        if !self.on_demand {
-            return &self.rows[at..at + scratch.len()];
+    pub fn rows(&self, steps: usize) -> Rows<'_> {
+        Rows {
+            owner: self,
+            on_demand: self.on_demand,
+            at: &self.at[..steps],
+            kept: &self.rows,
+            cuts: &self.cuts,
+            quads: &self.quads,
         }
-        if self.quads_per_step == 1 {
-            self.cuts[at].build_narrow(lanes, &self.quads[t], scratch);
-        } else {
-            self.build_wide_row(lanes, t, scratch);
-        }
-        scratch
     }
 
     /// Out of line, so that the kernel's loop stays small.
     #[cold]
     #[inline(never)]
-    fn build_wide_row<L: Lanes>(&self, lanes: L, t: usize, row: &mut [Octet]) {
+    fn build_row<L: Lanes>(&self, lanes: L, t: usize, row: &mut [Octet]) {
         lanes.enter(
             #[inline(always)]
             || self.cuts[self.at[t] as usize].build(lanes, &self.quads[t * self.quads_per_step..], row),
         );
+    }
+}
+
+/// A frame's rows, unpacked so that the kernel can hold the slices in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    owner: &'a BranchWeights,
+    on_demand: bool,
+    at: &'a [u32],
+    kept: &'a [Octet],
+    cuts: &'a [Cut],
+    quads: &'a [Quad],
+}
+
+impl<'a> Rows<'a> {
+    /// Step t's row. `scratch` must have a row's length.
+    #[inline(always)]
+    pub fn row<L: Lanes>(self, lanes: L, t: usize, scratch: &'a mut [Octet]) -> &'a [Octet] {
+        if self.on_demand {
+            self.owner.build_row(lanes, t, scratch);
+            return scratch;
+        }
+        let at = self.at[t] as usize;
+        &self.kept[at..at + scratch.len()]
+    }
+
+    /// The same row, for weights that [are narrow](BranchWeights::is_narrow).
+    #[inline(always)]
+    pub fn narrow_row<L: Lanes>(self, lanes: L, t: usize, row: &mut [Octet]) {
+        self.cuts[self.at[t] as usize].build_narrow(lanes, &self.quads[t], row);
     }
 }
 

@@ -5,7 +5,7 @@
 
 use crate::bits::Bits;
 use crate::channel::Channel;
-use crate::code::{Encoders, Interleaver, TurboCode};
+use crate::code::{Encoders, Interleaver, Path, TurboCode};
 use crate::decode::{Backend, Decoder, symbol_likelihoods};
 use crate::error::Result;
 use crate::seed::Seed;
@@ -78,7 +78,7 @@ pub(super) fn information(messages: &[f32], symbols: usize) -> f64 {
 pub(super) struct Sample {
     decoder: Decoder,
     interleaver: Interleaver,
-    data: Bits,
+    path: Path,
     channel: Channel,
     noise: Seed,
     messages: Vec<f32>,
@@ -107,9 +107,10 @@ impl Sample {
         let code = Arc::new(TurboCode::assemble_unchecked(incumbent.clone(), interleaver.clone())?);
         let data = Bits::random(code.info_bits(), &mut rng);
 
+        let path = Path::new(&code, &data);
         let (symbols, segment) = (1 << width, steps << width);
         let mut decoder = Decoder::on(code.clone(), backend);
-        decoder.load(&channel.send(&code.codeword(&data), &mut rng));
+        decoder.load(&channel.send(&path.codeword(&code), &mut rng));
         for (level, messages) in decoder.extrinsic().chunks_mut(segment).enumerate().skip(1) {
             let data = data.slice(level * steps * width, steps * width);
             gaussian_messages(&PRIOR_CHANNELS[level], &data, seed.index(level as u64), symbols, messages);
@@ -118,13 +119,13 @@ impl Sample {
         let mut messages = decoder.extrinsic().to_vec();
         messages[..segment].fill(1.0);
         let before = messages.chunks(segment).map(|messages| stretch(information(messages, symbols))).collect();
-        Ok(Self { decoder, interleaver, data, channel, noise: seed.child("noise"), messages, segment, before, symbols })
+        Ok(Self { decoder, interleaver, path, channel, noise: seed.child("noise"), messages, segment, before, symbols })
     }
 
     /// Runs one iteration of a code on the incumbent's trellises.
     pub fn widths(&mut self, encoders: &Encoders) -> Result<Widths> {
         let code = Arc::new(TurboCode::assemble_unchecked(encoders.clone(), self.interleaver.clone())?);
-        let received = self.channel.send(&code.codeword(&self.data), &mut self.noise.rng());
+        let received = self.channel.send(&self.path.codeword(&code), &mut self.noise.rng());
         self.decoder.relabel(code);
         self.decoder.load(&received);
         self.decoder.extrinsic().copy_from_slice(&self.messages);

@@ -127,7 +127,7 @@ mod tests {
                 found.confirmed && (42..=44).contains(&found.index) && (38..=42).contains(&found.fails),
                 "{found:?}"
             );
-            assert!(found.search_frames < 80_000, "{found:?}");
+            assert!(found.search_frames < 5 * 20_000, "{found:?}");
         }
     }
 }

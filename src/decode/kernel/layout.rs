@@ -28,6 +28,7 @@ pub(crate) struct Layout {
 }
 
 /// Applies A: lanes are traded between vectors, then each vector is permuted and renamed.
+#[derive(Clone, Copy)]
 pub(super) struct Shuffle {
     /// For each bit of a vector's number, the lanes that trade places across that bit.
     pub trades: [Octet<u32>; 3],

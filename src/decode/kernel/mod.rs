@@ -5,8 +5,9 @@
 //! the pass is exact. Every back end does the same operations in the same order, without fused
 //! multiply-adds, and so gives the same bits.
 //!
-//! Floors keep every product a normal `f32`. Metrics are scaled by a power of two to about 2⁴⁸ on
-//! every second step. With the floors below, no product leaves the range 2⁻¹¹⁵ to 2¹²¹.
+//! Floors keep every product a normal `f32`. On every second step the metrics are scaled by the
+//! power of two that brings the previous step's largest to 2⁴⁶; that lag keeps the maximum off the
+//! critical path. With the floors below, no product leaves the range 2⁻¹¹⁵ to 2¹²⁶.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -27,8 +28,8 @@ pub(super) const fn power_of_two(exponent: i32) -> f32 {
     f32::from_bits(((127 + exponent) as u32) << 23)
 }
 
-const METRIC_EXPONENT: i32 = 48;
-const METRIC_FLOOR: f32 = power_of_two(METRIC_EXPONENT - 36);
+const METRIC_EXPONENT: i32 = 46;
+const METRIC_FLOOR: f32 = power_of_two(METRIC_EXPONENT - 52);
 /// The least branch weight, where the largest is about 1.
 pub(super) const WEIGHT_FLOOR: f32 = power_of_two(-36);
 /// The least a-priori value, where the largest is about 1.
@@ -67,6 +68,11 @@ pub(super) struct Pass<'a> {
 }
 
 impl Pass<'_> {
+    /// Where the recursions meet: an even step.
+    fn middle(&self) -> usize {
+        self.steps / 4 * 2
+    }
+
     pub fn run_scalar(self) {
         scalar::run(self);
     }
@@ -74,11 +80,12 @@ impl Pass<'_> {
     /// Uses the vector kernel if one fits the trellis.
     pub fn run<L: Lanes>(self, lanes: L) {
         match self.layout.shuffle.as_ref().map(|shuffle| (shuffle, self.layout.octets, self.layout.symbols)) {
-            Some((shuffle, 1, 4)) => vector::run::<L, 1, 4>(lanes, shuffle, self),
-            Some((shuffle, 2, 2)) => vector::run::<L, 2, 2>(lanes, shuffle, self),
-            Some((shuffle, 2, 4)) => vector::run::<L, 2, 4>(lanes, shuffle, self),
-            Some((shuffle, 4, 4)) => vector::run::<L, 4, 4>(lanes, shuffle, self),
-            Some((shuffle, 8, 16)) => vector::run::<L, 8, 16>(lanes, shuffle, self),
+            Some((shuffle, 1, 4)) => vector::run::<L, 1, 4, false>(lanes, shuffle, self),
+            Some((shuffle, 2, 2)) => vector::run::<L, 2, 2, false>(lanes, shuffle, self),
+            Some((shuffle, 2, 4)) if self.weights.is_narrow() => vector::run::<L, 2, 4, true>(lanes, shuffle, self),
+            Some((shuffle, 2, 4)) => vector::run::<L, 2, 4, false>(lanes, shuffle, self),
+            Some((shuffle, 4, 4)) => vector::run::<L, 4, 4, false>(lanes, shuffle, self),
+            Some((shuffle, 8, 16)) => vector::run::<L, 8, 16, false>(lanes, shuffle, self),
             _ => scalar::run(self),
         }
     }

@@ -5,7 +5,7 @@ use super::{Arrays, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass, inverse_power};
 type Metrics = [f32; 256];
 
 pub(super) fn run(mut pass: Pass<'_>) {
-    let (steps, states, middle) = (pass.steps, pass.layout.states, pass.steps / 2);
+    let (steps, states, middle) = (pass.steps, pass.layout.states, pass.middle());
     let (mut forward, mut backward) = ([0.0; 256], [0.0; 256]);
     read(&pass.ends.forward, &mut forward[..states]);
     read(&pass.ends.backward, &mut backward[..states]);
@@ -20,7 +20,8 @@ pub(super) fn run(mut pass: Pass<'_>) {
     (middle..steps).for_each(|t| step::<true, true>(&mut pass, &mut work, t, &mut forward));
     (0..middle).rev().for_each(|t| step::<false, true>(&mut pass, &mut work, t, &mut backward));
     for (metrics, end) in [(&mut forward, &mut pass.ends.forward), (&mut backward, &mut pass.ends.backward)] {
-        normalise(&mut metrics[..states]);
+        let scale = scale(&metrics[..states]);
+        rescale(&mut metrics[..states], scale);
         write(&metrics[..states], end);
     }
 }
@@ -40,8 +41,11 @@ fn write(metrics: &[f32], octets: &mut [Octet]) {
     metrics.iter().enumerate().for_each(|(at, &metric)| octets[at / 8].0[at % 8] = metric);
 }
 
-fn normalise(metrics: &mut [f32]) {
-    let scale = inverse_power(metrics.iter().copied().fold(0.0, f32::max), METRIC_EXPONENT);
+fn scale(metrics: &[f32]) -> f32 {
+    inverse_power(metrics.iter().copied().fold(0.0, f32::max), METRIC_EXPONENT)
+}
+
+fn rescale(metrics: &mut [f32], scale: f32) {
     metrics.iter_mut().for_each(|metric| *metric = (*metric * scale).max(METRIC_FLOOR));
 }
 
@@ -54,7 +58,7 @@ fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut W
     } else {
         write(&metrics[..states], stored)
     }
-    let row = pass.weights.row(Arrays, t, &mut work.row);
+    let row = pass.weights.rows(pass.steps).row(Arrays, t, &mut work.row);
     work.next[..states].fill(0.0);
     // Symbols are summed in groups, as the vector kernel must.
     let group = octets.min(symbols);
@@ -79,8 +83,8 @@ fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut W
         }
         work.next[..states].iter_mut().zip(&work.partial).for_each(|(next, partial)| *next += partial);
     }
-    metrics[..states].copy_from_slice(&work.next[..states]);
     if (t % 2 == 1) == FORWARD {
-        normalise(&mut metrics[..states]);
+        rescale(&mut work.next[..states], scale(&metrics[..states]));
     }
+    metrics[..states].copy_from_slice(&work.next[..states]);
 }

@@ -7,12 +7,13 @@
 
 use super::layout::Shuffle;
 use super::{Lanes, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass};
-use crate::decode::weights::BranchWeights;
+use crate::decode::weights::Rows;
 
-struct Kernel<'a, L, const R: usize, const U: usize> {
+/// `NARROW` rows are one shuffle each, and are made in registers.
+struct Kernel<'a, L, const R: usize, const U: usize, const NARROW: bool> {
     lanes: L,
-    shuffle: &'a Shuffle,
-    weights: &'a BranchWeights,
+    shuffle: Shuffle,
+    weights: Rows<'a>,
     prior: &'a [[f32; U]],
     extrinsic: &'a mut [[f32; U]],
     stored: &'a mut [[Octet; R]],
@@ -20,34 +21,55 @@ struct Kernel<'a, L, const R: usize, const U: usize> {
 }
 
 #[inline(never)]
-pub(super) fn run<L: Lanes, const R: usize, const U: usize>(lanes: L, shuffle: &Shuffle, pass: Pass<'_>) {
+pub(super) fn run<L: Lanes, const R: usize, const U: usize, const NARROW: bool>(
+    lanes: L,
+    shuffle: &Shuffle,
+    pass: Pass<'_>,
+) {
     lanes.enter(
         #[inline(always)]
         move || {
-            let (steps, middle) = (pass.steps, pass.steps / 2);
-            let mut kernel = Kernel::<L, R, U> {
+            let (steps, middle) = (pass.steps, pass.middle());
+            let mut kernel = Kernel::<L, R, U, NARROW> {
                 lanes,
-                shuffle,
-                weights: pass.weights,
+                shuffle: *shuffle,
+                weights: pass.weights.rows(steps),
                 prior: &pass.prior.as_chunks().0[..steps],
                 extrinsic: &mut pass.extrinsic.as_chunks_mut().0[..steps],
                 stored: &mut pass.metrics.as_chunks_mut().0[..steps],
                 row: &mut [[Octet::default(); R]; U],
             };
             let (mut forward, mut backward) = (kernel.load(&pass.ends.forward), kernel.load(&pass.ends.backward));
-            for i in 0..steps - middle {
-                if i < middle {
-                    forward = kernel.step::<true, false>(i, forward);
-                }
-                backward = kernel.step::<false, false>(steps - 1 - i, backward);
-            }
-            for i in 0..steps - middle {
-                forward = kernel.step::<true, true>(middle + i, forward);
-                if i < middle {
-                    backward = kernel.step::<false, true>(middle - 1 - i, backward);
+            // Steps go in pairs, of which the second is rescaled; up to three are left over.
+            for t in (2 * middle..steps).rev() {
+                let before = backward;
+                backward = kernel.step::<false, false, false>(t, backward);
+                if t % 2 == 0 {
+                    backward = kernel.rescale(backward, before);
                 }
             }
-            let (forward, backward) = (kernel.normalise(forward, forward), kernel.normalise(backward, backward));
+            for pair in 0..middle / 2 {
+                let (ahead, behind) = (2 * pair, 2 * (middle - 1 - pair));
+                forward = kernel.step::<true, false, false>(ahead, forward);
+                backward = kernel.step::<false, false, false>(behind + 1, backward);
+                forward = kernel.step::<true, false, true>(ahead + 1, forward);
+                backward = kernel.step::<false, false, true>(behind, backward);
+            }
+            for pair in 0..middle / 2 {
+                let (ahead, behind) = (middle + 2 * pair, middle - 2 - 2 * pair);
+                forward = kernel.step::<true, true, false>(ahead, forward);
+                backward = kernel.step::<false, true, false>(behind + 1, backward);
+                forward = kernel.step::<true, true, true>(ahead + 1, forward);
+                backward = kernel.step::<false, true, true>(behind, backward);
+            }
+            for t in 2 * middle..steps {
+                let before = forward;
+                forward = kernel.step::<true, true, false>(t, forward);
+                if t % 2 == 1 {
+                    forward = kernel.rescale(forward, before);
+                }
+            }
+            let (forward, backward) = (kernel.rescale(forward, forward), kernel.rescale(backward, backward));
             for r in 0..R {
                 pass.ends.forward[r].0 = lanes.store(forward[r]);
                 pass.ends.backward[r].0 = lanes.store(backward[r]);
@@ -56,7 +78,7 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize>(lanes: L, shuffle: &
     );
 }
 
-impl<L: Lanes, const R: usize, const U: usize> Kernel<'_, L, R, U> {
+impl<L: Lanes, const R: usize, const U: usize, const NARROW: bool> Kernel<'_, L, R, U, NARROW> {
     /// Symbols in a group differ by a renaming of vectors; groups differ by a flip of lanes.
     const GROUP: usize = if R < U { R } else { U };
 
@@ -70,7 +92,11 @@ impl<L: Lanes, const R: usize, const U: usize> Kernel<'_, L, R, U> {
     }
 
     #[inline(always)]
-    fn step<const FORWARD: bool, const EMIT: bool>(&mut self, t: usize, metrics: [L::V; R]) -> [L::V; R] {
+    fn step<const FORWARD: bool, const EMIT: bool, const RESCALE: bool>(
+        &mut self,
+        t: usize,
+        metrics: [L::V; R],
+    ) -> [L::V; R] {
         let l = self.lanes;
         let other = if EMIT { self.load(&self.stored[t]) } else { metrics };
         if !EMIT {
@@ -78,7 +104,13 @@ impl<L: Lanes, const R: usize, const U: usize> Kernel<'_, L, R, U> {
                 self.stored[t][r].0 = l.store(metrics[r]);
             }
         }
-        let row = &self.weights.row(l, t, self.row.as_flattened_mut())[..U * R];
+        let mut narrow = [[Octet::default(); R]; U];
+        let row = if NARROW {
+            self.weights.narrow_row(l, t, narrow.as_flattened_mut());
+            narrow.as_flattened()
+        } else {
+            &self.weights.row(l, t, self.row.as_flattened_mut())[..U * R]
+        };
         let (starts, ends) = if FORWARD { (metrics, other) } else { (other, metrics) };
         let (mut next, mut extrinsic) = (metrics, [l.splat(0.0); U]);
         for group in 0..U / Self::GROUP {
@@ -116,16 +148,15 @@ impl<L: Lanes, const R: usize, const U: usize> Kernel<'_, L, R, U> {
             }
         }
         let shuffled = if FORWARD { self.advance(next) } else { self.retreat(next) };
-        // The scale comes from the unshuffled metrics, so it is ready when the shuffle is.
-        if (t % 2 == 1) == FORWARD { self.normalise(shuffled, next) } else { shuffled }
+        if RESCALE { self.rescale(shuffled, metrics) } else { shuffled }
     }
 
-    /// Scales `metrics`, of which `same` is any permutation.
+    /// Scales `metrics` by what would have normalised `before`, and floors them.
     #[inline(always)]
-    fn normalise(&self, mut metrics: [L::V; R], same: [L::V; R]) -> [L::V; R] {
-        let (l, mut largest) = (self.lanes, same[0]);
+    fn rescale(&self, mut metrics: [L::V; R], before: [L::V; R]) -> [L::V; R] {
+        let (l, mut largest) = (self.lanes, before[0]);
         for r in 1..R {
-            largest = l.max(largest, same[r]);
+            largest = l.max(largest, before[r]);
         }
         let scale = l.inverse_power(l.max_of_lanes(largest), METRIC_EXPONENT);
         for r in 0..R {

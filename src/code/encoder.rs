@@ -1,0 +1,75 @@
+//! Turbo encoding: first the branches that the data takes, then their labels.
+
+use super::TurboCode;
+use crate::bits::{Bits, low_mask};
+
+/// The branch that each encoder takes at each step. It does not depend on the labels.
+pub(crate) struct Path(Vec<[u16; 2]>);
+
+impl Path {
+    pub fn new(code: &TurboCode, data: &Bits) -> Self {
+        let width = code.encoders.input_bits();
+        let natural: Vec<u8> = (0..code.steps()).map(|step| data.field(step * width as usize, width) as u8).collect();
+        let maps = code.interleaver.symbol_maps(width);
+        let both = |(&symbol, &at): (&u8, &u32)| {
+            [symbol, maps[at as usize % 2][usize::from(natural[at as usize] & 15)]].map(u16::from)
+        };
+        let mut steps: Vec<[u16; 2]> = natural.iter().zip(&code.interleaver.order).map(both).collect();
+
+        // The update is linear, so the symbol's part stays off the critical path. The two encoders
+        // go side by side to hide the latency of the state's.
+        let trellises = code.encoders.constituents.each_ref().map(|constituent| &constituent.trellis);
+        let (mut drift, mut drive) = ([[0; 256]; 2], [[0; 16]; 2]);
+        for (side, trellis) in trellises.into_iter().enumerate() {
+            (0..trellis.states()).for_each(|state| drift[side][state] = trellis.next(state, 0) as u8);
+            (0..trellis.symbols()).for_each(|symbol| drive[side][symbol] = trellis.next(0, symbol) as u8);
+        }
+        let next = |side: usize, state: u8, symbol: u16| {
+            drift[side][usize::from(state)] ^ drive[side][usize::from(symbol & 15)]
+        };
+        let (mut first, mut second) = (0, 0);
+        if code.encoders.tail_biting {
+            for symbols in &steps {
+                (first, second) = (next(0, first, symbols[0]), next(1, second, symbols[1]));
+            }
+            let start = |side: usize, end: u8| {
+                trellises[side].circulation(steps.len()).map_or(0, |start| start[usize::from(end)])
+            };
+            (first, second) = (start(0, first), start(1, second));
+        }
+        for step in &mut steps {
+            let symbols = *step;
+            *step = [u16::from(first) << width | symbols[0], u16::from(second) << width | symbols[1]];
+            (first, second) = (next(0, first, symbols[0]), next(1, second, symbols[1]));
+        }
+        Self(steps)
+    }
+
+    /// The codeword of any code on this path's trellises and interleaver.
+    pub fn codeword(&self, code: &TurboCode) -> Bits {
+        let (systematic, [first, second]) = (code.systematic_bits(), &code.schedules);
+        let (mut codeword, symbol_mask) = (Bits::with_capacity(code.codeword_bits()), low_mask(systematic));
+        // Bits gather in a register, and are appended when the next step's might not fit.
+        let (mut gathered, mut count) = (0u64, 0);
+        for ((branches, &one), &two) in self.0.iter().zip(&first.section_at).zip(&second.section_at) {
+            let (one, two) = (&first.sections[one as usize].table, &second.sections[two as usize].table);
+            let symbol = u64::from(branches[0]) & symbol_mask;
+            let labels = [one.labels[usize::from(branches[0])], two.labels[usize::from(branches[1])]];
+            let total = systematic + one.bits + two.bits;
+            if count + total >= 64 {
+                codeword.push(gathered, count);
+                (gathered, count) = (0, 0);
+            }
+            if total < 64 {
+                gathered = gathered << total | (symbol << one.bits | labels[0]) << two.bits | labels[1];
+                count += total;
+            } else {
+                codeword.push(symbol, systematic);
+                codeword.push(labels[0], one.bits);
+                codeword.push(labels[1], two.bits);
+            }
+        }
+        codeword.push(gathered, count);
+        codeword
+    }
+}
