@@ -11,7 +11,15 @@ pub struct Error {
     cause: String,
     fix: String,
     place: Option<Box<Place>>,
-    interrupted: bool,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Failure,
+    Interrupted,
+    /// A dry run came to work that has not been done.
+    Pending,
 }
 
 /// A stretch of one line of a user's file. Lines count from 1, columns from 0, in characters.
@@ -26,11 +34,23 @@ pub(crate) struct Place {
 
 impl Error {
     pub(crate) fn new(cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { cause: cause.into(), fix: fix.into(), place: None, interrupted: false }
+        Self { cause: cause.into(), fix: fix.into(), place: None, kind: Kind::Failure }
     }
 
-    pub(crate) fn interrupted(saved: impl Into<String>) -> Self {
-        Self { interrupted: true, ..Self::new(saved, "") }
+    pub(crate) fn of_kind(kind: Kind, cause: impl Into<String>) -> Self {
+        Self { kind, ..Self::new(cause, "") }
+    }
+
+    /// A failure to do something, such as "read" or "write", to a file.
+    pub(crate) fn file(action: &str, path: &std::path::Path, error: &std::io::Error) -> Self {
+        let fix = match error.kind() {
+            std::io::ErrorKind::NotFound => "check the path",
+            std::io::ErrorKind::StorageFull | std::io::ErrorKind::QuotaExceeded | std::io::ErrorKind::FileTooLarge => {
+                "free some space and run again; what was saved before is intact"
+            }
+            _ => "check the path and its permissions",
+        };
+        Self::new(format!("cannot {action} {}: {error}", path.display()), fix)
     }
 
     /// Sets the place, unless a more exact one is known already.
@@ -39,8 +59,8 @@ impl Error {
         self
     }
 
-    pub(crate) fn is_interrupt(&self) -> bool {
-        self.interrupted
+    pub(crate) fn kind(&self) -> Kind {
+        self.kind
     }
 
     pub(crate) fn cause(&self) -> &str {

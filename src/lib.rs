@@ -1,5 +1,14 @@
-//! Nonlinear turbo codes with a target ones density.
+//! Nonlinear turbo codes with a target ones density, after Wang, Courtade, Chen, Xie and Wesel
+//! (arXiv:1107.1563).
+//!
+//! A [`Design`] gives a [`TurboCode`], a [`Channel`] adds noise, and a [`Decoder`] removes it.
+//! The same inputs give the same bits on every machine.
+//!
+//! ```
+#![doc = include_str!("../examples/round_trip.rs")]
+//! ```
 
+// Coding theory: no I/O, and nothing known of the modules below.
 mod bits;
 mod channel;
 mod code;
@@ -10,8 +19,17 @@ mod numeric;
 mod seed;
 mod simulate;
 
+// The tool.
+mod cli;
+mod files;
+mod manifest;
+mod pipeline;
+mod report;
+
 pub use bits::Bits;
 pub use channel::{Channel, Received};
+#[doc(hidden)]
+pub use cli::main;
 pub use code::{Interleaver, LabelTable, Trellis, TurboCode};
 pub use decode::{Decoded, Decoder};
 pub use design::{Design, Metric};

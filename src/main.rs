@@ -1,1 +1,5 @@
-fn main() {}
+//! The `nltc` command.
+
+fn main() -> std::process::ExitCode {
+    nltc::main()
+}

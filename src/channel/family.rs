@@ -62,6 +62,12 @@ impl Family {
         Self::ALL.into_iter().find(|family| family.name() == name)
     }
 
+    /// The parameters' values in words, such as `alpha = 0.01, beta = 0.1`.
+    pub fn describe(self, values: &[f64]) -> String {
+        let pairs = self.parameters().iter().zip(values).map(|(name, value)| format!("{name} = {value}"));
+        pairs.collect::<Vec<_>>().join(", ")
+    }
+
     pub fn is_broadcast(self) -> bool {
         matches!(self, Self::Bbsc | Self::BroadcastZ)
     }

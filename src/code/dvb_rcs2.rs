@@ -4,9 +4,13 @@ use super::puncture::{self, Keep};
 use super::{Constituent, Encoders, Interleaver, LabelTable, Trellis};
 use crate::error::{Error, Result, ensure};
 
-/// Parity checks on a branch's bits s1 s2 s3 s4 A B, best first. The first two are the standard's
-/// Y and W. The rest are nltc's own, and wider labels go round the list again.
-const PARITIES: [u8; 2] = [0b11_1011, 0b01_0011];
+/// Parity checks on a branch's bits s1 s2 s3 s4 A B. The first two are the standard's Y and W. Each
+/// of the rest is the one of all 63 that, added to those before it, gave the widest EXIT tunnel on
+/// a BSC at efficiency 0.905. Wider labels go round the list again.
+const PARITIES: [u8; 15] = [
+    0b11_1011, 0b01_0011, 0b00_1110, 0b10_0101, 0b00_1011, 0b11_1101, 0b10_1010, 0b01_0101, 0b10_0110, 0b00_0111,
+    0b10_0011, 0b00_1101, 0b10_1111, 0b01_1101, 0b01_0111,
+];
 
 /// The standard's interleavers: couples, P, and Q0 to Q3 (Table A-1, as AFF3CT lists it).
 #[rustfmt::skip]

@@ -18,7 +18,7 @@ pub struct Trellis {
 }
 
 impl Trellis {
-    pub(crate) const BUILT_IN: [&str; 2] = ["duo-binary-16", "quad-binary-64"];
+    pub(crate) const BUILT_IN: [&str; 3] = ["duo-binary-8", "duo-binary-16", "quad-binary-64"];
 
     /// A trellis of 2^`memory` states. The first of `inputs` is a symbol's most significant bit.
     pub fn new(memory: u32, feedback: u32, inputs: &[u32]) -> Result<Self> {
@@ -48,6 +48,11 @@ impl Trellis {
         Ok(trellis)
     }
 
+    /// A trellis of 8 states and 2 inputs. Its refined tables often converge nearest to capacity.
+    pub fn duo_binary_8() -> Self {
+        Self { memory: 3, feedback: 0b011, inputs: vec![0b100, 0b111] }
+    }
+
     /// DVB-RCS2's trellis: 16 states, 2 inputs.
     pub fn duo_binary_16() -> Self {
         Self { memory: 4, feedback: 0b0011, inputs: vec![0b1000, 0b1101] }
@@ -60,7 +65,7 @@ impl Trellis {
 
     pub(crate) fn named(name: &str) -> Option<Self> {
         let index = Self::BUILT_IN.iter().position(|&known| known == name)?;
-        Some([Self::duo_binary_16, Self::quad_binary_64][index]())
+        Some([Self::duo_binary_8, Self::duo_binary_16, Self::quad_binary_64][index]())
     }
 
     pub(crate) fn name(&self) -> Option<&'static str> {

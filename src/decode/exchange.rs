@@ -2,7 +2,7 @@
 //!
 //! Every array holds a value for each step and symbol, and is padded to an even number of steps.
 
-use super::kernel::{Lanes, Octet, PRIOR_FLOOR, inverse_power};
+use super::kernel::{Lanes, Octet, PRIOR_FLOOR, larger, rescale};
 
 /// The fixed part of the exchange for one frame.
 pub(super) struct Exchange {
@@ -43,7 +43,7 @@ impl Exchange {
             if let Some(likelihoods) = systematic.get(index) {
                 v = l.mul(v, l.load(likelihoods));
             }
-            v = l.max(l.mul(v, l.inverse_power(l.max_of_halves(v), 0)), l.splat(PRIOR_FLOOR));
+            v = l.max(l.rescale(v, l.max_of_halves(v), 0), l.splat(PRIOR_FLOOR));
             let values = l.store(if INTERLEAVE { l.permute_halves(v, &swap) } else { v });
             prior[to[0]].copy_from_slice(&values[..4]);
             prior[to[1]].copy_from_slice(&values[4..]);
@@ -61,8 +61,8 @@ impl Exchange {
             if let Some(likelihoods) = systematic.get(natural) {
                 v = std::array::from_fn(|symbol| v[symbol] * likelihoods[symbol]);
             }
-            let scale = inverse_power(largest(&v), 0);
-            let v = v.map(|value| largest(&[value * scale, PRIOR_FLOOR]));
+            let largest = v.into_iter().fold(0.0, larger);
+            let v = v.map(|value| larger(rescale(value, largest, 0), PRIOR_FLOOR));
             if to == 0 { prior[natural] = v } else { prior[place as usize] = swapped(v) }
         }
     }
@@ -89,15 +89,9 @@ impl Exchange {
         let rest = extrinsic[done..steps * self.symbols].chunks(self.symbols).zip(prior[done..].chunks(self.symbols));
         for (extrinsic, prior) in rest {
             let posteriors = extrinsic.iter().zip(prior).map(|(extrinsic, prior)| extrinsic * prior);
-            let (total, best) = posteriors.fold((0.0, 0.0), |(total, best), p| (total + p, largest(&[best, p])));
+            let (total, best) = posteriors.fold((0.0, 0.0), |(total, best), p| (total + p, larger(best, p)));
             doubt += f64::from((total - best) / total);
         }
         doubt
     }
-}
-
-/// Positive floats order as their bits do, and integer maxima vectorise.
-#[inline(always)]
-pub(super) fn largest(values: &[f32]) -> f32 {
-    f32::from_bits(values.iter().fold(0, |most, value| most.max(value.to_bits())))
 }

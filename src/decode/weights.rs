@@ -8,11 +8,17 @@ use crate::channel::{Evidence, Received};
 use crate::code::{Schedule, Section};
 
 /// The most received words, over all sections, that are worth remembering rows for.
-const MAX_WORDS: usize = 1 << 14;
+const MAX_WORDS: usize = 1 << 15;
 /// The most vectors of rows that are kept: 32 MiB.
 const MAX_KEPT_OCTETS: usize = 1 << 20;
 /// A product starts here and is floored at the inverse, which leaves 120 bits of range.
 const PRODUCT_EXPONENT: i32 = 60;
+/// Rows wait in memory.
+pub(super) const KEPT: u8 = 0;
+/// A row is one shuffle, made in registers at each use.
+pub(super) const NARROW: u8 = 1;
+/// A row is built at each use. This also serves narrow ones.
+pub(super) const WIDE: u8 = 2;
 const UNBUILT: u32 = u32::MAX;
 
 /// The likelihoods of 00, 01, 10 and 11.
@@ -121,25 +127,21 @@ impl BranchWeights {
         }
     }
 
-    /// Whether every row is built on demand from one pair of bits.
-    pub fn is_narrow(&self) -> bool {
-        self.on_demand && self.quads_per_step == 1
+    /// How this frame's rows are best had.
+    pub fn supply(&self) -> u8 {
+        match (self.on_demand, self.quads_per_step) {
+            (false, _) => KEPT,
+            (true, 1) => NARROW,
+            (true, _) => WIDE,
+        }
     }
 
     #[inline(always)]
     pub fn rows(&self, steps: usize) -> Rows<'_> {
-        Rows {
-            owner: self,
-            on_demand: self.on_demand,
-            at: &self.at[..steps],
-            kept: &self.rows,
-            cuts: &self.cuts,
-            quads: &self.quads,
-        }
+        Rows { owner: self, at: &self.at[..steps], kept: &self.rows, cuts: &self.cuts, quads: &self.quads }
     }
 
     /// Out of line, so that the kernel's loop stays small.
-    #[cold]
     #[inline(never)]
     fn build_row<L: Lanes>(&self, lanes: L, t: usize, row: &mut [Octet]) {
         lanes.enter(
@@ -153,7 +155,6 @@ impl BranchWeights {
 #[derive(Clone, Copy)]
 pub(crate) struct Rows<'a> {
     owner: &'a BranchWeights,
-    on_demand: bool,
     at: &'a [u32],
     kept: &'a [Octet],
     cuts: &'a [Cut],
@@ -161,21 +162,22 @@ pub(crate) struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    /// Step t's row. `scratch` must have a row's length.
     #[inline(always)]
-    pub fn row<L: Lanes>(self, lanes: L, t: usize, scratch: &'a mut [Octet]) -> &'a [Octet] {
-        if self.on_demand {
-            self.owner.build_row(lanes, t, scratch);
-            return scratch;
-        }
+    pub fn kept(self, t: usize, octets: usize) -> &'a [Octet] {
         let at = self.at[t] as usize;
-        &self.kept[at..at + scratch.len()]
+        &self.kept[at..at + octets]
     }
 
-    /// The same row, for weights that [are narrow](BranchWeights::is_narrow).
     #[inline(always)]
-    pub fn narrow_row<L: Lanes>(self, lanes: L, t: usize, row: &mut [Octet]) {
+    pub fn narrow<L: Lanes>(self, lanes: L, t: usize, row: &'a mut [Octet]) -> &'a [Octet] {
         self.cuts[self.at[t] as usize].build_narrow(lanes, &self.quads[t], row);
+        row
+    }
+
+    #[inline(always)]
+    pub fn wide<L: Lanes>(self, lanes: L, t: usize, row: &'a mut [Octet]) -> &'a [Octet] {
+        self.owner.build_row(lanes, t, row);
+        row
     }
 }
 
@@ -220,9 +222,9 @@ impl Cut {
             largest = l.max(largest, l.max(products[0], products[1]));
             *two = [Octet(l.store(products[0])), Octet(l.store(products[1]))];
         }
-        let scale = l.inverse_power(l.max_of_lanes(largest), 0);
+        let largest = l.max_of_lanes(largest);
         for weights in row {
-            weights.0 = l.store(l.max(l.mul(l.load(&weights.0), scale), l.splat(WEIGHT_FLOOR)));
+            weights.0 = l.store(l.max(l.rescale(l.load(&weights.0), largest, 0), l.splat(WEIGHT_FLOOR)));
         }
     }
 }

@@ -14,5 +14,5 @@ pub(crate) use chart::ExitChart;
 pub(crate) use distance::Distances;
 pub use distance::Metric;
 pub use request::Design;
-pub(crate) use request::{DEFAULT_FLOOR, Refinement, mask_start, nominal_channel};
-pub(crate) use search::{Freedom, Goal, Heat, Search};
+pub(crate) use request::{Refinement, mask_start, nominal_channel};
+pub(crate) use search::{Freedom, Goal, Heat, Progress, Search};

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 /// The error gain at which 20,000-bit frames floor well below a BER of 1e-5.
-pub(crate) const DEFAULT_FLOOR: f64 = 0.3;
+const DEFAULT_FLOOR: f64 = 0.3;
 /// How far a designed code's density may be from its target.
 const DENSITY_TOLERANCE: f64 = 0.005;
 
@@ -43,6 +43,12 @@ pub(crate) struct Refinement {
     /// The tables that each encoder takes in turn.
     pub alternate: usize,
     pub floor: f64,
+}
+
+impl Refinement {
+    pub fn new(channel: Channel, evaluations: u64) -> Self {
+        Self { channel, evaluations, hold_density: true, separate: false, alternate: 1, floor: DEFAULT_FLOOR }
+    }
 }
 
 impl Design {
@@ -80,15 +86,7 @@ impl Design {
 
     /// Refines the tables for `channel`, within a budget of EXIT evaluations.
     pub fn refine(self, channel: Channel, evaluations: u64) -> Self {
-        let refinement = Refinement {
-            channel,
-            evaluations,
-            hold_density: true,
-            separate: false,
-            alternate: 1,
-            floor: DEFAULT_FLOOR,
-        };
-        Self { refinement: Some(refinement), ..self }
+        Self { refinement: Some(Refinement::new(channel, evaluations)), ..self }
     }
 
     /// The seed of every random choice. The same request and seed give the same code.

@@ -25,6 +25,13 @@ const SAMPLE_BITS: (f64, f64) = (1000.0, 5000.0);
 const SOFTNESS: f64 = 0.04;
 /// The narrowest width at which the channel is held.
 const HELD_WIDTH: f64 = 0.02;
+/// The standard errors by which a winner must lead. With less, noise wears away a table's structure.
+const SIGNIFICANCE: f64 = 1.5;
+/// The share of the budget that goes on whole columns alone, before any trimming.
+const COARSE_SHARE: f64 = 0.5;
+/// The area under an EXIT curve is fixed, so a tunnel that starts wider than this is narrower
+/// further on. The excess counts against a table at this rate.
+const WIDE_START: (f32, f64) = (0.6, 0.2);
 const DENSITY_SLACK: f64 = 0.0005;
 
 /// What a search may change.
@@ -53,15 +60,20 @@ pub(crate) struct Goal {
 }
 
 /// A search between rounds: all that is needed to resume it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Search {
     pub incumbent: Encoders,
+    pub progress: Progress,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Progress {
     pub evaluations: u64,
     round: u64,
     /// A running mean of the incumbent's widths.
     widths: Option<Widths>,
     /// The share of the goal channel's information that the working channel carries.
-    share: f64,
+    pub share: f64,
     /// Each kind of move's recent wins and tries.
     record: [(f64, f64); TABLE_MOVES.len()],
 }
@@ -101,6 +113,8 @@ struct Candidate {
     lead: Widths,
     samples: f32,
     last_lead: Widths,
+    /// The standard error of its gain in the last heat.
+    noise: f64,
 }
 
 fn plus(a: Widths, b: Widths, times: f32) -> Widths {
@@ -111,29 +125,37 @@ fn soft_minimum(widths: Widths) -> f64 {
     -SOFTNESS * libm::log(widths.iter().map(|&width| libm::exp(-f64::from(width) / SOFTNESS)).sum::<f64>())
 }
 
+fn merit(widths: Widths, goal: &Goal) -> f64 {
+    let waste = if goal.freedom == Freedom::Masks { 0.0 } else { f64::from(widths[0].max(WIDE_START.0)) };
+    soft_minimum(widths) - WIDE_START.1 * waste
+}
+
 impl Search {
     pub fn new(start: Encoders) -> Self {
-        Self { incumbent: start, evaluations: 0, round: 0, widths: None, share: 1.0, record: Default::default() }
+        Self {
+            incumbent: start,
+            progress: Progress { evaluations: 0, round: 0, widths: None, share: 1.0, record: Default::default() },
+        }
     }
 
     pub fn is_done(&self, goal: &Goal) -> bool {
-        self.evaluations >= goal.evaluations
+        self.progress.evaluations >= goal.evaluations
     }
 
     /// Runs one round, with `evaluate` joining the results of a heat's units. If it fails, nothing has changed.
     pub fn advance(&mut self, goal: &Goal, mut evaluate: impl FnMut(Heat) -> Result<Vec<u32>>) -> Result<()> {
-        let seed = Seed::new(goal.seed).child("search").index(self.round);
+        let seed = Seed::new(goal.seed).child("search").index(self.progress.round);
         let density = self.incumbent.ones_density(goal.steps)?;
-        let channel = goal.channel.carrying(self.share * goal.channel.information(density), density);
-        let progress = self.evaluations as f64 / goal.evaluations as f64;
+        let channel = goal.channel.carrying(self.progress.share * goal.channel.information(density), density);
+        let progress = self.progress.evaluations as f64 / goal.evaluations as f64;
         let bits = SAMPLE_BITS.0 + (SAMPLE_BITS.1 - SAMPLE_BITS.0) * progress;
         let steps_per_level = bits as usize / self.incumbent.input_bits() as usize;
 
         let own_penalty = floor_penalty(&self.incumbent, goal)?;
         let mut candidates = self.propose(goal, seed, density, own_penalty)?;
-        let (mut base, mut spent) = (self.widths, 0);
+        let (mut base, mut spent) = (self.progress.widths, 0);
         let gain = |base: Widths, candidate: &Candidate, lead: Widths, samples: f32| {
-            soft_minimum(plus(base, lead, 1.0 / samples)) - soft_minimum(base) + own_penalty - candidate.penalty
+            merit(plus(base, lead, 1.0 / samples), goal) - merit(base, goal) + own_penalty - candidate.penalty
         };
         for (number, (entrants, samples)) in HEATS.into_iter().enumerate() {
             candidates.truncate(entrants);
@@ -169,34 +191,55 @@ impl Search {
                 candidate.last_lead = plus(mean(index + 1), own, -1.0);
                 candidate.lead = plus(candidate.lead, candidate.last_lead, samples as f32);
                 candidate.samples += samples as f32;
+                // Each sample's pull on the mean lead, is its share of the noise.
+                let (all, mean_lead) = (widths.chunks(count), candidate.last_lead);
+                let stray = |sample: &[Widths]| plus(plus(sample[index + 1], sample[0], -1.0), mean_lead, -1.0);
+                let pull = |sample: &[Widths]| {
+                    merit(plus(smoothed, stray(sample), 1.0 / samples as f32), goal) - merit(smoothed, goal)
+                };
+                candidate.noise = all.map(|sample| pull(sample) * pull(sample)).sum::<f64>().sqrt();
             }
             candidates
                 .sort_by(|a, b| gain(smoothed, b, b.lead, b.samples).total_cmp(&gain(smoothed, a, a.lead, a.samples)));
         }
 
         let mut base = base.expect("a round has heats");
-        self.record.iter_mut().for_each(|(wins, tries)| (*wins, *tries) = (*wins * 0.99, *tries * 0.99 + 0.0));
-        for kind in self.kinds(goal, seed) {
-            self.record[kind].1 += 1.0;
+        let tried = self.kinds(goal, seed);
+        self.progress.record.iter_mut().for_each(|(wins, tries)| (*wins, *tries) = (*wins * 0.99, *tries * 0.99));
+        for kind in tried {
+            self.progress.record[kind].1 += 1.0;
         }
-        if let Some(winner) =
-            candidates.into_iter().find(|candidate| gain(base, candidate, candidate.last_lead, 1.0) > 0.0)
+        if let Some(winner) = candidates
+            .into_iter()
+            .find(|candidate| gain(base, candidate, candidate.last_lead, 1.0) > SIGNIFICANCE * candidate.noise)
         {
             base = plus(base, winner.last_lead, 1.0);
-            self.record[winner.kind].0 += 1.0;
+            self.progress.record[winner.kind].0 += 1.0;
             self.incumbent = winner.encoders;
         }
         let narrowest = f64::from(base.into_iter().fold(f32::MAX, f32::min));
-        self.share = (self.share - 0.015 * (narrowest - HELD_WIDTH).clamp(-1.0, 1.0) * self.share).min(1.0);
-        (self.widths, self.round, self.evaluations) = (Some(base), self.round + 1, self.evaluations + spent);
+        self.progress.share =
+            (self.progress.share - 0.015 * (narrowest - HELD_WIDTH).clamp(-1.0, 1.0) * self.progress.share).min(1.0);
+        (self.progress.widths, self.progress.round, self.progress.evaluations) =
+            (Some(base), self.progress.round + 1, self.progress.evaluations + spent);
         Ok(())
     }
 
     /// The kinds of move for a round's candidates. Those that have won lately are drawn more often.
     fn kinds(&self, goal: &Goal, seed: Seed) -> Vec<usize> {
-        let usable = |kind: usize| goal.density.is_none() || !matches!(TABLE_MOVES[kind], Move::Flip);
-        let odds =
-            |kind: usize| if usable(kind) { (self.record[kind].0 + 1.0) / (self.record[kind].1 + 20.0) } else { 0.0 };
+        let usable = |kind: usize| match TABLE_MOVES[kind] {
+            Move::Rebuild => true,
+            _ if (self.progress.evaluations as f64) < COARSE_SHARE * goal.evaluations as f64 => false,
+            Move::Flip => goal.density.is_none(),
+            _ => true,
+        };
+        let odds = |kind: usize| {
+            if usable(kind) {
+                (self.progress.record[kind].0 + 1.0) / (self.progress.record[kind].1 + 20.0)
+            } else {
+                0.0
+            }
+        };
         let (total, mut rng) = ((0..TABLE_MOVES.len()).map(odds).sum::<f64>(), seed.child("kinds").rng());
         let draw = |_| {
             let mut left = rng.random::<f64>() * total;
@@ -246,8 +289,15 @@ impl Search {
             return Ok(None);
         }
         let penalty = floor_penalty(&encoders, goal)?;
-        let fresh =
-            Candidate { encoders, kind, penalty, lead: Widths::default(), samples: 0.0, last_lead: Widths::default() };
+        let fresh = Candidate {
+            encoders,
+            kind,
+            penalty,
+            lead: Widths::default(),
+            samples: 0.0,
+            last_lead: Widths::default(),
+            noise: 0.0,
+        };
         Ok((penalty <= own_penalty + 0.05).then_some(fresh))
     }
 }

@@ -1,10 +1,10 @@
 //! One user's link: data, encoder, noise and decoder, a trial at a time.
 
 use super::Frame;
-use super::multiple_access::OrChannel;
+use super::multiple_access::{OrChannel, interference};
 use super::superposition::Window;
 use crate::bits::Bits;
-use crate::channel::{Broadcast, Channel, Received, or_mac_channel};
+use crate::channel::{Broadcast, Channel, Received};
 use crate::code::{Code, PermutationCode, TurboCode};
 use crate::decode::{Backend, Decoded, Decoder, Iterations};
 use crate::error::Result;
@@ -17,7 +17,7 @@ use std::sync::Arc;
 pub(crate) enum Scheme {
     Single { code: Code, channel: Channel },
     Superposed { codes: [Code; 2], channel: Broadcast },
-    OrMac { code: Arc<TurboCode>, users: usize },
+    OrMac { codes: Vec<Arc<TurboCode>> },
 }
 
 impl Scheme {
@@ -25,7 +25,7 @@ impl Scheme {
         match self {
             Self::Single { .. } => 1,
             Self::Superposed { .. } => 2,
-            Self::OrMac { users, .. } => *users,
+            Self::OrMac { codes } => codes.len(),
         }
     }
 
@@ -33,7 +33,7 @@ impl Scheme {
         match self {
             Self::Single { code, .. } => code.clone(),
             Self::Superposed { codes, .. } => codes[user].clone(),
-            Self::OrMac { code, .. } => Code::Turbo(code.clone()),
+            Self::OrMac { codes } => Code::Turbo(codes[user].clone()),
         }
     }
 
@@ -42,7 +42,7 @@ impl Scheme {
         match self {
             Self::Single { channel, .. } => channel.capacity(),
             Self::Superposed { codes, channel } => channel.bounds(codes.each_ref().map(Code::ones_density))[user],
-            Self::OrMac { code, users } => or_mac_channel(*users, code.ones_density()).information(code.ones_density()),
+            Self::OrMac { codes } => interference(codes, user).information(codes[user].ones_density()),
         }
     }
 }
@@ -67,13 +67,13 @@ impl Link {
 }
 
 /// A decoder for any code. It is given what was received and nothing else.
-pub(super) enum Receiver {
+pub(crate) enum Receiver {
     Turbo(Box<Decoder>, Iterations),
     Permutation(PermutationCode),
 }
 
 impl Receiver {
-    fn new(code: &Code, iterations: Iterations, backend: Backend) -> Self {
+    pub fn new(code: &Code, iterations: Iterations, backend: Backend) -> Self {
         match code {
             Code::Turbo(code) => Self::Turbo(Box::new(Decoder::on(code.clone(), backend)), iterations),
             Code::Permutation(code) => Self::Permutation(*code),
@@ -116,7 +116,7 @@ pub(crate) struct Simulator {
 impl Simulator {
     pub fn new(link: Link) -> Result<Self> {
         let or_channel = match &link.scheme {
-            Scheme::OrMac { code, users } => Some(OrChannel::new(code, *users, link.seed)?),
+            Scheme::OrMac { codes } => Some(OrChannel::new(codes, link.user, link.seed)?),
             _ => None,
         };
         Ok(Self { link, or_channel })

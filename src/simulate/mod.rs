@@ -8,5 +8,5 @@ mod tally;
 pub(crate) mod threshold;
 
 pub(crate) use interval::Intervals;
-pub(crate) use link::{Link, Receivers, Scheme, Simulator};
+pub(crate) use link::{Link, Receiver, Receivers, Scheme, Simulator};
 pub(crate) use tally::{Frame, StopRule, Tally};

@@ -3,16 +3,24 @@
 use super::Frame;
 use super::link::Receiver;
 use crate::bits::Bits;
-use crate::channel::or_mac_channel;
+use crate::channel::Discrete;
 use crate::code::{Code, Interleaver, TurboCode};
 use crate::error::Result;
 use crate::seed::Seed;
 use rand::Rng;
 use std::sync::Arc;
 
-/// Users who share one pair of encoders, each with its own turbo and channel interleavers.
+/// The Z-channel that the other users make for this one.
+pub(super) fn interference(codes: &[Arc<TurboCode>], user: usize) -> Discrete {
+    let others = codes.iter().enumerate().filter(|(other, _)| *other != user);
+    Discrete::z(1.0 - others.map(|(_, code)| 1.0 - code.ones_density()).product::<f64>())
+}
+
+/// Users with codewords of one length, each with its own turbo and channel interleavers.
 pub(super) struct OrChannel {
     users: Vec<User>,
+    /// What the listening user takes the channel to be.
+    model: Discrete,
 }
 
 struct User {
@@ -22,14 +30,19 @@ struct User {
 }
 
 impl OrChannel {
-    pub fn new(code: &TurboCode, users: usize, seed: Seed) -> Result<Self> {
+    pub fn new(codes: &[Arc<TurboCode>], listener: usize, seed: Seed) -> Result<Self> {
         let mut rng = seed.child("interleavers").rng();
-        let user = |user: usize| {
-            let code =
-                TurboCode::assemble(code.encoders.clone(), code.interleaver.rotated(user * code.steps() / users))?;
+        let user = |(user, code): (usize, &Arc<TurboCode>)| {
+            let code = TurboCode::assemble(
+                code.encoders.clone(),
+                code.interleaver.rotated(user * code.steps() / codes.len()),
+            )?;
             Ok(User { places: Interleaver::random(code.codeword_bits(), rng.next_u64()).order, code: Arc::new(code) })
         };
-        Ok(Self { users: (0..users).map(user).collect::<Result<_>>()? })
+        Ok(Self {
+            users: codes.iter().enumerate().map(user).collect::<Result<_>>()?,
+            model: interference(codes, listener),
+        })
     }
 
     pub fn code(&self, user: usize) -> Code {
@@ -37,8 +50,8 @@ impl OrChannel {
     }
 
     pub fn trial(&self, user: usize, seed: Seed, receiver: &mut Receiver) -> Frame {
-        let (User { code, places }, mut rng) = (&self.users[user], seed.rng());
-        let data: Vec<Bits> = self.users.iter().map(|_| Bits::random(code.info_bits(), &mut rng)).collect();
+        let (places, mut rng) = (&self.users[user].places, seed.rng());
+        let data: Vec<Bits> = self.users.iter().map(|sender| Bits::random(sender.code.info_bits(), &mut rng)).collect();
         let mut channel = Bits::zeros(places.len());
         for (sender, data) in self.users.iter().zip(&data) {
             sender.code.codeword(data).for_each_one(|at| channel.set(sender.places[at] as usize));
@@ -47,6 +60,6 @@ impl OrChannel {
             let places = places[64 * word..].iter().take(64).enumerate();
             places.fold(0, |word, (bit, &place)| word | u64::from(channel.bit(place as usize)) << (63 - bit))
         });
-        receiver.judge(&or_mac_channel(self.users.len(), code.ones_density()).observe(heard), &data[user])
+        receiver.judge(&self.model.observe(heard), &data[user])
     }
 }

@@ -5,13 +5,13 @@ use super::lanes::{Lanes, Octet};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-/// Proof that the processor has AVX2: [`Avx2::detect`] is the only way to get one.
+/// Proof that the processor has AVX2 and FMA: [`Avx2::detect`] is the only way to get one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
 
 impl Avx2 {
     pub fn detect() -> Option<Self> {
-        is_x86_feature_detected!("avx2").then_some(Self(()))
+        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")).then_some(Self(()))
     }
 }
 
@@ -26,7 +26,7 @@ impl Lanes for Avx2 {
 
     #[inline(always)]
     fn enter<T>(self, body: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2")]
+        #[target_feature(enable = "avx2,fma")]
         fn with_avx2<T>(body: impl FnOnce() -> T) -> T {
             body()
         }
@@ -69,6 +69,11 @@ impl Lanes for Avx2 {
         unsafe { _mm256_mul_ps(a, b) }
     }
     #[inline(always)]
+    fn mul_add(self, a: __m256, b: __m256, c: __m256) -> __m256 {
+        // SAFETY: `self` proves FMA.
+        unsafe { _mm256_fmadd_ps(a, b, c) }
+    }
+    #[inline(always)]
     fn div(self, a: __m256, b: __m256) -> __m256 {
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_div_ps(a, b) }
@@ -76,7 +81,7 @@ impl Lanes for Avx2 {
     #[inline(always)]
     fn max(self, a: __m256, b: __m256) -> __m256 {
         // SAFETY: `self` proves AVX2.
-        unsafe { _mm256_max_ps(a, b) }
+        unsafe { _mm256_castsi256_ps(_mm256_max_epi32(_mm256_castps_si256(a), _mm256_castps_si256(b))) }
     }
     #[inline(always)]
     fn flip(self, v: __m256, by: usize) -> __m256 {
@@ -107,11 +112,12 @@ impl Lanes for Avx2 {
         unsafe { _mm256_blendv_ps(a, b, _mm256_castsi256_ps(integers(mask))) }
     }
     #[inline(always)]
-    fn inverse_power(self, v: __m256, exponent: i32) -> __m256 {
+    fn rescale(self, v: __m256, by: __m256, exponent: i32) -> __m256 {
         // SAFETY: `self` proves AVX2.
         unsafe {
-            let exponents = _mm256_and_si256(_mm256_castps_si256(v), _mm256_set1_epi32(0x7f80_0000));
-            _mm256_castsi256_ps(_mm256_sub_epi32(_mm256_set1_epi32((254 + exponent) << 23), exponents))
+            let exponents = _mm256_and_si256(_mm256_castps_si256(by), _mm256_set1_epi32(0x7f80_0000));
+            let shift = _mm256_sub_epi32(_mm256_set1_epi32((127 + exponent) << 23), exponents);
+            _mm256_castsi256_ps(_mm256_add_epi32(_mm256_castps_si256(v), shift))
         }
     }
     #[inline(always)]

@@ -5,10 +5,21 @@
 #[repr(C, align(32))]
 pub(crate) struct Octet<T = f32>(pub [T; 8]);
 
-/// The power of two that scales a positive, normal `value` into [2^`exponent`, 2^(`exponent` + 1)).
+/// `value` times the power of two that would bring `by` into [2^`exponent`, 2^(`exponent` + 1)).
+///
+/// It adds to the exponent's bits, which leaves the multipliers free. A result too small for a
+/// normal float is garbage, but [`larger`] ranks it below any floor.
 #[inline(always)]
-pub(crate) fn inverse_power(value: f32, exponent: i32) -> f32 {
-    f32::from_bits((((254 + exponent) as u32) << 23).wrapping_sub(value.to_bits() & 0x7f80_0000))
+pub(crate) fn rescale(value: f32, by: f32, exponent: i32) -> f32 {
+    f32::from_bits(
+        value.to_bits().wrapping_add((((127 + exponent) as u32) << 23).wrapping_sub(by.to_bits() & 0x7f80_0000)),
+    )
+}
+
+/// Positive floats order as their bits do, and integer maxima are the cheaper.
+#[inline(always)]
+pub(crate) fn larger(a: f32, b: f32) -> f32 {
+    f32::from_bits((a.to_bits() as i32).max(b.to_bits() as i32) as u32)
 }
 
 /// An instruction set. A value of the type proves that the processor has it.
@@ -24,7 +35,10 @@ pub(crate) trait Lanes: Copy {
     fn add(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub(self, a: Self::V, b: Self::V) -> Self::V;
     fn mul(self, a: Self::V, b: Self::V) -> Self::V;
+    /// a·b + c, rounded once.
+    fn mul_add(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
     fn div(self, a: Self::V, b: Self::V) -> Self::V;
+    /// [`larger`] on each lane.
     fn max(self, a: Self::V, b: Self::V) -> Self::V;
     /// Lane i takes lane i XOR `by`, for `by` up to 4.
     fn flip(self, v: Self::V, by: usize) -> Self::V;
@@ -34,8 +48,8 @@ pub(crate) trait Lanes: Copy {
     fn permute_halves(self, v: Self::V, from: &Octet<u32>) -> Self::V;
     /// Takes `b` where `mask` is all ones and `a` where it is zero.
     fn select(self, mask: &Octet<u32>, a: Self::V, b: Self::V) -> Self::V;
-    /// [`inverse_power`] of each lane.
-    fn inverse_power(self, v: Self::V, exponent: i32) -> Self::V;
+    /// [`rescale`] on each lane.
+    fn rescale(self, v: Self::V, by: Self::V, exponent: i32) -> Self::V;
     /// The [`Octet::sum`] of each of four vectors.
     fn sums(self, v: [Self::V; 4]) -> [f32; 4];
 
@@ -76,6 +90,11 @@ impl Lanes for Arrays {
 
     #[inline(always)]
     fn enter<T>(self, body: impl FnOnce() -> T) -> T {
+        // x86's baseline has no multiply-add, and a library call for each lane would be useless.
+        #[cfg(target_arch = "x86_64")]
+        if let Some(fma) = super::Avx2::detect() {
+            return fma.enter(body);
+        }
         body()
     }
     #[inline(always)]
@@ -107,12 +126,16 @@ impl Lanes for Arrays {
         each(|i| a[i] * b[i])
     }
     #[inline(always)]
+    fn mul_add(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V {
+        each(|i| a[i].mul_add(b[i], c[i]))
+    }
+    #[inline(always)]
     fn div(self, a: Self::V, b: Self::V) -> Self::V {
         each(|i| a[i] / b[i])
     }
     #[inline(always)]
     fn max(self, a: Self::V, b: Self::V) -> Self::V {
-        each(|i| if a[i] > b[i] { a[i] } else { b[i] })
+        each(|i| larger(a[i], b[i]))
     }
     #[inline(always)]
     fn flip(self, v: Self::V, by: usize) -> Self::V {
@@ -131,8 +154,8 @@ impl Lanes for Arrays {
         each(|i| f32::from_bits(a[i].to_bits() & !mask.0[i] | b[i].to_bits() & mask.0[i]))
     }
     #[inline(always)]
-    fn inverse_power(self, v: Self::V, exponent: i32) -> Self::V {
-        each(|i| inverse_power(v[i], exponent))
+    fn rescale(self, v: Self::V, by: Self::V, exponent: i32) -> Self::V {
+        each(|i| rescale(v[i], by[i], exponent))
     }
     #[inline(always)]
     fn sums(self, v: [Self::V; 4]) -> [f32; 4] {

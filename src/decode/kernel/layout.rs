@@ -113,7 +113,7 @@ mod tests {
     #[test]
     fn the_built_in_trellises_and_table_ones_have_vector_layouts() {
         let table_one = Trellis::new(4, 0b0011, &[0b1110, 0b0100]).unwrap();
-        for trellis in [Trellis::duo_binary_16(), Trellis::quad_binary_64(), table_one] {
+        for trellis in [Trellis::duo_binary_8(), Trellis::duo_binary_16(), Trellis::quad_binary_64(), table_one] {
             assert!(Layout::new(&trellis).shuffle.is_some());
         }
     }

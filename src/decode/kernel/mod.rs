@@ -2,8 +2,8 @@
 //!
 //! The forward and backward recursions start together from the two ends. Each stores its metrics
 //! until they meet, and then emits extrinsic values against the other's. No windows are used, so
-//! the pass is exact. Every back end does the same operations in the same order, without fused
-//! multiply-adds, and so gives the same bits.
+//! the pass is exact. Every back end does the same operations in the same order, fusing the
+//! same multiply-adds, and so gives the same bits.
 //!
 //! Floors keep every product a normal `f32`. On every second step the metrics are scaled by the
 //! power of two that brings the previous step's largest to 2⁴⁶; that lag keeps the maximum off the
@@ -18,10 +18,10 @@ mod vector;
 
 #[cfg(target_arch = "x86_64")]
 pub(super) use avx2::Avx2;
-pub(super) use lanes::{Arrays, Lanes, Octet, inverse_power};
+pub(super) use lanes::{Arrays, Lanes, Octet, larger, rescale};
 pub(super) use layout::Layout;
 
-use super::weights::BranchWeights;
+use super::weights::{BranchWeights, KEPT, NARROW, WIDE};
 
 /// 2 to the `exponent`.
 pub(super) const fn power_of_two(exponent: i32) -> f32 {
@@ -74,19 +74,27 @@ impl Pass<'_> {
     }
 
     pub fn run_scalar(self) {
-        scalar::run(self);
+        Arrays.enter(
+            #[inline(always)]
+            || scalar::run(self),
+        );
     }
 
     /// Uses the vector kernel if one fits the trellis.
     pub fn run<L: Lanes>(self, lanes: L) {
-        match self.layout.shuffle.as_ref().map(|shuffle| (shuffle, self.layout.octets, self.layout.symbols)) {
-            Some((shuffle, 1, 4)) => vector::run::<L, 1, 4, false>(lanes, shuffle, self),
-            Some((shuffle, 2, 2)) => vector::run::<L, 2, 2, false>(lanes, shuffle, self),
-            Some((shuffle, 2, 4)) if self.weights.is_narrow() => vector::run::<L, 2, 4, true>(lanes, shuffle, self),
-            Some((shuffle, 2, 4)) => vector::run::<L, 2, 4, false>(lanes, shuffle, self),
-            Some((shuffle, 4, 4)) => vector::run::<L, 4, 4, false>(lanes, shuffle, self),
-            Some((shuffle, 8, 16)) => vector::run::<L, 8, 16, false>(lanes, shuffle, self),
-            _ => scalar::run(self),
-        }
+        let Some(shuffle) = &self.layout.shuffle else { return self.run_scalar() };
+        let kernel = match (self.layout.octets, self.layout.symbols, self.weights.supply()) {
+            (1, 4, KEPT) => vector::run::<L, 1, 4, KEPT>,
+            (1, 4, _) => vector::run::<L, 1, 4, WIDE>,
+            (2, 2, KEPT) => vector::run::<L, 2, 2, KEPT>,
+            (2, 2, _) => vector::run::<L, 2, 2, WIDE>,
+            (2, 4, KEPT) => vector::run::<L, 2, 4, KEPT>,
+            (2, 4, NARROW) => vector::run::<L, 2, 4, NARROW>,
+            (2, 4, _) => vector::run::<L, 2, 4, WIDE>,
+            (8, 16, KEPT) => vector::run::<L, 8, 16, KEPT>,
+            (8, 16, _) => vector::run::<L, 8, 16, WIDE>,
+            _ => return self.run_scalar(),
+        };
+        kernel(lanes, shuffle, self);
     }
 }

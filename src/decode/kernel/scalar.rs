@@ -1,9 +1,11 @@
 //! The portable kernel: one branch at a time, for any trellis.
 
-use super::{Arrays, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass, inverse_power};
+use super::{Arrays, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass, larger, rescale};
+use crate::decode::weights::KEPT;
 
 type Metrics = [f32; 256];
 
+#[inline(always)]
 pub(super) fn run(mut pass: Pass<'_>) {
     let (steps, states, middle) = (pass.steps, pass.layout.states, pass.middle());
     let (mut forward, mut backward) = ([0.0; 256], [0.0; 256]);
@@ -15,13 +17,21 @@ pub(super) fn run(mut pass: Pass<'_>) {
         partial: [0.0; 256],
         next: [0.0; 256],
     };
-    (0..middle).for_each(|t| step::<true, false>(&mut pass, &mut work, t, &mut forward));
-    (middle..steps).rev().for_each(|t| step::<false, false>(&mut pass, &mut work, t, &mut backward));
-    (middle..steps).for_each(|t| step::<true, true>(&mut pass, &mut work, t, &mut forward));
-    (0..middle).rev().for_each(|t| step::<false, true>(&mut pass, &mut work, t, &mut backward));
+    for t in 0..middle {
+        step::<true, false>(&mut pass, &mut work, t, &mut forward);
+    }
+    for t in (middle..steps).rev() {
+        step::<false, false>(&mut pass, &mut work, t, &mut backward);
+    }
+    for t in middle..steps {
+        step::<true, true>(&mut pass, &mut work, t, &mut forward);
+    }
+    for t in (0..middle).rev() {
+        step::<false, true>(&mut pass, &mut work, t, &mut backward);
+    }
     for (metrics, end) in [(&mut forward, &mut pass.ends.forward), (&mut backward, &mut pass.ends.backward)] {
-        let scale = scale(&metrics[..states]);
-        rescale(&mut metrics[..states], scale);
+        let by = largest(&metrics[..states]);
+        normalise(&mut metrics[..states], by);
         write(&metrics[..states], end);
     }
 }
@@ -41,14 +51,18 @@ fn write(metrics: &[f32], octets: &mut [Octet]) {
     metrics.iter().enumerate().for_each(|(at, &metric)| octets[at / 8].0[at % 8] = metric);
 }
 
-fn scale(metrics: &[f32]) -> f32 {
-    inverse_power(metrics.iter().copied().fold(0.0, f32::max), METRIC_EXPONENT)
+fn largest(metrics: &[f32]) -> f32 {
+    metrics.iter().copied().fold(0.0, larger)
 }
 
-fn rescale(metrics: &mut [f32], scale: f32) {
-    metrics.iter_mut().for_each(|metric| *metric = (*metric * scale).max(METRIC_FLOOR));
+/// A state that no branch enters has a metric of zero, which has no exponent to add to.
+fn normalise(metrics: &mut [f32], by: f32) {
+    metrics.iter_mut().for_each(|metric| {
+        *metric = larger(rescale(larger(*metric, f32::MIN_POSITIVE), by, METRIC_EXPONENT), METRIC_FLOOR)
+    });
 }
 
+#[inline(always)]
 fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut Work, t: usize, metrics: &mut Metrics) {
     let layout = pass.layout;
     let (states, symbols, octets) = (layout.states, layout.symbols, layout.octets);
@@ -58,7 +72,12 @@ fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut W
     } else {
         write(&metrics[..states], stored)
     }
-    let row = pass.weights.rows(pass.steps).row(Arrays, t, &mut work.row);
+    let rows = pass.weights.rows(pass.steps);
+    let row = if pass.weights.supply() == KEPT {
+        rows.kept(t, symbols * octets)
+    } else {
+        rows.wide(Arrays, t, &mut work.row)
+    };
     work.next[..states].fill(0.0);
     // Symbols are summed in groups, as the vector kernel must.
     let group = octets.min(symbols);
@@ -71,10 +90,10 @@ fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut W
                 let (near, far) = if FORWARD { (slot.from, slot.to) } else { (slot.to, slot.from) };
                 let (metric, weight, far) = (metrics[usize::from(near)], weights[at / 8].0[at % 8], usize::from(far));
                 if EMIT {
-                    work.partial[far] += metric * weight * prior;
-                    extrinsic.0[at % 8] += metric * weight * work.stored[far];
+                    work.partial[far] = (metric * weight).mul_add(prior, work.partial[far]);
+                    extrinsic.0[at % 8] = (metric * weight).mul_add(work.stored[far], extrinsic.0[at % 8]);
                 } else {
-                    work.partial[far] += metric * (weight * prior);
+                    work.partial[far] = metric.mul_add(weight * prior, work.partial[far]);
                 }
             }
             if EMIT {
@@ -84,7 +103,7 @@ fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut W
         work.next[..states].iter_mut().zip(&work.partial).for_each(|(next, partial)| *next += partial);
     }
     if (t % 2 == 1) == FORWARD {
-        rescale(&mut work.next[..states], scale(&metrics[..states]));
+        normalise(&mut work.next[..states], largest(&metrics[..states]));
     }
     metrics[..states].copy_from_slice(&work.next[..states]);
 }

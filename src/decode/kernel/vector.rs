@@ -7,10 +7,11 @@
 
 use super::layout::Shuffle;
 use super::{Lanes, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass};
-use crate::decode::weights::Rows;
+use crate::decode::weights::{KEPT, NARROW, Rows};
 
-/// `NARROW` rows are one shuffle each, and are made in registers.
-struct Kernel<'a, L, const R: usize, const U: usize, const NARROW: bool> {
+/// `SUPPLY` is the weights' strategy. As a constant, it keeps calls, and the spills around them,
+/// out of the loops that need none.
+struct Kernel<'a, L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> {
     lanes: L,
     shuffle: Shuffle,
     weights: Rows<'a>,
@@ -18,10 +19,13 @@ struct Kernel<'a, L, const R: usize, const U: usize, const NARROW: bool> {
     extrinsic: &'a mut [[f32; U]],
     stored: &'a mut [[Octet; R]],
     row: &'a mut [[Octet; R]; U],
+    /// The last step's extrinsic values, with their lanes still to be summed.
+    unsummed: [L::V; U],
+    unsummed_at: usize,
 }
 
 #[inline(never)]
-pub(super) fn run<L: Lanes, const R: usize, const U: usize, const NARROW: bool>(
+pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
     lanes: L,
     shuffle: &Shuffle,
     pass: Pass<'_>,
@@ -30,7 +34,7 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const NARROW: bool>(
         #[inline(always)]
         move || {
             let (steps, middle) = (pass.steps, pass.middle());
-            let mut kernel = Kernel::<L, R, U, NARROW> {
+            let mut kernel = Kernel::<L, R, U, SUPPLY> {
                 lanes,
                 shuffle: *shuffle,
                 weights: pass.weights.rows(steps),
@@ -38,6 +42,8 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const NARROW: bool>(
                 extrinsic: &mut pass.extrinsic.as_chunks_mut().0[..steps],
                 stored: &mut pass.metrics.as_chunks_mut().0[..steps],
                 row: &mut [[Octet::default(); R]; U],
+                unsummed: [lanes.splat(0.0); U],
+                unsummed_at: 0,
             };
             let (mut forward, mut backward) = (kernel.load(&pass.ends.forward), kernel.load(&pass.ends.backward));
             // Steps go in pairs, of which the second is rescaled; up to three are left over.
@@ -69,6 +75,7 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const NARROW: bool>(
                     forward = kernel.rescale(forward, before);
                 }
             }
+            Kernel::<L, R, U, SUPPLY>::sum_lanes(lanes, kernel.unsummed, &mut kernel.extrinsic[kernel.unsummed_at]);
             let (forward, backward) = (kernel.rescale(forward, forward), kernel.rescale(backward, backward));
             for r in 0..R {
                 pass.ends.forward[r].0 = lanes.store(forward[r]);
@@ -78,7 +85,7 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const NARROW: bool>(
     );
 }
 
-impl<L: Lanes, const R: usize, const U: usize, const NARROW: bool> Kernel<'_, L, R, U, NARROW> {
+impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R, U, SUPPLY> {
     /// Symbols in a group differ by a renaming of vectors; groups differ by a flip of lanes.
     const GROUP: usize = if R < U { R } else { U };
 
@@ -105,11 +112,10 @@ impl<L: Lanes, const R: usize, const U: usize, const NARROW: bool> Kernel<'_, L,
             }
         }
         let mut narrow = [[Octet::default(); R]; U];
-        let row = if NARROW {
-            self.weights.narrow_row(l, t, narrow.as_flattened_mut());
-            narrow.as_flattened()
-        } else {
-            &self.weights.row(l, t, self.row.as_flattened_mut())[..U * R]
+        let row = match SUPPLY {
+            KEPT => self.weights.kept(t, U * R),
+            NARROW => self.weights.narrow(l, t, narrow.as_flattened_mut()),
+            _ => self.weights.wide(l, t, self.row.as_flattened_mut()),
         };
         let (starts, ends) = if FORWARD { (metrics, other) } else { (other, metrics) };
         let (mut next, mut extrinsic) = (metrics, [l.splat(0.0); U]);
@@ -124,16 +130,19 @@ impl<L: Lanes, const R: usize, const U: usize, const NARROW: bool> Kernel<'_, L,
                 for r in 0..R {
                     let (start, end, weight) = (flipped[r ^ member], ends[r], l.load(&row[symbol * R + r].0));
                     let (near, far, target) = if FORWARD { (start, end, r) } else { (end, start, r ^ member) };
-                    let term = if EMIT {
+                    let (a, b) = if EMIT {
                         let through = l.mul(near, weight);
-                        let joint = l.mul(through, far);
-                        extrinsic[symbol] = if r == 0 { joint } else { l.add(extrinsic[symbol], joint) };
-                        l.mul(through, prior)
+                        extrinsic[symbol] =
+                            if r == 0 { l.mul(through, far) } else { l.mul_add(through, far, extrinsic[symbol]) };
+                        (through, prior)
                     } else {
-                        l.mul(near, l.mul(weight, prior))
+                        (near, l.mul(weight, prior))
                     };
-                    partial[target] = if member == 0 { term } else { l.add(partial[target], term) };
+                    partial[target] = if member == 0 { l.mul(a, b) } else { l.mul_add(a, b, partial[target]) };
                 }
+            }
+            if EMIT && group == 0 {
+                Self::sum_lanes(l, self.unsummed, &mut self.extrinsic[self.unsummed_at]);
             }
             for r in 0..R {
                 let part = if FORWARD { partial[r] } else { l.flip(partial[r], group) };
@@ -141,14 +150,19 @@ impl<L: Lanes, const R: usize, const U: usize, const NARROW: bool> Kernel<'_, L,
             }
         }
         if EMIT {
-            for first in (0..U).step_by(4) {
-                let four =
-                    [extrinsic[first], extrinsic[first + 1], extrinsic[(first + 2) % U], extrinsic[(first + 3) % U]];
-                self.extrinsic[t][first..][..U.min(4)].copy_from_slice(&l.sums(four)[..U.min(4)]);
-            }
+            (self.unsummed, self.unsummed_at) = (extrinsic, t);
         }
         let shuffled = if FORWARD { self.advance(next) } else { self.retreat(next) };
         if RESCALE { self.rescale(shuffled, metrics) } else { shuffled }
+    }
+
+    /// Done a step late, when its inputs are ready: a wait here would stall all that follows.
+    #[inline(always)]
+    fn sum_lanes(l: L, all: [L::V; U], extrinsic: &mut [f32; U]) {
+        for first in (0..U).step_by(4) {
+            let sums = l.sums([all[first], all[first + 1], all[(first + 2) % U], all[(first + 3) % U]]);
+            extrinsic[first..][..U.min(4)].copy_from_slice(&sums[..U.min(4)]);
+        }
     }
 
     /// Scales `metrics` by what would have normalised `before`, and floors them.
@@ -158,9 +172,9 @@ impl<L: Lanes, const R: usize, const U: usize, const NARROW: bool> Kernel<'_, L,
         for r in 1..R {
             largest = l.max(largest, before[r]);
         }
-        let scale = l.inverse_power(l.max_of_lanes(largest), METRIC_EXPONENT);
+        let largest = l.max_of_lanes(largest);
         for r in 0..R {
-            metrics[r] = l.max(l.mul(metrics[r], scale), l.splat(METRIC_FLOOR));
+            metrics[r] = l.max(l.rescale(metrics[r], largest, METRIC_EXPONENT), l.splat(METRIC_FLOOR));
         }
         metrics
     }

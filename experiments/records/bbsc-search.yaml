@@ -1,0 +1,40 @@
+name: bbsc-search
+title: The search for the record broadcast codes
+description: Finds the codes in experiments/records/codes/ again. bbsc-record.yaml tests them.
+seed: 1
+
+channels:
+  noisy: {kind: bsc, p: 0.188}
+  clean: {kind: bsc, p: 0.01}
+
+codes:
+  noisy-1: &noisy
+    info_bits: 20000
+    design: &noisy-design
+      rate: 1/20
+      density: 0.0471
+      channel: noisy
+      trellises: [duo-binary-16]
+      candidates: 4
+      refine: {evaluations: {quick: 1000, standard: 24000}}
+  noisy-2: {<<: *noisy, design: {<<: *noisy-design, rate: 1/12, density: 0.0824}}
+  noisy-3: {<<: *noisy, design: {<<: *noisy-design, rate: 1/9, density: 0.1148}}
+  noisy-4: {<<: *noisy, design: {<<: *noisy-design, rate: 1/7, density: 0.156}}
+  noisy-5: {<<: *noisy, design: {<<: *noisy-design, rate: 1/5, density: 0.2484}}
+  clean-1: &clean
+    info_bits: 20000
+    design: &clean-design
+      rate: 1/3
+      density: 0.0924
+      channel: clean
+      trellises: [duo-binary-8, duo-binary-16]
+      candidates: 4
+      refine: {evaluations: {quick: 1000, standard: 16000}}
+  clean-2: {<<: *clean, design: {<<: *clean-design, rate: 2/5, density: 0.1178}}
+  clean-3: {<<: *clean, design: {<<: *clean-design, rate: 1/2, density: 0.1632}}
+  clean-4: {<<: *clean, design: {<<: *clean-design, rate: 2/3, density: 0.2693}}
+
+  # User 2's codes, each on the BSC that user 1's interference makes.
+  dense-6: {<<: *noisy, design: {<<: *noisy-design, rate: 1/6, density: 0.5, channel: {kind: bsc, p: 0.25}}}
+  dense-7: {<<: *noisy, design: {<<: *noisy-design, rate: 1/7, density: 0.5, channel: {kind: bsc, p: 0.267}}}
+  dense-9: {<<: *noisy, design: {<<: *noisy-design, rate: 1/9, density: 0.5, channel: {kind: bsc, p: 0.294}}}

@@ -1,0 +1,187 @@
+//! `nltc bench`.
+
+use super::options::{MAX_THREADS, count, number};
+use crate::channel::Channel;
+use crate::code::{Code, Trellis, TurboCode, dvb_rcs2};
+use crate::decode::{Backend, Iterations};
+use crate::design::{Design, Metric};
+use crate::error::{Result, ensure};
+use crate::report::Table;
+use crate::seed::Seed;
+use crate::simulate::{Link, Receivers, Scheme, Simulator};
+use serde::Serialize;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+const CASES: [&str; 4] = ["z-16", "bsc-64", "awgn-dvb-rcs2", "z-8"];
+/// Every frame gets this many, so that the work does not depend on the noise.
+const ITERATIONS: u32 = 10;
+/// Rows take turns, and each keeps its best round, so a noisy machine treats them alike.
+const ROUNDS: u32 = 6;
+
+/// Measure the decoder's speed
+#[derive(clap::Args)]
+#[command(
+    after_help = "Speed is in millions of information bits times iterations per second, at two BCJR passes an iteration.\n\n\
+    Examples:\n  nltc bench\n  nltc bench --json --case z-16 --info-bits 200000"
+)]
+pub(super) struct Args {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Run only these cases
+    #[arg(long = "case", value_name = "CASE", value_parser = CASES)]
+    cases: Vec<String>,
+    /// The information bits in a frame
+    #[arg(long, value_name = "N", default_value = "20000", value_parser = count)]
+    info_bits: u64,
+    /// The threads of the parallel rows [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    threads: Option<u16>,
+    /// The time to spend on each row
+    #[arg(long, default_value = "0.6", value_parser = number)]
+    seconds: f64,
+}
+
+#[derive(Clone, Default, Serialize)]
+struct Row {
+    case: &'static str,
+    backend: &'static str,
+    threads: usize,
+    info_bits: usize,
+    /// In the BCJR passes alone.
+    mbit_iterations_per_s: f64,
+    /// With data, encoding, noise, branch weights and interleaving.
+    whole_mbit_iterations_per_s: f64,
+    frames_per_s: f64,
+    outside_kernel_share: f64,
+    ns_per_branch: f64,
+}
+
+fn case(name: &str, info_bits: usize) -> Result<(TurboCode, Channel)> {
+    let design = |trellis, rate, density| {
+        let mut design = Design::new(trellis, info_bits, rate, density);
+        design.six_steps.candidates = 1;
+        design
+    };
+    Ok(match name {
+        "z-16" => (
+            design(Trellis::duo_binary_16(), 0.1, 0.6).systematic(true).metric(Metric::Directional).run()?,
+            Channel::z(0.793)?,
+        ),
+        "z-8" => (design(Trellis::duo_binary_8(), 1.0 / 3.0, 0.59).run()?, Channel::z(0.44)?),
+        "bsc-64" => (design(Trellis::quad_binary_64(), 1.0 / 3.0, 0.16).run()?, Channel::bsc(0.01)?),
+        _ => {
+            let interleaver = crate::code::Interleaver::random(
+                crate::code::frame_symbols([&Trellis::duo_binary_16(); 2], info_bits, true)?,
+                1,
+            );
+            (
+                TurboCode::assemble(dvb_rcs2::encoders(info_bits / 2, 1.0 / 3.0)?, interleaver)?,
+                Channel::awgn(0.2, 1.0 / 3.0)?,
+            )
+        }
+    })
+}
+
+/// Runs frames on one thread for each of `receivers`, and gives the frames per second, whole and in the kernel.
+fn measure(simulator: &Simulator, receivers: &mut [Receivers], time: Duration) -> [f64; 2] {
+    let run = |receivers: &mut Receivers| {
+        let (started, before, mut frames) = (Instant::now(), receivers.kernel_time(), 0);
+        while frames == 0 || started.elapsed() < time {
+            std::hint::black_box(simulator.trial(frames, receivers));
+            frames += 1;
+        }
+        [started.elapsed(), receivers.kernel_time() - before].map(|spent| frames as f64 / spent.as_secs_f64())
+    };
+    std::thread::scope(|scope| {
+        let threads: Vec<_> = receivers.iter_mut().map(|receivers| scope.spawn(move || run(receivers))).collect();
+        threads
+            .into_iter()
+            .filter_map(|thread| thread.join().ok())
+            .fold([0.0; 2], |sum, rates| [sum[0] + rates[0], sum[1] + rates[1]])
+    })
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let seconds = self.seconds;
+        ensure!((0.0..=3600.0).contains(&seconds), "{seconds} seconds is out of range", "use 0 to 3600");
+        let cores =
+            self.threads.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
+        let mut setups: Vec<(Backend, usize)> = Backend::available().into_iter().map(|backend| (backend, 1)).collect();
+        setups.extend((cores > 1).then_some((Backend::fastest(), cores)));
+
+        let mut runs = Vec::new();
+        for name in
+            CASES.into_iter().filter(|name| self.cases.is_empty() || self.cases.iter().any(|wanted| wanted == name))
+        {
+            let (code, channel) = case(name, self.info_bits as usize)?;
+            let branches = (2 * code.steps() * code.encoders.constituents[0].trellis.branches()) as f64;
+            let (scheme, iterations) = (
+                Scheme::Single { code: Code::Turbo(Arc::new(code)), channel },
+                Iterations { max_iterations: ITERATIONS, early_stop: false },
+            );
+            let simulator = Arc::new(Simulator::new(Link { scheme, user: 0, iterations, seed: Seed::new(1) })?);
+            for &(backend, threads) in &setups {
+                let row = Row {
+                    case: name,
+                    backend: backend.name(),
+                    threads,
+                    info_bits: self.info_bits as usize,
+                    ..Row::default()
+                };
+                runs.push((
+                    row,
+                    branches,
+                    simulator.clone(),
+                    (0..threads).map(|_| simulator.receivers(backend)).collect::<Vec<_>>(),
+                ));
+            }
+        }
+        for _ in 0..ROUNDS {
+            for (row, branches, simulator, receivers) in &mut runs {
+                let [whole, kernel] = measure(simulator, receivers, Duration::from_secs_f64(seconds) / ROUNDS);
+                let per_frame = f64::from(ITERATIONS) * row.info_bits as f64 / 1e6;
+                if whole > row.frames_per_s {
+                    (row.mbit_iterations_per_s, row.whole_mbit_iterations_per_s) =
+                        (kernel * per_frame, whole * per_frame);
+                    (row.frames_per_s, row.outside_kernel_share) = (whole, 1.0 - whole / kernel);
+                    row.ns_per_branch = 1e9 * row.threads as f64 / (kernel * f64::from(ITERATIONS) * *branches);
+                }
+            }
+        }
+        let rows: Vec<Row> = runs.into_iter().map(|run| run.0).collect();
+        super::print(if self.json {
+            serde_json::to_string_pretty(&rows).expect("plain data serialises") + "\n"
+        } else {
+            table(&rows).to_string()
+        })
+    }
+}
+
+fn table(rows: &[Row]) -> Table {
+    let cells = |row: &Row| {
+        vec![
+            row.case.to_owned(),
+            row.backend.to_owned(),
+            row.threads.to_string(),
+            format!("{:.1}", row.mbit_iterations_per_s),
+            format!("{:.1}", row.whole_mbit_iterations_per_s),
+            format!("{:.1}", row.frames_per_s),
+            format!("{:.0}%", 100.0 * row.outside_kernel_share),
+            format!("{:.3}", row.ns_per_branch),
+        ]
+    };
+    let headings = [
+        "Case",
+        "Back end",
+        ">Threads",
+        ">BCJR Mbit·it/s",
+        ">Whole Mbit·it/s",
+        ">Frames/s",
+        ">Outside kernel",
+        ">ns/branch",
+    ];
+    Table::new("", &headings, rows.iter().map(cells))
+}

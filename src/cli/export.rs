@@ -1,0 +1,65 @@
+//! `nltc export`.
+
+use super::options::OneCode;
+use crate::error::{Error, Result};
+use crate::manifest::code_file;
+use crate::report::export::Export;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// The table as CSV, which a manifest can load
+    Csv,
+    /// The table as a LaTeX float
+    Latex,
+    /// The table and the trellis as a C header
+    C,
+    /// The whole code, as a code file
+    Yaml,
+}
+
+/// Print a code's label table as CSV, LaTeX or a C header, or the whole code as a code file
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  nltc export experiment.yaml --code mine --format latex\n  nltc export reports/experiment/codes/mine.yaml --format c > mine.h"
+)]
+pub(super) struct Args {
+    #[command(flatten)]
+    code: OneCode,
+    /// The form of the output
+    #[arg(long, default_value = "csv")]
+    format: Format,
+    /// Whose table
+    #[arg(long, value_name = "1|2", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=2))]
+    encoder: u8,
+    /// Which of an encoder's alternating tables
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..))]
+    table: u8,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let (spec, code) = self.code.build()?;
+        let export = || {
+            let turbo =
+                code.turbo().ok_or_else(|| Error::new("a permutation code has no table", "use `--format yaml`"))?;
+            let side = &turbo.encoders.constituents[usize::from(self.encoder) - 1];
+            let missing = || {
+                Error::new(
+                    format!("there is no table {}", self.table),
+                    format!("this encoder has {}", side.tables.len()),
+                )
+            };
+            let table = side.tables.get(usize::from(self.table) - 1).ok_or_else(missing)?;
+            if turbo.encoders.constituents.iter().any(|other| other.tables != [table.clone()] || other.masks != [0]) {
+                crate::pipeline::note("note: this code also has masks or other tables; `--format yaml` gives it whole");
+            }
+            Ok::<_, Error>(Export { name: &spec.name, trellis: &side.trellis, table })
+        };
+        super::print(match self.format {
+            Format::Csv => export()?.csv(),
+            Format::Latex => export()?.latex(),
+            Format::C => export()?.c_header(),
+            Format::Yaml => code_file(&code, spec.metric),
+        })
+    }
+}

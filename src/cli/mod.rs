@@ -1,0 +1,100 @@
+//! The command line, with one file for each subcommand.
+
+mod bench;
+mod cache;
+mod capacity;
+mod check;
+mod decode;
+mod diff;
+mod encode;
+mod export;
+mod init;
+mod options;
+mod run;
+mod stream;
+
+use crate::error::{Error, Kind, Result};
+use crate::pipeline::note;
+use clap::{CommandFactory, Parser, Subcommand};
+use std::io::Write;
+use std::process::ExitCode;
+
+#[derive(Parser)]
+#[command(name = "nltc", version, about = "Design, simulate and report on nonlinear turbo codes")]
+#[command(
+    after_help = "Examples:\n  nltc init && nltc run experiment.yaml\n  nltc capacity z --p 0.5\n  nltc diff HEAD~1:reports/bbsc reports/bbsc\n\n\
+    Exit status: 0 done; 1 diff found a significant change; 2 bad input or another failure; 130 interrupted."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Args),
+    Check(check::Args),
+    Init(init::Args),
+    Diff(diff::Args),
+    Capacity(capacity::Args),
+    Encode(encode::Args),
+    Decode(decode::Args),
+    Export(export::Args),
+    Bench(bench::Args),
+    Cache(cache::Args),
+    /// Print the manifest's JSON Schema, for editors
+    #[command(
+        after_help = "Example:\n  nltc schema > nltc.schema.json\n  and begin a manifest with: # yaml-language-server: $schema=nltc.schema.json"
+    )]
+    Schema,
+    /// Print shell completions
+    #[command(after_help = "Example:\n  nltc completions bash > ~/.local/share/bash-completion/completions/nltc")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the `nltc` command with this process's arguments.
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Run(args) => args.run(),
+        Command::Check(args) => args.run(),
+        Command::Init(args) => args.run(),
+        Command::Diff(args) => match args.run() {
+            Ok(true) => return ExitCode::from(1),
+            other => other.map(drop),
+        },
+        Command::Capacity(args) => args.run(),
+        Command::Encode(args) => args.run(),
+        Command::Decode(args) => args.run(),
+        Command::Export(args) => args.run(),
+        Command::Bench(args) => args.run(),
+        Command::Cache(args) => args.run(),
+        Command::Schema => print(format!("{:#}\n", crate::manifest::schema())),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "nltc", &mut script);
+            print(script)
+        }
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    let (word, status) = if error.kind() == Kind::Interrupted { ("interrupted", 130) } else { ("error", 2) };
+    note(format_args!("{word}: {error}"));
+    ExitCode::from(status)
+}
+
+/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
+fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
+    print_while_read(bytes.as_ref()).map(drop)
+}
+
+/// Writes to standard output, and says whether anyone is still reading it.
+fn print_while_read(bytes: &[u8]) -> Result<bool> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(bytes).and_then(|()| out.flush()) {
+        Ok(()) => Ok(true),
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(false),
+        Err(error) => Err(Error::file("write to", "standard output".as_ref(), &error)),
+    }
+}

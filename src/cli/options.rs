@@ -1,0 +1,90 @@
+//! Options that several subcommands share.
+
+use crate::decode::Backend;
+use crate::error::{Error, Result};
+use crate::manifest::{CodeSpec, Effort, Experiment, unknown};
+use crate::pipeline::{Pipeline, Store, Workers};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::path::PathBuf;
+
+pub(super) const DEFAULT_CACHE: &str = ".nltc/cache";
+pub(super) const MAX_THREADS: i64 = 1024;
+
+/// Reads a number as a manifest would.
+pub(super) fn number(text: &str) -> std::result::Result<f64, String> {
+    crate::manifest::scalar::number(text).map_err(|error| error.cause().to_owned())
+}
+
+/// Reads a count as a manifest would.
+pub(super) fn count(text: &str) -> std::result::Result<u64, String> {
+    crate::manifest::scalar::count(text).map_err(|error| error.cause().to_owned())
+}
+
+/// Accepts one of `names`, and gives the value at its index.
+pub(super) fn named<T: Copy + Send + Sync + 'static, const N: usize>(
+    names: [&'static str; N],
+    values: [T; N],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(names).map(move |name| values[names.iter().position(|&known| known == name).unwrap_or(0)])
+}
+
+#[derive(clap::Args)]
+pub(super) struct Work {
+    /// The cache folder
+    #[arg(long, value_name = "DIR", default_value = DEFAULT_CACHE)]
+    pub cache: PathBuf,
+    /// Which of the manifest's budgets to use
+    #[arg(long, default_value = "standard", value_parser = named(Effort::NAMES, Effort::ALL))]
+    pub effort: Effort,
+    /// Overrides the manifest's seed
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub seed: Option<u64>,
+    /// Threads to use; changes the speed, never the result [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    threads: Option<u16>,
+    /// The decoder's back end; changes the speed, never the result
+    #[arg(long, default_value = "auto", value_parser = named(["auto", "autovec", "portable"], [Backend::fastest(), Backend::Autovec, Backend::Portable]))]
+    pub backend: Backend,
+}
+
+impl Work {
+    pub fn threads(&self) -> Option<usize> {
+        self.threads.map(usize::from)
+    }
+}
+
+/// Names one code.
+#[derive(clap::Args)]
+pub(super) struct OneCode {
+    /// A manifest, or a code file from a report's codes/
+    manifest: PathBuf,
+    /// The code's name; needed if the manifest has several
+    #[arg(long, value_name = "NAME")]
+    code: Option<String>,
+    #[command(flatten)]
+    pub work: Work,
+}
+
+impl OneCode {
+    /// Builds the code, designing it if the cache lacks it.
+    pub fn build(&self) -> Result<(CodeSpec, crate::code::Code)> {
+        let codes = Experiment::load(&self.manifest, self.work.effort, self.work.seed)?.codes;
+        let names = || codes.iter().map(|code| &*code.name);
+        let spec = match (&self.code, &codes[..]) {
+            (None, [only]) => only,
+            (None, _) => {
+                let cause = format!("{} has several codes", self.manifest.display());
+                return Err(Error::new(
+                    cause,
+                    format!("choose one with `--code`: {}", names().collect::<Vec<_>>().join(", ")),
+                ));
+            }
+            (Some(name), _) => {
+                codes.iter().find(|code| code.name == *name).ok_or_else(|| unknown("code", name, names()))?
+            }
+        };
+        let workers = Workers::new(self.work.threads(), self.work.backend, None)?;
+        let pipeline = Pipeline { store: Store::open(&self.work.cache, false)?, workers: &workers, dry_run: false };
+        Ok((spec.clone(), pipeline.build(spec)?.code))
+    }
+}

@@ -1,0 +1,219 @@
+//! A manifest's codes.
+
+use super::design::{self, Frame};
+use super::parts::{self, InterleaverSpec, Puncture};
+use super::reader::{Fields, unknown};
+use super::yaml::Node;
+use super::{Published, Scope, code_file, keys};
+use crate::code::puncture::{self, Keep};
+use crate::code::{
+    Constituent, Encoders, Interleaver, MAX_INFO_BITS, PermutationCode, Trellis, TurboCode, dvb_rcs2, frame_symbols,
+};
+use crate::design::{Design, Metric, mask_start};
+use crate::error::{Place, Result};
+
+/// The keys that say where a code's labels come from.
+const ORIGINS: [&str; 5] = ["table", "tables", "design", "standard", "permutation"];
+
+/// A validated code, before any design or construction.
+#[derive(Clone, Debug)]
+pub(crate) struct CodeSpec {
+    pub name: String,
+    pub place: Place,
+    pub metric: Metric,
+    pub published: Published,
+    pub recipe: Recipe,
+    pub info_bits: usize,
+    pub codeword_bits: usize,
+    /// For a designed code, its target.
+    pub density: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Recipe {
+    Permutation(PermutationCode),
+    Turbo(Box<TurboSpec>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct TurboSpec {
+    pub steps: usize,
+    pub tables: Tables,
+    pub interleaver: InterleaverSpec,
+    pub puncture: Puncture,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Tables {
+    Given(Encoders),
+    Standard(Encoders),
+    /// Rival requests, of which the best is kept.
+    Designed(Vec<Design>),
+}
+
+impl Puncture {
+    /// The punctured encoders, or for a search, those that it starts from.
+    pub fn apply(&self, mut encoders: Encoders, steps: usize) -> Result<Encoders> {
+        match self {
+            Self::None => {}
+            Self::Masks(masks) => encoders
+                .constituents
+                .iter_mut()
+                .zip(masks)
+                .for_each(|(constituent, masks)| constituent.masks = masks.clone()),
+            Self::Uniform { rate } => puncture::to_rate(&mut encoders, steps, *rate, Keep::Evenly)?,
+            Self::Search { rate, .. } => return mask_start(encoders, steps, *rate),
+        }
+        Ok(encoders)
+    }
+}
+
+impl CodeSpec {
+    pub fn rate(&self) -> f64 {
+        self.info_bits as f64 / self.codeword_bits as f64
+    }
+
+    pub(super) fn read(name: String, place: Place, node: &Node, scope: &Scope) -> Result<Self> {
+        let fields = inherit(node, scope, 0)?;
+        let metric = fields.optional("metric", |node| node.choice("metric", keys::METRICS))?;
+        let metric = metric.map_or(Metric::Hamming, |index| [Metric::Hamming, Metric::Directional][index]);
+        let published = Published::read(fields.get("published"), keys::PUBLISHED_CODE, 1)?;
+        if let ("permutation", node) = fields.one_of(&ORIGINS)? {
+            let unused =
+                ["trellis", "info_bits", "systematic", "tail_biting", "rate", "metric", "interleaver", "puncture"];
+            fields.forbid(&unused, "for a permutation code")?;
+            let code = permutation(node)?;
+            let (info_bits, codeword_bits, density) =
+                (code.info_bits, code.length, code.weight as f64 / code.length as f64);
+            return Ok(Self {
+                name,
+                place,
+                metric,
+                published,
+                recipe: Recipe::Permutation(code),
+                info_bits,
+                codeword_bits,
+                density,
+            });
+        }
+
+        let (tables, steps) = tables(&fields, metric, scope)?;
+        let interleaver = match (fields.get("interleaver"), &tables) {
+            (Some(node), _) => parts::interleaver(node, steps, scope)?,
+            (None, Tables::Standard(_)) => InterleaverSpec::Given {
+                interleaver: fields.need("info_bits")?.blame(dvb_rcs2::interleaver(steps))?,
+                description: "DVB-RCS2's own",
+            },
+            (None, _) => InterleaverSpec::Spread { wanted: [None; 3], seed: scope.seed, swap: true },
+        };
+        let (outline, target) = match &tables {
+            Tables::Given(encoders) | Tables::Standard(encoders) => (encoders.clone(), None),
+            Tables::Designed(designs) => (designs[0].outline()?.0, Some(designs[0].density)),
+        };
+        let puncture =
+            fields.optional("puncture", |node| parts::puncture(node, &outline, scope))?.unwrap_or(Puncture::None);
+        let culprit = fields.get("puncture").unwrap_or(&fields.node);
+        if target.is_some()
+            && matches!(puncture, Puncture::Masks(_))
+            && outline.constituents.iter().any(|side| side.masks != [0])
+        {
+            return Err(culprit.error(
+                "this design is punctured already, to reach its rate at its density",
+                "puncture it by `rate`, not by `masks`",
+            ));
+        }
+        // Any order of the right length shows whether the parts fit together.
+        let in_order = Interleaver { order: (0..steps as u32).collect(), swap: false };
+        let code = culprit
+            .blame(puncture.apply(outline, steps).and_then(|encoders| TurboCode::assemble(encoders, in_order)))?;
+        let (info_bits, codeword_bits, density) =
+            (code.info_bits(), code.codeword_bits(), target.unwrap_or(code.ones_density()));
+        let recipe = Recipe::Turbo(Box::new(TurboSpec { steps, tables, interleaver, puncture }));
+        Ok(Self { name, place, metric, published, recipe, info_bits, codeword_bits, density })
+    }
+}
+
+/// A code's own keys over those of the code or file that it derives from.
+fn inherit(node: &Node, scope: &Scope, depth: usize) -> Result<Fields> {
+    code_file::check_format(node)?;
+    let mut own = node.fields(keys::CODE)?;
+    if own.get("from").is_none() && own.get("file").is_none() {
+        return Ok(own);
+    }
+    let (form, source) = own.one_of(&["from", "file"])?;
+    if depth > scope.codes.len() {
+        return Err(
+            source.error("these codes derive from each other in a circle", "give one of them tables of its own")
+        );
+    }
+    let parent = if form == "file" {
+        let file = Node::parse(source.file()?)?;
+        code_file::check_format(&file)?;
+        let fields = file.fields(keys::CODE)?;
+        fields.forbid(&["from", "file"], "in a code file")?;
+        fields
+    } else {
+        let (name, names) = (source.text()?, scope.codes.iter().filter_map(|(key, _)| key.text().ok()));
+        let parent = scope.codes.iter().find(|(key, _)| key.text().is_ok_and(|key| key == name));
+        inherit(&parent.ok_or_else(|| unknown("code", name, names).at(source.place()))?.1, scope, depth + 1)?
+    };
+    let new_origin = ORIGINS.iter().any(|key| own.get(key).is_some());
+    let kept = |name: &str| {
+        own.get(name).is_none() && name != "published" && !(new_origin && (ORIGINS.contains(&name) || name == "rate"))
+    };
+    let inherited: Vec<_> = parent.entries.into_iter().filter(|(name, _)| kept(name)).collect();
+    own.entries.extend(inherited);
+    Ok(own)
+}
+
+fn tables(fields: &Fields, metric: Metric, scope: &Scope) -> Result<(Tables, usize)> {
+    let (origin, node) = fields.one_of(&ORIGINS)?;
+    let size = fields.need("info_bits")?;
+    let info_bits = size.count(1..=MAX_INFO_BITS as u64)? as usize;
+    if origin == "standard" {
+        node.choice("standard", &["dvb-rcs2"])?;
+        fields.forbid(&["trellis", "systematic", "tail_biting"], "for a standard code")?;
+        let steps = size.blame(frame_symbols([&Trellis::duo_binary_16(); 2], info_bits, true))?;
+        let rate = fields.optional("rate", |node| node.share("a rate"))?.unwrap_or(1.0 / 3.0);
+        return Ok((
+            Tables::Standard(fields.get("rate").unwrap_or(node).blame(dvb_rcs2::encoders(steps, rate))?),
+            steps,
+        ));
+    }
+    let trellises = |node: &Node| {
+        let [first, second] =
+            if node.list().is_ok() { node.pair("trellises, one for each encoder")?.each_ref() } else { [node; 2] };
+        Ok([parts::trellis(first, scope)?, parts::trellis(second, scope)?])
+    };
+    let systematic = fields.optional("systematic", Node::flag)?.unwrap_or(false);
+    let tail_biting = fields.optional("tail_biting", Node::flag)?.unwrap_or(true);
+    if origin == "design" {
+        let frame =
+            Frame { trellises: fields.optional("trellis", trellises)?, info_bits, systematic, tail_biting, metric };
+        let designs = design::read(fields, &frame, scope)?;
+        let steps = info_bits / designs[0].trellises[0].input_bits() as usize;
+        return Ok((Tables::Designed(designs), steps));
+    }
+    fields.forbid(&["rate"], "for given tables, whose rate is set by `puncture: {rate: ...}`")?;
+    let trellises = trellises(fields.need("trellis")?)?;
+    let steps = size.blame(frame_symbols(trellises.each_ref(), info_bits, tail_biting))?;
+    let nodes = if origin == "tables" { node.pair("tables, one for each encoder")?.each_ref() } else { [node; 2] };
+    let constituent = |side: usize| {
+        Ok::<_, crate::Error>(Constituent {
+            tables: parts::tables(nodes[side], &trellises[side])?,
+            trellis: trellises[side].clone(),
+            masks: vec![0],
+        })
+    };
+    Ok((Tables::Given(Encoders { constituents: [constituent(0)?, constituent(1)?], systematic, tail_biting }), steps))
+}
+
+fn permutation(node: &Node) -> Result<PermutationCode> {
+    let fields = node.fields(keys::PERMUTATION)?;
+    let length = fields.need("length")?.count(1..=MAX_INFO_BITS as u64)?;
+    let weight = match fields.one_of(&["weight", "density"])? {
+        ("weight", weight) => weight.count(0..=length)? as usize,
+        (_, density) => (density.share("a density")? * length as f64).round() as usize,
+    };
+    node.blame(PermutationCode::new(length as usize, weight))
+}

@@ -1,0 +1,234 @@
+//! Every manifest key, once: the reader checks against these tables and the JSON Schema is made from them.
+
+use Shape::{Choice, Count, Effort, Either, Flag, Label, List, Map, Named, Number, Text};
+
+pub(super) struct Key {
+    pub name: &'static str,
+    pub shape: Shape,
+    pub doc: &'static str,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Shape {
+    Text,
+    Count,
+    Number,
+    Label,
+    Flag,
+    Choice(&'static [&'static str]),
+    Map(&'static [Key]),
+    /// A mapping from users' names.
+    Named(&'static Shape),
+    List(&'static Shape),
+    Either(&'static [Shape]),
+    /// One value, or one for each effort.
+    Effort(&'static Shape),
+}
+
+const fn key(name: &'static str, shape: Shape, doc: &'static str) -> Key {
+    Key { name, shape, doc }
+}
+
+pub(super) const METRICS: &[&str] = &["hamming", "directional"];
+pub(super) const INTERLEAVER_KINDS: &[&str] = &["extended-spread", "random", "dvb-rcs2"];
+pub(super) const CHANNEL_KINDS: &[&str] = &["z", "bsc", "bac", "bec", "awgn", "bbsc", "broadcast-z", "or-mac"];
+
+const NUMBERS: Shape = Either(&[Number, List(&Number)]);
+const VALUES: Shape = Either(&[Number, Map(RANGE), List(&Either(&[Number, Map(RANGE)]))]);
+const A_TRELLIS: Shape = Either(&[Text, Map(TRELLIS)]);
+const A_CHANNEL: Shape = Either(&[Text, Map(CHANNEL)]);
+const TABLES: Shape = Either(&[Map(TABLE), List(&Map(TABLE))]);
+
+#[rustfmt::skip]
+pub(super) const MANIFEST: &[Key] = &[
+    key("name", Text, "The report's name, and its folder under reports/. Default: the file's name."),
+    key("title", Text, "The report's heading."),
+    key("description", Text, "Text under the heading."),
+    key("seed", Count, "The root of every random choice. Default 1."),
+    key("target_ber", Number, "The BER that makes a point an operating point. Default 1e-5."),
+    key("templates", Text, "A folder whose report.html.j2 or report.md.j2 replaces the built-in one."),
+    key("trellises", Named(&Map(TRELLIS)), "Trellises to use by name."),
+    key("interleavers", Named(&Map(INTERLEAVER)), "Interleavers to use by name."),
+    key("channels", Named(&Map(CHANNEL)), "Channels to use by name."),
+    key("codes", Named(&Map(CODE)), "The codes, by name."),
+    key("stop", Effort(&Map(STOP)), "The stop rule of simulations that have none."),
+    key("decoder", Effort(&Map(DECODER)), "The decoder of simulations that have none."),
+    key("simulations", List(&Map(SIMULATION)), "What to simulate."),
+    key("overlays", List(&Map(OVERLAY)), "Curves from elsewhere, drawn on the waterfalls."),
+];
+
+#[rustfmt::skip]
+pub(super) const TRELLIS: &[Key] = &[
+    key("feedback", Label, "The feedback taps in binary, s1 first."),
+    key("inputs", List(&Label), "For each input bit, the pattern that it XORs into the next state."),
+];
+
+#[rustfmt::skip]
+pub(super) const INTERLEAVER: &[Key] = &[
+    key("kind", Choice(INTERLEAVER_KINDS), "How to construct it."),
+    key("s", Count, "The spread between pairs. Default: the largest that constructs quickly."),
+    key("t", Count, "The spread in cycles of four."),
+    key("x", Count, "The spread in cycles of six."),
+    key("seed", Count, "Default: the manifest's."),
+    key("file", Text, "A file with the order, counted from 0 or from 1."),
+    key("order", Either(&[Text, List(&Count)]), "The order itself."),
+    key("inverse", Flag, "Whether the order says where each symbol goes, not where it comes from."),
+    key("swap", Flag, "Whether even symbols' bits are reversed. Default: true if constructed, else false."),
+];
+
+#[rustfmt::skip]
+pub(super) const CHANNEL: &[Key] = &[
+    key("kind", Choice(CHANNEL_KINDS), "The kind of channel."),
+    key("p", VALUES, "z, bsc, bec: the crossover or erasure probability."),
+    key("p01", VALUES, "bac: the probability that a 0 becomes a 1."),
+    key("p10", VALUES, "bac: the probability that a 1 becomes a 0."),
+    key("ebn0_db", VALUES, "awgn: Eb/N0 in dB."),
+    key("alpha", VALUES, "bbsc, broadcast-z: user 1's crossover probability."),
+    key("beta", VALUES, "bbsc, broadcast-z: user 2's crossover probability."),
+    key("users", VALUES, "or-mac: the number of users. Default: the number of codes listed."),
+];
+
+#[rustfmt::skip]
+pub(super) const RANGE: &[Key] = &[
+    key("from", Number, "The first value."),
+    key("to", Number, "The last value, if a step lands on it."),
+    key("step", Number, "The size of a step."),
+];
+
+#[rustfmt::skip]
+pub(super) const CODE: &[Key] = &[
+    key("format", Count, "In a code file, the version of its format."),
+    key("from", Text, "Another code, whose keys this one inherits."),
+    key("file", Text, "A code file, whose keys this one inherits."),
+    key("trellis", Either(&[A_TRELLIS, List(&A_TRELLIS)]), "One trellis, or one for each encoder."),
+    key("info_bits", Count, "The information bits in a frame."),
+    key("systematic", Flag, "Whether the information bits are sent. Default false."),
+    key("tail_biting", Flag, "If false, the encoders start at state zero and end anywhere. Default true."),
+    key("table", TABLES, "Both encoders' labels. The tables of a list alternate in time."),
+    key("tables", List(&TABLES), "Encoder 1's labels, then encoder 2's."),
+    key("design", Map(DESIGN), "Designs the tables."),
+    key("standard", Choice(&["dvb-rcs2"]), "A standard linear code."),
+    key("permutation", Map(PERMUTATION), "A constant-weight code, for a noiseless channel."),
+    key("rate", Number, "The rate of a standard or designed code."),
+    key("metric", Choice(METRICS), "The metric of the distances. Default hamming."),
+    key("interleaver", Either(&[Text, Map(INTERLEAVER)]), "Default: a standard's own, else extended spread."),
+    key("puncture", Map(PUNCTURE), "Which label bits are not sent."),
+    key("published", Map(PUBLISHED_CODE), "Values from elsewhere, shown beside nltc's."),
+];
+
+#[rustfmt::skip]
+pub(super) const TABLE: &[Key] = &[
+    key("bits", Count, "The width of a label."),
+    key("rows", List(&Either(&[Text, List(&Label)])), "A row of labels for each state."),
+    key("file", Text, "A file with a row of labels for each state."),
+    key("base", Count, "The labels' base: 2, 8, 10 or 16. Default 8."),
+];
+
+#[rustfmt::skip]
+pub(super) const DESIGN: &[Key] = &[
+    key("density", Number, "The ones density of everything sent. Default: the best for the channel."),
+    key("bits", Count, "The label bits that each encoder sends per step."),
+    key("rate", Number, "The code's rate."),
+    key("rates", List(&Number), "On a broadcast channel, both users' rates, from which the density follows."),
+    key("user", Count, "With rates, whose code this is: 1 or 2. Default 1."),
+    key("channel", A_CHANNEL, "The channel to design for."),
+    key("trellises", List(&A_TRELLIS), "Trellises to try, each with the whole budget."),
+    key("candidates", Effort(&Count), "How often steps 3 to 5 are repeated. Default 20."),
+    key("branch_distance", Count, "The branch distance to start from."),
+    key("merge_distance", Count, "The merge distance to start from."),
+    key("refine", Either(&[Flag, Map(REFINE)]), "EXIT-guided refinement. Default true."),
+    key("seed", Count, "Default: the manifest's."),
+];
+
+#[rustfmt::skip]
+pub(super) const REFINE: &[Key] = &[
+    key("evaluations", Effort(&Count), "The budget. Default 500, 4000 or 30000 by effort."),
+    key("separate", Flag, "Whether the encoders' tables may differ. Default false."),
+    key("alternate", Count, "The tables that each encoder takes in turn. Default 1."),
+    key("floor", Number, "The largest error gain to accept; smaller lowers the error floor."),
+];
+
+#[rustfmt::skip]
+pub(super) const PERMUTATION: &[Key] = &[
+    key("length", Count, "The bits in a word."),
+    key("weight", Count, "The ones in a word."),
+    key("density", Number, "The share of ones, in place of the weight."),
+];
+
+#[rustfmt::skip]
+pub(super) const PUNCTURE: &[Key] = &[
+    key("masks", List(&Either(&[Label, List(&Label)])), "For each encoder an octal mask, or several that alternate. 1 = punctured."),
+    key("rate", Number, "A rate to reach by uniform puncturing, which keeps the tables' density."),
+    key("search", Either(&[Flag, Map(MASK_SEARCH)]), "With rate, searches for one mask per encoder."),
+];
+
+#[rustfmt::skip]
+pub(super) const MASK_SEARCH: &[Key] = &[
+    key("channel", A_CHANNEL, "The channel to search for."),
+    key("evaluations", Effort(&Count), "The budget. Default 200, 1500 or 6000 by effort."),
+    key("seed", Count, "Default: the manifest's."),
+];
+
+#[rustfmt::skip]
+pub(super) const SIMULATION: &[Key] = &[
+    key("name", Text, "Default: the codes' names."),
+    key("code", Text, "The code."),
+    key("codes", List(&Text), "A code for each user."),
+    key("channel", A_CHANNEL, "Lists and ranges give one point per value."),
+    key("target_ber", Number, "In place of the channel's value: finds the worst channel that meets this BER."),
+    key("resolution", Number, "With target_ber, the step between channel values."),
+    key("decoder", Effort(&Map(DECODER)), "The decoder's limits."),
+    key("stop", Effort(&Map(STOP)), "When each user's simulation ends."),
+    key("series", Text, "The legend entry of its operating points."),
+    key("figure", Text, "The waterfall figure that it is drawn in."),
+    key("published", Map(PUBLISHED_POINT), "Values from elsewhere: one, or one for each point."),
+];
+
+#[rustfmt::skip]
+pub(super) const DECODER: &[Key] = &[
+    key("max_iterations", Count, "Default 100."),
+    key("early_stop", Flag, "Whether finished and hopeless frames stop early. Default true."),
+];
+
+#[rustfmt::skip]
+pub(super) const STOP: &[Key] = &[
+    key("max_frames", Count, "Stop after this many frames."),
+    key("frame_errors", Count, "Stop sooner after this many wrong frames."),
+    key("bit_errors", Count, "Stop sooner after this many wrong bits."),
+];
+
+const SOURCE: Key = key("source", Text, "Where the values come from.");
+
+#[rustfmt::skip]
+pub(super) const PUBLISHED_CODE: &[Key] = &[
+    SOURCE,
+    key("rate", Number, "The rate."),
+    key("ones_density", Number, "The ones density."),
+    key("branch", Number, "The branch distance."),
+    key("merge", Number, "The merge distance."),
+    key("effective_free", Number, "The effective free distance."),
+];
+
+#[rustfmt::skip]
+pub(super) const PUBLISHED_POINT: &[Key] = &[
+    SOURCE,
+    key("gap", NUMBERS, "The gap to capacity in bits."),
+    key("capacity", NUMBERS, "The capacity in bits."),
+    key("efficiency", NUMBERS, "The efficiency."),
+    key("best_density", NUMBERS, "The channel's best ones density."),
+    key("sum_rate", NUMBERS, "The users' total rate."),
+    key("threshold", NUMBERS, "The channel value that meets the target BER."),
+    key("fer", NUMBERS, "The frame error rate."),
+    key("ber", NUMBERS, "The bit error rate."),
+];
+
+#[rustfmt::skip]
+pub(super) const OVERLAY: &[Key] = &[
+    key("name", Text, "The legend entry."),
+    SOURCE,
+    key("figure", Text, "The waterfall figure to draw it in. Default: all."),
+    key("file", Text, "A file with a column of channel values, and FER or BER columns."),
+    key("x", VALUES, "The channel values."),
+    key("fer", List(&Number), "The frame error rate at each."),
+    key("ber", List(&Number), "The bit error rate at each."),
+];

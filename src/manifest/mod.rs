@@ -1,0 +1,224 @@
+//! Manifests: YAML in, a validated [`Experiment`] out.
+
+mod channels;
+mod code_file;
+mod codes;
+mod design;
+#[cfg(test)]
+mod fuzz;
+mod grid;
+mod keys;
+mod order_file;
+mod overlay;
+mod parts;
+mod reader;
+pub(crate) mod scalar;
+mod schema;
+mod simulations;
+mod source;
+mod table_file;
+mod yaml;
+
+pub(crate) use code_file::code_file;
+pub(crate) use codes::{CodeSpec, Recipe, Tables, TurboSpec};
+pub(crate) use overlay::{Overlay, Published};
+pub(crate) use parts::{InterleaverSpec, Puncture};
+pub(crate) use reader::unknown;
+pub(crate) use schema::schema;
+pub(crate) use simulations::{Points, SimulationSpec};
+pub(crate) use source::Source;
+
+use crate::error::{Error, Result};
+use reader::Fields;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use yaml::Node;
+
+const MAX_POINTS: usize = 2000;
+const MAX_CODES: usize = 256;
+/// All of a manifest's codes are in memory at once.
+const MAX_TOTAL_INFO_BITS: usize = 32_000_000;
+
+/// Which of a manifest's budgets apply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    Quick,
+    Standard,
+    Thorough,
+}
+
+impl Effort {
+    pub const ALL: [Self; 3] = [Self::Quick, Self::Standard, Self::Thorough];
+    pub const NAMES: [&str; 3] = ["quick", "standard", "thorough"];
+}
+
+/// Everything that a manifest asks for, at one effort.
+#[derive(Clone, Debug)]
+pub(crate) struct Experiment {
+    pub name: String,
+    pub title: Option<String>,
+    pub description: Option<String>,
+    pub seed: u64,
+    pub effort: Effort,
+    pub target_ber: f64,
+    pub templates: Option<PathBuf>,
+    pub codes: Vec<CodeSpec>,
+    pub simulations: Vec<SimulationSpec>,
+    pub overlays: Vec<Overlay>,
+    pub warnings: Vec<Error>,
+}
+
+/// What the parts of a manifest may refer to.
+struct Scope {
+    seed: u64,
+    effort: Effort,
+    trellises: Vec<(Node, Node)>,
+    interleavers: Vec<(Node, Node)>,
+    channels: Vec<(Node, Node)>,
+    codes: Vec<(Node, Node)>,
+}
+
+impl Scope {
+    /// A mapping written in place, or the one that a name was declared as.
+    fn resolve<'a>(
+        &self,
+        node: &'a Node,
+        what: &str,
+        declared: &'a [(Node, Node)],
+        built_in: &[&'a str],
+    ) -> Result<&'a Node> {
+        let Ok(name) = node.text() else { return Ok(node) };
+        let names = declared.iter().filter_map(|(key, _)| key.text().ok());
+        let index = names.clone().position(|known| known == name);
+        index.map(|index| &declared[index].1).ok_or_else(|| {
+            if keys::CHANNEL_KINDS.contains(&name) || keys::INTERLEAVER_KINDS.contains(&name) {
+                return node
+                    .error(format!("`{name}` is a kind, not a declared {what}"), format!("write `{{kind: {name}}}`"));
+            }
+            unknown(what, name, names.chain(built_in.iter().copied())).at(node.place())
+        })
+    }
+}
+
+impl Experiment {
+    /// Reads a manifest, or a code file as a manifest of that one code. `seed` overrides the file's.
+    pub fn load(path: &Path, effort: Effort, seed: Option<u64>) -> Result<Self> {
+        Self::parse(Source::read(path)?, effort, seed)
+    }
+
+    pub fn parse(source: Rc<Source>, effort: Effort, seed: Option<u64>) -> Result<Self> {
+        let stem = source.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let root = Node::parse(source)?;
+        let has = |wanted: &str| {
+            root.entries().is_ok_and(|entries| entries.iter().any(|(key, _)| key.text().is_ok_and(|key| key == wanted)))
+        };
+        let is_code_file = has("format") && !has("codes");
+        let top = if is_code_file {
+            Fields { node: root.clone(), entries: Vec::new() }
+        } else {
+            root.fields(keys::MANIFEST)?
+        };
+        let named = |key| Ok::<_, Error>(top.optional(key, Node::entries)?.unwrap_or_default().to_vec());
+        let scope = Scope {
+            seed: seed.or(top.optional("seed", Node::seed)?).unwrap_or(1),
+            effort,
+            trellises: named("trellises")?,
+            interleavers: named("interleavers")?,
+            channels: named("channels")?,
+            codes: named("codes")?,
+        };
+        // What is declared but never used is checked too.
+        scope
+            .trellises
+            .iter()
+            .try_for_each(|(_, node)| node.entries().and_then(|_| parts::trellis(node, &scope)).map(drop))?;
+        scope.interleavers.iter().try_for_each(|(_, node)| node.fields(keys::INTERLEAVER).map(drop))?;
+        scope
+            .channels
+            .iter()
+            .try_for_each(|(_, node)| node.entries().and_then(|_| channels::Sweep::read(node, &scope)).map(drop))?;
+        top.optional("stop", |node| simulations::stop(node, &scope))?;
+        top.optional("decoder", |node| simulations::iterations(node, &scope))?;
+
+        let codes = if is_code_file {
+            vec![CodeSpec::read(stem.clone(), root.place(), &root, &scope)?]
+        } else {
+            read_codes(top.need("codes")?, &scope)?
+        };
+        let mut warnings = Vec::new();
+        let simulations = read_simulations(&top, &codes, &scope, &mut warnings)?;
+        let overlay = |node: &Node| {
+            let overlay = Overlay::read(node)?;
+            let figures = || simulations.iter().filter_map(|simulation| simulation.figure.as_deref());
+            match &overlay.figure {
+                Some(figure) if !figures().any(|known| known == figure) => {
+                    node.blame(Err(unknown("figure", figure, figures())))
+                }
+                _ => Ok(overlay),
+            }
+        };
+        Ok(Self {
+            name: top.optional("name", Node::name)?.unwrap_or(stem),
+            title: top.optional("title", Node::name)?,
+            description: top.optional("description", Node::text)?.map(str::to_owned),
+            seed: scope.seed,
+            effort,
+            target_ber: top.optional("target_ber", |node| node.share("a BER"))?.unwrap_or(1e-5),
+            templates: top.optional("templates", Node::path)?,
+            overlays: top
+                .optional("overlays", Node::list)?
+                .unwrap_or_default()
+                .iter()
+                .map(overlay)
+                .collect::<Result<_>>()?,
+            codes,
+            simulations,
+            warnings,
+        })
+    }
+}
+
+fn read_codes(node: &Node, scope: &Scope) -> Result<Vec<CodeSpec>> {
+    if scope.codes.is_empty() || scope.codes.len() > MAX_CODES {
+        return Err(node.error(
+            format!("the manifest has {} codes", scope.codes.len()),
+            format!("give 1 to the limit of {MAX_CODES}"),
+        ));
+    }
+    let mut total = 0;
+    let read = |(key, node): &(Node, Node)| {
+        let code = CodeSpec::read(key.name()?, key.place(), node, scope)?;
+        total += code.info_bits;
+        if total > MAX_TOTAL_INFO_BITS {
+            return Err(key.error(
+                format!("the codes' frames add up to more than the limit of {MAX_TOTAL_INFO_BITS} bits"),
+                "split the manifest",
+            ));
+        }
+        Ok(code)
+    };
+    scope.codes.iter().map(read).collect()
+}
+
+fn read_simulations(
+    top: &Fields,
+    codes: &[CodeSpec],
+    scope: &Scope,
+    warnings: &mut Vec<Error>,
+) -> Result<Vec<SimulationSpec>> {
+    let (mut all, mut points) = (Vec::<SimulationSpec>::new(), 0);
+    for node in top.optional("simulations", Node::list)?.unwrap_or_default() {
+        let simulation = SimulationSpec::read(node, top, codes, scope, warnings)?;
+        points += simulation.points.len();
+        if points > MAX_POINTS {
+            return node.blame(Err(channels::too_many_points()));
+        }
+        if all.iter().any(|earlier| earlier.name == simulation.name) {
+            return Err(
+                node.error(format!("two simulations are named `{}`", simulation.name), "give each its own `name`")
+            );
+        }
+        all.push(simulation);
+    }
+    Ok(all)
+}

@@ -1,0 +1,42 @@
+//! The manifest's JSON Schema, for editors.
+
+use super::Effort;
+use super::keys::{MANIFEST, Shape};
+use serde_json::{Map, Value, json};
+
+pub(crate) fn schema() -> Value {
+    let mut schema = describe(Shape::Map(MANIFEST));
+    schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
+    schema["title"] = json!("nltc manifest");
+    schema["required"] = json!(["codes"]);
+    schema
+}
+
+fn describe(shape: Shape) -> Value {
+    // Some YAML readers take `1e6` and `1/3` for text, and a name such as `16` for a number.
+    const DECIMAL: &str = r"[-+]?[0-9_.]+([eE][-+]?[0-9]+)?";
+    let object = |properties: Map<String, Value>| json!({"type": "object", "properties": properties, "additionalProperties": false});
+    match shape {
+        Shape::Text => json!({"type": ["string", "number"]}),
+        Shape::Count => json!({"type": ["integer", "string"], "minimum": 0, "pattern": format!("^{DECIMAL}$")}),
+        Shape::Number => json!({"type": ["number", "string"], "pattern": format!(r"^{DECIMAL}(\s*/\s*{DECIMAL})?$")}),
+        Shape::Label => json!({"type": ["integer", "string"]}),
+        Shape::Flag => json!({"type": "boolean"}),
+        Shape::Choice(options) => json!({"enum": options}),
+        Shape::Named(inner) => json!({"type": "object", "additionalProperties": describe(*inner)}),
+        Shape::List(inner) => json!({"type": "array", "items": describe(*inner)}),
+        Shape::Either(shapes) => json!({"anyOf": shapes.iter().copied().map(describe).collect::<Vec<_>>()}),
+        Shape::Effort(inner) => {
+            let efforts = Effort::NAMES.iter().map(|&name| (name.to_owned(), describe(*inner)));
+            json!({"anyOf": [describe(*inner), object(efforts.collect())]})
+        }
+        Shape::Map(keys) => {
+            let property = |key: &super::keys::Key| {
+                let mut property = describe(key.shape);
+                property["description"] = json!(key.doc);
+                (key.name.to_owned(), property)
+            };
+            object(keys.iter().map(property).chain([("<<".to_owned(), json!({}))]).collect())
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The stage that measures a finished code: its distances, and for a refined one its EXIT chart.
+
+use super::codes::Built;
+use super::entry::Entry;
+use super::{Pipeline, Stage};
+use crate::code::{Constituent, Encoders};
+use crate::design::{Distances, ExitChart, Metric};
+use crate::error::Result;
+use crate::manifest::{CodeSpec, Recipe, Tables};
+use crate::report::{CodeResult, DistanceResult, EncoderResult, ExitResult};
+use crate::seed::fingerprint;
+use serde_json::json;
+
+/// A long pattern of masks is shown by its start; the code file has it all.
+const MASKS_SHOWN: usize = 12;
+
+impl Pipeline<'_> {
+    pub(super) fn describe(&self, spec: &CodeSpec, built: &Built) -> Result<CodeResult> {
+        let mut result = CodeResult {
+            name: spec.name.clone(),
+            fingerprint: built.fingerprint.clone(),
+            origin: "permutation code".to_owned(),
+            rate: built.code.rate(),
+            ones_density: built.code.ones_density(),
+            info_bits: built.code.info_bits(),
+            codeword_bits: built.code.codeword_bits(),
+            interleaver: built.interleaver.clone(),
+            ..CodeResult::default()
+        };
+        let (Some(code), Recipe::Turbo(turbo)) = (built.code.turbo(), &spec.recipe) else { return Ok(result) };
+        let refined =
+            built.design.as_ref().and_then(|(design, start)| Some((design.refinement.as_ref()?, start, design.seed)));
+        // A chart of the design would not describe a code that was punctured afterwards.
+        let charted = refined.filter(|_| matches!(turbo.puncture, crate::manifest::Puncture::None));
+        let chart_inputs = charted.map(|(refinement, start, seed)| json!({"channel": refinement.channel, "start": fingerprint(start), "seed": seed}));
+        let inputs = json!({"code": built.fingerprint, "metric": spec.metric, "chart": chart_inputs});
+        let backend = self.workers.backend;
+        let entry = self.cached(Stage::Analysis, &spec.name, &inputs, || {
+            let chart = charted
+                .map(|(refinement, start, seed)| ExitChart::new(code, start, refinement.channel, seed, backend))
+                .transpose()?;
+            let distances = distances(&code.encoders, spec.metric);
+            let entry = Entry::default()
+                .with_integers("branch", [distances.branch.into()])
+                .with_integers("merge", [distances.merge.into()]);
+            Ok(entry.with_notes(&(distances, chart)))
+        })?;
+        let (distances, chart): (Distances, Option<ExitChart>) = entry.notes()?;
+
+        result.origin = match (&turbo.tables, refined) {
+            (Tables::Given(_), _) => "given tables",
+            (Tables::Standard(encoders), _) if encoders.constituents[0].label_bits() > 2 => {
+                "DVB-RCS2, extended with nltc's own parities"
+            }
+            (Tables::Standard(_), _) => "DVB-RCS2",
+            (Tables::Designed(_), None) => "the six steps",
+            (Tables::Designed(_), Some(_)) => "the six steps, then refinement",
+        }
+        .to_owned();
+        result.metric = Some(spec.metric);
+        result.distances = DistanceResult {
+            branch: Some(distances.branch),
+            merge: Some(distances.merge),
+            effective_free: distances.effective_free,
+        };
+        (result.systematic, result.tail_biting) = (code.encoders.systematic, code.encoders.tail_biting);
+        result.encoders = code.encoders.constituents.iter().map(encoder).collect();
+        if let Some((design, _)) = &built.design {
+            let held = design.refinement.as_ref().is_none_or(|refinement| refinement.hold_density);
+            result.target_density = held.then_some(design.density);
+            result.design = Some(json!(design));
+        }
+        result.exit = chart.zip(charted).map(|(chart, (refinement, ..))| ExitResult {
+            channel: refinement.channel.to_string(),
+            evaluations: refinement.evaluations,
+            chart,
+        });
+        Ok(result)
+    }
+}
+
+/// The least of each distance over the code's tables, each taken alone and unpunctured.
+fn distances(encoders: &Encoders, metric: Metric) -> Distances {
+    let mut tables: Vec<_> = encoders
+        .constituents
+        .iter()
+        .flat_map(|side| side.tables.iter().map(move |table| (&side.trellis, table)))
+        .collect();
+    tables.dedup();
+    let each = tables.into_iter().map(|(trellis, table)| Distances::of(trellis, table, metric));
+    each.reduce(Distances::worst).expect("an encoder has a table")
+}
+
+fn encoder(side: &Constituent) -> EncoderResult {
+    let (feedback, inputs) = side.trellis.patterns();
+    EncoderResult {
+        trellis: side.trellis.name().map(str::to_owned),
+        feedback,
+        inputs,
+        bits: side.label_bits(),
+        tables: side.tables.iter().map(|table| table.octal_rows(side.trellis.symbols())).collect(),
+        masks: side.masks.iter().take(MASKS_SHOWN).map(|&mask| side.tables[0].octal(mask)).collect(),
+        mask_count: side.masks.len(),
+    }
+}

@@ -1,0 +1,103 @@
+//! The simulation stage: one user's frames, stored one by one.
+//!
+//! The stop rule is no part of the key. It is applied to the stored frames in order, so a smaller
+//! budget reads a prefix and a larger one adds to the end. Frames are kept in parts of a fixed
+//! size, of which only the last is ever in memory or rewritten.
+
+use super::entry::Entry;
+use super::progress::Progress;
+use super::store::Key;
+use super::workers::Job;
+use super::{Pipeline, Stage, interrupt};
+use crate::error::Result;
+use crate::simulate::{Frame, Link, StopRule, Tally};
+use std::time::{Duration, Instant};
+
+/// The longest that finished work goes unsaved.
+pub(super) const SAVE_INTERVAL: Duration = Duration::from_secs(2);
+const FRAMES_PER_PART: usize = 1 << 15;
+
+/// The frames of one part, and how many of them the cache has.
+struct Part {
+    key: Key,
+    frames: Vec<Frame>,
+    saved: usize,
+    saved_at: Instant,
+}
+
+impl Pipeline<'_> {
+    /// `key` must name everything in `link`.
+    pub(super) fn simulate(&self, key: &Key, link: &Link, stop: StopRule) -> Result<Tally> {
+        let per_trial = link.frames_per_trial();
+        let trials_per_part = FRAMES_PER_PART.div_ceil(per_trial) as u64;
+        let (mut tally, mut progress) = (Tally::default(), None);
+        let count = |tally: &mut Tally, frames: &[Frame]| {
+            frames.iter().any(|&frame| {
+                tally.add(frame);
+                stop.is_met(tally)
+            })
+        };
+        let status = |tally: &Tally| format!("{} frames, {} wrong", tally.frames, tally.frame_errors);
+        for index in 0.. {
+            let key = key.part(index);
+            let frames = self.stored_frames(&key)?;
+            let mut part = Part { key, saved: frames.len(), frames, saved_at: Instant::now() };
+            if count(&mut tally, &part.frames) {
+                break;
+            }
+            let first = index * trials_per_part + (part.frames.len() / per_trial) as u64;
+            let trials = first..((index + 1) * trials_per_part).min(stop.max_frames.div_ceil(per_trial as u64));
+            if trials.is_empty() {
+                continue;
+            }
+            self.begin(
+                &part.key,
+                (tally.frames > 0).then(|| format!("the stop rule needs more than the {} frames cached", tally.frames)),
+            )?;
+            let progress =
+                progress.get_or_insert_with(|| Progress::new("simulate", &part.key.label, stop.progress(&tally)));
+            let outcome = self.workers.run(Job::Frames(Box::new(link.clone())), trials, &mut |words| {
+                let known = part.frames.len();
+                part.frames.extend(
+                    words.as_chunks().0.iter().map(|&[bit_errors, iterations]| Frame { bit_errors, iterations }),
+                );
+                let done = count(&mut tally, &part.frames[known..]);
+                progress.update(stop.progress(&tally), || status(&tally));
+                if part.saved_at.elapsed() >= SAVE_INTERVAL {
+                    self.save_frames(&mut part)?;
+                }
+                Ok(!done)
+            });
+            self.save_frames(&mut part).and(outcome)?;
+            interrupt::check(|| format!("every finished stage, and {} frames of {}", tally.frames, part.key.label))?;
+            if stop.is_met(&tally) {
+                break;
+            }
+        }
+        match progress {
+            Some(progress) => progress.finish(&status(&tally)),
+            None => self.announce(Stage::Simulation, &key.label, "cached"),
+        }
+        Ok(tally)
+    }
+
+    fn stored_frames(&self, key: &Key) -> Result<Vec<Frame>> {
+        let Some(entry) = self.store.get(key)? else { return Ok(Vec::new()) };
+        let frames = entry.integers("bit_errors")?.into_iter().zip(entry.integers("iterations")?);
+        Ok(frames
+            .map(|(bit_errors, iterations)| Frame { bit_errors: bit_errors as u32, iterations: iterations as u32 })
+            .collect())
+    }
+
+    fn save_frames(&self, part: &mut Part) -> Result<()> {
+        // Another run on this cache may be further on, with the same frames.
+        if part.frames.len() > part.saved && part.frames.len() > self.stored_frames(&part.key)?.len() {
+            let entry = Entry::default()
+                .with_integers("bit_errors", part.frames.iter().map(|frame| frame.bit_errors.into()))
+                .with_integers("iterations", part.frames.iter().map(|frame| frame.iterations.into()));
+            self.store.put(&part.key, &entry)?;
+        }
+        (part.saved, part.saved_at) = (part.frames.len(), Instant::now());
+        Ok(())
+    }
+}

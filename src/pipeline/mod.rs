@@ -1,0 +1,122 @@
+//! The stages from an experiment to its results, each cached under a hash of its inputs.
+
+mod analysis;
+#[cfg(feature = "mpi")]
+mod cluster;
+#[cfg(not(feature = "mpi"))]
+#[path = "no_cluster.rs"]
+mod cluster;
+mod codes;
+mod entry;
+mod frames;
+mod interrupt;
+mod launcher;
+mod points;
+mod progress;
+mod search;
+mod store;
+mod workers;
+
+pub(crate) use cluster::join;
+use interrupt::catch_interrupts;
+pub(crate) use progress::note;
+pub(crate) use store::{Stage, Store};
+pub(crate) use workers::Workers;
+
+use crate::error::{Error, Kind, Result};
+use crate::manifest::{Effort, Experiment};
+use crate::report::{RESULTS_FORMAT, Results};
+use entry::Entry;
+use serde::Serialize;
+use store::Key;
+
+/// Runs stages against one cache.
+pub(crate) struct Pipeline<'a> {
+    pub store: Store,
+    pub workers: &'a Workers,
+    /// Says on standard output what would run, and changes nothing.
+    pub dry_run: bool,
+}
+
+impl Pipeline<'_> {
+    /// Runs whatever the cache lacks. After a dry run, the results hold only what was cached.
+    pub fn run(&self, experiment: &Experiment) -> Result<Results> {
+        let mut results = Results {
+            format: RESULTS_FORMAT,
+            name: experiment.name.clone(),
+            title: experiment.title.clone(),
+            description: experiment.description.clone(),
+            seed: experiment.seed,
+            effort: Effort::NAMES[experiment.effort as usize].to_owned(),
+            target_ber: experiment.target_ber,
+            overlays: experiment.overlays.clone(),
+            ..Results::default()
+        };
+        let mut built = Vec::new();
+        for spec in &experiment.codes {
+            built.push(unless_pending(self.build(spec))?);
+        }
+        for (spec, code) in experiment.codes.iter().zip(&built).filter_map(|(spec, code)| Some((spec, code.as_ref()?)))
+        {
+            if let Some(result) = unless_pending(self.describe(spec, code))? {
+                results.add_code(result, crate::manifest::code_file(&code.code, spec.metric), &spec.published);
+            }
+        }
+        for simulation in &experiment.simulations {
+            let codes: Option<Vec<_>> = simulation.codes.iter().map(|&index| built[index].as_ref()).collect();
+            let Some(codes) = codes else {
+                self.announce(Stage::Simulation, &simulation.name, "would run: its code is not built yet");
+                continue;
+            };
+            for index in 0..simulation.points.len() {
+                if let Some(point) = unless_pending(self.point(simulation, index, &codes, experiment.seed))? {
+                    results.add_point(point, &simulation.published, index);
+                }
+            }
+        }
+        Ok(results)
+    }
+
+    fn announce(&self, stage: Stage, label: &str, state: &str) {
+        if self.dry_run {
+            use std::io::Write;
+            let _ = writeln!(std::io::stdout(), "{:<12}{}: {state}", stage.name(), crate::error::printable(label));
+        }
+    }
+
+    /// Call before computing. A dry run ends here, saying why the work is not cached.
+    fn begin(&self, key: &Key, reason: Option<String>) -> Result<()> {
+        if !self.dry_run {
+            return interrupt::check(|| "every finished stage".to_owned());
+        }
+        let reason = reason.unwrap_or_else(|| self.store.explain_miss(key));
+        self.announce(key.stage, &key.label, &format!("would run: {reason}"));
+        Err(Error::of_kind(Kind::Pending, reason))
+    }
+
+    /// A stage that is computed in one go.
+    fn cached(
+        &self,
+        stage: Stage,
+        label: &str,
+        inputs: &impl Serialize,
+        compute: impl FnOnce() -> Result<Entry> + Send,
+    ) -> Result<Entry> {
+        let key = Key::new(stage, label, inputs);
+        if let Some(entry) = self.store.get(&key)? {
+            self.announce(stage, label, "cached");
+            return Ok(entry);
+        }
+        self.begin(&key, None)?;
+        let entry = self.workers.install(compute)?;
+        self.store.put(&key, &entry)?;
+        Ok(entry)
+    }
+}
+
+fn unless_pending<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == Kind::Pending => Ok(None),
+        other => other.map(Some),
+    }
+}

@@ -1,0 +1,172 @@
+//! One point of a simulation: each user's errors, and the gap to capacity.
+
+use super::codes::Built;
+use super::entry::Entry;
+use super::store::Key;
+use super::{Pipeline, Stage};
+use crate::channel::{Medium, or_mac_channel, or_mac_density};
+use crate::error::{Error, Result};
+use crate::manifest::{Points, SimulationSpec};
+use crate::numeric::{bisect, significant};
+use crate::report::{ChannelResult, Limits, Point, ThresholdResult, User};
+use crate::seed::{Seed, fingerprint};
+use crate::simulate::threshold::{self, Target};
+use crate::simulate::{Link, Scheme, StopRule, Tally};
+use serde_json::json;
+
+/// A simulation at one value of its channel.
+struct Setting<'a> {
+    spec: &'a SimulationSpec,
+    codes: &'a [&'a Built],
+    values: Vec<f64>,
+    scheme: Scheme,
+}
+
+impl<'a> Setting<'a> {
+    fn new(spec: &'a SimulationSpec, codes: &'a [&'a Built], values: Vec<f64>) -> Result<Self> {
+        let scheme = match spec.family.at(&values, codes[0].code.rate())? {
+            Medium::Single(channel) => Scheme::Single { code: codes[0].code.clone(), channel },
+            Medium::Broadcast(channel) => {
+                Scheme::Superposed { codes: [0, 1].map(|user| codes[user].code.clone()), channel }
+            }
+            Medium::OrMac { users } => Scheme::OrMac {
+                codes: codes.iter().cycle().take(users).filter_map(|built| built.code.turbo().cloned()).collect(),
+            },
+        };
+        Ok(Self { spec, codes, values, scheme })
+    }
+
+    /// What makes this point the one it is, whatever it is called and wherever it is listed.
+    fn identity(&self) -> serde_json::Value {
+        let codes: Vec<&str> = self.codes.iter().map(|built| &*built.fingerprint).collect();
+        json!({"codes": codes, "channel": ChannelResult::new(self.spec.family, &self.values)})
+    }
+
+    fn label(&self) -> String {
+        format!("{} at {}", self.spec.name, self.spec.family.describe(&self.values))
+    }
+}
+
+impl Pipeline<'_> {
+    pub(super) fn point(&self, spec: &SimulationSpec, index: usize, codes: &[&Built], seed: u64) -> Result<Point> {
+        let (setting, tallies, threshold) = match spec.points {
+            Points::Given(ref points) => {
+                let setting = Setting::new(spec, codes, points[index].clone())?;
+                // Every user is asked before any answer is taken, so that a dry run reports on all.
+                let mut tallies = Vec::new();
+                for user in 0..setting.scheme.users() {
+                    tallies.push(super::unless_pending(self.count(&setting, user, seed, 0, spec.stop))?);
+                }
+                let tallies = tallies
+                    .into_iter()
+                    .collect::<Option<_>>()
+                    .ok_or_else(|| Error::of_kind(crate::error::Kind::Pending, "no frames"))?;
+                (setting, tallies, None)
+            }
+            Points::Threshold { ber, resolution } => {
+                let (value, tally, threshold) = self.threshold(spec, codes, seed, ber, resolution)?;
+                (Setting::new(spec, codes, vec![value])?, vec![tally], Some(threshold))
+            }
+        };
+        let scheme = &setting.scheme;
+        let entry = self.cached(Stage::Gap, &setting.label(), &setting.identity(), || Ok(gaps(scheme)))?;
+        let user = |(user, (tally, capacity)): (usize, (&Tally, f64))| {
+            User::new(&codes[user % codes.len()].name, &scheme.code(user), capacity, tally)
+        };
+        Ok(Point {
+            simulation: spec.name.clone(),
+            series: spec.series.clone(),
+            figure: spec.figure.clone(),
+            channel: ChannelResult::new(spec.family, &setting.values),
+            decoder: spec.iterations,
+            stop: spec.stop,
+            limits: entry.notes()?,
+            threshold,
+            users: tallies.iter().zip(entry.numbers("capacity")?).enumerate().map(user).collect(),
+        })
+    }
+
+    /// Stream 0 holds a point's usual frames, and any other stream fresh ones.
+    fn count(&self, setting: &Setting, user: usize, seed: u64, stream: u32, stop: StopRule) -> Result<Tally> {
+        let (point, iterations) = (setting.identity(), setting.spec.iterations);
+        let mut label = setting.label();
+        if setting.scheme.users() > 1 {
+            label += &format!(", user {}", user + 1);
+        }
+        if stream > 0 {
+            label += ", fresh frames";
+        }
+        let key = Key::new(
+            Stage::Simulation,
+            &label,
+            &json!({"point": point, "user": user, "decoder": iterations, "seed": seed, "stream": stream}),
+        );
+        // The decoder is no part of the seed, so that two decoders meet the same noise.
+        let seed = Seed::new(seed).child(fingerprint(&point)).index(stream.into());
+        self.simulate(&key, &Link { scheme: setting.scheme.clone(), user, iterations, seed }, stop)
+    }
+
+    fn threshold(
+        &self,
+        spec: &SimulationSpec,
+        codes: &[&Built],
+        seed: u64,
+        ber: f64,
+        resolution: f64,
+    ) -> Result<(f64, Tally, ThresholdResult)> {
+        let (code, (best, worst)) = (&codes[0].code, spec.family.extremes().expect("the manifest checked the kind"));
+        let carries = |value: f64| matches!(spec.family.at(&[value], code.rate()), Ok(Medium::Single(channel)) if channel.capacity() > code.rate());
+        // The grid holds whole multiples of the resolution, from capacity to the best channel.
+        let step = resolution.copysign(best - worst);
+        let first = (bisect(best, worst, carries) / step).floor().max((worst / step).ceil());
+        let value = |index: usize| significant((first + index as f64) * step, 10) + 0.0;
+        let target = Target {
+            ber,
+            info_bits: code.info_bits(),
+            frames: spec.stop.max_frames,
+            last: ((best / step).floor() - first) as usize,
+        };
+        let found = threshold::search(target, |index, stream, stop| {
+            self.count(&Setting::new(spec, codes, vec![value(index)])?, 0, seed, stream, stop)
+        })?;
+        let result = ThresholdResult {
+            target_ber: ber,
+            value: value(found.index),
+            fails_at: value(found.fails),
+            confirmed: found.confirmed,
+            attempts: found.attempts,
+            search_frames: found.search_frames,
+        };
+        Ok((result.value, found.tally, result))
+    }
+}
+
+fn gaps(scheme: &Scheme) -> Entry {
+    let rates: Vec<f64> = (0..scheme.users()).map(|user| scheme.code(user).rate()).collect();
+    let capacities: Vec<f64> = (0..scheme.users()).map(|user| scheme.capacity(user)).collect();
+    let mut limits = Limits { sum_rate: rates.iter().sum(), ..Limits::default() };
+    let efficiency = match scheme {
+        Scheme::Single { channel, .. } => {
+            limits.best_density = Some(channel.best_density());
+            rates[0] / capacities[0]
+        }
+        Scheme::Superposed { channel, .. } => {
+            let (rates, solo) = ([rates[0], rates[1]], channel.solo_capacities());
+            limits.boundary_distance = Some(channel.distance(rates));
+            limits.time_sharing_ratio = Some(rates[0] / solo[0] + rates[1] / solo[1]);
+            channel.efficiency(rates)
+        }
+        Scheme::OrMac { codes } => {
+            let density = or_mac_density(codes.len());
+            limits.best_density = Some(density);
+            limits.sum_rate / (codes.len() as f64 * or_mac_channel(codes.len(), density).information(density))
+        }
+    };
+    limits.efficiency = Some(efficiency).filter(|efficiency| *efficiency < 1e9);
+    let gaps = capacities.iter().zip(&rates).map(|(capacity, rate)| capacity - rate);
+    Entry::default()
+        .with_numbers("gap", gaps)
+        .with_numbers("capacity", capacities.iter().copied())
+        .with_numbers("rate", rates.iter().copied())
+        .with_notes(&limits)
+}

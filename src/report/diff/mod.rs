@@ -1,0 +1,161 @@
+//! Comparing two reports.
+
+mod output;
+mod significance;
+
+pub(crate) use output::Format;
+
+use super::changes::{Change, changes};
+use super::{CodeResult, Point, Results, User};
+use serde::Serialize;
+use serde_json::json;
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Diff<'a> {
+    format: u64,
+    pub significant: bool,
+    inputs: Vec<Change>,
+    codes: Vec<CodeChange<'a>>,
+    added_points: Vec<String>,
+    removed_points: Vec<String>,
+    points: Vec<Movement<'a>>,
+    #[serde(skip)]
+    reports: [&'a Results; 2],
+}
+
+#[derive(Debug, Serialize)]
+struct CodeChange<'a> {
+    name: &'a str,
+    /// "added", "removed" or "changed".
+    status: &'static str,
+    changes: Vec<Change>,
+}
+
+/// One user at a point that both reports have.
+#[derive(Debug, Serialize)]
+struct Movement<'a> {
+    point: String,
+    user: usize,
+    old: &'a User,
+    new: &'a User,
+    /// The chance of a difference this large from noise alone, in any of the comparisons made.
+    p_value: f64,
+    verdict: Verdict,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Verdict {
+    Same,
+    Noise,
+    Better,
+    Worse,
+}
+
+/// A threshold search is one point wherever it ends.
+fn same_point(a: &Point, b: &Point) -> bool {
+    let both_searched = a.threshold.is_some() && b.threshold.is_some() && a.channel.kind == b.channel.kind;
+    a.simulation == b.simulation && a.users.len() == b.users.len() && (both_searched || a.channel == b.channel)
+}
+
+impl<'a> Diff<'a> {
+    pub fn new(old: &'a Results, new: &'a Results) -> Self {
+        let pairs: Vec<(&Point, &Point)> = new
+            .points
+            .iter()
+            .filter_map(|after| Some((old.points.iter().find(|before| same_point(before, after))?, after)))
+            .collect();
+        let unmatched = |these: &Results, those: &Results| {
+            these
+                .points
+                .iter()
+                .filter(|point| !those.points.iter().any(|other| same_point(point, other)))
+                .map(Point::label)
+                .collect()
+        };
+        let settings = |results: &Results, side: usize| {
+            let simulations = pairs.iter().map(|pair| [pair.0, pair.1][side]).map(|point| {
+                let codes: Vec<&str> = point.users.iter().map(|user| &*user.code).collect();
+                (point.simulation.clone(), json!({"codes": codes, "decoder": point.decoder, "stop": point.stop, "target_ber": point.threshold.map(|found| found.target_ber)}))
+            });
+            json!({"seed": results.seed, "effort": results.effort, "target_ber": results.target_ber, "simulations": simulations.collect::<serde_json::Map<_, _>>()})
+        };
+        let points = movements(&pairs);
+        Self {
+            format: 1,
+            significant: points.iter().any(|movement| matches!(movement.verdict, Verdict::Better | Verdict::Worse)),
+            inputs: changes(&settings(old, 0), &settings(new, 1)),
+            codes: code_changes(old, new),
+            added_points: unmatched(new, old),
+            removed_points: unmatched(old, new),
+            points,
+            reports: [old, new],
+        }
+    }
+}
+
+fn code_changes<'a>(old: &'a Results, new: &'a Results) -> Vec<CodeChange<'a>> {
+    let find = |results: &'a Results, name: &str| results.codes.iter().find(|code| code.name == name);
+    let traits = |code: &CodeResult| {
+        let part = |part: fn(&super::EncoderResult) -> serde_json::Value| {
+            crate::seed::fingerprint(&code.encoders.iter().map(part).collect::<Vec<_>>())[..8].to_owned()
+        };
+        json!({
+            "fingerprint": code.fingerprint.chars().take(8).collect::<String>(),
+            "trellises": part(|encoder| json!([encoder.feedback, encoder.inputs])),
+            "tables": part(|encoder| json!(encoder.tables)),
+            "masks": part(|encoder| json!([encoder.masks, encoder.mask_count])),
+            "rate": code.rate, "ones_density": code.ones_density, "info_bits": code.info_bits, "systematic": code.systematic,
+            "distances": code.distances, "interleaver": code.interleaver, "design": code.design,
+        })
+    };
+    let removed = old.codes.iter().filter(|code| find(new, &code.name).is_none()).map(|code| CodeChange {
+        name: &code.name,
+        status: "removed",
+        changes: Vec::new(),
+    });
+    let current = new.codes.iter().filter_map(|code| {
+        match find(old, &code.name).map(|before| changes(&traits(before), &traits(code))) {
+            None => Some(CodeChange { name: &code.name, status: "added", changes: Vec::new() }),
+            Some(changes) => {
+                (!changes.is_empty()).then_some(CodeChange { name: &code.name, status: "changed", changes })
+            }
+        }
+    });
+    removed.chain(current).collect()
+}
+
+fn movements<'a>(pairs: &[(&'a Point, &'a Point)]) -> Vec<Movement<'a>> {
+    let (mut all, mut tests) = (Vec::new(), Vec::new());
+    for &(before, after) in pairs {
+        for (user, (old, new)) in (1..).zip(before.users.iter().zip(&after.users)) {
+            let (point, test) = match before.threshold.zip(after.threshold).filter(|_| before.channel != after.channel)
+            {
+                Some((from, to)) => (
+                    format!("{}, threshold {} to {}", after.simulation, from.value, to.value),
+                    significance::thresholds(&from, &to),
+                ),
+                None => (after.label(), significance::error_rates(old, new)),
+            };
+            let same = (old.frames, old.frame_errors, old.bit_errors, old.gap)
+                == (new.frames, new.frame_errors, new.bit_errors, new.gap);
+            all.push(Movement {
+                point,
+                user,
+                old,
+                new,
+                p_value: 1.0,
+                verdict: if same { Verdict::Same } else { Verdict::Noise },
+            });
+            tests.push(test);
+        }
+    }
+    let adjusted = significance::holm(&tests.iter().map(|test| test.p_value).collect::<Vec<_>>());
+    for ((movement, test), p_value) in all.iter_mut().zip(tests).zip(adjusted) {
+        movement.p_value = crate::numeric::significant(p_value, 3);
+        if p_value < significance::LEVEL {
+            movement.verdict = if test.is_worse { Verdict::Worse } else { Verdict::Better };
+        }
+    }
+    all
+}

@@ -1,0 +1,116 @@
+//! A diff for a terminal, a pull request, a program or a browser.
+
+use super::significance::LEVEL;
+use super::{Diff, Movement, Verdict};
+use crate::error::Result;
+use crate::report::escape::Slugs;
+use crate::report::figure::{Curve, waterfalls};
+use crate::report::table::{Table, fixed, scientific};
+use crate::report::{Templates, User};
+use serde_json::{Value, json};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Format {
+    Table,
+    Markdown,
+    Json,
+    Html,
+}
+
+impl Diff<'_> {
+    pub fn render(&self, format: Format) -> Result<String> {
+        let (summary, tables) = (self.summary(), self.tables());
+        match format {
+            Format::Json => Ok(serde_json::to_string_pretty(self).expect("plain data serialises") + "\n"),
+            Format::Table => Ok(tables.iter().map(|table| format!("{table}\n")).collect::<String>() + &summary + "\n"),
+            Format::Markdown => {
+                Templates::load(None)?.render("diff.md.j2", &json!({"summary": summary, "tables": tables}))
+            }
+            Format::Html => {
+                let curves: Vec<Curve> = self
+                    .reports
+                    .into_iter()
+                    .zip(["old", "new"])
+                    .flat_map(|(results, version)| Curve::all(results, version))
+                    .collect();
+                let mut slugs = Slugs::default();
+                let figures: Vec<_> = waterfalls(&curves, &[])
+                    .into_iter()
+                    .map(|figure| figure.draw(&mut slugs))
+                    .collect::<Result<_>>()?;
+                Templates::load(None)?
+                    .render("diff.html.j2", &json!({"summary": summary, "tables": tables, "figures": figures}))
+            }
+        }
+    }
+
+    fn summary(&self) -> String {
+        let count = |verdict| self.points.iter().filter(|movement| movement.verdict == verdict).count();
+        let (worse, better, compared, percent) =
+            (count(Verdict::Worse), count(Verdict::Better), self.points.len(), LEVEL * 100.0);
+        let outcome = if self.significant {
+            format!("Significant change: {worse} worse and {better} better")
+        } else {
+            "No significant change".to_owned()
+        };
+        format!("{outcome}, of {compared} compared, at the {percent}% level over all comparisons.")
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        let show = |value: &Value| match value {
+            Value::Null => "none".to_owned(),
+            Value::String(text) => text.clone(),
+            Value::Number(number) if number.is_f64() => {
+                crate::numeric::significant(number.as_f64().unwrap_or_default(), 6).to_string()
+            }
+            other => other.to_string(),
+        };
+        let inputs = self.inputs.iter().map(|change| vec![change.path.clone(), show(&change.old), show(&change.new)]);
+        let mut codes = Vec::new();
+        for code in &self.codes {
+            codes.extend(code.changes.is_empty().then(|| [code.name, code.status, "", ""].map(str::to_owned).to_vec()));
+            codes.extend(
+                code.changes.iter().map(|change| {
+                    vec![code.name.to_owned(), change.path.clone(), show(&change.old), show(&change.new)]
+                }),
+            );
+        }
+        let came_and_went = [("added", &self.added_points), ("removed", &self.removed_points)];
+        let came_and_went = came_and_went
+            .into_iter()
+            .flat_map(|(status, points)| points.iter().map(move |point| vec![point.clone(), status.to_owned()]));
+        let tables = [
+            Table::new("Inputs that changed", &["Input", "Old", "New"], inputs),
+            Table::new("Codes that changed", &["Code", "Change", "Old", "New"], codes),
+            Table::new("Points that came or went", &["Point", "Change"], came_and_went),
+            Table::new(
+                "Points in both",
+                &["Point", ">User", ">Gap", ">Wrong frames", ">BER", ">Adjusted p", "Verdict"],
+                self.points.iter().map(row),
+            ),
+        ];
+        tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
+    }
+}
+
+fn row(movement: &Movement) -> Vec<String> {
+    let moved = |show: fn(&User) -> String| {
+        let (old, new) = (show(movement.old), show(movement.new));
+        if old == new { old } else { format!("{old} → {new}") }
+    };
+    let verdict = match movement.verdict {
+        Verdict::Same => "same",
+        Verdict::Noise => "within noise",
+        Verdict::Better => "BETTER",
+        Verdict::Worse => "WORSE",
+    };
+    vec![
+        movement.point.clone(),
+        movement.user.to_string(),
+        moved(|user| fixed(user.gap)),
+        moved(|user| format!("{}/{}", user.frame_errors, user.frames)),
+        moved(|user| scientific(user.ber)),
+        if movement.p_value < 0.001 { "< 0.001".to_owned() } else { format!("{:.3}", movement.p_value) },
+        verdict.to_owned(),
+    ]
+}

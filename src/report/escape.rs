@@ -1,0 +1,100 @@
+//! Keeping users' text as text, in each format that it is written to.
+
+use crate::error::printable;
+use std::collections::HashSet;
+
+/// For HTML and SVG, in text or in a quoted attribute.
+pub(crate) fn xml(text: &str) -> String {
+    replace(text, |c| match c {
+        '&' => Some("&amp;".into()),
+        '<' => Some("&lt;".into()),
+        '>' => Some("&gt;".into()),
+        '"' => Some("&quot;".into()),
+        '\'' => Some("&#39;".into()),
+        _ => None,
+    })
+}
+
+pub(crate) fn markdown(text: &str) -> String {
+    let escaped = replace(text.trim(), |c| match c {
+        '&' | '<' | '>' => Some(xml(&c.to_string())),
+        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '$' | '@' => Some(format!("\\{c}")),
+        _ => None,
+    });
+    // At the start of a line, these would begin a list.
+    let digits = escaped.len() - escaped.trim_start_matches(|c: char| c.is_ascii_digit()).len();
+    let markers: &[&str] = if digits == 0 { &["- ", "+ ", "--", "=="] } else { &[". ", ") "] };
+    let starts_list = markers.iter().any(|marker| escaped[digits..].starts_with(marker));
+    if starts_list { format!("{}\\{}", &escaped[..digits], &escaped[digits..]) } else { escaped }
+}
+
+pub(crate) fn latex(text: &str) -> String {
+    replace(text, |c| match c {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => Some(format!("\\{c}")),
+        '\\' => Some("\\textbackslash{}".into()),
+        '~' => Some("\\textasciitilde{}".into()),
+        '^' => Some("\\textasciicircum{}".into()),
+        '<' => Some("\\textless{}".into()),
+        '>' => Some("\\textgreater{}".into()),
+        '|' => Some("\\textbar{}".into()),
+        _ => None,
+    })
+}
+
+/// A CSV cell that a spreadsheet will not take for a formula. The CSV writer does the quoting.
+pub(crate) fn spreadsheet(text: &str) -> String {
+    let text = printable(text);
+    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+}
+
+fn replace(text: &str, special: impl Fn(char) -> Option<String>) -> String {
+    printable(text).chars().map(|c| special(c).unwrap_or_else(|| c.to_string())).collect()
+}
+
+/// A name as one harmless file name: letters, digits, `-`, `_`, and dots between digits.
+pub(crate) fn slug(name: &str) -> String {
+    let chars: Vec<char> = name.chars().take(60).collect();
+    let digit = |at: Option<usize>| at.and_then(|at| chars.get(at)).is_some_and(char::is_ascii_digit);
+    let kept = |(at, &c): (usize, &char)| {
+        if c.is_alphanumeric() || c == '_' || c == '.' && digit(at.checked_sub(1)) && digit(Some(at + 1)) {
+            c
+        } else {
+            ' '
+        }
+    };
+    let slug = chars.iter().enumerate().map(kept).collect::<String>().split_whitespace().collect::<Vec<_>>().join("-");
+    if slug.is_empty() { "unnamed".to_owned() } else { slug }
+}
+
+/// Slugs that differ from each other, even where file names ignore case.
+#[derive(Default)]
+pub(crate) struct Slugs(HashSet<String>);
+
+impl Slugs {
+    pub fn take(&mut self, name: &str) -> String {
+        let base = slug(name);
+        let mut options = std::iter::once(base.clone()).chain((2..).map(|number| format!("{base}-{number}")));
+        options.find(|option| self.0.insert(option.to_lowercase())).expect("numbers do not run out")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hostile_names_stay_text() {
+        assert_eq!(xml("<a href=\"x\">&"), "&lt;a href=&quot;x&quot;&gt;&amp;");
+        assert_eq!(
+            [markdown("a|b\n<script>"), markdown("1. x"), markdown("-0.5")],
+            ["a\\|b &lt;script&gt;", "1\\. x", "-0.5"]
+        );
+        assert_eq!(latex("\\input{x}_|%"), "\\textbackslash{}input\\{x\\}\\_\\textbar{}\\%");
+        assert_eq!(spreadsheet("=1+1"), "'=1+1");
+        let mut slugs = Slugs::default();
+        assert_eq!(
+            ["../x", "X", "..", "p 0.5", "/etc/x"].map(|name| slugs.take(name)),
+            ["x", "X-2", "unnamed", "p-0.5", "etc-x"]
+        );
+    }
+}

@@ -1,0 +1,59 @@
+//! A label table for use elsewhere: as CSV, a LaTeX table or a C header.
+
+use super::sections::label_table;
+use super::{escape, tabulate};
+use crate::code::{LabelTable, Trellis};
+
+/// One table, under the name of its code.
+pub(crate) struct Export<'a> {
+    pub name: &'a str,
+    pub trellis: &'a Trellis,
+    pub table: &'a LabelTable,
+}
+
+impl Export<'_> {
+    fn lines(&self) -> Vec<Vec<String>> {
+        let table = label_table("", &self.table.octal_rows(self.trellis.symbols()));
+        std::iter::once(table.columns.into_iter().map(|column| column.heading).collect()).chain(table.rows).collect()
+    }
+
+    /// The form that a manifest's `table: {file: ...}` reads.
+    pub fn csv(&self) -> String {
+        tabulate::csv(self.lines())
+    }
+
+    pub fn latex(&self) -> String {
+        let lines: Vec<String> = self.lines().iter().map(|line| format!("    {} \\\\\n", line.join(" & "))).collect();
+        format!(
+            "\\begin{{table}}\n  \\centering\n  \\caption{{The {}-bit labels of {}, in octal. Rows are states and columns are inputs.}}\n  \
+             \\begin{{tabular}}{{c|{}}}\n    \\hline\n{}    \\hline\n{}    \\hline\n  \\end{{tabular}}\n\\end{{table}}\n",
+            self.table.bits,
+            escape::latex(self.name),
+            "c".repeat(self.trellis.symbols()),
+            lines[0],
+            lines[1..].concat(),
+        )
+    }
+
+    pub fn c_header(&self) -> String {
+        let name = format!(
+            "nltc_{}",
+            escape::slug(self.name).replace(|c: char| !c.is_ascii_alphanumeric(), "_").to_lowercase()
+        );
+        let (upper, states, symbols, bits) =
+            (name.to_uppercase(), self.trellis.states(), self.trellis.symbols(), self.table.bits);
+        let rows = |cells: Vec<String>| {
+            cells.chunks(symbols).map(|row| format!("    {{{}}},\n", row.join(", "))).collect::<String>()
+        };
+        let labels = rows(self.table.labels.iter().map(|&label| format!("0{}u", self.table.octal(label))).collect());
+        let ends = rows(self.trellis.ends().iter().map(u8::to_string).collect());
+        let (width, shape) = (bits.next_power_of_two().max(8), format!("[{upper}_STATES][{upper}_SYMBOLS]"));
+        format!(
+            "/* A constituent encoder, written by nltc. Labels are sent from their most significant bit. */\n\
+             #ifndef {upper}_H\n#define {upper}_H\n\n#include <stdint.h>\n\n\
+             #define {upper}_STATES {states}\n#define {upper}_SYMBOLS {symbols}\n#define {upper}_LABEL_BITS {bits}\n\n\
+             static const uint{width}_t {name}_label{shape} = {{\n{labels}}};\n\n\
+             static const uint8_t {name}_next_state{shape} = {{\n{ends}}};\n\n#endif\n"
+        )
+    }
+}

@@ -1,0 +1,108 @@
+//! Axes, their ranges and their ticks.
+
+#[derive(Clone, Debug)]
+pub(super) struct Axis {
+    pub label: String,
+    scale: Scale,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Scale {
+    /// Around the data, with a margin.
+    Fitted,
+    FromZero,
+    /// From zero, with ticks at whole numbers only.
+    Counting,
+    Fixed(f64, f64),
+    Logarithmic,
+}
+
+/// An axis fitted to its data. On a logarithmic one, `low` and `high` are exponents.
+pub(super) struct Ruler {
+    low: f64,
+    high: f64,
+    logarithmic: bool,
+    /// Each tick's place from 0 to 1, and its label if it is a major one.
+    pub ticks: Vec<(f64, Option<String>)>,
+}
+
+impl Axis {
+    fn new(label: &str, scale: Scale) -> Self {
+        Self { label: label.to_owned(), scale }
+    }
+
+    pub fn fitted(label: &str) -> Self {
+        Self::new(label, Scale::Fitted)
+    }
+
+    pub fn from_zero(label: &str) -> Self {
+        Self::new(label, Scale::FromZero)
+    }
+
+    pub fn counting(label: &str) -> Self {
+        Self::new(label, Scale::Counting)
+    }
+
+    pub fn fixed(label: &str, low: f64, high: f64) -> Self {
+        Self::new(label, Scale::Fixed(low, high))
+    }
+
+    pub fn logarithmic(label: &str) -> Self {
+        Self::new(label, Scale::Logarithmic)
+    }
+
+    pub fn fit(&self, values: impl Iterator<Item = f64>) -> Ruler {
+        let logarithmic = self.scale == Scale::Logarithmic;
+        let values = values
+            .map(|value| if logarithmic { libm::log10(value) } else { value })
+            .filter(|value| value.abs() < 1e100);
+        let (least, most) =
+            values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 0.0));
+        let margin =
+            if most - least > 1e-9 * most.abs().max(1e-3) { 0.05 * (most - least) } else { 0.1 * most.abs().max(0.01) };
+        let (low, high) = match self.scale {
+            Scale::Fitted => (least - margin, most + margin),
+            Scale::FromZero | Scale::Counting => (least.min(0.0) * 1.05, (most * 1.05).max(1e-6)),
+            Scale::Fixed(low, high) => (low, high),
+            Scale::Logarithmic => ((least - 0.35).floor(), most.ceil().max(least.floor() + 1.0).min(0.0) + 0.15),
+        };
+        let mut ruler = Ruler { low, high, logarithmic, ticks: Vec::new() };
+        let ticks =
+            if logarithmic { decades(low, high) } else { round_numbers(low, high, self.scale == Scale::Counting) };
+        ruler.ticks = ticks
+            .into_iter()
+            .map(|(at, label)| ((at - low) / (high - low), label))
+            .filter(|tick| (-1e-9..=1.0 + 1e-9).contains(&tick.0))
+            .collect();
+        ruler
+    }
+}
+
+impl Ruler {
+    /// A value's place from 0 to 1. What lies beyond an end is drawn at it.
+    pub fn place(&self, value: f64) -> f64 {
+        (((if self.logarithmic { libm::log10(value.max(0.0)) } else { value }) - self.low) / (self.high - self.low))
+            .clamp(0.0, 1.0)
+    }
+}
+
+fn decades(low: f64, high: f64) -> Vec<(f64, Option<String>)> {
+    let (every, mut ticks) = (((high - low) / 12.0).ceil() as i32, Vec::new());
+    for exponent in (low as i32..=high as i32).filter(|exponent| exponent % every == 0) {
+        ticks.push((exponent.into(), Some(super::power(format!("1e{exponent}").parse().unwrap_or(1.0)))));
+        ticks.extend(
+            (2..10).filter(|_| every == 1).map(|times| (f64::from(exponent) + libm::log10(times.into()), None)),
+        );
+    }
+    ticks
+}
+
+fn round_numbers(low: f64, high: f64, whole: bool) -> Vec<(f64, Option<String>)> {
+    let rough = ((high - low) / 8.0).max(if whole { 1.0 } else { 0.0 });
+    let decade = libm::pow(10.0, libm::log10(rough).floor());
+    let step = decade * [1.0, 2.0, 5.0].into_iter().find(|times| times * decade >= rough).unwrap_or(10.0);
+    let decimals = (-libm::log10(step) - 1e-9).ceil().max(0.0) as usize;
+    let tick =
+        |index: i64| (index as f64 * step, Some(format!("{:.decimals$}", index as f64 * step).replace('-', "−")));
+    ((low / step).floor() as i64..=(high / step).ceil() as i64).map(tick).collect()
+}

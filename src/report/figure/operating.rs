@@ -1,0 +1,156 @@
+//! Operating points against capacity: on one-user channels, and on the OR channel.
+
+use super::{Axis, Figure, Line, Mark, Series, grouped, parameter_label, power};
+use crate::channel::{Channel, Family, Medium, or_mac_channel, or_mac_density};
+use crate::numeric::bisect;
+use crate::report::{Point, Results};
+
+const RATE: &str = "Rate (bits per channel use)";
+
+/// For each series, each code's worst channel that meets the target.
+fn operating(results: &Results, family: Family) -> Vec<(String, Vec<&Point>)> {
+    let mut points: Vec<&Point> =
+        results.points.iter().filter(|point| point.family() == family && point.meets(results.target_ber)).collect();
+    // A waterfall's few frames make no operating point, where the manifest names better ones.
+    if points.iter().any(|point| point.series.is_some()) {
+        points.retain(|point| point.series.is_some());
+    }
+    let mut all = Vec::new();
+    for ((name, target), points) in grouped(points, |point| (point.series.clone(), point.target(results.target_ber))) {
+        let by_code = grouped(points, |point| point.users[0].code.clone());
+        let mut best: Vec<&Point> = by_code
+            .into_iter()
+            .filter_map(|(_, points)| points.into_iter().min_by(|a, b| a.users[0].gap.total_cmp(&b.users[0].gap)))
+            .collect();
+        best.sort_by(|a, b| a.users[0].rate.total_cmp(&b.users[0].rate));
+        all.push((format!("{}, BER < {}", name.as_deref().unwrap_or("Codes"), power(target)), best));
+    }
+    all
+}
+
+pub(super) fn operating_points(results: &Results) -> Vec<Figure> {
+    let mut figures = Vec::new();
+    for family in Family::ALL.into_iter().filter(|family| family.extremes().is_some()) {
+        let groups = operating(results, family);
+        let marks = |place: fn(&Point) -> [f64; 2], line: Line| {
+            let series = |(index, (name, points)): (usize, &(String, Vec<&Point>))| {
+                Series::points(name, line, index, points.iter().map(|point| Mark::at(place(point))).collect())
+            };
+            groups.iter().enumerate().map(series).collect::<Vec<_>>()
+        };
+        let points = marks(|point| [point.values()[0], point.users[0].rate], Line::None);
+        if !points.is_empty() {
+            figures.push(capacity_figure(family, points));
+        }
+        if groups.iter().any(|(_, points)| points.len() >= 3) {
+            let mut series = marks(|point| [point.users[0].rate, point.users[0].gap], Line::Solid);
+            let gaps = results.comparisons.iter().filter(|comparison| comparison.quantity == "gap");
+            let published = gaps.filter_map(|gap| {
+                Some((gap, results.points.get(gap.point?).filter(|point| point.family() == family)?))
+            });
+            for (source, gaps) in grouped(published, |(gap, _)| gap.source.clone()) {
+                let mut marks: Vec<Mark> =
+                    gaps.iter().map(|(gap, point)| Mark::at([point.users[0].rate, gap.published])).collect();
+                marks.sort_by(|a, b| a.x.total_cmp(&b.x));
+                series.push(Series { colour: None, ..Series::points(source, Line::Dashed, series.len() + 2, marks) });
+            }
+            let caption = format!(
+                "Gap to capacity on the {}, at each code's worst simulated channel whose observed BER meets the target.",
+                family.title()
+            );
+            figures.push(Figure {
+                name: format!("gap {}", family.name()),
+                caption,
+                x: Axis::fitted(RATE),
+                y: Axis::from_zero("Gap to capacity (bits per channel use)"),
+                series,
+            });
+        }
+    }
+    figures
+}
+
+fn capacity_figure(family: Family, points: Vec<Series>) -> Figure {
+    let at = |value: f64, rate: f64| match family.at(&[value], rate) {
+        Ok(Medium::Single(channel)) => Some(channel),
+        _ => None,
+    };
+    let marks = || points.iter().flat_map(|series| &series.marks);
+    let (least, most) = marks().fold((f64::MAX, f64::MIN), |(least, most), mark| (least.min(mark.x), most.max(mark.x)));
+    let (best, worst) = family.extremes().unwrap_or((0.0, 1.0));
+    let mut series = Vec::new();
+    if family == Family::Awgn {
+        let limit = |rate: f64| {
+            [bisect(best, worst, |ebn0| at(ebn0, rate).is_some_and(|channel| channel.capacity() > rate)), rate]
+        };
+        series.push(Series::curve(
+            "Capacity",
+            Line::Solid,
+            None,
+            (0..24).map(|index| limit(0.005 + 0.04 * f64::from(index))),
+        ));
+    } else {
+        let (from, to) = ((least - 0.2 * worst).max(best), (most + 0.25 * worst).min(worst).max(most));
+        let curve = |rate: fn(&Channel) -> f64| {
+            (0..=80)
+                .map(|index| from + (to - from) * f64::from(index) / 80.0)
+                .filter_map(|p| Some([p, rate(&at(p, 1.0)?)]))
+                .collect::<Vec<_>>()
+        };
+        series.push(Series::curve("Capacity", Line::Solid, None, curve(Channel::capacity)));
+        if family == Family::Z {
+            series.push(Series::curve(
+                "Limit at ones density 0.5",
+                Line::Dotted,
+                None,
+                curve(|channel| channel.information(0.5)),
+            ));
+        }
+    }
+    series.extend(points);
+    Figure {
+        name: format!("capacity {}", family.name()),
+        caption: format!(
+            "Capacity of the {}, with each code at its worst simulated channel whose observed BER meets the target.",
+            family.title()
+        ),
+        x: Axis::fitted(parameter_label(family, family.parameters()[0])),
+        y: Axis::from_zero(RATE),
+        series,
+    }
+}
+
+pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
+    let points = || results.points.iter().filter(|point| point.family() == Family::OrMac);
+    let most = points().map(|point| point.users.len()).max()? + 1;
+    let limit = |density: &dyn Fn(usize) -> f64| {
+        (1..=most)
+            .map(|users| {
+                [users as f64, users as f64 * or_mac_channel(users, density(users)).information(density(users))]
+            })
+            .collect::<Vec<_>>()
+    };
+    let mut series = vec![
+        Series::curve("Limit of single-user decoding", Line::Solid, None, limit(&or_mac_density)),
+        Series::curve("Limit of linear codes", Line::Dashed, None, limit(&|_| 0.5)),
+        Series::curve("ln 2", Line::Dotted, Some(6), [1, most].map(|users| [users as f64, std::f64::consts::LN_2])),
+    ];
+    let groups = grouped(points(), |point| (point.meets(results.target_ber), point.series.clone()));
+    for (index, ((meets, name), points)) in groups.into_iter().enumerate() {
+        let outcome = if meets { format!("BER < {}", power(results.target_ber)) } else { "target missed".to_owned() };
+        let marks = points.iter().map(|point| Mark::at([point.users.len() as f64, point.limits.sum_rate])).collect();
+        series.push(Series::points(
+            format!("{}, {outcome}", name.as_deref().unwrap_or("Codes")),
+            Line::None,
+            index,
+            marks,
+        ));
+    }
+    Some(Figure {
+        name: "sum rate".to_owned(),
+        caption: "Sum rate on the OR multiple-access channel, where each user treats the others as noise. BERs are as observed.".to_owned(),
+        x: Axis::counting(parameter_label(Family::OrMac, "users")),
+        y: Axis::from_zero("Sum rate (bits per channel use)"),
+        series,
+    })
+}

@@ -1,0 +1,56 @@
+//! A broadcast channel's capacity region, with the time-sharing line and the simulated points.
+
+use super::{Axis, Figure, Line, Mark, Series, grouped, power};
+use crate::channel::Medium;
+use crate::report::{Point, Results};
+
+/// A sweep over more channels than this is left to its waterfalls.
+const MAX_REGIONS: usize = 12;
+
+pub(super) fn regions(results: &Results) -> Vec<Figure> {
+    let points = (1..).zip(&results.points).filter(|(_, point)| point.family().is_broadcast());
+    let channels = grouped(points, |(_, point)| point.channel.clone());
+    channels
+        .iter()
+        .filter(|_| channels.len() <= MAX_REGIONS)
+        .filter_map(|(_, points)| region(points, results.target_ber))
+        .collect()
+}
+
+fn region(points: &[(usize, &Point)], target: f64) -> Option<Figure> {
+    let (family, values) = (points[0].1.family(), points[0].1.values());
+    let Ok(Medium::Broadcast(channel)) = family.at(&values, 1.0) else { return None };
+    let [first, second] = channel.solo_capacities();
+    let mut series = vec![
+        Series::curve("Capacity region", Line::Region, None, channel.boundary(48)),
+        Series::curve("Time sharing", Line::Dashed, Some(1), [[0.0, second], [first, 0.0]]),
+    ];
+    let groups = grouped(points, |(_, point)| (point.meets(target), point.series.clone()));
+    for (index, ((meets, name), points)) in groups.into_iter().enumerate() {
+        let mark = |(number, point): &&(usize, &Point)| Mark {
+            label: Some(number.to_string()),
+            ..Mark::at([0, 1].map(|user| point.users[user].rate))
+        };
+        let name = name.unwrap_or("Superposition codes".to_owned());
+        let name = if meets { format!("{name}, BER < {}", power(target)) } else { format!("{name}, target missed") };
+        // Colour 1 is the time-sharing line's.
+        series.push(Series::points(
+            name,
+            Line::None,
+            index + usize::from(index > 0),
+            points.iter().map(mark).collect(),
+        ));
+    }
+    Some(Figure {
+        name: format!("region {} {}", values[0], values[1]),
+        caption: format!(
+            "The {} with α = {} and β = {}. Points are numbered as in the tables, and BERs are as observed.",
+            family.title(),
+            values[0],
+            values[1]
+        ),
+        x: Axis::from_zero("User 1's rate R₁ (bits per channel use)"),
+        y: Axis::from_zero("User 2's rate R₂ (bits per channel use)"),
+        series,
+    })
+}

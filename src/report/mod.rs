@@ -1,0 +1,42 @@
+//! Results, and the folder of pages, figures and tables made from them.
+
+mod changes;
+pub(crate) mod diff;
+pub(crate) mod escape;
+pub(crate) mod export;
+mod figure;
+mod folder;
+mod page;
+mod results;
+mod sections;
+mod table;
+mod tabulate;
+
+pub(crate) use changes::changes;
+pub(crate) use folder::Folder;
+pub(crate) use page::Templates;
+pub(crate) use results::*;
+pub(crate) use table::Table;
+
+use crate::error::Result;
+
+/// Every file of the report, in memory.
+pub(crate) fn render(results: &Results, templates: &Templates) -> Result<Folder> {
+    let mut folder = Folder::default();
+    let figures = figure::all(results)?;
+    for figure in figures.iter() {
+        folder.add(format!("figures/{}.svg", figure.id), figure.svg.as_str());
+        folder.add(format!("figures/{}.csv", figure.id), figure.csv.as_str());
+    }
+    for code in &results.codes {
+        folder.add(code.file.clone(), code.file_text.as_str());
+    }
+    let context = sections::context(results, &figures);
+    folder.add("index.html".to_owned(), templates.render("report.html.j2", &context)?);
+    folder.add("report.md".to_owned(), templates.render("report.md.j2", &context)?);
+    folder.add("results.json".to_owned(), serde_json::to_string_pretty(results).expect("plain data serialises") + "\n");
+    let (csv, parquet) = tabulate::csv_and_parquet(results)?;
+    folder.add("results.csv".to_owned(), csv);
+    folder.add("results.parquet".to_owned(), parquet);
+    Ok(folder)
+}

@@ -1,0 +1,95 @@
+//! The HTML and Markdown templates. Each escapes every value for its own format.
+
+use super::escape;
+use crate::error::{Error, Result, ensure};
+use crate::manifest::Source;
+use minijinja::{AutoEscape, Environment, UndefinedBehavior, syntax::SyntaxConfig, value::Serde};
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::rc::Rc;
+
+/// A user's template that loops for ever is stopped after this many instructions.
+const FUEL: u64 = 200_000_000;
+
+const BUILT_IN: [(&str, &str); 7] = [
+    ("report.html.j2", include_str!("../../templates/report.html.j2")),
+    ("report.md.j2", include_str!("../../templates/report.md.j2")),
+    ("diff.html.j2", include_str!("../../templates/diff.html.j2")),
+    ("diff.md.j2", include_str!("../../templates/diff.md.j2")),
+    ("parts.html.j2", include_str!("../../templates/parts.html.j2")),
+    ("parts.md.j2", include_str!("../../templates/parts.md.j2")),
+    ("style.css", include_str!("../../templates/style.css")),
+];
+
+pub(crate) struct Templates {
+    environment: Environment<'static>,
+    own: BTreeMap<String, Rc<Source>>,
+}
+
+impl Templates {
+    /// The built-in templates, under those of the same name in `folder`. A built-in one stays
+    /// within reach as `builtin/NAME`.
+    pub fn load(folder: Option<&Path>) -> Result<Self> {
+        let mut environment = Environment::new();
+        let mut syntax = SyntaxConfig::builder();
+        environment.set_syntax(
+            syntax.trim_blocks(true).keep_trailing_newline(true).build().expect("the default delimiters are valid"),
+        );
+        environment.set_undefined_behavior(UndefinedBehavior::Strict);
+        environment.set_fuel(Some(FUEL));
+        environment.set_auto_escape_callback(|_| AutoEscape::Html);
+        environment.set_formatter(|out, state, value| {
+            let text = if value.is_none() { String::new() } else { value.to_string() };
+            let escape = if state.name().contains(".md") { escape::markdown } else { escape::xml };
+            Ok(out.write_str(&if value.is_safe() { text } else { escape(&text) })?)
+        });
+        for (name, text) in
+            BUILT_IN.into_iter().flat_map(|(name, text)| [(name.to_owned(), text), (format!("builtin/{name}"), text)])
+        {
+            environment.add_template_owned(name, text).expect("the built-in templates parse");
+        }
+        let mut templates = Self { environment, own: BTreeMap::new() };
+        if let Some(folder) = folder {
+            for file in std::fs::read_dir(folder)
+                .map_err(|error| Error::file("read the templates in", folder, &error))?
+                .flatten()
+            {
+                let name = file.file_name().to_string_lossy().into_owned();
+                if name.ends_with(".j2") || name.ends_with(".css") {
+                    let source = Source::read(&file.path())?;
+                    templates.own.insert(name.clone(), source.clone());
+                    templates
+                        .environment
+                        .add_template_owned(name, source.text.clone())
+                        .map_err(|error| templates.explain(&error))?;
+                }
+            }
+            let (folder, overrides) =
+                (folder.display(), BUILT_IN.iter().any(|(name, _)| templates.own.contains_key(*name)));
+            ensure!(
+                overrides,
+                "{folder} replaces none of the templates",
+                "name a file report.html.j2, report.md.j2 or style.css"
+            );
+        }
+        Ok(templates)
+    }
+
+    pub(super) fn render(&self, name: &str, context: &impl serde::Serialize) -> Result<String> {
+        self.environment
+            .get_template(name)
+            .and_then(|template| template.render(Serde(context)))
+            .map_err(|error| self.explain(&error))
+    }
+
+    fn explain(&self, error: &minijinja::Error) -> Error {
+        let explained = Error::new(
+            format!("a template fails: {error}"),
+            "correct it; docs/reports.md lists what templates are given",
+        );
+        match error.name().and_then(|name| self.own.get(name)) {
+            Some(source) => explained.at(source.place(error.line().unwrap_or(1), 0, usize::MAX)),
+            None => explained,
+        }
+    }
+}

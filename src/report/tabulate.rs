@@ -1,0 +1,88 @@
+//! The results as one flat table, with a row for each user at each point.
+
+use super::{Point, Results, User, escape};
+use crate::error::{Error, Result};
+use polars::prelude::*;
+
+type Row<'a> = (&'a Point, usize, &'a User);
+
+enum Cells {
+    Text(Vec<String>),
+    Counts(Vec<Option<i64>>),
+    Numbers(Vec<Option<f64>>),
+}
+
+fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
+    let rows: Vec<Row> = results
+        .points
+        .iter()
+        .flat_map(|point| point.users.iter().enumerate().map(move |(index, user)| (point, index + 1, user)))
+        .collect();
+    let text = |cell: fn(Row) -> String| Cells::Text(rows.iter().copied().map(cell).collect());
+    let count = |cell: fn(Row) -> u64| Cells::Counts(rows.iter().map(|&row| Some(cell(row) as i64)).collect());
+    let number = |cell: fn(&User) -> f64| Cells::Numbers(rows.iter().map(|row| Some(cell(row.2))).collect());
+    let parameter = |name| (name, Cells::Numbers(rows.iter().map(|row| row.0.channel.value(name)).collect()));
+    let mut columns =
+        vec![("simulation", text(|row| row.0.simulation.clone())), ("channel", text(|row| row.0.channel.kind.clone()))];
+    columns.extend(["p", "p01", "p10", "ebn0_db", "alpha", "beta"].map(parameter));
+    columns.extend([
+        ("users", count(|row| row.0.users.len() as u64)),
+        ("efficiency", Cells::Numbers(rows.iter().map(|row| row.0.limits.efficiency).collect())),
+        ("user", count(|row| row.1 as u64)),
+        ("code", text(|row| row.2.code.clone())),
+        ("rate", number(|user| user.rate)),
+        ("ones_density", number(|user| user.ones_density)),
+        ("capacity", number(|user| user.capacity)),
+        ("gap", number(|user| user.gap)),
+        ("info_bits", count(|row| row.2.info_bits as u64)),
+        ("frames", count(|row| row.2.frames)),
+        ("frame_errors", count(|row| row.2.frame_errors)),
+        ("bit_errors", count(|row| row.2.bit_errors)),
+        ("fer", number(|user| user.fer)),
+        ("fer_lower", number(|user| user.fer_lower)),
+        ("fer_upper", number(|user| user.fer_upper)),
+        ("ber", number(|user| user.ber)),
+        ("ber_lower", number(|user| user.ber_lower)),
+        ("ber_upper", number(|user| user.ber_upper)),
+        ("mean_iterations", number(|user| user.mean_iterations)),
+    ]);
+    columns
+}
+
+/// Rows as CSV text.
+pub(super) fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    rows.into_iter().for_each(|row| writer.write_record(row).expect("rows have one length, and memory is not a file"));
+    String::from_utf8_lossy(&writer.into_inner().expect("memory is not a file")).into_owned()
+}
+
+pub(super) fn csv_and_parquet(results: &Results) -> Result<(String, Vec<u8>)> {
+    let (columns, height) = (columns(results), results.points.iter().map(|point| point.users.len()).sum());
+    let cell = |cells: &Cells, row: usize| match cells {
+        Cells::Text(cells) => escape::spreadsheet(&cells[row]),
+        Cells::Counts(cells) => cells[row].map(|count| count.to_string()).unwrap_or_default(),
+        Cells::Numbers(cells) => cells[row].map(|number| format!("{number:?}")).unwrap_or_default(),
+    };
+    let header = columns.iter().map(|(name, _)| (*name).to_owned()).collect();
+    let text = csv(std::iter::once(header)
+        .chain((0..height).map(|row| columns.iter().map(|(_, cells)| cell(cells, row)).collect())));
+
+    let column = |(name, cells): (&str, Cells)| match cells {
+        Cells::Text(cells) => Column::new(name.into(), cells),
+        Cells::Counts(cells) => Column::new(name.into(), cells),
+        Cells::Numbers(cells) => Column::new(name.into(), cells),
+    };
+    let mut bytes = Vec::new();
+    let format = KeyValueMetadata::from_static(vec![("nltc-results-format".to_owned(), results.format.to_string())]);
+    // Uncompressed, the bytes do not depend on a compressor's version.
+    let writer = ParquetWriter::new(&mut bytes)
+        .set_parallel(false)
+        .with_compression(ParquetCompression::Uncompressed)
+        .with_key_value_metadata(Some(format));
+    let written = DataFrame::new(height, columns.into_iter().map(column).collect())
+        .and_then(|mut frame| writer.finish(&mut frame));
+    written.map_err(|error| {
+        Error::new(format!("cannot make results.parquet: {error}"), "please report this, with the manifest")
+    })?;
+    Ok((text, bytes))
+}

@@ -1,0 +1,31 @@
+# A first experiment: design a code for the Z-channel, and simulate it.
+# `nltc schema` prints every key, for your editor.
+seed: 1                        # the same seed gives the same bytes
+
+codes:
+  mine:
+    trellis: duo-binary-16     # or {feedback: "0011", inputs: ["1000", "1101"]}
+    info_bits: 2000            # longer frames come nearer to capacity; try 20000
+    metric: directional        # hamming suits symmetric channels
+    design:
+      rate: 1/4
+      density: 0.6             # the share of ones among all transmitted bits
+      channel: {kind: z, p: 0.5}
+      refine: {evaluations: 1000}   # `refine: false` stops after the paper's six steps
+  linear:                      # a linear code of the same rate, to compare with
+    standard: dvb-rcs2
+    info_bits: 2000
+    rate: 1/4
+    interleaver: {kind: extended-spread}
+
+channels:
+  sweep: {kind: z, p: {from: 0.50, to: 0.56, step: 0.015}}   # or a list: [0.5, 0.55]
+
+stop:                          # `nltc run --effort thorough` picks the last of these
+  quick: {frame_errors: 10, max_frames: 100}
+  standard: {frame_errors: 30, max_frames: 1000}
+  thorough: {frame_errors: 100, max_frames: 1e5}
+
+simulations:
+  - {code: mine, channel: sweep}
+  - {code: linear, channel: sweep}
