@@ -9,14 +9,14 @@ stop: {quick: {frame_errors: 5, max_frames: 20}, standard: {frame_errors: 40, ma
 
 codes:
   z-10: &code
-    trellis: duo-binary-8
     info_bits: 20000
     metric: directional
     design: &design
       rate: 1/10
       channel: {kind: z, p: 0.797}
+      trellises: [duo-binary-8, duo-binary-16]
       candidates: 4
-      refine: {evaluations: {quick: 1000, standard: 30000}}
+      refine: {evaluations: {quick: 1000, standard: 20000}}
   z-9: {<<: *code, design: {<<: *design, rate: 1/9, channel: {kind: z, p: 0.777}}}
   z-8: {<<: *code, design: {<<: *design, rate: 1/8, channel: {kind: z, p: 0.752}}}
   z-7: {<<: *code, design: {<<: *design, rate: 1/7, channel: {kind: z, p: 0.722}}}

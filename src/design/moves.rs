@@ -134,6 +134,23 @@ fn rank_into(table: &mut LabelTable, column: u32, mut score: impl FnMut(usize, b
     }
 }
 
+/// Shares a table's ones evenly among its columns. Information is concave in the density, so
+/// uneven columns lose some, and too little each for a search to notice.
+pub(super) fn balance(table: &mut LabelTable, rng: &mut Stream) {
+    loop {
+        let ones = |column: &u32| table.labels.iter().filter(|&&label| label >> column & 1 == 1).count();
+        let (heavy, light) =
+            ((0..table.bits).max_by_key(ones).unwrap_or(0), (0..table.bits).min_by_key(ones).unwrap_or(0));
+        if ones(&heavy) <= ones(&light) + 1 {
+            return;
+        }
+        let movable: Vec<usize> = (0..table.labels.len())
+            .filter(|&at| table.labels[at] >> heavy & !(table.labels[at] >> light) & 1 == 1)
+            .collect();
+        table.labels[movable[rng.random_range(0..movable.len())]] ^= 1 << heavy | 1 << light;
+    }
+}
+
 /// The incumbent with the table changes of both `first` and `second`.
 pub(super) fn combine(incumbent: &Encoders, first: &Encoders, second: &Encoders) -> Encoders {
     let mut both = first.clone();

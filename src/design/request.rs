@@ -96,16 +96,18 @@ impl Design {
 
     /// Designs the code, with an extended spread interleaver, on rayon's current thread pool.
     pub fn run(&self) -> Result<TurboCode> {
-        let mut search = Search::new(self.start()?);
+        let mut encoders = self.start()?;
         if let Some(goal) = self.goal() {
+            let mut search = Search::new(encoders, &goal);
             while !search.is_done(&goal) {
                 search.advance(&goal, |heat| {
                     let units = (0..heat.units()).into_par_iter().map(|unit| heat.run(unit, Backend::fastest()));
                     Ok(units.collect::<Result<Vec<_>>>()?.concat())
                 })?;
             }
+            encoders = search.incumbent;
         }
-        TurboCode::assemble(search.incumbent, Interleaver::extended_spread(self.steps(), self.seed)?)
+        TurboCode::assemble(encoders, Interleaver::extended_spread(self.steps(), self.seed)?)
     }
 
     fn steps(&self) -> usize {

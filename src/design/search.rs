@@ -6,7 +6,7 @@
 
 use super::exit::{Sample, Widths};
 use super::floor::error_gain;
-use super::moves::{Move, TABLE_MOVES, combine};
+use super::moves::{Move, TABLE_MOVES, balance, combine};
 use crate::channel::Channel;
 use crate::code::Encoders;
 use crate::decode::Backend;
@@ -131,7 +131,11 @@ fn merit(widths: Widths, goal: &Goal) -> f64 {
 }
 
 impl Search {
-    pub fn new(start: Encoders) -> Self {
+    pub fn new(mut start: Encoders, goal: &Goal) -> Self {
+        if goal.freedom != Freedom::Masks {
+            let tables = start.constituents.iter_mut().flat_map(|side| &mut side.tables);
+            tables.for_each(|table| balance(table, &mut Seed::new(goal.seed).child("balance").rng()));
+        }
         Self {
             incumbent: start,
             progress: Progress { evaluations: 0, round: 0, widths: None, share: 1.0, record: Default::default() },

@@ -45,7 +45,7 @@ impl Pipeline<'_> {
     pub(super) fn search(&self, key: &Key, start: &Encoders, goal: &Goal) -> Result<Search> {
         let mut search = match self.store.get(key)?.as_ref().map(from_entry).transpose()? {
             Some((incumbent, Some(progress))) => Search { incumbent, progress },
-            _ => Search::new(start.clone()),
+            _ => Search::new(start.clone(), goal),
         };
         if search.is_done(goal) {
             self.announce(key.stage, &key.label, "cached");
