@@ -19,7 +19,7 @@ pub(super) enum Move {
     /// Exchanges two columns on the half of the branches where a parity holds.
     Cross,
     /// Moves a one within a column, or to another column.
-    MoveOne,
+    Relocate,
     /// Flips a bit, which changes the density.
     Flip,
     /// Exchanges two labels of one state.
@@ -29,7 +29,7 @@ pub(super) enum Move {
 }
 
 pub(super) const TABLE_MOVES: [Move; 7] =
-    [Move::Rebuild, Move::Pull, Move::Translate, Move::Cross, Move::MoveOne, Move::Flip, Move::SwapRows];
+    [Move::Rebuild, Move::Pull, Move::Translate, Move::Cross, Move::Relocate, Move::Flip, Move::SwapRows];
 
 impl Move {
     /// Changes one table, in both encoders if they are `shared`, or the masks.
@@ -71,7 +71,7 @@ impl Move {
                     *label ^= ((*label >> column ^ *label >> other) & 1) * (1 << column | 1 << other);
                 }
             }
-            Self::MoveOne => {
+            Self::Relocate => {
                 let target = if rng.random_bool(0.5) { column } else { other };
                 let mut pick = |column: u32, value| {
                     let holding: Vec<usize> =
@@ -115,7 +115,7 @@ impl Parity {
     }
 
     fn at(&self, branch: usize) -> f64 {
-        f64::from((branch & self.taps).count_ones() % 2 ^ u32::from(self.odd))
+        f64::from(((branch & self.taps).count_ones() % 2) ^ u32::from(self.odd))
     }
 }
 

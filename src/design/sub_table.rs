@@ -41,7 +41,7 @@ impl Shape {
         let pair = |a: u64, b: u64| {
             let blank = a == b && (a == 0 || a.count_ones() as usize == self.bits);
             let shortfall = u64::from(distance.saturating_sub(self.metric.between(a, b)) + u32::from(blank));
-            (shortfall * shortfall << 24) + (self.bits as u64 - u64::from((a ^ b).count_ones())).pow(2)
+            (shortfall.pow(2) << 24) + (self.bits as u64 - u64::from((a ^ b).count_ones())).pow(2)
         };
         (0..rows.len()).map(|i| rows[..i].iter().map(|&other| pair(rows[i], other)).sum::<u64>()).sum()
     }

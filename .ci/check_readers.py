@@ -1,0 +1,64 @@
+"""Opens what nltc writes in other people's readers: pandas, PyYAML and a JSON Schema validator.
+
+Usage: check_readers.py SCHEMA REPORT...
+"""
+
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import pandas
+import yaml
+
+ROOT = Path(__file__).parent.parent
+
+
+def documented_columns() -> list[str]:
+    section = (ROOT / "docs/formats.md").read_text().split("## results.parquet")[1].split("\n## ")[0]
+    first_cells = re.findall(r"^\| (`.*?) \|", section, re.MULTILINE)
+    return re.findall(r"`(\w+)`", " ".join(first_cells))
+
+
+def check_table(report: Path, results: dict[str, Any]) -> None:
+    table = pandas.read_parquet(report / "results.parquet")
+    assert list(table.columns) == documented_columns(), list(table.columns)
+    assert list(pandas.read_csv(report / "results.csv").columns) == list(table.columns)
+    users = [user for point in results["points"] for user in point["users"]]
+    for column in ("code", "frames", "ber_upper", "gap"):
+        assert list(table[column]) == [user[column] for user in users], column
+
+
+def check_code_file(report: Path, code: dict[str, Any]) -> None:
+    written = yaml.safe_load((report / code["file"]).read_text())
+    assert written["format"] == 1
+    for side, encoder in enumerate(code["encoders"]):
+        assert written["trellis"][side] == {"feedback": encoder["feedback"], "inputs": encoder["inputs"]}
+        assert [[row.split() for row in table["rows"]] for table in written["tables"][side]] == encoder["tables"]
+        masks = written["puncture"]["masks"][side].split()
+        assert masks[: len(encoder["masks"])] == encoder["masks"] and len(masks) == encoder["mask_count"]
+        assert len(written["interleaver"]["order"].split()) * len(encoder["inputs"]) == code["info_bits"]
+
+
+def check_schema(path: Path) -> None:
+    validator = jsonschema.Draft7Validator(json.loads(path.read_text()))
+    manifests = [*ROOT.glob("experiments/*.yaml"), *ROOT.glob("experiments/records/*.yaml")]
+    for manifest in [*manifests, ROOT / "templates/starter.yaml", ROOT / "tests/fixtures/everything.yaml"]:
+        validator.validate(yaml.safe_load(manifest.read_text()))
+    assert not validator.is_valid({"codes": {"c": {"info_bist": 1}}})
+
+
+def main() -> None:
+    check_schema(Path(sys.argv[1]))
+    for report in map(Path, sys.argv[2:]):
+        results = json.loads((report / "results.json").read_text())
+        check_table(report, results)
+        for code in results["codes"]:
+            check_code_file(report, code)
+        print(f"{report}: opens in pandas and PyYAML")
+
+
+if __name__ == "__main__":
+    main()

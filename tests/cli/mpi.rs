@@ -1,0 +1,59 @@
+//! Real MPI ranks on this machine, under Open MPI's `mpirun`.
+
+use crate::resume::{LONG, signal};
+use crate::sandbox::*;
+use std::process::Command;
+
+fn mpirun(sandbox: &Sandbox, arguments: &str) -> Command {
+    let mut command =
+        sandbox.command("mpirun", &format!("--oversubscribe --bind-to none --mca btl self,vader {arguments}"));
+    command.env("OMPI_ALLOW_RUN_AS_ROOT", "1").env("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
+    command
+}
+
+#[test]
+fn one_two_and_four_ranks_give_the_same_bytes() {
+    for manifest in [EVERYTHING, LONG] {
+        let sandbox = Sandbox::with(manifest);
+        sandbox.run("clean", "");
+        for ranks in [1, 2, 4] {
+            let output =
+                mpirun(&sandbox, &format!("-n {ranks} {NLTC} run m.yaml --threads 1 --cache c{ranks} --out r{ranks}"))
+                    .output()
+                    .unwrap();
+            assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+            sandbox.assert_same("clean", &format!("r{ranks}"));
+        }
+    }
+}
+
+#[test]
+fn a_slow_rank_needs_neither_the_manifest_nor_the_cache() {
+    let sandbox = Sandbox::with(LONG);
+    sandbox.run("clean", "");
+    let ranks = format!(
+        "-n 1 {NLTC} run m.yaml --cache c --out mixed : -n 1 {NLTC} run absent.yaml --cache unused --backend autovec --threads 1"
+    );
+    assert!(mpirun(&sandbox, &ranks).output().unwrap().status.success());
+    sandbox.assert_same("clean", "mixed");
+    assert!(!sandbox.path("unused").exists());
+}
+
+#[test]
+fn killing_a_rank_loses_only_unsaved_work() {
+    let sandbox = Sandbox::with(&LONG.replace("20000", "1e9"));
+    sandbox.write("rank.sh", "echo $$ > pid$OMPI_COMM_WORLD_RANK; exec \"$@\"");
+    let run = mpirun(&sandbox, &format!("-n 2 sh rank.sh {NLTC} run m.yaml --threads 1 --out out")).spawn().unwrap();
+    let saved = (0..1200).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        sandbox.expect(0, "run m.yaml --dry-run").out.contains("frames cached")
+    });
+    signal("KILL", sandbox.read("pid1").trim().parse().unwrap());
+    assert!(!run.wait_with_output().unwrap().status.success() && saved);
+    sandbox.write("m.yaml", LONG.replace("20000", "40000"));
+    assert!(
+        mpirun(&sandbox, &format!("-n 2 {NLTC} run m.yaml --threads 1 --out out")).output().unwrap().status.success()
+    );
+    sandbox.run("clean", "--cache other");
+    sandbox.assert_same("clean", "out");
+}

@@ -1,0 +1,113 @@
+//! An empty folder to run nltc in.
+
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+pub const NLTC: &str = env!("CARGO_BIN_EXE_nltc");
+pub const EVERYTHING: &str = include_str!("../fixtures/everything.yaml");
+
+/// A manifest of the shortest DVB-RCS2 code, as `c`, with these simulations.
+pub fn short(simulations: &str) -> String {
+    format!("codes:\n  c: {{standard: dvb-rcs2, info_bits: 112}}\nsimulations:\n{simulations}\n")
+}
+
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Every file under a folder, by its path within it.
+pub fn files(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let mut all = BTreeMap::new();
+    for entry in std::fs::read_dir(root).unwrap().map(Result::unwrap) {
+        let name = PathBuf::from(entry.file_name());
+        if entry.path().is_dir() {
+            all.extend(files(&entry.path()).into_iter().map(|(path, bytes)| (name.join(path), bytes)));
+        } else {
+            all.insert(name, std::fs::read(entry.path()).unwrap());
+        }
+    }
+    all
+}
+
+pub struct Outcome {
+    pub status: Option<i32>,
+    pub bytes: Vec<u8>,
+    pub out: String,
+    pub err: String,
+}
+
+pub struct Sandbox(tempfile::TempDir);
+
+impl Sandbox {
+    /// A folder with this manifest as `m.yaml`.
+    pub fn with(manifest: &str) -> Self {
+        let sandbox = Self(tempfile::tempdir().unwrap());
+        sandbox.write("m.yaml", manifest);
+        sandbox
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn command(&self, program: &str, arguments: &str) -> Command {
+        let mut command = Command::new(program);
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    pub fn feed(&self, arguments: &str, input: &[u8]) -> Outcome {
+        let mut child = self.command(NLTC, arguments).spawn().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        let output = std::thread::scope(|scope| {
+            scope.spawn(move || stdin.write_all(input));
+            child.wait_with_output().unwrap()
+        });
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Outcome {
+            status: output.status.code(),
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+            bytes: output.stdout,
+        }
+    }
+
+    #[track_caller]
+    pub fn expect(&self, status: i32, arguments: &str) -> Outcome {
+        let outcome = self.feed(arguments, b"");
+        assert_eq!(outcome.status, Some(status), "nltc {arguments}\n{}{}", outcome.out, outcome.err);
+        outcome
+    }
+
+    /// Runs `m.yaml` into the folder `out`, and gives its results.
+    #[track_caller]
+    pub fn run(&self, out: &str, options: &str) -> Value {
+        self.expect(0, &format!("run m.yaml --out {out} {options}"));
+        serde_json::from_str(&self.read(&format!("{out}/results.json"))).unwrap()
+    }
+
+    #[track_caller]
+    pub fn assert_same(&self, first: &str, second: &str) {
+        let (first, second) = (files(&self.path(first)), files(&self.path(second)));
+        assert_eq!(first.keys().collect::<Vec<_>>(), second.keys().collect::<Vec<_>>());
+        first.iter().for_each(|(name, bytes)| assert!(second[name] == *bytes, "{} differs", name.display()));
+    }
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, parts: &[&str]) {
+    parts.iter().for_each(|part| assert!(text.contains(part), "no {part:?} in:\n{text}"));
+}
