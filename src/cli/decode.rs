@@ -1,7 +1,7 @@
 //! `nltc decode`.
 
 use super::options::OneCode;
-use super::stream::{Format, Input, Output};
+use super::stream::{Format, Input, Output, scrambler};
 use crate::bits::Bits;
 use crate::channel::{Discrete, Received};
 use crate::code::Code;
@@ -22,7 +22,7 @@ pub(super) struct Args {
     /// The form of what was received
     #[arg(long, default_value = "bits")]
     format: Format,
-    /// The form of the data: bits, or bytes less the encoder's padding [default: bytes for bytes, else bits]
+    /// The form of the data: bits, or bytes unscrambled and unpadded [default: bytes for bytes, else bits]
     #[arg(long, value_name = "FORMAT")]
     output: Option<Format>,
     /// The channel that bits or bytes came through: z:P, bsc:P or bac:P01,P10 [default: the likeliest of a few]
@@ -61,6 +61,7 @@ impl Args {
             self.code.work.backend,
         );
         let (mut input, mut output, length) = (Input::new(self.format), Output::new(format), code.codeword_bits());
+        let scrambler = scrambler(format, code.info_bits());
         // Only the last frame is padded, so with bytes each frame waits for the next.
         let mut waiting: Option<Bits> = None;
         let left_over = loop {
@@ -80,6 +81,7 @@ impl Args {
                     None => decode_blind(&code, &mut receiver, &bits),
                 }
             };
+            let data = data.combine(&scrambler, |a, b| a ^ b);
             let ready = if format == Format::Bytes { waiting.replace(data) } else { Some(data) };
             if !ready.map_or(Ok(true), |data| output.write(&data))? {
                 return Ok(());

@@ -22,6 +22,20 @@ impl Format {
     }
 }
 
+/// What each frame of data in this format is XORed with.
+///
+/// A nonlinear code has its density and its distance only on data that looks random, and files
+/// have long runs. So bytes are scrambled by x¹⁵ + x¹⁴ + 1, from all ones; bits are left alone.
+pub(super) fn scrambler(format: Format, length: usize) -> Bits {
+    let mut register = if format == Format::Bytes { 0x7fff_u16 } else { 0 };
+    let step = |_| {
+        let bit = (register >> 14 ^ register >> 13) & 1;
+        register = register << 1 | bit;
+        bit == 1
+    };
+    (0..length).map(step).collect()
+}
+
 pub(super) struct Input {
     bytes: Bytes<BufReader<StdinLock<'static>>>,
     format: Format,

@@ -173,6 +173,10 @@ fn tables(fields: &Fields, metric: Metric, scope: &Scope) -> Result<(Tables, usi
     if origin == "standard" {
         node.choice("standard", &["dvb-rcs2"])?;
         fields.forbid(&["trellis", "systematic", "tail_biting"], "for a standard code")?;
+        if fields.get("interleaver").is_none() {
+            // The sizes that the standard allows are the ones worth suggesting.
+            size.blame(dvb_rcs2::interleaver(info_bits.div_ceil(2)))?;
+        }
         let steps = size.blame(frame_symbols([&Trellis::duo_binary_16(); 2], info_bits, true))?;
         let rate = fields.optional("rate", |node| node.share("a rate"))?.unwrap_or(1.0 / 3.0);
         return Ok((

@@ -39,11 +39,11 @@ pub(super) fn rows(text: &str) -> impl Iterator<Item = Row<'_>> {
     text.split(move |c| c == '\n' || matrix && c == ';').filter_map(move |line| {
         let is_comment = line.trim_start().starts_with(['#', '%']) || line.trim_start().starts_with("//");
         let body = if is_comment { line } else { code_removed(line) };
-        let separator = |c: char| c.is_whitespace() || ";|&[]()\"'`$#".contains(c) || c == ',' && !decimal_comma;
+        let separator = |c: char| c.is_whitespace() || ";|&[]()\"`$#".contains(c) || c == ',' && !decimal_comma;
         let cells: Vec<&str> = body
             .split(separator)
             .filter_map(|cell| cell.split('\\').next())
-            .map(|cell| cell.trim_matches(['{', '}', ',']))
+            .map(|cell| cell.trim_matches(['{', '}', ',', '\'']))
             .filter(|cell| !cell.is_empty())
             .collect();
         (!cells.is_empty()).then_some(Row { line, cells, is_comment })

@@ -232,3 +232,30 @@ pub(super) const OVERLAY: &[Key] = &[
     key("fer", List(&Number), "The frame error rate at each."),
     key("ber", List(&Number), "The bit error rate at each."),
 ];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn names(shape: Shape) -> Vec<&'static str> {
+        match shape {
+            Map(keys) => keys.iter().flat_map(|key| names(key.shape).into_iter().chain([key.name])).collect(),
+            Named(inner) | List(inner) | Effort(inner) => names(*inner),
+            Either(shapes) => shapes.iter().copied().flat_map(names).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    #[test]
+    fn the_reference_names_every_key() {
+        let reference = include_str!("../../docs/manifest.md");
+        for name in names(Map(MANIFEST)) {
+            assert!(reference.contains(&format!("`{name}`")) || reference.contains(&format!("{name}: ")), "{name}");
+        }
+    }
+
+    #[test]
+    fn channel_kinds_are_the_families_in_order() {
+        assert_eq!(CHANNEL_KINDS, crate::channel::Family::ALL.map(|family| family.name()));
+    }
+}

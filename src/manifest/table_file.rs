@@ -53,8 +53,11 @@ pub(super) fn read(source: &Source, trellis: &Trellis, bits: u32, base: u32) -> 
     let shape = format!("the trellis needs {states} rows of {symbols} labels, each with or without its state in front");
     let width = rows.get(rows.len() / 2).map_or(symbols, |row| row.cells.len().clamp(symbols, symbols + 1));
     if let Some(odd) = rows.iter().find(|row| row.cells.len() != width) {
-        let turned =
-            if rows.len() == symbols && odd.cells.len() == states { "; this table looks transposed" } else { "" };
+        let turned = if rows.len() != states && odd.cells.len() >= states && states > symbols {
+            "; this table looks transposed"
+        } else {
+            ""
+        };
         return Err(at(odd.line, format!("this row has {} cells, not {width}{turned}", odd.cells.len()), &shape));
     }
     if rows.len() != states {

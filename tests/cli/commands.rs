@@ -32,7 +32,7 @@ fn the_shipped_experiments_are_valid() {
 #[test]
 fn streams_round_trip() {
     let sandbox = Sandbox::with(EVERYTHING);
-    for code in ["masked", "designed", "sparse", "linear", "constant"] {
+    for code in ["masked", "designed", "searched", "linear", "constant"] {
         for length in [0, 14, 25, 333] {
             let data: Vec<u8> = (0..length).map(|index| (index * 37 % 251) as u8).collect();
             for form in ["bytes", "bits", "llr", "f32"] {
@@ -43,6 +43,16 @@ fn streams_round_trip() {
             }
         }
     }
+}
+
+#[test]
+fn a_file_of_zeros_keeps_the_density_and_comes_back() {
+    let sandbox =
+        Sandbox::with("codes: {c: {trellis: duo-binary-16, info_bits: 4000, design: {rate: 1/4, density: 0.1}}}");
+    let sent = sandbox.feed("encode m.yaml --format bytes", &[0; 9000]).bytes;
+    let ones: u32 = sent.iter().map(|byte| byte.count_ones()).sum();
+    assert!((f64::from(ones) / (8 * sent.len()) as f64 - 0.1).abs() < 0.005);
+    assert!(sandbox.feed("decode m.yaml --format bytes", &sent).bytes == [0; 9000]);
 }
 
 #[test]

@@ -181,7 +181,9 @@ impl Canvas<'_> {
         } else if let Some(interval) = mark.interval {
             let ends = interval.map(|end| spot(mark.x, end));
             self.stroke(&ends, colour, 1.0)?;
-            ends.iter().try_for_each(|&(x, y)| self.stroke(&[(x - 3.0, y), (x + 3.0, y)], colour, 1.0))?;
+            // An interval that runs off the axes gets no cap there.
+            let mut caps = ends.iter().filter(|end| end.1 < FRAME[3]);
+            caps.try_for_each(|&(x, y)| self.stroke(&[(x - 3.0, y), (x + 3.0, y)], colour, 1.0))?;
         }
         self.marker(at, shape, colour, !mark.is_bound)?;
         let Some(label) = &mark.label else { return Ok(()) };
