@@ -37,7 +37,10 @@ pub(super) fn rows(text: &str) -> impl Iterator<Item = Row<'_>> {
             line.contains(|c: char| c.is_ascii_digit()) && !line.contains(char::is_alphabetic) && separates(line)
         });
     text.split(move |c| c == '\n' || matrix && c == ';').filter_map(move |line| {
-        let is_comment = line.trim_start().starts_with(['#', '%']) || line.trim_start().starts_with("//");
+        let begins = |starts: &[&str]| starts.iter().any(|start| line.trim_start().starts_with(start));
+        // A spreadsheet's error values begin like comments.
+        let is_comment =
+            begins(&["#", "%", "//"]) && !begins(&["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"]);
         let body = if is_comment { line } else { code_removed(line) };
         let separator = |c: char| c.is_whitespace() || ";|&[]()\"`$#".contains(c) || c == ',' && !decimal_comma;
         let cells: Vec<&str> = body

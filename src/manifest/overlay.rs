@@ -94,7 +94,10 @@ impl Overlay {
             if is_header {
                 header = names(&row);
             }
-            if is_header || header.is_empty() || row.is_comment || !grid::is_numeric(row.cells[0]) {
+            // A row of units or a footer is skipped, but not a row of numbers with one gone bad.
+            let is_data = grid::is_numeric(row.cells[0])
+                || row.cells.len() >= header.len() && row.numeric_cells() + 1 >= header.len().max(2);
+            if is_header || header.is_empty() || row.is_comment || !is_data {
                 continue;
             }
             let column =
@@ -149,6 +152,14 @@ fn error_rate(text: &str) -> Result<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_bad_value_is_refused_and_not_skipped() {
+        for cell in ["NaN", "n/a", "#DIV/0!", "#N/A"] {
+            let source = Source::decode("c".as_ref(), format!("p,fer\n0.1,0.5\n{cell},0.1\n").as_bytes()).unwrap();
+            assert!(Overlay::from_file(&source).unwrap_err().to_string().contains("c:3:"), "{cell}");
+        }
+    }
 
     #[test]
     fn every_dialect_gives_the_same_curve() {

@@ -112,13 +112,13 @@ impl Cluster {
             let rank = &mut state.ranks[status.source_rank() as usize - 1];
             let units = rank.in_hand.pop_front().unwrap_or_default();
             if status.tag() == FAILED {
-                let cause = String::from_utf8_lossy(&message.matched_receive_vec::<u8>().0).into_owned();
+                let cause = String::from_utf8_lossy(&(message, status).matched_receive_vec::<u8>().0).into_owned();
                 return Err(Error::new(
                     format!("rank {} failed: {cause}", status.source_rank()),
                     "check that every rank runs the same nltc",
                 ));
             }
-            let (mut words, _) = message.matched_receive_vec::<u32>();
+            let (mut words, _) = (message, status).matched_receive_vec::<u32>();
             rank.pace =
                 pace(units.end - units.start, Duration::from_micros(words.pop().unwrap_or(0).into()), RANK_SLICE);
             if rank.job_number == job_number {
@@ -151,14 +151,14 @@ fn serve(universe: &Universe, workers: Result<Workers>) {
             continue;
         };
         if status.tag() != RANGE {
-            let (bytes, _) = message.matched_receive_vec::<u8>();
+            let (bytes, _) = (message, status).matched_receive_vec::<u8>();
             if status.tag() == QUIT {
                 return;
             }
             job = prepare(&bytes);
             continue;
         }
-        let (range, _) = message.matched_receive_vec::<u64>();
+        let (range, _) = (message, status).matched_receive_vec::<u64>();
         let (started, mut words) = (Instant::now(), Vec::new());
         let mut run = || {
             let mut keep = |more: &[u32]| {
