@@ -13,22 +13,22 @@ stop:
   standard: {frame_errors: 20, max_frames: 500}
   thorough: {frame_errors: 50, max_frames: 2e5}
 
-# Both densities follow from the pair of rates.
+# Both densities follow from the pair of rates. The two sparsest codes need the 8-state trellis.
 codes:
   a-1: &code
-    trellis: duo-binary-16
+    trellis: duo-binary-8
     info_bits: 20000
     metric: directional
     design: &a
-      rates: [1/14, 4/21]
+      rates: [1/15, 4/21]
       channel: shared
       refine: {evaluations: {quick: 600, standard: 6000, thorough: 40000}}
-  a-2: {<<: *code, design: {<<: *a, user: 2}}
-  b-1: {<<: *code, design: &b {<<: *a, rates: [1/6, 4/25]}}
-  b-2: {<<: *code, design: {<<: *b, user: 2}}
-  c-1: {<<: *code, design: &c {<<: *a, rates: [1/3, 1/10]}}
-  c-2: {<<: *code, design: {<<: *c, user: 2}}
-  d-1: {<<: *code, design: &d {<<: *a, rates: [1/2, 1/27]}}
+  a-2: {<<: *code, trellis: duo-binary-16, design: {<<: *a, user: 2}}
+  b-1: {<<: *code, trellis: duo-binary-16, design: &b {<<: *a, rates: [1/6, 4/25]}}
+  b-2: {<<: *code, trellis: duo-binary-16, design: {<<: *b, user: 2}}
+  c-1: {<<: *code, trellis: duo-binary-16, design: &c {<<: *a, rates: [1/3, 1/10]}}
+  c-2: {<<: *code, trellis: duo-binary-16, design: {<<: *c, user: 2}}
+  d-1: {<<: *code, trellis: duo-binary-16, design: &d {<<: *a, rates: [1/2, 1/30]}}
   d-2: {<<: *code, design: {<<: *d, user: 2}}
 
 simulations:

@@ -17,10 +17,9 @@ codes:
       trellises: [duo-binary-16]
       candidates: 4
       refine: {evaluations: {quick: 1000, standard: 24000}}
-  noisy-2: {<<: *noisy, design: {<<: *noisy-design, rate: 1/12, density: 0.0824}}
-  noisy-3: {<<: *noisy, design: {<<: *noisy-design, rate: 1/9, density: 0.1148}}
-  noisy-4: {<<: *noisy, design: {<<: *noisy-design, rate: 1/7, density: 0.156}}
-  noisy-5: {<<: *noisy, design: {<<: *noisy-design, rate: 1/5, density: 0.2484}}
+  noisy-2: {<<: *noisy, design: {<<: *noisy-design, rate: 1/15, density: 0.0649}}
+  noisy-3: {<<: *noisy, design: {<<: *noisy-design, rate: 1/12, density: 0.0824}}
+  noisy-4: {<<: *noisy, design: {<<: *noisy-design, rate: 1/10, density: 0.1024}}
   clean-1: &clean
     info_bits: 20000
     design: &clean-design
@@ -31,10 +30,9 @@ codes:
       candidates: 4
       refine: {evaluations: {quick: 1000, standard: 16000}}
   clean-2: {<<: *clean, design: {<<: *clean-design, rate: 2/5, density: 0.1178}}
-  clean-3: {<<: *clean, design: {<<: *clean-design, rate: 1/2, density: 0.1632}}
-  clean-4: {<<: *clean, design: {<<: *clean-design, rate: 2/3, density: 0.2693}}
+  clean-3: {<<: *clean, design: {<<: *clean-design, rate: 1/2, density: 0.1594, trellises: [duo-binary-8]}}
+  clean-4: {<<: *clean, design: {<<: *clean-design, rate: 2/3, density: 0.2544, trellises: [duo-binary-8]}}
 
   # User 2's codes, each on the BSC that user 1's interference makes.
   dense-6: {<<: *noisy, design: {<<: *noisy-design, rate: 1/6, density: 0.5, channel: {kind: bsc, p: 0.25}}}
   dense-7: {<<: *noisy, design: {<<: *noisy-design, rate: 1/7, density: 0.5, channel: {kind: bsc, p: 0.267}}}
-  dense-9: {<<: *noisy, design: {<<: *noisy-design, rate: 1/9, density: 0.5, channel: {kind: bsc, p: 0.294}}}

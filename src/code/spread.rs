@@ -33,7 +33,7 @@ impl Spread {
             "use s = {usual_s}, or leave s out; above {most} is impossible"
         );
         ensure!(
-            t.max(x) <= most && walk_work(symbols, t, x) <= 4.0 * WORK_LIMIT as f64,
+            t.max(x) <= most && walk_work(symbols, t, x) <= WORK_LIMIT as f64,
             "spreads t = {t} and x = {x} are out of reach for {symbols} symbols",
             "use t = {usual_t} and x = {usual_x}, or leave them out"
         );
@@ -168,7 +168,8 @@ impl Builder {
     /// Marks the values that `links` more short links lead to, from one side of the interleaver.
     fn walk(&mut self, from: u32, side: usize, links: u32, cycle: usize) {
         let radius = [self.spread.t, self.spread.x][cycle];
-        self.work += 2 * radius as u64;
+        // A step of a walk is a random access, and costs about three of the others.
+        self.work += 6 * radius as u64;
         for neighbour in self.near(from, radius) {
             match self.maps[side][neighbour] {
                 OPEN => {}

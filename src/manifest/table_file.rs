@@ -53,7 +53,7 @@ pub(super) fn read(source: &Source, trellis: &Trellis, bits: u32, base: u32) -> 
     let shape = format!("the trellis needs {states} rows of {symbols} labels, each with or without its state in front");
     let width = rows.get(rows.len() / 2).map_or(symbols, |row| row.cells.len().clamp(symbols, symbols + 1));
     if let Some(odd) = rows.iter().find(|row| row.cells.len() != width) {
-        let turned = if rows.len() != states && odd.cells.len() >= states && states > symbols {
+        let turned = if rows.len() != states && (states..=states + 1).contains(&odd.cells.len()) && states > symbols {
             "; this table looks transposed"
         } else {
             ""

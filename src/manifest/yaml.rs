@@ -51,6 +51,10 @@ impl Node {
             let place = source.place_of(&source.text[at..at + bad.len()]);
             return Err(Error::new("this is not UTF-8 text", "save the file as UTF-8").at(place));
         }
+        // The parser holds all of a bracketed value's tokens before it yields any, so count first.
+        if source.text.bytes().filter(|byte| b",[]{}:?&*!\"'".contains(byte)).count() > 2 * MAX_NODES {
+            return Err(too_large().at(source.place(1, 0, 1)));
+        }
         let mut reader = Reader {
             parser: Parser::new_from_str(&source.text),
             source: source.clone(),
@@ -141,17 +145,18 @@ impl<'a> Reader<'a> {
             _ => (here, 0),
         };
         if self.size[0] > MAX_NODES || self.size[1] > MAX_TEXT {
-            let cause = format!(
-                "with its aliases expanded, this file is past the limit of {MAX_NODES} values or {} MiB",
-                MAX_TEXT >> 20
-            );
-            return Err(node.error(cause, "use fewer aliases, and keep long lists in files of their own"));
+            return Err(too_large().at(node.place()));
         }
         if anchor != 0 {
             self.anchors.insert(anchor, (node.clone(), [self.size[0] - before[0], self.size[1] - before[1]]));
         }
         Ok(node)
     }
+}
+
+fn too_large() -> Error {
+    let cause = format!("with any aliases expanded, this file is past the limit of {MAX_NODES} values or {} MiB", MAX_TEXT >> 20);
+    Error::new(cause, "use fewer aliases, and keep long lists in files of their own")
 }
 
 fn too_deep() -> Error {

@@ -56,6 +56,7 @@ fn limits_refuse_by_name() {
     refused(&format!("k0: &a0 x\n{bomb}"), &["aliases", "limit"]);
     refused(&format!("codes: {}", "[".repeat(100_000)), &["nests deeper", "limit"]);
     refused(&format!("codes:\n{}x", "- ".repeat(100_000)), &["nests deeper", "limit"]);
+    refused(&format!("codes: [[{}]]", "0,".repeat(19_000_000)), &["limit of 1000000 values"]);
     refused(&"#".repeat(41 << 20), &["larger than the limit"]);
     refused(&changed("\"11\", inputs: [\"10\"]", "\"000000011\", inputs: [\"100000000\"]"), &["limit of 256 states"]);
     refused(&changed("bits: 2,", "bits: 65,"), &["limit of 64"]);
