@@ -126,36 +126,42 @@ impl Builder {
             self.walk(hole, 0, 5, 1);
             let (start, count) = (rng.random_range(0..pool.len()), pool.len());
             let free = (0..count.min(2000)).map(|i| (start + i) % count).find(|&i| self.allows(hole, pool[i]));
-            let value = match free {
-                Some(index) => pool.swap_remove(index),
+            if let Some(index) = free {
+                self.place(hole, pool.swap_remove(index));
+            } else if let Some(value) = self.find_taken(hole, rng) {
                 // No spare value fits, so take another position's, which moves the hole there.
-                None => {
-                    let fits = (0..20_000).map(|_| rng.random_range(0..symbols as u32));
-                    let Some(value) = fits
-                        .take(4 * symbols)
-                        .find(|&value| self.maps[1][value as usize] != OPEN && self.allows(hole, value))
-                    else {
-                        let evicted = rng.random_range(0..symbols);
-                        holes.push(hole);
-                        let value = std::mem::replace(&mut self.maps[0][evicted], OPEN);
-                        if value != OPEN {
-                            self.maps[1][value as usize] = OPEN;
-                            pool.push(value);
-                            holes.push(evicted as u32);
-                        }
-                        continue;
-                    };
-                    let owner = self.maps[1][value as usize];
-                    self.maps[0][owner as usize] = OPEN;
-                    holes.push(owner);
-                    value
+                holes.push(self.release(value));
+                self.place(hole, value);
+            } else {
+                // Nothing fits at all: loosen the order somewhere, and come back.
+                holes.push(hole);
+                let value = self.maps[0][rng.random_range(0..symbols)];
+                if value != OPEN {
+                    holes.push(self.release(value));
+                    pool.push(value);
                 }
-            };
-            self.maps[0][hole as usize] = value;
-            self.maps[1][value as usize] = hole;
+            }
         }
         let [order, _] = self.maps;
         Some(order)
+    }
+
+    fn place(&mut self, position: u32, value: u32) {
+        (self.maps[0][position as usize], self.maps[1][value as usize]) = (value, position);
+    }
+
+    /// Frees a value, and gives the position that had it.
+    fn release(&mut self, value: u32) -> u32 {
+        let position = std::mem::replace(&mut self.maps[1][value as usize], OPEN);
+        self.maps[0][position as usize] = OPEN;
+        position
+    }
+
+    /// A value that would suit `hole`, but that another position has.
+    fn find_taken(&mut self, hole: u32, rng: &mut Stream) -> Option<u32> {
+        let symbols = self.maps[0].len();
+        let mut guesses = (0..(4 * symbols).min(20_000)).map(|_| rng.random_range(0..symbols as u32));
+        guesses.find(|&value| self.maps[1][value as usize] != OPEN && self.allows(hole, value))
     }
 
     /// The places within `radius` of `centre` on the circle, without the centre.

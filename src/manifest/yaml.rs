@@ -155,7 +155,10 @@ impl<'a> Reader<'a> {
 }
 
 fn too_large() -> Error {
-    let cause = format!("with any aliases expanded, this file is past the limit of {MAX_NODES} values or {} MiB", MAX_TEXT >> 20);
+    let cause = format!(
+        "with any aliases expanded, this file is past the limit of {MAX_NODES} values or {} MiB",
+        MAX_TEXT >> 20
+    );
     Error::new(cause, "use fewer aliases, and keep long lists in files of their own")
 }
 

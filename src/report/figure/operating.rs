@@ -90,7 +90,9 @@ fn capacity_figure(family: Family, points: Vec<Series>) -> Figure {
             (0..24).map(|index| limit(0.005 + 0.04 * f64::from(index))),
         ));
     } else {
-        let (from, to) = ((least - 0.2 * worst).max(best), (most + 0.25 * worst).min(worst).max(most));
+        // Points that are far apart show the curve's shape by themselves.
+        let margin = worst * if most - least > 0.2 * worst { 0.07 } else { 0.2 };
+        let (from, to) = ((least - margin).max(best), (most + margin).min(worst).max(most));
         let curve = |rate: fn(&Channel) -> f64| {
             (0..=80)
                 .map(|index| from + (to - from) * f64::from(index) / 80.0)
