@@ -20,16 +20,24 @@ codes:
   noisy-2: {<<: *noisy, design: {<<: *noisy-design, rate: 1/15, density: 0.0649}}
   noisy-3: {<<: *noisy, design: {<<: *noisy-design, rate: 1/12, density: 0.0824}}
   noisy-4: {<<: *noisy, design: {<<: *noisy-design, rate: 1/10, density: 0.1024}}
-  clean-1: &clean
+  clean-1:
     info_bits: 20000
-    design: &clean-design
+    design:
       rate: 1/3
       density: 0.0924
+      channel: clean
+      trellises: [quad-binary-64]
+      candidates: 4
+      refine: {evaluations: {quick: 1000, standard: 8000}}
+  clean-2: &clean
+    info_bits: 20000
+    design: &clean-design
+      rate: 2/5
+      density: 0.1178
       channel: clean
       trellises: [duo-binary-8, duo-binary-16]
       candidates: 4
       refine: {evaluations: {quick: 1000, standard: 16000}}
-  clean-2: {<<: *clean, design: {<<: *clean-design, rate: 2/5, density: 0.1178}}
   clean-3: {<<: *clean, design: {<<: *clean-design, rate: 1/2, density: 0.1594, trellises: [duo-binary-8]}}
   clean-4: {<<: *clean, design: {<<: *clean-design, rate: 2/3, density: 0.2544, trellises: [duo-binary-8]}}
 
