@@ -17,7 +17,7 @@ const CASES: [&str; 4] = ["z-16", "bsc-64", "awgn-dvb-rcs2", "z-8"];
 /// Every frame gets this many, so that the work does not depend on the noise.
 const ITERATIONS: u32 = 10;
 /// Rows take turns, and each keeps its best round, so a noisy machine treats them alike.
-const ROUNDS: u32 = 6;
+const ROUNDS: u32 = 30;
 
 /// Measure the decoder's speed
 #[derive(clap::Args)]
@@ -39,7 +39,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
     threads: Option<u16>,
     /// The time to spend on each row
-    #[arg(long, default_value = "0.6", value_parser = number)]
+    #[arg(long, default_value = "0.9", value_parser = number)]
     seconds: f64,
 }
 
@@ -139,9 +139,16 @@ impl Args {
                 ));
             }
         }
-        for _ in 0..ROUNDS {
-            for (row, branches, simulator, receivers) in &mut runs {
-                let [whole, kernel] = measure(simulator, receivers, Duration::from_secs_f64(seconds) / ROUNDS);
+        let (slice, mut spent) = (Duration::from_secs_f64(seconds) / ROUNDS, vec![Duration::ZERO; runs.len()]);
+        for round in 0..ROUNDS {
+            for ((row, branches, simulator, receivers), spent) in runs.iter_mut().zip(&mut spent) {
+                // A row whose frames outlast a slice sits rounds out. All get one to warm up and one to count.
+                if round > 1 && *spent > slice * (round + 1) * 2 {
+                    continue;
+                }
+                let started = Instant::now();
+                let [whole, kernel] = measure(simulator, receivers, slice);
+                *spent += started.elapsed();
                 let per_frame = f64::from(ITERATIONS) * row.info_bits as f64 / 1e6;
                 if whole > row.frames_per_s {
                     (row.mbit_iterations_per_s, row.whole_mbit_iterations_per_s) =
