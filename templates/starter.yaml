@@ -4,14 +4,15 @@ seed: 1                        # the same seed gives the same bytes
 
 codes:
   mine:
-    trellis: duo-binary-16     # or {feedback: "0011", inputs: ["1000", "1101"]}
+    trellis: duo-binary-8      # or duo-binary-16, or {feedback: "011", inputs: ["100", "111"]}
     info_bits: 2000            # longer frames come nearer to capacity; try 20000
     metric: directional        # hamming suits symmetric channels
     design:
       rate: 1/4
       density: 0.6             # the share of ones among all transmitted bits
       channel: {kind: z, p: 0.5}
-      refine: {evaluations: 1000}   # `refine: false` stops after the paper's six steps
+      seed: 1                  # so that `--seed` changes the noise and keeps the tables
+      refine: {evaluations: 3000}   # `refine: false` stops after the paper's six steps
   linear:                      # a linear code of the same rate, to compare with
     standard: dvb-rcs2
     info_bits: 2000

@@ -39,7 +39,8 @@ struct Movement<'a> {
     old: &'a User,
     new: &'a User,
     /// The chance of a difference this large from noise alone, in any of the comparisons made.
-    p_value: f64,
+    /// Thresholds that moved are judged by their intervals, and have none.
+    p_value: Option<f64>,
     verdict: Verdict,
 }
 
@@ -144,7 +145,7 @@ fn movements<'a>(pairs: &[(&'a Point, &'a Point)]) -> Vec<Movement<'a>> {
                 user,
                 old,
                 new,
-                p_value: 1.0,
+                p_value: (before.channel == after.channel).then_some(1.0),
                 verdict: if same { Verdict::Same } else { Verdict::Noise },
             });
             tests.push(test);
@@ -152,7 +153,7 @@ fn movements<'a>(pairs: &[(&'a Point, &'a Point)]) -> Vec<Movement<'a>> {
     }
     let adjusted = significance::holm(&tests.iter().map(|test| test.p_value).collect::<Vec<_>>());
     for ((movement, test), p_value) in all.iter_mut().zip(tests).zip(adjusted) {
-        movement.p_value = crate::numeric::significant(p_value, 3);
+        movement.p_value = movement.p_value.map(|_| crate::numeric::significant(p_value, 3));
         if p_value < significance::LEVEL {
             movement.verdict = if test.is_worse { Verdict::Worse } else { Verdict::Better };
         }

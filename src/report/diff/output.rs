@@ -5,7 +5,7 @@ use super::{Diff, Movement, Verdict};
 use crate::error::Result;
 use crate::report::escape::Slugs;
 use crate::report::figure::{Curve, waterfalls};
-use crate::report::table::{Table, fixed, scientific};
+use crate::report::table::{Table, fixed, optional, scientific};
 use crate::report::{Templates, User};
 use serde_json::{Value, json};
 
@@ -110,7 +110,7 @@ fn row(movement: &Movement) -> Vec<String> {
         moved(|user| fixed(user.gap)),
         moved(|user| format!("{}/{}", user.frame_errors, user.frames)),
         moved(|user| scientific(user.ber)),
-        if movement.p_value < 0.001 { "< 0.001".to_owned() } else { format!("{:.3}", movement.p_value) },
+        optional(movement.p_value, |p| if p < 0.001 { "< 0.001".to_owned() } else { format!("{p:.3}") }),
         verdict.to_owned(),
     ]
 }
