@@ -2,7 +2,7 @@
 
 use super::{Broadcast, Channel, Discrete, Superposition};
 use crate::error::{Result, ensure};
-use crate::numeric::peak;
+use crate::numeric::{bisect, peak};
 
 /// The most users of an OR channel.
 pub(crate) const MAX_USERS: usize = 256;
@@ -82,6 +82,13 @@ impl Family {
         }
     }
 
+    /// For a kind that has [extremes](Self::extremes), the worst value whose capacity is `rate`.
+    pub fn limit(self, rate: f64) -> Option<f64> {
+        let carries =
+            |value| matches!(self.at(&[value], rate), Ok(Medium::Single(channel)) if channel.capacity() > rate);
+        self.extremes().map(|(best, worst)| bisect(best, worst, carries))
+    }
+
     /// The channel at one value of each parameter. Only Eb/N0 needs the code's `rate`.
     pub fn at(self, values: &[f64], rate: f64) -> Result<Medium> {
         let first = values[0];
@@ -108,6 +115,11 @@ impl Family {
 /// The Z-channel that the other users of an OR channel make, when all send this density.
 pub(crate) fn or_mac_channel(users: usize, density: f64) -> Discrete {
     Discrete::z(1.0 - libm::pow(1.0 - density, (users - 1) as f64))
+}
+
+/// The largest sum rate under single-user decoding, when all send this density.
+pub(crate) fn or_mac_sum_rate(users: usize, density: f64) -> f64 {
+    users as f64 * or_mac_channel(users, density).information(density)
 }
 
 /// The common density that gives the largest sum rate under single-user decoding.

@@ -7,7 +7,7 @@ mod noise;
 mod region;
 
 pub(crate) use discrete::Discrete;
-pub(crate) use family::{Family, Medium, or_mac_channel, or_mac_density};
+pub(crate) use family::{Family, Medium, or_mac_channel, or_mac_density, or_mac_sum_rate};
 pub(crate) use region::{Broadcast, Superposition};
 
 use crate::bits::Bits;

@@ -1,9 +1,8 @@
 //! `nltc capacity`.
 
 use super::options::{named, number};
-use crate::channel::{Family, Medium, or_mac_channel, or_mac_density};
+use crate::channel::{Family, Medium, or_mac_density, or_mac_sum_rate};
 use crate::error::{Error, Result, ensure};
-use crate::numeric::bisect;
 use serde_json::{Map, Value, json};
 
 /// Print a channel's capacity and best density, or a broadcast channel's region
@@ -135,12 +134,7 @@ impl Args {
             "give `--rates R1,R2` for a broadcast channel, and `--rate` or `--density` for any other"
         );
         if values.is_empty() {
-            let ((best, worst), rate) = family.extremes().zip(self.rate).ok_or_else(|| wrong_parameters(family))?;
-            values.push(bisect(
-                best,
-                worst,
-                |value| matches!(family.at(&[value], rate), Ok(Medium::Single(channel)) if channel.capacity() > rate),
-            ));
+            values.push(self.rate.and_then(|rate| family.limit(rate)).ok_or_else(|| wrong_parameters(family))?);
             facts.push((family.parameters()[0], json!(values[0])));
         }
         match family.at(&values, self.rate.unwrap_or(1.0))? {
@@ -151,7 +145,7 @@ impl Args {
                 facts.extend(self.rate.map(|rate| ("efficiency", json!(rate / channel.capacity()))));
             }
             Medium::OrMac { users } => {
-                let sum_rate = |density: f64| users as f64 * or_mac_channel(users, density).information(density);
+                let sum_rate = |density: f64| or_mac_sum_rate(users, density);
                 let best = or_mac_density(users);
                 facts.extend([("sum_capacity", json!(sum_rate(best))), ("best_density", json!(best))]);
                 facts.extend(self.density.map(|density| ("sum_information", json!(sum_rate(density)))));

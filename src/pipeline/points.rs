@@ -4,10 +4,10 @@ use super::codes::Built;
 use super::entry::Entry;
 use super::store::Key;
 use super::{Pipeline, Stage};
-use crate::channel::{Medium, or_mac_channel, or_mac_density};
+use crate::channel::{Medium, or_mac_density, or_mac_sum_rate};
 use crate::error::{Error, Result};
 use crate::manifest::{Points, SimulationSpec};
-use crate::numeric::{bisect, significant};
+use crate::numeric::significant;
 use crate::report::{ChannelResult, Limits, Point, ThresholdResult, User};
 use crate::seed::{Seed, fingerprint};
 use crate::simulate::threshold::{self, Target};
@@ -114,11 +114,12 @@ impl Pipeline<'_> {
         ber: f64,
         resolution: f64,
     ) -> Result<(f64, Tally, ThresholdResult)> {
-        let (code, (best, worst)) = (&codes[0].code, spec.family.extremes().expect("the manifest checked the kind"));
-        let carries = |value: f64| matches!(spec.family.at(&[value], code.rate()), Ok(Medium::Single(channel)) if channel.capacity() > code.rate());
+        let code = &codes[0].code;
+        let ((best, worst), limit) =
+            spec.family.extremes().zip(spec.family.limit(code.rate())).expect("the manifest checked the kind");
         // The grid holds whole multiples of the resolution, from capacity to the best channel.
         let step = resolution.copysign(best - worst);
-        let first = (bisect(best, worst, carries) / step).floor().max((worst / step).ceil());
+        let first = (limit / step).floor().max((worst / step).ceil());
         let value = |index: usize| significant((first + index as f64) * step, 10) + 0.0;
         let target = Target {
             ber,
@@ -159,7 +160,7 @@ fn gaps(scheme: &Scheme) -> Entry {
         Scheme::OrMac { codes } => {
             let density = or_mac_density(codes.len());
             limits.best_density = Some(density);
-            limits.sum_rate / (codes.len() as f64 * or_mac_channel(codes.len(), density).information(density))
+            limits.sum_rate / or_mac_sum_rate(codes.len(), density)
         }
     };
     limits.efficiency = Some(efficiency).filter(|efficiency| *efficiency < 1e9);

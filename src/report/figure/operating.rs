@@ -1,8 +1,7 @@
 //! Operating points against capacity: on one-user channels, and on the OR channel.
 
 use super::{Axis, Figure, Line, Mark, Series, grouped, parameter_label, power};
-use crate::channel::{Channel, Family, Medium, or_mac_channel, or_mac_density};
-use crate::numeric::bisect;
+use crate::channel::{Channel, Family, Medium, or_mac_density, or_mac_sum_rate};
 use crate::report::{Point, Results};
 
 const RATE: &str = "Rate (bits per channel use)";
@@ -80,14 +79,12 @@ fn capacity_figure(family: Family, points: Vec<Series>) -> Figure {
     let (best, worst) = family.extremes().unwrap_or((0.0, 1.0));
     let mut series = Vec::new();
     if family == Family::Awgn {
-        let limit = |rate: f64| {
-            [bisect(best, worst, |ebn0| at(ebn0, rate).is_some_and(|channel| channel.capacity() > rate)), rate]
-        };
+        let limit = |rate: f64| Some([family.limit(rate)?, rate]);
         series.push(Series::curve(
             "Capacity",
             Line::Solid,
             None,
-            (0..24).map(|index| limit(0.005 + 0.04 * f64::from(index))),
+            (0..24).filter_map(|index| limit(0.005 + 0.04 * f64::from(index))),
         ));
     } else {
         // Points that are far apart show the curve's shape by themselves.
@@ -126,11 +123,7 @@ pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
     let points = || results.points.iter().filter(|point| point.family() == Family::OrMac);
     let most = points().map(|point| point.users.len()).max()? + 1;
     let limit = |density: &dyn Fn(usize) -> f64| {
-        (1..=most)
-            .map(|users| {
-                [users as f64, users as f64 * or_mac_channel(users, density(users)).information(density(users))]
-            })
-            .collect::<Vec<_>>()
+        (1..=most).map(|users| [users as f64, or_mac_sum_rate(users, density(users))]).collect::<Vec<_>>()
     };
     let mut series = vec![
         Series::curve("Limit of single-user decoding", Line::Solid, None, limit(&or_mac_density)),
