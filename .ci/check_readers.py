@@ -58,7 +58,8 @@ def main() -> None:
         results = json.loads((report / "results.json").read_text())
         check_table(report, results)
         for code in results["codes"]:
-            check_code_file(report, code)
+            if code["file"]:
+                check_code_file(report, code)
         print(f"{report}: opens in pandas and PyYAML")
 
 

@@ -1,11 +1,14 @@
 //! A shortened binary BCH code, as an outer code that clears the few wrong bits of an error floor.
 
+use super::{Trellis, frame_symbols};
 use crate::bits::Bits;
 use crate::error::{Error, Result, ensure};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 pub(crate) const MAX_CORRECTS: usize = 200;
+/// The most zeros that fill a word to a frame.
+pub(crate) const MAX_PADDING: usize = 1000;
 const FIELD_BITS: std::ops::RangeInclusive<usize> = 3..=22;
 
 /// A word is the data and then the remainder of data·x^parity by the generator, the highest power first.
@@ -96,6 +99,14 @@ impl Bch {
 
     pub fn length(&self) -> usize {
         self.info_bits + self.generator.len()
+    }
+
+    /// The fewest zeros that make the word a frame for all of `trellises`.
+    pub fn padding(&self, trellises: &[Trellis]) -> usize {
+        let fits = |padding: &usize| {
+            trellises.iter().all(|trellis| frame_symbols([trellis; 2], self.length() + padding, true).is_ok())
+        };
+        (0..MAX_PADDING).find(fits).unwrap_or(0)
     }
 
     fn parity(&self, word: &Bits) -> Bits {

@@ -15,7 +15,7 @@ mod table;
 mod trellis;
 mod turbo;
 
-pub(crate) use bch::{Bch, MAX_CORRECTS};
+pub(crate) use bch::{Bch, MAX_CORRECTS, MAX_PADDING};
 pub(crate) use degrees::{Degrees, MAX_COPIES};
 pub(crate) use encoder::Path;
 pub use interleaver::Interleaver;

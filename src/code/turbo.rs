@@ -1,10 +1,10 @@
 //! Parallel concatenation of two table-driven trellis encoders.
 
-use super::{Bch, Interleaver, LabelTable, MAX_CODEWORD_BITS, Path, Scrambler, Trellis, frame_symbols};
+use super::{Bch, Degrees, Interleaver, LabelTable, MAX_CODEWORD_BITS, Path, Scrambler, Trellis, frame_symbols};
 use crate::bits::{Bits, low_mask};
 use crate::error::{Error, Result, ensure};
 use serde::{Deserialize, Serialize};
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 /// The most labels that one encoder's distinct pairs of table and mask may hold.
 const MAX_SECTION_LABELS: usize = 1 << 21;
@@ -234,6 +234,11 @@ impl TurboCode {
     /// The expected share of ones among all transmitted bits, for uniformly random data.
     pub fn ones_density(&self) -> f64 {
         density(&self.schedules, self.steps() * self.systematic_bits() as usize)
+    }
+
+    /// Each degree's share of the symbols. A symbol of degree d enters each encoder d/2 times.
+    pub fn degrees(&self) -> BTreeMap<usize, f64> {
+        Degrees::of(&self.interleaver).shares()
     }
 
     /// Encodes one frame of [`Self::info_bits`] bits.

@@ -10,6 +10,8 @@ const SETTLED: f64 = 1e-3;
 const PROGRESS: f64 = 0.002;
 /// ...in this many iterations.
 const PATIENCE: u32 = 12;
+/// An irregular code's doubt wanders in its narrow tunnel, and half the frames that wait 12 still get through.
+const IRREGULAR_PATIENCE: u32 = 48;
 /// The expected wrong symbols of a frame that is decoded but for one close rival.
 const FEW: f64 = 4.0;
 
@@ -32,11 +34,13 @@ pub(super) struct Watch {
     best: f64,
     last: f64,
     stalled: u32,
+    patience: u32,
 }
 
 impl Watch {
-    pub fn new() -> Self {
-        Self { best: f64::INFINITY, last: f64::INFINITY, stalled: 0 }
+    pub fn new(is_regular: bool) -> Self {
+        let patience = if is_regular { PATIENCE } else { IRREGULAR_PATIENCE };
+        Self { best: f64::INFINITY, last: f64::INFINITY, stalled: 0, patience }
     }
 
     pub fn should_stop(&mut self, doubt: f64) -> bool {
@@ -46,8 +50,8 @@ impl Watch {
         } else {
             // A tie between a few codewords is a fixed point, where waiting changes nothing.
             let is_fixed = doubt < FEW && (doubt - last).abs() <= PROGRESS * doubt;
-            self.stalled += if is_fixed { PATIENCE / 2 } else { 1 };
+            self.stalled += if is_fixed { self.patience / 2 } else { 1 };
         }
-        doubt < CERTAIN || doubt.max(last) < SETTLED || self.stalled >= PATIENCE
+        doubt < CERTAIN || doubt.max(last) < SETTLED || self.stalled >= self.patience
     }
 }

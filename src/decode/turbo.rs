@@ -163,7 +163,7 @@ impl Decoder {
 
     pub(crate) fn run(&mut self, received: &Received, limits: Iterations) -> Guess {
         self.load(received);
-        let (mut watch, mut iterations) = (Watch::new(), 0);
+        let (mut watch, mut iterations) = (Watch::new(self.code.interleaver.is_regular()), 0);
         loop {
             // Decoder 1 goes last, so that the decisions are in natural order.
             self.pass(1);

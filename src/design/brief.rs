@@ -1,8 +1,9 @@
 //! What a user asks of a design, and the candidates that may answer.
 
+use super::irregular::Shape;
 use super::request::DENSITY_TOLERANCE;
 use super::six_steps::SixSteps;
-use super::{Design, Refinement, Start, irregular};
+use super::{Design, Refinement, Start};
 use crate::channel::Channel;
 use crate::code::{Trellis, dvb_rcs2};
 use crate::error::{Error, Result};
@@ -56,12 +57,20 @@ impl Brief {
         }
     }
 
+    /// Keeps an irregular design's frame short enough to be punctured to `rate`.
+    pub fn leave_room_for(&mut self, rate: f64) {
+        self.requests
+            .iter_mut()
+            .filter(|request| request.irregular)
+            .for_each(|request| request.punctured_rate = Some(rate));
+    }
+
     /// Says why, if no candidate can be built.
     pub fn check(&self) -> Result<()> {
         if self.entrants().is_empty() {
             self.requests.iter().try_for_each(|request| request.outline().map(drop))?;
-            let cause = format!("no irregular code fits rate {:.4} with this frame and density", self.request().rate);
-            return Err(Error::new(cause, "use a rate of 0.8 or less and a longer frame, or remove `irregular`"));
+            let cause = format!("no code fits rate {:.4} with this frame and density", self.request().rate);
+            return Err(Error::new(cause, "use a lower rate or a longer frame"));
         }
         Ok(())
     }
@@ -76,7 +85,14 @@ impl Brief {
             return entrants;
         }
         if request.irregular {
-            return buildable(self.requests.iter().flat_map(irregular::candidates).collect());
+            let shapes = self.requests.iter().flat_map(Shape::first);
+            let mut entrants: Vec<Design> = shapes.filter_map(|shape| shape.design()).collect();
+            // A high rate leaves little room for repeats, so none at all may be best.
+            if !request.systematic && (request.rate > HIGH_RATE || entrants.is_empty()) {
+                let requests = self.requests.iter().map(Design::without_repeats).collect();
+                entrants.extend(Self { requests, ..self.clone() }.entrants());
+            }
+            return entrants;
         }
         if self.latitude.systematic && (self.systematic_loss() <= SYSTEMATIC_LOSS || entrants.is_empty()) {
             let systematic = buildable(self.requests.iter().map(|request| self.systematic(request)).collect());
@@ -93,8 +109,8 @@ impl Brief {
 
     /// What to try, in order, if every entrant fails without noise.
     pub(super) fn reserves(&self) -> Vec<Design> {
-        let first_irregular = self.entrants().into_iter().find(|entrant| entrant.irregular);
-        let request = first_irregular.as_ref().unwrap_or(self.request());
+        let first = self.entrants().into_iter().next().filter(|_| self.request().irregular);
+        let request = first.as_ref().unwrap_or(self.request());
         let mut rng = crate::seed::Seed::new(request.seed).child("redraws").rng();
         let bits = request.outline().map_or(0, |(encoders, _)| encoders.constituents[0].label_bits());
         let redraw = |(draw, share): (u32, f64)| {

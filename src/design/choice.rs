@@ -1,7 +1,7 @@
 //! From a brief to one code: build the candidates, hold a contest, and check the winner.
 
 use super::contest::Contest;
-use super::{Brief, Design, Latitude, Refinement, Search, Start, nominal_channel, soundness};
+use super::{Brief, Design, Goal, Refinement, Search, Start, soundness};
 use crate::code::puncture::{self, Keep};
 use crate::code::{Encoders, Interleaver, TurboCode, dvb_rcs2};
 use crate::decode::Backend;
@@ -9,7 +9,6 @@ use crate::error::{Error, Result};
 use crate::floor::expurgated;
 use crate::numeric::significant;
 use crate::seed::{Seed, fingerprint};
-use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
@@ -21,6 +20,8 @@ const BACK_OFFS: i32 = 8;
 
 /// An irregular design gets a round of work on its interleaver for this many evaluations of its tables.
 const EVALUATIONS_PER_ROUND: u64 = 500;
+/// A longer frame keeps its spread interleaver: the search would take minutes, and its BER floor is low already.
+const MOST_EXPURGATED_STEPS: usize = 200_000;
 
 /// A request's tables, before and after refinement.
 #[derive(Clone, Debug)]
@@ -35,9 +36,12 @@ pub(crate) struct Refined {
 pub(crate) trait Workshop {
     /// `role` tells a request from its rivals, and is empty if it has none.
     fn refine(&self, request: &Design, role: &str) -> Result<Refined>;
+    /// Runs a search to its end.
+    fn search(&self, search: Search, goal: &Goal, role: &str) -> Result<Search>;
+    /// That of a regular code.
     fn interleaver(&self) -> Result<Interleaver>;
-    /// Any puncturing that the user applies to the design.
-    fn puncture(&self, encoders: Encoders) -> Result<Encoders>;
+    /// Any puncturing that the user applies to a design of this many steps.
+    fn puncture(&self, encoders: Encoders, steps: usize) -> Result<Encoders>;
     /// Gives what `compute` gives, which depends on `inputs` alone.
     fn remember<T: Serialize + DeserializeOwned + Send>(
         &self,
@@ -81,13 +85,18 @@ impl Brief {
         }
         let best = all.into_iter().rev().min_by(|a, b| a.1.share.total_cmp(&b.1.share));
         let (request, Refined { start, encoders, .. }) = best.expect("a brief has a request");
-        let code = TurboCode::assemble(workshop.puncture(encoders)?, workshop.interleaver()?)?;
+        let code = TurboCode::assemble(workshop.puncture(encoders, request.steps())?, workshop.interleaver()?)?;
         Ok(Chosen { request: request.clone(), start, code })
     }
 
     fn choose_by_contest(&self, workshop: &impl Workshop) -> Result<Option<Chosen>> {
         let (entrants, mut field) = (self.entrants(), Vec::new());
-        for (number, request) in (1..).zip(&entrants) {
+        if entrants.iter().any(|entrant| entrant.irregular) {
+            for player in self.finalists(workshop)? {
+                field.push(Candidate::assemble(&player.request, player.start, player.encoders, workshop)?);
+            }
+        }
+        for (number, request) in (1..).zip(&entrants).filter(|(_, request)| !request.irregular) {
             let role = if entrants.len() > 1 { format!("candidate {number}") } else { String::new() };
             field.push(Candidate::build(request, &role, workshop)?);
         }
@@ -108,7 +117,8 @@ impl Brief {
     }
 
     fn judge(&self, field: &[Candidate], workshop: &impl Workshop) -> Result<usize> {
-        if field.len() == 1 {
+        // Irregular codes come ranked already.
+        if field.len() == 1 || field.iter().all(|candidate| candidate.request.irregular) {
             return Ok(0);
         }
         let request = self.request();
@@ -133,7 +143,8 @@ impl Brief {
     fn refusal(&self, workshop: &impl Workshop) -> Result<Error> {
         let request = self.request();
         let mother = Candidate::build(&self.entrants()[0], "nearest", workshop)?.code;
-        let rate = TurboCode::assemble(workshop.puncture(mother.encoders.clone())?, mother.interleaver.clone())?.rate();
+        let punctured = workshop.puncture(mother.encoders.clone(), mother.steps())?;
+        let rate = TurboCode::assemble(punctured, mother.interleaver.clone())?.rate();
         let cause = format!(
             "every design of rate {rate:.4} and density {} for {} bits loses frames even without noise",
             request.density, request.info_bits
@@ -152,7 +163,8 @@ impl Brief {
         if fixes.is_empty() {
             fixes.push("use a longer frame, more states, or a density nearer 0.5".to_owned());
         }
-        Ok(Error::new(cause, fixes.join(", or ") + "; edition 1 builds such a code unchecked"))
+        let unchecked = if request.irregular { "" } else { "; edition 1 builds such a code unchecked" };
+        Ok(Error::new(cause, fixes.join(", or ") + unchecked))
     }
 
     /// Whether there is a sound code of this rate: by puncturing `mother` if that reaches it, or else by design.
@@ -163,8 +175,18 @@ impl Brief {
             return is_sound(&Candidate::build(&request, &format!("at rate {rate}"), workshop)?.code, workshop);
         }
         let mut encoders = mother.encoders.clone();
-        puncture::to_rate(&mut encoders, mother.steps(), rate, Keep::Evenly, self.request().edition)?;
+        let step_rate = rate * (mother.steps() as f64 / mother.symbols as f64);
+        if puncture::to_rate(&mut encoders, mother.steps(), step_rate, Keep::Evenly, self.request().edition).is_err() {
+            return Ok(false);
+        }
         is_sound(&Arc::new(TurboCode::assemble(encoders, mother.interleaver.clone())?), workshop)
+    }
+}
+
+impl Design {
+    /// Whether its interleaver is rebuilt against the code's own events.
+    pub(crate) fn is_expurgated(&self) -> bool {
+        self.irregular && self.steps() <= MOST_EXPURGATED_STEPS
     }
 }
 
@@ -177,6 +199,10 @@ impl Candidate {
             let inputs = json!({"tables": fingerprint(&encoders), "request": request});
             encoders = workshop.remember("pattern", &inputs, |_| request.with_best_pattern(encoders))?;
         }
+        Self::assemble(request, start, encoders, workshop)
+    }
+
+    fn assemble(request: &Design, start: Encoders, encoders: Encoders, workshop: &impl Workshop) -> Result<Self> {
         let interleaver = match request.start {
             Start::StandardInterleaved => dvb_rcs2::interleaver(request.steps())?,
             _ => match &request.degrees {
@@ -192,10 +218,10 @@ impl Candidate {
 
     /// The code as the user will have it, unless that fails without noise.
     fn finish(self, workshop: &impl Workshop) -> Result<Option<Chosen>> {
-        let encoders = workshop.puncture(self.code.encoders.clone())?;
+        let encoders = workshop.puncture(self.code.encoders.clone(), self.code.steps())?;
         let mut code = TurboCode::assemble(encoders, self.code.interleaver.clone())?;
         if let Some(Refinement { channel, evaluations, .. }) =
-            self.request.refinement.filter(|_| self.request.irregular)
+            self.request.refinement.filter(|_| self.request.is_expurgated())
         {
             let (rounds, seed) = ((evaluations / EVALUATIONS_PER_ROUND).clamp(4, 200) as u32, self.request.seed);
             let inputs = json!({"code": fingerprint(&code), "channel": channel, "rounds": rounds, "seed": seed});
@@ -214,51 +240,4 @@ fn is_sound(code: &Arc<TurboCode>, workshop: &impl Workshop) -> Result<bool> {
     }
     let inputs = json!({"noiseless": fingerprint(code)});
     workshop.remember("check without noise", &inputs, |backend| soundness::is_sound(code, backend))
-}
-
-/// Does everything afresh, on rayon's current thread pool.
-struct Bench(Interleaver);
-
-impl Workshop for Bench {
-    fn refine(&self, request: &Design, _: &str) -> Result<Refined> {
-        let start = request.start()?;
-        let Some(goal) = request.goal() else { return Ok(Refined { encoders: start.clone(), start, share: 1.0 }) };
-        let mut search = Search::new(start.clone(), &goal);
-        while !search.is_done(&goal) {
-            search.advance(&goal, |heat| {
-                let units = (0..heat.units()).into_par_iter().map(|unit| heat.run(unit, Backend::fastest()));
-                Ok(units.collect::<Result<Vec<_>>>()?.concat())
-            })?;
-        }
-        Ok(Refined { start, encoders: search.incumbent, share: search.progress.share })
-    }
-
-    fn interleaver(&self) -> Result<Interleaver> {
-        Ok(self.0.clone())
-    }
-
-    fn puncture(&self, encoders: Encoders) -> Result<Encoders> {
-        Ok(encoders)
-    }
-
-    fn remember<T>(&self, _: &str, _: &serde_json::Value, compute: impl FnOnce(Backend) -> Result<T>) -> Result<T> {
-        compute(Backend::fastest())
-    }
-}
-
-impl Design {
-    /// Designs the code, with an extended spread interleaver, on rayon's current thread pool.
-    ///
-    /// It refuses a request for which every code that it finds loses frames without noise.
-    pub fn run(&self) -> Result<TurboCode> {
-        let nominal = || nominal_channel(self.six_steps.metric, self.rate, self.density);
-        let brief = Brief {
-            requests: vec![self.clone()],
-            latitude: Latitude { systematic: self.chooses_systematic, shape: true, ..Latitude::default() },
-            channel: self.refinement.map_or_else(nominal, |refinement| refinement.channel),
-        };
-        brief.check()?;
-        let chosen = brief.choose(&Bench(Interleaver::extended_spread(self.steps(), self.seed)?))?;
-        Ok(chosen.code.scrambled(!self.edition.is_first()))
-    }
 }

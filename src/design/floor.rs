@@ -1,5 +1,6 @@
 //! A measure of the error floor, from the spectrum of events that change two input symbols.
 
+use crate::code::confusion::powers;
 use crate::code::{Constituent, Degrees, Encoders, LabelTable};
 use crate::error::Result;
 
@@ -23,7 +24,7 @@ pub(super) fn exposed_share(degrees: Option<&Degrees>) -> f64 {
 
 fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Result<f64> {
     let (ends, symbols) = (constituent.trellis.ends(), constituent.trellis.symbols());
-    let powers: Vec<f64> = (0..=64).scan(1.0, |power, _| Some(std::mem::replace(power, *power * z))).collect();
+    let powers = powers(z);
     let schedule = constituent.schedule(SAMPLED_STEPS)?;
     // Two paths whose branches differ by `offset`, averaged over branches and steps as if independent.
     let confusion = |offset: usize| {

@@ -1,5 +1,6 @@
 //! Code design: the paper's six steps, refinement by EXIT analysis, and a contest by simulation.
 
+mod bench;
 mod brief;
 mod chart;
 mod choice;
@@ -17,6 +18,7 @@ mod search;
 mod six_steps;
 mod soundness;
 mod sub_table;
+mod tournament;
 
 pub(crate) use brief::{Brief, Latitude};
 pub(crate) use chart::ExitChart;

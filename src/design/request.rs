@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 /// The error gain at which 20,000-bit frames floor well below a BER of 1e-5.
 const DEFAULT_FLOOR: f64 = 0.3;
 /// An irregular code gains most when it is barely stable, and its repeated symbols keep errors small.
-const IRREGULAR_FLOOR: f64 = 0.8;
+const IRREGULAR_FLOOR: f64 = 0.65;
 /// Shorter frames need distance more than a wide tunnel, so their gain falls as this power of the length.
 const SHORT_FRAME_EXPONENT: f64 = 0.3;
 /// How far a designed code's density may be from its target.
@@ -46,6 +46,12 @@ pub struct Design {
     /// Whether the caller has left `systematic` to the design.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) chooses_systematic: bool,
+    /// The rate to which an irregular design will be punctured, which limits its repeats.
+    #[serde(skip)]
+    pub(crate) punctured_rate: Option<f64>,
+    /// The bits that an outer code corrects. [`Self::run`] turns this into a request for the inner code.
+    #[serde(skip)]
+    pub(crate) corrects: usize,
 }
 
 /// Where a design's first tables come from.
@@ -125,6 +131,8 @@ impl Design {
             irregular: false,
             degrees: None,
             chooses_systematic: true,
+            punctured_rate: None,
+            corrects: 0,
         }
     }
 
@@ -152,6 +160,22 @@ impl Design {
         Self { irregular, ..self }.refitted()
     }
 
+    /// The regular code that an irregular design also tries.
+    pub(super) fn without_repeats(&self) -> Self {
+        let scaled = |old: Refinement| Refinement {
+            evaluations: old.evaluations.div_ceil(2),
+            floor: significant(old.floor * DEFAULT_FLOOR / IRREGULAR_FLOOR, 3),
+            ..old
+        };
+        Self { irregular: false, refinement: self.refinement.map(scaled), ..self.clone() }
+    }
+
+    /// Adds an outer BCH code that corrects this many bits in a frame, which clears an error floor.
+    /// The frame size and the rate remain those of the data.
+    pub fn outer(self, corrects: usize) -> Self {
+        Self { corrects, ..self }
+    }
+
     /// The metric in which the six steps measure distance.
     pub fn metric(mut self, metric: Metric) -> Self {
         self.six_steps.metric = metric;
@@ -174,7 +198,7 @@ impl Design {
     }
 
     /// The encoders' input bits, repeats included, for each bit sent.
-    fn step_rate(&self) -> f64 {
+    pub(super) fn step_rate(&self) -> f64 {
         self.degrees.as_ref().map_or(self.rate, |degrees| self.rate * degrees.steps() as f64 / degrees.symbols() as f64)
     }
 

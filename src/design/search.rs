@@ -18,6 +18,8 @@ const SAMPLE_BITS: (f64, f64) = (1000.0, 5000.0);
 /// The narrowest width at which the channel is held, and how fast the channel moves to keep it.
 const HELD_WIDTH: f64 = 0.02;
 const TRACKING_GAIN: f64 = 0.015;
+/// Irregular codes are ranked by the channel that they need, which may be better than their goal's.
+const MOST_IRREGULAR_SHARE: f64 = 1.5;
 /// The share of the budget that goes on whole columns alone, before any trimming.
 const COARSE_SHARE: f64 = 0.5;
 /// What each round leaves of the moves' record.
@@ -85,11 +87,17 @@ impl Search {
         self.progress.evaluations >= goal.evaluations
     }
 
+    /// The channel on which the next round compares codes.
+    pub(super) fn working_channel(&self, goal: &Goal) -> Result<Channel> {
+        let density = self.incumbent.ones_density(goal.steps)?;
+        Ok(goal.channel.carrying(self.progress.share * goal.channel.information(density), density))
+    }
+
     /// Runs one round, with `evaluate` joining the results of a heat's units. If it fails, nothing has changed.
     pub fn advance(&mut self, goal: &Goal, evaluate: impl FnMut(Heat) -> Result<Vec<u32>>) -> Result<()> {
         let seed = Seed::new(goal.seed).child("search").index(self.progress.round);
         let density = self.incumbent.ones_density(goal.steps)?;
-        let channel = goal.channel.carrying(self.progress.share * goal.channel.information(density), density);
+        let channel = self.working_channel(goal)?;
         let spent = self.progress.evaluations as f64 / goal.evaluations as f64;
         let bits = SAMPLE_BITS.0 + (SAMPLE_BITS.1 - SAMPLE_BITS.0) * spent;
         let steps_per_level = bits as usize / self.incumbent.input_bits() as usize;
@@ -117,7 +125,8 @@ impl Search {
             self.incumbent = winner;
         }
         let spare = f64::from(outcome.widths.into_iter().fold(f32::MAX, f32::min)) - HELD_WIDTH;
-        progress.share = (progress.share - TRACKING_GAIN * spare.clamp(-1.0, 1.0) * progress.share).min(1.0);
+        let most = if goal.degrees.is_some() { MOST_IRREGULAR_SHARE } else { 1.0 };
+        progress.share = (progress.share - TRACKING_GAIN * spare.clamp(-1.0, 1.0) * progress.share).min(most);
         progress.widths = Some(outcome.widths);
         progress.round += 1;
         progress.evaluations += outcome.evaluations;

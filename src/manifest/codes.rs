@@ -69,6 +69,14 @@ pub(crate) enum Tables {
 }
 
 impl Puncture {
+    /// For a design whose repeats make its frame this many times as long.
+    pub fn lengthened(&self, lengthening: f64) -> Self {
+        match *self {
+            Self::Uniform { rate } => Self::Uniform { rate: rate * lengthening },
+            _ => self.clone(),
+        }
+    }
+
     /// The punctured encoders, or for a search, those that it starts from.
     pub fn apply(&self, mut encoders: Encoders, steps: usize, edition: Edition) -> Result<Encoders> {
         match self {
@@ -118,7 +126,7 @@ impl CodeSpec {
             });
         }
 
-        let Body { tables, layout, repeats, steps } = body(&fields, metric, scope)?;
+        let Body { mut tables, layout, repeats, steps } = body(&fields, metric, scope)?;
         let mut warnings = Vec::new();
         let mut interleaver = match (fields.get("interleaver"), &tables) {
             _ if let Repeats::Degrees(degrees) = &repeats => {
@@ -147,14 +155,10 @@ impl CodeSpec {
             }
             (Repeats::Degrees(degrees), _) => in_order = degrees.in_order(),
         }
-        let (outline, target) = match &tables {
+        let (mut outline, target) = match &tables {
             Tables::Given(encoders) => (encoders.clone(), None),
             Tables::Standard { rate } => (dvb_rcs2::outline(steps, *rate, scope.edition)?, None),
-            Tables::Designed(design) => {
-                let first = &design.brief.entrants()[0];
-                in_order = first.degrees.as_ref().map_or(in_order, Degrees::in_order);
-                (first.outline()?.0, Some(design.brief.request().density))
-            }
+            Tables::Designed(design) => (design.brief.entrants()[0].outline()?.0, Some(design.brief.request().density)),
         };
         let expansion = (steps * outline.input_bits() as usize) as f64 / layout.info_bits as f64;
         let puncture = fields
@@ -170,9 +174,18 @@ impl CodeSpec {
                 "puncture it by `rate`, not by `masks`",
             ));
         }
-        let code = culprit.blame(
-            puncture.apply(outline, steps, Edition::FIRST).and_then(|encoders| TurboCode::assemble(encoders, in_order)),
-        )?;
+        if let (Tables::Designed(design), Puncture::Uniform { rate }) = (&mut tables, &puncture) {
+            design.brief.leave_room_for(*rate);
+        }
+        if let Tables::Designed(design) = &tables {
+            culprit.blame(design.brief.check())?;
+            let first = &design.brief.entrants()[0];
+            in_order = first.degrees.as_ref().map_or(in_order, Degrees::in_order);
+            outline = first.outline()?.0;
+        }
+        let own_steps = in_order.order.len();
+        let punctured = puncture.lengthened(own_steps as f64 / steps as f64).apply(outline, own_steps, Edition::FIRST);
+        let code = culprit.blame(punctured.and_then(|encoders| TurboCode::assemble(encoders, in_order)))?;
         let (info_bits, codeword_bits, density) =
             (layout.info_bits, code.codeword_bits(), target.unwrap_or(code.ones_density()));
         let scramble = scramble(&fields, target.is_some() && !scope.edition.is_first())?;

@@ -47,10 +47,13 @@ pub(super) fn read(code: &Fields, frame: &Frame, scope: &Scope) -> Result<Design
     let irregular = fields.optional("irregular", Node::flag)?.unwrap_or(false);
     if irregular {
         fields.forbid(&["bits"], "in an irregular design, which chooses its labels' width")?;
-        code.forbid(
-            &["interleaver", "puncture"],
-            "in an irregular design, which makes its own; its code file can be punctured",
-        )?;
+        code.forbid(&["interleaver"], "in an irregular design, which makes its own")?;
+        if let Some(puncture) = code.optional("puncture", |node| node.fields(keys::PUNCTURE))? {
+            puncture.forbid(
+                &["masks", "search"],
+                "in an irregular design, whose labels have no width yet; give a `rate`",
+            )?;
+        }
     }
     let rate = if fields.get("bits").is_some() { rate } else { rate * frame.overhead };
     let evaluations = if irregular { [1500, 8000, 40_000] } else { [500, 4000, 30_000] }[scope.effort as usize];

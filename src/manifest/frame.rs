@@ -3,13 +3,10 @@
 use super::keys;
 use super::reader::Fields;
 use super::yaml::Node;
-use crate::code::{Bch, Degrees, MAX_COPIES, MAX_CORRECTS, MAX_INFO_BITS, Trellis, frame_symbols};
+use crate::code::{Bch, Degrees, MAX_COPIES, MAX_CORRECTS, MAX_INFO_BITS, MAX_PADDING, Trellis, frame_symbols};
 use crate::error::{Result, ensure};
 use crate::formats::scalar;
 use std::collections::BTreeMap;
-
-/// The most zeros that fill an outer code's word to a frame.
-const MAX_PADDING: usize = 1000;
 
 #[derive(Clone, Debug)]
 pub(super) struct Layout {
@@ -36,12 +33,9 @@ impl Layout {
         };
         let corrects = keys.need("corrects")?.count(1..=MAX_CORRECTS as u64)? as usize;
         let outer = keys.node.blame(Bch::new(info_bits, corrects))?;
-        let fits = |padding: &usize| {
-            trellises.iter().all(|trellis| frame_symbols([trellis; 2], outer.length() + padding, true).is_ok())
-        };
         let given =
             keys.optional("padding", |node| node.count(0..=MAX_PADDING as u64))?.map(|padding| padding as usize);
-        let padding = given.or_else(|| (0..MAX_PADDING).find(fits)).unwrap_or(0);
+        let padding = given.unwrap_or_else(|| outer.padding(trellises));
         Ok(Self { info_bits, inner_bits: outer.length() + padding, outer: Some(outer) })
     }
 

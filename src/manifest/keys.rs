@@ -49,6 +49,7 @@ pub(super) const MANIFEST: &[Key] = &[
     key("seed", Count, "The root of every random choice. Default 1."),
     key("target_ber", Number, "The BER that makes a point an operating point. Default 1e-5."),
     key("templates", Text, "A folder whose report.html.j2 or report.md.j2 replaces the built-in one."),
+    key("code_files", Either(&[Flag, Map(CODE_FILES)]), "Whether the report holds its code files, or where it finds them. Default true."),
     key("trellises", Named(&Map(TRELLIS)), "Trellises to use by name."),
     key("interleavers", Named(&Map(INTERLEAVER)), "Interleavers to use by name."),
     key("channels", Named(&Map(CHANNEL)), "Channels to use by name."),
@@ -57,6 +58,12 @@ pub(super) const MANIFEST: &[Key] = &[
     key("decoder", Effort(&Map(DECODER)), "The decoder of simulations that have none."),
     key("simulations", List(&Map(SIMULATION)), "What to simulate."),
     key("overlays", List(&Map(OVERLAY)), "Curves from elsewhere, drawn on the waterfalls."),
+];
+
+#[rustfmt::skip]
+pub(super) const CODE_FILES: &[Key] = &[
+    key("folder", Text, "A folder of code files. A code that is there under its own name is not written again."),
+    key("link", Text, "The path from the report to that folder."),
 ];
 
 #[rustfmt::skip]

@@ -1,6 +1,7 @@
 //! Manifests: YAML in, a validated [`Experiment`] out.
 
 mod channels;
+mod code_files;
 mod codes;
 mod design;
 mod frame;
@@ -26,6 +27,7 @@ use crate::edition::Edition;
 use crate::error::{Error, Result};
 use crate::formats::Source;
 use crate::results::Overlay;
+use code_files::CodeFiles;
 use reader::Fields;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -62,6 +64,7 @@ pub(crate) struct Experiment {
     pub names_edition: bool,
     pub target_ber: f64,
     pub templates: Option<PathBuf>,
+    pub code_files: CodeFiles,
     pub codes: Vec<CodeSpec>,
     pub simulations: Vec<SimulationSpec>,
     pub overlays: Vec<Overlay>,
@@ -171,6 +174,7 @@ impl Experiment {
             names_edition: named_edition.is_some(),
             target_ber: top.optional("target_ber", |node| node.share("a BER"))?.unwrap_or(1e-5),
             templates: top.optional("templates", Node::path)?,
+            code_files: top.optional("code_files", CodeFiles::read)?.unwrap_or_default(),
             overlays,
             codes,
             simulations,

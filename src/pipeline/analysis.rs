@@ -3,7 +3,7 @@
 use super::codes::Built;
 use super::entry::Entry;
 use super::{Pipeline, Stage};
-use crate::code::{Constituent, Degrees, Encoders, TurboCode, dvb_rcs2};
+use crate::code::{Constituent, Encoders, TurboCode, dvb_rcs2};
 use crate::design::{Design, Distances, ExitChart, Metric, Start};
 use crate::error::Result;
 use crate::manifest::{CodeSpec, Puncture, Recipe, Tables, TurboSpec};
@@ -48,11 +48,7 @@ impl Pipeline<'_> {
         let (distances, chart): (Distances, Option<ExitChart>) = entry.notes()?;
 
         result.origin = origin(code, turbo, built.design.as_ref().map(|(design, _)| design)).to_owned();
-        result.degrees = Degrees::of(&code.interleaver)
-            .shares()
-            .into_iter()
-            .map(|(degree, share)| (degree.to_string(), share))
-            .collect();
+        result.degrees = code.degrees().into_iter().map(|(degree, share)| (degree.to_string(), share)).collect();
         result.outer_corrects = code.outer.as_ref().map(|outer| outer.corrects);
         result.scramble = code.scrambler.is_some();
         if let (Tables::Designed(design), Puncture::None) = (&turbo.tables, &turbo.puncture) {

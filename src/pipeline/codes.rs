@@ -6,12 +6,12 @@ use super::search::{from_entry, to_entry};
 use super::store::Key;
 use super::{Pipeline, Stage, unless_pending};
 use crate::code::{Code, Encoders, Interleaver, Scrambler, Spread, TurboCode, dvb_rcs2};
-use crate::design::{Chosen, Design, Freedom, Goal, Refinement, Start, Workshop, nominal_channel};
+use crate::design::{Chosen, Design, Freedom, Goal, Refinement, Search, Start, Workshop, nominal_channel};
 use crate::error::Result;
 use crate::manifest::{CodeSpec, InterleaverSpec, Puncture, Recipe, Scramble, Tables, TurboSpec};
 use crate::seed::fingerprint;
 use serde_json::json;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A code, and how it came about.
 pub(crate) struct Built {
@@ -24,31 +24,38 @@ pub(crate) struct Built {
     pub(super) design: Option<(Design, Encoders)>,
 }
 
+/// An interleaver, and how it was made.
+pub(super) struct Described {
+    pub interleaver: Interleaver,
+    pub description: String,
+}
+
 impl Pipeline<'_> {
     pub fn build(&self, spec: &CodeSpec) -> Result<Built> {
         let (code, interleaver, design) = match &spec.recipe {
             Recipe::Permutation(code) => (Code::Permutation(*code), "none".to_owned(), None),
             Recipe::Turbo(turbo) => {
-                // A dry run reports on the tables even if the interleaver is pending.
-                let (interleaver, mut description) = unless_pending(self.interleaver(spec, turbo))?.unzip();
-                let workshop = CachedWorkshop { pipeline: self, spec, turbo, interleaver };
+                let workshop = CachedWorkshop { pipeline: self, spec, turbo, interleaver: OnceLock::new() };
+                if !matches!(&turbo.tables, Tables::Designed(design) if design.brief.request().irregular) {
+                    // A dry run reports on the tables even if the interleaver is pending.
+                    unless_pending(workshop.described_interleaver())?;
+                }
                 let (code, design) = self.turbo_code(&workshop).map_err(|error| error.at_if_failure(&spec.place))?;
-                if design.as_ref().is_some_and(|(request, _)| request.start == Start::StandardInterleaved) {
-                    description = Some("DVB-RCS2's own".to_owned());
-                }
-                if design.as_ref().is_some_and(|(request, _)| request.irregular) {
-                    description = Some(
+                let description = match design.as_ref().map(|(request, _)| request) {
+                    Some(request) if request.start == Start::StandardInterleaved => "DVB-RCS2's own",
+                    Some(request) if request.is_expurgated() => {
                         "repeats evenly spaced, and the rest spread and then moved against the code's own events"
-                            .to_owned(),
-                    );
-                }
+                    }
+                    Some(request) if request.irregular => "repeats evenly spaced, and the rest spread",
+                    _ => &workshop.described_interleaver()?.description,
+                };
                 let code = TurboCode { outer: turbo.outer.clone(), ..code };
                 let code = match turbo.scramble {
                     Scramble::Off => code,
                     Scramble::On => code.scrambled(true),
                     Scramble::Seeded(seed) => TurboCode { scrambler: Some(Scrambler { seed }), ..code },
                 };
-                (Code::Turbo(Arc::new(code)), description.unwrap_or_default(), design)
+                (Code::Turbo(Arc::new(code)), description.to_owned(), design)
             }
         };
         Ok(Built { name: spec.name.clone(), fingerprint: fingerprint(&code), code, interleaver, design })
@@ -69,19 +76,20 @@ impl Pipeline<'_> {
                 return Ok((code, Some((request, start))));
             }
         };
-        Ok((TurboCode::assemble(workshop.puncture(encoders)?, workshop.interleaver()?)?, None))
+        Ok((TurboCode::assemble(workshop.puncture(encoders, steps)?, workshop.interleaver()?)?, None))
     }
 
-    fn interleaver(&self, spec: &CodeSpec, turbo: &TurboSpec) -> Result<(Interleaver, String)> {
+    pub(super) fn interleaver(&self, spec: &CodeSpec, turbo: &TurboSpec) -> Result<Described> {
         let (steps, wanted, seed, swap) = match turbo.interleaver {
             InterleaverSpec::Given { ref interleaver, description } => {
-                return Ok((interleaver.clone(), description.to_owned()));
+                return Ok(Described { interleaver: interleaver.clone(), description: description.to_owned() });
             }
             InterleaverSpec::Irregular { ref degrees, seed } => {
                 let inputs = json!({"degrees": degrees, "seed": seed});
                 let (spread, interleaver) =
                     self.cached_value(Stage::Interleaver, &spec.name, &inputs, || degrees.spread(seed))?;
-                return Ok((interleaver, format!("repeats evenly spaced, and the rest extended spread, {spread}")));
+                let description = format!("repeats evenly spaced, and the rest extended spread, {spread}");
+                return Ok(Described { interleaver, description });
             }
             InterleaverSpec::Spread { wanted, seed, swap } => (turbo.steps, wanted, seed, swap),
         };
@@ -92,13 +100,20 @@ impl Pipeline<'_> {
             Ok(Entry::default().with_integers("symbol", order.into_iter().map(u64::from)).with_notes(&spread))
         })?;
         let order = entry.integers("symbol")?.into_iter().map(|symbol| symbol as u32).collect();
-        Ok((Interleaver::new(order, swap)?, format!("extended spread, {}", entry.notes::<Spread>()?)))
+        let description = format!("extended spread, {}", entry.notes::<Spread>()?);
+        Ok(Described { interleaver: Interleaver::new(order, swap)?, description })
     }
 
-    pub(super) fn puncture(&self, spec: &CodeSpec, turbo: &TurboSpec, encoders: Encoders) -> Result<Encoders> {
-        let (tables, steps) = (fingerprint(&encoders), turbo.steps);
-        let punctured = || turbo.puncture.apply(encoders.clone(), steps, turbo.edition);
-        let inputs = match turbo.puncture {
+    pub(super) fn puncture(
+        &self,
+        spec: &CodeSpec,
+        turbo: &TurboSpec,
+        encoders: Encoders,
+        steps: usize,
+    ) -> Result<Encoders> {
+        let (tables, puncture) = (fingerprint(&encoders), turbo.puncture.lengthened(steps as f64 / turbo.steps as f64));
+        let punctured = || puncture.apply(encoders.clone(), steps, turbo.edition);
+        let inputs = match puncture {
             Puncture::None => return Ok(encoders),
             Puncture::Masks(ref masks) => json!({"tables": tables, "masks": fingerprint(masks)}),
             Puncture::Uniform { rate } if turbo.edition.is_first() => {
@@ -122,7 +137,7 @@ impl Pipeline<'_> {
                 };
                 let key =
                     Key::new(Stage::Puncturing, &spec.name, &json!({"tables": tables, "rate": rate, "search": goal}));
-                return Ok(self.search(&key, &punctured()?, &goal)?.incumbent);
+                return Ok(self.search(&key, Search::new(punctured()?, &goal), &goal)?.incumbent);
             }
         };
         Ok(from_entry(&self.cached(Stage::Puncturing, &spec.name, &inputs, || Ok(to_entry(&punctured()?, None)))?)?.0)

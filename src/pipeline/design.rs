@@ -1,26 +1,34 @@
 //! A design's costly steps as cached stages, and its duel with the linear code.
 
-use super::codes::Built;
+use super::codes::{Built, Described};
 use super::search::{from_entry, to_entry};
 use super::store::Key;
 use super::{Pipeline, Stage, note};
 use crate::code::{Encoders, Interleaver};
 use crate::decode::Backend;
-use crate::design::{Design, Duel, Refined, Refinement, Workshop, nominal_channel};
-use crate::error::{Error, Kind, Result};
+use crate::design::{Design, Duel, Goal, Refined, Refinement, Search, Workshop, nominal_channel};
+use crate::error::{Error, Result};
 use crate::manifest::{CodeSpec, DesignSpec, TurboSpec};
 use crate::results::RivalResult;
+use crate::seed::fingerprint;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
+use std::sync::OnceLock;
 
 /// Builds one code of a manifest.
 pub(super) struct CachedWorkshop<'a> {
     pub pipeline: &'a Pipeline<'a>,
     pub spec: &'a CodeSpec,
     pub turbo: &'a TurboSpec,
-    /// `None` in a dry run that found it missing.
-    pub interleaver: Option<Interleaver>,
+    /// Built when it is first needed, which for an irregular design may be never.
+    pub interleaver: OnceLock<Result<Described>>,
+}
+
+impl CachedWorkshop<'_> {
+    pub fn described_interleaver(&self) -> Result<&Described> {
+        self.interleaver.get_or_init(|| self.pipeline.interleaver(self.spec, self.turbo)).as_ref().map_err(Error::clone)
+    }
 }
 
 impl Workshop for CachedWorkshop<'_> {
@@ -35,16 +43,22 @@ impl Workshop for CachedWorkshop<'_> {
         let start =
             from_entry(&self.pipeline.cached(Stage::Design, &format!("{label}, six steps"), &inputs, first_tables)?)?.0;
         let Some(goal) = request.goal() else { return Ok(Refined { encoders: start.clone(), start, share: 1.0 }) };
-        let search = self.pipeline.search(&Key::new(Stage::Design, &label, request), &start, &goal)?;
+        let first = Search::new(start.clone(), &goal);
+        let search = self.pipeline.search(&Key::new(Stage::Design, &label, request), first, &goal)?;
         Ok(Refined { start, encoders: search.incumbent, share: search.progress.share })
     }
 
-    fn interleaver(&self) -> Result<Interleaver> {
-        self.interleaver.clone().ok_or_else(|| Error::of_kind(Kind::Pending, "no interleaver"))
+    fn search(&self, first: Search, goal: &Goal, role: &str) -> Result<Search> {
+        let inputs = json!({"tables": fingerprint(&first.incumbent), "share": first.progress.share, "goal": goal});
+        self.pipeline.search(&Key::new(Stage::Design, &format!("{}, {role}", self.spec.name), &inputs), first, goal)
     }
 
-    fn puncture(&self, encoders: Encoders) -> Result<Encoders> {
-        self.pipeline.puncture(self.spec, self.turbo, encoders)
+    fn interleaver(&self) -> Result<Interleaver> {
+        Ok(self.described_interleaver()?.interleaver.clone())
+    }
+
+    fn puncture(&self, encoders: Encoders, steps: usize) -> Result<Encoders> {
+        self.pipeline.puncture(self.spec, self.turbo, encoders, steps)
     }
 
     fn remember<T: Serialize + DeserializeOwned + Send>(

@@ -66,7 +66,8 @@ impl Pipeline<'_> {
         for (spec, code) in experiment.codes.iter().zip(&built).filter_map(|(spec, code)| Some((spec, code.as_ref()?)))
         {
             if let Some(result) = unless_pending(self.describe(spec, code))? {
-                results.add_code(result, code_file::write(&code.code, spec.metric), &spec.published);
+                let elsewhere = |name: &str, text: &str| experiment.code_files.elsewhere(name, text);
+                results.add_code(result, code_file::write(&code.code, spec.metric), &spec.published, elsewhere);
             }
         }
         for simulation in &experiment.simulations {

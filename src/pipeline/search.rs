@@ -41,11 +41,11 @@ pub(super) fn from_entry(entry: &Entry) -> Result<(Encoders, Option<design::Prog
 }
 
 impl Pipeline<'_> {
-    /// Searches from `start`, or from where an earlier run with this key left off.
-    pub(super) fn search(&self, key: &Key, start: &Encoders, goal: &Goal) -> Result<Search> {
+    /// Searches from `first`, or from where an earlier run with this key left off.
+    pub(super) fn search(&self, key: &Key, first: Search, goal: &Goal) -> Result<Search> {
         let mut search = match self.store.get(key)?.as_ref().map(from_entry).transpose()? {
             Some((incumbent, Some(progress))) => Search { incumbent, progress },
-            _ => Search::new(start.clone(), goal),
+            _ => first,
         };
         if search.is_done(goal) {
             self.announce(key.stage, &key.label, "cached");

@@ -56,7 +56,7 @@ impl Stage {
             Self::Design => 1,
             Self::Puncturing => 1,
             Self::Analysis => 1,
-            Self::Simulation => 2,
+            Self::Simulation => 3,
             Self::Gap => 1,
             Self::Contest => 1,
             Self::Floor => 1,

@@ -28,7 +28,9 @@ pub(crate) fn render(results: &Results, templates: &Templates) -> Result<Folder>
         folder.add(format!("figures/{}.csv", figure.id), figure.csv.as_str());
     }
     for code in &results.codes {
-        folder.add(code.file.clone(), code.file_text.as_str());
+        if let Some(text) = &code.file_text {
+            folder.add(code.file.clone(), text.as_str());
+        }
     }
     let context = sections::context(results, &figures);
     folder.add("index.html".to_owned(), templates.render("report.html.j2", &context)?);

@@ -9,8 +9,9 @@ use std::collections::BTreeMap;
 pub(crate) struct CodeResult {
     pub name: String,
     pub file: String,
+    /// Absent if the report does not hold the file.
     #[serde(skip)]
-    pub file_text: String,
+    pub file_text: Option<String>,
     pub fingerprint: String,
     pub origin: String,
     pub rate: f64,

@@ -61,7 +61,14 @@ impl Results {
         Ok(results)
     }
 
-    pub fn add_code(&mut self, mut code: CodeResult, file_text: String, published: &Published) {
+    /// `elsewhere` is given the code file's name and text, and says where it is if the report is not to hold it.
+    pub fn add_code(
+        &mut self,
+        mut code: CodeResult,
+        file_text: String,
+        published: &Published,
+        elsewhere: impl Fn(&str, &str) -> Option<String>,
+    ) {
         let mut slugs = Slugs::default();
         let slug = self
             .codes
@@ -71,7 +78,11 @@ impl Results {
             .map(|name| slugs.take(name))
             .last()
             .unwrap_or_default();
-        (code.file, code.file_text) = (format!("codes/{slug}.yaml"), file_text);
+        let name = format!("{slug}.yaml");
+        match elsewhere(&name, &file_text) {
+            Some(link) => code.file = link,
+            None => (code.file, code.file_text) = (format!("codes/{name}"), Some(file_text)),
+        }
         let distances = code.distances;
         self.compare(&code.name, None, published, 0, |quantity| match quantity {
             "rate" => Some(code.rate),
