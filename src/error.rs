@@ -55,6 +55,17 @@ impl Error {
         Self::new(format!("cannot {action} {}: {error}", path.display()), fix)
     }
 
+    /// The cause and the fix, for a message that has its own frame.
+    pub(crate) fn on_one_line(&self) -> String {
+        format!("{}; {}", self.cause, self.fix)
+    }
+
+    /// Says where among many it arose, such as at a setting of a sweep.
+    pub(crate) fn within(mut self, setting: Option<String>) -> Self {
+        setting.into_iter().for_each(|setting| self.cause = format!("at {setting}, {}", self.cause));
+        self
+    }
+
     /// Sets the place, unless a more exact one is known already.
     pub(crate) fn at(mut self, place: Place) -> Self {
         self.place.get_or_insert(Box::new(place));

@@ -10,6 +10,11 @@ pub(crate) fn cascade(a: f64, b: f64) -> f64 {
     a * (1.0 - b) + b * (1.0 - a)
 }
 
+/// Q(x): the probability that a standard normal number is above `x`.
+pub(crate) fn gaussian_tail(x: f64) -> f64 {
+    libm::erfc(x / std::f64::consts::SQRT_2) / 2.0
+}
+
 /// The point between `inside` and `outside` at which `holds` turns false.
 pub(crate) fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..60 {

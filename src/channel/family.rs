@@ -1,23 +1,18 @@
 //! Kinds of channel with their named parameters, as users speak of them.
 
-use super::{Broadcast, Channel, Discrete, Superposition};
-use crate::error::{Result, ensure};
-use crate::numeric::{bisect, peak};
+use super::{Arguments, Broadcast, Channel, Kind, Parameter, Range, Rows, Sharing, Signal, Unit};
+use super::{models, or_interference, shared};
+use crate::error::Result;
+use crate::numeric::bisect;
 
-/// The most users of an OR channel.
-pub(crate) const MAX_USERS: usize = 256;
+/// A low rate or density can put a limit in dB far outside the range of a simulation.
+const ALL_DECIBELS: Range = Range { best: 150.0, worst: -100.0 };
 
-/// A kind of channel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Family {
-    Z,
-    Bsc,
-    Bac,
-    Bec,
-    Awgn,
-    Bbsc,
-    BroadcastZ,
-    OrMac,
+/// A kind of channel, with its matrix if it takes one. Only its parameters' values are left open.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Family {
+    kind: &'static Kind,
+    pub rows: Option<Rows>,
 }
 
 /// A channel with all its parameters set.
@@ -28,156 +23,180 @@ pub(crate) enum Medium {
     OrMac { users: usize },
 }
 
-/// The ends of a parameter's values.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Range {
-    pub best: f64,
-    pub worst: f64,
-}
-
 impl Medium {
-    /// A user's largest rate: the capacity when alone, or else its bound at the densities sent.
+    pub fn single(self) -> Option<Channel> {
+        if let Self::Single(channel) = self { Some(channel) } else { None }
+    }
+
+    /// The channel that a user's decoder sees, with any cancellation taken to be right.
     /// `densities` repeat if there are more users.
-    pub fn bound(self, user: usize, densities: &[f64]) -> f64 {
+    pub fn own_channel(self, user: usize, densities: &[f64]) -> Channel {
         let density = |user: usize| densities[user % densities.len()];
         match self {
-            Self::Single(channel) => channel.capacity(),
-            Self::Broadcast(channel) => channel.bounds([density(0), density(1)])[user],
-            Self::OrMac { users } => {
-                let silent: f64 = (0..users).filter(|&other| other != user).map(|other| 1.0 - density(other)).product();
-                Discrete::z(1.0 - silent).information(density(user))
-            }
+            Self::Single(channel) => channel,
+            Self::Broadcast(channel) => channel.own_channel(user, [density(0), density(1)]),
+            Self::OrMac { users } => or_interference((0..users).filter(|&other| other != user).map(density)).into(),
         }
+    }
+
+    /// A user's largest rate: the capacity when alone, or else its bound at the densities sent.
+    pub fn bound(self, user: usize, densities: &[f64]) -> f64 {
+        match self {
+            Self::Single(channel) => channel.capacity(),
+            _ => self.information(user, densities),
+        }
+    }
+
+    /// A user's mutual information at the densities sent.
+    pub fn information(self, user: usize, densities: &[f64]) -> f64 {
+        self.own_channel(user, densities).information(densities[user % densities.len()])
+    }
+}
+
+impl PartialEq for Family {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name() && self.names() == other.names() && self.rows == other.rows
     }
 }
 
 impl Family {
-    pub const ALL: [Self; 8] =
-        [Self::Z, Self::Bsc, Self::Bac, Self::Bec, Self::Awgn, Self::Bbsc, Self::BroadcastZ, Self::OrMac];
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        models::KINDS.iter().copied().chain([shared::KINDS]).flatten().map(|kind| Self { kind, rows: None })
+    }
 
-    /// The kind's short name, its name in prose, and its parameters.
-    fn facts(self) -> (&'static str, &'static str, &'static [&'static str]) {
-        match self {
-            Self::Z => ("z", "Z-channel", &["p"]),
-            Self::Bsc => ("bsc", "binary symmetric channel", &["p"]),
-            Self::Bac => ("bac", "binary asymmetric channel", &["p01", "p10"]),
-            Self::Bec => ("bec", "binary erasure channel", &["p"]),
-            Self::Awgn => ("awgn", "BPSK AWGN channel", &["ebn0_db"]),
-            Self::Bbsc => ("bbsc", "broadcast binary symmetric channel", &["alpha", "beta"]),
-            Self::BroadcastZ => ("broadcast-z", "broadcast Z-channel", &["alpha", "beta"]),
-            Self::OrMac => ("or-mac", "OR multiple-access channel", &["users"]),
+    /// The names of the kinds, each once.
+    pub fn kinds() -> Vec<&'static str> {
+        let mut names: Vec<&str> = Self::all().map(Self::name).collect();
+        names.dedup();
+        names
+    }
+
+    /// The parameters of all kinds, each name once.
+    pub fn all_parameters() -> Vec<&'static Parameter> {
+        let mut all: Vec<&Parameter> = Vec::new();
+        for parameter in Self::all().flat_map(Self::parameters) {
+            if all.iter().all(|known| known.name != parameter.name) {
+                all.push(parameter);
+            }
         }
+        all
+    }
+
+    /// What a parameter means for each kind that takes it, such as `bac: the probability that…`.
+    pub fn explain(parameter: &str) -> String {
+        let takers = Self::all().filter_map(|family| Some((family.name(), family.parameter(parameter)?.meaning)));
+        let takers: Vec<(&str, &str)> = takers.collect();
+        let clause = |alike: &[(&str, &str)]| {
+            format!("{}: {}", alike.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", "), alike[0].1)
+        };
+        takers.chunk_by(|a, b| a.1 == b.1).map(clause).collect::<Vec<_>>().join("; ")
+    }
+
+    /// The first family of this name that takes all of these parameters.
+    pub fn find(name: &str, parameters: &[&str]) -> Option<Self> {
+        Self::all()
+            .find(|family| family.name() == name && parameters.iter().all(|name| family.parameter(name).is_some()))
+    }
+
+    /// The parameters that the kinds of this name take, in words, each written by `spell`.
+    pub fn usage(name: &str, spell: impl Fn(&str) -> String) -> String {
+        let form = |family: Self| {
+            let names = family.takes_rows().then_some("rows").into_iter().chain(family.names());
+            names.map(&spell).collect::<Vec<_>>().join(" and ")
+        };
+        Self::all().filter(|family| family.name() == name).map(form).collect::<Vec<_>>().join(", or ")
+    }
+
+    pub fn with_rows(self, rows: Option<Rows>) -> Self {
+        Self { rows, ..self }
     }
 
     pub fn name(self) -> &'static str {
-        self.facts().0
+        self.kind.name
     }
 
     pub fn title(self) -> &'static str {
-        self.facts().1
+        self.kind.title
     }
 
-    pub fn parameters(self) -> &'static [&'static str] {
-        self.facts().2
+    pub fn parameters(self) -> &'static [Parameter] {
+        self.kind.parameters
     }
 
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|family| family.name() == name)
+    pub fn parameter(self, name: &str) -> Option<&'static Parameter> {
+        self.parameters().iter().find(|parameter| parameter.name == name)
+    }
+
+    pub fn names(self) -> Vec<&'static str> {
+        self.parameters().iter().map(|parameter| parameter.name).collect()
+    }
+
+    pub fn is_optical(self) -> bool {
+        self.kind.is_optical
+    }
+
+    pub fn takes_rows(self) -> bool {
+        self.kind.takes_rows
     }
 
     /// The parameters' values in words, such as `alpha = 0.01, beta = 0.1`.
     pub fn describe(self, values: &[f64]) -> String {
-        let pairs = self.parameters().iter().zip(values).map(|(name, value)| format!("{name} = {value}"));
+        let pairs = self.names().into_iter().zip(values).map(|(name, value)| format!("{name} = {value}"));
         pairs.collect::<Vec<_>>().join(", ")
     }
 
+    pub fn sharing(self) -> Sharing {
+        self.kind.sharing
+    }
+
     pub fn is_broadcast(self) -> bool {
-        matches!(self, Self::Bbsc | Self::BroadcastZ)
+        self.sharing() == Sharing::Broadcast
+    }
+
+    pub fn is_or(self) -> bool {
+        self.sharing() == Sharing::Or
     }
 
     /// The best and the worst value of parameter `free`, with the others at `values`.
     pub fn range(self, values: &[f64], free: usize) -> Range {
-        // A broadcast channel must carry something.
-        let useless = if self == Self::Bbsc { 0.5 } else { 1.0 } - 1e-9;
-        let (best, worst) = match self {
-            Self::Z | Self::Bec => (0.0, 1.0),
-            Self::Bsc => (0.0, 0.5),
-            Self::Bac => (0.0, 1.0 - values[1 - free]),
-            Self::Awgn => (20.0, -20.0),
-            Self::Bbsc | Self::BroadcastZ if free == 0 => (0.0, values[1]),
-            Self::Bbsc | Self::BroadcastZ => (values[0], useless),
-            Self::OrMac => (1.0, MAX_USERS as f64),
-        };
-        Range { best, worst }
+        (self.parameters()[free].range)(values)
     }
 
     /// The worst value of parameter `free` at which the channel still `carries` what is asked of
     /// it. `None` if even the best does not.
-    pub fn limit(self, values: &[f64], free: usize, rate: f64, carries: impl Fn(Medium) -> bool) -> Option<f64> {
-        let whole = |value: f64| if self == Self::OrMac { value.floor() } else { value };
-        let carries = |value: f64| {
-            let mut values = values.to_vec();
-            values[free] = whole(value);
-            self.at(&values, rate).is_ok_and(&carries)
-        };
-        let Range { best, worst } = self.range(values, free);
-        let below_edge = if self == Self::OrMac { 0.5 } else { 0.0 };
+    pub fn limit(self, values: &[f64], free: usize, signal: Signal, carries: impl Fn(Medium) -> bool) -> Option<f64> {
+        let unit = self.parameters()[free].unit;
+        let whole = |value: f64| if unit == Unit::Users { value.floor() } else { value };
+        let carries = |value: f64| self.varied(values, free, whole(value), signal).is_ok_and(&carries);
+        let Range { best, worst } = if unit == Unit::Decibels { ALL_DECIBELS } else { self.range(values, free) };
+        let below_edge = if unit == Unit::Users { 0.5 } else { 0.0 };
         let edge = || if carries(worst) { worst } else { whole(bisect(best, worst, carries) - below_edge) };
         carries(best).then(edge)
     }
 
-    /// Whether it has one user and one parameter.
-    pub fn is_simple(self) -> bool {
-        self.parameters().len() == 1 && self != Self::OrMac
+    /// For a channel with an SNR, its distance in dB from the least that allows the signal's rate.
+    pub fn gap_db(self, values: &[f64], signal: Signal) -> Option<f64> {
+        let free = self.parameters().iter().position(|parameter| parameter.unit == Unit::Decibels)?;
+        let allows = |medium: Medium| medium.bound(0, &[signal.density]) >= signal.needed_information();
+        Some(values[free] - self.limit(values, free, signal, allows)?)
     }
 
-    /// The channel at one value of each parameter. Only Eb/N0 needs the code's `rate`.
-    pub fn at(self, values: &[f64], rate: f64) -> Result<Medium> {
-        let first = values[0];
-        Ok(match self {
-            Self::Z => Medium::Single(Channel::z(first)?),
-            Self::Bsc => Medium::Single(Channel::bsc(first)?),
-            Self::Bac => Medium::Single(Channel::bac(first, values[1])?),
-            Self::Bec => Medium::Single(Channel::bec(first)?),
-            Self::Awgn => Medium::Single(Channel::awgn(first, rate)?),
-            Self::Bbsc => Medium::Broadcast(Broadcast::new(Superposition::Xor, first, values[1])?),
-            Self::BroadcastZ => Medium::Broadcast(Broadcast::new(Superposition::Or, first, values[1])?),
-            Self::OrMac => {
-                ensure!(
-                    first.fract() == 0.0 && (1.0..=MAX_USERS as f64).contains(&first),
-                    "an OR channel cannot have {first} users",
-                    "use a whole number from 1 to the limit of {MAX_USERS}"
-                );
-                Medium::OrMac { users: first as usize }
-            }
-        })
+    /// The channel at one value of each parameter.
+    pub fn at(self, values: &[f64], signal: Signal) -> Result<Medium> {
+        (self.kind.build)(Arguments { values, rows: self.rows, signal })
+    }
+
+    /// The same, with `value` for parameter `free`.
+    pub fn varied(self, values: &[f64], free: usize, value: f64, signal: Signal) -> Result<Medium> {
+        let mut values = values.to_vec();
+        values[free] = value;
+        self.at(&values, signal)
     }
 }
 
-/// The Z-channel that the other users of an OR channel make, when all send this density.
-pub(crate) fn or_mac_channel(users: usize, density: f64) -> Discrete {
-    Discrete::z(1.0 - libm::pow(1.0 - density, (users - 1) as f64))
-}
-
-/// The largest sum rate under single-user decoding, when all send this density.
-pub(crate) fn or_mac_sum_rate(users: usize, density: f64) -> f64 {
-    users as f64 * or_mac_channel(users, density).information(density)
-}
-
-/// The common density that gives the largest sum rate under single-user decoding.
-pub(crate) fn or_mac_density(users: usize) -> f64 {
-    let highest = (2.0 / users as f64).min(1.0);
-    peak(0.0, highest, |density| or_mac_channel(users, density).information(density))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_or_channels_sum_rate_tends_to_ln_2() {
-        let density = or_mac_density(10_000);
-        let sum_rate = 1e4 * or_mac_channel(10_000, density).information(density);
-        assert!((sum_rate - std::f64::consts::LN_2).abs() < 1e-3);
+impl Signal {
+    /// A hair above the rate, since no finite SNR reaches the input's entropy, although rounding would say so.
+    pub fn needed_information(self) -> f64 {
+        self.rate * (1.0 + 1e-9)
     }
 }

@@ -1,32 +1,35 @@
 //! Memoryless binary-input channels, their capacities, and the rate regions of shared ones.
 
-mod awgn;
-mod discrete;
 mod family;
+mod kind;
+mod likelihood;
+mod models;
 mod noise;
 mod normal;
+mod outputs;
 mod region;
+mod rows;
+mod shared;
 
-pub(crate) use discrete::Discrete;
-pub(crate) use family::{Family, Medium, Range, or_mac_channel, or_mac_density, or_mac_sum_rate};
+pub(crate) use family::{Family, Medium};
+pub(crate) use kind::{Parameter, Range, Sharing, Signal, Unit};
+pub(crate) use models::Model;
+pub(crate) use models::discrete::Discrete;
 pub(crate) use region::{Broadcast, Superposition};
+pub(crate) use rows::Rows;
+pub(crate) use shared::{or_interference, or_mac_channel, or_mac_density, or_mac_sum_rate};
 
 use crate::bits::Bits;
 use crate::error::{Result, ensure};
-use crate::numeric::{bisect, peak};
+use crate::numeric::{bisect, gaussian_tail};
 use crate::seed::{Seed, Stream};
-use awgn::Awgn;
+use kind::{Arguments, Kind};
+use models::with_model;
 use serde::{Deserialize, Serialize};
 
 /// A memoryless channel with a binary input.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Channel(Model);
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-enum Model {
-    Discrete(Discrete),
-    Awgn(Awgn),
-}
+pub struct Channel(models::Any);
 
 /// What a receiver knows of a codeword: each bit's likelihoods.
 #[derive(Clone, Debug)]
@@ -46,7 +49,7 @@ pub(crate) enum Evidence {
 impl Received {
     /// Takes log-likelihood ratios, ln P(y | 0) − ln P(y | 1). A NaN counts as an erasure.
     pub fn from_llrs(llrs: &[f32]) -> Self {
-        Self(Evidence::Soft(llrs.iter().map(|&llr| awgn::likelihoods(llr)).collect()))
+        Self(Evidence::Soft(llrs.iter().map(|&llr| likelihood::likelihoods(llr)).collect()))
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -80,57 +83,15 @@ impl Received {
     }
 }
 
-impl From<Discrete> for Channel {
-    fn from(discrete: Discrete) -> Self {
-        Self(Model::Discrete(discrete))
-    }
-}
-
 impl Channel {
-    /// The Z-channel: a 0 becomes a 1 with probability `p`, and a 1 always arrives.
-    pub fn z(p: f64) -> Result<Self> {
-        Self::bac(p, 0.0)
-    }
-
-    /// The binary symmetric channel with crossover probability `p`.
-    pub fn bsc(p: f64) -> Result<Self> {
-        Self::bac(p, p)
-    }
-
-    /// The binary asymmetric channel: `p01` is the probability that a 0 becomes a 1.
-    pub fn bac(p01: f64, p10: f64) -> Result<Self> {
-        Ok(Discrete { p01: probability(p01)?, p10: probability(p10)?, erasure: 0.0 }.into())
-    }
-
-    /// The binary erasure channel with erasure probability `p`.
-    pub fn bec(p: f64) -> Result<Self> {
-        Ok(Discrete { p01: 0.0, p10: 0.0, erasure: probability(p)? }.into())
-    }
-
-    /// BPSK on additive white Gaussian noise, at `ebn0_db` per information bit of a code of this rate.
-    pub fn awgn(ebn0_db: f64, rate: f64) -> Result<Self> {
-        ensure!(ebn0_db.abs() <= 200.0, "Eb/N0 of {ebn0_db} dB is out of range", "use -200 to 200 dB");
-        ensure!(rate > 0.0 && rate.is_finite(), "{rate} is not a code rate", "use a rate above 0");
-        Ok(Self(Model::Awgn(Awgn::new(ebn0_db, rate))))
-    }
-
     /// The mutual information, in bits per use, of an input with this ones density.
     pub fn information(&self, density: f64) -> f64 {
-        match &self.0 {
-            Model::Discrete(discrete) => discrete.information(density),
-            Model::Awgn(awgn) => awgn.information(density),
-        }
-        .max(0.0)
+        with_model!(self, |model| model.information(density)).max(0.0)
     }
 
     /// The ones density that reaches capacity.
     pub fn best_density(&self) -> f64 {
-        match &self.0 {
-            Model::Discrete(discrete) if discrete.p01 != discrete.p10 && self.information(0.5) > 1e-12 => {
-                peak(0.0, 1.0, |density| discrete.information(density))
-            }
-            _ => 0.5,
-        }
+        with_model!(self, |model| model.best_density())
     }
 
     /// The capacity in bits per use.
@@ -138,15 +99,18 @@ impl Channel {
         self.information(self.best_density())
     }
 
-    /// The normal approximation to the best rate in `length` channel uses, at a frame error rate below ½.
-    pub(crate) fn finite_length_rate(&self, length: usize, fer: f64) -> f64 {
-        let dispersion = match &self.0 {
-            Model::Discrete(discrete) => discrete.dispersion(self.best_density()),
-            Model::Awgn(awgn) => awgn.dispersion(),
-        };
-        let deviations = bisect(0.0, 40.0, |x| libm::erfc(x / std::f64::consts::SQRT_2) / 2.0 > fer);
-        let length = length as f64;
-        self.capacity() - (dispersion.max(0.0) / length).sqrt() * deviations + libm::log2(length) / (2.0 * length)
+    /// The normal approximation to the best rate in `length` channel uses, at this frame error rate.
+    pub fn finite_length_rate(&self, length: usize, fer: f64) -> f64 {
+        self.finite_length(self.best_density(), length).rate(fer)
+    }
+
+    /// The normal approximation for codes of this density and length.
+    pub(crate) fn finite_length(&self, density: f64, length: usize) -> FiniteLength {
+        let (dispersion, length) = (with_model!(self, |model| model.dispersion(density)), length.max(1) as f64);
+        FiniteLength {
+            middle: self.information(density) + libm::log2(length) / (2.0 * length),
+            deviation: (dispersion.max(0.0) / length).sqrt(),
+        }
     }
 
     /// Sends a codeword through noise drawn from `seed`.
@@ -154,47 +118,70 @@ impl Channel {
         self.send(codeword, &mut Seed::new(seed).rng())
     }
 
+    /// Takes this channel's outputs from elsewhere. Each constructor says what they are.
+    pub fn receive(&self, outputs: &[f32]) -> Result<Received> {
+        let llr = |&output: &f32| {
+            ensure!(output.is_finite(), "{output} is no output of a channel", "give finite numbers");
+            Ok(with_model!(self, |model| model.llr(output.into()))? as f32)
+        };
+        Ok(Received::from_llrs(&outputs.iter().map(llr).collect::<Result<Vec<f32>>>()?))
+    }
+
     /// The draws do not depend on the codeword, so rival codes can share their noise.
     pub(crate) fn send(&self, codeword: &Bits, rng: &mut Stream) -> Received {
-        match &self.0 {
-            Model::Discrete(discrete) => discrete.send(codeword, rng),
-            Model::Awgn(awgn) => awgn.send(codeword, rng),
-        }
+        with_model!(self, |model| model.send(codeword, rng))
     }
 
-    /// The Bhattacharyya parameter: two words that differ in d places are confused about this to the d.
     pub(crate) fn bhattacharyya(&self) -> f64 {
-        match &self.0 {
-            Model::Discrete(discrete) => discrete.bhattacharyya(),
-            Model::Awgn(awgn) => awgn.bhattacharyya(),
-        }
+        with_model!(self, |model| model.bhattacharyya())
     }
 
-    /// The LLR of an output drawn in proportion to √(P(y | 0)·P(y | 1)), where a 0 and a 1 are confused.
     pub(crate) fn tilted_llr(&self, rng: &mut Stream) -> f64 {
-        match &self.0 {
-            Model::Discrete(discrete) => discrete.tilted_llr(rng),
-            Model::Awgn(awgn) => awgn.tilted_llr(rng),
-        }
+        with_model!(self, |model| model.tilted_llr(rng))
+    }
+
+    pub(crate) fn sliced(&self) -> Discrete {
+        with_model!(self, |model| model.sliced())
+    }
+
+    pub(crate) fn for_density(&self, density: f64) -> Self {
+        with_model!(self, |model| model.for_density(density).into())
+    }
+
+    /// Whether a sparser code may send stronger ones.
+    pub(crate) fn limits_average_power(&self) -> bool {
+        self.for_density(0.25) != self.for_density(0.5)
     }
 
     /// This channel with its noise scaled until it carries `information` bits at this density, or
     /// as near to that as no noise comes.
     pub(crate) fn carrying(&self, information: f64, density: f64) -> Self {
-        let at = |noise: f64| match &self.0 {
-            Model::Discrete(discrete) => Self::from(discrete.with_noise(noise)),
-            Model::Awgn(_) => Self(Model::Awgn(Awgn::new(20.0 - 60.0 * noise, 1.0))),
-        };
+        let at = |noise: f64| with_model!(self, |model| Self::from(model.for_density(density).with_noise(noise)));
         at(bisect(0.0, 1.0, |noise| at(noise).information(density) > information))
     }
 }
 
 impl std::fmt::Display for Channel {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match &self.0 {
-            Model::Discrete(discrete) => discrete.fmt(f),
-            Model::Awgn(awgn) => awgn.fmt(f),
-        }
+        with_model!(self, |model| model.fmt(f))
+    }
+}
+
+/// The best rate of one length, as a normal distribution over the frame error rate.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FiniteLength {
+    middle: f64,
+    deviation: f64,
+}
+
+impl FiniteLength {
+    pub fn rate(self, fer: f64) -> f64 {
+        (self.middle - self.deviation * bisect(-40.0, 40.0, |x| gaussian_tail(x) > fer)).max(0.0)
+    }
+
+    /// The least frame error rate at `rate`.
+    pub fn fer(self, rate: f64) -> f64 {
+        gaussian_tail((self.middle - rate) / self.deviation.max(1e-300))
     }
 }
 
@@ -239,6 +226,59 @@ mod tests {
             [(Channel::bec(0.3), 0.21f64), (Channel::bsc(0.2), 0.64), (Channel::awgn(0.187, 0.5), 0.6597)]
         {
             assert!((loss(channel.unwrap()) - 3.0 * dispersion.sqrt() / 32.0).abs() < 1e-4);
+        }
+    }
+
+    fn every_kind() -> [Channel; 8] {
+        let soft = Channel::matrix(&[0.6, 0.25, 0.1, 0.05, 0.0], &[0.02, 0.08, 0.3, 0.4, 0.2]);
+        let counters = [Channel::poisson(3.0, 0.4), Channel::poisson(70.0, 900.0), Channel::poisson(0.8, 0.0)];
+        let [dim, bright, dark] = counters;
+        [
+            Channel::bac(0.1, 0.3),
+            Channel::awgn_esn0(-2.0),
+            Channel::ook(-1.0, 0.2),
+            Channel::ook_peak(4.0),
+            dim,
+            bright,
+            dark,
+            soft,
+        ]
+        .map(Result::unwrap)
+    }
+
+    #[test]
+    fn every_channels_noise_has_its_information_dispersion_and_bhattacharyya_parameter() {
+        let (count, density, mut rng) = (400_000, 0.2, Seed::new(1).rng());
+        let sent: Bits = (0..count).map(|at| at % 5 == 0).collect();
+        for channel in every_kind() {
+            let received = channel.transmit(&sent, 2);
+            let (mut sum, mut square, mut confusion, mut wrong) = (0.0, 0.0, 0.0, [0.0; 2]);
+            for (at, bit) in sent.iter().enumerate() {
+                let pair = received.pair(at).map(f64::from);
+                let bits = (pair[usize::from(bit)] / ((1.0 - density) * pair[0] + density * pair[1])).log2();
+                (sum, square) = (sum + bits, square + bits * bits);
+                confusion += (pair[usize::from(!bit)] / pair[usize::from(bit)]).sqrt();
+                wrong[usize::from(bit)] += f64::from(u8::from((pair[1] > pair[0]) != bit));
+            }
+            let [mean, square, confusion] = [sum, square, confusion].map(|total| total / count as f64);
+            assert!((mean - channel.information(density)).abs() < 0.006, "{channel}");
+            let dispersion = channel.finite_length(density, 1).deviation.powi(2);
+            assert!(((square - mean * mean) / dispersion - 1.0).abs() < 0.02, "{channel}");
+            assert!((confusion - channel.bhattacharyya()).abs() < 0.015, "{channel}");
+            let sliced = channel.sliced();
+            assert!((wrong[0] / 320e3 - sliced.p01).abs() < 0.004 && (wrong[1] / 80e3 - sliced.p10).abs() < 0.007);
+            // Tilted outputs give the smaller error area of one use: Σ min(P0, P1) = z·E[exp(−|L|/2)].
+            let tilted: f64 = (0..40_000).map(|_| (-channel.tilted_llr(&mut rng).abs() / 2.0).exp()).sum();
+            assert!((channel.bhattacharyya() * tilted / 4e4 - sliced.p01 - sliced.p10).abs() < 0.005, "{channel}");
+        }
+    }
+
+    #[test]
+    fn every_channel_can_be_made_better_and_worse() {
+        for channel in every_kind() {
+            for wanted in [0.02, 0.3, 0.7] {
+                assert!((channel.carrying(wanted, 0.2).information(0.2) - wanted).abs() < 1e-6, "{channel}");
+            }
         }
     }
 

@@ -1,9 +1,11 @@
 //! `nltc capacity`.
 
-use super::options::{named, number};
-use crate::channel::{Family, Medium, or_mac_density, or_mac_sum_rate};
+use super::options::{count, number};
+use super::parameters::{Parameters, wrong_parameters};
+use crate::channel::{Channel, Family, Medium, Signal, Unit, or_mac_density, or_mac_sum_rate};
 use crate::error::{Error, Result, ensure};
-use crate::numeric::bisect;
+use crate::results::USUAL_LIMIT_FER;
+use clap::builder::PossibleValuesParser;
 use serde_json::{Map, Value, json};
 
 /// Print a channel's capacity and best density, or a broadcast channel's region
@@ -11,12 +13,13 @@ use serde_json::{Map, Value, json};
 #[command(allow_negative_numbers = true)]
 #[command(
     after_help = "Examples:\n  nltc capacity z --p 0.793\n  nltc capacity z --rate 1/10          (the worst channel that carries this rate)\n  \
-    nltc capacity awgn --ebn0-db 0.3 --rate 1/3\n  nltc capacity bbsc --alpha 0.01 --beta 0.108 --rates 1/3,1/5\n  nltc capacity or-mac --users 6 --json"
+    nltc capacity awgn --ebn0-db 0.3 --rate 1/3\n  nltc capacity ook --rate 1/4 --length 4096 --fer 1e-3\n  \
+    nltc capacity matrix --rows '0.8,0.2,0;0,0.3,0.7'\n  nltc capacity bbsc --alpha 0.01 --beta 0.108 --rates 1/3,1/5\n  nltc capacity or-mac --users 6 --json"
 )]
 pub(super) struct Args {
     /// The kind of channel
-    #[arg(value_parser = named(Family::ALL.map(Family::name), Family::ALL))]
-    kind: Family,
+    #[arg(value_parser = PossibleValuesParser::new(Family::kinds()))]
+    kind: String,
     #[command(flatten)]
     parameters: Parameters,
     /// A code's rate: gives its efficiency, or with one of the channel's values left out, the limit for this rate
@@ -28,62 +31,18 @@ pub(super) struct Args {
     /// A ones density: gives the mutual information at it, and a limit is then that for this density
     #[arg(long, value_parser = number, conflicts_with = "rates")]
     density: Option<f64>,
+    /// The parameter whose limit to find, such as peak_snr_db [default: the usual one that is left out]
+    #[arg(long, value_name = "PARAMETER", value_parser = |name: &str| Ok::<_, String>(name.replace('-', "_")))]
+    along: Option<String>,
+    /// A codeword's bits: gives the best rate at that length, and a limit is then that for this length
+    #[arg(long, value_name = "N", value_parser = count)]
+    length: Option<u64>,
+    /// The frame error rate of that best rate [default: 1e-4]
+    #[arg(long, value_parser = number, requires = "length")]
+    fer: Option<f64>,
     /// Print JSON
     #[arg(long)]
     json: bool,
-}
-
-/// A channel's parameters, as in a manifest.
-#[derive(clap::Args)]
-struct Parameters {
-    /// z, bsc, bec: the crossover or erasure probability
-    #[arg(long, value_parser = number)]
-    p: Option<f64>,
-    /// bac: the probability that a 0 becomes a 1
-    #[arg(long, value_parser = number)]
-    p01: Option<f64>,
-    /// bac: the probability that a 1 becomes a 0
-    #[arg(long, value_parser = number)]
-    p10: Option<f64>,
-    /// awgn: Eb/N0 in dB
-    #[arg(long, value_parser = number, alias = "ebn0_db")]
-    ebn0_db: Option<f64>,
-    /// bbsc, broadcast-z: user 1's crossover probability
-    #[arg(long, value_parser = number)]
-    alpha: Option<f64>,
-    /// bbsc, broadcast-z: user 2's crossover probability
-    #[arg(long, value_parser = number)]
-    beta: Option<f64>,
-    /// or-mac: the number of users
-    #[arg(long, value_parser = number)]
-    users: Option<f64>,
-}
-
-impl Parameters {
-    /// The family's values in order, with `None` for one that was left out.
-    fn values(&self, family: Family) -> Result<Vec<Option<f64>>> {
-        let all = [
-            ("p", self.p),
-            ("p01", self.p01),
-            ("p10", self.p10),
-            ("ebn0_db", self.ebn0_db),
-            ("alpha", self.alpha),
-            ("beta", self.beta),
-            ("users", self.users),
-        ];
-        if all.iter().any(|(name, value)| value.is_some() && !family.parameters().contains(name)) {
-            return Err(wrong_parameters(family));
-        }
-        Ok(all.iter().filter(|(name, _)| family.parameters().contains(name)).map(|(_, value)| *value).collect())
-    }
-}
-
-fn wrong_parameters(family: Family) -> Error {
-    let flags: Vec<String> = family.parameters().iter().map(|name| format!("--{}", name.replace('_', "-"))).collect();
-    Error::new(
-        format!("these are not the parameters of a `{}` channel", family.name()),
-        format!("give {}; with a rate, leave one out to find its limit", flags.join(" and ")),
-    )
 }
 
 impl Args {
@@ -112,14 +71,30 @@ impl Args {
     }
 
     fn facts(&self) -> Result<Vec<(&'static str, Value)>> {
-        let (family, given, mut facts) = (self.kind, self.parameters.values(self.kind)?, Vec::new());
+        let family = self.parameters.family(&self.kind, self.along.as_deref())?;
+        let (given, mut facts) = (self.parameters.values(family, self.along.as_deref()), Vec::new());
         let shares = self.rate.iter().chain(&self.rates).chain(&self.density);
         ensure!(
             shares.clone().all(|&share| share > 0.0 && share <= 1.0),
             "a rate or density is out of range",
             "use values above 0 and at most 1"
         );
-        ensure!(family != Family::Awgn || self.rate.is_some(), "Eb/N0 depends on the code's rate", "give `--rate`");
+        let needs_rate = family.parameter("ebn0_db").is_some();
+        ensure!(
+            !needs_rate || self.rate.is_some(),
+            "Eb/N0 depends on the code's rate",
+            "give `--rate`, or `--esn0-db`"
+        );
+        ensure!(
+            self.length != Some(0) && self.fer.is_none_or(|fer| fer > 0.0 && fer < 1.0),
+            "the length or the FER is out of range",
+            "use a length of 1 or more, and a FER between 0 and 1"
+        );
+        ensure!(
+            self.length.is_none() || !family.is_broadcast() && !family.is_or(),
+            "the finite-length limit is for one user",
+            "remove `--length`, or name the channel that one user sees"
+        );
         let fits = if family.is_broadcast() {
             self.rate.or(self.density).is_none() && [0, 2].contains(&self.rates.len())
         } else {
@@ -133,12 +108,12 @@ impl Args {
         let mut values: Vec<f64> = given.iter().map(|value| value.unwrap_or_default()).collect();
         if let Some(free) = given.iter().position(Option::is_none) {
             if given[free + 1..].contains(&None) {
-                return Err(wrong_parameters(family));
+                return Err(wrong_parameters(&self.kind));
             }
-            values[free] = self.limit(&values, free)?;
-            facts.push((family.parameters()[free], json!(values[free])));
+            values[free] = self.limit(family, &values, free)?;
+            facts.push((family.names()[free], json!(values[free])));
         }
-        match family.at(&values, self.rate.unwrap_or(1.0))? {
+        match family.at(&values, self.signal())? {
             Medium::Single(channel) => {
                 facts
                     .extend([("capacity", json!(channel.capacity())), ("best_density", json!(channel.best_density()))]);
@@ -146,6 +121,15 @@ impl Args {
                 facts.extend(self.rate.map(|rate| ("efficiency", ratio(rate, channel.capacity()))));
                 let at_density = |(rate, density)| ("efficiency_at_density", ratio(rate, channel.information(density)));
                 facts.extend(self.rate.zip(self.density).map(at_density));
+                let is_given = self.rate.is_some() && !given.contains(&None);
+                let gap_db = is_given.then(|| family.gap_db(&values, self.signal())).flatten();
+                facts.extend(gap_db.map(|gap| ("gap_db", json!(gap))));
+                if self.length.is_some() {
+                    facts.push(("finite_length_rate", json!(self.best_rate(&channel, None))));
+                    let at_density =
+                        |density| ("finite_length_rate_at_density", json!(self.best_rate(&channel, Some(density))));
+                    facts.extend(self.density.map(at_density));
+                }
             }
             Medium::OrMac { users } => {
                 let sum_rate = |density: f64| or_mac_sum_rate(users, density);
@@ -176,35 +160,36 @@ impl Args {
         Ok(facts)
     }
 
+    fn signal(&self) -> Signal {
+        Signal { rate: self.rate.unwrap_or(1.0), density: self.density.unwrap_or(0.5) }
+    }
+
+    /// At this density or the best, and at the length if one is given.
+    fn best_rate(&self, channel: &Channel, density: Option<f64>) -> f64 {
+        let density = density.unwrap_or_else(|| channel.best_density());
+        match self.length {
+            Some(length) => channel.finite_length(density, length as usize).rate(self.fer.unwrap_or(USUAL_LIMIT_FER)),
+            None => channel.information(density),
+        }
+    }
+
     /// The worst value of parameter `free` that carries the rates asked for, at the density if one is given.
-    fn limit(&self, values: &[f64], free: usize) -> Result<f64> {
-        let family = self.kind;
-        let rate = self.rate.or(self.rates.first().copied()).ok_or_else(|| wrong_parameters(family))?;
-        // No finite Eb/N0 reaches the entropy of the input, although rounding would say so.
-        let needed = if family == Family::Awgn { rate * (1.0 + 1e-9) } else { rate };
+    fn limit(&self, family: Family, values: &[f64], free: usize) -> Result<f64> {
+        let rate = self.rate.or(self.rates.first().copied()).ok_or_else(|| wrong_parameters(&self.kind))?;
+        let (parameter, signal) = (&family.parameters()[free], Signal { rate, ..self.signal() });
+        let needed = if parameter.unit == Unit::Probability { rate } else { signal.needed_information() };
         let carries = |medium| match medium {
-            Medium::Single(channel) => {
-                self.density.map_or_else(|| channel.capacity(), |density| channel.information(density)) >= needed
-            }
+            Medium::Single(channel) => self.best_rate(&channel, self.density) >= needed,
             Medium::OrMac { users } => {
                 or_mac_sum_rate(users, self.density.unwrap_or_else(|| or_mac_density(users))) >= users as f64 * rate
             }
             Medium::Broadcast(channel) => channel.efficiency([rate, self.rates[1]]) <= 1.0,
         };
-        let (mut best, mut range) = (values.to_vec(), family.range(values, free));
-        best[free] = range.best;
-        family.at(&best, rate)?;
-        let limit = if family == Family::Awgn {
-            // A low rate or density puts the limit far outside the range of a simulation.
-            range.best = 150.0;
-            let carries = |value: f64| family.at(&[value], rate).is_ok_and(carries);
-            carries(range.best).then(|| bisect(range.best, range.worst, carries))
-        } else {
-            family.limit(values, free, rate, carries)
-        };
-        let name = family.parameters()[free];
+        let range = family.range(values, free);
+        family.varied(values, free, range.best, signal)?;
+        let (limit, name) = (family.limit(values, free, signal, carries), parameter.name);
         ensure!(
-            family != Family::OrMac || limit != Some(range.worst),
+            !family.is_or() || limit != Some(range.worst),
             "the limit is at or beyond the most users that nltc handles",
             "give `--users`"
         );

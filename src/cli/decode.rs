@@ -6,10 +6,9 @@ use super::options::OneCode;
 use super::stream::{Streams, format};
 use super::{print, print_while_read};
 use crate::bits::Bits;
-use crate::channel::Discrete;
 use crate::decode::Iterations;
 use crate::error::{Error, Kind, Result, ensure};
-use crate::formats::scalar;
+use crate::formats::channel::NamedChannel;
 use crate::formats::stream::{Format, Output};
 use crate::pipeline::note;
 
@@ -32,9 +31,10 @@ pub(super) struct Args {
     /// The form of the data: bits, bytes without their padding, or each bit's posterior [default: bytes for bytes, else bits]
     #[arg(long, value_name = "FORMAT", value_parser = format())]
     output: Option<Format>,
-    /// The channel that bits or bytes came through: z:P, bsc:P or bac:P01,P10 [default: the likeliest of a few]
-    #[arg(long, value_parser = channel)]
-    channel: Option<Discrete>,
+    /// The channel that the input came through, such as z:0.5, bac:0.1,0.2, ook:-1.5, ook:peak_snr_db=6, poisson:4,0.5
+    /// or 'matrix:0.8,0.2,0;0,0.3,0.7' [default for bits: the likeliest of a few]
+    #[arg(long, value_parser = |text: &str| NamedChannel::parse(text).map_err(|error| error.on_one_line()))]
+    channel: Option<NamedChannel>,
     /// The most iterations for a frame
     #[arg(long, value_name = "N", default_value_t = Iterations::default().max_iterations, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     max_iterations: u32,
@@ -45,34 +45,30 @@ pub(super) struct Args {
     streams: Streams,
 }
 
-fn channel(text: &str) -> std::result::Result<Discrete, String> {
-    let (kind, values) = text.split_once(':').unwrap_or((text, ""));
-    let values: Option<Vec<f64>> =
-        values.split(',').map(|value| scalar::number(value).ok().filter(|p| (0.0..=1.0).contains(p))).collect();
-    match (kind, values.as_deref()) {
-        ("z", Some(&[p])) => Ok(Discrete::z(p)),
-        ("bsc", Some(&[p])) => Ok(Discrete::bsc(p)),
-        ("bac", Some(&[p01, p10])) => Ok(Discrete { p01, p10, erasure: 0.0 }),
-        _ => Err("write z:P, bsc:P or bac:P01,P10, with probabilities from 0 to 1".to_owned()),
-    }
-}
-
 impl Args {
     pub fn run(self) -> Result<()> {
         let format = self.output.unwrap_or(if self.format == Format::Bytes { Format::Bytes } else { Format::Bits });
         ensure!(
-            !self.format.is_soft() || self.channel.is_none(),
+            self.format != Format::Llr || self.channel.is_none(),
             "LLRs describe their channel already",
-            "remove `--channel`"
+            "remove `--channel`, or give the channel's outputs with `--format samples`"
         );
         ensure!(
-            self.format.is_soft() || format.is_soft() || !self.streams.flip_llrs,
+            self.format != Format::Samples || self.channel.is_some(),
+            "samples need their channel",
+            "give `--channel`"
+        );
+        ensure!(format != Format::Samples, "the data has no samples", "use `--output bits`, `bytes` or `llr`");
+        let has_llrs = self.format.is_soft() && self.channel.is_none();
+        ensure!(
+            has_llrs || format.is_soft() || !self.streams.flip_llrs,
             "there are no LLRs to flip",
             "remove `--flip-llrs`, or give `--format llr`"
         );
         let hearing = Hearing {
-            sign: self.format.is_soft().then(|| self.streams.sign()),
-            channel: self.channel,
+            is_soft: self.format.is_soft(),
+            sign: self.streams.sign(),
+            channel: self.channel.as_ref(),
             iterations: Iterations { max_iterations: self.max_iterations, early_stop: true },
             backend: self.code.work.backend,
         };
@@ -95,17 +91,20 @@ impl Args {
                 Ok(rest) => break self.check_end(rest.len(), length, failures.count),
                 Err(error) => break Err(error),
             };
-            let decoded = listener.decode(&values);
+            let decoded = match listener.decode(&values) {
+                Ok(decoded) => decoded,
+                Err(error) => break Err(error.within(Some(format!("frame {}", failures.frames + 1)))),
+            };
             let data = decoded.data.combine(&scrambler, |a, b| a ^ b);
             let bytes = match format {
                 Format::Bits => output.bits(&data),
                 Format::Bytes => waiting.replace(data).map(|data| output.bits(&data)).unwrap_or_default(),
-                Format::Llr | Format::F32 => output.llrs(listener.llrs().into_iter()),
+                Format::Llr | Format::F32 | Format::Samples => output.llrs(listener.llrs().into_iter()),
             };
             failures.add(decoded.converged);
-            if self.format.is_soft() && failures.count == failures.frames && failures.frames <= SIGN_TRIES {
+            if has_llrs && failures.count == failures.frames && failures.frames <= SIGN_TRIES {
                 failures.suits_other_sign |=
-                    listener.decode(&values.iter().map(|llr| -llr).collect::<Vec<_>>()).converged;
+                    listener.decode(&values.iter().map(|llr| -llr).collect::<Vec<_>>())?.converged;
             }
             if !print_while_read(&bytes)? {
                 waiting = None;

@@ -30,14 +30,14 @@ pub(super) fn fitting(
             let loaded = earlier()?.into_iter().next().ok_or(refusal)?;
             announce(loaded.edition, "the latest has no such code");
             let input = open(loaded.code.codeword_bits())?;
-            return Ok((Listener::new(loaded.code, hearing), input));
+            return Ok((Listener::new(loaded.code, hearing)?, input));
         }
         built => built?,
     };
     let is_designed =
         matches!(&latest.spec.recipe, Recipe::Turbo(turbo) if matches!(turbo.tables, Tables::Designed(_)));
     let mut input = open(latest.code.codeword_bits())?;
-    let mut listener = Listener::new(latest.code.clone(), hearing);
+    let mut listener = Listener::new(latest.code.clone(), hearing)?;
     // Editions' designs are unrelated, and dear to build. Their other codes differ only in a pattern of
     // puncturing, so the wrong one may nearly fit.
     if experiment.names_edition
@@ -50,8 +50,8 @@ pub(super) fn fitting(
     let mut others: Vec<(Edition, Listener)> = earlier()?
         .into_iter()
         .filter(differs)
-        .map(|other| (other.edition, Listener::new(other.code, hearing)))
-        .collect();
+        .map(|other| Ok((other.edition, Listener::new(other.code, hearing)?)))
+        .collect::<Result<_>>()?;
     for frame in 0..if others.is_empty() { 0 } else { PROBES } {
         let (mut best, mut winner) = (fit(&mut listener, &mut input, frame)?, None);
         let mut is_tied = false;
@@ -77,7 +77,7 @@ pub(super) fn fitting(
 /// The share of a frame's bits that its decoding explains, if it is whole and converges.
 fn fit(listener: &mut Listener, input: &mut Stdin, frame: usize) -> Result<Option<f64>> {
     let length = listener.code.codeword_bits();
-    let decoded = input.peek(frame, length)?.map(|values| listener.decode(&values));
+    let decoded = input.peek(frame, length)?.and_then(|values| listener.decode(&values).ok());
     Ok(decoded.filter(|decoded| decoded.converged).map(|decoded| decoded.fit.information / length as f64))
 }
 

@@ -34,6 +34,7 @@ impl Args {
             "data to encode cannot be LLRs",
             "use `--format bits` or `bytes`; `--output llr` writes codewords as LLRs"
         );
+        ensure!(self.output != Some(Format::Samples), "only a channel makes samples", "use `--output bits` or `llr`");
         let code = self.code.build()?.code;
         let frame = code.info_bits();
         let mut input = self.streams.input(self.format, frame)?;

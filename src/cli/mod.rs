@@ -13,6 +13,7 @@ mod init;
 mod listener;
 mod options;
 mod owners;
+mod parameters;
 mod run;
 mod stream;
 

@@ -7,11 +7,12 @@ use std::io::StdinLock;
 
 pub(super) type Stdin = Input<StdinLock<'static>>;
 
-const FORMATS: [(&str, Format, &str); 4] = [
+const FORMATS: [(&str, Format, &str); 5] = [
     ("bits", Format::Bits, "0 and 1 as text, with or without separators"),
     ("bytes", Format::Bytes, "Eight bits to a byte, first bit most significant"),
     ("llr", Format::Llr, "ln P(0) − ln P(1) as text: a list, a table or JSON"),
-    ("f32", Format::F32, "The same as little-endian 32-bit floats"),
+    ("f32", Format::F32, "The same as little-endian 32-bit floats; with --channel, samples"),
+    ("samples", Format::Samples, "The outputs of --channel as text: amplitudes, counts or a matrix's columns"),
 ];
 
 pub(super) fn format() -> impl TypedValueParser<Value = Format> {

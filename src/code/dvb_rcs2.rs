@@ -1,7 +1,7 @@
 //! The linear turbo code of DVB-RCS2 (ETSI EN 301 545-2), and its extension to lower rates.
 
 use super::puncture::{self, Keep};
-use super::{Constituent, Encoders, Interleaver, LabelTable, Trellis};
+use super::{Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis};
 use crate::edition::Edition;
 use crate::error::{Error, Result, ensure};
 
@@ -96,7 +96,11 @@ fn unpunctured(rate: f64) -> Result<Encoders> {
         "use a rate of 1/65 or more"
     );
     let constituent = Constituent::new(Trellis::duo_binary_16(), parities(needed as u32)?);
-    Ok(Encoders { constituents: [constituent.clone(), constituent], systematic: true, tail_biting: true })
+    Ok(Encoders {
+        constituents: [constituent.clone(), constituent],
+        systematic: true,
+        termination: Termination::TailBiting,
+    })
 }
 
 /// The table of the first `bits` parities.

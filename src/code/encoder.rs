@@ -28,7 +28,7 @@ impl Path {
             drift[side][usize::from(state)] ^ drive[side][usize::from(symbol & 15)]
         };
         let (mut first, mut second) = (0, 0);
-        if code.encoders.tail_biting {
+        if code.encoders.termination.is_tail_biting() {
             for symbols in &steps {
                 (first, second) = (next(0, first, symbols[0]), next(1, second, symbols[1]));
             }
@@ -70,6 +70,11 @@ impl Path {
             }
         }
         codeword.push(gathered, count);
+        let sides = code.encoders.constituents.iter().zip(&code.tails).zip(self.0[self.0.len() - 1].map(usize::from));
+        for ((side, tail), branch) in sides.filter(|((_, tail), _)| tail.bits() > 0) {
+            let symbols = side.trellis.symbols();
+            codeword.append(&tail.words[side.trellis.next(branch / symbols, branch % symbols)]);
+        }
         codeword
     }
 }

@@ -47,6 +47,19 @@ impl Interleaver {
         Ok(Self::regular(Spread::construct(symbols, [None; 3], seed)?.1, true))
     }
 
+    /// The quadratic permutation polynomial (`f1`·j + `f2`·j²) mod `symbols`, if that is a permutation.
+    pub fn qpp(symbols: usize, f1: u64, f2: u64) -> Result<Self> {
+        let position = |j: u128| ((u128::from(f1) * j + u128::from(f2) * j * j) % symbols as u128) as u32;
+        Self::new((0..symbols as u128).map(position).collect(), false).map_err(|_| {
+            Error::new(
+                format!("({f1}·j + {f2}·j²) mod {symbols} is no permutation"),
+                format!(
+                    "choose f1 with no factor in common with {symbols}, and f2 as a multiple of each of its primes"
+                ),
+            )
+        })
+    }
+
     /// For an `order` that is known to hold each position once.
     pub(crate) fn regular(order: Vec<u32>, swap: bool) -> Self {
         Self { order, swap, symbols: Vec::new() }

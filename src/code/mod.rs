@@ -6,12 +6,16 @@ mod degrees;
 pub(crate) mod dvb_rcs2;
 mod encoder;
 mod interleaver;
+pub(crate) mod lte;
 mod pattern;
 mod permutation;
+mod polynomials;
 pub(crate) mod puncture;
+mod rate_matching;
 mod scrambler;
 mod spread;
 mod table;
+mod termination;
 mod trellis;
 mod turbo;
 
@@ -20,15 +24,19 @@ pub(crate) use degrees::{Degrees, MAX_COPIES};
 pub(crate) use encoder::Path;
 pub use interleaver::Interleaver;
 pub(crate) use permutation::PermutationCode;
+pub(crate) use polynomials::Polynomials;
+pub(crate) use rate_matching::RateMatching;
 pub(crate) use scrambler::Scrambler;
 pub(crate) use spread::Spread;
 pub use table::LabelTable;
+pub(crate) use termination::{Tail, Termination};
 pub use trellis::Trellis;
 pub(crate) use trellis::frame_symbols;
 pub use turbo::TurboCode;
 pub(crate) use turbo::{Constituent, Encoders, Schedule, Section};
 
 use crate::bits::Bits;
+use crate::channel::Signal;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -75,6 +83,10 @@ impl Code {
             Self::Turbo(code) => code.ones_density(),
             Self::Permutation(code) => code.weight as f64 / code.length as f64,
         }
+    }
+
+    pub fn signal(&self) -> Signal {
+        Signal { rate: self.rate(), density: self.ones_density() }
     }
 
     /// Encodes exactly [`Self::info_bits`] bits.

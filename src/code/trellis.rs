@@ -154,7 +154,7 @@ pub(crate) fn frame_symbols(trellises: [&Trellis; 2], info_bits: usize, tail_bit
     ensure!(
         !nearest.is_empty(),
         "this trellis cannot tail-bite at any length, because its feedback has an odd number of taps",
-        "use an even number of taps, or set `tail_biting: false`"
+        "use an even number of taps, or set `termination: zero` or `open`"
     );
     ensure!(
         info_bits >= 2 * width && info_bits.is_multiple_of(width),
@@ -163,7 +163,7 @@ pub(crate) fn frame_symbols(trellises: [&Trellis; 2], info_bits: usize, tail_bit
     );
     Err(crate::error::Error::new(
         format!("{} symbols are a multiple of the feedback's period, so tail-biting is impossible", info_bits / width),
-        format!("the nearest block size that works is {nearest}"),
+        format!("the nearest block size that works is {nearest}; any size works with `termination: zero`"),
     ))
 }
 

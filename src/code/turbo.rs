@@ -1,6 +1,9 @@
 //! Parallel concatenation of two table-driven trellis encoders.
 
-use super::{Bch, Degrees, Interleaver, LabelTable, MAX_CODEWORD_BITS, Path, Scrambler, Trellis, frame_symbols};
+use super::{
+    Bch, Degrees, Interleaver, LabelTable, MAX_CODEWORD_BITS, Path, RateMatching, Scrambler, Tail, Termination,
+    Trellis, frame_symbols,
+};
 use crate::bits::{Bits, low_mask};
 use crate::error::{Error, Result, ensure};
 use serde::{Deserialize, Serialize};
@@ -22,8 +25,8 @@ pub(crate) struct Constituent {
 pub(crate) struct Encoders {
     pub constituents: [Constituent; 2],
     pub systematic: bool,
-    /// Otherwise both encoders start at state zero and end anywhere.
-    pub tail_biting: bool,
+    #[serde(rename = "tail_biting")]
+    pub termination: Termination,
 }
 
 /// A table as punctured by one mask, and the number of steps that use it.
@@ -43,7 +46,7 @@ pub(crate) struct Schedule {
 /// A turbo code whose constituents take their outputs from look-up tables.
 ///
 /// A codeword holds, step by step: the systematic bits if any, encoder 1's kept bits, and
-/// encoder 2's kept bits.
+/// encoder 2's kept bits. With zero termination, encoder 1's tail follows, and then encoder 2's.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "Parts", into = "Parts")]
 pub struct TurboCode {
@@ -53,6 +56,8 @@ pub struct TurboCode {
     /// Its word, padded with zeros, is what the encoders take.
     pub(crate) outer: Option<Bch>,
     pub(crate) schedules: [Schedule; 2],
+    pub(crate) tails: [Tail; 2],
+    pub(crate) matching: Option<RateMatching>,
     /// The symbols of data in a frame.
     pub(crate) symbols: usize,
 }
@@ -67,6 +72,8 @@ struct Wrapping {
     seed: Option<u16>,
     #[serde(skip_serializing_if = "Option::is_none")]
     outer: Option<Bch>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    matched_bits: Option<usize>,
 }
 
 impl Constituent {
@@ -153,12 +160,16 @@ impl TurboCode {
     /// A tail-biting, unpunctured code with one table for each encoder and as many symbols as the interleaver.
     pub fn new(trellis: &Trellis, tables: [LabelTable; 2], interleaver: Interleaver, systematic: bool) -> Result<Self> {
         let constituents = tables.map(|table| Constituent::new(trellis.clone(), table));
-        Self::assemble(Encoders { constituents, systematic, tail_biting: true }, interleaver)
+        Self::assemble(Encoders { constituents, systematic, termination: Termination::TailBiting }, interleaver)
     }
 
     pub(crate) fn assemble(encoders: Encoders, interleaver: Interleaver) -> Result<Self> {
         let [first, second] = encoders.constituents.each_ref().map(|constituent| &constituent.trellis);
-        frame_symbols([first, second], interleaver.order.len() * encoders.input_bits() as usize, encoders.tail_biting)?;
+        frame_symbols(
+            [first, second],
+            interleaver.order.len() * encoders.input_bits() as usize,
+            encoders.termination.is_tail_biting(),
+        )?;
         ensure!(
             interleaver.is_regular() || !encoders.systematic,
             "an irregular code cannot be systematic",
@@ -182,7 +193,10 @@ impl TurboCode {
     /// For EXIT analysis, whose frames have a length of their own and need not meet the rate exactly.
     pub(crate) fn assemble_unchecked(encoders: Encoders, interleaver: Interleaver) -> Result<Self> {
         let ([first, second], steps) = (&encoders.constituents, interleaver.order.len());
+        let has_tails = encoders.termination == Termination::Zero;
         Ok(Self {
+            tails: [first, second].map(|side| if has_tails { Tail::new(side, steps) } else { Tail::default() }),
+            matching: None,
             schedules: [first.schedule(steps)?, second.schedule(steps)?],
             symbols: interleaver.symbol_count(),
             encoders,
@@ -196,11 +210,17 @@ impl TurboCode {
     pub fn punctured(&self, masks: [u64; 2]) -> Result<Self> {
         let mut encoders = self.encoders.clone();
         encoders.constituents.iter_mut().zip(masks).for_each(|(constituent, mask)| constituent.masks = vec![mask]);
-        Ok(Self {
-            scrambler: self.scrambler,
-            outer: self.outer.clone(),
-            ..Self::assemble(encoders, self.interleaver.clone())?
-        })
+        let code = Self::assemble(encoders, self.interleaver.clone())?;
+        Self { scrambler: self.scrambler, outer: self.outer.clone(), ..code }.matched(self.matched_bits())
+    }
+
+    /// With LTE's rate matching to this many bits, or without.
+    pub(crate) fn matched(self, bits: Option<usize>) -> Result<Self> {
+        Ok(Self { matching: bits.map(|bits| RateMatching::new(&self, bits)).transpose()?, ..self })
+    }
+
+    pub(crate) fn matched_bits(&self) -> Option<usize> {
+        self.matching.as_ref().map(|matching| matching.bits)
     }
 
     /// The same code with or without a scrambler, which lets constant and periodic data keep the
@@ -223,7 +243,17 @@ impl TurboCode {
 
     /// The transmitted bits in a frame.
     pub fn codeword_bits(&self) -> usize {
-        self.steps() * self.systematic_bits() as usize + self.schedules[0].bits() + self.schedules[1].bits()
+        self.matched_bits().unwrap_or_else(|| self.unmatched_bits())
+    }
+
+    pub(crate) fn unmatched_bits(&self) -> usize {
+        self.tail_start(1) + self.tails[1].bits()
+    }
+
+    /// Where an encoder's tail begins, before any rate matching.
+    pub(crate) fn tail_start(&self, side: usize) -> usize {
+        let body = self.steps() * self.systematic_bits() as usize + self.schedules[0].bits() + self.schedules[1].bits();
+        body + side * self.tails[0].bits()
     }
 
     /// Information bits per transmitted bit.
@@ -233,7 +263,9 @@ impl TurboCode {
 
     /// The expected share of ones among all transmitted bits, for uniformly random data.
     pub fn ones_density(&self) -> f64 {
-        density(&self.schedules, self.steps() * self.systematic_bits() as usize)
+        let body = density(&self.schedules, self.steps() * self.systematic_bits() as usize);
+        let surplus: f64 = self.tails.iter().map(|tail| tail.mean_ones() - body * tail.bits() as f64).sum();
+        body + surplus / self.unmatched_bits() as f64
     }
 
     /// Each degree's share of the symbols. A symbol of degree d enters each encoder d/2 times.
@@ -263,7 +295,8 @@ impl TurboCode {
 
     fn encode_whitened(&self, data: &Bits) -> Bits {
         let word = self.outer.as_ref().map(|outer| outer.encode(data).slice(0, self.inner_bits()));
-        Path::new(self, word.as_ref().unwrap_or(data)).codeword(self)
+        let word = Path::new(self, word.as_ref().unwrap_or(data)).codeword(self);
+        self.matching.as_ref().map(|matching| matching.select(&word)).unwrap_or(word)
     }
 
     /// Encoder 1's inputs: the data, with any repeats.
@@ -284,14 +317,16 @@ impl TryFrom<Parts> for TurboCode {
     type Error = Error;
 
     fn try_from(Parts(encoders, interleaver, wrapping): Parts) -> Result<Self> {
-        let Wrapping { seed, outer } = wrapping.unwrap_or_default();
-        Ok(Self { scrambler: seed.map(|seed| Scrambler { seed }), outer, ..Self::assemble(encoders, interleaver)? })
+        let Wrapping { seed, outer, matched_bits } = wrapping.unwrap_or_default();
+        let scrambler = seed.map(|seed| Scrambler { seed });
+        Self { scrambler, outer, ..Self::assemble(encoders, interleaver)? }.matched(matched_bits)
     }
 }
 
 impl From<TurboCode> for Parts {
     fn from(code: TurboCode) -> Self {
-        let (seed, outer) = (code.scrambler.map(|scrambler| scrambler.seed), code.outer);
-        Self(code.encoders, code.interleaver, (seed.is_some() || outer.is_some()).then_some(Wrapping { seed, outer }))
+        let (seed, matched_bits) = (code.scrambler.map(|scrambler| scrambler.seed), code.matched_bits());
+        let is_wrapped = seed.is_some() || code.outer.is_some() || matched_bits.is_some();
+        Self(code.encoders, code.interleaver, is_wrapped.then_some(Wrapping { seed, outer: code.outer, matched_bits }))
     }
 }

@@ -24,6 +24,9 @@ pub(crate) struct Layout {
     pub octets: usize,
     /// For each symbol, its branch at each of the `states` positions.
     pub slots: Vec<Slot>,
+    /// Each state's position, and that of the state which follows it on a zero.
+    pub positions: Vec<usize>,
+    pub drifted: Vec<usize>,
     pub(super) shuffle: Option<Shuffle>,
 }
 
@@ -47,7 +50,10 @@ impl Layout {
             let position = arrangement.as_ref().map_or(from.into(), |(position_of, _)| position_of[usize::from(to)]);
             slots[branch % symbols * states + position] = Slot { from, to };
         }
-        Self { states, symbols, octets: states.div_ceil(8), slots, shuffle: arrangement.map(|(_, shuffle)| shuffle) }
+        let (positions, shuffle) = arrangement.unzip();
+        let positions = positions.unwrap_or_else(|| (0..states).collect());
+        let drifted = (0..states).map(|state| positions[trellis.next(state, 0)]).collect();
+        Self { states, symbols, octets: states.div_ceil(8), slots, positions, drifted, shuffle }
     }
 
     /// The vectors in one row of branch weights.

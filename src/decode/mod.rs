@@ -1,5 +1,6 @@
 //! Iterative decoding with exact symbol-wise MAP constituents.
 
+mod ends;
 mod exchange;
 mod fit;
 mod kernel;

@@ -3,7 +3,7 @@
 use super::{Backend, Decoder, Iterations};
 use crate::bits::{Bits, low_mask};
 use crate::channel::{Channel, Received};
-use crate::code::{Constituent, Encoders, Interleaver, LabelTable, Trellis, TurboCode};
+use crate::code::{Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode};
 use crate::seed::{Seed, Stream};
 use rand::{Rng, RngExt};
 use std::sync::Arc;
@@ -31,7 +31,7 @@ fn random_code(
     bits: u32,
     steps: usize,
     systematic: bool,
-    tail_biting: bool,
+    termination: Termination,
     rng: &mut Stream,
 ) -> Option<Arc<TurboCode>> {
     let constituents = [(); 2].map(|()| Constituent {
@@ -44,7 +44,7 @@ fn random_code(
             .collect(),
         masks: (0..rng.random_range(1..4)).map(|_| rng.next_u64() & rng.next_u64() & low_mask(bits - 1)).collect(),
     });
-    let encoders = Encoders { constituents, systematic, tail_biting };
+    let encoders = Encoders { constituents, systematic, termination };
     TurboCode::assemble(encoders, Interleaver::random(steps, rng.next_u64())).ok().map(Arc::new)
 }
 
@@ -72,6 +72,9 @@ fn enumerate(code: &TurboCode, received: &Received, prior: &[f32]) -> Vec<f64> {
             weight *= f64::from(prior[step * symbols + symbol(step)]);
             state = trellis.next(state, symbol(step));
         }
+        for (at, bit) in (code.tail_start(0)..).zip(code.tails[0].words.get(state).into_iter().flat_map(Bits::iter)) {
+            weight *= f64::from(received.pair(at)[usize::from(bit)]);
+        }
         for index in (0..steps).map(|step| step * symbols + symbol(step)) {
             totals[index] += weight / f64::from(prior[index]);
         }
@@ -85,8 +88,9 @@ fn posteriors_match_brute_force_enumeration() {
     let mut compared = 0;
     for trellis in trellises(&mut rng) {
         for (channel, bits) in channels().into_iter().zip([5, 17, 9, 6, 2]) {
+            let termination = if rng.random_bool(0.5) { Termination::Open } else { Termination::Zero };
             let (symbols, steps) = (trellis.symbols(), (13 / trellis.input_bits() as usize).min(7));
-            let Some(code) = random_code(&trellis, bits, steps, false, false, &mut rng) else { continue };
+            let Some(code) = random_code(&trellis, bits, steps, false, termination, &mut rng) else { continue };
             let received = channel.send(&code.codeword(&Bits::random(code.info_bits(), &mut rng)), &mut rng);
             let prior: Vec<f32> = (0..steps * symbols).map(|_| rng.random_range(0.05..1.0)).collect();
             let expected = enumerate(&code, &received, &prior);
@@ -122,8 +126,9 @@ fn back_ends_give_the_same_bits_and_no_denormals() {
     for trellis in trellises(&mut rng) {
         for (channel, bits) in channels().into_iter().chain(extremes).zip([9, 64, 4, 7, 2, 30, 8]) {
             let (steps, systematic) = (rng.random_range(40..90), bits < 8);
-            let tail_biting = trellis.circulation(steps).is_some();
-            let code = random_code(&trellis, bits, steps, systematic, tail_biting, &mut rng).unwrap();
+            let termination =
+                if trellis.circulation(steps).is_some() { Termination::TailBiting } else { Termination::Zero };
+            let code = random_code(&trellis, bits, steps, systematic, termination, &mut rng).unwrap();
             let received = channel.send(&code.codeword(&Bits::random(code.info_bits(), &mut rng)), &mut rng);
             let outcome = |backend| {
                 let mut decoder = Decoder::on(code.clone(), backend);
@@ -149,7 +154,8 @@ fn noiseless_frames_round_trip_over_trellises_puncturings_and_lengths() {
             // Either the data is sent, or the labels are wide enough to tell all branches apart.
             let (steps, systematic) = (rng.random_range(2..120), rng.random_bool(0.5));
             let bits = if systematic { rng.random_range(1..12) } else { rng.random_range(48..=64) };
-            let Some(code) = random_code(&trellis, bits, steps, systematic, rng.random_bool(0.7), &mut rng) else {
+            let termination = Termination::ALL[rng.random_range(0..3)];
+            let Some(code) = random_code(&trellis, bits, steps, systematic, termination, &mut rng) else {
                 continue;
             };
             let data = Bits::random(code.info_bits(), &mut rng);

@@ -60,6 +60,8 @@ pub struct Decoder {
 struct Side {
     layout: Layout,
     weights: BranchWeights,
+    /// What the frame itself says of its ends, and where the last pass left them.
+    given_ends: Ends,
     ends: Ends,
     /// Where each step's label begins in the codeword.
     starts: Vec<u32>,
@@ -116,7 +118,8 @@ impl Decoder {
         let sides = [0, 1].map(|side| {
             let layout = Layout::new(&code.encoders.constituents[side].trellis);
             let weights = BranchWeights::new(&layout, &code.schedules[side]);
-            Side { ends: Ends::new(&layout, true), layout, weights, starts: vec![0; steps] }
+            let ends = Ends::unknown(layout.states);
+            Side { given_ends: ends.clone(), ends, layout, weights, starts: vec![0; steps] }
         });
         let mut readings = vec![0; if code.interleaver.is_regular() { 0 } else { code.symbols }];
         (0..).zip(&code.interleaver.symbols).for_each(|(step, &symbol)| readings[symbol as usize] = step);
@@ -177,9 +180,12 @@ impl Decoder {
 
     /// Begins a frame, with nothing known from either decoder.
     pub(crate) fn load(&mut self, received: &Received) {
-        for (side, schedule) in self.sides.iter_mut().zip(&self.code.schedules) {
+        let restored = self.code.matching.as_ref().map(|matching| matching.restore(received));
+        let received = restored.as_ref().unwrap_or(received);
+        for (index, (side, schedule)) in self.sides.iter_mut().zip(&self.code.schedules).enumerate() {
             with_lanes!(self.backend, |lanes| side.weights.load(lanes, received, schedule, &side.starts));
-            side.ends = Ends::new(&side.layout, true);
+            side.given_ends = Ends::given(&self.code, index, received);
+            side.ends.clone_from(&side.given_ends);
         }
         self.extrinsic.fill(1.0);
         self.repeats.forget();
@@ -236,9 +242,9 @@ impl Decoder {
     /// Runs one constituent decoder on the other's latest extrinsic values.
     pub(crate) fn pass(&mut self, side: usize) {
         self.hand_over(side);
-        let Side { layout, weights, ends, .. } = &mut self.sides[side];
-        if !self.code.encoders.tail_biting {
-            *ends = Ends::new(layout, false);
+        let Side { layout, weights, given_ends, ends, .. } = &mut self.sides[side];
+        if !self.code.encoders.termination.is_tail_biting() {
+            ends.clone_from(given_ends);
         }
         let (steps, prior, extrinsic) = (self.code.steps(), &self.prior[..], &mut self.extrinsic[..]);
         let pass = Pass { layout, weights, steps, prior, extrinsic, metrics: &mut self.metrics, ends };

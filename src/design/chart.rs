@@ -4,7 +4,7 @@ use super::exit::{Sample, gaussian_messages, information, input_bits, prior_chan
 use super::floor::{error_gain, exposed_share};
 use crate::bits::Bits;
 use crate::channel::Channel;
-use crate::code::{Degrees, Encoders, Interleaver, TurboCode};
+use crate::code::{Degrees, Encoders, Interleaver, Termination, TurboCode};
 use crate::decode::{Backend, Decoder};
 use crate::error::Result;
 use crate::seed::Seed;
@@ -65,7 +65,10 @@ fn curve(
         || Interleaver::regular((0..steps as u32).collect(), false),
         |degrees| degrees.scaled_to(steps).in_order(),
     );
-    let code = Arc::new(TurboCode::assemble_unchecked(Encoders { tail_biting: false, ..encoders.clone() }, order)?);
+    let code = Arc::new(TurboCode::assemble_unchecked(
+        Encoders { termination: Termination::Open, ..encoders.clone() },
+        order,
+    )?);
     let data = Bits::random(code.info_bits(), &mut rng);
     let mut decoder = Decoder::on(code.clone(), backend);
     decoder.load(&channel.send(&code.codeword(&data), &mut rng));

@@ -15,7 +15,7 @@ use std::sync::{Arc, LazyLock};
 /// The a-priori information at which the tunnel is measured.
 const LEVELS: [f64; 8] = [0.0, 0.05, 0.15, 0.28, 0.43, 0.58, 0.73, 0.87];
 /// The same for an irregular code, before a settling iteration. Its repeated symbols multiply what little is known.
-const IRREGULAR_LEVELS: [f64; 8] = [0.0, 0.03, 0.09, 0.18, 0.31, 0.46, 0.61, 0.76];
+const IRREGULAR_LEVELS: [f64; 8] = [0.0, 0.02, 0.055, 0.11, 0.2, 0.33, 0.49, 0.66];
 /// A level that has settled above this has decoded, and is given a width of 1.
 const DECODED: f64 = 0.97;
 /// What the first iteration must gain for decoding to start promptly, on the scale of widths.

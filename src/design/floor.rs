@@ -71,15 +71,18 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::code::Trellis;
+    use crate::code::{Termination, Trellis};
 
     #[test]
     fn the_five_seven_code_has_its_known_weight_two_enumerator() {
         // Parity (1 + D²)/(1 + D + D²) has weight-2 events z⁴/(1 − z²), met from either end.
         let table = LabelTable::new(1, (0..8).map(|branch: u64| (branch >> 2 ^ branch) & 1).collect()).unwrap();
         let constituent = Constituent::new(Trellis::new(2, 0b11, &[0b10]).unwrap(), table);
-        let encoders =
-            Encoders { constituents: [constituent.clone(), constituent], systematic: true, tail_biting: true };
+        let encoders = Encoders {
+            constituents: [constituent.clone(), constituent],
+            systematic: true,
+            termination: Termination::TailBiting,
+        };
         let z = 0.3f64;
         assert!((error_gain(&encoders, z).unwrap() / (2.0 * z * z.powi(4) / (1.0 - z * z)) - 1.0).abs() < 1e-3);
     }

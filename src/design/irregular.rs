@@ -57,8 +57,9 @@ impl Shape {
         let request = &self.request;
         let width = request.trellises[0].input_bits() as usize;
         let symbols = request.info_bits.is_multiple_of(width).then_some(request.info_bits / width)?;
-        let closes =
-            |steps: &usize| frame_symbols(request.trellises.each_ref(), steps * width, request.tail_biting).is_ok();
+        let closes = |steps: &usize| {
+            frame_symbols(request.trellises.each_ref(), steps * width, request.termination.is_tail_biting()).is_ok()
+        };
         let longest = (symbols as f64 * self.lengthening + 1e-6) as usize;
         let steps = (symbols + 1..=longest).rev().take(8).find(closes)?;
         let [low, high] = self.copies;

@@ -2,7 +2,9 @@
 
 use super::floor::error_gain;
 use crate::channel::Channel;
-use crate::code::{Constituent, Encoders, Interleaver, LabelTable, Trellis, TurboCode, dvb_rcs2, frame_symbols};
+use crate::code::{
+    Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode, dvb_rcs2, frame_symbols,
+};
 use crate::decode::Backend;
 use crate::edition::Edition;
 use crate::error::Result;
@@ -37,8 +39,14 @@ pub(super) fn table(trellis: &Trellis, bits: u32) -> Result<LabelTable> {
             let wider =
                 LabelTable { bits: table.bits + 1, labels: table.labels.iter().enumerate().map(extend).collect() };
             let side = Constituent::new(trellis.clone(), wider.clone());
-            let gain =
-                error_gain(&Encoders { constituents: [side.clone(), side], systematic: true, tail_biting: true }, z)?;
+            let gain = error_gain(
+                &Encoders {
+                    constituents: [side.clone(), side],
+                    systematic: true,
+                    termination: Termination::TailBiting,
+                },
+                z,
+            )?;
             if best.as_ref().is_none_or(|(least, ..)| gain < *least) {
                 best = Some((gain, check, wider));
             }

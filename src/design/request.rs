@@ -5,7 +5,7 @@ use super::{Freedom, Goal, Metric, linear};
 use crate::bits::low_mask;
 use crate::channel::{Channel, Discrete};
 use crate::code::puncture::{self, Keep};
-use crate::code::{Constituent, Degrees, Encoders, LabelTable, Trellis, dvb_rcs2, frame_symbols};
+use crate::code::{Constituent, Degrees, Encoders, LabelTable, Termination, Trellis, dvb_rcs2, frame_symbols};
 use crate::edition::Edition;
 use crate::error::{Result, ensure};
 use crate::numeric::{entropy, significant};
@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 /// The error gain at which 20,000-bit frames floor well below a BER of 1e-5.
 const DEFAULT_FLOOR: f64 = 0.3;
 /// An irregular code gains most when it is barely stable, and its repeated symbols keep errors small.
-const IRREGULAR_FLOOR: f64 = 0.65;
+const IRREGULAR_FLOOR: f64 = 0.72;
 /// Shorter frames need distance more than a wide tunnel, so their gain falls as this power of the length.
 const SHORT_FRAME_EXPONENT: f64 = 0.3;
 /// How far a designed code's density may be from its target.
@@ -29,7 +29,8 @@ pub struct Design {
     pub(crate) rate: f64,
     pub(crate) density: f64,
     pub(crate) systematic: bool,
-    pub(crate) tail_biting: bool,
+    #[serde(rename = "tail_biting")]
+    pub(crate) termination: Termination,
     pub(crate) six_steps: SixSteps,
     pub(crate) refinement: Option<Refinement>,
     pub(crate) seed: u64,
@@ -116,7 +117,7 @@ impl Design {
             rate,
             density,
             systematic: false,
-            tail_biting: true,
+            termination: Termination::TailBiting,
             six_steps: SixSteps {
                 metric: Metric::Hamming,
                 candidates: 20,
@@ -185,7 +186,7 @@ impl Design {
     /// Refines the tables for `channel`, within a budget of EXIT evaluations for each candidate,
     /// and chooses among the candidates by simulation.
     pub fn refine(self, channel: Channel, evaluations: u64) -> Self {
-        Self { refinement: Some(Refinement::new(channel, evaluations)), ..self }.refitted()
+        Self { refinement: Some(Refinement::new(channel.for_density(self.density), evaluations)), ..self }.refitted()
     }
 
     /// The seed of every random choice. The same request and seed give the same code.
@@ -213,10 +214,10 @@ impl Design {
             .degrees
             .as_ref()
             .map_or(self.info_bits, |degrees| degrees.steps() * self.trellises[0].input_bits() as usize);
-        let steps = frame_symbols(self.trellises.each_ref(), input_bits, self.tail_biting)?;
+        let steps = frame_symbols(self.trellises.each_ref(), input_bits, self.termination.is_tail_biting())?;
         if self.start.is_standard() {
             return Ok((
-                Encoders { tail_biting: self.tail_biting, ..dvb_rcs2::outline(steps, self.rate, self.edition)? },
+                Encoders { termination: self.termination, ..dvb_rcs2::outline(steps, self.rate, self.edition)? },
                 0.5,
             ));
         }
@@ -259,7 +260,7 @@ impl Design {
                 masks: vec![0],
             }
         });
-        let mut encoders = Encoders { constituents, systematic: self.systematic, tail_biting: self.tail_biting };
+        let mut encoders = Encoders { constituents, systematic: self.systematic, termination: self.termination };
         puncture::space_evenly(&mut encoders, steps, self.step_rate(), Keep::Evenly)?;
 
         let cells = f64::from(bits) * self.trellises[0].branches().min(self.trellises[1].branches()) as f64;
@@ -278,7 +279,7 @@ impl Design {
         let (mut encoders, density) = self.outline()?;
         if self.start.is_standard() {
             let standard = dvb_rcs2::encoders(self.steps(), self.rate, self.edition)?;
-            return Ok(Encoders { tail_biting: self.tail_biting, ..standard });
+            return Ok(Encoders { termination: self.termination, ..standard });
         }
         // Editions never share tables, or `decode` could not tell a scrambled stream from a plain one.
         let seed = Seed::new(self.seed).child("six steps");

@@ -27,10 +27,6 @@ const WIDE_START: (f32, f64) = (0.6, 0.2);
 const DENSITY_SLACK: f64 = 0.0005;
 /// A change that adds more than this to the floor's penalty is not worth evaluating.
 const PENALTY_SLACK: f64 = 0.05;
-/// The width that an irregular code of `MARGIN_SYMBOLS` keeps in hand at each level. The fewer symbols
-/// are still in doubt, the more one frame's tunnel differs from the mean.
-const MARGINS: Widths = [0.0, 0.0, 0.02, 0.045, 0.065, 0.08, 0.1, 0.11];
-const MARGIN_SYMBOLS: f32 = 10_000.0;
 
 pub(super) struct Round<'a> {
     pub goal: &'a Goal,
@@ -67,12 +63,6 @@ fn plus(a: Widths, b: Widths, times: f32) -> Widths {
     std::array::from_fn(|level| a[level] + b[level] * times)
 }
 
-/// What counts against each level's width. It falls as the root of the frame's length.
-pub(super) fn margins(goal: &Goal) -> Widths {
-    let scale = goal.degrees.as_ref().map_or(0.0, |degrees| (MARGIN_SYMBOLS / degrees.symbols() as f32).sqrt());
-    MARGINS.map(|margin| margin * scale.min(2.0))
-}
-
 pub(super) fn floor_penalty(encoders: &Encoders, goal: &Goal) -> Result<f64> {
     let gain = error_gain(encoders, goal.channel.bhattacharyya())? * exposed_share(goal.degrees.as_ref());
     let excess = libm::log(gain / goal.floor).max(0.0);
@@ -100,8 +90,7 @@ impl Round<'_> {
             let (channel, steps_per_level, seed) = (self.channel, self.steps_per_level, self.seed.index(number as u64));
             let bits =
                 evaluate(Heat { codes, degrees: self.goal.degrees.clone(), channel, steps_per_level, samples, seed })?;
-            let spare = |bits: &[u32; 8]| plus(bits.map(f32::from_bits), margins(self.goal), -1.0);
-            let widths: Vec<Widths> = bits.as_chunks().0.iter().map(spare).collect();
+            let widths: Vec<Widths> = bits.as_chunks().0.iter().map(|bits| bits.map(f32::from_bits)).collect();
             let samples: Vec<&[Widths]> = widths.chunks(candidates.len() + 1).collect();
             base = Some(self.rank(&mut candidates, &samples, base));
         }

@@ -87,17 +87,11 @@ impl Search {
         self.progress.evaluations >= goal.evaluations
     }
 
-    /// The channel on which the next round compares codes.
-    pub(super) fn working_channel(&self, goal: &Goal) -> Result<Channel> {
-        let density = self.incumbent.ones_density(goal.steps)?;
-        Ok(goal.channel.carrying(self.progress.share * goal.channel.information(density), density))
-    }
-
     /// Runs one round, with `evaluate` joining the results of a heat's units. If it fails, nothing has changed.
     pub fn advance(&mut self, goal: &Goal, evaluate: impl FnMut(Heat) -> Result<Vec<u32>>) -> Result<()> {
         let seed = Seed::new(goal.seed).child("search").index(self.progress.round);
         let density = self.incumbent.ones_density(goal.steps)?;
-        let channel = self.working_channel(goal)?;
+        let channel = goal.channel.carrying(self.progress.share * goal.channel.information(density), density);
         let spent = self.progress.evaluations as f64 / goal.evaluations as f64;
         let bits = SAMPLE_BITS.0 + (SAMPLE_BITS.1 - SAMPLE_BITS.0) * spent;
         let steps_per_level = bits as usize / self.incumbent.input_bits() as usize;

@@ -4,14 +4,17 @@
 //! the last one left gets a long search.
 
 use super::irregular::Shape;
-use super::round::{floor_penalty, margins};
-use super::{Brief, Design, Goal, Heat, Search, Workshop};
-use crate::code::Encoders;
+use super::round::floor_penalty;
+use super::{Brief, Design, Goal, Search, Workshop};
+use crate::channel::Channel;
+use crate::code::{Encoders, Interleaver, TurboCode};
 use crate::decode::Backend;
 use crate::error::Result;
+use crate::numeric::{bisect, gaussian_tail};
 use crate::seed::{Seed, fingerprint};
-use rayon::prelude::*;
+use crate::simulate::{Frame, run_frames};
 use serde_json::json;
+use std::sync::Arc;
 
 /// A round after the first: how many go on, whether their degrees vary, and each one's part of the budget.
 struct Stage {
@@ -27,12 +30,15 @@ const STAGES: [Stage; 3] = [
     Stage { leaders: 1, varies: false, budget: 3.0 },
 ];
 /// The efficiency of the channel on which searches begin.
-const FIRST_EFFICIENCY: f64 = 0.92;
-/// How much the tunnel widens for a given share more information.
-const WIDENING: f64 = 4.0;
-/// A ranking takes one sample for this many evaluations of the budget.
-const EVALUATIONS_PER_SAMPLE: u64 = 64;
-const SAMPLE_BITS: usize = 5000;
+const FIRST_EFFICIENCY: f64 = 0.94;
+/// A ranking decodes this many bits for each evaluation of the budget, in these parts. Each part is
+/// run where those before it put the threshold.
+const RANKING_BITS: f64 = 250.0;
+const RANKING_PARTS: [f64; 3] = [0.1, 0.2, 0.7];
+/// A waterfall's standard deviation, as a share of the information, is about this over the root of the frame's bits.
+const WATERFALL_WIDTH: f64 = 1.4;
+/// What a unit of the floor's penalty counts for, as a share of the information.
+const FLOOR_WEIGHT: f64 = 0.25;
 
 /// A shape, and the tables found for it so far.
 #[derive(Clone)]
@@ -42,8 +48,9 @@ pub(super) struct Player {
     /// The tables of the six steps.
     pub start: Encoders,
     pub encoders: Encoders,
-    /// The least share of the channel's information on which it should decode reliably.
+    /// The share of the channel's information at which its search ended, and that which it really needs.
     share: f64,
+    threshold: f64,
 }
 
 impl Brief {
@@ -58,18 +65,18 @@ impl Brief {
             let start: Encoders =
                 workshop.remember(&format!("{role}, six steps"), &first_tables, |_| request.start())?;
             let share = request.rate / FIRST_EFFICIENCY / self.channel.information(request.density);
-            let player = Player { shape, request, encoders: start.clone(), start, share };
+            let player = Player { shape, request, encoders: start.clone(), start, share, threshold: share };
             field.push(player.trained(FIRST_BUDGET, 1, &role, workshop)?);
         }
         for (round, stage) in (2..).zip(STAGES) {
-            field.sort_by(|a, b| a.share.total_cmp(&b.share));
+            field.sort_by(|a, b| a.threshold.total_cmp(&b.threshold));
             field.truncate(stage.leaders);
             let players: Vec<Player> = field.iter().flat_map(|leader| leader.variants(stage.varies)).collect();
             for (number, player) in (1..).zip(players) {
                 field.push(player.trained(stage.budget, round, &format!("round {round}, shape {number}"), workshop)?);
             }
         }
-        field.sort_by(|a, b| a.share.total_cmp(&b.share));
+        field.sort_by(|a, b| a.threshold.total_cmp(&b.threshold));
         Ok(field)
     }
 }
@@ -80,40 +87,42 @@ impl Player {
         shapes.into_iter().filter_map(|shape| Some(Self { request: shape.design()?, shape, ..self.clone() })).collect()
     }
 
-    /// After a search with this part of the budget, and a ranking on samples that no search used.
+    /// After a search with this part of the budget, and a ranking on frames that no search used.
     fn trained(self, budget: f64, round: u64, role: &str, workshop: &impl Workshop) -> Result<Self> {
         let Some(whole) = self.request.goal() else { return Ok(self) };
-        let samples = (whole.evaluations / EVALUATIONS_PER_SAMPLE).clamp(4, 1000) as usize;
+        let frames = RANKING_BITS * whole.evaluations as f64 / self.request.info_bits as f64;
         let evaluations = (whole.evaluations as f64 * budget).ceil() as u64;
         let goal = Goal { evaluations, seed: whole.seed.wrapping_add(round << 32), ..whole };
         let mut search = Search::new(self.encoders.clone(), &goal);
         search.progress.share = self.share;
         let search = workshop.search(search, &goal, role)?;
-        let (tables, near) = (fingerprint(&search.incumbent), search.progress.share);
-        let inputs = json!({"ranking": tables, "near": near, "goal": goal, "samples": samples});
-        let rank = |backend| least_share(&search, &goal, samples, backend);
-        let share = workshop.remember(&format!("{role}, ranking"), &inputs, rank)?;
-        Ok(Self { encoders: search.incumbent, share, ..self })
+        let (tables, share) = (fingerprint(&search.incumbent), search.progress.share);
+        let inputs = json!({"ranking": tables, "near": share, "goal": goal, "frames": frames});
+        let rank = |backend| threshold(&search, &goal, frames, backend);
+        let threshold = workshop.remember(&format!("{role}, ranking"), &inputs, rank)?;
+        Ok(Self { encoders: search.incumbent, share, threshold, ..self })
     }
 }
 
-/// Where the tunnel would just keep its margins, from its widths on the channel where a search ended.
-fn least_share(search: &Search, goal: &Goal, samples: usize, backend: Backend) -> Result<f64> {
-    let heat = Heat {
-        codes: vec![search.incumbent.clone()],
-        degrees: goal.degrees.clone(),
-        channel: search.working_channel(goal)?,
-        steps_per_level: SAMPLE_BITS / search.incumbent.input_bits() as usize,
-        samples,
-        seed: Seed::new(goal.seed).child("ranking"),
-    };
-    let all: Vec<Vec<u32>> =
-        (0..heat.units()).into_par_iter().map(|unit| heat.run(unit, backend)).collect::<Result<_>>()?;
-    let spare = |(level, margin): (usize, f32)| {
-        let total: f64 = all.iter().map(|widths| f64::from(f32::from_bits(widths[level]))).sum();
-        total / samples as f64 - f64::from(margin)
-    };
-    let narrowest = margins(goal).into_iter().enumerate().map(spare).fold(f64::INFINITY, f64::min);
-    let shortfall = floor_penalty(&search.incumbent, goal)? - narrowest;
-    Ok(search.progress.share * (1.0 + shortfall.min(1.0) / WIDENING))
+/// The share of the goal channel's information at which half of the frames decode, with a random interleaver.
+fn threshold(search: &Search, goal: &Goal, frames: f64, backend: Backend) -> Result<f64> {
+    let (encoders, seed) = (&search.incumbent, Seed::new(goal.seed).child("ranking"));
+    let Some(degrees) = &goal.degrees else { return Ok(search.progress.share) };
+    let interleaver = degrees.arrange(&Interleaver::random(degrees.single(), goal.seed).order, &mut seed.rng());
+    let code = Arc::new(TurboCode::assemble(encoders.clone(), interleaver)?);
+    let (density, width) = (code.ones_density(), WATERFALL_WIDTH / (code.info_bits() as f64).sqrt());
+    let mut share = search.progress.share;
+    for (index, part) in (0..).zip(RANKING_PARTS) {
+        let channel = goal.channel.carrying(share * goal.channel.information(density), density);
+        let stuck = stuck_share(&code, channel, (part * frames).clamp(2.0, 2000.0) as u64, seed.index(index), backend)?;
+        share *= 1.0 + width.min(0.1) * bisect(-5.0, 5.0, |deviations| gaussian_tail(-deviations) < stuck);
+    }
+    Ok(share * (1.0 + FLOOR_WEIGHT * floor_penalty(encoders, goal)?))
+}
+
+/// The share of frames that stick, which is never quite 0 or 1. A few wrong bits are the floor's, and do not count.
+fn stuck_share(code: &Arc<TurboCode>, channel: Channel, frames: u64, seed: Seed, backend: Backend) -> Result<f64> {
+    let is_stuck = |frame: &&Frame| frame.bit_errors as usize > code.info_bits() / 100;
+    let stuck = run_frames(code, channel, frames, seed, backend)?.iter().filter(is_stuck).count();
+    Ok((stuck as f64 + 0.5) / (frames as f64 + 1.0))
 }

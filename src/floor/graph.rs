@@ -54,6 +54,8 @@ pub(super) struct Side<'a> {
     pub alone: Vec<f32>,
     /// The mean cost of a step while the paths are apart.
     pub slope: f32,
+    /// The cost of ending the frame at each offset, which a tail sends bits for.
+    pub endings: Vec<f32>,
     tail_biting: bool,
 }
 
@@ -72,7 +74,7 @@ pub(super) struct Graph<'a> {
 impl<'a> Side<'a> {
     fn new(code: &'a TurboCode, side: usize, z: f64, systematic: &[f32; 16]) -> Self {
         let (trellis, schedule) = (&code.encoders.constituents[side].trellis, &code.schedules[side]);
-        let (symbols, ends) = (trellis.symbols(), trellis.ends());
+        let (symbols, ends, tail) = (trellis.symbols(), trellis.ends(), &code.tails[side]);
         let mut into = vec![Vec::new(); trellis.states()];
         ends.iter().enumerate().for_each(|(branch, &end)| into[usize::from(end)].push(branch as u16));
         let cost_of = |weights: Vec<f64>| weights.into_iter().map(|weight| -libm::log(weight) as f32).collect();
@@ -83,7 +85,13 @@ impl<'a> Side<'a> {
             schedule.sections.iter().zip(&costs).map(|(section, costs)| section.uses as f32 * drift(costs)).sum();
         let partner = if side == 0 { code.interleaver.inverse() } else { code.interleaver.order.clone() };
         let slope = total / code.steps() as f32;
+        let ending = |offset: usize| {
+            let distances = (0..trellis.states()).map(|state| tail.flips(state, state ^ offset).iter().sum::<u32>());
+            let weight = distances.map(|distance| libm::pow(z, distance.into())).sum::<f64>() / trellis.states() as f64;
+            -libm::log(weight) as f32
+        };
         let mut side = Self {
+            endings: (0..trellis.states()).map(ending).collect(),
             symbols,
             ends,
             into,
@@ -92,7 +100,7 @@ impl<'a> Side<'a> {
             partner,
             alone: Vec::new(),
             slope,
-            tail_biting: code.encoders.tail_biting,
+            tail_biting: code.encoders.termination.is_tail_biting(),
         };
         side.alone = side.cheapest_pairs(trellis.states(), systematic);
         side
@@ -148,7 +156,7 @@ impl<'a> Graph<'a> {
             sides: [0, 1].map(|side| Side::new(code, side, libm::exp(-nats_per_bit), &systematic)),
             steps: code.steps(),
             repeated: code.interleaver.repeated_steps(),
-            tail_biting: code.encoders.tail_biting,
+            tail_biting: code.encoders.termination.is_tail_biting(),
             maps: code.interleaver.symbol_maps(code.encoders.input_bits()),
             systematic,
         }

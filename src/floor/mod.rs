@@ -65,13 +65,13 @@ impl Hunt {
 
     /// The likeliest events of `code`, the likeliest first, on rayon's current thread pool.
     pub fn events(self, code: &TurboCode) -> Vec<Event> {
-        hunt::likeliest(code, self)
+        hunt::likeliest(code.unrolled().as_ref().unwrap_or(code), self)
     }
 }
 
 impl Floor {
     /// The sum of the pairwise error probabilities of `events` on `channel`.
     pub fn of(code: &TurboCode, events: &[Event], channel: &Channel) -> Self {
-        pairwise::union_bound(code, events, channel)
+        pairwise::union_bound(code.unrolled().as_ref().unwrap_or(code), events, channel)
     }
 }

@@ -6,7 +6,7 @@
 
 use super::{Event, Floor};
 use crate::channel::Channel;
-use crate::code::{TurboCode, confusion::powers};
+use crate::code::{Tail, TurboCode, confusion::powers};
 use crate::numeric::significant;
 use crate::seed::{Seed, Stream};
 use rand::RngExt;
@@ -28,6 +28,9 @@ struct Stretch<'a> {
     symbols: usize,
     /// The bits of a branch's number that are sent, as systematic bits.
     sent_inputs: usize,
+    /// The offset at which the frame ends, if the paths have not merged, and the tail that is then sent.
+    last_offset: usize,
+    tail: &'a Tail,
 }
 
 impl Stretch<'_> {
@@ -49,6 +52,9 @@ impl Stretch<'_> {
     fn to_go(&self, powers: &[f64]) -> Vec<Vec<f64>> {
         let states = self.ends.len() / self.symbols;
         let mut to_go = vec![vec![1.0; states]; self.steps.len() + 1];
+        for (state, weight) in to_go[self.steps.len()].iter_mut().enumerate() {
+            *weight = powers[self.tail.flips(state, state ^ self.last_offset).iter().sum::<u32>().min(64) as usize];
+        }
         for (index, step) in self.steps.iter().enumerate().rev() {
             for state in 0..states {
                 let branches = state * self.symbols..(state + 1) * self.symbols;
@@ -67,7 +73,8 @@ impl Stretch<'_> {
             let flips = self.flips(step, branch);
             (state, total) = (self.ends[branch].into(), [total[0] + flips[0], total[1] + flips[1]]);
         }
-        total
+        let flips = self.tail.flips(state, state ^ self.last_offset);
+        [total[0] + flips[0], total[1] + flips[1]]
     }
 }
 
@@ -107,7 +114,8 @@ impl Paths<'_> {
         let (steps, count) = (self.code.steps(), differences.len());
         let gap =
             |index: &usize| (differences[*index].0 + steps - 1 - differences[(index + count - 1) % count].0) % steps;
-        let mut firsts: Vec<usize> = (0..if self.code.encoders.tail_biting { count } else { 1 }).collect();
+        let mut firsts: Vec<usize> =
+            (0..if self.code.encoders.termination.is_tail_biting() { count } else { 1 }).collect();
         firsts.sort_by_key(|index| std::cmp::Reverse(gap(index)));
         let from = |first: usize| {
             let mut rotated = differences.clone();
@@ -126,7 +134,8 @@ impl Paths<'_> {
         let mut steps_left = code.steps();
         while let Some(&&(start, _)) = rest.peek() {
             let (mut steps, mut offset) = (Vec::new(), 0);
-            for step in (start..).take_while(|&step| code.encoders.tail_biting || step < code.steps()) {
+            for step in (start..).take_while(|&step| code.encoders.termination.is_tail_biting() || step < code.steps())
+            {
                 let step = step % code.steps();
                 steps_left = steps_left.checked_sub(1)?;
                 let value = rest.next_if(|difference| difference.0 == step).map_or(0, |difference| difference.1);
@@ -137,7 +146,7 @@ impl Paths<'_> {
                     break;
                 }
             }
-            stretches.push(Stretch { steps, ends, symbols, sent_inputs });
+            stretches.push(Stretch { steps, ends, symbols, sent_inputs, last_offset: offset, tail: &code.tails[side] });
         }
         Some(stretches)
     }

@@ -154,7 +154,11 @@ impl Walker<'_> {
         let graph = self.graph;
         let at_end = tip.step + 1 == graph.steps;
         if tip.offset == 0 || at_end && !graph.tail_biting {
-            return self.cover_next(cost);
+            let ending = graph.sides[tip.side].endings[tip.offset];
+            if ending <= 0.0 || cost + ending <= self.limit {
+                self.cover_next(cost + ending);
+            }
+            return;
         }
         let (step, trellis) = (if at_end { 0 } else { tip.step + 1 }, &graph.sides[tip.side]);
         let branches = tip.offset * trellis.symbols..(tip.offset + 1) * trellis.symbols;

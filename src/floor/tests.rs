@@ -1,7 +1,7 @@
 use super::{Floor, Hunt};
 use crate::bits::Bits;
 use crate::channel::Channel;
-use crate::code::{Constituent, Encoders, Interleaver, LabelTable, Trellis, TurboCode};
+use crate::code::{Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode};
 use crate::seed::Seed;
 use rand::RngExt;
 
@@ -29,7 +29,8 @@ fn small_nonlinear_codes_match_the_bound_over_all_pairs() {
         let mut rng = Seed::new(seed).rng();
         let table = LabelTable::new(4, (0..8).map(|_| rng.random_range(0..16)).collect()).unwrap();
         let side = Constituent { masks: vec![0, 1, 4], ..Constituent::new(trellis.clone(), table) };
-        let encoders = Encoders { constituents: [side.clone(), side], systematic: seed % 2 == 0, tail_biting: false };
+        let encoders =
+            Encoders { constituents: [side.clone(), side], systematic: seed % 2 == 0, termination: Termination::Open };
         let code = TurboCode::assemble(encoders, Interleaver::random(10, seed)).unwrap();
         let channel = Channel::z(0.2).unwrap();
         let estimate = Floor::of(&code, &Hunt::thorough(&channel, 1).events(&code), &channel).fer;
@@ -44,12 +45,14 @@ fn a_linear_code_matches_its_weight_enumerator() {
     let trellis = Trellis::new(2, 0b11, &[0b10]).unwrap();
     let table = LabelTable::new(1, (0..8).map(|branch: u64| (branch >> 2 ^ branch) & 1).collect()).unwrap();
     let side = Constituent::new(trellis, table);
-    let encoders = Encoders { constituents: [side.clone(), side], systematic: true, tail_biting: false };
-    let code = TurboCode::assemble(encoders, Interleaver::random(12, 3)).unwrap();
-    // With erasures, a word of weight w ties with the one sent with probability p^w.
-    let (p, channel) = (0.15f64, Channel::bec(0.15).unwrap());
-    let weight = |value: usize| code.codeword(&(0..12).map(|bit| value >> bit & 1 == 1).collect()).ones() as i32;
-    let exact: f64 = (1..1 << 12).map(|value| p.powi(weight(value)) / 2.0).sum();
-    let estimate = Floor::of(&code, &Hunt::thorough(&channel, 1).events(&code), &channel).fer;
-    assert!((estimate / exact - 1.0).abs() < 0.02, "{estimate} {exact}");
+    for termination in [Termination::Open, Termination::Zero] {
+        let encoders = Encoders { constituents: [side.clone(), side.clone()], systematic: true, termination };
+        let code = TurboCode::assemble(encoders, Interleaver::random(12, 3)).unwrap();
+        // With erasures, a word of weight w ties with the one sent with probability p^w.
+        let (p, channel) = (0.15f64, Channel::bec(0.15).unwrap());
+        let weight = |value: usize| code.codeword(&(0..12).map(|bit| value >> bit & 1 == 1).collect()).ones() as i32;
+        let exact: f64 = (1..1 << 12).map(|value| p.powi(weight(value)) / 2.0).sum();
+        let estimate = Floor::of(&code, &Hunt::thorough(&channel, 1).events(&code), &channel).fer;
+        assert!((estimate / exact - 1.0).abs() < 0.02, "{termination:?}: {estimate} {exact}");
+    }
 }

@@ -1,6 +1,6 @@
 //! Code files: one code, whole, in the keys that a manifest gives a code.
 
-use crate::code::{Code, Constituent};
+use crate::code::{Code, Constituent, Termination};
 use crate::design::Metric;
 use crate::error::{Result, ensure};
 use serde::Serialize;
@@ -9,7 +9,9 @@ use serde::Serialize;
 const PLAIN_FORMAT: u64 = 1;
 const SCRAMBLED_FORMAT: u64 = 2;
 /// With repeats or an outer code.
-const FORMAT: u64 = 3;
+const IRREGULAR_FORMAT: u64 = 3;
+/// With tail bits or rate matching.
+const FORMAT: u64 = 4;
 
 /// Refuses a format that a later nltc wrote.
 pub(crate) fn check_format(format: u64) -> Result<()> {
@@ -39,7 +41,12 @@ struct TurboFile {
     format: u64,
     info_bits: usize,
     systematic: bool,
-    tail_biting: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tail_biting: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    termination: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    matched_bits: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     scramble: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -96,6 +103,8 @@ pub(crate) fn write(code: &Code, metric: Metric) -> String {
         }),
         Code::Turbo(code) => {
             let sides = code.encoders.constituents.each_ref();
+            let termination = code.encoders.termination;
+            let has_tails = termination == Termination::Zero;
             let tables = |side: &Constituent| {
                 let rows = |table: &crate::code::LabelTable| {
                     table.octal_rows(side.trellis.symbols()).iter().map(|row| row.join(" ")).collect()
@@ -103,8 +112,10 @@ pub(crate) fn write(code: &Code, metric: Metric) -> String {
                 side.tables.iter().map(|table| Table { bits: table.bits, rows: rows(table) }).collect()
             };
             serde_yaml::to_string(&TurboFile {
-                format: if code.outer.is_some() || !code.interleaver.is_regular() {
+                format: if has_tails {
                     FORMAT
+                } else if code.outer.is_some() || !code.interleaver.is_regular() {
+                    IRREGULAR_FORMAT
                 } else if code.scrambler.is_some() {
                     SCRAMBLED_FORMAT
                 } else {
@@ -119,7 +130,9 @@ pub(crate) fn write(code: &Code, metric: Metric) -> String {
                 scramble_seed: code.scrambler.map(|scrambler| scrambler.seed),
                 info_bits: code.info_bits(),
                 systematic: code.encoders.systematic,
-                tail_biting: code.encoders.tail_biting,
+                tail_biting: (!has_tails).then_some(termination.is_tail_biting()),
+                termination: has_tails.then_some(termination.name()),
+                matched_bits: code.matched_bits(),
                 metric,
                 trellis: sides
                     .map(|side| side.trellis.patterns())

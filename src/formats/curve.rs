@@ -8,8 +8,7 @@ use super::source::Source;
 use crate::error::{Error, Result, ensure};
 
 /// The quantities that a curve may be against, the most definite first.
-const PREFERENCE: [&[&str]; 5] =
-    [&["ebn0_db"], &["p", "p01", "p10", "alpha", "beta"], &["esn0_db"], &["snr_db"], &["users"]];
+const PREFERENCE: [&[&str]; 4] = [&["ebn0_db"], &["p", "p01", "p10", "alpha", "beta"], &["esn0_db"], &["snr_db"]];
 /// Headings under which different values mean different curves.
 const CURVE_KEYS: [&str; 4] = ["simulation", "user", "code", "channel"];
 
@@ -88,7 +87,7 @@ fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curv
         .map(|column| columns.rows[0][column].to_lowercase());
     Ok(Curve {
         quantity: columns.headings[x].quantity(),
-        channel: channel.filter(|kind| crate::channel::Family::named(kind).is_some()),
+        channel: channel.filter(|kind| crate::channel::Family::find(kind, &[]).is_some()),
         x: read(Some(x), &|cell, _| number(cell.trim_end_matches("dB")))?,
         fer: read(fer, &rate_under)?,
         ber: read(ber, &rate_under)?,
@@ -170,8 +169,11 @@ impl Columns<'_> {
         let known = PREFERENCE
             .iter()
             .map(|names| having(&|heading| heading.quantity().is_some_and(|name| names.contains(&name))));
-        let mut groups =
-            known.chain([having(&|heading| heading.plain() == "x"), having(&|heading| !heading.is_count())]);
+        let mut groups = known.chain([
+            having(&|heading| heading.quantity().is_some()),
+            having(&|heading| heading.plain() == "x"),
+            having(&|heading| !heading.is_count()),
+        ]);
         match groups.find(|group| !group.is_empty()).unwrap_or_default()[..] {
             [only] => Ok(only),
             [] => Err(Error::new(

@@ -1,5 +1,7 @@
 //! What the heading of a curve's column says that it holds.
 
+use crate::channel::Family;
+
 /// Words that make a column something other than the measured rate itself.
 const QUALIFIERS: [&str; 16] = [
     "lower", "upper", "lo", "hi", "low", "high", "floor", "ci", "std", "stderr", "err", "uncoded", "raw", "input",
@@ -65,14 +67,17 @@ impl Heading {
     pub fn quantity(&self) -> Option<&'static str> {
         let plain = self.plain();
         let has = |parts: &[&str]| parts.iter().any(|part| plain.contains(part));
-        let parameter = ["p", "p01", "p10", "alpha", "beta", "users"].into_iter().find(|name| *name == plain);
+        let parameter =
+            Family::all_parameters().into_iter().map(|parameter| parameter.name).find(|name| *name == plain);
         match () {
             () if self.names_a_rate() || self.is_linear_ratio() => None,
             () if has(&["ebn0", "ebno", "snrperbit", "snrb"]) => Some("ebn0_db"),
             () if has(&["esn0", "esno", "ecn0", "ecno"]) => Some("esn0_db"),
+            () if has(&["peaksnr"]) => Some("peak_snr_db"),
+            () if parameter.is_some() => parameter,
             () if has(&["snr"]) => Some("snr_db"),
             () if has(&["crossover", "erasure", "probability", "epsilon"]) || plain == "eps" => Some("p"),
-            () => parameter,
+            () => None,
         }
     }
 

@@ -1,5 +1,6 @@
 //! Users' files, in and out: tables, orders, curves, streams, code files and exports.
 
+pub(crate) mod channel;
 pub(crate) mod code_file;
 mod columns;
 pub(crate) mod curve;

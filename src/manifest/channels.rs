@@ -1,8 +1,9 @@
 //! Channels in a manifest, and the lists and ranges that sweep them.
 
+use super::reader::Fields;
 use super::yaml::Node;
 use super::{MAX_POINTS, Scope, keys};
-use crate::channel::{Family, Medium};
+use crate::channel::{Family, Medium, Rows, Signal};
 use crate::error::{Error, Result};
 use crate::numeric::significant;
 
@@ -50,26 +51,19 @@ pub(super) fn values(node: &Node) -> Result<Vec<f64>> {
 }
 
 impl Sweep {
-    pub fn read(node: &Node, scope: &Scope) -> Result<Self> {
-        let fields = scope.resolve(node, "channel", &scope.channels, &[])?.fields(keys::CHANNEL)?;
-        let family = Family::ALL[fields.need("kind")?.choice("channel kind", keys::CHANNEL_KINDS)?];
-        let parameters = family.parameters();
-        if let Some((name, node)) =
-            fields.entries.iter().find(|(name, _)| *name != "kind" && !parameters.contains(name))
-        {
-            return Err(node.error(
-                format!("a `{}` channel has no `{name}`", family.name()),
-                format!("it takes: {}", parameters.join(", ")),
-            ));
-        }
-        let values = parameters
-            .iter()
-            .map(|name| Ok(fields.optional(name, values)?.unwrap_or_default()))
-            .collect::<Result<_>>()?;
-        let sweep = Self { family, values, node: fields.node.clone() };
+    /// `along` names a parameter that a search will supply.
+    pub fn read(node: &Node, scope: &Scope, along: Option<&Node>) -> Result<Self> {
+        let fields = scope.resolve(node, "channel", &scope.channels, &[])?.fields(&keys::CHANNEL)?;
+        let family = family(&fields, along)?;
+        let values = |name: &&str| Ok(fields.optional(name, values)?.unwrap_or_default());
+        let sweep = Self {
+            family,
+            values: family.names().iter().map(values).collect::<Result<_>>()?,
+            node: fields.node.clone(),
+        };
         if sweep.values.iter().all(|values| !values.is_empty()) {
-            let place = if let [only] = parameters { fields.need(only)? } else { &sweep.node };
-            sweep.points()?.iter().try_for_each(|point| place.blame(family.at(point, 1.0)).map(drop))?;
+            let place = if let [only] = family.names()[..] { fields.need(only)? } else { &sweep.node };
+            sweep.points()?.iter().try_for_each(|point| place.blame(family.at(point, Signal::UNCODED)).map(drop))?;
         }
         Ok(sweep)
     }
@@ -77,9 +71,13 @@ impl Sweep {
     /// Every combination of values, with the last parameter varying fastest.
     pub fn points(&self) -> Result<Vec<Vec<f64>>> {
         let mut points = vec![Vec::new()];
-        for (name, values) in self.family.parameters().iter().zip(&self.values) {
+        for (parameter, values) in self.family.parameters().iter().zip(&self.values) {
+            let values = if values.is_empty() { parameter.default.as_slice() } else { values };
             if values.is_empty() {
-                return Err(self.node.error(format!("`{name}` is missing"), format!("add `{name}:` to the channel")));
+                let usage = Family::usage(self.family.name(), |name| format!("`{name}:`"));
+                return Err(self
+                    .node
+                    .error(format!("`{}` is missing", parameter.name), format!("give the channel {usage}")));
             }
             if points.len() * values.len() > MAX_POINTS {
                 return self.node.blame(Err(too_many_points()));
@@ -93,12 +91,40 @@ impl Sweep {
     }
 
     /// The one channel that a design or a search is for.
-    pub fn only(&self, rate: f64) -> Result<Medium> {
+    pub fn only(&self, signal: Signal) -> Result<Medium> {
         match &self.points()?[..] {
-            [point] => self.node.blame(self.family.at(point, rate)),
+            [point] => self.node.blame(self.family.at(point, signal)),
             _ => {
                 Err(self.node.error("a design is for one channel, not a list of them", "give each parameter one value"))
             }
         }
     }
+}
+
+/// The form of the channel's kind that takes all the parameters named.
+fn family(fields: &Fields, along: Option<&Node>) -> Result<Family> {
+    let kind = keys::CHANNEL_KINDS[fields.need("kind")?.choice("channel kind", &keys::CHANNEL_KINDS)?];
+    let given = fields.entries.iter().filter(|(name, _)| !["kind", "rows"].contains(name));
+    let mut named: Vec<(&str, &Node)> = given.map(|(name, node)| (*name, node)).collect();
+    if let Some(along) = along {
+        named.push((keys::PARAMETERS[along.choice("parameter", &keys::PARAMETERS)?], along));
+    }
+    let usage = || format!("it takes: {}", Family::usage(kind, str::to_owned));
+    let (mut names, mut family) = (Vec::new(), Family::find(kind, &[]).expect("the kind is listed"));
+    for (name, node) in named {
+        if Family::find(kind, &[name]).is_none() {
+            return Err(node.error(format!("a `{kind}` channel has no `{name}`"), usage()));
+        }
+        names.push(name);
+        let conflict = || node.error(format!("`{name}` conflicts with `{}`", names[0]), usage());
+        family = Family::find(kind, &names).ok_or_else(conflict)?;
+    }
+    if !family.takes_rows() {
+        return fields
+            .get("rows")
+            .map_or(Ok(family), |rows| Err(rows.error(format!("a `{kind}` channel has no `rows`"), usage())));
+    }
+    let (node, numbers) = (fields.need("rows")?, |row: &Node| row.list()?.iter().map(Node::number).collect());
+    let rows: Vec<Vec<f64>> = node.list()?.iter().map(numbers).collect::<Result<_>>()?;
+    Ok(family.with_rows(Some(node.blame(Rows::from_list(&rows))?)))
 }

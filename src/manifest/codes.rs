@@ -1,25 +1,20 @@
 //! A manifest's codes.
 
-use super::design::{self, DesignSpec, Frame};
-use super::frame::{Layout, Repeats};
+use super::body::{Body, ORIGINS};
+use super::design::DesignSpec;
+use super::frame::Repeats;
+use super::inherit::Variant;
 use super::parts::{self, InterleaverSpec, Puncture};
 use super::reader::Fields;
-use super::spelling::unknown;
 use super::yaml::Node;
 use super::{Scope, keys, overlay};
+use crate::channel::Signal;
 use crate::code::puncture::{self, Keep};
-use crate::code::{
-    Bch, Constituent, Degrees, Encoders, Interleaver, MAX_INFO_BITS, PermutationCode, Trellis, TurboCode, dvb_rcs2,
-    frame_symbols,
-};
+use crate::code::{Bch, Degrees, Encoders, Interleaver, MAX_INFO_BITS, PermutationCode, TurboCode, dvb_rcs2};
 use crate::design::{Metric, mask_start};
 use crate::edition::Edition;
 use crate::error::{Error, Place, Result};
-use crate::formats::code_file;
-use crate::results::Published;
-
-/// The keys that say where a code's labels come from.
-const ORIGINS: [&str; 5] = ["table", "tables", "design", "standard", "permutation"];
+use crate::results::{Published, Swept};
 
 /// A validated code, before any design or construction.
 #[derive(Clone, Debug)]
@@ -33,6 +28,7 @@ pub(crate) struct CodeSpec {
     pub codeword_bits: usize,
     /// For a designed code, its target.
     pub density: f64,
+    pub swept: Option<Swept>,
     pub warnings: Vec<Error>,
 }
 
@@ -50,6 +46,7 @@ pub(crate) struct TurboSpec {
     pub puncture: Puncture,
     pub scramble: Scramble,
     pub outer: Option<Bch>,
+    pub matched_bits: Option<usize>,
     pub edition: Edition,
 }
 
@@ -63,8 +60,15 @@ pub(crate) enum Scramble {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Tables {
-    Given(Encoders),
-    Standard { rate: f64 },
+    /// `taps` spells out any polynomials.
+    Given {
+        encoders: Encoders,
+        origin: &'static str,
+        taps: Option<String>,
+    },
+    Standard {
+        rate: f64,
+    },
     Designed(DesignSpec),
 }
 
@@ -98,8 +102,17 @@ impl CodeSpec {
         self.info_bits as f64 / self.codeword_bits as f64
     }
 
-    pub(super) fn read(name: String, place: Place, node: &Node, scope: &Scope) -> Result<Self> {
-        let fields = inherit(node, scope, 0)?;
+    pub fn signal(&self) -> Signal {
+        Signal { rate: self.rate(), density: self.density }
+    }
+
+    /// The polynomials that nltc understood, if the code has any.
+    pub fn taps(&self) -> Option<&str> {
+        let Recipe::Turbo(turbo) = &self.recipe else { return None };
+        if let Tables::Given { taps, .. } = &turbo.tables { taps.as_deref() } else { None }
+    }
+
+    pub(super) fn read(name: String, place: Place, Variant { fields, swept }: Variant, scope: &Scope) -> Result<Self> {
         let metric = fields.optional("metric", |node| node.choice("metric", keys::METRICS))?;
         let metric = metric.map_or(Metric::Hamming, |index| [Metric::Hamming, Metric::Directional][index]);
         let published = overlay::published(fields.get("published"), keys::PUBLISHED_CODE, 1)?;
@@ -107,7 +120,11 @@ impl CodeSpec {
             let unused =
                 ["trellis", "info_bits", "systematic", "tail_biting", "rate", "metric", "interleaver", "puncture"];
             fields.forbid(
-                &[&unused[..], &["scramble", "scramble_seed", "degrees", "symbols", "outer"]].concat(),
+                &[
+                    &unused[..],
+                    &["scramble", "scramble_seed", "degrees", "symbols", "outer", "termination", "matched_bits"],
+                ]
+                .concat(),
                 "for a permutation code",
             )?;
             let code = permutation(node)?;
@@ -122,23 +139,21 @@ impl CodeSpec {
                 info_bits,
                 codeword_bits,
                 density,
+                swept,
                 warnings: Vec::new(),
             });
         }
 
-        let Body { mut tables, layout, repeats, steps } = body(&fields, metric, scope)?;
+        let Body { mut tables, layout, repeats, steps, interleaver, matched_bits } =
+            Body::read(&fields, metric, scope)?;
         let mut warnings = Vec::new();
-        let mut interleaver = match (fields.get("interleaver"), &tables) {
+        let mut interleaver = match fields.get("interleaver") {
             _ if let Repeats::Degrees(degrees) = &repeats => {
                 fields.forbid(&["interleaver"], "beside `degrees`, which bring their own")?;
                 InterleaverSpec::Irregular { degrees: degrees.clone(), seed: scope.seed }
             }
-            (Some(node), _) => parts::interleaver(node, steps, scope, &mut warnings)?,
-            (None, Tables::Standard { .. }) => InterleaverSpec::Given {
-                interleaver: fields.need("info_bits")?.blame(dvb_rcs2::interleaver(steps))?,
-                description: "DVB-RCS2's own",
-            },
-            (None, _) => InterleaverSpec::Spread { wanted: [None; 3], seed: scope.seed, swap: true },
+            Some(node) => parts::interleaver(node, steps, scope, &mut warnings)?,
+            None => interleaver.unwrap_or(InterleaverSpec::Spread { wanted: [None; 3], seed: scope.seed, swap: true }),
         };
         // Any order and any pattern of the right length show whether the parts fit together.
         let mut in_order = Interleaver::regular((0..steps as u32).collect(), false);
@@ -156,7 +171,7 @@ impl CodeSpec {
             (Repeats::Degrees(degrees), _) => in_order = degrees.in_order(),
         }
         let (mut outline, target) = match &tables {
-            Tables::Given(encoders) => (encoders.clone(), None),
+            Tables::Given { encoders, .. } => (encoders.clone(), None),
             Tables::Standard { rate } => (dvb_rcs2::outline(steps, *rate, scope.edition)?, None),
             Tables::Designed(design) => (design.brief.entrants()[0].outline()?.0, Some(design.brief.request().density)),
         };
@@ -186,6 +201,8 @@ impl CodeSpec {
         let own_steps = in_order.order.len();
         let punctured = puncture.lengthened(own_steps as f64 / steps as f64).apply(outline, own_steps, Edition::FIRST);
         let code = culprit.blame(punctured.and_then(|encoders| TurboCode::assemble(encoders, in_order)))?;
+        let code =
+            fields.get("matched_bits").or(fields.get("rate")).unwrap_or(culprit).blame(code.matched(matched_bits))?;
         let (info_bits, codeword_bits, density) =
             (layout.info_bits, code.codeword_bits(), target.unwrap_or(code.ones_density()));
         let scramble = scramble(&fields, target.is_some() && !scope.edition.is_first())?;
@@ -196,9 +213,10 @@ impl CodeSpec {
             puncture,
             scramble,
             outer: layout.outer,
+            matched_bits,
             edition: scope.edition,
         }));
-        Ok(Self { name, place, metric, published, recipe, info_bits, codeword_bits, density, warnings })
+        Ok(Self { name, place, metric, published, recipe, info_bits, codeword_bits, density, swept, warnings })
     }
 }
 
@@ -206,110 +224,6 @@ fn scramble(fields: &Fields, usual: bool) -> Result<Scramble> {
     let seed = fields.optional("scramble_seed", |node| node.count(0..=u16::MAX.into()))?;
     let is_on = fields.optional("scramble", Node::flag)?.unwrap_or(usual || seed.is_some());
     Ok(if is_on { seed.map_or(Scramble::On, |seed| Scramble::Seeded(seed as u16)) } else { Scramble::Off })
-}
-
-/// Refuses a newer file before its unknown keys can confuse the reader.
-fn check_format(node: &Node) -> Result<()> {
-    match node.entries()?.iter().find(|(key, _)| key.text().is_ok_and(|key| key == "format")) {
-        Some((_, format)) => format.blame(code_file::check_format(format.count(1..=u64::MAX)?)),
-        None => Ok(()),
-    }
-}
-
-/// A code's own keys over those of the code or file that it derives from.
-fn inherit(node: &Node, scope: &Scope, depth: usize) -> Result<Fields> {
-    check_format(node)?;
-    let mut own = node.fields(keys::CODE)?;
-    if own.get("from").is_none() && own.get("file").is_none() {
-        return Ok(own);
-    }
-    let (form, source) = own.one_of(&["from", "file"])?;
-    if depth > scope.codes.len() {
-        return Err(
-            source.error("these codes derive from each other in a circle", "give one of them tables of its own")
-        );
-    }
-    let parent = if form == "file" {
-        let file = Node::parse(source.file()?)?;
-        check_format(&file)?;
-        let fields = file.fields(keys::CODE)?;
-        fields.forbid(&["from", "file"], "in a code file")?;
-        fields
-    } else {
-        let (name, names) = (source.text()?, scope.codes.iter().filter_map(|(key, _)| key.text().ok()));
-        let parent = scope.codes.iter().find(|(key, _)| key.text().is_ok_and(|key| key == name));
-        inherit(&parent.ok_or_else(|| unknown("code", name, names).at(source.place()))?.1, scope, depth + 1)?
-    };
-    let new_origin = ORIGINS.iter().any(|key| own.get(key).is_some());
-    let kept = |name: &str| {
-        own.get(name).is_none() && name != "published" && !(new_origin && (ORIGINS.contains(&name) || name == "rate"))
-    };
-    let inherited: Vec<_> = parent.entries.into_iter().filter(|(name, _)| kept(name)).collect();
-    own.entries.extend(inherited);
-    Ok(own)
-}
-
-/// A turbo code's tables, and the frame that they work on.
-struct Body {
-    tables: Tables,
-    layout: Layout,
-    repeats: Repeats,
-    /// Each encoder's steps. An irregular design chooses its own.
-    steps: usize,
-}
-
-fn body(fields: &Fields, metric: Metric, scope: &Scope) -> Result<Body> {
-    let (origin, node) = fields.one_of(&ORIGINS)?;
-    let size = fields.need("info_bits")?;
-    if origin == "standard" || origin == "design" {
-        fields.forbid(&["degrees", "symbols"], "without given tables; a design takes `irregular: true`")?;
-    }
-    if origin == "standard" {
-        fields.forbid(&["outer"], "for a standard code")?;
-        let layout = Layout::read(fields, &[])?;
-        let info_bits = layout.info_bits;
-        node.choice("standard", &["dvb-rcs2"])?;
-        fields.forbid(&["trellis", "systematic", "tail_biting"], "for a standard code")?;
-        if fields.get("interleaver").is_none() {
-            // The sizes that the standard allows are the ones worth suggesting.
-            size.blame(dvb_rcs2::interleaver(info_bits.div_ceil(2)))?;
-        }
-        let steps = size.blame(frame_symbols([&Trellis::duo_binary_16(); 2], info_bits, true))?;
-        let rate = fields.optional("rate", |node| node.share("a rate"))?.unwrap_or(1.0 / 3.0);
-        fields.get("rate").unwrap_or(node).blame(dvb_rcs2::outline(steps, rate, scope.edition))?;
-        return Ok(Body { tables: Tables::Standard { rate }, layout, repeats: Repeats::None, steps });
-    }
-    let trellises = |node: &Node| {
-        let [first, second] =
-            if node.list().is_ok() { node.pair("trellises, one for each encoder")?.each_ref() } else { [node; 2] };
-        Ok([parts::trellis(first, scope)?, parts::trellis(second, scope)?])
-    };
-    let systematic = fields.optional("systematic", Node::flag)?.unwrap_or(false);
-    let tail_biting = fields.optional("tail_biting", Node::flag)?.unwrap_or(true);
-    if origin == "design" {
-        let trellises = fields.optional("trellis", trellises)?;
-        let layout =
-            Layout::read(fields, &trellises.clone().unwrap_or([Trellis::duo_binary_8(), Trellis::duo_binary_16()]))?;
-        let overhead = layout.inner_bits as f64 / layout.info_bits as f64;
-        let frame = Frame { trellises, info_bits: layout.inner_bits, overhead, systematic, tail_biting, metric };
-        let design = design::read(fields, &frame, scope)?;
-        let steps = layout.inner_bits / design.brief.request().trellises[0].input_bits() as usize;
-        return Ok(Body { tables: Tables::Designed(design), layout, repeats: Repeats::None, steps });
-    }
-    fields.forbid(&["rate"], "for given tables, whose rate is set by `puncture: {rate: ...}`")?;
-    let trellises = trellises(fields.need("trellis")?)?;
-    let layout = Layout::read(fields, &trellises)?;
-    let (repeats, steps) = layout.repeats(fields, trellises.each_ref(), tail_biting)?;
-    let nodes = if origin == "tables" { node.pair("tables, one for each encoder")?.each_ref() } else { [node; 2] };
-    let constituent = |side: usize| {
-        Ok::<_, Error>(Constituent {
-            tables: parts::tables(nodes[side], &trellises[side])?,
-            trellis: trellises[side].clone(),
-            masks: vec![0],
-        })
-    };
-    let encoders = Encoders { constituents: [constituent(0)?, constituent(1)?], systematic, tail_biting };
-    Ok(Body { tables: Tables::Given(encoders), layout, repeats, steps })
 }
 
 fn permutation(node: &Node) -> Result<PermutationCode> {

@@ -5,13 +5,15 @@ use super::parts::{self, MAX_ALTERNATING, MAX_EVALUATIONS};
 use super::reader::Fields;
 use super::yaml::Node;
 use super::{Scope, keys};
-use crate::channel::{Channel, Medium, or_mac_channel, or_mac_density};
-use crate::code::{LabelTable, Trellis};
+use crate::channel::{Channel, Medium, Signal, or_mac_channel, or_mac_density};
+use crate::code::{LabelTable, Termination, Trellis};
 use crate::design::{Brief, Design, Latitude, Metric, Refinement, nominal_channel};
 use crate::error::Result;
 use crate::numeric::significant;
 
 const MAX_TRELLISES: usize = 64;
+/// The sparsest code that a design chooses for itself: tables of 64 bits reach little further.
+const LEAST_CHOSEN_DENSITY: f64 = 0.025;
 
 /// What the code's own keys say.
 pub(super) struct Frame {
@@ -20,7 +22,7 @@ pub(super) struct Frame {
     pub info_bits: usize,
     pub overhead: f64,
     pub systematic: bool,
-    pub tail_biting: bool,
+    pub termination: Termination,
     pub metric: Metric,
 }
 
@@ -39,8 +41,11 @@ pub(super) fn read(code: &Fields, frame: &Frame, scope: &Scope) -> Result<Design
     let mut fields = node.fields(keys::DESIGN)?;
     fields.entries.extend(code.get("rate").map(|rate| ("rate", rate.clone())));
     let trellises = trellises(&fields, frame, scope)?;
-    let (rate, rates) = rate(&fields, frame, trellises[0][0].input_bits())?;
     let given_density = fields.optional("density", |node| node.share("a density"))?;
+    let (rate, rates) = match fields.one_of(&["rate", "bits", "rates", "efficiency"])? {
+        ("efficiency", _) => (efficient_rate(&fields, given_density, scope)?, None),
+        _ => rate(&fields, frame, trellises[0][0].input_bits())?,
+    };
     let Aim { channel, density, hold_density, is_alone } =
         aim(&fields, rate, rates, given_density, frame.metric, scope)?;
 
@@ -82,7 +87,7 @@ pub(super) fn read(code: &Fields, frame: &Frame, scope: &Scope) -> Result<Design
         .metric(frame.metric);
     design.irregular = irregular;
     design.seed = fields.optional("seed", Node::seed)?.unwrap_or(scope.seed);
-    (design.tail_biting, design.refinement, design.edition) = (frame.tail_biting, refinement, scope.edition);
+    (design.termination, design.refinement, design.edition) = (frame.termination, refinement, scope.edition);
     (design.six_steps.branch_distance, design.six_steps.merge_distance) =
         (distance("branch_distance")?, distance("merge_distance")?);
     if let Some(candidates) =
@@ -103,19 +108,20 @@ pub(super) fn read(code: &Fields, frame: &Frame, scope: &Scope) -> Result<Design
     if design.refinement.is_none() {
         designs.drain(..designs.len() - 1);
     }
+    let is_dimmed = given_density.is_some() && is_optical(&fields, scope)?;
     let brief = Brief { requests: designs, latitude: latitude(code, &fields, &design, hold_density), channel };
     let is_buildable = fields.get("trellises").is_none() && !brief.entrants().is_empty();
     for design in brief.requests.iter().filter(|_| !is_buildable) {
         code.need("info_bits")?.blame(crate::code::frame_symbols(
             design.trellises.each_ref(),
             frame.info_bits,
-            frame.tail_biting,
+            frame.termination.is_tail_biting(),
         ))?;
         node.blame(design.outline())?;
     }
     node.blame(brief.check())?;
-    let has_linear_rival = is_alone || brief.admits_half_density();
-    let own = ["systematic", "trellis", "tail_biting"].into_iter().filter(|key| code.get(key).is_some());
+    let has_linear_rival = is_alone && !is_dimmed || brief.admits_half_density();
+    let own = ["systematic", "trellis", "tail_biting", "termination"].into_iter().filter(|key| code.get(key).is_some());
     let designs =
         ["irregular", "density", "bits", "trellises", "refine"].into_iter().filter(|key| fields.get(key).is_some());
     let constraints = own.chain(designs).chain(scope.edition.is_first().then_some("edition")).collect();
@@ -185,6 +191,31 @@ fn rate(fields: &Fields, frame: &Frame, input_bits: u32) -> Result<(f64, Option<
     Ok((f64::from(input_bits) / f64::from(2 * bits + if frame.systematic { input_bits } else { 0 }), None))
 }
 
+/// The rate that is the design's `efficiency` times its channel's information.
+fn efficient_rate(fields: &Fields, density: Option<f64>, scope: &Scope) -> Result<f64> {
+    fields.forbid(&["user"], "without `rates`")?;
+    let (node, sweep) = (fields.need("efficiency")?, Sweep::read(fields.need("channel")?, scope, None)?);
+    let [whole, half] = [1.0, 0.5].map(|rate| sweep.only(Signal { rate, ..Signal::UNCODED }).map(Medium::single));
+    let (Some(channel), true) = (whole.clone()?, whole? == half?) else {
+        return Err(node.error(
+            "`efficiency` needs a one-user channel that does not depend on the rate",
+            "give a `rate`, or `esn0_db` in place of `ebn0_db`",
+        ));
+    };
+    let information = channel.information(density.unwrap_or_else(|| chosen_density(&channel)));
+    Ok(significant(node.share("an efficiency")? * information, 4))
+}
+
+/// Whether the design is for a lamp, whose given density is a dimming level that no linear code has.
+fn is_optical(fields: &Fields, scope: &Scope) -> Result<bool> {
+    let family = fields.optional("channel", |node| Ok(Sweep::read(node, scope, None)?.family))?;
+    Ok(family.is_some_and(|family| family.is_optical()))
+}
+
+fn chosen_density(channel: &Channel) -> f64 {
+    significant(channel.best_density().max(LEAST_CHOSEN_DENSITY), 4)
+}
+
 /// What a design aims at.
 struct Aim {
     /// The channel that this code's decoder will see.
@@ -210,7 +241,7 @@ fn aim(
         })?;
         return Ok(held(nominal_channel(metric, rate, density), density));
     };
-    let medium = Sweep::read(node, scope)?.only(rate)?;
+    let medium = Sweep::read(node, scope, None)?.only(Signal { rate, ..Signal::UNCODED })?;
     let tidy = |density: f64| significant(density, 4);
     let aim = match (medium, rates) {
         (Medium::Broadcast(channel), Some((rates, user))) => {
@@ -225,8 +256,10 @@ fn aim(
             ));
         }
         (Medium::Single(channel), None) => {
-            let aimed = density.unwrap_or_else(|| tidy(channel.best_density()));
-            Aim { channel, density: aimed, hold_density: density.is_some(), is_alone: true }
+            let aimed = density.unwrap_or_else(|| chosen_density(&channel));
+            // A search compares tables on one channel, where a denser one would get its extra power for nothing.
+            let hold_density = density.is_some() || channel.limits_average_power();
+            Aim { channel: channel.for_density(aimed), density: aimed, hold_density, is_alone: true }
         }
         (Medium::OrMac { users }, None) => {
             let density = density.unwrap_or_else(|| tidy(or_mac_density(users)));

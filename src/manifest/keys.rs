@@ -1,6 +1,9 @@
 //! Every manifest key, once: the reader checks against these tables and the JSON Schema is made from them.
 
-use Shape::{Choice, Count, Effort, Either, Flag, Label, List, Map, Named, Number, Text};
+use crate::channel::Family;
+use crate::code::Termination;
+use Shape::{Any, Choice, Count, Derived, Effort, Either, Flag, Label, List, Map, Named, Number, Text};
+use std::sync::LazyLock;
 
 pub(super) struct Key {
     pub name: &'static str,
@@ -23,6 +26,9 @@ pub(super) enum Shape {
     Either(&'static [Shape]),
     /// One value, or one for each effort.
     Effort(&'static Shape),
+    /// One that follows from the list of channels.
+    Derived(fn() -> Shape),
+    Any,
 }
 
 const fn key(name: &'static str, shape: Shape, doc: &'static str) -> Key {
@@ -30,14 +36,18 @@ const fn key(name: &'static str, shape: Shape, doc: &'static str) -> Key {
 }
 
 pub(super) const METRICS: &[&str] = &["hamming", "directional"];
-pub(super) const INTERLEAVER_KINDS: &[&str] = &["extended-spread", "random", "dvb-rcs2"];
-pub(super) const QUANTITIES: &[&str] = &["ebn0_db", "esn0_db", "p", "p01", "p10", "alpha", "beta", "users"];
-pub(super) const CHANNEL_KINDS: &[&str] = &["z", "bsc", "bac", "bec", "awgn", "bbsc", "broadcast-z", "or-mac"];
+pub(super) const INTERLEAVER_KINDS: &[&str] = &["extended-spread", "random", "dvb-rcs2", "qpp"];
+pub(super) const STANDARDS: &[&str] = &["dvb-rcs2", "lte"];
+pub(super) static CHANNEL_KINDS: LazyLock<Vec<&str>> = LazyLock::new(Family::kinds);
+pub(super) static PARAMETERS: LazyLock<Vec<&str>> =
+    LazyLock::new(|| Family::all_parameters().iter().map(|parameter| parameter.name).collect());
 
 const NUMBERS: Shape = Either(&[Number, List(&Number)]);
 const VALUES: Shape = Either(&[Number, Map(RANGE), List(&Either(&[Number, Map(RANGE)]))]);
 const A_TRELLIS: Shape = Either(&[Text, Map(TRELLIS)]);
-const A_CHANNEL: Shape = Either(&[Text, Map(CHANNEL)]);
+const CHANNEL_MAP: Shape = Derived(|| Map(&CHANNEL));
+const A_CHANNEL: Shape = Either(&[Text, CHANNEL_MAP]);
+const A_PARAMETER: Shape = Derived(|| Choice(&PARAMETERS));
 const TABLES: Shape = Either(&[Map(TABLE), List(&Map(TABLE))]);
 
 #[rustfmt::skip]
@@ -48,11 +58,13 @@ pub(super) const MANIFEST: &[Key] = &[
     key("edition", Count, "The rules by which codes are built. Default: the latest, 2."),
     key("seed", Count, "The root of every random choice. Default 1."),
     key("target_ber", Number, "The BER that makes a point an operating point. Default 1e-5."),
+    key("limit_fer", Number, "The FER of the finite-length limit. Default 1e-4."),
+    key("flicker_window", Count, "The transmitted bits over which flicker is measured. Default 1000."),
     key("templates", Text, "A folder whose report.html.j2 or report.md.j2 replaces the built-in one."),
     key("code_files", Either(&[Flag, Map(CODE_FILES)]), "Whether the report holds its code files, or where it finds them. Default true."),
     key("trellises", Named(&Map(TRELLIS)), "Trellises to use by name."),
     key("interleavers", Named(&Map(INTERLEAVER)), "Interleavers to use by name."),
-    key("channels", Named(&Map(CHANNEL)), "Channels to use by name."),
+    key("channels", Named(&CHANNEL_MAP), "Channels to use by name."),
     key("codes", Named(&Map(CODE)), "The codes, by name."),
     key("stop", Effort(&Map(STOP)), "The stop rule of simulations that have none."),
     key("decoder", Effort(&Map(DECODER)), "The decoder of simulations that have none."),
@@ -79,23 +91,20 @@ pub(super) const INTERLEAVER: &[Key] = &[
     key("t", Count, "The spread in cycles of four."),
     key("x", Count, "The spread in cycles of six."),
     key("seed", Count, "Default: the manifest's."),
+    key("f1", Count, "qpp: the coefficient of j."),
+    key("f2", Count, "qpp: the coefficient of j²."),
     key("file", Text, "A file with the order, counted from 0 or from 1."),
     key("order", Either(&[Text, List(&Count)]), "The order itself."),
     key("inverse", Flag, "Whether the order says where each symbol goes, not where it comes from."),
-    key("swap", Flag, "Whether even symbols' bits are reversed. Default: true if constructed, else false."),
+    key("swap", Flag, "Whether even symbols' bits are reversed. Default: false for a given order or qpp, else true."),
 ];
 
-#[rustfmt::skip]
-pub(super) const CHANNEL: &[Key] = &[
-    key("kind", Choice(CHANNEL_KINDS), "The kind of channel."),
-    key("p", VALUES, "z, bsc, bec: the crossover or erasure probability."),
-    key("p01", VALUES, "bac: the probability that a 0 becomes a 1."),
-    key("p10", VALUES, "bac: the probability that a 1 becomes a 0."),
-    key("ebn0_db", VALUES, "awgn: Eb/N0 in dB."),
-    key("alpha", VALUES, "bbsc, broadcast-z: user 1's crossover probability."),
-    key("beta", VALUES, "bbsc, broadcast-z: user 2's crossover probability."),
-    key("users", VALUES, "or-mac: the number of users. Default: the number of codes listed."),
-];
+pub(super) static CHANNEL: LazyLock<Vec<Key>> = LazyLock::new(|| {
+    let kind = key("kind", Choice(&CHANNEL_KINDS), "The kind of channel.");
+    let rows = key("rows", List(&List(&Number)), "matrix: P(y given 0) for each output y, then P(y given 1).");
+    let parameter = |&name: &&'static str| key(name, VALUES, format!("{}.", Family::explain(name)).leak());
+    [kind, rows].into_iter().chain(PARAMETERS.iter().map(parameter)).collect()
+});
 
 #[rustfmt::skip]
 pub(super) const RANGE: &[Key] = &[
@@ -114,11 +123,13 @@ pub(super) const CODE: &[Key] = &[
     key("systematic", Flag, "Whether the information bits are sent. Default false, but a design chooses."),
     key("scramble", Flag, "Whether the data is whitened before encoding. Default: true for a design, else false."),
     key("scramble_seed", Count, "The scrambler's seed, 0 to 65535. Default: one that suits constant data."),
-    key("tail_biting", Flag, "If false, the encoders start at state zero and end anywhere. Default true."),
+    key("termination", Choice(Termination::NAMES), "How the encoders begin and end. Default tail-biting."),
+    key("tail_biting", Flag, "In place of termination: true for tail-biting, and false for open."),
     key("table", TABLES, "Both encoders' labels. The tables of a list alternate in time."),
     key("tables", List(&TABLES), "Encoder 1's labels, then encoder 2's."),
     key("design", Map(DESIGN), "Designs the tables."),
-    key("standard", Choice(&["dvb-rcs2"]), "A standard linear code."),
+    key("standard", Choice(STANDARDS), "A standard linear code."),
+    key("polynomials", Map(POLYNOMIALS), "A systematic turbo code of two such encoders."),
     key("permutation", Map(PERMUTATION), "A constant-weight code, for a noiseless channel."),
     key("rate", Number, "The rate of a standard or designed code."),
     key("metric", Choice(METRICS), "The metric of the distances. Default hamming."),
@@ -127,7 +138,15 @@ pub(super) const CODE: &[Key] = &[
     key("symbols", Text, "In a code file, the symbol at each of encoder 1's steps."),
     key("outer", Map(OUTER), "An outer BCH code, which is counted in the rate."),
     key("puncture", Map(PUNCTURE), "Which label bits are not sent."),
+    key("matched_bits", Count, "The bits that LTE's rate matching sends, in place of a rate."),
+    key("sweep", Named(&Any), "Values for any of these keys, with dots for nested ones. Gives a code for each combination."),
     key("published", Map(PUBLISHED_CODE), "Values from elsewhere, shown beside nltc's."),
+];
+
+#[rustfmt::skip]
+pub(super) const POLYNOMIALS: &[Key] = &[
+    key("feedback", Label, "The feedback polynomial in octal, with D⁰ as the top bit."),
+    key("parity", Either(&[Label, List(&Label)]), "A polynomial for each parity bit, in as many bits as the feedback."),
 ];
 
 #[rustfmt::skip]
@@ -149,6 +168,7 @@ pub(super) const DESIGN: &[Key] = &[
     key("density", Number, "The ones density of everything sent. Default: the best for the channel."),
     key("bits", Count, "The label bits that each encoder sends per step."),
     key("rate", Number, "The code's rate."),
+    key("efficiency", Number, "In place of a rate: its share of the channel's information at the density."),
     key("rates", List(&Number), "On a broadcast channel, both users' rates, from which the density follows."),
     key("user", Count, "With rates, whose code this is: 1 or 2. Default 1."),
     key("channel", A_CHANNEL, "The channel to design for."),
@@ -198,6 +218,7 @@ pub(super) const SIMULATION: &[Key] = &[
     key("channel", A_CHANNEL, "Lists and ranges give one point per value."),
     key("target_ber", Number, "In place of one of the channel's values: finds the worst that meets this BER."),
     key("target_fer", Number, "The same, for a FER."),
+    key("along", A_PARAMETER, "With a target, the parameter to search. Default: the one that the channel lacks."),
     key("resolution", Number, "With a target, the step between channel values."),
     key("decoder", Effort(&Map(DECODER)), "The decoder's limits."),
     key("stop", Effort(&Map(STOP)), "When each user's simulation ends."),
@@ -253,7 +274,7 @@ pub(super) const OVERLAY: &[Key] = &[
     key("file", Text, "A file with a column of channel values, and FER or BER columns."),
     key("columns", Map(COLUMNS), "The file's columns to take, where their headings do not say."),
     key("where", Named(&Text), "The file's rows to take: those with these values under these headings."),
-    key("quantity", Choice(QUANTITIES), "What the channel values are. Default: what their heading says."),
+    key("quantity", A_PARAMETER, "What the channel values are. Default: what their heading says."),
     key("rate", Number, "The rate of the code behind a curve against Es/N0, which converts it to Eb/N0."),
     key("x", VALUES, "The channel values."),
     key("fer", List(&Number), "The frame error rate at each."),
@@ -276,6 +297,7 @@ mod tests {
             Map(keys) => keys.iter().flat_map(|key| names(key.shape).into_iter().chain([key.name])).collect(),
             Named(inner) | List(inner) | Effort(inner) => names(*inner),
             Either(shapes) => shapes.iter().copied().flat_map(names).collect(),
+            Derived(shape) => names(shape()),
             _ => Vec::new(),
         }
     }
@@ -286,10 +308,5 @@ mod tests {
         for name in names(Map(MANIFEST)) {
             assert!(reference.contains(&format!("`{name}`")) || reference.contains(&format!("{name}: ")), "{name}");
         }
-    }
-
-    #[test]
-    fn channel_kinds_are_the_families_in_order() {
-        assert_eq!(CHANNEL_KINDS, crate::channel::Family::ALL.map(|family| family.name()));
     }
 }

@@ -1,5 +1,6 @@
 //! Manifests: YAML in, a validated [`Experiment`] out.
 
+mod body;
 mod channels;
 mod code_files;
 mod codes;
@@ -7,6 +8,7 @@ mod design;
 mod frame;
 #[cfg(test)]
 mod fuzz;
+mod inherit;
 mod keys;
 mod overlay;
 mod parts;
@@ -14,6 +16,7 @@ mod reader;
 mod schema;
 mod simulations;
 mod spelling;
+mod sweep;
 mod yaml;
 
 pub(crate) use codes::{CodeSpec, Recipe, Scramble, Tables, TurboSpec};
@@ -26,7 +29,7 @@ pub(crate) use spelling::{is_slip, unknown};
 use crate::edition::Edition;
 use crate::error::{Error, Result};
 use crate::formats::Source;
-use crate::results::Overlay;
+use crate::results::{Overlay, USUAL_LIMIT_FER};
 use code_files::CodeFiles;
 use reader::Fields;
 use std::path::{Path, PathBuf};
@@ -35,6 +38,7 @@ use yaml::Node;
 
 const MAX_POINTS: usize = 2000;
 const MAX_CODES: usize = 256;
+const MAX_FLICKER_WINDOW: u64 = 10_000_000;
 /// All of a manifest's codes are in memory at once.
 const MAX_TOTAL_INFO_BITS: usize = 32_000_000;
 
@@ -63,6 +67,8 @@ pub(crate) struct Experiment {
     /// Whether the manifest chose its edition.
     pub names_edition: bool,
     pub target_ber: f64,
+    pub limit_fer: f64,
+    pub flicker_window: Option<usize>,
     pub templates: Option<PathBuf>,
     pub code_files: CodeFiles,
     pub codes: Vec<CodeSpec>,
@@ -146,21 +152,21 @@ impl Experiment {
             .iter()
             .try_for_each(|(_, node)| node.entries().and_then(|_| parts::trellis(node, &scope)).map(drop))?;
         scope.interleavers.iter().try_for_each(|(_, node)| node.fields(keys::INTERLEAVER).map(drop))?;
-        scope
-            .channels
-            .iter()
-            .try_for_each(|(_, node)| node.entries().and_then(|_| channels::Sweep::read(node, &scope)).map(drop))?;
+        scope.channels.iter().try_for_each(|(_, node)| {
+            node.entries().and_then(|_| channels::Sweep::read(node, &scope, None)).map(drop)
+        })?;
         top.optional("stop", |node| simulations::stop(node, &scope))?;
         top.optional("decoder", |node| simulations::iterations(node, &scope))?;
 
         let codes = if is_code_file {
-            vec![CodeSpec::read(stem.clone(), root.place(), &root, &scope)?]
+            read_codes(&root, &[(root.with(yaml::Value::Scalar(stem.clone())), root.clone())], &scope)?
         } else {
-            read_codes(top.need("codes")?, &scope)?
+            read_codes(top.need("codes")?, &scope.codes, &scope)?
         };
         let mut warnings: Vec<Error> = codes.iter().flat_map(|code| code.warnings.clone()).collect();
         let simulations = read_simulations(&top, &codes, &scope, &mut warnings)?;
-        let (mut overlays, mut notes) = (Vec::new(), Vec::new());
+        let taps = |code: &CodeSpec| Some(format!("{}: {}", code.name, code.taps()?));
+        let (mut overlays, mut notes): (_, Vec<String>) = (Vec::new(), codes.iter().filter_map(taps).collect());
         for node in top.optional("overlays", Node::list)?.unwrap_or_default() {
             overlays.push(overlay::read(node, &simulations, &mut notes, &mut warnings)?);
         }
@@ -173,6 +179,8 @@ impl Experiment {
             edition: scope.edition,
             names_edition: named_edition.is_some(),
             target_ber: top.optional("target_ber", |node| node.share("a BER"))?.unwrap_or(1e-5),
+            limit_fer: top.optional("limit_fer", limit_fer)?.unwrap_or(USUAL_LIMIT_FER),
+            flicker_window: top.optional("flicker_window", |node| Ok(node.count(1..=MAX_FLICKER_WINDOW)? as usize))?,
             templates: top.optional("templates", Node::path)?,
             code_files: top.optional("code_files", CodeFiles::read)?.unwrap_or_default(),
             overlays,
@@ -184,26 +192,43 @@ impl Experiment {
     }
 }
 
-fn read_codes(node: &Node, scope: &Scope) -> Result<Vec<CodeSpec>> {
-    if scope.codes.is_empty() || scope.codes.len() > MAX_CODES {
-        return Err(node.error(
-            format!("the manifest has {} codes", scope.codes.len()),
-            format!("give 1 to the limit of {MAX_CODES}"),
-        ));
-    }
-    let mut total = 0;
-    let read = |(key, node): &(Node, Node)| {
-        let code = CodeSpec::read(key.name()?, key.place(), node, scope)?;
-        total += code.info_bits;
-        if total > MAX_TOTAL_INFO_BITS {
-            return Err(key.error(
-                format!("the codes' frames add up to more than the limit of {MAX_TOTAL_INFO_BITS} bits"),
-                "split the manifest",
-            ));
-        }
-        Ok(code)
+fn limit_fer(node: &Node) -> Result<f64> {
+    let fer = node.share("a FER")?;
+    if fer < 1.0 { Ok(fer) } else { Err(node.error("a FER of 1 limits nothing", "use a value below 1, such as 1e-4")) }
+}
+
+fn read_codes(node: &Node, entries: &[(Node, Node)], scope: &Scope) -> Result<Vec<CodeSpec>> {
+    let miscounted = |count: usize| {
+        node.error(format!("the manifest has {count} codes"), format!("give 1 to the limit of {MAX_CODES}"))
     };
-    scope.codes.iter().map(read).collect()
+    if entries.is_empty() || entries.len() > MAX_CODES {
+        return Err(miscounted(entries.len()));
+    }
+    let (mut codes, mut total) = (Vec::<CodeSpec>::new(), 0);
+    for (key, node) in entries {
+        let name = key.name()?;
+        let variants = inherit::variants(&name, node, scope)?;
+        if codes.len() + variants.len() > MAX_CODES {
+            return Err(miscounted(codes.len() + variants.len()));
+        }
+        for variant in variants {
+            let setting = variant.swept.as_ref().map(|swept| swept.setting.clone());
+            let name = setting.as_ref().map_or(name.clone(), |setting| format!("{name}:{setting}"));
+            if codes.iter().any(|code| code.name == name) {
+                return Err(key.error(format!("two codes are named `{name}`"), "rename one of them"));
+            }
+            let code = CodeSpec::read(name, key.place(), variant, scope).map_err(|error| error.within(setting))?;
+            total += code.info_bits;
+            if total > MAX_TOTAL_INFO_BITS {
+                return Err(key.error(
+                    format!("the codes' frames add up to more than the limit of {MAX_TOTAL_INFO_BITS} bits"),
+                    "split the manifest",
+                ));
+            }
+            codes.push(code);
+        }
+    }
+    Ok(codes)
 }
 
 fn read_simulations(
@@ -214,17 +239,18 @@ fn read_simulations(
 ) -> Result<Vec<SimulationSpec>> {
     let (mut all, mut points) = (Vec::<SimulationSpec>::new(), 0);
     for node in top.optional("simulations", Node::list)?.unwrap_or_default() {
-        let simulation = SimulationSpec::read(node, top, codes, scope, warnings)?;
-        points += simulation.points.len();
-        if points > MAX_POINTS {
-            return node.blame(Err(channels::too_many_points()));
+        for codes in simulations::casts(node, codes)? {
+            let simulation = SimulationSpec::read(node, top, codes, scope, warnings)?;
+            points += simulation.points.len();
+            if points > MAX_POINTS {
+                return node.blame(Err(channels::too_many_points()));
+            }
+            if all.iter().any(|earlier| earlier.name == simulation.name) {
+                let cause = format!("two simulations are named `{}`", simulation.name);
+                return Err(node.error(cause, "give each its own `name`"));
+            }
+            all.push(simulation);
         }
-        if all.iter().any(|earlier| earlier.name == simulation.name) {
-            return Err(
-                node.error(format!("two simulations are named `{}`", simulation.name), "give each its own `name`")
-            );
-        }
-        all.push(simulation);
     }
     Ok(all)
 }

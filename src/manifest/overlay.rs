@@ -54,12 +54,15 @@ pub(super) fn read(
     };
     (overlay.name, overlay.source) = (name, fields.optional("source", Node::name)?);
     overlay.figure = fields.optional("figure", Node::name)?;
-    if let Some(index) = fields.optional("quantity", |node| node.choice("quantity", keys::QUANTITIES))? {
-        overlay.quantity = Some(keys::QUANTITIES[index].to_owned());
+    if let Some(index) = fields.optional("quantity", |node| node.choice("quantity", &keys::PARAMETERS))? {
+        overlay.quantity = Some(keys::PARAMETERS[index].to_owned());
     }
+    let is_simulated = |name: &str| simulations.iter().any(|simulation| simulation.family.parameter(name).is_some());
     if overlay.quantity.as_deref() != Some("esn0_db") {
         fields.forbid(&["rate"], "unless the curve is against Es/N0")?;
-    } else if let Some(rate) = fields.optional("rate", |node| node.share("a rate"))? {
+    } else if let Some(rate) = fields.optional("rate", |node| node.share("a rate"))?
+        && (is_simulated("ebn0_db") || !is_simulated("esn0_db"))
+    {
         overlay.x.iter_mut().for_each(|x| *x = significant(*x - 10.0 * libm::log10(rate), 6));
         overlay.quantity = Some("ebn0_db".to_owned());
     }
@@ -80,7 +83,7 @@ pub(super) fn read(
         };
         let against = quantity.unwrap_or("values that are no probabilities");
         warnings.push(node.error(format!("`{name}` is against {against}, and no figure is, so it is not drawn"), fix));
-    } else if quantity == Some("snr_db") {
+    } else if quantity == Some("snr_db") && is_simulated("ebn0_db") {
         notes
             .push(format!("{name}: its SNR is drawn as Eb/N0; if it is Es/N0, add `quantity: esn0_db` and its `rate`"));
     }

@@ -3,7 +3,7 @@
 use super::channels::Sweep;
 use super::yaml::{Node, Value};
 use super::{Scope, keys};
-use crate::channel::{Channel, Medium};
+use crate::channel::{Channel, Medium, Signal};
 use crate::code::{Degrees, Encoders, Interleaver, LabelTable, Spread, Trellis, dvb_rcs2};
 use crate::error::{Error, Result};
 use crate::formats::{order, scalar, table};
@@ -119,7 +119,7 @@ pub(super) fn interleaver(
     let swap = fields.optional("swap", Node::flag)?;
     let (form, source) = fields.one_of(&["kind", "file", "order"])?;
     if form != "kind" {
-        fields.forbid(&["s", "t", "x", "seed"], "for a given order")?;
+        fields.forbid(&["s", "t", "x", "seed", "f1", "f2"], "for a given order")?;
         let order = match &*source.value {
             _ if form == "file" => {
                 let file = source.file()?;
@@ -144,22 +144,29 @@ pub(super) fn interleaver(
         return Ok(InterleaverSpec::Given { interleaver, description: "given" });
     }
     fields.forbid(&["inverse"], "for a constructed interleaver")?;
-    let (seed, swap) = (fields.optional("seed", Node::seed)?.unwrap_or(scope.seed), swap.unwrap_or(true));
-    let (interleaver, description) =
-        match keys::INTERLEAVER_KINDS[source.choice("interleaver kind", keys::INTERLEAVER_KINDS)?] {
-            "random" => (Interleaver::random(symbols, seed), "random"),
-            "dvb-rcs2" => (source.blame(dvb_rcs2::interleaver(symbols))?, "DVB-RCS2's own"),
-            _ => {
-                let spread = |key| {
-                    Ok::<_, crate::Error>(
-                        fields.optional(key, |node| node.count(0..=1_000_000))?.map(|spread| spread as usize),
-                    )
-                };
-                let wanted = [spread("s")?, spread("t")?, spread("x")?];
-                fields.node.blame(Spread::check(symbols, wanted))?;
-                return Ok(InterleaverSpec::Spread { wanted, seed, swap });
-            }
-        };
+    let kind = keys::INTERLEAVER_KINDS[source.choice("interleaver kind", keys::INTERLEAVER_KINDS)?];
+    let unused: &[&str] = if kind == "qpp" { &["seed"] } else { &["f1", "f2"] };
+    fields.forbid(unused, "for this kind of interleaver")?;
+    let (seed, swap) = (fields.optional("seed", Node::seed)?.unwrap_or(scope.seed), swap.unwrap_or(kind != "qpp"));
+    let (interleaver, description) = match kind {
+        "qpp" => {
+            let coefficient = |key| fields.need(key)?.count(0..=u64::MAX);
+            let qpp = Interleaver::qpp(symbols, coefficient("f1")?, coefficient("f2")?);
+            (fields.node.blame(qpp)?, "a quadratic permutation polynomial")
+        }
+        "random" => (Interleaver::random(symbols, seed), "random"),
+        "dvb-rcs2" => (source.blame(dvb_rcs2::interleaver(symbols))?, "DVB-RCS2's own"),
+        _ => {
+            let spread = |key| {
+                Ok::<_, crate::Error>(
+                    fields.optional(key, |node| node.count(0..=1_000_000))?.map(|spread| spread as usize),
+                )
+            };
+            let wanted = [spread("s")?, spread("t")?, spread("x")?];
+            fields.node.blame(Spread::check(symbols, wanted))?;
+            return Ok(InterleaverSpec::Spread { wanted, seed, swap });
+        }
+    };
     fields.forbid(&["s", "t", "x"], "for this kind of interleaver")?;
     Ok(InterleaverSpec::Given { interleaver: Interleaver { swap, ..interleaver }, description })
 }
@@ -189,10 +196,13 @@ pub(super) fn puncture(node: &Node, encoders: &Encoders, expansion: f64, scope: 
     match fields.get("search") {
         Some(search) if search.is_map() => {
             let search = search.fields(keys::MASK_SEARCH)?;
-            channel = search.optional("channel", |node| match Sweep::read(node, scope)?.only(rate)? {
-                Medium::Single(channel) => Ok(channel),
-                _ => {
-                    Err(node.error("masks are searched for a one-user channel", "name the channel that this user sees"))
+            channel = search.optional("channel", |node| {
+                match Sweep::read(node, scope, None)?.only(Signal { rate, ..Signal::UNCODED })? {
+                    Medium::Single(channel) => Ok(channel),
+                    _ => {
+                        Err(node
+                            .error("masks are searched for a one-user channel", "name the channel that this user sees"))
+                    }
                 }
             })?;
             evaluations = search

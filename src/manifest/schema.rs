@@ -26,6 +26,8 @@ fn describe(shape: Shape) -> Value {
         Shape::Named(inner) => json!({"type": "object", "additionalProperties": describe(*inner)}),
         Shape::List(inner) => json!({"type": "array", "items": describe(*inner)}),
         Shape::Either(shapes) => json!({"anyOf": shapes.iter().copied().map(describe).collect::<Vec<_>>()}),
+        Shape::Derived(shape) => describe(shape()),
+        Shape::Any => json!({}),
         Shape::Effort(inner) => {
             let efforts = Effort::NAMES.iter().map(|&name| (name.to_owned(), describe(*inner)));
             json!({"anyOf": [describe(*inner), object(efforts.collect())]})

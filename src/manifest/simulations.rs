@@ -1,12 +1,12 @@
 //! A manifest's simulations.
 
-use super::channels::Sweep;
+use super::channels::{Sweep, too_many_points};
 use super::codes::{CodeSpec, Recipe};
 use super::reader::Fields;
 use super::spelling::unknown;
 use super::yaml::Node;
-use super::{Scope, keys, overlay};
-use crate::channel::{Family, Medium, Range};
+use super::{MAX_POINTS, Scope, keys, overlay};
+use crate::channel::{Family, Medium, Range, Unit};
 use crate::decode::Iterations;
 use crate::error::{Error, Result};
 use crate::results::Published;
@@ -20,6 +20,8 @@ const MAX_TRIAL_BITS: usize = 400_000_000;
 #[derive(Clone, Debug)]
 pub(crate) struct SimulationSpec {
     pub name: String,
+    /// The name that it shares with the other simulations of a sweep.
+    pub sweep: Option<String>,
     /// Indices into the experiment's codes. One code serves every user of an OR channel.
     pub codes: Vec<usize>,
     pub family: Family,
@@ -80,33 +82,59 @@ pub(super) fn iterations(node: &Node, scope: &Scope) -> Result<Iterations> {
     })
 }
 
+/// A code for each user, with its index among the experiment's.
+pub(super) type Cast<'a> = Vec<(usize, &'a CodeSpec)>;
+
+/// The codes that a simulation names: once, or in every combination if any is a sweep.
+pub(super) fn casts<'a>(node: &Node, all: &'a [CodeSpec]) -> Result<Vec<Cast<'a>>> {
+    let (fields, mut casts) = (node.fields(keys::SIMULATION)?, vec![Vec::new()]);
+    for node in fields.one_of(&["code", "codes"])?.1.some()? {
+        let name = node.text()?;
+        let named: Cast = all.iter().enumerate().filter(|(_, code)| code.name == name || stem(code) == name).collect();
+        if named.is_empty() {
+            let mut names: Vec<&str> = all.iter().map(stem).collect();
+            names.dedup();
+            return Err(unknown("code", name, names).at(node.place()));
+        }
+        if casts.len() * named.len() > MAX_POINTS {
+            return node.blame(Err(too_many_points()));
+        }
+        casts = casts.iter().flat_map(|cast: &Cast| named.iter().map(|&code| [&cast[..], &[code]].concat())).collect();
+    }
+    if casts.len() > 1 {
+        fields.forbid(
+            &["published"],
+            "for all the codes of a sweep; give them a simulation of one code, by its full name",
+        )?;
+    }
+    Ok(casts)
+}
+
+/// A code's name in the manifest.
+fn stem(code: &CodeSpec) -> &str {
+    code.swept.as_ref().map_or(&code.name, |swept| &swept.code)
+}
+
 impl SimulationSpec {
     /// Reads one simulation, and adds to `warnings` each of its points that is above capacity.
     pub(super) fn read(
         node: &Node,
         top: &Fields,
-        all: &[CodeSpec],
+        cast: Cast,
         scope: &Scope,
         warnings: &mut Vec<Error>,
     ) -> Result<Self> {
         let fields = node.fields(keys::SIMULATION)?;
         let listed = fields.one_of(&["code", "codes"])?.1;
-        let find = |node: &Node| {
-            let name = node.text()?;
-            all.iter()
-                .position(|code| code.name == name)
-                .ok_or_else(|| unknown("code", name, all.iter().map(|code| &*code.name)).at(node.place()))
-        };
-        let codes: Vec<usize> = listed.some()?.iter().map(find).collect::<Result<_>>()?;
-        let specs: Vec<&CodeSpec> = codes.iter().map(|&index| &all[index]).collect();
-        let mut sweep = Sweep::read(fields.need("channel")?, scope)?;
+        let (codes, specs): (Vec<usize>, Vec<&CodeSpec>) = cast.into_iter().unzip();
+        let mut sweep = Sweep::read(fields.need("channel")?, scope, fields.get("along"))?;
         let family = sweep.family;
-        if family == Family::OrMac && sweep.values[0].is_empty() && codes.len() > 1 {
+        if family.is_or() && sweep.values[0].is_empty() && codes.len() > 1 {
             sweep.values[0].push(codes.len() as f64);
         }
         let points = points(&fields, &sweep, specs[0])?;
         let wanted = if family.is_broadcast() { 2 } else { 1 };
-        if family != Family::OrMac && codes.len() != wanted {
+        if !family.is_or() && codes.len() != wanted {
             let fix = ["give `code: name`", "give `codes: [user 1's, user 2's]`"][wanted - 1];
             return Err(listed.error(
                 format!("a `{}` channel carries {wanted} of the codes, not {}", family.name(), codes.len()),
@@ -117,12 +145,14 @@ impl SimulationSpec {
             let mut first_above = None;
             for point in points {
                 let efficiency =
-                    listed.blame(family.at(point, specs[0].rate()).and_then(|medium| load(medium, &specs)))?;
+                    listed.blame(family.at(point, specs[0].signal()).and_then(|medium| load(medium, &specs)))?;
                 first_above = first_above.or((efficiency > 1.0).then_some(point));
             }
             warnings.extend(first_above.map(|point| {
-                let cause =
-                    format!("the rate is above capacity at {}, so expect decoding to fail", family.describe(point));
+                let cause = format!(
+                    "the rate is above capacity at {}, for the density sent, so expect decoding to fail",
+                    family.describe(point)
+                );
                 sweep.node.error(cause, "it runs anyway; to decode, use a better channel or a lower rate")
             }));
         }
@@ -135,14 +165,18 @@ impl SimulationSpec {
         };
         let stop = setting("stop").map_or(Ok(usual_stop), |node| stop(node, scope))?;
         if let Points::Threshold(search) = &points {
-            listed.blame(family.at(&search.values, specs[0].rate()).and_then(|medium| load(medium, &specs)))?;
+            listed.blame(family.at(&search.values, specs[0].signal()).and_then(|medium| load(medium, &specs)))?;
             let warning = shortfall(search.target, stop, family, &specs).map(|warning| warning.at(node.place()));
             let is_new = |warning: &Error| warnings.iter().all(|said| said.cause() != warning.cause());
             warnings.extend(warning.filter(is_new));
         }
-        let default_name = || specs.iter().map(|code| &*code.name).collect::<Vec<_>>().join(" + ");
+        let typed: Vec<&str> = listed.some()?.iter().map(Node::text).collect::<Result<_>>()?;
+        let swept = specs.iter().zip(&typed).filter(|(code, typed)| code.name != **typed);
+        let settings: Vec<&str> = swept.filter_map(|(code, _)| Some(&*code.swept.as_ref()?.setting)).collect();
+        let name = fields.optional("name", Node::name)?.unwrap_or_else(|| typed.join(" + "));
         Ok(Self {
-            name: fields.optional("name", Node::name)?.unwrap_or_else(default_name),
+            name: if settings.is_empty() { name.clone() } else { format!("{name}:{}", settings.join(",")) },
+            sweep: (!settings.is_empty()).then_some(name),
             iterations: setting("decoder").map_or(Ok(Iterations::default()), |node| iterations(node, scope))?,
             stop,
             floor: fields.optional("floor", Node::flag)?.unwrap_or(false),
@@ -172,7 +206,7 @@ fn shortfall(target: Target, stop: StopRule, family: Family, codes: &[&CodeSpec]
 
 fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
     if fields.get("target_ber").or(fields.get("target_fer")).is_none() {
-        fields.forbid(&["resolution"], "without `target_ber` or `target_fer`")?;
+        fields.forbid(&["resolution", "along"], "without `target_ber` or `target_fer`")?;
         let points = sweep.points()?;
         if let Some(twice) = (1..points.len()).find(|&index| points[..index].contains(&points[index])) {
             return Err(sweep
@@ -189,34 +223,35 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
     let Some(free) = free.filter(|_| given + 1 == sweep.values.len()) else {
         let fix = format!(
             "leave out one of the channel's parameters ({}), and give any other one value",
-            family.parameters().join(", ")
+            family.names().join(", ")
         );
         return Err(node.error(format!("`{key}` searches along the one parameter that the channel lacks"), fix));
     };
+    if let Some(along) = fields.get("along").filter(|along| along.choice("", &[family.names()[free]]).is_err()) {
+        return Err(along.error("the channel gives this parameter a value", "leave it out of the channel"));
+    }
     let mut values: Vec<f64> = sweep.values.iter().map(|values| values.first().copied().unwrap_or_default()).collect();
     let mut range = family.range(&values, free);
     values[free] = range.best;
-    sweep.node.blame(family.at(&values, code.rate()))?;
-    let usual = match family {
-        Family::Awgn => 0.02,
-        Family::Bsc | Family::Bbsc => 0.0005,
-        Family::OrMac => {
-            fields.forbid(&["resolution"], "for a number of users")?;
-            range.worst = range.worst.min((MAX_TRIAL_BITS / code.codeword_bits) as f64);
-            1.0
-        }
-        _ => 0.002,
-    };
+    sweep.node.blame(family.at(&values, code.signal()))?;
+    if family.is_or() {
+        fields.forbid(&["resolution"], "for a number of users")?;
+        range.worst = range.worst.min((MAX_TRIAL_BITS / code.codeword_bits) as f64);
+    }
+    let parameter = &family.parameters()[free];
     let resolution = |node: &Node| {
-        Some(node.share("a resolution")?)
-            .filter(|&step| step >= 1e-6)
-            .ok_or_else(|| node.error("the resolution is too fine", "use the limit of 1e-6 or more"))
+        let step = if parameter.unit == Unit::Photons { node.number()? } else { node.share("a resolution")? };
+        if step >= 1e-6 {
+            Ok(step)
+        } else {
+            Err(node.error("the resolution is too fine", "use the limit of 1e-6 or more"))
+        }
     };
-    let resolution = fields.optional("resolution", resolution)?.unwrap_or(usual);
+    let resolution = fields.optional("resolution", resolution)?.unwrap_or(parameter.resolution);
     Ok(Points::Threshold(ThresholdSpec { target, values, free, range, resolution }))
 }
 
-/// Checks that the codes can share the channel, and gives the largest ratio of a user's rate to its bound.
+/// Checks that the codes can share the channel, and gives the largest ratio of a user's rate to its information.
 fn load(medium: Medium, codes: &[&CodeSpec]) -> Result<f64> {
     use crate::error::ensure;
     let lengths = || codes.iter().map(|code| code.codeword_bits);
@@ -250,5 +285,9 @@ fn load(medium: Medium, codes: &[&CodeSpec]) -> Result<f64> {
         }
     }
     let densities: Vec<f64> = codes.iter().map(|code| code.density).collect();
-    Ok(codes.iter().enumerate().map(|(user, code)| code.rate() / medium.bound(user, &densities)).fold(0.0, f64::max))
+    Ok(codes
+        .iter()
+        .enumerate()
+        .map(|(user, code)| code.rate() / medium.information(user, &densities))
+        .fold(0.0, f64::max))
 }

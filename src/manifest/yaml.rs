@@ -45,6 +45,11 @@ impl Node {
         result.map_err(|error| error.at(self.place()))
     }
 
+    /// Another value, which errors will place here.
+    pub fn with(&self, value: Value) -> Self {
+        Self { value: Rc::new(value), ..self.clone() }
+    }
+
     /// Parses a file of one document.
     pub fn parse(source: Rc<Source>) -> Result<Self> {
         if let Some((at, bad)) = source.text.match_indices('\u{fffd}').next() {

@@ -3,19 +3,34 @@
 use super::codes::Built;
 use super::entry::Entry;
 use super::{Pipeline, Stage};
-use crate::code::{Constituent, Encoders, TurboCode, dvb_rcs2};
+use crate::code::{Constituent, Encoders, Tail, TurboCode, dvb_rcs2};
 use crate::design::{Design, Distances, ExitChart, Metric, Start};
 use crate::error::Result;
-use crate::manifest::{CodeSpec, Puncture, Recipe, Tables, TurboSpec};
+use crate::manifest::{CodeSpec, Experiment, Puncture, Recipe, Tables, TurboSpec};
 use crate::results::{CodeResult, DistanceResult, EncoderResult, ExitResult};
-use crate::seed::fingerprint;
+use crate::seed::{Seed, fingerprint};
+use crate::simulate::Flicker;
 use serde_json::json;
 
 /// A long pattern of masks is shown by its start; the code file has it all.
 const MASKS_SHOWN: usize = 12;
+const USUAL_FLICKER_WINDOW: usize = 1000;
 
 impl Pipeline<'_> {
-    pub(super) fn describe(&self, spec: &CodeSpec, built: &Built) -> Result<CodeResult> {
+    pub(super) fn describe(&self, spec: &CodeSpec, built: &Built, experiment: &Experiment) -> Result<CodeResult> {
+        // A dry run reports on both.
+        let (flicker, result) = (self.flicker(built, experiment), self.analyse(spec, built));
+        Ok(CodeResult { flicker: Some(flicker?), sweep: spec.swept.clone(), ..result? })
+    }
+
+    fn flicker(&self, built: &Built, experiment: &Experiment) -> Result<Flicker> {
+        let (window, seed) = (experiment.flicker_window.unwrap_or(USUAL_FLICKER_WINDOW), experiment.seed);
+        let inputs = json!({"code": built.fingerprint, "window": window, "seed": seed});
+        let measure = || Ok(Flicker::of(&built.code, window, Seed::new(seed).child("flicker")));
+        self.cached_value(Stage::Flicker, &built.name, &inputs, measure)
+    }
+
+    fn analyse(&self, spec: &CodeSpec, built: &Built) -> Result<CodeResult> {
         let mut result = CodeResult {
             name: spec.name.clone(),
             fingerprint: built.fingerprint.clone(),
@@ -60,7 +75,12 @@ impl Pipeline<'_> {
             merge: Some(distances.merge),
             effective_free: distances.effective_free,
         };
-        (result.systematic, result.tail_biting) = (code.encoders.systematic, code.encoders.tail_biting);
+        (result.systematic, result.tail_biting) =
+            (code.encoders.systematic, code.encoders.termination.is_tail_biting());
+        result.termination = Some(code.encoders.termination.name().to_owned());
+        result.tail_bits = code.tails.iter().map(Tail::bits).sum();
+        result.matched_bits = code.matched_bits();
+        result.polynomials = spec.taps().map(str::to_owned);
         result.encoders = code.encoders.constituents.iter().map(encoder).collect();
         if let (Some((design, _)), Tables::Designed(asked)) = (&built.design, &turbo.tables) {
             let request = asked.brief.request();
@@ -89,7 +109,7 @@ fn origin(code: &TurboCode, turbo: &TurboSpec, design: Option<&Design>) -> &'sta
         (Some((Start::Linear, _)), _) => "linear parities, then refinement",
         (Some(_), _) if is_standard => "DVB-RCS2's encoders, which no other candidate beat",
         (Some(_), _) => "nltc's extension of DVB-RCS2, which no other candidate beat",
-        (None, Tables::Given(_)) => "given tables",
+        (None, Tables::Given { origin, .. }) => origin,
         (None, _) if is_standard => "DVB-RCS2",
         (None, _) if code.encoders.constituents[0].label_bits() > 2 => {
             "nltc's extension of DVB-RCS2, with its own parities"

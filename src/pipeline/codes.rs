@@ -49,7 +49,7 @@ impl Pipeline<'_> {
                     Some(request) if request.irregular => "repeats evenly spaced, and the rest spread",
                     _ => &workshop.described_interleaver()?.description,
                 };
-                let code = TurboCode { outer: turbo.outer.clone(), ..code };
+                let code = TurboCode { outer: turbo.outer.clone(), ..code }.matched(turbo.matched_bits)?;
                 let code = match turbo.scramble {
                     Scramble::Off => code,
                     Scramble::On => code.scrambled(true),
@@ -64,7 +64,7 @@ impl Pipeline<'_> {
     fn turbo_code(&self, workshop: &CachedWorkshop) -> Result<(TurboCode, Option<(Design, Encoders)>)> {
         let (name, steps, edition) = (&workshop.spec.name, workshop.turbo.steps, workshop.turbo.edition);
         let encoders = match &workshop.turbo.tables {
-            Tables::Given(encoders) => encoders.clone(),
+            Tables::Given { encoders, .. } => encoders.clone(),
             Tables::Standard { rate } if edition.is_first() => dvb_rcs2::encoders(steps, *rate, edition)?,
             Tables::Standard { rate } => {
                 let inputs = json!({"standard": "dvb-rcs2", "symbols": steps, "rate": rate, "edition": edition});
@@ -123,7 +123,8 @@ impl Pipeline<'_> {
                 json!({"tables": tables, "symbols": steps, "rate": rate, "edition": turbo.edition})
             }
             Puncture::Search { rate, channel, evaluations, seed } => {
-                let channel = channel.unwrap_or(nominal_channel(spec.metric, rate, encoders.ones_density(steps)?));
+                let density = encoders.ones_density(steps)?;
+                let channel = channel.unwrap_or(nominal_channel(spec.metric, rate, density)).for_density(density);
                 let floor = Refinement::new(channel, evaluations).floor;
                 let goal = Goal {
                     channel,

@@ -56,6 +56,8 @@ impl Pipeline<'_> {
             edition: experiment.edition,
             algorithms: Stage::ALL.map(|stage| (stage.name().to_owned(), stage.version())).into(),
             target_ber: experiment.target_ber,
+            limit_fer: Some(experiment.limit_fer),
+            flicker_window: experiment.flicker_window,
             overlays: experiment.overlays.clone(),
             ..Results::default()
         };
@@ -65,7 +67,7 @@ impl Pipeline<'_> {
         }
         for (spec, code) in experiment.codes.iter().zip(&built).filter_map(|(spec, code)| Some((spec, code.as_ref()?)))
         {
-            if let Some(result) = unless_pending(self.describe(spec, code))? {
+            if let Some(result) = unless_pending(self.describe(spec, code, experiment))? {
                 let elsewhere = |name: &str, text: &str| experiment.code_files.elsewhere(name, text);
                 results.add_code(result, code_file::write(&code.code, spec.metric), &spec.published, elsewhere);
             }
@@ -77,7 +79,7 @@ impl Pipeline<'_> {
                 continue;
             };
             for index in 0..simulation.points.len() {
-                if let Some(point) = unless_pending(self.point(simulation, index, &codes, experiment.seed))? {
+                if let Some(point) = unless_pending(self.point(simulation, index, &codes, experiment))? {
                     results.add_point(point, &simulation.published, index);
                 }
             }

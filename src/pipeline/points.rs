@@ -5,9 +5,9 @@ use super::entry::Entry;
 use super::frames::Counted;
 use super::store::Key;
 use super::{Pipeline, Stage};
-use crate::channel::{Medium, or_mac_density, or_mac_sum_rate};
+use crate::channel::{Medium, Signal, or_mac_density, or_mac_sum_rate};
 use crate::error::{Error, Result};
-use crate::manifest::{Points, SimulationSpec};
+use crate::manifest::{Experiment, Points, SimulationSpec};
 use crate::results::{ChannelResult, Limits, Point, User};
 use crate::seed::{Seed, fingerprint};
 use crate::simulate::{Link, Scheme, StopRule};
@@ -23,7 +23,7 @@ pub(super) struct Setting<'a> {
 
 impl<'a> Setting<'a> {
     pub fn new(spec: &'a SimulationSpec, codes: &'a [&'a Built], values: Vec<f64>) -> Result<Self> {
-        let scheme = match spec.family.at(&values, codes[0].code.rate())? {
+        let scheme = match spec.family.at(&values, codes[0].code.signal())? {
             Medium::Single(channel) => Scheme::Single { code: codes[0].code.clone(), channel },
             Medium::Broadcast(channel) => {
                 Scheme::Superposed { codes: [0, 1].map(|user| codes[user].code.clone()), channel }
@@ -47,7 +47,14 @@ impl<'a> Setting<'a> {
 }
 
 impl Pipeline<'_> {
-    pub(super) fn point(&self, spec: &SimulationSpec, index: usize, codes: &[&Built], seed: u64) -> Result<Point> {
+    pub(super) fn point(
+        &self,
+        spec: &SimulationSpec,
+        index: usize,
+        codes: &[&Built],
+        experiment: &Experiment,
+    ) -> Result<Point> {
+        let seed = experiment.seed;
         let (setting, tallies, threshold) = match spec.points {
             Points::Given(ref points) => {
                 let setting = Setting::new(spec, codes, points[index].clone())?;
@@ -69,19 +76,31 @@ impl Pipeline<'_> {
         };
         let scheme = &setting.scheme;
         let entry = self.cached(Stage::Gap, &setting.label(), &setting.identity(), || Ok(gaps(scheme)))?;
+        let (limits, densities): (Limits, _) = (entry.notes()?, scheme.densities());
         let user = |(user, (counted, capacity)): (usize, (Counted, f64))| {
             let built = codes[user % codes.len()];
-            let floor = if spec.floor { self.floor(built, scheme.own_channel(user))? } else { None };
-            Ok(User::new(&built.name, &built.code, capacity, &counted.tally, counted.failures).with_floor(floor))
+            let (channel, Signal { density, .. }) =
+                (scheme.medium().own_channel(user, &densities), built.code.signal());
+            let floor = if spec.floor { self.floor(built, channel)? } else { None };
+            // Users who share a channel cannot choose their densities alone.
+            let best_density = limits.best_density.filter(|_| scheme.medium().single().is_some()).unwrap_or(density);
+            let finite_length = channel.finite_length(best_density, built.code.codeword_bits());
+            Ok(User {
+                information: Some(channel.information(density)),
+                gap_db: spec.family.gap_db(&setting.values, built.code.signal()),
+                finite_length_rate: Some(finite_length.rate(experiment.limit_fer)),
+                ..User::new(&built.name, &built.code, capacity, &counted.tally, counted.failures).with_floor(floor)
+            })
         };
         Ok(Point {
             simulation: spec.name.clone(),
+            sweep: spec.sweep.clone(),
             series: spec.series.clone(),
             figure: spec.figure.clone(),
             channel: ChannelResult::new(spec.family, &setting.values),
             decoder: spec.iterations,
             stop: spec.stop,
-            limits: entry.notes()?,
+            limits,
             threshold,
             users: tallies.into_iter().zip(entry.numbers("capacity")?).enumerate().map(user).collect::<Result<_>>()?,
         })
@@ -117,7 +136,8 @@ impl Pipeline<'_> {
 
 fn gaps(scheme: &Scheme) -> Entry {
     let rates: Vec<f64> = (0..scheme.users()).map(|user| scheme.code(user).rate()).collect();
-    let capacities: Vec<f64> = (0..scheme.users()).map(|user| scheme.capacity(user)).collect();
+    let capacities: Vec<f64> =
+        (0..scheme.users()).map(|user| scheme.medium().bound(user, &scheme.densities())).collect();
     let mut limits = Limits { sum_rate: rates.iter().sum(), ..Limits::default() };
     let efficiency = match scheme {
         Scheme::Single { channel, .. } => {

@@ -29,10 +29,11 @@ pub(crate) enum Stage {
     /// The simulations that choose a design and check it.
     Contest,
     Floor,
+    Flicker,
 }
 
 impl Stage {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Interleaver,
         Self::Design,
         Self::Puncturing,
@@ -41,10 +42,12 @@ impl Stage {
         Self::Gap,
         Self::Contest,
         Self::Floor,
+        Self::Flicker,
     ];
 
     pub fn name(self) -> &'static str {
-        ["interleaver", "design", "puncturing", "analysis", "simulation", "gap", "contest", "floor"][self as usize]
+        ["interleaver", "design", "puncturing", "analysis", "simulation", "gap", "contest", "floor", "flicker"]
+            [self as usize]
     }
 
     /// Raise a stage's version whenever the same inputs would give another output. The decoder is
@@ -60,6 +63,7 @@ impl Stage {
             Self::Gap => 1,
             Self::Contest => 1,
             Self::Floor => 1,
+            Self::Flicker => 1,
         }
     }
 }

@@ -4,7 +4,7 @@ use super::Pipeline;
 use super::codes::Built;
 use super::frames::Counted;
 use super::points::Setting;
-use crate::channel::{Family, Range};
+use crate::channel::Range;
 use crate::error::Result;
 use crate::manifest::{SimulationSpec, ThresholdSpec};
 use crate::numeric::significant;
@@ -65,7 +65,7 @@ impl Pipeline<'_> {
             Setting::new(spec, codes, values)
         };
         let densities: Vec<f64> = codes.iter().map(|built| built.code.ones_density()).collect();
-        let limit = family.limit(&search.values, search.free, codes[0].code.rate(), |medium| {
+        let limit = family.limit(&search.values, search.free, codes[0].code.signal(), |medium| {
             codes.iter().enumerate().all(|(user, built)| medium.bound(user, &densities) > built.code.rate())
         });
         let subject = |(user, built): (usize, &&Built)| {
@@ -86,11 +86,11 @@ impl Pipeline<'_> {
 
         let (channel, first) = (found.runs[0].channel, found.runs[0]);
         let users = setting(channel)?.scheme.users();
-        let run = |user: usize| if family == Family::OrMac { Probe { user, ..first } } else { found.runs[user] };
+        let run = |user: usize| if family.is_or() { Probe { user, ..first } } else { found.runs[user] };
         let result = ThresholdResult {
             target_ber: matches!(search.target, Target::Ber(_)).then(|| search.target.value()),
             target_fer: matches!(search.target, Target::Fer(_)).then(|| search.target.value()),
-            parameter: Some(family.parameters()[search.free].to_owned()),
+            parameter: Some(family.names()[search.free].to_owned()),
             value: grid.value(channel),
             estimate: Some(grid.value(found.estimate)),
             passes_at: found.is_shown.then(|| grid.value(channel)),

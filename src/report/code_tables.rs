@@ -3,6 +3,7 @@
 use super::table::{Table, fixed, optional};
 use crate::formats::export::labelled_rows;
 use crate::results::{CodeResult, EncoderResult, Results};
+use crate::simulate::Flicker;
 
 pub(super) fn rivals(results: &Results) -> Table {
     let row = |code: &CodeResult| {
@@ -49,6 +50,28 @@ pub(super) fn refinement(results: &Results) -> Table {
     )
 }
 
+pub(super) fn flicker(results: &Results) -> Table {
+    let row = |code: &CodeResult| {
+        let Flicker { runs, stray, idle, .. } = code.flicker.as_ref()?;
+        Some(vec![
+            code.name.clone(),
+            runs.longest_zeros.to_string(),
+            runs.longest_ones.to_string(),
+            format!("{} to {}", fixed(stray.least_density), fixed(stray.most_density)),
+            fixed(stray.rms_deviation),
+            format!("{}, {}", idle.longest_zeros, idle.longest_ones),
+        ])
+    };
+    let seen = results.codes.iter().filter_map(|code| code.flicker.as_ref()).min_by_key(|flicker| flicker.bits);
+    let (window, bits) = seen.map_or((0, 0), |flicker| (flicker.stray.window, flicker.bits));
+    let within = format!(">Density in {window} bits");
+    let headings = ["Code", ">Longest zeros", ">Longest ones", &within, ">RMS deviation", ">Idle zeros, ones"];
+    Table::new("Flicker", &headings, results.codes.iter().filter_map(row)).noted(format!(
+        "As seen in at least {bits} bits of consecutive codewords of random data; a longer stream would show more. \
+         The last column has the longest runs when the data is all zeros or all ones."
+    ))
+}
+
 pub(super) fn code_table(results: &Results) -> Table {
     let row = |code: &CodeResult| {
         let distance = |distance: Option<u32>| optional(distance, |distance| distance.to_string());
@@ -87,12 +110,18 @@ pub(super) fn facts(code: &CodeResult) -> Vec<String> {
     if code.encoders.is_empty() {
         return facts;
     }
-    let (systematic, ends) = (
-        if code.systematic { "Systematic" } else { "Not systematic" },
-        if code.tail_biting { "tail-biting" } else { "unterminated" },
-    );
+    let systematic = if code.systematic { "Systematic" } else { "Not systematic" };
+    let ends = match (code.tail_biting, code.tail_bits) {
+        (true, _) => "tail-biting".to_owned(),
+        (false, 0) => "unterminated".to_owned(),
+        (false, bits) => format!("ended at state zero by {bits} tail bits, which are counted in the rate"),
+    };
     let scrambled = if code.scramble { ", scrambled" } else { "" };
     facts.push(format!("{systematic}, {ends}{scrambled}. Interleaver: {}.", code.interleaver));
+    facts
+        .extend(code.polynomials.as_ref().map(|taps| format!("Polynomials, in octal with D⁰ as the top bit: {taps}.")));
+    facts
+        .extend(code.matched_bits.map(|bits| format!("LTE's rate matching, redundancy version 0, sends {bits} bits.")));
     if code.degrees.len() > 1 {
         let mut degrees: Vec<_> = code.degrees.iter().collect();
         degrees.sort_by_key(|(degree, _)| degree.len());

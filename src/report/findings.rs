@@ -1,8 +1,8 @@
 //! What a report found, in plain words.
 
-use super::figure::grouped;
+use super::figure::{extent, grouped};
 use super::table::{fixed, scientific};
-use crate::channel::Family;
+use crate::channel::Sharing;
 use crate::results::{Point, Results, Standing, User};
 
 /// With more codes than this on one kind of channel, each series gets one line.
@@ -12,15 +12,15 @@ const MOST_LINES: usize = 10;
 pub(super) fn findings(results: &Results) -> Vec<String> {
     let (mut lines, usual) = (Vec::new(), results.target_ber);
     for (family, points) in grouped(&results.points, |point| point.family()) {
-        match family {
-            Family::Bbsc | Family::BroadcastZ => {
+        match family.sharing() {
+            Sharing::Broadcast => {
                 let channels = grouped(points, |point| point.channel.clone());
                 let mut best: Vec<&Point> = channels.iter().map(|(_, points)| best(points, usual)).collect();
                 best.sort_by(|a, b| merit(b, usual).total_cmp(&merit(a, usual)));
                 lines.extend(best.iter().take(MOST_LINES).map(|point| shared(point, usual)));
             }
-            Family::OrMac => lines.push(shared(best(&points, usual), usual)),
-            _ => lines.extend(alone(results, points)),
+            Sharing::Or => lines.push(shared(best(&points, usual), usual)),
+            Sharing::Alone => lines.extend(alone(results, points)),
         }
     }
     // Where designs are the subject, how they fared comes first.
@@ -99,15 +99,16 @@ fn one_code(point: &Point, usual: f64) -> String {
     let efficiency =
         point.limits.efficiency.map(|efficiency| format!(" (efficiency {efficiency:.3})")).unwrap_or_default();
     let (target, gap) = (point.target(usual), fixed(user.gap));
-    format!("{subject} meets {target} on {channel}, {gap} bit from capacity{efficiency}; {}.", evidence(point, usual))
+    let decibels = user.gap_db.map(|gap| format!(" and {gap:.2} dB")).unwrap_or_default();
+    format!(
+        "{subject} meets {target} on {channel}, {gap} bit{decibels} from capacity{efficiency}; {}.",
+        evidence(point, usual)
+    )
 }
 
 fn range(series: &str, points: &[Point], usual: f64) -> String {
     let span = |value: fn(&Point) -> f64| {
-        let (least, most) = points
-            .iter()
-            .map(value)
-            .fold((f64::MAX, f64::MIN), |(least, most), value| (least.min(value), most.max(value)));
+        let [least, most] = extent(points.iter().map(value)).unwrap_or_default();
         if fixed(least) == fixed(most) { fixed(least) } else { format!("{} to {}", fixed(least), fixed(most)) }
     };
     let (rates, gaps) = (span(|point| point.users[0].rate), span(|point| point.users[0].gap));

@@ -1,9 +1,8 @@
 //! The tables of a report's points.
 
 use super::table::{Table, fixed, optional, scientific};
-use crate::channel::Family;
 use crate::numeric::significant;
-use crate::results::{Comparison, Point, Results, Standing, User};
+use crate::results::{Comparison, Point, Results, Standing, USUAL_LIMIT_FER, User};
 use crate::simulate::Target;
 
 /// One line for each user at each point, for a terminal.
@@ -57,7 +56,7 @@ pub(super) fn gaps(results: &Results) -> Table {
     let row = |(number, point): (usize, &Point)| {
         let each = |value: fn(&User) -> f64| {
             let mut values: Vec<String> = point.users.iter().map(|user| fixed(value(user))).collect();
-            if point.family() == Family::OrMac {
+            if point.family().is_or() {
                 values.dedup();
             }
             values.join(", ")
@@ -68,7 +67,8 @@ pub(super) fn gaps(results: &Results) -> Table {
             channel(point),
             each(|user| user.rate),
             each(|user| user.gap),
-            optional((point.family() == Family::OrMac).then_some(point.limits.sum_rate), fixed),
+            optional(point.users[0].gap_db, |gap| format!("{gap:.2}")),
+            optional((point.family().is_or()).then_some(point.limits.sum_rate), fixed),
             optional(point.limits.boundary_distance, fixed),
             optional(point.limits.time_sharing_ratio, fixed),
             optional(point.limits.efficiency, |efficiency| format!("{efficiency:.3}")),
@@ -82,6 +82,7 @@ pub(super) fn gaps(results: &Results) -> Table {
         "Channel",
         ">Rate",
         ">Gap",
+        ">Gap (dB)",
         ">Sum rate",
         ">To boundary",
         ">Over time sharing",
@@ -97,6 +98,31 @@ pub(super) fn gaps(results: &Results) -> Table {
                  lie on the boundary, and a ratio above 1 is beyond any time sharing.";
     }
     Table::new("Gaps to capacity", &headings, (1..).zip(&results.points).map(row)).noted(note)
+}
+
+pub(super) fn limits(results: &Results) -> Table {
+    let mut rows = Vec::new();
+    for (number, point) in (1..).zip(&results.points) {
+        // An OR channel's users are alike, and there may be hundreds.
+        let users = point.users.iter().take(if point.family().is_or() { 1 } else { 2 });
+        rows.extend((1..).zip(users).map(|(index, user): (usize, _)| {
+            vec![
+                format!("{number}"),
+                optional((point.users.len() > 1).then_some(index), |index| index.to_string()),
+                user.code.clone(),
+                fixed(user.rate),
+                optional(user.finite_length_rate, fixed),
+                optional(user.information, fixed),
+                fixed(user.capacity),
+            ]
+        }));
+    }
+    let headings = [">Point", ">User", "Code", ">Rate", ">Finite-length limit", ">Limit at its density", ">Capacity"];
+    Table::new("Limits", &headings, rows).noted(format!(
+        "All are in bits per channel use. The finite-length limit is the normal approximation to the best rate of any \
+         code with codewords this long, at a FER of {:e}. The limit at a density is the mutual information there.",
+        results.limit_fer.unwrap_or(USUAL_LIMIT_FER)
+    ))
 }
 
 pub(super) fn errors(results: &Results) -> Table {
@@ -146,7 +172,7 @@ pub(super) fn errors(results: &Results) -> Table {
 
 pub(super) fn thresholds(results: &Results) -> Table {
     let row = |(number, point): (usize, &Point)| {
-        let (threshold, parameter) = (point.threshold.as_ref()?, point.searched()?);
+        let (threshold, parameter) = (point.threshold.as_ref()?, point.searched()?.name);
         let at = |value: Option<f64>, otherwise: &str| {
             value.map_or(otherwise.to_owned(), |value| format!("{parameter} = {value}"))
         };

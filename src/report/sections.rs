@@ -1,9 +1,9 @@
 //! What a report says: the tables and sentences that templates arrange.
 
-use super::code_tables::{code_table, facts, labels, refinement, rivals};
+use super::code_tables::{code_table, facts, flicker, labels, refinement, rivals};
 use super::figure::{Drawn, Figures};
 use super::findings::findings;
-use super::point_tables::{comparisons, errors, gaps, thresholds};
+use super::point_tables::{comparisons, errors, gaps, limits, thresholds};
 use super::table::Table;
 use crate::results::{CodeResult, Results};
 use serde::Serialize;
@@ -38,6 +38,8 @@ pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context
         gaps(results),
         errors(results),
         thresholds(results),
+        limits(results),
+        flicker(results),
         rivals(results),
         comparisons(results),
         refinement(results),

@@ -1,10 +1,14 @@
 //! The results as one flat table, with a row for each user at each point.
 
+use crate::channel::Family;
 use crate::error::{Error, Result};
 use crate::formats::escape;
 use crate::formats::export::csv;
 use crate::results::{Point, Results, User};
 use polars::prelude::*;
+
+/// The other parameters come last, so that no column ever moves.
+const LEADING_PARAMETERS: [&str; 6] = ["p", "p01", "p10", "ebn0_db", "alpha", "beta"];
 
 type Row<'a> = (&'a Point, usize, &'a User);
 
@@ -23,10 +27,11 @@ fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
     let text = |cell: fn(Row) -> String| Cells::Text(rows.iter().copied().map(cell).collect());
     let count = |cell: fn(Row) -> u64| Cells::Counts(rows.iter().map(|&row| Some(cell(row) as i64)).collect());
     let number = |cell: fn(&User) -> f64| Cells::Numbers(rows.iter().map(|row| Some(cell(row.2))).collect());
+    let optional = |cell: fn(&User) -> Option<f64>| Cells::Numbers(rows.iter().map(|row| cell(row.2)).collect());
     let parameter = |name| (name, Cells::Numbers(rows.iter().map(|row| row.0.channel.value(name)).collect()));
     let mut columns =
         vec![("simulation", text(|row| row.0.simulation.clone())), ("channel", text(|row| row.0.channel.kind.clone()))];
-    columns.extend(["p", "p01", "p10", "ebn0_db", "alpha", "beta"].map(parameter));
+    columns.extend(LEADING_PARAMETERS.map(parameter));
     columns.extend([
         ("users", count(|row| row.0.users.len() as u64)),
         ("efficiency", Cells::Numbers(rows.iter().map(|row| row.0.limits.efficiency).collect())),
@@ -47,9 +52,14 @@ fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
         ("ber_lower", number(|user| user.ber_lower)),
         ("ber_upper", number(|user| user.ber_upper)),
         ("mean_iterations", number(|user| user.mean_iterations)),
-        ("floor_fer", Cells::Numbers(rows.iter().map(|row| row.2.floor_fer).collect())),
-        ("floor_ber", Cells::Numbers(rows.iter().map(|row| row.2.floor_ber).collect())),
+        ("floor_fer", optional(|user| user.floor_fer)),
+        ("floor_ber", optional(|user| user.floor_ber)),
+        ("information", optional(|user| user.information)),
+        ("gap_db", optional(|user| user.gap_db)),
+        ("finite_length_rate", optional(|user| user.finite_length_rate)),
     ]);
+    let others = Family::all_parameters().into_iter().map(|parameter| parameter.name);
+    columns.extend(others.filter(|name| *name != "users" && !LEADING_PARAMETERS.contains(name)).map(parameter));
     columns
 }
 

@@ -2,6 +2,7 @@
 
 use crate::channel::Channel;
 use crate::design::{Duel, ExitChart, Metric};
+use crate::simulate::Flicker;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -21,6 +22,13 @@ pub(crate) struct CodeResult {
     pub codeword_bits: usize,
     pub systematic: bool,
     pub tail_biting: bool,
+    /// Absent for a permutation code, and in earlier results.
+    pub termination: Option<String>,
+    #[serde(default)]
+    pub tail_bits: usize,
+    pub matched_bits: Option<usize>,
+    /// The taps of a code that was given by its polynomials.
+    pub polynomials: Option<String>,
     #[serde(default)]
     pub scramble: bool,
     /// Each degree's share of the symbols. Empty for a permutation code, and in earlier results.
@@ -35,6 +43,18 @@ pub(crate) struct CodeResult {
     pub design: Option<serde_json::Value>,
     pub exit: Option<ExitResult>,
     pub rival: Option<RivalResult>,
+    pub flicker: Option<Flicker>,
+    pub sweep: Option<Swept>,
+}
+
+/// Where a code stands in a sweep.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Swept {
+    /// The name in the manifest, and what follows it in this code's own.
+    pub code: String,
+    pub setting: String,
+    /// Each swept key's value: a number if it is one, or else text.
+    pub values: BTreeMap<String, serde_json::Value>,
 }
 
 /// A design beside the linear code of its rate and length, on the channel that it was designed for.

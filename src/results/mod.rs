@@ -6,7 +6,7 @@ mod point;
 mod published;
 
 pub(crate) use changes::{Change, changes};
-pub(crate) use code::{CodeResult, DistanceResult, EncoderResult, ExitResult, RivalResult};
+pub(crate) use code::{CodeResult, DistanceResult, EncoderResult, ExitResult, RivalResult, Swept};
 pub(crate) use point::{ChannelResult, Counts, Limits, Point, Standing, ThresholdResult, User};
 pub(crate) use published::{Comparison, Overlay, Published};
 
@@ -20,6 +20,7 @@ use std::collections::BTreeMap;
 pub(crate) const PLAIN_RESULTS_FORMAT: u64 = 1;
 /// In this one, a threshold may lack its `target_ber` or its `fails_at`.
 const RESULTS_FORMAT: u64 = 2;
+pub(crate) const USUAL_LIMIT_FER: f64 = 1e-4;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Results {
@@ -35,6 +36,10 @@ pub(crate) struct Results {
     #[serde(default)]
     pub algorithms: BTreeMap<String, u32>,
     pub target_ber: f64,
+    /// Absent in earlier results.
+    pub limit_fer: Option<f64>,
+    /// Present if the manifest gave one.
+    pub flicker_window: Option<usize>,
     pub codes: Vec<CodeResult>,
     pub points: Vec<Point>,
     pub comparisons: Vec<Comparison>,

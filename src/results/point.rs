@@ -1,6 +1,6 @@
 //! What the results say of one simulated channel.
 
-use crate::channel::Family;
+use crate::channel::{Family, Parameter, Rows, Signal};
 use crate::code::Code;
 use crate::decode::Iterations;
 use crate::floor::Floor;
@@ -14,6 +14,9 @@ const TELLING_ERRORS: f64 = 3.0;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Point {
     pub simulation: String,
+    /// The name that the simulations of one sweep share.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sweep: Option<String>,
     pub series: Option<String>,
     pub figure: Option<String>,
     pub channel: ChannelResult,
@@ -28,6 +31,8 @@ pub(crate) struct Point {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ChannelResult {
     pub kind: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rows: Option<Rows>,
     #[serde(flatten)]
     pub parameters: BTreeMap<String, serde_json::Number>,
 }
@@ -90,6 +95,10 @@ pub(crate) struct User {
     pub ones_density: f64,
     pub capacity: f64,
     pub gap: f64,
+    /// These three are absent in earlier results.
+    pub information: Option<f64>,
+    pub gap_db: Option<f64>,
+    pub finite_length_rate: Option<f64>,
     pub info_bits: usize,
     pub frames: u64,
     pub frame_errors: u64,
@@ -117,19 +126,17 @@ pub(crate) struct User {
 impl ChannelResult {
     pub fn new(family: Family, values: &[f64]) -> Self {
         let number = |value: f64| {
-            if family == Family::OrMac { Some((value as u64).into()) } else { serde_json::Number::from_f64(value) }
+            if family.is_or() { Some((value as u64).into()) } else { serde_json::Number::from_f64(value) }
         };
-        let parameters = family
-            .parameters()
-            .iter()
-            .zip(values)
-            .filter_map(|(&name, &value)| Some((name.to_owned(), number(value)?)));
-        Self { kind: family.name().to_owned(), parameters: parameters.collect() }
+        let named = family.names().into_iter().zip(values);
+        let parameters = named.filter_map(|(name, &value)| Some((name.to_owned(), number(value)?))).collect();
+        Self { kind: family.name().to_owned(), rows: family.rows, parameters }
     }
 
     pub fn family(&self) -> Option<Family> {
-        Family::named(&self.kind)
-            .filter(|family| family.parameters().iter().all(|&name| self.parameters.contains_key(name)))
+        let is_given = |family: &Family| family.names().iter().all(|&name| self.parameters.contains_key(name));
+        let family = Family::all().filter(|family| family.name() == self.kind).find(is_given)?;
+        (family.takes_rows() == self.rows.is_some()).then(|| family.with_rows(self.rows))
     }
 
     pub fn value(&self, parameter: &str) -> Option<f64> {
@@ -144,7 +151,7 @@ impl Point {
 
     /// The channel's parameters, in its family's order.
     pub fn values(&self) -> Vec<f64> {
-        self.family().parameters().iter().filter_map(|name| self.channel.value(name)).collect()
+        self.family().names().iter().filter_map(|name| self.channel.value(name)).collect()
     }
 
     pub fn setting(&self) -> String {
@@ -170,8 +177,14 @@ impl Point {
     }
 
     /// The parameter that a threshold search moved.
-    pub fn searched(&self) -> Option<&str> {
-        Some(self.threshold.as_ref()?.parameter.as_deref().unwrap_or(self.family().parameters()[0]))
+    pub fn searched(&self) -> Option<&'static Parameter> {
+        let (name, family) = (self.threshold.as_ref()?.parameter.as_deref(), self.family());
+        name.map_or(family.parameters().first(), |name| family.parameter(name))
+    }
+
+    /// Each user's ones density.
+    pub fn densities(&self) -> Vec<f64> {
+        self.users.iter().map(|user| user.ones_density).collect()
     }
 }
 
@@ -190,12 +203,15 @@ impl User {
             ones_density: code.ones_density(),
             capacity,
             gap: capacity - code.rate(),
+            information: None,
+            gap_db: None,
+            finite_length_rate: None,
             info_bits: code.info_bits(),
             frames: tally.frames,
             frame_errors: tally.frame_errors,
             bit_errors: tally.bit_errors,
             squared_bit_errors: tally.squared_errors,
-            fer: tally.frame_errors as f64 / frames,
+            fer: tally.fer(),
             fer_lower: fer[0],
             fer_upper: fer[1],
             ber: tally.ber(code.info_bits()),
@@ -207,6 +223,14 @@ impl User {
             trials: (tally.trials.frames > 1).then_some(tally.trials),
             failures: Some(failures),
         }
+    }
+
+    pub fn signal(&self) -> Signal {
+        Signal { rate: self.rate, density: self.ones_density }
+    }
+
+    pub fn codeword_bits(&self) -> usize {
+        (self.info_bits as f64 / self.rate).round() as usize
     }
 
     /// The error rate that a target is about.

@@ -1,6 +1,6 @@
 //! Values and curves from elsewhere, which a report shows beside its own.
 
-use crate::channel::Family;
+use crate::channel::{Family, Parameter, Unit};
 use serde::{Deserialize, Serialize};
 
 /// Named quantities from one source, each with one value or one for each point.
@@ -39,14 +39,13 @@ pub(crate) struct Overlay {
 
 impl Overlay {
     /// Whether it belongs on a waterfall against this parameter.
-    pub fn fits(&self, figure: Option<&str>, family: Family, parameter: &str) -> bool {
-        let is_in_range =
-            || ["ebn0_db", "users"].contains(&parameter) || self.x.iter().all(|x| (0.0..=1.0).contains(x));
+    pub fn fits(&self, figure: Option<&str>, family: Family, parameter: &Parameter) -> bool {
+        let is_probability = parameter.unit == Unit::Probability;
         let has_axis = match self.quantity.as_deref() {
-            None => is_in_range(),
-            Some("snr_db") => parameter == "ebn0_db",
-            Some("p") => !["ebn0_db", "users"].contains(&parameter),
-            Some(quantity) => quantity == parameter,
+            None => !is_probability || self.x.iter().all(|x| (0.0..=1.0).contains(x)),
+            Some("snr_db") => ["ebn0_db", "snr_db"].contains(&parameter.name),
+            Some("p") => is_probability,
+            Some(quantity) => quantity == parameter.name,
         };
         has_axis
             && self.channel.as_deref().is_none_or(|kind| kind == family.name())

@@ -2,7 +2,7 @@
 
 use super::Receiver;
 use crate::bits::Bits;
-use crate::channel::Discrete;
+use crate::channel::{Discrete, Model};
 use crate::code::Code;
 use crate::decode::Decoded;
 use crate::numeric::bisect;

@@ -1,6 +1,6 @@
 //! A short simulation of one code, for a design to judge by.
 
-use super::{Link, Scheme, Simulator, StopRule, Tally};
+use super::{Frame, Link, Scheme, Simulator, StopRule, Tally};
 use crate::channel::Channel;
 use crate::code::{Code, TurboCode};
 use crate::decode::{Backend, Iterations};
@@ -17,8 +17,7 @@ pub(crate) fn count(
     seed: Seed,
     backend: Backend,
 ) -> Result<Tally> {
-    let scheme = Scheme::Single { code: Code::Turbo(code.clone()), channel };
-    let simulator = Simulator::new(Link { scheme, user: 0, iterations: Iterations::default(), seed })?;
+    let simulator = simulator(code, channel, seed)?;
     let threads = rayon::current_num_threads().min(stop.max_frames as usize);
     let mut receivers: Vec<_> = (0..threads).map(|_| simulator.receivers(backend)).collect();
     let mut tally = Tally::default();
@@ -38,4 +37,24 @@ pub(crate) fn count(
         }
     }
     Ok(tally)
+}
+
+/// What becomes of each of a fixed number of frames.
+pub(crate) fn run_frames(
+    code: &Arc<TurboCode>,
+    channel: Channel,
+    frames: u64,
+    seed: Seed,
+    backend: Backend,
+) -> Result<Vec<Frame>> {
+    let simulator = simulator(code, channel, seed)?;
+    let trials = (0..frames).into_par_iter();
+    Ok(trials
+        .map_init(|| simulator.receivers(backend), |receivers, trial| simulator.trial(trial, receivers)[0])
+        .collect())
+}
+
+fn simulator(code: &Arc<TurboCode>, channel: Channel, seed: Seed) -> Result<Simulator> {
+    let scheme = Scheme::Single { code: Code::Turbo(code.clone()), channel: channel.for_density(code.ones_density()) };
+    Simulator::new(Link { scheme, user: 0, iterations: Iterations::default(), seed })
 }

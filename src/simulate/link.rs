@@ -1,10 +1,10 @@
 //! One user's link: data, encoder, noise and decoder, a trial at a time.
 
-use super::multiple_access::{OrChannel, interference};
+use super::multiple_access::OrChannel;
 use super::superposition::Window;
 use super::{Frame, Receiver, Receivers};
 use crate::bits::Bits;
-use crate::channel::{Broadcast, Channel};
+use crate::channel::{Broadcast, Channel, Medium};
 use crate::code::{Code, TurboCode};
 use crate::decode::{Backend, Iterations};
 use crate::error::Result;
@@ -37,22 +37,17 @@ impl Scheme {
         }
     }
 
-    /// The channel that a user's decoder sees, with any cancellation taken to be right.
-    pub fn own_channel(&self, user: usize) -> Channel {
+    pub fn medium(&self) -> Medium {
         match self {
-            Self::Single { channel, .. } => *channel,
-            Self::Superposed { codes, channel } => channel.own_channel(user, codes.each_ref().map(Code::ones_density)),
-            Self::OrMac { codes } => interference(codes, user).into(),
+            Self::Single { channel, .. } => Medium::Single(*channel),
+            Self::Superposed { channel, .. } => Medium::Broadcast(*channel),
+            Self::OrMac { codes } => Medium::OrMac { users: codes.len() },
         }
     }
 
-    /// A user's largest rate: the channel's capacity when alone, or else its bound at the densities sent.
-    pub fn capacity(&self, user: usize) -> f64 {
-        match self {
-            Self::Single { channel, .. } => channel.capacity(),
-            Self::Superposed { codes, channel } => channel.bounds(codes.each_ref().map(Code::ones_density))[user],
-            Self::OrMac { codes } => interference(codes, user).information(codes[user].ones_density()),
-        }
+    /// Each user's ones density.
+    pub fn densities(&self) -> Vec<f64> {
+        (0..self.users()).map(|user| self.code(user).ones_density()).collect()
     }
 }
 

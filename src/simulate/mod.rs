@@ -3,6 +3,7 @@
 mod blind;
 mod count;
 mod failures;
+mod flicker;
 mod interval;
 mod link;
 mod multiple_access;
@@ -13,8 +14,9 @@ mod target;
 pub(crate) mod threshold;
 
 pub(crate) use blind::Guesses;
-pub(crate) use count::count;
+pub(crate) use count::{count, run_frames};
 pub(crate) use failures::Failures;
+pub(crate) use flicker::Flicker;
 pub(crate) use interval::Intervals;
 pub(crate) use link::{Link, Scheme, Simulator};
 pub(crate) use receiver::{Receiver, Receivers};

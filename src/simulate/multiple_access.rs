@@ -2,7 +2,7 @@
 
 use super::{Frame, Receiver};
 use crate::bits::Bits;
-use crate::channel::Discrete;
+use crate::channel::{Discrete, or_interference};
 use crate::code::{Code, Interleaver, TurboCode};
 use crate::error::{Result, ensure};
 use crate::seed::Seed;
@@ -10,9 +10,9 @@ use rand::Rng;
 use std::sync::Arc;
 
 /// The Z-channel that the other users make for this one.
-pub(super) fn interference(codes: &[Arc<TurboCode>], user: usize) -> Discrete {
+fn interference(codes: &[Arc<TurboCode>], user: usize) -> Discrete {
     let others = codes.iter().enumerate().filter(|(other, _)| *other != user);
-    Discrete::z(1.0 - others.map(|(_, code)| 1.0 - code.ones_density()).product::<f64>())
+    or_interference(others.map(|(_, code)| code.ones_density()))
 }
 
 /// Users with codewords of one length, each with its own turbo and channel interleavers.

@@ -21,21 +21,25 @@ const METRIC_FLOOR: f32 = power_of_two(METRIC_EXPONENT - 52);
 /// The least a-priori value, where the largest is about 1.
 pub(super) const PRIOR_FLOOR: f32 = power_of_two(-30);
 
-/// The metrics at the two ends of a frame, in the kernel's own order, with state zero first.
+/// Each state's metric at the two ends of a frame.
+#[derive(Clone)]
 pub(super) struct Ends {
-    forward: Vec<Octet>,
-    backward: Vec<Octet>,
+    forward: Vec<f32>,
+    backward: Vec<f32>,
 }
 
 impl Ends {
-    /// Nothing known of a tail-biting frame; otherwise a start at state zero.
-    pub fn new(layout: &Layout, tail_biting: bool) -> Self {
-        let uniform = vec![Octet([power_of_two(METRIC_EXPONENT); 8]); layout.octets];
-        let mut forward = uniform.clone();
-        if !tail_biting {
-            (1..8 * layout.octets).for_each(|at| forward[at / 8].0[at % 8] = METRIC_FLOOR);
-        }
-        Self { forward, backward: uniform }
+    /// Nothing is known of either end of a tail-biting frame.
+    pub fn unknown(states: usize) -> Self {
+        let uniform = vec![power_of_two(METRIC_EXPONENT); states];
+        Self { forward: uniform.clone(), backward: uniform }
+    }
+
+    /// A start at state zero, and the likelihood of each last state, where the largest is 1.
+    pub fn from_zero(last: &[f64]) -> Self {
+        let metric = |likelihood: f64| (likelihood as f32 * power_of_two(METRIC_EXPONENT)).max(METRIC_FLOOR);
+        let forward = (0..last.len()).map(|state| metric(f64::from(u8::from(state == 0)))).collect();
+        Self { forward, backward: last.iter().copied().map(metric).collect() }
     }
 }
 

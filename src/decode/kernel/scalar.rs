@@ -9,8 +9,8 @@ type Metrics = [f32; 256];
 pub(super) fn run(mut pass: Pass<'_>) {
     let (steps, states, middle) = (pass.steps, pass.layout.states, pass.middle());
     let (mut forward, mut backward) = ([0.0; 256], [0.0; 256]);
-    read(&pass.ends.forward, &mut forward[..states]);
-    read(&pass.ends.backward, &mut backward[..states]);
+    forward[..states].copy_from_slice(&pass.ends.forward);
+    backward[..states].copy_from_slice(&pass.ends.backward);
     let mut work = Work {
         row: vec![Octet::default(); pass.layout.row_octets()],
         stored: [0.0; 256],
@@ -32,7 +32,7 @@ pub(super) fn run(mut pass: Pass<'_>) {
     for (metrics, end) in [(&mut forward, &mut pass.ends.forward), (&mut backward, &mut pass.ends.backward)] {
         let by = largest(&metrics[..states]);
         normalise(&mut metrics[..states], by);
-        write(&metrics[..states], end);
+        end.copy_from_slice(&metrics[..states]);
     }
 }
 

@@ -45,7 +45,9 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
                 unsummed: [lanes.splat(0.0); U],
                 unsummed_at: 0,
             };
-            let (mut forward, mut backward) = (kernel.load(&pass.ends.forward), kernel.load(&pass.ends.backward));
+            let (drifted, places) = (&pass.layout.drifted, &pass.layout.positions);
+            let mut forward = kernel.load(&placed::<R>(&pass.ends.forward, drifted));
+            let mut backward = kernel.load(&placed::<R>(&pass.ends.backward, places));
             // Steps go in pairs, of which the second is rescaled; up to three are left over.
             for t in (2 * middle..steps).rev() {
                 let before = backward;
@@ -77,12 +79,24 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
             }
             Kernel::<L, R, U, SUPPLY>::sum_lanes(lanes, kernel.unsummed, &mut kernel.extrinsic[kernel.unsummed_at]);
             let (forward, backward) = (kernel.rescale(forward, forward), kernel.rescale(backward, backward));
-            for r in 0..R {
-                pass.ends.forward[r].0 = lanes.store(forward[r]);
-                pass.ends.backward[r].0 = lanes.store(backward[r]);
+            for (vectors, places, end) in
+                [(forward, drifted, &mut pass.ends.forward), (backward, places, &mut pass.ends.backward)]
+            {
+                let mut values = [[0.0; 8]; R];
+                for r in 0..R {
+                    values[r] = lanes.store(vectors[r]);
+                }
+                end.iter_mut().zip(places).for_each(|(metric, &place)| *metric = values[place / 8][place % 8]);
             }
         },
     );
+}
+
+/// Each state's metric at its place in the vectors.
+fn placed<const R: usize>(metrics: &[f32], places: &[usize]) -> [Octet; R] {
+    let mut octets = [Octet::default(); R];
+    metrics.iter().zip(places).for_each(|(&metric, &place)| octets[place / 8].0[place % 8] = metric);
+    octets
 }
 
 impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R, U, SUPPLY> {

@@ -27,6 +27,8 @@ pub(super) fn unreadable(error: std::io::Error) -> Error {
 impl<R: BufRead> Input<R> {
     /// `frame` is the number of values in a frame, and `column` the one to take from a table.
     pub fn new(reader: R, format: Format, frame: usize, column: Option<String>) -> Result<Self> {
+        // Samples are laid out as LLRs are.
+        let format = if format == Format::Samples { Format::Llr } else { format };
         let is_text = matches!(format, Format::Bits | Format::Llr);
         ensure!(is_text || column.is_none(), "a binary stream has no columns", "remove `--column`");
         let reader = match format {

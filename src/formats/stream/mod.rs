@@ -26,11 +26,13 @@ pub(crate) enum Format {
     Llr,
     /// LLRs as little-endian 32-bit floats.
     F32,
+    /// A channel's outputs as text.
+    Samples,
 }
 
 impl Format {
     pub fn is_soft(self) -> bool {
-        matches!(self, Self::Llr | Self::F32)
+        matches!(self, Self::Llr | Self::F32 | Self::Samples)
     }
 
     /// What each frame of data in this format is XORed with.

@@ -32,7 +32,9 @@ impl Output {
     pub fn bits(&mut self, bits: &Bits) -> Vec<u8> {
         match self.format {
             Format::Bits => bits.iter().map(|one| b'0' + u8::from(one)).chain([b'\n']).collect(),
-            Format::Llr | Format::F32 => self.llrs(bits.iter().map(|one| if one { -CERTAIN } else { CERTAIN })),
+            Format::Llr | Format::F32 | Format::Samples => {
+                self.llrs(bits.iter().map(|one| if one { -CERTAIN } else { CERTAIN }))
+            }
             Format::Bytes => {
                 self.spare.append(bits);
                 let whole = self.spare.len() / 8;

@@ -58,8 +58,9 @@ enum Verdict {
 
 /// A threshold search is one point wherever it ends.
 fn same_point(a: &Point, b: &Point) -> bool {
-    let is_same_search = a.searched().is_some() && a.searched() == b.searched() && a.channel.kind == b.channel.kind;
-    let agrees = |name: &String| Some(&**name) == a.searched() || a.channel.value(name) == b.channel.value(name);
+    let [searched, other] = [a, b].map(|point| point.searched().map(|parameter| parameter.name));
+    let is_same_search = searched.is_some() && searched == other && a.family() == b.family();
+    let agrees = |name: &String| Some(&**name) == searched || a.channel.value(name) == b.channel.value(name);
     a.simulation == b.simulation
         && (is_same_search && a.channel.parameters.keys().all(agrees) || a.channel == b.channel)
 }

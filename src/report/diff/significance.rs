@@ -125,7 +125,8 @@ fn wrong_bits(old: &Sample, new: &Sample) -> Option<Test> {
 /// A threshold has moved if one search was shown to fail on a channel that is no worse than the other's
 /// answer, and either that answer was shown to pass or it had significantly fewer wrong frames.
 pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
-    let sense = if new.searched() == Some("ebn0_db") { 1.0 } else { -1.0 };
+    let range = new.searched().map(|parameter| (parameter.range)(&new.values()));
+    let sense = if range.is_some_and(|range| range.best > range.worst) { 1.0 } else { -1.0 };
     let behind = |failing: &Point, passing: &Point| -> Option<f64> {
         let (bad, good) = (failing.threshold.as_ref()?, passing.threshold.as_ref()?);
         if bad.target() != good.target() || sense * (bad.fails_at? - good.value) < 0.0 {

@@ -1,9 +1,16 @@
 //! Axes, their ranges and their ticks.
 
+use crate::error::printable;
+
+/// The characters that fit along an axis.
+const NAME_ROOM: usize = 56;
+
 #[derive(Clone, Debug)]
 pub(super) struct Axis {
     pub label: String,
     scale: Scale,
+    /// What 0, 1, 2 and so on stand for, if not for themselves.
+    names: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,7 +38,7 @@ pub(super) struct Ruler {
 
 impl Axis {
     fn new(label: &str, scale: Scale) -> Self {
-        Self { label: label.to_owned(), scale }
+        Self { label: label.to_owned(), scale, names: Vec::new() }
     }
 
     pub fn fitted(label: &str) -> Self {
@@ -50,6 +57,14 @@ impl Axis {
         Self::new(label, Scale::Fixed(low, high))
     }
 
+    pub fn named(label: &str, names: Vec<String>) -> Self {
+        let (room, end) = ((NAME_ROOM / names.len().max(1)).max(1), names.len() as f64 - 0.5);
+        let cut = |name: String| {
+            if name.chars().count() > room { name.chars().take(room - 1).chain(['…']).collect() } else { name }
+        };
+        Self { names: names.iter().map(|name| cut(printable(name))).collect(), ..Self::fixed(label, -0.5, end) }
+    }
+
     pub fn logarithmic(label: &str) -> Self {
         Self::new(label, Scale::Logarithmic)
     }
@@ -58,13 +73,18 @@ impl Axis {
         Self::new(label, Scale::Decades)
     }
 
+    /// The values of a mark that belong on the axis. An error rate's interval may run off its foot.
+    pub fn must_show(&self, value: f64, interval: Option<[f64; 2]>) -> [f64; 3] {
+        let [lower, upper] = interval.unwrap_or([value; 2]);
+        [if self.scale == Scale::Logarithmic { value } else { lower }, value, upper]
+    }
+
     pub fn fit(&self, values: impl Iterator<Item = f64>) -> Ruler {
         let logarithmic = matches!(self.scale, Scale::Logarithmic | Scale::Decades);
         let values = values
             .map(|value| if logarithmic { libm::log10(value) } else { value })
             .filter(|value| value.abs() < 1e100);
-        let (least, most) =
-            values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 0.0));
+        let [least, most] = super::extent(values).unwrap_or_default();
         let margin =
             if most - least > 1e-9 * most.abs().max(1e-3) { 0.05 * (most - least) } else { 0.1 * most.abs().max(0.01) };
         let (low, high) = match self.scale {
@@ -74,8 +94,13 @@ impl Axis {
             Scale::Logarithmic => ((least - 0.35).floor(), most.ceil().max(least.floor() + 1.0).min(0.0) + 0.15),
         };
         let mut ruler = Ruler { low, high, logarithmic, ticks: Vec::new() };
-        let ticks =
-            if logarithmic { decades(low, high) } else { round_numbers(low, high, self.scale == Scale::Counting) };
+        let ticks = if !self.names.is_empty() {
+            (0..).zip(&self.names).map(|(index, name)| (f64::from(index), Some(name.clone()))).collect()
+        } else if logarithmic {
+            decades(low, high)
+        } else {
+            round_numbers(low, high, self.scale == Scale::Counting)
+        };
         ruler.ticks = ticks
             .into_iter()
             .map(|(at, label)| ((at - low) / (high - low), label))

@@ -2,11 +2,14 @@
 
 mod axis;
 mod exit;
+mod flicker;
 mod labels;
+mod limits;
 mod operating;
 mod region;
 mod rivals;
 mod svg;
+mod sweep;
 mod waterfall;
 
 pub(super) use waterfall::{Curve, waterfalls};
@@ -18,6 +21,8 @@ use crate::results::{Results, Standing};
 use crate::simulate::Target;
 use axis::Axis;
 use serde::Serialize;
+
+const RATE: &str = "Rate (bits per channel use)";
 
 #[derive(Clone, Debug)]
 pub(super) struct Figure {
@@ -120,10 +125,12 @@ impl Figures {
 
 pub(super) fn all(results: &Results) -> Result<Figures> {
     let mut figures = region::regions(results);
+    figures.extend(sweep::figures(results));
     figures.extend(rivals::figure(results));
     figures.extend(operating::operating_points(results));
     figures.extend(operating::sum_rates(results));
     figures.extend(waterfalls(&Curve::all(results, ""), &results.overlays));
+    figures.extend(flicker::figures(results));
     let mut slugs = Slugs::default();
     let main = figures.into_iter().map(|figure| figure.draw(&mut slugs)).collect::<Result<_>>()?;
     let exit = results
@@ -177,18 +184,9 @@ pub(super) fn grouped<K: PartialEq, T>(items: impl IntoIterator<Item = T>, key: 
     groups
 }
 
-/// The axis label of a channel's parameter.
-fn parameter_label(family: crate::channel::Family, parameter: &str) -> &'static str {
-    match parameter {
-        "p" if family == crate::channel::Family::Bec => "Erasure probability p",
-        "p" => "Crossover probability p",
-        "p01" => "Probability of 0 → 1",
-        "p10" => "Probability of 1 → 0",
-        "ebn0_db" => "Eb/N0 (dB)",
-        "alpha" => "User 1's crossover probability α",
-        "beta" => "User 2's crossover probability β",
-        _ => "Number of users",
-    }
+/// The least and the most of some values, or `None` if there are none.
+pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
+    values.into_iter().map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
 /// How points fared, for legends.

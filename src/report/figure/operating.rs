@@ -1,25 +1,40 @@
 //! Operating points against capacity: on one-user channels, and on the OR channel.
 
-use super::{Axis, Figure, Line, Mark, Series, below, grouped, outcome, parameter_label, power};
-use crate::channel::{Channel, Family, Medium, Range, or_mac_density, or_mac_sum_rate};
-use crate::results::{Point, Results, Standing};
+use super::limits::{NOTABLE_SHARE, Slice, spaced};
+use super::{Axis, Figure, Line, Mark, RATE, Series, below, extent, grouped, outcome, power};
+use crate::channel::{Channel, Medium, Sharing, Signal, Unit, or_mac_density, or_mac_sum_rate};
+use crate::results::{Point, Results, Standing, USUAL_LIMIT_FER};
 
-const RATE: &str = "Rate (bits per channel use)";
-/// The frame error rate of the finite-length limit.
-const LIMIT_FER: f64 = 1e-4;
 /// More points than this crowd along the capacity curve, and are numbered only in the gap figure.
 const MOST_NUMBERS: usize = 12;
+/// A channel whose held parameters take more values than this is left to its waterfalls.
+const MOST_SLICES: usize = 4;
 const NUMBERED: &str = "Points are numbered as in the tables.";
 
 /// A point, and its number in the tables.
 type Numbered<'a> = (usize, &'a Point);
 
-/// For each series, each code's worst channel that meets the target.
-fn operating(results: &Results, family: Family) -> Vec<(String, Vec<Numbered<'_>>)> {
-    let mut points: Vec<Numbered> = (1..)
-        .zip(&results.points)
-        .filter(|(_, point)| point.family() == family && point.meets(results.target_ber))
-        .collect();
+/// The one-user points that meet their targets, by the line through their channels. It runs along
+/// the parameter that was searched, or else the one that takes the most values.
+fn slices(results: &Results) -> Vec<(Slice, Vec<Numbered<'_>>)> {
+    // A sweep has figures of its own.
+    let is_alone = |(_, point): &Numbered| point.family().sharing() == Sharing::Alone && point.sweep.is_none();
+    let mut all = Vec::new();
+    for (family, points) in grouped((1..).zip(&results.points).filter(is_alone), |(_, point)| point.family()) {
+        let values = |name: &str| grouped(&points, |(_, point)| point.channel.value(name)).len();
+        let varied = family.parameters().iter().rev().max_by_key(|parameter| values(parameter.name));
+        let Some(parameter) = points.iter().find_map(|(_, point)| point.searched()).or(varied) else { continue };
+        let passing = points.iter().copied().filter(|(_, point)| point.meets(results.target_ber));
+        let slices = grouped(passing, |(_, point)| Slice::through(point, parameter));
+        if slices.len() <= MOST_SLICES {
+            all.extend(slices);
+        }
+    }
+    all
+}
+
+/// For each series, each code's worst channel.
+fn operating<'a>(results: &Results, mut points: Vec<Numbered<'a>>) -> Vec<(String, Vec<Numbered<'a>>)> {
     // A waterfall's few frames make no operating point, where the manifest names better ones.
     if points.iter().any(|(_, point)| point.series.is_some()) {
         points.retain(|(_, point)| point.series.is_some());
@@ -41,25 +56,30 @@ fn operating(results: &Results, family: Family) -> Vec<(String, Vec<Numbered<'_>
 
 pub(super) fn operating_points(results: &Results) -> Vec<Figure> {
     let mut figures = Vec::new();
-    for family in Family::ALL.into_iter().filter(|family| family.is_simple()) {
-        let groups = operating(results, family);
-        let marks = |place: fn(&Point) -> [f64; 2], line: Line| {
+    for (slice, points) in slices(results) {
+        let (family, groups) = (slice.family, operating(results, points));
+        let marks = |place: &dyn Fn(&Point) -> [f64; 2], line: Line| {
             let series = |(index, (name, points)): (usize, &(String, Vec<Numbered>))| {
                 let mark = |&(number, point): &Numbered| Mark { point: Some(number), ..Mark::at(place(point)) };
-                Series::points(name, line, index, points.iter().map(mark).collect())
+                // Two points far apart show no trend.
+                Series::points(
+                    name,
+                    if points.len() > 2 { line } else { Line::None },
+                    index,
+                    points.iter().map(mark).collect(),
+                )
             };
             groups.iter().enumerate().map(series).collect::<Vec<_>>()
         };
-        let mut points = marks(|point| [point.values()[0], point.users[0].rate], Line::None);
+        let value = |point: &Point| point.channel.value(slice.parameter().name).unwrap_or_default();
+        let mut points = marks(&|point| [value(point), point.users[0].rate], Line::None);
         let has_gap_figure = groups.iter().any(|(_, points)| points.len() >= 3);
         if has_gap_figure && points.iter().map(|series| series.marks.len()).sum::<usize>() > MOST_NUMBERS {
             points.iter_mut().flat_map(|series| &mut series.marks).for_each(|mark| mark.point = None);
         }
-        if !points.is_empty() {
-            figures.push(capacity_figure(family, points));
-        }
+        figures.extend(capacity_figure(&slice, points));
         if has_gap_figure {
-            let mut series = marks(|point| [point.users[0].rate, point.users[0].gap], Line::Solid);
+            let mut series = marks(&|point| [point.users[0].rate, point.users[0].gap], Line::Solid);
             let gaps = results.comparisons.iter().filter(|comparison| comparison.quantity == "gap");
             let published = gaps.filter_map(|gap| {
                 Some((gap, results.points.get(gap.point?).filter(|point| point.family() == family)?))
@@ -70,13 +90,12 @@ pub(super) fn operating_points(results: &Results) -> Vec<Figure> {
                 marks.sort_by(|a, b| a.x.total_cmp(&b.x));
                 series.push(Series { colour: None, ..Series::points(source, Line::Dashed, series.len() + 2, marks) });
             }
-            series.extend(finite_length_limit(
-                family,
-                groups.iter().flat_map(|(_, points)| points).map(|(_, point)| *point),
-            ));
+            let points: Vec<&Point> = groups.iter().flat_map(|(_, points)| points).map(|(_, point)| *point).collect();
+            series.extend(finite_length_limit(&slice, &points, results.limit_fer.unwrap_or(USUAL_LIMIT_FER)));
             let caption = format!(
-                "Gap to capacity on the {}, at each code's worst simulated channel where the target was observed. {NUMBERED}",
-                family.title()
+                "Gap to capacity on the {}{}, at each code's worst simulated channel where the target was observed. {NUMBERED}",
+                family.title(),
+                slice.held()
             );
             figures.push(Figure {
                 name: format!("gap {}", family.name()),
@@ -91,75 +110,71 @@ pub(super) fn operating_points(results: &Results) -> Vec<Figure> {
 }
 
 /// The least gap of any code at each rate, by the normal approximation, if the points share a frame size.
-fn finite_length_limit<'a>(family: Family, points: impl Iterator<Item = &'a Point> + Clone) -> Option<Series> {
-    let bits = points.clone().next()?.users[0].info_bits;
-    let mut rates: Vec<f64> = points.clone().map(|point| point.users[0].rate).collect();
+fn finite_length_limit(slice: &Slice, points: &[&Point], fer: f64) -> Option<Series> {
+    let bits = points.first()?.users[0].info_bits;
+    let mut rates: Vec<f64> = points.iter().map(|point| point.users[0].rate).collect();
     rates.sort_by(f64::total_cmp);
     rates.dedup_by(|a, b| *a - *b < 1e-3);
     let gap = |rate: f64| {
-        let allows = |medium| matches!(medium, Medium::Single(channel) if channel.finite_length_rate((bits as f64 / rate) as usize, LIMIT_FER) > rate);
-        let limit = family.limit(&[0.0], 0, rate, allows)?;
-        Some([rate, family.at(&[limit], rate).ok()?.bound(0, &[0.5]) - rate])
+        let signal = Signal { rate, ..Signal::UNCODED };
+        let limit = slice.finite_length_limit(signal, (bits as f64 / rate) as usize, fer)?;
+        Some([rate, slice.channel(limit, signal)?.capacity() - rate])
     };
-    let name = format!("Limit for {bits} bits at FER {}", power(LIMIT_FER));
-    let is_one_size = { points }.all(|point| point.users[0].info_bits == bits);
+    let name = format!("Limit for {bits} bits at FER {}", power(fer));
+    let is_one_size = points.iter().all(|point| point.users[0].info_bits == bits);
     is_one_size.then(|| Series::curve(name, Line::Dotted, None, rates.into_iter().filter_map(gap)))
 }
 
-fn capacity_figure(family: Family, points: Vec<Series>) -> Figure {
-    let at = |value: f64, rate: f64| match family.at(&[value], rate) {
-        Ok(Medium::Single(channel)) => Some(channel),
-        _ => None,
-    };
-    let marks = || points.iter().flat_map(|series| &series.marks);
-    let (least, most) = marks().fold((f64::MAX, f64::MIN), |(least, most), mark| (least.min(mark.x), most.max(mark.x)));
-    let Range { best, worst } = family.range(&[0.0], 0);
-    let mut series = Vec::new();
-    if family == Family::Awgn {
-        let limit = |rate: f64| Some([family.limit(&[0.0], 0, rate, |medium| medium.bound(0, &[0.5]) > rate)?, rate]);
-        series.push(Series::curve(
-            "Capacity",
-            Line::Solid,
-            None,
-            (0..24).filter_map(|index| limit(0.005 + 0.04 * f64::from(index))),
-        ));
-    } else {
-        // Points that are far apart show the curve's shape by themselves.
-        let margin = worst * if most - least > 0.2 * worst { 0.07 } else { 0.2 };
-        let (from, to) = ((least - margin).max(best), (most + margin).min(worst).max(most));
-        let curve = |rate: fn(&Channel) -> f64| {
-            (0..=80)
-                .map(|index| from + (to - from) * f64::from(index) / 80.0)
-                .filter_map(|p| Some([p, rate(&at(p, 1.0)?)]))
-                .collect::<Vec<_>>()
+/// The capacity over a span around the points, and the limit of linear codes if that is notably lower.
+fn capacity_curves(slice: &Slice, [least, most]: [f64; 2]) -> Vec<Series> {
+    if slice.parameter().name == "ebn0_db" {
+        // Eb/N0 names a channel only together with a rate.
+        let limit = |rate: f64| {
+            let allows = |medium: Medium| medium.bound(0, &[0.5]) > rate;
+            Some([slice.limit(Signal { rate, ..Signal::UNCODED }, allows)?, rate])
         };
-        series.push(Series::curve("Capacity", Line::Solid, None, curve(Channel::capacity)));
-        if family == Family::Z {
-            series.push(Series::curve(
-                "Limit at ones density 0.5",
-                Line::Dotted,
-                None,
-                curve(|channel| channel.information(0.5)),
-            ));
-        }
+        return vec![Series::curve("Capacity", Line::Solid, None, spaced([0.005, 0.925], 23).filter_map(limit))];
     }
+    let [low, high] = slice.range();
+    let margin = match slice.parameter().unit {
+        Unit::Decibels => 3.0,
+        // Points that are far apart show the curve's shape by themselves.
+        Unit::Probability => high * if most - least > 0.2 * high { 0.07 } else { 0.2 },
+        Unit::Photons | Unit::Users => 0.4 * most + 0.1,
+    };
+    let span = [(least - margin).max(low).min(least), (most + margin).min(high).max(most)];
+    let curve = |rate: fn(&Channel) -> f64| -> Vec<[f64; 2]> {
+        spaced(span, 80).filter_map(|value| Some([value, rate(&slice.channel(value, Signal::UNCODED)?)])).collect()
+    };
+    let (capacity, linear) = (curve(Channel::capacity), curve(|channel| channel.information(0.5)));
+    let is_notable =
+        capacity.iter().zip(&linear).any(|(capacity, linear)| linear[1] < NOTABLE_SHARE * capacity[1] - 1e-9);
+    let mut series = vec![Series::curve("Capacity", Line::Solid, None, capacity)];
+    series.extend(is_notable.then(|| Series::curve("Limit at ones density 0.5", Line::Dotted, None, linear)));
+    series
+}
+
+fn capacity_figure(slice: &Slice, points: Vec<Series>) -> Option<Figure> {
+    let (family, marks) = (slice.family, || points.iter().flat_map(|series| &series.marks));
+    let mut series = capacity_curves(slice, extent(marks().map(|mark| mark.x))?);
     let is_numbered = marks().all(|mark| mark.point.is_some());
     let numbering = if is_numbered { NUMBERED } else { "The gap figure numbers the same points." };
     series.extend(points);
-    Figure {
+    Some(Figure {
         name: format!("capacity {}", family.name()),
         caption: format!(
-            "Capacity of the {}, with each code at its worst simulated channel where the target was observed. {numbering}",
-            family.title()
+            "Capacity of the {}{}, with each code at its worst simulated channel where the target was observed. {numbering}",
+            family.title(),
+            slice.held()
         ),
-        x: Axis::fitted(parameter_label(family, family.parameters()[0])),
+        x: Axis::fitted(slice.parameter().label),
         y: Axis::from_zero(RATE),
         series,
-    }
+    })
 }
 
 pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
-    let points = || (1..).zip(&results.points).filter(|(_, point)| point.family() == Family::OrMac);
+    let points = || (1..).zip(&results.points).filter(|(_, point)| point.family().is_or());
     let most = points().map(|(_, point)| point.users.len()).max()? + 1;
     let limit = |density: &dyn Fn(usize) -> f64| {
         (1..=most).map(|users| [users as f64, or_mac_sum_rate(users, density(users))]).collect::<Vec<_>>()
@@ -195,7 +210,7 @@ pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
         caption: format!(
             "Sum rate on the OR multiple-access channel, where each user treats the others as noise. Error rates are as observed. {NUMBERED}"
         ),
-        x: Axis::counting(parameter_label(Family::OrMac, "users")),
+        x: Axis::counting("Number of users"),
         y: Axis::from_zero("Sum rate (bits per channel use)"),
         series,
     })

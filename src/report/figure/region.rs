@@ -1,7 +1,7 @@
 //! A broadcast channel's capacity region, with the time-sharing line and the simulated points.
 
 use super::{Axis, Figure, Line, Mark, Series, grouped, outcome};
-use crate::channel::Medium;
+use crate::channel::{Medium, Signal};
 use crate::results::{Point, Results, Standing};
 
 /// A sweep over more channels than this is left to its waterfalls.
@@ -19,7 +19,7 @@ pub(super) fn regions(results: &Results) -> Vec<Figure> {
 
 fn region(points: &[(usize, &Point)], target: f64) -> Option<Figure> {
     let (family, values) = (points[0].1.family(), points[0].1.values());
-    let Ok(Medium::Broadcast(channel)) = family.at(&values, 1.0) else { return None };
+    let Ok(Medium::Broadcast(channel)) = family.at(&values, Signal::UNCODED) else { return None };
     let [first, second] = channel.solo_capacities();
     let mut series = vec![
         Series::curve("Capacity region", Line::Region, None, channel.boundary(48)),

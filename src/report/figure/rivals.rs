@@ -1,6 +1,6 @@
 //! Designs against the linear code, by rate.
 
-use super::{Axis, Figure, Line, Mark, Series, grouped};
+use super::{Axis, Figure, Line, Mark, RATE, Series, grouped};
 use crate::results::{CodeResult, Results, RivalResult};
 use crate::simulate::Intervals;
 
@@ -36,7 +36,7 @@ pub(super) fn figure(results: &Results) -> Option<Figure> {
     Some(Figure {
         name: "against linear".to_owned(),
         caption: "Each design, with its 95% interval, and the linear code of its rate and length, on the channel that it was designed for.".to_owned(),
-        x: Axis::fitted("Rate (bits per channel use)"),
+        x: Axis::fitted(RATE),
         y: Axis::logarithmic("Frame error rate"),
         series,
     })

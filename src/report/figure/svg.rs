@@ -124,7 +124,7 @@ impl Canvas<'_> {
         let data = figure.series.iter().filter(|series| series.line != Line::Limit).flat_map(|series| &series.marks);
         let (x, y) = (
             figure.x.fit(marks().map(|mark| mark.x)),
-            figure.y.fit(data.flat_map(|mark| [mark.y, mark.interval.map_or(mark.y, |interval| interval[1])])),
+            figure.y.fit(data.flat_map(|mark| figure.y.must_show(mark.y, mark.interval))),
         );
         let [left, top, right, bottom] = FRAME;
         let spot =

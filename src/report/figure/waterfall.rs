@@ -1,13 +1,16 @@
 //! Error rates against the channel.
 
-use super::{Axis, Figure, Line, Mark, Series, grouped, parameter_label};
-use crate::channel::Family;
+use super::limits::{NOTABLE_SHARE, Slice, spaced};
+use super::{Axis, Figure, Line, Mark, Series, extent, grouped};
+use crate::channel::{Sharing, Unit};
 use crate::numeric::significant;
 use crate::results::Overlay;
 use crate::results::{Point, Results, User};
 
 /// Probabilities that differ by this factor get a logarithmic axis.
 const WIDE_SPAN: f64 = 30.0;
+/// More finite-length limits than this would hide the curves.
+const MOST_FINITE_LIMITS: usize = 8;
 
 /// One user's error rates as one of the channel's parameters varies.
 pub(in crate::report) struct Curve<'a> {
@@ -16,11 +19,12 @@ pub(in crate::report) struct Curve<'a> {
     /// Tells them apart: in a diff, "old" or "new".
     version: &'a str,
     figure: Option<&'a str>,
-    family: Family,
-    parameter: &'static str,
+    slice: Slice,
     points: Vec<(f64, &'a User)>,
     /// The parameter's value at which the user's rate meets its capacity.
     limit: Option<f64>,
+    /// Where it meets the information at the code's density, if that is notably sooner.
+    density_limit: Option<f64>,
 }
 
 impl<'a> Curve<'a> {
@@ -34,39 +38,36 @@ impl<'a> Curve<'a> {
                 || !version.is_empty()
                 || !results.overlays.is_empty() && results.points.len() == 1;
             let varies =
-                |name: &&&str| points.iter().any(|point| point.channel.value(name) != points[0].channel.value(name));
-            let searched = family.parameters().iter().find(|&&name| Some(name) == points[0].searched());
-            let parameter = *family.parameters().iter().rfind(varies).or(searched).unwrap_or(&family.parameters()[0]);
-            let other = family.parameters().iter().filter(varies).find(|&&name| name != parameter);
+                |name: &str| points.iter().any(|point| point.channel.value(name) != points[0].channel.value(name));
+            let mut varied = family.parameters().iter().filter(|parameter| varies(parameter.name));
+            let parameter = varied.next_back().or(points[0].searched()).unwrap_or(&family.parameters()[0]);
+            let other = varied.next().map(|other| other.name);
             let rows = grouped(points.iter().copied().filter(|_| is_wanted), |point| {
                 other.and_then(|name| Some(format!(", {name} = {}", point.channel.value(name)?)))
             });
             for (setting, points) in rows {
                 for user in 0..if family.is_broadcast() { 2 } else { 1 } {
-                    let who = if family.is_broadcast() || family == Family::OrMac {
-                        format!(", user {}", user + 1)
-                    } else {
-                        String::new()
+                    let who =
+                        if family.sharing() != Sharing::Alone { format!(", user {}", user + 1) } else { String::new() };
+                    let at = |point: &&'a Point| Some((point.channel.value(parameter.name)?, point.users.get(user)?));
+                    let slice = Slice::through(points[0], parameter);
+                    let limit = slice.capacity_limit(points[0], user);
+                    let is_notable = |value: &f64| {
+                        let signal = points[0].users[0].signal();
+                        slice
+                            .channel(*value, signal)
+                            .is_some_and(|channel| signal.rate < NOTABLE_SHARE * channel.capacity())
                     };
-                    let at = |point: &&'a Point| Some((point.channel.value(parameter)?, point.users.get(user)?));
-                    let limit = capacity_limit(points[0], parameter, user);
+                    let density_limit = slice.density_limit(points[0], user).filter(is_notable);
                     let mut points: Vec<_> = points.iter().filter_map(at).collect();
                     points.sort_by(|a, b| a.0.total_cmp(&b.0));
                     let name = format!("{simulation}{}{who}", setting.as_deref().unwrap_or_default());
-                    curves.push(Self { name, version, figure, family, parameter, points, limit });
+                    curves.push(Self { name, version, figure, slice, points, limit, density_limit });
                 }
             }
         }
         curves
     }
-}
-
-fn capacity_limit(point: &Point, parameter: &str, user: usize) -> Option<f64> {
-    let (family, values, rate) = (point.family(), point.values(), point.users.get(user)?.rate);
-    let free = family.parameters().iter().position(|name| *name == parameter)?;
-    let densities: Vec<f64> = point.users.iter().map(|user| user.ones_density).collect();
-    let limit = family.limit(&values, free, rate, |medium| medium.bound(user, &densities) > rate)?;
-    (limit != family.range(&values, free).worst).then(|| significant(limit, 6))
 }
 
 #[derive(Clone, Copy)]
@@ -102,7 +103,7 @@ impl Quantity {
 }
 
 pub(in crate::report) fn waterfalls(curves: &[Curve], overlays: &[Overlay]) -> Vec<Figure> {
-    let groups = grouped(curves, |curve| (curve.figure, curve.family, curve.parameter));
+    let groups = grouped(curves, |curve| (curve.figure, curve.slice.family, curve.slice.parameter().name));
     groups
         .iter()
         .flat_map(|(_, curves)| [Quantity::Ber, Quantity::Fer].map(|quantity| waterfall(curves, overlays, quantity)))
@@ -110,7 +111,7 @@ pub(in crate::report) fn waterfalls(curves: &[Curve], overlays: &[Overlay]) -> V
 }
 
 fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Figure {
-    let Curve { figure, family, parameter, .. } = *curves[0];
+    let (figure, family, parameter) = (curves[0].figure, curves[0].slice.family, curves[0].slice.parameter());
     let [short, long] = quantity.names();
     let names = grouped(curves.iter().copied(), |curve| &curve.name);
     let coloured: Vec<(usize, &Curve)> = names
@@ -135,7 +136,7 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
         if let Some(source) = overlay.source.as_ref().filter(|_| !marks.is_empty()) {
             caption += &format!(" {}: {source}.", overlay.name);
         }
-        if overlay.quantity.as_deref() == Some("snr_db") && !marks.is_empty() {
+        if overlay.quantity.as_deref() == Some("snr_db") && parameter.name == "ebn0_db" && !marks.is_empty() {
             caption += &format!(" The SNR of {} is taken to be Eb/N0.", overlay.name);
         }
         series.push(Series { colour: None, ..Series::points(&overlay.name, Line::Dashed, series.len(), marks) });
@@ -143,14 +144,23 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
     series.extend(coloured.iter().map(|&(colour, curve)| floor(curve, colour, quantity)));
 
     let values = series.iter().flat_map(|series| &series.marks).map(|mark| mark.x).filter(|&x| x > 0.0);
-    let (least, most) = values.fold((f64::MAX, 0.0f64), |(least, most), x| (least.min(x), most.max(x)));
-    let is_wide = parameter != "ebn0_db" && most >= WIDE_SPAN * least;
+    let is_wide =
+        parameter.unit != Unit::Decibels && extent(values).is_some_and(|[least, most]| most >= WIDE_SPAN * least);
+    if let Quantity::Fer = quantity {
+        let limits = finite_length_limits(&coloured);
+        if !limits.is_empty() {
+            caption +=
+                " A finite-length limit is the normal approximation for any code of that rate and codeword length.";
+        }
+        series.extend(limits);
+    }
     if is_wide && series.iter().flat_map(|series| &series.marks).any(|mark| mark.x <= 0.0) {
         series.iter_mut().for_each(|series| series.marks.retain(|mark| mark.x > 0.0));
         caption += " The logarithmic axis has no place for the points at 0, which are in the tables.";
     }
     series.extend(limits(&coloured));
-    let label = parameter_label(family, parameter);
+    series.extend(density_limits(&coloured));
+    let label = parameter.label;
     let x = if is_wide { Axis::decades(label) } else { Axis::fitted(label) };
     Figure {
         name: format!("{short} {}", figure.unwrap_or(family.name())),
@@ -179,4 +189,36 @@ fn limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
         Series::curve(name, Line::Limit, (!is_shared).then_some(colour), limit.map(|limit| [limit, 1.0]))
     };
     limits.iter().map(line).collect()
+}
+
+fn density_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
+    let limited =
+        coloured.iter().filter_map(|&(colour, curve)| Some((curve.density_limit?, colour, curve.points.first()?.1)));
+    let line = |(_, alike): (f64, Vec<(f64, usize, &User)>)| {
+        let (limit, colour, user) = alike[0];
+        let name = format!("Limit at density {:.2}, rate {:.3}", user.ones_density, user.rate);
+        Series::curve(name, Line::Limit, Some(colour), [[limit, 1.0]])
+    };
+    grouped(limited, |(limit, ..)| significant(*limit, 3)).into_iter().map(line).collect()
+}
+
+/// A curve for each rate and length, down to the least frame error rate that the figure has.
+fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
+    let users = coloured.iter().flat_map(|(_, curve)| &curve.points).map(|(_, user)| user);
+    let least = users.map(|user| if user.fer > 0.0 { user.fer } else { user.fer_upper }).fold(0.1, f64::min);
+    let alone = coloured.iter().filter(|(_, curve)| curve.slice.family.sharing() == Sharing::Alone);
+    let codes = alone.filter_map(|&(colour, curve)| Some((colour, curve, curve.points.first()?.1)));
+    let sizes = grouped(codes, |(_, curve, user)| (&curve.slice, user.info_bits, significant(user.rate, 3)));
+    let limit = |(_, alike): &(_, Vec<(usize, &Curve, &User)>)| {
+        let (colour, Curve { slice, name, .. }, user) = alike[0];
+        let (signal, length) = (user.signal(), user.codeword_bits());
+        let [from, to] = [0.9, least].map(|fer| slice.finite_length_limit(signal, length, fer));
+        let at = |value: f64| Some([value, Slice::least_fer(slice.channel(value, signal)?, signal, length)]);
+        let points = spaced([from?, to?], 24).filter_map(at).filter(|[_, fer]| *fer > least / 2.0);
+        Some(match sizes.len() {
+            1 => Series::curve("Finite-length limit", Line::Thin, None, points),
+            _ => Series::curve(format!("Finite-length limit, {name}"), Line::Thin, Some(colour), points),
+        })
+    };
+    sizes.iter().filter(|_| sizes.len() <= MOST_FINITE_LIMITS).filter_map(limit).collect()
 }

@@ -1,0 +1,128 @@
+//! BPSK on additive white Gaussian noise. A 0 is sent as +1 and a 1 as −1.
+
+use super::Model;
+use crate::bits::Bits;
+use crate::channel::likelihood::likelihoods;
+use crate::channel::normal::NORMAL;
+use crate::channel::{Channel, Discrete, Evidence, Kind, Medium, Parameter, Range, Received};
+use crate::error::{Result, ensure};
+use crate::numeric::gaussian_tail;
+use crate::seed::Stream;
+use serde::{Deserialize, Serialize};
+
+const TITLE: &str = "BPSK AWGN channel";
+const EBN0: Parameter = Parameter {
+    range: |_| Range { best: 20.0, worst: -20.0 },
+    ..Parameter::decibels("ebn0_db", "Eb/N0 in dB", "Eb/N0 (dB)")
+};
+const ESN0: Parameter = Parameter::decibels("esn0_db", "Es/N0 in dB, in place of Eb/N0", "Es/N0 (dB)");
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::channel) struct Awgn {
+    /// Es/N0 as a ratio. Given a 0, the LLR is normal with mean 4 and variance 8 times this.
+    pub snr: f64,
+}
+
+/// A ratio in dB as a plain one.
+pub(super) fn ratio(name: &str, decibels: f64) -> Result<f64> {
+    ensure!(decibels.abs() <= 200.0, "{name} of {decibels} dB is out of range", "use -200 to 200 dB");
+    Ok(libm::pow(10.0, decibels / 10.0))
+}
+
+impl Channel {
+    /// BPSK on additive white Gaussian noise, at `ebn0_db` per information bit of a code of this rate.
+    /// Its outputs are +1 for a 0 and −1 for a 1, with the noise added.
+    pub fn awgn(ebn0_db: f64, rate: f64) -> Result<Self> {
+        let ebn0 = ratio("Eb/N0", ebn0_db)?;
+        ensure!(rate > 0.0 && rate.is_finite(), "{rate} is not a code rate", "use a rate above 0");
+        Ok(Awgn { snr: rate * ebn0 }.into())
+    }
+
+    /// The same at `esn0_db` per transmitted bit.
+    pub fn awgn_esn0(esn0_db: f64) -> Result<Self> {
+        Ok(Awgn { snr: ratio("Es/N0", esn0_db)? }.into())
+    }
+}
+
+impl Model for Awgn {
+    const KINDS: &[Kind] = &[
+        Kind::alone("awgn", TITLE, &[EBN0], |given| {
+            Channel::awgn(given.values[0], given.signal.rate).map(Medium::Single)
+        }),
+        Kind::alone("awgn", TITLE, &[ESN0], |given| Channel::awgn_esn0(given.values[0]).map(Medium::Single)),
+    ];
+
+    fn information(&self, density: f64) -> f64 {
+        // The trapezoid rule converges geometrically on a smooth integrand under a Gaussian.
+        const STEP: f64 = 0.04;
+        let given = |own: f64| -> f64 {
+            let term = |index: i32| {
+                let z = f64::from(index) * STEP;
+                let llr = 4.0 * self.snr + (8.0 * self.snr).sqrt() * z;
+                -libm::log2(own + (1.0 - own) * libm::exp(-llr)) * libm::exp(-z * z / 2.0)
+            };
+            if own > 0.0 { own * (-200..=200).map(term).sum::<f64>() } else { 0.0 }
+        };
+        (given(density) + given(1.0 - density)) * STEP / std::f64::consts::TAU.sqrt()
+    }
+
+    fn bhattacharyya(&self) -> f64 {
+        libm::exp(-self.snr)
+    }
+
+    fn dispersion(&self, density: f64) -> f64 {
+        let (mut weights, mut square) = (0.0, 0.0);
+        for deviations in (-200..=200).map(|index| f64::from(index) / 25.0) {
+            let llr = 4.0 * self.snr + (8.0 * self.snr).sqrt() * deviations;
+            let weight = libm::exp(-deviations * deviations / 2.0);
+            weights += weight;
+            for own in [density, 1.0 - density].into_iter().filter(|&own| own > 0.0) {
+                square += weight * own * libm::log2(own + (1.0 - own) * libm::exp(-llr)).powi(2);
+            }
+        }
+        square / weights - self.information(density).powi(2)
+    }
+
+    fn best_density(&self) -> f64 {
+        0.5
+    }
+
+    fn with_noise(&self, noise: f64) -> Self {
+        Self { snr: libm::pow(10.0, (20.0 - 60.0 * noise) / 10.0) }
+    }
+
+    fn llr(&self, output: f64) -> Result<f64> {
+        Ok(4.0 * self.snr * output)
+    }
+
+    fn sliced(&self) -> Discrete {
+        Discrete::bsc(gaussian_tail((2.0 * self.snr).sqrt()))
+    }
+
+    fn tilted_llr(&self, rng: &mut Stream) -> f64 {
+        (8.0 * self.snr).sqrt() * NORMAL.draw(rng)
+    }
+
+    fn send(&self, sent: &Bits, rng: &mut Stream) -> Received {
+        let (mean, deviation) = (4.0 * self.snr, (8.0 * self.snr).sqrt());
+        let normal = &*NORMAL;
+        let mut pairs = Vec::with_capacity(64 * sent.words().len());
+        for word in sent.words() {
+            let mut llrs = [0.0f32; 64];
+            for (bit, llr) in llrs.iter_mut().enumerate() {
+                // Noise is symmetric, so it may take the symbol's sign: rival codes then share their errors.
+                let given_zero = (mean + deviation * normal.draw(rng)) as f32;
+                *llr = f32::from_bits(given_zero.to_bits() ^ ((word << bit >> 63) as u32) << 31);
+            }
+            pairs.extend(llrs.iter().map(|&llr| likelihoods(llr)));
+        }
+        pairs.truncate(sent.len());
+        Received(Evidence::Soft(pairs))
+    }
+}
+
+impl std::fmt::Display for Awgn {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "AWGN at Es/N0 = {:.2} dB", 10.0 * libm::log10(self.snr))
+    }
+}

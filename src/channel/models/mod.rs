@@ -1,0 +1,85 @@
+//! The one-user channels. Each is a file that implements [`Model`], and a line in the list below.
+//!
+//! Manifest keys, the schema, command-line flags, result columns and figures all follow from its [`Kind`]s.
+
+use super::{Discrete as Hard, Kind, Received};
+use crate::bits::Bits;
+use crate::error::Result;
+use crate::numeric::peak;
+use crate::seed::Stream;
+use serde::{Deserialize, Serialize};
+
+/// A memoryless channel with a binary input. Information is in bits, and LLRs are ln P(y | 0) − ln P(y | 1).
+pub(crate) trait Model: Copy + std::fmt::Display {
+    /// The ways in which users name it.
+    const KINDS: &[Kind];
+
+    fn information(&self, density: f64) -> f64;
+
+    /// The variance of the information density.
+    fn dispersion(&self, density: f64) -> f64;
+
+    fn best_density(&self) -> f64 {
+        if self.information(0.5) > 1e-12 { peak(0.0, 1.0, |density| self.information(density)) } else { 0.5 }
+    }
+
+    /// Two words that differ in d places are confused about this to the d.
+    fn bhattacharyya(&self) -> f64;
+
+    /// The LLR of an output drawn in proportion to √(P(y | 0)·P(y | 1)), where a 0 and a 1 are confused.
+    fn tilted_llr(&self, rng: &mut Stream) -> f64;
+
+    /// The channel of the same shape at a noise level from 0, next to none, to 1, useless.
+    fn with_noise(&self, noise: f64) -> Self;
+
+    /// The draws must not depend on `sent`, so that rival codes can share their noise.
+    fn send(&self, sent: &Bits, rng: &mut Stream) -> Received;
+
+    /// The LLR of one output, or what is wrong with it.
+    fn llr(&self, output: f64) -> Result<f64>;
+
+    /// The channel to a receiver that has only one bit for each output.
+    fn sliced(&self) -> Hard;
+
+    /// The channel that a code of this density meets, which differs if average power is what is fixed.
+    fn for_density(&self, _density: f64) -> Self {
+        *self
+    }
+}
+
+macro_rules! models {
+    ($dollar:tt $($file:ident :: $model:ident,)*) => {
+        $(pub(super) mod $file;)*
+
+        #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+        pub(super) enum Any {
+            $($model($file::$model),)*
+        }
+
+        pub(super) const KINDS: &[&[Kind]] = &[$($file::$model::KINDS,)*];
+
+        $(impl From<$file::$model> for super::Channel {
+            fn from(model: $file::$model) -> Self {
+                Self(Any::$model(model))
+            }
+        })*
+
+        /// Evaluates the body with the name bound to a channel's own model.
+        macro_rules! with_model {
+            ($dollar channel:expr, |$dollar name:ident| $dollar body:expr) => {
+                match &$dollar channel.0 {
+                    $(models::Any::$model($dollar name) => $dollar body,)*
+                }
+            };
+        }
+        pub(super) use with_model;
+    };
+}
+
+models! { $
+    discrete::Discrete,
+    awgn::Awgn,
+    ook::Ook,
+    poisson::Poisson,
+    matrix::Matrix,
+}

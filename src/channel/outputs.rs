@@ -1,0 +1,100 @@
+//! The arithmetic of a channel with finitely many outputs.
+
+use super::{Discrete, Evidence, Received};
+use crate::bits::Bits;
+use crate::seed::Stream;
+use rand::{Rng, RngExt};
+
+/// A draw finds its output from a table of this many starting places.
+const GUIDES: usize = 1024;
+
+/// Each output's probability given a 0 and given a 1.
+pub(super) struct Outputs(pub Vec<[f64; 2]>);
+
+/// The LLR of an output with these probabilities. One that never occurs says nothing.
+pub(super) fn llr([zero, one]: [f64; 2]) -> f64 {
+    if zero == one { 0.0 } else { libm::log(zero / one) }
+}
+
+impl Outputs {
+    /// The mean of `term` over the information density.
+    fn mean(&self, density: f64, term: impl Fn(f64) -> f64) -> f64 {
+        let (inputs, mut sum) = ([1.0 - density, density], 0.0);
+        for given in &self.0 {
+            let output = inputs[0] * given[0] + inputs[1] * given[1];
+            for (input, given) in inputs.iter().zip(given).filter(|(input, given)| *input * *given > 0.0) {
+                sum += input * given * term(libm::log2(given / output));
+            }
+        }
+        sum
+    }
+
+    pub fn information(&self, density: f64) -> f64 {
+        self.mean(density, |bits| bits)
+    }
+
+    pub fn dispersion(&self, density: f64) -> f64 {
+        self.mean(density, |bits| bits * bits) - self.information(density).powi(2)
+    }
+
+    pub fn bhattacharyya(&self) -> f64 {
+        self.0.iter().map(|[zero, one]| (zero * one).sqrt()).sum()
+    }
+
+    pub fn tilted_llr(&self, rng: &mut Stream) -> f64 {
+        let mut left = rng.random::<f64>() * self.bhattacharyya();
+        let drawn = self.0.iter().find(|[zero, one]| {
+            left -= (zero * one).sqrt();
+            left < 0.0
+        });
+        drawn.map_or(0.0, |&output| llr(output))
+    }
+
+    /// The channel to a receiver that keeps each output's likelier input.
+    pub fn sliced(&self) -> Discrete {
+        let p01 = self.0.iter().filter(|[zero, one]| one > zero).map(|given| given[0]).sum();
+        let p10 = self.0.iter().filter(|[zero, one]| one <= zero).map(|given| given[1]).sum();
+        Discrete { p01, p10, erasure: 0.0 }
+    }
+
+    /// One draw for each bit, through the inverse of its input's distribution.
+    pub fn send(&self, sent: &Bits, rng: &mut Stream) -> Received {
+        let scaled = |&[zero, one]: &[f64; 2]| [zero, one].map(|given| (given / zero.max(one).max(1e-300)) as f32);
+        let pairs: Vec<[f32; 2]> = self.0.iter().map(scaled).collect();
+        let samplers = [0, 1].map(|input| Sampler::new(self.0.iter().map(|given| given[input])));
+        let hear = |bit: bool| pairs[samplers[usize::from(bit)].output(rng.next_u64())];
+        Received(Evidence::Soft(sent.iter().map(hear).collect()))
+    }
+}
+
+struct Sampler {
+    /// The first draw that is past each output, with 63 bits.
+    ends: Vec<u64>,
+    guides: Vec<u32>,
+}
+
+impl Sampler {
+    const WHOLE: u64 = 1 << 63;
+
+    fn new(probabilities: impl Iterator<Item = f64> + Clone) -> Self {
+        // The last sum is the total itself, so no draw falls to an output that cannot occur.
+        let (total, mut sum) = (probabilities.clone().fold(0.0, |sum, probability| sum + probability), 0.0);
+        let end = |probability: f64| {
+            sum += probability;
+            (sum / total * Self::WHOLE as f64) as u64
+        };
+        let ends: Vec<u64> = probabilities.map(end).collect();
+        let guide = |index: u64| ends.partition_point(|&end| end <= index * (Self::WHOLE / GUIDES as u64)) as u32;
+        Self { guides: (0..GUIDES as u64).map(guide).collect(), ends }
+    }
+
+    #[inline]
+    fn output(&self, word: u64) -> usize {
+        let draw = word >> 1;
+        let mut output = self.guides[(draw / (Self::WHOLE / GUIDES as u64)) as usize] as usize;
+        while self.ends[output] <= draw {
+            output += 1;
+        }
+        output
+    }
+}

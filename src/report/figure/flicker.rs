@@ -1,0 +1,34 @@
+//! How far each code's density strays, against the length of the window.
+
+use super::{Axis, Figure, Line, Mark, Series};
+use crate::results::{CodeResult, Results};
+
+const CODES_PER_FIGURE: usize = 12;
+
+pub(super) fn figures(results: &Results) -> Vec<Figure> {
+    // Many codes take several figures, which only a report about light, or one that names a window, wants.
+    let is_wanted = results.codes.len() <= CODES_PER_FIGURE
+        || results.flicker_window.is_some()
+        || results.points.iter().any(|point| point.family().is_optical());
+    results.codes.chunks(CODES_PER_FIGURE).filter(|_| is_wanted).filter_map(figure).collect()
+}
+
+fn figure(codes: &[CodeResult]) -> Option<Figure> {
+    let window = codes.first()?.flicker.as_ref()?.stray.window as f64;
+    let curve = |(index, code): (usize, &CodeResult)| {
+        let strays = code.flicker.as_ref()?.curve.iter().filter(|stray| stray.largest_deviation > 0.0);
+        let marks = strays.map(|stray| Mark::at([stray.window as f64, stray.largest_deviation])).collect();
+        Some(Series::points(&code.name, Line::Solid, index, marks))
+    };
+    let mut series: Vec<Series> = codes.iter().enumerate().filter_map(curve).collect();
+    series.push(Series::curve(format!("Window of {window} bits"), Line::Limit, None, [[window, 1.0]]));
+    Some(Figure {
+        name: "flicker".to_owned(),
+        caption: "The furthest that the ones density in a sliding window strayed from each code's own, in consecutive \
+                  codewords of random data."
+            .to_owned(),
+        x: Axis::decades("Window (transmitted bits)"),
+        y: Axis::logarithmic("Largest deviation of the ones density"),
+        series,
+    })
+}

@@ -1,0 +1,83 @@
+//! What theory allows along one parameter of a point's channel.
+
+use crate::channel::{Channel, Family, Medium, Parameter, Signal};
+use crate::numeric::significant;
+use crate::results::Point;
+
+/// A limit at the density sent is worth drawing where that density carries less than this share of capacity.
+pub(super) const NOTABLE_SHARE: f64 = 0.97;
+
+/// A family of channels with all parameters but one held.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Slice {
+    pub family: Family,
+    /// That of the free parameter is 0.
+    values: Vec<f64>,
+    free: usize,
+}
+
+impl Slice {
+    pub fn through(point: &Point, parameter: &Parameter) -> Self {
+        let (family, mut values) = (point.family(), point.values());
+        let free = family.names().iter().position(|&name| name == parameter.name).unwrap_or(0);
+        values[free] = 0.0;
+        Self { family, values, free }
+    }
+
+    pub fn parameter(&self) -> &'static Parameter {
+        &self.family.parameters()[self.free]
+    }
+
+    /// The ends of the free parameter's usual range, the lower first.
+    pub fn range(&self) -> [f64; 2] {
+        let range = self.family.range(&self.values, self.free);
+        [range.best.min(range.worst), range.best.max(range.worst)]
+    }
+
+    /// The held parameters, such as ` with background = 0.5`.
+    pub fn held(&self) -> String {
+        let named =
+            self.family.names().into_iter().zip(&self.values).filter(|(name, _)| *name != self.parameter().name);
+        named.map(|(name, value)| format!(" with {name} = {value}")).collect()
+    }
+
+    /// `None` unless it has one user.
+    pub fn channel(&self, value: f64, signal: Signal) -> Option<Channel> {
+        self.family.varied(&self.values, self.free, value, signal).ok()?.single()
+    }
+
+    /// The worst value at which `carries` holds, unless it holds everywhere or nowhere.
+    pub fn limit(&self, signal: Signal, carries: impl Fn(Medium) -> bool) -> Option<f64> {
+        let limit = self.family.limit(&self.values, self.free, signal, carries)?;
+        (limit != self.family.range(&self.values, self.free).worst).then(|| significant(limit, 6))
+    }
+
+    /// Where a user's rate meets its capacity.
+    pub fn capacity_limit(&self, point: &Point, user: usize) -> Option<f64> {
+        let signal = point.users.get(user)?.signal();
+        self.limit(signal, |medium| medium.bound(user, &point.densities()) >= signal.needed_information())
+    }
+
+    /// Where it meets the information at the densities sent.
+    pub fn density_limit(&self, point: &Point, user: usize) -> Option<f64> {
+        let signal = point.users.get(user)?.signal();
+        self.limit(signal, |medium| medium.information(user, &point.densities()) >= signal.needed_information())
+    }
+
+    /// The least frame error rate of any code of this rate and length, by the normal approximation.
+    pub fn least_fer(channel: Channel, signal: Signal, length: usize) -> f64 {
+        channel.finite_length(channel.best_density(), length).fer(signal.rate)
+    }
+
+    /// Where that is `fer`.
+    pub fn finite_length_limit(&self, signal: Signal, length: usize, fer: f64) -> Option<f64> {
+        self.limit(signal, |medium| {
+            medium.single().is_some_and(|channel| Self::least_fer(channel, signal, length) < fer)
+        })
+    }
+}
+
+/// `count` + 1 values from one end to the other.
+pub(super) fn spaced([from, to]: [f64; 2], count: u32) -> impl Iterator<Item = f64> + Clone {
+    (0..=count).map(move |index| from + (to - from) * f64::from(index) / f64::from(count))
+}
