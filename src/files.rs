@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-const TEMPORARY_PREFIX: &str = ".nltc-tmp-";
+pub(crate) const TEMPORARY_PREFIX: &str = ".nltc-tmp-";
 const WRITE_ATTEMPTS: u32 = 20;
 
 /// A file that is on the disk, but not yet under its name. Dropping it removes it.

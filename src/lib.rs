@@ -27,8 +27,11 @@ mod files;
 mod formats;
 mod manifest;
 mod pipeline;
+#[cfg(feature = "python")]
+mod python;
 mod report;
 mod results;
+mod tasks;
 
 pub use bits::Bits;
 pub use channel::{Channel, Received};

@@ -1,47 +1,35 @@
 name: bbsc-search
 title: The search for the record broadcast codes
-description: Finds the codes in experiments/records/codes/ again. bbsc-record.yaml tests them.
-edition: 1                # which the record codes were found with
+description: >-
+  The irregular designs that bbsc-record.yaml tests. Each is made for the BSC that its user sees at the
+  record point.
+edition: 2
 seed: 1
-
-channels:
-  noisy: {kind: bsc, p: 0.188}
-  clean: {kind: bsc, p: 0.01}
+code_files: {folder: codes, link: ../../experiments/records/codes}
 
 codes:
-  noisy-1: &noisy
+  # User 1, once it has cancelled user 2.
+  noisy-1: &sparse
+    trellis: duo-binary-16
     info_bits: 20000
-    design: &noisy-design
-      rate: 1/20
-      density: 0.0471
-      channel: noisy
-      trellises: [duo-binary-16]
-      candidates: 4
-      refine: {evaluations: {quick: 1000, standard: 24000}}
-  noisy-2: {<<: *noisy, design: {<<: *noisy-design, rate: 1/15, density: 0.0649}}
-  noisy-3: {<<: *noisy, design: {<<: *noisy-design, rate: 1/12, density: 0.0824}}
-  noisy-4: {<<: *noisy, design: {<<: *noisy-design, rate: 1/10, density: 0.1024}}
-  clean-1:
+    design: &noisy {irregular: true, refine: {evaluations: 4000}, rate: 0.0647, density: 0.06, channel: {kind: bsc, p: 0.188}}
+  noisy-2: {<<: *sparse, design: {<<: *noisy, rate: 0.1526, density: 0.16}}
+  noisy-3: &dense
+    trellis: duo-binary-8
     info_bits: 20000
-    design:
-      rate: 1/3
-      density: 0.0924
-      channel: clean
-      trellises: [quad-binary-64]
-      candidates: 4
-      refine: {evaluations: {quick: 1000, standard: 8000}}
-  clean-2: &clean
-    info_bits: 20000
-    design: &clean-design
-      rate: 2/5
-      density: 0.1178
-      channel: clean
-      trellises: [duo-binary-8, duo-binary-16]
-      candidates: 4
-      refine: {evaluations: {quick: 1000, standard: 16000}}
-  clean-3: {<<: *clean, design: {<<: *clean-design, rate: 1/2, density: 0.1594, trellises: [duo-binary-8]}}
-  clean-4: {<<: *clean, design: {<<: *clean-design, rate: 2/3, density: 0.2544, trellises: [duo-binary-8]}}
+    design: {<<: *noisy, rate: 0.2266, density: 0.28}
+  clean-1: {<<: *sparse, design: &clean {irregular: true, refine: {evaluations: 4000}, rate: 0.1519, density: 0.035, channel: {kind: bsc, p: 0.01}}}
+  clean-2: {<<: *sparse, design: {<<: *clean, rate: 0.4944, density: 0.15}}
+  clean-3: {<<: *dense, design: {<<: *clean, rate: 0.6778, density: 0.25}}
 
-  # User 2's codes, each on the BSC that user 1's interference makes.
-  dense-6: {<<: *noisy, design: {<<: *noisy-design, rate: 1/6, density: 0.5, channel: {kind: bsc, p: 0.25}}}
-  dense-7: {<<: *noisy, design: {<<: *noisy-design, rate: 1/7, density: 0.5, channel: {kind: bsc, p: 0.267}}}
+  # User 2, with user 1's ones as noise.
+  under-noisy-1: {<<: *dense, design: &under {irregular: true, refine: {evaluations: 4000}, rate: 0.1924, density: 0.5, channel: {kind: bsc, p: 0.2375}}}
+  under-noisy-2: {<<: *dense, design: {<<: *under, rate: 0.1127, channel: {kind: bsc, p: 0.2972}}}
+  under-noisy-3: {<<: *dense, design: {<<: *under, rate: 0.0455, channel: {kind: bsc, p: 0.3687}}}
+  under-clean-1: {<<: *dense, design: {<<: *under, rate: 0.397, channel: {kind: bsc, p: 0.1354}}}
+  under-clean-2: {<<: *dense, design: {<<: *under, rate: 0.2123, channel: {kind: bsc, p: 0.2256}}}
+  under-clean-3: {<<: *dense, design: {<<: *under, rate: 0.1042, channel: {kind: bsc, p: 0.304}}}
+
+  # The tables that bbsc-time-sharing.yaml stretches to long frames.
+  long: {<<: *sparse, design: {<<: *clean, rate: 0.4415, density: 0.12}}
+  under-long: {<<: *dense, design: {<<: *under, rate: 0.2643, channel: {kind: bsc, p: 0.2021}}}

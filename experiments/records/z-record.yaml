@@ -1,12 +1,12 @@
 name: z-record
 title: Record codes on the Z-channel
 description: >-
-  The codes that z-search.yaml and z-irregular-search.yaml find, with 20,000 bits a frame, against those
-  of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563). A regular code's channel was chosen by
-  extrapolating its search's waterfall, and an irregular one's is that with half the paper's gap. These
-  frames come from another seed.
+  Codes of 20,000 bits a frame against those of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563). A
+  regular code's channel was chosen by extrapolating its search's waterfall. An irregular code's is that
+  with half the paper's gap, or 0.65 of it where an outer code lowers the FER. No search used these frames.
 edition: 2
 seed: 2
+code_files: {folder: codes, link: ../../experiments/records/codes}
 
 stop: {quick: {max_frames: 100}, standard: {max_frames: 3e4}, thorough: {max_frames: 3e5}}
 
@@ -27,6 +27,8 @@ codes:
   irregular-5: {file: codes/irregular-5.yaml}
   irregular-4: {file: codes/irregular-4.yaml}
   irregular-3: {file: codes/irregular-3.yaml}
+  guarded-10: {file: codes/guarded-10.yaml}
+  guarded-3: {file: codes/guarded-3.yaml}
 
 simulations:
   - {name: rate 1/10, code: z-10, channel: {kind: z, p: 0.7977}, series: Regular codes, published: {source: &paper Wang et al., gap: 0.0179}}
@@ -42,7 +44,10 @@ simulations:
   - {<<: *irregular, name: irregular 1/9, code: irregular-9, channel: {kind: z, p: 0.7878}}
   - {<<: *irregular, name: irregular 1/8, code: irregular-8, channel: {kind: z, p: 0.7635}}
   - {<<: *irregular, name: irregular 1/7, code: irregular-7, channel: {kind: z, p: 0.7336}}
-  - {<<: *irregular, name: irregular 1/6, code: irregular-6, channel: {kind: z, p: 0.6948}, stop: {quick: {max_frames: 100}, standard: {max_frames: 1e4}}}
+  - {<<: *irregular, name: irregular 1/6, code: irregular-6, channel: {kind: z, p: 0.6948}}
   - {<<: *irregular, name: irregular 1/5, code: irregular-5, channel: {kind: z, p: 0.6414}}
-  - {<<: *irregular, name: irregular 1/4, code: irregular-4, channel: {kind: z, p: 0.5678}, stop: {quick: {max_frames: 100}, standard: {max_frames: 1e4}}}
+  - {<<: *irregular, name: irregular 1/4, code: irregular-4, channel: {kind: z, p: 0.5678}}
   - {<<: *irregular, name: irregular 1/3, code: irregular-3, channel: {kind: z, p: 0.4554}}
+
+  - {<<: *irregular, name: guarded 1/10, code: guarded-10, channel: {kind: z, p: 0.8033}, series: &guarded With an outer code}
+  - {<<: *irregular, name: guarded 1/3, code: guarded-3, channel: {kind: z, p: 0.4463}, series: *guarded}

@@ -52,6 +52,12 @@ impl Received {
         Self(Evidence::Soft(llrs.iter().map(|&llr| likelihood::likelihoods(llr)).collect()))
     }
 
+    /// Each bit's log-likelihood ratio. Certainty is ±80.
+    pub fn llrs(&self) -> Vec<f32> {
+        let llr = |[zero, one]: [f32; 2]| libm::logf(zero.min(one)).max(-80.0).copysign(zero - one);
+        (0..self.len()).map(|at| llr(self.pair(at))).collect()
+    }
+
     pub(crate) fn len(&self) -> usize {
         match &self.0 {
             Evidence::Hard { bits, .. } => bits.len(),

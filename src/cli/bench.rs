@@ -2,19 +2,22 @@
 
 use super::options::{MAX_THREADS, count, number};
 use crate::channel::Channel;
-use crate::code::{Code, Trellis, TurboCode, dvb_rcs2};
+use crate::code::{Code, Degrees, Interleaver, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte};
 use crate::decode::{Backend, Iterations};
-use crate::design::{Design, Metric};
+use crate::design::{Design, Metric, nominal_channel};
 use crate::edition::Edition;
 use crate::error::{Result, ensure};
 use crate::report::Table;
 use crate::seed::Seed;
 use crate::simulate::{Link, Receivers, Scheme, Simulator};
 use serde::Serialize;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-const CASES: [&str; 4] = ["z-16", "bsc-64", "awgn-dvb-rcs2", "z-8"];
+const CASES: [&str; 6] = ["z-16", "bsc-64", "awgn-dvb-rcs2", "z-8", "lte-8", "irregular-8"];
+const USUAL_BITS: usize = 20_000;
+const LTE_BITS: usize = 6144;
 /// Every frame gets this many, so that the work does not depend on the noise.
 const ITERATIONS: u32 = 10;
 /// Rows take turns, and each keeps its best round, so a noisy machine treats them alike.
@@ -33,9 +36,12 @@ pub(super) struct Args {
     /// Run only these cases
     #[arg(long = "case", value_name = "CASE", value_parser = CASES)]
     cases: Vec<String>,
-    /// The information bits in a frame
-    #[arg(long, value_name = "N", default_value = "20000", value_parser = count)]
-    info_bits: u64,
+    /// Time this code file, on a BSC near its limit, in place of the usual cases
+    #[arg(long = "code", value_name = "FILE")]
+    codes: Vec<PathBuf>,
+    /// The information bits in a frame of a case [default: 20000, or 6144 for lte-8]
+    #[arg(long, value_name = "N", value_parser = count)]
+    info_bits: Option<u64>,
     /// The threads of the parallel rows [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
     threads: Option<u16>,
@@ -46,7 +52,7 @@ pub(super) struct Args {
 
 #[derive(Clone, Default, Serialize)]
 struct Row {
-    case: &'static str,
+    case: String,
     backend: &'static str,
     threads: usize,
     info_bits: usize,
@@ -59,7 +65,8 @@ struct Row {
     ns_per_branch: f64,
 }
 
-fn case(name: &str, info_bits: usize) -> Result<(TurboCode, Channel)> {
+fn case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channel)> {
+    let info_bits = info_bits.unwrap_or(if name == "lte-8" { LTE_BITS } else { USUAL_BITS });
     let design = |trellis, rate, density| {
         let mut design = Design::new(trellis, info_bits, rate, density);
         // Any tables serve for timing, and the first edition never refuses them.
@@ -72,12 +79,24 @@ fn case(name: &str, info_bits: usize) -> Result<(TurboCode, Channel)> {
             Channel::z(0.793)?,
         ),
         "z-8" => (design(Trellis::duo_binary_8(), 1.0 / 3.0, 0.59).run()?, Channel::z(0.44)?),
+        "irregular-8" => {
+            // z-8's tables, punctured back to its rate from a frame 1.5 times as long.
+            let mut encoders = design(Trellis::duo_binary_8(), 1.0 / 3.0, 0.59).run()?.encoders;
+            encoders.constituents.iter_mut().for_each(|side| side.masks = vec![1]);
+            let steps = info_bits * 3 / 4;
+            let steps = steps + usize::from(encoders.constituents[0].trellis.circulation(steps).is_none());
+            let degrees = Degrees::filling(info_bits / 2, steps, &[(8, 0.5), (5, 0.5)])?;
+            (TurboCode::assemble(encoders, degrees.spread(1)?.1)?, Channel::z(0.44)?)
+        }
+        "lte-8" => {
+            let encoders = lte::encoders();
+            let bits = frame_symbols([&encoders.constituents[0].trellis; 2], info_bits, false)?;
+            let interleaver = lte::interleaver(bits).unwrap_or_else(|_| Interleaver::random(bits, 1));
+            (TurboCode::assemble(encoders, interleaver)?, Channel::awgn(0.3, 1.0 / 3.0)?)
+        }
         "bsc-64" => (design(Trellis::quad_binary_64(), 1.0 / 3.0, 0.16).run()?, Channel::bsc(0.01)?),
         _ => {
-            let interleaver = crate::code::Interleaver::random(
-                crate::code::frame_symbols([&Trellis::duo_binary_16(); 2], info_bits, true)?,
-                1,
-            );
+            let interleaver = Interleaver::random(frame_symbols([&Trellis::duo_binary_16(); 2], info_bits, true)?, 1);
             (
                 TurboCode::assemble(dvb_rcs2::encoders(info_bits / 2, 1.0 / 3.0, Edition::LATEST)?, interleaver)?,
                 Channel::awgn(0.2, 1.0 / 3.0)?,
@@ -105,7 +124,29 @@ fn measure(simulator: &Simulator, receivers: &mut [Receivers], time: Duration) -
     })
 }
 
+/// What one set of rows times.
+struct Case {
+    name: String,
+    code: TurboCode,
+    channel: Channel,
+}
+
 impl Args {
+    fn cases(&self) -> Result<Vec<Case>> {
+        let wants_all = self.cases.is_empty() && self.codes.is_empty();
+        let mut cases = Vec::new();
+        for name in CASES.into_iter().filter(|name| wants_all || self.cases.iter().any(|wanted| wanted == name)) {
+            let (code, channel) = case(name, self.info_bits.map(|bits| bits as usize))?;
+            cases.push(Case { name: name.to_owned(), code, channel });
+        }
+        for path in &self.codes {
+            let code = TurboCode::load(path)?;
+            let channel = nominal_channel(Metric::Hamming, code.rate(), code.ones_density());
+            cases.push(Case { name: path.display().to_string(), code, channel });
+        }
+        Ok(cases)
+    }
+
     pub fn run(self) -> Result<()> {
         let seconds = self.seconds;
         ensure!((0.0..=3600.0).contains(&seconds), "{seconds} seconds is out of range", "use 0 to 3600");
@@ -115,10 +156,8 @@ impl Args {
         setups.extend((cores > 1).then_some((Backend::fastest(), cores)));
 
         let mut runs = Vec::new();
-        for name in
-            CASES.into_iter().filter(|name| self.cases.is_empty() || self.cases.iter().any(|wanted| wanted == name))
-        {
-            let (code, channel) = case(name, self.info_bits as usize)?;
+        for Case { name, code, channel } in self.cases()? {
+            let info_bits = code.info_bits();
             let branches = (2 * code.steps() * code.encoders.constituents[0].trellis.branches()) as f64;
             let (scheme, iterations) = (
                 Scheme::Single { code: Code::Turbo(Arc::new(code)), channel },
@@ -126,13 +165,7 @@ impl Args {
             );
             let simulator = Arc::new(Simulator::new(Link { scheme, user: 0, iterations, seed: Seed::new(1) })?);
             for &(backend, threads) in &setups {
-                let row = Row {
-                    case: name,
-                    backend: backend.name(),
-                    threads,
-                    info_bits: self.info_bits as usize,
-                    ..Row::default()
-                };
+                let row = Row { case: name.clone(), backend: backend.name(), threads, info_bits, ..Row::default() };
                 runs.push((
                     row,
                     branches,
@@ -172,7 +205,7 @@ impl Args {
 fn table(rows: &[Row]) -> Table {
     let cells = |row: &Row| {
         vec![
-            row.case.to_owned(),
+            row.case.clone(),
             row.backend.to_owned(),
             row.threads.to_string(),
             format!("{:.1}", row.mbit_iterations_per_s),

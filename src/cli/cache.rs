@@ -1,9 +1,10 @@
 //! `nltc cache`.
 
-use super::options::{DEFAULT_CACHE, number};
+use super::options::number;
 use crate::error::Result;
 use crate::pipeline::Store;
 use crate::report::Table;
+use crate::tasks::DEFAULT_CACHE;
 use std::path::PathBuf;
 
 const DAY: f64 = 86_400.0;

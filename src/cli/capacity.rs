@@ -6,7 +6,7 @@ use crate::channel::{Channel, Family, Medium, Signal, Unit, or_mac_density, or_m
 use crate::error::{Error, Result, ensure};
 use crate::results::USUAL_LIMIT_FER;
 use clap::builder::PossibleValuesParser;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 /// Print a channel's capacity and best density, or a broadcast channel's region
 #[derive(clap::Args)]
@@ -47,12 +47,8 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let facts = self.facts()?;
         if self.json {
-            return super::print(format!(
-                "{:#}\n",
-                Value::Object(facts.into_iter().map(|(name, value)| (name.to_owned(), value)).collect::<Map<_, _>>())
-            ));
+            return super::print(format!("{:#}\n", self.json()?));
         }
         let numbers = |value: &Value| {
             let each = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice).iter();
@@ -67,7 +63,11 @@ impl Args {
             ),
             None => format!("{name}: {}\n", value.as_str().map_or_else(|| numbers(value), str::to_owned)),
         };
-        super::print(facts.iter().map(line).collect::<String>())
+        super::print(self.facts()?.iter().map(line).collect::<String>())
+    }
+
+    pub fn json(&self) -> Result<Value> {
+        Ok(self.facts()?.into_iter().collect())
     }
 
     fn facts(&self) -> Result<Vec<(&'static str, Value)>> {

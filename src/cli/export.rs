@@ -2,9 +2,10 @@
 
 use super::options::{Loaded, OneCode};
 use crate::code::Constituent;
-use crate::error::{Error, Result};
-use crate::formats::code_file;
+use crate::error::{Error, Result, ensure};
+use crate::formats::c_prefix::Prefix;
 use crate::formats::export::Export;
+use crate::formats::{c_encoder, code_file};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -14,14 +15,16 @@ enum Format {
     Latex,
     /// The table and the trellis as a C header
     C,
+    /// The whole encoder, as one C99 file
+    CEncoder,
     /// The whole code, as a code file
     Yaml,
 }
 
-/// Print a code's label table as CSV, LaTeX or a C header, or the whole code as a code file
+/// Print a code's label table as CSV, LaTeX or a C header, or the whole code as a C encoder or a code file
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  nltc export experiment.yaml --code mine --format latex\n  nltc export reports/experiment/codes/mine.yaml --format c > mine.h"
+    after_help = "Examples:\n  nltc export experiment.yaml --code mine --format latex\n  nltc export reports/experiment/codes/mine.yaml --format c-encoder --prefix mine > mine.c"
 )]
 pub(super) struct Args {
     #[command(flatten)]
@@ -29,6 +32,9 @@ pub(super) struct Args {
     /// The form of the output
     #[arg(long, default_value = "csv")]
     format: Format,
+    /// What the names in C begin with [default: nltc_ and the code's name]
+    #[arg(long, value_name = "P", value_parser = |text: &str| Prefix::new(text).map_err(|error| error.on_one_line()))]
+    prefix: Option<Prefix>,
     /// Whose table
     #[arg(long, value_name = "1|2", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=2))]
     encoder: u8,
@@ -39,10 +45,12 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
+        let is_c = matches!(self.format, Format::C | Format::CEncoder);
+        ensure!(is_c || self.prefix.is_none(), "only C has names to prefix", "give `--format c` or `c-encoder`");
         let Loaded { spec, code, .. } = self.code.build()?;
+        let turbo = || code.turbo().ok_or_else(|| Error::new("a permutation code has no table", "use `--format yaml`"));
         let export = || {
-            let turbo =
-                code.turbo().ok_or_else(|| Error::new("a permutation code has no table", "use `--format yaml`"))?;
+            let turbo = turbo()?;
             let side = &turbo.encoders.constituents[usize::from(self.encoder) - 1];
             let missing = || {
                 Error::new(
@@ -57,14 +65,21 @@ impl Args {
                 || turbo.outer.is_some()
                 || !turbo.interleaver.is_regular()
             {
-                crate::pipeline::note("note: this code is more than this one table; `--format yaml` gives it whole");
+                crate::pipeline::note(
+                    "note: this code is more than this one table; `--format yaml` or `c-encoder` gives it whole",
+                );
             }
             Ok::<_, Error>(Export { name: &spec.name, trellis: &side.trellis, table })
         };
         super::print(match self.format {
             Format::Csv => export()?.csv(),
             Format::Latex => export()?.latex(),
-            Format::C => export()?.c_header(),
+            Format::C => export()?.c_header(self.prefix.as_ref()),
+            Format::CEncoder => c_encoder::write(
+                turbo()?,
+                &spec.name,
+                &self.prefix.clone().unwrap_or_else(|| Prefix::of_code(&spec.name)),
+            ),
             Format::Yaml => code_file::write(&code, spec.metric),
         })
     }

@@ -12,14 +12,14 @@ mod export;
 mod init;
 mod listener;
 mod options;
-mod owners;
 mod parameters;
 mod run;
 mod stream;
 
-use crate::error::{Error, Kind, Result, printable};
+use crate::error::{Error, Kind, Result};
 use crate::pipeline::note;
 use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -62,12 +62,18 @@ enum Command {
 
 /// Runs the `nltc` command with this process's arguments.
 pub fn main() -> ExitCode {
-    let outcome = match Cli::try_parse().unwrap_or_else(|error| without_wrong_hints(error).exit()).command {
+    ExitCode::from(run(std::env::args_os()))
+}
+
+/// Runs the command, whose name is the first of `arguments`, and gives its exit status.
+pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let outcome = match Cli::try_parse_from(arguments).unwrap_or_else(|error| without_wrong_hints(error).exit()).command
+    {
         Command::Run(args) => return args.run(),
         Command::Check(args) => args.run(),
         Command::Init(args) => args.run(),
         Command::Diff(args) => match args.run() {
-            Ok(true) => return ExitCode::from(1),
+            Ok(true) => return 1,
             other => other.map(drop),
         },
         Command::Capacity(args) => args.run(),
@@ -86,6 +92,19 @@ pub fn main() -> ExitCode {
     status(outcome)
 }
 
+/// What `nltc capacity --json` prints for these arguments.
+#[cfg(feature = "python")]
+pub(crate) fn capacity(arguments: Vec<String>) -> Result<serde_json::Value> {
+    let parsed = Cli::try_parse_from(["nltc", "capacity"].map(str::to_owned).into_iter().chain(arguments));
+    let cause = |error: clap::Error| {
+        let text = without_wrong_hints(error).to_string();
+        let first = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        Error::new(first.split_whitespace().collect::<Vec<_>>().join(" "), "see `nltc capacity --help`")
+    };
+    let Command::Capacity(args) = parsed.map_err(cause)?.command else { unreachable!("the subcommand is given") };
+    args.json()
+}
+
 /// clap proposes whatever is spelt alike, even if it is another thing.
 fn without_wrong_hints(mut error: clap::Error) -> clap::Error {
     use clap::error::ContextKind::{InvalidArg, InvalidValue, Suggested, SuggestedArg, SuggestedValue};
@@ -101,21 +120,15 @@ fn without_wrong_hints(mut error: clap::Error) -> clap::Error {
 }
 
 /// Says what went wrong, if anything, and gives the exit status.
-fn status(outcome: Result<()>) -> ExitCode {
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+fn status(outcome: Result<()>) -> u8 {
+    let Err(error) = outcome else { return 0 };
     let (word, status) = match error.kind() {
         Kind::Interrupted => ("interrupted", 130),
         Kind::Unconverged => ("warning", 3),
         Kind::Failure | Kind::Pending => ("error", 2),
     };
     note(format_args!("{word}: {error}"));
-    ExitCode::from(status)
-}
-
-/// Says what was taken from users' files, and what looks wrong in a manifest.
-fn remark_on(experiment: &crate::manifest::Experiment) {
-    experiment.notes.iter().for_each(|text| note(format_args!("note: {}", printable(text))));
-    experiment.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    status
 }
 
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.

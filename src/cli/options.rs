@@ -3,15 +3,15 @@
 use crate::code::Code;
 use crate::decode::Backend;
 use crate::edition::Edition;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::Source;
-use crate::manifest::{CodeSpec, Effort, Experiment, unknown};
-use crate::pipeline::{Pipeline, Store, Workers, note};
+use crate::manifest::{CodeSpec, Effort, Experiment};
+use crate::pipeline::{Workers, note};
+use crate::tasks::{self, DEFAULT_CACHE};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::PathBuf;
 use std::rc::Rc;
 
-pub(super) const DEFAULT_CACHE: &str = ".nltc/cache";
 pub(super) const MAX_THREADS: i64 = 1024;
 
 /// Reads a number as a manifest would.
@@ -92,26 +92,12 @@ impl OneCode {
     }
 
     pub fn build_from(&self, experiment: &Experiment) -> Result<Loaded> {
-        let spec = self.select(&experiment.codes)?;
+        let spec = tasks::select(experiment, &self.manifest, self.code.as_deref(), "`--code`")?;
         if experiment.names_edition || experiment.edition == Edition::LATEST {
             spec.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
         }
         let workers = Workers::new(self.work.threads(), self.work.backend)?;
-        let pipeline = Pipeline { store: Store::open(&self.work.cache, false)?, workers: &workers, dry_run: false };
-        Ok(Loaded { spec: spec.clone(), code: pipeline.build(spec)?.code, edition: experiment.edition })
-    }
-
-    fn select<'a>(&self, codes: &'a [CodeSpec]) -> Result<&'a CodeSpec> {
-        let names = || codes.iter().map(|code| &*code.name);
-        match (&self.code, codes) {
-            (None, [only]) => Ok(only),
-            (None, _) => Err(Error::new(
-                format!("{} has several codes", self.manifest.display()),
-                format!("choose one with `--code`: {}", names().collect::<Vec<_>>().join(", ")),
-            )),
-            (Some(name), _) => {
-                codes.iter().find(|code| code.name == *name).ok_or_else(|| unknown("code", name, names()))
-            }
-        }
+        let code = tasks::build(spec, Some(&self.work.cache), &workers)?;
+        Ok(Loaded { spec: spec.clone(), code, edition: experiment.edition })
     }
 }

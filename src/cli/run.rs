@@ -1,13 +1,12 @@
 //! `nltc run`.
 
 use super::options::Work;
-use super::owners;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Result, ensure};
 use crate::manifest::Experiment;
 use crate::pipeline::{Pipeline, Store, Workers, note};
-use crate::report::{self, Folder, Templates};
-use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use crate::report;
+use crate::tasks::{Plan, remark_on};
+use std::path::PathBuf;
 
 /// Run every stage that the cache lacks, and write the report
 #[derive(clap::Args)]
@@ -36,16 +35,8 @@ pub(super) struct Args {
     no_mpi: bool,
 }
 
-/// A manifest that has been read, and where its report goes.
-struct Plan<'a> {
-    manifest: &'a Path,
-    experiment: Experiment,
-    templates: Templates,
-    folder: PathBuf,
-}
-
 impl Args {
-    pub fn run(self) -> ExitCode {
+    pub fn run(self) -> u8 {
         match Workers::join(self.work.threads(), self.work.backend, self.no_mpi) {
             // The outcome is told before the ranks part, since a launcher that is ending them will not wait for that.
             Ok(Some(workers)) => super::status(self.run_on(&workers)),
@@ -61,7 +52,7 @@ impl Args {
             if self.dry_run {
                 continue;
             }
-            let report = report::render(&results, &plan.templates)?;
+            let report = plan.render(&results)?;
             let (manifest, folder) = (plan.manifest.display(), plan.folder.display());
             if self.check {
                 let stale = report.stale(&plan.folder)?.join(", ");
@@ -73,10 +64,7 @@ impl Args {
                 super::print(format!("{folder} is up to date\n"))?;
                 continue;
             }
-            report.write(&plan.folder)?;
-            if self.out.is_none() {
-                owners::record(&plan.folder, plan.manifest)?;
-            }
+            plan.write(&report)?;
             if !results.points.is_empty() {
                 note(report::overview(&results).to_string().trim_end());
             }
@@ -86,22 +74,14 @@ impl Args {
     }
 
     /// Reads every manifest and checks every destination, before any work is done.
-    fn plans(&self) -> Result<Vec<Plan<'_>>> {
+    fn plans(&self) -> Result<Vec<Plan>> {
         let mut plans: Vec<Plan> = Vec::new();
         for manifest in &self.manifests {
             let experiment = Experiment::load(manifest, self.work.effort, self.work.seed)?;
-            let templates = Templates::load(self.templates.as_deref().or(experiment.templates.as_deref()))?;
-            let folder = self.out.clone().unwrap_or_else(|| owners::default_folder(&experiment));
-            let in_this_run = plans.iter().find(|plan| plan.folder == folder).map(|plan| plan.manifest.to_owned());
-            let earlier = || owners::other_owner(&folder, manifest).filter(|_| self.out.is_none() && !self.check);
-            if let Some(other) = in_this_run.or_else(earlier) {
-                let cause =
-                    format!("{} and {} would both write to {}", other.display(), manifest.display(), folder.display());
-                return Err(Error::new(cause, "give each its own `name`, or use `--out` with one manifest at a time"));
-            }
-            Folder::check_destination(&folder)?;
-            super::remark_on(&experiment);
-            plans.push(Plan { manifest, experiment, templates, folder });
+            let plan = Plan::new(manifest, experiment, self.out.as_deref(), self.templates.as_deref())?;
+            plan.check_destination(&plans, !self.check)?;
+            remark_on(&plan.experiment);
+            plans.push(plan);
         }
         Ok(plans)
     }

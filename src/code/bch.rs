@@ -97,6 +97,10 @@ impl Bch {
         })
     }
 
+    pub fn generator(&self) -> &Bits {
+        &self.generator
+    }
+
     pub fn length(&self) -> usize {
         self.info_bits + self.generator.len()
     }

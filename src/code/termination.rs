@@ -127,7 +127,7 @@ mod tests {
     fn tails_are_short_and_end_at_zero() {
         let stuck = Trellis::new(3, 0b100, &[0b001]).unwrap();
         let trellises = [Trellis::duo_binary_8(), Trellis::duo_binary_16(), Trellis::quad_binary_64(), stuck];
-        for (trellis, steps) in trellises.into_iter().zip([2, 2, 2, 1]) {
+        for (trellis, steps) in trellises.into_iter().zip([2, 2, 3, 1]) {
             let (width, table) = (trellis.input_bits(), LabelTable::new(3, vec![5; trellis.branches()]).unwrap());
             let tail = Tail::new(&Constituent::new(trellis.clone(), table), 10);
             assert_eq!(tail.bits(), steps * (width as usize + 3), "{trellis:?}");

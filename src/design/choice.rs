@@ -2,6 +2,7 @@
 
 use super::contest::Contest;
 use super::{Brief, Design, Goal, Refinement, Search, Start, soundness};
+use crate::channel::{Channel, Discrete};
 use crate::code::puncture::{self, Keep};
 use crate::code::{Encoders, Interleaver, TurboCode, dvb_rcs2};
 use crate::decode::Backend;
@@ -20,6 +21,7 @@ const BACK_OFFS: i32 = 8;
 
 /// An irregular design gets a round of work on its interleaver for this many evaluations of its tables.
 const EVALUATIONS_PER_ROUND: u64 = 500;
+const NOISELESS_ROUNDS: u32 = 32;
 /// A longer frame keeps its spread interleaver: the search would take minutes, and its BER floor is low already.
 const MOST_EXPURGATED_STEPS: usize = 200_000;
 
@@ -219,17 +221,23 @@ impl Candidate {
     /// The code as the user will have it, unless that fails without noise.
     fn finish(self, workshop: &impl Workshop) -> Result<Option<Chosen>> {
         let encoders = workshop.puncture(self.code.encoders.clone(), self.code.steps())?;
-        let mut code = TurboCode::assemble(encoders, self.code.interleaver.clone())?;
-        if let Some(Refinement { channel, evaluations, .. }) =
-            self.request.refinement.filter(|_| self.request.is_expurgated())
-        {
-            let (rounds, seed) = ((evaluations / EVALUATIONS_PER_ROUND).clamp(4, 200) as u32, self.request.seed);
-            let inputs = json!({"code": fingerprint(&code), "channel": channel, "rounds": rounds, "seed": seed});
-            let rebuild = |_| Ok(expurgated(&code, &channel, rounds, Seed::new(seed).child("expurgation")));
-            code.interleaver = workshop.remember("interleaver against its events", &inputs, rebuild)?;
+        let mut code = Arc::new(TurboCode::assemble(encoders, self.code.interleaver.clone())?);
+        let (seed, refinement) = (self.request.seed, self.request.refinement.filter(|_| self.request.is_expurgated()));
+        let rebuilt = |code: &TurboCode, channel: Channel, rounds: u32| {
+            let inputs = json!({"code": fingerprint(code), "channel": channel, "rounds": rounds, "seed": seed});
+            let rebuild = |_| Ok(expurgated(code, &channel, rounds, Seed::new(seed).child("expurgation")));
+            let interleaver = workshop.remember("interleaver against its events", &inputs, rebuild)?;
+            Ok::<_, Error>(Arc::new(TurboCode { interleaver, ..code.clone() }))
+        };
+        if let Some(Refinement { channel, evaluations, .. }) = refinement {
+            code = rebuilt(&code, channel, (evaluations / EVALUATIONS_PER_ROUND).clamp(4, 200) as u32)?;
         }
-        let code = Arc::new(code);
-        let is_sound = is_sound(&code, workshop)?;
+        let mut is_sound = self::is_sound(&code, workshop)?;
+        if refinement.is_some() && !is_sound {
+            // Messages that share a codeword are events too, and moving symbols parts them at no cost in threshold.
+            code = rebuilt(&code, Discrete::bsc(0.0).into(), NOISELESS_ROUNDS)?;
+            is_sound = self::is_sound(&code, workshop)?;
+        }
         Ok(is_sound.then(|| Chosen { request: self.request, start: self.start, code: Arc::unwrap_or_clone(code) }))
     }
 }

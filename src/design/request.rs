@@ -250,7 +250,18 @@ impl Design {
             "ones density {density:.4} is out of reach at rate {rate:.4} on this trellis",
             "densities from {low:.4} to {high:.4} can be designed{advice}"
         );
-        let bits = needed.max((64.0 * least / rarer - 1e-9).ceil()) as u32;
+        let mut bits = needed.max((64.0 * least / rarer - 1e-9).ceil()) as u32;
+
+        let cells = |bits: u32| f64::from(bits) * self.trellises[0].branches().min(self.trellises[1].branches()) as f64;
+        let nearest = |bits: u32| {
+            systematic_share / 2.0 + (table_density * cells(bits)).round() / cells(bits) * (1.0 - systematic_share)
+        };
+        let is_free = self.refinement.is_some_and(|refinement| !refinement.hold_density);
+        let reaches = |bits: &u32| is_free || (nearest(*bits) - density).abs() <= DENSITY_TOLERANCE;
+        if self.degrees.is_some() {
+            // Repeats make labels narrow, and so densities coarse. Wider ones are punctured back.
+            bits = (bits..=LabelTable::MAX_BITS).find(reaches).unwrap_or(bits);
+        }
 
         let constituents = self.trellises.clone().map(|trellis| {
             let blank = LabelTable { bits, labels: vec![0; trellis.branches()] };
@@ -263,11 +274,9 @@ impl Design {
         let mut encoders = Encoders { constituents, systematic: self.systematic, termination: self.termination };
         puncture::space_evenly(&mut encoders, steps, self.step_rate(), Keep::Evenly)?;
 
-        let cells = f64::from(bits) * self.trellises[0].branches().min(self.trellises[1].branches()) as f64;
-        let nearest = systematic_share / 2.0 + (table_density * cells).round() / cells * (1.0 - systematic_share);
+        let (is_reached, cells, nearest) = (reaches(&bits), cells(bits), nearest(bits));
         ensure!(
-            (nearest - density).abs() <= DENSITY_TOLERANCE
-                || self.refinement.is_some_and(|refinement| !refinement.hold_density),
+            is_reached,
             "a table of {cells} bits cannot come within {DENSITY_TOLERANCE} of density {density:.4}",
             "the nearest density is {nearest:.4}; more states or a lower rate give finer steps"
         );

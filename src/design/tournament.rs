@@ -54,7 +54,7 @@ pub(super) struct Player {
 }
 
 impl Brief {
-    /// The leader of each of the last rounds, the best first.
+    /// The leaders before and after the last round, the better first.
     pub(super) fn finalists(&self, workshop: &impl Workshop) -> Result<Vec<Player>> {
         let mut field = Vec::new();
         for (number, shape) in (1..).zip(self.requests.iter().flat_map(Shape::first)) {

@@ -1,5 +1,6 @@
 //! A label table for use elsewhere: as CSV, a LaTeX table or a C header.
 
+use super::c_prefix::Prefix;
 use super::escape;
 use crate::code::{LabelTable, Trellis};
 
@@ -68,13 +69,12 @@ impl Export<'_> {
         (1..).zip(blocks).map(float).collect()
     }
 
-    pub fn c_header(&self) -> String {
-        let name = format!(
-            "nltc_{}",
-            escape::slug(self.name).replace(|c: char| !c.is_ascii_alphanumeric(), "_").to_lowercase()
-        );
-        let (upper, states, symbols, bits) =
-            (name.to_uppercase(), self.trellis.states(), self.trellis.symbols(), self.table.bits);
+    /// Without a `prefix`, names follow the code's, and macros are in capitals alone.
+    pub fn c_header(&self, prefix: Option<&Prefix>) -> String {
+        let name = prefix.cloned().unwrap_or_else(|| Prefix::of_code(self.name)).as_str().to_owned();
+        let upper = if prefix.is_some() { name.clone() } else { name.to_uppercase() };
+        let aliases = prefix.map(|prefix| prefix.capitalised(&["STATES", "SYMBOLS", "LABEL_BITS"])).unwrap_or_default();
+        let (states, symbols, bits) = (self.trellis.states(), self.trellis.symbols(), self.table.bits);
         let rows = |cells: Vec<String>| {
             cells.chunks(symbols).map(|row| format!("    {{{}}},\n", row.join(", "))).collect::<String>()
         };
@@ -84,7 +84,7 @@ impl Export<'_> {
         format!(
             "/* A constituent encoder, written by nltc. Labels are sent from their most significant bit. */\n\
              #ifndef {upper}_H\n#define {upper}_H\n\n#include <stdint.h>\n\n\
-             #define {upper}_STATES {states}\n#define {upper}_SYMBOLS {symbols}\n#define {upper}_LABEL_BITS {bits}\n\n\
+             #define {upper}_STATES {states}\n#define {upper}_SYMBOLS {symbols}\n#define {upper}_LABEL_BITS {bits}\n{aliases}\n\
              static const uint{width}_t {name}_label{shape} = {{\n{labels}}};\n\n\
              static const uint8_t {name}_next_state{shape} = {{\n{ends}}};\n\n#endif\n"
         )

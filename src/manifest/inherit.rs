@@ -78,6 +78,8 @@ fn inherit(node: &Node, scope: &Scope, depth: usize) -> Result<Fields> {
     let kept = |name: &str| {
         let is_replaced = match name {
             "published" => true,
+            // New degrees bring their own order.
+            "symbols" | "interleaver" => own.get("degrees").is_some(),
             "termination" | "tail_biting" => own.get("termination").or(own.get("tail_biting")).is_some(),
             "rate" | "matched_bits" => new_origin || own.get("rate").or(own.get("matched_bits")).is_some(),
             _ => new_origin && ORIGINS.contains(&name),

@@ -66,6 +66,8 @@ pub(crate) struct Experiment {
     pub edition: Edition,
     /// Whether the manifest chose its edition.
     pub names_edition: bool,
+    #[cfg(feature = "python")]
+    pub is_code_file: bool,
     pub target_ber: f64,
     pub limit_fer: f64,
     pub flicker_window: Option<usize>,
@@ -177,6 +179,8 @@ impl Experiment {
             seed: scope.seed,
             effort,
             edition: scope.edition,
+            #[cfg(feature = "python")]
+            is_code_file,
             names_edition: named_edition.is_some(),
             target_ber: top.optional("target_ber", |node| node.share("a BER"))?.unwrap_or(1e-5),
             limit_fer: top.optional("limit_fer", limit_fer)?.unwrap_or(USUAL_LIMIT_FER),

@@ -49,7 +49,7 @@ impl Pipeline<'_> {
         let charted = refined.filter(|_| matches!(turbo.puncture, Puncture::None));
         let chart_inputs = charted.map(|(refinement, start, seed)| json!({"channel": refinement.channel, "start": fingerprint(start), "seed": seed}));
         let inputs = json!({"code": built.fingerprint, "metric": spec.metric, "chart": chart_inputs});
-        let backend = self.workers.backend;
+        let backend = self.workers.backend();
         let entry = self.cached(Stage::Analysis, &spec.name, &inputs, || {
             let chart = charted
                 .map(|(refinement, start, seed)| ExitChart::new(code, start, refinement.channel, seed, backend))

@@ -67,7 +67,7 @@ impl Workshop for CachedWorkshop<'_> {
         inputs: &serde_json::Value,
         compute: impl FnOnce(Backend) -> Result<T> + Send,
     ) -> Result<T> {
-        let (label, backend) = (format!("{}, {what}", self.spec.name), self.pipeline.workers.backend);
+        let (label, backend) = (format!("{}, {what}", self.spec.name), self.pipeline.workers.backend());
         self.pipeline.cached_value(Stage::Contest, &label, inputs, || compute(backend))
     }
 }
@@ -76,7 +76,7 @@ impl Pipeline<'_> {
     /// Runs a design against the linear code, and warns if the user's keys made it lose.
     pub(super) fn rival(&self, spec: &CodeSpec, design: &DesignSpec, built: &Built) -> Result<Option<RivalResult>> {
         let Some(code) = built.code.turbo() else { return Ok(None) };
-        let (request, channel, backend) = (design.brief.request(), design.brief.channel, self.workers.backend);
+        let (request, channel, backend) = (design.brief.request(), design.brief.channel, self.workers.backend());
         let (rate, seed) = (if code.outer.is_some() { code.rate() } else { request.rate }, request.seed);
         let inputs = json!({"duel": built.fingerprint, "rate": rate, "channel": channel, "seed": seed});
         let label = format!("{}, against the linear code", spec.name);

@@ -8,7 +8,7 @@ use super::entry::Entry;
 use super::job::Job;
 use super::progress::Progress;
 use super::store::Key;
-use super::{Pipeline, Stage, interrupt};
+use super::{Pipeline, Stage};
 use crate::error::Result;
 use crate::seed::fingerprint;
 use crate::simulate::{Failures, Frame, Link, StopRule, Tally};
@@ -85,9 +85,9 @@ impl Pipeline<'_> {
                 Ok(!done)
             });
             self.save_frames(&mut part).and(outcome)?;
-            interrupt::check(|| {
-                format!("every finished stage, and {} frames of {}", counted.tally.frames, part.key.label)
-            })?;
+            self.workers
+                .interrupt()
+                .check(|| format!("every finished stage, and {} frames of {}", counted.tally.frames, part.key.label))?;
             if stop.is_met(&counted.tally) {
                 break;
             }

@@ -1,21 +1,44 @@
-//! Ctrl-C and SIGTERM. The first asks running work to save and stop; a second ends the process.
+//! Asking running work to save and stop.
 
 use crate::error::{Error, Kind, Result};
 use signal_hook::consts::{SIGINT, SIGTERM};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
 
-static REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+/// One run's request to stop. Its clones share it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Interrupt(Arc<AtomicBool>);
 
-pub(super) fn catch() {
-    // Without handlers a signal kills the process, which the cache survives too.
-    let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, 130, REQUESTED.clone());
-    for signal in [SIGINT, SIGTERM] {
-        let _ = signal_hook::flag::register(signal, REQUESTED.clone());
+impl Interrupt {
+    /// Makes Ctrl-C and SIGTERM request it. A second Ctrl-C ends the process.
+    pub(super) fn catch_signals(&self) {
+        // Without handlers a signal kills the process, which the cache survives too.
+        let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, 130, self.0.clone());
+        for signal in [SIGINT, SIGTERM] {
+            let _ = signal_hook::flag::register(signal, self.0.clone());
+        }
+        // Caught, a file-size limit becomes a write error like any full disk.
+        #[cfg(unix)]
+        let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
     }
-    // Caught, a file-size limit becomes a write error like any full disk.
-    #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+
+    #[cfg(feature = "python")]
+    pub fn request(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_requested(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Fails if it has been requested, saying what the cache now holds.
+    pub(super) fn check(&self, saved: impl FnOnce() -> String) -> Result<()> {
+        if !self.is_requested() {
+            return Ok(());
+        }
+        let message = format!("saved {}. The previous report is untouched; run again to go on from here", saved());
+        Err(Error::of_kind(Kind::Interrupted, message))
+    }
 }
 
 /// For a rank that stops when rank 0 tells it to.
@@ -24,17 +47,4 @@ pub(super) fn ignore() {
     for signal in [SIGINT, SIGTERM] {
         let _ = signal_hook::flag::register(signal, Arc::default());
     }
-}
-
-pub(super) fn requested() -> bool {
-    REQUESTED.load(Ordering::Relaxed)
-}
-
-/// Fails if a signal has come, saying what the cache now holds.
-pub(super) fn check(saved: impl FnOnce() -> String) -> Result<()> {
-    if !requested() {
-        return Ok(());
-    }
-    let message = format!("saved {}. The previous report is untouched; run again to go on from here", saved());
-    Err(Error::of_kind(Kind::Interrupted, message))
 }

@@ -22,6 +22,7 @@ mod threads;
 mod threshold;
 mod workers;
 
+pub(crate) use interrupt::Interrupt;
 pub(crate) use progress::note;
 pub(crate) use store::{Stage, Store};
 pub(crate) use workers::Workers;
@@ -97,7 +98,7 @@ impl Pipeline<'_> {
     /// Call before computing. A dry run ends here, saying why the work is not cached.
     fn begin(&self, key: &Key, reason: Option<String>) -> Result<()> {
         if !self.dry_run {
-            return interrupt::check(|| "every finished stage".to_owned());
+            return self.workers.interrupt().check(|| "every finished stage".to_owned());
         }
         let reason = reason.unwrap_or_else(|| self.store.explain_miss(key));
         self.announce(key.stage, &key.label, &format!("would run: {reason}"));

@@ -1,11 +1,11 @@
 //! Searches as cached, resumable stages, and encoders as cache entries.
 
+use super::Pipeline;
 use super::entry::Entry;
 use super::frames::SAVE_INTERVAL;
 use super::job::Job;
 use super::progress::Progress;
 use super::store::Key;
-use super::{Pipeline, interrupt};
 use crate::code::Encoders;
 use crate::design::{self, Goal, Heat, Search};
 use crate::error::Result;
@@ -64,7 +64,7 @@ impl Pipeline<'_> {
                     all.extend_from_slice(words);
                     Ok(true)
                 })?;
-                interrupt::check(|| saved.clone()).map(|()| all)
+                self.workers.interrupt().check(|| saved.clone()).map(|()| all)
             });
             if outcome.is_err() || search.is_done(goal) || saved_at.elapsed() >= SAVE_INTERVAL {
                 self.store.put(key, &to_entry(&search.incumbent, Some(&search.progress)))?;

@@ -113,6 +113,8 @@ impl Listing {
 pub(crate) struct Store {
     root: PathBuf,
     read_only: bool,
+    /// False for one that holds nothing and keeps nothing.
+    exists: bool,
 }
 
 fn check_format(path: &Path, format: u64) -> Result<()> {
@@ -139,7 +141,11 @@ impl Store {
         let marker = root.join(MARKER);
         let format = std::fs::read_to_string(&marker).ok().and_then(|text| text.trim().parse().ok());
         format.map(|format| check_format(&marker, format)).transpose()?;
-        Ok(Self { root: root.to_owned(), read_only })
+        Ok(Self { root: root.to_owned(), read_only, exists: true })
+    }
+
+    pub fn none() -> Self {
+        Self { root: PathBuf::new(), read_only: true, exists: false }
     }
 
     fn path(&self, key: &Key) -> PathBuf {
@@ -147,6 +153,9 @@ impl Store {
     }
 
     pub(super) fn get(&self, key: &Key) -> Result<Option<Entry>> {
+        if !self.exists {
+            return Ok(None);
+        }
         let path = self.path(key);
         let Some(bytes) = files::read_if_present(&path)? else { return Ok(None) };
         if let Some((header, entry)) = Entry::from_bytes(bytes) {
@@ -172,6 +181,9 @@ impl Store {
     }
 
     pub(super) fn put(&self, key: &Key, entry: &Entry) -> Result<()> {
+        if !self.exists {
+            return Ok(());
+        }
         if !self.root.join(MARKER).exists() {
             files::write(&self.root.join(MARKER), format!("{FORMAT}\n").as_bytes())?;
         }
@@ -188,7 +200,7 @@ impl Store {
             let name = file.file_name();
             name == MARKER
                 || Stage::ALL.iter().any(|stage| name == stage.name())
-                || name.to_string_lossy().starts_with(".nltc-tmp-")
+                || name.to_string_lossy().starts_with(files::TEMPORARY_PREFIX)
         };
         if std::fs::read_dir(&self.root).is_ok_and(|files| files.flatten().all(is_ours)) {
             let _ = files::write(&self.root.join(".gitignore"), b"*\n");

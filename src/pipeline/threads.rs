@@ -1,6 +1,6 @@
 //! Runs a job's units on this process's threads, and hands back their results in order.
 
-use super::interrupt;
+use super::Interrupt;
 use super::job::Prepared;
 use crate::decode::Backend;
 use crate::error::{Error, Result};
@@ -56,6 +56,7 @@ pub(super) type Exchange<'a> = &'a dyn Fn(&Queue) -> Result<Vec<Slice>>;
 pub(super) struct Threads {
     pub pool: rayon::ThreadPool,
     pub backend: Backend,
+    pub interrupt: Interrupt,
 }
 
 impl Threads {
@@ -64,7 +65,7 @@ impl Threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0)).build();
         let pool = pool
             .map_err(|error| Error::new(format!("cannot start threads: {error}"), "ask for fewer with `--threads`"))?;
-        Ok(Self { pool, backend })
+        Ok(Self { pool, backend, interrupt: Interrupt::default() })
     }
 
     /// Gives `sink` the results of `units` in order, until it has had enough or a signal comes.
@@ -80,7 +81,7 @@ impl Threads {
             }
             let mut collect = || {
                 let (mut early, mut next) = (BTreeMap::new(), units.start);
-                while next < units.end && !interrupt::requested() {
+                while next < units.end && !self.interrupt.is_requested() {
                     let remote = exchange.map(|exchange| exchange(queue)).transpose()?.unwrap_or_default();
                     let wait = if remote.is_empty() { patience } else { Duration::ZERO };
                     let local = receiver.recv_timeout(wait).ok().transpose()?;

@@ -4,21 +4,20 @@ use super::cluster::{self, Cluster, Role};
 use super::job::{Job, Prepared};
 use super::launcher::Launch;
 use super::threads::{Sink, Threads};
-use super::{interrupt, note};
+use super::{Interrupt, note};
 use crate::decode::Backend;
 use crate::error::Result;
 use std::ops::Range;
 
 pub(crate) struct Workers {
     threads: Threads,
-    pub backend: Backend,
     cluster: Option<Cluster>,
 }
 
 impl Workers {
     /// This process alone. `threads` defaults to one for each core.
     pub fn new(threads: Option<usize>, backend: Backend) -> Result<Self> {
-        Ok(Self { threads: Threads::new(threads, backend)?, backend, cluster: None })
+        Ok(Self { threads: Threads::new(threads, backend)?, cluster: None })
     }
 
     /// The workers of a run, which a signal stops in good order. Under an MPI launcher, unless this
@@ -33,11 +32,27 @@ impl Workers {
                 None
             }
         };
-        interrupt::catch();
-        Ok(Some(Self { cluster, ..Self::new(threads, backend)? }))
+        let workers = Self { cluster, ..Self::new(threads, backend)? };
+        workers.interrupt().catch_signals();
+        Ok(Some(workers))
     }
 
-    pub(super) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+    /// The same workers, which stop when the caller asks them to.
+    #[cfg(feature = "python")]
+    pub fn stopped_by(mut self, interrupt: &Interrupt) -> Self {
+        self.threads.interrupt = interrupt.clone();
+        self
+    }
+
+    pub(super) fn interrupt(&self) -> &Interrupt {
+        &self.threads.interrupt
+    }
+
+    pub(super) fn backend(&self) -> Backend {
+        self.threads.backend
+    }
+
+    pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.threads.pool.install(work)
     }
 

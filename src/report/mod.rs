@@ -15,6 +15,8 @@ pub(crate) use folder::Folder;
 pub(crate) use page::Templates;
 pub(crate) use point_tables::overview;
 pub(crate) use table::Table;
+#[cfg(feature = "python")]
+pub(crate) use tabulate::{Cells, columns};
 
 use crate::error::Result;
 use crate::results::Results;

@@ -12,13 +12,15 @@ const LEADING_PARAMETERS: [&str; 6] = ["p", "p01", "p10", "ebn0_db", "alpha", "b
 
 type Row<'a> = (&'a Point, usize, &'a User);
 
-enum Cells {
+#[derive(serde::Serialize)]
+#[serde(untagged)]
+pub(crate) enum Cells {
     Text(Vec<String>),
     Counts(Vec<Option<i64>>),
     Numbers(Vec<Option<f64>>),
 }
 
-fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
+pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
     let rows: Vec<Row> = results
         .points
         .iter()

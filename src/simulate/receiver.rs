@@ -20,6 +20,13 @@ impl Receiver {
         }
     }
 
+    #[cfg(feature = "python")]
+    pub fn limit(&mut self, iterations: Iterations) {
+        if let Self::Turbo(_, own) = self {
+            *own = iterations;
+        }
+    }
+
     pub fn decode(&mut self, received: &Received) -> Guess {
         match self {
             Self::Turbo(decoder, iterations) => decoder.run(received, *iterations),

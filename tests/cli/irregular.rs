@@ -1,14 +1,10 @@
 //! Irregular codes and outer codes.
 
 use crate::sandbox::*;
-use serde_json::{Value, json};
+use serde_json::json;
 
 /// A table that was designed for an irregular code of rate 1/3.
 const TABLES: &str = "trellis: duo-binary-8, info_bits: 2000, table: {bits: 2, rows: [2 1 3 0, 0 2 1 3, 2 1 3 1, 1 3 0 2, 1 3 2 2, 3 0 3 1, 2 0 1 3, 3 3 2 3]}";
-
-fn user(results: &Value, point: usize, field: &str) -> f64 {
-    results["points"][point]["users"][0][field].as_f64().unwrap()
-}
 
 #[test]
 fn an_irregular_design_decodes_where_a_regular_one_cannot() {
@@ -65,6 +61,25 @@ fn an_outer_code_clears_the_floor() {
         "{}",
         results["points"]
     );
+}
+
+#[test]
+fn irregular_designs_take_any_rate_and_puncturing_and_a_report_can_link_to_them() {
+    let manifest = "stop: {max_frames: 30}\ncodes:\n  \
+        high: {trellis: duo-binary-8, info_bits: 2400, design: &d {rate: 0.92, density: 0.5, irregular: true, refine: {evaluations: 100}}}\n  \
+        cut: {from: high, design: {<<: *d, rate: 0.21, density: 0.35}, puncture: {rate: 0.3}}\n\
+        simulations: [{code: high, channel: {kind: bsc, p: 0}}, {code: cut, channel: {kind: bsc, p: 0.08}}]";
+    let sandbox = Sandbox::with(manifest);
+    let results = sandbox.run("out", "");
+    for (point, rate) in [0.92, 0.3].into_iter().enumerate() {
+        assert!((user(&results, point, "rate") - rate).abs() < 2e-3 && user(&results, point, "ber") < 1e-3, "{rate}");
+    }
+    assert!(results["codes"][1]["degrees"].as_object().unwrap().len() > 1);
+    sandbox.write("out/codes/high.yaml", "another code");
+    sandbox.write("m.yaml", format!("code_files: {{folder: out/codes, link: ../out/codes}}\n{manifest}"));
+    let linked = sandbox.run("linked", "");
+    assert_eq!([0, 1].map(|code| &linked["codes"][code]["file"]), ["codes/high.yaml", "../out/codes/cut.yaml"]);
+    assert_eq!(files(&sandbox.path("linked/codes")).len(), 1);
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! The `nltc` command, run as a user would run it.
 
+mod baselines;
+mod c_export;
+mod channels;
 mod commands;
 mod design;
 mod diff;
@@ -19,3 +22,4 @@ mod sandbox;
 mod statistics;
 mod streams;
 mod surroundings;
+mod sweeps;

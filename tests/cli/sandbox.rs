@@ -107,6 +107,20 @@ impl Sandbox {
     }
 }
 
+/// A number of the first user at a point.
+#[track_caller]
+pub fn user(results: &Value, point: usize, field: &str) -> f64 {
+    results["points"][point]["users"][0][field].as_f64().unwrap()
+}
+
+/// Checks that each manifest is refused for its cause, with a place.
+#[track_caller]
+pub fn assert_refused(cases: &[(String, &str)]) {
+    for (manifest, cause) in cases {
+        assert_has(&Sandbox::with(manifest).expect(2, "check m.yaml").err, &[cause, "m.yaml:", "fix:"]);
+    }
+}
+
 #[track_caller]
 pub fn assert_has(text: &str, parts: &[&str]) {
     parts.iter().for_each(|part| assert!(text.contains(part), "no {part:?} in:\n{text}"));

@@ -1,0 +1,93 @@
+"""Channels and their limits."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core, _input
+
+
+class Channel:
+    """A one-user channel, named as in a manifest: `Channel("z", p=0.5)`, `Channel("matrix", rows=...)`.
+
+    `ebn0_db` needs the code's `rate`. Sending at an average `snr_db` needs its `density`.
+    """
+
+    def __init__(
+        self,
+        kind: str,
+        *,
+        rows: ArrayLike | None = None,
+        rate: float | None = None,
+        density: float | None = None,
+        **parameters: float,
+    ) -> None:
+        self._values = {name: _input.number(value, name) for name, value in parameters.items()}
+        self._rows = None if rows is None else np.atleast_2d(_input.frames(rows, "rows", None)).astype(float).tolist()
+        self._kind = _input.text(kind, "kind")
+        self._rate = None if rate is None else _input.number(rate, "rate", 0, 1)
+        self._density = None if density is None else _input.number(density, "density", 0, 1)
+        self._core = _core.Channel(kind, list(self._values.items()), self._rows, self._rate, self._density)
+
+    @property
+    def capacity(self) -> float:
+        """The capacity, in bits per use."""
+        return self.information(self.best_density)
+
+    @property
+    def best_density(self) -> float:
+        """The ones density that reaches capacity."""
+        return self._core.best_density()
+
+    def information(self, density: float) -> float:
+        """The mutual information at a ones density."""
+        return self._core.information(_input.number(density, "density", 0, 1))
+
+    def finite_length_rate(self, length: int, fer: float = 1e-4) -> float:
+        """The normal approximation to the best rate of codewords of `length` bits, at a frame error rate."""
+        return self._core.finite_length_rate(_input.count(length, "length", 1, 2**62), _input.number(fer, "fer", 0, 1))
+
+    def transmit(self, codewords: ArrayLike, seed: int) -> NDArray[np.float32]:
+        """Sends one codeword, or a row for each, through noise drawn from `seed`, and gives the LLRs."""
+        array = _input.frames(codewords, "codewords", None)
+        sent = _input.flat_bits(array, "codewords")
+        return self._core.transmit(sent, array.shape[-1], _input.seed(seed)).reshape(array.shape)
+
+    def llr(self, outputs: ArrayLike) -> NDArray[np.float32]:
+        """The LLRs of this channel's outputs: bits, amplitudes, photon counts or a matrix's column numbers."""
+        array = _input.real_array(outputs, "outputs")
+        return self._core.llr(_input.flat_floats(array)).reshape(array.shape)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The channel as a manifest gives it."""
+        return {"kind": self._kind, **({} if self._rows is None else {"rows": self._rows}), **self._values}
+
+    def __reduce__(self) -> tuple[Callable[[], Channel], tuple[()]]:
+        return partial(Channel, rate=self._rate, density=self._density, **self.to_dict()), ()
+
+    def __repr__(self) -> str:
+        return f"<nltc.Channel: {self.to_dict()}>"
+
+
+def capacity(kind: str, **options: Any) -> dict[str, Any]:
+    """What `nltc capacity --json` gives, for any channel. Its flags are keywords here.
+
+    `capacity("ook", rate=0.25)` has the least SNR for that rate, and `capacity("bbsc", alpha=0.01, beta=0.1)`
+    the boundary of the region.
+    """
+    flags = [f"--{name.replace('_', '-')}={_written(value)}" for name, value in options.items() if value is not None]
+    facts: dict[str, Any] = json.loads(_core.capacity([*flags, "--", _input.text(kind, "kind")]))
+    return facts
+
+
+def _written(value: Any) -> str:
+    if not isinstance(value, (list, tuple, np.ndarray)):
+        return str(value)
+    rows = np.atleast_2d(_input.real_array(value, "values")).tolist()
+    return ";".join(",".join(map(str, row)) for row in rows)

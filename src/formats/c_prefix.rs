@@ -1,0 +1,39 @@
+//! The start of every name in exported C.
+
+use super::escape;
+use super::scalar::quote;
+use crate::error::{Error, Result};
+
+/// With the longest ending, a name stays within the 63 characters that C99 tells apart.
+const MAX_CHARS: usize = 40;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Prefix(String);
+
+impl Prefix {
+    pub fn new(text: &str) -> Result<Self> {
+        let is_name = text.starts_with(|c: char| c.is_ascii_alphabetic())
+            && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+            && text.len() <= MAX_CHARS;
+        let fix = format!("use a letter, then letters, digits and underscores, {MAX_CHARS} in all at most");
+        is_name
+            .then(|| Self(text.to_owned()))
+            .ok_or_else(|| Error::new(format!("{} cannot begin a name in C", quote(text)), fix))
+    }
+
+    /// For a code whose user gave none.
+    pub fn of_code(name: &str) -> Self {
+        Self(format!("nltc_{}", escape::slug(name).replace(|c: char| !c.is_ascii_alphanumeric(), "_").to_lowercase()))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// Gives macros their names in capitals too, as C programmers expect them.
+    pub fn capitalised(&self, macros: &[&str]) -> String {
+        let (own, upper) = (&self.0, self.0.to_uppercase());
+        let alias = |name: &&str| format!("#ifndef {upper}_{name}\n#define {upper}_{name} {own}_{name}\n#endif\n");
+        macros.iter().filter(|_| upper != *own).map(alias).collect()
+    }
+}

@@ -1,0 +1,180 @@
+//! Codes, and batches of frames through them.
+
+use super::run::Manifest;
+use super::{interruptibly, workers};
+use crate::bits::Bits;
+use crate::channel::Received;
+use crate::code;
+use crate::decode::{Backend, Iterations};
+use crate::design::Metric;
+use crate::error::{Error, Result, ensure};
+use crate::formats::c_prefix::Prefix;
+use crate::formats::{c_encoder, code_file};
+use crate::pipeline::note;
+use crate::simulate::Receiver;
+use crate::{files, tasks};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+/// Frames go in and out end to end, and the package gives them their shape.
+type Flat<'py, T> = Bound<'py, PyArray1<T>>;
+/// The data, its posteriors, whether each frame converged, and its iterations.
+type DecodedArrays<'py> = (Flat<'py, u8>, Flat<'py, f32>, Flat<'py, bool>, Flat<'py, u32>);
+
+#[pyclass(frozen, module = "nltc._core")]
+pub(super) struct Code {
+    code: code::Code,
+    #[pyo3(get)]
+    name: String,
+    metric: Metric,
+    /// Decoders wait here between frames and between calls, with their working memory.
+    spare: Mutex<Vec<Receiver>>,
+}
+
+pub(super) fn to_bits(values: &[u8]) -> Bits {
+    values.iter().map(|&value| value != 0).collect()
+}
+
+/// Does `work` on each frame of `length` values, on as many threads as it is worth starting.
+pub(super) fn each_frame<T: Sync, U: Send>(
+    py: Python<'_>,
+    values: &[T],
+    length: usize,
+    threads: Option<usize>,
+    work: impl Fn(usize, &[T]) -> U + Sync,
+) -> PyResult<Vec<U>> {
+    if values.len() <= length {
+        return Ok(py.detach(|| values.chunks(length.max(1)).map(|frame| work(0, frame)).collect()));
+    }
+    interruptibly(py, |interrupt| {
+        ensure!(
+            length > 0 && values.len().is_multiple_of(length),
+            "the frames are not whole",
+            "give {length} values for each"
+        );
+        let frames = values.par_chunks(length).enumerate().with_max_len(1 + (1 << 16) / length);
+        let run = |(index, frame)| (!interrupt.is_requested()).then(|| work(index, frame));
+        Ok(workers(threads, interrupt)?.install(|| frames.filter_map(run).collect()))
+    })
+}
+
+struct Frame {
+    data: Bits,
+    llrs: Vec<f32>,
+    converged: bool,
+    iterations: u32,
+}
+
+impl Code {
+    fn decode_frame(&self, llrs: &[f32], limits: Iterations) -> Frame {
+        let spare = self.spare.lock().ok().and_then(|mut spare| spare.pop());
+        let mut receiver = spare.unwrap_or_else(|| Receiver::new(&self.code, limits, Backend::fastest()));
+        receiver.limit(limits);
+        let decoded = receiver.decode_checked(&Received::from_llrs(llrs));
+        let llrs = receiver.llrs().unwrap_or_else(|| vec![f32::NAN; decoded.data.len()]);
+        if let Ok(mut spare) = self.spare.lock() {
+            spare.push(receiver);
+        }
+        Frame { data: decoded.data, llrs, converged: decoded.converged, iterations: decoded.iterations }
+    }
+}
+
+fn check_frames(values: usize, length: usize) -> Result<()> {
+    ensure!(values.is_multiple_of(length), "got {values} values", "give whole frames of {length}");
+    Ok(())
+}
+
+#[pymethods]
+impl Code {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        manifest: &Manifest,
+        name: Option<&str>,
+        cache: Option<PathBuf>,
+        threads: Option<usize>,
+    ) -> PyResult<Self> {
+        interruptibly(py, |interrupt| {
+            let experiment = manifest.read()?;
+            let spec = tasks::select(&experiment, &manifest.path, name, "`name`")?;
+            spec.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+            let cache = cache.as_deref().filter(|_| !experiment.is_code_file);
+            let code = tasks::build(spec, cache, &workers(threads, interrupt)?)?;
+            Ok(Self { code, name: spec.name.clone(), metric: spec.metric, spare: Mutex::default() })
+        })
+    }
+
+    #[getter]
+    fn info_bits(&self) -> usize {
+        self.code.info_bits()
+    }
+
+    #[getter]
+    fn codeword_bits(&self) -> usize {
+        self.code.codeword_bits()
+    }
+
+    #[getter]
+    fn ones_density(&self) -> f64 {
+        self.code.ones_density()
+    }
+
+    #[getter]
+    fn degrees(&self) -> BTreeMap<usize, f64> {
+        self.code.turbo().map(|code| code.degrees()).unwrap_or_default()
+    }
+
+    fn text(&self) -> String {
+        code_file::write(&self.code, self.metric)
+    }
+
+    fn save(&self, path: PathBuf) -> PyResult<()> {
+        Ok(files::write(&path, self.text().as_bytes())?)
+    }
+
+    fn c_encoder(&self, prefix: Option<&str>) -> PyResult<String> {
+        let code =
+            self.code.turbo().ok_or_else(|| Error::new("a permutation code has no table", "use a turbo code"))?;
+        let prefix = prefix.map_or_else(|| Ok(Prefix::of_code(&self.name)), Prefix::new)?;
+        Ok(c_encoder::write(code, &self.name, &prefix))
+    }
+
+    fn encode<'py>(
+        &self,
+        py: Python<'py>,
+        data: PyReadonlyArray1<'py, u8>,
+        threads: Option<usize>,
+    ) -> PyResult<Flat<'py, u8>> {
+        let (data, length) = (data.as_slice()?, self.code.info_bits());
+        check_frames(data.len(), length)?;
+        let encode = |_, frame: &[u8]| self.code.encode(&to_bits(frame)).iter().map(u8::from).collect::<Vec<u8>>();
+        Ok(each_frame(py, data, length, threads, encode)?.concat().into_pyarray(py))
+    }
+
+    fn decode<'py>(
+        &self,
+        py: Python<'py>,
+        llrs: PyReadonlyArray1<'py, f32>,
+        max_iterations: u32,
+        threads: Option<usize>,
+    ) -> PyResult<DecodedArrays<'py>> {
+        let (llrs, length) = (llrs.as_slice()?, self.code.codeword_bits());
+        check_frames(llrs.len(), length)?;
+        let limits = Iterations { max_iterations, early_stop: true };
+        let frames = each_frame(py, llrs, length, threads, |_, frame| self.decode_frame(frame, limits))?;
+        let bits: Vec<u8> = frames.iter().flat_map(|frame| frame.data.iter().map(u8::from)).collect();
+        let posteriors: Vec<f32> = frames.iter().flat_map(|frame| frame.llrs.iter().copied()).collect();
+        let converged: Vec<bool> = frames.iter().map(|frame| frame.converged).collect();
+        let iterations: Vec<u32> = frames.iter().map(|frame| frame.iterations).collect();
+        Ok((
+            bits.into_pyarray(py),
+            posteriors.into_pyarray(py),
+            converged.into_pyarray(py),
+            iterations.into_pyarray(py),
+        ))
+    }
+}

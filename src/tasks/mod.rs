@@ -1,0 +1,10 @@
+//! Whole jobs, from users' files to users' files. The command line, Python and the library are fronts over these.
+
+mod code;
+mod owners;
+mod plan;
+
+pub(crate) use code::{build, select};
+pub(crate) use plan::{Plan, remark_on};
+
+pub(crate) const DEFAULT_CACHE: &str = ".nltc/cache";

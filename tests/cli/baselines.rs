@@ -1,0 +1,68 @@
+//! The linear codes that researchers compare with: polynomials, tails, and LTE.
+
+use crate::sandbox::*;
+
+fn encode(keys: &str, data: &str) -> String {
+    Sandbox::with(&format!("codes: {{c: {{{keys}}}}}")).feed("encode m.yaml", data.as_bytes()).out
+}
+
+#[test]
+fn lte_is_its_polynomials_with_a_tail_and_a_qpp_interleaver() {
+    let (data, spelled) = ("1011000111".repeat(4), "polynomials: {feedback: 13, parity: [15]}, termination: zero");
+    let standard = encode("standard: lte, info_bits: 40", &data);
+    assert_eq!(standard.trim().len(), 132);
+    assert_eq!(
+        encode(&format!("{spelled}, info_bits: 40, interleaver: {{kind: qpp, f1: 3, f2: 10}}"), &data),
+        standard
+    );
+    let said = Sandbox::with(&format!("codes: {{c: {{{spelled}, info_bits: 49}}}}")).expect(0, "check m.yaml").err;
+    assert_has(&said, &["feedback 13 = 1 + D² + D³; parity 15 = 1 + D + D³"]);
+}
+
+#[test]
+fn lte_beats_the_published_max_log_curve() {
+    // AFF3CT's error_rate_references has FER 0.221 for 6,144 bits and 6 iterations at 0.5 dB.
+    let results = Sandbox::with(
+        "codes: {c: {standard: lte, info_bits: 6144}}\n\
+         simulations: [{code: c, channel: {kind: awgn, ebn0_db: 0.5}, decoder: {max_iterations: 6}, stop: {max_frames: 150}}]",
+    )
+    .run("out", "");
+    assert!(user(&results, 0, "fer_upper") < 0.221 && user(&results, 0, "rate") == 6144.0 / 18444.0);
+}
+
+#[test]
+fn tails_and_rate_matching_work_in_simulations_floors_and_code_files() {
+    let sandbox = Sandbox::with(
+        "stop: {max_frames: 200}\ncodes:\n  \
+         matched: {standard: lte, info_bits: 256, sweep: {rate: [1/7, 2/5, 3/4]}}\n  \
+         ccsds: {polynomials: {feedback: 23, parity: [33, 25]}, info_bits: 255, termination: zero, puncture: {rate: 1/4}}\n  \
+         designed: {info_bits: 420, termination: zero, design: {rate: 1/4, density: 0.3, refine: {evaluations: 150}}}\n\
+         simulations:\n  - {code: matched, channel: &c {kind: awgn, ebn0_db: 4.5}, floor: true}\n  \
+         - {code: ccsds, channel: *c}\n  - {code: designed, channel: *c}",
+    );
+    let results = sandbox.run("out", "");
+    for (point, code) in results["codes"].as_array().unwrap().iter().enumerate() {
+        assert!(user(&results, point, "fer") < 0.02, "{}", code["name"]);
+        let file = format!("out/{}", code["file"].as_str().unwrap());
+        assert_eq!(sandbox.expect(0, &format!("export {file} --format yaml")).out, sandbox.read(&file));
+    }
+    assert_eq!([0, 1, 2, 3].map(|code| &results["codes"][code]["codeword_bits"]), [1792, 640, 341, 1020 + 24]);
+    assert!(user(&results, 0, "floor_fer") < user(&results, 2, "floor_fer"));
+}
+
+#[test]
+fn bad_baselines_are_refused() {
+    let cases = [
+        ("standard: lte, info_bits: 1000", "992 or 1008"),
+        ("standard: lte, info_bits: 40, rate: 1/200", "rate matching cannot send 8000 bits"),
+        ("standard: lte, info_bits: 40, termination: open", "no meaning"),
+        ("polynomials: {feedback: 19, parity: [15]}, info_bits: 40", "in octal"),
+        ("polynomials: {feedback: 7, parity: [15]}, info_bits: 40", "more taps"),
+        ("polynomials: {feedback: 10, parity: [15]}, info_bits: 40", "not recursive"),
+        ("polynomials: {feedback: 2011, parity: [15]}, info_bits: 40", "256 states"),
+        ("polynomials: {feedback: 13, parity: [15]}, info_bits: 49", "termination: zero"),
+        ("polynomials: {feedback: 13, parity: [15]}, info_bits: 40, termination: zero, tail_biting: true", "conflicts"),
+        ("standard: lte, info_bits: 40, interleaver: {kind: qpp, f1: 2, f2: 10}", "no permutation"),
+    ];
+    assert_refused(&cases.map(|(keys, cause)| (format!("codes: {{c: {{{keys}}}}}"), cause)));
+}

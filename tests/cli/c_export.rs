@@ -1,0 +1,138 @@
+//! Exported C, compiled and run. `NLTC_CFLAGS` adds flags such as sanitizers, and `NLTC_CROSS_CC` names
+//! a compiler, with its flags, that must take the same files.
+
+use crate::sandbox::*;
+use rand::{RngExt, SeedableRng};
+
+const STRICT: &str = "-std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wmissing-prototypes -Werror -O1";
+const FRAMES: usize = 6;
+
+const CODES: &str = "codes:
+  dvb: {standard: dvb-rcs2, info_bits: 112, rate: 5/6}
+  lte: {standard: lte, info_bits: 104}
+  matched: {from: lte, rate: 0.7}
+  repeated: {from: lte, rate: 1/8}
+  open: {polynomials: {feedback: 435, parity: [657, 501]}, info_bits: 77, termination: open, scramble: true}
+  wide: {trellis: quad-binary-64, info_bits: 100, systematic: true, termination: zero, design: {bits: 64, density: 0.4, candidates: 1, refine: false}}
+  mixed:
+    trellis: [{feedback: '11', inputs: ['10']}, {feedback: '011', inputs: ['100']}]
+    info_bits: 101
+    systematic: true
+    tables: [[{bits: 2, rows: [0 3, 3 0, 2 1, 1 2]}, {bits: 2, rows: [1 2, 3 0, 0 3, 2 1]}], {bits: 1, rows: [0 1, 1 0, 1 0, 0 1, 0 1, 1 0, 1 0, 0 1]}]
+    puncture: {masks: [0 1 2, 0 1]}
+  irregular:
+    trellis: duo-binary-8
+    info_bits: 701
+    table: {bits: 2, rows: [2 1 3 0, 0 2 1 3, 2 1 3 1, 1 3 0 2, 1 3 2 2, 3 0 3 1, 2 0 1 3, 3 3 2 3]}
+    degrees: {12: 0.1}
+    outer: {corrects: 7}
+    scramble: true
+    puncture: {rate: 0.35}
+  long: {from: irregular, info_bits: 140001, termination: zero}
+";
+
+/// Encodes lines of 0 and 1, in buffers of exactly the stated sizes, with the spare data bits set.
+const DRIVER: &str = r#"#include "code.c"
+#include <stdio.h>
+#include <string.h>
+static uint8_t data[(my_INFO_BITS + 7) / 8], codeword[(MY_CODEWORD_BITS + 7) / 8];
+int main(void) {
+    for (;;) {
+        memset(data, 0xff, sizeof data);
+        memset(codeword, 0xff, sizeof codeword);
+        for (long at = 0; at < my_INFO_BITS; at++) {
+            int digit = getchar();
+            if (digit == EOF) return my_self_test();
+            if (digit == '0') data[at / 8] ^= (uint8_t)(128 >> at % 8);
+        }
+        my_encode(data, codeword);
+        for (long at = 0; at < my_CODEWORD_BITS; at++) putchar('0' + (codeword[at / 8] >> (7 - at % 8) & 1));
+        putchar('\n');
+    }
+}
+"#;
+
+#[track_caller]
+fn succeed(sandbox: &Sandbox, line: &str) {
+    let (program, arguments) = line.split_once(' ').unwrap_or((line, ""));
+    let output = sandbox.command(program, arguments).output().unwrap();
+    assert!(output.status.success(), "{line}\n{}", String::from_utf8_lossy(&output.stderr));
+}
+
+fn compile(sandbox: &Sandbox, arguments: &str) {
+    succeed(
+        sandbox,
+        &format!("cc {STRICT} {} {arguments} -o program", std::env::var("NLTC_CFLAGS").unwrap_or_default()),
+    );
+}
+
+#[test]
+fn the_c_encoder_matches_encode_for_every_kind_of_code() {
+    let (sandbox, mut rng) = (Sandbox::with(CODES), rand_pcg::Pcg64Mcg::seed_from_u64(1));
+    sandbox.write("driver.c", DRIVER);
+    for code in ["dvb", "lte", "matched", "repeated", "open", "wide", "mixed", "irregular", "long"] {
+        let source = sandbox.expect(0, &format!("export m.yaml --code {code} --format c-encoder --prefix my")).out;
+        sandbox.write("code.c", &source);
+        let bits: usize =
+            source.split("#define my_INFO_BITS ").nth(1).unwrap().lines().next().unwrap().parse().unwrap();
+        let data: String = (0..FRAMES * bits).map(|_| if rng.random() { '1' } else { '0' }).collect();
+        sandbox.write("data.txt", &data);
+        compile(&sandbox, "driver.c");
+        let input = std::fs::File::open(sandbox.path("data.txt")).unwrap();
+        let output = sandbox.command(sandbox.path("program").to_str().unwrap(), "").stdin(input).output().unwrap();
+        assert!(output.status.success(), "{code}: {}", String::from_utf8_lossy(&output.stderr));
+        assert!(
+            output.stdout == sandbox.feed(&format!("encode m.yaml --code {code}"), data.as_bytes()).bytes,
+            "{code}"
+        );
+        if let Ok(compiler) = std::env::var("NLTC_CROSS_CC") {
+            succeed(&sandbox, &format!("{compiler} {STRICT} -c code.c"));
+        }
+    }
+}
+
+#[test]
+fn the_self_test_notices_a_wrong_table() {
+    let sandbox = Sandbox::with(CODES);
+    let source = sandbox.expect(0, "export m.yaml --code lte --format c-encoder").out;
+    for (source, status) in [
+        (source.clone(), 0),
+        (
+            source
+                .replace("_order[104] = {\n    0,", "_order[104] = {\n    1,")
+                .replace("_labels_1[16] = {\n    0,", "_labels_1[16] = {\n    1,"),
+            1,
+        ),
+    ] {
+        sandbox.write("code.c", source);
+        compile(&sandbox, "-Dnltc_lte_SELF_TEST_MAIN code.c");
+        assert_eq!(
+            sandbox.command(sandbox.path("program").to_str().unwrap(), "").status().unwrap().code(),
+            Some(status)
+        );
+    }
+}
+
+#[test]
+fn prefixes_keep_codes_apart_and_names_stay_out_of_the_syntax() {
+    let sandbox = Sandbox::with("codes: {\"*/ x ??/\": {standard: lte, info_bits: 40}}");
+    for (file, options) in
+        [("a.h", "c --prefix a"), ("b.h", "c --prefix B"), ("a.c", "c-encoder --prefix a"), ("b.c", "c-encoder")]
+    {
+        sandbox.write(file, sandbox.expect(0, &format!("export m.yaml --format {options}")).out);
+    }
+    let includes = ["a.h", "b.h", "a.c", "b.c"].map(|file| format!("#include \"{file}\"\n")).concat();
+    sandbox.write(
+        "main.c",
+        includes
+            + "int main(void) { return a_self_test() + a_label[0][0] + B_next_state[0][0] + A_STATES - B_STATES; }\n",
+    );
+    compile(&sandbox, "main.c");
+    succeed(&sandbox, sandbox.path("program").to_str().unwrap());
+    for prefix in ["9lives", "a*/b", "_x", "é"] {
+        assert_has(
+            &sandbox.expect(2, &format!("export m.yaml --format c --prefix {prefix}")).err,
+            &["cannot begin a name"],
+        );
+    }
+}
