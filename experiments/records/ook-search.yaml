@@ -13,4 +13,4 @@ codes:
   ook-2:
     trellis: duo-binary-8
     info_bits: 32760
-    design: {irregular: true, rate: 1/2, channel: {kind: ook, snr_db: 2.3}, refine: {evaluations: 3000}}
+    design: {irregular: true, rate: 1/2, channel: {kind: ook, snr_db: 2.5}, refine: {evaluations: 3000}}
