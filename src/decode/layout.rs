@@ -5,6 +5,7 @@
 //! then one fixed shuffle per step, whatever the trellis.
 
 use super::lanes::Octet;
+use super::routes::Routes;
 use crate::code::Trellis;
 use crate::seed::Seed;
 use rand::RngExt;
@@ -28,6 +29,8 @@ pub(crate) struct Layout {
     pub positions: Vec<usize>,
     pub drifted: Vec<usize>,
     pub(super) shuffle: Option<Shuffle>,
+    /// For a trellis that has no shuffle.
+    pub(super) routes: Option<Routes>,
 }
 
 /// Applies A: lanes are traded between vectors, then each vector is permuted and renamed.
@@ -53,7 +56,8 @@ impl Layout {
         let (positions, shuffle) = arrangement.unzip();
         let positions = positions.unwrap_or_else(|| (0..states).collect());
         let drifted = (0..states).map(|state| positions[trellis.next(state, 0)]).collect();
-        Self { states, symbols, octets: states.div_ceil(8), slots, positions, drifted, shuffle }
+        let routes = shuffle.is_none().then(|| Routes::new(&slots, states)).flatten();
+        Self { states, symbols, octets: states.div_ceil(8), slots, positions, drifted, shuffle, routes }
     }
 
     /// The vectors in one row of branch weights.

@@ -7,6 +7,7 @@ mod kernel;
 mod lanes;
 mod layout;
 mod repeats;
+mod routes;
 mod stopping;
 #[cfg(test)]
 mod tests;

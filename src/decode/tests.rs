@@ -18,10 +18,15 @@ fn random_trellis(memory: u32, inputs: u32, rng: &mut Stream) -> Trellis {
     }
 }
 
-/// Every shape that has a vector kernel, and some that have none.
+/// Every shape within the limits. A few may lack the feedback's last tap, which no vector kernel takes.
 fn trellises(rng: &mut Stream) -> Vec<Trellis> {
-    let shapes = [(1, 1), (2, 2), (3, 2), (3, 3), (4, 1), (4, 2), (4, 4), (5, 2), (6, 4), (7, 3), (8, 4)];
-    let random = shapes.map(|(memory, inputs)| random_trellis(memory, inputs, rng));
+    let shapes = (1..=8).flat_map(|memory| (1..=memory.min(4)).map(move |inputs| (memory, inputs)));
+    let has_last_tap = |trellis: &Trellis| trellis.next(1, 0) != 0;
+    let mut random = Vec::new();
+    for (memory, inputs) in shapes {
+        random.extend(std::iter::repeat_with(|| random_trellis(memory, inputs, rng)).find(has_last_tap));
+        random.extend((inputs == 2).then(|| random_trellis(memory, inputs, rng)));
+    }
     random.into_iter().chain([Trellis::duo_binary_16(), Trellis::quad_binary_64()]).collect()
 }
 
@@ -149,7 +154,7 @@ fn back_ends_give_the_same_bits_and_no_denormals() {
 fn noiseless_frames_round_trip_over_trellises_puncturings_and_lengths() {
     let mut rng = Seed::new(3).rng();
     let mut trips = 0;
-    for _ in 0..12 {
+    for _ in 0..5 {
         for trellis in trellises(&mut rng) {
             // Either the data is sent, or the labels are wide enough to tell all branches apart.
             let (steps, systematic) = (rng.random_range(2..120), rng.random_bool(0.5));

@@ -22,6 +22,8 @@ pub(super) const KEPT: u8 = 0;
 pub(super) const NARROW: u8 = 1;
 /// A row is built at each use. This also serves narrow ones.
 pub(super) const WIDE: u8 = 2;
+/// For a kernel that asks at each step whether rows are kept.
+pub(super) const EITHER: u8 = 3;
 const UNBUILT: u32 = u32::MAX;
 
 /// The likelihoods of 00, 01, 10 and 11.

@@ -5,6 +5,7 @@
 
 use super::exit::Widths;
 use super::floor::{error_gain, exposed_share};
+use super::heat::CODES_PER_UNIT;
 use super::moves::{Move, TABLE_MOVES, combine};
 use super::{Freedom, Goal, Heat};
 use crate::channel::Channel;
@@ -88,8 +89,15 @@ impl Round<'_> {
             let codes: Vec<Encoders> = std::iter::once(self.incumbent).chain(rivals).cloned().collect();
             evaluations += (codes.len() * samples) as u64;
             let (channel, steps_per_level, seed) = (self.channel, self.steps_per_level, self.seed.index(number as u64));
-            let bits =
-                evaluate(Heat { codes, degrees: self.goal.degrees.clone(), channel, steps_per_level, samples, seed })?;
+            let bits = evaluate(Heat {
+                codes,
+                degrees: self.goal.degrees.clone(),
+                channel,
+                steps_per_level,
+                samples,
+                seed,
+                codes_per_unit: CODES_PER_UNIT,
+            })?;
             let widths: Vec<Widths> = bits.as_chunks().0.iter().map(|bits| bits.map(f32::from_bits)).collect();
             let samples: Vec<&[Widths]> = widths.chunks(candidates.len() + 1).collect();
             base = Some(self.rank(&mut candidates, &samples, base));

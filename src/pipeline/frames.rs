@@ -47,6 +47,7 @@ impl Counted {
 impl Pipeline<'_> {
     /// `key` must name everything in `link`.
     pub(super) fn simulate(&self, key: &Key, link: &Link, stop: StopRule) -> Result<Counted> {
+        let _claim = self.store.claim(key);
         let per_trial = link.frames_per_trial();
         let trials_per_part = FRAMES_PER_PART.div_ceil(per_trial) as u64;
         let failures = Failures::new(fingerprint(&(link.seed, link.user))[..16].to_owned());

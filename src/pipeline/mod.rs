@@ -17,6 +17,7 @@ mod launcher;
 mod points;
 mod progress;
 mod search;
+mod side_by_side;
 mod store;
 mod threads;
 mod threshold;
@@ -29,8 +30,9 @@ pub(crate) use workers::Workers;
 
 use crate::error::{Error, Kind, Result};
 use crate::formats::code_file;
-use crate::manifest::{Effort, Experiment};
+use crate::manifest::{CodeSpec, Effort, Experiment, SimulationSpec};
 use crate::results::{PLAIN_RESULTS_FORMAT, Results};
+use codes::Built;
 use entry::Entry;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -42,6 +44,13 @@ pub(crate) struct Pipeline<'a> {
     pub workers: &'a Workers,
     /// Says on standard output what would run, and changes nothing.
     pub dry_run: bool,
+}
+
+/// One point of a simulation, with its codes.
+struct PointTask<'a> {
+    simulation: &'a SimulationSpec,
+    index: usize,
+    codes: Vec<&'a Built>,
 }
 
 impl Pipeline<'_> {
@@ -62,30 +71,54 @@ impl Pipeline<'_> {
             overlays: experiment.overlays.clone(),
             ..Results::default()
         };
-        let mut built = Vec::new();
-        for spec in &experiment.codes {
-            built.push(unless_pending(self.build(spec))?);
+        let built = self.add_codes(experiment, &mut results)?;
+        self.add_points(experiment, &built, &mut results)?;
+        Ok(results)
+    }
+
+    /// Gives each code, or in a dry run, `None` for one that is not built yet.
+    fn add_codes(&self, experiment: &Experiment, results: &mut Results) -> Result<Vec<Option<Built>>> {
+        let longest = experiment.codes.iter().map(|spec| spec.codeword_bits).max().unwrap_or(0);
+        // Every code is built before any is described, so that a refusal comes early.
+        let built =
+            self.side_by_side(&experiment.codes, longest, |pipeline, spec| unless_pending(pipeline.build(spec)))?;
+        let pairs = experiment.codes.iter().zip(&built);
+        let ready: Vec<(&CodeSpec, &Built)> = pairs.filter_map(|(spec, code)| Some((spec, code.as_ref()?))).collect();
+        let describe = |pipeline: &Pipeline, (spec, code): &(&CodeSpec, &Built)| {
+            unless_pending(pipeline.describe(spec, code, experiment))
+        };
+        for ((spec, code), result) in ready.iter().zip(self.side_by_side(&ready, longest, describe)?) {
+            let Some(result) = result else { continue };
+            let elsewhere = |name: &str, text: &str| experiment.code_files.elsewhere(name, text);
+            results.add_code(result, code_file::write(&code.code, spec.metric), &spec.published, elsewhere);
         }
-        for (spec, code) in experiment.codes.iter().zip(&built).filter_map(|(spec, code)| Some((spec, code.as_ref()?)))
-        {
-            if let Some(result) = unless_pending(self.describe(spec, code, experiment))? {
-                let elsewhere = |name: &str, text: &str| experiment.code_files.elsewhere(name, text);
-                results.add_code(result, code_file::write(&code.code, spec.metric), &spec.published, elsewhere);
-            }
-        }
+        Ok(built)
+    }
+
+    fn add_points(&self, experiment: &Experiment, built: &[Option<Built>], results: &mut Results) -> Result<()> {
+        let (mut tasks, mut most_bits) = (Vec::new(), 0);
         for simulation in &experiment.simulations {
-            let codes: Option<Vec<_>> = simulation.codes.iter().map(|&index| built[index].as_ref()).collect();
+            let codes: Option<Vec<&Built>> = simulation.codes.iter().map(|&index| built[index].as_ref()).collect();
             let Some(codes) = codes else {
                 self.announce(Stage::Simulation, &simulation.name, "would run: its code is not built yet");
                 continue;
             };
-            for index in 0..simulation.points.len() {
-                if let Some(point) = unless_pending(self.point(simulation, index, &codes, experiment))? {
-                    results.add_point(point, &simulation.published, index);
-                }
-            }
+            // An OR channel holds an order for each of its users' bits, and may have hundreds.
+            let copies = if simulation.family.is_or() { 256 } else { 1 };
+            most_bits = codes.iter().map(|built| copies * built.code.codeword_bits()).fold(most_bits, usize::max);
+            tasks.extend((0..simulation.points.len()).map(|index| PointTask {
+                simulation,
+                index,
+                codes: codes.clone(),
+            }));
         }
-        Ok(results)
+        let run = |pipeline: &Pipeline, task: &PointTask| {
+            unless_pending(pipeline.point(task.simulation, task.index, &task.codes, experiment))
+        };
+        for (task, point) in tasks.iter().zip(self.side_by_side(&tasks, most_bits, run)?) {
+            point.into_iter().for_each(|point| results.add_point(point, &task.simulation.published, task.index));
+        }
+        Ok(())
     }
 
     fn announce(&self, stage: Stage, label: &str, state: &str) {
@@ -114,6 +147,7 @@ impl Pipeline<'_> {
         compute: impl FnOnce() -> Result<Entry> + Send,
     ) -> Result<Entry> {
         let key = Key::new(stage, label, inputs);
+        let _claim = self.store.claim(&key);
         if let Some(entry) = self.store.get(&key)? {
             self.announce(stage, label, "cached");
             return Ok(entry);

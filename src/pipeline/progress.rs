@@ -1,16 +1,20 @@
 //! Progress on standard error: a bar with an ETA on a terminal, and plain lines in a pipe.
 
 use crate::error::printable;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 const LINE_INTERVAL: Duration = Duration::from_secs(15);
 const TICKS: f64 = 1000.0;
 
+/// The bars of all the work in progress.
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
 /// Writes a line to standard error. A closed pipe is no reason to stop a long run.
 pub(crate) fn note(line: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{line}");
+    let _ = BARS.suspend(|| std::io::stderr().write_all(format!("{line}\n").as_bytes()));
 }
 
 pub(super) struct Progress {
@@ -30,7 +34,7 @@ impl Progress {
         let bar = style
             .ok()
             .filter(|_| std::io::stderr().is_terminal())
-            .map(|style| ProgressBar::new(TICKS as u64).with_style(style).with_prefix(label.clone()));
+            .map(|style| BARS.add(ProgressBar::new(TICKS as u64)).with_style(style).with_prefix(label.clone()));
         Self { label, bar, started: Instant::now(), last_line: Instant::now(), resumed }
     }
 
@@ -60,7 +64,10 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+            BARS.remove(bar);
+        }
     }
 }
 

@@ -43,6 +43,7 @@ pub(super) fn from_entry(entry: &Entry) -> Result<(Encoders, Option<design::Prog
 impl Pipeline<'_> {
     /// Searches from `first`, or from where an earlier run with this key left off.
     pub(super) fn search(&self, key: &Key, first: Search, goal: &Goal) -> Result<Search> {
+        let _claim = self.store.claim(key);
         let mut search = match self.store.get(key)?.as_ref().map(from_entry).transpose()? {
             Some((incumbent, Some(progress))) => Search { incumbent, progress },
             _ => first,
@@ -59,6 +60,7 @@ impl Pipeline<'_> {
         while !search.is_done(goal) {
             let saved = format!("every finished stage, and {} of {}", status(&search), key.label);
             let outcome = search.advance(goal, |heat: Heat| {
+                let heat = heat.for_threads(self.workers.thread_count());
                 let (units, mut all) = (0..heat.units(), Vec::new());
                 self.workers.run(Job::Heat(heat), units, &mut |words| {
                     all.extend_from_slice(words);

@@ -4,12 +4,14 @@
 
 use super::entry::{Entry, Header};
 use super::note;
+use super::side_by_side::{Claim, Claims};
 use crate::error::{Error, Result, ensure};
 use crate::files;
 use crate::seed::fingerprint;
 use serde::Serialize;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 const FORMAT: u64 = 1;
@@ -110,7 +112,9 @@ impl Listing {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Store {
+    claims: Arc<Claims>,
     root: PathBuf,
     read_only: bool,
     /// False for one that holds nothing and keeps nothing.
@@ -141,15 +145,20 @@ impl Store {
         let marker = root.join(MARKER);
         let format = std::fs::read_to_string(&marker).ok().and_then(|text| text.trim().parse().ok());
         format.map(|format| check_format(&marker, format)).transpose()?;
-        Ok(Self { root: root.to_owned(), read_only, exists: true })
+        Ok(Self { root: root.to_owned(), read_only, exists: true, claims: Arc::default() })
     }
 
     pub fn none() -> Self {
-        Self { root: PathBuf::new(), read_only: true, exists: false }
+        Self { root: PathBuf::new(), read_only: true, exists: false, claims: Arc::default() }
     }
 
     fn path(&self, key: &Key) -> PathBuf {
         self.root.join(key.stage.name()).join(format!("{}.parquet", key.file_stem))
+    }
+
+    /// Waits until no other task of this run is at work on the entry, and keeps them from it.
+    pub(super) fn claim(&self, key: &Key) -> Claim<'_> {
+        self.claims.take(&key.file_stem)
     }
 
     pub(super) fn get(&self, key: &Key) -> Result<Option<Entry>> {

@@ -75,7 +75,7 @@ impl Threads {
         let (sender, receiver) = mpsc::channel::<Result<Slice>>();
         let (backend, patience) = (self.backend, Duration::from_millis(if exchange.is_some() { 2 } else { 50 }));
         self.pool.in_place_scope(|scope| {
-            for _ in 0..self.pool.current_num_threads() {
+            for _ in units.clone().take(self.pool.current_num_threads()) {
                 let sender = sender.clone();
                 scope.spawn(move |_| work(job, queue, backend, &sender));
             }

@@ -8,16 +8,30 @@ use super::{Interrupt, note};
 use crate::decode::Backend;
 use crate::error::Result;
 use std::ops::Range;
+use std::sync::Arc;
 
 pub(crate) struct Workers {
-    threads: Threads,
+    threads: Arc<Threads>,
     cluster: Option<Cluster>,
 }
 
 impl Workers {
     /// This process alone. `threads` defaults to one for each core.
     pub fn new(threads: Option<usize>, backend: Backend) -> Result<Self> {
-        Ok(Self { threads: Threads::new(threads, backend)?, cluster: None })
+        Ok(Self::on(Arc::new(Threads::new(threads, backend)?)))
+    }
+
+    pub(super) fn on(threads: Arc<Threads>) -> Self {
+        Self { threads, cluster: None }
+    }
+
+    /// The threads, if several tasks may use them at once.
+    pub(super) fn shared(&self) -> Option<&Arc<Threads>> {
+        self.cluster.is_none().then_some(&self.threads)
+    }
+
+    pub(super) fn thread_count(&self) -> usize {
+        self.threads.pool.current_num_threads()
     }
 
     /// The workers of a run, which a signal stops in good order. Under an MPI launcher, unless this
@@ -37,11 +51,10 @@ impl Workers {
         Ok(Some(workers))
     }
 
-    /// The same workers, which stop when the caller asks them to.
+    /// This process alone, which stops when the caller asks it to.
     #[cfg(feature = "python")]
-    pub fn stopped_by(mut self, interrupt: &Interrupt) -> Self {
-        self.threads.interrupt = interrupt.clone();
-        self
+    pub fn interruptible(threads: Option<usize>, interrupt: &Interrupt) -> Result<Self> {
+        Ok(Self::on(Arc::new(Threads { interrupt: interrupt.clone(), ..Threads::new(threads, Backend::fastest())? })))
     }
 
     pub(super) fn interrupt(&self) -> &Interrupt {

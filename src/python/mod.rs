@@ -4,7 +4,6 @@ mod channel;
 mod code;
 mod run;
 
-use crate::decode::Backend;
 use crate::error::{self, Result};
 use crate::pipeline::{Interrupt, Workers};
 use pyo3::exceptions::PyException;
@@ -55,7 +54,7 @@ fn interruptibly<T: Send>(py: Python<'_>, work: impl FnOnce(&Interrupt) -> Resul
 
 /// Threads are made for each call, so none is missing in a process that was forked.
 fn workers(threads: Option<usize>, interrupt: &Interrupt) -> Result<Workers> {
-    Ok(Workers::new(threads, Backend::fastest())?.stopped_by(interrupt))
+    Workers::interruptible(threads, interrupt)
 }
 
 /// Runs the `nltc` command, and gives its exit status.

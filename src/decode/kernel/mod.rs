@@ -9,12 +9,13 @@
 //! power of two that brings the previous step's largest to 2⁴⁶; that lag keeps the maximum off the
 //! critical path. With the floors on metrics, priors and weights, no product leaves the range 2⁻¹¹⁵ to 2¹²⁶.
 
+mod routed;
 mod scalar;
 mod vector;
 
 use super::lanes::{Arrays, Lanes, Octet, larger, power_of_two, rescale};
 use super::layout::Layout;
-use super::weights::{BranchWeights, KEPT, NARROW, WIDE};
+use super::weights::{BranchWeights, EITHER, KEPT, NARROW, WIDE};
 
 const METRIC_EXPONENT: i32 = 46;
 const METRIC_FLOOR: f32 = power_of_two(METRIC_EXPONENT - 52);
@@ -41,6 +42,14 @@ impl Ends {
         let forward = (0..last.len()).map(|state| metric(f64::from(u8::from(state == 0)))).collect();
         Self { forward, backward: last.iter().copied().map(metric).collect() }
     }
+}
+
+fn read(octets: &[Octet], metrics: &mut [f32]) {
+    metrics.iter_mut().enumerate().for_each(|(at, metric)| *metric = octets[at / 8].0[at % 8]);
+}
+
+fn write(metrics: &[f32], octets: &mut [Octet]) {
+    metrics.iter().enumerate().for_each(|(at, &metric)| octets[at / 8].0[at % 8] = metric);
 }
 
 /// What one pass reads and writes. `prior` and `extrinsic` hold a value for each step and symbol.
@@ -70,20 +79,39 @@ impl Pass<'_> {
         );
     }
 
-    /// Uses the vector kernel if one fits the trellis.
+    /// Uses the vector kernel that fits the trellis. The commonest shapes have one for each supply of weights.
     pub fn run<L: Lanes>(self, lanes: L) {
-        let Some(shuffle) = &self.layout.shuffle else { return self.run_scalar() };
-        let kernel = match (self.layout.octets, self.layout.symbols, self.weights.supply()) {
+        let layout = self.layout;
+        let Some(shuffle) = &layout.shuffle else {
+            return match &layout.routes {
+                Some(routes) if layout.octets == 1 => routed::run::<L, 1>(lanes, routes, self),
+                Some(routes) => routed::run::<L, 32>(lanes, routes, self),
+                None => self.run_scalar(),
+            };
+        };
+        let kernel = match (layout.octets, layout.symbols, self.weights.supply()) {
+            (1, 2, NARROW) => vector::run::<L, 1, 2, NARROW>,
+            (1, 2, _) => vector::run::<L, 1, 2, EITHER>,
             (1, 4, KEPT) => vector::run::<L, 1, 4, KEPT>,
+            (1, 4, NARROW) => vector::run::<L, 1, 4, NARROW>,
             (1, 4, _) => vector::run::<L, 1, 4, WIDE>,
+            (1, _, _) => vector::run::<L, 1, 8, EITHER>,
             (2, 2, KEPT) => vector::run::<L, 2, 2, KEPT>,
+            (2, 2, NARROW) => vector::run::<L, 2, 2, NARROW>,
             (2, 2, _) => vector::run::<L, 2, 2, WIDE>,
             (2, 4, KEPT) => vector::run::<L, 2, 4, KEPT>,
             (2, 4, NARROW) => vector::run::<L, 2, 4, NARROW>,
             (2, 4, _) => vector::run::<L, 2, 4, WIDE>,
-            (8, 16, KEPT) => vector::run::<L, 8, 16, KEPT>,
-            (8, 16, _) => vector::run::<L, 8, 16, WIDE>,
-            _ => return self.run_scalar(),
+            (2, 8, _) => vector::run::<L, 2, 8, EITHER>,
+            (2, _, _) => vector::run::<L, 2, 16, EITHER>,
+            (4, 2, _) => vector::run::<L, 4, 2, EITHER>,
+            (4, 4, _) => vector::run::<L, 4, 4, EITHER>,
+            (4, 8, _) => vector::run::<L, 4, 8, EITHER>,
+            (4, _, _) => vector::run::<L, 4, 16, EITHER>,
+            (_, 2, _) => vector::run::<L, 8, 2, EITHER>,
+            (_, 4, _) => vector::run::<L, 8, 4, EITHER>,
+            (_, 8, _) => vector::run::<L, 8, 8, EITHER>,
+            (_, _, _) => vector::run::<L, 8, 16, EITHER>,
         };
         kernel(lanes, shuffle, self);
     }

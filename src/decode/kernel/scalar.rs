@@ -1,6 +1,6 @@
 //! The portable kernel: one branch at a time, for any trellis.
 
-use super::{Arrays, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass, larger, rescale};
+use super::{Arrays, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass, larger, read, rescale, write};
 use crate::decode::weights::KEPT;
 
 type Metrics = [f32; 256];
@@ -41,14 +41,6 @@ struct Work {
     stored: Metrics,
     partial: Metrics,
     next: Metrics,
-}
-
-fn read(octets: &[Octet], metrics: &mut [f32]) {
-    metrics.iter_mut().enumerate().for_each(|(at, metric)| *metric = octets[at / 8].0[at % 8]);
-}
-
-fn write(metrics: &[f32], octets: &mut [Octet]) {
-    metrics.iter().enumerate().for_each(|(at, &metric)| octets[at / 8].0[at % 8] = metric);
 }
 
 fn largest(metrics: &[f32]) -> f32 {

@@ -7,7 +7,7 @@
 
 use super::{Lanes, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass};
 use crate::decode::layout::Shuffle;
-use crate::decode::weights::{KEPT, NARROW, Rows};
+use crate::decode::weights::{EITHER, KEPT, NARROW, Rows};
 
 /// `SUPPLY` is the weights' strategy. As a constant, it keeps calls, and the spills around them,
 /// out of the loops that need none.
@@ -15,6 +15,7 @@ struct Kernel<'a, L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> {
     lanes: L,
     shuffle: Shuffle,
     weights: Rows<'a>,
+    is_kept: bool,
     prior: &'a [[f32; U]],
     extrinsic: &'a mut [[f32; U]],
     stored: &'a mut [[Octet; R]],
@@ -38,6 +39,7 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
                 lanes,
                 shuffle: *shuffle,
                 weights: pass.weights.rows(steps),
+                is_kept: pass.weights.supply() == KEPT,
                 prior: &pass.prior.as_chunks().0[..steps],
                 extrinsic: &mut pass.extrinsic.as_chunks_mut().0[..steps],
                 stored: &mut pass.metrics.as_chunks_mut().0[..steps],
@@ -128,6 +130,7 @@ impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R
         let mut narrow = [[Octet::default(); R]; U];
         let row = match SUPPLY {
             KEPT => self.weights.kept(t, U * R),
+            EITHER if self.is_kept => self.weights.kept(t, U * R),
             NARROW => self.weights.narrow(l, t, narrow.as_flattened_mut()),
             _ => self.weights.wide(l, t, self.row.as_flattened_mut()),
         };

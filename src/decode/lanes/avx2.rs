@@ -87,12 +87,12 @@ impl Lanes for Avx2 {
     fn flip(self, v: __m256, by: usize) -> __m256 {
         // SAFETY: `self` proves AVX2.
         unsafe {
-            match by {
+            let v = if by >= 4 { _mm256_permute2f128_ps::<1>(v, v) } else { v };
+            match by % 4 {
                 0 => v,
                 1 => _mm256_permute_ps::<0b10_11_00_01>(v),
                 2 => _mm256_permute_ps::<0b01_00_11_10>(v),
-                3 => _mm256_permute_ps::<0b00_01_10_11>(v),
-                _ => _mm256_permute2f128_ps::<1>(v, v),
+                _ => _mm256_permute_ps::<0b00_01_10_11>(v),
             }
         }
     }

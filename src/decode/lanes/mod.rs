@@ -12,7 +12,7 @@ pub(crate) const fn power_of_two(exponent: i32) -> f32 {
 }
 
 /// Eight values, aligned for one vector load.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(C, align(32))]
 pub(crate) struct Octet<T = f32>(pub [T; 8]);
 
@@ -51,7 +51,7 @@ pub(crate) trait Lanes: Copy {
     fn div(self, a: Self::V, b: Self::V) -> Self::V;
     /// [`larger`] on each lane.
     fn max(self, a: Self::V, b: Self::V) -> Self::V;
-    /// Lane i takes lane i XOR `by`, for `by` up to 4.
+    /// Lane i takes lane i XOR `by`, for `by` up to 7.
     fn flip(self, v: Self::V, by: usize) -> Self::V;
     /// Lane i takes lane `from[i]`.
     fn permute(self, v: Self::V, from: &Octet<u32>) -> Self::V;
