@@ -25,12 +25,15 @@ window.onload = () => {
     if (page.querySelector("script, link, [src]")) fault("the page is not self-contained");
     if (!page.querySelector("figure svg")) fault("there is no figure");
     if (frame.dataset.print)
-      for (const box of page.querySelectorAll(".scroll")) if (box.scrollWidth > box.clientWidth + 1) fault("a table is cut");
+      for (const box of page.querySelectorAll(".scroll"))
+        if (box.scrollWidth > box.clientWidth + 1) fault("a table is cut");
     for (const svg of page.querySelectorAll("figure svg")) {
       const edge = svg.getBoundingClientRect(), id = svg.parentElement.id;
-      const texts = [...svg.querySelectorAll("text")].map(text => [text.textContent.trim(), text.getBoundingClientRect()]);
+      const texts = [...svg.querySelectorAll("text")]
+        .map(text => [text.textContent.trim(), text.getBoundingClientRect()]);
       texts.forEach(([text, a], index) => {
-        if (a.left < edge.left || a.right > edge.right || a.top < edge.top || a.bottom > edge.bottom) fault(`${id}: "${text}" is clipped`);
+        if (a.left < edge.left || a.right > edge.right || a.top < edge.top || a.bottom > edge.bottom)
+          fault(`${id}: "${text}" is clipped`);
         for (const [other, b] of texts.slice(0, index))
           if (a.left + 1 < b.right && b.left + 1 < a.right && a.top + 1 < b.bottom && b.top + 1 < a.bottom)
             fault(`${id}: "${text}" overlaps "${other}"`);

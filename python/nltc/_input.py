@@ -33,7 +33,8 @@ def count(value: object, name: str, least: int, most: int) -> int:
 
 def number(value: object, name: str, least: float = -math.inf, most: float = math.inf) -> float:
     """A finite number in a range."""
-    if not isinstance(value, numbers.Real) or not abs(value) < 1e300 or not least <= float(value) <= most:
+    # A huge integer has no float.
+    if not isinstance(value, numbers.Real) or value < -1e300 or not value < 1e300 or not least <= float(value) <= most:
         within = f" from {least} to {most}" if math.isfinite(most) else ""
         raise error(f"{name} cannot be {value!r}", f"give a finite number{within}")
     return float(value)
@@ -125,13 +126,13 @@ def flat_bits(array: NDArray[Any], what: str) -> NDArray[np.uint8]:
     if is_wrong.any():
         at = _first(is_wrong)
         raise error(f"the {what} have {array[at]} at {at}, which is not a bit", "give 0 and 1")
-    return np.require(array, np.uint8, "CA").reshape(-1)
+    return np.require(array, np.uint8, ["C", "A"]).reshape(-1)
 
 
 def flat_floats(array: NDArray[Any]) -> NDArray[np.float32]:
     """An array in single precision, end to end."""
     with np.errstate(over="ignore", under="ignore"):
-        return np.require(array, np.float32, "CA").reshape(-1)
+        return np.require(array, np.float32, ["C", "A"]).reshape(-1)
 
 
 def _first(flags: NDArray[np.bool_]) -> tuple[int, ...]:

@@ -35,7 +35,9 @@ class Report:
         import pandas
 
         types: dict[str, Any] = {"text": str, "count": "int64", "number": "float64"}
-        series = {column["name"]: pandas.Series(column["cells"], dtype=types[column["kind"]]) for column in self._columns}
+        series = {
+            column["name"]: pandas.Series(column["cells"], dtype=types[column["kind"]]) for column in self._columns
+        }
         return pandas.DataFrame(series)
 
     def to_polars(self) -> polars.DataFrame:

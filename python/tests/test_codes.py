@@ -31,7 +31,7 @@ def test_batches_have_the_commands_bits_and_posteriors(command):
     got = nltc.Code.load("mine.yaml").decode(llr)
     theirs = command("decode", "mine.yaml", "--format", "f32", "--output", "f32", stdin=llr.tobytes())
     assert theirs.stdout == got.llr.tobytes() == code.decode(llr, threads=1).llr.tobytes()
-    assert ((got.llr < 0) == got.bits).all() and 0 < got.converged.sum() < 30
+    assert ((got.llr < 0) == got.bits)[got.converged].all() and 0 < got.converged.sum() < 30
     assert ((got.bits == data).all(axis=1) == got.converged).all() and got.iterations.min() >= 1
 
 

@@ -81,7 +81,7 @@ fn capacity_gives_limits_for_a_rate_a_density_and_a_length() {
         ("ook --rate 1/2 --along peak_snr_db", "peak_snr_db", 6.2077),
         ("awgn --esn0-db 0 --rate 1/2", "gap_db", 2.8232),
         ("matrix --rows 0.6,0.4,0;0,0.4,0.6 --length 1000 --fer 1e-3", "finite_length_rate", 0.55711),
-        ("poisson --background 0 --rate 0.32193", "signal", 0.69315),
+        ("poisson --background 0 --rate 0.32193", "signal", std::f64::consts::LN_2),
     ] {
         let found = capacity(arguments)[fact].as_f64().unwrap();
         assert!((found - expected).abs() < 2e-4, "{arguments}: {found}");

@@ -72,7 +72,8 @@ fn capacities_without_a_manifest() {
     {
         sandbox.expect(2, &format!("capacity {impossible}"));
     }
-    assert!(!sandbox.expect(2, "capacity awgn --esn0-db 1").err.contains("similar"));
+    // Es/N0 is Eb/N0 times the rate, so at BPSK's limit for rate 1/3 the capacity is that rate.
+    assert!((ask("awgn --esn0-db -5.266", "capacity").as_f64().unwrap() - 1.0 / 3.0).abs() < 1e-4);
 }
 
 #[test]

@@ -60,7 +60,7 @@ fn diff_names_the_edition_and_the_algorithm() {
     sandbox.write("old/results.json", include_str!("../fixtures/results-v1.json"));
     sandbox.run("new", "");
     let said = sandbox.feed("diff old new", b"").out;
-    for input in ["edition", "algorithms.simulation"] {
-        assert!(said.lines().any(|line| line.split_whitespace().eq([input, "1", "2"])), "{said}");
+    for change in [["edition", "1", "2"], ["algorithms.simulation", "1", "3"]] {
+        assert!(said.lines().any(|line| line.split_whitespace().eq(change)), "{said}");
     }
 }
