@@ -13,7 +13,7 @@ codes:
     trellis: duo-binary-16
     info_bits: 20000
     design: &noisy {irregular: true, refine: {evaluations: 4000}, rate: 0.0647, density: 0.06, channel: {kind: bsc, p: 0.188}}
-  noisy-2: {<<: *sparse, design: {<<: *noisy, rate: 0.1526, density: 0.16}}
+  noisy-2: {<<: *sparse, design: {<<: *noisy, rate: 0.1521, density: 0.16, refine: {evaluations: 8000, floor: 0.65}}}
   noisy-3: &dense
     trellis: duo-binary-8
     info_bits: 20000
@@ -25,10 +25,10 @@ codes:
   # User 2, with user 1's ones as noise.
   under-noisy-1: {<<: *dense, design: &under {irregular: true, refine: {evaluations: 4000}, rate: 0.1924, density: 0.5, channel: {kind: bsc, p: 0.2375}}}
   under-noisy-2: {<<: *dense, design: {<<: *under, rate: 0.1127, channel: {kind: bsc, p: 0.2972}}}
-  under-noisy-3: {<<: *dense, design: {<<: *under, rate: 0.0455, channel: {kind: bsc, p: 0.3687}}}
+  under-noisy-3: {<<: *dense, design: {<<: *under, rate: 0.0448, channel: {kind: bsc, p: 0.3687}, refine: &stable {evaluations: 4000, floor: 0.6}}}
   under-clean-1: {<<: *dense, design: {<<: *under, rate: 0.397, channel: {kind: bsc, p: 0.1354}}}
-  under-clean-2: {<<: *dense, design: {<<: *under, rate: 0.2123, channel: {kind: bsc, p: 0.2256}}}
-  under-clean-3: {<<: *dense, design: {<<: *under, rate: 0.1042, channel: {kind: bsc, p: 0.304}}}
+  under-clean-2: {<<: *dense, design: {<<: *under, rate: 0.2111, channel: {kind: bsc, p: 0.2256}, refine: *stable}}
+  under-clean-3: {<<: *dense, design: {<<: *under, rate: 0.101, channel: {kind: bsc, p: 0.304}, refine: *stable}}
 
   # The tables that bbsc-time-sharing.yaml stretches to long frames.
   long: {<<: *sparse, design: {<<: *clean, rate: 0.4415, density: 0.12}}

@@ -18,7 +18,7 @@ codes:
     metric: directional
     design: &search {irregular: true, rate: 1/10, channel: {kind: z, p: 0.8078}}
   irregular-6: {<<: *code, design: {<<: *search, rate: 1/6, channel: {kind: z, p: 0.6948}}}
-  irregular-4: {<<: *code, design: {<<: *search, rate: 1/4, channel: {kind: z, p: 0.5678}}}
+  irregular-4: {<<: *code, design: {<<: *search, rate: 1/4, channel: {kind: z, p: 0.5678}, refine: {evaluations: 14000}}}
   irregular-3: {<<: *code, design: {<<: *search, rate: 1/3, channel: {kind: z, p: 0.4554}}}
   guarded-10:
     <<: *code
