@@ -1,6 +1,7 @@
 //! Monte Carlo simulation of links, and what its counts mean.
 
 mod blind;
+mod cancellation;
 mod count;
 mod failures;
 mod flicker;

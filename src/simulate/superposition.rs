@@ -1,6 +1,6 @@
 //! Superposition coding on a broadcast channel, with successive cancellation at user 1.
 
-use super::{Frame, Receivers};
+use super::{Frame, Receivers, cancellation};
 use crate::bits::Bits;
 use crate::channel::{Broadcast, Superposition};
 use crate::code::Code;
@@ -52,9 +52,9 @@ impl<'a> Window<'a> {
         let Some(other) = &mut receivers.other else {
             return second_frames.zip(&data[1]).map(|(received, sent)| receivers.own.judge(&received, sent)).collect();
         };
-        // What user 1 cancels is its own estimate of user 2's data, right or wrong.
-        let estimates: Vec<Bits> = second_frames.map(|received| other.decode(&received).data).collect();
-        let estimate = self.stream(1, estimates.iter());
+        // What user 1 cancels is its own estimate of user 2's codewords, right or wrong.
+        let mut estimate = Bits::default();
+        second_frames.for_each(|received| estimate.append(&cancellation::estimate(other, &self.codes[1], &received)));
         let cancel = |frame: usize| {
             let (heard, estimate) = (part(&heard, 0, frame), part(&estimate, 0, frame));
             match channel.superposition {
