@@ -109,9 +109,10 @@ fn case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channel)> {
 fn measure(simulator: &Simulator, receivers: &mut [Receivers], time: Duration) -> [f64; 2] {
     let run = |receivers: &mut Receivers| {
         let (started, before, mut frames) = (Instant::now(), receivers.kernel_time(), 0);
+        let batch = receivers.batch();
         while frames == 0 || started.elapsed() < time {
-            std::hint::black_box(simulator.trial(frames, receivers));
-            frames += 1;
+            std::hint::black_box(simulator.trials(frames..frames + batch, receivers));
+            frames += batch;
         }
         [started.elapsed(), receivers.kernel_time() - before].map(|spent| frames as f64 / spent.as_secs_f64())
     };

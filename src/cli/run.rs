@@ -33,11 +33,19 @@ pub(super) struct Args {
     /// Work alone under mpirun or srun, for tasks that each have their own manifest or seed
     #[arg(long)]
     no_mpi: bool,
+    /// Work on one thread, and say how many the run could keep busy: its total work over its longest chain
+    #[arg(long, conflicts_with_all = ["dry_run", "threads"])]
+    parallelism: bool,
 }
 
 impl Args {
     pub fn run(self) -> u8 {
-        match Workers::join(self.work.threads(), self.work.backend, self.no_mpi) {
+        let workers = if self.parallelism {
+            Workers::metered(self.work.backend).map(Some)
+        } else {
+            Workers::join(self.work.threads(), self.work.backend, self.no_mpi)
+        };
+        match workers {
             // The outcome is told before the ranks part, since a launcher that is ending them will not wait for that.
             Ok(Some(workers)) => super::status(self.run_on(&workers)),
             other => super::status(other.map(drop)),
@@ -70,6 +78,7 @@ impl Args {
             }
             super::print(format!("{}\n", plan.folder.join("index.html").display()))?;
         }
+        workers.meter().into_iter().for_each(note);
         Ok(())
     }
 

@@ -5,6 +5,9 @@
 use super::kernel::PRIOR_FLOOR;
 use super::lanes::{Lanes, Octet, larger, rescale};
 
+/// The pairs of two-bit symbols whose doubt is summed in single precision.
+pub(super) const DOUBT_BLOCK: usize = 128;
+
 /// The fixed part of the exchange for one frame.
 pub(super) struct Exchange {
     /// Where each symbol stands in encoder 2's input. The padding stays in place.
@@ -74,7 +77,11 @@ impl Exchange {
         let (mut doubt, mut done) = (0.0, 0);
         if self.symbols == 4 {
             done = steps / 2 * 8;
-            let blocks = extrinsic[..done].as_chunks::<8>().0.chunks(128).zip(prior.as_chunks::<8>().0.chunks(128));
+            let blocks = extrinsic[..done]
+                .as_chunks::<8>()
+                .0
+                .chunks(DOUBT_BLOCK)
+                .zip(prior.as_chunks::<8>().0.chunks(DOUBT_BLOCK));
             for (extrinsic, prior) in blocks {
                 let mut block = l.splat(0.0);
                 for (extrinsic, prior) in extrinsic.iter().zip(prior) {

@@ -1,5 +1,6 @@
 //! Iterative decoding with exact symbol-wise MAP constituents.
 
+mod abreast;
 mod ends;
 mod exchange;
 mod fit;
@@ -14,6 +15,7 @@ mod tests;
 mod turbo;
 mod weights;
 
+pub(crate) use abreast::Abreast;
 pub(crate) use fit::Fit;
 pub(crate) use stopping::Iterations;
 pub use turbo::{Decoded, Decoder};

@@ -43,7 +43,12 @@ impl Watch {
         Self { best: f64::INFINITY, last: f64::INFINITY, stalled: 0, patience }
     }
 
-    pub fn should_stop(&mut self, doubt: f64) -> bool {
+    /// Whether a frame is finished after this many iterations. `doubt` is asked only if it matters.
+    pub fn is_over(&mut self, iterations: u32, limits: Iterations, doubt: impl FnOnce() -> f64) -> bool {
+        iterations >= limits.max_iterations || limits.early_stop && self.should_stop(doubt())
+    }
+
+    fn should_stop(&mut self, doubt: f64) -> bool {
         let last = std::mem::replace(&mut self.last, doubt);
         if doubt < self.best * (1.0 - PROGRESS) {
             (self.best, self.stalled) = (doubt, 0);

@@ -1,9 +1,9 @@
 //! The decoder against brute force, and its back ends against each other.
 
-use super::{Backend, Decoder, Iterations};
+use super::{Abreast, Backend, Decoder, Iterations};
 use crate::bits::{Bits, low_mask};
 use crate::channel::{Channel, Received};
-use crate::code::{Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode};
+use crate::code::{Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode, lte};
 use crate::seed::{Seed, Stream};
 use rand::{Rng, RngExt};
 use std::sync::Arc;
@@ -170,4 +170,57 @@ fn noiseless_frames_round_trip_over_trellises_puncturings_and_lengths() {
         }
     }
     assert!(trips > 80);
+}
+
+#[test]
+fn frames_across_lanes_decode_as_they_do_alone() {
+    let mut rng = Seed::new(4).rng();
+    let (mut compared, mut iterations_seen) = (0, std::collections::BTreeSet::new());
+    for round in 0..120 {
+        let (memory, inputs) = [(2, 1), (2, 2), (3, 1)][round % 3];
+        let trellis = random_trellis(memory, inputs, &mut rng);
+        let (channel, bits) = (channels()[round % 5], [1, 2, 3, 5, 18][rng.random_range(0..5)]);
+        let (steps, termination) = (rng.random_range(2..400), Termination::ALL[rng.random_range(0..3)]);
+        let Some(code) = random_code(&trellis, bits, steps, rng.random_bool(0.5), termination, &mut rng) else {
+            continue;
+        };
+        let limits = Iterations { max_iterations: rng.random_range(1..25), early_stop: rng.random_bool(0.8) };
+        let frames: Vec<Received> = (0..rng.random_range(0..30))
+            .map(|_| channel.send(&code.codeword(&Bits::random(code.info_bits(), &mut rng)), &mut rng))
+            .collect();
+        for backend in Backend::available() {
+            let mut single = Decoder::on(code.clone(), backend);
+            let Some(mut abreast) = Abreast::new(&single) else { continue };
+            let (mut alone, mut finished) = (Decoder::on(code.clone(), backend), 0);
+            abreast.run(&mut single, frames.iter().cloned().enumerate(), limits, |index, guess| {
+                let expected = alone.run(&frames[index], limits);
+                assert_eq!((&guess.data, guess.iterations), (&expected.data, expected.iterations), "{trellis:?}");
+                iterations_seen.insert(guess.iterations);
+                finished += 1;
+            });
+            assert_eq!(finished, frames.len());
+            if finished > 0 {
+                // Both hold the last frame to finish, whose soft values show any change in rounding.
+                assert_eq!(single.extrinsic(), alone.extrinsic(), "{trellis:?}");
+            }
+            compared += finished;
+        }
+    }
+    assert!(compared > 500 && iterations_seen.len() > 15);
+}
+
+#[test]
+fn lte_has_its_own_kernel_which_decodes_as_the_others_do() {
+    let code = Arc::new(TurboCode::assemble(lte::encoders(), lte::interleaver(104).unwrap()).unwrap());
+    let (mut rng, channel) = (Seed::new(5).rng(), Channel::awgn(0.5, 1.0 / 3.0).unwrap());
+    let frames: Vec<Received> =
+        (0..40).map(|_| channel.send(&code.codeword(&Bits::random(104, &mut rng)), &mut rng)).collect();
+    let (mut single, mut alone) = (Decoder::new(&code), Decoder::on(code.clone(), Backend::Portable));
+    let mut abreast = Abreast::new(&single).unwrap();
+    assert!(abreast.is_lte());
+    abreast.run(&mut single, frames.iter().cloned().enumerate(), Iterations::default(), |index, guess| {
+        let expected = alone.run(&frames[index], Iterations::default());
+        assert_eq!((guess.data, guess.iterations), (expected.data, expected.iterations));
+    });
+    assert_eq!(single.extrinsic(), alone.extrinsic());
 }

@@ -41,28 +41,28 @@ pub(crate) struct Guess {
 
 /// A turbo decoder, with the working memory for one frame at a time.
 pub struct Decoder {
-    code: Arc<TurboCode>,
-    backend: Backend,
-    sides: [Side; 2],
-    exchange: Exchange,
+    pub(super) code: Arc<TurboCode>,
+    pub(super) backend: Backend,
+    pub(super) sides: [Side; 2],
+    pub(super) exchange: Exchange,
     repeats: Repeats,
     /// For an irregular code, a step of encoder 1 that reads each symbol.
     readings: Vec<u32>,
     /// The priors and extrinsic values of the pass that ran last.
-    prior: Vec<f32>,
-    extrinsic: Vec<f32>,
+    pub(super) prior: Vec<f32>,
+    pub(super) extrinsic: Vec<f32>,
     metrics: Vec<Octet>,
     /// Time spent in BCJR passes, for benchmarks.
     pub(crate) kernel_time: Duration,
 }
 
 /// One constituent decoder.
-struct Side {
-    layout: Layout,
-    weights: BranchWeights,
+pub(super) struct Side {
+    pub(super) layout: Layout,
+    pub(super) weights: BranchWeights,
     /// What the frame itself says of its ends, and where the last pass left them.
-    given_ends: Ends,
-    ends: Ends,
+    pub(super) given_ends: Ends,
+    pub(super) ends: Ends,
     /// Where each step's label begins in the codeword.
     starts: Vec<u32>,
 }
@@ -110,6 +110,7 @@ impl Decoder {
     }
 
     pub(crate) fn on(code: Arc<TurboCode>, backend: Backend) -> Self {
+        let backend = if lanes::Arrays::run_kernels() { backend } else { Backend::Portable };
         let (steps, symbols) = (code.steps(), 1 << code.encoders.input_bits());
         let padded = steps.next_multiple_of(2);
         let mut place = code.interleaver.inverse();
@@ -166,16 +167,24 @@ impl Decoder {
 
     pub(crate) fn run(&mut self, received: &Received, limits: Iterations) -> Guess {
         self.load(received);
-        let (mut watch, mut iterations) = (Watch::new(self.code.interleaver.is_regular()), 0);
+        self.iterate(Watch::new(self.code.interleaver.is_regular()), 0, limits)
+    }
+
+    /// Goes on with a frame that has had some `iterations`.
+    pub(super) fn iterate(&mut self, mut watch: Watch, mut iterations: u32, limits: Iterations) -> Guess {
         loop {
             // Decoder 1 goes last, so that the decisions are in natural order.
             self.pass(1);
             self.pass(0);
             iterations += 1;
-            if iterations >= limits.max_iterations || limits.early_stop && watch.should_stop(self.doubt()) {
-                return Guess { data: self.code.whitened(&self.corrected().0), iterations };
+            if watch.is_over(iterations, limits, || self.doubt()) {
+                return self.guess(iterations);
             }
         }
+    }
+
+    pub(super) fn guess(&self, iterations: u32) -> Guess {
+        Guess { data: self.code.whitened(&self.corrected().0), iterations }
     }
 
     /// Begins a frame, with nothing known from either decoder.

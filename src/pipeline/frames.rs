@@ -20,10 +20,17 @@ const FRAMES_PER_PART: usize = 1 << 15;
 
 /// The frames of one part, and how many of them the cache has.
 struct Part {
+    index: u64,
     key: Key,
     frames: Vec<Frame>,
     saved: usize,
     saved_at: Instant,
+}
+
+impl Part {
+    fn new(whole: &Key, index: u64, stored: Vec<Frame>) -> Self {
+        Self { index, key: whole.part(index), saved: stored.len(), frames: stored, saved_at: Instant::now() }
+    }
 }
 
 /// A user's counts so far, and which of its frames were wrong.
@@ -49,54 +56,48 @@ impl Pipeline<'_> {
     pub(super) fn simulate(&self, key: &Key, link: &Link, stop: StopRule) -> Result<Counted> {
         let _claim = self.store.claim(key);
         let per_trial = link.frames_per_trial();
-        let trials_per_part = FRAMES_PER_PART.div_ceil(per_trial) as u64;
+        let per_part = FRAMES_PER_PART.next_multiple_of(per_trial);
         let failures = Failures::new(fingerprint(&(link.seed, link.user))[..16].to_owned());
-        let (mut counted, mut progress, size) =
-            (Counted { tally: Tally::default(), failures }, None, link.dependent_frames());
+        let (mut counted, size) = (Counted { tally: Tally::default(), failures }, link.dependent_frames());
+        let mut part = Part::new(key, 0, self.stored_frames(&key.part(0))?);
+        while !counted.add(&part.frames, size, stop) && part.frames.len() >= per_part {
+            part = Part::new(key, part.index + 1, self.stored_frames(&key.part(part.index + 1))?);
+        }
+        if stop.is_met(&counted.tally) {
+            self.announce(Stage::Simulation, &key.label, "cached");
+            return Ok(counted);
+        }
+
+        let cached = counted.tally.frames;
+        self.begin(
+            &part.key,
+            (cached > 0).then(|| format!("the stop rule needs more than the {cached} frames cached")),
+        )?;
         let status = |tally: &Tally| format!("{} frames, {} wrong", tally.frames, tally.frame_errors);
-        for index in 0.. {
-            let key = key.part(index);
-            let frames = self.stored_frames(&key)?;
-            let mut part = Part { key, saved: frames.len(), frames, saved_at: Instant::now() };
-            if counted.add(&part.frames, size, stop) {
-                break;
-            }
-            let first = index * trials_per_part + (part.frames.len() / per_trial) as u64;
-            let trials = first..((index + 1) * trials_per_part).min(stop.max_frames.div_ceil(per_trial as u64));
-            if trials.is_empty() {
-                continue;
-            }
-            self.begin(
-                &part.key,
-                (counted.tally.frames > 0)
-                    .then(|| format!("the stop rule needs more than the {} frames cached", counted.tally.frames)),
-            )?;
-            let progress = progress
-                .get_or_insert_with(|| Progress::new("simulate", &part.key.label, stop.progress(&counted.tally)));
-            let outcome = self.workers.run(Job::Frames(Box::new(link.clone())), trials, &mut |words| {
-                let known = part.frames.len();
-                part.frames.extend(
-                    words.as_chunks().0.iter().map(|&[bit_errors, iterations]| Frame { bit_errors, iterations }),
-                );
-                let done = counted.add(&part.frames[known..], size, stop);
-                progress.update(stop.progress(&counted.tally), || status(&counted.tally));
-                if part.saved_at.elapsed() >= SAVE_INTERVAL {
+        let mut progress = Progress::new("simulate", &key.label, stop.progress(&counted.tally));
+        // One job spans all the parts, so that no worker waits when a part is full.
+        let trials = cached / per_trial as u64..stop.max_frames.div_ceil(per_trial as u64);
+        let outcome = self.workers.run(Job::Frames(Box::new(link.clone())), trials, &mut |words| {
+            let frames = words.as_chunks().0.iter().map(|&[bit_errors, iterations]| Frame { bit_errors, iterations });
+            let frames: Vec<Frame> = frames.collect();
+            let done = counted.add(&frames, size, stop);
+            for frame in frames {
+                if part.frames.len() == per_part {
                     self.save_frames(&mut part)?;
+                    part = Part::new(key, part.index + 1, Vec::new());
                 }
-                Ok(!done)
-            });
-            self.save_frames(&mut part).and(outcome)?;
-            self.workers
-                .interrupt()
-                .check(|| format!("every finished stage, and {} frames of {}", counted.tally.frames, part.key.label))?;
-            if stop.is_met(&counted.tally) {
-                break;
+                part.frames.push(frame);
             }
-        }
-        match progress {
-            Some(progress) => progress.finish(&status(&counted.tally)),
-            None => self.announce(Stage::Simulation, &key.label, "cached"),
-        }
+            progress.update(stop.progress(&counted.tally), || status(&counted.tally));
+            if part.saved_at.elapsed() >= SAVE_INTERVAL {
+                self.save_frames(&mut part)?;
+            }
+            Ok(!done)
+        });
+        self.save_frames(&mut part).and(outcome)?;
+        let saved = || format!("every finished stage, and {} frames of {}", counted.tally.frames, key.label);
+        self.workers.interrupt().check(saved)?;
+        progress.finish(&status(&counted.tally));
         Ok(counted)
     }
 

@@ -5,6 +5,7 @@ use crate::design::Heat;
 use crate::error::Result;
 use crate::simulate::{Link, Receivers, Simulator};
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
 use std::sync::Mutex;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -31,7 +32,7 @@ impl Prepared {
 
     pub fn run(
         &self,
-        unit: u64,
+        units: Range<u64>,
         receivers: &mut Option<Receivers>,
         backend: Backend,
         words: &mut Vec<u32>,
@@ -43,10 +44,14 @@ impl Prepared {
                     spare.unwrap_or_else(|| simulator.receivers(backend))
                 });
                 words.extend(
-                    simulator.trial(unit, receivers).iter().flat_map(|frame| [frame.bit_errors, frame.iterations]),
+                    simulator.trials(units, receivers).iter().flat_map(|frame| [frame.bit_errors, frame.iterations]),
                 );
             }
-            Self::Heat(heat) => words.extend(heat.run(unit, backend)?),
+            Self::Heat(heat) => {
+                for unit in units {
+                    words.extend(heat.run(unit, backend)?);
+                }
+            }
         }
         Ok(())
     }

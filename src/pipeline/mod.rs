@@ -14,6 +14,7 @@ mod frames;
 mod interrupt;
 mod job;
 mod launcher;
+mod meter;
 mod points;
 mod progress;
 mod search;

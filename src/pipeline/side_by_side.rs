@@ -2,6 +2,7 @@
 //!
 //! Every result depends on its inputs alone and is used in order, so this changes no bytes.
 
+use super::meter::Siblings;
 use super::{Pipeline, Workers};
 use crate::error::Result;
 use std::collections::HashSet;
@@ -21,6 +22,10 @@ impl Pipeline<'_> {
         bits: usize,
         work: impl Fn(&Pipeline, &T) -> Result<U> + Sync,
     ) -> Result<Vec<U>> {
+        if let Some(meter) = self.workers.meter() {
+            let mut siblings = Siblings::default();
+            return tasks.iter().map(|task| meter.time(&mut siblings, || work(self, task))).collect();
+        }
         // A dry run speaks in order, and MPI's ranks serve one job at a time.
         let Some(threads) = self.workers.shared().filter(|_| !self.dry_run) else {
             return tasks.iter().map(|task| work(self, task)).collect();

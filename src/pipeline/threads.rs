@@ -4,6 +4,7 @@ use super::Interrupt;
 use super::job::Prepared;
 use crate::decode::Backend;
 use crate::error::{Error, Result};
+use crate::simulate::Receivers;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -113,12 +114,13 @@ fn work(job: &Prepared, queue: &Queue, backend: Backend, sender: &mpsc::Sender<R
             continue;
         };
         let (started, mut words) = (Instant::now(), Vec::new());
-        let run = || units.clone().try_for_each(|unit| job.run(unit, &mut receivers, backend, &mut words));
+        let run = || job.run(units.clone(), &mut receivers, backend, &mut words);
         // A slice that never arrived would leave the collector waiting for ever.
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));
         let outcome = outcome
             .unwrap_or_else(|_| Err(Error::new("a worker thread failed", "please report this, with the manifest")));
         count = pace(units.end - units.start, started.elapsed(), THREAD_SLICE);
+        count = count.max(receivers.as_ref().map_or(1, Receivers::batch));
         let _ = sender.send(outcome.map(|()| (units, words)));
     }
     if let Prepared::Frames(_, spare) = job

@@ -3,6 +3,7 @@
 use super::cluster::{self, Cluster, Role};
 use super::job::{Job, Prepared};
 use super::launcher::Launch;
+use super::meter::{METERED_THREADS, Meter};
 use super::threads::{Sink, Threads};
 use super::{Interrupt, note};
 use crate::decode::Backend;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 pub(crate) struct Workers {
     threads: Arc<Threads>,
     cluster: Option<Cluster>,
+    meter: Option<Meter>,
 }
 
 impl Workers {
@@ -22,7 +24,18 @@ impl Workers {
     }
 
     pub(super) fn on(threads: Arc<Threads>) -> Self {
-        Self { threads, cluster: None }
+        Self { threads, cluster: None, meter: None }
+    }
+
+    /// One thread, which measures how many a run could use.
+    pub fn metered(backend: Backend) -> Result<Self> {
+        let workers = Self { meter: Some(Meter::start()), ..Self::new(Some(1), backend)? };
+        workers.interrupt().catch_signals();
+        Ok(workers)
+    }
+
+    pub fn meter(&self) -> Option<&Meter> {
+        self.meter.as_ref()
     }
 
     /// The threads, if several tasks may use them at once.
@@ -31,7 +44,7 @@ impl Workers {
     }
 
     pub(super) fn thread_count(&self) -> usize {
-        self.threads.pool.current_num_threads()
+        if self.meter.is_some() { METERED_THREADS } else { self.threads.pool.current_num_threads() }
     }
 
     /// The workers of a run, which a signal stops in good order. Under an MPI launcher, unless this
@@ -71,6 +84,9 @@ impl Workers {
 
     /// Gives `sink` the results of `units` in order, until it has had enough or a signal comes.
     pub(super) fn run(&self, job: Job, units: Range<u64>, sink: Sink) -> Result<()> {
+        if let Some(meter) = &self.meter {
+            return meter.run(&Prepared::new(job)?, units, self.backend(), self.interrupt(), sink);
+        }
         let Some(cluster) = &self.cluster else { return self.threads.run(&Prepared::new(job)?, units, None, sink) };
         cluster.begin(&job);
         self.threads.run(&Prepared::new(job)?, units, Some(&|queue| cluster.exchange(queue)), sink)

@@ -55,24 +55,23 @@ fn doubtful_bits(llrs: &[f32]) -> Vec<usize> {
 mod tests {
     use super::*;
     use crate::channel::Channel;
-    use crate::code::{Interleaver, TurboCode, dvb_rcs2};
+    use crate::code::{Interleaver, Polynomials, Termination, TurboCode};
     use crate::decode::{Backend, Iterations};
-    use crate::edition::Edition;
     use crate::seed::Seed;
     use std::sync::Arc;
 
     #[test]
     fn a_near_tie_seldom_spoils_the_whole_codeword() {
-        // Heavy puncturing and a random interleaver give many close rivals.
-        let encoders = dvb_rcs2::encoders(256, 0.8, Edition::LATEST).unwrap();
+        // Four states and a random interleaver give many close rivals.
+        let encoders = Polynomials { feedback: 0o7, parity: vec![0o5] }.encoders(Termination::Zero).unwrap();
         let code = Code::Turbo(Arc::new(TurboCode::assemble(encoders, Interleaver::random(256, 1)).unwrap()));
         let mut receiver = Receiver::new(&code, Iterations::default(), Backend::fastest());
-        let (channel, mut rng) = (Channel::bsc(0.008).unwrap(), Seed::new(1).rng());
+        let (channel, mut rng) = (Channel::bsc(0.1).unwrap(), Seed::new(1).rng());
         let (mut plain, mut searched) = (0, 0);
-        for _ in 0..3000 {
+        for _ in 0..6000 {
             let sent = code.encode(&Bits::random(code.info_bits(), &mut rng));
             let received = channel.send(&sent, &mut rng);
-            let is_far = |word: &Bits| usize::from(word.distance(&sent) > 25);
+            let is_far = |word: &Bits| usize::from(word.distance(&sent) > 40);
             plain += is_far(&code.encode(&receiver.decode(&received).data));
             searched += is_far(&estimate(&mut receiver, &code, &received));
         }

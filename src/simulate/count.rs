@@ -27,8 +27,7 @@ pub(crate) fn count(
         let each = (first / 4).min(left).div_ceil(threads as u64).max(1);
         let batch = receivers.par_iter_mut().enumerate().map(|(thread, receivers)| {
             let start = first + thread as u64 * each;
-            let trials = start..(start + each).min(stop.max_frames);
-            trials.flat_map(|trial| simulator.trial(trial, receivers)).collect::<Vec<_>>()
+            simulator.trials(start..(start + each).min(stop.max_frames), receivers)
         });
         for frame in batch.collect::<Vec<_>>().concat() {
             if !stop.is_met(&tally) {
@@ -50,7 +49,7 @@ pub(crate) fn run_frames(
     let simulator = simulator(code, channel, seed)?;
     let trials = (0..frames).into_par_iter();
     Ok(trials
-        .map_init(|| simulator.receivers(backend), |receivers, trial| simulator.trial(trial, receivers)[0])
+        .map_init(|| simulator.receivers(backend), |receivers, trial| simulator.trials(trial..trial + 1, receivers)[0])
         .collect())
 }
 

@@ -6,10 +6,11 @@ use super::{Frame, Receiver, Receivers};
 use crate::bits::Bits;
 use crate::channel::{Broadcast, Channel, Medium};
 use crate::code::{Code, TurboCode};
-use crate::decode::{Backend, Iterations};
+use crate::decode::{Abreast, Backend, Iterations};
 use crate::error::Result;
 use crate::seed::Seed;
 use serde::{Deserialize, Serialize};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Who sends what, over which channel.
@@ -94,23 +95,31 @@ impl Simulator {
         let Link { scheme, user, iterations, .. } = &self.link;
         let own = self.or_channel.as_ref().map_or_else(|| scheme.code(*user), |channel| channel.code(*user));
         let cancels = matches!(scheme, Scheme::Superposed { .. }) && *user == 0;
-        Receivers {
-            own: Receiver::new(&own, *iterations, backend),
-            other: cancels.then(|| Receiver::new(&scheme.code(1), *iterations, backend)),
-        }
+        let own = Receiver::new(&own, *iterations, backend);
+        let abreast = match (scheme, &own) {
+            (Scheme::Single { .. }, Receiver::Turbo(decoder, _)) => Abreast::new(decoder),
+            _ => None,
+        };
+        Receivers { own, other: cancels.then(|| Receiver::new(&scheme.code(1), *iterations, backend)), abreast }
     }
 
-    pub fn trial(&self, index: u64, receivers: &mut Receivers) -> Vec<Frame> {
-        let (seed, user) = (self.link.seed.index(index), self.link.user);
+    /// The frames of these trials, in order.
+    pub fn trials(&self, trials: Range<u64>, receivers: &mut Receivers) -> Vec<Frame> {
+        let count = trials.end.saturating_sub(trials.start) as usize;
+        let seeds = (0..count).map(|index| self.link.seed.index(trials.start + index as u64));
+        let user = self.link.user;
         match &self.link.scheme {
-            Scheme::Single { code, channel } => {
+            Scheme::Single { code, channel } => receivers.judge_all(seeds.map(|seed| {
                 let mut rng = seed.rng();
                 let data = Bits::random(code.info_bits(), &mut rng);
-                vec![receivers.own.judge(&channel.send(&code.encode(&data), &mut rng), &data)]
+                let received = channel.send(&code.encode(&data), &mut rng);
+                (data, received)
+            })),
+            Scheme::Superposed { codes, channel } => {
+                seeds.flat_map(|seed| Window::new(codes).trial(channel, user, seed, receivers)).collect()
             }
-            Scheme::Superposed { codes, channel } => Window::new(codes).trial(channel, user, seed, receivers),
             Scheme::OrMac { .. } => {
-                self.or_channel.iter().map(|channel| channel.trial(user, seed, &mut receivers.own)).collect()
+                seeds.filter_map(|seed| Some(self.or_channel.as_ref()?.trial(user, seed, &mut receivers.own))).collect()
             }
         }
     }

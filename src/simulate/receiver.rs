@@ -4,7 +4,7 @@ use super::Frame;
 use crate::bits::Bits;
 use crate::channel::Received;
 use crate::code::{Code, PermutationCode};
-use crate::decode::{Backend, Decoded, Decoder, Fit, Guess, Iterations};
+use crate::decode::{Abreast, Backend, Decoded, Decoder, Fit, Guess, Iterations};
 
 /// A decoder for any code. It is given what was received and nothing else.
 pub(crate) enum Receiver {
@@ -54,18 +54,39 @@ impl Receiver {
 
     /// Decodes, and only then compares with what was sent.
     pub fn judge(&mut self, received: &Received, sent: &Bits) -> Frame {
-        let decoded = self.decode(received);
-        Frame { bit_errors: decoded.data.distance(sent) as u32, iterations: decoded.iterations }
+        compare(&self.decode(received), sent)
     }
+}
+
+fn compare(guess: &Guess, sent: &Bits) -> Frame {
+    Frame { bit_errors: guess.data.distance(sent) as u32, iterations: guess.iterations }
 }
 
 /// One thread's decoders: the user's own, and for the first user of a broadcast, the second's.
 pub(crate) struct Receivers {
     pub(super) own: Receiver,
     pub(super) other: Option<Receiver>,
+    /// For a lone user whose code suits it.
+    pub(super) abreast: Option<Abreast>,
 }
 
 impl Receivers {
+    /// The fewest trials that run at full speed.
+    pub fn batch(&self) -> u64 {
+        if self.abreast.is_some() { Abreast::BATCH } else { 1 }
+    }
+
+    /// [Judges](Receiver::judge) frames of the user's own, each given as what was sent and what was received.
+    pub(super) fn judge_all(&mut self, frames: impl ExactSizeIterator<Item = (Bits, Received)>) -> Vec<Frame> {
+        let (Some(abreast), Receiver::Turbo(single, limits)) = (&mut self.abreast, &mut self.own) else {
+            return frames.map(|(sent, received)| self.own.judge(&received, &sent)).collect();
+        };
+        let mut judged = vec![Frame { bit_errors: 0, iterations: 0 }; frames.len()];
+        let tagged = frames.enumerate().map(|(index, (sent, received))| ((index, sent), received));
+        abreast.run(single, tagged, *limits, |(index, sent), guess| judged[index] = compare(&guess, &sent));
+        judged
+    }
+
     /// The time that the user's own decoder has spent in BCJR passes.
     pub fn kernel_time(&self) -> std::time::Duration {
         if let Receiver::Turbo(decoder, _) = &self.own { decoder.kernel_time } else { Default::default() }

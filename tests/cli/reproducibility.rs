@@ -91,3 +91,28 @@ fn check_fails_on_a_stale_report_and_leaves_it_alone() {
     assert_has(&sandbox.expect(2, "run m.yaml --out out --check --seed 2").err, &["stale", "results.json"]);
     assert!(files(&sandbox.path("out")) == before);
 }
+
+#[test]
+fn a_simulation_over_several_cache_files_resumes_from_any_of_them() {
+    let manifest = |frames: u32| {
+        format!(
+            "codes: {{lte: {{standard: lte, info_bits: 40}}}}\ndecoder: {{max_iterations: 2}}\n\
+             simulations: [{{code: lte, channel: {{kind: bsc, p: 0.09}}, stop: {{max_frames: {frames}}}}}]\n"
+        )
+    };
+    let sandbox = Sandbox::with(&manifest(70_000));
+    let said = sandbox.expect(0, "run m.yaml --out whole --cache a --parallelism").err;
+    assert_has(&said, &["parallelism", "longest chain"]);
+    for frames in [100, 32_768, 33_000, 70_000] {
+        sandbox.write("m.yaml", manifest(frames));
+        assert_eq!(user(&sandbox.run("pieces", "--cache b --threads 3"), 0, "frames"), f64::from(frames));
+    }
+    sandbox.assert_same("whole", "pieces");
+
+    let parts = files(&sandbox.path("b/simulation"));
+    assert_eq!(parts.len(), 3);
+    std::fs::remove_file(sandbox.path("b/simulation").join(parts.keys().nth(1).unwrap())).unwrap();
+    sandbox.run("mended", "--cache b");
+    sandbox.assert_same("whole", "mended");
+    assert!(!sandbox.expect(0, "run m.yaml --cache b --dry-run").out.contains("would run"));
+}

@@ -9,6 +9,7 @@
 //! power of two that brings the previous step's largest to 2⁴⁶; that lag keeps the maximum off the
 //! critical path. With the floors on metrics, priors and weights, no product leaves the range 2⁻¹¹⁵ to 2¹²⁶.
 
+pub(super) mod across;
 mod routed;
 mod scalar;
 mod vector;

@@ -30,7 +30,7 @@ struct Scratch<const N: usize> {
 
 #[inline(never)]
 pub(super) fn run<L: Lanes, const N: usize>(lanes: L, routes: &Routes, pass: Pass<'_>) {
-    lanes.enter(
+    lanes.enter_kernel(
         #[inline(always)]
         move || {
             let (steps, middle, blank) = (pass.steps, pass.middle(), [Octet::default(); N]);

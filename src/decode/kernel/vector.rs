@@ -31,7 +31,7 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
     shuffle: &Shuffle,
     pass: Pass<'_>,
 ) {
-    lanes.enter(
+    lanes.enter_kernel(
         #[inline(always)]
         move || {
             let (steps, middle) = (pass.steps, pass.middle());

@@ -39,6 +39,12 @@ pub(crate) trait Lanes: Copy {
 
     /// Runs `body`, which must be marked `#[inline(always)]`, compiled for this instruction set.
     fn enter<T>(self, body: impl FnOnce() -> T) -> T;
+    /// The same for a vector kernel, which is too large to compile a second time for processors that
+    /// would gain nothing by it. The caller must have asked [`Arrays::run_kernels`].
+    #[inline(always)]
+    fn enter_kernel<T>(self, body: impl FnOnce() -> T) -> T {
+        self.enter(body)
+    }
     fn load(self, values: &[f32; 8]) -> Self::V;
     fn load_halves(self, low: &[f32; 4], high: &[f32; 4]) -> Self::V;
     fn store(self, v: Self::V) -> [f32; 8];
@@ -91,6 +97,16 @@ impl Octet {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Arrays;
 
+impl Arrays {
+    /// Whether the vector kernels serve on this processor. Without a multiply-add, the scalar one is as good.
+    pub fn run_kernels() -> bool {
+        #[cfg(target_arch = "x86_64")]
+        return Avx2::detect().is_some();
+        #[cfg(not(target_arch = "x86_64"))]
+        true
+    }
+}
+
 #[inline(always)]
 fn each(lane: impl Fn(usize) -> f32) -> [f32; 8] {
     [lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7)]
@@ -107,6 +123,11 @@ impl Lanes for Arrays {
             return fma.enter(body);
         }
         body()
+    }
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn enter_kernel<T>(self, body: impl FnOnce() -> T) -> T {
+        Avx2::detect().expect("the decoder chose a back end that runs here").enter(body)
     }
     #[inline(always)]
     fn load(self, values: &[f32; 8]) -> Self::V {

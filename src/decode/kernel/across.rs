@@ -1,0 +1,315 @@
+//! The kernel with frames across lanes: a vector for each of `S` states, and no shuffles.
+//!
+//! States are numbered so that symbol u joins start p to end p XOR u. Forward metrics are kept by
+//! start and backward ones by end, so a step ends by renumbering its results. That goes through
+//! memory, except on LTE's trellis, whose wiring is compiled in.
+// Counted loops over const bounds unroll, where iterator closures might not inline.
+#![allow(clippy::needless_range_loop)]
+
+use super::{Ends, Lanes, METRIC_EXPONENT, METRIC_FLOOR, Octet, power_of_two};
+use crate::decode::abreast::{LaneRow, LaneRows, LaneWeights};
+use crate::decode::layout::Layout;
+use std::ops::Range;
+
+/// LTE's [`Wiring::forward`], [`Wiring::backward`], and the offset of each branch's weight.
+const LTE_FORWARD: [usize; 8] = [0, 5, 1, 4, 2, 7, 3, 6];
+const LTE_BACKWARD: [usize; 8] = [0, 2, 4, 6, 3, 1, 7, 5];
+const LTE_LABELS: [u8; 16] = [0, 0, 8, 8, 8, 8, 0, 0, 8, 8, 0, 0, 0, 0, 8, 8];
+
+/// That numbering, for one trellis.
+#[derive(Clone)]
+pub(in crate::decode) struct Wiring {
+    pub states: usize,
+    symbols: usize,
+    /// For each symbol and end, its branch's slot in the layout.
+    pub slots: Vec<usize>,
+    /// Each state's number as a start, and as an end.
+    starts: Vec<usize>,
+    ends: Vec<usize>,
+    /// The end that each start is, and the start that each end is.
+    forward: [usize; 8],
+    backward: [usize; 8],
+    /// The other kernels first add the branches whose ends differ by this, in a trellis of 4 states.
+    partner: usize,
+}
+
+impl Wiring {
+    /// For a trellis of 4 or 8 states whose feedback has its last tap.
+    pub fn new(layout: &Layout) -> Option<Self> {
+        let (states, symbols) = (layout.states, layout.symbols);
+        let slot_from = |symbol: usize, from: usize| {
+            (symbol * states..(symbol + 1) * states).find(|&slot| usize::from(layout.slots[slot].from) == from)
+        };
+        let next = |from: usize, symbol: usize| slot_from(symbol, from).map(|slot| usize::from(layout.slots[slot].to));
+        let ends = match states {
+            8 if layout.shuffle.is_some() => layout.positions.clone(),
+            4 => {
+                let first = next(0, 1)?;
+                let second = if symbols == 4 { next(0, 2)? } else { first % 3 + 1 };
+                let order = [0, first, second, first ^ second];
+                (0..4).map(|state| order.iter().position(|&other| other == state)).collect::<Option<_>>()?
+            }
+            _ => return None,
+        };
+        let starts: Vec<usize> = (0..states).map(|state| Some(ends[next(state, 0)?])).collect::<Option<_>>()?;
+        let branch = |index: usize| {
+            let (symbol, end) = (index / states, index % states);
+            slot_from(symbol, starts.iter().position(|&start| start == end ^ symbol)?)
+        };
+        let slots = (0..symbols * states).map(branch).collect::<Option<_>>()?;
+        let (mut forward, mut backward) = ([0; 8], [0; 8]);
+        for (&start, &end) in starts.iter().zip(&ends) {
+            (forward[start], backward[end]) = (end, start);
+        }
+        Some(Self { states, symbols, slots, partner: starts[2], starts, ends, forward, backward })
+    }
+
+    /// Whether the kernel with LTE's wiring and labels serves.
+    pub fn is_lte(&self, weights: &LaneWeights) -> bool {
+        self.forward == LTE_FORWARD && weights.always_has(LTE_LABELS)
+    }
+}
+
+/// Eight frames' [`Ends`], as the wiring numbers them.
+#[derive(Clone)]
+pub(in crate::decode) struct LaneEnds {
+    forward: [Octet; 8],
+    backward: [Octet; 8],
+}
+
+impl LaneEnds {
+    pub fn unknown() -> Self {
+        let uniform = [Octet([power_of_two(METRIC_EXPONENT); 8]); 8];
+        Self { forward: uniform, backward: uniform }
+    }
+
+    pub fn set(&mut self, lane: usize, wiring: &Wiring, ends: &Ends) {
+        for state in 0..wiring.states {
+            self.forward[wiring.starts[state]].0[lane] = ends.forward[state];
+            self.backward[wiring.ends[state]].0[lane] = ends.backward[state];
+        }
+    }
+
+    pub fn get(&self, lane: usize, wiring: &Wiring, ends: &mut Ends) {
+        for state in 0..wiring.states {
+            ends.forward[state] = self.forward[wiring.starts[state]].0[lane];
+            ends.backward[state] = self.backward[wiring.ends[state]].0[lane];
+        }
+    }
+}
+
+/// What one pass over eight frames reads and writes. `prior` and `extrinsic` hold a vector for each step and symbol.
+pub(in crate::decode) struct LanePass<'a> {
+    pub wiring: &'a Wiring,
+    pub weights: &'a LaneWeights,
+    pub prior: &'a [Octet],
+    pub extrinsic: &'a mut [Octet],
+    /// Room for every step's state metrics.
+    pub metrics: &'a mut [Octet],
+    pub ends: &'a mut LaneEnds,
+}
+
+impl LanePass<'_> {
+    #[inline(always)]
+    pub fn run<L: Lanes>(self, lanes: L) {
+        match (self.wiring.states, self.wiring.symbols) {
+            (8, _) if self.wiring.is_lte(self.weights) => run::<L, 8, 2, true>(lanes, self),
+            (8, _) => run::<L, 8, 2, false>(lanes, self),
+            (_, 2) => run::<L, 4, 2, false>(lanes, self),
+            _ => run::<L, 4, 4, false>(lanes, self),
+        }
+    }
+}
+
+struct Kernel<'a, L, const S: usize, const U: usize, const LTE: bool> {
+    lanes: L,
+    wiring: &'a Wiring,
+    weights: LaneRows<'a>,
+    prior: &'a [[Octet; U]],
+    extrinsic: &'a mut [[Octet; U]],
+    stored: &'a mut [[Octet; S]],
+}
+
+#[inline(never)]
+fn run<L: Lanes, const S: usize, const U: usize, const LTE: bool>(lanes: L, pass: LanePass<'_>) {
+    lanes.enter_kernel(
+        #[inline(always)]
+        move || {
+            let LanePass { wiring, weights, prior, extrinsic, metrics, ends } = pass;
+            // An aligned local aligns the stack, so that spilled vectors do not straddle cache lines.
+            std::hint::black_box(&mut Octet::<f32>::default());
+            let steps = prior.len() / U;
+            let mut kernel = Kernel::<L, S, U, LTE> {
+                lanes,
+                wiring,
+                weights: weights.rows(steps),
+                prior: &prior.as_chunks().0[..steps],
+                extrinsic: &mut extrinsic.as_chunks_mut().0[..steps],
+                stored: &mut metrics.as_chunks_mut().0[..steps],
+            };
+            let middle = steps / 4 * 2;
+            kernel.sweep::<false>(0..middle, middle..steps, ends);
+            kernel.sweep::<true>(middle..steps, 0..middle, ends);
+            for end in [&mut ends.forward, &mut ends.backward] {
+                let last = load::<L, S>(lanes, end);
+                store(lanes, kernel.rescale(last, kernel.largest(last)), end);
+            }
+        },
+    );
+}
+
+impl<L: Lanes, const S: usize, const U: usize, const LTE: bool> Kernel<'_, L, S, U, LTE> {
+    /// Carries the forward metrics over the steps `ahead`, and the backward ones over those `behind`.
+    #[inline(always)]
+    fn sweep<const EMIT: bool>(&mut self, ahead: Range<usize>, behind: Range<usize>, ends: &mut LaneEnds) {
+        let l = self.lanes;
+        let (mut forward, mut backward) = (load(l, &ends.forward), load(l, &ends.backward));
+        let (mut next, mut last) = (ahead.start, behind.end);
+        if last % 2 == 1 {
+            last -= 1;
+            backward = self.step::<false, EMIT, true>(last, backward);
+        }
+        // Side by side, the recursions hide each other's trips through memory. LTE's makes none.
+        while !LTE && next + 2 <= ahead.end && last > behind.start {
+            forward = self.step::<true, EMIT, false>(next, forward);
+            backward = self.step::<false, EMIT, false>(last - 1, backward);
+            forward = self.step::<true, EMIT, true>(next + 1, forward);
+            backward = self.step::<false, EMIT, true>(last - 2, backward);
+            (next, last) = (next + 2, last - 2);
+        }
+        while next + 2 <= ahead.end {
+            forward = self.step::<true, EMIT, false>(next, forward);
+            forward = self.step::<true, EMIT, true>(next + 1, forward);
+            next += 2;
+        }
+        if next < ahead.end {
+            forward = self.step::<true, EMIT, false>(next, forward);
+        }
+        store(l, forward, &mut ends.forward);
+        while last > behind.start {
+            backward = self.step::<false, EMIT, false>(last - 1, backward);
+            backward = self.step::<false, EMIT, true>(last - 2, backward);
+            last -= 2;
+        }
+        store(l, backward, &mut ends.backward);
+    }
+
+    #[inline(always)]
+    fn step<const FORWARD: bool, const EMIT: bool, const RESCALE: bool>(
+        &mut self,
+        t: usize,
+        metrics: [L::V; S],
+    ) -> [L::V; S] {
+        let (l, largest) = (self.lanes, self.largest(metrics));
+        let weights = if LTE { self.weights.row_of(t, &LTE_LABELS) } else { self.weights.row(t) };
+        let (prior, extrinsic, stored) = (load(l, &self.prior[t]), &mut self.extrinsic[t], &mut self.stored[t]);
+        if !EMIT {
+            store(l, metrics, stored);
+        }
+        let mut step = Step::<L, S, U, FORWARD, EMIT> { l, metrics, next: metrics, prior, weights, other: stored };
+        // The order is that of `Octet::sum` over the layout's slots, which an XOR of the indices leaves alone.
+        let totals = match (S, self.wiring.partner) {
+            (8, _) => add(l, step.four([0, 2, 1, 3]), step.four([4, 6, 5, 7])),
+            (_, 1) if EMIT => step.four([0, 1, 2, 3]),
+            (_, 2) if EMIT => step.four([0, 2, 1, 3]),
+            _ => step.four([0, 3, 1, 2]),
+        };
+        if EMIT {
+            store(l, totals, extrinsic);
+        }
+        let next = step.next;
+        self.renumber::<FORWARD>(if RESCALE { self.rescale(next, largest) } else { next })
+    }
+
+    #[inline(always)]
+    fn renumber<const FORWARD: bool>(&self, metrics: [L::V; S]) -> [L::V; S] {
+        let (forward, backward) =
+            if LTE { (LTE_FORWARD, LTE_BACKWARD) } else { (self.wiring.forward, self.wiring.backward) };
+        let mut renumbered = metrics;
+        for state in 0..S {
+            renumbered[state] = metrics[if FORWARD { forward[state] } else { backward[state] } % S];
+        }
+        renumbered
+    }
+
+    #[inline(always)]
+    fn largest(&self, metrics: [L::V; S]) -> L::V {
+        let mut largest = metrics[0];
+        for state in 1..S {
+            largest = self.lanes.max(largest, metrics[state]);
+        }
+        largest
+    }
+
+    /// Scales `metrics` by what would normalise `largest`, and floors them.
+    #[inline(always)]
+    fn rescale(&self, mut metrics: [L::V; S], largest: L::V) -> [L::V; S] {
+        let l = self.lanes;
+        for state in 0..S {
+            metrics[state] = l.max(l.rescale(metrics[state], largest, METRIC_EXPONENT), l.splat(METRIC_FLOOR));
+        }
+        metrics
+    }
+}
+
+/// One step of one recursion.
+struct Step<'a, L: Lanes, const S: usize, const U: usize, const FORWARD: bool, const EMIT: bool> {
+    l: L,
+    metrics: [L::V; S],
+    next: [L::V; S],
+    prior: [L::V; U],
+    weights: LaneRow<'a>,
+    /// The other recursion's metrics, if this one emits.
+    other: &'a [Octet; S],
+}
+
+impl<L: Lanes, const S: usize, const U: usize, const FORWARD: bool, const EMIT: bool> Step<'_, L, S, U, FORWARD, EMIT> {
+    #[inline(always)]
+    fn four(&mut self, [a, b, c, d]: [usize; 4]) -> [L::V; U] {
+        let l = self.l;
+        add(l, add(l, self.state(a), self.state(b)), add(l, self.state(c), self.state(d)))
+    }
+
+    /// Finds the next metric of state `far`, and gives its branches' shares of the extrinsic values.
+    #[inline(always)]
+    fn state(&mut self, far: usize) -> [L::V; U] {
+        let (l, far, mut shares) = (self.l, far % S, self.prior);
+        for symbol in 0..U {
+            let (near, end) = (self.metrics[far ^ symbol], if FORWARD { far } else { far ^ symbol });
+            let weight = l.load(self.weights.of(symbol * S + end));
+            let part = if EMIT {
+                let through = l.mul(near, weight);
+                shares[symbol] = l.mul(through, l.load(&self.other[far].0));
+                l.mul(through, self.prior[symbol])
+            } else {
+                l.mul(near, l.mul(weight, self.prior[symbol]))
+            };
+            self.next[far] = if symbol == 0 { part } else { l.add(self.next[far], part) };
+        }
+        shares
+    }
+}
+
+#[inline(always)]
+fn load<L: Lanes, const N: usize>(l: L, octets: &[Octet]) -> [L::V; N] {
+    let mut vectors = [l.splat(0.0); N];
+    for index in 0..N {
+        vectors[index] = l.load(&octets[index].0);
+    }
+    vectors
+}
+
+#[inline(always)]
+fn store<L: Lanes, const N: usize>(l: L, vectors: [L::V; N], octets: &mut [Octet]) {
+    for index in 0..N {
+        octets[index].0 = l.store(vectors[index]);
+    }
+}
+
+#[inline(always)]
+fn add<L: Lanes, const N: usize>(l: L, mut a: [L::V; N], b: [L::V; N]) -> [L::V; N] {
+    for index in 0..N {
+        a[index] = l.add(a[index], b[index]);
+    }
+    a
+}

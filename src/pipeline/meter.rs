@@ -1,0 +1,100 @@
+//! The parallelism that a run has: its total work over its longest chain.
+//!
+//! The run takes one thread. Wherever units or tasks could have gone side by side, all but the longest
+//! are taken off the chain. Anything else counts as serial, so a stage's own use of threads is not credited.
+
+use super::Interrupt;
+use super::job::Prepared;
+use super::threads::Sink;
+use crate::decode::Backend;
+use crate::error::Result;
+use std::fmt;
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+/// Searches are cut as finely as they would be for this many threads.
+pub(super) const METERED_THREADS: usize = 64;
+
+pub(crate) struct Meter {
+    started: Instant,
+    off_chain: Mutex<Duration>,
+}
+
+impl Meter {
+    pub(super) fn start() -> Self {
+        Self { started: Instant::now(), off_chain: Mutex::default() }
+    }
+
+    /// The longest chain so far.
+    fn chain(&self) -> Duration {
+        self.started.elapsed().saturating_sub(*self.off_chain.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Does `work`, which could have gone beside its `siblings`.
+    pub(super) fn time<T>(&self, siblings: &mut Siblings, work: impl FnOnce() -> T) -> T {
+        let before = self.chain();
+        let outcome = work();
+        let length = self.chain().saturating_sub(before);
+        *self.off_chain.lock().unwrap_or_else(PoisonError::into_inner) += length.min(siblings.longest);
+        siblings.longest = siblings.longest.max(length);
+        outcome
+    }
+
+    /// Gives `sink` the results of `units` in order, until it has had enough or a signal comes.
+    pub(super) fn run(
+        &self,
+        job: &Prepared,
+        units: Range<u64>,
+        backend: Backend,
+        interrupt: &Interrupt,
+        sink: Sink,
+    ) -> Result<()> {
+        let (mut receivers, mut siblings) = (None, Siblings::default());
+        for unit in units.take_while(|_| !interrupt.is_requested()) {
+            let mut words = Vec::new();
+            self.time(&mut siblings, || job.run(unit..unit + 1, &mut receivers, backend, &mut words))?;
+            if !sink(&words)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Pieces of work that do not wait for each other.
+#[derive(Default)]
+pub(super) struct Siblings {
+    longest: Duration,
+}
+
+impl fmt::Display for Meter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (chain, work) = (self.chain().as_secs_f64(), self.started.elapsed().as_secs_f64());
+        write!(f, "parallelism {:.1}: {work:.2} s of work, and {chain:.2} s on its longest chain", work / chain)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_longest_of_nested_siblings_stays_on_the_chain() {
+        // Work is made up by putting time back on the chain, so that the test waits for nothing.
+        let mut meter = Meter::start();
+        meter.started -= Duration::from_secs(30);
+        *meter.off_chain.lock().unwrap() = Duration::from_secs(30);
+        let spend = |seconds: u64| *meter.off_chain.lock().unwrap() -= Duration::from_secs(seconds);
+        let mut tasks = Siblings::default();
+        for (serial, units) in [(1, [2, 5, 3]), (4, [1, 1, 1])] {
+            meter.time(&mut tasks, || {
+                spend(serial);
+                let mut siblings = Siblings::default();
+                units.into_iter().for_each(|seconds| meter.time(&mut siblings, || spend(seconds)));
+            });
+        }
+        assert_eq!(tasks.longest.as_secs(), 1 + 5);
+        assert_eq!(meter.chain().as_secs(), 1 + 5);
+    }
+}
