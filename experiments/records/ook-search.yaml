@@ -9,7 +9,7 @@ codes:
   ook-4:
     trellis: duo-binary-16
     info_bits: 16380
-    design: {irregular: true, rate: 1/4, channel: {kind: ook, snr_db: -2.2}, refine: {evaluations: 6000}}
+    design: {irregular: true, rate: 1/4, channel: {kind: ook, snr_db: -2.2}, refine: {evaluations: 14000}}
   ook-2:
     trellis: duo-binary-8
     info_bits: 32760

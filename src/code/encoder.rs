@@ -4,7 +4,7 @@ use super::TurboCode;
 use crate::bits::{Bits, low_mask};
 
 /// The branch that each encoder takes at each step. It does not depend on the labels.
-pub(crate) struct Path(Vec<[u16; 2]>);
+pub(crate) struct Path(pub Vec<[u16; 2]>);
 
 impl Path {
     pub fn new(code: &TurboCode, data: &Bits) -> Self {

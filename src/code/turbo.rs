@@ -294,8 +294,22 @@ impl TurboCode {
     }
 
     fn encode_whitened(&self, data: &Bits) -> Bits {
+        self.word_along(&self.path_of_whitened(data))
+    }
+
+    /// The branches that `data` takes.
+    pub(crate) fn path(&self, data: &Bits) -> Path {
+        self.path_of_whitened(&self.whitened(data))
+    }
+
+    fn path_of_whitened(&self, data: &Bits) -> Path {
         let word = self.outer.as_ref().map(|outer| outer.encode(data).slice(0, self.inner_bits()));
-        let word = Path::new(self, word.as_ref().unwrap_or(data)).codeword(self);
+        Path::new(self, word.as_ref().unwrap_or(data))
+    }
+
+    /// What is transmitted for these branches.
+    pub(crate) fn word_along(&self, path: &Path) -> Bits {
+        let word = path.codeword(self);
         self.matching.as_ref().map(|matching| matching.select(&word)).unwrap_or(word)
     }
 

@@ -8,6 +8,7 @@ mod kernel;
 mod lanes;
 mod layout;
 mod repeats;
+mod retrace;
 mod routes;
 mod stopping;
 #[cfg(test)]
@@ -17,6 +18,7 @@ mod weights;
 
 pub(crate) use abreast::Abreast;
 pub(crate) use fit::Fit;
+pub(crate) use retrace::retraced;
 pub(crate) use stopping::Iterations;
 pub use turbo::{Decoded, Decoder};
 pub(crate) use turbo::{Guess, symbol_likelihoods};

@@ -1,7 +1,6 @@
 //! Monte Carlo simulation of links, and what its counts mean.
 
 mod blind;
-mod cancellation;
 mod count;
 mod failures;
 mod flicker;

@@ -4,7 +4,7 @@ use super::Frame;
 use crate::bits::Bits;
 use crate::channel::Received;
 use crate::code::{Code, PermutationCode};
-use crate::decode::{Abreast, Backend, Decoded, Decoder, Fit, Guess, Iterations};
+use crate::decode::{Abreast, Backend, Decoded, Decoder, Fit, Guess, Iterations, retraced};
 
 /// A decoder for any code. It is given what was received and nothing else.
 pub(crate) enum Receiver {
@@ -44,6 +44,15 @@ impl Receiver {
                 let codeword = code.encode(&data);
                 Decoded { data, iterations: 0, converged: codeword == heard, fit: Fit::of(&codeword, received) }
             }
+        }
+    }
+
+    /// The bits that were probably sent, for cancelling them. `code` is this receiver's.
+    pub fn estimate_sent(&mut self, code: &Code, received: &Received) -> Bits {
+        let decoded = self.decode_checked(received);
+        match code {
+            Code::Turbo(code) if !decoded.converged => retraced(code, &decoded.data, received),
+            _ => code.encode(&decoded.data),
         }
     }
 

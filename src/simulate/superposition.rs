@@ -1,6 +1,6 @@
 //! Superposition coding on a broadcast channel, with successive cancellation at user 1.
 
-use super::{Frame, Receivers, cancellation};
+use super::{Frame, Receivers};
 use crate::bits::Bits;
 use crate::channel::{Broadcast, Superposition};
 use crate::code::Code;
@@ -54,7 +54,7 @@ impl<'a> Window<'a> {
         };
         // What user 1 cancels is its own estimate of user 2's codewords, right or wrong.
         let mut estimate = Bits::default();
-        second_frames.for_each(|received| estimate.append(&cancellation::estimate(other, &self.codes[1], &received)));
+        second_frames.for_each(|received| estimate.append(&other.estimate_sent(&self.codes[1], &received)));
         let cancel = |frame: usize| {
             let (heard, estimate) = (part(&heard, 0, frame), part(&estimate, 0, frame));
             match channel.superposition {

@@ -181,12 +181,14 @@ fn floor(curve: &Curve, colour: usize, quantity: Quantity) -> Series {
 
 /// A line for each capacity limit: black if all the curves share it, or else in its first curve's colour.
 fn limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
-    let limits = grouped(coloured.iter().filter(|(_, curve)| curve.limit.is_some()), |(_, curve)| curve.limit);
-    let line = |(limit, curves): &(Option<f64>, Vec<&(usize, &Curve)>)| {
+    let limited = coloured.iter().filter(|(_, curve)| curve.limit.is_some());
+    // Rates that differ by a few tail or padding bits would draw one line over another.
+    let limits = grouped(limited, |(_, curve)| curve.limit.map(|limit| significant(limit, 3)));
+    let line = |(_, curves): &(Option<f64>, Vec<&(usize, &Curve)>)| {
         let (colour, curve) = *curves[0];
         let is_shared = curves.len() == coloured.len();
         let name = if is_shared { "Capacity limit".to_owned() } else { format!("Capacity limit, {}", curve.name) };
-        Series::curve(name, Line::Limit, (!is_shared).then_some(colour), limit.map(|limit| [limit, 1.0]))
+        Series::curve(name, Line::Limit, (!is_shared).then_some(colour), curve.limit.map(|limit| [limit, 1.0]))
     };
     limits.iter().map(line).collect()
 }
@@ -208,7 +210,9 @@ fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
     let least = users.map(|user| if user.fer > 0.0 { user.fer } else { user.fer_upper }).fold(0.1, f64::min);
     let alone = coloured.iter().filter(|(_, curve)| curve.slice.family.sharing() == Sharing::Alone);
     let codes = alone.filter_map(|&(colour, curve)| Some((colour, curve, curve.points.first()?.1)));
-    let sizes = grouped(codes, |(_, curve, user)| (&curve.slice, user.info_bits, significant(user.rate, 3)));
+    let sizes = grouped(codes, |(_, curve, user)| {
+        (&curve.slice, [user.info_bits as f64, user.rate].map(|size| significant(size, 3)))
+    });
     let limit = |(_, alike): &(_, Vec<(usize, &Curve, &User)>)| {
         let (colour, Curve { slice, name, .. }, user) = alike[0];
         let (signal, length) = (user.signal(), user.codeword_bits());
