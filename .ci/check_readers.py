@@ -1,6 +1,6 @@
 """Opens what nltc writes in other people's readers: pandas, PyYAML and a JSON Schema validator.
 
-Usage: check_readers.py SCHEMA REPORT...
+Usage: check_readers.py SCHEMA FRESH_REPORT STORED_REPORT...
 """
 
 import json
@@ -22,9 +22,11 @@ def documented_columns() -> list[str]:
     return re.findall(r"`(\w+)`", " ".join(first_cells))
 
 
-def check_table(report: Path, results: dict[str, Any]) -> None:
+def check_table(report: Path, results: dict[str, Any], is_fresh: bool) -> None:
     table = pandas.read_parquet(report / "results.parquet")
-    assert list(table.columns) == documented_columns(), list(table.columns)
+    # A stored report lacks the columns that were added after it was written.
+    expected = [column for column in documented_columns() if is_fresh or column in table.columns]
+    assert list(table.columns) == expected, list(table.columns)
     assert list(pandas.read_csv(report / "results.csv").columns) == list(table.columns)
     users = [user for point in results["points"] for user in point["users"]]
     for column in ("code", "frames", "ber_upper", "gap"):
@@ -34,7 +36,7 @@ def check_table(report: Path, results: dict[str, Any]) -> None:
 def check_code_file(report: Path, code: dict[str, Any]) -> None:
     written = yaml.safe_load((report / code["file"]).read_text())
     is_plain = len(code["degrees"]) < 2 and code["outer_corrects"] is None
-    assert written["format"] == (4 if code["tail_bits"] else 3 if not is_plain else 2 if code["scramble"] else 1)
+    assert written["format"] == (4 if code.get("tail_bits") else 3 if not is_plain else 2 if code["scramble"] else 1)
     for side, encoder in enumerate(code["encoders"]):
         assert written["trellis"][side] == {"feedback": encoder["feedback"], "inputs": encoder["inputs"]}
         assert [[row.split() for row in table["rows"]] for table in written["tables"][side]] == encoder["tables"]
@@ -54,9 +56,9 @@ def check_schema(path: Path) -> None:
 
 def main() -> None:
     check_schema(Path(sys.argv[1]))
-    for report in map(Path, sys.argv[2:]):
+    for index, report in enumerate(map(Path, sys.argv[2:])):
         results = json.loads((report / "results.json").read_text())
-        check_table(report, results)
+        check_table(report, results, is_fresh=index == 0)
         for code in results["codes"]:
             if code["file"]:
                 check_code_file(report, code)
