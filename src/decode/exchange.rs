@@ -1,9 +1,10 @@
 //! Passing extrinsic values through the interleaver, and measuring how sure the decoder is.
 //!
-//! Every array holds a value for each step and symbol, and is padded to an even number of steps.
+//! Every array holds a value for each step and symbol, and is padded to whole packs.
 
 use super::kernel::PRIOR_FLOOR;
-use super::lanes::{Lanes, Octet, larger, rescale};
+use super::lanes::{Lanes, larger};
+use super::packs::Packs;
 
 /// The pairs of two-bit symbols whose doubt is summed in single precision.
 pub(super) const DOUBT_BLOCK: usize = 128;
@@ -24,50 +25,39 @@ impl Exchange {
     #[inline(always)]
     pub fn pass<L: Lanes>(&self, lanes: L, to: usize, extrinsic: &[f32], prior: &mut [f32]) {
         match (self.symbols, to) {
-            (4, 0) => self.pass_couples::<L, false>(lanes, extrinsic.as_chunks().0, prior.as_chunks_mut().0),
-            (4, _) => self.pass_couples::<L, true>(lanes, extrinsic.as_chunks().0, prior.as_chunks_mut().0),
-            (2, _) => self.pass_any::<2>(to, extrinsic.as_chunks().0, prior.as_chunks_mut().0),
-            (8, _) => self.pass_any::<8>(to, extrinsic.as_chunks().0, prior.as_chunks_mut().0),
-            _ => self.pass_any::<16>(to, extrinsic.as_chunks().0, prior.as_chunks_mut().0),
-        }
-    }
-
-    /// Two-bit symbols fill a vector two at a time: an even one and an odd one.
-    #[inline(always)]
-    fn pass_couples<L: Lanes, const INTERLEAVE: bool>(&self, l: L, extrinsic: &[[f32; 4]], prior: &mut [[f32; 4]]) {
-        let swap = Octet([0, self.swap[1].into(), self.swap[2].into(), 3, 0, 1, 2, 3]);
-        let systematic = self.systematic.as_chunks::<8>().0;
-        for (index, places) in self.place.as_chunks::<2>().0.iter().enumerate() {
-            let (natural, interleaved) = ([2 * index, 2 * index + 1], [places[0] as usize, places[1] as usize]);
-            let (from, to) = if INTERLEAVE { (natural, interleaved) } else { (interleaved, natural) };
-            let mut v = l.load_halves(&extrinsic[from[0]], &extrinsic[from[1]]);
-            if !INTERLEAVE {
-                v = l.permute_halves(v, &swap);
-            }
-            if let Some(likelihoods) = systematic.get(index) {
-                v = l.mul(v, l.load(likelihoods));
-            }
-            v = l.max(l.rescale(v, l.max_of_halves(v), 0), l.splat(PRIOR_FLOOR));
-            let values = l.store(if INTERLEAVE { l.permute_halves(v, &swap) } else { v });
-            prior[to[0]].copy_from_slice(&values[..4]);
-            prior[to[1]].copy_from_slice(&values[4..]);
+            (2, 0) => self.pass_packs::<L, 2, false>(lanes, extrinsic, prior),
+            (2, _) => self.pass_packs::<L, 2, true>(lanes, extrinsic, prior),
+            (4, 0) => self.pass_packs::<L, 4, false>(lanes, extrinsic, prior),
+            (4, _) => self.pass_packs::<L, 4, true>(lanes, extrinsic, prior),
+            (8, 0) => self.pass_packs::<L, 8, false>(lanes, extrinsic, prior),
+            (8, _) => self.pass_packs::<L, 8, true>(lanes, extrinsic, prior),
+            (_, 0) => self.pass_packs::<L, 16, false>(lanes, extrinsic, prior),
+            (_, _) => self.pass_packs::<L, 16, true>(lanes, extrinsic, prior),
         }
     }
 
     #[inline(always)]
-    fn pass_any<const U: usize>(&self, to: usize, extrinsic: &[[f32; U]], prior: &mut [[f32; U]]) {
-        let systematic = self.systematic.as_chunks::<U>().0;
-        for (natural, &place) in self.place.iter().enumerate() {
-            let swapped = |v: [f32; U]| {
-                if natural % 2 == 0 { std::array::from_fn(|symbol| v[usize::from(self.swap[symbol]) % U]) } else { v }
+    fn pass_packs<L: Lanes, const U: usize, const INTERLEAVE: bool>(&self, l: L, extrinsic: &[f32], prior: &mut [f32]) {
+        let (packs, width) = (Packs::<L, U>::new(l, &self.swap), Packs::<L, U>::STEPS);
+        let (extrinsic, prior) = (extrinsic.as_chunks::<U>().0, prior.as_chunks_mut::<U>().0);
+        let mut systematic = self.systematic.chunks_exact(width * U);
+        for (index, places) in self.place.chunks_exact(width).enumerate() {
+            let (first, places) = (index * width, Packs::<L, U>::steps(places, |place| place));
+            let natural = [first as u32, first as u32 + 1, 0, 0];
+            let mut pack = if INTERLEAVE {
+                packs.load(extrinsic[first..first + width].as_flattened())
+            } else {
+                packs.swapped(packs.gather(extrinsic, places), natural)
             };
-            let mut v = if to == 0 { swapped(extrinsic[place as usize]) } else { extrinsic[natural] };
-            if let Some(likelihoods) = systematic.get(natural) {
-                v = std::array::from_fn(|symbol| v[symbol] * likelihoods[symbol]);
+            if let Some(likelihoods) = systematic.next() {
+                pack = packs.mul(pack, packs.load(likelihoods));
             }
-            let largest = v.into_iter().fold(0.0, larger);
-            let v = v.map(|value| larger(rescale(value, largest, 0), PRIOR_FLOOR));
-            if to == 0 { prior[natural] = v } else { prior[place as usize] = swapped(v) }
+            pack = packs.scaled(pack, PRIOR_FLOOR);
+            if INTERLEAVE {
+                packs.scatter(packs.swapped(pack, natural), prior, places);
+            } else {
+                packs.store(pack, prior[first..first + width].as_flattened_mut());
+            }
         }
     }
 
@@ -94,12 +84,57 @@ impl Exchange {
                 doubt += f64::from(block[0] + block[4]);
             }
         }
-        let rest = extrinsic[done..steps * self.symbols].chunks(self.symbols).zip(prior[done..].chunks(self.symbols));
-        for (extrinsic, prior) in rest {
-            let posteriors = extrinsic.iter().zip(prior).map(|(extrinsic, prior)| extrinsic * prior);
-            let (total, best) = posteriors.fold((0.0, 0.0), |(total, best), p| (total + p, larger(best, p)));
-            doubt += f64::from((total - best) / total);
+        let (extrinsic, prior) = (&extrinsic[done..steps * self.symbols], &prior[done..]);
+        match self.symbols {
+            2 => add_doubts::<2>(doubt, extrinsic, prior),
+            4 => add_doubts::<4>(doubt, extrinsic, prior),
+            8 => add_doubts::<8>(doubt, extrinsic, prior),
+            _ => add_doubts::<16>(doubt, extrinsic, prior),
         }
-        doubt
+    }
+}
+
+/// Adds to `doubt`, step by step, the chance that the likeliest symbol is wrong.
+#[inline(always)]
+fn add_doubts<const U: usize>(mut doubt: f64, extrinsic: &[f32], prior: &[f32]) -> f64 {
+    for (extrinsic, prior) in extrinsic.as_chunks::<U>().0.iter().zip(prior.as_chunks::<U>().0) {
+        let posteriors = extrinsic.iter().zip(prior).map(|(extrinsic, prior)| extrinsic * prior);
+        let (total, best) = posteriors.fold((0.0, 0.0), |(total, best), p| (total + p, larger(best, p)));
+        doubt += f64::from((total - best) / total);
+    }
+    doubt
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::code::Interleaver;
+    use crate::decode::{Backend, lanes, with_lanes};
+    use crate::seed::Seed;
+    use rand::RngExt;
+
+    #[test]
+    fn a_prior_is_the_other_decoders_value_times_the_systematic_one() {
+        let (interleaver, mut rng) = (Interleaver::random(36, 1), Seed::new(1).rng());
+        for (width, to) in (1..=4).flat_map(|width| [(width, 0), (width, 1)]) {
+            let (symbols, maps, place) = (1 << width, interleaver.symbol_maps(width), interleaver.inverse());
+            let [systematic, extrinsic] =
+                [(); 2].map(|()| (0..36 * symbols).map(|_| rng.random_range(0.1..90.0)).collect::<Vec<f32>>());
+            let exchange = Exchange { place, swap: maps[0], systematic, symbols };
+            let at = |side: usize, step: usize, symbol: usize| match side {
+                0 => step * symbols + symbol,
+                _ => exchange.place[step] as usize * symbols + usize::from(maps[step % 2][symbol]),
+            };
+            for backend in Backend::available() {
+                let mut prior = vec![0.0; extrinsic.len()];
+                with_lanes!(backend, |lanes| exchange.pass(lanes, to, &extrinsic, &mut prior));
+                for step in 0..36 {
+                    let product =
+                        |symbol| extrinsic[at(1 - to, step, symbol)] * exchange.systematic[at(0, step, symbol)];
+                    let scale = (0..symbols).map(product).fold(0.0, f32::max).log2().floor().exp2();
+                    assert!((0..symbols).all(|symbol| prior[at(to, step, symbol)] == product(symbol) / scale));
+                }
+            }
+        }
     }
 }

@@ -28,9 +28,14 @@ pub(crate) struct Layout {
     /// Each state's position, and that of the state which follows it on a zero.
     pub positions: Vec<usize>,
     pub drifted: Vec<usize>,
-    pub(super) shuffle: Option<Shuffle>,
+    pub(super) order: Order,
+}
+
+/// How states are numbered in the vectors, and what then moves them along branches.
+pub(super) enum Order {
+    Shuffled(Box<Shuffle>),
     /// For a trellis that has no shuffle.
-    pub(super) routes: Option<Routes>,
+    Natural(Box<Routes>),
 }
 
 /// Applies A: lanes are traded between vectors, then each vector is permuted and renamed.
@@ -56,8 +61,21 @@ impl Layout {
         let (positions, shuffle) = arrangement.unzip();
         let positions = positions.unwrap_or_else(|| (0..states).collect());
         let drifted = (0..states).map(|state| positions[trellis.next(state, 0)]).collect();
-        let routes = shuffle.is_none().then(|| Routes::new(&slots, states)).flatten();
-        Self { states, symbols, octets: states.div_ceil(8), slots, positions, drifted, shuffle, routes }
+        let order = match shuffle {
+            Some(shuffle) => Order::Shuffled(Box::new(shuffle)),
+            None => Order::Natural(Box::new(Routes::new(trellis))),
+        };
+        Self { states, symbols, octets: states.div_ceil(8), slots, positions, drifted, order }
+    }
+
+    pub fn is_shuffled(&self) -> bool {
+        matches!(self.order, Order::Shuffled(_))
+    }
+
+    /// Where a row of weights has a symbol's branches for vector `r`. Each kernel reads its rows in order.
+    #[inline(always)]
+    pub fn in_row(&self, symbol: usize, r: usize) -> usize {
+        if self.is_shuffled() { symbol * self.octets + r } else { r * self.symbols + symbol }
     }
 
     /// The vectors in one row of branch weights.
@@ -124,7 +142,7 @@ mod tests {
     fn the_built_in_trellises_and_table_ones_have_vector_layouts() {
         let table_one = Trellis::new(4, 0b0011, &[0b1110, 0b0100]).unwrap();
         for trellis in [Trellis::duo_binary_8(), Trellis::duo_binary_16(), Trellis::quad_binary_64(), table_one] {
-            assert!(Layout::new(&trellis).shuffle.is_some());
+            assert!(Layout::new(&trellis).is_shuffled());
         }
     }
 }

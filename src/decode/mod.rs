@@ -7,6 +7,7 @@ mod fit;
 mod kernel;
 mod lanes;
 mod layout;
+mod packs;
 mod repeats;
 mod retrace;
 mod routes;
@@ -32,6 +33,8 @@ pub(crate) enum Backend {
     Autovec,
     #[cfg(target_arch = "x86_64")]
     Avx2(lanes::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(lanes::Avx512),
 }
 
 impl Backend {
@@ -39,7 +42,8 @@ impl Backend {
     pub fn available() -> Vec<Self> {
         let mut backends = Vec::new();
         #[cfg(target_arch = "x86_64")]
-        backends.extend(lanes::Avx2::detect().map(Self::Avx2));
+        backends
+            .extend(lanes::Avx512::detect().map(Self::Avx512).into_iter().chain(lanes::Avx2::detect().map(Self::Avx2)));
         backends.extend([Self::Autovec, Self::Portable]);
         backends
     }
@@ -48,12 +52,23 @@ impl Backend {
         Self::available()[0]
     }
 
+    /// The values in its widest vector.
+    fn lanes(self) -> usize {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => 16,
+            _ => 8,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Portable => "portable",
             Self::Autovec => "autovec",
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
         }
     }
 }
@@ -67,7 +82,13 @@ macro_rules! with_lanes {
                 $body
             }
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx2($lanes) => lanes::Lanes::enter(
+            Backend::Avx2($lanes) => lanes::Arithmetic::enter(
+                $lanes,
+                #[inline(always)]
+                || $body,
+            ),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx512($lanes) => lanes::Arithmetic::enter(
                 $lanes,
                 #[inline(always)]
                 || $body,

@@ -4,20 +4,21 @@
 
 use super::exchange::Exchange;
 use super::kernel::PRIOR_FLOOR;
-use super::lanes::{Lanes, Octet, larger, rescale};
+use super::lanes::Lanes;
+use super::packs::{Packs, pack_steps};
 use crate::code::Interleaver;
 
 /// Below this share of the largest, a product gives a floored prior whichever copy is left out.
-const PRODUCT_FLOOR: f32 = PRIOR_FLOOR * PRIOR_FLOOR / 4.0;
+pub(super) const PRODUCT_FLOOR: f32 = PRIOR_FLOOR * PRIOR_FLOOR / 4.0;
 
-/// Symbols of one degree go two by two, to fill a vector. An odd one out goes with itself.
+/// Symbols of one degree go in groups that fill a pack. A short group repeats its last symbol.
 pub(super) struct Repeats {
-    /// Encoder 1's steps for each copy of the two symbols.
-    steps: Vec<[u32; 2]>,
-    /// The copies of each two.
-    counts: Vec<usize>,
+    /// Encoder 1's steps: for each group and copy, one for each of the group's symbols.
+    pub steps: Vec<u32>,
+    /// The copies of each group.
+    pub counts: Vec<usize>,
     /// Each decoder's latest values for each of `steps`, unswapped, with the largest about 1.
-    heard: [Vec<f32>; 2],
+    pub heard: [Vec<f32>; 2],
 }
 
 impl Repeats {
@@ -28,12 +29,13 @@ impl Repeats {
         all.sort_by_key(symbol);
         let mut copies: Vec<&[u32]> = all.chunk_by(|a, b| symbol(a) == symbol(b)).collect();
         copies.sort_by_key(|steps| steps.len());
-        let (mut steps, mut counts) = (Vec::new(), Vec::new());
-        for two in copies.chunk_by(|a, b| a.len() == b.len()).flat_map(|alike| alike.chunks(2)) {
-            steps.extend(two[0].iter().zip(two[two.len() - 1]).map(|(&first, &second)| [first, second]));
-            counts.push(two[0].len());
+        let (mut steps, mut counts, width) = (Vec::new(), Vec::new(), pack_steps(symbols));
+        for group in copies.chunk_by(|a, b| a.len() == b.len()).flat_map(|alike| alike.chunks(width)) {
+            let members = || (0..width).map(|member| group[member.min(group.len() - 1)]);
+            steps.extend((0..group[0].len()).flat_map(|copy| members().map(move |steps| steps[copy])));
+            counts.push(group[0].len());
         }
-        let nothing = vec![1.0; 2 * steps.len() * symbols];
+        let nothing = vec![1.0; steps.len() * symbols];
         Self { steps, counts, heard: [nothing.clone(), nothing] }
     }
 
@@ -44,7 +46,7 @@ impl Repeats {
     /// What decoder 1 last said, but for the steps before `step`.
     pub fn memory_from(&self, step: usize, symbols: usize) -> Vec<f32> {
         let mut memory = self.heard[0].clone();
-        let copies = memory.chunks_mut(symbols).zip(self.steps.as_flattened());
+        let copies = memory.chunks_mut(symbols).zip(&self.steps);
         copies.filter(|(_, at)| (**at as usize) < step).for_each(|(values, _)| values.fill(1.0));
         memory
     }
@@ -56,79 +58,49 @@ impl Repeats {
     /// Completes decoder `to`'s priors, which hold so far what the other decoder says of the same copy.
     #[inline(always)]
     pub fn combine<L: Lanes>(&mut self, lanes: L, exchange: &Exchange, to: usize, prior: &mut [f32]) {
-        match exchange.symbols {
-            2 => self.combine_any::<2>(exchange, to, prior.as_chunks_mut().0),
-            4 => self.combine_couples(lanes, exchange, to, prior.as_chunks_mut().0),
-            8 => self.combine_any::<8>(exchange, to, prior.as_chunks_mut().0),
-            _ => self.combine_any::<16>(exchange, to, prior.as_chunks_mut().0),
+        match (exchange.symbols, to) {
+            (2, 0) => self.combine_packs::<L, 2, 0>(lanes, exchange, prior),
+            (2, _) => self.combine_packs::<L, 2, 1>(lanes, exchange, prior),
+            (4, 0) => self.combine_packs::<L, 4, 0>(lanes, exchange, prior),
+            (4, _) => self.combine_packs::<L, 4, 1>(lanes, exchange, prior),
+            (8, 0) => self.combine_packs::<L, 8, 0>(lanes, exchange, prior),
+            (8, _) => self.combine_packs::<L, 8, 1>(lanes, exchange, prior),
+            (_, 0) => self.combine_packs::<L, 16, 0>(lanes, exchange, prior),
+            (_, _) => self.combine_packs::<L, 16, 1>(lanes, exchange, prior),
         }
     }
 
     #[inline(always)]
-    fn combine_couples<L: Lanes>(&mut self, l: L, exchange: &Exchange, to: usize, prior: &mut [[f32; 4]]) {
-        let [first, second] = self.heard.each_mut().map(|heard| heard.as_chunks_mut::<8>().0);
-        let (own, other) = if to == 0 { (first, second) } else { (second, first) };
-        let place = |step: u32| if to == 0 { step } else { exchange.place[step as usize] } as usize;
-        // Each half's order, by whether the two steps are odd.
-        let turns: [Octet<u32>; 4] = std::array::from_fn(|odd| {
-            Octet(std::array::from_fn(|lane| {
-                if to == 0 || odd >> (lane / 4) & 1 == 1 { lane as u32 % 4 } else { exchange.swap[lane % 4].into() }
-            }))
-        });
-        let turn = |[a, b]: [u32; 2]| &turns[(a % 2 + b % 2 * 2) as usize];
+    fn combine_packs<L: Lanes, const U: usize, const TO: usize>(
+        &mut self,
+        l: L,
+        exchange: &Exchange,
+        prior: &mut [f32],
+    ) {
+        let (packs, width) = (Packs::<L, U>::new(l, &exchange.swap), Packs::<L, U>::STEPS);
+        let prior = prior.as_chunks_mut::<U>().0;
+        let [first, second] = &mut self.heard;
+        let (own, other) = if TO == 0 { (first, second) } else { (second, first) };
+        let natural = |steps: &[u32]| Packs::<L, U>::steps(steps, |step| step);
+        let places = |steps: &[u32]| {
+            Packs::<L, U>::steps(steps, |step| if TO == 0 { step } else { exchange.place[step as usize] })
+        };
         let mut start = 0;
         for &count in &self.counts {
-            let (steps, own) = (&self.steps[start..][..count], &own[start..][..count]);
-            let mut product = l.splat(1.0);
-            for ((&steps, own), other) in steps.iter().zip(own).zip(&mut other[start..]) {
-                let heard =
-                    l.permute_halves(l.load_halves(&prior[place(steps[0])], &prior[place(steps[1])]), turn(steps));
-                *other = l.store(heard);
-                product = l.mul(product, l.mul(heard, l.load(own)));
-                product = l.max(l.rescale(product, l.max_of_halves(product), 0), l.splat(PRODUCT_FLOOR));
+            let (steps, own) = (&self.steps[start..][..count * width], &own[start * U..][..count * width * U]);
+            let copies = steps.chunks_exact(width).zip(own.chunks_exact(width * U));
+            let mut product = [l.splat(1.0); 2];
+            for ((steps, own), other) in copies.clone().zip(other[start * U..].chunks_exact_mut(width * U)) {
+                let heard = packs.gather(prior, places(steps));
+                let heard = if TO == 0 { heard } else { packs.swapped(heard, natural(steps)) };
+                packs.store(heard, other);
+                product = packs.scaled(packs.mul(product, packs.mul(heard, packs.load(own))), PRODUCT_FLOOR);
             }
-            for (&steps, own) in steps.iter().zip(own) {
-                let rest = l.div(product, l.load(own));
-                let rest = l.max(l.rescale(rest, l.max_of_halves(rest), 0), l.splat(PRIOR_FLOOR));
-                let values = l.store(l.permute_halves(rest, turn(steps)));
-                prior[place(steps[0])].copy_from_slice(&values[..4]);
-                prior[place(steps[1])].copy_from_slice(&values[4..]);
+            for (steps, own) in copies {
+                let rest = packs.scaled(packs.div(product, packs.load(own)), PRIOR_FLOOR);
+                packs.scatter(if TO == 0 { rest } else { packs.swapped(rest, natural(steps)) }, prior, places(steps));
             }
-            start += count;
-        }
-    }
-
-    #[inline(always)]
-    fn combine_any<const U: usize>(&mut self, exchange: &Exchange, to: usize, prior: &mut [[f32; U]]) {
-        let [first, second] = self.heard.each_mut().map(|heard| heard.as_chunks_mut::<U>().0);
-        let (own, other) = if to == 0 { (first, second) } else { (second, first) };
-        let place = |step: u32| if to == 0 { step } else { exchange.place[step as usize] } as usize;
-        let turned = |step: u32, values: [f32; U]| -> [f32; U] {
-            if to == 0 || step % 2 == 1 {
-                values
-            } else {
-                std::array::from_fn(|symbol| values[usize::from(exchange.swap[symbol]) % U])
-            }
-        };
-        let scaled = |values: [f32; U], floor: f32| {
-            let largest = values.into_iter().fold(0.0, larger);
-            values.map(|value| larger(rescale(value, largest, 0), floor))
-        };
-        let (steps, mut start) = (self.steps.as_flattened(), 0);
-        for &count in &self.counts {
-            let (copies, mut products) = (start..start + 2 * count, [[1.0; U]; 2]);
-            for copy in copies.clone() {
-                other[copy] = turned(steps[copy], prior[place(steps[copy])]);
-                let product = std::array::from_fn(|symbol| {
-                    products[copy % 2][symbol] * (other[copy][symbol] * own[copy][symbol])
-                });
-                products[copy % 2] = scaled(product, PRODUCT_FLOOR);
-            }
-            for copy in copies {
-                let rest = std::array::from_fn(|symbol| products[copy % 2][symbol] / own[copy][symbol]);
-                prior[place(steps[copy])] = turned(steps[copy], scaled(rest, PRIOR_FLOOR));
-            }
-            start += 2 * count;
+            start += count * width;
         }
     }
 }

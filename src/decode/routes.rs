@@ -1,53 +1,79 @@
 //! Where each vector of branches leads, for a trellis whose states keep their own order.
 //!
-//! A shift takes eight neighbouring states to four in each half of the register's range. Seen with
-//! those two fours side by side, in a *paired* vector, a vector of branches is one permutation.
+//! A symbol's branch from state s ends where a zero leads from s XOR a constant. So a step is one
+//! *drift* of all states, and for each symbol an XOR of the vectors' numbers and one of their lanes.
+//!
+//! If the feedback lacks its last tap, states that differ only in their last bit *merge*. The drift
+//! is then that of a feedback with the tap, and a branch clears the bit first.
 
 use super::lanes::Octet;
-use super::layout::Slot;
+use crate::code::Trellis;
 
-#[derive(Clone, Copy)]
+/// What one symbol does to the drifted states.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Route {
-    /// The paired vector that holds the branches' ends.
-    pub pair: u8,
-    /// An index into [`Routes::turns`].
-    pub turn: u8,
+    /// The XOR of a branch's two vectors.
+    pub vector: usize,
+    /// The lane where each lane's branch ends. Unless states merge, it is its own inverse.
+    pub ends: Octet<u32>,
+    /// If states merge: the two lanes that branches come from, and all ones where any do.
+    pub starts: [Octet<u32>; 2],
+    pub is_entered: Octet<u32>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Turn {
-    /// Each branch's lane in the paired vector, and each of those lanes' branch.
-    pub gather: Octet<u32>,
-    pub scatter: Octet<u32>,
+/// A shift takes eight neighbouring states to four in each half of the register's range. With those
+/// two fours side by side in one vector, the drift is a permutation of its lanes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Drift {
+    /// Where each lane goes, and where each comes from.
+    pub to: Octet<u32>,
+    pub from: Octet<u32>,
 }
 
 pub(super) struct Routes {
-    /// For each symbol and vector of starting states.
-    pub routes: Vec<Route>,
-    pub turns: Vec<Turn>,
+    pub of_symbol: [Route; 16],
+    /// One for each vector of states.
+    pub drifts: Vec<Drift>,
+    pub merges: bool,
     /// All ones in the lanes that hold a state.
     pub live: Octet<u32>,
 }
 
+fn each_lane(value: impl Fn(usize) -> usize) -> Octet<u32> {
+    Octet(std::array::from_fn(|lane| value(lane) as u32))
+}
+
+fn mask(is_set: impl Fn(usize) -> bool) -> Octet<u32> {
+    each_lane(|lane| if is_set(lane) { usize::MAX } else { 0 })
+}
+
 impl Routes {
-    /// `None` if two branches of one symbol end alike, as they do when the feedback lacks its last tap.
-    pub fn new(slots: &[Slot], states: usize) -> Option<Self> {
-        let (octets, mut routes, mut turns) = (states.div_ceil(8), Vec::new(), Vec::new());
-        for branches in slots.chunks(states.min(8)) {
-            let same = Octet(std::array::from_fn(|lane| lane as u32));
-            let (mut turn, mut is_taken) = (Turn { gather: same, scatter: same }, [false; 8]);
-            for (lane, end) in branches.iter().map(|slot| usize::from(slot.to)).enumerate() {
-                let paired_lane = end / 4 / octets * 4 + end % 4;
-                if std::mem::replace(&mut is_taken[paired_lane], true) {
-                    return None;
-                }
-                (turn.gather.0[lane], turn.scatter.0[paired_lane]) = (paired_lane as u32, lane as u32);
-            }
-            let index = turns.iter().position(|known| *known == turn).unwrap_or(turns.len());
-            turns.extend((index == turns.len()).then_some(turn));
-            routes.push(Route { pair: (usize::from(branches[0].to) / 4 % octets) as u8, turn: index as u8 });
+    pub fn new(trellis: &Trellis) -> Self {
+        let (states, merges) = (trellis.states(), trellis.next(1, 0) == 0);
+        let (octets, last_bit) = (states.div_ceil(8), usize::from(merges));
+        let drifted = |state: usize| trellis.next(state, 0) ^ ((state & last_bit) * (states / 2));
+
+        let same = each_lane(|lane| lane);
+        let mut drifts = vec![Drift { to: same, from: same }; octets];
+        let mut undrifted = vec![0; states];
+        for state in 0..states {
+            let (drift, end) = (&mut drifts[state / 8], drifted(state));
+            let lane = end / 4 / octets * 4 + end % 4;
+            (drift.to.0[state % 8], drift.from.0[lane]) = (lane as u32, state as u32 % 8);
+            undrifted[end] = state;
         }
-        let live = Octet(std::array::from_fn(|lane| if lane < states { u32::MAX } else { 0 }));
-        Some(Self { routes, turns, live })
+
+        let mut of_symbol = [Route::default(); 16];
+        for (symbol, route) in of_symbol.iter_mut().enumerate().take(trellis.symbols()) {
+            let change = undrifted[trellis.next(0, symbol)];
+            let flip = change % 8;
+            *route = Route {
+                vector: change / 8,
+                ends: each_lane(|lane| (lane & !last_bit) ^ flip),
+                starts: [0, 1].map(|bit| each_lane(|lane| (lane ^ flip) & !1 | bit)),
+                is_entered: mask(|lane| (lane ^ flip) % 2 == 0),
+            };
+        }
+        Self { of_symbol, drifts, merges, live: mask(|lane| lane < states) }
     }
 }

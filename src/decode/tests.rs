@@ -3,7 +3,7 @@
 use super::{Abreast, Backend, Decoder, Iterations};
 use crate::bits::{Bits, low_mask};
 use crate::channel::{Channel, Received};
-use crate::code::{Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode, lte};
+use crate::code::{Constituent, Degrees, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode, lte};
 use crate::seed::{Seed, Stream};
 use rand::{Rng, RngExt};
 use std::sync::Arc;
@@ -18,14 +18,17 @@ fn random_trellis(memory: u32, inputs: u32, rng: &mut Stream) -> Trellis {
     }
 }
 
-/// Every shape within the limits. A few may lack the feedback's last tap, which no vector kernel takes.
+/// Every shape within the limits. Each comes with the feedback's last tap, and where it can, without.
 fn trellises(rng: &mut Stream) -> Vec<Trellis> {
     let shapes = (1..=8).flat_map(|memory| (1..=memory.min(4)).map(move |inputs| (memory, inputs)));
     let has_last_tap = |trellis: &Trellis| trellis.next(1, 0) != 0;
     let mut random = Vec::new();
     for (memory, inputs) in shapes {
         random.extend(std::iter::repeat_with(|| random_trellis(memory, inputs, rng)).find(has_last_tap));
-        random.extend((inputs == 2).then(|| random_trellis(memory, inputs, rng)));
+        if memory > 1 {
+            let mut others = std::iter::repeat_with(|| random_trellis(memory, inputs, rng));
+            random.extend(others.find(|trellis| !has_last_tap(trellis)));
+        }
     }
     random.into_iter().chain([Trellis::duo_binary_16(), Trellis::quad_binary_64()]).collect()
 }
@@ -51,6 +54,13 @@ fn random_code(
     });
     let encoders = Encoders { constituents, systematic, termination };
     TurboCode::assemble(encoders, Interleaver::random(steps, rng.next_u64())).ok().map(Arc::new)
+}
+
+/// The same trellises and steps, for a third fewer symbols. No data is sent.
+fn irregular(code: &TurboCode) -> Arc<TurboCode> {
+    let degrees = Degrees::filling(code.steps() * 2 / 3, code.steps(), &[(8, 0.5), (5, 0.5)]).unwrap();
+    let encoders = Encoders { systematic: false, termination: Termination::Open, ..code.encoders.clone() };
+    Arc::new(TurboCode::assemble(encoders, degrees.spread(1).unwrap().1).unwrap())
 }
 
 fn channels() -> [Channel; 5] {
@@ -134,6 +144,7 @@ fn back_ends_give_the_same_bits_and_no_denormals() {
             let termination =
                 if trellis.circulation(steps).is_some() { Termination::TailBiting } else { Termination::Zero };
             let code = random_code(&trellis, bits, steps, systematic, termination, &mut rng).unwrap();
+            let code = if bits == 9 { irregular(&code) } else { code };
             let received = channel.send(&code.codeword(&Bits::random(code.info_bits(), &mut rng)), &mut rng);
             let outcome = |backend| {
                 let mut decoder = Decoder::on(code.clone(), backend);
@@ -184,8 +195,9 @@ fn frames_across_lanes_decode_as_they_do_alone() {
         let Some(code) = random_code(&trellis, bits, steps, rng.random_bool(0.5), termination, &mut rng) else {
             continue;
         };
+        let code = if steps > 40 && rng.random_bool(0.4) { irregular(&code) } else { code };
         let limits = Iterations { max_iterations: rng.random_range(1..25), early_stop: rng.random_bool(0.8) };
-        let frames: Vec<Received> = (0..rng.random_range(0..30))
+        let frames: Vec<Received> = (0..rng.random_range(0..40))
             .map(|_| channel.send(&code.codeword(&Bits::random(code.info_bits(), &mut rng)), &mut rng))
             .collect();
         for backend in Backend::available() {
@@ -217,7 +229,7 @@ fn lte_has_its_own_kernel_which_decodes_as_the_others_do() {
         (0..40).map(|_| channel.send(&code.codeword(&Bits::random(104, &mut rng)), &mut rng)).collect();
     let (mut single, mut alone) = (Decoder::new(&code), Decoder::on(code.clone(), Backend::Portable));
     let mut abreast = Abreast::new(&single).unwrap();
-    assert!(abreast.is_lte());
+    assert!(abreast.is_lte(&single));
     abreast.run(&mut single, frames.iter().cloned().enumerate(), Iterations::default(), |index, guess| {
         let expected = alone.run(&frames[index], Iterations::default());
         assert_eq!((guess.data, guess.iterations), (expected.data, expected.iterations));

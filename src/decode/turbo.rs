@@ -4,6 +4,7 @@ use super::exchange::Exchange;
 use super::kernel::{Ends, PRIOR_FLOOR, Pass};
 use super::lanes::{self, Octet};
 use super::layout::Layout;
+use super::packs::pack_steps;
 use super::repeats::Repeats;
 use super::stopping::Watch;
 use super::weights::BranchWeights;
@@ -45,7 +46,7 @@ pub struct Decoder {
     pub(super) backend: Backend,
     pub(super) sides: [Side; 2],
     pub(super) exchange: Exchange,
-    repeats: Repeats,
+    pub(super) repeats: Repeats,
     /// For an irregular code, a step of encoder 1 that reads each symbol.
     readings: Vec<u32>,
     /// The priors and extrinsic values of the pass that ran last.
@@ -112,9 +113,9 @@ impl Decoder {
     pub(crate) fn on(code: Arc<TurboCode>, backend: Backend) -> Self {
         let backend = if lanes::Arrays::run_kernels() { backend } else { Backend::Portable };
         let (steps, symbols) = (code.steps(), 1 << code.encoders.input_bits());
-        let padded = steps.next_multiple_of(2);
+        let padded = steps.next_multiple_of(pack_steps(symbols));
         let mut place = code.interleaver.inverse();
-        place.resize(padded, steps as u32);
+        place.extend(steps as u32..padded as u32);
         let swap = code.interleaver.symbol_maps(code.encoders.input_bits())[0];
         let sides = [0, 1].map(|side| {
             let layout = Layout::new(&code.encoders.constituents[side].trellis);
@@ -263,6 +264,8 @@ impl Decoder {
             Backend::Autovec => pass.run(lanes::Arrays),
             #[cfg(target_arch = "x86_64")]
             Backend::Avx2(lanes) => pass.run(lanes),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx512(lanes) => pass.run(lanes),
         }
         self.kernel_time += started.elapsed();
     }

@@ -20,9 +20,9 @@ const PRODUCT_EXPONENT: i32 = 60;
 pub(super) const KEPT: u8 = 0;
 /// A row is one shuffle, made in registers at each use.
 pub(super) const NARROW: u8 = 1;
-/// A row is built at each use. This also serves narrow ones.
-pub(super) const WIDE: u8 = 2;
-/// For a kernel that asks at each step whether rows are kept.
+/// A row is built at each use.
+const WIDE: u8 = 2;
+/// For a kernel that asks at each step which of these it is.
 pub(super) const EITHER: u8 = 3;
 const UNBUILT: u32 = u32::MAX;
 
@@ -73,7 +73,7 @@ impl BranchWeights {
                 let (symbol, position) = (index / layout.states, index % layout.states);
                 let label = table.labels[usize::from(slot.from) * layout.symbols + symbol] << (table.bits % 2);
                 for pair in 0..count {
-                    let octet = &mut pairs[pair * layout.row_octets() + symbol * layout.octets + position / 8];
+                    let octet = &mut pairs[pair * layout.row_octets() + layout.in_row(symbol, position / 8)];
                     octet.0[position % 8] = (label >> (2 * (count - 1 - pair)) & 3) as u32;
                 }
             }
@@ -143,7 +143,14 @@ impl BranchWeights {
 
     #[inline(always)]
     pub fn rows(&self, steps: usize) -> Rows<'_> {
-        Rows { owner: self, at: &self.at[..steps], kept: &self.rows, cuts: &self.cuts, quads: &self.quads }
+        Rows {
+            owner: self,
+            supply: self.supply(),
+            at: &self.at[..steps],
+            kept: &self.rows,
+            cuts: &self.cuts,
+            quads: &self.quads,
+        }
     }
 
     /// Out of line, so that the kernel's loop stays small.
@@ -160,29 +167,56 @@ impl BranchWeights {
 #[derive(Clone, Copy)]
 pub(crate) struct Rows<'a> {
     owner: &'a BranchWeights,
+    supply: u8,
     at: &'a [u32],
     kept: &'a [Octet],
     cuts: &'a [Cut],
     quads: &'a [Quad],
 }
 
-impl<'a> Rows<'a> {
+/// One step's weights, of which every index has been checked.
+#[derive(Clone, Copy)]
+pub(super) enum Row<'a> {
+    Built(&'a [Octet]),
+    Narrow { quad: &'a Quad, pairs: &'a [Octet<u32>] },
+}
+
+impl Row<'_> {
     #[inline(always)]
-    pub fn kept(self, t: usize, octets: usize) -> &'a [Octet] {
+    pub fn weights<L: Lanes>(self, l: L, index: usize) -> L::V {
+        match self {
+            Self::Built(octets) => l.load(&octets[index].0),
+            Self::Narrow { quad, pairs } => l.permute_halves(l.load_halves(quad, quad), &pairs[index]),
+        }
+    }
+}
+
+impl<'a> Rows<'a> {
+    /// Step t's row, for a kernel compiled for `SUPPLY`. It may be built in `room`, which has its length.
+    #[inline(always)]
+    pub(super) fn row<L: Lanes, const SUPPLY: u8>(self, lanes: L, t: usize, room: &'a mut [Octet]) -> Row<'a> {
+        match SUPPLY {
+            KEPT => Row::Built(self.kept(t, room.len())),
+            NARROW => Row::Narrow { quad: &self.quads[t], pairs: &self.cuts[self.at[t] as usize].pairs[..room.len()] },
+            _ => Row::Built(self.built(lanes, t, room)),
+        }
+    }
+
+    /// Step t's row in memory, by any strategy.
+    #[inline(always)]
+    pub fn built<L: Lanes>(self, lanes: L, t: usize, room: &'a mut [Octet]) -> &'a [Octet] {
+        match self.supply {
+            KEPT => return self.kept(t, room.len()),
+            NARROW => self.cuts[self.at[t] as usize].build_narrow(lanes, &self.quads[t], room),
+            _ => self.owner.build_row(lanes, t, room),
+        }
+        room
+    }
+
+    #[inline(always)]
+    fn kept(self, t: usize, octets: usize) -> &'a [Octet] {
         let at = self.at[t] as usize;
         &self.kept[at..at + octets]
-    }
-
-    #[inline(always)]
-    pub fn narrow<L: Lanes>(self, lanes: L, t: usize, row: &'a mut [Octet]) -> &'a [Octet] {
-        self.cuts[self.at[t] as usize].build_narrow(lanes, &self.quads[t], row);
-        row
-    }
-
-    #[inline(always)]
-    pub fn wide<L: Lanes>(self, lanes: L, t: usize, row: &'a mut [Octet]) -> &'a [Octet] {
-        self.owner.build_row(lanes, t, row);
-        row
     }
 }
 

@@ -82,7 +82,7 @@ pub(crate) struct Receivers {
 impl Receivers {
     /// The fewest trials that run at full speed.
     pub fn batch(&self) -> u64 {
-        if self.abreast.is_some() { Abreast::BATCH } else { 1 }
+        self.abreast.as_ref().map_or(1, Abreast::batch)
     }
 
     /// [Judges](Receiver::judge) frames of the user's own, each given as what was sent and what was received.

@@ -1,20 +1,20 @@
-//! [`Exchange`]'s work for eight frames, with its sums in the same order.
+//! [`Exchange`]'s work for `N` frames, with its sums in the same order.
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
 use crate::decode::exchange::{DOUBT_BLOCK, Exchange};
 use crate::decode::kernel::PRIOR_FLOOR;
-use crate::decode::lanes::{Lanes, Octet};
+use crate::decode::lanes::Arithmetic;
 
-pub(super) struct LaneExchange<'a> {
+pub(super) struct LaneExchange<'a, const N: usize> {
     pub exchange: &'a Exchange,
-    pub systematic: &'a [Octet],
+    pub systematic: &'a [[f32; N]],
 }
 
-impl LaneExchange<'_> {
+impl<const N: usize> LaneExchange<'_, N> {
     /// Makes decoder `to`'s priors from the other decoder's extrinsic values.
     #[inline(always)]
-    pub fn pass<L: Lanes>(&self, lanes: L, to: usize, extrinsic: &[Octet], prior: &mut [Octet]) {
+    pub fn pass<L: Arithmetic<N>>(&self, lanes: L, to: usize, extrinsic: &[[f32; N]], prior: &mut [[f32; N]]) {
         match self.exchange.symbols {
             2 => self.pass_symbols::<L, 2>(lanes, to, extrinsic.as_chunks().0, prior.as_chunks_mut().0),
             _ => self.pass_symbols::<L, 4>(lanes, to, extrinsic.as_chunks().0, prior.as_chunks_mut().0),
@@ -22,37 +22,36 @@ impl LaneExchange<'_> {
     }
 
     #[inline(always)]
-    fn pass_symbols<L: Lanes, const U: usize>(
+    fn pass_symbols<L: Arithmetic<N>, const U: usize>(
         &self,
         l: L,
         to: usize,
-        extrinsic: &[[Octet; U]],
-        prior: &mut [[Octet; U]],
+        extrinsic: &[[[f32; N]; U]],
+        prior: &mut [[[f32; N]; U]],
     ) {
         let systematic = self.systematic.as_chunks::<U>().0;
         for (natural, &place) in self.exchange.place[..prior.len()].iter().enumerate() {
             let is_swapped = U > 2 && natural % 2 == 0;
             let swapped = |symbol: usize| if is_swapped { usize::from(self.exchange.swap[symbol]) % U } else { symbol };
             let (source, target) = if to == 0 { (place as usize, natural) } else { (natural, place as usize) };
-            let (mut values, mut largest) = ([l.splat(0.0); U], l.splat(0.0));
+            let mut values = [l.splat(0.0); U];
             for symbol in 0..U {
-                values[symbol] = l.load(&extrinsic[source][if to == 0 { swapped(symbol) } else { symbol }].0);
+                values[symbol] = l.load(&extrinsic[source][if to == 0 { swapped(symbol) } else { symbol }]);
                 if let Some(likelihoods) = systematic.get(natural) {
-                    values[symbol] = l.mul(values[symbol], l.load(&likelihoods[symbol].0));
+                    values[symbol] = l.mul(values[symbol], l.load(&likelihoods[symbol]));
                 }
-                largest = l.max(largest, values[symbol]);
             }
+            let values = scaled(l, values, PRIOR_FLOOR);
             for symbol in 0..U {
-                let value = l.max(l.rescale(values[symbol], largest, 0), l.splat(PRIOR_FLOOR));
-                prior[target][if to == 0 { symbol } else { swapped(symbol) }].0 = l.store(value);
+                prior[target][if to == 0 { symbol } else { swapped(symbol) }] = l.store(values[symbol]);
             }
         }
     }
 
     /// The number of wrong symbols that decoder 1 expects in each lane.
     #[inline(always)]
-    pub fn doubts<L: Lanes>(&self, l: L, extrinsic: &[Octet], prior: &[Octet]) -> [f64; 8] {
-        let (symbols, mut doubts, mut done) = (self.exchange.symbols, [0.0; 8], 0);
+    pub fn doubts<L: Arithmetic<N>>(&self, l: L, extrinsic: &[[f32; N]], prior: &[[f32; N]]) -> [f64; N] {
+        let (symbols, mut doubts, mut done) = (self.exchange.symbols, [0.0; N], 0);
         if symbols == 4 {
             done = extrinsic.len() / 8 * 8;
             let (extrinsic, prior) = (extrinsic.as_chunks::<8>().0, prior.as_chunks::<8>().0);
@@ -72,14 +71,36 @@ impl LaneExchange<'_> {
     }
 }
 
+/// Scales a step so that each lane's largest value is about 1, and floors the others.
+#[inline(always)]
+pub(super) fn scaled<L: Arithmetic<N>, const N: usize, const U: usize>(
+    l: L,
+    mut values: [L::V; U],
+    floor: f32,
+) -> [L::V; U] {
+    let mut largest = values[0];
+    for symbol in 1..U {
+        largest = l.max(largest, values[symbol]);
+    }
+    for symbol in 0..U {
+        values[symbol] = l.max(l.rescale(values[symbol], largest, 0), l.splat(floor));
+    }
+    values
+}
+
 /// The chance that a step's likeliest symbol is wrong. Posteriors are summed in groups of `group`.
 #[inline(always)]
-fn step_doubt<L: Lanes>(l: L, extrinsic: &[Octet], prior: &[Octet], group: usize) -> L::V {
+fn step_doubt<L: Arithmetic<N>, const N: usize>(
+    l: L,
+    extrinsic: &[[f32; N]],
+    prior: &[[f32; N]],
+    group: usize,
+) -> L::V {
     let (mut total, mut best) = (l.splat(0.0), l.splat(0.0));
     for (extrinsic, prior) in extrinsic.chunks(group).zip(prior.chunks(group)) {
         let mut sum = l.splat(0.0);
         for (extrinsic, prior) in extrinsic.iter().zip(prior) {
-            let posterior = l.mul(l.load(&extrinsic.0), l.load(&prior.0));
+            let posterior = l.mul(l.load(extrinsic), l.load(prior));
             (sum, best) = (l.add(sum, posterior), l.max(best, posterior));
         }
         total = l.add(total, sum);
@@ -88,8 +109,8 @@ fn step_doubt<L: Lanes>(l: L, extrinsic: &[Octet], prior: &[Octet], group: usize
 }
 
 #[inline(always)]
-fn accumulate(doubts: &mut [f64; 8], more: [f32; 8]) {
-    for lane in 0..8 {
+fn accumulate<const N: usize>(doubts: &mut [f64; N], more: [f32; N]) {
+    for lane in 0..N {
         doubts[lane] += f64::from(more[lane]);
     }
 }

@@ -1,21 +1,41 @@
-//! Whether a code decodes faster with frames across lanes than with states across them.
+//! Whether a code decodes faster with frames across lanes than with states across them, and in how many.
 
+use super::weights::vectors_per_step;
 use crate::decode::kernel::across::Wiring;
 use crate::decode::{Backend, Decoder};
 
-/// Eight frames of a longer code would fall out of the processor's cache: a step takes 0.5 to 1.5 kB.
-const MAX_STEPS: usize = 25_000;
 /// With more branches than this in a step, the states fill the lanes well enough.
 const MAX_BRANCHES: usize = 16;
+/// About a core's share of the last cache. Beyond it, the speed is that of memory.
+const CACHE_BYTES: usize = 7 << 20;
+/// Up to this many vectors a step come from memory faster than a lone decoder of 8 states computes.
+const STREAMED_VECTORS: usize = 20;
+/// The most that a thread may hold.
+const MAX_BYTES: usize = 128 << 20;
 
-/// The two trellises' wirings, if frames across lanes are the better choice.
-pub(super) fn wirings(single: &Decoder) -> Option<[Wiring; 2]> {
-    let [first, second] = single.sides.each_ref().map(|side| &side.layout);
-    let is_small = first.slots.len() <= MAX_BRANCHES && second.states == first.states;
-    let is_vector = !matches!(single.backend, Backend::Portable);
-    if !(is_small && is_vector && single.code.interleaver.is_regular() && single.code.steps() <= MAX_STEPS) {
-        return None;
+pub(super) struct Plan {
+    pub wirings: [Wiring; 2],
+    pub lanes: usize,
+}
+
+impl Plan {
+    pub fn new(single: &Decoder) -> Option<Self> {
+        let (code, [first, second]) = (&single.code, single.sides.each_ref().map(|side| &side.layout));
+        let is_small = first.slots.len() <= MAX_BRANCHES && second.states == first.states;
+        if !is_small || matches!(single.backend, Backend::Portable) {
+            return None;
+        }
+        let wirings = [Wiring::new(first)?, Wiring::new(second)?];
+
+        let weights: usize = code.schedules.iter().map(vectors_per_step).sum();
+        let vectors = first.states + first.symbols * (2 + usize::from(code.encoders.systematic)) + weights;
+        let bytes = |lanes: usize| code.steps() * vectors * lanes * size_of::<f32>();
+        let widest = single.backend.lanes();
+        if bytes(widest) <= CACHE_BYTES {
+            return Some(Self { wirings, lanes: widest });
+        }
+        // Four states leave half of a lone decoder's lanes empty.
+        let pays = bytes(8) <= CACHE_BYTES || vectors <= STREAMED_VECTORS || first.states < 8;
+        (pays && bytes(8) <= MAX_BYTES).then_some(Self { wirings, lanes: 8 })
     }
-    let [first, second] = [0, 1].map(|side| Wiring::new(&single.sides[side].layout));
-    Some([first?, second?])
 }

@@ -1,18 +1,20 @@
-//! Branch weights for eight frames. Branches that share a label share a vector, so LTE's step needs two.
+//! Branch weights for `N` frames. Branches that share a label share a vector, so LTE's step needs two.
 
+use super::vectors::Vectors;
 use crate::code::{Schedule, Section};
 use crate::decode::kernel::across::Wiring;
 use crate::decode::lanes::{Lanes, Octet};
 use crate::decode::layout::Layout;
-use crate::decode::weights::{BranchWeights, KEPT, NARROW};
+use crate::decode::weights::BranchWeights;
+use std::collections::BTreeSet;
 
-/// The values from a step's first on, with room for a vector at any one-byte offset. So none is checked.
-const WINDOW: usize = 256 + 8;
+/// The vectors from a step's first on, with room for one at any one-byte offset. So none is checked.
+const WINDOW: usize = 256 / 8 + 1;
 
 /// One section's distinct labels.
 #[derive(Default)]
 struct Labels {
-    /// For each branch of the wiring, the offset of its label's vector.
+    /// For each branch of the wiring, the offset of its label's vector, in eighths of a vector.
     of_branch: [u8; 16],
     /// For each label, a slot of the layout that has it.
     slots: Vec<Place>,
@@ -24,18 +26,22 @@ struct Place {
     position: usize,
 }
 
-pub(in crate::decode) struct LaneWeights {
+pub(in crate::decode) struct LaneWeights<const N: usize> {
     sections: Vec<Labels>,
     section_at: Vec<u32>,
     /// The vectors of a step.
     stride: usize,
     symbols: usize,
-    values: Vec<f32>,
-    /// The first of them that is aligned.
-    start: usize,
+    vectors: Vectors<N>,
 }
 
-impl LaneWeights {
+/// The most distinct labels of any section.
+pub(super) fn vectors_per_step(schedule: &Schedule) -> usize {
+    let distinct = |section: &Section| section.table.labels.iter().collect::<BTreeSet<_>>().len();
+    schedule.sections.iter().map(distinct).fold(1, usize::max)
+}
+
+impl<const N: usize> LaneWeights<N> {
     pub fn new(wiring: &Wiring, layout: &Layout, schedule: &Schedule) -> Self {
         let distinct = |Section { table, .. }: &Section| {
             let (mut labels, mut seen) = (Labels::default(), Vec::new());
@@ -52,24 +58,19 @@ impl LaneWeights {
             labels
         };
         let sections: Vec<Labels> = schedule.sections.iter().map(distinct).collect();
-        let stride = sections.iter().map(|labels| labels.slots.len()).fold(1, usize::max);
-        let values = vec![1.0_f32; 8 * schedule.section_at.len() * stride + WINDOW + 16];
-        let start = values.as_ptr().align_offset(64).min(16);
-        Self { sections, section_at: schedule.section_at.clone(), stride, symbols: layout.symbols, values, start }
+        let stride = vectors_per_step(schedule);
+        let vectors = Vectors::ones(schedule.section_at.len() * stride + WINDOW);
+        Self { sections, section_at: schedule.section_at.clone(), stride, symbols: layout.symbols, vectors }
     }
 
     /// Copies a lone decoder's weights into `lane`.
     #[inline(always)]
     pub fn load<L: Lanes>(&mut self, lanes: L, lane: usize, weights: &BranchWeights) {
-        let (rows, supply) = (weights.rows(self.section_at.len()), weights.supply());
+        let rows = weights.rows(self.section_at.len());
         let (mut room, symbols) = ([Octet::default(); 4], self.symbols);
-        let steps = self.values[self.start..].as_chunks_mut::<8>().0.chunks_exact_mut(self.stride);
+        let steps = self.vectors.chunks_exact_mut(self.stride);
         for (t, (&section, vectors)) in self.section_at.iter().zip(steps).enumerate() {
-            let row = match supply {
-                KEPT => rows.kept(t, symbols),
-                NARROW => rows.narrow(lanes, t, &mut room[..symbols]),
-                _ => rows.wide(lanes, t, &mut room[..symbols]),
-            };
+            let row = rows.built(lanes, t, &mut room[..symbols]);
             for (vector, place) in vectors.iter_mut().zip(&self.sections[section as usize].slots) {
                 vector[lane] = row[place.symbol].0[place.position];
             }
@@ -82,47 +83,49 @@ impl LaneWeights {
     }
 
     #[inline(always)]
-    pub fn rows(&self, steps: usize) -> LaneRows<'_> {
+    pub fn rows(&self, steps: usize) -> LaneRows<'_, N> {
         LaneRows {
             sections: &self.sections,
             section_at: &self.section_at[..steps],
             stride: self.stride,
-            values: &self.values[self.start..],
+            vectors: &self.vectors,
         }
     }
 }
 
 /// The weights, unpacked so that the kernel can hold the slices in registers.
 #[derive(Clone, Copy)]
-pub(in crate::decode) struct LaneRows<'a> {
+pub(in crate::decode) struct LaneRows<'a, const N: usize> {
     sections: &'a [Labels],
     section_at: &'a [u32],
     stride: usize,
-    values: &'a [f32],
+    vectors: &'a [[f32; N]],
 }
 
-impl<'a> LaneRows<'a> {
+impl<'a, const N: usize> LaneRows<'a, N> {
     #[inline(always)]
-    pub fn row(self, t: usize) -> LaneRow<'a> {
+    pub fn row(self, t: usize) -> LaneRow<'a, N> {
         self.row_of(t, &self.sections[self.section_at[t] as usize].of_branch)
     }
 
     /// For a kernel that knows each branch's label.
     #[inline(always)]
-    pub fn row_of(self, t: usize, labels: &'a [u8; 16]) -> LaneRow<'a> {
-        LaneRow { labels, values: &self.values[8 * t * self.stride..][..WINDOW] }
+    pub fn row_of(self, t: usize, labels: &'a [u8; 16]) -> LaneRow<'a, N> {
+        LaneRow { labels, values: self.vectors[t * self.stride..][..WINDOW].as_flattened() }
     }
 }
 
 /// One step's weights.
-pub(in crate::decode) struct LaneRow<'a> {
+pub(in crate::decode) struct LaneRow<'a, const N: usize> {
     labels: &'a [u8; 16],
     values: &'a [f32],
 }
 
-impl LaneRow<'_> {
+impl<const N: usize> LaneRow<'_, N> {
     #[inline(always)]
-    pub fn of(&self, branch: usize) -> &[f32; 8] {
-        self.values[usize::from(self.labels[branch])..].first_chunk().expect("a window has room at every offset")
+    pub fn of(&self, branch: usize) -> &[f32; N] {
+        self.values[usize::from(self.labels[branch]) * (N / 8)..]
+            .first_chunk()
+            .expect("a window has room at every offset")
     }
 }

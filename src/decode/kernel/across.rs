@@ -6,7 +6,7 @@
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
-use super::{Ends, Lanes, METRIC_EXPONENT, METRIC_FLOOR, Octet, power_of_two};
+use super::{Arithmetic, Ends, METRIC_EXPONENT, METRIC_FLOOR, power_of_two};
 use crate::decode::abreast::{LaneRow, LaneRows, LaneWeights};
 use crate::decode::layout::Layout;
 use std::ops::Range;
@@ -42,7 +42,7 @@ impl Wiring {
         };
         let next = |from: usize, symbol: usize| slot_from(symbol, from).map(|slot| usize::from(layout.slots[slot].to));
         let ends = match states {
-            8 if layout.shuffle.is_some() => layout.positions.clone(),
+            8 if layout.is_shuffled() => layout.positions.clone(),
             4 => {
                 let first = next(0, 1)?;
                 let second = if symbols == 4 { next(0, 2)? } else { first % 3 + 1 };
@@ -65,81 +65,87 @@ impl Wiring {
     }
 
     /// Whether the kernel with LTE's wiring and labels serves.
-    pub fn is_lte(&self, weights: &LaneWeights) -> bool {
+    pub fn is_lte<const N: usize>(&self, weights: &LaneWeights<N>) -> bool {
         self.forward == LTE_FORWARD && weights.always_has(LTE_LABELS)
     }
 }
 
-/// Eight frames' [`Ends`], as the wiring numbers them.
+/// `N` frames' [`Ends`], as the wiring numbers them.
 #[derive(Clone)]
-pub(in crate::decode) struct LaneEnds {
-    forward: [Octet; 8],
-    backward: [Octet; 8],
+pub(in crate::decode) struct LaneEnds<const N: usize> {
+    forward: [[f32; N]; 8],
+    backward: [[f32; N]; 8],
 }
 
-impl LaneEnds {
+impl<const N: usize> LaneEnds<N> {
     pub fn unknown() -> Self {
-        let uniform = [Octet([power_of_two(METRIC_EXPONENT); 8]); 8];
+        let uniform = [[power_of_two(METRIC_EXPONENT); N]; 8];
         Self { forward: uniform, backward: uniform }
     }
 
     pub fn set(&mut self, lane: usize, wiring: &Wiring, ends: &Ends) {
         for state in 0..wiring.states {
-            self.forward[wiring.starts[state]].0[lane] = ends.forward[state];
-            self.backward[wiring.ends[state]].0[lane] = ends.backward[state];
+            self.forward[wiring.starts[state]][lane] = ends.forward[state];
+            self.backward[wiring.ends[state]][lane] = ends.backward[state];
         }
     }
 
     pub fn get(&self, lane: usize, wiring: &Wiring, ends: &mut Ends) {
         for state in 0..wiring.states {
-            ends.forward[state] = self.forward[wiring.starts[state]].0[lane];
-            ends.backward[state] = self.backward[wiring.ends[state]].0[lane];
+            ends.forward[state] = self.forward[wiring.starts[state]][lane];
+            ends.backward[state] = self.backward[wiring.ends[state]][lane];
         }
     }
 }
 
-/// What one pass over eight frames reads and writes. `prior` and `extrinsic` hold a vector for each step and symbol.
-pub(in crate::decode) struct LanePass<'a> {
+/// What one pass over `N` frames reads and writes. `prior` and `extrinsic` hold a vector for each step and symbol.
+pub(in crate::decode) struct LanePass<'a, const N: usize> {
     pub wiring: &'a Wiring,
-    pub weights: &'a LaneWeights,
-    pub prior: &'a [Octet],
-    pub extrinsic: &'a mut [Octet],
+    pub weights: &'a LaneWeights<N>,
+    pub prior: &'a [[f32; N]],
+    pub extrinsic: &'a mut [[f32; N]],
     /// Room for every step's state metrics.
-    pub metrics: &'a mut [Octet],
-    pub ends: &'a mut LaneEnds,
+    pub metrics: &'a mut [[f32; N]],
+    pub ends: &'a mut LaneEnds<N>,
 }
 
-impl LanePass<'_> {
+impl<const N: usize> LanePass<'_, N> {
     #[inline(always)]
-    pub fn run<L: Lanes>(self, lanes: L) {
+    pub fn run<L: Arithmetic<N>>(self, lanes: L) {
         match (self.wiring.states, self.wiring.symbols) {
-            (8, _) if self.wiring.is_lte(self.weights) => run::<L, 8, 2, true>(lanes, self),
-            (8, _) => run::<L, 8, 2, false>(lanes, self),
-            (_, 2) => run::<L, 4, 2, false>(lanes, self),
-            _ => run::<L, 4, 4, false>(lanes, self),
+            (8, _) if self.wiring.is_lte(self.weights) => run::<L, N, 8, 2, true>(lanes, self),
+            (8, _) => run::<L, N, 8, 2, false>(lanes, self),
+            (_, 2) => run::<L, N, 4, 2, false>(lanes, self),
+            _ => run::<L, N, 4, 4, false>(lanes, self),
         }
     }
 }
 
-struct Kernel<'a, L, const S: usize, const U: usize, const LTE: bool> {
+struct Kernel<'a, L, const N: usize, const S: usize, const U: usize, const LTE: bool> {
     lanes: L,
     wiring: &'a Wiring,
-    weights: LaneRows<'a>,
-    prior: &'a [[Octet; U]],
-    extrinsic: &'a mut [[Octet; U]],
-    stored: &'a mut [[Octet; S]],
+    weights: LaneRows<'a, N>,
+    prior: &'a [[[f32; N]; U]],
+    extrinsic: &'a mut [[[f32; N]; U]],
+    stored: &'a mut [[[f32; N]; S]],
 }
 
+#[repr(align(64))]
+struct CacheLine(#[allow(dead_code)] u8);
+
 #[inline(never)]
-fn run<L: Lanes, const S: usize, const U: usize, const LTE: bool>(lanes: L, pass: LanePass<'_>) {
+fn run<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE: bool>(
+    lanes: L,
+    pass: LanePass<'_, N>,
+) {
     lanes.enter_kernel(
         #[inline(always)]
         move || {
             let LanePass { wiring, weights, prior, extrinsic, metrics, ends } = pass;
             // An aligned local aligns the stack, so that spilled vectors do not straddle cache lines.
-            std::hint::black_box(&mut Octet::<f32>::default());
+            std::hint::black_box(&mut CacheLine(0));
             let steps = prior.len() / U;
-            let mut kernel = Kernel::<L, S, U, LTE> {
+            let mut kernel = Kernel::<L, N, S, U, LTE> {
                 lanes,
                 wiring,
                 weights: weights.rows(steps),
@@ -151,17 +157,17 @@ fn run<L: Lanes, const S: usize, const U: usize, const LTE: bool>(lanes: L, pass
             kernel.sweep::<false>(0..middle, middle..steps, ends);
             kernel.sweep::<true>(middle..steps, 0..middle, ends);
             for end in [&mut ends.forward, &mut ends.backward] {
-                let last = load::<L, S>(lanes, end);
+                let last = load::<L, N, S>(lanes, end);
                 store(lanes, kernel.rescale(last, kernel.largest(last)), end);
             }
         },
     );
 }
 
-impl<L: Lanes, const S: usize, const U: usize, const LTE: bool> Kernel<'_, L, S, U, LTE> {
+impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE: bool> Kernel<'_, L, N, S, U, LTE> {
     /// Carries the forward metrics over the steps `ahead`, and the backward ones over those `behind`.
     #[inline(always)]
-    fn sweep<const EMIT: bool>(&mut self, ahead: Range<usize>, behind: Range<usize>, ends: &mut LaneEnds) {
+    fn sweep<const EMIT: bool>(&mut self, ahead: Range<usize>, behind: Range<usize>, ends: &mut LaneEnds<N>) {
         let l = self.lanes;
         let (mut forward, mut backward) = (load(l, &ends.forward), load(l, &ends.backward));
         let (mut next, mut last) = (ahead.start, behind.end);
@@ -206,7 +212,7 @@ impl<L: Lanes, const S: usize, const U: usize, const LTE: bool> Kernel<'_, L, S,
         if !EMIT {
             store(l, metrics, stored);
         }
-        let mut step = Step::<L, S, U, FORWARD, EMIT> { l, metrics, next: metrics, prior, weights, other: stored };
+        let mut step = Step::<L, N, S, U, FORWARD, EMIT> { l, metrics, next: metrics, prior, weights, other: stored };
         // The order is that of `Octet::sum` over the layout's slots, which an XOR of the indices leaves alone.
         let totals = match (S, self.wiring.partner) {
             (8, _) => add(l, step.four([0, 2, 1, 3]), step.four([4, 6, 5, 7])),
@@ -253,17 +259,20 @@ impl<L: Lanes, const S: usize, const U: usize, const LTE: bool> Kernel<'_, L, S,
 }
 
 /// One step of one recursion.
-struct Step<'a, L: Lanes, const S: usize, const U: usize, const FORWARD: bool, const EMIT: bool> {
+struct Step<'a, L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const FORWARD: bool, const EMIT: bool>
+{
     l: L,
     metrics: [L::V; S],
     next: [L::V; S],
     prior: [L::V; U],
-    weights: LaneRow<'a>,
+    weights: LaneRow<'a, N>,
     /// The other recursion's metrics, if this one emits.
-    other: &'a [Octet; S],
+    other: &'a [[f32; N]; S],
 }
 
-impl<L: Lanes, const S: usize, const U: usize, const FORWARD: bool, const EMIT: bool> Step<'_, L, S, U, FORWARD, EMIT> {
+impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const FORWARD: bool, const EMIT: bool>
+    Step<'_, L, N, S, U, FORWARD, EMIT>
+{
     #[inline(always)]
     fn four(&mut self, [a, b, c, d]: [usize; 4]) -> [L::V; U] {
         let l = self.l;
@@ -279,7 +288,7 @@ impl<L: Lanes, const S: usize, const U: usize, const FORWARD: bool, const EMIT: 
             let weight = l.load(self.weights.of(symbol * S + end));
             let part = if EMIT {
                 let through = l.mul(near, weight);
-                shares[symbol] = l.mul(through, l.load(&self.other[far].0));
+                shares[symbol] = l.mul(through, l.load(&self.other[far]));
                 l.mul(through, self.prior[symbol])
             } else {
                 l.mul(near, l.mul(weight, self.prior[symbol]))
@@ -291,24 +300,24 @@ impl<L: Lanes, const S: usize, const U: usize, const FORWARD: bool, const EMIT: 
 }
 
 #[inline(always)]
-fn load<L: Lanes, const N: usize>(l: L, octets: &[Octet]) -> [L::V; N] {
-    let mut vectors = [l.splat(0.0); N];
-    for index in 0..N {
-        vectors[index] = l.load(&octets[index].0);
+fn load<L: Arithmetic<N>, const N: usize, const M: usize>(l: L, values: &[[f32; N]]) -> [L::V; M] {
+    let mut vectors = [l.splat(0.0); M];
+    for index in 0..M {
+        vectors[index] = l.load(&values[index]);
     }
     vectors
 }
 
 #[inline(always)]
-fn store<L: Lanes, const N: usize>(l: L, vectors: [L::V; N], octets: &mut [Octet]) {
-    for index in 0..N {
-        octets[index].0 = l.store(vectors[index]);
+fn store<L: Arithmetic<N>, const N: usize, const M: usize>(l: L, vectors: [L::V; M], values: &mut [[f32; N]]) {
+    for index in 0..M {
+        values[index] = l.store(vectors[index]);
     }
 }
 
 #[inline(always)]
-fn add<L: Lanes, const N: usize>(l: L, mut a: [L::V; N], b: [L::V; N]) -> [L::V; N] {
-    for index in 0..N {
+fn add<L: Arithmetic<N>, const N: usize, const M: usize>(l: L, mut a: [L::V; M], b: [L::V; M]) -> [L::V; M] {
+    for index in 0..M {
         a[index] = l.add(a[index], b[index]);
     }
     a

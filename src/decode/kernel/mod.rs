@@ -14,9 +14,10 @@ mod routed;
 mod scalar;
 mod vector;
 
-use super::lanes::{Arrays, Lanes, Octet, larger, power_of_two, rescale};
-use super::layout::Layout;
-use super::weights::{BranchWeights, EITHER, KEPT, NARROW, WIDE};
+use super::lanes::{Arithmetic, Arrays, Lanes, Octet, larger, power_of_two, rescale};
+use super::layout::{Layout, Order, Shuffle};
+use super::routes::Routes;
+use super::weights::{BranchWeights, EITHER, KEPT, NARROW};
 
 const METRIC_EXPONENT: i32 = 46;
 const METRIC_FLOOR: f32 = power_of_two(METRIC_EXPONENT - 52);
@@ -53,6 +54,16 @@ fn write(metrics: &[f32], octets: &mut [Octet]) {
     metrics.iter().enumerate().for_each(|(at, &metric)| octets[at / 8].0[at % 8] = metric);
 }
 
+/// Extrinsic values, each from its shares in the lanes of a vector. There are two, or a multiple of four.
+#[inline(always)]
+fn sum_lanes<L: Lanes>(l: L, shares: &[Octet], extrinsic: &mut [f32]) {
+    for (shares, sums) in shares.chunks(4).zip(extrinsic.chunks_mut(4)) {
+        let (a, b) = (l.load(&shares[0].0), l.load(&shares[1].0));
+        let (c, d) = (l.load(&shares[shares.len() - 2].0), l.load(&shares[shares.len() - 1].0));
+        sums.copy_from_slice(&l.sums([a, b, c, d])[..sums.len()]);
+    }
+}
+
 /// What one pass reads and writes. `prior` and `extrinsic` hold a value for each step and symbol.
 pub(super) struct Pass<'a> {
     pub layout: &'a Layout,
@@ -80,29 +91,49 @@ impl Pass<'_> {
         );
     }
 
-    /// Uses the vector kernel that fits the trellis. The commonest shapes have one for each supply of weights.
+    /// Uses the vector kernel that fits the trellis.
     pub fn run<L: Lanes>(self, lanes: L) {
-        let layout = self.layout;
-        let Some(shuffle) = &layout.shuffle else {
-            return match &layout.routes {
-                Some(routes) if layout.octets == 1 => routed::run::<L, 1>(lanes, routes, self),
-                Some(routes) => routed::run::<L, 32>(lanes, routes, self),
-                None => self.run_scalar(),
-            };
+        match &self.layout.order {
+            Order::Shuffled(shuffle) => self.run_shuffled(lanes, shuffle),
+            Order::Natural(routes) => self.run_routed(lanes, routes),
+        }
+    }
+
+    fn run_routed<L: Lanes>(self, lanes: L, routes: &Routes) {
+        let kernel = match (self.layout.symbols, self.layout.octets) {
+            (2, 1) => routed::run::<L, 2, 1>,
+            (2, _) => routed::run::<L, 2, 2>,
+            (4, 1) => routed::run::<L, 4, 1>,
+            (4, 2) => routed::run::<L, 4, 2>,
+            (4, _) => routed::run::<L, 4, 4>,
+            (8, 1) => routed::run::<L, 8, 1>,
+            (8, 2) => routed::run::<L, 8, 2>,
+            (8, 4) => routed::run::<L, 8, 4>,
+            (8, _) => routed::run::<L, 8, 8>,
+            (_, 2) => routed::run::<L, 16, 2>,
+            (_, 4) => routed::run::<L, 16, 4>,
+            (_, 8) => routed::run::<L, 16, 8>,
+            (_, _) => routed::run::<L, 16, 16>,
         };
+        kernel(lanes, routes, self);
+    }
+
+    /// The commonest shapes have a kernel for each supply of weights.
+    fn run_shuffled<L: Lanes>(self, lanes: L, shuffle: &Shuffle) {
+        let layout = self.layout;
         let kernel = match (layout.octets, layout.symbols, self.weights.supply()) {
             (1, 2, NARROW) => vector::run::<L, 1, 2, NARROW>,
             (1, 2, _) => vector::run::<L, 1, 2, EITHER>,
             (1, 4, KEPT) => vector::run::<L, 1, 4, KEPT>,
             (1, 4, NARROW) => vector::run::<L, 1, 4, NARROW>,
-            (1, 4, _) => vector::run::<L, 1, 4, WIDE>,
+            (1, 4, _) => vector::run::<L, 1, 4, EITHER>,
             (1, _, _) => vector::run::<L, 1, 8, EITHER>,
             (2, 2, KEPT) => vector::run::<L, 2, 2, KEPT>,
             (2, 2, NARROW) => vector::run::<L, 2, 2, NARROW>,
-            (2, 2, _) => vector::run::<L, 2, 2, WIDE>,
+            (2, 2, _) => vector::run::<L, 2, 2, EITHER>,
             (2, 4, KEPT) => vector::run::<L, 2, 4, KEPT>,
             (2, 4, NARROW) => vector::run::<L, 2, 4, NARROW>,
-            (2, 4, _) => vector::run::<L, 2, 4, WIDE>,
+            (2, 4, _) => vector::run::<L, 2, 4, EITHER>,
             (2, 8, _) => vector::run::<L, 2, 8, EITHER>,
             (2, _, _) => vector::run::<L, 2, 16, EITHER>,
             (4, 2, _) => vector::run::<L, 4, 2, EITHER>,

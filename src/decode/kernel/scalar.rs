@@ -1,7 +1,6 @@
 //! The portable kernel: one branch at a time, for any trellis.
 
 use super::{Arrays, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass, larger, read, rescale, write};
-use crate::decode::weights::KEPT;
 
 type Metrics = [f32; 256];
 
@@ -64,23 +63,19 @@ fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut W
     } else {
         write(&metrics[..states], stored)
     }
-    let rows = pass.weights.rows(pass.steps);
-    let row = if pass.weights.supply() == KEPT {
-        rows.kept(t, symbols * octets)
-    } else {
-        rows.wide(Arrays, t, &mut work.row)
-    };
+    let row = pass.weights.rows(pass.steps).built(Arrays, t, &mut work.row);
     work.next[..states].fill(0.0);
     // Symbols are summed in groups, as the vector kernel must.
     let group = octets.min(symbols);
     for first in (0..symbols).step_by(group) {
         work.partial[..states].fill(0.0);
         for symbol in first..first + group {
-            let (prior, weights) = (pass.prior[t * symbols + symbol], &row[symbol * octets..]);
+            let prior = pass.prior[t * symbols + symbol];
             let mut extrinsic = Octet::default();
             for (at, slot) in layout.slots[symbol * states..][..states].iter().enumerate() {
                 let (near, far) = if FORWARD { (slot.from, slot.to) } else { (slot.to, slot.from) };
-                let (metric, weight, far) = (metrics[usize::from(near)], weights[at / 8].0[at % 8], usize::from(far));
+                let weight = row[layout.in_row(symbol, at / 8)].0[at % 8];
+                let (metric, far) = (metrics[usize::from(near)], usize::from(far));
                 if EMIT {
                     work.partial[far] = (metric * weight).mul_add(prior, work.partial[far]);
                     extrinsic.0[at % 8] = (metric * weight).mul_add(work.stored[far], extrinsic.0[at % 8]);

@@ -5,24 +5,31 @@
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
-use super::{Lanes, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass};
+use super::{Lanes, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass, sum_lanes};
 use crate::decode::layout::Shuffle;
-use crate::decode::weights::{EITHER, KEPT, NARROW, Rows};
+use crate::decode::weights::{Row, Rows};
 
 /// `SUPPLY` is the weights' strategy. As a constant, it keeps calls, and the spills around them,
 /// out of the loops that need none.
 struct Kernel<'a, L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> {
-    lanes: L,
-    shuffle: Shuffle,
+    branches: Branches<L, R, U>,
     weights: Rows<'a>,
-    is_kept: bool,
     prior: &'a [[f32; U]],
     extrinsic: &'a mut [[f32; U]],
     stored: &'a mut [[Octet; R]],
-    row: &'a mut [[Octet; R]; U],
-    /// The last step's extrinsic values, with their lanes still to be summed.
-    unsummed: [L::V; U],
-    unsummed_at: usize,
+    /// Room for the rows of a pair of steps in each direction.
+    rows: &'a mut [[[Octet; R]; U]; 4],
+    forward: [L::V; R],
+    backward: [L::V; R],
+}
+
+/// What one step reads and writes.
+struct Step<'a, const R: usize, const U: usize> {
+    row: Row<'a>,
+    prior: &'a [f32; U],
+    stored: &'a mut [Octet; R],
+    /// Each symbol's extrinsic value, in shares.
+    shares: &'a mut [Octet; U],
 }
 
 #[inline(never)]
@@ -35,63 +42,44 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
         #[inline(always)]
         move || {
             let (steps, middle) = (pass.steps, pass.middle());
+            let (drifted, places) = (&pass.layout.drifted, &pass.layout.positions);
+            let branches = Branches { lanes, shuffle: *shuffle };
             let mut kernel = Kernel::<L, R, U, SUPPLY> {
-                lanes,
-                shuffle: *shuffle,
+                forward: branches.load(&placed::<R>(&pass.ends.forward, drifted)),
+                backward: branches.load(&placed::<R>(&pass.ends.backward, places)),
+                branches,
                 weights: pass.weights.rows(steps),
-                is_kept: pass.weights.supply() == KEPT,
                 prior: &pass.prior.as_chunks().0[..steps],
                 extrinsic: &mut pass.extrinsic.as_chunks_mut().0[..steps],
                 stored: &mut pass.metrics.as_chunks_mut().0[..steps],
-                row: &mut [[Octet::default(); R]; U],
-                unsummed: [lanes.splat(0.0); U],
-                unsummed_at: 0,
+                rows: &mut [[[Octet::default(); R]; U]; 4],
             };
-            let (drifted, places) = (&pass.layout.drifted, &pass.layout.positions);
-            let mut forward = kernel.load(&placed::<R>(&pass.ends.forward, drifted));
-            let mut backward = kernel.load(&placed::<R>(&pass.ends.backward, places));
             // Steps go in pairs, of which the second is rescaled; up to three are left over.
             for t in (2 * middle..steps).rev() {
-                let before = backward;
-                backward = kernel.step::<false, false, false>(t, backward);
-                if t % 2 == 0 {
-                    backward = kernel.rescale(backward, before);
-                }
+                kernel.backward = kernel.lone_step::<false, false>(t, kernel.backward);
             }
-            for pair in 0..middle / 2 {
-                let (ahead, behind) = (2 * pair, 2 * (middle - 1 - pair));
-                forward = kernel.step::<true, false, false>(ahead, forward);
-                backward = kernel.step::<false, false, false>(behind + 1, backward);
-                forward = kernel.step::<true, false, true>(ahead + 1, forward);
-                backward = kernel.step::<false, false, true>(behind, backward);
-            }
-            for pair in 0..middle / 2 {
-                let (ahead, behind) = (middle + 2 * pair, middle - 2 - 2 * pair);
-                forward = kernel.step::<true, true, false>(ahead, forward);
-                backward = kernel.step::<false, true, false>(behind + 1, backward);
-                forward = kernel.step::<true, true, true>(ahead + 1, forward);
-                backward = kernel.step::<false, true, true>(behind, backward);
-            }
+            kernel.sweep::<false>(middle);
+            kernel.sweep::<true>(middle);
             for t in 2 * middle..steps {
-                let before = forward;
-                forward = kernel.step::<true, true, false>(t, forward);
-                if t % 2 == 1 {
-                    forward = kernel.rescale(forward, before);
-                }
+                kernel.forward = kernel.lone_step::<true, true>(t, kernel.forward);
             }
-            Kernel::<L, R, U, SUPPLY>::sum_lanes(lanes, kernel.unsummed, &mut kernel.extrinsic[kernel.unsummed_at]);
-            let (forward, backward) = (kernel.rescale(forward, forward), kernel.rescale(backward, backward));
-            for (vectors, places, end) in
-                [(forward, drifted, &mut pass.ends.forward), (backward, places, &mut pass.ends.backward)]
+            for (last, places, end) in
+                [(kernel.forward, drifted, &mut pass.ends.forward), (kernel.backward, places, &mut pass.ends.backward)]
             {
-                let mut values = [[0.0; 8]; R];
-                for r in 0..R {
-                    values[r] = lanes.store(vectors[r]);
-                }
-                end.iter_mut().zip(places).for_each(|(metric, &place)| *metric = values[place / 8][place % 8]);
+                let mut octets = [Octet::default(); R];
+                kernel.branches.store(kernel.branches.rescale(last, last), &mut octets);
+                end.iter_mut().zip(places).for_each(|(metric, &place)| *metric = octets[place / 8].0[place % 8]);
             }
         },
     );
+}
+
+/// Sums the shares of pair `ahead`, and of the pair as far from the other end.
+#[inline(always)]
+fn sum_round<L: Lanes, const U: usize>(l: L, shares: &[[[Octet; U]; 2]; 2], ahead: usize, sums: &mut [[[f32; U]; 2]]) {
+    let behind = sums.len() - 1 - ahead;
+    sum_lanes(l, shares[0].as_flattened(), sums[ahead].as_flattened_mut());
+    sum_lanes(l, shares[1].as_flattened(), sums[behind].as_flattened_mut());
 }
 
 /// Each state's metric at its place in the vectors.
@@ -102,11 +90,72 @@ fn placed<const R: usize>(metrics: &[f32], places: &[usize]) -> [Octet; R] {
 }
 
 impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R, U, SUPPLY> {
+    /// Carries both recursions `middle` steps: to the middle, or if they emit, from it.
+    #[inline(always)]
+    fn sweep<const EMIT: bool>(&mut self, middle: usize) {
+        let (branches, l, pairs) = (&self.branches, self.branches.lanes, middle / 2);
+        let (prior, weights) = (&self.prior.as_chunks::<2>().0[..middle], self.weights);
+        let stored = &mut self.stored.as_chunks_mut::<2>().0[..middle];
+        let extrinsic = &mut self.extrinsic.as_chunks_mut::<2>().0[..middle];
+        // Shares are summed a round late, when they are ready: a wait would stall all that follows.
+        let mut shares = [[[Octet::default(); U]; 2]; 2];
+        let mut unsummed = pairs;
+        for ahead in if EMIT { pairs..middle } else { 0..pairs } {
+            // Every index is checked first. A branch among the steps would let the compiler put
+            // off their work, and then spill it.
+            let behind = middle - 1 - ahead;
+            let [room_0, room_1, room_2, room_3] = &mut *self.rows;
+            let row_0 = weights.row::<L, SUPPLY>(l, 2 * ahead, room_0.as_flattened_mut());
+            let row_1 = weights.row::<L, SUPPLY>(l, 2 * ahead + 1, room_1.as_flattened_mut());
+            let row_2 = weights.row::<L, SUPPLY>(l, 2 * behind, room_2.as_flattened_mut());
+            let row_3 = weights.row::<L, SUPPLY>(l, 2 * behind + 1, room_3.as_flattened_mut());
+            let ([prior_0, prior_1], [prior_2, prior_3]) = (&prior[ahead], &prior[behind]);
+            let [[stored_0, stored_1], [stored_2, stored_3]] =
+                stored.get_disjoint_mut([ahead, behind]).expect("the recursions are in different halves");
+            if EMIT {
+                sum_round(l, &shares, std::mem::replace(&mut unsummed, ahead), extrinsic);
+            }
+            let [[shares_0, shares_1], [shares_2, shares_3]] = &mut shares;
+
+            let step = Step { row: row_0, prior: prior_0, stored: stored_0, shares: shares_0 };
+            let forward = branches.step::<true, EMIT>(step, self.forward);
+            let step = Step { row: row_3, prior: prior_3, stored: stored_3, shares: shares_3 };
+            let backward = branches.step::<false, EMIT>(step, self.backward);
+            let step = Step { row: row_1, prior: prior_1, stored: stored_1, shares: shares_1 };
+            self.forward = branches.rescale(branches.step::<true, EMIT>(step, forward), forward);
+            let step = Step { row: row_2, prior: prior_2, stored: stored_2, shares: shares_2 };
+            self.backward = branches.rescale(branches.step::<false, EMIT>(step, backward), backward);
+        }
+        if EMIT && pairs > 0 {
+            sum_round(l, &shares, unsummed, extrinsic);
+        }
+    }
+
+    #[inline(always)]
+    fn lone_step<const FORWARD: bool, const EMIT: bool>(&mut self, t: usize, metrics: [L::V; R]) -> [L::V; R] {
+        let (branches, shares) = (&self.branches, &mut [Octet::default(); U]);
+        let row = self.weights.row::<L, SUPPLY>(branches.lanes, t, self.rows[0].as_flattened_mut());
+        let step = Step { row, prior: &self.prior[t], stored: &mut self.stored[t], shares };
+        let next = branches.step::<FORWARD, EMIT>(step, metrics);
+        if EMIT {
+            self.extrinsic[t] = shares.each_ref().map(Octet::sum);
+        }
+        if (t % 2 == 1) == FORWARD { branches.rescale(next, metrics) } else { next }
+    }
+}
+
+/// Moves vectors of metrics along a trellis's branches.
+struct Branches<L, const R: usize, const U: usize> {
+    lanes: L,
+    shuffle: Shuffle,
+}
+
+impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
     /// Symbols in a group differ by a renaming of vectors; groups differ by a flip of lanes.
     const GROUP: usize = if R < U { R } else { U };
 
     #[inline(always)]
-    fn load(&self, octets: &[Octet]) -> [L::V; R] {
+    fn load(&self, octets: &[Octet; R]) -> [L::V; R] {
         let mut vectors = [self.lanes.splat(0.0); R];
         for r in 0..R {
             vectors[r] = self.lanes.load(&octets[r].0);
@@ -115,71 +164,52 @@ impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R
     }
 
     #[inline(always)]
-    fn step<const FORWARD: bool, const EMIT: bool, const RESCALE: bool>(
-        &mut self,
-        t: usize,
-        metrics: [L::V; R],
-    ) -> [L::V; R] {
-        let l = self.lanes;
-        let other = if EMIT { self.load(&self.stored[t]) } else { metrics };
-        if !EMIT {
-            for r in 0..R {
-                self.stored[t][r].0 = l.store(metrics[r]);
-            }
+    fn store(&self, vectors: [L::V; R], octets: &mut [Octet; R]) {
+        for r in 0..R {
+            octets[r].0 = self.lanes.store(vectors[r]);
         }
-        let mut narrow = [[Octet::default(); R]; U];
-        let row = match SUPPLY {
-            KEPT => self.weights.kept(t, U * R),
-            EITHER if self.is_kept => self.weights.kept(t, U * R),
-            NARROW => self.weights.narrow(l, t, narrow.as_flattened_mut()),
-            _ => self.weights.wide(l, t, self.row.as_flattened_mut()),
-        };
+    }
+
+    #[inline(always)]
+    fn step<const FORWARD: bool, const EMIT: bool>(&self, step: Step<'_, R, U>, metrics: [L::V; R]) -> [L::V; R] {
+        let l = self.lanes;
+        let other = if EMIT { self.load(step.stored) } else { metrics };
+        if !EMIT {
+            self.store(metrics, step.stored);
+        }
         let (starts, ends) = if FORWARD { (metrics, other) } else { (other, metrics) };
-        let (mut next, mut extrinsic) = (metrics, [l.splat(0.0); U]);
+        let mut next = metrics;
         for group in 0..U / Self::GROUP {
-            let (mut flipped, mut partial) = (starts, metrics);
+            let mut flipped = starts;
             for r in 0..R {
                 flipped[r] = l.flip(starts[r], group);
             }
+            let mut partial = metrics;
             for member in 0..Self::GROUP {
                 let symbol = group * Self::GROUP + member;
-                let prior = l.splat(self.prior[t][symbol]);
+                let (prior, mut share) = (l.splat(step.prior[symbol]), l.splat(0.0));
                 for r in 0..R {
-                    let (start, end, weight) = (flipped[r ^ member], ends[r], l.load(&row[symbol * R + r].0));
+                    let (start, end, weight) = (flipped[r ^ member], ends[r], step.row.weights(l, symbol * R + r));
                     let (near, far, target) = if FORWARD { (start, end, r) } else { (end, start, r ^ member) };
                     let (a, b) = if EMIT {
                         let through = l.mul(near, weight);
-                        extrinsic[symbol] =
-                            if r == 0 { l.mul(through, far) } else { l.mul_add(through, far, extrinsic[symbol]) };
+                        share = if r == 0 { l.mul(through, far) } else { l.mul_add(through, far, share) };
                         (through, prior)
                     } else {
                         (near, l.mul(weight, prior))
                     };
                     partial[target] = if member == 0 { l.mul(a, b) } else { l.mul_add(a, b, partial[target]) };
                 }
-            }
-            if EMIT && group == 0 {
-                Self::sum_lanes(l, self.unsummed, &mut self.extrinsic[self.unsummed_at]);
+                if EMIT {
+                    step.shares[symbol].0 = l.store(share);
+                }
             }
             for r in 0..R {
                 let part = if FORWARD { partial[r] } else { l.flip(partial[r], group) };
                 next[r] = if group == 0 { part } else { l.add(next[r], part) };
             }
         }
-        if EMIT {
-            (self.unsummed, self.unsummed_at) = (extrinsic, t);
-        }
-        let shuffled = if FORWARD { self.advance(next) } else { self.retreat(next) };
-        if RESCALE { self.rescale(shuffled, metrics) } else { shuffled }
-    }
-
-    /// Done a step late, when its inputs are ready: a wait here would stall all that follows.
-    #[inline(always)]
-    fn sum_lanes(l: L, all: [L::V; U], extrinsic: &mut [f32; U]) {
-        for first in (0..U).step_by(4) {
-            let sums = l.sums([all[first], all[first + 1], all[(first + 2) % U], all[(first + 3) % U]]);
-            extrinsic[first..][..U.min(4)].copy_from_slice(&sums[..U.min(4)]);
-        }
+        if FORWARD { self.advance(next) } else { self.retreat(next) }
     }
 
     /// Scales `metrics` by what would have normalised `before`, and floors them.

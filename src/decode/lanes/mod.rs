@@ -1,10 +1,16 @@
-//! The eight-lane operations that vector code is written in, and their plain-array form.
+//! The operations that vector code is written in.
 
+mod arrays;
 #[cfg(target_arch = "x86_64")]
-mod avx2;
+mod avx;
+#[cfg(target_arch = "x86_64")]
+mod zmm;
 
+pub(crate) use arrays::Arrays;
 #[cfg(target_arch = "x86_64")]
-pub(crate) use avx2::Avx2;
+pub(crate) use avx::{Avx2, Avx512};
+#[cfg(target_arch = "x86_64")]
+pub(crate) use zmm::Zmm;
 
 /// 2 to the `exponent`.
 pub(crate) const fn power_of_two(exponent: i32) -> f32 {
@@ -33,8 +39,8 @@ pub(crate) fn larger(a: f32, b: f32) -> f32 {
     f32::from_bits((a.to_bits() as i32).max(b.to_bits() as i32) as u32)
 }
 
-/// An instruction set. A value of the type proves that the processor has it.
-pub(crate) trait Lanes: Copy {
+/// What an instruction set does to each of `N` lanes. A value of the type proves that the processor has it.
+pub(crate) trait Arithmetic<const N: usize>: Copy {
     type V: Copy;
 
     /// Runs `body`, which must be marked `#[inline(always)]`, compiled for this instruction set.
@@ -45,9 +51,8 @@ pub(crate) trait Lanes: Copy {
     fn enter_kernel<T>(self, body: impl FnOnce() -> T) -> T {
         self.enter(body)
     }
-    fn load(self, values: &[f32; 8]) -> Self::V;
-    fn load_halves(self, low: &[f32; 4], high: &[f32; 4]) -> Self::V;
-    fn store(self, v: Self::V) -> [f32; 8];
+    fn load(self, values: &[f32; N]) -> Self::V;
+    fn store(self, v: Self::V) -> [f32; N];
     fn splat(self, value: f32) -> Self::V;
     fn add(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub(self, a: Self::V, b: Self::V) -> Self::V;
@@ -57,16 +62,23 @@ pub(crate) trait Lanes: Copy {
     fn div(self, a: Self::V, b: Self::V) -> Self::V;
     /// [`larger`] on each lane.
     fn max(self, a: Self::V, b: Self::V) -> Self::V;
+    /// [`rescale`] on each lane.
+    fn rescale(self, v: Self::V, by: Self::V, exponent: i32) -> Self::V;
+}
+
+/// An instruction set that also moves values among eight lanes.
+pub(crate) trait Lanes: Arithmetic<8> {
+    fn load_halves(self, low: &[f32; 4], high: &[f32; 4]) -> Self::V;
     /// Lane i takes lane i XOR `by`, for `by` up to 7.
     fn flip(self, v: Self::V, by: usize) -> Self::V;
     /// Lane i takes lane `from[i]`.
     fn permute(self, v: Self::V, from: &Octet<u32>) -> Self::V;
     /// Lane i takes lane `from[i]` of its own half.
     fn permute_halves(self, v: Self::V, from: &Octet<u32>) -> Self::V;
+    /// The two vectors' low halves side by side, and their high ones.
+    fn trade_halves(self, a: Self::V, b: Self::V) -> [Self::V; 2];
     /// Takes `b` where `mask` is all ones and `a` where it is zero.
     fn select(self, mask: &Octet<u32>, a: Self::V, b: Self::V) -> Self::V;
-    /// [`rescale`] on each lane.
-    fn rescale(self, v: Self::V, by: Self::V, exponent: i32) -> Self::V;
     /// The [`Octet::sum`] of each of four vectors.
     fn sums(self, v: [Self::V; 4]) -> [f32; 4];
 
@@ -90,107 +102,5 @@ impl Octet {
     pub fn sum(&self) -> f32 {
         let v = &self.0;
         ((v[0] + v[2]) + (v[1] + v[3])) + ((v[4] + v[6]) + (v[5] + v[7]))
-    }
-}
-
-/// Plain arrays, which the compiler turns into NEON, SSE2 or whatever the target always has.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Arrays;
-
-impl Arrays {
-    /// Whether the vector kernels serve on this processor. Without a multiply-add, the scalar one is as good.
-    pub fn run_kernels() -> bool {
-        #[cfg(target_arch = "x86_64")]
-        return Avx2::detect().is_some();
-        #[cfg(not(target_arch = "x86_64"))]
-        true
-    }
-}
-
-#[inline(always)]
-fn each(lane: impl Fn(usize) -> f32) -> [f32; 8] {
-    [lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7)]
-}
-
-impl Lanes for Arrays {
-    type V = [f32; 8];
-
-    #[inline(always)]
-    fn enter<T>(self, body: impl FnOnce() -> T) -> T {
-        // x86's baseline has no multiply-add, and a library call for each lane would be useless.
-        #[cfg(target_arch = "x86_64")]
-        if let Some(fma) = Avx2::detect() {
-            return fma.enter(body);
-        }
-        body()
-    }
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    fn enter_kernel<T>(self, body: impl FnOnce() -> T) -> T {
-        Avx2::detect().expect("the decoder chose a back end that runs here").enter(body)
-    }
-    #[inline(always)]
-    fn load(self, values: &[f32; 8]) -> Self::V {
-        *values
-    }
-    #[inline(always)]
-    fn load_halves(self, low: &[f32; 4], high: &[f32; 4]) -> Self::V {
-        each(|i| if i < 4 { low[i % 4] } else { high[i % 4] })
-    }
-    #[inline(always)]
-    fn store(self, v: Self::V) -> [f32; 8] {
-        v
-    }
-    #[inline(always)]
-    fn splat(self, value: f32) -> Self::V {
-        [value; 8]
-    }
-    #[inline(always)]
-    fn add(self, a: Self::V, b: Self::V) -> Self::V {
-        each(|i| a[i] + b[i])
-    }
-    #[inline(always)]
-    fn sub(self, a: Self::V, b: Self::V) -> Self::V {
-        each(|i| a[i] - b[i])
-    }
-    #[inline(always)]
-    fn mul(self, a: Self::V, b: Self::V) -> Self::V {
-        each(|i| a[i] * b[i])
-    }
-    #[inline(always)]
-    fn mul_add(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V {
-        each(|i| a[i].mul_add(b[i], c[i]))
-    }
-    #[inline(always)]
-    fn div(self, a: Self::V, b: Self::V) -> Self::V {
-        each(|i| a[i] / b[i])
-    }
-    #[inline(always)]
-    fn max(self, a: Self::V, b: Self::V) -> Self::V {
-        each(|i| larger(a[i], b[i]))
-    }
-    #[inline(always)]
-    fn flip(self, v: Self::V, by: usize) -> Self::V {
-        each(|i| v[(i ^ by) % 8])
-    }
-    #[inline(always)]
-    fn permute(self, v: Self::V, from: &Octet<u32>) -> Self::V {
-        each(|i| v[from.0[i] as usize % 8])
-    }
-    #[inline(always)]
-    fn permute_halves(self, v: Self::V, from: &Octet<u32>) -> Self::V {
-        each(|i| v[(i & 4) + from.0[i] as usize % 4])
-    }
-    #[inline(always)]
-    fn select(self, mask: &Octet<u32>, a: Self::V, b: Self::V) -> Self::V {
-        each(|i| f32::from_bits(a[i].to_bits() & !mask.0[i] | b[i].to_bits() & mask.0[i]))
-    }
-    #[inline(always)]
-    fn rescale(self, v: Self::V, by: Self::V, exponent: i32) -> Self::V {
-        each(|i| rescale(v[i], by[i], exponent))
-    }
-    #[inline(always)]
-    fn sums(self, v: [Self::V; 4]) -> [f32; 4] {
-        [Octet(v[0]).sum(), Octet(v[1]).sum(), Octet(v[2]).sum(), Octet(v[3]).sum()]
     }
 }

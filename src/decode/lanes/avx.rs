@@ -1,17 +1,25 @@
-//! The lane operations in AVX2. All of the crate's `unsafe` is here.
+//! The operations on eight lanes, in AVX2 or in AVX-512's encoding, which has twice the registers.
 #![allow(unsafe_code)]
 
-use super::{Lanes, Octet};
+use super::{Arithmetic, Lanes, Octet};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-/// Proof that the processor has AVX2 and FMA: [`Avx2::detect`] is the only way to get one.
+/// Proof that the processor has AVX2 and FMA, and with `EVEX`, AVX-512: [`Avx::detect`] is the only way to get one.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Avx2(());
+pub(crate) struct Avx<const EVEX: bool>(());
 
-impl Avx2 {
+pub(crate) type Avx2 = Avx<false>;
+pub(crate) type Avx512 = Avx<true>;
+
+impl<const EVEX: bool> Avx<EVEX> {
     pub fn detect() -> Option<Self> {
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")).then_some(Self(()))
+        let has_avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+        let has_avx512 = is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512bw");
+        (has_avx2 && (has_avx512 || !EVEX)).then_some(Self(()))
     }
 }
 
@@ -21,7 +29,7 @@ fn integers(octet: &Octet<u32>) -> __m256i {
     unsafe { transmute::<[u32; 8], __m256i>(octet.0) }
 }
 
-impl Lanes for Avx2 {
+impl<const EVEX: bool> Arithmetic<8> for Avx<EVEX> {
     type V = __m256;
 
     #[inline(always)]
@@ -30,18 +38,17 @@ impl Lanes for Avx2 {
         fn with_avx2<T>(body: impl FnOnce() -> T) -> T {
             body()
         }
-        // SAFETY: `self` proves AVX2.
-        unsafe { with_avx2(body) }
+        #[target_feature(enable = "avx2,fma,avx512f,avx512vl,avx512dq,avx512bw")]
+        fn with_avx512<T>(body: impl FnOnce() -> T) -> T {
+            body()
+        }
+        // SAFETY: `self` proves the features of the function that is called.
+        unsafe { if EVEX { with_avx512(body) } else { with_avx2(body) } }
     }
     #[inline(always)]
     fn load(self, values: &[f32; 8]) -> __m256 {
         // SAFETY: `self` proves AVX2, and the references cover the bytes read.
         unsafe { _mm256_loadu_ps(values.as_ptr()) }
-    }
-    #[inline(always)]
-    fn load_halves(self, low: &[f32; 4], high: &[f32; 4]) -> __m256 {
-        // SAFETY: `self` proves AVX2, and the references cover the bytes read.
-        unsafe { _mm256_loadu2_m128(high.as_ptr(), low.as_ptr()) }
     }
     #[inline(always)]
     fn store(self, v: __m256) -> [f32; 8] {
@@ -84,6 +91,24 @@ impl Lanes for Avx2 {
         unsafe { _mm256_castsi256_ps(_mm256_max_epi32(_mm256_castps_si256(a), _mm256_castps_si256(b))) }
     }
     #[inline(always)]
+    fn rescale(self, v: __m256, by: __m256, exponent: i32) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let exponents = _mm256_and_si256(_mm256_castps_si256(by), _mm256_set1_epi32(0x7f80_0000));
+            // The low words are zero. Working in words keeps the compiler from moving this onto the path of `v`.
+            let shift = _mm256_sub_epi16(_mm256_set1_epi32((127 + exponent) << 23), exponents);
+            _mm256_castsi256_ps(_mm256_add_epi32(_mm256_castps_si256(v), shift))
+        }
+    }
+}
+
+impl<const EVEX: bool> Lanes for Avx<EVEX> {
+    #[inline(always)]
+    fn load_halves(self, low: &[f32; 4], high: &[f32; 4]) -> __m256 {
+        // SAFETY: `self` proves AVX2, and the references cover the bytes read.
+        unsafe { _mm256_loadu2_m128(high.as_ptr(), low.as_ptr()) }
+    }
+    #[inline(always)]
     fn flip(self, v: __m256, by: usize) -> __m256 {
         // SAFETY: `self` proves AVX2.
         unsafe {
@@ -107,18 +132,14 @@ impl Lanes for Avx2 {
         unsafe { _mm256_permutevar_ps(v, integers(from)) }
     }
     #[inline(always)]
+    fn trade_halves(self, a: __m256, b: __m256) -> [__m256; 2] {
+        // SAFETY: `self` proves AVX2.
+        unsafe { [_mm256_permute2f128_ps::<0x20>(a, b), _mm256_permute2f128_ps::<0x31>(a, b)] }
+    }
+    #[inline(always)]
     fn select(self, mask: &Octet<u32>, a: __m256, b: __m256) -> __m256 {
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_blendv_ps(a, b, _mm256_castsi256_ps(integers(mask))) }
-    }
-    #[inline(always)]
-    fn rescale(self, v: __m256, by: __m256, exponent: i32) -> __m256 {
-        // SAFETY: `self` proves AVX2.
-        unsafe {
-            let exponents = _mm256_and_si256(_mm256_castps_si256(by), _mm256_set1_epi32(0x7f80_0000));
-            let shift = _mm256_sub_epi32(_mm256_set1_epi32((127 + exponent) << 23), exponents);
-            _mm256_castsi256_ps(_mm256_add_epi32(_mm256_castps_si256(v), shift))
-        }
     }
     #[inline(always)]
     fn sums(self, [a, b, c, d]: [__m256; 4]) -> [f32; 4] {
