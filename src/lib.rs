@@ -18,6 +18,7 @@ mod edition;
 mod error;
 mod floor;
 mod numeric;
+mod parallel;
 mod seed;
 mod simulate;
 

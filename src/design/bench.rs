@@ -4,7 +4,7 @@ use super::{Brief, Design, Goal, Latitude, Refined, Search, Workshop, nominal_ch
 use crate::code::{Bch, Encoders, Interleaver, TurboCode};
 use crate::decode::Backend;
 use crate::error::Result;
-use rayon::prelude::*;
+use crate::parallel;
 use std::sync::OnceLock;
 
 /// Does everything afresh, on rayon's current thread pool.
@@ -24,8 +24,8 @@ impl Workshop for Bench<'_> {
     fn search(&self, mut search: Search, goal: &Goal, _: &str) -> Result<Search> {
         while !search.is_done(goal) {
             search.advance(goal, |heat| {
-                let units = (0..heat.units()).into_par_iter().map(|unit| heat.run(unit, Backend::fastest()));
-                Ok(units.collect::<Result<Vec<_>>>()?.concat())
+                let units = parallel::map(0..heat.units(), |unit| heat.run(unit, Backend::fastest()));
+                Ok(units.into_iter().collect::<Result<Vec<_>>>()?.concat())
             })?;
         }
         Ok(search)

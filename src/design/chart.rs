@@ -7,6 +7,7 @@ use crate::channel::Channel;
 use crate::code::{Degrees, Encoders, Interleaver, Termination, TurboCode};
 use crate::decode::{Backend, Decoder};
 use crate::error::Result;
+use crate::parallel;
 use crate::seed::Seed;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -40,14 +41,21 @@ impl ExitChart {
         let degrees = (!code.interleaver.is_regular()).then(|| Degrees::of(&code.interleaver));
         let degrees = degrees.as_ref();
         let transfer = |encoders: &Encoders| -> Result<Transfer> {
+            let (curve, threshold) = parallel::join(
+                || curve(encoders, degrees, channel, seed, backend),
+                || threshold(encoders, degrees, code, channel, seed, backend),
+            );
             Ok(Transfer {
-                curve: curve(encoders, degrees, channel, seed, backend)?,
-                threshold_efficiency: threshold(encoders, degrees, code, channel, seed, backend)?,
+                curve: curve?,
+                threshold_efficiency: threshold?,
                 error_gain: error_gain(encoders, channel.bhattacharyya())? * exposed_share(degrees),
             })
         };
-        let (refined, six_steps) = rayon::join(|| transfer(&code.encoders), || transfer(start));
-        Ok(Self { refined: refined?, six_steps: six_steps?, trajectory: trajectory(code, channel, seed, backend) })
+        let ((refined, six_steps), trajectory) = parallel::join(
+            || parallel::join(|| transfer(&code.encoders), || transfer(start)),
+            || trajectory(code, channel, seed, backend),
+        );
+        Ok(Self { refined: refined?, six_steps: six_steps?, trajectory })
     }
 }
 
@@ -102,10 +110,10 @@ fn threshold(
         let efficiency = (open + closed) / 2.0;
         let worse = channel.carrying(rate / efficiency, density);
         let mut total = super::exit::Widths::default();
-        for sample in 0..3 {
-            let steps = 16_000 / encoders.input_bits() as usize;
-            let widths = Sample::new(encoders, degrees, worse, steps, seed.index(sample), backend)?.widths(encoders)?;
-            total.iter_mut().zip(widths).for_each(|(total, width)| *total += width);
+        let steps = 16_000 / encoders.input_bits() as usize;
+        let sample = |index| Sample::new(encoders, degrees, worse, steps, seed.index(index), backend)?.widths(encoders);
+        for widths in parallel::map(0..3, sample) {
+            total.iter_mut().zip(widths?).for_each(|(total, width)| *total += width);
         }
         // The first level carries a margin for speed, which a threshold does not need.
         if total[1..].iter().all(|&width| width > 0.0) {

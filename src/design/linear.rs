@@ -8,6 +8,7 @@ use crate::code::{
 use crate::decode::Backend;
 use crate::edition::Edition;
 use crate::error::Result;
+use crate::parallel;
 use crate::seed::Seed;
 use crate::simulate::{StopRule, Tally, count};
 use serde::{Deserialize, Serialize};
@@ -85,8 +86,9 @@ impl Duel {
         let (seed, linear_info_bits) = (Seed::new(seed).child("duel"), linear.info_bits());
         // With the same scrambler, a design that is the linear code meets the very same frames.
         let linear = Arc::new(TurboCode { scrambler: code.scrambler, ..linear });
-        let design = count(code, channel, stop, seed, backend)?;
-        Ok(Some(Self { design, linear: count(&linear, channel, stop, seed, backend)?, linear_info_bits }))
+        let run = |code| count(code, channel, stop, seed, backend);
+        let (design, linear) = parallel::join(|| run(code), || run(&linear));
+        Ok(Some(Self { design: design?, linear: linear?, linear_info_bits }))
     }
 
     pub fn is_lost(&self) -> bool {

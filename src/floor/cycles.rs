@@ -5,7 +5,7 @@
 
 use super::Difference;
 use super::graph::{Found, Graph, Haul, MAX_EVENTS_PER_ROOT};
-use rayon::prelude::*;
+use crate::parallel;
 
 /// The cheapest pairs that are kept for each symbol and difference.
 const PAIRS_KEPT: usize = 24;
@@ -57,7 +57,8 @@ impl<'a> Pairs<'a> {
             }
             lists
         };
-        (graph.steps * symbols <= MAX_NODES).then(|| Self { graph, lists: rayon::join(|| list(0), || list(1)).into() })
+        (graph.steps * symbols <= MAX_NODES)
+            .then(|| Self { graph, lists: parallel::join(|| list(0), || list(1)).into() })
     }
 
     fn of(&self, side: usize, symbol: Difference) -> &[Pair] {
@@ -73,7 +74,8 @@ impl<'a> Pairs<'a> {
             }
             haul
         };
-        (0..self.graph.steps).into_par_iter().map(from).reduce(Haul::default, Haul::join)
+        let pieces = parallel::pieces(self.graph.steps, 1);
+        parallel::reduce(pieces, |steps| steps.map(from).fold(Haul::default(), Haul::join), Haul::join)
     }
 
     /// The first symbol of `path` is the earliest, and leaves by encoder 1, so that each cycle is met once.

@@ -8,9 +8,10 @@ use super::{Event, Floor};
 use crate::channel::Channel;
 use crate::code::{Tail, TurboCode, confusion::powers};
 use crate::numeric::significant;
+use crate::parallel;
 use crate::seed::{Seed, Stream};
 use rand::RngExt;
-use rayon::prelude::*;
+use std::ops::Range;
 
 /// The draws of data and noise, which go to the events in proportion to their weights.
 const SAMPLES: usize = 20_000;
@@ -177,7 +178,8 @@ impl Paths<'_> {
 pub(super) fn union_bound(code: &TurboCode, events: &[Event], channel: &Channel) -> Floor {
     let ends = code.encoders.constituents.each_ref().map(|constituent| constituent.trellis.ends());
     let paths = Paths { code, ends, place: code.interleaver.inverse(), powers: powers(channel.bhattacharyya()) };
-    let weights: Vec<f64> = events.par_iter().map(|event| paths.weight(event)).collect();
+    let weigh = |piece: Range<usize>| events[piece].iter().map(|event| paths.weight(event)).collect::<Vec<f64>>();
+    let weights = parallel::map(parallel::pieces(events.len(), 1), weigh).concat();
     let share = weights.iter().sum::<f64>() / SAMPLES as f64;
     if !share.is_normal() {
         return Floor::default();

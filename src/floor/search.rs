@@ -6,7 +6,8 @@
 
 use super::graph::{Found, Graph, Haul, MAX_EVENTS_PER_ROOT, MAX_SPAN};
 use super::{Difference, Event};
-use rayon::prelude::*;
+use crate::parallel;
+use std::ops::Range;
 
 /// A gap is taken to cost at least this share of its mean, in judging whether an event could span it.
 const NEARNESS: f32 = 0.5;
@@ -224,6 +225,9 @@ pub(super) fn within(graph: &Graph, limit: f32, max_symbols: usize, work_per_roo
         walker.start(root);
         Haul { found: std::mem::take(&mut walker.found), work: work_per_root - walker.work_left }
     };
-    let roots = (0..graph.steps).into_par_iter().with_min_len(ROOTS_PER_TASK);
-    roots.map_init(walker, search).reduce(Haul::default, Haul::join)
+    let from = |roots: Range<usize>| {
+        let mut walker = walker();
+        roots.map(|root| search(&mut walker, root)).fold(Haul::default(), Haul::join)
+    };
+    parallel::reduce(parallel::pieces(graph.steps, ROOTS_PER_TASK), from, Haul::join)
 }

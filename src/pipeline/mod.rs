@@ -14,7 +14,6 @@ mod frames;
 mod interrupt;
 mod job;
 mod launcher;
-mod meter;
 mod points;
 mod progress;
 mod search;

@@ -2,9 +2,9 @@
 //!
 //! Every result depends on its inputs alone and is used in order, so this changes no bytes.
 
-use super::meter::Siblings;
 use super::{Pipeline, Workers};
 use crate::error::Result;
+use crate::parallel::Siblings;
 use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, PoisonError};

@@ -3,18 +3,18 @@
 use super::cluster::{self, Cluster, Role};
 use super::job::{Job, Prepared};
 use super::launcher::Launch;
-use super::meter::{METERED_THREADS, Meter};
 use super::threads::{Sink, Threads};
 use super::{Interrupt, note};
 use crate::decode::Backend;
 use crate::error::Result;
+use crate::parallel::{self, METERED_THREADS, Meter, Siblings};
 use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) struct Workers {
     threads: Arc<Threads>,
     cluster: Option<Cluster>,
-    meter: Option<Meter>,
+    meter: Option<Arc<Meter>>,
 }
 
 impl Workers {
@@ -29,13 +29,15 @@ impl Workers {
 
     /// One thread, which measures how many a run could use.
     pub fn metered(backend: Backend) -> Result<Self> {
-        let workers = Self { meter: Some(Meter::start()), ..Self::new(Some(1), backend)? };
+        let meter = Arc::new(Meter::start());
+        let workers = Self { meter: Some(meter.clone()), ..Self::new(Some(1), backend)? };
+        workers.install(|| parallel::report_to(meter));
         workers.interrupt().catch_signals();
         Ok(workers)
     }
 
     pub fn meter(&self) -> Option<&Meter> {
-        self.meter.as_ref()
+        self.meter.as_deref()
     }
 
     /// The threads, if several tasks may use them at once.
@@ -85,10 +87,22 @@ impl Workers {
     /// Gives `sink` the results of `units` in order, until it has had enough or a signal comes.
     pub(super) fn run(&self, job: Job, units: Range<u64>, sink: Sink) -> Result<()> {
         if let Some(meter) = &self.meter {
-            return meter.run(&Prepared::new(job)?, units, self.backend(), self.interrupt(), sink);
+            return self.run_metered(meter, &Prepared::new(job)?, units, sink);
         }
         let Some(cluster) = &self.cluster else { return self.threads.run(&Prepared::new(job)?, units, None, sink) };
         cluster.begin(&job);
         self.threads.run(&Prepared::new(job)?, units, Some(&|queue| cluster.exchange(queue)), sink)
+    }
+
+    fn run_metered(&self, meter: &Meter, job: &Prepared, units: Range<u64>, sink: Sink) -> Result<()> {
+        let (mut receivers, mut siblings) = (None, Siblings::default());
+        for unit in units.take_while(|_| !self.interrupt().is_requested()) {
+            let mut words = Vec::new();
+            meter.time(&mut siblings, || job.run(unit..unit + 1, &mut receivers, self.backend(), &mut words))?;
+            if !sink(&words)? {
+                break;
+            }
+        }
+        Ok(())
     }
 }

@@ -5,8 +5,9 @@ use crate::channel::Channel;
 use crate::code::{Code, TurboCode};
 use crate::decode::{Backend, Iterations};
 use crate::error::Result;
+use crate::parallel;
 use crate::seed::Seed;
-use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Counts errors on rayon's current thread pool. Codes that share a seed meet the same data and noise.
@@ -18,18 +19,18 @@ pub(crate) fn count(
     backend: Backend,
 ) -> Result<Tally> {
     let simulator = simulator(code, channel, seed)?;
-    let threads = rayon::current_num_threads().min(stop.max_frames as usize);
-    let mut receivers: Vec<_> = (0..threads).map(|_| simulator.receivers(backend)).collect();
+    let threads = parallel::threads().min(stop.max_frames as usize);
+    let mut receivers = parallel::map(0..threads, |_| simulator.receivers(backend));
     let mut tally = Tally::default();
     while !stop.is_met(&tally) {
         // The rule is applied in order, so the size of a batch never shows in the counts.
         let (first, left) = (tally.frames, stop.max_frames - tally.frames);
         let each = (first / 4).min(left).div_ceil(threads as u64).max(1);
-        let batch = receivers.par_iter_mut().enumerate().map(|(thread, receivers)| {
+        let batch = parallel::map(receivers.iter_mut().enumerate(), |(thread, receivers)| {
             let start = first + thread as u64 * each;
             simulator.trials(start..(start + each).min(stop.max_frames), receivers)
         });
-        for frame in batch.collect::<Vec<_>>().concat() {
+        for frame in batch.concat() {
             if !stop.is_met(&tally) {
                 tally.add(frame);
             }
@@ -47,10 +48,9 @@ pub(crate) fn run_frames(
     backend: Backend,
 ) -> Result<Vec<Frame>> {
     let simulator = simulator(code, channel, seed)?;
-    let trials = (0..frames).into_par_iter();
-    Ok(trials
-        .map_init(|| simulator.receivers(backend), |receivers, trial| simulator.trials(trial..trial + 1, receivers)[0])
-        .collect())
+    let run =
+        |piece: Range<usize>| simulator.trials(piece.start as u64..piece.end as u64, &mut simulator.receivers(backend));
+    Ok(parallel::map(parallel::pieces(frames as usize, 1), run).concat())
 }
 
 fn simulator(code: &Arc<TurboCode>, channel: Channel, seed: Seed) -> Result<Simulator> {

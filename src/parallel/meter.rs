@@ -1,20 +1,14 @@
 //! The parallelism that a run has: its total work over its longest chain.
 //!
-//! The run takes one thread. Wherever units or tasks could have gone side by side, all but the longest
-//! are taken off the chain. Anything else counts as serial, so a stage's own use of threads is not credited.
+//! The run takes one thread. Wherever pieces of work could have gone side by side, all but the longest
+//! are taken off the chain. Anything else counts as serial.
 
-use super::Interrupt;
-use super::job::Prepared;
-use super::threads::Sink;
-use crate::decode::Backend;
-use crate::error::Result;
 use std::fmt;
-use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-/// Searches are cut as finely as they would be for this many threads.
-pub(super) const METERED_THREADS: usize = 64;
+/// Work is cut as finely as it would be for this many threads.
+pub(crate) const METERED_THREADS: usize = 64;
 
 pub(crate) struct Meter {
     started: Instant,
@@ -22,7 +16,7 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
-    pub(super) fn start() -> Self {
+    pub fn start() -> Self {
         Self { started: Instant::now(), off_chain: Mutex::default() }
     }
 
@@ -32,7 +26,7 @@ impl Meter {
     }
 
     /// Does `work`, which could have gone beside its `siblings`.
-    pub(super) fn time<T>(&self, siblings: &mut Siblings, work: impl FnOnce() -> T) -> T {
+    pub fn time<T>(&self, siblings: &mut Siblings, work: impl FnOnce() -> T) -> T {
         let before = self.chain();
         let outcome = work();
         let length = self.chain().saturating_sub(before);
@@ -40,31 +34,11 @@ impl Meter {
         siblings.longest = siblings.longest.max(length);
         outcome
     }
-
-    /// Gives `sink` the results of `units` in order, until it has had enough or a signal comes.
-    pub(super) fn run(
-        &self,
-        job: &Prepared,
-        units: Range<u64>,
-        backend: Backend,
-        interrupt: &Interrupt,
-        sink: Sink,
-    ) -> Result<()> {
-        let (mut receivers, mut siblings) = (None, Siblings::default());
-        for unit in units.take_while(|_| !interrupt.is_requested()) {
-            let mut words = Vec::new();
-            self.time(&mut siblings, || job.run(unit..unit + 1, &mut receivers, backend, &mut words))?;
-            if !sink(&words)? {
-                break;
-            }
-        }
-        Ok(())
-    }
 }
 
 /// Pieces of work that do not wait for each other.
 #[derive(Default)]
-pub(super) struct Siblings {
+pub(crate) struct Siblings {
     longest: Duration,
 }
 
