@@ -11,10 +11,15 @@ fn mpirun(sandbox: &Sandbox, arguments: &str) -> Command {
     command
 }
 
+/// `LONG` without its search.
+fn simulation(frames: &str) -> String {
+    LONG.replace("{evaluations: 3000}", "false").replace("20000", frames)
+}
+
 #[test]
 fn one_two_and_four_ranks_give_the_same_bytes() {
-    for manifest in [EVERYTHING, LONG] {
-        let sandbox = Sandbox::with(manifest);
+    for manifest in [every_stage(), simulation("20000")] {
+        let sandbox = Sandbox::with(&manifest);
         sandbox.run("clean", "");
         for ranks in [1, 2, 4] {
             let output =
@@ -41,7 +46,7 @@ fn a_slow_rank_needs_neither_the_manifest_nor_the_cache() {
 
 #[test]
 fn killing_a_rank_loses_only_unsaved_work() {
-    let sandbox = Sandbox::with(&LONG.replace("20000", "1e9"));
+    let sandbox = Sandbox::with(&simulation("1e9"));
     sandbox.write("rank.sh", "echo $$ > pid$OMPI_COMM_WORLD_RANK; exec \"$@\"");
     let run = mpirun(&sandbox, &format!("-n 2 sh rank.sh {NLTC} run m.yaml --threads 1 --out out")).spawn().unwrap();
     let saved = (0..1200).any(|_| {
@@ -50,7 +55,7 @@ fn killing_a_rank_loses_only_unsaved_work() {
     });
     signal("KILL", sandbox.read("pid1").trim().parse().unwrap());
     assert!(!run.wait_with_output().unwrap().status.success() && saved);
-    sandbox.write("m.yaml", LONG.replace("20000", "40000"));
+    sandbox.write("m.yaml", simulation("40000"));
     assert!(
         mpirun(&sandbox, &format!("-n 2 {NLTC} run m.yaml --threads 1 --out out")).output().unwrap().status.success()
     );
@@ -60,7 +65,7 @@ fn killing_a_rank_loses_only_unsaved_work() {
 
 #[test]
 fn sigterm_to_every_rank_saves_and_says_so() {
-    let sandbox = Sandbox::with(&LONG.replace("20000", "1e9"));
+    let sandbox = Sandbox::with(&simulation("1e9"));
     sandbox.write("rank.sh", "echo $$ > pid$OMPI_COMM_WORLD_RANK; exec \"$@\"");
     for seed in 1..=2 {
         let command = format!("-n 2 sh rank.sh {NLTC} run m.yaml --threads 1 --seed {seed}");

@@ -59,7 +59,7 @@ fn a_point_without_errors_is_drawn_as_its_upper_bound() {
 
 #[test]
 fn only_nltcs_own_unchanged_files_are_deleted() {
-    let sandbox = Sandbox::with(EVERYTHING);
+    let sandbox = Sandbox::with(&every_stage());
     sandbox.run("out", "");
     let kept = ["out/notes.txt", "out/figures/mine.svg", "out/codes/given.yaml", "outside.txt"];
     kept.iter().for_each(|name| sandbox.write(name, "mine"));

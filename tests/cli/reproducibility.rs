@@ -4,7 +4,7 @@ use crate::sandbox::*;
 
 #[test]
 fn threads_back_ends_and_the_cache_change_nothing() {
-    let sandbox = Sandbox::with(EVERYTHING);
+    let sandbox = Sandbox::with(&every_stage());
     sandbox.run("one", "--threads 1 --cache a");
     for options in ["--threads 3 --cache b", "--backend portable --cache c", "--backend autovec --cache d", "--cache a"]
     {
@@ -16,11 +16,12 @@ fn threads_back_ends_and_the_cache_change_nothing() {
 
 #[test]
 fn comments_titles_names_and_order_recompute_nothing() {
-    let sandbox = Sandbox::with(EVERYTHING);
+    let sandbox = Sandbox::with(&every_stage());
     assert_has(&sandbox.expect(0, "run m.yaml --dry-run").out, &["would run: not in the cache"]);
     assert_eq!(files(&sandbox.path("")).len(), 1);
     sandbox.run("out", "");
-    let (head, rest) = EVERYTHING.split_once("simulations:\n").unwrap();
+    let manifest = sandbox.read("m.yaml");
+    let (head, rest) = manifest.split_once("simulations:\n").unwrap();
     let reversed: Vec<&str> = rest.split_once("\n\n").unwrap().0.lines().rev().collect();
     sandbox.write(
         "m.yaml",
@@ -49,7 +50,7 @@ fn a_larger_budget_adds_frames_and_a_smaller_one_reads_a_prefix() {
 
 #[test]
 fn two_runs_share_one_cache() {
-    let sandbox = Sandbox::with(EVERYTHING);
+    let sandbox = Sandbox::with(&every_stage());
     let runs =
         ["first", "second"].map(|out| sandbox.command(NLTC, &format!("run m.yaml --out {out}")).spawn().unwrap());
     for run in runs {
@@ -63,7 +64,7 @@ fn two_runs_share_one_cache() {
 
 #[test]
 fn cut_and_corrupt_cache_files_are_set_aside_and_recomputed() {
-    let sandbox = Sandbox::with(EVERYTHING);
+    let sandbox = Sandbox::with(&every_stage());
     sandbox.run("clean", "--cache cache");
     let entries: Vec<_> =
         files(&sandbox.path("cache")).into_iter().filter(|(path, _)| path.extension().is_some()).collect();

@@ -69,7 +69,7 @@ fn ctrl_c_says_what_was_saved_and_leaves_the_report() {
 
 #[test]
 fn a_full_disk_loses_nothing() {
-    let sandbox = Sandbox::with(EVERYTHING);
+    let sandbox = Sandbox::with(&every_stage());
     sandbox.run("out", "--seed 1");
     let before = files(&sandbox.path("out"));
     // The first limit stops the cache, and the second the report.

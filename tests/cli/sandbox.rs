@@ -9,6 +9,13 @@ use std::process::{Command, Stdio};
 pub const NLTC: &str = env!("CARGO_BIN_EXE_nltc");
 pub const EVERYTHING: &str = include_str!("../fixtures/everything.yaml");
 
+/// `EVERYTHING` in half the time, for tests that run it often: the floor is that of its smallest code.
+pub fn every_stage() -> String {
+    let manifest = EVERYTHING.replace(", floor: true", "").replace("{code: given,", "{code: given, floor: true,");
+    assert_eq!(manifest.matches("floor: true").count(), 1);
+    manifest
+}
+
 /// A manifest of the shortest DVB-RCS2 code, as `c`, with these simulations.
 pub fn short(simulations: &str) -> String {
     format!("codes:\n  c: {{standard: dvb-rcs2, info_bits: 112}}\nsimulations:\n{simulations}\n")
