@@ -27,6 +27,7 @@ mod cli;
 mod files;
 mod formats;
 mod manifest;
+mod memory;
 mod pipeline;
 #[cfg(feature = "python")]
 mod python;

@@ -1,27 +1,32 @@
 //! Memoryless binary-input channels, their capacities, and the rate regions of shared ones.
 
 mod family;
+mod finite_length;
 mod kind;
 mod likelihood;
 mod models;
 mod noise;
 mod normal;
 mod outputs;
+mod received;
 mod region;
 mod rows;
 mod shared;
 
 pub(crate) use family::{Family, Medium};
+pub(crate) use finite_length::FiniteLength;
 pub(crate) use kind::{Parameter, Range, Sharing, Signal, Unit};
-pub(crate) use models::Model;
 pub(crate) use models::discrete::Discrete;
+pub(crate) use models::{Model, TiltedLlrs};
+pub use received::Received;
+pub(crate) use received::{Claim, Evidence};
 pub(crate) use region::{Broadcast, Superposition};
 pub(crate) use rows::Rows;
 pub(crate) use shared::{or_interference, or_mac_channel, or_mac_density, or_mac_sum_rate};
 
 use crate::bits::Bits;
 use crate::error::{Result, ensure};
-use crate::numeric::{bisect, gaussian_tail};
+use crate::numeric::bisect;
 use crate::seed::{Seed, Stream};
 use kind::{Arguments, Kind};
 use models::with_model;
@@ -30,64 +35,6 @@ use serde::{Deserialize, Serialize};
 /// A memoryless channel with a binary input.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Channel(models::Any);
-
-/// What a receiver knows of a codeword: each bit's likelihoods.
-#[derive(Clone, Debug)]
-pub struct Received(pub(crate) Evidence);
-
-/// Likelihoods come in pairs, for a sent 0 and a sent 1, scaled so that the larger is 1.
-#[derive(Clone, Debug)]
-pub(crate) enum Evidence {
-    /// Received bits, and the pair that each of their two values stands for.
-    Hard {
-        bits: Bits,
-        pairs: [[f32; 2]; 2],
-    },
-    Soft(Vec<[f32; 2]>),
-}
-
-impl Received {
-    /// Takes log-likelihood ratios, ln P(y | 0) − ln P(y | 1). A NaN counts as an erasure.
-    pub fn from_llrs(llrs: &[f32]) -> Self {
-        Self(Evidence::Soft(llrs.iter().map(|&llr| likelihood::likelihoods(llr)).collect()))
-    }
-
-    /// Each bit's log-likelihood ratio. Certainty is ±80.
-    pub fn llrs(&self) -> Vec<f32> {
-        let llr = |[zero, one]: [f32; 2]| libm::logf(zero.min(one)).max(-80.0).copysign(zero - one);
-        (0..self.len()).map(|at| llr(self.pair(at))).collect()
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        match &self.0 {
-            Evidence::Hard { bits, .. } => bits.len(),
-            Evidence::Soft(pairs) => pairs.len(),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn pair(&self, at: usize) -> [f32; 2] {
-        match &self.0 {
-            Evidence::Hard { bits, pairs } => pairs[usize::from(bits.bit(at))],
-            Evidence::Soft(pairs) => pairs[at],
-        }
-    }
-
-    /// Each bit's likelier value.
-    pub(crate) fn hard_decisions(&self) -> Bits {
-        match &self.0 {
-            Evidence::Hard { bits, pairs: [zero, one] } if zero[0] > zero[1] && one[1] > one[0] => bits.clone(),
-            _ => (0..self.len()).map(|at| self.pair(at)).map(|[zero, one]| one > zero).collect(),
-        }
-    }
-
-    /// Forgets the positions where `erased` has a one.
-    pub(crate) fn erase(&self, erased: &Bits) -> Self {
-        let mut pairs: Vec<[f32; 2]> = (0..self.len()).map(|at| self.pair(at)).collect();
-        erased.for_each_one(|at| pairs[at] = [1.0; 2]);
-        Self(Evidence::Soft(pairs))
-    }
-}
 
 impl Channel {
     /// The mutual information, in bits per use, of an input with this ones density.
@@ -106,17 +53,17 @@ impl Channel {
     }
 
     /// The normal approximation to the best rate in `length` channel uses, at this frame error rate.
+    ///
+    /// Where the approximation breaks down, it is held to what is possible: no more than the channel
+    /// can carry, and 0 if the word would hold less than one bit.
     pub fn finite_length_rate(&self, length: usize, fer: f64) -> f64 {
         self.finite_length(self.best_density(), length).rate(fer)
     }
 
     /// The normal approximation for codes of this density and length.
     pub(crate) fn finite_length(&self, density: f64, length: usize) -> FiniteLength {
-        let (dispersion, length) = (with_model!(self, |model| model.dispersion(density)), length.max(1) as f64);
-        FiniteLength {
-            middle: self.information(density) + libm::log2(length) / (2.0 * length),
-            deviation: (dispersion.max(0.0) / length).sqrt(),
-        }
+        let dispersion = with_model!(self, |model| model.dispersion(density));
+        FiniteLength::new(self.information(density), dispersion, density, length)
     }
 
     /// Sends a codeword through noise drawn from `seed`.
@@ -142,8 +89,9 @@ impl Channel {
         with_model!(self, |model| model.bhattacharyya())
     }
 
-    pub(crate) fn tilted_llr(&self, rng: &mut Stream) -> f64 {
-        with_model!(self, |model| model.tilted_llr(rng))
+    /// Draws the LLRs of outputs at which a 0 and a 1 are confused.
+    pub(crate) fn tilted_llrs(&self) -> TiltedLlrs {
+        with_model!(self, |model| model.tilted_llrs())
     }
 
     pub(crate) fn sliced(&self) -> Discrete {
@@ -170,24 +118,6 @@ impl Channel {
 impl std::fmt::Display for Channel {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         with_model!(self, |model| model.fmt(f))
-    }
-}
-
-/// The best rate of one length, as a normal distribution over the frame error rate.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct FiniteLength {
-    middle: f64,
-    deviation: f64,
-}
-
-impl FiniteLength {
-    pub fn rate(self, fer: f64) -> f64 {
-        (self.middle - self.deviation * bisect(-40.0, 40.0, |x| gaussian_tail(x) > fer)).max(0.0)
-    }
-
-    /// The least frame error rate at `rate`.
-    pub fn fer(self, rate: f64) -> f64 {
-        gaussian_tail((self.middle - rate) / self.deviation.max(1e-300))
     }
 }
 
@@ -268,13 +198,14 @@ mod tests {
             }
             let [mean, square, confusion] = [sum, square, confusion].map(|total| total / count as f64);
             assert!((mean - channel.information(density)).abs() < 0.006, "{channel}");
-            let dispersion = channel.finite_length(density, 1).deviation.powi(2);
+            let dispersion = with_model!(channel, |model| model.dispersion(density));
             assert!(((square - mean * mean) / dispersion - 1.0).abs() < 0.02, "{channel}");
             assert!((confusion - channel.bhattacharyya()).abs() < 0.015, "{channel}");
             let sliced = channel.sliced();
             assert!((wrong[0] / 320e3 - sliced.p01).abs() < 0.004 && (wrong[1] / 80e3 - sliced.p10).abs() < 0.007);
             // Tilted outputs give the smaller error area of one use: Σ min(P0, P1) = z·E[exp(−|L|/2)].
-            let tilted: f64 = (0..40_000).map(|_| (-channel.tilted_llr(&mut rng).abs() / 2.0).exp()).sum();
+            let draw = channel.tilted_llrs();
+            let tilted: f64 = (0..40_000).map(|_| (-draw(&mut rng).abs() / 2.0).exp()).sum();
             assert!((channel.bhattacharyya() * tilted / 4e4 - sliced.p01 - sliced.p10).abs() < 0.005, "{channel}");
         }
     }

@@ -1,6 +1,6 @@
 //! The arithmetic of a channel with finitely many outputs.
 
-use super::{Discrete, Evidence, Received};
+use super::{Discrete, Evidence, Received, TiltedLlrs};
 use crate::bits::Bits;
 use crate::seed::Stream;
 use rand::{Rng, RngExt};
@@ -41,13 +41,18 @@ impl Outputs {
         self.0.iter().map(|[zero, one]| (zero * one).sqrt()).sum()
     }
 
-    pub fn tilted_llr(&self, rng: &mut Stream) -> f64 {
-        let mut left = rng.random::<f64>() * self.bhattacharyya();
-        let drawn = self.0.iter().find(|[zero, one]| {
-            left -= (zero * one).sqrt();
-            left < 0.0
-        });
-        drawn.map_or(0.0, |&output| llr(output))
+    pub fn tilted_llrs(&self) -> TiltedLlrs {
+        let (mut ends, mut total) = (Vec::new(), 0.0);
+        for [zero, one] in &self.0 {
+            total += (zero * one).sqrt();
+            ends.push(total);
+        }
+        let llrs: Vec<f64> = self.0.iter().copied().map(llr).collect();
+        Box::new(move |rng| {
+            let draw = rng.random::<f64>() * total;
+            let output = ends.partition_point(|&end| end <= draw);
+            llrs.get(output).copied().unwrap_or(0.0)
+        })
     }
 
     /// The channel to a receiver that keeps each output's likelier input.
@@ -63,7 +68,7 @@ impl Outputs {
         let pairs: Vec<[f32; 2]> = self.0.iter().map(scaled).collect();
         let samplers = [0, 1].map(|input| Sampler::new(self.0.iter().map(|given| given[input])));
         let hear = |bit: bool| pairs[samplers[usize::from(bit)].output(rng.next_u64())];
-        Received(Evidence::Soft(sent.iter().map(hear).collect()))
+        Evidence::Soft(sent.iter().map(hear).collect()).into()
     }
 }
 

@@ -129,6 +129,7 @@ impl Args {
                     let at_density =
                         |density| ("finite_length_rate_at_density", json!(self.best_rate(&channel, Some(density))));
                     facts.extend(self.density.map(at_density));
+                    facts.extend(self.caveat(&channel).map(|caveat| ("finite_length_note", json!(caveat))));
                 }
             }
             Medium::OrMac { users } => {
@@ -173,10 +174,32 @@ impl Args {
         }
     }
 
+    /// Why a finite-length rate is not the normal approximation's, if it is not.
+    fn caveat(&self, channel: &Channel) -> Option<&'static str> {
+        let (length, fer) = (self.length? as usize, self.fer.unwrap_or(USUAL_LIMIT_FER));
+        [channel.best_density()].into_iter().chain(self.density).find_map(|density| {
+            let limit = channel.finite_length(density, length);
+            if limit.rate(fer) == 0.0 {
+                Some("a word of this length does not carry one whole bit here")
+            } else if limit.rate(fer) < limit.approximation(fer) {
+                Some("the normal approximation gives more than is possible here, so this is the most that any length carries")
+            } else {
+                None
+            }
+        })
+    }
+
     /// The worst value of parameter `free` that carries the rates asked for, at the density if one is given.
     fn limit(&self, family: Family, values: &[f64], free: usize) -> Result<f64> {
         let rate = self.rate.or(self.rates.first().copied()).ok_or_else(|| wrong_parameters(&self.kind))?;
         let (parameter, signal) = (&family.parameters()[free], Signal { rate, ..self.signal() });
+        let shortest = (1.0 / rate - 1e-9).ceil() as u64;
+        let length = self.length.unwrap_or(shortest);
+        ensure!(
+            length >= shortest,
+            "a word of {length} bits holds less than one bit of data at this rate, so it has no limit",
+            "use `--length {shortest}` or more"
+        );
         let needed = if parameter.unit == Unit::Probability { rate } else { signal.needed_information() };
         let carries = |medium| match medium {
             Medium::Single(channel) => self.best_rate(&channel, self.density) >= needed,

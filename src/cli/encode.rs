@@ -17,10 +17,10 @@ use crate::formats::stream::{Format, to_bits};
 pub(super) struct Args {
     #[command(flatten)]
     code: OneCode,
-    /// The form of the data: bits or bytes
+    /// The form of the data: bits, bytes, packets, or npy with 0 and 1
     #[arg(long, default_value = "bits", value_parser = format())]
     format: Format,
-    /// The form of the codewords [default: that of the data]
+    /// The form of the codewords [default: that of the data, or bits for npy]
     #[arg(long, value_name = "FORMAT", value_parser = format())]
     output: Option<Format>,
     #[command(flatten)]
@@ -30,32 +30,41 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         ensure!(
-            !self.format.is_soft(),
+            !self.format.is_soft() || self.format == Format::Npy,
             "data to encode cannot be LLRs",
-            "use `--format bits` or `bytes`; `--output llr` writes codewords as LLRs"
+            "use `--format bits`, `bytes` or `packets`; `--output llr` writes codewords as LLRs"
         );
         ensure!(self.output != Some(Format::Samples), "only a channel makes samples", "use `--output bits` or `llr`");
         let code = self.code.build()?.code;
         let frame = code.info_bits();
         let mut input = self.streams.input(self.format, frame)?;
-        let mut output = self.streams.output(self.output.unwrap_or(self.format));
-        let scrambler = self.format.scrambler(&code);
-        let encode = |data: &Bits| code.encode(&data.combine(&scrambler, |a, b| a ^ b));
+        let usual = if self.format == Format::Npy { Format::Bits } else { self.format };
+        let mut output = self.streams.output(self.output.unwrap_or(usual), code.codeword_bits());
+        let (scrambler, stride) = (self.format.scrambler(&code), self.format.stride(frame));
+        let encode = |data: &Bits| code.encode(&data.slice(0, frame).combine(&scrambler, |a, b| a ^ b));
         loop {
-            let mut data = to_bits(&input.take(frame)?);
-            let found = data.len();
+            let values = input.take(stride)?;
+            let stray = values.iter().copied().find(|&value| value != 0.0 && value != 1.0).unwrap_or(0.0);
+            ensure!(stray == 0.0, "the data has {stray}, which is not a bit", "give 0 and 1");
+            let (mut data, found) = (to_bits(&values), values.len());
             if found < frame && self.format == Format::Bytes {
                 data.push(1, 1);
-                print(output.bits(&encode(&data.slice(0, frame))))?;
-                return print(output.finish());
+                print(output.bits(&encode(&data))?)?;
+                return output.finish(print);
             }
+            let (bytes, whole) = (found / 8, stride / 8);
             ensure!(
-                found == 0 || found == frame,
+                found == 0 || found == stride || self.format != Format::Packets,
+                "standard input ends {bytes} bytes into a packet of {whole}",
+                "give whole packets, or use `--format bytes`, which pads"
+            );
+            ensure!(
+                found == 0 || found == stride,
                 "standard input ends {found} bits into a frame of {frame}",
                 "give whole frames, or use `--format bytes`, which pads"
             );
-            if found == 0 || !print_while_read(&output.bits(&encode(&data)))? {
-                return print(output.finish());
+            if found == 0 || !print_while_read(&output.bits(&encode(&data))?)? {
+                return output.finish(print);
             }
         }
     }

@@ -1,17 +1,21 @@
 //! The options that `encode` and `decode` share.
 
 use crate::error::Result;
-use crate::formats::stream::{Format, Input, Output};
+use crate::formats::stream::{Format, Input, Number, Output};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use std::io::StdinLock;
 
 pub(super) type Stdin = Input<StdinLock<'static>>;
 
-const FORMATS: [(&str, Format, &str); 5] = [
+const FORMATS: [(&str, Format, &str); 9] = [
     ("bits", Format::Bits, "0 and 1 as text, with or without separators"),
     ("bytes", Format::Bytes, "Eight bits to a byte, first bit most significant"),
+    ("packets", Format::Packets, "The same, as the C encoder has them: each frame starts a byte, with no end marker"),
     ("llr", Format::Llr, "ln P(0) − ln P(1) as text: a list, a table or JSON"),
-    ("f32", Format::F32, "The same as little-endian 32-bit floats; with --channel, samples"),
+    ("f32", Format::Raw(Number::F32), "The same as little-endian 32-bit floats; with --channel, samples"),
+    ("i8", Format::Raw(Number::Signed(1)), "The same as signed bytes"),
+    ("i16", Format::Raw(Number::Signed(2)), "The same as signed little-endian 16-bit integers"),
+    ("npy", Format::Npy, "The same as a NumPy file of any real type"),
     ("samples", Format::Samples, "The outputs of --channel as text: amplitudes, counts or a matrix's columns"),
 ];
 
@@ -40,7 +44,7 @@ impl Streams {
     /// Standard input, with `frame` values in a frame. It says what it makes of a table.
     pub fn input(&self, format: Format, frame: usize) -> Result<Stdin> {
         let mut input = Input::new(std::io::stdin().lock(), format, frame, self.column.clone())?;
-        input.peek(0, 1)?;
+        input.peek(0, 1);
         input
             .note()
             .into_iter()
@@ -48,7 +52,8 @@ impl Streams {
         Ok(input)
     }
 
-    pub fn output(&self, format: Format) -> Output {
-        Output::new(format, self.sign())
+    /// Standard output, with `length` values in a frame.
+    pub fn output(&self, format: Format, length: usize) -> Output {
+        Output::new(format, self.sign(), length)
     }
 }

@@ -65,7 +65,7 @@ impl RateMatching {
             let [zero, one] = [0, 1].map(|bit| pairs[source][bit] * look[bit]);
             pairs[source] = [zero, one].map(|likelihood| (likelihood / zero.max(one)).max(LEAST_LIKELIHOOD));
         }
-        Received(Evidence::Soft(pairs))
+        Evidence::Soft(pairs).into()
     }
 }
 

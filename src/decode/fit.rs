@@ -4,6 +4,7 @@
 //! channel, it can be sure of nonsense. But some word of 2^K always shares up to K bits of
 //! information with any input by chance, and a word that was really sent shares more.
 
+use super::agreement::{Agreement, is_lopsided};
 use crate::bits::Bits;
 use crate::channel::{Evidence, Received};
 
@@ -11,17 +12,32 @@ use crate::channel::{Evidence, Received};
 const OCTAVES: usize = 7;
 /// From this length on, a frame fills bins of half an octave.
 const FINE_LENGTH: usize = 4096;
+/// A codeword whose weight is this many standard deviations from its code's did not come from random data.
+const UNUSUAL: f64 = 3.0;
 
 /// How well a codeword explains what was received.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(crate) struct Fit {
-    /// The empirical mutual information between the two, in bits for the whole frame.
+    /// The information that the two share, in bits for the whole frame.
     pub information: f64,
+    /// Whether the codeword is all or nearly all one bit.
+    pub is_lopsided: bool,
 }
 
 impl Fit {
-    pub fn of(codeword: &Bits, received: &Received) -> Self {
-        let counts = match &received.0 {
+    /// `density` is the code's share of ones on random data.
+    pub fn of(codeword: &Bits, density: f64, received: &Received) -> Self {
+        let (ones, length) = (codeword.ones() as f64, codeword.len() as f64);
+        let mut information = Self::mutual_information(codeword, received);
+        // A word of few ones, as from sparse data, has little entropy to share, however plainly it was received.
+        if (ones - density * length).abs() > UNUSUAL * (length * density * (1.0 - density)).sqrt() {
+            information = information.max(Agreement::new(&received.llrs(), codeword, density).information());
+        }
+        Self { information, is_lopsided: is_lopsided(ones / length, density) }
+    }
+
+    fn mutual_information(codeword: &Bits, received: &Received) -> f64 {
+        let counts = match &received.evidence {
             Evidence::Hard { bits, .. } => {
                 let both = codeword.combine(bits, |sent, heard| sent & heard).ones();
                 let (lost, gained) = (codeword.ones() - both, bits.ones() - both);
@@ -32,7 +48,7 @@ impl Fit {
         let weight = |count: usize| if count == 0 { 0.0 } else { count as f64 * libm::log2(count as f64) };
         let entropy = |[zeros, ones]: [usize; 2]| weight(zeros + ones) - weight(zeros) - weight(ones);
         let unexplained: f64 = counts.into_iter().map(entropy).sum();
-        Self { information: entropy([codeword.len() - codeword.ones(), codeword.ones()]) - unexplained }
+        entropy([codeword.len() - codeword.ones(), codeword.ones()]) - unexplained
     }
 
     /// Whether chance cannot account for it, in a code of `info_bits`.
@@ -68,7 +84,7 @@ mod tests {
         for channel in [Channel::z(0.3), Channel::bec(0.4), Channel::awgn(0.0, 0.5), Channel::awgn(0.0, 0.1)] {
             let channel = channel.unwrap();
             let received = channel.transmit(&sent, 2);
-            let per_bit = |word: &Bits| Fit::of(word, &received).information / 2e5;
+            let per_bit = |word: &Bits| Fit::of(word, 0.5, &received).information / 2e5;
             assert!((per_bit(&sent) - channel.information(0.5)).abs() < 0.006, "{channel}");
             assert!(per_bit(&other) < 2e-4, "{channel}");
         }

@@ -1,14 +1,18 @@
 //! Iterative decoding with exact symbol-wise MAP constituents.
 
 mod abreast;
+mod agreement;
+mod diagnosis;
 mod ends;
 mod exchange;
 mod fit;
+mod histogram;
 mod kernel;
 mod lanes;
 mod layout;
 mod packs;
 mod repeats;
+mod rescale;
 mod retrace;
 mod routes;
 mod stopping;
@@ -18,6 +22,7 @@ mod turbo;
 mod weights;
 
 pub(crate) use abreast::Abreast;
+pub(crate) use diagnosis::{Cause, Suspects};
 pub(crate) use fit::Fit;
 pub(crate) use retrace::retraced;
 pub(crate) use stopping::Iterations;

@@ -7,11 +7,11 @@ use super::layout::Layout;
 use super::packs::pack_steps;
 use super::repeats::Repeats;
 use super::stopping::Watch;
-use super::weights::BranchWeights;
+use super::weights::{BranchWeights, MAX_KEPT_OCTETS};
 use super::{Backend, Fit, Iterations, with_lanes};
 use crate::bits::Bits;
 use crate::channel::{Evidence, Received};
-use crate::code::TurboCode;
+use crate::code::{Constituent, TurboCode};
 use crate::error::{Result, ensure};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -31,6 +31,9 @@ pub struct Decoded {
     /// the data is a best guess and probably wrong. It is no checksum: a frame that noise has moved
     /// to a neighbouring codeword converges on that one.
     pub converged: bool,
+    /// What the LLRs were multiplied by. It is 1 for true LLRs, and otherwise the decoder's estimate
+    /// for this frame of the factor that makes them true.
+    pub llr_scale: f32,
     pub(crate) fit: Fit,
 }
 
@@ -102,12 +105,26 @@ impl Decoder {
         llrs.into_iter().zip(flips.iter()).map(|(llr, is_flipped)| if is_flipped { -llr } else { llr }).collect()
     }
 
-    pub(crate) fn run_checked(&mut self, received: &Received, limits: Iterations) -> Decoded {
+    /// Takes the evidence at its word.
+    pub(super) fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
         let Guess { data, iterations } = self.run(received, limits);
-        let fit = Fit::of(&self.code.codeword(&data), received);
+        let fit = Fit::of(&self.code.codeword(&data), self.code.ones_density(), received);
         let is_sure = self.corrected().1.unwrap_or_else(|| self.doubt() < CONVERGED_DOUBT);
         let converged = is_sure && fit.is_convincing(data.len());
-        Decoded { data, iterations, converged, fit }
+        Decoded { data, iterations, converged, llr_scale: 1.0, fit }
+    }
+
+    /// About the most memory that decoding one frame takes, with what was received and any tries at other scales.
+    pub(crate) fn bytes_for(code: &TurboCode) -> u64 {
+        let side = |side: &Constituent| {
+            let (octets, symbols) = (side.trellis.states().div_ceil(8), side.trellis.symbols());
+            let rows = (code.steps() * symbols * octets).min(MAX_KEPT_OCTETS) * size_of::<Octet>();
+            (rows + code.steps() * (16 + 8 * side.label_bits().next_multiple_of(2) as usize)) as u64
+        };
+        let sides = &code.encoders.constituents;
+        let octets = sides[0].trellis.states().max(sides[1].trellis.states()).div_ceil(8);
+        let per_step = octets * size_of::<Octet>() + 12 * sides[0].trellis.symbols() * size_of::<f32>();
+        code.steps() as u64 * per_step as u64 + side(&sides[0]) + side(&sides[1]) + 32 * code.codeword_bits() as u64
     }
 
     pub(crate) fn on(code: Arc<TurboCode>, backend: Backend) -> Self {
@@ -203,7 +220,7 @@ impl Decoder {
             self.exchange.systematic.resize(self.prior.len(), 1.0);
             let (width, symbols) = (self.code.systematic_bits(), self.exchange.symbols);
             let steps = self.exchange.systematic.chunks_exact_mut(symbols).zip(&self.sides[0].starts);
-            if let Evidence::Hard { bits, pairs } = &received.0 {
+            if let Evidence::Hard { bits, pairs } = &received.evidence {
                 let mut known = [[0.0; 16]; 16];
                 for (word, likelihoods) in known.iter_mut().enumerate() {
                     symbol_likelihoods(

@@ -13,7 +13,7 @@ const WEIGHT_FLOOR: f32 = power_of_two(-36);
 /// The most received words, over all sections, that are worth remembering rows for.
 const MAX_WORDS: usize = 1 << 15;
 /// The most vectors of rows that are kept: 32 MiB.
-const MAX_KEPT_OCTETS: usize = 1 << 20;
+pub(super) const MAX_KEPT_OCTETS: usize = 1 << 20;
 /// A product starts here and is floored at the inverse, which leaves 120 bits of range.
 const PRODUCT_EXPONENT: i32 = 60;
 /// Rows wait in memory.
@@ -94,7 +94,7 @@ impl BranchWeights {
         self.at.resize(starts.len(), 0);
         self.on_demand = false;
         let mut quads = [[0.0; 4]; 32];
-        if let Evidence::Hard { bits, pairs } = &received.0
+        if let Evidence::Hard { bits, pairs } = &received.evidence
             && self.words <= MAX_WORDS
             && self.words * octets <= MAX_KEPT_OCTETS
         {

@@ -5,7 +5,7 @@
 //! exact, by a pass along the trellis. The last factor is between 0 and 1, and is sampled.
 
 use super::{Event, Floor};
-use crate::channel::Channel;
+use crate::channel::{Channel, TiltedLlrs};
 use crate::code::{Tail, TurboCode, confusion::powers};
 use crate::numeric::significant;
 use crate::parallel;
@@ -159,15 +159,15 @@ impl Paths<'_> {
     }
 
     /// The sum of `count` draws of exp(−|L|/2).
-    fn sample(&self, event: &Event, count: usize, channel: &Channel, rng: &mut Stream) -> f64 {
+    fn sample(&self, event: &Event, count: usize, tilted_llr: &TiltedLlrs, rng: &mut Stream) -> f64 {
         let stretches = self.stretches(event);
         let to_go: Vec<_> = stretches.iter().map(|stretch| stretch.to_go(&self.powers)).collect();
         let draw = |_| {
             let mut ratio = 0.0;
             for (stretch, to_go) in stretches.iter().zip(&to_go) {
                 let [rises, falls] = stretch.draw(to_go, &self.powers, rng);
-                ratio += (0..rises).map(|_| channel.tilted_llr(rng)).sum::<f64>();
-                ratio -= (0..falls).map(|_| channel.tilted_llr(rng)).sum::<f64>();
+                ratio += (0..rises).map(|_| tilted_llr(rng)).sum::<f64>();
+                ratio -= (0..falls).map(|_| tilted_llr(rng)).sum::<f64>();
             }
             libm::exp(-ratio.abs() / 2.0)
         };
@@ -185,12 +185,13 @@ pub(super) fn union_bound(code: &TurboCode, events: &[Event], channel: &Channel)
         return Floor::default();
     }
     let (mut floor, mut rng, mut owed) = (Floor::default(), Seed::new(0).child("floor").rng(), 0.5);
+    let tilted_llr = channel.tilted_llrs();
     for (event, weight) in events.iter().zip(weights) {
         owed += weight / share;
         let count = owed as usize;
         owed -= count as f64;
         if count > 0 {
-            let probability = share / 2.0 * paths.sample(event, count, channel, &mut rng);
+            let probability = share / 2.0 * paths.sample(event, count, &tilted_llr, &mut rng);
             let wrong_bits: u32 = event.iter().map(|difference| difference.value.count_ones()).sum();
             floor.fer += probability;
             floor.ber += probability * f64::from(wrong_bits) / code.info_bits() as f64;

@@ -4,7 +4,7 @@ use super::Receiver;
 use crate::bits::Bits;
 use crate::channel::{Discrete, Model};
 use crate::code::Code;
-use crate::decode::Decoded;
+use crate::decode::{Decoded, Fit};
 use crate::numeric::bisect;
 
 /// The channels to try: one with hardly any noise, then a BSC and a Z-channel near the code's limit.
@@ -23,17 +23,26 @@ impl Guesses {
     pub fn decode(&self, code: &Code, receiver: &mut Receiver, bits: &Bits) -> Decoded {
         let mut tries: Vec<(Decoded, Discrete)> = Vec::new();
         for model in self.0 {
-            let decoded = receiver.decode_checked(&model.observe(bits.clone()));
+            let decoded = Self::decode_on(model, receiver, bits);
             if decoded.converged && code.encode(&decoded.data) == *bits {
                 return decoded;
             }
             tries.push((decoded, model));
         }
         // A decoder that expects more noise than there is has more doubt about the same data.
-        let rank = |decoded: &Decoded| (decoded.fit, decoded.converged);
+        let rank = |decoded: &Decoded| (decoded.fit.information, decoded.converged);
         let best = (0..tries.len())
             .fold(0, |best, next| if rank(&tries[next].0) >= rank(&tries[best].0) { next } else { best });
         let (decoded, model) = tries.swap_remove(best);
-        if best == tries.len() { decoded } else { receiver.decode_checked(&model.observe(bits.clone())) }
+        if best == tries.len() { decoded } else { Self::decode_on(model, receiver, bits) }
+    }
+
+    fn decode_on(model: Discrete, receiver: &mut Receiver, bits: &Bits) -> Decoded {
+        let decoded = receiver.decode_checked(&model.observe(bits.clone()));
+        // Any bits at all are the zero word as some Z-channel would deliver it.
+        if model.p01 != model.p10 && decoded.fit.is_lopsided {
+            return Decoded { converged: false, fit: Fit::default(), ..decoded };
+        }
+        decoded
     }
 }

@@ -20,6 +20,11 @@ impl Receiver {
         }
     }
 
+    /// About the most memory that one takes for `code`.
+    pub fn bytes_for(code: &Code) -> u64 {
+        code.turbo().map_or(32 * code.codeword_bits() as u64, |code| Decoder::bytes_for(code))
+    }
+
     #[cfg(feature = "python")]
     pub fn limit(&mut self, iterations: Iterations) {
         if let Self::Turbo(_, own) = self {
@@ -42,7 +47,8 @@ impl Receiver {
                 let heard = received.hard_decisions();
                 let data = code.decode(&heard);
                 let codeword = code.encode(&data);
-                Decoded { data, iterations: 0, converged: codeword == heard, fit: Fit::of(&codeword, received) }
+                let fit = Fit::of(&codeword, code.weight as f64 / code.length as f64, received);
+                Decoded { data, iterations: 0, converged: codeword == heard, llr_scale: 1.0, fit }
             }
         }
     }

@@ -1,6 +1,6 @@
 //! BPSK on additive white Gaussian noise. A 0 is sent as +1 and a 1 as −1.
 
-use super::Model;
+use super::{Model, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::likelihood::likelihoods;
 use crate::channel::normal::NORMAL;
@@ -99,8 +99,8 @@ impl Model for Awgn {
         Discrete::bsc(gaussian_tail((2.0 * self.snr).sqrt()))
     }
 
-    fn tilted_llr(&self, rng: &mut Stream) -> f64 {
-        (8.0 * self.snr).sqrt() * NORMAL.draw(rng)
+    fn tilted_llrs(self) -> TiltedLlrs {
+        Box::new(move |rng| (8.0 * self.snr).sqrt() * NORMAL.draw(rng))
     }
 
     fn send(&self, sent: &Bits, rng: &mut Stream) -> Received {
@@ -117,7 +117,7 @@ impl Model for Awgn {
             pairs.extend(llrs.iter().map(|&llr| likelihoods(llr)));
         }
         pairs.truncate(sent.len());
-        Received(Evidence::Soft(pairs))
+        Evidence::Soft(pairs).into()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Channels that flip and erase bits: Z, BSC, binary asymmetric and erasure.
 
-use super::Model;
+use super::{Model, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::noise::Bernoulli;
 use crate::channel::{Channel, Evidence, Kind, Medium, Parameter, Range, Received, probability};
@@ -62,7 +62,7 @@ impl Discrete {
             let larger = pair[0].max(pair[1]);
             pair.map(|likelihood| if larger > 0.0 { (likelihood / larger) as f32 } else { 1.0 })
         });
-        Received(Evidence::Hard { bits, pairs })
+        Evidence::Hard { bits, pairs }.into()
     }
 }
 
@@ -127,15 +127,17 @@ impl Model for Discrete {
         square - self.information(density).powi(2)
     }
 
-    fn tilted_llr(&self, rng: &mut Stream) -> f64 {
-        let mut left = rng.random::<f64>() * self.bhattacharyya();
-        for [zero, one] in self.likelihoods() {
-            left -= (1.0 - self.erasure) * (zero * one).sqrt();
-            if left < 0.0 {
-                return libm::log(zero / one);
+    fn tilted_llrs(self) -> TiltedLlrs {
+        Box::new(move |rng| {
+            let mut left = rng.random::<f64>() * self.bhattacharyya();
+            for [zero, one] in self.likelihoods() {
+                left -= (1.0 - self.erasure) * (zero * one).sqrt();
+                if left < 0.0 {
+                    return libm::log(zero / one);
+                }
             }
-        }
-        0.0
+            0.0
+        })
     }
 
     fn with_noise(&self, noise: f64) -> Self {

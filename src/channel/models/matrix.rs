@@ -1,6 +1,6 @@
 //! Any channel with two inputs and finitely many outputs, given by its matrix.
 
-use super::Model;
+use super::{Model, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::outputs::{Outputs, llr};
 use crate::channel::{Channel, Discrete, Kind, Medium, Parameter, Received, Rows, probability};
@@ -63,8 +63,8 @@ impl Model for Matrix {
         self.outputs().bhattacharyya()
     }
 
-    fn tilted_llr(&self, rng: &mut Stream) -> f64 {
-        self.outputs().tilted_llr(rng)
+    fn tilted_llrs(self) -> TiltedLlrs {
+        self.outputs().tilted_llrs()
     }
 
     fn with_noise(&self, noise: f64) -> Self {

@@ -9,6 +9,9 @@ use crate::numeric::peak;
 use crate::seed::Stream;
 use serde::{Deserialize, Serialize};
 
+/// Gives the LLR of a fresh output at each call. Any table that it needs is made once.
+pub(crate) type TiltedLlrs = Box<dyn Fn(&mut Stream) -> f64>;
+
 /// A memoryless channel with a binary input. Information is in bits, and LLRs are ln P(y | 0) − ln P(y | 1).
 pub(crate) trait Model: Copy + std::fmt::Display {
     /// The ways in which users name it.
@@ -26,8 +29,8 @@ pub(crate) trait Model: Copy + std::fmt::Display {
     /// Two words that differ in d places are confused about this to the d.
     fn bhattacharyya(&self) -> f64;
 
-    /// The LLR of an output drawn in proportion to √(P(y | 0)·P(y | 1)), where a 0 and a 1 are confused.
-    fn tilted_llr(&self, rng: &mut Stream) -> f64;
+    /// Draws outputs in proportion to √(P(y | 0)·P(y | 1)), where a 0 and a 1 are confused.
+    fn tilted_llrs(self) -> TiltedLlrs;
 
     /// The channel of the same shape at a noise level from 0, next to none, to 1, useless.
     fn with_noise(&self, noise: f64) -> Self;

@@ -3,8 +3,8 @@
 //! About its middle that is BPSK at Es/N0 = A²/8σ². What differs is the price: a link that pays for
 //! average power can send a larger A the fewer ones it sends.
 
-use super::Model;
 use super::awgn::{Awgn, ratio};
+use super::{Model, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::{Channel, Discrete, Kind, Medium, Parameter, Received};
 use crate::error::{Result, ensure};
@@ -77,8 +77,8 @@ impl Model for Ook {
         self.centred().bhattacharyya()
     }
 
-    fn tilted_llr(&self, rng: &mut Stream) -> f64 {
-        self.centred().tilted_llr(rng)
+    fn tilted_llrs(self) -> TiltedLlrs {
+        self.centred().tilted_llrs()
     }
 
     fn with_noise(&self, noise: f64) -> Self {

@@ -1,6 +1,6 @@
 //! Photon counting: the count has mean `background` for a 0, and `background + signal` for a 1.
 
-use super::Model;
+use super::{Model, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::outputs::Outputs;
 use crate::channel::{Channel, Discrete, Kind, Medium, Parameter, Range, Received, Unit};
@@ -93,22 +93,24 @@ impl Model for Poisson {
         libm::exp(-((self.background + self.signal).sqrt() - self.background.sqrt()).powi(2) / 2.0)
     }
 
-    fn tilted_llr(&self, rng: &mut Stream) -> f64 {
-        // The tilted count is Poisson too, with the geometric mean. It is drawn outwards from its mode.
-        let mean = (self.background * (self.background + self.signal)).sqrt();
-        let (mut low, mut high) = (mean.floor(), mean.floor());
-        let at_mode = probability(low as u64, mean);
-        let (mut below, mut above, mut count) = (at_mode, at_mode, low);
-        let mut left = rand::RngExt::random::<f64>(rng) - at_mode;
-        while left > 0.0 && above > 1e-20 {
-            (high, above) = (high + 1.0, above * mean / (high + 1.0));
-            (count, left) = (high, left - above);
-            if left > 0.0 && low > 0.0 {
-                (low, below) = (low - 1.0, below * low / mean);
-                (count, left) = (low, left - below);
+    fn tilted_llrs(self) -> TiltedLlrs {
+        Box::new(move |rng| {
+            // The tilted count is Poisson too, with the geometric mean. It is drawn outwards from its mode.
+            let mean = (self.background * (self.background + self.signal)).sqrt();
+            let (mut low, mut high) = (mean.floor(), mean.floor());
+            let at_mode = probability(low as u64, mean);
+            let (mut below, mut above, mut count) = (at_mode, at_mode, low);
+            let mut left = rand::RngExt::random::<f64>(rng) - at_mode;
+            while left > 0.0 && above > 1e-20 {
+                (high, above) = (high + 1.0, above * mean / (high + 1.0));
+                (count, left) = (high, left - above);
+                if left > 0.0 && low > 0.0 {
+                    (low, below) = (low - 1.0, below * low / mean);
+                    (count, left) = (low, left - below);
+                }
             }
-        }
-        self.llr(count).unwrap_or(0.0)
+            self.llr(count).unwrap_or(0.0)
+        })
     }
 
     fn with_noise(&self, noise: f64) -> Self {

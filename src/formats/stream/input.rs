@@ -1,6 +1,9 @@
 //! A stream's values, whatever its format, with room to look ahead.
 
 use super::Format;
+use super::binary::Numbers;
+use super::lines::unreadable;
+use super::npy::{MAGIC, Npy};
 use super::text::Text;
 use crate::error::{Error, Result, ensure};
 use std::collections::VecDeque;
@@ -11,45 +14,63 @@ pub(crate) struct Input<R> {
     reader: Reader<R>,
     values: VecDeque<f32>,
     has_ended: bool,
+    /// What stopped the reading. The values before it are handed out first.
+    fault: Option<Error>,
 }
 
 enum Reader<R> {
     Text(Box<Text<R>>),
     Bytes(R),
-    /// With the number of floats read.
-    Floats(R, u64),
-}
-
-pub(super) fn unreadable(error: std::io::Error) -> Error {
-    Error::file("read", "standard input".as_ref(), &error)
+    Raw(R, Numbers),
+    Npy(R, Npy),
 }
 
 impl<R: BufRead> Input<R> {
     /// `frame` is the number of values in a frame, and `column` the one to take from a table.
-    pub fn new(reader: R, format: Format, frame: usize, column: Option<String>) -> Result<Self> {
+    pub fn new(mut reader: R, format: Format, frame: usize, column: Option<String>) -> Result<Self> {
         // Samples are laid out as LLRs are.
         let format = if format == Format::Samples { Format::Llr } else { format };
         let is_text = matches!(format, Format::Bits | Format::Llr);
         ensure!(is_text || column.is_none(), "a binary stream has no columns", "remove `--column`");
+        // Any file at all may be sent as bytes.
+        let may_be_npy = matches!(format, Format::Npy | Format::Bytes | Format::Packets);
+        ensure!(
+            may_be_npy || !reader.fill_buf().map_err(unreadable)?.starts_with(MAGIC),
+            "standard input is a .npy file",
+            "use `--format npy`"
+        );
         let reader = match format {
-            Format::Bytes => Reader::Bytes(reader),
-            Format::F32 => Reader::Floats(reader, 0),
+            Format::Bytes | Format::Packets => Reader::Bytes(reader),
+            Format::Raw(number) => Reader::Raw(reader, Numbers { number, is_big_endian: false, count: 0 }),
+            Format::Npy => Reader::Npy(reader, Npy::new(frame)),
             _ => Reader::Text(Box::new(Text::new(reader, format, frame, column))),
         };
-        Ok(Self { reader, values: VecDeque::new(), has_ended: false })
+        Ok(Self { reader, values: VecDeque::new(), has_ended: false, fault: None })
     }
 
     /// The next `count` values, or fewer at the end of the input.
     pub fn take(&mut self, count: usize) -> Result<Vec<f32>> {
-        self.fill(count)?;
+        self.fill(count);
+        if let Some(fault) = self.fault.clone().filter(|_| self.values.len() < count) {
+            return Err(fault);
+        }
         Ok(self.values.drain(..count.min(self.values.len())).collect())
     }
 
-    /// The frame that is `index` frames of `length` ahead, if it is whole.
-    pub fn peek(&mut self, index: usize, length: usize) -> Result<Option<Vec<f32>>> {
-        let end = (index + 1) * length;
-        self.fill(end)?;
-        Ok((self.values.len() >= end).then(|| self.values.range(end - length..end).copied().collect()))
+    /// Drops the next `count` values.
+    pub fn skip(&mut self, mut count: u64) -> Result<()> {
+        while count > 0 {
+            let dropped = self.take(count.min(1 << 16) as usize)?.len();
+            ensure!(dropped > 0, "standard input ends {count} values before its first frame", "lower `--skip`");
+            count -= dropped as u64;
+        }
+        Ok(())
+    }
+
+    /// The `length` values that begin `start` ahead, if there are so many.
+    pub fn peek(&mut self, start: usize, length: usize) -> Option<Vec<f32>> {
+        self.fill(start + length);
+        (self.values.len() >= start + length).then(|| self.values.range(start..start + length).copied().collect())
     }
 
     /// What was made of a table's header and columns, once.
@@ -57,16 +78,18 @@ impl<R: BufRead> Input<R> {
         if let Reader::Text(text) = &mut self.reader { text.note.take() } else { None }
     }
 
-    fn fill(&mut self, count: usize) -> Result<()> {
+    fn fill(&mut self, count: usize) {
         while self.values.len() < count && !self.has_ended {
             let values = &mut self.values;
-            self.has_ended = !match &mut self.reader {
-                Reader::Text(text) => text.read(values)?,
-                Reader::Bytes(reader) => read_bytes(reader, values)?,
-                Reader::Floats(reader, read) => read_float(reader, read, values)?,
+            let has_more = match &mut self.reader {
+                Reader::Text(text) => text.read(values),
+                Reader::Bytes(reader) => read_bytes(reader, values),
+                Reader::Raw(reader, numbers) => numbers.read(reader, count - values.len(), values).map(|read| read > 0),
+                Reader::Npy(reader, array) => array.read(reader, values),
             };
+            self.has_ended = !matches!(has_more, Ok(true));
+            self.fault = has_more.err();
         }
-        Ok(())
     }
 }
 
@@ -76,30 +99,4 @@ fn read_bytes(reader: &mut impl BufRead, values: &mut VecDeque<f32>) -> Result<b
     let count = bytes.len();
     reader.consume(count);
     Ok(count > 0)
-}
-
-fn read_float(reader: &mut impl BufRead, read: &mut u64, values: &mut VecDeque<f32>) -> Result<bool> {
-    if reader.fill_buf().map_err(unreadable)?.is_empty() {
-        return Ok(false);
-    }
-    let mut bytes = [0; 4];
-    *read += 1;
-    ensure!(
-        reader.read_exact(&mut bytes).is_ok(),
-        "standard input ends inside float {read}",
-        "give 32-bit floats, four bytes each"
-    );
-    ensure!(
-        *read > 1 || bytes != *b"\x93NUM",
-        "standard input is a .npy file",
-        "write it with `array.astype('<f4').tofile(...)`"
-    );
-    let llr = f32::from_le_bytes(bytes);
-    ensure!(
-        !llr.is_nan(),
-        "float {read} of standard input is not an LLR",
-        "give numbers, positive for a likely 0; 0 is an erasure"
-    );
-    values.push_back(llr);
-    Ok(true)
 }

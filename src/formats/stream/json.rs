@@ -1,67 +1,229 @@
-//! A stream that is JSON with objects in it. Plain arrays are read as text.
+//! A stream that is JSON with objects in it, read in bounded memory. Plain arrays are read as text.
+//!
+//! Values under a key that is plainly the right one flow at once. Those under any other are held until
+//! their object ends, and all its keys can be compared.
 
+use super::held::Held;
 use super::layout::{VALUE_NAMES, plain};
+use super::lines::{Line, Lines};
+use super::tokens::{Token, Tokens, malformed};
+use super::{Format, value};
 use crate::error::{Error, Result};
-use serde_json::{Map, Value};
+use std::collections::VecDeque;
+use std::io::BufRead;
 
-/// The values as text, and the key that they were under.
+const MAX_DEPTH: usize = 128;
+
+pub(super) struct Json {
+    tokens: Tokens,
+    format: Format,
+    wanted: Option<String>,
+    /// The arrays and objects that are open, the outermost first.
+    levels: Vec<Level>,
+    /// Held values that have been chosen, and go out before any more is read.
+    chosen: VecDeque<Held>,
+    /// The mark that came last, if a value has not come since.
+    last_mark: Option<u8>,
+    first_key: Option<String>,
+    is_key_told: bool,
+}
+
+enum Level {
+    Array,
+    Object(Object),
+}
+
 #[derive(Default)]
-pub(super) struct Found {
-    pub cells: Vec<String>,
-    pub key: Option<String>,
+struct Object {
+    /// The entries whose values are held.
+    entries: Vec<Entry>,
+    /// The key that has been read, while its value has not begun.
+    key: Option<String>,
+    /// Whether the present entry's values go straight on, and whether any entry's have.
+    flows: bool,
+    has_flowed: bool,
+    /// pandas numbers its rows by keys. This is the last that came in order.
+    last_row: Option<u64>,
 }
 
-pub(super) fn cells(text: &str, wanted: Option<&str>) -> Result<Found> {
-    // Python writes infinities, which JSON lacks. The first line may have been inside an array.
-    let text = text.replace("Infinity", "1e38");
-    let parse =
-        |text: &str| serde_json::Deserializer::from_str(text).into_iter().collect::<serde_json::Result<Vec<Value>>>();
-    let documents = parse(&text).or_else(|error| parse(&format!("[{text}")).map_err(|_| error));
-    let documents = documents.map_err(|error| Error::new(format!("this is not JSON: {error}"), "correct it"))?;
-    let mut found = Found::default();
-    documents.iter().try_for_each(|document| found.gather(document, wanted))?;
-    Ok(found)
+struct Entry {
+    key: String,
+    is_container: bool,
+    values: Held,
+    /// Its first cell that is no value, which matters only if this entry is chosen.
+    fault: Option<Error>,
 }
 
-impl Found {
-    fn gather(&mut self, value: &Value, wanted: Option<&str>) -> Result<()> {
-        match value {
-            Value::Array(items) => items.iter().try_for_each(|item| self.gather(item, wanted))?,
-            Value::Object(entries) => {
-                // pandas numbers its rows by keys.
-                let numbered: Option<Vec<(u64, &Value)>> =
-                    entries.iter().map(|(key, item)| Some((key.parse().ok()?, item))).collect();
-                if let Some(mut rows) = numbered {
-                    rows.sort_by_key(|row| row.0);
-                    return rows.into_iter().try_for_each(|(_, item)| self.gather(item, wanted));
-                }
-                let key = key_of_values(entries, wanted)?;
-                self.key.get_or_insert_with(|| key.clone());
-                self.gather(&entries[key], None)?;
+impl Json {
+    /// The first object's brace has been read.
+    pub fn new(format: Format, wanted: Option<&str>) -> Self {
+        Self {
+            tokens: Tokens::default(),
+            format,
+            wanted: wanted.map(plain),
+            levels: vec![Level::Object(Object::default())],
+            chosen: VecDeque::new(),
+            last_mark: Some(b'{'),
+            first_key: None,
+            is_key_told: false,
+        }
+    }
+
+    /// The key that the first values were under, once.
+    pub fn take_first_key(&mut self) -> Option<String> {
+        let key = self.first_key.take().filter(|_| !self.is_key_told)?;
+        self.is_key_told = true;
+        Some(key)
+    }
+
+    /// Adds some values, and says whether there may be more.
+    pub fn read(&mut self, lines: &mut Lines<impl BufRead>, values: &mut VecDeque<f32>) -> Result<bool> {
+        if let Some(held) = self.chosen.front_mut() {
+            match held.take()? {
+                Some(block) => values.extend(block),
+                None => drop(self.chosen.pop_front()),
             }
-            Value::String(text) => self.cells.push(text.clone()),
-            other => self.cells.push(other.to_string()),
+            return Ok(true);
+        }
+        let Some(token) = self.tokens.next(lines)? else {
+            return if self.levels.is_empty() { Ok(false) } else { Err(malformed(lines, "it ends too soon")) };
+        };
+        let last_mark =
+            std::mem::replace(&mut self.last_mark, if let Token::Mark(mark) = token { Some(mark) } else { None });
+        let is_outermost = self.levels.iter().filter(|level| matches!(level, Level::Object(_))).count() == 1;
+        match (token, self.levels.last_mut()) {
+            (Token::Text(key), Some(Level::Object(object))) if matches!(last_mark, Some(b'{' | b',')) => {
+                object.key = Some(key);
+            }
+            (Token::Mark(b':'), Some(Level::Object(Object { key: Some(_), .. }))) => {}
+            (Token::Mark(b','), _) if matches!(last_mark, None | Some(b']' | b'}')) => {}
+            // The objects may be in an array that opened before the first of them.
+            (Token::Mark(b']'), Some(Level::Array) | None) => drop(self.levels.pop()),
+            (Token::Mark(b'}'), Some(Level::Object(Object { key: None, .. }))) => self.close(is_outermost, lines)?,
+            (Token::Mark(mark @ (b'[' | b'{')), _) => {
+                if self.levels.len() >= MAX_DEPTH {
+                    return Err(malformed(lines, &format!("it nests deeper than the limit of {MAX_DEPTH} levels")));
+                }
+                self.begin_value(true, is_outermost);
+                self.levels.push(if mark == b'[' { Level::Array } else { Level::Object(Object::default()) });
+            }
+            (Token::Mark(mark), _) => {
+                return Err(malformed(lines, &format!("a `{}` is out of place", char::from(mark))));
+            }
+            // The end of a Markdown fence.
+            (Token::Text(text), None) if text == "```" => {}
+            (Token::Text(cell) | Token::Piece(cell), _) => {
+                self.begin_value(false, is_outermost);
+                self.add_cell(cell, lines.number(), values)?;
+            }
+        }
+        Ok(true)
+    }
+
+    /// Decides where the value of the key that was just read goes.
+    fn begin_value(&mut self, is_container: bool, is_outermost: bool) {
+        let Some(Level::Object(object)) = self.levels.last_mut() else { return };
+        let Some(key) = object.key.take() else { return };
+        let row = key.parse::<u64>().ok();
+        let is_next_row =
+            |row: u64| object.entries.is_empty() && object.last_row.map_or(row <= 1, |last| row == last + 1);
+        object.flows = match (row, &self.wanted) {
+            (Some(row), _) => is_next_row(row),
+            _ if object.has_flowed => false,
+            (None, Some(wanted)) if is_outermost => plain(&key) == *wanted,
+            (None, _) => is_container && ["llr", "llrs"].contains(&&*plain(&key)),
+        };
+        if !object.flows {
+            return object.entries.push(Entry { key, is_container, values: Held::default(), fault: None });
+        }
+        (object.has_flowed, object.last_row) = (true, row);
+        if row.is_none() && is_outermost {
+            self.first_key = Some(key);
+        }
+    }
+
+    /// The innermost entry whose values are being held, if any is.
+    fn holder(&mut self) -> Option<&mut Entry> {
+        self.levels.iter_mut().rev().find_map(|level| match level {
+            Level::Object(object) if !object.flows => object.entries.last_mut(),
+            _ => None,
+        })
+    }
+
+    fn add_cell(&mut self, cell: String, number: usize, values: &mut VecDeque<f32>) -> Result<()> {
+        let mut found = Vec::new();
+        if value::read(&cell, self.format, |value| found.push(value)).is_none() {
+            let line = Line { text: cell, number, is_continued: false };
+            return self.fail(value::refusal(&line, &line.text, self.format));
+        }
+        match self.holder() {
+            Some(entry) => entry.values.extend(&found)?,
+            None => values.extend(found),
+        }
+        Ok(())
+    }
+
+    /// A fault among values that may yet be passed over waits with them.
+    fn fail(&mut self, fault: Error) -> Result<()> {
+        let Some(entry) = self.holder() else { return Err(fault) };
+        entry.fault.get_or_insert(fault);
+        Ok(())
+    }
+
+    /// Ends an object, and hands on the held values that it stands for.
+    fn close(&mut self, is_outermost: bool, lines: &Lines<impl BufRead>) -> Result<()> {
+        let Some(Level::Object(object)) = self.levels.pop() else { return Ok(()) };
+        let entries = match object.chosen(self.wanted.as_deref().filter(|_| is_outermost)) {
+            Ok(entries) => entries,
+            Err(fault) => {
+                let line = Line { text: "}".to_owned(), number: lines.number(), is_continued: false };
+                return self.fail(line.error("}", fault.cause(), fault.fix()));
+            }
+        };
+        for Entry { key, mut values, fault, .. } in entries {
+            if is_outermost && key.parse::<u64>().is_err() {
+                self.first_key = Some(key);
+            }
+            fault.map_or(Ok(()), |fault| self.fail(fault))?;
+            let Some(outer) = self.holder() else {
+                self.chosen.push_back(values);
+                continue;
+            };
+            while let Some(block) = values.take()? {
+                outer.values.extend(&block)?;
+            }
         }
         Ok(())
     }
 }
 
-fn key_of_values<'a>(entries: &'a Map<String, Value>, wanted: Option<&str>) -> Result<&'a String> {
-    let only = |test: &dyn Fn(&str, &Value) -> bool| {
-        let mut keys = entries.iter().filter(|(key, value)| test(&plain(key), value));
-        keys.next().filter(|_| keys.next().is_none()).map(|(key, _)| key)
-    };
-    let found = match wanted {
-        Some(wanted) => only(&|key, _| key == plain(wanted)),
-        None => only(&|_, value| value.is_array() || value.is_object() || entries.len() == 1)
-            .or_else(|| only(&|key, _| key.starts_with("llr")))
-            .or_else(|| only(&|key, _| VALUE_NAMES.contains(&key))),
-    };
-    let keys: Vec<&str> = entries.keys().take(20).map(String::as_str).collect();
-    found.ok_or_else(|| {
-        Error::new(
-            "it is not plain which key holds the values",
-            format!("choose one with `--column`: {}", keys.join(", ")),
-        )
-    })
+impl Object {
+    /// The held entries that are this object's values, in order.
+    fn chosen(mut self, wanted: Option<&str>) -> Result<Vec<Entry>> {
+        let row = |entry: &Entry| entry.key.parse::<u64>().ok();
+        if self.has_flowed && self.last_row.is_none() {
+            return Ok(Vec::new());
+        }
+        if self.entries.iter().all(|entry| row(entry) > self.last_row) {
+            self.entries.sort_by_key(row);
+            return Ok(self.entries);
+        }
+        let only = |test: &dyn Fn(&Entry) -> bool| {
+            let mut found = (0..self.entries.len()).filter(|&index| test(&self.entries[index]));
+            found.next().filter(|_| found.next().is_none())
+        };
+        let found = match wanted {
+            _ if self.has_flowed => None,
+            Some(wanted) => only(&|entry| plain(&entry.key) == wanted),
+            None => only(&|entry| entry.is_container || self.entries.len() == 1)
+                .or_else(|| only(&|entry| plain(&entry.key).starts_with("llr")))
+                .or_else(|| only(&|entry| VALUE_NAMES.contains(&&*plain(&entry.key)))),
+        };
+        let Some(index) = found else {
+            let keys: Vec<&str> = self.entries.iter().take(20).map(|entry| &*entry.key).collect();
+            let fix = format!("choose one with `--column`: {}", keys.join(", "));
+            return Err(Error::new("it is not plain which key holds the values", fix));
+        };
+        Ok(vec![self.entries.swap_remove(index)])
+    }
 }

@@ -1,6 +1,5 @@
 //! A text stream's lines, in UTF-8 or UTF-16.
 
-use super::input::unreadable;
 use crate::error::{Error, Place, Result};
 use std::io::{BufRead, Bytes};
 
@@ -8,6 +7,10 @@ use std::io::{BufRead, Bytes};
 const PIECE: usize = 1 << 22;
 /// The shortest frame whose bits are handed on without waiting for the end of their line.
 const LEAST_RUN: usize = 16;
+
+pub(super) fn unreadable(error: std::io::Error) -> Error {
+    Error::file("read", "standard input".as_ref(), &error)
+}
 
 /// A line, or a piece of one.
 #[derive(Clone, Debug)]
@@ -84,9 +87,32 @@ impl<R: BufRead> Lines<R> {
         })
     }
 
+    /// The next byte of UTF-8 or unit of UTF-16, for a reader that has no use for lines.
+    pub fn next_unit(&mut self) -> Result<Option<u16>> {
+        let encoding = self.encoding()?;
+        let unit = self.unit(encoding)?;
+        self.number += usize::from(unit == Some(b'\n'.into()));
+        Ok(unit)
+    }
+
+    /// The number of the line that is being read.
+    pub fn number(&self) -> usize {
+        self.number
+    }
+
+    /// The text that these units spell.
+    pub fn text(&self, units: &[u16]) -> String {
+        match self.encoding {
+            Some(Encoding::Utf16(_)) => String::from_utf16_lossy(units),
+            _ => String::from_utf8_lossy(&units.iter().map(|&unit| unit as u8).collect::<Vec<_>>()).into_owned(),
+        }
+    }
+
+    /// The next line. One that opens a JSON object ends at its brace, since the rest may be all of the stream.
     pub fn next(&mut self) -> Result<Option<Line>> {
         let (encoding, mut units, mut is_run) = (self.encoding()?, Vec::new(), true);
         let (number, is_continued) = (self.number, self.is_continued);
+        let mut has_brace = false;
         loop {
             let Some(unit) = self.unit(encoding)? else {
                 if units.is_empty() {
@@ -104,6 +130,9 @@ impl<R: BufRead> Lines<R> {
                 break;
             }
             units.push(unit);
+            if byte == b'{' && !std::mem::replace(&mut has_brace, true) && opens_json(&self.text(&units)) {
+                break;
+            }
             is_run &= matches!(byte, b'0' | b'1');
             let is_long =
                 units.len() >= PIECE && (b" \t;".contains(&byte) || is_run) || units.len() >= 2 * PIECE && byte == b',';
@@ -111,12 +140,11 @@ impl<R: BufRead> Lines<R> {
                 break;
             }
         }
-        let text = match encoding {
-            Encoding::Utf8 => {
-                String::from_utf8_lossy(&units.iter().map(|&unit| unit as u8).collect::<Vec<_>>()).into_owned()
-            }
-            Encoding::Utf16(_) => String::from_utf16_lossy(&units),
-        };
+        let text = self.text(&units);
         Ok(Some(Line { text: text.trim_matches(['\u{feff}', '\u{1a}']).to_owned(), number, is_continued }))
     }
+}
+
+pub(super) fn opens_json(line: &str) -> bool {
+    line.trim_start_matches(['\u{feff}', '[', ' ', '\t']) == "{"
 }

@@ -1,15 +1,21 @@
 //! Bits and LLRs in a stream, a frame at a time.
 
+mod binary;
+mod held;
 mod input;
 mod json;
 mod layout;
 mod lines;
+mod npy;
 mod output;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod tokens;
+mod value;
 
+pub(crate) use binary::Number;
 pub(crate) use input::Input;
 pub(crate) use output::Output;
 
@@ -22,17 +28,26 @@ pub(crate) enum Format {
     Bits,
     /// Eight bits to a byte, first bit most significant.
     Bytes,
+    /// The same, with each frame starting a byte, and no padding or whitening: as the C encoder has them.
+    Packets,
     /// LLRs as text.
     Llr,
-    /// LLRs as little-endian 32-bit floats.
-    F32,
+    /// LLRs as raw little-endian numbers.
+    Raw(Number),
+    /// LLRs as a NumPy file.
+    Npy,
     /// A channel's outputs as text.
     Samples,
 }
 
 impl Format {
     pub fn is_soft(self) -> bool {
-        matches!(self, Self::Llr | Self::F32 | Self::Samples)
+        !matches!(self, Self::Bits | Self::Bytes | Self::Packets)
+    }
+
+    /// The values from the start of one frame of `length` to the start of the next.
+    pub fn stride(self, length: usize) -> usize {
+        if self == Self::Packets { length.next_multiple_of(8) } else { length }
     }
 
     /// What each frame of data in this format is XORed with.

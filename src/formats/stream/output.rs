@@ -1,7 +1,9 @@
 //! Frames as the bytes of an output stream.
 
-use super::Format;
+use super::held::Held;
+use super::{Format, Number, npy};
 use crate::bits::Bits;
+use crate::error::Result;
 
 /// A certain bit as an LLR.
 const CERTAIN: f32 = 20.0;
@@ -10,38 +12,45 @@ pub(crate) struct Output {
     format: Format,
     /// What LLRs are multiplied by: 1, or −1 for the opposite convention.
     sign: f32,
+    /// The values in a frame.
+    length: usize,
     /// Bits that do not yet fill a byte.
     spare: Bits,
+    /// A NumPy file begins with its number of frames, so they all wait here.
+    held: Held,
+    frames: u64,
 }
 
 impl Output {
-    pub fn new(format: Format, sign: f32) -> Self {
-        Self { format, sign, spare: Bits::default() }
+    pub fn new(format: Format, sign: f32, length: usize) -> Self {
+        Self { format, sign, length, spare: Bits::default(), held: Held::default(), frames: 0 }
     }
 
     /// A frame of LLRs in a soft format, as one line if that is text.
-    pub fn llrs(&self, llrs: impl Iterator<Item = f32>) -> Vec<u8> {
-        let llrs = llrs.map(|llr| self.sign * llr + 0.0);
+    pub fn llrs(&mut self, llrs: impl Iterator<Item = f32>) -> Result<Vec<u8>> {
+        let llrs: Vec<f32> = llrs.map(|llr| self.sign * llr + 0.0).collect();
+        self.frames += 1;
         match self.format {
-            Format::F32 => llrs.flat_map(f32::to_le_bytes).collect(),
-            _ => (llrs.map(|llr| llr.to_string()).collect::<Vec<_>>().join(" ") + "\n").into(),
+            Format::Raw(number) => Ok(raw(number, &llrs)),
+            Format::Npy => self.held.extend(&llrs).map(|()| Vec::new()),
+            _ => Ok((llrs.iter().map(f32::to_string).collect::<Vec<_>>().join(" ") + "\n").into()),
         }
     }
 
     /// A frame, as one line if the format is text.
-    pub fn bits(&mut self, bits: &Bits) -> Vec<u8> {
+    pub fn bits(&mut self, bits: &Bits) -> Result<Vec<u8>> {
+        let packed = |bits: &Bits, count: usize| (0..count).map(|index| bits.field(8 * index, 8) as u8).collect();
         match self.format {
-            Format::Bits => bits.iter().map(|one| b'0' + u8::from(one)).chain([b'\n']).collect(),
-            Format::Llr | Format::F32 | Format::Samples => {
-                self.llrs(bits.iter().map(|one| if one { -CERTAIN } else { CERTAIN }))
-            }
+            Format::Bits => Ok(bits.iter().map(|one| b'0' + u8::from(one)).chain([b'\n']).collect()),
+            Format::Packets => Ok(packed(bits, bits.len().div_ceil(8))),
             Format::Bytes => {
                 self.spare.append(bits);
                 let whole = self.spare.len() / 8;
-                let bytes = (0..whole).map(|index| self.spare.field(8 * index, 8) as u8).collect();
+                let bytes = packed(&self.spare, whole);
                 self.spare = self.spare.slice(8 * whole, self.spare.len() % 8);
-                bytes
+                Ok(bytes)
             }
+            _ => self.llrs(bits.iter().map(|one| if one { -CERTAIN } else { CERTAIN })),
         }
     }
 
@@ -49,8 +58,22 @@ impl Output {
         self.spare.len()
     }
 
-    /// A last partial byte, filled with zeros.
-    pub fn finish(self) -> Vec<u8> {
-        if self.spare.is_empty() { Vec::new() } else { vec![self.spare.field(0, 8) as u8] }
+    /// Gives `write` whatever is left: a last partial byte, filled with zeros, or a whole NumPy file.
+    pub fn finish(mut self, mut write: impl FnMut(Vec<u8>) -> Result<()>) -> Result<()> {
+        if self.format == Format::Npy {
+            write(npy::float_header(self.frames, self.length))?;
+        }
+        while let Some(llrs) = self.held.take()? {
+            write(raw(Number::F32, &llrs))?;
+        }
+        if self.spare.is_empty() { Ok(()) } else { write(vec![self.spare.field(0, 8) as u8]) }
     }
+}
+
+fn raw(number: Number, llrs: &[f32]) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(llrs.len() * number.bytes());
+    for &llr in llrs {
+        number.write(llr, &mut bytes);
+    }
+    bytes
 }

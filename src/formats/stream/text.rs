@@ -1,10 +1,12 @@
 //! Bits and LLRs as text, in the layouts that people and their programs write.
 
-use super::layout::{Layout, cells, cleaned, is_numbering, is_truth, is_words};
-use super::lines::{Line, Lines};
+use super::Format;
+use super::json::Json;
+use super::layout::{Layout, cells, cleaned, is_numbering, is_words};
+use super::lines::{Line, Lines, opens_json};
 use super::table::NamedColumn;
-use super::{Format, json};
-use crate::error::{Error, Result};
+use super::value::{self, is_run};
+use crate::error::Result;
 use crate::formats::scalar::quote;
 use std::collections::VecDeque;
 use std::io::BufRead;
@@ -21,17 +23,36 @@ pub(super) struct Text<R> {
     header: Option<Line>,
     named: Option<NamedColumn>,
     last_index: Option<f64>,
+    json: Option<Json>,
     pub note: Option<String>,
 }
 
 impl<R: BufRead> Text<R> {
     pub fn new(reader: R, format: Format, frame: usize, column: Option<String>) -> Self {
         let lines = Lines::new(reader, (format == Format::Bits).then_some(frame));
-        Self { lines, format, frame, column, layout: None, header: None, named: None, last_index: None, note: None }
+        Self {
+            lines,
+            format,
+            frame,
+            column,
+            layout: None,
+            header: None,
+            named: None,
+            last_index: None,
+            json: None,
+            note: None,
+        }
     }
 
     /// Adds some values, and says whether there may be more.
     pub fn read(&mut self, values: &mut VecDeque<f32>) -> Result<bool> {
+        if let Some(json) = &mut self.json {
+            let has_more = json.read(&mut self.lines, values)?;
+            if let Some(key) = json.take_first_key() {
+                self.note = Some(format!("standard input: took the values of {}", quote(&key)));
+            }
+            return Ok(has_more);
+        }
         if self.layout.is_none() {
             return self.begin(values);
         }
@@ -49,8 +70,9 @@ impl<R: BufRead> Text<R> {
         // One value too many may be a row number, which only further rows can show.
         while counted < self.frame || rows.len() == 2 || rows.len() == 1 && counted == self.frame + 1 {
             let Some(line) = self.lines.next()? else { break };
-            if rows.is_empty() && line.text.trim_start_matches(['[', ' ', '\t']).starts_with('{') {
-                return self.read_json(line, values).map(|()| false);
+            if rows.is_empty() && opens_json(&line.text) {
+                self.json = Some(Json::new(self.format, self.column.as_deref()));
+                return Ok(true);
             }
             let text = self.values_of(&line)?;
             let is_units = rows.is_empty()
@@ -72,7 +94,7 @@ impl<R: BufRead> Text<R> {
             rows.push((line, text));
         }
         if let (Some(first), []) = (titles.first(), &rows[..]) {
-            return Err(self.not_a_value(first, cells(&first.text, false).next().unwrap_or_default()));
+            return Err(value::refusal(first, cells(&first.text, false).next().unwrap_or_default(), self.format));
         }
         self.header = titles.into_iter().rfind(|line| line.text.contains(char::is_alphanumeric));
         let mut layout = match &self.named {
@@ -94,18 +116,6 @@ impl<R: BufRead> Text<R> {
     fn values_of(&self, line: &Line) -> Result<String> {
         let Some(column) = &self.named else { return Ok(cleaned(&line.text)) };
         Ok(cleaned(&column.cell(line)?.replace(',', ".")))
-    }
-
-    fn read_json(&mut self, first: Line, values: &mut VecDeque<f32>) -> Result<()> {
-        let mut text = first.text.clone();
-        while let Some(line) = self.lines.next()? {
-            text += if line.is_continued { "" } else { "\n" };
-            text += &line.text;
-        }
-        let found =
-            json::cells(&text, self.column.as_deref()).map_err(|error| first.error("{", error.cause(), error.fix()))?;
-        self.note = found.key.map(|key| format!("standard input: took the values of {}", quote(&key)));
-        found.cells.iter().try_for_each(|cell| self.add_cell(&first, cell, values))
     }
 
     fn add_row(&mut self, line: &Line, text: &str, values: &mut VecDeque<f32>) -> Result<()> {
@@ -135,41 +145,9 @@ impl<R: BufRead> Text<R> {
             }
             self.last_index = index;
         }
-        row.into_iter().try_for_each(|cell| self.add_cell(line, cell, values))
+        row.into_iter().try_for_each(|cell| {
+            value::read(cell, self.format, |value| values.push_back(value))
+                .ok_or_else(|| value::refusal(line, cell, self.format))
+        })
     }
-
-    fn add_cell(&self, line: &Line, cell: &str, values: &mut VecDeque<f32>) -> Result<()> {
-        let is_bits = self.format == Format::Bits;
-        if is_bits && is_run(cell) {
-            values.extend(cell.bytes().map(|digit| f32::from(digit - b'0')));
-            return Ok(());
-        }
-        let value = match cell.parse::<f32>().or_else(|_| cell.replace(',', ".").parse()) {
-            Ok(value) if is_bits => Some(value).filter(|&value| value == 0.0 || value == 1.0),
-            Ok(value) => Some(value).filter(|value| !value.is_nan()),
-            Err(_) => (is_bits && is_truth(cell)).then(|| f32::from(cell.starts_with(['t', 'T']))),
-        };
-        values.push_back(value.ok_or_else(|| self.not_a_value(line, cell))?);
-        Ok(())
-    }
-
-    fn not_a_value(&self, line: &Line, cell: &str) -> Error {
-        if self.format == Format::Llr {
-            return line.error(
-                cell,
-                format!("{} is not an LLR", quote(cell)),
-                "give numbers, positive for a likely 0; 0 is an erasure",
-            );
-        }
-        let culprit = if cell.len() > 30 { cell.trim_start_matches(['0', '1']) } else { cell };
-        line.error(
-            culprit,
-            format!("{} is not 0 or 1", quote(culprit)),
-            "correct it, or choose the input's form with `--format`",
-        )
-    }
-}
-
-fn is_run(cell: &str) -> bool {
-    cell.bytes().all(|byte| byte == b'0' || byte == b'1')
 }

@@ -1,0 +1,131 @@
+//! The frames that did not converge, and the likely cause.
+
+use super::listener::Listener;
+use crate::decode::{Cause, Suspects};
+use crate::formats::stream::Format;
+use crate::numeric::significant;
+use crate::pipeline::note;
+
+/// The frames of a run that are kept, to look for its cause.
+const KEPT_FRAMES: u64 = 4;
+
+/// Frames in a row that did not converge.
+#[derive(Default)]
+struct Run {
+    /// The frames before it.
+    start: u64,
+    frames: u64,
+    values: Vec<f32>,
+}
+
+/// Each run is named as it ends, with frames counted from 1.
+#[derive(Default)]
+pub(super) struct Failures {
+    pub frames: u64,
+    pub count: u64,
+    present: Run,
+    longest: Run,
+    /// The values after the last whole frame.
+    leftover: usize,
+}
+
+impl Failures {
+    /// Counts a frame, and keeps its values if they may be needed.
+    pub fn add(&mut self, has_converged: bool, values: &[f32]) {
+        self.frames += 1;
+        if has_converged {
+            return self.end_run();
+        }
+        self.count += 1;
+        self.present.frames += 1;
+        if self.present.frames <= KEPT_FRAMES {
+            self.present.values.extend(values);
+        }
+    }
+
+    pub fn has_last_converged(&self) -> bool {
+        self.present.frames == 0
+    }
+
+    /// Ends the stream, with the values that made no whole frame.
+    pub fn finish(&mut self, rest: &[f32]) {
+        self.leftover = rest.len();
+        if (1..KEPT_FRAMES).contains(&self.present.frames) {
+            self.present.values.extend(rest);
+        }
+        self.end_run();
+    }
+
+    fn end_run(&mut self) {
+        let run = std::mem::replace(&mut self.present, Run { start: self.frames, ..Run::default() });
+        match run.frames {
+            0 => {}
+            1 => note(format_args!("frame {} did not converge", run.start + 1)),
+            frames => note(format_args!("frames {} to {} did not converge", run.start + 1, run.start + frames)),
+        }
+        if run.frames > self.longest.frames {
+            self.longest = run;
+        }
+    }
+
+    /// The mistake whose undoing lets the failed frames decode, and how to undo it.
+    /// `skipped` is the values that were dropped before the first frame.
+    pub fn hint(&self, listener: &mut Listener, skipped: u64) -> Option<String> {
+        // A few scattered failures are the channel's doing.
+        if self.count == 0 || self.longest.frames < 2 && 4 * self.count < self.frames {
+            return None;
+        }
+        let (hearing, stride, length) = (listener.hearing, listener.stride(), listener.code.codeword_bits());
+        let other = if stride == length { length.next_multiple_of(8) } else { length };
+        let start = self.longest.start * stride as u64;
+        let first_of_other = (start.next_multiple_of(other as u64) - start) as usize;
+        let suspects = Suspects {
+            llrs: &listener.input_llrs(&self.longest.values)?,
+            stride,
+            other_stride: (other != stride).then_some((other, first_of_other)),
+            leftover: self.leftover,
+            has_fixed_scale: hearing.scale.is_some(),
+            is_analogue: listener.slope().is_some(),
+        };
+        let has_llrs = hearing.format.is_soft() && hearing.channel.is_none();
+        let flip = match (has_llrs, hearing.sign < 0.0) {
+            (true, false) => "add `--flip-llrs`",
+            (true, true) => "remove `--flip-llrs`",
+            (false, _) => "invert the input, so that ones and zeros change places",
+        };
+        Some(match listener.diagnose(&suspects)? {
+            Cause::Scale(scale) => format!(
+                "the scale is wrong: these LLRs decode when multiplied by about {}; remove `--llr-scale`",
+                significant(scale.into(), 2)
+            ),
+            Cause::Sign => format!("these values decode with the opposite sign; {flip}"),
+            Cause::Offset { by, is_flipped } => {
+                let offset = significant(f64::from(hearing.offset + by / listener.slope()?), 3);
+                let sign =
+                    if is_flipped { format!(", and they have the opposite sign: {flip}") } else { String::new() };
+                format!("these values have an offset; give `--offset {offset}`{sign}")
+            }
+            Cause::Stride(_) if hearing.format == Format::Packets => {
+                "the alignment is wrong: these codewords follow each other with no padding; use `--format bytes`"
+                    .to_owned()
+            }
+            Cause::Stride(_) if hearing.format == Format::Bytes => {
+                "the alignment is wrong: each codeword starts a byte, as the C encoder's do; use `--format packets`"
+                    .to_owned()
+            }
+            Cause::Stride(other) => format!(
+                "the alignment is wrong: each codeword is padded to whole bytes; drop the last {} of every {other} values",
+                other - length
+            ),
+            Cause::Shift(shift) if start == 0 => {
+                let skip = skipped + shift as u64;
+                format!("the alignment is wrong: the first whole codeword follows {skip} values; give `--skip {skip}`")
+            }
+            Cause::Shift(shift) => format!(
+                "the alignment is lost at frame {}, where values were dropped or added; `--skip {}` decodes what follows",
+                self.longest.start + 1,
+                skipped + start + shift as u64
+            ),
+        })
+    }
+}

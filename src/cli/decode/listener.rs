@@ -1,0 +1,101 @@
+//! Decoding a stream's values, however they were received.
+
+use crate::channel::{Channel, Discrete, Received};
+use crate::code::Code;
+use crate::decode::{Backend, Cause, Decoded, Iterations, Suspects};
+use crate::error::Result;
+use crate::formats::channel::NamedChannel;
+use crate::formats::stream::{Format, to_bits};
+use crate::memory;
+use crate::simulate::{Guesses, Receiver};
+
+/// What the user has said of the values and the decoder.
+#[derive(Clone, Copy)]
+pub(super) struct Hearing<'a> {
+    pub format: Format,
+    /// What gives LLRs nltc's sign.
+    pub sign: f32,
+    /// What is subtracted from each value before anything else.
+    pub offset: f32,
+    /// What the LLRs are multiplied by, unless that is to be estimated.
+    pub scale: Option<f32>,
+    pub channel: Option<&'a NamedChannel>,
+    pub iterations: Iterations,
+    pub backend: Backend,
+}
+
+/// What the values are, settled once for all frames.
+enum Values {
+    Llrs,
+    Samples(Channel),
+    Bits(Discrete),
+    BitsOfUnknownChannel(Guesses),
+}
+
+pub(super) struct Listener<'a> {
+    pub code: Code,
+    pub hearing: Hearing<'a>,
+    values: Values,
+    receiver: Receiver,
+}
+
+impl<'a> Listener<'a> {
+    pub fn new(code: Code, hearing: Hearing<'a>) -> Result<Self> {
+        memory::threads_for("decoding this code", Receiver::bytes_for(&code), 1)?;
+        let channel = hearing.channel.map(|channel| channel.carrying(code.signal())).transpose()?;
+        let values = match (hearing.format.is_soft(), channel) {
+            (true, None) => Values::Llrs,
+            (true, Some(channel)) => Values::Samples(channel),
+            (false, Some(channel)) => Values::Bits(channel.sliced()),
+            (false, None) => Values::BitsOfUnknownChannel(Guesses::new(&code)),
+        };
+        Ok(Self { receiver: Receiver::new(&code, hearing.iterations, hearing.backend), hearing, values, code })
+    }
+
+    /// The values from the start of one codeword to the start of the next.
+    pub fn stride(&self) -> usize {
+        self.hearing.format.stride(self.code.codeword_bits())
+    }
+
+    /// Decodes the codeword with which `values` begin.
+    pub fn decode(&mut self, values: &[f32]) -> Result<Decoded> {
+        let values = &values[..self.code.codeword_bits()];
+        if let Values::BitsOfUnknownChannel(guesses) = &self.values {
+            return Ok(guesses.decode(&self.code, &mut self.receiver, &to_bits(values)));
+        }
+        let received = self.received(values)?;
+        let received = if let Some(scale) = self.hearing.scale { received.scaled(scale)? } else { received };
+        Ok(self.receiver.decode_checked(&received))
+    }
+
+    fn received(&self, values: &[f32]) -> Result<Received> {
+        let centred = values.iter().map(|value| value - self.hearing.offset);
+        Ok(match &self.values {
+            Values::Llrs => Received::from_llrs(&centred.map(|llr| self.hearing.sign * llr).collect::<Vec<_>>()),
+            Values::Samples(channel) => channel.receive(&centred.collect::<Vec<_>>())?,
+            Values::Bits(channel) => channel.observe(to_bits(values)).doubted(),
+            Values::BitsOfUnknownChannel(_) => Discrete::bsc(0.05).observe(to_bits(values)).doubted(),
+        })
+    }
+
+    /// The LLRs that any number of values stand for, before they are scaled.
+    pub fn input_llrs(&self, values: &[f32]) -> Option<Vec<f32>> {
+        Some(self.received(values).ok()?.claim?.llrs)
+    }
+
+    /// How much an LLR rises with its value, if the values are not confined to whole numbers.
+    pub fn slope(&self) -> Option<f32> {
+        let llrs = self.input_llrs(&[self.hearing.offset + 0.5, self.hearing.offset + 1.5])?;
+        self.hearing.format.is_soft().then(|| llrs[1] - llrs[0])
+    }
+
+    pub fn diagnose(&mut self, suspects: &Suspects) -> Option<Cause> {
+        let Receiver::Turbo(decoder, limits) = &mut self.receiver else { return None };
+        decoder.diagnose(suspects, *limits)
+    }
+
+    /// The last frame's posteriors.
+    pub fn posteriors(&self) -> Vec<f32> {
+        self.receiver.llrs().unwrap_or_default()
+    }
+}

@@ -1,0 +1,98 @@
+//! Streams of numbers of a fixed size.
+
+use super::lines::unreadable;
+use crate::error::{Result, ensure};
+use std::collections::VecDeque;
+use std::io::BufRead;
+
+/// A type of number, with its size in bytes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Number {
+    Signed(usize),
+    Unsigned(usize),
+    Float(usize),
+}
+
+impl Number {
+    pub const F32: Self = Self::Float(4);
+
+    pub(super) fn bytes(self) -> usize {
+        let (Self::Signed(bytes) | Self::Unsigned(bytes) | Self::Float(bytes)) = self;
+        bytes
+    }
+
+    /// The number that these bytes hold.
+    pub(super) fn read(self, bytes: &[u8], is_big_endian: bool) -> f32 {
+        let append = |word: u64, byte: &u8| word << 8 | u64::from(*byte);
+        let word = if is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) };
+        let unused = 64 - 8 * self.bytes();
+        match self {
+            Self::Signed(_) => ((word << unused) as i64 >> unused) as f32,
+            Self::Unsigned(_) => word as f32,
+            Self::Float(2) => half(word as u16),
+            Self::Float(4) => f32::from_bits(word as u32),
+            Self::Float(_) => f64::from_bits(word) as f32,
+        }
+    }
+
+    /// Appends an LLR, little-endian. An integer is rounded and clipped, but never loses its sign.
+    pub(super) fn write(self, llr: f32, bytes: &mut Vec<u8>) {
+        if self == Self::F32 {
+            return bytes.extend(llr.to_le_bytes());
+        }
+        let most = (1i64 << (8 * self.bytes() - 1)) - 1;
+        let size = if llr == 0.0 { 0 } else { (llr.abs().round() as i64).clamp(1, most) };
+        bytes.extend(&(if llr < 0.0 { -size } else { size }).to_le_bytes()[..self.bytes()]);
+    }
+}
+
+/// An IEEE half-precision float.
+fn half(bits: u16) -> f32 {
+    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f32::from(bits & 1023) / 1024.0);
+    let size = match exponent {
+        0 => libm::ldexpf(fraction, -14),
+        31 if fraction == 0.0 => f32::INFINITY,
+        31 => f32::NAN,
+        _ => libm::ldexpf(1.0 + fraction, exponent - 15),
+    };
+    if bits >> 15 == 1 { -size } else { size }
+}
+
+/// Reads numbers of one type.
+pub(super) struct Numbers {
+    pub number: Number,
+    pub is_big_endian: bool,
+    /// How many have been read.
+    pub count: u64,
+}
+
+impl Numbers {
+    /// Adds up to `most` numbers, waiting for no more than one. Gives how many, which is 0 at the end.
+    pub fn read(&mut self, reader: &mut impl BufRead, most: usize, values: &mut VecDeque<f32>) -> Result<usize> {
+        let (size, before) = (self.number.bytes(), values.len());
+        let buffer = reader.fill_buf().map_err(unreadable)?;
+        if buffer.len() >= size || buffer.is_empty() {
+            values
+                .extend(buffer.chunks_exact(size).take(most).map(|bytes| self.number.read(bytes, self.is_big_endian)));
+            reader.consume((values.len() - before) * size);
+        } else {
+            let (mut bytes, last) = (vec![0; size], self.count + 1);
+            ensure!(
+                reader.read_exact(&mut bytes).is_ok(),
+                "standard input ends inside number {last}",
+                "give whole numbers of {size} bytes each, or check `--format`"
+            );
+            values.push_back(self.number.read(&bytes, self.is_big_endian));
+        }
+        let good = values.range(before..).take_while(|value| !value.is_nan()).count();
+        let (place, is_whole) = (self.count + good as u64 + 1, before + good == values.len());
+        values.truncate(before + good);
+        ensure!(
+            is_whole,
+            "number {place} of standard input is not an LLR",
+            "give numbers, positive for a likely 0; 0 is an erasure"
+        );
+        self.count += good as u64;
+        Ok(good)
+    }
+}
