@@ -39,7 +39,7 @@ pub use bits::Bits;
 pub use channel::{Channel, Received};
 #[doc(hidden)]
 pub use cli::main;
-pub use code::{Interleaver, LabelTable, Trellis, TurboCode};
+pub use code::{Interleaver, LabelTable, Metric, Trellis, TurboCode};
 pub use decode::{Decoded, Decoder};
-pub use design::{Design, Metric};
+pub use design::Design;
 pub use error::{Error, Result};

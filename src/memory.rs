@@ -9,6 +9,11 @@ const TRIFLE: u64 = 128 * MIB;
 /// A thread's stack and the allocator's arena.
 const THREAD_BYTES: u64 = 80 * MIB;
 
+/// The threads that are used unless the user says otherwise.
+pub(crate) fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 /// The most threads, up to `wanted`, that can each hold `bytes`. `work` names what needs them.
 pub(crate) fn threads_for(work: &str, bytes: u64, wanted: usize) -> Result<usize> {
     if bytes.saturating_mul(wanted as u64) < TRIFLE {

@@ -52,3 +52,19 @@ pub(crate) fn gcd(a: usize, b: usize) -> usize {
 pub(crate) fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
+
+/// The least number of four significant digits that is not below a positive `value`, for advice that must hold.
+pub(crate) fn rounded_up(value: f64) -> f64 {
+    let nearest = significant(value, 4);
+    if nearest >= value * (1.0 - 1e-12) { nearest } else { significant(nearest + last_digit(value), 4) }
+}
+
+/// The greatest that is not above it.
+pub(crate) fn rounded_down(value: f64) -> f64 {
+    let nearest = significant(value, 4);
+    if nearest <= value * (1.0 + 1e-12) { nearest } else { significant(nearest - last_digit(value), 4) }
+}
+
+fn last_digit(value: f64) -> f64 {
+    libm::pow(10.0, libm::log10(value).floor() - 3.0)
+}

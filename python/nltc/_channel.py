@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core, _input
+from ._manifest import Part
 
 
-class Channel:
+class Channel(Part):
     """A one-user channel, named as in a manifest: `Channel("z", p=0.5)`, `Channel("matrix", rows=...)`.
 
     `ebn0_db` needs the code's `rate`. Sending at an average `snr_db` needs its `density`.
@@ -87,7 +88,7 @@ def capacity(kind: str, **options: Any) -> dict[str, Any]:
 
 
 def _written(value: Any) -> str:
-    if not isinstance(value, (list, tuple, np.ndarray)):
-        return str(value)
+    if not isinstance(value, (list, tuple, np.ndarray)) and not hasattr(value, "to_numpy"):
+        return str(_input.tidy(value) if isinstance(value, (float, np.floating)) else value)
     rows = np.atleast_2d(_input.real_array(value, "values")).tolist()
     return ";".join(",".join(map(str, row)) for row in rows)

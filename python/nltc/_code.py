@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import json
+import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core, _input
+from . import _core, _input, _manifest
 from ._channel import Channel
 from ._input import PathLike
 
 MAX_ITERATIONS = 10_000
+LOAD_OPTIONS = ("name", "cache", "effort", "seed", "threads")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +31,11 @@ class Decoded:
     """For each frame, whether the decoder is sure of it. If not, its bits are a best guess."""
     iterations: NDArray[np.uint32]
     """The iterations that each frame took."""
+    llr_scale: NDArray[np.float32] = field(default_factory=lambda: np.ones((), np.float32))
+    """What the decoder multiplied each frame's LLRs by, beyond any scale that it was given. 1 for true LLRs."""
 
 
-class Code:
+class Code(_manifest.Part):
     """A code. Get one from `load`, `design` or `from_dict`."""
 
     def __init__(self, core: _core.Code) -> None:
@@ -54,12 +59,14 @@ class Code:
         A design is taken from `cache`, or added to it. A code file never touches the cache.
         """
         chosen = None if name is None else _input.text(name, "name")
-        manifest = _input.manifest(source, effort, seed)
+        manifest = _manifest.manifest(source, effort, seed)
         return cls(_core.Code(manifest, chosen, _input.optional_path(cache, "cache"), _input.threads(threads)))
 
     @classmethod
     def from_dict(cls, keys: Mapping[str, Any], *, edition: int | None = None, **options: Any) -> Code:
         """Builds a code from the keys that a manifest would give it. `options` are those of `load`."""
+        if unknown := sorted(options.keys() - LOAD_OPTIONS):
+            raise _input.error(f"there is no option `{unknown[0]}`", f"use one of: edition, {', '.join(LOAD_OPTIONS)}")
         pinned = {} if edition is None else {"edition": edition}
         return cls.load({**pinned, "codes": {"code": keys}}, **options)
 
@@ -67,23 +74,33 @@ class Code:
     def design(
         cls,
         info_bits: int,
-        rate: float | str,
+        rate: float | str | None = None,
         *,
         density: float | None = None,
         channel: Channel | Mapping[str, Any] | None = None,
         irregular: bool = False,
-        outer: int = 0,
+        outer: int | Mapping[str, Any] = 0,
         **options: Any,
     ) -> Code:
         """Designs a code for a ones density, a channel or both.
 
         `irregular` comes nearer to capacity on long frames, and `outer` adds a BCH code that corrects that
-        many bits. `options` are those of `from_dict`, which also takes every other key of a design.
+        many bits. `options` are any other keys of a design, such as `refine` or `efficiency`; any other keys of a
+        code, such as `trellis` or `termination`; and the options of `from_dict`.
         """
-        aim = {"density": density, "channel": channel.to_dict() if isinstance(channel, Channel) else channel}
-        design = {"rate": rate, **{key: value for key, value in aim.items() if value is not None}}
-        keys = {"info_bits": info_bits, "design": {**design, "irregular": irregular} if irregular else design}
-        return cls.from_dict({**keys, "outer": {"corrects": outer}} if outer else keys, **options)
+        aim = {"rate": rate, "density": density, "channel": channel, **options}
+        design = {key: value for key, value in aim.items() if key in _core.DESIGN_KEYS and value is not None}
+        # The seed is the manifest's, from which the design's and the interleaver's follow.
+        design.pop("seed", None)
+        if not (isinstance(irregular, (bool, np.bool_, int, type(None))) and not irregular):
+            design["irregular"] = bool(irregular) if isinstance(irregular, int) else irregular
+        loading = {key: value for key, value in options.items() if key in (*LOAD_OPTIONS, "edition")}
+        keys = {key: value for key, value in options.items() if key not in loading and key not in _core.DESIGN_KEYS}
+        if isinstance(outer, Mapping):
+            keys["outer"] = outer
+        elif outer is not None and outer is not False and _input.count(outer, "outer", 0, 2**32):
+            keys["outer"] = {"corrects": int(outer)}
+        return cls.from_dict({**keys, "info_bits": info_bits, "design": design}, **loading)
 
     @property
     def info_bits(self) -> int:
@@ -110,13 +127,27 @@ class Code:
         """Each degree's share of the symbols: `{2: 1.0}` for a regular turbo code."""
         return self._core.degrees
 
+    @property
+    def taps(self) -> str | None:
+        """The polynomials as nltc understood them, if the code was given by any."""
+        return self._core.taps
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of its code file. A manifest takes these, or the code itself."""
+        keys: dict[str, Any] = json.loads(self._core.keys())
+        return keys
+
     def save(self, path: PathLike) -> None:
         """Writes a code file, which the command and every later release can read."""
         self._core.save(_input.path(path, "the code file"))
 
     def c_encoder(self, prefix: str | None = None) -> str:
         """The encoder as one C99 file, whose names begin with `prefix`."""
-        return self._core.c_encoder(None if prefix is None else _input.text(prefix, "prefix"))
+        return self._core.c_encoder(None if prefix is None else _input.text(prefix, "prefix"), False)
+
+    def c_header(self, prefix: str | None = None) -> str:
+        """That encoder's header, for C and C++."""
+        return self._core.c_encoder(None if prefix is None else _input.text(prefix, "prefix"), True)
 
     def encode(self, data: ArrayLike, *, threads: int | None = None) -> NDArray[np.uint8]:
         """Encodes bits of shape (frames, info_bits) to (frames, codeword_bits), or one frame to one."""
@@ -124,28 +155,45 @@ class Code:
         sent = self._core.encode(_input.flat_bits(array, "data"), _input.threads(threads))
         return sent.reshape(*array.shape[:-1], self.codeword_bits)
 
-    def decode(self, llr: ArrayLike, *, max_iterations: int = 100, threads: int | None = None) -> Decoded:
-        """Decodes LLRs, ln P(0) - ln P(1), of shape (frames, codeword_bits), or one frame of them."""
+    def decode(
+        self, llr: ArrayLike, *, max_iterations: int = 100, llr_scale: float | str = "auto", threads: int | None = None
+    ) -> Decoded:
+        """Decodes LLRs, ln P(0) - ln P(1), of shape (frames, codeword_bits), or one frame of them.
+
+        They may be at any scale: the decoder estimates it, and warns when it rescales. A number for `llr_scale`
+        multiplies them instead.
+        """
         array = _input.frames(llr, "LLRs", self.codeword_bits)
         if array.dtype.kind == "b":
             raise _input.error("the LLRs are booleans", "give numbers, positive for a likely 0; see Channel.llr")
         limit = _input.count(max_iterations, "max_iterations", 1, MAX_ITERATIONS)
-        bits, posteriors, converged, iterations = self._core.decode(
-            _input.flat_floats(array), limit, _input.threads(threads)
+        is_auto = isinstance(llr_scale, str) and llr_scale == "auto"
+        scale = None if is_auto else _input.number(llr_scale, "llr_scale")
+        bits, posteriors, converged, iterations, scales = self._core.decode(
+            _input.flat_floats(array), limit, scale, _input.threads(threads)
         )
+        rescaled = scales[converged & (scales != 1)]
+        if rescaled.size:
+            message = (
+                f"the LLRs are not at their true scale, so those of {rescaled.size} of {scales.size} frames "
+                f"were rescaled, by about {np.median(rescaled):.2g}; `llr_scale` has each factor"
+            )
+            warnings.warn(message, _input.InputWarning, stacklevel=2)
         batch = array.shape[:-1]
         return Decoded(
             bits=bits.reshape(*batch, self.info_bits),
             llr=posteriors.reshape(*batch, self.info_bits),
             converged=converged.reshape(batch),
             iterations=iterations.reshape(batch),
+            llr_scale=scales.reshape(batch),
         )
 
     def __reduce__(self) -> tuple[Callable[[str, str], Code], tuple[str, str]]:
         return _from_text, (self._core.name, self._core.text())
 
     def __repr__(self) -> str:
-        return f"<nltc.Code: {self.info_bits} bits in {self.codeword_bits}, ones density {self.ones_density:.4f}>"
+        size = f"{self.info_bits} bits in {self.codeword_bits}, ones density {self.ones_density:.4f}"
+        return f"<nltc.Code: {size}{'' if self.taps is None else f'; {self.taps}'}>"
 
 
 def _from_text(name: str, text: str) -> Code:

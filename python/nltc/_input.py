@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import json
 import math
 import numbers
 import os
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any, Union
 
 import numpy as np
@@ -16,6 +15,10 @@ from . import _core
 
 PathLike = Union[str, "os.PathLike[str]"]
 MAX_THREADS = 1024
+
+
+class InputWarning(UserWarning):
+    """Input that nltc could use, but that may not be what was meant."""
 
 
 def error(cause: str, fix: str) -> _core.Error:
@@ -34,10 +37,41 @@ def count(value: object, name: str, least: int, most: int) -> int:
 def number(value: object, name: str, least: float = -math.inf, most: float = math.inf) -> float:
     """A finite number in a range."""
     # A huge integer has no float.
-    if not isinstance(value, numbers.Real) or value < -1e300 or not value < 1e300 or not least <= float(value) <= most:
+    is_huge = isinstance(value, numbers.Rational) and abs(int(value)) > 10**300  # type: ignore[call-overload]
+    if not isinstance(value, numbers.Real) or is_huge or not math.isfinite(value) or not least <= float(value) <= most:
         within = f" from {least} to {most}" if math.isfinite(most) else ""
         raise error(f"{name} cannot be {value!r}", f"give a finite number{within}")
-    return float(value)
+    return tidy(value) if isinstance(value, (float, np.floating)) else float(value)
+
+
+def tidy(value: float | np.floating[Any]) -> float:
+    """The short decimal that a float stands for, if it is within rounding of one: 5.9 for 5.8999999999999995."""
+    precision = np.finfo(type(value) if isinstance(value, np.floating) else float)
+    # A narrow float's own shortest digits are what the user wrote.
+    written = float(str(value)) if precision.bits < 64 else float(value)
+    short = float(f"{written:.{min(precision.precision - 1, 9)}g}")
+    slack = (64 if precision.bits >= 64 else 2) * float(precision.eps)
+    return short if abs(short - written) <= slack * abs(written) else written
+
+
+def tidy_steps(values: Sequence[float | np.floating[Any]]) -> list[float] | None:
+    """The round figures that evenly spaced floats stand for, if they do.
+
+    Their errors go with the largest of them, so near zero they are too large for `tidy` to see.
+    """
+    array = np.asarray(values)
+    if len(array) < 3 or not np.isfinite(array).all():
+        return None
+    exact = array.astype(np.float64)
+    slack = 2 * len(array) * float(np.finfo(array.dtype).eps) * np.abs(exact).max()
+    steps = np.diff(exact)
+    if np.ptp(steps) > 2 * slack or abs(steps[0]) < 100 * slack:
+        return None
+    for decimals in range(10):
+        rounded = np.round(exact, decimals) + 0.0
+        if np.abs(rounded - exact).max() <= slack < 0.05 * 10.0**-decimals:
+            return [float(value) for value in rounded]
+    return None
 
 
 def text(value: object, name: str) -> str:
@@ -67,30 +101,6 @@ def threads(value: object) -> int | None:
 def seed(value: object) -> int:
     """A seed."""
     return count(value, "seed", 0, 2**64 - 1)
-
-
-def manifest(source: PathLike | Mapping[str, Any], effort: str, own_seed: int | None) -> _core.Manifest:
-    """A manifest's file, or a dict as if it were a file in the current folder."""
-    options = text(effort, "effort"), None if own_seed is None else seed(own_seed)
-    if not isinstance(source, Mapping):
-        return _core.Manifest(path(source, "the manifest"), None, *options)
-    try:
-        written = json.dumps(_plain(source), indent=1, ensure_ascii=False)
-        return _core.Manifest("manifest", written, *options)
-    except (TypeError, RecursionError, UnicodeError) as failure:
-        raise error(f"the manifest is not plain data: {failure}", "use dicts, lists, numbers and strings") from None
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, (np.ndarray, np.generic)):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {_plain(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, (list, tuple, range)):
-        return [_plain(item) for item in value]
-    if isinstance(value, numbers.Rational) and not isinstance(value, int):
-        return str(value)
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def real_array(values: ArrayLike, what: str) -> NDArray[Any]:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import _core, _input
+from . import _core, _input, _manifest
 from ._input import PathLike
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def run(
     reports/NAME by default. Ctrl-C raises KeyboardInterrupt, and the cache keeps all finished work.
     """
     folder, columns = _core.run(
-        _input.manifest(manifest, effort, seed),
+        _manifest.manifest(manifest, effort, seed),
         _input.optional_path(out, "out"),
         _input.path(cache, "cache"),
         _input.optional_path(templates, "templates"),

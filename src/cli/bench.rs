@@ -2,9 +2,9 @@
 
 use super::options::{MAX_THREADS, count, number};
 use crate::channel::Channel;
-use crate::code::{Code, Degrees, Interleaver, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte};
+use crate::code::{Code, Degrees, Interleaver, Metric, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte};
 use crate::decode::{Backend, Iterations};
-use crate::design::{Design, Metric, nominal_channel};
+use crate::design::{Design, nominal_channel};
 use crate::edition::Edition;
 use crate::error::{Result, ensure};
 use crate::report::Table;

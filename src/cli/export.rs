@@ -17,6 +17,9 @@ enum Format {
     C,
     /// The whole encoder, as one C99 file
     CEncoder,
+    /// That encoder's header, for C and C++
+    #[value(alias = "h")]
+    CHeader,
     /// The whole code, as a code file
     Yaml,
 }
@@ -45,8 +48,12 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let is_c = matches!(self.format, Format::C | Format::CEncoder);
-        ensure!(is_c || self.prefix.is_none(), "only C has names to prefix", "give `--format c` or `c-encoder`");
+        let is_c = matches!(self.format, Format::C | Format::CEncoder | Format::CHeader);
+        ensure!(
+            is_c || self.prefix.is_none(),
+            "only C has names to prefix",
+            "give `--format c`, `c-encoder` or `c-header`"
+        );
         let Loaded { spec, code, .. } = self.code.build()?;
         let turbo = || code.turbo().ok_or_else(|| Error::new("a permutation code has no table", "use `--format yaml`"));
         let export = || {
@@ -62,6 +69,7 @@ impl Args {
             let differs = |other: &Constituent| other.tables != [table.clone()] || other.masks != [0];
             if turbo.encoders.constituents.iter().any(differs)
                 || turbo.scrambler.is_some()
+                || turbo.matching.is_some()
                 || turbo.outer.is_some()
                 || !turbo.interleaver.is_regular()
             {
@@ -71,16 +79,14 @@ impl Args {
             }
             Ok::<_, Error>(Export { name: &spec.name, trellis: &side.trellis, table })
         };
+        let prefix = self.prefix.clone().unwrap_or_else(|| Prefix::of_code(&spec.name));
         super::print(match self.format {
             Format::Csv => export()?.csv(),
             Format::Latex => export()?.latex(),
             Format::C => export()?.c_header(self.prefix.as_ref()),
-            Format::CEncoder => c_encoder::write(
-                turbo()?,
-                &spec.name,
-                &self.prefix.clone().unwrap_or_else(|| Prefix::of_code(&spec.name)),
-            ),
-            Format::Yaml => code_file::write(&code, spec.metric),
+            Format::CEncoder => c_encoder::write(turbo()?, &spec.name, &prefix),
+            Format::CHeader => c_encoder::header(turbo()?, &spec.name, &prefix),
+            Format::Yaml => code_file::write(&code),
         })
     }
 }

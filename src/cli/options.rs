@@ -97,7 +97,7 @@ impl OneCode {
             spec.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
         }
         let workers = Workers::new(self.work.threads(), self.work.backend)?;
-        let code = tasks::build(spec, Some(&self.work.cache), &workers)?;
+        let code = tasks::build(spec, Some(&self.work.cache), workers)?;
         Ok(Loaded { spec: spec.clone(), code, edition: experiment.edition })
     }
 }

@@ -47,13 +47,17 @@ impl Args {
         };
         match workers {
             // The outcome is told before the ranks part, since a launcher that is ending them will not wait for that.
-            Ok(Some(workers)) => super::status(self.run_on(&workers)),
+            Ok(Some(mut workers)) => super::status(self.run_on(&mut workers)),
             other => super::status(other.map(drop)),
         }
     }
 
-    fn run_on(&self, workers: &Workers) -> Result<()> {
+    fn run_on(&self, workers: &mut Workers) -> Result<()> {
         let plans = self.plans()?;
+        for plan in plans.iter().filter(|_| !self.dry_run) {
+            workers.fit(plan.experiment.memory_need())?;
+        }
+        let workers = &*workers;
         let pipeline = Pipeline { store: Store::open(&self.work.cache, self.dry_run)?, workers, dry_run: self.dry_run };
         for plan in plans {
             let results = pipeline.run(&plan.experiment)?;

@@ -107,10 +107,11 @@ impl Bch {
 
     /// The fewest zeros that make the word a frame for all of `trellises`.
     pub fn padding(&self, trellises: &[Trellis]) -> usize {
-        let fits = |padding: &usize| {
-            trellises.iter().all(|trellis| frame_symbols([trellis; 2], self.length() + padding, true).is_ok())
+        let fits = |padding: usize, tail_biting: bool| {
+            trellises.iter().all(|trellis| frame_symbols([trellis; 2], self.length() + padding, tail_biting).is_ok())
         };
-        (0..MAX_PADDING).find(fits).unwrap_or(0)
+        let least = |tail_biting: bool| (0..MAX_PADDING).find(|&padding| fits(padding, tail_biting));
+        least(true).or_else(|| least(false)).unwrap_or(0)
     }
 
     fn parity(&self, word: &Bits) -> Bits {

@@ -111,6 +111,18 @@ pub(crate) fn parities(bits: u32) -> Result<LabelTable> {
     LabelTable::new(bits, (0..64).map(label).collect())
 }
 
+/// Makes encoder 2 take every couple the other way round.
+///
+/// The standard's interleavers take even places to odd ones. So where they swapped the couples that came from
+/// even places, this swaps those that go to even places.
+pub(crate) fn swap_other_couples(encoders: &mut Encoders) {
+    let second = &mut encoders.constituents[1];
+    second.trellis = second.trellis.with_inputs_reversed();
+    for table in &mut second.tables {
+        table.labels.chunks_mut(4).for_each(|row| row.swap(0b01, 0b10));
+    }
+}
+
 /// The standard's own interleaver.
 pub(crate) fn interleaver(couples: usize) -> Result<Interleaver> {
     let nearest = INTERLEAVERS.iter().min_by_key(|entry| entry.0.abs_diff(couples));

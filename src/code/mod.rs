@@ -1,12 +1,14 @@
 //! Codes and their encoders.
 
 mod bch;
+mod bit_order;
 pub(crate) mod confusion;
 mod degrees;
 pub(crate) mod dvb_rcs2;
 mod encoder;
 mod interleaver;
 pub(crate) mod lte;
+mod metric;
 mod pattern;
 mod permutation;
 mod polynomials;
@@ -20,9 +22,11 @@ mod trellis;
 mod turbo;
 
 pub(crate) use bch::{Bch, MAX_CORRECTS, MAX_PADDING};
+pub(crate) use bit_order::BitOrder;
 pub(crate) use degrees::{Degrees, MAX_COPIES};
 pub(crate) use encoder::Path;
 pub use interleaver::Interleaver;
+pub use metric::Metric;
 pub(crate) use permutation::PermutationCode;
 pub(crate) use polynomials::Polynomials;
 pub(crate) use rate_matching::RateMatching;

@@ -1,6 +1,6 @@
 //! LTE's rate matching (3GPP TS 36.212, section 5.1.4.1): redundancy version 0, with the whole buffer.
 
-use super::{Constituent, Encoders, LabelTable, MAX_CODEWORD_BITS, Tail, Termination, TurboCode};
+use super::{BitOrder, Constituent, Encoders, LabelTable, MAX_CODEWORD_BITS, Tail, Termination, TurboCode};
 use crate::bits::Bits;
 use crate::channel::{Evidence, Received};
 use crate::error::{Result, ensure};
@@ -18,6 +18,8 @@ pub(crate) struct RateMatching {
     pub buffer: Vec<u32>,
     /// The standard's E.
     pub bits: usize,
+    /// Any but the usual means that this only reorders the word, and sends each bit once.
+    pub order: BitOrder,
 }
 
 impl RateMatching {
@@ -46,7 +48,7 @@ impl RateMatching {
         let parities = (0..cells).flat_map(|place| [source(1, place), source(2, place)]);
         let mut buffer: Vec<Option<u32>> = (0..cells).map(|place| source(0, place)).chain(parities).collect();
         buffer.rotate_left(2 * rows);
-        Ok(Self { buffer: buffer.into_iter().flatten().collect(), bits })
+        Ok(Self { buffer: buffer.into_iter().flatten().collect(), bits, order: BitOrder::Steps })
     }
 
     fn sources(&self) -> impl Iterator<Item = usize> {
@@ -72,7 +74,7 @@ impl RateMatching {
 impl TurboCode {
     /// A code with the same distances and no rate matching: its labels hold each bit as often as it is sent.
     pub(crate) fn unrolled(&self) -> Option<Self> {
-        let matching = self.matching.as_ref()?;
+        let matching = self.matching.as_ref().filter(|matching| matching.order.is_usual())?;
         let (mut counts, laps) =
             (vec![0u32; matching.buffer.len()], matching.bits.div_ceil(matching.buffer.len()) as u32);
         matching.sources().for_each(|source| counts[source] += 1);

@@ -63,6 +63,10 @@ impl Trellis {
         Self { memory: 6, feedback: 0b00_0011, inputs: vec![0b10_0000, 0b10_1101, 0b01_1011, 0b11_0010] }
     }
 
+    pub(super) fn with_inputs_reversed(&self) -> Self {
+        Self { inputs: self.inputs.iter().rev().copied().collect(), ..self.clone() }
+    }
+
     pub(crate) fn named(name: &str) -> Option<Self> {
         let index = Self::BUILT_IN.iter().position(|&known| known == name)?;
         Some([Self::duo_binary_8, Self::duo_binary_16, Self::quad_binary_64][index]())

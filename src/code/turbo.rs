@@ -1,8 +1,8 @@
 //! Parallel concatenation of two table-driven trellis encoders.
 
 use super::{
-    Bch, Degrees, Interleaver, LabelTable, MAX_CODEWORD_BITS, Path, RateMatching, Scrambler, Tail, Termination,
-    Trellis, frame_symbols,
+    Bch, BitOrder, Degrees, Interleaver, LabelTable, MAX_CODEWORD_BITS, Metric, Path, RateMatching, Scrambler, Tail,
+    Termination, Trellis, frame_symbols,
 };
 use crate::bits::{Bits, low_mask};
 use crate::error::{Error, Result, ensure};
@@ -58,6 +58,8 @@ pub struct TurboCode {
     pub(crate) schedules: [Schedule; 2],
     pub(crate) tails: [Tail; 2],
     pub(crate) matching: Option<RateMatching>,
+    /// The one that it was designed in. It changes no bits, and so is no part of a fingerprint.
+    pub(crate) metric: Metric,
     /// The symbols of data in a frame.
     pub(crate) symbols: usize,
 }
@@ -74,6 +76,8 @@ struct Wrapping {
     outer: Option<Bch>,
     #[serde(skip_serializing_if = "Option::is_none")]
     matched_bits: Option<usize>,
+    #[serde(default, skip_serializing_if = "BitOrder::is_usual")]
+    bit_order: BitOrder,
 }
 
 impl Constituent {
@@ -197,6 +201,7 @@ impl TurboCode {
         Ok(Self {
             tails: [first, second].map(|side| if has_tails { Tail::new(side, steps) } else { Tail::default() }),
             matching: None,
+            metric: Metric::Hamming,
             schedules: [first.schedule(steps)?, second.schedule(steps)?],
             symbols: interleaver.symbol_count(),
             encoders,
@@ -211,7 +216,8 @@ impl TurboCode {
         let mut encoders = self.encoders.clone();
         encoders.constituents.iter_mut().zip(masks).for_each(|(constituent, mask)| constituent.masks = vec![mask]);
         let code = Self::assemble(encoders, self.interleaver.clone())?;
-        Self { scrambler: self.scrambler, outer: self.outer.clone(), ..code }.matched(self.matched_bits())
+        let code = Self { scrambler: self.scrambler, outer: self.outer.clone(), metric: self.metric, ..code };
+        code.matched(self.matched_bits())?.in_order(self.bit_order())
     }
 
     /// With LTE's rate matching to this many bits, or without.
@@ -220,7 +226,7 @@ impl TurboCode {
     }
 
     pub(crate) fn matched_bits(&self) -> Option<usize> {
-        self.matching.as_ref().map(|matching| matching.bits)
+        self.matching.as_ref().filter(|matching| matching.order.is_usual()).map(|matching| matching.bits)
     }
 
     /// The same code with or without a scrambler, which lets constant and periodic data keep the
@@ -331,16 +337,21 @@ impl TryFrom<Parts> for TurboCode {
     type Error = Error;
 
     fn try_from(Parts(encoders, interleaver, wrapping): Parts) -> Result<Self> {
-        let Wrapping { seed, outer, matched_bits } = wrapping.unwrap_or_default();
+        let Wrapping { seed, outer, matched_bits, bit_order } = wrapping.unwrap_or_default();
         let scrambler = seed.map(|seed| Scrambler { seed });
-        Self { scrambler, outer, ..Self::assemble(encoders, interleaver)? }.matched(matched_bits)
+        Self { scrambler, outer, ..Self::assemble(encoders, interleaver)? }.matched(matched_bits)?.in_order(bit_order)
     }
 }
 
 impl From<TurboCode> for Parts {
     fn from(code: TurboCode) -> Self {
         let (seed, matched_bits) = (code.scrambler.map(|scrambler| scrambler.seed), code.matched_bits());
-        let is_wrapped = seed.is_some() || code.outer.is_some() || matched_bits.is_some();
-        Self(code.encoders, code.interleaver, is_wrapped.then_some(Wrapping { seed, outer: code.outer, matched_bits }))
+        let (is_wrapped, bit_order) =
+            (seed.is_some() || code.outer.is_some() || code.matching.is_some(), code.bit_order());
+        Self(
+            code.encoders,
+            code.interleaver,
+            is_wrapped.then_some(Wrapping { seed, outer: code.outer, matched_bits, bit_order }),
+        )
     }
 }

@@ -1,6 +1,6 @@
 //! Designing without a cache, for the library.
 
-use super::{Brief, Design, Goal, Latitude, Refined, Search, Workshop, nominal_channel};
+use super::{Aim, Brief, Design, Goal, Latitude, Refined, Search, Workshop, lower_rates, nominal_channel};
 use crate::code::{Bch, Encoders, Interleaver, TurboCode};
 use crate::decode::Backend;
 use crate::error::Result;
@@ -52,16 +52,22 @@ impl Design {
         let outer = (self.corrects > 0).then(|| Bch::new(self.info_bits, self.corrects)).transpose()?;
         let info_bits = outer.as_ref().map_or(self.info_bits, |outer| outer.length() + outer.padding(&self.trellises));
         let overhead = if outer.is_some() { info_bits as f64 / self.info_bits as f64 } else { 1.0 };
-        let inner = Self { info_bits, rate: self.rate * overhead, ..self.clone() };
-        let nominal = || nominal_channel(inner.six_steps.metric, inner.rate, inner.density);
+        let inner = Self { info_bits, rate: self.rate * overhead, data_bits: Some(self.info_bits), ..self.clone() };
+        let channel_at = |rate: f64| {
+            let nominal = || nominal_channel(self.six_steps.metric, rate * overhead, self.density);
+            self.refinement.map_or_else(nominal, |refinement| refinement.channel)
+        };
+        let aim = |rate: f64| Aim { rate, density: self.density, channel: channel_at(rate) };
         let brief = Brief {
             requests: vec![inner.clone()],
             latitude: Latitude { systematic: self.chooses_systematic, shape: true, ..Latitude::default() },
-            channel: self.refinement.map_or_else(nominal, |refinement| refinement.channel),
+            channel: channel_at(self.rate),
+            promises_density: true,
+            fallbacks: lower_rates(self.rate).map(aim).collect(),
         };
         brief.check()?;
         let chosen = brief.choose(&Bench { request: &inner, interleaver: OnceLock::new() })?;
-        Ok(TurboCode { outer, ..chosen.code }.scrambled(!self.edition.is_first()))
+        Ok(TurboCode { outer, metric: self.six_steps.metric, ..chosen.code }.scrambled(!self.edition.is_first()))
     }
 }
 

@@ -6,7 +6,6 @@ use super::six_steps::SixSteps;
 use super::{Design, Refinement, Start};
 use crate::channel::Channel;
 use crate::code::{Trellis, dvb_rcs2};
-use crate::error::{Error, Result};
 use crate::numeric::significant;
 use rand::Rng;
 
@@ -24,6 +23,20 @@ pub(crate) struct Brief {
     pub requests: Vec<Design>,
     pub latitude: Latitude,
     /// The channel that the code is for.
+    pub channel: Channel,
+    /// Whether the density is the user's, and not one that was chosen for them.
+    pub promises_density: bool,
+    /// What the request would be at each of its [lower rates](super::lower_rates), for a refusal to try.
+    pub fallbacks: Vec<Aim>,
+}
+
+/// What a design aims at. The last two may follow from the first.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Aim {
+    /// That of the user's data.
+    pub rate: f64,
+    pub density: f64,
+    /// The channel that this code's decoder will see.
     pub channel: Channel,
 }
 
@@ -49,12 +62,21 @@ impl Brief {
         self.latitude.density || (self.request().density - 0.5).abs() <= DENSITY_TOLERANCE
     }
 
-    /// The same request at another rate.
-    pub(super) fn at_rate(&self, rate: f64) -> Self {
-        Self {
-            requests: self.requests.iter().map(|request| Design { rate, ..request.clone() }).collect(),
-            ..self.clone()
-        }
+    /// The same brief with each request changed.
+    pub(super) fn changed(&self, change: impl Fn(Design) -> Design) -> Self {
+        Self { requests: self.requests.iter().cloned().map(change).collect(), ..self.clone() }
+    }
+
+    /// The brief that the user would get by asking for this instead, without any puncturing.
+    pub(super) fn aimed_at(&self, Aim { rate, density, channel }: Aim) -> Self {
+        let aimed = |request: Design| Design {
+            rate: rate * request.overhead(),
+            density,
+            refinement: request.refinement.map(|refinement| Refinement { channel, ..refinement }),
+            punctured_rate: None,
+            ..request
+        };
+        Self { channel, ..self.changed(aimed) }
     }
 
     /// Keeps an irregular design's frame short enough to be punctured to `rate`.
@@ -63,16 +85,6 @@ impl Brief {
             .iter_mut()
             .filter(|request| request.irregular)
             .for_each(|request| request.punctured_rate = Some(rate));
-    }
-
-    /// Says why, if no candidate can be built.
-    pub fn check(&self) -> Result<()> {
-        if self.entrants().is_empty() {
-            self.requests.iter().try_for_each(|request| request.outline().map(drop))?;
-            let cause = format!("no code fits rate {:.4} with this frame and density", self.request().rate);
-            return Err(Error::new(cause, "use a lower rate or a longer frame"));
-        }
-        Ok(())
     }
 
     /// The candidates that can be built.
@@ -88,7 +100,7 @@ impl Brief {
             let shapes = self.requests.iter().flat_map(Shape::first);
             let mut entrants: Vec<Design> = shapes.filter_map(|shape| shape.design()).collect();
             // A high rate leaves little room for repeats, so none at all may be best.
-            if !request.systematic && (request.rate > HIGH_RATE || entrants.is_empty()) {
+            if request.rate > HIGH_RATE && !entrants.is_empty() {
                 let requests = self.requests.iter().map(Design::without_repeats).collect();
                 entrants.extend(Self { requests, ..self.clone() }.entrants());
             }

@@ -1,9 +1,8 @@
 //! From a brief to one code: build the candidates, hold a contest, and check the winner.
 
 use super::contest::Contest;
-use super::{Brief, Design, Goal, Refinement, Search, Start, soundness};
+use super::{Brief, DENSITY_TOLERANCE, Design, Goal, Refinement, Search, Start, soundness};
 use crate::channel::{Channel, Discrete};
-use crate::code::puncture::{self, Keep};
 use crate::code::{Encoders, Interleaver, TurboCode, dvb_rcs2};
 use crate::decode::Backend;
 use crate::error::{Error, Result};
@@ -15,9 +14,8 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 use std::sync::Arc;
 
-/// A refusal looks for a rate that works in steps of this ratio, this many times.
-const BACK_OFF: f64 = 0.88;
-const BACK_OFFS: i32 = 8;
+/// How often a design is aimed anew because its tails moved its density.
+const REAIMS: usize = 8;
 
 /// An irregular design gets a round of work on its interleaver for this many evaluations of its tables.
 const EVALUATIONS_PER_ROUND: u64 = 500;
@@ -61,14 +59,43 @@ pub(crate) struct Chosen {
     pub code: TurboCode,
 }
 
-struct Candidate {
+#[derive(Clone)]
+pub(super) struct Candidate {
     request: Design,
     start: Encoders,
-    code: Arc<TurboCode>,
+    pub code: Arc<TurboCode>,
 }
 
 impl Brief {
     pub fn choose(&self, workshop: &impl Workshop) -> Result<Chosen> {
+        let (target, mut chosen) = (self.request().density, self.choose_as_aimed(workshop)?);
+        let is_near = |density: f64| (density - target).abs() <= DENSITY_TOLERANCE;
+        let body = chosen.code.encoders.ones_density(chosen.code.steps())?;
+        if !self.promises_density || is_near(chosen.code.ones_density()) || !is_near(body) {
+            return Ok(chosen);
+        }
+        // Tails send their input bits, and so pull a short frame's density towards ½. The tables make up for that.
+        let (mut aim, mut nearest) = (target, chosen.code.ones_density());
+        for _ in 0..REAIMS {
+            aim = significant(aim + target - chosen.code.ones_density(), 4);
+            let brief = self.changed(|request| Design { density: aim, ..request });
+            if brief.check().is_err() {
+                break;
+            }
+            chosen = brief.choose_as_aimed(workshop)?;
+            let density = chosen.code.ones_density();
+            if is_near(density) {
+                return Ok(chosen);
+            }
+            if (density - target).abs() < (nearest - target).abs() {
+                nearest = density;
+            }
+        }
+        let cause = format!("with its tail bits, no design came nearer to density {target} than {nearest:.4}");
+        Err(Error::new(cause, "use `termination: tail-biting` or `open`, or a longer frame"))
+    }
+
+    fn choose_as_aimed(&self, workshop: &impl Workshop) -> Result<Chosen> {
         if self.request().edition.is_first() {
             return self.choose_by_tunnel(workshop);
         }
@@ -91,13 +118,18 @@ impl Brief {
         Ok(Chosen { request: request.clone(), start, code })
     }
 
-    fn choose_by_contest(&self, workshop: &impl Workshop) -> Result<Option<Chosen>> {
-        let (entrants, mut field) = (self.entrants(), Vec::new());
-        if entrants.iter().any(|entrant| entrant.irregular) {
-            for player in self.finalists(workshop)? {
-                field.push(Candidate::assemble(&player.request, player.start, player.encoders, workshop)?);
-            }
+    /// The irregular codes that reach the contest.
+    pub(super) fn irregular_field(&self, workshop: &impl Workshop) -> Result<Vec<Candidate>> {
+        let finalists = if self.request().irregular { self.finalists(workshop)? } else { Vec::new() };
+        let mut field = Vec::new();
+        for player in finalists {
+            field.push(Candidate::assemble(&player.request, player.start, player.encoders, workshop)?);
         }
+        Ok(field)
+    }
+
+    fn choose_by_contest(&self, workshop: &impl Workshop) -> Result<Option<Chosen>> {
+        let (entrants, mut field) = (self.entrants(), self.irregular_field(workshop)?);
         for (number, request) in (1..).zip(&entrants).filter(|(_, request)| !request.irregular) {
             let role = if entrants.len() > 1 { format!("candidate {number}") } else { String::new() };
             field.push(Candidate::build(request, &role, workshop)?);
@@ -140,49 +172,6 @@ impl Brief {
         });
         workshop.remember("contest", &inputs, |backend| contest.winner(backend))
     }
-
-    /// Says that no sound code was found, and names the nearest request that has one.
-    fn refusal(&self, workshop: &impl Workshop) -> Result<Error> {
-        let request = self.request();
-        let mother = Candidate::build(&self.entrants()[0], "nearest", workshop)?.code;
-        let punctured = workshop.puncture(mother.encoders.clone(), mother.steps())?;
-        let rate = TurboCode::assemble(punctured, mother.interleaver.clone())?.rate();
-        let cause = format!(
-            "every design of rate {rate:.4} and density {} for {} bits loses frames even without noise",
-            request.density, request.info_bits
-        );
-        let mut fixes = Vec::new();
-        if !request.systematic && !self.latitude.systematic && self.systematic(request).outline().is_ok() {
-            fixes.push("let the code be systematic".to_owned());
-        }
-        for step in 1..=BACK_OFFS {
-            let lower = significant(rate * libm::pow(BACK_OFF, step.into()), 2);
-            if self.works_at(lower, &mother, workshop)? {
-                fixes.push(format!("use rate {lower}, at which a design was found"));
-                break;
-            }
-        }
-        if fixes.is_empty() {
-            fixes.push("use a longer frame, more states, or a density nearer 0.5".to_owned());
-        }
-        let unchecked = if request.irregular { "" } else { "; edition 1 builds such a code unchecked" };
-        Ok(Error::new(cause, fixes.join(", or ") + unchecked))
-    }
-
-    /// Whether there is a sound code of this rate: by puncturing `mother` if that reaches it, or else by design.
-    fn works_at(&self, rate: f64, mother: &TurboCode, workshop: &impl Workshop) -> Result<bool> {
-        if rate <= mother.rate() {
-            let lower = self.at_rate(rate);
-            let Some(request) = lower.entrants().pop() else { return Ok(false) };
-            return is_sound(&Candidate::build(&request, &format!("at rate {rate}"), workshop)?.code, workshop);
-        }
-        let mut encoders = mother.encoders.clone();
-        let step_rate = rate * (mother.steps() as f64 / mother.symbols as f64);
-        if puncture::to_rate(&mut encoders, mother.steps(), step_rate, Keep::Evenly, self.request().edition).is_err() {
-            return Ok(false);
-        }
-        is_sound(&Arc::new(TurboCode::assemble(encoders, mother.interleaver.clone())?), workshop)
-    }
 }
 
 impl Design {
@@ -193,7 +182,7 @@ impl Design {
 }
 
 impl Candidate {
-    fn build(request: &Design, role: &str, workshop: &impl Workshop) -> Result<Self> {
+    pub fn build(request: &Design, role: &str, workshop: &impl Workshop) -> Result<Self> {
         let Refined { start, mut encoders, .. } = workshop.refine(request, role)?;
         let is_punctured = encoders.constituents.iter().any(|side| side.masks != [0]);
         if is_punctured && encoders != start {
@@ -221,6 +210,11 @@ impl Candidate {
     /// The code as the user will have it, unless that fails without noise.
     fn finish(self, workshop: &impl Workshop) -> Result<Option<Chosen>> {
         let encoders = workshop.puncture(self.code.encoders.clone(), self.code.steps())?;
+        self.finish_with(encoders, workshop)
+    }
+
+    /// The same, with these encoders for its own as the user punctures them.
+    pub fn finish_with(self, encoders: Encoders, workshop: &impl Workshop) -> Result<Option<Chosen>> {
         let mut code = Arc::new(TurboCode::assemble(encoders, self.code.interleaver.clone())?);
         let (seed, refinement) = (self.request.seed, self.request.refinement.filter(|_| self.request.is_expurgated()));
         let rebuilt = |code: &TurboCode, channel: Channel, rounds: u32| {

@@ -8,7 +8,7 @@ use crate::code::puncture::{self, Keep};
 use crate::code::{Constituent, Degrees, Encoders, LabelTable, Termination, Trellis, dvb_rcs2, frame_symbols};
 use crate::edition::Edition;
 use crate::error::{Result, ensure};
-use crate::numeric::{entropy, significant};
+use crate::numeric::{entropy, rounded_down, rounded_up, significant};
 use crate::seed::Seed;
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +19,7 @@ const IRREGULAR_FLOOR: f64 = 0.72;
 /// Shorter frames need distance more than a wide tunnel, so their gain falls as this power of the length.
 const SHORT_FRAME_EXPONENT: f64 = 0.3;
 /// How far a designed code's density may be from its target.
-pub(super) const DENSITY_TOLERANCE: f64 = 0.005;
+pub(crate) const DENSITY_TOLERANCE: f64 = 0.005;
 
 /// A request for a turbo code of a given rate and ones density.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -53,6 +53,9 @@ pub struct Design {
     /// The bits that an outer code corrects. [`Self::run`] turns this into a request for the inner code.
     #[serde(skip)]
     pub(crate) corrects: usize,
+    /// In a request for an inner code, the bits of the user's data, in whose terms errors speak.
+    #[serde(skip)]
+    pub(crate) data_bits: Option<usize>,
 }
 
 /// Where a design's first tables come from.
@@ -134,6 +137,7 @@ impl Design {
             chooses_systematic: true,
             punctured_rate: None,
             corrects: 0,
+            data_bits: None,
         }
     }
 
@@ -194,7 +198,21 @@ impl Design {
         Self { seed, ..self }
     }
 
-    pub(super) fn steps(&self) -> usize {
+    pub(super) fn data_bits(&self) -> usize {
+        self.data_bits.unwrap_or(self.info_bits)
+    }
+
+    /// The encoders' bits for each bit of data, which an outer code raises above 1.
+    pub(super) fn overhead(&self) -> f64 {
+        self.info_bits as f64 / self.data_bits() as f64
+    }
+
+    /// The rate as the user gave it.
+    pub(super) fn data_rate(&self) -> f64 {
+        significant(self.rate / self.overhead(), 4)
+    }
+
+    pub(crate) fn steps(&self) -> usize {
         self.degrees.as_ref().map_or(self.info_bits / self.trellises[0].input_bits() as usize, Degrees::steps)
     }
 
@@ -223,20 +241,21 @@ impl Design {
         }
         let (rate, density, width) = (self.rate, self.density, f64::from(self.trellises[0].input_bits()));
         ensure!(density > 0.0 && density < 1.0, "no code has ones density {density}", "use a density between 0 and 1");
-        let most = entropy(density);
+        let (data_rate, most) = (self.data_rate(), rounded_down(entropy(density) / self.overhead()));
+        let parity = if self.data_bits() < self.info_bits { " beside the outer code's parity" } else { "" };
         ensure!(
-            rate > 0.0 && rate < most,
-            "no code of ones density {density:.4} has rate {rate:.4}",
-            "that density carries at most {most:.4} bits; lower the rate, or move the density towards 0.5"
+            rate > 0.0 && rate < entropy(density),
+            "no code of ones density {density:.4} has rate {data_rate}",
+            "that density carries at most {most} bits{parity}; lower the rate, or move the density towards 0.5"
         );
         let systematic_share = if self.systematic { rate } else { 0.0 };
         let table_density = (density - systematic_share / 2.0) / (1.0 - systematic_share);
         let needed = (width * (1.0 - systematic_share) / self.step_rate() / 2.0 - 1e-9).ceil().max(1.0);
-        let lowest_rate = width / (128.0 + if self.systematic { width } else { 0.0 });
+        let lowest_rate = rounded_up(width / (128.0 + if self.systematic { width } else { 0.0 }) / self.overhead());
         ensure!(
             needed <= 64.0,
-            "rate {rate:.5} needs labels wider than the limit of 64 bits",
-            "use a rate of {lowest_rate:.5} or more"
+            "rate {data_rate} needs labels wider than the limit of 64 bits",
+            "use a rate of {lowest_rate} or more"
         );
 
         // With fewer ones than rows less one, all-zero labels repeat: design wider, then puncture.
@@ -244,11 +263,12 @@ impl Design {
         let least = (rows - 1.0) / rows / 64.0;
         let rarer = table_density.min(1.0 - table_density);
         let low = systematic_share / 2.0 + least * (1.0 - systematic_share);
-        let (high, advice) = (1.0 - low, if self.systematic { "; `systematic: false` reaches further" } else { "" });
+        let (low, high) = (rounded_up(low), rounded_down(1.0 - low));
+        let advice = if self.systematic { "; `systematic: false` reaches further" } else { "" };
         ensure!(
             rarer >= least,
-            "ones density {density:.4} is out of reach at rate {rate:.4} on this trellis",
-            "densities from {low:.4} to {high:.4} can be designed{advice}"
+            "ones density {density:.4} is out of reach at rate {data_rate} on this trellis",
+            "densities from {low} to {high} can be designed{advice}"
         );
         let mut bits = needed.max((64.0 * least / rarer - 1e-9).ceil()) as u32;
 

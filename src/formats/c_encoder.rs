@@ -7,8 +7,12 @@ use crate::code::TurboCode;
 use crate::seed::Seed;
 use minijinja::{Environment, UndefinedBehavior, syntax::SyntaxConfig, value::Serde};
 use serde_json::json;
+use std::collections::BTreeMap;
 
 const TEMPLATE: &str = include_str!("../../templates/encoder.c.j2");
+const DECLARATIONS: &str = include_str!("../../templates/declarations.h.j2");
+const HEADER: &str = "/* The turbo code \"{{ name }}\": the header of its encoder, for C and C++, written by nltc. */\n\
+    {% include \"declarations\" %}";
 const MACROS: [&str; 4] = ["INFO_BITS", "CODEWORD_BITS", "INFO_BYTES", "CODEWORD_BYTES"];
 /// The stack of the deepest chain of calls without optimisation, apart from an outer code's parity.
 const STACK_BYTES: usize = 400;
@@ -45,7 +49,10 @@ impl Table {
         let cells: Vec<String> = self.values.iter().map(|value| format!("{value}{suffix},")).collect();
         let per_line = LINE_WIDTH / (cells.iter().map(String::len).max().unwrap_or(0) + 1);
         let lines: String = cells.chunks(per_line).map(|line| format!("    {}\n", line.join(" "))).collect();
-        format!("/* {} */\nstatic const uint{bits}_t {prefix}_{}[{count}] = {{\n{lines}}};\n", self.comment, self.name)
+        format!(
+            "/* {} */\nstatic const uint{bits}_t {prefix}_{}[{count}] {prefix}_ROM = {{\n{lines}}};\n",
+            self.comment, self.name
+        )
     }
 }
 
@@ -104,7 +111,17 @@ fn tables(code: &TurboCode) -> Vec<Table> {
     tables
 }
 
+/// The encoder, which needs no other file.
 pub(crate) fn write(code: &TurboCode, name: &str, prefix: &Prefix) -> String {
+    render(TEMPLATE, code, name, prefix)
+}
+
+/// Its declarations, for other files to include.
+pub(crate) fn header(code: &TurboCode, name: &str, prefix: &Prefix) -> String {
+    render(HEADER, code, name, prefix)
+}
+
+fn render(template: &str, code: &TurboCode, name: &str, prefix: &Prefix) -> String {
     let data = Bits::random(code.info_bits(), &mut Seed::new(0).child("self-test").rng());
     let tables = tables(code);
     let test_tables = [
@@ -145,6 +162,7 @@ pub(crate) fn write(code: &TurboCode, name: &str, prefix: &Prefix) -> String {
         "outer": parity_bits.map(|bits| json!({"bits": bits, "bytes": bits.div_ceil(8)})),
         "buffer_bits": code.matching.as_ref().map(|matching| matching.buffer.len()),
         "sides": [side(0), side(1)],
+        "entry_bits": tables.iter().map(|table| (&table.name, table.entry_bits())).collect::<BTreeMap<_, _>>(),
         "tables": define(&tables),
         "test_tables": define(&test_tables),
         "rom": bytes(&tables),
@@ -155,5 +173,6 @@ pub(crate) fn write(code: &TurboCode, name: &str, prefix: &Prefix) -> String {
     let syntax = SyntaxConfig::builder().trim_blocks(true).keep_trailing_newline(true).build();
     environment.set_syntax(syntax.expect("the default delimiters are valid"));
     environment.set_undefined_behavior(UndefinedBehavior::Strict);
-    environment.render_str(TEMPLATE, Serde(&context)).expect("the template is given all that it names")
+    environment.add_template("declarations", DECLARATIONS).expect("the template is valid");
+    environment.render_str(template, Serde(&context)).expect("the template is given all that it names")
 }

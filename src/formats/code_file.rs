@@ -1,7 +1,6 @@
 //! Code files: one code, whole, in the keys that a manifest gives a code.
 
-use crate::code::{Code, Constituent, Termination};
-use crate::design::Metric;
+use crate::code::{BitOrder, Code, Constituent, Metric, Termination};
 use crate::error::{Result, ensure};
 use serde::Serialize;
 
@@ -11,7 +10,9 @@ const SCRAMBLED_FORMAT: u64 = 2;
 /// With repeats or an outer code.
 const IRREGULAR_FORMAT: u64 = 3;
 /// With tail bits or rate matching.
-const FORMAT: u64 = 4;
+const TERMINATED_FORMAT: u64 = 4;
+/// With another order of bits.
+const FORMAT: u64 = 5;
 
 /// Refuses a format that a later nltc wrote.
 pub(crate) fn check_format(format: u64) -> Result<()> {
@@ -21,6 +22,13 @@ pub(crate) fn check_format(format: u64) -> Result<()> {
         "upgrade nltc"
     );
     Ok(())
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum File {
+    Permutation(PermutationFile),
+    Turbo(Box<TurboFile>),
 }
 
 #[derive(Serialize)]
@@ -47,6 +55,8 @@ struct TurboFile {
     termination: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     matched_bits: Option<usize>,
+    #[serde(skip_serializing_if = "BitOrder::is_usual")]
+    bit_order: BitOrder,
     #[serde(skip_serializing_if = "Option::is_none")]
     scramble: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -95,9 +105,15 @@ fn lines(words: Vec<String>) -> String {
     words.chunks(16).map(|line| line.join(" ")).collect::<Vec<_>>().join("\n")
 }
 
-pub(crate) fn write(code: &Code, metric: Metric) -> String {
-    let yaml = match code {
-        Code::Permutation(code) => serde_yaml::to_string(&PermutationFile {
+pub(crate) fn write(code: &Code) -> String {
+    let yaml = serde_yaml::to_string(&keys(code)).expect("plain data serialises");
+    format!("# An nltc code. Labels and masks are octal; the interleaver counts from 0.\n{yaml}")
+}
+
+/// A code file's keys and values.
+pub(crate) fn keys(code: &Code) -> impl Serialize {
+    match code {
+        Code::Permutation(code) => File::Permutation(PermutationFile {
             format: PLAIN_FORMAT,
             permutation: Permutation { length: code.length, weight: code.weight },
         }),
@@ -111,9 +127,12 @@ pub(crate) fn write(code: &Code, metric: Metric) -> String {
                 };
                 side.tables.iter().map(|table| Table { bits: table.bits, rows: rows(table) }).collect()
             };
-            serde_yaml::to_string(&TurboFile {
-                format: if has_tails {
+            File::Turbo(Box::new(TurboFile {
+                bit_order: code.bit_order(),
+                format: if !code.bit_order().is_usual() {
                     FORMAT
+                } else if has_tails {
+                    TERMINATED_FORMAT
                 } else if code.outer.is_some() || !code.interleaver.is_regular() {
                     IRREGULAR_FORMAT
                 } else if code.scrambler.is_some() {
@@ -133,7 +152,7 @@ pub(crate) fn write(code: &Code, metric: Metric) -> String {
                 tail_biting: (!has_tails).then_some(termination.is_tail_biting()),
                 termination: has_tails.then_some(termination.name()),
                 matched_bits: code.matched_bits(),
-                metric,
+                metric: code.metric,
                 trellis: sides
                     .map(|side| side.trellis.patterns())
                     .map(|(feedback, inputs)| Patterns { feedback, inputs }),
@@ -145,11 +164,7 @@ pub(crate) fn write(code: &Code, metric: Metric) -> String {
                     swap: code.interleaver.swap,
                     order: lines(code.interleaver.order.iter().map(u32::to_string).collect()),
                 },
-            })
+            }))
         }
-    };
-    format!(
-        "# An nltc code. Labels and masks are octal; the interleaver counts from 0.\n{}",
-        yaml.expect("plain data serialises")
-    )
+    }
 }

@@ -5,13 +5,20 @@ use super::heading::Heading;
 use super::source::Source;
 use crate::error::{Error, Result};
 
-const MAX_ROWS: usize = 2000;
+/// The most points of one curve, and the most lines above its header.
+pub(super) const MAX_ROWS: usize = 2000;
+/// Room for the largest results.csv, of which `where` takes one curve.
+const MAX_FILE_ROWS: usize = 512_000;
+/// What people and programs write for a value that they lack.
+const MISSING: [&str; 7] = ["n/a", "na", "nan", "null", "none", "#n/a", "?"];
 
 /// Cells are slices of the file's text, and every row has one for each heading.
 pub(super) struct Columns<'a> {
     pub header: &'a str,
     pub headings: Vec<Heading>,
     pub rows: Vec<Vec<&'a str>>,
+    /// The lines that stand among the rows, but could not be read as one.
+    pub unread: Vec<&'a str>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -138,7 +145,13 @@ impl<'a> Columns<'a> {
             let is_aligned = first.len() == names.len() || may_end_early && first.len() < names.len();
             if is_aligned && first.iter().filter(|cell| is_numeric(cell)).count() >= 2 {
                 let headings = names.iter().map(|name| Heading::new(name)).collect();
-                return Self { header: above[0], headings, rows: Vec::new() }.filled(source, data, in_data).map(Some);
+                let is_units =
+                    |line: &str| line.contains("dB") || words(line).all(|word| ["X", "Y", "x", "y"].contains(&word));
+                let is_row = |line: &&str| !is_comment(line) && !is_rule(line) && !is_units(line);
+                let unread = above[1..].iter().copied().filter(is_row).collect();
+                return Self { header: above[0], headings, rows: Vec::new(), unread }
+                    .filled(source, data, in_data)
+                    .map(Some);
             }
         }
         Ok(None)
@@ -146,18 +159,22 @@ impl<'a> Columns<'a> {
 
     fn filled(mut self, source: &Source, lines: &[&'a str], separator: Separator) -> Result<Self> {
         let width = self.headings.len();
-        for &line in lines.iter().filter(|line| !is_comment(line) && **line != self.header) {
+        let last_row = lines.iter().rposition(|line| is_data(line)).unwrap_or(0);
+        for (index, &line) in lines.iter().enumerate().filter(|(_, line)| !is_comment(line) && **line != self.header) {
             let mut cells = separator.split(line.split(" #").next().filter(|_| !line.contains("#N")).unwrap_or(line));
             let numbers = cells.iter().filter(|cell| is_numeric(cell)).count();
             // A rule or a footer is skipped, but not a row of numbers with one gone bad.
             if numbers == 0 || numbers == 1 && cells.len() != width && !is_numeric(cells[0]) {
+                if !is_rule(line) && (index < last_row || cells.len() == width) {
+                    self.unread.push(line);
+                }
                 continue;
             }
             if cells.len() > width || cells.len() < width && !matches!(separator, Separator::Any(_)) {
                 return Err(ragged(source, line));
             }
-            if self.rows.len() == MAX_ROWS {
-                let cause = format!("the curve has more than the limit of {MAX_ROWS} rows");
+            if self.rows.len() == MAX_FILE_ROWS {
+                let cause = format!("the file has more than the limit of {MAX_FILE_ROWS} rows");
                 return Err(Error::new(cause, "thin it out").at(source.place_of(line)));
             }
             cells.resize(width, &line[line.len()..]);
@@ -177,7 +194,8 @@ impl<'a> Columns<'a> {
             for word in
                 line.split(separates).filter(|word| !["", ":", "<-", "c", "np.array", "array", "..."].contains(word))
             {
-                if !is_numeric(word) {
+                let is_missing = name.is_empty() && !series.is_empty() && MISSING.contains(&&*word.to_lowercase());
+                if !is_numeric(word) && !is_missing {
                     name = format!("{name} {word}");
                 } else if name.is_empty() {
                     series.last_mut()?.1.push(word);
@@ -195,6 +213,7 @@ impl<'a> Columns<'a> {
             header: series[0].1[0],
             headings,
             rows,
+            unread: Vec::new(),
         })
     }
 
@@ -212,14 +231,31 @@ impl<'a> Columns<'a> {
         {
             return Ok(columns);
         }
-        let separator = SEPARATORS
-            .into_iter()
-            .find(|separator| separator.split(lines[start]).len() >= 2)
-            .unwrap_or(Separator::Space);
-        let headings =
-            (1..=separator.split(lines[start]).len()).map(|number| Heading::new(&number.to_string())).collect();
-        Self { header: &lines[start][..0], headings, rows: Vec::new() }.filled(source, &lines[start..], separator)
+        Self::numbered_from(source, &lines[start..])
     }
+
+    /// The columns by their numbers, whatever stands above them. The rows begin where column `x` is a number.
+    pub fn numbered(source: &'a Source, x: usize) -> Option<Result<Self>> {
+        let lines: Vec<&str> = source.text.lines().filter(|line| words(line).next().is_some()).collect();
+        let is_row =
+            |line: &&str| is_data(line) && separator_of(line).split(line).get(x).is_some_and(|cell| is_numeric(cell));
+        Some(Self::numbered_from(source, &lines[lines.iter().position(is_row)?..]))
+    }
+
+    fn numbered_from(source: &Source, lines: &[&'a str]) -> Result<Self> {
+        let separator = separator_of(lines[0]);
+        let headings = (1..=separator.split(lines[0]).len()).map(|number| Heading::new(&number.to_string())).collect();
+        Self { header: &lines[0][..0], headings, rows: Vec::new(), unread: Vec::new() }.filled(source, lines, separator)
+    }
+}
+
+fn separator_of(line: &str) -> Separator {
+    SEPARATORS.into_iter().find(|separator| separator.split(line).len() >= 2).unwrap_or(Separator::Space)
+}
+
+/// Whether a line only draws a table or closes one.
+fn is_rule(line: &str) -> bool {
+    !line.contains(char::is_alphanumeric) || line.trim_start().starts_with('\\')
 }
 
 fn ragged(source: &Source, line: &str) -> Error {

@@ -1,6 +1,6 @@
 //! Error-rate curves in users' files.
 
-use super::columns::Columns;
+use super::columns::{Columns, MAX_ROWS};
 use super::grid::{is_numeric, with_point};
 use super::heading::{Heading, Rate};
 use super::scalar::{self, quote};
@@ -32,6 +32,8 @@ pub(crate) struct Curve {
     pub ber: Vec<f64>,
     /// Which columns those were, in words.
     pub taken: String,
+    /// Names the rows that gave no point, if there are any.
+    pub warning: Option<Error>,
 }
 
 pub(crate) fn read(source: &Source, wanted: &Wanted) -> Result<Curve> {
@@ -41,14 +43,50 @@ pub(crate) fn read(source: &Source, wanted: &Wanted) -> Result<Curve> {
         .filter(|name| !is_numeric(name))
         .map(|name| Heading::new(name).plain())
         .collect();
-    let mut columns = Columns::find(source, |heading| heading.names_a_rate() || named.contains(&heading.plain()))?;
-    let header = source.place_of(columns.header);
-    curve(source, &mut columns, wanted).map_err(|error| error.at(header))
+    let take = |mut columns: Columns| {
+        let header = source.place_of(columns.header);
+        curve(source, &mut columns, wanted).map_err(|error| error.at(header))
+    };
+    let found =
+        Columns::find(source, |heading| heading.names_a_rate() || named.contains(&heading.plain())).and_then(take);
+    // Headings say what the channel values are, so they are used where they fit. Numbered columns can do without.
+    match (found, wanted.numbered_x()) {
+        (Err(fault), Some(x)) => take(Columns::numbered(source, x).ok_or(fault)??),
+        (found, _) => found,
+    }
+}
+
+impl Wanted {
+    /// The index of the channel values, if every column is given by its number.
+    fn numbered_x(&self) -> Option<usize> {
+        let index = |name: &String| name.parse::<usize>().ok()?.checked_sub(1);
+        let mut rates = self.fer.iter().chain(&self.ber).peekable();
+        (rates.peek().is_some() && rates.all(|name| index(name).is_some())).then(|| index(self.x.as_ref()?))?
+    }
+}
+
+/// A warning that names the lines on which `unread` stand.
+fn unread_rows(source: &Source, unread: &[&str]) -> Option<Error> {
+    const NAMED: usize = 12;
+    let mut places: Vec<_> = unread.iter().take(NAMED).map(|line| source.place_of(line)).collect();
+    places.sort_by_key(|place| place.line);
+    let lines: Vec<String> = places.iter().map(|place| place.line.to_string()).collect();
+    let more = if unread.len() > NAMED { format!(" and {} more", unread.len() - NAMED) } else { String::new() };
+    let which = if unread.len() == 1 { "line" } else { "lines" };
+    let cause = format!("the curve leaves out {which} {}{more}, where no point could be read", lines.join(", "));
+    let first = places.into_iter().next()?;
+    Some(Error::new(cause, "it is drawn anyway; write plain numbers there, or begin the line with `#`").at(first))
 }
 
 fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curve> {
     for (name, value) in &wanted.rows {
         columns.keep_rows(columns.named(name)?, value)?;
+    }
+    if wanted.numbered_x().is_some() {
+        // Numbers such as a count of iterations may head columns too, and must not be taken for the ones that are meant.
+        for (number, heading) in (1..).zip(&mut columns.headings).filter(|(_, heading)| is_numeric(&heading.text)) {
+            *heading = Heading::new(&usize::to_string(&number));
+        }
     }
     // Naming one rate leaves the other out, so that one file can give several overlays.
     let is_named = wanted.fer.is_some() || wanted.ber.is_some();
@@ -65,10 +103,15 @@ fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curv
         "none of the columns {all} is plainly a FER or a BER",
         "begin with a row such as `p,fer,ber`, or name them: `columns: {{x: 1, fer: 2}}`"
     );
+    // A row with no rate here may be another curve's point, unless it has nothing else either.
+    let bare = columns.rows.iter().filter(|row| row.iter().filter(|cell| !cell.is_empty()).count() == 1);
+    let bare = bare.filter(|row| rates.iter().all(|&column| row[column].is_empty()));
+    columns.unread.extend(bare.map(|row| row[0]));
     columns.rows.retain(|row| rates.iter().any(|&column| !row[column].is_empty()));
     ensure!(!columns.rows.is_empty(), "there are no error rates under these headings", "check the file");
     let x = wanted.x.as_ref().map_or_else(|| columns.channel_values(&rates), |name| columns.named(name))?;
     columns.check_is_one_curve(x)?;
+    ensure!(columns.rows.len() <= MAX_ROWS, "the curve has more than the limit of {MAX_ROWS} rows", "thin it out");
 
     let read = |column: Option<usize>, parse: &dyn Fn(&str, &Heading) -> Result<f64>| -> Result<Vec<f64>> {
         let Some(column) = column else { return Ok(Vec::new()) };
@@ -92,6 +135,7 @@ fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curv
         fer: read(fer, &rate_under)?,
         ber: read(ber, &rate_under)?,
         taken: taken.join(", "),
+        warning: unread_rows(source, &columns.unread),
     })
 }
 

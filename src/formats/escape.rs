@@ -115,13 +115,26 @@ pub(crate) fn slug(name: &str) -> String {
     if slug.is_empty() { "unnamed".to_owned() } else { slug }
 }
 
-/// Slugs that differ from each other, even where file names ignore case.
+/// A slug that is no device's name on Windows, which reserves them under any extension.
+pub(crate) fn file_name(name: &str) -> String {
+    let mut slug = slug(name);
+    let stem = slug.find('.').unwrap_or(slug.len());
+    let lower = slug[..stem].to_lowercase();
+    let port = lower.strip_prefix("com").or(lower.strip_prefix("lpt"));
+    let is_port = port.is_some_and(|number| number.chars().count() == 1 && "0123456789¹²³".contains(number));
+    if is_port || ["con", "prn", "aux", "nul"].contains(&&*lower) {
+        slug.insert(stem, '_');
+    }
+    slug
+}
+
+/// File names that differ from each other, even where file names ignore case.
 #[derive(Default)]
 pub(crate) struct Slugs(HashSet<String>);
 
 impl Slugs {
     pub fn take(&mut self, name: &str) -> String {
-        let base = slug(name);
+        let base = file_name(name);
         let mut options = std::iter::once(base.clone()).chain((2..).map(|number| format!("{base}-{number}")));
         options.find(|option| self.0.insert(option.to_lowercase())).expect("numbers do not run out")
     }
@@ -145,6 +158,10 @@ mod tests {
             "a\\_b (<https://x.org/~a_b?c=1&d#e>). <https://x.org/>&lt;b&gt;"
         );
         assert_eq!(spreadsheet("=1+1"), "'=1+1");
+        assert_eq!(
+            ["aux", "CON", "com1.5", "com10", "auxiliary"].map(file_name),
+            ["aux_", "CON_", "com1_.5", "com10", "auxiliary"]
+        );
         let mut slugs = Slugs::default();
         assert_eq!(
             ["../x", "X", "..", "p 0.5", "/etc/x"].map(|name| slugs.take(name)),

@@ -16,4 +16,4 @@ mod source;
 pub(crate) mod stream;
 pub(crate) mod table;
 
-pub(crate) use source::Source;
+pub(crate) use source::{MAX_FILE_BYTES, Source};

@@ -5,8 +5,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-/// Room for the code file of the longest frame.
-const MAX_FILE_BYTES: u64 = 40 << 20;
+/// Room for the largest code file: for each of 4,000,000 steps, an order, a symbol, and two masks of 22 digits.
+pub(crate) const MAX_FILE_BYTES: u64 = 288 << 20;
 
 /// A file's text, with every line ending in a line feed.
 #[derive(Debug)]

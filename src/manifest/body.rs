@@ -8,9 +8,8 @@ use super::reader::Fields;
 use super::yaml::Node;
 use super::{Scope, keys};
 use crate::code::{
-    Constituent, Encoders, MAX_CODEWORD_BITS, Polynomials, Termination, Trellis, dvb_rcs2, frame_symbols, lte,
+    Constituent, Encoders, MAX_CODEWORD_BITS, Metric, Polynomials, Termination, Trellis, dvb_rcs2, frame_symbols, lte,
 };
-use crate::design::Metric;
 use crate::error::{Error, Result};
 use crate::formats::table;
 
@@ -42,6 +41,9 @@ impl Body {
         if origin == "standard" || origin == "design" {
             fields.forbid(&["degrees", "symbols"], "without given tables; a design takes `irregular: true`")?;
         }
+        if node.choice("standard", &["dvb-rcs2"]).is_err() {
+            fields.forbid(&["swapped_couples"], "without `standard: dvb-rcs2`")?;
+        }
         match origin {
             "standard" => {
                 fields
@@ -67,7 +69,12 @@ fn dvb_rcs2(fields: &Fields, node: &Node, scope: &Scope) -> Result<Body> {
     let rate = fields.optional("rate", |node| node.share("a rate"))?.unwrap_or(1.0 / 3.0);
     fields.get("rate").unwrap_or(node).blame(dvb_rcs2::outline(steps, rate, scope.edition))?;
     let interleaver = own.map(|interleaver| InterleaverSpec::Given { interleaver, description: "DVB-RCS2's own" });
-    Ok(Body { interleaver, ..Body::regular(Tables::Standard { rate }, layout, steps) })
+    let swapped = fields.optional("swapped_couples", |node| node.choice("choice of couples", keys::SWAPPED_COUPLES))?;
+    if swapped.is_some() {
+        fields.forbid(&["interleaver"], "beside `swapped_couples`, which is for the standard's own")?;
+    }
+    let tables = Tables::Standard { rate, swaps_even_outputs: swapped == Some(1) };
+    Ok(Body { interleaver, ..Body::regular(tables, layout, steps) })
 }
 
 fn lte(fields: &Fields) -> Result<Body> {
@@ -94,8 +101,7 @@ fn designed(fields: &Fields, metric: Metric, scope: &Scope) -> Result<Body> {
     let layout = Layout::read(fields, trellises.as_ref().unwrap_or(&usual))?;
     let frame = Frame {
         trellises,
-        info_bits: layout.inner_bits,
-        overhead: layout.inner_bits as f64 / layout.info_bits as f64,
+        layout: layout.clone(),
         systematic: fields.optional("systematic", Node::flag)?.unwrap_or(false),
         termination: termination(fields)?,
         metric,

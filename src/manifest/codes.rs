@@ -4,17 +4,20 @@ use super::body::{Body, ORIGINS};
 use super::design::DesignSpec;
 use super::frame::Repeats;
 use super::inherit::Variant;
-use super::parts::{self, InterleaverSpec, Puncture};
-use super::reader::Fields;
+use super::parts::{self, InterleaverSpec};
+use super::puncture::{self, Puncture};
 use super::yaml::Node;
 use super::{Scope, keys, overlay};
 use crate::channel::Signal;
-use crate::code::puncture::{self, Keep};
-use crate::code::{Bch, Degrees, Encoders, Interleaver, MAX_INFO_BITS, PermutationCode, TurboCode, dvb_rcs2};
-use crate::design::{Metric, mask_start};
+use crate::code::{
+    Bch, BitOrder, Code, Degrees, Encoders, Interleaver, MAX_INFO_BITS, Metric, PermutationCode, TurboCode, dvb_rcs2,
+};
+use crate::decode::Decoder;
+use crate::design::Design;
 use crate::edition::Edition;
 use crate::error::{Error, Place, Result};
 use crate::results::{Published, Swept};
+use crate::simulate::Receiver;
 
 /// A validated code, before any design or construction.
 #[derive(Clone, Debug)]
@@ -28,6 +31,8 @@ pub(crate) struct CodeSpec {
     pub codeword_bits: usize,
     /// For a designed code, its target.
     pub density: f64,
+    /// About the memory that decoding a frame takes.
+    pub decoder_bytes: u64,
     pub swept: Option<Swept>,
     pub warnings: Vec<Error>,
 }
@@ -47,6 +52,7 @@ pub(crate) struct TurboSpec {
     pub scramble: Scramble,
     pub outer: Option<Bch>,
     pub matched_bits: Option<usize>,
+    pub bit_order: BitOrder,
     pub edition: Edition,
 }
 
@@ -68,33 +74,9 @@ pub(crate) enum Tables {
     },
     Standard {
         rate: f64,
+        swaps_even_outputs: bool,
     },
     Designed(DesignSpec),
-}
-
-impl Puncture {
-    /// For a design whose repeats make its frame this many times as long.
-    pub fn lengthened(&self, lengthening: f64) -> Self {
-        match *self {
-            Self::Uniform { rate } => Self::Uniform { rate: rate * lengthening },
-            _ => self.clone(),
-        }
-    }
-
-    /// The punctured encoders, or for a search, those that it starts from.
-    pub fn apply(&self, mut encoders: Encoders, steps: usize, edition: Edition) -> Result<Encoders> {
-        match self {
-            Self::None => {}
-            Self::Masks(masks) => encoders
-                .constituents
-                .iter_mut()
-                .zip(masks)
-                .for_each(|(constituent, masks)| constituent.masks = masks.clone()),
-            Self::Uniform { rate } => puncture::to_rate(&mut encoders, steps, *rate, Keep::Evenly, edition)?,
-            Self::Search { rate, .. } => return mask_start(encoders, steps, *rate),
-        }
-        Ok(encoders)
-    }
 }
 
 impl CodeSpec {
@@ -112,117 +94,163 @@ impl CodeSpec {
         if let Tables::Given { taps, .. } = &turbo.tables { taps.as_deref() } else { None }
     }
 
-    pub(super) fn read(name: String, place: Place, Variant { fields, swept }: Variant, scope: &Scope) -> Result<Self> {
+    pub(super) fn read(name: String, place: Place, variant: Variant, scope: &Scope) -> Result<Self> {
+        let fields = &variant.fields;
         let metric = fields.optional("metric", |node| node.choice("metric", keys::METRICS))?;
         let metric = metric.map_or(Metric::Hamming, |index| [Metric::Hamming, Metric::Directional][index]);
         let published = overlay::published(fields.get("published"), keys::PUBLISHED_CODE, 1)?;
-        if let ("permutation", node) = fields.one_of(&ORIGINS)? {
-            let unused =
-                ["trellis", "info_bits", "systematic", "tail_biting", "rate", "metric", "interleaver", "puncture"];
-            fields.forbid(
-                &[
-                    &unused[..],
-                    &["scramble", "scramble_seed", "degrees", "symbols", "outer", "termination", "matched_bits"],
-                ]
-                .concat(),
-                "for a permutation code",
-            )?;
-            let code = permutation(node)?;
-            let (info_bits, codeword_bits, density) =
-                (code.info_bits, code.length, code.weight as f64 / code.length as f64);
-            return Ok(Self {
-                name,
-                place,
-                metric,
-                published,
-                recipe: Recipe::Permutation(code),
-                info_bits,
-                codeword_bits,
-                density,
-                swept,
-                warnings: Vec::new(),
-            });
-        }
-
-        let Body { mut tables, layout, repeats, steps, interleaver, matched_bits } =
-            Body::read(&fields, metric, scope)?;
         let mut warnings = Vec::new();
-        let mut interleaver = match fields.get("interleaver") {
-            _ if let Repeats::Degrees(degrees) = &repeats => {
-                fields.forbid(&["interleaver"], "beside `degrees`, which bring their own")?;
-                InterleaverSpec::Irregular { degrees: degrees.clone(), seed: scope.seed }
+        let Outline { recipe, code, density, decoder_bytes } = match fields.one_of(&ORIGINS)? {
+            ("permutation", node) => {
+                let unused: Vec<&str> =
+                    keys::CODE.iter().map(|key| key.name).filter(|key| !ANY_CODES_KEYS.contains(key)).collect();
+                fields.forbid(&unused, "for a permutation code")?;
+                let permutation = permutation(node)?;
+                let code = Code::Permutation(permutation);
+                let (density, decoder_bytes) = (code.ones_density(), Receiver::bytes_for(&code));
+                Outline { recipe: Recipe::Permutation(permutation), code, density, decoder_bytes }
             }
-            Some(node) => parts::interleaver(node, steps, scope, &mut warnings)?,
-            None => interleaver.unwrap_or(InterleaverSpec::Spread { wanted: [None; 3], seed: scope.seed, swap: true }),
+            _ => turbo(&variant, metric, scope, &mut warnings)?,
         };
-        // Any order and any pattern of the right length show whether the parts fit together.
-        let mut in_order = Interleaver::regular((0..steps as u32).collect(), false);
-        match (repeats, &mut interleaver) {
-            (Repeats::None, _) => {}
-            (Repeats::Listed(symbols), InterleaverSpec::Given { interleaver, .. }) => {
-                interleaver.symbols = symbols;
-                in_order = interleaver.clone();
-            }
-            (Repeats::Listed(_), _) => {
-                return Err(fields
-                    .need("symbols")?
-                    .error("`symbols` need a given order", "give the interleaver's `order`"));
-            }
-            (Repeats::Degrees(degrees), _) => in_order = degrees.in_order(),
-        }
-        let (mut outline, target) = match &tables {
-            Tables::Given { encoders, .. } => (encoders.clone(), None),
-            Tables::Standard { rate } => (dvb_rcs2::outline(steps, *rate, scope.edition)?, None),
-            Tables::Designed(design) => (design.brief.entrants()[0].outline()?.0, Some(design.brief.request().density)),
-        };
-        let expansion = (steps * outline.input_bits() as usize) as f64 / layout.info_bits as f64;
-        let puncture = fields
-            .optional("puncture", |node| parts::puncture(node, &outline, expansion, scope))?
-            .unwrap_or(Puncture::None);
-        let culprit = fields.get("puncture").unwrap_or(&fields.node);
-        if target.is_some()
-            && matches!(puncture, Puncture::Masks(_))
-            && outline.constituents.iter().any(|side| side.masks != [0])
-        {
-            return Err(culprit.error(
-                "this design is punctured already, to reach its rate at its density",
-                "puncture it by `rate`, not by `masks`",
-            ));
-        }
-        if let (Tables::Designed(design), Puncture::Uniform { rate }) = (&mut tables, &puncture) {
-            design.brief.leave_room_for(*rate);
-        }
-        if let Tables::Designed(design) = &tables {
-            culprit.blame(design.brief.check())?;
-            let first = &design.brief.entrants()[0];
-            in_order = first.degrees.as_ref().map_or(in_order, Degrees::in_order);
-            outline = first.outline()?.0;
-        }
-        let own_steps = in_order.order.len();
-        let punctured = puncture.lengthened(own_steps as f64 / steps as f64).apply(outline, own_steps, Edition::FIRST);
-        let code = culprit.blame(punctured.and_then(|encoders| TurboCode::assemble(encoders, in_order)))?;
-        let code =
-            fields.get("matched_bits").or(fields.get("rate")).unwrap_or(culprit).blame(code.matched(matched_bits))?;
-        let (info_bits, codeword_bits, density) =
-            (layout.info_bits, code.codeword_bits(), target.unwrap_or(code.ones_density()));
-        let scramble = scramble(&fields, target.is_some() && !scope.edition.is_first())?;
-        let recipe = Recipe::Turbo(Box::new(TurboSpec {
-            steps,
-            tables,
-            interleaver,
-            puncture,
-            scramble,
-            outer: layout.outer,
-            matched_bits,
-            edition: scope.edition,
-        }));
-        Ok(Self { name, place, metric, published, recipe, info_bits, codeword_bits, density, swept, warnings })
+        let (info_bits, codeword_bits, swept) = (code.info_bits(), code.codeword_bits(), variant.swept);
+        Ok(Self {
+            name,
+            place,
+            metric,
+            published,
+            recipe,
+            info_bits,
+            codeword_bits,
+            density,
+            decoder_bytes,
+            swept,
+            warnings,
+        })
     }
 }
 
-fn scramble(fields: &Fields, usual: bool) -> Result<Scramble> {
+/// The keys that are not a turbo code's alone.
+const ANY_CODES_KEYS: [&str; 6] = ["format", "from", "file", "permutation", "sweep", "published"];
+
+/// A recipe, and what is known of its code before that is built.
+struct Outline {
+    recipe: Recipe,
+    /// One of the right sizes.
+    code: Code,
+    density: f64,
+    decoder_bytes: u64,
+}
+
+fn turbo(variant: &Variant, metric: Metric, scope: &Scope, warnings: &mut Vec<Error>) -> Result<Outline> {
+    let fields = &variant.fields;
+    let Body { mut tables, layout, repeats, steps, interleaver, matched_bits } = Body::read(fields, metric, scope)?;
+    let mut interleaver = match fields.get("interleaver") {
+        _ if let Repeats::Degrees(degrees) = &repeats => {
+            fields.forbid(&["interleaver"], "beside `degrees`, which bring their own")?;
+            InterleaverSpec::Irregular { degrees: degrees.clone(), seed: scope.seed }
+        }
+        Some(node) => parts::interleaver(node, steps, scope, warnings)?,
+        None => interleaver.unwrap_or(InterleaverSpec::Spread { wanted: [None; 3], seed: scope.seed, swap: true }),
+    };
+    // Any order and any pattern of the right length show whether the parts fit together.
+    let mut in_order = Interleaver::regular((0..steps as u32).collect(), false);
+    match (repeats, &mut interleaver) {
+        (Repeats::None, _) => {}
+        (Repeats::Listed(symbols), InterleaverSpec::Given { interleaver, .. }) => {
+            interleaver.symbols = symbols;
+            in_order = interleaver.clone();
+        }
+        (Repeats::Listed(_), _) => {
+            return Err(fields
+                .need("symbols")?
+                .error("`symbols` need a given order", "give the interleaver's `order`"));
+        }
+        (Repeats::Degrees(degrees), _) => in_order = degrees.in_order(),
+    }
+    let (mut outline, target) = match &tables {
+        Tables::Given { encoders, .. } => (encoders.clone(), None),
+        Tables::Standard { rate, .. } => (dvb_rcs2::outline(steps, *rate, scope.edition)?, None),
+        Tables::Designed(design) => (design.brief.entrants()[0].outline()?.0, Some(design.brief.request().density)),
+    };
+    let expansion = (steps * outline.input_bits() as usize) as f64 / layout.info_bits as f64;
+    let puncture = fields.optional("puncture", |node| puncture::read(node, &outline, expansion, scope))?;
+    let (puncture, culprit) = (puncture.unwrap_or(Puncture::None), fields.get("puncture").unwrap_or(&fields.node));
+    let replaces_masks =
+        matches!(puncture, Puncture::Masks(_)) && outline.constituents.iter().any(|side| side.masks != [0]);
+    if replaces_masks && target.is_some() {
+        let cause = "this design is punctured already, to reach its rate at its density";
+        return Err(culprit.error(cause, "puncture it by `rate`, not by `masks`"));
+    }
+    if replaces_masks && variant.is_own("rate") && variant.is_own("puncture") {
+        return Err(
+            culprit.error("these masks would replace those that give the code its `rate`", "remove one of the two")
+        );
+    }
+    let mut largest = None;
+    if let Tables::Designed(design) = &mut tables {
+        if let Puncture::Uniform { rate } = puncture {
+            design.brief.leave_room_for(rate);
+        }
+        culprit.blame(design.brief.check())?;
+        let entrants = design.brief.entrants();
+        culprit.blame(check_entrants(&entrants, &puncture, steps, layout.info_bits))?;
+        in_order = entrants[0].degrees.as_ref().map_or(in_order, Degrees::in_order);
+        outline = entrants[0].outline()?.0;
+        largest = entrants.iter().map(|entrant| entrant.steps() * entrant.trellises[0].states()).max();
+    }
+    let own_steps = in_order.order.len();
+    let lengthened = puncture.lengthened(own_steps as f64 / steps as f64);
+    culprit.blame(lengthened.check(&outline, own_steps, layout.info_bits))?;
+    let punctured = lengthened.apply(outline, own_steps, Edition::FIRST);
+    let code = culprit.blame(punctured.and_then(|encoders| TurboCode::assemble(encoders, in_order)))?;
+    let code =
+        fields.get("matched_bits").or(fields.get("rate")).unwrap_or(culprit).blame(code.matched(matched_bits))?;
+    let bit_order = fields.optional("bit_order", |node| node.choice("order", BitOrder::NAMES))?;
+    let bit_order = bit_order.map_or(BitOrder::Steps, |index| BitOrder::ALL[index]);
+    let code = fields.get("bit_order").unwrap_or(culprit).blame(code.in_order(bit_order))?;
+    // A design's other candidates may have more states or more steps than its first.
+    let size = own_steps * code.encoders.constituents[0].trellis.states();
+    let decoder_bytes = Decoder::bytes_for(&code) * largest.unwrap_or(size).div_ceil(size) as u64;
+    let spec = TurboSpec {
+        steps,
+        tables,
+        interleaver,
+        puncture,
+        scramble: scramble(variant, target.is_some() && !scope.edition.is_first())?,
+        outer: layout.outer.clone(),
+        matched_bits,
+        bit_order,
+        edition: scope.edition,
+    };
+    let density = target.unwrap_or(code.ones_density());
+    let code = Code::Turbo(TurboCode { outer: layout.outer, ..code }.into());
+    Ok(Outline { recipe: Recipe::Turbo(Box::new(spec)), code, density, decoder_bytes })
+}
+
+/// If a design's first candidate cannot be punctured as asked, names a rate that any of them can reach.
+fn check_entrants(entrants: &[Design], puncture: &Puncture, steps: usize, info_bits: usize) -> Result<()> {
+    let check = |entrant: &Design| {
+        let lengthened = puncture.lengthened(entrant.steps() as f64 / steps as f64);
+        lengthened.check(&entrant.outline()?.0, entrant.steps(), info_bits)
+    };
+    if check(&entrants[0]).is_ok() {
+        return Ok(());
+    }
+    let lowest = |entrant: &Design| {
+        entrant.outline().map_or(0.0, |(encoders, _)| puncture::lowest_rate(&encoders, entrant.steps(), info_bits))
+    };
+    entrants.iter().max_by(|a, b| lowest(a).total_cmp(&lowest(b))).map_or(Ok(()), check)
+}
+
+fn scramble(variant: &Variant, usual: bool) -> Result<Scramble> {
+    let fields = &variant.fields;
     let seed = fields.optional("scramble_seed", |node| node.count(0..=u16::MAX.into()))?;
     let is_on = fields.optional("scramble", Node::flag)?.unwrap_or(usual || seed.is_some());
+    // A sweep of `scramble` honours its seed wherever it is on.
+    let is_swept = variant.swept.as_ref().is_some_and(|swept| swept.values.contains_key("scramble"));
+    if !is_on && !is_swept && variant.is_own("scramble_seed") {
+        fields.forbid(&["scramble_seed"], "where `scramble` is false")?;
+    }
     Ok(if is_on { seed.map_or(Scramble::On, |seed| Scramble::Seeded(seed as u16)) } else { Scramble::Off })
 }
 

@@ -1,13 +1,14 @@
 //! A code's `design:` block.
 
 use super::channels::Sweep;
+use super::frame::Layout;
 use super::parts::{self, MAX_ALTERNATING, MAX_EVALUATIONS};
 use super::reader::Fields;
 use super::yaml::Node;
 use super::{Scope, keys};
 use crate::channel::{Channel, Medium, Signal, or_mac_channel, or_mac_density};
-use crate::code::{LabelTable, Termination, Trellis};
-use crate::design::{Brief, Design, Latitude, Metric, Refinement, nominal_channel};
+use crate::code::{LabelTable, Metric, Termination, Trellis};
+use crate::design::{Aim, Brief, Design, Latitude, Refinement, lower_rates, nominal_channel};
 use crate::error::Result;
 use crate::numeric::significant;
 
@@ -18,9 +19,7 @@ const LEAST_CHOSEN_DENSITY: f64 = 0.025;
 /// What the code's own keys say.
 pub(super) struct Frame {
     pub trellises: Option<[Trellis; 2]>,
-    /// The bits that the encoders take, and their ratio to the data's, which an outer code raises above 1.
-    pub info_bits: usize,
-    pub overhead: f64,
+    pub layout: Layout,
     pub systematic: bool,
     pub termination: Termination,
     pub metric: Metric,
@@ -42,12 +41,20 @@ pub(super) fn read(code: &Fields, frame: &Frame, scope: &Scope) -> Result<Design
     fields.entries.extend(code.get("rate").map(|rate| ("rate", rate.clone())));
     let trellises = trellises(&fields, frame, scope)?;
     let given_density = fields.optional("density", |node| node.share("a density"))?;
-    let (rate, rates) = match fields.one_of(&["rate", "bits", "rates", "efficiency"])? {
+    let (rate, rates) = match fields.one_of(&keys::DESIGN_RATES)? {
         ("efficiency", _) => (efficient_rate(&fields, given_density, scope)?, None),
         _ => rate(&fields, frame, trellises[0][0].input_bits())?,
     };
-    let Aim { channel, density, hold_density, is_alone } =
-        aim(&fields, rate, rates, given_density, frame.metric, scope)?;
+    let target = |rate: f64| {
+        let rates = rates.map(|(mut rates, user)| {
+            rates[user] = rate;
+            (rates, user)
+        });
+        target(&fields, rate, rates, given_density, frame.metric, scope)
+    };
+    let Target { channel, density, hold_density, is_alone } = target(rate)?;
+    let (info_bits, data_bits) = (frame.layout.inner_bits, frame.layout.info_bits);
+    let overhead = info_bits as f64 / data_bits as f64;
 
     let irregular = fields.optional("irregular", Node::flag)?.unwrap_or(false);
     if irregular {
@@ -60,9 +67,9 @@ pub(super) fn read(code: &Fields, frame: &Frame, scope: &Scope) -> Result<Design
             )?;
         }
     }
-    let rate = if fields.get("bits").is_some() { rate } else { rate * frame.overhead };
+    let rate = if fields.get("bits").is_some() { rate } else { rate * overhead };
     let evaluations = if irregular { [1500, 8000, 40_000] } else { [500, 4000, 30_000] }[scope.effort as usize];
-    let usual = Refinement::for_frame(channel, evaluations, frame.info_bits, scope.edition, irregular);
+    let usual = Refinement::for_frame(channel, evaluations, info_bits, scope.edition, irregular);
     let mut refinement = Some(Refinement { hold_density, ..usual });
     match (fields.get("refine"), &mut refinement) {
         (Some(refine), Some(usual)) if refine.is_map() => {
@@ -73,6 +80,9 @@ pub(super) fn read(code: &Fields, frame: &Frame, scope: &Scope) -> Result<Design
             usual.alternate = refine
                 .optional("alternate", |node| node.count(1..=MAX_ALTERNATING))?
                 .map_or(usual.alternate, |count| count as usize);
+            if usual.evaluations == 0 && !refine.need("evaluations")?.is_map() {
+                refine.forbid(&["separate", "alternate", "floor"], "without any evaluations")?;
+            }
             usual.floor = refine.optional("floor", |node| node.share("an error gain"))?.unwrap_or(usual.floor);
         }
         (Some(refine), _) if !refine.flag()? => refinement = None,
@@ -82,10 +92,11 @@ pub(super) fn read(code: &Fields, frame: &Frame, scope: &Scope) -> Result<Design
 
     let distance =
         |key| Ok::<_, crate::Error>(fields.optional(key, |node| node.count(0..=64))?.map(|distance| distance as u32));
-    let mut design = Design::new(trellises[0][0].clone(), frame.info_bits, rate, density)
+    let mut design = Design::new(trellises[0][0].clone(), info_bits, rate, density)
         .systematic(frame.systematic)
         .metric(frame.metric);
     design.irregular = irregular;
+    design.data_bits = Some(data_bits);
     design.seed = fields.optional("seed", Node::seed)?.unwrap_or(scope.seed);
     (design.termination, design.refinement, design.edition) = (frame.termination, refinement, scope.edition);
     (design.six_steps.branch_distance, design.six_steps.merge_distance) =
@@ -109,14 +120,17 @@ pub(super) fn read(code: &Fields, frame: &Frame, scope: &Scope) -> Result<Design
         designs.drain(..designs.len() - 1);
     }
     let is_dimmed = given_density.is_some() && is_optical(&fields, scope)?;
-    let brief = Brief { requests: designs, latitude: latitude(code, &fields, &design, hold_density), channel };
+    let fallback = |rate: f64| target(rate).ok().map(|Target { channel, density, .. }| Aim { rate, density, channel });
+    let brief = Brief {
+        requests: designs,
+        latitude: latitude(code, &fields, &design, hold_density),
+        channel,
+        promises_density: given_density.is_some() || !is_alone,
+        fallbacks: lower_rates(rate / overhead).filter_map(fallback).collect(),
+    };
     let is_buildable = fields.get("trellises").is_none() && !brief.entrants().is_empty();
     for design in brief.requests.iter().filter(|_| !is_buildable) {
-        code.need("info_bits")?.blame(crate::code::frame_symbols(
-            design.trellises.each_ref(),
-            frame.info_bits,
-            frame.termination.is_tail_biting(),
-        ))?;
+        frame.layout.symbols(code, design.trellises.each_ref(), frame.termination.is_tail_biting())?;
         node.blame(design.outline())?;
     }
     node.blame(brief.check())?;
@@ -216,8 +230,8 @@ fn chosen_density(channel: &Channel) -> f64 {
     significant(channel.best_density().max(LEAST_CHOSEN_DENSITY), 4)
 }
 
-/// What a design aims at.
-struct Aim {
+/// What follows from a design's rate, density and channel.
+struct Target {
     /// The channel that this code's decoder will see.
     channel: Channel,
     density: f64,
@@ -226,15 +240,15 @@ struct Aim {
     is_alone: bool,
 }
 
-fn aim(
+fn target(
     fields: &Fields,
     rate: f64,
     rates: Option<RatePair>,
     density: Option<f64>,
     metric: Metric,
     scope: &Scope,
-) -> Result<Aim> {
-    let held = |channel: Channel, density: f64| Aim { channel, density, hold_density: true, is_alone: false };
+) -> Result<Target> {
+    let held = |channel: Channel, density: f64| Target { channel, density, hold_density: true, is_alone: false };
     let Some(node) = fields.get("channel").or(rates.is_some().then(|| fields.need("channel")).transpose()?) else {
         let density = density.ok_or_else(|| {
             fields.node.error("the design has nothing to aim at", "give a `density`, a `channel`, or both")
@@ -259,7 +273,7 @@ fn aim(
             let aimed = density.unwrap_or_else(|| chosen_density(&channel));
             // A search compares tables on one channel, where a denser one would get its extra power for nothing.
             let hold_density = density.is_some() || channel.limits_average_power();
-            Aim { channel: channel.for_density(aimed), density: aimed, hold_density, is_alone: true }
+            Target { channel: channel.for_density(aimed), density: aimed, hold_density, is_alone: true }
         }
         (Medium::OrMac { users }, None) => {
             let density = density.unwrap_or_else(|| tidy(or_mac_density(users)));

@@ -4,8 +4,9 @@ use super::keys;
 use super::reader::Fields;
 use super::yaml::Node;
 use crate::code::{Bch, Degrees, MAX_COPIES, MAX_CORRECTS, MAX_INFO_BITS, MAX_PADDING, Trellis, frame_symbols};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::formats::scalar;
+use crate::numeric::rounded_up;
 use std::collections::BTreeMap;
 
 #[derive(Clone, Debug)]
@@ -33,23 +34,43 @@ impl Layout {
         };
         let corrects = keys.need("corrects")?.count(1..=MAX_CORRECTS as u64)? as usize;
         let outer = keys.node.blame(Bch::new(info_bits, corrects))?;
+        if outer.length() > MAX_INFO_BITS {
+            let most = MAX_INFO_BITS - (outer.length() - info_bits);
+            let cause = format!("with the outer code's parity, {info_bits} bits are past the limit of {MAX_INFO_BITS}");
+            return Err(fields.need("info_bits")?.error(cause, format!("use `info_bits: {most}` or fewer")));
+        }
         let given =
             keys.optional("padding", |node| node.count(0..=MAX_PADDING as u64))?.map(|padding| padding as usize);
         let padding = given.unwrap_or_else(|| outer.padding(trellises));
         Ok(Self { info_bits, inner_bits: outer.length() + padding, outer: Some(outer) })
     }
 
+    /// The symbols that the encoders take, before any repeats.
+    pub fn symbols(&self, fields: &Fields, trellises: [&Trellis; 2], tail_biting: bool) -> Result<usize> {
+        let symbols = |bits: usize| frame_symbols(trellises, bits, tail_biting);
+        // With an outer code any length will do, since padding makes up the frame.
+        if let (Some(outer), Err(_)) = (&self.outer, symbols(self.inner_bits))
+            && let Some(padding) = (0..=MAX_PADDING).find(|padding| symbols(outer.length() + padding).is_ok())
+        {
+            let cause = "with its padding, the outer code's word does not suit the trellis";
+            return Err(fields.need("outer")?.error(cause, format!("give it `padding: {padding}`")));
+        }
+        fields.need("info_bits")?.blame(symbols(self.inner_bits))
+    }
+
     /// The repeats of a code with given tables, and its steps.
     pub fn repeats(&self, fields: &Fields, trellises: [&Trellis; 2], tail_biting: bool) -> Result<(Repeats, usize)> {
-        let (size, width) = (fields.need("info_bits")?, trellises[0].input_bits() as usize);
         if fields.get("degrees").or(fields.get("symbols")).is_none() {
-            return Ok((Repeats::None, size.blame(frame_symbols(trellises, self.inner_bits, tail_biting))?));
+            return Ok((Repeats::None, self.symbols(fields, trellises, tail_biting)?));
         }
-        let symbols = size.blame(frame_symbols(trellises, self.inner_bits, false))?;
+        let (symbols, width) = (self.symbols(fields, trellises, false)?, trellises[0].input_bits() as usize);
         let check = |steps: usize| frame_symbols(trellises, steps * width, tail_biting);
         match fields.one_of(&["degrees", "symbols"])? {
             ("degrees", node) => {
                 let degrees = degrees(node, symbols)?;
+                if degrees.steps() * width > MAX_INFO_BITS {
+                    return Err(self.too_long(degrees.steps() * width).at(fields.need("info_bits")?.place()));
+                }
                 let degrees = if check(degrees.steps()).is_ok() { degrees } else { degrees.lengthened() };
                 let steps = node.blame(check(degrees.steps()))?;
                 Ok((Repeats::Degrees(degrees), steps))
@@ -60,6 +81,18 @@ impl Layout {
                 Ok((Repeats::Listed(listed), steps))
             }
         }
+    }
+
+    /// The refusal of a frame that its repeats stretch to `repeated_bits`.
+    fn too_long(&self, repeated_bits: usize) -> Error {
+        // A little is left for the rounding of the degrees' shares, and the figure divides into symbols of any width.
+        let inner = (MAX_INFO_BITS as u64 - 2000) * self.inner_bits as u64 / repeated_bits as u64;
+        let most = (inner as usize).saturating_sub(self.inner_bits - self.info_bits) / 120 * 120;
+        let (bits, limit) = (self.info_bits, MAX_INFO_BITS);
+        Error::new(
+            format!("with these degrees, {bits} bits are past the limit: each encoder takes {limit}, repeats included"),
+            format!("use `info_bits: {most}` or fewer, or repeat fewer symbols"),
+        )
     }
 }
 
@@ -72,7 +105,12 @@ fn degrees(node: &Node, symbols: usize) -> Result<Degrees> {
             return Err(degree
                 .error("a degree is even, since both encoders take a symbol equally often", "use 2, 4, 6 and so on"));
         }
-        repeated.extend((value > 2).then(|| (value / 2, (share * symbols as f64).round() as usize)));
+        let count = (share * symbols as f64).round() as usize;
+        if value > 2 && count == 0 {
+            let fix = format!("use a share of {} or more, or a longer frame", rounded_up(1.0 / symbols as f64));
+            return Err(degree.error(format!("a share of {share} gives no symbol of this frame degree {value}"), fix));
+        }
+        repeated.extend((value > 2).then_some((value / 2, count)));
         (total, is_whole) = (total + share, is_whole || value == 2);
     }
     if is_whole && (total - 1.0f64).abs() > 0.01 {

@@ -1,7 +1,7 @@
 //! Every manifest key, once: the reader checks against these tables and the JSON Schema is made from them.
 
 use crate::channel::Family;
-use crate::code::Termination;
+use crate::code::{BitOrder, Termination};
 use Shape::{Any, Choice, Count, Derived, Effort, Either, Flag, Label, List, Map, Named, Number, Text};
 use std::sync::LazyLock;
 
@@ -38,6 +38,9 @@ const fn key(name: &'static str, shape: Shape, doc: &'static str) -> Key {
 pub(super) const METRICS: &[&str] = &["hamming", "directional"];
 pub(super) const INTERLEAVER_KINDS: &[&str] = &["extended-spread", "random", "dvb-rcs2", "qpp"];
 pub(super) const STANDARDS: &[&str] = &["dvb-rcs2", "lte"];
+/// A design's keys that say what its rate is.
+pub(super) const DESIGN_RATES: [&str; 4] = ["rate", "bits", "rates", "efficiency"];
+pub(super) const SWAPPED_COUPLES: &[&str] = &["even-inputs", "even-outputs"];
 pub(super) static CHANNEL_KINDS: LazyLock<Vec<&str>> = LazyLock::new(Family::kinds);
 pub(super) static PARAMETERS: LazyLock<Vec<&str>> =
     LazyLock::new(|| Family::all_parameters().iter().map(|parameter| parameter.name).collect());
@@ -139,6 +142,8 @@ pub(super) const CODE: &[Key] = &[
     key("outer", Map(OUTER), "An outer BCH code, which is counted in the rate."),
     key("puncture", Map(PUNCTURE), "Which label bits are not sent."),
     key("matched_bits", Count, "The bits that LTE's rate matching sends, in place of a rate."),
+    key("bit_order", Choice(BitOrder::NAMES), "The order in which a codeword's bits are sent. Default: step by step."),
+    key("swapped_couples", Choice(SWAPPED_COUPLES), "DVB-RCS2: where the interleaver exchanges A and B. Default even-inputs."),
     key("sweep", Named(&Any), "Values for any of these keys, with dots for nested ones. Gives a code for each combination."),
     key("published", Map(PUBLISHED_CODE), "Values from elsewhere, shown beside nltc's."),
 ];

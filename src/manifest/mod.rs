@@ -10,8 +10,10 @@ mod frame;
 mod fuzz;
 mod inherit;
 mod keys;
+mod memory;
 mod overlay;
 mod parts;
+mod puncture;
 mod reader;
 mod schema;
 mod simulations;
@@ -21,7 +23,9 @@ mod yaml;
 
 pub(crate) use codes::{CodeSpec, Recipe, Scramble, Tables, TurboSpec};
 pub(crate) use design::DesignSpec;
-pub(crate) use parts::{InterleaverSpec, Puncture};
+pub(crate) use memory::MemoryNeed;
+pub(crate) use parts::InterleaverSpec;
+pub(crate) use puncture::Puncture;
 pub(crate) use schema::schema;
 pub(crate) use simulations::{Points, SimulationSpec, ThresholdSpec};
 pub(crate) use spelling::{is_slip, unknown};
@@ -128,10 +132,7 @@ impl Experiment {
     pub fn parse_as(source: Rc<Source>, effort: Effort, seed: Option<u64>, edition: Edition) -> Result<Self> {
         let stem = source.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let root = Node::parse(source)?;
-        let has = |wanted: &str| {
-            root.entries().is_ok_and(|entries| entries.iter().any(|(key, _)| key.text().is_ok_and(|key| key == wanted)))
-        };
-        let is_code_file = has("format") && !has("codes");
+        let is_code_file = root.entry("format").is_some() && root.entry("codes").is_none();
         let top = if is_code_file {
             Fields { node: root.clone(), entries: Vec::new() }
         } else {
@@ -257,4 +258,10 @@ fn read_simulations(
         }
     }
     Ok(all)
+}
+
+/// The keys of a code's `design`.
+#[cfg(feature = "python")]
+pub(crate) fn design_keys() -> Vec<&'static str> {
+    keys::DESIGN.iter().map(|key| key.name).collect()
 }

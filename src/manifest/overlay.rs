@@ -40,6 +40,7 @@ pub(super) fn read(
             fields.forbid(&["fer", "ber"], "beside `file`; name columns under `columns`")?;
             let curve = curve::read(&*file.file()?, &wanted(&fields)?)?;
             notes.push(format!("{name}: from {}, took {}", file.text()?, curve.taken));
+            warnings.extend(curve.warning);
             let quantity = curve.quantity.map(str::to_owned);
             Overlay {
                 quantity,

@@ -1,10 +1,8 @@
 //! The parts of a code in a manifest: trellises, tables, interleavers and puncturing.
 
-use super::channels::Sweep;
 use super::yaml::{Node, Value};
 use super::{Scope, keys};
-use crate::channel::{Channel, Medium, Signal};
-use crate::code::{Degrees, Encoders, Interleaver, LabelTable, Spread, Trellis, dvb_rcs2};
+use crate::code::{Degrees, Interleaver, LabelTable, Spread, Trellis, dvb_rcs2};
 use crate::error::{Error, Result};
 use crate::formats::{order, scalar, table};
 
@@ -17,22 +15,6 @@ pub(crate) enum InterleaverSpec {
     Given { interleaver: Interleaver, description: &'static str },
     Spread { wanted: [Option<usize>; 3], seed: u64, swap: bool },
     Irregular { degrees: Degrees, seed: u64 },
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Puncture {
-    /// Leaves the masks that the tables came with.
-    None,
-    Masks([Vec<u64>; 2]),
-    Uniform {
-        rate: f64,
-    },
-    Search {
-        rate: f64,
-        channel: Option<Channel>,
-        evaluations: u64,
-        seed: u64,
-    },
 }
 
 pub(super) fn trellis(node: &Node, scope: &Scope) -> Result<Trellis> {
@@ -97,7 +79,7 @@ fn table(node: &Node, trellis: &Trellis) -> Result<LabelTable> {
 }
 
 /// The words of a scalar, or of each scalar in a list.
-fn words(node: &Node, read: impl Fn(&str) -> Result<u64>) -> Result<Vec<u64>> {
+pub(super) fn words(node: &Node, read: impl Fn(&str) -> Result<u64>) -> Result<Vec<u64>> {
     let mut all = Vec::new();
     for item in node.some()? {
         let text = item.text()?;
@@ -145,7 +127,11 @@ pub(super) fn interleaver(
     }
     fields.forbid(&["inverse"], "for a constructed interleaver")?;
     let kind = keys::INTERLEAVER_KINDS[source.choice("interleaver kind", keys::INTERLEAVER_KINDS)?];
-    let unused: &[&str] = if kind == "qpp" { &["seed"] } else { &["f1", "f2"] };
+    let unused: &[&str] = match kind {
+        "qpp" => &["seed"],
+        "dvb-rcs2" => &["seed", "f1", "f2"],
+        _ => &["f1", "f2"],
+    };
     fields.forbid(unused, "for this kind of interleaver")?;
     let (seed, swap) = (fields.optional("seed", Node::seed)?.unwrap_or(scope.seed), swap.unwrap_or(kind != "qpp"));
     let (interleaver, description) = match kind {
@@ -169,49 +155,4 @@ pub(super) fn interleaver(
     };
     fields.forbid(&["s", "t", "x"], "for this kind of interleaver")?;
     Ok(InterleaverSpec::Given { interleaver: Interleaver { swap, ..interleaver }, description })
-}
-
-/// `expansion` is the encoders' input bits for each bit of data, which repeats and an outer code raise above 1.
-pub(super) fn puncture(node: &Node, encoders: &Encoders, expansion: f64, scope: &Scope) -> Result<Puncture> {
-    let fields = node.fields(keys::PUNCTURE)?;
-    let (form, value) = fields.one_of(&["masks", "rate"])?;
-    if form == "masks" {
-        fields.forbid(&["search"], "beside `masks`")?;
-        let lists = value.pair("masks, one for each encoder")?;
-        let masks =
-            |side: usize| words(&lists[side], |text| table::label(text, 8, encoders.constituents[side].label_bits()));
-        return Ok(Puncture::Masks([masks(0)?, masks(1)?]));
-    }
-    let rate = value.share("a rate")? * expansion;
-    if expansion != 1.0 {
-        fields.forbid(&["search"], "for a code with repeats or an outer code")?;
-        if rate > 1.0 {
-            return Err(value.error(
-                "puncturing cannot give this code that rate",
-                format!("it reaches {:.4} at most", 1.0 / expansion),
-            ));
-        }
-    }
-    let (mut channel, mut evaluations, mut seed) = (None, [200, 1500, 6000][scope.effort as usize], scope.seed);
-    match fields.get("search") {
-        Some(search) if search.is_map() => {
-            let search = search.fields(keys::MASK_SEARCH)?;
-            channel = search.optional("channel", |node| {
-                match Sweep::read(node, scope, None)?.only(Signal { rate, ..Signal::UNCODED })? {
-                    Medium::Single(channel) => Ok(channel),
-                    _ => {
-                        Err(node
-                            .error("masks are searched for a one-user channel", "name the channel that this user sees"))
-                    }
-                }
-            })?;
-            evaluations = search
-                .optional("evaluations", |node| node.by_effort(scope.effort, |node| node.count(0..=MAX_EVALUATIONS)))?
-                .unwrap_or(evaluations);
-            seed = search.optional("seed", Node::seed)?.unwrap_or(seed);
-        }
-        Some(search) if search.flag()? => {}
-        _ => return Ok(Puncture::Uniform { rate }),
-    }
-    Ok(Puncture::Search { rate, channel, evaluations, seed })
 }

@@ -76,6 +76,19 @@ impl Node {
         }
     }
 
+    /// The value under a key, if this is a mapping that has it.
+    pub fn entry(&self, name: &str) -> Option<&Node> {
+        let Value::Map(entries) = &*self.value else { return None };
+        entries.iter().find(|(key, _)| key.text().is_ok_and(|key| key == name)).map(|(_, value)| value)
+    }
+
+    /// A mapping without these keys. Anything else stays as it is.
+    pub fn without(&self, names: &[&str]) -> Self {
+        let Value::Map(entries) = &*self.value else { return self.clone() };
+        let kept = entries.iter().filter(|(key, _)| !key.text().is_ok_and(|key| names.contains(&key)));
+        self.with(Value::Map(kept.cloned().collect()))
+    }
+
     /// A mapping with none but these keys.
     pub fn fields(&self, keys: &[Key]) -> Result<Fields> {
         let mut entries = Vec::new();

@@ -170,6 +170,10 @@ impl SimulationSpec {
             let is_new = |warning: &Error| warnings.iter().all(|said| said.cause() != warning.cause());
             warnings.extend(warning.filter(is_new));
         }
+        warnings.extend(
+            unused_keys(&fields, &points, &specs)?
+                .filter(|warning| warnings.iter().all(|said| said.to_string() != warning.to_string())),
+        );
         let typed: Vec<&str> = listed.some()?.iter().map(Node::text).collect::<Result<_>>()?;
         let swept = specs.iter().zip(&typed).filter(|(code, typed)| code.name != **typed);
         let settings: Vec<&str> = swept.filter_map(|(code, _)| Some(&*code.swept.as_ref()?.setting)).collect();
@@ -188,6 +192,24 @@ impl SimulationSpec {
             points,
         })
     }
+}
+
+/// A warning, if the simulation gives a key that cannot apply to it. Such keys come in through `<<` too, so it still runs.
+fn unused_keys(fields: &Fields, points: &Points, codes: &[&CodeSpec]) -> Result<Option<Error>> {
+    let has_trellis = codes.iter().any(|code| matches!(code.recipe, Recipe::Turbo(_)));
+    if !has_trellis && fields.optional("floor", Node::flag)? == Some(true) {
+        return Ok(Some(
+            fields.need("floor")?.error("a permutation code has no floor estimate", "it runs anyway; remove `floor`"),
+        ));
+    }
+    let stop = fields
+        .get("stop")
+        .filter(|_| matches!(points, Points::Threshold(_)))
+        .and_then(|stop| stop.fields(keys::STOP).ok());
+    let count = stop.as_ref().and_then(|stop| stop.get("frame_errors").or(stop.get("bit_errors")));
+    Ok(count.map(|count| {
+        count.error("a threshold search stops on `max_frames` alone", "it runs anyway; remove this count")
+    }))
 }
 
 /// A warning, if no outcome of `stop`'s frames could show the target.

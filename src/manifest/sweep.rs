@@ -1,10 +1,13 @@
 //! A code's `sweep`: values for any of its keys, and a code for each combination of them.
 
 use super::channels::values;
+use super::keys::DESIGN_RATES;
+use super::reader::Fields;
 use super::yaml::{Node, Value};
-use super::{MAX_CODES, Scope};
+use super::{MAX_CODES, Scope, keys};
 use crate::error::Result;
 use crate::results::Swept;
+use std::rc::Rc;
 
 /// A value that is not one word is written out in a name if it takes no more characters than this.
 const LONGEST_LABEL: usize = 40;
@@ -20,17 +23,14 @@ pub(super) struct Setting {
     label: String,
 }
 
-/// Every combination of the values in `sweep`, with the last key varying fastest. Keys that `is_fixed` are left out.
-pub(super) fn combinations(sweep: &Node, is_fixed: impl Fn(&str) -> bool) -> Result<Vec<Vec<Setting>>> {
+/// Every combination of the values in `sweep`, with the last key varying fastest.
+pub(super) fn combinations(sweep: &Node) -> Result<Vec<Vec<Setting>>> {
     let (entries, mut all) = (sweep.entries()?, vec![Vec::new()]);
     let last = |key: &Node| key.text().ok().and_then(|key| key.rsplit('.').next()).map(str::to_owned);
     for (key, list) in entries {
         let path: Vec<String> = key.text()?.split('.').map(str::to_owned).collect();
         if path[0] == "sweep" || path.len() > 8 {
             return Err(key.error("this key cannot be swept", "name a key of the code, such as `design.density`"));
-        }
-        if is_fixed(&path[0]) {
-            continue;
         }
         let is_alone = entries.iter().filter(|(other, _)| last(other) == last(key)).count() == 1;
         let short = last(key).filter(|_| is_alone).unwrap_or(path.join("."));
@@ -46,6 +46,8 @@ pub(super) fn combinations(sweep: &Node, is_fixed: impl Fn(&str) -> bool) -> Res
                     list.error(format!("the sweep gives more than the limit of {MAX_CODES} codes"), "use fewer values")
                 );
             }
+            // A copy of its own tells this value from any other that an alias makes of it.
+            let value = value.with(Value::clone(&value.value));
             settings.push(Setting { key: key.clone(), path: path.clone(), short: short.clone(), value, label });
         }
         let extended = |before: &Vec<Setting>| -> Vec<Vec<Setting>> {
@@ -92,19 +94,86 @@ pub(super) fn swept(code: &str, settings: &[Setting]) -> Swept {
         let number = setting.value.number().ok().filter(|_| !is_octal);
         (setting.path.join("."), number.map_or_else(|| setting.label.clone().into(), Into::into))
     };
-    let pairs: Vec<String> = settings.iter().map(|setting| format!("{}={}", setting.short, setting.label)).collect();
+    let pair = |setting: &Setting| {
+        let is_shared = settings.iter().any(|other| other.short == setting.short && other.path != setting.path);
+        format!("{}={}", if is_shared { setting.path.join(".") } else { setting.short.clone() }, setting.label)
+    };
+    let pairs: Vec<String> = settings.iter().map(pair).collect();
     Swept { code: code.to_owned(), setting: pairs.join(","), values: settings.iter().map(value).collect() }
 }
 
+/// A code's keys with each of `settings` written among them.
+pub(super) fn applied<'a>(
+    code: &Fields,
+    settings: impl IntoIterator<Item = &'a Setting>,
+    scope: &Scope,
+) -> Result<Fields> {
+    let entry = |(key, value): &(&str, Node)| (value.with(Value::Scalar((*key).to_owned())), value.clone());
+    let mut node = code.node.with(Value::Map(code.entries.iter().map(entry).collect()));
+    for setting in settings {
+        node = setting.set(&node, &setting.path, scope)?;
+    }
+    node.fields(keys::CODE)
+}
+
+impl PartialEq for Setting {
+    fn eq(&self, other: &Self) -> bool {
+        self.path == other.path && self.label == other.label
+    }
+}
+
 impl Setting {
-    /// Whether it says what the code inherits from.
-    pub fn is_parent(&self) -> bool {
-        ["from", "file"].contains(&&*self.path[0])
+    /// The code's key that it sets, or reaches into.
+    pub fn head(&self) -> &str {
+        &self.path[0]
     }
 
-    /// `code`, with this key at this value.
-    pub fn applied_to(&self, code: &Node, scope: &Scope) -> Result<Node> {
-        self.set(code, &self.path, scope)
+    pub fn is_dotted(&self) -> bool {
+        self.path.len() > 1
+    }
+
+    /// Whether it says what the code inherits from.
+    pub fn is_parent(&self) -> bool {
+        ["from", "file"].contains(&self.head())
+    }
+
+    /// Whether its value still stands in an heir's keys, whose own settings are `later`.
+    pub fn holds_in(&self, code: &Fields, later: &[Setting]) -> bool {
+        let mut node = code.get(self.head());
+        for name in &self.path[1..] {
+            node = node.and_then(|map| map.entry(name));
+        }
+        let is_edited =
+            later.iter().any(|other| other.path.len() > self.path.len() && other.path.starts_with(&self.path));
+        node.is_some_and(|node| is_edited || Rc::ptr_eq(&node.value, &self.value.value))
+    }
+
+    /// Takes out of an inherited mapping whatever this key is given in place of.
+    pub fn clear_rivals(&self, code: &mut Fields, scope: &Scope) -> Result<()> {
+        let [head, key, ..] = &self.path[..] else { return Ok(()) };
+        let rivals: &[&str] = match &**head {
+            "design" => &DESIGN_RATES,
+            "permutation" => &["weight", "density"],
+            "table" => &["rows", "file"],
+            "puncture" => &["masks", "rate"],
+            "interleaver" => &["kind", "file", "order"],
+            _ => &[],
+        };
+        if !rivals.contains(&&**key) {
+            return Ok(());
+        }
+        let others: Vec<&str> = rivals.iter().copied().filter(|rival| rival != key).collect();
+        code.entries.retain(|(name, _)| head != "design" || *name != "rate");
+        for (_, value) in code.entries.iter_mut().filter(|(name, _)| name == head) {
+            let map =
+                if head == "interleaver" { scope.resolve(value, head, &scope.interleavers, &[])? } else { &*value };
+            if others.iter().any(|rival| map.entry(rival).is_some()) {
+                // The rest of these two describes the form that is being replaced.
+                let is_whole = ["puncture", "interleaver"].contains(&&**head);
+                *value = if is_whole { map.with(Value::Map(Vec::new())) } else { map.without(&others) };
+            }
+        }
+        Ok(())
     }
 
     fn set(&self, map: &Node, path: &[String], scope: &Scope) -> Result<Node> {

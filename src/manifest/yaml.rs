@@ -4,7 +4,7 @@
 //! and a fault found long after parsing must still point at its line.
 
 use crate::error::{Error, Place, Result};
-use crate::formats::Source;
+use crate::formats::{MAX_FILE_BYTES, Source};
 use saphyr_parser::{Event, Parser, ScalarStyle, Span};
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
@@ -13,9 +13,9 @@ const MAX_DEPTH: usize = 32;
 /// The most values in a file, with every alias counted in full.
 const MAX_NODES: usize = 1_000_000;
 /// The most text in a file, with every alias counted in full.
-const MAX_TEXT: usize = 64 << 20;
+const MAX_TEXT: usize = MAX_FILE_BYTES as usize;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Value {
     Null,
     Scalar(String),

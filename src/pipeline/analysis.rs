@@ -3,8 +3,8 @@
 use super::codes::Built;
 use super::entry::Entry;
 use super::{Pipeline, Stage};
-use crate::code::{Constituent, Encoders, Tail, TurboCode, dvb_rcs2};
-use crate::design::{Design, Distances, ExitChart, Metric, Start};
+use crate::code::{Constituent, Encoders, Metric, Tail, TurboCode, dvb_rcs2};
+use crate::design::{Design, Distances, ExitChart, Start};
 use crate::error::Result;
 use crate::manifest::{CodeSpec, Experiment, Puncture, Recipe, Tables, TurboSpec};
 use crate::results::{CodeResult, DistanceResult, EncoderResult, ExitResult};
@@ -80,12 +80,14 @@ impl Pipeline<'_> {
         result.termination = Some(code.encoders.termination.name().to_owned());
         result.tail_bits = code.tails.iter().map(Tail::bits).sum();
         result.matched_bits = code.matched_bits();
+        result.bit_order = Some(code.bit_order()).filter(|order| !order.is_usual());
         result.polynomials = spec.taps().map(str::to_owned);
         result.encoders = code.encoders.constituents.iter().map(encoder).collect();
         if let (Some((design, _)), Tables::Designed(asked)) = (&built.design, &turbo.tables) {
             let request = asked.brief.request();
             let held = request.refinement.is_none_or(|refinement| refinement.hold_density);
-            result.target_density = held.then_some(design.density);
+            result.target_density =
+                held.then_some(if asked.brief.promises_density { request.density } else { design.density });
             result.design = Some(json!(design));
         }
         result.exit = chart.zip(charted).map(|(chart, (refinement, ..))| ExitResult {

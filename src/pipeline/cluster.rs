@@ -67,13 +67,14 @@ pub(super) fn join(launch: Launch, threads: impl FnOnce() -> Result<Threads>) ->
     if !matches!(launch, Launch::Mpi { .. } | Launch::Slurm { has_pmi: true, .. }) {
         return Ok(Role::Alone);
     }
-    let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+    let (universe, granted) = mpi::initialize_with_threading(mpi::Threading::Funneled)
         .ok_or_else(|| Error::new("MPI is running already", "start it once"))?;
     // A library that cannot speak the launcher's PMI makes each task a world of its own.
     let others = universe.world().size() as usize - 1;
     if others == 0 {
         return Ok(Role::Alone);
     }
+    check_threading(granted)?;
     if universe.world().rank() == 0 {
         let state = State { ranks: vec![Rank::default(); others], ..State::default() };
         return Ok(Role::Leader(Cluster { universe, state: state.into() }));
@@ -82,6 +83,16 @@ pub(super) fn join(launch: Launch, threads: impl FnOnce() -> Result<Threads>) ->
     interrupt::ignore();
     serve(&universe, threads());
     Ok(Role::Served)
+}
+
+/// Only the first thread calls MPI, but others run beside it even under `--threads 1`.
+fn check_threading(granted: mpi::Threading) -> Result<()> {
+    ensure!(
+        granted >= mpi::Threading::Funneled,
+        "this MPI library grants only MPI_THREAD_SINGLE, and nltc's threads need MPI_THREAD_FUNNELED",
+        "use an MPI library that was built with thread support, or add `--no-mpi`"
+    );
+    Ok(())
 }
 
 impl Cluster {
@@ -152,7 +163,7 @@ impl Drop for Cluster {
     }
 }
 
-fn serve(universe: &Universe, threads: Result<Threads>) {
+fn serve(universe: &Universe, mut threads: Result<Threads>) {
     let world = universe.world();
     let (root, mut job) = (world.process_at_rank(0), Err(Error::new("units came before their job", "")));
     loop {
@@ -166,7 +177,7 @@ fn serve(universe: &Universe, threads: Result<Threads>) {
             if status.tag() == QUIT {
                 return;
             }
-            job = prepare(&bytes);
+            job = threads.as_mut().map_err(|error| error.clone()).and_then(|threads| prepare(&bytes, threads));
             continue;
         }
         let (range, _) = (message, status).matched_receive_vec::<u64>();
@@ -193,9 +204,28 @@ fn serve(universe: &Universe, threads: Result<Threads>) {
     }
 }
 
-fn prepare(bytes: &[u8]) -> Result<Prepared> {
+fn prepare(bytes: &[u8], threads: &mut Threads) -> Result<Prepared> {
     let (theirs, job): (Vec<u32>, Job) =
         serde_json::from_slice(bytes).map_err(|error| Error::new(error.to_string(), ""))?;
     ensure!(theirs == versions(), "its algorithms' versions differ from rank 0's", "");
+    if let Job::Frames(link) = &job
+        && let Some(fewer) = threads.fitted("a frame", link.receiver_bytes())?
+    {
+        *threads = fewer;
+    }
     Prepared::new(job)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::check_threading;
+    use mpi::Threading;
+
+    #[test]
+    fn a_library_without_threads_is_refused() {
+        assert!(check_threading(Threading::Single).is_err());
+        for level in [Threading::Funneled, Threading::Serialized, Threading::Multiple] {
+            assert!(check_threading(level).is_ok());
+        }
+    }
 }

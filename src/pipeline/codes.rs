@@ -1,6 +1,6 @@
 //! The stages that build a code: its interleaver, its design and its puncturing.
 
-use super::design::CachedWorkshop;
+use super::design::{CachedWorkshop, remark_on_design};
 use super::entry::Entry;
 use super::search::{from_entry, to_entry};
 use super::store::Key;
@@ -49,7 +49,11 @@ impl Pipeline<'_> {
                     Some(request) if request.irregular => "repeats evenly spaced, and the rest spread",
                     _ => &workshop.described_interleaver()?.description,
                 };
-                let code = TurboCode { outer: turbo.outer.clone(), ..code }.matched(turbo.matched_bits)?;
+                let code = TurboCode { outer: turbo.outer.clone(), metric: spec.metric, ..code };
+                let code = code.matched(turbo.matched_bits)?.in_order(turbo.bit_order)?;
+                if let (Tables::Designed(asked), Some((request, _))) = (&turbo.tables, &design) {
+                    remark_on_design(spec, &asked.brief, request, &code);
+                }
                 let code = match turbo.scramble {
                     Scramble::Off => code,
                     Scramble::On => code.scrambled(true),
@@ -63,10 +67,10 @@ impl Pipeline<'_> {
 
     fn turbo_code(&self, workshop: &CachedWorkshop) -> Result<(TurboCode, Option<(Design, Encoders)>)> {
         let (name, steps, edition) = (&workshop.spec.name, workshop.turbo.steps, workshop.turbo.edition);
-        let encoders = match &workshop.turbo.tables {
+        let mut encoders = match &workshop.turbo.tables {
             Tables::Given { encoders, .. } => encoders.clone(),
-            Tables::Standard { rate } if edition.is_first() => dvb_rcs2::encoders(steps, *rate, edition)?,
-            Tables::Standard { rate } => {
+            Tables::Standard { rate, .. } if edition.is_first() => dvb_rcs2::encoders(steps, *rate, edition)?,
+            Tables::Standard { rate, .. } => {
                 let inputs = json!({"standard": "dvb-rcs2", "symbols": steps, "rate": rate, "edition": edition});
                 let encoders = || Ok(to_entry(&dvb_rcs2::encoders(steps, *rate, edition)?, None));
                 from_entry(&self.cached(Stage::Puncturing, name, &inputs, encoders)?)?.0
@@ -76,6 +80,9 @@ impl Pipeline<'_> {
                 return Ok((code, Some((request, start))));
             }
         };
+        if let Tables::Standard { swaps_even_outputs: true, .. } = workshop.turbo.tables {
+            dvb_rcs2::swap_other_couples(&mut encoders);
+        }
         Ok((TurboCode::assemble(workshop.puncture(encoders, steps)?, workshop.interleaver()?)?, None))
     }
 
@@ -112,6 +119,7 @@ impl Pipeline<'_> {
         steps: usize,
     ) -> Result<Encoders> {
         let (tables, puncture) = (fingerprint(&encoders), turbo.puncture.lengthened(steps as f64 / turbo.steps as f64));
+        puncture.check(&encoders, steps, spec.info_bits)?;
         let punctured = || puncture.apply(encoders.clone(), steps, turbo.edition);
         let inputs = match puncture {
             Puncture::None => return Ok(encoders),

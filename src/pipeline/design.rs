@@ -4,9 +4,11 @@ use super::codes::{Built, Described};
 use super::search::{from_entry, to_entry};
 use super::store::Key;
 use super::{Pipeline, Stage, note};
-use crate::code::{Encoders, Interleaver};
+use crate::code::{Encoders, Interleaver, TurboCode};
 use crate::decode::Backend;
-use crate::design::{Design, Duel, Goal, Refined, Refinement, Search, Workshop, nominal_channel};
+use crate::design::{
+    Brief, DENSITY_TOLERANCE, Design, Duel, Goal, Refined, Refinement, Search, Workshop, nominal_channel,
+};
 use crate::error::{Error, Result};
 use crate::manifest::{CodeSpec, DesignSpec, TurboSpec};
 use crate::results::RivalResult;
@@ -99,5 +101,20 @@ impl Pipeline<'_> {
             note(format_args!("warning: {}", Error::new(cause, fix).at(spec.place.clone())));
         }
         Ok(Some(RivalResult::new(&duel, &channel, design.brief.admits_half_density())))
+    }
+}
+
+/// Says where the finished code is not what its keys might lead the user to expect. `winner` is its request.
+pub(super) fn remark_on_design(spec: &CodeSpec, brief: &Brief, winner: &Design, code: &TurboCode) {
+    let (name, asked, density) = (&spec.name, brief.request(), code.ones_density());
+    let warn =
+        |cause: String, fix: &str| note(format_args!("warning: {}", Error::new(cause, fix).at(spec.place.clone())));
+    if asked.irregular && !winner.irregular {
+        let cause = format!("`{name}` is a regular code: at this rate, no irregular candidate did better");
+        warn(cause, "it runs anyway; repeats gain more at a lower rate");
+    }
+    if brief.promises_density && (density - asked.density).abs() > DENSITY_TOLERANCE {
+        let cause = format!("as punctured, `{name}` has density {density:.4}, not the {} of its design", asked.density);
+        warn(cause, "it runs anyway; to hold the density, design at the final rate and remove `puncture`");
     }
 }

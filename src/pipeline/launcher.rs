@@ -27,11 +27,13 @@ impl Launch {
         // A batch script has SLURM_NTASKS too, but only `srun` starts a step.
         let in_step = || variable("SLURM_STEP_ID").or(variable("SLURM_STEPID")).and(count("SLURM_NTASKS"));
         let has_pmi = ["PMIX_RANK", "PMI_RANK", "PMI_SIZE", "PMI_FD"].iter().any(|name| variable(name).is_some());
-        match (count("OMPI_COMM_WORLD_SIZE"), count("SLURM_STEP_NUM_TASKS").or_else(in_step), count("PMI_SIZE")) {
-            (Some(..=1), ..) => Self::Alone,
-            (Some(ranks), ..) => Self::Mpi { ranks },
-            (None, Some(tasks @ 2..), _) => Self::Slurm { tasks, has_pmi },
-            (None, _, Some(ranks @ 2..)) => Self::Mpi { ranks },
+        let tasks = count("SLURM_STEP_NUM_TASKS").or_else(in_step);
+        // MPICH's and Intel's mpiexec start a helper on each node with `srun`, and the ranks inherit its variables.
+        let is_hydra = variable("MPI_LOCALNRANKS").is_some();
+        let own_pmi_size = count("PMI_SIZE").filter(|&size| is_hydra || Some(size) != tasks);
+        match (count("OMPI_COMM_WORLD_SIZE").or(own_pmi_size), tasks) {
+            (Some(ranks @ 2..), _) => Self::Mpi { ranks },
+            (None, Some(tasks @ 2..)) => Self::Slurm { tasks, has_pmi },
             _ => Self::Alone,
         }
     }
@@ -63,6 +65,9 @@ mod tests {
             ("SLURM_STEP_NUM_TASKS=4 PMI_RANK=1 PMI_SIZE=4", Launch::Slurm { tasks: 4, has_pmi: true }),
             ("SLURM_STEP_NUM_TASKS=2 OMPI_COMM_WORLD_SIZE=8 PMIX_RANK=1", Launch::Mpi { ranks: 8 }),
             ("OMPI_COMM_WORLD_SIZE=1 PMIX_RANK=0", Launch::Alone),
+            ("SLURM_STEP_NUM_TASKS=2 PMI_RANK=1 PMI_SIZE=8", Launch::Mpi { ranks: 8 }),
+            ("SLURM_STEP_NUM_TASKS=2 PMI_RANK=1 PMI_SIZE=2 MPI_LOCALNRANKS=1", Launch::Mpi { ranks: 2 }),
+            ("SLURM_STEP_NUM_TASKS=2 PMI_RANK=0 PMI_SIZE=1", Launch::Alone),
             ("PMI_SIZE=3", Launch::Mpi { ranks: 3 }),
         ];
         for (variables, launch) in cases {

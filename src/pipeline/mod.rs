@@ -90,7 +90,7 @@ impl Pipeline<'_> {
         for ((spec, code), result) in ready.iter().zip(self.side_by_side(&ready, longest, describe)?) {
             let Some(result) = result else { continue };
             let elsewhere = |name: &str, text: &str| experiment.code_files.elsewhere(name, text);
-            results.add_code(result, code_file::write(&code.code, spec.metric), &spec.published, elsewhere);
+            results.add_code(result, code_file::write(&code.code), &spec.published, elsewhere);
         }
         Ok(built)
     }

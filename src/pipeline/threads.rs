@@ -69,6 +69,20 @@ impl Threads {
         Ok(Self { pool, backend, interrupt: Interrupt::default() })
     }
 
+    /// Fewer threads, if there is not the memory for each of these to hold `bytes`. `work` names what needs them.
+    pub fn fitted(&self, work: &str, bytes: u64) -> Result<Option<Self>> {
+        let wanted = self.pool.current_num_threads();
+        let count = crate::memory::threads_for(work, bytes, wanted)?;
+        if count == wanted {
+            return Ok(None);
+        }
+        let (work, size) = (crate::error::printable(work), bytes >> 20);
+        super::note(format_args!(
+            "note: using {count} of {wanted} threads, since {work} takes about {size} MiB on each"
+        ));
+        Ok(Some(Self { interrupt: self.interrupt.clone(), ..Self::new(Some(count), self.backend)? }))
+    }
+
     /// Gives `sink` the results of `units` in order, until it has had enough or a signal comes.
     pub fn run(&self, job: &Prepared, units: Range<u64>, exchange: Option<Exchange>, sink: Sink) -> Result<()> {
         let queue =

@@ -7,6 +7,7 @@ use super::threads::{Sink, Threads};
 use super::{Interrupt, note};
 use crate::decode::Backend;
 use crate::error::Result;
+use crate::manifest::MemoryNeed;
 use crate::parallel::{self, METERED_THREADS, Meter, Siblings};
 use std::ops::Range;
 use std::sync::Arc;
@@ -70,6 +71,15 @@ impl Workers {
     #[cfg(feature = "python")]
     pub fn interruptible(threads: Option<usize>, interrupt: &Interrupt) -> Result<Self> {
         Ok(Self::on(Arc::new(Threads { interrupt: interrupt.clone(), ..Threads::new(threads, Backend::fastest())? })))
+    }
+
+    /// Keeps only as many threads as there is memory for, and refuses if that is none.
+    pub fn fit(&mut self, need: Option<MemoryNeed>) -> Result<()> {
+        let Some(MemoryNeed { work, bytes, place }) = need else { return Ok(()) };
+        if let Some(fewer) = self.threads.fitted(&work, bytes).map_err(|error| error.at(place))? {
+            self.threads = Arc::new(fewer);
+        }
+        Ok(())
     }
 
     pub(super) fn interrupt(&self) -> &Interrupt {

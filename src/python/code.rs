@@ -5,14 +5,13 @@ use super::{interruptibly, workers};
 use crate::bits::Bits;
 use crate::channel::Received;
 use crate::code;
-use crate::decode::{Backend, Iterations};
-use crate::design::Metric;
+use crate::decode::{Backend, Decoded, Iterations};
 use crate::error::{Error, Result, ensure};
 use crate::formats::c_prefix::Prefix;
 use crate::formats::{c_encoder, code_file};
 use crate::pipeline::note;
 use crate::simulate::Receiver;
-use crate::{files, tasks};
+use crate::{files, memory, tasks};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -22,15 +21,17 @@ use std::sync::Mutex;
 
 /// Frames go in and out end to end, and the package gives them their shape.
 type Flat<'py, T> = Bound<'py, PyArray1<T>>;
-/// The data, its posteriors, whether each frame converged, and its iterations.
-type DecodedArrays<'py> = (Flat<'py, u8>, Flat<'py, f32>, Flat<'py, bool>, Flat<'py, u32>);
+/// The data, its posteriors, whether each frame converged, its iterations, and its LLRs' scale.
+type DecodedArrays<'py> = (Flat<'py, u8>, Flat<'py, f32>, Flat<'py, bool>, Flat<'py, u32>, Flat<'py, f32>);
 
 #[pyclass(frozen, module = "nltc._core")]
 pub(super) struct Code {
     code: code::Code,
     #[pyo3(get)]
     name: String,
-    metric: Metric,
+    /// The polynomials that it was given, spelt out.
+    #[pyo3(get)]
+    taps: Option<String>,
     /// Decoders wait here between frames and between calls, with their working memory.
     spare: Mutex<Vec<Receiver>>,
 }
@@ -63,23 +64,33 @@ pub(super) fn each_frame<T: Sync, U: Send>(
 }
 
 struct Frame {
-    data: Bits,
+    decoded: Decoded,
     llrs: Vec<f32>,
-    converged: bool,
-    iterations: u32,
 }
 
 impl Code {
-    fn decode_frame(&self, llrs: &[f32], limits: Iterations) -> Frame {
+    fn decode_frame(&self, llrs: &[f32], scale: Option<f32>, limits: Iterations) -> Result<Frame> {
+        let received = Received::from_llrs(llrs);
+        let received = if let Some(scale) = scale { received.scaled(scale)? } else { received };
         let spare = self.spare.lock().ok().and_then(|mut spare| spare.pop());
         let mut receiver = spare.unwrap_or_else(|| Receiver::new(&self.code, limits, Backend::fastest()));
         receiver.limit(limits);
-        let decoded = receiver.decode_checked(&Received::from_llrs(llrs));
+        let decoded = receiver.decode_checked(&received);
         let llrs = receiver.llrs().unwrap_or_else(|| vec![f32::NAN; decoded.data.len()]);
         if let Ok(mut spare) = self.spare.lock() {
             spare.push(receiver);
         }
-        Frame { data: decoded.data, llrs, converged: decoded.converged, iterations: decoded.iterations }
+        Ok(Frame { decoded, llrs })
+    }
+
+    /// The threads, of those asked for, that there is memory for. Waiting decoders have theirs already.
+    fn decoding_threads(&self, asked: Option<usize>) -> Result<usize> {
+        let wanted = asked.unwrap_or_else(memory::cores);
+        let ready = self.spare.lock().map_or(0, |spare| spare.len()).min(wanted);
+        match memory::threads_for("decoding this code", Receiver::bytes_for(&self.code), wanted - ready) {
+            Err(_) if ready > 0 => Ok(ready),
+            more => Ok(ready + more?),
+        }
     }
 }
 
@@ -103,8 +114,8 @@ impl Code {
             let spec = tasks::select(&experiment, &manifest.path, name, "`name`")?;
             spec.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
             let cache = cache.as_deref().filter(|_| !experiment.is_code_file);
-            let code = tasks::build(spec, cache, &workers(threads, interrupt)?)?;
-            Ok(Self { code, name: spec.name.clone(), metric: spec.metric, spare: Mutex::default() })
+            let code = tasks::build(spec, cache, workers(threads, interrupt)?)?;
+            Ok(Self { code, name: spec.name.clone(), taps: spec.taps().map(str::to_owned), spare: Mutex::default() })
         })
     }
 
@@ -129,18 +140,24 @@ impl Code {
     }
 
     fn text(&self) -> String {
-        code_file::write(&self.code, self.metric)
+        code_file::write(&self.code)
+    }
+
+    /// The code file's keys, as JSON.
+    fn keys(&self) -> String {
+        serde_json::json!(code_file::keys(&self.code)).to_string()
     }
 
     fn save(&self, path: PathBuf) -> PyResult<()> {
         Ok(files::write(&path, self.text().as_bytes())?)
     }
 
-    fn c_encoder(&self, prefix: Option<&str>) -> PyResult<String> {
+    fn c_encoder(&self, prefix: Option<&str>, header: bool) -> PyResult<String> {
         let code =
             self.code.turbo().ok_or_else(|| Error::new("a permutation code has no table", "use a turbo code"))?;
         let prefix = prefix.map_or_else(|| Ok(Prefix::of_code(&self.name)), Prefix::new)?;
-        Ok(c_encoder::write(code, &self.name, &prefix))
+        let write = if header { c_encoder::header } else { c_encoder::write };
+        Ok(write(code, &self.name, &prefix))
     }
 
     fn encode<'py>(
@@ -160,21 +177,26 @@ impl Code {
         py: Python<'py>,
         llrs: PyReadonlyArray1<'py, f32>,
         max_iterations: u32,
+        scale: Option<f32>,
         threads: Option<usize>,
     ) -> PyResult<DecodedArrays<'py>> {
         let (llrs, length) = (llrs.as_slice()?, self.code.codeword_bits());
         check_frames(llrs.len(), length)?;
         let limits = Iterations { max_iterations, early_stop: true };
-        let frames = each_frame(py, llrs, length, threads, |_, frame| self.decode_frame(frame, limits))?;
-        let bits: Vec<u8> = frames.iter().flat_map(|frame| frame.data.iter().map(u8::from)).collect();
+        let threads = Some(self.decoding_threads(threads)?);
+        let frames = each_frame(py, llrs, length, threads, |_, frame| self.decode_frame(frame, scale, limits))?;
+        let frames: Vec<Frame> = frames.into_iter().collect::<Result<_>>()?;
+        let bits: Vec<u8> = frames.iter().flat_map(|frame| frame.decoded.data.iter().map(u8::from)).collect();
         let posteriors: Vec<f32> = frames.iter().flat_map(|frame| frame.llrs.iter().copied()).collect();
-        let converged: Vec<bool> = frames.iter().map(|frame| frame.converged).collect();
-        let iterations: Vec<u32> = frames.iter().map(|frame| frame.iterations).collect();
+        let converged: Vec<bool> = frames.iter().map(|frame| frame.decoded.converged).collect();
+        let iterations: Vec<u32> = frames.iter().map(|frame| frame.decoded.iterations).collect();
+        let scales: Vec<f32> = frames.iter().map(|frame| frame.decoded.llr_scale).collect();
         Ok((
             bits.into_pyarray(py),
             posteriors.into_pyarray(py),
             converged.into_pyarray(py),
             iterations.into_pyarray(py),
+            scales.into_pyarray(py),
         ))
     }
 }

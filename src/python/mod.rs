@@ -73,6 +73,7 @@ fn capacity(py: Python<'_>, arguments: Vec<String>) -> PyResult<String> {
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("DEFAULT_CACHE", crate::tasks::DEFAULT_CACHE)?;
+    module.add("DESIGN_KEYS", crate::manifest::design_keys())?;
     module.add("Error", module.py().get_type::<Error>())?;
     module.add_class::<channel::Channel>()?;
     module.add_class::<code::Code>()?;

@@ -54,8 +54,9 @@ pub(super) fn run(
         let plan = Plan::new(&manifest.path, manifest.read()?, out.as_deref(), templates.as_deref())?;
         plan.check_destination(&[], true)?;
         remark_on(&plan.experiment);
-        let (store, workers) = (Store::open(&cache, false)?, &workers(threads, interrupt)?);
-        let results = Pipeline { store, workers, dry_run: false }.run(&plan.experiment)?;
+        let (store, mut workers) = (Store::open(&cache, false)?, workers(threads, interrupt)?);
+        workers.fit(plan.experiment.memory_need())?;
+        let results = Pipeline { store, workers: &workers, dry_run: false }.run(&plan.experiment)?;
         plan.write(&plan.render(&results)?)?;
         let column = |(name, cells): (&str, Cells)| {
             let kind = match cells {

@@ -1,7 +1,8 @@
 //! What the results say of a code.
 
 use crate::channel::Channel;
-use crate::design::{Duel, ExitChart, Metric};
+use crate::code::{BitOrder, Metric};
+use crate::design::{Duel, ExitChart};
 use crate::simulate::Flicker;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -27,6 +28,9 @@ pub(crate) struct CodeResult {
     #[serde(default)]
     pub tail_bits: usize,
     pub matched_bits: Option<usize>,
+    /// Absent for the usual one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bit_order: Option<BitOrder>,
     /// The taps of a code that was given by its polynomials.
     pub polynomials: Option<String>,
     #[serde(default)]

@@ -70,6 +70,13 @@ impl Link {
         }
     }
 
+    /// About the most memory that one thread's decoders take.
+    #[cfg(feature = "mpi")]
+    pub fn receiver_bytes(&self) -> u64 {
+        let users = if let Scheme::Superposed { .. } = self.scheme { 0..2 } else { self.user..self.user + 1 };
+        users.map(|user| Receiver::bytes_for(&self.scheme.code(user))).sum()
+    }
+
     /// How many frames in a row are one trial for statistics: user 1's that share a cancellation.
     pub fn dependent_frames(&self) -> usize {
         if self.user == 0 { self.frames_per_trial() } else { 1 }

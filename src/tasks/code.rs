@@ -2,7 +2,6 @@
 
 use crate::code::{Code, TurboCode};
 use crate::decode::Backend;
-use crate::design::Metric;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::formats::code_file;
@@ -32,9 +31,10 @@ pub(crate) fn select<'a>(
 }
 
 /// Builds a code, designing it unless `cache` has it.
-pub(crate) fn build(spec: &CodeSpec, cache: Option<&Path>, workers: &Workers) -> Result<Code> {
+pub(crate) fn build(spec: &CodeSpec, cache: Option<&Path>, mut workers: Workers) -> Result<Code> {
+    workers.fit(spec.memory_need())?;
     let store = cache.map_or(Ok(Store::none()), |cache| Store::open(cache, false))?;
-    Ok(Pipeline { store, workers, dry_run: false }.build(spec)?.code)
+    Ok(Pipeline { store, workers: &workers, dry_run: false }.build(spec)?.code)
 }
 
 impl TurboCode {
@@ -42,7 +42,7 @@ impl TurboCode {
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let (path, workers) = (path.as_ref(), Workers::new(None, Backend::fastest())?);
         let experiment = Experiment::load(path, Effort::Standard, None)?;
-        match build(select(&experiment, path, None, "`nltc export --format yaml --code`")?, None, &workers)? {
+        match build(select(&experiment, path, None, "`nltc export --format yaml --code`")?, None, workers)? {
             Code::Turbo(code) => Ok(Arc::unwrap_or_clone(code)),
             Code::Permutation(_) => {
                 Err(Error::new(format!("{} is a permutation code", path.display()), "give the file of a turbo code"))
@@ -52,7 +52,7 @@ impl TurboCode {
 
     /// Writes a code file, which the `nltc` command and every later release can read.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let text = code_file::write(&Code::Turbo(Arc::new(self.clone())), Metric::Hamming);
+        let text = code_file::write(&Code::Turbo(Arc::new(self.clone())));
         files::write(path.as_ref(), text.as_bytes())
     }
 }

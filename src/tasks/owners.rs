@@ -9,7 +9,7 @@ use crate::manifest::{Effort, Experiment};
 use std::path::{Path, PathBuf};
 
 pub(super) fn default_folder(experiment: &Experiment) -> PathBuf {
-    Path::new("reports").join(escape::slug(&experiment.name))
+    Path::new("reports").join(escape::file_name(&experiment.name))
 }
 
 fn record_of(folder: &Path) -> PathBuf {

@@ -57,7 +57,9 @@ fn limits_refuse_by_name() {
     refused(&format!("codes: {}", "[".repeat(100_000)), &["nests deeper", "limit"]);
     refused(&format!("codes:\n{}x", "- ".repeat(100_000)), &["nests deeper", "limit"]);
     refused(&format!("codes: [[{}]]", "0,".repeat(19_000_000)), &["limit of 1000000 values"]);
-    refused(&"#".repeat(41 << 20), &["larger than the limit"]);
+    let huge = Sandbox::with("");
+    std::fs::File::create(huge.path("m.yaml")).unwrap().set_len(289 << 20).unwrap();
+    assert_has(&huge.expect(2, "check m.yaml").err, &["larger than the limit"]);
     refused(&changed("\"11\", inputs: [\"10\"]", "\"000000011\", inputs: [\"100000000\"]"), &["limit of 256 states"]);
     refused(&changed("bits: 2,", "bits: 65,"), &["limit of 64"]);
     refused(&changed("info_bits: 100", "info_bits: 1e12"), &["limit of 4000000"]);

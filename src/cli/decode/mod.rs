@@ -154,8 +154,7 @@ impl Args {
     }
 
     fn one_for_each_thread<'a>(&self, first: Listener<'a>) -> Result<Vec<Listener<'a>>> {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let wanted = self.code.work.threads().unwrap_or_else(cores);
+        let wanted = self.code.work.threads().unwrap_or_else(memory::cores);
         // The first has its memory already, so where there is none left it works alone.
         let more = memory::threads_for("decoding", Receiver::bytes_for(&first.code), wanted - 1).unwrap_or(0);
         let others: Vec<Listener> =

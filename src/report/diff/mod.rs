@@ -8,7 +8,7 @@ pub(crate) use output::Format;
 use crate::results::{Change, CodeResult, EncoderResult, Point, Results, User, changes};
 use serde::Serialize;
 use serde_json::json;
-use significance::Sample;
+use significance::{Sample, Test};
 use std::collections::BTreeMap;
 
 #[derive(Debug, Serialize)]
@@ -45,6 +45,8 @@ struct Movement<'a> {
     /// Whether both ran the same frames, which were compared one by one.
     paired: bool,
     verdict: Verdict,
+    /// Whether these budgets had the frames to show a doubling of the old FER. Null for a threshold that moved.
+    could_show_doubling: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -137,42 +139,75 @@ fn code_changes<'a>(old: &'a Results, new: &'a Results) -> Vec<CodeChange<'a>> {
 }
 
 fn movements<'a>(reports: [&Results; 2], pairs: &[(&'a Point, &'a Point)]) -> Vec<Movement<'a>> {
-    let (mut all, mut tests) = (Vec::new(), Vec::new());
+    let mut compared = Vec::new();
     for &(before, after) in pairs {
-        let has_moved = before.channel != after.channel;
-        for (index, (old, new)) in
-            before.users.iter().zip(&after.users).enumerate().take(if has_moved { 1 } else { usize::MAX })
-        {
-            let (point, test) = match before.threshold.as_ref().zip(after.threshold.as_ref()).filter(|_| has_moved) {
-                Some((from, to)) => (
-                    format!("{}, threshold {} to {}", after.simulation, from.value, to.value),
-                    significance::thresholds(before, after),
-                ),
-                None => {
-                    let (old, new) = (Sample::new(reports[0], before, index), Sample::new(reports[1], after, index));
-                    (after.label(), significance::error_rates(&old, &new))
-                }
+        let users = if before.channel == after.channel { before.users.len().min(after.users.len()) } else { 1 };
+        compared.extend((0..users).map(|user| Compared::new(reports, before, after, user)));
+    }
+    // Runs that could not have differed would only weaken the test of the others.
+    let tested: Vec<f64> = compared.iter().filter(|pair| pair.could_differ).map(|pair| pair.test.p_value).collect();
+    let mut adjusted = significance::holm(&tested).into_iter();
+    let movement = |pair: Compared<'a>| {
+        let p_value = if pair.could_differ { adjusted.next().unwrap_or(1.0) } else { 1.0 };
+        let comparisons = tested.len() + usize::from(!pair.could_differ);
+        pair.judged(p_value, significance::LEVEL / comparisons as f64)
+    };
+    compared.into_iter().map(movement).collect()
+}
+
+/// One user at a point that both reports have, tested as if it were the only one.
+struct Compared<'a> {
+    points: [&'a Point; 2],
+    user: usize,
+    /// Absent for a threshold that moved, whose two runs are on different channels.
+    samples: Option<[Sample<'a>; 2]>,
+    test: Test,
+    could_differ: bool,
+}
+
+impl<'a> Compared<'a> {
+    fn new(reports: [&Results; 2], before: &'a Point, after: &'a Point, user: usize) -> Self {
+        let points = [before, after];
+        if before.channel != after.channel {
+            return Self {
+                points,
+                user,
+                samples: None,
+                test: significance::thresholds(before, after),
+                could_differ: true,
             };
-            let same = (old.frames, old.frame_errors, old.bit_errors, old.gap)
-                == (new.frames, new.frame_errors, new.bit_errors, new.gap);
-            all.push(Movement {
-                point,
-                user: index + 1,
-                paired: test.is_paired,
-                old,
-                new,
-                p_value: (!has_moved).then_some(1.0),
-                verdict: if same { Verdict::Same } else { Verdict::Noise },
-            });
-            tests.push(test);
+        }
+        let (old, new) = (Sample::new(reports[0], before, user), Sample::new(reports[1], after, user));
+        let (test, could_differ) = (significance::error_rates(&old, &new), significance::could_differ(&old, &new));
+        Self { points, user, samples: Some([old, new]), test, could_differ }
+    }
+
+    /// `p_value` is adjusted for the other comparisons, and `level` is what a lone change among them must pass.
+    fn judged(self, p_value: f64, level: f64) -> Movement<'a> {
+        let [before, after] = self.points;
+        let (old, new) = (&before.users[self.user], &after.users[self.user]);
+        let counts = |user: &User| (user.frames, user.frame_errors, user.bit_errors, user.gap);
+        let verdict = match (p_value < significance::LEVEL, self.test.is_worse) {
+            (true, true) => Verdict::Worse,
+            (true, false) => Verdict::Better,
+            _ if counts(old) == counts(new) => Verdict::Same,
+            _ => Verdict::Noise,
+        };
+        let point = match before.threshold.as_ref().zip(after.threshold.as_ref()).filter(|_| self.samples.is_none()) {
+            Some((from, to)) => format!("{}, threshold {} to {}", after.simulation, from.value, to.value),
+            None => after.label(),
+        };
+        let samples = self.samples.as_ref();
+        Movement {
+            point,
+            user: self.user + 1,
+            old,
+            new,
+            p_value: samples.map(|_| crate::numeric::significant(p_value, 3)),
+            paired: self.test.is_paired,
+            verdict,
+            could_show_doubling: samples
+                .map(|[old, new]| significance::could_show_doubling(old, new, after.stop, level)),
         }
     }
-    let adjusted = significance::holm(&tests.iter().map(|test| test.p_value).collect::<Vec<_>>());
-    for ((movement, test), p_value) in all.iter_mut().zip(tests).zip(adjusted) {
-        movement.p_value = movement.p_value.map(|_| crate::numeric::significant(p_value, 3));
-        if p_value < significance::LEVEL {
-            movement.verdict = if test.is_worse { Verdict::Worse } else { Verdict::Better };
-        }
-    }
-    all
 }

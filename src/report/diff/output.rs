@@ -49,12 +49,26 @@ impl Diff<'_> {
         let count = |verdict| self.points.iter().filter(|movement| movement.verdict == verdict).count();
         let (worse, better, compared, percent) =
             (count(Verdict::Worse), count(Verdict::Better), self.points.len(), LEVEL * 100.0);
-        let outcome = if self.significant {
-            format!("Significant change: {worse} worse and {better} better")
+        let of_all = format!("of {compared} compared, at the {percent}% level over all comparisons");
+        let blind = self.points.iter().filter(|movement| self.is_blind(movement)).count();
+        let advice = "too few wrong frames to show a doubling of the FER; raise `max_frames` or `frame_errors`";
+        if self.significant {
+            let rest = if blind > 0 { format!(" Of the rest, {blind} had {advice}.") } else { String::new() };
+            format!("Significant change: {worse} worse and {better} better, {of_all}.{rest}")
+        } else if blind == 0 {
+            format!("No significant change, {of_all}.")
+        } else if blind == compared {
+            format!("Cannot tell: {blind} of {compared} compared had {advice}.")
         } else {
-            "No significant change".to_owned()
-        };
-        format!("{outcome}, of {compared} compared, at the {percent}% level over all comparisons.")
+            format!("No significant change in {} {of_all}. The other {blind} had {advice}.", compared - blind)
+        }
+    }
+
+    /// Whether finding no change says little. A run that only repeats the other had none to find.
+    fn is_blind(&self, movement: &Movement) -> bool {
+        let is_repeat = movement.verdict == Verdict::Same && self.inputs.is_empty() && self.codes.is_empty();
+        let is_quiet = matches!(movement.verdict, Verdict::Same | Verdict::Noise);
+        is_quiet && !is_repeat && movement.could_show_doubling == Some(false)
     }
 
     fn tables(&self) -> Vec<Table> {
@@ -87,19 +101,20 @@ impl Diff<'_> {
             Table::new(
                 "Points in both",
                 &["Point", ">User", ">Gap", ">Wrong frames", ">BER", "Frames", ">Adjusted p", "Verdict"],
-                self.points.iter().map(row),
+                self.points.iter().map(|movement| row(movement, self.is_blind(movement))),
             ),
         ];
         tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
     }
 }
 
-fn row(movement: &Movement) -> Vec<String> {
+fn row(movement: &Movement, is_blind: bool) -> Vec<String> {
     let moved = |show: fn(&User) -> String| {
         let (old, new) = (show(movement.old), show(movement.new));
         if old == new { old } else { format!("{old} → {new}") }
     };
     let verdict = match movement.verdict {
+        Verdict::Same | Verdict::Noise if is_blind => "too few errors",
         Verdict::Same => "same",
         Verdict::Noise => "within noise",
         Verdict::Better => "BETTER",

@@ -1,10 +1,10 @@
 //! Telling a real change from Monte Carlo noise.
 
 use crate::results::{Counts, Point, Results, User};
-use crate::simulate::{Failures, Trials, Window};
+use crate::simulate::{Failures, StopRule, Trials, Window};
 use statrs::function::beta::checked_beta_reg;
 
-/// The chance that a diff of two equivalent runs finds any significant change.
+/// The level of each of the two tests that a point gets, over all the points of a diff.
 pub(super) const LEVEL: f64 = 0.01;
 /// With fewer failed trials than this, the spread of bit errors is too poorly known to test their mean.
 const ENOUGH_ERRORS: u64 = 20;
@@ -53,22 +53,59 @@ impl<'a> Sample<'a> {
         };
         Self { user, trials: user.trials.unwrap_or_else(whole) }
     }
+
+    /// Both runs' records of their wrong frames, if they drew the same data and noise.
+    fn shared_frames(&self, other: &Self) -> Option<[&'a Failures; 2]> {
+        let (own, theirs) = self.user.failures.as_ref().zip(other.user.failures.as_ref())?;
+        (own.stream == theirs.stream).then_some([own, theirs])
+    }
 }
 
-/// Tests the wrong frames, and each trial's share of wrong bits. The second test sees what the first
-/// cannot, such as failures that grow when every frame fails already.
-pub(super) fn error_rates(old: &Sample, new: &Sample) -> Test {
-    let records =
-        old.user.failures.as_ref().zip(new.user.failures.as_ref()).filter(|(old, new)| old.stream == new.stream);
-    let is_whole = |record: &Failures| record.frames >= old.user.frames.min(new.user.frames);
-    let mut tests = Vec::new();
-    tests.extend(records.map(|(before, after)| paired(before, after, old.trials.frames.max(new.trials.frames).max(1))));
-    if !records.is_some_and(|(before, after)| is_whole(before) && is_whole(after)) {
-        tests.push(wrong_frames(old, new));
+/// Tests the counts of wrong frames at the full level, so that nothing else can cost that test its power.
+///
+/// Two more share a level of their own. Comparing frame by frame sees a smaller change where the frames were the
+/// same, and the share of wrong bits sees failures that grow when every frame fails already.
+pub(super) fn error_rates<'a>(old: &Sample<'a>, new: &Sample<'a>) -> Test {
+    let size = old.trials.frames.max(new.trials.frames).max(1);
+    let records = old.shared_frames(new);
+    let by_frame = records.map(|[before, after]| paired(before, after, size));
+    let others: Vec<Test> = by_frame.into_iter().chain(wrong_bits(old, new)).collect();
+    let mut strongest = wrong_frames(old, new);
+    for other in &others {
+        let p_value = other.p_value * others.len() as f64;
+        if p_value < strongest.p_value {
+            strongest = Test { p_value, ..*other };
+        }
     }
-    tests.extend(wrong_bits(old, new));
-    let strongest = tests.iter().min_by(|a, b| a.p_value.total_cmp(&b.p_value)).unwrap_or(&Test::NOTHING);
-    Test { p_value: (tests.len() as f64 * strongest.p_value).min(1.0), is_paired: records.is_some(), ..*strongest }
+    Test { is_paired: records.is_some(), ..strongest }
+}
+
+/// Whether the two runs could have differed in their counts. Only those that could are counted as comparisons.
+pub(super) fn could_differ<'a>(old: &Sample<'a>, new: &Sample<'a>) -> bool {
+    let is_repeat = old.shared_frames(new).is_some_and(|[before, after]| before == after)
+        && old.user.bit_errors == new.user.bit_errors;
+    !is_repeat && old.user.frame_errors + new.user.frame_errors > 0
+}
+
+/// Whether twice the old FER would have been significant at `level`, had the new run met its expected errors.
+pub(super) fn could_show_doubling<'a>(old: &Sample<'a>, new: &Sample<'a>, stop: StopRule, level: f64) -> bool {
+    let fer = 2.0 * old.user.fer;
+    if fer == 0.0 || fer > 1.0 {
+        // Above a half there is no room for one.
+        return fer > 1.0;
+    }
+    let until = |errors: Option<u64>, each: f64| errors.map_or(f64::INFINITY, |errors| errors as f64 / each);
+    let bits_per_frame = 2.0 * old.user.bit_errors as f64 / old.user.frames as f64;
+    let frames =
+        until(stop.frame_errors, fer).min(until(stop.bit_errors, bits_per_frame)).min(stop.max_frames as f64).ceil();
+    let effect = design_effect(old, new);
+    let shrunk = |count: f64| (count / effect).round() as u64;
+    let errors = [old.user.frame_errors as f64, fer * frames].map(shrunk);
+    let unpaired = fisher(errors, [old.user.frames as f64, frames].map(|frames| shrunk(frames).max(1)));
+    // On the same frames, those that failed before would fail still, and as many again.
+    let added = shrunk(old.user.fer * frames.min(old.user.frames as f64));
+    let by_frame = if old.shared_frames(new).is_some() { 4.0 * libm::exp2(-(added as f64)) } else { 1.0 };
+    unpaired.min(by_frame) < level
 }
 
 /// McNemar's exact test, on the trials that both runs have and whose wrong frames differ in number.
@@ -96,13 +133,19 @@ fn paired(old: &Failures, new: &Failures, size: u64) -> Test {
     Test { p_value: (2.0 * tail).min(1.0), is_worse: worse > better, is_paired: true }
 }
 
-/// Fisher's exact test, on counts that are divided by Kish's design effect where frames share a trial.
+/// Kish's design effect: how many wrong frames count as one, where frames share a trial.
+fn design_effect(old: &Sample, new: &Sample) -> f64 {
+    let size = old.trials.frames.max(new.trials.frames).max(1) as f64;
+    let wrong = old.user.frame_errors as f64 + new.user.frame_errors as f64;
+    let all = old.user.frames as f64 + new.user.frames as f64;
+    let spread = old.trials.squared_frame_errors + new.trials.squared_frame_errors - wrong * wrong * size / all;
+    (spread / (wrong * (1.0 - wrong / all))).max(1.0).min(size)
+}
+
+/// Fisher's test, on counts that are divided by the design effect.
 fn wrong_frames(old: &Sample, new: &Sample) -> Test {
     let (errors, frames) = ([old, new].map(|side| side.user.frame_errors), [old, new].map(|side| side.user.frames));
-    let size = old.trials.frames.max(new.trials.frames).max(1) as f64;
-    let (wrong, all) = (errors[0] as f64 + errors[1] as f64, frames[0] as f64 + frames[1] as f64);
-    let spread = old.trials.squared_frame_errors + new.trials.squared_frame_errors - wrong * wrong * size / all;
-    let effect = (spread / (wrong * (1.0 - wrong / all))).max(1.0).min(size);
+    let effect = design_effect(old, new);
     let shrunk = |counts: [u64; 2]| counts.map(|count| (count as f64 / effect).round() as u64);
     let p_value = fisher(shrunk(errors), shrunk(frames).map(|frames| frames.max(1)));
     Test { p_value, is_worse: new.user.fer > old.user.fer, is_paired: false }
@@ -146,7 +189,8 @@ pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
     worse.or(behind(old, new).map(|p_value| Test { p_value, ..Test::NOTHING })).unwrap_or(Test::NOTHING)
 }
 
-/// Twice the smaller tail of the hypergeometric distribution.
+/// Twice the smaller tail of the hypergeometric distribution, with half of the observed term: Lancaster's mid-p.
+/// The whole term would spend only a part of the level on small counts, and miss real changes for it.
 fn fisher(errors: [u64; 2], frames: [u64; 2]) -> f64 {
     let ([mine, theirs], [n, m]) = (errors.map(|count| count as f64), frames.map(|count| count as f64));
     if mine / n < theirs / m {
@@ -154,7 +198,7 @@ fn fisher(errors: [u64; 2], frames: [u64; 2]) -> f64 {
     }
     let choose = |n: f64, k: f64| libm::lgamma(n + 1.0) - libm::lgamma(k + 1.0) - libm::lgamma(n - k + 1.0);
     let mut term = libm::exp(choose(n, mine) + choose(m, theirs) - choose(n + m, mine + theirs));
-    let (mut tail, mut k) = (0.0, mine);
+    let (mut tail, mut k) = (-term / 2.0, mine);
     for _ in 0..10_000_000 {
         tail += term;
         let rest = mine + theirs - k;
@@ -185,10 +229,10 @@ mod tests {
 
     #[test]
     fn fishers_tea_tasting() {
-        // One-sided, three of four cups right has probability 17/70, and all four 1/70.
-        assert!((fisher([3, 1], [4, 4]) - 34.0 / 70.0).abs() < 1e-9);
-        assert!((fisher([0, 4], [4, 4]) - 2.0 / 70.0).abs() < 1e-9);
-        assert_eq!(fisher([0, 0], [500, 900]), 1.0);
+        // Three of four cups right has probability 16/70, and all four 1/70.
+        assert!((fisher([3, 1], [4, 4]) - 2.0 * (8.0 + 1.0) / 70.0).abs() < 1e-9);
+        assert!((fisher([0, 4], [4, 4]) - 1.0 / 70.0).abs() < 1e-9);
+        assert!(fisher([0, 0], [500, 900]) > 0.999);
     }
 
     #[test]

@@ -1,0 +1,66 @@
+"""Polynomials that were written as octal literals.
+
+A manifest reads a polynomial's digits as octal. Python's 0o13 is the number 11, and so would be read as octal 11.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from . import _input
+
+MAX_MEMORY = 8
+
+
+def check(keys: Any) -> None:
+    """Warns of, or refuses, any polynomials among a manifest's keys that make more sense as literals."""
+    if isinstance(keys, list):
+        for item in keys:
+            check(item)
+    elif isinstance(keys, dict):
+        if "feedback" in keys and "parity" in keys:
+            parity = keys["parity"]
+            _check_numbers([keys["feedback"], *(parity if isinstance(parity, list) else [parity])])
+        check(list(keys.values()))
+
+
+def _check_numbers(given: Sequence[Any]) -> None:
+    """`given` is the feedback and then each parity. Strings are never in doubt."""
+    if not all(type(number) is int and 0 < number < 10**MAX_MEMORY for number in given):
+        return
+    literals = ", ".join(f"{number:#o}" for number in given)
+    fix = "write them as strings: " + ", ".join(f"'{number:o}'" for number in given)
+    digits = ", ".join(map(str, given))
+    if set(digits) & set("89"):
+        raise _input.error(f"the polynomials {digits} are not octal digits", f"if you wrote {literals}, {fix}")
+    read = [int(str(number), 8) for number in given]
+    if _merit(given) > _merit(read):
+        taps = "; ".join(_taps(polynomial, read[0].bit_length() - 1) for polynomial in read)
+        message = f"the polynomials were read as octal {digits}, which is {taps}. If you wrote {literals}, {fix}"
+        warnings.warn(message, _input.InputWarning, stacklevel=2)
+
+
+def _merit(polynomials: Sequence[int]) -> tuple[bool, bool, int]:
+    """How much they look like a turbo code's: all of full width, and irreducible, the feedback above all."""
+    width = polynomials[0].bit_length()
+    is_full = all(taps.bit_length() == width and taps & 1 for taps in polynomials)
+    if not is_full or width > MAX_MEMORY + 1 or polynomials[0] in polynomials[1:]:
+        return False, False, 0
+    return True, _is_irreducible(polynomials[0]), sum(map(_is_irreducible, polynomials))
+
+
+def _is_irreducible(polynomial: int) -> bool:
+    for divisor in range(2, 1 << (polynomial.bit_length() + 1) // 2):
+        rest = polynomial
+        while rest.bit_length() >= divisor.bit_length():
+            rest ^= divisor << rest.bit_length() - divisor.bit_length()
+        if rest == 0:
+            return False
+    return True
+
+
+def _taps(polynomial: int, memory: int) -> str:
+    terms = ["1", "D", *(f"D^{delay}" for delay in range(2, memory + 1))]
+    return " + ".join(terms[delay] for delay in range(memory + 1) if polynomial >> memory - delay & 1)

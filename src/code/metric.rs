@@ -1,0 +1,29 @@
+//! The metrics in which a code's distances are measured.
+
+use serde::{Deserialize, Serialize};
+
+/// How far apart two words are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Metric {
+    /// The places where they differ.
+    Hamming,
+    /// The larger of the two counts of places where one has a 0 and the other a 1. It suits the Z-channel.
+    Directional,
+}
+
+impl Metric {
+    pub(crate) fn between(self, a: u64, b: u64) -> u32 {
+        match self {
+            Self::Hamming => (a ^ b).count_ones(),
+            Self::Directional => (!a & b).count_ones().max((a & !b).count_ones()),
+        }
+    }
+
+    /// The least distance between two of `labels`.
+    pub(crate) fn least(self, labels: &[u64]) -> u32 {
+        let from = |(index, &a): (usize, &u64)| labels[..index].iter().map(|&b| self.between(a, b)).min();
+        labels.iter().enumerate().filter_map(from).min().unwrap_or(0)
+    }
+}
