@@ -32,6 +32,14 @@ pub(crate) struct Claim {
     pub llrs: Vec<f32>,
     /// Whether the user has chosen the scale.
     pub is_fixed: bool,
+    /// The scale that earlier frames of the stream had.
+    pub expected: f32,
+}
+
+impl Claim {
+    fn new(llrs: Vec<f32>) -> Self {
+        Self { llrs, is_fixed: false, expected: 1.0 }
+    }
 }
 
 impl Evidence {
@@ -51,7 +59,7 @@ impl Received {
     /// Takes log-likelihood ratios, ln P(y | 0) − ln P(y | 1), or any positive multiple of them: the
     /// decoder [finds the scale](crate::Decoded::llr_scale). A NaN counts as an erasure.
     pub fn from_llrs(llrs: &[f32]) -> Self {
-        Self { evidence: Evidence::of_llrs(llrs, 1.0), claim: Some(Claim { llrs: llrs.to_vec(), is_fixed: false }) }
+        Self { evidence: Evidence::of_llrs(llrs, 1.0), claim: Some(Claim::new(llrs.to_vec())) }
     }
 
     /// Multiplies the LLRs by `scale`, and has the decoder take them as they then are. It still scales
@@ -61,14 +69,25 @@ impl Received {
         let Self { evidence, claim } = self.doubted();
         let llrs: Vec<f32> = claim.iter().flat_map(|claim| &claim.llrs).map(|llr| scale * llr).collect();
         let evidence = if scale == 1.0 { evidence } else { Evidence::of_llrs(&llrs, 1.0) };
-        Ok(Self { evidence, claim: Some(Claim { llrs, is_fixed: true }) })
+        Ok(Self { evidence, claim: Some(Claim { is_fixed: true, ..Claim::new(llrs) }) })
+    }
+
+    /// At the scale that the user has `chosen`, or if there is none, as a frame of a stream whose scale is `expected`.
+    pub(crate) fn at_scale(mut self, chosen: Option<f32>, expected: f32) -> Result<Self> {
+        if let Some(scale) = chosen {
+            return self.scaled(scale);
+        }
+        if let Some(claim) = &mut self.claim {
+            claim.expected = expected;
+        }
+        Ok(self)
     }
 
     /// The same evidence, from a channel that may have been described wrongly.
     pub(crate) fn doubted(mut self) -> Self {
         if self.claim.is_none() {
             let unbounded = |llr: f32| if llr.abs() < CERTAIN { llr } else { llr * f32::INFINITY };
-            self.claim = Some(Claim { llrs: self.llrs().into_iter().map(unbounded).collect(), is_fixed: false });
+            self.claim = Some(Claim::new(self.llrs().into_iter().map(unbounded).collect()));
         }
         self
     }

@@ -4,7 +4,6 @@
 //! codeword gives their scale, on any channel: it is a logistic regression with one coefficient.
 
 use super::histogram::{Bin, Histogram, SURE, bisect_scale, chance_of_one, prior};
-use crate::bits::Bits;
 use crate::numeric::entropy;
 use std::f64::consts::LN_2;
 
@@ -37,15 +36,29 @@ fn surprise(llr: f64) -> f64 {
 }
 
 impl Bin {
-    fn contradictions(&self) -> f64 {
+    pub fn contradictions(&self) -> f64 {
         if self.llr == 0.0 { 0.0 } else { self.counts[usize::from(self.llr > 0.0)] }
     }
 }
 
 impl Agreement {
-    pub fn new(llrs: &[f32], codeword: &Bits, usual_density: f64) -> Self {
-        let density = codeword.ones() as f64 / codeword.len() as f64;
-        Self { histogram: Histogram::against(llrs, codeword.iter()), usual_density, density }
+    /// `histogram` counts the LLRs against a codeword of a code with this density.
+    pub fn new(histogram: Histogram, usual_density: f64) -> Self {
+        let density = histogram.bins.iter().map(|bin| bin.counts[1]).sum::<f64>() / histogram.count();
+        Self { histogram, usual_density, density }
+    }
+
+    /// A word of one bit shows only half of the channel, which gives the scale only if the other half mirrors it.
+    pub fn says_nothing_of_scale(&self) -> bool {
+        self.is_lopsided() && self.is_one_sided()
+    }
+
+    /// The likeliest scale, and the standard error of its logarithm.
+    pub fn estimate(&self) -> Option<(f64, f64)> {
+        let prior = prior(self.density);
+        let scale = self.best_scale(prior)?;
+        let curvature = (self.slope(1.01 * scale, prior) - self.slope(scale, prior)) * scale / 0.01;
+        Some((scale, 1.0 / curvature.max(1e-12).sqrt()))
     }
 
     fn is_lopsided(&self) -> bool {
@@ -55,8 +68,7 @@ impl Agreement {
     /// The scale that the LLRs should have had, if the codeword shows that it is not 1.
     /// `has_converged` is whether they decoded as they were.
     pub fn better_scale(&self, has_converged: bool) -> Option<f64> {
-        // A word of one bit shows only half of the channel, which serves only if the other half mirrors it.
-        if self.is_lopsided() && self.is_one_sided() {
+        if self.says_nothing_of_scale() {
             return None;
         }
         let prior = if self.is_lopsided() { 0.0 } else { prior(self.density) };
@@ -132,22 +144,23 @@ impl Agreement {
         Some(bisect_scale(low, high, |scale| self.slope(scale, prior) <= 0.0))
     }
 
-    /// Whether most values of some size are wrong, as when a Z-channel carries only zeros.
+    /// Whether most values up to some size are wrong, as when a Z-channel carries only zeros.
     fn is_one_sided(&self) -> bool {
-        let is_mostly_wrong = |bin: &Bin| {
-            let mirror = self.histogram.scalable().filter(|other| (other.llr / bin.llr + 1.0).abs() < 0.3);
-            let (mut wrong, mut count) = (bin.contradictions(), bin.count());
-            for other in mirror {
-                wrong += other.contradictions();
-                count += other.count();
+        let bins: Vec<&Bin> = self.histogram.scalable().collect();
+        let (mut wrong, mut count) = (0.0, 0.0);
+        // The two signs of one size count together.
+        for size in bins.chunk_by(|first, second| first.llr > 0.0 && (-1.3 * first.llr..0.0).contains(&second.llr)) {
+            wrong += size.iter().map(|bin| bin.contradictions()).sum::<f64>();
+            count += size.iter().map(|bin| bin.count()).sum::<f64>();
+            if wrong > count / 2.0 + 2.5 * count.sqrt() {
+                return true;
             }
-            wrong > count / 2.0 + 2.5 * count.sqrt()
-        };
-        self.histogram.scalable().any(is_mostly_wrong)
+        }
+        false
     }
 
     /// Whether the contradictions are no more than true LLRs allow: weighted by e to their size, one for each bit.
-    fn has_due_contradictions(&self) -> bool {
+    pub fn has_due_contradictions(&self) -> bool {
         let (mut wrong, mut weight) = (0.0, 0.0);
         for bin in &self.histogram.bins {
             wrong += bin.contradictions();

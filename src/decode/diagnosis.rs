@@ -74,11 +74,11 @@ impl Decoder {
 
     /// A constant codeword is no sign of a cure, since a large enough offset makes one of anything.
     fn cured(&mut self, llrs: &[f32], limits: Iterations) -> Option<Decoded> {
-        let decoded = self.run_checked(&Received::from_llrs(llrs), limits);
+        let decoded = self.run_rescaled(&Received::from_llrs(llrs), limits);
         (decoded.converged && !decoded.fit.is_lopsided).then_some(decoded)
     }
 
-    fn offset(&mut self, frame: &[f32], limits: Iterations) -> Option<Cause> {
+    pub(super) fn offset(&mut self, frame: &[f32], limits: Iterations) -> Option<Cause> {
         let density = self.code.ones_density();
         [false, true].into_iter().find_map(|is_flipped| {
             let low_share = if is_flipped { 1.0 - density } else { density };

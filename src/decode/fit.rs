@@ -5,6 +5,7 @@
 //! information with any input by chance, and a word that was really sent shares more.
 
 use super::agreement::{Agreement, is_lopsided};
+use super::histogram::Histogram;
 use crate::bits::Bits;
 use crate::channel::{Evidence, Received};
 
@@ -31,7 +32,8 @@ impl Fit {
         let mut information = Self::mutual_information(codeword, received);
         // A word of few ones, as from sparse data, has little entropy to share, however plainly it was received.
         if (ones - density * length).abs() > UNUSUAL * (length * density * (1.0 - density)).sqrt() {
-            information = information.max(Agreement::new(&received.llrs(), codeword, density).information());
+            let histogram = Histogram::against(&received.llrs(), codeword.iter());
+            information = information.max(Agreement::new(histogram, density).information());
         }
         Self { information, is_lopsided: is_lopsided(ones / length, density) }
     }

@@ -31,8 +31,9 @@ impl Bin {
 }
 
 /// The bins that have values, the smallest in size first.
-pub(super) struct Histogram {
-    pub bins: Vec<Bin>,
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Histogram {
+    pub(super) bins: Vec<Bin>,
 }
 
 /// ln P(0) − ln P(1) for bits of this ones density.
@@ -59,15 +60,18 @@ pub(super) fn bisect_scale(mut low: f64, mut high: f64, is_too_small: impl Fn(f6
     high
 }
 
+/// With the sign last, the bins run in order of size.
+fn bin_index(llr: f32) -> usize {
+    2 * (llr.abs().to_bits() >> DROPPED_BITS) as usize + usize::from(llr < 0.0)
+}
+
 impl Histogram {
     /// Counts each LLR under its bit of `codeword`.
     pub fn against(llrs: &[f32], codeword: impl Iterator<Item = bool>) -> Self {
         let mut sums = vec![(0.0, [0u32; 2]); 1 << (32 - DROPPED_BITS)];
         for (&llr, bit) in llrs.iter().zip(codeword) {
             let llr = if llr.abs() >= f32::MIN_POSITIVE { llr } else { 0.0 };
-            // With the sign last, the bins run in order of size.
-            let size = (llr.abs().to_bits() >> DROPPED_BITS) as usize;
-            let (sum, counts) = &mut sums[2 * size + usize::from(llr < 0.0)];
+            let (sum, counts) = &mut sums[bin_index(llr)];
             *sum += f64::from(llr);
             counts[usize::from(bit)] += 1;
         }
@@ -83,11 +87,29 @@ impl Histogram {
         Self::against(llrs, std::iter::repeat(false))
     }
 
+    /// That of the same values times `scale`.
+    pub fn scaled(&self, scale: f32) -> Self {
+        Self { bins: self.bins.iter().map(|bin| Bin { llr: f64::from(scale) * bin.llr, ..*bin }).collect() }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        for bin in &other.bins {
+            match self.bins.binary_search_by_key(&bin_index(bin.llr as f32), |own| bin_index(own.llr as f32)) {
+                Ok(index) => {
+                    let own = &mut self.bins[index];
+                    own.llr = (own.llr * own.count() + bin.llr * bin.count()) / (own.count() + bin.count());
+                    own.counts = [own.counts[0] + bin.counts[0], own.counts[1] + bin.counts[1]];
+                }
+                Err(index) => self.bins.insert(index, *bin),
+            }
+        }
+    }
+
     pub fn count(&self) -> f64 {
         self.bins.iter().map(Bin::count).sum()
     }
 
-    pub fn scalable(&self) -> impl Iterator<Item = &Bin> + Clone {
+    pub(super) fn scalable(&self) -> impl Iterator<Item = &Bin> + Clone {
         self.bins.iter().filter(|bin| bin.is_scalable())
     }
 

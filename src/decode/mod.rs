@@ -2,6 +2,7 @@
 
 mod abreast;
 mod agreement;
+mod calibration;
 mod diagnosis;
 mod ends;
 mod exchange;
@@ -10,6 +11,7 @@ mod histogram;
 mod kernel;
 mod lanes;
 mod layout;
+mod lopsided;
 mod packs;
 mod repeats;
 mod rescale;
@@ -22,6 +24,7 @@ mod turbo;
 mod weights;
 
 pub(crate) use abreast::Abreast;
+pub(crate) use calibration::Calibration;
 pub(crate) use diagnosis::{Cause, Suspects};
 pub(crate) use fit::Fit;
 pub(crate) use retrace::retraced;

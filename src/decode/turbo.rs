@@ -1,6 +1,7 @@
 //! The turbo loop.
 
 use super::exchange::Exchange;
+use super::histogram::Histogram;
 use super::kernel::{Ends, PRIOR_FLOOR, Pass};
 use super::lanes::{self, Octet};
 use super::layout::Layout;
@@ -35,6 +36,8 @@ pub struct Decoded {
     /// for this frame of the factor that makes them true.
     pub llr_scale: f32,
     pub(crate) fit: Fit,
+    /// LLRs from elsewhere, counted against the codeword if that explains them.
+    pub(crate) histogram: Option<Histogram>,
 }
 
 /// A decoder's decisions, unchecked.
@@ -111,7 +114,7 @@ impl Decoder {
         let fit = Fit::of(&self.code.codeword(&data), self.code.ones_density(), received);
         let is_sure = self.corrected().1.unwrap_or_else(|| self.doubt() < CONVERGED_DOUBT);
         let converged = is_sure && fit.is_convincing(data.len());
-        Decoded { data, iterations, converged, llr_scale: 1.0, fit }
+        Decoded { data, iterations, converged, llr_scale: 1.0, fit, histogram: None }
     }
 
     /// About the most memory that decoding one frame takes, with what was received and any tries at other scales.

@@ -82,7 +82,8 @@ impl Brief {
             if brief.check().is_err() {
                 break;
             }
-            chosen = brief.choose_as_aimed(workshop)?;
+            let Some(next) = brief.try_as_aimed(workshop)? else { break };
+            chosen = next;
             let density = chosen.code.ones_density();
             if is_near(density) {
                 return Ok(chosen);
@@ -96,13 +97,17 @@ impl Brief {
     }
 
     fn choose_as_aimed(&self, workshop: &impl Workshop) -> Result<Chosen> {
-        if self.request().edition.is_first() {
-            return self.choose_by_tunnel(workshop);
-        }
-        match self.choose_by_contest(workshop)? {
+        match self.try_as_aimed(workshop)? {
             Some(chosen) => Ok(chosen),
             None => Err(self.refusal(workshop)?),
         }
+    }
+
+    fn try_as_aimed(&self, workshop: &impl Workshop) -> Result<Option<Chosen>> {
+        if self.request().edition.is_first() {
+            return self.choose_by_tunnel(workshop).map(Some);
+        }
+        self.choose_by_contest(workshop)
     }
 
     /// The first edition keeps the request whose search ended on the worst channel.

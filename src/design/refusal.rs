@@ -3,7 +3,7 @@
 use super::choice::Candidate;
 use super::{Aim, Brief, Design, Workshop};
 use crate::code::puncture::{self, Keep};
-use crate::code::{MAX_INFO_BITS, TurboCode};
+use crate::code::{MAX_INFO_BITS, Termination, TurboCode};
 use crate::error::{Error, Result};
 use crate::numeric::significant;
 
@@ -16,13 +16,21 @@ pub(crate) fn lower_rates(rate: f64) -> impl Iterator<Item = f64> {
     (1..=BACK_OFFS).map(move |step| significant(rate * libm::pow(BACK_OFF, step.into()), 2))
 }
 
+impl Design {
+    /// Refuses a request that no choice of repeats could meet. They would make any length suit tail-biting.
+    pub(crate) fn check(&self) -> Result<()> {
+        let termination = if self.irregular { Termination::Open } else { self.termination };
+        Self { termination, ..self.clone() }.outline().map(drop)
+    }
+}
+
 impl Brief {
     /// Says why, if no candidate can be built.
     pub fn check(&self) -> Result<()> {
         if !self.entrants().is_empty() {
             return Ok(());
         }
-        self.requests.iter().try_for_each(|request| request.outline().map(drop))?;
+        self.requests.iter().try_for_each(Design::check)?;
         let request = self.request();
         let (rate, bits) = (request.data_rate(), request.data_bits());
         if !request.irregular {

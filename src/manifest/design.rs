@@ -130,8 +130,9 @@ pub(super) fn read(code: &Fields, frame: &Frame, scope: &Scope) -> Result<Design
     };
     let is_buildable = fields.get("trellises").is_none() && !brief.entrants().is_empty();
     for design in brief.requests.iter().filter(|_| !is_buildable) {
-        frame.layout.symbols(code, design.trellises.each_ref(), frame.termination.is_tail_biting())?;
-        node.blame(design.outline())?;
+        // Repeats give an irregular frame a length that closes.
+        frame.layout.symbols(code, design.trellises.each_ref(), frame.termination.is_tail_biting() && !irregular)?;
+        node.blame(design.check())?;
     }
     node.blame(brief.check())?;
     let has_linear_rival = is_alone && !is_dimmed || brief.admits_half_density();

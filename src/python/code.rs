@@ -5,7 +5,7 @@ use super::{interruptibly, workers};
 use crate::bits::Bits;
 use crate::channel::Received;
 use crate::code;
-use crate::decode::{Backend, Decoded, Iterations};
+use crate::decode::{Backend, Calibration, Decoded, Iterations};
 use crate::error::{Error, Result, ensure};
 use crate::formats::c_prefix::Prefix;
 use crate::formats::{c_encoder, code_file};
@@ -69,9 +69,7 @@ struct Frame {
 }
 
 impl Code {
-    fn decode_frame(&self, llrs: &[f32], scale: Option<f32>, limits: Iterations) -> Result<Frame> {
-        let received = Received::from_llrs(llrs);
-        let received = if let Some(scale) = scale { received.scaled(scale)? } else { received };
+    fn decode_frame(&self, received: Received, limits: Iterations) -> Frame {
         let spare = self.spare.lock().ok().and_then(|mut spare| spare.pop());
         let mut receiver = spare.unwrap_or_else(|| Receiver::new(&self.code, limits, Backend::fastest()));
         receiver.limit(limits);
@@ -80,7 +78,7 @@ impl Code {
         if let Ok(mut spare) = self.spare.lock() {
             spare.push(receiver);
         }
-        Ok(Frame { decoded, llrs })
+        Frame { decoded, llrs }
     }
 
     /// The threads, of those asked for, that there is memory for. Waiting decoders have theirs already.
@@ -184,8 +182,20 @@ impl Code {
         check_frames(llrs.len(), length)?;
         let limits = Iterations { max_iterations, early_stop: true };
         let threads = Some(self.decoding_threads(threads)?);
-        let frames = each_frame(py, llrs, length, threads, |_, frame| self.decode_frame(frame, scale, limits))?;
-        let frames: Vec<Frame> = frames.into_iter().collect::<Result<_>>()?;
+        let (mut frames, mut calibration, mut rest) = (Vec::<Frame>::new(), Calibration::default(), llrs);
+        while !rest.is_empty() {
+            let (block, later) = rest.split_at(rest.len().min(length * Calibration::block_after(frames.len())));
+            let expected = calibration.scale();
+            rest = later;
+            let decode = |_, frame: &[f32]| -> Result<Frame> {
+                Ok(self.decode_frame(Received::from_llrs(frame).at_scale(scale, expected)?, limits))
+            };
+            for frame in each_frame(py, block, length, threads, decode)? {
+                let mut frame = frame?;
+                calibration.add(&mut frame.decoded);
+                frames.push(frame);
+            }
+        }
         let bits: Vec<u8> = frames.iter().flat_map(|frame| frame.decoded.data.iter().map(u8::from)).collect();
         let posteriors: Vec<f32> = frames.iter().flat_map(|frame| frame.llrs.iter().copied()).collect();
         let converged: Vec<bool> = frames.iter().map(|frame| frame.decoded.converged).collect();

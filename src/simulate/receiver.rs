@@ -48,7 +48,7 @@ impl Receiver {
                 let data = code.decode(&heard);
                 let codeword = code.encode(&data);
                 let fit = Fit::of(&codeword, code.weight as f64 / code.length as f64, received);
-                Decoded { data, iterations: 0, converged: codeword == heard, llr_scale: 1.0, fit }
+                Decoded { data, iterations: 0, converged: codeword == heard, llr_scale: 1.0, fit, histogram: None }
             }
         }
     }

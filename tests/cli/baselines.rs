@@ -66,3 +66,47 @@ fn bad_baselines_are_refused() {
     ];
     assert_refused(&cases.map(|(keys, cause)| (format!("codes: {{c: {{{keys}}}}}"), cause)));
 }
+
+/// DVB-RCS2's circuit for 56 couples at rate 2/5, with all of A and B first, then Y1 and Y2, then W1 and W2.
+fn dvb_rcs2_in_the_standards_order(data: &[u8], swaps_even_outputs: bool) -> String {
+    let parities = |couples: &[[u8; 2]]| {
+        let run = |mut s: [u8; 4]| {
+            let mut sent = Vec::new();
+            for [a, b] in couples {
+                let f = a ^ b ^ s[2] ^ s[3];
+                sent.push([f ^ s[0] ^ s[1] ^ s[3], f ^ s[1] ^ s[2] ^ s[3]]);
+                s = [f, s[0] ^ b, s[1], s[2] ^ b];
+            }
+            (s, sent)
+        };
+        let states = (0..16).map(|state: u8| [0, 1, 2, 3].map(|bit| state >> bit & 1));
+        states.map(|start| (start, run(start))).find(|(start, (end, _))| start == end).unwrap().1.1
+    };
+    let natural: Vec<[u8; 2]> = data.as_chunks().0.to_vec();
+    let permuted = |j: usize| {
+        let from = (9 * j + [0, 8, 104, 72][j % 4] + 3) % 56;
+        let [a, b] = natural[from];
+        if (if swaps_even_outputs { j } else { from }).is_multiple_of(2) { [b, a] } else { [a, b] }
+    };
+    let (first, second) = (parities(&natural), parities(&(0..56).map(permuted).collect::<Vec<_>>()));
+    let y = (0..56).flat_map(|j| [first[j][0], second[j][0]]);
+    let w = (0..56).step_by(2).flat_map(|j| [first[j][1], second[j][1]]);
+    data.iter().copied().chain(y).chain(w).map(|bit| char::from(b'0' + bit)).collect::<String>() + "\n"
+}
+
+#[test]
+fn dvb_rcs2_takes_the_standards_order_and_either_swap() {
+    let data = crate::noise::random_frames(1, 112, 1);
+    let bits: Vec<u8> = crate::noise::bits(&data).map(u8::from).collect();
+    for (swap, is_outputs) in [("even-inputs", false), ("even-outputs", true)] {
+        let keys = format!(
+            "standard: dvb-rcs2, info_bits: 112, rate: 2/5, bit_order: systematic-first, swapped_couples: {swap}"
+        );
+        let sent = dvb_rcs2_in_the_standards_order(&bits, is_outputs);
+        assert_eq!(encode(&keys, &data), sent);
+        let sandbox = Sandbox::with(&format!("codes: {{c: {{{keys}}}}}"));
+        sandbox.write("m.yaml", sandbox.expect(0, "export m.yaml --format yaml").out);
+        let llrs = crate::noise::gaussian(&sent, 0.7, 2);
+        assert_eq!(sandbox.decode("--format f32", &crate::noise::floats(&llrs, 1.0)).out, data);
+    }
+}

@@ -1,5 +1,5 @@
 //! Exported C, compiled and run. `NLTC_CFLAGS` adds flags such as sanitizers, and `NLTC_CROSS_CC` names
-//! a compiler, with its flags, that must take the same files.
+//! a compiler, with its flags, that must take the same files. With `NLTC_AVR` set, avr-gcc and simavr run them too.
 
 use crate::sandbox::*;
 use rand::{RngExt, SeedableRng};
@@ -9,6 +9,8 @@ const FRAMES: usize = 6;
 
 const CODES: &str = "codes:
   dvb: {standard: dvb-rcs2, info_bits: 112, rate: 5/6}
+  ordered: {from: dvb, rate: 2/5, bit_order: systematic-first, swapped_couples: even-outputs}
+  kilobit: {standard: lte, info_bits: 1024}
   lte: {standard: lte, info_bits: 104}
   matched: {from: lte, rate: 0.7}
   repeated: {from: lte, rate: 1/8}
@@ -70,7 +72,7 @@ fn compile(sandbox: &Sandbox, arguments: &str) {
 fn the_c_encoder_matches_encode_for_every_kind_of_code() {
     let (sandbox, mut rng) = (Sandbox::with(CODES), rand_pcg::Pcg64Mcg::seed_from_u64(1));
     sandbox.write("driver.c", DRIVER);
-    for code in ["dvb", "lte", "matched", "repeated", "open", "wide", "mixed", "irregular", "long"] {
+    for code in ["dvb", "ordered", "lte", "matched", "repeated", "open", "wide", "mixed", "irregular", "long"] {
         let source = sandbox.expect(0, &format!("export m.yaml --code {code} --format c-encoder --prefix my")).out;
         sandbox.write("code.c", &source);
         let bits: usize =
@@ -99,8 +101,8 @@ fn the_self_test_notices_a_wrong_table() {
         (source.clone(), 0),
         (
             source
-                .replace("_order[104] = {\n    0,", "_order[104] = {\n    1,")
-                .replace("_labels_1[16] = {\n    0,", "_labels_1[16] = {\n    1,"),
+                .replace("_order[104] nltc_lte_ROM = {\n    0,", "_order[104] nltc_lte_ROM = {\n    1,")
+                .replace("_labels_1[16] nltc_lte_ROM = {\n    0,", "_labels_1[16] nltc_lte_ROM = {\n    1,"),
             1,
         ),
     ] {
@@ -134,5 +136,74 @@ fn prefixes_keep_codes_apart_and_names_stay_out_of_the_syntax() {
             &sandbox.expect(2, &format!("export m.yaml --format c --prefix {prefix}")).err,
             &["cannot begin a name"],
         );
+    }
+}
+
+#[test]
+fn the_header_serves_c_plus_plus() {
+    let sandbox = Sandbox::with(CODES);
+    for (file, format) in [("code.c", "c-encoder"), ("code.h", "c-header")] {
+        sandbox.write(
+            file,
+            sandbox.expect(0, &format!("export m.yaml --code irregular --format {format} --prefix my")).out,
+        );
+    }
+    let main = "int main() { uint8_t data[my_INFO_BYTES] = {}, word[MY_CODEWORD_BYTES]; my_encode(data, word); return my_self_test(); }\n";
+    sandbox.write("linked.cpp", format!("#include \"code.h\"\n#include \"code.h\"\n{main}"));
+    sandbox.write("included.cpp", format!("#include \"code.h\"\n#include \"code.c\"\n{main}"));
+    succeed(&sandbox, &format!("cc {STRICT} -c code.c"));
+    for files in ["linked.cpp code.o", "included.cpp"] {
+        succeed(&sandbox, &format!("c++ -std=c++11 -Wall -Wextra -Wpedantic -Werror {files} -o program"));
+        succeed(&sandbox, sandbox.path("program").to_str().unwrap());
+    }
+}
+
+/// Sends the self-test's result over the serial port, and then a codeword of data in RAM, in hexadecimal.
+const AVR_DRIVER: &str = r#"#include "code.h"
+#include <avr/io.h>
+#include <avr/interrupt.h>
+#include <avr/sleep.h>
+static void put(char c) { while (!(UCSR0A & 1 << UDRE0)) {} UDR0 = (uint8_t)c; }
+int main(void) {
+    uint8_t data[my_INFO_BYTES], codeword[my_CODEWORD_BYTES];
+    UCSR0B = 1 << TXEN0;
+    put('<'); put(my_self_test() ? 'N' : 'Y'); put('>'); put('\n');
+    for (unsigned at = 0; at < sizeof data; at++) data[at] = (uint8_t)(37 * at + 11);
+    my_encode(data, codeword);
+    for (unsigned at = 0; at < sizeof codeword; at++) {
+        put('<'); put("0123456789abcdef"[codeword[at] >> 4]); put("0123456789abcdef"[codeword[at] & 15]); put('>'); put('\n');
+    }
+    cli(); sleep_mode();
+}
+"#;
+
+#[test]
+fn the_encoder_runs_from_flash_on_an_atmega328p() {
+    if std::env::var("NLTC_AVR").is_err() {
+        return eprintln!("not tested on AVR: set NLTC_AVR, with avr-gcc and simavr installed");
+    }
+    let sandbox = Sandbox::with(CODES);
+    sandbox.write("driver.c", AVR_DRIVER);
+    for code in ["kilobit", "ordered", "matched", "open", "wide", "mixed", "irregular"] {
+        for (file, format) in [("code.c", "c-encoder"), ("code.h", "c-header")] {
+            sandbox.write(
+                file,
+                sandbox.expect(0, &format!("export m.yaml --code {code} --format {format} --prefix my")).out,
+            );
+        }
+        succeed(&sandbox, "avr-gcc -mmcu=atmega328p -std=c99 -Wall -Wextra -Wpedantic -Werror -Os -c code.c");
+        let sizes = String::from_utf8(sandbox.command("avr-size", "-A code.o").output().unwrap().stdout).unwrap();
+        let in_ram = |line: &&str| [".data", ".bss", ".rodata"].iter().any(|section| line.starts_with(section));
+        assert!(sizes.lines().filter(in_ram).all(|line| line.split_whitespace().nth(1) == Some("0")), "{sizes}");
+        succeed(&sandbox, "avr-gcc -mmcu=atmega328p -Os driver.c code.o -o program.elf");
+        let output = sandbox.command("timeout", "60 simavr -m atmega328p -f 16000000 program.elf").output().unwrap();
+        let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        let sent: String = said.split('<').skip(1).filter_map(|part| part.split('>').next()).collect();
+
+        let bytes: usize =
+            sandbox.read("code.h").split("my_INFO_BYTES ").nth(1).unwrap().lines().next().unwrap().parse().unwrap();
+        let data: Vec<u8> = (0..bytes).map(|at| (37 * at + 11) as u8).collect();
+        let codeword = sandbox.feed(&format!("encode m.yaml --code {code} --format packets"), &data).bytes;
+        assert_eq!(sent, codeword.iter().fold("Y".to_owned(), |text, byte| format!("{text}{byte:02x}")), "{code}");
     }
 }

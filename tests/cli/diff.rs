@@ -45,3 +45,32 @@ fn a_git_revision_is_compared_and_never_taken_for_an_option() {
     assert_has(&sandbox.expect(2, "diff -- --output=x:out out").err, &["not a revision"]);
     assert_has(&sandbox.expect(2, "diff HEAD~5:out out").err, &["git cannot show"]);
 }
+
+fn lte(iterations: u32, stop: &str) -> String {
+    format!(
+        "decoder: {{max_iterations: {iterations}}}\ncodes: {{c: {{standard: lte, info_bits: 512}}}}\n\
+         simulations: [{{code: c, channel: {{kind: awgn, ebn0_db: 1.8}}, stop: {stop}}}]"
+    )
+}
+
+#[test]
+fn a_collapse_is_caught_whichever_rule_stopped_it() {
+    for stop in ["{frame_errors: 5, max_frames: 1000}", "{bit_errors: 1, max_frames: 1000}", "{max_frames: 12}"] {
+        let sandbox = Sandbox::with(&lte(100, stop));
+        sandbox.run("old", "");
+        sandbox.write("m.yaml", lte(1, stop));
+        sandbox.run("new", "");
+        assert_has(&sandbox.expect(1, "diff old new").out, &["WORSE"]);
+    }
+}
+
+#[test]
+fn a_budget_that_could_not_show_a_doubling_says_so() {
+    let sandbox = Sandbox::with(&lte(100, "{max_frames: 50}"));
+    sandbox.run("old", "");
+    sandbox.run("new", "--seed 2");
+    let said = sandbox.expect(0, "diff old new").out;
+    assert_has(&said, &["too few errors", "Cannot tell", "doubling"]);
+    assert!(!said.contains("No significant change"), "{said}");
+    assert_has(&sandbox.expect(0, "diff old old").out, &["No significant change"]);
+}

@@ -118,3 +118,11 @@ fn a_terminated_code_file_of_format_4_gives_the_same_stream() {
     assert_eq!(sandbox.feed("encode m.yaml --format bytes", data).bytes, stream);
     assert_eq!(sandbox.feed("decode m.yaml --format bytes", stream).bytes, data);
 }
+
+#[test]
+fn a_reordered_code_file_of_format_5_gives_the_same_stream() {
+    let sandbox = Sandbox::with(include_str!("../fixtures/code-v5.yaml"));
+    let (data, stream) = (include_bytes!("../fixtures/edition-1/data.txt"), include_bytes!("../fixtures/code-v5.enc"));
+    assert_eq!(sandbox.feed("encode m.yaml --format bytes", data).bytes, stream);
+    assert_eq!(sandbox.feed("decode m.yaml --format bytes", stream).bytes, data);
+}

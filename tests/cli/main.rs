@@ -12,13 +12,17 @@ mod formats;
 mod irregular;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod noise;
 mod overlays;
 mod physics;
+mod real_data;
 mod reports;
 mod reproducibility;
+mod requests;
 #[cfg(unix)]
 mod resume;
 mod sandbox;
+mod scales;
 mod statistics;
 mod streams;
 mod surroundings;

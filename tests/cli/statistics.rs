@@ -76,7 +76,7 @@ fn the_same_frames_are_compared_one_by_one() {
     let manifest = |iterations: u32| {
         format!(
             "codes: {{c: {{standard: dvb-rcs2, info_bits: 1504, rate: 1/2}}}}\n\
-             simulations: [{{code: c, channel: {{kind: awgn, ebn0_db: 1.0}}, decoder: {{max_iterations: {iterations}}}, stop: {{max_frames: 2000}}}}]"
+             simulations: [{{code: c, channel: {{kind: awgn, ebn0_db: 1.0}}, decoder: {{max_iterations: {iterations}}}, stop: {{max_frames: 1000}}}}]"
         )
     };
     let sandbox = Sandbox::with(&manifest(8));

@@ -36,7 +36,8 @@ impl<'a> Contender<'a> {
     fn score(&mut self, input: &mut Stdin, count: usize) -> bool {
         let stride = self.listener.stride();
         while self.scores.len() < count {
-            let decoded = input.peek(self.scores.len() * stride, stride).map(|values| self.listener.decode(&values));
+            let decoded =
+                input.peek(self.scores.len() * stride, stride).map(|values| self.listener.decode(&values, 1.0));
             let excess =
                 decoded.and_then(Result::ok).map(|decoded| decoded.fit.information - decoded.data.len() as f64);
             self.scores.push(excess.unwrap_or(0.0).max(0.0));

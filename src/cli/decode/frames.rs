@@ -2,7 +2,7 @@
 
 use super::listener::Listener;
 use crate::cli::stream::Stdin;
-use crate::decode::Decoded;
+use crate::decode::{Calibration, Decoded};
 use crate::error::{Error, Result};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
@@ -18,8 +18,23 @@ pub(super) struct Heard {
     pub posteriors: Vec<f32>,
 }
 
-/// A frame's values, and where its result goes.
-type Task = (Vec<f32>, SyncSender<Result<Heard>>);
+/// A frame for a worker.
+struct Task {
+    values: Vec<f32>,
+    expected_scale: f32,
+    result: SyncSender<Result<Heard>>,
+}
+
+/// What the writer does next.
+enum Turn {
+    Frame(Receiver<Result<Heard>>),
+    /// Tells the reader the scale that the frames so far have had.
+    EndOfBlock(SyncSender<f32>),
+}
+
+fn failed() -> Error {
+    Error::new("a worker thread failed", "please report this, with the code and the stream")
+}
 
 /// Gives `write` each frame of `input` in order, as soon as it is decoded, until it has had enough.
 /// Gives the values that are left after the last whole frame, or `None` if it stopped before that.
@@ -27,56 +42,84 @@ pub(super) fn decode_all(
     input: &mut Stdin,
     listeners: &mut [Listener],
     wants_posteriors: bool,
-    mut write: impl FnMut(Heard) -> Result<bool> + Send,
+    write: impl FnMut(Heard) -> Result<bool> + Send,
 ) -> Result<Option<Vec<f32>>> {
     let (stride, threads) = (listeners[0].stride(), listeners.len());
     let window = (VALUES_IN_FLIGHT / stride).clamp(threads, MOST_FRAMES_PER_THREAD * threads);
-    let (tasks, queue) = sync_channel::<Task>(window);
-    let (in_order, promises) = sync_channel::<Receiver<Result<Heard>>>(window);
+    let (tasks, queue) = sync_channel(window);
+    let (turns, in_order) = sync_channel(window);
     let queue = &Mutex::new(queue);
-    let failed = || Error::new("a worker thread failed", "please report this, with the code and the stream");
     let cannot_start = |error| Error::new(format!("cannot start threads: {error}"), "ask for fewer with `--threads`");
-    std::thread::scope(|scope| {
-        // These close when the reading ends, however it does, and that ends the other threads.
-        let (tasks, in_order) = (tasks, in_order);
+    std::thread::scope(move |scope| {
         for listener in listeners {
             let work = move || work(listener, queue, wants_posteriors);
             std::thread::Builder::new().spawn_scoped(scope, work).map_err(cannot_start)?;
         }
         // Writing has its own thread, so that a frame goes out while a live pipe keeps the reader waiting.
-        let writer = std::thread::Builder::new().spawn_scoped(scope, move || -> Result<bool> {
-            for (number, promise) in (1u64..).zip(promises) {
-                let heard = promise.recv().map_err(|_| failed())?;
-                if !write(heard.map_err(|error| error.within(Some(format!("frame {number}"))))?)? {
-                    return Ok(false);
-                }
-            }
-            Ok(true)
-        });
+        let writer = std::thread::Builder::new().spawn_scoped(scope, move || deliver(in_order, write));
         let writer = writer.map_err(cannot_start)?;
-        let rest = loop {
-            let values = match input.take(stride) {
-                Ok(values) if values.len() == stride => values,
-                rest => break rest.map(Some),
-            };
-            let (result, promise) = sync_channel(1);
-            if in_order.send(promise).is_err() || tasks.send((values, result)).is_err() {
-                break Ok(None);
-            }
-        };
-        drop((tasks, in_order));
+        let rest = read(input, stride, tasks, turns);
         if writer.join().map_err(|_| failed())?? { rest } else { Ok(None) }
     })
 }
 
+/// Hands out frames until the input ends or the writer stops. Closing the two channels ends the other threads.
+fn read(
+    input: &mut Stdin,
+    stride: usize,
+    tasks: SyncSender<Task>,
+    turns: SyncSender<Turn>,
+) -> Result<Option<Vec<f32>>> {
+    let (mut frames, mut expected_scale) = (0, 1.0);
+    loop {
+        for _ in 0..Calibration::block_after(frames) {
+            let values = input.take(stride)?;
+            if values.len() < stride {
+                return Ok(Some(values));
+            }
+            let (result, promise) = sync_channel(1);
+            if turns.send(Turn::Frame(promise)).is_err() || tasks.send(Task { values, expected_scale, result }).is_err()
+            {
+                return Ok(None);
+            }
+            frames += 1;
+        }
+        let (answer, question) = sync_channel(1);
+        let Some(scale) = turns.send(Turn::EndOfBlock(answer)).ok().and_then(|()| question.recv().ok()) else {
+            return Ok(None);
+        };
+        expected_scale = scale;
+    }
+}
+
 fn work(listener: &mut Listener, queue: &Mutex<Receiver<Task>>, wants_posteriors: bool) {
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
-    while let Some((values, result)) = next() {
-        let heard = listener.decode(&values).map(|decoded| {
+    while let Some(Task { values, expected_scale, result }) = next() {
+        let heard = listener.decode(&values, expected_scale).map(|decoded| {
             let posteriors = if wants_posteriors { listener.posteriors() } else { Vec::new() };
             Heard { values, decoded, posteriors }
         });
         // Nobody waits for it if the output has closed.
         let _ = result.send(heard);
     }
+}
+
+/// Writes the frames in order, and says whether all of them were wanted.
+fn deliver(turns: Receiver<Turn>, mut write: impl FnMut(Heard) -> Result<bool>) -> Result<bool> {
+    let (mut calibration, mut number) = (Calibration::default(), 0u64);
+    for turn in turns {
+        match turn {
+            Turn::EndOfBlock(answer) => answer.send(calibration.scale()).map_err(|_| failed())?,
+            Turn::Frame(promise) => {
+                number += 1;
+                let heard = promise.recv().map_err(|_| failed())?;
+                let mut heard = heard.map_err(|error| error.within(Some(format!("frame {number}"))))?;
+                calibration.add(&mut heard.decoded);
+                if !write(heard)? {
+                    return Ok(false);
+                }
+            }
+        }
+    }
+    Ok(true)
 }

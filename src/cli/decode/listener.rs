@@ -57,14 +57,13 @@ impl<'a> Listener<'a> {
         self.hearing.format.stride(self.code.codeword_bits())
     }
 
-    /// Decodes the codeword with which `values` begin.
-    pub fn decode(&mut self, values: &[f32]) -> Result<Decoded> {
+    /// Decodes the codeword with which `values` begin, in a stream whose LLRs have had the scale `expected`.
+    pub fn decode(&mut self, values: &[f32], expected: f32) -> Result<Decoded> {
         let values = &values[..self.code.codeword_bits()];
         if let Values::BitsOfUnknownChannel(guesses) = &self.values {
             return Ok(guesses.decode(&self.code, &mut self.receiver, &to_bits(values)));
         }
-        let received = self.received(values)?;
-        let received = if let Some(scale) = self.hearing.scale { received.scaled(scale)? } else { received };
+        let received = self.received(values)?.at_scale(self.hearing.scale, expected)?;
         Ok(self.receiver.decode_checked(&received))
     }
 

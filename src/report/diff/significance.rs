@@ -253,6 +253,30 @@ mod tests {
     }
 
     #[test]
+    fn a_tenfold_rise_is_caught_and_no_rise_seldom_is() {
+        let mut rng = crate::seed::Seed::new(1).rng();
+        let mut run = |fer: f64, max_errors: u64, max_frames: u64| {
+            let (mut errors, mut frames) = (0, 0);
+            while errors < max_errors && frames < max_frames {
+                errors += u64::from(rand::RngExt::random_bool(&mut rng, fer));
+                frames += 1;
+            }
+            (errors, frames)
+        };
+        for (max_errors, max_frames) in [(20, 100_000), (20, 400), (u64::MAX, 300)] {
+            let mut alarms = |new_fer: f64| {
+                let is_alarm = |_: &u32| {
+                    let (old, new) = (run(0.01, max_errors, max_frames), run(new_fer, max_errors, max_frames));
+                    fisher([old.0, new.0], [old.1, new.1]) < LEVEL
+                };
+                (0..2000).filter(is_alarm).count()
+            };
+            assert!(alarms(0.1) >= 1900, "{max_errors} {max_frames}");
+            assert!(alarms(0.01) <= 35, "{max_errors} {max_frames}");
+        }
+    }
+
+    #[test]
     fn holm_steps_down() {
         assert_eq!(holm(&[0.25, 0.125, 0.5, 0.15625]), [0.5, 0.5, 0.5, 0.5]);
         assert_eq!(holm(&[0.75, 0.0625]), [0.75, 0.125]);
