@@ -10,6 +10,13 @@ use crate::numeric::entropy;
 
 /// The standard errors of skew and flatness at which values may be two levels, and not one with noise.
 const TWO_LEVELS: f64 = 2.0;
+/// Few turbo codes decode hard bits that carry less than this multiple of their data.
+const MARGIN: f64 = 1.2;
+
+/// Whether hard bits that share `information` with a constant word are too close to it to be just sparse.
+pub(crate) fn rules_out_sparse_bits(information: f64, info_bits: usize, length: usize) -> bool {
+    information >= (MARGIN * info_bits as f64).min(length as f64 / 2.0)
+}
 
 impl Decoder {
     /// Whether `llrs` have no better explanation than the lopsided codeword of `data`.
@@ -20,8 +27,9 @@ impl Decoder {
         if wrong == 0.0 || histogram.quantile(0.0) < histogram.quantile(1.0) {
             return !self.has_offset(llrs, limits);
         }
-        // Bits have no sizes to judge by. If they belie their channel, the code must have room for twice the errors.
-        count * (1.0 - entropy((2.0 * wrong / count).min(0.5))) >= data.len() as f64
+        // Bits have no sizes to judge by, so if they belie their channel they need a margin.
+        let information = count * (1.0 - entropy(wrong / count));
+        rules_out_sparse_bits(information, data.len(), llrs.len())
             || Agreement::new(histogram, self.code.ones_density()).has_due_contradictions()
     }
 

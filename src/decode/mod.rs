@@ -27,6 +27,7 @@ pub(crate) use abreast::Abreast;
 pub(crate) use calibration::Calibration;
 pub(crate) use diagnosis::{Cause, Suspects};
 pub(crate) use fit::Fit;
+pub(crate) use lopsided::rules_out_sparse_bits;
 pub(crate) use retrace::retraced;
 pub(crate) use stopping::Iterations;
 pub use turbo::{Decoded, Decoder};

@@ -4,7 +4,7 @@ use super::Receiver;
 use crate::bits::Bits;
 use crate::channel::{Discrete, Model};
 use crate::code::Code;
-use crate::decode::{Decoded, Fit};
+use crate::decode::{Decoded, Fit, rules_out_sparse_bits};
 use crate::numeric::bisect;
 
 /// The channels to try: one with hardly any noise, then a BSC and a Z-channel near the code's limit.
@@ -39,8 +39,9 @@ impl Guesses {
 
     fn decode_on(model: Discrete, receiver: &mut Receiver, bits: &Bits) -> Decoded {
         let decoded = receiver.decode_checked(&model.observe(bits.clone()));
-        // Any bits at all are the zero word as some Z-channel would deliver it.
-        if model.p01 != model.p10 && decoded.fit.is_lopsided {
+        // Any bits at all are the zero word as some Z-channel would deliver it, and sparse ones as a poor BSC would.
+        let is_poor = !rules_out_sparse_bits(decoded.fit.information, decoded.data.len(), bits.len());
+        if decoded.fit.is_lopsided && (model.p01 != model.p10 || is_poor) {
             return Decoded { converged: false, fit: Fit::default(), ..decoded };
         }
         decoded
