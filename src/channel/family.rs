@@ -176,8 +176,17 @@ impl Family {
 
     /// For a channel with an SNR, its distance in dB from the least that allows the signal's rate.
     pub fn gap_db(self, values: &[f64], signal: Signal) -> Option<f64> {
+        self.decibels_to(Medium::bound, values, signal)
+    }
+
+    /// The same, for the least that allows that rate at the signal's density.
+    pub fn gap_db_at_density(self, values: &[f64], signal: Signal) -> Option<f64> {
+        self.decibels_to(Medium::information, values, signal)
+    }
+
+    fn decibels_to(self, bound: fn(Medium, usize, &[f64]) -> f64, values: &[f64], signal: Signal) -> Option<f64> {
         let free = self.parameters().iter().position(|parameter| parameter.unit == Unit::Decibels)?;
-        let allows = |medium: Medium| medium.bound(0, &[signal.density]) >= signal.needed_information();
+        let allows = |medium: Medium| bound(medium, 0, &[signal.density]) >= signal.needed_information();
         Some(values[free] - self.limit(values, free, signal, allows)?)
     }
 

@@ -73,7 +73,7 @@ impl Args {
                 || turbo.outer.is_some()
                 || !turbo.interleaver.is_regular()
             {
-                crate::pipeline::note(
+                crate::pipeline::inform(
                     "note: this code is more than this one table; `--format yaml` or `c-encoder` gives it whole",
                 );
             }

@@ -15,7 +15,7 @@ mod run;
 mod stream;
 
 use crate::error::{Error, Kind, Result};
-use crate::pipeline::note;
+use crate::pipeline::{Verbosity, note};
 use clap::{CommandFactory, Parser, Subcommand};
 use std::ffi::OsString;
 use std::io::Write;
@@ -31,6 +31,12 @@ use std::process::ExitCode;
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Say nothing on standard error but warnings and errors
+    #[arg(long, short, global = true, conflicts_with = "verbose")]
+    quiet: bool,
+    /// Report every step of a search, and in a pipe, the progress of long ones
+    #[arg(long, short, global = true)]
+    verbose: bool,
 }
 
 #[derive(Subcommand)]
@@ -65,8 +71,13 @@ pub fn main() -> ExitCode {
 
 /// Runs the command, whose name is the first of `arguments`, and gives its exit status.
 pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let outcome = match Cli::try_parse_from(arguments).unwrap_or_else(|error| without_wrong_hints(error).exit()).command
-    {
+    let cli = Cli::try_parse_from(arguments).unwrap_or_else(|error| without_wrong_hints(error).exit());
+    match (cli.quiet, cli.verbose) {
+        (true, _) => Verbosity::Quiet.set(),
+        (_, true) => Verbosity::Verbose.set(),
+        _ => Verbosity::Usual.set(),
+    }
+    let outcome = match cli.command {
         Command::Run(args) => return args.run(),
         Command::Check(args) => args.run(),
         Command::Init(args) => args.run(),

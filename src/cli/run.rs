@@ -3,7 +3,7 @@
 use super::options::Work;
 use crate::error::{Result, ensure};
 use crate::manifest::Experiment;
-use crate::pipeline::{Pipeline, Store, Workers, note};
+use crate::pipeline::{Pipeline, Store, Workers, inform, note};
 use crate::report;
 use crate::tasks::{Plan, remark_on};
 use std::path::PathBuf;
@@ -78,7 +78,7 @@ impl Args {
             }
             plan.write(&report)?;
             if !results.points.is_empty() {
-                note(report::overview(&results).to_string().trim_end());
+                inform(report::overview(&results).to_string().trim_end());
             }
             super::print(format!("{}\n", plan.folder.join("index.html").display()))?;
         }

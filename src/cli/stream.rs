@@ -48,7 +48,7 @@ impl Streams {
         input
             .note()
             .into_iter()
-            .for_each(|note| crate::pipeline::note(format_args!("note: {}", crate::error::printable(&note))));
+            .for_each(|note| crate::pipeline::inform(format_args!("note: {}", crate::error::printable(&note))));
         Ok(input)
     }
 

@@ -12,6 +12,15 @@ pub struct LabelTable {
 }
 
 impl LabelTable {
+    /// Whether each label bit is a parity of the branch's number, or its complement.
+    pub(crate) fn is_linear(&self) -> bool {
+        let follows = |branch: usize| {
+            let lowest = branch & branch.wrapping_neg();
+            self.labels[branch] == self.labels[lowest] ^ self.labels[branch ^ lowest] ^ self.labels[0]
+        };
+        (0..self.labels.len()).all(follows)
+    }
+
     pub(crate) const MAX_BITS: u32 = 64;
 
     /// A table of `bits`-bit labels. A label is sent from its most significant bit.

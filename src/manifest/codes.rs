@@ -88,6 +88,14 @@ impl CodeSpec {
         Signal { rate: self.rate(), density: self.density }
     }
 
+    /// Whether the user chose its density, or it follows from a shared channel.
+    pub fn is_density_given(&self) -> bool {
+        match &self.recipe {
+            Recipe::Permutation(_) => true,
+            Recipe::Turbo(turbo) => matches!(&turbo.tables, Tables::Designed(design) if design.brief.promises_density),
+        }
+    }
+
     /// The polynomials that nltc understood, if the code has any.
     pub fn taps(&self) -> Option<&str> {
         let Recipe::Turbo(turbo) = &self.recipe else { return None };

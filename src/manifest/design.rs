@@ -29,7 +29,7 @@ pub(super) struct Frame {
 #[derive(Clone, Debug)]
 pub(crate) struct DesignSpec {
     pub brief: Brief,
-    /// Whether the linear code could take its place. It cannot where users share a channel.
+    /// Whether the linear code could take its place. It cannot where another density is promised.
     pub has_linear_rival: bool,
     /// The keys given that narrow the choice of codes.
     pub constraints: Vec<&'static str>,
@@ -119,7 +119,6 @@ pub(super) fn read(code: &Fields, frame: &Frame, scope: &Scope) -> Result<Design
     if design.refinement.is_none() {
         designs.drain(..designs.len() - 1);
     }
-    let is_dimmed = given_density.is_some() && is_optical(&fields, scope)?;
     let fallback = |rate: f64| target(rate).ok().map(|Target { channel, density, .. }| Aim { rate, density, channel });
     let brief = Brief {
         requests: designs,
@@ -135,7 +134,7 @@ pub(super) fn read(code: &Fields, frame: &Frame, scope: &Scope) -> Result<Design
         node.blame(design.check())?;
     }
     node.blame(brief.check())?;
-    let has_linear_rival = is_alone && !is_dimmed || brief.admits_half_density();
+    let has_linear_rival = !brief.promises_density || brief.admits_half_density();
     let own = ["systematic", "trellis", "tail_biting", "termination"].into_iter().filter(|key| code.get(key).is_some());
     let designs =
         ["irregular", "density", "bits", "trellises", "refine"].into_iter().filter(|key| fields.get(key).is_some());
@@ -219,12 +218,6 @@ fn efficient_rate(fields: &Fields, density: Option<f64>, scope: &Scope) -> Resul
     };
     let information = channel.information(density.unwrap_or_else(|| chosen_density(&channel)));
     Ok(significant(node.share("an efficiency")? * information, 4))
-}
-
-/// Whether the design is for a lamp, whose given density is a dimming level that no linear code has.
-fn is_optical(fields: &Fields, scope: &Scope) -> Result<bool> {
-    let family = fields.optional("channel", |node| Ok(Sweep::read(node, scope, None)?.family))?;
-    Ok(family.is_some_and(|family| family.is_optical()))
 }
 
 fn chosen_density(channel: &Channel) -> f64 {

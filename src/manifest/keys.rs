@@ -2,6 +2,7 @@
 
 use crate::channel::Family;
 use crate::code::{BitOrder, Termination};
+use crate::results::FigureFormat;
 use Shape::{Any, Choice, Count, Derived, Effort, Either, Flag, Label, List, Map, Named, Number, Text};
 use std::sync::LazyLock;
 
@@ -72,6 +73,7 @@ pub(super) const MANIFEST: &[Key] = &[
     key("stop", Effort(&Map(STOP)), "The stop rule of simulations that have none."),
     key("decoder", Effort(&Map(DECODER)), "The decoder of simulations that have none."),
     key("simulations", List(&Map(SIMULATION)), "What to simulate."),
+    key("figures", Map(FIGURES), "The formats and the look of the figures."),
     key("overlays", List(&Map(OVERLAY)), "Curves from elsewhere, drawn on the waterfalls."),
 ];
 
@@ -223,8 +225,9 @@ pub(super) const SIMULATION: &[Key] = &[
     key("channel", A_CHANNEL, "Lists and ranges give one point per value."),
     key("target_ber", Number, "In place of one of the channel's values: finds the worst that meets this BER."),
     key("target_fer", Number, "The same, for a FER."),
-    key("along", A_PARAMETER, "With a target, the parameter to search. Default: the one that the channel lacks."),
-    key("resolution", Number, "With a target, the step between channel values."),
+    key("lowest_fer", Number, "In place of one of the channel's values: a waterfall that finds its knee, and steps down to this FER."),
+    key("along", A_PARAMETER, "With a target or lowest_fer, the parameter to search. Default: the one that the channel lacks."),
+    key("resolution", Number, "With a target, the step between channel values; with lowest_fer, the least step."),
     key("decoder", Effort(&Map(DECODER)), "The decoder's limits."),
     key("stop", Effort(&Map(STOP)), "When each user's simulation ends."),
     key("floor", Flag, "Whether to estimate the error floor at each point. Default false."),
@@ -291,6 +294,37 @@ pub(super) const COLUMNS: &[Key] = &[
     key("x", Text, "The heading of the channel values, or their column's number from 1."),
     key("fer", Text, "The same for the frame error rate."),
     key("ber", Text, "The same for the bit error rate."),
+];
+
+const FORMAT: Shape = Choice(FigureFormat::NAMES);
+const WIDTH: Key = key("width", Text, "Such as 3.5in, 88mm, 8.8cm or 252pt. Default: 3.5in, and 640 pixels for svg.");
+const HEIGHT: Key = key("height", Text, "The same, with the legend. Default: what suits the width.");
+const LEGEND: Key =
+    key("legend", Named(&Text), "A new name for each entry, by its usual one. '' leaves the entry out.");
+const POINT_NUMBERS: Key =
+    key("point_numbers", Flag, "Whether points carry their numbers from the tables. Default true.");
+
+#[rustfmt::skip]
+pub(super) const FIGURES: &[Key] = &[
+    key("formats", Either(&[FORMAT, List(&FORMAT)]), "The files written for each figure. Default svg."),
+    WIDTH,
+    HEIGHT,
+    LEGEND,
+    POINT_NUMBERS,
+    key("each", Named(&Map(FIGURE)), "One figure's own look, under the name of its files, such as gap-z."),
+];
+
+#[rustfmt::skip]
+pub(super) const FIGURE: &[Key] = &[
+    WIDTH,
+    HEIGHT,
+    LEGEND,
+    POINT_NUMBERS,
+    key("x_label", Text, "The label of the horizontal axis."),
+    key("y_label", Text, "The label of the vertical axis."),
+    key("x_range", List(&Number), "The two ends of the horizontal axis."),
+    key("y_range", List(&Number), "The two ends of the vertical axis."),
+    key("caption", Text, "The text under it in the report."),
 ];
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ mod channels;
 mod code_files;
 mod codes;
 mod design;
+mod figures;
 mod frame;
 #[cfg(test)]
 mod fuzz;
@@ -27,13 +28,13 @@ pub(crate) use memory::MemoryNeed;
 pub(crate) use parts::InterleaverSpec;
 pub(crate) use puncture::Puncture;
 pub(crate) use schema::schema;
-pub(crate) use simulations::{Points, SimulationSpec, ThresholdSpec};
+pub(crate) use simulations::{Points, SearchSpec, SimulationSpec};
 pub(crate) use spelling::{is_slip, unknown};
 
 use crate::edition::Edition;
 use crate::error::{Error, Result};
 use crate::formats::Source;
-use crate::results::{Overlay, USUAL_LIMIT_FER};
+use crate::results::{FigureSettings, Overlay, USUAL_LIMIT_FER};
 use code_files::CodeFiles;
 use reader::Fields;
 use std::path::{Path, PathBuf};
@@ -80,6 +81,7 @@ pub(crate) struct Experiment {
     pub codes: Vec<CodeSpec>,
     pub simulations: Vec<SimulationSpec>,
     pub overlays: Vec<Overlay>,
+    pub figures: FigureSettings,
     pub warnings: Vec<Error>,
     /// What was taken from users' files, for the run to say.
     pub notes: Vec<String>,
@@ -168,8 +170,7 @@ impl Experiment {
         };
         let mut warnings: Vec<Error> = codes.iter().flat_map(|code| code.warnings.clone()).collect();
         let simulations = read_simulations(&top, &codes, &scope, &mut warnings)?;
-        let taps = |code: &CodeSpec| Some(format!("{}: {}", code.name, code.taps()?));
-        let (mut overlays, mut notes): (_, Vec<String>) = (Vec::new(), codes.iter().filter_map(taps).collect());
+        let (mut overlays, mut notes) = (Vec::new(), taps(&codes));
         for node in top.optional("overlays", Node::list)?.unwrap_or_default() {
             overlays.push(overlay::read(node, &simulations, &mut notes, &mut warnings)?);
         }
@@ -189,12 +190,23 @@ impl Experiment {
             templates: top.optional("templates", Node::path)?,
             code_files: top.optional("code_files", CodeFiles::read)?.unwrap_or_default(),
             overlays,
+            figures: top.optional("figures", figures::read)?.unwrap_or_default(),
             codes,
             simulations,
             warnings,
             notes,
         })
     }
+}
+
+/// The polynomials that nltc understood, once for all the codes that share them.
+fn taps(codes: &[CodeSpec]) -> Vec<String> {
+    let with_taps: Vec<&CodeSpec> = codes.iter().filter(|code| code.taps().is_some()).collect();
+    let line = |alike: &[&CodeSpec]| {
+        let others = if alike.len() > 1 { format!(" and {} more", alike.len() - 1) } else { String::new() };
+        format!("{}{others}: {}", alike[0].name, alike[0].taps().unwrap_or_default())
+    };
+    with_taps.chunk_by(|a, b| a.taps() == b.taps()).map(line).collect()
 }
 
 fn limit_fer(node: &Node) -> Result<f64> {
@@ -246,7 +258,7 @@ fn read_simulations(
     for node in top.optional("simulations", Node::list)?.unwrap_or_default() {
         for codes in simulations::casts(node, codes)? {
             let simulation = SimulationSpec::read(node, top, codes, scope, warnings)?;
-            points += simulation.points.len();
+            points += simulation.points.most();
             if points > MAX_POINTS {
                 return node.blame(Err(channels::too_many_points()));
             }

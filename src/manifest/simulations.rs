@@ -10,7 +10,7 @@ use crate::channel::{Family, Medium, Range, Unit};
 use crate::decode::Iterations;
 use crate::error::{Error, Result};
 use crate::results::Published;
-use crate::simulate::{StopRule, Target, Window};
+use crate::simulate::{StopRule, Target, Window, waterfall};
 
 const MAX_FRAMES: u64 = 1_000_000_000_000;
 const MAX_ITERATIONS: u64 = 10_000;
@@ -38,12 +38,14 @@ pub(crate) struct SimulationSpec {
 pub(crate) enum Points {
     /// Each point's value of each of the channel's parameters.
     Given(Vec<Vec<f64>>),
-    Threshold(ThresholdSpec),
+    Threshold(SearchSpec),
+    /// From the knee down to the target's FER.
+    Waterfall(SearchSpec),
 }
 
 /// A search along one of a channel's parameters.
 #[derive(Clone, Debug)]
-pub(crate) struct ThresholdSpec {
+pub(crate) struct SearchSpec {
     pub target: Target,
     /// Each parameter's value; that of the one searched, `free`, stands in for any.
     pub values: Vec<f64>,
@@ -53,8 +55,13 @@ pub(crate) struct ThresholdSpec {
 }
 
 impl Points {
+    /// The pieces of work: a search is one, however many points it finds.
     pub fn len(&self) -> usize {
         if let Self::Given(points) = self { points.len() } else { 1 }
+    }
+
+    pub fn most(&self) -> usize {
+        if let Self::Waterfall(_) = self { waterfall::MOST_POINTS } else { self.len() }
     }
 }
 
@@ -158,12 +165,21 @@ impl SimulationSpec {
         }
 
         let setting = |key| fields.get(key).or(top.get(key));
-        let usual_stop = StopRule {
-            max_frames: [50, 1000, 30_000][scope.effort as usize],
-            frame_errors: Some(100),
-            bit_errors: None,
-        };
+        let usual_stop = usual_stop(&points, scope);
         let stop = setting("stop").map_or(Ok(usual_stop), |node| stop(node, scope))?;
+        if let Points::Waterfall(search) = &points {
+            listed.blame(family.at(&search.values, specs[0].signal()).and_then(|medium| load(medium, &specs)))?;
+            fields.forbid(&["published"], "where nltc chooses the points; give the curve as an overlay")?;
+            let (fer, frames) = (search.target.value(), stop.max_frames);
+            if fer * (frames as f64) < 3.0 {
+                let cause = format!("{frames} frames are too few to measure a FER of {fer:e}");
+                let fix = format!(
+                    "it runs anyway, and ends at its first point without errors; give `max_frames: {:.0}`",
+                    20.0 / fer
+                );
+                warnings.push(fields.need("lowest_fer")?.error(cause, fix));
+            }
+        }
         if let Points::Threshold(search) = &points {
             listed.blame(family.at(&search.values, specs[0].signal()).and_then(|medium| load(medium, &specs)))?;
             let warning = shortfall(search.target, stop, family, &specs).map(|warning| warning.at(node.place()));
@@ -192,6 +208,20 @@ impl SimulationSpec {
             points,
         })
     }
+}
+
+/// The rule of a simulation that is given none. A waterfall's has the frames to reach its lowest FER.
+fn usual_stop(points: &Points, scope: &Scope) -> StopRule {
+    let Points::Waterfall(search) = points else {
+        return StopRule {
+            max_frames: [50, 1000, 30_000][scope.effort as usize],
+            frame_errors: Some(100),
+            bit_errors: None,
+        };
+    };
+    let errors = [10, 30, 100][scope.effort as usize];
+    let max_frames = ((errors as f64 / search.target.value()).round() as u64).min(MAX_FRAMES);
+    StopRule { max_frames, frame_errors: Some(errors), bit_errors: None }
 }
 
 /// A warning, if the simulation gives a key that cannot apply to it. Such keys come in through `<<` too, so it still runs.
@@ -227,8 +257,9 @@ fn shortfall(target: Target, stop: StopRule, family: Family, codes: &[&CodeSpec]
 }
 
 fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
-    if fields.get("target_ber").or(fields.get("target_fer")).is_none() {
-        fields.forbid(&["resolution", "along"], "without `target_ber` or `target_fer`")?;
+    const AIMS: [&str; 3] = ["target_ber", "target_fer", "lowest_fer"];
+    if AIMS.iter().all(|key| fields.get(key).is_none()) {
+        fields.forbid(&["resolution", "along"], "without `target_ber`, `target_fer` or `lowest_fer`")?;
         let points = sweep.points()?;
         if let Some(twice) = (1..points.len()).find(|&index| points[..index].contains(&points[index])) {
             return Err(sweep
@@ -237,7 +268,7 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
         }
         return Ok(Points::Given(points));
     }
-    let (key, node) = fields.one_of(&["target_ber", "target_fer"])?;
+    let (key, node) = fields.one_of(&AIMS)?;
     let target =
         if key == "target_ber" { Target::Ber(node.share("a BER")?) } else { Target::Fer(node.share("a FER")?) };
     let (family, free) = (sweep.family, sweep.values.iter().position(Vec::is_empty));
@@ -269,8 +300,17 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
             Err(node.error("the resolution is too fine", "use the limit of 1e-6 or more"))
         }
     };
-    let resolution = fields.optional("resolution", resolution)?.unwrap_or(parameter.resolution);
-    Ok(Points::Threshold(ThresholdSpec { target, values, free, range, resolution }))
+    // A long frame's whole waterfall spans only a few of a threshold's steps.
+    let is_waterfall = key == "lowest_fer";
+    let usual = if is_waterfall && !family.is_or() { parameter.resolution / 10.0 } else { parameter.resolution };
+    let search = SearchSpec {
+        target,
+        values,
+        free,
+        range,
+        resolution: fields.optional("resolution", resolution)?.unwrap_or(usual),
+    };
+    Ok(if is_waterfall { Points::Waterfall(search) } else { Points::Threshold(search) })
 }
 
 /// Checks that the codes can share the channel, and gives the largest ratio of a user's rate to its information.

@@ -2,8 +2,9 @@
 
 use super::codes::Built;
 use super::entry::Entry;
+use super::progress::Stopwatch;
 use super::{Pipeline, Stage};
-use crate::code::{Constituent, Encoders, Metric, Tail, TurboCode, dvb_rcs2};
+use crate::code::{Constituent, Encoders, LabelTable, Metric, Tail, TurboCode, dvb_rcs2};
 use crate::design::{Design, Distances, ExitChart, Start};
 use crate::error::Result;
 use crate::manifest::{CodeSpec, Experiment, Puncture, Recipe, Tables, TurboSpec};
@@ -18,9 +19,12 @@ const USUAL_FLICKER_WINDOW: usize = 1000;
 
 impl Pipeline<'_> {
     pub(super) fn describe(&self, spec: &CodeSpec, built: &Built, experiment: &Experiment) -> Result<CodeResult> {
+        let work = Stopwatch::start();
         // A dry run reports on both.
         let (flicker, result) = (self.flicker(built, experiment), self.analyse(spec, built));
-        Ok(CodeResult { flicker: Some(flicker?), sweep: spec.swept.clone(), ..result? })
+        let result = CodeResult { flicker: Some(flicker?), sweep: spec.swept.clone(), ..result? };
+        work.finish(format_args!("measured {}", spec.name));
+        Ok(result)
     }
 
     fn flicker(&self, built: &Built, experiment: &Experiment) -> Result<Flicker> {
@@ -37,6 +41,7 @@ impl Pipeline<'_> {
             origin: "permutation code".to_owned(),
             rate: built.code.rate(),
             ones_density: built.code.ones_density(),
+            density_is_given: spec.is_density_given(),
             info_bits: built.code.info_bits(),
             codeword_bits: built.code.codeword_bits(),
             interleaver: built.interleaver.clone(),
@@ -65,6 +70,7 @@ impl Pipeline<'_> {
         result.origin = origin(code, turbo, built.design.as_ref().map(|(design, _)| design)).to_owned();
         result.degrees = code.degrees().into_iter().map(|(degree, share)| (degree.to_string(), share)).collect();
         result.outer_corrects = code.outer.as_ref().map(|outer| outer.corrects);
+        result.linear = code.encoders.constituents.iter().flat_map(|side| &side.tables).all(LabelTable::is_linear);
         result.scramble = code.scrambler.is_some();
         if let (Tables::Designed(design), Puncture::None) = (&turbo.tables, &turbo.puncture) {
             result.rival = self.rival(spec, design, built)?;

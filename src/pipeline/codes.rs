@@ -2,6 +2,7 @@
 
 use super::design::{CachedWorkshop, remark_on_design};
 use super::entry::Entry;
+use super::progress::Stopwatch;
 use super::search::{from_entry, to_entry};
 use super::store::Key;
 use super::{Pipeline, Stage, unless_pending};
@@ -32,6 +33,7 @@ pub(super) struct Described {
 
 impl Pipeline<'_> {
     pub fn build(&self, spec: &CodeSpec) -> Result<Built> {
+        let work = Stopwatch::start();
         let (code, interleaver, design) = match &spec.recipe {
             Recipe::Permutation(code) => (Code::Permutation(*code), "none".to_owned(), None),
             Recipe::Turbo(turbo) => {
@@ -62,6 +64,7 @@ impl Pipeline<'_> {
                 (Code::Turbo(Arc::new(code)), description.to_owned(), design)
             }
         };
+        work.finish(format_args!("{} {}", if design.is_some() { "designed" } else { "built" }, spec.name));
         Ok(Built { name: spec.name.clone(), fingerprint: fingerprint(&code), code, interleaver, design })
     }
 

@@ -100,7 +100,7 @@ impl Pipeline<'_> {
             };
             note(format_args!("warning: {}", Error::new(cause, fix).at(spec.place.clone())));
         }
-        Ok(Some(RivalResult::new(&duel, &channel, design.brief.admits_half_density())))
+        Ok(Some(RivalResult::new(&duel, &channel, design.has_linear_rival)))
     }
 }
 

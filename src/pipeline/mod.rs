@@ -11,6 +11,7 @@ mod design;
 mod entry;
 mod floor;
 mod frames;
+mod grid;
 mod interrupt;
 mod job;
 mod launcher;
@@ -21,10 +22,11 @@ mod side_by_side;
 mod store;
 mod threads;
 mod threshold;
+mod waterfall;
 mod workers;
 
 pub(crate) use interrupt::Interrupt;
-pub(crate) use progress::note;
+pub(crate) use progress::{Verbosity, inform, note};
 pub(crate) use store::{Stage, Store};
 pub(crate) use workers::Workers;
 
@@ -69,6 +71,7 @@ impl Pipeline<'_> {
             limit_fer: Some(experiment.limit_fer),
             flicker_window: experiment.flicker_window,
             overlays: experiment.overlays.clone(),
+            figures: experiment.figures.clone(),
             ..Results::default()
         };
         let built = self.add_codes(experiment, &mut results)?;
@@ -113,10 +116,12 @@ impl Pipeline<'_> {
             }));
         }
         let run = |pipeline: &Pipeline, task: &PointTask| {
-            unless_pending(pipeline.point(task.simulation, task.index, &task.codes, experiment))
+            unless_pending(pipeline.points(task.simulation, task.index, &task.codes, experiment))
         };
-        for (task, point) in tasks.iter().zip(self.side_by_side(&tasks, most_bits, run)?) {
-            point.into_iter().for_each(|point| results.add_point(point, &task.simulation.published, task.index));
+        for (task, points) in tasks.iter().zip(self.side_by_side(&tasks, most_bits, run)?) {
+            for point in points.into_iter().flatten() {
+                results.add_point(point, &task.simulation.published, task.index);
+            }
         }
         Ok(())
     }

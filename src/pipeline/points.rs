@@ -3,12 +3,13 @@
 use super::codes::Built;
 use super::entry::Entry;
 use super::frames::Counted;
+use super::progress::Stopwatch;
 use super::store::Key;
 use super::{Pipeline, Stage};
 use crate::channel::{Medium, Signal, or_mac_density, or_mac_sum_rate};
 use crate::error::{Error, Result};
 use crate::manifest::{Experiment, Points, SimulationSpec};
-use crate::results::{ChannelResult, Limits, Point, User};
+use crate::results::{AtDensity, ChannelResult, Limits, Point, ThresholdResult, User};
 use crate::seed::{Seed, fingerprint};
 use crate::simulate::{Link, Scheme, StopRule};
 use serde_json::json;
@@ -47,48 +48,75 @@ impl<'a> Setting<'a> {
 }
 
 impl Pipeline<'_> {
-    pub(super) fn point(
+    /// The point that is `index` in its simulation's list, or all that its search finds.
+    pub(super) fn points(
         &self,
         spec: &SimulationSpec,
         index: usize,
         codes: &[&Built],
         experiment: &Experiment,
+    ) -> Result<Vec<Point>> {
+        match &spec.points {
+            Points::Given(points) => {
+                Ok(vec![self.given_point(Setting::new(spec, codes, points[index].clone())?, experiment)?])
+            }
+            Points::Waterfall(search) => self.waterfall(spec, search, codes, experiment),
+            Points::Threshold(search) => {
+                let work = Stopwatch::start();
+                let found = self.threshold(spec, search, codes, experiment.seed)?;
+                let point = self.point(&found.setting, found.counts, Some(found.result), experiment)?;
+                work.finish(format_args!("found the threshold of {}", found.setting.label()));
+                Ok(vec![point])
+            }
+        }
+    }
+
+    pub(super) fn given_point(&self, setting: Setting, experiment: &Experiment) -> Result<Point> {
+        let (work, mut tallies) = (Stopwatch::start(), Vec::new());
+        // Every user is asked before any answer is taken, so that a dry run reports on all.
+        for user in 0..setting.scheme.users() {
+            tallies.push(super::unless_pending(self.count(&setting, user, experiment.seed, 0, setting.spec.stop))?);
+        }
+        let tallies = tallies.into_iter().collect::<Option<_>>();
+        let tallies = tallies.ok_or_else(|| Error::of_kind(crate::error::Kind::Pending, "no frames"))?;
+        let point = self.point(&setting, tallies, None, experiment)?;
+        let frames: u64 = point.users.iter().map(|user| user.frames).sum();
+        let wrong: u64 = point.users.iter().map(|user| user.frame_errors).sum();
+        work.finish(format_args!("simulated {}, {wrong} of {frames} frames wrong", setting.label()));
+        Ok(point)
+    }
+
+    fn point(
+        &self,
+        setting: &Setting,
+        tallies: Vec<Counted>,
+        threshold: Option<ThresholdResult>,
+        experiment: &Experiment,
     ) -> Result<Point> {
-        let seed = experiment.seed;
-        let (setting, tallies, threshold) = match spec.points {
-            Points::Given(ref points) => {
-                let setting = Setting::new(spec, codes, points[index].clone())?;
-                // Every user is asked before any answer is taken, so that a dry run reports on all.
-                let mut tallies = Vec::new();
-                for user in 0..setting.scheme.users() {
-                    tallies.push(super::unless_pending(self.count(&setting, user, seed, 0, spec.stop))?);
-                }
-                let tallies = tallies
-                    .into_iter()
-                    .collect::<Option<_>>()
-                    .ok_or_else(|| Error::of_kind(crate::error::Kind::Pending, "no frames"))?;
-                (setting, tallies, None)
-            }
-            Points::Threshold(ref search) => {
-                let found = self.threshold(spec, search, codes, seed)?;
-                (found.setting, found.counts, Some(found.result))
-            }
-        };
+        let (spec, codes) = (setting.spec, setting.codes);
         let scheme = &setting.scheme;
         let entry = self.cached(Stage::Gap, &setting.label(), &setting.identity(), || Ok(gaps(scheme)))?;
         let (limits, densities): (Limits, _) = (entry.notes()?, scheme.densities());
         let user = |(user, (counted, capacity)): (usize, (Counted, f64))| {
             let built = codes[user % codes.len()];
-            let (channel, Signal { density, .. }) =
-                (scheme.medium().own_channel(user, &densities), built.code.signal());
+            let (channel, signal) = (scheme.medium().own_channel(user, &densities), built.code.signal());
+            let Signal { rate, density } = signal;
             let floor = if spec.floor { self.floor(built, channel)? } else { None };
             // Users who share a channel cannot choose their densities alone.
             let best_density = limits.best_density.filter(|_| scheme.medium().single().is_some()).unwrap_or(density);
-            let finite_length = channel.finite_length(best_density, built.code.codeword_bits());
+            let finite_length_rate =
+                |density: f64| channel.finite_length(density, built.code.codeword_bits()).rate(experiment.limit_fer);
+            let information = channel.information(density);
             Ok(User {
-                information: Some(channel.information(density)),
-                gap_db: spec.family.gap_db(&setting.values, built.code.signal()),
-                finite_length_rate: Some(finite_length.rate(experiment.limit_fer)),
+                information: Some(information),
+                gap_db: spec.family.gap_db(&setting.values, signal),
+                finite_length_rate: Some(finite_length_rate(best_density)),
+                at_density: Some(AtDensity {
+                    gap: information - rate,
+                    efficiency: Some(rate / information).filter(|efficiency| *efficiency < 1e9),
+                    gap_db: spec.family.gap_db_at_density(&setting.values, signal),
+                    finite_length_rate: finite_length_rate(density),
+                }),
                 ..User::new(&built.name, &built.code, capacity, &counted.tally, counted.failures).with_floor(floor)
             })
         };

@@ -1,16 +1,63 @@
-//! Progress on standard error: a bar with an ETA on a terminal, and plain lines in a pipe.
+//! Progress on standard error: a line for each piece of work that took time, and on a terminal, bars meanwhile.
 
 use crate::error::printable;
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 const LINE_INTERVAL: Duration = Duration::from_secs(15);
+/// Quicker work than this is not worth a line.
+const NOTABLE: Duration = Duration::from_secs(1);
 const TICKS: f64 = 1000.0;
 
 /// The bars of all the work in progress.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+static VERBOSITY: AtomicU8 = AtomicU8::new(Verbosity::Usual as u8);
+
+/// How much is said besides warnings and errors.
+#[derive(Clone, Copy)]
+pub(crate) enum Verbosity {
+    Quiet,
+    Usual,
+    /// Every step of a search, and in a pipe, how far each long one has come.
+    Verbose,
+}
+
+impl Verbosity {
+    pub fn set(self) {
+        VERBOSITY.store(self as u8, Relaxed);
+    }
+
+    fn is_reached(self) -> bool {
+        VERBOSITY.load(Relaxed) >= self as u8
+    }
+}
+
+/// Writes a line that `--quiet` leaves out.
+pub(crate) fn inform(line: impl std::fmt::Display) {
+    if Verbosity::Usual.is_reached() {
+        note(line);
+    }
+}
+
+/// Times one whole piece of work: a code, a point or a search.
+pub(super) struct Stopwatch(Instant);
+
+impl Stopwatch {
+    pub fn start() -> Self {
+        Self(Instant::now())
+    }
+
+    /// Says what was done, if it took time.
+    pub fn finish(self, done: impl std::fmt::Display) {
+        if self.0.elapsed() >= NOTABLE {
+            inform(format_args!("{} ({})", printable(&done.to_string()), clock(self.0.elapsed().as_secs_f64())));
+        }
+    }
+}
 
 /// Writes a line to standard error. A closed pipe is no reason to stop a long run.
 pub(crate) fn note(line: impl std::fmt::Display) {
@@ -33,7 +80,7 @@ impl Progress {
             .map(|style| style.progress_chars("=> "));
         let bar = style
             .ok()
-            .filter(|_| std::io::stderr().is_terminal())
+            .filter(|_| std::io::stderr().is_terminal() && Verbosity::Usual.is_reached())
             .map(|style| BARS.add(ProgressBar::new(TICKS as u64)).with_style(style).with_prefix(label.clone()));
         Self { label, bar, started: Instant::now(), last_line: Instant::now(), resumed }
     }
@@ -51,14 +98,17 @@ impl Progress {
                 bar.set_position((share * TICKS) as u64);
                 bar.set_message(message);
             }
-            None => note(format_args!("{}: {message}", self.label)),
+            None if Verbosity::Verbose.is_reached() => note(format_args!("{}: {message}", self.label)),
+            None => {}
         }
     }
 
     pub fn finish(self, status: &str) {
         let line = format!("{}: {status} in {}", self.label, clock(self.started.elapsed().as_secs_f64()));
         drop(self);
-        note(line);
+        if Verbosity::Verbose.is_reached() {
+            note(line);
+        }
     }
 }
 

@@ -77,7 +77,7 @@ impl Threads {
             return Ok(None);
         }
         let (work, size) = (crate::error::printable(work), bytes >> 20);
-        super::note(format_args!(
+        super::inform(format_args!(
             "note: using {count} of {wanted} threads, since {work} takes about {size} MiB on each"
         ));
         Ok(Some(Self { interrupt: self.interrupt.clone(), ..Self::new(Some(count), self.backend)? }))

@@ -7,16 +7,15 @@ use crate::simulate::Flicker;
 
 pub(super) fn rivals(results: &Results) -> Table {
     let row = |code: &CodeResult| {
-        let rival = code.rival.as_ref()?;
+        let rival = code.rival.as_ref().filter(|rival| rival.linear_is_allowed)?;
         let other_length = (rival.linear_info_bits != code.info_bits).then_some(rival.linear_info_bits);
-        let verdict = if rival.linear_is_allowed { "" } else { ", but its density rules the linear code out" };
         Some(vec![
             code.name.clone(),
             rival.channel.clone(),
             format!("{}/{}", rival.frame_errors, rival.frames),
             format!("{}/{}", rival.linear_frame_errors, rival.linear_frames),
             optional(other_length, |bits| bits.to_string()),
-            format!("{}{verdict}", rival.verdict),
+            rival.verdict.clone(),
         ])
     };
     let headings =
@@ -52,7 +51,7 @@ pub(super) fn refinement(results: &Results) -> Table {
 
 pub(super) fn flicker(results: &Results) -> Table {
     let row = |code: &CodeResult| {
-        let Flicker { runs, stray, idle, .. } = code.flicker.as_ref()?;
+        let Flicker { runs, stray, idle, .. } = code.flicker.as_ref().filter(|_| results.is_about_light())?;
         Some(vec![
             code.name.clone(),
             runs.longest_zeros.to_string(),
@@ -122,6 +121,9 @@ pub(super) fn facts(code: &CodeResult) -> Vec<String> {
         .extend(code.polynomials.as_ref().map(|taps| format!("Polynomials, in octal with D⁰ as the top bit: {taps}.")));
     facts
         .extend(code.matched_bits.map(|bits| format!("LTE's rate matching, redundancy version 0, sends {bits} bits.")));
+    facts.extend(
+        code.bit_order.map(|_| "All systematic bits are sent first, and then each column of the labels.".to_owned()),
+    );
     if code.degrees.len() > 1 {
         let mut degrees: Vec<_> = code.degrees.iter().collect();
         degrees.sort_by_key(|(degree, _)| degree.len());

@@ -18,16 +18,17 @@ pub(crate) use table::Table;
 #[cfg(feature = "python")]
 pub(crate) use tabulate::{Cells, columns};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::results::Results;
 
-/// Every file of the report, in memory.
-pub(crate) fn render(results: &Results, templates: &Templates) -> Result<Folder> {
+/// Every file of the report, in memory, and a warning for each setting of a figure that named nothing.
+pub(crate) fn render(results: &Results, templates: &Templates) -> Result<(Folder, Vec<Error>)> {
     let mut folder = Folder::default();
     let figures = figure::all(results)?;
     for figure in figures.iter() {
-        folder.add(format!("figures/{}.svg", figure.id), figure.svg.as_str());
-        folder.add(format!("figures/{}.csv", figure.id), figure.csv.as_str());
+        for (extension, bytes) in &figure.files {
+            folder.add(format!("figures/{}.{extension}", figure.id), bytes.clone());
+        }
     }
     for code in &results.codes {
         if let Some(text) = &code.file_text {
@@ -41,5 +42,5 @@ pub(crate) fn render(results: &Results, templates: &Templates) -> Result<Folder>
     let (csv, parquet) = tabulate::csv_and_parquet(results)?;
     folder.add("results.csv".to_owned(), csv);
     folder.add("results.parquet".to_owned(), parquet);
-    Ok(folder)
+    Ok((folder, figures.warnings))
 }

@@ -16,7 +16,7 @@ pub(crate) fn overview(results: &Results) -> Table {
                 optional((point.users.len() > 1).then_some(number), |number: usize| number.to_string()),
                 channel(point),
                 fixed(user.rate),
-                fixed(user.gap),
+                fixed(if number == 1 { results.shortfall(point).gap } else { user.gap }),
                 rate(user.fer, user.fer_upper),
                 rate(user.ber, user.ber_upper),
                 format!("{:.1}", user.mean_iterations),
@@ -53,6 +53,7 @@ fn verdict(point: &Point, usual: f64) -> String {
 }
 
 pub(super) fn gaps(results: &Results) -> Table {
+    let has_given_density = results.points.iter().any(|point| results.shortfall(point).is_at_density);
     let row = |(number, point): (usize, &Point)| {
         let each = |value: fn(&User) -> f64| {
             let mut values: Vec<String> = point.users.iter().map(|user| fixed(value(user))).collect();
@@ -61,17 +62,21 @@ pub(super) fn gaps(results: &Results) -> Table {
             }
             values.join(", ")
         };
+        let shortfall = results.shortfall(point);
+        let limit = if shortfall.is_at_density { "the limit at its density" } else { "capacity" };
         vec![
             number.to_string(),
             point.simulation.clone(),
-            channel(point),
+            point.channel.kind.clone(),
+            point.setting(),
             each(|user| user.rate),
-            each(|user| user.gap),
-            optional(point.users[0].gap_db, |gap| format!("{gap:.2}")),
+            if shortfall.is_at_density { fixed(shortfall.gap) } else { each(|user| user.gap) },
+            optional(shortfall.gap_db, |gap| format!("{gap:.2}")),
+            optional(has_given_density.then_some(limit), str::to_owned),
             optional((point.family().is_or()).then_some(point.limits.sum_rate), fixed),
             optional(point.limits.boundary_distance, fixed),
             optional(point.limits.time_sharing_ratio, fixed),
-            optional(point.limits.efficiency, |efficiency| format!("{efficiency:.3}")),
+            optional(shortfall.efficiency, |efficiency| format!("{efficiency:.3}")),
             verdict(point, results.target_ber),
         ]
     };
@@ -80,9 +85,11 @@ pub(super) fn gaps(results: &Results) -> Table {
         ">Point",
         "Simulation",
         "Channel",
+        "Setting",
         ">Rate",
         ">Gap",
         ">Gap (dB)",
+        "Measured from",
         ">Sum rate",
         ">To boundary",
         ">Over time sharing",
@@ -97,12 +104,18 @@ pub(super) fn gaps(results: &Results) -> Table {
         note += " With two users, each gap is to that user's bound at the densities sent, the rates divided by the efficiency \
                  lie on the boundary, and a ratio above 1 is beyond any time sharing.";
     }
-    Table::new("Gaps to capacity", &headings, (1..).zip(&results.points).map(row)).noted(note)
+    Table::new(
+        if has_given_density { "Gaps to the limits" } else { "Gaps to capacity" },
+        &headings,
+        (1..).zip(&results.points).map(row),
+    )
+    .noted(note)
 }
 
 pub(super) fn limits(results: &Results) -> Table {
     let mut rows = Vec::new();
     for (number, point) in (1..).zip(&results.points) {
+        let is_at_density = results.shortfall(point).is_at_density;
         // An OR channel's users are alike, and there may be hundreds.
         let users = point.users.iter().take(if point.family().is_or() { 1 } else { 2 });
         rows.extend((1..).zip(users).map(|(index, user): (usize, _)| {
@@ -111,7 +124,14 @@ pub(super) fn limits(results: &Results) -> Table {
                 optional((point.users.len() > 1).then_some(index), |index| index.to_string()),
                 user.code.clone(),
                 fixed(user.rate),
-                optional(user.finite_length_rate, fixed),
+                optional(
+                    if is_at_density {
+                        user.at_density.map(|own| own.finite_length_rate)
+                    } else {
+                        user.finite_length_rate
+                    },
+                    fixed,
+                ),
                 optional(user.information, fixed),
                 fixed(user.capacity),
             ]
@@ -120,7 +140,7 @@ pub(super) fn limits(results: &Results) -> Table {
     let headings = [">Point", ">User", "Code", ">Rate", ">Finite-length limit", ">Limit at its density", ">Capacity"];
     Table::new("Limits", &headings, rows).noted(format!(
         "All are in bits per channel use. The finite-length limit is the normal approximation to the best rate of any \
-         code with codewords this long, at a FER of {:e}. The limit at a density is the mutual information there.",
+         code with codewords this long and any given density, at a FER of {:e}. The limit at a density is the mutual information there.",
         results.limit_fer.unwrap_or(USUAL_LIMIT_FER)
     ))
 }
@@ -133,7 +153,7 @@ pub(super) fn errors(results: &Results) -> Table {
                 format!("{number}"),
                 optional((point.users.len() > 1).then_some(index), |index| index.to_string()),
                 user.code.clone(),
-                channel(point),
+                point.setting(),
                 user.frames.to_string(),
                 user.frame_errors.to_string(),
                 user.bit_errors.to_string(),
@@ -150,7 +170,7 @@ pub(super) fn errors(results: &Results) -> Table {
         ">Point",
         ">User",
         "Code",
-        "Channel",
+        "Setting",
         ">Frames",
         ">Frame errors",
         ">Bit errors",

@@ -2,7 +2,7 @@
 
 use super::code_tables::{code_table, facts, flicker, labels, refinement, rivals};
 use super::figure::{Drawn, Figures};
-use super::findings::findings;
+use super::findings::Opening;
 use super::point_tables::{comparisons, errors, gaps, limits, thresholds};
 use super::table::Table;
 use crate::results::{CodeResult, Results};
@@ -15,7 +15,13 @@ pub(super) struct Context<'a> {
     title: &'a str,
     paragraphs: Vec<&'a str>,
     summary: String,
+    /// What else was found, and then the caveat, for a template that lists them.
     findings: Vec<String>,
+    second: Option<String>,
+    caveat: Option<String>,
+    findings_table: Option<Table>,
+    /// The ids of the figures that show the summary.
+    lead: Vec<&'a str>,
     settings: String,
     figures: &'a [Drawn],
     tables: Vec<Table>,
@@ -33,7 +39,7 @@ struct CodeSection<'a> {
 }
 
 pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context<'a> {
-    let mut findings = findings(results);
+    let opening = Opening::of(results);
     let tables = [
         gaps(results),
         errors(results),
@@ -55,12 +61,16 @@ pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context
         results,
         title: results.title.as_ref().unwrap_or(&results.name),
         paragraphs: results.description.iter().flat_map(|text| text.split("\n\n")).map(str::trim).collect(),
-        summary: findings.remove(0),
-        findings,
+        lead: opening.lead(&figures.main),
+        findings: opening.second.iter().chain(&opening.caveat).cloned().collect(),
+        summary: opening.summary,
+        second: opening.second,
+        caveat: opening.caveat,
+        findings_table: opening.table,
         settings: format!("Seed {}, {} effort, edition {}.", results.seed, results.effort, results.edition),
         figures: &figures.main,
-        tables: tables.into_iter().filter(|table| !table.rows.is_empty()).map(Table::without_empty_columns).collect(),
-        code_table: code_table(results).without_empty_columns(),
+        tables: tables.into_iter().filter(|table| !table.rows.is_empty()).map(Table::condensed).collect(),
+        code_table: code_table(results).condensed(),
         codes: results.codes.iter().zip(&figures.exit).map(section).collect(),
     }
 }

@@ -36,6 +36,25 @@ impl Table {
         Self { note: note.into(), ..self }
     }
 
+    /// Without its empty columns, and with those that are the same in every row stated once, in the note.
+    pub fn condensed(self) -> Self {
+        let mut table = self.without_empty_columns();
+        let mut constants = Vec::new();
+        // The first column names the rows, and a table needs a second to say anything.
+        for index in (1..table.columns.len()).rev() {
+            let is_constant = table.rows.len() > 1 && table.rows.iter().all(|row| row[index] == table.rows[0][index]);
+            if is_constant && table.columns.len() > 2 {
+                let (column, value) = (table.columns.remove(index), table.rows[0][index].clone());
+                table.rows.iter_mut().for_each(|row| drop(row.remove(index)));
+                constants.insert(0, format!("{}: {value}", column.heading));
+            }
+        }
+        if !constants.is_empty() {
+            table.note = format!("In every row, {}. {}", constants.join("; "), table.note).trim_end().to_owned();
+        }
+        table
+    }
+
     pub fn without_empty_columns(mut self) -> Self {
         for index in (0..self.columns.len()).rev() {
             if self.rows.iter().all(|row| row[index].is_empty()) {

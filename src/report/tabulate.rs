@@ -62,6 +62,12 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
     ]);
     let others = Family::all_parameters().into_iter().map(|parameter| parameter.name);
     columns.extend(others.filter(|name| *name != "users" && !LEADING_PARAMETERS.contains(name)).map(parameter));
+    columns.extend([
+        ("gap_at_density", optional(|user| Some(user.at_density?.gap))),
+        ("efficiency_at_density", optional(|user| user.at_density?.efficiency)),
+        ("gap_db_at_density", optional(|user| user.at_density?.gap_db)),
+        ("finite_length_rate_at_density", optional(|user| Some(user.at_density?.finite_length_rate))),
+    ]);
     columns
 }
 

@@ -2,14 +2,17 @@
 
 mod changes;
 mod code;
+mod figures;
 mod point;
 mod published;
 
 pub(crate) use changes::{Change, changes};
 pub(crate) use code::{CodeResult, DistanceResult, EncoderResult, ExitResult, RivalResult, Swept};
-pub(crate) use point::{ChannelResult, Counts, Limits, Point, Standing, ThresholdResult, User};
+pub(crate) use figures::{AxisStyle, FigureFormat, FigureSettings, FigureStyle};
+pub(crate) use point::{AtDensity, ChannelResult, Counts, Limits, Point, Standing, ThresholdResult, User};
 pub(crate) use published::{Comparison, Overlay, Published};
 
+use crate::channel::Sharing;
 use crate::edition::Edition;
 use crate::error::{Error, Result, ensure};
 use crate::formats::escape::Slugs;
@@ -44,6 +47,17 @@ pub(crate) struct Results {
     pub points: Vec<Point>,
     pub comparisons: Vec<Comparison>,
     pub overlays: Vec<Overlay>,
+    #[serde(default, skip_serializing_if = "FigureSettings::is_default")]
+    pub figures: FigureSettings,
+}
+
+/// A code's distance from capacity, or if its density was given, from the limit at that density.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shortfall {
+    pub gap: f64,
+    pub efficiency: Option<f64>,
+    pub gap_db: Option<f64>,
+    pub is_at_density: bool,
 }
 
 impl Results {
@@ -64,6 +78,35 @@ impl Results {
             "write it again with `nltc run`"
         );
         Ok(results)
+    }
+
+    pub fn code(&self, name: &str) -> Option<&CodeResult> {
+        self.codes.iter().find(|code| code.name == name)
+    }
+
+    /// Whether flicker bears on it: it has an optical channel or names a window, or it only designs for given densities.
+    pub fn is_about_light(&self) -> bool {
+        let is_optical = self.points.iter().any(|point| point.family().is_optical());
+        let only_designs = self.points.is_empty() && self.codes.iter().any(|code| code.density_is_given);
+        is_optical || only_designs || self.flicker_window.is_some()
+    }
+
+    /// How a point's first user stands against the limit that it could have reached.
+    pub fn shortfall(&self, point: &Point) -> Shortfall {
+        let user = &point.users[0];
+        let is_held = point.family().sharing() == Sharing::Alone
+            && self.code(&user.code).is_some_and(|code| code.density_is_given);
+        match user.at_density.filter(|_| is_held) {
+            Some(AtDensity { gap, efficiency, gap_db, .. }) => {
+                Shortfall { gap, efficiency, gap_db, is_at_density: true }
+            }
+            None => Shortfall {
+                gap: user.gap,
+                efficiency: point.limits.efficiency,
+                gap_db: user.gap_db,
+                is_at_density: false,
+            },
+        }
     }
 
     /// `elsewhere` is given the code file's name and text, and says where it is if the report is not to hold it.

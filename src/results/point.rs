@@ -99,6 +99,8 @@ pub(crate) struct User {
     pub information: Option<f64>,
     pub gap_db: Option<f64>,
     pub finite_length_rate: Option<f64>,
+    /// Absent in earlier results.
+    pub at_density: Option<AtDensity>,
     pub info_bits: usize,
     pub frames: u64,
     pub frame_errors: u64,
@@ -121,6 +123,16 @@ pub(crate) struct User {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trials: Option<Trials>,
     pub failures: Option<Failures>,
+}
+
+/// A user against the limit at the density that it sends.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct AtDensity {
+    pub gap: f64,
+    /// `None` where that density carries nothing.
+    pub efficiency: Option<f64>,
+    pub gap_db: Option<f64>,
+    pub finite_length_rate: f64,
 }
 
 impl ChannelResult {
@@ -154,8 +166,18 @@ impl Point {
         self.family().names().iter().filter_map(|name| self.channel.value(name)).collect()
     }
 
+    /// The first user's.
+    pub fn rate(&self) -> f64 {
+        self.users[0].rate
+    }
+
     pub fn setting(&self) -> String {
         self.family().describe(&self.values())
+    }
+
+    /// What its waterfalls are named after.
+    pub fn figure_name(&self) -> &str {
+        self.figure.as_deref().unwrap_or(self.family().name())
     }
 
     pub fn label(&self) -> String {
@@ -206,6 +228,7 @@ impl User {
             information: None,
             gap_db: None,
             finite_length_rate: None,
+            at_density: None,
             info_bits: code.info_bits(),
             frames: tally.frames,
             frame_errors: tally.frame_errors,

@@ -12,6 +12,7 @@ mod superposition;
 mod tally;
 mod target;
 pub(crate) mod threshold;
+pub(crate) mod waterfall;
 
 pub(crate) use blind::Guesses;
 pub(crate) use count::{count, run_frames};

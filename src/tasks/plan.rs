@@ -3,7 +3,7 @@
 use super::owners;
 use crate::error::{Error, Result, printable};
 use crate::manifest::Experiment;
-use crate::pipeline::note;
+use crate::pipeline::{inform, note};
 use crate::report::{self, Folder, Templates};
 use crate::results::Results;
 use std::path::{Path, PathBuf};
@@ -42,7 +42,11 @@ impl Plan {
     }
 
     pub fn render(&self, results: &Results) -> Result<Folder> {
-        report::render(results, &self.templates)
+        let (report, warnings) = report::render(results, &self.templates)?;
+        for warning in warnings {
+            note(format_args!("warning: in {}, {warning}", self.manifest.display()));
+        }
+        Ok(report)
     }
 
     pub fn write(&self, report: &Folder) -> Result<()> {
@@ -53,6 +57,6 @@ impl Plan {
 
 /// Says what was taken from users' files, and what looks wrong in a manifest.
 pub(crate) fn remark_on(experiment: &Experiment) {
-    experiment.notes.iter().for_each(|text| note(format_args!("note: {}", printable(text))));
+    experiment.notes.iter().for_each(|text| inform(format_args!("note: {}", printable(text))));
     experiment.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
 }

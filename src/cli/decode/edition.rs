@@ -9,7 +9,7 @@ use crate::cli::stream::Stdin;
 use crate::edition::Edition;
 use crate::error::{Kind, Result};
 use crate::manifest::{Recipe, Tables};
-use crate::pipeline::note;
+use crate::pipeline::inform;
 use crate::seed::fingerprint;
 
 /// The most frames that are looked at, and the most values that are held for that.
@@ -105,7 +105,7 @@ pub(super) fn fitting<'a>(
         let reason =
             if winner == 0 { "the latest has no such code" } else { "the stream fits it better than the latest" };
         let advice = if is_sure { "add" } else { "that rests on few frames, so if you know it to be right, add" };
-        note(format_args!(
+        inform(format_args!(
             "note: decoding with edition {edition}, since {reason}; {advice} `edition: {edition}` to the manifest to keep its codes"
         ));
     }

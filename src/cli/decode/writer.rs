@@ -8,7 +8,7 @@ use crate::code::Code;
 use crate::error::{Result, ensure};
 use crate::formats::stream::{Format, Output};
 use crate::numeric::significant;
-use crate::pipeline::note;
+use crate::pipeline::inform;
 
 pub(super) struct Writer {
     format: Format,
@@ -34,7 +34,7 @@ impl Writer {
             let (frame, scale) = (self.failures.frames, significant(decoded.llr_scale.into(), 2));
             let cause =
                 if self.has_fixed_scale { "too large to decode as they are" } else { "not at their true scale" };
-            note(format_args!(
+            inform(format_args!(
                 "note: the LLRs are {cause}, so each frame's are rescaled: frame {frame}'s were multiplied by {scale}"
             ));
         }
@@ -60,7 +60,7 @@ impl Writer {
              was encoded as bits, `--output bits`"
         );
         if has_last_converged && end.is_some_and(|end| data.len() - end <= 8) {
-            note(
+            inform(
                 "note: the last byte was taken for the end marker of `nltc encode --format bytes`, and left out; \
                  if these are the C encoder's packets, it is data, so use `--format packets`",
             );

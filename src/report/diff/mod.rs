@@ -36,6 +36,9 @@ struct CodeChange<'a> {
 #[derive(Debug, Serialize)]
 struct Movement<'a> {
     point: String,
+    /// The point's number in the new report's tables.
+    #[serde(skip)]
+    number: usize,
     user: usize,
     old: &'a User,
     new: &'a User,
@@ -158,6 +161,7 @@ fn movements<'a>(reports: [&Results; 2], pairs: &[(&'a Point, &'a Point)]) -> Ve
 /// One user at a point that both reports have, tested as if it were the only one.
 struct Compared<'a> {
     points: [&'a Point; 2],
+    number: usize,
     user: usize,
     /// Absent for a threshold that moved, whose two runs are on different channels.
     samples: Option<[Sample<'a>; 2]>,
@@ -168,9 +172,11 @@ struct Compared<'a> {
 impl<'a> Compared<'a> {
     fn new(reports: [&Results; 2], before: &'a Point, after: &'a Point, user: usize) -> Self {
         let points = [before, after];
+        let number = 1 + reports[1].points.iter().position(|point| std::ptr::eq(point, after)).unwrap_or(0);
         if before.channel != after.channel {
             return Self {
                 points,
+                number,
                 user,
                 samples: None,
                 test: significance::thresholds(before, after),
@@ -179,7 +185,7 @@ impl<'a> Compared<'a> {
         }
         let (old, new) = (Sample::new(reports[0], before, user), Sample::new(reports[1], after, user));
         let (test, could_differ) = (significance::error_rates(&old, &new), significance::could_differ(&old, &new));
-        Self { points, user, samples: Some([old, new]), test, could_differ }
+        Self { points, number, user, samples: Some([old, new]), test, could_differ }
     }
 
     /// `p_value` is adjusted for the other comparisons, and `level` is what a lone change among them must pass.
@@ -200,6 +206,7 @@ impl<'a> Compared<'a> {
         let samples = self.samples.as_ref();
         Movement {
             point,
+            number: self.number,
             user: self.user + 1,
             old,
             new,

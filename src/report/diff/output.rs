@@ -3,12 +3,15 @@
 use super::significance::LEVEL;
 use super::{Diff, Movement, Verdict};
 use crate::error::Result;
-use crate::formats::escape::Slugs;
 use crate::report::Templates;
-use crate::report::figure::{Curve, waterfalls};
+use crate::report::figure::{Highlight, compared};
 use crate::report::table::{Table, fixed, optional, scientific};
 use crate::results::User;
 use serde_json::{Value, json};
+
+/// On a page, a longer table is folded away, and so are further figures that have no significant change.
+const MOST_ROWS: usize = 12;
+const MOST_FIGURES: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Format {
@@ -27,22 +30,44 @@ impl Diff<'_> {
             Format::Markdown => {
                 Templates::load(None)?.render("diff.md.j2", &json!({"summary": summary, "tables": tables}))
             }
-            Format::Html => {
-                let curves: Vec<Curve> = self
-                    .reports
-                    .into_iter()
-                    .zip(["old", "new"])
-                    .flat_map(|(results, version)| Curve::all(results, version))
-                    .collect();
-                let mut slugs = Slugs::default();
-                let figures: Vec<_> = waterfalls(&curves, &[])
-                    .into_iter()
-                    .map(|figure| figure.draw(&mut slugs))
-                    .collect::<Result<_>>()?;
-                Templates::load(None)?
-                    .render("diff.html.j2", &json!({"summary": summary, "tables": tables, "figures": figures}))
-            }
+            Format::Html => self.page(&summary),
         }
+    }
+
+    /// What changed, on the report's own figures, with the rest folded away.
+    fn page(&self, summary: &str) -> Result<String> {
+        let highlight = |name: &'static str, verdict: Verdict, colour: usize| {
+            let points =
+                self.points.iter().filter(|movement| movement.verdict == verdict).map(|movement| movement.number);
+            Highlight { name, points: points.collect(), colour }
+        };
+        let highlights = [
+            highlight("Significantly worse", Verdict::Worse, 1),
+            highlight("Significantly better", Verdict::Better, 2),
+        ];
+        let mut figures = compared(self.reports[0], self.reports[1], &highlights)?;
+        if figures.ringed.is_empty() {
+            let shown = figures.changed.len().min(MOST_FIGURES);
+            figures.ringed.extend(figures.changed.drain(..shown));
+        }
+        let is_significant = |movement: &Movement| matches!(movement.verdict, Verdict::Worse | Verdict::Better);
+        let (short, mut folded): (Vec<Table>, Vec<Table>) =
+            self.changes().into_iter().partition(|table| table.rows.len() <= MOST_ROWS);
+        let mut tables = vec![self.movements("Points that changed significantly", is_significant)];
+        tables.extend(short);
+        folded.push(self.movements("Other points in both", |movement| !is_significant(movement)));
+        let filled = |tables: Vec<Table>| tables.into_iter().filter(|table| !table.rows.is_empty()).collect::<Vec<_>>();
+        let context = json!({
+            "summary": summary,
+            "figures": figures.ringed,
+            "tables": filled(tables),
+            "folded_figures": [
+                {"title": "Other figures that differ", "figures": figures.changed},
+                {"title": "Figures that are the same", "figures": figures.unchanged},
+            ],
+            "folded_tables": filled(folded),
+        });
+        Templates::load(None)?.render("diff.html.j2", &context)
     }
 
     fn summary(&self) -> String {
@@ -72,6 +97,25 @@ impl Diff<'_> {
     }
 
     fn tables(&self) -> Vec<Table> {
+        let tables = self.changes().into_iter().chain([self.movements("Points in both", |_| true)]);
+        tables.filter(|table| !table.rows.is_empty()).collect()
+    }
+
+    fn movements(&self, title: &str, is_wanted: impl Fn(&Movement) -> bool) -> Table {
+        let rows = self
+            .points
+            .iter()
+            .filter(|movement| is_wanted(movement))
+            .map(|movement| row(movement, self.is_blind(movement)));
+        Table::new(
+            title,
+            &["Point", ">User", ">Gap", ">Wrong frames", ">BER", "Frames", ">Adjusted p", "Verdict"],
+            rows,
+        )
+    }
+
+    /// What differs besides the counts.
+    fn changes(&self) -> [Table; 3] {
         let show = |value: &Value| match value {
             Value::Null => "none".to_owned(),
             Value::String(text) => text.clone(),
@@ -94,17 +138,11 @@ impl Diff<'_> {
         let came_and_went = came_and_went
             .into_iter()
             .flat_map(|(status, points)| points.iter().map(move |point| vec![point.clone(), status.to_owned()]));
-        let tables = [
+        [
             Table::new("Inputs that changed", &["Input", "Old", "New"], inputs),
             Table::new("Codes that changed", &["Code", "Change", "Old", "New"], codes),
             Table::new("Points that came or went", &["Point", "Change"], came_and_went),
-            Table::new(
-                "Points in both",
-                &["Point", ">User", ">Gap", ">Wrong frames", ">BER", "Frames", ">Adjusted p", "Verdict"],
-                self.points.iter().map(|movement| row(movement, self.is_blind(movement))),
-            ),
-        ];
-        tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
+        ]
     }
 }
 

@@ -5,17 +5,20 @@ use crate::error::printable;
 /// The characters that fit along an axis.
 const NAME_ROOM: usize = 56;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Axis {
     pub label: String,
+    /// The ends that the manifest gives it.
+    pub range: Option<[f64; 2]>,
     scale: Scale,
     /// What 0, 1, 2 and so on stand for, if not for themselves.
     names: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Scale {
     /// Around the data, with a margin.
+    #[default]
     Fitted,
     FromZero,
     /// From zero, with ticks at whole numbers only.
@@ -31,14 +34,14 @@ enum Scale {
 pub(super) struct Ruler {
     low: f64,
     high: f64,
-    logarithmic: bool,
+    pub logarithmic: bool,
     /// Each tick's place from 0 to 1, and its label if it is a major one.
     pub ticks: Vec<(f64, Option<String>)>,
 }
 
 impl Axis {
     fn new(label: &str, scale: Scale) -> Self {
-        Self { label: label.to_owned(), scale, names: Vec::new() }
+        Self { label: label.to_owned(), scale, ..Self::default() }
     }
 
     pub fn fitted(label: &str) -> Self {
@@ -79,8 +82,13 @@ impl Axis {
         [if self.scale == Scale::Logarithmic { value } else { lower }, value, upper]
     }
 
-    pub fn fit(&self, values: impl Iterator<Item = f64>) -> Ruler {
-        let logarithmic = matches!(self.scale, Scale::Logarithmic | Scale::Decades);
+    pub fn is_logarithmic(&self) -> bool {
+        matches!(self.scale, Scale::Logarithmic | Scale::Decades)
+    }
+
+    /// Fits it to `values`, with up to `most_ticks` labelled ones.
+    pub fn fit(&self, values: impl Iterator<Item = f64>, most_ticks: f64) -> Ruler {
+        let logarithmic = self.is_logarithmic();
         let values = values
             .map(|value| if logarithmic { libm::log10(value) } else { value })
             .filter(|value| value.abs() < 1e100);
@@ -93,13 +101,15 @@ impl Axis {
             Scale::Fixed(low, high) => (low, high),
             Scale::Logarithmic => ((least - 0.35).floor(), most.ceil().max(least.floor() + 1.0).min(0.0) + 0.15),
         };
+        let given = self.range.map(|ends| if logarithmic { ends.map(libm::log10) } else { ends });
+        let [low, high] = given.unwrap_or([low, high]);
         let mut ruler = Ruler { low, high, logarithmic, ticks: Vec::new() };
         let ticks = if !self.names.is_empty() {
             (0..).zip(&self.names).map(|(index, name)| (f64::from(index), Some(name.clone()))).collect()
         } else if logarithmic {
-            decades(low, high)
+            decades(low, high, 1.5 * most_ticks)
         } else {
-            round_numbers(low, high, self.scale == Scale::Counting)
+            round_numbers(low, high, most_ticks, self.scale == Scale::Counting)
         };
         ruler.ticks = ticks
             .into_iter()
@@ -111,16 +121,31 @@ impl Axis {
 }
 
 impl Ruler {
-    /// A value's place from 0 to 1. What lies beyond an end is drawn at it.
+    /// A value's place, which is from 0 to 1 if it is on the axis.
     pub fn place(&self, value: f64) -> f64 {
-        (((if self.logarithmic { libm::log10(value.max(0.0)) } else { value }) - self.low) / (self.high - self.low))
-            .clamp(0.0, 1.0)
+        let value = if self.logarithmic { libm::log10(value.max(0.0)) } else { value };
+        ((value - self.low) / (self.high - self.low)).clamp(-1e3, 1e3)
+    }
+
+    /// The value at a place.
+    pub fn value(&self, place: f64) -> f64 {
+        let value = self.low + place * (self.high - self.low);
+        if self.logarithmic { libm::pow(10.0, value) } else { value }
     }
 }
 
-fn decades(low: f64, high: f64) -> Vec<(f64, Option<String>)> {
-    let (every, mut ticks) = (((high - low) / 12.0).ceil() as i32, Vec::new());
-    for exponent in (low.floor() as i32..=high as i32).filter(|exponent| exponent % every == 0) {
+fn decades(low: f64, high: f64, most_ticks: f64) -> Vec<(f64, Option<String>)> {
+    // Within about a decade there may be no power of ten to label.
+    if high.floor() - low.ceil() < 1.0 {
+        let plain = round_numbers(libm::pow(10.0, low), libm::pow(10.0, high), most_ticks / 2.0, false);
+        return plain
+            .into_iter()
+            .filter(|tick| tick.0 > 0.0)
+            .map(|(value, label)| (libm::log10(value), label))
+            .collect();
+    }
+    let (every, mut ticks) = (((high - low) / most_ticks).ceil() as i32, Vec::new());
+    for exponent in (low.floor() as i32..=high.ceil() as i32).filter(|exponent| exponent % every == 0) {
         ticks.push((exponent.into(), Some(super::power(format!("1e{exponent}").parse().unwrap_or(1.0)))));
         ticks.extend(
             (2..10).filter(|_| every == 1).map(|times| (f64::from(exponent) + libm::log10(times.into()), None)),
@@ -129,8 +154,8 @@ fn decades(low: f64, high: f64) -> Vec<(f64, Option<String>)> {
     ticks
 }
 
-fn round_numbers(low: f64, high: f64, whole: bool) -> Vec<(f64, Option<String>)> {
-    let rough = ((high - low) / 8.0).max(if whole { 1.0 } else { 0.0 });
+fn round_numbers(low: f64, high: f64, most_ticks: f64, whole: bool) -> Vec<(f64, Option<String>)> {
+    let rough = ((high - low) / most_ticks).max(if whole { 1.0 } else { 0.0 });
     let decade = libm::pow(10.0, libm::log10(rough).floor());
     let step = decade * [1.0, 2.0, 5.0].into_iter().find(|times| times * decade >= rough).unwrap_or(10.0);
     let decimals = (-libm::log10(step) - 1e-9).ceil().max(0.0) as usize;

@@ -29,8 +29,9 @@ pub(super) fn chart(code: &CodeResult) -> Option<Figure> {
             "EXIT chart of {} on {}. The curves assume Gaussian priors; the staircase is a real decoding.",
             code.name, exit.channel
         ),
-        x: Axis::fixed("Information into decoder 1, out of decoder 2 (bits per bit)", 0.0, 1.0),
-        y: Axis::fixed("Information out of decoder 1, into decoder 2 (bits per bit)", 0.0, 1.0),
+        x: Axis::fixed("Into decoder 1, out of decoder 2 (bits)", 0.0, 1.0),
+        y: Axis::fixed("Out of decoder 1, into decoder 2 (bits)", 0.0, 1.0),
         series,
+        ..Figure::default()
     })
 }

@@ -6,10 +6,7 @@ use crate::results::{CodeResult, Results};
 const CODES_PER_FIGURE: usize = 12;
 
 pub(super) fn figures(results: &Results) -> Vec<Figure> {
-    // Many codes take several figures, which only a report about light, or one that names a window, wants.
-    let is_wanted = results.codes.len() <= CODES_PER_FIGURE
-        || results.flicker_window.is_some()
-        || results.points.iter().any(|point| point.family().is_optical());
+    let is_wanted = results.is_about_light();
     results.codes.chunks(CODES_PER_FIGURE).filter(|_| is_wanted).filter_map(figure).collect()
 }
 
@@ -30,5 +27,6 @@ fn figure(codes: &[CodeResult]) -> Option<Figure> {
         x: Axis::decades("Window (transmitted bits)"),
         y: Axis::logarithmic("Largest deviation of the ones density"),
         series,
+        ..Figure::default()
     })
 }

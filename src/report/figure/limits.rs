@@ -2,14 +2,14 @@
 
 use crate::channel::{Channel, Family, Medium, Parameter, Signal};
 use crate::numeric::significant;
-use crate::results::Point;
+use crate::results::{Point, Results};
 
 /// A limit at the density sent is worth drawing where that density carries less than this share of capacity.
 pub(super) const NOTABLE_SHARE: f64 = 0.97;
 
 /// A family of channels with all parameters but one held.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Slice {
+pub(in crate::report) struct Slice {
     pub family: Family,
     /// That of the free parameter is 0.
     values: Vec<f64>,
@@ -22,6 +22,11 @@ impl Slice {
         let free = family.names().iter().position(|&name| name == parameter.name).unwrap_or(0);
         values[free] = 0.0;
         Self { family, values, free }
+    }
+
+    /// Along the one parameter of a family.
+    pub fn of(family: Family) -> Self {
+        Self { family, values: vec![0.0], free: 0 }
     }
 
     pub fn parameter(&self) -> &'static Parameter {
@@ -59,22 +64,40 @@ impl Slice {
     }
 
     /// Where it meets the information at the densities sent.
-    pub fn density_limit(&self, point: &Point, user: usize) -> Option<f64> {
-        let signal = point.users.get(user)?.signal();
-        self.limit(signal, |medium| medium.information(user, &point.densities()) >= signal.needed_information())
+    pub fn density_limit(&self, user: usize, rate: f64, densities: &[f64]) -> Option<f64> {
+        let signal = Signal { rate, density: *densities.get(user)? };
+        self.limit(signal, |medium| medium.information(user, densities) >= signal.needed_information())
     }
 
-    /// The least frame error rate of any code of this rate and length, by the normal approximation.
-    pub fn least_fer(channel: Channel, signal: Signal, length: usize) -> f64 {
-        channel.finite_length(channel.best_density(), length).fer(signal.rate)
+    /// The least frame error rate of any code of this size, by the normal approximation.
+    pub fn least_fer(channel: Channel, size: Size) -> f64 {
+        channel.finite_length(size.density.unwrap_or_else(|| channel.best_density()), size.length).fer(size.rate)
     }
 
     /// Where that is `fer`.
-    pub fn finite_length_limit(&self, signal: Signal, length: usize, fer: f64) -> Option<f64> {
-        self.limit(signal, |medium| {
-            medium.single().is_some_and(|channel| Self::least_fer(channel, signal, length) < fer)
-        })
+    pub fn finite_length_limit(&self, size: Size, fer: f64) -> Option<f64> {
+        self.limit(size.signal(), |medium| medium.single().is_some_and(|channel| Self::least_fer(channel, size) < fer))
     }
+}
+
+/// What a finite-length limit is for.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::report) struct Size {
+    pub rate: f64,
+    pub length: usize,
+    /// `None` where a code may take the best.
+    pub density: Option<f64>,
+}
+
+impl Size {
+    pub fn signal(self) -> Signal {
+        Signal { rate: self.rate, density: self.density.unwrap_or(0.5) }
+    }
+}
+
+/// The density that a point's code is held to, if the user gave one.
+pub(super) fn given_density(results: &Results, point: &Point) -> Option<f64> {
+    results.shortfall(point).is_at_density.then(|| point.users[0].ones_density)
 }
 
 /// `count` + 1 values from one end to the other.

@@ -1,47 +1,82 @@
 //! Figures: what each one plots, apart from how it is drawn.
 
 mod axis;
+mod capacity;
+mod changes;
 mod exit;
 mod flicker;
 mod labels;
+mod layout;
 mod limits;
+mod multiple_access;
 mod operating;
+mod print;
 mod region;
 mod rivals;
+mod style;
 mod svg;
 mod sweep;
+mod tex;
 mod waterfall;
 
-pub(super) use waterfall::{Curve, waterfalls};
+pub(super) use changes::{Highlight, compared};
+pub(super) use limits::Slice;
+pub(super) use operating::{Numbered, worst_channels};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::escape::{self, Slugs};
 use crate::formats::export;
-use crate::results::{Results, Standing};
+use crate::results::{FigureFormat, Results, Standing};
 use crate::simulate::Target;
 use axis::Axis;
+use layout::{Layout, Medium};
 use serde::Serialize;
 
 const RATE: &str = "Rate (bits per channel use)";
 
-#[derive(Clone, Debug)]
-pub(super) struct Figure {
+#[derive(Clone, Debug, Default)]
+struct Figure {
+    /// In words when it is made, and then as its files are named.
     name: String,
     caption: String,
     x: Axis,
     y: Axis,
     series: Vec<Series>,
+    /// In points, where the manifest gives them.
+    width: Option<f64>,
+    height: Option<f64>,
+    hides_numbers: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 struct Series {
     name: String,
+    legend: Legend,
     line: Line,
     /// Which marker to draw at each point, if any.
-    marker: Option<usize>,
+    marker: Option<Marker>,
     /// An index into the palette; `None` is black.
     colour: Option<usize>,
     marks: Vec<Mark>,
+}
+
+/// What the legend says of a series. The figure's data always has its name.
+#[derive(Clone, Debug, PartialEq)]
+enum Legend {
+    Named,
+    Renamed(String),
+    /// One entry in black stands for this series and those after it that are hidden.
+    Shared(String),
+    Hidden,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Marker {
+    /// With an index into the shapes.
+    Filled(usize),
+    Hollow(usize),
+    /// Around another series' marker.
+    Ring,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,15 +92,16 @@ enum Line {
     Limit,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 struct Mark {
     x: f64,
     y: f64,
     interval: Option<[f64; 2]>,
     /// No errors were seen, and `y` is only an upper bound.
     is_bound: bool,
-    /// The number of the point in the tables, which is drawn beside it.
+    /// The number of its point in the tables, and whether that is drawn beside it.
     point: Option<usize>,
+    is_numbered: bool,
 }
 
 impl Mark {
@@ -80,24 +116,62 @@ impl Mark {
             y: if rate > 0.0 { rate } else { upper },
             interval: Some([lower, upper]),
             is_bound: rate == 0.0,
-            point: None,
+            ..Self::default()
         }
+    }
+
+    fn numbered(self, point: usize) -> Self {
+        Self { point: Some(point), is_numbered: true, ..self }
+    }
+}
+
+impl Marker {
+    fn hollow(self) -> Self {
+        if let Self::Filled(shape) = self { Self::Hollow(shape) } else { self }
     }
 }
 
 impl Series {
+    /// Its entry in the legend, if it has one.
+    fn entry(&self) -> Option<&str> {
+        match &self.legend {
+            Legend::Named => Some(&self.name),
+            Legend::Renamed(name) | Legend::Shared(name) => Some(name),
+            Legend::Hidden => None,
+        }
+    }
+
+    /// The colour of that entry.
+    fn entry_colour(&self) -> Option<usize> {
+        self.colour.filter(|_| !matches!(self.legend, Legend::Shared(_)))
+    }
+
     fn curve(
         name: impl Into<String>,
         line: Line,
         colour: Option<usize>,
         points: impl IntoIterator<Item = [f64; 2]>,
     ) -> Self {
-        Self { name: name.into(), line, marker: None, colour, marks: points.into_iter().map(Mark::at).collect() }
+        Self {
+            name: name.into(),
+            legend: Legend::Named,
+            line,
+            marker: None,
+            colour,
+            marks: points.into_iter().map(Mark::at).collect(),
+        }
     }
 
     /// Markers in the `index`-th colour and shape.
     fn points(name: impl Into<String>, line: Line, index: usize, marks: Vec<Mark>) -> Self {
-        Self { name: name.into(), line, marker: Some(index), colour: Some(index), marks }
+        Self {
+            name: name.into(),
+            legend: Legend::Named,
+            line,
+            marker: Some(Marker::Filled(index)),
+            colour: Some(index),
+            marks,
+        }
     }
 }
 
@@ -107,14 +181,19 @@ pub(super) struct Drawn {
     pub id: String,
     pub caption: String,
     pub svg: String,
+    /// The extensions of its files, but for the data's.
+    pub formats: Vec<&'static str>,
+    /// Each file's extension and contents.
     #[serde(skip)]
-    pub csv: String,
+    pub files: Vec<(&'static str, Vec<u8>)>,
 }
 
 pub(super) struct Figures {
     pub main: Vec<Drawn>,
     /// One for each code.
     pub exit: Vec<Option<Drawn>>,
+    /// The manifest's settings that found nothing to apply to.
+    pub warnings: Vec<Error>,
 }
 
 impl Figures {
@@ -123,28 +202,58 @@ impl Figures {
     }
 }
 
-pub(super) fn all(results: &Results) -> Result<Figures> {
-    let mut figures = region::regions(results);
-    figures.extend(sweep::figures(results));
-    figures.extend(rivals::figure(results));
-    figures.extend(operating::operating_points(results));
-    figures.extend(operating::sum_rates(results));
-    figures.extend(waterfalls(&Curve::all(results, ""), &results.overlays));
-    figures.extend(flicker::figures(results));
+/// A report's figures, named and styled but not yet drawn.
+struct Plans {
+    main: Vec<Figure>,
+    exit: Vec<Option<Figure>>,
+    warnings: Vec<Error>,
+}
+
+fn plans(results: &Results) -> Result<Plans> {
+    let mut main = region::regions(results);
+    main.extend(sweep::figures(results));
+    main.extend(rivals::figure(results));
+    main.extend(operating::operating_points(results));
+    main.extend(multiple_access::sum_rates(results));
+    main.extend(waterfall::waterfalls(results));
+    main.extend(flicker::figures(results));
+    let mut exit: Vec<Option<Figure>> = results.codes.iter().map(exit::chart).collect();
+    let mut all: Vec<&mut Figure> = main.iter_mut().chain(exit.iter_mut().flatten()).collect();
     let mut slugs = Slugs::default();
-    let main = figures.into_iter().map(|figure| figure.draw(&mut slugs)).collect::<Result<_>>()?;
-    let exit = results
-        .codes
-        .iter()
-        .map(|code| exit::chart(code).map(|figure| figure.draw(&mut slugs)).transpose())
-        .collect::<Result<_>>()?;
-    Ok(Figures { main, exit })
+    for figure in &mut all {
+        figure.name = slugs.take(&figure.name);
+        figure.series.retain(|series| !series.marks.is_empty());
+    }
+    let warnings = style::apply(&results.figures, &mut all)?;
+    Ok(Plans { main, exit, warnings })
+}
+
+pub(super) fn all(results: &Results) -> Result<Figures> {
+    let Plans { main, exit, warnings } = plans(results)?;
+    let draw = |figure: &Figure| figure.draw(&results.figures.formats);
+    Ok(Figures {
+        main: main.iter().map(draw).collect::<Result<_>>()?,
+        exit: exit.iter().map(|figure| figure.as_ref().map(draw).transpose()).collect::<Result<_>>()?,
+        warnings,
+    })
 }
 
 impl Figure {
-    pub fn draw(mut self, slugs: &mut Slugs) -> Result<Drawn> {
-        self.series.retain(|series| !series.marks.is_empty());
-        Ok(Drawn { id: slugs.take(&self.name), svg: svg::draw(&self)?, csv: self.csv(), caption: self.caption })
+    fn draw(&self, formats: &[FigureFormat]) -> Result<Drawn> {
+        let svg = svg::draw(&Layout::new(self, Medium::Screen))?;
+        let mut files = vec![("csv", self.csv().into_bytes())];
+        for &format in formats {
+            let on_paper = || Layout::new(self, Medium::Paper);
+            let bytes = match format {
+                FigureFormat::Svg => svg.clone().into_bytes(),
+                FigureFormat::Pdf => print::pdf(&svg::draw(&on_paper())?)?,
+                FigureFormat::Png => print::png(&svg::draw(&on_paper())?)?,
+                FigureFormat::Tex => tex::picture(&on_paper()).into_bytes(),
+            };
+            files.push((format.extension(), bytes));
+        }
+        let formats = formats.iter().map(|format| format.extension()).collect();
+        Ok(Drawn { id: self.name.clone(), caption: self.caption.clone(), svg, formats, files })
     }
 
     /// One row for each mark. pgfplots can filter on the series' number, and reads no quotes, so names are slugs.

@@ -29,10 +29,8 @@ fn region(points: &[(usize, &Point)], target: f64) -> Option<Figure> {
         (point.standing(target).min(Standing::Observed), point.target(target), point.series.clone())
     });
     for (index, ((standing, target, name), points)) in groups.into_iter().enumerate() {
-        let mark = |(number, point): &&(usize, &Point)| Mark {
-            point: Some(*number),
-            ..Mark::at([0, 1].map(|user| point.users[user].rate))
-        };
+        let mark =
+            |(number, point): &&(usize, &Point)| Mark::at([0, 1].map(|user| point.users[user].rate)).numbered(*number);
         let name = name.unwrap_or("Superposition codes".to_owned());
         let name = format!("{name}, {}", outcome(standing, target));
         // Colour 1 is the time-sharing line's.
@@ -46,7 +44,7 @@ fn region(points: &[(usize, &Point)], target: f64) -> Option<Figure> {
     Some(Figure {
         name: format!("region {} {}", values[0], values[1]),
         caption: format!(
-            "The {} with α = {} and β = {}. Points are numbered as in the tables, and error rates are as observed.",
+            "The {} with α = {} and β = {}. Error rates are as observed.",
             family.title(),
             values[0],
             values[1]
@@ -54,5 +52,6 @@ fn region(points: &[(usize, &Point)], target: f64) -> Option<Figure> {
         x: Axis::from_zero("User 1's rate R₁ (bits per channel use)"),
         y: Axis::from_zero("User 2's rate R₂ (bits per channel use)"),
         series,
+        ..Figure::default()
     })
 }

@@ -39,5 +39,6 @@ pub(super) fn figure(results: &Results) -> Option<Figure> {
         x: Axis::fitted(RATE),
         y: Axis::logarithmic("Frame error rate"),
         series,
+        ..Figure::default()
     })
 }

@@ -1,117 +1,52 @@
-//! Drawing a figure as SVG. The legend sits below the axes, where it can never cover data.
+//! Drawing a figure as SVG.
 
-use super::axis::Ruler;
-use super::labels::{self, Label};
-use super::{Figure, Line, Mark, Series, grouped};
+use super::layout::{LINE_HEIGHT, Layout, Medium, PALETTE, SAMPLE, SMALL_TEXT, Spot, TEXT, column_width, text_width};
+use super::{Line, Mark, Marker, Series};
 use crate::error::{Error, Result, printable};
 use crate::formats::escape;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-/// plotters draws on whole units, so it is given ten to a pixel.
+/// plotters draws on whole numbers, so it is given ten to each of a layout's units.
 const UNITS: f64 = 10.0;
-const WIDTH: f64 = 640.0;
-/// The axes' left, top, right and bottom, in pixels.
-const FRAME: [f64; 4] = [78.0, 14.0, 616.0, 394.0];
-const LEGEND_TOP: f64 = 462.0;
-const LEGEND_ROW: f64 = 21.0;
-const TEXT: f64 = 14.0;
-/// No fonts are measured, so text is given this generous width for each character.
-const CHARACTER: f64 = 0.56 * TEXT;
-/// The size of a point's number.
-const SMALL_TEXT: f64 = 11.0;
-const SAMPLE: f64 = 38.0;
 
-/// Okabe and Ito's colour-blind-safe palette, with grey for its faint yellow.
-const PALETTE: [RGBColor; 7] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(110, 110, 110),
-];
-
-type Spot = (f64, f64);
 type Drawing = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
 
-pub(super) fn draw(figure: &Figure) -> Result<String> {
-    let mut legend: Vec<(String, Option<&Series>)> =
-        figure.series.iter().map(|series| (shorten(&series.name), Some(series))).collect();
-    if figure.series.iter().flat_map(|series| &series.marks).any(|mark| mark.is_bound) {
-        legend.push(("No errors: below this 95% upper bound".to_owned(), None));
-    }
-    let entry_width = legend.iter().map(|(name, _)| text_width(name)).fold(0.0, f64::max) + SAMPLE + 14.0;
-    let columns = (((WIDTH - 24.0) / entry_width) as usize).clamp(1, legend.len().max(1));
-    let rows = legend.len().div_ceil(columns);
-    let height = LEGEND_TOP + rows as f64 * LEGEND_ROW;
-
-    let mut svg = String::new();
+pub(super) fn draw(layout: &Layout) -> Result<String> {
+    let (mut svg, size) = (String::new(), [layout.width, layout.height]);
+    let [inner_width, inner_height] = size.map(|length| (length * UNITS).round() as u32);
     let mut paint = || -> Drawing {
-        let canvas = Canvas(
-            SVGBackend::with_string(&mut svg, ((WIDTH * UNITS) as u32, (height * UNITS) as u32)).into_drawing_area(),
-        );
+        let canvas = Canvas(SVGBackend::with_string(&mut svg, (inner_width, inner_height)).into_drawing_area());
         canvas.0.fill(&WHITE)?;
-        canvas.plot(figure)?;
-        let left = ((WIDTH - legend.len().div_ceil(rows.max(1)) as f64 * entry_width) / 2.0 + 20.0).clamp(12.0, WIDTH);
-        for (index, (name, series)) in legend.iter().enumerate() {
-            canvas.legend_entry(
-                (left + (index / rows) as f64 * entry_width, LEGEND_TOP + (index % rows) as f64 * LEGEND_ROW),
-                name,
-                *series,
-            )?;
-        }
+        canvas.plot(layout)?;
+        canvas.legend(layout)?;
         canvas.0.present()
     };
     paint().map_err(|error| {
         Error::new(format!("cannot draw a figure: {error}"), "please report this, with the manifest")
     })?;
     let body = svg.split_once('\n').map_or("", |(_, body)| body);
+    let is_in_pixels = layout.medium == Medium::Screen && layout.figure.width.or(layout.figure.height).is_none();
+    let [width, height] = size
+        .map(|length| if is_in_pixels { format!("{length:.0}") } else { format!("{:.2}pt", layout.points(length)) });
     Ok(format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" viewBox=\"0 0 {} {}\" role=\"img\" \
-         stroke-linejoin=\"round\">\n<title>{}</title>\n{body}",
-        WIDTH * UNITS,
-        height * UNITS,
-        escape::xml(&figure.caption),
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {inner_width} {inner_height}\" \
+         role=\"img\" stroke-linejoin=\"round\">\n<title>{}</title>\n{body}",
+        escape::xml(&layout.figure.caption),
     ))
 }
 
-fn text_width(text: &str) -> f64 {
-    text.chars()
-        .map(|c| {
-            if c >= '\u{2e80}' || "MWmw@%".contains(c) {
-                1.8
-            } else if c.is_uppercase() {
-                1.25
-            } else {
-                1.0
-            }
-        })
-        .sum::<f64>()
-        * CHARACTER
-}
-
-/// A name cut to the width of the figure.
-fn shorten(name: &str) -> String {
-    let (mut name, mut cut) = (printable(name), "");
-    while text_width(&name) > WIDTH - SAMPLE - 50.0 {
-        name.pop();
-        cut = "…";
-    }
-    name + cut
-}
-
-fn colour(series: &Series) -> RGBColor {
-    series.colour.map_or(BLACK, |index| PALETTE[index % PALETTE.len()])
+fn colour(index: Option<usize>) -> RGBColor {
+    let [red, green, blue] = index.map_or([0; 3], |index| PALETTE[index % PALETTE.len()]);
+    RGBColor(red, green, blue)
 }
 
 fn font(size: f64) -> FontDesc<'static> {
     // The SVG back end divides sizes by 1.24.
-    ("Helvetica, Arial, sans-serif", size * UNITS * 1.24).into_font()
+    ("Helvetica, Arial, sans-serif", size.round() * UNITS * 1.24).into_font()
 }
 
 fn unit(spot: Spot) -> (i32, i32) {
@@ -119,86 +54,49 @@ fn unit(spot: Spot) -> (i32, i32) {
 }
 
 impl Canvas<'_> {
-    fn plot(&self, figure: &Figure) -> Drawing {
-        let marks = || figure.series.iter().flat_map(|series| &series.marks);
-        let data = figure.series.iter().filter(|series| series.line != Line::Limit).flat_map(|series| &series.marks);
-        let (x, y) = (
-            figure.x.fit(marks().map(|mark| mark.x)),
-            figure.y.fit(data.flat_map(|mark| figure.y.must_show(mark.y, mark.interval))),
-        );
-        let [left, top, right, bottom] = FRAME;
-        let spot =
-            |at: f64, value: f64| (left + x.place(at) * (right - left), bottom - y.place(value) * (bottom - top));
-        let path = |marks: &[Mark]| marks.iter().map(|mark| spot(mark.x, mark.y)).collect::<Vec<_>>();
-        for series in figure.series.iter().filter(|series| series.line == Line::Region) {
-            self.0.draw(&Polygon::new(
-                path(&series.marks).into_iter().chain([(left, bottom)]).map(unit).collect::<Vec<_>>(),
-                RGBColor(240, 244, 248),
-            ))?;
+    fn plot(&self, layout: &Layout) -> Drawing {
+        let all = &layout.figure.series;
+        for series in all.iter().filter(|series| series.line == Line::Region) {
+            let places = series.marks.iter().map(|mark| layout.place(mark.x, mark.y)).chain([layout.place(0.0, 0.0)]);
+            self.fill(&places.map(|place| layout.spot(place)).collect::<Vec<_>>(), RGBColor(240, 244, 248))?;
         }
-        self.axes(figure, &x, &y)?;
-        for series in &figure.series {
-            if series.line == Line::Limit {
-                path(&series.marks)
-                    .iter()
-                    .try_for_each(|&(x, _)| self.line(&[(x, top), (x, bottom)], Line::Limit, colour(series)))?;
-                continue;
+        self.axes(layout)?;
+        for series in all {
+            for stroke in layout.strokes(series) {
+                self.line(
+                    &stroke.into_iter().map(|place| layout.spot(place)).collect::<Vec<_>>(),
+                    series.line,
+                    colour(series.colour),
+                )?;
             }
-            // A bound is no point of the curve, and the curve does not step over one.
-            series
-                .marks
-                .split(|mark| mark.is_bound)
-                .try_for_each(|marks| self.line(&path(marks), series.line, colour(series)))?;
         }
-        for series in &figure.series {
-            series.marks.iter().try_for_each(|mark| self.mark(series, mark, &spot))?;
+        for series in all {
+            layout.visible(series).try_for_each(|mark| self.mark(layout, series, mark))?;
         }
-        let marked = figure.series.iter().filter(|series| series.marker.is_some()).flat_map(|series| &series.marks);
-        let markers: Vec<_> = marked.map(|mark| (spot(mark.x, mark.y), mark.point)).collect();
-        let curves: Vec<_> =
-            figure.series.iter().filter(|series| series.line != Line::None).map(|series| path(&series.marks)).collect();
-        self.numbers(&markers, &curves)
-    }
-
-    /// Writes points' numbers beside their markers. Markers in one place share a label.
-    fn numbers(&self, markers: &[(Spot, Option<usize>)], curves: &[Vec<Spot>]) -> Drawing {
-        let numbered = markers.iter().filter_map(|&(at, number)| Some((at, number?.to_string())));
-        let (mut texts, mut wanted) = (Vec::new(), Vec::new());
-        for (_, same) in grouped(numbered, |(at, _)| (at.0.round(), at.1.round())) {
-            let text = same.iter().map(|(_, number)| &**number).collect::<Vec<_>>().join(", ");
-            wanted.push(Label {
-                marker: same[0].0,
-                half: (text_width(&text) * SMALL_TEXT / TEXT / 2.0 + 1.0, SMALL_TEXT / 2.0),
-            });
-            texts.push(text);
-        }
-        let spots: Vec<Spot> = markers.iter().map(|marker| marker.0).collect();
-        for ((placed, label), text) in labels::place(&wanted, &spots, curves, FRAME).iter().zip(&wanted).zip(&texts) {
-            placed.leader.map_or(Ok(()), |end| self.stroke(&[label.marker, end], RGBColor(70, 70, 70), 0.6))?;
-            self.0.draw_text(
-                text,
-                &TextStyle::from(font(SMALL_TEXT)).pos(Pos::new(HPos::Center, VPos::Center)),
-                unit(placed.centre),
-            )?;
+        for number in layout.numbers() {
+            if let Some(end) = number.placed.leader {
+                self.stroke(&[number.marker, end], RGBColor(70, 70, 70), 0.6)?;
+            }
+            self.text(&number.text, number.placed.centre, HPos::Center, font(SMALL_TEXT))?;
         }
         Ok(())
     }
 
-    fn axes(&self, figure: &Figure, x: &Ruler, y: &Ruler) -> Drawing {
-        let ([left, top, right, bottom], grid) = (FRAME, RGBColor(218, 218, 218));
-        for (place, label) in &x.ticks {
-            let at = left + place * (right - left);
+    fn axes(&self, layout: &Layout) -> Drawing {
+        let ([left, top, right, bottom], grid) = (layout.frame, RGBColor(218, 218, 218));
+        for (place, label) in &layout.x.ticks {
+            let (at, _) = layout.spot([*place, 0.0]);
             if let Some(label) = label {
                 self.stroke(&[(at, top), (at, bottom)], grid, 0.7)?;
-                self.text(label, (at, bottom + 15.0), HPos::Center, false)?;
+                self.text(label, (at, bottom + 14.0), HPos::Center, font(TEXT))?;
             }
             self.stroke(&[(at, bottom), (at, bottom - if label.is_some() { 5.0 } else { 2.5 })], BLACK, 1.0)?;
         }
-        for (place, label) in &y.ticks {
-            let at = bottom - place * (bottom - top);
+        for (place, label) in &layout.y.ticks {
+            let (_, at) = layout.spot([0.0, *place]);
             if let Some(label) = label {
                 self.stroke(&[(left, at), (right, at)], grid, 0.7)?;
-                self.text(label, (left - 7.0, at), HPos::Right, false)?;
+                self.text(label, (left - 6.0, at.min(bottom - 3.0)), HPos::Right, font(TEXT))?;
             }
             self.stroke(&[(left, at), (left + if label.is_some() { 5.0 } else { 2.5 }, at)], BLACK, 1.0)?;
         }
@@ -207,35 +105,60 @@ impl Canvas<'_> {
             BLACK,
             1.0,
         )?;
-        self.text(&figure.x.label, ((left + right) / 2.0, bottom + 39.0), HPos::Center, false)?;
-        self.text(&figure.y.label, (15.0, (top + bottom) / 2.0), HPos::Center, true)
+
+        // A label that is too long for its axis moves along it, and then shrinks.
+        let fitted = |label: &str, middle: f64, room: f64| {
+            let half = (text_width(label) / 2.0).min(room / 2.0);
+            (middle.max(half).min(room - half), font((TEXT * room / text_width(label)).clamp(3.0, TEXT).floor()))
+        };
+        let (x_label, y_label) = (&layout.figure.x.label, &layout.figure.y.label);
+        let (middle, font) = fitted(x_label, (left + right) / 2.0, layout.width);
+        self.text(x_label, (middle, bottom + 36.0), HPos::Center, font)?;
+        let (middle, font) = fitted(y_label, (top + bottom) / 2.0, bottom + 26.0);
+        self.text(y_label, (12.0, middle), HPos::Center, font.transform(FontTransform::Rotate270))
     }
 
-    fn legend_entry(&self, (x, y): Spot, name: &str, series: Option<&Series>) -> Drawing {
-        if let Some(series) = series {
-            self.line(&[(x, y), (x + 30.0, y)], series.line, colour(series))?;
-            series.marker.map_or(Ok(()), |shape| self.marker((x + 15.0, y), shape, colour(series), true))?;
-        } else {
-            self.bound((x + 15.0, y - 8.0), y + 8.0, BLACK)?;
+    fn legend(&self, layout: &Layout) -> Drawing {
+        let width: f64 = layout.legend.iter().map(|column| column_width(column)).sum();
+        let centred = (layout.frame[0] + layout.frame[2] - width) / 2.0;
+        let mut x = centred.min(layout.width - width).max(4.0);
+        for column in &layout.legend {
+            let mut y = layout.legend_top() + LINE_HEIGHT / 2.0 - 2.0;
+            for entry in column {
+                match entry.series {
+                    Some(series) => {
+                        self.line(&[(x, y), (x + 28.0, y)], series.line, colour(series.entry_colour()))?;
+                        series
+                            .marker
+                            .map_or(Ok(()), |marker| self.marker((x + 14.0, y), marker, colour(series.colour)))?;
+                    }
+                    None => self.bound((x + 14.0, y - 7.0), y + 7.0, BLACK)?,
+                }
+                for line in &entry.lines {
+                    self.text(line, (x + SAMPLE, y), HPos::Left, font(TEXT))?;
+                    y += LINE_HEIGHT;
+                }
+            }
+            x += column_width(column);
         }
-        self.text(name, (x + SAMPLE, y), HPos::Left, false)
+        Ok(())
     }
 
-    fn mark(&self, series: &Series, mark: &Mark, spot: &dyn Fn(f64, f64) -> Spot) -> Drawing {
-        let (at, colour) = (spot(mark.x, mark.y), colour(series));
+    fn mark(&self, layout: &Layout, series: &Series, mark: &Mark) -> Drawing {
+        let (at, colour, foot) = (layout.spot(layout.place(mark.x, mark.y)), colour(series.colour), layout.frame[3]);
         if mark.is_bound {
             // Nothing at the bound's height may pass for a measurement, so the marker rests on the axis.
-            self.bound(at, FRAME[3] - 6.0, colour)?;
-            return series.marker.map_or(Ok(()), |shape| self.marker((at.0, FRAME[3]), shape, colour, false));
+            self.bound(at, foot - 6.0, colour)?;
+            return series.marker.map_or(Ok(()), |marker| self.marker((at.0, foot), marker.hollow(), colour));
         }
         if let Some(interval) = mark.interval {
-            let ends = interval.map(|end| spot(mark.x, end));
+            let ends = interval.map(|end| layout.spot(layout.place(mark.x, end)));
             self.stroke(&ends, colour, 1.0)?;
             // An interval that runs off the axes gets no cap there.
-            let mut caps = ends.iter().filter(|end| end.1 < FRAME[3]);
+            let mut caps = ends.iter().filter(|end| end.1 < foot && end.1 > layout.frame[1]);
             caps.try_for_each(|&(x, y)| self.stroke(&[(x - 3.0, y), (x + 3.0, y)], colour, 1.0))?;
         }
-        series.marker.map_or(Ok(()), |shape| self.marker(at, shape, colour, true))
+        series.marker.map_or(Ok(()), |marker| self.marker(at, marker, colour))
     }
 
     /// A cap, with an arrow down from it to `end`.
@@ -246,7 +169,7 @@ impl Canvas<'_> {
     }
 
     /// Eight shapes against seven colours keep 56 series distinct.
-    fn marker(&self, (x, y): Spot, shape: usize, colour: RGBColor, filled: bool) -> Drawing {
+    fn marker(&self, (x, y): Spot, marker: Marker, colour: RGBColor) -> Drawing {
         // Corners, the first one's angle in turns, and the radii of even and odd corners.
         const SHAPES: [(u32, f64, [f64; 2]); 8] = [
             (20, 0.0, [4.2; 2]),
@@ -258,18 +181,25 @@ impl Canvas<'_> {
             (3, 0.5, [5.6; 2]),
             (8, 0.125, [6.4, 2.0]),
         ];
-        let (corners, start, radii) = SHAPES[shape % SHAPES.len()];
+        let (corners, start, radii) = match marker {
+            Marker::Filled(shape) | Marker::Hollow(shape) => SHAPES[shape % SHAPES.len()],
+            Marker::Ring => (24, 0.0, [8.5; 2]),
+        };
         let corner = |index: u32| {
             let (angle, radius) =
                 (std::f64::consts::TAU * (start + f64::from(index) / f64::from(corners)), radii[index as usize % 2]);
             (x + radius * libm::cos(angle), y + radius * libm::sin(angle))
         };
         let outline: Vec<Spot> = (0..=corners).map(corner).collect();
-        self.0.draw(&Polygon::new(
-            outline.iter().copied().map(unit).collect::<Vec<_>>(),
-            if filled { colour } else { WHITE },
-        ))?;
-        if filled { Ok(()) } else { self.stroke(&outline, colour, 1.3) }
+        match marker {
+            Marker::Filled(_) => self.fill(&outline, colour),
+            Marker::Hollow(_) => self.fill(&outline, WHITE).and_then(|()| self.stroke(&outline, colour, 1.3)),
+            Marker::Ring => self.stroke(&outline, colour, 1.8),
+        }
+    }
+
+    fn fill(&self, outline: &[Spot], colour: RGBColor) -> Drawing {
+        self.0.draw(&Polygon::new(outline.iter().copied().map(unit).collect::<Vec<_>>(), colour))
     }
 
     fn line(&self, path: &[Spot], line: Line, colour: RGBColor) -> Drawing {
@@ -300,8 +230,7 @@ impl Canvas<'_> {
         ))
     }
 
-    fn text(&self, text: &str, at: Spot, anchor: HPos, upright: bool) -> Drawing {
-        let font = if upright { font(TEXT).transform(FontTransform::Rotate270) } else { font(TEXT) };
-        self.0.draw_text(text, &TextStyle::from(font).pos(Pos::new(anchor, VPos::Center)), unit(at))
+    fn text(&self, text: &str, at: Spot, anchor: HPos, font: FontDesc) -> Drawing {
+        self.0.draw_text(&printable(text), &TextStyle::from(font).pos(Pos::new(anchor, VPos::Center)), unit(at))
     }
 }

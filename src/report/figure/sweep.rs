@@ -1,20 +1,29 @@
 //! A sweep's thresholds, gaps, rates and error rates, against what was swept.
 
-use super::limits::Slice;
-use super::{Axis, Figure, Line, Mark, RATE, Series, extent, grouped};
-use crate::results::{Point, Results, User};
+use super::limits::{Slice, spaced};
+use super::{Axis, Figure, Line, Mark, Marker, RATE, Series, extent, grouped};
+use crate::channel::Signal;
+use crate::results::{Point, Results, Shortfall, User};
 use serde_json::Value;
 use std::collections::BTreeMap;
 
+/// The setting of the other keys, and its entries with their places on the axis.
+type Group<'a> = (String, Vec<(f64, &'a Entry<'a>)>);
+
 /// Values that differ by this factor get a logarithmic axis.
 const WIDE_SPAN: f64 = 16.0;
-/// A second curve is drawn only if it is this share away from the first somewhere.
+/// A rate gets a figure only if it varies by this share.
 const VISIBLE: f64 = 0.02;
+/// The steps in which a limit's curve is drawn, over all of a sweep.
+const CURVE_STEPS: usize = 48;
 
 /// One code of a sweep, at the point that stands for it.
 struct Entry<'a> {
     values: BTreeMap<&'a str, &'a Value>,
     point: &'a Point,
+    /// The point's number in the tables.
+    number: usize,
+    shortfall: Shortfall,
     /// The user whose code was swept.
     user: usize,
     is_only_point: bool,
@@ -67,6 +76,8 @@ fn entry<'a>(results: &'a Results, points: &[&'a Point]) -> Option<Entry<'a>> {
     Some(Entry {
         values: values.map(|(key, value)| (&**key, value)).collect(),
         point,
+        number: 1 + results.points.iter().position(|other| std::ptr::eq(other, point))?,
+        shortfall: results.shortfall(point),
         user,
         is_only_point: points.len() == 1 && point.threshold.is_none(),
         meets_target: passing.is_some(),
@@ -83,23 +94,56 @@ impl View<'_> {
         self.names.as_ref().map_or(value.as_f64(), |names| Some(names.iter().position(|&name| name == value)? as f64))
     }
 
-    /// A series for each setting of the other keys.
-    fn series(&self, name: &str, line: Line, mark: impl Fn(f64, &Entry) -> Option<Mark>) -> Vec<Series> {
-        let others = |entry: &&Entry| -> String {
+    /// The entries for each setting of the other keys, in order along this one, with that setting in words.
+    fn groups(&self) -> Vec<(String, Vec<(f64, &Entry<'_>)>)> {
+        let others = |(_, entry): &(f64, &Entry)| -> String {
             let others = entry.values.iter().filter(|(key, _)| **key != self.key);
             others.map(|(key, value)| format!(", {} {}", key.rsplit('.').next().unwrap_or(key), text(value))).collect()
         };
-        let series = |(index, (others, entries)): (usize, (String, Vec<&Entry>))| {
-            let mut marks: Vec<Mark> = entries.iter().filter_map(|entry| mark(self.x(entry)?, entry)).collect();
-            marks.sort_by(|a, b| a.x.total_cmp(&b.x));
-            let is_measured = line == Line::Solid;
-            let line = if self.names.is_some() && is_measured { Line::None } else { line };
-            Series {
-                marker: is_measured.then_some(index),
-                ..Series::points(format!("{name}{others}"), line, index, marks)
+        let mut groups = grouped(self.entries.iter().filter_map(|entry| Some((self.x(entry)?, entry))), others);
+        groups.iter_mut().for_each(|(_, entries)| entries.sort_by(|a, b| a.0.total_cmp(&b.0)));
+        groups
+    }
+
+    /// What was measured, as a series for each setting of the other keys.
+    fn series(&self, name: &str, mark: impl Fn(f64, &Entry) -> Option<Mark>) -> Vec<Series> {
+        let line = if self.names.is_some() { Line::None } else { Line::Solid };
+        let series = |(index, (others, entries)): (usize, Group)| {
+            let marks =
+                entries.iter().filter_map(|&(x, entry)| Some(Mark { point: Some(entry.number), ..mark(x, entry)? }));
+            Series::points(format!("{name}{others}"), line, index, marks.collect())
+        };
+        self.groups().into_iter().enumerate().map(series).collect()
+    }
+
+    /// A limit's own curve, through the rates and densities that lie between the codes'. `limit` is given
+    /// an entry, and a rate and each user's density in place of that entry's.
+    fn limits(&self, name: &str, limit: impl Fn(&Entry, f64, &[f64]) -> Option<f64>) -> Vec<Series> {
+        let series = |(index, (others, entries)): (usize, Group)| {
+            let own =
+                |&(x, entry): &(f64, &Entry)| Some([x, limit(entry, entry.user().rate, &entry.point.densities())?]);
+            let mut points: Vec<[f64; 2]> = entries.iter().filter_map(own).collect();
+            // Names have nothing between them.
+            for pair in entries.windows(2).filter(|_| self.names.is_none()) {
+                let [(from, first), (to, second)] = [pair[0], pair[1]];
+                let steps = CURVE_STEPS.div_ceil(entries.len() - 1) as u32;
+                for share in spaced([0.0, 1.0], steps).filter(|&share| share > 0.0 && share < 1.0) {
+                    let between = |a: f64, b: f64| a + share * (b - a);
+                    let users = first.point.users.iter().zip(&second.point.users);
+                    let densities: Vec<f64> = users.map(|(a, b)| between(a.ones_density, b.ones_density)).collect();
+                    let rate = between(first.user().rate, second.user().rate);
+                    points.extend(limit(first, rate, &densities).map(|limit| [between(from, to), limit]));
+                }
+            }
+            points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+            let curve = Series::curve(format!("{name}{others}"), Line::Dotted, Some(index), points);
+            if self.names.is_some() {
+                Series { line: Line::None, marker: Some(Marker::Hollow(index)), ..curve }
+            } else {
+                curve
             }
         };
-        grouped(self.entries, others).into_iter().enumerate().map(series).collect()
+        self.groups().into_iter().enumerate().map(series).collect()
     }
 
     fn figure(&self, what: &str, caption: String, y: Axis, series: Vec<Series>) -> Option<Figure> {
@@ -116,7 +160,14 @@ impl View<'_> {
             None => Axis::fitted(label),
         };
         let caption = format!("{}, on the {}: {caption}", self.sweep, self.entries[0].point.family().title());
-        Some(Figure { name: format!("sweep {} {what} {}", self.sweep, self.key), caption, x, y, series })
+        Some(Figure {
+            name: format!("sweep {} {what} {}", self.sweep, self.key),
+            caption,
+            x,
+            y,
+            series,
+            ..Figure::default()
+        })
     }
 
     fn thresholds(&self) -> Option<Figure> {
@@ -126,11 +177,10 @@ impl View<'_> {
             let interval = found.passes_at.zip(found.fails_at).and_then(|ends| extent(<[f64; 2]>::from(ends)));
             Some(Mark { interval, ..Mark::at([x, found.value]) })
         };
-        let limit = |x: f64, entry: &Entry| {
-            Some(Mark::at([x, Slice::through(entry.point, parameter).density_limit(entry.point, entry.user)?]))
+        let limit = |entry: &Entry, rate: f64, densities: &[f64]| {
+            Slice::through(entry.point, parameter).density_limit(entry.user, rate, densities)
         };
-        let series =
-            [self.series("Threshold", Line::Solid, threshold), self.series("Limit", Line::Dotted, limit)].concat();
+        let series = [self.series("Threshold", threshold), self.limits("Limit", limit)].concat();
         let caption = format!(
             "the worst channel that meets {}, and the limit at each code's rate and density. A bar joins the channels \
              that were shown at 95% to meet the target and to miss it; a point without one is only observed.",
@@ -140,25 +190,19 @@ impl View<'_> {
     }
 
     fn gaps(&self) -> Option<Figure> {
-        let gap = |gap: fn(&User) -> Option<f64>| {
-            move |x: f64, entry: &Entry| Some(Mark::at([x, gap(entry.user()).filter(|_| entry.meets_target)?]))
+        // On a shared channel, a user's own gap is to its bound at the densities sent already.
+        let in_bits = |entry: &Entry| if entry.user == 0 { entry.shortfall.gap } else { entry.user().gap };
+        let is_in_db = self.entries.iter().all(|entry| entry.shortfall.gap_db.is_some() && !entry.is_only_point);
+        let gap = |x: f64, entry: &Entry| {
+            let gap = if is_in_db { entry.shortfall.gap_db? } else { in_bits(entry) };
+            entry.meets_target.then(|| Mark::at([x, gap]))
         };
-        let caption = "each code's gap at its worst simulated channel where the target was observed.".to_owned();
-        if self.entries.iter().all(|entry| entry.user().gap_db.is_some() && !entry.is_only_point) {
-            let series = self.series("Gap", Line::Solid, gap(|user| user.gap_db));
-            return self.figure("gap", caption, Axis::from_zero("Gap to capacity (dB)"), series);
-        }
-        let mut series = self.series("To capacity", Line::Solid, gap(|user| Some(user.gap)));
-        let differs =
-            |user: &User| user.information.is_some_and(|information| user.capacity - information > VISIBLE * user.gap);
-        if self.entries.iter().map(Entry::user).any(differs) {
-            series.extend(self.series(
-                "To the limit at its density",
-                Line::Dashed,
-                gap(|user| Some(user.information? - user.rate)),
-            ));
-        }
-        self.figure("gap", caption, Axis::from_zero("Gap (bits per channel use)"), series)
+        let is_held = self.entries.iter().any(|entry| entry.shortfall.is_at_density);
+        let (limit, short) = if is_held { ("the limit at its density", "the limit") } else { ("capacity", "capacity") };
+        let caption =
+            format!("each code's gap to {limit}, at its worst simulated channel where the target was observed.");
+        let label = format!("Gap to {short} ({})", if is_in_db { "dB" } else { "bits per use" });
+        self.figure("gap", caption, Axis::from_zero(&label), self.series("Codes", gap))
     }
 
     /// On one channel, where the rate follows from what was swept.
@@ -168,10 +212,12 @@ impl View<'_> {
             return None;
         }
         let rate = |x: f64, entry: &Entry| entry.meets_target.then(|| Mark::at([x, entry.user().rate]));
-        let limit = |x: f64, entry: &Entry| Some(Mark::at([x, entry.user().information?]));
-        let series =
-            [self.series("Codes", Line::Solid, rate), self.series("Limit at that density", Line::Dotted, limit)]
-                .concat();
+        let limit = |entry: &Entry, rate: f64, densities: &[f64]| {
+            let medium =
+                entry.point.family().at(&entry.point.values(), Signal { rate, density: *densities.first()? }).ok()?;
+            Some(medium.information(entry.user, densities))
+        };
+        let series = [self.series("Codes", rate), self.limits("Limit at that density", limit)].concat();
         let caption = format!(
             "the rate of each code that was observed to meet the target at {}.",
             self.entries[0].point.setting()
@@ -185,6 +231,6 @@ impl View<'_> {
             entry.is_only_point.then(|| Mark::measured(x, [user.fer, user.fer_lower, user.fer_upper]))
         };
         let caption = format!("frame error rates at {}, with 95% intervals.", self.entries[0].point.setting());
-        self.figure("fer", caption, Axis::logarithmic("Frame error rate"), self.series("Codes", Line::Solid, measured))
+        self.figure("fer", caption, Axis::logarithmic("Frame error rate"), self.series("Codes", measured))
     }
 }

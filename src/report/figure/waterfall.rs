@@ -1,11 +1,11 @@
 //! Error rates against the channel.
 
-use super::limits::{NOTABLE_SHARE, Slice, spaced};
-use super::{Axis, Figure, Line, Mark, Series, extent, grouped};
+use super::limits::{NOTABLE_SHARE, Size, Slice, given_density, spaced};
+use super::{Axis, Figure, Legend, Line, Mark, Marker, Numbered, Series, extent, grouped};
 use crate::channel::{Sharing, Unit};
 use crate::numeric::significant;
 use crate::results::Overlay;
-use crate::results::{Point, Results, User};
+use crate::results::{Results, User};
 
 /// Probabilities that differ by this factor get a logarithmic axis.
 const WIDE_SPAN: f64 = 30.0;
@@ -13,14 +13,14 @@ const WIDE_SPAN: f64 = 30.0;
 const MOST_FINITE_LIMITS: usize = 8;
 
 /// One user's error rates as one of the channel's parameters varies.
-pub(in crate::report) struct Curve<'a> {
-    /// Curves of one name share a colour.
+struct Curve<'a> {
     name: String,
-    /// Tells them apart: in a diff, "old" or "new".
-    version: &'a str,
     figure: Option<&'a str>,
     slice: Slice,
     points: Vec<(f64, &'a User)>,
+    /// Each point's number in the tables.
+    numbers: Vec<usize>,
+    given_density: Option<f64>,
     /// The parameter's value at which the user's rate meets its capacity.
     limit: Option<f64>,
     /// Where it meets the information at the code's density, if that is notably sooner.
@@ -28,45 +28,60 @@ pub(in crate::report) struct Curve<'a> {
 }
 
 impl<'a> Curve<'a> {
-    /// A simulation of one point is a curve only if it names a figure, or is being compared.
-    pub fn all(results: &'a Results, version: &'a str) -> Vec<Self> {
+    /// A simulation of one point is a curve only if it names a figure, or stands alone beside an overlay.
+    fn all(results: &'a Results) -> Vec<Self> {
         let mut curves = Vec::new();
-        for (simulation, points) in grouped(&results.points, |point| point.simulation.clone()) {
-            let (family, figure) = (points[0].family(), points[0].figure.as_deref());
-            let is_wanted = points.len() > 1
-                || figure.is_some()
-                || !version.is_empty()
-                || !results.overlays.is_empty() && results.points.len() == 1;
+        for (simulation, points) in grouped((1..).zip(&results.points), |(_, point)| &point.simulation) {
+            let (first, family) = (points[0].1, points[0].1.family());
+            let is_beside_overlay = !results.overlays.is_empty() && results.points.len() == 1;
+            if points.len() == 1 && first.figure.is_none() && !is_beside_overlay {
+                continue;
+            }
             let varies =
-                |name: &str| points.iter().any(|point| point.channel.value(name) != points[0].channel.value(name));
+                |name: &str| points.iter().any(|(_, point)| point.channel.value(name) != first.channel.value(name));
             let mut varied = family.parameters().iter().filter(|parameter| varies(parameter.name));
-            let parameter = varied.next_back().or(points[0].searched()).unwrap_or(&family.parameters()[0]);
+            let parameter = varied.next_back().or(first.searched()).unwrap_or(&family.parameters()[0]);
             let other = varied.next().map(|other| other.name);
-            let rows = grouped(points.iter().copied().filter(|_| is_wanted), |point| {
+            let setting = |(_, point): &Numbered| {
                 other.and_then(|name| Some(format!(", {name} = {}", point.channel.value(name)?)))
-            });
-            for (setting, points) in rows {
+            };
+            for (setting, points) in grouped(points.iter().copied(), setting) {
                 for user in 0..if family.is_broadcast() { 2 } else { 1 } {
                     let who =
                         if family.sharing() != Sharing::Alone { format!(", user {}", user + 1) } else { String::new() };
-                    let at = |point: &&'a Point| Some((point.channel.value(parameter.name)?, point.users.get(user)?));
-                    let slice = Slice::through(points[0], parameter);
-                    let limit = slice.capacity_limit(points[0], user);
-                    let is_notable = |value: &f64| {
-                        let signal = points[0].users[0].signal();
-                        slice
-                            .channel(*value, signal)
-                            .is_some_and(|channel| signal.rate < NOTABLE_SHARE * channel.capacity())
-                    };
-                    let density_limit = slice.density_limit(points[0], user).filter(is_notable);
-                    let mut points: Vec<_> = points.iter().filter_map(at).collect();
-                    points.sort_by(|a, b| a.0.total_cmp(&b.0));
                     let name = format!("{simulation}{}{who}", setting.as_deref().unwrap_or_default());
-                    curves.push(Self { name, version, figure, slice, points, limit, density_limit });
+                    curves.extend(Self::new(results, name, Slice::through(points[0].1, parameter), &points, user));
                 }
             }
         }
         curves
+    }
+
+    fn new(results: &Results, name: String, slice: Slice, points: &[Numbered<'a>], user: usize) -> Option<Self> {
+        let (first, signal) = (points[0].1, points[0].1.users.get(user)?.signal());
+        let given_density = given_density(results, first);
+        let is_notable = |value: &f64| {
+            slice.channel(*value, signal).is_some_and(|channel| signal.rate < NOTABLE_SHARE * channel.capacity())
+        };
+        let density_limit = slice.density_limit(user, signal.rate, &first.densities()).filter(is_notable);
+        // Capacity is no limit for a code that was not allowed its density.
+        let limit = slice.capacity_limit(first, user).filter(|_| given_density.and(density_limit).is_none());
+        let at = |&(number, point): &Numbered<'a>| {
+            Some((number, (point.channel.value(slice.parameter().name)?, point.users.get(user)?)))
+        };
+        let mut points: Vec<(usize, (f64, &User))> = points.iter().filter_map(at).collect();
+        points.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
+        let (numbers, points) = points.into_iter().unzip();
+        Some(Self {
+            name,
+            figure: first.figure.as_deref(),
+            slice,
+            points,
+            numbers,
+            given_density,
+            limit,
+            density_limit,
+        })
     }
 }
 
@@ -102,8 +117,9 @@ impl Quantity {
     }
 }
 
-pub(in crate::report) fn waterfalls(curves: &[Curve], overlays: &[Overlay]) -> Vec<Figure> {
-    let groups = grouped(curves, |curve| (curve.figure, curve.slice.family, curve.slice.parameter().name));
+pub(super) fn waterfalls(results: &Results) -> Vec<Figure> {
+    let (curves, overlays) = (Curve::all(results), &results.overlays);
+    let groups = grouped(&curves, |curve| (curve.figure, curve.slice.family, curve.slice.parameter().name));
     groups
         .iter()
         .flat_map(|(_, curves)| [Quantity::Ber, Quantity::Fer].map(|quantity| waterfall(curves, overlays, quantity)))
@@ -113,19 +129,16 @@ pub(in crate::report) fn waterfalls(curves: &[Curve], overlays: &[Overlay]) -> V
 fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Figure {
     let (figure, family, parameter) = (curves[0].figure, curves[0].slice.family, curves[0].slice.parameter());
     let [short, long] = quantity.names();
-    let names = grouped(curves.iter().copied(), |curve| &curve.name);
-    let coloured: Vec<(usize, &Curve)> = names
-        .iter()
-        .enumerate()
-        .flat_map(|(colour, (_, curves))| curves.iter().map(move |&curve| (colour, curve)))
-        .collect();
+    let coloured: Vec<(usize, &Curve)> = curves.iter().copied().enumerate().collect();
     let mut series = Vec::new();
     for &(colour, curve) in &coloured {
-        let name =
-            if curve.version.is_empty() { curve.name.clone() } else { format!("{} ({})", curve.name, curve.version) };
-        let line = if curve.version == "old" { Line::Dashed } else { Line::Solid };
-        let marks = curve.points.iter().map(|&(x, user)| Mark::measured(x, quantity.measured(user))).collect();
-        series.push(Series { colour: Some(colour), ..Series::points(name, line, series.len(), marks) });
+        let mark = |(&(x, user), &number)| Mark { point: Some(number), ..Mark::measured(x, quantity.measured(user)) };
+        series.push(Series::points(
+            &curve.name,
+            Line::Solid,
+            colour,
+            curve.points.iter().zip(&curve.numbers).map(mark).collect(),
+        ));
     }
     let within = figure.map(|name| format!(" ({name})")).unwrap_or_default();
     let mut caption = format!("{long} on the {}{within}, with 95% intervals.", family.title());
@@ -149,8 +162,7 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
     if let Quantity::Fer = quantity {
         let limits = finite_length_limits(&coloured);
         if !limits.is_empty() {
-            caption +=
-                " A finite-length limit is the normal approximation for any code of that rate and codeword length.";
+            caption += " A finite-length limit is the normal approximation for any code of that rate and length, and any given density.";
         }
         series.extend(limits);
     }
@@ -168,6 +180,7 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
         x,
         y: Axis::logarithmic(long),
         series,
+        ..Figure::default()
     }
 }
 
@@ -176,7 +189,7 @@ fn floor(curve: &Curve, colour: usize, quantity: Quantity) -> Series {
         curve.points.iter().filter_map(|&(x, user)| Some([x, quantity.floor(user).filter(|&floor| floor > 0.0)?]));
     let series = Series::curve(format!("{}, floor estimate", curve.name), Line::Dotted, Some(colour), points);
     // One point makes no line.
-    Series { marker: (series.marks.len() == 1).then_some(7), ..series }
+    Series { marker: (series.marks.len() == 1).then_some(Marker::Filled(7)), ..series }
 }
 
 /// A line for each capacity limit: black if all the curves share it, or else in its first curve's colour.
@@ -190,7 +203,7 @@ fn limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
         let name = if is_shared { "Capacity limit".to_owned() } else { format!("Capacity limit, {}", curve.name) };
         Series::curve(name, Line::Limit, (!is_shared).then_some(colour), curve.limit.map(|limit| [limit, 1.0]))
     };
-    limits.iter().map(line).collect()
+    under_one_entry(limits.iter().map(line).collect(), "Capacity limits")
 }
 
 fn density_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
@@ -211,18 +224,31 @@ fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
     let alone = coloured.iter().filter(|(_, curve)| curve.slice.family.sharing() == Sharing::Alone);
     let codes = alone.filter_map(|&(colour, curve)| Some((colour, curve, curve.points.first()?.1)));
     let sizes = grouped(codes, |(_, curve, user)| {
-        (&curve.slice, [user.info_bits as f64, user.rate].map(|size| significant(size, 3)))
+        let density = curve.given_density.map(|density| significant(density, 2));
+        (&curve.slice, density, [user.info_bits as f64, user.rate].map(|size| significant(size, 3)))
     });
     let limit = |(_, alike): &(_, Vec<(usize, &Curve, &User)>)| {
-        let (colour, Curve { slice, name, .. }, user) = alike[0];
-        let (signal, length) = (user.signal(), user.codeword_bits());
-        let [from, to] = [0.9, least].map(|fer| slice.finite_length_limit(signal, length, fer));
-        let at = |value: f64| Some([value, Slice::least_fer(slice.channel(value, signal)?, signal, length)]);
+        let (colour, Curve { slice, name, given_density, .. }, user) = alike[0];
+        let size = Size { rate: user.rate, length: user.codeword_bits(), density: *given_density };
+        let [from, to] = [0.9, least].map(|fer| slice.finite_length_limit(size, fer));
+        let at = |value: f64| Some([value, Slice::least_fer(slice.channel(value, size.signal())?, size)]);
         let points = spaced([from?, to?], 24).filter_map(at).filter(|[_, fer]| *fer > least / 2.0);
         Some(match sizes.len() {
             1 => Series::curve("Finite-length limit", Line::Thin, None, points),
             _ => Series::curve(format!("Finite-length limit, {name}"), Line::Thin, Some(colour), points),
         })
     };
-    sizes.iter().filter(|_| sizes.len() <= MOST_FINITE_LIMITS).filter_map(limit).collect()
+    under_one_entry(
+        sizes.iter().filter(|_| sizes.len() <= MOST_FINITE_LIMITS).filter_map(limit).collect(),
+        "Finite-length limits",
+    )
+}
+
+/// Many limits of one kind share an entry of the legend, since their colours say whose each is.
+fn under_one_entry(mut limits: Vec<Series>, name: &str) -> Vec<Series> {
+    if limits.len() > 2 {
+        limits.iter_mut().for_each(|limit| limit.legend = Legend::Hidden);
+        limits[0].legend = Legend::Shared(name.to_owned());
+    }
+    limits
 }

@@ -1,0 +1,60 @@
+//! The channels that a search along one parameter may try.
+
+use super::codes::Built;
+use super::points::Setting;
+use crate::channel::{Family, Range};
+use crate::error::Result;
+use crate::manifest::{SearchSpec, SimulationSpec};
+use crate::numeric::significant;
+
+/// The whole multiples of a resolution within a range, from the worst, and the best value itself.
+pub(super) struct Grid {
+    range: Range,
+    step: f64,
+    first: f64,
+}
+
+impl Grid {
+    pub fn new(range: Range, resolution: f64) -> Self {
+        let step = resolution.copysign(range.best - range.worst);
+        Self { range, step, first: (range.worst / step - 1e-10).ceil() }
+    }
+
+    pub fn last(&self) -> usize {
+        ((self.range.best / self.step - 1e-10).ceil() - self.first) as usize
+    }
+
+    pub fn value(&self, index: usize) -> f64 {
+        if index >= self.last() {
+            self.range.best
+        } else {
+            significant((self.first + index as f64) * self.step, 10) + 0.0
+        }
+    }
+
+    /// The number of the last value that is no better than this one.
+    pub fn index(&self, value: f64) -> usize {
+        (((value / self.step).floor() - self.first) as usize).min(self.last())
+    }
+
+    /// The number of the channel at which the codes' rates meet their capacities.
+    pub fn at_capacity(&self, family: Family, search: &SearchSpec, codes: &[&Built]) -> usize {
+        let densities: Vec<f64> = codes.iter().map(|built| built.code.ones_density()).collect();
+        let limit = family.limit(&search.values, search.free, codes[0].code.signal(), |medium| {
+            codes.iter().enumerate().all(|(user, built)| medium.bound(user, &densities) > built.code.rate())
+        });
+        limit.map_or(self.last(), |limit| self.index(limit))
+    }
+
+    pub fn setting<'a>(
+        &self,
+        channel: usize,
+        spec: &'a SimulationSpec,
+        search: &SearchSpec,
+        codes: &'a [&'a Built],
+    ) -> Result<Setting<'a>> {
+        let mut values = search.values.clone();
+        values[search.free] = self.value(channel);
+        Setting::new(spec, codes, values)
+    }
+}

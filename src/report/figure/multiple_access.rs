@@ -1,0 +1,45 @@
+//! Sum rates on the OR channel.
+
+use super::{Axis, Figure, Line, Mark, Numbered, Series, grouped, outcome};
+use crate::channel::{or_mac_density, or_mac_sum_rate};
+use crate::results::{Results, Standing};
+
+pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
+    let points = || (1..).zip(&results.points).filter(|(_, point)| point.family().is_or());
+    let most = points().map(|(_, point)| point.users.len()).max()? + 1;
+    let limit = |density: &dyn Fn(usize) -> f64| {
+        (1..=most).map(|users| [users as f64, or_mac_sum_rate(users, density(users))]).collect::<Vec<_>>()
+    };
+    let mut series = vec![
+        Series::curve("Limit of single-user decoding", Line::Solid, None, limit(&or_mac_density)),
+        Series::curve("Limit of linear codes", Line::Dashed, None, limit(&|_| 0.5)),
+        Series::curve("ln 2", Line::Dotted, Some(6), [1, most].map(|users| [users as f64, std::f64::consts::LN_2])),
+    ];
+    let groups = grouped(points(), |(_, point)| {
+        (
+            point.standing(results.target_ber).min(Standing::Observed),
+            point.target(results.target_ber),
+            point.series.clone(),
+        )
+    });
+    for (index, ((standing, target, name), points)) in groups.into_iter().enumerate() {
+        let outcome = outcome(standing, target);
+        let mark =
+            |&(number, point): &Numbered| Mark::at([point.users.len() as f64, point.limits.sum_rate]).numbered(number);
+        let marks = points.iter().map(mark).collect();
+        series.push(Series::points(
+            format!("{}, {outcome}", name.as_deref().unwrap_or("Codes")),
+            Line::None,
+            index,
+            marks,
+        ));
+    }
+    Some(Figure {
+        name: "sum rate".to_owned(),
+        caption: "Sum rate on the OR multiple-access channel, where each user treats the others as noise. Error rates are as observed.".to_owned(),
+        x: Axis::counting("Number of users"),
+        y: Axis::from_zero("Sum rate (bits per channel use)"),
+        series,
+        ..Figure::default()
+    })
+}

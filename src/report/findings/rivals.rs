@@ -1,0 +1,94 @@
+//! Designs against the linear code that they met in their own duels, and floor estimates against simulation.
+
+use super::Finding;
+use super::words::{counted, quoted, rough, span};
+use crate::formats::escape::slug;
+use crate::report::figure::grouped;
+use crate::report::table::Table;
+use crate::results::{CodeResult, Point, Results, RivalResult};
+
+/// With this many designs that the linear code could replace, how they fared is the report's question.
+const MANY: usize = 4;
+/// Fewer wrong frames than this are too rough to judge an estimate by.
+const LEAST_ERRORS: u64 = 10;
+
+fn rivalled(results: &Results) -> Vec<(&CodeResult, &RivalResult)> {
+    results
+        .codes
+        .iter()
+        .filter_map(|code| Some((code, code.rival.as_ref().filter(|rival| rival.linear_is_allowed)?)))
+        .collect()
+}
+
+pub(super) fn are_the_subject(results: &Results) -> bool {
+    let count = rivalled(results).len();
+    count >= MANY && results.codes.iter().all(|code| code.sweep.is_none()) || count > 0 && results.points.is_empty()
+}
+
+pub(super) fn duels(results: &Results) -> Option<Finding> {
+    let duels = rivalled(results);
+    let count = |verdict: &str| duels.iter().filter(|(_, rival)| rival.verdict == verdict).count();
+    let sentence = match duels[..] {
+        [] => return None,
+        [(code, rival)] => {
+            let standing =
+                if rival.verdict == "level" { "level with".to_owned() } else { format!("{} than", rival.verdict) };
+            format!("On the channel that it was designed for, {} is {standing} the linear code.", quoted(&code.name))
+        }
+        _ => {
+            let [better, level, worse] = ["better", "level", "worse"].map(count);
+            format!(
+                "Against the linear code, {better} of {} designs did better, {level} as well, and {worse} worse.",
+                duels.len()
+            )
+        }
+    };
+    Some(Finding {
+        sentence,
+        figures: vec!["against-linear".to_owned()],
+        caveat: Some(
+            "Each was judged on the channel that it was designed for, and a difference counts at the 1% level."
+                .to_owned(),
+        ),
+        ..Finding::default()
+    })
+}
+
+/// Each simulation's lowest measured point is the likeliest to lie on its floor.
+pub(super) fn floors(results: &Results) -> Option<Finding> {
+    let is_telling = |point: &&Point| {
+        point.users[0].frame_errors >= LEAST_ERRORS && point.users[0].floor_fer.is_some_and(|floor| floor > 0.0)
+    };
+    let simulations = grouped(results.points.iter().filter(is_telling), |point| &point.simulation);
+    let lowest = simulations
+        .into_iter()
+        .filter_map(|(_, points)| points.into_iter().min_by(|a, b| a.users[0].fer.total_cmp(&b.users[0].fer)));
+    let points: Vec<&Point> = lowest.collect();
+    let estimate = |point: &Point| point.users[0].floor_fer.unwrap_or(1.0);
+    let ratio = |point: &&Point| point.users[0].fer / estimate(point);
+    // Far above its estimate, a point is still in the waterfall, and the floor was not reached.
+    points.iter().find(|point| ratio(point) < 100.0)?;
+    let row = |point: &&Point| {
+        vec![
+            point.simulation.clone(),
+            point.setting(),
+            rough(point.users[0].fer),
+            rough(estimate(point)),
+            format!("{:.2}", ratio(point)),
+        ]
+    };
+    Some(Finding {
+        sentence: format!(
+            "At the lowest measured point of {}, the simulated FER is {} times the estimate of the error floor.",
+            counted(points.len(), "curve"),
+            span(points.iter().map(ratio), 1)
+        ),
+        more: None,
+        table: Table::new("", &["Curve", "Setting", ">Simulated FER", ">Estimate", ">Ratio"], points.iter().map(row)),
+        figures: vec![slug(&format!("fer {}", points[0].figure_name()))],
+        caveat: Some(
+            "The estimate counts only the nearest codewords, so it is too low wherever the waterfall still matters."
+                .to_owned(),
+        ),
+    })
+}
