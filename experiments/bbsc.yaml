@@ -8,6 +8,7 @@ description: >-
 edition: 2
 seed: 1
 code_files: {folder: records/codes, link: ../../experiments/records/codes}
+figures: {formats: [svg, pdf, tex]}
 
 channels:
   noisy: {kind: bbsc, alpha: 0.188, beta: 0.2017}
@@ -24,25 +25,28 @@ codes:
     trellis: duo-binary-16
     info_bits: 20000
     design: &search-16
-      rates: [0.075, 1/6]
+      rates: [0.038, 1/5]
       channel: noisy
       refine: {evaluations: {quick: 800, standard: 6000, thorough: 40000}}
-  sparse-noisy-2: {<<: *sparse-16, design: {<<: *search-16, rates: [0.136, 1/9]}}
-  sparse-noisy-3: {<<: *sparse-16, design: {<<: *search-16, rates: [0.185, 1/15]}}
+  sparse-noisy-2: {<<: *sparse-16, design: {<<: *search-16, rates: [0.075, 1/6]}}
+  sparse-noisy-3: {<<: *sparse-16, design: {<<: *search-16, rates: [0.136, 1/9]}}
+  sparse-noisy-4: {<<: *sparse-16, design: {<<: *search-16, rates: [0.185, 1/15]}}
   sparse-clean-1: &sparse-64
     trellis: quad-binary-64
     info_bits: 20000
     design: &search-64
-      rates: [0.282, 3/10]
+      rates: [0.157, 4/11]
       channel: clean
       refine: {evaluations: {quick: 600, standard: 3000, thorough: 20000}}
-  sparse-clean-2: {<<: *sparse-64, design: {<<: *search-64, rates: [0.46, 1/5]}}
-  sparse-clean-3: {<<: *sparse-64, design: {<<: *search-64, rates: [0.64, 1/11]}}
+  sparse-clean-2: {<<: *sparse-64, design: {<<: *search-64, rates: [0.282, 3/10]}}
+  sparse-clean-3: {<<: *sparse-64, design: {<<: *search-64, rates: [0.46, 1/5]}}
+  sparse-clean-4: {<<: *sparse-64, design: {<<: *search-64, rates: [0.64, 1/11]}}
 
   # User 2.
   linear-1/6: {standard: dvb-rcs2, info_bits: 20000, rate: 1/6, interleaver: {kind: extended-spread}}
   linear-1/9: {from: linear-1/6, rate: 1/9}
   linear-1/15: {from: linear-1/6, rate: 1/15}
+  linear-4/11: {from: linear-1/6, rate: 4/11}
   linear-3/10: {from: linear-1/6, rate: 3/10}
   linear-1/5: {from: linear-1/6, rate: 1/5}
   linear-1/11: {from: linear-1/6, rate: 1/11}
@@ -62,12 +66,14 @@ codes:
   under-clean-3: {file: records/codes/under-clean-3.yaml}
 
 simulations:
-  - {name: noisy 1, codes: [sparse-noisy-1, linear-1/6], channel: noisy, series: &paper The paper's recipe}
-  - {name: noisy 2, codes: [sparse-noisy-2, linear-1/9], channel: noisy, series: *paper}
-  - {name: noisy 3, codes: [sparse-noisy-3, linear-1/15], channel: noisy, series: *paper}
-  - {name: clean 1, codes: [sparse-clean-1, linear-3/10], channel: clean, series: *paper}
-  - {name: clean 2, codes: [sparse-clean-2, linear-1/5], channel: clean, series: *paper}
-  - {name: clean 3, codes: [sparse-clean-3, linear-1/11], channel: clean, series: *paper}
+  - {name: noisy 1, codes: [sparse-noisy-1, linear-1/5], channel: noisy, series: &paper The paper's recipe}
+  - {name: noisy 2, codes: [sparse-noisy-2, linear-1/6], channel: noisy, series: *paper}
+  - {name: noisy 3, codes: [sparse-noisy-3, linear-1/9], channel: noisy, series: *paper}
+  - {name: noisy 4, codes: [sparse-noisy-4, linear-1/15], channel: noisy, series: *paper}
+  - {name: clean 1, codes: [sparse-clean-1, linear-4/11], channel: clean, series: *paper}
+  - {name: clean 2, codes: [sparse-clean-2, linear-3/10], channel: clean, series: *paper}
+  - {name: clean 3, codes: [sparse-clean-3, linear-1/5], channel: clean, series: *paper}
+  - {name: clean 4, codes: [sparse-clean-4, linear-1/11], channel: clean, series: *paper}
 
   - &record
     name: record noisy 1

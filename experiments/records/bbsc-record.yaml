@@ -4,7 +4,7 @@ description: >-
   The irregular codes that bbsc-search.yaml finds, with 20,000 bits a frame for both users, and a point in
   each third of the boundary. No search used these frames.
 edition: 2
-seed: 2
+seed: 3
 code_files: {folder: codes, link: ../../experiments/records/codes}
 
 channels:

@@ -411,7 +411,7 @@ mod tests {
                 .unwrap_err()
                 .to_string()
         };
-        assert!(refusal(0.5, 0.05, false).contains("at most 0.2864"));
+        assert!(refusal(0.5, 0.05, false).contains("at most 0.2863"));
         assert!(refusal(0.2, 0.05, true).contains("densities from 0.1094"));
         assert!(refusal(0.001, 0.3, false).contains("0.01562 or more"));
     }

@@ -50,7 +50,8 @@ impl Table {
             }
         }
         if !constants.is_empty() {
-            table.note = format!("In every row, {}. {}", constants.join("; "), table.note).trim_end().to_owned();
+            table.note =
+                format!("The same in every row. {}. {}", constants.join(". "), table.note).trim_end().to_owned();
         }
         table
     }

@@ -8,7 +8,7 @@ fn the_starter_runs_and_is_never_overwritten() {
     let sandbox = Sandbox::with("");
     sandbox.expect(0, "init");
     sandbox.expect(0, "run experiment.yaml --effort quick");
-    assert_has(&sandbox.read("reports/experiment/report.md"), &["Gaps to capacity", "exit-mine.svg"]);
+    assert_has(&sandbox.read("reports/experiment/report.md"), &["Gaps to the limits", "exit-mine.svg"]);
     assert_has(&sandbox.expect(2, "init").err, &["exists"]);
     assert_has(&sandbox.expect(0, "cache list").out, &["simulation", "mine at p = 0.5"]);
     sandbox.write(".nltc/cache/design/notes.parquet", "mine");

@@ -8,6 +8,8 @@ mod design;
 mod diff;
 mod editions;
 mod errors;
+mod figures;
+mod findings;
 mod formats;
 mod irregular;
 #[cfg(feature = "mpi")]

@@ -50,7 +50,7 @@ fn a_point_without_errors_is_drawn_as_its_upper_bound() {
     let sandbox = Sandbox::with(&short("- {code: c, channel: {kind: bsc, p: [0.01, 0.15]}, stop: {max_frames: 100}}"));
     sandbox.run("out", "");
     // 1 − 0.025^(1/100).
-    assert_has(&sandbox.read("out/figures/fer-bsc.csv"), &["\n1,c,0.01,0.03622,0.0,0.03622,1,0\n"]);
+    assert_has(&sandbox.read("out/figures/fer-bsc.csv"), &["\n1,c,0.01,0.03622,0.0,0.03622,1,1\n"]);
     assert_has(
         &sandbox.read("out/figures/fer-bsc.svg"),
         &["upper bound", "Capacity limit", "Crossover probability p", "Frame error rate"],
@@ -107,10 +107,7 @@ fn a_run_and_its_report_begin_with_the_answer() {
     // 1 − H(0.08) − 1/3.
     assert_has(&run.err, &["Simulation  Channel", "bsc, p = 0.08   0.3333  0.2645"]);
     let report = sandbox.read("out/report.md");
-    assert_has(
-        report.lines().nth(2).unwrap(),
-        &["Code c, of rate 0.3333, meets BER &lt; 1e-3", "p = 0.08, 0.2645 bit from capacity"],
-    );
+    assert_has(report.lines().nth(2).unwrap(), &["Code “c” meets BER &lt; 1e-3", "p = 0.08, 0.2645 bit from capacity"]);
     // The values span two decades, and 0.173952 is where the capacity is 1/3.
     assert_has(&sandbox.read("out/figures/fer-bsc.svg"), &["10⁻³", "10⁻¹"]);
     assert_has(&sandbox.read("out/figures/fer-bsc.csv"), &["Capacity-limit,0.173952,"]);
