@@ -13,7 +13,7 @@ codes:
     trellis: duo-binary-16
     info_bits: 20000
     design: &noisy {irregular: true, refine: {evaluations: 4000}, rate: 0.0647, density: 0.06, channel: {kind: bsc, p: 0.188}}
-  noisy-2: {<<: *sparse, trellis: duo-binary-8, design: {<<: *noisy, rate: 0.179, density: 0.2031, refine: {evaluations: 6000, floor: 0.58}}}
+  noisy-2: {<<: *sparse, trellis: duo-binary-8, design: {<<: *noisy, rate: 0.1785, density: 0.2031, refine: {evaluations: 6000, floor: 0.65}}}
   noisy-3: &dense
     trellis: duo-binary-8
     info_bits: 20000
