@@ -1,51 +1,63 @@
-"""Sends a designed code through a channel written in NumPy, and plots its frame error rate.
+"""Runs nltc's codes and a codec of one's own through a channel written in NumPy, and reports on them together.
 
 The channel is on-off keying through turbulent air: each bit's amplitude fades by a log-normal gain that the
-receiver knows. Usage: python fading.py [FIGURE], after `pip install matplotlib`.
+receiver knows. Usage: python fading.py [FOLDER]
 """
 
 import sys
 
-import matplotlib.pyplot as plt
 import numpy as np
 from numpy.typing import NDArray
 
 import nltc
 
-FRAMES = 400
 FADING = 0.3  # the standard deviation of the gain's logarithm
+INFO_BITS = 1024
 
 
-def fade(sent: NDArray[np.uint8], density: float, snr_db: float, rng: np.random.Generator) -> NDArray[np.float64]:
+def fade(sent: NDArray[np.uint8], snr_db: float, rng: np.random.Generator, signal: nltc.Signal) -> NDArray[np.float64]:
     """The LLRs, ln P(0) - ln P(1), at an average SNR in noise of variance 1."""
     gain = rng.lognormal(-(FADING**2), FADING, sent.shape)
-    amplitude = gain * np.sqrt(10 ** (snr_db / 10) / density)
+    amplitude = gain * np.sqrt(10 ** (snr_db / 10) / signal.density)
     heard = amplitude * sent + rng.standard_normal(sent.shape)
     llr: NDArray[np.float64] = amplitude * (amplitude / 2 - heard)
     return llr
 
 
+def encode_pulses(data: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Pulse-position modulation: each four bits choose one slot of sixteen, which is rate 1/4 too."""
+    slots = data.reshape(len(data), -1, 4) @ [8, 4, 2, 1]
+    pulses: NDArray[np.uint8] = np.eye(16, dtype=np.uint8)[slots].reshape(len(data), -1)
+    return pulses
+
+
+def decode_pulses(llr: NDArray[np.float32]) -> NDArray[np.int64]:
+    """The likeliest slot of each sixteen."""
+    slots = llr.reshape(len(llr), -1, 16).argmin(axis=2)
+    bits: NDArray[np.int64] = (slots[..., None] >> [3, 2, 1, 0] & 1).reshape(len(llr), -1)
+    return bits
+
+
 def main() -> None:
+    fading = nltc.CustomChannel("log-normal fading", fade, "snr_db", best=20, worst=-5, version=f"1, {FADING}")
     codes = {
-        "Designed, density 0.2": nltc.Code.design(1024, rate=1 / 4, density=0.2, channel=nltc.Channel("ook", snr_db=0)),
-        "LTE": nltc.Code.from_dict({"standard": "lte", "info_bits": 1024, "rate": 1 / 4}),
+        "Designed": nltc.Code.design(INFO_BITS, rate=1 / 4, density=0.2, channel=nltc.Channel("ook", snr_db=0)),
+        "LTE": {"standard": "lte", "info_bits": INFO_BITS, "rate": 1 / 4},
+        "16-PPM": nltc.CustomCode("16-PPM", INFO_BITS, 4 * INFO_BITS, encode_pulses, decode_pulses, version="1"),
     }
-    rng = np.random.default_rng(1)
-    _, axes = plt.subplots(layout="constrained")
-    for name, code in codes.items():
-        curve = {}
-        for snr_db in np.arange(-1.5, 3, 0.25).tolist():
-            data = rng.integers(0, 2, (FRAMES, code.info_bits))
-            got = code.decode(fade(code.encode(data), code.ones_density, snr_db, rng), max_iterations=20)
-            fer = (got.bits != data).any(axis=1).mean()
-            if fer == 0:
-                break
-            curve[snr_db] = fer
-        axes.semilogy(list(curve), list(curve.values()), marker="o", label=name)
-    axes.set(xlabel="Average SNR (dB)", ylabel="Frame error rate", title="Rate 1/4, 1,024 bits, log-normal fading")
-    axes.grid(alpha=0.3)
-    axes.legend()
-    plt.savefig(sys.argv[1] if len(sys.argv) > 1 else "fading.svg")
+    waterfalls = [{"code": name, "channel": fading, "lowest_fer": 1e-2} for name in codes]
+    threshold = {"name": "threshold", "code": "Designed", "channel": fading, "target_fer": 0.05}
+    manifest = {
+        "name": "fading",
+        "title": "Rate 1/4 in log-normal fading",
+        "target_ber": 1e-3,
+        "decoder": {"max_iterations": 20},
+        "stop": {"frame_errors": 30, "max_frames": 600},
+        "codes": codes,
+        "simulations": [*waterfalls, threshold],
+    }
+    report = nltc.run(manifest, out=sys.argv[1] if len(sys.argv) > 1 else None)
+    print(report.path / "index.html")
 
 
 if __name__ == "__main__":

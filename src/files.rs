@@ -1,6 +1,6 @@
 //! Writing files so that a reader, or a crash, sees the old one or the new one and nothing between.
 
-use crate::error::{Error, Result};
+use nltc_core::error::{Error, Result};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 

@@ -2,44 +2,30 @@
 //! (arXiv:1107.1563).
 //!
 //! A [`Design`] gives a [`TurboCode`], a [`Channel`] adds noise, and a [`Decoder`] removes it.
-//! The same inputs give the same bits on every machine.
+//! The same inputs give the same bits on every machine. [`nltc_core`] has all of this but code files, with
+//! far fewer dependencies.
 //!
 //! ```
 #![doc = include_str!("../examples/round_trip.rs")]
 //! ```
 
-// Coding theory: no I/O, and nothing known of the modules below.
-mod bits;
-mod channel;
-mod code;
-mod decode;
-mod design;
-mod edition;
-mod error;
-mod floor;
-mod numeric;
-mod parallel;
-mod seed;
-mod simulate;
-
-// The tool.
 mod cli;
+#[doc(hidden)]
+pub mod embed;
+mod engine;
+mod family;
 mod files;
 mod formats;
+mod library;
 mod manifest;
 mod memory;
 mod pipeline;
-#[cfg(feature = "python")]
-mod python;
 mod report;
 mod results;
+mod syntax;
 mod tasks;
 
-pub use bits::Bits;
-pub use channel::{Channel, Received};
 #[doc(hidden)]
 pub use cli::main;
-pub use code::{Interleaver, LabelTable, Metric, Trellis, TurboCode};
-pub use decode::{Decoded, Decoder};
-pub use design::Design;
-pub use error::{Error, Result};
+pub use library::{Decoder, Design, TurboCode};
+pub use nltc_core::{Bits, Channel, Decoded, Error, Interleaver, LabelTable, Metric, Received, Result, Trellis};

@@ -1,6 +1,6 @@
 //! How much memory there is, so that work which cannot fit is refused before it starts.
 
-use crate::error::{Result, ensure};
+use nltc_core::error::{Place, Result, ensure};
 use std::fs::read_to_string;
 
 const MIB: u64 = 1 << 20;
@@ -9,13 +9,21 @@ const TRIFLE: u64 = 128 * MIB;
 /// A thread's stack and the allocator's arena.
 const THREAD_BYTES: u64 = 80 * MIB;
 
+/// What a piece of work takes on each thread.
+pub(crate) struct MemoryNeed {
+    /// What needs it, in words.
+    pub work: String,
+    pub bytes: u64,
+    pub place: Place,
+}
+
 /// The threads that are used unless the user says otherwise.
-pub(crate) fn cores() -> usize {
+pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
 /// The most threads, up to `wanted`, that can each hold `bytes`. `work` names what needs them.
-pub(crate) fn threads_for(work: &str, bytes: u64, wanted: usize) -> Result<usize> {
+pub fn threads_for(work: &str, bytes: u64, wanted: usize) -> Result<usize> {
     if bytes.saturating_mul(wanted as u64) < TRIFLE {
         return Ok(wanted);
     }

@@ -13,8 +13,9 @@ Every LLR is ln P(0) - ln P(1). Bad input raises `Error`.
 from ._channel import Channel, capacity
 from ._code import Code, Decoded
 from ._core import VERSION, Error
+from ._custom import CustomChannel, CustomCode, Signal
 from ._input import InputWarning
 from ._report import Report, run
 
 __version__ = VERSION
-__all__ = ["Channel", "Code", "Decoded", "Error", "InputWarning", "Report", "capacity", "run"]
+__all__ = ["Channel", "Code", "CustomChannel", "CustomCode", "Decoded", "Error", "InputWarning", "Report", "Signal", "capacity", "run"]

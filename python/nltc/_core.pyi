@@ -5,7 +5,7 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "DEFAULT_CACHE", "DESIGN_KEYS", "Error", "Channel", "Code", "Manifest", "main", "capacity", "run"]
+__all__ = ["VERSION", "DEFAULT_CACHE", "DESIGN_KEYS", "Error", "Channel", "Code", "CustomParts", "Manifest", "main", "capacity", "run"]
 
 VERSION: str
 DEFAULT_CACHE: str
@@ -17,6 +17,12 @@ class Error(Exception):
 @final
 class Manifest:
     def __new__(cls, path: str, text: str | None, effort: str, seed: int | None) -> Manifest: ...
+
+@final
+class CustomParts:
+    def __new__(cls) -> CustomParts: ...
+    def add_code(self, code: object) -> None: ...
+    def add_channel(self, channel: object) -> None: ...
 
 @final
 class Code:
@@ -61,5 +67,5 @@ class Channel:
 def main(arguments: Sequence[str]) -> int: ...
 def capacity(arguments: Sequence[str]) -> str: ...
 def run(
-    manifest: Manifest, out: str | None, cache: str, templates: str | None, threads: int | None
+    manifest: Manifest, custom: CustomParts, out: str | None, cache: str, templates: str | None, threads: int | None
 ) -> tuple[Path, str]: ...

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from . import _core, _input, _polynomials
+from ._custom import CustomChannel, CustomCode
 from ._input import PathLike
 
 
@@ -23,13 +24,36 @@ class Part(ABC):
         """Its keys, as a manifest gives them."""
 
 
-def manifest(source: PathLike | Mapping[str, Any], effort: str, seed: int | None) -> _core.Manifest:
-    """A manifest's file, or a dict as if it were a file in the current folder."""
+class Lent:
+    """The custom codes and channels that a manifest holds."""
+
+    def __init__(self) -> None:
+        self.core = _core.CustomParts()
+        self._known: dict[tuple[bool, str], object] = {}
+
+    def name_of(self, part: CustomCode | CustomChannel) -> str:
+        """The name by which the manifest's text refers to it."""
+        key = isinstance(part, CustomCode), part.name
+        if key not in self._known:
+            self._known[key] = part
+            if isinstance(part, CustomCode):
+                self.core.add_code(part)
+            else:
+                self.core.add_channel(part)
+        if self._known[key] is not part:
+            raise _input.error(f"two custom parts are named {part.name!r}", "give each its own name")
+        return part.name
+
+
+def manifest(
+    source: PathLike | Mapping[str, Any], effort: str, seed: int | None, lent: Lent | None = None
+) -> _core.Manifest:
+    """A manifest's file, or a dict as if it were a file in the current folder. Its custom parts go into `lent`."""
     options = _input.text(effort, "effort"), None if seed is None else _input.seed(seed)
     if not isinstance(source, Mapping):
         return _core.Manifest(_input.path(source, "the manifest"), None, *options)
     try:
-        keys = _plain(_with_named_codes(source))
+        keys = _plain(_with_named_codes(source), lent or Lent())
         _polynomials.check(keys)
         return _core.Manifest("manifest", json.dumps(keys, indent=1, ensure_ascii=False), *options)
     except (TypeError, ValueError, RecursionError) as failure:
@@ -47,11 +71,12 @@ def _with_named_codes(source: Mapping[str, Any]) -> Mapping[str, Any]:
     def named(code: Any) -> Any:
         if isinstance(code, (list, tuple)):
             return [named(item) for item in code]
-        if not isinstance(code, Part):
+        if not isinstance(code, (Part, CustomCode)):
             return code
         known = [name for name, other in codes.items() if other is code]
         free = (name for number in range(1, len(codes) + 2) if (name := f"code-{number}") not in codes)
-        chosen = known[0] if known else next(free)
+        own = [code.name] if isinstance(code, CustomCode) and code.name not in codes else []
+        chosen = (known or own or [next(free)])[0]
         codes[chosen] = code
         return chosen
 
@@ -64,21 +89,27 @@ def _with_named_codes(source: Mapping[str, Any]) -> Mapping[str, Any]:
     return {**source, **({"codes": codes} if codes else {}), "simulations": simulations}
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, lent: Lent) -> Any:
+    if isinstance(value, CustomCode):
+        return {"custom": lent.name_of(value)}
+    if isinstance(value, CustomChannel):
+        return {"kind": lent.name_of(value)}
     if isinstance(value, Part):
         return value.to_dict()
     if isinstance(value, Mapping):
-        return {_plain(key): _plain(item) for key, item in value.items()}
+        if isinstance(value.get("kind"), CustomChannel):
+            value = {**value, "kind": lent.name_of(value["kind"])}
+        return {_plain(key, lent): _plain(item, lent) for key, item in value.items()}
     if isinstance(value, (float, np.floating)):
         return _input.tidy(value)
     # Columns, indexes and tables of pandas and polars.
     if hasattr(value, "to_numpy"):
         value = value.to_numpy()
     if isinstance(value, np.ndarray) and value.ndim == 0:
-        return _plain(value[()])
+        return _plain(value[()], lent)
     if isinstance(value, (list, tuple, range, np.ndarray)):
         are_floats = all(isinstance(item, (float, np.floating)) for item in value)
-        return (_input.tidy_steps(list(value)) if are_floats else None) or [_plain(item) for item in value]
+        return (_input.tidy_steps(list(value)) if are_floats else None) or [_plain(item, lent) for item in value]
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, numbers.Rational) and not isinstance(value, int):

@@ -70,10 +70,13 @@ def run(
     """Runs every stage that `cache` lacks and writes the report, as `nltc run` does.
 
     `manifest` is a file, or a dict of the same keys whose paths start from the current folder. `out` is
-    reports/NAME by default. Ctrl-C raises KeyboardInterrupt, and the cache keeps all finished work.
+    reports/NAME by default. Ctrl-C raises KeyboardInterrupt, and the cache keeps all finished work. An exception in a
+    `CustomCode` or `CustomChannel` ends the run likewise, and is raised here.
     """
+    lent = _manifest.Lent()
     folder, columns = _core.run(
-        _manifest.manifest(manifest, effort, seed),
+        _manifest.manifest(manifest, effort, seed, lent),
+        lent.core,
         _input.optional_path(out, "out"),
         _input.path(cache, "cache"),
         _input.optional_path(templates, "templates"),

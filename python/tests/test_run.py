@@ -91,11 +91,9 @@ def test_ctrl_c_keeps_finished_work_and_the_module_goes_on(command):
     assert b"frames cached" in command("run", "m.yaml", "--dry-run").stdout
 
 
-def test_the_fading_example_plots(monkeypatch):
-    monkeypatch.setenv("MPLBACKEND", "agg")
-    monkeypatch.setattr(sys, "argv", ["fading.py", "curve.svg"])
+def test_the_fading_example_ranks_its_codes(monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["fading.py", "out"])
     runpy.run_path(str(ROOT / "examples/fading.py"), run_name="__main__")
-    import matplotlib.pyplot as plt
-
-    designed, linear = (line.get_xdata() for line in plt.gca().lines)
-    assert Path("curve.svg").exists() and designed[-1] < linear[-1]
+    last = pandas.read_csv("out/results.csv").groupby("simulation")["snr_db"].max()
+    assert last["Designed"] < last["LTE"] < last["16-PPM"]
+    assert "16-PPM" in Path("out/figures/fer-log-normal-fading.svg").read_text()

@@ -1,15 +1,16 @@
 //! `nltc bench`.
 
 use super::options::{MAX_THREADS, count, number};
-use crate::channel::Channel;
-use crate::code::{Code, Degrees, Interleaver, Metric, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte};
-use crate::decode::{Backend, Iterations};
-use crate::design::{Design, nominal_channel};
-use crate::edition::Edition;
-use crate::error::{Result, ensure};
 use crate::report::Table;
-use crate::seed::Seed;
-use crate::simulate::{Link, Receivers, Scheme, Simulator};
+use nltc_core::channel::Channel;
+use nltc_core::codec::{Backend, Iterations};
+use nltc_core::design::{Design, nominal_channel};
+use nltc_core::edition::Edition;
+use nltc_core::error::{Result, ensure};
+use nltc_core::family::Code;
+use nltc_core::family::turbo::{Degrees, Interleaver, Metric, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte};
+use nltc_core::seed::Seed;
+use nltc_core::simulate::{Link, Receivers, Scheme, Simulator};
 use serde::Serialize;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -111,7 +112,7 @@ fn measure(simulator: &Simulator, receivers: &mut [Receivers], time: Duration) -
         let (started, before, mut frames) = (Instant::now(), receivers.kernel_time(), 0);
         let batch = receivers.batch();
         while frames == 0 || started.elapsed() < time {
-            std::hint::black_box(simulator.trials(frames..frames + batch, receivers));
+            drop(std::hint::black_box(simulator.trials(frames..frames + batch, receivers)));
             frames += batch;
         }
         [started.elapsed(), receivers.kernel_time() - before].map(|spent| frames as f64 / spent.as_secs_f64())
@@ -141,7 +142,7 @@ impl Args {
             cases.push(Case { name: name.to_owned(), code, channel });
         }
         for path in &self.codes {
-            let code = TurboCode::load(path)?;
+            let code = crate::tasks::load_turbo(path)?;
             let channel = nominal_channel(Metric::Hamming, code.rate(), code.ones_density());
             cases.push(Case { name: path.display().to_string(), code, channel });
         }

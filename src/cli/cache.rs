@@ -1,10 +1,10 @@
 //! `nltc cache`.
 
 use super::options::number;
-use crate::error::Result;
-use crate::pipeline::Store;
+use crate::engine::Store;
 use crate::report::Table;
 use crate::tasks::DEFAULT_CACHE;
+use nltc_core::error::Result;
 use std::path::PathBuf;
 
 const DAY: f64 = 86_400.0;

@@ -2,10 +2,10 @@
 
 use super::options::{count, number};
 use super::parameters::{Parameters, wrong_parameters};
-use crate::channel::{Channel, Family, Medium, Signal, Unit, or_mac_density, or_mac_sum_rate};
-use crate::error::{Error, Result, ensure};
 use crate::results::USUAL_LIMIT_FER;
 use clap::builder::PossibleValuesParser;
+use nltc_core::channel::{Channel, Family, Medium, Signal, Unit, or_mac_density, or_mac_sum_rate};
+use nltc_core::error::{Error, Result, ensure};
 use serde_json::{Value, json};
 
 /// Print a channel's capacity and best density, or a broadcast channel's region

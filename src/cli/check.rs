@@ -1,9 +1,10 @@
 //! `nltc check`.
 
-use crate::error::{Result, ensure};
-use crate::manifest::{Effort, Experiment};
-use crate::pipeline::note;
+use crate::engine::note;
+use crate::manifest::Experiment;
 use crate::report::Templates;
+use crate::syntax::Effort;
+use nltc_core::error::{Result, ensure};
 use std::path::{Path, PathBuf};
 
 /// Validate manifests without running them

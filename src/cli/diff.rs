@@ -1,9 +1,9 @@
 //! `nltc diff`.
 
 use super::options::named;
-use crate::error::{Error, Result, ensure};
 use crate::report::diff::{Diff, Format};
 use crate::results::Results;
+use nltc_core::error::{Error, Result, ensure};
 use std::path::Path;
 use std::process::Command;
 

@@ -3,9 +3,9 @@
 use super::options::OneCode;
 use super::stream::{Streams, format};
 use super::{print, print_while_read};
-use crate::bits::Bits;
-use crate::error::{Result, ensure};
 use crate::formats::stream::{Format, to_bits};
+use nltc_core::bits::Bits;
+use nltc_core::error::{Result, ensure};
 
 /// Encode standard input to standard output
 #[derive(clap::Args)]

@@ -1,11 +1,9 @@
 //! `nltc export`.
 
 use super::options::{Loaded, OneCode};
-use crate::code::Constituent;
-use crate::error::{Error, Result, ensure};
+use crate::family::{self, Export, ExportFormat};
 use crate::formats::c_prefix::Prefix;
-use crate::formats::export::Export;
-use crate::formats::{c_encoder, code_file};
+use nltc_core::error::{Result, ensure};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -55,38 +53,21 @@ impl Args {
             "give `--format c`, `c-encoder` or `c-header`"
         );
         let Loaded { spec, code, .. } = self.code.build()?;
-        let turbo = || code.turbo().ok_or_else(|| Error::new("a permutation code has no table", "use `--format yaml`"));
-        let export = || {
-            let turbo = turbo()?;
-            let side = &turbo.encoders.constituents[usize::from(self.encoder) - 1];
-            let missing = || {
-                Error::new(
-                    format!("there is no table {}", self.table),
-                    format!("this encoder has {}", side.tables.len()),
-                )
-            };
-            let table = side.tables.get(usize::from(self.table) - 1).ok_or_else(missing)?;
-            let differs = |other: &Constituent| other.tables != [table.clone()] || other.masks != [0];
-            if turbo.encoders.constituents.iter().any(differs)
-                || turbo.scrambler.is_some()
-                || turbo.matching.is_some()
-                || turbo.outer.is_some()
-                || !turbo.interleaver.is_regular()
-            {
-                crate::pipeline::inform(
-                    "note: this code is more than this one table; `--format yaml` or `c-encoder` gives it whole",
-                );
-            }
-            Ok::<_, Error>(Export { name: &spec.name, trellis: &side.trellis, table })
+        let format = match self.format {
+            Format::Yaml => return super::print(family::file_text(&code)?),
+            Format::Csv => ExportFormat::CsvTable,
+            Format::Latex => ExportFormat::LatexTable,
+            Format::C => ExportFormat::CTable,
+            Format::CEncoder => ExportFormat::CEncoder,
+            Format::CHeader => ExportFormat::CHeader,
         };
-        let prefix = self.prefix.clone().unwrap_or_else(|| Prefix::of_code(&spec.name));
-        super::print(match self.format {
-            Format::Csv => export()?.csv(),
-            Format::Latex => export()?.latex(),
-            Format::C => export()?.c_header(self.prefix.as_ref()),
-            Format::CEncoder => c_encoder::write(turbo()?, &spec.name, &prefix),
-            Format::CHeader => c_encoder::header(turbo()?, &spec.name, &prefix),
-            Format::Yaml => code_file::write(&code),
-        })
+        let export = Export {
+            format,
+            name: &spec.name,
+            prefix: self.prefix.as_ref(),
+            encoder: self.encoder.into(),
+            table: self.table.into(),
+        };
+        super::print(family::forms(&code).export(&export)?)
     }
 }

@@ -1,6 +1,6 @@
 //! `nltc init`.
 
-use crate::error::{Result, ensure};
+use nltc_core::error::{Result, ensure};
 use std::path::PathBuf;
 
 /// Write a commented starter manifest that runs in seconds
@@ -22,7 +22,7 @@ impl Args {
             "name another file: `nltc init other.yaml`"
         );
         crate::files::write(&path, include_bytes!("../../templates/starter.yaml"))?;
-        crate::pipeline::note(format_args!("next: nltc run {shown}"));
+        crate::engine::note(format_args!("next: nltc run {shown}"));
         super::print(format!("{shown}\n"))
     }
 }

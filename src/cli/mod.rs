@@ -14,9 +14,9 @@ mod parameters;
 mod run;
 mod stream;
 
-use crate::error::{Error, Kind, Result};
-use crate::pipeline::{Verbosity, note};
+use crate::engine::{Verbosity, note};
 use clap::{CommandFactory, Parser, Subcommand};
+use nltc_core::error::{Error, Kind, Result};
 use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
@@ -102,7 +102,6 @@ pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 }
 
 /// What `nltc capacity --json` prints for these arguments.
-#[cfg(feature = "python")]
 pub(crate) fn capacity(arguments: Vec<String>) -> Result<serde_json::Value> {
     let parsed = Cli::try_parse_from(["nltc", "capacity"].map(str::to_owned).into_iter().chain(arguments));
     let cause = |error: clap::Error| {
@@ -119,7 +118,7 @@ fn without_wrong_hints(mut error: clap::Error) -> clap::Error {
     use clap::error::ContextKind::{InvalidArg, InvalidValue, Suggested, SuggestedArg, SuggestedValue};
     for (typed, hint) in [(InvalidArg, SuggestedArg), (InvalidValue, SuggestedValue)] {
         if let Some((typed, meant)) = error.get(typed).zip(error.get(hint))
-            && !crate::manifest::is_slip(&typed.to_string(), &meant.to_string())
+            && !crate::syntax::is_slip(&typed.to_string(), &meant.to_string())
         {
             error.remove(hint);
             error.remove(Suggested);

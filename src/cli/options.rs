@@ -1,14 +1,17 @@
 //! Options that several subcommands share.
 
-use crate::code::Code;
-use crate::decode::Backend;
-use crate::edition::Edition;
-use crate::error::Result;
+use crate::engine::{Workers, note};
+use crate::family::CodeSpec;
 use crate::formats::Source;
-use crate::manifest::{CodeSpec, Effort, Experiment};
-use crate::pipeline::{Workers, note};
-use crate::tasks::{self, DEFAULT_CACHE};
+use crate::manifest::Experiment;
+use crate::syntax::Effort;
+use crate::tasks;
+use crate::tasks::DEFAULT_CACHE;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use nltc_core::codec::Backend;
+use nltc_core::edition::Edition;
+use nltc_core::error::Result;
+use nltc_core::family::Code;
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -88,7 +91,7 @@ impl OneCode {
 
     /// Reads the manifest as of `edition`, unless it names one.
     pub fn read(&self, source: &Rc<Source>, edition: Edition) -> Result<Experiment> {
-        Experiment::parse_as(source.clone(), self.work.effort, self.work.seed, edition)
+        Experiment::parse_as(source.clone(), self.work.effort, self.work.seed, edition, Default::default())
     }
 
     pub fn build_from(&self, experiment: &Experiment) -> Result<Loaded> {

@@ -1,10 +1,10 @@
 //! A flag for each parameter of each channel, as in a manifest.
 
 use super::options::number;
-use crate::channel::{Family, Rows};
-use crate::error::{Error, Result};
 use crate::formats::channel;
 use clap::{Arg, ArgMatches, Command};
+use nltc_core::channel::{Family, Rows};
+use nltc_core::error::{Error, Result};
 
 pub(super) struct Parameters {
     given: Vec<(&'static str, f64)>,

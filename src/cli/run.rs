@@ -1,11 +1,11 @@
 //! `nltc run`.
 
 use super::options::Work;
-use crate::error::{Result, ensure};
+use crate::engine::{Engine, Store, Workers, inform, note};
 use crate::manifest::Experiment;
-use crate::pipeline::{Pipeline, Store, Workers, inform, note};
 use crate::report;
 use crate::tasks::{Plan, remark_on};
+use nltc_core::error::{Result, ensure};
 use std::path::PathBuf;
 
 /// Run every stage that the cache lacks, and write the report
@@ -58,7 +58,7 @@ impl Args {
             workers.fit(plan.experiment.memory_need())?;
         }
         let workers = &*workers;
-        let pipeline = Pipeline { store: Store::open(&self.work.cache, self.dry_run)?, workers, dry_run: self.dry_run };
+        let pipeline = Engine { store: Store::open(&self.work.cache, self.dry_run)?, workers, dry_run: self.dry_run };
         for plan in plans {
             let results = pipeline.run(&plan.experiment)?;
             if self.dry_run {

@@ -1,8 +1,8 @@
 //! The options that `encode` and `decode` share.
 
-use crate::error::Result;
 use crate::formats::stream::{Format, Input, Number, Output};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use nltc_core::error::Result;
 use std::io::StdinLock;
 
 pub(super) type Stdin = Input<StdinLock<'static>>;
@@ -48,7 +48,7 @@ impl Streams {
         input
             .note()
             .into_iter()
-            .for_each(|note| crate::pipeline::inform(format_args!("note: {}", crate::error::printable(&note))));
+            .for_each(|note| crate::engine::inform(format_args!("note: {}", nltc_core::error::printable(&note))));
         Ok(input)
     }
 

@@ -2,7 +2,7 @@
 
 use super::escape;
 use super::scalar::quote;
-use crate::error::{Error, Result};
+use nltc_core::error::{Error, Result};
 
 /// With the longest ending, a name stays within the 63 characters that C99 tells apart.
 const MAX_CHARS: usize = 40;

@@ -1,8 +1,9 @@
 //! A one-user channel in one line of text, such as `bac:0.1,0.2` or `ook:peak_snr_db=6`.
 
-use super::scalar::{self, quote};
-use crate::channel::{Channel, Family, Rows, Sharing, Signal};
-use crate::error::{Error, Result};
+use super::scalar;
+use super::scalar::quote;
+use nltc_core::channel::{Channel, Family, Rows, Sharing, Signal};
+use nltc_core::error::{Error, Result};
 
 /// A channel but for the code that it carries, on which an SNR may depend.
 #[derive(Clone, Debug)]

@@ -1,9 +1,9 @@
 //! Finding the columns of a curve's file, with their headings and their empty cells kept.
 
-use super::grid::is_numeric;
+use super::grid::{is_comment, is_numeric};
 use super::heading::Heading;
 use super::source::Source;
-use crate::error::{Error, Result};
+use nltc_core::error::{Error, Result};
 
 /// The most points of one curve, and the most lines above its header.
 pub(super) const MAX_ROWS: usize = 2000;
@@ -75,14 +75,6 @@ impl Separator {
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| c.is_whitespace() || ",;|│┆&\"'`*$[]{}()=".contains(c)).filter(|word| !word.is_empty())
-}
-
-fn is_comment(line: &str) -> bool {
-    let line = line.trim_start();
-    // A spreadsheet's error values begin like comments.
-    let is_error_value =
-        ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"].iter().any(|value| line.starts_with(value));
-    ["#", "%", "//"].iter().any(|start| line.starts_with(start)) && !is_error_value
 }
 
 fn is_data(line: &str) -> bool {

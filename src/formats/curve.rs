@@ -3,9 +3,10 @@
 use super::columns::{Columns, MAX_ROWS};
 use super::grid::{is_numeric, with_point};
 use super::heading::{Heading, Rate};
-use super::scalar::{self, quote};
+use super::scalar;
+use super::scalar::quote;
 use super::source::Source;
-use crate::error::{Error, Result, ensure};
+use nltc_core::error::{Error, Result, ensure};
 
 /// The quantities that a curve may be against, the most definite first.
 const PREFERENCE: [&[&str]; 4] = [&["ebn0_db"], &["p", "p01", "p10", "alpha", "beta"], &["esn0_db"], &["snr_db"]];
@@ -130,7 +131,7 @@ fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curv
         .map(|column| columns.rows[0][column].to_lowercase());
     Ok(Curve {
         quantity: columns.headings[x].quantity(),
-        channel: channel.filter(|kind| crate::channel::Family::find(kind, &[]).is_some()),
+        channel: channel.filter(|kind| nltc_core::channel::Family::find(kind, &[]).is_some()),
         x: read(Some(x), &|cell, _| number(cell.trim_end_matches("dB")))?,
         fer: read(fer, &rate_under)?,
         ber: read(ber, &rate_under)?,
@@ -282,7 +283,7 @@ fn rate_under(cell: &str, heading: &Heading) -> Result<f64> {
 /// A probability, or a percentage.
 pub(crate) fn error_rate(text: &str) -> Result<f64> {
     match text.strip_suffix('%') {
-        Some(percent) => checked(crate::numeric::significant(number(percent)? / 100.0, 12)),
+        Some(percent) => checked(nltc_core::numeric::significant(number(percent)? / 100.0, 12)),
         None => checked(number(text)?),
     }
 }

@@ -1,6 +1,6 @@
 //! Keeping users' text as text, in each format that it is written to.
 
-use crate::error::printable;
+use nltc_core::error::printable;
 use std::collections::HashSet;
 
 /// For HTML and SVG, in text or in a quoted attribute.

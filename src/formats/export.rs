@@ -2,7 +2,7 @@
 
 use super::c_prefix::Prefix;
 use super::escape;
-use crate::code::{LabelTable, Trellis};
+use nltc_core::family::turbo::{LabelTable, Trellis};
 
 /// The digits that fit across the text of LaTeX's `article`, and the rows that fit down it.
 const LATEX_LINE: usize = 64;
@@ -24,13 +24,13 @@ pub(crate) fn labelled_rows(labels: &[Vec<String>]) -> Vec<Vec<String>> {
 }
 
 /// One table, under the name of its code.
-pub(crate) struct Export<'a> {
+pub(crate) struct TableExport<'a> {
     pub name: &'a str,
     pub trellis: &'a Trellis,
     pub table: &'a LabelTable,
 }
 
-impl Export<'_> {
+impl TableExport<'_> {
     fn lines(&self) -> Vec<Vec<String>> {
         labelled_rows(&self.table.octal_rows(self.trellis.symbols()))
     }

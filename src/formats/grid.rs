@@ -17,6 +17,14 @@ impl Row<'_> {
     }
 }
 
+pub(super) fn is_comment(line: &str) -> bool {
+    let line = line.trim_start();
+    // A spreadsheet's error values begin like comments.
+    let is_error_value =
+        ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"].iter().any(|value| line.starts_with(value));
+    ["#", "%", "//"].iter().any(|start| line.starts_with(start)) && !is_error_value
+}
+
 /// Whether a cell is meant as a number, valid or not.
 pub(super) fn is_numeric(cell: &str) -> bool {
     cell.trim_start_matches(['-', '+', '.', '\u{2212}']).starts_with(|first: char| first.is_ascii_digit())
@@ -37,10 +45,7 @@ pub(super) fn rows(text: &str) -> impl Iterator<Item = Row<'_>> {
             line.contains(|c: char| c.is_ascii_digit()) && !line.contains(char::is_alphabetic) && separates(line)
         });
     text.split(move |c| c == '\n' || matrix && c == ';').filter_map(move |line| {
-        let begins = |starts: &[&str]| starts.iter().any(|start| line.trim_start().starts_with(start));
-        // A spreadsheet's error values begin like comments.
-        let is_comment =
-            begins(&["#", "%", "//"]) && !begins(&["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"]);
+        let is_comment = is_comment(line);
         let body = if is_comment { line } else { code_removed(line) };
         let separator = |c: char| c.is_whitespace() || ";|&[]()\"`$#".contains(c) || c == ',' && !decimal_comma;
         let cells: Vec<&str> = body

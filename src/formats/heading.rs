@@ -1,6 +1,6 @@
 //! What the heading of a curve's column says that it holds.
 
-use crate::channel::Family;
+use nltc_core::channel::Family;
 
 /// Words that make a column something other than the measured rate itself.
 const QUALIFIERS: [&str; 16] = [

@@ -1,6 +1,5 @@
 //! Users' files, in and out: tables, orders, curves, streams, code files and exports.
 
-pub(crate) mod c_encoder;
 pub(crate) mod c_prefix;
 pub(crate) mod channel;
 pub(crate) mod code_file;

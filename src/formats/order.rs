@@ -1,8 +1,8 @@
 //! Interleavers in users' files: a list counted from 0 or 1, two columns, or AFF3CT's format.
 
-use super::grid::{self, with_point};
-use super::scalar;
-use crate::error::{Error, Place, Result, ensure};
+use super::grid::with_point;
+use super::{grid, scalar};
+use nltc_core::error::{Error, Place, Result, ensure};
 
 /// Reads an order of `symbols` positions, counted from 0. `locate` finds a part of `text` in its file.
 pub(crate) fn read(text: &str, symbols: usize, locate: &dyn Fn(&str) -> Place) -> Result<Vec<u32>> {

@@ -1,6 +1,6 @@
 //! Numbers as people write them.
 
-use crate::error::{Error, Result, ensure};
+use nltc_core::error::{Error, Result, ensure};
 
 /// As much of a user's text as a message should quote.
 pub(crate) fn quote(text: &str) -> String {

@@ -1,6 +1,6 @@
 //! Users' text files: the one place where bytes become text.
 
-use crate::error::{Error, Place, Result, ensure};
+use nltc_core::error::{Error, Place, Result, ensure};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;

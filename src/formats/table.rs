@@ -1,11 +1,11 @@
 //! Label tables in users' files: a row for each state, with or without a header and a state column.
 
-use super::grid::{self, Row, with_point};
-use super::scalar;
+use super::grid::{Row, with_point};
 use super::source::Source;
-use crate::bits::low_mask;
-use crate::code::Trellis;
-use crate::error::{Error, Result, ensure};
+use super::{grid, scalar};
+use nltc_core::bits::low_mask;
+use nltc_core::error::{Error, Result, ensure};
+use nltc_core::family::turbo::Trellis;
 
 /// One label, which must fit in `bits`.
 pub(crate) fn label(text: &str, base: u32, bits: u32) -> Result<u64> {

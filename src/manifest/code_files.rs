@@ -1,9 +1,9 @@
 //! A manifest's `code_files`: whether a report holds its codes, whose interleavers can be long.
 
 use super::keys;
-use super::yaml::Node;
-use crate::error::{Error, Result};
 use crate::formats::Source;
+use crate::syntax::Node;
+use nltc_core::error::{Error, Result};
 use std::path::PathBuf;
 
 #[derive(Clone, Debug, Default)]

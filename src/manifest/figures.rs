@@ -1,11 +1,10 @@
 //! A manifest's `figures`.
 
 use super::keys;
-use super::reader::Fields;
-use super::yaml::Node;
-use crate::error::Result;
 use crate::formats::scalar;
 use crate::results::{AxisStyle, FigureFormat, FigureSettings, FigureStyle};
+use crate::syntax::{Fields, Node};
+use nltc_core::error::Result;
 
 /// Each unit of length, in points.
 const UNITS: [(&str, f64); 5] = [("in", 72.0), ("mm", 72.0 / 25.4), ("cm", 72.0 / 2.54), ("pt", 1.0), ("px", 0.75)];

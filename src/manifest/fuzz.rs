@@ -2,11 +2,12 @@
 //!
 //! `NLTC_FUZZ_ROUNDS` lengthens the run.
 
-use super::{Effort, Experiment};
-use crate::code::{Interleaver, Trellis};
-use crate::error::Result;
+use super::Experiment;
 use crate::formats::{Source, curve, order, scalar, table};
-use crate::seed::{Seed, Stream};
+use crate::syntax::Effort;
+use nltc_core::error::Result;
+use nltc_core::family::turbo::{Interleaver, Trellis};
+use nltc_core::seed::{Seed, Stream};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 

@@ -3,33 +3,25 @@
 //! One rule holds at any depth. A code stands for each combination of its sweep over each code that its parent
 //! stands for, with swept keys counted among its own. A parent's swept key that it replaces no longer varies.
 
-use super::body::ORIGINS;
-use super::reader::Fields;
-use super::spelling::unknown;
 use super::sweep::{self, Setting};
-use super::yaml::Node;
-use super::{MAX_CODES, Scope, keys};
-use crate::error::Result;
+use super::{MAX_CODES, keys};
+use crate::family::{self, FAMILIES};
 use crate::formats::code_file;
-use crate::results::Swept;
+use crate::syntax::{Fields, Node, Scope, Variant, unknown};
+use nltc_core::error::Result;
 
-/// One code that an entry of `codes` stands for.
-pub(super) struct Variant {
-    pub fields: Fields,
+/// One code that an entry of `codes` stands for, with what its heirs need to know.
+struct Lineage {
+    fields: Fields,
     /// The keys that are not inherited.
     own: Vec<&'static str>,
     settings: Vec<Setting>,
-    pub swept: Option<Swept>,
 }
 
-impl Variant {
-    pub fn is_own(&self, key: &str) -> bool {
-        self.own.contains(&key)
-    }
-
+impl Lineage {
     fn alone(fields: Fields, settings: &[Setting]) -> Self {
         let own = fields.entries.iter().map(|(key, _)| *key).collect();
-        Self { fields, own, settings: settings.to_vec(), swept: None }
+        Self { fields, own, settings: settings.to_vec() }
     }
 }
 
@@ -43,11 +35,13 @@ struct Descent {
 
 /// The one code that `node` describes, or one for each combination of its own and its inherited sweeps.
 pub(super) fn variants(name: &str, node: &Node, scope: &Scope) -> Result<Vec<Variant>> {
-    let mut variants = resolve(node, scope, Descent { depth: 0, follows_sweeps: true })?;
-    for variant in variants.iter_mut().filter(|variant| !variant.settings.is_empty()) {
-        variant.swept = Some(sweep::swept(name, &variant.settings));
-    }
-    Ok(variants)
+    let finished = |Lineage { fields, own, settings }| Variant {
+        fields,
+        own,
+        swept: (!settings.is_empty()).then(|| sweep::swept(name, &settings)),
+    };
+    let all = resolve(node, scope, Descent { depth: 0, follows_sweeps: true })?;
+    Ok(all.into_iter().map(finished).collect())
 }
 
 /// Refuses a newer file before its unknown keys can confuse the reader.
@@ -55,16 +49,16 @@ fn code_fields(node: &Node) -> Result<Fields> {
     if let Some(format) = node.entry("format") {
         format.blame(code_file::check_format(format.count(1..=u64::MAX)?))?;
     }
-    node.fields(keys::CODE)
+    node.fields(&keys::CODE)
 }
 
-fn resolve(node: &Node, scope: &Scope, descent: Descent) -> Result<Vec<Variant>> {
+fn resolve(node: &Node, scope: &Scope, descent: Descent) -> Result<Vec<Lineage>> {
     let written = code_fields(node)?;
     let sweep = written.get("sweep").filter(|_| descent.follows_sweeps);
     let combinations = sweep.map_or(Ok(vec![Vec::new()]), sweep::combinations)?;
     let is_cancelled = sweep.is_some() && combinations[0].is_empty();
     let above = Descent { depth: descent.depth + 1, follows_sweeps: descent.follows_sweeps && !is_cancelled };
-    let (mut all, mut parents) = (Vec::<(usize, Variant)>::new(), None);
+    let (mut all, mut parents) = (Vec::<(usize, Lineage)>::new(), None);
     for settings in &combinations {
         if parents.is_none() || settings.iter().any(Setting::is_parent) {
             let naming = sweep::applied(&written, settings.iter().filter(|setting| setting.is_parent()), scope)?;
@@ -72,7 +66,7 @@ fn resolve(node: &Node, scope: &Scope, descent: Descent) -> Result<Vec<Variant>>
         }
         let parents = parents.as_deref().unwrap_or_default();
         if parents.is_empty() {
-            all.push((0, Variant::alone(sweep::applied(&written, settings, scope)?, settings)));
+            all.push((0, Lineage::alone(sweep::applied(&written, settings, scope)?, settings)));
         }
         for (rank, parent) in parents.iter().enumerate() {
             let heir = heir(&written, settings, parent, scope)?;
@@ -92,7 +86,7 @@ fn resolve(node: &Node, scope: &Scope, descent: Descent) -> Result<Vec<Variant>>
 }
 
 /// The codes that `own` derives from, if any.
-fn parents_of(own: &Fields, scope: &Scope, descent: Descent) -> Result<Vec<Variant>> {
+fn parents_of(own: &Fields, scope: &Scope, descent: Descent) -> Result<Vec<Lineage>> {
     if own.get("from").is_none() && own.get("file").is_none() {
         return Ok(Vec::new());
     }
@@ -100,7 +94,7 @@ fn parents_of(own: &Fields, scope: &Scope, descent: Descent) -> Result<Vec<Varia
     if form == "file" {
         let fields = code_fields(&Node::parse(source.file()?)?)?;
         fields.forbid(&["from", "file", "sweep"], "in a code file")?;
-        return Ok(vec![Variant::alone(fields, &[])]);
+        return Ok(vec![Lineage::alone(fields, &[])]);
     }
     if descent.depth > scope.codes.len() {
         return Err(
@@ -113,20 +107,22 @@ fn parents_of(own: &Fields, scope: &Scope, descent: Descent) -> Result<Vec<Varia
 }
 
 /// A code's `written` keys at one combination of its sweep, over those of `parent`.
-fn heir(written: &Fields, settings: &[Setting], parent: &Variant, scope: &Scope) -> Result<Variant> {
+fn heir(written: &Fields, settings: &[Setting], parent: &Lineage, scope: &Scope) -> Result<Lineage> {
     // A dotted key reaches into the mapping that the code would have without it.
     let plain = sweep::applied(written, settings.iter().filter(|setting| !setting.is_dotted()), scope)?;
     let is_inherited =
         |key: &str| plain.get(key).is_none() && parent.fields.get(key).is_some() && !is_replaced(key, &plain);
     let (edits, own): (Vec<&Setting>, Vec<&Setting>) =
         settings.iter().partition(|setting| is_inherited(setting.head()));
-    let mut heir = Variant::alone(sweep::applied(written, own, scope)?, &[]);
+    let mut heir = Lineage::alone(sweep::applied(written, own, scope)?, &[]);
     let own = heir.fields.clone();
     for (key, value) in
         parent.fields.entries.iter().filter(|(key, _)| own.get(key).is_none() && !is_replaced(key, &own))
     {
         let yields_rate = *key == "design" && own.get("rate").is_some();
-        heir.fields.entries.push((key, if yields_rate { value.without(&keys::DESIGN_RATES) } else { value.clone() }));
+        heir.fields
+            .entries
+            .push((key, if yields_rate { value.without(family::alternatives("design")) } else { value.clone() }));
     }
     for edit in &edits {
         edit.clear_rivals(&mut heir.fields, scope)?;
@@ -141,13 +137,13 @@ fn heir(written: &Fields, settings: &[Setting], parent: &Variant, scope: &Scope)
 /// Whether a code's `own` keys take the place of an inherited one of another name.
 fn is_replaced(key: &str, own: &Fields) -> bool {
     let has = |keys: &[&str]| keys.iter().any(|key| own.get(key).is_some());
-    match key {
-        "from" | "file" | "sweep" | "published" => true,
-        // New degrees bring their own order.
-        "symbols" | "interleaver" => has(&["degrees"]),
-        "termination" | "tail_biting" => has(&["termination", "tail_biting"]),
-        "rate" | "matched_bits" => has(&ORIGINS) || has(&["rate", "matched_bits"]),
-        "swapped_couples" => has(&ORIGINS),
-        _ => ORIGINS.contains(&key) && has(&ORIGINS),
+    if ["from", "file", "sweep", "published"].contains(&key) {
+        return true;
     }
+    let has_origin = has(&family::origins());
+    FAMILIES.iter().any(|family| {
+        let goes_with_origin = family.origins.contains(&key) || family.tied_to_origin.contains(&key);
+        let is_displaced = family.displaced_by.iter().any(|(name, others)| *name == key && has(others));
+        has_origin && goes_with_origin || is_displaced
+    })
 }

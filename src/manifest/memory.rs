@@ -1,23 +1,8 @@
 //! The memory that an experiment's largest piece of work takes on each thread.
 
-use super::{CodeSpec, Experiment, Recipe, SimulationSpec, Tables};
-use crate::error::Place;
-
-pub(crate) struct MemoryNeed {
-    /// What needs it, in words.
-    pub work: String,
-    pub bytes: u64,
-    pub place: Place,
-}
-
-impl CodeSpec {
-    /// Only a design decodes frames while it is built.
-    pub fn memory_need(&self) -> Option<MemoryNeed> {
-        let is_designed = matches!(&self.recipe, Recipe::Turbo(turbo) if matches!(turbo.tables, Tables::Designed(_)));
-        let work = format!("designing `{}`", self.name);
-        is_designed.then(|| MemoryNeed { work, bytes: self.decoder_bytes, place: self.place.clone() })
-    }
-}
+use super::{Experiment, SimulationSpec};
+use crate::family::CodeSpec;
+use crate::memory::MemoryNeed;
 
 impl Experiment {
     pub fn memory_need(&self) -> Option<MemoryNeed> {

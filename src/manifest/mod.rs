@@ -1,64 +1,36 @@
 //! Manifests: YAML in, a validated [`Experiment`] out.
 
-mod body;
-mod channels;
 mod code_files;
 mod codes;
-mod design;
 mod figures;
-mod frame;
 #[cfg(test)]
 mod fuzz;
 mod inherit;
 mod keys;
 mod memory;
 mod overlay;
-mod parts;
-mod puncture;
-mod reader;
+mod published;
 mod schema;
 mod simulations;
-mod spelling;
 mod sweep;
-mod yaml;
 
-pub(crate) use codes::{CodeSpec, Recipe, Scramble, Tables, TurboSpec};
-pub(crate) use design::DesignSpec;
-pub(crate) use memory::MemoryNeed;
-pub(crate) use parts::InterleaverSpec;
-pub(crate) use puncture::Puncture;
 pub(crate) use schema::schema;
 pub(crate) use simulations::{Points, SearchSpec, SimulationSpec};
-pub(crate) use spelling::{is_slip, unknown};
 
-use crate::edition::Edition;
-use crate::error::{Error, Result};
+use crate::family::{CodeSpec, turbo};
 use crate::formats::Source;
 use crate::results::{FigureSettings, Overlay, USUAL_LIMIT_FER};
+use crate::syntax::{CustomParts, Effort, Fields, MAX_POINTS, Node, Scope, Value, channels};
 use code_files::CodeFiles;
-use reader::Fields;
+use nltc_core::edition::Edition;
+use nltc_core::error::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use yaml::Node;
 
-const MAX_POINTS: usize = 2000;
 const MAX_CODES: usize = 256;
 const MAX_FLICKER_WINDOW: u64 = 10_000_000;
 /// All of a manifest's codes are in memory at once.
 const MAX_TOTAL_INFO_BITS: usize = 32_000_000;
-
-/// Which of a manifest's budgets apply.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Effort {
-    Quick,
-    Standard,
-    Thorough,
-}
-
-impl Effort {
-    pub const ALL: [Self; 3] = [Self::Quick, Self::Standard, Self::Thorough];
-    pub const NAMES: [&str; 3] = ["quick", "standard", "thorough"];
-}
 
 /// Everything that a manifest asks for, at one effort.
 #[derive(Clone, Debug)]
@@ -71,7 +43,6 @@ pub(crate) struct Experiment {
     pub edition: Edition,
     /// Whether the manifest chose its edition.
     pub names_edition: bool,
-    #[cfg(feature = "python")]
     pub is_code_file: bool,
     pub target_ber: f64,
     pub limit_fer: f64,
@@ -87,39 +58,6 @@ pub(crate) struct Experiment {
     pub notes: Vec<String>,
 }
 
-/// What the parts of a manifest may refer to.
-struct Scope {
-    seed: u64,
-    effort: Effort,
-    edition: Edition,
-    trellises: Vec<(Node, Node)>,
-    interleavers: Vec<(Node, Node)>,
-    channels: Vec<(Node, Node)>,
-    codes: Vec<(Node, Node)>,
-}
-
-impl Scope {
-    /// A mapping written in place, or the one that a name was declared as.
-    fn resolve<'a>(
-        &self,
-        node: &'a Node,
-        what: &str,
-        declared: &'a [(Node, Node)],
-        built_in: &[&'a str],
-    ) -> Result<&'a Node> {
-        let Ok(name) = node.text() else { return Ok(node) };
-        let names = declared.iter().filter_map(|(key, _)| key.text().ok());
-        let index = names.clone().position(|known| known == name);
-        index.map(|index| &declared[index].1).ok_or_else(|| {
-            if keys::CHANNEL_KINDS.contains(&name) || keys::INTERLEAVER_KINDS.contains(&name) {
-                return node
-                    .error(format!("`{name}` is a kind, not a declared {what}"), format!("write `{{kind: {name}}}`"));
-            }
-            unknown(what, name, names.chain(built_in.iter().copied())).at(node.place())
-        })
-    }
-}
-
 impl Experiment {
     /// Reads a manifest, or a code file as a manifest of that one code. `seed` overrides the file's.
     pub fn load(path: &Path, effort: Effort, seed: Option<u64>) -> Result<Self> {
@@ -127,11 +65,17 @@ impl Experiment {
     }
 
     pub fn parse(source: Rc<Source>, effort: Effort, seed: Option<u64>) -> Result<Self> {
-        Self::parse_as(source, effort, seed, Edition::LATEST)
+        Self::parse_as(source, effort, seed, Edition::LATEST, CustomParts::default())
     }
 
-    /// Reads a manifest as of `edition`, unless it names one itself.
-    pub fn parse_as(source: Rc<Source>, effort: Effort, seed: Option<u64>, edition: Edition) -> Result<Self> {
+    /// Reads a manifest as of `edition`, unless it names one itself. It may name the `custom` parts.
+    pub fn parse_as(
+        source: Rc<Source>,
+        effort: Effort,
+        seed: Option<u64>,
+        edition: Edition,
+        custom: CustomParts,
+    ) -> Result<Self> {
         let stem = source.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let root = Node::parse(source)?;
         let is_code_file = root.entry("format").is_some() && root.entry("codes").is_none();
@@ -150,21 +94,19 @@ impl Experiment {
             interleavers: named("interleavers")?,
             channels: named("channels")?,
             codes: named("codes")?,
+            custom,
         };
         // What is declared but never used is checked too.
-        scope
-            .trellises
-            .iter()
-            .try_for_each(|(_, node)| node.entries().and_then(|_| parts::trellis(node, &scope)).map(drop))?;
-        scope.interleavers.iter().try_for_each(|(_, node)| node.fields(keys::INTERLEAVER).map(drop))?;
-        scope.channels.iter().try_for_each(|(_, node)| {
-            node.entries().and_then(|_| channels::Sweep::read(node, &scope, None)).map(drop)
-        })?;
+        turbo::check_declared(&scope)?;
+        for (_, node) in &scope.channels {
+            node.entries()?;
+            channels::Sweep::read(node, &scope, None)?;
+        }
         top.optional("stop", |node| simulations::stop(node, &scope))?;
         top.optional("decoder", |node| simulations::iterations(node, &scope))?;
 
         let codes = if is_code_file {
-            read_codes(&root, &[(root.with(yaml::Value::Scalar(stem.clone())), root.clone())], &scope)?
+            read_codes(&root, &[(root.with(Value::Scalar(stem.clone())), root.clone())], &scope)?
         } else {
             read_codes(top.need("codes")?, &scope.codes, &scope)?
         };
@@ -181,7 +123,6 @@ impl Experiment {
             seed: scope.seed,
             effort,
             edition: scope.edition,
-            #[cfg(feature = "python")]
             is_code_file,
             names_edition: named_edition.is_some(),
             target_ber: top.optional("target_ber", |node| node.share("a BER"))?.unwrap_or(1e-5),
@@ -201,12 +142,12 @@ impl Experiment {
 
 /// The polynomials that nltc understood, once for all the codes that share them.
 fn taps(codes: &[CodeSpec]) -> Vec<String> {
-    let with_taps: Vec<&CodeSpec> = codes.iter().filter(|code| code.taps().is_some()).collect();
+    let with_taps: Vec<&CodeSpec> = codes.iter().filter(|code| code.recipe.taps().is_some()).collect();
     let line = |alike: &[&CodeSpec]| {
         let others = if alike.len() > 1 { format!(" and {} more", alike.len() - 1) } else { String::new() };
-        format!("{}{others}: {}", alike[0].name, alike[0].taps().unwrap_or_default())
+        format!("{}{others}: {}", alike[0].name, alike[0].recipe.taps().unwrap_or_default())
     };
-    with_taps.chunk_by(|a, b| a.taps() == b.taps()).map(line).collect()
+    with_taps.chunk_by(|a, b| a.recipe.taps() == b.recipe.taps()).map(line).collect()
 }
 
 fn limit_fer(node: &Node) -> Result<f64> {
@@ -234,7 +175,7 @@ fn read_codes(node: &Node, entries: &[(Node, Node)], scope: &Scope) -> Result<Ve
             if codes.iter().any(|code| code.name == name) {
                 return Err(key.error(format!("two codes are named `{name}`"), "rename one of them"));
             }
-            let code = CodeSpec::read(name, key.place(), variant, scope).map_err(|error| error.within(setting))?;
+            let code = codes::read(name, key.place(), variant, scope).map_err(|error| error.within(setting))?;
             total += code.info_bits;
             if total > MAX_TOTAL_INFO_BITS {
                 return Err(key.error(
@@ -270,10 +211,4 @@ fn read_simulations(
         }
     }
     Ok(all)
-}
-
-/// The keys of a code's `design`.
-#[cfg(feature = "python")]
-pub(crate) fn design_keys() -> Vec<&'static str> {
-    keys::DESIGN.iter().map(|key| key.name).collect()
 }

@@ -1,30 +1,15 @@
 //! A manifest's `published` values and `overlays`.
 
-use super::channels::values;
-use super::keys::{self, Key};
-use super::reader::Fields;
+use super::keys;
 use super::simulations::SimulationSpec;
-use super::spelling::unknown;
-use super::yaml::Node;
-use crate::error::{Error, Result};
-use crate::formats::curve::{self, Wanted, error_rate};
-use crate::numeric::significant;
-use crate::results::{Overlay, Published};
-
-pub(super) fn published(node: Option<&Node>, keys: &[Key], points: usize) -> Result<Published> {
-    let Some(node) = node else { return Ok(Published::default()) };
-    let fields = node.fields(keys)?;
-    let quantity = |(name, node): &(&'static str, Node)| {
-        let numbers: Vec<f64> = node.one_or_many().iter().map(Node::number).collect::<Result<_>>()?;
-        if numbers.len() != points {
-            let cause = format!("{} values are given for {points} points", numbers.len());
-            return Err(node.error(cause, "give one for each point"));
-        }
-        Ok((*name, numbers))
-    };
-    let values = fields.entries.iter().filter(|(name, _)| *name != "source").map(quantity).collect::<Result<_>>()?;
-    Ok(Published { source: fields.need("source")?.name()?, values })
-}
+use crate::formats::curve;
+use crate::formats::curve::{Wanted, error_rate};
+use crate::results::Overlay;
+use crate::syntax::channels::values;
+use crate::syntax::keys::PARAMETERS;
+use crate::syntax::{Fields, Node, unknown};
+use nltc_core::error::{Error, Result};
+use nltc_core::numeric::significant;
 
 /// Reads one overlay. It adds to `notes` the columns taken, and to `warnings` a curve that fits no figure.
 pub(super) fn read(
@@ -55,8 +40,8 @@ pub(super) fn read(
     };
     (overlay.name, overlay.source) = (name, fields.optional("source", Node::name)?);
     overlay.figure = fields.optional("figure", Node::name)?;
-    if let Some(index) = fields.optional("quantity", |node| node.choice("quantity", &keys::PARAMETERS))? {
-        overlay.quantity = Some(keys::PARAMETERS[index].to_owned());
+    if let Some(index) = fields.optional("quantity", |node| node.choice("quantity", &PARAMETERS))? {
+        overlay.quantity = Some(PARAMETERS[index].to_owned());
     }
     let is_simulated = |name: &str| simulations.iter().any(|simulation| simulation.family.parameter(name).is_some());
     if overlay.quantity.as_deref() != Some("esn0_db") {

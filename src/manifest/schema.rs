@@ -1,7 +1,7 @@
 //! The manifest's JSON Schema, for editors.
 
-use super::Effort;
-use super::keys::{MANIFEST, Shape};
+use super::keys::MANIFEST;
+use crate::syntax::{Effort, Shape};
 use serde_json::{Map, Value, json};
 
 pub(crate) fn schema() -> Value {
@@ -33,7 +33,7 @@ fn describe(shape: Shape) -> Value {
             json!({"anyOf": [describe(*inner), object(efforts.collect())]})
         }
         Shape::Map(keys) => {
-            let property = |key: &super::keys::Key| {
+            let property = |key: &crate::syntax::Key| {
                 let mut property = describe(key.shape);
                 property["description"] = json!(key.doc);
                 (key.name.to_owned(), property)

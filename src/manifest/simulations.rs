@@ -1,16 +1,14 @@
 //! A manifest's simulations.
 
-use super::channels::{Sweep, too_many_points};
-use super::codes::{CodeSpec, Recipe};
-use super::reader::Fields;
-use super::spelling::unknown;
-use super::yaml::Node;
-use super::{MAX_POINTS, Scope, keys, overlay};
-use crate::channel::{Family, Medium, Range, Unit};
-use crate::decode::Iterations;
-use crate::error::{Error, Result};
+use super::{keys, published};
+use crate::family::CodeSpec;
 use crate::results::Published;
-use crate::simulate::{StopRule, Target, Window, waterfall};
+use crate::syntax::channels::{Sweep, too_many_points};
+use crate::syntax::{Fields, MAX_POINTS, Node, Scope, unknown};
+use nltc_core::channel::{CustomChannel, Family, Medium, Range, Unit};
+use nltc_core::codec::Iterations;
+use nltc_core::error::{Error, Result};
+use nltc_core::simulate::{StopRule, Target, Window, waterfall};
 
 const MAX_FRAMES: u64 = 1_000_000_000_000;
 const MAX_ITERATIONS: u64 = 10_000;
@@ -25,6 +23,8 @@ pub(crate) struct SimulationSpec {
     /// Indices into the experiment's codes. One code serves every user of an OR channel.
     pub codes: Vec<usize>,
     pub family: Family,
+    /// The function, for a channel that the user lent.
+    pub custom: Option<CustomChannel>,
     pub points: Points,
     pub iterations: Iterations,
     pub stop: StopRule,
@@ -148,11 +148,15 @@ impl SimulationSpec {
                 fix,
             ));
         }
+        // Of a custom channel nothing is known that could be checked.
+        let load_at = |values: &[f64]| match sweep.custom {
+            Some(_) => Ok(0.0),
+            None => listed.blame(family.at(values, specs[0].signal()).and_then(|medium| load(medium, &specs))),
+        };
         if let Points::Given(points) = &points {
             let mut first_above = None;
             for point in points {
-                let efficiency =
-                    listed.blame(family.at(point, specs[0].signal()).and_then(|medium| load(medium, &specs)))?;
+                let efficiency = load_at(point)?;
                 first_above = first_above.or((efficiency > 1.0).then_some(point));
             }
             warnings.extend(first_above.map(|point| {
@@ -168,7 +172,7 @@ impl SimulationSpec {
         let usual_stop = usual_stop(&points, scope);
         let stop = setting("stop").map_or(Ok(usual_stop), |node| stop(node, scope))?;
         if let Points::Waterfall(search) = &points {
-            listed.blame(family.at(&search.values, specs[0].signal()).and_then(|medium| load(medium, &specs)))?;
+            load_at(&search.values)?;
             fields.forbid(&["published"], "where nltc chooses the points; give the curve as an overlay")?;
             let (fer, frames) = (search.target.value(), stop.max_frames);
             if fer * (frames as f64) < 3.0 {
@@ -181,13 +185,13 @@ impl SimulationSpec {
             }
         }
         if let Points::Threshold(search) = &points {
-            listed.blame(family.at(&search.values, specs[0].signal()).and_then(|medium| load(medium, &specs)))?;
+            load_at(&search.values)?;
             let warning = shortfall(search.target, stop, family, &specs).map(|warning| warning.at(node.place()));
             let is_new = |warning: &Error| warnings.iter().all(|said| said.cause() != warning.cause());
             warnings.extend(warning.filter(is_new));
         }
         warnings.extend(
-            unused_keys(&fields, &points, &specs)?
+            unused_keys(&fields, &points, family, &specs)?
                 .filter(|warning| warnings.iter().all(|said| said.to_string() != warning.to_string())),
         );
         let typed: Vec<&str> = listed.some()?.iter().map(Node::text).collect::<Result<_>>()?;
@@ -202,9 +206,10 @@ impl SimulationSpec {
             floor: fields.optional("floor", Node::flag)?.unwrap_or(false),
             series: fields.optional("series", Node::name)?,
             figure: fields.optional("figure", Node::name)?,
-            published: overlay::published(fields.get("published"), keys::PUBLISHED_POINT, points.len())?,
+            published: published::read(fields.get("published"), keys::PUBLISHED_POINT, points.len())?,
             codes,
             family,
+            custom: sweep.custom,
             points,
         })
     }
@@ -225,12 +230,17 @@ fn usual_stop(points: &Points, scope: &Scope) -> StopRule {
 }
 
 /// A warning, if the simulation gives a key that cannot apply to it. Such keys come in through `<<` too, so it still runs.
-fn unused_keys(fields: &Fields, points: &Points, codes: &[&CodeSpec]) -> Result<Option<Error>> {
-    let has_trellis = codes.iter().any(|code| matches!(code.recipe, Recipe::Turbo(_)));
-    if !has_trellis && fields.optional("floor", Node::flag)? == Some(true) {
-        return Ok(Some(
-            fields.need("floor")?.error("a permutation code has no floor estimate", "it runs anyway; remove `floor`"),
-        ));
+fn unused_keys(fields: &Fields, points: &Points, family: Family, codes: &[&CodeSpec]) -> Result<Option<Error>> {
+    let lacks_floor = match family.custom() {
+        Some(_) => Some("a custom channel".to_owned()),
+        None if codes.iter().any(|code| code.recipe.has_floor_estimate()) => None,
+        None => Some(format!("a {} code", codes[0].abilities.family)),
+    };
+    if let Some(subject) = lacks_floor
+        && fields.optional("floor", Node::flag)? == Some(true)
+    {
+        let cause = format!("{subject} has no floor estimate");
+        return Ok(Some(fields.need("floor")?.error(cause, "it runs anyway; remove `floor`")));
     }
     let stop = fields
         .get("stop")
@@ -286,14 +296,20 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
     let mut values: Vec<f64> = sweep.values.iter().map(|values| values.first().copied().unwrap_or_default()).collect();
     let mut range = family.range(&values, free);
     values[free] = range.best;
-    sweep.node.blame(family.at(&values, code.signal()))?;
+    if sweep.custom.is_none() {
+        sweep.node.blame(family.at(&values, code.signal()))?;
+    }
     if family.is_or() {
         fields.forbid(&["resolution"], "for a number of users")?;
         range.worst = range.worst.min((MAX_TRIAL_BITS / code.codeword_bits) as f64);
     }
     let parameter = &family.parameters()[free];
     let resolution = |node: &Node| {
-        let step = if parameter.unit == Unit::Photons { node.number()? } else { node.share("a resolution")? };
+        let step = if matches!(parameter.unit, Unit::Photons | Unit::Other) {
+            node.number()?
+        } else {
+            node.share("a resolution")?
+        };
         if step >= 1e-6 {
             Ok(step)
         } else {
@@ -315,7 +331,7 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
 
 /// Checks that the codes can share the channel, and gives the largest ratio of a user's rate to its information.
 fn load(medium: Medium, codes: &[&CodeSpec]) -> Result<f64> {
-    use crate::error::ensure;
+    use nltc_core::error::ensure;
     let lengths = || codes.iter().map(|code| code.codeword_bits);
     let (shortest, longest) = (lengths().min().unwrap_or(1), lengths().max().unwrap_or(1));
     match medium {
@@ -335,8 +351,8 @@ fn load(medium: Medium, codes: &[&CodeSpec]) -> Result<f64> {
                 "give one code for all, or one for each"
             );
             ensure!(
-                shortest == longest && codes.iter().all(|code| matches!(code.recipe, Recipe::Turbo(_))),
-                "an OR channel's users need turbo codes with codewords of one length",
+                shortest == longest && codes.iter().all(|code| code.abilities.corrects_errors),
+                "an OR channel's users need codes that correct errors, with codewords of one length",
                 "adjust their `info_bits` and rates"
             );
             ensure!(

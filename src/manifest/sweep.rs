@@ -1,12 +1,10 @@
 //! A code's `sweep`: values for any of its keys, and a code for each combination of them.
 
-use super::channels::values;
-use super::keys::DESIGN_RATES;
-use super::reader::Fields;
-use super::yaml::{Node, Value};
-use super::{MAX_CODES, Scope, keys};
-use crate::error::Result;
+use super::{MAX_CODES, keys};
 use crate::results::Swept;
+use crate::syntax::channels::values;
+use crate::syntax::{Fields, Node, Scope, Value};
+use nltc_core::error::Result;
 use std::rc::Rc;
 
 /// A value that is not one word is written out in a name if it takes no more characters than this.
@@ -113,7 +111,7 @@ pub(super) fn applied<'a>(
     for setting in settings {
         node = setting.set(&node, &setting.path, scope)?;
     }
-    node.fields(keys::CODE)
+    node.fields(&keys::CODE)
 }
 
 impl PartialEq for Setting {
@@ -151,14 +149,7 @@ impl Setting {
     /// Takes out of an inherited mapping whatever this key is given in place of.
     pub fn clear_rivals(&self, code: &mut Fields, scope: &Scope) -> Result<()> {
         let [head, key, ..] = &self.path[..] else { return Ok(()) };
-        let rivals: &[&str] = match &**head {
-            "design" => &DESIGN_RATES,
-            "permutation" => &["weight", "density"],
-            "table" => &["rows", "file"],
-            "puncture" => &["masks", "rate"],
-            "interleaver" => &["kind", "file", "order"],
-            _ => &[],
-        };
+        let rivals = crate::family::alternatives(head);
         if !rivals.contains(&&**key) {
             return Ok(());
         }

@@ -1,11 +1,11 @@
 //! The channels that a search along one parameter may try.
 
-use super::codes::Built;
 use super::points::Setting;
-use crate::channel::{Family, Range};
-use crate::error::Result;
+use crate::family::Built;
 use crate::manifest::{SearchSpec, SimulationSpec};
-use crate::numeric::significant;
+use nltc_core::channel::{Family, Range};
+use nltc_core::error::Result;
+use nltc_core::numeric::significant;
 
 /// The whole multiples of a resolution within a range, from the worst, and the best value itself.
 pub(super) struct Grid {
@@ -39,6 +39,10 @@ impl Grid {
 
     /// The number of the channel at which the codes' rates meet their capacities.
     pub fn at_capacity(&self, family: Family, search: &SearchSpec, codes: &[&Built]) -> usize {
+        // Without a model, a search starts from the worst channel, where a probe is cheap.
+        if family.custom().is_some() {
+            return 0;
+        }
         let densities: Vec<f64> = codes.iter().map(|built| built.code.ones_density()).collect();
         let limit = family.limit(&search.values, search.free, codes[0].code.signal(), |medium| {
             codes.iter().enumerate().all(|(user, built)| medium.bound(user, &densities) > built.code.rate())

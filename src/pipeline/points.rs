@@ -1,17 +1,17 @@
 //! One point of a simulation: each user's errors, and the gap to capacity.
 
-use super::codes::Built;
-use super::entry::Entry;
-use super::frames::Counted;
-use super::progress::Stopwatch;
-use super::store::Key;
-use super::{Pipeline, Stage};
-use crate::channel::{Medium, Signal, or_mac_density, or_mac_sum_rate};
-use crate::error::{Error, Result};
+use crate::engine::entry::Entry;
+use crate::engine::frames::Counted;
+use crate::engine::progress::Stopwatch;
+use crate::engine::store::Key;
+use crate::engine::{Engine, Stage};
+use crate::family::Built;
 use crate::manifest::{Experiment, Points, SimulationSpec};
 use crate::results::{AtDensity, ChannelResult, Limits, Point, ThresholdResult, User};
-use crate::seed::{Seed, fingerprint};
-use crate::simulate::{Link, Scheme, StopRule};
+use nltc_core::channel::{Medium, Signal, or_mac_density, or_mac_sum_rate};
+use nltc_core::error::{Error, Result};
+use nltc_core::seed::{Seed, fingerprint};
+use nltc_core::simulate::{Link, Scheme, StopRule};
 use serde_json::json;
 
 /// A simulation at one value of its channel.
@@ -24,13 +24,15 @@ pub(super) struct Setting<'a> {
 
 impl<'a> Setting<'a> {
     pub fn new(spec: &'a SimulationSpec, codes: &'a [&'a Built], values: Vec<f64>) -> Result<Self> {
-        let scheme = match spec.family.at(&values, codes[0].code.signal())? {
-            Medium::Single(channel) => Scheme::Single { code: codes[0].code.clone(), channel },
-            Medium::Broadcast(channel) => {
-                Scheme::Superposed { codes: [0, 1].map(|user| codes[user].code.clone()), channel }
-            }
-            Medium::OrMac { users } => Scheme::OrMac {
-                codes: codes.iter().cycle().take(users).filter_map(|built| built.code.turbo().cloned()).collect(),
+        let first = codes[0].code.clone();
+        let scheme = match &spec.custom {
+            Some(channel) => Scheme::Custom { code: first, channel: channel.clone(), value: values[0] },
+            None => match spec.family.at(&values, first.signal())? {
+                Medium::Single(channel) => Scheme::Single { code: first, channel },
+                Medium::Broadcast(channel) => Scheme::Superposed { codes: [first, codes[1].code.clone()], channel },
+                Medium::OrMac { users } => {
+                    Scheme::OrMac { codes: codes.iter().cycle().take(users).map(|built| built.code.clone()).collect() }
+                }
             },
         };
         Ok(Self { spec, codes, values, scheme })
@@ -39,7 +41,11 @@ impl<'a> Setting<'a> {
     /// What makes this point the one it is, whatever it is called and wherever it is listed.
     fn identity(&self) -> serde_json::Value {
         let codes: Vec<&str> = self.codes.iter().map(|built| &*built.fingerprint).collect();
-        json!({"codes": codes, "channel": ChannelResult::new(self.spec.family, &self.values)})
+        let mut identity = json!({"codes": codes, "channel": ChannelResult::new(self.spec.family, &self.values)});
+        if let Some(custom) = &self.spec.custom {
+            identity["version"] = json!(custom.version);
+        }
+        identity
     }
 
     fn label(&self) -> String {
@@ -47,7 +53,7 @@ impl<'a> Setting<'a> {
     }
 }
 
-impl Pipeline<'_> {
+impl Engine<'_> {
     /// The point that is `index` in its simulation's list, or all that its search finds.
     pub(super) fn points(
         &self,
@@ -75,10 +81,16 @@ impl Pipeline<'_> {
         let (work, mut tallies) = (Stopwatch::start(), Vec::new());
         // Every user is asked before any answer is taken, so that a dry run reports on all.
         for user in 0..setting.scheme.users() {
-            tallies.push(super::unless_pending(self.count(&setting, user, experiment.seed, 0, setting.spec.stop))?);
+            tallies.push(crate::engine::unless_pending(self.count(
+                &setting,
+                user,
+                experiment.seed,
+                0,
+                setting.spec.stop,
+            ))?);
         }
         let tallies = tallies.into_iter().collect::<Option<_>>();
-        let tallies = tallies.ok_or_else(|| Error::of_kind(crate::error::Kind::Pending, "no frames"))?;
+        let tallies = tallies.ok_or_else(|| Error::of_kind(nltc_core::error::Kind::Pending, "no frames"))?;
         let point = self.point(&setting, tallies, None, experiment)?;
         let frames: u64 = point.users.iter().map(|user| user.frames).sum();
         let wrong: u64 = point.users.iter().map(|user| user.frame_errors).sum();
@@ -93,32 +105,14 @@ impl Pipeline<'_> {
         threshold: Option<ThresholdResult>,
         experiment: &Experiment,
     ) -> Result<Point> {
-        let (spec, codes) = (setting.spec, setting.codes);
-        let scheme = &setting.scheme;
-        let entry = self.cached(Stage::Gap, &setting.label(), &setting.identity(), || Ok(gaps(scheme)))?;
-        let (limits, densities): (Limits, _) = (entry.notes()?, scheme.densities());
-        let user = |(user, (counted, capacity)): (usize, (Counted, f64))| {
-            let built = codes[user % codes.len()];
-            let (channel, signal) = (scheme.medium().own_channel(user, &densities), built.code.signal());
-            let Signal { rate, density } = signal;
-            let floor = if spec.floor { self.floor(built, channel)? } else { None };
-            // Users who share a channel cannot choose their densities alone.
-            let best_density = limits.best_density.filter(|_| scheme.medium().single().is_some()).unwrap_or(density);
-            let finite_length_rate =
-                |density: f64| channel.finite_length(density, built.code.codeword_bits()).rate(experiment.limit_fer);
-            let information = channel.information(density);
-            Ok(User {
-                information: Some(information),
-                gap_db: spec.family.gap_db(&setting.values, signal),
-                finite_length_rate: Some(finite_length_rate(best_density)),
-                at_density: Some(AtDensity {
-                    gap: information - rate,
-                    efficiency: Some(rate / information).filter(|efficiency| *efficiency < 1e9),
-                    gap_db: spec.family.gap_db_at_density(&setting.values, signal),
-                    finite_length_rate: finite_length_rate(density),
-                }),
-                ..User::new(&built.name, &built.code, capacity, &counted.tally, counted.failures).with_floor(floor)
-            })
+        let Setting { spec, codes, scheme, .. } = setting;
+        let mut users = Vec::new();
+        for (built, Counted { tally, failures }) in codes.iter().cycle().zip(tallies) {
+            users.push(User::new(&built.spec.name, &built.code, &tally, failures));
+        }
+        let limits = match scheme.medium() {
+            Some(medium) => self.add_limits(setting, medium, &mut users, experiment.limit_fer)?,
+            None => Limits { sum_rate: users[0].rate, ..Limits::default() },
         };
         Ok(Point {
             simulation: spec.name.clone(),
@@ -130,8 +124,46 @@ impl Pipeline<'_> {
             stop: spec.stop,
             limits,
             threshold,
-            users: tallies.into_iter().zip(entry.numbers("capacity")?).enumerate().map(user).collect::<Result<_>>()?,
+            users,
         })
+    }
+
+    /// Sets each user beside what theory allows it, and gives the limits of the whole point.
+    fn add_limits(&self, setting: &Setting, medium: Medium, users: &mut [User], limit_fer: f64) -> Result<Limits> {
+        let Setting { spec, codes, scheme, values } = setting;
+        let entry = self.cached(Stage::Gap, &setting.label(), &setting.identity(), || Ok(gaps(scheme, medium)))?;
+        let limits: Limits = entry.notes()?;
+        let densities = scheme.densities();
+        for (index, (user, capacity)) in users.iter_mut().zip(entry.numbers("capacity")?).enumerate() {
+            let built = codes[index % codes.len()];
+            let channel = medium.own_channel(index, &densities);
+            let signal = built.code.signal();
+            let Signal { rate, density } = signal;
+            let finite_length_rate =
+                |density: f64| channel.finite_length(density, built.code.codeword_bits()).rate(limit_fer);
+            // Users who share a channel cannot choose their densities alone.
+            let best_density = limits.best_density.filter(|_| medium.single().is_some()).unwrap_or(density);
+            let information = channel.information(density);
+
+            user.capacity = Some(capacity);
+            user.gap = Some(capacity - rate);
+            user.information = Some(information);
+            user.gap_db = spec.family.gap_db(values, signal);
+            user.finite_length_rate = Some(finite_length_rate(best_density));
+            user.at_density = Some(AtDensity {
+                gap: information - rate,
+                efficiency: Some(rate / information).filter(|efficiency| *efficiency < 1e9),
+                gap_db: spec.family.gap_db_at_density(values, signal),
+                finite_length_rate: finite_length_rate(density),
+            });
+            if spec.floor
+                && let Some(floor) = built.product.floor(built, channel, self)?
+            {
+                user.floor_fer = Some(floor.fer);
+                user.floor_ber = Some(floor.ber);
+            }
+        }
+        Ok(limits)
     }
 
     /// Stream 0 holds a point's usual frames, and any other stream fresh ones.
@@ -162,26 +194,27 @@ impl Pipeline<'_> {
     }
 }
 
-fn gaps(scheme: &Scheme) -> Entry {
-    let rates: Vec<f64> = (0..scheme.users()).map(|user| scheme.code(user).rate()).collect();
-    let capacities: Vec<f64> =
-        (0..scheme.users()).map(|user| scheme.medium().bound(user, &scheme.densities())).collect();
+fn gaps(scheme: &Scheme, medium: Medium) -> Entry {
+    let rates: Vec<f64> = scheme.codes().iter().map(|code| code.rate()).collect();
+    let densities = scheme.densities();
+    let capacities: Vec<f64> = (0..scheme.users()).map(|user| medium.bound(user, &densities)).collect();
     let mut limits = Limits { sum_rate: rates.iter().sum(), ..Limits::default() };
-    let efficiency = match scheme {
-        Scheme::Single { channel, .. } => {
+    let efficiency = match medium {
+        Medium::Single(channel) => {
             limits.best_density = Some(channel.best_density());
             rates[0] / capacities[0]
         }
-        Scheme::Superposed { channel, .. } => {
-            let (rates, solo) = ([rates[0], rates[1]], channel.solo_capacities());
-            limits.boundary_distance = Some(channel.distance(rates));
-            limits.time_sharing_ratio = Some(rates[0] / solo[0] + rates[1] / solo[1]);
-            channel.efficiency(rates)
+        Medium::Broadcast(channel) => {
+            let pair = [rates[0], rates[1]];
+            let solo = channel.solo_capacities();
+            limits.boundary_distance = Some(channel.distance(pair));
+            limits.time_sharing_ratio = Some(pair[0] / solo[0] + pair[1] / solo[1]);
+            channel.efficiency(pair)
         }
-        Scheme::OrMac { codes } => {
-            let density = or_mac_density(codes.len());
+        Medium::OrMac { users } => {
+            let density = or_mac_density(users);
             limits.best_density = Some(density);
-            limits.sum_rate / or_mac_sum_rate(codes.len(), density)
+            limits.sum_rate / or_mac_sum_rate(users, density)
         }
     };
     limits.efficiency = Some(efficiency).filter(|efficiency| *efficiency < 1e9);

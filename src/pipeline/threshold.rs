@@ -1,15 +1,15 @@
 //! A threshold search, on the grid of a channel's parameter.
 
-use super::Pipeline;
-use super::codes::Built;
-use super::frames::Counted;
 use super::grid::Grid;
 use super::points::Setting;
-use crate::error::Result;
+use crate::engine::Engine;
+use crate::engine::frames::Counted;
+use crate::family::Built;
 use crate::manifest::{SearchSpec, SimulationSpec};
 use crate::results::{Counts, ThresholdResult};
-use crate::simulate::threshold::{Probe, Question, Subject};
-use crate::simulate::{Target, Window};
+use nltc_core::error::Result;
+use nltc_core::simulate::threshold::{Probe, Question, Subject};
+use nltc_core::simulate::{Target, Window};
 
 /// The channel that a search ended on, with each user's fresh counts there.
 pub(super) struct Found<'a> {
@@ -18,7 +18,7 @@ pub(super) struct Found<'a> {
     pub result: ThresholdResult,
 }
 
-impl Pipeline<'_> {
+impl Engine<'_> {
     pub(super) fn threshold<'a>(
         &self,
         spec: &'a SimulationSpec,

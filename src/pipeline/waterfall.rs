@@ -1,17 +1,17 @@
 //! A waterfall that chooses its own points.
 
-use super::Pipeline;
-use super::codes::Built;
 use super::grid::Grid;
-use crate::error::Result;
+use crate::engine::Engine;
+use crate::family::Built;
 use crate::manifest::{Experiment, SearchSpec, SimulationSpec};
 use crate::results::Point;
-use crate::simulate::waterfall::{descend, knee};
+use nltc_core::error::Result;
+use nltc_core::simulate::waterfall::{descend, knee};
 
 /// The knee is sought on frames that no point of the curve uses.
 const PROBE_STREAM: u32 = u32::MAX;
 
-impl Pipeline<'_> {
+impl Engine<'_> {
     pub(super) fn waterfall(
         &self,
         spec: &SimulationSpec,
@@ -45,5 +45,5 @@ impl Pipeline<'_> {
 fn round_step(step: f64) -> f64 {
     let decade = libm::pow(10.0, libm::log10(step).floor());
     let times = [1.0, 2.0, 5.0].into_iter().find(|times| step < 1.55 * times * decade).unwrap_or(10.0);
-    crate::numeric::significant(times * decade, 1)
+    nltc_core::numeric::significant(times * decade, 1)
 }

@@ -1,9 +1,10 @@
 //! What a report says of its codes.
 
 use super::table::{Table, fixed, optional};
+use crate::family::turbo::distinct;
 use crate::formats::export::labelled_rows;
-use crate::results::{CodeResult, EncoderResult, Results};
-use crate::simulate::Flicker;
+use crate::results::{CodeResult, Results};
+use nltc_core::simulate::Flicker;
 
 pub(super) fn rivals(results: &Results) -> Table {
     let row = |code: &CodeResult| {
@@ -15,7 +16,7 @@ pub(super) fn rivals(results: &Results) -> Table {
             format!("{}/{}", rival.frame_errors, rival.frames),
             format!("{}/{}", rival.linear_frame_errors, rival.linear_frames),
             optional(other_length, |bits| bits.to_string()),
-            rival.verdict.clone(),
+            rival.verdict.name().to_owned(),
         ])
     };
     let headings =
@@ -90,78 +91,10 @@ pub(super) fn code_table(results: &Results) -> Table {
         .noted("Densities count every transmitted bit. Distances are those of a constituent's table, before puncturing and without systematic bits.")
 }
 
-/// The encoders to describe: one if they are alike in `aspect`, or else each by its number.
-fn distinct<'a, T: PartialEq>(
-    code: &'a CodeResult,
-    aspect: impl Fn(&'a EncoderResult) -> T,
-) -> Vec<(&'static str, &'a EncoderResult)> {
-    match &code.encoders[..] {
-        [first, second] if aspect(first) != aspect(second) => vec![("Encoder 1", first), ("Encoder 2", second)],
-        encoders => encoders.iter().take(1).map(|encoder| ("Both encoders", encoder)).collect(),
-    }
-}
-
 pub(super) fn facts(code: &CodeResult) -> Vec<String> {
-    let mut facts = vec![format!(
-        "{} information bits in {} transmitted. Origin: {}.",
-        code.info_bits, code.codeword_bits, code.origin
-    )];
-    if code.encoders.is_empty() {
-        return facts;
-    }
-    let systematic = if code.systematic { "Systematic" } else { "Not systematic" };
-    let ends = match (code.tail_biting, code.tail_bits) {
-        (true, _) => "tail-biting".to_owned(),
-        (false, 0) => "unterminated".to_owned(),
-        (false, bits) => format!("ended at state zero by {bits} tail bits, which are counted in the rate"),
-    };
-    let scrambled = if code.scramble { ", scrambled" } else { "" };
-    facts.push(format!("{systematic}, {ends}{scrambled}. Interleaver: {}.", code.interleaver));
-    facts
-        .extend(code.polynomials.as_ref().map(|taps| format!("Polynomials, in octal with D⁰ as the top bit: {taps}.")));
-    facts
-        .extend(code.matched_bits.map(|bits| format!("LTE's rate matching, redundancy version 0, sends {bits} bits.")));
-    facts.extend(
-        code.bit_order.map(|_| "All systematic bits are sent first, and then each column of the labels.".to_owned()),
-    );
-    if code.degrees.len() > 1 {
-        let mut degrees: Vec<_> = code.degrees.iter().collect();
-        degrees.sort_by_key(|(degree, _)| degree.len());
-        let shares: Vec<String> =
-            degrees.iter().map(|(degree, share)| format!("{:.2}% of degree {degree}", 100.0 * **share)).collect();
-        facts.push(format!("Irregular. Its symbols: {}.", shares.join(", ")));
-    }
-    facts.extend(
-        code.outer_corrects
-            .map(|bits| format!("An outer BCH code corrects {bits} bits a frame, and is counted in the rate.")),
-    );
-    for (who, encoder) in distinct(code, |encoder| (&encoder.feedback, &encoder.inputs)) {
-        let provenance = match (encoder.trellis.as_deref(), &*encoder.feedback, &*encoder.inputs.join(" ")) {
-            (Some("duo-binary-16"), ..) => " This is DVB-RCS2's trellis.",
-            (Some("quad-binary-64"), ..) => " This trellis is nltc's choice; that of arXiv:1107.1563 is not available.",
-            (None, "0011", "1110 0100") => {
-                " This trellis is nltc's fit to Table I of arXiv:1107.1563, whose own is unpublished."
-            }
-            _ => "",
-        };
-        let states = 1 << encoder.feedback.len();
-        facts.push(format!(
-            "{who}: {states} states, feedback {}, inputs {}.{provenance}",
-            encoder.feedback,
-            encoder.inputs.join(", ")
-        ));
-    }
-    for (who, encoder) in distinct(code, |encoder| &encoder.masks) {
-        if encoder.masks.iter().any(|mask| mask.contains(|digit| digit != '0')) {
-            let more = if encoder.mask_count > encoder.masks.len() {
-                format!(", … ({} in all)", encoder.mask_count)
-            } else {
-                String::new()
-            };
-            facts.push(format!("{who}: puncturing masks {}{more} (octal; 1 = punctured).", encoder.masks.join(", ")));
-        }
-    }
-    facts
+    let CodeResult { info_bits, codeword_bits, origin, .. } = code;
+    let sizes = format!("{info_bits} information bits in {codeword_bits} transmitted. Origin: {origin}.");
+    std::iter::once(sizes).chain(code.facts.iter().cloned()).collect()
 }
 
 fn label_table(title: &str, labels: &[Vec<String>]) -> Table {

@@ -3,9 +3,10 @@
 //! A list in the folder records each file that nltc wrote, with its hash. Only such a file, still
 //! unchanged, is ever deleted.
 
-use crate::error::{Error, Result, ensure};
-use crate::files::{self, Staged};
+use crate::files;
+use crate::files::Staged;
 use crate::results::{Results, check_format};
+use nltc_core::error::{Error, Result, ensure};
 use std::collections::BTreeMap;
 use std::path::{Component, Path};
 

@@ -15,11 +15,10 @@ pub(crate) use folder::Folder;
 pub(crate) use page::Templates;
 pub(crate) use point_tables::overview;
 pub(crate) use table::Table;
-#[cfg(feature = "python")]
 pub(crate) use tabulate::{Cells, columns};
 
-use crate::error::{Error, Result};
 use crate::results::Results;
+use nltc_core::error::{Error, Result};
 
 /// Every file of the report, in memory, and a warning for each setting of a figure that named nothing.
 pub(crate) fn render(results: &Results, templates: &Templates) -> Result<(Folder, Vec<Error>)> {

@@ -1,9 +1,8 @@
 //! The HTML and Markdown templates. Each escapes every value for its own format.
 
-use crate::error::{Error, Result, ensure};
-use crate::formats::Source;
-use crate::formats::escape;
+use crate::formats::{Source, escape};
 use minijinja::{AutoEscape, Environment, UndefinedBehavior, syntax::SyntaxConfig, value::Serde};
+use nltc_core::error::{Error, Result, ensure};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::rc::Rc;

@@ -1,9 +1,9 @@
 //! The tables of a report's points.
 
 use super::table::{Table, fixed, optional, scientific};
-use crate::numeric::significant;
 use crate::results::{Comparison, Point, Results, Standing, USUAL_LIMIT_FER, User};
-use crate::simulate::Target;
+use nltc_core::numeric::significant;
+use nltc_core::simulate::Target;
 
 /// One line for each user at each point, for a terminal.
 pub(crate) fn overview(results: &Results) -> Table {
@@ -16,7 +16,7 @@ pub(crate) fn overview(results: &Results) -> Table {
                 optional((point.users.len() > 1).then_some(number), |number: usize| number.to_string()),
                 channel(point),
                 fixed(user.rate),
-                fixed(if number == 1 { results.shortfall(point).gap } else { user.gap }),
+                optional(if number == 1 { results.shortfall(point).gap } else { user.gap }, fixed),
                 rate(user.fer, user.fer_upper),
                 rate(user.ber, user.ber_upper),
                 format!("{:.1}", user.mean_iterations),
@@ -55,8 +55,8 @@ fn verdict(point: &Point, usual: f64) -> String {
 pub(super) fn gaps(results: &Results) -> Table {
     let has_given_density = results.points.iter().any(|point| results.shortfall(point).is_at_density);
     let row = |(number, point): (usize, &Point)| {
-        let each = |value: fn(&User) -> f64| {
-            let mut values: Vec<String> = point.users.iter().map(|user| fixed(value(user))).collect();
+        let each = |value: fn(&User) -> Option<f64>| {
+            let mut values: Vec<String> = point.users.iter().filter_map(value).map(fixed).collect();
             if point.family().is_or() {
                 values.dedup();
             }
@@ -69,10 +69,10 @@ pub(super) fn gaps(results: &Results) -> Table {
             point.simulation.clone(),
             point.channel.kind.clone(),
             point.setting(),
-            each(|user| user.rate),
-            if shortfall.is_at_density { fixed(shortfall.gap) } else { each(|user| user.gap) },
+            each(|user| Some(user.rate)),
+            if shortfall.is_at_density { optional(shortfall.gap, fixed) } else { each(|user| user.gap) },
             optional(shortfall.gap_db, |gap| format!("{gap:.2}")),
-            optional(has_given_density.then_some(limit), str::to_owned),
+            optional(shortfall.gap.filter(|_| has_given_density), |_| limit.to_owned()),
             optional((point.family().is_or()).then_some(point.limits.sum_rate), fixed),
             optional(point.limits.boundary_distance, fixed),
             optional(point.limits.time_sharing_ratio, fixed),
@@ -104,6 +104,9 @@ pub(super) fn gaps(results: &Results) -> Table {
         note += " With two users, each gap is to that user's bound at the densities sent, the rates divided by the efficiency \
                  lie on the boundary, and a ratio above 1 is beyond any time sharing.";
     }
+    if results.points.iter().any(|point| point.channel.custom.is_some()) {
+        note += " nltc knows no limit for a custom channel.";
+    }
     Table::new(
         if has_given_density { "Gaps to the limits" } else { "Gaps to capacity" },
         &headings,
@@ -114,7 +117,7 @@ pub(super) fn gaps(results: &Results) -> Table {
 
 pub(super) fn limits(results: &Results) -> Table {
     let mut rows = Vec::new();
-    for (number, point) in (1..).zip(&results.points) {
+    for (number, point) in (1..).zip(&results.points).filter(|(_, point)| point.users[0].capacity.is_some()) {
         let is_at_density = results.shortfall(point).is_at_density;
         // An OR channel's users are alike, and there may be hundreds.
         let users = point.users.iter().take(if point.family().is_or() { 1 } else { 2 });
@@ -133,7 +136,7 @@ pub(super) fn limits(results: &Results) -> Table {
                     fixed,
                 ),
                 optional(user.information, fixed),
-                fixed(user.capacity),
+                optional(user.capacity, fixed),
             ]
         }));
     }

@@ -1,6 +1,6 @@
 //! A table of text, which templates and the terminal lay out each in its own way.
 
-use crate::error::printable;
+use nltc_core::error::printable;
 use serde::Serialize;
 
 #[derive(Clone, Debug, Default, Serialize)]

@@ -1,10 +1,10 @@
 //! The results as one flat table, with a row for each user at each point.
 
-use crate::channel::Family;
-use crate::error::{Error, Result};
 use crate::formats::escape;
 use crate::formats::export::csv;
 use crate::results::{Point, Results, User};
+use nltc_core::channel::Family;
+use nltc_core::error::{Error, Result};
 use polars::prelude::*;
 
 /// The other parameters come last, so that no column ever moves.
@@ -41,8 +41,8 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
         ("code", text(|row| row.2.code.clone())),
         ("rate", number(|user| user.rate)),
         ("ones_density", number(|user| user.ones_density)),
-        ("capacity", number(|user| user.capacity)),
-        ("gap", number(|user| user.gap)),
+        ("capacity", optional(|user| user.capacity)),
+        ("gap", optional(|user| user.gap)),
         ("info_bits", count(|row| row.2.info_bits as u64)),
         ("frames", count(|row| row.2.frames)),
         ("frame_errors", count(|row| row.2.frame_errors)),
@@ -68,6 +68,12 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
         ("gap_db_at_density", optional(|user| user.at_density?.gap_db)),
         ("finite_length_rate_at_density", optional(|user| Some(user.at_density?.finite_length_rate))),
     ]);
+    for custom in results.points.iter().filter(|point| point.channel.custom.is_some()) {
+        let name = custom.family().parameters()[0].name;
+        if columns.iter().all(|(known, _)| *known != name) {
+            columns.push(parameter(name));
+        }
+    }
     columns
 }
 

@@ -1,9 +1,9 @@
 //! What the results say of a code.
 
-use crate::channel::Channel;
-use crate::code::{BitOrder, Metric};
-use crate::design::{Duel, ExitChart};
-use crate::simulate::Flicker;
+use nltc_core::channel::Channel;
+use nltc_core::design::{Duel, ExitChart};
+use nltc_core::family::turbo::{BitOrder, Metric};
+use nltc_core::simulate::Flicker;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -14,6 +14,9 @@ pub(crate) struct CodeResult {
     /// Absent if the report does not hold the file.
     #[serde(skip)]
     pub file_text: Option<String>,
+    /// What its family says of it in the report.
+    #[serde(skip)]
+    pub facts: Vec<String>,
     pub fingerprint: String,
     pub origin: String,
     pub rate: f64,
@@ -29,7 +32,7 @@ pub(crate) struct CodeResult {
     pub codeword_bits: usize,
     pub systematic: bool,
     pub tail_biting: bool,
-    /// Absent for a permutation code, and in earlier results.
+    /// Absent for other than turbo codes, and in earlier results.
     pub termination: Option<String>,
     #[serde(default)]
     pub tail_bits: usize,
@@ -41,7 +44,7 @@ pub(crate) struct CodeResult {
     pub polynomials: Option<String>,
     #[serde(default)]
     pub scramble: bool,
-    /// Each degree's share of the symbols. Empty for a permutation code, and in earlier results.
+    /// Each degree's share of the symbols. Empty for other than turbo codes, and in earlier results.
     #[serde(default)]
     pub degrees: BTreeMap<String, f64>,
     pub outer_corrects: Option<usize>,
@@ -78,18 +81,36 @@ pub(crate) struct RivalResult {
     pub linear_frame_errors: u64,
     /// False if the design's density rules the linear code out.
     pub linear_is_allowed: bool,
-    /// The design's: "better", "level" or "worse".
-    pub verdict: String,
+    pub verdict: DuelVerdict,
+}
+
+/// How a design stands beside the linear code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum DuelVerdict {
+    Better,
+    Level,
+    Worse,
+}
+
+impl DuelVerdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Better => "better",
+            Self::Level => "level",
+            Self::Worse => "worse",
+        }
+    }
 }
 
 impl RivalResult {
     pub fn new(duel: &Duel, channel: &Channel, linear_is_allowed: bool) -> Self {
         let verdict = if duel.is_won() {
-            "better"
+            DuelVerdict::Better
         } else if duel.is_lost() {
-            "worse"
+            DuelVerdict::Worse
         } else {
-            "level"
+            DuelVerdict::Level
         };
         Self {
             channel: channel.to_string(),
@@ -99,7 +120,7 @@ impl RivalResult {
             linear_frames: duel.linear.frames,
             linear_frame_errors: duel.linear.frame_errors,
             linear_is_allowed,
-            verdict: verdict.to_owned(),
+            verdict,
         }
     }
 }

@@ -7,22 +7,24 @@ mod point;
 mod published;
 
 pub(crate) use changes::{Change, changes};
-pub(crate) use code::{CodeResult, DistanceResult, EncoderResult, ExitResult, RivalResult, Swept};
+pub(crate) use code::{CodeResult, DistanceResult, DuelVerdict, EncoderResult, ExitResult, RivalResult, Swept};
 pub(crate) use figures::{AxisStyle, FigureFormat, FigureSettings, FigureStyle};
 pub(crate) use point::{AtDensity, ChannelResult, Counts, Limits, Point, Standing, ThresholdResult, User};
 pub(crate) use published::{Comparison, Overlay, Published};
 
-use crate::channel::Sharing;
-use crate::edition::Edition;
-use crate::error::{Error, Result, ensure};
 use crate::formats::escape::Slugs;
+use nltc_core::channel::Sharing;
+use nltc_core::edition::Edition;
+use nltc_core::error::{Error, Result, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// Results take the earliest format that holds them, so that older releases read what they can.
 pub(crate) const PLAIN_RESULTS_FORMAT: u64 = 1;
 /// In this one, a threshold may lack its `target_ber` or its `fails_at`.
-const RESULTS_FORMAT: u64 = 2;
+const OPEN_THRESHOLD_FORMAT: u64 = 2;
+/// In this one, a channel may be custom, and so have no `capacity` or `gap`.
+const RESULTS_FORMAT: u64 = 3;
 pub(crate) const USUAL_LIMIT_FER: f64 = 1e-4;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -54,7 +56,7 @@ pub(crate) struct Results {
 /// A code's distance from capacity, or if its density was given, from the limit at that density.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shortfall {
-    pub gap: f64,
+    pub gap: Option<f64>,
     pub efficiency: Option<f64>,
     pub gap_db: Option<f64>,
     pub is_at_density: bool,
@@ -98,7 +100,7 @@ impl Results {
             && self.code(&user.code).is_some_and(|code| code.density_is_given);
         match user.at_density.filter(|_| is_held) {
             Some(AtDensity { gap, efficiency, gap_db, .. }) => {
-                Shortfall { gap, efficiency, gap_db, is_at_density: true }
+                Shortfall { gap: Some(gap), efficiency, gap_db, is_at_density: true }
             }
             None => Shortfall {
                 gap: user.gap,
@@ -113,7 +115,7 @@ impl Results {
     pub fn add_code(
         &mut self,
         mut code: CodeResult,
-        file_text: String,
+        file_text: Option<String>,
         published: &Published,
         elsewhere: impl Fn(&str, &str) -> Option<String>,
     ) {
@@ -127,9 +129,14 @@ impl Results {
             .last()
             .unwrap_or_default();
         let name = format!("{slug}.yaml");
-        match elsewhere(&name, &file_text) {
-            Some(link) => code.file = link,
-            None => (code.file, code.file_text) = (format!("codes/{name}"), Some(file_text)),
+        if let Some(text) = file_text {
+            match elsewhere(&name, &text) {
+                Some(link) => code.file = link,
+                None => {
+                    code.file = format!("codes/{name}");
+                    code.file_text = Some(text);
+                }
+            }
         }
         let distances = code.distances;
         self.compare(&code.name, None, published, 0, |quantity| match quantity {
@@ -145,12 +152,15 @@ impl Results {
     /// `index` is the point's place within its simulation. Published values are user 1's.
     pub fn add_point(&mut self, point: Point, published: &Published, index: usize) {
         if point.threshold.as_ref().is_some_and(|found| found.target_ber.and(found.fails_at).is_none()) {
+            self.format = self.format.max(OPEN_THRESHOLD_FORMAT);
+        }
+        if point.channel.custom.is_some() {
             self.format = RESULTS_FORMAT;
         }
         let user = &point.users[0];
         self.compare(&point.label(), Some(self.points.len()), published, index, |quantity| match quantity {
-            "gap" => Some(user.gap),
-            "capacity" => Some(user.capacity),
+            "gap" => user.gap,
+            "capacity" => user.capacity,
             "efficiency" => point.limits.efficiency,
             "best_density" => point.limits.best_density,
             "sum_rate" => Some(point.limits.sum_rate),

@@ -1,10 +1,9 @@
 //! What the results say of one simulated channel.
 
-use crate::channel::{Family, Parameter, Rows, Signal};
-use crate::code::Code;
-use crate::decode::Iterations;
-use crate::floor::Floor;
-use crate::simulate::{Failures, Intervals, StopRule, Tally, Target, Trials};
+use nltc_core::channel::{CustomKind, Family, Parameter, Rows, Signal};
+use nltc_core::codec::Iterations;
+use nltc_core::family::Code;
+use nltc_core::simulate::{Failures, Intervals, StopRule, Tally, Target, Trials};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -33,6 +32,8 @@ pub(crate) struct ChannelResult {
     pub kind: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rows: Option<Rows>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub custom: Option<CustomKind>,
     #[serde(flatten)]
     pub parameters: BTreeMap<String, serde_json::Number>,
 }
@@ -93,8 +94,9 @@ pub(crate) struct User {
     pub code: String,
     pub rate: f64,
     pub ones_density: f64,
-    pub capacity: f64,
-    pub gap: f64,
+    /// These two are `None` on a custom channel, as is every other limit.
+    pub capacity: Option<f64>,
+    pub gap: Option<f64>,
     /// These three are absent in earlier results.
     pub information: Option<f64>,
     pub gap_db: Option<f64>,
@@ -142,11 +144,14 @@ impl ChannelResult {
         };
         let named = family.names().into_iter().zip(values);
         let parameters = named.filter_map(|(name, &value)| Some((name.to_owned(), number(value)?))).collect();
-        Self { kind: family.name().to_owned(), rows: family.rows, parameters }
+        Self { kind: family.name().to_owned(), rows: family.rows, custom: family.custom().cloned(), parameters }
     }
 
     pub fn family(&self) -> Option<Family> {
         let is_given = |family: &Family| family.names().iter().all(|&name| self.parameters.contains_key(name));
+        if let Some(custom) = &self.custom {
+            return Some(custom.family()).filter(is_given);
+        }
         let family = Family::all().filter(|family| family.name() == self.kind).find(is_given)?;
         (family.takes_rows() == self.rows.is_some()).then(|| family.with_rows(self.rows))
     }
@@ -169,6 +174,12 @@ impl Point {
     /// The first user's.
     pub fn rate(&self) -> f64 {
         self.users[0].rate
+    }
+
+    /// Greater for a better channel, among points of one code: the gap, or on a custom channel, its parameter.
+    pub fn ease(&self) -> f64 {
+        let along_parameter = || self.values()[0] * self.family().sense(&self.values(), &self.family().parameters()[0]);
+        self.users[0].gap.unwrap_or_else(along_parameter)
     }
 
     pub fn setting(&self) -> String {
@@ -217,14 +228,14 @@ impl ThresholdResult {
 }
 
 impl User {
-    pub fn new(name: &str, code: &Code, capacity: f64, tally: &Tally, failures: Failures) -> Self {
+    pub fn new(name: &str, code: &Code, tally: &Tally, failures: Failures) -> Self {
         let (Intervals { fer, ber }, frames) = (Intervals::new(tally, code.info_bits()), tally.frames as f64);
         Self {
             code: name.to_owned(),
             rate: code.rate(),
             ones_density: code.ones_density(),
-            capacity,
-            gap: capacity - code.rate(),
+            capacity: None,
+            gap: None,
             information: None,
             gap_db: None,
             finite_length_rate: None,
@@ -272,9 +283,5 @@ impl User {
         } else {
             Standing::Observed
         }
-    }
-
-    pub fn with_floor(self, floor: Option<Floor>) -> Self {
-        Self { floor_fer: floor.map(|floor| floor.fer), floor_ber: floor.map(|floor| floor.ber), ..self }
     }
 }

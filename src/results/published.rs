@@ -1,6 +1,6 @@
 //! Values and curves from elsewhere, which a report shows beside its own.
 
-use crate::channel::{Family, Parameter, Unit};
+use nltc_core::channel::{Family, Parameter, Unit};
 use serde::{Deserialize, Serialize};
 
 /// Named quantities from one source, each with one value or one for each point.

@@ -2,10 +2,11 @@
 //!
 //! The record lies beside the report, since nothing in one may depend on a path.
 
-use crate::error::Result;
 use crate::files;
 use crate::formats::escape;
-use crate::manifest::{Effort, Experiment};
+use crate::manifest::Experiment;
+use crate::syntax::Effort;
+use nltc_core::error::Result;
 use std::path::{Path, PathBuf};
 
 pub(super) fn default_folder(experiment: &Experiment) -> PathBuf {

@@ -1,11 +1,12 @@
 //! From a manifest to its report on the disk.
 
 use super::owners;
-use crate::error::{Error, Result, printable};
+use crate::engine::{inform, note};
 use crate::manifest::Experiment;
-use crate::pipeline::{inform, note};
-use crate::report::{self, Folder, Templates};
+use crate::report;
+use crate::report::{Folder, Templates};
 use crate::results::Results;
+use nltc_core::error::{Error, Result, printable};
 use std::path::{Path, PathBuf};
 
 /// A manifest that has been read, and where its report goes.

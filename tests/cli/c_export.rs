@@ -180,7 +180,7 @@ int main(void) {
 #[test]
 fn the_encoder_runs_from_flash_on_an_atmega328p() {
     if std::env::var("NLTC_AVR").is_err() {
-        return eprintln!("not tested on AVR: set NLTC_AVR, with avr-gcc and simavr installed");
+        return not_tested("AVR; set NLTC_AVR, with avr-gcc and simavr installed");
     }
     let sandbox = Sandbox::with(CODES);
     sandbox.write("driver.c", AVR_DRIVER);

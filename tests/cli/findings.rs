@@ -10,7 +10,7 @@ fn answer(report: &str) -> &str {
 #[test]
 fn every_committed_report_answers_in_35_words_and_then_shows_a_figure() {
     let Ok(folders) = std::fs::read_dir(repository("reports")) else {
-        return eprintln!("not tested: a packaged crate has no reports");
+        return not_tested("the committed reports, which a packaged crate lacks");
     };
     let paths: Vec<_> =
         folders.map(|folder| folder.unwrap().path().join("report.md")).filter(|path| path.exists()).collect();

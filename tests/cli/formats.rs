@@ -61,6 +61,8 @@ fn results_of_each_format_open_and_newer_ones_are_refused() {
     sandbox.expect(0, "diff old old --format html");
     sandbox.write("second/results.json", include_str!("../fixtures/results-v2.json"));
     assert_has(&sandbox.expect(0, "diff second second").out, &["of 1 compared"]);
+    sandbox.write("third/results.json", include_str!("../fixtures/results-v3.json"));
+    assert_has(&sandbox.expect(0, "diff third third --format html").out, &["of 2 compared", "fer-erasures"]);
     sandbox.write("old/results.json", stored.replacen("\"format\": 1", "\"format\": 99", 1));
     for command in ["diff old old", "run m.yaml --out old"] {
         assert_has(&sandbox.expect(2, command).err, &["results format 99"]);

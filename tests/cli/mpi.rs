@@ -16,6 +16,13 @@ fn simulation(frames: &str) -> String {
     LONG.replace("{evaluations: 3000}", "false").replace("20000", frames)
 }
 
+/// The number that follows `words` in `text`.
+#[track_caller]
+fn number_after(words: &str, text: &str) -> u64 {
+    let (_, rest) = text.split_once(words).unwrap_or_else(|| panic!("no {words:?} in:\n{text}"));
+    rest.split(' ').next().unwrap().parse().unwrap()
+}
+
 #[test]
 fn one_two_and_four_ranks_give_the_same_bytes() {
     for manifest in [every_stage(), simulation("20000")] {
@@ -26,7 +33,11 @@ fn one_two_and_four_ranks_give_the_same_bytes() {
                 mpirun(&sandbox, &format!("-n {ranks} {NLTC} run m.yaml --threads 1 --cache c{ranks} --out r{ranks}"))
                     .output()
                     .unwrap();
-            assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+            let said = String::from_utf8_lossy(&output.stderr);
+            assert!(output.status.success(), "{said}");
+            for rank in 1..ranks {
+                assert!(number_after(&format!("rank {rank} computed "), &said) > 0, "{said}");
+            }
             sandbox.assert_same("clean", &format!("r{ranks}"));
         }
     }
@@ -39,7 +50,9 @@ fn a_slow_rank_needs_neither_the_manifest_nor_the_cache() {
     let ranks = format!(
         "-n 1 {NLTC} run m.yaml --cache c --out mixed : -n 1 {NLTC} run absent.yaml --cache unused --backend autovec --threads 1"
     );
-    assert!(mpirun(&sandbox, &ranks).output().unwrap().status.success());
+    let output = mpirun(&sandbox, &ranks).output().unwrap();
+    assert!(output.status.success());
+    assert!(number_after("rank 1 computed ", &String::from_utf8_lossy(&output.stderr)) > 0);
     sandbox.assert_same("clean", "mixed");
     assert!(!sandbox.path("unused").exists());
 }
@@ -54,11 +67,19 @@ fn killing_a_rank_loses_only_unsaved_work() {
         sandbox.expect(0, "run m.yaml --dry-run").out.contains("frames cached")
     });
     signal("KILL", sandbox.read("pid1").trim().parse().unwrap());
-    assert!(!run.wait_with_output().unwrap().status.success() && saved);
-    sandbox.write("m.yaml", simulation("40000"));
-    assert!(
-        mpirun(&sandbox, &format!("-n 2 {NLTC} run m.yaml --threads 1 --out out")).output().unwrap().status.success()
-    );
+    assert!(saved);
+    assert!(!run.wait_with_output().unwrap().status.success());
+
+    // Exactly the saved frames need no work, so the other rank is given none.
+    let frames = number_after("more than the ", &sandbox.expect(0, "run m.yaml --dry-run").out);
+    let resume = |frames: u64| {
+        sandbox.write("m.yaml", simulation(&frames.to_string()));
+        let output = mpirun(&sandbox, &format!("-n 2 {NLTC} run m.yaml --threads 1 --out out")).output().unwrap();
+        assert!(output.status.success());
+        number_after("rank 1 computed ", &String::from_utf8_lossy(&output.stderr))
+    };
+    assert_eq!(resume(frames), 0);
+    assert!((1..10_000).contains(&resume(frames + 10_000)));
     sandbox.run("clean", "--cache other");
     sandbox.assert_same("clean", "out");
 }

@@ -21,6 +21,11 @@ pub fn short(simulations: &str) -> String {
     format!("codes:\n  c: {{standard: dvb-rcs2, info_bits: 112}}\nsimulations:\n{simulations}\n")
 }
 
+/// Says what a test had to leave out. Unlike `eprintln!`, this is seen when the test passes.
+pub fn not_tested(what: &str) {
+    let _ = writeln!(std::io::stderr(), "not tested: {what}");
+}
+
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }

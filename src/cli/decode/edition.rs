@@ -6,11 +6,10 @@
 use super::listener::{Hearing, Listener};
 use crate::cli::options::{Loaded, OneCode};
 use crate::cli::stream::Stdin;
-use crate::edition::Edition;
-use crate::error::{Kind, Result};
-use crate::manifest::{Recipe, Tables};
-use crate::pipeline::inform;
-use crate::seed::fingerprint;
+use crate::engine::inform;
+use nltc_core::edition::Edition;
+use nltc_core::error::{Kind, Result};
+use nltc_core::seed::fingerprint;
 
 /// The most frames that are looked at, and the most values that are held for that.
 const PROBES: usize = 64;
@@ -83,7 +82,7 @@ pub(super) fn fitting<'a>(
         }
         built => (built?, None),
     };
-    let is_designed = matches!(&first.spec.recipe, Recipe::Turbo(turbo) if matches!(turbo.tables, Tables::Designed(_)));
+    let is_designed = first.spec.recipe.is_designed();
     let mut input = open(first.code.codeword_bits())?;
     let mut prints = vec![fingerprint(&first.code)];
     let mut field = vec![Contender::new(first, hearing)?];

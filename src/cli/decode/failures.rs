@@ -1,10 +1,10 @@
 //! The frames that did not converge, and the likely cause.
 
 use super::listener::Listener;
-use crate::decode::{Cause, Suspects};
+use crate::engine::note;
 use crate::formats::stream::Format;
-use crate::numeric::significant;
-use crate::pipeline::note;
+use nltc_core::codec::{Cause, Suspects};
+use nltc_core::numeric::significant;
 
 /// The frames of a run that are kept, to look for its cause.
 const KEPT_FRAMES: u64 = 4;

@@ -2,8 +2,8 @@
 
 use super::listener::Listener;
 use crate::cli::stream::Stdin;
-use crate::decode::{Calibration, Decoded};
-use crate::error::{Error, Result};
+use nltc_core::codec::{Calibration, Decoded};
+use nltc_core::error::{Error, Result};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
 

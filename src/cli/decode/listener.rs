@@ -1,13 +1,13 @@
 //! Decoding a stream's values, however they were received.
 
-use crate::channel::{Channel, Discrete, Received};
-use crate::code::Code;
-use crate::decode::{Backend, Cause, Decoded, Iterations, Suspects};
-use crate::error::Result;
 use crate::formats::channel::NamedChannel;
 use crate::formats::stream::{Format, to_bits};
 use crate::memory;
-use crate::simulate::{Guesses, Receiver};
+use nltc_core::channel::{Channel, Discrete, Received};
+use nltc_core::codec::{Backend, Cause, Decoded, Iterations, Suspects};
+use nltc_core::error::Result;
+use nltc_core::family::Code;
+use nltc_core::simulate::{Guesses, Receiver};
 
 /// What the user has said of the values and the decoder.
 #[derive(Clone, Copy)]
@@ -41,7 +41,7 @@ pub(super) struct Listener<'a> {
 
 impl<'a> Listener<'a> {
     pub fn new(code: Code, hearing: Hearing<'a>) -> Result<Self> {
-        memory::threads_for("decoding this code", Receiver::bytes_for(&code), 1)?;
+        memory::threads_for("decoding this code", code.decoder_bytes(), 1)?;
         let channel = hearing.channel.map(|channel| channel.carrying(code.signal())).transpose()?;
         let values = match (hearing.format.is_soft(), channel) {
             (true, None) => Values::Llrs,
@@ -89,8 +89,7 @@ impl<'a> Listener<'a> {
     }
 
     pub fn diagnose(&mut self, suspects: &Suspects) -> Option<Cause> {
-        let Receiver::Turbo(decoder, limits) = &mut self.receiver else { return None };
-        decoder.diagnose(suspects, *limits)
+        self.receiver.diagnose(suspects)
     }
 
     /// The last frame's posteriors.

@@ -8,14 +8,14 @@ mod writer;
 
 use super::options::{OneCode, count, number};
 use super::stream::{Streams, format};
-use crate::decode::Iterations;
-use crate::error::{Error, Kind, Result, ensure};
+use crate::engine::note;
 use crate::formats::channel::NamedChannel;
 use crate::formats::stream::Format;
 use crate::memory;
-use crate::pipeline::note;
-use crate::simulate::Receiver;
 use listener::{Hearing, Listener};
+use nltc_core::codec::Abilities;
+use nltc_core::codec::Iterations;
+use nltc_core::error::{Error, Kind, Result, ensure};
 use writer::Writer;
 
 /// What LLRs are multiplied by, or `None` to estimate that.
@@ -90,9 +90,10 @@ impl Args {
         };
         let (listener, mut input) = edition::fitting(&self.code, hearing, open)?;
         let code = listener.code.clone();
+        let Abilities { family, gives_posteriors, .. } = code.abilities();
         ensure!(
-            code.turbo().is_some() || !format.is_soft(),
-            "a permutation code gives no posteriors",
+            gives_posteriors || !format.is_soft(),
+            "a {family} code gives no posteriors",
             "use `--output bits` or `bytes`"
         );
         let mut listeners = self.one_for_each_thread(listener)?;
@@ -156,7 +157,7 @@ impl Args {
     fn one_for_each_thread<'a>(&self, first: Listener<'a>) -> Result<Vec<Listener<'a>>> {
         let wanted = self.code.work.threads().unwrap_or_else(memory::cores);
         // The first has its memory already, so where there is none left it works alone.
-        let more = memory::threads_for("decoding", Receiver::bytes_for(&first.code), wanted - 1).unwrap_or(0);
+        let more = memory::threads_for("decoding", first.code.decoder_bytes(), wanted - 1).unwrap_or(0);
         let others: Vec<Listener> =
             (0..more).map(|_| Listener::new(first.code.clone(), first.hearing)).collect::<Result<_>>()?;
         Ok([first].into_iter().chain(others).collect())

@@ -2,13 +2,13 @@
 
 use super::failures::Failures;
 use super::frames::Heard;
-use crate::bits::Bits;
 use crate::cli::{print, print_while_read};
-use crate::code::Code;
-use crate::error::{Result, ensure};
+use crate::engine::inform;
 use crate::formats::stream::{Format, Output};
-use crate::numeric::significant;
-use crate::pipeline::inform;
+use nltc_core::bits::Bits;
+use nltc_core::error::{Result, ensure};
+use nltc_core::family::Code;
+use nltc_core::numeric::significant;
 
 pub(super) struct Writer {
     format: Format,

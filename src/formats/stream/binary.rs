@@ -1,7 +1,7 @@
 //! Streams of numbers of a fixed size.
 
 use super::lines::unreadable;
-use crate::error::{Result, ensure};
+use nltc_core::error::{Result, ensure};
 use std::collections::VecDeque;
 use std::io::BufRead;
 

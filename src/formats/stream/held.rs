@@ -1,7 +1,7 @@
 //! Values that cannot be handed on yet. Many of them wait in a temporary file, so that memory stays bounded.
 
 use super::binary::Number;
-use crate::error::{Error, Result};
+use nltc_core::error::{Error, Result};
 use std::fs::File;
 use std::io::{Read, Seek, Write};
 

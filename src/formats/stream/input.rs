@@ -5,7 +5,7 @@ use super::binary::Numbers;
 use super::lines::unreadable;
 use super::npy::{MAGIC, Npy};
 use super::text::Text;
-use crate::error::{Error, Result, ensure};
+use nltc_core::error::{Error, Result, ensure};
 use std::collections::VecDeque;
 use std::io::BufRead;
 

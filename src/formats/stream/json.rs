@@ -8,7 +8,7 @@ use super::layout::{VALUE_NAMES, plain};
 use super::lines::{Line, Lines};
 use super::tokens::{Token, Tokens, malformed};
 use super::{Format, value};
-use crate::error::{Error, Result};
+use nltc_core::error::{Error, Result};
 use std::collections::VecDeque;
 use std::io::BufRead;
 

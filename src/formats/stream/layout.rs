@@ -2,8 +2,8 @@
 
 use super::Format;
 use super::lines::Line;
-use crate::error::Result;
 use crate::formats::scalar::quote;
+use nltc_core::error::Result;
 
 /// Headings that mark a column of row numbers, and one of values.
 const INDEX_NAMES: [&str; 11] = ["index", "idx", "i", "n", "k", "id", "row", "frame", "sample", "position", "unnamed0"];
@@ -102,7 +102,7 @@ fn counts_up<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Layout {
+pub(super) struct TextLayout {
     pub decimal_commas: bool,
     /// Whether each row begins with its number.
     pub has_index: bool,
@@ -112,7 +112,7 @@ pub(super) struct Layout {
     pub note: Option<String>,
 }
 
-impl Layout {
+impl TextLayout {
     /// Judges by the header, if any, and the cleaned rows that hold the first frame.
     pub fn of(header: Option<&Line>, rows: &[(Line, String)], format: Format, column: Option<&str>) -> Result<Self> {
         let texts = || rows.iter().map(|(_, text)| &**text);

@@ -1,6 +1,6 @@
 //! A text stream's lines, in UTF-8 or UTF-16.
 
-use crate::error::{Error, Place, Result};
+use nltc_core::error::{Error, Place, Result};
 use std::io::{BufRead, Bytes};
 
 /// A longer line comes in pieces, so that memory stays bounded.

@@ -19,8 +19,8 @@ pub(crate) use binary::Number;
 pub(crate) use input::Input;
 pub(crate) use output::Output;
 
-use crate::bits::Bits;
-use crate::code::Code;
+use nltc_core::bits::Bits;
+use nltc_core::family::Code;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {
@@ -56,8 +56,7 @@ impl Format {
     /// have long runs. So bytes are scrambled by x¹⁵ + x¹⁴ + 1, from all ones, unless the code has a
     /// scrambler of its own. Bits are left alone.
     pub fn scrambler(self, code: &Code) -> Bits {
-        let is_scrambled = code.turbo().is_some_and(|code| code.scrambler.is_some());
-        let mut register = if self == Self::Bytes && !is_scrambled { 0x7fff_u16 } else { 0 };
+        let mut register = if self == Self::Bytes && !code.abilities().is_scrambled { 0x7fff_u16 } else { 0 };
         let step = |_| {
             let bit = (register >> 14 ^ register >> 13) & 1;
             register = register << 1 | bit;

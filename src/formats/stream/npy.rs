@@ -2,7 +2,7 @@
 
 use super::binary::{Number, Numbers};
 use super::lines::unreadable;
-use crate::error::{Error, Result, ensure};
+use nltc_core::error::{Error, Result, ensure};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use std::collections::VecDeque;
 use std::io::{BufRead, Read};

@@ -2,8 +2,8 @@
 
 use super::held::Held;
 use super::{Format, Number, npy};
-use crate::bits::Bits;
-use crate::error::Result;
+use nltc_core::bits::Bits;
+use nltc_core::error::Result;
 
 /// A certain bit as an LLR.
 const CERTAIN: f32 = 20.0;

@@ -2,7 +2,7 @@
 
 use super::layout::{VALUE_NAMES, plain};
 use super::lines::Line;
-use crate::error::Result;
+use nltc_core::error::Result;
 
 #[derive(Clone, Debug)]
 pub(super) struct NamedColumn {

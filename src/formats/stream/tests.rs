@@ -1,5 +1,5 @@
 use super::{Format, Input};
-use crate::error::Result;
+use nltc_core::error::Result;
 
 fn read(bytes: &[u8], format: Format, column: Option<&str>) -> Result<Vec<f32>> {
     Input::new(bytes, format, 4, column.map(str::to_owned))?.take(100)

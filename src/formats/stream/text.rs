@@ -1,13 +1,13 @@
 //! Bits and LLRs as text, in the layouts that people and their programs write.
 
-use super::Format;
 use super::json::Json;
-use super::layout::{Layout, cells, cleaned, is_numbering, is_words};
+use super::layout::{TextLayout, cells, cleaned, is_numbering, is_words};
 use super::lines::{Line, Lines, opens_json};
 use super::table::NamedColumn;
-use super::value::{self, is_run};
-use crate::error::Result;
+use super::value::is_run;
+use super::{Format, value};
 use crate::formats::scalar::quote;
+use nltc_core::error::Result;
 use std::collections::VecDeque;
 use std::io::BufRead;
 
@@ -19,7 +19,7 @@ pub(super) struct Text<R> {
     frame: usize,
     column: Option<String>,
     /// `None` until the first frame has been seen.
-    layout: Option<Layout>,
+    layout: Option<TextLayout>,
     header: Option<Line>,
     named: Option<NamedColumn>,
     last_index: Option<f64>,
@@ -100,9 +100,9 @@ impl<R: BufRead> Text<R> {
         let mut layout = match &self.named {
             Some(column) => {
                 let note = Some(format!("standard input: took column {}", quote(&column.name)));
-                Layout { note, ..Layout::of(None, &rows, self.format, None)? }
+                TextLayout { note, ..TextLayout::of(None, &rows, self.format, None)? }
             }
-            None => Layout::of(self.header.as_ref(), &rows, self.format, self.column.as_deref())?,
+            None => TextLayout::of(self.header.as_ref(), &rows, self.format, self.column.as_deref())?,
         };
         layout.has_index |=
             rows.len() == 2 && counted == 2 * (self.frame + 1) && rows[1].1.trim_start().starts_with(['1', '2']);
@@ -119,7 +119,7 @@ impl<R: BufRead> Text<R> {
     }
 
     fn add_row(&mut self, line: &Line, text: &str, values: &mut VecDeque<f32>) -> Result<()> {
-        let Some(Layout { decimal_commas, has_index, column, .. }) = self.layout else { return Ok(()) };
+        let Some(TextLayout { decimal_commas, has_index, column, .. }) = self.layout else { return Ok(()) };
         let mut row: Vec<&str> = cells(text, decimal_commas).collect();
         if row.is_empty() {
             return Ok(());

@@ -1,7 +1,7 @@
 //! JSON, a token at a time. Python's `Infinity` and `NaN` are words like any other.
 
 use super::lines::{Line, Lines};
-use crate::error::{Error, Result};
+use nltc_core::error::{Error, Result};
 use std::io::BufRead;
 
 /// A longer string comes in pieces, since it may hold a whole stream of bits.

@@ -3,8 +3,8 @@
 use super::Format;
 use super::layout::is_truth;
 use super::lines::Line;
-use crate::error::Error;
 use crate::formats::scalar::quote;
+use nltc_core::error::Error;
 
 /// Whether a cell is bits with nothing between them.
 pub(super) fn is_run(cell: &str) -> bool {

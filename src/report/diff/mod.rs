@@ -114,7 +114,7 @@ fn code_changes<'a>(old: &'a Results, new: &'a Results) -> Vec<CodeChange<'a>> {
     let find = |results: &'a Results, name: &str| results.codes.iter().find(|code| code.name == name);
     let traits = |code: &CodeResult| {
         let part = |part: fn(&EncoderResult) -> serde_json::Value| {
-            crate::seed::fingerprint(&code.encoders.iter().map(part).collect::<Vec<_>>())[..8].to_owned()
+            nltc_core::seed::fingerprint(&code.encoders.iter().map(part).collect::<Vec<_>>())[..8].to_owned()
         };
         json!({
             "fingerprint": code.fingerprint.chars().take(8).collect::<String>(),
@@ -210,7 +210,7 @@ impl<'a> Compared<'a> {
             user: self.user + 1,
             old,
             new,
-            p_value: samples.map(|_| crate::numeric::significant(p_value, 3)),
+            p_value: samples.map(|_| nltc_core::numeric::significant(p_value, 3)),
             paired: self.test.is_paired,
             verdict,
             could_show_doubling: samples

@@ -2,11 +2,11 @@
 
 use super::significance::LEVEL;
 use super::{Diff, Movement, Verdict};
-use crate::error::Result;
 use crate::report::Templates;
 use crate::report::figure::{Highlight, compared};
 use crate::report::table::{Table, fixed, optional, scientific};
 use crate::results::User;
+use nltc_core::error::Result;
 use serde_json::{Value, json};
 
 /// On a page, a longer table is folded away, and so are further figures that have no significant change.
@@ -120,7 +120,7 @@ impl Diff<'_> {
             Value::Null => "none".to_owned(),
             Value::String(text) => text.clone(),
             Value::Number(number) if number.is_f64() => {
-                crate::numeric::significant(number.as_f64().unwrap_or_default(), 6).to_string()
+                nltc_core::numeric::significant(number.as_f64().unwrap_or_default(), 6).to_string()
             }
             other => other.to_string(),
         };
@@ -161,7 +161,7 @@ fn row(movement: &Movement, is_blind: bool) -> Vec<String> {
     vec![
         movement.point.clone(),
         movement.user.to_string(),
-        moved(|user| fixed(user.gap)),
+        moved(|user| user.gap.map(fixed).unwrap_or_default()),
         moved(|user| format!("{}/{}", user.frame_errors, user.frames)),
         moved(|user| scientific(user.ber)),
         if movement.paired { "same" } else { "other" }.to_owned(),

@@ -1,7 +1,7 @@
 //! Telling a real change from Monte Carlo noise.
 
 use crate::results::{Counts, Point, Results, User};
-use crate::simulate::{Failures, StopRule, Trials, Window};
+use nltc_core::simulate::{Failures, StopRule, Trials, Window};
 use statrs::function::beta::checked_beta_reg;
 
 /// The level of each of the two tests that a point gets, over all the points of a diff.
@@ -168,8 +168,7 @@ fn wrong_bits(old: &Sample, new: &Sample) -> Option<Test> {
 /// A threshold has moved if one search was shown to fail on a channel that is no worse than the other's
 /// answer, and either that answer was shown to pass or it had significantly fewer wrong frames.
 pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
-    let range = new.searched().map(|parameter| (parameter.range)(&new.values()));
-    let sense = if range.is_some_and(|range| range.best > range.worst) { 1.0 } else { -1.0 };
+    let sense = new.searched().map_or(-1.0, |parameter| new.family().sense(&new.values(), parameter));
     let behind = |failing: &Point, passing: &Point| -> Option<f64> {
         let (bad, good) = (failing.threshold.as_ref()?, passing.threshold.as_ref()?);
         if bad.target() != good.target() || sense * (bad.fails_at? - good.value) < 0.0 {
@@ -254,7 +253,7 @@ mod tests {
 
     #[test]
     fn a_tenfold_rise_is_caught_and_no_rise_seldom_is() {
-        let mut rng = crate::seed::Seed::new(1).rng();
+        let mut rng = nltc_core::seed::Seed::new(1).rng();
         let mut run = |fer: f64, max_errors: u64, max_frames: u64| {
             let (mut errors, mut frames) = (0, 0);
             while errors < max_errors && frames < max_frames {

@@ -1,6 +1,6 @@
 //! Axes, their ranges and their ticks.
 
-use crate::error::printable;
+use nltc_core::error::printable;
 
 /// The characters that fit along an axis.
 const NAME_ROOM: usize = 56;

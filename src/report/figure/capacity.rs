@@ -2,8 +2,8 @@
 
 use super::limits::{NOTABLE_SHARE, Slice, given_density, spaced};
 use super::{Axis, Figure, Line, Numbered, RATE, Series, extent, grouped, operating};
-use crate::channel::{Channel, Family, Signal, Unit};
 use crate::results::{Point, Results};
+use nltc_core::channel::{Channel, Family, Signal, Unit};
 
 /// More limits at given densities than this would hide the points.
 const MOST_DENSITIES: usize = 4;
@@ -73,7 +73,7 @@ fn span(slice: &Slice, [least, most]: [f64; 2]) -> [f64; 2] {
         Unit::Decibels => 3.0,
         // Points that are far apart show the curve's shape by themselves.
         Unit::Probability => high * if most - least > 0.2 * high { 0.07 } else { 0.2 },
-        Unit::Photons | Unit::Users => 0.4 * most + 0.1,
+        Unit::Photons | Unit::Users | Unit::Other => 0.4 * most + 0.1,
     };
     [(least - margin).max(low).min(least), (most + margin).min(high).max(most)]
 }

@@ -1,8 +1,8 @@
 //! A report's own figures, with what an earlier report had beside whatever differs.
 
 use super::{Drawn, Figure, Legend, Line, Mark, Marker, Series, plans};
-use crate::error::Result;
 use crate::results::Results;
+use nltc_core::error::Result;
 
 /// Points of the new report to put rings around.
 pub(in crate::report) struct Highlight {

@@ -4,9 +4,9 @@
 //! Lengths are in units of which the text takes 14: a pixel on a screen, and on paper, so much that the text is 8 pt.
 
 use super::axis::Ruler;
-use super::labels::{self, Label, Placed};
-use super::{Figure, Line, Mark, Series, grouped};
-use crate::error::printable;
+use super::labels::{Label, Placed};
+use super::{Figure, Line, Mark, Series, grouped, labels};
+use nltc_core::error::printable;
 
 pub(super) const TEXT: f64 = 14.0;
 /// The size of a point's number.
@@ -36,7 +36,7 @@ pub(super) enum Medium {
     Paper,
 }
 
-pub(super) struct Layout<'a> {
+pub(super) struct FigureLayout<'a> {
     pub figure: &'a Figure,
     pub medium: Medium,
     pub width: f64,
@@ -110,7 +110,7 @@ fn legend(figure: &Figure, width: f64) -> Vec<Vec<Entry<'_>>> {
     (1..=names.len()).map(in_rows).find(fits).unwrap_or_default()
 }
 
-impl<'a> Layout<'a> {
+impl<'a> FigureLayout<'a> {
     pub fn new(figure: &'a Figure, medium: Medium) -> Self {
         let usual = if medium == Medium::Screen { SCREEN_WIDTH } else { COLUMN_WIDTH / POINTS_PER_UNIT };
         let width = figure.width.map_or(usual, |points| points / POINTS_PER_UNIT);

@@ -1,8 +1,8 @@
 //! What theory allows along one parameter of a point's channel.
 
-use crate::channel::{Channel, Family, Medium, Parameter, Signal};
-use crate::numeric::significant;
 use crate::results::{Point, Results};
+use nltc_core::channel::{Channel, Family, Medium, Parameter, Signal};
+use nltc_core::numeric::significant;
 
 /// A limit at the density sent is worth drawing where that density carries less than this share of capacity.
 pub(super) const NOTABLE_SHARE: f64 = 0.97;

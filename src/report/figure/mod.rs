@@ -23,13 +23,13 @@ pub(super) use changes::{Highlight, compared};
 pub(super) use limits::Slice;
 pub(super) use operating::{Numbered, worst_channels};
 
-use crate::error::{Error, Result};
-use crate::formats::escape::{self, Slugs};
-use crate::formats::export;
+use crate::formats::escape::Slugs;
+use crate::formats::{escape, export};
 use crate::results::{FigureFormat, Results, Standing};
-use crate::simulate::Target;
 use axis::Axis;
-use layout::{Layout, Medium};
+use layout::{FigureLayout, Medium};
+use nltc_core::error::{Error, Result};
+use nltc_core::simulate::Target;
 use serde::Serialize;
 
 const RATE: &str = "Rate (bits per channel use)";
@@ -240,10 +240,10 @@ pub(super) fn all(results: &Results) -> Result<Figures> {
 
 impl Figure {
     fn draw(&self, formats: &[FigureFormat]) -> Result<Drawn> {
-        let svg = svg::draw(&Layout::new(self, Medium::Screen))?;
+        let svg = svg::draw(&FigureLayout::new(self, Medium::Screen))?;
         let mut files = vec![("csv", self.csv().into_bytes())];
         for &format in formats {
-            let on_paper = || Layout::new(self, Medium::Paper);
+            let on_paper = || FigureLayout::new(self, Medium::Paper);
             let bytes = match format {
                 FigureFormat::Svg => svg.clone().into_bytes(),
                 FigureFormat::Pdf => print::pdf(&svg::draw(&on_paper())?)?,
@@ -264,8 +264,8 @@ impl Figure {
         for (number, series) in (1..).zip(&self.series) {
             for mark in &series.marks {
                 let [lower, upper] = mark.interval.unwrap_or([mark.y; 2]);
-                let numbers =
-                    [mark.x, mark.y, lower, upper].map(|value| format!("{:?}", crate::numeric::significant(value, 7)));
+                let numbers = [mark.x, mark.y, lower, upper]
+                    .map(|value| format!("{:?}", nltc_core::numeric::significant(value, 7)));
                 rows.push(
                     [
                         &[format!("{number}"), escape::slug(&series.name)],

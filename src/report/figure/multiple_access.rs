@@ -1,8 +1,8 @@
 //! Sum rates on the OR channel.
 
 use super::{Axis, Figure, Line, Mark, Numbered, Series, grouped, outcome};
-use crate::channel::{or_mac_density, or_mac_sum_rate};
 use crate::results::{Results, Standing};
+use nltc_core::channel::{or_mac_density, or_mac_sum_rate};
 
 pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
     let points = || (1..).zip(&results.points).filter(|(_, point)| point.family().is_or());

@@ -2,8 +2,8 @@
 
 use super::limits::{Size, Slice, given_density, spaced};
 use super::{Axis, Figure, Line, Mark, RATE, Series, below, capacity, extent, grouped, power};
-use crate::channel::Sharing;
 use crate::results::{Point, Results, USUAL_LIMIT_FER};
+use nltc_core::channel::Sharing;
 
 /// More points than this crowd along the capacity curve, and are numbered only in the gap figure.
 const MOST_NUMBERS: usize = 12;
@@ -18,8 +18,9 @@ pub(in crate::report) type Numbered<'a> = (usize, &'a Point);
 fn slices(results: &Results) -> Vec<(Slice, Vec<Numbered<'_>>)> {
     // A sweep has figures of its own.
     let is_alone = |(_, point): &Numbered| point.family().sharing() == Sharing::Alone && point.sweep.is_none();
+    let with_limits = (1..).zip(&results.points).filter(|(_, point)| point.channel.custom.is_none());
     let mut all = Vec::new();
-    for (family, points) in grouped((1..).zip(&results.points).filter(is_alone), |(_, point)| point.family()) {
+    for (family, points) in grouped(with_limits.filter(is_alone), |(_, point)| point.family()) {
         let values = |name: &str| grouped(&points, |(_, point)| point.channel.value(name)).len();
         let varied = family.parameters().iter().rev().max_by_key(|parameter| values(parameter.name));
         let Some(parameter) = points.iter().find_map(|(_, point)| point.searched()).or(varied) else { continue };
@@ -46,7 +47,7 @@ pub(in crate::report) fn worst_channels<'a>(
         let by_code = grouped(points, |(_, point)| point.users[0].code.clone());
         let mut best: Vec<Numbered> = by_code
             .into_iter()
-            .filter_map(|(_, points)| points.into_iter().min_by(|a, b| a.1.users[0].gap.total_cmp(&b.1.users[0].gap)))
+            .filter_map(|(_, points)| points.into_iter().min_by(|a, b| a.1.ease().total_cmp(&b.1.ease())))
             .collect();
         best.sort_by(|a, b| a.1.users[0].rate.total_cmp(&b.1.users[0].rate));
         all.push(best);
@@ -86,7 +87,9 @@ pub(super) fn operating_points(results: &Results) -> Vec<Figure> {
 
 fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Figure {
     let family = slice.family;
-    let mut series = series(results, groups, Line::Solid, |point| [point.users[0].rate, results.shortfall(point).gap]);
+    let mut series = series(results, groups, Line::Solid, |point| {
+        [point.users[0].rate, results.shortfall(point).gap.unwrap_or_default()]
+    });
     let gaps = results.comparisons.iter().filter(|comparison| comparison.quantity == "gap");
     let published =
         gaps.filter_map(|gap| Some((gap, results.points.get(gap.point?).filter(|point| point.family() == family)?)));

@@ -1,7 +1,7 @@
 //! A drawn figure as PDF or PNG. The one font is built in and no other is looked for, so every machine gives
 //! the same bytes.
 
-use crate::error::{Error, Result};
+use nltc_core::error::{Error, Result};
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Options, Tree, fontdb};
 use std::sync::{Arc, LazyLock};

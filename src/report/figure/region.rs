@@ -1,8 +1,8 @@
 //! A broadcast channel's capacity region, with the time-sharing line and the simulated points.
 
 use super::{Axis, Figure, Line, Mark, Series, grouped, outcome};
-use crate::channel::{Medium, Signal};
 use crate::results::{Point, Results, Standing};
+use nltc_core::channel::{Medium, Signal};
 
 /// A sweep over more channels than this is left to its waterfalls.
 const MAX_REGIONS: usize = 12;

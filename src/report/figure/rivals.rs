@@ -2,7 +2,7 @@
 
 use super::{Axis, Figure, Line, Mark, RATE, Series, grouped};
 use crate::results::{CodeResult, Results, RivalResult};
-use crate::simulate::Intervals;
+use nltc_core::simulate::Intervals;
 
 /// Fewer designs than this are left to the table.
 const LEAST_DESIGNS: usize = 4;

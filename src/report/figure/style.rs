@@ -2,9 +2,9 @@
 
 use super::axis::Axis;
 use super::{Figure, Legend, Series};
-use crate::error::{Error, Result, ensure};
 use crate::formats::escape::slug;
 use crate::results::{AxisStyle, FigureSettings, FigureStyle};
+use nltc_core::error::{Error, Result, ensure};
 
 /// A legend's entries can be named as they are shown, or as in the figure's data, which is easier to type.
 fn is_named(shown: &str, key: &str) -> bool {

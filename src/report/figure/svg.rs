@@ -1,9 +1,11 @@
 //! Drawing a figure as SVG.
 
-use super::layout::{LINE_HEIGHT, Layout, Medium, PALETTE, SAMPLE, SMALL_TEXT, Spot, TEXT, column_width, text_width};
+use super::layout::{
+    FigureLayout, LINE_HEIGHT, Medium, PALETTE, SAMPLE, SMALL_TEXT, Spot, TEXT, column_width, text_width,
+};
 use super::{Line, Mark, Marker, Series};
-use crate::error::{Error, Result, printable};
 use crate::formats::escape;
+use nltc_core::error::{Error, Result, printable};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -15,7 +17,7 @@ type Drawing = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
 
-pub(super) fn draw(layout: &Layout) -> Result<String> {
+pub(super) fn draw(layout: &FigureLayout) -> Result<String> {
     let (mut svg, size) = (String::new(), [layout.width, layout.height]);
     let [inner_width, inner_height] = size.map(|length| (length * UNITS).round() as u32);
     let mut paint = || -> Drawing {
@@ -54,7 +56,7 @@ fn unit(spot: Spot) -> (i32, i32) {
 }
 
 impl Canvas<'_> {
-    fn plot(&self, layout: &Layout) -> Drawing {
+    fn plot(&self, layout: &FigureLayout) -> Drawing {
         let all = &layout.figure.series;
         for series in all.iter().filter(|series| series.line == Line::Region) {
             let places = series.marks.iter().map(|mark| layout.place(mark.x, mark.y)).chain([layout.place(0.0, 0.0)]);
@@ -82,7 +84,7 @@ impl Canvas<'_> {
         Ok(())
     }
 
-    fn axes(&self, layout: &Layout) -> Drawing {
+    fn axes(&self, layout: &FigureLayout) -> Drawing {
         let ([left, top, right, bottom], grid) = (layout.frame, RGBColor(218, 218, 218));
         for (place, label) in &layout.x.ticks {
             let (at, _) = layout.spot([*place, 0.0]);
@@ -118,7 +120,7 @@ impl Canvas<'_> {
         self.text(y_label, (12.0, middle), HPos::Center, font.transform(FontTransform::Rotate270))
     }
 
-    fn legend(&self, layout: &Layout) -> Drawing {
+    fn legend(&self, layout: &FigureLayout) -> Drawing {
         let width: f64 = layout.legend.iter().map(|column| column_width(column)).sum();
         let centred = (layout.frame[0] + layout.frame[2] - width) / 2.0;
         let mut x = centred.min(layout.width - width).max(4.0);
@@ -144,7 +146,7 @@ impl Canvas<'_> {
         Ok(())
     }
 
-    fn mark(&self, layout: &Layout, series: &Series, mark: &Mark) -> Drawing {
+    fn mark(&self, layout: &FigureLayout, series: &Series, mark: &Mark) -> Drawing {
         let (at, colour, foot) = (layout.spot(layout.place(mark.x, mark.y)), colour(series.colour), layout.frame[3]);
         if mark.is_bound {
             // Nothing at the bound's height may pass for a measurement, so the marker rests on the axis.

@@ -2,8 +2,8 @@
 
 use super::limits::{Slice, spaced};
 use super::{Axis, Figure, Line, Mark, Marker, RATE, Series, extent, grouped};
-use crate::channel::Signal;
 use crate::results::{Point, Results, Shortfall, User};
+use nltc_core::channel::Signal;
 use serde_json::Value;
 use std::collections::BTreeMap;
 
@@ -69,7 +69,7 @@ pub(super) fn figures(results: &Results) -> Vec<Figure> {
 fn entry<'a>(results: &'a Results, points: &[&'a Point]) -> Option<Entry<'a>> {
     let swept = |user: &User| results.codes.iter().find(|code| code.name == user.code)?.sweep.as_ref();
     let user = points[0].users.iter().position(|user| swept(user).is_some())?;
-    let by_gap = |a: &&Point, b: &&Point| a.users[0].gap.total_cmp(&b.users[0].gap);
+    let by_gap = |a: &&Point, b: &&Point| a.ease().total_cmp(&b.ease());
     let passing = points.iter().copied().filter(|point| point.meets(results.target_ber)).min_by(by_gap);
     let point = passing.or(points.iter().copied().max_by(by_gap))?;
     let values = point.users.iter().rev().filter_map(swept).flat_map(|swept| &swept.values);
@@ -194,7 +194,7 @@ impl View<'_> {
         let in_bits = |entry: &Entry| if entry.user == 0 { entry.shortfall.gap } else { entry.user().gap };
         let is_in_db = self.entries.iter().all(|entry| entry.shortfall.gap_db.is_some() && !entry.is_only_point);
         let gap = |x: f64, entry: &Entry| {
-            let gap = if is_in_db { entry.shortfall.gap_db? } else { in_bits(entry) };
+            let gap = if is_in_db { entry.shortfall.gap_db? } else { in_bits(entry)? };
             entry.meets_target.then(|| Mark::at([x, gap]))
         };
         let is_held = self.entries.iter().any(|entry| entry.shortfall.is_at_density);

@@ -1,10 +1,10 @@
 //! A figure as a whole pgfplots picture, in the data's own coordinates and the document's own font.
 
 use super::axis::Ruler;
-use super::layout::{Entry, Layout, PALETTE, Place, Spot};
+use super::layout::{Entry, FigureLayout, PALETTE, Place, Spot};
 use super::{Line, Mark, Marker, Series};
 use crate::formats::escape::latex;
-use crate::numeric::significant;
+use nltc_core::numeric::significant;
 
 /// The shapes of the SVG's markers, as near as pgfplots has them, and how each is turned.
 const SHAPES: [(&str, u32); 8] = [
@@ -18,7 +18,7 @@ const SHAPES: [(&str, u32); 8] = [
     ("triangle", 270),
 ];
 
-pub(super) fn picture(layout: &Layout) -> String {
+pub(super) fn picture(layout: &FigureLayout) -> String {
     let mut lines = vec![
         "% A figure by nltc. It needs \\usepackage{pgfplots}; put it in a figure with \\input.".to_owned(),
         "\\begin{tikzpicture}".to_owned(),
@@ -53,7 +53,7 @@ pub(super) fn picture(layout: &Layout) -> String {
     lines.join("\n")
 }
 
-fn axis_options(layout: &Layout) -> Vec<String> {
+fn axis_options(layout: &FigureLayout) -> Vec<String> {
     let [left, top, right, bottom] = layout.frame;
     let margins = layout.points(layout.width - right + left) + 4.0;
     let whole = layout.figure.width.map_or("\\linewidth".to_owned(), |points| format!("{points:.1}bp"));
@@ -96,12 +96,12 @@ fn number(ruler: &Ruler, place: f64) -> String {
     if !ruler.logarithmic && value.abs() < 1e-9 * span { "0".to_owned() } else { format!("{value:?}") }
 }
 
-fn coordinates(layout: &Layout, places: impl IntoIterator<Item = Place>) -> String {
+fn coordinates(layout: &FigureLayout, places: impl IntoIterator<Item = Place>) -> String {
     let pair = |[x, y]: Place| format!("({},{})", number(&layout.x, x), number(&layout.y, y));
     format!("coordinates {{{}}};", places.into_iter().map(pair).collect::<Vec<_>>().join(" "))
 }
 
-fn relative(layout: &Layout, (x, y): Spot) -> String {
+fn relative(layout: &FigureLayout, (x, y): Spot) -> String {
     let [left, top, right, bottom] = layout.frame;
     format!("(rel axis cs:{:.4},{:.4})", (x - left) / (right - left), (bottom - y) / (bottom - top))
 }
@@ -133,7 +133,7 @@ fn marker_style(marker: Option<Marker>) -> String {
     format!("mark={name}*, mark size={size}pt, mark options={{solid, thin, rotate={turn}{fill}}}")
 }
 
-fn plots(layout: &Layout, series: &Series) -> Vec<String> {
+fn plots(layout: &FigureLayout, series: &Series) -> Vec<String> {
     let plot = |style: &str, places: Vec<Place>| {
         format!("\\addplot[forget plot, {}, {style}] {}", colour(series.colour), coordinates(layout, places))
     };

@@ -2,10 +2,9 @@
 
 use super::limits::{NOTABLE_SHARE, Size, Slice, given_density, spaced};
 use super::{Axis, Figure, Legend, Line, Mark, Marker, Numbered, Series, extent, grouped};
-use crate::channel::{Sharing, Unit};
-use crate::numeric::significant;
-use crate::results::Overlay;
-use crate::results::{Results, User};
+use crate::results::{Overlay, Results, User};
+use nltc_core::channel::{Sharing, Unit};
+use nltc_core::numeric::significant;
 
 /// Probabilities that differ by this factor get a logarithmic axis.
 const WIDE_SPAN: f64 = 30.0;

@@ -3,13 +3,13 @@
 use super::Finding;
 use super::published::SAME_RATE;
 use super::words::{quoted, rough};
-use crate::channel::{Parameter, Sharing, Unit};
 use crate::formats::escape::slug;
-use crate::numeric::significant;
 use crate::report::figure::{Slice, extent, grouped};
 use crate::report::table::Table;
 use crate::results::{Overlay, Point, Results};
-use crate::simulate::Target;
+use nltc_core::channel::{Parameter, Sharing, Unit};
+use nltc_core::numeric::significant;
+use nltc_core::simulate::Target;
 
 /// A one-user simulation along the one parameter that it varies or searches.
 struct Curve<'a> {
@@ -48,8 +48,7 @@ impl<'a> Curve<'a> {
 
     /// 1 if a larger value is a better channel, and −1 if it is a worse one.
     fn sense(&self) -> f64 {
-        let range = (self.parameter.range)(&self.first().values());
-        (range.best - range.worst).signum()
+        self.first().family().sense(&self.first().values(), self.parameter)
     }
 
     /// Its FER and its BER at each value.

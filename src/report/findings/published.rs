@@ -2,10 +2,10 @@
 
 use super::Finding;
 use super::words::{counted, evidence, quoted, shortened, span};
-use crate::channel::Sharing;
 use crate::report::figure::{extent, grouped, worst_channels};
 use crate::report::table::Table;
 use crate::results::{Comparison, Point, Results};
+use nltc_core::channel::Sharing;
 
 /// Codes whose rates differ by less than this share are compared with each other.
 pub(super) const SAME_RATE: f64 = 0.02;
@@ -31,7 +31,7 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
         let ratio = |&(_, point): &(usize, _)| {
             let distance = |other: &Point| (other.rate() / Point::rate(point) - 1.0).abs();
             let (gap, nearest) = published.iter().min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)))?;
-            (distance(nearest) < SAME_RATE).then(|| (point, point.users[0].gap / gap))
+            (distance(nearest) < SAME_RATE).then_some((point, point.users[0].gap? / gap))
         };
         let (points, ratios): (Vec<&Point>, Vec<f64>) = points.iter().filter_map(ratio).unzip();
         series.extend((!points.is_empty()).then_some(Ratios { points, ratios }));
@@ -44,7 +44,7 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
         vec![
             points[0].series.clone().unwrap_or_default(),
             span(points.iter().map(|point| point.rate()), 3),
-            span(points.iter().map(|point| point.users[0].gap), 4),
+            span(points.iter().filter_map(|point| point.users[0].gap), 4),
             span(ratios.iter().copied(), 2),
             super::words::rough(points.iter().map(|point| point.users[0].fer).fold(0.0, f64::max)),
         ]
@@ -86,7 +86,7 @@ pub(super) fn other_values(results: &Results) -> Option<Finding> {
     let source = shortened(source);
     let sentence = match alike[..] {
         [only] => {
-            let [ours, theirs] = [only.value?, only.published].map(|value| crate::numeric::significant(value, 3));
+            let [ours, theirs] = [only.value?, only.published].map(|value| nltc_core::numeric::significant(value, 3));
             format!("The {name} is {ours:?}, against the {theirs:?} published by {source}.")
         }
         _ => {

@@ -5,7 +5,7 @@ use super::words::{counted, quoted, rough, span};
 use crate::formats::escape::slug;
 use crate::report::figure::grouped;
 use crate::report::table::Table;
-use crate::results::{CodeResult, Point, Results, RivalResult};
+use crate::results::{CodeResult, DuelVerdict, Point, Results, RivalResult};
 
 /// With this many designs that the linear code could replace, how they fared is the report's question.
 const MANY: usize = 4;
@@ -27,16 +27,19 @@ pub(super) fn are_the_subject(results: &Results) -> bool {
 
 pub(super) fn duels(results: &Results) -> Option<Finding> {
     let duels = rivalled(results);
-    let count = |verdict: &str| duels.iter().filter(|(_, rival)| rival.verdict == verdict).count();
+    let count = |verdict: DuelVerdict| duels.iter().filter(|(_, rival)| rival.verdict == verdict).count();
     let sentence = match duels[..] {
         [] => return None,
         [(code, rival)] => {
-            let standing =
-                if rival.verdict == "level" { "level with".to_owned() } else { format!("{} than", rival.verdict) };
+            let standing = match rival.verdict {
+                DuelVerdict::Better => "better than",
+                DuelVerdict::Level => "level with",
+                DuelVerdict::Worse => "worse than",
+            };
             format!("On the channel that it was designed for, {} is {standing} the linear code.", quoted(&code.name))
         }
         _ => {
-            let [better, level, worse] = ["better", "level", "worse"].map(count);
+            let [better, level, worse] = [DuelVerdict::Better, DuelVerdict::Level, DuelVerdict::Worse].map(count);
             format!(
                 "Against the linear code, {better} of {} designs did better, {level} as well, and {worse} worse.",
                 duels.len()

@@ -2,11 +2,11 @@
 
 use super::Finding;
 use super::words::{counted, evidence, quoted, rough, span};
-use crate::channel::Sharing;
 use crate::formats::escape::slug;
 use crate::report::figure::grouped;
 use crate::report::table::{Table, fixed, optional};
 use crate::results::{Point, Results, Standing};
+use nltc_core::channel::Sharing;
 
 /// One for each kind of channel.
 pub(super) fn findings(results: &Results) -> Vec<Finding> {
@@ -45,7 +45,9 @@ fn worst_rate(point: &Point, usual: f64) -> f64 {
 fn best<'a>(results: &Results, points: &[&'a Point]) -> &'a Point {
     let merit = |point: &Point| match point.standing(results.target_ber) {
         Standing::Missed => (Standing::Missed, -worst_rate(point, results.target_ber)),
-        standing => (standing.min(Standing::Observed), results.shortfall(point).efficiency.unwrap_or(0.0)),
+        standing => {
+            (standing.min(Standing::Observed), results.shortfall(point).efficiency.unwrap_or_else(|| -point.ease()))
+        }
     };
     let order = |a: &&&Point, b: &&&Point| merit(a).partial_cmp(&merit(b)).unwrap_or(std::cmp::Ordering::Equal);
     points.iter().rev().max_by(order).expect("a group has a point")
@@ -87,7 +89,7 @@ fn one_user(results: &Results, points: &[&Point]) -> Finding {
         let (name, title) = (quoted(&nearest.users[0].code), channel.title());
         (
             format!(
-                "Code {name} meets {target} on the {title} at {}, {}.",
+                "Code {name} meets {target} on the {title} at {}{}.",
                 nearest.setting(),
                 distance(results, nearest)
             ),
@@ -105,17 +107,15 @@ fn one_user(results: &Results, points: &[&Point]) -> Finding {
             held if held == passing.len() => "the limit at each one's density",
             _ => "capacity, or of the limit at a given density",
         };
-        let best = format!(
-            "The nearest is {} at {}, {}.",
-            quoted(&nearest.users[0].code),
-            nearest.setting(),
-            distance(results, nearest)
-        );
-        let has_spread = efficiency.contains("to");
-        (
-            format!("{count} {target} on the {}, at {efficiency} of {limit}.", channel.title()),
-            has_spread.then_some(best),
-        )
+        let best =
+            format!("{} at {}{}.", quoted(&nearest.users[0].code), nearest.setting(), distance(results, nearest));
+        let met = format!("{count} {target} on the {}", channel.title());
+        if channel.custom().is_some() {
+            (format!("{met}."), Some(format!("The worst channel is borne by {best}")))
+        } else {
+            let has_spread = efficiency.contains("to");
+            (format!("{met}, at {efficiency} of {limit}."), has_spread.then(|| format!("The nearest is {best}")))
+        }
     };
     let row = |point: &&Point| {
         let (user, shortfall) = (&point.users[0], Some(results.shortfall(point)).filter(|_| point.meets(usual)));
@@ -124,7 +124,7 @@ fn one_user(results: &Results, points: &[&Point]) -> Finding {
             fixed(user.rate),
             fixed(user.ones_density),
             if shortfall.is_some() { point.setting() } else { "nowhere".to_owned() },
-            optional(shortfall, |shortfall| fixed(shortfall.gap)),
+            optional(shortfall.and_then(|shortfall| shortfall.gap), fixed),
             optional(shortfall.and_then(|shortfall| shortfall.gap_db), |gap| format!("{gap:.2}")),
             optional(shortfall.and_then(|shortfall| shortfall.efficiency), |efficiency| format!("{efficiency:.3}")),
         ]
@@ -145,12 +145,13 @@ fn one_user(results: &Results, points: &[&Point]) -> Finding {
     }
 }
 
-/// Such as "0.0300 bit and 0.63 dB from capacity".
+/// Such as ", 0.0300 bit and 0.63 dB from capacity", or nothing where no limit is known.
 fn distance(results: &Results, point: &Point) -> String {
     let shortfall = results.shortfall(point);
+    let Some(gap) = shortfall.gap else { return String::new() };
     let decibels = shortfall.gap_db.map(|gap| format!(" and {gap:.2} dB")).unwrap_or_default();
     let limit = if shortfall.is_at_density { "its density's limit" } else { "capacity" };
-    format!("{} bit{decibels} from {limit}", fixed(shortfall.gap))
+    format!(", {} bit{decibels} from {limit}", fixed(gap))
 }
 
 fn broadcast(results: &Results, points: &[&Point]) -> Finding {

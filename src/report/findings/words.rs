@@ -30,7 +30,7 @@ pub(super) fn span(values: impl IntoIterator<Item = f64>, decimals: usize) -> St
 
 /// An error rate to two digits.
 pub(super) fn rough(rate: f64) -> String {
-    if rate == 0.0 { "0".to_owned() } else { format!("{:e}", crate::numeric::significant(rate, 2)) }
+    if rate == 0.0 { "0".to_owned() } else { format!("{:e}", nltc_core::numeric::significant(rate, 2)) }
 }
 
 /// How firmly some points meet their targets, and at what price.

@@ -1,0 +1,170 @@
+//! Bit strings, packed 64 to a word so that noise and superposition work a word at a time.
+
+use rand::Rng;
+
+/// A string of bits. Collect one from `bool`s, and read it with [`Bits::iter`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Bits {
+    /// First bit in the most significant place; bits past `len` are zero.
+    words: Vec<u64>,
+    len: usize,
+}
+
+/// A word whose low `width` bits are set, for widths of 0 to 64.
+pub fn low_mask(width: u32) -> u64 {
+    u64::MAX.checked_shr(64 - width).unwrap_or(0)
+}
+
+impl Bits {
+    /// The number of bits.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no bits.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The number of ones.
+    pub fn ones(&self) -> usize {
+        self.words.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// The bits in order.
+    pub fn iter(&self) -> impl Iterator<Item = bool> + '_ {
+        (0..self.len).map(|at| self.bit(at))
+    }
+
+    pub(crate) fn with_capacity(len: usize) -> Self {
+        Self { words: Vec::with_capacity(len / 64 + 1), len: 0 }
+    }
+
+    /// `len` bits, taken 64 at a time from `word(index)`.
+    #[inline]
+    pub(crate) fn from_words(len: usize, word: impl FnMut(usize) -> u64) -> Self {
+        let mut words: Vec<u64> = (0..len.div_ceil(64)).map(word).collect();
+        if let Some(last) = words.last_mut() {
+            *last &= !low_mask((len.wrapping_neg() % 64) as u32);
+        }
+        Self { words, len }
+    }
+
+    #[doc(hidden)]
+    pub fn zeros(len: usize) -> Self {
+        Self::from_words(len, |_| 0)
+    }
+
+    #[doc(hidden)]
+    pub fn random(len: usize, rng: &mut impl Rng) -> Self {
+        Self::from_words(len, |_| rng.next_u64())
+    }
+
+    pub(crate) fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    #[inline]
+    #[doc(hidden)]
+    pub fn bit(&self, at: usize) -> bool {
+        self.words[at / 64] << (at % 64) >> 63 == 1
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, at: usize) {
+        self.words[at / 64] |= 1 << (63 - at % 64);
+    }
+
+    /// The `width` bits from `at`, as a number. Bits past the end read as zero.
+    #[inline]
+    #[doc(hidden)]
+    pub fn field(&self, at: usize, width: u32) -> u64 {
+        let word = |index: usize| self.words.get(index).copied().unwrap_or(0);
+        let window = word(at / 64) << (at % 64) | word(at / 64 + 1) >> 1 >> (63 - at % 64);
+        window.checked_shr(64 - width).unwrap_or(0)
+    }
+
+    /// Appends `value`, which must fit in `width` bits, from its most significant bit.
+    #[inline]
+    #[doc(hidden)]
+    pub fn push(&mut self, value: u64, width: u32) {
+        let used = (self.len % 64) as u32;
+        let aligned = value.checked_shl(64 - width).unwrap_or(0);
+        if let (Some(last), true) = (self.words.last_mut(), used > 0) {
+            *last |= aligned >> used;
+            if used + width > 64 {
+                self.words.push(aligned << (64 - used));
+            }
+        } else if width > 0 {
+            self.words.push(aligned);
+        }
+        self.len += width as usize;
+    }
+
+    #[doc(hidden)]
+    pub fn append(&mut self, other: &Self) {
+        for at in (0..other.len).step_by(64) {
+            let width = (other.len - at).min(64) as u32;
+            self.push(other.field(at, width), width);
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn slice(&self, start: usize, len: usize) -> Self {
+        Self::from_words(len, |index| self.field(start + 64 * index, 64))
+    }
+
+    /// Combines this string with as much of `other`, a word at a time.
+    #[doc(hidden)]
+    pub fn combine(&self, other: &Self, operation: impl Fn(u64, u64) -> u64) -> Self {
+        Self::from_words(self.len, |index| operation(self.words[index], other.words[index]))
+    }
+
+    pub(crate) fn distance(&self, other: &Self) -> usize {
+        self.combine(other, |a, b| a ^ b).ones()
+    }
+
+    /// Calls `visit` with the position of every one.
+    pub(crate) fn for_each_one(&self, mut visit: impl FnMut(usize)) {
+        for (index, &word) in self.words.iter().enumerate() {
+            let mut rest = word;
+            while rest != 0 {
+                visit(64 * index + 63 - rest.trailing_zeros() as usize);
+                rest &= rest - 1;
+            }
+        }
+    }
+}
+
+impl FromIterator<bool> for Bits {
+    fn from_iter<I: IntoIterator<Item = bool>>(bits: I) -> Self {
+        let mut all = Self::default();
+        bits.into_iter().for_each(|bit| all.push(bit.into(), 1));
+        all
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::seed::Seed;
+    use rand::RngExt;
+
+    #[test]
+    fn fields_of_any_width_read_back() {
+        let mut rng = Seed::new(1).rng();
+        let widths: Vec<u32> = (0..2000).map(|_| rng.random_range(0..=64)).collect();
+        let values: Vec<u64> = widths.iter().map(|&width| rng.next_u64() & low_mask(width)).collect();
+        let mut bits = Bits::default();
+        values.iter().zip(&widths).for_each(|(&value, &width)| bits.push(value, width));
+        let mut at = 0;
+        for (&value, &width) in values.iter().zip(&widths) {
+            assert_eq!(bits.field(at, width), value);
+            at += width as usize;
+        }
+        let mut joined = bits.slice(0, 77);
+        joined.append(&bits.slice(77, at - 77));
+        assert_eq!(joined, bits);
+        assert_eq!(bits.iter().collect::<Bits>(), bits);
+    }
+}

@@ -1,0 +1,229 @@
+//! Kinds of channel with their named parameters, as users speak of them.
+
+use super::{
+    Arguments, Broadcast, Channel, CustomKind, Kind, Parameter, Range, Rows, Sharing, Signal, Unit, models,
+    or_interference, shared,
+};
+use crate::error::Result;
+use crate::numeric::bisect;
+
+/// A low rate or density can put a limit in dB far outside the range of a simulation.
+const ALL_DECIBELS: Range = Range { best: 150.0, worst: -100.0 };
+
+/// A kind of channel, with its matrix if it takes one. Only its parameters' values are left open.
+#[derive(Clone, Copy, Debug)]
+pub struct Family {
+    kind: &'static Kind,
+    pub rows: Option<Rows>,
+}
+
+/// A channel with all its parameters set.
+#[derive(Clone, Copy, Debug)]
+pub enum Medium {
+    Single(Channel),
+    Broadcast(Broadcast),
+    OrMac { users: usize },
+}
+
+impl Medium {
+    pub fn single(self) -> Option<Channel> {
+        if let Self::Single(channel) = self { Some(channel) } else { None }
+    }
+
+    /// The channel that a user's decoder sees, with any cancellation taken to be right.
+    /// `densities` repeat if there are more users.
+    pub fn own_channel(self, user: usize, densities: &[f64]) -> Channel {
+        let density = |user: usize| densities[user % densities.len()];
+        match self {
+            Self::Single(channel) => channel,
+            Self::Broadcast(channel) => channel.own_channel(user, [density(0), density(1)]),
+            Self::OrMac { users } => or_interference((0..users).filter(|&other| other != user).map(density)).into(),
+        }
+    }
+
+    /// A user's largest rate: the capacity when alone, or else its bound at the densities sent.
+    pub fn bound(self, user: usize, densities: &[f64]) -> f64 {
+        match self {
+            Self::Single(channel) => channel.capacity(),
+            _ => self.information(user, densities),
+        }
+    }
+
+    /// A user's mutual information at the densities sent.
+    pub fn information(self, user: usize, densities: &[f64]) -> f64 {
+        self.own_channel(user, densities).information(densities[user % densities.len()])
+    }
+}
+
+impl PartialEq for Family {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name() && self.names() == other.names() && self.rows == other.rows
+    }
+}
+
+impl Family {
+    pub(super) fn of(kind: &'static Kind) -> Self {
+        Self { kind, rows: None }
+    }
+
+    /// What its user said of it, if it is no channel of nltc's own.
+    pub fn custom(self) -> Option<&'static CustomKind> {
+        self.kind.custom
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        models::KINDS.iter().copied().chain([shared::KINDS]).flatten().map(Self::of)
+    }
+
+    /// The names of the kinds, each once.
+    pub fn kinds() -> Vec<&'static str> {
+        let mut names: Vec<&str> = Self::all().map(Self::name).collect();
+        names.dedup();
+        names
+    }
+
+    /// The parameters of all kinds, each name once.
+    pub fn all_parameters() -> Vec<&'static Parameter> {
+        let mut all: Vec<&Parameter> = Vec::new();
+        for parameter in Self::all().flat_map(Self::parameters) {
+            if all.iter().all(|known| known.name != parameter.name) {
+                all.push(parameter);
+            }
+        }
+        all
+    }
+
+    /// What a parameter means for each kind that takes it, such as `bac: the probability that…`.
+    pub fn explain(parameter: &str) -> String {
+        let takers = Self::all().filter_map(|family| Some((family.name(), family.parameter(parameter)?.meaning)));
+        let takers: Vec<(&str, &str)> = takers.collect();
+        let clause = |alike: &[(&str, &str)]| {
+            format!("{}: {}", alike.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", "), alike[0].1)
+        };
+        takers.chunk_by(|a, b| a.1 == b.1).map(clause).collect::<Vec<_>>().join("; ")
+    }
+
+    /// The first family of this name that takes all of these parameters.
+    pub fn find(name: &str, parameters: &[&str]) -> Option<Self> {
+        Self::all()
+            .find(|family| family.name() == name && parameters.iter().all(|name| family.parameter(name).is_some()))
+    }
+
+    /// The parameters that the kinds of this name take, in words, each written by `spell`.
+    pub fn usage(name: &str, spell: impl Fn(&str) -> String) -> String {
+        let form = |family: Self| {
+            let names = family.takes_rows().then_some("rows").into_iter().chain(family.names());
+            names.map(&spell).collect::<Vec<_>>().join(" and ")
+        };
+        Self::all().filter(|family| family.name() == name).map(form).collect::<Vec<_>>().join(", or ")
+    }
+
+    pub fn with_rows(self, rows: Option<Rows>) -> Self {
+        Self { rows, ..self }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.kind.name
+    }
+
+    pub fn title(self) -> &'static str {
+        self.kind.title
+    }
+
+    pub fn parameters(self) -> &'static [Parameter] {
+        self.kind.parameters
+    }
+
+    pub fn parameter(self, name: &str) -> Option<&'static Parameter> {
+        self.parameters().iter().find(|parameter| parameter.name == name)
+    }
+
+    pub fn names(self) -> Vec<&'static str> {
+        self.parameters().iter().map(|parameter| parameter.name).collect()
+    }
+
+    pub fn is_optical(self) -> bool {
+        self.kind.is_optical
+    }
+
+    pub fn takes_rows(self) -> bool {
+        self.kind.takes_rows
+    }
+
+    /// The parameters' values in words, such as `alpha = 0.01, beta = 0.1`.
+    pub fn describe(self, values: &[f64]) -> String {
+        let pairs = self.names().into_iter().zip(values).map(|(name, value)| format!("{name} = {value}"));
+        pairs.collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn sharing(self) -> Sharing {
+        self.kind.sharing
+    }
+
+    pub fn is_broadcast(self) -> bool {
+        self.sharing() == Sharing::Broadcast
+    }
+
+    pub fn is_or(self) -> bool {
+        self.sharing() == Sharing::Or
+    }
+
+    /// The best and the worst value of parameter `free`, with the others at `values`.
+    pub fn range(self, values: &[f64], free: usize) -> Range {
+        self.custom().map_or_else(|| (self.parameters()[free].range)(values), CustomKind::range)
+    }
+
+    /// 1 if a larger value of a parameter is a better channel, and −1 if it is a worse one.
+    pub fn sense(self, values: &[f64], parameter: &Parameter) -> f64 {
+        let free = self.parameters().iter().position(|own| own.name == parameter.name).unwrap_or(0);
+        let Range { best, worst } = self.range(values, free);
+        (best - worst).signum()
+    }
+
+    /// The worst value of parameter `free` at which the channel still `carries` what is asked of
+    /// it. `None` if even the best does not.
+    pub fn limit(self, values: &[f64], free: usize, signal: Signal, carries: impl Fn(Medium) -> bool) -> Option<f64> {
+        let unit = self.parameters()[free].unit;
+        let whole = |value: f64| if unit == Unit::Users { value.floor() } else { value };
+        let carries = |value: f64| self.varied(values, free, whole(value), signal).is_ok_and(&carries);
+        let Range { best, worst } = if unit == Unit::Decibels { ALL_DECIBELS } else { self.range(values, free) };
+        let below_edge = if unit == Unit::Users { 0.5 } else { 0.0 };
+        let edge = || if carries(worst) { worst } else { whole(bisect(best, worst, carries) - below_edge) };
+        carries(best).then(edge)
+    }
+
+    /// For a channel with an SNR, its distance in dB from the least that allows the signal's rate.
+    pub fn gap_db(self, values: &[f64], signal: Signal) -> Option<f64> {
+        self.decibels_to(Medium::bound, values, signal)
+    }
+
+    /// The same, for the least that allows that rate at the signal's density.
+    pub fn gap_db_at_density(self, values: &[f64], signal: Signal) -> Option<f64> {
+        self.decibels_to(Medium::information, values, signal)
+    }
+
+    fn decibels_to(self, bound: fn(Medium, usize, &[f64]) -> f64, values: &[f64], signal: Signal) -> Option<f64> {
+        let free = self.parameters().iter().position(|parameter| parameter.unit == Unit::Decibels)?;
+        let allows = |medium: Medium| bound(medium, 0, &[signal.density]) >= signal.needed_information();
+        Some(values[free] - self.limit(values, free, signal, allows)?)
+    }
+
+    /// The channel at one value of each parameter.
+    pub fn at(self, values: &[f64], signal: Signal) -> Result<Medium> {
+        (self.kind.build)(Arguments { values, rows: self.rows, signal })
+    }
+
+    /// The same, with `value` for parameter `free`.
+    pub fn varied(self, values: &[f64], free: usize, value: f64, signal: Signal) -> Result<Medium> {
+        let mut values = values.to_vec();
+        values[free] = value;
+        self.at(&values, signal)
+    }
+}
+
+impl Signal {
+    /// A hair above the rate, since no finite SNR reaches the input's entropy, although rounding would say so.
+    pub fn needed_information(self) -> f64 {
+        self.rate * (1.0 + 1e-9)
+    }
+}

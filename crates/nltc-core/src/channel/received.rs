@@ -1,0 +1,133 @@
+//! What a receiver knows of a codeword.
+
+use super::likelihood::likelihoods;
+use crate::bits::Bits;
+use crate::error::{Result, ensure};
+
+/// The size that stands for a certain bit among LLRs.
+const CERTAIN: f32 = 80.0;
+
+/// What a receiver knows of a codeword: each bit's likelihoods.
+#[derive(Clone, Debug)]
+pub struct Received {
+    pub(crate) evidence: Evidence,
+    /// Absent where nltc made the noise itself, and so knows that the evidence is true.
+    #[doc(hidden)]
+    pub claim: Option<Claim>,
+}
+
+/// Likelihoods come in pairs, for a sent 0 and a sent 1, scaled so that the larger is 1.
+#[derive(Clone, Debug)]
+pub(crate) enum Evidence {
+    /// Received bits, and the pair that each of their two values stands for.
+    Hard {
+        bits: Bits,
+        pairs: [[f32; 2]; 2],
+    },
+    Soft(Vec<[f32; 2]>),
+}
+
+/// LLRs from elsewhere, whose scale may be wrong. They are kept whole, since likelihoods saturate.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub llrs: Vec<f32>,
+    /// Whether the user has chosen the scale.
+    pub is_fixed: bool,
+    /// The scale that earlier frames of the stream had.
+    pub expected: f32,
+}
+
+impl Claim {
+    fn new(llrs: Vec<f32>) -> Self {
+        Self { llrs, is_fixed: false, expected: 1.0 }
+    }
+}
+
+impl Evidence {
+    /// What LLRs say once they are multiplied by `scale`.
+    pub fn of_llrs(llrs: &[f32], scale: f32) -> Self {
+        Self::Soft(llrs.iter().map(|&llr| likelihoods(scale * llr)).collect())
+    }
+}
+
+impl From<Evidence> for Received {
+    fn from(evidence: Evidence) -> Self {
+        Self { evidence, claim: None }
+    }
+}
+
+impl Received {
+    /// Takes log-likelihood ratios, ln P(y | 0) − ln P(y | 1), or any positive multiple of them: the
+    /// decoder [finds the scale](crate::Decoded::llr_scale). A NaN counts as an erasure.
+    pub fn from_llrs(llrs: &[f32]) -> Self {
+        Self { evidence: Evidence::of_llrs(llrs, 1.0), claim: Some(Claim::new(llrs.to_vec())) }
+    }
+
+    /// Multiplies the LLRs by `scale`, and has the decoder take them as they then are. It still scales
+    /// down any that are so overconfident that its arithmetic could not correct them.
+    pub fn scaled(self, scale: f32) -> Result<Self> {
+        ensure!(scale > 0.0 && scale.is_finite(), "LLRs cannot be scaled by {scale}", "use a number above 0");
+        let Self { evidence, claim } = self.doubted();
+        let llrs: Vec<f32> = claim.iter().flat_map(|claim| &claim.llrs).map(|llr| scale * llr).collect();
+        let evidence = if scale == 1.0 { evidence } else { Evidence::of_llrs(&llrs, 1.0) };
+        Ok(Self { evidence, claim: Some(Claim { is_fixed: true, ..Claim::new(llrs) }) })
+    }
+
+    /// At the scale that the user has `chosen`, or if there is none, as a frame of a stream whose scale is `expected`.
+    #[doc(hidden)]
+    pub fn at_scale(mut self, chosen: Option<f32>, expected: f32) -> Result<Self> {
+        if let Some(scale) = chosen {
+            return self.scaled(scale);
+        }
+        if let Some(claim) = &mut self.claim {
+            claim.expected = expected;
+        }
+        Ok(self)
+    }
+
+    /// The same evidence, from a channel that may have been described wrongly.
+    #[doc(hidden)]
+    pub fn doubted(mut self) -> Self {
+        if self.claim.is_none() {
+            let unbounded = |llr: f32| if llr.abs() < CERTAIN { llr } else { llr * f32::INFINITY };
+            self.claim = Some(Claim::new(self.llrs().into_iter().map(unbounded).collect()));
+        }
+        self
+    }
+
+    /// Each bit's log-likelihood ratio. Certainty is ±80.
+    pub fn llrs(&self) -> Vec<f32> {
+        let llr = |[zero, one]: [f32; 2]| libm::logf(zero.min(one)).max(-CERTAIN).copysign(zero - one);
+        (0..self.len()).map(|at| llr(self.pair(at))).collect()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        match &self.evidence {
+            Evidence::Hard { bits, .. } => bits.len(),
+            Evidence::Soft(pairs) => pairs.len(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn pair(&self, at: usize) -> [f32; 2] {
+        match &self.evidence {
+            Evidence::Hard { bits, pairs } => pairs[usize::from(bits.bit(at))],
+            Evidence::Soft(pairs) => pairs[at],
+        }
+    }
+
+    /// Each bit's likelier value.
+    pub(crate) fn hard_decisions(&self) -> Bits {
+        match &self.evidence {
+            Evidence::Hard { bits, pairs: [zero, one] } if zero[0] > zero[1] && one[1] > one[0] => bits.clone(),
+            _ => (0..self.len()).map(|at| self.pair(at)).map(|[zero, one]| one > zero).collect(),
+        }
+    }
+
+    /// Forgets the positions where `erased` has a one.
+    pub(crate) fn erase(&self, erased: &Bits) -> Self {
+        let mut pairs: Vec<[f32; 2]> = (0..self.len()).map(|at| self.pair(at)).collect();
+        erased.for_each_one(|at| pairs[at] = [1.0; 2]);
+        Evidence::Soft(pairs).into()
+    }
+}

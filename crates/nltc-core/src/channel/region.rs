@@ -1,0 +1,172 @@
+//! Capacity regions of the two-user broadcast channels. User 1 has the better channel, α.
+
+use super::{Channel, Discrete};
+use crate::error::{Result, ensure};
+use crate::numeric::{bisect, cascade, peak};
+use serde::{Deserialize, Serialize};
+
+/// How the two users' codewords are combined, which also fixes the kind of noise.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Superposition {
+    /// XOR, on binary symmetric channels.
+    Xor,
+    /// OR, on Z-channels.
+    Or,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Broadcast {
+    pub superposition: Superposition,
+    pub alpha: f64,
+    pub beta: f64,
+}
+
+impl Broadcast {
+    pub fn new(superposition: Superposition, alpha: f64, beta: f64) -> Result<Self> {
+        let useless = if superposition == Superposition::Xor { 0.5 } else { 1.0 };
+        ensure!(
+            alpha >= 0.0 && beta >= 0.0 && alpha.max(beta) < useless,
+            "alpha = {alpha} and beta = {beta} do not make a broadcast channel",
+            "use probabilities from 0 up to, but not including, {useless}"
+        );
+        ensure!(
+            alpha <= beta,
+            "alpha = {alpha} is above beta = {beta}, but user 1 must have the better channel",
+            "swap alpha and beta, and the two codes with them"
+        );
+        Ok(Self { superposition, alpha, beta })
+    }
+
+    /// The noise between the transmitter and a receiver, counted from 0.
+    pub fn noise(&self, receiver: usize) -> Discrete {
+        let p = [self.alpha, self.beta][receiver];
+        match self.superposition {
+            Superposition::Xor => Discrete::bsc(p),
+            Superposition::Or => Discrete::z(p),
+        }
+    }
+
+    /// The channel through which a receiver sees user 2's code, under user 1's of this density.
+    pub fn interfered(&self, receiver: usize, density: f64) -> Discrete {
+        let p = self.noise(receiver).p01;
+        match self.superposition {
+            Superposition::Xor => Discrete::bsc(cascade(p, density)),
+            Superposition::Or => Discrete::z(1.0 - (1.0 - p) * (1.0 - density)),
+        }
+    }
+
+    /// The channel through which a user decodes its own code; user 1 has cancelled user 2.
+    pub fn own_channel(&self, user: usize, densities: [f64; 2]) -> Channel {
+        match (user, self.superposition) {
+            (0, Superposition::Xor) => self.noise(0),
+            (0, Superposition::Or) => Discrete { erasure: densities[1], ..self.noise(0) },
+            _ => self.interfered(1, densities[0]),
+        }
+        .into()
+    }
+
+    /// Each user's largest rate at these ones densities.
+    pub fn bounds(&self, densities: [f64; 2]) -> [f64; 2] {
+        [0, 1].map(|user| self.own_channel(user, densities).information(densities[user]))
+    }
+
+    /// Each user's capacity with the channel to itself: the ends of the time-sharing line.
+    pub fn solo_capacities(&self) -> [f64; 2] {
+        [0, 1].map(|receiver| Channel::from(self.noise(receiver)).capacity())
+    }
+
+    /// The densities whose bounds are the boundary point on the ray through `rates`.
+    pub fn balanced_densities(&self, rates: [f64; 2]) -> [f64; 2] {
+        // User 1's bound rises with its density, up to the best one, and user 2's falls.
+        let best = Channel::from(self.noise(0)).best_density();
+        let balance = |second: f64| {
+            let favours_second = |first| {
+                let bounds = self.bounds([first, second]);
+                bounds[0] * rates[1] < bounds[1] * rates[0]
+            };
+            [bisect(0.0, best, favours_second), second]
+        };
+        match self.superposition {
+            Superposition::Xor => balance(0.5),
+            Superposition::Or => balance(peak(0.0, 0.7, |second| self.reach(rates, balance(second)))),
+        }
+    }
+
+    /// The largest multiple of `rates` within the bounds at these densities.
+    fn reach(&self, rates: [f64; 2], densities: [f64; 2]) -> f64 {
+        let bounds = self.bounds(densities);
+        (bounds[0] / rates[0]).min(bounds[1] / rates[1])
+    }
+
+    /// The η for which `rates`/η lies on the boundary.
+    pub fn efficiency(&self, rates: [f64; 2]) -> f64 {
+        1.0 / self.reach(rates, self.balanced_densities(rates))
+    }
+
+    /// The boundary, from user 2's capacity to user 1's.
+    pub fn boundary(&self, segments: usize) -> Vec<[f64; 2]> {
+        (0..=segments).map(|index| self.boundary_point(index as f64 / segments as f64)).collect()
+    }
+
+    fn boundary_point(&self, share: f64) -> [f64; 2] {
+        let [first, second] = self.solo_capacities();
+        let rates = [share * first, (1.0 - share) * second];
+        let efficiency = if share <= 0.0 || share >= 1.0 { 1.0 } else { self.efficiency(rates) };
+        rates.map(|rate| rate / efficiency)
+    }
+
+    /// The Euclidean distance from `rates` to the boundary, in bits; negative outside the region.
+    pub fn distance(&self, rates: [f64; 2]) -> f64 {
+        let distance = |share| {
+            let point = self.boundary_point(share);
+            libm::hypot(point[0] - rates[0], point[1] - rates[1])
+        };
+        distance(peak(0.0, 1.0, |share| -distance(share))).copysign(1.0 - self.efficiency(rates))
+    }
+
+    /// The densities that a design for `rates` should aim at. On the BBSC, p1 is the point of the
+    /// feasible interval f1⁻¹(r1) < p1 < f2⁻¹(r2) at which both users have the same efficiency.
+    pub fn densities_for(&self, rates: [f64; 2]) -> Result<[f64; 2]> {
+        let efficiency = self.efficiency(rates);
+        let ([r1, r2], [most1, most2]) = (rates, rates.map(|rate| rate / efficiency));
+        ensure!(
+            efficiency < 1.0,
+            "the rates ({r1:.4}, {r2:.4}) lie outside the capacity region, so no density serves both users",
+            "in the same proportion the boundary is at ({most1:.4}, {most2:.4}); codes work at about 0.85 of that"
+        );
+        Ok(self.balanced_densities(rates))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::entropy;
+
+    #[test]
+    fn bbsc_density_lies_in_the_feasible_interval() {
+        let channel = Broadcast::new(Superposition::Xor, 0.01, 0.108).unwrap();
+        let f1 = |p| entropy(cascade(0.01, p)) - entropy(0.01);
+        let f2 = |p| 1.0 - entropy(cascade(0.108, p));
+        let rates = [0.8 * f1(0.1), 0.8 * f2(0.1)];
+        assert!((channel.efficiency(rates) - 0.8).abs() < 1e-9);
+        assert!((channel.densities_for(rates).unwrap()[0] - 0.1).abs() < 1e-9);
+        assert!(channel.densities_for([0.5, 0.4]).unwrap_err().to_string().contains("boundary is at"));
+    }
+
+    #[test]
+    fn broadcast_z_bounds_match_the_closed_form_and_fill_the_region() {
+        let (alpha, beta) = (0.15, 0.6);
+        let channel = Broadcast::new(Superposition::Or, alpha, beta).unwrap();
+        let mut closest: f64 = 0.0;
+        for (i, j) in (1..14).flat_map(|i| (1..14).map(move |j| (i, j))) {
+            let (m1, m2) = (0.3 + 0.05 * f64::from(i), 0.3 + 0.05 * f64::from(j));
+            let r1 = m2 * (entropy(m1 * (1.0 - alpha)) - m1 * entropy(alpha));
+            let r2 = entropy(m1 * m2 * (1.0 - beta)) - m2 * entropy(m1 * (1.0 - beta));
+            let bounds = channel.bounds([1.0 - m1, 1.0 - m2]);
+            assert!((bounds[0] - r1).abs() < 1e-12 && (bounds[1] - r2).abs() < 1e-12);
+            closest = closest.max(channel.efficiency([r1, r2]));
+        }
+        assert!(closest > 0.9995 && closest < 1.0 + 1e-9, "{closest}");
+    }
+}

@@ -1,0 +1,105 @@
+//! Channels that several users share.
+
+use super::{Broadcast, Discrete, Kind, Medium, Model, Parameter, Range, Sharing, Superposition, Unit};
+use crate::error::{Result, ensure};
+use crate::numeric::peak;
+
+/// The most users of an OR channel.
+const MAX_USERS: usize = 256;
+/// A broadcast channel must carry something, so it stays this far from useless.
+const BARELY: f64 = 1e-9;
+
+const ALPHA: Parameter = Parameter {
+    range: |values| Range { best: 0.0, worst: values[1] },
+    ..Parameter::probability("alpha", "user 1's crossover probability", "User 1's crossover probability α")
+};
+const BETA: Parameter = Parameter {
+    range: |values| Range { best: values[0], worst: 1.0 - BARELY },
+    ..Parameter::probability("beta", "user 2's crossover probability", "User 2's crossover probability β")
+};
+
+pub(super) const KINDS: &[Kind] = &[
+    Kind {
+        name: "bbsc",
+        title: "broadcast binary symmetric channel",
+        parameters: &[
+            Parameter { resolution: 0.0005, ..ALPHA },
+            Parameter { resolution: 0.0005, range: |values| Range { best: values[0], worst: 0.5 - BARELY }, ..BETA },
+        ],
+        sharing: Sharing::Broadcast,
+        takes_rows: false,
+        is_optical: false,
+        custom: None,
+        build: |given| Broadcast::new(Superposition::Xor, given.values[0], given.values[1]).map(Medium::Broadcast),
+    },
+    Kind {
+        name: "broadcast-z",
+        title: "broadcast Z-channel",
+        parameters: &[ALPHA, BETA],
+        sharing: Sharing::Broadcast,
+        takes_rows: false,
+        is_optical: false,
+        custom: None,
+        build: |given| Broadcast::new(Superposition::Or, given.values[0], given.values[1]).map(Medium::Broadcast),
+    },
+    Kind {
+        name: "or-mac",
+        title: "OR multiple-access channel",
+        parameters: &[Parameter {
+            name: "users",
+            meaning: "the number of users",
+            label: "Number of users",
+            unit: Unit::Users,
+            range: |_| Range { best: 1.0, worst: MAX_USERS as f64 },
+            resolution: 1.0,
+            default: None,
+        }],
+        sharing: Sharing::Or,
+        takes_rows: false,
+        is_optical: false,
+        custom: None,
+        build: |given| or_mac(given.values[0]),
+    },
+];
+
+fn or_mac(users: f64) -> Result<Medium> {
+    ensure!(
+        users.fract() == 0.0 && (1.0..=MAX_USERS as f64).contains(&users),
+        "an OR channel cannot have {users} users",
+        "use a whole number from 1 to the limit of {MAX_USERS}"
+    );
+    Ok(Medium::OrMac { users: users as usize })
+}
+
+/// The Z-channel that others of these densities make for one user of an OR channel.
+pub(crate) fn or_interference(others: impl Iterator<Item = f64>) -> Discrete {
+    Discrete::z(1.0 - others.map(|density| 1.0 - density).product::<f64>())
+}
+
+/// The Z-channel that the other users of an OR channel make, when all send this density.
+pub fn or_mac_channel(users: usize, density: f64) -> Discrete {
+    Discrete::z(1.0 - libm::pow(1.0 - density, (users - 1) as f64))
+}
+
+/// The largest sum rate under single-user decoding, when all send this density.
+pub fn or_mac_sum_rate(users: usize, density: f64) -> f64 {
+    users as f64 * or_mac_channel(users, density).information(density)
+}
+
+/// The common density that gives the largest sum rate under single-user decoding.
+pub fn or_mac_density(users: usize) -> f64 {
+    let highest = (2.0 / users as f64).min(1.0);
+    peak(0.0, highest, |density| or_mac_channel(users, density).information(density))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_or_channels_sum_rate_tends_to_ln_2() {
+        let density = or_mac_density(10_000);
+        let sum_rate = 1e4 * or_mac_channel(10_000, density).information(density);
+        assert!((sum_rate - std::f64::consts::LN_2).abs() < 1e-3);
+    }
+}

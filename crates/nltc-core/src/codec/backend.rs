@@ -1,0 +1,94 @@
+//! The instruction sets that decoders run on.
+
+use super::lanes;
+
+/// Which implementation decodes. All give the same bits.
+#[derive(Clone, Copy, Debug)]
+pub enum Backend {
+    /// Scalar code for any trellis.
+    Portable,
+    /// The vector kernel on plain arrays, for any processor.
+    Autovec,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(lanes::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(lanes::Avx512),
+}
+
+impl Backend {
+    /// All that this processor can run, fastest first.
+    pub fn available() -> Vec<Self> {
+        let mut backends = Vec::new();
+        #[cfg(target_arch = "x86_64")]
+        backends
+            .extend(lanes::Avx512::detect().map(Self::Avx512).into_iter().chain(lanes::Avx2::detect().map(Self::Avx2)));
+        backends.extend([Self::Autovec, Self::Portable]);
+        backends
+    }
+
+    /// The same for a test, which says once which back ends it must leave out.
+    #[cfg(test)]
+    pub(crate) fn testable() -> Vec<Self> {
+        use std::io::Write;
+        static SAID: std::sync::Once = std::sync::Once::new();
+        let backends = Self::available();
+        SAID.call_once(|| {
+            for name in ["avx2", "avx512"] {
+                if backends.iter().all(|backend| backend.name() != name) {
+                    // Unlike `eprintln!`, this is seen when the test passes.
+                    let _ = writeln!(std::io::stderr(), "not tested: the {name} back end, which this processor lacks");
+                }
+            }
+        });
+        backends
+    }
+
+    pub fn fastest() -> Self {
+        Self::available()[0]
+    }
+
+    /// The values in its widest vector.
+    pub(crate) fn lanes(self) -> usize {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => 16,
+            _ => 8,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            Self::Autovec => "autovec",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+        }
+    }
+}
+
+/// Evaluates `$body` with `$lanes` bound to the back end's instruction set, and compiled for it.
+macro_rules! with_lanes {
+    ($backend:expr, |$lanes:ident| $body:expr) => {
+        match $backend {
+            Backend::Portable | Backend::Autovec => {
+                let $lanes = lanes::Arrays;
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2($lanes) => lanes::Arithmetic::enter(
+                $lanes,
+                #[inline(always)]
+                || $body,
+            ),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx512($lanes) => lanes::Arithmetic::enter(
+                $lanes,
+                #[inline(always)]
+                || $body,
+            ),
+        }
+    };
+}
+pub(crate) use with_lanes;

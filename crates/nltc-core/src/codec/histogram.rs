@@ -1,0 +1,145 @@
+//! A frame's LLRs sorted by size, and the scale that they suggest before anything is decoded.
+
+use crate::channel::Signal;
+use crate::numeric::entropy;
+
+/// A float's sign, exponent and first two bits of fraction name its bin, so four bins make an octave.
+const DROPPED_BITS: u32 = 21;
+/// An LLR of this size is as good as certain.
+pub(crate) const SURE: f64 = 12.0;
+/// About the efficiency at which turbo codes begin to decode.
+const EFFICIENCY: f64 = 0.88;
+
+/// Values that are alike in sign and size.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bin {
+    /// Their mean, which is infinite for certain bits.
+    pub llr: f64,
+    /// How many of them fall on a codeword's zeros, and how many on its ones.
+    pub counts: [f64; 2],
+}
+
+impl Bin {
+    pub fn count(&self) -> f64 {
+        self.counts[0] + self.counts[1]
+    }
+
+    /// Whether a scale changes it: erasures and certain bits stay as they are.
+    pub fn is_scalable(&self) -> bool {
+        self.llr != 0.0 && self.llr.is_finite()
+    }
+}
+
+/// The bins that have values, the smallest in size first.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Histogram {
+    pub(super) bins: Vec<Bin>,
+}
+
+/// ln P(0) − ln P(1) for bits of this ones density.
+pub(super) fn prior(density: f64) -> f64 {
+    let density = density.clamp(1e-6, 1.0 - 1e-6);
+    libm::log((1.0 - density) / density)
+}
+
+/// The probability of a 1 that an LLR stands for.
+pub(super) fn chance_of_one(llr: f64) -> f64 {
+    1.0 / (1.0 + libm::exp(llr))
+}
+
+/// The scale between `low` and `high` at which `is_too_small` turns false, to a part in a thousand.
+pub(super) fn bisect_scale(mut low: f64, mut high: f64, is_too_small: impl Fn(f64) -> bool) -> f64 {
+    while high > 1.001 * low {
+        let middle = (low * high).sqrt();
+        if is_too_small(middle) {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    high
+}
+
+/// With the sign last, the bins run in order of size.
+fn bin_index(llr: f32) -> usize {
+    2 * (llr.abs().to_bits() >> DROPPED_BITS) as usize + usize::from(llr < 0.0)
+}
+
+impl Histogram {
+    /// Counts each LLR under its bit of `codeword`.
+    pub fn against(llrs: &[f32], codeword: impl Iterator<Item = bool>) -> Self {
+        let mut sums = vec![(0.0, [0u32; 2]); 1 << (32 - DROPPED_BITS)];
+        for (&llr, bit) in llrs.iter().zip(codeword) {
+            let llr = if llr.abs() >= f32::MIN_POSITIVE { llr } else { 0.0 };
+            let (sum, counts) = &mut sums[bin_index(llr)];
+            *sum += f64::from(llr);
+            counts[usize::from(bit)] += 1;
+        }
+        let filled = sums.into_iter().filter(|(_, counts)| *counts != [0; 2]);
+        let bin = |(sum, counts): (f64, [u32; 2])| Bin {
+            llr: sum / f64::from(counts[0] + counts[1]),
+            counts: counts.map(f64::from),
+        };
+        Self { bins: filled.map(bin).collect() }
+    }
+
+    pub fn of(llrs: &[f32]) -> Self {
+        Self::against(llrs, std::iter::repeat(false))
+    }
+
+    /// That of the same values times `scale`.
+    pub fn scaled(&self, scale: f32) -> Self {
+        Self { bins: self.bins.iter().map(|bin| Bin { llr: f64::from(scale) * bin.llr, ..*bin }).collect() }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        for bin in &other.bins {
+            match self.bins.binary_search_by_key(&bin_index(bin.llr as f32), |own| bin_index(own.llr as f32)) {
+                Ok(index) => {
+                    let own = &mut self.bins[index];
+                    own.llr = (own.llr * own.count() + bin.llr * bin.count()) / (own.count() + bin.count());
+                    own.counts = [own.counts[0] + bin.counts[0], own.counts[1] + bin.counts[1]];
+                }
+                Err(index) => self.bins.insert(index, *bin),
+            }
+        }
+    }
+
+    pub fn count(&self) -> f64 {
+        self.bins.iter().map(Bin::count).sum()
+    }
+
+    pub(crate) fn scalable(&self) -> impl Iterator<Item = &Bin> + Clone {
+        self.bins.iter().filter(|bin| bin.is_scalable())
+    }
+
+    /// The size that this share of the scalable values do not exceed.
+    pub fn quantile(&self, share: f64) -> Option<f64> {
+        let mut left = share * self.scalable().map(Bin::count).sum::<f64>();
+        let bin = self.scalable().find(|bin| {
+            left -= bin.count();
+            left <= 0.0
+        });
+        bin.map(|bin| bin.llr.abs())
+    }
+
+    /// The scales at which every value says next to nothing, and at which every value is sure.
+    pub fn useful_scales(&self) -> Option<[f64; 2]> {
+        Some([0.01 / self.quantile(1.0)?, SURE / self.quantile(0.0)?])
+    }
+
+    /// The bits of information that each value would carry, were they true LLRs at this scale.
+    pub fn claimed_information(&self, scale: f64, density: f64) -> f64 {
+        let doubt = |bin: &Bin| bin.count() * entropy(chance_of_one(scale * bin.llr + prior(density)));
+        entropy(density) - self.bins.iter().map(doubt).sum::<f64>() / self.count()
+    }
+
+    /// The scale at which the values describe a channel that just carries the code.
+    ///
+    /// That is nearly the true scale where it matters, and on a better channel too little does no harm.
+    pub fn threshold_scale(&self, Signal { rate, density }: Signal) -> Option<f64> {
+        let [low, high] = self.useful_scales()?;
+        let needed = (rate / EFFICIENCY).min((rate + entropy(density)) / 2.0);
+        Some(bisect_scale(low, high, |scale| self.claimed_information(scale, density) < needed))
+    }
+}

@@ -1,0 +1,127 @@
+//! The pair of traits behind which every family of codes stands, and what their decoders share.
+
+pub(crate) mod agreement;
+mod backend;
+mod calibration;
+mod decoded;
+mod fit;
+pub(crate) mod histogram;
+pub(crate) mod lanes;
+mod mistakes;
+
+pub use backend::Backend;
+pub(crate) use backend::with_lanes;
+pub use calibration::Calibration;
+pub use decoded::Decoded;
+pub(crate) use decoded::Guess;
+pub use decoded::Iterations;
+pub(crate) use fit::{Fit, rules_out_sparse_bits};
+pub use mistakes::{Cause, Suspects};
+
+use crate::bits::Bits;
+use crate::channel::{Received, Signal};
+use crate::error::Result;
+use std::fmt::Debug;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// The most information bits in a frame.
+pub const MAX_INFO_BITS: usize = 4_000_000;
+/// The most transmitted bits in a frame.
+pub const MAX_CODEWORD_BITS: usize = 64_000_000;
+
+/// What callers must know of a code, in place of its family.
+#[derive(Clone, Copy, Debug)]
+pub struct Abilities {
+    /// As in "a turbo code".
+    pub family: &'static str,
+    /// Whether it whitens its data, so that a stream of bytes need not.
+    pub is_scrambled: bool,
+    /// False for a code that needs a noiseless channel.
+    pub corrects_errors: bool,
+    pub gives_posteriors: bool,
+}
+
+/// A code for frames of a fixed size.
+pub trait BlockCode: Debug + Send + Sync {
+    fn abilities(&self) -> Abilities;
+
+    fn info_bits(&self) -> usize;
+
+    fn codeword_bits(&self) -> usize;
+
+    /// The share of ones that it sends for random data.
+    fn ones_density(&self) -> f64;
+
+    /// Encodes exactly [`Self::info_bits`] bits.
+    fn encode(&self, data: &Bits) -> Bits;
+
+    fn decoder(self: Arc<Self>, backend: Backend) -> Box<dyn FrameDecoder>;
+
+    /// About the most memory that a decoder takes, with what was received.
+    fn decoder_bytes(&self) -> u64 {
+        32 * self.codeword_bits() as u64
+    }
+
+    fn encode_all(&self, frames: &[Bits]) -> Vec<Bits> {
+        frames.iter().map(|data| self.encode(data)).collect()
+    }
+
+    /// Fails for good once anything that it encoded or decoded was wrong to use. Ask before keeping a result.
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// The variant that one of several `users` of an OR channel takes, if they are not all to have the same.
+    fn for_user(&self, _user: usize, _users: usize) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
+    }
+
+    fn rate(&self) -> f64 {
+        self.info_bits() as f64 / self.codeword_bits() as f64
+    }
+
+    fn signal(&self) -> Signal {
+        Signal { rate: self.rate(), density: self.ones_density() }
+    }
+}
+
+/// One thread's decoder. It is given what was received and nothing else, and is called at most once for
+/// each frame, so nothing within a frame is dispatched dynamically.
+pub trait FrameDecoder: Send {
+    /// Takes the evidence at its word, as a simulation may.
+    fn guess(&mut self, received: &Received, limits: Iterations) -> Guess;
+
+    /// Decodes evidence from anywhere, and says whether to trust the result.
+    fn decode_checked(&mut self, received: &Received, limits: Iterations) -> Decoded;
+
+    /// The bits that were probably sent, for cancelling them.
+    fn estimate_sent(&mut self, received: &Received, limits: Iterations) -> Bits;
+
+    /// The same as [`Self::guess`] on each frame, in order.
+    fn guess_all(&mut self, frames: &mut dyn ExactSizeIterator<Item = Received>, limits: Iterations) -> Vec<Guess> {
+        frames.map(|received| self.guess(&received, limits)).collect()
+    }
+
+    /// The fewest frames at which [`Self::guess_all`] runs at full speed.
+    fn batch(&self) -> u64 {
+        1
+    }
+
+    /// The last checked frame's ln P(0) − ln P(1) for each information bit.
+    fn posteriors(&self) -> Option<Vec<f32>> {
+        None
+    }
+
+    fn diagnose(&mut self, _suspects: &Suspects, _limits: Iterations) -> Option<Cause> {
+        None
+    }
+
+    /// The time spent in its innermost loops, for benchmarks.
+    fn kernel_time(&self) -> Duration {
+        Duration::ZERO
+    }
+}

@@ -1,0 +1,143 @@
+//! The EXIT chart of a finished design, on random numbers that its search never saw.
+
+use super::exit::{Sample, gaussian_messages, information, input_bits, prior_channel};
+use super::floor::{error_gain, exposed_share};
+use crate::bits::Bits;
+use crate::channel::Channel;
+use crate::codec::Backend;
+use crate::error::Result;
+use crate::family::turbo::decode::Decoder;
+use crate::family::turbo::{Degrees, Encoders, Interleaver, Termination, TurboCode};
+use crate::parallel;
+use crate::seed::Seed;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+const CURVE_POINTS: usize = 16;
+const CURVE_BITS: usize = 80_000;
+const MAX_TRAJECTORY_ITERATIONS: usize = 60;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ExitChart {
+    pub refined: Transfer,
+    /// The code that the search began from.
+    pub six_steps: Transfer,
+    /// The corners of one real frame's staircase: decoder 1's input, then its output.
+    pub trajectory: Vec<[f64; 2]>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Transfer {
+    /// For Gaussian priors: the information in, and that out of decoder 1 and of decoder 2.
+    pub curve: Vec<[f64; 3]>,
+    /// Rate over mutual information on the worst channel that leaves the tunnel open. `None` if
+    /// it is closed even at an efficiency of 0.5, or without noise.
+    pub threshold_efficiency: Option<f64>,
+    pub error_gain: f64,
+}
+
+impl ExitChart {
+    pub fn new(code: &Arc<TurboCode>, start: &Encoders, channel: Channel, seed: u64, backend: Backend) -> Result<Self> {
+        let seed = Seed::new(seed).child("chart");
+        let degrees = (!code.interleaver.is_regular()).then(|| Degrees::of(&code.interleaver));
+        let degrees = degrees.as_ref();
+        let transfer = |encoders: &Encoders| -> Result<Transfer> {
+            let (curve, threshold) = parallel::join(
+                || curve(encoders, degrees, channel, seed, backend),
+                || threshold(encoders, degrees, code, channel, seed, backend),
+            );
+            Ok(Transfer {
+                curve: curve?,
+                threshold_efficiency: threshold?,
+                error_gain: error_gain(encoders, channel.bhattacharyya())? * exposed_share(degrees),
+            })
+        };
+        let ((refined, six_steps), trajectory) = parallel::join(
+            || parallel::join(|| transfer(&code.encoders), || transfer(start)),
+            || trajectory(code, channel, seed, backend),
+        );
+        Ok(Self { refined: refined?, six_steps: six_steps?, trajectory })
+    }
+}
+
+fn curve(
+    encoders: &Encoders,
+    degrees: Option<&Degrees>,
+    channel: Channel,
+    seed: Seed,
+    backend: Backend,
+) -> Result<Vec<[f64; 3]>> {
+    let (width, mut rng) = (encoders.input_bits() as usize, seed.child("curve").rng());
+    // Unswapped and in order, one frame's priors suit both decoders.
+    let steps = CURVE_BITS / width;
+    let order = degrees.map_or_else(
+        || Interleaver::regular((0..steps as u32).collect(), false),
+        |degrees| degrees.scaled_to(steps).in_order(),
+    );
+    let code = Arc::new(TurboCode::assemble_unchecked(
+        Encoders { termination: Termination::Open, ..encoders.clone() },
+        order,
+    )?);
+    let data = Bits::random(code.info_bits(), &mut rng);
+    let mut decoder = Decoder::on(code.clone(), backend);
+    decoder.load(&channel.send(&code.codeword(&data), &mut rng));
+    let inputs = input_bits(&code, &data);
+    let point = |index: usize| {
+        let level = index as f64 / CURVE_POINTS as f64;
+        let [first, second] = [0, 1].map(|side| {
+            // A repeated symbol also hears this decoder's own last word on its other copies.
+            gaussian_messages(&prior_channel(level), &inputs, seed.child("own"), 1 << width, decoder.extrinsic());
+            decoder.hand_over(1 - side);
+            gaussian_messages(&prior_channel(level), &inputs, seed, 1 << width, decoder.extrinsic());
+            decoder.pass(side);
+            information(decoder.extrinsic(), 1 << width)
+        });
+        [level, first, second]
+    };
+    Ok((0..=CURVE_POINTS).map(point).collect())
+}
+
+fn threshold(
+    encoders: &Encoders,
+    degrees: Option<&Degrees>,
+    code: &TurboCode,
+    channel: Channel,
+    seed: Seed,
+    backend: Backend,
+) -> Result<Option<f64>> {
+    let (rate, density) = (code.rate(), encoders.ones_density(code.steps())?);
+    let (mut open, mut closed, mut found) = (0.5, 1.0, None);
+    for _ in 0..7 {
+        let efficiency = (open + closed) / 2.0;
+        let worse = channel.carrying(rate / efficiency, density);
+        let mut total = super::exit::Widths::default();
+        let steps = 16_000 / encoders.input_bits() as usize;
+        let sample = |index| Sample::new(encoders, degrees, worse, steps, seed.index(index), backend)?.widths(encoders);
+        for widths in parallel::map(0..3, sample) {
+            total.iter_mut().zip(widths?).for_each(|(total, width)| *total += width);
+        }
+        // The first level carries a margin for speed, which a threshold does not need.
+        if total[1..].iter().all(|&width| width > 0.0) {
+            (open, found) = (efficiency, Some(rate / worse.information(density)));
+        } else {
+            closed = efficiency;
+        }
+    }
+    Ok(found)
+}
+
+fn trajectory(code: &Arc<TurboCode>, channel: Channel, seed: Seed, backend: Backend) -> Vec<[f64; 2]> {
+    let mut rng = seed.child("trajectory").rng();
+    let mut decoder = Decoder::on(code.clone(), backend);
+    decoder.load(&channel.send(&code.codeword(&Bits::random(code.info_bits(), &mut rng)), &mut rng));
+    let (mut corners, mut corner) = (vec![[0.0; 2]], [0.0; 2]);
+    for side in [1, 0].repeat(MAX_TRAJECTORY_ITERATIONS) {
+        decoder.pass(side);
+        corner[1 - side] = information(decoder.extrinsic(), 1 << code.encoders.input_bits());
+        corners.push(corner);
+        if corner.iter().all(|&information| information > 0.999) {
+            break;
+        }
+    }
+    corners
+}

@@ -1,0 +1,245 @@
+//! From a brief to one code: build the candidates, hold a contest, and check the winner.
+
+use super::contest::Contest;
+use super::{Brief, DENSITY_TOLERANCE, Design, Goal, Refinement, Search, Start, soundness};
+use crate::channel::{Channel, Discrete};
+use crate::codec::Backend;
+use crate::error::{Error, Result};
+use crate::family::turbo::{Encoders, Interleaver, TurboCode, dvb_rcs2};
+use crate::floor::expurgated;
+use crate::numeric::significant;
+use crate::seed::{Seed, fingerprint};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::json;
+use std::sync::Arc;
+
+/// How often a design is aimed anew because its tails moved its density.
+const REAIMS: usize = 8;
+
+/// An irregular design gets a round of work on its interleaver for this many evaluations of its tables.
+const EVALUATIONS_PER_ROUND: u64 = 500;
+const NOISELESS_ROUNDS: u32 = 32;
+/// A longer frame keeps its spread interleaver: the search would take minutes, and its BER floor is low already.
+const MOST_EXPURGATED_STEPS: usize = 200_000;
+
+/// A request's tables, before and after refinement.
+#[derive(Clone, Debug)]
+pub struct Refined {
+    pub start: Encoders,
+    pub encoders: Encoders,
+    /// The share of the channel's information at which the search ended: less is better.
+    pub share: f64,
+}
+
+/// Where the costly steps of a design are done, so that a caller can cache them or share them out.
+pub trait Workshop {
+    /// `role` tells a request from its rivals, and is empty if it has none.
+    fn refine(&self, request: &Design, role: &str) -> Result<Refined>;
+    /// Runs a search to its end.
+    fn search(&self, search: Search, goal: &Goal, role: &str) -> Result<Search>;
+    /// That of a regular code.
+    fn interleaver(&self) -> Result<Interleaver>;
+    /// Any puncturing that the user applies to a design of this many steps.
+    fn puncture(&self, encoders: Encoders, steps: usize) -> Result<Encoders>;
+    /// Gives what `compute` gives, which depends on `inputs` alone.
+    fn remember<T: Serialize + DeserializeOwned + Send>(
+        &self,
+        what: &str,
+        inputs: &serde_json::Value,
+        compute: impl FnOnce(Backend) -> Result<T> + Send,
+    ) -> Result<T>;
+}
+
+/// A code that may answer a brief.
+#[derive(Clone)]
+pub struct Candidate {
+    pub request: Design,
+    /// The encoders that its refinement started from.
+    pub start: Encoders,
+    pub code: Arc<TurboCode>,
+}
+
+impl Brief {
+    pub fn choose(&self, workshop: &impl Workshop) -> Result<Candidate> {
+        let (target, mut chosen) = (self.request().density, self.choose_as_aimed(workshop)?);
+        let is_near = |density: f64| (density - target).abs() <= DENSITY_TOLERANCE;
+        let body = chosen.code.encoders.ones_density(chosen.code.steps())?;
+        if !self.promises_density || is_near(chosen.code.ones_density()) || !is_near(body) {
+            return Ok(chosen);
+        }
+        // Tails send their input bits, and so pull a short frame's density towards ½. The tables make up for that.
+        let (mut aim, mut nearest) = (target, chosen.code.ones_density());
+        for _ in 0..REAIMS {
+            aim = significant(aim + target - chosen.code.ones_density(), 4);
+            let brief = self.changed(|request| Design { density: aim, ..request });
+            if brief.check().is_err() {
+                break;
+            }
+            let Some(next) = brief.try_as_aimed(workshop)? else { break };
+            chosen = next;
+            let density = chosen.code.ones_density();
+            if is_near(density) {
+                return Ok(chosen);
+            }
+            if (density - target).abs() < (nearest - target).abs() {
+                nearest = density;
+            }
+        }
+        let cause = format!("with its tail bits, no design came nearer to density {target} than {nearest:.4}");
+        Err(Error::new(cause, "use `termination: tail-biting` or `open`, or a longer frame"))
+    }
+
+    fn choose_as_aimed(&self, workshop: &impl Workshop) -> Result<Candidate> {
+        match self.try_as_aimed(workshop)? {
+            Some(chosen) => Ok(chosen),
+            None => Err(self.refusal(workshop)?),
+        }
+    }
+
+    fn try_as_aimed(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
+        if self.request().edition.is_first() {
+            return self.choose_by_tunnel(workshop).map(Some);
+        }
+        self.choose_by_contest(workshop)
+    }
+
+    /// The first edition keeps the request whose search ended on the worst channel.
+    fn choose_by_tunnel(&self, workshop: &impl Workshop) -> Result<Candidate> {
+        let mut all = Vec::new();
+        for (number, request) in (1..).zip(&self.requests) {
+            let role = if self.requests.len() > 1 { format!("trellis {number}") } else { String::new() };
+            all.push((request, workshop.refine(request, &role)?));
+        }
+        let best = all.into_iter().rev().min_by(|a, b| a.1.share.total_cmp(&b.1.share));
+        let (request, Refined { start, encoders, .. }) = best.expect("a brief has a request");
+        let code = TurboCode::assemble(workshop.puncture(encoders, request.steps())?, workshop.interleaver()?)?;
+        Ok(Candidate { request: request.clone(), start, code: Arc::new(code) })
+    }
+
+    /// The irregular codes that reach the contest.
+    pub(super) fn irregular_field(&self, workshop: &impl Workshop) -> Result<Vec<Candidate>> {
+        let finalists = if self.request().irregular { self.finalists(workshop)? } else { Vec::new() };
+        let mut field = Vec::new();
+        for player in finalists {
+            field.push(Candidate::assemble(&player.request, player.start, player.encoders, workshop)?);
+        }
+        Ok(field)
+    }
+
+    fn choose_by_contest(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
+        let (entrants, mut field) = (self.entrants(), self.irregular_field(workshop)?);
+        for (number, request) in (1..).zip(&entrants).filter(|(_, request)| !request.irregular) {
+            let role = if entrants.len() > 1 { format!("candidate {number}") } else { String::new() };
+            field.push(Candidate::build(request, &role, workshop)?);
+        }
+        while !field.is_empty() {
+            let winner = field.remove(self.judge(&field, workshop)?);
+            if let Some(chosen) = winner.finish(workshop)? {
+                return Ok(Some(chosen));
+            }
+        }
+        for (number, request) in (1..).zip(self.reserves()) {
+            if let Some(chosen) =
+                Candidate::build(&request, &format!("reserve {number}"), workshop)?.finish(workshop)?
+            {
+                return Ok(Some(chosen));
+            }
+        }
+        Ok(None)
+    }
+
+    fn judge(&self, field: &[Candidate], workshop: &impl Workshop) -> Result<usize> {
+        // Irregular codes come ranked already.
+        if field.len() == 1 || field.iter().all(|candidate| candidate.request.irregular) {
+            return Ok(0);
+        }
+        let request = self.request();
+        let contest = Contest {
+            codes: field.iter().map(|candidate| candidate.code.clone()).collect(),
+            linear: field.iter().map(|candidate| candidate.request.start.is_standard()).collect(),
+            channel: self.channel,
+            frames: Contest::frames(
+                request.refinement.map_or(0, |refinement| refinement.evaluations),
+                request.info_bits,
+            ),
+            seed: request.seed,
+        };
+        let codes: Vec<String> = contest.codes.iter().map(fingerprint).collect();
+        let inputs = json!({
+            "codes": codes, "linear": contest.linear, "channel": contest.channel, "frames": contest.frames, "seed": contest.seed,
+        });
+        workshop.remember("contest", &inputs, |backend| contest.winner(backend))
+    }
+}
+
+impl Design {
+    /// Whether its interleaver is rebuilt against the code's own events.
+    #[doc(hidden)]
+    pub fn is_expurgated(&self) -> bool {
+        self.irregular && self.steps() <= MOST_EXPURGATED_STEPS
+    }
+}
+
+impl Candidate {
+    pub(super) fn build(request: &Design, role: &str, workshop: &impl Workshop) -> Result<Self> {
+        let Refined { start, mut encoders, .. } = workshop.refine(request, role)?;
+        let is_punctured = encoders.constituents.iter().any(|side| side.masks != [0]);
+        if is_punctured && encoders != start {
+            // The pattern was chosen for the tables that refinement has since changed.
+            let inputs = json!({"tables": fingerprint(&encoders), "request": request});
+            encoders = workshop.remember("pattern", &inputs, |_| request.with_best_pattern(encoders))?;
+        }
+        Self::assemble(request, start, encoders, workshop)
+    }
+
+    fn assemble(request: &Design, start: Encoders, encoders: Encoders, workshop: &impl Workshop) -> Result<Self> {
+        let interleaver = match request.start {
+            Start::StandardInterleaved => dvb_rcs2::interleaver(request.steps())?,
+            _ => match &request.degrees {
+                Some(degrees) => {
+                    let inputs = json!({"degrees": degrees, "seed": request.seed});
+                    workshop.remember("interleaver", &inputs, |_| Ok(degrees.spread(request.seed)?.1))?
+                }
+                None => workshop.interleaver()?,
+            },
+        };
+        Ok(Self { request: request.clone(), start, code: Arc::new(TurboCode::assemble(encoders, interleaver)?) })
+    }
+
+    /// The code as the user will have it, unless that fails without noise.
+    fn finish(self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
+        let encoders = workshop.puncture(self.code.encoders.clone(), self.code.steps())?;
+        self.finish_with(encoders, workshop)
+    }
+
+    /// The same, with these encoders for its own as the user punctures them.
+    pub(super) fn finish_with(self, encoders: Encoders, workshop: &impl Workshop) -> Result<Option<Candidate>> {
+        let mut code = Arc::new(TurboCode::assemble(encoders, self.code.interleaver.clone())?);
+        let (seed, refinement) = (self.request.seed, self.request.refinement.filter(|_| self.request.is_expurgated()));
+        let rebuilt = |code: &TurboCode, channel: Channel, rounds: u32| {
+            let inputs = json!({"code": fingerprint(code), "channel": channel, "rounds": rounds, "seed": seed});
+            let rebuild = |_| Ok(expurgated(code, &channel, rounds, Seed::new(seed).child("expurgation")));
+            let interleaver = workshop.remember("interleaver against its events", &inputs, rebuild)?;
+            Ok::<_, Error>(Arc::new(TurboCode { interleaver, ..code.clone() }))
+        };
+        if let Some(Refinement { channel, evaluations, .. }) = refinement {
+            code = rebuilt(&code, channel, (evaluations / EVALUATIONS_PER_ROUND).clamp(4, 200) as u32)?;
+        }
+        let mut is_sound = self::is_sound(&code, workshop)?;
+        if refinement.is_some() && !is_sound {
+            // Messages that share a codeword are events too, and moving symbols parts them at no cost in threshold.
+            code = rebuilt(&code, Discrete::bsc(0.0).into(), NOISELESS_ROUNDS)?;
+            is_sound = self::is_sound(&code, workshop)?;
+        }
+        Ok(is_sound.then_some(Self { code, ..self }))
+    }
+}
+
+fn is_sound(code: &Arc<TurboCode>, workshop: &impl Workshop) -> Result<bool> {
+    if code.encoders.systematic {
+        return Ok(true);
+    }
+    let inputs = json!({"noiseless": fingerprint(code)});
+    workshop.remember("check without noise", &inputs, |backend| soundness::is_sound(code, backend))
+}

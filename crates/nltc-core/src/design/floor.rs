@@ -1,0 +1,89 @@
+//! A measure of the error floor, from the spectrum of events that change two input symbols.
+
+use crate::error::Result;
+use crate::family::turbo::confusion::powers;
+use crate::family::turbo::{Constituent, Degrees, Encoders, LabelTable};
+
+/// The steps over which a pattern of masks is sampled.
+const SAMPLED_STEPS: usize = 48;
+
+/// How many further symbol errors one wrong symbol causes in a pass, when all other symbols are
+/// known. It is the Bhattacharyya sum over two-symbol events, so the floor grows steeply with it,
+/// and above 1 decoding cannot finish. `z` is the channel's Bhattacharyya parameter.
+pub(super) fn error_gain(encoders: &Encoders, z: f64) -> Result<f64> {
+    let [first, second] = &encoders.constituents;
+    let systematic = if encoders.systematic { z } else { 1.0 };
+    let gain = constituent_gain(first, z, systematic)?;
+    Ok(if first == second { gain } else { (gain * constituent_gain(second, z, systematic)?).sqrt() })
+}
+
+/// The share of steps that an error can spread to, which scales the gain. Repeated symbols stay right.
+pub(super) fn exposed_share(degrees: Option<&Degrees>) -> f64 {
+    degrees.map_or(1.0, |degrees| degrees.single() as f64 / degrees.steps() as f64)
+}
+
+fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Result<f64> {
+    let (ends, symbols) = (constituent.trellis.ends(), constituent.trellis.symbols());
+    let powers = powers(z);
+    let schedule = constituent.schedule(SAMPLED_STEPS)?;
+    // Two paths whose branches differ by `offset`, averaged over branches and steps as if independent.
+    let confusion = |offset: usize| {
+        let within = |table: &LabelTable| {
+            let pair =
+                |(branch, label): (usize, &u64)| powers[(label ^ table.labels[branch ^ offset]).count_ones() as usize];
+            table.labels.iter().enumerate().map(pair).sum::<f64>() / table.labels.len() as f64
+        };
+        schedule.sections.iter().map(|section| section.uses as f64 * within(&section.table)).sum::<f64>()
+            / SAMPLED_STEPS as f64
+    };
+    let mut known = vec![None; ends.len()];
+    let mut weight = |offset: usize| *known[offset].get_or_insert_with(|| confusion(offset));
+
+    // events[a][b]: the paths split on input difference a and merge on b.
+    let mut events = vec![vec![0.0; symbols]; symbols];
+    for split in 1..symbols {
+        let (mut offset, mut so_far) = (usize::from(ends[split]), weight(split));
+        for _ in 0..4 * constituent.trellis.states() {
+            if let Some(merge) = (0..symbols).find(|merge| ends[offset * symbols + merge] == 0) {
+                let event = so_far * weight(offset * symbols + merge);
+                // The symbol can be either end of the event.
+                events[split][merge] += event * libm::pow(systematic, merge.count_ones().into());
+                events[merge][split] += event * libm::pow(systematic, split.count_ones().into());
+            }
+            so_far *= weight(offset * symbols);
+            offset = ends[offset * symbols].into();
+            if offset == 0 || so_far < 1e-9 {
+                break;
+            }
+        }
+    }
+    // The largest eigenvalue, by power iteration with a shift that damps oscillation.
+    let (mut errors, mut gain) = (vec![1.0 / symbols as f64; symbols], 0.0);
+    for _ in 0..30 {
+        let caused: Vec<f64> =
+            events.iter().map(|row| row.iter().zip(&errors).map(|(event, error)| event * error).sum()).collect();
+        gain = caused.iter().sum::<f64>() + 1e-12;
+        errors.iter_mut().zip(caused).for_each(|(error, caused)| *error = (*error + caused / gain) / 2.0);
+    }
+    Ok(gain)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::family::turbo::{Termination, Trellis};
+
+    #[test]
+    fn the_five_seven_code_has_its_known_weight_two_enumerator() {
+        // Parity (1 + D²)/(1 + D + D²) has weight-2 events z⁴/(1 − z²), met from either end.
+        let table = LabelTable::new(1, (0..8).map(|branch: u64| (branch >> 2 ^ branch) & 1).collect()).unwrap();
+        let constituent = Constituent::new(Trellis::new(2, 0b11, &[0b10]).unwrap(), table);
+        let encoders = Encoders {
+            constituents: [constituent.clone(), constituent],
+            systematic: true,
+            termination: Termination::TailBiting,
+        };
+        let z = 0.3f64;
+        assert!((error_gain(&encoders, z).unwrap() / (2.0 * z * z.powi(4) / (1.0 - z * z)) - 1.0).abs() < 1e-3);
+    }
+}

@@ -1,0 +1,164 @@
+//! The changes that a search tries.
+//!
+//! An EXIT curve depends mostly on which parities of a branch's state and input bits the labels
+//! reveal. So the large moves rebuild a column, as a function of the branch, around such parities,
+//! and the small ones trim the result.
+
+use crate::family::turbo::{Encoders, LabelTable};
+use crate::seed::Stream;
+use rand::RngExt;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Move {
+    /// Rebuilds a column from one to four parities.
+    Rebuild,
+    /// Moves some of a column's ones to where a parity holds.
+    Pull,
+    /// Replaces a column by another with its branches renumbered by an XOR.
+    Translate,
+    /// Exchanges two columns on the half of the branches where a parity holds.
+    Cross,
+    /// Moves a one within a column, or to another column.
+    Relocate,
+    /// Flips a bit, which changes the density.
+    Flip,
+    /// Exchanges two labels of one state.
+    SwapRows,
+    /// Sends a punctured bit and punctures a sent one.
+    SwapMask,
+}
+
+pub(super) const TABLE_MOVES: [Move; 7] =
+    [Move::Rebuild, Move::Pull, Move::Translate, Move::Cross, Move::Relocate, Move::Flip, Move::SwapRows];
+
+impl Move {
+    /// Changes one table, in both encoders if they are `shared`, or the masks.
+    pub fn apply(self, encoders: &mut Encoders, shared: bool, rng: &mut Stream) {
+        let side = if shared { 0 } else { rng.random_range(0..2) };
+        let constituent = &mut encoders.constituents[side];
+        let (symbols, bits) = (constituent.trellis.symbols(), constituent.label_bits());
+        let index = rng.random_range(0..constituent.tables.len());
+        let table = &mut constituent.tables[index];
+        let branches = table.labels.len();
+        let (column, other) = (rng.random_range(0..bits), rng.random_range(0..bits));
+        let branch = rng.random_range(0..branches);
+        match self {
+            Self::Rebuild => {
+                let terms: Vec<_> = (0..rng.random_range(1..=4))
+                    .map(|_| (Parity::draw(branches, symbols, rng), rng.random_range(0.5..1.0)))
+                    .collect();
+                rank_into(table, column, |branch, _| {
+                    terms.iter().map(|(parity, weight)| weight * parity.at(branch)).sum::<f64>()
+                        + 0.01 * rng.random::<f64>()
+                });
+            }
+            Self::Pull => {
+                // Ones have priority until the pull and the jitter together outweigh it.
+                let (parity, second) = (Parity::draw(branches, symbols, rng), Parity::draw(branches, symbols, rng));
+                let (strength, narrow) = (rng.random_range(0.15..1.2), rng.random_bool(0.4));
+                rank_into(table, column, |branch, one| {
+                    let inside = if narrow && second.at(branch) == 0.0 { 0.5 } else { parity.at(branch) };
+                    f64::from(u8::from(one)) + strength * inside + rng.random::<f64>()
+                });
+            }
+            Self::Translate => {
+                let source = table.labels.clone();
+                rank_into(table, column, |at, _| (source[at ^ branch] >> other & 1) as f64 + 0.5 * rng.random::<f64>());
+            }
+            Self::Cross => {
+                let parity = Parity::draw(branches, symbols, rng);
+                for (_, label) in table.labels.iter_mut().enumerate().filter(|(branch, _)| parity.at(*branch) > 0.0) {
+                    *label ^= ((*label >> column ^ *label >> other) & 1) * (1 << column | 1 << other);
+                }
+            }
+            Self::Relocate => {
+                let target = if rng.random_bool(0.5) { column } else { other };
+                let mut pick = |column: u32, value| {
+                    let holding: Vec<usize> =
+                        (0..branches).filter(|&at| table.labels[at] >> column & 1 == value).collect();
+                    (!holding.is_empty()).then(|| holding[rng.random_range(0..holding.len())])
+                };
+                if let Some((from, to)) = pick(column, 1).zip(pick(target, 0)) {
+                    table.labels[from] ^= 1 << column;
+                    table.labels[to] ^= 1 << target;
+                }
+            }
+            Self::Flip => table.labels[branch] ^= 1 << column,
+            Self::SwapRows => table.labels.swap(branch, branch ^ rng.random_range(1..symbols)),
+            Self::SwapMask => {
+                let second = rng.random_range(0..2);
+                let other = other % encoders.constituents[second].label_bits();
+                let punctured = |side: usize, column: u32| encoders.constituents[side].masks[0] >> column & 1;
+                if punctured(side, column) != punctured(second, other) {
+                    encoders.constituents[side].masks[0] ^= 1 << column;
+                    encoders.constituents[second].masks[0] ^= 1 << other;
+                }
+            }
+        }
+        if shared {
+            encoders.constituents[1].tables = encoders.constituents[0].tables.clone();
+        }
+    }
+}
+
+/// A parity check on a branch's number, or its complement.
+struct Parity {
+    taps: usize,
+    odd: bool,
+}
+
+impl Parity {
+    /// Checks on the input alone are few, but they are what starts a decoder, so they get extra chances.
+    fn draw(branches: usize, symbols: usize, rng: &mut Stream) -> Self {
+        let range = if rng.random_bool(0.2) { symbols } else { branches };
+        Self { taps: rng.random_range(1..range), odd: rng.random() }
+    }
+
+    fn at(&self, branch: usize) -> f64 {
+        f64::from(((branch & self.taps).count_ones() % 2) ^ u32::from(self.odd))
+    }
+}
+
+/// Gives a column's ones, as many as it has now, to the branches that score highest.
+fn rank_into(table: &mut LabelTable, column: u32, mut score: impl FnMut(usize, bool) -> f64) {
+    let ones = table.labels.iter().filter(|&&label| label >> column & 1 == 1).count();
+    let mut ranked: Vec<(f64, usize)> = table
+        .labels
+        .iter()
+        .enumerate()
+        .map(|(branch, label)| (score(branch, label >> column & 1 == 1), branch))
+        .collect();
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    for (rank, (_, branch)) in ranked.into_iter().enumerate() {
+        table.labels[branch] = table.labels[branch] & !(1 << column) | u64::from(rank < ones) << column;
+    }
+}
+
+/// Shares a table's ones evenly among its columns. Information is concave in the density, so
+/// uneven columns lose some, and too little each for a search to notice.
+pub(super) fn balance(table: &mut LabelTable, rng: &mut Stream) {
+    loop {
+        let ones = |column: &u32| table.labels.iter().filter(|&&label| label >> column & 1 == 1).count();
+        let (heavy, light) =
+            ((0..table.bits).max_by_key(ones).unwrap_or(0), (0..table.bits).min_by_key(ones).unwrap_or(0));
+        if ones(&heavy) <= ones(&light) + 1 {
+            return;
+        }
+        let movable: Vec<usize> = (0..table.labels.len())
+            .filter(|&at| table.labels[at] >> heavy & !(table.labels[at] >> light) & 1 == 1)
+            .collect();
+        table.labels[movable[rng.random_range(0..movable.len())]] ^= 1 << heavy | 1 << light;
+    }
+}
+
+/// The incumbent with the table changes of both `first` and `second`.
+pub(super) fn combine(incumbent: &Encoders, first: &Encoders, second: &Encoders) -> Encoders {
+    let mut both = first.clone();
+    for (side, constituent) in both.constituents.iter_mut().enumerate() {
+        for (index, table) in constituent.tables.iter_mut().enumerate() {
+            let [old, new] = [incumbent, second].map(|encoders| &encoders.constituents[side].tables[index].labels);
+            table.labels.iter_mut().enumerate().for_each(|(branch, label)| *label ^= old[branch] ^ new[branch]);
+        }
+    }
+    both
+}

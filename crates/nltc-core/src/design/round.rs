@@ -1,0 +1,183 @@
+//! One round of a search: random changes race against the incumbent.
+//!
+//! Most are dropped after a glance, and a winner must still be ahead on samples that played no
+//! part in choosing it.
+
+use super::exit::Widths;
+use super::floor::{error_gain, exposed_share};
+use super::heat::CODES_PER_UNIT;
+use super::moves::{Move, TABLE_MOVES, combine};
+use super::{Freedom, Goal, Heat};
+use crate::channel::Channel;
+use crate::error::Result;
+use crate::family::turbo::Encoders;
+use crate::seed::Seed;
+
+/// The candidates and the samples in each heat.
+const HEATS: [(usize, usize); 3] = [(ENTRANTS, 2), (5, 4), (2, 6)];
+pub(super) const ENTRANTS: usize = 22;
+/// The samples that the running mean of the incumbent's widths remembers.
+const MEMORY: f32 = 60.0;
+/// How far above the narrowest width another still counts.
+const SOFTNESS: f64 = 0.04;
+/// The standard errors by which a winner must lead. With less, noise wears away a table's structure.
+const SIGNIFICANCE: f64 = 1.5;
+/// The area under an EXIT curve is fixed, so a tunnel that starts wider than this is narrower
+/// further on. The excess counts against a table at this rate.
+const WIDE_START: (f32, f64) = (0.6, 0.2);
+const DENSITY_SLACK: f64 = 0.0005;
+/// A change that adds more than this to the floor's penalty is not worth evaluating.
+const PENALTY_SLACK: f64 = 0.05;
+
+pub(super) struct Round<'a> {
+    pub goal: &'a Goal,
+    pub incumbent: &'a Encoders,
+    /// The incumbent's ones density and floor penalty.
+    pub density: f64,
+    pub penalty: f64,
+    pub channel: Channel,
+    pub steps_per_level: usize,
+    pub seed: Seed,
+}
+
+pub(super) struct Outcome {
+    /// The new incumbent and the kind of move that made it, if any change won.
+    pub winner: Option<(Encoders, usize)>,
+    /// The running mean of the widths, for whichever code now leads.
+    pub widths: Widths,
+    pub evaluations: u64,
+}
+
+struct Challenger {
+    encoders: Encoders,
+    kind: usize,
+    penalty: f64,
+    /// Its lead over the incumbent, summed over `samples`, and its mean lead in the last heat.
+    lead: Widths,
+    samples: f32,
+    last_lead: Widths,
+    /// The standard error of its gain in the last heat.
+    noise: f64,
+}
+
+fn plus(a: Widths, b: Widths, times: f32) -> Widths {
+    std::array::from_fn(|level| a[level] + b[level] * times)
+}
+
+pub(super) fn floor_penalty(encoders: &Encoders, goal: &Goal) -> Result<f64> {
+    let gain = error_gain(encoders, goal.channel.bhattacharyya())? * exposed_share(goal.degrees.as_ref());
+    let excess = libm::log(gain / goal.floor).max(0.0);
+    Ok(excess * excess)
+}
+
+impl Round<'_> {
+    /// Races one change of each of `kinds`, which index [`TABLE_MOVES`].
+    pub fn race(
+        &self,
+        kinds: &[usize],
+        mut base: Option<Widths>,
+        mut evaluate: impl FnMut(Heat) -> Result<Vec<u32>>,
+    ) -> Result<Outcome> {
+        let (mut candidates, mut evaluations) = (self.propose(kinds)?, 0);
+        for (number, (entrants, samples)) in HEATS.into_iter().enumerate() {
+            candidates.truncate(entrants);
+            if let (true, [first, second]) = (number + 1 == HEATS.len(), &candidates[..]) {
+                let both = self.admit(combine(self.incumbent, &first.encoders, &second.encoders), first.kind)?;
+                candidates.extend(both.filter(|both| both.encoders != candidates[0].encoders));
+            }
+            let rivals = candidates.iter().map(|candidate| &candidate.encoders);
+            let codes: Vec<Encoders> = std::iter::once(self.incumbent).chain(rivals).cloned().collect();
+            evaluations += (codes.len() * samples) as u64;
+            let (channel, steps_per_level, seed) = (self.channel, self.steps_per_level, self.seed.index(number as u64));
+            let bits = evaluate(Heat {
+                codes,
+                degrees: self.goal.degrees.clone(),
+                channel,
+                steps_per_level,
+                samples,
+                seed,
+                codes_per_unit: CODES_PER_UNIT,
+            })?;
+            let widths: Vec<Widths> = bits.as_chunks().0.iter().map(|bits| bits.map(f32::from_bits)).collect();
+            let samples: Vec<&[Widths]> = widths.chunks(candidates.len() + 1).collect();
+            base = Some(self.rank(&mut candidates, &samples, base));
+        }
+        let base = base.expect("a round has heats");
+        let leads = |candidate: &Challenger| {
+            self.gain(base, candidate, candidate.last_lead, 1.0) > SIGNIFICANCE * candidate.noise
+        };
+        let winner = candidates.into_iter().find(leads);
+        let widths = winner.as_ref().map_or(base, |winner| plus(base, winner.last_lead, 1.0));
+        Ok(Outcome { winner: winner.map(|winner| (winner.encoders, winner.kind)), widths, evaluations })
+    }
+
+    /// Takes in a heat's samples, each with the incumbent first. Sorts the candidates best first,
+    /// and gives the incumbent's new running mean.
+    fn rank(&self, candidates: &mut [Challenger], samples: &[&[Widths]], base: Option<Widths>) -> Widths {
+        let count = samples.len() as f32;
+        let mean =
+            |code: usize| samples.iter().fold(Widths::default(), |sum, sample| plus(sum, sample[code], 1.0 / count));
+        let own = mean(0);
+        let base = base.map_or(own, |base| plus(base, plus(own, base, -1.0), count / MEMORY));
+        for (code, candidate) in (1..).zip(candidates.iter_mut()) {
+            let lead = plus(mean(code), own, -1.0);
+            // A sample's pull on the mean lead is its share of the noise.
+            let stray = |sample: &[Widths]| plus(plus(sample[code], sample[0], -1.0), lead, -1.0);
+            let pulls =
+                samples.iter().map(|sample| self.merit(plus(base, stray(sample), 1.0 / count)) - self.merit(base));
+            candidate.noise = pulls.map(|pull| pull * pull).sum::<f64>().sqrt();
+            candidate.last_lead = lead;
+            candidate.lead = plus(candidate.lead, lead, count);
+            candidate.samples += count;
+        }
+        let gain = |candidate: &Challenger| self.gain(base, candidate, candidate.lead, candidate.samples);
+        candidates.sort_by(|a, b| gain(b).total_cmp(&gain(a)));
+        base
+    }
+
+    /// A soft minimum of the widths, less what is wasted at the start.
+    fn merit(&self, widths: Widths) -> f64 {
+        let narrowness: f64 = widths.iter().map(|&width| libm::exp(-f64::from(width) / SOFTNESS)).sum();
+        let waste = if self.goal.freedom == Freedom::Masks { 0.0 } else { f64::from(widths[0].max(WIDE_START.0)) };
+        -SOFTNESS * libm::log(narrowness) - WIDE_START.1 * waste
+    }
+
+    fn gain(&self, base: Widths, candidate: &Challenger, lead: Widths, samples: f32) -> f64 {
+        self.merit(plus(base, lead, 1.0 / samples)) - self.merit(base) + self.penalty - candidate.penalty
+    }
+
+    fn propose(&self, kinds: &[usize]) -> Result<Vec<Challenger>> {
+        const TRIES: usize = 6;
+        let (mut candidates, mut rng, freedom) = (Vec::<Challenger>::new(), self.seed.rng(), self.goal.freedom);
+        for &kind in kinds {
+            let change = if freedom == Freedom::Masks { Move::SwapMask } else { TABLE_MOVES[kind] };
+            for _ in 0..TRIES {
+                let mut encoders = self.incumbent.clone();
+                change.apply(&mut encoders, freedom == Freedom::SharedTables, &mut rng);
+                if candidates.iter().all(|other| other.encoders != encoders)
+                    && let Some(candidate) = self.admit(encoders, kind)?
+                {
+                    candidates.push(candidate);
+                    break;
+                }
+            }
+        }
+        Ok(candidates)
+    }
+
+    /// Screens out, at no cost in evaluations, what strays from the density or raises the floor too far.
+    fn admit(&self, encoders: Encoders, kind: usize) -> Result<Option<Challenger>> {
+        if encoders == *self.incumbent {
+            return Ok(None);
+        }
+        if let Some(target) = self.goal.density {
+            let allowed = (self.density - target).abs().max(DENSITY_SLACK) + 1e-5;
+            if (encoders.ones_density(self.goal.steps)? - target).abs() > allowed {
+                return Ok(None);
+            }
+        }
+        let (penalty, none) = (floor_penalty(&encoders, self.goal)?, Widths::default());
+        let fresh = Challenger { encoders, kind, penalty, lead: none, samples: 0.0, last_lead: none, noise: 0.0 };
+        Ok((penalty <= self.penalty + PENALTY_SLACK).then_some(fresh))
+    }
+}

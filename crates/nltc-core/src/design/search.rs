@@ -1,0 +1,148 @@
+//! EXIT-guided search over tables or puncturing masks, a round at a time.
+//!
+//! The channel worsens as the code improves, so the tunnel is always widened where it is about to close.
+
+use super::Heat;
+use super::exit::Widths;
+use super::moves::{Move, TABLE_MOVES, balance};
+use super::round::{ENTRANTS, Round, floor_penalty};
+use crate::channel::Channel;
+use crate::error::Result;
+use crate::family::turbo::{Degrees, Encoders};
+use crate::seed::{Seed, pick};
+use serde::{Deserialize, Serialize};
+
+/// The information bits per level in a sample, at the start and the end of a search.
+const SAMPLE_BITS: (f64, f64) = (1000.0, 5000.0);
+/// The narrowest width at which the channel is held, and how fast the channel moves to keep it.
+const HELD_WIDTH: f64 = 0.02;
+const TRACKING_GAIN: f64 = 0.015;
+/// Irregular codes are ranked by the channel that they need, which may be better than their goal's.
+const MOST_IRREGULAR_SHARE: f64 = 1.5;
+/// The share of the budget that goes on whole columns alone, before any trimming.
+const COARSE_SHARE: f64 = 0.5;
+/// What each round leaves of the moves' record.
+const RECORD_DECAY: f64 = 0.99;
+
+/// What a search may change.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Freedom {
+    SharedTables,
+    SeparateTables,
+    Masks,
+}
+
+/// What a search aims at.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Goal {
+    /// The channel that the code must work on.
+    pub channel: Channel,
+    /// The density to keep, if any.
+    pub density: Option<f64>,
+    /// The largest error gain to accept: see [`super::floor::error_gain`].
+    pub floor: f64,
+    /// The budget. One evaluation is one code's iteration on one sample.
+    pub evaluations: u64,
+    pub freedom: Freedom,
+    /// Each encoder's steps in the finished code.
+    pub steps: usize,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub degrees: Option<Degrees>,
+    pub seed: u64,
+}
+
+/// A search between rounds: all that is needed to resume it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Search {
+    pub incumbent: Encoders,
+    pub progress: Progress,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Progress {
+    pub evaluations: u64,
+    round: u64,
+    /// A running mean of the incumbent's widths.
+    widths: Option<Widths>,
+    /// The share of the goal channel's information that the working channel carries.
+    pub share: f64,
+    /// Each kind of move's recent wins and tries.
+    record: [(f64, f64); TABLE_MOVES.len()],
+}
+
+impl Search {
+    pub fn new(mut start: Encoders, goal: &Goal) -> Self {
+        if goal.freedom != Freedom::Masks {
+            let tables = start.constituents.iter_mut().flat_map(|side| &mut side.tables);
+            tables.for_each(|table| balance(table, &mut Seed::new(goal.seed).child("balance").rng()));
+        }
+        Self {
+            incumbent: start,
+            progress: Progress { evaluations: 0, round: 0, widths: None, share: 1.0, record: Default::default() },
+        }
+    }
+
+    pub fn is_done(&self, goal: &Goal) -> bool {
+        self.progress.evaluations >= goal.evaluations
+    }
+
+    /// Runs one round, with `evaluate` joining the results of a heat's units. If it fails, nothing has changed.
+    pub fn advance(&mut self, goal: &Goal, evaluate: impl FnMut(Heat) -> Result<Vec<u32>>) -> Result<()> {
+        let seed = Seed::new(goal.seed).child("search").index(self.progress.round);
+        let density = self.incumbent.ones_density(goal.steps)?;
+        let channel = goal.channel.carrying(self.progress.share * goal.channel.information(density), density);
+        let spent = self.progress.evaluations as f64 / goal.evaluations as f64;
+        let bits = SAMPLE_BITS.0 + (SAMPLE_BITS.1 - SAMPLE_BITS.0) * spent;
+        let steps_per_level = bits as usize / self.incumbent.input_bits() as usize;
+
+        let (incumbent, kinds) = (&self.incumbent, self.kinds(goal, seed));
+        let round = Round {
+            goal,
+            incumbent,
+            density,
+            penalty: floor_penalty(incumbent, goal)?,
+            channel,
+            steps_per_level,
+            seed,
+        };
+        let outcome = round.race(&kinds, self.progress.widths, evaluate)?;
+
+        let progress = &mut self.progress;
+        progress
+            .record
+            .iter_mut()
+            .for_each(|(wins, tries)| (*wins, *tries) = (*wins * RECORD_DECAY, *tries * RECORD_DECAY));
+        kinds.into_iter().for_each(|kind| progress.record[kind].1 += 1.0);
+        if let Some((winner, kind)) = outcome.winner {
+            progress.record[kind].0 += 1.0;
+            self.incumbent = winner;
+        }
+        let spare = f64::from(outcome.widths.into_iter().fold(f32::MAX, f32::min)) - HELD_WIDTH;
+        let most = if goal.degrees.is_some() { MOST_IRREGULAR_SHARE } else { 1.0 };
+        progress.share = (progress.share - TRACKING_GAIN * spare.clamp(-1.0, 1.0) * progress.share).min(most);
+        progress.widths = Some(outcome.widths);
+        progress.round += 1;
+        progress.evaluations += outcome.evaluations;
+        Ok(())
+    }
+
+    /// The kinds of move for a round's candidates. Those that have won lately are drawn more often.
+    fn kinds(&self, goal: &Goal, seed: Seed) -> Vec<usize> {
+        let usable = |kind: usize| match TABLE_MOVES[kind] {
+            Move::Rebuild => true,
+            _ if (self.progress.evaluations as f64) < COARSE_SHARE * goal.evaluations as f64 => false,
+            Move::Flip => goal.density.is_none(),
+            _ => true,
+        };
+        let odds = |kind: usize| {
+            if usable(kind) {
+                (self.progress.record[kind].0 + 1.0) / (self.progress.record[kind].1 + 20.0)
+            } else {
+                0.0
+            }
+        };
+        let mut rng = seed.child("kinds").rng();
+        let draw = |_| pick((0..TABLE_MOVES.len()).map(odds), &mut rng);
+        (0..ENTRANTS).map(draw).collect()
+    }
+}

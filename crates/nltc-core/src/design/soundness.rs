@@ -1,0 +1,30 @@
+//! Whether a code delivers its data when there is no noise at all.
+//!
+//! A non-systematic code can fail in two ways: two messages share a codeword, or neither decoder
+//! alone learns enough for the iterations to start. The first is counted, and the second simulated.
+
+use crate::channel::{Channel, Discrete};
+use crate::codec::Backend;
+use crate::error::Result;
+use crate::family::turbo::TurboCode;
+use crate::floor::{Floor, Hunt};
+use crate::seed::Seed;
+use crate::simulate::{StopRule, count};
+use std::sync::Arc;
+
+/// The largest share of frames that may be lost to a shared codeword.
+const AMBIGUITY: f64 = 1e-6;
+const MOST_FRAMES: f64 = 1e5;
+const SIMULATED_BITS: f64 = 4e7;
+/// Whether a frame longer than this starts to decode depends less and less on its data.
+const STEADY_LENGTH: f64 = 2000.0;
+
+pub(super) fn is_sound(code: &Arc<TurboCode>, backend: Backend) -> Result<bool> {
+    let (channel, bits) = (Channel::from(Discrete::bsc(0.0)), code.info_bits() as f64);
+    let frames = (SIMULATED_BITS / bits * (STEADY_LENGTH / bits).min(1.0)).clamp(4.0, MOST_FRAMES);
+    let stop = StopRule { max_frames: frames as u64, frame_errors: Some(1), bit_errors: None };
+    if count(code, channel, stop, Seed::new(0).child("noiseless"), backend)?.frame_errors > 0 {
+        return Ok(false);
+    }
+    Ok(Floor::of(code, &Hunt::brief(&channel).events(code), &channel).fer <= AMBIGUITY)
+}

@@ -1,0 +1,151 @@
+//! The one error type: what is wrong, where, and how to put it right.
+
+use std::fmt;
+
+/// A result whose error is an [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A request that could not be met. Its text names the cause and, where known, the place and the fix.
+#[derive(Clone, Debug, thiserror::Error)]
+pub struct Error {
+    cause: String,
+    fix: String,
+    place: Option<Box<Place>>,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Failure,
+    Interrupted,
+    /// All output was written, but some of it is a guess.
+    Unconverged,
+    /// A dry run came to work that has not been done.
+    Pending,
+}
+
+/// A stretch of one line of a user's file. Lines count from 1, columns from 0, in characters.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    pub width: usize,
+    pub text: String,
+}
+
+impl Error {
+    #[doc(hidden)]
+    pub fn new(cause: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self { cause: cause.into(), fix: fix.into(), place: None, kind: Kind::Failure }
+    }
+
+    #[doc(hidden)]
+    pub fn of_kind(kind: Kind, cause: impl Into<String>) -> Self {
+        Self { kind, ..Self::new(cause, "") }
+    }
+
+    /// A failure to do something, such as "read" or "write", to a file.
+    #[doc(hidden)]
+    pub fn file(action: &str, path: &std::path::Path, error: &std::io::Error) -> Self {
+        let fix = match error.kind() {
+            std::io::ErrorKind::NotFound => "check the path",
+            std::io::ErrorKind::StorageFull | std::io::ErrorKind::QuotaExceeded | std::io::ErrorKind::FileTooLarge => {
+                "free some space and run again; what was saved before is intact"
+            }
+            _ => "check the path and its permissions",
+        };
+        Self::new(format!("cannot {action} {}: {error}", path.display()), fix)
+    }
+
+    /// The cause and the fix, for a message that has its own frame.
+    #[doc(hidden)]
+    pub fn on_one_line(&self) -> String {
+        format!("{}; {}", self.cause, self.fix)
+    }
+
+    /// Says where among many it arose, such as at a setting of a sweep.
+    #[doc(hidden)]
+    pub fn within(mut self, setting: Option<String>) -> Self {
+        setting.into_iter().for_each(|setting| self.cause = format!("at {setting}, {}", self.cause));
+        self
+    }
+
+    /// Sets the place, unless a more exact one is known already.
+    #[doc(hidden)]
+    pub fn at(mut self, place: Place) -> Self {
+        self.place.get_or_insert(Box::new(place));
+        self
+    }
+
+    /// The same, but an interruption is no fault of any place.
+    #[doc(hidden)]
+    pub fn at_if_failure(self, place: &Place) -> Self {
+        if self.kind == Kind::Failure { self.at(place.clone()) } else { self }
+    }
+
+    #[doc(hidden)]
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    #[doc(hidden)]
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
+
+    #[doc(hidden)]
+    pub fn fix(&self) -> &str {
+        &self.fix
+    }
+
+    #[doc(hidden)]
+    pub fn with_fix(self, fix: impl Into<String>) -> Self {
+        Self { fix: fix.into(), ..self }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", printable(&self.cause))?;
+        if let Some(place) = &self.place {
+            write!(f, "\n{place}")?;
+        }
+        if !self.fix.is_empty() {
+            write!(f, "\n  fix: {}", printable(&self.fix))?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 110;
+        let skipped = self.column.saturating_sub(SHOWN - 30);
+        let text: String = self.text.chars().skip(skipped).take(SHOWN).collect();
+        let column = self.column - skipped;
+        let width = self.width.min(text.chars().count().saturating_sub(column)).max(1);
+        let gutter = " ".repeat(self.line.to_string().len());
+        writeln!(f, "{gutter}--> {}:{}:{}", printable(&self.file), self.line, self.column + 1)?;
+        writeln!(f, "{} | {}", self.line, printable(&text))?;
+        write!(f, "{gutter} | {}{}", " ".repeat(column), "^".repeat(width))
+    }
+}
+
+/// Users' text must not steer the terminal, so control characters become spaces.
+pub fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
+}
+
+/// Returns an error with this cause and fix unless the condition holds. Both are format strings.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! ensure {
+    ($condition:expr, $cause:literal, $fix:literal) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::error::Error::new(format!($cause), format!($fix)));
+        }
+    };
+}
+pub use ensure;

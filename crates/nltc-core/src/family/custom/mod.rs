@@ -1,0 +1,141 @@
+//! A codec that a user supplies, such as another library's.
+
+use crate::bits::Bits;
+use crate::channel::Received;
+use crate::codec::{Abilities, Backend, BlockCode, Decoded, FrameDecoder, Guess, Iterations};
+use crate::error::{Error, Result};
+use serde::{Deserialize, Deserializer, Serialize};
+use std::fmt::Debug;
+use std::sync::{Arc, OnceLock};
+
+/// A batch holds about this many transmitted bits, so that the cost of a call is small beside its work.
+const BATCH_BITS: usize = 1 << 18;
+const MOST_BATCH_FRAMES: usize = 256;
+
+/// The frames of `length` bits that a user's function is given at a time.
+pub(crate) fn batch_frames(length: usize) -> usize {
+    (BATCH_BITS / length).clamp(1, MOST_BATCH_FRAMES)
+}
+
+/// The user's functions. Each gives one frame of the right size for each that it is given, or fails.
+pub trait Codec: Debug + Send + Sync {
+    fn encode(&self, frames: &[Bits]) -> Result<Vec<Bits>>;
+
+    /// From each codeword's ln P(y | 0) − ln P(y | 1).
+    fn decode(&self, llrs: &[Vec<f32>]) -> Result<Vec<Bits>>;
+}
+
+/// What a user says of a codec. It stands for the codec in seeds and cache keys.
+#[derive(Clone, Debug, Serialize)]
+pub struct Label {
+    pub name: String,
+    /// Without one, nothing tells this codec from an edited one, so its results are not to be cached.
+    pub version: Option<String>,
+    pub info_bits: usize,
+    pub codeword_bits: usize,
+    pub ones_density: f64,
+}
+
+#[derive(Debug, Serialize)]
+pub struct CustomCode {
+    pub label: Label,
+    #[serde(skip)]
+    codec: Box<dyn Codec>,
+    #[serde(skip)]
+    failure: OnceLock<Error>,
+}
+
+impl<'de> Deserialize<'de> for CustomCode {
+    fn deserialize<D: Deserializer<'de>>(_: D) -> std::result::Result<Self, D::Error> {
+        Err(serde::de::Error::custom("a custom code exists only in the process that made it"))
+    }
+}
+
+impl CustomCode {
+    pub fn new(label: Label, codec: Box<dyn Codec>) -> Self {
+        Self { label, codec, failure: OnceLock::new() }
+    }
+
+    /// The `count` frames of `length` bits that `call` gives. After a failure they are zeros, which
+    /// [`BlockCode::check`] keeps out of every result.
+    fn frames_from(&self, count: usize, length: usize, call: impl FnOnce() -> Result<Vec<Bits>>) -> Vec<Bits> {
+        if self.failure.get().is_none() {
+            match call() {
+                Ok(frames) => return frames,
+                Err(error) => drop(self.failure.set(error)),
+            }
+        }
+        vec![Bits::zeros(length); count]
+    }
+}
+
+impl BlockCode for CustomCode {
+    fn abilities(&self) -> Abilities {
+        Abilities { family: "custom", is_scrambled: false, corrects_errors: true, gives_posteriors: false }
+    }
+
+    fn info_bits(&self) -> usize {
+        self.label.info_bits
+    }
+
+    fn codeword_bits(&self) -> usize {
+        self.label.codeword_bits
+    }
+
+    fn ones_density(&self) -> f64 {
+        self.label.ones_density
+    }
+
+    fn encode(&self, data: &Bits) -> Bits {
+        self.encode_all(std::slice::from_ref(data)).remove(0)
+    }
+
+    fn encode_all(&self, frames: &[Bits]) -> Vec<Bits> {
+        let length = self.codeword_bits();
+        let batches = frames.chunks(batch_frames(length));
+        batches.flat_map(|batch| self.frames_from(batch.len(), length, || self.codec.encode(batch))).collect()
+    }
+
+    fn decoder(self: Arc<Self>, _: Backend) -> Box<dyn FrameDecoder> {
+        Box::new(CustomDecoder(self))
+    }
+
+    fn check(&self) -> Result<()> {
+        self.failure.get().cloned().map_or(Ok(()), Err)
+    }
+}
+
+/// The user's decoder has its own limits, and does not say how many iterations it took.
+struct CustomDecoder(Arc<CustomCode>);
+
+impl FrameDecoder for CustomDecoder {
+    fn guess(&mut self, received: &Received, limits: Iterations) -> Guess {
+        self.guess_all(&mut std::iter::once(received.clone()), limits).remove(0)
+    }
+
+    fn guess_all(&mut self, frames: &mut dyn ExactSizeIterator<Item = Received>, _: Iterations) -> Vec<Guess> {
+        let code = &self.0;
+        let mut guesses = Vec::new();
+        while frames.len() > 0 {
+            let llrs: Vec<Vec<f32>> = frames.take(self.batch() as usize).map(|received| received.llrs()).collect();
+            let decoded = code.frames_from(llrs.len(), code.info_bits(), || code.codec.decode(&llrs));
+            guesses.extend(decoded.into_iter().map(|data| Guess { data, iterations: 0 }));
+        }
+        guesses
+    }
+
+    fn batch(&self) -> u64 {
+        batch_frames(self.0.codeword_bits()) as u64
+    }
+
+    fn decode_checked(&mut self, received: &Received, limits: Iterations) -> Decoded {
+        let data = self.guess(received, limits).data;
+        let codeword = self.0.encode(&data);
+        Decoded::hard(data, &codeword, self.0.ones_density(), received)
+    }
+
+    fn estimate_sent(&mut self, received: &Received, limits: Iterations) -> Bits {
+        let data = self.guess(received, limits).data;
+        self.0.encode(&data)
+    }
+}

@@ -1,0 +1,161 @@
+//! Permutation codes: a message is the index of a constant-weight word in lexicographic order.
+//!
+//! Of the words that share a prefix, with n places and w ones left, the share (n − w)/n continues
+//! with a zero. The encoder descends by these shares to the word at the message's place in the
+//! list, and the decoder adds up the shares that it skipped. Exact binomials would cost time
+//! quadratic in the length, so the counts keep their leading 47 to 55 bits and the index is
+//! scaled to the message's length. Rounding changes a word's share by a factor within
+//! (1 + 2⁻⁴⁷·n)ⁿ of exact, and the message is kept short enough that two never share a word.
+
+use crate::bits::Bits;
+use crate::codec::MAX_INFO_BITS;
+use crate::error::{Result, ensure};
+use serde::{Deserialize, Serialize};
+
+const WINDOW: u32 = 55;
+const REFILL: u32 = 8;
+
+/// All words have `length` bits, of which `weight` are ones.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct PermutationCode {
+    pub length: usize,
+    pub weight: usize,
+    pub info_bits: usize,
+}
+
+/// The words that are still possible, as a count in a sliding window of bits.
+struct Descent {
+    count: u64,
+    places: u64,
+    ones: u64,
+}
+
+impl Descent {
+    /// How many of the words continue with a zero.
+    fn zeros(&self) -> u64 {
+        (u128::from(self.count) * u128::from(self.places - self.ones) / u128::from(self.places)) as u64
+    }
+
+    /// Takes one bit, and calls `slide` each time the window moves on.
+    fn take(&mut self, one: bool, zeros: u64, mut slide: impl FnMut()) {
+        self.count = if one { self.count - zeros } else { zeros };
+        self.places -= 1;
+        self.ones -= u64::from(one);
+        while self.count <= 1 << (WINDOW - REFILL) {
+            self.count <<= REFILL;
+            slide();
+        }
+    }
+}
+
+impl PermutationCode {
+    pub fn new(length: usize, weight: usize) -> Result<Self> {
+        ensure!(
+            length <= MAX_INFO_BITS,
+            "a permutation code of {length} bits is past the limit of {MAX_INFO_BITS}",
+            "use a shorter word"
+        );
+        ensure!(
+            length >= 3 && (1..length).contains(&weight),
+            "words of {length} bits with {weight} ones carry no information",
+            "use at least 3 bits, with at least one 1 and one 0"
+        );
+        let ln_factorial = |n: usize| libm::lgamma(n as f64 + 1.0);
+        let words =
+            (ln_factorial(length) - ln_factorial(weight) - ln_factorial(length - weight)) / std::f64::consts::LN_2;
+        let rounding = 1e-6 + 1.5 * (length as f64) * (length as f64) / (1u64 << (WINDOW - REFILL)) as f64;
+        Ok(Self { length, weight, info_bits: (words - rounding) as usize })
+    }
+
+    fn descent(&self) -> Descent {
+        Descent { count: 1 << WINDOW, places: self.length as u64, ones: self.weight as u64 }
+    }
+
+    pub(super) fn word(&self, message: &Bits) -> Bits {
+        let (mut descent, mut word) = (self.descent(), Bits::zeros(self.length));
+        let (mut index, mut read) = (message.field(0, WINDOW), WINDOW as usize);
+        for at in 0..self.length {
+            let zeros = descent.zeros();
+            let one = index >= zeros;
+            if one {
+                index -= zeros;
+                word.set(at);
+            }
+            descent.take(one, zeros, || {
+                index = index << REFILL | message.field(read, REFILL);
+                read += REFILL as usize;
+            });
+        }
+        word
+    }
+
+    /// The message of `word`. A word of the wrong weight is read as the nearest by its prefix.
+    pub(super) fn message(&self, word: &Bits) -> Bits {
+        let mut descent = self.descent();
+        // The index as a sum of terms, where term i has been slid i times. Carries come last.
+        let mut terms = vec![0u128];
+        for bit in word.iter() {
+            let one = descent.ones == descent.places || bit && descent.ones > 0;
+            let zeros = descent.zeros();
+            let last = terms.len() - 1;
+            terms[last] += if one { u128::from(zeros) } else { 0 };
+            descent.take(one, zeros, || terms.push(0));
+        }
+        let (mut carry, mut bytes) = (0, Vec::new());
+        for term in terms[1..].iter().rev() {
+            bytes.push((carry + term) as u8);
+            carry = (carry + term) >> REFILL;
+        }
+        let mut index = Bits::default();
+        index.push((carry + terms[0]) as u64, WINDOW);
+        bytes.iter().rev().for_each(|&byte| index.push(byte.into(), REFILL));
+        // The message is the one multiple of its last place at or just above the index.
+        let message = index.slice(0, self.info_bits);
+        if message.ones() == index.ones() {
+            return message;
+        }
+        let last_zero = (0..self.info_bits).rev().find(|&at| !message.bit(at));
+        last_zero.map_or(message.clone(), |at| {
+            let mut next = message.slice(0, at).slice(0, self.info_bits);
+            next.set(at);
+            next
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::seed::Seed;
+
+    #[test]
+    fn short_codes_follow_the_lexicographic_list() {
+        for (length, weight) in [(3, 1), (8, 1), (10, 3), (14, 7), (13, 11)] {
+            let code = PermutationCode::new(length, weight).unwrap();
+            let list: Vec<u64> = (0..1u64 << length).filter(|word| word.count_ones() as usize == weight).collect();
+            assert_eq!(code.info_bits, (list.len() - 1).ilog2() as usize);
+            for index in 0..1usize << code.info_bits {
+                let mut message = Bits::default();
+                message.push(index as u64, code.info_bits as u32);
+                let word = code.word(&message);
+                let rank = list.binary_search(&word.field(0, length as u32)).unwrap();
+                assert!(rank.abs_diff((index * list.len()) >> code.info_bits) <= 1);
+                assert_eq!(code.message(&word), message);
+            }
+        }
+    }
+
+    #[test]
+    fn long_words_round_trip_at_nearly_the_entropy() {
+        let code = PermutationCode::new(50_000, 6000).unwrap();
+        assert!(crate::numeric::entropy(0.12) - code.info_bits as f64 / 5e4 < 2e-4);
+        let mut rng = Seed::new(1).rng();
+        let extremes = [Bits::zeros(code.info_bits), Bits::from_words(code.info_bits, |_| u64::MAX)];
+        for message in (0..20).map(|_| Bits::random(code.info_bits, &mut rng)).chain(extremes) {
+            let word = code.word(&message);
+            assert_eq!(word.ones(), 6000);
+            assert_eq!(code.message(&word), message);
+        }
+        assert_eq!(code.message(&Bits::random(50_000, &mut rng)).len(), code.info_bits);
+    }
+}

@@ -1,0 +1,55 @@
+//! Constant-weight codes for a noiseless channel.
+
+mod code;
+
+pub use code::PermutationCode;
+
+use crate::bits::Bits;
+use crate::channel::Received;
+use crate::codec::{Abilities, Backend, BlockCode, Decoded, FrameDecoder, Guess, Iterations};
+use std::sync::Arc;
+
+impl BlockCode for PermutationCode {
+    fn abilities(&self) -> Abilities {
+        Abilities { family: "permutation", is_scrambled: false, corrects_errors: false, gives_posteriors: false }
+    }
+
+    fn info_bits(&self) -> usize {
+        self.info_bits
+    }
+
+    fn codeword_bits(&self) -> usize {
+        self.length
+    }
+
+    fn ones_density(&self) -> f64 {
+        self.weight as f64 / self.length as f64
+    }
+
+    fn encode(&self, data: &Bits) -> Bits {
+        self.word(data)
+    }
+
+    fn decoder(self: Arc<Self>, _: Backend) -> Box<dyn FrameDecoder> {
+        Box::new(*self)
+    }
+}
+
+/// Decoding needs no working memory, so the code is its own decoder.
+impl FrameDecoder for PermutationCode {
+    fn guess(&mut self, received: &Received, _: Iterations) -> Guess {
+        Guess { data: self.message(&received.hard_decisions()), iterations: 0 }
+    }
+
+    fn decode_checked(&mut self, received: &Received, _: Iterations) -> Decoded {
+        let heard = received.hard_decisions();
+        let data = self.message(&heard);
+        let codeword = self.word(&data);
+        // It corrects nothing, so it trusts only its own codewords.
+        Decoded { converged: codeword == heard, ..Decoded::hard(data, &codeword, self.ones_density(), received) }
+    }
+
+    fn estimate_sent(&mut self, received: &Received, _: Iterations) -> Bits {
+        self.word(&self.message(&received.hard_decisions()))
+    }
+}

@@ -1,0 +1,221 @@
+//! A shortened binary BCH code, as an outer code that clears the few wrong bits of an error floor.
+
+use super::{Trellis, frame_symbols};
+use crate::bits::Bits;
+use crate::error::{Error, Result, ensure};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+pub const MAX_CORRECTS: usize = 200;
+/// The most zeros that fill a word to a frame.
+pub const MAX_PADDING: usize = 1000;
+const FIELD_BITS: std::ops::RangeInclusive<usize> = 3..=22;
+
+/// A word is the data and then the remainder of data·x^parity by the generator, the highest power first.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "BchSize", into = "BchSize")]
+pub struct Bch {
+    pub info_bits: usize,
+    pub corrects: usize,
+    field: Arc<Field>,
+    /// The generator without its leading term.
+    generator: Bits,
+}
+
+#[derive(Serialize, Deserialize)]
+struct BchSize {
+    info_bits: usize,
+    corrects: usize,
+}
+
+/// GF(2^m), from the least primitive polynomial.
+#[derive(Debug)]
+struct Field {
+    powers: Vec<u32>,
+    logs: Vec<u32>,
+}
+
+impl Field {
+    fn new(bits: usize) -> Self {
+        let size = 1u32 << bits;
+        let cycle = |polynomial: u32| {
+            let next =
+                |&power: &u32| Some(if (power << 1) & size == 0 { power << 1 } else { (power << 1) ^ polynomial });
+            std::iter::successors(Some(1), |power| next(power).filter(|&next| next != 1)).collect::<Vec<u32>>()
+        };
+        let powers =
+            (size + 1..).step_by(2).map(cycle).find(|powers| powers.len() as u32 == size - 1).unwrap_or_default();
+        let mut logs = vec![0; size as usize];
+        (0..).zip(&powers).for_each(|(log, &power)| logs[power as usize] = log);
+        Self { powers, logs }
+    }
+
+    fn power(&self, exponent: usize) -> u32 {
+        self.powers[exponent % self.powers.len()]
+    }
+
+    /// `value` times α to the `exponent`.
+    fn shifted(&self, value: u32, exponent: usize) -> u32 {
+        if value == 0 { 0 } else { self.power(self.logs[value as usize] as usize + exponent) }
+    }
+
+    fn times(&self, a: u32, b: u32) -> u32 {
+        if b == 0 { 0 } else { self.shifted(a, self.logs[b as usize] as usize) }
+    }
+
+    fn inverse(&self, value: u32) -> u32 {
+        self.power(self.powers.len() - self.logs[value as usize] as usize)
+    }
+}
+
+impl Bch {
+    pub fn new(info_bits: usize, corrects: usize) -> Result<Self> {
+        ensure!(
+            (1..=MAX_CORRECTS).contains(&corrects),
+            "a BCH code cannot correct {corrects} bits",
+            "use 1 to the limit of {MAX_CORRECTS}"
+        );
+        let bits = FIELD_BITS.into_iter().find(|bits| info_bits + bits * corrects < 1 << bits);
+        let field =
+            Field::new(bits.ok_or_else(|| Error::new("the frame is too long for a BCH code", "use a shorter one"))?);
+        let mut roots = std::collections::BTreeSet::new();
+        for mut root in 1..=2 * corrects {
+            while roots.insert(root) {
+                root = 2 * root % field.powers.len();
+            }
+        }
+        let mut product = vec![1];
+        for root in roots {
+            product.push(0);
+            (1..product.len()).rev().for_each(|index| product[index] ^= field.shifted(product[index - 1], root));
+        }
+        Ok(Self {
+            info_bits,
+            corrects,
+            generator: product[1..].iter().map(|&term| term == 1).collect(),
+            field: Arc::new(field),
+        })
+    }
+
+    pub fn generator(&self) -> &Bits {
+        &self.generator
+    }
+
+    pub fn length(&self) -> usize {
+        self.info_bits + self.generator.len()
+    }
+
+    /// The fewest zeros that make the word a frame for all of `trellises`.
+    pub fn padding(&self, trellises: &[Trellis]) -> usize {
+        let fits = |padding: usize, tail_biting: bool| {
+            trellises.iter().all(|trellis| frame_symbols([trellis; 2], self.length() + padding, tail_biting).is_ok())
+        };
+        let least = |tail_biting: bool| (0..MAX_PADDING).find(|&padding| fits(padding, tail_biting));
+        least(true).or_else(|| least(false)).unwrap_or(0)
+    }
+
+    fn parity(&self, word: &Bits) -> Bits {
+        let (generator, mut register) = (self.generator.words(), vec![0u64; self.generator.words().len() + 1]);
+        for at in 0..self.info_bits {
+            let feedback = ((register[0] >> 63) ^ u64::from(word.bit(at))).wrapping_neg();
+            for (index, taps) in generator.iter().enumerate() {
+                register[index] = (register[index] << 1 | register[index + 1] >> 63) ^ (feedback & taps);
+            }
+        }
+        Bits::from_words(self.generator.len(), |index| register[index])
+    }
+
+    pub fn encode(&self, data: &Bits) -> Bits {
+        let mut word = data.clone();
+        word.append(&self.parity(data));
+        word
+    }
+
+    /// The data of the codeword within `corrects` bits of the start of `word`, if there is one.
+    pub fn decode(&self, word: &Bits) -> Option<Bits> {
+        let (field, parity_bits) = (&*self.field, self.generator.len());
+        let remainder = self.parity(word).combine(&word.slice(self.info_bits, parity_bits), |a, b| a ^ b);
+        let data = word.slice(0, self.info_bits);
+        if remainder.ones() == 0 {
+            return Some(data);
+        }
+        let mut syndromes = vec![0; 2 * self.corrects];
+        remainder.for_each_one(|at| {
+            (1..).zip(&mut syndromes).for_each(|(root, sum)| *sum ^= field.power(root * (parity_bits - 1 - at)))
+        });
+        let locator = self.locator(&syndromes)?;
+        // Chien's search: a wrong bit at power e makes α^−e a root.
+        let is_wrong = |at: &usize| {
+            let inverse = field.powers.len() - (self.length() - 1 - at);
+            locator.iter().rev().fold(0, |sum, &term| field.shifted(sum, inverse) ^ term) == 0
+        };
+        let wrong: Vec<usize> = (0..self.length()).filter(is_wrong).collect();
+        let mut flips = Bits::zeros(self.info_bits);
+        wrong.iter().filter(|&&at| at < self.info_bits).for_each(|&at| flips.set(at));
+        (wrong.len() + 1 == locator.len()).then(|| data.combine(&flips, |a, b| a ^ b))
+    }
+
+    /// Berlekamp and Massey's shortest recurrence, the lowest power first, if it is short enough.
+    fn locator(&self, syndromes: &[u32]) -> Option<Vec<u32>> {
+        let field = &*self.field;
+        let (mut locator, mut earlier, mut length) = (vec![1], vec![1], 0);
+        for step in 0..syndromes.len() {
+            earlier.insert(0, 0);
+            let terms = locator.iter().zip(syndromes[..=step].iter().rev());
+            let discrepancy = terms.fold(0, |sum, (&term, &syndrome)| sum ^ field.times(term, syndrome));
+            if discrepancy == 0 {
+                continue;
+            }
+            let before = locator.clone();
+            locator.resize(locator.len().max(earlier.len()), 0);
+            locator.iter_mut().zip(&earlier).for_each(|(term, &other)| *term ^= field.times(discrepancy, other));
+            if 2 * length <= step {
+                length = step + 1 - length;
+                earlier = before.iter().map(|&term| field.times(term, field.inverse(discrepancy))).collect();
+            }
+        }
+        locator.resize(length + 1, 0);
+        (length <= self.corrects).then_some(locator)
+    }
+}
+
+impl TryFrom<BchSize> for Bch {
+    type Error = Error;
+
+    fn try_from(shape: BchSize) -> Result<Self> {
+        Self::new(shape.info_bits, shape.corrects)
+    }
+}
+
+impl From<Bch> for BchSize {
+    fn from(code: Bch) -> Self {
+        Self { info_bits: code.info_bits, corrects: code.corrects }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::seed::Seed;
+    use rand::seq::index::sample;
+
+    #[test]
+    fn the_textbook_generator_of_length_15() {
+        // x⁸ + x⁷ + x⁶ + x⁴ + 1 corrects two errors in 15 bits.
+        assert_eq!(Bch::new(7, 2).unwrap().generator.field(0, 8), 0b1101_0001);
+    }
+
+    #[test]
+    fn it_corrects_as_many_errors_as_it_says_and_notices_more() {
+        let mut rng = Seed::new(1).rng();
+        for (info_bits, corrects) in [(100, 8), (1001, 13), (20_000, 20)] {
+            let code = Bch::new(info_bits, corrects).unwrap();
+            for errors in (0..=corrects + 1).chain([3 * corrects]) {
+                let (data, mut flips) = (Bits::random(info_bits, &mut rng), Bits::zeros(code.length()));
+                sample(&mut rng, code.length(), errors).into_iter().for_each(|at| flips.set(at));
+                let decoded = code.decode(&code.encode(&data).combine(&flips, |a, b| a ^ b));
+                assert_eq!(decoded, (errors <= corrects).then_some(data), "{errors} of {corrects}");
+            }
+        }
+    }
+}

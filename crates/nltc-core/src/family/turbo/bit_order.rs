@@ -1,0 +1,56 @@
+//! The order in which a codeword's bits are sent.
+
+use super::{RateMatching, TurboCode};
+use crate::error::{Result, ensure};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum BitOrder {
+    /// Each step's bits together.
+    #[default]
+    Steps,
+    /// All systematic bits, then each column of the labels in turn with the encoders alternating, then any tails.
+    SystematicFirst,
+}
+
+impl BitOrder {
+    pub const ALL: [Self; 2] = [Self::Steps, Self::SystematicFirst];
+    pub const NAMES: &[&str] = &["steps", "systematic-first"];
+
+    pub fn is_usual(&self) -> bool {
+        *self == Self::Steps
+    }
+}
+
+impl TurboCode {
+    #[doc(hidden)]
+    pub fn bit_order(&self) -> BitOrder {
+        self.matching.as_ref().map_or(BitOrder::Steps, |matching| matching.order)
+    }
+
+    /// A code that is in the usual order, in this one.
+    #[doc(hidden)]
+    pub fn in_order(self, order: BitOrder) -> Result<Self> {
+        if order.is_usual() {
+            return Ok(self);
+        }
+        ensure!(self.matching.is_none(), "rate matching has an order of its own", "remove `bit_order`");
+        // The first holds the systematic bits' places in the usual order, and each of the rest a column's.
+        let (mut groups, mut place) = (vec![Vec::new(); 65], 0);
+        for step in 0..self.steps() {
+            groups[0].extend(place..place + self.systematic_bits());
+            place += self.systematic_bits();
+            for side in &self.encoders.constituents {
+                let (mask, width) = (side.masks[step % side.masks.len()], side.label_bits());
+                for column in (0..width).filter(|column| mask >> (width - 1 - column) & 1 == 0) {
+                    groups[1 + column as usize].push(place);
+                    place += 1;
+                }
+            }
+        }
+        let bits = self.unmatched_bits();
+        let buffer = groups.into_iter().flatten().chain(place..bits as u32).collect();
+        Ok(Self { matching: Some(RateMatching { buffer, bits, order }), ..self })
+    }
+}

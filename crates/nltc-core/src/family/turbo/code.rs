@@ -1,0 +1,374 @@
+//! Parallel concatenation of two table-driven trellis encoders.
+
+use super::{
+    Bch, BitOrder, Degrees, Interleaver, LabelTable, Metric, Path, RateMatching, Scrambler, Tail, Termination, Trellis,
+    frame_symbols,
+};
+use crate::bits::{Bits, low_mask};
+use crate::codec::MAX_CODEWORD_BITS;
+use crate::error::{Error, Result, ensure};
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, HashMap};
+
+/// The most labels that one encoder's distinct pairs of table and mask may hold.
+const MAX_SECTION_LABELS: usize = 1 << 21;
+
+/// One of the two encoders. Step j uses table j and mask j, each counted around its own list.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Constituent {
+    pub trellis: Trellis,
+    pub tables: Vec<LabelTable>,
+    pub masks: Vec<u64>,
+}
+
+/// Everything about a turbo code but its length and interleaver.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Encoders {
+    pub constituents: [Constituent; 2],
+    pub systematic: bool,
+    #[serde(rename = "tail_biting")]
+    pub termination: Termination,
+}
+
+/// A table as punctured by one mask, and the number of steps that use it.
+#[derive(Clone, Debug)]
+pub struct Section {
+    pub table: LabelTable,
+    pub uses: usize,
+}
+
+/// What an encoder sends at each step of a frame.
+#[derive(Clone, Debug)]
+pub struct Schedule {
+    pub sections: Vec<Section>,
+    pub section_at: Vec<u32>,
+}
+
+/// A turbo code whose constituents take their outputs from look-up tables.
+///
+/// A codeword holds, step by step: the systematic bits if any, encoder 1's kept bits, and
+/// encoder 2's kept bits. With zero termination, encoder 1's tail follows, and then encoder 2's.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "Parts", into = "Parts")]
+pub struct TurboCode {
+    #[doc(hidden)]
+    pub encoders: Encoders,
+    #[doc(hidden)]
+    pub interleaver: Interleaver,
+    #[doc(hidden)]
+    pub scrambler: Option<Scrambler>,
+    /// Its word, padded with zeros, is what the encoders take.
+    #[doc(hidden)]
+    pub outer: Option<Bch>,
+    #[doc(hidden)]
+    pub schedules: [Schedule; 2],
+    #[doc(hidden)]
+    pub tails: [Tail; 2],
+    #[doc(hidden)]
+    pub matching: Option<RateMatching>,
+    /// The one that it was designed in. It changes no bits, and so is no part of a fingerprint.
+    #[doc(hidden)]
+    pub metric: Metric,
+    /// The symbols of data in a frame.
+    #[doc(hidden)]
+    pub symbols: usize,
+}
+
+/// What a code is serialised as. What is absent is left out, so that a code keeps its fingerprint.
+#[derive(Serialize, Deserialize)]
+struct Parts(Encoders, Interleaver, #[serde(default, skip_serializing_if = "Option::is_none")] Option<Wrapping>);
+
+#[derive(Default, Serialize, Deserialize)]
+struct Wrapping {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seed: Option<u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    outer: Option<Bch>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    matched_bits: Option<usize>,
+    #[serde(default, skip_serializing_if = "BitOrder::is_usual")]
+    bit_order: BitOrder,
+}
+
+impl Constituent {
+    pub fn new(trellis: Trellis, table: LabelTable) -> Self {
+        Self { trellis, tables: vec![table], masks: vec![0] }
+    }
+
+    pub fn label_bits(&self) -> u32 {
+        self.tables[0].bits
+    }
+
+    pub fn schedule(&self, steps: usize) -> Result<Schedule> {
+        let (bits, branches) = (self.label_bits(), self.trellis.branches());
+        for table in &self.tables {
+            let count = table.labels.len();
+            ensure!(
+                count == branches,
+                "a table has {count} labels for {branches} branches",
+                "give one for each state and input"
+            );
+            ensure!(table.bits == bits, "an encoder's alternating tables differ in width", "give them all {bits} bits");
+        }
+        let period = (self.tables.len() * self.masks.len()).min(steps);
+        let (mut known, mut sections, mut pattern) = (HashMap::new(), Vec::new(), Vec::new());
+        for step in 0..period {
+            let (table, mask) = (step % self.tables.len(), self.masks[step % self.masks.len()]);
+            ensure!(
+                mask <= low_mask(bits),
+                "mask {mask:o} (octal) is wider than the {bits}-bit labels",
+                "narrow the mask"
+            );
+            let index = *known.entry((table, mask)).or_insert_with(|| {
+                sections.push(Section { table: self.tables[table].punctured(mask), uses: 0 });
+                sections.len() - 1
+            });
+            ensure!(
+                sections.len() * branches <= MAX_SECTION_LABELS,
+                "the distinct pairs of table and mask hold more than the limit of {MAX_SECTION_LABELS} labels",
+                "use fewer different masks or tables"
+            );
+            sections[index].uses += (steps - step).div_ceil(period);
+            pattern.push(index as u32);
+        }
+        let mut section_at = pattern.repeat(steps.div_ceil(period));
+        section_at.truncate(steps);
+        Ok(Schedule { sections, section_at })
+    }
+}
+
+impl Encoders {
+    pub fn input_bits(&self) -> u32 {
+        self.constituents[0].trellis.input_bits()
+    }
+
+    /// The ones density of a frame of `steps` symbols.
+    pub fn ones_density(&self, steps: usize) -> Result<f64> {
+        let schedules = [self.constituents[0].schedule(steps)?, self.constituents[1].schedule(steps)?];
+        Ok(density(&schedules, if self.systematic { steps * self.input_bits() as usize } else { 0 }))
+    }
+}
+
+fn density([first, second]: &[Schedule; 2], systematic_bits: usize) -> f64 {
+    (systematic_bits as f64 / 2.0 + first.mean_ones() + second.mean_ones())
+        / (systematic_bits + first.bits() + second.bits()) as f64
+}
+
+impl Schedule {
+    #[inline]
+    pub fn table_at(&self, step: usize) -> &LabelTable {
+        &self.sections[self.section_at[step] as usize].table
+    }
+
+    fn bits(&self) -> usize {
+        self.sections.iter().map(|section| section.uses * section.table.bits as usize).sum()
+    }
+
+    fn mean_ones(&self) -> f64 {
+        let ones = |section: &Section| (section.uses * section.table.ones()) as f64 / section.table.labels.len() as f64;
+        self.sections.iter().map(ones).sum()
+    }
+}
+
+impl TurboCode {
+    /// A tail-biting, unpunctured code with one table for each encoder and as many symbols as the interleaver.
+    pub fn new(trellis: &Trellis, tables: [LabelTable; 2], interleaver: Interleaver, systematic: bool) -> Result<Self> {
+        let constituents = tables.map(|table| Constituent::new(trellis.clone(), table));
+        Self::assemble(Encoders { constituents, systematic, termination: Termination::TailBiting }, interleaver)
+    }
+
+    #[doc(hidden)]
+    pub fn assemble(encoders: Encoders, interleaver: Interleaver) -> Result<Self> {
+        let [first, second] = encoders.constituents.each_ref().map(|constituent| &constituent.trellis);
+        frame_symbols(
+            [first, second],
+            interleaver.order.len() * encoders.input_bits() as usize,
+            encoders.termination.is_tail_biting(),
+        )?;
+        ensure!(
+            interleaver.is_regular() || !encoders.systematic,
+            "an irregular code cannot be systematic",
+            "remove `systematic`; the repeated symbols start decoding in its place"
+        );
+        let code = Self::assemble_unchecked(encoders, interleaver)?;
+        let (info, sent) = (code.info_bits(), code.codeword_bits());
+        ensure!(
+            sent >= info,
+            "the code sends {sent} bits for {info} information bits",
+            "puncture less, or widen the labels"
+        );
+        ensure!(
+            sent <= MAX_CODEWORD_BITS,
+            "a codeword of {sent} bits is past the limit of {MAX_CODEWORD_BITS}",
+            "use a shorter frame or a higher rate"
+        );
+        Ok(code)
+    }
+
+    /// For EXIT analysis, whose frames have a length of their own and need not meet the rate exactly.
+    pub(crate) fn assemble_unchecked(encoders: Encoders, interleaver: Interleaver) -> Result<Self> {
+        let ([first, second], steps) = (&encoders.constituents, interleaver.order.len());
+        let has_tails = encoders.termination == Termination::Zero;
+        Ok(Self {
+            tails: [first, second].map(|side| if has_tails { Tail::new(side, steps) } else { Tail::default() }),
+            matching: None,
+            metric: Metric::Hamming,
+            schedules: [first.schedule(steps)?, second.schedule(steps)?],
+            symbols: interleaver.symbol_count(),
+            encoders,
+            interleaver,
+            scrambler: None,
+            outer: None,
+        })
+    }
+
+    /// The same code without the label bits where an encoder's mask has a one.
+    pub fn punctured(&self, masks: [u64; 2]) -> Result<Self> {
+        let mut encoders = self.encoders.clone();
+        encoders.constituents.iter_mut().zip(masks).for_each(|(constituent, mask)| constituent.masks = vec![mask]);
+        let code = Self::assemble(encoders, self.interleaver.clone())?;
+        let code = Self { scrambler: self.scrambler, outer: self.outer.clone(), metric: self.metric, ..code };
+        code.matched(self.matched_bits())?.in_order(self.bit_order())
+    }
+
+    /// With LTE's rate matching to this many bits, or without.
+    #[doc(hidden)]
+    pub fn matched(self, bits: Option<usize>) -> Result<Self> {
+        Ok(Self { matching: bits.map(|bits| RateMatching::new(&self, bits)).transpose()?, ..self })
+    }
+
+    #[doc(hidden)]
+    pub fn matched_bits(&self) -> Option<usize> {
+        self.matching.as_ref().filter(|matching| matching.order.is_usual()).map(|matching| matching.bits)
+    }
+
+    /// The same code with or without a scrambler, which lets constant and periodic data keep the
+    /// code's density. Encoding applies it, and decoding undoes it.
+    pub fn scrambled(self, scramble: bool) -> Self {
+        let encode = |data: &Bits| self.encode_whitened(data);
+        let choose = || Scrambler::for_idle_data(self.info_bits(), self.ones_density(), encode);
+        Self { scrambler: scramble.then(|| self.scrambler.unwrap_or_else(choose)), ..self }
+    }
+
+    /// The information bits in a frame.
+    pub fn info_bits(&self) -> usize {
+        self.outer.as_ref().map_or(self.inner_bits(), |outer| outer.info_bits)
+    }
+
+    /// The bits that the encoders take, before any repeats.
+    #[doc(hidden)]
+    pub fn inner_bits(&self) -> usize {
+        self.symbols * self.encoders.input_bits() as usize
+    }
+
+    /// The transmitted bits in a frame.
+    pub fn codeword_bits(&self) -> usize {
+        self.matched_bits().unwrap_or_else(|| self.unmatched_bits())
+    }
+
+    pub(crate) fn unmatched_bits(&self) -> usize {
+        self.tail_start(1) + self.tails[1].bits()
+    }
+
+    /// Where an encoder's tail begins, before any rate matching.
+    pub(crate) fn tail_start(&self, side: usize) -> usize {
+        let body = self.steps() * self.systematic_bits() as usize + self.schedules[0].bits() + self.schedules[1].bits();
+        body + side * self.tails[0].bits()
+    }
+
+    /// Information bits per transmitted bit.
+    pub fn rate(&self) -> f64 {
+        self.info_bits() as f64 / self.codeword_bits() as f64
+    }
+
+    /// The expected share of ones among all transmitted bits, for uniformly random data.
+    pub fn ones_density(&self) -> f64 {
+        let body = density(&self.schedules, self.steps() * self.systematic_bits() as usize);
+        let surplus: f64 = self.tails.iter().map(|tail| tail.mean_ones() - body * tail.bits() as f64).sum();
+        body + surplus / self.unmatched_bits() as f64
+    }
+
+    /// Each degree's share of the symbols. A symbol of degree d enters each encoder d/2 times.
+    pub fn degrees(&self) -> BTreeMap<usize, f64> {
+        Degrees::of(&self.interleaver).shares()
+    }
+
+    /// Encodes one frame of [`Self::info_bits`] bits.
+    pub fn encode(&self, data: &Bits) -> Result<Bits> {
+        let (given, wanted) = (data.len(), self.info_bits());
+        ensure!(given == wanted, "got {given} bits to encode", "give one frame of {wanted} bits");
+        Ok(self.codeword(data))
+    }
+
+    #[doc(hidden)]
+    pub fn steps(&self) -> usize {
+        self.interleaver.order.len()
+    }
+
+    /// The systematic bits sent at each step.
+    pub(crate) fn systematic_bits(&self) -> u32 {
+        if self.encoders.systematic { self.encoders.input_bits() } else { 0 }
+    }
+
+    #[doc(hidden)]
+    pub fn codeword(&self, data: &Bits) -> Bits {
+        self.encode_whitened(&self.whitened(data))
+    }
+
+    fn encode_whitened(&self, data: &Bits) -> Bits {
+        self.word_along(&self.path_of_whitened(data))
+    }
+
+    /// The branches that `data` takes.
+    pub(crate) fn path(&self, data: &Bits) -> Path {
+        self.path_of_whitened(&self.whitened(data))
+    }
+
+    fn path_of_whitened(&self, data: &Bits) -> Path {
+        let word = self.outer.as_ref().map(|outer| outer.encode(data).slice(0, self.inner_bits()));
+        Path::new(self, word.as_ref().unwrap_or(data))
+    }
+
+    /// What is transmitted for these branches.
+    pub(crate) fn word_along(&self, path: &Path) -> Bits {
+        let word = path.codeword(self);
+        self.matching.as_ref().map(|matching| matching.select(&word)).unwrap_or(word)
+    }
+
+    /// Encoder 1's inputs: the data, with any repeats.
+    pub(crate) fn inputs(&self, data: &Bits) -> Vec<u8> {
+        let width = self.encoders.input_bits();
+        (0..self.steps())
+            .map(|step| data.field(self.interleaver.symbol_at(step) * width as usize, width) as u8)
+            .collect()
+    }
+
+    /// Scrambles data, or unscrambles it, if the code has a scrambler.
+    #[doc(hidden)]
+    pub fn whitened(&self, data: &Bits) -> Bits {
+        self.scrambler.map_or_else(|| data.clone(), |scrambler| scrambler.apply(data))
+    }
+}
+
+impl TryFrom<Parts> for TurboCode {
+    type Error = Error;
+
+    fn try_from(Parts(encoders, interleaver, wrapping): Parts) -> Result<Self> {
+        let Wrapping { seed, outer, matched_bits, bit_order } = wrapping.unwrap_or_default();
+        let scrambler = seed.map(|seed| Scrambler { seed });
+        Self { scrambler, outer, ..Self::assemble(encoders, interleaver)? }.matched(matched_bits)?.in_order(bit_order)
+    }
+}
+
+impl From<TurboCode> for Parts {
+    fn from(code: TurboCode) -> Self {
+        let (seed, matched_bits) = (code.scrambler.map(|scrambler| scrambler.seed), code.matched_bits());
+        let (is_wrapped, bit_order) =
+            (seed.is_some() || code.outer.is_some() || code.matching.is_some(), code.bit_order());
+        Self(
+            code.encoders,
+            code.interleaver,
+            is_wrapped.then_some(Wrapping { seed, outer: code.outer, matched_bits, bit_order }),
+        )
+    }
+}

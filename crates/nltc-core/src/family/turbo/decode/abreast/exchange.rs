@@ -1,0 +1,116 @@
+//! [`Exchange`]'s work for `N` frames, with its sums in the same order.
+// Counted loops over const bounds unroll, where iterator closures might not inline.
+#![allow(clippy::needless_range_loop)]
+
+use crate::codec::lanes::Arithmetic;
+use crate::family::turbo::decode::exchange::{DOUBT_BLOCK, Exchange};
+use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
+
+pub(super) struct LaneExchange<'a, const N: usize> {
+    pub exchange: &'a Exchange,
+    pub systematic: &'a [[f32; N]],
+}
+
+impl<const N: usize> LaneExchange<'_, N> {
+    /// Makes decoder `to`'s priors from the other decoder's extrinsic values.
+    #[inline(always)]
+    pub fn pass<L: Arithmetic<N>>(&self, lanes: L, to: usize, extrinsic: &[[f32; N]], prior: &mut [[f32; N]]) {
+        match self.exchange.symbols {
+            2 => self.pass_symbols::<L, 2>(lanes, to, extrinsic.as_chunks().0, prior.as_chunks_mut().0),
+            _ => self.pass_symbols::<L, 4>(lanes, to, extrinsic.as_chunks().0, prior.as_chunks_mut().0),
+        }
+    }
+
+    #[inline(always)]
+    fn pass_symbols<L: Arithmetic<N>, const U: usize>(
+        &self,
+        l: L,
+        to: usize,
+        extrinsic: &[[[f32; N]; U]],
+        prior: &mut [[[f32; N]; U]],
+    ) {
+        let systematic = self.systematic.as_chunks::<U>().0;
+        for (natural, &place) in self.exchange.place[..prior.len()].iter().enumerate() {
+            let is_swapped = U > 2 && natural % 2 == 0;
+            let swapped = |symbol: usize| if is_swapped { usize::from(self.exchange.swap[symbol]) % U } else { symbol };
+            let (source, target) = if to == 0 { (place as usize, natural) } else { (natural, place as usize) };
+            let mut values = [l.splat(0.0); U];
+            for symbol in 0..U {
+                values[symbol] = l.load(&extrinsic[source][if to == 0 { swapped(symbol) } else { symbol }]);
+                if let Some(likelihoods) = systematic.get(natural) {
+                    values[symbol] = l.mul(values[symbol], l.load(&likelihoods[symbol]));
+                }
+            }
+            let values = scaled(l, values, PRIOR_FLOOR);
+            for symbol in 0..U {
+                prior[target][if to == 0 { symbol } else { swapped(symbol) }] = l.store(values[symbol]);
+            }
+        }
+    }
+
+    /// The number of wrong symbols that decoder 1 expects in each lane.
+    #[inline(always)]
+    pub fn doubts<L: Arithmetic<N>>(&self, l: L, extrinsic: &[[f32; N]], prior: &[[f32; N]]) -> [f64; N] {
+        let (symbols, mut doubts, mut done) = (self.exchange.symbols, [0.0; N], 0);
+        if symbols == 4 {
+            done = extrinsic.len() / 8 * 8;
+            let (extrinsic, prior) = (extrinsic.as_chunks::<8>().0, prior.as_chunks::<8>().0);
+            for (extrinsic, prior) in extrinsic.chunks(DOUBT_BLOCK).zip(prior.chunks(DOUBT_BLOCK)) {
+                let (mut even, mut odd) = (l.splat(0.0), l.splat(0.0));
+                for (extrinsic, prior) in extrinsic.iter().zip(prior) {
+                    even = l.add(even, step_doubt(l, &extrinsic[..4], &prior[..4], 2));
+                    odd = l.add(odd, step_doubt(l, &extrinsic[4..], &prior[4..], 2));
+                }
+                accumulate(&mut doubts, l.store(l.add(even, odd)));
+            }
+        }
+        for (extrinsic, prior) in extrinsic[done..].chunks_exact(symbols).zip(prior[done..].chunks_exact(symbols)) {
+            accumulate(&mut doubts, l.store(step_doubt(l, extrinsic, prior, symbols)));
+        }
+        doubts
+    }
+}
+
+/// Scales a step so that each lane's largest value is about 1, and floors the others.
+#[inline(always)]
+pub(super) fn scaled<L: Arithmetic<N>, const N: usize, const U: usize>(
+    l: L,
+    mut values: [L::V; U],
+    floor: f32,
+) -> [L::V; U] {
+    let mut largest = values[0];
+    for symbol in 1..U {
+        largest = l.max(largest, values[symbol]);
+    }
+    for symbol in 0..U {
+        values[symbol] = l.max(l.rescale(values[symbol], largest, 0), l.splat(floor));
+    }
+    values
+}
+
+/// The chance that a step's likeliest symbol is wrong. Posteriors are summed in groups of `group`.
+#[inline(always)]
+fn step_doubt<L: Arithmetic<N>, const N: usize>(
+    l: L,
+    extrinsic: &[[f32; N]],
+    prior: &[[f32; N]],
+    group: usize,
+) -> L::V {
+    let (mut total, mut best) = (l.splat(0.0), l.splat(0.0));
+    for (extrinsic, prior) in extrinsic.chunks(group).zip(prior.chunks(group)) {
+        let mut sum = l.splat(0.0);
+        for (extrinsic, prior) in extrinsic.iter().zip(prior) {
+            let posterior = l.mul(l.load(extrinsic), l.load(prior));
+            (sum, best) = (l.add(sum, posterior), l.max(best, posterior));
+        }
+        total = l.add(total, sum);
+    }
+    l.div(l.sub(total, best), total)
+}
+
+#[inline(always)]
+fn accumulate<const N: usize>(doubts: &mut [f64; N], more: [f32; N]) {
+    for lane in 0..N {
+        doubts[lane] += f64::from(more[lane]);
+    }
+}

@@ -1,0 +1,81 @@
+//! [`Repeats`]' work for `N` frames, with its products in the same order.
+// Counted loops over const bounds unroll, where iterator closures might not inline.
+#![allow(clippy::needless_range_loop)]
+
+use super::exchange::scaled;
+use super::vectors::Vectors;
+use crate::codec::lanes::Arithmetic;
+use crate::family::turbo::decode::Decoder;
+use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
+use crate::family::turbo::decode::packs::pack_steps;
+use crate::family::turbo::decode::repeats::{PRODUCT_FLOOR, Repeats};
+
+/// A vector for each value of [`Repeats::heard`].
+pub(super) struct LaneRepeats<const N: usize> {
+    heard: [Vectors<N>; 2],
+}
+
+impl<const N: usize> LaneRepeats<N> {
+    pub fn new(repeats: &Repeats) -> Self {
+        Self { heard: repeats.heard.each_ref().map(|heard| Vectors::ones(heard.len())) }
+    }
+
+    /// Decoder 2 runs first, and decoder 1's values are written before they are read.
+    pub fn forget(&mut self, lane: usize) {
+        self.heard[1].iter_mut().for_each(|vector| vector[lane] = 1.0);
+    }
+
+    pub fn unload(&self, lane: usize, repeats: &mut Repeats) {
+        repeats.heard[1].iter_mut().zip(self.heard[1].iter()).for_each(|(value, vector)| *value = vector[lane]);
+    }
+
+    /// Completes decoder `to`'s priors. `single` says which steps are copies of each other.
+    #[inline(always)]
+    pub fn combine<L: Arithmetic<N>>(&mut self, lanes: L, single: &Decoder, to: usize, prior: &mut [[f32; N]]) {
+        match single.exchange.symbols {
+            2 => self.combine_symbols::<L, 2>(lanes, single, to, prior.as_chunks_mut().0),
+            _ => self.combine_symbols::<L, 4>(lanes, single, to, prior.as_chunks_mut().0),
+        }
+    }
+
+    #[inline(always)]
+    fn combine_symbols<L: Arithmetic<N>, const U: usize>(
+        &mut self,
+        l: L,
+        single: &Decoder,
+        to: usize,
+        prior: &mut [[[f32; N]; U]],
+    ) {
+        let (Decoder { exchange, repeats, .. }, width) = (single, pack_steps(U));
+        let [first, second] = self.heard.each_mut().map(|heard| heard.as_chunks_mut::<U>().0);
+        let (own, other) = if to == 0 { (first, second) } else { (second, first) };
+        let place = |step: u32| if to == 0 { step } else { exchange.place[step as usize] } as usize;
+        let swapped = |step: u32, symbol: usize| {
+            if U > 2 && to == 1 && step.is_multiple_of(2) { usize::from(exchange.swap[symbol]) % U } else { symbol }
+        };
+        let mut start = 0;
+        for &count in &repeats.counts {
+            let (copies, mut products) = (start..start + count * width, [[l.splat(1.0); U]; 4]);
+            for copy in copies.clone() {
+                let (step, mut product) = (repeats.steps[copy], products[copy % width]);
+                for symbol in 0..U {
+                    let heard = l.load(&prior[place(step)][swapped(step, symbol)]);
+                    other[copy][symbol] = l.store(heard);
+                    product[symbol] = l.mul(product[symbol], l.mul(heard, l.load(&own[copy][symbol])));
+                }
+                products[copy % width] = scaled(l, product, PRODUCT_FLOOR);
+            }
+            for copy in copies {
+                let (step, mut rest) = (repeats.steps[copy], products[copy % width]);
+                for symbol in 0..U {
+                    rest[symbol] = l.div(rest[symbol], l.load(&own[copy][symbol]));
+                }
+                let rest = scaled(l, rest, PRIOR_FLOOR);
+                for symbol in 0..U {
+                    prior[place(step)][swapped(step, symbol)] = l.store(rest[symbol]);
+                }
+            }
+            start += count * width;
+        }
+    }
+}

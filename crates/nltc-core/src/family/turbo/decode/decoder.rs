@@ -1,0 +1,332 @@
+//! The turbo loop.
+
+use super::exchange::Exchange;
+use super::kernel::{Ends, PRIOR_FLOOR, Pass};
+use super::layout::StateLayout;
+use super::packs::pack_steps;
+use super::repeats::Repeats;
+use super::stopping::Watch;
+use super::weights::{BranchWeights, MAX_KEPT_OCTETS};
+use crate::bits::Bits;
+use crate::channel::{Evidence, Received};
+use crate::codec::lanes::Octet;
+use crate::codec::{Backend, Fit, Iterations, lanes, with_lanes};
+use crate::codec::{Decoded, Guess};
+use crate::error::{Result, ensure};
+use crate::family::turbo::{Constituent, TurboCode};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// The most wrong symbols that a decoder may expect of a frame that has converged.
+const CONVERGED_DOUBT: f64 = 0.05;
+
+/// A turbo decoder, with the working memory for one frame at a time.
+pub struct Decoder {
+    pub(super) code: Arc<TurboCode>,
+    pub(super) backend: Backend,
+    pub(super) sides: [Side; 2],
+    pub(super) exchange: Exchange,
+    pub(super) repeats: Repeats,
+    /// For an irregular code, a step of encoder 1 that reads each symbol.
+    readings: Vec<u32>,
+    /// The priors and extrinsic values of the pass that ran last.
+    pub(super) prior: Vec<f32>,
+    pub(super) extrinsic: Vec<f32>,
+    metrics: Vec<Octet>,
+    /// Time spent in BCJR passes, for benchmarks.
+    pub(crate) kernel_time: Duration,
+}
+
+/// One constituent decoder.
+pub(super) struct Side {
+    pub(super) layout: StateLayout,
+    pub(super) weights: BranchWeights,
+    /// What the frame itself says of its ends, and where the last pass left them.
+    pub(super) given_ends: Ends,
+    pub(super) ends: Ends,
+    /// Where each step's label begins in the codeword.
+    starts: Vec<u32>,
+}
+
+impl Decoder {
+    /// A decoder on the fastest back end that this processor has.
+    pub fn new(code: &TurboCode) -> Self {
+        Self::on(Arc::new(code.clone()), Backend::fastest())
+    }
+
+    /// Decodes one frame. It stops early once it is sure of the frame or has ceased to make progress.
+    pub fn decode(&mut self, received: &Received, max_iterations: u32) -> Result<Decoded> {
+        let (given, wanted) = (received.len(), self.code.codeword_bits());
+        ensure!(given == wanted, "got {given} values to decode", "give one codeword of {wanted}");
+        Ok(self.run_checked(received, Iterations { max_iterations, early_stop: true }))
+    }
+
+    /// The posteriors of the last frame's information bits, as ln P(0) − ln P(1).
+    pub fn llrs(&self) -> Vec<f32> {
+        let (symbols, width) = (self.exchange.symbols, self.code.encoders.input_bits());
+        let mut llrs = Vec::with_capacity(self.code.inner_bits());
+        for symbol in 0..self.code.symbols {
+            let start = symbols * self.readings.get(symbol).map_or(symbol, |&step| step as usize);
+            let (extrinsic, prior) = (&self.extrinsic[start..][..symbols], &self.prior[start..][..symbols]);
+            for bit in (0..width).rev() {
+                let mut sums = [f64::from(f32::MIN_POSITIVE); 2];
+                for (symbol, (&extrinsic, &prior)) in extrinsic.iter().zip(prior).enumerate() {
+                    sums[symbol >> bit & 1] += f64::from(extrinsic) * f64::from(prior);
+                }
+                llrs.push(libm::log(sums[0] / sums[1]) as f32);
+            }
+        }
+        // The scrambler turns some bits over, and so do an outer code's corrections.
+        let corrections = self.corrected().0.combine(&self.decide().slice(0, self.code.info_bits()), |a, b| a ^ b);
+        let flips = self.code.whitened(&corrections);
+        llrs.into_iter().zip(flips.iter()).map(|(llr, is_flipped)| if is_flipped { -llr } else { llr }).collect()
+    }
+
+    /// Takes the evidence at its word.
+    pub(super) fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
+        let Guess { data, iterations } = self.run(received, limits);
+        let fit = Fit::of(&self.code.codeword(&data), self.code.ones_density(), received);
+        let is_sure = self.corrected().1.unwrap_or_else(|| self.doubt() < CONVERGED_DOUBT);
+        let converged = is_sure && fit.is_convincing(data.len());
+        Decoded { data, iterations, converged, llr_scale: 1.0, fit, histogram: None }
+    }
+
+    /// About the most memory that decoding one frame takes, with what was received and any tries at other scales.
+    pub(crate) fn bytes_for(code: &TurboCode) -> u64 {
+        let side = |side: &Constituent| {
+            let (octets, symbols) = (side.trellis.states().div_ceil(8), side.trellis.symbols());
+            let rows = (code.steps() * symbols * octets).min(MAX_KEPT_OCTETS) * size_of::<Octet>();
+            (rows + code.steps() * (16 + 8 * side.label_bits().next_multiple_of(2) as usize)) as u64
+        };
+        let sides = &code.encoders.constituents;
+        let octets = sides[0].trellis.states().max(sides[1].trellis.states()).div_ceil(8);
+        let per_step = octets * size_of::<Octet>() + 12 * sides[0].trellis.symbols() * size_of::<f32>();
+        code.steps() as u64 * per_step as u64 + side(&sides[0]) + side(&sides[1]) + 32 * code.codeword_bits() as u64
+    }
+
+    pub(crate) fn on(code: Arc<TurboCode>, backend: Backend) -> Self {
+        let backend = if lanes::Arrays::run_kernels() { backend } else { Backend::Portable };
+        let (steps, symbols) = (code.steps(), 1 << code.encoders.input_bits());
+        let padded = steps.next_multiple_of(pack_steps(symbols));
+        let mut place = code.interleaver.inverse();
+        place.extend(steps as u32..padded as u32);
+        let swap = code.interleaver.symbol_maps(code.encoders.input_bits())[0];
+        let sides = [0, 1].map(|side| {
+            let layout = StateLayout::new(&code.encoders.constituents[side].trellis);
+            let weights = BranchWeights::new(&layout, &code.schedules[side]);
+            let ends = Ends::unknown(layout.states);
+            Side { given_ends: ends.clone(), ends, layout, weights, starts: vec![0; steps] }
+        });
+        let mut readings = vec![0; if code.interleaver.is_regular() { 0 } else { code.symbols }];
+        (0..).zip(&code.interleaver.symbols).for_each(|(step, &symbol)| readings[symbol as usize] = step);
+        let mut decoder = Self {
+            metrics: vec![Octet::default(); steps * sides[0].layout.octets.max(sides[1].layout.octets)],
+            prior: vec![1.0; padded * symbols],
+            extrinsic: vec![1.0; padded * symbols],
+            exchange: Exchange { place, swap, systematic: Vec::new(), symbols },
+            repeats: Repeats::new(&code.interleaver, symbols),
+            readings,
+            kernel_time: Duration::ZERO,
+            sides,
+            code,
+            backend,
+        };
+        decoder.locate_labels();
+        decoder
+    }
+
+    /// Turns to a code that differs only in its tables or masks, keeping the working memory.
+    pub(crate) fn relabel(&mut self, code: Arc<TurboCode>) {
+        for (side, schedule) in self.sides.iter_mut().zip(&code.schedules) {
+            side.weights.relabel(&side.layout, schedule);
+        }
+        let masks =
+            |code: &TurboCode| code.encoders.constituents.each_ref().map(|constituent| constituent.masks.clone());
+        let moved = masks(&code) != masks(&self.code);
+        self.code = code;
+        if moved {
+            self.locate_labels();
+        }
+    }
+
+    fn locate_labels(&mut self) {
+        let (mut at, systematic) = (0, self.code.systematic_bits());
+        for step in 0..self.code.steps() {
+            at += systematic;
+            for (side, schedule) in self.sides.iter_mut().zip(&self.code.schedules) {
+                side.starts[step] = at;
+                at += schedule.table_at(step).bits;
+            }
+        }
+    }
+
+    pub(crate) fn run(&mut self, received: &Received, limits: Iterations) -> Guess {
+        self.load(received);
+        self.iterate(Watch::new(self.code.interleaver.is_regular()), 0, limits)
+    }
+
+    /// Goes on with a frame that has had some `iterations`.
+    pub(super) fn iterate(&mut self, mut watch: Watch, mut iterations: u32, limits: Iterations) -> Guess {
+        loop {
+            // Decoder 1 goes last, so that the decisions are in natural order.
+            self.pass(1);
+            self.pass(0);
+            iterations += 1;
+            if watch.is_over(iterations, limits, || self.doubt()) {
+                return self.guess(iterations);
+            }
+        }
+    }
+
+    pub(super) fn guess(&self, iterations: u32) -> Guess {
+        Guess { data: self.code.whitened(&self.corrected().0), iterations }
+    }
+
+    /// Begins a frame, with nothing known from either decoder.
+    pub(crate) fn load(&mut self, received: &Received) {
+        let restored = self.code.matching.as_ref().map(|matching| matching.restore(received));
+        let received = restored.as_ref().unwrap_or(received);
+        for (index, (side, schedule)) in self.sides.iter_mut().zip(&self.code.schedules).enumerate() {
+            with_lanes!(self.backend, |lanes| side.weights.load(lanes, received, schedule, &side.starts));
+            side.given_ends = Ends::given(&self.code, index, received);
+            side.ends.clone_from(&side.given_ends);
+        }
+        self.extrinsic.fill(1.0);
+        self.repeats.forget();
+        if self.code.encoders.systematic {
+            self.exchange.systematic.resize(self.prior.len(), 1.0);
+            let (width, symbols) = (self.code.systematic_bits(), self.exchange.symbols);
+            let steps = self.exchange.systematic.chunks_exact_mut(symbols).zip(&self.sides[0].starts);
+            if let Evidence::Hard { bits, pairs } = &received.evidence {
+                let mut known = [[0.0; 16]; 16];
+                for (word, likelihoods) in known.iter_mut().enumerate() {
+                    symbol_likelihoods(
+                        |bit| pairs[word >> (width as usize - 1 - bit) & 1],
+                        &mut likelihoods[..symbols],
+                    );
+                }
+                for (likelihoods, &start) in steps {
+                    let known = &known[bits.field((start - width) as usize, width) as usize];
+                    if let Ok(couple) = <&mut [f32; 4]>::try_from(&mut *likelihoods) {
+                        couple.copy_from_slice(&known[..4]);
+                    } else {
+                        likelihoods.copy_from_slice(&known[..symbols]);
+                    }
+                }
+            } else {
+                for (likelihoods, &start) in steps {
+                    let bit = |bit| received.pair((start - width) as usize + bit);
+                    // A known length lets the common case unroll.
+                    match <&mut [f32; 4]>::try_from(&mut *likelihoods) {
+                        Ok(couple) => symbol_likelihoods(bit, couple),
+                        Err(_) => symbol_likelihoods(bit, likelihoods),
+                    }
+                }
+            }
+        }
+    }
+
+    /// Makes the latest extrinsic values into decoder `side`'s priors.
+    pub(crate) fn hand_over(&mut self, side: usize) {
+        with_lanes!(self.backend, |lanes| {
+            self.exchange.pass(lanes, side, &self.extrinsic, &mut self.prior);
+            self.repeats.combine(lanes, &self.exchange, side, &mut self.prior)
+        });
+    }
+
+    /// What decoder 1 last said of the repeated symbols from `step` on, for EXIT analysis to [recall](Self::recall).
+    pub(crate) fn memory_from(&self, step: usize) -> Vec<f32> {
+        self.repeats.memory_from(step, self.exchange.symbols)
+    }
+
+    pub(crate) fn recall(&mut self, memory: &[f32]) {
+        self.repeats.recall(memory);
+    }
+
+    /// Runs one constituent decoder on the other's latest extrinsic values.
+    pub(crate) fn pass(&mut self, side: usize) {
+        self.hand_over(side);
+        let Side { layout, weights, given_ends, ends, .. } = &mut self.sides[side];
+        if !self.code.encoders.termination.is_tail_biting() {
+            ends.clone_from(given_ends);
+        }
+        let (steps, prior, extrinsic) = (self.code.steps(), &self.prior[..], &mut self.extrinsic[..]);
+        let pass = Pass { layout, weights, steps, prior, extrinsic, metrics: &mut self.metrics, ends };
+        let started = Instant::now();
+        match self.backend {
+            Backend::Portable => pass.run_scalar(),
+            Backend::Autovec => pass.run(lanes::Arrays),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2(lanes) => pass.run(lanes),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx512(lanes) => pass.run(lanes),
+        }
+        self.kernel_time += started.elapsed();
+    }
+
+    /// The last pass's extrinsic values, unscaled, for each step and symbol. EXIT analysis reads
+    /// them, and overwrites them to choose the next pass's priors.
+    pub(crate) fn extrinsic(&mut self) -> &mut [f32] {
+        &mut self.extrinsic[..self.code.steps() * self.exchange.symbols]
+    }
+
+    /// The number of wrong symbols that the decoder expects.
+    pub(crate) fn doubt(&self) -> f64 {
+        with_lanes!(self.backend, |lanes| self.exchange.doubt(lanes, self.code.steps(), &self.extrinsic, &self.prior))
+    }
+
+    /// The scrambled data, and whether an outer code vouches for it.
+    fn corrected(&self) -> (Bits, Option<bool>) {
+        let decided = self.decide();
+        let Some(outer) = &self.code.outer else { return (decided, None) };
+        match outer.decode(&decided) {
+            Some(data) => (data, Some(true)),
+            None => (decided.slice(0, outer.info_bits), Some(false)),
+        }
+    }
+
+    fn decide(&self) -> Bits {
+        let inputs = match self.exchange.symbols {
+            2 => self.likeliest::<2>(),
+            4 => self.likeliest::<4>(),
+            8 => self.likeliest::<8>(),
+            _ => self.likeliest::<16>(),
+        };
+        if self.readings.is_empty() {
+            return inputs;
+        }
+        let (width, mut data) = (self.code.encoders.input_bits(), Bits::with_capacity(self.code.info_bits()));
+        self.readings.iter().for_each(|&step| data.push(inputs.field(step as usize * width as usize, width), width));
+        data
+    }
+
+    fn likeliest<const U: usize>(&self) -> Bits {
+        let (steps, width) = (self.code.steps(), U.ilog2());
+        let (extrinsic, prior) = (&self.extrinsic.as_chunks::<U>().0[..steps], self.prior.as_chunks::<U>().0);
+        let mut data = Bits::with_capacity(self.code.info_bits());
+        for (extrinsic, prior) in extrinsic.chunks(16).zip(prior.chunks(16)) {
+            let word = extrinsic.iter().zip(prior).fold(0, |word, (extrinsic, prior)| {
+                // The symbol rides below its posterior's bits, so that a plain maximum finds it.
+                let ranked =
+                    (0..U).map(|symbol| u64::from((extrinsic[symbol] * prior[symbol]).to_bits()) << 4 | symbol as u64);
+                word << width | ranked.fold(0, u64::max) & 15
+            });
+            data.push(word, extrinsic.len() as u32 * width);
+        }
+        data
+    }
+}
+
+/// Each symbol's likelihood, from those of its bits, most significant first.
+#[inline(always)]
+pub(crate) fn symbol_likelihoods(bit: impl Fn(usize) -> [f32; 2], likelihoods: &mut [f32]) {
+    let floored = |value: f32| if value > PRIOR_FLOOR { value } else { PRIOR_FLOOR };
+    likelihoods[0] = 1.0;
+    for index in 0..likelihoods.len().ilog2() as usize {
+        let [zero, one] = bit(index).map(floored);
+        for prefix in (0..1 << index).rev() {
+            let so_far = likelihoods[prefix];
+            (likelihoods[2 * prefix], likelihoods[2 * prefix + 1]) = (floored(so_far * zero), floored(so_far * one));
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! What a frame says of the states at its two ends.
+
+use super::kernel::Ends;
+use crate::bits::Bits;
+use crate::channel::Received;
+use crate::family::turbo::{Termination, TurboCode};
+
+/// A received bit never rules a tail out altogether.
+const LEAST_LIKELIHOOD: f64 = 1e-30;
+
+impl Ends {
+    /// A tail is a function of the last state alone, so it enters as that state's likelihood and takes no steps.
+    pub fn given(code: &TurboCode, side: usize, received: &Received) -> Self {
+        let (states, tail) = (code.encoders.constituents[side].trellis.states(), &code.tails[side]);
+        match code.encoders.termination {
+            Termination::TailBiting => Self::unknown(states),
+            Termination::Open => Self::from_zero(&vec![1.0; states]),
+            Termination::Zero => {
+                let start = code.tail_start(side);
+                let log = |(at, bit): (usize, bool)| {
+                    libm::log(f64::from(received.pair(at)[usize::from(bit)]).max(LEAST_LIKELIHOOD))
+                };
+                let total = |word: &Bits| (start..).zip(word.iter()).map(log).sum();
+                let logs: Vec<f64> = tail.words.iter().map(total).collect();
+                let reachable = logs.iter().zip(&tail.is_reachable).filter(|(_, is_reachable)| **is_reachable);
+                let best = reachable.map(|(log, _)| *log).fold(f64::MIN, f64::max);
+                Self::from_zero(&logs.iter().map(|log| libm::exp((log - best).min(0.0))).collect::<Vec<_>>())
+            }
+        }
+    }
+}

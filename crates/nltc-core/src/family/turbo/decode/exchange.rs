@@ -1,0 +1,140 @@
+//! Passing extrinsic values through the interleaver, and measuring how sure the decoder is.
+//!
+//! Every array holds a value for each step and symbol, and is padded to whole packs.
+
+use super::kernel::PRIOR_FLOOR;
+use super::packs::Packs;
+use crate::codec::lanes::{Lanes, larger};
+
+/// The pairs of two-bit symbols whose doubt is summed in single precision.
+pub(super) const DOUBT_BLOCK: usize = 128;
+
+/// The fixed part of the exchange for one frame.
+pub(super) struct Exchange {
+    /// Where each symbol stands in encoder 2's input. The padding stays in place.
+    pub place: Vec<u32>,
+    /// What a symbol's value becomes at an even position; it is its own inverse.
+    pub swap: [u8; 16],
+    /// The systematic bits' likelihoods, or nothing if none are sent.
+    pub systematic: Vec<f32>,
+    pub symbols: usize,
+}
+
+impl Exchange {
+    /// Makes decoder `to`'s priors from the other decoder's extrinsic values.
+    #[inline(always)]
+    pub fn pass<L: Lanes>(&self, lanes: L, to: usize, extrinsic: &[f32], prior: &mut [f32]) {
+        match (self.symbols, to) {
+            (2, 0) => self.pass_packs::<L, 2, false>(lanes, extrinsic, prior),
+            (2, _) => self.pass_packs::<L, 2, true>(lanes, extrinsic, prior),
+            (4, 0) => self.pass_packs::<L, 4, false>(lanes, extrinsic, prior),
+            (4, _) => self.pass_packs::<L, 4, true>(lanes, extrinsic, prior),
+            (8, 0) => self.pass_packs::<L, 8, false>(lanes, extrinsic, prior),
+            (8, _) => self.pass_packs::<L, 8, true>(lanes, extrinsic, prior),
+            (_, 0) => self.pass_packs::<L, 16, false>(lanes, extrinsic, prior),
+            (_, _) => self.pass_packs::<L, 16, true>(lanes, extrinsic, prior),
+        }
+    }
+
+    #[inline(always)]
+    fn pass_packs<L: Lanes, const U: usize, const INTERLEAVE: bool>(&self, l: L, extrinsic: &[f32], prior: &mut [f32]) {
+        let (packs, width) = (Packs::<L, U>::new(l, &self.swap), Packs::<L, U>::STEPS);
+        let (extrinsic, prior) = (extrinsic.as_chunks::<U>().0, prior.as_chunks_mut::<U>().0);
+        let mut systematic = self.systematic.chunks_exact(width * U);
+        for (index, places) in self.place.chunks_exact(width).enumerate() {
+            let (first, places) = (index * width, Packs::<L, U>::steps(places, |place| place));
+            let natural = [first as u32, first as u32 + 1, 0, 0];
+            let mut pack = if INTERLEAVE {
+                packs.load(extrinsic[first..first + width].as_flattened())
+            } else {
+                packs.swapped(packs.gather(extrinsic, places), natural)
+            };
+            if let Some(likelihoods) = systematic.next() {
+                pack = packs.mul(pack, packs.load(likelihoods));
+            }
+            pack = packs.scaled(pack, PRIOR_FLOOR);
+            if INTERLEAVE {
+                packs.scatter(packs.swapped(pack, natural), prior, places);
+            } else {
+                packs.store(pack, prior[first..first + width].as_flattened_mut());
+            }
+        }
+    }
+
+    /// The number of wrong symbols that decoder 1 expects, by its own posteriors.
+    #[inline(always)]
+    pub fn doubt<L: Lanes>(&self, l: L, steps: usize, extrinsic: &[f32], prior: &[f32]) -> f64 {
+        let (mut doubt, mut done) = (0.0, 0);
+        if self.symbols == 4 {
+            done = steps / 2 * 8;
+            let blocks = extrinsic[..done]
+                .as_chunks::<8>()
+                .0
+                .chunks(DOUBT_BLOCK)
+                .zip(prior.as_chunks::<8>().0.chunks(DOUBT_BLOCK));
+            for (extrinsic, prior) in blocks {
+                let mut block = l.splat(0.0);
+                for (extrinsic, prior) in extrinsic.iter().zip(prior) {
+                    let posterior = l.mul(l.load(extrinsic), l.load(prior));
+                    let pairs = l.add(posterior, l.flip(posterior, 1));
+                    let total = l.add(pairs, l.flip(pairs, 2));
+                    block = l.add(block, l.div(l.sub(total, l.max_of_halves(posterior)), total));
+                }
+                let block = l.store(block);
+                doubt += f64::from(block[0] + block[4]);
+            }
+        }
+        let (extrinsic, prior) = (&extrinsic[done..steps * self.symbols], &prior[done..]);
+        match self.symbols {
+            2 => add_doubts::<2>(doubt, extrinsic, prior),
+            4 => add_doubts::<4>(doubt, extrinsic, prior),
+            8 => add_doubts::<8>(doubt, extrinsic, prior),
+            _ => add_doubts::<16>(doubt, extrinsic, prior),
+        }
+    }
+}
+
+/// Adds to `doubt`, step by step, the chance that the likeliest symbol is wrong.
+#[inline(always)]
+fn add_doubts<const U: usize>(mut doubt: f64, extrinsic: &[f32], prior: &[f32]) -> f64 {
+    for (extrinsic, prior) in extrinsic.as_chunks::<U>().0.iter().zip(prior.as_chunks::<U>().0) {
+        let posteriors = extrinsic.iter().zip(prior).map(|(extrinsic, prior)| extrinsic * prior);
+        let (total, best) = posteriors.fold((0.0, 0.0), |(total, best), p| (total + p, larger(best, p)));
+        doubt += f64::from((total - best) / total);
+    }
+    doubt
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::{Backend, lanes, with_lanes};
+    use crate::family::turbo::Interleaver;
+    use crate::seed::Seed;
+    use rand::RngExt;
+
+    #[test]
+    fn a_prior_is_the_other_decoders_value_times_the_systematic_one() {
+        let (interleaver, mut rng) = (Interleaver::random(36, 1), Seed::new(1).rng());
+        for (width, to) in (1..=4).flat_map(|width| [(width, 0), (width, 1)]) {
+            let (symbols, maps, place) = (1 << width, interleaver.symbol_maps(width), interleaver.inverse());
+            let [systematic, extrinsic] =
+                [(); 2].map(|()| (0..36 * symbols).map(|_| rng.random_range(0.1..90.0)).collect::<Vec<f32>>());
+            let exchange = Exchange { place, swap: maps[0], systematic, symbols };
+            let at = |side: usize, step: usize, symbol: usize| match side {
+                0 => step * symbols + symbol,
+                _ => exchange.place[step] as usize * symbols + usize::from(maps[step % 2][symbol]),
+            };
+            for backend in Backend::testable() {
+                let mut prior = vec![0.0; extrinsic.len()];
+                with_lanes!(backend, |lanes| exchange.pass(lanes, to, &extrinsic, &mut prior));
+                for step in 0..36 {
+                    let product =
+                        |symbol| extrinsic[at(1 - to, step, symbol)] * exchange.systematic[at(0, step, symbol)];
+                    let scale = (0..symbols).map(product).fold(0.0, f32::max).log2().floor().exp2();
+                    assert!((0..symbols).all(|symbol| prior[at(to, step, symbol)] == product(symbol) / scale));
+                }
+            }
+        }
+    }
+}

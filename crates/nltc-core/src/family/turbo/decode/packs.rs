@@ -1,0 +1,131 @@
+//! Steps' values for each of `U` symbols, packed into vectors: 4 or 2 steps in one, or a step in 1 or 2.
+// Counted loops over const bounds unroll, where iterator closures might not inline.
+#![allow(clippy::needless_range_loop)]
+
+use crate::codec::lanes::{Arithmetic, Lanes, Octet};
+
+/// The steps in a pack.
+pub(super) const fn pack_steps(symbols: usize) -> usize {
+    8usize.div_ceil(symbols)
+}
+
+/// Only 16 symbols use the second vector.
+pub(super) type Pack<L> = [<L as Arithmetic<8>>::V; 2];
+
+/// For each vector of a pack, the lanes that its values come from, and all ones if from the second vector.
+#[derive(Clone, Copy, Default)]
+struct Turn {
+    lanes: [Octet<u32>; 2],
+    is_second: [Octet<u32>; 2],
+}
+
+/// The operations on packs.
+pub(super) struct Packs<L, const U: usize> {
+    l: L,
+    /// A turn for each choice of which of two steps are odd.
+    turns: [Turn; 4],
+}
+
+impl<L: Lanes, const U: usize> Packs<L, U> {
+    pub const STEPS: usize = pack_steps(U);
+    /// The values in a pack.
+    pub const VALUES: usize = Self::STEPS * U;
+    const VECTORS: usize = U.div_ceil(8);
+
+    /// `swap` is what a symbol becomes at an even step.
+    pub fn new(l: L, swap: &[u8; 16]) -> Self {
+        let mut turns = [Turn::default(); 4];
+        for (odd, turn) in turns.iter_mut().enumerate() {
+            for at in 0..Self::VALUES {
+                let (step, symbol) = (at / U, at % U);
+                let from = if odd >> step & 1 == 1 { at } else { step * U + usize::from(swap[symbol]) };
+                turn.lanes[at / 8].0[at % 8] = from as u32 % 8;
+                turn.is_second[at / 8].0[at % 8] = if from < 8 { 0 } else { u32::MAX };
+            }
+        }
+        Self { l, turns }
+    }
+
+    /// Reads steps that lie side by side.
+    #[inline(always)]
+    pub fn load(&self, values: &[f32]) -> Pack<L> {
+        let octets = values[..Self::VALUES].as_chunks().0;
+        [self.l.load(&octets[0]), self.l.load(&octets[Self::VECTORS - 1])]
+    }
+
+    #[inline(always)]
+    pub fn store(&self, pack: Pack<L>, values: &mut [f32]) {
+        let octets = values[..Self::VALUES].as_chunks_mut().0;
+        for index in 0..Self::VECTORS {
+            octets[index] = self.l.store(pack[index]);
+        }
+    }
+
+    /// Reads the first [`STEPS`](Self::STEPS) of `steps`.
+    #[inline(always)]
+    pub fn gather(&self, values: &[[f32; U]], steps: [u32; 4]) -> Pack<L> {
+        let step = |index: usize| &values[steps[index] as usize][..];
+        let half = |first: usize| match U {
+            2 => [step(2 * first)[0], step(2 * first)[1], step(2 * first + 1)[0], step(2 * first + 1)[1]],
+            _ => step(first).as_chunks().0[0],
+        };
+        if U < 8 { [self.l.load_halves(&half(0), &half(1)); 2] } else { self.load(step(0)) }
+    }
+
+    #[inline(always)]
+    pub fn scatter(&self, pack: Pack<L>, values: &mut [[f32; U]], steps: [u32; 4]) {
+        let stored = [self.l.store(pack[0]), self.l.store(pack[1])];
+        for index in 0..Self::STEPS {
+            values[steps[index] as usize] = stored.as_flattened().as_chunks().0[index];
+        }
+    }
+
+    /// Swaps the symbols of those of `steps` that are even. A lone bit has nothing to swap with.
+    #[inline(always)]
+    pub fn swapped(&self, pack: Pack<L>, steps: [u32; 4]) -> Pack<L> {
+        let (l, turn) = (self.l, &self.turns[(steps[0] % 2 + steps[Self::STEPS - 1] % 2 * 2) as usize]);
+        let mut turned = pack;
+        for index in 0..Self::VECTORS {
+            let lanes = &turn.lanes[index];
+            turned[index] = match U {
+                2 => pack[0],
+                4 => l.permute_halves(pack[0], lanes),
+                8 => l.permute(pack[0], lanes),
+                _ => l.select(&turn.is_second[index], l.permute(pack[0], lanes), l.permute(pack[1], lanes)),
+            };
+        }
+        turned
+    }
+
+    #[inline(always)]
+    pub fn mul(&self, a: Pack<L>, b: Pack<L>) -> Pack<L> {
+        [self.l.mul(a[0], b[0]), self.l.mul(a[1], b[1])]
+    }
+
+    #[inline(always)]
+    pub fn div(&self, a: Pack<L>, b: Pack<L>) -> Pack<L> {
+        [self.l.div(a[0], b[0]), self.l.div(a[1], b[1])]
+    }
+
+    /// Scales each step so that its largest value is about 1, and floors the others.
+    #[inline(always)]
+    pub fn scaled(&self, pack: Pack<L>, floor: f32) -> Pack<L> {
+        let (l, floor) = (self.l, self.l.splat(floor));
+        let largest = match U {
+            2 => l.max(pack[0], l.flip(pack[0], 1)),
+            4 => l.max_of_halves(pack[0]),
+            _ => l.max_of_lanes(l.max(pack[0], pack[Self::VECTORS - 1])),
+        };
+        [l.max(l.rescale(pack[0], largest, 0), floor), l.max(l.rescale(pack[1], largest, 0), floor)]
+    }
+
+    /// A pack's steps, from the start of a list, each put through `map`.
+    #[inline(always)]
+    pub fn steps(list: &[u32], map: impl Fn(u32) -> u32) -> [u32; 4] {
+        let mut steps = [0; 4];
+        for index in 0..Self::STEPS {
+            steps[index] = map(list[index]);
+        }
+        steps
+    }
+}

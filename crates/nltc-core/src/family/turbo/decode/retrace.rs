@@ -1,0 +1,99 @@
+//! The bits that were sent, from a decoder's uncertain data, for a receiver that must cancel them.
+//!
+//! A few wrong bits cost their owner little, but a recursive encoder never recovers from them:
+//! re-encoding gives a word unlike the one sent. So each trellis is searched again by Viterbi's
+//! algorithm, with the decisions as a strong prior. The result need not be a codeword.
+
+use crate::bits::Bits;
+use crate::channel::Received;
+use crate::family::turbo::{Path, TurboCode};
+
+/// What a path pays, in nats, for each symbol that differs from the decision.
+const DISSENT: f32 = 10.0;
+/// No received bit rules a branch out altogether.
+const LEAST_LIKELIHOOD: f32 = 1e-9;
+/// Survivors are traced back this often, which bounds their memory.
+const BLOCK_STEPS: usize = 4096;
+
+/// The codeword of `data`, moved to whatever paths nearby explain `received` much better.
+pub(crate) fn retraced(code: &TurboCode, data: &Bits, received: &Received) -> Bits {
+    let restored = code.matching.as_ref().map(|matching| matching.restore(received));
+    let mut path = code.path(data);
+    for side in 0..2 {
+        retrace(code, side, restored.as_ref().unwrap_or(received), &mut path);
+    }
+    code.word_along(&path)
+}
+
+fn retrace(code: &TurboCode, side: usize, received: &Received, path: &mut Path) {
+    let trellis = &code.encoders.constituents[side].trellis;
+    let (states, symbols, ends) = (trellis.states(), trellis.symbols(), trellis.ends());
+    let (mut costs, mut step_start) = (vec![0.0_f32; states], 0);
+    let mut survivors = vec![0_u16; BLOCK_STEPS.min(code.steps()) * states];
+    for (block, branches) in path.0.chunks_mut(BLOCK_STEPS).enumerate() {
+        for (index, (decided, survivors)) in branches.iter().zip(survivors.chunks_mut(states)).enumerate() {
+            let tables = code.schedules.each_ref().map(|schedule| schedule.table_at(block * BLOCK_STEPS + index));
+            let start = step_start + (code.systematic_bits() + side as u32 * tables[0].bits) as usize;
+            step_start += (code.systematic_bits() + tables[0].bits + tables[1].bits) as usize;
+            // The cost of a 1 at each place of the label, from the right.
+            let llrs: Vec<f32> = (0..tables[side].bits as usize).rev().map(|bit| llr(received, start + bit)).collect();
+            let mut next = vec![f32::INFINITY; states];
+            for (branch, (&label, &end)) in tables[side].labels.iter().zip(&ends).enumerate() {
+                let dissent = if branch % symbols == usize::from(decided[side]) % symbols { 0.0 } else { DISSENT };
+                let ones = llrs.iter().enumerate().filter(|(place, _)| label >> place & 1 == 1);
+                let cost = ones.fold(costs[branch / symbols] + dissent, |cost, (_, llr)| cost + llr);
+                if cost < next[usize::from(end)] {
+                    (next[usize::from(end)], survivors[usize::from(end)]) = (cost, branch as u16);
+                }
+            }
+            let least = next.iter().copied().fold(f32::INFINITY, f32::min);
+            costs = next.into_iter().map(|cost| cost - least).collect();
+        }
+        let mut state = costs.iter().position(|&cost| cost == 0.0).unwrap_or(0);
+        for (index, branches) in branches.iter_mut().enumerate().rev() {
+            branches[side] = survivors[index * states + state];
+            state = usize::from(branches[side]) / symbols;
+        }
+    }
+}
+
+fn llr(received: &Received, at: usize) -> f32 {
+    let [zero, one] = received.pair(at).map(|likelihood| likelihood.max(LEAST_LIKELIHOOD));
+    libm::logf(zero / one)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::channel::Channel;
+    use crate::edition::Edition;
+    use crate::family::turbo::{Interleaver, dvb_rcs2, lte};
+    use crate::seed::Seed;
+    use rand::RngExt;
+
+    #[test]
+    fn a_few_wrong_bits_no_longer_spoil_the_whole_word() {
+        let mut rng = Seed::new(1).rng();
+        let duo_binary = dvb_rcs2::encoders(5000, 0.25, Edition::LATEST).unwrap();
+        let codes = [
+            TurboCode::assemble(duo_binary, Interleaver::random(5000, 1)).unwrap().scrambled(true),
+            TurboCode::assemble(lte::encoders(), lte::interleaver(6144).unwrap())
+                .unwrap()
+                .matched(Some(20_000))
+                .unwrap(),
+        ];
+        for (code, channel) in codes.into_iter().zip([Channel::bsc(0.18), Channel::z(0.35)]) {
+            let data = Bits::random(code.info_bits(), &mut rng);
+            let sent = code.codeword(&data);
+            let received = channel.unwrap().send(&sent, &mut rng);
+            assert!(retraced(&code, &data, &received).distance(&sent) < 20);
+
+            let mut errors = Bits::zeros(data.len());
+            (0..9).for_each(|_| errors.set(rng.random_range(0..data.len())));
+            let decided = data.combine(&errors, |a, b| a ^ b);
+            assert!(code.codeword(&decided).distance(&sent) > 3000);
+            let left = retraced(&code, &decided, &received).distance(&sent);
+            assert!(left < 300, "{left}");
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Where each vector of branches leads, for a trellis whose states keep their own order.
+//!
+//! A symbol's branch from state s ends where a zero leads from s XOR a constant. So a step is one
+//! *drift* of all states, and for each symbol an XOR of the vectors' numbers and one of their lanes.
+//!
+//! If the feedback lacks its last tap, states that differ only in their last bit *merge*. The drift
+//! is then that of a feedback with the tap, and a branch clears the bit first.
+
+use crate::codec::lanes::Octet;
+use crate::family::turbo::Trellis;
+
+/// What one symbol does to the drifted states.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Route {
+    /// The XOR of a branch's two vectors.
+    pub vector: usize,
+    /// The lane where each lane's branch ends. Unless states merge, it is its own inverse.
+    pub ends: Octet<u32>,
+    /// If states merge: the two lanes that branches come from, and all ones where any do.
+    pub starts: [Octet<u32>; 2],
+    pub is_entered: Octet<u32>,
+}
+
+/// A shift takes eight neighbouring states to four in each half of the register's range. With those
+/// two fours side by side in one vector, the drift is a permutation of its lanes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Drift {
+    /// Where each lane goes, and where each comes from.
+    pub to: Octet<u32>,
+    pub from: Octet<u32>,
+}
+
+pub(super) struct Routes {
+    pub of_symbol: [Route; 16],
+    /// One for each vector of states.
+    pub drifts: Vec<Drift>,
+    pub merges: bool,
+    /// All ones in the lanes that hold a state.
+    pub live: Octet<u32>,
+}
+
+fn each_lane(value: impl Fn(usize) -> usize) -> Octet<u32> {
+    Octet(std::array::from_fn(|lane| value(lane) as u32))
+}
+
+fn mask(is_set: impl Fn(usize) -> bool) -> Octet<u32> {
+    each_lane(|lane| if is_set(lane) { usize::MAX } else { 0 })
+}
+
+impl Routes {
+    pub fn new(trellis: &Trellis) -> Self {
+        let (states, merges) = (trellis.states(), trellis.next(1, 0) == 0);
+        let (octets, last_bit) = (states.div_ceil(8), usize::from(merges));
+        let drifted = |state: usize| trellis.next(state, 0) ^ ((state & last_bit) * (states / 2));
+
+        let same = each_lane(|lane| lane);
+        let mut drifts = vec![Drift { to: same, from: same }; octets];
+        let mut undrifted = vec![0; states];
+        for state in 0..states {
+            let (drift, end) = (&mut drifts[state / 8], drifted(state));
+            let lane = end / 4 / octets * 4 + end % 4;
+            (drift.to.0[state % 8], drift.from.0[lane]) = (lane as u32, state as u32 % 8);
+            undrifted[end] = state;
+        }
+
+        let mut of_symbol = [Route::default(); 16];
+        for (symbol, route) in of_symbol.iter_mut().enumerate().take(trellis.symbols()) {
+            let change = undrifted[trellis.next(0, symbol)];
+            let flip = change % 8;
+            *route = Route {
+                vector: change / 8,
+                ends: each_lane(|lane| (lane & !last_bit) ^ flip),
+                starts: [0, 1].map(|bit| each_lane(|lane| (lane ^ flip) & !1 | bit)),
+                is_entered: mask(|lane| (lane ^ flip) % 2 == 0),
+            };
+        }
+        Self { of_symbol, drifts, merges, live: mask(|lane| lane < states) }
+    }
+}

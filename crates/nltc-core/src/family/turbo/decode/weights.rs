@@ -1,0 +1,269 @@
+//! Branch weights: for each step, a row with the likelihood of every branch's label.
+//!
+//! A row is a product over pairs of label bits, and each pair's factor is one shuffle of four
+//! likelihoods. The strategies below differ in when they build a row, never in its value.
+
+use super::layout::StateLayout;
+use crate::channel::{Evidence, Received};
+use crate::codec::lanes::{Lanes, Octet, power_of_two};
+use crate::family::turbo::{Schedule, Section};
+
+/// The least branch weight, where the largest is about 1.
+const WEIGHT_FLOOR: f32 = power_of_two(-36);
+/// The most received words, over all sections, that are worth remembering rows for.
+const MAX_WORDS: usize = 1 << 15;
+/// The most vectors of rows that are kept: 32 MiB.
+pub(super) const MAX_KEPT_OCTETS: usize = 1 << 20;
+/// A product starts here and is floored at the inverse, which leaves 120 bits of range.
+const PRODUCT_EXPONENT: i32 = 60;
+/// Rows wait in memory.
+pub(super) const KEPT: u8 = 0;
+/// A row is one shuffle, made in registers at each use.
+pub(super) const NARROW: u8 = 1;
+/// A row is built at each use.
+const WIDE: u8 = 2;
+/// For a kernel that asks at each step which of these it is.
+pub(super) const EITHER: u8 = 3;
+const UNBUILT: u32 = u32::MAX;
+
+/// The likelihoods of 00, 01, 10 and 11.
+type Quad = [f32; 4];
+
+/// One section's labels, cut into pairs of bits from the left.
+struct Cut {
+    bits: u32,
+    /// For each pair, its value on every branch, in the layout's order.
+    pairs: Vec<Octet<u32>>,
+    /// Where this section's received words start in the memo.
+    first_word: usize,
+}
+
+/// The rows of one constituent for one frame.
+#[derive(Default)]
+pub(crate) struct BranchWeights {
+    cuts: Vec<Cut>,
+    row_octets: usize,
+    words: usize,
+    /// If set, rows are built on every use from `quads`. Otherwise they are in `rows`.
+    on_demand: bool,
+    /// Each step's offset in `rows`, or its section when rows are built on demand.
+    at: Vec<u32>,
+    rows: Vec<Octet>,
+    /// The offset of each hard word's row, valid for `memo_pairs`.
+    memo: Vec<u32>,
+    memo_pairs: Option<[[f32; 2]; 2]>,
+    quads: Vec<Quad>,
+    quads_per_step: usize,
+}
+
+impl BranchWeights {
+    pub fn new(layout: &StateLayout, schedule: &Schedule) -> Self {
+        let mut weights = Self { row_octets: layout.row_octets(), ..Self::default() };
+        weights.relabel(layout, schedule);
+        weights
+    }
+
+    /// Takes other labels on the same trellis.
+    pub fn relabel(&mut self, layout: &StateLayout, schedule: &Schedule) {
+        let mut words = 0;
+        let cut = |Section { table, .. }: &Section| {
+            let count = table.bits.div_ceil(2).max(1) as usize;
+            let mut pairs = vec![Octet::default(); count * layout.row_octets()];
+            for (index, slot) in layout.slots.iter().enumerate() {
+                let (symbol, position) = (index / layout.states, index % layout.states);
+                let label = table.labels[usize::from(slot.from) * layout.symbols + symbol] << (table.bits % 2);
+                for pair in 0..count {
+                    let octet = &mut pairs[pair * layout.row_octets() + layout.in_row(symbol, position / 8)];
+                    octet.0[position % 8] = (label >> (2 * (count - 1 - pair)) & 3) as u32;
+                }
+            }
+            let first_word = words;
+            words += 1 << table.bits.min(20);
+            Cut { bits: table.bits, pairs, first_word }
+        };
+        self.cuts = schedule.sections.iter().map(cut).collect();
+        self.quads_per_step = self.cuts.iter().map(|cut| cut.bits.div_ceil(2) as usize).fold(1, usize::max);
+        (self.words, self.memo_pairs) = (words, None);
+    }
+
+    /// Takes in a frame. Step t's bits begin at `starts[t]`.
+    #[inline(always)]
+    pub fn load<L: Lanes>(&mut self, lanes: L, received: &Received, schedule: &Schedule, starts: &[u32]) {
+        let (octets, width) = (self.row_octets, self.quads_per_step);
+        let steps = schedule.section_at.iter().zip(starts).map(|(&section, &start)| (section as usize, start as usize));
+        self.at.resize(starts.len(), 0);
+        self.on_demand = false;
+        let mut quads = [[0.0; 4]; 32];
+        if let Evidence::Hard { bits, pairs } = &received.evidence
+            && self.words <= MAX_WORDS
+            && self.words * octets <= MAX_KEPT_OCTETS
+        {
+            if self.memo_pairs.replace(*pairs) != Some(*pairs) {
+                self.memo = vec![UNBUILT; self.words];
+                self.rows.clear();
+            }
+            for (at, (section, start)) in self.at.iter_mut().zip(steps) {
+                let cut = &self.cuts[section];
+                let known = &mut self.memo[cut.first_word + bits.field(start, cut.bits) as usize];
+                if *known == UNBUILT {
+                    *known = self.rows.len() as u32;
+                    self.rows.resize(self.rows.len() + octets, Octet::default());
+                    cut.read(received, start, &mut quads);
+                    cut.build(lanes, &quads, &mut self.rows[*known as usize..]);
+                }
+                *at = *known;
+            }
+        } else if width == 1 || starts.len() * octets > MAX_KEPT_OCTETS {
+            // One shuffle is cheaper than a trip to memory, and long frames have no room for rows.
+            self.on_demand = true;
+            self.at.copy_from_slice(&schedule.section_at);
+            self.quads.resize(starts.len() * width, [0.0; 4]);
+            for (quads, (section, start)) in self.quads.chunks_exact_mut(width).zip(steps) {
+                self.cuts[section].read(received, start, quads);
+            }
+        } else {
+            self.memo_pairs = None;
+            self.rows.resize(starts.len() * octets, Octet::default());
+            for (step, (section, start)) in steps.enumerate() {
+                self.at[step] = (step * octets) as u32;
+                self.cuts[section].read(received, start, &mut quads);
+                self.cuts[section].build(lanes, &quads, &mut self.rows[step * octets..][..octets]);
+            }
+        }
+    }
+
+    /// How this frame's rows are best had.
+    pub fn supply(&self) -> u8 {
+        match (self.on_demand, self.quads_per_step) {
+            (false, _) => KEPT,
+            (true, 1) => NARROW,
+            (true, _) => WIDE,
+        }
+    }
+
+    #[inline(always)]
+    pub fn rows(&self, steps: usize) -> Rows<'_> {
+        Rows {
+            owner: self,
+            supply: self.supply(),
+            at: &self.at[..steps],
+            kept: &self.rows,
+            cuts: &self.cuts,
+            quads: &self.quads,
+        }
+    }
+
+    /// Out of line, so that the kernel's loop stays small.
+    #[inline(never)]
+    fn build_row<L: Lanes>(&self, lanes: L, t: usize, row: &mut [Octet]) {
+        lanes.enter(
+            #[inline(always)]
+            || self.cuts[self.at[t] as usize].build(lanes, &self.quads[t * self.quads_per_step..], row),
+        );
+    }
+}
+
+/// A frame's rows, unpacked so that the kernel can hold the slices in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    owner: &'a BranchWeights,
+    supply: u8,
+    at: &'a [u32],
+    kept: &'a [Octet],
+    cuts: &'a [Cut],
+    quads: &'a [Quad],
+}
+
+/// One step's weights, of which every index has been checked.
+#[derive(Clone, Copy)]
+pub(super) enum Row<'a> {
+    Built(&'a [Octet]),
+    Narrow { quad: &'a Quad, pairs: &'a [Octet<u32>] },
+}
+
+impl Row<'_> {
+    #[inline(always)]
+    pub fn weights<L: Lanes>(self, l: L, index: usize) -> L::V {
+        match self {
+            Self::Built(octets) => l.load(&octets[index].0),
+            Self::Narrow { quad, pairs } => l.permute_halves(l.load_halves(quad, quad), &pairs[index]),
+        }
+    }
+}
+
+impl<'a> Rows<'a> {
+    /// Step t's row, for a kernel compiled for `SUPPLY`. It may be built in `room`, which has its length.
+    #[inline(always)]
+    pub(super) fn row<L: Lanes, const SUPPLY: u8>(self, lanes: L, t: usize, room: &'a mut [Octet]) -> Row<'a> {
+        match SUPPLY {
+            KEPT => Row::Built(self.kept(t, room.len())),
+            NARROW => Row::Narrow { quad: &self.quads[t], pairs: &self.cuts[self.at[t] as usize].pairs[..room.len()] },
+            _ => Row::Built(self.built(lanes, t, room)),
+        }
+    }
+
+    /// Step t's row in memory, by any strategy.
+    #[inline(always)]
+    pub fn built<L: Lanes>(self, lanes: L, t: usize, room: &'a mut [Octet]) -> &'a [Octet] {
+        match self.supply {
+            KEPT => return self.kept(t, room.len()),
+            NARROW => self.cuts[self.at[t] as usize].build_narrow(lanes, &self.quads[t], room),
+            _ => self.owner.build_row(lanes, t, room),
+        }
+        room
+    }
+
+    #[inline(always)]
+    fn kept(self, t: usize, octets: usize) -> &'a [Octet] {
+        let at = self.at[t] as usize;
+        &self.kept[at..at + octets]
+    }
+}
+
+impl Cut {
+    /// The likelihoods of each pair of bits of the label that begins at `start`.
+    #[inline(always)]
+    fn read(&self, received: &Received, start: usize, quads: &mut [Quad]) {
+        let bits = self.bits as usize;
+        let bit = |index: usize| if index < bits { received.pair(start + index) } else { [1.0; 2] };
+        for (pair, quad) in quads[..bits.div_ceil(2).max(1)].iter_mut().enumerate() {
+            let (left, right) = (bit(2 * pair), bit(2 * pair + 1));
+            let floored = |value: f32| if value > WEIGHT_FLOOR { value } else { WEIGHT_FLOOR };
+            let (left, right) = ([left[0], left[0], left[1], left[1]], [right[0], right[1], right[0], right[1]]);
+            *quad = std::array::from_fn(|value| floored(floored(left[value]) * floored(right[value])));
+        }
+    }
+
+    #[inline(always)]
+    fn build_narrow<L: Lanes>(&self, l: L, quad: &Quad, row: &mut [Octet]) {
+        let (quad, pairs) = (l.load_halves(quad, quad), &self.pairs[..row.len()]);
+        for (weights, values) in row.iter_mut().zip(pairs) {
+            weights.0 = l.store(l.permute_halves(quad, values));
+        }
+    }
+
+    #[inline(always)]
+    fn build<L: Lanes>(&self, l: L, quads: &[Quad], row: &mut [Octet]) {
+        if self.bits <= 2 {
+            return self.build_narrow(l, &quads[0], row);
+        }
+        let (octets, floor) = (row.len(), l.splat(power_of_two(-PRODUCT_EXPONENT)));
+        let quads = &quads[..self.bits.div_ceil(2) as usize];
+        let mut largest = floor;
+        // A row has an even number of vectors, and two products at a time hide the multiplier's latency.
+        for (index, two) in row.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+            let mut products = [l.splat(power_of_two(PRODUCT_EXPONENT)); 2];
+            for (pair, quad) in quads.iter().enumerate() {
+                let (quad, values) = (l.load_halves(quad, quad), &self.pairs[pair * octets + 2 * index..][..2]);
+                products[0] = l.max(l.mul(products[0], l.permute_halves(quad, &values[0])), floor);
+                products[1] = l.max(l.mul(products[1], l.permute_halves(quad, &values[1])), floor);
+            }
+            largest = l.max(largest, l.max(products[0], products[1]));
+            *two = [Octet(l.store(products[0])), Octet(l.store(products[1]))];
+        }
+        let largest = l.max_of_lanes(largest);
+        for weights in row {
+            weights.0 = l.store(l.max(l.rescale(l.load(&weights.0), largest, 0), l.splat(WEIGHT_FLOOR)));
+        }
+    }
+}

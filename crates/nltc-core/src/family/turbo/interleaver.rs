@@ -1,0 +1,124 @@
+//! Symbol-wise interleavers.
+
+use super::Spread;
+use crate::error::{Error, Result};
+use crate::seed::Seed;
+use rand::seq::SliceRandom;
+use serde::{Deserialize, Serialize};
+
+/// The order in which encoder 2 reads a frame's symbols.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Interleaver {
+    /// Encoder 2's input j is encoder 1's input `order[j]`.
+    #[doc(hidden)]
+    pub order: Vec<u32>,
+    /// Whether even-numbered symbols reach encoder 2 with their bits reversed, as in DVB.
+    #[doc(hidden)]
+    pub swap: bool,
+    /// In an irregular code, the symbol that is each of encoder 1's inputs. Otherwise it is empty,
+    /// and encoder 1 reads each symbol once, in order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[doc(hidden)]
+    pub symbols: Vec<u32>,
+}
+
+impl Interleaver {
+    /// Encoder 2's input j is symbol `order[j]`, counted from 0. With `swap`, its bits are
+    /// reversed where `order[j]` is even.
+    pub fn new(order: Vec<u32>, swap: bool) -> Result<Self> {
+        let mut seen = vec![false; order.len()];
+        for (entry, &position) in order.iter().enumerate() {
+            if seen.get_mut(position as usize).is_none_or(|seen| std::mem::replace(seen, true)) {
+                return Err(Error::new(
+                    format!("entry {} of the interleaver is repeated or out of range", entry + 1),
+                    format!("list each of the {} positions once", order.len()),
+                ));
+            }
+        }
+        Ok(Self::regular(order, swap))
+    }
+
+    /// A uniformly random order.
+    pub fn random(symbols: usize, seed: u64) -> Self {
+        let mut order: Vec<u32> = (0..symbols as u32).collect();
+        order.shuffle(&mut Seed::new(seed).child("random interleaver").rng());
+        Self::regular(order, true)
+    }
+
+    /// An extended spread interleaver with the largest spreads that construct quickly.
+    pub fn extended_spread(symbols: usize, seed: u64) -> Result<Self> {
+        Ok(Self::regular(Spread::construct(symbols, [None; 3], seed)?.1, true))
+    }
+
+    /// The quadratic permutation polynomial (`f1`·j + `f2`·j²) mod `symbols`, if that is a permutation.
+    pub fn qpp(symbols: usize, f1: u64, f2: u64) -> Result<Self> {
+        let position = |j: u128| ((u128::from(f1) * j + u128::from(f2) * j * j) % symbols as u128) as u32;
+        Self::new((0..symbols as u128).map(position).collect(), false).map_err(|_| {
+            Error::new(
+                format!("({f1}·j + {f2}·j²) mod {symbols} is no permutation"),
+                format!(
+                    "choose f1 with no factor in common with {symbols}, and f2 as a multiple of each of its primes"
+                ),
+            )
+        })
+    }
+
+    /// For an `order` that is known to hold each position once.
+    #[doc(hidden)]
+    pub fn regular(order: Vec<u32>, swap: bool) -> Self {
+        Self { order, swap, symbols: Vec::new() }
+    }
+
+    #[doc(hidden)]
+    pub fn is_regular(&self) -> bool {
+        self.symbols.is_empty()
+    }
+
+    /// The symbols of data in a frame.
+    pub(crate) fn symbol_count(&self) -> usize {
+        self.symbols.iter().max().map_or(self.order.len(), |&last| last as usize + 1)
+    }
+
+    /// The symbol that encoder 1 reads at `step`.
+    pub(crate) fn symbol_at(&self, step: usize) -> usize {
+        self.symbols.get(step).map_or(step, |&symbol| symbol as usize)
+    }
+
+    /// For each of encoder 1's steps, whether its symbol is read at another too.
+    pub(crate) fn repeated_steps(&self) -> Vec<bool> {
+        let copies = self.copies();
+        (0..self.order.len()).map(|step| copies[self.symbol_at(step)] > 1).collect()
+    }
+
+    /// How often each encoder takes each symbol.
+    pub(super) fn copies(&self) -> Vec<usize> {
+        let mut copies = vec![0; self.symbol_count()];
+        for step in 0..self.order.len() {
+            copies[self.symbol_at(step)] += 1;
+        }
+        copies
+    }
+
+    /// The same order begun elsewhere in the frame, which keeps every circular spread. An irregular
+    /// code's would lose its even spacing, and stays as it is.
+    pub(crate) fn rotated(&self, offset: usize) -> Self {
+        let offset = if self.is_regular() { offset } else { 0 };
+        let rotate = |&position: &u32| ((position as usize + offset) % self.order.len()) as u32;
+        Self { order: self.order.iter().map(rotate).collect(), ..self.clone() }
+    }
+
+    /// Where each symbol stands in encoder 2's input.
+    #[doc(hidden)]
+    pub fn inverse(&self) -> Vec<u32> {
+        let mut inverse = vec![0; self.order.len()];
+        self.order.iter().enumerate().for_each(|(place, &symbol)| inverse[symbol as usize] = place as u32);
+        inverse
+    }
+
+    /// What each symbol value becomes at an even position and at an odd one.
+    #[doc(hidden)]
+    pub fn symbol_maps(&self, input_bits: u32) -> [[u8; 16]; 2] {
+        let same: [u8; 16] = std::array::from_fn(|symbol| symbol as u8);
+        [if self.swap { same.map(|symbol| symbol.reverse_bits() >> (8 - input_bits)) } else { same }, same]
+    }
+}

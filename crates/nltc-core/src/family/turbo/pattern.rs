@@ -1,0 +1,231 @@
+//! The choice of a puncturing pattern by the error events that it leaves.
+//!
+//! An event of two input symbols repeats its output with the feedback's period, so an evenly spaced
+//! pattern can erase all of it. Patterns near the even one are therefore scored at every phase.
+
+use super::confusion::confusion;
+use super::{Constituent, Trellis};
+use crate::bits::low_mask;
+use crate::seed::{Seed, Stream};
+use rand::RngExt;
+use std::collections::HashMap;
+
+/// The steps that are scored: enough for a pattern to drift through the feedback's phases.
+const SCORED_STEPS: usize = 2520;
+/// The branches that all candidates together may visit.
+const WORK: usize = 60_000_000;
+const CANDIDATES: std::ops::RangeInclusive<usize> = 24..=400;
+/// What the other decoder leaves of a wrong symbol, once decoding is nearly done.
+const PRIOR: f64 = 0.01;
+/// What a step leaves of an event, so that one that is erased for ever has a large but finite sum.
+const DECAY: f64 = 0.99;
+/// How much lower a score must be to displace an earlier and plainer pattern.
+const MARGIN: f64 = 0.97;
+/// How far the choice of columns may move the tables' density.
+const DENSITY_SLACK: f64 = 0.001;
+
+/// Which columns of the labels survive.
+#[derive(Clone, Copy, Debug)]
+pub enum Keep {
+    /// Every column equally often, which keeps the tables' density.
+    Evenly,
+    /// The leftmost columns, for tables whose columns are listed best first.
+    Leading,
+}
+
+/// A frame's masks, cut to the shortest list that repeats to give them.
+pub(super) fn shortest_period(mut masks: Vec<u64>) -> Vec<u64> {
+    // Knuth, Morris and Pratt's borders: the period is what the longest border leaves.
+    let mut borders = vec![0; masks.len()];
+    for end in 1..masks.len() {
+        let mut border = borders[end - 1];
+        while border > 0 && masks[end] != masks[border] {
+            border = borders[border - 1];
+        }
+        borders[end] = border + usize::from(masks[end] == masks[border]);
+    }
+    masks.truncate(masks.len() - borders.last().unwrap_or(&0));
+    masks
+}
+
+/// What one encoder's pattern must achieve.
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    pub constituent: &'a Constituent,
+    pub systematic: bool,
+    pub steps: usize,
+    /// The label bits to send in a frame.
+    pub kept: usize,
+    pub keep: Keep,
+    /// The Bhattacharyya parameter of a channel that suits the rate.
+    pub z: f64,
+}
+
+/// A departure from even spacing and plain rotation.
+struct Variation {
+    /// The delay of each of the rarer steps in turn, as a share of their mean spacing.
+    delays: Vec<f64>,
+    /// The columns that are passed over after each sending step in turn.
+    skips: Vec<u32>,
+}
+
+impl Variation {
+    fn draw(bits: u32, rng: &mut Stream) -> Self {
+        let reach = rng.random_range(0.1..0.9);
+        let delays = (0..rng.random_range(1..=6)).map(|_| reach * rng.random::<f64>()).collect();
+        let skips = (0..rng.random_range(1..=4)).map(|_| rng.random_range(0..bits)).collect();
+        Self { delays, skips }
+    }
+}
+
+impl Request<'_> {
+    /// The masks of the best pattern found.
+    pub fn best(&self) -> Vec<u64> {
+        let bits = self.constituent.label_bits();
+        let mut best = self.masks(&Variation { delays: vec![0.0], skips: vec![0] });
+        if self.kept == 0 || self.kept == self.steps * bits as usize {
+            return shortest_period(best);
+        }
+        let mut known = HashMap::new();
+        let mut least = self.score(&best, &mut known);
+        let allowed = self.density_error(&best).max(DENSITY_SLACK);
+        let work = self.steps.min(SCORED_STEPS) * self.constituent.trellis.branches();
+        let mut rng = Seed::new(0).child("puncturing").rng();
+        for _ in 0..(WORK / work.max(self.steps)).clamp(*CANDIDATES.start(), *CANDIDATES.end()) {
+            let masks = self.masks(&Variation::draw(bits, &mut rng));
+            if self.density_error(&masks) > allowed || !self.is_balanced(&masks) {
+                continue;
+            }
+            let score = self.score(&masks, &mut known);
+            if score < MARGIN * least {
+                (best, least) = (masks, score);
+            }
+        }
+        shortest_period(best)
+    }
+
+    /// The bits that each step sends: one of two neighbouring numbers.
+    fn counts(&self, delays: &[f64]) -> Vec<u32> {
+        let (fewer, fuller_steps) = ((self.kept / self.steps) as u32, self.kept % self.steps);
+        let (usual, rare, rare_steps) = if 2 * fuller_steps <= self.steps {
+            (fewer, fewer + 1, fuller_steps)
+        } else {
+            (fewer + 1, fewer, self.steps - fuller_steps)
+        };
+        let mut counts = vec![usual; self.steps];
+        for (index, delay) in (0..rare_steps).zip(delays.iter().cycle()) {
+            // A delay is less than the least spacing, so no two steps meet.
+            let delay = (delay * (self.steps / rare_steps) as f64).round() as usize;
+            let even = (index as u64 * self.steps as u64 / rare_steps as u64) as usize;
+            counts[even + delay.min(self.steps / rare_steps - 1)] = rare;
+        }
+        counts
+    }
+
+    fn masks(&self, variation: &Variation) -> Vec<u64> {
+        let (bits, tables) = (self.constituent.label_bits(), self.constituent.tables.len());
+        // Each alternating table has its own cursor, or it might always lose the same columns.
+        let mut cursors = vec![0; tables];
+        let mut skips = variation.skips.iter().cycle();
+        let mask = |(step, count): (usize, u32)| {
+            let cursor = &mut cursors[step % tables];
+            let survivors = (*cursor..*cursor + count).fold(0, |set, column| set | 1 << (bits - 1 - column % bits));
+            if matches!(self.keep, Keep::Evenly) && count > 0 {
+                *cursor = (*cursor + count + skips.next().unwrap_or(&0)) % bits;
+            }
+            low_mask(bits) & !survivors
+        };
+        self.counts(&variation.delays).into_iter().enumerate().map(mask).collect()
+    }
+
+    /// How often each column of each table is sent.
+    fn column_uses(&self, masks: &[u64]) -> Vec<[usize; 64]> {
+        let tables = &self.constituent.tables;
+        let mut uses = vec![[0; 64]; tables.len()];
+        for (step, mask) in masks.iter().enumerate() {
+            let mut sent = !mask & low_mask(tables[0].bits);
+            while sent != 0 {
+                uses[step % tables.len()][sent.trailing_zeros() as usize] += 1;
+                sent &= sent - 1;
+            }
+        }
+        uses
+    }
+
+    /// Distance alone would favour some columns, at a cost in convergence that it cannot see.
+    fn is_balanced(&self, masks: &[u64]) -> bool {
+        let even = |uses: &[usize; 64]| {
+            let uses = &uses[..self.constituent.label_bits() as usize];
+            let (least, most) = (uses.iter().min().unwrap_or(&0), uses.iter().max().unwrap_or(&0));
+            most - least <= 2 + most / 20
+        };
+        matches!(self.keep, Keep::Leading) || self.column_uses(masks).iter().all(even)
+    }
+
+    fn density_error(&self, masks: &[u64]) -> f64 {
+        let mut excess = 0.0;
+        for (table, uses) in self.constituent.tables.iter().zip(self.column_uses(masks)) {
+            let mean = table.ones() as f64 / f64::from(table.bits);
+            for column in 0..table.bits {
+                let ones = table.labels.iter().filter(|&&label| label >> column & 1 == 1).count();
+                excess += uses[column as usize] as f64 * (ones as f64 - mean) / table.labels.len() as f64;
+            }
+        }
+        (excess / self.kept as f64).abs()
+    }
+
+    /// The Bhattacharyya sum over all events that end in the scored steps.
+    fn score(&self, masks: &[u64], known: &mut HashMap<(usize, u64), Vec<f64>>) -> f64 {
+        let Constituent { trellis, tables, .. } = self.constituent;
+        let mut events = Events::new(trellis, if self.systematic { self.z } else { 1.0 });
+        // Starting before the frame's end scores the seam, where a tail-biting pattern is cut short.
+        let lead_in = self.steps.min(SCORED_STEPS) / 4;
+        let mut total = 0.0;
+        for index in 0..lead_in + self.steps.min(SCORED_STEPS) {
+            let step = (index + self.steps - lead_in) % self.steps;
+            let (table, mask) = (step % tables.len(), masks[step]);
+            let weights =
+                known.entry((table, mask)).or_insert_with(|| confusion(&tables[table].punctured(mask), self.z));
+            let merged = events.advance(weights);
+            total += if index < lead_in { 0.0 } else { merged };
+        }
+        total
+    }
+}
+
+/// The weight of the events that are under way, by their offset.
+struct Events {
+    ends: Vec<u8>,
+    /// The weight of each input difference.
+    inputs: Vec<f64>,
+    open: Vec<f64>,
+    next: Vec<f64>,
+}
+
+impl Events {
+    fn new(trellis: &Trellis, systematic_z: f64) -> Self {
+        // Wider symbols have more ways to be wrong, and the same chance of being so.
+        let prior = PRIOR / (trellis.symbols() - 1) as f64;
+        let input = |difference: usize| match difference {
+            0 => DECAY,
+            _ => prior * libm::pow(systematic_z, difference.count_ones().into()),
+        };
+        let (inputs, none) = ((0..trellis.symbols()).map(input).collect(), vec![0.0; trellis.states()]);
+        Self { ends: trellis.ends(), inputs, open: none.clone(), next: none }
+    }
+
+    /// Takes one step, and gives the weight of the events that merge on it.
+    fn advance(&mut self, confusion: &[f64]) -> f64 {
+        let symbols = self.inputs.len();
+        self.open[0] = 1.0;
+        self.next.fill(0.0);
+        for (offset, &open) in self.open.iter().enumerate() {
+            for difference in usize::from(offset == 0)..symbols {
+                let branch = offset * symbols + difference;
+                self.next[usize::from(self.ends[branch])] += open * self.inputs[difference] * confusion[branch];
+            }
+        }
+        std::mem::swap(&mut self.open, &mut self.next);
+        self.open[0]
+    }
+}

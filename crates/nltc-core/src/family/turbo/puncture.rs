@@ -1,0 +1,90 @@
+//! Puncturing patterns for a target rate. A pattern is a list of masks that repeats step by step;
+//! a mask lines up with a label, and a one in it marks a punctured bit.
+
+use super::Encoders;
+pub use super::pattern::Keep;
+use super::pattern::Request;
+use crate::bits::low_mask;
+use crate::channel::{Channel, Discrete};
+use crate::edition::Edition;
+use crate::error::{Result, ensure};
+use crate::numeric::gcd;
+
+/// The label bits that each encoder must send for the code to have this rate.
+pub fn kept_bits(encoders: &Encoders, steps: usize, rate: f64) -> Result<[usize; 2]> {
+    let info_bits = steps * encoders.input_bits() as usize;
+    let systematic = if encoders.systematic { info_bits } else { 0 };
+    let full = encoders.constituents.each_ref().map(|constituent| constituent.label_bits() as usize * steps);
+    let total = (info_bits as f64 / rate).round() as usize;
+    let lowest = info_bits as f64 / (systematic + full[0] + full[1]) as f64;
+    ensure!(
+        total >= info_bits && total <= systematic + full[0] + full[1],
+        "puncturing cannot give this code rate {rate:.4}",
+        "it reaches rates from {lowest:.4} to 1; a lower rate needs wider labels"
+    );
+    let first = ((total - systematic) as u128 * full[0] as u128).div_ceil((full[0] + full[1]) as u128) as usize;
+    Ok([first, total - systematic - first])
+}
+
+/// Replaces the encoders' masks with ones that give `rate` over `steps` symbols, by an edition's rules.
+pub fn to_rate(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep, edition: Edition) -> Result<()> {
+    space_evenly(encoders, steps, rate, keep)?;
+    if edition.is_first() {
+        return Ok(());
+    }
+    let (kept, systematic) = (kept_bits(encoders, steps, rate)?, encoders.systematic);
+    let suited = Channel::from(Discrete::bsc(0.25))
+        .carrying(rate.min(0.9).sqrt().min(rate / 0.8), encoders.ones_density(steps)?);
+    let z = suited.bhattacharyya().max(0.1);
+    for (constituent, kept) in encoders.constituents.iter_mut().zip(kept) {
+        constituent.masks = Request { constituent, systematic, steps, kept, keep, z }.best();
+    }
+    Ok(())
+}
+
+/// Gives the encoders evenly spaced masks. They have the right length, but may resonate with the feedback.
+pub(crate) fn space_evenly(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep) -> Result<()> {
+    let kept = kept_bits(encoders, steps, rate)?;
+    for (constituent, kept) in encoders.constituents.iter_mut().zip(kept) {
+        constituent.masks = pattern(constituent.label_bits(), steps, kept, keep, constituent.tables.len());
+    }
+    Ok(())
+}
+
+/// Masks that keep `kept` bits over `steps` labels, as evenly in time as whole numbers allow.
+fn pattern(bits: u32, steps: usize, kept: usize, keep: Keep, tables: usize) -> Vec<u64> {
+    let sent_before = |step: usize| (step as u64 * kept as u64).div_ceil(steps as u64);
+    // Each alternating table has its own cursor, or it might always lose the same columns.
+    let mut cursors = vec![0; tables];
+    let mask = |step: usize| {
+        let count = (sent_before(step + 1) - sent_before(step)) as u32;
+        let cursor = &mut cursors[step % tables];
+        let survivors = (*cursor..*cursor + count).fold(0, |set, column| set | 1 << (bits - 1 - column % bits));
+        if let Keep::Evenly = keep {
+            *cursor = (*cursor + count) % bits;
+        }
+        low_mask(bits) & !survivors
+    };
+    let mut masks: Vec<u64> = (0..steps).map(mask).collect();
+    let beat = steps / gcd(steps, kept);
+    let period = (beat..steps).step_by(beat).find(|&period| masks[period..] == masks[..steps - period]);
+    masks.truncate(period.unwrap_or(steps));
+    masks
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn even_puncturing_rotates_through_the_columns() {
+        assert_eq!(pattern(3, 12, 24, Keep::Evenly, 1), [0b001, 0b010, 0b100]);
+        assert_eq!(pattern(3, 12, 36, Keep::Evenly, 1), [0]);
+    }
+
+    #[test]
+    fn leading_puncturing_gives_dvb_rcs2s_patterns() {
+        assert_eq!(pattern(2, 8, 4, Keep::Leading, 1), [0b01, 0b11]);
+        assert_eq!(pattern(2, 8, 2, Keep::Leading, 1), [0b01, 0b11, 0b11, 0b11]);
+    }
+}

@@ -1,0 +1,140 @@
+//! How a frame's encoders begin and end.
+
+use super::Constituent;
+use crate::bits::Bits;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "Stored", into = "Stored")]
+pub enum Termination {
+    /// Each encoder starts in the state in which it will end.
+    TailBiting,
+    /// From state zero, to wherever the data leads.
+    Open,
+    /// From state zero, and back to it by a [`Tail`].
+    Zero,
+}
+
+/// Fingerprints and caches hold the first two as whether the code is tail-biting.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum Stored {
+    IsTailBiting(bool),
+    Named(String),
+}
+
+impl From<Stored> for Termination {
+    fn from(stored: Stored) -> Self {
+        match stored {
+            Stored::IsTailBiting(is_tail_biting) => Self::without_tail(is_tail_biting),
+            Stored::Named(_) => Self::Zero,
+        }
+    }
+}
+
+impl From<Termination> for Stored {
+    fn from(termination: Termination) -> Self {
+        match termination {
+            Termination::Zero => Self::Named(termination.name().to_owned()),
+            _ => Self::IsTailBiting(termination.is_tail_biting()),
+        }
+    }
+}
+
+impl Termination {
+    pub const ALL: [Self; 3] = [Self::TailBiting, Self::Open, Self::Zero];
+    pub const NAMES: &[&str] = &["tail-biting", "open", "zero"];
+
+    pub fn without_tail(is_tail_biting: bool) -> Self {
+        if is_tail_biting { Self::TailBiting } else { Self::Open }
+    }
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+
+    pub fn is_tail_biting(self) -> bool {
+        self == Self::TailBiting
+    }
+}
+
+/// The fewest steps that take an encoder to state zero from anywhere. Each sends its input bits and then
+/// its whole label. Where several inputs would do, the least is taken.
+#[derive(Clone, Debug, Default)]
+pub struct Tail {
+    /// All that is sent, for each state in which the data may end. There are none without a tail.
+    pub words: Vec<Bits>,
+    /// Whether the data can end in each state.
+    pub is_reachable: Vec<bool>,
+}
+
+impl Tail {
+    /// The tail that follows a frame of `steps`.
+    pub fn new(Constituent { trellis, tables, .. }: &Constituent, steps: usize) -> Self {
+        let (states, symbols) = (0..trellis.states(), 0..trellis.symbols());
+        let is_zero: Vec<bool> = states.clone().map(|state| state == 0).collect();
+        let mut is_reachable = is_zero.clone();
+        for _ in 0..trellis.memory() {
+            for state in states.clone().filter(|&state| is_reachable[state]).collect::<Vec<_>>() {
+                symbols.clone().for_each(|symbol| is_reachable[trellis.next(state, symbol)] = true);
+            }
+        }
+        // For each number of steps, the states that can be at zero after them.
+        let mut within = vec![is_zero];
+        let way = |goal: &[bool], state: usize| symbols.clone().find(|&symbol| goal[trellis.next(state, symbol)]);
+        while let Some(goal) =
+            within.last().filter(|goal| states.clone().any(|state| is_reachable[state] && !goal[state]))
+        {
+            within.push(states.clone().map(|state| way(goal, state).is_some()).collect());
+        }
+        let word = |mut state: usize| {
+            let mut word = Bits::default();
+            for (step, goal) in (steps..).zip(within.iter().rev().skip(1)) {
+                let (symbol, table) = (way(goal, state).unwrap_or(0), &tables[step % tables.len()]);
+                word.push(symbol as u64, trellis.input_bits());
+                word.push(table.labels[state * trellis.symbols() + symbol], table.bits);
+                state = trellis.next(state, symbol);
+            }
+            word
+        };
+        Self { words: states.clone().map(word).collect(), is_reachable }
+    }
+
+    pub fn bits(&self) -> usize {
+        self.words.first().map_or(0, Bits::len)
+    }
+
+    /// The ones that it sends on average.
+    pub fn mean_ones(&self) -> f64 {
+        let sent = || self.words.iter().zip(&self.is_reachable).filter(|(_, is_reachable)| **is_reachable);
+        sent().map(|(word, _)| word.ones()).sum::<usize>() as f64 / sent().count().max(1) as f64
+    }
+
+    /// Where the tail from state `to` has a 1 for a 0 in that from `from`, and where it has a 0 for a 1.
+    pub fn flips(&self, from: usize, to: usize) -> [u32; 2] {
+        let count =
+            |from: usize, to: usize| self.words[from].combine(&self.words[to], |from, to| !from & to).ones() as u32;
+        if self.words.is_empty() { [0; 2] } else { [count(from, to), count(to, from)] }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::family::turbo::{LabelTable, Trellis};
+
+    #[test]
+    fn tails_are_short_and_end_at_zero() {
+        let stuck = Trellis::new(3, 0b100, &[0b001]).unwrap();
+        let trellises = [Trellis::duo_binary_8(), Trellis::duo_binary_16(), Trellis::quad_binary_64(), stuck];
+        for (trellis, steps) in trellises.into_iter().zip([2, 2, 3, 1]) {
+            let (width, table) = (trellis.input_bits(), LabelTable::new(3, vec![5; trellis.branches()]).unwrap());
+            let tail = Tail::new(&Constituent::new(trellis.clone(), table), 10);
+            assert_eq!(tail.bits(), steps * (width as usize + 3), "{trellis:?}");
+            for start in (0..trellis.states()).filter(|&state| tail.is_reachable[state]) {
+                let input = |step: usize| tail.words[start].field(step * (width as usize + 3), width) as usize;
+                assert_eq!((0..steps).fold(start, |state, step| trellis.next(state, input(step))), 0);
+            }
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! A code as its search for events sees it: two trellises of offsets, joined by the interleaver.
+
+use super::Event;
+use crate::family::turbo::TurboCode;
+use crate::family::turbo::confusion::confusion;
+
+/// The most steps that one encoder's paths stay apart.
+pub(super) const MAX_SPAN: usize = 300;
+/// The most events that are kept, in all and for one starting symbol.
+pub(super) const MAX_EVENTS: usize = 20_000;
+pub(super) const MAX_EVENTS_PER_ROOT: usize = 2000;
+
+/// An event, and about what it costs.
+pub(super) struct Found {
+    pub cost: f32,
+    pub event: Event,
+}
+
+/// What a search within one limit found, and the work that it took.
+#[derive(Default)]
+pub(super) struct Haul {
+    pub found: Vec<Found>,
+    pub work: i64,
+}
+
+impl Haul {
+    pub fn join(mut self, other: Self) -> Self {
+        self.found.extend(other.found);
+        Self {
+            found: if self.found.len() > 2 * MAX_EVENTS { trimmed(self.found) } else { self.found },
+            work: self.work + other.work,
+        }
+    }
+}
+
+/// The cheapest events. The order is total, so it does not depend on how the roots were shared out.
+pub(super) fn trimmed(mut found: Vec<Found>) -> Vec<Found> {
+    found.sort_by(|a, b| a.cost.total_cmp(&b.cost).then_with(|| a.event.cmp(&b.event)));
+    found.truncate(MAX_EVENTS);
+    found
+}
+
+/// One encoder's trellis of offsets. Costs are in nats: −ln of a Bhattacharyya weight.
+pub(super) struct Side<'a> {
+    pub symbols: usize,
+    pub ends: Vec<u8>,
+    /// For each offset, the branches that end there.
+    pub into: Vec<Vec<u16>>,
+    /// Each section's cost of each offset branch.
+    pub costs: Vec<Vec<f32>>,
+    pub section_at: &'a [u32],
+    /// The step of the other encoder that reads the same symbol.
+    pub partner: Vec<u32>,
+    /// For each step and difference, the cost of the cheapest event with one more symbol.
+    pub alone: Vec<f32>,
+    /// The mean cost of a step while the paths are apart.
+    pub slope: f32,
+    /// The cost of ending the frame at each offset, which a tail sends bits for.
+    pub endings: Vec<f32>,
+    tail_biting: bool,
+}
+
+pub(super) struct Graph<'a> {
+    pub sides: [Side<'a>; 2],
+    pub steps: usize,
+    pub tail_biting: bool,
+    /// What a difference becomes in the other encoder, for an even symbol and an odd one.
+    pub maps: [[u8; 16]; 2],
+    /// Encoder 1's steps whose symbols are repeated. An event would have to cover every copy, so none is sought there.
+    pub repeated: Vec<bool>,
+    /// The cost of a difference's systematic bits.
+    pub systematic: [f32; 16],
+}
+
+impl<'a> Side<'a> {
+    fn new(code: &'a TurboCode, side: usize, z: f64, systematic: &[f32; 16]) -> Self {
+        let (trellis, schedule) = (&code.encoders.constituents[side].trellis, &code.schedules[side]);
+        let (symbols, ends, tail) = (trellis.symbols(), trellis.ends(), &code.tails[side]);
+        let mut into = vec![Vec::new(); trellis.states()];
+        ends.iter().enumerate().for_each(|(branch, &end)| into[usize::from(end)].push(branch as u16));
+        let cost_of = |weights: Vec<f64>| weights.into_iter().map(|weight| -libm::log(weight) as f32).collect();
+        let costs: Vec<Vec<f32>> =
+            schedule.sections.iter().map(|section| cost_of(confusion(&section.table, z))).collect();
+        let drift = |costs: &[f32]| costs.iter().step_by(symbols).sum::<f32>() / (trellis.states() - 1) as f32;
+        let total: f32 =
+            schedule.sections.iter().zip(&costs).map(|(section, costs)| section.uses as f32 * drift(costs)).sum();
+        let partner = if side == 0 { code.interleaver.inverse() } else { code.interleaver.order.clone() };
+        let slope = total / code.steps() as f32;
+        let ending = |offset: usize| {
+            let distances = (0..trellis.states()).map(|state| tail.flips(state, state ^ offset).iter().sum::<u32>());
+            let weight = distances.map(|distance| libm::pow(z, distance.into())).sum::<f64>() / trellis.states() as f64;
+            -libm::log(weight) as f32
+        };
+        let mut side = Self {
+            endings: (0..trellis.states()).map(ending).collect(),
+            symbols,
+            ends,
+            into,
+            costs,
+            section_at: &schedule.section_at,
+            partner,
+            alone: Vec::new(),
+            slope,
+            tail_biting: code.encoders.termination.is_tail_biting(),
+        };
+        side.alone = side.cheapest_pairs(trellis.states(), systematic);
+        side
+    }
+
+    pub fn cost(&self, step: usize, branch: usize) -> f32 {
+        self.costs[self.section_at[step] as usize][branch]
+    }
+
+    /// Follows the paths that split on `split` at `start` for up to `span` steps, and tells `merge` of each
+    /// step, difference and cost at which one more symbol would end them. Gives the cost of staying apart.
+    pub fn follow(&self, start: usize, split: usize, span: usize, mut merge: impl FnMut(usize, usize, f32)) -> f32 {
+        let steps = self.section_at.len();
+        let (mut offset, mut so_far) = (usize::from(self.ends[split]), self.cost(start, split));
+        for step in (start + 1..start + span.min(steps)).take_while(|&step| self.tail_biting || step < steps) {
+            let step = step % steps;
+            if let Some(branch) = self.into[0]
+                .iter()
+                .map(|&branch| usize::from(branch))
+                .find(|branch| branch >> self.symbols.ilog2() == offset)
+            {
+                merge(step, branch % self.symbols, so_far + self.cost(step, branch));
+            }
+            so_far += self.cost(step, offset * self.symbols);
+            offset = self.ends[offset * self.symbols].into();
+        }
+        so_far
+    }
+
+    fn cheapest_pairs(&self, states: usize, systematic: &[f32; 16]) -> Vec<f32> {
+        let mut alone = vec![f32::INFINITY; self.section_at.len() * self.symbols];
+        for start in 0..self.section_at.len() {
+            for split in 1..self.symbols {
+                let first = start * self.symbols + split;
+                let apart = self.follow(start, split, states, |step, merge, cost| {
+                    let last = step * self.symbols + merge;
+                    alone[first] = alone[first].min(cost + systematic[merge]);
+                    alone[last] = alone[last].min(cost + systematic[split]);
+                });
+                // Near an open end the paths need not merge at all.
+                alone[first] = alone[first].min(apart);
+            }
+        }
+        alone
+    }
+}
+
+impl<'a> Graph<'a> {
+    pub fn new(code: &'a TurboCode, nats_per_bit: f64) -> Self {
+        let per_bit = if code.encoders.systematic { nats_per_bit as f32 } else { 0.0 };
+        let systematic = std::array::from_fn(|difference| per_bit * difference.count_ones() as f32);
+        Self {
+            sides: [0, 1].map(|side| Side::new(code, side, libm::exp(-nats_per_bit), &systematic)),
+            steps: code.steps(),
+            repeated: code.interleaver.repeated_steps(),
+            tail_biting: code.encoders.termination.is_tail_biting(),
+            maps: code.interleaver.symbol_maps(code.encoders.input_bits()),
+            systematic,
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! The passes of a search for events, each with a limit on the cost that rises until its work is spent.
+
+use super::cycles::Pairs;
+use super::graph::{Found, Graph, Haul, MAX_EVENTS, MAX_SPAN, trimmed};
+use super::{Event, Hunt, search};
+use crate::family::turbo::TurboCode;
+use std::collections::BTreeSet;
+
+/// The most symbols in an event, in each general pass. With fewer, the same work reaches much dearer events.
+const SYMBOLS_BY_PASS: [usize; 4] = [2, 4, 6, 12];
+/// The symbols in a cycle of pairs, in each pass for those.
+const CYCLE_LENGTHS: [usize; 3] = [2, 4, 6];
+/// Events this many nats less likely than the likeliest do not matter.
+const DEPTH: f32 = 14.0;
+/// Short frames get the work of this many symbols.
+const LEAST_SYMBOLS: usize = 2500;
+
+pub(super) fn likeliest(code: &TurboCode, hunt: Hunt) -> Vec<Event> {
+    let (graph, mut all) = (Graph::new(code, hunt.nats_per_bit), Vec::<Found>::new());
+    let symbols = graph.steps.clamp(LEAST_SYMBOLS, hunt.most_symbols);
+    let budget = (hunt.work_per_symbol as usize * symbols / SYMBOLS_BY_PASS.len()) as i64;
+    // The first symbols of a frame root the most events, so each may take far more than an even share.
+    let work_per_root = 12 * budget / graph.steps as i64;
+    let mut known = BTreeSet::new();
+    let mut pass = |within: &dyn Fn(f32) -> Haul| {
+        let mut found = deepest(hunt, budget, all.first().map(|best| best.cost), within);
+        found.iter_mut().for_each(|found| found.event.sort_unstable());
+        all.extend(found.into_iter().filter(|found| known.insert(found.event.clone())));
+        all = trimmed(std::mem::take(&mut all));
+    };
+    if let Some(pairs) = Pairs::new(&graph, MAX_SPAN) {
+        CYCLE_LENGTHS.into_iter().for_each(|length| pass(&|limit| pairs.within(limit, length)));
+    }
+    SYMBOLS_BY_PASS
+        .into_iter()
+        .for_each(|symbols| pass(&|limit| search::within(&graph, limit, symbols, work_per_root)));
+    all.into_iter().map(|found| found.event).collect()
+}
+
+/// Raises the limit until the budget is spent, or events are much dearer than the cheapest, which may be `known`.
+fn deepest(hunt: Hunt, budget: i64, known: Option<f32>, within: &dyn Fn(f32) -> Haul) -> Vec<Found> {
+    let (mut limit, mut stride, mut last_work, mut spent) = (2.0, 2.0, 0, 0);
+    loop {
+        let Haul { found, work } = within(limit);
+        let found = trimmed(found);
+        spent += work;
+        let cheapest = found.first().map(|best| best.cost).into_iter().chain(known).fold(f32::INFINITY, f32::min);
+        let enough = (cheapest + DEPTH.max(2.0 * hunt.nats_per_bit as f32)).min(hunt.ceiling);
+        if limit >= enough || spent > budget || found.len() == MAX_EVENTS {
+            return found;
+        }
+        // Each round should cost about three times the last.
+        let growth = (work + 1) as f32 / (last_work + 1) as f32;
+        let change = match growth {
+            ..2.0 => 1.5,
+            4.0.. => 0.7,
+            _ => 1.0f32,
+        };
+        stride = (stride * change).clamp(0.25, limit.max(16.0) / 4.0);
+        (limit, last_work) = ((limit + stride).min(enough), work);
+    }
+}

@@ -1,0 +1,70 @@
+//! Small numerical tools. They use `libm` and fixed step counts, so every platform agrees.
+
+/// The binary entropy function, in bits.
+pub(crate) fn entropy(p: f64) -> f64 {
+    if p <= 0.0 || p >= 1.0 { 0.0 } else { -p * libm::log2(p) - (1.0 - p) * libm::log2(1.0 - p) }
+}
+
+/// The crossover probability of two binary symmetric channels in series.
+pub(crate) fn cascade(a: f64, b: f64) -> f64 {
+    a * (1.0 - b) + b * (1.0 - a)
+}
+
+/// Q(x): the probability that a standard normal number is above `x`.
+pub(crate) fn gaussian_tail(x: f64) -> f64 {
+    libm::erfc(x / std::f64::consts::SQRT_2) / 2.0
+}
+
+/// The point between `inside` and `outside` at which `holds` turns false.
+pub(crate) fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..60 {
+        let middle = (inside + outside) / 2.0;
+        *(if holds(middle) { &mut inside } else { &mut outside }) = middle;
+    }
+    (inside + outside) / 2.0
+}
+
+/// Where a function with a single peak between `low` and `high` is largest.
+pub(crate) fn peak(mut low: f64, mut high: f64, f: impl Fn(f64) -> f64) -> f64 {
+    const GOLDEN: f64 = 0.381_966_011_250_105;
+    let mut best = low + GOLDEN * (high - low);
+    let mut best_value = f(best);
+    for _ in 0..44 {
+        let far = if high - best > best - low { high } else { low };
+        let probe = best + GOLDEN * (far - best);
+        let value = f(probe);
+        let bound = if value > best_value {
+            best_value = value;
+            std::mem::replace(&mut best, probe)
+        } else {
+            probe
+        };
+        *(if bound < best { &mut low } else { &mut high }) = bound;
+    }
+    best
+}
+
+pub(crate) fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+/// `value` rounded to `digits` significant decimal digits.
+pub fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// The least number of four significant digits that is not below a positive `value`, for advice that must hold.
+pub fn rounded_up(value: f64) -> f64 {
+    let nearest = significant(value, 4);
+    if nearest >= value * (1.0 - 1e-12) { nearest } else { significant(nearest + last_digit(value), 4) }
+}
+
+/// The greatest that is not above it.
+pub fn rounded_down(value: f64) -> f64 {
+    let nearest = significant(value, 4);
+    if nearest <= value * (1.0 + 1e-12) { nearest } else { significant(nearest - last_digit(value), 4) }
+}
+
+fn last_digit(value: f64) -> f64 {
+    libm::pow(10.0, libm::log10(value).floor() - 3.0)
+}

@@ -1,0 +1,61 @@
+//! A short simulation of one code, for a design to judge by.
+
+use super::{Link, Outcome, Scheme, Simulator, StopRule, Tally};
+use crate::channel::Channel;
+use crate::codec::{Backend, Iterations};
+use crate::error::Result;
+use crate::family::Code;
+use crate::family::turbo::TurboCode;
+use crate::parallel;
+use crate::seed::Seed;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Counts errors on rayon's current thread pool. Codes that share a seed meet the same data and noise.
+pub(crate) fn count(
+    code: &Arc<TurboCode>,
+    channel: Channel,
+    stop: StopRule,
+    seed: Seed,
+    backend: Backend,
+) -> Result<Tally> {
+    let simulator = simulator(code, channel, seed)?;
+    let threads = parallel::threads().min(stop.max_frames as usize);
+    let mut receivers = parallel::map(0..threads, |_| simulator.receivers(backend));
+    let mut tally = Tally::default();
+    while !stop.is_met(&tally) {
+        // The rule is applied in order, so the size of a batch never shows in the counts.
+        let (first, left) = (tally.frames, stop.max_frames - tally.frames);
+        let each = (first / 4).min(left).div_ceil(threads as u64).max(1);
+        let batch = parallel::map(receivers.iter_mut().enumerate(), |(thread, receivers)| {
+            let start = first + thread as u64 * each;
+            simulator.trials(start..(start + each).min(stop.max_frames), receivers)
+        });
+        for frame in batch.into_iter().collect::<Result<Vec<_>>>()?.concat() {
+            if !stop.is_met(&tally) {
+                tally.add(frame);
+            }
+        }
+    }
+    Ok(tally)
+}
+
+/// What becomes of each of a fixed number of frames.
+pub(crate) fn run_frames(
+    code: &Arc<TurboCode>,
+    channel: Channel,
+    frames: u64,
+    seed: Seed,
+    backend: Backend,
+) -> Result<Vec<Outcome>> {
+    let simulator = simulator(code, channel, seed)?;
+    let run =
+        |piece: Range<usize>| simulator.trials(piece.start as u64..piece.end as u64, &mut simulator.receivers(backend));
+    let pieces = parallel::map(parallel::pieces(frames as usize, 1), run);
+    Ok(pieces.into_iter().collect::<Result<Vec<_>>>()?.concat())
+}
+
+fn simulator(code: &Arc<TurboCode>, channel: Channel, seed: Seed) -> Result<Simulator> {
+    let scheme = Scheme::Single { code: Code::Turbo(code.clone()), channel: channel.for_density(code.ones_density()) };
+    Simulator::new(Link { scheme, user: 0, iterations: Iterations::default(), seed })
+}

@@ -1,0 +1,130 @@
+//! Flicker: how long a code's light stays off or on, and how far its brightness strays.
+
+use crate::bits::Bits;
+use crate::family::Code;
+use crate::numeric::significant;
+use crate::seed::Seed;
+use serde::{Deserialize, Serialize};
+
+/// A stream of codewords is watched for at least this many bits, and this many of the user's windows.
+const LEAST_BITS: usize = 1 << 21;
+const LEAST_WINDOWS: usize = 16;
+/// The windows of the curve, beside the user's.
+const WINDOWS: [usize; 9] = [10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000];
+
+/// What was seen in consecutive codewords of random data. A longer stream would show more.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Flicker {
+    pub bits: usize,
+    #[serde(flatten)]
+    pub runs: Runs,
+    /// In the user's window.
+    #[serde(flatten)]
+    pub stray: Stray,
+    /// In two frames of data that is all zeros, and two that is all ones.
+    pub idle: Runs,
+    pub curve: Vec<Stray>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Runs {
+    pub longest_zeros: usize,
+    pub longest_ones: usize,
+}
+
+/// The ones density in a window, over all of its positions.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Stray {
+    pub window: usize,
+    pub least_density: f64,
+    pub most_density: f64,
+    /// From the code's density: the largest distance, and the root of the mean square.
+    pub largest_deviation: f64,
+    pub rms_deviation: f64,
+}
+
+impl Flicker {
+    pub fn of(code: &Code, window: usize, seed: Seed) -> Self {
+        let (mut stream, mut rng) = (Bits::default(), seed.rng());
+        while stream.len() < LEAST_BITS.max(LEAST_WINDOWS * window) {
+            stream.append(&code.encode(&Bits::random(code.info_bits(), &mut rng)));
+        }
+        let mut windows = [&WINDOWS[..], &[window]].concat();
+        windows.sort_unstable();
+        windows.dedup();
+        let curve: Vec<Stray> = windows.iter().map(|&window| Stray::of(&stream, window, code.ones_density())).collect();
+        let idle = [0, u64::MAX].map(|word| {
+            let mut twice = code.encode(&Bits::from_words(code.info_bits(), |_| word));
+            twice.append(&twice.clone());
+            Runs::of(&twice)
+        });
+        Self {
+            bits: stream.len(),
+            runs: Runs::of(&stream),
+            stray: curve[windows.partition_point(|&shorter| shorter < window)],
+            idle: Runs {
+                longest_zeros: idle[0].longest_zeros.max(idle[1].longest_zeros),
+                longest_ones: idle[0].longest_ones.max(idle[1].longest_ones),
+            },
+            curve,
+        }
+    }
+}
+
+impl Runs {
+    fn of(stream: &Bits) -> Self {
+        let (mut runs, mut zeros, mut ones) = (Self::default(), 0, 0);
+        for bit in stream.iter().map(usize::from) {
+            (zeros, ones) = ((zeros + 1) * (1 - bit), (ones + 1) * bit);
+            runs = Self { longest_zeros: runs.longest_zeros.max(zeros), longest_ones: runs.longest_ones.max(ones) };
+        }
+        runs
+    }
+}
+
+impl Stray {
+    fn of(stream: &Bits, window: usize, density: f64) -> Self {
+        let mut ones = stream.slice(0, window).ones() as u64;
+        let (mut least, mut most, mut sum, mut squares) = (ones, ones, u128::from(ones), u128::from(ones * ones));
+        for at in window..stream.len() {
+            ones = ones + u64::from(stream.bit(at)) - u64::from(stream.bit(at - window));
+            (least, most) = (least.min(ones), most.max(ones));
+            (sum, squares) = (sum + u128::from(ones), squares + u128::from(ones * ones));
+        }
+        let (length, positions) = (window as f64, (stream.len() - window + 1) as f64);
+        let [least, most] = [least, most].map(|ones| ones as f64 / length);
+        let mean_square =
+            (squares as f64 / length - 2.0 * density * sum as f64) / length / positions + density * density;
+        Self {
+            window,
+            least_density: significant(least, 6),
+            most_density: significant(most, 6),
+            largest_deviation: significant((density - least).max(most - density), 4),
+            rms_deviation: significant(mean_square.max(0.0).sqrt(), 4),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::family::turbo::{TurboCode, lte};
+
+    #[test]
+    fn a_short_stream_by_hand() {
+        let stream: Bits = "0011100001".chars().map(|bit| bit == '1').collect();
+        assert_eq!(Runs::of(&stream), Runs { longest_zeros: 4, longest_ones: 3 });
+        // Its windows of 4 hold 2, 3, 3, 2, 1, 0 and 1 ones.
+        let stray = Stray::of(&stream, 4, 0.5);
+        assert_eq!([stray.least_density, stray.most_density, stray.largest_deviation], [0.0, 0.75, 0.5]);
+        assert!((stray.rms_deviation - (8.0f64 / 7.0).sqrt() / 4.0).abs() < 1e-4);
+    }
+
+    #[test]
+    fn a_linear_code_flickers_like_a_coin_and_goes_dark_when_idle() {
+        let code = TurboCode::assemble(lte::encoders(), lte::interleaver(512).unwrap()).unwrap();
+        let flicker = Flicker::of(&Code::Turbo(code.into()), 400, Seed::new(1));
+        assert!((flicker.stray.rms_deviation / 0.025 - 1.0).abs() < 0.05);
+        assert_eq!(flicker.idle.longest_zeros, 2 * 1548);
+    }
+}

@@ -1,0 +1,171 @@
+//! One user's link: data, encoder, noise and decoder, a trial at a time.
+
+use super::multiple_access::OrChannel;
+use super::superposition::Window;
+use super::{Outcome, Receiver, Receivers};
+use crate::bits::Bits;
+use crate::channel::{Broadcast, Channel, CustomChannel, Medium};
+use crate::codec::{Backend, Iterations};
+use crate::error::Result;
+use crate::family::Code;
+use crate::family::custom::batch_frames;
+use crate::seed::{Seed, Stream};
+use rand::Rng;
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+
+/// Who sends what, over which channel.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Scheme {
+    Single {
+        code: Code,
+        channel: Channel,
+    },
+    Superposed {
+        codes: [Code; 2],
+        channel: Broadcast,
+    },
+    OrMac {
+        codes: Vec<Code>,
+    },
+    /// A user's own channel at one value of its parameter. It cannot be sent to another process.
+    #[serde(skip)]
+    Custom {
+        code: Code,
+        channel: CustomChannel,
+        value: f64,
+    },
+}
+
+impl Scheme {
+    /// Each user's code.
+    pub fn codes(&self) -> &[Code] {
+        match self {
+            Self::Single { code, .. } | Self::Custom { code, .. } => std::slice::from_ref(code),
+            Self::Superposed { codes, .. } => codes,
+            Self::OrMac { codes } => codes,
+        }
+    }
+
+    pub fn users(&self) -> usize {
+        self.codes().len()
+    }
+
+    /// `None` for a channel of which nltc has no model.
+    pub fn medium(&self) -> Option<Medium> {
+        match self {
+            Self::Single { channel, .. } => Some(Medium::Single(*channel)),
+            Self::Superposed { channel, .. } => Some(Medium::Broadcast(*channel)),
+            Self::OrMac { codes } => Some(Medium::OrMac { users: codes.len() }),
+            Self::Custom { .. } => None,
+        }
+    }
+
+    /// Each user's ones density.
+    pub fn densities(&self) -> Vec<f64> {
+        self.codes().iter().map(|code| code.ones_density()).collect()
+    }
+}
+
+/// One user's view of a scheme. Links that differ only in `user` see the same transmissions.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Link {
+    pub scheme: Scheme,
+    pub user: usize,
+    pub iterations: Iterations,
+    /// Trial i draws from this seed's child i alone.
+    pub seed: Seed,
+}
+
+impl Link {
+    pub fn frames_per_trial(&self) -> usize {
+        match &self.scheme {
+            Scheme::Superposed { codes, .. } => Window::new(codes).frames[self.user],
+            // The user's function draws a whole batch from one seed, so batches must not depend on the threads.
+            Scheme::Custom { code, .. } => batch_frames(code.codeword_bits()),
+            Scheme::Single { .. } | Scheme::OrMac { .. } => 1,
+        }
+    }
+
+    /// Whether this user first decodes and cancels the other.
+    fn cancels(&self) -> bool {
+        matches!(self.scheme, Scheme::Superposed { .. }) && self.user == 0
+    }
+
+    /// About the most memory that one thread's decoders take.
+    pub fn receiver_bytes(&self) -> u64 {
+        let codes = self.scheme.codes();
+        let other = if self.cancels() { codes[1].decoder_bytes() } else { 0 };
+        codes[self.user].decoder_bytes() + other
+    }
+
+    /// How many frames in a row are one trial for statistics: user 1's that share a cancellation.
+    pub fn dependent_frames(&self) -> usize {
+        if self.cancels() { self.frames_per_trial() } else { 1 }
+    }
+}
+
+/// A link ready to run, which threads share.
+pub struct Simulator {
+    link: Link,
+    or_channel: Option<OrChannel>,
+}
+
+impl Simulator {
+    pub fn new(link: Link) -> Result<Self> {
+        let or_channel = match &link.scheme {
+            Scheme::OrMac { codes } => Some(OrChannel::new(codes, link.user, link.seed)?),
+            _ => None,
+        };
+        Ok(Self { link, or_channel })
+    }
+
+    pub fn receivers(&self, backend: Backend) -> Receivers {
+        let Link { scheme, user, iterations, .. } = &self.link;
+        let own = match &self.or_channel {
+            Some(channel) => channel.code(*user),
+            None => &scheme.codes()[*user],
+        };
+        Receivers {
+            own: Receiver::new(own, *iterations, backend),
+            other: self.link.cancels().then(|| Receiver::new(&scheme.codes()[1], *iterations, backend)),
+            joins_trials: matches!(scheme, Scheme::Single { .. }),
+        }
+    }
+
+    /// The frames of these trials, in order. Only a user's own code or channel can fail.
+    pub fn trials(&self, trials: Range<u64>, receivers: &mut Receivers) -> Result<Vec<Outcome>> {
+        let Link { scheme, user, seed, .. } = &self.link;
+        let seeds = trials.map(|trial| seed.index(trial));
+        let mut outcomes = Vec::new();
+        match scheme {
+            Scheme::Single { code, channel } => {
+                // Each frame's stream gives its data first, and then its noise.
+                let mut streams: Vec<Stream> = seeds.map(Seed::rng).collect();
+                let data: Vec<Bits> = streams.iter_mut().map(|rng| Bits::random(code.info_bits(), rng)).collect();
+                let sent = code.encode_all(&data);
+                let received = sent.iter().zip(&mut streams).map(|(word, rng)| channel.send(word, rng));
+                outcomes = receivers.own.judge_all(received, &data);
+            }
+            Scheme::Superposed { codes, channel } => {
+                outcomes.extend(seeds.flat_map(|seed| Window::new(codes).trial(channel, *user, seed, receivers)));
+            }
+            Scheme::OrMac { .. } => {
+                let channel = self.or_channel.as_ref().expect("it is made with the simulator");
+                outcomes.extend(seeds.map(|seed| channel.trial(*user, seed, &mut receivers.own)));
+            }
+            Scheme::Custom { code, channel, value } => {
+                for mut rng in seeds.map(Seed::rng) {
+                    let frames = 0..self.link.frames_per_trial();
+                    let data: Vec<Bits> = frames.map(|_| Bits::random(code.info_bits(), &mut rng)).collect();
+                    let received = channel.send(&code.encode_all(&data), *value, code.signal(), rng.next_u64())?;
+                    outcomes.extend(receivers.own.judge_all(received.into_iter(), &data));
+                }
+            }
+        }
+        for code in scheme.codes() {
+            code.check()?;
+        }
+        Ok(outcomes)
+    }
+}

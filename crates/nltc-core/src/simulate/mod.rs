@@ -1,0 +1,26 @@
+//! Monte Carlo simulation of links, and what its counts mean.
+
+mod blind;
+mod count;
+mod failures;
+mod flicker;
+mod interval;
+mod link;
+mod multiple_access;
+mod receiver;
+mod superposition;
+mod tally;
+mod target;
+pub mod threshold;
+pub mod waterfall;
+
+pub use blind::Guesses;
+pub(crate) use count::{count, run_frames};
+pub use failures::Failures;
+pub use flicker::Flicker;
+pub use interval::Intervals;
+pub use link::{Link, Scheme, Simulator};
+pub use receiver::{Receiver, Receivers};
+pub use superposition::Window;
+pub use tally::{Outcome, StopRule, Tally, Trials};
+pub use target::Target;

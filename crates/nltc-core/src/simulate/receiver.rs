@@ -1,0 +1,77 @@
+//! The receiving end of a link.
+
+use super::Outcome;
+use crate::bits::Bits;
+use crate::channel::Received;
+use crate::codec::{Backend, Cause, Decoded, FrameDecoder, Guess, Iterations, Suspects};
+use crate::family::Code;
+use std::time::Duration;
+
+/// A decoder for any code, with its limits. It is given what was received and nothing else.
+pub struct Receiver {
+    decoder: Box<dyn FrameDecoder>,
+    pub limits: Iterations,
+}
+
+impl Receiver {
+    pub fn new(code: &Code, limits: Iterations, backend: Backend) -> Self {
+        Self { decoder: code.new_decoder(backend), limits }
+    }
+
+    /// Decodes, and says whether to trust the result.
+    pub fn decode_checked(&mut self, received: &Received) -> Decoded {
+        self.decoder.decode_checked(received, self.limits)
+    }
+
+    /// The last frame's posteriors, if the decoder has any.
+    pub fn llrs(&self) -> Option<Vec<f32>> {
+        self.decoder.posteriors()
+    }
+
+    pub fn diagnose(&mut self, suspects: &Suspects) -> Option<Cause> {
+        self.decoder.diagnose(suspects, self.limits)
+    }
+
+    pub(super) fn estimate_sent(&mut self, received: &Received) -> Bits {
+        self.decoder.estimate_sent(received, self.limits)
+    }
+
+    /// Decodes, and only then compares with what was sent.
+    pub(super) fn judge(&mut self, received: &Received, sent: &Bits) -> Outcome {
+        compare(&self.decoder.guess(received, self.limits), sent)
+    }
+
+    /// The same for many frames, which some decoders do faster.
+    pub(super) fn judge_all(
+        &mut self,
+        mut frames: impl ExactSizeIterator<Item = Received>,
+        sent: &[Bits],
+    ) -> Vec<Outcome> {
+        let guesses = self.decoder.guess_all(&mut frames, self.limits);
+        guesses.iter().zip(sent).map(|(guess, sent)| compare(guess, sent)).collect()
+    }
+}
+
+fn compare(guess: &Guess, sent: &Bits) -> Outcome {
+    Outcome { bit_errors: guess.data.distance(sent) as u32, iterations: guess.iterations }
+}
+
+/// One thread's decoders: the user's own, and for the first user of a broadcast, the second's.
+pub struct Receivers {
+    pub(super) own: Receiver,
+    pub(super) other: Option<Receiver>,
+    /// Whether several trials' frames reach the decoder together.
+    pub(super) joins_trials: bool,
+}
+
+impl Receivers {
+    /// The fewest trials that run at full speed.
+    pub fn batch(&self) -> u64 {
+        if self.joins_trials { self.own.decoder.batch() } else { 1 }
+    }
+
+    /// The time that the user's own decoder has spent in its kernel.
+    pub fn kernel_time(&self) -> Duration {
+        self.own.decoder.kernel_time()
+    }
+}

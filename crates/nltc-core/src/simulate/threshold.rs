@@ -1,0 +1,269 @@
+//! The search for the worst channel at which every user meets a target.
+//!
+//! Channels lie on a grid, numbered from the worst. A probe ends as soon as it has too many errors
+//! to pass, so failing is cheap and passing is dear. The search therefore finds the waterfall with
+//! few frames, and then approaches the answer from the failing side with eight times as many at each
+//! stage. That only proposes channels: what is claimed of them rests on fresh frames.
+
+use super::{StopRule, Tally, Target};
+use crate::error::Result;
+use std::collections::BTreeMap;
+
+const FIRST_BUDGET: u64 = 8;
+/// The fresh runs that may be spent on a channel that is only observed to pass.
+const OBSERVATIONS: u32 = 5;
+/// A channel is first run to this many wrong frames to show that it fails, and if need be to the second number.
+const TELLING_ERRORS: [u64; 2] = [10, 150];
+/// The stream of frames that shows failure. The search has 0, and its confirmations count up from 1.
+const FAILING_STREAM: u32 = 1000;
+
+#[derive(Clone, Debug)]
+pub struct Question {
+    pub target: Target,
+    pub users: Vec<Subject>,
+    /// The most frames for one user on one channel.
+    pub frames: u64,
+    /// The number of the channel to start from, and that of the best.
+    pub start: usize,
+    pub last: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Subject {
+    pub info_bits: usize,
+    /// The frames that make one trial.
+    pub per_trial: u64,
+}
+
+/// One run of frames.
+#[derive(Clone, Copy, Debug)]
+pub struct Probe {
+    pub channel: usize,
+    pub user: usize,
+    pub stream: u32,
+    pub stop: StopRule,
+}
+
+#[derive(Clone, Debug)]
+pub struct Threshold {
+    /// The worst channel on which the search's own frames met the target.
+    pub estimate: usize,
+    /// Each user's last fresh run. All are on one channel.
+    pub runs: Vec<Probe>,
+    /// Whether those runs show the target with 95% confidence.
+    pub is_shown: bool,
+    /// Fresh runs made. After one that misses, the next is on a better channel.
+    pub attempts: u32,
+    /// The best channel that was shown to miss the target, and the counts that show it.
+    pub fails: Option<(usize, Tally)>,
+    pub search_frames: u64,
+}
+
+/// How much a pass must prove.
+#[derive(Clone, Copy, PartialEq)]
+enum Proof {
+    Observed,
+    Shown,
+}
+
+struct Search<'a, F> {
+    question: &'a Question,
+    simulate: F,
+    /// The frames that were run, by channel, user and stream.
+    spent: BTreeMap<(usize, usize, u32), u64>,
+}
+
+impl Question {
+    /// The frames that it takes to show the target for every user.
+    pub fn frames_to_show(&self) -> f64 {
+        self.target.frames_to_show(self.users.iter().map(|user| user.per_trial).max().unwrap_or(1))
+    }
+
+    pub fn answer(&self, simulate: impl FnMut(Probe) -> Result<Tally>) -> Result<Threshold> {
+        let mut search = Search { question: self, simulate, spent: BTreeMap::new() };
+        let estimate = search.estimate()?;
+        let (mut attempts, mut shown) = (0, None);
+        if self.frames_to_show() <= self.frames as f64 {
+            let proposed = search.first_to_pass(estimate, self.frames, Proof::Shown)?;
+            shown = search.confirm(proposed, Proof::Shown, &mut attempts)?.ok();
+        }
+        let channel = match shown {
+            Some(channel) => channel,
+            None => search.confirm(estimate, Proof::Observed, &mut attempts)?.unwrap_or_else(|last_tried| last_tried),
+        };
+        let proof = if shown.is_some() { Proof::Shown } else { Proof::Observed };
+        let run =
+            |user: usize| Probe { channel, user, stream: attempts, stop: self.allowance(user, self.frames, proof) };
+        // The best channel of all is an estimate even if it failed.
+        let is_untested = estimate == self.last && shown.is_none();
+        let fails = search.best_to_fail(estimate.min(channel) + usize::from(is_untested))?;
+        search.spent.retain(|&(_, _, stream), _| stream != attempts);
+        Ok(Threshold {
+            estimate,
+            runs: (0..self.users.len()).map(run).collect(),
+            is_shown: shown.is_some(),
+            attempts,
+            fails,
+            search_frames: search.spent.values().sum(),
+        })
+    }
+
+    /// A run of `frames` that ends once it has more errors than a whole budget could absorb.
+    fn allowance(&self, user: usize, frames: u64, proof: Proof) -> StopRule {
+        let Subject { info_bits, per_trial } = self.users[user];
+        // Part of the budget goes on the error that might have come next.
+        let reserved = if proof == Proof::Shown { self.target.frames_to_show(per_trial) as u64 - per_trial } else { 0 };
+        let too_many = self.target.expected_errors(self.frames.saturating_sub(reserved), info_bits).ceil() as u64;
+        self.target.stop(frames, too_many.max(1))
+    }
+}
+
+impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
+    fn run(&mut self, probe: Probe) -> Result<Tally> {
+        let tally = (self.simulate)(probe)?;
+        let spent = self.spent.entry((probe.channel, probe.user, probe.stream)).or_default();
+        *spent = tally.frames.max(*spent);
+        Ok(tally)
+    }
+
+    fn passes(&mut self, channel: usize, stream: u32, frames: u64, proof: Proof) -> Result<bool> {
+        let Question { target, users, .. } = self.question;
+        for (user, subject) in users.iter().enumerate() {
+            let stop = self.question.allowance(user, frames, proof);
+            let tally = self.run(Probe { channel, user, stream, stop })?;
+            let is_cut_short = Some(target.errors(&tally)) >= stop.bit_errors.or(stop.frame_errors);
+            if is_cut_short || proof == Proof::Shown && !target.is_shown(&tally, subject.info_bits) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn estimate(&mut self) -> Result<usize> {
+        let (mut channel, most) = (self.question.start, self.question.frames);
+        // A loose target can be met beyond capacity.
+        let mut stride = 1;
+        while channel > 0 && self.passes(channel, 0, most, Proof::Observed)? {
+            (channel, stride) = (channel.saturating_sub(stride), 2 * stride);
+        }
+        let mut budget = FIRST_BUDGET.min(most);
+        loop {
+            channel = self.first_to_pass(channel, budget, Proof::Observed)?;
+            if budget == most {
+                return Ok(channel);
+            }
+            budget = budget.saturating_mul(8).min(most);
+        }
+    }
+
+    /// The worst channel from `channel` on that passes the search's own frames, or else the best of all.
+    fn first_to_pass(&mut self, mut channel: usize, frames: u64, proof: Proof) -> Result<usize> {
+        let (last, mut rejected) = (self.question.last, None);
+        let mut strides = [1, 1, 1].into_iter().chain((1..).map(|power| 1 << power));
+        while channel < last && !self.passes(channel, 0, frames, proof)? {
+            rejected = Some(channel);
+            channel = (channel + strides.next().unwrap_or(1)).min(last);
+        }
+        while let Some(bad) = rejected.filter(|bad| bad + 1 < channel) {
+            let middle = bad.midpoint(channel);
+            if self.passes(middle, 0, frames, proof)? { channel = middle } else { rejected = Some(middle) }
+        }
+        Ok(channel)
+    }
+
+    /// The first channel from `channel` on that passes fresh frames, or as the error, the last one tried.
+    fn confirm(
+        &mut self,
+        mut channel: usize,
+        proof: Proof,
+        attempts: &mut u32,
+    ) -> Result<std::result::Result<usize, usize>> {
+        let Question { frames, last, .. } = *self.question;
+        for tries in 1.. {
+            *attempts += 1;
+            if self.passes(channel, *attempts, frames, proof)? {
+                return Ok(Ok(channel));
+            }
+            if channel == last || proof == Proof::Observed && tries == OBSERVATIONS {
+                break;
+            }
+            channel = (channel + (1 << (tries - 1))).min(last);
+        }
+        Ok(Err(channel))
+    }
+
+    /// Steps away from `passing`, ever faster, so that few channels near the truth get a chance to mislead.
+    fn best_to_fail(&mut self, passing: usize) -> Result<Option<(usize, Tally)>> {
+        let (mut channel, mut stride) = (passing, 1);
+        loop {
+            channel = channel.saturating_sub(stride);
+            for (user, subject) in self.question.users.iter().enumerate() {
+                for errors in TELLING_ERRORS {
+                    let stop =
+                        StopRule { max_frames: self.question.frames, frame_errors: Some(errors), bit_errors: None };
+                    let tally = self.run(Probe { channel, user, stream: FAILING_STREAM, stop })?;
+                    if self.question.target.is_refuted(&tally, subject.info_bits) {
+                        return Ok(Some((channel, tally)));
+                    }
+                }
+            }
+            if channel == 0 {
+                return Ok(None);
+            }
+            stride = passing - channel;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::seed::Seed;
+    use crate::simulate::Outcome;
+    use rand::RngExt;
+
+    /// The FER falls tenfold every `decade` channels from number 30, and a wrong frame has a tenth of its bits wrong.
+    fn answer(target: Target, frames: u64, start: usize, decade: f64, seed: u64) -> Threshold {
+        let simulate = |Probe { channel, stream, stop, .. }: Probe| {
+            let fer = 10f64.powf((30.0 - channel as f64) / decade).min(1.0);
+            let (mut rng, mut tally) =
+                (Seed::new(seed).index(channel as u64).index(stream.into()).rng(), Tally::default());
+            while !stop.is_met(&tally) {
+                tally.add(Outcome { bit_errors: 100 * u32::from(rng.random_bool(fer)), iterations: 1 });
+            }
+            Ok(tally)
+        };
+        let users = vec![Subject { info_bits: 1000, per_trial: 1 }];
+        Question { target, users, frames, start, last: 2000 }.answer(simulate).unwrap()
+    }
+
+    #[test]
+    fn the_interval_holds_the_truth_on_coarse_and_fine_grids() {
+        // The last case starts on the passing side, as a loose target does.
+        let cases =
+            [(Target::Ber(1e-3), 0, 4.0, 2.0), (Target::Fer(1e-2), 0, 150.0, 2.0), (Target::Fer(0.1), 500, 100.0, 1.0)];
+        for (target, start, decade, decades) in cases {
+            let truth = 30.0 + decade * decades;
+            let (mut covered, mut width) = (0, 0.0);
+            for seed in 0..200 {
+                let found = answer(target, 3000, start, decade, seed);
+                let (fails, passes) = (found.fails.unwrap().0 as f64, found.runs[0].channel as f64);
+                assert!(found.is_shown);
+                covered += u32::from(fails <= truth && truth <= passes);
+                width += (passes - fails) / decade / 200.0;
+            }
+            assert!(covered >= 190 && width < 1.2, "{target}: {covered} of 200, {width} decades");
+        }
+    }
+
+    #[test]
+    fn too_few_frames_show_nothing() {
+        // 1 − 0.025^(1/n) falls below 1e-2 at 368 frames, and 3.689/2n below 1e-5 at about 184,450.
+        assert_eq!(Target::Fer(1e-2).frames_to_show(1), 368.0);
+        assert!((Target::Ber(1e-5).frames_to_show(3) / 3.0 - 184_450.0).abs() < 20.0);
+        assert!((Target::Ber(1e-20).frames_to_show(1) / 1.8445e20 - 1.0).abs() < 1e-3);
+        assert!(
+            !answer(Target::Fer(1e-2), 367, 0, 4.0, 1).is_shown && answer(Target::Fer(1e-2), 368, 0, 4.0, 1).is_shown
+        );
+    }
+}

@@ -1,0 +1,104 @@
+//! Choosing a waterfall's points: finding its knee, and stepping down from there.
+//!
+//! Channels are numbered from the worst to the best, as in a threshold search.
+
+use super::StopRule;
+use crate::error::Result;
+
+pub const MOST_POINTS: usize = 40;
+/// The frames that tell on which side of a FER a channel lies.
+const PROBE_FRAMES: u64 = 60;
+/// The waterfall begins where the FER falls to the first of these, and its width is from there to the second.
+const KNEE: f64 = 0.8;
+const SHOULDER: f64 = 0.1;
+/// The steps across that width.
+const STEPS_TO_SHOULDER: f64 = 2.0;
+/// Two steps that gain less than this factor are on a floor, where steps get longer.
+const FLOOR_GAIN: f64 = 4.0;
+
+/// Where a waterfall begins, and how far apart its points should be.
+pub struct Knee {
+    pub channel: usize,
+    pub step: f64,
+}
+
+/// `probe` gives the FER on a channel under a stop rule. `start` is at capacity, and `last` is the best channel.
+pub fn knee(start: usize, last: usize, mut probe: impl FnMut(usize, StopRule) -> Result<f64>) -> Result<Knee> {
+    let mut first_below = |from: usize, fer: f64| -> Result<usize> {
+        let frame_errors = Some((fer * PROBE_FRAMES as f64) as u64 + 1);
+        let mut is_below =
+            |channel| Ok(probe(channel, StopRule { max_frames: PROBE_FRAMES, frame_errors, bit_errors: None })? <= fer);
+        first_holding(from, last, &mut is_below)
+    };
+    let channel = first_below(start, KNEE)?;
+    let width = first_below(channel, SHOULDER)? - channel;
+    Ok(Knee { channel, step: (width as f64 / STEPS_TO_SHOULDER).max(1.0) })
+}
+
+/// The first channel from `from` to `last` at which `holds`, by doubling steps and then halving them.
+fn first_holding(from: usize, last: usize, holds: &mut impl FnMut(usize) -> Result<bool>) -> Result<usize> {
+    let (mut low, mut high, mut step) = (from, from, 1);
+    while high < last && !holds(high)? {
+        low = high + 1;
+        high = (high + step).min(last);
+        step *= 2;
+    }
+    while low < high {
+        let middle = low.midpoint(high);
+        if holds(middle)? {
+            high = middle;
+        } else {
+            low = middle + 1;
+        }
+    }
+    Ok(high)
+}
+
+/// Runs channels from `first` on, until the FER that `run` gives is down to `lowest`.
+pub fn descend(first: usize, last: usize, lowest: f64, mut run: impl FnMut(usize) -> Result<f64>) -> Result<()> {
+    let (mut channel, mut step, mut since_change) = (first, 1, Vec::new());
+    for _ in 0..MOST_POINTS {
+        let fer = run(channel)?;
+        if fer <= lowest || channel >= last {
+            break;
+        }
+        since_change.push(fer);
+        if let [.., before, _, _] = since_change[..]
+            && before < SHOULDER
+            && before < FLOOR_GAIN * fer
+        {
+            step *= 2;
+            since_change = vec![fer];
+        }
+        // Near the best channel there is little room left, and it has no errors to show.
+        channel += step.min((last - channel).div_ceil(2));
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::gaussian_tail;
+
+    #[test]
+    fn the_knee_and_the_width_of_a_known_curve_are_found() {
+        // Q is 0.8 at −0.84 deviations, and 0.1 at 1.28.
+        let found = knee(100, 5000, |channel, _| Ok(gaussian_tail((channel as f64 - 900.0) / 100.0))).unwrap();
+        assert_eq!(found.channel, 816);
+        assert_eq!(found.step, (1029.0 - 816.0) / 2.0);
+    }
+
+    #[test]
+    fn steps_lengthen_on_a_floor() {
+        let mut run = Vec::new();
+        let floored = |channel: usize| {
+            run.push(channel);
+            Ok(gaussian_tail(channel as f64 - 1.0) + 1e-3 * libm::exp(-0.1 * channel as f64))
+        };
+        descend(0, 1000, 1e-6, floored).unwrap();
+        assert_eq!(run[..6], [0, 1, 2, 3, 4, 5]);
+        assert!(run.len() < 20, "{run:?}");
+        assert!(run[run.len() - 1] >= 70, "{run:?}");
+    }
+}

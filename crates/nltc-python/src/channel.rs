@@ -1,0 +1,77 @@
+//! One-user channels.
+
+use crate::code::{each_frame, to_bits};
+use crate::raised;
+use nltc::embed;
+use nltc_core::Error;
+use nltc_core::channel::{self, Rows, Signal};
+use nltc_core::seed::Seed;
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+#[pyclass(frozen, module = "nltc._core")]
+pub(super) struct Channel {
+    channel: channel::Channel,
+    /// Whether its noise depends on a density that it was not given.
+    lacks_density: bool,
+}
+
+impl Channel {
+    fn settled(&self) -> PyResult<&channel::Channel> {
+        let missing = || Error::new("an average SNR depends on the code's density", "give `density=code.ones_density`");
+        if self.lacks_density { Err(raised(missing())) } else { Ok(&self.channel) }
+    }
+}
+
+#[pymethods]
+impl Channel {
+    #[new]
+    fn new(
+        kind: &str,
+        values: Vec<(String, f64)>,
+        rows: Option<Vec<Vec<f64>>>,
+        rate: Option<f64>,
+        density: Option<f64>,
+    ) -> PyResult<Self> {
+        let values: Vec<(&str, f64)> = values.iter().map(|(name, value)| (&**name, *value)).collect();
+        let rows = rows.as_deref().map(Rows::from_list).transpose().map_err(raised)?;
+        let at = |rate: f64| {
+            embed::channel(kind, &values, rows, Signal { rate, density: density.unwrap_or(0.5) }).map_err(raised)
+        };
+        if rate.is_none() && at(1.0)? != at(0.5)? {
+            return Err(raised(Error::new("Eb/N0 depends on the code's rate", "give `rate=code.rate`, or `esn0_db`")));
+        }
+        let channel = at(rate.unwrap_or(1.0))?;
+        Ok(Self { channel, lacks_density: density.is_none() && channel.limits_average_power() })
+    }
+
+    fn information(&self, density: f64) -> f64 {
+        self.channel.information(density)
+    }
+
+    fn best_density(&self) -> f64 {
+        self.channel.best_density()
+    }
+
+    fn finite_length_rate(&self, length: usize, fer: f64) -> f64 {
+        self.channel.finite_length_rate(length, fer)
+    }
+
+    fn transmit<'py>(
+        &self,
+        py: Python<'py>,
+        sent: PyReadonlyArray1<'py, u8>,
+        length: usize,
+        seed: u64,
+    ) -> PyResult<Bound<'py, PyArray1<f32>>> {
+        let (channel, seed) = (self.settled()?, Seed::new(seed));
+        let send =
+            |index: usize, frame: &[u8]| channel.send(&to_bits(frame), &mut seed.index(index as u64).rng()).llrs();
+        Ok(each_frame(py, sent.as_slice()?, length, None, send)?.concat().into_pyarray(py))
+    }
+
+    fn llr<'py>(&self, py: Python<'py>, outputs: PyReadonlyArray1<'py, f32>) -> PyResult<Bound<'py, PyArray1<f32>>> {
+        let (channel, outputs) = (self.settled()?, outputs.as_slice()?);
+        Ok(py.detach(|| channel.receive(outputs).map(|received| received.llrs())).map_err(raised)?.into_pyarray(py))
+    }
+}

@@ -1,0 +1,203 @@
+//! Codes, and batches of frames through them.
+
+use crate::run::Manifest;
+use crate::{interruptibly, raised};
+use nltc::embed::{self, NamedCode};
+use nltc_core::codec::{Backend, Calibration, Iterations};
+use nltc_core::error::ensure;
+use nltc_core::simulate::Receiver;
+use nltc_core::{Bits, Decoded, Received, Result, family};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+/// Frames go in and out end to end, and the package gives them their shape.
+type Flat<'py, T> = Bound<'py, PyArray1<T>>;
+/// The data, its posteriors, whether each frame converged, its iterations, and its LLRs' scale.
+type DecodedArrays<'py> = (Flat<'py, u8>, Flat<'py, f32>, Flat<'py, bool>, Flat<'py, u32>, Flat<'py, f32>);
+
+#[pyclass(frozen, module = "nltc._core")]
+pub(super) struct Code {
+    named: NamedCode,
+    /// Decoders wait here between frames and between calls, with their working memory.
+    spare: Mutex<Vec<Receiver>>,
+}
+
+pub(super) fn to_bits(values: &[u8]) -> Bits {
+    values.iter().map(|&value| value != 0).collect()
+}
+
+/// Does `work` on each frame of `length` values, on as many threads as it is worth starting.
+pub(super) fn each_frame<T: Sync, U: Send>(
+    py: Python<'_>,
+    values: &[T],
+    length: usize,
+    threads: Option<usize>,
+    work: impl Fn(usize, &[T]) -> U + Sync,
+) -> PyResult<Vec<U>> {
+    if values.len() <= length {
+        return Ok(py.detach(|| values.chunks(length.max(1)).map(|frame| work(0, frame)).collect()));
+    }
+    interruptibly(py, threads, |crew| {
+        ensure!(
+            length > 0 && values.len().is_multiple_of(length),
+            "the frames are not whole",
+            "give {length} values for each"
+        );
+        let frames = values.par_chunks(length).enumerate().with_max_len(1 + (1 << 16) / length);
+        let run = |(index, frame)| (!crew.interrupt.is_requested()).then(|| work(index, frame));
+        crew.install(|| frames.filter_map(run).collect())
+    })
+}
+
+struct DecodedFrame {
+    decoded: Decoded,
+    llrs: Vec<f32>,
+}
+
+impl Code {
+    fn decode_frame(&self, received: Received, limits: Iterations) -> DecodedFrame {
+        let spare = self.spare.lock().ok().and_then(|mut spare| spare.pop());
+        let mut receiver = spare.unwrap_or_else(|| Receiver::new(&self.named.code, limits, Backend::fastest()));
+        receiver.limits = limits;
+        let decoded = receiver.decode_checked(&received);
+        let llrs = receiver.llrs().unwrap_or_else(|| vec![f32::NAN; decoded.data.len()]);
+        if let Ok(mut spare) = self.spare.lock() {
+            spare.push(receiver);
+        }
+        DecodedFrame { decoded, llrs }
+    }
+
+    /// The threads, of those asked for, that there is memory for. Waiting decoders have theirs already.
+    fn decoding_threads(&self, asked: Option<usize>) -> Result<usize> {
+        let wanted = asked.unwrap_or_else(embed::cores);
+        let ready = self.spare.lock().map_or(0, |spare| spare.len()).min(wanted);
+        match embed::threads_for("decoding this code", self.named.code.decoder_bytes(), wanted - ready) {
+            Err(_) if ready > 0 => Ok(ready),
+            more => Ok(ready + more?),
+        }
+    }
+}
+
+fn check_frames(values: usize, length: usize) -> Result<()> {
+    ensure!(values.is_multiple_of(length), "got {values} values", "give whole frames of {length}");
+    Ok(())
+}
+
+#[pymethods]
+impl Code {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        manifest: &Manifest,
+        name: Option<&str>,
+        cache: Option<PathBuf>,
+        threads: Option<usize>,
+    ) -> PyResult<Self> {
+        let named = interruptibly(py, threads, |crew| manifest.0.code(name, cache.as_deref(), crew))?;
+        Ok(Self { named, spare: Mutex::default() })
+    }
+
+    #[getter]
+    fn name(&self) -> &str {
+        &self.named.name
+    }
+
+    #[getter]
+    fn taps(&self) -> Option<&str> {
+        self.named.taps.as_deref()
+    }
+
+    #[getter]
+    fn info_bits(&self) -> usize {
+        self.named.code.info_bits()
+    }
+
+    #[getter]
+    fn codeword_bits(&self) -> usize {
+        self.named.code.codeword_bits()
+    }
+
+    #[getter]
+    fn ones_density(&self) -> f64 {
+        self.named.code.ones_density()
+    }
+
+    #[getter]
+    fn degrees(&self) -> BTreeMap<usize, f64> {
+        if let family::Code::Turbo(code) = &self.named.code { code.degrees() } else { BTreeMap::new() }
+    }
+
+    fn text(&self) -> PyResult<String> {
+        self.named.file_text().map_err(raised)
+    }
+
+    /// The code file's keys, as JSON.
+    fn keys(&self) -> PyResult<String> {
+        self.named.file_keys_as_json().map_err(raised)
+    }
+
+    fn save(&self, path: PathBuf) -> PyResult<()> {
+        self.named.save(&path).map_err(raised)
+    }
+
+    fn c_encoder(&self, prefix: Option<&str>, header: bool) -> PyResult<String> {
+        self.named.c_encoder(prefix, header).map_err(raised)
+    }
+
+    fn encode<'py>(
+        &self,
+        py: Python<'py>,
+        data: PyReadonlyArray1<'py, u8>,
+        threads: Option<usize>,
+    ) -> PyResult<Flat<'py, u8>> {
+        let (data, length) = (data.as_slice()?, self.named.code.info_bits());
+        check_frames(data.len(), length).map_err(raised)?;
+        let encode =
+            |_, frame: &[u8]| self.named.code.encode(&to_bits(frame)).iter().map(u8::from).collect::<Vec<u8>>();
+        Ok(each_frame(py, data, length, threads, encode)?.concat().into_pyarray(py))
+    }
+
+    fn decode<'py>(
+        &self,
+        py: Python<'py>,
+        llrs: PyReadonlyArray1<'py, f32>,
+        max_iterations: u32,
+        scale: Option<f32>,
+        threads: Option<usize>,
+    ) -> PyResult<DecodedArrays<'py>> {
+        let (llrs, length) = (llrs.as_slice()?, self.named.code.codeword_bits());
+        check_frames(llrs.len(), length).map_err(raised)?;
+        let limits = Iterations { max_iterations, early_stop: true };
+        let threads = Some(self.decoding_threads(threads).map_err(raised)?);
+        let (mut frames, mut calibration, mut rest) = (Vec::<DecodedFrame>::new(), Calibration::default(), llrs);
+        while !rest.is_empty() {
+            let (block, later) = rest.split_at(rest.len().min(length * Calibration::block_after(frames.len())));
+            let expected = calibration.scale();
+            rest = later;
+            let decode = |_, frame: &[f32]| -> Result<DecodedFrame> {
+                Ok(self.decode_frame(Received::from_llrs(frame).at_scale(scale, expected)?, limits))
+            };
+            for frame in each_frame(py, block, length, threads, decode)? {
+                let mut frame = frame.map_err(raised)?;
+                calibration.add(&mut frame.decoded);
+                frames.push(frame);
+            }
+        }
+        let bits: Vec<u8> = frames.iter().flat_map(|frame| frame.decoded.data.iter().map(u8::from)).collect();
+        let posteriors: Vec<f32> = frames.iter().flat_map(|frame| frame.llrs.iter().copied()).collect();
+        let converged: Vec<bool> = frames.iter().map(|frame| frame.decoded.converged).collect();
+        let iterations: Vec<u32> = frames.iter().map(|frame| frame.decoded.iterations).collect();
+        let scales: Vec<f32> = frames.iter().map(|frame| frame.decoded.llr_scale).collect();
+        Ok((
+            bits.into_pyarray(py),
+            posteriors.into_pyarray(py),
+            converged.into_pyarray(py),
+            iterations.into_pyarray(py),
+            scales.into_pyarray(py),
+        ))
+    }
+}

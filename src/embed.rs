@@ -1,0 +1,174 @@
+//! All that the Python package takes from the tool. It is no promise to any other crate.
+
+pub use crate::engine::Interrupt;
+pub use crate::memory::{cores, threads_for};
+pub use crate::syntax::CustomParts;
+
+use crate::engine::{Engine, Store, Workers, note};
+use crate::family::{self, Export, ExportFormat};
+use crate::formats::Source;
+use crate::formats::c_prefix::Prefix;
+use crate::formats::channel::NamedChannel;
+use crate::manifest::Experiment;
+use crate::report::{self, Cells};
+use crate::results::Results;
+use crate::syntax::{Effort, unknown};
+use crate::tasks::{self, Plan};
+use nltc_core::channel::{Channel, CustomKind, Family, Rows, Signal};
+use nltc_core::edition::Edition;
+use nltc_core::error::{Result, ensure};
+use nltc_core::family::Code;
+use serde_json::json;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+pub const DEFAULT_CACHE: &str = tasks::DEFAULT_CACHE;
+
+/// The threads of one call. They are made anew each time, so that none is missing in a process that was forked.
+#[derive(Clone, Copy)]
+pub struct Crew<'a> {
+    /// By default, one for each core.
+    pub threads: Option<usize>,
+    pub interrupt: &'a Interrupt,
+}
+
+impl Crew<'_> {
+    fn workers(self) -> Result<Workers> {
+        Workers::interruptible(self.threads, self.interrupt)
+    }
+
+    /// Does `work` with these threads as rayon's pool.
+    pub fn install<T: Send>(self, work: impl FnOnce() -> T + Send) -> Result<T> {
+        Ok(self.workers()?.install(work))
+    }
+}
+
+/// A manifest's file, or text that stands for one, with the options that change what it means.
+pub struct Manifest {
+    path: PathBuf,
+    text: Option<String>,
+    effort: Effort,
+    seed: Option<u64>,
+}
+
+/// A code, with what its manifest said of it.
+pub struct NamedCode {
+    pub code: Code,
+    pub name: String,
+    /// The polynomials that it was given, spelt out.
+    pub taps: Option<String>,
+}
+
+/// Where a run reads and writes.
+pub struct Folders {
+    pub out: Option<PathBuf>,
+    pub cache: PathBuf,
+    pub templates: Option<PathBuf>,
+}
+
+impl Manifest {
+    pub fn new(path: PathBuf, text: Option<String>, effort: &str, seed: Option<u64>) -> Result<Self> {
+        let index = Effort::NAMES.iter().position(|&name| name == effort);
+        let effort = Effort::ALL[index.ok_or_else(|| unknown("effort", effort, Effort::NAMES))?];
+        Ok(Self { path, text, effort, seed })
+    }
+
+    fn read(&self, custom: CustomParts) -> Result<Experiment> {
+        let source = match &self.text {
+            Some(text) => Source::decode(&self.path, text.as_bytes())?,
+            None => Source::read(&self.path)?,
+        };
+        Experiment::parse_as(source, self.effort, self.seed, Edition::LATEST, custom)
+    }
+
+    /// Builds the code of this name, or the only one.
+    pub fn code(&self, name: Option<&str>, cache: Option<&Path>, crew: Crew) -> Result<NamedCode> {
+        let experiment = self.read(CustomParts::default())?;
+        let spec = tasks::select(&experiment, &self.path, name, "`name`")?;
+        for warning in &spec.warnings {
+            note(format_args!("warning: {warning}"));
+        }
+        let code = tasks::build(spec, cache.filter(|_| !experiment.is_code_file), crew.workers()?)?;
+        Ok(NamedCode { code, name: spec.name.clone(), taps: spec.recipe.taps().map(str::to_owned) })
+    }
+
+    /// Gives the report's folder, and the columns of its table as JSON.
+    pub fn run(&self, custom: CustomParts, folders: &Folders, crew: Crew) -> Result<(PathBuf, String)> {
+        let plan = Plan::new(&self.path, self.read(custom)?, folders.out.as_deref(), folders.templates.as_deref())?;
+        plan.check_destination(&[], true)?;
+        tasks::remark_on(&plan.experiment);
+        let store = Store::open(&folders.cache, false)?;
+        let mut workers = crew.workers()?;
+        workers.fit(plan.experiment.memory_need())?;
+        let results = Engine { store, workers: &workers, dry_run: false }.run(&plan.experiment)?;
+        plan.write(&plan.render(&results)?)?;
+        let columns: Vec<_> = report::columns(&results).into_iter().map(|(name, cells)| column(name, &cells)).collect();
+        Ok((plan.folder, json!(columns).to_string()))
+    }
+}
+
+fn column(name: &str, cells: &Cells) -> serde_json::Value {
+    let kind = match cells {
+        Cells::Text(_) => "text",
+        Cells::Counts(_) => "count",
+        Cells::Numbers(_) => "number",
+    };
+    json!({"name": name, "kind": kind, "cells": cells})
+}
+
+impl NamedCode {
+    pub fn file_text(&self) -> Result<String> {
+        family::file_text(&self.code)
+    }
+
+    pub fn file_keys_as_json(&self) -> Result<String> {
+        Ok(json!(family::forms(&self.code).file_keys()?).to_string())
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        tasks::save(&self.code, path)
+    }
+
+    /// Its encoder in C, or that encoder's `header`.
+    pub fn c_encoder(&self, prefix: Option<&str>, header: bool) -> Result<String> {
+        let prefix = prefix.map(Prefix::new).transpose()?;
+        let format = if header { ExportFormat::CHeader } else { ExportFormat::CEncoder };
+        let export = Export { format, name: &self.name, prefix: prefix.as_ref(), encoder: 1, table: 1 };
+        family::forms(&self.code).export(&export)
+    }
+}
+
+/// A one-user channel as a manifest names it, for a code that sends `signal`.
+pub fn channel(kind: &str, values: &[(&str, f64)], rows: Option<Rows>, signal: Signal) -> Result<Channel> {
+    NamedChannel::new(kind, values, rows)?.carrying(signal)
+}
+
+/// Refuses a custom channel whose names mean something else in a manifest or in the results.
+pub fn check_custom_kind(kind: &CustomKind) -> Result<()> {
+    let CustomKind { name, parameter, .. } = kind;
+    ensure!(!Family::kinds().contains(&&**name), "`{name}` is the name of a built-in channel", "choose another");
+    let is_known = Family::all_parameters().iter().any(|known| known.name == parameter) && parameter != "users";
+    let is_column = report::columns(&Results::default()).iter().any(|(column, _)| column == parameter);
+    let is_key = ["kind", "rows", "custom"].contains(&&**parameter);
+    ensure!(
+        is_known || !is_column && !is_key,
+        "the results use `{parameter}` for something else",
+        "give the parameter another name"
+    );
+    Ok(())
+}
+
+/// The keys of a code's `design`.
+pub fn design_keys() -> Vec<&'static str> {
+    family::turbo::keys::DESIGN.iter().map(|key| key.name).collect()
+}
+
+/// Runs the `nltc` command, and gives its exit status.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    crate::cli::run(arguments)
+}
+
+/// What `nltc capacity --json` prints.
+pub fn capacity(arguments: Vec<String>) -> Result<String> {
+    Ok(crate::cli::capacity(arguments)?.to_string())
+}

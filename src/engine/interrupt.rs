@@ -1,0 +1,51 @@
+//! Asking running work to save and stop.
+
+use nltc_core::error::{Error, Kind, Result};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// One run's request to stop. Its clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// Makes Ctrl-C and SIGTERM request it. A second Ctrl-C ends the process.
+    pub(super) fn catch_signals(&self) {
+        // Without handlers a signal kills the process, which the cache survives too.
+        let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, 130, self.0.clone());
+        for signal in [SIGINT, SIGTERM] {
+            let _ = signal_hook::flag::register(signal, self.0.clone());
+        }
+        // Caught, a file-size limit becomes a write error like any full disk.
+        #[cfg(unix)]
+        let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+    }
+
+    /// Asks the work to stop.
+    pub fn request(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether the work has been asked to stop.
+    pub fn is_requested(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Fails if it has been requested, saying what the cache now holds.
+    pub(crate) fn check(&self, saved: impl FnOnce() -> String) -> Result<()> {
+        if !self.is_requested() {
+            return Ok(());
+        }
+        let message = format!("saved {}. The previous report is untouched; run again to go on from here", saved());
+        Err(Error::of_kind(Kind::Interrupted, message))
+    }
+}
+
+/// For a rank that stops when rank 0 tells it to.
+#[cfg(feature = "mpi")]
+pub(super) fn ignore() {
+    for signal in [SIGINT, SIGTERM] {
+        let _ = signal_hook::flag::register(signal, Arc::default());
+    }
+}

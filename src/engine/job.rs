@@ -1,0 +1,58 @@
+//! Work in numbered units. A unit's result depends on its number alone, so how units were shared out never shows.
+
+use nltc_core::codec::Backend;
+use nltc_core::design::Heat;
+use nltc_core::error::Result;
+use nltc_core::simulate::{Link, Receivers, Simulator};
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+use std::sync::Mutex;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) enum Job {
+    /// Unit i is trial i, and gives each frame's bit errors and iterations.
+    Frames(Box<Link>),
+    Heat(Heat),
+}
+
+/// A job made ready to run.
+pub(super) enum Prepared {
+    /// Decoders wait here between slices, with their tables of weights still warm.
+    Frames(Box<Simulator>, Mutex<Vec<Receivers>>),
+    Heat(Heat),
+}
+
+impl Prepared {
+    pub fn new(job: Job) -> Result<Self> {
+        Ok(match job {
+            Job::Frames(link) => Self::Frames(Box::new(Simulator::new(*link)?), Mutex::default()),
+            Job::Heat(heat) => Self::Heat(heat),
+        })
+    }
+
+    pub fn run(
+        &self,
+        units: Range<u64>,
+        receivers: &mut Option<Receivers>,
+        backend: Backend,
+        words: &mut Vec<u32>,
+    ) -> Result<()> {
+        match self {
+            Self::Frames(simulator, spare) => {
+                let receivers = receivers.get_or_insert_with(|| {
+                    let spare = spare.lock().ok().and_then(|mut spare| spare.pop());
+                    spare.unwrap_or_else(|| simulator.receivers(backend))
+                });
+                for outcome in simulator.trials(units, receivers)? {
+                    words.extend([outcome.bit_errors, outcome.iterations]);
+                }
+            }
+            Self::Heat(heat) => {
+                for unit in units {
+                    words.extend(heat.run(unit, backend)?);
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,130 @@
+//! Progress on standard error: a line for each piece of work that took time, and on a terminal, bars meanwhile.
+
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+use nltc_core::error::printable;
+use std::io::{IsTerminal, Write};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+const LINE_INTERVAL: Duration = Duration::from_secs(15);
+/// Quicker work than this is not worth a line.
+const NOTABLE: Duration = Duration::from_secs(1);
+const TICKS: f64 = 1000.0;
+
+/// The bars of all the work in progress.
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+static VERBOSITY: AtomicU8 = AtomicU8::new(Verbosity::Usual as u8);
+
+/// How much is said besides warnings and errors.
+#[derive(Clone, Copy)]
+pub(crate) enum Verbosity {
+    Quiet,
+    Usual,
+    /// Every step of a search, and in a pipe, how far each long one has come.
+    Verbose,
+}
+
+impl Verbosity {
+    pub fn set(self) {
+        VERBOSITY.store(self as u8, Relaxed);
+    }
+
+    fn is_reached(self) -> bool {
+        VERBOSITY.load(Relaxed) >= self as u8
+    }
+}
+
+/// Writes a line that `--quiet` leaves out.
+pub(crate) fn inform(line: impl std::fmt::Display) {
+    if Verbosity::Usual.is_reached() {
+        note(line);
+    }
+}
+
+/// Times one whole piece of work: a code, a point or a search.
+pub(crate) struct Stopwatch(Instant);
+
+impl Stopwatch {
+    pub fn start() -> Self {
+        Self(Instant::now())
+    }
+
+    /// Says what was done, if it took time.
+    pub fn finish(self, done: impl std::fmt::Display) {
+        if self.0.elapsed() >= NOTABLE {
+            inform(format_args!("{} ({})", printable(&done.to_string()), clock(self.0.elapsed().as_secs_f64())));
+        }
+    }
+}
+
+/// Writes a line to standard error. A closed pipe is no reason to stop a long run.
+pub(crate) fn note(line: impl std::fmt::Display) {
+    let _ = BARS.suspend(|| std::io::stderr().write_all(format!("{line}\n").as_bytes()));
+}
+
+pub(crate) struct Progress {
+    label: String,
+    bar: Option<ProgressBar>,
+    started: Instant,
+    last_line: Instant,
+    /// The share that was done already, which says nothing of the speed.
+    resumed: f64,
+}
+
+impl Progress {
+    pub fn new(stage: &str, label: &str, resumed: f64) -> Self {
+        let label = format!("{stage} {}", printable(label));
+        let style = ProgressStyle::with_template("{prefix:.bold} [{bar:20}] {wide_msg}")
+            .map(|style| style.progress_chars("=> "));
+        let bar = style
+            .ok()
+            .filter(|_| std::io::stderr().is_terminal() && Verbosity::Usual.is_reached())
+            .map(|style| BARS.add(ProgressBar::new(TICKS as u64)).with_style(style).with_prefix(label.clone()));
+        Self { label, bar, started: Instant::now(), last_line: Instant::now(), resumed }
+    }
+
+    pub fn update(&mut self, share: f64, status: impl FnOnce() -> String) {
+        let interval = if self.bar.is_some() { Duration::from_millis(100) } else { LINE_INTERVAL };
+        if self.last_line.elapsed() < interval {
+            return;
+        }
+        self.last_line = Instant::now();
+        let left = self.started.elapsed().as_secs_f64() * (1.0 - share).max(0.0) / (share - self.resumed).max(1e-12);
+        let message = format!("ETA {}, {}", clock(left), status());
+        match &self.bar {
+            Some(bar) => {
+                bar.set_position((share * TICKS) as u64);
+                bar.set_message(message);
+            }
+            None if Verbosity::Verbose.is_reached() => note(format_args!("{}: {message}", self.label)),
+            None => {}
+        }
+    }
+
+    pub fn finish(self, status: &str) {
+        let line = format!("{}: {status} in {}", self.label, clock(self.started.elapsed().as_secs_f64()));
+        drop(self);
+        if Verbosity::Verbose.is_reached() {
+            note(line);
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+            BARS.remove(bar);
+        }
+    }
+}
+
+fn clock(seconds: f64) -> String {
+    match seconds as u64 {
+        0..60 => format!("{seconds:.1} s"),
+        whole @ 60..3600 => format!("{} min {} s", whole / 60, whole % 60),
+        whole => format!("{} h {} min", whole / 3600, whole / 60 % 60),
+    }
+}

@@ -1,0 +1,56 @@
+//! Independent work side by side: several codes, or several points, that feed one pool of threads.
+//!
+//! Every result depends on its inputs alone and is used in order, so this changes no bytes.
+
+use super::{Engine, Workers};
+use nltc_core::error::Result;
+use nltc_core::parallel::Siblings;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+/// The most transmitted bits that the tasks in progress may each be holding, all together.
+const MOST_BITS: usize = 128_000_000;
+/// As much as a process's first thread has.
+const STACK_BYTES: usize = 8 << 20;
+
+impl Engine<'_> {
+    /// Does `work` on each of `tasks`, of which none holds more than `bits`. After a failure no more are begun.
+    pub(crate) fn side_by_side<T: Sync, U: Send>(
+        &self,
+        tasks: &[T],
+        bits: usize,
+        work: impl Fn(&Engine, &T) -> Result<U> + Sync,
+    ) -> Result<Vec<U>> {
+        if let Some(meter) = self.workers.meter() {
+            let mut siblings = Siblings::default();
+            return tasks.iter().map(|task| meter.time(&mut siblings, || work(self, task))).collect();
+        }
+        // A dry run speaks in order, and MPI's ranks serve one job at a time.
+        let Some(threads) = self.workers.shared().filter(|_| !self.dry_run) else {
+            return tasks.iter().map(|task| work(self, task)).collect();
+        };
+        let drivers = threads.pool.current_num_threads().min(tasks.len()).min(MOST_BITS / bits.max(1));
+        let (store, next, done) = (&self.store, AtomicUsize::new(0), Mutex::new(Vec::new()));
+        let drive = || {
+            let engine = Engine { store: store.clone(), workers: &Workers::on(threads.clone()), dry_run: false };
+            loop {
+                let index = next.fetch_add(1, Relaxed);
+                let Some(outcome) = tasks.get(index).map(|task| work(&engine, task)) else { return };
+                if outcome.is_err() {
+                    next.store(tasks.len(), Relaxed);
+                }
+                done.lock().unwrap_or_else(PoisonError::into_inner).push((index, outcome));
+            }
+        };
+        std::thread::scope(|scope| {
+            for _ in 1..drivers {
+                // With fewer drivers than asked for, the rest do more.
+                let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, drive);
+            }
+            drive();
+        });
+        let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);
+        done.sort_by_key(|(index, _)| *index);
+        done.into_iter().map(|(_, outcome)| outcome).collect()
+    }
+}

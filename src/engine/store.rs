@@ -1,0 +1,292 @@
+//! The cache: one Parquet file for each stage's output, named by a hash of its inputs.
+//!
+//! Files are only ever replaced whole, by a rename, so runs can share a cache without locks.
+
+use super::claims::{Claim, Claims};
+use super::entry::{Entry, Header};
+use super::note;
+use crate::files;
+use nltc_core::error::{Error, Result, ensure};
+use nltc_core::seed::fingerprint;
+use serde::Serialize;
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+const FORMAT: u64 = 1;
+const MARKER: &str = "nltc-cache-format";
+const SET_ASIDE: &str = "corrupt";
+/// The extension of a file whose time is an entry's last use by another account.
+const USED: &str = "used";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    Interleaver,
+    Design,
+    Puncturing,
+    Analysis,
+    Simulation,
+    Gap,
+    /// The simulations that choose a design and check it.
+    Contest,
+    Floor,
+    Flicker,
+}
+
+impl Stage {
+    pub const ALL: [Self; 9] = [
+        Self::Interleaver,
+        Self::Design,
+        Self::Puncturing,
+        Self::Analysis,
+        Self::Simulation,
+        Self::Gap,
+        Self::Contest,
+        Self::Floor,
+        Self::Flicker,
+    ];
+
+    pub fn name(self) -> &'static str {
+        ["interleaver", "design", "puncturing", "analysis", "simulation", "gap", "contest", "floor", "flicker"]
+            [self as usize]
+    }
+
+    /// Raise a stage's version whenever the same inputs would give another output. The decoder is
+    /// part of design, puncturing, analysis, simulation and the contest. A stage that builds codes
+    /// must give the same ones for ever, so it changes by a new edition instead.
+    pub fn version(self) -> u32 {
+        match self {
+            Self::Interleaver => 1,
+            Self::Design => 1,
+            Self::Puncturing => 1,
+            Self::Analysis => 1,
+            Self::Simulation => 3,
+            Self::Gap => 1,
+            Self::Contest => 1,
+            Self::Floor => 1,
+            Self::Flicker => 1,
+        }
+    }
+}
+
+/// Names an entry. The label is for people, and is no part of the hash.
+#[derive(Clone, Debug)]
+pub(crate) struct Key {
+    pub stage: Stage,
+    pub label: String,
+    inputs: Value,
+    file_stem: String,
+}
+
+impl Key {
+    pub fn new(stage: Stage, label: &str, inputs: &impl Serialize) -> Self {
+        let inputs = serde_json::to_value(inputs).expect("plain data serialises");
+        Self {
+            file_stem: fingerprint(&(stage.name(), stage.version(), &inputs)),
+            stage,
+            label: label.to_owned(),
+            inputs,
+        }
+    }
+
+    /// One of a series of files with the same inputs.
+    pub fn part(&self, index: u64) -> Self {
+        Self { file_stem: format!("{}-{index}", self.file_stem), ..self.clone() }
+    }
+}
+
+/// A file that nltc wrote in the cache.
+pub(crate) struct Listing {
+    pub stage: Stage,
+    pub path: PathBuf,
+    pub bytes: u64,
+    pub unused_for: Duration,
+    /// False for a file that was set aside, or that a killed run left half written.
+    pub is_entry: bool,
+}
+
+impl Listing {
+    pub fn label(&self) -> Option<String> {
+        Some(Entry::from_bytes(std::fs::read(&self.path).ok()?)?.0.label)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Store {
+    claims: Arc<Claims>,
+    root: PathBuf,
+    read_only: bool,
+    /// False for one that holds nothing and keeps nothing.
+    exists: bool,
+}
+
+fn check_format(path: &Path, format: u64) -> Result<()> {
+    let path = path.display();
+    ensure!(
+        format <= FORMAT,
+        "{path} is in cache format {format}, and this nltc reads format {FORMAT}",
+        "upgrade nltc, or give this one its own folder with `--cache`"
+    );
+    Ok(())
+}
+
+/// Pruning goes by last use. A cache that we may only read still serves.
+fn record_use(entry: &Path) {
+    // Only a file's owner may set its time, but whoever may write to the folder can replace a file in it.
+    if std::fs::File::open(entry).and_then(|file| file.set_modified(SystemTime::now())).is_err() {
+        let marker = entry.with_extension(USED);
+        let _ = std::fs::write(&marker, b"\n").or_else(|_| files::write(&marker, b"\n"));
+    }
+}
+
+impl Store {
+    pub fn open(root: &Path, read_only: bool) -> Result<Self> {
+        let marker = root.join(MARKER);
+        let format = std::fs::read_to_string(&marker).ok().and_then(|text| text.trim().parse().ok());
+        format.map(|format| check_format(&marker, format)).transpose()?;
+        Ok(Self { root: root.to_owned(), read_only, exists: true, claims: Arc::default() })
+    }
+
+    pub fn none() -> Self {
+        Self { root: PathBuf::new(), read_only: true, exists: false, claims: Arc::default() }
+    }
+
+    fn path(&self, key: &Key) -> PathBuf {
+        self.root.join(key.stage.name()).join(format!("{}.parquet", key.file_stem))
+    }
+
+    /// Waits until no other task of this run is at work on the entry, and keeps them from it.
+    pub(crate) fn claim(&self, key: &Key) -> Claim<'_> {
+        self.claims.take(&key.file_stem)
+    }
+
+    pub(crate) fn get(&self, key: &Key) -> Result<Option<Entry>> {
+        if !self.exists {
+            return Ok(None);
+        }
+        let path = self.path(key);
+        let Some(bytes) = files::read_if_present(&path)? else { return Ok(None) };
+        if let Some((header, entry)) = Entry::from_bytes(bytes) {
+            check_format(&path, header.format)?;
+            if header.inputs == key.inputs {
+                if !self.read_only {
+                    record_use(&path);
+                }
+                return Ok(Some(entry));
+            }
+        }
+        if !self.read_only {
+            let aside = path.with_extension(SET_ASIDE);
+            // Another run may have moved it first.
+            let _ = std::fs::rename(&path, &aside);
+            note(format_args!(
+                "warning: {} is cut or corrupt; it is set aside as {} and will be recomputed",
+                path.display(),
+                aside.display()
+            ));
+        }
+        Ok(None)
+    }
+
+    pub(crate) fn put(&self, key: &Key, entry: &Entry) -> Result<()> {
+        if !self.exists {
+            return Ok(());
+        }
+        if !self.root.join(MARKER).exists() {
+            files::write(&self.root.join(MARKER), format!("{FORMAT}\n").as_bytes())?;
+        }
+        self.hide_from_git();
+        files::write(
+            &self.path(key),
+            &entry.to_bytes(Header::new(FORMAT, key.stage.version(), &key.label, &key.inputs))?,
+        )
+    }
+
+    /// A folder that holds anything but the cache is left in git's sight.
+    fn hide_from_git(&self) {
+        let is_ours = |file: std::fs::DirEntry| {
+            let name = file.file_name();
+            name == MARKER
+                || Stage::ALL.iter().any(|stage| name == stage.name())
+                || name.to_string_lossy().starts_with(files::TEMPORARY_PREFIX)
+        };
+        if std::fs::read_dir(&self.root).is_ok_and(|files| files.flatten().all(is_ours)) {
+            let _ = files::write(&self.root.join(".gitignore"), b"*\n");
+        }
+    }
+
+    /// Why there is no entry: how the inputs differ from the nearest entry of the same label.
+    pub(super) fn explain_miss(&self, key: &Key) -> String {
+        if self.path(key).exists() || self.path(&key.part(0)).exists() {
+            return "its cache file is cut or corrupt".to_owned();
+        }
+        let changes = |listing: Listing| {
+            let header =
+                Entry::from_bytes(std::fs::read(listing.path).ok()?).filter(|(header, _)| header.label == key.label)?.0;
+            let mut changes: Vec<String> =
+                crate::results::changes(&header.inputs, &key.inputs).into_iter().map(|change| change.path).collect();
+            changes.extend((header.version != key.stage.version()).then(|| "the algorithm".to_owned()));
+            Some(changes)
+        };
+        let earlier = self.list_stage(key.stage).into_iter().filter(|listing| listing.is_entry);
+        match earlier.filter_map(changes).min_by_key(Vec::len) {
+            Some(changes) => format!("since it was cached, this changed: {}", changes.join(", ")),
+            None => "not in the cache".to_owned(),
+        }
+    }
+
+    pub fn list(&self) -> Vec<Listing> {
+        Stage::ALL.into_iter().flat_map(|stage| self.list_stage(stage)).collect()
+    }
+
+    fn list_stage(&self, stage: Stage) -> Vec<Listing> {
+        let listing = |file: std::fs::DirEntry| {
+            let (name, metadata) = (file.file_name().into_string().ok()?, file.metadata().ok()?);
+            let (stem, extension) = name.rsplit_once('.')?;
+            let hashed = stem.len() >= 32 && stem.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-');
+            let is_entry = hashed && extension == "parquet";
+            let by_others = std::fs::metadata(file.path().with_extension(USED)).and_then(|marker| marker.modified());
+            let unused_for = metadata.modified().ok().max(by_others.ok())?.elapsed().unwrap_or_default();
+            let ours = is_entry || hashed && extension == SET_ASIDE || files::is_abandoned(&file);
+            ours.then(|| Listing { stage, path: file.path(), bytes: metadata.len(), unused_for, is_entry })
+        };
+        let mut listings: Vec<Listing> = std::fs::read_dir(self.root.join(stage.name()))
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter_map(listing)
+            .collect();
+        listings.sort_by(|a, b| a.path.cmp(&b.path));
+        listings
+    }
+
+    pub fn remove(&self, listing: &Listing) -> Result<()> {
+        if listing.is_entry {
+            let _ = std::fs::remove_file(listing.path.with_extension(USED));
+        }
+        match std::fs::remove_file(&listing.path) {
+            // A run or another prune may have been quicker.
+            Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+                Err(Error::file("remove", &listing.path, &error))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_newer_entry_is_refused_by_name_and_left_alone() {
+        let folder = tempfile::tempdir().unwrap();
+        let (store, key) = (Store::open(folder.path(), false).unwrap(), Key::new(Stage::Gap, "a", &1));
+        let bytes =
+            Entry::default().with_integers("n", [1]).to_bytes(Header::new(FORMAT + 1, 1, "a", &key.inputs)).unwrap();
+        files::write(&store.path(&key), &bytes).unwrap();
+        assert!(store.get(&key).unwrap_err().to_string().contains("cache format 2"));
+        assert_eq!(std::fs::read(store.path(&key)).unwrap(), bytes);
+    }
+}

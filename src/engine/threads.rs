@@ -1,0 +1,145 @@
+//! Runs a job's units on this process's threads, and hands back their results in order.
+
+use super::Interrupt;
+use super::job::Prepared;
+use nltc_core::codec::Backend;
+use nltc_core::error::{Error, Result};
+use nltc_core::simulate::Receivers;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+/// A thread takes enough units at a time to be busy for about this long.
+const THREAD_SLICE: Duration = Duration::from_millis(10);
+/// How far work may run ahead of the first missing result, which bounds memory.
+const LEAD: u64 = 1 << 20;
+
+/// Some consecutive units and their results.
+pub(super) type Slice = (Range<u64>, Vec<u32>);
+
+/// The units that nobody has taken yet.
+pub(super) struct Queue {
+    next: AtomicU64,
+    end: u64,
+    delivered: AtomicU64,
+    closed: AtomicBool,
+}
+
+impl Queue {
+    /// Takes up to `count` units, and fewer near the end, so that no one is left with a long last slice.
+    pub fn take(&self, count: u64) -> Option<Range<u64>> {
+        let next = self.next.load(Relaxed);
+        if self.closed.load(Relaxed) || next >= self.end || next > self.delivered.load(Relaxed) + LEAD {
+            return None;
+        }
+        let count = count.min((self.end - next).div_ceil(4));
+        let start = self.next.fetch_add(count, Relaxed);
+        (start < self.end).then(|| start..(start + count).min(self.end))
+    }
+
+    fn is_finished(&self) -> bool {
+        self.closed.load(Relaxed) || self.next.load(Relaxed) >= self.end
+    }
+}
+
+/// How many units to take next, if the last `done` took `spent` and the aim is `slice`.
+pub(super) fn pace(done: u64, spent: Duration, slice: Duration) -> u64 {
+    ((done as f64 * slice.as_secs_f64() / spent.as_secs_f64().max(1e-9)) as u64).clamp(1, 4 * done.max(1))
+}
+
+/// Takes results in order, and says whether it wants more.
+pub(super) type Sink<'a> = &'a mut dyn FnMut(&[u32]) -> Result<bool>;
+/// Gives units from the queue to others, and brings back what they have finished.
+pub(super) type Exchange<'a> = &'a dyn Fn(&Queue) -> Result<Vec<Slice>>;
+
+pub(super) struct Threads {
+    pub pool: rayon::ThreadPool,
+    pub backend: Backend,
+    pub interrupt: Interrupt,
+}
+
+impl Threads {
+    /// `count` defaults to one for each core.
+    pub fn new(count: Option<usize>, backend: Backend) -> Result<Self> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0)).build();
+        let pool = pool
+            .map_err(|error| Error::new(format!("cannot start threads: {error}"), "ask for fewer with `--threads`"))?;
+        Ok(Self { pool, backend, interrupt: Interrupt::default() })
+    }
+
+    /// Fewer threads, if there is not the memory for each of these to hold `bytes`. `work` names what needs them.
+    pub fn fitted(&self, work: &str, bytes: u64) -> Result<Option<Self>> {
+        let wanted = self.pool.current_num_threads();
+        let count = crate::memory::threads_for(work, bytes, wanted)?;
+        if count == wanted {
+            return Ok(None);
+        }
+        let (work, size) = (nltc_core::error::printable(work), bytes >> 20);
+        super::inform(format_args!(
+            "note: using {count} of {wanted} threads, since {work} takes about {size} MiB on each"
+        ));
+        Ok(Some(Self { interrupt: self.interrupt.clone(), ..Self::new(Some(count), self.backend)? }))
+    }
+
+    /// Gives `sink` the results of `units` in order, until it has had enough or a signal comes.
+    pub fn run(&self, job: &Prepared, units: Range<u64>, exchange: Option<Exchange>, sink: Sink) -> Result<()> {
+        let queue =
+            &Queue { next: units.start.into(), end: units.end, delivered: units.start.into(), closed: false.into() };
+        let (sender, receiver) = mpsc::channel::<Result<Slice>>();
+        let (backend, patience) = (self.backend, Duration::from_millis(if exchange.is_some() { 2 } else { 50 }));
+        self.pool.in_place_scope(|scope| {
+            for _ in units.clone().take(self.pool.current_num_threads()) {
+                let sender = sender.clone();
+                scope.spawn(move |_| work(job, queue, backend, &sender));
+            }
+            let mut collect = || {
+                let (mut early, mut next) = (BTreeMap::new(), units.start);
+                while next < units.end && !self.interrupt.is_requested() {
+                    let remote = exchange.map(|exchange| exchange(queue)).transpose()?.unwrap_or_default();
+                    let wait = if remote.is_empty() { patience } else { Duration::ZERO };
+                    let local = receiver.recv_timeout(wait).ok().transpose()?;
+                    early.extend(
+                        remote.into_iter().chain(local).map(|(units, words)| (units.start, (units.end, words))),
+                    );
+                    while let Some((end, words)) = early.remove(&next) {
+                        next = end;
+                        queue.delivered.store(end, Relaxed);
+                        if !sink(&words)? {
+                            return Ok(());
+                        }
+                    }
+                }
+                Ok(())
+            };
+            let outcome = collect();
+            queue.closed.store(true, Relaxed);
+            outcome
+        })
+    }
+}
+
+fn work(job: &Prepared, queue: &Queue, backend: Backend, sender: &mpsc::Sender<Result<Slice>>) {
+    let (mut receivers, mut count) = (None, 1);
+    while !queue.is_finished() {
+        let Some(units) = queue.take(count) else {
+            std::thread::sleep(Duration::from_micros(if queue.is_finished() { 0 } else { 1000 }));
+            continue;
+        };
+        let (started, mut words) = (Instant::now(), Vec::new());
+        let run = || job.run(units.clone(), &mut receivers, backend, &mut words);
+        // A slice that never arrived would leave the collector waiting for ever.
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));
+        let outcome = outcome
+            .unwrap_or_else(|_| Err(Error::new("a worker thread failed", "please report this, with the manifest")));
+        count = pace(units.end - units.start, started.elapsed(), THREAD_SLICE);
+        count = count.max(receivers.as_ref().map_or(1, Receivers::batch));
+        let _ = sender.send(outcome.map(|()| (units, words)));
+    }
+    if let Prepared::Frames(_, spare) = job
+        && let Ok(mut spare) = spare.lock()
+    {
+        spare.extend(receivers);
+    }
+}

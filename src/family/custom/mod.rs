@@ -1,0 +1,67 @@
+//! Codecs that a program lends to a manifest.
+
+use super::{Built, CodeFamily, CodeSpec, Forms, Outline, Product, Recipe};
+use crate::engine::Engine;
+use crate::results::CodeResult;
+use crate::syntax::keys::key;
+use crate::syntax::{Scope, Shape, Variant};
+use nltc_core::error::{Error, Result};
+use nltc_core::family::Code;
+use nltc_core::family::custom::CustomCode;
+use std::sync::Arc;
+
+pub(super) const FAMILY: CodeFamily = CodeFamily {
+    name: "custom",
+    keys: &[key("custom", Shape::Text, "What Python writes in place of an nltc.CustomCode.")],
+    origins: &["custom"],
+    tied_to_origin: &[],
+    displaced_by: &[],
+    alternatives: &[],
+    read,
+};
+
+#[derive(Clone, Debug)]
+struct Lent(Arc<CustomCode>);
+
+fn read(variant: &Variant, scope: &Scope, _: &mut Vec<Error>) -> Result<Outline> {
+    let node = variant.fields.need("custom")?;
+    let name = node.text()?;
+    let Some(code) = scope.custom.codes.iter().find(|code| code.label.name == name) else {
+        return Err(
+            node.error("no such codec was given", "pass an `nltc.CustomCode` as the code, in Python's `nltc.run`")
+        );
+    };
+    Ok(Outline::ready(Code::Custom(code.clone()), Lent(code.clone())))
+}
+
+impl Recipe for Lent {
+    fn build(self: Arc<Self>, _: &CodeSpec, _: &Engine) -> Result<Box<dyn Product>> {
+        Ok(Box::new(Arc::unwrap_or_clone(self)))
+    }
+
+    fn is_cacheable(&self) -> bool {
+        self.0.label.version.is_some()
+    }
+}
+
+impl Product for Lent {
+    fn code(&self) -> Code {
+        Code::Custom(self.0.clone())
+    }
+
+    fn describe(&self, _: &Built, _: &Engine, result: &mut CodeResult) -> Result<()> {
+        let label = &self.0.label;
+        result.origin = match &label.version {
+            Some(version) => format!("the custom codec {}, version {version}", label.name),
+            None => format!("the custom codec {}", label.name),
+        };
+        result.facts = vec!["Its decoder has its own limits, and its iterations are not counted.".to_owned()];
+        Ok(())
+    }
+}
+
+impl Forms for CustomCode {
+    fn file_keys(&self) -> Result<serde_yaml::Value> {
+        Err(Error::new("a custom code has no code file", "keep the program that defines it"))
+    }
+}

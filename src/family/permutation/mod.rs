@@ -1,0 +1,84 @@
+//! Constant-weight codes.
+
+use super::{Built, CodeFamily, CodeSpec, Forms, Outline, Product, Recipe};
+use crate::engine::Engine;
+use crate::formats::code_file;
+use crate::results::CodeResult;
+use crate::syntax::Shape::{Count, Map, Number};
+use crate::syntax::keys::key;
+use crate::syntax::{Key, Scope, Variant};
+use nltc_core::codec::MAX_INFO_BITS;
+use nltc_core::error::{Error, Result};
+use nltc_core::family::Code;
+use nltc_core::family::permutation::PermutationCode;
+use serde::Serialize;
+use std::sync::Arc;
+
+pub(super) const FAMILY: CodeFamily = CodeFamily {
+    name: "permutation",
+    keys: &[key("permutation", Map(PERMUTATION), "A constant-weight code, for a noiseless channel.")],
+    origins: &["permutation"],
+    tied_to_origin: &[],
+    displaced_by: &[],
+    alternatives: &[("permutation", &["weight", "density"])],
+    read,
+};
+
+#[rustfmt::skip]
+const PERMUTATION: &[Key] = &[
+    key("length", Count, "The bits in a word."),
+    key("weight", Count, "The ones in a word."),
+    key("density", Number, "The share of ones, in place of the weight."),
+];
+
+fn read(variant: &Variant, _: &Scope, _: &mut Vec<Error>) -> Result<Outline> {
+    let node = variant.fields.need("permutation")?;
+    let fields = node.fields(PERMUTATION)?;
+    let length = fields.need("length")?.count(1..=MAX_INFO_BITS as u64)?;
+    let weight = match fields.one_of(&["weight", "density"])? {
+        ("weight", weight) => weight.count(0..=length)? as usize,
+        (_, density) => (density.share("a density")? * length as f64).round() as usize,
+    };
+    let code = node.blame(PermutationCode::new(length as usize, weight))?;
+    Ok(Outline::ready(code.into(), code))
+}
+
+impl Recipe for PermutationCode {
+    fn build(self: Arc<Self>, _: &CodeSpec, _: &Engine) -> Result<Box<dyn Product>> {
+        Ok(Box::new(*self))
+    }
+
+    fn is_density_given(&self) -> bool {
+        true
+    }
+}
+
+impl Product for PermutationCode {
+    fn code(&self) -> Code {
+        (*self).into()
+    }
+
+    fn describe(&self, _: &Built, _: &Engine, result: &mut CodeResult) -> Result<()> {
+        "permutation code".clone_into(&mut result.origin);
+        Ok(())
+    }
+}
+
+#[derive(Serialize)]
+struct File {
+    format: u64,
+    permutation: Word,
+}
+
+#[derive(Serialize)]
+struct Word {
+    length: usize,
+    weight: usize,
+}
+
+impl Forms for PermutationCode {
+    fn file_keys(&self) -> Result<serde_yaml::Value> {
+        let permutation = Word { length: self.length, weight: self.weight };
+        Ok(code_file::keys(File { format: code_file::PLAIN_FORMAT, permutation }))
+    }
+}

@@ -1,0 +1,171 @@
+//! The stage that measures a finished turbo code: its distances, and for a refined one its EXIT chart.
+
+use super::puncture::Puncture;
+use super::spec::{Tables, TurboSpec};
+use super::{facts, floor, rival};
+use crate::engine::entry::Entry;
+use crate::engine::{Engine, Stage};
+use crate::family::{Built, Product};
+use crate::results::{CodeResult, DistanceResult, EncoderResult, ExitResult};
+use nltc_core::channel::Channel;
+use nltc_core::design::{Design, Distances, ExitChart, Refinement, Start};
+use nltc_core::error::Result;
+use nltc_core::family::Code;
+use nltc_core::family::turbo::{Constituent, Encoders, LabelTable, Metric, Tail, TurboCode, dvb_rcs2};
+use nltc_core::floor::Floor;
+use nltc_core::seed::fingerprint;
+use serde_json::json;
+use std::sync::Arc;
+
+/// A long pattern of masks is shown by its start; the code file has it all.
+const MASKS_SHOWN: usize = 12;
+
+pub(super) struct Finished {
+    pub code: Arc<TurboCode>,
+    pub turbo: Arc<TurboSpec>,
+    /// In words.
+    pub interleaver: String,
+    pub winner: Option<Winner>,
+}
+
+/// The request that won a design, and the encoders that its refinement started from.
+pub(super) struct Winner {
+    pub request: Design,
+    pub start: Encoders,
+}
+
+impl Product for Finished {
+    fn code(&self) -> Code {
+        Code::Turbo(self.code.clone())
+    }
+
+    fn describe(&self, built: &Built, engine: &Engine, result: &mut CodeResult) -> Result<()> {
+        self.analyse(built, engine, result)?;
+        if let Some(design) = self.turbo.design().filter(|_| self.is_as_designed()) {
+            result.rival = rival::duel(&self.code, design, built, engine)?;
+        }
+        if let Some((asked, winner)) = self.turbo.design().zip(self.winner.as_ref()) {
+            let request = asked.brief.request();
+            let is_held = request.refinement.is_none_or(|refinement| refinement.hold_density);
+            let target = if asked.brief.promises_density { request.density } else { winner.request.density };
+            result.target_density = is_held.then_some(target);
+            result.design = Some(json!(winner.request));
+        }
+        result.polynomials = built.spec.recipe.taps().map(str::to_owned);
+        self.list_parts(result);
+        result.facts = facts::of(result);
+        Ok(())
+    }
+
+    fn floor(&self, built: &Built, channel: Channel, engine: &Engine) -> Result<Option<Floor>> {
+        floor::estimate(&self.code, built, channel, engine)
+    }
+}
+
+impl Finished {
+    /// What is known of a design would not describe a code that was punctured afterwards.
+    fn is_as_designed(&self) -> bool {
+        matches!(self.turbo.puncture, Puncture::None)
+    }
+
+    fn charted(&self) -> Option<(&Winner, Refinement)> {
+        let winner = self.winner.as_ref().filter(|_| self.is_as_designed())?;
+        Some((winner, winner.request.refinement?))
+    }
+
+    fn analyse(&self, built: &Built, engine: &Engine, result: &mut CodeResult) -> Result<()> {
+        let charted = self.charted();
+        let chart_inputs = charted.map(|(winner, refinement)| {
+            json!({"channel": refinement.channel, "start": fingerprint(&winner.start), "seed": winner.request.seed})
+        });
+        let inputs = json!({"code": built.fingerprint, "metric": self.turbo.metric, "chart": chart_inputs});
+        let backend = engine.workers.backend();
+        let entry = engine.cached(Stage::Analysis, &built.spec.name, &inputs, || {
+            let chart = charted.map(|(winner, refinement)| {
+                ExitChart::new(&self.code, &winner.start, refinement.channel, winner.request.seed, backend)
+            });
+            let distances = distances(&self.code.encoders, self.turbo.metric);
+            let entry = Entry::default()
+                .with_integers("branch", [distances.branch.into()])
+                .with_integers("merge", [distances.merge.into()]);
+            Ok(entry.with_notes(&(distances, chart.transpose()?)))
+        })?;
+        let (distances, chart): (Distances, Option<ExitChart>) = entry.notes()?;
+        result.distances = DistanceResult {
+            branch: Some(distances.branch),
+            merge: Some(distances.merge),
+            effective_free: distances.effective_free,
+        };
+        result.exit = chart.zip(charted).map(|(chart, (_, refinement))| ExitResult {
+            channel: refinement.channel.to_string(),
+            evaluations: refinement.evaluations,
+            chart,
+        });
+        Ok(())
+    }
+
+    fn list_parts(&self, result: &mut CodeResult) {
+        let code = &self.code;
+        let encoders = &code.encoders;
+        result.origin = origin(code, &self.turbo, self.winner.as_ref().map(|winner| &winner.request)).to_owned();
+        result.interleaver.clone_from(&self.interleaver);
+        result.degrees = code.degrees().into_iter().map(|(degree, share)| (degree.to_string(), share)).collect();
+        result.outer_corrects = code.outer.as_ref().map(|outer| outer.corrects);
+        result.linear = encoders.constituents.iter().flat_map(|side| &side.tables).all(LabelTable::is_linear);
+        result.scramble = code.scrambler.is_some();
+        result.metric = Some(self.turbo.metric);
+        result.systematic = encoders.systematic;
+        result.tail_biting = encoders.termination.is_tail_biting();
+        result.termination = Some(encoders.termination.name().to_owned());
+        result.tail_bits = code.tails.iter().map(Tail::bits).sum();
+        result.matched_bits = code.matched_bits();
+        result.bit_order = Some(code.bit_order()).filter(|order| !order.is_usual());
+        result.encoders = encoders.constituents.iter().map(encoder).collect();
+    }
+}
+
+fn origin(code: &TurboCode, turbo: &TurboSpec, design: Option<&Design>) -> &'static str {
+    let is_standard = dvb_rcs2::is_standard(&code.encoders, code.steps());
+    let is_anchored = design.is_some_and(|design| design.six_steps.anchored > 0);
+    match (design.map(|design| (design.start, design.refinement.is_some())), &turbo.tables) {
+        (Some((Start::SixSteps, false)), _) if is_anchored => {
+            "the six steps, with some columns the same in every state"
+        }
+        (Some((Start::SixSteps, false)), _) => "the six steps",
+        (Some((Start::SixSteps, true)), _) => "the six steps, then refinement",
+        (Some((Start::Linear, _)), _) => "linear parities, then refinement",
+        (Some(_), _) if is_standard => "DVB-RCS2's encoders, which no other candidate beat",
+        (Some(_), _) => "nltc's extension of DVB-RCS2, which no other candidate beat",
+        (None, Tables::Given { origin, .. }) => origin,
+        (None, _) if is_standard => "DVB-RCS2",
+        (None, _) if code.encoders.constituents[0].label_bits() > 2 => {
+            "nltc's extension of DVB-RCS2, with its own parities"
+        }
+        (None, _) => "nltc's extension of DVB-RCS2, with its own puncturing",
+    }
+}
+
+/// The least of each distance over the code's tables, each taken alone and unpunctured.
+fn distances(encoders: &Encoders, metric: Metric) -> Distances {
+    let mut tables: Vec<_> = encoders
+        .constituents
+        .iter()
+        .flat_map(|side| side.tables.iter().map(move |table| (&side.trellis, table)))
+        .collect();
+    tables.dedup();
+    let each = tables.into_iter().map(|(trellis, table)| Distances::of(trellis, table, metric));
+    each.reduce(Distances::worst).expect("an encoder has a table")
+}
+
+fn encoder(side: &Constituent) -> EncoderResult {
+    let (feedback, inputs) = side.trellis.patterns();
+    EncoderResult {
+        trellis: side.trellis.name().map(str::to_owned),
+        feedback,
+        inputs,
+        bits: side.label_bits(),
+        tables: side.tables.iter().map(|table| table.octal_rows(side.trellis.symbols())).collect(),
+        masks: side.masks.iter().take(MASKS_SHOWN).map(|&mask| side.tables[0].octal(mask)).collect(),
+        mask_count: side.masks.len(),
+    }
+}

@@ -1,0 +1,129 @@
+//! A turbo code's file.
+
+use crate::formats::code_file;
+use nltc_core::family::turbo::{BitOrder, Constituent, LabelTable, Metric, Termination, TurboCode};
+use serde::Serialize;
+
+/// Digits are written as text, so that no YAML reader takes them for decimal or drops their zeros.
+#[derive(Serialize)]
+struct TurboFile {
+    format: u64,
+    info_bits: usize,
+    systematic: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tail_biting: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    termination: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    matched_bits: Option<usize>,
+    #[serde(skip_serializing_if = "BitOrder::is_usual")]
+    bit_order: BitOrder,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scramble: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scramble_seed: Option<u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    outer: Option<Outer>,
+    metric: Metric,
+    trellis: [Patterns; 2],
+    tables: [Vec<TableKeys>; 2],
+    puncture: Masks,
+    interleaver: Order,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    symbols: String,
+}
+
+#[derive(Serialize)]
+struct Outer {
+    corrects: usize,
+    padding: usize,
+}
+
+#[derive(Serialize)]
+struct Patterns {
+    feedback: String,
+    inputs: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct TableKeys {
+    bits: u32,
+    rows: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Masks {
+    masks: [String; 2],
+}
+
+#[derive(Serialize)]
+struct Order {
+    swap: bool,
+    order: String,
+}
+
+fn lines(words: Vec<String>) -> String {
+    words.chunks(16).map(|line| line.join(" ")).collect::<Vec<_>>().join("\n")
+}
+
+/// The earliest that holds the code.
+fn format(code: &TurboCode) -> u64 {
+    if !code.bit_order().is_usual() {
+        code_file::REORDERED_FORMAT
+    } else if code.encoders.termination == Termination::Zero {
+        code_file::TERMINATED_FORMAT
+    } else if code.outer.is_some() || !code.interleaver.is_regular() {
+        code_file::IRREGULAR_FORMAT
+    } else if code.scrambler.is_some() {
+        code_file::SCRAMBLED_FORMAT
+    } else {
+        code_file::PLAIN_FORMAT
+    }
+}
+
+fn patterns(side: &Constituent) -> Patterns {
+    let (feedback, inputs) = side.trellis.patterns();
+    Patterns { feedback, inputs }
+}
+
+fn tables(side: &Constituent) -> Vec<TableKeys> {
+    let keys = |table: &LabelTable| {
+        let rows = table.octal_rows(side.trellis.symbols());
+        TableKeys { bits: table.bits, rows: rows.iter().map(|row| row.join(" ")).collect() }
+    };
+    side.tables.iter().map(keys).collect()
+}
+
+fn masks(side: &Constituent) -> String {
+    lines(side.masks.iter().map(|&mask| side.tables[0].octal(mask)).collect())
+}
+
+fn numbers(values: &[u32]) -> String {
+    lines(values.iter().map(u32::to_string).collect())
+}
+
+pub(super) fn keys(code: &TurboCode) -> serde_yaml::Value {
+    let sides = code.encoders.constituents.each_ref();
+    let termination = code.encoders.termination;
+    // `termination` came with tail bits, and earlier releases know only `tail_biting`.
+    let has_tails = termination == Termination::Zero;
+    let outer = code.outer.as_ref();
+    code_file::keys(TurboFile {
+        format: format(code),
+        info_bits: code.info_bits(),
+        systematic: code.encoders.systematic,
+        tail_biting: (!has_tails).then_some(termination.is_tail_biting()),
+        termination: has_tails.then_some(termination.name()),
+        matched_bits: code.matched_bits(),
+        bit_order: code.bit_order(),
+        scramble: code.scrambler.map(|_| true),
+        scramble_seed: code.scrambler.map(|scrambler| scrambler.seed),
+        outer: outer.map(|outer| Outer { corrects: outer.corrects, padding: code.inner_bits() - outer.length() }),
+        metric: code.metric,
+        trellis: sides.map(patterns),
+        tables: sides.map(tables),
+        puncture: Masks { masks: sides.map(masks) },
+        interleaver: Order { swap: code.interleaver.swap, order: numbers(&code.interleaver.order) },
+        symbols: numbers(&code.interleaver.symbols),
+    })
+}

@@ -1,0 +1,48 @@
+//! A turbo code as a file, a table or C.
+
+use super::{c_encoder, file};
+use crate::engine::inform;
+use crate::family::{Export, ExportFormat, Forms};
+use crate::formats::c_prefix::Prefix;
+use crate::formats::export::TableExport;
+use nltc_core::error::{Error, Result};
+use nltc_core::family::turbo::{LabelTable, TurboCode};
+
+impl Forms for TurboCode {
+    fn file_keys(&self) -> Result<serde_yaml::Value> {
+        Ok(file::keys(self))
+    }
+
+    fn export(&self, export: &Export) -> Result<String> {
+        let prefix = export.prefix.cloned().unwrap_or_else(|| Prefix::of_code(export.name));
+        Ok(match export.format {
+            ExportFormat::CsvTable => one_table(self, export)?.csv(),
+            ExportFormat::LatexTable => one_table(self, export)?.latex(),
+            ExportFormat::CTable => one_table(self, export)?.c_header(export.prefix),
+            ExportFormat::CEncoder => c_encoder::write(self, export.name, &prefix),
+            ExportFormat::CHeader => c_encoder::header(self, export.name, &prefix),
+        })
+    }
+}
+
+fn one_table<'a>(code: &'a TurboCode, export: &Export<'a>) -> Result<TableExport<'a>> {
+    let side = &code.encoders.constituents[export.encoder - 1];
+    let Some(table) = side.tables.get(export.table - 1) else {
+        let cause = format!("there is no table {}", export.table);
+        return Err(Error::new(cause, format!("this encoder has {}", side.tables.len())));
+    };
+    if !is_all_of(table, code) {
+        inform("note: this code is more than this one table; `--format yaml` or `c-encoder` gives it whole");
+    }
+    Ok(TableExport { name: export.name, trellis: &side.trellis, table })
+}
+
+/// Whether the table and an interleaver are enough to encode by.
+fn is_all_of(table: &LabelTable, code: &TurboCode) -> bool {
+    let mut sides = code.encoders.constituents.iter();
+    sides.all(|side| side.tables == [table.clone()] && side.masks == [0])
+        && code.scrambler.is_none()
+        && code.matching.is_none()
+        && code.outer.is_none()
+        && code.interleaver.is_regular()
+}

@@ -1,0 +1,62 @@
+//! Turbo codes: given, standard or designed.
+
+mod analysis;
+mod body;
+mod build;
+mod c_encoder;
+mod design;
+mod facts;
+mod file;
+mod floor;
+mod forms;
+mod frame;
+pub(crate) mod keys;
+mod parts;
+mod puncture;
+mod read;
+mod rival;
+mod search;
+mod spec;
+mod stages;
+mod workshop;
+
+pub(crate) use facts::distinct;
+
+use super::CodeFamily;
+use crate::syntax::Scope;
+use nltc_core::error::Result;
+
+pub(super) const FAMILY: CodeFamily = CodeFamily {
+    name: "turbo",
+    keys: keys::CODE,
+    origins: &body::ORIGINS,
+    tied_to_origin: &["rate", "matched_bits", "swapped_couples"],
+    displaced_by: &[
+        // New degrees bring their own order.
+        ("symbols", &["degrees"]),
+        ("interleaver", &["degrees"]),
+        ("termination", &["tail_biting"]),
+        ("tail_biting", &["termination"]),
+        ("rate", &["matched_bits"]),
+        ("matched_bits", &["rate"]),
+    ],
+    alternatives: &[
+        ("design", &keys::DESIGN_RATES),
+        ("table", &["rows", "file"]),
+        ("puncture", &["masks", "rate"]),
+        ("interleaver", &["kind", "file", "order"]),
+    ],
+    read: read::outline,
+};
+
+/// Checks a manifest's named trellises and interleavers, even those that no code uses.
+pub(crate) fn check_declared(scope: &Scope) -> Result<()> {
+    for (_, node) in &scope.trellises {
+        node.entries()?;
+        parts::trellis(node, scope)?;
+    }
+    for (_, node) in &scope.interleavers {
+        node.fields(keys::INTERLEAVER)?;
+    }
+    Ok(())
+}

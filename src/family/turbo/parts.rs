@@ -1,0 +1,158 @@
+//! The parts of a code in a manifest: trellises, tables, interleavers and puncturing.
+
+use super::keys;
+use crate::formats::{order, scalar, table};
+use crate::syntax::{Node, Scope, Value};
+use nltc_core::error::{Error, Result};
+use nltc_core::family::turbo::{Degrees, Interleaver, LabelTable, Spread, Trellis, dvb_rcs2};
+
+/// The most tables that an encoder takes in turn.
+pub(super) const MAX_ALTERNATING: u64 = 64;
+pub(super) const MAX_EVALUATIONS: u64 = 1_000_000_000_000;
+
+#[derive(Clone, Debug)]
+pub(crate) enum InterleaverSpec {
+    Given { interleaver: Interleaver, description: &'static str },
+    Spread { wanted: [Option<usize>; 3], seed: u64, swap: bool },
+    Irregular { degrees: Degrees, seed: u64 },
+}
+
+pub(super) fn trellis(node: &Node, scope: &Scope) -> Result<Trellis> {
+    let declared = |name: &str| scope.trellises.iter().any(|(key, _)| key.text().is_ok_and(|key| key == name));
+    if let Some(built_in) =
+        node.text().ok().filter(|name| !declared(name)).and_then(|name| Trellis::named(&name.to_ascii_lowercase()))
+    {
+        return Ok(built_in);
+    }
+    let fields = scope.resolve(node, "trellis", &scope.trellises, &Trellis::BUILT_IN)?.fields(keys::TRELLIS)?;
+    let feedback = fields.need("feedback")?;
+    let memory = feedback.text()?.len();
+    let pattern = |node: &Node| {
+        let text = node.text()?;
+        if text.len() != memory || !text.bytes().all(|digit| b"01".contains(&digit)) {
+            return Err(node.error(
+                format!("{} is not {memory} binary digits", scalar::quote(text)),
+                "write the feedback and each input with one digit for each state bit, such as \"0011\"",
+            ));
+        }
+        // Too many digits overflow here, and are refused for their number below.
+        Ok(u32::from_str_radix(text, 2).unwrap_or(u32::MAX))
+    };
+    let inputs: Vec<u32> = fields.need("inputs")?.list()?.iter().map(pattern).collect::<Result<_>>()?;
+    fields.node.blame(Trellis::new(memory as u32, pattern(feedback)?, &inputs))
+}
+
+/// One table, or several that alternate.
+pub(super) fn tables(node: &Node, trellis: &Trellis) -> Result<Vec<LabelTable>> {
+    if node.some()?.len() as u64 > MAX_ALTERNATING {
+        return Err(node.error(format!("more than the limit of {MAX_ALTERNATING} tables alternate"), "use fewer"));
+    }
+    node.some()?.iter().map(|node| table(node, trellis)).collect()
+}
+
+fn table(node: &Node, trellis: &Trellis) -> Result<LabelTable> {
+    let fields = node.fields(keys::TABLE)?;
+    let bits = fields.need("bits")?;
+    let bits = bits.blame(LabelTable::check_width(bits.count(0..=u64::MAX)?))?;
+    let base = fields
+        .optional("base", |base| base.choice("base", &["2", "8", "10", "16"]))?
+        .map_or(8, |index| [2, 8, 10, 16][index]);
+    let labels = match fields.one_of(&["rows", "file"])? {
+        ("file", file) => table::read(&*file.file()?, trellis, bits, base)?,
+        (_, rows) => {
+            let (states, symbols, mut labels) = (trellis.states(), trellis.symbols(), Vec::new());
+            let shape = format!("the trellis needs {states} rows of {symbols} labels");
+            for row in rows.list()? {
+                let row_labels = words(row, |text| table::label(text, base, bits))?;
+                if row_labels.len() != symbols {
+                    return Err(row.error(format!("this row has {} labels", row_labels.len()), shape));
+                }
+                labels.extend(row_labels);
+            }
+            if labels.len() != states * symbols {
+                return Err(rows.error(format!("the table has {} rows", labels.len() / symbols), shape));
+            }
+            labels
+        }
+    };
+    node.blame(LabelTable::new(bits, labels))
+}
+
+/// The words of a scalar, or of each scalar in a list.
+pub(super) fn words(node: &Node, read: impl Fn(&str) -> Result<u64>) -> Result<Vec<u64>> {
+    let mut all = Vec::new();
+    for item in node.some()? {
+        let text = item.text()?;
+        if text.trim().is_empty() {
+            return Err(item.error("a label or mask is blank", "write it in octal"));
+        }
+        text.split_whitespace().try_for_each(|word| item.blame(read(word)).map(|value| all.push(value)))?;
+    }
+    Ok(all)
+}
+
+pub(super) fn interleaver(
+    node: &Node,
+    symbols: usize,
+    scope: &Scope,
+    warnings: &mut Vec<Error>,
+) -> Result<InterleaverSpec> {
+    let fields = scope.resolve(node, "interleaver", &scope.interleavers, &[])?.fields(keys::INTERLEAVER)?;
+    let swap = fields.optional("swap", Node::flag)?;
+    let (form, source) = fields.one_of(&["kind", "file", "order"])?;
+    if form != "kind" {
+        fields.forbid(&["s", "t", "x", "seed", "f1", "f2"], "for a given order")?;
+        let order = match &*source.value {
+            _ if form == "file" => {
+                let file = source.file()?;
+                source.blame(order::read(&file.text, symbols, &|part| file.place_of(part)))?
+            }
+            Value::List(items) => {
+                let text = items.iter().map(Node::text).collect::<Result<Vec<_>>>()?.join("\n");
+                source.blame(order::read(&text, symbols, &|_| source.place()))?
+            }
+            _ => source.blame(order::read(source.text()?, symbols, &|_| source.place()))?,
+        };
+        if order.len() > 2 && order.is_sorted() {
+            warnings.push(source.error(
+                "this interleaver only counts up, so it moves nothing and the code will be poor",
+                "it runs anyway; if these are row numbers, give the column of positions",
+            ));
+        }
+        let mut interleaver = Interleaver::new(order, swap.unwrap_or(false))?;
+        if fields.optional("inverse", Node::flag)?.unwrap_or(false) {
+            interleaver.order = interleaver.inverse();
+        }
+        return Ok(InterleaverSpec::Given { interleaver, description: "given" });
+    }
+    fields.forbid(&["inverse"], "for a constructed interleaver")?;
+    let kind = keys::INTERLEAVER_KINDS[source.choice("interleaver kind", keys::INTERLEAVER_KINDS)?];
+    let unused: &[&str] = match kind {
+        "qpp" => &["seed"],
+        "dvb-rcs2" => &["seed", "f1", "f2"],
+        _ => &["f1", "f2"],
+    };
+    fields.forbid(unused, "for this kind of interleaver")?;
+    let (seed, swap) = (fields.optional("seed", Node::seed)?.unwrap_or(scope.seed), swap.unwrap_or(kind != "qpp"));
+    let (interleaver, description) = match kind {
+        "qpp" => {
+            let coefficient = |key| fields.need(key)?.count(0..=u64::MAX);
+            let qpp = Interleaver::qpp(symbols, coefficient("f1")?, coefficient("f2")?);
+            (fields.node.blame(qpp)?, "a quadratic permutation polynomial")
+        }
+        "random" => (Interleaver::random(symbols, seed), "random"),
+        "dvb-rcs2" => (source.blame(dvb_rcs2::interleaver(symbols))?, "DVB-RCS2's own"),
+        _ => {
+            let spread = |key| {
+                Ok::<_, crate::Error>(
+                    fields.optional(key, |node| node.count(0..=1_000_000))?.map(|spread| spread as usize),
+                )
+            };
+            let wanted = [spread("s")?, spread("t")?, spread("x")?];
+            fields.node.blame(Spread::check(symbols, wanted))?;
+            return Ok(InterleaverSpec::Spread { wanted, seed, swap });
+        }
+    };
+    fields.forbid(&["s", "t", "x"], "for this kind of interleaver")?;
+    Ok(InterleaverSpec::Given { interleaver: Interleaver { swap, ..interleaver }, description })
+}

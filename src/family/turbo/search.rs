@@ -1,0 +1,82 @@
+//! Searches as cached, resumable stages, and encoders as cache entries.
+
+use crate::engine::Engine;
+use crate::engine::entry::Entry;
+use crate::engine::frames::SAVE_INTERVAL;
+use crate::engine::job::Job;
+use crate::engine::progress::Progress;
+use crate::engine::store::Key;
+use nltc_core::design;
+use nltc_core::design::{Goal, Heat, Search};
+use nltc_core::error::Result;
+use nltc_core::family::turbo::Encoders;
+use std::time::Instant;
+
+/// The labels as columns; the rest of the encoders, and a search's progress, as notes.
+pub(super) fn to_entry(encoders: &Encoders, progress: Option<&design::Progress>) -> Entry {
+    let (mut outline, mut rows) = (encoders.clone(), Vec::new());
+    for (encoder, constituent) in (1..).zip(&mut outline.constituents) {
+        let symbols = constituent.trellis.symbols() as u64;
+        for (index, table) in (0..).zip(&mut constituent.tables) {
+            rows.extend(
+                (0..)
+                    .zip(table.labels.drain(..))
+                    .map(|(branch, label)| [encoder, index, branch / symbols, branch % symbols, label]),
+            );
+        }
+    }
+    let columns = ["encoder", "table", "state", "input", "label"].into_iter().enumerate();
+    columns
+        .fold(Entry::default(), |entry, (index, name)| entry.with_integers(name, rows.iter().map(|row| row[index])))
+        .with_notes(&(outline, progress))
+}
+
+pub(super) fn from_entry(entry: &Entry) -> Result<(Encoders, Option<design::Progress>)> {
+    let (mut encoders, progress): (Encoders, _) = entry.notes()?;
+    let mut labels = entry.integers("label")?.into_iter();
+    for constituent in &mut encoders.constituents {
+        let branches = constituent.trellis.branches();
+        constituent.tables.iter_mut().for_each(|table| table.labels.extend(labels.by_ref().take(branches)));
+    }
+    Ok((encoders, progress))
+}
+
+impl Engine<'_> {
+    /// Searches from `first`, or from where an earlier run with this key left off.
+    pub(super) fn search(&self, key: &Key, first: Search, goal: &Goal) -> Result<Search> {
+        let _claim = self.store.claim(key);
+        let mut search = match self.store.get(key)?.as_ref().map(from_entry).transpose()? {
+            Some((incumbent, Some(progress))) => Search { incumbent, progress },
+            _ => first,
+        };
+        if search.is_done(goal) {
+            self.announce(key.stage, &key.label, "cached");
+            return Ok(search);
+        }
+        let share = |search: &Search| search.progress.evaluations as f64 / goal.evaluations as f64;
+        let status = |search: &Search| format!("{} evaluations", search.progress.evaluations);
+        self.begin(key, (share(&search) > 0.0).then(|| format!("it stopped after {}", status(&search))))?;
+        let (mut progress, mut saved_at) =
+            (Progress::new(key.stage.name(), &key.label, share(&search)), Instant::now());
+        while !search.is_done(goal) {
+            let saved = format!("every finished stage, and {} of {}", status(&search), key.label);
+            let outcome = search.advance(goal, |heat: Heat| {
+                let heat = heat.for_threads(self.workers.thread_count());
+                let (units, mut all) = (0..heat.units(), Vec::new());
+                self.workers.run(Job::Heat(heat), units, &mut |words| {
+                    all.extend_from_slice(words);
+                    Ok(true)
+                })?;
+                self.workers.interrupt().check(|| saved.clone()).map(|()| all)
+            });
+            if outcome.is_err() || search.is_done(goal) || saved_at.elapsed() >= SAVE_INTERVAL {
+                self.store.put(key, &to_entry(&search.incumbent, Some(&search.progress)))?;
+                saved_at = Instant::now();
+            }
+            outcome?;
+            progress.update(share(&search), || status(&search));
+        }
+        progress.finish(&status(&search));
+        Ok(search)
+    }
+}

@@ -1,0 +1,90 @@
+//! A design's costly steps as cached stages.
+
+use super::search::{from_entry, to_entry};
+use super::spec::TurboSpec;
+use super::stages::Described;
+use crate::engine::store::Key;
+use crate::engine::{Engine, Stage, note};
+use crate::family::CodeSpec;
+use nltc_core::codec::Backend;
+use nltc_core::design::{
+    Brief, DENSITY_TOLERANCE, Design, Goal, Refined, Refinement, Search, Workshop, nominal_channel,
+};
+use nltc_core::error::{Error, Result};
+use nltc_core::family::turbo::{Encoders, Interleaver, TurboCode};
+use nltc_core::seed::fingerprint;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::json;
+use std::sync::OnceLock;
+
+/// Builds one code of a manifest.
+pub(super) struct CachedWorkshop<'a> {
+    pub engine: &'a Engine<'a>,
+    pub spec: &'a CodeSpec,
+    pub turbo: &'a TurboSpec,
+    /// Built when it is first needed, which for an irregular design may be never.
+    pub interleaver: OnceLock<Result<Described>>,
+}
+
+impl CachedWorkshop<'_> {
+    pub fn described_interleaver(&self) -> Result<&Described> {
+        self.interleaver.get_or_init(|| self.engine.interleaver(self.spec, self.turbo)).as_ref().map_err(Error::clone)
+    }
+}
+
+impl Workshop for CachedWorkshop<'_> {
+    fn refine(&self, request: &Design, role: &str) -> Result<Refined> {
+        let name = &self.spec.name;
+        let label = if role.is_empty() { name.clone() } else { format!("{name}, {role}") };
+        // The first tables do not depend on the budget or the channel, so they are cached without them.
+        let channel = nominal_channel(self.turbo.metric, request.rate, request.density);
+        let blank = |refinement: Refinement| Refinement { channel, evaluations: 0, floor: 0.0, ..refinement };
+        let inputs = Design { refinement: request.refinement.map(blank), ..request.clone() };
+        let first_tables = || Ok(to_entry(&request.start()?, None));
+        let start =
+            from_entry(&self.engine.cached(Stage::Design, &format!("{label}, six steps"), &inputs, first_tables)?)?.0;
+        let Some(goal) = request.goal() else { return Ok(Refined { encoders: start.clone(), start, share: 1.0 }) };
+        let first = Search::new(start.clone(), &goal);
+        let search = self.engine.search(&Key::new(Stage::Design, &label, request), first, &goal)?;
+        Ok(Refined { start, encoders: search.incumbent, share: search.progress.share })
+    }
+
+    fn search(&self, first: Search, goal: &Goal, role: &str) -> Result<Search> {
+        let inputs = json!({"tables": fingerprint(&first.incumbent), "share": first.progress.share, "goal": goal});
+        self.engine.search(&Key::new(Stage::Design, &format!("{}, {role}", self.spec.name), &inputs), first, goal)
+    }
+
+    fn interleaver(&self) -> Result<Interleaver> {
+        Ok(self.described_interleaver()?.interleaver.clone())
+    }
+
+    fn puncture(&self, encoders: Encoders, steps: usize) -> Result<Encoders> {
+        self.engine.puncture(self.spec, self.turbo, encoders, steps)
+    }
+
+    fn remember<T: Serialize + DeserializeOwned + Send>(
+        &self,
+        what: &str,
+        inputs: &serde_json::Value,
+        compute: impl FnOnce(Backend) -> Result<T> + Send,
+    ) -> Result<T> {
+        let (label, backend) = (format!("{}, {what}", self.spec.name), self.engine.workers.backend());
+        self.engine.cached_value(Stage::Contest, &label, inputs, || compute(backend))
+    }
+}
+
+/// Says where the finished code is not what its keys might lead the user to expect. `winner` is its request.
+pub(super) fn remark_on_design(spec: &CodeSpec, brief: &Brief, winner: &Design, code: &TurboCode) {
+    let (name, asked, density) = (&spec.name, brief.request(), code.ones_density());
+    let warn =
+        |cause: String, fix: &str| note(format_args!("warning: {}", Error::new(cause, fix).at(spec.place.clone())));
+    if asked.irregular && !winner.irregular {
+        let cause = format!("`{name}` is a regular code: at this rate, no irregular candidate did better");
+        warn(cause, "it runs anyway; repeats gain more at a lower rate");
+    }
+    if brief.promises_density && (density - asked.density).abs() > DENSITY_TOLERANCE {
+        let cause = format!("as punctured, `{name}` has density {density:.4}, not the {} of its design", asked.density);
+        warn(cause, "it runs anyway; to hold the density, design at the final rate and remove `puncture`");
+    }
+}

@@ -1,0 +1,14 @@
+//! The budgets among which a run chooses.
+
+/// Which of a manifest's budgets apply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    Quick,
+    Standard,
+    Thorough,
+}
+
+impl Effort {
+    pub const ALL: [Self; 3] = [Self::Quick, Self::Standard, Self::Thorough];
+    pub const NAMES: [&str; 3] = ["quick", "standard", "thorough"];
+}

@@ -1,0 +1,204 @@
+//! Typed access to YAML nodes, with errors that point at the text and suggest what was meant.
+
+use super::{Effort, Key, Node, Value, unknown};
+use crate::formats::scalar::quote;
+use crate::formats::{Source, scalar};
+use nltc_core::error::{Error, Result};
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+const MAX_NAME_CHARS: usize = 200;
+
+impl Node {
+    fn mismatch(&self, wanted: &str, example: &str) -> Error {
+        let found = match &*self.value {
+            Value::Null => "nothing".to_owned(),
+            Value::Scalar(text) => quote(text),
+            Value::List(_) => "a list".to_owned(),
+            Value::Map(_) => "a mapping".to_owned(),
+        };
+        self.error(format!("expected {wanted}, but found {found}"), format!("write {example}"))
+    }
+
+    pub fn is_map(&self) -> bool {
+        matches!(*self.value, Value::Map(_))
+    }
+
+    pub fn text(&self) -> Result<&str> {
+        match &*self.value {
+            Value::Scalar(text) => Ok(text),
+            _ => Err(self.mismatch("a single value", "one word or number, in quotes if it has brackets or a colon")),
+        }
+    }
+
+    /// Text that is short enough for a heading.
+    pub fn name(&self) -> Result<String> {
+        let text = self.text()?;
+        if text.trim().is_empty() || text.chars().count() > MAX_NAME_CHARS {
+            return Err(
+                self.error("a name is empty or too long", format!("use 1 to the limit of {MAX_NAME_CHARS} characters"))
+            );
+        }
+        Ok(text.to_owned())
+    }
+
+    pub fn list(&self) -> Result<&[Node]> {
+        match &*self.value {
+            Value::List(items) => Ok(items),
+            _ => Err(self.mismatch("a list", "`[a, b]`, or one `- item` to a line")),
+        }
+    }
+
+    pub fn one_or_many(&self) -> &[Node] {
+        if let Value::List(items) = &*self.value { items } else { std::slice::from_ref(self) }
+    }
+
+    /// A list with at least one item, or a single value in its place.
+    pub fn some(&self) -> Result<&[Node]> {
+        Some(self.one_or_many())
+            .filter(|items| !items.is_empty())
+            .ok_or_else(|| self.error("the list is empty", "give at least one value"))
+    }
+
+    /// A list of exactly two.
+    pub fn pair(&self, of: &str) -> Result<&[Node; 2]> {
+        self.list()?.try_into().map_err(|_| self.error(format!("expected two {of}"), "write `[first, second]`"))
+    }
+
+    pub fn entries(&self) -> Result<&[(Node, Node)]> {
+        match &*self.value {
+            Value::Map(entries) => Ok(entries),
+            _ => Err(self.mismatch("a mapping", "`{key: value}`, or one `key: value` to a line")),
+        }
+    }
+
+    /// The value under a key, if this is a mapping that has it.
+    pub fn entry(&self, name: &str) -> Option<&Node> {
+        let Value::Map(entries) = &*self.value else { return None };
+        entries.iter().find(|(key, _)| key.text().is_ok_and(|key| key == name)).map(|(_, value)| value)
+    }
+
+    /// A mapping without these keys. Anything else stays as it is.
+    pub fn without(&self, names: &[&str]) -> Self {
+        let Value::Map(entries) = &*self.value else { return self.clone() };
+        let kept = entries.iter().filter(|(key, _)| !key.text().is_ok_and(|key| names.contains(&key)));
+        self.with(Value::Map(kept.cloned().collect()))
+    }
+
+    /// A mapping with none but these keys.
+    pub fn fields(&self, keys: &[Key]) -> Result<Fields> {
+        let mut entries = Vec::new();
+        for (key, value) in self.entries()? {
+            let text = key.text()?;
+            let known = keys.iter().find(|known| known.name == text);
+            let known = known.ok_or_else(|| unknown("key", text, keys.iter().map(|key| key.name)).at(key.place()))?;
+            entries.push((known.name, value.clone()));
+        }
+        Ok(Fields { node: self.clone(), entries })
+    }
+
+    pub fn number(&self) -> Result<f64> {
+        self.blame(scalar::number(self.text()?))
+    }
+
+    /// A number above 0 and at most 1.
+    pub fn share(&self, what: &str) -> Result<f64> {
+        let value = self.number()?;
+        if value > 0.0 && value <= 1.0 {
+            Ok(value)
+        } else {
+            Err(self.error(format!("{value} is not {what}"), "use a value above 0 and at most 1"))
+        }
+    }
+
+    pub fn count(&self, range: RangeInclusive<u64>) -> Result<u64> {
+        let value = self.blame(scalar::count(self.text()?))?;
+        let fix = || format!("use {} to the limit of {}", range.start(), range.end());
+        if range.contains(&value) { Ok(value) } else { Err(self.error(format!("{value} is out of range"), fix())) }
+    }
+
+    pub fn seed(&self) -> Result<u64> {
+        self.count(0..=u64::MAX)
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        match self.text()?.to_ascii_lowercase().as_str() {
+            "true" | "yes" | "on" => Ok(true),
+            "false" | "no" | "off" => Ok(false),
+            _ => Err(self.mismatch("a flag", "`true` or `false`")),
+        }
+    }
+
+    /// The index of this node's text among `options`, in any letter case.
+    pub fn choice(&self, what: &str, options: &[&str]) -> Result<usize> {
+        let text = self.text()?;
+        let index = options.iter().position(|option| option.eq_ignore_ascii_case(text));
+        index.ok_or_else(|| unknown(what, text, options.iter().copied()).at(self.place()))
+    }
+
+    /// A path, relative to the file that names it.
+    pub fn path(&self) -> Result<PathBuf> {
+        Ok(self.source.path.parent().unwrap_or(Path::new("")).join(self.text()?))
+    }
+
+    pub fn file(&self) -> Result<Rc<Source>> {
+        self.blame(Source::read(&self.path()?))
+    }
+
+    /// One value for all efforts, or a mapping of efforts to values. Every one is checked.
+    pub fn by_effort<T>(&self, effort: Effort, read: impl Fn(&Node) -> Result<T>) -> Result<T> {
+        let is_effort = |(key, _): &(Node, Node)| key.text().is_ok_and(|key| Effort::NAMES.contains(&key));
+        let Some(entries) = self.entries().ok().filter(|entries| entries.iter().any(is_effort)) else {
+            return read(self);
+        };
+        let mut values = [None, None, None];
+        for (key, value) in entries {
+            values[key.choice("effort", &Effort::NAMES)?] = Some(read(value)?);
+        }
+        let order = [effort as usize, Effort::Standard as usize, Effort::Quick as usize, Effort::Thorough as usize];
+        Ok(order.into_iter().find_map(|index| values[index].take()).expect("one key is an effort"))
+    }
+}
+
+/// A mapping whose keys are all known.
+#[derive(Clone)]
+pub(crate) struct Fields {
+    pub node: Node,
+    pub entries: Vec<(&'static str, Node)>,
+}
+
+impl Fields {
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        self.entries.iter().find(|(name, _)| *name == key).map(|(_, node)| node)
+    }
+
+    pub fn need(&self, key: &str) -> Result<&Node> {
+        self.get(key).ok_or_else(|| self.node.error(format!("`{key}` is missing"), format!("add `{key}:` here")))
+    }
+
+    pub fn optional<'a, T>(&'a self, key: &str, read: impl FnOnce(&'a Node) -> Result<T>) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    /// The one of `keys` that is present.
+    pub fn one_of(&self, keys: &[&str]) -> Result<(&'static str, &Node)> {
+        let mut present = self.entries.iter().filter(|(name, _)| keys.contains(name));
+        let options = || format!("give exactly one of: {}", keys.join(", "));
+        match (present.next(), present.next()) {
+            (Some((name, node)), None) => Ok((name, node)),
+            (Some((first, _)), Some((second, node))) => {
+                Err(node.error(format!("`{second}` conflicts with `{first}`"), options()))
+            }
+            (None, _) => Err(self.node.error(format!("`{}` is missing", keys[0]), options())),
+        }
+    }
+
+    /// Refuses keys that would be silently ignored.
+    pub fn forbid(&self, keys: &[&str], context: &str) -> Result<()> {
+        match self.entries.iter().find(|(name, _)| keys.contains(name)) {
+            Some((name, node)) => Err(node.error(format!("`{name}` has no meaning {context}"), "remove it")),
+            None => Ok(()),
+        }
+    }
+}

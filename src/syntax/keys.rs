@@ -1,0 +1,58 @@
+//! How keys are declared, and those of a channel. The reader checks against such tables, and the JSON Schema is made from them.
+
+use Shape::{Choice, Derived, Either, List, Map, Number, Text};
+use nltc_core::channel::Family;
+use std::sync::LazyLock;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Key {
+    pub name: &'static str,
+    pub shape: Shape,
+    pub doc: &'static str,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Shape {
+    Text,
+    Count,
+    Number,
+    Label,
+    Flag,
+    Choice(&'static [&'static str]),
+    Map(&'static [Key]),
+    /// A mapping from users' names.
+    Named(&'static Shape),
+    List(&'static Shape),
+    Either(&'static [Shape]),
+    /// One value, or one for each effort.
+    Effort(&'static Shape),
+    /// One that follows from the list of channels.
+    Derived(fn() -> Shape),
+    Any,
+}
+
+pub(crate) const fn key(name: &'static str, shape: Shape, doc: &'static str) -> Key {
+    Key { name, shape, doc }
+}
+
+pub(crate) const INTERLEAVER_KINDS: &[&str] = &["extended-spread", "random", "dvb-rcs2", "qpp"];
+pub(crate) static CHANNEL_KINDS: LazyLock<Vec<&str>> = LazyLock::new(Family::kinds);
+pub(crate) static PARAMETERS: LazyLock<Vec<&str>> =
+    LazyLock::new(|| Family::all_parameters().iter().map(|parameter| parameter.name).collect());
+pub(crate) const VALUES: Shape = Either(&[Number, Map(RANGE), List(&Either(&[Number, Map(RANGE)]))]);
+pub(crate) const CHANNEL_MAP: Shape = Derived(|| Map(&CHANNEL));
+pub(crate) const A_CHANNEL: Shape = Either(&[Text, CHANNEL_MAP]);
+pub(crate) const A_PARAMETER: Shape = Derived(|| Choice(&PARAMETERS));
+pub(crate) static CHANNEL: LazyLock<Vec<Key>> = LazyLock::new(|| {
+    let kind = key("kind", Choice(&CHANNEL_KINDS), "The kind of channel.");
+    let rows = key("rows", List(&List(&Number)), "matrix: P(y given 0) for each output y, then P(y given 1).");
+    let parameter = |&name: &&'static str| key(name, VALUES, format!("{}.", Family::explain(name)).leak());
+    [kind, rows].into_iter().chain(PARAMETERS.iter().map(parameter)).collect()
+});
+
+#[rustfmt::skip]
+pub(crate) const RANGE: &[Key] = &[
+    key("from", Number, "The first value."),
+    key("to", Number, "The last value, if a step lands on it."),
+    key("step", Number, "The size of a step."),
+];

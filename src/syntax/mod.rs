@@ -1,0 +1,35 @@
+//! What every part of a manifest is read with: YAML with its places, declared keys, and channels.
+
+pub(crate) mod channels;
+mod effort;
+mod fields;
+pub(crate) mod keys;
+mod scope;
+mod spelling;
+mod yaml;
+
+pub(crate) use effort::Effort;
+pub(crate) use fields::Fields;
+pub(crate) use keys::{Key, Shape};
+pub use scope::CustomParts;
+pub(crate) use scope::Scope;
+pub(crate) use spelling::{is_slip, unknown};
+pub(crate) use yaml::{Node, Value};
+
+use crate::results::Swept;
+
+pub(crate) const MAX_POINTS: usize = 2000;
+
+/// The keys of one code that an entry of `codes` stands for, after inheritance and any sweep.
+pub(crate) struct Variant {
+    pub fields: Fields,
+    /// The keys that are not inherited.
+    pub own: Vec<&'static str>,
+    pub swept: Option<Swept>,
+}
+
+impl Variant {
+    pub fn is_own(&self, key: &str) -> bool {
+        self.own.contains(&key)
+    }
+}

@@ -1,0 +1,51 @@
+//! The names that a manifest declares.
+
+use super::{Effort, Node, keys, unknown};
+use nltc_core::channel::CustomChannel;
+use nltc_core::edition::Edition;
+use nltc_core::error::Result;
+use nltc_core::family::custom::CustomCode;
+use std::sync::Arc;
+
+/// Codecs and channels that a program lends to a manifest, which names them.
+#[derive(Clone, Debug, Default)]
+pub struct CustomParts {
+    /// Each is named by a code's `custom`.
+    pub codes: Vec<Arc<CustomCode>>,
+    /// Each is named by a channel's `kind`.
+    pub channels: Vec<CustomChannel>,
+}
+
+/// What the parts of a manifest may refer to.
+pub(crate) struct Scope {
+    pub seed: u64,
+    pub effort: Effort,
+    pub edition: Edition,
+    pub trellises: Vec<(Node, Node)>,
+    pub interleavers: Vec<(Node, Node)>,
+    pub channels: Vec<(Node, Node)>,
+    pub codes: Vec<(Node, Node)>,
+    pub custom: CustomParts,
+}
+
+impl Scope {
+    /// A mapping written in place, or the one that a name was declared as.
+    pub fn resolve<'a>(
+        &self,
+        node: &'a Node,
+        what: &str,
+        declared: &'a [(Node, Node)],
+        built_in: &[&'a str],
+    ) -> Result<&'a Node> {
+        let Ok(name) = node.text() else { return Ok(node) };
+        let names = declared.iter().filter_map(|(key, _)| key.text().ok());
+        let index = names.clone().position(|known| known == name);
+        index.map(|index| &declared[index].1).ok_or_else(|| {
+            if keys::CHANNEL_KINDS.contains(&name) || keys::INTERLEAVER_KINDS.contains(&name) {
+                return node
+                    .error(format!("`{name}` is a kind, not a declared {what}"), format!("write `{{kind: {name}}}`"));
+            }
+            unknown(what, name, names.chain(built_in.iter().copied())).at(node.place())
+        })
+    }
+}

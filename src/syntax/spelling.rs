@@ -1,0 +1,86 @@
+//! Hints for a name that is not known.
+//!
+//! Names here are often one letter from another thing: Es/N0 and Eb/N0, RCS1 and RCS2. A hint that
+//! took one for the other would be followed, so only what looks like a slip of the hand gets one.
+
+use crate::formats::scalar::quote;
+use nltc_core::error::Error;
+
+/// An error for a name that is not among `known`.
+pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+    let known: Vec<&str> = known.into_iter().collect();
+    let fix = match known.iter().filter(|meant| is_slip(name, meant)).collect::<Vec<_>>()[..] {
+        [meant] => format!("did you mean `{meant}`?"),
+        _ if known.is_empty() => "declare it first".to_owned(),
+        _ => format!("use one of: {}", known.join(", ")),
+    };
+    Error::new(format!("unknown {what} {}", quote(name)), fix)
+}
+
+/// Whether `typed` is `meant` but for case, separators, and one mistyped word.
+pub(crate) fn is_slip(typed: &str, meant: &str) -> bool {
+    let words = |name: &str| -> Vec<String> {
+        name.to_lowercase().split(['_', '-', ' ']).filter(|word| !word.is_empty()).take(20).map(str::to_owned).collect()
+    };
+    let (typed, meant) = (words(typed), words(meant));
+    let mut differing = typed.iter().zip(&meant).filter(|(typed, meant)| typed != meant);
+    match (differing.next(), differing.next()) {
+        _ if typed.concat() == meant.concat() => true,
+        (Some((wrong, right)), None) if typed.len() == meant.len() => is_mistyped(wrong, right),
+        _ => false,
+    }
+}
+
+fn is_mistyped(typed: &str, meant: &str) -> bool {
+    if meant.contains(|c: char| c.is_ascii_digit()) || typed.contains(|c: char| c.is_ascii_digit()) {
+        return typed.replace('o', "0") == meant.replace('o', "0");
+    }
+    let (length, typed_length) = (meant.chars().count(), typed.chars().count());
+    if typed_length.abs_diff(length) > 2 {
+        return false;
+    }
+    let edits = strsim::osa_distance(typed, meant);
+    let is_swap = edits == 1 && strsim::levenshtein(typed, meant) == 2;
+    // In a short word, another letter makes another abbreviation.
+    is_swap
+        || edits == 1 && length >= if typed_length == length { 5 } else { 4 }
+        || edits == 2 && length >= 8 && typed.starts_with(&meant[..meant.floor_char_boundary(1)])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slips_get_a_hint_and_other_things_do_not() {
+        let slips = [
+            ("info_bist", "info_bits"),
+            ("EbNo_dB", "ebn0_db"),
+            ("bce", "bec"),
+            ("duobinary-16", "duo-binary-16"),
+            ("trelis", "trellis"),
+            ("max_frame", "max_frames"),
+            ("dvb_rcs2", "dvb-rcs2"),
+        ];
+        let others = [
+            ("esn0_db", "ebn0_db"),
+            ("snr_db", "ebn0_db"),
+            ("ebn0", "ebn0_db"),
+            ("dvb-rcs1", "dvb-rcs2"),
+            ("dvb-rcs", "dvb-rcs2"),
+            ("dvb-s2", "dvb-rcs2"),
+            ("duo-binary-32", "duo-binary-16"),
+            ("min_frames", "max_frames"),
+            ("target_ser", "target_ber"),
+            ("bbec", "bbsc"),
+            ("bbec", "bec"),
+            ("p11", "p10"),
+            ("nonsystematic", "systematic"),
+            ("deinterleaver", "interleaver"),
+            ("z-1/3", "z-1/4"),
+            ("s-random", "random"),
+        ];
+        slips.iter().for_each(|(typed, meant)| assert!(is_slip(typed, meant), "{typed}"));
+        others.iter().for_each(|(typed, meant)| assert!(!is_slip(typed, meant), "{typed}"));
+    }
+}

@@ -1,0 +1,202 @@
+//! YAML as a tree that keeps each scalar's own text and each node's place.
+//!
+//! A typed YAML value would lose both: `073` and `0o73` must reach the label reader as written,
+//! and a fault found long after parsing must still point at its line.
+
+use crate::formats::{MAX_FILE_BYTES, Source};
+use nltc_core::error::{Error, Place, Result};
+use saphyr_parser::{Event, Parser, ScalarStyle, Span};
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+const MAX_DEPTH: usize = 32;
+/// The most values in a file, with every alias counted in full.
+const MAX_NODES: usize = 1_000_000;
+/// The most text in a file, with every alias counted in full.
+const MAX_TEXT: usize = MAX_FILE_BYTES as usize;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Value {
+    Null,
+    Scalar(String),
+    List(Vec<Node>),
+    Map(Vec<(Node, Node)>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub value: Rc<Value>,
+    pub source: Rc<Source>,
+    /// Line, column and width.
+    span: [usize; 3],
+}
+
+impl Node {
+    pub fn place(&self) -> Place {
+        self.source.place(self.span[0], self.span[1], self.span[2])
+    }
+
+    pub fn error(&self, cause: impl Into<String>, fix: impl Into<String>) -> Error {
+        Error::new(cause, fix).at(self.place())
+    }
+
+    /// Points a failure at this node, unless it has a place already.
+    pub fn blame<T>(&self, result: Result<T>) -> Result<T> {
+        result.map_err(|error| error.at(self.place()))
+    }
+
+    /// Another value, which errors will place here.
+    pub fn with(&self, value: Value) -> Self {
+        Self { value: Rc::new(value), ..self.clone() }
+    }
+
+    /// Parses a file of one document.
+    pub fn parse(source: Rc<Source>) -> Result<Self> {
+        if let Some((at, bad)) = source.text.match_indices('\u{fffd}').next() {
+            let place = source.place_of(&source.text[at..at + bad.len()]);
+            return Err(Error::new("this is not UTF-8 text", "save the file as UTF-8").at(place));
+        }
+        // The parser holds all of a bracketed value's tokens before it yields any, so count first.
+        if source.text.bytes().filter(|byte| b",[]{}:?&*!\"'".contains(byte)).count() > 2 * MAX_NODES {
+            return Err(too_large().at(source.place(1, 0, 1)));
+        }
+        let mut reader = Reader {
+            parser: Parser::new_from_str(&source.text),
+            source: source.clone(),
+            anchors: HashMap::new(),
+            size: [0; 2],
+        };
+        let mut root = None;
+        loop {
+            match reader.next()? {
+                (Event::StreamEnd, span) => return Ok(root.unwrap_or_else(|| reader.node(Value::Null, span))),
+                (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd | Event::Nothing, _) => {}
+                (event, span) => {
+                    let node = reader.read(event, span, 0)?;
+                    if root.is_some() && !matches!(*node.value, Value::Null) {
+                        return Err(node.error("a second YAML document starts here", "keep one document in a file"));
+                    }
+                    root.get_or_insert(node);
+                }
+            }
+        }
+    }
+}
+
+struct Reader<'a> {
+    parser: Parser<'a, saphyr_parser::StrInput<'a>>,
+    source: Rc<Source>,
+    anchors: HashMap<usize, (Node, [usize; 2])>,
+    /// Values and bytes of text so far.
+    size: [usize; 2],
+}
+
+impl<'a> Reader<'a> {
+    fn next(&mut self) -> Result<(Event<'a>, Span)> {
+        self.parser.next().unwrap_or(Ok((Event::StreamEnd, Span::default()))).map_err(|error| {
+            let place = self.source.place(error.marker().line(), error.marker().col(), 1);
+            if error.info().contains("recursion") {
+                return too_deep().at(place);
+            }
+            let fix = "check the indentation (spaces, not tabs), brackets and quotes here and just above";
+            Error::new(format!("this is not valid YAML: {}", error.info()), fix).at(place)
+        })
+    }
+
+    fn node(&self, value: Value, span: Span) -> Node {
+        let width = if span.end.line() == span.start.line() {
+            span.end.col().saturating_sub(span.start.col())
+        } else {
+            usize::MAX
+        };
+        Node { value: Rc::new(value), source: self.source.clone(), span: [span.start.line(), span.start.col(), width] }
+    }
+
+    fn read(&mut self, event: Event<'a>, span: Span, depth: usize) -> Result<Node> {
+        let (before, here) = (self.size, self.node(Value::Null, span));
+        if depth > MAX_DEPTH {
+            return Err(too_deep().at(here.place()));
+        }
+        self.size[0] += 1;
+        let (node, anchor) = match event {
+            Event::Scalar(text, style, anchor, _) => {
+                self.size[1] += text.len();
+                let null = style == ScalarStyle::Plain && ["", "~", "null"].contains(&&*text);
+                (if null { here } else { self.node(Value::Scalar(text.into_owned()), span) }, anchor)
+            }
+            Event::Alias(anchor) => {
+                let (node, size) = self
+                    .anchors
+                    .get(&anchor)
+                    .ok_or_else(|| here.error("this alias is inside its own anchor", "remove it"))?;
+                self.size = [self.size[0] + size[0], self.size[1] + size[1]];
+                (Node { value: node.value.clone(), ..here }, 0)
+            }
+            Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
+                let mut children = Vec::new();
+                let end = loop {
+                    match self.next()? {
+                        (Event::SequenceEnd | Event::MappingEnd | Event::StreamEnd, end) => break end.end,
+                        (child, span) => children.push(self.read(child, span, depth + 1)?),
+                    }
+                };
+                let value = if matches!(event, Event::SequenceStart(..)) {
+                    Value::List(children)
+                } else {
+                    Value::Map(entries(children)?)
+                };
+                (self.node(value, Span::new(span.start, end)), anchor)
+            }
+            _ => (here, 0),
+        };
+        if self.size[0] > MAX_NODES || self.size[1] > MAX_TEXT {
+            return Err(too_large().at(node.place()));
+        }
+        if anchor != 0 {
+            self.anchors.insert(anchor, (node.clone(), [self.size[0] - before[0], self.size[1] - before[1]]));
+        }
+        Ok(node)
+    }
+}
+
+fn too_large() -> Error {
+    let cause = format!(
+        "with any aliases expanded, this file is past the limit of {MAX_NODES} values or {} MiB",
+        MAX_TEXT >> 20
+    );
+    Error::new(cause, "use fewer aliases, and keep long lists in files of their own")
+}
+
+fn too_deep() -> Error {
+    Error::new(format!("the YAML nests deeper than the limit of {MAX_DEPTH} levels"), "flatten it")
+}
+
+/// Pairs keys with values, refuses duplicates, and expands `<<` merges.
+fn entries(children: Vec<Node>) -> Result<Vec<(Node, Node)>> {
+    let (mut own, mut merged, mut lines) = (Vec::new(), Vec::new(), HashMap::new());
+    for [key, value] in children.as_chunks().0 {
+        if let Some(line) = lines.insert(key.text()?, key.span[0]) {
+            return Err(key.error(
+                format!("duplicate key `{}`, first given on line {line}", key.text()?),
+                "remove or rename one of them",
+            ));
+        }
+        if key.text()? == "<<" {
+            value
+                .one_or_many()
+                .iter()
+                .try_for_each(|map| map.entries().map(|entries| merged.extend(entries.iter().cloned())))?;
+        } else {
+            // An empty value has no text of its own to underline.
+            let span = if matches!(*value.value, Value::Null) { key.span } else { value.span };
+            own.push((key.clone(), Node { span, ..value.clone() }));
+        }
+    }
+    let mut taken: HashSet<String> = lines.into_keys().map(str::to_owned).collect();
+    for (key, value) in merged {
+        if taken.insert(key.text()?.to_owned()) {
+            own.push((key, value));
+        }
+    }
+    Ok(own)
+}
