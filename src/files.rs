@@ -60,7 +60,8 @@ pub(crate) fn read_if_present(path: &Path) -> Result<Option<Vec<u8>>> {
 pub(crate) fn is_abandoned(file: &std::fs::DirEntry) -> bool {
     let name = file.file_name();
     let Some(rest) = name.to_str().and_then(|name| name.strip_prefix(TEMPORARY_PREFIX)) else { return false };
-    let (processes, process) = (Path::new("/proc"), rest.split('-').next().unwrap_or_default());
+    let processes = Path::new("/proc");
+    let process = rest.split('-').next().unwrap_or_default();
     let age = file.metadata().and_then(|metadata| metadata.modified()).ok().and_then(|time| time.elapsed().ok());
     age.is_some_and(|age| age.as_secs() > 3600) || processes.join("self").exists() && !processes.join(process).exists()
 }

@@ -28,7 +28,8 @@ pub fn threads_for(work: &str, bytes: u64, wanted: usize) -> Result<usize> {
         return Ok(wanted);
     }
     let Some(free) = available() else { return Ok(wanted) };
-    let (needed, there) = (bytes.div_ceil(MIB), free / MIB);
+    let needed = bytes.div_ceil(MIB);
+    let there = free / MIB;
     ensure!(
         bytes <= free,
         "{work} needs about {needed} MiB of memory, and {there} MiB are available",

@@ -83,7 +83,9 @@ fn case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channel)> {
         "irregular-8" => {
             // z-8's tables, punctured back to its rate from a frame 1.5 times as long.
             let mut encoders = design(Trellis::duo_binary_8(), 1.0 / 3.0, 0.59).run()?.encoders;
-            encoders.constituents.iter_mut().for_each(|side| side.masks = vec![1]);
+            for side in encoders.constituents.iter_mut() {
+                side.masks = vec![1];
+            }
             let steps = info_bits * 3 / 4;
             let steps = steps + usize::from(encoders.constituents[0].trellis.circulation(steps).is_none());
             let degrees = Degrees::filling(info_bits / 2, steps, &[(8, 0.5), (5, 0.5)])?;
@@ -109,7 +111,9 @@ fn case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channel)> {
 /// Runs frames on one thread for each of `receivers`, and gives the frames per second, whole and in the kernel.
 fn measure(simulator: &Simulator, receivers: &mut [Receivers], time: Duration) -> [f64; 2] {
     let run = |receivers: &mut Receivers| {
-        let (started, before, mut frames) = (Instant::now(), receivers.kernel_time(), 0);
+        let started = Instant::now();
+        let before = receivers.kernel_time();
+        let mut frames = 0;
         let batch = receivers.batch();
         while frames == 0 || started.elapsed() < time {
             drop(std::hint::black_box(simulator.trials(frames..frames + batch, receivers)));
@@ -161,10 +165,8 @@ impl Args {
         for Case { name, code, channel } in self.cases()? {
             let info_bits = code.info_bits();
             let branches = (2 * code.steps() * code.encoders.constituents[0].trellis.branches()) as f64;
-            let (scheme, iterations) = (
-                Scheme::Single { code: Code::Turbo(Arc::new(code)), channel },
-                Iterations { max_iterations: ITERATIONS, early_stop: false },
-            );
+            let scheme = Scheme::Single { code: Code::Turbo(Arc::new(code)), channel };
+            let iterations = Iterations { max_iterations: ITERATIONS, early_stop: false };
             let simulator = Arc::new(Simulator::new(Link { scheme, user: 0, iterations, seed: Seed::new(1) })?);
             for &(backend, threads) in &setups {
                 let row = Row { case: name.clone(), backend: backend.name(), threads, info_bits, ..Row::default() };
@@ -176,7 +178,8 @@ impl Args {
                 ));
             }
         }
-        let (slice, mut spent) = (Duration::from_secs_f64(seconds) / ROUNDS, vec![Duration::ZERO; runs.len()]);
+        let slice = Duration::from_secs_f64(seconds) / ROUNDS;
+        let mut spent = vec![Duration::ZERO; runs.len()];
         for round in 0..ROUNDS {
             for ((row, branches, simulator, receivers), spent) in runs.iter_mut().zip(&mut spent) {
                 // A row whose frames outlast a slice sits rounds out. All get one to warm up and one to count.

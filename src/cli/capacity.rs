@@ -72,7 +72,8 @@ impl Args {
 
     fn facts(&self) -> Result<Vec<(&'static str, Value)>> {
         let family = self.parameters.family(&self.kind, self.along.as_deref())?;
-        let (given, mut facts) = (self.parameters.values(family, self.along.as_deref()), Vec::new());
+        let given = self.parameters.values(family, self.along.as_deref());
+        let mut facts = Vec::new();
         let shares = self.rate.iter().chain(&self.rates).chain(&self.density);
         ensure!(
             shares.clone().all(|&share| share > 0.0 && share <= 1.0),
@@ -176,7 +177,8 @@ impl Args {
 
     /// Why a finite-length rate is not the normal approximation's, if it is not.
     fn caveat(&self, channel: &Channel) -> Option<&'static str> {
-        let (length, fer) = (self.length? as usize, self.fer.unwrap_or(USUAL_LIMIT_FER));
+        let length = self.length? as usize;
+        let fer = self.fer.unwrap_or(USUAL_LIMIT_FER);
         [channel.best_density()].into_iter().chain(self.density).find_map(|density| {
             let limit = channel.finite_length(density, length);
             if limit.rate(fer) == 0.0 {
@@ -192,7 +194,8 @@ impl Args {
     /// The worst value of parameter `free` that carries the rates asked for, at the density if one is given.
     fn limit(&self, family: Family, values: &[f64], free: usize) -> Result<f64> {
         let rate = self.rate.or(self.rates.first().copied()).ok_or_else(|| wrong_parameters(&self.kind))?;
-        let (parameter, signal) = (&family.parameters()[free], Signal { rate, ..self.signal() });
+        let parameter = &family.parameters()[free];
+        let signal = Signal { rate, ..self.signal() };
         let shortest = (1.0 / rate - 1e-9).ceil() as u64;
         let length = self.length.unwrap_or(shortest);
         ensure!(
@@ -210,7 +213,8 @@ impl Args {
         };
         let range = family.range(values, free);
         family.varied(values, free, range.best, signal)?;
-        let (limit, name) = (family.limit(values, free, signal, carries), parameter.name);
+        let limit = family.limit(values, free, signal, carries);
+        let name = parameter.name;
         ensure!(
             !family.is_or() || limit != Some(range.worst),
             "the limit is at or beyond the most users that nltc handles",

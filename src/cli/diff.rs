@@ -25,7 +25,8 @@ pub(super) struct Args {
 impl Args {
     /// Whether the change is significant.
     pub fn run(self) -> Result<bool> {
-        let (old, new) = (load(&self.old)?, load(&self.new)?);
+        let old = load(&self.old)?;
+        let new = load(&self.new)?;
         let diff = Diff::new(&old, &new);
         super::print(diff.render(self.format)?)?;
         Ok(diff.significant)

@@ -40,19 +40,22 @@ impl Args {
         let mut input = self.streams.input(self.format, frame)?;
         let usual = if self.format == Format::Npy { Format::Bits } else { self.format };
         let mut output = self.streams.output(self.output.unwrap_or(usual), code.codeword_bits());
-        let (scrambler, stride) = (self.format.scrambler(&code), self.format.stride(frame));
+        let scrambler = self.format.scrambler(&code);
+        let stride = self.format.stride(frame);
         let encode = |data: &Bits| code.encode(&data.slice(0, frame).combine(&scrambler, |a, b| a ^ b));
         loop {
             let values = input.take(stride)?;
             let stray = values.iter().copied().find(|&value| value != 0.0 && value != 1.0).unwrap_or(0.0);
             ensure!(stray == 0.0, "the data has {stray}, which is not a bit", "give 0 and 1");
-            let (mut data, found) = (to_bits(&values), values.len());
+            let mut data = to_bits(&values);
+            let found = values.len();
             if found < frame && self.format == Format::Bytes {
                 data.push(1, 1);
                 print(output.bits(&encode(&data))?)?;
                 return output.finish(print);
             }
-            let (bytes, whole) = (found / 8, stride / 8);
+            let bytes = found / 8;
+            let whole = stride / 8;
             ensure!(
                 found == 0 || found == stride || self.format != Format::Packets,
                 "standard input ends {bytes} bytes into a packet of {whole}",

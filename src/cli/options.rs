@@ -97,7 +97,9 @@ impl OneCode {
     pub fn build_from(&self, experiment: &Experiment) -> Result<Loaded> {
         let spec = tasks::select(experiment, &self.manifest, self.code.as_deref(), "`--code`")?;
         if experiment.names_edition || experiment.edition == Edition::LATEST {
-            spec.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+            for warning in spec.warnings.iter() {
+                note(format_args!("warning: {warning}"));
+            }
         }
         let workers = Workers::new(self.work.threads(), self.work.backend)?;
         let code = tasks::build(spec, Some(&self.work.cache), workers)?;

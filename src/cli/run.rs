@@ -65,7 +65,8 @@ impl Args {
                 continue;
             }
             let report = plan.render(&results)?;
-            let (manifest, folder) = (plan.manifest.display(), plan.folder.display());
+            let manifest = plan.manifest.display();
+            let folder = plan.folder.display();
             if self.check {
                 let stale = report.stale(&plan.folder)?.join(", ");
                 ensure!(

@@ -122,7 +122,8 @@ impl Cluster {
 
     /// Results for a job that has ended are dropped.
     fn collect(&self) -> Result<Vec<Slice>> {
-        let (mut state, mut finished) = (self.state.borrow_mut(), Vec::new());
+        let mut state = self.state.borrow_mut();
+        let mut finished = Vec::new();
         let job_number = state.job_number;
         while let Some((message, status)) = self.universe.world().any_process().immediate_matched_probe() {
             let rank = &mut state.ranks[status.source_rank() as usize - 1];
@@ -157,13 +158,16 @@ impl Drop for Cluster {
             inform(format_args!("rank {number} computed {} trials and samples", rank.done));
         }
         let world = self.universe.world();
-        (1..world.size()).for_each(|rank| world.process_at_rank(rank).send_with_tag(&[0u8; 0][..], QUIT));
+        for rank in 1..world.size() {
+            world.process_at_rank(rank).send_with_tag(&[0u8; 0][..], QUIT);
+        }
     }
 }
 
 fn serve(universe: &Universe, mut threads: Result<Threads>) {
     let world = universe.world();
-    let (root, mut job) = (world.process_at_rank(0), Err(Error::new("units came before their job", "")));
+    let root = world.process_at_rank(0);
+    let mut job = Err(Error::new("units came before their job", ""));
     loop {
         // A blocking receive would spin, on a core that a working rank may need.
         let Some((message, status)) = root.immediate_matched_probe() else {
@@ -179,7 +183,8 @@ fn serve(universe: &Universe, mut threads: Result<Threads>) {
             continue;
         }
         let (range, _) = (message, status).matched_receive_vec::<u64>();
-        let (started, mut words) = (Instant::now(), Vec::new());
+        let started = Instant::now();
+        let mut words = Vec::new();
         let mut run = || {
             let mut keep = |more: &[u32]| {
                 words.extend_from_slice(more);

@@ -45,7 +45,9 @@ impl Counted {
         frames.chunks(size).any(|trial| {
             let trial = &trial[..(stop.max_frames - self.tally.frames).min(trial.len() as u64) as usize];
             self.tally.add_trial(trial);
-            trial.iter().for_each(|frame| self.failures.add(frame.bit_errors > 0));
+            for frame in trial.iter() {
+                self.failures.add(frame.bit_errors > 0);
+            }
             stop.is_met(&self.tally)
         })
     }
@@ -58,7 +60,8 @@ impl Engine<'_> {
         let per_trial = link.frames_per_trial();
         let per_part = FRAMES_PER_PART.next_multiple_of(per_trial);
         let failures = Failures::new(fingerprint(&(link.seed, link.user))[..16].to_owned());
-        let (mut counted, size) = (Counted { tally: Tally::default(), failures }, link.dependent_frames());
+        let mut counted = Counted { tally: Tally::default(), failures };
+        let size = link.dependent_frames();
         let mut part = Part::new(key, 0, self.stored_frames(&key.part(0))?);
         while !counted.add(&part.frames, size, stop) && part.frames.len() >= per_part {
             part = Part::new(key, part.index + 1, self.stored_frames(&key.part(part.index + 1))?);

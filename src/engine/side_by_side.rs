@@ -30,7 +30,9 @@ impl Engine<'_> {
             return tasks.iter().map(|task| work(self, task)).collect();
         };
         let drivers = threads.pool.current_num_threads().min(tasks.len()).min(MOST_BITS / bits.max(1));
-        let (store, next, done) = (&self.store, AtomicUsize::new(0), Mutex::new(Vec::new()));
+        let store = &self.store;
+        let next = AtomicUsize::new(0);
+        let done = Mutex::new(Vec::new());
         let drive = || {
             let engine = Engine { store: store.clone(), workers: &Workers::on(threads.clone()), dry_run: false };
             loop {

@@ -242,7 +242,8 @@ impl Store {
 
     fn list_stage(&self, stage: Stage) -> Vec<Listing> {
         let listing = |file: std::fs::DirEntry| {
-            let (name, metadata) = (file.file_name().into_string().ok()?, file.metadata().ok()?);
+            let name = file.file_name().into_string().ok()?;
+            let metadata = file.metadata().ok()?;
             let (stem, extension) = name.rsplit_once('.')?;
             let hashed = stem.len() >= 32 && stem.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-');
             let is_entry = hashed && extension == "parquet";
@@ -282,7 +283,8 @@ mod tests {
     #[test]
     fn a_newer_entry_is_refused_by_name_and_left_alone() {
         let folder = tempfile::tempdir().unwrap();
-        let (store, key) = (Store::open(folder.path(), false).unwrap(), Key::new(Stage::Gap, "a", &1));
+        let store = Store::open(folder.path(), false).unwrap();
+        let key = Key::new(Stage::Gap, "a", &1);
         let bytes =
             Entry::default().with_integers("n", [1]).to_bytes(Header::new(FORMAT + 1, 1, "a", &key.inputs)).unwrap();
         files::write(&store.path(&key), &bytes).unwrap();

@@ -76,7 +76,8 @@ impl Threads {
         if count == wanted {
             return Ok(None);
         }
-        let (work, size) = (nltc_core::error::printable(work), bytes >> 20);
+        let work = nltc_core::error::printable(work);
+        let size = bytes >> 20;
         super::inform(format_args!(
             "note: using {count} of {wanted} threads, since {work} takes about {size} MiB on each"
         ));
@@ -88,14 +89,16 @@ impl Threads {
         let queue =
             &Queue { next: units.start.into(), end: units.end, delivered: units.start.into(), closed: false.into() };
         let (sender, receiver) = mpsc::channel::<Result<Slice>>();
-        let (backend, patience) = (self.backend, Duration::from_millis(if exchange.is_some() { 2 } else { 50 }));
+        let backend = self.backend;
+        let patience = Duration::from_millis(if exchange.is_some() { 2 } else { 50 });
         self.pool.in_place_scope(|scope| {
             for _ in units.clone().take(self.pool.current_num_threads()) {
                 let sender = sender.clone();
                 scope.spawn(move |_| work(job, queue, backend, &sender));
             }
             let mut collect = || {
-                let (mut early, mut next) = (BTreeMap::new(), units.start);
+                let mut early = BTreeMap::new();
+                let mut next = units.start;
                 while next < units.end && !self.interrupt.is_requested() {
                     let remote = exchange.map(|exchange| exchange(queue)).transpose()?.unwrap_or_default();
                     let wait = if remote.is_empty() { patience } else { Duration::ZERO };
@@ -121,13 +124,15 @@ impl Threads {
 }
 
 fn work(job: &Prepared, queue: &Queue, backend: Backend, sender: &mpsc::Sender<Result<Slice>>) {
-    let (mut receivers, mut count) = (None, 1);
+    let mut receivers = None;
+    let mut count = 1;
     while !queue.is_finished() {
         let Some(units) = queue.take(count) else {
             std::thread::sleep(Duration::from_micros(if queue.is_finished() { 0 } else { 1000 }));
             continue;
         };
-        let (started, mut words) = (Instant::now(), Vec::new());
+        let started = Instant::now();
+        let mut words = Vec::new();
         let run = || job.run(units.clone(), &mut receivers, backend, &mut words);
         // A slice that never arrived would leave the collector waiting for ever.
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));

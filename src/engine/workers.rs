@@ -59,7 +59,9 @@ impl Workers {
             Role::Served => return Ok(None),
             Role::Leader(cluster) => Some(cluster),
             Role::Alone => {
-                launch.warning().into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
+                if let Some(warning) = launch.warning() {
+                    note(format_args!("warning: {warning}"));
+                }
                 None
             }
         };
@@ -105,7 +107,8 @@ impl Workers {
     }
 
     fn run_metered(&self, meter: &Meter, job: &Prepared, units: Range<u64>, sink: Sink) -> Result<()> {
-        let (mut receivers, mut siblings) = (None, Siblings::default());
+        let mut receivers = None;
+        let mut siblings = Siblings::default();
         for unit in units.take_while(|_| !self.interrupt().is_requested()) {
             let mut words = Vec::new();
             meter.time(&mut siblings, || job.run(unit..unit + 1, &mut receivers, self.backend(), &mut words))?;

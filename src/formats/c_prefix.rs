@@ -32,7 +32,8 @@ impl Prefix {
 
     /// Gives macros their names in capitals too, as C programmers expect them.
     pub fn capitalised(&self, macros: &[&str]) -> String {
-        let (own, upper) = (&self.0, self.0.to_uppercase());
+        let own = &self.0;
+        let upper = self.0.to_uppercase();
         let alias = |name: &&str| format!("#ifndef {upper}_{name}\n#define {upper}_{name} {own}_{name}\n#endif\n");
         macros.iter().filter(|_| upper != *own).map(alias).collect()
     }

@@ -43,7 +43,9 @@ impl Separator {
     /// A line's cells, without quotes, and without the empty ones at its end.
     fn split(self, line: &str) -> Vec<&str> {
         let line = line.trim_start_matches(['#', '%']).split("\\\\").next().unwrap_or(line);
-        let (mut cells, mut start, mut is_quoted) = (Vec::new(), 0, false);
+        let mut cells = Vec::new();
+        let mut start = 0;
+        let mut is_quoted = false;
         for (at, c) in line.char_indices() {
             is_quoted ^= c == '"';
             let rest = &line[at + c.len_utf8()..];

@@ -96,7 +96,8 @@ fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curv
         None if is_named => Ok(None),
         None => columns.rate(rate),
     };
-    let (fer, ber) = (rate(&wanted.fer, Rate::Frame)?, rate(&wanted.ber, Rate::Bit)?);
+    let fer = rate(&wanted.fer, Rate::Frame)?;
+    let ber = rate(&wanted.ber, Rate::Bit)?;
     let rates: Vec<usize> = fer.into_iter().chain(ber).collect();
     let all = columns.list(0..columns.headings.len());
     ensure!(
@@ -148,7 +149,8 @@ impl Columns<'_> {
     }
 
     fn named(&self, name: &str) -> Result<usize> {
-        let (plain, all) = (Heading::new(name).plain(), self.list(0..self.headings.len()));
+        let plain = Heading::new(name).plain();
+        let all = self.list(0..self.headings.len());
         let exact = self.headings.iter().position(|heading| heading.text == name);
         let by_number = || name.parse::<usize>().ok()?.checked_sub(1).filter(|&column| column < self.headings.len());
         let alike = || self.headings.iter().position(|heading| heading.plain() == plain);
@@ -166,7 +168,8 @@ impl Columns<'_> {
     }
 
     fn keep_rows(&mut self, column: usize, value: &str) -> Result<()> {
-        let (present, name) = (self.distinct(column).join(", "), self.list([column]));
+        let present = self.distinct(column).join(", ");
+        let name = self.list([column]);
         let is_same =
             |cell: &str| cell == value || number(cell).is_ok_and(|cell| number(value).is_ok_and(|value| value == cell));
         self.rows.retain(|row| is_same(row[column]));
@@ -179,7 +182,8 @@ impl Columns<'_> {
         let best = filled().map(|column| self.headings[column].names(rate)).max().unwrap_or(0);
         let found: Vec<usize> =
             filled().filter(|&column| best > 0 && self.headings[column].names(rate) == best).collect();
-        let (names, key) = (self.list(found.clone()), if rate == Rate::Frame { "fer" } else { "ber" });
+        let names = self.list(found.clone());
+        let key = if rate == Rate::Frame { "fer" } else { "ber" };
         ensure!(
             found.len() <= 1,
             "the file has several curves: {names}",
@@ -199,7 +203,8 @@ impl Columns<'_> {
             return Ok(rates[0] / 2 * 2);
         }
         let may_be = |column: &usize| {
-            let (heading, values) = (&self.headings[*column], self.distinct(*column));
+            let heading = &self.headings[*column];
+            let values = self.distinct(*column);
             let varies = values.len() > 1 || self.rows.len() == 1;
             !rates.contains(column)
                 && !heading.names_a_rate()
@@ -236,7 +241,8 @@ impl Columns<'_> {
         let repeats = self.rows.len() / self.distinct(x).len();
         let has_repeats = self.distinct(x).len() < self.rows.len();
         let splits = |column: &usize| {
-            let (heading, values) = (&self.headings[*column], self.distinct(*column));
+            let heading = &self.headings[*column];
+            let values = self.distinct(*column);
             let is_setting = has_repeats
                 && values.len() <= repeats + 1
                 && *column != x
@@ -245,7 +251,8 @@ impl Columns<'_> {
             values.len() > 1 && (is_setting || CURVE_KEYS.contains(&&*heading.text))
         };
         let Some(column) = (0..self.headings.len()).find(splits) else { return Ok(()) };
-        let (name, values) = (&self.headings[column].text, self.distinct(column));
+        let name = &self.headings[column].text;
+        let values = self.distinct(column);
         Err(Error::new(
             format!("the file has several curves, with {} under `{name}`", values[..values.len().min(8)].join(", ")),
             format!("choose one with `where: {{{name}: {}}}`", values[0]),
@@ -303,7 +310,8 @@ mod tests {
 
     #[test]
     fn every_layout_gives_the_same_curve() {
-        let (ebn0, snr) = (Some("ebn0_db"), Some("snr_db"));
+        let ebn0 = Some("ebn0_db");
+        let snr = Some("snr_db");
         let layouts = [
             (ebn0, "ebn0_db,BER,BLER\n0.5,0.01,0.2\n1.0,0.001,0.03\n1.5,0.0001,0.004\n"),
             (snr, "k,snr_db,fer\n1504,0.5,0.2\n1504,1.0,0.03\n1504,1.5,0.004\n"),

@@ -24,7 +24,8 @@ pub(crate) fn markdown(text: &str) -> String {
             _ => None,
         })
     };
-    let (mut escaped, mut rest) = (String::new(), text.trim());
+    let mut escaped = String::new();
+    let mut rest = text.trim();
     while let Some(start) = ["http://", "https://"].iter().filter_map(|scheme| rest.find(scheme)).min() {
         let address = web_address(&rest[start..]);
         escaped += &format!("{}<{address}>", plain(&rest[..start]));

@@ -11,7 +11,9 @@ const LATEX_ROWS: usize = 32;
 /// Rows as CSV text.
 pub(crate) fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    rows.into_iter().for_each(|row| writer.write_record(row).expect("rows have one length, and memory is not a file"));
+    for row in rows {
+        writer.write_record(row).expect("rows have one length, and memory is not a file");
+    }
     String::from_utf8_lossy(&writer.into_inner().expect("memory is not a file")).into_owned()
 }
 
@@ -42,8 +44,10 @@ impl TableExport<'_> {
 
     /// One float, or as many as it takes to fit the page.
     pub fn latex(&self) -> String {
-        let (lines, symbols) = (self.lines(), self.trellis.symbols());
-        let (state_width, label_width) = (lines[1][0].len().max(5), lines[1][1].len().max(lines[0][1].len()));
+        let lines = self.lines();
+        let symbols = self.trellis.symbols();
+        let state_width = lines[1][0].len().max(5);
+        let label_width = lines[1][1].len().max(lines[0][1].len());
         let fits = |count: &usize| state_width + count * (label_width + 3) <= LATEX_LINE;
         let across = [16, 8, 4, 2].into_iter().filter(|&count| count <= symbols).find(fits).unwrap_or(1);
         let parts = lines[1..].len().div_ceil(LATEX_ROWS) * symbols / across;
@@ -74,13 +78,16 @@ impl TableExport<'_> {
         let name = prefix.cloned().unwrap_or_else(|| Prefix::of_code(self.name)).as_str().to_owned();
         let upper = if prefix.is_some() { name.clone() } else { name.to_uppercase() };
         let aliases = prefix.map(|prefix| prefix.capitalised(&["STATES", "SYMBOLS", "LABEL_BITS"])).unwrap_or_default();
-        let (states, symbols, bits) = (self.trellis.states(), self.trellis.symbols(), self.table.bits);
+        let states = self.trellis.states();
+        let symbols = self.trellis.symbols();
+        let bits = self.table.bits;
         let rows = |cells: Vec<String>| {
             cells.chunks(symbols).map(|row| format!("    {{{}}},\n", row.join(", "))).collect::<String>()
         };
         let labels = rows(self.table.labels.iter().map(|&label| format!("0{}u", self.table.octal(label))).collect());
         let ends = rows(self.trellis.ends().iter().map(u8::to_string).collect());
-        let (width, shape) = (bits.next_power_of_two().max(8), format!("[{upper}_STATES][{upper}_SYMBOLS]"));
+        let width = bits.next_power_of_two().max(8);
+        let shape = format!("[{upper}_STATES][{upper}_SYMBOLS]");
         format!(
             "/* A constituent encoder, written by nltc. Labels are sent from their most significant bit. */\n\
              #ifndef {upper}_H\n#define {upper}_H\n\n#include <stdint.h>\n\n\

@@ -70,7 +70,8 @@ fn read_rows(text: &str, symbols: usize, has_remarks: bool, locate: &dyn Fn(&str
         }
     };
     let first = u64::from(entries.iter().all(|entry| entry.1 != 0));
-    let (last, mut seen) = (symbols as u64 - 1 + first, vec![false; symbols]);
+    let last = symbols as u64 - 1 + first;
+    let mut seen = vec![false; symbols];
     let position = |&(cell, value): &(&str, u64)| {
         let fault = match seen.get_mut((value - first) as usize).map(|seen| std::mem::replace(seen, true)) {
             Some(false) => return Ok((value - first) as u32),
@@ -106,7 +107,9 @@ mod tests {
             "pi,j,remarks\n2,0,checked\n0,1,\n4,2,see note\n1,3,\n3,4,\n",
             "j;pi\n1;3\n2;1\n3;5\n4;2\n5;4\n",
         ];
-        dialects.into_iter().for_each(|text| assert_eq!(parse(text).unwrap(), [2, 0, 4, 1, 3], "{text}"));
+        for text in dialects {
+            assert_eq!(parse(text).unwrap(), [2, 0, 4, 1, 3], "{text}");
+        }
     }
 
     #[test]

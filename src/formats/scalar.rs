@@ -48,15 +48,13 @@ pub(crate) fn label(text: &str, base: u32) -> Result<u64> {
         _ if base != 16 && lower.contains(['.', 'e']) => (digits_of_decimal(&lower)?, base),
         _ => (lower, base),
     };
-    let (shown, name) = (
-        quote(text),
-        match base {
-            2 => "binary",
-            8 => "octal",
-            10 => "decimal",
-            _ => "hexadecimal",
-        },
-    );
+    let shown = quote(text);
+    let name = match base {
+        2 => "binary",
+        8 => "octal",
+        10 => "decimal",
+        _ => "hexadecimal",
+    };
     ensure!(
         !digits.is_empty() && digits.chars().all(|digit| digit.is_digit(base)),
         "{shown} is not {name}",

@@ -24,7 +24,8 @@ impl Source {
     }
 
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Rc<Self>> {
-        let (name, limit) = (path.display(), MAX_FILE_BYTES >> 20);
+        let name = path.display();
+        let limit = MAX_FILE_BYTES >> 20;
         ensure!(
             bytes.len() as u64 <= MAX_FILE_BYTES,
             "{name} is larger than the limit of {limit} MiB",

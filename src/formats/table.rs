@@ -9,7 +9,8 @@ use nltc_core::family::turbo::Trellis;
 
 /// One label, which must fit in `bits`.
 pub(crate) fn label(text: &str, base: u32, bits: u32) -> Result<u64> {
-    let (label, shown) = (scalar::label(text, base)?, scalar::quote(text));
+    let label = scalar::label(text, base)?;
+    let shown = scalar::quote(text);
     ensure!(
         label <= low_mask(bits),
         "{shown} is wider than the {bits}-bit labels",
@@ -19,7 +20,8 @@ pub(crate) fn label(text: &str, base: u32, bits: u32) -> Result<u64> {
 }
 
 pub(crate) fn read(source: &Source, trellis: &Trellis, bits: u32, base: u32) -> Result<Vec<u64>> {
-    let (states, symbols) = (trellis.states(), trellis.symbols());
+    let states = trellis.states();
+    let symbols = trellis.symbols();
     let at = |part: &str, cause: String, fix: &str| Error::new(cause, fix).at(source.place_of(part));
     let read_cell = |cell: &&str| label(&with_point(cell), base, bits).map_err(|error| error.at(source.place_of(cell)));
     let is_label =
@@ -36,7 +38,8 @@ pub(crate) fn read(source: &Source, trellis: &Trellis, bits: u32, base: u32) -> 
 
     // Titles and footers may hold a few numbers; between rows of labels, nothing may be skipped.
     let is_short = |row: &Row| row.cells.len() < symbols;
-    let (first, last) = (rows.iter().position(|row| !is_short(row)), rows.iter().rposition(|row| !is_short(row)));
+    let first = rows.iter().position(|row| !is_short(row));
+    let last = rows.iter().rposition(|row| !is_short(row));
     if let Some((first, last)) = first.zip(last) {
         rows.truncate(last + 1);
         rows.drain(..first);

@@ -24,8 +24,10 @@ impl CodeFiles {
             return Ok(if node.flag()? { Self::Written } else { Self::Omitted });
         }
         let fields = node.fields(keys::CODE_FILES)?;
-        let (place, link) = (fields.need("folder")?, fields.need("link")?);
-        let (folder, path) = (place.path()?, link.text()?.trim_end_matches('/'));
+        let place = fields.need("folder")?;
+        let link = fields.need("link")?;
+        let folder = place.path()?;
+        let path = link.text()?.trim_end_matches('/');
         place.blame(std::fs::read_dir(&folder).map_err(|error| Error::file("read", &folder, &error)))?;
         if path.is_empty() || !path.chars().all(|c| c.is_ascii_alphanumeric() || "./-_".contains(c)) {
             return Err(link.error("this link is not a plain path", "use letters, digits and . / - _ alone"));

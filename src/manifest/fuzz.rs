@@ -25,7 +25,8 @@ fn mutate(seed: &str, rng: &mut Stream) -> Vec<u8> {
         let is_word = |byte: &&u8| byte.is_ascii_alphanumeric() || b"./_-".contains(byte);
         let word = at - bytes[..at].iter().rev().take_while(is_word).count()
             ..at + bytes[at..].iter().take_while(is_word).count();
-        let (span, token) = (at..(at + rng.random_range(0..30)).min(bytes.len()), TOKENS.choose(rng).unwrap().bytes());
+        let span = at..(at + rng.random_range(0..30)).min(bytes.len());
+        let token = TOKENS.choose(rng).unwrap().bytes();
         match rng.random_range(0..8) {
             0 => drop(bytes.drain(span)),
             1 => drop(bytes.splice(at..at, bytes[span].to_vec())),

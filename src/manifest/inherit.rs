@@ -58,7 +58,8 @@ fn resolve(node: &Node, scope: &Scope, descent: Descent) -> Result<Vec<Lineage>>
     let combinations = sweep.map_or(Ok(vec![Vec::new()]), sweep::combinations)?;
     let is_cancelled = sweep.is_some() && combinations[0].is_empty();
     let above = Descent { depth: descent.depth + 1, follows_sweeps: descent.follows_sweeps && !is_cancelled };
-    let (mut all, mut parents) = (Vec::<(usize, Lineage)>::new(), None);
+    let mut all = Vec::<(usize, Lineage)>::new();
+    let mut parents = None;
     for settings in &combinations {
         if parents.is_none() || settings.iter().any(Setting::is_parent) {
             let naming = sweep::applied(&written, settings.iter().filter(|setting| setting.is_parent()), scope)?;
@@ -101,7 +102,8 @@ fn parents_of(own: &Fields, scope: &Scope, descent: Descent) -> Result<Vec<Linea
             source.error("these codes derive from each other in a circle", "give one of them tables of its own")
         );
     }
-    let (name, names) = (source.text()?, scope.codes.iter().filter_map(|(key, _)| key.text().ok()));
+    let name = source.text()?;
+    let names = scope.codes.iter().filter_map(|(key, _)| key.text().ok());
     let parent = scope.codes.iter().find(|(key, _)| key.text().is_ok_and(|key| key == name));
     resolve(&parent.ok_or_else(|| unknown("code", name, names).at(source.place()))?.1, scope, descent)
 }

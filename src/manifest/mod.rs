@@ -112,7 +112,8 @@ impl Experiment {
         };
         let mut warnings: Vec<Error> = codes.iter().flat_map(|code| code.warnings.clone()).collect();
         let simulations = read_simulations(&top, &codes, &scope, &mut warnings)?;
-        let (mut overlays, mut notes) = (Vec::new(), taps(&codes));
+        let mut overlays = Vec::new();
+        let mut notes = taps(&codes);
         for node in top.optional("overlays", Node::list)?.unwrap_or_default() {
             overlays.push(overlay::read(node, &simulations, &mut notes, &mut warnings)?);
         }
@@ -162,7 +163,8 @@ fn read_codes(node: &Node, entries: &[(Node, Node)], scope: &Scope) -> Result<Ve
     if entries.is_empty() || entries.len() > MAX_CODES {
         return Err(miscounted(entries.len()));
     }
-    let (mut codes, mut total) = (Vec::<CodeSpec>::new(), 0);
+    let mut codes = Vec::<CodeSpec>::new();
+    let mut total = 0;
     for (key, node) in entries {
         let name = key.name()?;
         let variants = inherit::variants(&name, node, scope)?;
@@ -195,7 +197,8 @@ fn read_simulations(
     scope: &Scope,
     warnings: &mut Vec<Error>,
 ) -> Result<Vec<SimulationSpec>> {
-    let (mut all, mut points) = (Vec::<SimulationSpec>::new(), 0);
+    let mut all = Vec::<SimulationSpec>::new();
+    let mut points = 0;
     for node in top.optional("simulations", Node::list)?.unwrap_or_default() {
         for codes in simulations::casts(node, codes)? {
             let simulation = SimulationSpec::read(node, top, codes, scope, warnings)?;

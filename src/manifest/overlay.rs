@@ -49,7 +49,9 @@ pub(super) fn read(
     } else if let Some(rate) = fields.optional("rate", |node| node.share("a rate"))?
         && (is_simulated("ebn0_db") || !is_simulated("esn0_db"))
     {
-        overlay.x.iter_mut().for_each(|x| *x = significant(*x - 10.0 * libm::log10(rate), 6));
+        for x in overlay.x.iter_mut() {
+            *x = significant(*x - 10.0 * libm::log10(rate), 6);
+        }
         overlay.quantity = Some("ebn0_db".to_owned());
     }
 
@@ -58,10 +60,12 @@ pub(super) fn read(
         return node.blame(Err(unknown("figure", figure, figures())));
     }
     let fits = |simulation: &SimulationSpec| {
-        let (figure, family) = (simulation.figure.as_deref(), simulation.family);
+        let figure = simulation.figure.as_deref();
+        let family = simulation.family;
         family.parameters().iter().any(|parameter| overlay.fits(figure, family, parameter))
     };
-    let (name, quantity) = (&overlay.name, overlay.quantity.as_deref());
+    let name = &overlay.name;
+    let quantity = overlay.quantity.as_deref();
     if !simulations.iter().any(fits) {
         let fix = match quantity {
             Some("esn0_db") => "give the curve's code `rate`, and it is converted to Eb/N0",
@@ -99,7 +103,8 @@ fn listed(fields: &Fields, x: Vec<f64>) -> Result<Overlay> {
         }
         Ok(rates)
     };
-    let (fer, ber) = (fields.optional("fer", rates)?, fields.optional("ber", rates)?);
+    let fer = fields.optional("fer", rates)?;
+    let ber = fields.optional("ber", rates)?;
     if fer.is_none() {
         fields.need("ber")?;
     }

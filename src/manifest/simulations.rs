@@ -79,7 +79,8 @@ pub(super) fn stop(node: &Node, scope: &Scope) -> Result<StopRule> {
 
 pub(super) fn iterations(node: &Node, scope: &Scope) -> Result<Iterations> {
     node.by_effort(scope.effort, |node| {
-        let (fields, usual) = (node.fields(keys::DECODER)?, Iterations::default());
+        let fields = node.fields(keys::DECODER)?;
+        let usual = Iterations::default();
         Ok(Iterations {
             max_iterations: fields
                 .optional("max_iterations", |node| node.count(1..=MAX_ITERATIONS))?
@@ -94,7 +95,8 @@ pub(super) type Cast<'a> = Vec<(usize, &'a CodeSpec)>;
 
 /// The codes that a simulation names: once, or in every combination if any is a sweep.
 pub(super) fn casts<'a>(node: &Node, all: &'a [CodeSpec]) -> Result<Vec<Cast<'a>>> {
-    let (fields, mut casts) = (node.fields(keys::SIMULATION)?, vec![Vec::new()]);
+    let fields = node.fields(keys::SIMULATION)?;
+    let mut casts = vec![Vec::new()];
     for node in fields.one_of(&["code", "codes"])?.1.some()? {
         let name = node.text()?;
         let named: Cast = all.iter().enumerate().filter(|(_, code)| code.name == name || stem(code) == name).collect();
@@ -174,7 +176,8 @@ impl SimulationSpec {
         if let Points::Waterfall(search) = &points {
             load_at(&search.values)?;
             fields.forbid(&["published"], "where nltc chooses the points; give the curve as an overlay")?;
-            let (fer, frames) = (search.target.value(), stop.max_frames);
+            let fer = search.target.value();
+            let frames = stop.max_frames;
             if fer * (frames as f64) < 3.0 {
                 let cause = format!("{frames} frames are too few to measure a FER of {fer:e}");
                 let fix = format!(
@@ -256,7 +259,8 @@ fn unused_keys(fields: &Fields, points: &Points, family: Family, codes: &[&CodeS
 fn shortfall(target: Target, stop: StopRule, family: Family, codes: &[&CodeSpec]) -> Option<Error> {
     let per_trial =
         if family.is_broadcast() { Window::frames([0, 1].map(|user| codes[user].codeword_bits))[0] } else { 1 };
-    let (needed, frames) = (target.frames_to_show(per_trial as u64), stop.max_frames);
+    let needed = target.frames_to_show(per_trial as u64);
+    let frames = stop.max_frames;
     let needed_text = if needed < 1e15 { needed.to_string() } else { format!("{needed:.2e}") };
     (needed > frames as f64).then(|| {
         Error::new(
@@ -281,7 +285,8 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
     let (key, node) = fields.one_of(&AIMS)?;
     let target =
         if key == "target_ber" { Target::Ber(node.share("a BER")?) } else { Target::Fer(node.share("a FER")?) };
-    let (family, free) = (sweep.family, sweep.values.iter().position(Vec::is_empty));
+    let family = sweep.family;
+    let free = sweep.values.iter().position(Vec::is_empty);
     let given = sweep.values.iter().filter(|values| values.len() == 1).count();
     let Some(free) = free.filter(|_| given + 1 == sweep.values.len()) else {
         let fix = format!(
@@ -333,7 +338,8 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
 fn load(medium: Medium, codes: &[&CodeSpec]) -> Result<f64> {
     use nltc_core::error::ensure;
     let lengths = || codes.iter().map(|code| code.codeword_bits);
-    let (shortest, longest) = (lengths().min().unwrap_or(1), lengths().max().unwrap_or(1));
+    let shortest = lengths().min().unwrap_or(1);
+    let longest = lengths().max().unwrap_or(1);
     match medium {
         Medium::Single(_) => {}
         Medium::Broadcast(_) => {

@@ -23,7 +23,8 @@ pub(super) struct Setting {
 
 /// Every combination of the values in `sweep`, with the last key varying fastest.
 pub(super) fn combinations(sweep: &Node) -> Result<Vec<Vec<Setting>>> {
-    let (entries, mut all) = (sweep.entries()?, vec![Vec::new()]);
+    let entries = sweep.entries()?;
+    let mut all = vec![Vec::new()];
     let last = |key: &Node| key.text().ok().and_then(|key| key.rsplit('.').next()).map(str::to_owned);
     for (key, list) in entries {
         let path: Vec<String> = key.text()?.split('.').map(str::to_owned).collect();

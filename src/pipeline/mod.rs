@@ -61,7 +61,8 @@ impl Engine<'_> {
     }
 
     fn add_points(&self, experiment: &Experiment, built: &[Option<Built>], results: &mut Results) -> Result<()> {
-        let (mut tasks, mut most_bits) = (Vec::new(), 0);
+        let mut tasks = Vec::new();
+        let mut most_bits = 0;
         for simulation in &experiment.simulations {
             let codes: Option<Vec<&Built>> = simulation.codes.iter().map(|&index| built[index].as_ref()).collect();
             let Some(codes) = codes else {

@@ -78,7 +78,8 @@ impl Engine<'_> {
     }
 
     pub(super) fn given_point(&self, setting: Setting, experiment: &Experiment) -> Result<Point> {
-        let (work, mut tallies) = (Stopwatch::start(), Vec::new());
+        let work = Stopwatch::start();
+        let mut tallies = Vec::new();
         // Every user is asked before any answer is taken, so that a dry run reports on all.
         for user in 0..setting.scheme.users() {
             tallies.push(crate::engine::unless_pending(self.count(
@@ -175,7 +176,8 @@ impl Engine<'_> {
         stream: u32,
         stop: StopRule,
     ) -> Result<Counted> {
-        let (point, iterations) = (setting.identity(), setting.spec.iterations);
+        let point = setting.identity();
+        let iterations = setting.spec.iterations;
         let mut label = setting.label();
         if setting.scheme.users() > 1 {
             label += &format!(", user {}", user + 1);

@@ -26,7 +26,8 @@ impl Engine<'_> {
         codes: &'a [&'a Built],
         seed: u64,
     ) -> Result<Found<'a>> {
-        let (family, grid) = (spec.family, Grid::new(search.range, search.resolution));
+        let family = spec.family;
+        let grid = Grid::new(search.range, search.resolution);
         let setting = |channel: usize| grid.setting(channel, spec, search, codes);
         let subject = |(user, built): (usize, &&Built)| {
             let lengths = || [0, 1].map(|user| codes[user].code.codeword_bits());
@@ -44,7 +45,8 @@ impl Engine<'_> {
         let count = |probe: Probe| self.count(&setting(probe.channel)?, probe.user, seed, probe.stream, probe.stop);
         let found = question.answer(|probe| Ok(count(probe)?.tally))?;
 
-        let (channel, first) = (found.runs[0].channel, found.runs[0]);
+        let channel = found.runs[0].channel;
+        let first = found.runs[0];
         let users = setting(channel)?.scheme.users();
         let run = |user: usize| if family.is_or() { Probe { user, ..first } } else { found.runs[user] };
         let result = ThresholdResult {

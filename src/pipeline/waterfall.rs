@@ -21,7 +21,8 @@ impl Engine<'_> {
     ) -> Result<Vec<Point>> {
         let fine = Grid::new(search.range, search.resolution);
         let probe = |channel: usize, stop| {
-            let (setting, mut worst) = (fine.setting(channel, spec, search, codes)?, 0.0f64);
+            let setting = fine.setting(channel, spec, search, codes)?;
+            let mut worst = 0.0f64;
             // An OR channel's users share one code, so the first stands for all.
             for user in 0..codes.len() {
                 worst = worst.max(self.count(&setting, user, experiment.seed, PROBE_STREAM, stop)?.tally.fer());

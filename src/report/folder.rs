@@ -40,7 +40,8 @@ impl Folder {
 
     /// Refuses, before any work is done, a folder whose contents a report would destroy.
     pub fn check_destination(root: &Path) -> Result<()> {
-        let (results, shown) = (root.join("results.json"), root.display());
+        let results = root.join("results.json");
+        let shown = root.display();
         ensure!(!root.is_file(), "{shown} is a file, not a folder", "choose another folder with `--out`");
         let existing = files::read_if_present(&results)?;
         existing.as_ref().map(|bytes| check_format(bytes, &results.display().to_string())).transpose()?;
@@ -81,7 +82,8 @@ impl Folder {
 
     pub fn write(&self, root: &Path) -> Result<()> {
         Self::check_destination(root)?;
-        let (old_list, changed) = (read_list(root)?, self.changed(root)?);
+        let old_list = read_list(root)?;
+        let changed = self.changed(root)?;
         // A report that was copied without its list is known by its results.
         if !old_list.is_empty() || !root.join("results.json").exists() {
             let listed = |name: &str| {

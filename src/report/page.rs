@@ -63,8 +63,8 @@ impl Templates {
                         .map_err(|error| templates.explain(&error))?;
                 }
             }
-            let (folder, overrides) =
-                (folder.display(), BUILT_IN.iter().any(|(name, _)| templates.own.contains_key(*name)));
+            let folder = folder.display();
+            let overrides = BUILT_IN.iter().any(|(name, _)| templates.own.contains_key(*name));
             ensure!(
                 overrides,
                 "{folder} replaces none of the templates",

@@ -195,7 +195,8 @@ pub(super) fn errors(results: &Results) -> Table {
 
 pub(super) fn thresholds(results: &Results) -> Table {
     let row = |(number, point): (usize, &Point)| {
-        let (threshold, parameter) = (point.threshold.as_ref()?, point.searched()?.name);
+        let threshold = point.threshold.as_ref()?;
+        let parameter = point.searched()?.name;
         let at = |value: Option<f64>, otherwise: &str| {
             value.map_or(otherwise.to_owned(), |value| format!("{parameter} = {value}"))
         };

@@ -44,8 +44,11 @@ impl Table {
         for index in (1..table.columns.len()).rev() {
             let is_constant = table.rows.len() > 1 && table.rows.iter().all(|row| row[index] == table.rows[0][index]);
             if is_constant && table.columns.len() > 2 {
-                let (column, value) = (table.columns.remove(index), table.rows[0][index].clone());
-                table.rows.iter_mut().for_each(|row| drop(row.remove(index)));
+                let column = table.columns.remove(index);
+                let value = table.rows[0][index].clone();
+                for row in table.rows.iter_mut() {
+                    drop(row.remove(index));
+                }
                 constants.insert(0, format!("{}: {value}", column.heading));
             }
         }
@@ -60,7 +63,9 @@ impl Table {
         for index in (0..self.columns.len()).rev() {
             if self.rows.iter().all(|row| row[index].is_empty()) {
                 self.columns.remove(index);
-                self.rows.iter_mut().for_each(|row| drop(row.remove(index)));
+                for row in self.rows.iter_mut() {
+                    drop(row.remove(index));
+                }
             }
         }
         self

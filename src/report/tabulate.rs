@@ -78,7 +78,8 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
 }
 
 pub(super) fn csv_and_parquet(results: &Results) -> Result<(String, Vec<u8>)> {
-    let (columns, height) = (columns(results), results.points.iter().map(|point| point.users.len()).sum());
+    let columns = columns(results);
+    let height = results.points.iter().map(|point| point.users.len()).sum();
     let cell = |cells: &Cells, row: usize| match cells {
         Cells::Text(cells) => escape::spreadsheet(&cells[row]),
         Cells::Counts(cells) => cells[row].map(|count| count.to_string()).unwrap_or_default(),

@@ -211,7 +211,8 @@ impl Point {
 
     /// The parameter that a threshold search moved.
     pub fn searched(&self) -> Option<&'static Parameter> {
-        let (name, family) = (self.threshold.as_ref()?.parameter.as_deref(), self.family());
+        let name = self.threshold.as_ref()?.parameter.as_deref();
+        let family = self.family();
         name.map_or(family.parameters().first(), |name| family.parameter(name))
     }
 
@@ -229,7 +230,8 @@ impl ThresholdResult {
 
 impl User {
     pub fn new(name: &str, code: &Code, tally: &Tally, failures: Failures) -> Self {
-        let (Intervals { fer, ber }, frames) = (Intervals::new(tally, code.info_bits()), tally.frames as f64);
+        let Intervals { fer, ber } = Intervals::new(tally, code.info_bits());
+        let frames = tally.frames as f64;
         Self {
             code: name.to_owned(),
             rate: code.rate(),

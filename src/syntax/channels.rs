@@ -131,7 +131,8 @@ fn family(fields: &Fields, along: Option<&Node>) -> Result<Family> {
         named.push((keys::PARAMETERS[along.choice("parameter", &keys::PARAMETERS)?], along));
     }
     let usage = || format!("it takes: {}", Family::usage(kind, str::to_owned));
-    let (mut names, mut family) = (Vec::new(), Family::find(kind, &[]).expect("the kind is listed"));
+    let mut names = Vec::new();
+    let mut family = Family::find(kind, &[]).expect("the kind is listed");
     for (name, node) in named {
         if Family::find(kind, &[name]).is_none() {
             return Err(node.error(format!("a `{kind}` channel has no `{name}`"), usage()));
@@ -145,7 +146,8 @@ fn family(fields: &Fields, along: Option<&Node>) -> Result<Family> {
             .get("rows")
             .map_or(Ok(family), |rows| Err(rows.error(format!("a `{kind}` channel has no `rows`"), usage())));
     }
-    let (node, numbers) = (fields.need("rows")?, |row: &Node| row.list()?.iter().map(Node::number).collect());
+    let node = fields.need("rows")?;
+    let numbers = |row: &Node| row.list()?.iter().map(Node::number).collect();
     let rows: Vec<Vec<f64>> = node.list()?.iter().map(numbers).collect::<Result<_>>()?;
     Ok(family.with_rows(Some(node.blame(Rows::from_list(&rows))?)))
 }

@@ -22,7 +22,8 @@ pub(crate) fn is_slip(typed: &str, meant: &str) -> bool {
     let words = |name: &str| -> Vec<String> {
         name.to_lowercase().split(['_', '-', ' ']).filter(|word| !word.is_empty()).take(20).map(str::to_owned).collect()
     };
-    let (typed, meant) = (words(typed), words(meant));
+    let typed = words(typed);
+    let meant = words(meant);
     let mut differing = typed.iter().zip(&meant).filter(|(typed, meant)| typed != meant);
     match (differing.next(), differing.next()) {
         _ if typed.concat() == meant.concat() => true,
@@ -35,7 +36,8 @@ fn is_mistyped(typed: &str, meant: &str) -> bool {
     if meant.contains(|c: char| c.is_ascii_digit()) || typed.contains(|c: char| c.is_ascii_digit()) {
         return typed.replace('o', "0") == meant.replace('o', "0");
     }
-    let (length, typed_length) = (meant.chars().count(), typed.chars().count());
+    let length = meant.chars().count();
+    let typed_length = typed.chars().count();
     if typed_length.abs_diff(length) > 2 {
         return false;
     }
@@ -80,7 +82,11 @@ mod tests {
             ("z-1/3", "z-1/4"),
             ("s-random", "random"),
         ];
-        slips.iter().for_each(|(typed, meant)| assert!(is_slip(typed, meant), "{typed}"));
-        others.iter().for_each(|(typed, meant)| assert!(!is_slip(typed, meant), "{typed}"));
+        for (typed, meant) in slips.iter() {
+            assert!(is_slip(typed, meant), "{typed}");
+        }
+        for (typed, meant) in others.iter() {
+            assert!(!is_slip(typed, meant), "{typed}");
+        }
     }
 }

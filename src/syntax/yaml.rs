@@ -113,7 +113,8 @@ impl<'a> Reader<'a> {
     }
 
     fn read(&mut self, event: Event<'a>, span: Span, depth: usize) -> Result<Node> {
-        let (before, here) = (self.size, self.node(Value::Null, span));
+        let before = self.size;
+        let here = self.node(Value::Null, span);
         if depth > MAX_DEPTH {
             return Err(too_deep().at(here.place()));
         }
@@ -173,7 +174,9 @@ fn too_deep() -> Error {
 
 /// Pairs keys with values, refuses duplicates, and expands `<<` merges.
 fn entries(children: Vec<Node>) -> Result<Vec<(Node, Node)>> {
-    let (mut own, mut merged, mut lines) = (Vec::new(), Vec::new(), HashMap::new());
+    let mut own = Vec::new();
+    let mut merged = Vec::new();
+    let mut lines = HashMap::new();
     for [key, value] in children.as_chunks().0 {
         if let Some(line) = lines.insert(key.text()?, key.span[0]) {
             return Err(key.error(

@@ -58,6 +58,10 @@ impl Plan {
 
 /// Says what was taken from users' files, and what looks wrong in a manifest.
 pub(crate) fn remark_on(experiment: &Experiment) {
-    experiment.notes.iter().for_each(|text| inform(format_args!("note: {}", printable(text))));
-    experiment.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    for text in experiment.notes.iter() {
+        inform(format_args!("note: {}", printable(text)));
+    }
+    for warning in experiment.warnings.iter() {
+        note(format_args!("warning: {warning}"));
+    }
 }

@@ -67,7 +67,9 @@ impl Error {
     /// Says where among many it arose, such as at a setting of a sweep.
     #[doc(hidden)]
     pub fn within(mut self, setting: Option<String>) -> Self {
-        setting.into_iter().for_each(|setting| self.cause = format!("at {setting}, {}", self.cause));
+        if let Some(setting) = setting {
+            self.cause = format!("at {setting}, {}", self.cause);
+        }
         self
     }
 

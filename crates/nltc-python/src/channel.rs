@@ -64,14 +64,16 @@ impl Channel {
         length: usize,
         seed: u64,
     ) -> PyResult<Bound<'py, PyArray1<f32>>> {
-        let (channel, seed) = (self.settled()?, Seed::new(seed));
+        let channel = self.settled()?;
+        let seed = Seed::new(seed);
         let send =
             |index: usize, frame: &[u8]| channel.send(&to_bits(frame), &mut seed.index(index as u64).rng()).llrs();
         Ok(each_frame(py, sent.as_slice()?, length, None, send)?.concat().into_pyarray(py))
     }
 
     fn llr<'py>(&self, py: Python<'py>, outputs: PyReadonlyArray1<'py, f32>) -> PyResult<Bound<'py, PyArray1<f32>>> {
-        let (channel, outputs) = (self.settled()?, outputs.as_slice()?);
+        let channel = self.settled()?;
+        let outputs = outputs.as_slice()?;
         Ok(py.detach(|| channel.receive(outputs).map(|received| received.llrs())).map_err(raised)?.into_pyarray(py))
     }
 }

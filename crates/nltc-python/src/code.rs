@@ -154,7 +154,8 @@ impl Code {
         data: PyReadonlyArray1<'py, u8>,
         threads: Option<usize>,
     ) -> PyResult<Flat<'py, u8>> {
-        let (data, length) = (data.as_slice()?, self.named.code.info_bits());
+        let data = data.as_slice()?;
+        let length = self.named.code.info_bits();
         check_frames(data.len(), length).map_err(raised)?;
         let encode =
             |_, frame: &[u8]| self.named.code.encode(&to_bits(frame)).iter().map(u8::from).collect::<Vec<u8>>();
@@ -169,11 +170,14 @@ impl Code {
         scale: Option<f32>,
         threads: Option<usize>,
     ) -> PyResult<DecodedArrays<'py>> {
-        let (llrs, length) = (llrs.as_slice()?, self.named.code.codeword_bits());
+        let llrs = llrs.as_slice()?;
+        let length = self.named.code.codeword_bits();
         check_frames(llrs.len(), length).map_err(raised)?;
         let limits = Iterations { max_iterations, early_stop: true };
         let threads = Some(self.decoding_threads(threads).map_err(raised)?);
-        let (mut frames, mut calibration, mut rest) = (Vec::<DecodedFrame>::new(), Calibration::default(), llrs);
+        let mut frames = Vec::<DecodedFrame>::new();
+        let mut calibration = Calibration::default();
+        let mut rest = llrs;
         while !rest.is_empty() {
             let (block, later) = rest.split_at(rest.len().min(length * Calibration::block_after(frames.len())));
             let expected = calibration.scale();

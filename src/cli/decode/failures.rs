@@ -75,7 +75,9 @@ impl Failures {
         if self.count == 0 || self.longest.frames < 2 && 4 * self.count < self.frames {
             return None;
         }
-        let (hearing, stride, length) = (listener.hearing, listener.stride(), listener.code.codeword_bits());
+        let hearing = listener.hearing;
+        let stride = listener.stride();
+        let length = listener.code.codeword_bits();
         let other = if stride == length { length.next_multiple_of(8) } else { length };
         let start = self.longest.start * stride as u64;
         let first_of_other = (start.next_multiple_of(other as u64) - start) as usize;

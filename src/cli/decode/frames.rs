@@ -44,7 +44,8 @@ pub(super) fn decode_all(
     wants_posteriors: bool,
     write: impl FnMut(Heard) -> Result<bool> + Send,
 ) -> Result<Option<Vec<f32>>> {
-    let (stride, threads) = (listeners[0].stride(), listeners.len());
+    let stride = listeners[0].stride();
+    let threads = listeners.len();
     let window = (VALUES_IN_FLIGHT / stride).clamp(threads, MOST_FRAMES_PER_THREAD * threads);
     let (tasks, queue) = sync_channel(window);
     let (turns, in_order) = sync_channel(window);
@@ -70,7 +71,8 @@ fn read(
     tasks: SyncSender<Task>,
     turns: SyncSender<Turn>,
 ) -> Result<Option<Vec<f32>>> {
-    let (mut frames, mut expected_scale) = (0, 1.0);
+    let mut frames = 0;
+    let mut expected_scale = 1.0;
     loop {
         for _ in 0..Calibration::block_after(frames) {
             let values = input.take(stride)?;
@@ -106,7 +108,8 @@ fn work(listener: &mut Listener, queue: &Mutex<Receiver<Task>>, wants_posteriors
 
 /// Writes the frames in order, and says whether all of them were wanted.
 fn deliver(turns: Receiver<Turn>, mut write: impl FnMut(Heard) -> Result<bool>) -> Result<bool> {
-    let (mut calibration, mut number) = (Calibration::default(), 0u64);
+    let mut calibration = Calibration::default();
+    let mut number = 0u64;
     for turn in turns {
         match turn {
             Turn::EndOfBlock(answer) => answer.send(calibration.scale()).map_err(|_| failed())?,

@@ -23,7 +23,8 @@ pub(super) struct Writer {
 
 impl Writer {
     pub fn new(format: Format, output: Output, code: &Code, has_fixed_scale: bool) -> Self {
-        let (scrambler, failures) = (format.scrambler(code), Failures::default());
+        let scrambler = format.scrambler(code);
+        let failures = Failures::default();
         Self { format, output, scrambler, waiting: None, has_fixed_scale, is_scale_told: false, failures }
     }
 
@@ -31,7 +32,8 @@ impl Writer {
     pub fn write(&mut self, Heard { values, decoded, posteriors }: Heard) -> Result<bool> {
         self.failures.add(decoded.converged, &values);
         if decoded.converged && decoded.llr_scale != 1.0 && !std::mem::replace(&mut self.is_scale_told, true) {
-            let (frame, scale) = (self.failures.frames, significant(decoded.llr_scale.into(), 2));
+            let frame = self.failures.frames;
+            let scale = significant(decoded.llr_scale.into(), 2);
             let cause =
                 if self.has_fixed_scale { "too large to decode as they are" } else { "not at their true scale" };
             inform(format_args!(

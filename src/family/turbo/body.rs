@@ -61,7 +61,8 @@ impl Body {
 
 fn dvb_rcs2(fields: &Fields, node: &Node, scope: &Scope) -> Result<Body> {
     fields.forbid(&["matched_bits"], "for DVB-RCS2")?;
-    let (size, layout) = (fields.need("info_bits")?, FrameSizes::read(fields, &[])?);
+    let size = fields.need("info_bits")?;
+    let layout = FrameSizes::read(fields, &[])?;
     // The sizes that the standard allows are the ones worth suggesting.
     let own = || size.blame(dvb_rcs2::interleaver(layout.info_bits.div_ceil(2)));
     let own = fields.get("interleaver").is_none().then(own).transpose()?;
@@ -78,7 +79,9 @@ fn dvb_rcs2(fields: &Fields, node: &Node, scope: &Scope) -> Result<Body> {
 }
 
 fn lte(fields: &Fields) -> Result<Body> {
-    let (size, layout, encoders) = (fields.need("info_bits")?, FrameSizes::read(fields, &[])?, lte::encoders());
+    let size = fields.need("info_bits")?;
+    let layout = FrameSizes::read(fields, &[])?;
+    let encoders = lte::encoders();
     let own =
         fields.get("interleaver").is_none().then(|| size.blame(lte::interleaver(layout.info_bits))).transpose()?;
     let steps = size.blame(frame_symbols([&encoders.constituents[0].trellis; 2], layout.info_bits, false))?;
@@ -113,7 +116,8 @@ fn designed(fields: &Fields, metric: Metric, scope: &Scope) -> Result<Body> {
 
 fn given(fields: &Fields, origin: &str, node: &Node, scope: &Scope) -> Result<Body> {
     fields.forbid(&["rate"], "for given tables or polynomials, whose rate is set by `puncture: {rate: ...}`")?;
-    let (termination, systematic) = (termination(fields)?, fields.optional("systematic", Node::flag)?);
+    let termination = termination(fields)?;
+    let systematic = fields.optional("systematic", Node::flag)?;
     let (encoders, origin, taps) = if origin == "polynomials" {
         fields.forbid(&["trellis"], "beside `polynomials`, which make their own")?;
         let polynomials = polynomials(node)?;

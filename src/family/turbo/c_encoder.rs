@@ -44,7 +44,8 @@ impl ConstantArray {
     }
 
     fn definition(&self, prefix: &str) -> String {
-        let (bits, count) = (self.entry_bits(), self.values.len());
+        let bits = self.entry_bits();
+        let count = self.values.len();
         let suffix = if bits == 64 { "u" } else { "" };
         let cells: Vec<String> = self.values.iter().map(|value| format!("{value}{suffix},")).collect();
         let per_line = LINE_WIDTH / (cells.iter().map(String::len).max().unwrap_or(0) + 1);
@@ -61,7 +62,8 @@ fn is_swapped(code: &TurboCode) -> bool {
 }
 
 fn tables(code: &TurboCode) -> Vec<ConstantArray> {
-    let (interleaver, width) = (&code.interleaver, code.encoders.input_bits());
+    let interleaver = &code.interleaver;
+    let width = code.encoders.input_bits();
     let mut tables =
         vec![ConstantArray::new("order", "The step of encoder 1 that encoder 2 reads.", interleaver.order.clone())];
     if !interleaver.is_regular() {
@@ -84,7 +86,9 @@ fn tables(code: &TurboCode) -> Vec<ConstantArray> {
     }
     if let Some(matching) = &code.matching {
         let mut places = vec![0u32; matching.buffer.len()];
-        (0..).zip(&matching.buffer).for_each(|(place, &source)| places[source as usize] = place);
+        for (place, &source) in (0..).zip(&matching.buffer) {
+            places[source as usize] = place;
+        }
         tables.push(ConstantArray::new("places", "Each bit's place in the circular buffer.", places));
     }
     for ((number, side), tail) in (1..).zip(&code.encoders.constituents).zip(&code.tails) {

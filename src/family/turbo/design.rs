@@ -52,7 +52,8 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
         target(&fields, rate, rates, given_density, frame.metric, scope)
     };
     let Target { channel, density, hold_density, is_alone } = target(rate)?;
-    let (info_bits, data_bits) = (frame.layout.inner_bits, frame.layout.info_bits);
+    let info_bits = frame.layout.inner_bits;
+    let data_bits = frame.layout.info_bits;
     let overhead = info_bits as f64 / data_bits as f64;
 
     let irregular = fields.optional("irregular", Node::flag)?.unwrap_or(false);
@@ -207,7 +208,8 @@ fn rate(fields: &Fields, frame: &GivenKeys, input_bits: u32) -> Result<(f64, Opt
 /// The rate that is the design's `efficiency` times its channel's information.
 fn efficient_rate(fields: &Fields, density: Option<f64>, scope: &Scope) -> Result<f64> {
     fields.forbid(&["user"], "without `rates`")?;
-    let (node, sweep) = (fields.need("efficiency")?, Sweep::read(fields.need("channel")?, scope, None)?);
+    let node = fields.need("efficiency")?;
+    let sweep = Sweep::read(fields.need("channel")?, scope, None)?;
     let [whole, half] = [1.0, 0.5].map(|rate| sweep.only(Signal { rate, ..Signal::UNCODED }).map(Medium::single));
     let (Some(channel), true) = (whole.clone()?, whole? == half?) else {
         return Err(node.error(

@@ -63,7 +63,8 @@ impl FrameSizes {
         if fields.get("degrees").or(fields.get("symbols")).is_none() {
             return Ok((Repeats::None, self.symbols(fields, trellises, tail_biting)?));
         }
-        let (symbols, width) = (self.symbols(fields, trellises, false)?, trellises[0].input_bits() as usize);
+        let symbols = self.symbols(fields, trellises, false)?;
+        let width = trellises[0].input_bits() as usize;
         let check = |steps: usize| frame_symbols(trellises, steps * width, tail_biting);
         match fields.one_of(&["degrees", "symbols"])? {
             ("degrees", node) => {
@@ -88,7 +89,8 @@ impl FrameSizes {
         // A little is left for the rounding of the degrees' shares, and the figure divides into symbols of any width.
         let inner = (MAX_INFO_BITS as u64 - 2000) * self.inner_bits as u64 / repeated_bits as u64;
         let most = (inner as usize).saturating_sub(self.inner_bits - self.info_bits) / 120 * 120;
-        let (bits, limit) = (self.info_bits, MAX_INFO_BITS);
+        let bits = self.info_bits;
+        let limit = MAX_INFO_BITS;
         Error::new(
             format!("with these degrees, {bits} bits are past the limit: each encoder takes {limit}, repeats included"),
             format!("use `info_bits: {most}` or fewer, or repeat fewer symbols"),
@@ -97,10 +99,12 @@ impl FrameSizes {
 }
 
 fn degrees(node: &Node, symbols: usize) -> Result<Degrees> {
-    let (mut repeated, mut total, mut is_whole) = (BTreeMap::new(), 0.0, false);
+    let mut repeated = BTreeMap::new();
+    let mut total = 0.0;
+    let mut is_whole = false;
     for (degree, share) in node.entries()? {
-        let (value, share) =
-            (degree.count(2..=2 * MAX_COPIES as u64)? as usize, share.share("a share of the symbols")?);
+        let value = degree.count(2..=2 * MAX_COPIES as u64)? as usize;
+        let share = share.share("a share of the symbols")?;
         if value % 2 == 1 {
             return Err(degree
                 .error("a degree is even, since both encoders take a symbol equally often", "use 2, 4, 6 and so on"));
@@ -123,7 +127,8 @@ fn degrees(node: &Node, symbols: usize) -> Result<Degrees> {
 }
 
 fn listed(text: &str, symbols: usize) -> Result<Vec<u32>> {
-    let (mut listed, mut copies) = (Vec::new(), vec![0; symbols]);
+    let mut listed = Vec::new();
+    let mut copies = vec![0; symbols];
     for word in text.split_whitespace() {
         let symbol = scalar::count(word)?;
         ensure!(symbol < symbols as u64, "there is no symbol {symbol}", "count a frame's {symbols} symbols from 0");

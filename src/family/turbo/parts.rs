@@ -60,7 +60,9 @@ fn table(node: &Node, trellis: &Trellis) -> Result<LabelTable> {
     let labels = match fields.one_of(&["rows", "file"])? {
         ("file", file) => table::read(&*file.file()?, trellis, bits, base)?,
         (_, rows) => {
-            let (states, symbols, mut labels) = (trellis.states(), trellis.symbols(), Vec::new());
+            let states = trellis.states();
+            let symbols = trellis.symbols();
+            let mut labels = Vec::new();
             let shape = format!("the trellis needs {states} rows of {symbols} labels");
             for row in rows.list()? {
                 let row_labels = words(row, |text| table::label(text, base, bits))?;
@@ -133,7 +135,8 @@ pub(super) fn interleaver(
         _ => &["f1", "f2"],
     };
     fields.forbid(unused, "for this kind of interleaver")?;
-    let (seed, swap) = (fields.optional("seed", Node::seed)?.unwrap_or(scope.seed), swap.unwrap_or(kind != "qpp"));
+    let seed = fields.optional("seed", Node::seed)?.unwrap_or(scope.seed);
+    let swap = swap.unwrap_or(kind != "qpp");
     let (interleaver, description) = match kind {
         "qpp" => {
             let coefficient = |key| fields.need(key)?.count(0..=u64::MAX);

@@ -95,7 +95,9 @@ pub(super) fn read(node: &Node, encoders: &Encoders, expansion: f64, scope: &Sco
             ));
         }
     }
-    let (mut channel, mut evaluations, mut seed) = (None, [200, 1500, 6000][scope.effort as usize], scope.seed);
+    let mut channel = None;
+    let mut evaluations = [200, 1500, 6000][scope.effort as usize];
+    let mut seed = scope.seed;
     match fields.get("search") {
         Some(search) if search.is_map() => {
             let search = search.fields(keys::MASK_SEARCH)?;

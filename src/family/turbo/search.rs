@@ -14,7 +14,8 @@ use std::time::Instant;
 
 /// The labels as columns; the rest of the encoders, and a search's progress, as notes.
 pub(super) fn to_entry(encoders: &Encoders, progress: Option<&design::Progress>) -> Entry {
-    let (mut outline, mut rows) = (encoders.clone(), Vec::new());
+    let mut outline = encoders.clone();
+    let mut rows = Vec::new();
     for (encoder, constituent) in (1..).zip(&mut outline.constituents) {
         let symbols = constituent.trellis.symbols() as u64;
         for (index, table) in (0..).zip(&mut constituent.tables) {
@@ -36,7 +37,9 @@ pub(super) fn from_entry(entry: &Entry) -> Result<(Encoders, Option<design::Prog
     let mut labels = entry.integers("label")?.into_iter();
     for constituent in &mut encoders.constituents {
         let branches = constituent.trellis.branches();
-        constituent.tables.iter_mut().for_each(|table| table.labels.extend(labels.by_ref().take(branches)));
+        for table in constituent.tables.iter_mut() {
+            table.labels.extend(labels.by_ref().take(branches));
+        }
     }
     Ok((encoders, progress))
 }
@@ -56,13 +59,14 @@ impl Engine<'_> {
         let share = |search: &Search| search.progress.evaluations as f64 / goal.evaluations as f64;
         let status = |search: &Search| format!("{} evaluations", search.progress.evaluations);
         self.begin(key, (share(&search) > 0.0).then(|| format!("it stopped after {}", status(&search))))?;
-        let (mut progress, mut saved_at) =
-            (Progress::new(key.stage.name(), &key.label, share(&search)), Instant::now());
+        let mut progress = Progress::new(key.stage.name(), &key.label, share(&search));
+        let mut saved_at = Instant::now();
         while !search.is_done(goal) {
             let saved = format!("every finished stage, and {} of {}", status(&search), key.label);
             let outcome = search.advance(goal, |heat: Heat| {
                 let heat = heat.for_threads(self.workers.thread_count());
-                let (units, mut all) = (0..heat.units(), Vec::new());
+                let units = 0..heat.units();
+                let mut all = Vec::new();
                 self.workers.run(Job::Heat(heat), units, &mut |words| {
                     all.extend_from_slice(words);
                     Ok(true)

@@ -53,7 +53,8 @@ impl Engine<'_> {
         encoders: Encoders,
         steps: usize,
     ) -> Result<Encoders> {
-        let (tables, puncture) = (fingerprint(&encoders), turbo.puncture.lengthened(steps as f64 / turbo.steps as f64));
+        let tables = fingerprint(&encoders);
+        let puncture = turbo.puncture.lengthened(steps as f64 / turbo.steps as f64);
         puncture.check(&encoders, steps, spec.info_bits)?;
         let punctured = || puncture.apply(encoders.clone(), steps, turbo.edition);
         let inputs = match puncture {

@@ -69,14 +69,17 @@ impl Workshop for CachedWorkshop<'_> {
         inputs: &serde_json::Value,
         compute: impl FnOnce(Backend) -> Result<T> + Send,
     ) -> Result<T> {
-        let (label, backend) = (format!("{}, {what}", self.spec.name), self.engine.workers.backend());
+        let label = format!("{}, {what}", self.spec.name);
+        let backend = self.engine.workers.backend();
         self.engine.cached_value(Stage::Contest, &label, inputs, || compute(backend))
     }
 }
 
 /// Says where the finished code is not what its keys might lead the user to expect. `winner` is its request.
 pub(super) fn remark_on_design(spec: &CodeSpec, brief: &Brief, winner: &Design, code: &TurboCode) {
-    let (name, asked, density) = (&spec.name, brief.request(), code.ones_density());
+    let name = &spec.name;
+    let asked = brief.request();
+    let density = code.ones_density();
     let warn =
         |cause: String, fix: &str| note(format_args!("warning: {}", Error::new(cause, fix).at(spec.place.clone())));
     if asked.irregular && !winner.irregular {

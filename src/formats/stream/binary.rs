@@ -48,7 +48,8 @@ impl Number {
 
 /// An IEEE half-precision float.
 fn half(bits: u16) -> f32 {
-    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f32::from(bits & 1023) / 1024.0);
+    let exponent = i32::from(bits >> 10 & 31);
+    let fraction = f32::from(bits & 1023) / 1024.0;
     let size = match exponent {
         0 => libm::ldexpf(fraction, -14),
         31 if fraction == 0.0 => f32::INFINITY,
@@ -69,14 +70,16 @@ pub(super) struct Numbers {
 impl Numbers {
     /// Adds up to `most` numbers, waiting for no more than one. Gives how many, which is 0 at the end.
     pub fn read(&mut self, reader: &mut impl BufRead, most: usize, values: &mut VecDeque<f32>) -> Result<usize> {
-        let (size, before) = (self.number.bytes(), values.len());
+        let size = self.number.bytes();
+        let before = values.len();
         let buffer = reader.fill_buf().map_err(unreadable)?;
         if buffer.len() >= size || buffer.is_empty() {
             values
                 .extend(buffer.chunks_exact(size).take(most).map(|bytes| self.number.read(bytes, self.is_big_endian)));
             reader.consume((values.len() - before) * size);
         } else {
-            let (mut bytes, last) = (vec![0; size], self.count + 1);
+            let mut bytes = vec![0; size];
+            let last = self.count + 1;
             ensure!(
                 reader.read_exact(&mut bytes).is_ok(),
                 "standard input ends inside number {last}",
@@ -85,7 +88,8 @@ impl Numbers {
             values.push_back(self.number.read(&bytes, self.is_big_endian));
         }
         let good = values.range(before..).take_while(|value| !value.is_nan()).count();
-        let (place, is_whole) = (self.count + good as u64 + 1, before + good == values.len());
+        let place = self.count + good as u64 + 1;
+        let is_whole = before + good == values.len();
         values.truncate(before + good);
         ensure!(
             is_whole,

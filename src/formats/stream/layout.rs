@@ -80,7 +80,8 @@ pub(super) fn is_words(text: &str) -> bool {
             && !is_value
             && cell.matches(|c: char| c.is_ascii_digit()).count() <= 7
     };
-    let (words, all) = (cells(text, false).filter(is_word).count(), cells(text, false).count());
+    let words = cells(text, false).filter(is_word).count();
+    let all = cells(text, false).count();
     let is_rule = text.contains("--") && text.chars().all(|c| "-:;+ ".contains(c));
     is_rule || words > 0 && 3 * words >= all && !text.contains(|c: char| c.is_control() && c != '\t')
 }

@@ -24,7 +24,8 @@ impl Line {
     /// An error at the first place where `part` appears.
     pub fn error(&self, part: &str, cause: impl Into<String>, fix: impl Into<String>) -> Error {
         let column = self.text[..self.text.find(part).unwrap_or(0)].chars().count();
-        let (file, text) = ("standard input".to_owned(), self.text.clone());
+        let file = "standard input".to_owned();
+        let text = self.text.clone();
         Error::new(cause, fix).at(Place { file, line: self.number, column, width: part.chars().count(), text })
     }
 }
@@ -110,8 +111,11 @@ impl<R: BufRead> Lines<R> {
 
     /// The next line. One that opens a JSON object ends at its brace, since the rest may be all of the stream.
     pub fn next(&mut self) -> Result<Option<Line>> {
-        let (encoding, mut units, mut is_run) = (self.encoding()?, Vec::new(), true);
-        let (number, is_continued) = (self.number, self.is_continued);
+        let encoding = self.encoding()?;
+        let mut units = Vec::new();
+        let mut is_run = true;
+        let number = self.number;
+        let is_continued = self.is_continued;
         let mut has_brace = false;
         loop {
             let Some(unit) = self.unit(encoding)? else {

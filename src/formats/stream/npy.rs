@@ -50,7 +50,8 @@ impl Npy {
     }
 
     fn read_values(&mut self, reader: &mut impl BufRead, values: &mut VecDeque<f32>) -> Result<()> {
-        let (left, most) = (self.left, self.left.min(self.frame as u64) as usize);
+        let left = self.left;
+        let most = self.left.min(self.frame as u64) as usize;
         let count = self.numbers.read(reader, most, values)?;
         ensure!(count > 0, "the NumPy file ends {left} values short of its shape", "save it again");
         self.left -= count as u64;

@@ -66,7 +66,9 @@ impl<R: BufRead> Text<R> {
 
     /// Reads the first frame's lines, and learns the layout from them.
     fn begin(&mut self, values: &mut VecDeque<f32>) -> Result<bool> {
-        let (mut rows, mut titles, mut counted) = (Vec::new(), Vec::new(), 0);
+        let mut rows = Vec::new();
+        let mut titles = Vec::new();
+        let mut counted = 0;
         // One value too many may be a row number, which only further rows can show.
         while counted < self.frame || rows.len() == 2 || rows.len() == 1 && counted == self.frame + 1 {
             let Some(line) = self.lines.next()? else { break };

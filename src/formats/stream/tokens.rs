@@ -56,7 +56,8 @@ impl Tokens {
     }
 
     fn string(&mut self, lines: &mut Lines<impl BufRead>) -> Result<Token> {
-        let (mut units, mut is_escaped) = (Vec::new(), false);
+        let mut units = Vec::new();
+        let mut is_escaped = false;
         self.is_in_string = true;
         while units.len() < PIECE || is_escaped {
             let unit = lines.next_unit()?.ok_or_else(|| malformed(lines, "it ends inside a string"))?;

@@ -15,7 +15,9 @@ pub(super) fn is_run(cell: &str) -> bool {
 pub(super) fn read(cell: &str, format: Format, mut take: impl FnMut(f32)) -> Option<()> {
     let is_bits = format == Format::Bits;
     if is_bits && is_run(cell) {
-        cell.bytes().for_each(|digit| take(f32::from(digit - b'0')));
+        for digit in cell.bytes() {
+            take(f32::from(digit - b'0'));
+        }
         return Some(());
     }
     let value = match cell.parse::<f32>().or_else(|_| cell.replace(',', ".").parse()) {

@@ -183,15 +183,18 @@ impl<'a> Compared<'a> {
                 could_differ: true,
             };
         }
-        let (old, new) = (Sample::new(reports[0], before, user), Sample::new(reports[1], after, user));
-        let (test, could_differ) = (significance::error_rates(&old, &new), significance::could_differ(&old, &new));
+        let old = Sample::new(reports[0], before, user);
+        let new = Sample::new(reports[1], after, user);
+        let test = significance::error_rates(&old, &new);
+        let could_differ = significance::could_differ(&old, &new);
         Self { points, number, user, samples: Some([old, new]), test, could_differ }
     }
 
     /// `p_value` is adjusted for the other comparisons, and `level` is what a lone change among them must pass.
     fn judged(self, p_value: f64, level: f64) -> Movement<'a> {
         let [before, after] = self.points;
-        let (old, new) = (&before.users[self.user], &after.users[self.user]);
+        let old = &before.users[self.user];
+        let new = &after.users[self.user];
         let counts = |user: &User| (user.frames, user.frame_errors, user.bit_errors, user.gap);
         let verdict = match (p_value < significance::LEVEL, self.test.is_worse) {
             (true, true) => Verdict::Worse,

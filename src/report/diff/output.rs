@@ -23,7 +23,8 @@ pub(crate) enum Format {
 
 impl Diff<'_> {
     pub fn render(&self, format: Format) -> Result<String> {
-        let (summary, tables) = (self.summary(), self.tables());
+        let summary = self.summary();
+        let tables = self.tables();
         match format {
             Format::Json => Ok(serde_json::to_string_pretty(self).expect("plain data serialises") + "\n"),
             Format::Table => Ok(tables.iter().map(|table| format!("{table}\n")).collect::<String>() + &summary + "\n"),
@@ -72,8 +73,10 @@ impl Diff<'_> {
 
     fn summary(&self) -> String {
         let count = |verdict| self.points.iter().filter(|movement| movement.verdict == verdict).count();
-        let (worse, better, compared, percent) =
-            (count(Verdict::Worse), count(Verdict::Better), self.points.len(), LEVEL * 100.0);
+        let worse = count(Verdict::Worse);
+        let better = count(Verdict::Better);
+        let compared = self.points.len();
+        let percent = LEVEL * 100.0;
         let of_all = format!("of {compared} compared, at the {percent}% level over all comparisons");
         let blind = self.points.iter().filter(|movement| self.is_blind(movement)).count();
         let advice = "too few wrong frames to show a doubling of the FER; raise `max_frames` or `frame_errors`";
@@ -148,7 +151,8 @@ impl Diff<'_> {
 
 fn row(movement: &Movement, is_blind: bool) -> Vec<String> {
     let moved = |show: fn(&User) -> String| {
-        let (old, new) = (show(movement.old), show(movement.new));
+        let old = show(movement.old);
+        let new = show(movement.new);
         if old == new { old } else { format!("{old} → {new}") }
     };
     let verdict = match movement.verdict {

@@ -110,7 +110,8 @@ pub(super) fn could_show_doubling<'a>(old: &Sample<'a>, new: &Sample<'a>, stop: 
 
 /// McNemar's exact test, on the trials that both runs have and whose wrong frames differ in number.
 fn paired(old: &Failures, new: &Failures, size: u64) -> Test {
-    let (shared, changes) = (old.frames.min(new.frames), [old.changes(), new.changes()]);
+    let shared = old.frames.min(new.frames);
+    let changes = [old.changes(), new.changes()];
     let wrong_before = |changes: &[u64], end: u64| -> u64 {
         changes.chunks(2).map(|run| run.get(1).map_or(end, |&last| last.min(end)).saturating_sub(run[0])).sum()
     };
@@ -119,7 +120,8 @@ fn paired(old: &Failures, new: &Failures, size: u64) -> Test {
     let mut edges: Vec<u64> = edges.chain([0, u64::MAX]).map(|trial| trial.saturating_mul(size).min(shared)).collect();
     edges.sort_unstable();
     edges.dedup();
-    let (mut worse, mut better) = (0, 0);
+    let mut worse = 0;
+    let mut better = 0;
     for span in edges.windows(2) {
         let [before, after] = changes
             .each_ref()
@@ -128,7 +130,8 @@ fn paired(old: &Failures, new: &Failures, size: u64) -> Test {
         worse += if after > before { trials } else { 0 };
         better += if after < before { trials } else { 0 };
     }
-    let (more, fewer) = (worse.max(better) as f64, worse.min(better) as f64);
+    let more = worse.max(better) as f64;
+    let fewer = worse.min(better) as f64;
     let tail = checked_beta_reg(more, fewer + 1.0, 0.5).unwrap_or(1.0);
     Test { p_value: (2.0 * tail).min(1.0), is_worse: worse > better, is_paired: true }
 }
@@ -144,7 +147,8 @@ fn design_effect(old: &Sample, new: &Sample) -> f64 {
 
 /// Fisher's test, on counts that are divided by the design effect.
 fn wrong_frames(old: &Sample, new: &Sample) -> Test {
-    let (errors, frames) = ([old, new].map(|side| side.user.frame_errors), [old, new].map(|side| side.user.frames));
+    let errors = [old, new].map(|side| side.user.frame_errors);
+    let frames = [old, new].map(|side| side.user.frames);
     let effect = design_effect(old, new);
     let shrunk = |counts: [u64; 2]| counts.map(|count| (count as f64 / effect).round() as u64);
     let p_value = fisher(shrunk(errors), shrunk(frames).map(|frames| frames.max(1)));
@@ -154,7 +158,8 @@ fn wrong_frames(old: &Sample, new: &Sample) -> Test {
 /// Welch's test.
 fn wrong_bits(old: &Sample, new: &Sample) -> Option<Test> {
     let variance = |Sample { user, trials }: &Sample| {
-        let (count, bits) = (trials.count as f64, user.frames as f64 * user.info_bits as f64);
+        let count = trials.count as f64;
+        let bits = user.frames as f64 * user.info_bits as f64;
         (trials.squared_bit_errors / (bits * bits) - user.ber * user.ber / count).max(0.0) * count / (count - 1.0)
     };
     // Only failed trials tell of the variance, so they give the degrees of freedom.
@@ -170,7 +175,8 @@ fn wrong_bits(old: &Sample, new: &Sample) -> Option<Test> {
 pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
     let sense = new.searched().map_or(-1.0, |parameter| new.family().sense(&new.values(), parameter));
     let behind = |failing: &Point, passing: &Point| -> Option<f64> {
-        let (bad, good) = (failing.threshold.as_ref()?, passing.threshold.as_ref()?);
+        let bad = failing.threshold.as_ref()?;
+        let good = passing.threshold.as_ref()?;
         if bad.target() != good.target() || sense * (bad.fails_at? - good.value) < 0.0 {
             return None;
         }
@@ -191,13 +197,15 @@ pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
 /// Twice the smaller tail of the hypergeometric distribution, with half of the observed term: Lancaster's mid-p.
 /// The whole term would spend only a part of the level on small counts, and miss real changes for it.
 fn fisher(errors: [u64; 2], frames: [u64; 2]) -> f64 {
-    let ([mine, theirs], [n, m]) = (errors.map(|count| count as f64), frames.map(|count| count as f64));
+    let [mine, theirs] = errors.map(|count| count as f64);
+    let [n, m] = frames.map(|count| count as f64);
     if mine / n < theirs / m {
         return fisher([errors[1], errors[0]], [frames[1], frames[0]]);
     }
     let choose = |n: f64, k: f64| libm::lgamma(n + 1.0) - libm::lgamma(k + 1.0) - libm::lgamma(n - k + 1.0);
     let mut term = libm::exp(choose(n, mine) + choose(m, theirs) - choose(n + m, mine + theirs));
-    let (mut tail, mut k) = (-term / 2.0, mine);
+    let mut tail = -term / 2.0;
+    let mut k = mine;
     for _ in 0..10_000_000 {
         tail += term;
         let rest = mine + theirs - k;
@@ -214,7 +222,8 @@ fn fisher(errors: [u64; 2], frames: [u64; 2]) -> f64 {
 pub(super) fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
     order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
-    let (mut adjusted, mut so_far) = (vec![1.0; p_values.len()], 0.0f64);
+    let mut adjusted = vec![1.0; p_values.len()];
+    let mut so_far = 0.0f64;
     for (rank, index) in order.into_iter().enumerate() {
         so_far = so_far.max(p_values[index] * (p_values.len() - rank) as f64);
         adjusted[index] = so_far.min(1.0);
@@ -238,13 +247,13 @@ mod tests {
     fn mcnemars_test_counts_only_what_differs() {
         let record = |wrong: &dyn Fn(u64) -> bool| {
             let mut failures = Failures::default();
-            (0..1000).for_each(|frame| failures.add(wrong(frame)));
+            for frame in 0..1000 {
+                failures.add(wrong(frame));
+            }
             failures
         };
-        let (old, new) = (
-            record(&|frame| frame % 7 == 0),
-            record(&|frame| frame % 7 == 0 && frame > 0 || (100..110).contains(&frame)),
-        );
+        let old = record(&|frame| frame % 7 == 0);
+        let new = record(&|frame| frame % 7 == 0 && frame > 0 || (100..110).contains(&frame));
         // Nine frames fail anew and one recovers: twice 11/1024. In trials of five, two and one.
         let test = paired(&old, &new, 1);
         assert!(test.is_worse && (test.p_value - 22.0 / 1024.0).abs() < 1e-9);
@@ -255,7 +264,8 @@ mod tests {
     fn a_tenfold_rise_is_caught_and_no_rise_seldom_is() {
         let mut rng = nltc_core::seed::Seed::new(1).rng();
         let mut run = |fer: f64, max_errors: u64, max_frames: u64| {
-            let (mut errors, mut frames) = (0, 0);
+            let mut errors = 0;
+            let mut frames = 0;
             while errors < max_errors && frames < max_frames {
                 errors += u64::from(rand::RngExt::random_bool(&mut rng, fer));
                 frames += 1;
@@ -265,7 +275,8 @@ mod tests {
         for (max_errors, max_frames) in [(20, 100_000), (20, 400), (u64::MAX, 300)] {
             let mut alarms = |new_fer: f64| {
                 let is_alarm = |_: &u32| {
-                    let (old, new) = (run(0.01, max_errors, max_frames), run(new_fer, max_errors, max_frames));
+                    let old = run(0.01, max_errors, max_frames);
+                    let new = run(new_fer, max_errors, max_frames);
                     fisher([old.0, new.0], [old.1, new.1]) < LEVEL
                 };
                 (0..2000).filter(is_alarm).count()

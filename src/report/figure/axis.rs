@@ -61,7 +61,8 @@ impl Axis {
     }
 
     pub fn named(label: &str, names: Vec<String>) -> Self {
-        let (room, end) = ((NAME_ROOM / names.len().max(1)).max(1), names.len() as f64 - 0.5);
+        let room = (NAME_ROOM / names.len().max(1)).max(1);
+        let end = names.len() as f64 - 0.5;
         let cut = |name: String| {
             if name.chars().count() > room { name.chars().take(room - 1).chain(['…']).collect() } else { name }
         };
@@ -144,7 +145,8 @@ fn decades(low: f64, high: f64, most_ticks: f64) -> Vec<(f64, Option<String>)> {
             .map(|(value, label)| (libm::log10(value), label))
             .collect();
     }
-    let (every, mut ticks) = (((high - low) / most_ticks).ceil() as i32, Vec::new());
+    let every = ((high - low) / most_ticks).ceil() as i32;
+    let mut ticks = Vec::new();
     for exponent in (low.floor() as i32..=high.ceil() as i32).filter(|exponent| exponent % every == 0) {
         ticks.push((exponent.into(), Some(super::power(format!("1e{exponent}").parse().unwrap_or(1.0)))));
         ticks.extend(

@@ -14,7 +14,8 @@ pub(super) fn figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>],
     let is_per_bit = slice.parameter().name == "ebn0_db";
     let axis = if is_per_bit { Slice::of(Family::find("awgn", &["esn0_db"])?) } else { slice.clone() };
     let place = |point: &Point| {
-        let (value, rate) = (point.channel.value(slice.parameter().name).unwrap_or_default(), point.users[0].rate);
+        let value = point.channel.value(slice.parameter().name).unwrap_or_default();
+        let rate = point.users[0].rate;
         [if is_per_bit { value + 10.0 * libm::log10(rate) } else { value }, rate]
     };
     let mut points = operating::series(results, groups, Line::None, place);

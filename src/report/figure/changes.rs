@@ -22,7 +22,9 @@ pub(in crate::report) struct Compared {
 }
 
 pub(in crate::report) fn compared(old: &Results, new: &Results, highlights: &[Highlight]) -> Result<Compared> {
-    let (old, new, mut compared) = (plans(old)?.main, plans(new)?.main, Compared::default());
+    let old = plans(old)?.main;
+    let new = plans(new)?.main;
+    let mut compared = Compared::default();
     for figure in &new {
         let before = old.iter().find(|other| other.name == figure.name);
         let mut both = before.map_or_else(|| figure.captioned("New. "), |before| figure.beside(before));

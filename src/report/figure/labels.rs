@@ -73,7 +73,8 @@ pub(super) fn place(labels: &[Label], markers: &[Spot], curves: &[Vec<Spot>], fr
 
 /// Points along a segment, close enough that no label fits between them.
 fn dotted(ends: &[Spot]) -> impl Iterator<Item = Spot> {
-    let (from, to) = (ends[0], ends[1]);
+    let from = ends[0];
+    let to = ends[1];
     let count = (libm::hypot(to.0 - from.0, to.1 - from.1) / 3.0).ceil() as u32;
     let shares = (0..count).map(move |index| f64::from(index) / f64::from(count));
     shares.map(move |share| (from.0 + share * (to.0 - from.0), from.1 + share * (to.1 - from.1)))

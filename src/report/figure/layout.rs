@@ -157,7 +157,8 @@ impl<'a> FigureLayout<'a> {
 
     /// What lies beyond the axes is put at their edge.
     pub fn spot(&self, place: Place) -> Spot {
-        let ([left, top, right, bottom], [x, y]) = (self.frame, place.map(|share| share.clamp(0.0, 1.0)));
+        let [left, top, right, bottom] = self.frame;
+        let [x, y] = place.map(|share| share.clamp(0.0, 1.0));
         (left + x * (right - left), bottom - y * (bottom - top))
     }
 
@@ -191,7 +192,8 @@ impl<'a> FigureLayout<'a> {
             self.figure.series.iter().filter(|series| series.marker.is_some()).flat_map(|series| self.visible(series));
         let markers: Vec<(Spot, &Mark)> = marked.map(|mark| (self.spot(self.place(mark.x, mark.y)), mark)).collect();
         let shown = markers.iter().filter(|(_, mark)| mark.is_numbered && !self.figure.hides_numbers);
-        let (mut texts, mut wanted) = (Vec::new(), Vec::new());
+        let mut texts = Vec::new();
+        let mut wanted = Vec::new();
         for (_, same) in grouped(shown, |(at, _)| (at.0.round(), at.1.round())) {
             let numbers: Vec<String> =
                 same.iter().filter_map(|(_, mark)| mark.point).map(|number| number.to_string()).collect();
@@ -215,8 +217,10 @@ impl<'a> FigureLayout<'a> {
 fn clipped(path: &[Place]) -> Vec<Vec<Place>> {
     let (mut pieces, mut is_joined): (Vec<Vec<Place>>, _) = (Vec::new(), false);
     for ends in path.windows(2) {
-        let (from, to) = (ends[0], ends[1]);
-        let (mut enters, mut leaves) = (0.0f64, 1.0f64);
+        let from = ends[0];
+        let to = ends[1];
+        let mut enters = 0.0f64;
+        let mut leaves = 1.0f64;
         for axis in 0..2 {
             let run = to[axis] - from[axis];
             if run == 0.0 {

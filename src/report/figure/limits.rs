@@ -18,7 +18,8 @@ pub(in crate::report) struct Slice {
 
 impl Slice {
     pub fn through(point: &Point, parameter: &Parameter) -> Self {
-        let (family, mut values) = (point.family(), point.values());
+        let family = point.family();
+        let mut values = point.values();
         let free = family.names().iter().position(|&name| name == parameter.name).unwrap_or(0);
         values[free] = 0.0;
         Self { family, values, free }

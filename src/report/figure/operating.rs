@@ -121,7 +121,8 @@ fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Fig
 
 /// The least gap of any code at each rate, by the normal approximation, if the points share a frame size.
 fn finite_length_limit(results: &Results, slice: &Slice, points: &[&Point]) -> Option<Series> {
-    let (bits, fer) = (points.first()?.users[0].info_bits, results.limit_fer.unwrap_or(USUAL_LIMIT_FER));
+    let bits = points.first()?.users[0].info_bits;
+    let fer = results.limit_fer.unwrap_or(USUAL_LIMIT_FER);
     let density = given_density(results, points[0]);
     let rounded = |density: Option<f64>| density.map(|density| (50.0 * density).round());
     let is_alike =

@@ -33,7 +33,8 @@ pub(super) fn pdf(svg: &str) -> Result<Vec<u8>> {
 }
 
 pub(super) fn png(svg: &str) -> Result<Vec<u8>> {
-    let (tree, scale) = (tree(svg)?, DOTS_PER_INCH / POINTS_PER_INCH);
+    let tree = tree(svg)?;
+    let scale = DOTS_PER_INCH / POINTS_PER_INCH;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|points| (points * scale).round() as u32);
     let mut pixels = Pixmap::new(width, height).ok_or_else(|| failure("it has no size"))?;
     pixels.fill(resvg::tiny_skia::Color::WHITE);

@@ -18,7 +18,8 @@ pub(super) fn regions(results: &Results) -> Vec<Figure> {
 }
 
 fn region(points: &[(usize, &Point)], target: f64) -> Option<Figure> {
-    let (family, values) = (points[0].1.family(), points[0].1.values());
+    let family = points[0].1.family();
+    let values = points[0].1.values();
     let Ok(Medium::Broadcast(channel)) = family.at(&values, Signal::UNCODED) else { return None };
     let [first, second] = channel.solo_capacities();
     let mut series = vec![

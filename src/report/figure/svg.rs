@@ -18,7 +18,8 @@ type Drawing = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
 struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
 
 pub(super) fn draw(layout: &FigureLayout) -> Result<String> {
-    let (mut svg, size) = (String::new(), [layout.width, layout.height]);
+    let mut svg = String::new();
+    let size = [layout.width, layout.height];
     let [inner_width, inner_height] = size.map(|length| (length * UNITS).round() as u32);
     let mut paint = || -> Drawing {
         let canvas = Canvas(SVGBackend::with_string(&mut svg, (inner_width, inner_height)).into_drawing_area());
@@ -85,7 +86,8 @@ impl Canvas<'_> {
     }
 
     fn axes(&self, layout: &FigureLayout) -> Drawing {
-        let ([left, top, right, bottom], grid) = (layout.frame, RGBColor(218, 218, 218));
+        let [left, top, right, bottom] = layout.frame;
+        let grid = RGBColor(218, 218, 218);
         for (place, label) in &layout.x.ticks {
             let (at, _) = layout.spot([*place, 0.0]);
             if let Some(label) = label {
@@ -113,7 +115,8 @@ impl Canvas<'_> {
             let half = (text_width(label) / 2.0).min(room / 2.0);
             (middle.max(half).min(room - half), font((TEXT * room / text_width(label)).clamp(3.0, TEXT).floor()))
         };
-        let (x_label, y_label) = (&layout.figure.x.label, &layout.figure.y.label);
+        let x_label = &layout.figure.x.label;
+        let y_label = &layout.figure.y.label;
         let (middle, font) = fitted(x_label, (left + right) / 2.0, layout.width);
         self.text(x_label, (middle, bottom + 36.0), HPos::Center, font)?;
         let (middle, font) = fitted(y_label, (top + bottom) / 2.0, bottom + 26.0);
@@ -147,7 +150,9 @@ impl Canvas<'_> {
     }
 
     fn mark(&self, layout: &FigureLayout, series: &Series, mark: &Mark) -> Drawing {
-        let (at, colour, foot) = (layout.spot(layout.place(mark.x, mark.y)), colour(series.colour), layout.frame[3]);
+        let at = layout.spot(layout.place(mark.x, mark.y));
+        let colour = colour(series.colour);
+        let foot = layout.frame[3];
         if mark.is_bound {
             // Nothing at the bound's height may pass for a measurement, so the marker rests on the axis.
             self.bound(at, foot - 6.0, colour)?;
@@ -188,8 +193,8 @@ impl Canvas<'_> {
             Marker::Ring => (24, 0.0, [8.5; 2]),
         };
         let corner = |index: u32| {
-            let (angle, radius) =
-                (std::f64::consts::TAU * (start + f64::from(index) / f64::from(corners)), radii[index as usize % 2]);
+            let angle = std::f64::consts::TAU * (start + f64::from(index) / f64::from(corners));
+            let radius = radii[index as usize % 2];
             (x + radius * libm::cos(angle), y + radius * libm::sin(angle))
         };
         let outline: Vec<Spot> = (0..=corners).map(corner).collect();

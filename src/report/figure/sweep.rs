@@ -101,7 +101,9 @@ impl View<'_> {
             others.map(|(key, value)| format!(", {} {}", key.rsplit('.').next().unwrap_or(key), text(value))).collect()
         };
         let mut groups = grouped(self.entries.iter().filter_map(|entry| Some((self.x(entry)?, entry))), others);
-        groups.iter_mut().for_each(|(_, entries)| entries.sort_by(|a, b| a.0.total_cmp(&b.0)));
+        for (_, entries) in groups.iter_mut() {
+            entries.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
         groups
     }
 
@@ -171,7 +173,8 @@ impl View<'_> {
     }
 
     fn thresholds(&self) -> Option<Figure> {
-        let (first, parameter) = (self.entries[0].point.threshold.as_ref()?, self.entries[0].point.searched()?);
+        let first = self.entries[0].point.threshold.as_ref()?;
+        let parameter = self.entries[0].point.searched()?;
         let threshold = |x: f64, entry: &Entry| {
             let found = entry.point.threshold.as_ref().filter(|_| entry.meets_target)?;
             let interval = found.passes_at.zip(found.fails_at).and_then(|ends| extent(<[f64; 2]>::from(ends)));

@@ -31,7 +31,8 @@ impl<'a> Curve<'a> {
     fn all(results: &'a Results) -> Vec<Self> {
         let mut curves = Vec::new();
         for (simulation, points) in grouped((1..).zip(&results.points), |(_, point)| &point.simulation) {
-            let (first, family) = (points[0].1, points[0].1.family());
+            let first = points[0].1;
+            let family = points[0].1.family();
             let is_beside_overlay = !results.overlays.is_empty() && results.points.len() == 1;
             if points.len() == 1 && first.figure.is_none() && !is_beside_overlay {
                 continue;
@@ -57,7 +58,8 @@ impl<'a> Curve<'a> {
     }
 
     fn new(results: &Results, name: String, slice: Slice, points: &[Numbered<'a>], user: usize) -> Option<Self> {
-        let (first, signal) = (points[0].1, points[0].1.users.get(user)?.signal());
+        let first = points[0].1;
+        let signal = points[0].1.users.get(user)?.signal();
         let given_density = given_density(results, first);
         let is_notable = |value: &f64| {
             slice.channel(*value, signal).is_some_and(|channel| signal.rate < NOTABLE_SHARE * channel.capacity())
@@ -117,7 +119,8 @@ impl Quantity {
 }
 
 pub(super) fn waterfalls(results: &Results) -> Vec<Figure> {
-    let (curves, overlays) = (Curve::all(results), &results.overlays);
+    let curves = Curve::all(results);
+    let overlays = &results.overlays;
     let groups = grouped(&curves, |curve| (curve.figure, curve.slice.family, curve.slice.parameter().name));
     groups
         .iter()
@@ -126,7 +129,9 @@ pub(super) fn waterfalls(results: &Results) -> Vec<Figure> {
 }
 
 fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Figure {
-    let (figure, family, parameter) = (curves[0].figure, curves[0].slice.family, curves[0].slice.parameter());
+    let figure = curves[0].figure;
+    let family = curves[0].slice.family;
+    let parameter = curves[0].slice.parameter();
     let [short, long] = quantity.names();
     let coloured: Vec<(usize, &Curve)> = curves.iter().copied().enumerate().collect();
     let mut series = Vec::new();
@@ -166,7 +171,9 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
         series.extend(limits);
     }
     if is_wide && series.iter().flat_map(|series| &series.marks).any(|mark| mark.x <= 0.0) {
-        series.iter_mut().for_each(|series| series.marks.retain(|mark| mark.x > 0.0));
+        for series in series.iter_mut() {
+            series.marks.retain(|mark| mark.x > 0.0);
+        }
         caption += " The logarithmic axis has no place for the points at 0, which are in the tables.";
     }
     series.extend(limits(&coloured));
@@ -246,7 +253,9 @@ fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
 /// Many limits of one kind share an entry of the legend, since their colours say whose each is.
 fn under_one_entry(mut limits: Vec<Series>, name: &str) -> Vec<Series> {
     if limits.len() > 2 {
-        limits.iter_mut().for_each(|limit| limit.legend = Legend::Hidden);
+        for limit in limits.iter_mut() {
+            limit.legend = Legend::Hidden;
+        }
         limits[0].legend = Legend::Shared(name.to_owned());
     }
     limits

@@ -119,8 +119,9 @@ impl Lead<'_> {
     }
 
     fn sentence(&self) -> String {
-        let (ours, theirs, parameter) =
-            (quoted(&self.ours.first().simulation), quoted(self.rival), self.ours.parameter);
+        let ours = quoted(&self.ours.first().simulation);
+        let theirs = quoted(self.rival);
+        let parameter = self.ours.parameter;
         let [own, other] = self.values.map(|value| self.written(value));
         let size = match parameter.unit {
             Unit::Decibels => format!("{:.2} dB ", self.margin().abs()),
@@ -144,10 +145,12 @@ fn finding(leads: Vec<Lead>) -> Option<Finding> {
     let first = leads.first()?;
     let row = |lead: &Lead| {
         let [own, other] = lead.values.map(|value| lead.written(value));
-        let (name, parameter) = (lead.ours.first().simulation.clone(), lead.ours.parameter.name.to_owned());
+        let name = lead.ours.first().simulation.clone();
+        let parameter = lead.ours.parameter.name.to_owned();
         vec![name, lead.rival.to_owned(), lead.level(), parameter, own, other, lead.written(lead.margin())]
     };
-    let (point, quantity) = (first.ours.first(), first.level.name().to_lowercase());
+    let point = first.ours.first();
+    let quantity = first.level.name().to_lowercase();
     let waterfall = slug(&format!("{quantity} {}", point.figure_name()));
     let caveat = match point.threshold {
         Some(_) => "Each threshold is uncertain by the interval in its table.",

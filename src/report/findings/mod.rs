@@ -52,7 +52,8 @@ impl Opening {
         let lead = comparisons.into_iter().flatten().next();
         let mut all =
             lead.into_iter().chain(standing::findings(results)).chain(few_duels).chain(standing::codes_alone(results));
-        let (first, next) = (all.next().unwrap_or_default(), all.next());
+        let first = all.next().unwrap_or_default();
+        let next = all.next();
         let (other_sentence, other_table) = next.map(|next| (next.sentence, next.table)).unzip();
         let is_telling = |table: &Table| (2..=MOST_ROWS).contains(&table.rows.len());
         Self {

@@ -58,8 +58,9 @@ fn waterfall_of(point: &Point) -> String {
 }
 
 fn none_meets(results: &Results, nearest: &Point, points: &[&Point]) -> Finding {
-    let (target, name, channel) =
-        (nearest.target(results.target_ber), quoted(&nearest.simulation), nearest.family().title());
+    let target = nearest.target(results.target_ber);
+    let name = quoted(&nearest.simulation);
+    let channel = nearest.family().title();
     let reached =
         format!("{} {} at {}", target.name(), rough(worst_rate(nearest, results.target_ber)), nearest.setting());
     let is_alone = points.iter().all(|point| point.simulation == nearest.simulation);
@@ -80,13 +81,15 @@ fn one_user(results: &Results, points: &[&Point]) -> Finding {
         .map(|(_, own)| best(results, own))
         .collect();
     let passing: Vec<&Point> = each.iter().copied().filter(|point| point.meets(usual)).collect();
-    let (nearest, channel) = (best(results, &passing), points[0].family());
+    let nearest = best(results, &passing);
+    let channel = points[0].family();
     let is_one_target = passing.iter().all(|point| point.target(usual) == nearest.target(usual));
     let target = if is_one_target { nearest.target(usual).to_string() } else { "their targets".to_owned() };
     let held = passing.iter().filter(|point| results.shortfall(point).is_at_density).count();
     let efficiency = span(passing.iter().filter_map(|point| results.shortfall(point).efficiency), 2);
     let (sentence, more) = if let [_] = each[..] {
-        let (name, title) = (quoted(&nearest.users[0].code), channel.title());
+        let name = quoted(&nearest.users[0].code);
+        let title = channel.title();
         (
             format!(
                 "Code {name} meets {target} on the {title} at {}{}.",
@@ -118,7 +121,8 @@ fn one_user(results: &Results, points: &[&Point]) -> Finding {
         }
     };
     let row = |point: &&Point| {
-        let (user, shortfall) = (&point.users[0], Some(results.shortfall(point)).filter(|_| point.meets(usual)));
+        let user = &point.users[0];
+        let shortfall = Some(results.shortfall(point)).filter(|_| point.meets(usual));
         vec![
             user.code.clone(),
             fixed(user.rate),
@@ -171,7 +175,8 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
         String::new()
     };
     let subject = name.map_or("Superposition".to_owned(), |name| format!("With {}, superposition", quoted(name)));
-    let (reach, target) = (efficiency(leaders, 2), leaders[0].target(usual));
+    let reach = efficiency(leaders, 2);
+    let target = leaders[0].target(usual);
     let more = series.get(1).map(|(name, others)| {
         let name = name.map_or("the other codes".to_owned(), quoted);
         format!("With {name} it reaches {}, at {}.", efficiency(others, 2), counted(others.len(), "point"))
@@ -203,8 +208,10 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
 }
 
 fn multiple_access(results: &Results, point: &Point) -> Finding {
-    let (users, target) = (counted(point.users.len(), "user"), point.target(results.target_ber));
-    let (sum_rate, efficiency) = (point.limits.sum_rate, point.limits.efficiency.unwrap_or(0.0));
+    let users = counted(point.users.len(), "user");
+    let target = point.target(results.target_ber);
+    let sum_rate = point.limits.sum_rate;
+    let efficiency = point.limits.efficiency.unwrap_or(0.0);
     Finding {
         sentence: format!(
             "On the OR channel, {users} meet {target} at a sum rate of {sum_rate:.3}, which is {efficiency:.2} of the limit of single-user decoding."

@@ -192,11 +192,16 @@ mod tests {
 
     #[test]
     fn every_channels_noise_has_its_information_dispersion_and_bhattacharyya_parameter() {
-        let (count, density, mut rng) = (400_000, 0.2, Seed::new(1).rng());
+        let count = 400_000;
+        let density = 0.2;
+        let mut rng = Seed::new(1).rng();
         let sent: Bits = (0..count).map(|at| at % 5 == 0).collect();
         for channel in every_kind() {
             let received = channel.transmit(&sent, 2);
-            let (mut sum, mut square, mut confusion, mut wrong) = (0.0, 0.0, 0.0, [0.0; 2]);
+            let mut sum = 0.0;
+            let mut square = 0.0;
+            let mut confusion = 0.0;
+            let mut wrong = [0.0; 2];
             for (at, bit) in sent.iter().enumerate() {
                 let pair = received.pair(at).map(f64::from);
                 let bits = (pair[usize::from(bit)] / ((1.0 - density) * pair[0] + density * pair[1])).log2();

@@ -21,7 +21,9 @@ impl Bernoulli {
         if self.certain {
             return u64::MAX;
         }
-        let (mut below, mut open, mut places) = (0, u64::MAX, self.fraction);
+        let mut below = 0;
+        let mut open = u64::MAX;
+        let mut places = self.fraction;
         while open != 0 && places != 0 {
             // Eight places between tests keep the branch predictable.
             let count = if places == self.fraction && open == u64::MAX { 8 } else { 2 };

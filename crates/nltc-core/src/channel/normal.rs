@@ -48,7 +48,8 @@ impl Ziggurat {
             if layer == 0 {
                 return tail(rng).copysign(x);
             }
-            let (top, bottom) = (self.heights[layer + 1], self.heights[layer]);
+            let top = self.heights[layer + 1];
+            let bottom = self.heights[layer];
             if top + (bottom - top) * fraction(rng.next_u64(), 53) < density(x) {
                 return x;
             }

@@ -19,7 +19,8 @@ pub(super) fn llr([zero, one]: [f64; 2]) -> f64 {
 impl Outputs {
     /// The mean of `term` over the information density.
     fn mean(&self, density: f64, term: impl Fn(f64) -> f64) -> f64 {
-        let (inputs, mut sum) = ([1.0 - density, density], 0.0);
+        let inputs = [1.0 - density, density];
+        let mut sum = 0.0;
         for given in &self.0 {
             let output = inputs[0] * given[0] + inputs[1] * given[1];
             for (input, given) in inputs.iter().zip(given).filter(|(input, given)| *input * *given > 0.0) {
@@ -42,7 +43,8 @@ impl Outputs {
     }
 
     pub fn tilted_llrs(&self) -> TiltedLlrs {
-        let (mut ends, mut total) = (Vec::new(), 0.0);
+        let mut ends = Vec::new();
+        let mut total = 0.0;
         for [zero, one] in &self.0 {
             total += (zero * one).sqrt();
             ends.push(total);
@@ -83,7 +85,8 @@ impl Sampler {
 
     fn new(probabilities: impl Iterator<Item = f64> + Clone) -> Self {
         // The last sum is the total itself, so no draw falls to an output that cannot occur.
-        let (total, mut sum) = (probabilities.clone().fold(0.0, |sum, probability| sum + probability), 0.0);
+        let total = probabilities.clone().fold(0.0, |sum, probability| sum + probability);
+        let mut sum = 0.0;
         let end = |probability: f64| {
             sum += probability;
             (sum / total * Self::WHOLE as f64) as u64

@@ -128,7 +128,8 @@ impl Broadcast {
     /// feasible interval f1⁻¹(r1) < p1 < f2⁻¹(r2) at which both users have the same efficiency.
     pub fn densities_for(&self, rates: [f64; 2]) -> Result<[f64; 2]> {
         let efficiency = self.efficiency(rates);
-        let ([r1, r2], [most1, most2]) = (rates, rates.map(|rate| rate / efficiency));
+        let [r1, r2] = rates;
+        let [most1, most2] = rates.map(|rate| rate / efficiency);
         ensure!(
             efficiency < 1.0,
             "the rates ({r1:.4}, {r2:.4}) lie outside the capacity region, so no density serves both users",
@@ -156,11 +157,13 @@ mod tests {
 
     #[test]
     fn broadcast_z_bounds_match_the_closed_form_and_fill_the_region() {
-        let (alpha, beta) = (0.15, 0.6);
+        let alpha = 0.15;
+        let beta = 0.6;
         let channel = Broadcast::new(Superposition::Or, alpha, beta).unwrap();
         let mut closest: f64 = 0.0;
         for (i, j) in (1..14).flat_map(|i| (1..14).map(move |j| (i, j))) {
-            let (m1, m2) = (0.3 + 0.05 * f64::from(i), 0.3 + 0.05 * f64::from(j));
+            let m1 = 0.3 + 0.05 * f64::from(i);
+            let m2 = 0.3 + 0.05 * f64::from(j);
             let r1 = m2 * (entropy(m1 * (1.0 - alpha)) - m1 * entropy(alpha));
             let r2 = entropy(m1 * m2 * (1.0 - beta)) - m2 * entropy(m1 * (1.0 - beta));
             let bounds = channel.bounds([1.0 - m1, 1.0 - m2]);

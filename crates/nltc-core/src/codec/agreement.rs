@@ -147,7 +147,8 @@ impl Agreement {
     /// Whether most values up to some size are wrong, as when a Z-channel carries only zeros.
     fn is_one_sided(&self) -> bool {
         let bins: Vec<&Bin> = self.histogram.scalable().collect();
-        let (mut wrong, mut count) = (0.0, 0.0);
+        let mut wrong = 0.0;
+        let mut count = 0.0;
         // The two signs of one size count together.
         for size in bins.chunk_by(|first, second| first.llr > 0.0 && (-1.3 * first.llr..0.0).contains(&second.llr)) {
             wrong += size.iter().map(|bin| bin.contradictions()).sum::<f64>();
@@ -161,7 +162,8 @@ impl Agreement {
 
     /// Whether the contradictions are no more than true LLRs allow: weighted by e to their size, one for each bit.
     pub fn has_due_contradictions(&self) -> bool {
-        let (mut wrong, mut weight) = (0.0, 0.0);
+        let mut wrong = 0.0;
+        let mut weight = 0.0;
         for bin in &self.histogram.bins {
             wrong += bin.contradictions();
             weight += bin.contradictions() * libm::exp(bin.llr.abs().min(100.0));

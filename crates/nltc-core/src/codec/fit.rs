@@ -35,7 +35,8 @@ pub struct Fit {
 impl Fit {
     /// `density` is the code's share of ones on random data.
     pub fn of(codeword: &Bits, density: f64, received: &Received) -> Self {
-        let (ones, length) = (codeword.ones() as f64, codeword.len() as f64);
+        let ones = codeword.ones() as f64;
+        let length = codeword.len() as f64;
         let mut information = Self::mutual_information(codeword, received);
         // A word of few ones, as from sparse data, has little entropy to share, however plainly it was received.
         if (ones - density * length).abs() > UNUSUAL * (length * density * (1.0 - density)).sqrt() {
@@ -49,7 +50,8 @@ impl Fit {
         let counts = match &received.evidence {
             Evidence::Hard { bits, .. } => {
                 let both = codeword.combine(bits, |sent, heard| sent & heard).ones();
-                let (lost, gained) = (codeword.ones() - both, bits.ones() - both);
+                let lost = codeword.ones() - both;
+                let gained = bits.ones() - both;
                 vec![[codeword.len() - both - lost - gained, lost], [gained, both]]
             }
             Evidence::Soft(pairs) => binned(codeword, pairs),

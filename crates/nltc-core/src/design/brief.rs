@@ -92,7 +92,8 @@ impl Brief {
         let buildable = |designs: Vec<Design>| -> Vec<Design> {
             designs.into_iter().filter(|design| design.outline().is_ok()).collect()
         };
-        let (mut entrants, request) = (buildable(self.requests.clone()), self.request());
+        let mut entrants = buildable(self.requests.clone());
+        let request = self.request();
         if request.edition.is_first() || request.refinement.is_none() {
             return entrants;
         }
@@ -129,7 +130,8 @@ impl Brief {
             // Fewer two-symbol events also means fewer messages that share a codeword.
             let stricter = |usual: Refinement| Refinement { floor: usual.floor / f64::from(draw), ..usual };
             let anchored = ((share * f64::from(bits)).ceil() as u32).min(bits.saturating_sub(1));
-            let (seed, six_steps) = (rng.next_u32().into(), SixSteps { anchored, ..request.six_steps });
+            let seed = rng.next_u32().into();
+            let six_steps = SixSteps { anchored, ..request.six_steps };
             Design { seed, six_steps, refinement: request.refinement.map(stricter), ..request.clone() }
         };
         let mut reserves: Vec<Design> = (2..).zip(REDRAWS).map(redraw).collect();
@@ -151,8 +153,10 @@ impl Brief {
     }
 
     fn systematic_loss(&self) -> f64 {
-        let (request, channel) = (self.request(), &self.channel);
-        let (rate, density) = (request.rate, self.systematic(request).density);
+        let request = self.request();
+        let channel = &self.channel;
+        let rate = request.rate;
+        let density = self.systematic(request).density;
         let tables = ((density - rate / 2.0) / (1.0 - rate)).clamp(0.0, 1.0);
         let mixed = rate * channel.information(0.5) + (1.0 - rate) * channel.information(tables);
         1.0 - mixed / channel.information(request.density)

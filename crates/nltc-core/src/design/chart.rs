@@ -67,7 +67,8 @@ fn curve(
     seed: Seed,
     backend: Backend,
 ) -> Result<Vec<[f64; 3]>> {
-    let (width, mut rng) = (encoders.input_bits() as usize, seed.child("curve").rng());
+    let width = encoders.input_bits() as usize;
+    let mut rng = seed.child("curve").rng();
     // Unswapped and in order, one frame's priors suit both decoders.
     let steps = CURVE_BITS / width;
     let order = degrees.map_or_else(
@@ -105,8 +106,11 @@ fn threshold(
     seed: Seed,
     backend: Backend,
 ) -> Result<Option<f64>> {
-    let (rate, density) = (code.rate(), encoders.ones_density(code.steps())?);
-    let (mut open, mut closed, mut found) = (0.5, 1.0, None);
+    let rate = code.rate();
+    let density = encoders.ones_density(code.steps())?;
+    let mut open = 0.5;
+    let mut closed = 1.0;
+    let mut found = None;
     for _ in 0..7 {
         let efficiency = (open + closed) / 2.0;
         let worse = channel.carrying(rate / efficiency, density);
@@ -130,7 +134,8 @@ fn trajectory(code: &Arc<TurboCode>, channel: Channel, seed: Seed, backend: Back
     let mut rng = seed.child("trajectory").rng();
     let mut decoder = Decoder::on(code.clone(), backend);
     decoder.load(&channel.send(&code.codeword(&Bits::random(code.info_bits(), &mut rng)), &mut rng));
-    let (mut corners, mut corner) = (vec![[0.0; 2]], [0.0; 2]);
+    let mut corners = vec![[0.0; 2]];
+    let mut corner = [0.0; 2];
     for side in [1, 0].repeat(MAX_TRAJECTORY_ITERATIONS) {
         decoder.pass(side);
         corner[1 - side] = information(decoder.extrinsic(), 1 << code.encoders.input_bits());

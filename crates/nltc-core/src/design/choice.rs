@@ -62,14 +62,16 @@ pub struct Candidate {
 
 impl Brief {
     pub fn choose(&self, workshop: &impl Workshop) -> Result<Candidate> {
-        let (target, mut chosen) = (self.request().density, self.choose_as_aimed(workshop)?);
+        let target = self.request().density;
+        let mut chosen = self.choose_as_aimed(workshop)?;
         let is_near = |density: f64| (density - target).abs() <= DENSITY_TOLERANCE;
         let body = chosen.code.encoders.ones_density(chosen.code.steps())?;
         if !self.promises_density || is_near(chosen.code.ones_density()) || !is_near(body) {
             return Ok(chosen);
         }
         // Tails send their input bits, and so pull a short frame's density towards ½. The tables make up for that.
-        let (mut aim, mut nearest) = (target, chosen.code.ones_density());
+        let mut aim = target;
+        let mut nearest = chosen.code.ones_density();
         for _ in 0..REAIMS {
             aim = significant(aim + target - chosen.code.ones_density(), 4);
             let brief = self.changed(|request| Design { density: aim, ..request });
@@ -128,7 +130,8 @@ impl Brief {
     }
 
     fn choose_by_contest(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
-        let (entrants, mut field) = (self.entrants(), self.irregular_field(workshop)?);
+        let entrants = self.entrants();
+        let mut field = self.irregular_field(workshop)?;
         for (number, request) in (1..).zip(&entrants).filter(|(_, request)| !request.irregular) {
             let role = if entrants.len() > 1 { format!("candidate {number}") } else { String::new() };
             field.push(Candidate::build(request, &role, workshop)?);
@@ -216,7 +219,8 @@ impl Candidate {
     /// The same, with these encoders for its own as the user punctures them.
     pub(super) fn finish_with(self, encoders: Encoders, workshop: &impl Workshop) -> Result<Option<Candidate>> {
         let mut code = Arc::new(TurboCode::assemble(encoders, self.code.interleaver.clone())?);
-        let (seed, refinement) = (self.request.seed, self.request.refinement.filter(|_| self.request.is_expurgated()));
+        let seed = self.request.seed;
+        let refinement = self.request.refinement.filter(|_| self.request.is_expurgated());
         let rebuilt = |code: &TurboCode, channel: Channel, rounds: u32| {
             let inputs = json!({"code": fingerprint(code), "channel": channel, "rounds": rounds, "seed": seed});
             let rebuild = |_| Ok(expurgated(code, &channel, rounds, Seed::new(seed).child("expurgation")));

@@ -75,14 +75,17 @@ impl Contest {
             self.drop_high_floors(&mut field);
         }
 
-        let (mut information, code) = (self.channel.information(self.codes[0].ones_density()), &self.codes[0]);
-        let (mut stride, mut was_kind) = (RUNG / (code.info_bits() as f64).sqrt(), is_kind(&field));
+        let mut information = self.channel.information(self.codes[0].ones_density());
+        let code = &self.codes[0];
+        let mut stride = RUNG / (code.info_bits() as f64).sqrt();
+        let mut was_kind = is_kind(&field);
         for rung in 1..=RUNGS {
             if field.len() == 1 || !is_kind(&field) && !is_harsh(&field) {
                 break;
             }
             // Strides grow until the waterfall is passed, and then shrink.
-            let (kind, lowest) = (is_kind(&field), code.rate() * 1.02);
+            let kind = is_kind(&field);
+            let lowest = code.rate() * 1.02;
             stride *= if kind != was_kind {
                 0.5
             } else if rung > 1 {

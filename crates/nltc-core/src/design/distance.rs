@@ -36,7 +36,9 @@ impl Distances {
 /// The branches into each state that has any.
 pub(super) fn merges(trellis: &Trellis) -> Vec<Vec<usize>> {
     let mut into = vec![Vec::new(); trellis.states()];
-    trellis.ends().into_iter().enumerate().for_each(|(branch, end)| into[usize::from(end)].push(branch));
+    for (branch, end) in trellis.ends().into_iter().enumerate() {
+        into[usize::from(end)].push(branch);
+    }
     into.retain(|branches| !branches.is_empty());
     into
 }
@@ -64,10 +66,8 @@ impl<'a> PathPairs<'a> {
     /// The input differences that a pair may take next, with the offset and count they lead to.
     fn differences(&self, offset: usize, differed: usize) -> impl Iterator<Item = (usize, usize, usize)> {
         let step = move |difference: usize| {
-            let (after, count) = (
-                usize::from(self.ends[offset * self.symbols + difference]),
-                differed + difference.count_ones() as usize,
-            );
+            let after = usize::from(self.ends[offset * self.symbols + difference]);
+            let count = differed + difference.count_ones() as usize;
             (count == 2 || count == 1 && after != 0).then_some((difference, after, count))
         };
         (0..self.symbols).filter_map(step)
@@ -126,8 +126,9 @@ impl<'a> PathPairs<'a> {
                 return Some(bound);
             }
             self.successors(node, |next, a, b| {
-                let (rises, falls, left) =
-                    (rises + (!a & b).count_ones(), falls + (a & !b).count_ones(), to_go[self.index(next)]);
+                let rises = rises + (!a & b).count_ones();
+                let falls = falls + (a & !b).count_ones();
+                let left = to_go[self.index(next)];
                 if left == u32::MAX {
                     return;
                 }
@@ -202,7 +203,8 @@ mod tests {
                         .map(|(a, b)| metric.between(table.labels[a], table.labels[b]))
                         .min()
                 };
-                let (ends, symbols) = (trellis.ends(), trellis.symbols());
+                let ends = trellis.ends();
+                let symbols = trellis.symbols();
                 assert_eq!(Some(found.branch), least(&|a, b| a / symbols == b / symbols));
                 assert_eq!(Some(found.merge), least(&|a, b| ends[a] == ends[b]));
             }

@@ -37,7 +37,8 @@ pub(super) fn prior_channel(level: f64) -> Channel {
 
 /// Fills `messages` with what `channel` says of each symbol of `data`.
 pub(super) fn gaussian_messages(channel: &Channel, data: &Bits, seed: Seed, symbols: usize, messages: &mut [f32]) {
-    let (received, width) = (channel.send(data, &mut seed.rng()), symbols.ilog2() as usize);
+    let received = channel.send(data, &mut seed.rng());
+    let width = symbols.ilog2() as usize;
     for (step, message) in messages.chunks_exact_mut(symbols).enumerate() {
         symbol_likelihoods(|bit| received.pair(step * width + bit), message);
     }
@@ -111,17 +112,19 @@ impl Sample {
             incumbent.constituents.iter().all(|side| side.trellis.circulation(steps * LEVELS.len()).is_some())
         };
         let steps = (steps_per_level..steps_per_level + 8).find(closes).unwrap_or(steps_per_level);
-        let (width, mut rng) = (incumbent.input_bits() as usize, seed.rng());
+        let width = incumbent.input_bits() as usize;
+        let mut rng = seed.rng();
         let interleaver = segments(steps, degrees, &mut rng);
         let code = Arc::new(TurboCode::assemble_unchecked(incumbent.clone(), interleaver.clone())?);
         let data = Bits::random(code.info_bits(), &mut rng);
 
         let path = Path::new(&code, &data);
-        let (symbols, segment) = (1 << width, steps << width);
+        let symbols = 1 << width;
+        let segment = steps << width;
         let mut decoder = Decoder::on(code.clone(), backend);
         decoder.load(&channel.send(&path.codeword(&code), &mut rng));
-        let (inputs, priors) =
-            (input_bits(&code, &data), if degrees.is_some() { &IRREGULAR_PRIOR_CHANNELS } else { &PRIOR_CHANNELS });
+        let inputs = input_bits(&code, &data);
+        let priors = if degrees.is_some() { &IRREGULAR_PRIOR_CHANNELS } else { &PRIOR_CHANNELS };
         for (level, messages) in decoder.extrinsic().chunks_mut(segment).enumerate().skip(1) {
             let inputs = inputs.slice(level * steps * width, steps * width);
             gaussian_messages(&priors[level], &inputs, seed.index(level as u64), symbols, messages);
@@ -196,7 +199,9 @@ fn segments(steps: usize, degrees: Option<&Degrees>, rng: &mut Stream) -> Interl
 /// Encoder 1's inputs, as bits.
 pub(super) fn input_bits(code: &TurboCode, data: &Bits) -> Bits {
     let mut bits = Bits::default();
-    code.inputs(data).into_iter().for_each(|symbol| bits.push(symbol.into(), code.encoders.input_bits()));
+    for symbol in code.inputs(data) {
+        bits.push(symbol.into(), code.encoders.input_bits());
+    }
     bits
 }
 

@@ -23,7 +23,8 @@ pub(super) fn exposed_share(degrees: Option<&Degrees>) -> f64 {
 }
 
 fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Result<f64> {
-    let (ends, symbols) = (constituent.trellis.ends(), constituent.trellis.symbols());
+    let ends = constituent.trellis.ends();
+    let symbols = constituent.trellis.symbols();
     let powers = powers(z);
     let schedule = constituent.schedule(SAMPLED_STEPS)?;
     // Two paths whose branches differ by `offset`, averaged over branches and steps as if independent.
@@ -42,7 +43,8 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
     // events[a][b]: the paths split on input difference a and merge on b.
     let mut events = vec![vec![0.0; symbols]; symbols];
     for split in 1..symbols {
-        let (mut offset, mut so_far) = (usize::from(ends[split]), weight(split));
+        let mut offset = usize::from(ends[split]);
+        let mut so_far = weight(split);
         for _ in 0..4 * constituent.trellis.states() {
             if let Some(merge) = (0..symbols).find(|merge| ends[offset * symbols + merge] == 0) {
                 let event = so_far * weight(offset * symbols + merge);
@@ -58,12 +60,15 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
         }
     }
     // The largest eigenvalue, by power iteration with a shift that damps oscillation.
-    let (mut errors, mut gain) = (vec![1.0 / symbols as f64; symbols], 0.0);
+    let mut errors = vec![1.0 / symbols as f64; symbols];
+    let mut gain = 0.0;
     for _ in 0..30 {
         let caused: Vec<f64> =
             events.iter().map(|row| row.iter().zip(&errors).map(|(event, error)| event * error).sum()).collect();
         gain = caused.iter().sum::<f64>() + 1e-12;
-        errors.iter_mut().zip(caused).for_each(|(error, caused)| *error = (*error + caused / gain) / 2.0);
+        for (error, caused) in errors.iter_mut().zip(caused) {
+            *error = (*error + caused / gain) / 2.0;
+        }
     }
     Ok(gain)
 }

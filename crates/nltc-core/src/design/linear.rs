@@ -27,7 +27,8 @@ pub(super) fn table(trellis: &Trellis, bits: u32) -> Result<LabelTable> {
     if *trellis == Trellis::duo_binary_16() {
         return dvb_rcs2::parities(bits);
     }
-    let (branches, mut used) = (trellis.branches(), Vec::new());
+    let branches = trellis.branches();
+    let mut used = Vec::new();
     let mut table = LabelTable { bits: 0, labels: vec![0; branches] };
     for column in 0..bits as usize {
         // The weight of an event stays about the same as the labels widen.
@@ -83,7 +84,8 @@ impl Duel {
         let Ok(linear) = rival(code, rate, seed) else { return Ok(None) };
         let frames = (DUEL_BITS / code.info_bits()).clamp(DUEL_FRAMES[0], DUEL_FRAMES[1]);
         let stop = StopRule { max_frames: frames as u64, frame_errors: Some(100), bit_errors: None };
-        let (seed, linear_info_bits) = (Seed::new(seed).child("duel"), linear.info_bits());
+        let seed = Seed::new(seed).child("duel");
+        let linear_info_bits = linear.info_bits();
         // With the same scrambler, a design that is the linear code meets the very same frames.
         let linear = Arc::new(TurboCode { scrambler: code.scrambler, ..linear });
         let run = |code| count(code, channel, stop, seed, backend);

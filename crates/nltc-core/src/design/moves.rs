@@ -36,11 +36,13 @@ impl Move {
     pub fn apply(self, encoders: &mut Encoders, shared: bool, rng: &mut Stream) {
         let side = if shared { 0 } else { rng.random_range(0..2) };
         let constituent = &mut encoders.constituents[side];
-        let (symbols, bits) = (constituent.trellis.symbols(), constituent.label_bits());
+        let symbols = constituent.trellis.symbols();
+        let bits = constituent.label_bits();
         let index = rng.random_range(0..constituent.tables.len());
         let table = &mut constituent.tables[index];
         let branches = table.labels.len();
-        let (column, other) = (rng.random_range(0..bits), rng.random_range(0..bits));
+        let column = rng.random_range(0..bits);
+        let other = rng.random_range(0..bits);
         let branch = rng.random_range(0..branches);
         match self {
             Self::Rebuild => {
@@ -54,8 +56,10 @@ impl Move {
             }
             Self::Pull => {
                 // Ones have priority until the pull and the jitter together outweigh it.
-                let (parity, second) = (Parity::draw(branches, symbols, rng), Parity::draw(branches, symbols, rng));
-                let (strength, narrow) = (rng.random_range(0.15..1.2), rng.random_bool(0.4));
+                let parity = Parity::draw(branches, symbols, rng);
+                let second = Parity::draw(branches, symbols, rng);
+                let strength = rng.random_range(0.15..1.2);
+                let narrow = rng.random_bool(0.4);
                 rank_into(table, column, |branch, one| {
                     let inside = if narrow && second.at(branch) == 0.0 { 0.5 } else { parity.at(branch) };
                     f64::from(u8::from(one)) + strength * inside + rng.random::<f64>()
@@ -139,8 +143,8 @@ fn rank_into(table: &mut LabelTable, column: u32, mut score: impl FnMut(usize, b
 pub(super) fn balance(table: &mut LabelTable, rng: &mut Stream) {
     loop {
         let ones = |column: &u32| table.labels.iter().filter(|&&label| label >> column & 1 == 1).count();
-        let (heavy, light) =
-            ((0..table.bits).max_by_key(ones).unwrap_or(0), (0..table.bits).min_by_key(ones).unwrap_or(0));
+        let heavy = (0..table.bits).max_by_key(ones).unwrap_or(0);
+        let light = (0..table.bits).min_by_key(ones).unwrap_or(0);
         if ones(&heavy) <= ones(&light) + 1 {
             return;
         }
@@ -157,7 +161,9 @@ pub(super) fn combine(incumbent: &Encoders, first: &Encoders, second: &Encoders)
     for (side, constituent) in both.constituents.iter_mut().enumerate() {
         for (index, table) in constituent.tables.iter_mut().enumerate() {
             let [old, new] = [incumbent, second].map(|encoders| &encoders.constituents[side].tables[index].labels);
-            table.labels.iter_mut().enumerate().for_each(|(branch, label)| *label ^= old[branch] ^ new[branch]);
+            for (branch, label) in table.labels.iter_mut().enumerate() {
+                *label ^= old[branch] ^ new[branch];
+            }
         }
     }
     both

@@ -34,7 +34,8 @@ impl Brief {
         }
         self.requests.iter().try_for_each(Design::check)?;
         let request = self.request();
-        let (rate, bits) = (request.data_rate(), request.data_bits());
+        let rate = request.data_rate();
+        let bits = request.data_bits();
         if !request.irregular {
             let cause = format!("no code fits rate {rate} with this frame and density");
             return Err(Error::new(cause, "use a lower rate or a longer frame"));
@@ -53,7 +54,8 @@ impl Brief {
     /// A round length at which there is an irregular candidate, if it is the length that rules them out.
     fn longest_irregular_frame(&self) -> Option<usize> {
         const STEP: usize = 100_000;
-        let (bits, parity) = (self.request().data_bits(), self.request().info_bits - self.request().data_bits());
+        let bits = self.request().data_bits();
+        let parity = self.request().info_bits - self.request().data_bits();
         let mut shorter = (MAX_INFO_BITS / 3..bits).rev().filter(|bits| bits.is_multiple_of(STEP));
         shorter.find(|&bits| {
             let info_bits = (bits + parity).next_multiple_of(12);

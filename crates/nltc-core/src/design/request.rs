@@ -260,9 +260,12 @@ impl Design {
                 0.5,
             ));
         }
-        let (rate, density, width) = (self.rate, self.density, f64::from(self.trellises[0].input_bits()));
+        let rate = self.rate;
+        let density = self.density;
+        let width = f64::from(self.trellises[0].input_bits());
         ensure!(density > 0.0 && density < 1.0, "no code has ones density {density}", "use a density between 0 and 1");
-        let (data_rate, most) = (self.data_rate(), rounded_down(entropy(density) / self.overhead()));
+        let data_rate = self.data_rate();
+        let most = rounded_down(entropy(density) / self.overhead());
         let parity = if self.data_bits() < self.info_bits { " beside the outer code's parity" } else { "" };
         ensure!(
             rate > 0.0 && rate < entropy(density),
@@ -315,7 +318,9 @@ impl Design {
         let mut encoders = Encoders { constituents, systematic: self.systematic, termination: self.termination };
         puncture::space_evenly(&mut encoders, steps, self.step_rate(), Keep::Evenly)?;
 
-        let (is_reached, cells, nearest) = (reaches(&bits), cells(bits), nearest(bits));
+        let is_reached = reaches(&bits);
+        let cells = cells(bits);
+        let nearest = nearest(bits);
         ensure!(
             is_reached,
             "a table of {cells} bits cannot come within {DENSITY_TOLERANCE} of density {density:.4}",
@@ -382,7 +387,8 @@ pub fn nominal_channel(metric: Metric, rate: f64, density: f64) -> Channel {
 /// Where a search for one mask per encoder begins: at the leading columns that give `rate`.
 pub fn mask_start(mut encoders: Encoders, steps: usize, rate: f64) -> Result<Encoders> {
     let kept: usize = puncture::kept_bits(&encoders, steps, rate)?.iter().sum();
-    let (width, per_step) = (encoders.input_bits() as usize, kept / steps);
+    let width = encoders.input_bits() as usize;
+    let per_step = kept / steps;
     let sent = per_step + if encoders.systematic { width } else { 0 };
     let next = sent + 1;
     ensure!(
@@ -404,7 +410,8 @@ mod tests {
 
     #[test]
     fn designs_meet_their_rate_and_density_in_real_codewords() {
-        let (small, large) = (Trellis::duo_binary_16(), Trellis::quad_binary_64());
+        let small = Trellis::duo_binary_16();
+        let large = Trellis::quad_binary_64();
         let cases = [
             (&small, 0.1, 0.621, true),
             (&small, 0.13, 0.05, false),
@@ -442,7 +449,8 @@ mod tests {
     #[test]
     fn the_library_brings_constant_data_back_and_says_when_it_cannot() {
         let design = Design::new(Trellis::duo_binary_16(), 1024, 0.25, 0.2);
-        let (code, channel) = (design.run().unwrap(), Channel::bsc(0.0).unwrap());
+        let code = design.run().unwrap();
+        let channel = Channel::bsc(0.0).unwrap();
         let mut decoder = crate::Decoder::new(&code);
         for value in [false, true] {
             let data: Bits = std::iter::repeat_n(value, 1024).collect();

@@ -78,7 +78,8 @@ impl Round<'_> {
         mut base: Option<Widths>,
         mut evaluate: impl FnMut(Heat) -> Result<Vec<u32>>,
     ) -> Result<Outcome> {
-        let (mut candidates, mut evaluations) = (self.propose(kinds)?, 0);
+        let mut candidates = self.propose(kinds)?;
+        let mut evaluations = 0;
         for (number, (entrants, samples)) in HEATS.into_iter().enumerate() {
             candidates.truncate(entrants);
             if let (true, [first, second]) = (number + 1 == HEATS.len(), &candidates[..]) {
@@ -88,7 +89,9 @@ impl Round<'_> {
             let rivals = candidates.iter().map(|candidate| &candidate.encoders);
             let codes: Vec<Encoders> = std::iter::once(self.incumbent).chain(rivals).cloned().collect();
             evaluations += (codes.len() * samples) as u64;
-            let (channel, steps_per_level, seed) = (self.channel, self.steps_per_level, self.seed.index(number as u64));
+            let channel = self.channel;
+            let steps_per_level = self.steps_per_level;
+            let seed = self.seed.index(number as u64);
             let bits = evaluate(Heat {
                 codes,
                 degrees: self.goal.degrees.clone(),
@@ -148,7 +151,9 @@ impl Round<'_> {
 
     fn propose(&self, kinds: &[usize]) -> Result<Vec<Challenger>> {
         const TRIES: usize = 6;
-        let (mut candidates, mut rng, freedom) = (Vec::<Challenger>::new(), self.seed.rng(), self.goal.freedom);
+        let mut candidates = Vec::<Challenger>::new();
+        let mut rng = self.seed.rng();
+        let freedom = self.goal.freedom;
         for &kind in kinds {
             let change = if freedom == Freedom::Masks { Move::SwapMask } else { TABLE_MOVES[kind] };
             for _ in 0..TRIES {
@@ -176,7 +181,8 @@ impl Round<'_> {
                 return Ok(None);
             }
         }
-        let (penalty, none) = (floor_penalty(&encoders, self.goal)?, Widths::default());
+        let penalty = floor_penalty(&encoders, self.goal)?;
+        let none = Widths::default();
         let fresh = Challenger { encoders, kind, penalty, lead: none, samples: 0.0, last_lead: none, noise: 0.0 };
         Ok((penalty <= self.penalty + PENALTY_SLACK).then_some(fresh))
     }

@@ -74,7 +74,9 @@ impl Search {
     pub fn new(mut start: Encoders, goal: &Goal) -> Self {
         if goal.freedom != Freedom::Masks {
             let tables = start.constituents.iter_mut().flat_map(|side| &mut side.tables);
-            tables.for_each(|table| balance(table, &mut Seed::new(goal.seed).child("balance").rng()));
+            for table in tables {
+                balance(table, &mut Seed::new(goal.seed).child("balance").rng());
+            }
         }
         Self {
             incumbent: start,
@@ -95,7 +97,8 @@ impl Search {
         let bits = SAMPLE_BITS.0 + (SAMPLE_BITS.1 - SAMPLE_BITS.0) * spent;
         let steps_per_level = bits as usize / self.incumbent.input_bits() as usize;
 
-        let (incumbent, kinds) = (&self.incumbent, self.kinds(goal, seed));
+        let incumbent = &self.incumbent;
+        let kinds = self.kinds(goal, seed);
         let round = Round {
             goal,
             incumbent,
@@ -112,7 +115,9 @@ impl Search {
             .record
             .iter_mut()
             .for_each(|(wins, tries)| (*wins, *tries) = (*wins * RECORD_DECAY, *tries * RECORD_DECAY));
-        kinds.into_iter().for_each(|kind| progress.record[kind].1 += 1.0);
+        for kind in kinds {
+            progress.record[kind].1 += 1.0;
+        }
         if let Some((winner, kind)) = outcome.winner {
             progress.record[kind].0 += 1.0;
             self.incumbent = winner;

@@ -36,7 +36,8 @@ fn is_zero(count: &u32) -> bool {
 impl SixSteps {
     pub fn table(&self, trellis: &Trellis, bits: u32, density: f64, rng: &mut Stream) -> LabelTable {
         // Step 1. Where no whole ν is close enough, some states get one more than the others.
-        let (states, cells) = (trellis.states(), (trellis.symbols() * bits as usize) as f64);
+        let states = trellis.states();
+        let cells = (trellis.symbols() * bits as usize) as f64;
         let exact = density * cells;
         let nearest_serves = (exact.round() - exact).abs() <= DENSITY_SLACK * cells;
         let total =
@@ -91,7 +92,8 @@ impl SixSteps {
         distance: u32,
         rng: &mut Stream,
     ) -> Option<Vec<u64>> {
-        let (symbols, merges) = (trellis.symbols(), merges(trellis));
+        let symbols = trellis.symbols();
+        let merges = merges(trellis);
         let mut labels: Vec<u64> = sub_tables.iter().flat_map(|rows| self.permuted(rows, bits, rng)).collect();
         for _ in 0..REDRAWS_PER_STATE * trellis.states() {
             let close = |branches: &Vec<usize>| {

@@ -54,10 +54,14 @@ impl SubTableSize {
     fn brute_force(&self, distance: u32, rng: &mut Stream) -> Vec<u64> {
         let cells = self.rows * self.bits;
         let mut chosen: Vec<usize> = (0..self.ones).collect();
-        let (mut best, mut best_cost, mut ties) = (Vec::new(), u64::MAX, 0);
+        let mut best = Vec::new();
+        let mut best_cost = u64::MAX;
+        let mut ties = 0;
         loop {
             let mut rows = vec![0; self.rows];
-            chosen.iter().for_each(|&cell| self.toggle(&mut rows, cell));
+            for &cell in chosen.iter() {
+                self.toggle(&mut rows, cell);
+            }
             let cost = self.cost(&rows, distance);
             if cost < best_cost {
                 (best_cost, ties) = (cost, 0);
@@ -70,7 +74,9 @@ impl SubTableSize {
             }
             let Some(movable) = (0..self.ones).rev().find(|&i| chosen[i] < cells - self.ones + i) else { return best };
             let first = chosen[movable] + 1;
-            chosen[movable..].iter_mut().zip(first..).for_each(|(cell, next)| *cell = next);
+            for (cell, next) in chosen[movable..].iter_mut().zip(first..) {
+                *cell = next;
+            }
         }
     }
 
@@ -79,10 +85,13 @@ impl SubTableSize {
         let mut cells: Vec<usize> = (0..self.rows * self.bits).collect();
         cells.shuffle(rng);
         let mut rows = vec![0; self.rows];
-        cells[..self.ones].iter().for_each(|&cell| self.toggle(&mut rows, cell));
+        for &cell in cells[..self.ones].iter() {
+            self.toggle(&mut rows, cell);
+        }
         let mut cost = self.cost(&rows, distance);
         for _ in 0..CLIMB_MOVES {
-            let (one, zero) = (rng.random_range(0..self.ones), rng.random_range(self.ones..cells.len()));
+            let one = rng.random_range(0..self.ones);
+            let zero = rng.random_range(self.ones..cells.len());
             let exchange =
                 |rows: &mut [u64]| [cells[one], cells[zero]].into_iter().for_each(|cell| self.toggle(rows, cell));
             exchange(&mut rows);

@@ -96,7 +96,8 @@ impl Player {
         let mut search = Search::new(self.encoders.clone(), &goal);
         search.progress.share = self.share;
         let search = workshop.search(search, &goal, role)?;
-        let (tables, share) = (fingerprint(&search.incumbent), search.progress.share);
+        let tables = fingerprint(&search.incumbent);
+        let share = search.progress.share;
         let inputs = json!({"ranking": tables, "near": share, "goal": goal, "frames": frames});
         let rank = |backend| threshold(&search, &goal, frames, backend);
         let threshold = workshop.remember(&format!("{role}, ranking"), &inputs, rank)?;
@@ -106,11 +107,13 @@ impl Player {
 
 /// The share of the goal channel's information at which half of the frames decode, with a random interleaver.
 fn threshold(search: &Search, goal: &Goal, frames: f64, backend: Backend) -> Result<f64> {
-    let (encoders, seed) = (&search.incumbent, Seed::new(goal.seed).child("ranking"));
+    let encoders = &search.incumbent;
+    let seed = Seed::new(goal.seed).child("ranking");
     let Some(degrees) = &goal.degrees else { return Ok(search.progress.share) };
     let interleaver = degrees.arrange(&Interleaver::random(degrees.single(), goal.seed).order, &mut seed.rng());
     let code = Arc::new(TurboCode::assemble(encoders.clone(), interleaver)?);
-    let (density, width) = (code.ones_density(), WATERFALL_WIDTH / (code.info_bits() as f64).sqrt());
+    let density = code.ones_density();
+    let width = WATERFALL_WIDTH / (code.info_bits() as f64).sqrt();
     let mut share = search.progress.share;
     for (index, part) in (0..).zip(RANKING_PARTS) {
         let channel = goal.channel.carrying(share * goal.channel.information(density), density);

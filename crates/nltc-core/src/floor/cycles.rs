@@ -80,7 +80,8 @@ impl<'a> Pairs<'a> {
 
     /// The first symbol of `path` is the earliest, and leaves by encoder 1, so that each cycle is met once.
     fn extend(&self, path: &mut Vec<Difference>, cost: f32, limit: f32, length: usize, haul: &mut Haul) {
-        let (first, last) = (path[0], path[path.len() - 1]);
+        let first = path[0];
+        let last = path[path.len() - 1];
         haul.work += 1;
         if path.len() == length {
             let closing = self.of(1, first).iter().find(|pair| pair.other == last);

@@ -74,10 +74,15 @@ pub(super) struct Graph<'a> {
 
 impl<'a> Side<'a> {
     fn new(code: &'a TurboCode, side: usize, z: f64, systematic: &[f32; 16]) -> Self {
-        let (trellis, schedule) = (&code.encoders.constituents[side].trellis, &code.schedules[side]);
-        let (symbols, ends, tail) = (trellis.symbols(), trellis.ends(), &code.tails[side]);
+        let trellis = &code.encoders.constituents[side].trellis;
+        let schedule = &code.schedules[side];
+        let symbols = trellis.symbols();
+        let ends = trellis.ends();
+        let tail = &code.tails[side];
         let mut into = vec![Vec::new(); trellis.states()];
-        ends.iter().enumerate().for_each(|(branch, &end)| into[usize::from(end)].push(branch as u16));
+        for (branch, &end) in ends.iter().enumerate() {
+            into[usize::from(end)].push(branch as u16);
+        }
         let cost_of = |weights: Vec<f64>| weights.into_iter().map(|weight| -libm::log(weight) as f32).collect();
         let costs: Vec<Vec<f32>> =
             schedule.sections.iter().map(|section| cost_of(confusion(&section.table, z))).collect();
@@ -115,7 +120,8 @@ impl<'a> Side<'a> {
     /// step, difference and cost at which one more symbol would end them. Gives the cost of staying apart.
     pub fn follow(&self, start: usize, split: usize, span: usize, mut merge: impl FnMut(usize, usize, f32)) -> f32 {
         let steps = self.section_at.len();
-        let (mut offset, mut so_far) = (usize::from(self.ends[split]), self.cost(start, split));
+        let mut offset = usize::from(self.ends[split]);
+        let mut so_far = self.cost(start, split);
         for step in (start + 1..start + span.min(steps)).take_while(|&step| self.tail_biting || step < steps) {
             let step = step % steps;
             if let Some(branch) = self.into[0]

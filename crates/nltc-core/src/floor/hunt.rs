@@ -16,7 +16,8 @@ const DEPTH: f32 = 14.0;
 const LEAST_SYMBOLS: usize = 2500;
 
 pub(super) fn likeliest(code: &TurboCode, hunt: Hunt) -> Vec<Event> {
-    let (graph, mut all) = (Graph::new(code, hunt.nats_per_bit), Vec::<Found>::new());
+    let graph = Graph::new(code, hunt.nats_per_bit);
+    let mut all = Vec::<Found>::new();
     let symbols = graph.steps.clamp(LEAST_SYMBOLS, hunt.most_symbols);
     let budget = (hunt.work_per_symbol as usize * symbols / SYMBOLS_BY_PASS.len()) as i64;
     // The first symbols of a frame root the most events, so each may take far more than an even share.
@@ -24,12 +25,16 @@ pub(super) fn likeliest(code: &TurboCode, hunt: Hunt) -> Vec<Event> {
     let mut known = BTreeSet::new();
     let mut pass = |within: &dyn Fn(f32) -> Haul| {
         let mut found = deepest(hunt, budget, all.first().map(|best| best.cost), within);
-        found.iter_mut().for_each(|found| found.event.sort_unstable());
+        for found in found.iter_mut() {
+            found.event.sort_unstable();
+        }
         all.extend(found.into_iter().filter(|found| known.insert(found.event.clone())));
         all = trimmed(std::mem::take(&mut all));
     };
     if let Some(pairs) = Pairs::new(&graph, MAX_SPAN) {
-        CYCLE_LENGTHS.into_iter().for_each(|length| pass(&|limit| pairs.within(limit, length)));
+        for length in CYCLE_LENGTHS {
+            pass(&|limit| pairs.within(limit, length));
+        }
     }
     SYMBOLS_BY_PASS
         .into_iter()
@@ -39,7 +44,10 @@ pub(super) fn likeliest(code: &TurboCode, hunt: Hunt) -> Vec<Event> {
 
 /// Raises the limit until the budget is spent, or events are much dearer than the cheapest, which may be `known`.
 fn deepest(hunt: Hunt, budget: i64, known: Option<f32>, within: &dyn Fn(f32) -> Haul) -> Vec<Found> {
-    let (mut limit, mut stride, mut last_work, mut spent) = (2.0, 2.0, 0, 0);
+    let mut limit = 2.0;
+    let mut stride = 2.0;
+    let mut last_work = 0;
+    let mut spent = 0;
     loop {
         let Haul { found, work } = within(limit);
         let found = trimmed(found);

@@ -67,7 +67,8 @@ impl Stretch<'_> {
 
     /// The flips along a path that is drawn in proportion to its weight.
     fn draw(&self, to_go: &[Vec<f64>], powers: &[f64], rng: &mut Stream) -> [u32; 2] {
-        let (mut state, mut total) = (pick(to_go[0].iter().copied(), rng), [0; 2]);
+        let mut state = pick(to_go[0].iter().copied(), rng);
+        let mut total = [0; 2];
         for (step, after) in self.steps.iter().zip(&to_go[1..]) {
             let branches = state * self.symbols..(state + 1) * self.symbols;
             let branch = branches.start + pick(branches.map(|branch| self.weight(step, branch, powers, after)), rng);
@@ -103,7 +104,8 @@ impl Paths<'_> {
     fn split(&self, side: usize, mut differences: Vec<(usize, u8)>) -> Vec<Stretch<'_>> {
         differences.sort_unstable();
         // On a circle the first stretch begins after the widest gap over which the paths are merged.
-        let (steps, count) = (self.code.steps(), differences.len());
+        let steps = self.code.steps();
+        let count = differences.len();
         let gap =
             |index: &usize| (differences[*index].0 + steps - 1 - differences[(index + count - 1) % count].0) % steps;
         let mut firsts: Vec<usize> =
@@ -119,13 +121,16 @@ impl Paths<'_> {
 
     /// The stretches if the paths split at the first difference, or `None` if they then fail to merge.
     fn follow(&self, side: usize, differences: &[(usize, u8)]) -> Option<Vec<Stretch<'_>>> {
-        let (code, ends) = (self.code, &self.ends[side]);
+        let code = self.code;
+        let ends = &self.ends[side];
         let symbols = 1 << code.encoders.input_bits();
         let sent_inputs = if side == 0 && code.encoders.systematic { symbols - 1 } else { 0 };
-        let (mut rest, mut stretches) = (differences.iter().peekable(), Vec::new());
+        let mut rest = differences.iter().peekable();
+        let mut stretches = Vec::new();
         let mut steps_left = code.steps();
         while let Some(&&(start, _)) = rest.peek() {
-            let (mut steps, mut offset) = (Vec::new(), 0);
+            let mut steps = Vec::new();
+            let mut offset = 0;
             for step in (start..).take_while(|&step| code.encoders.termination.is_tail_biting() || step < code.steps())
             {
                 let step = step % code.steps();

@@ -71,7 +71,8 @@ impl Walker<'_> {
     fn bring_in(&mut self, side: usize, step: usize, value: usize, cost: f32) -> Option<f32> {
         let graph = self.graph;
         let cost = cost + graph.systematic[value];
-        let (other, there) = (&graph.sides[1 - side], graph.sides[side].partner[step] as usize);
+        let other = &graph.sides[1 - side];
+        let there = graph.sides[side].partner[step] as usize;
         let natural = if side == 0 { step } else { there };
         let is_earlier = self.event.first().is_some_and(|first| natural < first.step as usize);
         if cost > self.limit
@@ -120,7 +121,8 @@ impl Walker<'_> {
             }
             return;
         };
-        let (Open { side, step, deposit, .. }, trellis) = (open, &self.graph.sides[open.side]);
+        let Open { side, step, deposit, .. } = open;
+        let trellis = &self.graph.sides[open.side];
         let value = std::mem::replace(&mut self.marks[side][step], COVERED);
         // The first symbol is the earliest, so only around the seam can its paths be apart already.
         let is_first =
@@ -161,7 +163,8 @@ impl Walker<'_> {
             }
             return;
         }
-        let (step, trellis) = (if at_end { 0 } else { tip.step + 1 }, &graph.sides[tip.side]);
+        let step = if at_end { 0 } else { tip.step + 1 };
+        let trellis = &graph.sides[tip.side];
         let branches = tip.offset * trellis.symbols..(tip.offset + 1) * trellis.symbols;
         self.take_step(tip, step, branches, cost, |walker, branch, cost| {
             walker.extend_forward(Tip { step, offset: trellis.ends[branch].into(), span: tip.span + 1, ..tip }, cost)
@@ -178,7 +181,8 @@ impl Walker<'_> {
         cost: f32,
         go_on: impl Fn(&mut Self, usize, f32),
     ) {
-        let (trellis, mark) = (&self.graph.sides[side], self.marks[side][step]);
+        let trellis = &self.graph.sides[side];
+        let mark = self.marks[side][step];
         self.work_left -= trellis.symbols.div_ceil(4) as i64;
         if mark == COVERED || span >= MAX_SPAN || self.work_left < 0 {
             return;
@@ -188,7 +192,8 @@ impl Walker<'_> {
         let cost = cost - met.map_or(0.0, |(_, open)| open.deposit);
         self.marks[side][step] = COVERED;
         for branch in branches {
-            let (value, cost) = (branch & (trellis.symbols - 1), cost + trellis.cost(step, branch));
+            let value = branch & (trellis.symbols - 1);
+            let cost = cost + trellis.cost(step, branch);
             if cost > self.limit {
                 continue;
             }

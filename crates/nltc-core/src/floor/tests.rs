@@ -49,7 +49,8 @@ fn a_linear_code_matches_its_weight_enumerator() {
         let encoders = Encoders { constituents: [side.clone(), side.clone()], systematic: true, termination };
         let code = TurboCode::assemble(encoders, Interleaver::random(12, 3)).unwrap();
         // With erasures, a word of weight w ties with the one sent with probability p^w.
-        let (p, channel) = (0.15f64, Channel::bec(0.15).unwrap());
+        let p = 0.15f64;
+        let channel = Channel::bec(0.15).unwrap();
         let weight = |value: usize| code.codeword(&(0..12).map(|bit| value >> bit & 1 == 1).collect()).ones() as i32;
         let exact: f64 = (1..1 << 12).map(|value| p.powi(weight(value)) / 2.0).sum();
         let estimate = Floor::of(&code, &Hunt::thorough(&channel, 1).events(&code), &channel).fer;

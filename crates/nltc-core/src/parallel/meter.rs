@@ -44,7 +44,8 @@ pub struct Siblings {
 
 impl fmt::Display for Meter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (chain, work) = (self.chain().as_secs_f64(), self.started.elapsed().as_secs_f64());
+        let chain = self.chain().as_secs_f64();
+        let work = self.started.elapsed().as_secs_f64();
         write!(f, "parallelism {:.1}: {work:.2} s of work, and {chain:.2} s on its longest chain", work / chain)
     }
 }
@@ -65,7 +66,9 @@ mod tests {
             meter.time(&mut tasks, || {
                 spend(serial);
                 let mut siblings = Siblings::default();
-                units.into_iter().for_each(|seconds| meter.time(&mut siblings, || spend(seconds)));
+                for seconds in units {
+                    meter.time(&mut siblings, || spend(seconds));
+                }
             });
         }
         assert_eq!(tasks.longest.as_secs(), 1 + 5);

@@ -25,7 +25,8 @@ pub(crate) fn count(
     let mut tally = Tally::default();
     while !stop.is_met(&tally) {
         // The rule is applied in order, so the size of a batch never shows in the counts.
-        let (first, left) = (tally.frames, stop.max_frames - tally.frames);
+        let first = tally.frames;
+        let left = stop.max_frames - tally.frames;
         let each = (first / 4).min(left).div_ceil(threads as u64).max(1);
         let batch = parallel::map(receivers.iter_mut().enumerate(), |(thread, receivers)| {
             let start = first + thread as u64 * each;

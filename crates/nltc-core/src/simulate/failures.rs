@@ -48,7 +48,9 @@ impl Failures {
 
     /// The frames at which a run ends, in order. Right frames come first.
     pub fn changes(&self) -> Vec<u64> {
-        let (mut changes, mut at, mut scale) = (Vec::new(), 0u64, 1u64);
+        let mut changes = Vec::new();
+        let mut at = 0u64;
+        let mut scale = 1u64;
         for digit in self.runs.bytes().filter_map(|byte| DIGITS.iter().position(|&digit| digit == byte)) {
             at = at.saturating_add(scale.saturating_mul(digit as u64 % 32));
             scale = if digit < 32 { 1 } else { scale.saturating_mul(32) };
@@ -65,9 +67,13 @@ mod tests {
     #[test]
     fn the_record_gives_back_the_wrong_frames() {
         let mut failures = Failures::default();
-        (0..40_000).for_each(|frame| failures.add([0, 1, 2, 35, 39_999].contains(&frame)));
+        for frame in 0..40_000 {
+            failures.add([0, 1, 2, 35, 39_999].contains(&frame));
+        }
         assert_eq!((failures.frames, failures.changes()), (40_000, vec![0, 3, 35, 36, 39_999]));
-        (0..100_000).for_each(|frame| failures.add(frame % 2 == 0));
+        for frame in 0..100_000 {
+            failures.add(frame % 2 == 0);
+        }
         assert!(failures.runs.len() == MAX_DIGITS && failures.frames == failures.changes().last().unwrap() + 1);
     }
 }

@@ -45,7 +45,8 @@ pub struct Stray {
 
 impl Flicker {
     pub fn of(code: &Code, window: usize, seed: Seed) -> Self {
-        let (mut stream, mut rng) = (Bits::default(), seed.rng());
+        let mut stream = Bits::default();
+        let mut rng = seed.rng();
         while stream.len() < LEAST_BITS.max(LEAST_WINDOWS * window) {
             stream.append(&code.encode(&Bits::random(code.info_bits(), &mut rng)));
         }
@@ -73,7 +74,9 @@ impl Flicker {
 
 impl Runs {
     fn of(stream: &Bits) -> Self {
-        let (mut runs, mut zeros, mut ones) = (Self::default(), 0, 0);
+        let mut runs = Self::default();
+        let mut zeros = 0;
+        let mut ones = 0;
         for bit in stream.iter().map(usize::from) {
             (zeros, ones) = ((zeros + 1) * (1 - bit), (ones + 1) * bit);
             runs = Self { longest_zeros: runs.longest_zeros.max(zeros), longest_ones: runs.longest_ones.max(ones) };
@@ -85,13 +88,17 @@ impl Runs {
 impl Stray {
     fn of(stream: &Bits, window: usize, density: f64) -> Self {
         let mut ones = stream.slice(0, window).ones() as u64;
-        let (mut least, mut most, mut sum, mut squares) = (ones, ones, u128::from(ones), u128::from(ones * ones));
+        let mut least = ones;
+        let mut most = ones;
+        let mut sum = u128::from(ones);
+        let mut squares = u128::from(ones * ones);
         for at in window..stream.len() {
             ones = ones + u64::from(stream.bit(at)) - u64::from(stream.bit(at - window));
             (least, most) = (least.min(ones), most.max(ones));
             (sum, squares) = (sum + u128::from(ones), squares + u128::from(ones * ones));
         }
-        let (length, positions) = (window as f64, (stream.len() - window + 1) as f64);
+        let length = window as f64;
+        let positions = (stream.len() - window + 1) as f64;
         let [least, most] = [least, most].map(|ones| ones as f64 / length);
         let mean_square =
             (squares as f64 / length - 2.0 * density * sum as f64) / length / positions + density * density;

@@ -26,9 +26,11 @@ impl Intervals {
     }
 
     pub fn new(tally: &Tally, info_bits: usize) -> Self {
-        let (trials, size) = (&tally.trials, tally.trials.frames as f64);
+        let trials = &tally.trials;
+        let size = tally.trials.frames as f64;
         // Everything is in units of whole trials.
-        let (count, wrong) = (tally.frames as f64 / size, tally.frame_errors as f64 / size);
+        let count = tally.frames as f64 / size;
+        let wrong = tally.frame_errors as f64 / size;
         let failing = binomial(trials.failed as f64, trials.count as f64)[0];
         let bursts = |total: f64, squares: f64, burst: f64| {
             // Failures are binomial, not Poisson: when most trials fail, their number hardly
@@ -67,7 +69,8 @@ fn quantile(probability: f64, most: f64, cdf: impl Fn(f64) -> f64) -> f64 {
 }
 
 fn beta_quantile(probability: f64, a: f64, b: f64) -> f64 {
-    let (mean, total) = (a / (a + b), a + b);
+    let mean = a / (a + b);
+    let total = a + b;
     if a.min(b) > LARGE_SHAPE {
         return mean + (mean * (1.0 - mean) / total).sqrt() * NORMAL_QUANTILE.copysign(probability - 0.5);
     }
@@ -78,7 +81,8 @@ fn beta_quantile(probability: f64, a: f64, b: f64) -> f64 {
 }
 
 fn gamma_quantile(probability: f64, mean: f64, variance: f64) -> f64 {
-    let (shape, scale) = (mean * mean / variance, variance / mean);
+    let shape = mean * mean / variance;
+    let scale = variance / mean;
     if shape > LARGE_SHAPE {
         return mean + variance.sqrt() * NORMAL_QUANTILE.copysign(probability - 0.5);
     }
@@ -96,7 +100,9 @@ mod tests {
     fn frame_intervals_match_published_values() {
         let interval = |frame_errors: u64, frames: u64| {
             let mut tally = Tally::clean(frames - frame_errors, 1);
-            (0..frame_errors).for_each(|_| tally.add(Outcome { bit_errors: 1, iterations: 1 }));
+            for _ in 0..frame_errors {
+                tally.add(Outcome { bit_errors: 1, iterations: 1 });
+            }
             Intervals::new(&tally, 100).fer
         };
         // 1 − 0.025^(1/n) for no errors, and the textbook Clopper–Pearson interval for 5 of 20.
@@ -122,7 +128,8 @@ mod tests {
             let ber = (burst * f64::from(largest + 1) / 2.0 + (1.0 - burst) * floor * 4.0) / 2e4;
             let mut covered = [0; 2];
             for trial in 0..1000 {
-                let (mut rng, mut tally) = (Seed::new(trial).rng(), Tally::default());
+                let mut rng = Seed::new(trial).rng();
+                let mut tally = Tally::default();
                 while !stop.is_met(&tally) {
                     let bit_errors = if rng.random_bool(burst) {
                         rng.random_range(1..=largest)
@@ -151,9 +158,11 @@ mod tests {
             (0.01, 1.0, 0.002, 4000),
         ];
         for (spoilt, then, otherwise, frames) in sources {
-            let (fer, mut covered) = (spoilt * then + (1.0 - spoilt) * otherwise, [0; 2]);
+            let fer = spoilt * then + (1.0 - spoilt) * otherwise;
+            let mut covered = [0; 2];
             for seed in 0..500 {
-                let (mut rng, mut tally) = (Seed::new(seed).rng(), Tally::default());
+                let mut rng = Seed::new(seed).rng();
+                let mut tally = Tally::default();
                 while tally.frames < frames && tally.frame_errors < 100 {
                     let chance = if rng.random_bool(spoilt) { then } else { otherwise };
                     let frame = |_| Outcome { bit_errors: 30 * u32::from(rng.random_bool(chance)), iterations: 1 };

@@ -53,7 +53,8 @@ impl OrChannel {
     }
 
     pub fn trial(&self, user: usize, seed: Seed, receiver: &mut Receiver) -> Outcome {
-        let (places, mut rng) = (&self.users[user].places, seed.rng());
+        let places = &self.users[user].places;
+        let mut rng = seed.rng();
         let data: Vec<Bits> = self.users.iter().map(|sender| Bits::random(sender.code.info_bits(), &mut rng)).collect();
         let mut channel = Bits::zeros(places.len());
         for (sender, data) in self.users.iter().zip(&data) {

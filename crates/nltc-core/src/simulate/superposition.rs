@@ -34,7 +34,8 @@ impl<'a> Window<'a> {
 
     pub fn trial(&self, channel: &Broadcast, user: usize, seed: Seed, receivers: &mut Receivers) -> Vec<Outcome> {
         let lengths = self.codes.each_ref().map(|code| code.codeword_bits());
-        let (span, mut rng) = (self.frames[1] * lengths[1], seed.rng());
+        let span = self.frames[1] * lengths[1];
+        let mut rng = seed.rng();
         let data = [0, 1].map(|user| {
             let frames = 0..span.div_ceil(lengths[user]);
             frames.map(|_| Bits::random(self.codes[user].info_bits(), &mut rng)).collect::<Vec<_>>()
@@ -54,9 +55,12 @@ impl<'a> Window<'a> {
         };
         // What user 1 cancels is its own estimate of user 2's codewords, right or wrong.
         let mut estimate = Bits::default();
-        second_frames.for_each(|received| estimate.append(&other.estimate_sent(&received)));
+        for received in second_frames {
+            estimate.append(&other.estimate_sent(&received));
+        }
         let cancel = |frame: usize| {
-            let (heard, estimate) = (part(&heard, 0, frame), part(&estimate, 0, frame));
+            let heard = part(&heard, 0, frame);
+            let estimate = part(&estimate, 0, frame);
             match channel.superposition {
                 Superposition::Xor => channel.noise(0).observe(heard.combine(&estimate, |a, b| a ^ b)),
                 Superposition::Or => channel.noise(0).observe(heard).erase(&estimate),
@@ -67,7 +71,9 @@ impl<'a> Window<'a> {
 
     fn stream<'b>(&self, user: usize, frames: impl Iterator<Item = &'b Bits>) -> Bits {
         let mut stream = Bits::default();
-        frames.for_each(|data| stream.append(&self.codes[user].encode(data)));
+        for data in frames {
+            stream.append(&self.codes[user].encode(data));
+        }
         stream
     }
 }

@@ -57,7 +57,8 @@ impl Tally {
             self.squared_errors += f64::from(frame.bit_errors) * f64::from(frame.bit_errors);
             self.iterations += u64::from(frame.iterations);
         }
-        let (wrong_frames, wrong_bits) = (self.frame_errors - before.frame_errors, self.bit_errors - before.bit_errors);
+        let wrong_frames = self.frame_errors - before.frame_errors;
+        let wrong_bits = self.bit_errors - before.bit_errors;
         let trials = &mut self.trials;
         trials.count += 1;
         trials.failed += u64::from(wrong_frames > 0);

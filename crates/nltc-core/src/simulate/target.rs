@@ -57,7 +57,8 @@ impl Target {
             return MOST_TRIALS as f64 * per_trial as f64 * self.interval(&Tally::clean(MOST_TRIALS, 1), 1)[1]
                 / self.value();
         }
-        let (mut few, mut enough) = (0, MOST_TRIALS);
+        let mut few = 0;
+        let mut enough = MOST_TRIALS;
         while few + 1 < enough {
             let middle = few.midpoint(enough);
             *(if shows(middle) { &mut enough } else { &mut few }) = middle;

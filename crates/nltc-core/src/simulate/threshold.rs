@@ -82,7 +82,8 @@ impl Question {
     pub fn answer(&self, simulate: impl FnMut(Probe) -> Result<Tally>) -> Result<Threshold> {
         let mut search = Search { question: self, simulate, spent: BTreeMap::new() };
         let estimate = search.estimate()?;
-        let (mut attempts, mut shown) = (0, None);
+        let mut attempts = 0;
+        let mut shown = None;
         if self.frames_to_show() <= self.frames as f64 {
             let proposed = search.first_to_pass(estimate, self.frames, Proof::Shown)?;
             shown = search.confirm(proposed, Proof::Shown, &mut attempts)?.ok();
@@ -140,7 +141,8 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
     }
 
     fn estimate(&mut self) -> Result<usize> {
-        let (mut channel, most) = (self.question.start, self.question.frames);
+        let mut channel = self.question.start;
+        let most = self.question.frames;
         // A loose target can be met beyond capacity.
         let mut stride = 1;
         while channel > 0 && self.passes(channel, 0, most, Proof::Observed)? {
@@ -158,7 +160,8 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
 
     /// The worst channel from `channel` on that passes the search's own frames, or else the best of all.
     fn first_to_pass(&mut self, mut channel: usize, frames: u64, proof: Proof) -> Result<usize> {
-        let (last, mut rejected) = (self.question.last, None);
+        let last = self.question.last;
+        let mut rejected = None;
         let mut strides = [1, 1, 1].into_iter().chain((1..).map(|power| 1 << power));
         while channel < last && !self.passes(channel, 0, frames, proof)? {
             rejected = Some(channel);
@@ -194,7 +197,8 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
 
     /// Steps away from `passing`, ever faster, so that few channels near the truth get a chance to mislead.
     fn best_to_fail(&mut self, passing: usize) -> Result<Option<(usize, Tally)>> {
-        let (mut channel, mut stride) = (passing, 1);
+        let mut channel = passing;
+        let mut stride = 1;
         loop {
             channel = channel.saturating_sub(stride);
             for (user, subject) in self.question.users.iter().enumerate() {
@@ -226,8 +230,8 @@ mod tests {
     fn answer(target: Target, frames: u64, start: usize, decade: f64, seed: u64) -> Threshold {
         let simulate = |Probe { channel, stream, stop, .. }: Probe| {
             let fer = 10f64.powf((30.0 - channel as f64) / decade).min(1.0);
-            let (mut rng, mut tally) =
-                (Seed::new(seed).index(channel as u64).index(stream.into()).rng(), Tally::default());
+            let mut rng = Seed::new(seed).index(channel as u64).index(stream.into()).rng();
+            let mut tally = Tally::default();
             while !stop.is_met(&tally) {
                 tally.add(Outcome { bit_errors: 100 * u32::from(rng.random_bool(fer)), iterations: 1 });
             }
@@ -244,10 +248,12 @@ mod tests {
             [(Target::Ber(1e-3), 0, 4.0, 2.0), (Target::Fer(1e-2), 0, 150.0, 2.0), (Target::Fer(0.1), 500, 100.0, 1.0)];
         for (target, start, decade, decades) in cases {
             let truth = 30.0 + decade * decades;
-            let (mut covered, mut width) = (0, 0.0);
+            let mut covered = 0;
+            let mut width = 0.0;
             for seed in 0..200 {
                 let found = answer(target, 3000, start, decade, seed);
-                let (fails, passes) = (found.fails.unwrap().0 as f64, found.runs[0].channel as f64);
+                let fails = found.fails.unwrap().0 as f64;
+                let passes = found.runs[0].channel as f64;
                 assert!(found.is_shown);
                 covered += u32::from(fails <= truth && truth <= passes);
                 width += (passes - fails) / decade / 200.0;

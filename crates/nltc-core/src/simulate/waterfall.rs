@@ -37,7 +37,9 @@ pub fn knee(start: usize, last: usize, mut probe: impl FnMut(usize, StopRule) ->
 
 /// The first channel from `from` to `last` at which `holds`, by doubling steps and then halving them.
 fn first_holding(from: usize, last: usize, holds: &mut impl FnMut(usize) -> Result<bool>) -> Result<usize> {
-    let (mut low, mut high, mut step) = (from, from, 1);
+    let mut low = from;
+    let mut high = from;
+    let mut step = 1;
     while high < last && !holds(high)? {
         low = high + 1;
         high = (high + step).min(last);
@@ -56,7 +58,9 @@ fn first_holding(from: usize, last: usize, holds: &mut impl FnMut(usize) -> Resu
 
 /// Runs channels from `first` on, until the FER that `run` gives is down to `lowest`.
 pub fn descend(first: usize, last: usize, lowest: f64, mut run: impl FnMut(usize) -> Result<f64>) -> Result<()> {
-    let (mut channel, mut step, mut since_change) = (first, 1, Vec::new());
+    let mut channel = first;
+    let mut step = 1;
+    let mut since_change = Vec::new();
     for _ in 0..MOST_POINTS {
         let fer = run(channel)?;
         if fer <= lowest || channel >= last {

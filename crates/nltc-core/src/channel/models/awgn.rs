@@ -71,7 +71,8 @@ impl Model for Awgn {
     }
 
     fn dispersion(&self, density: f64) -> f64 {
-        let (mut weights, mut square) = (0.0, 0.0);
+        let mut weights = 0.0;
+        let mut square = 0.0;
         for deviations in (-200..=200).map(|index| f64::from(index) / 25.0) {
             let llr = 4.0 * self.snr + (8.0 * self.snr).sqrt() * deviations;
             let weight = libm::exp(-deviations * deviations / 2.0);
@@ -104,7 +105,8 @@ impl Model for Awgn {
     }
 
     fn send(&self, sent: &Bits, rng: &mut Stream) -> Received {
-        let (mean, deviation) = (4.0 * self.snr, (8.0 * self.snr).sqrt());
+        let mean = 4.0 * self.snr;
+        let deviation = (8.0 * self.snr).sqrt();
         let normal = &*NORMAL;
         let mut pairs = Vec::with_capacity(64 * sent.words().len());
         for word in sent.words() {

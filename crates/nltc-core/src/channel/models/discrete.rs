@@ -47,7 +47,8 @@ impl Discrete {
 
     /// Applies the flips alone.
     pub fn flip(&self, sent: &Bits, rng: &mut Stream) -> Bits {
-        let (rise, fall) = (Bernoulli::new(self.p01), Bernoulli::new(self.p10));
+        let rise = Bernoulli::new(self.p01);
+        let fall = Bernoulli::new(self.p10);
         Bits::from_words(sent.len(), |index| {
             let word = sent.words()[index];
             let rises = rise.word(rng);
@@ -117,7 +118,8 @@ impl Model for Discrete {
     }
 
     fn dispersion(&self, density: f64) -> f64 {
-        let (inputs, mut square) = ([1.0 - density, density], 0.0);
+        let inputs = [1.0 - density, density];
+        let mut square = 0.0;
         for given in self.likelihoods() {
             let output = inputs[0] * given[0] + inputs[1] * given[1];
             for (input, given) in inputs.into_iter().zip(given).filter(|(input, given)| input * given > 0.0) {

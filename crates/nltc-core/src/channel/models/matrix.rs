@@ -35,7 +35,9 @@ impl Channel {
 
 impl Matrix {
     fn outputs(&self) -> Outputs {
-        let (kept, erased, plain) = (1.0 - self.erasure.abs(), self.erasure.max(0.0), (-self.erasure).max(0.0));
+        let kept = 1.0 - self.erasure.abs();
+        let erased = self.erasure.max(0.0);
+        let plain = (-self.erasure).max(0.0);
         let own = self.rows.outputs().iter().map(|given| given.map(|probability| kept * probability));
         Outputs(own.chain([[erased; 2], [plain, 0.0], [0.0, plain]]).collect())
     }

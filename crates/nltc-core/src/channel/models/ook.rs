@@ -127,7 +127,8 @@ mod tests {
             assert!((channel.capacity() - capacity).abs() < 1e-6, "{snr_db}: {}", channel.capacity());
             assert!((channel.best_density() - density).abs() < 1e-4, "{snr_db}");
         }
-        let (average, peak) = (Channel::ook(0.0, 0.1).unwrap(), Channel::ook_peak(10.0).unwrap());
+        let average = Channel::ook(0.0, 0.1).unwrap();
+        let peak = Channel::ook_peak(10.0).unwrap();
         assert!((average.information(0.1) - peak.information(0.1)).abs() < 1e-12);
         assert!(average.information(0.2) < peak.information(0.2) && peak.best_density() == 0.5);
     }

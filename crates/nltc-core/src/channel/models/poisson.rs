@@ -97,9 +97,12 @@ impl Model for Poisson {
         Box::new(move |rng| {
             // The tilted count is Poisson too, with the geometric mean. It is drawn outwards from its mode.
             let mean = (self.background * (self.background + self.signal)).sqrt();
-            let (mut low, mut high) = (mean.floor(), mean.floor());
+            let mut low = mean.floor();
+            let mut high = mean.floor();
             let at_mode = probability(low as u64, mean);
-            let (mut below, mut above, mut count) = (at_mode, at_mode, low);
+            let mut below = at_mode;
+            let mut above = at_mode;
+            let mut count = low;
             let mut left = rand::RngExt::random::<f64>(rng) - at_mode;
             while left > 0.0 && above > 1e-20 {
                 (high, above) = (high + 1.0, above * mean / (high + 1.0));
@@ -148,7 +151,8 @@ mod tests {
 
     #[test]
     fn without_background_it_is_a_z_channel_turned_over() {
-        let (counter, z) = (Channel::poisson(0.7, 0.0).unwrap(), Channel::z((-0.7f64).exp()).unwrap());
+        let counter = Channel::poisson(0.7, 0.0).unwrap();
+        let z = Channel::z((-0.7f64).exp()).unwrap();
         assert!((counter.capacity() - z.capacity()).abs() < 1e-12);
         assert!((counter.best_density() + z.best_density() - 1.0).abs() < 1e-6);
     }

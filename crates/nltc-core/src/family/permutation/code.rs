@@ -72,8 +72,10 @@ impl PermutationCode {
     }
 
     pub(super) fn word(&self, message: &Bits) -> Bits {
-        let (mut descent, mut word) = (self.descent(), Bits::zeros(self.length));
-        let (mut index, mut read) = (message.field(0, WINDOW), WINDOW as usize);
+        let mut descent = self.descent();
+        let mut word = Bits::zeros(self.length);
+        let mut index = message.field(0, WINDOW);
+        let mut read = WINDOW as usize;
         for at in 0..self.length {
             let zeros = descent.zeros();
             let one = index >= zeros;
@@ -101,14 +103,17 @@ impl PermutationCode {
             terms[last] += if one { u128::from(zeros) } else { 0 };
             descent.take(one, zeros, || terms.push(0));
         }
-        let (mut carry, mut bytes) = (0, Vec::new());
+        let mut carry = 0;
+        let mut bytes = Vec::new();
         for term in terms[1..].iter().rev() {
             bytes.push((carry + term) as u8);
             carry = (carry + term) >> REFILL;
         }
         let mut index = Bits::default();
         index.push((carry + terms[0]) as u64, WINDOW);
-        bytes.iter().rev().for_each(|&byte| index.push(byte.into(), REFILL));
+        for &byte in bytes.iter().rev() {
+            index.push(byte.into(), REFILL);
+        }
         // The message is the one multiple of its last place at or just above the index.
         let message = index.slice(0, self.info_bits);
         if message.ones() == index.ones() {

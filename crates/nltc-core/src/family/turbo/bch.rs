@@ -46,7 +46,9 @@ impl Field {
         let powers =
             (size + 1..).step_by(2).map(cycle).find(|powers| powers.len() as u32 == size - 1).unwrap_or_default();
         let mut logs = vec![0; size as usize];
-        (0..).zip(&powers).for_each(|(log, &power)| logs[power as usize] = log);
+        for (log, &power) in (0..).zip(&powers) {
+            logs[power as usize] = log;
+        }
         Self { powers, logs }
     }
 
@@ -87,7 +89,9 @@ impl Bch {
         let mut product = vec![1];
         for root in roots {
             product.push(0);
-            (1..product.len()).rev().for_each(|index| product[index] ^= field.shifted(product[index - 1], root));
+            for index in (1..product.len()).rev() {
+                product[index] ^= field.shifted(product[index - 1], root);
+            }
         }
         Ok(Self {
             info_bits,
@@ -115,7 +119,8 @@ impl Bch {
     }
 
     fn parity(&self, word: &Bits) -> Bits {
-        let (generator, mut register) = (self.generator.words(), vec![0u64; self.generator.words().len() + 1]);
+        let generator = self.generator.words();
+        let mut register = vec![0u64; self.generator.words().len() + 1];
         for at in 0..self.info_bits {
             let feedback = ((register[0] >> 63) ^ u64::from(word.bit(at))).wrapping_neg();
             for (index, taps) in generator.iter().enumerate() {
@@ -133,7 +138,8 @@ impl Bch {
 
     /// The data of the codeword within `corrects` bits of the start of `word`, if there is one.
     pub fn decode(&self, word: &Bits) -> Option<Bits> {
-        let (field, parity_bits) = (&*self.field, self.generator.len());
+        let field = &*self.field;
+        let parity_bits = self.generator.len();
         let remainder = self.parity(word).combine(&word.slice(self.info_bits, parity_bits), |a, b| a ^ b);
         let data = word.slice(0, self.info_bits);
         if remainder.ones() == 0 {
@@ -151,14 +157,18 @@ impl Bch {
         };
         let wrong: Vec<usize> = (0..self.length()).filter(is_wrong).collect();
         let mut flips = Bits::zeros(self.info_bits);
-        wrong.iter().filter(|&&at| at < self.info_bits).for_each(|&at| flips.set(at));
+        for &at in wrong.iter().filter(|&&at| at < self.info_bits) {
+            flips.set(at);
+        }
         (wrong.len() + 1 == locator.len()).then(|| data.combine(&flips, |a, b| a ^ b))
     }
 
     /// Berlekamp and Massey's shortest recurrence, the lowest power first, if it is short enough.
     fn locator(&self, syndromes: &[u32]) -> Option<Vec<u32>> {
         let field = &*self.field;
-        let (mut locator, mut earlier, mut length) = (vec![1], vec![1], 0);
+        let mut locator = vec![1];
+        let mut earlier = vec![1];
+        let mut length = 0;
         for step in 0..syndromes.len() {
             earlier.insert(0, 0);
             let terms = locator.iter().zip(syndromes[..=step].iter().rev());
@@ -168,7 +178,9 @@ impl Bch {
             }
             let before = locator.clone();
             locator.resize(locator.len().max(earlier.len()), 0);
-            locator.iter_mut().zip(&earlier).for_each(|(term, &other)| *term ^= field.times(discrepancy, other));
+            for (term, &other) in locator.iter_mut().zip(&earlier) {
+                *term ^= field.times(discrepancy, other);
+            }
             if 2 * length <= step {
                 length = step + 1 - length;
                 earlier = before.iter().map(|&term| field.times(term, field.inverse(discrepancy))).collect();
@@ -211,8 +223,11 @@ mod tests {
         for (info_bits, corrects) in [(100, 8), (1001, 13), (20_000, 20)] {
             let code = Bch::new(info_bits, corrects).unwrap();
             for errors in (0..=corrects + 1).chain([3 * corrects]) {
-                let (data, mut flips) = (Bits::random(info_bits, &mut rng), Bits::zeros(code.length()));
-                sample(&mut rng, code.length(), errors).into_iter().for_each(|at| flips.set(at));
+                let data = Bits::random(info_bits, &mut rng);
+                let mut flips = Bits::zeros(code.length());
+                for at in sample(&mut rng, code.length(), errors) {
+                    flips.set(at);
+                }
                 let decoded = code.decode(&code.encode(&data).combine(&flips, |a, b| a ^ b));
                 assert_eq!(decoded, (errors <= corrects).then_some(data), "{errors} of {corrects}");
             }

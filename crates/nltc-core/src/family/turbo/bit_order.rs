@@ -37,12 +37,14 @@ impl TurboCode {
         }
         ensure!(self.matching.is_none(), "rate matching has an order of its own", "remove `bit_order`");
         // The first holds the systematic bits' places in the usual order, and each of the rest a column's.
-        let (mut groups, mut place) = (vec![Vec::new(); 65], 0);
+        let mut groups = vec![Vec::new(); 65];
+        let mut place = 0;
         for step in 0..self.steps() {
             groups[0].extend(place..place + self.systematic_bits());
             place += self.systematic_bits();
             for side in &self.encoders.constituents {
-                let (mask, width) = (side.masks[step % side.masks.len()], side.label_bits());
+                let mask = side.masks[step % side.masks.len()];
+                let width = side.label_bits();
                 for column in (0..width).filter(|column| mask >> (width - 1 - column) & 1 == 0) {
                     groups[1 + column as usize].push(place);
                     place += 1;

@@ -100,7 +100,8 @@ impl Constituent {
     }
 
     pub fn schedule(&self, steps: usize) -> Result<Schedule> {
-        let (bits, branches) = (self.label_bits(), self.trellis.branches());
+        let bits = self.label_bits();
+        let branches = self.trellis.branches();
         for table in &self.tables {
             let count = table.labels.len();
             ensure!(
@@ -111,9 +112,12 @@ impl Constituent {
             ensure!(table.bits == bits, "an encoder's alternating tables differ in width", "give them all {bits} bits");
         }
         let period = (self.tables.len() * self.masks.len()).min(steps);
-        let (mut known, mut sections, mut pattern) = (HashMap::new(), Vec::new(), Vec::new());
+        let mut known = HashMap::new();
+        let mut sections = Vec::new();
+        let mut pattern = Vec::new();
         for step in 0..period {
-            let (table, mask) = (step % self.tables.len(), self.masks[step % self.masks.len()]);
+            let table = step % self.tables.len();
+            let mask = self.masks[step % self.masks.len()];
             ensure!(
                 mask <= low_mask(bits),
                 "mask {mask:o} (octal) is wider than the {bits}-bit labels",
@@ -191,7 +195,8 @@ impl TurboCode {
             "remove `systematic`; the repeated symbols start decoding in its place"
         );
         let code = Self::assemble_unchecked(encoders, interleaver)?;
-        let (info, sent) = (code.info_bits(), code.codeword_bits());
+        let info = code.info_bits();
+        let sent = code.codeword_bits();
         ensure!(
             sent >= info,
             "the code sends {sent} bits for {info} information bits",
@@ -207,7 +212,8 @@ impl TurboCode {
 
     /// For EXIT analysis, whose frames have a length of their own and need not meet the rate exactly.
     pub(crate) fn assemble_unchecked(encoders: Encoders, interleaver: Interleaver) -> Result<Self> {
-        let ([first, second], steps) = (&encoders.constituents, interleaver.order.len());
+        let [first, second] = &encoders.constituents;
+        let steps = interleaver.order.len();
         let has_tails = encoders.termination == Termination::Zero;
         Ok(Self {
             tails: [first, second].map(|side| if has_tails { Tail::new(side, steps) } else { Tail::default() }),
@@ -225,7 +231,9 @@ impl TurboCode {
     /// The same code without the label bits where an encoder's mask has a one.
     pub fn punctured(&self, masks: [u64; 2]) -> Result<Self> {
         let mut encoders = self.encoders.clone();
-        encoders.constituents.iter_mut().zip(masks).for_each(|(constituent, mask)| constituent.masks = vec![mask]);
+        for (constituent, mask) in encoders.constituents.iter_mut().zip(masks) {
+            constituent.masks = vec![mask];
+        }
         let code = Self::assemble(encoders, self.interleaver.clone())?;
         let code = Self { scrambler: self.scrambler, outer: self.outer.clone(), metric: self.metric, ..code };
         code.matched(self.matched_bits())?.in_order(self.bit_order())
@@ -295,7 +303,8 @@ impl TurboCode {
 
     /// Encodes one frame of [`Self::info_bits`] bits.
     pub fn encode(&self, data: &Bits) -> Result<Bits> {
-        let (given, wanted) = (data.len(), self.info_bits());
+        let given = data.len();
+        let wanted = self.info_bits();
         ensure!(given == wanted, "got {given} bits to encode", "give one frame of {wanted} bits");
         Ok(self.codeword(data))
     }
@@ -362,9 +371,10 @@ impl TryFrom<Parts> for TurboCode {
 
 impl From<TurboCode> for Parts {
     fn from(code: TurboCode) -> Self {
-        let (seed, matched_bits) = (code.scrambler.map(|scrambler| scrambler.seed), code.matched_bits());
-        let (is_wrapped, bit_order) =
-            (seed.is_some() || code.outer.is_some() || code.matching.is_some(), code.bit_order());
+        let seed = code.scrambler.map(|scrambler| scrambler.seed);
+        let matched_bits = code.matched_bits();
+        let is_wrapped = seed.is_some() || code.outer.is_some() || code.matching.is_some();
+        let bit_order = code.bit_order();
         Self(
             code.encoders,
             code.interleaver,

@@ -16,7 +16,8 @@ pub(crate) fn powers(z: f64) -> Vec<f64> {
 /// For each offset branch, the mean of z to the distance between two labels that are that far apart.
 /// `z` is the channel's Bhattacharyya parameter.
 pub(crate) fn confusion(table: &LabelTable, z: f64) -> Vec<f64> {
-    let (labels, powers) = (&table.labels, powers(z));
+    let labels = &table.labels;
+    let powers = powers(z);
     let count = labels.len().min(SAMPLED_BRANCHES);
     // An odd stride visits distinct branches, and a large one varies all their bits.
     let sample: Vec<usize> = (0..count).map(|index| index * 2531 % labels.len()).collect();

@@ -31,7 +31,8 @@ impl Degrees {
 
     /// Degrees that take exactly `steps`. Each of `profile` is a number of copies and its share of the extra steps.
     pub fn filling(symbols: usize, steps: usize, profile: &[(usize, f64)]) -> Result<Self> {
-        let (extra, mut repeated) = (steps.saturating_sub(symbols), BTreeMap::new());
+        let extra = steps.saturating_sub(symbols);
+        let mut repeated = BTreeMap::new();
         let mut left = extra;
         for (index, &(copies, share)) in profile.iter().enumerate() {
             let wanted = if index + 1 == profile.len() { left } else { (share * extra as f64) as usize };
@@ -78,7 +79,9 @@ impl Degrees {
 
     /// About the same shares in a frame of `steps`.
     pub fn scaled_to(&self, steps: usize) -> Self {
-        let (mut symbols, mut owed, mut used) = (BTreeMap::new(), 0.0, 0);
+        let mut symbols = BTreeMap::new();
+        let mut owed = 0.0;
+        let mut used = 0;
         for (&copies, &count) in self.symbols.iter().rev().filter(|(copies, _)| **copies > 1) {
             owed += (copies * count * steps) as f64 / self.steps() as f64;
             let count = (owed / copies as f64) as usize;
@@ -104,13 +107,17 @@ impl Degrees {
     /// Spaces the repeated symbols' steps evenly in both encoders, and fills them at random. The other
     /// steps take `single_order`. Symbols are numbered as encoder 1 first meets them.
     pub fn arrange(&self, single_order: &[u32], rng: &mut Stream) -> Interleaver {
-        let (steps, repeated) = (self.steps() as u64, (self.steps() - self.single()) as u64);
+        let steps = self.steps() as u64;
+        let repeated = (self.steps() - self.single()) as u64;
         let is_repeated = |step: &u32| (u64::from(*step) + 1) * repeated / steps > u64::from(*step) * repeated / steps;
         let (repeated_steps, single_steps): (Vec<u32>, Vec<u32>) = (0..steps as u32).partition(is_repeated);
 
-        let (mut order, mut shuffled) = (vec![0; steps as usize], repeated_steps.clone());
+        let mut order = vec![0; steps as usize];
+        let mut shuffled = repeated_steps.clone();
         shuffled.shuffle(rng);
-        repeated_steps.iter().zip(&shuffled).for_each(|(&step, &source)| order[step as usize] = source);
+        for (&step, &source) in repeated_steps.iter().zip(&shuffled) {
+            order[step as usize] = source;
+        }
         single_steps
             .iter()
             .zip(single_order)
@@ -122,10 +129,13 @@ impl Degrees {
         for (&copies, &count) in self.symbols.iter().filter(|(copies, _)| **copies > 1) {
             for group in rest.split_off(..copies * count).unwrap_or_default().chunks(copies) {
                 let first = group.iter().copied().min().unwrap_or(0);
-                group.iter().for_each(|&step| first_step[step as usize] = first);
+                for &step in group.iter() {
+                    first_step[step as usize] = first;
+                }
             }
         }
-        let (mut symbols, mut next) = (Vec::<u32>::with_capacity(steps as usize), 0..);
+        let mut symbols = Vec::<u32>::with_capacity(steps as usize);
+        let mut next = 0..;
         for (step, &first) in first_step.iter().enumerate() {
             symbols.push(if first as usize == step { next.next().unwrap_or(0) } else { symbols[first as usize] });
         }

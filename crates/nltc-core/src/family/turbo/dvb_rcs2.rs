@@ -119,7 +119,9 @@ pub fn swap_other_couples(encoders: &mut Encoders) {
     let second = &mut encoders.constituents[1];
     second.trellis = second.trellis.with_inputs_reversed();
     for table in &mut second.tables {
-        table.labels.chunks_mut(4).for_each(|row| row.swap(0b01, 0b10));
+        for row in table.labels.chunks_mut(4) {
+            row.swap(0b01, 0b10);
+        }
     }
 }
 

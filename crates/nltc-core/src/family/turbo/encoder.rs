@@ -19,7 +19,8 @@ impl Path {
         // The update is linear, so the symbol's part stays off the critical path. The two encoders
         // go side by side to hide the latency of the state's.
         let trellises = code.encoders.constituents.each_ref().map(|constituent| &constituent.trellis);
-        let (mut drift, mut drive) = ([[0; 256]; 2], [[0; 16]; 2]);
+        let mut drift = [[0; 256]; 2];
+        let mut drive = [[0; 16]; 2];
         for (side, trellis) in trellises.into_iter().enumerate() {
             (0..trellis.states()).for_each(|state| drift[side][state] = trellis.next(state, 0) as u8);
             (0..trellis.symbols()).for_each(|symbol| drive[side][symbol] = trellis.next(0, symbol) as u8);
@@ -27,7 +28,8 @@ impl Path {
         let next = |side: usize, state: u8, symbol: u16| {
             drift[side][usize::from(state)] ^ drive[side][usize::from(symbol & 15)]
         };
-        let (mut first, mut second) = (0, 0);
+        let mut first = 0;
+        let mut second = 0;
         if code.encoders.termination.is_tail_biting() {
             for symbols in &steps {
                 (first, second) = (next(0, first, symbols[0]), next(1, second, symbols[1]));
@@ -47,12 +49,16 @@ impl Path {
 
     /// The codeword of any code on this path's trellises and interleaver.
     pub fn codeword(&self, code: &TurboCode) -> Bits {
-        let (systematic, [first, second]) = (code.systematic_bits(), &code.schedules);
-        let (mut codeword, symbol_mask) = (Bits::with_capacity(code.codeword_bits()), low_mask(systematic));
+        let systematic = code.systematic_bits();
+        let [first, second] = &code.schedules;
+        let mut codeword = Bits::with_capacity(code.codeword_bits());
+        let symbol_mask = low_mask(systematic);
         // Bits gather in a register, and are appended when the next step's might not fit.
-        let (mut gathered, mut count) = (0u64, 0);
+        let mut gathered = 0u64;
+        let mut count = 0;
         for ((branches, &one), &two) in self.0.iter().zip(&first.section_at).zip(&second.section_at) {
-            let (one, two) = (&first.sections[one as usize].table, &second.sections[two as usize].table);
+            let one = &first.sections[one as usize].table;
+            let two = &second.sections[two as usize].table;
             let symbol = u64::from(branches[0]) & symbol_mask;
             let labels = [one.labels[usize::from(branches[0])], two.labels[usize::from(branches[1])]];
             let total = systematic + one.bits + two.bits;

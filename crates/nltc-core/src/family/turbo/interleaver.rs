@@ -111,7 +111,9 @@ impl Interleaver {
     #[doc(hidden)]
     pub fn inverse(&self) -> Vec<u32> {
         let mut inverse = vec![0; self.order.len()];
-        self.order.iter().enumerate().for_each(|(place, &symbol)| inverse[symbol as usize] = place as u32);
+        for (place, &symbol) in self.order.iter().enumerate() {
+            inverse[symbol as usize] = place as u32;
+        }
         inverse
     }
 

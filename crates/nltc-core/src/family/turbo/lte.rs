@@ -93,7 +93,8 @@ mod tests {
         for (size, f1, f2) in INTERLEAVERS.map(|(size, f1, f2)| (usize::from(size), usize::from(f1), usize::from(f2))) {
             let data: Vec<bool> = Bits::random(size, &mut Seed::new(size as u64).rng()).iter().collect();
             let permuted: Vec<bool> = (0..size).map(|i| data[(f1 * i + f2 * i * i) % size]).collect();
-            let (first, second) = (circuit(&data), circuit(&permuted));
+            let first = circuit(&data);
+            let second = circuit(&permuted);
             let body = (0..size).flat_map(|k| [first[k][0], first[k][1], second[k][1]]);
             let expected: Bits = body.chain(first[size..].concat()).chain(second[size..].concat()).collect();
             let code = TurboCode::assemble(encoders(), interleaver(size).unwrap()).unwrap();

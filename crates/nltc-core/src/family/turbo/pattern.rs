@@ -106,7 +106,8 @@ impl Request<'_> {
 
     /// The bits that each step sends: one of two neighbouring numbers.
     fn counts(&self, delays: &[f64]) -> Vec<u32> {
-        let (fewer, fuller_steps) = ((self.kept / self.steps) as u32, self.kept % self.steps);
+        let fewer = (self.kept / self.steps) as u32;
+        let fuller_steps = self.kept % self.steps;
         let (usual, rare, rare_steps) = if 2 * fuller_steps <= self.steps {
             (fewer, fewer + 1, fuller_steps)
         } else {
@@ -123,7 +124,8 @@ impl Request<'_> {
     }
 
     fn masks(&self, variation: &Variation) -> Vec<u64> {
-        let (bits, tables) = (self.constituent.label_bits(), self.constituent.tables.len());
+        let bits = self.constituent.label_bits();
+        let tables = self.constituent.tables.len();
         // Each alternating table has its own cursor, or it might always lose the same columns.
         let mut cursors = vec![0; tables];
         let mut skips = variation.skips.iter().cycle();
@@ -156,7 +158,8 @@ impl Request<'_> {
     fn is_balanced(&self, masks: &[u64]) -> bool {
         let even = |uses: &[usize; 64]| {
             let uses = &uses[..self.constituent.label_bits() as usize];
-            let (least, most) = (uses.iter().min().unwrap_or(&0), uses.iter().max().unwrap_or(&0));
+            let least = uses.iter().min().unwrap_or(&0);
+            let most = uses.iter().max().unwrap_or(&0);
             most - least <= 2 + most / 20
         };
         matches!(self.keep, Keep::Leading) || self.column_uses(masks).iter().all(even)
@@ -183,7 +186,8 @@ impl Request<'_> {
         let mut total = 0.0;
         for index in 0..lead_in + self.steps.min(SCORED_STEPS) {
             let step = (index + self.steps - lead_in) % self.steps;
-            let (table, mask) = (step % tables.len(), masks[step]);
+            let table = step % tables.len();
+            let mask = masks[step];
             let weights =
                 known.entry((table, mask)).or_insert_with(|| confusion(&tables[table].punctured(mask), self.z));
             let merged = events.advance(weights);
@@ -210,7 +214,8 @@ impl Events {
             0 => DECAY,
             _ => prior * libm::pow(systematic_z, difference.count_ones().into()),
         };
-        let (inputs, none) = ((0..trellis.symbols()).map(input).collect(), vec![0.0; trellis.states()]);
+        let inputs = (0..trellis.symbols()).map(input).collect();
+        let none = vec![0.0; trellis.states()];
         Self { ends: trellis.ends(), inputs, open: none.clone(), next: none }
     }
 

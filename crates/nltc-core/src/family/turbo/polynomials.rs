@@ -17,7 +17,8 @@ impl Polynomials {
 
     /// Both encoders of the systematic turbo code.
     pub fn encoders(&self, termination: Termination) -> Result<Encoders> {
-        let (memory, feedback) = (self.memory(), self.feedback);
+        let memory = self.memory();
+        let feedback = self.feedback;
         ensure!(
             feedback.count_ones() > 1,
             "the feedback {feedback:o} (octal) feeds nothing back, so the encoder is not recursive",
@@ -35,7 +36,8 @@ impl Polynomials {
         let top = 1u64 << memory;
         let trellis = Trellis::new(memory, (feedback ^ top) as u32, &[(top >> 1) as u32])?;
         let label = |branch: u64| {
-            let (state, input) = (branch >> 1, branch & 1);
+            let state = branch >> 1;
+            let input = branch & 1;
             let register = (input ^ u64::from((state & feedback).count_ones() % 2)) << memory | state;
             self.parity.iter().fold(0, |label, taps| label << 1 | u64::from((register & taps).count_ones() % 2))
         };

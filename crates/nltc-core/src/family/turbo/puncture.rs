@@ -32,7 +32,8 @@ pub fn to_rate(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep, edi
     if edition.is_first() {
         return Ok(());
     }
-    let (kept, systematic) = (kept_bits(encoders, steps, rate)?, encoders.systematic);
+    let kept = kept_bits(encoders, steps, rate)?;
+    let systematic = encoders.systematic;
     let suited = Channel::from(Discrete::bsc(0.25))
         .carrying(rate.min(0.9).sqrt().min(rate / 0.8), encoders.ones_density(steps)?);
     let z = suited.bhattacharyya().max(0.1);

@@ -25,7 +25,9 @@ pub struct RateMatching {
 
 impl RateMatching {
     pub fn new(code: &TurboCode, bits: usize) -> Result<Self> {
-        let (steps, whole, encoders) = (code.steps(), code.unmatched_bits(), &code.encoders);
+        let steps = code.steps();
+        let whole = code.unmatched_bits();
+        let encoders = &code.encoders;
         let is_plain = |side: &Constituent| side.label_bits() == 1 && side.masks == [0] && side.tables.len() == 1;
         ensure!(
             encoders.systematic && whole == 3 * steps + 12 && encoders.constituents.iter().all(is_plain),
@@ -40,7 +42,8 @@ impl RateMatching {
         );
         // Each of the three streams is written by rows, after dummy bits, and read by permuted columns.
         let rows = (whole / 3).div_ceil(COLUMNS);
-        let (cells, dummies) = (rows * COLUMNS, rows * COLUMNS - whole / 3);
+        let cells = rows * COLUMNS;
+        let dummies = rows * COLUMNS - whole / 3;
         let source = |stream: usize, place: usize| {
             let column = usize::from(((place / rows) as u8).reverse_bits() >> 3);
             let cell = (column + COLUMNS * (place % rows) + usize::from(stream == 2)) % cells;
@@ -145,7 +148,8 @@ mod tests {
     #[test]
     fn an_unrolled_code_has_the_same_weights() {
         for bits in [130, 250, 324, 700, 3000] {
-            let (code, data) = (matched(104, bits), Bits::random(104, &mut Seed::new(bits as u64).rng()));
+            let code = matched(104, bits);
+            let data = Bits::random(104, &mut Seed::new(bits as u64).rng());
             let [own, unrolled] = [code.codeword(&data), code.unrolled().unwrap().codeword(&data)];
             assert_eq!((own.len(), own.ones()), (unrolled.len(), unrolled.ones()));
         }

@@ -36,7 +36,9 @@ impl Scrambler {
     /// short codeword can be several hundredths off.
     pub fn for_idle_data(info_bits: usize, density: f64, encode: impl Fn(&Bits) -> Bits) -> Self {
         let frames = IDLE_BYTES.map(|byte| Bits::from_words(info_bits, |_| u64::from_be_bytes([byte; 8])));
-        let (mut best, mut least_stray, mut spent) = (Self::default(), f64::INFINITY, 0);
+        let mut best = Self::default();
+        let mut least_stray = f64::INFINITY;
+        let mut spent = 0;
         for scrambler in (0..=u16::MAX).map(|seed| Self { seed }) {
             let mut stray: f64 = 0.0;
             for frame in &frames {

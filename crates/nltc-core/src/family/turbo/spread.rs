@@ -25,7 +25,9 @@ impl Spread {
     /// Refuses spreads that no order of this length has, or that are too large to search for.
     pub fn check(symbols: usize, [s, t, x]: [Option<usize>; 3]) -> Result<()> {
         let Self { s: usual_s, t: usual_t, x: usual_x } = Self::usual(symbols);
-        let (s, t, x) = (s.unwrap_or(0), t.unwrap_or(0), x.unwrap_or(0));
+        let s = s.unwrap_or(0);
+        let t = t.unwrap_or(0);
+        let x = x.unwrap_or(0);
         let most = symbols.isqrt().saturating_sub(1);
         ensure!(
             s <= most,
@@ -107,7 +109,8 @@ struct Builder {
 
 impl Builder {
     fn new(symbols: usize, spread: Spread) -> Self {
-        let (open, never) = (vec![OPEN; symbols], vec![0; symbols]);
+        let open = vec![OPEN; symbols];
+        let never = vec![0; symbols];
         Self { spread, maps: [open.clone(), open], reached: [never.clone(), never], turn: 0, work: 0 }
     }
 
@@ -124,7 +127,8 @@ impl Builder {
             self.work += 100;
             self.walk(hole, 0, 3, 0);
             self.walk(hole, 0, 5, 1);
-            let (start, count) = (rng.random_range(0..pool.len()), pool.len());
+            let start = rng.random_range(0..pool.len());
+            let count = pool.len();
             let free = (0..count.min(2000)).map(|i| (start + i) % count).find(|&i| self.allows(hole, pool[i]));
             if let Some(index) = free {
                 self.place(hole, pool.swap_remove(index));
@@ -166,7 +170,8 @@ impl Builder {
 
     /// The places within `radius` of `centre` on the circle, without the centre.
     fn near(&self, centre: u32, radius: usize) -> impl Iterator<Item = usize> + use<> {
-        let (n, centre) = (self.maps[0].len(), centre as usize);
+        let n = self.maps[0].len();
+        let centre = centre as usize;
         let wrap = move |place: usize| if place >= n { place - n } else { place };
         (1..=radius).flat_map(move |step| [wrap(centre + step), wrap(centre + n - step)])
     }
@@ -186,7 +191,8 @@ impl Builder {
     }
 
     fn allows(&mut self, position: u32, value: u32) -> bool {
-        let (n, Spread { s, t, x }) = (self.maps[0].len() as u32, self.spread);
+        let n = self.maps[0].len() as u32;
+        let Spread { s, t, x } = self.spread;
         let closes = |cycle: usize, radius| self.near(value, radius).any(|end| self.reached[cycle][end] == self.turn);
         if closes(1, x) || closes(0, t) {
             self.work += 20;

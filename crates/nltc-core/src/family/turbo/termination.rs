@@ -71,12 +71,15 @@ pub struct Tail {
 impl Tail {
     /// The tail that follows a frame of `steps`.
     pub fn new(Constituent { trellis, tables, .. }: &Constituent, steps: usize) -> Self {
-        let (states, symbols) = (0..trellis.states(), 0..trellis.symbols());
+        let states = 0..trellis.states();
+        let symbols = 0..trellis.symbols();
         let is_zero: Vec<bool> = states.clone().map(|state| state == 0).collect();
         let mut is_reachable = is_zero.clone();
         for _ in 0..trellis.memory() {
             for state in states.clone().filter(|&state| is_reachable[state]).collect::<Vec<_>>() {
-                symbols.clone().for_each(|symbol| is_reachable[trellis.next(state, symbol)] = true);
+                for symbol in symbols.clone() {
+                    is_reachable[trellis.next(state, symbol)] = true;
+                }
             }
         }
         // For each number of steps, the states that can be at zero after them.
@@ -90,7 +93,8 @@ impl Tail {
         let word = |mut state: usize| {
             let mut word = Bits::default();
             for (step, goal) in (steps..).zip(within.iter().rev().skip(1)) {
-                let (symbol, table) = (way(goal, state).unwrap_or(0), &tables[step % tables.len()]);
+                let symbol = way(goal, state).unwrap_or(0);
+                let table = &tables[step % tables.len()];
                 word.push(symbol as u64, trellis.input_bits());
                 word.push(table.labels[state * trellis.symbols() + symbol], table.bits);
                 state = trellis.next(state, symbol);
@@ -128,7 +132,8 @@ mod tests {
         let stuck = Trellis::new(3, 0b100, &[0b001]).unwrap();
         let trellises = [Trellis::duo_binary_8(), Trellis::duo_binary_16(), Trellis::quad_binary_64(), stuck];
         for (trellis, steps) in trellises.into_iter().zip([2, 2, 3, 1]) {
-            let (width, table) = (trellis.input_bits(), LabelTable::new(3, vec![5; trellis.branches()]).unwrap());
+            let width = trellis.input_bits();
+            let table = LabelTable::new(3, vec![5; trellis.branches()]).unwrap();
             let tail = Tail::new(&Constituent::new(trellis.clone(), table), 10);
             assert_eq!(tail.bits(), steps * (width as usize + 3), "{trellis:?}");
             for start in (0..trellis.states()).filter(|&state| tail.is_reachable[state]) {

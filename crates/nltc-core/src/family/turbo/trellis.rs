@@ -147,8 +147,9 @@ impl Trellis {
 
 /// The symbols in a frame of `info_bits`, or an error that names the nearest sizes that work.
 pub fn frame_symbols(trellises: [&Trellis; 2], info_bits: usize, tail_biting: bool) -> Result<usize> {
-    let (width, other, limit) =
-        (trellises[0].input_bits() as usize, trellises[1].input_bits(), crate::codec::MAX_INFO_BITS);
+    let width = trellises[0].input_bits() as usize;
+    let other = trellises[1].input_bits();
+    let limit = crate::codec::MAX_INFO_BITS;
     ensure!(
         width == other as usize,
         "the two trellises take {width} and {other} input bits",

@@ -56,18 +56,21 @@ impl Decoder {
 
     /// Decodes one frame. It stops early once it is sure of the frame or has ceased to make progress.
     pub fn decode(&mut self, received: &Received, max_iterations: u32) -> Result<Decoded> {
-        let (given, wanted) = (received.len(), self.code.codeword_bits());
+        let given = received.len();
+        let wanted = self.code.codeword_bits();
         ensure!(given == wanted, "got {given} values to decode", "give one codeword of {wanted}");
         Ok(self.run_checked(received, Iterations { max_iterations, early_stop: true }))
     }
 
     /// The posteriors of the last frame's information bits, as ln P(0) − ln P(1).
     pub fn llrs(&self) -> Vec<f32> {
-        let (symbols, width) = (self.exchange.symbols, self.code.encoders.input_bits());
+        let symbols = self.exchange.symbols;
+        let width = self.code.encoders.input_bits();
         let mut llrs = Vec::with_capacity(self.code.inner_bits());
         for symbol in 0..self.code.symbols {
             let start = symbols * self.readings.get(symbol).map_or(symbol, |&step| step as usize);
-            let (extrinsic, prior) = (&self.extrinsic[start..][..symbols], &self.prior[start..][..symbols]);
+            let extrinsic = &self.extrinsic[start..][..symbols];
+            let prior = &self.prior[start..][..symbols];
             for bit in (0..width).rev() {
                 let mut sums = [f64::from(f32::MIN_POSITIVE); 2];
                 for (symbol, (&extrinsic, &prior)) in extrinsic.iter().zip(prior).enumerate() {
@@ -94,7 +97,8 @@ impl Decoder {
     /// About the most memory that decoding one frame takes, with what was received and any tries at other scales.
     pub(crate) fn bytes_for(code: &TurboCode) -> u64 {
         let side = |side: &Constituent| {
-            let (octets, symbols) = (side.trellis.states().div_ceil(8), side.trellis.symbols());
+            let octets = side.trellis.states().div_ceil(8);
+            let symbols = side.trellis.symbols();
             let rows = (code.steps() * symbols * octets).min(MAX_KEPT_OCTETS) * size_of::<Octet>();
             (rows + code.steps() * (16 + 8 * side.label_bits().next_multiple_of(2) as usize)) as u64
         };
@@ -106,7 +110,8 @@ impl Decoder {
 
     pub(crate) fn on(code: Arc<TurboCode>, backend: Backend) -> Self {
         let backend = if lanes::Arrays::run_kernels() { backend } else { Backend::Portable };
-        let (steps, symbols) = (code.steps(), 1 << code.encoders.input_bits());
+        let steps = code.steps();
+        let symbols = 1 << code.encoders.input_bits();
         let padded = steps.next_multiple_of(pack_steps(symbols));
         let mut place = code.interleaver.inverse();
         place.extend(steps as u32..padded as u32);
@@ -150,7 +155,8 @@ impl Decoder {
     }
 
     fn locate_labels(&mut self) {
-        let (mut at, systematic) = (0, self.code.systematic_bits());
+        let mut at = 0;
+        let systematic = self.code.systematic_bits();
         for step in 0..self.code.steps() {
             at += systematic;
             for (side, schedule) in self.sides.iter_mut().zip(&self.code.schedules) {
@@ -195,7 +201,8 @@ impl Decoder {
         self.repeats.forget();
         if self.code.encoders.systematic {
             self.exchange.systematic.resize(self.prior.len(), 1.0);
-            let (width, symbols) = (self.code.systematic_bits(), self.exchange.symbols);
+            let width = self.code.systematic_bits();
+            let symbols = self.exchange.symbols;
             let steps = self.exchange.systematic.chunks_exact_mut(symbols).zip(&self.sides[0].starts);
             if let Evidence::Hard { bits, pairs } = &received.evidence {
                 let mut known = [[0.0; 16]; 16];
@@ -250,7 +257,9 @@ impl Decoder {
         if !self.code.encoders.termination.is_tail_biting() {
             ends.clone_from(given_ends);
         }
-        let (steps, prior, extrinsic) = (self.code.steps(), &self.prior[..], &mut self.extrinsic[..]);
+        let steps = self.code.steps();
+        let prior = &self.prior[..];
+        let extrinsic = &mut self.extrinsic[..];
         let pass = Pass { layout, weights, steps, prior, extrinsic, metrics: &mut self.metrics, ends };
         let started = Instant::now();
         match self.backend {
@@ -295,14 +304,17 @@ impl Decoder {
         if self.readings.is_empty() {
             return inputs;
         }
-        let (width, mut data) = (self.code.encoders.input_bits(), Bits::with_capacity(self.code.info_bits()));
+        let width = self.code.encoders.input_bits();
+        let mut data = Bits::with_capacity(self.code.info_bits());
         self.readings.iter().for_each(|&step| data.push(inputs.field(step as usize * width as usize, width), width));
         data
     }
 
     fn likeliest<const U: usize>(&self) -> Bits {
-        let (steps, width) = (self.code.steps(), U.ilog2());
-        let (extrinsic, prior) = (&self.extrinsic.as_chunks::<U>().0[..steps], self.prior.as_chunks::<U>().0);
+        let steps = self.code.steps();
+        let width = U.ilog2();
+        let extrinsic = &self.extrinsic.as_chunks::<U>().0[..steps];
+        let prior = self.prior.as_chunks::<U>().0;
         let mut data = Bits::with_capacity(self.code.info_bits());
         for (extrinsic, prior) in extrinsic.chunks(16).zip(prior.chunks(16)) {
             let word = extrinsic.iter().zip(prior).fold(0, |word, (extrinsic, prior)| {

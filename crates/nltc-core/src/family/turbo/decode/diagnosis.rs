@@ -54,7 +54,8 @@ impl Decoder {
             let low_share = if is_flipped { 1.0 - density } else { density };
             let decoded = self.cured(&moved(frame, midpoint(frame, low_share)?, is_flipped), limits)?;
             // The codeword gives the two levels more exactly than the mixture did.
-            let (mut sums, mut counts) = ([0.0; 2], [0.0; 2]);
+            let mut sums = [0.0; 2];
+            let mut counts = [0.0; 2];
             for (&llr, bit) in frame.iter().zip(self.code.codeword(&decoded.data).iter()) {
                 sums[usize::from(bit)] += f64::from(llr);
                 counts[usize::from(bit)] += 1.0;
@@ -67,7 +68,8 @@ impl Decoder {
     }
 
     fn shift(&mut self, suspects: &Suspects, limits: Iterations) -> Option<usize> {
-        let (length, stride) = (self.code.codeword_bits(), suspects.stride);
+        let length = self.code.codeword_bits();
+        let stride = suspects.stride;
         let scale = Histogram::of(suspects.llrs).threshold_scale(self.signal())? as f32;
         let cost = 3 * self.code.steps() * self.code.encoders.constituents[0].trellis.branches() + 15 * length;
         // A header or a few lost values are likeliest, so small shifts either way come first.

@@ -11,7 +11,8 @@ const LEAST_LIKELIHOOD: f64 = 1e-30;
 impl Ends {
     /// A tail is a function of the last state alone, so it enters as that state's likelihood and takes no steps.
     pub fn given(code: &TurboCode, side: usize, received: &Received) -> Self {
-        let (states, tail) = (code.encoders.constituents[side].trellis.states(), &code.tails[side]);
+        let states = code.encoders.constituents[side].trellis.states();
+        let tail = &code.tails[side];
         match code.encoders.termination {
             Termination::TailBiting => Self::unknown(states),
             Termination::Open => Self::from_zero(&vec![1.0; states]),

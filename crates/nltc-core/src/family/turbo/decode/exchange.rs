@@ -39,7 +39,8 @@ impl Exchange {
     #[inline(always)]
     fn pass_packs<L: Lanes, const U: usize, const INTERLEAVE: bool>(&self, l: L, extrinsic: &[f32], prior: &mut [f32]) {
         let (packs, width) = (Packs::<L, U>::new(l, &self.swap), Packs::<L, U>::STEPS);
-        let (extrinsic, prior) = (extrinsic.as_chunks::<U>().0, prior.as_chunks_mut::<U>().0);
+        let extrinsic = extrinsic.as_chunks::<U>().0;
+        let prior = prior.as_chunks_mut::<U>().0;
         let mut systematic = self.systematic.chunks_exact(width * U);
         for (index, places) in self.place.chunks_exact(width).enumerate() {
             let (first, places) = (index * width, Packs::<L, U>::steps(places, |place| place));
@@ -64,7 +65,8 @@ impl Exchange {
     /// The number of wrong symbols that decoder 1 expects, by its own posteriors.
     #[inline(always)]
     pub fn doubt<L: Lanes>(&self, l: L, steps: usize, extrinsic: &[f32], prior: &[f32]) -> f64 {
-        let (mut doubt, mut done) = (0.0, 0);
+        let mut doubt = 0.0;
+        let mut done = 0;
         if self.symbols == 4 {
             done = steps / 2 * 8;
             let blocks = extrinsic[..done]
@@ -84,7 +86,8 @@ impl Exchange {
                 doubt += f64::from(block[0] + block[4]);
             }
         }
-        let (extrinsic, prior) = (&extrinsic[done..steps * self.symbols], &prior[done..]);
+        let extrinsic = &extrinsic[done..steps * self.symbols];
+        let prior = &prior[done..];
         match self.symbols {
             2 => add_doubts::<2>(doubt, extrinsic, prior),
             4 => add_doubts::<4>(doubt, extrinsic, prior),
@@ -115,9 +118,12 @@ mod tests {
 
     #[test]
     fn a_prior_is_the_other_decoders_value_times_the_systematic_one() {
-        let (interleaver, mut rng) = (Interleaver::random(36, 1), Seed::new(1).rng());
+        let interleaver = Interleaver::random(36, 1);
+        let mut rng = Seed::new(1).rng();
         for (width, to) in (1..=4).flat_map(|width| [(width, 0), (width, 1)]) {
-            let (symbols, maps, place) = (1 << width, interleaver.symbol_maps(width), interleaver.inverse());
+            let symbols = 1 << width;
+            let maps = interleaver.symbol_maps(width);
+            let place = interleaver.inverse();
             let [systematic, extrinsic] =
                 [(); 2].map(|()| (0..36 * symbols).map(|_| rng.random_range(0.1..90.0)).collect::<Vec<f32>>());
             let exchange = Exchange { place, swap: maps[0], systematic, symbols };

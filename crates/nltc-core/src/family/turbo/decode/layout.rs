@@ -50,7 +50,8 @@ pub(super) struct Shuffle {
 
 impl StateLayout {
     pub fn new(trellis: &Trellis) -> Self {
-        let (states, symbols) = (trellis.states(), trellis.symbols());
+        let states = trellis.states();
+        let symbols = trellis.symbols();
         let arrangement = arrange(trellis);
         let mut slots = vec![Slot { from: 0, to: 0 }; trellis.branches()];
         for (branch, to) in trellis.ends().into_iter().enumerate() {
@@ -86,7 +87,9 @@ impl StateLayout {
 
 /// Each state's position, and the shuffle, from the first basis of a fixed sequence that has one.
 fn arrange(trellis: &Trellis) -> Option<(Vec<usize>, Shuffle)> {
-    let (memory, inputs, states) = (trellis.memory() as usize, trellis.input_bits() as usize, trellis.states());
+    let memory = trellis.memory() as usize;
+    let inputs = trellis.input_bits() as usize;
+    let states = trellis.states();
     let vector_bits = memory.checked_sub(3).filter(|&bits| bits <= 3)?;
     let mut rng = Seed::new(0).rng();
     (0..400).find_map(|_| {

@@ -37,7 +37,8 @@ impl<L: Lanes, const U: usize> Packs<L, U> {
         let mut turns = [Turn::default(); 4];
         for (odd, turn) in turns.iter_mut().enumerate() {
             for at in 0..Self::VALUES {
-                let (step, symbol) = (at / U, at % U);
+                let step = at / U;
+                let symbol = at % U;
                 let from = if odd >> step & 1 == 1 { at } else { step * U + usize::from(swap[symbol]) };
                 turn.lanes[at / 8].0[at % 8] = from as u32 % 8;
                 turn.is_second[at / 8].0[at % 8] = if from < 8 { 0 } else { u32::MAX };
@@ -83,7 +84,8 @@ impl<L: Lanes, const U: usize> Packs<L, U> {
     /// Swaps the symbols of those of `steps` that are even. A lone bit has nothing to swap with.
     #[inline(always)]
     pub fn swapped(&self, pack: Pack<L>, steps: [u32; 4]) -> Pack<L> {
-        let (l, turn) = (self.l, &self.turns[(steps[0] % 2 + steps[Self::STEPS - 1] % 2 * 2) as usize]);
+        let l = self.l;
+        let turn = &self.turns[(steps[0] % 2 + steps[Self::STEPS - 1] % 2 * 2) as usize];
         let mut turned = pack;
         for index in 0..Self::VECTORS {
             let lanes = &turn.lanes[index];
@@ -110,7 +112,8 @@ impl<L: Lanes, const U: usize> Packs<L, U> {
     /// Scales each step so that its largest value is about 1, and floors the others.
     #[inline(always)]
     pub fn scaled(&self, pack: Pack<L>, floor: f32) -> Pack<L> {
-        let (l, floor) = (self.l, self.l.splat(floor));
+        let l = self.l;
+        let floor = self.l.splat(floor);
         let largest = match U {
             2 => l.max(pack[0], l.flip(pack[0], 1)),
             4 => l.max_of_halves(pack[0]),

@@ -29,7 +29,9 @@ impl Repeats {
         all.sort_by_key(symbol);
         let mut copies: Vec<&[u32]> = all.chunk_by(|a, b| symbol(a) == symbol(b)).collect();
         copies.sort_by_key(|steps| steps.len());
-        let (mut steps, mut counts, width) = (Vec::new(), Vec::new(), pack_steps(symbols));
+        let mut steps = Vec::new();
+        let mut counts = Vec::new();
+        let width = pack_steps(symbols);
         for group in copies.chunk_by(|a, b| a.len() == b.len()).flat_map(|alike| alike.chunks(width)) {
             let members = || (0..width).map(|member| group[member.min(group.len() - 1)]);
             steps.extend((0..group[0].len()).flat_map(|copy| members().map(move |steps| steps[copy])));
@@ -87,7 +89,8 @@ impl Repeats {
         };
         let mut start = 0;
         for &count in &self.counts {
-            let (steps, own) = (&self.steps[start..][..count * width], &own[start * U..][..count * width * U]);
+            let steps = &self.steps[start..][..count * width];
+            let own = &own[start * U..][..count * width * U];
             let copies = steps.chunks_exact(width).zip(own.chunks_exact(width * U));
             let mut product = [l.splat(1.0); 2];
             for ((steps, own), other) in copies.clone().zip(other[start * U..].chunks_exact_mut(width * U)) {
@@ -118,7 +121,9 @@ mod tests {
         let interleaver = Degrees::filling(40, 71, &[(5, 0.5), (3, 0.5)]).unwrap().spread(1).unwrap().1;
         let mut rng = Seed::new(1).rng();
         for width in 1..=4 {
-            let (symbols, maps, place) = (1 << width, interleaver.symbol_maps(width), interleaver.inverse());
+            let symbols = 1 << width;
+            let maps = interleaver.symbol_maps(width);
+            let place = interleaver.inverse();
             let exchange = Exchange { place: place.clone(), swap: maps[0], systematic: Vec::new(), symbols };
             // What each decoder says of each of encoder 1's steps, and where decoder `to` holds such a value.
             let said = [(); 2].map(|()| (0..71 * symbols).map(|_| rng.random_range(0.5..1.0)).collect::<Vec<f32>>());

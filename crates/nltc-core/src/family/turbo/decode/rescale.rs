@@ -93,7 +93,8 @@ impl Trials<'_> {
 
     /// The scale whose result stands, which is `usual` unless a codeword shows that to be wrong.
     fn choose(&mut self, usual: f32) -> f32 {
-        let (given, signal) = (Histogram::of(&self.claim.llrs), self.decoder.signal());
+        let given = Histogram::of(&self.claim.llrs);
+        let signal = self.decoder.signal();
         if self.claim.is_fixed && given.quantile(1.0).is_none_or(|largest| largest <= SURE) {
             return usual;
         }

@@ -27,8 +27,11 @@ pub(crate) fn retraced(code: &TurboCode, data: &Bits, received: &Received) -> Bi
 
 fn retrace(code: &TurboCode, side: usize, received: &Received, path: &mut Path) {
     let trellis = &code.encoders.constituents[side].trellis;
-    let (states, symbols, ends) = (trellis.states(), trellis.symbols(), trellis.ends());
-    let (mut costs, mut step_start) = (vec![0.0_f32; states], 0);
+    let states = trellis.states();
+    let symbols = trellis.symbols();
+    let ends = trellis.ends();
+    let mut costs = vec![0.0_f32; states];
+    let mut step_start = 0;
     let mut survivors = vec![0_u16; BLOCK_STEPS.min(code.steps()) * states];
     for (block, branches) in path.0.chunks_mut(BLOCK_STEPS).enumerate() {
         for (index, (decided, survivors)) in branches.iter().zip(survivors.chunks_mut(states)).enumerate() {

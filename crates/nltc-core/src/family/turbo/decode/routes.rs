@@ -49,15 +49,18 @@ fn mask(is_set: impl Fn(usize) -> bool) -> Octet<u32> {
 
 impl Routes {
     pub fn new(trellis: &Trellis) -> Self {
-        let (states, merges) = (trellis.states(), trellis.next(1, 0) == 0);
-        let (octets, last_bit) = (states.div_ceil(8), usize::from(merges));
+        let states = trellis.states();
+        let merges = trellis.next(1, 0) == 0;
+        let octets = states.div_ceil(8);
+        let last_bit = usize::from(merges);
         let drifted = |state: usize| trellis.next(state, 0) ^ ((state & last_bit) * (states / 2));
 
         let same = each_lane(|lane| lane);
         let mut drifts = vec![Drift { to: same, from: same }; octets];
         let mut undrifted = vec![0; states];
         for state in 0..states {
-            let (drift, end) = (&mut drifts[state / 8], drifted(state));
+            let drift = &mut drifts[state / 8];
+            let end = drifted(state);
             let lane = end / 4 / octets * 4 + end % 4;
             (drift.to.0[state % 8], drift.from.0[lane]) = (lane as u32, state as u32 % 8);
             undrifted[end] = state;
@@ -71,7 +74,7 @@ impl Routes {
                 vector: change / 8,
                 ends: each_lane(|lane| (lane & !last_bit) ^ flip),
                 starts: [0, 1].map(|bit| each_lane(|lane| (lane ^ flip) & !1 | bit)),
-                is_entered: mask(|lane| (lane ^ flip) % 2 == 0),
+                is_entered: mask(|lane| (lane ^ flip).is_multiple_of(2)),
             };
         }
         Self { of_symbol, drifts, merges, live: mask(|lane| lane < states) }

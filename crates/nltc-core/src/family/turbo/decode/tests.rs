@@ -74,11 +74,14 @@ fn channels() -> [Channel; 5] {
 /// Decoder 1's extrinsic values, by summing over every message.
 fn enumerate(code: &TurboCode, received: &Received, prior: &[f32]) -> Vec<f64> {
     let trellis = &code.encoders.constituents[0].trellis;
-    let (symbols, steps) = (trellis.symbols(), code.steps());
+    let symbols = trellis.symbols();
+    let steps = code.steps();
     let mut totals = vec![0.0; steps * symbols];
     for message in 0..symbols.pow(steps as u32) {
         let symbol = |step: usize| message / symbols.pow(step as u32) % symbols;
-        let (mut state, mut at, mut weight) = (0, 0, 1.0);
+        let mut state = 0;
+        let mut at = 0;
+        let mut weight = 1.0;
         for step in 0..steps {
             let table = code.schedules[0].table_at(step);
             for bit in (0..table.bits).rev() {
@@ -107,7 +110,8 @@ fn posteriors_match_brute_force_enumeration() {
     for trellis in trellises(&mut rng) {
         for (channel, bits) in channels().into_iter().zip([5, 17, 9, 6, 2]) {
             let termination = if rng.random_bool(0.5) { Termination::Open } else { Termination::Zero };
-            let (symbols, steps) = (trellis.symbols(), (13 / trellis.input_bits() as usize).min(7));
+            let symbols = trellis.symbols();
+            let steps = (13 / trellis.input_bits() as usize).min(7);
             let Some(code) = random_code(&trellis, bits, steps, false, termination, &mut rng) else { continue };
             let received = channel.send(&code.codeword(&Bits::random(code.info_bits(), &mut rng)), &mut rng);
             let prior: Vec<f32> = (0..steps * symbols).map(|_| rng.random_range(0.05..1.0)).collect();
@@ -122,7 +126,8 @@ fn posteriors_match_brute_force_enumeration() {
                 }
                 decoder.pass(0);
                 for (got, expected) in decoder.extrinsic().chunks(symbols).zip(expected.chunks(symbols)) {
-                    let (got_total, total) = (got.iter().sum::<f32>(), expected.iter().sum::<f64>());
+                    let got_total = got.iter().sum::<f32>();
+                    let total = expected.iter().sum::<f64>();
                     for (got, expected) in got.iter().zip(expected) {
                         assert!(
                             (f64::from(got / got_total) - expected / total).abs() < 1e-5,
@@ -143,7 +148,8 @@ fn back_ends_give_the_same_bits_and_no_denormals() {
     let extremes = [Channel::bsc(0.0).unwrap(), Channel::awgn(60.0, 0.5).unwrap()];
     for trellis in trellises(&mut rng) {
         for (channel, bits) in channels().into_iter().chain(extremes).zip([9, 64, 4, 7, 2, 30, 8]) {
-            let (steps, systematic) = (rng.random_range(40..90), bits < 8);
+            let steps = rng.random_range(40..90);
+            let systematic = bits < 8;
             let termination =
                 if trellis.circulation(steps).is_some() { Termination::TailBiting } else { Termination::Zero };
             let code = random_code(&trellis, bits, steps, systematic, termination, &mut rng).unwrap();
@@ -171,7 +177,8 @@ fn noiseless_frames_round_trip_over_trellises_puncturings_and_lengths() {
     for _ in 0..5 {
         for trellis in trellises(&mut rng) {
             // Either the data is sent, or the labels are wide enough to tell all branches apart.
-            let (steps, systematic) = (rng.random_range(2..120), rng.random_bool(0.5));
+            let steps = rng.random_range(2..120);
+            let systematic = rng.random_bool(0.5);
             let bits = if systematic { rng.random_range(1..12) } else { rng.random_range(48..=64) };
             let termination = Termination::ALL[rng.random_range(0..3)];
             let Some(code) = random_code(&trellis, bits, steps, systematic, termination, &mut rng) else {
@@ -189,12 +196,15 @@ fn noiseless_frames_round_trip_over_trellises_puncturings_and_lengths() {
 #[test]
 fn frames_across_lanes_decode_as_they_do_alone() {
     let mut rng = Seed::new(4).rng();
-    let (mut compared, mut iterations_seen) = (0, std::collections::BTreeSet::new());
+    let mut compared = 0;
+    let mut iterations_seen = std::collections::BTreeSet::new();
     for round in 0..120 {
         let (memory, inputs) = [(2, 1), (2, 2), (3, 1)][round % 3];
         let trellis = random_trellis(memory, inputs, &mut rng);
-        let (channel, bits) = (channels()[round % 5], [1, 2, 3, 5, 18][rng.random_range(0..5)]);
-        let (steps, termination) = (rng.random_range(2..400), Termination::ALL[rng.random_range(0..3)]);
+        let channel = channels()[round % 5];
+        let bits = [1, 2, 3, 5, 18][rng.random_range(0..5)];
+        let steps = rng.random_range(2..400);
+        let termination = Termination::ALL[rng.random_range(0..3)];
         let Some(code) = random_code(&trellis, bits, steps, rng.random_bool(0.5), termination, &mut rng) else {
             continue;
         };
@@ -206,7 +216,8 @@ fn frames_across_lanes_decode_as_they_do_alone() {
         for backend in Backend::testable() {
             let mut single = Decoder::on(code.clone(), backend);
             let Some(mut abreast) = Abreast::new(&single) else { continue };
-            let (mut alone, mut finished) = (Decoder::on(code.clone(), backend), 0);
+            let mut alone = Decoder::on(code.clone(), backend);
+            let mut finished = 0;
             abreast.run(&mut single, frames.iter().cloned().enumerate(), limits, |index, guess| {
                 let expected = alone.run(&frames[index], limits);
                 assert_eq!((&guess.data, guess.iterations), (&expected.data, expected.iterations), "{trellis:?}");
@@ -227,10 +238,12 @@ fn frames_across_lanes_decode_as_they_do_alone() {
 #[test]
 fn lte_has_its_own_kernel_which_decodes_as_the_others_do() {
     let code = Arc::new(TurboCode::assemble(lte::encoders(), lte::interleaver(104).unwrap()).unwrap());
-    let (mut rng, channel) = (Seed::new(5).rng(), Channel::awgn(0.5, 1.0 / 3.0).unwrap());
+    let mut rng = Seed::new(5).rng();
+    let channel = Channel::awgn(0.5, 1.0 / 3.0).unwrap();
     let frames: Vec<Received> =
         (0..40).map(|_| channel.send(&code.codeword(&Bits::random(104, &mut rng)), &mut rng)).collect();
-    let (mut single, mut alone) = (Decoder::new(&code), Decoder::on(code.clone(), Backend::Portable));
+    let mut single = Decoder::new(&code);
+    let mut alone = Decoder::on(code.clone(), Backend::Portable);
     let mut abreast = Abreast::new(&single).unwrap();
     assert!(abreast.is_lte(&single));
     abreast.run(&mut single, frames.iter().cloned().enumerate(), Iterations::default(), |index, guess| {

@@ -70,7 +70,8 @@ impl BranchWeights {
             let count = table.bits.div_ceil(2).max(1) as usize;
             let mut pairs = vec![Octet::default(); count * layout.row_octets()];
             for (index, slot) in layout.slots.iter().enumerate() {
-                let (symbol, position) = (index / layout.states, index % layout.states);
+                let symbol = index / layout.states;
+                let position = index % layout.states;
                 let label = table.labels[usize::from(slot.from) * layout.symbols + symbol] << (table.bits % 2);
                 for pair in 0..count {
                     let octet = &mut pairs[pair * layout.row_octets() + layout.in_row(symbol, position / 8)];
@@ -89,7 +90,8 @@ impl BranchWeights {
     /// Takes in a frame. Step t's bits begin at `starts[t]`.
     #[inline(always)]
     pub fn load<L: Lanes>(&mut self, lanes: L, received: &Received, schedule: &Schedule, starts: &[u32]) {
-        let (octets, width) = (self.row_octets, self.quads_per_step);
+        let octets = self.row_octets;
+        let width = self.quads_per_step;
         let steps = schedule.section_at.iter().zip(starts).map(|(&section, &start)| (section as usize, start as usize));
         self.at.resize(starts.len(), 0);
         self.on_demand = false;
@@ -227,16 +229,19 @@ impl Cut {
         let bits = self.bits as usize;
         let bit = |index: usize| if index < bits { received.pair(start + index) } else { [1.0; 2] };
         for (pair, quad) in quads[..bits.div_ceil(2).max(1)].iter_mut().enumerate() {
-            let (left, right) = (bit(2 * pair), bit(2 * pair + 1));
+            let left = bit(2 * pair);
+            let right = bit(2 * pair + 1);
             let floored = |value: f32| if value > WEIGHT_FLOOR { value } else { WEIGHT_FLOOR };
-            let (left, right) = ([left[0], left[0], left[1], left[1]], [right[0], right[1], right[0], right[1]]);
+            let left = [left[0], left[0], left[1], left[1]];
+            let right = [right[0], right[1], right[0], right[1]];
             *quad = std::array::from_fn(|value| floored(floored(left[value]) * floored(right[value])));
         }
     }
 
     #[inline(always)]
     fn build_narrow<L: Lanes>(&self, l: L, quad: &Quad, row: &mut [Octet]) {
-        let (quad, pairs) = (l.load_halves(quad, quad), &self.pairs[..row.len()]);
+        let quad = l.load_halves(quad, quad);
+        let pairs = &self.pairs[..row.len()];
         for (weights, values) in row.iter_mut().zip(pairs) {
             weights.0 = l.store(l.permute_halves(quad, values));
         }
@@ -247,14 +252,16 @@ impl Cut {
         if self.bits <= 2 {
             return self.build_narrow(l, &quads[0], row);
         }
-        let (octets, floor) = (row.len(), l.splat(power_of_two(-PRODUCT_EXPONENT)));
+        let octets = row.len();
+        let floor = l.splat(power_of_two(-PRODUCT_EXPONENT));
         let quads = &quads[..self.bits.div_ceil(2) as usize];
         let mut largest = floor;
         // A row has an even number of vectors, and two products at a time hide the multiplier's latency.
         for (index, two) in row.as_chunks_mut::<2>().0.iter_mut().enumerate() {
             let mut products = [l.splat(power_of_two(PRODUCT_EXPONENT)); 2];
             for (pair, quad) in quads.iter().enumerate() {
-                let (quad, values) = (l.load_halves(quad, quad), &self.pairs[pair * octets + 2 * index..][..2]);
+                let quad = l.load_halves(quad, quad);
+                let values = &self.pairs[pair * octets + 2 * index..][..2];
                 products[0] = l.max(l.mul(products[0], l.permute_halves(quad, &values[0])), floor);
                 products[1] = l.max(l.mul(products[1], l.permute_halves(quad, &values[1])), floor);
             }

@@ -51,12 +51,16 @@ impl<const N: usize> LaneExchange<'_, N> {
     /// The number of wrong symbols that decoder 1 expects in each lane.
     #[inline(always)]
     pub fn doubts<L: Arithmetic<N>>(&self, l: L, extrinsic: &[[f32; N]], prior: &[[f32; N]]) -> [f64; N] {
-        let (symbols, mut doubts, mut done) = (self.exchange.symbols, [0.0; N], 0);
+        let symbols = self.exchange.symbols;
+        let mut doubts = [0.0; N];
+        let mut done = 0;
         if symbols == 4 {
             done = extrinsic.len() / 8 * 8;
-            let (extrinsic, prior) = (extrinsic.as_chunks::<8>().0, prior.as_chunks::<8>().0);
+            let extrinsic = extrinsic.as_chunks::<8>().0;
+            let prior = prior.as_chunks::<8>().0;
             for (extrinsic, prior) in extrinsic.chunks(DOUBT_BLOCK).zip(prior.chunks(DOUBT_BLOCK)) {
-                let (mut even, mut odd) = (l.splat(0.0), l.splat(0.0));
+                let mut even = l.splat(0.0);
+                let mut odd = l.splat(0.0);
                 for (extrinsic, prior) in extrinsic.iter().zip(prior) {
                     even = l.add(even, step_doubt(l, &extrinsic[..4], &prior[..4], 2));
                     odd = l.add(odd, step_doubt(l, &extrinsic[4..], &prior[4..], 2));
@@ -96,7 +100,8 @@ fn step_doubt<L: Arithmetic<N>, const N: usize>(
     prior: &[[f32; N]],
     group: usize,
 ) -> L::V {
-    let (mut total, mut best) = (l.splat(0.0), l.splat(0.0));
+    let mut total = l.splat(0.0);
+    let mut best = l.splat(0.0);
     for (extrinsic, prior) in extrinsic.chunks(group).zip(prior.chunks(group)) {
         let mut sum = l.splat(0.0);
         for (extrinsic, prior) in extrinsic.iter().zip(prior) {

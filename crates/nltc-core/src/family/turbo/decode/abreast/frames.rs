@@ -42,7 +42,8 @@ struct Seat<T> {
 
 impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
     pub fn new(lanes: L, wirings: &[Wiring; 2], single: &Decoder) -> Self {
-        let (steps, symbols) = (single.code.steps(), single.exchange.symbols);
+        let steps = single.code.steps();
+        let symbols = single.exchange.symbols;
         let side = |index: usize| Side {
             weights: LaneWeights::new(&wirings[index], &single.sides[index].layout, &single.code.schedules[index]),
             wiring: wirings[index].clone(),
@@ -143,7 +144,9 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
         if !single.code.encoders.termination.is_tail_biting() {
             ends.clone_from(given_ends);
         }
-        let (prior, extrinsic, metrics) = (&self.prior[..], &mut self.extrinsic[..], &mut self.metrics[..]);
+        let prior = &self.prior[..];
+        let extrinsic = &mut self.extrinsic[..];
+        let metrics = &mut self.metrics[..];
         let pass = LanePass { wiring, weights, prior, extrinsic, metrics, ends };
         let started = Instant::now();
         pass.run(lanes);

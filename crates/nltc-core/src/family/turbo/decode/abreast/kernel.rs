@@ -123,8 +123,10 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE
     #[inline(always)]
     fn sweep<const EMIT: bool>(&mut self, ahead: Range<usize>, behind: Range<usize>, ends: &mut LaneEnds<N>) {
         let l = self.lanes;
-        let (mut forward, mut backward) = (load(l, &ends.forward), load(l, &ends.backward));
-        let (mut next, mut last) = (ahead.start, behind.end);
+        let mut forward = load(l, &ends.forward);
+        let mut backward = load(l, &ends.backward);
+        let mut next = ahead.start;
+        let mut last = behind.end;
         if last % 2 == 1 {
             last -= 1;
             backward = self.backward_rescaled::<EMIT>(last, backward);
@@ -180,9 +182,12 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE
         t: usize,
         metrics: [L::V; S],
     ) -> [L::V; S] {
-        let (l, largest) = (self.lanes, self.largest(metrics));
+        let l = self.lanes;
+        let largest = self.largest(metrics);
         let weights = if LTE { self.weights.row_of(t, &LTE_LABELS) } else { self.weights.row(t) };
-        let (prior, extrinsic, stored) = (load(l, &self.prior[t]), &mut self.extrinsic[t], &mut self.stored[t]);
+        let prior = load(l, &self.prior[t]);
+        let extrinsic = &mut self.extrinsic[t];
+        let stored = &mut self.stored[t];
         if !EMIT {
             store(l, metrics, stored);
         }
@@ -264,9 +269,12 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const FOR
     /// Finds the next metric of state `far`, and gives its branches' shares of the extrinsic values.
     #[inline(always)]
     fn state(&mut self, far: usize) -> [L::V; U] {
-        let (l, far, mut shares) = (self.l, far % S, self.prior);
+        let l = self.l;
+        let far = far % S;
+        let mut shares = self.prior;
         for symbol in 0..U {
-            let (near, end) = (self.metrics[far ^ symbol], if FORWARD { far } else { far ^ symbol });
+            let near = self.metrics[far ^ symbol];
+            let end = if FORWARD { far } else { far ^ symbol };
             let weight = l.load(self.weights.of(symbol * S + end));
             let part = if EMIT {
                 let through = l.mul(near, weight);

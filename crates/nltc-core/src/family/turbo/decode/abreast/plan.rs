@@ -21,7 +21,8 @@ pub(super) struct Plan {
 
 impl Plan {
     pub fn new(single: &Decoder) -> Option<Self> {
-        let (code, [first, second]) = (&single.code, single.sides.each_ref().map(|side| &side.layout));
+        let code = &single.code;
+        let [first, second] = single.sides.each_ref().map(|side| &side.layout);
         let is_small = first.slots.len() <= MAX_BRANCHES && second.states == first.states;
         if !is_small || matches!(single.backend, Backend::Portable) {
             return None;

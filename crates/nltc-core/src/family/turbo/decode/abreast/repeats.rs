@@ -46,7 +46,8 @@ impl<const N: usize> LaneRepeats<N> {
         to: usize,
         prior: &mut [[[f32; N]; U]],
     ) {
-        let (Decoder { exchange, repeats, .. }, width) = (single, pack_steps(U));
+        let Decoder { exchange, repeats, .. } = single;
+        let width = pack_steps(U);
         let [first, second] = self.heard.each_mut().map(|heard| heard.as_chunks_mut::<U>().0);
         let (own, other) = if to == 0 { (first, second) } else { (second, first) };
         let place = |step: u32| if to == 0 { step } else { exchange.place[step as usize] } as usize;
@@ -55,9 +56,11 @@ impl<const N: usize> LaneRepeats<N> {
         };
         let mut start = 0;
         for &count in &repeats.counts {
-            let (copies, mut products) = (start..start + count * width, [[l.splat(1.0); U]; 4]);
+            let copies = start..start + count * width;
+            let mut products = [[l.splat(1.0); U]; 4];
             for copy in copies.clone() {
-                let (step, mut product) = (repeats.steps[copy], products[copy % width]);
+                let step = repeats.steps[copy];
+                let mut product = products[copy % width];
                 for symbol in 0..U {
                     let heard = l.load(&prior[place(step)][swapped(step, symbol)]);
                     other[copy][symbol] = l.store(heard);
@@ -66,7 +69,8 @@ impl<const N: usize> LaneRepeats<N> {
                 products[copy % width] = scaled(l, product, PRODUCT_FLOOR);
             }
             for copy in copies {
-                let (step, mut rest) = (repeats.steps[copy], products[copy % width]);
+                let step = repeats.steps[copy];
+                let mut rest = products[copy % width];
                 for symbol in 0..U {
                     rest[symbol] = l.div(rest[symbol], l.load(&own[copy][symbol]));
                 }

@@ -44,9 +44,11 @@ pub(super) fn vectors_per_step(schedule: &Schedule) -> usize {
 impl<const N: usize> LaneWeights<N> {
     pub fn new(wiring: &Wiring, layout: &StateLayout, schedule: &Schedule) -> Self {
         let distinct = |Section { table, .. }: &Section| {
-            let (mut labels, mut seen) = (Labels::default(), Vec::new());
+            let mut labels = Labels::default();
+            let mut seen = Vec::new();
             for (branch, &slot) in wiring.slots.iter().enumerate() {
-                let (symbol, position) = (slot / layout.states, slot % layout.states);
+                let symbol = slot / layout.states;
+                let position = slot % layout.states;
                 let label = table.labels[usize::from(layout.slots[slot].from) * layout.symbols + symbol];
                 let index = seen.iter().position(|&known| known == label).unwrap_or(seen.len());
                 if index == seen.len() {
@@ -67,7 +69,8 @@ impl<const N: usize> LaneWeights<N> {
     #[inline(always)]
     pub fn load<L: Lanes>(&mut self, lanes: L, lane: usize, weights: &BranchWeights) {
         let rows = weights.rows(self.section_at.len());
-        let (mut room, symbols) = ([Octet::default(); 4], self.symbols);
+        let mut room = [Octet::default(); 4];
+        let symbols = self.symbols;
         let steps = self.vectors.chunks_exact_mut(self.stride);
         for (t, (&section, vectors)) in self.section_at.iter().zip(steps).enumerate() {
             let row = rows.built(lanes, t, &mut room[..symbols]);

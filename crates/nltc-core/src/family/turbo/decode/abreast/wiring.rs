@@ -21,7 +21,8 @@ pub(super) struct Wiring {
 impl Wiring {
     /// For a trellis of 4 or 8 states whose feedback has its last tap.
     pub fn new(layout: &StateLayout) -> Option<Self> {
-        let (states, symbols) = (layout.states, layout.symbols);
+        let states = layout.states;
+        let symbols = layout.symbols;
         let slot_from = |symbol: usize, from: usize| {
             (symbol * states..(symbol + 1) * states).find(|&slot| usize::from(layout.slots[slot].from) == from)
         };
@@ -38,11 +39,13 @@ impl Wiring {
         };
         let starts: Vec<usize> = (0..states).map(|state| Some(ends[next(state, 0)?])).collect::<Option<_>>()?;
         let branch = |index: usize| {
-            let (symbol, end) = (index / states, index % states);
+            let symbol = index / states;
+            let end = index % states;
             slot_from(symbol, starts.iter().position(|&start| start == end ^ symbol)?)
         };
         let slots = (0..symbols * states).map(branch).collect::<Option<_>>()?;
-        let (mut forward, mut backward) = ([0; 8], [0; 8]);
+        let mut forward = [0; 8];
+        let mut backward = [0; 8];
         for (&start, &end) in starts.iter().zip(&ends) {
             (forward[start], backward[end]) = (end, start);
         }

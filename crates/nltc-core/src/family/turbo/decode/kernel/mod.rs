@@ -57,8 +57,10 @@ fn write(metrics: &[f32], octets: &mut [Octet]) {
 #[inline(always)]
 fn sum_lanes<L: Lanes>(l: L, shares: &[Octet], extrinsic: &mut [f32]) {
     for (shares, sums) in shares.chunks(4).zip(extrinsic.chunks_mut(4)) {
-        let (a, b) = (l.load(&shares[0].0), l.load(&shares[1].0));
-        let (c, d) = (l.load(&shares[shares.len() - 2].0), l.load(&shares[shares.len() - 1].0));
+        let a = l.load(&shares[0].0);
+        let b = l.load(&shares[1].0);
+        let c = l.load(&shares[shares.len() - 2].0);
+        let d = l.load(&shares[shares.len() - 1].0);
         sums.copy_from_slice(&l.sums([a, b, c, d])[..sums.len()]);
     }
 }

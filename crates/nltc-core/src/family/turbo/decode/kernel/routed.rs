@@ -30,7 +30,9 @@ pub(super) fn run<L: Lanes, const U: usize, const GROUP: usize>(lanes: L, routes
     lanes.enter_kernel(
         #[inline(always)]
         move || {
-            let (steps, middle, blank) = (pass.steps, pass.middle(), [Octet::default(); MAX_OCTETS]);
+            let steps = pass.steps;
+            let middle = pass.middle();
+            let blank = [Octet::default(); MAX_OCTETS];
             let mut kernel = Kernel::<L, U, GROUP> {
                 branches: Branches { l: lanes, routes, octets: pass.layout.octets, fills_half: pass.layout.states < 8 },
                 weights: pass.weights.rows(steps),
@@ -41,7 +43,8 @@ pub(super) fn run<L: Lanes, const U: usize, const GROUP: usize>(lanes: L, routes
                 drifted: &mut { blank },
                 through: &mut [[Octet::default(); U]; MAX_OCTETS],
             };
-            let (mut forward, mut backward) = (blank, blank);
+            let mut forward = blank;
+            let mut backward = blank;
             super::write(&pass.ends.forward, &mut forward);
             super::write(&pass.ends.backward, &mut backward);
             // The two recursions take turns, to hide each other's latency.
@@ -68,9 +71,12 @@ pub(super) fn run<L: Lanes, const U: usize, const GROUP: usize>(lanes: L, routes
 impl<L: Lanes, const U: usize, const GROUP: usize> Kernel<'_, L, U, GROUP> {
     #[inline(always)]
     fn step<const FORWARD: bool, const EMIT: bool>(&mut self, t: usize, metrics: &mut Metrics) {
-        let (branches, l, octets) = (self.branches, self.branches.l, self.branches.octets());
+        let branches = self.branches;
+        let l = self.branches.l;
+        let octets = self.branches.octets();
         let row = self.weights.built(l, t, &mut self.row[..U * octets]);
-        let (row, stored) = (&row.as_chunks::<U>().0[..octets], &mut self.stored[t * octets..][..octets]);
+        let row = &row.as_chunks::<U>().0[..octets];
+        let stored = &mut self.stored[t * octets..][..octets];
         let mut prior = [l.splat(0.0); U];
         for symbol in 0..U {
             prior[symbol] = l.splat(self.prior[t][symbol]);
@@ -120,7 +126,8 @@ struct RoutedStep<'a, L: Lanes, const U: usize, const GROUP: usize> {
 impl<L: Lanes, const U: usize, const GROUP: usize> RoutedStep<'_, L, U, GROUP> {
     #[inline(always)]
     fn backward<const EMIT: bool, const MERGES: bool>(self, next: &mut Metrics) -> [L::V; U] {
-        let (Self { branches, row, prior, near, far }, l) = (&self, self.branches.l);
+        let Self { branches, row, prior, near, far } = &self;
+        let l = self.branches.l;
         let mut extrinsic = [l.splat(0.0); U];
         for r in 0..branches.octets() {
             let mut sum = Sum::<L, GROUP>::new(l);
@@ -142,7 +149,8 @@ impl<L: Lanes, const U: usize, const GROUP: usize> RoutedStep<'_, L, U, GROUP> {
 
     #[inline(always)]
     fn forward(self, next: &mut Metrics) -> [L::V; U] {
-        let (Self { branches, row, prior, near, .. }, l) = (&self, self.branches.l);
+        let Self { branches, row, prior, near, .. } = &self;
+        let l = self.branches.l;
         for r in 0..branches.octets() {
             let mut sum = Sum::<L, GROUP>::new(l);
             for symbol in 0..U {
@@ -160,7 +168,8 @@ impl<L: Lanes, const U: usize, const GROUP: usize> RoutedStep<'_, L, U, GROUP> {
     /// Their lanes are left flipped, which [`Octet::sum`] does not feel.
     #[inline(always)]
     fn forward_emitting(self, through: &mut [[Octet; U]; MAX_OCTETS], next: &mut Metrics) -> [L::V; U] {
-        let (Self { branches, row, prior, near, far }, l) = (&self, self.branches.l);
+        let Self { branches, row, prior, near, far } = &self;
+        let l = self.branches.l;
         let mut extrinsic = [l.splat(0.0); U];
         for r in 0..branches.octets() {
             for symbol in 0..U {
@@ -183,19 +192,22 @@ impl<L: Lanes, const U: usize, const GROUP: usize> RoutedStep<'_, L, U, GROUP> {
     /// A symbol takes two branches into half of the states. For the others its prior counts as zero.
     #[inline(always)]
     fn forward_merging<const EMIT: bool>(self, next: &mut Metrics) -> [L::V; U] {
-        let (Self { branches, row, prior, near, far }, l) = (&self, self.branches.l);
+        let Self { branches, row, prior, near, far } = &self;
+        let l = self.branches.l;
         let mut extrinsic = [l.splat(0.0); U];
         for r in 0..branches.octets() {
             let mut sum = Sum::<L, GROUP>::new(l);
             for symbol in 0..U {
-                let (route, other) = (&branches.routes.of_symbol[symbol], branches.across(symbol, r));
+                let route = &branches.routes.of_symbol[symbol];
+                let other = branches.across(symbol, r);
                 if EMIT {
                     let through = l.mul(l.load(&near[r].0), l.load(&row[r][symbol].0));
                     let end = branches.turn::<true>(symbol, l.load(&far[other].0));
                     extrinsic[symbol] = l.mul_add(through, end, extrinsic[symbol]);
                 }
                 let prior = l.select(&route.is_entered, l.splat(0.0), prior[symbol]);
-                let (start, weight) = (l.load(&near[other].0), l.load(&row[other][symbol].0));
+                let start = l.load(&near[other].0);
+                let weight = l.load(&row[other][symbol].0);
                 for (index, lanes) in route.starts.iter().enumerate() {
                     let (a, b) = if EMIT {
                         (l.permute(l.mul(start, weight), lanes), prior)
@@ -281,7 +293,9 @@ impl<L: Lanes, const U: usize, const GROUP: usize> Branches<'_, L, U, GROUP> {
     /// Gives each state the metric of the one that it drifts to.
     #[inline(always)]
     fn drift(&self, metrics: &Metrics, drifted: &mut Metrics) {
-        let (l, half, drifts) = (self.l, self.octets() / 2, &self.routes.drifts[..self.octets()]);
+        let l = self.l;
+        let half = self.octets() / 2;
+        let drifts = &self.routes.drifts[..self.octets()];
         if GROUP == 1 {
             drifted[0].0 = l.store(self.permute(l.load(&metrics[0].0), &drifts[0].to));
         }
@@ -295,7 +309,9 @@ impl<L: Lanes, const U: usize, const GROUP: usize> Branches<'_, L, U, GROUP> {
 
     #[inline(always)]
     fn undrift(&self, drifted: &Metrics, metrics: &mut Metrics) {
-        let (l, half, drifts) = (self.l, self.octets() / 2, &self.routes.drifts[..self.octets()]);
+        let l = self.l;
+        let half = self.octets() / 2;
+        let drifts = &self.routes.drifts[..self.octets()];
         if GROUP == 1 {
             metrics[0].0 = l.store(self.permute(l.load(&drifted[0].0), &drifts[0].from));
         }
@@ -308,7 +324,8 @@ impl<L: Lanes, const U: usize, const GROUP: usize> Branches<'_, L, U, GROUP> {
 
     #[inline(always)]
     fn largest(&self, metrics: &Metrics) -> L::V {
-        let (l, mut largest) = (self.l, self.l.load(&metrics[0].0));
+        let l = self.l;
+        let mut largest = self.l.load(&metrics[0].0);
         for r in 1..self.octets() {
             largest = l.max(largest, l.load(&metrics[r].0));
         }

@@ -6,8 +6,11 @@ type Metrics = [f32; 256];
 
 #[inline(always)]
 pub(super) fn run(mut pass: Pass<'_>) {
-    let (steps, states, middle) = (pass.steps, pass.layout.states, pass.middle());
-    let (mut forward, mut backward) = ([0.0; 256], [0.0; 256]);
+    let steps = pass.steps;
+    let states = pass.layout.states;
+    let middle = pass.middle();
+    let mut forward = [0.0; 256];
+    let mut backward = [0.0; 256];
     forward[..states].copy_from_slice(&pass.ends.forward);
     backward[..states].copy_from_slice(&pass.ends.backward);
     let mut work = Work {
@@ -56,7 +59,9 @@ fn normalise(metrics: &mut [f32], by: f32) {
 #[inline(always)]
 fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut Work, t: usize, metrics: &mut Metrics) {
     let layout = pass.layout;
-    let (states, symbols, octets) = (layout.states, layout.symbols, layout.octets);
+    let states = layout.states;
+    let symbols = layout.symbols;
+    let octets = layout.octets;
     let stored = &mut pass.metrics[t * octets..][..octets];
     if EMIT {
         read(stored, &mut work.stored[..states])
@@ -75,7 +80,8 @@ fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut W
             for (at, slot) in layout.slots[symbol * states..][..states].iter().enumerate() {
                 let (near, far) = if FORWARD { (slot.from, slot.to) } else { (slot.to, slot.from) };
                 let weight = row[layout.in_row(symbol, at / 8)].0[at % 8];
-                let (metric, far) = (metrics[usize::from(near)], usize::from(far));
+                let metric = metrics[usize::from(near)];
+                let far = usize::from(far);
                 if EMIT {
                     work.partial[far] = (metric * weight).mul_add(prior, work.partial[far]);
                     extrinsic.0[at % 8] = (metric * weight).mul_add(work.stored[far], extrinsic.0[at % 8]);

@@ -41,8 +41,10 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
     lanes.enter_kernel(
         #[inline(always)]
         move || {
-            let (steps, middle) = (pass.steps, pass.middle());
-            let (drifted, places) = (&pass.layout.drifted, &pass.layout.positions);
+            let steps = pass.steps;
+            let middle = pass.middle();
+            let drifted = &pass.layout.drifted;
+            let places = &pass.layout.positions;
             let branches = Branches { lanes, shuffle: *shuffle };
             let mut kernel = Kernel::<L, R, U, SUPPLY> {
                 forward: branches.load(&placed::<R>(&pass.ends.forward, drifted)),
@@ -93,8 +95,11 @@ impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R
     /// Carries both recursions `middle` steps: to the middle, or if they emit, from it.
     #[inline(always)]
     fn sweep<const EMIT: bool>(&mut self, middle: usize) {
-        let (branches, l, pairs) = (&self.branches, self.branches.lanes, middle / 2);
-        let (prior, weights) = (&self.prior.as_chunks::<2>().0[..middle], self.weights);
+        let branches = &self.branches;
+        let l = self.branches.lanes;
+        let pairs = middle / 2;
+        let prior = &self.prior.as_chunks::<2>().0[..middle];
+        let weights = self.weights;
         let stored = &mut self.stored.as_chunks_mut::<2>().0[..middle];
         let extrinsic = &mut self.extrinsic.as_chunks_mut::<2>().0[..middle];
         // Shares are summed a round late, when they are ready: a wait would stall all that follows.
@@ -109,7 +114,8 @@ impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R
             let row_1 = weights.row::<L, SUPPLY>(l, 2 * ahead + 1, room_1.as_flattened_mut());
             let row_2 = weights.row::<L, SUPPLY>(l, 2 * behind, room_2.as_flattened_mut());
             let row_3 = weights.row::<L, SUPPLY>(l, 2 * behind + 1, room_3.as_flattened_mut());
-            let ([prior_0, prior_1], [prior_2, prior_3]) = (&prior[ahead], &prior[behind]);
+            let [prior_0, prior_1] = &prior[ahead];
+            let [prior_2, prior_3] = &prior[behind];
             let [[stored_0, stored_1], [stored_2, stored_3]] =
                 stored.get_disjoint_mut([ahead, behind]).expect("the recursions are in different halves");
             if EMIT {
@@ -133,7 +139,8 @@ impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R
 
     #[inline(always)]
     fn lone_step<const FORWARD: bool, const EMIT: bool>(&mut self, t: usize, metrics: [L::V; R]) -> [L::V; R] {
-        let (branches, shares) = (&self.branches, &mut [Octet::default(); U]);
+        let branches = &self.branches;
+        let shares = &mut [Octet::default(); U];
         let row = self.weights.row::<L, SUPPLY>(branches.lanes, t, self.rows[0].as_flattened_mut());
         let step = ShuffledStep { row, prior: &self.prior[t], stored: &mut self.stored[t], shares };
         let next = branches.step::<FORWARD, EMIT>(step, metrics);
@@ -191,9 +198,12 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
             let mut partial = metrics;
             for member in 0..Self::GROUP {
                 let symbol = group * Self::GROUP + member;
-                let (prior, mut share) = (l.splat(step.prior[symbol]), l.splat(0.0));
+                let prior = l.splat(step.prior[symbol]);
+                let mut share = l.splat(0.0);
                 for r in 0..R {
-                    let (start, end, weight) = (flipped[r ^ member], ends[r], step.row.weights(l, symbol * R + r));
+                    let start = flipped[r ^ member];
+                    let end = ends[r];
+                    let weight = step.row.weights(l, symbol * R + r);
                     let (near, far, target) = if FORWARD { (start, end, r) } else { (end, start, r ^ member) };
                     let (a, b) = if EMIT {
                         let through = l.mul(near, weight);
@@ -219,7 +229,8 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
     /// Scales `metrics` by what would have normalised `before`, and floors them.
     #[inline(always)]
     fn rescale(&self, mut metrics: [L::V; R], before: [L::V; R]) -> [L::V; R] {
-        let (l, mut largest) = (self.lanes, before[0]);
+        let l = self.lanes;
+        let mut largest = before[0];
         for r in 1..R {
             largest = l.max(largest, before[r]);
         }
@@ -249,7 +260,8 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
 
     #[inline(always)]
     fn advance(&self, metrics: [L::V; R]) -> [L::V; R] {
-        let (traded, mut shuffled) = (self.trade(metrics), metrics);
+        let traded = self.trade(metrics);
+        let mut shuffled = metrics;
         for r in 0..R {
             shuffled[self.renamed(r)] = self.lanes.permute(traded[r], &self.shuffle.permute[r]);
         }
