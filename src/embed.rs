@@ -24,7 +24,8 @@ use std::path::{Path, PathBuf};
 
 pub const DEFAULT_CACHE: &str = tasks::DEFAULT_CACHE;
 
-/// The threads of one call. They are made anew each time, so that none is missing in a process that was forked.
+/// The threads of one call. They are made anew each time, so that none is missing in a process that
+/// was forked.
 #[derive(Clone, Copy)]
 pub struct Crew<'a> {
     /// By default, one for each core.
@@ -67,10 +68,20 @@ pub struct Folders {
 }
 
 impl Manifest {
-    pub fn new(path: PathBuf, text: Option<String>, effort: &str, seed: Option<u64>) -> Result<Self> {
+    pub fn new(
+        path: PathBuf,
+        text: Option<String>,
+        effort: &str,
+        seed: Option<u64>,
+    ) -> Result<Self> {
         let index = Effort::NAMES.iter().position(|&name| name == effort);
         let effort = Effort::ALL[index.ok_or_else(|| unknown("effort", effort, Effort::NAMES))?];
-        Ok(Self { path, text, effort, seed })
+        Ok(Self {
+            path,
+            text,
+            effort,
+            seed,
+        })
     }
 
     fn read(&self, custom: CustomParts) -> Result<Experiment> {
@@ -88,21 +99,47 @@ impl Manifest {
         for warning in &spec.warnings {
             note(format_args!("warning: {warning}"));
         }
-        let code = tasks::build(spec, cache.filter(|_| !experiment.is_code_file), crew.workers()?)?;
-        Ok(NamedCode { code, name: spec.name.clone(), taps: spec.recipe.taps().map(str::to_owned) })
+        let code = tasks::build(
+            spec,
+            cache.filter(|_| !experiment.is_code_file),
+            crew.workers()?,
+        )?;
+        Ok(NamedCode {
+            code,
+            name: spec.name.clone(),
+            taps: spec.recipe.taps().map(str::to_owned),
+        })
     }
 
     /// Gives the report's folder, and the columns of its table as JSON.
-    pub fn run(&self, custom: CustomParts, folders: &Folders, crew: Crew) -> Result<(PathBuf, String)> {
-        let plan = Plan::new(&self.path, self.read(custom)?, folders.out.as_deref(), folders.templates.as_deref())?;
+    pub fn run(
+        &self,
+        custom: CustomParts,
+        folders: &Folders,
+        crew: Crew,
+    ) -> Result<(PathBuf, String)> {
+        let plan = Plan::new(
+            &self.path,
+            self.read(custom)?,
+            folders.out.as_deref(),
+            folders.templates.as_deref(),
+        )?;
         plan.check_destination(&[], true)?;
         tasks::remark_on(&plan.experiment);
         let store = Store::open(&folders.cache, false)?;
         let mut workers = crew.workers()?;
         workers.fit(plan.experiment.memory_need())?;
-        let results = Engine { store, workers: &workers, dry_run: false }.run(&plan.experiment)?;
+        let results = Engine {
+            store,
+            workers: &workers,
+            dry_run: false,
+        }
+        .run(&plan.experiment)?;
         plan.write(&plan.render(&results)?)?;
-        let columns: Vec<_> = report::columns(&results).into_iter().map(|(name, cells)| column(name, &cells)).collect();
+        let columns: Vec<_> = report::columns(&results)
+            .into_iter()
+            .map(|(name, cells)| column(name, &cells))
+            .collect();
         Ok((plan.folder, json!(columns).to_string()))
     }
 }
@@ -132,23 +169,49 @@ impl NamedCode {
     /// Its encoder in C, or that encoder's `header`.
     pub fn c_encoder(&self, prefix: Option<&str>, header: bool) -> Result<String> {
         let prefix = prefix.map(Prefix::new).transpose()?;
-        let format = if header { ExportFormat::CHeader } else { ExportFormat::CEncoder };
-        let export = Export { format, name: &self.name, prefix: prefix.as_ref(), encoder: 1, table: 1 };
+        let format = if header {
+            ExportFormat::CHeader
+        } else {
+            ExportFormat::CEncoder
+        };
+        let export = Export {
+            format,
+            name: &self.name,
+            prefix: prefix.as_ref(),
+            encoder: 1,
+            table: 1,
+        };
         family::forms(&self.code).export(&export)
     }
 }
 
 /// A one-user channel as a manifest names it, for a code that sends `signal`.
-pub fn channel(kind: &str, values: &[(&str, f64)], rows: Option<Rows>, signal: Signal) -> Result<Channel> {
+pub fn channel(
+    kind: &str,
+    values: &[(&str, f64)],
+    rows: Option<Rows>,
+    signal: Signal,
+) -> Result<Channel> {
     NamedChannel::new(kind, values, rows)?.carrying(signal)
 }
 
 /// Refuses a custom channel whose names mean something else in a manifest or in the results.
 pub fn check_custom_kind(kind: &CustomKind) -> Result<()> {
-    let CustomKind { name, parameter, .. } = kind;
-    ensure!(!Family::kinds().contains(&&**name), "`{name}` is the name of a built-in channel", "choose another");
-    let is_known = Family::all_parameters().iter().any(|known| known.name == parameter) && parameter != "users";
-    let is_column = report::columns(&Results::default()).iter().any(|(column, _)| column == parameter);
+    let CustomKind {
+        name, parameter, ..
+    } = kind;
+    ensure!(
+        !Family::kinds().contains(&&**name),
+        "`{name}` is the name of a built-in channel",
+        "choose another"
+    );
+    let is_known = Family::all_parameters()
+        .iter()
+        .any(|known| known.name == parameter)
+        && parameter != "users";
+    let is_column = report::columns(&Results::default())
+        .iter()
+        .any(|(column, _)| column == parameter);
     let is_key = ["kind", "rows", "custom"].contains(&&**parameter);
     ensure!(
         is_known || !is_column && !is_key,
@@ -160,7 +223,10 @@ pub fn check_custom_kind(kind: &CustomKind) -> Result<()> {
 
 /// The keys of a code's `design`.
 pub fn design_keys() -> Vec<&'static str> {
-    family::turbo::keys::DESIGN.iter().map(|key| key.name).collect()
+    family::turbo::keys::DESIGN
+        .iter()
+        .map(|key| key.name)
+        .collect()
 }
 
 /// Runs the `nltc` command, and gives its exit status.

@@ -16,7 +16,10 @@ pub(crate) struct Staged {
 impl Staged {
     pub fn new(path: &Path, bytes: &[u8]) -> Result<Self> {
         let stage = || {
-            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let folder = path
+                .parent()
+                .filter(|folder| !folder.as_os_str().is_empty())
+                .unwrap_or(Path::new("."));
             std::fs::create_dir_all(folder)?;
             // Unlike the crate's own files, these take the user's usual permissions.
             let prefix = format!("{TEMPORARY_PREFIX}{}-", std::process::id());
@@ -26,13 +29,18 @@ impl Staged {
                 .make_in(folder, |path| std::fs::File::create_new(path))?;
             file.as_file_mut().write_all(bytes)?;
             file.as_file().sync_data()?;
-            Ok(Self { temporary: file.into_temp_path(), path: path.to_owned() })
+            Ok(Self {
+                temporary: file.into_temp_path(),
+                path: path.to_owned(),
+            })
         };
         stage().map_err(|error| Error::file("write", path, &error))
     }
 
     pub fn commit(self) -> Result<()> {
-        self.temporary.persist(&self.path).map_err(|failure| Error::file("write", &self.path, &failure.error))
+        self.temporary
+            .persist(&self.path)
+            .map_err(|failure| Error::file("write", &self.path, &failure.error))
     }
 }
 
@@ -51,7 +59,9 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 pub(crate) fn read_if_present(path: &Path) -> Result<Option<Vec<u8>>> {
     match std::fs::read(path) {
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
-        other => other.map(Some).map_err(|error| Error::file("read", path, &error)),
+        other => other
+            .map(Some)
+            .map_err(|error| Error::file("read", path, &error)),
     }
 }
 
@@ -59,15 +69,30 @@ pub(crate) fn read_if_present(path: &Path) -> Result<Option<Vec<u8>>> {
 /// the system lists its processes, one whose process has gone.
 pub(crate) fn is_abandoned(file: &std::fs::DirEntry) -> bool {
     let name = file.file_name();
-    let Some(rest) = name.to_str().and_then(|name| name.strip_prefix(TEMPORARY_PREFIX)) else { return false };
+    let Some(rest) = name
+        .to_str()
+        .and_then(|name| name.strip_prefix(TEMPORARY_PREFIX))
+    else {
+        return false;
+    };
     let processes = Path::new("/proc");
     let process = rest.split('-').next().unwrap_or_default();
-    let age = file.metadata().and_then(|metadata| metadata.modified()).ok().and_then(|time| time.elapsed().ok());
-    age.is_some_and(|age| age.as_secs() > 3600) || processes.join("self").exists() && !processes.join(process).exists()
+    let age = file
+        .metadata()
+        .and_then(|metadata| metadata.modified())
+        .ok()
+        .and_then(|time| time.elapsed().ok());
+    age.is_some_and(|age| age.as_secs() > 3600)
+        || processes.join("self").exists() && !processes.join(process).exists()
 }
 
 pub(crate) fn remove_abandoned(folder: &Path) {
-    for file in std::fs::read_dir(folder).into_iter().flatten().flatten().filter(is_abandoned) {
+    for file in std::fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter(is_abandoned)
+    {
         let _ = std::fs::remove_file(file.path());
     }
 }

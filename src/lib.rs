@@ -1,9 +1,9 @@
 //! Nonlinear turbo codes with a target ones density, after Wang, Courtade, Chen, Xie and Wesel
 //! (arXiv:1107.1563).
 //!
-//! A [`Design`] gives a [`TurboCode`], a [`Channel`] adds noise, and a [`Decoder`] removes it.
-//! The same inputs give the same bits on every machine. [`nltc_core`] has all of this but code files, with
-//! far fewer dependencies.
+//! A [`Design`] gives a [`TurboCode`], a [`Channel`] adds noise, and a [`Decoder`] removes it. The
+//! same inputs give the same bits on every machine. [`nltc_core`] has all of this but code files,
+//! with far fewer dependencies.
 //!
 //! ```
 #![doc = include_str!("../examples/round_trip.rs")]
@@ -28,4 +28,6 @@ mod tasks;
 #[doc(hidden)]
 pub use cli::main;
 pub use library::{Decoder, Design, TurboCode};
-pub use nltc_core::{Bits, Channel, Decoded, Error, Interleaver, LabelTable, Metric, Received, Result, Trellis};
+pub use nltc_core::{
+    Bits, Channel, Decoded, Error, Interleaver, LabelTable, Metric, Received, Result, Trellis,
+};

@@ -1,11 +1,15 @@
-//! The three types of `nltc_core` that make or take a code, wrapped so that a code can have `load` and `save`.
+//! The three types of `nltc_core` that make or take a code, wrapped so that a code can have `load`
+//! and `save`.
 
-use crate::{Bits, Channel, Decoded, Interleaver, LabelTable, Metric, Received, Result, Trellis, tasks};
+use crate::{
+    Bits, Channel, Decoded, Interleaver, LabelTable, Metric, Received, Result, Trellis, tasks,
+};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::Path;
 
-/// A turbo code whose constituents take their outputs from look-up tables: [`nltc_core::TurboCode`], with files.
+/// A turbo code whose constituents take their outputs from look-up tables:
+/// [`nltc_core::TurboCode`], with files.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct TurboCode(nltc_core::TurboCode);
@@ -33,8 +37,14 @@ impl TurboCode {
         tasks::save(&self.0.clone().into(), path.as_ref())
     }
 
-    /// A tail-biting, unpunctured code with one table for each encoder and as many symbols as the interleaver.
-    pub fn new(trellis: &Trellis, tables: [LabelTable; 2], interleaver: Interleaver, systematic: bool) -> Result<Self> {
+    /// A tail-biting, unpunctured code with one table for each encoder and as many symbols as the
+    /// interleaver.
+    pub fn new(
+        trellis: &Trellis,
+        tables: [LabelTable; 2],
+        interleaver: Interleaver,
+        systematic: bool,
+    ) -> Result<Self> {
         nltc_core::TurboCode::new(trellis, tables, interleaver, systematic).map(Self)
     }
 
@@ -79,7 +89,8 @@ impl TurboCode {
     }
 }
 
-/// A request for a turbo code of a given rate and ones density. [`nltc_core::Design`] says more of each step.
+/// A request for a turbo code of a given rate and ones density. [`nltc_core::Design`] says more of
+/// each step.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Design(nltc_core::Design);
@@ -97,7 +108,8 @@ impl From<Design> for nltc_core::Design {
 }
 
 impl Design {
-    /// A tail-biting, scrambled code by the six steps alone. `density` is the share of ones among all transmitted bits.
+    /// A tail-biting, scrambled code by the six steps alone. `density` is the share of ones among
+    /// all transmitted bits.
     pub fn new(trellis: Trellis, info_bits: usize, rate: f64, density: f64) -> Self {
         Self(nltc_core::Design::new(trellis, info_bits, rate, density))
     }
@@ -152,7 +164,8 @@ impl Decoder {
         Self(nltc_core::Decoder::new(&code.0))
     }
 
-    /// Decodes one frame. It stops early once it is sure of the frame or has ceased to make progress.
+    /// Decodes one frame. It stops early once it is sure of the frame or has ceased to make
+    /// progress.
     pub fn decode(&mut self, received: &Received, max_iterations: u32) -> Result<Decoded> {
         self.0.decode(received, max_iterations)
     }
@@ -171,13 +184,28 @@ mod tests {
     fn a_code_survives_its_file_and_decodes_llrs() {
         let folder = tempfile::tempdir().unwrap();
         for fixture in ["code-v1", "code-v2", "code-v3", "code-v4"] {
-            let code =
-                TurboCode::load(format!("{}/tests/fixtures/{fixture}.yaml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+            let code = TurboCode::load(format!(
+                "{}/tests/fixtures/{fixture}.yaml",
+                env!("CARGO_MANIFEST_DIR")
+            ))
+            .unwrap();
             code.save(folder.path().join("again.yaml")).unwrap();
             let again = TurboCode::load(folder.path().join("again.yaml")).unwrap();
             let data: Bits = (0..code.info_bits()).map(|at| at * at % 7 < 3).collect();
-            let llrs: Vec<f32> = code.encode(&data).unwrap().iter().map(|one| if one { -4.0 } else { 4.0 }).collect();
-            assert_eq!(Decoder::new(&again).decode(&Received::from_llrs(&llrs), 50).unwrap().data, data, "{fixture}");
+            let llrs: Vec<f32> = code
+                .encode(&data)
+                .unwrap()
+                .iter()
+                .map(|one| if one { -4.0 } else { 4.0 })
+                .collect();
+            assert_eq!(
+                Decoder::new(&again)
+                    .decode(&Received::from_llrs(&llrs), 50)
+                    .unwrap()
+                    .data,
+                data,
+                "{fixture}"
+            );
         }
     }
 }

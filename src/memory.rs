@@ -27,7 +27,9 @@ pub fn threads_for(work: &str, bytes: u64, wanted: usize) -> Result<usize> {
     if bytes.saturating_mul(wanted as u64) < TRIFLE {
         return Ok(wanted);
     }
-    let Some(free) = available() else { return Ok(wanted) };
+    let Some(free) = available() else {
+        return Ok(wanted);
+    };
     let needed = bytes.div_ceil(MIB);
     let there = free / MIB;
     ensure!(
@@ -45,7 +47,12 @@ fn available() -> Option<u64> {
         let used = field("/proc/self/status", used)? << 10;
         Some(field("/proc/self/limits", limit)?.saturating_sub(used))
     };
-    let limits = [system, control_group(), under("Max address space", "VmSize:"), under("Max data size", "VmData:")];
+    let limits = [
+        system,
+        control_group(),
+        under("Max address space", "VmSize:"),
+        under("Max data size", "VmData:"),
+    ];
     limits.into_iter().flatten().min()
 }
 
@@ -62,11 +69,21 @@ fn control_group() -> Option<u64> {
             limits.extend(field(&format!("{root}{}/{file}", group.display()), ""));
         }
     }
-    Some(limits.into_iter().min()?.saturating_sub(field("/proc/self/status", "VmRSS:")? << 10))
+    Some(
+        limits
+            .into_iter()
+            .min()?
+            .saturating_sub(field("/proc/self/status", "VmRSS:")? << 10),
+    )
 }
 
 /// The number after `name` on its line of a file. There is none for "unlimited".
 fn field(file: &str, name: &str) -> Option<u64> {
     let text = read_to_string(file).ok()?;
-    text.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
+    text.lines()
+        .find_map(|line| line.strip_prefix(name))?
+        .split_whitespace()
+        .next()?
+        .parse()
+        .ok()
 }

@@ -8,7 +8,9 @@ use nltc_core::design::{Design, nominal_channel};
 use nltc_core::edition::Edition;
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::Code;
-use nltc_core::family::turbo::{Degrees, Interleaver, Metric, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte};
+use nltc_core::family::turbo::{
+    Degrees, Interleaver, Metric, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte,
+};
 use nltc_core::seed::Seed;
 use nltc_core::simulate::{Link, Receivers, Scheme, Simulator};
 use serde::Serialize;
@@ -16,7 +18,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-const CASES: [&str; 6] = ["z-16", "bsc-64", "awgn-dvb-rcs2", "z-8", "lte-8", "irregular-8"];
+const CASES: [&str; 6] = [
+    "z-16",
+    "bsc-64",
+    "awgn-dvb-rcs2",
+    "z-8",
+    "lte-8",
+    "irregular-8",
+];
 const USUAL_BITS: usize = 20_000;
 const LTE_BITS: usize = 6144;
 /// Every frame gets this many, so that the work does not depend on the noise.
@@ -67,7 +76,11 @@ struct Row {
 }
 
 fn case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channel)> {
-    let info_bits = info_bits.unwrap_or(if name == "lte-8" { LTE_BITS } else { USUAL_BITS });
+    let info_bits = info_bits.unwrap_or(if name == "lte-8" {
+        LTE_BITS
+    } else {
+        USUAL_BITS
+    });
     let design = |trellis, rate, density| {
         let mut design = Design::new(trellis, info_bits, rate, density);
         // Any tables serve for timing, and the first edition never refuses them.
@@ -76,39 +89,70 @@ fn case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channel)> {
     };
     Ok(match name {
         "z-16" => (
-            design(Trellis::duo_binary_16(), 0.1, 0.6).systematic(true).metric(Metric::Directional).run()?,
+            design(Trellis::duo_binary_16(), 0.1, 0.6)
+                .systematic(true)
+                .metric(Metric::Directional)
+                .run()?,
             Channel::z(0.793)?,
         ),
-        "z-8" => (design(Trellis::duo_binary_8(), 1.0 / 3.0, 0.59).run()?, Channel::z(0.44)?),
+        "z-8" => (
+            design(Trellis::duo_binary_8(), 1.0 / 3.0, 0.59).run()?,
+            Channel::z(0.44)?,
+        ),
         "irregular-8" => {
             // z-8's tables, punctured back to its rate from a frame 1.5 times as long.
-            let mut encoders = design(Trellis::duo_binary_8(), 1.0 / 3.0, 0.59).run()?.encoders;
+            let mut encoders = design(Trellis::duo_binary_8(), 1.0 / 3.0, 0.59)
+                .run()?
+                .encoders;
             for side in encoders.constituents.iter_mut() {
                 side.masks = vec![1];
             }
             let steps = info_bits * 3 / 4;
-            let steps = steps + usize::from(encoders.constituents[0].trellis.circulation(steps).is_none());
+            let steps = steps
+                + usize::from(
+                    encoders.constituents[0]
+                        .trellis
+                        .circulation(steps)
+                        .is_none(),
+                );
             let degrees = Degrees::filling(info_bits / 2, steps, &[(8, 0.5), (5, 0.5)])?;
-            (TurboCode::assemble(encoders, degrees.spread(1)?.1)?, Channel::z(0.44)?)
+            (
+                TurboCode::assemble(encoders, degrees.spread(1)?.1)?,
+                Channel::z(0.44)?,
+            )
         }
         "lte-8" => {
             let encoders = lte::encoders();
             let bits = frame_symbols([&encoders.constituents[0].trellis; 2], info_bits, false)?;
-            let interleaver = lte::interleaver(bits).unwrap_or_else(|_| Interleaver::random(bits, 1));
-            (TurboCode::assemble(encoders, interleaver)?, Channel::awgn(0.3, 1.0 / 3.0)?)
-        }
-        "bsc-64" => (design(Trellis::quad_binary_64(), 1.0 / 3.0, 0.16).run()?, Channel::bsc(0.01)?),
-        _ => {
-            let interleaver = Interleaver::random(frame_symbols([&Trellis::duo_binary_16(); 2], info_bits, true)?, 1);
+            let interleaver =
+                lte::interleaver(bits).unwrap_or_else(|_| Interleaver::random(bits, 1));
             (
-                TurboCode::assemble(dvb_rcs2::encoders(info_bits / 2, 1.0 / 3.0, Edition::LATEST)?, interleaver)?,
+                TurboCode::assemble(encoders, interleaver)?,
+                Channel::awgn(0.3, 1.0 / 3.0)?,
+            )
+        }
+        "bsc-64" => (
+            design(Trellis::quad_binary_64(), 1.0 / 3.0, 0.16).run()?,
+            Channel::bsc(0.01)?,
+        ),
+        _ => {
+            let interleaver = Interleaver::random(
+                frame_symbols([&Trellis::duo_binary_16(); 2], info_bits, true)?,
+                1,
+            );
+            (
+                TurboCode::assemble(
+                    dvb_rcs2::encoders(info_bits / 2, 1.0 / 3.0, Edition::LATEST)?,
+                    interleaver,
+                )?,
                 Channel::awgn(0.2, 1.0 / 3.0)?,
             )
         }
     })
 }
 
-/// Runs frames on one thread for each of `receivers`, and gives the frames per second, whole and in the kernel.
+/// Runs frames on one thread for each of `receivers`, and gives the frames per second, whole and in
+/// the kernel.
 fn measure(simulator: &Simulator, receivers: &mut [Receivers], time: Duration) -> [f64; 2] {
     let run = |receivers: &mut Receivers| {
         let started = Instant::now();
@@ -116,17 +160,25 @@ fn measure(simulator: &Simulator, receivers: &mut [Receivers], time: Duration) -
         let mut frames = 0;
         let batch = receivers.batch();
         while frames == 0 || started.elapsed() < time {
-            drop(std::hint::black_box(simulator.trials(frames..frames + batch, receivers)));
+            drop(std::hint::black_box(
+                simulator.trials(frames..frames + batch, receivers),
+            ));
             frames += batch;
         }
-        [started.elapsed(), receivers.kernel_time() - before].map(|spent| frames as f64 / spent.as_secs_f64())
+        [started.elapsed(), receivers.kernel_time() - before]
+            .map(|spent| frames as f64 / spent.as_secs_f64())
     };
     std::thread::scope(|scope| {
-        let threads: Vec<_> = receivers.iter_mut().map(|receivers| scope.spawn(move || run(receivers))).collect();
+        let threads: Vec<_> = receivers
+            .iter_mut()
+            .map(|receivers| scope.spawn(move || run(receivers)))
+            .collect();
         threads
             .into_iter()
             .filter_map(|thread| thread.join().ok())
-            .fold([0.0; 2], |sum, rates| [sum[0] + rates[0], sum[1] + rates[1]])
+            .fold([0.0; 2], |sum, rates| {
+                [sum[0] + rates[0], sum[1] + rates[1]]
+            })
     })
 }
 
@@ -141,40 +193,85 @@ impl Args {
     fn cases(&self) -> Result<Vec<Case>> {
         let wants_all = self.cases.is_empty() && self.codes.is_empty();
         let mut cases = Vec::new();
-        for name in CASES.into_iter().filter(|name| wants_all || self.cases.iter().any(|wanted| wanted == name)) {
+        for name in CASES
+            .into_iter()
+            .filter(|name| wants_all || self.cases.iter().any(|wanted| wanted == name))
+        {
             let (code, channel) = case(name, self.info_bits.map(|bits| bits as usize))?;
-            cases.push(Case { name: name.to_owned(), code, channel });
+            cases.push(Case {
+                name: name.to_owned(),
+                code,
+                channel,
+            });
         }
         for path in &self.codes {
             let code = crate::tasks::load_turbo(path)?;
             let channel = nominal_channel(Metric::Hamming, code.rate(), code.ones_density());
-            cases.push(Case { name: path.display().to_string(), code, channel });
+            cases.push(Case {
+                name: path.display().to_string(),
+                code,
+                channel,
+            });
         }
         Ok(cases)
     }
 
     pub fn run(self) -> Result<()> {
         let seconds = self.seconds;
-        ensure!((0.0..=3600.0).contains(&seconds), "{seconds} seconds is out of range", "use 0 to 3600");
-        let cores =
-            self.threads.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from);
-        let mut setups: Vec<(Backend, usize)> = Backend::available().into_iter().map(|backend| (backend, 1)).collect();
+        ensure!(
+            (0.0..=3600.0).contains(&seconds),
+            "{seconds} seconds is out of range",
+            "use 0 to 3600"
+        );
+        let cores = self.threads.map_or_else(
+            || std::thread::available_parallelism().map_or(1, usize::from),
+            usize::from,
+        );
+        let mut setups: Vec<(Backend, usize)> = Backend::available()
+            .into_iter()
+            .map(|backend| (backend, 1))
+            .collect();
         setups.extend((cores > 1).then_some((Backend::fastest(), cores)));
 
         let mut runs = Vec::new();
-        for Case { name, code, channel } in self.cases()? {
+        for Case {
+            name,
+            code,
+            channel,
+        } in self.cases()?
+        {
             let info_bits = code.info_bits();
-            let branches = (2 * code.steps() * code.encoders.constituents[0].trellis.branches()) as f64;
-            let scheme = Scheme::Single { code: Code::Turbo(Arc::new(code)), channel };
-            let iterations = Iterations { max_iterations: ITERATIONS, early_stop: false };
-            let simulator = Arc::new(Simulator::new(Link { scheme, user: 0, iterations, seed: Seed::new(1) })?);
+            let branches =
+                (2 * code.steps() * code.encoders.constituents[0].trellis.branches()) as f64;
+            let scheme = Scheme::Single {
+                code: Code::Turbo(Arc::new(code)),
+                channel,
+            };
+            let iterations = Iterations {
+                max_iterations: ITERATIONS,
+                early_stop: false,
+            };
+            let simulator = Arc::new(Simulator::new(Link {
+                scheme,
+                user: 0,
+                iterations,
+                seed: Seed::new(1),
+            })?);
             for &(backend, threads) in &setups {
-                let row = Row { case: name.clone(), backend: backend.name(), threads, info_bits, ..Row::default() };
+                let row = Row {
+                    case: name.clone(),
+                    backend: backend.name(),
+                    threads,
+                    info_bits,
+                    ..Row::default()
+                };
                 runs.push((
                     row,
                     branches,
                     simulator.clone(),
-                    (0..threads).map(|_| simulator.receivers(backend)).collect::<Vec<_>>(),
+                    (0..threads)
+                        .map(|_| simulator.receivers(backend))
+                        .collect::<Vec<_>>(),
                 ));
             }
         }
@@ -182,7 +279,8 @@ impl Args {
         let mut spent = vec![Duration::ZERO; runs.len()];
         for round in 0..ROUNDS {
             for ((row, branches, simulator, receivers), spent) in runs.iter_mut().zip(&mut spent) {
-                // A row whose frames outlast a slice sits rounds out. All get one to warm up and one to count.
+                // A row whose frames outlast a slice sits rounds out. All get one to warm up and
+                // one to count.
                 if round > 1 && *spent > slice * (round + 1) * 2 {
                     continue;
                 }
@@ -194,7 +292,8 @@ impl Args {
                     (row.mbit_iterations_per_s, row.whole_mbit_iterations_per_s) =
                         (kernel * per_frame, whole * per_frame);
                     (row.frames_per_s, row.outside_kernel_share) = (whole, 1.0 - whole / kernel);
-                    row.ns_per_branch = 1e9 * row.threads as f64 / (kernel * f64::from(ITERATIONS) * *branches);
+                    row.ns_per_branch =
+                        1e9 * row.threads as f64 / (kernel * f64::from(ITERATIONS) * *branches);
                 }
             }
         }

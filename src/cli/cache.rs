@@ -44,12 +44,16 @@ impl Args {
                 all || !listing.is_entry
                     || older_than.is_some_and(|days| listing.unused_for.as_secs_f64() >= days * DAY)
             });
-            listings.iter().try_for_each(|listing| store.remove(listing))?;
+            listings
+                .iter()
+                .try_for_each(|listing| store.remove(listing))?;
             "removed"
         } else {
             let rows = listings.iter().map(|listing| {
-                let label =
-                    listing.label().filter(|_| listing.is_entry).unwrap_or("(corrupt or half written)".to_owned());
+                let label = listing
+                    .label()
+                    .filter(|_| listing.is_entry)
+                    .unwrap_or("(corrupt or half written)".to_owned());
                 vec![
                     listing.stage.name().to_owned(),
                     listing.bytes.to_string(),
@@ -57,7 +61,14 @@ impl Args {
                     label,
                 ]
             });
-            super::print(Table::new("", &["Stage", ">Bytes", ">Days unused", "First run as"], rows).to_string())?;
+            super::print(
+                Table::new(
+                    "",
+                    &["Stage", ">Bytes", ">Days unused", "First run as"],
+                    rows,
+                )
+                .to_string(),
+            )?;
             "in the cache"
         };
         let bytes: u64 = listings.iter().map(|listing| listing.bytes).sum();

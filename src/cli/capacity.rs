@@ -22,19 +22,23 @@ pub(super) struct Args {
     kind: String,
     #[command(flatten)]
     parameters: Parameters,
-    /// A code's rate: gives its efficiency, or with one of the channel's values left out, the limit for this rate
+    /// A code's rate: gives its efficiency, or with one of the channel's values left out, the limit
+    /// for this rate
     #[arg(long, value_parser = number, conflicts_with = "rates")]
     rate: Option<f64>,
     /// Two users' rates: gives their efficiency and the densities to design for
     #[arg(long, value_parser = number, value_delimiter = ',', value_name = "R1,R2")]
     rates: Vec<f64>,
-    /// A ones density: gives the mutual information at it, and a limit is then that for this density
+    /// A ones density: gives the mutual information at it, and a limit is then that for this
+    /// density
     #[arg(long, value_parser = number, conflicts_with = "rates")]
     density: Option<f64>,
-    /// The parameter whose limit to find, such as peak_snr_db [default: the usual one that is left out]
+    /// The parameter whose limit to find, such as peak_snr_db [default: the usual one that is left
+    /// out]
     #[arg(long, value_name = "PARAMETER", value_parser = |name: &str| Ok::<_, String>(name.replace('-', "_")))]
     along: Option<String>,
-    /// A codeword's bits: gives the best rate at that length, and a limit is then that for this length
+    /// A codeword's bits: gives the best rate at that length, and a limit is then that for this
+    /// length
     #[arg(long, value_name = "N", value_parser = count)]
     length: Option<u64>,
     /// The frame error rate of that best rate [default: 1e-4]
@@ -51,17 +55,33 @@ impl Args {
             return super::print(format!("{:#}\n", self.json()?));
         }
         let numbers = |value: &Value| {
-            let each = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice).iter();
-            each.map(|number| number.as_f64().map_or("none".to_owned(), |number| format!("{number:.6}")))
-                .collect::<Vec<_>>()
-                .join("  ")
+            let each = value
+                .as_array()
+                .map_or(std::slice::from_ref(value), Vec::as_slice)
+                .iter();
+            each.map(|number| {
+                number
+                    .as_f64()
+                    .map_or("none".to_owned(), |number| format!("{number:.6}"))
+            })
+            .collect::<Vec<_>>()
+            .join("  ")
         };
-        let line = |(name, value): &(&str, Value)| match value.as_array().filter(|_| *name == "boundary") {
+        let line = |(name, value): &(&str, Value)| match value
+            .as_array()
+            .filter(|_| *name == "boundary")
+        {
             Some(points) => format!(
                 "boundary (R1, R2):\n{}",
-                points.iter().map(|point| format!("  {}\n", numbers(point))).collect::<String>()
+                points
+                    .iter()
+                    .map(|point| format!("  {}\n", numbers(point)))
+                    .collect::<String>()
             ),
-            None => format!("{name}: {}\n", value.as_str().map_or_else(|| numbers(value), str::to_owned)),
+            None => format!(
+                "{name}: {}\n",
+                value.as_str().map_or_else(|| numbers(value), str::to_owned)
+            ),
         };
         super::print(self.facts()?.iter().map(line).collect::<String>())
     }
@@ -106,7 +126,10 @@ impl Args {
             "these options do not suit this channel",
             "give `--rates R1,R2` for a broadcast channel, and `--rate` or `--density` for any other"
         );
-        let mut values: Vec<f64> = given.iter().map(|value| value.unwrap_or_default()).collect();
+        let mut values: Vec<f64> = given
+            .iter()
+            .map(|value| value.unwrap_or_default())
+            .collect();
         if let Some(free) = given.iter().position(Option::is_none) {
             if given[free + 1..].contains(&None) {
                 return Err(wrong_parameters(&self.kind));
@@ -116,35 +139,70 @@ impl Args {
         }
         match family.at(&values, self.signal())? {
             Medium::Single(channel) => {
-                facts
-                    .extend([("capacity", json!(channel.capacity())), ("best_density", json!(channel.best_density()))]);
-                facts.extend(self.density.map(|density| ("information", json!(channel.information(density)))));
-                facts.extend(self.rate.map(|rate| ("efficiency", ratio(rate, channel.capacity()))));
-                let at_density = |(rate, density)| ("efficiency_at_density", ratio(rate, channel.information(density)));
+                facts.extend([
+                    ("capacity", json!(channel.capacity())),
+                    ("best_density", json!(channel.best_density())),
+                ]);
+                facts.extend(
+                    self.density
+                        .map(|density| ("information", json!(channel.information(density)))),
+                );
+                facts.extend(
+                    self.rate
+                        .map(|rate| ("efficiency", ratio(rate, channel.capacity()))),
+                );
+                let at_density = |(rate, density)| {
+                    (
+                        "efficiency_at_density",
+                        ratio(rate, channel.information(density)),
+                    )
+                };
                 facts.extend(self.rate.zip(self.density).map(at_density));
                 let is_given = self.rate.is_some() && !given.contains(&None);
-                let gap_db = is_given.then(|| family.gap_db(&values, self.signal())).flatten();
+                let gap_db = is_given
+                    .then(|| family.gap_db(&values, self.signal()))
+                    .flatten();
                 facts.extend(gap_db.map(|gap| ("gap_db", json!(gap))));
                 if self.length.is_some() {
                     facts.push(("finite_length_rate", json!(self.best_rate(&channel, None))));
-                    let at_density =
-                        |density| ("finite_length_rate_at_density", json!(self.best_rate(&channel, Some(density))));
+                    let at_density = |density| {
+                        (
+                            "finite_length_rate_at_density",
+                            json!(self.best_rate(&channel, Some(density))),
+                        )
+                    };
                     facts.extend(self.density.map(at_density));
-                    facts.extend(self.caveat(&channel).map(|caveat| ("finite_length_note", json!(caveat))));
+                    facts.extend(
+                        self.caveat(&channel)
+                            .map(|caveat| ("finite_length_note", json!(caveat))),
+                    );
                 }
             }
             Medium::OrMac { users } => {
                 let sum_rate = |density: f64| or_mac_sum_rate(users, density);
                 let best = or_mac_density(users);
-                facts.extend([("sum_capacity", json!(sum_rate(best))), ("best_density", json!(best))]);
+                facts.extend([
+                    ("sum_capacity", json!(sum_rate(best))),
+                    ("best_density", json!(best)),
+                ]);
                 facts.push((
                     "note",
                     json!("sum_capacity is the limit of single-user decoding; joint decoding reaches 1 bit"),
                 ));
-                facts.extend(self.density.map(|density| ("sum_information", json!(sum_rate(density)))));
-                facts.extend(self.rate.map(|rate| ("efficiency", ratio(users as f64 * rate, sum_rate(best)))));
-                let at_density =
-                    |(rate, density)| ("efficiency_at_density", ratio(users as f64 * rate, sum_rate(density)));
+                facts.extend(
+                    self.density
+                        .map(|density| ("sum_information", json!(sum_rate(density)))),
+                );
+                facts.extend(
+                    self.rate
+                        .map(|rate| ("efficiency", ratio(users as f64 * rate, sum_rate(best)))),
+                );
+                let at_density = |(rate, density)| {
+                    (
+                        "efficiency_at_density",
+                        ratio(users as f64 * rate, sum_rate(density)),
+                    )
+                };
                 facts.extend(self.rate.zip(self.density).map(at_density));
             }
             Medium::Broadcast(channel) => {
@@ -152,8 +210,14 @@ impl Args {
                 match self.rates[..] {
                     [first, second] => facts.extend([
                         ("efficiency", json!(channel.efficiency([first, second]))),
-                        ("boundary_distance", json!(channel.distance([first, second]))),
-                        ("densities", json!(channel.balanced_densities([first, second]))),
+                        (
+                            "boundary_distance",
+                            json!(channel.distance([first, second])),
+                        ),
+                        (
+                            "densities",
+                            json!(channel.balanced_densities([first, second])),
+                        ),
                     ]),
                     _ => facts.push(("boundary", json!(channel.boundary(20)))),
                 }
@@ -163,14 +227,19 @@ impl Args {
     }
 
     fn signal(&self) -> Signal {
-        Signal { rate: self.rate.unwrap_or(1.0), density: self.density.unwrap_or(0.5) }
+        Signal {
+            rate: self.rate.unwrap_or(1.0),
+            density: self.density.unwrap_or(0.5),
+        }
     }
 
     /// At this density or the best, and at the length if one is given.
     fn best_rate(&self, channel: &Channel, density: Option<f64>) -> f64 {
         let density = density.unwrap_or_else(|| channel.best_density());
         match self.length {
-            Some(length) => channel.finite_length(density, length as usize).rate(self.fer.unwrap_or(USUAL_LIMIT_FER)),
+            Some(length) => channel
+                .finite_length(density, length as usize)
+                .rate(self.fer.unwrap_or(USUAL_LIMIT_FER)),
             None => channel.information(density),
         }
     }
@@ -191,11 +260,18 @@ impl Args {
         })
     }
 
-    /// The worst value of parameter `free` that carries the rates asked for, at the density if one is given.
+    /// The worst value of parameter `free` that carries the rates asked for, at the density if one
+    /// is given.
     fn limit(&self, family: Family, values: &[f64], free: usize) -> Result<f64> {
-        let rate = self.rate.or(self.rates.first().copied()).ok_or_else(|| wrong_parameters(&self.kind))?;
+        let rate = self
+            .rate
+            .or(self.rates.first().copied())
+            .ok_or_else(|| wrong_parameters(&self.kind))?;
         let parameter = &family.parameters()[free];
-        let signal = Signal { rate, ..self.signal() };
+        let signal = Signal {
+            rate,
+            ..self.signal()
+        };
         let shortest = (1.0 / rate - 1e-9).ceil() as u64;
         let length = self.length.unwrap_or(shortest);
         ensure!(
@@ -203,11 +279,16 @@ impl Args {
             "a word of {length} bits holds less than one bit of data at this rate, so it has no limit",
             "use `--length {shortest}` or more"
         );
-        let needed = if parameter.unit == Unit::Probability { rate } else { signal.needed_information() };
+        let needed = if parameter.unit == Unit::Probability {
+            rate
+        } else {
+            signal.needed_information()
+        };
         let carries = |medium| match medium {
             Medium::Single(channel) => self.best_rate(&channel, self.density) >= needed,
             Medium::OrMac { users } => {
-                or_mac_sum_rate(users, self.density.unwrap_or_else(|| or_mac_density(users))) >= users as f64 * rate
+                or_mac_sum_rate(users, self.density.unwrap_or_else(|| or_mac_density(users)))
+                    >= users as f64 * rate
             }
             Medium::Broadcast(channel) => channel.efficiency([rate, self.rates[1]]) <= 1.0,
         };

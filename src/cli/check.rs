@@ -37,6 +37,14 @@ fn check(path: &Path) -> Result<()> {
     let experiment = Experiment::load(path, Effort::Standard, None)?;
     Templates::load(experiment.templates.as_deref())?;
     crate::tasks::remark_on(&experiment);
-    let points: usize = experiment.simulations.iter().map(|simulation| simulation.points.len()).sum();
-    super::print(format!("{}: ok (codes: {}, points: {points})\n", path.display(), experiment.codes.len()))
+    let points: usize = experiment
+        .simulations
+        .iter()
+        .map(|simulation| simulation.points.len())
+        .sum();
+    super::print(format!(
+        "{}: ok (codes: {}, points: {points})\n",
+        path.display(),
+        experiment.codes.len()
+    ))
 }

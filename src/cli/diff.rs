@@ -39,7 +39,10 @@ fn load(report: &str) -> Result<Results> {
         "" => format!("{path}results.json"),
         folder => format!("{folder}/results.json"),
     };
-    let Some((revision, path)) = report.split_once(':').filter(|_| !Path::new(report).exists()) else {
+    let Some((revision, path)) = report
+        .split_once(':')
+        .filter(|_| !Path::new(report).exists())
+    else {
         let file = with_file(report);
         return Results::parse(
             &std::fs::read(&file).map_err(|error| Error::file("read", file.as_ref(), &error))?,
@@ -51,16 +54,25 @@ fn load(report: &str) -> Result<Results> {
         "`{revision}` is not a revision: git would take it for an option",
         "name a commit, branch or tag"
     );
-    // In git the path is from the top of the repository, and in a shell it is from here. Either may be meant.
+    // In git the path is from the top of the repository, and in a shell it is from here. Either may
+    // be meant.
     let file = with_file(path.trim_start_matches('/'));
     let object = format!("{revision}:{file}");
     let is_anchored = path.starts_with('/') || path.starts_with("./") || path.starts_with("../");
-    let here = if is_anchored { None } else { show(&format!("{revision}:./{file}")).ok() };
+    let here = if is_anchored {
+        None
+    } else {
+        show(&format!("{revision}:./{file}")).ok()
+    };
     let bytes = match (show(&object), here) {
         (Ok(top), Some(here)) if top != here => {
             return Err(Error::new(
-                format!("{revision} has a report at {path} both from this folder and from the top of the repository"),
-                format!("write {revision}:./{path} for this folder's, or {revision}:/{path} for the other"),
+                format!(
+                    "{revision} has a report at {path} both from this folder and from the top of the repository"
+                ),
+                format!(
+                    "write {revision}:./{path} for this folder's, or {revision}:/{path} for the other"
+                ),
             ));
         }
         (_, Some(here)) => here,
@@ -70,9 +82,15 @@ fn load(report: &str) -> Result<Results> {
 }
 
 fn show(object: &str) -> Result<Vec<u8>> {
-    let output = Command::new("git").args(["cat-file", "blob", object]).output();
-    let output = output
-        .map_err(|error| Error::new(format!("cannot run git: {error}"), "install git, or compare two folders"))?;
+    let output = Command::new("git")
+        .args(["cat-file", "blob", object])
+        .output();
+    let output = output.map_err(|error| {
+        Error::new(
+            format!("cannot run git: {error}"),
+            "install git, or compare two folders",
+        )
+    })?;
     let said = String::from_utf8_lossy(&output.stderr);
     let said = said.trim();
     ensure!(

@@ -34,19 +34,38 @@ impl Args {
             "data to encode cannot be LLRs",
             "use `--format bits`, `bytes` or `packets`; `--output llr` writes codewords as LLRs"
         );
-        ensure!(self.output != Some(Format::Samples), "only a channel makes samples", "use `--output bits` or `llr`");
+        ensure!(
+            self.output != Some(Format::Samples),
+            "only a channel makes samples",
+            "use `--output bits` or `llr`"
+        );
         let code = self.code.build()?.code;
         let frame = code.info_bits();
         let mut input = self.streams.input(self.format, frame)?;
-        let usual = if self.format == Format::Npy { Format::Bits } else { self.format };
-        let mut output = self.streams.output(self.output.unwrap_or(usual), code.codeword_bits());
+        let usual = if self.format == Format::Npy {
+            Format::Bits
+        } else {
+            self.format
+        };
+        let mut output = self
+            .streams
+            .output(self.output.unwrap_or(usual), code.codeword_bits());
         let scrambler = self.format.scrambler(&code);
         let stride = self.format.stride(frame);
-        let encode = |data: &Bits| code.encode(&data.slice(0, frame).combine(&scrambler, |a, b| a ^ b));
+        let encode =
+            |data: &Bits| code.encode(&data.slice(0, frame).combine(&scrambler, |a, b| a ^ b));
         loop {
             let values = input.take(stride)?;
-            let stray = values.iter().copied().find(|&value| value != 0.0 && value != 1.0).unwrap_or(0.0);
-            ensure!(stray == 0.0, "the data has {stray}, which is not a bit", "give 0 and 1");
+            let stray = values
+                .iter()
+                .copied()
+                .find(|&value| value != 0.0 && value != 1.0)
+                .unwrap_or(0.0);
+            ensure!(
+                stray == 0.0,
+                "the data has {stray}, which is not a bit",
+                "give 0 and 1"
+            );
             let mut data = to_bits(&values);
             let found = values.len();
             if found < frame && self.format == Format::Bytes {

@@ -22,7 +22,8 @@ enum Format {
     Yaml,
 }
 
-/// Print a code's label table as CSV, LaTeX or a C header, or the whole code as a C encoder or a code file
+/// Print a code's label table as CSV, LaTeX or a C header, or the whole code as a C encoder or a
+/// code file
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  nltc export experiment.yaml --code mine --format latex\n  nltc export reports/experiment/codes/mine.yaml --format c-encoder --prefix mine > mine.c"

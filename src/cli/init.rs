@@ -14,7 +14,11 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let path = if self.path.is_dir() { self.path.join("experiment.yaml") } else { self.path };
+        let path = if self.path.is_dir() {
+            self.path.join("experiment.yaml")
+        } else {
+            self.path
+        };
         let shown = path.display();
         ensure!(
             path.symlink_metadata().is_err(),

@@ -22,7 +22,11 @@ use std::io::Write;
 use std::process::ExitCode;
 
 #[derive(Parser)]
-#[command(name = "nltc", version, about = "Design, simulate and report on nonlinear turbo codes")]
+#[command(
+    name = "nltc",
+    version,
+    about = "Design, simulate and report on nonlinear turbo codes"
+)]
 #[command(
     after_help = "Examples:\n  nltc init && nltc run experiment.yaml\n  nltc capacity z --p 0.5\n  nltc diff HEAD~1:reports/bbsc reports/bbsc\n\n\
     Exit status: 0 done; 1 diff found a significant change; 2 bad input or another failure;\n\
@@ -57,7 +61,9 @@ enum Command {
     )]
     Schema,
     /// Print shell completions
-    #[command(after_help = "Example:\n  nltc completions bash > ~/.local/share/bash-completion/completions/nltc")]
+    #[command(
+        after_help = "Example:\n  nltc completions bash > ~/.local/share/bash-completion/completions/nltc"
+    )]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -71,7 +77,8 @@ pub fn main() -> ExitCode {
 
 /// Runs the command, whose name is the first of `arguments`, and gives its exit status.
 pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let cli = Cli::try_parse_from(arguments).unwrap_or_else(|error| without_wrong_hints(error).exit());
+    let cli =
+        Cli::try_parse_from(arguments).unwrap_or_else(|error| without_wrong_hints(error).exit());
     match (cli.quiet, cli.verbose) {
         (true, _) => Verbosity::Quiet.set(),
         (_, true) => Verbosity::Verbose.set(),
@@ -103,19 +110,35 @@ pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 /// What `nltc capacity --json` prints for these arguments.
 pub(crate) fn capacity(arguments: Vec<String>) -> Result<serde_json::Value> {
-    let parsed = Cli::try_parse_from(["nltc", "capacity"].map(str::to_owned).into_iter().chain(arguments));
+    let parsed = Cli::try_parse_from(
+        ["nltc", "capacity"]
+            .map(str::to_owned)
+            .into_iter()
+            .chain(arguments),
+    );
     let cause = |error: clap::Error| {
         let text = without_wrong_hints(error).to_string();
-        let first = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
-        Error::new(first.split_whitespace().collect::<Vec<_>>().join(" "), "see `nltc capacity --help`")
+        let first = text
+            .split("\n\n")
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches("error: ");
+        Error::new(
+            first.split_whitespace().collect::<Vec<_>>().join(" "),
+            "see `nltc capacity --help`",
+        )
     };
-    let Command::Capacity(args) = parsed.map_err(cause)?.command else { unreachable!("the subcommand is given") };
+    let Command::Capacity(args) = parsed.map_err(cause)?.command else {
+        unreachable!("the subcommand is given")
+    };
     args.json()
 }
 
 /// clap proposes whatever is spelt alike, even if it is another thing.
 fn without_wrong_hints(mut error: clap::Error) -> clap::Error {
-    use clap::error::ContextKind::{InvalidArg, InvalidValue, Suggested, SuggestedArg, SuggestedValue};
+    use clap::error::ContextKind::{
+        InvalidArg, InvalidValue, Suggested, SuggestedArg, SuggestedValue,
+    };
     for (typed, hint) in [(InvalidArg, SuggestedArg), (InvalidValue, SuggestedValue)] {
         if let Some((typed, meant)) = error.get(typed).zip(error.get(hint))
             && !crate::syntax::is_slip(&typed.to_string(), &meant.to_string())

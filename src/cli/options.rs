@@ -32,7 +32,8 @@ pub(super) fn named<T: Copy + Send + Sync + 'static, const N: usize>(
     names: [&'static str; N],
     values: [T; N],
 ) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(names).map(move |name| values[names.iter().position(|&known| known == name).unwrap_or(0)])
+    PossibleValuesParser::new(names)
+        .map(move |name| values[names.iter().position(|&known| known == name).unwrap_or(0)])
 }
 
 #[derive(clap::Args)]
@@ -91,7 +92,13 @@ impl OneCode {
 
     /// Reads the manifest as of `edition`, unless it names one.
     pub fn read(&self, source: &Rc<Source>, edition: Edition) -> Result<Experiment> {
-        Experiment::parse_as(source.clone(), self.work.effort, self.work.seed, edition, Default::default())
+        Experiment::parse_as(
+            source.clone(),
+            self.work.effort,
+            self.work.seed,
+            edition,
+            Default::default(),
+        )
     }
 
     pub fn build_from(&self, experiment: &Experiment) -> Result<Loaded> {
@@ -103,6 +110,10 @@ impl OneCode {
         }
         let workers = Workers::new(self.work.threads(), self.work.backend)?;
         let code = tasks::build(spec, Some(&self.work.cache), workers)?;
-        Ok(Loaded { spec: spec.clone(), code, edition: experiment.edition })
+        Ok(Loaded {
+            spec: spec.clone(),
+            code,
+            edition: experiment.edition,
+        })
     }
 }

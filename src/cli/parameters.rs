@@ -18,14 +18,28 @@ fn flag(name: &str) -> String {
 impl clap::Args for Parameters {
     fn augment_args(command: Command) -> Command {
         let arg = |name: &'static str| {
-            let arg = Arg::new(name).long(&*flag(name).leak()).value_name("VALUE").value_parser(number);
-            let arg = if name.contains('_') { arg.alias(name) } else { arg };
+            let arg = Arg::new(name)
+                .long(&*flag(name).leak())
+                .value_name("VALUE")
+                .value_parser(number);
+            let arg = if name.contains('_') {
+                arg.alias(name)
+            } else {
+                arg
+            };
             arg.help(Family::explain(name))
         };
         let rows = Arg::new("rows").long("rows").value_name("ROWS");
-        let rows = rows.value_parser(|text: &str| channel::rows(text).map_err(|error| error.on_one_line()));
-        let command = command.args(Family::all_parameters().iter().map(|parameter| arg(parameter.name)));
-        command.arg(rows.help("matrix: P(y given 0) for each output y, then P(y given 1), as '0.9,0.1;0.2,0.8'"))
+        let rows = rows
+            .value_parser(|text: &str| channel::rows(text).map_err(|error| error.on_one_line()));
+        let command = command.args(
+            Family::all_parameters()
+                .iter()
+                .map(|parameter| arg(parameter.name)),
+        );
+        command.arg(rows.help(
+            "matrix: P(y given 0) for each output y, then P(y given 1), as '0.9,0.1;0.2,0.8'",
+        ))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -35,12 +49,22 @@ impl clap::Args for Parameters {
 
 impl clap::FromArgMatches for Parameters {
     fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
-        let names = Family::all_parameters().into_iter().map(|parameter| parameter.name);
-        let given = names.filter_map(|name| Some((name, *matches.get_one(name)?))).collect();
-        Ok(Self { given, rows: matches.get_one("rows").copied() })
+        let names = Family::all_parameters()
+            .into_iter()
+            .map(|parameter| parameter.name);
+        let given = names
+            .filter_map(|name| Some((name, *matches.get_one(name)?)))
+            .collect();
+        Ok(Self {
+            given,
+            rows: matches.get_one("rows").copied(),
+        })
     }
 
-    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {
+    fn update_from_arg_matches(
+        &mut self,
+        matches: &ArgMatches,
+    ) -> std::result::Result<(), clap::Error> {
         *self = Self::from_arg_matches(matches)?;
         Ok(())
     }
@@ -51,18 +75,29 @@ impl Parameters {
     pub fn family(&self, kind: &str, along: Option<&str>) -> Result<Family> {
         let names: Vec<&str> = self.given.iter().map(|(name, _)| *name).collect();
         let fits = |family: &Family| {
-            family.takes_rows() == self.rows.is_some() && along.is_none_or(|name| !names.contains(&name))
+            family.takes_rows() == self.rows.is_some()
+                && along.is_none_or(|name| !names.contains(&name))
         };
         let family = Family::find(kind, &[&names[..], along.as_slice()].concat()).filter(fits);
-        Ok(family.ok_or_else(|| wrong_parameters(kind))?.with_rows(self.rows))
+        Ok(family
+            .ok_or_else(|| wrong_parameters(kind))?
+            .with_rows(self.rows))
     }
 
     /// The family's values in order, with `None` for one that was left out.
     pub fn values(&self, family: Family, along: Option<&str>) -> Vec<Option<f64>> {
-        let given = |name: &str| self.given.iter().find(|(given, _)| *given == name).map(|(_, value)| *value);
+        let given = |name: &str| {
+            self.given
+                .iter()
+                .find(|(given, _)| *given == name)
+                .map(|(_, value)| *value)
+        };
         let values = family.parameters().iter();
         values
-            .map(|parameter| given(parameter.name).or(parameter.default.filter(|_| along != Some(parameter.name))))
+            .map(|parameter| {
+                given(parameter.name)
+                    .or(parameter.default.filter(|_| along != Some(parameter.name)))
+            })
             .collect()
     }
 }

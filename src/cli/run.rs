@@ -10,8 +10,10 @@ use std::path::PathBuf;
 
 /// Run every stage that the cache lacks, and write the report
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  nltc run experiments/bbsc.yaml\n  nltc run experiments/*.yaml --effort quick\n  \
-    nltc run experiment.yaml --seed 2 --out /tmp/second\n  mpirun -n 4 nltc run experiment.yaml --effort thorough")]
+#[command(
+    after_help = "Examples:\n  nltc run experiments/bbsc.yaml\n  nltc run experiments/*.yaml --effort quick\n  \
+    nltc run experiment.yaml --seed 2 --out /tmp/second\n  mpirun -n 4 nltc run experiment.yaml --effort thorough"
+)]
 pub(super) struct Args {
     /// The manifests to run
     #[arg(required = true, value_name = "MANIFEST")]
@@ -33,7 +35,8 @@ pub(super) struct Args {
     /// Work alone under mpirun or srun, for tasks that each have their own manifest or seed
     #[arg(long)]
     no_mpi: bool,
-    /// Work on one thread, and say how many the run could keep busy: its total work over its longest chain
+    /// Work on one thread, and say how many the run could keep busy: its total work over its
+    /// longest chain
     #[arg(long, conflicts_with_all = ["dry_run", "threads"])]
     parallelism: bool,
 }
@@ -46,7 +49,8 @@ impl Args {
             Workers::join(self.work.threads(), self.work.backend, self.no_mpi)
         };
         match workers {
-            // The outcome is told before the ranks part, since a launcher that is ending them will not wait for that.
+            // The outcome is told before the ranks part, since a launcher that is ending them will
+            // not wait for that.
             Ok(Some(mut workers)) => super::status(self.run_on(&mut workers)),
             other => super::status(other.map(drop)),
         }
@@ -58,7 +62,11 @@ impl Args {
             workers.fit(plan.experiment.memory_need())?;
         }
         let workers = &*workers;
-        let pipeline = Engine { store: Store::open(&self.work.cache, self.dry_run)?, workers, dry_run: self.dry_run };
+        let pipeline = Engine {
+            store: Store::open(&self.work.cache, self.dry_run)?,
+            workers,
+            dry_run: self.dry_run,
+        };
         for plan in plans {
             let results = pipeline.run(&plan.experiment)?;
             if self.dry_run {
@@ -92,7 +100,12 @@ impl Args {
         let mut plans: Vec<Plan> = Vec::new();
         for manifest in &self.manifests {
             let experiment = Experiment::load(manifest, self.work.effort, self.work.seed)?;
-            let plan = Plan::new(manifest, experiment, self.out.as_deref(), self.templates.as_deref())?;
+            let plan = Plan::new(
+                manifest,
+                experiment,
+                self.out.as_deref(),
+                self.templates.as_deref(),
+            )?;
             plan.check_destination(&plans, !self.check)?;
             remark_on(&plan.experiment);
             plans.push(plan);

@@ -8,21 +8,61 @@ use std::io::StdinLock;
 pub(super) type Stdin = Input<StdinLock<'static>>;
 
 const FORMATS: [(&str, Format, &str); 9] = [
-    ("bits", Format::Bits, "0 and 1 as text, with or without separators"),
-    ("bytes", Format::Bytes, "Eight bits to a byte, first bit most significant"),
-    ("packets", Format::Packets, "The same, as the C encoder has them: each frame starts a byte, with no end marker"),
-    ("llr", Format::Llr, "ln P(0) − ln P(1) as text: a list, a table or JSON"),
-    ("f32", Format::Raw(Number::F32), "The same as little-endian 32-bit floats; with --channel, samples"),
-    ("i8", Format::Raw(Number::Signed(1)), "The same as signed bytes"),
-    ("i16", Format::Raw(Number::Signed(2)), "The same as signed little-endian 16-bit integers"),
-    ("npy", Format::Npy, "The same as a NumPy file of any real type"),
-    ("samples", Format::Samples, "The outputs of --channel as text: amplitudes, counts or a matrix's columns"),
+    (
+        "bits",
+        Format::Bits,
+        "0 and 1 as text, with or without separators",
+    ),
+    (
+        "bytes",
+        Format::Bytes,
+        "Eight bits to a byte, first bit most significant",
+    ),
+    (
+        "packets",
+        Format::Packets,
+        "The same, as the C encoder has them: each frame starts a byte, with no end marker",
+    ),
+    (
+        "llr",
+        Format::Llr,
+        "ln P(0) − ln P(1) as text: a list, a table or JSON",
+    ),
+    (
+        "f32",
+        Format::Raw(Number::F32),
+        "The same as little-endian 32-bit floats; with --channel, samples",
+    ),
+    (
+        "i8",
+        Format::Raw(Number::Signed(1)),
+        "The same as signed bytes",
+    ),
+    (
+        "i16",
+        Format::Raw(Number::Signed(2)),
+        "The same as signed little-endian 16-bit integers",
+    ),
+    (
+        "npy",
+        Format::Npy,
+        "The same as a NumPy file of any real type",
+    ),
+    (
+        "samples",
+        Format::Samples,
+        "The outputs of --channel as text: amplitudes, counts or a matrix's columns",
+    ),
 ];
 
 pub(super) fn format() -> impl TypedValueParser<Value = Format> {
     let names = FORMATS.map(|(name, _, help)| PossibleValue::new(name).help(help));
-    PossibleValuesParser::new(names)
-        .map(|given| FORMATS.iter().find(|(name, ..)| *name == given).map_or(Format::Bits, |known| known.1))
+    PossibleValuesParser::new(names).map(|given| {
+        FORMATS
+            .iter()
+            .find(|(name, ..)| *name == given)
+            .map_or(Format::Bits, |known| known.1)
+    })
 }
 
 #[derive(clap::Args)]
@@ -45,10 +85,9 @@ impl Streams {
     pub fn input(&self, format: Format, frame: usize) -> Result<Stdin> {
         let mut input = Input::new(std::io::stdin().lock(), format, frame, self.column.clone())?;
         input.peek(0, 1);
-        input
-            .note()
-            .into_iter()
-            .for_each(|note| crate::engine::inform(format_args!("note: {}", nltc_core::error::printable(&note))));
+        input.note().into_iter().for_each(|note| {
+            crate::engine::inform(format_args!("note: {}", nltc_core::error::printable(&note)))
+        });
         Ok(input)
     }
 

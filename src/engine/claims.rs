@@ -19,14 +19,22 @@ impl Claims {
     pub fn take(&self, name: &str) -> Claim<'_> {
         let held = self.held.lock().unwrap_or_else(PoisonError::into_inner);
         let held = self.released.wait_while(held, |held| held.contains(name));
-        held.unwrap_or_else(PoisonError::into_inner).insert(name.to_owned());
-        Claim { claims: self, name: name.to_owned() }
+        held.unwrap_or_else(PoisonError::into_inner)
+            .insert(name.to_owned());
+        Claim {
+            claims: self,
+            name: name.to_owned(),
+        }
     }
 }
 
 impl Drop for Claim<'_> {
     fn drop(&mut self) {
-        self.claims.held.lock().unwrap_or_else(PoisonError::into_inner).remove(&self.name);
+        self.claims
+            .held
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .remove(&self.name);
         self.claims.released.notify_all();
     }
 }

@@ -57,8 +57,14 @@ fn versions() -> Vec<u32> {
 }
 
 /// Joins the other ranks, if there are any. Any rank but the first serves until the run is over.
-pub(super) fn join(launch: Launch, threads: impl FnOnce() -> Result<Threads>) -> Result<Role<Cluster>> {
-    if !matches!(launch, Launch::Mpi { .. } | Launch::Slurm { has_pmi: true, .. }) {
+pub(super) fn join(
+    launch: Launch,
+    threads: impl FnOnce() -> Result<Threads>,
+) -> Result<Role<Cluster>> {
+    if !matches!(
+        launch,
+        Launch::Mpi { .. } | Launch::Slurm { has_pmi: true, .. }
+    ) {
         return Ok(Role::Alone);
     }
     let (universe, granted) = mpi::initialize_with_threading(mpi::Threading::Funneled)
@@ -70,10 +76,17 @@ pub(super) fn join(launch: Launch, threads: impl FnOnce() -> Result<Threads>) ->
     }
     check_threading(granted)?;
     if universe.world().rank() == 0 {
-        let state = State { ranks: vec![Rank::default(); others], ..State::default() };
-        return Ok(Role::Leader(Cluster { universe, state: state.into() }));
+        let state = State {
+            ranks: vec![Rank::default(); others],
+            ..State::default()
+        };
+        return Ok(Role::Leader(Cluster {
+            universe,
+            state: state.into(),
+        }));
     }
-    // A launcher signals every rank, and kills them all once one has died. Rank 0 needs time to save.
+    // A launcher signals every rank, and kills them all once one has died. Rank 0 needs time to
+    // save.
     interrupt::ignore();
     serve(&universe, threads());
     Ok(Role::Served)
@@ -99,21 +112,30 @@ impl Cluster {
     /// Collects what the ranks have finished, and gives more to those that have room.
     pub(super) fn exchange(&self, queue: &Queue) -> Result<Vec<Slice>> {
         let finished = self.collect()?;
-        let State { job, job_number, ranks } = &mut *self.state.borrow_mut();
+        let State {
+            job,
+            job_number,
+            ranks,
+        } = &mut *self.state.borrow_mut();
         let world = self.universe.world();
         for in_hand in 0..RANGES_IN_HAND {
-            // A job is a long message, which blocks until it is received, so only an idle rank is sent one.
+            // A job is a long message, which blocks until it is received, so only an idle rank is
+            // sent one.
             for (number, rank) in (1..).zip(ranks.iter_mut()) {
                 let is_current = rank.job_number == *job_number;
                 if rank.in_hand.len() != in_hand || !is_current && in_hand > 0 {
                     continue;
                 }
-                let Some(units) = queue.take(if is_current { rank.pace } else { 1 }) else { return Ok(finished) };
+                let Some(units) = queue.take(if is_current { rank.pace } else { 1 }) else {
+                    return Ok(finished);
+                };
                 if !is_current {
                     world.process_at_rank(number).send_with_tag(&job[..], JOB);
                     (rank.job_number, rank.pace) = (*job_number, 1);
                 }
-                world.process_at_rank(number).send_with_tag(&[units.start, units.end][..], RANGE);
+                world
+                    .process_at_rank(number)
+                    .send_with_tag(&[units.start, units.end][..], RANGE);
                 rank.in_hand.push_back(units);
             }
         }
@@ -125,19 +147,29 @@ impl Cluster {
         let mut state = self.state.borrow_mut();
         let mut finished = Vec::new();
         let job_number = state.job_number;
-        while let Some((message, status)) = self.universe.world().any_process().immediate_matched_probe() {
+        while let Some((message, status)) = self
+            .universe
+            .world()
+            .any_process()
+            .immediate_matched_probe()
+        {
             let rank = &mut state.ranks[status.source_rank() as usize - 1];
             let units = rank.in_hand.pop_front().unwrap_or_default();
             if status.tag() == FAILED {
-                let cause = String::from_utf8_lossy(&(message, status).matched_receive_vec::<u8>().0).into_owned();
+                let cause =
+                    String::from_utf8_lossy(&(message, status).matched_receive_vec::<u8>().0)
+                        .into_owned();
                 return Err(Error::new(
                     format!("rank {} failed: {cause}", status.source_rank()),
                     "check that every rank runs the same nltc",
                 ));
             }
             let (mut words, _) = (message, status).matched_receive_vec::<u32>();
-            rank.pace =
-                pace(units.end - units.start, Duration::from_micros(words.pop().unwrap_or(0).into()), RANK_SLICE);
+            rank.pace = pace(
+                units.end - units.start,
+                Duration::from_micros(words.pop().unwrap_or(0).into()),
+                RANK_SLICE,
+            );
             if rank.job_number == job_number {
                 rank.done += units.end - units.start;
                 finished.push((units, words));
@@ -150,16 +182,27 @@ impl Cluster {
 impl Drop for Cluster {
     fn drop(&mut self) {
         // MPI may only finish when every message has been received.
-        while self.state.borrow().ranks.iter().any(|rank| !rank.in_hand.is_empty()) {
+        while self
+            .state
+            .borrow()
+            .ranks
+            .iter()
+            .any(|rank| !rank.in_hand.is_empty())
+        {
             let _ = self.collect();
             std::thread::sleep(Duration::from_millis(1));
         }
         for (number, rank) in (1..).zip(&self.state.borrow().ranks) {
-            inform(format_args!("rank {number} computed {} trials and samples", rank.done));
+            inform(format_args!(
+                "rank {number} computed {} trials and samples",
+                rank.done
+            ));
         }
         let world = self.universe.world();
         for rank in 1..world.size() {
-            world.process_at_rank(rank).send_with_tag(&[0u8; 0][..], QUIT);
+            world
+                .process_at_rank(rank)
+                .send_with_tag(&[0u8; 0][..], QUIT);
         }
     }
 }
@@ -179,7 +222,10 @@ fn serve(universe: &Universe, mut threads: Result<Threads>) {
             if status.tag() == QUIT {
                 return;
             }
-            job = threads.as_mut().map_err(|error| error.clone()).and_then(|threads| prepare(&bytes, threads));
+            job = threads
+                .as_mut()
+                .map_err(|error| error.clone())
+                .and_then(|threads| prepare(&bytes, threads));
             continue;
         }
         let (range, _) = (message, status).matched_receive_vec::<u64>();
@@ -210,7 +256,11 @@ fn serve(universe: &Universe, mut threads: Result<Threads>) {
 fn prepare(bytes: &[u8], threads: &mut Threads) -> Result<Prepared> {
     let (theirs, job): (Vec<u32>, Job) =
         serde_json::from_slice(bytes).map_err(|error| Error::new(error.to_string(), ""))?;
-    ensure!(theirs == versions(), "its algorithms' versions differ from rank 0's", "");
+    ensure!(
+        theirs == versions(),
+        "its algorithms' versions differ from rank 0's",
+        ""
+    );
     if let Job::Frames(link) = &job
         && let Some(fewer) = threads.fitted("a frame", link.receiver_bytes())?
     {
@@ -227,7 +277,11 @@ mod tests {
     #[test]
     fn a_library_without_threads_is_refused() {
         assert!(check_threading(Threading::Single).is_err());
-        for level in [Threading::Funneled, Threading::Serialized, Threading::Multiple] {
+        for level in [
+            Threading::Funneled,
+            Threading::Serialized,
+            Threading::Multiple,
+        ] {
             assert!(check_threading(level).is_ok());
         }
     }

@@ -28,7 +28,13 @@ pub(crate) struct Header {
 
 impl Header {
     pub fn new(format: u64, version: u32, label: &str, inputs: &Value) -> Self {
-        Self { format, version, label: label.to_owned(), inputs: inputs.clone(), notes: Value::Null }
+        Self {
+            format,
+            version,
+            label: label.to_owned(),
+            inputs: inputs.clone(),
+            notes: Value::Null,
+        }
     }
 }
 
@@ -40,22 +46,34 @@ pub(crate) struct Entry {
 }
 
 fn malformed(error: impl std::fmt::Display) -> Error {
-    Error::new(format!("a cache entry is not what its stage writes: {error}"), "run `nltc cache prune --all`")
+    Error::new(
+        format!("a cache entry is not what its stage writes: {error}"),
+        "run `nltc cache prune --all`",
+    )
 }
 
 impl Entry {
     pub fn with_integers(mut self, name: &str, values: impl IntoIterator<Item = u64>) -> Self {
-        self.columns.push(Column::new(name.into(), values.into_iter().collect::<Vec<_>>()));
+        self.columns.push(Column::new(
+            name.into(),
+            values.into_iter().collect::<Vec<_>>(),
+        ));
         self
     }
 
     pub fn with_numbers(mut self, name: &str, values: impl IntoIterator<Item = f64>) -> Self {
-        self.columns.push(Column::new(name.into(), values.into_iter().collect::<Vec<_>>()));
+        self.columns.push(Column::new(
+            name.into(),
+            values.into_iter().collect::<Vec<_>>(),
+        ));
         self
     }
 
     pub fn with_notes(self, notes: &impl Serialize) -> Self {
-        Self { notes: serde_json::to_value(notes).expect("plain data serialises"), ..self }
+        Self {
+            notes: serde_json::to_value(notes).expect("plain data serialises"),
+            ..self
+        }
     }
 
     fn column(&self, name: &str) -> Result<&Column> {
@@ -66,11 +84,21 @@ impl Entry {
     }
 
     pub fn integers(&self, name: &str) -> Result<Vec<u64>> {
-        Ok(self.column(name)?.u64().map_err(malformed)?.into_no_null_iter().collect())
+        Ok(self
+            .column(name)?
+            .u64()
+            .map_err(malformed)?
+            .into_no_null_iter()
+            .collect())
     }
 
     pub fn numbers(&self, name: &str) -> Result<Vec<f64>> {
-        Ok(self.column(name)?.f64().map_err(malformed)?.into_no_null_iter().collect())
+        Ok(self
+            .column(name)?
+            .f64()
+            .map_err(malformed)?
+            .into_no_null_iter()
+            .collect())
     }
 
     pub fn notes<T: DeserializeOwned>(&self) -> Result<T> {
@@ -78,15 +106,34 @@ impl Entry {
     }
 
     pub fn to_bytes(&self, header: Header) -> Result<Vec<u8>> {
-        let header = serde_json::to_string(&Header { notes: self.notes.clone(), ..header }).map_err(malformed)?;
-        let blank = format!("{}{}", String::from_utf8_lossy(SEAL), "0".repeat(SEAL_DIGITS));
+        let header = serde_json::to_string(&Header {
+            notes: self.notes.clone(),
+            ..header
+        })
+        .map_err(malformed)?;
+        let blank = format!(
+            "{}{}",
+            String::from_utf8_lossy(SEAL),
+            "0".repeat(SEAL_DIGITS)
+        );
         // The seal goes last, so that no label can be mistaken for it.
-        let metadata = KeyValueMetadata::from_static(vec![("nltc".to_owned(), header), ("seal".to_owned(), blank)]);
-        let mut frame =
-            DataFrame::new(self.columns.first().map_or(0, Column::len), self.columns.clone()).map_err(malformed)?;
+        let metadata = KeyValueMetadata::from_static(vec![
+            ("nltc".to_owned(), header),
+            ("seal".to_owned(), blank),
+        ]);
+        let mut frame = DataFrame::new(
+            self.columns.first().map_or(0, Column::len),
+            self.columns.clone(),
+        )
+        .map_err(malformed)?;
         let mut bytes = Vec::new();
-        let writer = ParquetWriter::new(&mut bytes).set_parallel(false).with_statistics(StatisticsOptions::empty());
-        writer.with_key_value_metadata(Some(metadata)).finish(&mut frame).map_err(malformed)?;
+        let writer = ParquetWriter::new(&mut bytes)
+            .set_parallel(false)
+            .with_statistics(StatisticsOptions::empty());
+        writer
+            .with_key_value_metadata(Some(metadata))
+            .finish(&mut frame)
+            .map_err(malformed)?;
         let digits = seal_digits(&bytes).ok_or_else(|| malformed("no seal"))?;
         let hash = blake3::hash(&bytes).to_hex();
         bytes[digits].copy_from_slice(hash.as_bytes());
@@ -101,17 +148,25 @@ impl Entry {
         if blake3::hash(&bytes).to_hex().as_bytes() != seal {
             return None;
         }
-        let mut reader = ParquetReader::new(std::io::Cursor::new(bytes)).read_parallel(ParallelStrategy::None);
+        let mut reader =
+            ParquetReader::new(std::io::Cursor::new(bytes)).read_parallel(ParallelStrategy::None);
         let pairs = reader.get_metadata().ok()?.key_value_metadata.clone()?;
         let mut header: Header =
-            serde_json::from_str(&pairs.into_iter().find(|pair| pair.key == "nltc")?.value?).ok()?;
-        let entry = Self { columns: reader.finish().ok()?.into_columns(), notes: header.notes.take() };
+            serde_json::from_str(&pairs.into_iter().find(|pair| pair.key == "nltc")?.value?)
+                .ok()?;
+        let entry = Self {
+            columns: reader.finish().ok()?.into_columns(),
+            notes: header.notes.take(),
+        };
         Some((header, entry))
     }
 }
 
 fn seal_digits(bytes: &[u8]) -> Option<std::ops::Range<usize>> {
-    let start = bytes.windows(SEAL.len()).rposition(|window| window == SEAL)? + SEAL.len();
+    let start = bytes
+        .windows(SEAL.len())
+        .rposition(|window| window == SEAL)?
+        + SEAL.len();
     (start + SEAL_DIGITS <= bytes.len()).then_some(start..start + SEAL_DIGITS)
 }
 
@@ -121,15 +176,25 @@ mod tests {
 
     #[test]
     fn any_cut_or_flipped_byte_is_noticed() {
-        let entry =
-            Entry::default().with_integers("n", [1, u64::MAX]).with_numbers("x", [0.1, -2.0]).with_notes(&"note");
-        let bytes = entry.to_bytes(Header::new(1, 1, "nltc-seal:label", &Value::Null)).unwrap();
+        let entry = Entry::default()
+            .with_integers("n", [1, u64::MAX])
+            .with_numbers("x", [0.1, -2.0])
+            .with_notes(&"note");
+        let bytes = entry
+            .to_bytes(Header::new(1, 1, "nltc-seal:label", &Value::Null))
+            .unwrap();
         let (_, read) = Entry::from_bytes(bytes.clone()).unwrap();
-        assert_eq!((read.integers("n").unwrap(), read.numbers("x").unwrap()), (vec![1, u64::MAX], vec![0.1, -2.0]));
+        assert_eq!(
+            (read.integers("n").unwrap(), read.numbers("x").unwrap()),
+            (vec![1, u64::MAX], vec![0.1, -2.0])
+        );
         for at in 0..bytes.len() {
             let mut flipped = bytes.clone();
             flipped[at] ^= 4;
-            assert!(Entry::from_bytes(flipped).is_none() && Entry::from_bytes(bytes[..at].to_vec()).is_none());
+            assert!(
+                Entry::from_bytes(flipped).is_none()
+                    && Entry::from_bytes(bytes[..at].to_vec()).is_none()
+            );
         }
     }
 }

@@ -29,7 +29,13 @@ struct Part {
 
 impl Part {
     fn new(whole: &Key, index: u64, stored: Vec<Outcome>) -> Self {
-        Self { index, key: whole.part(index), saved: stored.len(), frames: stored, saved_at: Instant::now() }
+        Self {
+            index,
+            key: whole.part(index),
+            saved: stored.len(),
+            frames: stored,
+            saved_at: Instant::now(),
+        }
     }
 }
 
@@ -43,7 +49,8 @@ impl Counted {
     /// Counts trials of `size` frames until the rule is met, and says whether it is.
     fn add(&mut self, frames: &[Outcome], size: usize, stop: StopRule) -> bool {
         frames.chunks(size).any(|trial| {
-            let trial = &trial[..(stop.max_frames - self.tally.frames).min(trial.len() as u64) as usize];
+            let trial =
+                &trial[..(stop.max_frames - self.tally.frames).min(trial.len() as u64) as usize];
             self.tally.add_trial(trial);
             for frame in trial.iter() {
                 self.failures.add(frame.bit_errors > 0);
@@ -60,11 +67,18 @@ impl Engine<'_> {
         let per_trial = link.frames_per_trial();
         let per_part = FRAMES_PER_PART.next_multiple_of(per_trial);
         let failures = Failures::new(fingerprint(&(link.seed, link.user))[..16].to_owned());
-        let mut counted = Counted { tally: Tally::default(), failures };
+        let mut counted = Counted {
+            tally: Tally::default(),
+            failures,
+        };
         let size = link.dependent_frames();
         let mut part = Part::new(key, 0, self.stored_frames(&key.part(0))?);
         while !counted.add(&part.frames, size, stop) && part.frames.len() >= per_part {
-            part = Part::new(key, part.index + 1, self.stored_frames(&key.part(part.index + 1))?);
+            part = Part::new(
+                key,
+                part.index + 1,
+                self.stored_frames(&key.part(part.index + 1))?,
+            );
         }
         if stop.is_met(&counted.tally) {
             self.announce(Stage::Simulation, &key.label, "cached");
@@ -74,50 +88,82 @@ impl Engine<'_> {
         let cached = counted.tally.frames;
         self.begin(
             &part.key,
-            (cached > 0).then(|| format!("the stop rule needs more than the {cached} frames cached")),
+            (cached > 0)
+                .then(|| format!("the stop rule needs more than the {cached} frames cached")),
         )?;
-        let status = |tally: &Tally| format!("{} frames, {} wrong", tally.frames, tally.frame_errors);
+        let status =
+            |tally: &Tally| format!("{} frames, {} wrong", tally.frames, tally.frame_errors);
         let mut progress = Progress::new("simulate", &key.label, stop.progress(&counted.tally));
         // One job spans all the parts, so that no worker waits when a part is full.
         let trials = cached / per_trial as u64..stop.max_frames.div_ceil(per_trial as u64);
-        let outcome = self.workers.run(Job::Frames(Box::new(link.clone())), trials, &mut |words| {
-            let frames = words.as_chunks().0.iter().map(|&[bit_errors, iterations]| Outcome { bit_errors, iterations });
-            let frames: Vec<Outcome> = frames.collect();
-            let done = counted.add(&frames, size, stop);
-            for frame in frames {
-                if part.frames.len() == per_part {
-                    self.save_frames(&mut part)?;
-                    part = Part::new(key, part.index + 1, Vec::new());
+        let outcome = self
+            .workers
+            .run(Job::Frames(Box::new(link.clone())), trials, &mut |words| {
+                let frames = words
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&[bit_errors, iterations]| Outcome {
+                        bit_errors,
+                        iterations,
+                    });
+                let frames: Vec<Outcome> = frames.collect();
+                let done = counted.add(&frames, size, stop);
+                for frame in frames {
+                    if part.frames.len() == per_part {
+                        self.save_frames(&mut part)?;
+                        part = Part::new(key, part.index + 1, Vec::new());
+                    }
+                    part.frames.push(frame);
                 }
-                part.frames.push(frame);
-            }
-            progress.update(stop.progress(&counted.tally), || status(&counted.tally));
-            if part.saved_at.elapsed() >= SAVE_INTERVAL {
-                self.save_frames(&mut part)?;
-            }
-            Ok(!done)
-        });
+                progress.update(stop.progress(&counted.tally), || status(&counted.tally));
+                if part.saved_at.elapsed() >= SAVE_INTERVAL {
+                    self.save_frames(&mut part)?;
+                }
+                Ok(!done)
+            });
         self.save_frames(&mut part).and(outcome)?;
-        let saved = || format!("every finished stage, and {} frames of {}", counted.tally.frames, key.label);
+        let saved = || {
+            format!(
+                "every finished stage, and {} frames of {}",
+                counted.tally.frames, key.label
+            )
+        };
         self.workers.interrupt().check(saved)?;
         progress.finish(&status(&counted.tally));
         Ok(counted)
     }
 
     fn stored_frames(&self, key: &Key) -> Result<Vec<Outcome>> {
-        let Some(entry) = self.store.get(key)? else { return Ok(Vec::new()) };
-        let frames = entry.integers("bit_errors")?.into_iter().zip(entry.integers("iterations")?);
+        let Some(entry) = self.store.get(key)? else {
+            return Ok(Vec::new());
+        };
+        let frames = entry
+            .integers("bit_errors")?
+            .into_iter()
+            .zip(entry.integers("iterations")?);
         Ok(frames
-            .map(|(bit_errors, iterations)| Outcome { bit_errors: bit_errors as u32, iterations: iterations as u32 })
+            .map(|(bit_errors, iterations)| Outcome {
+                bit_errors: bit_errors as u32,
+                iterations: iterations as u32,
+            })
             .collect())
     }
 
     fn save_frames(&self, part: &mut Part) -> Result<()> {
         // Another run on this cache may be further on, with the same frames.
-        if part.frames.len() > part.saved && part.frames.len() > self.stored_frames(&part.key)?.len() {
+        if part.frames.len() > part.saved
+            && part.frames.len() > self.stored_frames(&part.key)?.len()
+        {
             let entry = Entry::default()
-                .with_integers("bit_errors", part.frames.iter().map(|frame| frame.bit_errors.into()))
-                .with_integers("iterations", part.frames.iter().map(|frame| frame.iterations.into()));
+                .with_integers(
+                    "bit_errors",
+                    part.frames.iter().map(|frame| frame.bit_errors.into()),
+                )
+                .with_integers(
+                    "iterations",
+                    part.frames.iter().map(|frame| frame.iterations.into()),
+                );
             self.store.put(&part.key, &entry)?;
         }
         (part.saved, part.saved_at) = (part.frames.len(), Instant::now());

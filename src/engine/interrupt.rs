@@ -37,7 +37,10 @@ impl Interrupt {
         if !self.is_requested() {
             return Ok(());
         }
-        let message = format!("saved {}. The previous report is untouched; run again to go on from here", saved());
+        let message = format!(
+            "saved {}. The previous report is untouched; run again to go on from here",
+            saved()
+        );
         Err(Error::of_kind(Kind::Interrupted, message))
     }
 }

@@ -1,4 +1,5 @@
-//! Work in numbered units. A unit's result depends on its number alone, so how units were shared out never shows.
+//! Work in numbered units. A unit's result depends on its number alone, so how units were shared
+//! out never shows.
 
 use nltc_core::codec::Backend;
 use nltc_core::design::Heat;

@@ -39,20 +39,35 @@ pub(crate) struct Engine<'a> {
 impl Engine<'_> {
     /// This one, or if the work is not `cacheable`, one that reads and keeps nothing.
     pub fn caching_if(&self, cacheable: bool) -> Self {
-        Self { store: if cacheable { self.store.clone() } else { Store::none() }, ..*self }
+        Self {
+            store: if cacheable {
+                self.store.clone()
+            } else {
+                Store::none()
+            },
+            ..*self
+        }
     }
 
     pub fn announce(&self, stage: Stage, label: &str, state: &str) {
         if self.dry_run {
             use std::io::Write;
-            let _ = writeln!(std::io::stdout(), "{:<12}{}: {state}", stage.name(), nltc_core::error::printable(label));
+            let _ = writeln!(
+                std::io::stdout(),
+                "{:<12}{}: {state}",
+                stage.name(),
+                nltc_core::error::printable(label)
+            );
         }
     }
 
     /// Call before computing. A dry run ends here, saying why the work is not cached.
     pub fn begin(&self, key: &Key, reason: Option<String>) -> Result<()> {
         if !self.dry_run {
-            return self.workers.interrupt().check(|| "every finished stage".to_owned());
+            return self
+                .workers
+                .interrupt()
+                .check(|| "every finished stage".to_owned());
         }
         let reason = reason.unwrap_or_else(|| self.store.explain_miss(key));
         self.announce(key.stage, &key.label, &format!("would run: {reason}"));
@@ -87,7 +102,11 @@ impl Engine<'_> {
         inputs: &impl Serialize,
         compute: impl FnOnce() -> Result<T> + Send,
     ) -> Result<T> {
-        let entry = || Ok(Entry::default().with_integers("version", [stage.version().into()]).with_notes(&compute()?));
+        let entry = || {
+            Ok(Entry::default()
+                .with_integers("version", [stage.version().into()])
+                .with_notes(&compute()?))
+        };
         self.cached(stage, label, inputs, entry)?.notes()
     }
 }

@@ -19,9 +19,13 @@ impl Cluster {
 }
 
 pub(super) fn join(launch: Launch, _: impl FnOnce() -> Result<Threads>) -> Result<Role<Cluster>> {
-    let Launch::Mpi { ranks } = launch else { return Ok(Role::Alone) };
+    let Launch::Mpi { ranks } = launch else {
+        return Ok(Role::Alone);
+    };
     Err(Error::new(
-        format!("this nltc was built without MPI, so each of the {ranks} ranks would do all the work"),
+        format!(
+            "this nltc was built without MPI, so each of the {ranks} ranks would do all the work"
+        ),
         "build it with `--features mpi`; or, if each rank has its own manifest or seed, add `--no-mpi`",
     ))
 }

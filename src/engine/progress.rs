@@ -1,4 +1,5 @@
-//! Progress on standard error: a line for each piece of work that took time, and on a terminal, bars meanwhile.
+//! Progress on standard error: a line for each piece of work that took time, and on a terminal,
+//! bars meanwhile.
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use nltc_core::error::printable;
@@ -54,7 +55,11 @@ impl Stopwatch {
     /// Says what was done, if it took time.
     pub fn finish(self, done: impl std::fmt::Display) {
         if self.0.elapsed() >= NOTABLE {
-            inform(format_args!("{} ({})", printable(&done.to_string()), clock(self.0.elapsed().as_secs_f64())));
+            inform(format_args!(
+                "{} ({})",
+                printable(&done.to_string()),
+                clock(self.0.elapsed().as_secs_f64())
+            ));
         }
     }
 }
@@ -81,30 +86,51 @@ impl Progress {
         let bar = style
             .ok()
             .filter(|_| std::io::stderr().is_terminal() && Verbosity::Usual.is_reached())
-            .map(|style| BARS.add(ProgressBar::new(TICKS as u64)).with_style(style).with_prefix(label.clone()));
-        Self { label, bar, started: Instant::now(), last_line: Instant::now(), resumed }
+            .map(|style| {
+                BARS.add(ProgressBar::new(TICKS as u64))
+                    .with_style(style)
+                    .with_prefix(label.clone())
+            });
+        Self {
+            label,
+            bar,
+            started: Instant::now(),
+            last_line: Instant::now(),
+            resumed,
+        }
     }
 
     pub fn update(&mut self, share: f64, status: impl FnOnce() -> String) {
-        let interval = if self.bar.is_some() { Duration::from_millis(100) } else { LINE_INTERVAL };
+        let interval = if self.bar.is_some() {
+            Duration::from_millis(100)
+        } else {
+            LINE_INTERVAL
+        };
         if self.last_line.elapsed() < interval {
             return;
         }
         self.last_line = Instant::now();
-        let left = self.started.elapsed().as_secs_f64() * (1.0 - share).max(0.0) / (share - self.resumed).max(1e-12);
+        let left = self.started.elapsed().as_secs_f64() * (1.0 - share).max(0.0)
+            / (share - self.resumed).max(1e-12);
         let message = format!("ETA {}, {}", clock(left), status());
         match &self.bar {
             Some(bar) => {
                 bar.set_position((share * TICKS) as u64);
                 bar.set_message(message);
             }
-            None if Verbosity::Verbose.is_reached() => note(format_args!("{}: {message}", self.label)),
+            None if Verbosity::Verbose.is_reached() => {
+                note(format_args!("{}: {message}", self.label))
+            }
             None => {}
         }
     }
 
     pub fn finish(self, status: &str) {
-        let line = format!("{}: {status} in {}", self.label, clock(self.started.elapsed().as_secs_f64()));
+        let line = format!(
+            "{}: {status} in {}",
+            self.label,
+            clock(self.started.elapsed().as_secs_f64())
+        );
         drop(self);
         if Verbosity::Verbose.is_reached() {
             note(line);

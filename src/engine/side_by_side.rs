@@ -14,7 +14,8 @@ const MOST_BITS: usize = 128_000_000;
 const STACK_BYTES: usize = 8 << 20;
 
 impl Engine<'_> {
-    /// Does `work` on each of `tasks`, of which none holds more than `bits`. After a failure no more are begun.
+    /// Does `work` on each of `tasks`, of which none holds more than `bits`. After a failure no
+    /// more are begun.
     pub(crate) fn side_by_side<T: Sync, U: Send>(
         &self,
         tasks: &[T],
@@ -23,31 +24,48 @@ impl Engine<'_> {
     ) -> Result<Vec<U>> {
         if let Some(meter) = self.workers.meter() {
             let mut siblings = Siblings::default();
-            return tasks.iter().map(|task| meter.time(&mut siblings, || work(self, task))).collect();
+            return tasks
+                .iter()
+                .map(|task| meter.time(&mut siblings, || work(self, task)))
+                .collect();
         }
         // A dry run speaks in order, and MPI's ranks serve one job at a time.
         let Some(threads) = self.workers.shared().filter(|_| !self.dry_run) else {
             return tasks.iter().map(|task| work(self, task)).collect();
         };
-        let drivers = threads.pool.current_num_threads().min(tasks.len()).min(MOST_BITS / bits.max(1));
+        let drivers = threads
+            .pool
+            .current_num_threads()
+            .min(tasks.len())
+            .min(MOST_BITS / bits.max(1));
         let store = &self.store;
         let next = AtomicUsize::new(0);
         let done = Mutex::new(Vec::new());
         let drive = || {
-            let engine = Engine { store: store.clone(), workers: &Workers::on(threads.clone()), dry_run: false };
+            let engine = Engine {
+                store: store.clone(),
+                workers: &Workers::on(threads.clone()),
+                dry_run: false,
+            };
             loop {
                 let index = next.fetch_add(1, Relaxed);
-                let Some(outcome) = tasks.get(index).map(|task| work(&engine, task)) else { return };
+                let Some(outcome) = tasks.get(index).map(|task| work(&engine, task)) else {
+                    return;
+                };
                 if outcome.is_err() {
                     next.store(tasks.len(), Relaxed);
                 }
-                done.lock().unwrap_or_else(PoisonError::into_inner).push((index, outcome));
+                done.lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .push((index, outcome));
             }
         };
         std::thread::scope(|scope| {
             for _ in 1..drivers {
                 // With fewer drivers than asked for, the rest do more.
-                let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, drive);
+                let _ = std::thread::Builder::new()
+                    .stack_size(STACK_BYTES)
+                    .spawn_scoped(scope, drive);
             }
             drive();
         });

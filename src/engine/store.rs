@@ -48,8 +48,17 @@ impl Stage {
     ];
 
     pub fn name(self) -> &'static str {
-        ["interleaver", "design", "puncturing", "analysis", "simulation", "gap", "contest", "floor", "flicker"]
-            [self as usize]
+        [
+            "interleaver",
+            "design",
+            "puncturing",
+            "analysis",
+            "simulation",
+            "gap",
+            "contest",
+            "floor",
+            "flicker",
+        ][self as usize]
     }
 
     /// Raise a stage's version whenever the same inputs would give another output. The decoder is
@@ -92,7 +101,10 @@ impl Key {
 
     /// One of a series of files with the same inputs.
     pub fn part(&self, index: u64) -> Self {
-        Self { file_stem: format!("{}-{index}", self.file_stem), ..self.clone() }
+        Self {
+            file_stem: format!("{}-{index}", self.file_stem),
+            ..self.clone()
+        }
     }
 }
 
@@ -133,8 +145,12 @@ fn check_format(path: &Path, format: u64) -> Result<()> {
 
 /// Pruning goes by last use. A cache that we may only read still serves.
 fn record_use(entry: &Path) {
-    // Only a file's owner may set its time, but whoever may write to the folder can replace a file in it.
-    if std::fs::File::open(entry).and_then(|file| file.set_modified(SystemTime::now())).is_err() {
+    // Only a file's owner may set its time, but whoever may write to the folder can replace a file
+    // in it.
+    if std::fs::File::open(entry)
+        .and_then(|file| file.set_modified(SystemTime::now()))
+        .is_err()
+    {
         let marker = entry.with_extension(USED);
         let _ = std::fs::write(&marker, b"\n").or_else(|_| files::write(&marker, b"\n"));
     }
@@ -143,17 +159,33 @@ fn record_use(entry: &Path) {
 impl Store {
     pub fn open(root: &Path, read_only: bool) -> Result<Self> {
         let marker = root.join(MARKER);
-        let format = std::fs::read_to_string(&marker).ok().and_then(|text| text.trim().parse().ok());
-        format.map(|format| check_format(&marker, format)).transpose()?;
-        Ok(Self { root: root.to_owned(), read_only, exists: true, claims: Arc::default() })
+        let format = std::fs::read_to_string(&marker)
+            .ok()
+            .and_then(|text| text.trim().parse().ok());
+        format
+            .map(|format| check_format(&marker, format))
+            .transpose()?;
+        Ok(Self {
+            root: root.to_owned(),
+            read_only,
+            exists: true,
+            claims: Arc::default(),
+        })
     }
 
     pub fn none() -> Self {
-        Self { root: PathBuf::new(), read_only: true, exists: false, claims: Arc::default() }
+        Self {
+            root: PathBuf::new(),
+            read_only: true,
+            exists: false,
+            claims: Arc::default(),
+        }
     }
 
     fn path(&self, key: &Key) -> PathBuf {
-        self.root.join(key.stage.name()).join(format!("{}.parquet", key.file_stem))
+        self.root
+            .join(key.stage.name())
+            .join(format!("{}.parquet", key.file_stem))
     }
 
     /// Waits until no other task of this run is at work on the entry, and keeps them from it.
@@ -166,7 +198,9 @@ impl Store {
             return Ok(None);
         }
         let path = self.path(key);
-        let Some(bytes) = files::read_if_present(&path)? else { return Ok(None) };
+        let Some(bytes) = files::read_if_present(&path)? else {
+            return Ok(None);
+        };
         if let Some((header, entry)) = Entry::from_bytes(bytes) {
             check_format(&path, header.format)?;
             if header.inputs == key.inputs {
@@ -199,7 +233,12 @@ impl Store {
         self.hide_from_git();
         files::write(
             &self.path(key),
-            &entry.to_bytes(Header::new(FORMAT, key.stage.version(), &key.label, &key.inputs))?,
+            &entry.to_bytes(Header::new(
+                FORMAT,
+                key.stage.version(),
+                &key.label,
+                &key.inputs,
+            ))?,
         )
     }
 
@@ -222,14 +261,22 @@ impl Store {
             return "its cache file is cut or corrupt".to_owned();
         }
         let changes = |listing: Listing| {
-            let header =
-                Entry::from_bytes(std::fs::read(listing.path).ok()?).filter(|(header, _)| header.label == key.label)?.0;
-            let mut changes: Vec<String> =
-                crate::results::changes(&header.inputs, &key.inputs).into_iter().map(|change| change.path).collect();
-            changes.extend((header.version != key.stage.version()).then(|| "the algorithm".to_owned()));
+            let header = Entry::from_bytes(std::fs::read(listing.path).ok()?)
+                .filter(|(header, _)| header.label == key.label)?
+                .0;
+            let mut changes: Vec<String> = crate::results::changes(&header.inputs, &key.inputs)
+                .into_iter()
+                .map(|change| change.path)
+                .collect();
+            changes.extend(
+                (header.version != key.stage.version()).then(|| "the algorithm".to_owned()),
+            );
             Some(changes)
         };
-        let earlier = self.list_stage(key.stage).into_iter().filter(|listing| listing.is_entry);
+        let earlier = self
+            .list_stage(key.stage)
+            .into_iter()
+            .filter(|listing| listing.is_entry);
         match earlier.filter_map(changes).min_by_key(Vec::len) {
             Some(changes) => format!("since it was cached, this changed: {}", changes.join(", ")),
             None => "not in the cache".to_owned(),
@@ -237,7 +284,10 @@ impl Store {
     }
 
     pub fn list(&self) -> Vec<Listing> {
-        Stage::ALL.into_iter().flat_map(|stage| self.list_stage(stage)).collect()
+        Stage::ALL
+            .into_iter()
+            .flat_map(|stage| self.list_stage(stage))
+            .collect()
     }
 
     fn list_stage(&self, stage: Stage) -> Vec<Listing> {
@@ -245,12 +295,27 @@ impl Store {
             let name = file.file_name().into_string().ok()?;
             let metadata = file.metadata().ok()?;
             let (stem, extension) = name.rsplit_once('.')?;
-            let hashed = stem.len() >= 32 && stem.bytes().all(|byte| byte.is_ascii_hexdigit() || byte == b'-');
+            let hashed = stem.len() >= 32
+                && stem
+                    .bytes()
+                    .all(|byte| byte.is_ascii_hexdigit() || byte == b'-');
             let is_entry = hashed && extension == "parquet";
-            let by_others = std::fs::metadata(file.path().with_extension(USED)).and_then(|marker| marker.modified());
-            let unused_for = metadata.modified().ok().max(by_others.ok())?.elapsed().unwrap_or_default();
+            let by_others = std::fs::metadata(file.path().with_extension(USED))
+                .and_then(|marker| marker.modified());
+            let unused_for = metadata
+                .modified()
+                .ok()
+                .max(by_others.ok())?
+                .elapsed()
+                .unwrap_or_default();
             let ours = is_entry || hashed && extension == SET_ASIDE || files::is_abandoned(&file);
-            ours.then(|| Listing { stage, path: file.path(), bytes: metadata.len(), unused_for, is_entry })
+            ours.then(|| Listing {
+                stage,
+                path: file.path(),
+                bytes: metadata.len(),
+                unused_for,
+                is_entry,
+            })
         };
         let mut listings: Vec<Listing> = std::fs::read_dir(self.root.join(stage.name()))
             .into_iter()
@@ -285,10 +350,18 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let store = Store::open(folder.path(), false).unwrap();
         let key = Key::new(Stage::Gap, "a", &1);
-        let bytes =
-            Entry::default().with_integers("n", [1]).to_bytes(Header::new(FORMAT + 1, 1, "a", &key.inputs)).unwrap();
+        let bytes = Entry::default()
+            .with_integers("n", [1])
+            .to_bytes(Header::new(FORMAT + 1, 1, "a", &key.inputs))
+            .unwrap();
         files::write(&store.path(&key), &bytes).unwrap();
-        assert!(store.get(&key).unwrap_err().to_string().contains("cache format 2"));
+        assert!(
+            store
+                .get(&key)
+                .unwrap_err()
+                .to_string()
+                .contains("cache format 2")
+        );
         assert_eq!(std::fs::read(store.path(&key)).unwrap(), bytes);
     }
 }

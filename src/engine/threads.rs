@@ -28,10 +28,14 @@ pub(super) struct Queue {
 }
 
 impl Queue {
-    /// Takes up to `count` units, and fewer near the end, so that no one is left with a long last slice.
+    /// Takes up to `count` units, and fewer near the end, so that no one is left with a long last
+    /// slice.
     pub fn take(&self, count: u64) -> Option<Range<u64>> {
         let next = self.next.load(Relaxed);
-        if self.closed.load(Relaxed) || next >= self.end || next > self.delivered.load(Relaxed) + LEAD {
+        if self.closed.load(Relaxed)
+            || next >= self.end
+            || next > self.delivered.load(Relaxed) + LEAD
+        {
             return None;
         }
         let count = count.min((self.end - next).div_ceil(4));
@@ -46,7 +50,8 @@ impl Queue {
 
 /// How many units to take next, if the last `done` took `spent` and the aim is `slice`.
 pub(super) fn pace(done: u64, spent: Duration, slice: Duration) -> u64 {
-    ((done as f64 * slice.as_secs_f64() / spent.as_secs_f64().max(1e-9)) as u64).clamp(1, 4 * done.max(1))
+    ((done as f64 * slice.as_secs_f64() / spent.as_secs_f64().max(1e-9)) as u64)
+        .clamp(1, 4 * done.max(1))
 }
 
 /// Takes results in order, and says whether it wants more.
@@ -63,13 +68,24 @@ pub(super) struct Threads {
 impl Threads {
     /// `count` defaults to one for each core.
     pub fn new(count: Option<usize>, backend: Backend) -> Result<Self> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0)).build();
-        let pool = pool
-            .map_err(|error| Error::new(format!("cannot start threads: {error}"), "ask for fewer with `--threads`"))?;
-        Ok(Self { pool, backend, interrupt: Interrupt::default() })
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(count.unwrap_or(0))
+            .build();
+        let pool = pool.map_err(|error| {
+            Error::new(
+                format!("cannot start threads: {error}"),
+                "ask for fewer with `--threads`",
+            )
+        })?;
+        Ok(Self {
+            pool,
+            backend,
+            interrupt: Interrupt::default(),
+        })
     }
 
-    /// Fewer threads, if there is not the memory for each of these to hold `bytes`. `work` names what needs them.
+    /// Fewer threads, if there is not the memory for each of these to hold `bytes`. `work` names
+    /// what needs them.
     pub fn fitted(&self, work: &str, bytes: u64) -> Result<Option<Self>> {
         let wanted = self.pool.current_num_threads();
         let count = crate::memory::threads_for(work, bytes, wanted)?;
@@ -81,13 +97,26 @@ impl Threads {
         super::inform(format_args!(
             "note: using {count} of {wanted} threads, since {work} takes about {size} MiB on each"
         ));
-        Ok(Some(Self { interrupt: self.interrupt.clone(), ..Self::new(Some(count), self.backend)? }))
+        Ok(Some(Self {
+            interrupt: self.interrupt.clone(),
+            ..Self::new(Some(count), self.backend)?
+        }))
     }
 
     /// Gives `sink` the results of `units` in order, until it has had enough or a signal comes.
-    pub fn run(&self, job: &Prepared, units: Range<u64>, exchange: Option<Exchange>, sink: Sink) -> Result<()> {
-        let queue =
-            &Queue { next: units.start.into(), end: units.end, delivered: units.start.into(), closed: false.into() };
+    pub fn run(
+        &self,
+        job: &Prepared,
+        units: Range<u64>,
+        exchange: Option<Exchange>,
+        sink: Sink,
+    ) -> Result<()> {
+        let queue = &Queue {
+            next: units.start.into(),
+            end: units.end,
+            delivered: units.start.into(),
+            closed: false.into(),
+        };
         let (sender, receiver) = mpsc::channel::<Result<Slice>>();
         let backend = self.backend;
         let patience = Duration::from_millis(if exchange.is_some() { 2 } else { 50 });
@@ -100,11 +129,21 @@ impl Threads {
                 let mut early = BTreeMap::new();
                 let mut next = units.start;
                 while next < units.end && !self.interrupt.is_requested() {
-                    let remote = exchange.map(|exchange| exchange(queue)).transpose()?.unwrap_or_default();
-                    let wait = if remote.is_empty() { patience } else { Duration::ZERO };
+                    let remote = exchange
+                        .map(|exchange| exchange(queue))
+                        .transpose()?
+                        .unwrap_or_default();
+                    let wait = if remote.is_empty() {
+                        patience
+                    } else {
+                        Duration::ZERO
+                    };
                     let local = receiver.recv_timeout(wait).ok().transpose()?;
                     early.extend(
-                        remote.into_iter().chain(local).map(|(units, words)| (units.start, (units.end, words))),
+                        remote
+                            .into_iter()
+                            .chain(local)
+                            .map(|(units, words)| (units.start, (units.end, words))),
                     );
                     while let Some((end, words)) = early.remove(&next) {
                         next = end;
@@ -128,7 +167,11 @@ fn work(job: &Prepared, queue: &Queue, backend: Backend, sender: &mpsc::Sender<R
     let mut count = 1;
     while !queue.is_finished() {
         let Some(units) = queue.take(count) else {
-            std::thread::sleep(Duration::from_micros(if queue.is_finished() { 0 } else { 1000 }));
+            std::thread::sleep(Duration::from_micros(if queue.is_finished() {
+                0
+            } else {
+                1000
+            }));
             continue;
         };
         let started = Instant::now();
@@ -136,8 +179,12 @@ fn work(job: &Prepared, queue: &Queue, backend: Backend, sender: &mpsc::Sender<R
         let run = || job.run(units.clone(), &mut receivers, backend, &mut words);
         // A slice that never arrived would leave the collector waiting for ever.
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));
-        let outcome = outcome
-            .unwrap_or_else(|_| Err(Error::new("a worker thread failed", "please report this, with the manifest")));
+        let outcome = outcome.unwrap_or_else(|_| {
+            Err(Error::new(
+                "a worker thread failed",
+                "please report this, with the manifest",
+            ))
+        });
         count = pace(units.end - units.start, started.elapsed(), THREAD_SLICE);
         count = count.max(receivers.as_ref().map_or(1, Receivers::batch));
         let _ = sender.send(outcome.map(|()| (units, words)));

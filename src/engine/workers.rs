@@ -26,13 +26,20 @@ impl Workers {
     }
 
     pub(super) fn on(threads: Arc<Threads>) -> Self {
-        Self { threads, cluster: None, meter: None }
+        Self {
+            threads,
+            cluster: None,
+            meter: None,
+        }
     }
 
     /// One thread, which measures how many a run could use.
     pub fn metered(backend: Backend) -> Result<Self> {
         let meter = Arc::new(Meter::start());
-        let workers = Self { meter: Some(meter.clone()), ..Self::new(Some(1), backend)? };
+        let workers = Self {
+            meter: Some(meter.clone()),
+            ..Self::new(Some(1), backend)?
+        };
         workers.install(|| parallel::report_to(meter));
         workers.interrupt().catch_signals();
         Ok(workers)
@@ -48,13 +55,26 @@ impl Workers {
     }
 
     pub(crate) fn thread_count(&self) -> usize {
-        if self.meter.is_some() { METERED_THREADS } else { self.threads.pool.current_num_threads() }
+        if self.meter.is_some() {
+            METERED_THREADS
+        } else {
+            self.threads.pool.current_num_threads()
+        }
     }
 
     /// The workers of a run, which a signal stops in good order. Under an MPI launcher, unless this
-    /// process is `independent`, any rank but the first serves until the run is over, and gets `None`.
-    pub fn join(threads: Option<usize>, backend: Backend, independent: bool) -> Result<Option<Self>> {
-        let launch = if independent { Launch::Alone } else { Launch::detect() };
+    /// process is `independent`, any rank but the first serves until the run is over, and gets
+    /// `None`.
+    pub fn join(
+        threads: Option<usize>,
+        backend: Backend,
+        independent: bool,
+    ) -> Result<Option<Self>> {
+        let launch = if independent {
+            Launch::Alone
+        } else {
+            Launch::detect()
+        };
         let cluster = match cluster::join(launch, || Threads::new(threads, backend))? {
             Role::Served => return Ok(None),
             Role::Leader(cluster) => Some(cluster),
@@ -65,20 +85,32 @@ impl Workers {
                 None
             }
         };
-        let workers = Self { cluster, ..Self::new(threads, backend)? };
+        let workers = Self {
+            cluster,
+            ..Self::new(threads, backend)?
+        };
         workers.interrupt().catch_signals();
         Ok(Some(workers))
     }
 
     /// This process alone, which stops when the caller asks it to.
     pub fn interruptible(threads: Option<usize>, interrupt: &Interrupt) -> Result<Self> {
-        Ok(Self::on(Arc::new(Threads { interrupt: interrupt.clone(), ..Threads::new(threads, Backend::fastest())? })))
+        Ok(Self::on(Arc::new(Threads {
+            interrupt: interrupt.clone(),
+            ..Threads::new(threads, Backend::fastest())?
+        })))
     }
 
     /// Keeps only as many threads as there is memory for, and refuses if that is none.
     pub fn fit(&mut self, need: Option<MemoryNeed>) -> Result<()> {
-        let Some(MemoryNeed { work, bytes, place }) = need else { return Ok(()) };
-        if let Some(fewer) = self.threads.fitted(&work, bytes).map_err(|error| error.at(place))? {
+        let Some(MemoryNeed { work, bytes, place }) = need else {
+            return Ok(());
+        };
+        if let Some(fewer) = self
+            .threads
+            .fitted(&work, bytes)
+            .map_err(|error| error.at(place))?
+        {
             self.threads = Arc::new(fewer);
         }
         Ok(())
@@ -101,17 +133,32 @@ impl Workers {
         if let Some(meter) = &self.meter {
             return self.run_metered(meter, &Prepared::new(job)?, units, sink);
         }
-        let Some(cluster) = &self.cluster else { return self.threads.run(&Prepared::new(job)?, units, None, sink) };
+        let Some(cluster) = &self.cluster else {
+            return self.threads.run(&Prepared::new(job)?, units, None, sink);
+        };
         cluster.begin(&job);
-        self.threads.run(&Prepared::new(job)?, units, Some(&|queue| cluster.exchange(queue)), sink)
+        self.threads.run(
+            &Prepared::new(job)?,
+            units,
+            Some(&|queue| cluster.exchange(queue)),
+            sink,
+        )
     }
 
-    fn run_metered(&self, meter: &Meter, job: &Prepared, units: Range<u64>, sink: Sink) -> Result<()> {
+    fn run_metered(
+        &self,
+        meter: &Meter,
+        job: &Prepared,
+        units: Range<u64>,
+        sink: Sink,
+    ) -> Result<()> {
         let mut receivers = None;
         let mut siblings = Siblings::default();
         for unit in units.take_while(|_| !self.interrupt().is_requested()) {
             let mut words = Vec::new();
-            meter.time(&mut siblings, || job.run(unit..unit + 1, &mut receivers, self.backend(), &mut words))?;
+            meter.time(&mut siblings, || {
+                job.run(unit..unit + 1, &mut receivers, self.backend(), &mut words)
+            })?;
             if !sink(&words)? {
                 break;
             }

@@ -2,7 +2,9 @@
 
 mod seam;
 
-pub(crate) use seam::{Built, CodeFamily, CodeSpec, Export, ExportFormat, Forms, Outline, Product, Recipe};
+pub(crate) use seam::{
+    Built, CodeFamily, CodeSpec, Export, ExportFormat, Forms, Outline, Product, Recipe,
+};
 
 use crate::formats::code_file;
 use nltc_core::error::Result;
@@ -32,13 +34,18 @@ families! {
 
 /// The keys that say where a code comes from, of which it has exactly one.
 pub(crate) fn origins() -> Vec<&'static str> {
-    FAMILIES.iter().flat_map(|family| family.origins).copied().collect()
+    FAMILIES
+        .iter()
+        .flat_map(|family| family.origins)
+        .copied()
+        .collect()
 }
 
 /// The keys of which the mapping under a code's `key` takes only one.
 pub(crate) fn alternatives(key: &str) -> &'static [&'static str] {
     let mut all = FAMILIES.iter().flat_map(|family| family.alternatives);
-    all.find(|(name, _)| *name == key).map_or(&[], |(_, alternatives)| alternatives)
+    all.find(|(name, _)| *name == key)
+        .map_or(&[], |(_, alternatives)| alternatives)
 }
 
 /// The text of a code's file.

@@ -1,5 +1,5 @@
-//! What a family supplies to the tool: a manifest's keys become a [`Recipe`], which builds a [`Product`],
-//! whose code has its [`Forms`].
+//! What a family supplies to the tool: a manifest's keys become a [`Recipe`], which builds a
+//! [`Product`], whose code has its [`Forms`].
 
 use crate::engine::Engine;
 use crate::formats::c_prefix::Prefix;
@@ -48,7 +48,12 @@ pub(crate) struct Outline {
 impl Outline {
     /// For a code that is whole as soon as it is read.
     pub fn ready(code: Code, recipe: impl Recipe + 'static) -> Self {
-        Self { recipe: Arc::new(recipe), density: code.ones_density(), decoder_bytes: code.decoder_bytes(), code }
+        Self {
+            recipe: Arc::new(recipe),
+            density: code.ones_density(),
+            decoder_bytes: code.decoder_bytes(),
+            code,
+        }
     }
 }
 
@@ -76,13 +81,20 @@ impl CodeSpec {
     }
 
     pub fn signal(&self) -> Signal {
-        Signal { rate: self.rate(), density: self.density }
+        Signal {
+            rate: self.rate(),
+            density: self.density,
+        }
     }
 
     /// Only a design decodes frames while it is built.
     pub fn memory_need(&self) -> Option<MemoryNeed> {
         let work = format!("designing `{}`", self.name);
-        self.recipe.is_designed().then(|| MemoryNeed { work, bytes: self.decoder_bytes, place: self.place.clone() })
+        self.recipe.is_designed().then(|| MemoryNeed {
+            work,
+            bytes: self.decoder_bytes,
+            place: self.place.clone(),
+        })
     }
 }
 
@@ -120,7 +132,8 @@ pub(crate) trait Recipe: Debug + Send + Sync {
 pub(crate) trait Product: Send + Sync {
     fn code(&self) -> Code;
 
-    /// Adds what the family knows: the code's `origin`, its `facts` for the report, and any other fields.
+    /// Adds what the family knows: the code's `origin`, its `facts` for the report, and any other
+    /// fields.
     fn describe(&self, built: &Built, engine: &Engine, result: &mut CodeResult) -> Result<()>;
 
     fn floor(&self, _built: &Built, _channel: Channel, _engine: &Engine) -> Result<Option<Floor>> {
@@ -144,7 +157,10 @@ pub(crate) trait Forms: BlockCode {
 
     fn export(&self, _export: &Export) -> Result<String> {
         let cause = format!("a {} code has no table", self.abilities().family);
-        Err(Error::new(cause, "take its code file, as `--format yaml` gives it"))
+        Err(Error::new(
+            cause,
+            "take its code file, as `--format yaml` gives it",
+        ))
     }
 }
 

@@ -15,7 +15,9 @@ impl Prefix {
         let is_name = text.starts_with(|c: char| c.is_ascii_alphabetic())
             && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
             && text.len() <= MAX_CHARS;
-        let fix = format!("use a letter, then letters, digits and underscores, {MAX_CHARS} in all at most");
+        let fix = format!(
+            "use a letter, then letters, digits and underscores, {MAX_CHARS} in all at most"
+        );
         is_name
             .then(|| Self(text.to_owned()))
             .ok_or_else(|| Error::new(format!("{} cannot begin a name in C", quote(text)), fix))
@@ -23,7 +25,12 @@ impl Prefix {
 
     /// For a code whose user gave none.
     pub fn of_code(name: &str) -> Self {
-        Self(format!("nltc_{}", escape::slug(name).replace(|c: char| !c.is_ascii_alphanumeric(), "_").to_lowercase()))
+        Self(format!(
+            "nltc_{}",
+            escape::slug(name)
+                .replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+                .to_lowercase()
+        ))
     }
 
     pub fn as_str(&self) -> &str {
@@ -34,7 +41,9 @@ impl Prefix {
     pub fn capitalised(&self, macros: &[&str]) -> String {
         let own = &self.0;
         let upper = self.0.to_uppercase();
-        let alias = |name: &&str| format!("#ifndef {upper}_{name}\n#define {upper}_{name} {own}_{name}\n#endif\n");
+        let alias = |name: &&str| {
+            format!("#ifndef {upper}_{name}\n#define {upper}_{name} {own}_{name}\n#endif\n")
+        };
         macros.iter().filter(|_| upper != *own).map(alias).collect()
     }
 }

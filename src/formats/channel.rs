@@ -19,17 +19,23 @@ impl NamedChannel {
         if Family::find(kind, &[]).is_some_and(Family::takes_rows) {
             return Self::new(kind, &[], Some(rows(list)?));
         }
-        let usual = Family::find(kind, &[]).map(Family::names).unwrap_or_default();
+        let usual = Family::find(kind, &[])
+            .map(Family::names)
+            .unwrap_or_default();
         let mut given = Vec::new();
         for (index, item) in list.split(',').enumerate().filter(|_| !list.is_empty()) {
-            let (name, value) = item.split_once('=').unwrap_or((usual.get(index).unwrap_or(&""), item));
+            let (name, value) = item
+                .split_once('=')
+                .unwrap_or((usual.get(index).unwrap_or(&""), item));
             given.push((name.trim(), scalar::number(value.trim())?));
         }
         Self::new(kind, &given, None)
     }
 
     pub fn new(kind: &str, given: &[(&str, f64)], rows: Option<Rows>) -> Result<Self> {
-        let is_alone = |kind: &&str| Family::find(kind, &[]).is_some_and(|family| family.sharing() == Sharing::Alone);
+        let is_alone = |kind: &&str| {
+            Family::find(kind, &[]).is_some_and(|family| family.sharing() == Sharing::Alone)
+        };
         if !is_alone(&kind) {
             let kinds: Vec<&str> = Family::kinds().into_iter().filter(is_alone).collect();
             return Err(Error::new(
@@ -39,26 +45,59 @@ impl NamedChannel {
         }
         let wrong = || {
             let fix = format!("give {}", Family::usage(kind, str::to_owned));
-            Error::new(format!("these are not the parameters of a `{kind}` channel"), fix)
+            Error::new(
+                format!("these are not the parameters of a `{kind}` channel"),
+                fix,
+            )
         };
         let names: Vec<&str> = given.iter().map(|(name, _)| *name).collect();
-        let fits = |family: &Family| family.takes_rows() == rows.is_some() && given.len() <= family.parameters().len();
-        let family = Family::find(kind, &names).filter(fits).ok_or_else(wrong)?.with_rows(rows);
-        let value = |name: &str| given.iter().find(|(given, _)| *given == name).map(|(_, value)| *value);
-        let values = family.parameters().iter().map(|parameter| value(parameter.name).or(parameter.default));
-        let named = Self { family, values: values.collect::<Option<_>>().ok_or_else(wrong)? };
+        let fits = |family: &Family| {
+            family.takes_rows() == rows.is_some() && given.len() <= family.parameters().len()
+        };
+        let family = Family::find(kind, &names)
+            .filter(fits)
+            .ok_or_else(wrong)?
+            .with_rows(rows);
+        let value = |name: &str| {
+            given
+                .iter()
+                .find(|(given, _)| *given == name)
+                .map(|(_, value)| *value)
+        };
+        let values = family
+            .parameters()
+            .iter()
+            .map(|parameter| value(parameter.name).or(parameter.default));
+        let named = Self {
+            family,
+            values: values.collect::<Option<_>>().ok_or_else(wrong)?,
+        };
         named.carrying(Signal::UNCODED)?;
         Ok(named)
     }
 
     pub fn carrying(&self, signal: Signal) -> Result<Channel> {
-        Ok(self.family.at(&self.values, signal)?.single().expect("the kind has one user"))
+        Ok(self
+            .family
+            .at(&self.values, signal)?
+            .single()
+            .expect("the kind has one user"))
     }
 }
 
 /// Reads `0.9,0.1;0.2,0.8`, or the same in brackets.
 pub(crate) fn rows(text: &str) -> Result<Rows> {
-    let row = |row: &str| row.split([',', ' ', '[']).filter(|cell| !cell.is_empty()).map(scalar::number).collect();
+    let row = |row: &str| {
+        row.split([',', ' ', '['])
+            .filter(|cell| !cell.is_empty())
+            .map(scalar::number)
+            .collect()
+    };
     let rows: Vec<Vec<f64>> = text.split([';', ']']).map(row).collect::<Result<_>>()?;
-    Rows::from_list(&rows.into_iter().filter(|row| !row.is_empty()).collect::<Vec<_>>())
+    Rows::from_list(
+        &rows
+            .into_iter()
+            .filter(|row| !row.is_empty())
+            .collect::<Vec<_>>(),
+    )
 }

@@ -42,7 +42,11 @@ const SEPARATORS: [Separator; 7] = [
 impl Separator {
     /// A line's cells, without quotes, and without the empty ones at its end.
     fn split(self, line: &str) -> Vec<&str> {
-        let line = line.trim_start_matches(['#', '%']).split("\\\\").next().unwrap_or(line);
+        let line = line
+            .trim_start_matches(['#', '%'])
+            .split("\\\\")
+            .next()
+            .unwrap_or(line);
         let mut cells = Vec::new();
         let mut start = 0;
         let mut is_quoted = false;
@@ -54,7 +58,10 @@ impl Separator {
                 Self::Gap => c.is_whitespace() && rest.starts_with(char::is_whitespace),
                 // A unit belongs to the word before it.
                 Self::Space => {
-                    c.is_whitespace() && !["(dB", "[dB", "dB", "(%", "[%"].iter().any(|unit| rest.starts_with(unit))
+                    c.is_whitespace()
+                        && !["(dB", "[dB", "dB", "(%", "[%"]
+                            .iter()
+                            .any(|unit| rest.starts_with(unit))
                 }
             };
             if separates && !is_quoted {
@@ -70,13 +77,19 @@ impl Separator {
         if !matches!(self, Self::Any(_)) {
             cells.retain(|cell| !cell.is_empty());
         }
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+        cells.truncate(
+            cells
+                .iter()
+                .rposition(|cell| !cell.is_empty())
+                .map_or(0, |last| last + 1),
+        );
         cells
     }
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| c.is_whitespace() || ",;|│┆&\"'`*$[]{}()=".contains(c)).filter(|word| !word.is_empty())
+    text.split(|c: char| c.is_whitespace() || ",;|│┆&\"'`*$[]{}()=".contains(c))
+        .filter(|word| !word.is_empty())
 }
 
 fn is_data(line: &str) -> bool {
@@ -84,12 +97,21 @@ fn is_data(line: &str) -> bool {
 }
 
 impl<'a> Columns<'a> {
-    /// The header is the last line above the numbers with a heading that `is_wanted`; AFF3CT's is a comment.
+    /// The header is the last line above the numbers with a heading that `is_wanted`; AFF3CT's is a
+    /// comment.
     pub fn find(source: &'a Source, is_wanted: impl Fn(&Heading) -> bool) -> Result<Self> {
-        let lines: Vec<&str> = source.text.lines().filter(|line| words(line).next().is_some()).collect();
+        let lines: Vec<&str> = source
+            .text
+            .lines()
+            .filter(|line| words(line).next().is_some())
+            .collect();
         let names = |line: &&str| {
-            let cells = SEPARATORS.iter().flat_map(|separator| separator.split(line));
-            cells.filter(|cell| !is_numeric(cell)).any(|cell| is_wanted(&Heading::new(cell)))
+            let cells = SEPARATORS
+                .iter()
+                .flat_map(|separator| separator.split(line));
+            cells
+                .filter(|cell| !is_numeric(cell))
+                .any(|cell| is_wanted(&Heading::new(cell)))
         };
         let mut header = None;
         for (index, line) in lines.iter().enumerate().take(MAX_ROWS) {
@@ -98,7 +120,8 @@ impl<'a> Columns<'a> {
                     return Ok(columns);
                 }
                 if !names(line) {
-                    return Self::transposed(&source.text, &is_wanted).ok_or_else(|| ragged(source, line));
+                    return Self::transposed(&source.text, &is_wanted)
+                        .ok_or_else(|| ragged(source, line));
                 }
             }
             if names(line) {
@@ -111,41 +134,70 @@ impl<'a> Columns<'a> {
     /// Columns under the first of `above`, if one way to split the lines gives each a heading.
     fn under(source: &Source, above: &[&'a str], data: &[&'a str]) -> Result<Option<Self>> {
         let same = SEPARATORS.into_iter().map(|separator| [separator; 2]);
-        let mixed = SEPARATORS.into_iter().flat_map(|first| SEPARATORS.map(|second| [first, second]));
+        let mixed = SEPARATORS
+            .into_iter()
+            .flat_map(|first| SEPARATORS.map(|second| [first, second]));
         for [in_header, in_data] in same.chain(mixed) {
-            let mut names: Vec<String> = in_header.split(above[0]).into_iter().map(str::to_owned).collect();
+            let mut names: Vec<String> = in_header
+                .split(above[0])
+                .into_iter()
+                .map(str::to_owned)
+                .collect();
             let first = in_data.split(data[0]);
-            let axes = above.get(1).map(|line| in_data.split(line)).unwrap_or_default();
+            let axes = above
+                .get(1)
+                .map(|line| in_data.split(line))
+                .unwrap_or_default();
             if in_header == in_data
                 && axes.len() >= 2
-                && axes.chunks(2).all(|pair| pair.concat().eq_ignore_ascii_case("xy"))
+                && axes
+                    .chunks(2)
+                    .all(|pair| pair.concat().eq_ignore_ascii_case("xy"))
             {
                 // A plot digitiser puts each curve's name above its X.
-                let named = |at: usize| ["X".to_owned(), names.get(2 * at).cloned().unwrap_or_default()];
+                let named = |at: usize| {
+                    [
+                        "X".to_owned(),
+                        names.get(2 * at).cloned().unwrap_or_default(),
+                    ]
+                };
                 names = (0..axes.len() / 2).flat_map(named).collect();
             }
-            let row_numbers = data
-                .iter()
-                .filter(|line| is_data(line))
-                .map(|line| in_data.split(line).first()?.trim_end_matches(':').parse::<u64>().ok());
+            let row_numbers = data.iter().filter(|line| is_data(line)).map(|line| {
+                in_data
+                    .split(line)
+                    .first()?
+                    .trim_end_matches(':')
+                    .parse::<u64>()
+                    .ok()
+            });
             let row_numbers: Option<Vec<u64>> = row_numbers.take(MAX_ROWS).collect();
             if first.len() == names.len() + 1
-                && row_numbers.is_some_and(|numbers| numbers.len() > 1 && numbers.is_sorted_by(|a, b| a < b))
+                && row_numbers
+                    .is_some_and(|numbers| numbers.len() > 1 && numbers.is_sorted_by(|a, b| a < b))
             {
                 // R and pandas give row numbers no heading.
                 names.insert(0, String::new());
             }
             let may_end_early = in_header == in_data && matches!(in_data, Separator::Any(_));
-            let is_aligned = first.len() == names.len() || may_end_early && first.len() < names.len();
+            let is_aligned =
+                first.len() == names.len() || may_end_early && first.len() < names.len();
             if is_aligned && first.iter().filter(|cell| is_numeric(cell)).count() >= 2 {
                 let headings = names.iter().map(|name| Heading::new(name)).collect();
-                let is_units =
-                    |line: &str| line.contains("dB") || words(line).all(|word| ["X", "Y", "x", "y"].contains(&word));
+                let is_units = |line: &str| {
+                    line.contains("dB")
+                        || words(line).all(|word| ["X", "Y", "x", "y"].contains(&word))
+                };
                 let is_row = |line: &&str| !is_comment(line) && !is_rule(line) && !is_units(line);
                 let unread = above[1..].iter().copied().filter(is_row).collect();
-                return Self { header: above[0], headings, rows: Vec::new(), unread }
-                    .filled(source, data, in_data)
-                    .map(Some);
+                return Self {
+                    header: above[0],
+                    headings,
+                    rows: Vec::new(),
+                    unread,
+                }
+                .filled(source, data, in_data)
+                .map(Some);
             }
         }
         Ok(None)
@@ -154,8 +206,17 @@ impl<'a> Columns<'a> {
     fn filled(mut self, source: &Source, lines: &[&'a str], separator: Separator) -> Result<Self> {
         let width = self.headings.len();
         let last_row = lines.iter().rposition(|line| is_data(line)).unwrap_or(0);
-        for (index, &line) in lines.iter().enumerate().filter(|(_, line)| !is_comment(line) && **line != self.header) {
-            let mut cells = separator.split(line.split(" #").next().filter(|_| !line.contains("#N")).unwrap_or(line));
+        for (index, &line) in lines
+            .iter()
+            .enumerate()
+            .filter(|(_, line)| !is_comment(line) && **line != self.header)
+        {
+            let mut cells = separator.split(
+                line.split(" #")
+                    .next()
+                    .filter(|_| !line.contains("#N"))
+                    .unwrap_or(line),
+            );
             let numbers = cells.iter().filter(|cell| is_numeric(cell)).count();
             // A rule or a footer is skipped, but not a row of numbers with one gone bad.
             if numbers == 0 || numbers == 1 && cells.len() != width && !is_numeric(cells[0]) {
@@ -164,7 +225,8 @@ impl<'a> Columns<'a> {
                 }
                 continue;
             }
-            if cells.len() > width || cells.len() < width && !matches!(separator, Separator::Any(_)) {
+            if cells.len() > width || cells.len() < width && !matches!(separator, Separator::Any(_))
+            {
                 return Err(ragged(source, line));
             }
             if self.rows.len() == MAX_FILE_ROWS {
@@ -179,16 +241,26 @@ impl<'a> Columns<'a> {
 
     /// Series that are written each after its name, as rows, assignments or JSON.
     fn transposed(text: &'a str, is_wanted: impl Fn(&Heading) -> bool) -> Option<Self> {
-        let has_decimal_commas =
-            text.lines().any(|line| line.trim_end().trim_end_matches(';').matches([';', '\t']).count() > 1);
-        let separates = |c: char| c.is_whitespace() || ";|&\"'[]{}()=".contains(c) || c == ',' && !has_decimal_commas;
+        let has_decimal_commas = text.lines().any(|line| {
+            line.trim_end()
+                .trim_end_matches(';')
+                .matches([';', '\t'])
+                .count()
+                > 1
+        });
+        let separates = |c: char| {
+            c.is_whitespace() || ";|&\"'[]{}()=".contains(c) || c == ',' && !has_decimal_commas
+        };
         let mut series: Vec<(String, Vec<&str>)> = Vec::new();
         let mut name = String::new();
         for line in text.lines().filter(|line| !is_comment(line)) {
-            for word in
-                line.split(separates).filter(|word| !["", ":", "<-", "c", "np.array", "array", "..."].contains(word))
+            for word in line
+                .split(separates)
+                .filter(|word| !["", ":", "<-", "c", "np.array", "array", "..."].contains(word))
             {
-                let is_missing = name.is_empty() && !series.is_empty() && MISSING.contains(&&*word.to_lowercase());
+                let is_missing = name.is_empty()
+                    && !series.is_empty()
+                    && MISSING.contains(&&*word.to_lowercase());
                 if !is_numeric(word) && !is_missing {
                     name = format!("{name} {word}");
                 } else if name.is_empty() {
@@ -198,11 +270,19 @@ impl<'a> Columns<'a> {
                 }
             }
         }
-        let headings: Vec<Heading> = series.iter().map(|(name, _)| Heading::new(name.trim())).collect();
+        let headings: Vec<Heading> = series
+            .iter()
+            .map(|(name, _)| Heading::new(name.trim()))
+            .collect();
         let length = series[headings.iter().position(is_wanted)?].1.len();
-        let (headings, series): (Vec<_>, Vec<_>) =
-            headings.into_iter().zip(series).filter(|(_, series)| series.1.len() == length).unzip();
-        let rows = (0..length).map(|row| series.iter().map(|(_, cells)| cells[row]).collect()).collect();
+        let (headings, series): (Vec<_>, Vec<_>) = headings
+            .into_iter()
+            .zip(series)
+            .filter(|(_, series)| series.1.len() == length)
+            .unzip();
+        let rows = (0..length)
+            .map(|row| series.iter().map(|(_, cells)| cells[row]).collect())
+            .collect();
         (headings.len() >= 2 && (2..=MAX_ROWS).contains(&length)).then(|| Self {
             header: series[0].1[0],
             headings,
@@ -214,8 +294,11 @@ impl<'a> Columns<'a> {
     /// Columns whose headings name no error rate, which can still be chosen by number.
     fn unnamed(source: &'a Source, lines: &[&'a str]) -> Result<Self> {
         let start = lines.iter().position(|line| is_data(line)).ok_or_else(|| {
-            Error::new("found no rows of numbers", "give a row of headings such as `p,fer,ber`, and numbers under it")
-                .at(source.place(1, 0, 1))
+            Error::new(
+                "found no rows of numbers",
+                "give a row of headings such as `p,fer,ber`, and numbers under it",
+            )
+            .at(source.place(1, 0, 1))
         })?;
         if let Some(columns) = start
             .checked_sub(1)
@@ -228,23 +311,47 @@ impl<'a> Columns<'a> {
         Self::numbered_from(source, &lines[start..])
     }
 
-    /// The columns by their numbers, whatever stands above them. The rows begin where column `x` is a number.
+    /// The columns by their numbers, whatever stands above them. The rows begin where column `x` is
+    /// a number.
     pub fn numbered(source: &'a Source, x: usize) -> Option<Result<Self>> {
-        let lines: Vec<&str> = source.text.lines().filter(|line| words(line).next().is_some()).collect();
-        let is_row =
-            |line: &&str| is_data(line) && separator_of(line).split(line).get(x).is_some_and(|cell| is_numeric(cell));
-        Some(Self::numbered_from(source, &lines[lines.iter().position(is_row)?..]))
+        let lines: Vec<&str> = source
+            .text
+            .lines()
+            .filter(|line| words(line).next().is_some())
+            .collect();
+        let is_row = |line: &&str| {
+            is_data(line)
+                && separator_of(line)
+                    .split(line)
+                    .get(x)
+                    .is_some_and(|cell| is_numeric(cell))
+        };
+        Some(Self::numbered_from(
+            source,
+            &lines[lines.iter().position(is_row)?..],
+        ))
     }
 
     fn numbered_from(source: &Source, lines: &[&'a str]) -> Result<Self> {
         let separator = separator_of(lines[0]);
-        let headings = (1..=separator.split(lines[0]).len()).map(|number| Heading::new(&number.to_string())).collect();
-        Self { header: &lines[0][..0], headings, rows: Vec::new(), unread: Vec::new() }.filled(source, lines, separator)
+        let headings = (1..=separator.split(lines[0]).len())
+            .map(|number| Heading::new(&number.to_string()))
+            .collect();
+        Self {
+            header: &lines[0][..0],
+            headings,
+            rows: Vec::new(),
+            unread: Vec::new(),
+        }
+        .filled(source, lines, separator)
     }
 }
 
 fn separator_of(line: &str) -> Separator {
-    SEPARATORS.into_iter().find(|separator| separator.split(line).len() >= 2).unwrap_or(Separator::Space)
+    SEPARATORS
+        .into_iter()
+        .find(|separator| separator.split(line).len() >= 2)
+        .unwrap_or(Separator::Space)
 }
 
 /// Whether a line only draws a table or closes one.

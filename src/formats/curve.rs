@@ -9,7 +9,12 @@ use super::source::Source;
 use nltc_core::error::{Error, Result, ensure};
 
 /// The quantities that a curve may be against, the most definite first.
-const PREFERENCE: [&[&str]; 4] = [&["ebn0_db"], &["p", "p01", "p10", "alpha", "beta"], &["esn0_db"], &["snr_db"]];
+const PREFERENCE: [&[&str]; 4] = [
+    &["ebn0_db"],
+    &["p", "p01", "p10", "alpha", "beta"],
+    &["esn0_db"],
+    &["snr_db"],
+];
 /// Headings under which different values mean different curves.
 const CURVE_KEYS: [&str; 4] = ["simulation", "user", "code", "channel"];
 
@@ -48,9 +53,12 @@ pub(crate) fn read(source: &Source, wanted: &Wanted) -> Result<Curve> {
         let header = source.place_of(columns.header);
         curve(source, &mut columns, wanted).map_err(|error| error.at(header))
     };
-    let found =
-        Columns::find(source, |heading| heading.names_a_rate() || named.contains(&heading.plain())).and_then(take);
-    // Headings say what the channel values are, so they are used where they fit. Numbered columns can do without.
+    let found = Columns::find(source, |heading| {
+        heading.names_a_rate() || named.contains(&heading.plain())
+    })
+    .and_then(take);
+    // Headings say what the channel values are, so they are used where they fit. Numbered columns
+    // can do without.
     match (found, wanted.numbered_x()) {
         (Err(fault), Some(x)) => take(Columns::numbered(source, x).ok_or(fault)??),
         (found, _) => found,
@@ -62,21 +70,39 @@ impl Wanted {
     fn numbered_x(&self) -> Option<usize> {
         let index = |name: &String| name.parse::<usize>().ok()?.checked_sub(1);
         let mut rates = self.fer.iter().chain(&self.ber).peekable();
-        (rates.peek().is_some() && rates.all(|name| index(name).is_some())).then(|| index(self.x.as_ref()?))?
+        (rates.peek().is_some() && rates.all(|name| index(name).is_some()))
+            .then(|| index(self.x.as_ref()?))?
     }
 }
 
 /// A warning that names the lines on which `unread` stand.
 fn unread_rows(source: &Source, unread: &[&str]) -> Option<Error> {
     const NAMED: usize = 12;
-    let mut places: Vec<_> = unread.iter().take(NAMED).map(|line| source.place_of(line)).collect();
+    let mut places: Vec<_> = unread
+        .iter()
+        .take(NAMED)
+        .map(|line| source.place_of(line))
+        .collect();
     places.sort_by_key(|place| place.line);
     let lines: Vec<String> = places.iter().map(|place| place.line.to_string()).collect();
-    let more = if unread.len() > NAMED { format!(" and {} more", unread.len() - NAMED) } else { String::new() };
+    let more = if unread.len() > NAMED {
+        format!(" and {} more", unread.len() - NAMED)
+    } else {
+        String::new()
+    };
     let which = if unread.len() == 1 { "line" } else { "lines" };
-    let cause = format!("the curve leaves out {which} {}{more}, where no point could be read", lines.join(", "));
+    let cause = format!(
+        "the curve leaves out {which} {}{more}, where no point could be read",
+        lines.join(", ")
+    );
     let first = places.into_iter().next()?;
-    Some(Error::new(cause, "it is drawn anyway; write plain numbers there, or begin the line with `#`").at(first))
+    Some(
+        Error::new(
+            cause,
+            "it is drawn anyway; write plain numbers there, or begin the line with `#`",
+        )
+        .at(first),
+    )
 }
 
 fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curve> {
@@ -84,8 +110,12 @@ fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curv
         columns.keep_rows(columns.named(name)?, value)?;
     }
     if wanted.numbered_x().is_some() {
-        // Numbers such as a count of iterations may head columns too, and must not be taken for the ones that are meant.
-        for (number, heading) in (1..).zip(&mut columns.headings).filter(|(_, heading)| is_numeric(&heading.text)) {
+        // Numbers such as a count of iterations may head columns too, and must not be taken for the
+        // ones that are meant.
+        for (number, heading) in (1..)
+            .zip(&mut columns.headings)
+            .filter(|(_, heading)| is_numeric(&heading.text))
+        {
             *heading = Heading::new(&usize::to_string(&number));
         }
     }
@@ -106,25 +136,48 @@ fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curv
         "begin with a row such as `p,fer,ber`, or name them: `columns: {{x: 1, fer: 2}}`"
     );
     // A row with no rate here may be another curve's point, unless it has nothing else either.
-    let bare = columns.rows.iter().filter(|row| row.iter().filter(|cell| !cell.is_empty()).count() == 1);
+    let bare = columns
+        .rows
+        .iter()
+        .filter(|row| row.iter().filter(|cell| !cell.is_empty()).count() == 1);
     let bare = bare.filter(|row| rates.iter().all(|&column| row[column].is_empty()));
     columns.unread.extend(bare.map(|row| row[0]));
-    columns.rows.retain(|row| rates.iter().any(|&column| !row[column].is_empty()));
-    ensure!(!columns.rows.is_empty(), "there are no error rates under these headings", "check the file");
-    let x = wanted.x.as_ref().map_or_else(|| columns.channel_values(&rates), |name| columns.named(name))?;
+    columns
+        .rows
+        .retain(|row| rates.iter().any(|&column| !row[column].is_empty()));
+    ensure!(
+        !columns.rows.is_empty(),
+        "there are no error rates under these headings",
+        "check the file"
+    );
+    let x = wanted.x.as_ref().map_or_else(
+        || columns.channel_values(&rates),
+        |name| columns.named(name),
+    )?;
     columns.check_is_one_curve(x)?;
-    ensure!(columns.rows.len() <= MAX_ROWS, "the curve has more than the limit of {MAX_ROWS} rows", "thin it out");
+    ensure!(
+        columns.rows.len() <= MAX_ROWS,
+        "the curve has more than the limit of {MAX_ROWS} rows",
+        "thin it out"
+    );
 
-    let read = |column: Option<usize>, parse: &dyn Fn(&str, &Heading) -> Result<f64>| -> Result<Vec<f64>> {
-        let Some(column) = column else { return Ok(Vec::new()) };
+    let read = |column: Option<usize>,
+                parse: &dyn Fn(&str, &Heading) -> Result<f64>|
+     -> Result<Vec<f64>> {
+        let Some(column) = column else {
+            return Ok(Vec::new());
+        };
         let cell = |row: &Vec<&str>| {
-            parse(row[column], &columns.headings[column]).map_err(|error| error.at(source.place_of(row[column])))
+            parse(row[column], &columns.headings[column])
+                .map_err(|error| error.at(source.place_of(row[column])))
         };
         columns.rows.iter().map(cell).collect()
     };
     let roles = [(Some(x), "the channel"), (fer, "FER"), (ber, "BER")];
-    let taken: Vec<String> =
-        roles.iter().filter_map(|(column, role)| Some(format!("{} as {role}", columns.list([(*column)?])))).collect();
+    let taken: Vec<String> = roles
+        .iter()
+        .filter_map(|(column, role)| Some(format!("{} as {role}", columns.list([(*column)?]))))
+        .collect();
     let channel = columns
         .headings
         .iter()
@@ -143,21 +196,38 @@ fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curv
 
 impl Columns<'_> {
     fn list(&self, columns: impl IntoIterator<Item = usize>) -> String {
-        let names: Vec<String> =
-            columns.into_iter().take(40).map(|column| quote(&self.headings[column].text)).collect();
+        let names: Vec<String> = columns
+            .into_iter()
+            .take(40)
+            .map(|column| quote(&self.headings[column].text))
+            .collect();
         names.join(", ")
     }
 
     fn named(&self, name: &str) -> Result<usize> {
         let plain = Heading::new(name).plain();
         let all = self.list(0..self.headings.len());
-        let exact = self.headings.iter().position(|heading| heading.text == name);
-        let by_number = || name.parse::<usize>().ok()?.checked_sub(1).filter(|&column| column < self.headings.len());
-        let alike = || self.headings.iter().position(|heading| heading.plain() == plain);
-        exact
-            .or_else(by_number)
-            .or_else(alike)
-            .ok_or_else(|| Error::new(format!("there is no column {}", quote(name)), format!("use one of {all}")))
+        let exact = self
+            .headings
+            .iter()
+            .position(|heading| heading.text == name);
+        let by_number = || {
+            name.parse::<usize>()
+                .ok()?
+                .checked_sub(1)
+                .filter(|&column| column < self.headings.len())
+        };
+        let alike = || {
+            self.headings
+                .iter()
+                .position(|heading| heading.plain() == plain)
+        };
+        exact.or_else(by_number).or_else(alike).ok_or_else(|| {
+            Error::new(
+                format!("there is no column {}", quote(name)),
+                format!("use one of {all}"),
+            )
+        })
     }
 
     fn distinct(&self, column: usize) -> Vec<&str> {
@@ -170,18 +240,28 @@ impl Columns<'_> {
     fn keep_rows(&mut self, column: usize, value: &str) -> Result<()> {
         let present = self.distinct(column).join(", ");
         let name = self.list([column]);
-        let is_same =
-            |cell: &str| cell == value || number(cell).is_ok_and(|cell| number(value).is_ok_and(|value| value == cell));
+        let is_same = |cell: &str| {
+            cell == value
+                || number(cell).is_ok_and(|cell| number(value).is_ok_and(|value| value == cell))
+        };
         self.rows.retain(|row| is_same(row[column]));
-        ensure!(!self.rows.is_empty(), "no row has `{value}` under {name}", "use one of: {present}");
+        ensure!(
+            !self.rows.is_empty(),
+            "no row has `{value}` under {name}",
+            "use one of: {present}"
+        );
         Ok(())
     }
 
     fn rate(&self, rate: Rate) -> Result<Option<usize>> {
         let filled = || (0..self.headings.len()).filter(|&column| self.distinct(column) != [""]);
-        let best = filled().map(|column| self.headings[column].names(rate)).max().unwrap_or(0);
-        let found: Vec<usize> =
-            filled().filter(|&column| best > 0 && self.headings[column].names(rate) == best).collect();
+        let best = filled()
+            .map(|column| self.headings[column].names(rate))
+            .max()
+            .unwrap_or(0);
+        let found: Vec<usize> = filled()
+            .filter(|&column| best > 0 && self.headings[column].names(rate) == best)
+            .collect();
         let names = self.list(found.clone());
         let key = if rate == Rate::Frame { "fer" } else { "ber" };
         ensure!(
@@ -214,11 +294,15 @@ impl Columns<'_> {
         };
         let candidates: Vec<usize> = (0..self.headings.len()).filter(may_be).collect();
         let having = |test: &dyn Fn(&Heading) -> bool| -> Vec<usize> {
-            candidates.iter().copied().filter(|&column| test(&self.headings[column])).collect()
+            candidates
+                .iter()
+                .copied()
+                .filter(|&column| test(&self.headings[column]))
+                .collect()
         };
-        let known = PREFERENCE
-            .iter()
-            .map(|names| having(&|heading| heading.quantity().is_some_and(|name| names.contains(&name))));
+        let known = PREFERENCE.iter().map(|names| {
+            having(&|heading| heading.quantity().is_some_and(|name| names.contains(&name)))
+        });
         let mut groups = known.chain([
             having(&|heading| heading.quantity().is_some()),
             having(&|heading| heading.plain() == "x"),
@@ -231,7 +315,10 @@ impl Columns<'_> {
                 "name one with `columns: {x: HEADING}`",
             )),
             ref several => Err(Error::new(
-                format!("the channel values could be any of {}", self.list(several.to_vec())),
+                format!(
+                    "the channel values could be any of {}",
+                    self.list(several.to_vec())
+                ),
                 "name one with `columns: {x: HEADING}`",
             )),
         }
@@ -250,11 +337,16 @@ impl Columns<'_> {
                 && !heading.text.is_empty();
             values.len() > 1 && (is_setting || CURVE_KEYS.contains(&&*heading.text))
         };
-        let Some(column) = (0..self.headings.len()).find(splits) else { return Ok(()) };
+        let Some(column) = (0..self.headings.len()).find(splits) else {
+            return Ok(());
+        };
         let name = &self.headings[column].text;
         let values = self.distinct(column);
         Err(Error::new(
-            format!("the file has several curves, with {} under `{name}`", values[..values.len().min(8)].join(", ")),
+            format!(
+                "the file has several curves, with {} under `{name}`",
+                values[..values.len().min(8)].join(", ")
+            ),
             format!("choose one with `where: {{{name}: {}}}`", values[0]),
         ))
     }
@@ -265,11 +357,16 @@ fn number(cell: &str) -> Result<f64> {
     const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
     let mut text = with_point(cell).replace([' ', '{', '}', '$', '^'], "");
     if cell.contains('^') || cell.contains(|c| RAISED.contains(c)) {
-        let lowered =
-            |c: char| RAISED.chars().position(|raised| raised == c).map_or(c, |at| char::from(b"0123456789-"[at]));
+        let lowered = |c: char| {
+            RAISED
+                .chars()
+                .position(|raised| raised == c)
+                .map_or(c, |at| char::from(b"0123456789-"[at]))
+        };
         text = text.chars().map(lowered).collect();
-        let power =
-            ["\\times10", "\\cdot10", "×10", "x10", "*10", "·10"].into_iter().find(|power| text.contains(power));
+        let power = ["\\times10", "\\cdot10", "×10", "x10", "*10", "·10"]
+            .into_iter()
+            .find(|power| text.contains(power));
         text = match (power, text.strip_prefix("10")) {
             (Some(power), _) => text.replace(power, "e"),
             (None, Some(exponent)) => format!("1e{exponent}"),
@@ -280,23 +377,38 @@ fn number(cell: &str) -> Result<f64> {
 }
 
 fn rate_under(cell: &str, heading: &Heading) -> Result<f64> {
-    ensure!(!cell.is_empty(), "an error rate is missing", "fill it in, or take one rate at a time with `columns`");
+    ensure!(
+        !cell.is_empty(),
+        "an error rate is missing",
+        "fill it in, or take one rate at a time with `columns`"
+    );
     if heading.is_logarithm() {
         return checked(libm::pow(10.0, number(cell)?));
     }
-    if heading.is_percent() { error_rate(&format!("{}%", cell.trim_end_matches('%'))) } else { error_rate(cell) }
+    if heading.is_percent() {
+        error_rate(&format!("{}%", cell.trim_end_matches('%')))
+    } else {
+        error_rate(cell)
+    }
 }
 
 /// A probability, or a percentage.
 pub(crate) fn error_rate(text: &str) -> Result<f64> {
     match text.strip_suffix('%') {
-        Some(percent) => checked(nltc_core::numeric::significant(number(percent)? / 100.0, 12)),
+        Some(percent) => checked(nltc_core::numeric::significant(
+            number(percent)? / 100.0,
+            12,
+        )),
         None => checked(number(text)?),
     }
 }
 
 fn checked(rate: f64) -> Result<f64> {
-    ensure!((0.0..=1.0).contains(&rate), "{rate} is not an error rate", "use a value from 0 to 1");
+    ensure!(
+        (0.0..=1.0).contains(&rate),
+        "{rate} is not an error rate",
+        "use a value from 0 to 1"
+    );
     Ok(rate)
 }
 
@@ -313,14 +425,29 @@ mod tests {
         let ebn0 = Some("ebn0_db");
         let snr = Some("snr_db");
         let layouts = [
-            (ebn0, "ebn0_db,BER,BLER\n0.5,0.01,0.2\n1.0,0.001,0.03\n1.5,0.0001,0.004\n"),
-            (snr, "k,snr_db,fer\n1504,0.5,0.2\n1504,1.0,0.03\n1504,1.5,0.004\n"),
-            (ebn0, "Measured FER\r\n\r\nEb/N0;FER\r\n0,5;2,00E-01\r\n1;3,00E-02\r\n1,5;4,00E-03\r\n"),
+            (
+                ebn0,
+                "ebn0_db,BER,BLER\n0.5,0.01,0.2\n1.0,0.001,0.03\n1.5,0.0001,0.004\n",
+            ),
+            (
+                snr,
+                "k,snr_db,fer\n1504,0.5,0.2\n1504,1.0,0.03\n1504,1.5,0.004\n",
+            ),
+            (
+                ebn0,
+                "Measured FER\r\n\r\nEb/N0;FER\r\n0,5;2,00E-01\r\n1;3,00E-02\r\n1,5;4,00E-03\r\n",
+            ),
             (None, "FER turbo,\nX,Y\n0.5,0.2\n1.0,0.03\n1.5,0.004\n"),
             (snr, "fer,snr\n0.2,0.5\n0.03,1.0\n0.004,1.5\n"),
-            (ebn0, ",ebn0_db,fer,decoder\n0,0.5,0.2,map\n1,1.0,0.03,map\n2,1.5,0.004,map\n"),
+            (
+                ebn0,
+                ",ebn0_db,fer,decoder\n0,0.5,0.2,map\n1,1.0,0.03,map\n2,1.5,0.004,map\n",
+            ),
             (ebn0, ",ebn0_db,fer\n0,0.5,0.2\n1,1.0,0.03\n2,1.5,0.004\n"),
-            (ebn0, "EsNo_dB,EbNo_dB,fer\n-2.51,0.5,0.2\n-2.01,1.0,0.03\n-1.51,1.5,0.004\n"),
+            (
+                ebn0,
+                "EsNo_dB,EbNo_dB,fer\n-2.51,0.5,0.2\n-2.01,1.0,0.03\n-1.51,1.5,0.004\n",
+            ),
             (
                 ebn0,
                 "EbNo [dB] | BER | BLER | bit errors | status\n-----------\n 0.5 | 1e-2 | 2e-1 | 15040 |reached target\n 1.0 | 1e-3 | 3e-2 | 15040 |reached target\n 1.5 | 1e-4 | 4e-3 | 15040 |max iterations\n",
@@ -329,19 +456,41 @@ mod tests {
                 ebn0,
                 "# Es/N0 | Eb/N0 || FRA | FER || ET/RT\n#  (dB) |  (dB) || | || (hhmmss)\n -4.2 | 0.50 || 1250 | 2e-01 || 00h00'03\n -3.7 | 1.00 || 5e5 | 3e-02 || 00h01'10\n -3.2 | 1.50 || 5e5 | 4e-03 || 00h01'10\n# End\n",
             ),
-            (ebn0, "\"Eb.N0\" \"WER\"\n\"1\" 0.5 0.2\n\"2\" 1 0.03\n\"3\" 1.5 0.004\n"),
-            (ebn0, "   ebn0    fer\n0   0.5  0.200\n1   1.0  0.030\n2   1.5  0.004\n"),
-            (ebn0, "  Eb/N0 (dB)   Frame error rate\n  __________   ____\n\n  0,5   0,2\n  1   0,03\n  1,5   0,004\n"),
-            (ebn0, "| Eb/N0 (dB) | FER (%) |\n|--:|--:|\n| 0.5 | 20 |\n| 1 | **3** |\n| 1.5 | 0.4 |\n"),
-            (ebn0, "$E_b/N_0$ & FER \\\\ \\hline\n0.5 & $2 \\times 10^{-1}$ \\\\\n1 & 3×10⁻² \\\\\n1.5 & 0.004 \\\\\n"),
-            (ebn0, "sep=,\n\"Eb/N0, dB\",FER,,\n\"0,5\",\"0,2\",,\n1,\"0,03\",,\n\"1,5\",\"0,004\",,\n,,,\n"),
+            (
+                ebn0,
+                "\"Eb.N0\" \"WER\"\n\"1\" 0.5 0.2\n\"2\" 1 0.03\n\"3\" 1.5 0.004\n",
+            ),
+            (
+                ebn0,
+                "   ebn0    fer\n0   0.5  0.200\n1   1.0  0.030\n2   1.5  0.004\n",
+            ),
+            (
+                ebn0,
+                "  Eb/N0 (dB)   Frame error rate\n  __________   ____\n\n  0,5   0,2\n  1   0,03\n  1,5   0,004\n",
+            ),
+            (
+                ebn0,
+                "| Eb/N0 (dB) | FER (%) |\n|--:|--:|\n| 0.5 | 20 |\n| 1 | **3** |\n| 1.5 | 0.4 |\n",
+            ),
+            (
+                ebn0,
+                "$E_b/N_0$ & FER \\\\ \\hline\n0.5 & $2 \\times 10^{-1}$ \\\\\n1 & 3×10⁻² \\\\\n1.5 & 0.004 \\\\\n",
+            ),
+            (
+                ebn0,
+                "sep=,\n\"Eb/N0, dB\",FER,,\n\"0,5\",\"0,2\",,\n1,\"0,03\",,\n\"1,5\",\"0,004\",,\n,,,\n",
+            ),
             (ebn0, "# ebn0 fer\n0.5,0.2\n1,0.03\n1.5,0.004\n"),
             (ebn0, "EbN0 = [0.5 1 1.5];\nFER = [0.2 0.03 0.004];\n"),
             (snr, "SNR,0.5,1,1.5\nBLER,0.2,0.03,0.004\n"),
-            (Some("esn0_db"), "{\"esn0\": [0.5, 1, 1.5], \"fer\": [0.2, 0.03, 0.004]}"),
+            (
+                Some("esn0_db"),
+                "{\"esn0\": [0.5, 1, 1.5], \"fer\": [0.2, 0.03, 0.004]}",
+            ),
         ];
         for (quantity, text) in layouts {
-            let curve = parse(text, &Wanted::default()).unwrap_or_else(|error| panic!("{text}\n{error}"));
+            let curve =
+                parse(text, &Wanted::default()).unwrap_or_else(|error| panic!("{text}\n{error}"));
             assert_eq!(
                 (curve.quantity, curve.x, curve.fer),
                 (quantity, vec![0.5, 1.0, 1.5], vec![0.2, 0.03, 0.004]),
@@ -357,31 +506,73 @@ mod tests {
             (
                 "p,fer_map,fer_log\n0.1,0.5,0.2\n0.2,0.6,0.3\n",
                 "several curves",
-                Wanted { fer: name("fer_log"), ..Wanted::default() },
+                Wanted {
+                    fer: name("fer_log"),
+                    ..Wanted::default()
+                },
             ),
-            ("0.1 0.2\n0.2 0.3\n", "plainly", Wanted { x: name("1"), fer: name("2"), ..Wanted::default() }),
-            ("a,b,fer\n5,0.1,0.2\n6,0.2,0.3\n", "any of", Wanted { x: name("b"), ..Wanted::default() }),
+            (
+                "0.1 0.2\n0.2 0.3\n",
+                "plainly",
+                Wanted {
+                    x: name("1"),
+                    fer: name("2"),
+                    ..Wanted::default()
+                },
+            ),
+            (
+                "a,b,fer\n5,0.1,0.2\n6,0.2,0.3\n",
+                "any of",
+                Wanted {
+                    x: name("b"),
+                    ..Wanted::default()
+                },
+            ),
             (
                 "BER a,,FER a,\nX,Y,X,Y\n3,0.01,0.1,0.2\n4,0.02,0.2,0.3\n5,0.03,,\n",
                 "own X",
-                Wanted { fer: name("FER a"), ..Wanted::default() },
+                Wanted {
+                    fer: name("FER a"),
+                    ..Wanted::default()
+                },
             ),
             (
                 "k,p,fer\n40,0.1,0.5\n40,0.2,0.6\n80,0.1,0.2\n80,0.2,0.3\n",
                 "where: {k: 40}",
-                Wanted { rows: vec![("k".into(), "80".into())], ..Wanted::default() },
+                Wanted {
+                    rows: vec![("k".into(), "80".into())],
+                    ..Wanted::default()
+                },
             ),
         ];
         for (text, cause, wanted) in cases {
-            assert!(parse(text, &Wanted::default()).unwrap_err().to_string().contains(cause), "{text}");
+            assert!(
+                parse(text, &Wanted::default())
+                    .unwrap_err()
+                    .to_string()
+                    .contains(cause),
+                "{text}"
+            );
             let curve = parse(text, &wanted).unwrap();
-            assert_eq!((curve.x, curve.fer), (vec![0.1, 0.2], vec![0.2, 0.3]), "{text}");
+            assert_eq!(
+                (curve.x, curve.fer),
+                (vec![0.1, 0.2], vec![0.2, 0.3]),
+                "{text}"
+            );
         }
     }
 
     #[test]
     fn a_bad_value_is_refused_and_not_skipped() {
-        for row in ["NaN,0.1", "n/a,0.1", "#DIV/0!,0.1", "#N/A,0.1", "0.2,NaN", "0,2,0,1", "0.2,7"] {
+        for row in [
+            "NaN,0.1",
+            "n/a,0.1",
+            "#DIV/0!,0.1",
+            "#N/A,0.1",
+            "0.2,NaN",
+            "0,2,0,1",
+            "0.2,7",
+        ] {
             let error = parse(&format!("p,fer\n0.1,0.5\n{row}\n"), &Wanted::default()).unwrap_err();
             assert!(error.to_string().contains("c:3:"), "{row}: {error}");
         }

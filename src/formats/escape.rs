@@ -20,29 +20,49 @@ pub(crate) fn markdown(text: &str) -> String {
     let plain = |text: &str| {
         replace(text, |c| match c {
             '&' | '<' | '>' => Some(xml(&c.to_string())),
-            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '$' | '@' => Some(format!("\\{c}")),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '$' | '@' => {
+                Some(format!("\\{c}"))
+            }
             _ => None,
         })
     };
     let mut escaped = String::new();
     let mut rest = text.trim();
-    while let Some(start) = ["http://", "https://"].iter().filter_map(|scheme| rest.find(scheme)).min() {
+    while let Some(start) = ["http://", "https://"]
+        .iter()
+        .filter_map(|scheme| rest.find(scheme))
+        .min()
+    {
         let address = web_address(&rest[start..]);
         escaped += &format!("{}<{address}>", plain(&rest[..start]));
         rest = &rest[start + address.len()..];
     }
     escaped += &plain(rest);
     // At the start of a line, these would begin a list.
-    let digits = escaped.len() - escaped.trim_start_matches(|c: char| c.is_ascii_digit()).len();
-    let markers: &[&str] = if digits == 0 { &["- ", "+ ", "--", "=="] } else { &[". ", ") "] };
-    let starts_list = markers.iter().any(|marker| escaped[digits..].starts_with(marker));
-    if starts_list { format!("{}\\{}", &escaped[..digits], &escaped[digits..]) } else { escaped }
+    let digits = escaped.len()
+        - escaped
+            .trim_start_matches(|c: char| c.is_ascii_digit())
+            .len();
+    let markers: &[&str] = if digits == 0 {
+        &["- ", "+ ", "--", "=="]
+    } else {
+        &[". ", ") "]
+    };
+    let starts_list = markers
+        .iter()
+        .any(|marker| escaped[digits..].starts_with(marker));
+    if starts_list {
+        format!("{}\\{}", &escaped[..digits], &escaped[digits..])
+    } else {
+        escaped
+    }
 }
 
 /// The address at the start of `text`, without the punctuation of the sentence around it.
 fn web_address(text: &str) -> &str {
-    let end =
-        text.find(|c: char| c.is_whitespace() || c.is_control() || "<>|`\"\\[]".contains(c)).unwrap_or(text.len());
+    let end = text
+        .find(|c: char| c.is_whitespace() || c.is_control() || "<>|`\"\\[]".contains(c))
+        .unwrap_or(text.len());
     let mut address = &text[..end];
     while address.ends_with(['.', ',', ';', ':', '!', '?', '\'', '*'])
         || address.ends_with(')') && address.matches(')').count() > address.matches('(').count()
@@ -58,15 +78,17 @@ const SYMBOLS: &str = "α alpha β beta γ gamma δ delta ε varepsilon ϵ epsil
     Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma Υ Upsilon Φ Phi Ψ Psi Ω Omega ≤ leq ≥ geq ≠ neq ≈ approx ± pm × times · cdot \
     → rightarrow ← leftarrow ∞ infty √ surd ⊕ oplus";
 /// Letters that LaTeX's default font encoding can make.
-const ACCENTED: &str =
-    "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝćčďěğıłńňőœřśşšťůűźżžĆČİŁŒŘŚŞŠŹŻŽ–—‘’“”…°½¼¾";
+const ACCENTED: &str = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝćčďěğıłńňőœřśşšťůűźżžĆČİŁŒŘŚŞŠŹŻŽ–—‘’“”…°½¼¾";
 
 /// A character that pdfLaTeX would stop at, as what it can set.
 fn latex_symbol(c: char) -> String {
     let words: Vec<&str> = SYMBOLS.split_whitespace().collect();
     let digit = |digits: &str| digits.chars().position(|digit| digit == c);
-    let math = match (words.chunks(2).find(|pair| pair[0].starts_with(c)), digit("⁰¹²³⁴⁵⁶⁷⁸⁹"), digit("₀₁₂₃₄₅₆₇₈₉"))
-    {
+    let math = match (
+        words.chunks(2).find(|pair| pair[0].starts_with(c)),
+        digit("⁰¹²³⁴⁵⁶⁷⁸⁹"),
+        digit("₀₁₂₃₄₅₆₇₈₉"),
+    ) {
         (Some(pair), ..) => format!("\\{}", pair[1]),
         (_, Some(raised), _) => format!("{{}}^{raised}"),
         (.., Some(lowered)) => format!("{{}}_{lowered}"),
@@ -94,26 +116,50 @@ pub(crate) fn latex(text: &str) -> String {
 /// A CSV cell that a spreadsheet will not take for a formula. The CSV writer does the quoting.
 pub(crate) fn spreadsheet(text: &str) -> String {
     let text = printable(text);
-    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+    if text.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{text}")
+    } else {
+        text
+    }
 }
 
 fn replace(text: &str, special: impl Fn(char) -> Option<String>) -> String {
-    printable(text).chars().map(|c| special(c).unwrap_or_else(|| c.to_string())).collect()
+    printable(text)
+        .chars()
+        .map(|c| special(c).unwrap_or_else(|| c.to_string()))
+        .collect()
 }
 
 /// A name as one harmless file name: letters, digits, `-`, `_`, and dots between digits.
 pub(crate) fn slug(name: &str) -> String {
     let chars: Vec<char> = name.chars().take(60).collect();
-    let digit = |at: Option<usize>| at.and_then(|at| chars.get(at)).is_some_and(char::is_ascii_digit);
+    let digit = |at: Option<usize>| {
+        at.and_then(|at| chars.get(at))
+            .is_some_and(char::is_ascii_digit)
+    };
     let kept = |(at, &c): (usize, &char)| {
-        if c.is_alphanumeric() || c == '_' || c == '.' && digit(at.checked_sub(1)) && digit(Some(at + 1)) {
+        if c.is_alphanumeric()
+            || c == '_'
+            || c == '.' && digit(at.checked_sub(1)) && digit(Some(at + 1))
+        {
             c
         } else {
             ' '
         }
     };
-    let slug = chars.iter().enumerate().map(kept).collect::<String>().split_whitespace().collect::<Vec<_>>().join("-");
-    if slug.is_empty() { "unnamed".to_owned() } else { slug }
+    let slug = chars
+        .iter()
+        .enumerate()
+        .map(kept)
+        .collect::<String>()
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join("-");
+    if slug.is_empty() {
+        "unnamed".to_owned()
+    } else {
+        slug
+    }
 }
 
 /// A slug that is no device's name on Windows, which reserves them under any extension.
@@ -122,7 +168,8 @@ pub(crate) fn file_name(name: &str) -> String {
     let stem = slug.find('.').unwrap_or(slug.len());
     let lower = slug[..stem].to_lowercase();
     let port = lower.strip_prefix("com").or(lower.strip_prefix("lpt"));
-    let is_port = port.is_some_and(|number| number.chars().count() == 1 && "0123456789¹²³".contains(number));
+    let is_port =
+        port.is_some_and(|number| number.chars().count() == 1 && "0123456789¹²³".contains(number));
     if is_port || ["con", "prn", "aux", "nul"].contains(&&*lower) {
         slug.insert(stem, '_');
     }
@@ -136,8 +183,11 @@ pub(crate) struct Slugs(HashSet<String>);
 impl Slugs {
     pub fn take(&mut self, name: &str) -> String {
         let base = file_name(name);
-        let mut options = std::iter::once(base.clone()).chain((2..).map(|number| format!("{base}-{number}")));
-        options.find(|option| self.0.insert(option.to_lowercase())).expect("numbers do not run out")
+        let mut options =
+            std::iter::once(base.clone()).chain((2..).map(|number| format!("{base}-{number}")));
+        options
+            .find(|option| self.0.insert(option.to_lowercase()))
+            .expect("numbers do not run out")
     }
 }
 
@@ -149,11 +199,21 @@ mod tests {
     fn hostile_names_stay_text() {
         assert_eq!(xml("<a href=\"x\">&"), "&lt;a href=&quot;x&quot;&gt;&amp;");
         assert_eq!(
-            [markdown("a|b\n<script>"), markdown("1. x"), markdown("-0.5")],
+            [
+                markdown("a|b\n<script>"),
+                markdown("1. x"),
+                markdown("-0.5")
+            ],
             ["a\\|b &lt;script&gt;", "1\\. x", "-0.5"]
         );
-        assert_eq!(latex("\\input{x}_|%"), "\\textbackslash{}input\\{x\\}\\_\\textbar{}\\%");
-        assert_eq!(latex("α₁ é 码"), "\\ensuremath{\\alpha}\\ensuremath{{}_1} é (U+7801)");
+        assert_eq!(
+            latex("\\input{x}_|%"),
+            "\\textbackslash{}input\\{x\\}\\_\\textbar{}\\%"
+        );
+        assert_eq!(
+            latex("α₁ é 码"),
+            "\\ensuremath{\\alpha}\\ensuremath{{}_1} é (U+7801)"
+        );
         assert_eq!(
             markdown("a_b (https://x.org/~a_b?c=1&d#e). https://x.org/<b>"),
             "a\\_b (<https://x.org/~a_b?c=1&d#e>). <https://x.org/>&lt;b&gt;"

@@ -12,17 +12,25 @@ const LATEX_ROWS: usize = 32;
 pub(crate) fn csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
     for row in rows {
-        writer.write_record(row).expect("rows have one length, and memory is not a file");
+        writer
+            .write_record(row)
+            .expect("rows have one length, and memory is not a file");
     }
     String::from_utf8_lossy(&writer.into_inner().expect("memory is not a file")).into_owned()
 }
 
 /// An encoder's labels with its states down the side and its inputs along the top.
 pub(crate) fn labelled_rows(labels: &[Vec<String>]) -> Vec<Vec<String>> {
-    let binary = |value: usize, count: usize| format!("{value:0width$b}", width = count.ilog2() as usize);
+    let binary =
+        |value: usize, count: usize| format!("{value:0width$b}", width = count.ilog2() as usize);
     let inputs = (0..labels[0].len()).map(|input| binary(input, labels[0].len()));
-    let rows = labels.iter().enumerate().map(|(state, row)| [&[binary(state, labels.len())], &row[..]].concat());
-    std::iter::once(std::iter::once("state".to_owned()).chain(inputs).collect()).chain(rows).collect()
+    let rows = labels
+        .iter()
+        .enumerate()
+        .map(|(state, row)| [&[binary(state, labels.len())], &row[..]].concat());
+    std::iter::once(std::iter::once("state".to_owned()).chain(inputs).collect())
+        .chain(rows)
+        .collect()
 }
 
 /// One table, under the name of its code.
@@ -49,17 +57,36 @@ impl TableExport<'_> {
         let state_width = lines[1][0].len().max(5);
         let label_width = lines[1][1].len().max(lines[0][1].len());
         let fits = |count: &usize| state_width + count * (label_width + 3) <= LATEX_LINE;
-        let across = [16, 8, 4, 2].into_iter().filter(|&count| count <= symbols).find(fits).unwrap_or(1);
+        let across = [16, 8, 4, 2]
+            .into_iter()
+            .filter(|&count| count <= symbols)
+            .find(fits)
+            .unwrap_or(1);
         let parts = lines[1..].len().div_ceil(LATEX_ROWS) * symbols / across;
-        let blocks = lines[1..]
-            .chunks(LATEX_ROWS)
-            .flat_map(|rows| (1..=symbols).step_by(across).map(move |first| (rows, first)));
+        let blocks = lines[1..].chunks(LATEX_ROWS).flat_map(|rows| {
+            (1..=symbols)
+                .step_by(across)
+                .map(move |first| (rows, first))
+        });
         let float = |(number, (rows, first)): (usize, (&[Vec<String>], usize))| {
-            let line =
-                |cells: &Vec<String>| format!("    {} & {} \\\\\n", cells[0], cells[first..first + across].join(" & "));
-            let part = if parts > 1 { format!(", part {number} of {parts}") } else { String::new() };
+            let line = |cells: &Vec<String>| {
+                format!(
+                    "    {} & {} \\\\\n",
+                    cells[0],
+                    cells[first..first + across].join(" & ")
+                )
+            };
+            let part = if parts > 1 {
+                format!(", part {number} of {parts}")
+            } else {
+                String::new()
+            };
             // LaTeX holds only so many floats back.
-            let flush = if number % 12 == 0 && number < parts { "\\clearpage\n" } else { "" };
+            let flush = if number % 12 == 0 && number < parts {
+                "\\clearpage\n"
+            } else {
+                ""
+            };
             format!(
                 "\\begin{{table}}\n  \\centering\n  \\caption{{The {}-bit labels of {}, in octal{part}. Rows are states and columns are inputs.}}\n  \
                  \\begin{{tabular}}{{c|{}}}\n    \\hline\n{}    \\hline\n{}    \\hline\n  \\end{{tabular}}\n\\end{{table}}\n{flush}",
@@ -75,16 +102,35 @@ impl TableExport<'_> {
 
     /// Without a `prefix`, names follow the code's, and macros are in capitals alone.
     pub fn c_header(&self, prefix: Option<&Prefix>) -> String {
-        let name = prefix.cloned().unwrap_or_else(|| Prefix::of_code(self.name)).as_str().to_owned();
-        let upper = if prefix.is_some() { name.clone() } else { name.to_uppercase() };
-        let aliases = prefix.map(|prefix| prefix.capitalised(&["STATES", "SYMBOLS", "LABEL_BITS"])).unwrap_or_default();
+        let name = prefix
+            .cloned()
+            .unwrap_or_else(|| Prefix::of_code(self.name))
+            .as_str()
+            .to_owned();
+        let upper = if prefix.is_some() {
+            name.clone()
+        } else {
+            name.to_uppercase()
+        };
+        let aliases = prefix
+            .map(|prefix| prefix.capitalised(&["STATES", "SYMBOLS", "LABEL_BITS"]))
+            .unwrap_or_default();
         let states = self.trellis.states();
         let symbols = self.trellis.symbols();
         let bits = self.table.bits;
         let rows = |cells: Vec<String>| {
-            cells.chunks(symbols).map(|row| format!("    {{{}}},\n", row.join(", "))).collect::<String>()
+            cells
+                .chunks(symbols)
+                .map(|row| format!("    {{{}}},\n", row.join(", ")))
+                .collect::<String>()
         };
-        let labels = rows(self.table.labels.iter().map(|&label| format!("0{}u", self.table.octal(label))).collect());
+        let labels = rows(
+            self.table
+                .labels
+                .iter()
+                .map(|&label| format!("0{}u", self.table.octal(label)))
+                .collect(),
+        );
         let ends = rows(self.trellis.ends().iter().map(u8::to_string).collect());
         let width = bits.next_power_of_two().max(8);
         let shape = format!("[{upper}_STATES][{upper}_SYMBOLS]");

@@ -4,12 +4,14 @@ use nltc_core::channel::Family;
 
 /// Words that make a column something other than the measured rate itself.
 const QUALIFIERS: [&str; 16] = [
-    "lower", "upper", "lo", "hi", "low", "high", "floor", "ci", "std", "stderr", "err", "uncoded", "raw", "input",
-    "target", "bound",
+    "lower", "upper", "lo", "hi", "low", "high", "floor", "ci", "std", "stderr", "err", "uncoded",
+    "raw", "input", "target", "bound",
 ];
 /// Parts of the headings of counts and times, which are never channel values.
-const COUNTS: [&str; 12] =
-    ["frame", "block", "bit", "error", "time", "iter", "trial", "index", "unnamed", "seed", "thr", "count"];
+const COUNTS: [&str; 12] = [
+    "frame", "block", "bit", "error", "time", "iter", "trial", "index", "unnamed", "seed", "thr",
+    "count",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Rate {
@@ -26,11 +28,23 @@ pub(super) struct Heading {
 
 impl Heading {
     pub fn new(text: &str) -> Self {
-        let lower =
-            text.to_lowercase().replace('₀', "0").replace('α', "alpha").replace('β', "beta").replace('ε', "epsilon");
-        let is_word = |word: &&str| !["", "db", "in", "text", "textbf", "mathrm", "rm"].contains(word);
-        let words = lower.split(|c: char| !c.is_alphanumeric()).filter(is_word).map(str::to_owned).collect();
-        Self { text: text.to_owned(), words }
+        let lower = text
+            .to_lowercase()
+            .replace('₀', "0")
+            .replace('α', "alpha")
+            .replace('β', "beta")
+            .replace('ε', "epsilon");
+        let is_word =
+            |word: &&str| !["", "db", "in", "text", "textbf", "mathrm", "rm"].contains(word);
+        let words = lower
+            .split(|c: char| !c.is_alphanumeric())
+            .filter(is_word)
+            .map(str::to_owned)
+            .collect();
+        Self {
+            text: text.to_owned(),
+            words,
+        }
     }
 
     /// The words run together, which is the same for `Eb/N0 (dB)`, `ebn0_db` and `EbN0dB`.
@@ -39,15 +53,22 @@ impl Heading {
         joined.strip_suffix("db").unwrap_or(&joined).to_owned()
     }
 
-    /// How surely it names this rate: 3 for the usual name alone, 2 for another, 1 among other words, or 0.
+    /// How surely it names this rate: 3 for the usual name alone, 2 for another, 1 among other
+    /// words, or 0.
     pub fn names(&self, rate: Rate) -> u8 {
         let (short, long): (&[&str], &[&str]) = match rate {
-            Rate::Frame => (&["fer", "bler", "wer", "cwer"], &["frameerror", "blockerror", "worderror", "packeterror"]),
+            Rate::Frame => (
+                &["fer", "bler", "wer", "cwer"],
+                &["frameerror", "blockerror", "worderror", "packeterror"],
+            ),
             Rate::Bit => (&["ber"], &["biterror"]),
         };
         let plain = self.plain();
-        let is_spelled_out =
-            long.iter().any(|long| ["rate", "ratio", "prob"].iter().any(|end| plain.contains(&format!("{long}{end}"))));
+        let is_spelled_out = long.iter().any(|long| {
+            ["rate", "ratio", "prob"]
+                .iter()
+                .any(|end| plain.contains(&format!("{long}{end}")))
+        });
         if self.words.iter().any(|word| QUALIFIERS.contains(&&**word)) {
             0
         } else if plain == short[0] {
@@ -67,8 +88,10 @@ impl Heading {
     pub fn quantity(&self) -> Option<&'static str> {
         let plain = self.plain();
         let has = |parts: &[&str]| parts.iter().any(|part| plain.contains(part));
-        let parameter =
-            Family::all_parameters().into_iter().map(|parameter| parameter.name).find(|name| *name == plain);
+        let parameter = Family::all_parameters()
+            .into_iter()
+            .map(|parameter| parameter.name)
+            .find(|name| *name == plain);
         match () {
             () if self.names_a_rate() || self.is_linear_ratio() => None,
             () if has(&["ebn0", "ebno", "snrperbit", "snrb"]) => Some("ebn0_db"),
@@ -76,14 +99,18 @@ impl Heading {
             () if has(&["peaksnr"]) => Some("peak_snr_db"),
             () if parameter.is_some() => parameter,
             () if has(&["snr"]) => Some("snr_db"),
-            () if has(&["crossover", "erasure", "probability", "epsilon"]) || plain == "eps" => Some("p"),
+            () if has(&["crossover", "erasure", "probability", "epsilon"]) || plain == "eps" => {
+                Some("p")
+            }
             () => None,
         }
     }
 
     /// Whether it is a signal-to-noise ratio that is not in dB.
     pub fn is_linear_ratio(&self) -> bool {
-        self.words.iter().any(|word| word == "lin" || word == "linear")
+        self.words
+            .iter()
+            .any(|word| word == "lin" || word == "linear")
     }
 
     pub fn is_count(&self) -> bool {
@@ -93,10 +120,16 @@ impl Heading {
     }
 
     pub fn is_percent(&self) -> bool {
-        self.text.contains('%') || self.words.iter().any(|word| word == "percent" || word == "pct")
+        self.text.contains('%')
+            || self
+                .words
+                .iter()
+                .any(|word| word == "percent" || word == "pct")
     }
 
     pub fn is_logarithm(&self) -> bool {
-        self.words.first().is_some_and(|word| word == "log10" || word == "lg" || word == "log")
+        self.words
+            .first()
+            .is_some_and(|word| word == "log10" || word == "lg" || word == "log")
     }
 }

@@ -4,30 +4,52 @@ use super::grid::with_point;
 use super::{grid, scalar};
 use nltc_core::error::{Error, Place, Result, ensure};
 
-/// Reads an order of `symbols` positions, counted from 0. `locate` finds a part of `text` in its file.
+/// Reads an order of `symbols` positions, counted from 0. `locate` finds a part of `text` in its
+/// file.
 pub(crate) fn read(text: &str, symbols: usize, locate: &dyn Fn(&str) -> Place) -> Result<Vec<u32>> {
     // Words after a number usually make a title, but may be a column of remarks.
-    read_rows(text, symbols, false, locate).or_else(|error| read_rows(text, symbols, true, locate).map_err(|_| error))
+    read_rows(text, symbols, false, locate)
+        .or_else(|error| read_rows(text, symbols, true, locate).map_err(|_| error))
 }
 
-fn read_rows(text: &str, symbols: usize, has_remarks: bool, locate: &dyn Fn(&str) -> Place) -> Result<Vec<u32>> {
+fn read_rows(
+    text: &str,
+    symbols: usize,
+    has_remarks: bool,
+    locate: &dyn Fn(&str) -> Place,
+) -> Result<Vec<u32>> {
     let mut cells: Vec<(&str, u64)> = Vec::new();
     let mut stray = None;
     for row in grid::rows(text).filter(|row| !row.is_comment) {
-        if row.cells.contains(&"*") || row.cells.contains(&"...") && row.cells.last() != Some(&"...") {
-            let fix = "write the whole array with `numpy.savetxt` or `writematrix`, not by printing it";
-            return Err(Error::new("the numbers were shortened for display", fix).at(locate(row.line)));
+        if row.cells.contains(&"*")
+            || row.cells.contains(&"...") && row.cells.last() != Some(&"...")
+        {
+            let fix =
+                "write the whole array with `numpy.savetxt` or `writematrix`, not by printing it";
+            return Err(
+                Error::new("the numbers were shortened for display", fix).at(locate(row.line))
+            );
         }
         // MATLAB continues a line with three dots.
         let numbers = row.cells.strip_suffix(&["..."]).unwrap_or(&row.cells);
-        let leading = numbers.iter().take_while(|cell| grid::is_numeric(cell)).count();
-        let numbers = if has_remarks { &numbers[..leading] } else { numbers };
+        let leading = numbers
+            .iter()
+            .take_while(|cell| grid::is_numeric(cell))
+            .count();
+        let numbers = if has_remarks {
+            &numbers[..leading]
+        } else {
+            numbers
+        };
         if let Some(word) = numbers.iter().find(|cell| !grid::is_numeric(cell)) {
             stray = stray.or(Some(*word).filter(|_| !cells.is_empty() || row.numeric_cells() > 4));
             continue;
         }
         for &cell in numbers {
-            cells.push((cell, scalar::count(&with_point(cell)).map_err(|error| error.at(locate(cell)))?));
+            cells.push((
+                cell,
+                scalar::count(&with_point(cell)).map_err(|error| error.at(locate(cell)))?,
+            ));
         }
         let found = cells.len();
         ensure!(
@@ -37,25 +59,44 @@ fn read_rows(text: &str, symbols: usize, has_remarks: bool, locate: &dyn Fn(&str
         );
     }
     let counts_up = |cells: &[(&str, u64)]| {
-        cells[0].1 <= 1 && cells.iter().step_by(2).zip(cells[0].1..).all(|(cell, index)| cell.1 == index)
+        cells[0].1 <= 1
+            && cells
+                .iter()
+                .step_by(2)
+                .zip(cells[0].1..)
+                .all(|(cell, index)| cell.1 == index)
     };
     let entries: Vec<(&str, u64)> = match (&cells[..], cells.len().checked_sub(symbols)) {
         (all, Some(0)) => all.to_vec(),
         // A length in front, or the header that pandas gives an unnamed column.
-        ([(_, first), rest @ ..], Some(1)) if *first == 0 || *first == symbols as u64 => rest.to_vec(),
+        ([(_, first), rest @ ..], Some(1)) if *first == 0 || *first == symbols as u64 => {
+            rest.to_vec()
+        }
         ([(count, sequences), (_, size), rest @ ..], _)
-            if *size == symbols as u64 && sequences.checked_mul(*size) == Some(rest.len() as u64) && *sequences > 0 =>
+            if *size == symbols as u64
+                && sequences.checked_mul(*size) == Some(rest.len() as u64)
+                && *sequences > 0 =>
         {
             if *sequences > 1 {
-                let cause = format!("this AFF3CT file holds {sequences} interleavers, one for each frame in turn");
-                return Err(Error::new(cause, "keep one of them, and change this count to 1").at(locate(count)));
+                let cause = format!(
+                    "this AFF3CT file holds {sequences} interleavers, one for each frame in turn"
+                );
+                return Err(
+                    Error::new(cause, "keep one of them, and change this count to 1")
+                        .at(locate(count)),
+                );
             }
             rest.to_vec()
         }
-        (all, _) if all.len() / 2 == symbols && counts_up(&all[all.len() % 2..]) => {
-            all[all.len() % 2 + 1..].iter().step_by(2).copied().collect()
+        (all, _) if all.len() / 2 == symbols && counts_up(&all[all.len() % 2..]) => all
+            [all.len() % 2 + 1..]
+            .iter()
+            .step_by(2)
+            .copied()
+            .collect(),
+        (all, _) if all.len() == 2 * symbols && counts_up(&all[1..]) => {
+            all.iter().step_by(2).copied().collect()
         }
-        (all, _) if all.len() == 2 * symbols && counts_up(&all[1..]) => all.iter().step_by(2).copied().collect(),
         (all, _) => {
             let (cause, fix) = match stray {
                 Some(word) => (format!("{} is not a position", scalar::quote(word)), "correct it".to_owned()),
@@ -64,22 +105,30 @@ fn read_rows(text: &str, symbols: usize, has_remarks: bool, locate: &dyn Fn(&str
                     "interleavers move whole symbols: list `info_bits` over the trellis's inputs, without thousands separators".to_owned(),
                 ),
             };
-            return Err(
-                Error::new(cause, fix).at(locate(stray.or(all.last().map(|cell| cell.0)).unwrap_or(&text[..0])))
-            );
+            return Err(Error::new(cause, fix).at(locate(
+                stray
+                    .or(all.last().map(|cell| cell.0))
+                    .unwrap_or(&text[..0]),
+            )));
         }
     };
     let first = u64::from(entries.iter().all(|entry| entry.1 != 0));
     let last = symbols as u64 - 1 + first;
     let mut seen = vec![false; symbols];
     let position = |&(cell, value): &(&str, u64)| {
-        let fault = match seen.get_mut((value - first) as usize).map(|seen| std::mem::replace(seen, true)) {
+        let fault = match seen
+            .get_mut((value - first) as usize)
+            .map(|seen| std::mem::replace(seen, true))
+        {
             Some(false) => return Ok((value - first) as u32),
             Some(true) => "appears twice",
             None => "is out of range",
         };
-        Err(Error::new(format!("position {value} {fault}"), format!("list each of {first} to {last} once"))
-            .at(locate(cell)))
+        Err(Error::new(
+            format!("position {value} {fault}"),
+            format!("list each of {first} to {last} once"),
+        )
+        .at(locate(cell)))
     };
     entries.iter().map(position).collect()
 }
@@ -121,8 +170,11 @@ mod tests {
             ("[2 0 ... 1 3]", "shortened"),
             ("2\n5\n2 0 4 1 3\n0 1 2 3 4", "2 interleavers"),
         ];
-        cases
-            .into_iter()
-            .for_each(|(text, cause)| assert!(parse(text).unwrap_err().to_string().contains(cause), "{text}"));
+        cases.into_iter().for_each(|(text, cause)| {
+            assert!(
+                parse(text).unwrap_err().to_string().contains(cause),
+                "{text}"
+            )
+        });
     }
 }

@@ -5,37 +5,59 @@ use nltc_core::error::{Error, Result, ensure};
 /// As much of a user's text as a message should quote.
 pub(crate) fn quote(text: &str) -> String {
     let shown: String = text.chars().take(40).collect();
-    format!("`{shown}{}`", if shown.len() < text.len() { "…" } else { "" })
+    format!(
+        "`{shown}{}`",
+        if shown.len() < text.len() { "…" } else { "" }
+    )
 }
 
 /// A finite decimal, such as `0.25`, `1e-5` or `1_000`, or a fraction such as `1/3`.
 pub(crate) fn number(text: &str) -> Result<f64> {
     let decimal = |part: &str| {
-        part.trim().replace('_', "").replace('\u{2212}', "-").parse::<f64>().ok().filter(|value| value.is_finite())
+        part.trim()
+            .replace('_', "")
+            .replace('\u{2212}', "-")
+            .parse::<f64>()
+            .ok()
+            .filter(|value| value.is_finite())
     };
     let value = match text.split_once('/') {
-        Some((above, below)) => decimal(above).zip(decimal(below)).map(|(above, below)| above / below),
+        Some((above, below)) => decimal(above)
+            .zip(decimal(below))
+            .map(|(above, below)| above / below),
         None => decimal(text),
     };
     // Adding zero turns −0 into 0, so that both name one point.
-    value.filter(|value| value.is_finite()).map(|value| value + 0.0).ok_or_else(|| {
-        Error::new(
-            format!("{} is not a finite number", quote(text)),
-            "write a decimal such as 0.25 or 1e-5, or a fraction such as 1/3",
-        )
-    })
+    value
+        .filter(|value| value.is_finite())
+        .map(|value| value + 0.0)
+        .ok_or_else(|| {
+            Error::new(
+                format!("{} is not a finite number", quote(text)),
+                "write a decimal such as 0.25 or 1e-5, or a fraction such as 1/3",
+            )
+        })
 }
 
 /// A whole number that is not negative, such as `500`, `1e6` or `1_000_000`.
 pub(crate) fn count(text: &str) -> Result<u64> {
     const EXACT: f64 = (1u64 << 53) as f64;
-    let as_decimal = || number(text).ok().filter(|value| value.fract() == 0.0 && (0.0..=EXACT).contains(value));
-    text.trim().replace('_', "").parse().ok().or_else(|| as_decimal().map(|value| value as u64)).ok_or_else(|| {
-        Error::new(
-            format!("{} is not a count", quote(text)),
-            "write a whole number from 0 up, such as 500, 1e6 or 1_000_000",
-        )
-    })
+    let as_decimal = || {
+        number(text)
+            .ok()
+            .filter(|value| value.fract() == 0.0 && (0.0..=EXACT).contains(value))
+    };
+    text.trim()
+        .replace('_', "")
+        .parse()
+        .ok()
+        .or_else(|| as_decimal().map(|value| value as u64))
+        .ok_or_else(|| {
+            Error::new(
+                format!("{} is not a count", quote(text)),
+                "write a whole number from 0 up, such as 500, 1e6 or 1_000_000",
+            )
+        })
 }
 
 /// A label or mask in `base`, whatever its leading zeros. A prefix such as `0o` names its own base.
@@ -60,18 +82,32 @@ pub(crate) fn label(text: &str, base: u32) -> Result<u64> {
         "{shown} is not {name}",
         "labels and masks are octal, with digits 0 to 7; a table in another base needs `base: 2`, `10` or `16`"
     );
-    u64::from_str_radix(&digits, base)
-        .map_err(|_| Error::new(format!("{shown} is wider than the limit of 64 bits"), "use a narrower label"))
+    u64::from_str_radix(&digits, base).map_err(|_| {
+        Error::new(
+            format!("{shown} is wider than the limit of 64 bits"),
+            "use a narrower label",
+        )
+    })
 }
 
 /// The digits of a whole number that NumPy, MATLAB or a spreadsheet wrote as `5.34e+02` or `534.0`.
 /// Anything else comes back as it is, to be refused by the caller.
 fn digits_of_decimal(text: &str) -> Result<String> {
-    let Some(value) = text.parse::<f64>().ok().filter(|value| value.fract() == 0.0 && *value >= 0.0) else {
+    let Some(value) = text
+        .parse::<f64>()
+        .ok()
+        .filter(|value| value.fract() == 0.0 && *value >= 0.0)
+    else {
         return Ok(text.to_owned());
     };
     let digits = format!("{value:.0}");
-    let written = text.split('e').next().unwrap_or_default().chars().filter(char::is_ascii_digit).count();
+    let written = text
+        .split('e')
+        .next()
+        .unwrap_or_default()
+        .chars()
+        .filter(char::is_ascii_digit)
+        .count();
     let shown = quote(text);
     ensure!(
         digits.len() <= written.min(15),
@@ -87,21 +123,55 @@ mod tests {
 
     #[test]
     fn one_label_has_many_spellings() {
-        for text in ["073", "73", "0o73", "0O73", "73.0", "7.300000000000000000e+01", "0x3b", "0b111011"] {
+        for text in [
+            "073",
+            "73",
+            "0o73",
+            "0O73",
+            "73.0",
+            "7.300000000000000000e+01",
+            "0x3b",
+            "0b111011",
+        ] {
             assert_eq!(label(text, 8).unwrap(), 0o73, "{text}");
         }
         assert_eq!(label("1777777777777777777777", 8).unwrap(), u64::MAX);
-        assert!(label("289", 8).unwrap_err().to_string().contains("not octal"));
-        assert!(label("1.23457E+11", 8).unwrap_err().to_string().contains("lost digits"));
-        assert!(["", "-1", "+7", "7.5", "2000000000000000000000"].iter().all(|text| label(text, 8).is_err()));
+        assert!(
+            label("289", 8)
+                .unwrap_err()
+                .to_string()
+                .contains("not octal")
+        );
+        assert!(
+            label("1.23457E+11", 8)
+                .unwrap_err()
+                .to_string()
+                .contains("lost digits")
+        );
+        assert!(
+            ["", "-1", "+7", "7.5", "2000000000000000000000"]
+                .iter()
+                .all(|text| label(text, 8).is_err())
+        );
     }
 
     #[test]
     fn counts_and_rates() {
-        assert_eq!([count("1e6").unwrap(), count("1_000_000").unwrap()], [1_000_000; 2]);
+        assert_eq!(
+            [count("1e6").unwrap(), count("1_000_000").unwrap()],
+            [1_000_000; 2]
+        );
         assert_eq!(count("18446744073709551615").unwrap(), u64::MAX);
         assert_eq!(number("1/3").unwrap(), 1.0 / 3.0);
-        assert!([".nan", "nan", ".inf", "inf", "1/0", "0/0", "1e999", "0,5"].iter().all(|text| number(text).is_err()));
-        assert!(["-1", "2.5", "1e30"].iter().all(|text| count(text).is_err()));
+        assert!(
+            [".nan", "nan", ".inf", "inf", "1/0", "0/0", "1e999", "0,5"]
+                .iter()
+                .all(|text| number(text).is_err())
+        );
+        assert!(
+            ["-1", "2.5", "1e30"]
+                .iter()
+                .all(|text| count(text).is_err())
+        );
     }
 }

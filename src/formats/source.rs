@@ -5,7 +5,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-/// Room for the largest code file: for each of 4,000,000 steps, an order, a symbol, and two masks of 22 digits.
+/// Room for the largest code file: for each of 4,000,000 steps, an order, a symbol, and two masks
+/// of 22 digits.
 pub(crate) const MAX_FILE_BYTES: u64 = 288 << 20;
 
 /// A file's text, with every line ending in a line feed.
@@ -18,7 +19,8 @@ pub(crate) struct Source {
 impl Source {
     pub fn read(path: &Path) -> Result<Rc<Self>> {
         let mut bytes = Vec::new();
-        let read = std::fs::File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
+        let read = std::fs::File::open(path)
+            .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
         read.map_err(|error| Error::file("read", path, &error))?;
         Self::decode(path, &bytes)
     }
@@ -32,36 +34,79 @@ impl Source {
             "check that it is the right file"
         );
         ensure!(
-            ![&b"PK\x03\x04"[..], b"\x93NUMPY", b"MATLAB 5", b"MATLAB 7", b"\xd0\xcf\x11\xe0"]
-                .iter()
-                .any(|magic| bytes.starts_with(magic)),
+            ![
+                &b"PK\x03\x04"[..],
+                b"\x93NUMPY",
+                b"MATLAB 5",
+                b"MATLAB 7",
+                b"\xd0\xcf\x11\xe0"
+            ]
+            .iter()
+            .any(|magic| bytes.starts_with(magic)),
             "{name} is a binary file",
             "save it as text: CSV from a spreadsheet, `numpy.savetxt` or `writematrix`"
         );
         let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-            String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
+            String::from_utf16_lossy(
+                &bytes
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&pair| unit(pair))
+                    .collect::<Vec<_>>(),
+            )
         };
         let text = match bytes {
             [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
             [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
             _ => String::from_utf8_lossy(bytes).into_owned(),
         };
-        ensure!(!text.contains('\0'), "{name} is not text in UTF-8 or UTF-16", "save it as UTF-8");
-        let text =
-            text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
-        Ok(Rc::new(Self { path: path.to_owned(), text }))
+        ensure!(
+            !text.contains('\0'),
+            "{name} is not text in UTF-8 or UTF-16",
+            "save it as UTF-8"
+        );
+        let text = text
+            .trim_start_matches('\u{feff}')
+            .trim_end_matches('\u{1a}')
+            .replace("\r\n", "\n")
+            .replace('\r', "\n");
+        Ok(Rc::new(Self {
+            path: path.to_owned(),
+            text,
+        }))
     }
 
     /// The place of `width` characters, from a line counted from 1 and a column from 0.
     pub fn place(&self, line: usize, column: usize, width: usize) -> Place {
-        let text = self.text.lines().nth(line.saturating_sub(1)).unwrap_or_default().to_owned();
-        Place { file: self.path.display().to_string(), line: line.max(1), column, width, text }
+        let text = self
+            .text
+            .lines()
+            .nth(line.saturating_sub(1))
+            .unwrap_or_default()
+            .to_owned();
+        Place {
+            file: self.path.display().to_string(),
+            line: line.max(1),
+            column,
+            width,
+            text,
+        }
     }
 
     /// The place of `part`, which must be a slice of this file's text.
     pub fn place_of(&self, part: &str) -> Place {
         let before = &self.text[..part.as_ptr() as usize - self.text.as_ptr() as usize];
-        let column = before.rsplit('\n').next().unwrap_or_default().chars().count();
-        self.place(before.matches('\n').count() + 1, column, part.chars().count())
+        let column = before
+            .rsplit('\n')
+            .next()
+            .unwrap_or_default()
+            .chars()
+            .count();
+        self.place(
+            before.matches('\n').count() + 1,
+            column,
+            part.chars().count(),
+        )
     }
 }

@@ -22,15 +22,27 @@ pub(crate) fn label(text: &str, base: u32, bits: u32) -> Result<u64> {
 pub(crate) fn read(source: &Source, trellis: &Trellis, bits: u32, base: u32) -> Result<Vec<u64>> {
     let states = trellis.states();
     let symbols = trellis.symbols();
-    let at = |part: &str, cause: String, fix: &str| Error::new(cause, fix).at(source.place_of(part));
-    let read_cell = |cell: &&str| label(&with_point(cell), base, bits).map_err(|error| error.at(source.place_of(cell)));
-    let is_label =
-        |cell: &str| grid::is_numeric(cell) || base == 16 && cell.chars().all(|digit| digit.is_ascii_hexdigit());
-    let mostly_labels =
-        |row: &Row| !row.is_comment && 2 * row.cells.iter().filter(|cell| is_label(cell)).count() > row.cells.len();
-    let mut rows: Vec<Row> = grid::rows(&source.text).filter(mostly_labels).take(states * symbols + 100).collect();
+    let at =
+        |part: &str, cause: String, fix: &str| Error::new(cause, fix).at(source.place_of(part));
+    let read_cell = |cell: &&str| {
+        label(&with_point(cell), base, bits).map_err(|error| error.at(source.place_of(cell)))
+    };
+    let is_label = |cell: &str| {
+        grid::is_numeric(cell) || base == 16 && cell.chars().all(|digit| digit.is_ascii_hexdigit())
+    };
+    let mostly_labels = |row: &Row| {
+        !row.is_comment
+            && 2 * row.cells.iter().filter(|cell| is_label(cell)).count() > row.cells.len()
+    };
+    let mut rows: Vec<Row> = grid::rows(&source.text)
+        .filter(mostly_labels)
+        .take(states * symbols + 100)
+        .collect();
     if rows.iter().all(Row::is_numeric) && (rows.len() == 1 || rows.len() == states * symbols) {
-        let flat: Vec<&str> = rows.iter().flat_map(|row| row.cells.iter().copied()).collect();
+        let flat: Vec<&str> = rows
+            .iter()
+            .flat_map(|row| row.cells.iter().copied())
+            .collect();
         if flat.len() == states * symbols {
             return flat.iter().map(read_cell).collect();
         }
@@ -45,30 +57,55 @@ pub(crate) fn read(source: &Source, trellis: &Trellis, bits: u32, base: u32) -> 
         rows.drain(..first);
     }
     let mut columns: Vec<usize> = (0..symbols).collect();
-    if let Some(header) =
-        rows.first().filter(|header| header.cells.len() >= symbols && (rows.len() > states || !header.is_numeric()))
-        && let Some(order) = numbering(&header.cells[header.cells.len() - symbols..])
+    if let Some(header) = rows.first().filter(|header| {
+        header.cells.len() >= symbols && (rows.len() > states || !header.is_numeric())
+    }) && let Some(order) = numbering(&header.cells[header.cells.len() - symbols..])
     {
         columns = order;
         rows.remove(0);
     }
 
-    let shape = format!("the trellis needs {states} rows of {symbols} labels, each with or without its state in front");
-    let width = rows.get(rows.len() / 2).map_or(symbols, |row| row.cells.len().clamp(symbols, symbols + 1));
+    let shape = format!(
+        "the trellis needs {states} rows of {symbols} labels, each with or without its state in front"
+    );
+    let width = rows
+        .get(rows.len() / 2)
+        .map_or(symbols, |row| row.cells.len().clamp(symbols, symbols + 1));
     if let Some(odd) = rows.iter().find(|row| row.cells.len() != width) {
-        let turned = if rows.len() != states && (states..=states + 1).contains(&odd.cells.len()) && states > symbols {
+        let turned = if rows.len() != states
+            && (states..=states + 1).contains(&odd.cells.len())
+            && states > symbols
+        {
             "; this table looks transposed"
         } else {
             ""
         };
-        return Err(at(odd.line, format!("this row has {} cells, not {width}{turned}", odd.cells.len()), &shape));
+        return Err(at(
+            odd.line,
+            format!(
+                "this row has {} cells, not {width}{turned}",
+                odd.cells.len()
+            ),
+            &shape,
+        ));
     }
     if rows.len() != states {
-        let line = rows.get(states).or(rows.last()).map_or(&source.text[..0], |row| row.line);
-        return Err(at(line, format!("the table has {} rows of labels, not {states}", rows.len()), &shape));
+        let line = rows
+            .get(states)
+            .or(rows.last())
+            .map_or(&source.text[..0], |row| row.line);
+        return Err(at(
+            line,
+            format!("the table has {} rows of labels, not {states}", rows.len()),
+            &shape,
+        ));
     }
     let first_cells: Vec<&str> = rows.iter().map(|row| row.cells[0]).collect();
-    let row_states = if width == symbols { Some((0..states).collect()) } else { numbering(&first_cells) };
+    let row_states = if width == symbols {
+        Some((0..states).collect())
+    } else {
+        numbering(&first_cells)
+    };
     let row_states: Vec<usize> = row_states.ok_or_else(|| {
         at(
             first_cells[0],
@@ -98,12 +135,22 @@ pub(crate) fn read(source: &Source, trellis: &Trellis, bits: u32, base: u32) -> 
 
 /// What `cells` count through, each value once: in binary, or in decimal from 0 or from 1.
 fn numbering(cells: &[&str]) -> Option<Vec<usize>> {
-    [(2, 0), (10, 0), (10, 1)].into_iter().find_map(|(base, first)| {
-        let value =
-            |cell: &&str| usize::try_from(scalar::label(&with_point(cell), base).ok()?.checked_sub(first)?).ok();
-        let values: Vec<usize> = cells.iter().map(value).collect::<Option<_>>()?;
-        (0..cells.len()).all(|wanted| values.contains(&wanted)).then_some(values)
-    })
+    [(2, 0), (10, 0), (10, 1)]
+        .into_iter()
+        .find_map(|(base, first)| {
+            let value = |cell: &&str| {
+                usize::try_from(
+                    scalar::label(&with_point(cell), base)
+                        .ok()?
+                        .checked_sub(first)?,
+                )
+                .ok()
+            };
+            let values: Vec<usize> = cells.iter().map(value).collect::<Option<_>>()?;
+            (0..cells.len())
+                .all(|wanted| values.contains(&wanted))
+                .then_some(values)
+        })
 }
 
 #[cfg(test)]
@@ -111,12 +158,20 @@ mod tests {
     use super::*;
 
     fn parse(bytes: &[u8]) -> Result<Vec<u64>> {
-        read(&*Source::decode("t.csv".as_ref(), bytes)?, &Trellis::new(2, 0b11, &[0b10, 0b01]).unwrap(), 9, 8)
+        read(
+            &*Source::decode("t.csv".as_ref(), bytes)?,
+            &Trellis::new(2, 0b11, &[0b10, 0b01]).unwrap(),
+            9,
+            8,
+        )
     }
 
     #[test]
     fn every_dialect_gives_the_same_table() {
-        let expected = [0o534, 0o343, 0o671, 0o517, 0o476, 0o73, 0o707, 0o364, 0, 1, 2, 3, 0o137, 0o752, 0o711, 0o265];
+        let expected = [
+            0o534, 0o343, 0o671, 0o517, 0o476, 0o73, 0o707, 0o364, 0, 1, 2, 3, 0o137, 0o752, 0o711,
+            0o265,
+        ];
         let dialects = [
             "state,00,01,10,11\n00,534,343,671,517\n01,476,073,707,364\n10,0,1,2,3\n11,137,752,711,265\n",
             "\u{feff}Table 1;;;;\r\n;;;;\r\nSTATE;0;1;10;11\r\n0;534;343;671;517\r\n1;476;73;707;364\r\n\r\n10;0;1;2;3\r\n11;137;752;711;265,00",
@@ -130,16 +185,39 @@ mod tests {
         ];
         for text in dialects {
             assert_eq!(parse(text.as_bytes()).unwrap(), expected, "{text}");
-            assert_eq!(parse(&text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap(), expected);
-            assert_eq!(parse(&text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>()).unwrap(), expected);
+            assert_eq!(
+                parse(
+                    &text
+                        .encode_utf16()
+                        .flat_map(u16::to_le_bytes)
+                        .collect::<Vec<_>>()
+                )
+                .unwrap(),
+                expected
+            );
+            assert_eq!(
+                parse(
+                    &text
+                        .encode_utf16()
+                        .flat_map(u16::to_be_bytes)
+                        .collect::<Vec<_>>()
+                )
+                .unwrap(),
+                expected
+            );
         }
     }
 
     #[test]
     fn faults_name_their_line() {
         let fault = |text: &str| parse(text.as_bytes()).unwrap_err().to_string();
-        assert!(fault("1,2,3,4\n1,289,3,4\n1,2,3,4\n1,2,3,4").contains("not octal\n --> t.csv:2:3"));
-        assert!(fault("0,1,2,3,4\n1,1,,3,4\n2,1,2,3,4\n3,1,2,3,4").contains("4 cells, not 5\n --> t.csv:2:1"));
+        assert!(
+            fault("1,2,3,4\n1,289,3,4\n1,2,3,4\n1,2,3,4").contains("not octal\n --> t.csv:2:3")
+        );
+        assert!(
+            fault("0,1,2,3,4\n1,1,,3,4\n2,1,2,3,4\n3,1,2,3,4")
+                .contains("4 cells, not 5\n --> t.csv:2:1")
+        );
         assert!(fault("1,2,3,4\n1,2,3,4\n1,2,3,4").contains("3 rows"));
         assert!(fault("1,2,3,4\n1,2,3,4\n1,2,x,4\n1,2,3,4").contains("t.csv:3:5"));
     }

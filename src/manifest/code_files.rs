@@ -21,28 +21,49 @@ pub(crate) enum CodeFiles {
 impl CodeFiles {
     pub(super) fn read(node: &Node) -> Result<Self> {
         if !node.is_map() {
-            return Ok(if node.flag()? { Self::Written } else { Self::Omitted });
+            return Ok(if node.flag()? {
+                Self::Written
+            } else {
+                Self::Omitted
+            });
         }
         let fields = node.fields(keys::CODE_FILES)?;
         let place = fields.need("folder")?;
         let link = fields.need("link")?;
         let folder = place.path()?;
         let path = link.text()?.trim_end_matches('/');
-        place.blame(std::fs::read_dir(&folder).map_err(|error| Error::file("read", &folder, &error)))?;
-        if path.is_empty() || !path.chars().all(|c| c.is_ascii_alphanumeric() || "./-_".contains(c)) {
-            return Err(link.error("this link is not a plain path", "use letters, digits and . / - _ alone"));
+        place.blame(
+            std::fs::read_dir(&folder).map_err(|error| Error::file("read", &folder, &error)),
+        )?;
+        if path.is_empty()
+            || !path
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "./-_".contains(c))
+        {
+            return Err(link.error(
+                "this link is not a plain path",
+                "use letters, digits and . / - _ alone",
+            ));
         }
-        Ok(Self::Linked { folder, link: path.to_owned() })
+        Ok(Self::Linked {
+            folder,
+            link: path.to_owned(),
+        })
     }
 
-    /// Where a report finds the code file `name` with this text, if it is not to hold it. Empty for nowhere.
+    /// Where a report finds the code file `name` with this text, if it is not to hold it. Empty for
+    /// nowhere.
     pub fn elsewhere(&self, name: &str, text: &str) -> Option<String> {
         match self {
             Self::Written => None,
             Self::Omitted => Some(String::new()),
             Self::Linked { folder, link } => {
                 let stored = Source::read(&folder.join(name)).ok()?;
-                stored.text.lines().eq(text.lines()).then(|| format!("{link}/{name}"))
+                stored
+                    .text
+                    .lines()
+                    .eq(text.lines())
+                    .then(|| format!("{link}/{name}"))
             }
         }
     }

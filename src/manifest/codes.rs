@@ -5,18 +5,40 @@ use crate::family::{self, CodeSpec, FAMILIES, Outline};
 use crate::syntax::{Scope, Variant};
 use nltc_core::error::{Place, Result};
 
-pub(super) fn read(name: String, place: Place, variant: Variant, scope: &Scope) -> Result<CodeSpec> {
+pub(super) fn read(
+    name: String,
+    place: Place,
+    variant: Variant,
+    scope: &Scope,
+) -> Result<CodeSpec> {
     let fields = &variant.fields;
     let published = published::read(fields.get("published"), keys::PUBLISHED_CODE, 1)?;
     let (origin, _) = fields.one_of(&family::origins())?;
-    let family = FAMILIES.iter().find(|family| family.origins.contains(&origin)).expect("every origin has a family");
+    let family = FAMILIES
+        .iter()
+        .find(|family| family.origins.contains(&origin))
+        .expect("every origin has a family");
 
-    let is_taken = |name: &str| keys::ANY_CODE.iter().chain(family.keys).any(|key| key.name == name);
-    let foreign: Vec<&str> = keys::CODE.iter().map(|key| key.name).filter(|name| !is_taken(name)).collect();
+    let is_taken = |name: &str| {
+        keys::ANY_CODE
+            .iter()
+            .chain(family.keys)
+            .any(|key| key.name == name)
+    };
+    let foreign: Vec<&str> = keys::CODE
+        .iter()
+        .map(|key| key.name)
+        .filter(|name| !is_taken(name))
+        .collect();
     fields.forbid(&foreign, &format!("for a {} code", family.name))?;
 
     let mut warnings = Vec::new();
-    let Outline { recipe, code, density, decoder_bytes } = (family.read)(&variant, scope, &mut warnings)?;
+    let Outline {
+        recipe,
+        code,
+        density,
+        decoder_bytes,
+    } = (family.read)(&variant, scope, &mut warnings)?;
     Ok(CodeSpec {
         name,
         place,

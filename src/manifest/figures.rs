@@ -7,30 +7,50 @@ use crate::syntax::{Fields, Node};
 use nltc_core::error::Result;
 
 /// Each unit of length, in points.
-const UNITS: [(&str, f64); 5] = [("in", 72.0), ("mm", 72.0 / 25.4), ("cm", 72.0 / 2.54), ("pt", 1.0), ("px", 0.75)];
+const UNITS: [(&str, f64); 5] = [
+    ("in", 72.0),
+    ("mm", 72.0 / 25.4),
+    ("cm", 72.0 / 2.54),
+    ("pt", 1.0),
+    ("px", 0.75),
+];
 /// In inches. A smaller figure has no room for its text.
 const SIZES: std::ops::RangeInclusive<f64> = 1.5..=20.0;
 
 pub(super) fn read(node: &Node) -> Result<FigureSettings> {
     let fields = node.fields(keys::FIGURES)?;
-    let mut settings = FigureSettings { all: style(&fields)?, ..FigureSettings::default() };
+    let mut settings = FigureSettings {
+        all: style(&fields)?,
+        ..FigureSettings::default()
+    };
     if let Some(formats) = fields.optional("formats", Node::some)? {
-        let chosen: Vec<usize> =
-            formats.iter().map(|node| node.choice("format", FigureFormat::NAMES)).collect::<Result<_>>()?;
-        settings.formats =
-            FigureFormat::ALL.into_iter().filter(|format| chosen.contains(&(*format as usize))).collect();
+        let chosen: Vec<usize> = formats
+            .iter()
+            .map(|node| node.choice("format", FigureFormat::NAMES))
+            .collect::<Result<_>>()?;
+        settings.formats = FigureFormat::ALL
+            .into_iter()
+            .filter(|format| chosen.contains(&(*format as usize)))
+            .collect();
     }
     for (name, own) in fields.optional("each", Node::entries)?.unwrap_or_default() {
-        settings.each.insert(name.name()?, style(&own.fields(keys::FIGURE)?)?);
+        settings
+            .each
+            .insert(name.name()?, style(&own.fields(keys::FIGURE)?)?);
     }
     Ok(settings)
 }
 
 fn style(fields: &Fields) -> Result<FigureStyle> {
     let axis = |label: &str, ends: &str| -> Result<AxisStyle> {
-        Ok(AxisStyle { label: fields.optional(label, short_text)?, range: fields.optional(ends, range)? })
+        Ok(AxisStyle {
+            label: fields.optional(label, short_text)?,
+            range: fields.optional(ends, range)?,
+        })
     };
-    let entries = fields.optional("legend", Node::entries)?.unwrap_or_default();
+    let entries = fields
+        .optional("legend", Node::entries)?
+        .unwrap_or_default();
     Ok(FigureStyle {
         width: fields.optional("width", length)?,
         height: fields.optional("height", length)?,
@@ -47,7 +67,11 @@ fn style(fields: &Fields) -> Result<FigureStyle> {
 
 /// A name, or nothing.
 fn short_text(node: &Node) -> Result<String> {
-    if node.text()?.is_empty() { Ok(String::new()) } else { node.name() }
+    if node.text()?.is_empty() {
+        Ok(String::new())
+    } else {
+        node.name()
+    }
 }
 
 fn range(node: &Node) -> Result<[f64; 2]> {
@@ -57,7 +81,10 @@ fn range(node: &Node) -> Result<[f64; 2]> {
     if size < 1e50 && to - from > (1e-9 * size).max(1e-50) {
         Ok([from, to])
     } else {
-        Err(node.error("this is no range for an axis", "write `[least, most]`, with the two well apart"))
+        Err(node.error(
+            "this is no range for an axis",
+            "write `[least, most]`, with the two well apart",
+        ))
     }
 }
 
@@ -67,12 +94,19 @@ fn length(node: &Node) -> Result<f64> {
     let (number, unit) = UNITS
         .into_iter()
         .find_map(|(name, points)| Some((text.strip_suffix(name)?, points)))
-        .ok_or_else(|| node.error("this length has no unit", "write it as 3.5in, 88mm, 8.8cm, 252pt or 640px"))?;
+        .ok_or_else(|| {
+            node.error(
+                "this length has no unit",
+                "write it as 3.5in, 88mm, 8.8cm, 252pt or 640px",
+            )
+        })?;
     let points = node.blame(scalar::number(number.trim()))? * unit;
     if SIZES.contains(&(points / 72.0)) {
         Ok(points)
     } else {
-        Err(node
-            .error("this length is out of range", format!("use {}in to the limit of {}in", SIZES.start(), SIZES.end())))
+        Err(node.error(
+            "this length is out of range",
+            format!("use {}in to the limit of {}in", SIZES.start(), SIZES.end()),
+        ))
     }
 }

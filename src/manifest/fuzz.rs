@@ -38,20 +38,32 @@ fn mutate(seed: &str, rng: &mut Stream) -> Vec<u8> {
     bytes
 }
 
-/// Feeds `parse` mutations of `seed`, and checks that they are neither all accepted nor all refused.
+/// Feeds `parse` mutations of `seed`, and checks that they are neither all accepted nor all
+/// refused.
 fn fuzz(seed: &str, parse: impl Fn(std::rc::Rc<Source>) -> Result<()>) {
     parse(Source::decode("seed".as_ref(), seed.as_bytes()).unwrap()).unwrap();
-    let rounds: u64 = std::env::var("NLTC_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());
+    let rounds: u64 =
+        std::env::var("NLTC_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());
     let mut accepted = 0;
     for round in 0..rounds {
         let bytes = mutate(seed, &mut Seed::new(round).rng());
-        let attempt = || Source::decode("fuzz".as_ref(), &bytes).and_then(&parse).map_err(|error| error.to_string());
+        let attempt = || {
+            Source::decode("fuzz".as_ref(), &bytes)
+                .and_then(&parse)
+                .map_err(|error| error.to_string())
+        };
         match std::panic::catch_unwind(std::panic::AssertUnwindSafe(attempt)) {
             Ok(Ok(())) => accepted += 1,
             Ok(Err(message)) => {
-                assert!(message.contains("fuzz") && message.contains("fix: "), "round {round}: {message}")
+                assert!(
+                    message.contains("fuzz") && message.contains("fix: "),
+                    "round {round}: {message}"
+                )
             }
-            Err(_) => panic!("round {round} panicked on {:?}", String::from_utf8_lossy(&bytes)),
+            Err(_) => panic!(
+                "round {round} panicked on {:?}",
+                String::from_utf8_lossy(&bytes)
+            ),
         }
     }
     assert!(accepted > 0 && accepted < rounds);
@@ -65,15 +77,19 @@ fn tables() {
         "T = [1 2 3 4; 5 6 7 0; 1 1 1 1; 2.0 2 2 2];",
     ] {
         fuzz(seed, |source| {
-            table::read(&source, &trellis, 9, 8)
-                .map(|labels| assert!(labels.len() == 16 && labels.iter().all(|&label| label < 512)))
+            table::read(&source, &trellis, 9, 8).map(|labels| {
+                assert!(labels.len() == 16 && labels.iter().all(|&label| label < 512))
+            })
         });
     }
 }
 
 #[test]
 fn interleavers() {
-    for seed in ["1\n\n6\n\n2 0 4 1 3 5\n", "j;pi\n1;3\n2;1\n3;5\n4;2\n5;4\n6;6\n"] {
+    for seed in [
+        "1\n\n6\n\n2 0 4 1 3 5\n",
+        "j;pi\n1;3\n2;1\n3;5\n4;2\n5;4\n6;6\n",
+    ] {
         fuzz(seed, |source| {
             let order = order::read(&source.text, 6, &|part| source.place_of(part))?;
             assert_eq!(Interleaver::new(order, false).unwrap().order.len(), 6);
@@ -84,15 +100,23 @@ fn interleavers() {
 
 #[test]
 fn curves() {
-    fuzz("Eb/N0 (dB);FER;BER\n0,5;8e-2;1e-3\n1;0,0002;0\n", |source| {
-        curve::read(&source, &curve::Wanted::default()).map(|curve| assert!(curve.x.iter().all(|x| x.is_finite())))
-    });
+    fuzz(
+        "Eb/N0 (dB);FER;BER\n0,5;8e-2;1e-3\n1;0,0002;0\n",
+        |source| {
+            curve::read(&source, &curve::Wanted::default())
+                .map(|curve| assert!(curve.x.iter().all(|x| x.is_finite())))
+        },
+    );
 }
 
 #[test]
 fn scalars() {
     fuzz("1_000e0", |source| {
-        let _ = (scalar::count(&source.text), scalar::label(&source.text, 8), scalar::label(&source.text, 16));
+        let _ = (
+            scalar::count(&source.text),
+            scalar::label(&source.text, 8),
+            scalar::label(&source.text, 16),
+        );
         scalar::number(&source.text)
             .map(|value| assert!(value.is_finite()))
             .map_err(|error| error.at(source.place(1, 0, 1)))
@@ -106,6 +130,8 @@ fn manifests_and_code_files() {
         include_str!("../../tests/fixtures/code-v1.yaml"),
         include_str!("../../tests/fixtures/code-v3.yaml"),
     ] {
-        fuzz(seed, |source| Experiment::parse(source, Effort::Standard, None).map(drop));
+        fuzz(seed, |source| {
+            Experiment::parse(source, Effort::Standard, None).map(drop)
+        });
     }
 }

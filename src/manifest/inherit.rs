@@ -1,7 +1,8 @@
 //! A code's keys as they finally stand: inherited from another code or a file, and set by a sweep.
 //!
-//! One rule holds at any depth. A code stands for each combination of its sweep over each code that its parent
-//! stands for, with swept keys counted among its own. A parent's swept key that it replaces no longer varies.
+//! One rule holds at any depth. A code stands for each combination of its sweep over each code that
+//! its parent stands for, with swept keys counted among its own. A parent's swept key that it
+//! replaces no longer varies.
 
 use super::sweep::{self, Setting};
 use super::{MAX_CODES, keys};
@@ -21,7 +22,11 @@ struct Lineage {
 impl Lineage {
     fn alone(fields: Fields, settings: &[Setting]) -> Self {
         let own = fields.entries.iter().map(|(key, _)| *key).collect();
-        Self { fields, own, settings: settings.to_vec() }
+        Self {
+            fields,
+            own,
+            settings: settings.to_vec(),
+        }
     }
 }
 
@@ -33,14 +38,26 @@ struct Descent {
     follows_sweeps: bool,
 }
 
-/// The one code that `node` describes, or one for each combination of its own and its inherited sweeps.
+/// The one code that `node` describes, or one for each combination of its own and its inherited
+/// sweeps.
 pub(super) fn variants(name: &str, node: &Node, scope: &Scope) -> Result<Vec<Variant>> {
-    let finished = |Lineage { fields, own, settings }| Variant {
+    let finished = |Lineage {
+                        fields,
+                        own,
+                        settings,
+                    }| Variant {
         fields,
         own,
         swept: (!settings.is_empty()).then(|| sweep::swept(name, &settings)),
     };
-    let all = resolve(node, scope, Descent { depth: 0, follows_sweeps: true })?;
+    let all = resolve(
+        node,
+        scope,
+        Descent {
+            depth: 0,
+            follows_sweeps: true,
+        },
+    )?;
     Ok(all.into_iter().map(finished).collect())
 }
 
@@ -57,17 +74,27 @@ fn resolve(node: &Node, scope: &Scope, descent: Descent) -> Result<Vec<Lineage>>
     let sweep = written.get("sweep").filter(|_| descent.follows_sweeps);
     let combinations = sweep.map_or(Ok(vec![Vec::new()]), sweep::combinations)?;
     let is_cancelled = sweep.is_some() && combinations[0].is_empty();
-    let above = Descent { depth: descent.depth + 1, follows_sweeps: descent.follows_sweeps && !is_cancelled };
+    let above = Descent {
+        depth: descent.depth + 1,
+        follows_sweeps: descent.follows_sweeps && !is_cancelled,
+    };
     let mut all = Vec::<(usize, Lineage)>::new();
     let mut parents = None;
     for settings in &combinations {
         if parents.is_none() || settings.iter().any(Setting::is_parent) {
-            let naming = sweep::applied(&written, settings.iter().filter(|setting| setting.is_parent()), scope)?;
+            let naming = sweep::applied(
+                &written,
+                settings.iter().filter(|setting| setting.is_parent()),
+                scope,
+            )?;
             parents = Some(parents_of(&naming, scope, above)?);
         }
         let parents = parents.as_deref().unwrap_or_default();
         if parents.is_empty() {
-            all.push((0, Lineage::alone(sweep::applied(&written, settings, scope)?, settings)));
+            all.push((
+                0,
+                Lineage::alone(sweep::applied(&written, settings, scope)?, settings),
+            ));
         }
         for (rank, parent) in parents.iter().enumerate() {
             let heir = heir(&written, settings, parent, scope)?;
@@ -76,9 +103,10 @@ fn resolve(node: &Node, scope: &Scope, descent: Descent) -> Result<Vec<Lineage>>
             }
         }
         if all.len() > MAX_CODES {
-            return Err(
-                node.error(format!("these sweeps give more than the limit of {MAX_CODES} codes"), "use fewer values")
-            );
+            return Err(node.error(
+                format!("these sweeps give more than the limit of {MAX_CODES} codes"),
+                "use fewer values",
+            ));
         }
     }
     // As within one sweep, the key that comes last varies fastest.
@@ -98,40 +126,71 @@ fn parents_of(own: &Fields, scope: &Scope, descent: Descent) -> Result<Vec<Linea
         return Ok(vec![Lineage::alone(fields, &[])]);
     }
     if descent.depth > scope.codes.len() {
-        return Err(
-            source.error("these codes derive from each other in a circle", "give one of them tables of its own")
-        );
+        return Err(source.error(
+            "these codes derive from each other in a circle",
+            "give one of them tables of its own",
+        ));
     }
     let name = source.text()?;
     let names = scope.codes.iter().filter_map(|(key, _)| key.text().ok());
-    let parent = scope.codes.iter().find(|(key, _)| key.text().is_ok_and(|key| key == name));
-    resolve(&parent.ok_or_else(|| unknown("code", name, names).at(source.place()))?.1, scope, descent)
+    let parent = scope
+        .codes
+        .iter()
+        .find(|(key, _)| key.text().is_ok_and(|key| key == name));
+    resolve(
+        &parent
+            .ok_or_else(|| unknown("code", name, names).at(source.place()))?
+            .1,
+        scope,
+        descent,
+    )
 }
 
 /// A code's `written` keys at one combination of its sweep, over those of `parent`.
-fn heir(written: &Fields, settings: &[Setting], parent: &Lineage, scope: &Scope) -> Result<Lineage> {
+fn heir(
+    written: &Fields,
+    settings: &[Setting],
+    parent: &Lineage,
+    scope: &Scope,
+) -> Result<Lineage> {
     // A dotted key reaches into the mapping that the code would have without it.
-    let plain = sweep::applied(written, settings.iter().filter(|setting| !setting.is_dotted()), scope)?;
-    let is_inherited =
-        |key: &str| plain.get(key).is_none() && parent.fields.get(key).is_some() && !is_replaced(key, &plain);
-    let (edits, own): (Vec<&Setting>, Vec<&Setting>) =
-        settings.iter().partition(|setting| is_inherited(setting.head()));
+    let plain = sweep::applied(
+        written,
+        settings.iter().filter(|setting| !setting.is_dotted()),
+        scope,
+    )?;
+    let is_inherited = |key: &str| {
+        plain.get(key).is_none() && parent.fields.get(key).is_some() && !is_replaced(key, &plain)
+    };
+    let (edits, own): (Vec<&Setting>, Vec<&Setting>) = settings
+        .iter()
+        .partition(|setting| is_inherited(setting.head()));
     let mut heir = Lineage::alone(sweep::applied(written, own, scope)?, &[]);
     let own = heir.fields.clone();
-    for (key, value) in
-        parent.fields.entries.iter().filter(|(key, _)| own.get(key).is_none() && !is_replaced(key, &own))
+    for (key, value) in parent
+        .fields
+        .entries
+        .iter()
+        .filter(|(key, _)| own.get(key).is_none() && !is_replaced(key, &own))
     {
         let yields_rate = *key == "design" && own.get("rate").is_some();
-        heir.fields
-            .entries
-            .push((key, if yields_rate { value.without(family::alternatives("design")) } else { value.clone() }));
+        heir.fields.entries.push((
+            key,
+            if yields_rate {
+                value.without(family::alternatives("design"))
+            } else {
+                value.clone()
+            },
+        ));
     }
     for edit in &edits {
         edit.clear_rivals(&mut heir.fields, scope)?;
     }
     heir.fields = sweep::applied(&heir.fields, edits, scope)?;
-    let inherited =
-        parent.settings.iter().filter(|setting| setting.is_parent() || setting.holds_in(&heir.fields, settings));
+    let inherited = parent
+        .settings
+        .iter()
+        .filter(|setting| setting.is_parent() || setting.holds_in(&heir.fields, settings));
     heir.settings = inherited.chain(settings).cloned().collect();
     Ok(heir)
 }
@@ -144,8 +203,12 @@ fn is_replaced(key: &str, own: &Fields) -> bool {
     }
     let has_origin = has(&family::origins());
     FAMILIES.iter().any(|family| {
-        let goes_with_origin = family.origins.contains(&key) || family.tied_to_origin.contains(&key);
-        let is_displaced = family.displaced_by.iter().any(|(name, others)| *name == key && has(others));
+        let goes_with_origin =
+            family.origins.contains(&key) || family.tied_to_origin.contains(&key);
+        let is_displaced = family
+            .displaced_by
+            .iter()
+            .any(|(name, others)| *name == key && has(others));
         has_origin && goes_with_origin || is_displaced
     })
 }

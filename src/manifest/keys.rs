@@ -2,7 +2,9 @@
 
 use crate::family::{FAMILIES, turbo};
 use crate::results::FigureFormat;
-use crate::syntax::Shape::{Any, Choice, Count, Derived, Effort, Either, Flag, List, Map, Named, Number, Text};
+use crate::syntax::Shape::{
+    Any, Choice, Count, Derived, Effort, Either, Flag, List, Map, Named, Number, Text,
+};
 use crate::syntax::keys::{A_CHANNEL, A_PARAMETER, CHANNEL_MAP, Key, Shape, VALUES, key};
 use std::sync::LazyLock;
 
@@ -137,12 +139,26 @@ pub(super) const COLUMNS: &[Key] = &[
 ];
 
 const FORMAT: Shape = Choice(FigureFormat::NAMES);
-const WIDTH: Key = key("width", Text, "Such as 3.5in, 88mm, 8.8cm or 252pt. Default: 3.5in, and 640 pixels for svg.");
-const HEIGHT: Key = key("height", Text, "The same, with the legend. Default: what suits the width.");
-const LEGEND: Key =
-    key("legend", Named(&Text), "A new name for each entry, by its usual one. '' leaves the entry out.");
-const POINT_NUMBERS: Key =
-    key("point_numbers", Flag, "Whether points carry their numbers from the tables. Default true.");
+const WIDTH: Key = key(
+    "width",
+    Text,
+    "Such as 3.5in, 88mm, 8.8cm or 252pt. Default: 3.5in, and 640 pixels for svg.",
+);
+const HEIGHT: Key = key(
+    "height",
+    Text,
+    "The same, with the legend. Default: what suits the width.",
+);
+const LEGEND: Key = key(
+    "legend",
+    Named(&Text),
+    "A new name for each entry, by its usual one. '' leaves the entry out.",
+);
+const POINT_NUMBERS: Key = key(
+    "point_numbers",
+    Flag,
+    "Whether points carry their numbers from the tables. Default true.",
+);
 
 #[rustfmt::skip]
 pub(super) const FIGURES: &[Key] = &[
@@ -173,7 +189,10 @@ mod tests {
 
     fn names(shape: Shape) -> Vec<&'static str> {
         match shape {
-            Map(keys) => keys.iter().flat_map(|key| names(key.shape).into_iter().chain([key.name])).collect(),
+            Map(keys) => keys
+                .iter()
+                .flat_map(|key| names(key.shape).into_iter().chain([key.name]))
+                .collect(),
             Named(inner) | List(inner) | Effort(inner) => names(*inner),
             Either(shapes) => shapes.iter().copied().flat_map(names).collect(),
             Derived(shape) => names(shape()),
@@ -185,7 +204,11 @@ mod tests {
     fn the_reference_names_every_key() {
         let reference = include_str!("../../docs/manifest.md");
         for name in names(Map(MANIFEST)) {
-            assert!(reference.contains(&format!("`{name}`")) || reference.contains(&format!("{name}: ")), "{name}");
+            assert!(
+                reference.contains(&format!("`{name}`"))
+                    || reference.contains(&format!("{name}: ")),
+                "{name}"
+            );
         }
     }
 }

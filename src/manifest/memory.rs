@@ -7,13 +7,26 @@ use crate::memory::MemoryNeed;
 impl Experiment {
     pub fn memory_need(&self) -> Option<MemoryNeed> {
         let simulating = |simulation: &SimulationSpec| {
-            let each = simulation.codes.iter().map(|&index| self.codes[index].decoder_bytes);
+            let each = simulation
+                .codes
+                .iter()
+                .map(|&index| self.codes[index].decoder_bytes);
             // User 1 of a broadcast decodes both codes.
-            let bytes = if simulation.family.is_broadcast() { each.sum() } else { each.max().unwrap_or(0) };
+            let bytes = if simulation.family.is_broadcast() {
+                each.sum()
+            } else {
+                each.max().unwrap_or(0)
+            };
             let place = self.codes[simulation.codes[0]].place.clone();
-            MemoryNeed { work: format!("simulating `{}`", simulation.name), bytes, place }
+            MemoryNeed {
+                work: format!("simulating `{}`", simulation.name),
+                bytes,
+                place,
+            }
         };
         let designs = self.codes.iter().filter_map(CodeSpec::memory_need);
-        designs.chain(self.simulations.iter().map(simulating)).max_by_key(|need| need.bytes)
+        designs
+            .chain(self.simulations.iter().map(simulating))
+            .max_by_key(|need| need.bytes)
     }
 }

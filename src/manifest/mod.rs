@@ -59,16 +59,24 @@ pub(crate) struct Experiment {
 }
 
 impl Experiment {
-    /// Reads a manifest, or a code file as a manifest of that one code. `seed` overrides the file's.
+    /// Reads a manifest, or a code file as a manifest of that one code. `seed` overrides the
+    /// file's.
     pub fn load(path: &Path, effort: Effort, seed: Option<u64>) -> Result<Self> {
         Self::parse(Source::read(path)?, effort, seed)
     }
 
     pub fn parse(source: Rc<Source>, effort: Effort, seed: Option<u64>) -> Result<Self> {
-        Self::parse_as(source, effort, seed, Edition::LATEST, CustomParts::default())
+        Self::parse_as(
+            source,
+            effort,
+            seed,
+            Edition::LATEST,
+            CustomParts::default(),
+        )
     }
 
-    /// Reads a manifest as of `edition`, unless it names one itself. It may name the `custom` parts.
+    /// Reads a manifest as of `edition`, unless it names one itself. It may name the `custom`
+    /// parts.
     pub fn parse_as(
         source: Rc<Source>,
         effort: Effort,
@@ -76,16 +84,32 @@ impl Experiment {
         edition: Edition,
         custom: CustomParts,
     ) -> Result<Self> {
-        let stem = source.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let stem = source
+            .path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
         let root = Node::parse(source)?;
         let is_code_file = root.entry("format").is_some() && root.entry("codes").is_none();
         let top = if is_code_file {
-            Fields { node: root.clone(), entries: Vec::new() }
+            Fields {
+                node: root.clone(),
+                entries: Vec::new(),
+            }
         } else {
             root.fields(keys::MANIFEST)?
         };
-        let named = |key| Ok::<_, Error>(top.optional(key, Node::entries)?.unwrap_or_default().to_vec());
-        let named_edition = top.optional("edition", |node| node.blame(Edition::new(node.count(0..=u64::MAX)?)))?;
+        let named = |key| {
+            Ok::<_, Error>(
+                top.optional(key, Node::entries)?
+                    .unwrap_or_default()
+                    .to_vec(),
+            )
+        };
+        let named_edition = top.optional("edition", |node| {
+            node.blame(Edition::new(node.count(0..=u64::MAX)?))
+        })?;
         let scope = Scope {
             edition: named_edition.unwrap_or(edition),
             seed: seed.or(top.optional("seed", Node::seed)?).unwrap_or(1),
@@ -106,16 +130,28 @@ impl Experiment {
         top.optional("decoder", |node| simulations::iterations(node, &scope))?;
 
         let codes = if is_code_file {
-            read_codes(&root, &[(root.with(Value::Scalar(stem.clone())), root.clone())], &scope)?
+            read_codes(
+                &root,
+                &[(root.with(Value::Scalar(stem.clone())), root.clone())],
+                &scope,
+            )?
         } else {
             read_codes(top.need("codes")?, &scope.codes, &scope)?
         };
-        let mut warnings: Vec<Error> = codes.iter().flat_map(|code| code.warnings.clone()).collect();
+        let mut warnings: Vec<Error> = codes
+            .iter()
+            .flat_map(|code| code.warnings.clone())
+            .collect();
         let simulations = read_simulations(&top, &codes, &scope, &mut warnings)?;
         let mut overlays = Vec::new();
         let mut notes = taps(&codes);
         for node in top.optional("overlays", Node::list)?.unwrap_or_default() {
-            overlays.push(overlay::read(node, &simulations, &mut notes, &mut warnings)?);
+            overlays.push(overlay::read(
+                node,
+                &simulations,
+                &mut notes,
+                &mut warnings,
+            )?);
         }
         Ok(Self {
             name: top.optional("name", Node::name)?.unwrap_or(stem),
@@ -126,11 +162,19 @@ impl Experiment {
             edition: scope.edition,
             is_code_file,
             names_edition: named_edition.is_some(),
-            target_ber: top.optional("target_ber", |node| node.share("a BER"))?.unwrap_or(1e-5),
-            limit_fer: top.optional("limit_fer", limit_fer)?.unwrap_or(USUAL_LIMIT_FER),
-            flicker_window: top.optional("flicker_window", |node| Ok(node.count(1..=MAX_FLICKER_WINDOW)? as usize))?,
+            target_ber: top
+                .optional("target_ber", |node| node.share("a BER"))?
+                .unwrap_or(1e-5),
+            limit_fer: top
+                .optional("limit_fer", limit_fer)?
+                .unwrap_or(USUAL_LIMIT_FER),
+            flicker_window: top.optional("flicker_window", |node| {
+                Ok(node.count(1..=MAX_FLICKER_WINDOW)? as usize)
+            })?,
             templates: top.optional("templates", Node::path)?,
-            code_files: top.optional("code_files", CodeFiles::read)?.unwrap_or_default(),
+            code_files: top
+                .optional("code_files", CodeFiles::read)?
+                .unwrap_or_default(),
             overlays,
             figures: top.optional("figures", figures::read)?.unwrap_or_default(),
             codes,
@@ -143,22 +187,46 @@ impl Experiment {
 
 /// The polynomials that nltc understood, once for all the codes that share them.
 fn taps(codes: &[CodeSpec]) -> Vec<String> {
-    let with_taps: Vec<&CodeSpec> = codes.iter().filter(|code| code.recipe.taps().is_some()).collect();
+    let with_taps: Vec<&CodeSpec> = codes
+        .iter()
+        .filter(|code| code.recipe.taps().is_some())
+        .collect();
     let line = |alike: &[&CodeSpec]| {
-        let others = if alike.len() > 1 { format!(" and {} more", alike.len() - 1) } else { String::new() };
-        format!("{}{others}: {}", alike[0].name, alike[0].recipe.taps().unwrap_or_default())
+        let others = if alike.len() > 1 {
+            format!(" and {} more", alike.len() - 1)
+        } else {
+            String::new()
+        };
+        format!(
+            "{}{others}: {}",
+            alike[0].name,
+            alike[0].recipe.taps().unwrap_or_default()
+        )
     };
-    with_taps.chunk_by(|a, b| a.recipe.taps() == b.recipe.taps()).map(line).collect()
+    with_taps
+        .chunk_by(|a, b| a.recipe.taps() == b.recipe.taps())
+        .map(line)
+        .collect()
 }
 
 fn limit_fer(node: &Node) -> Result<f64> {
     let fer = node.share("a FER")?;
-    if fer < 1.0 { Ok(fer) } else { Err(node.error("a FER of 1 limits nothing", "use a value below 1, such as 1e-4")) }
+    if fer < 1.0 {
+        Ok(fer)
+    } else {
+        Err(node.error(
+            "a FER of 1 limits nothing",
+            "use a value below 1, such as 1e-4",
+        ))
+    }
 }
 
 fn read_codes(node: &Node, entries: &[(Node, Node)], scope: &Scope) -> Result<Vec<CodeSpec>> {
     let miscounted = |count: usize| {
-        node.error(format!("the manifest has {count} codes"), format!("give 1 to the limit of {MAX_CODES}"))
+        node.error(
+            format!("the manifest has {count} codes"),
+            format!("give 1 to the limit of {MAX_CODES}"),
+        )
     };
     if entries.is_empty() || entries.len() > MAX_CODES {
         return Err(miscounted(entries.len()));
@@ -173,11 +241,17 @@ fn read_codes(node: &Node, entries: &[(Node, Node)], scope: &Scope) -> Result<Ve
         }
         for variant in variants {
             let setting = variant.swept.as_ref().map(|swept| swept.setting.clone());
-            let name = setting.as_ref().map_or(name.clone(), |setting| format!("{name}:{setting}"));
+            let name = setting
+                .as_ref()
+                .map_or(name.clone(), |setting| format!("{name}:{setting}"));
             if codes.iter().any(|code| code.name == name) {
-                return Err(key.error(format!("two codes are named `{name}`"), "rename one of them"));
+                return Err(key.error(
+                    format!("two codes are named `{name}`"),
+                    "rename one of them",
+                ));
             }
-            let code = codes::read(name, key.place(), variant, scope).map_err(|error| error.within(setting))?;
+            let code = codes::read(name, key.place(), variant, scope)
+                .map_err(|error| error.within(setting))?;
             total += code.info_bits;
             if total > MAX_TOTAL_INFO_BITS {
                 return Err(key.error(

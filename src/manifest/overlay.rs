@@ -11,7 +11,8 @@ use crate::syntax::{Fields, Node, unknown};
 use nltc_core::error::{Error, Result};
 use nltc_core::numeric::significant;
 
-/// Reads one overlay. It adds to `notes` the columns taken, and to `warnings` a curve that fits no figure.
+/// Reads one overlay. It adds to `notes` the columns taken, and to `warnings` a curve that fits no
+/// figure.
 pub(super) fn read(
     node: &Node,
     simulations: &[SimulationSpec],
@@ -22,9 +23,16 @@ pub(super) fn read(
     let name = fields.need("name")?.name()?;
     let mut overlay = match fields.one_of(&["file", "x"])? {
         ("file", file) => {
-            fields.forbid(&["fer", "ber"], "beside `file`; name columns under `columns`")?;
+            fields.forbid(
+                &["fer", "ber"],
+                "beside `file`; name columns under `columns`",
+            )?;
             let curve = curve::read(&*file.file()?, &wanted(&fields)?)?;
-            notes.push(format!("{name}: from {}, took {}", file.text()?, curve.taken));
+            notes.push(format!(
+                "{name}: from {}, took {}",
+                file.text()?,
+                curve.taken
+            ));
             warnings.extend(curve.warning);
             let quantity = curve.quantity.map(str::to_owned);
             Overlay {
@@ -43,7 +51,11 @@ pub(super) fn read(
     if let Some(index) = fields.optional("quantity", |node| node.choice("quantity", &PARAMETERS))? {
         overlay.quantity = Some(PARAMETERS[index].to_owned());
     }
-    let is_simulated = |name: &str| simulations.iter().any(|simulation| simulation.family.parameter(name).is_some());
+    let is_simulated = |name: &str| {
+        simulations
+            .iter()
+            .any(|simulation| simulation.family.parameter(name).is_some())
+    };
     if overlay.quantity.as_deref() != Some("esn0_db") {
         fields.forbid(&["rate"], "unless the curve is against Es/N0")?;
     } else if let Some(rate) = fields.optional("rate", |node| node.share("a rate"))?
@@ -55,14 +67,25 @@ pub(super) fn read(
         overlay.quantity = Some("ebn0_db".to_owned());
     }
 
-    let figures = || simulations.iter().filter_map(|simulation| simulation.figure.as_deref());
-    if let Some(figure) = overlay.figure.as_ref().filter(|figure| !figures().any(|known| known == *figure)) {
+    let figures = || {
+        simulations
+            .iter()
+            .filter_map(|simulation| simulation.figure.as_deref())
+    };
+    if let Some(figure) = overlay
+        .figure
+        .as_ref()
+        .filter(|figure| !figures().any(|known| known == *figure))
+    {
         return node.blame(Err(unknown("figure", figure, figures())));
     }
     let fits = |simulation: &SimulationSpec| {
         let figure = simulation.figure.as_deref();
         let family = simulation.family;
-        family.parameters().iter().any(|parameter| overlay.fits(figure, family, parameter))
+        family
+            .parameters()
+            .iter()
+            .any(|parameter| overlay.fits(figure, family, parameter))
     };
     let name = &overlay.name;
     let quantity = overlay.quantity.as_deref();
@@ -72,7 +95,10 @@ pub(super) fn read(
             _ => "simulate that channel, or correct the overlay's `quantity` or `columns`",
         };
         let against = quantity.unwrap_or("values that are no probabilities");
-        warnings.push(node.error(format!("`{name}` is against {against}, and no figure is, so it is not drawn"), fix));
+        warnings.push(node.error(
+            format!("`{name}` is against {against}, and no figure is, so it is not drawn"),
+            fix,
+        ));
     } else if quantity == Some("snr_db") && is_simulated("ebn0_db") {
         notes
             .push(format!("{name}: its SNR is drawn as Eb/N0; if it is Es/N0, add `quantity: esn0_db` and its `rate`"));
@@ -83,7 +109,10 @@ pub(super) fn read(
 fn wanted(fields: &Fields) -> Result<Wanted> {
     let mut wanted = Wanted::default();
     if let Some(columns) = fields.optional("columns", |node| node.fields(keys::COLUMNS))? {
-        (wanted.x, wanted.fer) = (columns.optional("x", Node::name)?, columns.optional("fer", Node::name)?);
+        (wanted.x, wanted.fer) = (
+            columns.optional("x", Node::name)?,
+            columns.optional("fer", Node::name)?,
+        );
         wanted.ber = columns.optional("ber", Node::name)?;
     }
     for (column, value) in fields.optional("where", Node::entries)?.unwrap_or_default() {
@@ -96,10 +125,16 @@ fn wanted(fields: &Fields) -> Result<Wanted> {
 fn listed(fields: &Fields, x: Vec<f64>) -> Result<Overlay> {
     fields.forbid(&["columns", "where"], "without `file`")?;
     let rates = |node: &Node| {
-        let rates: Vec<f64> =
-            node.list()?.iter().map(|rate| rate.blame(error_rate(rate.text()?))).collect::<Result<_>>()?;
+        let rates: Vec<f64> = node
+            .list()?
+            .iter()
+            .map(|rate| rate.blame(error_rate(rate.text()?)))
+            .collect::<Result<_>>()?;
         if rates.len() != x.len() {
-            return Err(node.error("this list is not as long as `x`", "give one rate for each value"));
+            return Err(node.error(
+                "this list is not as long as `x`",
+                "give one rate for each value",
+            ));
         }
         Ok(rates)
     };
@@ -108,5 +143,10 @@ fn listed(fields: &Fields, x: Vec<f64>) -> Result<Overlay> {
     if fer.is_none() {
         fields.need("ber")?;
     }
-    Ok(Overlay { fer: fer.unwrap_or_default(), ber: ber.unwrap_or_default(), x, ..Overlay::default() })
+    Ok(Overlay {
+        fer: fer.unwrap_or_default(),
+        ber: ber.unwrap_or_default(),
+        x,
+        ..Overlay::default()
+    })
 }

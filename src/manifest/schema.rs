@@ -18,18 +18,26 @@ fn describe(shape: Shape) -> Value {
     let object = |properties: Map<String, Value>| json!({"type": "object", "properties": properties, "additionalProperties": false});
     match shape {
         Shape::Text => json!({"type": ["string", "number"]}),
-        Shape::Count => json!({"type": ["integer", "string"], "minimum": 0, "pattern": format!("^{DECIMAL}$")}),
-        Shape::Number => json!({"type": ["number", "string"], "pattern": format!(r"^{DECIMAL}(\s*/\s*{DECIMAL})?$")}),
+        Shape::Count => {
+            json!({"type": ["integer", "string"], "minimum": 0, "pattern": format!("^{DECIMAL}$")})
+        }
+        Shape::Number => {
+            json!({"type": ["number", "string"], "pattern": format!(r"^{DECIMAL}(\s*/\s*{DECIMAL})?$")})
+        }
         Shape::Label => json!({"type": ["integer", "string"]}),
         Shape::Flag => json!({"type": "boolean"}),
         Shape::Choice(options) => json!({"enum": options}),
         Shape::Named(inner) => json!({"type": "object", "additionalProperties": describe(*inner)}),
         Shape::List(inner) => json!({"type": "array", "items": describe(*inner)}),
-        Shape::Either(shapes) => json!({"anyOf": shapes.iter().copied().map(describe).collect::<Vec<_>>()}),
+        Shape::Either(shapes) => {
+            json!({"anyOf": shapes.iter().copied().map(describe).collect::<Vec<_>>()})
+        }
         Shape::Derived(shape) => describe(shape()),
         Shape::Any => json!({}),
         Shape::Effort(inner) => {
-            let efforts = Effort::NAMES.iter().map(|&name| (name.to_owned(), describe(*inner)));
+            let efforts = Effort::NAMES
+                .iter()
+                .map(|&name| (name.to_owned(), describe(*inner)));
             json!({"anyOf": [describe(*inner), object(efforts.collect())]})
         }
         Shape::Map(keys) => {
@@ -38,7 +46,12 @@ fn describe(shape: Shape) -> Value {
                 property["description"] = json!(key.doc);
                 (key.name.to_owned(), property)
             };
-            object(keys.iter().map(property).chain([("<<".to_owned(), json!({}))]).collect())
+            object(
+                keys.iter()
+                    .map(property)
+                    .chain([("<<".to_owned(), json!({}))])
+                    .collect(),
+            )
         }
     }
 }

@@ -57,11 +57,19 @@ pub(crate) struct SearchSpec {
 impl Points {
     /// The pieces of work: a search is one, however many points it finds.
     pub fn len(&self) -> usize {
-        if let Self::Given(points) = self { points.len() } else { 1 }
+        if let Self::Given(points) = self {
+            points.len()
+        } else {
+            1
+        }
     }
 
     pub fn most(&self) -> usize {
-        if let Self::Waterfall(_) = self { waterfall::MOST_POINTS } else { self.len() }
+        if let Self::Waterfall(_) = self {
+            waterfall::MOST_POINTS
+        } else {
+            self.len()
+        }
     }
 }
 
@@ -85,7 +93,9 @@ pub(super) fn iterations(node: &Node, scope: &Scope) -> Result<Iterations> {
             max_iterations: fields
                 .optional("max_iterations", |node| node.count(1..=MAX_ITERATIONS))?
                 .map_or(usual.max_iterations, |count| count as u32),
-            early_stop: fields.optional("early_stop", Node::flag)?.unwrap_or(usual.early_stop),
+            early_stop: fields
+                .optional("early_stop", Node::flag)?
+                .unwrap_or(usual.early_stop),
         })
     })
 }
@@ -99,7 +109,11 @@ pub(super) fn casts<'a>(node: &Node, all: &'a [CodeSpec]) -> Result<Vec<Cast<'a>
     let mut casts = vec![Vec::new()];
     for node in fields.one_of(&["code", "codes"])?.1.some()? {
         let name = node.text()?;
-        let named: Cast = all.iter().enumerate().filter(|(_, code)| code.name == name || stem(code) == name).collect();
+        let named: Cast = all
+            .iter()
+            .enumerate()
+            .filter(|(_, code)| code.name == name || stem(code) == name)
+            .collect();
         if named.is_empty() {
             let mut names: Vec<&str> = all.iter().map(stem).collect();
             names.dedup();
@@ -108,7 +122,10 @@ pub(super) fn casts<'a>(node: &Node, all: &'a [CodeSpec]) -> Result<Vec<Cast<'a>
         if casts.len() * named.len() > MAX_POINTS {
             return node.blame(Err(too_many_points()));
         }
-        casts = casts.iter().flat_map(|cast: &Cast| named.iter().map(|&code| [&cast[..], &[code]].concat())).collect();
+        casts = casts
+            .iter()
+            .flat_map(|cast: &Cast| named.iter().map(|&code| [&cast[..], &[code]].concat()))
+            .collect();
     }
     if casts.len() > 1 {
         fields.forbid(
@@ -146,14 +163,22 @@ impl SimulationSpec {
         if !family.is_or() && codes.len() != wanted {
             let fix = ["give `code: name`", "give `codes: [user 1's, user 2's]`"][wanted - 1];
             return Err(listed.error(
-                format!("a `{}` channel carries {wanted} of the codes, not {}", family.name(), codes.len()),
+                format!(
+                    "a `{}` channel carries {wanted} of the codes, not {}",
+                    family.name(),
+                    codes.len()
+                ),
                 fix,
             ));
         }
         // Of a custom channel nothing is known that could be checked.
         let load_at = |values: &[f64]| match sweep.custom {
             Some(_) => Ok(0.0),
-            None => listed.blame(family.at(values, specs[0].signal()).and_then(|medium| load(medium, &specs))),
+            None => listed.blame(
+                family
+                    .at(values, specs[0].signal())
+                    .and_then(|medium| load(medium, &specs)),
+            ),
         };
         if let Points::Given(points) = &points {
             let mut first_above = None;
@@ -175,7 +200,10 @@ impl SimulationSpec {
         let stop = setting("stop").map_or(Ok(usual_stop), |node| stop(node, scope))?;
         if let Points::Waterfall(search) = &points {
             load_at(&search.values)?;
-            fields.forbid(&["published"], "where nltc chooses the points; give the curve as an overlay")?;
+            fields.forbid(
+                &["published"],
+                "where nltc chooses the points; give the curve as an overlay",
+            )?;
             let fer = search.target.value();
             let frames = stop.max_frames;
             if fer * (frames as f64) < 3.0 {
@@ -189,27 +217,52 @@ impl SimulationSpec {
         }
         if let Points::Threshold(search) = &points {
             load_at(&search.values)?;
-            let warning = shortfall(search.target, stop, family, &specs).map(|warning| warning.at(node.place()));
-            let is_new = |warning: &Error| warnings.iter().all(|said| said.cause() != warning.cause());
+            let warning = shortfall(search.target, stop, family, &specs)
+                .map(|warning| warning.at(node.place()));
+            let is_new =
+                |warning: &Error| warnings.iter().all(|said| said.cause() != warning.cause());
             warnings.extend(warning.filter(is_new));
         }
         warnings.extend(
-            unused_keys(&fields, &points, family, &specs)?
-                .filter(|warning| warnings.iter().all(|said| said.to_string() != warning.to_string())),
+            unused_keys(&fields, &points, family, &specs)?.filter(|warning| {
+                warnings
+                    .iter()
+                    .all(|said| said.to_string() != warning.to_string())
+            }),
         );
-        let typed: Vec<&str> = listed.some()?.iter().map(Node::text).collect::<Result<_>>()?;
-        let swept = specs.iter().zip(&typed).filter(|(code, typed)| code.name != **typed);
-        let settings: Vec<&str> = swept.filter_map(|(code, _)| Some(&*code.swept.as_ref()?.setting)).collect();
-        let name = fields.optional("name", Node::name)?.unwrap_or_else(|| typed.join(" + "));
+        let typed: Vec<&str> = listed
+            .some()?
+            .iter()
+            .map(Node::text)
+            .collect::<Result<_>>()?;
+        let swept = specs
+            .iter()
+            .zip(&typed)
+            .filter(|(code, typed)| code.name != **typed);
+        let settings: Vec<&str> = swept
+            .filter_map(|(code, _)| Some(&*code.swept.as_ref()?.setting))
+            .collect();
+        let name = fields
+            .optional("name", Node::name)?
+            .unwrap_or_else(|| typed.join(" + "));
         Ok(Self {
-            name: if settings.is_empty() { name.clone() } else { format!("{name}:{}", settings.join(",")) },
+            name: if settings.is_empty() {
+                name.clone()
+            } else {
+                format!("{name}:{}", settings.join(","))
+            },
             sweep: (!settings.is_empty()).then_some(name),
-            iterations: setting("decoder").map_or(Ok(Iterations::default()), |node| iterations(node, scope))?,
+            iterations: setting("decoder")
+                .map_or(Ok(Iterations::default()), |node| iterations(node, scope))?,
             stop,
             floor: fields.optional("floor", Node::flag)?.unwrap_or(false),
             series: fields.optional("series", Node::name)?,
             figure: fields.optional("figure", Node::name)?,
-            published: published::read(fields.get("published"), keys::PUBLISHED_POINT, points.len())?,
+            published: published::read(
+                fields.get("published"),
+                keys::PUBLISHED_POINT,
+                points.len(),
+            )?,
             codes,
             family,
             custom: sweep.custom,
@@ -218,7 +271,8 @@ impl SimulationSpec {
     }
 }
 
-/// The rule of a simulation that is given none. A waterfall's has the frames to reach its lowest FER.
+/// The rule of a simulation that is given none. A waterfall's has the frames to reach its lowest
+/// FER.
 fn usual_stop(points: &Points, scope: &Scope) -> StopRule {
     let Points::Waterfall(search) = points else {
         return StopRule {
@@ -229,11 +283,21 @@ fn usual_stop(points: &Points, scope: &Scope) -> StopRule {
     };
     let errors = [10, 30, 100][scope.effort as usize];
     let max_frames = ((errors as f64 / search.target.value()).round() as u64).min(MAX_FRAMES);
-    StopRule { max_frames, frame_errors: Some(errors), bit_errors: None }
+    StopRule {
+        max_frames,
+        frame_errors: Some(errors),
+        bit_errors: None,
+    }
 }
 
-/// A warning, if the simulation gives a key that cannot apply to it. Such keys come in through `<<` too, so it still runs.
-fn unused_keys(fields: &Fields, points: &Points, family: Family, codes: &[&CodeSpec]) -> Result<Option<Error>> {
+/// A warning, if the simulation gives a key that cannot apply to it. Such keys come in through `<<`
+/// too, so it still runs.
+fn unused_keys(
+    fields: &Fields,
+    points: &Points,
+    family: Family,
+    codes: &[&CodeSpec],
+) -> Result<Option<Error>> {
     let lacks_floor = match family.custom() {
         Some(_) => Some("a custom channel".to_owned()),
         None if codes.iter().any(|code| code.recipe.has_floor_estimate()) => None,
@@ -243,25 +307,41 @@ fn unused_keys(fields: &Fields, points: &Points, family: Family, codes: &[&CodeS
         && fields.optional("floor", Node::flag)? == Some(true)
     {
         let cause = format!("{subject} has no floor estimate");
-        return Ok(Some(fields.need("floor")?.error(cause, "it runs anyway; remove `floor`")));
+        return Ok(Some(
+            fields
+                .need("floor")?
+                .error(cause, "it runs anyway; remove `floor`"),
+        ));
     }
     let stop = fields
         .get("stop")
         .filter(|_| matches!(points, Points::Threshold(_)))
         .and_then(|stop| stop.fields(keys::STOP).ok());
-    let count = stop.as_ref().and_then(|stop| stop.get("frame_errors").or(stop.get("bit_errors")));
+    let count = stop
+        .as_ref()
+        .and_then(|stop| stop.get("frame_errors").or(stop.get("bit_errors")));
     Ok(count.map(|count| {
-        count.error("a threshold search stops on `max_frames` alone", "it runs anyway; remove this count")
+        count.error(
+            "a threshold search stops on `max_frames` alone",
+            "it runs anyway; remove this count",
+        )
     }))
 }
 
 /// A warning, if no outcome of `stop`'s frames could show the target.
 fn shortfall(target: Target, stop: StopRule, family: Family, codes: &[&CodeSpec]) -> Option<Error> {
-    let per_trial =
-        if family.is_broadcast() { Window::frames([0, 1].map(|user| codes[user].codeword_bits))[0] } else { 1 };
+    let per_trial = if family.is_broadcast() {
+        Window::frames([0, 1].map(|user| codes[user].codeword_bits))[0]
+    } else {
+        1
+    };
     let needed = target.frames_to_show(per_trial as u64);
     let frames = stop.max_frames;
-    let needed_text = if needed < 1e15 { needed.to_string() } else { format!("{needed:.2e}") };
+    let needed_text = if needed < 1e15 {
+        needed.to_string()
+    } else {
+        format!("{needed:.2e}")
+    };
     (needed > frames as f64).then(|| {
         Error::new(
             format!("{frames} frames cannot show {target}, which takes {needed_text} frames without an error"),
@@ -273,32 +353,58 @@ fn shortfall(target: Target, stop: StopRule, family: Family, codes: &[&CodeSpec]
 fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
     const AIMS: [&str; 3] = ["target_ber", "target_fer", "lowest_fer"];
     if AIMS.iter().all(|key| fields.get(key).is_none()) {
-        fields.forbid(&["resolution", "along"], "without `target_ber`, `target_fer` or `lowest_fer`")?;
+        fields.forbid(
+            &["resolution", "along"],
+            "without `target_ber`, `target_fer` or `lowest_fer`",
+        )?;
         let points = sweep.points()?;
-        if let Some(twice) = (1..points.len()).find(|&index| points[..index].contains(&points[index])) {
-            return Err(sweep
-                .node
-                .error(format!("{} is listed twice", sweep.family.describe(&points[twice])), "list each value once"));
+        if let Some(twice) =
+            (1..points.len()).find(|&index| points[..index].contains(&points[index]))
+        {
+            return Err(sweep.node.error(
+                format!("{} is listed twice", sweep.family.describe(&points[twice])),
+                "list each value once",
+            ));
         }
         return Ok(Points::Given(points));
     }
     let (key, node) = fields.one_of(&AIMS)?;
-    let target =
-        if key == "target_ber" { Target::Ber(node.share("a BER")?) } else { Target::Fer(node.share("a FER")?) };
+    let target = if key == "target_ber" {
+        Target::Ber(node.share("a BER")?)
+    } else {
+        Target::Fer(node.share("a FER")?)
+    };
     let family = sweep.family;
     let free = sweep.values.iter().position(Vec::is_empty);
-    let given = sweep.values.iter().filter(|values| values.len() == 1).count();
+    let given = sweep
+        .values
+        .iter()
+        .filter(|values| values.len() == 1)
+        .count();
     let Some(free) = free.filter(|_| given + 1 == sweep.values.len()) else {
         let fix = format!(
             "leave out one of the channel's parameters ({}), and give any other one value",
             family.names().join(", ")
         );
-        return Err(node.error(format!("`{key}` searches along the one parameter that the channel lacks"), fix));
+        return Err(node.error(
+            format!("`{key}` searches along the one parameter that the channel lacks"),
+            fix,
+        ));
     };
-    if let Some(along) = fields.get("along").filter(|along| along.choice("", &[family.names()[free]]).is_err()) {
-        return Err(along.error("the channel gives this parameter a value", "leave it out of the channel"));
+    if let Some(along) = fields
+        .get("along")
+        .filter(|along| along.choice("", &[family.names()[free]]).is_err())
+    {
+        return Err(along.error(
+            "the channel gives this parameter a value",
+            "leave it out of the channel",
+        ));
     }
-    let mut values: Vec<f64> = sweep.values.iter().map(|values| values.first().copied().unwrap_or_default()).collect();
+    let mut values: Vec<f64> = sweep
+        .values
+        .iter()
+        .map(|values| values.first().copied().unwrap_or_default())
+        .collect();
     let mut range = family.range(&values, free);
     values[free] = range.best;
     if sweep.custom.is_none() {
@@ -306,7 +412,9 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
     }
     if family.is_or() {
         fields.forbid(&["resolution"], "for a number of users")?;
-        range.worst = range.worst.min((MAX_TRIAL_BITS / code.codeword_bits) as f64);
+        range.worst = range
+            .worst
+            .min((MAX_TRIAL_BITS / code.codeword_bits) as f64);
     }
     let parameter = &family.parameters()[free];
     let resolution = |node: &Node| {
@@ -318,12 +426,19 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
         if step >= 1e-6 {
             Ok(step)
         } else {
-            Err(node.error("the resolution is too fine", "use the limit of 1e-6 or more"))
+            Err(node.error(
+                "the resolution is too fine",
+                "use the limit of 1e-6 or more",
+            ))
         }
     };
     // A long frame's whole waterfall spans only a few of a threshold's steps.
     let is_waterfall = key == "lowest_fer";
-    let usual = if is_waterfall && !family.is_or() { parameter.resolution / 10.0 } else { parameter.resolution };
+    let usual = if is_waterfall && !family.is_or() {
+        parameter.resolution / 10.0
+    } else {
+        parameter.resolution
+    };
     let search = SearchSpec {
         target,
         values,
@@ -331,10 +446,15 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
         range,
         resolution: fields.optional("resolution", resolution)?.unwrap_or(usual),
     };
-    Ok(if is_waterfall { Points::Waterfall(search) } else { Points::Threshold(search) })
+    Ok(if is_waterfall {
+        Points::Waterfall(search)
+    } else {
+        Points::Threshold(search)
+    })
 }
 
-/// Checks that the codes can share the channel, and gives the largest ratio of a user's rate to its information.
+/// Checks that the codes can share the channel, and gives the largest ratio of a user's rate to its
+/// information.
 fn load(medium: Medium, codes: &[&CodeSpec]) -> Result<f64> {
     use nltc_core::error::ensure;
     let lengths = || codes.iter().map(|code| code.codeword_bits);

@@ -25,32 +25,55 @@ pub(super) struct Setting {
 pub(super) fn combinations(sweep: &Node) -> Result<Vec<Vec<Setting>>> {
     let entries = sweep.entries()?;
     let mut all = vec![Vec::new()];
-    let last = |key: &Node| key.text().ok().and_then(|key| key.rsplit('.').next()).map(str::to_owned);
+    let last = |key: &Node| {
+        key.text()
+            .ok()
+            .and_then(|key| key.rsplit('.').next())
+            .map(str::to_owned)
+    };
     for (key, list) in entries {
         let path: Vec<String> = key.text()?.split('.').map(str::to_owned).collect();
         if path[0] == "sweep" || path.len() > 8 {
-            return Err(key.error("this key cannot be swept", "name a key of the code, such as `design.density`"));
+            return Err(key.error(
+                "this key cannot be swept",
+                "name a key of the code, such as `design.density`",
+            ));
         }
-        let is_alone = entries.iter().filter(|(other, _)| last(other) == last(key)).count() == 1;
+        let is_alone = entries
+            .iter()
+            .filter(|(other, _)| last(other) == last(key))
+            .count()
+            == 1;
         let short = last(key).filter(|_| is_alone).unwrap_or(path.join("."));
         let mut settings: Vec<Setting> = Vec::new();
         for (number, value) in (1..).zip(expanded(list)?) {
-            let label =
-                Some(flow(&value)).filter(|text| text.chars().count() <= LONGEST_LABEL).unwrap_or(format!("#{number}"));
+            let label = Some(flow(&value))
+                .filter(|text| text.chars().count() <= LONGEST_LABEL)
+                .unwrap_or(format!("#{number}"));
             if settings.iter().any(|setting| setting.label == label) {
                 return Err(value.error(format!("{label} is listed twice"), "list each value once"));
             }
             if all.len() * number > MAX_CODES {
-                return Err(
-                    list.error(format!("the sweep gives more than the limit of {MAX_CODES} codes"), "use fewer values")
-                );
+                return Err(list.error(
+                    format!("the sweep gives more than the limit of {MAX_CODES} codes"),
+                    "use fewer values",
+                ));
             }
             // A copy of its own tells this value from any other that an alias makes of it.
             let value = value.with(Value::clone(&value.value));
-            settings.push(Setting { key: key.clone(), path: path.clone(), short: short.clone(), value, label });
+            settings.push(Setting {
+                key: key.clone(),
+                path: path.clone(),
+                short: short.clone(),
+                value,
+                label,
+            });
         }
         let extended = |before: &Vec<Setting>| -> Vec<Vec<Setting>> {
-            settings.iter().map(|setting| [&before[..], std::slice::from_ref(setting)].concat()).collect()
+            settings
+                .iter()
+                .map(|setting| [&before[..], std::slice::from_ref(setting)].concat())
+                .collect()
         };
         all = all.iter().flat_map(extended).collect();
     }
@@ -61,9 +84,17 @@ pub(super) fn combinations(sweep: &Node) -> Result<Vec<Vec<Setting>>> {
 fn expanded(list: &Node) -> Result<Vec<Node>> {
     let mut items = Vec::new();
     for item in list.some()? {
-        let is_range = |(key, _): &(Node, Node)| key.text().is_ok_and(|key| ["to", "step"].contains(&key));
-        if item.entries().is_ok_and(|entries| entries.iter().any(is_range)) {
-            items.extend(values(item)?.into_iter().map(|value| item.with(Value::Scalar(value.to_string()))));
+        let is_range =
+            |(key, _): &(Node, Node)| key.text().is_ok_and(|key| ["to", "step"].contains(&key));
+        if item
+            .entries()
+            .is_ok_and(|entries| entries.iter().any(is_range))
+        {
+            items.extend(
+                values(item)?
+                    .into_iter()
+                    .map(|value| item.with(Value::Scalar(value.to_string()))),
+            );
         } else {
             items.push(item.clone());
         }
@@ -78,8 +109,10 @@ fn flow(node: &Node) -> String {
         Value::Scalar(text) => text.clone(),
         Value::List(items) => format!("[{}]", items.iter().map(flow).collect::<Vec<_>>().join(",")),
         Value::Map(entries) => {
-            let entries: Vec<String> =
-                entries.iter().map(|(key, value)| format!("{}:{}", flow(key), flow(value))).collect();
+            let entries: Vec<String> = entries
+                .iter()
+                .map(|(key, value)| format!("{}:{}", flow(key), flow(value)))
+                .collect();
             format!("{{{}}}", entries.join(","))
         }
     }
@@ -89,16 +122,36 @@ fn flow(node: &Node) -> String {
 pub(super) fn swept(code: &str, settings: &[Setting]) -> Swept {
     let value = |setting: &Setting| {
         // A label in octal, such as 013, is no number to plot.
-        let is_octal = setting.path.iter().any(|key| ["polynomials", "masks", "feedback"].contains(&&**key));
+        let is_octal = setting
+            .path
+            .iter()
+            .any(|key| ["polynomials", "masks", "feedback"].contains(&&**key));
         let number = setting.value.number().ok().filter(|_| !is_octal);
-        (setting.path.join("."), number.map_or_else(|| setting.label.clone().into(), Into::into))
+        (
+            setting.path.join("."),
+            number.map_or_else(|| setting.label.clone().into(), Into::into),
+        )
     };
     let pair = |setting: &Setting| {
-        let is_shared = settings.iter().any(|other| other.short == setting.short && other.path != setting.path);
-        format!("{}={}", if is_shared { setting.path.join(".") } else { setting.short.clone() }, setting.label)
+        let is_shared = settings
+            .iter()
+            .any(|other| other.short == setting.short && other.path != setting.path);
+        format!(
+            "{}={}",
+            if is_shared {
+                setting.path.join(".")
+            } else {
+                setting.short.clone()
+            },
+            setting.label
+        )
     };
     let pairs: Vec<String> = settings.iter().map(pair).collect();
-    Swept { code: code.to_owned(), setting: pairs.join(","), values: settings.iter().map(value).collect() }
+    Swept {
+        code: code.to_owned(),
+        setting: pairs.join(","),
+        values: settings.iter().map(value).collect(),
+    }
 }
 
 /// A code's keys with each of `settings` written among them.
@@ -107,8 +160,11 @@ pub(super) fn applied<'a>(
     settings: impl IntoIterator<Item = &'a Setting>,
     scope: &Scope,
 ) -> Result<Fields> {
-    let entry = |(key, value): &(&str, Node)| (value.with(Value::Scalar((*key).to_owned())), value.clone());
-    let mut node = code.node.with(Value::Map(code.entries.iter().map(entry).collect()));
+    let entry =
+        |(key, value): &(&str, Node)| (value.with(Value::Scalar((*key).to_owned())), value.clone());
+    let mut node = code
+        .node
+        .with(Value::Map(code.entries.iter().map(entry).collect()));
     for setting in settings {
         node = setting.set(&node, &setting.path, scope)?;
     }
@@ -142,45 +198,76 @@ impl Setting {
         for name in &self.path[1..] {
             node = node.and_then(|map| map.entry(name));
         }
-        let is_edited =
-            later.iter().any(|other| other.path.len() > self.path.len() && other.path.starts_with(&self.path));
+        let is_edited = later
+            .iter()
+            .any(|other| other.path.len() > self.path.len() && other.path.starts_with(&self.path));
         node.is_some_and(|node| is_edited || Rc::ptr_eq(&node.value, &self.value.value))
     }
 
     /// Takes out of an inherited mapping whatever this key is given in place of.
     pub fn clear_rivals(&self, code: &mut Fields, scope: &Scope) -> Result<()> {
-        let [head, key, ..] = &self.path[..] else { return Ok(()) };
+        let [head, key, ..] = &self.path[..] else {
+            return Ok(());
+        };
         let rivals = crate::family::alternatives(head);
         if !rivals.contains(&&**key) {
             return Ok(());
         }
-        let others: Vec<&str> = rivals.iter().copied().filter(|rival| rival != key).collect();
-        code.entries.retain(|(name, _)| head != "design" || *name != "rate");
+        let others: Vec<&str> = rivals
+            .iter()
+            .copied()
+            .filter(|rival| rival != key)
+            .collect();
+        code.entries
+            .retain(|(name, _)| head != "design" || *name != "rate");
         for (_, value) in code.entries.iter_mut().filter(|(name, _)| name == head) {
-            let map =
-                if head == "interleaver" { scope.resolve(value, head, &scope.interleavers, &[])? } else { &*value };
+            let map = if head == "interleaver" {
+                scope.resolve(value, head, &scope.interleavers, &[])?
+            } else {
+                &*value
+            };
             if others.iter().any(|rival| map.entry(rival).is_some()) {
                 // The rest of these two describes the form that is being replaced.
                 let is_whole = ["puncture", "interleaver"].contains(&&**head);
-                *value = if is_whole { map.with(Value::Map(Vec::new())) } else { map.without(&others) };
+                *value = if is_whole {
+                    map.with(Value::Map(Vec::new()))
+                } else {
+                    map.without(&others)
+                };
             }
         }
         Ok(())
     }
 
     fn set(&self, map: &Node, path: &[String], scope: &Scope) -> Result<Node> {
-        let [name, rest @ ..] = path else { return Ok(self.value.clone()) };
+        let [name, rest @ ..] = path else {
+            return Ok(self.value.clone());
+        };
         // `refine: true` and the like stand for a mapping of defaults.
-        let mut entries = if map.flag().is_ok() { Vec::new() } else { map.entries()?.to_vec() };
-        let index = entries.iter().position(|(key, _)| key.text().is_ok_and(|key| key == name));
-        let old = index.map_or_else(|| self.key.with(Value::Map(Vec::new())), |index| entries.remove(index).1);
+        let mut entries = if map.flag().is_ok() {
+            Vec::new()
+        } else {
+            map.entries()?.to_vec()
+        };
+        let index = entries
+            .iter()
+            .position(|(key, _)| key.text().is_ok_and(|key| key == name));
+        let old = index.map_or_else(
+            || self.key.with(Value::Map(Vec::new())),
+            |index| entries.remove(index).1,
+        );
         let inner = match &**name {
             "channel" if !rest.is_empty() => scope.resolve(&old, name, &scope.channels, &[])?,
-            "interleaver" if !rest.is_empty() => scope.resolve(&old, name, &scope.interleavers, &[])?,
+            "interleaver" if !rest.is_empty() => {
+                scope.resolve(&old, name, &scope.interleavers, &[])?
+            }
             "trellis" if !rest.is_empty() => scope.resolve(&old, name, &scope.trellises, &[])?,
             _ => &old,
         };
-        entries.push((self.key.with(Value::Scalar(name.clone())), self.set(inner, rest, scope)?));
+        entries.push((
+            self.key.with(Value::Scalar(name.clone())),
+            self.set(inner, rest, scope)?,
+        ));
         Ok(map.with(Value::Map(entries)))
     }
 }

@@ -16,10 +16,19 @@ impl Engine<'_> {
     pub fn build(&self, spec: &CodeSpec) -> Result<Built> {
         let work = Stopwatch::start();
         let product = spec.recipe.clone().build(spec, self)?;
-        let done = if spec.recipe.is_designed() { "designed" } else { "built" };
+        let done = if spec.recipe.is_designed() {
+            "designed"
+        } else {
+            "built"
+        };
         work.finish(format_args!("{done} {}", spec.name));
         let code = product.code();
-        Ok(Built { spec: spec.clone(), fingerprint: fingerprint(&code), code, product })
+        Ok(Built {
+            spec: spec.clone(),
+            fingerprint: fingerprint(&code),
+            code,
+            product,
+        })
     }
 
     pub(super) fn describe(&self, built: &Built, experiment: &Experiment) -> Result<CodeResult> {
@@ -38,7 +47,9 @@ impl Engine<'_> {
             ..CodeResult::default()
         };
         // Its failure waits, so that a dry run reports on both.
-        let flicker = self.caching_if(spec.recipe.is_cacheable()).flicker(built, experiment);
+        let flicker = self
+            .caching_if(spec.recipe.is_cacheable())
+            .flicker(built, experiment);
         built.product.describe(built, self, &mut result)?;
         result.flicker = Some(flicker?);
         work.finish(format_args!("measured {}", spec.name));
@@ -49,7 +60,11 @@ impl Engine<'_> {
         let window = experiment.flicker_window.unwrap_or(USUAL_FLICKER_WINDOW);
         let inputs = json!({"code": built.fingerprint, "window": window, "seed": experiment.seed});
         self.cached_value(Stage::Flicker, &built.spec.name, &inputs, || {
-            let flicker = Flicker::of(&built.code, window, Seed::new(experiment.seed).child("flicker"));
+            let flicker = Flicker::of(
+                &built.code,
+                window,
+                Seed::new(experiment.seed).child("flicker"),
+            );
             built.code.check().map(|()| flicker)
         })
     }

@@ -17,7 +17,11 @@ pub(super) struct Grid {
 impl Grid {
     pub fn new(range: Range, resolution: f64) -> Self {
         let step = resolution.copysign(range.best - range.worst);
-        Self { range, step, first: (range.worst / step - 1e-10).ceil() }
+        Self {
+            range,
+            step,
+            first: (range.worst / step - 1e-10).ceil(),
+        }
     }
 
     pub fn last(&self) -> usize {
@@ -43,10 +47,21 @@ impl Grid {
         if family.custom().is_some() {
             return 0;
         }
-        let densities: Vec<f64> = codes.iter().map(|built| built.code.ones_density()).collect();
-        let limit = family.limit(&search.values, search.free, codes[0].code.signal(), |medium| {
-            codes.iter().enumerate().all(|(user, built)| medium.bound(user, &densities) > built.code.rate())
-        });
+        let densities: Vec<f64> = codes
+            .iter()
+            .map(|built| built.code.ones_density())
+            .collect();
+        let limit = family.limit(
+            &search.values,
+            search.free,
+            codes[0].code.signal(),
+            |medium| {
+                codes
+                    .iter()
+                    .enumerate()
+                    .all(|(user, built)| medium.bound(user, &densities) > built.code.rate())
+            },
+        );
         limit.map_or(self.last(), |limit| self.index(limit))
     }
 

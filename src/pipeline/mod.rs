@@ -31,7 +31,9 @@ impl Engine<'_> {
             seed: experiment.seed,
             effort: Effort::NAMES[experiment.effort as usize].to_owned(),
             edition: experiment.edition,
-            algorithms: Stage::ALL.map(|stage| (stage.name().to_owned(), stage.version())).into(),
+            algorithms: Stage::ALL
+                .map(|stage| (stage.name().to_owned(), stage.version()))
+                .into(),
             target_ber: experiment.target_ber,
             limit_fer: Some(experiment.limit_fer),
             flicker_window: experiment.flicker_window,
@@ -45,33 +47,69 @@ impl Engine<'_> {
     }
 
     /// Gives each code, or in a dry run, `None` for one that is not built yet.
-    fn add_codes(&self, experiment: &Experiment, results: &mut Results) -> Result<Vec<Option<Built>>> {
-        let longest = experiment.codes.iter().map(|spec| spec.codeword_bits).max().unwrap_or(0);
+    fn add_codes(
+        &self,
+        experiment: &Experiment,
+        results: &mut Results,
+    ) -> Result<Vec<Option<Built>>> {
+        let longest = experiment
+            .codes
+            .iter()
+            .map(|spec| spec.codeword_bits)
+            .max()
+            .unwrap_or(0);
         // Every code is built before any is described, so that a refusal comes early.
-        let built = self.side_by_side(&experiment.codes, longest, |engine, spec| unless_pending(engine.build(spec)))?;
+        let built = self.side_by_side(&experiment.codes, longest, |engine, spec| {
+            unless_pending(engine.build(spec))
+        })?;
         let ready: Vec<&Built> = built.iter().flatten().collect();
-        let describe = |engine: &Engine, built: &&Built| unless_pending(engine.describe(built, experiment));
-        for (built, result) in ready.iter().zip(self.side_by_side(&ready, longest, describe)?) {
+        let describe =
+            |engine: &Engine, built: &&Built| unless_pending(engine.describe(built, experiment));
+        for (built, result) in ready
+            .iter()
+            .zip(self.side_by_side(&ready, longest, describe)?)
+        {
             let Some(result) = result else { continue };
             let elsewhere = |name: &str, text: &str| experiment.code_files.elsewhere(name, text);
             // A code that has no file is in the report all the same.
-            results.add_code(result, family::file_text(&built.code).ok(), &built.spec.published, elsewhere);
+            results.add_code(
+                result,
+                family::file_text(&built.code).ok(),
+                &built.spec.published,
+                elsewhere,
+            );
         }
         Ok(built)
     }
 
-    fn add_points(&self, experiment: &Experiment, built: &[Option<Built>], results: &mut Results) -> Result<()> {
+    fn add_points(
+        &self,
+        experiment: &Experiment,
+        built: &[Option<Built>],
+        results: &mut Results,
+    ) -> Result<()> {
         let mut tasks = Vec::new();
         let mut most_bits = 0;
         for simulation in &experiment.simulations {
-            let codes: Option<Vec<&Built>> = simulation.codes.iter().map(|&index| built[index].as_ref()).collect();
+            let codes: Option<Vec<&Built>> = simulation
+                .codes
+                .iter()
+                .map(|&index| built[index].as_ref())
+                .collect();
             let Some(codes) = codes else {
-                self.announce(Stage::Simulation, &simulation.name, "would run: its code is not built yet");
+                self.announce(
+                    Stage::Simulation,
+                    &simulation.name,
+                    "would run: its code is not built yet",
+                );
                 continue;
             };
             // An OR channel holds an order for each of its users' bits, and may have hundreds.
             let copies = if simulation.family.is_or() { 256 } else { 1 };
-            most_bits = codes.iter().map(|built| copies * built.code.codeword_bits()).fold(most_bits, usize::max);
+            most_bits = codes
+                .iter()
+                .map(|built| copies * built.code.codeword_bits())
+                .fold(most_bits, usize::max);
             tasks.extend((0..simulation.points.len()).map(|index| PointTask {
                 simulation,
                 index,
@@ -79,9 +117,18 @@ impl Engine<'_> {
             }));
         }
         let run = |engine: &Engine, task: &PointTask| {
-            let has_version = task.simulation.custom.as_ref().is_none_or(|channel| channel.version.is_some());
-            let engine =
-                engine.caching_if(has_version && task.codes.iter().all(|built| built.spec.recipe.is_cacheable()));
+            let has_version = task
+                .simulation
+                .custom
+                .as_ref()
+                .is_none_or(|channel| channel.version.is_some());
+            let engine = engine.caching_if(
+                has_version
+                    && task
+                        .codes
+                        .iter()
+                        .all(|built| built.spec.recipe.is_cacheable()),
+            );
             unless_pending(engine.points(task.simulation, task.index, &task.codes, experiment))
         };
         for (task, points) in tasks.iter().zip(self.side_by_side(&tasks, most_bits, run)?) {

@@ -26,22 +26,43 @@ impl<'a> Setting<'a> {
     pub fn new(spec: &'a SimulationSpec, codes: &'a [&'a Built], values: Vec<f64>) -> Result<Self> {
         let first = codes[0].code.clone();
         let scheme = match &spec.custom {
-            Some(channel) => Scheme::Custom { code: first, channel: channel.clone(), value: values[0] },
+            Some(channel) => Scheme::Custom {
+                code: first,
+                channel: channel.clone(),
+                value: values[0],
+            },
             None => match spec.family.at(&values, first.signal())? {
-                Medium::Single(channel) => Scheme::Single { code: first, channel },
-                Medium::Broadcast(channel) => Scheme::Superposed { codes: [first, codes[1].code.clone()], channel },
-                Medium::OrMac { users } => {
-                    Scheme::OrMac { codes: codes.iter().cycle().take(users).map(|built| built.code.clone()).collect() }
-                }
+                Medium::Single(channel) => Scheme::Single {
+                    code: first,
+                    channel,
+                },
+                Medium::Broadcast(channel) => Scheme::Superposed {
+                    codes: [first, codes[1].code.clone()],
+                    channel,
+                },
+                Medium::OrMac { users } => Scheme::OrMac {
+                    codes: codes
+                        .iter()
+                        .cycle()
+                        .take(users)
+                        .map(|built| built.code.clone())
+                        .collect(),
+                },
             },
         };
-        Ok(Self { spec, codes, values, scheme })
+        Ok(Self {
+            spec,
+            codes,
+            values,
+            scheme,
+        })
     }
 
     /// What makes this point the one it is, whatever it is called and wherever it is listed.
     fn identity(&self) -> serde_json::Value {
         let codes: Vec<&str> = self.codes.iter().map(|built| &*built.fingerprint).collect();
-        let mut identity = json!({"codes": codes, "channel": ChannelResult::new(self.spec.family, &self.values)});
+        let mut identity =
+            json!({"codes": codes, "channel": ChannelResult::new(self.spec.family, &self.values)});
         if let Some(custom) = &self.spec.custom {
             identity["version"] = json!(custom.version);
         }
@@ -49,7 +70,11 @@ impl<'a> Setting<'a> {
     }
 
     fn label(&self) -> String {
-        format!("{} at {}", self.spec.name, self.spec.family.describe(&self.values))
+        format!(
+            "{} at {}",
+            self.spec.name,
+            self.spec.family.describe(&self.values)
+        )
     }
 }
 
@@ -63,15 +88,20 @@ impl Engine<'_> {
         experiment: &Experiment,
     ) -> Result<Vec<Point>> {
         match &spec.points {
-            Points::Given(points) => {
-                Ok(vec![self.given_point(Setting::new(spec, codes, points[index].clone())?, experiment)?])
-            }
+            Points::Given(points) => Ok(vec![self.given_point(
+                Setting::new(spec, codes, points[index].clone())?,
+                experiment,
+            )?]),
             Points::Waterfall(search) => self.waterfall(spec, search, codes, experiment),
             Points::Threshold(search) => {
                 let work = Stopwatch::start();
                 let found = self.threshold(spec, search, codes, experiment.seed)?;
-                let point = self.point(&found.setting, found.counts, Some(found.result), experiment)?;
-                work.finish(format_args!("found the threshold of {}", found.setting.label()));
+                let point =
+                    self.point(&found.setting, found.counts, Some(found.result), experiment)?;
+                work.finish(format_args!(
+                    "found the threshold of {}",
+                    found.setting.label()
+                ));
                 Ok(vec![point])
             }
         }
@@ -91,11 +121,15 @@ impl Engine<'_> {
             ))?);
         }
         let tallies = tallies.into_iter().collect::<Option<_>>();
-        let tallies = tallies.ok_or_else(|| Error::of_kind(nltc_core::error::Kind::Pending, "no frames"))?;
+        let tallies =
+            tallies.ok_or_else(|| Error::of_kind(nltc_core::error::Kind::Pending, "no frames"))?;
         let point = self.point(&setting, tallies, None, experiment)?;
         let frames: u64 = point.users.iter().map(|user| user.frames).sum();
         let wrong: u64 = point.users.iter().map(|user| user.frame_errors).sum();
-        work.finish(format_args!("simulated {}, {wrong} of {frames} frames wrong", setting.label()));
+        work.finish(format_args!(
+            "simulated {}, {wrong} of {frames} frames wrong",
+            setting.label()
+        ));
         Ok(point)
     }
 
@@ -106,14 +140,22 @@ impl Engine<'_> {
         threshold: Option<ThresholdResult>,
         experiment: &Experiment,
     ) -> Result<Point> {
-        let Setting { spec, codes, scheme, .. } = setting;
+        let Setting {
+            spec,
+            codes,
+            scheme,
+            ..
+        } = setting;
         let mut users = Vec::new();
         for (built, Counted { tally, failures }) in codes.iter().cycle().zip(tallies) {
             users.push(User::new(&built.spec.name, &built.code, &tally, failures));
         }
         let limits = match scheme.medium() {
             Some(medium) => self.add_limits(setting, medium, &mut users, experiment.limit_fer)?,
-            None => Limits { sum_rate: users[0].rate, ..Limits::default() },
+            None => Limits {
+                sum_rate: users[0].rate,
+                ..Limits::default()
+            },
         };
         Ok(Point {
             simulation: spec.name.clone(),
@@ -130,20 +172,41 @@ impl Engine<'_> {
     }
 
     /// Sets each user beside what theory allows it, and gives the limits of the whole point.
-    fn add_limits(&self, setting: &Setting, medium: Medium, users: &mut [User], limit_fer: f64) -> Result<Limits> {
-        let Setting { spec, codes, scheme, values } = setting;
-        let entry = self.cached(Stage::Gap, &setting.label(), &setting.identity(), || Ok(gaps(scheme, medium)))?;
+    fn add_limits(
+        &self,
+        setting: &Setting,
+        medium: Medium,
+        users: &mut [User],
+        limit_fer: f64,
+    ) -> Result<Limits> {
+        let Setting {
+            spec,
+            codes,
+            scheme,
+            values,
+        } = setting;
+        let entry = self.cached(Stage::Gap, &setting.label(), &setting.identity(), || {
+            Ok(gaps(scheme, medium))
+        })?;
         let limits: Limits = entry.notes()?;
         let densities = scheme.densities();
-        for (index, (user, capacity)) in users.iter_mut().zip(entry.numbers("capacity")?).enumerate() {
+        for (index, (user, capacity)) in
+            users.iter_mut().zip(entry.numbers("capacity")?).enumerate()
+        {
             let built = codes[index % codes.len()];
             let channel = medium.own_channel(index, &densities);
             let signal = built.code.signal();
             let Signal { rate, density } = signal;
-            let finite_length_rate =
-                |density: f64| channel.finite_length(density, built.code.codeword_bits()).rate(limit_fer);
+            let finite_length_rate = |density: f64| {
+                channel
+                    .finite_length(density, built.code.codeword_bits())
+                    .rate(limit_fer)
+            };
             // Users who share a channel cannot choose their densities alone.
-            let best_density = limits.best_density.filter(|_| medium.single().is_some()).unwrap_or(density);
+            let best_density = limits
+                .best_density
+                .filter(|_| medium.single().is_some())
+                .unwrap_or(density);
             let information = channel.information(density);
 
             user.capacity = Some(capacity);
@@ -191,16 +254,32 @@ impl Engine<'_> {
             &json!({"point": point, "user": user, "decoder": iterations, "seed": seed, "stream": stream}),
         );
         // The decoder is no part of the seed, so that two decoders meet the same noise.
-        let seed = Seed::new(seed).child(fingerprint(&point)).index(stream.into());
-        self.simulate(&key, &Link { scheme: setting.scheme.clone(), user, iterations, seed }, stop)
+        let seed = Seed::new(seed)
+            .child(fingerprint(&point))
+            .index(stream.into());
+        self.simulate(
+            &key,
+            &Link {
+                scheme: setting.scheme.clone(),
+                user,
+                iterations,
+                seed,
+            },
+            stop,
+        )
     }
 }
 
 fn gaps(scheme: &Scheme, medium: Medium) -> Entry {
     let rates: Vec<f64> = scheme.codes().iter().map(|code| code.rate()).collect();
     let densities = scheme.densities();
-    let capacities: Vec<f64> = (0..scheme.users()).map(|user| medium.bound(user, &densities)).collect();
-    let mut limits = Limits { sum_rate: rates.iter().sum(), ..Limits::default() };
+    let capacities: Vec<f64> = (0..scheme.users())
+        .map(|user| medium.bound(user, &densities))
+        .collect();
+    let mut limits = Limits {
+        sum_rate: rates.iter().sum(),
+        ..Limits::default()
+    };
     let efficiency = match medium {
         Medium::Single(channel) => {
             limits.best_density = Some(channel.best_density());
@@ -220,7 +299,10 @@ fn gaps(scheme: &Scheme, medium: Medium) -> Entry {
         }
     };
     limits.efficiency = Some(efficiency).filter(|efficiency| *efficiency < 1e9);
-    let gaps = capacities.iter().zip(&rates).map(|(capacity, rate)| capacity - rate);
+    let gaps = capacities
+        .iter()
+        .zip(&rates)
+        .map(|(capacity, rate)| capacity - rate);
     Entry::default()
         .with_numbers("gap", gaps)
         .with_numbers("capacity", capacities.iter().copied())

@@ -31,8 +31,15 @@ impl Engine<'_> {
         let setting = |channel: usize| grid.setting(channel, spec, search, codes);
         let subject = |(user, built): (usize, &&Built)| {
             let lengths = || [0, 1].map(|user| codes[user].code.codeword_bits());
-            let per_trial = if family.is_broadcast() && user == 0 { Window::frames(lengths())[0] as u64 } else { 1 };
-            Subject { info_bits: built.code.info_bits(), per_trial }
+            let per_trial = if family.is_broadcast() && user == 0 {
+                Window::frames(lengths())[0] as u64
+            } else {
+                1
+            };
+            Subject {
+                info_bits: built.code.info_bits(),
+                per_trial,
+            }
         };
         // An OR channel's users share one code, so the first stands for all.
         let question = Question {
@@ -42,13 +49,27 @@ impl Engine<'_> {
             start: grid.at_capacity(family, search, codes),
             last: grid.last(),
         };
-        let count = |probe: Probe| self.count(&setting(probe.channel)?, probe.user, seed, probe.stream, probe.stop);
+        let count = |probe: Probe| {
+            self.count(
+                &setting(probe.channel)?,
+                probe.user,
+                seed,
+                probe.stream,
+                probe.stop,
+            )
+        };
         let found = question.answer(|probe| Ok(count(probe)?.tally))?;
 
         let channel = found.runs[0].channel;
         let first = found.runs[0];
         let users = setting(channel)?.scheme.users();
-        let run = |user: usize| if family.is_or() { Probe { user, ..first } } else { found.runs[user] };
+        let run = |user: usize| {
+            if family.is_or() {
+                Probe { user, ..first }
+            } else {
+                found.runs[user]
+            }
+        };
         let result = ThresholdResult {
             target_ber: matches!(search.target, Target::Ber(_)).then(|| search.target.value()),
             target_fer: matches!(search.target, Target::Fer(_)).then(|| search.target.value()),
@@ -57,7 +78,10 @@ impl Engine<'_> {
             estimate: Some(grid.value(found.estimate)),
             passes_at: found.is_shown.then(|| grid.value(channel)),
             fails_at: found.fails.map(|(channel, _)| grid.value(channel)),
-            failing: found.fails.map(|(_, tally)| Counts { frames: tally.frames, frame_errors: tally.frame_errors }),
+            failing: found.fails.map(|(_, tally)| Counts {
+                frames: tally.frames,
+                frame_errors: tally.frame_errors,
+            }),
             confirmed: found.is_shown,
             frames_needed: Some(question.frames_to_show()),
             attempts: found.attempts,
@@ -65,7 +89,9 @@ impl Engine<'_> {
         };
         Ok(Found {
             setting: setting(channel)?,
-            counts: (0..users).map(|user| count(run(user))).collect::<Result<_>>()?,
+            counts: (0..users)
+                .map(|user| count(run(user)))
+                .collect::<Result<_>>()?,
             result,
         })
     }

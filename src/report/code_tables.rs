@@ -8,8 +8,12 @@ use nltc_core::simulate::Flicker;
 
 pub(super) fn rivals(results: &Results) -> Table {
     let row = |code: &CodeResult| {
-        let rival = code.rival.as_ref().filter(|rival| rival.linear_is_allowed)?;
-        let other_length = (rival.linear_info_bits != code.info_bits).then_some(rival.linear_info_bits);
+        let rival = code
+            .rival
+            .as_ref()
+            .filter(|rival| rival.linear_is_allowed)?;
+        let other_length =
+            (rival.linear_info_bits != code.info_bits).then_some(rival.linear_info_bits);
         Some(vec![
             code.name.clone(),
             rival.channel.clone(),
@@ -19,8 +23,14 @@ pub(super) fn rivals(results: &Results) -> Table {
             rival.verdict.name().to_owned(),
         ])
     };
-    let headings =
-        ["Design", "Channel", ">Its wrong frames", ">The linear code's", ">Linear code's bits", "The design is"];
+    let headings = [
+        "Design",
+        "Channel",
+        ">Its wrong frames",
+        ">The linear code's",
+        ">Linear code's bits",
+        "The design is",
+    ];
     Table::new("Against the linear code", &headings, results.codes.iter().filter_map(row)).noted(
         "Each design and DVB-RCS2's encoders at its rate, on the channel that it was designed for, and on frames that \
          the design did not use. \"Level\" means that these frames show no difference at the 1% level.",
@@ -32,7 +42,9 @@ pub(super) fn refinement(results: &Results) -> Table {
         let exit = code.exit.as_ref()?;
         let [before, after] = [&exit.chart.six_steps, &exit.chart.refined];
         let threshold = |efficiency: Option<f64>| {
-            efficiency.map_or("never opens".to_owned(), |efficiency| format!("{efficiency:.2}"))
+            efficiency.map_or("never opens".to_owned(), |efficiency| {
+                format!("{efficiency:.2}")
+            })
         };
         Some(vec![
             code.name.clone(),
@@ -43,7 +55,14 @@ pub(super) fn refinement(results: &Results) -> Table {
             format!("{:.2} to {:.2}", before.error_gain, after.error_gain),
         ])
     };
-    let headings = ["Code", "Channel", ">Evaluations", ">At the start", ">Refined", ">Error gain"];
+    let headings = [
+        "Code",
+        "Channel",
+        ">Evaluations",
+        ">At the start",
+        ">Refined",
+        ">Error gain",
+    ];
     Table::new("What refinement gained", &headings, results.codes.iter().filter_map(row)).noted(
         "The two middle columns give rate over mutual information on the worst channel at which the EXIT tunnel is open, \
          measured on fresh samples. A smaller error gain means a lower error floor.",
@@ -52,20 +71,37 @@ pub(super) fn refinement(results: &Results) -> Table {
 
 pub(super) fn flicker(results: &Results) -> Table {
     let row = |code: &CodeResult| {
-        let Flicker { runs, stray, idle, .. } = code.flicker.as_ref().filter(|_| results.is_about_light())?;
+        let Flicker {
+            runs, stray, idle, ..
+        } = code.flicker.as_ref().filter(|_| results.is_about_light())?;
         Some(vec![
             code.name.clone(),
             runs.longest_zeros.to_string(),
             runs.longest_ones.to_string(),
-            format!("{} to {}", fixed(stray.least_density), fixed(stray.most_density)),
+            format!(
+                "{} to {}",
+                fixed(stray.least_density),
+                fixed(stray.most_density)
+            ),
             fixed(stray.rms_deviation),
             format!("{}, {}", idle.longest_zeros, idle.longest_ones),
         ])
     };
-    let seen = results.codes.iter().filter_map(|code| code.flicker.as_ref()).min_by_key(|flicker| flicker.bits);
+    let seen = results
+        .codes
+        .iter()
+        .filter_map(|code| code.flicker.as_ref())
+        .min_by_key(|flicker| flicker.bits);
     let (window, bits) = seen.map_or((0, 0), |flicker| (flicker.stray.window, flicker.bits));
     let within = format!(">Density in {window} bits");
-    let headings = ["Code", ">Longest zeros", ">Longest ones", &within, ">RMS deviation", ">Idle zeros, ones"];
+    let headings = [
+        "Code",
+        ">Longest zeros",
+        ">Longest ones",
+        &within,
+        ">RMS deviation",
+        ">Idle zeros, ones",
+    ];
     Table::new("Flicker", &headings, results.codes.iter().filter_map(row)).noted(format!(
         "As seen in at least {bits} bits of consecutive codewords of random data; a longer stream would show more. \
          The last column has the longest runs when the data is all zeros or all ones."
@@ -86,21 +122,45 @@ pub(super) fn code_table(results: &Results) -> Table {
             distance(code.distances.effective_free),
         ]
     };
-    let headings = ["Code", ">Rate", ">Ones density", ">Target", "Metric", ">Branch", ">Merge", ">Effective free"];
+    let headings = [
+        "Code",
+        ">Rate",
+        ">Ones density",
+        ">Target",
+        "Metric",
+        ">Branch",
+        ">Merge",
+        ">Effective free",
+    ];
     Table::new("", &headings, results.codes.iter().map(row))
         .noted("Densities count every transmitted bit. Distances are those of a constituent's table, before puncturing and without systematic bits.")
 }
 
 pub(super) fn facts(code: &CodeResult) -> Vec<String> {
-    let CodeResult { info_bits, codeword_bits, origin, .. } = code;
-    let sizes = format!("{info_bits} information bits in {codeword_bits} transmitted. Origin: {origin}.");
-    std::iter::once(sizes).chain(code.facts.iter().cloned()).collect()
+    let CodeResult {
+        info_bits,
+        codeword_bits,
+        origin,
+        ..
+    } = code;
+    let sizes =
+        format!("{info_bits} information bits in {codeword_bits} transmitted. Origin: {origin}.");
+    std::iter::once(sizes)
+        .chain(code.facts.iter().cloned())
+        .collect()
 }
 
 fn label_table(title: &str, labels: &[Vec<String>]) -> Table {
     let mut rows = labelled_rows(labels);
-    let inputs: Vec<String> = rows.remove(0).iter().skip(1).map(|input| format!(">{input}")).collect();
-    let headings: Vec<&str> = std::iter::once("state").chain(inputs.iter().map(String::as_str)).collect();
+    let inputs: Vec<String> = rows
+        .remove(0)
+        .iter()
+        .skip(1)
+        .map(|input| format!(">{input}"))
+        .collect();
+    let headings: Vec<&str> = std::iter::once("state")
+        .chain(inputs.iter().map(String::as_str))
+        .collect();
     Table::new(title, &headings, rows)
 }
 
@@ -114,7 +174,10 @@ pub(super) fn labels(code: &CodeResult) -> Vec<Table> {
                 String::new()
             };
             tables.push(label_table(
-                &format!("{who}{which}: {}-bit labels in octal, by state and input", encoder.bits),
+                &format!(
+                    "{who}{which}: {}-bit labels in octal, by state and input",
+                    encoder.bits
+                ),
                 rows,
             ));
         }

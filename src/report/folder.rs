@@ -42,15 +42,30 @@ impl Folder {
     pub fn check_destination(root: &Path) -> Result<()> {
         let results = root.join("results.json");
         let shown = root.display();
-        ensure!(!root.is_file(), "{shown} is a file, not a folder", "choose another folder with `--out`");
+        ensure!(
+            !root.is_file(),
+            "{shown} is a file, not a folder",
+            "choose another folder with `--out`"
+        );
         let existing = files::read_if_present(&results)?;
-        existing.as_ref().map(|bytes| check_format(bytes, &results.display().to_string())).transpose()?;
-        if root.join(LIST).exists() || existing.is_some_and(|bytes| Results::parse(&bytes, "").is_ok()) {
+        existing
+            .as_ref()
+            .map(|bytes| check_format(bytes, &results.display().to_string()))
+            .transpose()?;
+        if root.join(LIST).exists()
+            || existing.is_some_and(|bytes| Results::parse(&bytes, "").is_ok())
+        {
             return Ok(());
         }
-        let foreign = ["index.html", "report.md", "results.json", "results.csv", "results.parquet"]
-            .into_iter()
-            .find(|name| root.join(name).exists());
+        let foreign = [
+            "index.html",
+            "report.md",
+            "results.json",
+            "results.csv",
+            "results.parquet",
+        ]
+        .into_iter()
+        .find(|name| root.join(name).exists());
         foreign.map_or(Ok(()), |name| Err(not_ours(&root.join(name))))
     }
 
@@ -73,8 +88,14 @@ impl Folder {
 
     fn leftovers(&self, root: &Path, list: &str) -> Vec<String> {
         let leftover = |entry: &str| {
-            let name = entry.trim_end().split_once(' ').filter(|(_, name)| !self.0.contains_key(*name))?.1;
-            let inside = Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
+            let name = entry
+                .trim_end()
+                .split_once(' ')
+                .filter(|(_, name)| !self.0.contains_key(*name))?
+                .1;
+            let inside = Path::new(name)
+                .components()
+                .all(|part| matches!(part, Component::Normal(_)));
             (inside && line(name, &read(root, name).ok()??) == entry).then(|| name.to_owned())
         };
         list.split_inclusive('\n').filter_map(leftover).collect()
@@ -87,17 +108,33 @@ impl Folder {
         // A report that was copied without its list is known by its results.
         if !old_list.is_empty() || !root.join("results.json").exists() {
             let listed = |name: &str| {
-                old_list.lines().any(|entry| entry.split_once(' ').is_some_and(|(_, listed)| listed == name))
+                old_list.lines().any(|entry| {
+                    entry
+                        .split_once(' ')
+                        .is_some_and(|(_, listed)| listed == name)
+                })
             };
-            if let Some(name) = changed.iter().find(|name| root.join(name).exists() && !listed(name)) {
+            if let Some(name) = changed
+                .iter()
+                .find(|name| root.join(name).exists() && !listed(name))
+            {
                 return Err(not_ours(&root.join(name)));
             }
         }
-        // Everything is on the disk before anything is replaced, so a full disk leaves the old report whole.
-        let staged: Vec<Staged> =
-            changed.iter().map(|name| Staged::new(&root.join(name), &self.0[name])).collect::<Result<_>>()?;
-        let list: String = self.0.iter().map(|(name, bytes)| line(name, bytes)).collect();
-        let final_list = (list != old_list).then(|| Staged::new(&root.join(LIST), list.as_bytes())).transpose()?;
+        // Everything is on the disk before anything is replaced, so a full disk leaves the old
+        // report whole.
+        let staged: Vec<Staged> = changed
+            .iter()
+            .map(|name| Staged::new(&root.join(name), &self.0[name]))
+            .collect::<Result<_>>()?;
+        let list: String = self
+            .0
+            .iter()
+            .map(|(name, bytes)| line(name, bytes))
+            .collect();
+        let final_list = (list != old_list)
+            .then(|| Staged::new(&root.join(LIST), list.as_bytes()))
+            .transpose()?;
         if final_list.is_some() {
             files::write(&root.join(LIST), format!("{old_list}{list}").as_bytes())?;
         }
@@ -107,7 +144,8 @@ impl Folder {
         }
         final_list.map(Staged::commit).transpose()?;
         for folder in ["", "codes", "figures"].map(|name| root.join(name)) {
-            std::fs::create_dir_all(&folder).map_err(|error| Error::file("create", &folder, &error))?;
+            std::fs::create_dir_all(&folder)
+                .map_err(|error| Error::file("create", &folder, &error))?;
             files::remove_abandoned(&folder);
         }
         Ok(())
@@ -116,7 +154,10 @@ impl Folder {
 
 fn not_ours(path: &Path) -> Error {
     Error::new(
-        format!("the report would replace {}, which nltc did not write", path.display()),
+        format!(
+            "the report would replace {}, which nltc did not write",
+            path.display()
+        ),
         "move that file, or choose another folder with `--out`",
     )
 }

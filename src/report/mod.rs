@@ -20,7 +20,8 @@ pub(crate) use tabulate::{Cells, columns};
 use crate::results::Results;
 use nltc_core::error::{Error, Result};
 
-/// Every file of the report, in memory, and a warning for each setting of a figure that named nothing.
+/// Every file of the report, in memory, and a warning for each setting of a figure that named
+/// nothing.
 pub(crate) fn render(results: &Results, templates: &Templates) -> Result<(Folder, Vec<Error>)> {
     let mut folder = Folder::default();
     let figures = figure::all(results)?;
@@ -35,9 +36,18 @@ pub(crate) fn render(results: &Results, templates: &Templates) -> Result<(Folder
         }
     }
     let context = sections::context(results, &figures);
-    folder.add("index.html".to_owned(), templates.render("report.html.j2", &context)?);
-    folder.add("report.md".to_owned(), templates.render("report.md.j2", &context)?);
-    folder.add("results.json".to_owned(), serde_json::to_string_pretty(results).expect("plain data serialises") + "\n");
+    folder.add(
+        "index.html".to_owned(),
+        templates.render("report.html.j2", &context)?,
+    );
+    folder.add(
+        "report.md".to_owned(),
+        templates.render("report.md.j2", &context)?,
+    );
+    folder.add(
+        "results.json".to_owned(),
+        serde_json::to_string_pretty(results).expect("plain data serialises") + "\n",
+    );
     let (csv, parquet) = tabulate::csv_and_parquet(results)?;
     folder.add("results.csv".to_owned(), csv);
     folder.add("results.parquet".to_owned(), parquet);

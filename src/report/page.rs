@@ -11,11 +11,17 @@ use std::rc::Rc;
 const FUEL: u64 = 200_000_000;
 
 const BUILT_IN: [(&str, &str); 7] = [
-    ("report.html.j2", include_str!("../../templates/report.html.j2")),
+    (
+        "report.html.j2",
+        include_str!("../../templates/report.html.j2"),
+    ),
     ("report.md.j2", include_str!("../../templates/report.md.j2")),
     ("diff.html.j2", include_str!("../../templates/diff.html.j2")),
     ("diff.md.j2", include_str!("../../templates/diff.md.j2")),
-    ("parts.html.j2", include_str!("../../templates/parts.html.j2")),
+    (
+        "parts.html.j2",
+        include_str!("../../templates/parts.html.j2"),
+    ),
     ("parts.md.j2", include_str!("../../templates/parts.md.j2")),
     ("style.css", include_str!("../../templates/style.css")),
 ];
@@ -32,22 +38,40 @@ impl Templates {
         let mut environment = Environment::new();
         let mut syntax = SyntaxConfig::builder();
         environment.set_syntax(
-            syntax.trim_blocks(true).keep_trailing_newline(true).build().expect("the default delimiters are valid"),
+            syntax
+                .trim_blocks(true)
+                .keep_trailing_newline(true)
+                .build()
+                .expect("the default delimiters are valid"),
         );
         environment.set_undefined_behavior(UndefinedBehavior::Strict);
         environment.set_fuel(Some(FUEL));
         environment.set_auto_escape_callback(|_| AutoEscape::Html);
         environment.set_formatter(|out, state, value| {
-            let text = if value.is_none() { String::new() } else { value.to_string() };
-            let escape = if state.name().contains(".md") { escape::markdown } else { escape::xml };
+            let text = if value.is_none() {
+                String::new()
+            } else {
+                value.to_string()
+            };
+            let escape = if state.name().contains(".md") {
+                escape::markdown
+            } else {
+                escape::xml
+            };
             Ok(out.write_str(&if value.is_safe() { text } else { escape(&text) })?)
         });
-        for (name, text) in
-            BUILT_IN.into_iter().flat_map(|(name, text)| [(name.to_owned(), text), (format!("builtin/{name}"), text)])
+        for (name, text) in BUILT_IN
+            .into_iter()
+            .flat_map(|(name, text)| [(name.to_owned(), text), (format!("builtin/{name}"), text)])
         {
-            environment.add_template_owned(name, text).expect("the built-in templates parse");
+            environment
+                .add_template_owned(name, text)
+                .expect("the built-in templates parse");
         }
-        let mut templates = Self { environment, own: BTreeMap::new() };
+        let mut templates = Self {
+            environment,
+            own: BTreeMap::new(),
+        };
         if let Some(folder) = folder {
             for file in std::fs::read_dir(folder)
                 .map_err(|error| Error::file("read the templates in", folder, &error))?
@@ -64,7 +88,9 @@ impl Templates {
                 }
             }
             let folder = folder.display();
-            let overrides = BUILT_IN.iter().any(|(name, _)| templates.own.contains_key(*name));
+            let overrides = BUILT_IN
+                .iter()
+                .any(|(name, _)| templates.own.contains_key(*name));
             ensure!(
                 overrides,
                 "{folder} replaces none of the templates",

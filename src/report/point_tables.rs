@@ -10,25 +10,59 @@ pub(crate) fn overview(results: &Results) -> Table {
     let mut rows = Vec::new();
     for point in &results.points {
         for (number, user) in (1..).zip(&point.users) {
-            let rate = |rate: f64, upper: f64| if rate > 0.0 { scientific(rate) } else { format!("< {upper:.1e}") };
+            let rate = |rate: f64, upper: f64| {
+                if rate > 0.0 {
+                    scientific(rate)
+                } else {
+                    format!("< {upper:.1e}")
+                }
+            };
             rows.push(vec![
                 point.simulation.clone(),
-                optional((point.users.len() > 1).then_some(number), |number: usize| number.to_string()),
+                optional(
+                    (point.users.len() > 1).then_some(number),
+                    |number: usize| number.to_string(),
+                ),
                 channel(point),
                 fixed(user.rate),
-                optional(if number == 1 { results.shortfall(point).gap } else { user.gap }, fixed),
+                optional(
+                    if number == 1 {
+                        results.shortfall(point).gap
+                    } else {
+                        user.gap
+                    },
+                    fixed,
+                ),
                 rate(user.fer, user.fer_upper),
                 rate(user.ber, user.ber_upper),
                 format!("{:.1}", user.mean_iterations),
                 optional(point.threshold.as_ref(), |found| {
-                    format!("{}, {}", found.target(), if found.confirmed { "confirmed" } else { "not confirmed" })
+                    format!(
+                        "{}, {}",
+                        found.target(),
+                        if found.confirmed {
+                            "confirmed"
+                        } else {
+                            "not confirmed"
+                        }
+                    )
                 }),
             ]);
         }
     }
     Table::new(
         "",
-        &["Simulation", ">User", "Channel", ">Rate", ">Gap", ">FER", ">BER", ">Iterations", "Threshold for"],
+        &[
+            "Simulation",
+            ">User",
+            "Channel",
+            ">Rate",
+            ">Gap",
+            ">FER",
+            ">BER",
+            ">Iterations",
+            "Threshold for",
+        ],
         rows,
     )
     .without_empty_columns()
@@ -53,7 +87,10 @@ fn verdict(point: &Point, usual: f64) -> String {
 }
 
 pub(super) fn gaps(results: &Results) -> Table {
-    let has_given_density = results.points.iter().any(|point| results.shortfall(point).is_at_density);
+    let has_given_density = results
+        .points
+        .iter()
+        .any(|point| results.shortfall(point).is_at_density);
     let row = |(number, point): (usize, &Point)| {
         let each = |value: fn(&User) -> Option<f64>| {
             let mut values: Vec<String> = point.users.iter().filter_map(value).map(fixed).collect();
@@ -63,20 +100,35 @@ pub(super) fn gaps(results: &Results) -> Table {
             values.join(", ")
         };
         let shortfall = results.shortfall(point);
-        let limit = if shortfall.is_at_density { "the limit at its density" } else { "capacity" };
+        let limit = if shortfall.is_at_density {
+            "the limit at its density"
+        } else {
+            "capacity"
+        };
         vec![
             number.to_string(),
             point.simulation.clone(),
             point.channel.kind.clone(),
             point.setting(),
             each(|user| Some(user.rate)),
-            if shortfall.is_at_density { optional(shortfall.gap, fixed) } else { each(|user| user.gap) },
+            if shortfall.is_at_density {
+                optional(shortfall.gap, fixed)
+            } else {
+                each(|user| user.gap)
+            },
             optional(shortfall.gap_db, |gap| format!("{gap:.2}")),
-            optional(shortfall.gap.filter(|_| has_given_density), |_| limit.to_owned()),
-            optional((point.family().is_or()).then_some(point.limits.sum_rate), fixed),
+            optional(shortfall.gap.filter(|_| has_given_density), |_| {
+                limit.to_owned()
+            }),
+            optional(
+                (point.family().is_or()).then_some(point.limits.sum_rate),
+                fixed,
+            ),
             optional(point.limits.boundary_distance, fixed),
             optional(point.limits.time_sharing_ratio, fixed),
-            optional(shortfall.efficiency, |efficiency| format!("{efficiency:.3}")),
+            optional(shortfall.efficiency, |efficiency| {
+                format!("{efficiency:.3}")
+            }),
             verdict(point, results.target_ber),
         ]
     };
@@ -100,15 +152,27 @@ pub(super) fn gaps(results: &Results) -> Table {
         "Rates and gaps are in bits per channel use. \"Observed\" means that every user's measured BER is below the \
                     target; \"shown\", that its 95% upper bound is too."
             .to_owned();
-    if results.points.iter().any(|point| point.family().is_broadcast()) {
+    if results
+        .points
+        .iter()
+        .any(|point| point.family().is_broadcast())
+    {
         note += " With two users, each gap is to that user's bound at the densities sent, the rates divided by the efficiency \
                  lie on the boundary, and a ratio above 1 is beyond any time sharing.";
     }
-    if results.points.iter().any(|point| point.channel.custom.is_some()) {
+    if results
+        .points
+        .iter()
+        .any(|point| point.channel.custom.is_some())
+    {
         note += " nltc knows no limit for a custom channel.";
     }
     Table::new(
-        if has_given_density { "Gaps to the limits" } else { "Gaps to capacity" },
+        if has_given_density {
+            "Gaps to the limits"
+        } else {
+            "Gaps to capacity"
+        },
         &headings,
         (1..).zip(&results.points).map(row),
     )
@@ -117,14 +181,22 @@ pub(super) fn gaps(results: &Results) -> Table {
 
 pub(super) fn limits(results: &Results) -> Table {
     let mut rows = Vec::new();
-    for (number, point) in (1..).zip(&results.points).filter(|(_, point)| point.users[0].capacity.is_some()) {
+    for (number, point) in (1..)
+        .zip(&results.points)
+        .filter(|(_, point)| point.users[0].capacity.is_some())
+    {
         let is_at_density = results.shortfall(point).is_at_density;
         // An OR channel's users are alike, and there may be hundreds.
-        let users = point.users.iter().take(if point.family().is_or() { 1 } else { 2 });
+        let users = point
+            .users
+            .iter()
+            .take(if point.family().is_or() { 1 } else { 2 });
         rows.extend((1..).zip(users).map(|(index, user): (usize, _)| {
             vec![
                 format!("{number}"),
-                optional((point.users.len() > 1).then_some(index), |index| index.to_string()),
+                optional((point.users.len() > 1).then_some(index), |index| {
+                    index.to_string()
+                }),
                 user.code.clone(),
                 fixed(user.rate),
                 optional(
@@ -140,7 +212,15 @@ pub(super) fn limits(results: &Results) -> Table {
             ]
         }));
     }
-    let headings = [">Point", ">User", "Code", ">Rate", ">Finite-length limit", ">Limit at its density", ">Capacity"];
+    let headings = [
+        ">Point",
+        ">User",
+        "Code",
+        ">Rate",
+        ">Finite-length limit",
+        ">Limit at its density",
+        ">Capacity",
+    ];
     Table::new("Limits", &headings, rows).noted(format!(
         "All are in bits per channel use. The finite-length limit is the normal approximation to the best rate of any \
          code with codewords this long and any given density, at a FER of {:e}. The limit at a density is the mutual information there.",
@@ -154,7 +234,9 @@ pub(super) fn errors(results: &Results) -> Table {
         rows.extend((1..).zip(&point.users).map(|(index, user): (usize, _)| {
             vec![
                 format!("{number}"),
-                optional((point.users.len() > 1).then_some(index), |index| index.to_string()),
+                optional((point.users.len() > 1).then_some(index), |index| {
+                    index.to_string()
+                }),
                 user.code.clone(),
                 point.setting(),
                 user.frames.to_string(),
@@ -162,7 +244,11 @@ pub(super) fn errors(results: &Results) -> Table {
                 user.bit_errors.to_string(),
                 scientific(user.fer),
                 scientific(user.ber),
-                format!("{} to {}", scientific(user.ber_lower), scientific(user.ber_upper)),
+                format!(
+                    "{} to {}",
+                    scientific(user.ber_lower),
+                    scientific(user.ber_upper)
+                ),
                 format!("{:.1}", user.mean_iterations),
                 optional(user.floor_fer, scientific),
                 optional(user.floor_ber, scientific),
@@ -187,7 +273,12 @@ pub(super) fn errors(results: &Results) -> Table {
     let mut note = "A trial is a frame, or all of user 1's frames that share a cancellation. Intervals allow for one \
                     unseen trial with half its bits wrong."
         .to_owned();
-    if results.points.iter().flat_map(|point| &point.users).any(|user| user.floor_fer.is_some()) {
+    if results
+        .points
+        .iter()
+        .flat_map(|point| &point.users)
+        .any(|user| user.floor_fer.is_some())
+    {
         note += " Floors are estimates from the nearest codewords found, and leave out failures to converge.";
     }
     Table::new("Error counts", &headings, rows).noted(note)
@@ -198,9 +289,13 @@ pub(super) fn thresholds(results: &Results) -> Table {
         let threshold = point.threshold.as_ref()?;
         let parameter = point.searched()?.name;
         let at = |value: Option<f64>, otherwise: &str| {
-            value.map_or(otherwise.to_owned(), |value| format!("{parameter} = {value}"))
+            value.map_or(otherwise.to_owned(), |value| {
+                format!("{parameter} = {value}")
+            })
         };
-        let lacking = threshold.frames_needed.filter(|&needed| needed > point.stop.max_frames as f64);
+        let lacking = threshold
+            .frames_needed
+            .filter(|&needed| needed > point.stop.max_frames as f64);
         Some(vec![
             number.to_string(),
             point.simulation.clone(),
@@ -208,14 +303,23 @@ pub(super) fn thresholds(results: &Results) -> Table {
             at(threshold.estimate, ""),
             at(
                 threshold.passes_at,
-                &lacking.map_or("nowhere".to_owned(), |needed| format!("takes {needed:.3e} frames")),
+                &lacking.map_or("nowhere".to_owned(), |needed| {
+                    format!("takes {needed:.3e} frames")
+                }),
             ),
             at(threshold.fails_at, "nowhere"),
             threshold.search_frames.to_string(),
         ])
     };
-    let headings =
-        [">Point", "Simulation", "Target", "Estimate", "Shown to meet it", "Shown to miss it", ">Search frames"];
+    let headings = [
+        ">Point",
+        "Simulation",
+        "Target",
+        "Estimate",
+        "Shown to meet it",
+        "Shown to miss it",
+        ">Search frames",
+    ];
     Table::new("Thresholds", &headings, (1..).zip(&results.points).filter_map(row)).noted(
         "With 95% confidence the threshold lies between the two channels shown, each on frames that the search did not \
          use. Where the target was not shown, the threshold may need a far better channel than its estimate, \
@@ -235,10 +339,23 @@ pub(super) fn comparisons(results: &Results) -> Table {
                 fixed(value)
             }
         };
-        let quantity = if is_rate { comparison.quantity.to_uppercase() } else { comparison.quantity.replace('_', " ") };
-        let theirs =
-            if is_rate { scientific(comparison.published) } else { significant(comparison.published, 6).to_string() };
-        vec![comparison.subject.clone(), quantity, theirs, optional(comparison.value, ours), comparison.source.clone()]
+        let quantity = if is_rate {
+            comparison.quantity.to_uppercase()
+        } else {
+            comparison.quantity.replace('_', " ")
+        };
+        let theirs = if is_rate {
+            scientific(comparison.published)
+        } else {
+            significant(comparison.published, 6).to_string()
+        };
+        vec![
+            comparison.subject.clone(),
+            quantity,
+            theirs,
+            optional(comparison.value, ours),
+            comparison.source.clone(),
+        ]
     };
     Table::new(
         "Beside published values",

@@ -60,17 +60,39 @@ pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context
     Context {
         results,
         title: results.title.as_ref().unwrap_or(&results.name),
-        paragraphs: results.description.iter().flat_map(|text| text.split("\n\n")).map(str::trim).collect(),
+        paragraphs: results
+            .description
+            .iter()
+            .flat_map(|text| text.split("\n\n"))
+            .map(str::trim)
+            .collect(),
         lead: opening.lead(&figures.main),
-        findings: opening.second.iter().chain(&opening.caveat).cloned().collect(),
+        findings: opening
+            .second
+            .iter()
+            .chain(&opening.caveat)
+            .cloned()
+            .collect(),
         summary: opening.summary,
         second: opening.second,
         caveat: opening.caveat,
         findings_table: opening.table,
-        settings: format!("Seed {}, {} effort, edition {}.", results.seed, results.effort, results.edition),
+        settings: format!(
+            "Seed {}, {} effort, edition {}.",
+            results.seed, results.effort, results.edition
+        ),
         figures: &figures.main,
-        tables: tables.into_iter().filter(|table| !table.rows.is_empty()).map(Table::condensed).collect(),
+        tables: tables
+            .into_iter()
+            .filter(|table| !table.rows.is_empty())
+            .map(Table::condensed)
+            .collect(),
         code_table: code_table(results).condensed(),
-        codes: results.codes.iter().zip(&figures.exit).map(section).collect(),
+        codes: results
+            .codes
+            .iter()
+            .zip(&figures.exit)
+            .map(section)
+            .collect(),
     }
 }

@@ -19,7 +19,11 @@ pub(crate) struct Column {
 
 impl Table {
     /// A heading that starts with `>` is that of a numeric column.
-    pub fn new(title: &str, headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
+    pub fn new(
+        title: &str,
+        headings: &[&str],
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Self {
         let column = |heading: &&str| Column {
             heading: heading.trim_start_matches('>').to_owned(),
             numeric: heading.starts_with('>'),
@@ -33,16 +37,24 @@ impl Table {
     }
 
     pub fn noted(self, note: impl Into<String>) -> Self {
-        Self { note: note.into(), ..self }
+        Self {
+            note: note.into(),
+            ..self
+        }
     }
 
-    /// Without its empty columns, and with those that are the same in every row stated once, in the note.
+    /// Without its empty columns, and with those that are the same in every row stated once, in the
+    /// note.
     pub fn condensed(self) -> Self {
         let mut table = self.without_empty_columns();
         let mut constants = Vec::new();
         // The first column names the rows, and a table needs a second to say anything.
         for index in (1..table.columns.len()).rev() {
-            let is_constant = table.rows.len() > 1 && table.rows.iter().all(|row| row[index] == table.rows[0][index]);
+            let is_constant = table.rows.len() > 1
+                && table
+                    .rows
+                    .iter()
+                    .all(|row| row[index] == table.rows[0][index]);
             if is_constant && table.columns.len() > 2 {
                 let column = table.columns.remove(index);
                 let value = table.rows[0][index].clone();
@@ -53,8 +65,13 @@ impl Table {
             }
         }
         if !constants.is_empty() {
-            table.note =
-                format!("The same in every row. {}. {}", constants.join(". "), table.note).trim_end().to_owned();
+            table.note = format!(
+                "The same in every row. {}. {}",
+                constants.join(". "),
+                table.note
+            )
+            .trim_end()
+            .to_owned();
         }
         table
     }
@@ -74,10 +91,19 @@ impl Table {
 
 impl std::fmt::Display for Table {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let headings: Vec<String> = self.columns.iter().map(|column| column.heading.clone()).collect();
+        let headings: Vec<String> = self
+            .columns
+            .iter()
+            .map(|column| column.heading.clone())
+            .collect();
         let lines = || std::iter::once(&headings).chain(&self.rows);
         let widths: Vec<usize> = (0..headings.len())
-            .map(|index| lines().map(|line| line[index].chars().count()).fold(0, usize::max).min(200))
+            .map(|index| {
+                lines()
+                    .map(|line| line[index].chars().count())
+                    .fold(0, usize::max)
+                    .min(200)
+            })
             .collect();
         if !self.title.is_empty() {
             writeln!(f, "{}", self.title)?;
@@ -93,7 +119,13 @@ impl std::fmt::Display for Table {
             writeln!(
                 f,
                 "{}",
-                line.iter().zip(&self.columns).zip(&widths).map(cell).collect::<Vec<_>>().join("  ").trim_end()
+                line.iter()
+                    .zip(&self.columns)
+                    .zip(&widths)
+                    .map(cell)
+                    .collect::<Vec<_>>()
+                    .join("  ")
+                    .trim_end()
             )?;
         }
         Ok(())
@@ -107,7 +139,11 @@ pub(super) fn fixed(value: f64) -> String {
 
 /// An error rate.
 pub(super) fn scientific(value: f64) -> String {
-    if value == 0.0 { "0".to_owned() } else { format!("{value:.2e}") }
+    if value == 0.0 {
+        "0".to_owned()
+    } else {
+        format!("{value:.2e}")
+    }
 }
 
 pub(super) fn optional<T>(value: Option<T>, show: impl FnOnce(T) -> String) -> String {

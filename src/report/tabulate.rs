@@ -24,19 +24,40 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
     let rows: Vec<Row> = results
         .points
         .iter()
-        .flat_map(|point| point.users.iter().enumerate().map(move |(index, user)| (point, index + 1, user)))
+        .flat_map(|point| {
+            point
+                .users
+                .iter()
+                .enumerate()
+                .map(move |(index, user)| (point, index + 1, user))
+        })
         .collect();
     let text = |cell: fn(Row) -> String| Cells::Text(rows.iter().copied().map(cell).collect());
-    let count = |cell: fn(Row) -> u64| Cells::Counts(rows.iter().map(|&row| Some(cell(row) as i64)).collect());
-    let number = |cell: fn(&User) -> f64| Cells::Numbers(rows.iter().map(|row| Some(cell(row.2))).collect());
-    let optional = |cell: fn(&User) -> Option<f64>| Cells::Numbers(rows.iter().map(|row| cell(row.2)).collect());
-    let parameter = |name| (name, Cells::Numbers(rows.iter().map(|row| row.0.channel.value(name)).collect()));
-    let mut columns =
-        vec![("simulation", text(|row| row.0.simulation.clone())), ("channel", text(|row| row.0.channel.kind.clone()))];
+    let count = |cell: fn(Row) -> u64| {
+        Cells::Counts(rows.iter().map(|&row| Some(cell(row) as i64)).collect())
+    };
+    let number =
+        |cell: fn(&User) -> f64| Cells::Numbers(rows.iter().map(|row| Some(cell(row.2))).collect());
+    let optional = |cell: fn(&User) -> Option<f64>| {
+        Cells::Numbers(rows.iter().map(|row| cell(row.2)).collect())
+    };
+    let parameter = |name| {
+        (
+            name,
+            Cells::Numbers(rows.iter().map(|row| row.0.channel.value(name)).collect()),
+        )
+    };
+    let mut columns = vec![
+        ("simulation", text(|row| row.0.simulation.clone())),
+        ("channel", text(|row| row.0.channel.kind.clone())),
+    ];
     columns.extend(LEADING_PARAMETERS.map(parameter));
     columns.extend([
         ("users", count(|row| row.0.users.len() as u64)),
-        ("efficiency", Cells::Numbers(rows.iter().map(|row| row.0.limits.efficiency).collect())),
+        (
+            "efficiency",
+            Cells::Numbers(rows.iter().map(|row| row.0.limits.efficiency).collect()),
+        ),
         ("user", count(|row| row.1 as u64)),
         ("code", text(|row| row.2.code.clone())),
         ("rate", number(|user| user.rate)),
@@ -58,17 +79,42 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
         ("floor_ber", optional(|user| user.floor_ber)),
         ("information", optional(|user| user.information)),
         ("gap_db", optional(|user| user.gap_db)),
-        ("finite_length_rate", optional(|user| user.finite_length_rate)),
+        (
+            "finite_length_rate",
+            optional(|user| user.finite_length_rate),
+        ),
     ]);
-    let others = Family::all_parameters().into_iter().map(|parameter| parameter.name);
-    columns.extend(others.filter(|name| *name != "users" && !LEADING_PARAMETERS.contains(name)).map(parameter));
+    let others = Family::all_parameters()
+        .into_iter()
+        .map(|parameter| parameter.name);
+    columns.extend(
+        others
+            .filter(|name| *name != "users" && !LEADING_PARAMETERS.contains(name))
+            .map(parameter),
+    );
     columns.extend([
-        ("gap_at_density", optional(|user| Some(user.at_density?.gap))),
-        ("efficiency_at_density", optional(|user| user.at_density?.efficiency)),
-        ("gap_db_at_density", optional(|user| user.at_density?.gap_db)),
-        ("finite_length_rate_at_density", optional(|user| Some(user.at_density?.finite_length_rate))),
+        (
+            "gap_at_density",
+            optional(|user| Some(user.at_density?.gap)),
+        ),
+        (
+            "efficiency_at_density",
+            optional(|user| user.at_density?.efficiency),
+        ),
+        (
+            "gap_db_at_density",
+            optional(|user| user.at_density?.gap_db),
+        ),
+        (
+            "finite_length_rate_at_density",
+            optional(|user| Some(user.at_density?.finite_length_rate)),
+        ),
     ]);
-    for custom in results.points.iter().filter(|point| point.channel.custom.is_some()) {
+    for custom in results
+        .points
+        .iter()
+        .filter(|point| point.channel.custom.is_some())
+    {
         let name = custom.family().parameters()[0].name;
         if columns.iter().all(|(known, _)| *known != name) {
             columns.push(parameter(name));
@@ -82,8 +128,12 @@ pub(super) fn csv_and_parquet(results: &Results) -> Result<(String, Vec<u8>)> {
     let height = results.points.iter().map(|point| point.users.len()).sum();
     let cell = |cells: &Cells, row: usize| match cells {
         Cells::Text(cells) => escape::spreadsheet(&cells[row]),
-        Cells::Counts(cells) => cells[row].map(|count| count.to_string()).unwrap_or_default(),
-        Cells::Numbers(cells) => cells[row].map(|number| format!("{number:?}")).unwrap_or_default(),
+        Cells::Counts(cells) => cells[row]
+            .map(|count| count.to_string())
+            .unwrap_or_default(),
+        Cells::Numbers(cells) => cells[row]
+            .map(|number| format!("{number:?}"))
+            .unwrap_or_default(),
     };
     let header = columns.iter().map(|(name, _)| (*name).to_owned()).collect();
     let text = csv(std::iter::once(header)
@@ -95,7 +145,10 @@ pub(super) fn csv_and_parquet(results: &Results) -> Result<(String, Vec<u8>)> {
         Cells::Numbers(cells) => Column::new(name.into(), cells),
     };
     let mut bytes = Vec::new();
-    let format = KeyValueMetadata::from_static(vec![("nltc-results-format".to_owned(), results.format.to_string())]);
+    let format = KeyValueMetadata::from_static(vec![(
+        "nltc-results-format".to_owned(),
+        results.format.to_string(),
+    )]);
     // Uncompressed, the bytes do not depend on a compressor's version.
     let writer = ParquetWriter::new(&mut bytes)
         .set_parallel(false)
@@ -104,7 +157,10 @@ pub(super) fn csv_and_parquet(results: &Results) -> Result<(String, Vec<u8>)> {
     let written = DataFrame::new(height, columns.into_iter().map(column).collect())
         .and_then(|mut frame| writer.finish(&mut frame));
     written.map_err(|error| {
-        Error::new(format!("cannot make results.parquet: {error}"), "please report this, with the manifest")
+        Error::new(
+            format!("cannot make results.parquet: {error}"),
+            "please report this, with the manifest",
+        )
     })?;
     Ok((text, bytes))
 }

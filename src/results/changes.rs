@@ -14,17 +14,26 @@ pub(crate) struct Change {
 pub(crate) fn changes(old: &Value, new: &Value) -> Vec<Change> {
     let (Value::Object(before), Value::Object(after)) = (old, new) else {
         return (old != new)
-            .then(|| Change { path: String::new(), old: old.clone(), new: new.clone() })
+            .then(|| Change {
+                path: String::new(),
+                old: old.clone(),
+                new: new.clone(),
+            })
             .into_iter()
             .collect();
     };
     let keys: std::collections::BTreeSet<&String> = before.keys().chain(after.keys()).collect();
     let under = |key: &'_ String| -> Vec<Change> {
         let prefixed = |change: Change| Change {
-            path: format!("{key}.{}", change.path).trim_end_matches('.').to_owned(),
+            path: format!("{key}.{}", change.path)
+                .trim_end_matches('.')
+                .to_owned(),
             ..change
         };
-        changes(&old[key], &new[key]).into_iter().map(prefixed).collect()
+        changes(&old[key], &new[key])
+            .into_iter()
+            .map(prefixed)
+            .collect()
     };
     keys.into_iter().flat_map(under).collect()
 }

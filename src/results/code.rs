@@ -44,7 +44,8 @@ pub(crate) struct CodeResult {
     pub polynomials: Option<String>,
     #[serde(default)]
     pub scramble: bool,
-    /// Each degree's share of the symbols. Empty for other than turbo codes, and in earlier results.
+    /// Each degree's share of the symbols. Empty for other than turbo codes, and in earlier
+    /// results.
     #[serde(default)]
     pub degrees: BTreeMap<String, f64>,
     pub outer_corrects: Option<usize>,

@@ -32,7 +32,11 @@ pub(crate) struct FigureSettings {
 
 impl Default for FigureSettings {
     fn default() -> Self {
-        Self { formats: vec![FigureFormat::Svg], all: FigureStyle::default(), each: BTreeMap::new() }
+        Self {
+            formats: vec![FigureFormat::Svg],
+            all: FigureStyle::default(),
+            each: BTreeMap::new(),
+        }
     }
 }
 
@@ -50,7 +54,8 @@ pub(crate) struct FigureStyle {
     pub height: Option<f64>,
     pub x: AxisStyle,
     pub y: AxisStyle,
-    /// A new name for each entry of the legend, by its usual one. An empty name leaves the entry out.
+    /// A new name for each entry of the legend, by its usual one. An empty name leaves the entry
+    /// out.
     pub legend: BTreeMap<String, String>,
     pub point_numbers: Option<bool>,
     pub caption: Option<String>,

@@ -7,9 +7,13 @@ mod point;
 mod published;
 
 pub(crate) use changes::{Change, changes};
-pub(crate) use code::{CodeResult, DistanceResult, DuelVerdict, EncoderResult, ExitResult, RivalResult, Swept};
+pub(crate) use code::{
+    CodeResult, DistanceResult, DuelVerdict, EncoderResult, ExitResult, RivalResult, Swept,
+};
 pub(crate) use figures::{AxisStyle, FigureFormat, FigureSettings, FigureStyle};
-pub(crate) use point::{AtDensity, ChannelResult, Counts, Limits, Point, Standing, ThresholdResult, User};
+pub(crate) use point::{
+    AtDensity, ChannelResult, Counts, Limits, Point, Standing, ThresholdResult, User,
+};
 pub(crate) use published::{Comparison, Overlay, Published};
 
 use crate::formats::escape::Slugs;
@@ -66,13 +70,18 @@ impl Results {
     /// Reads `results.json` in any format up to this one. `origin` names it in errors.
     pub fn parse(bytes: &[u8], origin: &str) -> Result<Self> {
         let unreadable = |error: serde_json::Error| {
-            Error::new(format!("{origin} is not an nltc result: {error}"), "write it again with `nltc run`")
+            Error::new(
+                format!("{origin} is not an nltc result: {error}"),
+                "write it again with `nltc run`",
+            )
         };
         check_format(bytes, origin)?;
         let results: Self = serde_json::from_slice(bytes).map_err(unreadable)?;
         let sound = |point: &Point| {
             let counted = |user: &User| user.frames > 0 && user.frame_errors <= user.frames;
-            point.channel.family().is_some() && !point.users.is_empty() && point.users.iter().all(counted)
+            point.channel.family().is_some()
+                && !point.users.is_empty()
+                && point.users.iter().all(counted)
         };
         ensure!(
             results.points.iter().all(sound),
@@ -86,10 +95,12 @@ impl Results {
         self.codes.iter().find(|code| code.name == name)
     }
 
-    /// Whether flicker bears on it: it has an optical channel or names a window, or it only designs for given densities.
+    /// Whether flicker bears on it: it has an optical channel or names a window, or it only designs
+    /// for given densities.
     pub fn is_about_light(&self) -> bool {
         let is_optical = self.points.iter().any(|point| point.family().is_optical());
-        let only_designs = self.points.is_empty() && self.codes.iter().any(|code| code.density_is_given);
+        let only_designs =
+            self.points.is_empty() && self.codes.iter().any(|code| code.density_is_given);
         is_optical || only_designs || self.flicker_window.is_some()
     }
 
@@ -97,11 +108,21 @@ impl Results {
     pub fn shortfall(&self, point: &Point) -> Shortfall {
         let user = &point.users[0];
         let is_held = point.family().sharing() == Sharing::Alone
-            && self.code(&user.code).is_some_and(|code| code.density_is_given);
+            && self
+                .code(&user.code)
+                .is_some_and(|code| code.density_is_given);
         match user.at_density.filter(|_| is_held) {
-            Some(AtDensity { gap, efficiency, gap_db, .. }) => {
-                Shortfall { gap: Some(gap), efficiency, gap_db, is_at_density: true }
-            }
+            Some(AtDensity {
+                gap,
+                efficiency,
+                gap_db,
+                ..
+            }) => Shortfall {
+                gap: Some(gap),
+                efficiency,
+                gap_db,
+                is_at_density: true,
+            },
             None => Shortfall {
                 gap: user.gap,
                 efficiency: point.limits.efficiency,
@@ -111,7 +132,8 @@ impl Results {
         }
     }
 
-    /// `elsewhere` is given the code file's name and text, and says where it is if the report is not to hold it.
+    /// `elsewhere` is given the code file's name and text, and says where it is if the report is
+    /// not to hold it.
     pub fn add_code(
         &mut self,
         mut code: CodeResult,
@@ -151,23 +173,33 @@ impl Results {
 
     /// `index` is the point's place within its simulation. Published values are user 1's.
     pub fn add_point(&mut self, point: Point, published: &Published, index: usize) {
-        if point.threshold.as_ref().is_some_and(|found| found.target_ber.and(found.fails_at).is_none()) {
+        if point
+            .threshold
+            .as_ref()
+            .is_some_and(|found| found.target_ber.and(found.fails_at).is_none())
+        {
             self.format = self.format.max(OPEN_THRESHOLD_FORMAT);
         }
         if point.channel.custom.is_some() {
             self.format = RESULTS_FORMAT;
         }
         let user = &point.users[0];
-        self.compare(&point.label(), Some(self.points.len()), published, index, |quantity| match quantity {
-            "gap" => user.gap,
-            "capacity" => user.capacity,
-            "efficiency" => point.limits.efficiency,
-            "best_density" => point.limits.best_density,
-            "sum_rate" => Some(point.limits.sum_rate),
-            "threshold" => point.threshold.as_ref().map(|threshold| threshold.value),
-            "fer" => Some(user.fer),
-            _ => Some(user.ber),
-        });
+        self.compare(
+            &point.label(),
+            Some(self.points.len()),
+            published,
+            index,
+            |quantity| match quantity {
+                "gap" => user.gap,
+                "capacity" => user.capacity,
+                "efficiency" => point.limits.efficiency,
+                "best_density" => point.limits.best_density,
+                "sum_rate" => Some(point.limits.sum_rate),
+                "threshold" => point.threshold.as_ref().map(|threshold| threshold.value),
+                "fer" => Some(user.fer),
+                _ => Some(user.ber),
+            },
+        );
         self.points.push(point);
     }
 
@@ -179,14 +211,19 @@ impl Results {
         index: usize,
         ours: impl Fn(&str) -> Option<f64>,
     ) {
-        self.comparisons.extend(published.values.iter().map(|(quantity, values)| Comparison {
-            subject: subject.to_owned(),
-            point,
-            quantity: (*quantity).to_owned(),
-            published: values[index],
-            value: ours(quantity),
-            source: published.source.clone(),
-        }));
+        self.comparisons.extend(
+            published
+                .values
+                .iter()
+                .map(|(quantity, values)| Comparison {
+                    subject: subject.to_owned(),
+                    point,
+                    quantity: (*quantity).to_owned(),
+                    published: values[index],
+                    value: ours(quantity),
+                    source: published.source.clone(),
+                }),
+        );
     }
 }
 

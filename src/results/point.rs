@@ -140,19 +140,37 @@ pub(crate) struct AtDensity {
 impl ChannelResult {
     pub fn new(family: Family, values: &[f64]) -> Self {
         let number = |value: f64| {
-            if family.is_or() { Some((value as u64).into()) } else { serde_json::Number::from_f64(value) }
+            if family.is_or() {
+                Some((value as u64).into())
+            } else {
+                serde_json::Number::from_f64(value)
+            }
         };
         let named = family.names().into_iter().zip(values);
-        let parameters = named.filter_map(|(name, &value)| Some((name.to_owned(), number(value)?))).collect();
-        Self { kind: family.name().to_owned(), rows: family.rows, custom: family.custom().cloned(), parameters }
+        let parameters = named
+            .filter_map(|(name, &value)| Some((name.to_owned(), number(value)?)))
+            .collect();
+        Self {
+            kind: family.name().to_owned(),
+            rows: family.rows,
+            custom: family.custom().cloned(),
+            parameters,
+        }
     }
 
     pub fn family(&self) -> Option<Family> {
-        let is_given = |family: &Family| family.names().iter().all(|&name| self.parameters.contains_key(name));
+        let is_given = |family: &Family| {
+            family
+                .names()
+                .iter()
+                .all(|&name| self.parameters.contains_key(name))
+        };
         if let Some(custom) = &self.custom {
             return Some(custom.family()).filter(is_given);
         }
-        let family = Family::all().filter(|family| family.name() == self.kind).find(is_given)?;
+        let family = Family::all()
+            .filter(|family| family.name() == self.kind)
+            .find(is_given)?;
         (family.takes_rows() == self.rows.is_some()).then(|| family.with_rows(self.rows))
     }
 
@@ -163,12 +181,18 @@ impl ChannelResult {
 
 impl Point {
     pub fn family(&self) -> Family {
-        self.channel.family().expect("points are checked when they are read")
+        self.channel
+            .family()
+            .expect("points are checked when they are read")
     }
 
     /// The channel's parameters, in its family's order.
     pub fn values(&self) -> Vec<f64> {
-        self.family().names().iter().filter_map(|name| self.channel.value(name)).collect()
+        self.family()
+            .names()
+            .iter()
+            .filter_map(|name| self.channel.value(name))
+            .collect()
     }
 
     /// The first user's.
@@ -176,9 +200,15 @@ impl Point {
         self.users[0].rate
     }
 
-    /// Greater for a better channel, among points of one code: the gap, or on a custom channel, its parameter.
+    /// Greater for a better channel, among points of one code: the gap, or on a custom channel, its
+    /// parameter.
     pub fn ease(&self) -> f64 {
-        let along_parameter = || self.values()[0] * self.family().sense(&self.values(), &self.family().parameters()[0]);
+        let along_parameter = || {
+            self.values()[0]
+                * self
+                    .family()
+                    .sense(&self.values(), &self.family().parameters()[0])
+        };
         self.users[0].gap.unwrap_or_else(along_parameter)
     }
 
@@ -195,9 +225,14 @@ impl Point {
         format!("{} at {}", self.simulation, self.setting())
     }
 
-    /// The weakest user's standing, against a threshold search's own target or else the BER `usual`.
+    /// The weakest user's standing, against a threshold search's own target or else the BER
+    /// `usual`.
     pub fn standing(&self, usual: f64) -> Standing {
-        self.users.iter().map(|user| user.standing(self.target(usual))).min().unwrap_or(Standing::Missed)
+        self.users
+            .iter()
+            .map(|user| user.standing(self.target(usual)))
+            .min()
+            .unwrap_or(Standing::Missed)
     }
 
     /// Whether every user was at least observed to meet the target.
@@ -206,7 +241,9 @@ impl Point {
     }
 
     pub fn target(&self, usual: f64) -> Target {
-        self.threshold.as_ref().map_or(Target::Ber(usual), ThresholdResult::target)
+        self.threshold
+            .as_ref()
+            .map_or(Target::Ber(usual), ThresholdResult::target)
     }
 
     /// The parameter that a threshold search moved.
@@ -224,7 +261,10 @@ impl Point {
 
 impl ThresholdResult {
     pub fn target(&self) -> Target {
-        self.target_fer.map_or(Target::Ber(self.target_ber.unwrap_or_default()), Target::Fer)
+        self.target_fer.map_or(
+            Target::Ber(self.target_ber.unwrap_or_default()),
+            Target::Fer,
+        )
     }
 }
 
@@ -262,7 +302,10 @@ impl User {
     }
 
     pub fn signal(&self) -> Signal {
-        Signal { rate: self.rate, density: self.ones_density }
+        Signal {
+            rate: self.rate,
+            density: self.ones_density,
+        }
     }
 
     pub fn codeword_bits(&self) -> usize {
@@ -271,11 +314,19 @@ impl User {
 
     /// The error rate that a target is about.
     pub fn error_rate(&self, target: Target) -> f64 {
-        if let Target::Ber(_) = target { self.ber } else { self.fer }
+        if let Target::Ber(_) = target {
+            self.ber
+        } else {
+            self.fer
+        }
     }
 
     fn standing(&self, target: Target) -> Standing {
-        let upper = if let Target::Ber(_) = target { self.ber_upper } else { self.fer_upper };
+        let upper = if let Target::Ber(_) = target {
+            self.ber_upper
+        } else {
+            self.fer_upper
+        };
         if upper < target.value() {
             Standing::Shown
         } else if self.error_rate(target) >= target.value() {

@@ -28,7 +28,8 @@ pub(crate) struct Overlay {
     pub name: String,
     pub source: Option<String>,
     pub figure: Option<String>,
-    /// What `x` is, if known: a channel's parameter, `esn0_db`, or `snr_db` for a ratio of unstated kind.
+    /// What `x` is, if known: a channel's parameter, `esn0_db`, or `snr_db` for a ratio of unstated
+    /// kind.
     pub quantity: Option<String>,
     /// The kind of channel, if known.
     pub channel: Option<String>,
@@ -48,7 +49,10 @@ impl Overlay {
             Some(quantity) => quantity == parameter.name,
         };
         has_axis
-            && self.channel.as_deref().is_none_or(|kind| kind == family.name())
+            && self
+                .channel
+                .as_deref()
+                .is_none_or(|kind| kind == family.name())
             && (self.figure.is_none() || self.figure.as_deref() == figure)
     }
 }

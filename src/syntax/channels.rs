@@ -30,19 +30,26 @@ pub(crate) fn values(node: &Node) -> Result<Vec<f64>> {
             all.push(item.number()?);
         } else {
             let range = item.fields(keys::RANGE)?;
-            let [from, to, step] =
-                [range.need("from")?.number()?, range.need("to")?.number()?, range.need("step")?.number()?];
+            let [from, to, step] = [
+                range.need("from")?.number()?,
+                range.need("to")?.number()?,
+                range.need("step")?.number()?,
+            ];
             if step == 0.0 {
-                return Err(range.need("step")?.error("a step of 0 never arrives", "use a step above 0"));
+                return Err(range
+                    .need("step")?
+                    .error("a step of 0 never arrives", "use a step above 0"));
             }
             let steps = (((to - from) / step).abs() + 1e-9).min(MAX_POINTS as f64) as usize;
             // Rounding gives the value that one would type, and so the same cache entry.
             let value = |index: usize| from + step.copysign(to - from) * index as f64;
-            all.extend(
-                (0..=steps)
-                    .map(value)
-                    .map(|value| if value.abs() < 1e-9 * step.abs() { 0.0 } else { significant(value, 12) }),
-            );
+            all.extend((0..=steps).map(value).map(|value| {
+                if value.abs() < 1e-9 * step.abs() {
+                    0.0
+                } else {
+                    significant(value, 12)
+                }
+            }));
         }
         if all.len() > MAX_POINTS {
             return item.blame(Err(too_many_points()));
@@ -56,7 +63,12 @@ impl Sweep {
     pub fn read(node: &Node, scope: &Scope, along: Option<&Node>) -> Result<Self> {
         let node = scope.resolve(node, "channel", &scope.channels, &[])?;
         let kind = node.entry("kind").and_then(|kind| kind.text().ok());
-        if let Some(custom) = scope.custom.channels.iter().find(|custom| Some(&*custom.kind.name) == kind) {
+        if let Some(custom) = scope
+            .custom
+            .channels
+            .iter()
+            .find(|custom| Some(&*custom.kind.name) == kind)
+        {
             return Self::read_custom(node, custom, along);
         }
         let fields = node.fields(&keys::CHANNEL)?;
@@ -69,8 +81,15 @@ impl Sweep {
             custom: None,
         };
         if sweep.values.iter().all(|values| !values.is_empty()) {
-            let place = if let [only] = family.names()[..] { fields.need(only)? } else { &sweep.node };
-            sweep.points()?.iter().try_for_each(|point| place.blame(family.at(point, Signal::UNCODED)).map(drop))?;
+            let place = if let [only] = family.names()[..] {
+                fields.need(only)?
+            } else {
+                &sweep.node
+            };
+            sweep
+                .points()?
+                .iter()
+                .try_for_each(|point| place.blame(family.at(point, Signal::UNCODED)).map(drop))?;
         }
         Ok(sweep)
     }
@@ -78,34 +97,49 @@ impl Sweep {
     fn read_custom(node: &Node, custom: &CustomChannel, along: Option<&Node>) -> Result<Self> {
         let family = custom.kind.family();
         let parameter = family.parameters()[0].name;
-        let fields = node.fields(&[keys::key("kind", Shape::Text, ""), keys::key(parameter, keys::VALUES, "")])?;
+        let fields = node.fields(&[
+            keys::key("kind", Shape::Text, ""),
+            keys::key(parameter, keys::VALUES, ""),
+        ])?;
         if let Some(along) = along {
             along.choice("parameter", &[parameter])?;
         }
         let values = vec![fields.optional(parameter, values)?.unwrap_or_default()];
-        Ok(Self { family, values, node: node.clone(), custom: Some(custom.clone()) })
+        Ok(Self {
+            family,
+            values,
+            node: node.clone(),
+            custom: Some(custom.clone()),
+        })
     }
 
     /// Every combination of values, with the last parameter varying fastest.
     pub fn points(&self) -> Result<Vec<Vec<f64>>> {
         let mut points = vec![Vec::new()];
         for (parameter, values) in self.family.parameters().iter().zip(&self.values) {
-            let values = if values.is_empty() { parameter.default.as_slice() } else { values };
+            let values = if values.is_empty() {
+                parameter.default.as_slice()
+            } else {
+                values
+            };
             if values.is_empty() {
                 let usage = match self.custom {
                     Some(_) => format!("`{}:`", parameter.name),
                     None => Family::usage(self.family.name(), |name| format!("`{name}:`")),
                 };
-                return Err(self
-                    .node
-                    .error(format!("`{}` is missing", parameter.name), format!("give the channel {usage}")));
+                return Err(self.node.error(
+                    format!("`{}` is missing", parameter.name),
+                    format!("give the channel {usage}"),
+                ));
             }
             if points.len() * values.len() > MAX_POINTS {
                 return self.node.blame(Err(too_many_points()));
             }
             points = points
                 .iter()
-                .flat_map(|point: &Vec<f64>| values.iter().map(|&value| [&point[..], &[value]].concat()))
+                .flat_map(|point: &Vec<f64>| {
+                    values.iter().map(|&value| [&point[..], &[value]].concat())
+                })
                 .collect();
         }
         Ok(points)
@@ -115,20 +149,29 @@ impl Sweep {
     pub fn only(&self, signal: Signal) -> Result<Medium> {
         match &self.points()?[..] {
             [point] => self.node.blame(self.family.at(point, signal)),
-            _ => {
-                Err(self.node.error("a design is for one channel, not a list of them", "give each parameter one value"))
-            }
+            _ => Err(self.node.error(
+                "a design is for one channel, not a list of them",
+                "give each parameter one value",
+            )),
         }
     }
 }
 
 /// The form of the channel's kind that takes all the parameters named.
 fn family(fields: &Fields, along: Option<&Node>) -> Result<Family> {
-    let kind = keys::CHANNEL_KINDS[fields.need("kind")?.choice("channel kind", &keys::CHANNEL_KINDS)?];
-    let given = fields.entries.iter().filter(|(name, _)| !["kind", "rows"].contains(name));
+    let kind = keys::CHANNEL_KINDS[fields
+        .need("kind")?
+        .choice("channel kind", &keys::CHANNEL_KINDS)?];
+    let given = fields
+        .entries
+        .iter()
+        .filter(|(name, _)| !["kind", "rows"].contains(name));
     let mut named: Vec<(&str, &Node)> = given.map(|(name, node)| (*name, node)).collect();
     if let Some(along) = along {
-        named.push((keys::PARAMETERS[along.choice("parameter", &keys::PARAMETERS)?], along));
+        named.push((
+            keys::PARAMETERS[along.choice("parameter", &keys::PARAMETERS)?],
+            along,
+        ));
     }
     let usage = || format!("it takes: {}", Family::usage(kind, str::to_owned));
     let mut names = Vec::new();
@@ -142,9 +185,9 @@ fn family(fields: &Fields, along: Option<&Node>) -> Result<Family> {
         family = Family::find(kind, &names).ok_or_else(conflict)?;
     }
     if !family.takes_rows() {
-        return fields
-            .get("rows")
-            .map_or(Ok(family), |rows| Err(rows.error(format!("a `{kind}` channel has no `rows`"), usage())));
+        return fields.get("rows").map_or(Ok(family), |rows| {
+            Err(rows.error(format!("a `{kind}` channel has no `rows`"), usage()))
+        });
     }
     let node = fields.need("rows")?;
     let numbers = |row: &Node| row.list()?.iter().map(Node::number).collect();

@@ -18,7 +18,10 @@ impl Node {
             Value::List(_) => "a list".to_owned(),
             Value::Map(_) => "a mapping".to_owned(),
         };
-        self.error(format!("expected {wanted}, but found {found}"), format!("write {example}"))
+        self.error(
+            format!("expected {wanted}, but found {found}"),
+            format!("write {example}"),
+        )
     }
 
     pub fn is_map(&self) -> bool {
@@ -28,7 +31,10 @@ impl Node {
     pub fn text(&self) -> Result<&str> {
         match &*self.value {
             Value::Scalar(text) => Ok(text),
-            _ => Err(self.mismatch("a single value", "one word or number, in quotes if it has brackets or a colon")),
+            _ => Err(self.mismatch(
+                "a single value",
+                "one word or number, in quotes if it has brackets or a colon",
+            )),
         }
     }
 
@@ -36,9 +42,10 @@ impl Node {
     pub fn name(&self) -> Result<String> {
         let text = self.text()?;
         if text.trim().is_empty() || text.chars().count() > MAX_NAME_CHARS {
-            return Err(
-                self.error("a name is empty or too long", format!("use 1 to the limit of {MAX_NAME_CHARS} characters"))
-            );
+            return Err(self.error(
+                "a name is empty or too long",
+                format!("use 1 to the limit of {MAX_NAME_CHARS} characters"),
+            ));
         }
         Ok(text.to_owned())
     }
@@ -51,7 +58,11 @@ impl Node {
     }
 
     pub fn one_or_many(&self) -> &[Node] {
-        if let Value::List(items) = &*self.value { items } else { std::slice::from_ref(self) }
+        if let Value::List(items) = &*self.value {
+            items
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     /// A list with at least one item, or a single value in its place.
@@ -63,7 +74,9 @@ impl Node {
 
     /// A list of exactly two.
     pub fn pair(&self, of: &str) -> Result<&[Node; 2]> {
-        self.list()?.try_into().map_err(|_| self.error(format!("expected two {of}"), "write `[first, second]`"))
+        self.list()?
+            .try_into()
+            .map_err(|_| self.error(format!("expected two {of}"), "write `[first, second]`"))
     }
 
     pub fn entries(&self) -> Result<&[(Node, Node)]> {
@@ -75,14 +88,23 @@ impl Node {
 
     /// The value under a key, if this is a mapping that has it.
     pub fn entry(&self, name: &str) -> Option<&Node> {
-        let Value::Map(entries) = &*self.value else { return None };
-        entries.iter().find(|(key, _)| key.text().is_ok_and(|key| key == name)).map(|(_, value)| value)
+        let Value::Map(entries) = &*self.value else {
+            return None;
+        };
+        entries
+            .iter()
+            .find(|(key, _)| key.text().is_ok_and(|key| key == name))
+            .map(|(_, value)| value)
     }
 
     /// A mapping without these keys. Anything else stays as it is.
     pub fn without(&self, names: &[&str]) -> Self {
-        let Value::Map(entries) = &*self.value else { return self.clone() };
-        let kept = entries.iter().filter(|(key, _)| !key.text().is_ok_and(|key| names.contains(&key)));
+        let Value::Map(entries) = &*self.value else {
+            return self.clone();
+        };
+        let kept = entries
+            .iter()
+            .filter(|(key, _)| !key.text().is_ok_and(|key| names.contains(&key)));
         self.with(Value::Map(kept.cloned().collect()))
     }
 
@@ -92,10 +114,15 @@ impl Node {
         for (key, value) in self.entries()? {
             let text = key.text()?;
             let known = keys.iter().find(|known| known.name == text);
-            let known = known.ok_or_else(|| unknown("key", text, keys.iter().map(|key| key.name)).at(key.place()))?;
+            let known = known.ok_or_else(|| {
+                unknown("key", text, keys.iter().map(|key| key.name)).at(key.place())
+            })?;
             entries.push((known.name, value.clone()));
         }
-        Ok(Fields { node: self.clone(), entries })
+        Ok(Fields {
+            node: self.clone(),
+            entries,
+        })
     }
 
     pub fn number(&self) -> Result<f64> {
@@ -108,14 +135,21 @@ impl Node {
         if value > 0.0 && value <= 1.0 {
             Ok(value)
         } else {
-            Err(self.error(format!("{value} is not {what}"), "use a value above 0 and at most 1"))
+            Err(self.error(
+                format!("{value} is not {what}"),
+                "use a value above 0 and at most 1",
+            ))
         }
     }
 
     pub fn count(&self, range: RangeInclusive<u64>) -> Result<u64> {
         let value = self.blame(scalar::count(self.text()?))?;
         let fix = || format!("use {} to the limit of {}", range.start(), range.end());
-        if range.contains(&value) { Ok(value) } else { Err(self.error(format!("{value} is out of range"), fix())) }
+        if range.contains(&value) {
+            Ok(value)
+        } else {
+            Err(self.error(format!("{value} is out of range"), fix()))
+        }
     }
 
     pub fn seed(&self) -> Result<u64> {
@@ -133,13 +167,20 @@ impl Node {
     /// The index of this node's text among `options`, in any letter case.
     pub fn choice(&self, what: &str, options: &[&str]) -> Result<usize> {
         let text = self.text()?;
-        let index = options.iter().position(|option| option.eq_ignore_ascii_case(text));
+        let index = options
+            .iter()
+            .position(|option| option.eq_ignore_ascii_case(text));
         index.ok_or_else(|| unknown(what, text, options.iter().copied()).at(self.place()))
     }
 
     /// A path, relative to the file that names it.
     pub fn path(&self) -> Result<PathBuf> {
-        Ok(self.source.path.parent().unwrap_or(Path::new("")).join(self.text()?))
+        Ok(self
+            .source
+            .path
+            .parent()
+            .unwrap_or(Path::new(""))
+            .join(self.text()?))
     }
 
     pub fn file(&self) -> Result<Rc<Source>> {
@@ -148,16 +189,29 @@ impl Node {
 
     /// One value for all efforts, or a mapping of efforts to values. Every one is checked.
     pub fn by_effort<T>(&self, effort: Effort, read: impl Fn(&Node) -> Result<T>) -> Result<T> {
-        let is_effort = |(key, _): &(Node, Node)| key.text().is_ok_and(|key| Effort::NAMES.contains(&key));
-        let Some(entries) = self.entries().ok().filter(|entries| entries.iter().any(is_effort)) else {
+        let is_effort =
+            |(key, _): &(Node, Node)| key.text().is_ok_and(|key| Effort::NAMES.contains(&key));
+        let Some(entries) = self
+            .entries()
+            .ok()
+            .filter(|entries| entries.iter().any(is_effort))
+        else {
             return read(self);
         };
         let mut values = [None, None, None];
         for (key, value) in entries {
             values[key.choice("effort", &Effort::NAMES)?] = Some(read(value)?);
         }
-        let order = [effort as usize, Effort::Standard as usize, Effort::Quick as usize, Effort::Thorough as usize];
-        Ok(order.into_iter().find_map(|index| values[index].take()).expect("one key is an effort"))
+        let order = [
+            effort as usize,
+            Effort::Standard as usize,
+            Effort::Quick as usize,
+            Effort::Thorough as usize,
+        ];
+        Ok(order
+            .into_iter()
+            .find_map(|index| values[index].take())
+            .expect("one key is an effort"))
     }
 }
 
@@ -170,14 +224,24 @@ pub(crate) struct Fields {
 
 impl Fields {
     pub fn get(&self, key: &str) -> Option<&Node> {
-        self.entries.iter().find(|(name, _)| *name == key).map(|(_, node)| node)
+        self.entries
+            .iter()
+            .find(|(name, _)| *name == key)
+            .map(|(_, node)| node)
     }
 
     pub fn need(&self, key: &str) -> Result<&Node> {
-        self.get(key).ok_or_else(|| self.node.error(format!("`{key}` is missing"), format!("add `{key}:` here")))
+        self.get(key).ok_or_else(|| {
+            self.node
+                .error(format!("`{key}` is missing"), format!("add `{key}:` here"))
+        })
     }
 
-    pub fn optional<'a, T>(&'a self, key: &str, read: impl FnOnce(&'a Node) -> Result<T>) -> Result<Option<T>> {
+    pub fn optional<'a, T>(
+        &'a self,
+        key: &str,
+        read: impl FnOnce(&'a Node) -> Result<T>,
+    ) -> Result<Option<T>> {
         self.get(key).map(read).transpose()
     }
 
@@ -190,14 +254,18 @@ impl Fields {
             (Some((first, _)), Some((second, node))) => {
                 Err(node.error(format!("`{second}` conflicts with `{first}`"), options()))
             }
-            (None, _) => Err(self.node.error(format!("`{}` is missing", keys[0]), options())),
+            (None, _) => Err(self
+                .node
+                .error(format!("`{}` is missing", keys[0]), options())),
         }
     }
 
     /// Refuses keys that would be silently ignored.
     pub fn forbid(&self, keys: &[&str], context: &str) -> Result<()> {
         match self.entries.iter().find(|(name, _)| keys.contains(name)) {
-            Some((name, node)) => Err(node.error(format!("`{name}` has no meaning {context}"), "remove it")),
+            Some((name, node)) => {
+                Err(node.error(format!("`{name}` has no meaning {context}"), "remove it"))
+            }
             None => Ok(()),
         }
     }

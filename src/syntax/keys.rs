@@ -1,4 +1,5 @@
-//! How keys are declared, and those of a channel. The reader checks against such tables, and the JSON Schema is made from them.
+//! How keys are declared, and those of a channel. The reader checks against such tables, and the
+//! JSON Schema is made from them.
 
 use Shape::{Choice, Derived, Either, List, Map, Number, Text};
 use nltc_core::channel::Family;
@@ -37,17 +38,30 @@ pub(crate) const fn key(name: &'static str, shape: Shape, doc: &'static str) -> 
 
 pub(crate) const INTERLEAVER_KINDS: &[&str] = &["extended-spread", "random", "dvb-rcs2", "qpp"];
 pub(crate) static CHANNEL_KINDS: LazyLock<Vec<&str>> = LazyLock::new(Family::kinds);
-pub(crate) static PARAMETERS: LazyLock<Vec<&str>> =
-    LazyLock::new(|| Family::all_parameters().iter().map(|parameter| parameter.name).collect());
-pub(crate) const VALUES: Shape = Either(&[Number, Map(RANGE), List(&Either(&[Number, Map(RANGE)]))]);
+pub(crate) static PARAMETERS: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    Family::all_parameters()
+        .iter()
+        .map(|parameter| parameter.name)
+        .collect()
+});
+pub(crate) const VALUES: Shape =
+    Either(&[Number, Map(RANGE), List(&Either(&[Number, Map(RANGE)]))]);
 pub(crate) const CHANNEL_MAP: Shape = Derived(|| Map(&CHANNEL));
 pub(crate) const A_CHANNEL: Shape = Either(&[Text, CHANNEL_MAP]);
 pub(crate) const A_PARAMETER: Shape = Derived(|| Choice(&PARAMETERS));
 pub(crate) static CHANNEL: LazyLock<Vec<Key>> = LazyLock::new(|| {
     let kind = key("kind", Choice(&CHANNEL_KINDS), "The kind of channel.");
-    let rows = key("rows", List(&List(&Number)), "matrix: P(y given 0) for each output y, then P(y given 1).");
-    let parameter = |&name: &&'static str| key(name, VALUES, format!("{}.", Family::explain(name)).leak());
-    [kind, rows].into_iter().chain(PARAMETERS.iter().map(parameter)).collect()
+    let rows = key(
+        "rows",
+        List(&List(&Number)),
+        "matrix: P(y given 0) for each output y, then P(y given 1).",
+    );
+    let parameter =
+        |&name: &&'static str| key(name, VALUES, format!("{}.", Family::explain(name)).leak());
+    [kind, rows]
+        .into_iter()
+        .chain(PARAMETERS.iter().map(parameter))
+        .collect()
 });
 
 #[rustfmt::skip]

@@ -37,13 +37,17 @@ impl Scope {
         declared: &'a [(Node, Node)],
         built_in: &[&'a str],
     ) -> Result<&'a Node> {
-        let Ok(name) = node.text() else { return Ok(node) };
+        let Ok(name) = node.text() else {
+            return Ok(node);
+        };
         let names = declared.iter().filter_map(|(key, _)| key.text().ok());
         let index = names.clone().position(|known| known == name);
         index.map(|index| &declared[index].1).ok_or_else(|| {
             if keys::CHANNEL_KINDS.contains(&name) || keys::INTERLEAVER_KINDS.contains(&name) {
-                return node
-                    .error(format!("`{name}` is a kind, not a declared {what}"), format!("write `{{kind: {name}}}`"));
+                return node.error(
+                    format!("`{name}` is a kind, not a declared {what}"),
+                    format!("write `{{kind: {name}}}`"),
+                );
             }
             unknown(what, name, names.chain(built_in.iter().copied())).at(node.place())
         })

@@ -7,9 +7,17 @@ use crate::formats::scalar::quote;
 use nltc_core::error::Error;
 
 /// An error for a name that is not among `known`.
-pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+pub(crate) fn unknown<'a>(
+    what: &str,
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Error {
     let known: Vec<&str> = known.into_iter().collect();
-    let fix = match known.iter().filter(|meant| is_slip(name, meant)).collect::<Vec<_>>()[..] {
+    let fix = match known
+        .iter()
+        .filter(|meant| is_slip(name, meant))
+        .collect::<Vec<_>>()[..]
+    {
         [meant] => format!("did you mean `{meant}`?"),
         _ if known.is_empty() => "declare it first".to_owned(),
         _ => format!("use one of: {}", known.join(", ")),
@@ -20,11 +28,19 @@ pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item 
 /// Whether `typed` is `meant` but for case, separators, and one mistyped word.
 pub(crate) fn is_slip(typed: &str, meant: &str) -> bool {
     let words = |name: &str| -> Vec<String> {
-        name.to_lowercase().split(['_', '-', ' ']).filter(|word| !word.is_empty()).take(20).map(str::to_owned).collect()
+        name.to_lowercase()
+            .split(['_', '-', ' '])
+            .filter(|word| !word.is_empty())
+            .take(20)
+            .map(str::to_owned)
+            .collect()
     };
     let typed = words(typed);
     let meant = words(meant);
-    let mut differing = typed.iter().zip(&meant).filter(|(typed, meant)| typed != meant);
+    let mut differing = typed
+        .iter()
+        .zip(&meant)
+        .filter(|(typed, meant)| typed != meant);
     match (differing.next(), differing.next()) {
         _ if typed.concat() == meant.concat() => true,
         (Some((wrong, right)), None) if typed.len() == meant.len() => is_mistyped(wrong, right),
@@ -33,7 +49,8 @@ pub(crate) fn is_slip(typed: &str, meant: &str) -> bool {
 }
 
 fn is_mistyped(typed: &str, meant: &str) -> bool {
-    if meant.contains(|c: char| c.is_ascii_digit()) || typed.contains(|c: char| c.is_ascii_digit()) {
+    if meant.contains(|c: char| c.is_ascii_digit()) || typed.contains(|c: char| c.is_ascii_digit())
+    {
         return typed.replace('o', "0") == meant.replace('o', "0");
     }
     let length = meant.chars().count();

@@ -47,7 +47,10 @@ impl Node {
 
     /// Another value, which errors will place here.
     pub fn with(&self, value: Value) -> Self {
-        Self { value: Rc::new(value), ..self.clone() }
+        Self {
+            value: Rc::new(value),
+            ..self.clone()
+        }
     }
 
     /// Parses a file of one document.
@@ -57,7 +60,13 @@ impl Node {
             return Err(Error::new("this is not UTF-8 text", "save the file as UTF-8").at(place));
         }
         // The parser holds all of a bracketed value's tokens before it yields any, so count first.
-        if source.text.bytes().filter(|byte| b",[]{}:?&*!\"'".contains(byte)).count() > 2 * MAX_NODES {
+        if source
+            .text
+            .bytes()
+            .filter(|byte| b",[]{}:?&*!\"'".contains(byte))
+            .count()
+            > 2 * MAX_NODES
+        {
             return Err(too_large().at(source.place(1, 0, 1)));
         }
         let mut reader = Reader {
@@ -69,12 +78,23 @@ impl Node {
         let mut root = None;
         loop {
             match reader.next()? {
-                (Event::StreamEnd, span) => return Ok(root.unwrap_or_else(|| reader.node(Value::Null, span))),
-                (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd | Event::Nothing, _) => {}
+                (Event::StreamEnd, span) => {
+                    return Ok(root.unwrap_or_else(|| reader.node(Value::Null, span)));
+                }
+                (
+                    Event::StreamStart
+                    | Event::DocumentStart(_)
+                    | Event::DocumentEnd
+                    | Event::Nothing,
+                    _,
+                ) => {}
                 (event, span) => {
                     let node = reader.read(event, span, 0)?;
                     if root.is_some() && !matches!(*node.value, Value::Null) {
-                        return Err(node.error("a second YAML document starts here", "keep one document in a file"));
+                        return Err(node.error(
+                            "a second YAML document starts here",
+                            "keep one document in a file",
+                        ));
                     }
                     root.get_or_insert(node);
                 }
@@ -109,7 +129,11 @@ impl<'a> Reader<'a> {
         } else {
             usize::MAX
         };
-        Node { value: Rc::new(value), source: self.source.clone(), span: [span.start.line(), span.start.col(), width] }
+        Node {
+            value: Rc::new(value),
+            source: self.source.clone(),
+            span: [span.start.line(), span.start.col(), width],
+        }
     }
 
     fn read(&mut self, event: Event<'a>, span: Span, depth: usize) -> Result<Node> {
@@ -123,21 +147,35 @@ impl<'a> Reader<'a> {
             Event::Scalar(text, style, anchor, _) => {
                 self.size[1] += text.len();
                 let null = style == ScalarStyle::Plain && ["", "~", "null"].contains(&&*text);
-                (if null { here } else { self.node(Value::Scalar(text.into_owned()), span) }, anchor)
+                (
+                    if null {
+                        here
+                    } else {
+                        self.node(Value::Scalar(text.into_owned()), span)
+                    },
+                    anchor,
+                )
             }
             Event::Alias(anchor) => {
-                let (node, size) = self
-                    .anchors
-                    .get(&anchor)
-                    .ok_or_else(|| here.error("this alias is inside its own anchor", "remove it"))?;
+                let (node, size) = self.anchors.get(&anchor).ok_or_else(|| {
+                    here.error("this alias is inside its own anchor", "remove it")
+                })?;
                 self.size = [self.size[0] + size[0], self.size[1] + size[1]];
-                (Node { value: node.value.clone(), ..here }, 0)
+                (
+                    Node {
+                        value: node.value.clone(),
+                        ..here
+                    },
+                    0,
+                )
             }
             Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
                 let mut children = Vec::new();
                 let end = loop {
                     match self.next()? {
-                        (Event::SequenceEnd | Event::MappingEnd | Event::StreamEnd, end) => break end.end,
+                        (Event::SequenceEnd | Event::MappingEnd | Event::StreamEnd, end) => {
+                            break end.end;
+                        }
                         (child, span) => children.push(self.read(child, span, depth + 1)?),
                     }
                 };
@@ -154,7 +192,13 @@ impl<'a> Reader<'a> {
             return Err(too_large().at(node.place()));
         }
         if anchor != 0 {
-            self.anchors.insert(anchor, (node.clone(), [self.size[0] - before[0], self.size[1] - before[1]]));
+            self.anchors.insert(
+                anchor,
+                (
+                    node.clone(),
+                    [self.size[0] - before[0], self.size[1] - before[1]],
+                ),
+            );
         }
         Ok(node)
     }
@@ -165,11 +209,17 @@ fn too_large() -> Error {
         "with any aliases expanded, this file is past the limit of {MAX_NODES} values or {} MiB",
         MAX_TEXT >> 20
     );
-    Error::new(cause, "use fewer aliases, and keep long lists in files of their own")
+    Error::new(
+        cause,
+        "use fewer aliases, and keep long lists in files of their own",
+    )
 }
 
 fn too_deep() -> Error {
-    Error::new(format!("the YAML nests deeper than the limit of {MAX_DEPTH} levels"), "flatten it")
+    Error::new(
+        format!("the YAML nests deeper than the limit of {MAX_DEPTH} levels"),
+        "flatten it",
+    )
 }
 
 /// Pairs keys with values, refuses duplicates, and expands `<<` merges.
@@ -180,19 +230,32 @@ fn entries(children: Vec<Node>) -> Result<Vec<(Node, Node)>> {
     for [key, value] in children.as_chunks().0 {
         if let Some(line) = lines.insert(key.text()?, key.span[0]) {
             return Err(key.error(
-                format!("duplicate key `{}`, first given on line {line}", key.text()?),
+                format!(
+                    "duplicate key `{}`, first given on line {line}",
+                    key.text()?
+                ),
                 "remove or rename one of them",
             ));
         }
         if key.text()? == "<<" {
-            value
-                .one_or_many()
-                .iter()
-                .try_for_each(|map| map.entries().map(|entries| merged.extend(entries.iter().cloned())))?;
+            value.one_or_many().iter().try_for_each(|map| {
+                map.entries()
+                    .map(|entries| merged.extend(entries.iter().cloned()))
+            })?;
         } else {
             // An empty value has no text of its own to underline.
-            let span = if matches!(*value.value, Value::Null) { key.span } else { value.span };
-            own.push((key.clone(), Node { span, ..value.clone() }));
+            let span = if matches!(*value.value, Value::Null) {
+                key.span
+            } else {
+                value.span
+            };
+            own.push((
+                key.clone(),
+                Node {
+                    span,
+                    ..value.clone()
+                },
+            ));
         }
     }
     let mut taken: HashSet<String> = lines.into_keys().map(str::to_owned).collect();

@@ -25,11 +25,15 @@ pub(crate) fn select<'a>(
         (None, [only]) => Ok(only),
         (None, _) => Err(Error::new(
             format!("{} has several codes", manifest.display()),
-            format!("choose one with {option}: {}", names().collect::<Vec<_>>().join(", ")),
+            format!(
+                "choose one with {option}: {}",
+                names().collect::<Vec<_>>().join(", ")
+            ),
         )),
-        (Some(name), codes) => {
-            codes.iter().find(|code| code.name == name).ok_or_else(|| unknown("code", name, names()))
-        }
+        (Some(name), codes) => codes
+            .iter()
+            .find(|code| code.name == name)
+            .ok_or_else(|| unknown("code", name, names())),
     }
 }
 
@@ -37,14 +41,29 @@ pub(crate) fn select<'a>(
 pub(crate) fn build(spec: &CodeSpec, cache: Option<&Path>, mut workers: Workers) -> Result<Code> {
     workers.fit(spec.memory_need())?;
     let store = cache.map_or(Ok(Store::none()), |cache| Store::open(cache, false))?;
-    Ok(Engine { store, workers: &workers, dry_run: false }.build(spec)?.code)
+    Ok(Engine {
+        store,
+        workers: &workers,
+        dry_run: false,
+    }
+    .build(spec)?
+    .code)
 }
 
 /// Reads a turbo code's file, or builds the one code of a manifest.
 pub(crate) fn load_turbo(path: &Path) -> Result<TurboCode> {
     let workers = Workers::new(None, Backend::fastest())?;
     let experiment = Experiment::load(path, Effort::Standard, None)?;
-    match build(select(&experiment, path, None, "`nltc export --format yaml --code`")?, None, workers)? {
+    match build(
+        select(
+            &experiment,
+            path,
+            None,
+            "`nltc export --format yaml --code`",
+        )?,
+        None,
+        workers,
+    )? {
         Code::Turbo(code) => Ok(Arc::unwrap_or_clone(code)),
         other => {
             let cause = format!("{} is a {} code", path.display(), other.abilities().family);

@@ -1,4 +1,5 @@
-//! Whole jobs, from users' files to users' files. The command line, Python and the library are fronts over these.
+//! Whole jobs, from users' files to users' files. The command line, Python and the library are
+//! fronts over these.
 
 mod code;
 mod owners;

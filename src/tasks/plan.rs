@@ -19,7 +19,12 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub fn new(manifest: &Path, experiment: Experiment, out: Option<&Path>, templates: Option<&Path>) -> Result<Self> {
+    pub fn new(
+        manifest: &Path,
+        experiment: Experiment,
+        out: Option<&Path>,
+        templates: Option<&Path>,
+    ) -> Result<Self> {
         Ok(Self {
             manifest: manifest.to_owned(),
             templates: Templates::load(templates.or(experiment.templates.as_deref()))?,
@@ -31,13 +36,22 @@ impl Plan {
 
     /// Refuses a folder that belongs to someone else, or to one of the `others` in this run.
     pub fn check_destination(&self, others: &[Self], will_write: bool) -> Result<()> {
-        let in_this_run = others.iter().find(|plan| plan.folder == self.folder).map(|plan| plan.manifest.clone());
-        let earlier =
-            || owners::other_owner(&self.folder, &self.manifest).filter(|_| self.has_default_folder && will_write);
+        let in_this_run = others
+            .iter()
+            .find(|plan| plan.folder == self.folder)
+            .map(|plan| plan.manifest.clone());
+        let earlier = || {
+            owners::other_owner(&self.folder, &self.manifest)
+                .filter(|_| self.has_default_folder && will_write)
+        };
         if let Some(other) = in_this_run.or_else(earlier) {
-            let [other, manifest, folder] = [&other, &self.manifest, &self.folder].map(|path| path.display());
+            let [other, manifest, folder] =
+                [&other, &self.manifest, &self.folder].map(|path| path.display());
             let fix = "give each its own `name`, or use `--out` with one manifest at a time";
-            return Err(Error::new(format!("{other} and {manifest} would both write to {folder}"), fix));
+            return Err(Error::new(
+                format!("{other} and {manifest} would both write to {folder}"),
+                fix,
+            ));
         }
         Folder::check_destination(&self.folder)
     }
@@ -45,14 +59,21 @@ impl Plan {
     pub fn render(&self, results: &Results) -> Result<Folder> {
         let (report, warnings) = report::render(results, &self.templates)?;
         for warning in warnings {
-            note(format_args!("warning: in {}, {warning}", self.manifest.display()));
+            note(format_args!(
+                "warning: in {}, {warning}",
+                self.manifest.display()
+            ));
         }
         Ok(report)
     }
 
     pub fn write(&self, report: &Folder) -> Result<()> {
         report.write(&self.folder)?;
-        if self.has_default_folder { owners::record(&self.folder, &self.manifest) } else { Ok(()) }
+        if self.has_default_folder {
+            owners::record(&self.folder, &self.manifest)
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -3,20 +3,33 @@
 use crate::sandbox::*;
 
 fn encode(keys: &str, data: &str) -> String {
-    Sandbox::with(&format!("codes: {{c: {{{keys}}}}}")).feed("encode m.yaml", data.as_bytes()).out
+    Sandbox::with(&format!("codes: {{c: {{{keys}}}}}"))
+        .feed("encode m.yaml", data.as_bytes())
+        .out
 }
 
 #[test]
 fn lte_is_its_polynomials_with_a_tail_and_a_qpp_interleaver() {
-    let (data, spelled) = ("1011000111".repeat(4), "polynomials: {feedback: 13, parity: [15]}, termination: zero");
+    let (data, spelled) = (
+        "1011000111".repeat(4),
+        "polynomials: {feedback: 13, parity: [15]}, termination: zero",
+    );
     let standard = encode("standard: lte, info_bits: 40", &data);
     assert_eq!(standard.trim().len(), 132);
     assert_eq!(
-        encode(&format!("{spelled}, info_bits: 40, interleaver: {{kind: qpp, f1: 3, f2: 10}}"), &data),
+        encode(
+            &format!("{spelled}, info_bits: 40, interleaver: {{kind: qpp, f1: 3, f2: 10}}"),
+            &data
+        ),
         standard
     );
-    let said = Sandbox::with(&format!("codes: {{c: {{{spelled}, info_bits: 49}}}}")).expect(0, "check m.yaml").err;
-    assert_has(&said, &["feedback 13 = 1 + D² + D³; parity 15 = 1 + D + D³"]);
+    let said = Sandbox::with(&format!("codes: {{c: {{{spelled}, info_bits: 49}}}}"))
+        .expect(0, "check m.yaml")
+        .err;
+    assert_has(
+        &said,
+        &["feedback 13 = 1 + D² + D³; parity 15 = 1 + D + D³"],
+    );
 }
 
 #[test]
@@ -27,7 +40,9 @@ fn lte_beats_the_published_max_log_curve() {
          simulations: [{code: c, channel: {kind: awgn, ebn0_db: 0.5}, decoder: {max_iterations: 6}, stop: {max_frames: 150}}]",
     )
     .run("out", "");
-    assert!(user(&results, 0, "fer_upper") < 0.221 && user(&results, 0, "rate") == 6144.0 / 18444.0);
+    assert!(
+        user(&results, 0, "fer_upper") < 0.221 && user(&results, 0, "rate") == 6144.0 / 18444.0
+    );
 }
 
 #[test]
@@ -44,9 +59,17 @@ fn tails_and_rate_matching_work_in_simulations_floors_and_code_files() {
     for (point, code) in results["codes"].as_array().unwrap().iter().enumerate() {
         assert!(user(&results, point, "fer") < 0.02, "{}", code["name"]);
         let file = format!("out/{}", code["file"].as_str().unwrap());
-        assert_eq!(sandbox.expect(0, &format!("export {file} --format yaml")).out, sandbox.read(&file));
+        assert_eq!(
+            sandbox
+                .expect(0, &format!("export {file} --format yaml"))
+                .out,
+            sandbox.read(&file)
+        );
     }
-    assert_eq!([0, 1, 2, 3].map(|code| &results["codes"][code]["codeword_bits"]), [1792, 640, 341, 1020 + 24]);
+    assert_eq!(
+        [0, 1, 2, 3].map(|code| &results["codes"][code]["codeword_bits"]),
+        [1792, 640, 341, 1020 + 24]
+    );
     assert!(user(&results, 0, "floor_fer") < user(&results, 2, "floor_fer"));
 }
 
@@ -54,20 +77,48 @@ fn tails_and_rate_matching_work_in_simulations_floors_and_code_files() {
 fn bad_baselines_are_refused() {
     let cases = [
         ("standard: lte, info_bits: 1000", "992 or 1008"),
-        ("standard: lte, info_bits: 40, rate: 1/200", "rate matching cannot send 8000 bits"),
-        ("standard: lte, info_bits: 40, termination: open", "no meaning"),
-        ("polynomials: {feedback: 19, parity: [15]}, info_bits: 40", "in octal"),
-        ("polynomials: {feedback: 7, parity: [15]}, info_bits: 40", "more taps"),
-        ("polynomials: {feedback: 10, parity: [15]}, info_bits: 40", "not recursive"),
-        ("polynomials: {feedback: 2011, parity: [15]}, info_bits: 40", "256 states"),
-        ("polynomials: {feedback: 13, parity: [15]}, info_bits: 49", "termination: zero"),
-        ("polynomials: {feedback: 13, parity: [15]}, info_bits: 40, termination: zero, tail_biting: true", "conflicts"),
-        ("standard: lte, info_bits: 40, interleaver: {kind: qpp, f1: 2, f2: 10}", "no permutation"),
+        (
+            "standard: lte, info_bits: 40, rate: 1/200",
+            "rate matching cannot send 8000 bits",
+        ),
+        (
+            "standard: lte, info_bits: 40, termination: open",
+            "no meaning",
+        ),
+        (
+            "polynomials: {feedback: 19, parity: [15]}, info_bits: 40",
+            "in octal",
+        ),
+        (
+            "polynomials: {feedback: 7, parity: [15]}, info_bits: 40",
+            "more taps",
+        ),
+        (
+            "polynomials: {feedback: 10, parity: [15]}, info_bits: 40",
+            "not recursive",
+        ),
+        (
+            "polynomials: {feedback: 2011, parity: [15]}, info_bits: 40",
+            "256 states",
+        ),
+        (
+            "polynomials: {feedback: 13, parity: [15]}, info_bits: 49",
+            "termination: zero",
+        ),
+        (
+            "polynomials: {feedback: 13, parity: [15]}, info_bits: 40, termination: zero, tail_biting: true",
+            "conflicts",
+        ),
+        (
+            "standard: lte, info_bits: 40, interleaver: {kind: qpp, f1: 2, f2: 10}",
+            "no permutation",
+        ),
     ];
     assert_refused(&cases.map(|(keys, cause)| (format!("codes: {{c: {{{keys}}}}}"), cause)));
 }
 
-/// DVB-RCS2's circuit for 56 couples at rate 2/5, with all of A and B first, then Y1 and Y2, then W1 and W2.
+/// DVB-RCS2's circuit for 56 couples at rate 2/5, with all of A and B first, then Y1 and Y2, then
+/// W1 and W2.
 fn dvb_rcs2_in_the_standards_order(data: &[u8], swaps_even_outputs: bool) -> String {
     let parities = |couples: &[[u8; 2]]| {
         let run = |mut s: [u8; 4]| {
@@ -80,18 +131,36 @@ fn dvb_rcs2_in_the_standards_order(data: &[u8], swaps_even_outputs: bool) -> Str
             (s, sent)
         };
         let states = (0..16).map(|state: u8| [0, 1, 2, 3].map(|bit| state >> bit & 1));
-        states.map(|start| (start, run(start))).find(|(start, (end, _))| start == end).unwrap().1.1
+        states
+            .map(|start| (start, run(start)))
+            .find(|(start, (end, _))| start == end)
+            .unwrap()
+            .1
+            .1
     };
     let natural: Vec<[u8; 2]> = data.as_chunks().0.to_vec();
     let permuted = |j: usize| {
         let from = (9 * j + [0, 8, 104, 72][j % 4] + 3) % 56;
         let [a, b] = natural[from];
-        if (if swaps_even_outputs { j } else { from }).is_multiple_of(2) { [b, a] } else { [a, b] }
+        if (if swaps_even_outputs { j } else { from }).is_multiple_of(2) {
+            [b, a]
+        } else {
+            [a, b]
+        }
     };
-    let (first, second) = (parities(&natural), parities(&(0..56).map(permuted).collect::<Vec<_>>()));
+    let (first, second) = (
+        parities(&natural),
+        parities(&(0..56).map(permuted).collect::<Vec<_>>()),
+    );
     let y = (0..56).flat_map(|j| [first[j][0], second[j][0]]);
     let w = (0..56).step_by(2).flat_map(|j| [first[j][1], second[j][1]]);
-    data.iter().copied().chain(y).chain(w).map(|bit| char::from(b'0' + bit)).collect::<String>() + "\n"
+    data.iter()
+        .copied()
+        .chain(y)
+        .chain(w)
+        .map(|bit| char::from(b'0' + bit))
+        .collect::<String>()
+        + "\n"
 }
 
 #[test]
@@ -105,8 +174,16 @@ fn dvb_rcs2_takes_the_standards_order_and_either_swap() {
         let sent = dvb_rcs2_in_the_standards_order(&bits, is_outputs);
         assert_eq!(encode(&keys, &data), sent);
         let sandbox = Sandbox::with(&format!("codes: {{c: {{{keys}}}}}"));
-        sandbox.write("m.yaml", sandbox.expect(0, "export m.yaml --format yaml").out);
+        sandbox.write(
+            "m.yaml",
+            sandbox.expect(0, "export m.yaml --format yaml").out,
+        );
         let llrs = crate::noise::gaussian(&sent, 0.7, 2);
-        assert_eq!(sandbox.decode("--format f32", &crate::noise::floats(&llrs, 1.0)).out, data);
+        assert_eq!(
+            sandbox
+                .decode("--format f32", &crate::noise::floats(&llrs, 1.0))
+                .out,
+            data
+        );
     }
 }

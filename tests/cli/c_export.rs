@@ -1,10 +1,12 @@
-//! Exported C, compiled and run. `NLTC_CFLAGS` adds flags such as sanitizers, and `NLTC_CROSS_CC` names
-//! a compiler, with its flags, that must take the same files. With `NLTC_AVR` set, avr-gcc and simavr run them too.
+//! Exported C, compiled and run. `NLTC_CFLAGS` adds flags such as sanitizers, and `NLTC_CROSS_CC`
+//! names a compiler, with its flags, that must take the same files. With `NLTC_AVR` set, avr-gcc
+//! and simavr run them too.
 
 use crate::sandbox::*;
 use rand::{RngExt, SeedableRng};
 
-const STRICT: &str = "-std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wmissing-prototypes -Werror -O1";
+const STRICT: &str =
+    "-std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wmissing-prototypes -Werror -O1";
 const FRAMES: usize = 6;
 
 const CODES: &str = "codes:
@@ -58,13 +60,20 @@ int main(void) {
 fn succeed(sandbox: &Sandbox, line: &str) {
     let (program, arguments) = line.split_once(' ').unwrap_or((line, ""));
     let output = sandbox.command(program, arguments).output().unwrap();
-    assert!(output.status.success(), "{line}\n{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{line}\n{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
 }
 
 fn compile(sandbox: &Sandbox, arguments: &str) {
     succeed(
         sandbox,
-        &format!("cc {STRICT} {} {arguments} -o program", std::env::var("NLTC_CFLAGS").unwrap_or_default()),
+        &format!(
+            "cc {STRICT} {} {arguments} -o program",
+            std::env::var("NLTC_CFLAGS").unwrap_or_default()
+        ),
     );
 }
 
@@ -72,19 +81,55 @@ fn compile(sandbox: &Sandbox, arguments: &str) {
 fn the_c_encoder_matches_encode_for_every_kind_of_code() {
     let (sandbox, mut rng) = (Sandbox::with(CODES), rand_pcg::Pcg64Mcg::seed_from_u64(1));
     sandbox.write("driver.c", DRIVER);
-    for code in ["dvb", "ordered", "lte", "matched", "repeated", "open", "wide", "mixed", "irregular", "long"] {
-        let source = sandbox.expect(0, &format!("export m.yaml --code {code} --format c-encoder --prefix my")).out;
+    for code in [
+        "dvb",
+        "ordered",
+        "lte",
+        "matched",
+        "repeated",
+        "open",
+        "wide",
+        "mixed",
+        "irregular",
+        "long",
+    ] {
+        let source = sandbox
+            .expect(
+                0,
+                &format!("export m.yaml --code {code} --format c-encoder --prefix my"),
+            )
+            .out;
         sandbox.write("code.c", &source);
-        let bits: usize =
-            source.split("#define my_INFO_BITS ").nth(1).unwrap().lines().next().unwrap().parse().unwrap();
-        let data: String = (0..FRAMES * bits).map(|_| if rng.random() { '1' } else { '0' }).collect();
+        let bits: usize = source
+            .split("#define my_INFO_BITS ")
+            .nth(1)
+            .unwrap()
+            .lines()
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap();
+        let data: String = (0..FRAMES * bits)
+            .map(|_| if rng.random() { '1' } else { '0' })
+            .collect();
         sandbox.write("data.txt", &data);
         compile(&sandbox, "driver.c");
         let input = std::fs::File::open(sandbox.path("data.txt")).unwrap();
-        let output = sandbox.command(sandbox.path("program").to_str().unwrap(), "").stdin(input).output().unwrap();
-        assert!(output.status.success(), "{code}: {}", String::from_utf8_lossy(&output.stderr));
+        let output = sandbox
+            .command(sandbox.path("program").to_str().unwrap(), "")
+            .stdin(input)
+            .output()
+            .unwrap();
         assert!(
-            output.stdout == sandbox.feed(&format!("encode m.yaml --code {code}"), data.as_bytes()).bytes,
+            output.status.success(),
+            "{code}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        assert!(
+            output.stdout
+                == sandbox
+                    .feed(&format!("encode m.yaml --code {code}"), data.as_bytes())
+                    .bytes,
             "{code}"
         );
         if let Ok(compiler) = std::env::var("NLTC_CROSS_CC") {
@@ -96,20 +141,32 @@ fn the_c_encoder_matches_encode_for_every_kind_of_code() {
 #[test]
 fn the_self_test_notices_a_wrong_table() {
     let sandbox = Sandbox::with(CODES);
-    let source = sandbox.expect(0, "export m.yaml --code lte --format c-encoder").out;
+    let source = sandbox
+        .expect(0, "export m.yaml --code lte --format c-encoder")
+        .out;
     for (source, status) in [
         (source.clone(), 0),
         (
             source
-                .replace("_order[104] nltc_lte_ROM = {\n    0,", "_order[104] nltc_lte_ROM = {\n    1,")
-                .replace("_labels_1[16] nltc_lte_ROM = {\n    0,", "_labels_1[16] nltc_lte_ROM = {\n    1,"),
+                .replace(
+                    "_order[104] nltc_lte_ROM = {\n    0,",
+                    "_order[104] nltc_lte_ROM = {\n    1,",
+                )
+                .replace(
+                    "_labels_1[16] nltc_lte_ROM = {\n    0,",
+                    "_labels_1[16] nltc_lte_ROM = {\n    1,",
+                ),
             1,
         ),
     ] {
         sandbox.write("code.c", source);
         compile(&sandbox, "-Dnltc_lte_SELF_TEST_MAIN code.c");
         assert_eq!(
-            sandbox.command(sandbox.path("program").to_str().unwrap(), "").status().unwrap().code(),
+            sandbox
+                .command(sandbox.path("program").to_str().unwrap(), "")
+                .status()
+                .unwrap()
+                .code(),
             Some(status)
         );
     }
@@ -118,12 +175,22 @@ fn the_self_test_notices_a_wrong_table() {
 #[test]
 fn prefixes_keep_codes_apart_and_names_stay_out_of_the_syntax() {
     let sandbox = Sandbox::with("codes: {\"*/ x ??/\": {standard: lte, info_bits: 40}}");
-    for (file, options) in
-        [("a.h", "c --prefix a"), ("b.h", "c --prefix B"), ("a.c", "c-encoder --prefix a"), ("b.c", "c-encoder")]
-    {
-        sandbox.write(file, sandbox.expect(0, &format!("export m.yaml --format {options}")).out);
+    for (file, options) in [
+        ("a.h", "c --prefix a"),
+        ("b.h", "c --prefix B"),
+        ("a.c", "c-encoder --prefix a"),
+        ("b.c", "c-encoder"),
+    ] {
+        sandbox.write(
+            file,
+            sandbox
+                .expect(0, &format!("export m.yaml --format {options}"))
+                .out,
+        );
     }
-    let includes = ["a.h", "b.h", "a.c", "b.c"].map(|file| format!("#include \"{file}\"\n")).concat();
+    let includes = ["a.h", "b.h", "a.c", "b.c"]
+        .map(|file| format!("#include \"{file}\"\n"))
+        .concat();
     sandbox.write(
         "main.c",
         includes
@@ -133,7 +200,9 @@ fn prefixes_keep_codes_apart_and_names_stay_out_of_the_syntax() {
     succeed(&sandbox, sandbox.path("program").to_str().unwrap());
     for prefix in ["9lives", "a*/b", "_x", "é"] {
         assert_has(
-            &sandbox.expect(2, &format!("export m.yaml --format c --prefix {prefix}")).err,
+            &sandbox
+                .expect(2, &format!("export m.yaml --format c --prefix {prefix}"))
+                .err,
             &["cannot begin a name"],
         );
     }
@@ -145,20 +214,35 @@ fn the_header_serves_c_plus_plus() {
     for (file, format) in [("code.c", "c-encoder"), ("code.h", "c-header")] {
         sandbox.write(
             file,
-            sandbox.expect(0, &format!("export m.yaml --code irregular --format {format} --prefix my")).out,
+            sandbox
+                .expect(
+                    0,
+                    &format!("export m.yaml --code irregular --format {format} --prefix my"),
+                )
+                .out,
         );
     }
     let main = "int main() { uint8_t data[my_INFO_BYTES] = {}, word[MY_CODEWORD_BYTES]; my_encode(data, word); return my_self_test(); }\n";
-    sandbox.write("linked.cpp", format!("#include \"code.h\"\n#include \"code.h\"\n{main}"));
-    sandbox.write("included.cpp", format!("#include \"code.h\"\n#include \"code.c\"\n{main}"));
+    sandbox.write(
+        "linked.cpp",
+        format!("#include \"code.h\"\n#include \"code.h\"\n{main}"),
+    );
+    sandbox.write(
+        "included.cpp",
+        format!("#include \"code.h\"\n#include \"code.c\"\n{main}"),
+    );
     succeed(&sandbox, &format!("cc {STRICT} -c code.c"));
     for files in ["linked.cpp code.o", "included.cpp"] {
-        succeed(&sandbox, &format!("c++ -std=c++11 -Wall -Wextra -Wpedantic -Werror {files} -o program"));
+        succeed(
+            &sandbox,
+            &format!("c++ -std=c++11 -Wall -Wextra -Wpedantic -Werror {files} -o program"),
+        );
         succeed(&sandbox, sandbox.path("program").to_str().unwrap());
     }
 }
 
-/// Sends the self-test's result over the serial port, and then a codeword of data in RAM, in hexadecimal.
+/// Sends the self-test's result over the serial port, and then a codeword of data in RAM, in
+/// hexadecimal.
 const AVR_DRIVER: &str = r#"#include "code.h"
 #include <avr/io.h>
 #include <avr/interrupt.h>
@@ -184,26 +268,88 @@ fn the_encoder_runs_from_flash_on_an_atmega328p() {
     }
     let sandbox = Sandbox::with(CODES);
     sandbox.write("driver.c", AVR_DRIVER);
-    for code in ["kilobit", "ordered", "matched", "open", "wide", "mixed", "irregular"] {
+    for code in [
+        "kilobit",
+        "ordered",
+        "matched",
+        "open",
+        "wide",
+        "mixed",
+        "irregular",
+    ] {
         for (file, format) in [("code.c", "c-encoder"), ("code.h", "c-header")] {
             sandbox.write(
                 file,
-                sandbox.expect(0, &format!("export m.yaml --code {code} --format {format} --prefix my")).out,
+                sandbox
+                    .expect(
+                        0,
+                        &format!("export m.yaml --code {code} --format {format} --prefix my"),
+                    )
+                    .out,
             );
         }
-        succeed(&sandbox, "avr-gcc -mmcu=atmega328p -std=c99 -Wall -Wextra -Wpedantic -Werror -Os -c code.c");
-        let sizes = String::from_utf8(sandbox.command("avr-size", "-A code.o").output().unwrap().stdout).unwrap();
-        let in_ram = |line: &&str| [".data", ".bss", ".rodata"].iter().any(|section| line.starts_with(section));
-        assert!(sizes.lines().filter(in_ram).all(|line| line.split_whitespace().nth(1) == Some("0")), "{sizes}");
-        succeed(&sandbox, "avr-gcc -mmcu=atmega328p -Os driver.c code.o -o program.elf");
-        let output = sandbox.command("timeout", "60 simavr -m atmega328p -f 16000000 program.elf").output().unwrap();
+        succeed(
+            &sandbox,
+            "avr-gcc -mmcu=atmega328p -std=c99 -Wall -Wextra -Wpedantic -Werror -Os -c code.c",
+        );
+        let sizes = String::from_utf8(
+            sandbox
+                .command("avr-size", "-A code.o")
+                .output()
+                .unwrap()
+                .stdout,
+        )
+        .unwrap();
+        let in_ram = |line: &&str| {
+            [".data", ".bss", ".rodata"]
+                .iter()
+                .any(|section| line.starts_with(section))
+        };
+        assert!(
+            sizes
+                .lines()
+                .filter(in_ram)
+                .all(|line| line.split_whitespace().nth(1) == Some("0")),
+            "{sizes}"
+        );
+        succeed(
+            &sandbox,
+            "avr-gcc -mmcu=atmega328p -Os driver.c code.o -o program.elf",
+        );
+        let output = sandbox
+            .command("timeout", "60 simavr -m atmega328p -f 16000000 program.elf")
+            .output()
+            .unwrap();
         let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        let sent: String = said.split('<').skip(1).filter_map(|part| part.split('>').next()).collect();
+        let sent: String = said
+            .split('<')
+            .skip(1)
+            .filter_map(|part| part.split('>').next())
+            .collect();
 
-        let bytes: usize =
-            sandbox.read("code.h").split("my_INFO_BYTES ").nth(1).unwrap().lines().next().unwrap().parse().unwrap();
+        let bytes: usize = sandbox
+            .read("code.h")
+            .split("my_INFO_BYTES ")
+            .nth(1)
+            .unwrap()
+            .lines()
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap();
         let data: Vec<u8> = (0..bytes).map(|at| (37 * at + 11) as u8).collect();
-        let codeword = sandbox.feed(&format!("encode m.yaml --code {code} --format packets"), &data).bytes;
-        assert_eq!(sent, codeword.iter().fold("Y".to_owned(), |text, byte| format!("{text}{byte:02x}")), "{code}");
+        let codeword = sandbox
+            .feed(
+                &format!("encode m.yaml --code {code} --format packets"),
+                &data,
+            )
+            .bytes;
+        assert_eq!(
+            sent,
+            codeword
+                .iter()
+                .fold("Y".to_owned(), |text, byte| format!("{text}{byte:02x}")),
+            "{code}"
+        );
     }
 }

@@ -5,8 +5,14 @@ use serde_json::Value;
 
 const CHANNELS: [(&str, &str); 5] = [
     ("kind: ook, snr_db: 2", "kind: ook}, along: snr_db"),
-    ("kind: ook, peak_snr_db: 7", "kind: ook}, along: peak_snr_db"),
-    ("kind: poisson, signal: 3, background: 0.5", "kind: poisson, signal: 3}"),
+    (
+        "kind: ook, peak_snr_db: 7",
+        "kind: ook}, along: peak_snr_db",
+    ),
+    (
+        "kind: poisson, signal: 3, background: 0.5",
+        "kind: poisson, signal: 3}",
+    ),
     ("kind: awgn, esn0_db: -2", "kind: awgn}, along: esn0_db"),
     (
         "kind: matrix, rows: [[0.7, 0.25, 0.05], [0.02, 0.18, 0.8]]",
@@ -15,7 +21,12 @@ const CHANNELS: [(&str, &str); 5] = [
 ];
 
 fn capacity(arguments: &str) -> Value {
-    serde_json::from_str(&Sandbox::with("").expect(0, &format!("capacity {arguments} --json")).out).unwrap()
+    serde_json::from_str(
+        &Sandbox::with("")
+            .expect(0, &format!("capacity {arguments} --json"))
+            .out,
+    )
+    .unwrap()
 }
 
 #[test]
@@ -28,11 +39,20 @@ fn every_channel_serves_designs_masks_floors_thresholds_and_figures() {
              simulations:\n  - {{code: b, channel: c, floor: true, figure: one}}\n  - {{code: a, channel: {{{searched}, target_fer: 0.1}}"
         ));
         let results = sandbox.run("out", "");
-        assert!(user(&results, 0, "fer") < 0.1 && user(&results, 0, "floor_fer") < 0.1, "{given}");
-        assert_eq!(results["points"][1]["threshold"]["confirmed"], true, "{given}");
+        assert!(
+            user(&results, 0, "fer") < 0.1 && user(&results, 0, "floor_fer") < 0.1,
+            "{given}"
+        );
+        assert_eq!(
+            results["points"][1]["threshold"]["confirmed"], true,
+            "{given}"
+        );
         let efficiency = user(&results, 1, "rate") / user(&results, 1, "information");
         assert!((0.6..0.95).contains(&efficiency), "{given}: {efficiency}");
-        assert_has(&sandbox.read("out/figures/fer-one.csv"), &["Finite-length-limit"]);
+        assert_has(
+            &sandbox.read("out/figures/fer-one.csv"),
+            &["Finite-length-limit"],
+        );
         assert_has(&sandbox.expect(0, "diff out out").out, &["of 2 compared"]);
     }
 }
@@ -47,11 +67,16 @@ fn a_design_for_average_power_chooses_its_density_and_a_dimmed_one_keeps_it() {
     );
     let results = sandbox.run("out", "");
     let best = results["points"][0]["best_density"].as_f64().unwrap();
-    assert!((user(&results, 0, "ones_density") - best).abs() < 0.006 && (0.19..0.22).contains(&best));
+    assert!(
+        (user(&results, 0, "ones_density") - best).abs() < 0.006 && (0.19..0.22).contains(&best)
+    );
     assert!((user(&results, 1, "ones_density") - 0.3).abs() < 0.005);
     // At rate 1/3 no code works below -1.05 dB, and none of density 0.5 below 0.75 dB.
     assert!(user(&results, 0, "fer") < 0.2 && user(&results, 2, "fer") > 0.5);
-    assert!((user(&results, 0, "gap_db") - 1.75).abs() < 0.01 && user(&results, 2, "information") < 1.0 / 3.0);
+    assert!(
+        (user(&results, 0, "gap_db") - 1.75).abs() < 0.01
+            && user(&results, 2, "information") < 1.0 / 3.0
+    );
     assert!((user(&results, 0, "capacity") - user(&results, 2, "capacity")).abs() < 1e-9);
 }
 
@@ -66,22 +91,38 @@ fn a_matrix_has_the_error_rates_of_the_channel_that_it_spells_out() {
         let simulations = format!(
             "- {{code: c, channel: {{{named}}}}}\n- {{name: m, code: c, channel: {{kind: matrix, rows: {rows}}}}}"
         );
-        let results = Sandbox::with(&format!("stop: {{max_frames: 6000}}\n{}", short(&simulations))).run("out", "");
+        let results = Sandbox::with(&format!(
+            "stop: {{max_frames: 6000}}\n{}",
+            short(&simulations)
+        ))
+        .run("out", "");
         let [first, second] = [0, 1].map(|point| user(&results, point, "frame_errors"));
-        assert!(first > 100.0 && (first - second).abs() < 4.0 * (first + second).sqrt(), "{named}: {first} {second}");
+        assert!(
+            first > 100.0 && (first - second).abs() < 4.0 * (first + second).sqrt(),
+            "{named}: {first} {second}"
+        );
     }
 }
 
 #[test]
 fn capacity_gives_limits_for_a_rate_a_density_and_a_length() {
-    // From SciPy's quadrature, and for the erasure channel, 0.6 − √(0.24/1000)·3.0902 + log₂(1000)/2000.
+    // From SciPy's quadrature, and for the erasure channel, 0.6 − √(0.24/1000)·3.0902 +
+    // log₂(1000)/2000.
     for (arguments, fact, expected) in [
         ("ook --rate 1/4", "snr_db", -2.8342),
         ("ook --rate 1/4 --density 0.5", "snr_db", -0.7941),
         ("ook --rate 1/2 --along peak_snr_db", "peak_snr_db", 6.2077),
         ("awgn --esn0-db 0 --rate 1/2", "gap_db", 2.8232),
-        ("matrix --rows 0.6,0.4,0;0,0.4,0.6 --length 1000 --fer 1e-3", "finite_length_rate", 0.55711),
-        ("poisson --background 0 --rate 0.32193", "signal", std::f64::consts::LN_2),
+        (
+            "matrix --rows 0.6,0.4,0;0,0.4,0.6 --length 1000 --fer 1e-3",
+            "finite_length_rate",
+            0.55711,
+        ),
+        (
+            "poisson --background 0 --rate 0.32193",
+            "signal",
+            std::f64::consts::LN_2,
+        ),
     ] {
         let found = capacity(arguments)[fact].as_f64().unwrap();
         assert!((found - expected).abs() < 2e-4, "{arguments}: {found}");
@@ -100,30 +141,81 @@ fn decode_takes_each_channels_own_outputs() {
         ("poisson:3,1", ["1", "4"]),
         ("matrix:0.1,0.2,0.7;0.7,0.2,0.1", ["2", "0"]),
     ] {
-        let output = |(at, bit): (usize, char)| outputs[usize::from((bit == '1') != (at * at * at % 331 < 30))];
-        let heard = sent.trim().chars().enumerate().map(output).collect::<Vec<_>>().join("\n");
-        let back = sandbox.feed(&format!("decode m.yaml --format samples --channel {channel}"), heard.as_bytes());
-        assert_eq!((back.status, &back.out), (Some(0), &data), "{channel}: {}", back.err);
+        let output = |(at, bit): (usize, char)| {
+            outputs[usize::from((bit == '1') != (at * at * at % 331 < 30))]
+        };
+        let heard = sent
+            .trim()
+            .chars()
+            .enumerate()
+            .map(output)
+            .collect::<Vec<_>>()
+            .join("\n");
+        let back = sandbox.feed(
+            &format!("decode m.yaml --format samples --channel {channel}"),
+            heard.as_bytes(),
+        );
+        assert_eq!(
+            (back.status, &back.out),
+            (Some(0), &data),
+            "{channel}: {}",
+            back.err
+        );
     }
-    assert_eq!(sandbox.feed("decode m.yaml --channel poisson:5,0.2", sent.as_bytes()).out, data);
-    let refusal = sandbox.feed("decode m.yaml --format samples --channel poisson:3,1", "1.5\n".repeat(336).as_bytes());
-    assert!(refusal.status == Some(2) && refusal.err.contains("at frame 1, 1.5 is not a count"), "{}", refusal.err);
+    assert_eq!(
+        sandbox
+            .feed("decode m.yaml --channel poisson:5,0.2", sent.as_bytes())
+            .out,
+        data
+    );
+    let refusal = sandbox.feed(
+        "decode m.yaml --format samples --channel poisson:3,1",
+        "1.5\n".repeat(336).as_bytes(),
+    );
+    assert!(
+        refusal.status == Some(2) && refusal.err.contains("at frame 1, 1.5 is not a count"),
+        "{}",
+        refusal.err
+    );
 }
 
 #[test]
 fn bad_parameters_are_refused() {
     let cases = [
-        ("kind: ook, snr_db: 1, peak_snr_db: 4", "conflicts with `snr_db`"),
+        (
+            "kind: ook, snr_db: 1, peak_snr_db: 4",
+            "conflicts with `snr_db`",
+        ),
         ("kind: ook", "`snr_db:`, or `peak_snr_db:`"),
         ("kind: ook, snr_db: 900", "out of range"),
         ("kind: awgn, snr_db: 1", "it takes: ebn0_db, or esn0_db"),
-        ("kind: poisson, signal: -1, background: 0", "signal of -1 photons"),
+        (
+            "kind: poisson, signal: -1, background: 0",
+            "signal of -1 photons",
+        ),
         ("kind: poisson, signal: 1", "`background` is missing"),
-        ("kind: matrix, rows: [[0.5, 0.4], [0, 1]]", "adds up to 0.9000"),
-        ("kind: matrix, rows: [[1.5, -0.5], [0, 1]]", "not a probability"),
-        ("kind: matrix, rows: [[0.5, 0.5], [0, 0, 1]]", "2 and 3 entries"),
-        ("kind: matrix, rows: [[0.5, 0], [0.5, 0.5], [0, 0.5]]", "transpose"),
+        (
+            "kind: matrix, rows: [[0.5, 0.4], [0, 1]]",
+            "adds up to 0.9000",
+        ),
+        (
+            "kind: matrix, rows: [[1.5, -0.5], [0, 1]]",
+            "not a probability",
+        ),
+        (
+            "kind: matrix, rows: [[0.5, 0.5], [0, 0, 1]]",
+            "2 and 3 entries",
+        ),
+        (
+            "kind: matrix, rows: [[0.5, 0], [0.5, 0.5], [0, 0.5]]",
+            "transpose",
+        ),
         ("kind: z, p: 0.1, rows: [[1, 0], [0, 1]]", "has no `rows`"),
     ];
-    assert_refused(&cases.map(|(channel, cause)| (short(&format!("- {{code: c, channel: {{{channel}}}}}")), cause)));
+    assert_refused(&cases.map(|(channel, cause)| {
+        (
+            short(&format!("- {{code: c, channel: {{{channel}}}}}")),
+            cause,
+        )
+    }));
 }

@@ -4,8 +4,17 @@ use crate::sandbox::*;
 
 const MANIFEST: &str = include_str!("../fixtures/edition-1/manifest.yaml");
 const DATA: &[u8] = include_bytes!("../fixtures/edition-1/data.txt");
-const CODES: [&str; 9] =
-    ["refined", "gaussian", "widened", "plain", "uniform", "searched", "five-sixths", "three-quarters", "extended"];
+const CODES: [&str; 9] = [
+    "refined",
+    "gaussian",
+    "widened",
+    "plain",
+    "uniform",
+    "searched",
+    "five-sixths",
+    "three-quarters",
+    "extended",
+];
 
 fn released(name: &str) -> Vec<u8> {
     std::fs::read(repository("tests/fixtures/edition-1").join(name)).unwrap()
@@ -26,9 +35,18 @@ fn edition_1_rebuilds_the_released_codes_and_streams() {
 fn edition_2_builds_the_same_codes_as_when_it_was_made() {
     let results = Sandbox::with(&format!("edition: 2\n{MANIFEST}")).run("out", "");
     let line = |code: &serde_json::Value| {
-        format!("{} {}\n", code["name"].as_str().unwrap(), code["fingerprint"].as_str().unwrap())
+        format!(
+            "{} {}\n",
+            code["name"].as_str().unwrap(),
+            code["fingerprint"].as_str().unwrap()
+        )
     };
-    let prints: String = results["codes"].as_array().unwrap().iter().map(line).collect();
+    let prints: String = results["codes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(line)
+        .collect();
     assert_eq!(prints, include_str!("../fixtures/edition-2.txt"));
 }
 
@@ -40,27 +58,55 @@ fn a_released_stream_decodes_from_its_manifest_even_with_noise() {
         let mut stream = released(&format!("{code}.enc"));
         for _ in 0..2 {
             let back = sandbox.feed(&decode, &stream);
-            assert!(back.status == Some(0) && back.bytes == DATA, "{code}: {}", back.err);
-            assert!(code == "extended" || back.err.contains("edition 1"), "{code}");
+            assert!(
+                back.status == Some(0) && back.bytes == DATA,
+                "{code}: {}",
+                back.err
+            );
+            assert!(
+                code == "extended" || back.err.contains("edition 1"),
+                "{code}"
+            );
             stream.iter_mut().step_by(97).for_each(|byte| *byte ^= 4);
         }
         let latest = sandbox.feed(&format!("encode m.yaml --code {code} --format bytes"), DATA);
         let back = sandbox.feed(&decode, &latest.bytes);
-        assert!(back.bytes == DATA && !back.err.contains("edition"), "{code}: {}", back.err);
+        assert!(
+            back.bytes == DATA && !back.err.contains("edition"),
+            "{code}: {}",
+            back.err
+        );
     }
     sandbox.write("m.yaml", format!("edition: 2\n{MANIFEST}"));
-    assert_ne!(sandbox.feed("decode m.yaml --code plain --format bytes", &released("plain.enc")).status, Some(0));
+    assert_ne!(
+        sandbox
+            .feed(
+                "decode m.yaml --code plain --format bytes",
+                &released("plain.enc")
+            )
+            .status,
+        Some(0)
+    );
     sandbox.write("m.yaml", format!("edition: 99\n{MANIFEST}"));
-    assert_has(&sandbox.expect(2, "check m.yaml").err, &["no edition 99", "upgrade"]);
+    assert_has(
+        &sandbox.expect(2, "check m.yaml").err,
+        &["no edition 99", "upgrade"],
+    );
 }
 
 #[test]
 fn diff_names_the_edition_and_the_algorithm() {
     let sandbox = Sandbox::with(EVERYTHING);
-    sandbox.write("old/results.json", include_str!("../fixtures/results-v1.json"));
+    sandbox.write(
+        "old/results.json",
+        include_str!("../fixtures/results-v1.json"),
+    );
     sandbox.run("new", "");
     let said = sandbox.feed("diff old new", b"").out;
     for change in [["edition", "1", "2"], ["algorithms.simulation", "1", "3"]] {
-        assert!(said.lines().any(|line| line.split_whitespace().eq(change)), "{said}");
+        assert!(
+            said.lines().any(|line| line.split_whitespace().eq(change)),
+            "{said}"
+        );
     }
 }

@@ -12,35 +12,55 @@ fn every_committed_report_answers_in_35_words_and_then_shows_a_figure() {
     let Ok(folders) = std::fs::read_dir(repository("reports")) else {
         return not_tested("the committed reports, which a packaged crate lacks");
     };
-    let paths: Vec<_> =
-        folders.map(|folder| folder.unwrap().path().join("report.md")).filter(|path| path.exists()).collect();
+    let paths: Vec<_> = folders
+        .map(|folder| folder.unwrap().path().join("report.md"))
+        .filter(|path| path.exists())
+        .collect();
     assert!(!paths.is_empty());
     for path in paths {
         let report = std::fs::read_to_string(&path).unwrap();
-        assert!(answer(&report).split_whitespace().count() <= 35, "{}", path.display());
-        assert!(report.lines().nth(4).unwrap().starts_with("!["), "{}", path.display());
+        assert!(
+            answer(&report).split_whitespace().count() <= 35,
+            "{}",
+            path.display()
+        );
+        assert!(
+            report.lines().nth(4).unwrap().starts_with("!["),
+            "{}",
+            path.display()
+        );
     }
 }
 
 #[test]
 fn a_published_gap_leads() {
-    let point =
-        "- {code: c, channel: {kind: bsc, p: 0.08}, stop: {max_frames: 500}, published: {source: Others, gap: 0.529}}";
+    let point = "- {code: c, channel: {kind: bsc, p: 0.08}, stop: {max_frames: 500}, published: {source: Others, gap: 0.529}}";
     let sandbox = Sandbox::with(&format!("target_ber: 1e-3\n{}", short(point)));
     sandbox.run("out", "");
     // 1 − H(0.08) − 1/3 is 0.2645.
-    assert_has(answer(&sandbox.read("out/report.md")), &["is 0.50 of that published by Others"]);
+    assert_has(
+        answer(&sandbox.read("out/report.md")),
+        &["is 0.50 of that published by Others"],
+    );
 }
 
 #[test]
 fn an_overlay_leads_with_its_distance_on_either_side() {
-    let curve = short("- {code: c, channel: {kind: awgn, ebn0_db: [0, 0.5, 1, 1.5]}, stop: {max_frames: 1000}}");
+    let curve = short(
+        "- {code: c, channel: {kind: awgn, ebn0_db: [0, 0.5, 1, 1.5]}, stop: {max_frames: 1000}}",
+    );
     let sandbox = Sandbox::with(&curve);
     let results = sandbox.run("out", "");
     let fers: Vec<f64> = (0..4).map(|point| user(&results, point, "fer")).collect();
-    for (from, standing) in [(0.3, "0.30 dB ahead of “Theirs”"), (-0.4, "0.40 dB behind “Theirs”")] {
+    for (from, standing) in [
+        (0.3, "0.30 dB ahead of “Theirs”"),
+        (-0.4, "0.40 dB behind “Theirs”"),
+    ] {
         let x = [0.0, 0.5, 1.0, 1.5].map(|x| x + from);
-        sandbox.write("m.yaml", format!("{curve}overlays: [{{name: Theirs, x: {x:?}, fer: {fers:?}}}]"));
+        sandbox.write(
+            "m.yaml",
+            format!("{curve}overlays: [{{name: Theirs, x: {x:?}, fer: {fers:?}}}]"),
+        );
         sandbox.run("out", "");
         let report = sandbox.read("out/report.md");
         assert_has(answer(&report), &[standing]);
@@ -58,21 +78,39 @@ simulations: [{code: lamp, channel: *z, stop: {max_frames: 100}}]",
     );
     let results = sandbox.run("out", "");
     let entropy = |p: f64| -p * p.log2() - (1.0 - p) * (1.0 - p).log2();
-    let (rate, zeros) = (user(&results, 0, "rate"), 1.0 - user(&results, 0, "ones_density"));
+    let (rate, zeros) = (
+        user(&results, 0, "rate"),
+        1.0 - user(&results, 0, "ones_density"),
+    );
     let limit = entropy(zeros * 0.8) - zeros * entropy(0.2);
-    let at_density = |field: &str| results["points"][0]["users"][0]["at_density"][field].as_f64().unwrap();
+    let at_density = |field: &str| {
+        results["points"][0]["users"][0]["at_density"][field]
+            .as_f64()
+            .unwrap()
+    };
     assert!((at_density("gap") - (limit - rate)).abs() < 1e-5);
     assert!((at_density("efficiency") - 0.5).abs() < 0.02);
     assert!(at_density("finite_length_rate") < limit);
     // The released fields are still against capacity.
     assert!(user(&results, 0, "gap") > at_density("gap") + 0.3);
-    assert_has(answer(&sandbox.read("out/report.md")), &[&format!("{:.4} bit from its density", limit - rate)]);
+    assert_has(
+        answer(&sandbox.read("out/report.md")),
+        &[&format!("{:.4} bit from its density", limit - rate)],
+    );
 }
 
 #[test]
 fn a_search_is_one_line_unless_more_is_asked_for() {
-    let sandbox = Sandbox::with(&short("- {code: c, channel: {kind: bsc}, target_fer: 0.05, stop: {max_frames: 800}}"));
-    let lines = |options: &str| sandbox.expect(0, &format!("run m.yaml --out out {options}")).err.lines().count();
+    let sandbox = Sandbox::with(&short(
+        "- {code: c, channel: {kind: bsc}, target_fer: 0.05, stop: {max_frames: 800}}",
+    ));
+    let lines = |options: &str| {
+        sandbox
+            .expect(0, &format!("run m.yaml --out out {options}"))
+            .err
+            .lines()
+            .count()
+    };
     assert_eq!(lines("--cache a --quiet"), 0);
     assert!((1..=6).contains(&lines("--cache b")));
     assert!(lines("--cache c --verbose") > 8);

@@ -15,11 +15,16 @@ fn an_irregular_design_decodes_where_a_regular_one_cannot() {
          simulations: [{code: regular, channel: z}, {code: irregular, channel: z}]",
     );
     let results = sandbox.run("out", "");
-    assert!(user(&results, 0, "fer") > 0.5 && user(&results, 1, "fer") < 0.3, "{}", results["points"]);
+    assert!(
+        user(&results, 0, "fer") > 0.5 && user(&results, 1, "fer") < 0.3,
+        "{}",
+        results["points"]
+    );
     assert_eq!(results["codes"][0]["degrees"], json!({"2": 1.0}));
     let code = &results["codes"][1];
     assert!(
-        code["degrees"].as_object().unwrap().len() > 2 && (code["rate"].as_f64().unwrap() - 1.0 / 3.0).abs() < 1e-4
+        code["degrees"].as_object().unwrap().len() > 2
+            && (code["rate"].as_f64().unwrap() - 1.0 / 3.0).abs() < 1e-4
     );
 }
 
@@ -36,14 +41,37 @@ fn repeats_and_outer_codes_survive_code_files_streams_and_back_ends() {
     sandbox.assert_same("out", "portable");
     assert_eq!(results["codes"][0]["degrees"], json!({"2": 0.9, "12": 0.1}));
     let data: Vec<u8> = (0..700).map(|index| (index * 37 % 251) as u8).collect();
-    for (code, rate) in results["codes"].as_array().unwrap().iter().zip([1.0 / 3.0, 0.4, 1.0 / 3.0]) {
-        assert!((code["rate"].as_f64().unwrap() - rate).abs() < 1e-3, "{}", code["rate"]);
+    for (code, rate) in results["codes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .zip([1.0 / 3.0, 0.4, 1.0 / 3.0])
+    {
+        assert!(
+            (code["rate"].as_f64().unwrap() - rate).abs() < 1e-3,
+            "{}",
+            code["rate"]
+        );
         let file = format!("out/{}", code["file"].as_str().unwrap());
-        assert_eq!(sandbox.expect(0, &format!("export {file} --format yaml")).out, sandbox.read(&file));
-        let sent =
-            sandbox.feed(&format!("encode m.yaml --code {} --format bytes", code["name"].as_str().unwrap()), &data);
+        assert_eq!(
+            sandbox
+                .expect(0, &format!("export {file} --format yaml"))
+                .out,
+            sandbox.read(&file)
+        );
+        let sent = sandbox.feed(
+            &format!(
+                "encode m.yaml --code {} --format bytes",
+                code["name"].as_str().unwrap()
+            ),
+            &data,
+        );
         let back = sandbox.feed(&format!("decode {file} --format bytes"), &sent.bytes);
-        assert!(back.status == Some(0) && back.bytes == data, "{file}: {}", back.err);
+        assert!(
+            back.status == Some(0) && back.bytes == data,
+            "{file}: {}",
+            back.err
+        );
     }
 }
 
@@ -72,13 +100,23 @@ fn irregular_designs_take_any_rate_and_puncturing_and_a_report_can_link_to_them(
     let sandbox = Sandbox::with(manifest);
     let results = sandbox.run("out", "");
     for (point, rate) in [0.92, 0.3].into_iter().enumerate() {
-        assert!((user(&results, point, "rate") - rate).abs() < 2e-3 && user(&results, point, "ber") < 1e-3, "{rate}");
+        assert!(
+            (user(&results, point, "rate") - rate).abs() < 2e-3
+                && user(&results, point, "ber") < 1e-3,
+            "{rate}"
+        );
     }
     assert!(results["codes"][1]["degrees"].as_object().unwrap().len() > 1);
     sandbox.write("out/codes/high.yaml", "another code");
-    sandbox.write("m.yaml", format!("code_files: {{folder: out/codes, link: ../out/codes}}\n{manifest}"));
+    sandbox.write(
+        "m.yaml",
+        format!("code_files: {{folder: out/codes, link: ../out/codes}}\n{manifest}"),
+    );
     let linked = sandbox.run("linked", "");
-    assert_eq!([0, 1].map(|code| &linked["codes"][code]["file"]), ["codes/high.yaml", "../out/codes/cut.yaml"]);
+    assert_eq!(
+        [0, 1].map(|code| &linked["codes"][code]["file"]),
+        ["codes/high.yaml", "../out/codes/cut.yaml"]
+    );
     assert_eq!(files(&sandbox.path("linked/codes")).len(), 1);
 }
 
@@ -88,13 +126,21 @@ fn bad_degrees_are_refused() {
         ("degrees: {5: 0.1}", "a degree is even"),
         ("degrees: {2: 0.5, 12: 0.1}", "add up to 0.600"),
         ("degrees: {12: 1}", "no symbols of degree 2"),
-        ("degrees: {12: 0.1}, systematic: true", "cannot be systematic"),
-        ("degrees: {12: 0.1}, interleaver: {kind: random}", "has no meaning"),
+        (
+            "degrees: {12: 0.1}, systematic: true",
+            "cannot be systematic",
+        ),
+        (
+            "degrees: {12: 0.1}, interleaver: {kind: random}",
+            "has no meaning",
+        ),
         ("symbols: 0 1 2", "never read"),
         ("outer: {corrects: 0}", "out of range"),
     ] {
         assert_has(
-            &Sandbox::with(&format!("codes: {{c: {{{TABLES}, {keys}}}}}")).expect(2, "check m.yaml").err,
+            &Sandbox::with(&format!("codes: {{c: {{{TABLES}, {keys}}}}}"))
+                .expect(2, "check m.yaml")
+                .err,
             &[cause, "m.yaml:1:"],
         );
     }

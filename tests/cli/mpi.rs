@@ -5,21 +5,28 @@ use crate::sandbox::*;
 use std::process::Command;
 
 fn mpirun(sandbox: &Sandbox, arguments: &str) -> Command {
-    let mut command =
-        sandbox.command("mpirun", &format!("--oversubscribe --bind-to none --mca btl self,vader {arguments}"));
-    command.env("OMPI_ALLOW_RUN_AS_ROOT", "1").env("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
+    let mut command = sandbox.command(
+        "mpirun",
+        &format!("--oversubscribe --bind-to none --mca btl self,vader {arguments}"),
+    );
+    command
+        .env("OMPI_ALLOW_RUN_AS_ROOT", "1")
+        .env("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
     command
 }
 
 /// `LONG` without its search.
 fn simulation(frames: &str) -> String {
-    LONG.replace("{evaluations: 3000}", "false").replace("20000", frames)
+    LONG.replace("{evaluations: 3000}", "false")
+        .replace("20000", frames)
 }
 
 /// The number that follows `words` in `text`.
 #[track_caller]
 fn number_after(words: &str, text: &str) -> u64 {
-    let (_, rest) = text.split_once(words).unwrap_or_else(|| panic!("no {words:?} in:\n{text}"));
+    let (_, rest) = text
+        .split_once(words)
+        .unwrap_or_else(|| panic!("no {words:?} in:\n{text}"));
     rest.split(' ').next().unwrap().parse().unwrap()
 }
 
@@ -29,14 +36,21 @@ fn one_two_and_four_ranks_give_the_same_bytes() {
         let sandbox = Sandbox::with(&manifest);
         sandbox.run("clean", "");
         for ranks in [1, 2, 4] {
-            let output =
-                mpirun(&sandbox, &format!("-n {ranks} {NLTC} run m.yaml --threads 1 --cache c{ranks} --out r{ranks}"))
-                    .output()
-                    .unwrap();
+            let output = mpirun(
+                &sandbox,
+                &format!(
+                    "-n {ranks} {NLTC} run m.yaml --threads 1 --cache c{ranks} --out r{ranks}"
+                ),
+            )
+            .output()
+            .unwrap();
             let said = String::from_utf8_lossy(&output.stderr);
             assert!(output.status.success(), "{said}");
             for rank in 1..ranks {
-                assert!(number_after(&format!("rank {rank} computed "), &said) > 0, "{said}");
+                assert!(
+                    number_after(&format!("rank {rank} computed "), &said) > 0,
+                    "{said}"
+                );
             }
             sandbox.assert_same("clean", &format!("r{ranks}"));
         }
@@ -61,20 +75,36 @@ fn a_slow_rank_needs_neither_the_manifest_nor_the_cache() {
 fn killing_a_rank_loses_only_unsaved_work() {
     let sandbox = Sandbox::with(&simulation("1e9"));
     sandbox.write("rank.sh", "echo $$ > pid$OMPI_COMM_WORLD_RANK; exec \"$@\"");
-    let run = mpirun(&sandbox, &format!("-n 2 sh rank.sh {NLTC} run m.yaml --threads 1 --out out")).spawn().unwrap();
+    let run = mpirun(
+        &sandbox,
+        &format!("-n 2 sh rank.sh {NLTC} run m.yaml --threads 1 --out out"),
+    )
+    .spawn()
+    .unwrap();
     let saved = (0..1200).any(|_| {
         std::thread::sleep(std::time::Duration::from_millis(100));
-        sandbox.expect(0, "run m.yaml --dry-run").out.contains("frames cached")
+        sandbox
+            .expect(0, "run m.yaml --dry-run")
+            .out
+            .contains("frames cached")
     });
     signal("KILL", sandbox.read("pid1").trim().parse().unwrap());
     assert!(saved);
     assert!(!run.wait_with_output().unwrap().status.success());
 
     // Exactly the saved frames need no work, so the other rank is given none.
-    let frames = number_after("more than the ", &sandbox.expect(0, "run m.yaml --dry-run").out);
+    let frames = number_after(
+        "more than the ",
+        &sandbox.expect(0, "run m.yaml --dry-run").out,
+    );
     let resume = |frames: u64| {
         sandbox.write("m.yaml", simulation(&frames.to_string()));
-        let output = mpirun(&sandbox, &format!("-n 2 {NLTC} run m.yaml --threads 1 --out out")).output().unwrap();
+        let output = mpirun(
+            &sandbox,
+            &format!("-n 2 {NLTC} run m.yaml --threads 1 --out out"),
+        )
+        .output()
+        .unwrap();
         assert!(output.status.success());
         number_after("rank 1 computed ", &String::from_utf8_lossy(&output.stderr))
     };
@@ -93,7 +123,10 @@ fn sigterm_to_every_rank_saves_and_says_so() {
         let run = mpirun(&sandbox, &command).spawn().unwrap();
         let saved = (0..1200).any(|_| {
             std::thread::sleep(std::time::Duration::from_millis(100));
-            sandbox.expect(0, &format!("run m.yaml --dry-run --seed {seed}")).out.contains("frames cached")
+            sandbox
+                .expect(0, &format!("run m.yaml --dry-run --seed {seed}"))
+                .out
+                .contains("frames cached")
         });
         // A scheduler signals the ranks, and a user signals mpirun.
         let ranks = ["pid1", "pid0"].map(|name| sandbox.read(name).trim().parse().unwrap());
@@ -103,7 +136,10 @@ fn sigterm_to_every_rank_saves_and_says_so() {
             signal("TERM", run.id())
         }
         let output = run.wait_with_output().unwrap();
-        assert_has(&String::from_utf8_lossy(&output.stderr), &["interrupted: saved"]);
+        assert_has(
+            &String::from_utf8_lossy(&output.stderr),
+            &["interrupted: saved"],
+        );
         assert!(saved && (seed == 2 || output.status.code() == Some(130)));
     }
 }

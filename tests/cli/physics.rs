@@ -4,7 +4,9 @@ use crate::sandbox::*;
 use serde_json::Value;
 
 fn user(results: &Value, point: usize, user: usize, field: &str) -> f64 {
-    results["points"][point]["users"][user][field].as_f64().unwrap()
+    results["points"][point]["users"][user][field]
+        .as_f64()
+        .unwrap()
 }
 
 #[test]
@@ -28,11 +30,19 @@ fn table_one_has_table_twos_densities() {
     sandbox.write("t.csv", include_str!("../../experiments/table-1.csv"));
     let codes = &sandbox.run("out", "")["codes"];
     for (index, (_, density)) in rows.into_iter().enumerate() {
-        assert!((codes[index + 1]["ones_density"].as_f64().unwrap() - density).abs() <= 0.500_001e-4);
+        assert!(
+            (codes[index + 1]["ones_density"].as_f64().unwrap() - density).abs() <= 0.500_001e-4
+        );
         assert_eq!(codes[index + 1]["rate"], 1.0 / (10 - index) as f64);
     }
-    assert_eq!(codes[0]["distances"], serde_json::json!({"branch": 3, "merge": 3, "effective_free": 20}));
-    assert_eq!(codes[1]["distances"], serde_json::json!({"branch": 2, "merge": 2, "effective_free": 10}));
+    assert_eq!(
+        codes[0]["distances"],
+        serde_json::json!({"branch": 3, "merge": 3, "effective_free": 20})
+    );
+    assert_eq!(
+        codes[1]["distances"],
+        serde_json::json!({"branch": 2, "merge": 2, "effective_free": 10})
+    );
 }
 
 #[test]
@@ -43,7 +53,9 @@ fn dvb_rcs2_lies_between_aff3cts_curve_and_that_curve_moved_by_0_4_db() {
             .replace("112", "1504"),
     );
     let results = sandbox.run("out", "");
-    assert!(user(&results, 0, 0, "fer_upper") < 0.387 && user(&results, 0, 0, "fer_lower") > 6.49e-3);
+    assert!(
+        user(&results, 0, 0, "fer_upper") < 0.387 && user(&results, 0, 0, "fer_lower") > 6.49e-3
+    );
 }
 
 #[test]
@@ -59,11 +71,16 @@ fn useless_and_noiseless_channels() {
         assert!((user(&results, point, 0, "ber") - 0.5).abs() < 0.02);
     }
     for point in [1, 2, 3, 4, 6] {
-        assert!(user(&results, point, 0, "bit_errors") == 0.0 && user(&results, point, 0, "ber_upper") > 0.0);
+        assert!(
+            user(&results, point, 0, "bit_errors") == 0.0
+                && user(&results, point, 0, "ber_upper") > 0.0
+        );
     }
     for (name, bytes) in files(&sandbox.path("out")) {
         assert!(
-            !["NaN", "inf,", ">inf"].iter().any(|word| String::from_utf8_lossy(&bytes).contains(word)),
+            !["NaN", "inf,", ">inf"]
+                .iter()
+                .any(|word| String::from_utf8_lossy(&bytes).contains(word)),
             "{}",
             name.display()
         );
@@ -73,11 +90,18 @@ fn useless_and_noiseless_channels() {
 #[test]
 fn above_capacity_there_is_a_warning_and_decoding_fails() {
     let sandbox = Sandbox::with(
-        &short("- {code: c, channel: {kind: bsc, p: [0.12, 0.19]}, stop: {max_frames: 30}}").replace("112", "4792"),
+        &short("- {code: c, channel: {kind: bsc, p: [0.12, 0.19]}, stop: {max_frames: 30}}")
+            .replace("112", "4792"),
     );
-    assert_has(&sandbox.expect(0, "check m.yaml").err, &["warning", "above capacity at p = 0.19"]);
+    assert_has(
+        &sandbox.expect(0, "check m.yaml").err,
+        &["warning", "above capacity at p = 0.19"],
+    );
     let results = sandbox.run("out", "");
-    assert_eq!([user(&results, 0, 0, "fer"), user(&results, 1, 0, "fer")], [0.0, 1.0]);
+    assert_eq!(
+        [user(&results, 0, 0, "fer"), user(&results, 1, 0, "fer")],
+        [0.0, 1.0]
+    );
 }
 
 #[test]
@@ -90,8 +114,15 @@ fn user_1_fails_when_user_2_cannot_be_decoded() {
              simulations: [{{codes: [sparse, slow], channel: both}}, {{codes: [sparse, fast], channel: both}}]"
         ));
         let results = sandbox.run("out", "");
-        assert!(user(&results, 0, 0, "ber") < 1e-3 && user(&results, 0, 1, "ber") < 1e-3, "{kind}");
-        assert_eq!([user(&results, 1, 0, "fer"), user(&results, 1, 1, "fer")], [1.0, 1.0], "{kind}");
+        assert!(
+            user(&results, 0, 0, "ber") < 1e-3 && user(&results, 0, 1, "ber") < 1e-3,
+            "{kind}"
+        );
+        assert_eq!(
+            [user(&results, 1, 0, "fer"), user(&results, 1, 1, "fer")],
+            [1.0, 1.0],
+            "{kind}"
+        );
     }
 }
 

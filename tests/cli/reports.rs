@@ -21,39 +21,81 @@ fn hostile_names_stay_text_and_stay_in_their_folder() {
     sandbox.expect(0, "run m.yaml");
     let all = files(&sandbox.path(""));
     assert!(all.keys().all(|path| {
-        ["m.yaml", ".nltc/cache", "reports/x", "reports/.nltc-manifests/x"].iter().any(|home| path.starts_with(home))
+        [
+            "m.yaml",
+            ".nltc/cache",
+            "reports/x",
+            "reports/.nltc-manifests/x",
+        ]
+        .iter()
+        .any(|home| path.starts_with(home))
     }));
     for (path, bytes) in &all {
-        let (text, extension) = (String::from_utf8_lossy(bytes), path.extension().unwrap_or_default());
-        if ["html", "svg", "md"].iter().any(|markup| extension == *markup) {
-            assert!(!text.contains("<script") && !text.contains("<img"), "{}", path.display());
+        let (text, extension) = (
+            String::from_utf8_lossy(bytes),
+            path.extension().unwrap_or_default(),
+        );
+        if ["html", "svg", "md"]
+            .iter()
+            .any(|markup| extension == *markup)
+        {
+            assert!(
+                !text.contains("<script") && !text.contains("<img"),
+                "{}",
+                path.display()
+            );
         }
         if extension == "svg" {
             roxmltree::Document::parse(&text).unwrap();
         }
     }
-    assert_has(&sandbox.read("reports/x/report.md"), &["| a\\|b |", "\\[link\\]"]);
+    assert_has(
+        &sandbox.read("reports/x/report.md"),
+        &["| a\\|b |", "\\[link\\]"],
+    );
     assert_has(&sandbox.read("reports/x/results.csv"), &[",'=1+1,"]);
     let code = "--code <script>\\input{a|b}*/";
     assert_has(
-        &sandbox.expect(0, &format!("export m.yaml {code} --format latex")).out,
+        &sandbox
+            .expect(0, &format!("export m.yaml {code} --format latex"))
+            .out,
         &["\\textless{}script\\textgreater{}\\textbackslash{}input\\{a\\textbar{}b\\}"],
     );
-    assert_has(&sandbox.expect(0, &format!("export m.yaml {code} --format c")).out, &["nltc_script_input_a_b_label["]);
+    assert_has(
+        &sandbox
+            .expect(0, &format!("export m.yaml {code} --format c"))
+            .out,
+        &["nltc_script_input_a_b_label["],
+    );
     for format in ["html", "markdown"] {
-        assert!(!sandbox.expect(0, &format!("diff reports/x reports/x --format {format}")).out.contains("<script"));
+        assert!(
+            !sandbox
+                .expect(0, &format!("diff reports/x reports/x --format {format}"))
+                .out
+                .contains("<script")
+        );
     }
 }
 
 #[test]
 fn a_point_without_errors_is_drawn_as_its_upper_bound() {
-    let sandbox = Sandbox::with(&short("- {code: c, channel: {kind: bsc, p: [0.01, 0.15]}, stop: {max_frames: 100}}"));
+    let sandbox = Sandbox::with(&short(
+        "- {code: c, channel: {kind: bsc, p: [0.01, 0.15]}, stop: {max_frames: 100}}",
+    ));
     sandbox.run("out", "");
     // 1 − 0.025^(1/100).
-    assert_has(&sandbox.read("out/figures/fer-bsc.csv"), &["\n1,c,0.01,0.03622,0.0,0.03622,1,1\n"]);
+    assert_has(
+        &sandbox.read("out/figures/fer-bsc.csv"),
+        &["\n1,c,0.01,0.03622,0.0,0.03622,1,1\n"],
+    );
     assert_has(
         &sandbox.read("out/figures/fer-bsc.svg"),
-        &["upper bound", "Capacity limit", "Crossover probability p", "Frame error rate"],
+        &[
+            "upper bound",
+            "Capacity limit",
+            "Crossover probability p",
+            "Frame error rate",
+        ],
     );
 }
 
@@ -61,31 +103,56 @@ fn a_point_without_errors_is_drawn_as_its_upper_bound() {
 fn only_nltcs_own_unchanged_files_are_deleted() {
     let sandbox = Sandbox::with(&every_stage());
     sandbox.run("out", "");
-    let kept = ["out/notes.txt", "out/figures/mine.svg", "out/codes/given.yaml", "outside.txt"];
+    let kept = [
+        "out/notes.txt",
+        "out/figures/mine.svg",
+        "out/codes/given.yaml",
+        "outside.txt",
+    ];
     kept.iter().for_each(|name| sandbox.write(name, "mine"));
     let hash = &blake3::hash(b"mine").to_hex()[..16];
-    sandbox.write("out/.nltc-files", sandbox.read("out/.nltc-files") + &format!("{hash} ../outside.txt\n"));
-    sandbox.write("m.yaml", short("- {code: c, channel: {kind: bsc, p: 0.15}}"));
+    sandbox.write(
+        "out/.nltc-files",
+        sandbox.read("out/.nltc-files") + &format!("{hash} ../outside.txt\n"),
+    );
+    sandbox.write(
+        "m.yaml",
+        short("- {code: c, channel: {kind: bsc, p: 0.15}}"),
+    );
     sandbox.run("out", "");
-    assert!(kept.iter().all(|name| sandbox.read(name) == "mine") && !sandbox.path("out/codes/masked.yaml").exists());
+    assert!(
+        kept.iter().all(|name| sandbox.read(name) == "mine")
+            && !sandbox.path("out/codes/masked.yaml").exists()
+    );
 
     sandbox.write("site/index.html", "mine");
-    assert_has(&sandbox.expect(2, "run m.yaml --out site").err, &["did not write"]);
+    assert_has(
+        &sandbox.expect(2, "run m.yaml --out site").err,
+        &["did not write"],
+    );
     assert_eq!(files(&sandbox.path("site")).len(), 1);
 }
 
 #[test]
 fn templates_can_be_replaced_or_extended() {
-    let sandbox =
-        Sandbox::with(&format!("title: A<B\ntemplates: own\n{}", short("- {code: c, channel: {kind: bsc, p: 0.15}}")));
-    sandbox.write("own/report.md.j2", "{{ title }} {{ results.codes[0].info_bits }}\n");
+    let sandbox = Sandbox::with(&format!(
+        "title: A<B\ntemplates: own\n{}",
+        short("- {code: c, channel: {kind: bsc, p: 0.15}}")
+    ));
+    sandbox.write(
+        "own/report.md.j2",
+        "{{ title }} {{ results.codes[0].info_bits }}\n",
+    );
     sandbox.write(
         "own/report.html.j2",
         "{% extends 'builtin/report.html.j2' %}{% block header %}<h1>Lab: {{ title }}</h1>{% endblock %}",
     );
     sandbox.run("out", "");
     assert_eq!(sandbox.read("out/report.md"), "A&lt;B 112\n");
-    assert_has(&sandbox.read("out/index.html"), &["<h1>Lab: A&lt;B</h1>", "Error counts"]);
+    assert_has(
+        &sandbox.read("out/index.html"),
+        &["<h1>Lab: A&lt;B</h1>", "Error counts"],
+    );
     sandbox.write("own/report.md.j2", "{{ [title, results.seed] | tojson }}");
     sandbox.run("out", "");
     assert_eq!(
@@ -105,12 +172,24 @@ fn a_run_and_its_report_begin_with_the_answer() {
     let run = sandbox.expect(0, "run m.yaml --out out");
     assert_eq!(run.out, "out/index.html\n");
     // 1 − H(0.08) − 1/3.
-    assert_has(&run.err, &["Simulation  Channel", "bsc, p = 0.08   0.3333  0.2645"]);
+    assert_has(
+        &run.err,
+        &["Simulation  Channel", "bsc, p = 0.08   0.3333  0.2645"],
+    );
     let report = sandbox.read("out/report.md");
-    assert_has(report.lines().nth(2).unwrap(), &["Code “c” meets BER &lt; 1e-3", "p = 0.08, 0.2645 bit from capacity"]);
+    assert_has(
+        report.lines().nth(2).unwrap(),
+        &[
+            "Code “c” meets BER &lt; 1e-3",
+            "p = 0.08, 0.2645 bit from capacity",
+        ],
+    );
     // The values span two decades, and 0.173952 is where the capacity is 1/3.
     assert_has(&sandbox.read("out/figures/fer-bsc.svg"), &["10⁻³", "10⁻¹"]);
-    assert_has(&sandbox.read("out/figures/fer-bsc.csv"), &["Capacity-limit,0.173952,"]);
+    assert_has(
+        &sandbox.read("out/figures/fer-bsc.csv"),
+        &["Capacity-limit,0.173952,"],
+    );
 }
 
 #[test]

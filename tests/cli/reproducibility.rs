@@ -6,8 +6,12 @@ use crate::sandbox::*;
 fn threads_back_ends_and_the_cache_change_nothing() {
     let sandbox = Sandbox::with(&every_stage());
     sandbox.run("one", "--threads 1 --cache a");
-    for options in ["--threads 3 --cache b", "--backend portable --cache c", "--backend autovec --cache d", "--cache a"]
-    {
+    for options in [
+        "--threads 3 --cache b",
+        "--backend portable --cache c",
+        "--backend autovec --cache d",
+        "--cache a",
+    ] {
         sandbox.run("other", options);
         sandbox.assert_same("one", "other");
         std::fs::remove_dir_all(sandbox.path("other")).unwrap();
@@ -17,7 +21,10 @@ fn threads_back_ends_and_the_cache_change_nothing() {
 #[test]
 fn comments_titles_names_and_order_recompute_nothing() {
     let sandbox = Sandbox::with(&every_stage());
-    assert_has(&sandbox.expect(0, "run m.yaml --dry-run").out, &["would run: not in the cache"]);
+    assert_has(
+        &sandbox.expect(0, "run m.yaml --dry-run").out,
+        &["would run: not in the cache"],
+    );
     assert_eq!(files(&sandbox.path("")).len(), 1);
     sandbox.run("out", "");
     let manifest = sandbox.read("m.yaml");
@@ -25,37 +32,67 @@ fn comments_titles_names_and_order_recompute_nothing() {
     let reversed: Vec<&str> = rest.split_once("\n\n").unwrap().0.lines().rev().collect();
     sandbox.write(
         "m.yaml",
-        format!("# A comment\ntitle: New\n{head}simulations:\n{}", reversed.join("\n")).replace("masked", "renamed"),
+        format!(
+            "# A comment\ntitle: New\n{head}simulations:\n{}",
+            reversed.join("\n")
+        )
+        .replace("masked", "renamed"),
     );
     let plan = sandbox.expect(0, "run m.yaml --dry-run").out;
-    assert!(plan.lines().count() > 30 && plan.lines().all(|line| line.ends_with(": cached")), "{plan}");
-    assert_has(&sandbox.expect(0, "run m.yaml --dry-run --seed 8").out, &["this changed: seed"]);
+    assert!(
+        plan.lines().count() > 30 && plan.lines().all(|line| line.ends_with(": cached")),
+        "{plan}"
+    );
+    assert_has(
+        &sandbox.expect(0, "run m.yaml --dry-run --seed 8").out,
+        &["this changed: seed"],
+    );
 }
 
 #[test]
 fn a_larger_budget_adds_frames_and_a_smaller_one_reads_a_prefix() {
-    let manifest =
-        |frames| short(&format!("- {{code: c, channel: {{kind: bsc, p: 0.1}}, stop: {{max_frames: {frames}}}}}"));
+    let manifest = |frames| {
+        short(&format!(
+            "- {{code: c, channel: {{kind: bsc, p: 0.1}}, stop: {{max_frames: {frames}}}}}"
+        ))
+    };
     let sandbox = Sandbox::with(&manifest(500));
     sandbox.run("small", "");
     sandbox.write("m.yaml", manifest(40_000));
-    assert_has(&sandbox.expect(0, "run m.yaml --dry-run").out, &["more than the 500 frames cached"]);
-    assert_eq!(sandbox.run("raised", "")["points"][0]["users"][0]["frames"], 40_000);
+    assert_has(
+        &sandbox.expect(0, "run m.yaml --dry-run").out,
+        &["more than the 500 frames cached"],
+    );
+    assert_eq!(
+        sandbox.run("raised", "")["points"][0]["users"][0]["frames"],
+        40_000
+    );
     sandbox.run("clean", "--cache other");
     sandbox.assert_same("raised", "clean");
     sandbox.write("m.yaml", manifest(500));
-    assert!(!sandbox.expect(0, "run m.yaml --out lowered --cache other").err.contains("simulate"));
+    assert!(
+        !sandbox
+            .expect(0, "run m.yaml --out lowered --cache other")
+            .err
+            .contains("simulate")
+    );
     sandbox.assert_same("small", "lowered");
 }
 
 #[test]
 fn two_runs_share_one_cache() {
     let sandbox = Sandbox::with(&every_stage());
-    let runs =
-        ["first", "second"].map(|out| sandbox.command(NLTC, &format!("run m.yaml --out {out}")).spawn().unwrap());
+    let runs = ["first", "second"].map(|out| {
+        sandbox
+            .command(NLTC, &format!("run m.yaml --out {out}"))
+            .spawn()
+            .unwrap()
+    });
     for run in runs {
         let output = run.wait_with_output().unwrap();
-        assert!(output.status.success() && !String::from_utf8_lossy(&output.stderr).contains("corrupt"));
+        assert!(
+            output.status.success() && !String::from_utf8_lossy(&output.stderr).contains("corrupt")
+        );
     }
     sandbox.run("clean", "--cache other");
     sandbox.assert_same("first", "clean");
@@ -66,8 +103,10 @@ fn two_runs_share_one_cache() {
 fn cut_and_corrupt_cache_files_are_set_aside_and_recomputed() {
     let sandbox = Sandbox::with(&every_stage());
     sandbox.run("clean", "--cache cache");
-    let entries: Vec<_> =
-        files(&sandbox.path("cache")).into_iter().filter(|(path, _)| path.extension().is_some()).collect();
+    let entries: Vec<_> = files(&sandbox.path("cache"))
+        .into_iter()
+        .filter(|(path, _)| path.extension().is_some())
+        .collect();
     for (index, (path, mut bytes)) in entries.iter().cloned().enumerate() {
         let middle = bytes.len() / 2;
         if index % 2 == 0 {
@@ -77,10 +116,15 @@ fn cut_and_corrupt_cache_files_are_set_aside_and_recomputed() {
         }
         std::fs::write(sandbox.path("cache").join(path), bytes).unwrap();
     }
-    let warnings = sandbox.expect(0, "run m.yaml --out healed --cache cache").err;
+    let warnings = sandbox
+        .expect(0, "run m.yaml --out healed --cache cache")
+        .err;
     assert_eq!(warnings.matches("is cut or corrupt").count(), entries.len());
     sandbox.assert_same("clean", "healed");
-    assert_has(&sandbox.expect(0, "cache prune --cache cache").out, &[&format!("{} files removed", entries.len())]);
+    assert_has(
+        &sandbox.expect(0, "cache prune --cache cache").out,
+        &[&format!("{} files removed", entries.len())],
+    );
 }
 
 #[test]
@@ -89,7 +133,12 @@ fn check_fails_on_a_stale_report_and_leaves_it_alone() {
     sandbox.run("out", "");
     let before = files(&sandbox.path("out"));
     sandbox.expect(0, "run m.yaml --out out --check");
-    assert_has(&sandbox.expect(2, "run m.yaml --out out --check --seed 2").err, &["stale", "results.json"]);
+    assert_has(
+        &sandbox
+            .expect(2, "run m.yaml --out out --check --seed 2")
+            .err,
+        &["stale", "results.json"],
+    );
     assert!(files(&sandbox.path("out")) == before);
 }
 
@@ -102,18 +151,33 @@ fn a_simulation_over_several_cache_files_resumes_from_any_of_them() {
         )
     };
     let sandbox = Sandbox::with(&manifest(70_000));
-    let said = sandbox.expect(0, "run m.yaml --out whole --cache a --parallelism").err;
+    let said = sandbox
+        .expect(0, "run m.yaml --out whole --cache a --parallelism")
+        .err;
     assert_has(&said, &["parallelism", "longest chain"]);
     for frames in [100, 32_768, 33_000, 70_000] {
         sandbox.write("m.yaml", manifest(frames));
-        assert_eq!(user(&sandbox.run("pieces", "--cache b --threads 3"), 0, "frames"), f64::from(frames));
+        assert_eq!(
+            user(&sandbox.run("pieces", "--cache b --threads 3"), 0, "frames"),
+            f64::from(frames)
+        );
     }
     sandbox.assert_same("whole", "pieces");
 
     let parts = files(&sandbox.path("b/simulation"));
     assert_eq!(parts.len(), 3);
-    std::fs::remove_file(sandbox.path("b/simulation").join(parts.keys().nth(1).unwrap())).unwrap();
+    std::fs::remove_file(
+        sandbox
+            .path("b/simulation")
+            .join(parts.keys().nth(1).unwrap()),
+    )
+    .unwrap();
     sandbox.run("mended", "--cache b");
     sandbox.assert_same("whole", "mended");
-    assert!(!sandbox.expect(0, "run m.yaml --cache b --dry-run").out.contains("would run"));
+    assert!(
+        !sandbox
+            .expect(0, "run m.yaml --cache b --dry-run")
+            .out
+            .contains("would run")
+    );
 }

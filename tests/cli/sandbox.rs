@@ -9,9 +9,12 @@ use std::process::{Command, Stdio};
 pub const NLTC: &str = env!("CARGO_BIN_EXE_nltc");
 pub const EVERYTHING: &str = include_str!("../fixtures/everything.yaml");
 
-/// `EVERYTHING` in half the time, for tests that run it often: the floor is that of its smallest code.
+/// `EVERYTHING` in half the time, for tests that run it often: the floor is that of its smallest
+/// code.
 pub fn every_stage() -> String {
-    let manifest = EVERYTHING.replace(", floor: true", "").replace("{code: given,", "{code: given, floor: true,");
+    let manifest = EVERYTHING
+        .replace(", floor: true", "")
+        .replace("{code: given,", "{code: given, floor: true,");
     assert_eq!(manifest.matches("floor: true").count(), 1);
     manifest
 }
@@ -36,7 +39,11 @@ pub fn files(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     for entry in std::fs::read_dir(root).unwrap().map(Result::unwrap) {
         let name = PathBuf::from(entry.file_name());
         if entry.path().is_dir() {
-            all.extend(files(&entry.path()).into_iter().map(|(path, bytes)| (name.join(path), bytes)));
+            all.extend(
+                files(&entry.path())
+                    .into_iter()
+                    .map(|(path, bytes)| (name.join(path), bytes)),
+            );
         } else {
             all.insert(name, std::fs::read(entry.path()).unwrap());
         }
@@ -76,8 +83,13 @@ impl Sandbox {
 
     pub fn command(&self, program: &str, arguments: &str) -> Command {
         let mut command = Command::new(program);
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path());
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
@@ -100,7 +112,13 @@ impl Sandbox {
     #[track_caller]
     pub fn expect(&self, status: i32, arguments: &str) -> Outcome {
         let outcome = self.feed(arguments, b"");
-        assert_eq!(outcome.status, Some(status), "nltc {arguments}\n{}{}", outcome.out, outcome.err);
+        assert_eq!(
+            outcome.status,
+            Some(status),
+            "nltc {arguments}\n{}{}",
+            outcome.out,
+            outcome.err
+        );
         outcome
     }
 
@@ -114,26 +132,38 @@ impl Sandbox {
     #[track_caller]
     pub fn assert_same(&self, first: &str, second: &str) {
         let (first, second) = (files(&self.path(first)), files(&self.path(second)));
-        assert_eq!(first.keys().collect::<Vec<_>>(), second.keys().collect::<Vec<_>>());
-        first.iter().for_each(|(name, bytes)| assert!(second[name] == *bytes, "{} differs", name.display()));
+        assert_eq!(
+            first.keys().collect::<Vec<_>>(),
+            second.keys().collect::<Vec<_>>()
+        );
+        first.iter().for_each(|(name, bytes)| {
+            assert!(second[name] == *bytes, "{} differs", name.display())
+        });
     }
 }
 
 /// A number of the first user at a point.
 #[track_caller]
 pub fn user(results: &Value, point: usize, field: &str) -> f64 {
-    results["points"][point]["users"][0][field].as_f64().unwrap()
+    results["points"][point]["users"][0][field]
+        .as_f64()
+        .unwrap()
 }
 
 /// Checks that each manifest is refused for its cause, with a place.
 #[track_caller]
 pub fn assert_refused(cases: &[(String, &str)]) {
     for (manifest, cause) in cases {
-        assert_has(&Sandbox::with(manifest).expect(2, "check m.yaml").err, &[cause, "m.yaml:", "fix:"]);
+        assert_has(
+            &Sandbox::with(manifest).expect(2, "check m.yaml").err,
+            &[cause, "m.yaml:", "fix:"],
+        );
     }
 }
 
 #[track_caller]
 pub fn assert_has(text: &str, parts: &[&str]) {
-    parts.iter().for_each(|part| assert!(text.contains(part), "no {part:?} in:\n{text}"));
+    parts
+        .iter()
+        .for_each(|part| assert!(text.contains(part), "no {part:?} in:\n{text}"));
 }

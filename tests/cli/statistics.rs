@@ -3,7 +3,8 @@
 use crate::sandbox::*;
 use serde_json::Value;
 
-const HALF: &str = "codes: {c: {standard: dvb-rcs2, info_bits: 304, rate: 1/2}}\ndecoder: {max_iterations: 8}\n";
+const HALF: &str =
+    "codes: {c: {standard: dvb-rcs2, info_bits: 304, rate: 1/2}}\ndecoder: {max_iterations: 8}\n";
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
@@ -15,11 +16,18 @@ fn a_budget_that_cannot_show_its_target_confirms_nothing() {
         "{HALF}simulations:\n- {{name: a, code: c, channel: {{kind: awgn}}, target_ber: 1e-9, stop: {{max_frames: 3300}}}}\n\
          - {{name: b, code: c, channel: {{kind: awgn}}, target_ber: 1e-5, stop: {{max_frames: 1000}}}}"
     ));
-    assert_has(&sandbox.expect(0, "check m.yaml").err, &["3300 frames cannot show BER < 1e-9", "takes 184454 frames"]);
+    assert_has(
+        &sandbox.expect(0, "check m.yaml").err,
+        &["3300 frames cannot show BER < 1e-9", "takes 184454 frames"],
+    );
     for point in sandbox.run("out", "")["points"].as_array().unwrap() {
         let found = &point["threshold"];
         // Long runs put the threshold for 1e-5 at 2.40 dB.
-        assert!(found["confirmed"] == false && found["passes_at"].is_null() && number(&found["fails_at"]) < 2.4);
+        assert!(
+            found["confirmed"] == false
+                && found["passes_at"].is_null()
+                && number(&found["fails_at"]) < 2.4
+        );
     }
     assert_has(&sandbox.read("out/report.md"), &["too few frames"]);
 }
@@ -36,21 +44,36 @@ fn any_one_parameter_can_be_searched() {
         ("code: s", "kind: or-mac", "users", -1.0),
     ] {
         let manifest = |rest: String, frames: u32| {
-            format!("{codes}simulations: [{{{users}, channel: {{{channel}{rest}, stop: {{max_frames: {frames}}}}}]")
+            format!(
+                "{codes}simulations: [{{{users}, channel: {{{channel}{rest}, stop: {{max_frames: {frames}}}}}]"
+            )
         };
         let sandbox = Sandbox::with(&manifest("}, target_fer: 0.1".to_owned(), 200));
         let found = &sandbox.run("out", "")["points"][0]["threshold"];
         let (fails, passes) = (number(&found["fails_at"]), number(&found["passes_at"]));
         assert!(
-            found["parameter"] == parameter && found["confirmed"] == true && better * (passes - fails) > 0.0,
+            found["parameter"] == parameter
+                && found["confirmed"] == true
+                && better * (passes - fails) > 0.0,
             "{found}"
         );
-        sandbox.write("m.yaml", manifest(format!(", {parameter}: [{fails}, {passes}]}}"), 1000));
+        sandbox.write(
+            "m.yaml",
+            manifest(format!(", {parameter}: [{fails}, {passes}]}}"), 1000),
+        );
         let worst = |point: &Value| {
-            point["users"].as_array().unwrap().iter().map(|user| number(&user["fer"])).fold(0.0, f64::max)
+            point["users"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|user| number(&user["fer"]))
+                .fold(0.0, f64::max)
         };
         let truth = sandbox.run("out", "--seed 2");
-        assert!(worst(&truth["points"][0]) > 0.1 && worst(&truth["points"][1]) < 0.1, "{channel}");
+        assert!(
+            worst(&truth["points"][0]) > 0.1 && worst(&truth["points"][1]) < 0.1,
+            "{channel}"
+        );
     }
 }
 
@@ -63,10 +86,15 @@ fn frames_that_share_a_cancellation_raise_no_false_alarms() {
     );
     let mut alarms = 0;
     for seed in 1..=6 {
-        let user = &sandbox.run(&format!("r{seed}"), &format!("--seed {seed}"))["points"][0]["users"][0];
-        assert_eq!((&user["trials"]["count"], &user["trials"]["frames"]), (&10.into(), &20.into()));
-        alarms +=
-            (1..seed).filter(|other| sandbox.feed(&format!("diff r{other} r{seed}"), b"").status != Some(0)).count();
+        let user =
+            &sandbox.run(&format!("r{seed}"), &format!("--seed {seed}"))["points"][0]["users"][0];
+        assert_eq!(
+            (&user["trials"]["count"], &user["trials"]["frames"]),
+            (&10.into(), &20.into())
+        );
+        alarms += (1..seed)
+            .filter(|other| sandbox.feed(&format!("diff r{other} r{seed}"), b"").status != Some(0))
+            .count();
     }
     assert!(alarms <= 1);
 }
@@ -85,7 +113,10 @@ fn the_same_frames_are_compared_one_by_one() {
     let mut results = sandbox.run("new", "");
     assert_has(&sandbox.expect(1, "diff old new").out, &["same", "WORSE"]);
     // Without the record, as in an earlier report, the counts alone cannot tell.
-    results["points"][0]["users"][0].as_object_mut().unwrap().remove("failures");
+    results["points"][0]["users"][0]
+        .as_object_mut()
+        .unwrap()
+        .remove("failures");
     sandbox.write("new/results.json", results.to_string());
     assert_has(&sandbox.expect(0, "diff old new").out, &["within noise"]);
 }

@@ -14,19 +14,40 @@ fn a_sweep_gives_the_codes_that_writing_them_out_would() {
          simulations:\n  - {{code: s, channel: {{kind: bsc}}, target_fer: 0.2}}\n  - {{code: kinds, channel: {{kind: bsc, p: 0.1}}}}"
     ));
     let results = sandbox.run("out", "");
-    let names: Vec<&str> =
-        results["codes"].as_array().unwrap().iter().map(|code| code["name"].as_str().unwrap()).collect();
-    assert_eq!(names[3..7], ["s:density=0.5,info_bits=400", "plain", "heir:density=0.3", "heir:density=0.5"]);
+    let names: Vec<&str> = results["codes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|code| code["name"].as_str().unwrap())
+        .collect();
+    assert_eq!(
+        names[3..7],
+        [
+            "s:density=0.5,info_bits=400",
+            "plain",
+            "heir:density=0.3",
+            "heir:density=0.5"
+        ]
+    );
     for (swept, plain) in [(3, 4), (0, 5)] {
-        assert_eq!(results["codes"][swept]["fingerprint"], results["codes"][plain]["fingerprint"]);
+        assert_eq!(
+            results["codes"][swept]["fingerprint"],
+            results["codes"][plain]["fingerprint"]
+        );
     }
     assert_eq!(results["points"].as_array().unwrap().len(), 6);
     let figure = sandbox.read("out/figures/sweep-s-threshold-design-density.csv");
     let threshold = results["points"][1]["threshold"]["value"].as_f64().unwrap();
     assert_has(&figure, &[&format!("info_bits-400,0.3,{threshold},")]);
-    assert_has(&sandbox.read("out/figures/sweep-kinds-fer-interleaver-kind.svg"), &["extended-spread"]);
+    assert_has(
+        &sandbox.read("out/figures/sweep-kinds-fer-interleaver-kind.svg"),
+        &["extended-spread"],
+    );
     let flicker = &results["codes"][0]["flicker"];
-    assert!(flicker["window"] == 250 && flicker["longest_zeros"].as_u64() > flicker["longest_ones"].as_u64());
+    assert!(
+        flicker["window"] == 250
+            && flicker["longest_zeros"].as_u64() > flicker["longest_ones"].as_u64()
+    );
 }
 
 #[test]
@@ -39,9 +60,10 @@ fn bad_sweeps_are_refused() {
         ("info_bits: {from: 1, to: 300, step: 1}", "256 codes"),
         ("info_bits.bits: [1, 2]", "expected a mapping"),
     ];
-    assert_refused(
-        &cases.map(|(sweep, cause)| {
-            (format!("codes: {{c: {{standard: lte, info_bits: 40, sweep: {{{sweep}}}}}}}"), cause)
-        }),
-    );
+    assert_refused(&cases.map(|(sweep, cause)| {
+        (
+            format!("codes: {{c: {{standard: lte, info_bits: 40, sweep: {{{sweep}}}}}}}"),
+            cause,
+        )
+    }));
 }

@@ -28,7 +28,10 @@ impl Bits {
 
     /// The number of ones.
     pub fn ones(&self) -> usize {
-        self.words.iter().map(|word| word.count_ones() as usize).sum()
+        self.words
+            .iter()
+            .map(|word| word.count_ones() as usize)
+            .sum()
     }
 
     /// The bits in order.
@@ -37,7 +40,10 @@ impl Bits {
     }
 
     pub(crate) fn with_capacity(len: usize) -> Self {
-        Self { words: Vec::with_capacity(len / 64 + 1), len: 0 }
+        Self {
+            words: Vec::with_capacity(len / 64 + 1),
+            len: 0,
+        }
     }
 
     /// `len` bits, taken 64 at a time from `word(index)`.
@@ -117,7 +123,9 @@ impl Bits {
     /// Combines this string with as much of `other`, a word at a time.
     #[doc(hidden)]
     pub fn combine(&self, other: &Self, operation: impl Fn(u64, u64) -> u64) -> Self {
-        Self::from_words(self.len, |index| operation(self.words[index], other.words[index]))
+        Self::from_words(self.len, |index| {
+            operation(self.words[index], other.words[index])
+        })
     }
 
     pub(crate) fn distance(&self, other: &Self) -> usize {
@@ -154,9 +162,15 @@ mod tests {
     fn fields_of_any_width_read_back() {
         let mut rng = Seed::new(1).rng();
         let widths: Vec<u32> = (0..2000).map(|_| rng.random_range(0..=64)).collect();
-        let values: Vec<u64> = widths.iter().map(|&width| rng.next_u64() & low_mask(width)).collect();
+        let values: Vec<u64> = widths
+            .iter()
+            .map(|&width| rng.next_u64() & low_mask(width))
+            .collect();
         let mut bits = Bits::default();
-        values.iter().zip(&widths).for_each(|(&value, &width)| bits.push(value, width));
+        values
+            .iter()
+            .zip(&widths)
+            .for_each(|(&value, &width)| bits.push(value, width));
         let mut at = 0;
         for (&value, &width) in values.iter().zip(&widths) {
             assert_eq!(bits.field(at, width), value);

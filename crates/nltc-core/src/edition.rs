@@ -3,7 +3,8 @@
 use crate::error::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-/// A set of rules for design, puncturing and defaults. Once released, it builds the same bits for ever.
+/// A set of rules for design, puncturing and defaults. Once released, it builds the same bits for
+/// ever.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Edition(u64);
 

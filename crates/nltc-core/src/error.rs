@@ -5,7 +5,8 @@ use std::fmt;
 /// A result whose error is an [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// A request that could not be met. Its text names the cause and, where known, the place and the fix.
+/// A request that could not be met. Its text names the cause and, where known, the place and the
+/// fix.
 #[derive(Clone, Debug, thiserror::Error)]
 pub struct Error {
     cause: String,
@@ -37,12 +38,20 @@ pub struct Place {
 impl Error {
     #[doc(hidden)]
     pub fn new(cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { cause: cause.into(), fix: fix.into(), place: None, kind: Kind::Failure }
+        Self {
+            cause: cause.into(),
+            fix: fix.into(),
+            place: None,
+            kind: Kind::Failure,
+        }
     }
 
     #[doc(hidden)]
     pub fn of_kind(kind: Kind, cause: impl Into<String>) -> Self {
-        Self { kind, ..Self::new(cause, "") }
+        Self {
+            kind,
+            ..Self::new(cause, "")
+        }
     }
 
     /// A failure to do something, such as "read" or "write", to a file.
@@ -50,7 +59,9 @@ impl Error {
     pub fn file(action: &str, path: &std::path::Path, error: &std::io::Error) -> Self {
         let fix = match error.kind() {
             std::io::ErrorKind::NotFound => "check the path",
-            std::io::ErrorKind::StorageFull | std::io::ErrorKind::QuotaExceeded | std::io::ErrorKind::FileTooLarge => {
+            std::io::ErrorKind::StorageFull
+            | std::io::ErrorKind::QuotaExceeded
+            | std::io::ErrorKind::FileTooLarge => {
                 "free some space and run again; what was saved before is intact"
             }
             _ => "check the path and its permissions",
@@ -83,7 +94,11 @@ impl Error {
     /// The same, but an interruption is no fault of any place.
     #[doc(hidden)]
     pub fn at_if_failure(self, place: &Place) -> Self {
-        if self.kind == Kind::Failure { self.at(place.clone()) } else { self }
+        if self.kind == Kind::Failure {
+            self.at(place.clone())
+        } else {
+            self
+        }
     }
 
     #[doc(hidden)]
@@ -103,7 +118,10 @@ impl Error {
 
     #[doc(hidden)]
     pub fn with_fix(self, fix: impl Into<String>) -> Self {
-        Self { fix: fix.into(), ..self }
+        Self {
+            fix: fix.into(),
+            ..self
+        }
     }
 }
 
@@ -126,9 +144,18 @@ impl fmt::Display for Place {
         let skipped = self.column.saturating_sub(SHOWN - 30);
         let text: String = self.text.chars().skip(skipped).take(SHOWN).collect();
         let column = self.column - skipped;
-        let width = self.width.min(text.chars().count().saturating_sub(column)).max(1);
+        let width = self
+            .width
+            .min(text.chars().count().saturating_sub(column))
+            .max(1);
         let gutter = " ".repeat(self.line.to_string().len());
-        writeln!(f, "{gutter}--> {}:{}:{}", printable(&self.file), self.line, self.column + 1)?;
+        writeln!(
+            f,
+            "{gutter}--> {}:{}:{}",
+            printable(&self.file),
+            self.line,
+            self.column + 1
+        )?;
         writeln!(f, "{} | {}", self.line, printable(&text))?;
         write!(f, "{gutter} | {}{}", " ".repeat(column), "^".repeat(width))
     }
@@ -136,7 +163,9 @@ impl fmt::Display for Place {
 
 /// Users' text must not steer the terminal, so control characters become spaces.
 pub fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
+    text.chars()
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect()
 }
 
 /// Returns an error with this cause and fix unless the condition holds. Both are format strings.

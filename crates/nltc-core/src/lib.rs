@@ -1,5 +1,6 @@
-//! The coding theory of nltc: nonlinear turbo codes with a target ones density, after Wang, Courtade,
-//! Chen, Xie and Wesel (arXiv:1107.1563). It does no I/O; the `nltc` crate adds code files and the command.
+//! The coding theory of nltc: nonlinear turbo codes with a target ones density, after Wang,
+//! Courtade, Chen, Xie and Wesel (arXiv:1107.1563). It does no I/O; the `nltc` crate adds code
+//! files and the command.
 //!
 //! A [`Design`] gives a [`TurboCode`], a [`Channel`] adds noise, and a [`Decoder`] removes it.
 //! The same inputs give the same bits on every machine.

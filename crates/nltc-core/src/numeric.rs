@@ -2,7 +2,11 @@
 
 /// The binary entropy function, in bits.
 pub(crate) fn entropy(p: f64) -> f64 {
-    if p <= 0.0 || p >= 1.0 { 0.0 } else { -p * libm::log2(p) - (1.0 - p) * libm::log2(1.0 - p) }
+    if p <= 0.0 || p >= 1.0 {
+        0.0
+    } else {
+        -p * libm::log2(p) - (1.0 - p) * libm::log2(1.0 - p)
+    }
 }
 
 /// The crossover probability of two binary symmetric channels in series.
@@ -19,7 +23,11 @@ pub(crate) fn gaussian_tail(x: f64) -> f64 {
 pub(crate) fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..60 {
         let middle = (inside + outside) / 2.0;
-        *(if holds(middle) { &mut inside } else { &mut outside }) = middle;
+        *(if holds(middle) {
+            &mut inside
+        } else {
+            &mut outside
+        }) = middle;
     }
     (inside + outside) / 2.0
 }
@@ -53,16 +61,25 @@ pub fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
-/// The least number of four significant digits that is not below a positive `value`, for advice that must hold.
+/// The least number of four significant digits that is not below a positive `value`, for advice
+/// that must hold.
 pub fn rounded_up(value: f64) -> f64 {
     let nearest = significant(value, 4);
-    if nearest >= value * (1.0 - 1e-12) { nearest } else { significant(nearest + last_digit(value), 4) }
+    if nearest >= value * (1.0 - 1e-12) {
+        nearest
+    } else {
+        significant(nearest + last_digit(value), 4)
+    }
 }
 
 /// The greatest that is not above it.
 pub fn rounded_down(value: f64) -> f64 {
     let nearest = significant(value, 4);
-    if nearest <= value * (1.0 + 1e-12) { nearest } else { significant(nearest - last_digit(value), 4) }
+    if nearest <= value * (1.0 + 1e-12) {
+        nearest
+    } else {
+        significant(nearest - last_digit(value), 4)
+    }
 }
 
 fn last_digit(value: f64) -> f64 {

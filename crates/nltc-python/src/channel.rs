@@ -18,8 +18,17 @@ pub(super) struct Channel {
 
 impl Channel {
     fn settled(&self) -> PyResult<&channel::Channel> {
-        let missing = || Error::new("an average SNR depends on the code's density", "give `density=code.ones_density`");
-        if self.lacks_density { Err(raised(missing())) } else { Ok(&self.channel) }
+        let missing = || {
+            Error::new(
+                "an average SNR depends on the code's density",
+                "give `density=code.ones_density`",
+            )
+        };
+        if self.lacks_density {
+            Err(raised(missing()))
+        } else {
+            Ok(&self.channel)
+        }
     }
 }
 
@@ -33,16 +42,38 @@ impl Channel {
         rate: Option<f64>,
         density: Option<f64>,
     ) -> PyResult<Self> {
-        let values: Vec<(&str, f64)> = values.iter().map(|(name, value)| (&**name, *value)).collect();
-        let rows = rows.as_deref().map(Rows::from_list).transpose().map_err(raised)?;
+        let values: Vec<(&str, f64)> = values
+            .iter()
+            .map(|(name, value)| (&**name, *value))
+            .collect();
+        let rows = rows
+            .as_deref()
+            .map(Rows::from_list)
+            .transpose()
+            .map_err(raised)?;
         let at = |rate: f64| {
-            embed::channel(kind, &values, rows, Signal { rate, density: density.unwrap_or(0.5) }).map_err(raised)
+            embed::channel(
+                kind,
+                &values,
+                rows,
+                Signal {
+                    rate,
+                    density: density.unwrap_or(0.5),
+                },
+            )
+            .map_err(raised)
         };
         if rate.is_none() && at(1.0)? != at(0.5)? {
-            return Err(raised(Error::new("Eb/N0 depends on the code's rate", "give `rate=code.rate`, or `esn0_db`")));
+            return Err(raised(Error::new(
+                "Eb/N0 depends on the code's rate",
+                "give `rate=code.rate`, or `esn0_db`",
+            )));
         }
         let channel = at(rate.unwrap_or(1.0))?;
-        Ok(Self { channel, lacks_density: density.is_none() && channel.limits_average_power() })
+        Ok(Self {
+            channel,
+            lacks_density: density.is_none() && channel.limits_average_power(),
+        })
     }
 
     fn information(&self, density: f64) -> f64 {
@@ -66,14 +97,26 @@ impl Channel {
     ) -> PyResult<Bound<'py, PyArray1<f32>>> {
         let channel = self.settled()?;
         let seed = Seed::new(seed);
-        let send =
-            |index: usize, frame: &[u8]| channel.send(&to_bits(frame), &mut seed.index(index as u64).rng()).llrs();
-        Ok(each_frame(py, sent.as_slice()?, length, None, send)?.concat().into_pyarray(py))
+        let send = |index: usize, frame: &[u8]| {
+            channel
+                .send(&to_bits(frame), &mut seed.index(index as u64).rng())
+                .llrs()
+        };
+        Ok(each_frame(py, sent.as_slice()?, length, None, send)?
+            .concat()
+            .into_pyarray(py))
     }
 
-    fn llr<'py>(&self, py: Python<'py>, outputs: PyReadonlyArray1<'py, f32>) -> PyResult<Bound<'py, PyArray1<f32>>> {
+    fn llr<'py>(
+        &self,
+        py: Python<'py>,
+        outputs: PyReadonlyArray1<'py, f32>,
+    ) -> PyResult<Bound<'py, PyArray1<f32>>> {
         let channel = self.settled()?;
         let outputs = outputs.as_slice()?;
-        Ok(py.detach(|| channel.receive(outputs).map(|received| received.llrs())).map_err(raised)?.into_pyarray(py))
+        Ok(py
+            .detach(|| channel.receive(outputs).map(|received| received.llrs()))
+            .map_err(raised)?
+            .into_pyarray(py))
     }
 }

@@ -17,7 +17,13 @@ use std::sync::Mutex;
 /// Frames go in and out end to end, and the package gives them their shape.
 type Flat<'py, T> = Bound<'py, PyArray1<T>>;
 /// The data, its posteriors, whether each frame converged, its iterations, and its LLRs' scale.
-type DecodedArrays<'py> = (Flat<'py, u8>, Flat<'py, f32>, Flat<'py, bool>, Flat<'py, u32>, Flat<'py, f32>);
+type DecodedArrays<'py> = (
+    Flat<'py, u8>,
+    Flat<'py, f32>,
+    Flat<'py, bool>,
+    Flat<'py, u32>,
+    Flat<'py, f32>,
+);
 
 #[pyclass(frozen, module = "nltc._core")]
 pub(super) struct Code {
@@ -39,7 +45,12 @@ pub(super) fn each_frame<T: Sync, U: Send>(
     work: impl Fn(usize, &[T]) -> U + Sync,
 ) -> PyResult<Vec<U>> {
     if values.len() <= length {
-        return Ok(py.detach(|| values.chunks(length.max(1)).map(|frame| work(0, frame)).collect()));
+        return Ok(py.detach(|| {
+            values
+                .chunks(length.max(1))
+                .map(|frame| work(0, frame))
+                .collect()
+        }));
     }
     interruptibly(py, threads, |crew| {
         ensure!(
@@ -47,7 +58,10 @@ pub(super) fn each_frame<T: Sync, U: Send>(
             "the frames are not whole",
             "give {length} values for each"
         );
-        let frames = values.par_chunks(length).enumerate().with_max_len(1 + (1 << 16) / length);
+        let frames = values
+            .par_chunks(length)
+            .enumerate()
+            .with_max_len(1 + (1 << 16) / length);
         let run = |(index, frame)| (!crew.interrupt.is_requested()).then(|| work(index, frame));
         crew.install(|| frames.filter_map(run).collect())
     })
@@ -61,21 +75,29 @@ struct DecodedFrame {
 impl Code {
     fn decode_frame(&self, received: Received, limits: Iterations) -> DecodedFrame {
         let spare = self.spare.lock().ok().and_then(|mut spare| spare.pop());
-        let mut receiver = spare.unwrap_or_else(|| Receiver::new(&self.named.code, limits, Backend::fastest()));
+        let mut receiver =
+            spare.unwrap_or_else(|| Receiver::new(&self.named.code, limits, Backend::fastest()));
         receiver.limits = limits;
         let decoded = receiver.decode_checked(&received);
-        let llrs = receiver.llrs().unwrap_or_else(|| vec![f32::NAN; decoded.data.len()]);
+        let llrs = receiver
+            .llrs()
+            .unwrap_or_else(|| vec![f32::NAN; decoded.data.len()]);
         if let Ok(mut spare) = self.spare.lock() {
             spare.push(receiver);
         }
         DecodedFrame { decoded, llrs }
     }
 
-    /// The threads, of those asked for, that there is memory for. Waiting decoders have theirs already.
+    /// The threads, of those asked for, that there is memory for. Waiting decoders have theirs
+    /// already.
     fn decoding_threads(&self, asked: Option<usize>) -> Result<usize> {
         let wanted = asked.unwrap_or_else(embed::cores);
         let ready = self.spare.lock().map_or(0, |spare| spare.len()).min(wanted);
-        match embed::threads_for("decoding this code", self.named.code.decoder_bytes(), wanted - ready) {
+        match embed::threads_for(
+            "decoding this code",
+            self.named.code.decoder_bytes(),
+            wanted - ready,
+        ) {
             Err(_) if ready > 0 => Ok(ready),
             more => Ok(ready + more?),
         }
@@ -83,7 +105,11 @@ impl Code {
 }
 
 fn check_frames(values: usize, length: usize) -> Result<()> {
-    ensure!(values.is_multiple_of(length), "got {values} values", "give whole frames of {length}");
+    ensure!(
+        values.is_multiple_of(length),
+        "got {values} values",
+        "give whole frames of {length}"
+    );
     Ok(())
 }
 
@@ -97,8 +123,13 @@ impl Code {
         cache: Option<PathBuf>,
         threads: Option<usize>,
     ) -> PyResult<Self> {
-        let named = interruptibly(py, threads, |crew| manifest.0.code(name, cache.as_deref(), crew))?;
-        Ok(Self { named, spare: Mutex::default() })
+        let named = interruptibly(py, threads, |crew| {
+            manifest.0.code(name, cache.as_deref(), crew)
+        })?;
+        Ok(Self {
+            named,
+            spare: Mutex::default(),
+        })
     }
 
     #[getter]
@@ -128,7 +159,11 @@ impl Code {
 
     #[getter]
     fn degrees(&self) -> BTreeMap<usize, f64> {
-        if let family::Code::Turbo(code) = &self.named.code { code.degrees() } else { BTreeMap::new() }
+        if let family::Code::Turbo(code) = &self.named.code {
+            code.degrees()
+        } else {
+            BTreeMap::new()
+        }
     }
 
     fn text(&self) -> PyResult<String> {
@@ -157,9 +192,17 @@ impl Code {
         let data = data.as_slice()?;
         let length = self.named.code.info_bits();
         check_frames(data.len(), length).map_err(raised)?;
-        let encode =
-            |_, frame: &[u8]| self.named.code.encode(&to_bits(frame)).iter().map(u8::from).collect::<Vec<u8>>();
-        Ok(each_frame(py, data, length, threads, encode)?.concat().into_pyarray(py))
+        let encode = |_, frame: &[u8]| {
+            self.named
+                .code
+                .encode(&to_bits(frame))
+                .iter()
+                .map(u8::from)
+                .collect::<Vec<u8>>()
+        };
+        Ok(each_frame(py, data, length, threads, encode)?
+            .concat()
+            .into_pyarray(py))
     }
 
     fn decode<'py>(
@@ -173,17 +216,26 @@ impl Code {
         let llrs = llrs.as_slice()?;
         let length = self.named.code.codeword_bits();
         check_frames(llrs.len(), length).map_err(raised)?;
-        let limits = Iterations { max_iterations, early_stop: true };
+        let limits = Iterations {
+            max_iterations,
+            early_stop: true,
+        };
         let threads = Some(self.decoding_threads(threads).map_err(raised)?);
         let mut frames = Vec::<DecodedFrame>::new();
         let mut calibration = Calibration::default();
         let mut rest = llrs;
         while !rest.is_empty() {
-            let (block, later) = rest.split_at(rest.len().min(length * Calibration::block_after(frames.len())));
+            let (block, later) = rest.split_at(
+                rest.len()
+                    .min(length * Calibration::block_after(frames.len())),
+            );
             let expected = calibration.scale();
             rest = later;
             let decode = |_, frame: &[f32]| -> Result<DecodedFrame> {
-                Ok(self.decode_frame(Received::from_llrs(frame).at_scale(scale, expected)?, limits))
+                Ok(self.decode_frame(
+                    Received::from_llrs(frame).at_scale(scale, expected)?,
+                    limits,
+                ))
             };
             for frame in each_frame(py, block, length, threads, decode)? {
                 let mut frame = frame.map_err(raised)?;
@@ -191,10 +243,19 @@ impl Code {
                 frames.push(frame);
             }
         }
-        let bits: Vec<u8> = frames.iter().flat_map(|frame| frame.decoded.data.iter().map(u8::from)).collect();
-        let posteriors: Vec<f32> = frames.iter().flat_map(|frame| frame.llrs.iter().copied()).collect();
+        let bits: Vec<u8> = frames
+            .iter()
+            .flat_map(|frame| frame.decoded.data.iter().map(u8::from))
+            .collect();
+        let posteriors: Vec<f32> = frames
+            .iter()
+            .flat_map(|frame| frame.llrs.iter().copied())
+            .collect();
         let converged: Vec<bool> = frames.iter().map(|frame| frame.decoded.converged).collect();
-        let iterations: Vec<u32> = frames.iter().map(|frame| frame.decoded.iterations).collect();
+        let iterations: Vec<u32> = frames
+            .iter()
+            .map(|frame| frame.decoded.iterations)
+            .collect();
         let scales: Vec<f32> = frames.iter().map(|frame| frame.decoded.llr_scale).collect();
         Ok((
             bits.into_pyarray(py),

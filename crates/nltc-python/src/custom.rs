@@ -1,4 +1,5 @@
-//! Python functions as codes and channels. The package wraps them, so that they take and give flat arrays.
+//! Python functions as codes and channels. The package wraps them, so that they take and give flat
+//! arrays.
 
 use crate::code::to_bits;
 use crate::raised;
@@ -24,11 +25,17 @@ pub(crate) struct CustomParts {
 
 impl CustomParts {
     pub fn exception(&self) -> Option<PyErr> {
-        self.caught.lock().unwrap_or_else(PoisonError::into_inner).take()
+        self.caught
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take()
     }
 
     fn function(&self, callable: Py<PyAny>) -> Function {
-        Function { callable, caught: self.caught.clone() }
+        Function {
+            callable,
+            caught: self.caught.clone(),
+        }
     }
 }
 
@@ -54,7 +61,9 @@ impl CustomParts {
             info_bits: label.info_bits,
             codeword_bits: label.codeword_bits,
         };
-        self.parts.codes.push(Arc::new(CustomCode::new(label, Box::new(codec))));
+        self.parts
+            .codes
+            .push(Arc::new(CustomCode::new(label, Box::new(codec))));
         Ok(())
     }
 
@@ -69,7 +78,11 @@ impl CustomParts {
         embed::check_custom_kind(&kind).map_err(raised)?;
         let version = channel.getattr("version")?.extract()?;
         let function = Arc::new(self.function(channel.getattr("_transmit_flat")?.unbind()));
-        self.parts.channels.push(CustomChannel { kind, version, function });
+        self.parts.channels.push(CustomChannel {
+            kind,
+            version,
+            function,
+        });
         Ok(())
     }
 }
@@ -92,23 +105,51 @@ impl Function {
             Ok(array.as_slice()?.to_vec())
         });
         let values = outcome.map_err(|exception| {
-            self.caught.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(exception);
-            Error::new("a custom function raised an exception", "correct the function")
+            self.caught
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .get_or_insert(exception);
+            Error::new(
+                "a custom function raised an exception",
+                "correct the function",
+            )
         })?;
-        ensure!(values.len() == count, "a custom function gave the wrong number of values", "give {count}");
+        ensure!(
+            values.len() == count,
+            "a custom function gave the wrong number of values",
+            "give {count}"
+        );
         Ok(values)
     }
 }
 
 fn end_to_end<'py>(py: Python<'py>, frames: &[Bits]) -> Bound<'py, PyArray1<u8>> {
-    frames.iter().flat_map(Bits::iter).map(u8::from).collect::<Vec<u8>>().into_pyarray(py)
+    frames
+        .iter()
+        .flat_map(Bits::iter)
+        .map(u8::from)
+        .collect::<Vec<u8>>()
+        .into_pyarray(py)
 }
 
 impl Transmit for Function {
-    fn llrs(&self, codewords: &[Bits], value: f64, signal: Signal, seed: u64) -> Result<Vec<Vec<f32>>> {
+    fn llrs(
+        &self,
+        codewords: &[Bits],
+        value: f64,
+        signal: Signal,
+        seed: u64,
+    ) -> Result<Vec<Vec<f32>>> {
         let length = codewords[0].len();
         let llrs = self.values(codewords.len() * length, |transmit| {
-            transmit.call1((end_to_end(transmit.py(), codewords), length, value, signal.rate, signal.density, seed))
+            transmit.call1((
+                end_to_end(transmit.py(), codewords),
+                length,
+                value,
+                signal.rate,
+                signal.density,
+                seed,
+            ))
         })?;
         Ok(llrs.chunks(length).map(<[f32]>::to_vec).collect())
     }
@@ -125,13 +166,17 @@ struct PythonCodec {
 impl Codec for PythonCodec {
     fn encode(&self, frames: &[Bits]) -> Result<Vec<Bits>> {
         let count = frames.len() * self.codeword_bits;
-        let bits = self.encode.values(count, |encode| encode.call1((end_to_end(encode.py(), frames),)))?;
+        let bits = self.encode.values(count, |encode| {
+            encode.call1((end_to_end(encode.py(), frames),))
+        })?;
         Ok(bits.chunks(self.codeword_bits).map(to_bits).collect())
     }
 
     fn decode(&self, llrs: &[Vec<f32>]) -> Result<Vec<Bits>> {
         let count = llrs.len() * self.info_bits;
-        let bits = self.decode.values(count, |decode| decode.call1((llrs.concat().into_pyarray(decode.py()),)))?;
+        let bits = self.decode.values(count, |decode| {
+            decode.call1((llrs.concat().into_pyarray(decode.py()),))
+        })?;
         Ok(bits.chunks(self.info_bits).map(to_bits).collect())
     }
 }

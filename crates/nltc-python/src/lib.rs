@@ -1,4 +1,5 @@
-//! The extension module `nltc._core`. The package in `python/` gives it its arrays, defaults and docs.
+//! The extension module `nltc._core`. The package in `python/` gives it its arrays, defaults and
+//! docs.
 
 mod channel;
 mod code;
@@ -18,15 +19,20 @@ const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 /// As much as a process's first thread has, where the command does this work.
 const STACK_BYTES: usize = 8 << 20;
 
-pyo3::create_exception!(nltc, Error, PyException, "Bad input. The message names the cause, the place and the fix.");
+pyo3::create_exception!(
+    nltc,
+    Error,
+    PyException,
+    "Bad input. The message names the cause, the place and the fix."
+);
 
 /// nltc's error as Python's. Neither type is this crate's, so there can be no `From`.
 fn raised(error: nltc_core::Error) -> PyErr {
     Error::new_err(error.to_string())
 }
 
-/// Does `work` without the GIL. If a signal handler raises meanwhile, the work is asked to stop, and
-/// the exception goes on once it has saved what it finished.
+/// Does `work` without the GIL. If a signal handler raises meanwhile, the work is asked to stop,
+/// and the exception goes on once it has saved what it finished.
 fn interruptibly<T: Send>(
     py: Python<'_>,
     threads: Option<usize>,
@@ -37,7 +43,9 @@ fn interruptibly<T: Send>(
         std::thread::scope(|scope| {
             let (sender, receiver) = channel();
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-            let worker = thread.spawn_scoped(scope, move || sender.send(work(Crew { threads, interrupt })).is_ok())?;
+            let worker = thread.spawn_scoped(scope, move || {
+                sender.send(work(Crew { threads, interrupt })).is_ok()
+            })?;
             let mut signalled = None;
             let outcome = loop {
                 match receiver.recv_timeout(SIGNAL_INTERVAL) {
@@ -49,8 +57,17 @@ fn interruptibly<T: Send>(
                     signalled = Some(exception);
                 }
             };
-            let failed = || nltc_core::Error::new("a worker thread failed", "please report this, with the call");
-            let outcome = worker.join().ok().and(outcome.ok()).unwrap_or_else(|| Err(failed()));
+            let failed = || {
+                nltc_core::Error::new(
+                    "a worker thread failed",
+                    "please report this, with the call",
+                )
+            };
+            let outcome = worker
+                .join()
+                .ok()
+                .and(outcome.ok())
+                .unwrap_or_else(|| Err(failed()));
             signalled.map_or(outcome.map_err(raised), Err)
         })
     })

@@ -13,7 +13,9 @@ pub(crate) struct Manifest(pub embed::Manifest);
 impl Manifest {
     #[new]
     fn new(path: PathBuf, text: Option<String>, effort: &str, seed: Option<u64>) -> PyResult<Self> {
-        embed::Manifest::new(path, text, effort, seed).map(Self).map_err(raised)
+        embed::Manifest::new(path, text, effort, seed)
+            .map(Self)
+            .map_err(raised)
     }
 }
 
@@ -28,8 +30,14 @@ pub(crate) fn run(
     templates: Option<PathBuf>,
     threads: Option<usize>,
 ) -> PyResult<(PathBuf, String)> {
-    let folders = Folders { out, cache, templates };
-    let outcome = interruptibly(py, threads, |crew| manifest.0.run(custom.parts.clone(), &folders, crew));
+    let folders = Folders {
+        out,
+        cache,
+        templates,
+    };
+    let outcome = interruptibly(py, threads, |crew| {
+        manifest.0.run(custom.parts.clone(), &folders, crew)
+    });
     // What the user's own function raised says more than that it failed.
     outcome.map_err(|error| custom.exception().unwrap_or(error))
 }

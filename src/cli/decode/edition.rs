@@ -1,7 +1,8 @@
 //! Which edition of a manifest's code a stream was encoded with.
 //!
-//! Each edition's code decodes the first frames, and scores the information that its codewords explain
-//! beyond chance. The latest is kept unless another leads clearly, even without its best frame.
+//! Each edition's code decodes the first frames, and scores the information that its codewords
+//! explain beyond chance. The latest is kept unless another leads clearly, even without its best
+//! frame.
 
 use super::listener::{Hearing, Listener};
 use crate::cli::options::{Loaded, OneCode};
@@ -28,17 +29,23 @@ struct Contender<'a> {
 
 impl<'a> Contender<'a> {
     fn new(loaded: Loaded, hearing: Hearing<'a>) -> Result<Self> {
-        Ok(Self { edition: loaded.edition, listener: Listener::new(loaded.code, hearing)?, scores: Vec::new() })
+        Ok(Self {
+            edition: loaded.edition,
+            listener: Listener::new(loaded.code, hearing)?,
+            scores: Vec::new(),
+        })
     }
 
     /// Scores the frames up to `count`, and says whether the stream has the last of them.
     fn score(&mut self, input: &mut Stdin, count: usize) -> bool {
         let stride = self.listener.stride();
         while self.scores.len() < count {
-            let decoded =
-                input.peek(self.scores.len() * stride, stride).map(|values| self.listener.decode(&values, 1.0));
-            let excess =
-                decoded.and_then(Result::ok).map(|decoded| decoded.fit.information - decoded.data.len() as f64);
+            let decoded = input
+                .peek(self.scores.len() * stride, stride)
+                .map(|values| self.listener.decode(&values, 1.0));
+            let excess = decoded
+                .and_then(Result::ok)
+                .map(|decoded| decoded.fit.information - decoded.data.len() as f64);
             self.scores.push(excess.unwrap_or(0.0).max(0.0));
         }
         input.peek(count * stride - 1, 1).is_some()
@@ -50,9 +57,16 @@ impl<'a> Contender<'a> {
 
     /// Its lead over `other`, in all and without the frame that gave it most.
     fn lead(&self, other: &Self) -> Lead {
-        let leads = self.scores.iter().zip(&other.scores).map(|(own, theirs)| own - theirs);
+        let leads = self
+            .scores
+            .iter()
+            .zip(&other.scores)
+            .map(|(own, theirs)| own - theirs);
         let total = self.total() - other.total();
-        Lead { total, without_best: total - leads.fold(0.0, f64::max) }
+        Lead {
+            total,
+            without_best: total - leads.fold(0.0, f64::max),
+        }
     }
 }
 
@@ -62,7 +76,8 @@ struct Lead {
     without_best: f64,
 }
 
-/// A decoder for the edition that fits the stream, and the stream, which `open` gives for a frame's length.
+/// A decoder for the edition that fits the stream, and the stream, which `open` gives for a frame's
+/// length.
 pub(super) fn fitting<'a>(
     options: &OneCode,
     hearing: Hearing<'a>,
@@ -71,9 +86,17 @@ pub(super) fn fitting<'a>(
     let source = options.source()?;
     let experiment = options.read(&source, Edition::LATEST)?;
     let earlier = || -> Result<Vec<Loaded>> {
-        let editions = Edition::LATEST.earlier().filter(|_| !experiment.names_edition);
+        let editions = Edition::LATEST
+            .earlier()
+            .filter(|_| !experiment.names_edition);
         let built = editions.map(|edition| options.build_from(&options.read(&source, edition)?));
-        built.filter(|built| !built.as_ref().is_err_and(|error| error.kind() == Kind::Failure)).collect()
+        built
+            .filter(|built| {
+                !built
+                    .as_ref()
+                    .is_err_and(|error| error.kind() == Kind::Failure)
+            })
+            .collect()
     };
     let (first, mut others) = match options.build_from(&experiment) {
         Err(refusal) if refusal.kind() == Kind::Failure => {
@@ -86,9 +109,12 @@ pub(super) fn fitting<'a>(
     let mut input = open(first.code.codeword_bits())?;
     let mut prints = vec![fingerprint(&first.code)];
     let mut field = vec![Contender::new(first, hearing)?];
-    // Editions' designs are unrelated, and dear to build. Their other codes differ only in a pattern of
-    // puncturing, so the wrong one may nearly fit.
-    if experiment.names_edition || input.peek(0, 1).is_none() || is_designed && fits(&mut field[0], &mut input) {
+    // Editions' designs are unrelated, and dear to build. Their other codes differ only in a
+    // pattern of puncturing, so the wrong one may nearly fit.
+    if experiment.names_edition
+        || input.peek(0, 1).is_none()
+        || is_designed && fits(&mut field[0], &mut input)
+    {
         others = Some(Vec::new());
     }
     for loaded in others.map_or_else(earlier, Ok)? {
@@ -98,12 +124,25 @@ pub(super) fn fitting<'a>(
             field.push(Contender::new(loaded, hearing)?);
         }
     }
-    let (winner, is_sure) = if field.len() > 1 { contest(&mut field, &mut input) } else { (0, true) };
-    let Contender { edition, listener, .. } = field.swap_remove(winner);
+    let (winner, is_sure) = if field.len() > 1 {
+        contest(&mut field, &mut input)
+    } else {
+        (0, true)
+    };
+    let Contender {
+        edition, listener, ..
+    } = field.swap_remove(winner);
     if edition != experiment.edition {
-        let reason =
-            if winner == 0 { "the latest has no such code" } else { "the stream fits it better than the latest" };
-        let advice = if is_sure { "add" } else { "that rests on few frames, so if you know it to be right, add" };
+        let reason = if winner == 0 {
+            "the latest has no such code"
+        } else {
+            "the stream fits it better than the latest"
+        };
+        let advice = if is_sure {
+            "add"
+        } else {
+            "that rests on few frames, so if you know it to be right, add"
+        };
         inform(format_args!(
             "note: decoding with edition {edition}, since {reason}; {advice} `edition: {edition}` to the manifest to keep its codes"
         ));
@@ -111,7 +150,8 @@ pub(super) fn fitting<'a>(
     Ok((listener, input))
 }
 
-/// Whether the first few frames leave no doubt that they are this code's, if no other code resembles it.
+/// Whether the first few frames leave no doubt that they are this code's, if no other code
+/// resembles it.
 fn fits(contender: &mut Contender, input: &mut Stdin) -> bool {
     (1..=4).any(|count| contender.score(input, count) && contender.total() >= DECISIVE)
 }
@@ -136,18 +176,30 @@ fn contest(field: &mut [Contender], input: &mut Stdin) -> (usize, bool) {
         }
     }
     let (leader, lead) = leader(field);
-    let is_suggestive = lead.total >= SUGGESTIVE && (frames == 1 || lead.without_best >= SUGGESTIVE);
+    let is_suggestive =
+        lead.total >= SUGGESTIVE && (frames == 1 || lead.without_best >= SUGGESTIVE);
     (if is_suggestive { leader } else { 0 }, false)
 }
 
 /// The contender with the most points, the latest of equals, and its least lead over any other.
 fn leader(field: &[Contender]) -> (usize, Lead) {
-    let best =
-        (1..field.len()).fold(0, |best, next| if field[next].total() > field[best].total() { next } else { best });
-    let mut least = Lead { total: f64::INFINITY, without_best: f64::INFINITY };
+    let best = (1..field.len()).fold(0, |best, next| {
+        if field[next].total() > field[best].total() {
+            next
+        } else {
+            best
+        }
+    });
+    let mut least = Lead {
+        total: f64::INFINITY,
+        without_best: f64::INFINITY,
+    };
     for other in (0..field.len()).filter(|&other| other != best) {
         let lead = field[best].lead(&field[other]);
-        least = Lead { total: least.total.min(lead.total), without_best: least.without_best.min(lead.without_best) };
+        least = Lead {
+            total: least.total.min(lead.total),
+            without_best: least.without_best.min(lead.without_best),
+        };
     }
     (best, least)
 }

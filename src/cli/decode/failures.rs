@@ -57,11 +57,21 @@ impl Failures {
     }
 
     fn end_run(&mut self) {
-        let run = std::mem::replace(&mut self.present, Run { start: self.frames, ..Run::default() });
+        let run = std::mem::replace(
+            &mut self.present,
+            Run {
+                start: self.frames,
+                ..Run::default()
+            },
+        );
         match run.frames {
             0 => {}
             1 => note(format_args!("frame {} did not converge", run.start + 1)),
-            frames => note(format_args!("frames {} to {} did not converge", run.start + 1, run.start + frames)),
+            frames => note(format_args!(
+                "frames {} to {} did not converge",
+                run.start + 1,
+                run.start + frames
+            )),
         }
         if run.frames > self.longest.frames {
             self.longest = run;
@@ -78,7 +88,11 @@ impl Failures {
         let hearing = listener.hearing;
         let stride = listener.stride();
         let length = listener.code.codeword_bits();
-        let other = if stride == length { length.next_multiple_of(8) } else { length };
+        let other = if stride == length {
+            length.next_multiple_of(8)
+        } else {
+            length
+        };
         let start = self.longest.start * stride as u64;
         let first_of_other = (start.next_multiple_of(other as u64) - start) as usize;
         let suspects = Suspects {

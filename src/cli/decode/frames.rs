@@ -7,7 +7,8 @@ use nltc_core::error::{Error, Result};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
 
-/// About how many values may be in flight. A slow frame holds back those behind it, so more keep threads busier.
+/// About how many values may be in flight. A slow frame holds back those behind it, so more keep
+/// threads busier.
 const VALUES_IN_FLIGHT: usize = 500_000;
 const MOST_FRAMES_PER_THREAD: usize = 64;
 
@@ -33,7 +34,10 @@ enum Turn {
 }
 
 fn failed() -> Error {
-    Error::new("a worker thread failed", "please report this, with the code and the stream")
+    Error::new(
+        "a worker thread failed",
+        "please report this, with the code and the stream",
+    )
 }
 
 /// Gives `write` each frame of `input` in order, as soon as it is decoded, until it has had enough.
@@ -50,21 +54,35 @@ pub(super) fn decode_all(
     let (tasks, queue) = sync_channel(window);
     let (turns, in_order) = sync_channel(window);
     let queue = &Mutex::new(queue);
-    let cannot_start = |error| Error::new(format!("cannot start threads: {error}"), "ask for fewer with `--threads`");
+    let cannot_start = |error| {
+        Error::new(
+            format!("cannot start threads: {error}"),
+            "ask for fewer with `--threads`",
+        )
+    };
     std::thread::scope(move |scope| {
         for listener in listeners {
             let work = move || work(listener, queue, wants_posteriors);
-            std::thread::Builder::new().spawn_scoped(scope, work).map_err(cannot_start)?;
+            std::thread::Builder::new()
+                .spawn_scoped(scope, work)
+                .map_err(cannot_start)?;
         }
-        // Writing has its own thread, so that a frame goes out while a live pipe keeps the reader waiting.
-        let writer = std::thread::Builder::new().spawn_scoped(scope, move || deliver(in_order, write));
+        // Writing has its own thread, so that a frame goes out while a live pipe keeps the reader
+        // waiting.
+        let writer =
+            std::thread::Builder::new().spawn_scoped(scope, move || deliver(in_order, write));
         let writer = writer.map_err(cannot_start)?;
         let rest = read(input, stride, tasks, turns);
-        if writer.join().map_err(|_| failed())?? { rest } else { Ok(None) }
+        if writer.join().map_err(|_| failed())?? {
+            rest
+        } else {
+            Ok(None)
+        }
     })
 }
 
-/// Hands out frames until the input ends or the writer stops. Closing the two channels ends the other threads.
+/// Hands out frames until the input ends or the writer stops. Closing the two channels ends the
+/// other threads.
 fn read(
     input: &mut Stdin,
     stride: usize,
@@ -80,14 +98,25 @@ fn read(
                 return Ok(Some(values));
             }
             let (result, promise) = sync_channel(1);
-            if turns.send(Turn::Frame(promise)).is_err() || tasks.send(Task { values, expected_scale, result }).is_err()
+            if turns.send(Turn::Frame(promise)).is_err()
+                || tasks
+                    .send(Task {
+                        values,
+                        expected_scale,
+                        result,
+                    })
+                    .is_err()
             {
                 return Ok(None);
             }
             frames += 1;
         }
         let (answer, question) = sync_channel(1);
-        let Some(scale) = turns.send(Turn::EndOfBlock(answer)).ok().and_then(|()| question.recv().ok()) else {
+        let Some(scale) = turns
+            .send(Turn::EndOfBlock(answer))
+            .ok()
+            .and_then(|()| question.recv().ok())
+        else {
             return Ok(None);
         };
         expected_scale = scale;
@@ -95,11 +124,30 @@ fn read(
 }
 
 fn work(listener: &mut Listener, queue: &Mutex<Receiver<Task>>, wants_posteriors: bool) {
-    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
-    while let Some(Task { values, expected_scale, result }) = next() {
+    let next = || {
+        queue
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .recv()
+            .ok()
+    };
+    while let Some(Task {
+        values,
+        expected_scale,
+        result,
+    }) = next()
+    {
         let heard = listener.decode(&values, expected_scale).map(|decoded| {
-            let posteriors = if wants_posteriors { listener.posteriors() } else { Vec::new() };
-            Heard { values, decoded, posteriors }
+            let posteriors = if wants_posteriors {
+                listener.posteriors()
+            } else {
+                Vec::new()
+            };
+            Heard {
+                values,
+                decoded,
+                posteriors,
+            }
         });
         // Nobody waits for it if the output has closed.
         let _ = result.send(heard);
@@ -116,7 +164,8 @@ fn deliver(turns: Receiver<Turn>, mut write: impl FnMut(Heard) -> Result<bool>) 
             Turn::Frame(promise) => {
                 number += 1;
                 let heard = promise.recv().map_err(|_| failed())?;
-                let mut heard = heard.map_err(|error| error.within(Some(format!("frame {number}"))))?;
+                let mut heard =
+                    heard.map_err(|error| error.within(Some(format!("frame {number}"))))?;
                 calibration.add(&mut heard.decoded);
                 if !write(heard)? {
                     return Ok(false);

@@ -42,14 +42,22 @@ pub(super) struct Listener<'a> {
 impl<'a> Listener<'a> {
     pub fn new(code: Code, hearing: Hearing<'a>) -> Result<Self> {
         memory::threads_for("decoding this code", code.decoder_bytes(), 1)?;
-        let channel = hearing.channel.map(|channel| channel.carrying(code.signal())).transpose()?;
+        let channel = hearing
+            .channel
+            .map(|channel| channel.carrying(code.signal()))
+            .transpose()?;
         let values = match (hearing.format.is_soft(), channel) {
             (true, None) => Values::Llrs,
             (true, Some(channel)) => Values::Samples(channel),
             (false, Some(channel)) => Values::Bits(channel.sliced()),
             (false, None) => Values::BitsOfUnknownChannel(Guesses::new(&code)),
         };
-        Ok(Self { receiver: Receiver::new(&code, hearing.iterations, hearing.backend), hearing, values, code })
+        Ok(Self {
+            receiver: Receiver::new(&code, hearing.iterations, hearing.backend),
+            hearing,
+            values,
+            code,
+        })
     }
 
     /// The values from the start of one codeword to the start of the next.
@@ -57,23 +65,32 @@ impl<'a> Listener<'a> {
         self.hearing.format.stride(self.code.codeword_bits())
     }
 
-    /// Decodes the codeword with which `values` begin, in a stream whose LLRs have had the scale `expected`.
+    /// Decodes the codeword with which `values` begin, in a stream whose LLRs have had the scale
+    /// `expected`.
     pub fn decode(&mut self, values: &[f32], expected: f32) -> Result<Decoded> {
         let values = &values[..self.code.codeword_bits()];
         if let Values::BitsOfUnknownChannel(guesses) = &self.values {
             return Ok(guesses.decode(&self.code, &mut self.receiver, &to_bits(values)));
         }
-        let received = self.received(values)?.at_scale(self.hearing.scale, expected)?;
+        let received = self
+            .received(values)?
+            .at_scale(self.hearing.scale, expected)?;
         Ok(self.receiver.decode_checked(&received))
     }
 
     fn received(&self, values: &[f32]) -> Result<Received> {
         let centred = values.iter().map(|value| value - self.hearing.offset);
         Ok(match &self.values {
-            Values::Llrs => Received::from_llrs(&centred.map(|llr| self.hearing.sign * llr).collect::<Vec<_>>()),
+            Values::Llrs => Received::from_llrs(
+                &centred
+                    .map(|llr| self.hearing.sign * llr)
+                    .collect::<Vec<_>>(),
+            ),
             Values::Samples(channel) => channel.receive(&centred.collect::<Vec<_>>())?,
             Values::Bits(channel) => channel.observe(to_bits(values)).doubted(),
-            Values::BitsOfUnknownChannel(_) => Discrete::bsc(0.05).observe(to_bits(values)).doubted(),
+            Values::BitsOfUnknownChannel(_) => {
+                Discrete::bsc(0.05).observe(to_bits(values)).doubted()
+            }
         })
     }
 

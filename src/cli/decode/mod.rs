@@ -26,8 +26,13 @@ fn scale(text: &str) -> std::result::Result<Scale, String> {
     if text.eq_ignore_ascii_case("auto") {
         return Ok(Scale(None));
     }
-    let factor = number(text).ok().map(|factor| factor as f32).filter(|factor| factor.is_normal() && *factor > 0.0);
-    factor.map(|factor| Scale(Some(factor))).ok_or_else(|| "give `auto`, or a number above 0".to_owned())
+    let factor = number(text)
+        .ok()
+        .map(|factor| factor as f32)
+        .filter(|factor| factor.is_normal() && *factor > 0.0);
+    factor
+        .map(|factor| Scale(Some(factor)))
+        .ok_or_else(|| "give `auto`, or a number above 0".to_owned())
 }
 
 /// Decode standard input to standard output
@@ -43,15 +48,17 @@ pub(super) struct Args {
     /// The form of what was received
     #[arg(long, default_value = "bits", value_parser = format())]
     format: Format,
-    /// The form of the data: bits, packets, bytes without their padding, or each bit's posterior [default: bytes for
-    /// bytes, packets for packets, else bits]
+    /// The form of the data: bits, packets, bytes without their padding, or each bit's posterior
+    /// [default: bytes for bytes, packets for packets, else bits]
     #[arg(long, value_name = "FORMAT", value_parser = format())]
     output: Option<Format>,
-    /// The channel that the input came through, such as z:0.5, bac:0.1,0.2, ook:-1.5, ook:peak_snr_db=6, poisson:4,0.5
-    /// or 'matrix:0.8,0.2,0;0,0.3,0.7' [default for bits: the likeliest of a few]
+    /// The channel that the input came through, such as z:0.5, bac:0.1,0.2, ook:-1.5,
+    /// ook:peak_snr_db=6, poisson:4,0.5 or 'matrix:0.8,0.2,0;0,0.3,0.7' [default for bits: the
+    /// likeliest of a few]
     #[arg(long, value_parser = |text: &str| NamedChannel::parse(text).map_err(|error| error.on_one_line()))]
     channel: Option<NamedChannel>,
-    /// Multiplies the LLRs. `auto` leaves true ones as they are, and says so when it rescales others
+    /// Multiplies the LLRs. `auto` leaves true ones as they are, and says so when it rescales
+    /// others
     #[arg(long, value_name = "X|auto", default_value = "auto", value_parser = scale)]
     llr_scale: Scale,
     /// Subtracts this from every LLR or sample, before anything else
@@ -73,7 +80,9 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let is_packed = matches!(self.format, Format::Bytes | Format::Packets);
-        let format = self.output.unwrap_or(if is_packed { self.format } else { Format::Bits });
+        let format = self
+            .output
+            .unwrap_or(if is_packed { self.format } else { Format::Bits });
         self.check_options(format)?;
         let hearing = Hearing {
             format: self.format,
@@ -81,7 +90,10 @@ impl Args {
             offset: self.offset.unwrap_or(0.0) as f32,
             scale: self.llr_scale.0,
             channel: self.channel.as_ref(),
-            iterations: Iterations { max_iterations: self.max_iterations, early_stop: true },
+            iterations: Iterations {
+                max_iterations: self.max_iterations,
+                early_stop: true,
+            },
             backend: self.code.work.backend,
         };
         let open = |frame: usize| {
@@ -90,35 +102,61 @@ impl Args {
         };
         let (listener, mut input) = edition::fitting(&self.code, hearing, open)?;
         let code = listener.code.clone();
-        let Abilities { family, gives_posteriors, .. } = code.abilities();
+        let Abilities {
+            family,
+            gives_posteriors,
+            ..
+        } = code.abilities();
         ensure!(
             gives_posteriors || !format.is_soft(),
             "a {family} code gives no posteriors",
             "use `--output bits` or `bytes`"
         );
         let mut listeners = self.one_for_each_thread(listener)?;
-        let mut writer =
-            Writer::new(format, self.streams.output(format, code.info_bits()), &code, hearing.scale.is_some());
-        let ending = frames::decode_all(&mut input, &mut listeners, format.is_soft(), |heard| writer.write(heard));
+        let mut writer = Writer::new(
+            format,
+            self.streams.output(format, code.info_bits()),
+            &code,
+            hearing.scale.is_some(),
+        );
+        let ending = frames::decode_all(&mut input, &mut listeners, format.is_soft(), |heard| {
+            writer.write(heard)
+        });
 
         let mut failures = std::mem::take(&mut writer.failures);
         let has_last_converged = failures.has_last_converged();
         let rest = ending.clone().unwrap_or_default();
         failures.finish(rest.as_deref().unwrap_or_default());
         let is_read = !matches!(ending, Ok(None));
-        let hint = if is_read { failures.hint(&mut listeners[0], self.skip) } else { None };
-        let ending =
-            ending.and_then(|_| self.check_end(rest.map_or(0, |rest| rest.len()), &listeners[0], hint.as_deref()));
-        let last = if is_read { writer.finish(ending.is_ok(), has_last_converged) } else { Ok(()) };
+        let hint = if is_read {
+            failures.hint(&mut listeners[0], self.skip)
+        } else {
+            None
+        };
+        let ending = ending.and_then(|_| {
+            self.check_end(
+                rest.map_or(0, |rest| rest.len()),
+                &listeners[0],
+                hint.as_deref(),
+            )
+        });
+        let last = if is_read {
+            writer.finish(ending.is_ok(), has_last_converged)
+        } else {
+            Ok(())
+        };
         ending.and(last)?;
         if failures.count == 0 {
             return Ok(());
         }
-        let cause =
-            format!("{} of {} frames did not converge; their output is a best guess", failures.count, failures.frames);
+        let cause = format!(
+            "{} of {} frames did not converge; their output is a best guess",
+            failures.count, failures.frames
+        );
         let usual = "the channel may be too noisy; check the code and `--channel`, or raise `--max-iterations`; \
             `--allow-unconverged` makes the status 0";
-        let error = Error::of_kind(Kind::Unconverged, cause).with_fix(hint.as_deref().unwrap_or(usual));
+        let error =
+            Error::of_kind(Kind::Unconverged, cause).with_fix(hint.as_deref().unwrap_or(usual));
         if !self.allow_unconverged {
             return Err(error);
         }
@@ -138,7 +176,11 @@ impl Args {
             "samples need their channel",
             "give `--channel`"
         );
-        ensure!(output != Format::Samples, "the data has no samples", "use `--output bits`, `bytes` or `llr`");
+        ensure!(
+            output != Format::Samples,
+            "the data has no samples",
+            "use `--output bits`, `bytes` or `llr`"
+        );
         let has_llrs = self.format.is_soft() && self.channel.is_none();
         ensure!(
             has_llrs || output.is_soft() || !self.streams.flip_llrs,
@@ -150,16 +192,22 @@ impl Args {
             "bits of an unknown channel have no LLRs to scale",
             "remove `--llr-scale`, or give `--channel`"
         );
-        ensure!(self.format.is_soft() || self.offset.is_none(), "bits have no offset", "remove `--offset`");
+        ensure!(
+            self.format.is_soft() || self.offset.is_none(),
+            "bits have no offset",
+            "remove `--offset`"
+        );
         Ok(())
     }
 
     fn one_for_each_thread<'a>(&self, first: Listener<'a>) -> Result<Vec<Listener<'a>>> {
         let wanted = self.code.work.threads().unwrap_or_else(memory::cores);
         // The first has its memory already, so where there is none left it works alone.
-        let more = memory::threads_for("decoding", first.code.decoder_bytes(), wanted - 1).unwrap_or(0);
-        let others: Vec<Listener> =
-            (0..more).map(|_| Listener::new(first.code.clone(), first.hearing)).collect::<Result<_>>()?;
+        let more =
+            memory::threads_for("decoding", first.code.decoder_bytes(), wanted - 1).unwrap_or(0);
+        let others: Vec<Listener> = (0..more)
+            .map(|_| Listener::new(first.code.clone(), first.hearing))
+            .collect::<Result<_>>()?;
         Ok([first].into_iter().chain(others).collect())
     }
 
@@ -171,7 +219,11 @@ impl Args {
         }
         let length = listener.stride();
         let cause = match self.format {
-            Format::Packets => format!("standard input ends {} bytes into a packet of {}", rest / 8, length / 8),
+            Format::Packets => format!(
+                "standard input ends {} bytes into a packet of {}",
+                rest / 8,
+                length / 8
+            ),
             _ => format!("standard input ends {rest} values into a codeword of {length}"),
         };
         let fix = match hint {

@@ -12,7 +12,11 @@ use std::sync::Arc;
 
 pub(super) const FAMILY: CodeFamily = CodeFamily {
     name: "custom",
-    keys: &[key("custom", Shape::Text, "What Python writes in place of an nltc.CustomCode.")],
+    keys: &[key(
+        "custom",
+        Shape::Text,
+        "What Python writes in place of an nltc.CustomCode.",
+    )],
     origins: &["custom"],
     tied_to_origin: &[],
     displaced_by: &[],
@@ -26,12 +30,21 @@ struct Lent(Arc<CustomCode>);
 fn read(variant: &Variant, scope: &Scope, _: &mut Vec<Error>) -> Result<Outline> {
     let node = variant.fields.need("custom")?;
     let name = node.text()?;
-    let Some(code) = scope.custom.codes.iter().find(|code| code.label.name == name) else {
-        return Err(
-            node.error("no such codec was given", "pass an `nltc.CustomCode` as the code, in Python's `nltc.run`")
-        );
+    let Some(code) = scope
+        .custom
+        .codes
+        .iter()
+        .find(|code| code.label.name == name)
+    else {
+        return Err(node.error(
+            "no such codec was given",
+            "pass an `nltc.CustomCode` as the code, in Python's `nltc.run`",
+        ));
     };
-    Ok(Outline::ready(Code::Custom(code.clone()), Lent(code.clone())))
+    Ok(Outline::ready(
+        Code::Custom(code.clone()),
+        Lent(code.clone()),
+    ))
 }
 
 impl Recipe for Lent {
@@ -55,13 +68,17 @@ impl Product for Lent {
             Some(version) => format!("the custom codec {}, version {version}", label.name),
             None => format!("the custom codec {}", label.name),
         };
-        result.facts = vec!["Its decoder has its own limits, and its iterations are not counted.".to_owned()];
+        result.facts =
+            vec!["Its decoder has its own limits, and its iterations are not counted.".to_owned()];
         Ok(())
     }
 }
 
 impl Forms for CustomCode {
     fn file_keys(&self) -> Result<serde_yaml::Value> {
-        Err(Error::new("a custom code has no code file", "keep the program that defines it"))
+        Err(Error::new(
+            "a custom code has no code file",
+            "keep the program that defines it",
+        ))
     }
 }

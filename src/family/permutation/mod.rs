@@ -16,7 +16,11 @@ use std::sync::Arc;
 
 pub(super) const FAMILY: CodeFamily = CodeFamily {
     name: "permutation",
-    keys: &[key("permutation", Map(PERMUTATION), "A constant-weight code, for a noiseless channel.")],
+    keys: &[key(
+        "permutation",
+        Map(PERMUTATION),
+        "A constant-weight code, for a noiseless channel.",
+    )],
     origins: &["permutation"],
     tied_to_origin: &[],
     displaced_by: &[],
@@ -78,7 +82,13 @@ struct Word {
 
 impl Forms for PermutationCode {
     fn file_keys(&self) -> Result<serde_yaml::Value> {
-        let permutation = Word { length: self.length, weight: self.weight };
-        Ok(code_file::keys(File { format: code_file::PLAIN_FORMAT, permutation }))
+        let permutation = Word {
+            length: self.length,
+            weight: self.weight,
+        };
+        Ok(code_file::keys(File {
+            format: code_file::PLAIN_FORMAT,
+            permutation,
+        }))
     }
 }

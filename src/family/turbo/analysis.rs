@@ -1,4 +1,5 @@
-//! The stage that measures a finished turbo code: its distances, and for a refined one its EXIT chart.
+//! The stage that measures a finished turbo code: its distances, and for a refined one its EXIT
+//! chart.
 
 use super::puncture::Puncture;
 use super::spec::{Tables, TurboSpec};
@@ -11,7 +12,9 @@ use nltc_core::channel::Channel;
 use nltc_core::design::{Design, Distances, ExitChart, Refinement, Start};
 use nltc_core::error::Result;
 use nltc_core::family::Code;
-use nltc_core::family::turbo::{Constituent, Encoders, LabelTable, Metric, Tail, TurboCode, dvb_rcs2};
+use nltc_core::family::turbo::{
+    Constituent, Encoders, LabelTable, Metric, Tail, TurboCode, dvb_rcs2,
+};
 use nltc_core::floor::Floor;
 use nltc_core::seed::fingerprint;
 use serde_json::json;
@@ -46,8 +49,14 @@ impl Product for Finished {
         }
         if let Some((asked, winner)) = self.turbo.design().zip(self.winner.as_ref()) {
             let request = asked.brief.request();
-            let is_held = request.refinement.is_none_or(|refinement| refinement.hold_density);
-            let target = if asked.brief.promises_density { request.density } else { winner.request.density };
+            let is_held = request
+                .refinement
+                .is_none_or(|refinement| refinement.hold_density);
+            let target = if asked.brief.promises_density {
+                request.density
+            } else {
+                winner.request.density
+            };
             result.target_density = is_held.then_some(target);
             result.design = Some(json!(winner.request));
         }
@@ -78,11 +87,18 @@ impl Finished {
         let chart_inputs = charted.map(|(winner, refinement)| {
             json!({"channel": refinement.channel, "start": fingerprint(&winner.start), "seed": winner.request.seed})
         });
-        let inputs = json!({"code": built.fingerprint, "metric": self.turbo.metric, "chart": chart_inputs});
+        let inputs =
+            json!({"code": built.fingerprint, "metric": self.turbo.metric, "chart": chart_inputs});
         let backend = engine.workers.backend();
         let entry = engine.cached(Stage::Analysis, &built.spec.name, &inputs, || {
             let chart = charted.map(|(winner, refinement)| {
-                ExitChart::new(&self.code, &winner.start, refinement.channel, winner.request.seed, backend)
+                ExitChart::new(
+                    &self.code,
+                    &winner.start,
+                    refinement.channel,
+                    winner.request.seed,
+                    backend,
+                )
             });
             let distances = distances(&self.code.encoders, self.turbo.metric);
             let entry = Entry::default()
@@ -96,22 +112,37 @@ impl Finished {
             merge: Some(distances.merge),
             effective_free: distances.effective_free,
         };
-        result.exit = chart.zip(charted).map(|(chart, (_, refinement))| ExitResult {
-            channel: refinement.channel.to_string(),
-            evaluations: refinement.evaluations,
-            chart,
-        });
+        result.exit = chart
+            .zip(charted)
+            .map(|(chart, (_, refinement))| ExitResult {
+                channel: refinement.channel.to_string(),
+                evaluations: refinement.evaluations,
+                chart,
+            });
         Ok(())
     }
 
     fn list_parts(&self, result: &mut CodeResult) {
         let code = &self.code;
         let encoders = &code.encoders;
-        result.origin = origin(code, &self.turbo, self.winner.as_ref().map(|winner| &winner.request)).to_owned();
+        result.origin = origin(
+            code,
+            &self.turbo,
+            self.winner.as_ref().map(|winner| &winner.request),
+        )
+        .to_owned();
         result.interleaver.clone_from(&self.interleaver);
-        result.degrees = code.degrees().into_iter().map(|(degree, share)| (degree.to_string(), share)).collect();
+        result.degrees = code
+            .degrees()
+            .into_iter()
+            .map(|(degree, share)| (degree.to_string(), share))
+            .collect();
         result.outer_corrects = code.outer.as_ref().map(|outer| outer.corrects);
-        result.linear = encoders.constituents.iter().flat_map(|side| &side.tables).all(LabelTable::is_linear);
+        result.linear = encoders
+            .constituents
+            .iter()
+            .flat_map(|side| &side.tables)
+            .all(LabelTable::is_linear);
         result.scramble = code.scrambler.is_some();
         result.metric = Some(self.turbo.metric);
         result.systematic = encoders.systematic;
@@ -127,7 +158,10 @@ impl Finished {
 fn origin(code: &TurboCode, turbo: &TurboSpec, design: Option<&Design>) -> &'static str {
     let is_standard = dvb_rcs2::is_standard(&code.encoders, code.steps());
     let is_anchored = design.is_some_and(|design| design.six_steps.anchored > 0);
-    match (design.map(|design| (design.start, design.refinement.is_some())), &turbo.tables) {
+    match (
+        design.map(|design| (design.start, design.refinement.is_some())),
+        &turbo.tables,
+    ) {
         (Some((Start::SixSteps, false)), _) if is_anchored => {
             "the six steps, with some columns the same in every state"
         }
@@ -153,8 +187,11 @@ fn distances(encoders: &Encoders, metric: Metric) -> Distances {
         .flat_map(|side| side.tables.iter().map(move |table| (&side.trellis, table)))
         .collect();
     tables.dedup();
-    let each = tables.into_iter().map(|(trellis, table)| Distances::of(trellis, table, metric));
-    each.reduce(Distances::worst).expect("an encoder has a table")
+    let each = tables
+        .into_iter()
+        .map(|(trellis, table)| Distances::of(trellis, table, metric));
+    each.reduce(Distances::worst)
+        .expect("an encoder has a table")
 }
 
 fn encoder(side: &Constituent) -> EncoderResult {
@@ -164,8 +201,17 @@ fn encoder(side: &Constituent) -> EncoderResult {
         feedback,
         inputs,
         bits: side.label_bits(),
-        tables: side.tables.iter().map(|table| table.octal_rows(side.trellis.symbols())).collect(),
-        masks: side.masks.iter().take(MASKS_SHOWN).map(|&mask| side.tables[0].octal(mask)).collect(),
+        tables: side
+            .tables
+            .iter()
+            .map(|table| table.octal_rows(side.trellis.symbols()))
+            .collect(),
+        masks: side
+            .masks
+            .iter()
+            .take(MASKS_SHOWN)
+            .map(|&mask| side.tables[0].octal(mask))
+            .collect(),
         mask_count: side.masks.len(),
     }
 }

@@ -32,22 +32,40 @@ pub(super) struct Body {
 
 impl Body {
     fn regular(tables: Tables, layout: FrameSizes, steps: usize) -> Self {
-        Self { tables, layout, repeats: Repeats::None, steps, interleaver: None, matched_bits: None }
+        Self {
+            tables,
+            layout,
+            repeats: Repeats::None,
+            steps,
+            interleaver: None,
+            matched_bits: None,
+        }
     }
 
     pub fn read(fields: &Fields, metric: Metric, scope: &Scope) -> Result<Self> {
         let (origin, node) = fields.one_of(&ORIGINS)?;
         fields.need("info_bits")?;
         if origin == "standard" || origin == "design" {
-            fields.forbid(&["degrees", "symbols"], "without given tables; a design takes `irregular: true`")?;
+            fields.forbid(
+                &["degrees", "symbols"],
+                "without given tables; a design takes `irregular: true`",
+            )?;
         }
         if node.choice("standard", &["dvb-rcs2"]).is_err() {
             fields.forbid(&["swapped_couples"], "without `standard: dvb-rcs2`")?;
         }
         match origin {
             "standard" => {
-                fields
-                    .forbid(&["outer", "trellis", "systematic", "tail_biting", "termination"], "for a standard code")?;
+                fields.forbid(
+                    &[
+                        "outer",
+                        "trellis",
+                        "systematic",
+                        "tail_biting",
+                        "termination",
+                    ],
+                    "for a standard code",
+                )?;
                 match keys::STANDARDS[node.choice("standard", keys::STANDARDS)?] {
                     "lte" => lte(fields),
                     _ => dvb_rcs2(fields, node, scope),
@@ -66,35 +84,81 @@ fn dvb_rcs2(fields: &Fields, node: &Node, scope: &Scope) -> Result<Body> {
     // The sizes that the standard allows are the ones worth suggesting.
     let own = || size.blame(dvb_rcs2::interleaver(layout.info_bits.div_ceil(2)));
     let own = fields.get("interleaver").is_none().then(own).transpose()?;
-    let steps = size.blame(frame_symbols([&Trellis::duo_binary_16(); 2], layout.info_bits, true))?;
-    let rate = fields.optional("rate", |node| node.share("a rate"))?.unwrap_or(1.0 / 3.0);
-    fields.get("rate").unwrap_or(node).blame(dvb_rcs2::outline(steps, rate, scope.edition))?;
-    let interleaver = own.map(|interleaver| InterleaverSpec::Given { interleaver, description: "DVB-RCS2's own" });
-    let swapped = fields.optional("swapped_couples", |node| node.choice("choice of couples", keys::SWAPPED_COUPLES))?;
+    let steps = size.blame(frame_symbols(
+        [&Trellis::duo_binary_16(); 2],
+        layout.info_bits,
+        true,
+    ))?;
+    let rate = fields
+        .optional("rate", |node| node.share("a rate"))?
+        .unwrap_or(1.0 / 3.0);
+    fields
+        .get("rate")
+        .unwrap_or(node)
+        .blame(dvb_rcs2::outline(steps, rate, scope.edition))?;
+    let interleaver = own.map(|interleaver| InterleaverSpec::Given {
+        interleaver,
+        description: "DVB-RCS2's own",
+    });
+    let swapped = fields.optional("swapped_couples", |node| {
+        node.choice("choice of couples", keys::SWAPPED_COUPLES)
+    })?;
     if swapped.is_some() {
-        fields.forbid(&["interleaver"], "beside `swapped_couples`, which is for the standard's own")?;
+        fields.forbid(
+            &["interleaver"],
+            "beside `swapped_couples`, which is for the standard's own",
+        )?;
     }
-    let tables = Tables::Standard { rate, swaps_even_outputs: swapped == Some(1) };
-    Ok(Body { interleaver, ..Body::regular(tables, layout, steps) })
+    let tables = Tables::Standard {
+        rate,
+        swaps_even_outputs: swapped == Some(1),
+    };
+    Ok(Body {
+        interleaver,
+        ..Body::regular(tables, layout, steps)
+    })
 }
 
 fn lte(fields: &Fields) -> Result<Body> {
     let size = fields.need("info_bits")?;
     let layout = FrameSizes::read(fields, &[])?;
     let encoders = lte::encoders();
-    let own =
-        fields.get("interleaver").is_none().then(|| size.blame(lte::interleaver(layout.info_bits))).transpose()?;
-    let steps = size.blame(frame_symbols([&encoders.constituents[0].trellis; 2], layout.info_bits, false))?;
+    let own = fields
+        .get("interleaver")
+        .is_none()
+        .then(|| size.blame(lte::interleaver(layout.info_bits)))
+        .transpose()?;
+    let steps = size.blame(frame_symbols(
+        [&encoders.constituents[0].trellis; 2],
+        layout.info_bits,
+        false,
+    ))?;
     let mut matched_bits = matched_bits(fields)?;
     if let Some(rate) = fields.optional("rate", |node| node.share("a rate"))? {
         fields.forbid(&["matched_bits"], "beside `rate`")?;
-        matched_bits = ((rate - 1.0 / 3.0).abs() > THIRD_TOLERANCE).then(|| (steps as f64 / rate).round() as usize);
+        matched_bits = ((rate - 1.0 / 3.0).abs() > THIRD_TOLERANCE)
+            .then(|| (steps as f64 / rate).round() as usize);
     }
     let is_whole = own.is_some() && fields.get("puncture").is_none();
-    let origin = if is_whole { "LTE (3GPP TS 36.212)" } else { "LTE's encoders" };
-    let interleaver = own.map(|interleaver| InterleaverSpec::Given { interleaver, description: "LTE's own" });
-    let tables = Tables::Given { encoders, origin, taps: Some(lte::polynomials().taps()) };
-    Ok(Body { interleaver, matched_bits, ..Body::regular(tables, layout, steps) })
+    let origin = if is_whole {
+        "LTE (3GPP TS 36.212)"
+    } else {
+        "LTE's encoders"
+    };
+    let interleaver = own.map(|interleaver| InterleaverSpec::Given {
+        interleaver,
+        description: "LTE's own",
+    });
+    let tables = Tables::Given {
+        encoders,
+        origin,
+        taps: Some(lte::polynomials().taps()),
+    };
+    Ok(Body {
+        interleaver,
+        matched_bits,
+        ..Body::regular(tables, layout, steps)
+    })
 }
 
 fn designed(fields: &Fields, metric: Metric, scope: &Scope) -> Result<Body> {
@@ -115,49 +179,102 @@ fn designed(fields: &Fields, metric: Metric, scope: &Scope) -> Result<Body> {
 }
 
 fn given(fields: &Fields, origin: &str, node: &Node, scope: &Scope) -> Result<Body> {
-    fields.forbid(&["rate"], "for given tables or polynomials, whose rate is set by `puncture: {rate: ...}`")?;
+    fields.forbid(
+        &["rate"],
+        "for given tables or polynomials, whose rate is set by `puncture: {rate: ...}`",
+    )?;
     let termination = termination(fields)?;
     let systematic = fields.optional("systematic", Node::flag)?;
     let (encoders, origin, taps) = if origin == "polynomials" {
         fields.forbid(&["trellis"], "beside `polynomials`, which make their own")?;
         let polynomials = polynomials(node)?;
         let encoders = node.blame(polynomials.encoders(termination))?;
-        (Encoders { systematic: systematic.unwrap_or(true), ..encoders }, "given polynomials", Some(polynomials.taps()))
+        (
+            Encoders {
+                systematic: systematic.unwrap_or(true),
+                ..encoders
+            },
+            "given polynomials",
+            Some(polynomials.taps()),
+        )
     } else {
         let trellises = trellises(fields.need("trellis")?, scope)?;
-        let nodes = if origin == "tables" { node.pair("tables, one for each encoder")?.each_ref() } else { [node; 2] };
+        let nodes = if origin == "tables" {
+            node.pair("tables, one for each encoder")?.each_ref()
+        } else {
+            [node; 2]
+        };
         let constituent = |side: usize| {
             let tables = parts::tables(nodes[side], &trellises[side])?;
-            Ok::<_, Error>(Constituent { tables, trellis: trellises[side].clone(), masks: vec![0] })
+            Ok::<_, Error>(Constituent {
+                tables,
+                trellis: trellises[side].clone(),
+                masks: vec![0],
+            })
         };
         let constituents = [constituent(0)?, constituent(1)?];
-        (Encoders { constituents, systematic: systematic.unwrap_or(false), termination }, "given tables", None)
+        (
+            Encoders {
+                constituents,
+                systematic: systematic.unwrap_or(false),
+                termination,
+            },
+            "given tables",
+            None,
+        )
     };
-    let trellises = encoders.constituents.each_ref().map(|side| side.trellis.clone());
+    let trellises = encoders
+        .constituents
+        .each_ref()
+        .map(|side| side.trellis.clone());
     let layout = FrameSizes::read(fields, &trellises)?;
-    let (repeats, steps) = layout.repeats(fields, trellises.each_ref(), termination.is_tail_biting())?;
-    let tables = Tables::Given { encoders, origin, taps };
-    Ok(Body { repeats, matched_bits: matched_bits(fields)?, ..Body::regular(tables, layout, steps) })
+    let (repeats, steps) =
+        layout.repeats(fields, trellises.each_ref(), termination.is_tail_biting())?;
+    let tables = Tables::Given {
+        encoders,
+        origin,
+        taps,
+    };
+    Ok(Body {
+        repeats,
+        matched_bits: matched_bits(fields)?,
+        ..Body::regular(tables, layout, steps)
+    })
 }
 
 fn trellises(node: &Node, scope: &Scope) -> Result<[Trellis; 2]> {
     let is_pair = node.list().is_ok();
-    let [first, second] = if is_pair { node.pair("trellises, one for each encoder")?.each_ref() } else { [node; 2] };
-    Ok([parts::trellis(first, scope)?, parts::trellis(second, scope)?])
+    let [first, second] = if is_pair {
+        node.pair("trellises, one for each encoder")?.each_ref()
+    } else {
+        [node; 2]
+    };
+    Ok([
+        parts::trellis(first, scope)?,
+        parts::trellis(second, scope)?,
+    ])
 }
 
 fn termination(fields: &Fields) -> Result<Termination> {
-    if fields.get("termination").or(fields.get("tail_biting")).is_none() {
+    if fields
+        .get("termination")
+        .or(fields.get("tail_biting"))
+        .is_none()
+    {
         return Ok(Termination::TailBiting);
     }
     match fields.one_of(&["termination", "tail_biting"])? {
-        ("termination", node) => Ok(Termination::ALL[node.choice("termination", Termination::NAMES)?]),
+        ("termination", node) => {
+            Ok(Termination::ALL[node.choice("termination", Termination::NAMES)?])
+        }
         (_, node) => node.flag().map(Termination::without_tail),
     }
 }
 
 fn matched_bits(fields: &Fields) -> Result<Option<usize>> {
-    fields.optional("matched_bits", |node| Ok(node.count(1..=MAX_CODEWORD_BITS as u64)? as usize))
+    fields.optional("matched_bits", |node| {
+        Ok(node.count(1..=MAX_CODEWORD_BITS as u64)? as usize)
+    })
 }
 
 fn polynomials(node: &Node) -> Result<Polynomials> {
@@ -166,6 +283,14 @@ fn polynomials(node: &Node) -> Result<Polynomials> {
         let fix = "write it in octal with D⁰ as the top bit, such as 13 for 1 + D² + D³";
         node.blame(table::label(node.text()?, 8, 64).map_err(|error| error.with_fix(fix)))
     };
-    let parity = fields.need("parity")?.some()?.iter().map(octal).collect::<Result<_>>()?;
-    Ok(Polynomials { feedback: octal(fields.need("feedback")?)?, parity })
+    let parity = fields
+        .need("parity")?
+        .some()?
+        .iter()
+        .map(octal)
+        .collect::<Result<_>>()?;
+    Ok(Polynomials {
+        feedback: octal(fields.need("feedback")?)?,
+        parity,
+    })
 }

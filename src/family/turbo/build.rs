@@ -14,17 +14,33 @@ use std::sync::{Arc, OnceLock};
 
 impl Recipe for TurboSpec {
     fn build(self: Arc<Self>, spec: &CodeSpec, engine: &Engine) -> Result<Box<dyn Product>> {
-        let workshop = CachedWorkshop { engine, spec, turbo: &self, interleaver: OnceLock::new() };
-        if !self.design().is_some_and(|design| design.brief.request().irregular) {
+        let workshop = CachedWorkshop {
+            engine,
+            spec,
+            turbo: &self,
+            interleaver: OnceLock::new(),
+        };
+        if !self
+            .design()
+            .is_some_and(|design| design.brief.request().irregular)
+        {
             // A dry run reports on the tables even if the interleaver is pending.
             unless_pending(workshop.described_interleaver())?;
         }
-        let (code, winner) = inner_code(&workshop).map_err(|error| error.at_if_failure(&spec.place))?;
-        let interleaver = match winner.as_ref().and_then(|winner| own_interleaver(&winner.request)) {
+        let (code, winner) =
+            inner_code(&workshop).map_err(|error| error.at_if_failure(&spec.place))?;
+        let interleaver = match winner
+            .as_ref()
+            .and_then(|winner| own_interleaver(&winner.request))
+        {
             Some(description) => description.to_owned(),
             None => workshop.described_interleaver()?.description.clone(),
         };
-        let code = TurboCode { outer: self.outer.clone(), metric: self.metric, ..code };
+        let code = TurboCode {
+            outer: self.outer.clone(),
+            metric: self.metric,
+            ..code
+        };
         let code = code.matched(self.matched_bits)?.in_order(self.bit_order)?;
         if let Some((asked, winner)) = self.design().zip(winner.as_ref()) {
             remark_on_design(spec, &asked.brief, &winner.request, &code);
@@ -32,9 +48,17 @@ impl Recipe for TurboSpec {
         let code = match self.scramble {
             Scramble::Off => code,
             Scramble::On => code.scrambled(true),
-            Scramble::Seeded(seed) => TurboCode { scrambler: Some(Scrambler { seed }), ..code },
+            Scramble::Seeded(seed) => TurboCode {
+                scrambler: Some(Scrambler { seed }),
+                ..code
+            },
         };
-        Ok(Box::new(Finished { code: Arc::new(code), turbo: self.clone(), interleaver, winner }))
+        Ok(Box::new(Finished {
+            code: Arc::new(code),
+            turbo: self.clone(),
+            interleaver,
+            winner,
+        }))
     }
 
     fn is_designed(&self) -> bool {
@@ -42,7 +66,8 @@ impl Recipe for TurboSpec {
     }
 
     fn is_density_given(&self) -> bool {
-        self.design().is_some_and(|design| design.brief.promises_density)
+        self.design()
+            .is_some_and(|design| design.brief.promises_density)
     }
 
     fn has_floor_estimate(&self) -> bool {
@@ -50,7 +75,11 @@ impl Recipe for TurboSpec {
     }
 
     fn taps(&self) -> Option<&str> {
-        if let Tables::Given { taps, .. } = &self.tables { taps.as_deref() } else { None }
+        if let Tables::Given { taps, .. } = &self.tables {
+            taps.as_deref()
+        } else {
+            None
+        }
     }
 }
 
@@ -58,7 +87,10 @@ impl Recipe for TurboSpec {
 fn inner_code(workshop: &CachedWorkshop) -> Result<(TurboCode, Option<Winner>)> {
     let encoders = match &workshop.turbo.tables {
         Tables::Given { encoders, .. } => encoders.clone(),
-        Tables::Standard { rate, swaps_even_outputs } => {
+        Tables::Standard {
+            rate,
+            swaps_even_outputs,
+        } => {
             let mut encoders = standard_encoders(workshop, *rate)?;
             if *swaps_even_outputs {
                 dvb_rcs2::swap_other_couples(&mut encoders);
@@ -66,12 +98,19 @@ fn inner_code(workshop: &CachedWorkshop) -> Result<(TurboCode, Option<Winner>)> 
             encoders
         }
         Tables::Designed(design) => {
-            let Candidate { request, start, code } = design.brief.choose(workshop)?;
+            let Candidate {
+                request,
+                start,
+                code,
+            } = design.brief.choose(workshop)?;
             return Ok((Arc::unwrap_or_clone(code), Some(Winner { request, start })));
         }
     };
     let punctured = workshop.puncture(encoders, workshop.turbo.steps)?;
-    Ok((TurboCode::assemble(punctured, workshop.interleaver()?)?, None))
+    Ok((
+        TurboCode::assemble(punctured, workshop.interleaver()?)?,
+        None,
+    ))
 }
 
 fn standard_encoders(workshop: &CachedWorkshop, rate: f64) -> Result<Encoders> {
@@ -80,9 +119,12 @@ fn standard_encoders(workshop: &CachedWorkshop, rate: f64) -> Result<Encoders> {
     if edition.is_first() {
         return dvb_rcs2::encoders(steps, rate, edition);
     }
-    let inputs = json!({"standard": "dvb-rcs2", "symbols": steps, "rate": rate, "edition": edition});
+    let inputs =
+        json!({"standard": "dvb-rcs2", "symbols": steps, "rate": rate, "edition": edition});
     let compute = || Ok(to_entry(&dvb_rcs2::encoders(steps, rate, edition)?, None));
-    let entry = workshop.engine.cached(Stage::Puncturing, &workshop.spec.name, &inputs, compute)?;
+    let entry = workshop
+        .engine
+        .cached(Stage::Puncturing, &workshop.spec.name, &inputs, compute)?;
     Ok(from_entry(&entry)?.0)
 }
 
@@ -91,8 +133,12 @@ fn own_interleaver(request: &Design) -> Option<&'static str> {
     if request.start == Start::StandardInterleaved {
         Some("DVB-RCS2's own")
     } else if request.is_expurgated() {
-        Some("repeats evenly spaced, and the rest spread and then moved against the code's own events")
+        Some(
+            "repeats evenly spaced, and the rest spread and then moved against the code's own events",
+        )
     } else {
-        request.irregular.then_some("repeats evenly spaced, and the rest spread")
+        request
+            .irregular
+            .then_some("repeats evenly spaced, and the rest spread")
     }
 }

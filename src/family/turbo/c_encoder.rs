@@ -26,16 +26,33 @@ struct ConstantArray {
 }
 
 impl ConstantArray {
-    fn new<T: Into<u64>>(name: impl Into<String>, comment: &'static str, values: impl IntoIterator<Item = T>) -> Self {
-        Self { name: name.into(), comment, values: values.into_iter().map(Into::into).collect() }
+    fn new<T: Into<u64>>(
+        name: impl Into<String>,
+        comment: &'static str,
+        values: impl IntoIterator<Item = T>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            comment,
+            values: values.into_iter().map(Into::into).collect(),
+        }
     }
 
     fn packed(name: impl Into<String>, comment: &'static str, bits: &Bits) -> Self {
-        Self::new(name, comment, (0..bits.len()).step_by(8).map(|at| bits.field(at, 8)))
+        Self::new(
+            name,
+            comment,
+            (0..bits.len()).step_by(8).map(|at| bits.field(at, 8)),
+        )
     }
 
     fn entry_bits(&self) -> usize {
-        let widest = self.values.iter().max().and_then(|value| value.checked_ilog2()).unwrap_or(0);
+        let widest = self
+            .values
+            .iter()
+            .max()
+            .and_then(|value| value.checked_ilog2())
+            .unwrap_or(0);
         (widest as usize + 1).next_power_of_two().max(8)
     }
 
@@ -47,9 +64,16 @@ impl ConstantArray {
         let bits = self.entry_bits();
         let count = self.values.len();
         let suffix = if bits == 64 { "u" } else { "" };
-        let cells: Vec<String> = self.values.iter().map(|value| format!("{value}{suffix},")).collect();
+        let cells: Vec<String> = self
+            .values
+            .iter()
+            .map(|value| format!("{value}{suffix},"))
+            .collect();
         let per_line = LINE_WIDTH / (cells.iter().map(String::len).max().unwrap_or(0) + 1);
-        let lines: String = cells.chunks(per_line).map(|line| format!("    {}\n", line.join(" "))).collect();
+        let lines: String = cells
+            .chunks(per_line)
+            .map(|line| format!("    {}\n", line.join(" ")))
+            .collect();
         format!(
             "/* {} */\nstatic const uint{bits}_t {prefix}_{}[{count}] {prefix}_ROM = {{\n{lines}}};\n",
             self.comment, self.name
@@ -64,18 +88,35 @@ fn is_swapped(code: &TurboCode) -> bool {
 fn tables(code: &TurboCode) -> Vec<ConstantArray> {
     let interleaver = &code.interleaver;
     let width = code.encoders.input_bits();
-    let mut tables =
-        vec![ConstantArray::new("order", "The step of encoder 1 that encoder 2 reads.", interleaver.order.clone())];
+    let mut tables = vec![ConstantArray::new(
+        "order",
+        "The step of encoder 1 that encoder 2 reads.",
+        interleaver.order.clone(),
+    )];
     if !interleaver.is_regular() {
-        tables.push(ConstantArray::new("symbols", "The symbol that encoder 1 reads.", interleaver.symbols.clone()));
+        tables.push(ConstantArray::new(
+            "symbols",
+            "The symbol that encoder 1 reads.",
+            interleaver.symbols.clone(),
+        ));
     }
     if is_swapped(code) {
-        let reversed = interleaver.symbol_maps(width)[0].into_iter().take(1 << width);
-        tables.push(ConstantArray::new("reversed", "Each symbol with its bits reversed.", reversed));
+        let reversed = interleaver.symbol_maps(width)[0]
+            .into_iter()
+            .take(1 << width);
+        tables.push(ConstantArray::new(
+            "reversed",
+            "Each symbol with its bits reversed.",
+            reversed,
+        ));
     }
     if code.scrambler.is_some() {
         let sequence = code.whitened(&Bits::zeros(code.info_bits()));
-        tables.push(ConstantArray::packed("scrambler", "What the data is XORed with.", &sequence));
+        tables.push(ConstantArray::packed(
+            "scrambler",
+            "What the data is XORed with.",
+            &sequence,
+        ));
     }
     if let Some(outer) = &code.outer {
         tables.push(ConstantArray::packed(
@@ -89,11 +130,19 @@ fn tables(code: &TurboCode) -> Vec<ConstantArray> {
         for (place, &source) in (0..).zip(&matching.buffer) {
             places[source as usize] = place;
         }
-        tables.push(ConstantArray::new("places", "Each bit's place in the circular buffer.", places));
+        tables.push(ConstantArray::new(
+            "places",
+            "Each bit's place in the circular buffer.",
+            places,
+        ));
     }
     for ((number, side), tail) in (1..).zip(&code.encoders.constituents).zip(&code.tails) {
         let labels = side.tables.iter().flat_map(|table| table.labels.clone());
-        tables.push(ConstantArray::new(format!("next_{number}"), "Where each branch ends.", side.trellis.ends()));
+        tables.push(ConstantArray::new(
+            format!("next_{number}"),
+            "Where each branch ends.",
+            side.trellis.ends(),
+        ));
         tables.push(ConstantArray::new(
             format!("labels_{number}"),
             "Each branch's label, for each table in turn.",
@@ -106,10 +155,16 @@ fn tables(code: &TurboCode) -> Vec<ConstantArray> {
                 side.masks.clone(),
             ));
         }
-        if let Some(starts) =
-            side.trellis.circulation(code.steps()).filter(|_| code.encoders.termination.is_tail_biting())
+        if let Some(starts) = side
+            .trellis
+            .circulation(code.steps())
+            .filter(|_| code.encoders.termination.is_tail_biting())
         {
-            tables.push(ConstantArray::new(format!("start_{number}"), "The circulation states.", starts));
+            tables.push(ConstantArray::new(
+                format!("start_{number}"),
+                "The circulation states.",
+                starts,
+            ));
         }
         if tail.bits() > 0 {
             let words: Bits = tail.words.iter().flat_map(Bits::iter).collect();
@@ -140,8 +195,12 @@ fn render(template: &str, code: &TurboCode, name: &str, prefix: &Prefix) -> Stri
         ConstantArray::packed("test_data", "A frame of random data.", &data),
         ConstantArray::packed("test_codeword", "Its codeword.", &code.codeword(&data)),
     ];
-    let define =
-        |tables: &[ConstantArray]| tables.iter().map(|table| table.definition(prefix.as_str())).collect::<Vec<_>>();
+    let define = |tables: &[ConstantArray]| {
+        tables
+            .iter()
+            .map(|table| table.definition(prefix.as_str()))
+            .collect::<Vec<_>>()
+    };
     let bytes = |tables: &[ConstantArray]| tables.iter().map(ConstantArray::bytes).sum::<usize>();
     let side = |index: usize| {
         let side = &code.encoders.constituents[index];
@@ -154,7 +213,11 @@ fn render(template: &str, code: &TurboCode, name: &str, prefix: &Prefix) -> Stri
         })
     };
     let parity_bits = code.outer.as_ref().map(|outer| outer.generator().len());
-    let is_wide = code.encoders.constituents.iter().any(|side| side.label_bits() > 32);
+    let is_wide = code
+        .encoders
+        .constituents
+        .iter()
+        .any(|side| side.label_bits() > 32);
     let context = json!({
         "P": prefix.as_str(),
         // A slug has nothing that could end a comment or make a trigraph.
@@ -183,9 +246,16 @@ fn render(template: &str, code: &TurboCode, name: &str, prefix: &Prefix) -> Stri
         "stack": STACK_BYTES + parity_bits.unwrap_or(0).div_ceil(8),
     });
     let mut environment = Environment::new();
-    let syntax = SyntaxConfig::builder().trim_blocks(true).keep_trailing_newline(true).build();
+    let syntax = SyntaxConfig::builder()
+        .trim_blocks(true)
+        .keep_trailing_newline(true)
+        .build();
     environment.set_syntax(syntax.expect("the default delimiters are valid"));
     environment.set_undefined_behavior(UndefinedBehavior::Strict);
-    environment.add_template("declarations", DECLARATIONS).expect("the template is valid");
-    environment.render_str(template, Serde(&context)).expect("the template is given all that it names")
+    environment
+        .add_template("declarations", DECLARATIONS)
+        .expect("the template is valid");
+    environment
+        .render_str(template, Serde(&context))
+        .expect("the template is given all that it names")
 }

@@ -37,7 +37,9 @@ pub(crate) struct DesignSpec {
 pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<DesignSpec> {
     let node = code.need("design")?;
     let mut fields = node.fields(keys::DESIGN)?;
-    fields.entries.extend(code.get("rate").map(|rate| ("rate", rate.clone())));
+    fields
+        .entries
+        .extend(code.get("rate").map(|rate| ("rate", rate.clone())));
     let trellises = trellises(&fields, frame, scope)?;
     let given_density = fields.optional("density", |node| node.share("a density"))?;
     let (rate, rates) = match fields.one_of(&keys::DESIGN_RATES)? {
@@ -51,15 +53,26 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
         });
         target(&fields, rate, rates, given_density, frame.metric, scope)
     };
-    let Target { channel, density, hold_density, is_alone } = target(rate)?;
+    let Target {
+        channel,
+        density,
+        hold_density,
+        is_alone,
+    } = target(rate)?;
     let info_bits = frame.layout.inner_bits;
     let data_bits = frame.layout.info_bits;
     let overhead = info_bits as f64 / data_bits as f64;
 
     let irregular = fields.optional("irregular", Node::flag)?.unwrap_or(false);
     if irregular {
-        fields.forbid(&["bits"], "in an irregular design, which chooses its labels' width")?;
-        code.forbid(&["interleaver"], "in an irregular design, which makes its own")?;
+        fields.forbid(
+            &["bits"],
+            "in an irregular design, which chooses its labels' width",
+        )?;
+        code.forbid(
+            &["interleaver"],
+            "in an irregular design, which makes its own",
+        )?;
         if let Some(puncture) = code.optional("puncture", |node| node.fields(keys::PUNCTURE))? {
             puncture.forbid(
                 &["masks", "search"],
@@ -67,47 +80,81 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
             )?;
         }
     }
-    let rate = if fields.get("bits").is_some() { rate } else { rate * overhead };
-    let evaluations = if irregular { [1500, 8000, 40_000] } else { [500, 4000, 30_000] }[scope.effort as usize];
+    let rate = if fields.get("bits").is_some() {
+        rate
+    } else {
+        rate * overhead
+    };
+    let evaluations = if irregular {
+        [1500, 8000, 40_000]
+    } else {
+        [500, 4000, 30_000]
+    }[scope.effort as usize];
     let usual = Refinement::for_frame(channel, evaluations, info_bits, scope.edition, irregular);
-    let mut refinement = Some(Refinement { hold_density, ..usual });
+    let mut refinement = Some(Refinement {
+        hold_density,
+        ..usual
+    });
     match (fields.get("refine"), &mut refinement) {
         (Some(refine), Some(usual)) if refine.is_map() => {
             let refine = refine.fields(keys::REFINE)?;
-            let budget = |node: &Node| node.by_effort(scope.effort, |node| node.count(0..=MAX_EVALUATIONS));
-            usual.evaluations = refine.optional("evaluations", budget)?.unwrap_or(usual.evaluations);
-            usual.separate = refine.optional("separate", Node::flag)?.unwrap_or(usual.separate);
+            let budget =
+                |node: &Node| node.by_effort(scope.effort, |node| node.count(0..=MAX_EVALUATIONS));
+            usual.evaluations = refine
+                .optional("evaluations", budget)?
+                .unwrap_or(usual.evaluations);
+            usual.separate = refine
+                .optional("separate", Node::flag)?
+                .unwrap_or(usual.separate);
             usual.alternate = refine
                 .optional("alternate", |node| node.count(1..=MAX_ALTERNATING))?
                 .map_or(usual.alternate, |count| count as usize);
             if usual.evaluations == 0 && !refine.need("evaluations")?.is_map() {
-                refine.forbid(&["separate", "alternate", "floor"], "without any evaluations")?;
+                refine.forbid(
+                    &["separate", "alternate", "floor"],
+                    "without any evaluations",
+                )?;
             }
-            usual.floor = refine.optional("floor", |node| node.share("an error gain"))?.unwrap_or(usual.floor);
+            usual.floor = refine
+                .optional("floor", |node| node.share("an error gain"))?
+                .unwrap_or(usual.floor);
         }
         (Some(refine), _) if !refine.flag()? => refinement = None,
         _ => {}
     }
     let refinement = refinement.filter(|refinement| refinement.evaluations > 0);
 
-    let distance =
-        |key| Ok::<_, crate::Error>(fields.optional(key, |node| node.count(0..=64))?.map(|distance| distance as u32));
+    let distance = |key| {
+        Ok::<_, crate::Error>(
+            fields
+                .optional(key, |node| node.count(0..=64))?
+                .map(|distance| distance as u32),
+        )
+    };
     let mut design = Design::new(trellises[0][0].clone(), info_bits, rate, density)
         .systematic(frame.systematic)
         .metric(frame.metric);
     design.irregular = irregular;
     design.data_bits = Some(data_bits);
     design.seed = fields.optional("seed", Node::seed)?.unwrap_or(scope.seed);
-    (design.termination, design.refinement, design.edition) = (frame.termination, refinement, scope.edition);
-    (design.six_steps.branch_distance, design.six_steps.merge_distance) =
-        (distance("branch_distance")?, distance("merge_distance")?);
-    if let Some(candidates) =
-        fields.optional("candidates", |node| node.by_effort(scope.effort, |node| node.count(1..=10_000)))?
-    {
+    (design.termination, design.refinement, design.edition) =
+        (frame.termination, refinement, scope.edition);
+    (
+        design.six_steps.branch_distance,
+        design.six_steps.merge_distance,
+    ) = (distance("branch_distance")?, distance("merge_distance")?);
+    if let Some(candidates) = fields.optional("candidates", |node| {
+        node.by_effort(scope.effort, |node| node.count(1..=10_000))
+    })? {
         design.six_steps.candidates = candidates as u32;
     }
-    let mut designs: Vec<Design> =
-        trellises.into_iter().map(|trellises| Design { trellises, ..design.clone() }).collect();
+    let mut designs: Vec<Design> = trellises
+        .into_iter()
+        .map(|trellises| Design {
+            trellises,
+            ..design.clone()
+        })
+        .collect();
     if frame.trellises.is_none()
         && fields.get("trellises").is_none()
         && !irregular
@@ -119,7 +166,17 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
     if design.refinement.is_none() {
         designs.drain(..designs.len() - 1);
     }
-    let fallback = |rate: f64| target(rate).ok().map(|Target { channel, density, .. }| Aim { rate, density, channel });
+    let fallback = |rate: f64| {
+        target(rate).ok().map(
+            |Target {
+                 channel, density, ..
+             }| Aim {
+                rate,
+                density,
+                channel,
+            },
+        )
+    };
     let brief = Brief {
         requests: designs,
         latitude: latitude(code, &fields, &design, hold_density),
@@ -130,25 +187,46 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
     let is_buildable = fields.get("trellises").is_none() && !brief.entrants().is_empty();
     for design in brief.requests.iter().filter(|_| !is_buildable) {
         // Repeats give an irregular frame a length that closes.
-        frame.layout.symbols(code, design.trellises.each_ref(), frame.termination.is_tail_biting() && !irregular)?;
+        frame.layout.symbols(
+            code,
+            design.trellises.each_ref(),
+            frame.termination.is_tail_biting() && !irregular,
+        )?;
         node.blame(design.check())?;
     }
     node.blame(brief.check())?;
     let has_linear_rival = !brief.promises_density || brief.admits_half_density();
-    let own = ["systematic", "trellis", "tail_biting", "termination"].into_iter().filter(|key| code.get(key).is_some());
-    let designs =
-        ["irregular", "density", "bits", "trellises", "refine"].into_iter().filter(|key| fields.get(key).is_some());
-    let constraints = own.chain(designs).chain(scope.edition.is_first().then_some("edition")).collect();
-    Ok(DesignSpec { brief, has_linear_rival, constraints })
+    let own = ["systematic", "trellis", "tail_biting", "termination"]
+        .into_iter()
+        .filter(|key| code.get(key).is_some());
+    let designs = ["irregular", "density", "bits", "trellises", "refine"]
+        .into_iter()
+        .filter(|key| fields.get(key).is_some());
+    let constraints = own
+        .chain(designs)
+        .chain(scope.edition.is_first().then_some("edition"))
+        .collect();
+    Ok(DesignSpec {
+        brief,
+        has_linear_rival,
+        constraints,
+    })
 }
 
 fn latitude(code: &Fields, fields: &Fields, design: &Design, hold_density: bool) -> Latitude {
-    let puncture = code.get("puncture").and_then(|node| node.fields(keys::PUNCTURE).ok());
+    let puncture = code
+        .get("puncture")
+        .and_then(|node| node.fields(keys::PUNCTURE).ok());
     // Masks and `bits` describe labels of one width, which systematic bits would change.
-    let has_width = fields.get("bits").is_some() || puncture.as_ref().is_some_and(|keys| keys.get("masks").is_some());
+    let has_width = fields.get("bits").is_some()
+        || puncture
+            .as_ref()
+            .is_some_and(|keys| keys.get("masks").is_some());
     // Puncturing keeps a code's density only if all its bits have that density.
     let needs_even_density = puncture.is_some() && hold_density && design.density != 0.5;
-    let has_own_tables = design.refinement.is_some_and(|refinement| refinement.alternate > 1 || refinement.separate);
+    let has_own_tables = design
+        .refinement
+        .is_some_and(|refinement| refinement.alternate > 1 || refinement.separate);
     Latitude {
         systematic: code.get("systematic").is_none() && !has_width && !needs_even_density,
         trellis: code.get("trellis").is_none() && fields.get("trellises").is_none(),
@@ -162,13 +240,24 @@ fn trellises(fields: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<Vec<[T
     let both = |trellis: Trellis| [trellis.clone(), trellis];
     let Some(list) = fields.get("trellises") else {
         return Ok(frame.trellises.clone().map_or_else(
-            || [Trellis::duo_binary_8(), Trellis::duo_binary_16()].map(both).into(),
+            || {
+                [Trellis::duo_binary_8(), Trellis::duo_binary_16()]
+                    .map(both)
+                    .into()
+            },
             |given| vec![given],
         ));
     };
-    let trellises: Vec<Trellis> =
-        list.some()?.iter().take(MAX_TRELLISES + 1).map(|node| parts::trellis(node, scope)).collect::<Result<_>>()?;
-    if frame.trellises.is_some() || fields.get("refine").is_some_and(|refine| refine.flag().is_ok_and(|refine| !refine))
+    let trellises: Vec<Trellis> = list
+        .some()?
+        .iter()
+        .take(MAX_TRELLISES + 1)
+        .map(|node| parts::trellis(node, scope))
+        .collect::<Result<_>>()?;
+    if frame.trellises.is_some()
+        || fields
+            .get("refine")
+            .is_some_and(|refine| refine.flag().is_ok_and(|refine| !refine))
     {
         return Err(list.error(
             "`trellises` are compared by refinement, in place of one `trellis`",
@@ -176,7 +265,9 @@ fn trellises(fields: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<Vec<[T
         ));
     }
     if trellises.len() > MAX_TRELLISES
-        || trellises.iter().any(|trellis| trellis.input_bits() != trellises[0].input_bits())
+        || trellises
+            .iter()
+            .any(|trellis| trellis.input_bits() != trellises[0].input_bits())
     {
         return Err(list.error(
             "these trellises cannot be compared",
@@ -194,7 +285,9 @@ fn rate(fields: &Fields, frame: &GivenKeys, input_bits: u32) -> Result<(f64, Opt
     if form == "rates" {
         let [first, second] = node.pair("rates, one for each user")?;
         let rates = [first.share("a rate")?, second.share("a rate")?];
-        let user = fields.optional("user", |node| node.count(1..=2))?.map_or(0, |user| user as usize - 1);
+        let user = fields
+            .optional("user", |node| node.count(1..=2))?
+            .map_or(0, |user| user as usize - 1);
         return Ok((rates[user], Some((rates, user))));
     }
     fields.forbid(&["user"], "without `rates`")?;
@@ -202,7 +295,10 @@ fn rate(fields: &Fields, frame: &GivenKeys, input_bits: u32) -> Result<(f64, Opt
         return Ok((node.share("a rate")?, None));
     }
     let bits = node.blame(LabelTable::check_width(node.count(0..=u64::MAX)?))?;
-    Ok((f64::from(input_bits) / f64::from(2 * bits + if frame.systematic { input_bits } else { 0 }), None))
+    Ok((
+        f64::from(input_bits) / f64::from(2 * bits + if frame.systematic { input_bits } else { 0 }),
+        None,
+    ))
 }
 
 /// The rate that is the design's `efficiency` times its channel's information.
@@ -210,7 +306,14 @@ fn efficient_rate(fields: &Fields, density: Option<f64>, scope: &Scope) -> Resul
     fields.forbid(&["user"], "without `rates`")?;
     let node = fields.need("efficiency")?;
     let sweep = Sweep::read(fields.need("channel")?, scope, None)?;
-    let [whole, half] = [1.0, 0.5].map(|rate| sweep.only(Signal { rate, ..Signal::UNCODED }).map(Medium::single));
+    let [whole, half] = [1.0, 0.5].map(|rate| {
+        sweep
+            .only(Signal {
+                rate,
+                ..Signal::UNCODED
+            })
+            .map(Medium::single)
+    });
     let (Some(channel), true) = (whole.clone()?, whole? == half?) else {
         return Err(node.error(
             "`efficiency` needs a one-user channel that does not depend on the rate",
@@ -243,18 +346,36 @@ fn target(
     metric: Metric,
     scope: &Scope,
 ) -> Result<Target> {
-    let held = |channel: Channel, density: f64| Target { channel, density, hold_density: true, is_alone: false };
-    let Some(node) = fields.get("channel").or(rates.is_some().then(|| fields.need("channel")).transpose()?) else {
+    let held = |channel: Channel, density: f64| Target {
+        channel,
+        density,
+        hold_density: true,
+        is_alone: false,
+    };
+    let Some(node) = fields.get("channel").or(rates
+        .is_some()
+        .then(|| fields.need("channel"))
+        .transpose()?)
+    else {
         let density = density.ok_or_else(|| {
-            fields.node.error("the design has nothing to aim at", "give a `density`, a `channel`, or both")
+            fields.node.error(
+                "the design has nothing to aim at",
+                "give a `density`, a `channel`, or both",
+            )
         })?;
         return Ok(held(nominal_channel(metric, rate, density), density));
     };
-    let medium = Sweep::read(node, scope, None)?.only(Signal { rate, ..Signal::UNCODED })?;
+    let medium = Sweep::read(node, scope, None)?.only(Signal {
+        rate,
+        ..Signal::UNCODED
+    })?;
     let tidy = |density: f64| significant(density, 4);
     let aim = match (medium, rates) {
         (Medium::Broadcast(channel), Some((rates, user))) => {
-            let mut densities = fields.need("rates")?.blame(channel.densities_for(rates))?.map(tidy);
+            let mut densities = fields
+                .need("rates")?
+                .blame(channel.densities_for(rates))?
+                .map(tidy);
             densities[user] = density.unwrap_or(densities[user]);
             held(channel.own_channel(user, densities), densities[user])
         }
@@ -266,9 +387,15 @@ fn target(
         }
         (Medium::Single(channel), None) => {
             let aimed = density.unwrap_or_else(|| chosen_density(&channel));
-            // A search compares tables on one channel, where a denser one would get its extra power for nothing.
+            // A search compares tables on one channel, where a denser one would get its extra power
+            // for nothing.
             let hold_density = density.is_some() || channel.limits_average_power();
-            Target { channel: channel.for_density(aimed), density: aimed, hold_density, is_alone: true }
+            Target {
+                channel: channel.for_density(aimed),
+                density: aimed,
+                hold_density,
+                is_alone: true,
+            }
         }
         (Medium::OrMac { users }, None) => {
             let density = density.unwrap_or_else(|| tidy(or_mac_density(users)));
@@ -277,8 +404,14 @@ fn target(
     };
     let most = aim.channel.information(aim.density);
     if rate >= most {
-        let cause = format!("no code of rate {rate:.4} and density {} works on {}", aim.density, aim.channel);
-        return Err(node.error(cause, format!("that channel carries {most:.4} bits; codes work at about 0.85 of that")));
+        let cause = format!(
+            "no code of rate {rate:.4} and density {} works on {}",
+            aim.density, aim.channel
+        );
+        return Err(node.error(
+            cause,
+            format!("that channel carries {most:.4} bits; codes work at about 0.85 of that"),
+        ));
     }
     Ok(aim)
 }

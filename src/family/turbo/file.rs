@@ -63,7 +63,11 @@ struct Order {
 }
 
 fn lines(words: Vec<String>) -> String {
-    words.chunks(16).map(|line| line.join(" ")).collect::<Vec<_>>().join("\n")
+    words
+        .chunks(16)
+        .map(|line| line.join(" "))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 /// The earliest that holds the code.
@@ -89,13 +93,21 @@ fn patterns(side: &Constituent) -> Patterns {
 fn tables(side: &Constituent) -> Vec<TableKeys> {
     let keys = |table: &LabelTable| {
         let rows = table.octal_rows(side.trellis.symbols());
-        TableKeys { bits: table.bits, rows: rows.iter().map(|row| row.join(" ")).collect() }
+        TableKeys {
+            bits: table.bits,
+            rows: rows.iter().map(|row| row.join(" ")).collect(),
+        }
     };
     side.tables.iter().map(keys).collect()
 }
 
 fn masks(side: &Constituent) -> String {
-    lines(side.masks.iter().map(|&mask| side.tables[0].octal(mask)).collect())
+    lines(
+        side.masks
+            .iter()
+            .map(|&mask| side.tables[0].octal(mask))
+            .collect(),
+    )
 }
 
 fn numbers(values: &[u32]) -> String {
@@ -118,12 +130,20 @@ pub(super) fn keys(code: &TurboCode) -> serde_yaml::Value {
         bit_order: code.bit_order(),
         scramble: code.scrambler.map(|_| true),
         scramble_seed: code.scrambler.map(|scrambler| scrambler.seed),
-        outer: outer.map(|outer| Outer { corrects: outer.corrects, padding: code.inner_bits() - outer.length() }),
+        outer: outer.map(|outer| Outer {
+            corrects: outer.corrects,
+            padding: code.inner_bits() - outer.length(),
+        }),
         metric: code.metric,
         trellis: sides.map(patterns),
         tables: sides.map(tables),
-        puncture: Masks { masks: sides.map(masks) },
-        interleaver: Order { swap: code.interleaver.swap, order: numbers(&code.interleaver.order) },
+        puncture: Masks {
+            masks: sides.map(masks),
+        },
+        interleaver: Order {
+            swap: code.interleaver.swap,
+            order: numbers(&code.interleaver.order),
+        },
         symbols: numbers(&code.interleaver.symbols),
     })
 }

@@ -10,41 +10,78 @@ use nltc_core::floor::{Difference, Event, Floor, Hunt};
 use serde_json::json;
 
 /// `None`, with a warning, where there is none to give.
-pub(super) fn estimate(code: &TurboCode, built: &Built, channel: Channel, engine: &Engine) -> Result<Option<Floor>> {
+pub(super) fn estimate(
+    code: &TurboCode,
+    built: &Built,
+    channel: Channel,
+    engine: &Engine,
+) -> Result<Option<Floor>> {
     let name = &built.spec.name;
     if code.outer.is_some() {
-        return Ok(none_for(name, "what its outer code leaves is beyond the search"));
+        return Ok(none_for(
+            name,
+            "what its outer code leaves is beyond the search",
+        ));
     }
     let hunt = Hunt::thorough(&channel, code.encoders.input_bits());
     let inputs = json!({"code": built.fingerprint, "search": hunt});
-    let entry =
-        engine.cached(Stage::Floor, &format!("{name}, events"), &inputs, || Ok(to_entry(&hunt.events(code))))?;
+    let entry = engine.cached(Stage::Floor, &format!("{name}, events"), &inputs, || {
+        Ok(to_entry(&hunt.events(code)))
+    })?;
     let events = from_entry(&entry)?;
     if events.is_empty() {
         return Ok(none_for(name, "the search found no close codewords"));
     }
     let inputs = json!({"code": built.fingerprint, "search": hunt, "channel": channel});
     let sum = || Ok(Floor::of(code, &events, &channel));
-    engine.cached_value(Stage::Floor, &format!("{name} on {channel}"), &inputs, sum).map(Some)
+    engine
+        .cached_value(Stage::Floor, &format!("{name} on {channel}"), &inputs, sum)
+        .map(Some)
 }
 
 fn none_for(name: &str, reason: &str) -> Option<Floor> {
-    note(format_args!("warning: no floor is given for {}: {reason}", printable(name)));
+    note(format_args!(
+        "warning: no floor is given for {}: {reason}",
+        printable(name)
+    ));
     None
 }
 
 /// A row for each symbol of each event.
 fn to_entry(events: &[Event]) -> Entry {
-    let numbers = (0..).zip(events).flat_map(|(number, event)| std::iter::repeat_n(number, event.len()));
+    let numbers = (0..)
+        .zip(events)
+        .flat_map(|(number, event)| std::iter::repeat_n(number, event.len()));
     Entry::default()
         .with_integers("event", numbers)
-        .with_integers("step", events.iter().flatten().map(|difference| difference.step.into()))
-        .with_integers("difference", events.iter().flatten().map(|difference| difference.value.into()))
+        .with_integers(
+            "step",
+            events
+                .iter()
+                .flatten()
+                .map(|difference| difference.step.into()),
+        )
+        .with_integers(
+            "difference",
+            events
+                .iter()
+                .flatten()
+                .map(|difference| difference.value.into()),
+        )
 }
 
 fn from_entry(entry: &Entry) -> Result<Vec<Event>> {
-    let differences = entry.integers("step")?.into_iter().zip(entry.integers("difference")?);
-    let mut differences = differences.map(|(step, value)| Difference { step: step as u32, value: value as u8 });
+    let differences = entry
+        .integers("step")?
+        .into_iter()
+        .zip(entry.integers("difference")?);
+    let mut differences = differences.map(|(step, value)| Difference {
+        step: step as u32,
+        value: value as u8,
+    });
     let numbers = entry.integers("event")?;
-    Ok(numbers.chunk_by(|a, b| a == b).map(|rows| differences.by_ref().take(rows.len()).collect()).collect())
+    Ok(numbers
+        .chunk_by(|a, b| a == b)
+        .map(|rows| differences.by_ref().take(rows.len()).collect())
+        .collect())
 }

@@ -14,7 +14,10 @@ impl Forms for TurboCode {
     }
 
     fn export(&self, export: &Export) -> Result<String> {
-        let prefix = export.prefix.cloned().unwrap_or_else(|| Prefix::of_code(export.name));
+        let prefix = export
+            .prefix
+            .cloned()
+            .unwrap_or_else(|| Prefix::of_code(export.name));
         Ok(match export.format {
             ExportFormat::CsvTable => one_table(self, export)?.csv(),
             ExportFormat::LatexTable => one_table(self, export)?.latex(),
@@ -29,12 +32,21 @@ fn one_table<'a>(code: &'a TurboCode, export: &Export<'a>) -> Result<TableExport
     let side = &code.encoders.constituents[export.encoder - 1];
     let Some(table) = side.tables.get(export.table - 1) else {
         let cause = format!("there is no table {}", export.table);
-        return Err(Error::new(cause, format!("this encoder has {}", side.tables.len())));
+        return Err(Error::new(
+            cause,
+            format!("this encoder has {}", side.tables.len()),
+        ));
     };
     if !is_all_of(table, code) {
-        inform("note: this code is more than this one table; `--format yaml` or `c-encoder` gives it whole");
+        inform(
+            "note: this code is more than this one table; `--format yaml` or `c-encoder` gives it whole",
+        );
     }
-    Ok(TableExport { name: export.name, trellis: &side.trellis, table })
+    Ok(TableExport {
+        name: export.name,
+        trellis: &side.trellis,
+        table,
+    })
 }
 
 /// Whether the table and an interleaver are enough to encode by.

@@ -5,7 +5,9 @@ use crate::formats::scalar;
 use crate::syntax::{Fields, Node};
 use nltc_core::codec::MAX_INFO_BITS;
 use nltc_core::error::{Error, Result, ensure};
-use nltc_core::family::turbo::{Bch, Degrees, MAX_COPIES, MAX_CORRECTS, MAX_PADDING, Trellis, frame_symbols};
+use nltc_core::family::turbo::{
+    Bch, Degrees, MAX_COPIES, MAX_CORRECTS, MAX_PADDING, Trellis, frame_symbols,
+};
 use nltc_core::numeric::rounded_up;
 use std::collections::BTreeMap;
 
@@ -30,36 +32,62 @@ impl FrameSizes {
     pub fn read(fields: &Fields, trellises: &[Trellis]) -> Result<Self> {
         let info_bits = fields.need("info_bits")?.count(1..=MAX_INFO_BITS as u64)? as usize;
         let Some(keys) = fields.optional("outer", |node| node.fields(keys::OUTER))? else {
-            return Ok(Self { info_bits, outer: None, inner_bits: info_bits });
+            return Ok(Self {
+                info_bits,
+                outer: None,
+                inner_bits: info_bits,
+            });
         };
         let corrects = keys.need("corrects")?.count(1..=MAX_CORRECTS as u64)? as usize;
         let outer = keys.node.blame(Bch::new(info_bits, corrects))?;
         if outer.length() > MAX_INFO_BITS {
             let most = MAX_INFO_BITS - (outer.length() - info_bits);
-            let cause = format!("with the outer code's parity, {info_bits} bits are past the limit of {MAX_INFO_BITS}");
-            return Err(fields.need("info_bits")?.error(cause, format!("use `info_bits: {most}` or fewer")));
+            let cause = format!(
+                "with the outer code's parity, {info_bits} bits are past the limit of {MAX_INFO_BITS}"
+            );
+            return Err(fields
+                .need("info_bits")?
+                .error(cause, format!("use `info_bits: {most}` or fewer")));
         }
-        let given =
-            keys.optional("padding", |node| node.count(0..=MAX_PADDING as u64))?.map(|padding| padding as usize);
+        let given = keys
+            .optional("padding", |node| node.count(0..=MAX_PADDING as u64))?
+            .map(|padding| padding as usize);
         let padding = given.unwrap_or_else(|| outer.padding(trellises));
-        Ok(Self { info_bits, inner_bits: outer.length() + padding, outer: Some(outer) })
+        Ok(Self {
+            info_bits,
+            inner_bits: outer.length() + padding,
+            outer: Some(outer),
+        })
     }
 
     /// The symbols that the encoders take, before any repeats.
-    pub fn symbols(&self, fields: &Fields, trellises: [&Trellis; 2], tail_biting: bool) -> Result<usize> {
+    pub fn symbols(
+        &self,
+        fields: &Fields,
+        trellises: [&Trellis; 2],
+        tail_biting: bool,
+    ) -> Result<usize> {
         let symbols = |bits: usize| frame_symbols(trellises, bits, tail_biting);
         // With an outer code any length will do, since padding makes up the frame.
         if let (Some(outer), Err(_)) = (&self.outer, symbols(self.inner_bits))
-            && let Some(padding) = (0..=MAX_PADDING).find(|padding| symbols(outer.length() + padding).is_ok())
+            && let Some(padding) =
+                (0..=MAX_PADDING).find(|padding| symbols(outer.length() + padding).is_ok())
         {
             let cause = "with its padding, the outer code's word does not suit the trellis";
-            return Err(fields.need("outer")?.error(cause, format!("give it `padding: {padding}`")));
+            return Err(fields
+                .need("outer")?
+                .error(cause, format!("give it `padding: {padding}`")));
         }
         fields.need("info_bits")?.blame(symbols(self.inner_bits))
     }
 
     /// The repeats of a code with given tables, and its steps.
-    pub fn repeats(&self, fields: &Fields, trellises: [&Trellis; 2], tail_biting: bool) -> Result<(Repeats, usize)> {
+    pub fn repeats(
+        &self,
+        fields: &Fields,
+        trellises: [&Trellis; 2],
+        tail_biting: bool,
+    ) -> Result<(Repeats, usize)> {
         if fields.get("degrees").or(fields.get("symbols")).is_none() {
             return Ok((Repeats::None, self.symbols(fields, trellises, tail_biting)?));
         }
@@ -70,9 +98,15 @@ impl FrameSizes {
             ("degrees", node) => {
                 let degrees = degrees(node, symbols)?;
                 if degrees.steps() * width > MAX_INFO_BITS {
-                    return Err(self.too_long(degrees.steps() * width).at(fields.need("info_bits")?.place()));
+                    return Err(self
+                        .too_long(degrees.steps() * width)
+                        .at(fields.need("info_bits")?.place()));
                 }
-                let degrees = if check(degrees.steps()).is_ok() { degrees } else { degrees.lengthened() };
+                let degrees = if check(degrees.steps()).is_ok() {
+                    degrees
+                } else {
+                    degrees.lengthened()
+                };
                 let steps = node.blame(check(degrees.steps()))?;
                 Ok((Repeats::Degrees(degrees), steps))
             }
@@ -86,13 +120,16 @@ impl FrameSizes {
 
     /// The refusal of a frame that its repeats stretch to `repeated_bits`.
     fn too_long(&self, repeated_bits: usize) -> Error {
-        // A little is left for the rounding of the degrees' shares, and the figure divides into symbols of any width.
+        // A little is left for the rounding of the degrees' shares, and the figure divides into
+        // symbols of any width.
         let inner = (MAX_INFO_BITS as u64 - 2000) * self.inner_bits as u64 / repeated_bits as u64;
         let most = (inner as usize).saturating_sub(self.inner_bits - self.info_bits) / 120 * 120;
         let bits = self.info_bits;
         let limit = MAX_INFO_BITS;
         Error::new(
-            format!("with these degrees, {bits} bits are past the limit: each encoder takes {limit}, repeats included"),
+            format!(
+                "with these degrees, {bits} bits are past the limit: each encoder takes {limit}, repeats included"
+            ),
             format!("use `info_bits: {most}` or fewer, or repeat fewer symbols"),
         )
     }
@@ -106,13 +143,21 @@ fn degrees(node: &Node, symbols: usize) -> Result<Degrees> {
         let value = degree.count(2..=2 * MAX_COPIES as u64)? as usize;
         let share = share.share("a share of the symbols")?;
         if value % 2 == 1 {
-            return Err(degree
-                .error("a degree is even, since both encoders take a symbol equally often", "use 2, 4, 6 and so on"));
+            return Err(degree.error(
+                "a degree is even, since both encoders take a symbol equally often",
+                "use 2, 4, 6 and so on",
+            ));
         }
         let count = (share * symbols as f64).round() as usize;
         if value > 2 && count == 0 {
-            let fix = format!("use a share of {} or more, or a longer frame", rounded_up(1.0 / symbols as f64));
-            return Err(degree.error(format!("a share of {share} gives no symbol of this frame degree {value}"), fix));
+            let fix = format!(
+                "use a share of {} or more, or a longer frame",
+                rounded_up(1.0 / symbols as f64)
+            );
+            return Err(degree.error(
+                format!("a share of {share} gives no symbol of this frame degree {value}"),
+                fix,
+            ));
         }
         repeated.extend((value > 2).then_some((value / 2, count)));
         (total, is_whole) = (total + share, is_whole || value == 2);
@@ -131,12 +176,18 @@ fn listed(text: &str, symbols: usize) -> Result<Vec<u32>> {
     let mut copies = vec![0; symbols];
     for word in text.split_whitespace() {
         let symbol = scalar::count(word)?;
-        ensure!(symbol < symbols as u64, "there is no symbol {symbol}", "count a frame's {symbols} symbols from 0");
+        ensure!(
+            symbol < symbols as u64,
+            "there is no symbol {symbol}",
+            "count a frame's {symbols} symbols from 0"
+        );
         copies[symbol as usize] += 1;
         listed.push(symbol as u32);
     }
     ensure!(
-        copies.iter().all(|copies| (1..=MAX_COPIES).contains(copies)),
+        copies
+            .iter()
+            .all(|copies| (1..=MAX_COPIES).contains(copies)),
         "a symbol is never read, or too often",
         "list each from once to the limit of {MAX_COPIES} times"
     );

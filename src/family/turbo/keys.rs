@@ -1,6 +1,8 @@
 //! A turbo code's manifest keys.
 
-use crate::syntax::Shape::{Choice, Count, Effort, Either, Flag, Label, List, Map, Named, Number, Text};
+use crate::syntax::Shape::{
+    Choice, Count, Effort, Either, Flag, Label, List, Map, Named, Number, Text,
+};
 pub(super) use crate::syntax::keys::INTERLEAVER_KINDS;
 use crate::syntax::keys::{A_CHANNEL, Key, Shape, key};
 use nltc_core::family::turbo::{BitOrder, Termination};

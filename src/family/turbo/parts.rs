@@ -12,19 +12,39 @@ pub(super) const MAX_EVALUATIONS: u64 = 1_000_000_000_000;
 
 #[derive(Clone, Debug)]
 pub(crate) enum InterleaverSpec {
-    Given { interleaver: Interleaver, description: &'static str },
-    Spread { wanted: [Option<usize>; 3], seed: u64, swap: bool },
-    Irregular { degrees: Degrees, seed: u64 },
+    Given {
+        interleaver: Interleaver,
+        description: &'static str,
+    },
+    Spread {
+        wanted: [Option<usize>; 3],
+        seed: u64,
+        swap: bool,
+    },
+    Irregular {
+        degrees: Degrees,
+        seed: u64,
+    },
 }
 
 pub(super) fn trellis(node: &Node, scope: &Scope) -> Result<Trellis> {
-    let declared = |name: &str| scope.trellises.iter().any(|(key, _)| key.text().is_ok_and(|key| key == name));
-    if let Some(built_in) =
-        node.text().ok().filter(|name| !declared(name)).and_then(|name| Trellis::named(&name.to_ascii_lowercase()))
+    let declared = |name: &str| {
+        scope
+            .trellises
+            .iter()
+            .any(|(key, _)| key.text().is_ok_and(|key| key == name))
+    };
+    if let Some(built_in) = node
+        .text()
+        .ok()
+        .filter(|name| !declared(name))
+        .and_then(|name| Trellis::named(&name.to_ascii_lowercase()))
     {
         return Ok(built_in);
     }
-    let fields = scope.resolve(node, "trellis", &scope.trellises, &Trellis::BUILT_IN)?.fields(keys::TRELLIS)?;
+    let fields = scope
+        .resolve(node, "trellis", &scope.trellises, &Trellis::BUILT_IN)?
+        .fields(keys::TRELLIS)?;
     let feedback = fields.need("feedback")?;
     let memory = feedback.text()?.len();
     let pattern = |node: &Node| {
@@ -38,16 +58,29 @@ pub(super) fn trellis(node: &Node, scope: &Scope) -> Result<Trellis> {
         // Too many digits overflow here, and are refused for their number below.
         Ok(u32::from_str_radix(text, 2).unwrap_or(u32::MAX))
     };
-    let inputs: Vec<u32> = fields.need("inputs")?.list()?.iter().map(pattern).collect::<Result<_>>()?;
-    fields.node.blame(Trellis::new(memory as u32, pattern(feedback)?, &inputs))
+    let inputs: Vec<u32> = fields
+        .need("inputs")?
+        .list()?
+        .iter()
+        .map(pattern)
+        .collect::<Result<_>>()?;
+    fields
+        .node
+        .blame(Trellis::new(memory as u32, pattern(feedback)?, &inputs))
 }
 
 /// One table, or several that alternate.
 pub(super) fn tables(node: &Node, trellis: &Trellis) -> Result<Vec<LabelTable>> {
     if node.some()?.len() as u64 > MAX_ALTERNATING {
-        return Err(node.error(format!("more than the limit of {MAX_ALTERNATING} tables alternate"), "use fewer"));
+        return Err(node.error(
+            format!("more than the limit of {MAX_ALTERNATING} tables alternate"),
+            "use fewer",
+        ));
     }
-    node.some()?.iter().map(|node| table(node, trellis)).collect()
+    node.some()?
+        .iter()
+        .map(|node| table(node, trellis))
+        .collect()
 }
 
 fn table(node: &Node, trellis: &Trellis) -> Result<LabelTable> {
@@ -67,12 +100,17 @@ fn table(node: &Node, trellis: &Trellis) -> Result<LabelTable> {
             for row in rows.list()? {
                 let row_labels = words(row, |text| table::label(text, base, bits))?;
                 if row_labels.len() != symbols {
-                    return Err(row.error(format!("this row has {} labels", row_labels.len()), shape));
+                    return Err(
+                        row.error(format!("this row has {} labels", row_labels.len()), shape)
+                    );
                 }
                 labels.extend(row_labels);
             }
             if labels.len() != states * symbols {
-                return Err(rows.error(format!("the table has {} rows", labels.len() / symbols), shape));
+                return Err(rows.error(
+                    format!("the table has {} rows", labels.len() / symbols),
+                    shape,
+                ));
             }
             labels
         }
@@ -88,7 +126,8 @@ pub(super) fn words(node: &Node, read: impl Fn(&str) -> Result<u64>) -> Result<V
         if text.trim().is_empty() {
             return Err(item.error("a label or mask is blank", "write it in octal"));
         }
-        text.split_whitespace().try_for_each(|word| item.blame(read(word)).map(|value| all.push(value)))?;
+        text.split_whitespace()
+            .try_for_each(|word| item.blame(read(word)).map(|value| all.push(value)))?;
     }
     Ok(all)
 }
@@ -99,7 +138,9 @@ pub(super) fn interleaver(
     scope: &Scope,
     warnings: &mut Vec<Error>,
 ) -> Result<InterleaverSpec> {
-    let fields = scope.resolve(node, "interleaver", &scope.interleavers, &[])?.fields(keys::INTERLEAVER)?;
+    let fields = scope
+        .resolve(node, "interleaver", &scope.interleavers, &[])?
+        .fields(keys::INTERLEAVER)?;
     let swap = fields.optional("swap", Node::flag)?;
     let (form, source) = fields.one_of(&["kind", "file", "order"])?;
     if form != "kind" {
@@ -107,10 +148,16 @@ pub(super) fn interleaver(
         let order = match &*source.value {
             _ if form == "file" => {
                 let file = source.file()?;
-                source.blame(order::read(&file.text, symbols, &|part| file.place_of(part)))?
+                source.blame(order::read(&file.text, symbols, &|part| {
+                    file.place_of(part)
+                }))?
             }
             Value::List(items) => {
-                let text = items.iter().map(Node::text).collect::<Result<Vec<_>>>()?.join("\n");
+                let text = items
+                    .iter()
+                    .map(Node::text)
+                    .collect::<Result<Vec<_>>>()?
+                    .join("\n");
                 source.blame(order::read(&text, symbols, &|_| source.place()))?
             }
             _ => source.blame(order::read(source.text()?, symbols, &|_| source.place()))?,
@@ -125,10 +172,14 @@ pub(super) fn interleaver(
         if fields.optional("inverse", Node::flag)?.unwrap_or(false) {
             interleaver.order = interleaver.inverse();
         }
-        return Ok(InterleaverSpec::Given { interleaver, description: "given" });
+        return Ok(InterleaverSpec::Given {
+            interleaver,
+            description: "given",
+        });
     }
     fields.forbid(&["inverse"], "for a constructed interleaver")?;
-    let kind = keys::INTERLEAVER_KINDS[source.choice("interleaver kind", keys::INTERLEAVER_KINDS)?];
+    let kind =
+        keys::INTERLEAVER_KINDS[source.choice("interleaver kind", keys::INTERLEAVER_KINDS)?];
     let unused: &[&str] = match kind {
         "qpp" => &["seed"],
         "dvb-rcs2" => &["seed", "f1", "f2"],
@@ -141,14 +192,22 @@ pub(super) fn interleaver(
         "qpp" => {
             let coefficient = |key| fields.need(key)?.count(0..=u64::MAX);
             let qpp = Interleaver::qpp(symbols, coefficient("f1")?, coefficient("f2")?);
-            (fields.node.blame(qpp)?, "a quadratic permutation polynomial")
+            (
+                fields.node.blame(qpp)?,
+                "a quadratic permutation polynomial",
+            )
         }
         "random" => (Interleaver::random(symbols, seed), "random"),
-        "dvb-rcs2" => (source.blame(dvb_rcs2::interleaver(symbols))?, "DVB-RCS2's own"),
+        "dvb-rcs2" => (
+            source.blame(dvb_rcs2::interleaver(symbols))?,
+            "DVB-RCS2's own",
+        ),
         _ => {
             let spread = |key| {
                 Ok::<_, crate::Error>(
-                    fields.optional(key, |node| node.count(0..=1_000_000))?.map(|spread| spread as usize),
+                    fields
+                        .optional(key, |node| node.count(0..=1_000_000))?
+                        .map(|spread| spread as usize),
                 )
             };
             let wanted = [spread("s")?, spread("t")?, spread("x")?];
@@ -157,5 +216,11 @@ pub(super) fn interleaver(
         }
     };
     fields.forbid(&["s", "t", "x"], "for this kind of interleaver")?;
-    Ok(InterleaverSpec::Given { interleaver: Interleaver { swap, ..interleaver }, description })
+    Ok(InterleaverSpec::Given {
+        interleaver: Interleaver {
+            swap,
+            ..interleaver
+        },
+        description,
+    })
 }

@@ -33,15 +33,23 @@ impl Puncture {
     /// For a design whose repeats make its frame this many times as long.
     pub fn lengthened(&self, lengthening: f64) -> Self {
         match *self {
-            Self::Uniform { rate } => Self::Uniform { rate: rate * lengthening },
+            Self::Uniform { rate } => Self::Uniform {
+                rate: rate * lengthening,
+            },
             _ => self.clone(),
         }
     }
 
-    /// Refuses a rate below that of the whole labels, in the terms of a code with `info_bits` of data.
+    /// Refuses a rate below that of the whole labels, in the terms of a code with `info_bits` of
+    /// data.
     pub fn check(&self, encoders: &Encoders, steps: usize, info_bits: usize) -> Result<()> {
-        let (Self::Uniform { rate } | Self::Search { rate, .. }) = *self else { return Ok(()) };
-        let asked = significant(rate * info_bits as f64 / (steps * encoders.input_bits() as usize) as f64, 4);
+        let (Self::Uniform { rate } | Self::Search { rate, .. }) = *self else {
+            return Ok(());
+        };
+        let asked = significant(
+            rate * info_bits as f64 / (steps * encoders.input_bits() as usize) as f64,
+            4,
+        );
         let lowest = rounded_up(lowest_rate(encoders, steps, info_bits));
         ensure!(
             puncture::kept_bits(encoders, steps, rate).is_ok(),
@@ -52,7 +60,12 @@ impl Puncture {
     }
 
     /// The punctured encoders, or for a search, those that it starts from.
-    pub fn apply(&self, mut encoders: Encoders, steps: usize, edition: Edition) -> Result<Encoders> {
+    pub fn apply(
+        &self,
+        mut encoders: Encoders,
+        steps: usize,
+        edition: Edition,
+    ) -> Result<Encoders> {
         match self {
             Self::None => {}
             Self::Masks(masks) => encoders
@@ -60,7 +73,9 @@ impl Puncture {
                 .iter_mut()
                 .zip(masks)
                 .for_each(|(constituent, masks)| constituent.masks = masks.clone()),
-            Self::Uniform { rate } => puncture::to_rate(&mut encoders, steps, *rate, Keep::Evenly, edition)?,
+            Self::Uniform { rate } => {
+                puncture::to_rate(&mut encoders, steps, *rate, Keep::Evenly, edition)?
+            }
             Self::Search { rate, .. } => return mask_start(encoders, steps, *rate),
         }
         Ok(encoders)
@@ -69,20 +84,38 @@ impl Puncture {
 
 /// The rate of the data when no label bit is punctured, before any tail.
 pub(super) fn lowest_rate(encoders: &Encoders, steps: usize, info_bits: usize) -> f64 {
-    let labels: u32 = encoders.constituents.iter().map(|side| side.label_bits()).sum();
-    let sent = labels + if encoders.systematic { encoders.input_bits() } else { 0 };
+    let labels: u32 = encoders
+        .constituents
+        .iter()
+        .map(|side| side.label_bits())
+        .sum();
+    let sent = labels
+        + if encoders.systematic {
+            encoders.input_bits()
+        } else {
+            0
+        };
     info_bits as f64 / (steps * sent as usize) as f64
 }
 
-/// `expansion` is the encoders' input bits for each bit of data, which repeats and an outer code raise above 1.
-pub(super) fn read(node: &Node, encoders: &Encoders, expansion: f64, scope: &Scope) -> Result<Puncture> {
+/// `expansion` is the encoders' input bits for each bit of data, which repeats and an outer code
+/// raise above 1.
+pub(super) fn read(
+    node: &Node,
+    encoders: &Encoders,
+    expansion: f64,
+    scope: &Scope,
+) -> Result<Puncture> {
     let fields = node.fields(keys::PUNCTURE)?;
     let (form, value) = fields.one_of(&["masks", "rate"])?;
     if form == "masks" {
         fields.forbid(&["search"], "beside `masks`")?;
         let lists = value.pair("masks, one for each encoder")?;
-        let masks =
-            |side: usize| words(&lists[side], |text| table::label(text, 8, encoders.constituents[side].label_bits()));
+        let masks = |side: usize| {
+            words(&lists[side], |text| {
+                table::label(text, 8, encoders.constituents[side].label_bits())
+            })
+        };
         return Ok(Puncture::Masks([masks(0)?, masks(1)?]));
     }
     let rate = value.share("a rate")? * expansion;
@@ -102,21 +135,31 @@ pub(super) fn read(node: &Node, encoders: &Encoders, expansion: f64, scope: &Sco
         Some(search) if search.is_map() => {
             let search = search.fields(keys::MASK_SEARCH)?;
             channel = search.optional("channel", |node| {
-                match Sweep::read(node, scope, None)?.only(Signal { rate, ..Signal::UNCODED })? {
+                match Sweep::read(node, scope, None)?.only(Signal {
+                    rate,
+                    ..Signal::UNCODED
+                })? {
                     Medium::Single(channel) => Ok(channel),
-                    _ => {
-                        Err(node
-                            .error("masks are searched for a one-user channel", "name the channel that this user sees"))
-                    }
+                    _ => Err(node.error(
+                        "masks are searched for a one-user channel",
+                        "name the channel that this user sees",
+                    )),
                 }
             })?;
             evaluations = search
-                .optional("evaluations", |node| node.by_effort(scope.effort, |node| node.count(0..=MAX_EVALUATIONS)))?
+                .optional("evaluations", |node| {
+                    node.by_effort(scope.effort, |node| node.count(0..=MAX_EVALUATIONS))
+                })?
                 .unwrap_or(evaluations);
             seed = search.optional("seed", Node::seed)?.unwrap_or(seed);
         }
         Some(search) if search.flag()? => {}
         _ => return Ok(Puncture::Uniform { rate }),
     }
-    Ok(Puncture::Search { rate, channel, evaluations, seed })
+    Ok(Puncture::Search {
+        rate,
+        channel,
+        evaluations,
+        seed,
+    })
 }

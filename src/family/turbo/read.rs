@@ -15,18 +15,38 @@ use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::{BitOrder, Degrees, Interleaver, Metric, TurboCode, dvb_rcs2};
 use std::sync::Arc;
 
-pub(super) fn outline(variant: &Variant, scope: &Scope, warnings: &mut Vec<Error>) -> Result<Outline> {
+pub(super) fn outline(
+    variant: &Variant,
+    scope: &Scope,
+    warnings: &mut Vec<Error>,
+) -> Result<Outline> {
     let fields = &variant.fields;
     let metric = fields.optional("metric", |node| node.choice("metric", keys::METRICS))?;
-    let metric = metric.map_or(Metric::Hamming, |index| [Metric::Hamming, Metric::Directional][index]);
-    let Body { mut tables, layout, repeats, steps, interleaver, matched_bits } = Body::read(fields, metric, scope)?;
+    let metric = metric.map_or(Metric::Hamming, |index| {
+        [Metric::Hamming, Metric::Directional][index]
+    });
+    let Body {
+        mut tables,
+        layout,
+        repeats,
+        steps,
+        interleaver,
+        matched_bits,
+    } = Body::read(fields, metric, scope)?;
     let mut interleaver = match fields.get("interleaver") {
         _ if let Repeats::Degrees(degrees) = &repeats => {
             fields.forbid(&["interleaver"], "beside `degrees`, which bring their own")?;
-            InterleaverSpec::Irregular { degrees: degrees.clone(), seed: scope.seed }
+            InterleaverSpec::Irregular {
+                degrees: degrees.clone(),
+                seed: scope.seed,
+            }
         }
         Some(node) => parts::interleaver(node, steps, scope, warnings)?,
-        None => interleaver.unwrap_or(InterleaverSpec::Spread { wanted: [None; 3], seed: scope.seed, swap: true }),
+        None => interleaver.unwrap_or(InterleaverSpec::Spread {
+            wanted: [None; 3],
+            seed: scope.seed,
+            swap: true,
+        }),
     };
     // Any order and any pattern of the right length show whether the parts fit together.
     let mut in_order = Interleaver::regular((0..steps as u32).collect(), false);
@@ -37,30 +57,40 @@ pub(super) fn outline(variant: &Variant, scope: &Scope, warnings: &mut Vec<Error
             in_order = interleaver.clone();
         }
         (Repeats::Listed(_), _) => {
-            return Err(fields
-                .need("symbols")?
-                .error("`symbols` need a given order", "give the interleaver's `order`"));
+            return Err(fields.need("symbols")?.error(
+                "`symbols` need a given order",
+                "give the interleaver's `order`",
+            ));
         }
         (Repeats::Degrees(degrees), _) => in_order = degrees.in_order(),
     }
     let (mut outline, target) = match &tables {
         Tables::Given { encoders, .. } => (encoders.clone(), None),
         Tables::Standard { rate, .. } => (dvb_rcs2::outline(steps, *rate, scope.edition)?, None),
-        Tables::Designed(design) => (design.brief.entrants()[0].outline()?.0, Some(design.brief.request().density)),
+        Tables::Designed(design) => (
+            design.brief.entrants()[0].outline()?.0,
+            Some(design.brief.request().density),
+        ),
     };
     let expansion = (steps * outline.input_bits() as usize) as f64 / layout.info_bits as f64;
-    let puncture = fields.optional("puncture", |node| puncture::read(node, &outline, expansion, scope))?;
-    let (puncture, culprit) = (puncture.unwrap_or(Puncture::None), fields.get("puncture").unwrap_or(&fields.node));
-    let replaces_masks =
-        matches!(puncture, Puncture::Masks(_)) && outline.constituents.iter().any(|side| side.masks != [0]);
+    let puncture = fields.optional("puncture", |node| {
+        puncture::read(node, &outline, expansion, scope)
+    })?;
+    let (puncture, culprit) = (
+        puncture.unwrap_or(Puncture::None),
+        fields.get("puncture").unwrap_or(&fields.node),
+    );
+    let replaces_masks = matches!(puncture, Puncture::Masks(_))
+        && outline.constituents.iter().any(|side| side.masks != [0]);
     if replaces_masks && target.is_some() {
         let cause = "this design is punctured already, to reach its rate at its density";
         return Err(culprit.error(cause, "puncture it by `rate`, not by `masks`"));
     }
     if replaces_masks && variant.is_own("rate") && variant.is_own("puncture") {
-        return Err(
-            culprit.error("these masks would replace those that give the code its `rate`", "remove one of the two")
-        );
+        return Err(culprit.error(
+            "these masks would replace those that give the code its `rate`",
+            "remove one of the two",
+        ));
     }
     let mut largest = None;
     if let Tables::Designed(design) = &mut tables {
@@ -69,21 +99,39 @@ pub(super) fn outline(variant: &Variant, scope: &Scope, warnings: &mut Vec<Error
         }
         culprit.blame(design.brief.check())?;
         let entrants = design.brief.entrants();
-        culprit.blame(check_entrants(&entrants, &puncture, steps, layout.info_bits))?;
-        in_order = entrants[0].degrees.as_ref().map_or(in_order, Degrees::in_order);
+        culprit.blame(check_entrants(
+            &entrants,
+            &puncture,
+            steps,
+            layout.info_bits,
+        ))?;
+        in_order = entrants[0]
+            .degrees
+            .as_ref()
+            .map_or(in_order, Degrees::in_order);
         outline = entrants[0].outline()?.0;
-        largest = entrants.iter().map(|entrant| entrant.steps() * entrant.trellises[0].states()).max();
+        largest = entrants
+            .iter()
+            .map(|entrant| entrant.steps() * entrant.trellises[0].states())
+            .max();
     }
     let own_steps = in_order.order.len();
     let lengthened = puncture.lengthened(own_steps as f64 / steps as f64);
     culprit.blame(lengthened.check(&outline, own_steps, layout.info_bits))?;
     let punctured = lengthened.apply(outline, own_steps, Edition::FIRST);
-    let code = culprit.blame(punctured.and_then(|encoders| TurboCode::assemble(encoders, in_order)))?;
     let code =
-        fields.get("matched_bits").or(fields.get("rate")).unwrap_or(culprit).blame(code.matched(matched_bits))?;
+        culprit.blame(punctured.and_then(|encoders| TurboCode::assemble(encoders, in_order)))?;
+    let code = fields
+        .get("matched_bits")
+        .or(fields.get("rate"))
+        .unwrap_or(culprit)
+        .blame(code.matched(matched_bits))?;
     let bit_order = fields.optional("bit_order", |node| node.choice("order", BitOrder::NAMES))?;
     let bit_order = bit_order.map_or(BitOrder::Steps, |index| BitOrder::ALL[index]);
-    let code = fields.get("bit_order").unwrap_or(culprit).blame(code.in_order(bit_order))?;
+    let code = fields
+        .get("bit_order")
+        .unwrap_or(culprit)
+        .blame(code.in_order(bit_order))?;
     // A design's other candidates may have more states or more steps than its first.
     let size = own_steps * code.encoders.constituents[0].trellis.states();
     let decoder_bytes = code.decoder_bytes() * largest.unwrap_or(size).div_ceil(size) as u64;
@@ -100,12 +148,27 @@ pub(super) fn outline(variant: &Variant, scope: &Scope, warnings: &mut Vec<Error
         edition: scope.edition,
     };
     let density = target.unwrap_or(code.ones_density());
-    let code = TurboCode { outer: layout.outer, ..code }.into();
-    Ok(Outline { recipe: Arc::new(spec), code, density, decoder_bytes })
+    let code = TurboCode {
+        outer: layout.outer,
+        ..code
+    }
+    .into();
+    Ok(Outline {
+        recipe: Arc::new(spec),
+        code,
+        density,
+        decoder_bytes,
+    })
 }
 
-/// If a design's first candidate cannot be punctured as asked, names a rate that any of them can reach.
-fn check_entrants(entrants: &[Design], puncture: &Puncture, steps: usize, info_bits: usize) -> Result<()> {
+/// If a design's first candidate cannot be punctured as asked, names a rate that any of them can
+/// reach.
+fn check_entrants(
+    entrants: &[Design],
+    puncture: &Puncture,
+    steps: usize,
+    info_bits: usize,
+) -> Result<()> {
     let check = |entrant: &Design| {
         let lengthened = puncture.lengthened(entrant.steps() as f64 / steps as f64);
         lengthened.check(&entrant.outline()?.0, entrant.steps(), info_bits)
@@ -114,19 +177,33 @@ fn check_entrants(entrants: &[Design], puncture: &Puncture, steps: usize, info_b
         return Ok(());
     }
     let lowest = |entrant: &Design| {
-        entrant.outline().map_or(0.0, |(encoders, _)| puncture::lowest_rate(&encoders, entrant.steps(), info_bits))
+        entrant.outline().map_or(0.0, |(encoders, _)| {
+            puncture::lowest_rate(&encoders, entrant.steps(), info_bits)
+        })
     };
-    entrants.iter().max_by(|a, b| lowest(a).total_cmp(&lowest(b))).map_or(Ok(()), check)
+    entrants
+        .iter()
+        .max_by(|a, b| lowest(a).total_cmp(&lowest(b)))
+        .map_or(Ok(()), check)
 }
 
 fn scramble(variant: &Variant, usual: bool) -> Result<Scramble> {
     let fields = &variant.fields;
     let seed = fields.optional("scramble_seed", |node| node.count(0..=u16::MAX.into()))?;
-    let is_on = fields.optional("scramble", Node::flag)?.unwrap_or(usual || seed.is_some());
+    let is_on = fields
+        .optional("scramble", Node::flag)?
+        .unwrap_or(usual || seed.is_some());
     // A sweep of `scramble` honours its seed wherever it is on.
-    let is_swept = variant.swept.as_ref().is_some_and(|swept| swept.values.contains_key("scramble"));
+    let is_swept = variant
+        .swept
+        .as_ref()
+        .is_some_and(|swept| swept.values.contains_key("scramble"));
     if !is_on && !is_swept && variant.is_own("scramble_seed") {
         fields.forbid(&["scramble_seed"], "where `scramble` is false")?;
     }
-    Ok(if is_on { seed.map_or(Scramble::On, |seed| Scramble::Seeded(seed as u16)) } else { Scramble::Off })
+    Ok(if is_on {
+        seed.map_or(Scramble::On, |seed| Scramble::Seeded(seed as u16))
+    } else {
+        Scramble::Off
+    })
 }

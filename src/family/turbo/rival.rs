@@ -20,12 +20,19 @@ pub(super) fn duel(
     let request = design.brief.request();
     let channel = design.brief.channel;
     // With an outer code, the request's rate is the inner code's.
-    let rate = if code.outer.is_some() { code.rate() } else { request.rate };
-    let inputs = json!({"duel": built.fingerprint, "rate": rate, "channel": channel, "seed": request.seed});
+    let rate = if code.outer.is_some() {
+        code.rate()
+    } else {
+        request.rate
+    };
+    let inputs =
+        json!({"duel": built.fingerprint, "rate": rate, "channel": channel, "seed": request.seed});
     let label = format!("{}, against the linear code", built.spec.name);
     let backend = engine.workers.backend();
     let run = || Duel::run(code, rate, channel, request.seed, backend);
-    let Some(duel) = engine.cached_value(Stage::Contest, &label, &inputs, run)? else { return Ok(None) };
+    let Some(duel) = engine.cached_value(Stage::Contest, &label, &inputs, run)? else {
+        return Ok(None);
+    };
     if duel.is_lost() && design.has_linear_rival && !engine.dry_run {
         let cause = format!(
             "the design `{}` loses to the linear code on {channel}: FER {:.1e} against {:.1e}",
@@ -33,15 +40,29 @@ pub(super) fn duel(
             duel.design.fer(),
             duel.linear.fer()
         );
-        note(format_args!("warning: {}", Error::new(cause, advice(design)).at(built.spec.place.clone())));
+        note(format_args!(
+            "warning: {}",
+            Error::new(cause, advice(design)).at(built.spec.place.clone())
+        ));
     }
-    Ok(Some(RivalResult::new(&duel, &channel, design.has_linear_rival)))
+    Ok(Some(RivalResult::new(
+        &duel,
+        &channel,
+        design.has_linear_rival,
+    )))
 }
 
 fn advice(design: &DesignSpec) -> String {
     if design.constraints.is_empty() {
         return "raise the effort, or use `standard: dvb-rcs2`".to_owned();
     }
-    let keys: Vec<String> = design.constraints.iter().map(|key| format!("`{key}`")).collect();
-    format!("it runs anyway; without {}, the linear code is among the candidates", keys.join(" and "))
+    let keys: Vec<String> = design
+        .constraints
+        .iter()
+        .map(|key| format!("`{key}`"))
+        .collect();
+    format!(
+        "it runs anyway; without {}, the linear code is among the candidates",
+        keys.join(" and ")
+    )
 }

@@ -19,16 +19,18 @@ pub(super) fn to_entry(encoders: &Encoders, progress: Option<&design::Progress>)
     for (encoder, constituent) in (1..).zip(&mut outline.constituents) {
         let symbols = constituent.trellis.symbols() as u64;
         for (index, table) in (0..).zip(&mut constituent.tables) {
-            rows.extend(
-                (0..)
-                    .zip(table.labels.drain(..))
-                    .map(|(branch, label)| [encoder, index, branch / symbols, branch % symbols, label]),
-            );
+            rows.extend((0..).zip(table.labels.drain(..)).map(|(branch, label)| {
+                [encoder, index, branch / symbols, branch % symbols, label]
+            }));
         }
     }
-    let columns = ["encoder", "table", "state", "input", "label"].into_iter().enumerate();
+    let columns = ["encoder", "table", "state", "input", "label"]
+        .into_iter()
+        .enumerate();
     columns
-        .fold(Entry::default(), |entry, (index, name)| entry.with_integers(name, rows.iter().map(|row| row[index])))
+        .fold(Entry::default(), |entry, (index, name)| {
+            entry.with_integers(name, rows.iter().map(|row| row[index]))
+        })
         .with_notes(&(outline, progress))
 }
 
@@ -49,7 +51,10 @@ impl Engine<'_> {
     pub(super) fn search(&self, key: &Key, first: Search, goal: &Goal) -> Result<Search> {
         let _claim = self.store.claim(key);
         let mut search = match self.store.get(key)?.as_ref().map(from_entry).transpose()? {
-            Some((incumbent, Some(progress))) => Search { incumbent, progress },
+            Some((incumbent, Some(progress))) => Search {
+                incumbent,
+                progress,
+            },
             _ => first,
         };
         if search.is_done(goal) {
@@ -58,11 +63,18 @@ impl Engine<'_> {
         }
         let share = |search: &Search| search.progress.evaluations as f64 / goal.evaluations as f64;
         let status = |search: &Search| format!("{} evaluations", search.progress.evaluations);
-        self.begin(key, (share(&search) > 0.0).then(|| format!("it stopped after {}", status(&search))))?;
+        self.begin(
+            key,
+            (share(&search) > 0.0).then(|| format!("it stopped after {}", status(&search))),
+        )?;
         let mut progress = Progress::new(key.stage.name(), &key.label, share(&search));
         let mut saved_at = Instant::now();
         while !search.is_done(goal) {
-            let saved = format!("every finished stage, and {} of {}", status(&search), key.label);
+            let saved = format!(
+                "every finished stage, and {} of {}",
+                status(&search),
+                key.label
+            );
             let outcome = search.advance(goal, |heat: Heat| {
                 let heat = heat.for_threads(self.workers.thread_count());
                 let units = 0..heat.units();
@@ -71,10 +83,14 @@ impl Engine<'_> {
                     all.extend_from_slice(words);
                     Ok(true)
                 })?;
-                self.workers.interrupt().check(|| saved.clone()).map(|()| all)
+                self.workers
+                    .interrupt()
+                    .check(|| saved.clone())
+                    .map(|()| all)
             });
             if outcome.is_err() || search.is_done(goal) || saved_at.elapsed() >= SAVE_INTERVAL {
-                self.store.put(key, &to_entry(&search.incumbent, Some(&search.progress)))?;
+                self.store
+                    .put(key, &to_entry(&search.incumbent, Some(&search.progress)))?;
                 saved_at = Instant::now();
             }
             outcome?;

@@ -45,6 +45,10 @@ pub(super) enum Tables {
 
 impl TurboSpec {
     pub fn design(&self) -> Option<&DesignSpec> {
-        if let Tables::Designed(design) = &self.tables { Some(design) } else { None }
+        if let Tables::Designed(design) = &self.tables {
+            Some(design)
+        } else {
+            None
+        }
     }
 }

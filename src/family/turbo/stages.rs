@@ -23,27 +23,49 @@ pub(super) struct Described {
 impl Engine<'_> {
     pub(super) fn interleaver(&self, spec: &CodeSpec, turbo: &TurboSpec) -> Result<Described> {
         let (steps, wanted, seed, swap) = match turbo.interleaver {
-            InterleaverSpec::Given { ref interleaver, description } => {
-                return Ok(Described { interleaver: interleaver.clone(), description: description.to_owned() });
+            InterleaverSpec::Given {
+                ref interleaver,
+                description,
+            } => {
+                return Ok(Described {
+                    interleaver: interleaver.clone(),
+                    description: description.to_owned(),
+                });
             }
             InterleaverSpec::Irregular { ref degrees, seed } => {
                 let inputs = json!({"degrees": degrees, "seed": seed});
                 let (spread, interleaver) =
-                    self.cached_value(Stage::Interleaver, &spec.name, &inputs, || degrees.spread(seed))?;
-                let description = format!("repeats evenly spaced, and the rest extended spread, {spread}");
-                return Ok(Described { interleaver, description });
+                    self.cached_value(Stage::Interleaver, &spec.name, &inputs, || {
+                        degrees.spread(seed)
+                    })?;
+                let description =
+                    format!("repeats evenly spaced, and the rest extended spread, {spread}");
+                return Ok(Described {
+                    interleaver,
+                    description,
+                });
             }
             InterleaverSpec::Spread { wanted, seed, swap } => (turbo.steps, wanted, seed, swap),
         };
-        let inputs = json!({"symbols": steps, "s": wanted[0], "t": wanted[1], "x": wanted[2], "seed": seed});
+        let inputs =
+            json!({"symbols": steps, "s": wanted[0], "t": wanted[1], "x": wanted[2], "seed": seed});
         let entry = self.cached(Stage::Interleaver, &spec.name, &inputs, || {
-            let (spread, order) =
-                Spread::construct(steps, wanted, seed).map_err(|error| error.at(spec.place.clone()))?;
-            Ok(Entry::default().with_integers("symbol", order.into_iter().map(u64::from)).with_notes(&spread))
+            let (spread, order) = Spread::construct(steps, wanted, seed)
+                .map_err(|error| error.at(spec.place.clone()))?;
+            Ok(Entry::default()
+                .with_integers("symbol", order.into_iter().map(u64::from))
+                .with_notes(&spread))
         })?;
-        let order = entry.integers("symbol")?.into_iter().map(|symbol| symbol as u32).collect();
+        let order = entry
+            .integers("symbol")?
+            .into_iter()
+            .map(|symbol| symbol as u32)
+            .collect();
         let description = format!("extended spread, {}", entry.notes::<Spread>()?);
-        Ok(Described { interleaver: Interleaver::new(order, swap)?, description })
+        Ok(Described {
+            interleaver: Interleaver::new(order, swap)?,
+            description,
+        })
     }
 
     pub(super) fn puncture(
@@ -66,9 +88,16 @@ impl Engine<'_> {
             Puncture::Uniform { rate } => {
                 json!({"tables": tables, "symbols": steps, "rate": rate, "edition": turbo.edition})
             }
-            Puncture::Search { rate, channel, evaluations, seed } => {
+            Puncture::Search {
+                rate,
+                channel,
+                evaluations,
+                seed,
+            } => {
                 let density = encoders.ones_density(steps)?;
-                let channel = channel.unwrap_or(nominal_channel(turbo.metric, rate, density)).for_density(density);
+                let channel = channel
+                    .unwrap_or(nominal_channel(turbo.metric, rate, density))
+                    .for_density(density);
                 let floor = Refinement::new(channel, evaluations).floor;
                 let goal = Goal {
                     channel,
@@ -80,11 +109,21 @@ impl Engine<'_> {
                     degrees: None,
                     seed,
                 };
-                let key =
-                    Key::new(Stage::Puncturing, &spec.name, &json!({"tables": tables, "rate": rate, "search": goal}));
-                return Ok(self.search(&key, Search::new(punctured()?, &goal), &goal)?.incumbent);
+                let key = Key::new(
+                    Stage::Puncturing,
+                    &spec.name,
+                    &json!({"tables": tables, "rate": rate, "search": goal}),
+                );
+                return Ok(self
+                    .search(&key, Search::new(punctured()?, &goal), &goal)?
+                    .incumbent);
             }
         };
-        Ok(from_entry(&self.cached(Stage::Puncturing, &spec.name, &inputs, || Ok(to_entry(&punctured()?, None)))?)?.0)
+        Ok(
+            from_entry(&self.cached(Stage::Puncturing, &spec.name, &inputs, || {
+                Ok(to_entry(&punctured()?, None))
+            })?)?
+            .0,
+        )
     }
 }

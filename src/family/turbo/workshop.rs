@@ -29,30 +29,71 @@ pub(super) struct CachedWorkshop<'a> {
 
 impl CachedWorkshop<'_> {
     pub fn described_interleaver(&self) -> Result<&Described> {
-        self.interleaver.get_or_init(|| self.engine.interleaver(self.spec, self.turbo)).as_ref().map_err(Error::clone)
+        self.interleaver
+            .get_or_init(|| self.engine.interleaver(self.spec, self.turbo))
+            .as_ref()
+            .map_err(Error::clone)
     }
 }
 
 impl Workshop for CachedWorkshop<'_> {
     fn refine(&self, request: &Design, role: &str) -> Result<Refined> {
         let name = &self.spec.name;
-        let label = if role.is_empty() { name.clone() } else { format!("{name}, {role}") };
-        // The first tables do not depend on the budget or the channel, so they are cached without them.
+        let label = if role.is_empty() {
+            name.clone()
+        } else {
+            format!("{name}, {role}")
+        };
+        // The first tables do not depend on the budget or the channel, so they are cached without
+        // them.
         let channel = nominal_channel(self.turbo.metric, request.rate, request.density);
-        let blank = |refinement: Refinement| Refinement { channel, evaluations: 0, floor: 0.0, ..refinement };
-        let inputs = Design { refinement: request.refinement.map(blank), ..request.clone() };
+        let blank = |refinement: Refinement| Refinement {
+            channel,
+            evaluations: 0,
+            floor: 0.0,
+            ..refinement
+        };
+        let inputs = Design {
+            refinement: request.refinement.map(blank),
+            ..request.clone()
+        };
         let first_tables = || Ok(to_entry(&request.start()?, None));
-        let start =
-            from_entry(&self.engine.cached(Stage::Design, &format!("{label}, six steps"), &inputs, first_tables)?)?.0;
-        let Some(goal) = request.goal() else { return Ok(Refined { encoders: start.clone(), start, share: 1.0 }) };
+        let start = from_entry(&self.engine.cached(
+            Stage::Design,
+            &format!("{label}, six steps"),
+            &inputs,
+            first_tables,
+        )?)?
+        .0;
+        let Some(goal) = request.goal() else {
+            return Ok(Refined {
+                encoders: start.clone(),
+                start,
+                share: 1.0,
+            });
+        };
         let first = Search::new(start.clone(), &goal);
-        let search = self.engine.search(&Key::new(Stage::Design, &label, request), first, &goal)?;
-        Ok(Refined { start, encoders: search.incumbent, share: search.progress.share })
+        let search = self
+            .engine
+            .search(&Key::new(Stage::Design, &label, request), first, &goal)?;
+        Ok(Refined {
+            start,
+            encoders: search.incumbent,
+            share: search.progress.share,
+        })
     }
 
     fn search(&self, first: Search, goal: &Goal, role: &str) -> Result<Search> {
         let inputs = json!({"tables": fingerprint(&first.incumbent), "share": first.progress.share, "goal": goal});
-        self.engine.search(&Key::new(Stage::Design, &format!("{}, {role}", self.spec.name), &inputs), first, goal)
+        self.engine.search(
+            &Key::new(
+                Stage::Design,
+                &format!("{}, {role}", self.spec.name),
+                &inputs,
+            ),
+            first,
+            goal,
+        )
     }
 
     fn interleaver(&self) -> Result<Interleaver> {
@@ -71,23 +112,36 @@ impl Workshop for CachedWorkshop<'_> {
     ) -> Result<T> {
         let label = format!("{}, {what}", self.spec.name);
         let backend = self.engine.workers.backend();
-        self.engine.cached_value(Stage::Contest, &label, inputs, || compute(backend))
+        self.engine
+            .cached_value(Stage::Contest, &label, inputs, || compute(backend))
     }
 }
 
-/// Says where the finished code is not what its keys might lead the user to expect. `winner` is its request.
+/// Says where the finished code is not what its keys might lead the user to expect. `winner` is its
+/// request.
 pub(super) fn remark_on_design(spec: &CodeSpec, brief: &Brief, winner: &Design, code: &TurboCode) {
     let name = &spec.name;
     let asked = brief.request();
     let density = code.ones_density();
-    let warn =
-        |cause: String, fix: &str| note(format_args!("warning: {}", Error::new(cause, fix).at(spec.place.clone())));
+    let warn = |cause: String, fix: &str| {
+        note(format_args!(
+            "warning: {}",
+            Error::new(cause, fix).at(spec.place.clone())
+        ))
+    };
     if asked.irregular && !winner.irregular {
-        let cause = format!("`{name}` is a regular code: at this rate, no irregular candidate did better");
+        let cause =
+            format!("`{name}` is a regular code: at this rate, no irregular candidate did better");
         warn(cause, "it runs anyway; repeats gain more at a lower rate");
     }
     if brief.promises_density && (density - asked.density).abs() > DENSITY_TOLERANCE {
-        let cause = format!("as punctured, `{name}` has density {density:.4}, not the {} of its design", asked.density);
-        warn(cause, "it runs anyway; to hold the density, design at the final rate and remove `puncture`");
+        let cause = format!(
+            "as punctured, `{name}` has density {density:.4}, not the {} of its design",
+            asked.density
+        );
+        warn(
+            cause,
+            "it runs anyway; to hold the density, design at the final rate and remove `puncture`",
+        );
     }
 }

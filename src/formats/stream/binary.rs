@@ -24,7 +24,11 @@ impl Number {
     /// The number that these bytes hold.
     pub(super) fn read(self, bytes: &[u8], is_big_endian: bool) -> f32 {
         let append = |word: u64, byte: &u8| word << 8 | u64::from(*byte);
-        let word = if is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) };
+        let word = if is_big_endian {
+            bytes.iter().fold(0, append)
+        } else {
+            bytes.iter().rev().fold(0, append)
+        };
         let unused = 64 - 8 * self.bytes();
         match self {
             Self::Signed(_) => ((word << unused) as i64 >> unused) as f32,
@@ -41,7 +45,11 @@ impl Number {
             return bytes.extend(llr.to_le_bytes());
         }
         let most = (1i64 << (8 * self.bytes() - 1)) - 1;
-        let size = if llr == 0.0 { 0 } else { (llr.abs().round() as i64).clamp(1, most) };
+        let size = if llr == 0.0 {
+            0
+        } else {
+            (llr.abs().round() as i64).clamp(1, most)
+        };
         bytes.extend(&(if llr < 0.0 { -size } else { size }).to_le_bytes()[..self.bytes()]);
     }
 }
@@ -68,14 +76,24 @@ pub(super) struct Numbers {
 }
 
 impl Numbers {
-    /// Adds up to `most` numbers, waiting for no more than one. Gives how many, which is 0 at the end.
-    pub fn read(&mut self, reader: &mut impl BufRead, most: usize, values: &mut VecDeque<f32>) -> Result<usize> {
+    /// Adds up to `most` numbers, waiting for no more than one. Gives how many, which is 0 at the
+    /// end.
+    pub fn read(
+        &mut self,
+        reader: &mut impl BufRead,
+        most: usize,
+        values: &mut VecDeque<f32>,
+    ) -> Result<usize> {
         let size = self.number.bytes();
         let before = values.len();
         let buffer = reader.fill_buf().map_err(unreadable)?;
         if buffer.len() >= size || buffer.is_empty() {
-            values
-                .extend(buffer.chunks_exact(size).take(most).map(|bytes| self.number.read(bytes, self.is_big_endian)));
+            values.extend(
+                buffer
+                    .chunks_exact(size)
+                    .take(most)
+                    .map(|bytes| self.number.read(bytes, self.is_big_endian)),
+            );
             reader.consume((values.len() - before) * size);
         } else {
             let mut bytes = vec![0; size];
@@ -87,7 +105,10 @@ impl Numbers {
             );
             values.push_back(self.number.read(&bytes, self.is_big_endian));
         }
-        let good = values.range(before..).take_while(|value| !value.is_nan()).count();
+        let good = values
+            .range(before..)
+            .take_while(|value| !value.is_nan())
+            .count();
         let place = self.count + good as u64 + 1;
         let is_whole = before + good == values.len();
         values.truncate(before + good);

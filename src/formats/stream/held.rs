@@ -1,4 +1,5 @@
-//! Values that cannot be handed on yet. Many of them wait in a temporary file, so that memory stays bounded.
+//! Values that cannot be handed on yet. Many of them wait in a temporary file, so that memory stays
+//! bounded.
 
 use super::binary::Number;
 use nltc_core::error::{Error, Result};
@@ -42,10 +43,19 @@ impl Held {
             if !std::mem::replace(&mut self.is_rewound, true) {
                 file.rewind().map_err(failure)?;
             }
-            file.take(4 * BLOCK as u64).read_to_end(&mut bytes).map_err(failure)?;
+            file.take(4 * BLOCK as u64)
+                .read_to_end(&mut bytes)
+                .map_err(failure)?;
         }
-        let stored: Vec<f32> = bytes.chunks_exact(4).map(|bytes| Number::F32.read(bytes, false)).collect();
-        let values = if stored.is_empty() { std::mem::take(&mut self.recent) } else { stored };
+        let stored: Vec<f32> = bytes
+            .chunks_exact(4)
+            .map(|bytes| Number::F32.read(bytes, false))
+            .collect();
+        let values = if stored.is_empty() {
+            std::mem::take(&mut self.recent)
+        } else {
+            stored
+        };
         Ok((!values.is_empty()).then_some(values))
     }
 }

@@ -27,11 +27,24 @@ enum Reader<R> {
 
 impl<R: BufRead> Input<R> {
     /// `frame` is the number of values in a frame, and `column` the one to take from a table.
-    pub fn new(mut reader: R, format: Format, frame: usize, column: Option<String>) -> Result<Self> {
+    pub fn new(
+        mut reader: R,
+        format: Format,
+        frame: usize,
+        column: Option<String>,
+    ) -> Result<Self> {
         // Samples are laid out as LLRs are.
-        let format = if format == Format::Samples { Format::Llr } else { format };
+        let format = if format == Format::Samples {
+            Format::Llr
+        } else {
+            format
+        };
         let is_text = matches!(format, Format::Bits | Format::Llr);
-        ensure!(is_text || column.is_none(), "a binary stream has no columns", "remove `--column`");
+        ensure!(
+            is_text || column.is_none(),
+            "a binary stream has no columns",
+            "remove `--column`"
+        );
         // Any file at all may be sent as bytes.
         let may_be_npy = matches!(format, Format::Npy | Format::Bytes | Format::Packets);
         ensure!(
@@ -41,11 +54,23 @@ impl<R: BufRead> Input<R> {
         );
         let reader = match format {
             Format::Bytes | Format::Packets => Reader::Bytes(reader),
-            Format::Raw(number) => Reader::Raw(reader, Numbers { number, is_big_endian: false, count: 0 }),
+            Format::Raw(number) => Reader::Raw(
+                reader,
+                Numbers {
+                    number,
+                    is_big_endian: false,
+                    count: 0,
+                },
+            ),
             Format::Npy => Reader::Npy(reader, Npy::new(frame)),
             _ => Reader::Text(Box::new(Text::new(reader, format, frame, column))),
         };
-        Ok(Self { reader, values: VecDeque::new(), has_ended: false, fault: None })
+        Ok(Self {
+            reader,
+            values: VecDeque::new(),
+            has_ended: false,
+            fault: None,
+        })
     }
 
     /// The next `count` values, or fewer at the end of the input.
@@ -61,7 +86,11 @@ impl<R: BufRead> Input<R> {
     pub fn skip(&mut self, mut count: u64) -> Result<()> {
         while count > 0 {
             let dropped = self.take(count.min(1 << 16) as usize)?.len();
-            ensure!(dropped > 0, "standard input ends {count} values before its first frame", "lower `--skip`");
+            ensure!(
+                dropped > 0,
+                "standard input ends {count} values before its first frame",
+                "lower `--skip`"
+            );
             count -= dropped as u64;
         }
         Ok(())
@@ -70,12 +99,17 @@ impl<R: BufRead> Input<R> {
     /// The `length` values that begin `start` ahead, if there are so many.
     pub fn peek(&mut self, start: usize, length: usize) -> Option<Vec<f32>> {
         self.fill(start + length);
-        (self.values.len() >= start + length).then(|| self.values.range(start..start + length).copied().collect())
+        (self.values.len() >= start + length)
+            .then(|| self.values.range(start..start + length).copied().collect())
     }
 
     /// What was made of a table's header and columns, once.
     pub fn note(&mut self) -> Option<String> {
-        if let Reader::Text(text) = &mut self.reader { text.note.take() } else { None }
+        if let Reader::Text(text) = &mut self.reader {
+            text.note.take()
+        } else {
+            None
+        }
     }
 
     fn fill(&mut self, count: usize) {
@@ -84,7 +118,9 @@ impl<R: BufRead> Input<R> {
             let has_more = match &mut self.reader {
                 Reader::Text(text) => text.read(values),
                 Reader::Bytes(reader) => read_bytes(reader, values),
-                Reader::Raw(reader, numbers) => numbers.read(reader, count - values.len(), values).map(|read| read > 0),
+                Reader::Raw(reader, numbers) => numbers
+                    .read(reader, count - values.len(), values)
+                    .map(|read| read > 0),
                 Reader::Npy(reader, array) => array.read(reader, values),
             };
             self.has_ended = !matches!(has_more, Ok(true));
@@ -95,7 +131,11 @@ impl<R: BufRead> Input<R> {
 
 fn read_bytes(reader: &mut impl BufRead, values: &mut VecDeque<f32>) -> Result<bool> {
     let bytes = reader.fill_buf().map_err(unreadable)?;
-    values.extend(bytes.iter().flat_map(|byte| (0..8).rev().map(move |bit| f32::from(byte >> bit & 1))));
+    values.extend(
+        bytes
+            .iter()
+            .flat_map(|byte| (0..8).rev().map(move |bit| f32::from(byte >> bit & 1))),
+    );
     let count = bytes.len();
     reader.consume(count);
     Ok(count > 0)

@@ -1,7 +1,7 @@
 //! A stream that is JSON with objects in it, read in bounded memory. Plain arrays are read as text.
 //!
-//! Values under a key that is plainly the right one flow at once. Those under any other are held until
-//! their object ends, and all its keys can be compared.
+//! Values under a key that is plainly the right one flow at once. Those under any other are held
+//! until their object ends, and all its keys can be compared.
 
 use super::held::Held;
 use super::layout::{VALUE_NAMES, plain};
@@ -77,7 +77,11 @@ impl Json {
     }
 
     /// Adds some values, and says whether there may be more.
-    pub fn read(&mut self, lines: &mut Lines<impl BufRead>, values: &mut VecDeque<f32>) -> Result<bool> {
+    pub fn read(
+        &mut self,
+        lines: &mut Lines<impl BufRead>,
+        values: &mut VecDeque<f32>,
+    ) -> Result<bool> {
         if let Some(held) = self.chosen.front_mut() {
             match held.take()? {
                 Some(block) => values.extend(block),
@@ -86,29 +90,58 @@ impl Json {
             return Ok(true);
         }
         let Some(token) = self.tokens.next(lines)? else {
-            return if self.levels.is_empty() { Ok(false) } else { Err(malformed(lines, "it ends too soon")) };
+            return if self.levels.is_empty() {
+                Ok(false)
+            } else {
+                Err(malformed(lines, "it ends too soon"))
+            };
         };
-        let last_mark =
-            std::mem::replace(&mut self.last_mark, if let Token::Mark(mark) = token { Some(mark) } else { None });
-        let is_outermost = self.levels.iter().filter(|level| matches!(level, Level::Object(_))).count() == 1;
+        let last_mark = std::mem::replace(
+            &mut self.last_mark,
+            if let Token::Mark(mark) = token {
+                Some(mark)
+            } else {
+                None
+            },
+        );
+        let is_outermost = self
+            .levels
+            .iter()
+            .filter(|level| matches!(level, Level::Object(_)))
+            .count()
+            == 1;
         match (token, self.levels.last_mut()) {
-            (Token::Text(key), Some(Level::Object(object))) if matches!(last_mark, Some(b'{' | b',')) => {
+            (Token::Text(key), Some(Level::Object(object)))
+                if matches!(last_mark, Some(b'{' | b',')) =>
+            {
                 object.key = Some(key);
             }
             (Token::Mark(b':'), Some(Level::Object(Object { key: Some(_), .. }))) => {}
             (Token::Mark(b','), _) if matches!(last_mark, None | Some(b']' | b'}')) => {}
             // The objects may be in an array that opened before the first of them.
             (Token::Mark(b']'), Some(Level::Array) | None) => drop(self.levels.pop()),
-            (Token::Mark(b'}'), Some(Level::Object(Object { key: None, .. }))) => self.close(is_outermost, lines)?,
+            (Token::Mark(b'}'), Some(Level::Object(Object { key: None, .. }))) => {
+                self.close(is_outermost, lines)?
+            }
             (Token::Mark(mark @ (b'[' | b'{')), _) => {
                 if self.levels.len() >= MAX_DEPTH {
-                    return Err(malformed(lines, &format!("it nests deeper than the limit of {MAX_DEPTH} levels")));
+                    return Err(malformed(
+                        lines,
+                        &format!("it nests deeper than the limit of {MAX_DEPTH} levels"),
+                    ));
                 }
                 self.begin_value(true, is_outermost);
-                self.levels.push(if mark == b'[' { Level::Array } else { Level::Object(Object::default()) });
+                self.levels.push(if mark == b'[' {
+                    Level::Array
+                } else {
+                    Level::Object(Object::default())
+                });
             }
             (Token::Mark(mark), _) => {
-                return Err(malformed(lines, &format!("a `{}` is out of place", char::from(mark))));
+                return Err(malformed(
+                    lines,
+                    &format!("a `{}` is out of place", char::from(mark)),
+                ));
             }
             // The end of a Markdown fence.
             (Token::Text(text), None) if text == "```" => {}
@@ -122,11 +155,14 @@ impl Json {
 
     /// Decides where the value of the key that was just read goes.
     fn begin_value(&mut self, is_container: bool, is_outermost: bool) {
-        let Some(Level::Object(object)) = self.levels.last_mut() else { return };
+        let Some(Level::Object(object)) = self.levels.last_mut() else {
+            return;
+        };
         let Some(key) = object.key.take() else { return };
         let row = key.parse::<u64>().ok();
-        let is_next_row =
-            |row: u64| object.entries.is_empty() && object.last_row.map_or(row <= 1, |last| row == last + 1);
+        let is_next_row = |row: u64| {
+            object.entries.is_empty() && object.last_row.map_or(row <= 1, |last| row == last + 1)
+        };
         object.flows = match (row, &self.wanted) {
             (Some(row), _) => is_next_row(row),
             _ if object.has_flowed => false,
@@ -134,7 +170,12 @@ impl Json {
             (None, _) => is_container && ["llr", "llrs"].contains(&&*plain(&key)),
         };
         if !object.flows {
-            return object.entries.push(Entry { key, is_container, values: Held::default(), fault: None });
+            return object.entries.push(Entry {
+                key,
+                is_container,
+                values: Held::default(),
+                fault: None,
+            });
         }
         (object.has_flowed, object.last_row) = (true, row);
         if row.is_none() && is_outermost {
@@ -153,7 +194,11 @@ impl Json {
     fn add_cell(&mut self, cell: String, number: usize, values: &mut VecDeque<f32>) -> Result<()> {
         let mut found = Vec::new();
         if value::read(&cell, self.format, |value| found.push(value)).is_none() {
-            let line = Line { text: cell, number, is_continued: false };
+            let line = Line {
+                text: cell,
+                number,
+                is_continued: false,
+            };
             return self.fail(value::refusal(&line, &line.text, self.format));
         }
         match self.holder() {
@@ -165,22 +210,36 @@ impl Json {
 
     /// A fault among values that may yet be passed over waits with them.
     fn fail(&mut self, fault: Error) -> Result<()> {
-        let Some(entry) = self.holder() else { return Err(fault) };
+        let Some(entry) = self.holder() else {
+            return Err(fault);
+        };
         entry.fault.get_or_insert(fault);
         Ok(())
     }
 
     /// Ends an object, and hands on the held values that it stands for.
     fn close(&mut self, is_outermost: bool, lines: &Lines<impl BufRead>) -> Result<()> {
-        let Some(Level::Object(object)) = self.levels.pop() else { return Ok(()) };
+        let Some(Level::Object(object)) = self.levels.pop() else {
+            return Ok(());
+        };
         let entries = match object.chosen(self.wanted.as_deref().filter(|_| is_outermost)) {
             Ok(entries) => entries,
             Err(fault) => {
-                let line = Line { text: "}".to_owned(), number: lines.number(), is_continued: false };
+                let line = Line {
+                    text: "}".to_owned(),
+                    number: lines.number(),
+                    is_continued: false,
+                };
                 return self.fail(line.error("}", fault.cause(), fault.fix()));
             }
         };
-        for Entry { key, mut values, fault, .. } in entries {
+        for Entry {
+            key,
+            mut values,
+            fault,
+            ..
+        } in entries
+        {
             if is_outermost && key.parse::<u64>().is_err() {
                 self.first_key = Some(key);
             }
@@ -220,9 +279,17 @@ impl Object {
                 .or_else(|| only(&|entry| VALUE_NAMES.contains(&&*plain(&entry.key)))),
         };
         let Some(index) = found else {
-            let keys: Vec<&str> = self.entries.iter().take(20).map(|entry| &*entry.key).collect();
+            let keys: Vec<&str> = self
+                .entries
+                .iter()
+                .take(20)
+                .map(|entry| &*entry.key)
+                .collect();
             let fix = format!("choose one with `--column`: {}", keys.join(", "));
-            return Err(Error::new("it is not plain which key holds the values", fix));
+            return Err(Error::new(
+                "it is not plain which key holds the values",
+                fix,
+            ));
         };
         Ok(vec![self.entries.swap_remove(index)])
     }

@@ -1,4 +1,5 @@
-//! How a text stream is laid out: its decimal mark, its header, and which of its columns hold the values.
+//! How a text stream is laid out: its decimal mark, its header, and which of its columns hold the
+//! values.
 
 use super::Format;
 use super::lines::Line;
@@ -6,8 +7,12 @@ use crate::formats::scalar::quote;
 use nltc_core::error::Result;
 
 /// Headings that mark a column of row numbers, and one of values.
-const INDEX_NAMES: [&str; 11] = ["index", "idx", "i", "n", "k", "id", "row", "frame", "sample", "position", "unnamed0"];
-pub(super) const VALUE_NAMES: [&str; 8] = ["llr", "llrs", "bit", "bits", "data", "codeword", "value", "values"];
+const INDEX_NAMES: [&str; 11] = [
+    "index", "idx", "i", "n", "k", "id", "row", "frame", "sample", "position", "unnamed0",
+];
+pub(super) const VALUE_NAMES: [&str; 8] = [
+    "llr", "llrs", "bit", "bits", "data", "codeword", "value", "values",
+];
 
 /// A line's numbers and words, without the code, brackets, quotes and comments around them.
 pub(super) fn cleaned(line: &str) -> String {
@@ -23,9 +28,18 @@ pub(super) fn cleaned(line: &str) -> String {
         return String::new();
     }
     // What precedes the numbers in `x = np.array([`, `x <- c(` and R's `[12] `.
-    let mut line = line.rsplit_once('=').or(line.rsplit_once("<-")).map_or(line, |(_, rest)| rest).trim_start();
-    line = ["np.array(", "array(", "tensor(", "c("].iter().find_map(|call| line.strip_prefix(call)).unwrap_or(line);
-    if let Some((label, rest)) = line.strip_prefix('[').and_then(|line| line.split_once("] "))
+    let mut line = line
+        .rsplit_once('=')
+        .or(line.rsplit_once("<-"))
+        .map_or(line, |(_, rest)| rest)
+        .trim_start();
+    line = ["np.array(", "array(", "tensor(", "c("]
+        .iter()
+        .find_map(|call| line.strip_prefix(call))
+        .unwrap_or(line);
+    if let Some((label, rest)) = line
+        .strip_prefix('[')
+        .and_then(|line| line.split_once("] "))
         && label.trim_end_matches(',').parse::<u64>().is_ok()
         && !rest.trim_start().starts_with(['[', ','])
     {
@@ -33,7 +47,9 @@ pub(super) fn cleaned(line: &str) -> String {
     }
     // In a spreadsheet, brackets around one number are a minus sign, so they stay, to be refused.
     let is_bracketed = |cell: &str| {
-        cell.strip_prefix('(').and_then(|cell| cell.strip_suffix(')')).is_some_and(|cell| cell.parse::<f64>().is_ok())
+        cell.strip_prefix('(')
+            .and_then(|cell| cell.strip_suffix(')'))
+            .is_some_and(|cell| cell.parse::<f64>().is_ok())
     };
     if line.contains('(') && cells(line, false).any(is_bracketed) {
         return line.to_owned();
@@ -63,7 +79,9 @@ fn has_decimal_comma(word: &str) -> bool {
 
 pub(super) fn cells(text: &str, decimal_commas: bool) -> impl Iterator<Item = &str> {
     let separates = move |c: char| c.is_whitespace() || c == ';' || c == ',' && !decimal_commas;
-    text.split(separates).map(|cell| cell.trim_matches(',')).filter(|cell| !cell.is_empty())
+    text.split(separates)
+        .map(|cell| cell.trim_matches(','))
+        .filter(|cell| !cell.is_empty())
 }
 
 pub(super) fn is_truth(cell: &str) -> bool {
@@ -83,18 +101,25 @@ pub(super) fn is_words(text: &str) -> bool {
     let words = cells(text, false).filter(is_word).count();
     let all = cells(text, false).count();
     let is_rule = text.contains("--") && text.chars().all(|c| "-:;+ ".contains(c));
-    is_rule || words > 0 && 3 * words >= all && !text.contains(|c: char| c.is_control() && c != '\t')
+    is_rule
+        || words > 0 && 3 * words >= all && !text.contains(|c: char| c.is_control() && c != '\t')
 }
 
 /// Whether a line is pandas's header of column numbers.
 pub(super) fn is_numbering(text: &str) -> bool {
     let count = cells(text, false).count();
     let is_marked = count >= 3 || text.starts_with([',', ';', '\t']);
-    count > 0 && is_marked && cells(text, false).enumerate().all(|(index, cell)| cell == index.to_string())
+    count > 0
+        && is_marked
+        && cells(text, false)
+            .enumerate()
+            .all(|(index, cell)| cell == index.to_string())
 }
 
 fn counts_up<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
-    let numbers: Option<Vec<f64>> = cells.map(|cell| cell.replace(',', ".").parse().ok()).collect();
+    let numbers: Option<Vec<f64>> = cells
+        .map(|cell| cell.replace(',', ".").parse().ok())
+        .collect();
     numbers.is_some_and(|numbers| {
         numbers.len() >= 2
             && [0.0, 1.0].contains(&numbers[0])
@@ -115,7 +140,12 @@ pub(super) struct TextLayout {
 
 impl TextLayout {
     /// Judges by the header, if any, and the cleaned rows that hold the first frame.
-    pub fn of(header: Option<&Line>, rows: &[(Line, String)], format: Format, column: Option<&str>) -> Result<Self> {
+    pub fn of(
+        header: Option<&Line>,
+        rows: &[(Line, String)],
+        format: Format,
+        column: Option<&str>,
+    ) -> Result<Self> {
         let texts = || rows.iter().map(|(_, text)| &**text);
         let mut layout = Self::default();
         let names_two = header.is_some_and(|header| {
@@ -130,74 +160,135 @@ impl TextLayout {
             || header.is_some()
             || texts().all(|text| text.len() > 30) && format == Format::Llr
             || texts().all(|text| cells(text, false).count() == 2 && text.len() > 16);
-        layout.decimal_commas =
-            !names_two && (is_indexed(true) || !is_indexed(false)) && has_decimal_commas(rows, format)?;
+        layout.decimal_commas = !names_two
+            && (is_indexed(true) || !is_indexed(false))
+            && has_decimal_commas(rows, format)?;
         layout.has_index = is_enough && is_indexed(layout.decimal_commas);
 
-        let width = texts().next().map_or(0, |text| cells(text, layout.decimal_commas).count());
-        if width == 1 && rows.len() > 8 && counts_up(texts().filter_map(|text| cells(text, true).next())) {
-            return Err(rows[0].0.error("", "this column only counts the rows", "give the column of values"));
+        let width = texts()
+            .next()
+            .map_or(0, |text| cells(text, layout.decimal_commas).count());
+        if width == 1
+            && rows.len() > 8
+            && counts_up(texts().filter_map(|text| cells(text, true).next()))
+        {
+            return Err(rows[0].0.error(
+                "",
+                "this column only counts the rows",
+                "give the column of values",
+            ));
         }
-        let mut names = header.map(|header| headings(&header.text, width)).unwrap_or_default();
+        let mut names = header
+            .map(|header| headings(&header.text, width))
+            .unwrap_or_default();
         if names.len() + 1 == width
             && (layout.has_index
-                || header.is_some_and(|header| header.text.trim_start_matches('"').starts_with([',', ';', '\t'])))
+                || header.is_some_and(|header| {
+                    header
+                        .text
+                        .trim_start_matches('"')
+                        .starts_with([',', ';', '\t'])
+                }))
         {
             names.insert(0, "index".to_owned());
         }
         if names.len() != width {
             names.clear();
         }
-        layout.has_index |= width > 1 && names.first().is_some_and(|name| INDEX_NAMES.contains(&&*plain(name)));
+        layout.has_index |= width > 1
+            && names
+                .first()
+                .is_some_and(|name| INDEX_NAMES.contains(&&*plain(name)));
         if let Some((first, _)) = rows.first() {
-            layout.column =
-                layout.choose(&names, width, column, header.unwrap_or(first))?.map(|column| (column, width));
+            layout.column = layout
+                .choose(&names, width, column, header.unwrap_or(first))?
+                .map(|column| (column, width));
         }
-        let mut said: Vec<String> =
-            header.map(|header| format!("skipped the header {}", quote(header.text.trim()))).into_iter().collect();
+        let mut said: Vec<String> = header
+            .map(|header| format!("skipped the header {}", quote(header.text.trim())))
+            .into_iter()
+            .collect();
         match layout.column {
             Some((column, _)) => said.push(format!(
                 "took column {}",
-                names.get(column).map_or((column + 1).to_string(), |name| quote(name))
+                names
+                    .get(column)
+                    .map_or((column + 1).to_string(), |name| quote(name))
             )),
-            None => said.extend(layout.has_index.then(|| "left out the column of row numbers".to_owned())),
+            None => said.extend(
+                layout
+                    .has_index
+                    .then(|| "left out the column of row numbers".to_owned()),
+            ),
         }
-        said.extend(layout.decimal_commas.then(|| "read commas as decimal marks".to_owned()));
+        said.extend(
+            layout
+                .decimal_commas
+                .then(|| "read commas as decimal marks".to_owned()),
+        );
         layout.note = (!said.is_empty()).then(|| format!("standard input: {}", said.join(", ")));
         Ok(layout)
     }
 
     /// The column of values, or `None` if all of them are.
-    fn choose(&self, names: &[String], width: usize, wanted: Option<&str>, line: &Line) -> Result<Option<usize>> {
+    fn choose(
+        &self,
+        names: &[String],
+        width: usize,
+        wanted: Option<&str>,
+        line: &Line,
+    ) -> Result<Option<usize>> {
         let fix = format!(
             "choose one with `--column`: {}",
-            if names.is_empty() { format!("1 to {width}") } else { names[..names.len().min(20)].join(", ") }
+            if names.is_empty() {
+                format!("1 to {width}")
+            } else {
+                names[..names.len().min(20)].join(", ")
+            }
         );
         if let Some(wanted) = wanted {
-            let by_number =
-                wanted.parse::<usize>().ok().filter(|number| (1..=width).contains(number)).map(|number| number - 1);
+            let by_number = wanted
+                .parse::<usize>()
+                .ok()
+                .filter(|number| (1..=width).contains(number))
+                .map(|number| number - 1);
             let found = by_number.or(names.iter().position(|name| plain(name) == plain(wanted)));
-            return found.map(Some).ok_or_else(|| line.error("", format!("there is no column {}", quote(wanted)), fix));
+            return found.map(Some).ok_or_else(|| {
+                line.error("", format!("there is no column {}", quote(wanted)), fix)
+            });
         }
-        let stem = |name: &String| plain(name).trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
+        let stem = |name: &String| {
+            plain(name)
+                .trim_end_matches(|c: char| c.is_ascii_digit())
+                .to_owned()
+        };
         let others = names.get(usize::from(self.has_index)..).unwrap_or_default();
         if others.iter().all(|name| stem(name) == stem(&others[0])) {
             return Ok(None);
         }
-        let mut telling = (0..names.len()).filter(|&column| VALUE_NAMES.contains(&&*plain(&names[column])));
+        let mut telling =
+            (0..names.len()).filter(|&column| VALUE_NAMES.contains(&&*plain(&names[column])));
         let found = telling.next().filter(|_| telling.next().is_none());
-        found.map(Some).ok_or_else(|| line.error("", "the values could be in any of these columns", fix))
+        found
+            .map(Some)
+            .ok_or_else(|| line.error("", "the values could be in any of these columns", fix))
     }
 }
 
 pub(super) fn plain(name: &str) -> String {
-    name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "")
+    name.to_lowercase()
+        .replace(|c: char| !c.is_alphanumeric(), "")
 }
 
 fn headings(header: &str, width: usize) -> Vec<String> {
     let split = |separates: fn(char) -> bool| -> Vec<String> {
-        let names = header.split(separates).map(|name| name.trim().trim_matches(['"', '\'']));
-        names.filter(|name| !name.is_empty()).map(str::to_owned).collect()
+        let names = header
+            .split(separates)
+            .map(|name| name.trim().trim_matches(['"', '\'']));
+        names
+            .filter(|name| !name.is_empty())
+            .map(str::to_owned)
+            .collect()
     };
     let marked = split(|c| ",;\t|".contains(c));
     if marked.len() > 1 || width == 1 || header.contains([',', ';', '\t']) {
@@ -207,7 +298,8 @@ fn headings(header: &str, width: usize) -> Vec<String> {
     }
 }
 
-/// Whether commas stand inside numbers. A list of whole numbers can look the same, and may be refused.
+/// Whether commas stand inside numbers. A list of whole numbers can look the same, and may be
+/// refused.
 fn has_decimal_commas(rows: &[(Line, String)], format: Format) -> Result<bool> {
     let words = || rows.iter().flat_map(|(_, text)| cells(text, true));
     let with_commas = || words().filter(|word| word.contains(','));
@@ -223,17 +315,38 @@ fn has_decimal_commas(rows: &[(Line, String)], format: Format) -> Result<bool> {
     };
     if !with_commas().all(has_decimal_comma) {
         let parts: Vec<&str> = with_commas().flat_map(|word| word.split(',')).collect();
-        let negatives = |first: usize| parts.iter().skip(first).step_by(2).filter(|part| part.starts_with('-')).count();
-        return if negatives(0) >= 20 && negatives(1) == 0 { Err(ambiguous()) } else { Ok(false) };
+        let negatives = |first: usize| {
+            parts
+                .iter()
+                .skip(first)
+                .step_by(2)
+                .filter(|part| part.starts_with('-'))
+                .count()
+        };
+        return if negatives(0) >= 20 && negatives(1) == 0 {
+            Err(ambiguous())
+        } else {
+            Ok(false)
+        };
     }
     if format == Format::Llr {
         return Ok(true);
     }
-    let is_bit = |word: &str| word.replace(',', ".").parse::<f64>().is_ok_and(|value| value == 0.0 || value == 1.0);
+    let is_bit = |word: &str| {
+        word.replace(',', ".")
+            .parse::<f64>()
+            .is_ok_and(|value| value == 0.0 || value == 1.0)
+    };
     if !with_commas().all(is_bit) {
         return Ok(false);
     }
-    let is_plain =
-        with_commas().any(|word| word.len() > 3) || rows.iter().any(|(_, text)| cells(text, true).nth(1).is_some());
-    if !is_plain && with_commas().any(|word| word == "1,0") { Err(ambiguous()) } else { Ok(is_plain) }
+    let is_plain = with_commas().any(|word| word.len() > 3)
+        || rows
+            .iter()
+            .any(|(_, text)| cells(text, true).nth(1).is_some());
+    if !is_plain && with_commas().any(|word| word == "1,0") {
+        Err(ambiguous())
+    } else {
+        Ok(is_plain)
+    }
 }

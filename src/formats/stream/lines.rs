@@ -23,10 +23,18 @@ pub(super) struct Line {
 impl Line {
     /// An error at the first place where `part` appears.
     pub fn error(&self, part: &str, cause: impl Into<String>, fix: impl Into<String>) -> Error {
-        let column = self.text[..self.text.find(part).unwrap_or(0)].chars().count();
+        let column = self.text[..self.text.find(part).unwrap_or(0)]
+            .chars()
+            .count();
         let file = "standard input".to_owned();
         let text = self.text.clone();
-        Error::new(cause, fix).at(Place { file, line: self.number, column, width: part.chars().count(), text })
+        Error::new(cause, fix).at(Place {
+            file,
+            line: self.number,
+            column,
+            width: part.chars().count(),
+            text,
+        })
     }
 }
 
@@ -63,7 +71,12 @@ impl<R: BufRead> Lines<R> {
     }
 
     fn byte(&mut self) -> Result<Option<u8>> {
-        self.early.pop().map(Ok).or_else(|| self.bytes.next()).transpose().map_err(unreadable)
+        self.early
+            .pop()
+            .map(Ok)
+            .or_else(|| self.bytes.next())
+            .transpose()
+            .map_err(unreadable)
     }
 
     fn encoding(&mut self) -> Result<Encoding> {
@@ -84,7 +97,9 @@ impl<R: BufRead> Lines<R> {
         let first = self.byte()?;
         Ok(match encoding {
             Encoding::Utf8 => first.map(u16::from),
-            Encoding::Utf16(join) => first.zip(self.byte()?).map(|(first, second)| join([first, second])),
+            Encoding::Utf16(join) => first
+                .zip(self.byte()?)
+                .map(|(first, second)| join([first, second])),
         })
     }
 
@@ -105,11 +120,13 @@ impl<R: BufRead> Lines<R> {
     pub fn text(&self, units: &[u16]) -> String {
         match self.encoding {
             Some(Encoding::Utf16(_)) => String::from_utf16_lossy(units),
-            _ => String::from_utf8_lossy(&units.iter().map(|&unit| unit as u8).collect::<Vec<_>>()).into_owned(),
+            _ => String::from_utf8_lossy(&units.iter().map(|&unit| unit as u8).collect::<Vec<_>>())
+                .into_owned(),
         }
     }
 
-    /// The next line. One that opens a JSON object ends at its brace, since the rest may be all of the stream.
+    /// The next line. One that opens a JSON object ends at its brace, since the rest may be all of
+    /// the stream.
     pub fn next(&mut self) -> Result<Option<Line>> {
         let encoding = self.encoding()?;
         let mut units = Vec::new();
@@ -134,18 +151,25 @@ impl<R: BufRead> Lines<R> {
                 break;
             }
             units.push(unit);
-            if byte == b'{' && !std::mem::replace(&mut has_brace, true) && opens_json(&self.text(&units)) {
+            if byte == b'{'
+                && !std::mem::replace(&mut has_brace, true)
+                && opens_json(&self.text(&units))
+            {
                 break;
             }
             is_run &= matches!(byte, b'0' | b'1');
-            let is_long =
-                units.len() >= PIECE && (b" \t;".contains(&byte) || is_run) || units.len() >= 2 * PIECE && byte == b',';
+            let is_long = units.len() >= PIECE && (b" \t;".contains(&byte) || is_run)
+                || units.len() >= 2 * PIECE && byte == b',';
             if is_long || is_run && Some(units.len()) == self.run || units.len() >= 3 * PIECE {
                 break;
             }
         }
         let text = self.text(&units);
-        Ok(Some(Line { text: text.trim_matches(['\u{feff}', '\u{1a}']).to_owned(), number, is_continued }))
+        Ok(Some(Line {
+            text: text.trim_matches(['\u{feff}', '\u{1a}']).to_owned(),
+            number,
+            is_continued,
+        }))
     }
 }
 

@@ -28,7 +28,8 @@ pub(crate) enum Format {
     Bits,
     /// Eight bits to a byte, first bit most significant.
     Bytes,
-    /// The same, with each frame starting a byte, and no padding or whitening: as the C encoder has them.
+    /// The same, with each frame starting a byte, and no padding or whitening: as the C encoder has
+    /// them.
     Packets,
     /// LLRs as text.
     Llr,
@@ -47,16 +48,24 @@ impl Format {
 
     /// The values from the start of one frame of `length` to the start of the next.
     pub fn stride(self, length: usize) -> usize {
-        if self == Self::Packets { length.next_multiple_of(8) } else { length }
+        if self == Self::Packets {
+            length.next_multiple_of(8)
+        } else {
+            length
+        }
     }
 
     /// What each frame of data in this format is XORed with.
     ///
     /// A nonlinear code has its density and its distance only on data that looks random, and files
-    /// have long runs. So bytes are scrambled by x¹⁵ + x¹⁴ + 1, from all ones, unless the code has a
-    /// scrambler of its own. Bits are left alone.
+    /// have long runs. So bytes are scrambled by x¹⁵ + x¹⁴ + 1, from all ones, unless the code has
+    /// a scrambler of its own. Bits are left alone.
     pub fn scrambler(self, code: &Code) -> Bits {
-        let mut register = if self == Self::Bytes && !code.abilities().is_scrambled { 0x7fff_u16 } else { 0 };
+        let mut register = if self == Self::Bytes && !code.abilities().is_scrambled {
+            0x7fff_u16
+        } else {
+            0
+        };
         let step = |_| {
             let bit = (register >> 14 ^ register >> 13) & 1;
             register = register << 1 | bit;

@@ -1,4 +1,5 @@
-//! NumPy's files. A stream is one array, or several in a row, with a frame in each row or end to end.
+//! NumPy's files. A stream is one array, or several in a row, with a frame in each row or end to
+//! end.
 
 use super::binary::{Number, Numbers};
 use super::lines::unreadable;
@@ -21,7 +22,15 @@ pub(super) struct Npy {
 
 impl Npy {
     pub fn new(frame: usize) -> Self {
-        Self { frame, numbers: Numbers { number: Number::F32, is_big_endian: false, count: 0 }, left: 0 }
+        Self {
+            frame,
+            numbers: Numbers {
+                number: Number::F32,
+                is_big_endian: false,
+                count: 0,
+            },
+            left: 0,
+        }
     }
 
     /// Adds some values, and says whether there may be more.
@@ -35,8 +44,15 @@ impl Npy {
         }
         let header = header(reader)?;
         (self.numbers.number, self.numbers.is_big_endian) = number(&header)?;
-        let shape: Vec<u64> = header.shape().iter().copied().filter(|&size| size != 1).collect();
-        self.left = shape.iter().fold(1, |count: u64, &size| count.saturating_mul(size));
+        let shape: Vec<u64> = header
+            .shape()
+            .iter()
+            .copied()
+            .filter(|&size| size != 1)
+            .collect();
+        self.left = shape
+            .iter()
+            .fold(1, |count: u64, &size| count.saturating_mul(size));
         let frame = self.frame as u64;
         ensure!(
             !matches!(shape[..], [rows, columns] if rows == frame && columns != frame),
@@ -53,12 +69,21 @@ impl Npy {
         let left = self.left;
         let most = self.left.min(self.frame as u64) as usize;
         let count = self.numbers.read(reader, most, values)?;
-        ensure!(count > 0, "the NumPy file ends {left} values short of its shape", "save it again");
+        ensure!(
+            count > 0,
+            "the NumPy file ends {left} values short of its shape",
+            "save it again"
+        );
         self.left -= count as u64;
         Ok(())
     }
 
-    fn read_by_rows(&mut self, reader: &mut impl BufRead, shape: &[u64], values: &mut VecDeque<f32>) -> Result<()> {
+    fn read_by_rows(
+        &mut self,
+        reader: &mut impl BufRead,
+        shape: &[u64],
+        values: &mut VecDeque<f32>,
+    ) -> Result<()> {
         ensure!(
             shape.len() == 2 && self.left <= MAX_TRANSPOSED_VALUES,
             "an array in Fortran order may have 2 axes, and up to the limit of {MAX_TRANSPOSED_VALUES} values",
@@ -68,7 +93,11 @@ impl Npy {
         while self.left > 0 {
             self.read_values(reader, &mut columns)?;
         }
-        let rows = if columns.is_empty() { 0 } else { shape[0] as usize };
+        let rows = if columns.is_empty() {
+            0
+        } else {
+            shape[0] as usize
+        };
         for row in 0..rows {
             values.extend(columns.range(row..).step_by(rows));
         }
@@ -79,21 +108,41 @@ impl Npy {
 /// The length is checked here, so that a damaged one cannot ask for gigabytes.
 fn header(reader: &mut impl BufRead) -> Result<NpyHeader> {
     let mut bytes = Vec::new();
-    reader.by_ref().take(12).read_to_end(&mut bytes).map_err(unreadable)?;
+    reader
+        .by_ref()
+        .take(12)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
     let total = match bytes.strip_prefix(MAGIC) {
         Some(&[1, _, low, high, _, _]) => 10 + usize::from(u16::from_le_bytes([low, high])),
         Some(&[2 | 3, _, a, b, c, d]) => 12 + u32::from_le_bytes([a, b, c, d]) as usize,
         _ => 0,
     };
-    let fix = "write one array with `numpy.save`; for bare numbers, use `--format f32`, `i16` or `i8`";
+    let fix =
+        "write one array with `numpy.save`; for bare numbers, use `--format f32`, `i16` or `i8`";
     if !(12..=MAX_HEADER_BYTES).contains(&total) {
         return Err(Error::new("standard input is not a NumPy .npy file", fix));
     }
-    reader.by_ref().take(total as u64 - 12).read_to_end(&mut bytes).map_err(unreadable)?;
+    reader
+        .by_ref()
+        .take(total as u64 - 12)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
     // The parser takes exponential time on deep brackets, which only a structured type has.
-    let is_plain = bytes[12..].iter().filter(|byte| b"[{(".contains(byte)).count() <= 2;
-    let header = is_plain.then(|| NpyHeader::from_reader(&bytes[..]).ok()).flatten();
-    header.ok_or_else(|| Error::new("the NumPy file's header is damaged, or is not that of an array of numbers", fix))
+    let is_plain = bytes[12..]
+        .iter()
+        .filter(|byte| b"[{(".contains(byte))
+        .count()
+        <= 2;
+    let header = is_plain
+        .then(|| NpyHeader::from_reader(&bytes[..]).ok())
+        .flatten();
+    header.ok_or_else(|| {
+        Error::new(
+            "the NumPy file's header is damaged, or is not that of an array of numbers",
+            fix,
+        )
+    })
 }
 
 /// The array's type, and whether it is big-endian.
@@ -102,18 +151,26 @@ fn number(header: &NpyHeader) -> Result<(Number, bool)> {
         let is_big_endian = plain.endianness() == Endianness::Big;
         match (plain.type_char(), plain.size_field() as usize) {
             (TypeChar::Int, bytes @ 1..=8) => return Ok((Number::Signed(bytes), is_big_endian)),
-            (TypeChar::Uint | TypeChar::Bool, bytes @ 1..=8) => return Ok((Number::Unsigned(bytes), is_big_endian)),
-            (TypeChar::Float, bytes @ (2 | 4 | 8)) => return Ok((Number::Float(bytes), is_big_endian)),
+            (TypeChar::Uint | TypeChar::Bool, bytes @ 1..=8) => {
+                return Ok((Number::Unsigned(bytes), is_big_endian));
+            }
+            (TypeChar::Float, bytes @ (2 | 4 | 8)) => {
+                return Ok((Number::Float(bytes), is_big_endian));
+            }
             _ => {}
         }
     }
     let cause = format!("the NumPy array has type {}", header.dtype().descr());
-    Err(Error::new(cause, "save real numbers, such as `array.real.astype('float32')`"))
+    Err(Error::new(
+        cause,
+        "save real numbers, such as `array.real.astype('float32')`",
+    ))
 }
 
 /// What precedes a row of little-endian 32-bit floats for each frame.
 pub(super) fn float_header(frames: u64, length: usize) -> Vec<u8> {
-    let keys = format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({frames}, {length}), }}");
+    let keys =
+        format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({frames}, {length}), }}");
     // Version 1.0, and the text's length, which brings the whole to 128 bytes.
     [MAGIC, &[1, 0, 118, 0], format!("{keys:117}\n").as_bytes()].concat()
 }

@@ -23,7 +23,14 @@ pub(crate) struct Output {
 
 impl Output {
     pub fn new(format: Format, sign: f32, length: usize) -> Self {
-        Self { format, sign, length, spare: Bits::default(), held: Held::default(), frames: 0 }
+        Self {
+            format,
+            sign,
+            length,
+            spare: Bits::default(),
+            held: Held::default(),
+            frames: 0,
+        }
     }
 
     /// A frame of LLRs in a soft format, as one line if that is text.
@@ -33,15 +40,29 @@ impl Output {
         match self.format {
             Format::Raw(number) => Ok(raw(number, &llrs)),
             Format::Npy => self.held.extend(&llrs).map(|()| Vec::new()),
-            _ => Ok((llrs.iter().map(f32::to_string).collect::<Vec<_>>().join(" ") + "\n").into()),
+            _ => Ok((llrs
+                .iter()
+                .map(f32::to_string)
+                .collect::<Vec<_>>()
+                .join(" ")
+                + "\n")
+                .into()),
         }
     }
 
     /// A frame, as one line if the format is text.
     pub fn bits(&mut self, bits: &Bits) -> Result<Vec<u8>> {
-        let packed = |bits: &Bits, count: usize| (0..count).map(|index| bits.field(8 * index, 8) as u8).collect();
+        let packed = |bits: &Bits, count: usize| {
+            (0..count)
+                .map(|index| bits.field(8 * index, 8) as u8)
+                .collect()
+        };
         match self.format {
-            Format::Bits => Ok(bits.iter().map(|one| b'0' + u8::from(one)).chain([b'\n']).collect()),
+            Format::Bits => Ok(bits
+                .iter()
+                .map(|one| b'0' + u8::from(one))
+                .chain([b'\n'])
+                .collect()),
             Format::Packets => Ok(packed(bits, bits.len().div_ceil(8))),
             Format::Bytes => {
                 self.spare.append(bits);
@@ -58,7 +79,8 @@ impl Output {
         self.spare.len()
     }
 
-    /// Gives `write` whatever is left: a last partial byte, filled with zeros, or a whole NumPy file.
+    /// Gives `write` whatever is left: a last partial byte, filled with zeros, or a whole NumPy
+    /// file.
     pub fn finish(mut self, mut write: impl FnMut(Vec<u8>) -> Result<()>) -> Result<()> {
         if self.format == Format::Npy {
             write(npy::float_header(self.frames, self.length))?;
@@ -66,7 +88,11 @@ impl Output {
         while let Some(llrs) = self.held.take()? {
             write(raw(Number::F32, &llrs))?;
         }
-        if self.spare.is_empty() { Ok(()) } else { write(vec![self.spare.field(0, 8) as u8]) }
+        if self.spare.is_empty() {
+            Ok(())
+        } else {
+            write(vec![self.spare.field(0, 8) as u8])
+        }
     }
 }
 

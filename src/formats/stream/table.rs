@@ -18,13 +18,18 @@ fn split(text: &str, separator: char) -> Vec<&str> {
         is_quoted ^= c == '"';
         c == separator && !is_quoted
     };
-    text.split(separates).map(|cell| cell.trim().trim_matches('"')).collect()
+    text.split(separates)
+        .map(|cell| cell.trim().trim_matches('"'))
+        .collect()
 }
 
 impl NamedColumn {
-    /// The column that is `wanted`, or else the one that is named for values, if `header` has several.
+    /// The column that is `wanted`, or else the one that is named for values, if `header` has
+    /// several.
     pub fn find(header: &str, wanted: Option<&str>) -> Option<Self> {
-        let separator = ['\t', ';', '|', ','].into_iter().find(|&separator| split(header, separator).len() > 1)?;
+        let separator = ['\t', ';', '|', ',']
+            .into_iter()
+            .find(|&separator| split(header, separator).len() > 1)?;
         let names = split(header, separator);
         let only = |test: &dyn Fn(&str) -> bool| {
             let mut found = (0..names.len()).filter(|&index| test(&plain(names[index])));
@@ -32,20 +37,31 @@ impl NamedColumn {
         };
         let index = match wanted {
             Some(wanted) => only(&|name| name == plain(wanted)),
-            None => only(&|name| name.starts_with("llr")).or_else(|| only(&|name| VALUE_NAMES.contains(&name))),
+            None => only(&|name| name.starts_with("llr"))
+                .or_else(|| only(&|name| VALUE_NAMES.contains(&name))),
         }?;
         // One heading over rows of many values is a title.
         let has_others = names.iter().filter(|name| !name.is_empty()).count() > 1 || index > 0;
-        has_others.then(|| Self { name: names[index].to_owned(), separator, index, width: names.len() })
+        has_others.then(|| Self {
+            name: names[index].to_owned(),
+            separator,
+            index,
+            width: names.len(),
+        })
     }
 
     /// A row's cell in this column, or nothing if the row is blank or a comment.
     pub fn cell<'a>(&self, line: &'a Line) -> Result<&'a str> {
         let cells = split(&line.text, self.separator);
-        if cells.iter().all(|cell| cell.is_empty()) || cells.len() == 1 && line.text.starts_with(['#', '%', '`']) {
+        if cells.iter().all(|cell| cell.is_empty())
+            || cells.len() == 1 && line.text.starts_with(['#', '%', '`'])
+        {
             return Ok("");
         }
-        if cells[self.width.min(cells.len())..].iter().any(|cell| !cell.is_empty()) {
+        if cells[self.width.min(cells.len())..]
+            .iter()
+            .any(|cell| !cell.is_empty())
+        {
             return Err(line.error(
                 "",
                 "this row has more cells than the header",
@@ -53,7 +69,12 @@ impl NamedColumn {
             ));
         }
         let cell = cells.get(self.index).filter(|cell| !cell.is_empty());
-        cell.copied()
-            .ok_or_else(|| line.error("", format!("this row has nothing under `{}`", self.name), "fill every cell"))
+        cell.copied().ok_or_else(|| {
+            line.error(
+                "",
+                format!("this row has nothing under `{}`", self.name),
+                "fill every cell",
+            )
+        })
     }
 }

@@ -7,9 +7,19 @@ fn read(bytes: &[u8], format: Format, column: Option<&str>) -> Result<Vec<f32>> 
 
 fn assert_all_read(texts: &[&str], format: Format, expected: &[f32]) {
     for text in texts {
-        let utf16 = |unit: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(unit).collect();
+        let utf16 = |unit: fn(u16) -> [u8; 2]| {
+            format!("\u{feff}{text}")
+                .encode_utf16()
+                .flat_map(unit)
+                .collect()
+        };
         let windows = format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes();
-        for bytes in [text.as_bytes().to_vec(), windows, utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+        for bytes in [
+            text.as_bytes().to_vec(),
+            windows,
+            utf16(u16::to_le_bytes),
+            utf16(u16::to_be_bytes),
+        ] {
             assert_eq!(
                 read(&bytes, format, None).unwrap_or_else(|error| panic!("{text}\n{error}")),
                 expected,
@@ -35,7 +45,11 @@ fn every_layout_gives_the_same_bits() {
         "[1] 0 1 1 0\n[5] 1 0 0 1\n",
         "{\"n\": 8, \"bits\": \"01101001\"}",
     ];
-    assert_all_read(&layouts, Format::Bits, &[0.0, 1.0, 1.0, 0.0, 1.0, 0.0, 0.0, 1.0]);
+    assert_all_read(
+        &layouts,
+        Format::Bits,
+        &[0.0, 1.0, 1.0, 0.0, 1.0, 0.0, 0.0, 1.0],
+    );
 }
 
 #[test]
@@ -59,8 +73,16 @@ fn every_layout_gives_the_same_llrs() {
         "```\nLLR,note\n-,\n1.5,\"a, b\"\n-2.25,\n0,seen 2\n3\n-0.5,\n4,\n-1,\n2.5,\n```\n",
         "time,llr\n0.1,1.5\n0.2,-2.25\n0.3,0\n0.4,3\n0.5,-0.5\n0.6,4\n0.7,-1\n0.8,2.5\n",
     ];
-    assert_all_read(&layouts, Format::Llr, &[1.5, -2.25, 0.0, 3.0, -0.5, 4.0, -1.0, 2.5]);
-    assert_all_read(&["3,-2\n-7,5\n", "3,-2,-7,5"], Format::Llr, &[3.0, -2.0, -7.0, 5.0]);
+    assert_all_read(
+        &layouts,
+        Format::Llr,
+        &[1.5, -2.25, 0.0, 3.0, -0.5, 4.0, -1.0, 2.5],
+    );
+    assert_all_read(
+        &["3,-2\n-7,5\n", "3,-2,-7,5"],
+        Format::Llr,
+        &[3.0, -2.0, -7.0, 5.0],
+    );
 }
 
 #[test]
@@ -70,19 +92,32 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
         (Format::Llr, "n,llr\n0,1.5\n1,\n", "nothing under `llr`"),
         (Format::Llr, "re,im\n1.5,2\n3,4\n", "--column"),
         (Format::Llr, "1 2 3 4\n1 nan 3 4\n", "input:2:3"),
-        (Format::Llr, "0,1.5\n1,2.5\n2,3.5\n3,1.0\n5,1.0\n", "input:5:"),
+        (
+            Format::Llr,
+            "0,1.5\n1,2.5\n2,3.5\n3,1.0\n5,1.0\n",
+            "input:5:",
+        ),
         (Format::Llr, "{\"a\": [1], \"b\": [2]}", "--column"),
         (Format::Llr, "{\"llr\": [1, 2,\n3, NaN]}", "input:2:"),
         (Format::Llr, "{\"llr\": [1, , 2]}", "not JSON"),
         (Format::Llr, "{\"llr\": [1, 2, 3, 4", "ends too soon"),
-        (Format::Bits, "1,0\n0,0\n1,0\n1,0\n", "decimal marks or separators"),
+        (
+            Format::Bits,
+            "1,0\n0,0\n1,0\n1,0\n",
+            "decimal marks or separators",
+        ),
         (Format::Bits, "01x0\n0110\n", "not 0 or 1"),
         (Format::Bits, "0 1 0.5 1", "not 0 or 1"),
         (Format::Bits, "some words\n", "not 0 or 1"),
     ];
     for (format, text, cause) in cases {
-        let error = read(text.as_bytes(), format, None).expect_err(text).to_string();
+        let error = read(text.as_bytes(), format, None)
+            .expect_err(text)
+            .to_string();
         assert!(error.contains(cause), "{text}\n{error}");
     }
-    assert_eq!(read(b"re,im\n1.5,2\n3,4\n", Format::Llr, Some("im")).unwrap(), [2.0, 4.0]);
+    assert_eq!(
+        read(b"re,im\n1.5,2\n3,4\n", Format::Llr, Some("im")).unwrap(),
+        [2.0, 4.0]
+    );
 }

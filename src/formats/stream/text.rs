@@ -49,16 +49,25 @@ impl<R: BufRead> Text<R> {
         if let Some(json) = &mut self.json {
             let has_more = json.read(&mut self.lines, values)?;
             if let Some(key) = json.take_first_key() {
-                self.note = Some(format!("standard input: took the values of {}", quote(&key)));
+                self.note = Some(format!(
+                    "standard input: took the values of {}",
+                    quote(&key)
+                ));
             }
             return Ok(has_more);
         }
         if self.layout.is_none() {
             return self.begin(values);
         }
-        let Some(line) = self.lines.next()? else { return Ok(false) };
+        let Some(line) = self.lines.next()? else {
+            return Ok(false);
+        };
         // Files that were joined repeat their header.
-        if self.header.as_ref().is_none_or(|header| header.text != line.text) {
+        if self
+            .header
+            .as_ref()
+            .is_none_or(|header| header.text != line.text)
+        {
             self.add_row(&line, &self.values_of(&line)?, values)?;
         }
         Ok(true)
@@ -70,8 +79,13 @@ impl<R: BufRead> Text<R> {
         let mut titles = Vec::new();
         let mut counted = 0;
         // One value too many may be a row number, which only further rows can show.
-        while counted < self.frame || rows.len() == 2 || rows.len() == 1 && counted == self.frame + 1 {
-            let Some(line) = self.lines.next()? else { break };
+        while counted < self.frame
+            || rows.len() == 2
+            || rows.len() == 1 && counted == self.frame + 1
+        {
+            let Some(line) = self.lines.next()? else {
+                break;
+            };
             if rows.is_empty() && opens_json(&line.text) {
                 self.json = Some(Json::new(self.format, self.column.as_deref()));
                 return Ok(true);
@@ -87,41 +101,79 @@ impl<R: BufRead> Text<R> {
                 && titles.len() < MAX_HEADER_LINES
                 && (is_words(&text) || is_numbering(line.text.replace('"', "").trim_end()))
             {
-                self.named = self.named.take().or_else(|| NamedColumn::find(&line.text, self.column.as_deref()));
+                self.named = self
+                    .named
+                    .take()
+                    .or_else(|| NamedColumn::find(&line.text, self.column.as_deref()));
                 titles.push(line);
                 continue;
             }
-            let size = |cell: &str| if self.format == Format::Bits && is_run(cell) { cell.len() } else { 1 };
+            let size = |cell: &str| {
+                if self.format == Format::Bits && is_run(cell) {
+                    cell.len()
+                } else {
+                    1
+                }
+            };
             counted += cells(&text, false).map(size).sum::<usize>();
             rows.push((line, text));
         }
         if let (Some(first), []) = (titles.first(), &rows[..]) {
-            return Err(value::refusal(first, cells(&first.text, false).next().unwrap_or_default(), self.format));
+            return Err(value::refusal(
+                first,
+                cells(&first.text, false).next().unwrap_or_default(),
+                self.format,
+            ));
         }
-        self.header = titles.into_iter().rfind(|line| line.text.contains(char::is_alphanumeric));
+        self.header = titles
+            .into_iter()
+            .rfind(|line| line.text.contains(char::is_alphanumeric));
         let mut layout = match &self.named {
             Some(column) => {
-                let note = Some(format!("standard input: took column {}", quote(&column.name)));
-                TextLayout { note, ..TextLayout::of(None, &rows, self.format, None)? }
+                let note = Some(format!(
+                    "standard input: took column {}",
+                    quote(&column.name)
+                ));
+                TextLayout {
+                    note,
+                    ..TextLayout::of(None, &rows, self.format, None)?
+                }
             }
-            None => TextLayout::of(self.header.as_ref(), &rows, self.format, self.column.as_deref())?,
+            None => TextLayout::of(
+                self.header.as_ref(),
+                &rows,
+                self.format,
+                self.column.as_deref(),
+            )?,
         };
-        layout.has_index |=
-            rows.len() == 2 && counted == 2 * (self.frame + 1) && rows[1].1.trim_start().starts_with(['1', '2']);
+        layout.has_index |= rows.len() == 2
+            && counted == 2 * (self.frame + 1)
+            && rows[1].1.trim_start().starts_with(['1', '2']);
         self.note = layout.note.take();
         self.layout = Some(layout);
-        rows.iter().try_for_each(|(line, text)| self.add_row(line, text, values))?;
+        rows.iter()
+            .try_for_each(|(line, text)| self.add_row(line, text, values))?;
         Ok(!rows.is_empty())
     }
 
     /// The part of a line that holds values.
     fn values_of(&self, line: &Line) -> Result<String> {
-        let Some(column) = &self.named else { return Ok(cleaned(&line.text)) };
+        let Some(column) = &self.named else {
+            return Ok(cleaned(&line.text));
+        };
         Ok(cleaned(&column.cell(line)?.replace(',', ".")))
     }
 
     fn add_row(&mut self, line: &Line, text: &str, values: &mut VecDeque<f32>) -> Result<()> {
-        let Some(TextLayout { decimal_commas, has_index, column, .. }) = self.layout else { return Ok(()) };
+        let Some(TextLayout {
+            decimal_commas,
+            has_index,
+            column,
+            ..
+        }) = self.layout
+        else {
+            return Ok(());
+        };
         let mut row: Vec<&str> = cells(text, decimal_commas).collect();
         if row.is_empty() {
             return Ok(());
@@ -137,7 +189,8 @@ impl<R: BufRead> Text<R> {
             row = vec![row[column]];
         } else if has_index && !line.is_continued {
             let index = row.remove(0).replace(',', ".").parse::<f64>().ok();
-            let follows = |index: f64| index <= 1.0 || self.last_index.is_none_or(|last| index == last + 1.0);
+            let follows =
+                |index: f64| index <= 1.0 || self.last_index.is_none_or(|last| index == last + 1.0);
             if row.is_empty() || !index.is_some_and(follows) {
                 return Err(line.error(
                     "",

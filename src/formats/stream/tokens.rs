@@ -26,7 +26,11 @@ pub(super) struct Tokens {
 
 /// An error at the line that is being read, which is too long to show.
 pub(super) fn malformed(lines: &Lines<impl BufRead>, cause: &str) -> Error {
-    let line = Line { text: String::new(), number: lines.number(), is_continued: false };
+    let line = Line {
+        text: String::new(),
+        number: lines.number(),
+        is_continued: false,
+    };
     line.error("", format!("this is not JSON: {cause}"), "correct it")
 }
 
@@ -40,7 +44,11 @@ impl Tokens {
             return self.string(lines).map(Some);
         }
         let mut word = Vec::new();
-        while let Some(unit) = self.ahead.take().map_or_else(|| lines.next_unit(), |unit| Ok(Some(unit)))? {
+        while let Some(unit) = self
+            .ahead
+            .take()
+            .map_or_else(|| lines.next_unit(), |unit| Ok(Some(unit)))?
+        {
             if !is_one_of(unit, b"{}[],:\" \t\r\n\x1a") && word.len() < PIECE {
                 word.push(unit);
             } else if !word.is_empty() {
@@ -60,11 +68,15 @@ impl Tokens {
         let mut is_escaped = false;
         self.is_in_string = true;
         while units.len() < PIECE || is_escaped {
-            let unit = lines.next_unit()?.ok_or_else(|| malformed(lines, "it ends inside a string"))?;
+            let unit = lines
+                .next_unit()?
+                .ok_or_else(|| malformed(lines, "it ends inside a string"))?;
             if is_one_of(unit, b"\"") && !is_escaped {
                 self.is_in_string = false;
                 let text = lines.text(&units);
-                let unescaped = text.contains('\\').then(|| serde_json::from_str(&format!("\"{text}\"")).ok());
+                let unescaped = text
+                    .contains('\\')
+                    .then(|| serde_json::from_str(&format!("\"{text}\"")).ok());
                 return Ok(Token::Text(unescaped.flatten().unwrap_or(text)));
             }
             is_escaped = is_one_of(unit, b"\\") && !is_escaped;

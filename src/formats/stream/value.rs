@@ -20,7 +20,10 @@ pub(super) fn read(cell: &str, format: Format, mut take: impl FnMut(f32)) -> Opt
         }
         return Some(());
     }
-    let value = match cell.parse::<f32>().or_else(|_| cell.replace(',', ".").parse()) {
+    let value = match cell
+        .parse::<f32>()
+        .or_else(|_| cell.replace(',', ".").parse())
+    {
         Ok(value) if is_bits => Some(value).filter(|&value| value == 0.0 || value == 1.0),
         Ok(value) => Some(value).filter(|value| !value.is_nan()),
         Err(_) => (is_bits && is_truth(cell)).then(|| f32::from(cell.starts_with(['t', 'T']))),
@@ -32,9 +35,21 @@ pub(super) fn read(cell: &str, format: Format, mut take: impl FnMut(f32)) -> Opt
 pub(super) fn refusal(line: &Line, cell: &str, format: Format) -> Error {
     if format == Format::Llr {
         let cause = format!("{} is not an LLR", quote(cell));
-        return line.error(cell, cause, "give numbers, positive for a likely 0; 0 is an erasure");
+        return line.error(
+            cell,
+            cause,
+            "give numbers, positive for a likely 0; 0 is an erasure",
+        );
     }
-    let culprit = if cell.len() > 30 { cell.trim_start_matches(['0', '1']) } else { cell };
+    let culprit = if cell.len() > 30 {
+        cell.trim_start_matches(['0', '1'])
+    } else {
+        cell
+    };
     let cause = format!("{} is not 0 or 1", quote(culprit));
-    line.error(culprit, cause, "correct it, or choose the input's form with `--format`")
+    line.error(
+        culprit,
+        cause,
+        "correct it, or choose the input's form with `--format`",
+    )
 }

@@ -48,7 +48,8 @@ struct Movement<'a> {
     /// Whether both ran the same frames, which were compared one by one.
     paired: bool,
     verdict: Verdict,
-    /// Whether these budgets had the frames to show a doubling of the old FER. Null for a threshold that moved.
+    /// Whether these budgets had the frames to show a doubling of the old FER. Null for a threshold
+    /// that moved.
     could_show_doubling: Option<bool>,
 }
 
@@ -65,7 +66,8 @@ enum Verdict {
 fn same_point(a: &Point, b: &Point) -> bool {
     let [searched, other] = [a, b].map(|point| point.searched().map(|parameter| parameter.name));
     let is_same_search = searched.is_some() && searched == other && a.family() == b.family();
-    let agrees = |name: &String| Some(&**name) == searched || a.channel.value(name) == b.channel.value(name);
+    let agrees =
+        |name: &String| Some(&**name) == searched || a.channel.value(name) == b.channel.value(name);
     a.simulation == b.simulation
         && (is_same_search && a.channel.parameters.keys().all(agrees) || a.channel == b.channel)
 }
@@ -75,7 +77,12 @@ impl<'a> Diff<'a> {
         let pairs: Vec<(&Point, &Point)> = new
             .points
             .iter()
-            .filter_map(|after| Some((old.points.iter().find(|before| same_point(before, after))?, after)))
+            .filter_map(|after| {
+                Some((
+                    old.points.iter().find(|before| same_point(before, after))?,
+                    after,
+                ))
+            })
             .collect();
         let unmatched = |these: &Results, those: &Results| {
             these
@@ -92,14 +99,17 @@ impl<'a> Diff<'a> {
                 (point.simulation.clone(), json!({"codes": codes, "decoder": point.decoder, "stop": point.stop, "target_ber": search.and_then(|found| found.target_ber), "target_fer": search.and_then(|found| found.target_fer)}))
             });
             let stages = old.algorithms.keys().chain(new.algorithms.keys());
-            let algorithms: BTreeMap<_, _> =
-                stages.map(|stage| (stage, results.algorithms.get(stage).unwrap_or(&1))).collect();
+            let algorithms: BTreeMap<_, _> = stages
+                .map(|stage| (stage, results.algorithms.get(stage).unwrap_or(&1)))
+                .collect();
             json!({"edition": results.edition, "algorithms": algorithms, "seed": results.seed, "effort": results.effort, "target_ber": results.target_ber, "simulations": simulations.collect::<serde_json::Map<_, _>>()})
         };
         let points = movements([old, new], &pairs);
         Self {
             format: 1,
-            significant: points.iter().any(|movement| matches!(movement.verdict, Verdict::Better | Verdict::Worse)),
+            significant: points
+                .iter()
+                .any(|movement| matches!(movement.verdict, Verdict::Better | Verdict::Worse)),
             inputs: changes(&settings(old, 0), &settings(new, 1)),
             codes: code_changes(old, new),
             added_points: unmatched(new, old),
@@ -111,10 +121,12 @@ impl<'a> Diff<'a> {
 }
 
 fn code_changes<'a>(old: &'a Results, new: &'a Results) -> Vec<CodeChange<'a>> {
-    let find = |results: &'a Results, name: &str| results.codes.iter().find(|code| code.name == name);
+    let find =
+        |results: &'a Results, name: &str| results.codes.iter().find(|code| code.name == name);
     let traits = |code: &CodeResult| {
         let part = |part: fn(&EncoderResult) -> serde_json::Value| {
-            nltc_core::seed::fingerprint(&code.encoders.iter().map(part).collect::<Vec<_>>())[..8].to_owned()
+            nltc_core::seed::fingerprint(&code.encoders.iter().map(part).collect::<Vec<_>>())[..8]
+                .to_owned()
         };
         json!({
             "fingerprint": code.fingerprint.chars().take(8).collect::<String>(),
@@ -125,17 +137,27 @@ fn code_changes<'a>(old: &'a Results, new: &'a Results) -> Vec<CodeChange<'a>> {
             "distances": code.distances, "interleaver": code.interleaver, "design": code.design,
         })
     };
-    let removed = old.codes.iter().filter(|code| find(new, &code.name).is_none()).map(|code| CodeChange {
-        name: &code.name,
-        status: "removed",
-        changes: Vec::new(),
-    });
+    let removed = old
+        .codes
+        .iter()
+        .filter(|code| find(new, &code.name).is_none())
+        .map(|code| CodeChange {
+            name: &code.name,
+            status: "removed",
+            changes: Vec::new(),
+        });
     let current = new.codes.iter().filter_map(|code| {
         match find(old, &code.name).map(|before| changes(&traits(before), &traits(code))) {
-            None => Some(CodeChange { name: &code.name, status: "added", changes: Vec::new() }),
-            Some(changes) => {
-                (!changes.is_empty()).then_some(CodeChange { name: &code.name, status: "changed", changes })
-            }
+            None => Some(CodeChange {
+                name: &code.name,
+                status: "added",
+                changes: Vec::new(),
+            }),
+            Some(changes) => (!changes.is_empty()).then_some(CodeChange {
+                name: &code.name,
+                status: "changed",
+                changes,
+            }),
         }
     });
     removed.chain(current).collect()
@@ -144,14 +166,26 @@ fn code_changes<'a>(old: &'a Results, new: &'a Results) -> Vec<CodeChange<'a>> {
 fn movements<'a>(reports: [&Results; 2], pairs: &[(&'a Point, &'a Point)]) -> Vec<Movement<'a>> {
     let mut compared = Vec::new();
     for &(before, after) in pairs {
-        let users = if before.channel == after.channel { before.users.len().min(after.users.len()) } else { 1 };
+        let users = if before.channel == after.channel {
+            before.users.len().min(after.users.len())
+        } else {
+            1
+        };
         compared.extend((0..users).map(|user| Compared::new(reports, before, after, user)));
     }
     // Runs that could not have differed would only weaken the test of the others.
-    let tested: Vec<f64> = compared.iter().filter(|pair| pair.could_differ).map(|pair| pair.test.p_value).collect();
+    let tested: Vec<f64> = compared
+        .iter()
+        .filter(|pair| pair.could_differ)
+        .map(|pair| pair.test.p_value)
+        .collect();
     let mut adjusted = significance::holm(&tested).into_iter();
     let movement = |pair: Compared<'a>| {
-        let p_value = if pair.could_differ { adjusted.next().unwrap_or(1.0) } else { 1.0 };
+        let p_value = if pair.could_differ {
+            adjusted.next().unwrap_or(1.0)
+        } else {
+            1.0
+        };
         let comparisons = tested.len() + usize::from(!pair.could_differ);
         pair.judged(p_value, significance::LEVEL / comparisons as f64)
     };
@@ -172,7 +206,11 @@ struct Compared<'a> {
 impl<'a> Compared<'a> {
     fn new(reports: [&Results; 2], before: &'a Point, after: &'a Point, user: usize) -> Self {
         let points = [before, after];
-        let number = 1 + reports[1].points.iter().position(|point| std::ptr::eq(point, after)).unwrap_or(0);
+        let number = 1 + reports[1]
+            .points
+            .iter()
+            .position(|point| std::ptr::eq(point, after))
+            .unwrap_or(0);
         if before.channel != after.channel {
             return Self {
                 points,
@@ -187,10 +225,18 @@ impl<'a> Compared<'a> {
         let new = Sample::new(reports[1], after, user);
         let test = significance::error_rates(&old, &new);
         let could_differ = significance::could_differ(&old, &new);
-        Self { points, number, user, samples: Some([old, new]), test, could_differ }
+        Self {
+            points,
+            number,
+            user,
+            samples: Some([old, new]),
+            test,
+            could_differ,
+        }
     }
 
-    /// `p_value` is adjusted for the other comparisons, and `level` is what a lone change among them must pass.
+    /// `p_value` is adjusted for the other comparisons, and `level` is what a lone change among
+    /// them must pass.
     fn judged(self, p_value: f64, level: f64) -> Movement<'a> {
         let [before, after] = self.points;
         let old = &before.users[self.user];
@@ -202,8 +248,16 @@ impl<'a> Compared<'a> {
             _ if counts(old) == counts(new) => Verdict::Same,
             _ => Verdict::Noise,
         };
-        let point = match before.threshold.as_ref().zip(after.threshold.as_ref()).filter(|_| self.samples.is_none()) {
-            Some((from, to)) => format!("{}, threshold {} to {}", after.simulation, from.value, to.value),
+        let point = match before
+            .threshold
+            .as_ref()
+            .zip(after.threshold.as_ref())
+            .filter(|_| self.samples.is_none())
+        {
+            Some((from, to)) => format!(
+                "{}, threshold {} to {}",
+                after.simulation, from.value, to.value
+            ),
             None => after.label(),
         };
         let samples = self.samples.as_ref();

@@ -6,7 +6,8 @@ use statrs::function::beta::checked_beta_reg;
 
 /// The level of each of the two tests that a point gets, over all the points of a diff.
 pub(super) const LEVEL: f64 = 0.01;
-/// With fewer failed trials than this, the spread of bit errors is too poorly known to test their mean.
+/// With fewer failed trials than this, the spread of bit errors is too poorly known to test their
+/// mean.
 const ENOUGH_ERRORS: u64 = 20;
 
 #[derive(Clone, Copy, Debug)]
@@ -17,7 +18,11 @@ pub(super) struct Test {
 }
 
 impl Test {
-    const NOTHING: Self = Self { p_value: 1.0, is_worse: false, is_paired: false };
+    const NOTHING: Self = Self {
+        p_value: 1.0,
+        is_worse: false,
+        is_paired: false,
+    };
 }
 
 /// A user's counts, with its frames grouped into independent trials.
@@ -29,8 +34,13 @@ pub(super) struct Sample<'a> {
 impl<'a> Sample<'a> {
     pub fn new(results: &Results, point: &'a Point, index: usize) -> Self {
         let user = &point.users[index];
-        let length =
-            |user: &User| results.codes.iter().find(|code| code.name == user.code).map(|code| code.codeword_bits);
+        let length = |user: &User| {
+            results
+                .codes
+                .iter()
+                .find(|code| code.name == user.code)
+                .map(|code| code.codeword_bits)
+        };
         let lengths = point
             .users
             .iter()
@@ -38,7 +48,8 @@ impl<'a> Sample<'a> {
             .collect::<Option<Vec<_>>>()
             .and_then(|lengths| <[usize; 2]>::try_from(lengths).ok());
         let shares_cancellation = point.family().is_broadcast() && index == 0;
-        let is_plausible = |lengths: &[usize; 2]| lengths.iter().all(|length| (1..1 << 30).contains(length));
+        let is_plausible =
+            |lengths: &[usize; 2]| lengths.iter().all(|length| (1..1 << 30).contains(length));
         let size = lengths
             .filter(|lengths| shares_cancellation && is_plausible(lengths))
             .map_or(1, |lengths| Window::frames(lengths)[0]) as u64;
@@ -51,20 +62,29 @@ impl<'a> Sample<'a> {
             squared_bit_errors: size as f64 * user.squared_bit_errors,
             worst: 0,
         };
-        Self { user, trials: user.trials.unwrap_or_else(whole) }
+        Self {
+            user,
+            trials: user.trials.unwrap_or_else(whole),
+        }
     }
 
     /// Both runs' records of their wrong frames, if they drew the same data and noise.
     fn shared_frames(&self, other: &Self) -> Option<[&'a Failures; 2]> {
-        let (own, theirs) = self.user.failures.as_ref().zip(other.user.failures.as_ref())?;
+        let (own, theirs) = self
+            .user
+            .failures
+            .as_ref()
+            .zip(other.user.failures.as_ref())?;
         (own.stream == theirs.stream).then_some([own, theirs])
     }
 }
 
-/// Tests the counts of wrong frames at the full level, so that nothing else can cost that test its power.
+/// Tests the counts of wrong frames at the full level, so that nothing else can cost that test its
+/// power.
 ///
-/// Two more share a level of their own. Comparing frame by frame sees a smaller change where the frames were the
-/// same, and the share of wrong bits sees failures that grow when every frame fails already.
+/// Two more share a level of their own. Comparing frame by frame sees a smaller change where the
+/// frames were the same, and the share of wrong bits sees failures that grow when every frame fails
+/// already.
 pub(super) fn error_rates<'a>(old: &Sample<'a>, new: &Sample<'a>) -> Test {
     let size = old.trials.frames.max(new.trials.frames).max(1);
     let records = old.shared_frames(new);
@@ -77,34 +97,57 @@ pub(super) fn error_rates<'a>(old: &Sample<'a>, new: &Sample<'a>) -> Test {
             strongest = Test { p_value, ..*other };
         }
     }
-    Test { is_paired: records.is_some(), ..strongest }
+    Test {
+        is_paired: records.is_some(),
+        ..strongest
+    }
 }
 
-/// Whether the two runs could have differed in their counts. Only those that could are counted as comparisons.
+/// Whether the two runs could have differed in their counts. Only those that could are counted as
+/// comparisons.
 pub(super) fn could_differ<'a>(old: &Sample<'a>, new: &Sample<'a>) -> bool {
-    let is_repeat = old.shared_frames(new).is_some_and(|[before, after]| before == after)
+    let is_repeat = old
+        .shared_frames(new)
+        .is_some_and(|[before, after]| before == after)
         && old.user.bit_errors == new.user.bit_errors;
     !is_repeat && old.user.frame_errors + new.user.frame_errors > 0
 }
 
-/// Whether twice the old FER would have been significant at `level`, had the new run met its expected errors.
-pub(super) fn could_show_doubling<'a>(old: &Sample<'a>, new: &Sample<'a>, stop: StopRule, level: f64) -> bool {
+/// Whether twice the old FER would have been significant at `level`, had the new run met its
+/// expected errors.
+pub(super) fn could_show_doubling<'a>(
+    old: &Sample<'a>,
+    new: &Sample<'a>,
+    stop: StopRule,
+    level: f64,
+) -> bool {
     let fer = 2.0 * old.user.fer;
     if fer == 0.0 || fer > 1.0 {
         // Above a half there is no room for one.
         return fer > 1.0;
     }
-    let until = |errors: Option<u64>, each: f64| errors.map_or(f64::INFINITY, |errors| errors as f64 / each);
+    let until = |errors: Option<u64>, each: f64| {
+        errors.map_or(f64::INFINITY, |errors| errors as f64 / each)
+    };
     let bits_per_frame = 2.0 * old.user.bit_errors as f64 / old.user.frames as f64;
-    let frames =
-        until(stop.frame_errors, fer).min(until(stop.bit_errors, bits_per_frame)).min(stop.max_frames as f64).ceil();
+    let frames = until(stop.frame_errors, fer)
+        .min(until(stop.bit_errors, bits_per_frame))
+        .min(stop.max_frames as f64)
+        .ceil();
     let effect = design_effect(old, new);
     let shrunk = |count: f64| (count / effect).round() as u64;
     let errors = [old.user.frame_errors as f64, fer * frames].map(shrunk);
-    let unpaired = fisher(errors, [old.user.frames as f64, frames].map(|frames| shrunk(frames).max(1)));
+    let unpaired = fisher(
+        errors,
+        [old.user.frames as f64, frames].map(|frames| shrunk(frames).max(1)),
+    );
     // On the same frames, those that failed before would fail still, and as many again.
     let added = shrunk(old.user.fer * frames.min(old.user.frames as f64));
-    let by_frame = if old.shared_frames(new).is_some() { 4.0 * libm::exp2(-(added as f64)) } else { 1.0 };
+    let by_frame = if old.shared_frames(new).is_some() {
+        4.0 * libm::exp2(-(added as f64))
+    } else {
+        1.0
+    };
     unpaired.min(by_frame) < level
 }
 
@@ -113,19 +156,32 @@ fn paired(old: &Failures, new: &Failures, size: u64) -> Test {
     let shared = old.frames.min(new.frames);
     let changes = [old.changes(), new.changes()];
     let wrong_before = |changes: &[u64], end: u64| -> u64 {
-        changes.chunks(2).map(|run| run.get(1).map_or(end, |&last| last.min(end)).saturating_sub(run[0])).sum()
+        changes
+            .chunks(2)
+            .map(|run| {
+                run.get(1)
+                    .map_or(end, |&last| last.min(end))
+                    .saturating_sub(run[0])
+            })
+            .sum()
     };
     // Between two of these edges, all trials are alike.
-    let edges = changes.iter().flatten().flat_map(|&frame| [frame / size, (frame / size).saturating_add(1)]);
-    let mut edges: Vec<u64> = edges.chain([0, u64::MAX]).map(|trial| trial.saturating_mul(size).min(shared)).collect();
+    let edges = changes
+        .iter()
+        .flatten()
+        .flat_map(|&frame| [frame / size, (frame / size).saturating_add(1)]);
+    let mut edges: Vec<u64> = edges
+        .chain([0, u64::MAX])
+        .map(|trial| trial.saturating_mul(size).min(shared))
+        .collect();
     edges.sort_unstable();
     edges.dedup();
     let mut worse = 0;
     let mut better = 0;
     for span in edges.windows(2) {
-        let [before, after] = changes
-            .each_ref()
-            .map(|changes| wrong_before(changes, span[1]).saturating_sub(wrong_before(changes, span[0])));
+        let [before, after] = changes.each_ref().map(|changes| {
+            wrong_before(changes, span[1]).saturating_sub(wrong_before(changes, span[0]))
+        });
         let trials = (span[1] - span[0]).div_ceil(size);
         worse += if after > before { trials } else { 0 };
         better += if after < before { trials } else { 0 };
@@ -133,7 +189,11 @@ fn paired(old: &Failures, new: &Failures, size: u64) -> Test {
     let more = worse.max(better) as f64;
     let fewer = worse.min(better) as f64;
     let tail = checked_beta_reg(more, fewer + 1.0, 0.5).unwrap_or(1.0);
-    Test { p_value: (2.0 * tail).min(1.0), is_worse: worse > better, is_paired: true }
+    Test {
+        p_value: (2.0 * tail).min(1.0),
+        is_worse: worse > better,
+        is_paired: true,
+    }
 }
 
 /// Kish's design effect: how many wrong frames count as one, where frames share a trial.
@@ -141,7 +201,8 @@ fn design_effect(old: &Sample, new: &Sample) -> f64 {
     let size = old.trials.frames.max(new.trials.frames).max(1) as f64;
     let wrong = old.user.frame_errors as f64 + new.user.frame_errors as f64;
     let all = old.user.frames as f64 + new.user.frames as f64;
-    let spread = old.trials.squared_frame_errors + new.trials.squared_frame_errors - wrong * wrong * size / all;
+    let spread = old.trials.squared_frame_errors + new.trials.squared_frame_errors
+        - wrong * wrong * size / all;
     (spread / (wrong * (1.0 - wrong / all))).max(1.0).min(size)
 }
 
@@ -152,7 +213,11 @@ fn wrong_frames(old: &Sample, new: &Sample) -> Test {
     let effect = design_effect(old, new);
     let shrunk = |counts: [u64; 2]| counts.map(|count| (count as f64 / effect).round() as u64);
     let p_value = fisher(shrunk(errors), shrunk(frames).map(|frames| frames.max(1)));
-    Test { p_value, is_worse: new.user.fer > old.user.fer, is_paired: false }
+    Test {
+        p_value,
+        is_worse: new.user.fer > old.user.fer,
+        is_paired: false,
+    }
 }
 
 /// Welch's test.
@@ -160,20 +225,31 @@ fn wrong_bits(old: &Sample, new: &Sample) -> Option<Test> {
     let variance = |Sample { user, trials }: &Sample| {
         let count = trials.count as f64;
         let bits = user.frames as f64 * user.info_bits as f64;
-        (trials.squared_bit_errors / (bits * bits) - user.ber * user.ber / count).max(0.0) * count / (count - 1.0)
+        (trials.squared_bit_errors / (bits * bits) - user.ber * user.ber / count).max(0.0) * count
+            / (count - 1.0)
     };
     // Only failed trials tell of the variance, so they give the degrees of freedom.
-    let freedom =
-        (Some(old.trials.failed.min(new.trials.failed)).filter(|&failed| failed >= ENOUGH_ERRORS)? - 1) as f64;
-    let t_squared = (new.user.ber - old.user.ber).powi(2) / (variance(old) + variance(new)).max(1e-300);
-    let p_value = checked_beta_reg(freedom / 2.0, 0.5, freedom / (freedom + t_squared)).unwrap_or(1.0);
-    Some(Test { p_value, is_worse: new.user.ber > old.user.ber, is_paired: false })
+    let freedom = (Some(old.trials.failed.min(new.trials.failed))
+        .filter(|&failed| failed >= ENOUGH_ERRORS)?
+        - 1) as f64;
+    let t_squared =
+        (new.user.ber - old.user.ber).powi(2) / (variance(old) + variance(new)).max(1e-300);
+    let p_value =
+        checked_beta_reg(freedom / 2.0, 0.5, freedom / (freedom + t_squared)).unwrap_or(1.0);
+    Some(Test {
+        p_value,
+        is_worse: new.user.ber > old.user.ber,
+        is_paired: false,
+    })
 }
 
-/// A threshold has moved if one search was shown to fail on a channel that is no worse than the other's
-/// answer, and either that answer was shown to pass or it had significantly fewer wrong frames.
+/// A threshold has moved if one search was shown to fail on a channel that is no worse than the
+/// other's answer, and either that answer was shown to pass or it had significantly fewer wrong
+/// frames.
 pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
-    let sense = new.searched().map_or(-1.0, |parameter| new.family().sense(&new.values(), parameter));
+    let sense = new.searched().map_or(-1.0, |parameter| {
+        new.family().sense(&new.values(), parameter)
+    });
     let behind = |failing: &Point, passing: &Point| -> Option<f64> {
         let bad = failing.threshold.as_ref()?;
         let good = passing.threshold.as_ref()?;
@@ -182,27 +258,43 @@ pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
         }
         match (good.passes_at, bad.failing, &passing.users[..]) {
             (Some(_), ..) => Some(0.0),
-            (None, Some(Counts { frames, frame_errors }), [user])
-                if frame_errors <= frames && frame_errors as f64 > user.fer * frames as f64 =>
-            {
-                Some(fisher([frame_errors, user.frame_errors], [frames, user.frames]))
-            }
+            (
+                None,
+                Some(Counts {
+                    frames,
+                    frame_errors,
+                }),
+                [user],
+            ) if frame_errors <= frames && frame_errors as f64 > user.fer * frames as f64 => Some(
+                fisher([frame_errors, user.frame_errors], [frames, user.frames]),
+            ),
             _ => None,
         }
     };
-    let worse = behind(new, old).map(|p_value| Test { p_value, is_worse: true, is_paired: false });
-    worse.or(behind(old, new).map(|p_value| Test { p_value, ..Test::NOTHING })).unwrap_or(Test::NOTHING)
+    let worse = behind(new, old).map(|p_value| Test {
+        p_value,
+        is_worse: true,
+        is_paired: false,
+    });
+    worse
+        .or(behind(old, new).map(|p_value| Test {
+            p_value,
+            ..Test::NOTHING
+        }))
+        .unwrap_or(Test::NOTHING)
 }
 
-/// Twice the smaller tail of the hypergeometric distribution, with half of the observed term: Lancaster's mid-p.
-/// The whole term would spend only a part of the level on small counts, and miss real changes for it.
+/// Twice the smaller tail of the hypergeometric distribution, with half of the observed term:
+/// Lancaster's mid-p. The whole term would spend only a part of the level on small counts, and miss
+/// real changes for it.
 fn fisher(errors: [u64; 2], frames: [u64; 2]) -> f64 {
     let [mine, theirs] = errors.map(|count| count as f64);
     let [n, m] = frames.map(|count| count as f64);
     if mine / n < theirs / m {
         return fisher([errors[1], errors[0]], [frames[1], frames[0]]);
     }
-    let choose = |n: f64, k: f64| libm::lgamma(n + 1.0) - libm::lgamma(k + 1.0) - libm::lgamma(n - k + 1.0);
+    let choose =
+        |n: f64, k: f64| libm::lgamma(n + 1.0) - libm::lgamma(k + 1.0) - libm::lgamma(n - k + 1.0);
     let mut term = libm::exp(choose(n, mine) + choose(m, theirs) - choose(n + m, mine + theirs));
     let mut tail = -term / 2.0;
     let mut k = mine;

@@ -9,24 +9,58 @@ use nltc_core::channel::{Channel, Family, Signal, Unit};
 const MOST_DENSITIES: usize = 4;
 
 /// The height from a point to its curve is the gap in the tables.
-pub(super) fn figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool) -> Option<Figure> {
+pub(super) fn figure(
+    results: &Results,
+    slice: &Slice,
+    groups: &[Vec<Numbered>],
+    has_numbers: bool,
+) -> Option<Figure> {
     // One Eb/N0 is another channel at each rate, so against it that height would be no gap at all.
     let is_per_bit = slice.parameter().name == "ebn0_db";
-    let axis = if is_per_bit { Slice::of(Family::find("awgn", &["esn0_db"])?) } else { slice.clone() };
+    let axis = if is_per_bit {
+        Slice::of(Family::find("awgn", &["esn0_db"])?)
+    } else {
+        slice.clone()
+    };
     let place = |point: &Point| {
-        let value = point.channel.value(slice.parameter().name).unwrap_or_default();
+        let value = point
+            .channel
+            .value(slice.parameter().name)
+            .unwrap_or_default();
         let rate = point.users[0].rate;
-        [if is_per_bit { value + 10.0 * libm::log10(rate) } else { value }, rate]
+        [
+            if is_per_bit {
+                value + 10.0 * libm::log10(rate)
+            } else {
+                value
+            },
+            rate,
+        ]
     };
     let mut points = operating::series(results, groups, Line::None, place);
     for mark in points.iter_mut().flat_map(|series| &mut series.marks) {
         mark.is_numbered = has_numbers;
     }
-    let span = span(&axis, extent(points.iter().flat_map(|series| &series.marks).map(|mark| mark.x))?);
+    let span = span(
+        &axis,
+        extent(
+            points
+                .iter()
+                .flat_map(|series| &series.marks)
+                .map(|mark| mark.x),
+        )?,
+    );
     let curve = |name: String, line: Line, density: Option<f64>| {
-        let signal = Signal { density: density.unwrap_or(0.5), ..Signal::UNCODED };
-        let rate =
-            |channel: Channel| density.map_or_else(|| channel.capacity(), |density| channel.information(density));
+        let signal = Signal {
+            density: density.unwrap_or(0.5),
+            ..Signal::UNCODED
+        };
+        let rate = |channel: Channel| {
+            density.map_or_else(
+                || channel.capacity(),
+                |density| channel.information(density),
+            )
+        };
         Series::curve(
             name,
             line,
@@ -35,17 +69,35 @@ pub(super) fn figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>],
         )
     };
     let mut series = vec![curve("Capacity".to_owned(), Line::Solid, None)];
-    let given = groups.iter().flatten().map(|(_, point)| given_density(results, point));
+    let given = groups
+        .iter()
+        .flatten()
+        .map(|(_, point)| given_density(results, point));
     // Where a density was free, the linear codes' is the one to compare with.
-    let densities = grouped(given.map(|density| density.unwrap_or(0.5)), |density| (100.0 * density).round());
+    let densities = grouped(given.map(|density| density.unwrap_or(0.5)), |density| {
+        (100.0 * density).round()
+    });
     let lines = [Line::Dotted, Line::Dashed, Line::Thin].into_iter().cycle();
-    for (index, ((_, alike), line)) in
-        densities.iter().zip(lines).enumerate().filter(|_| densities.len() <= MOST_DENSITIES)
+    for (index, ((_, alike), line)) in densities
+        .iter()
+        .zip(lines)
+        .enumerate()
+        .filter(|_| densities.len() <= MOST_DENSITIES)
     {
-        let limit = curve(format!("Limit at ones density {:.2}", alike[0]), line, Some(alike[0]));
-        let is_notable =
-            limit.marks.iter().zip(&series[0].marks).any(|(own, best)| own.y < NOTABLE_SHARE * best.y - 1e-9);
-        series.extend(is_notable.then(|| Series { colour: (index >= 3).then_some(6), ..limit }));
+        let limit = curve(
+            format!("Limit at ones density {:.2}", alike[0]),
+            line,
+            Some(alike[0]),
+        );
+        let is_notable = limit
+            .marks
+            .iter()
+            .zip(&series[0].marks)
+            .any(|(own, best)| own.y < NOTABLE_SHARE * best.y - 1e-9);
+        series.extend(is_notable.then(|| Series {
+            colour: (index >= 3).then_some(6),
+            ..limit
+        }));
     }
     series.extend(points);
     let conversion = if is_per_bit {
@@ -76,5 +128,8 @@ fn span(slice: &Slice, [least, most]: [f64; 2]) -> [f64; 2] {
         Unit::Probability => high * if most - least > 0.2 * high { 0.07 } else { 0.2 },
         Unit::Photons | Unit::Users | Unit::Other => 0.4 * most + 0.1,
     };
-    [(least - margin).max(low).min(least), (most + margin).min(high).max(most)]
+    [
+        (least - margin).max(low).min(least),
+        (most + margin).min(high).max(most),
+    ]
 }

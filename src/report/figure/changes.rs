@@ -21,15 +21,26 @@ pub(in crate::report) struct Compared {
     pub unchanged: Vec<Drawn>,
 }
 
-pub(in crate::report) fn compared(old: &Results, new: &Results, highlights: &[Highlight]) -> Result<Compared> {
+pub(in crate::report) fn compared(
+    old: &Results,
+    new: &Results,
+    highlights: &[Highlight],
+) -> Result<Compared> {
     let old = plans(old)?.main;
     let new = plans(new)?.main;
     let mut compared = Compared::default();
     for figure in &new {
         let before = old.iter().find(|other| other.name == figure.name);
-        let mut both = before.map_or_else(|| figure.captioned("New. "), |before| figure.beside(before));
-        let rings: Vec<Series> = highlights.iter().filter_map(|highlight| highlight.rings(figure)).collect();
-        let group = match (rings.is_empty(), before.is_some() && both.series == figure.series) {
+        let mut both =
+            before.map_or_else(|| figure.captioned("New. "), |before| figure.beside(before));
+        let rings: Vec<Series> = highlights
+            .iter()
+            .filter_map(|highlight| highlight.rings(figure))
+            .collect();
+        let group = match (
+            rings.is_empty(),
+            before.is_some() && both.series == figure.series,
+        ) {
             (false, _) => &mut compared.ringed,
             (true, false) => &mut compared.changed,
             (true, true) => &mut compared.unchanged,
@@ -37,8 +48,13 @@ pub(in crate::report) fn compared(old: &Results, new: &Results, highlights: &[Hi
         both.series.extend(rings);
         group.push(both.draw(&[])?);
     }
-    for gone in old.iter().filter(|figure| new.iter().all(|other| other.name != figure.name)) {
-        compared.changed.push(gone.captioned("No longer drawn. ").draw(&[])?);
+    for gone in old
+        .iter()
+        .filter(|figure| new.iter().all(|other| other.name != figure.name))
+    {
+        compared
+            .changed
+            .push(gone.captioned("No longer drawn. ").draw(&[])?);
     }
     Ok(compared)
 }
@@ -46,29 +62,44 @@ pub(in crate::report) fn compared(old: &Results, new: &Results, highlights: &[Hi
 impl Highlight {
     fn rings(&self, figure: &Figure) -> Option<Series> {
         let marks = figure.series.iter().flat_map(|series| &series.marks);
-        let ringed = marks.filter(|mark| mark.point.is_some_and(|point| self.points.contains(&point)));
-        let marks: Vec<Mark> =
-            ringed.map(|mark| Mark { is_bound: mark.is_bound, ..Mark::at([mark.x, mark.y]) }).collect();
-        let rings = Series { marker: Some(Marker::Ring), ..Series::points(self.name, Line::None, self.colour, marks) };
+        let ringed =
+            marks.filter(|mark| mark.point.is_some_and(|point| self.points.contains(&point)));
+        let marks: Vec<Mark> = ringed
+            .map(|mark| Mark {
+                is_bound: mark.is_bound,
+                ..Mark::at([mark.x, mark.y])
+            })
+            .collect();
+        let rings = Series {
+            marker: Some(Marker::Ring),
+            ..Series::points(self.name, Line::None, self.colour, marks)
+        };
         (!rings.marks.is_empty()).then_some(rings)
     }
 }
 
 impl Figure {
     fn captioned(&self, first: &str) -> Self {
-        Self { caption: format!("{first}{}", self.caption), ..self.clone() }
+        Self {
+            caption: format!("{first}{}", self.caption),
+            ..self.clone()
+        }
     }
 
     /// With the series of `old` that have marks which this one lacks, hollow and underneath.
     fn beside(&self, old: &Self) -> Self {
         let is_same = |a: &Mark, b: &Mark| (a.x, a.y, a.is_bound) == (b.x, b.y, b.is_bound);
         let has = |series: &Series, mark: &Mark| series.marks.iter().any(|own| is_same(own, mark));
-        let mut both = Self { series: Vec::new(), ..self.clone() };
+        let mut both = Self {
+            series: Vec::new(),
+            ..self.clone()
+        };
         let mut current = self.series.clone();
         for before in &old.series {
             let after = current.iter_mut().find(|series| series.name == before.name);
             let is_unchanged = |after: &Series| {
-                before.marks.len() == after.marks.len() && before.marks.iter().all(|mark| has(after, mark))
+                before.marks.len() == after.marks.len()
+                    && before.marks.iter().all(|mark| has(after, mark))
             };
             // Limits follow from the codes, and old ones would only crowd the legend.
             if before.marker.is_none() || self.series.iter().any(is_unchanged) {
@@ -80,18 +111,26 @@ impl Figure {
                 is_numbered: false,
                 ..mark.clone()
             });
-            let (marker, colour) =
-                after.as_ref().map_or((before.marker, before.colour), |after| (after.marker, after.colour));
+            let (marker, colour) = after
+                .as_ref()
+                .map_or((before.marker, before.colour), |after| {
+                    (after.marker, after.colour)
+                });
             both.series.push(Series {
                 name: format!("{} (old)", before.entry().unwrap_or(&before.name)),
                 legend: Legend::Named,
-                line: if before.line == Line::None { Line::None } else { Line::Dashed },
+                line: if before.line == Line::None {
+                    Line::None
+                } else {
+                    Line::Dashed
+                },
                 marker: marker.map(Marker::hollow),
                 colour,
                 marks: marks.collect(),
             });
             if let Some(after) = after {
-                after.legend = Legend::Renamed(format!("{} (new)", after.entry().unwrap_or(&after.name)));
+                after.legend =
+                    Legend::Renamed(format!("{} (new)", after.entry().unwrap_or(&after.name)));
             }
         }
         both.series.extend(current);

@@ -6,23 +6,35 @@ use crate::results::CodeResult;
 pub(super) fn chart(code: &CodeResult) -> Option<Figure> {
     let exit = code.exit.as_ref()?;
     let mut series = Vec::new();
-    for (origin, line, transfer) in
-        [("refined", Line::Solid, &exit.chart.refined), ("at the start", Line::Dotted, &exit.chart.six_steps)]
-    {
+    for (origin, line, transfer) in [
+        ("refined", Line::Solid, &exit.chart.refined),
+        ("at the start", Line::Dotted, &exit.chart.six_steps),
+    ] {
         series.push(Series::curve(
             format!("Decoder 1, {origin}"),
             line,
             Some(0),
-            transfer.curve.iter().map(|&[input, first, _]| [input, first]),
+            transfer
+                .curve
+                .iter()
+                .map(|&[input, first, _]| [input, first]),
         ));
         series.push(Series::curve(
             format!("Decoder 2, {origin}"),
             line,
             Some(1),
-            transfer.curve.iter().map(|&[input, _, second]| [second, input]),
+            transfer
+                .curve
+                .iter()
+                .map(|&[input, _, second]| [second, input]),
         ));
     }
-    series.push(Series::curve("One frame's trajectory", Line::Thin, None, exit.chart.trajectory.iter().copied()));
+    series.push(Series::curve(
+        "One frame's trajectory",
+        Line::Thin,
+        None,
+        exit.chart.trajectory.iter().copied(),
+    ));
     Some(Figure {
         name: format!("exit {}", code.name),
         caption: format!(

@@ -7,18 +7,35 @@ const CODES_PER_FIGURE: usize = 12;
 
 pub(super) fn figures(results: &Results) -> Vec<Figure> {
     let is_wanted = results.is_about_light();
-    results.codes.chunks(CODES_PER_FIGURE).filter(|_| is_wanted).filter_map(figure).collect()
+    results
+        .codes
+        .chunks(CODES_PER_FIGURE)
+        .filter(|_| is_wanted)
+        .filter_map(figure)
+        .collect()
 }
 
 fn figure(codes: &[CodeResult]) -> Option<Figure> {
     let window = codes.first()?.flicker.as_ref()?.stray.window as f64;
     let curve = |(index, code): (usize, &CodeResult)| {
-        let strays = code.flicker.as_ref()?.curve.iter().filter(|stray| stray.largest_deviation > 0.0);
-        let marks = strays.map(|stray| Mark::at([stray.window as f64, stray.largest_deviation])).collect();
+        let strays = code
+            .flicker
+            .as_ref()?
+            .curve
+            .iter()
+            .filter(|stray| stray.largest_deviation > 0.0);
+        let marks = strays
+            .map(|stray| Mark::at([stray.window as f64, stray.largest_deviation]))
+            .collect();
         Some(Series::points(&code.name, Line::Solid, index, marks))
     };
     let mut series: Vec<Series> = codes.iter().enumerate().filter_map(curve).collect();
-    series.push(Series::curve(format!("Window of {window} bits"), Line::Limit, None, [[window, 1.0]]));
+    series.push(Series::curve(
+        format!("Window of {window} bits"),
+        Line::Limit,
+        None,
+        [[window, 1.0]],
+    ));
     Some(Figure {
         name: "flicker".to_owned(),
         caption: "The furthest that the ones density in a sliding window strayed from each code's own, in consecutive \

@@ -1,7 +1,8 @@
-//! Where everything in a figure goes, whichever format draws it. The legend sits below the axes, where it
-//! can never cover data.
+//! Where everything in a figure goes, whichever format draws it. The legend sits below the axes,
+//! where it can never cover data.
 //!
-//! Lengths are in units of which the text takes 14: a pixel on a screen, and on paper, so much that the text is 8 pt.
+//! Lengths are in units of which the text takes 14: a pixel on a screen, and on paper, so much that
+//! the text is 8 pt.
 
 use super::axis::Ruler;
 use super::labels::{Label, Placed};
@@ -23,8 +24,15 @@ const FOOT: f64 = 56.0;
 const LEAST_PLOT_HEIGHT: f64 = 90.0;
 
 /// Okabe and Ito's colour-blind-safe palette, with grey for its faint yellow.
-pub(super) const PALETTE: [[u8; 3]; 7] =
-    [[0, 114, 178], [213, 94, 0], [0, 158, 115], [204, 121, 167], [230, 159, 0], [86, 180, 233], [110, 110, 110]];
+pub(super) const PALETTE: [[u8; 3]; 7] = [
+    [0, 114, 178],
+    [213, 94, 0],
+    [0, 158, 115],
+    [204, 121, 167],
+    [230, 159, 0],
+    [86, 180, 233],
+    [110, 110, 110],
+];
 
 pub(super) type Spot = (f64, f64);
 /// A position as shares of the two axes.
@@ -66,7 +74,8 @@ pub(super) struct Number {
 /// No fonts are measured, so this is a little more than Helvetica and its stand-ins need.
 pub(super) fn text_width(text: &str) -> f64 {
     let ems = |c: char| match c {
-        'i' | 'j' | 'l' | 'f' | 't' | 'r' | 'I' | ' ' | '.' | ',' | ':' | ';' | '\'' | '(' | ')' | '/' | '-' => 0.36,
+        'i' | 'j' | 'l' | 'f' | 't' | 'r' | 'I' | ' ' | '.' | ',' | ':' | ';' | '\'' | '('
+        | ')' | '/' | '-' => 0.36,
         'M' | 'W' | 'm' | 'w' | '@' | '%' | '\u{2e80}'.. => 1.0,
         '<' | '>' | '=' | '+' | '×' | '−' => 0.76,
         c if c.is_uppercase() => 0.76,
@@ -82,7 +91,10 @@ fn wrapped(text: &str, room: f64) -> Vec<String> {
         let last = lines.len() - 1;
         lines[last].push(c);
         if text_width(&lines[last]) > room {
-            let cut = lines[last].rfind(' ').filter(|&at| at > 0).unwrap_or(lines[last].len() - c.len_utf8());
+            let cut = lines[last]
+                .rfind(' ')
+                .filter(|&at| at > 0)
+                .unwrap_or(lines[last].len() - c.len_utf8());
             let rest = lines[last].split_off(cut);
             lines.push(rest.trim_start().to_owned());
         }
@@ -91,44 +103,100 @@ fn wrapped(text: &str, room: f64) -> Vec<String> {
 }
 
 pub(super) fn column_width(column: &[Entry]) -> f64 {
-    SAMPLE + column.iter().flat_map(|entry| &entry.lines).map(|line| text_width(line)).fold(0.0, f64::max) + 8.0
+    SAMPLE
+        + column
+            .iter()
+            .flat_map(|entry| &entry.lines)
+            .map(|line| text_width(line))
+            .fold(0.0, f64::max)
+        + 8.0
 }
 
 /// The entries in as many columns as fit in `width`.
 fn legend(figure: &Figure, width: f64) -> Vec<Vec<Entry<'_>>> {
-    let mut names: Vec<(&str, Option<&Series>)> =
-        figure.series.iter().filter_map(|series| Some((series.entry()?, Some(series)))).collect();
-    if figure.series.iter().flat_map(|series| &series.marks).any(|mark| mark.is_bound) {
+    let mut names: Vec<(&str, Option<&Series>)> = figure
+        .series
+        .iter()
+        .filter_map(|series| Some((series.entry()?, Some(series))))
+        .collect();
+    if figure
+        .series
+        .iter()
+        .flat_map(|series| &series.marks)
+        .any(|mark| mark.is_bound)
+    {
         names.push(("No errors: 95% upper bound", None));
     }
     let in_rows = |rows: usize| -> Vec<Vec<Entry>> {
-        let entry = |&(name, series): &(&str, _)| Entry { lines: wrapped(name, width - SAMPLE - 16.0), series };
-        names.chunks(rows).map(|column| column.iter().map(entry).collect()).collect()
+        let entry = |&(name, series): &(&str, _)| Entry {
+            lines: wrapped(name, width - SAMPLE - 16.0),
+            series,
+        };
+        names
+            .chunks(rows)
+            .map(|column| column.iter().map(entry).collect())
+            .collect()
     };
-    let fits =
-        |columns: &Vec<Vec<Entry>>| columns.iter().map(|column| column_width(column)).sum::<f64>() <= width - 6.0;
-    (1..=names.len()).map(in_rows).find(fits).unwrap_or_default()
+    let fits = |columns: &Vec<Vec<Entry>>| {
+        columns
+            .iter()
+            .map(|column| column_width(column))
+            .sum::<f64>()
+            <= width - 6.0
+    };
+    (1..=names.len())
+        .map(in_rows)
+        .find(fits)
+        .unwrap_or_default()
 }
 
 impl<'a> FigureLayout<'a> {
     pub fn new(figure: &'a Figure, medium: Medium) -> Self {
-        let usual = if medium == Medium::Screen { SCREEN_WIDTH } else { COLUMN_WIDTH / POINTS_PER_UNIT };
-        let width = figure.width.map_or(usual, |points| points / POINTS_PER_UNIT);
+        let usual = if medium == Medium::Screen {
+            SCREEN_WIDTH
+        } else {
+            COLUMN_WIDTH / POINTS_PER_UNIT
+        };
+        let width = figure
+            .width
+            .map_or(usual, |points| points / POINTS_PER_UNIT);
         let legend = legend(figure, width);
-        let lines = |column: &Vec<Entry>| column.iter().map(|entry| entry.lines.len()).sum::<usize>();
+        let lines =
+            |column: &Vec<Entry>| column.iter().map(|entry| entry.lines.len()).sum::<usize>();
         let around = 10.0 + FOOT + legend.iter().map(lines).max().unwrap_or(0) as f64 * LINE_HEIGHT;
-        let plot_height =
-            figure.height.map_or(0.6 * width, |points| points / POINTS_PER_UNIT - around).max(LEAST_PLOT_HEIGHT);
+        let plot_height = figure
+            .height
+            .map_or(0.6 * width, |points| points / POINTS_PER_UNIT - around)
+            .max(LEAST_PLOT_HEIGHT);
 
-        let data = figure.series.iter().filter(|series| series.line != Line::Limit).flat_map(|series| &series.marks);
-        let y = figure
-            .y
-            .fit(data.flat_map(|mark| figure.y.must_show(mark.y, mark.interval)), (plot_height / 32.0).clamp(3.0, 8.0));
-        let widest =
-            |ruler: &Ruler| ruler.ticks.iter().filter_map(|tick| tick.1.as_deref()).map(text_width).fold(0.0, f64::max);
+        let data = figure
+            .series
+            .iter()
+            .filter(|series| series.line != Line::Limit)
+            .flat_map(|series| &series.marks);
+        let y = figure.y.fit(
+            data.flat_map(|mark| figure.y.must_show(mark.y, mark.interval)),
+            (plot_height / 32.0).clamp(3.0, 8.0),
+        );
+        let widest = |ruler: &Ruler| {
+            ruler
+                .ticks
+                .iter()
+                .filter_map(|tick| tick.1.as_deref())
+                .map(text_width)
+                .fold(0.0, f64::max)
+        };
         let left = 32.0 + widest(&y);
-        let fit =
-            |ticks: f64| figure.x.fit(figure.series.iter().flat_map(|series| &series.marks).map(|mark| mark.x), ticks);
+        let fit = |ticks: f64| {
+            figure.x.fit(
+                figure
+                    .series
+                    .iter()
+                    .flat_map(|series| &series.marks)
+                    .map(|mark| mark.x),
+                ticks,
+            )
+        };
         let x = fit(((width - left) / (widest(&fit(8.0)) + 16.0)).clamp(2.0, 8.0));
         let right = width - 4.0 - (widest(&x) / 2.0).min(24.0);
         Self {
@@ -167,7 +235,9 @@ impl<'a> FigureLayout<'a> {
         let is_within = |share: f64| (-1e-9..=1.0 + 1e-9).contains(&share);
         series.marks.iter().filter(move |mark| {
             let [x, y] = self.place(mark.x, mark.y);
-            is_within(x) && (series.line == Line::Limit || is_within(if mark.is_bound { y.min(1.0) } else { y }))
+            is_within(x)
+                && (series.line == Line::Limit
+                    || is_within(if mark.is_bound { y.min(1.0) } else { y }))
         })
     }
 
@@ -175,41 +245,79 @@ impl<'a> FigureLayout<'a> {
     pub fn strokes(&self, series: &Series) -> Vec<Vec<Place>> {
         match series.line {
             Line::None => Vec::new(),
-            Line::Limit => {
-                self.visible(series).map(|mark| [0.0, 1.0].map(|y| [self.x.place(mark.x), y]).to_vec()).collect()
-            }
+            Line::Limit => self
+                .visible(series)
+                .map(|mark| [0.0, 1.0].map(|y| [self.x.place(mark.x), y]).to_vec())
+                .collect(),
             // A bound is no point of the curve, and the curve does not step over one.
             _ => {
-                let places = |marks: &[Mark]| marks.iter().map(|mark| self.place(mark.x, mark.y)).collect::<Vec<_>>();
-                series.marks.split(|mark| mark.is_bound).flat_map(|marks| clipped(&places(marks))).collect()
+                let places = |marks: &[Mark]| {
+                    marks
+                        .iter()
+                        .map(|mark| self.place(mark.x, mark.y))
+                        .collect::<Vec<_>>()
+                };
+                series
+                    .marks
+                    .split(|mark| mark.is_bound)
+                    .flat_map(|marks| clipped(&places(marks)))
+                    .collect()
             }
         }
     }
 
     /// Points' numbers, beside their markers. Markers in one place share a label.
     pub fn numbers(&self) -> Vec<Number> {
-        let marked =
-            self.figure.series.iter().filter(|series| series.marker.is_some()).flat_map(|series| self.visible(series));
-        let markers: Vec<(Spot, &Mark)> = marked.map(|mark| (self.spot(self.place(mark.x, mark.y)), mark)).collect();
-        let shown = markers.iter().filter(|(_, mark)| mark.is_numbered && !self.figure.hides_numbers);
+        let marked = self
+            .figure
+            .series
+            .iter()
+            .filter(|series| series.marker.is_some())
+            .flat_map(|series| self.visible(series));
+        let markers: Vec<(Spot, &Mark)> = marked
+            .map(|mark| (self.spot(self.place(mark.x, mark.y)), mark))
+            .collect();
+        let shown = markers
+            .iter()
+            .filter(|(_, mark)| mark.is_numbered && !self.figure.hides_numbers);
         let mut texts = Vec::new();
         let mut wanted = Vec::new();
         for (_, same) in grouped(shown, |(at, _)| (at.0.round(), at.1.round())) {
-            let numbers: Vec<String> =
-                same.iter().filter_map(|(_, mark)| mark.point).map(|number| number.to_string()).collect();
+            let numbers: Vec<String> = same
+                .iter()
+                .filter_map(|(_, mark)| mark.point)
+                .map(|number| number.to_string())
+                .collect();
             let text = numbers.join(", ");
             wanted.push(Label {
                 marker: same[0].0,
-                half: (text_width(&text) * SMALL_TEXT / TEXT / 2.0 + 1.0, SMALL_TEXT * 0.55),
+                half: (
+                    text_width(&text) * SMALL_TEXT / TEXT / 2.0 + 1.0,
+                    SMALL_TEXT * 0.55,
+                ),
             });
             texts.push(text);
         }
         let spots: Vec<Spot> = markers.iter().map(|marker| marker.0).collect();
-        let strokes = self.figure.series.iter().flat_map(|series| self.strokes(series));
-        let curves: Vec<Vec<Spot>> =
-            strokes.map(|stroke| stroke.into_iter().map(|place| self.spot(place)).collect()).collect();
-        let placed = labels::place(&wanted, &spots, &curves, self.frame).into_iter().zip(&wanted).zip(texts);
-        placed.map(|((placed, label), text)| Number { text, marker: label.marker, placed }).collect()
+        let strokes = self
+            .figure
+            .series
+            .iter()
+            .flat_map(|series| self.strokes(series));
+        let curves: Vec<Vec<Spot>> = strokes
+            .map(|stroke| stroke.into_iter().map(|place| self.spot(place)).collect())
+            .collect();
+        let placed = labels::place(&wanted, &spots, &curves, self.frame)
+            .into_iter()
+            .zip(&wanted)
+            .zip(texts);
+        placed
+            .map(|((placed, label), text)| Number {
+                text,
+                marker: label.marker,
+                placed,
+            })
+            .collect()
     }
 }
 
@@ -224,7 +332,11 @@ fn clipped(path: &[Place]) -> Vec<Vec<Place>> {
         for axis in 0..2 {
             let run = to[axis] - from[axis];
             if run == 0.0 {
-                leaves = if (0.0..=1.0).contains(&from[axis]) { leaves } else { -1.0 };
+                leaves = if (0.0..=1.0).contains(&from[axis]) {
+                    leaves
+                } else {
+                    -1.0
+                };
                 continue;
             }
             let [first, second] = [-from[axis] / run, (1.0 - from[axis]) / run];
@@ -248,8 +360,18 @@ mod tests {
 
     #[test]
     fn a_path_is_cut_where_it_leaves_the_axes() {
-        let path = [[-1.0, 0.5], [0.5, 0.5], [0.5, 1.5], [0.75, 1.5], [0.75, 0.5], [1.0, 0.25]];
-        let pieces = [vec![[0.0, 0.5], [0.5, 0.5], [0.5, 1.0]], vec![[0.75, 1.0], [0.75, 0.5], [1.0, 0.25]]];
+        let path = [
+            [-1.0, 0.5],
+            [0.5, 0.5],
+            [0.5, 1.5],
+            [0.75, 1.5],
+            [0.75, 0.5],
+            [1.0, 0.25],
+        ];
+        let pieces = [
+            vec![[0.0, 0.5], [0.5, 0.5], [0.5, 1.0]],
+            vec![[0.75, 1.0], [0.75, 0.5], [1.0, 0.25]],
+        ];
         assert_eq!(clipped(&path), pieces);
     }
 
@@ -257,7 +379,10 @@ mod tests {
     fn a_long_name_is_wrapped_and_loses_nothing() {
         let name = format!("some words {}", "x".repeat(40));
         let lines = wrapped(&name, 120.0);
-        assert!(lines.iter().all(|line| text_width(line) <= 120.0), "{lines:?}");
+        assert!(
+            lines.iter().all(|line| text_width(line) <= 120.0),
+            "{lines:?}"
+        );
         assert_eq!(lines.concat().replace(' ', ""), name.replace(' ', ""));
     }
 }

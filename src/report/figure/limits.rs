@@ -4,7 +4,8 @@ use crate::results::{Point, Results};
 use nltc_core::channel::{Channel, Family, Medium, Parameter, Signal};
 use nltc_core::numeric::significant;
 
-/// A limit at the density sent is worth drawing where that density carries less than this share of capacity.
+/// A limit at the density sent is worth drawing where that density carries less than this share of
+/// capacity.
 pub(super) const NOTABLE_SHARE: f64 = 0.97;
 
 /// A family of channels with all parameters but one held.
@@ -20,14 +21,26 @@ impl Slice {
     pub fn through(point: &Point, parameter: &Parameter) -> Self {
         let family = point.family();
         let mut values = point.values();
-        let free = family.names().iter().position(|&name| name == parameter.name).unwrap_or(0);
+        let free = family
+            .names()
+            .iter()
+            .position(|&name| name == parameter.name)
+            .unwrap_or(0);
         values[free] = 0.0;
-        Self { family, values, free }
+        Self {
+            family,
+            values,
+            free,
+        }
     }
 
     /// Along the one parameter of a family.
     pub fn of(family: Family) -> Self {
-        Self { family, values: vec![0.0], free: 0 }
+        Self {
+            family,
+            values: vec![0.0],
+            free: 0,
+        }
     }
 
     pub fn parameter(&self) -> &'static Parameter {
@@ -42,42 +55,69 @@ impl Slice {
 
     /// The held parameters, such as ` with background = 0.5`.
     pub fn held(&self) -> String {
-        let named =
-            self.family.names().into_iter().zip(&self.values).filter(|(name, _)| *name != self.parameter().name);
-        named.map(|(name, value)| format!(" with {name} = {value}")).collect()
+        let named = self
+            .family
+            .names()
+            .into_iter()
+            .zip(&self.values)
+            .filter(|(name, _)| *name != self.parameter().name);
+        named
+            .map(|(name, value)| format!(" with {name} = {value}"))
+            .collect()
     }
 
     /// `None` unless it has one user.
     pub fn channel(&self, value: f64, signal: Signal) -> Option<Channel> {
-        self.family.varied(&self.values, self.free, value, signal).ok()?.single()
+        self.family
+            .varied(&self.values, self.free, value, signal)
+            .ok()?
+            .single()
     }
 
     /// The worst value at which `carries` holds, unless it holds everywhere or nowhere.
     pub fn limit(&self, signal: Signal, carries: impl Fn(Medium) -> bool) -> Option<f64> {
-        let limit = self.family.limit(&self.values, self.free, signal, carries)?;
+        let limit = self
+            .family
+            .limit(&self.values, self.free, signal, carries)?;
         (limit != self.family.range(&self.values, self.free).worst).then(|| significant(limit, 6))
     }
 
     /// Where a user's rate meets its capacity.
     pub fn capacity_limit(&self, point: &Point, user: usize) -> Option<f64> {
         let signal = point.users.get(user)?.signal();
-        self.limit(signal, |medium| medium.bound(user, &point.densities()) >= signal.needed_information())
+        self.limit(signal, |medium| {
+            medium.bound(user, &point.densities()) >= signal.needed_information()
+        })
     }
 
     /// Where it meets the information at the densities sent.
     pub fn density_limit(&self, user: usize, rate: f64, densities: &[f64]) -> Option<f64> {
-        let signal = Signal { rate, density: *densities.get(user)? };
-        self.limit(signal, |medium| medium.information(user, densities) >= signal.needed_information())
+        let signal = Signal {
+            rate,
+            density: *densities.get(user)?,
+        };
+        self.limit(signal, |medium| {
+            medium.information(user, densities) >= signal.needed_information()
+        })
     }
 
     /// The least frame error rate of any code of this size, by the normal approximation.
     pub fn least_fer(channel: Channel, size: Size) -> f64 {
-        channel.finite_length(size.density.unwrap_or_else(|| channel.best_density()), size.length).fer(size.rate)
+        channel
+            .finite_length(
+                size.density.unwrap_or_else(|| channel.best_density()),
+                size.length,
+            )
+            .fer(size.rate)
     }
 
     /// Where that is `fer`.
     pub fn finite_length_limit(&self, size: Size, fer: f64) -> Option<f64> {
-        self.limit(size.signal(), |medium| medium.single().is_some_and(|channel| Self::least_fer(channel, size) < fer))
+        self.limit(size.signal(), |medium| {
+            medium
+                .single()
+                .is_some_and(|channel| Self::least_fer(channel, size) < fer)
+        })
     }
 }
 
@@ -92,13 +132,19 @@ pub(in crate::report) struct Size {
 
 impl Size {
     pub fn signal(self) -> Signal {
-        Signal { rate: self.rate, density: self.density.unwrap_or(0.5) }
+        Signal {
+            rate: self.rate,
+            density: self.density.unwrap_or(0.5),
+        }
     }
 }
 
 /// The density that a point's code is held to, if the user gave one.
 pub(super) fn given_density(results: &Results, point: &Point) -> Option<f64> {
-    results.shortfall(point).is_at_density.then(|| point.users[0].ones_density)
+    results
+        .shortfall(point)
+        .is_at_density
+        .then(|| point.users[0].ones_density)
 }
 
 /// `count` + 1 values from one end to the other.

@@ -106,7 +106,11 @@ struct Mark {
 
 impl Mark {
     fn at([x, y]: [f64; 2]) -> Self {
-        Self { x, y, ..Self::default() }
+        Self {
+            x,
+            y,
+            ..Self::default()
+        }
     }
 
     /// An error rate with its interval, or its upper bound if there were no errors.
@@ -121,13 +125,21 @@ impl Mark {
     }
 
     fn numbered(self, point: usize) -> Self {
-        Self { point: Some(point), is_numbered: true, ..self }
+        Self {
+            point: Some(point),
+            is_numbered: true,
+            ..self
+        }
     }
 }
 
 impl Marker {
     fn hollow(self) -> Self {
-        if let Self::Filled(shape) = self { Self::Hollow(shape) } else { self }
+        if let Self::Filled(shape) = self {
+            Self::Hollow(shape)
+        } else {
+            self
+        }
     }
 }
 
@@ -143,7 +155,8 @@ impl Series {
 
     /// The colour of that entry.
     fn entry_colour(&self) -> Option<usize> {
-        self.colour.filter(|_| !matches!(self.legend, Legend::Shared(_)))
+        self.colour
+            .filter(|_| !matches!(self.legend, Legend::Shared(_)))
     }
 
     fn curve(
@@ -225,15 +238,26 @@ fn plans(results: &Results) -> Result<Plans> {
         figure.series.retain(|series| !series.marks.is_empty());
     }
     let warnings = style::apply(&results.figures, &mut all)?;
-    Ok(Plans { main, exit, warnings })
+    Ok(Plans {
+        main,
+        exit,
+        warnings,
+    })
 }
 
 pub(super) fn all(results: &Results) -> Result<Figures> {
-    let Plans { main, exit, warnings } = plans(results)?;
+    let Plans {
+        main,
+        exit,
+        warnings,
+    } = plans(results)?;
     let draw = |figure: &Figure| figure.draw(&results.figures.formats);
     Ok(Figures {
         main: main.iter().map(draw).collect::<Result<_>>()?,
-        exit: exit.iter().map(|figure| figure.as_ref().map(draw).transpose()).collect::<Result<_>>()?,
+        exit: exit
+            .iter()
+            .map(|figure| figure.as_ref().map(draw).transpose())
+            .collect::<Result<_>>()?,
         warnings,
     })
 }
@@ -253,13 +277,31 @@ impl Figure {
             files.push((format.extension(), bytes));
         }
         let formats = formats.iter().map(|format| format.extension()).collect();
-        Ok(Drawn { id: self.name.clone(), caption: self.caption.clone(), svg, formats, files })
+        Ok(Drawn {
+            id: self.name.clone(),
+            caption: self.caption.clone(),
+            svg,
+            formats,
+            files,
+        })
     }
 
-    /// One row for each mark. pgfplots can filter on the series' number, and reads no quotes, so names are slugs.
+    /// One row for each mark. pgfplots can filter on the series' number, and reads no quotes, so
+    /// names are slugs.
     fn csv(&self) -> String {
         let mut rows = vec![
-            ["series", "name", "x", "y", "y_lower", "y_upper", "upper_bound", "point"].map(str::to_owned).to_vec(),
+            [
+                "series",
+                "name",
+                "x",
+                "y",
+                "y_lower",
+                "y_upper",
+                "upper_bound",
+                "point",
+            ]
+            .map(str::to_owned)
+            .to_vec(),
         ];
         for (number, series) in (1..).zip(&self.series) {
             for mark in &series.marks {
@@ -270,7 +312,10 @@ impl Figure {
                     [
                         &[format!("{number}"), escape::slug(&series.name)],
                         &numbers[..],
-                        &[u8::from(mark.is_bound).to_string(), mark.point.unwrap_or(0).to_string()],
+                        &[
+                            u8::from(mark.is_bound).to_string(),
+                            mark.point.unwrap_or(0).to_string(),
+                        ],
                     ]
                     .concat(),
                 );
@@ -281,7 +326,10 @@ impl Figure {
 }
 
 /// Items grouped by key, in the order in which each key first appears.
-pub(super) fn grouped<K: PartialEq, T>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<(K, Vec<T>)> {
+pub(super) fn grouped<K: PartialEq, T>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Vec<(K, Vec<T>)> {
     let mut groups: Vec<(K, Vec<T>)> = Vec::new();
     for item in items {
         let key = key(&item);
@@ -295,7 +343,10 @@ pub(super) fn grouped<K: PartialEq, T>(items: impl IntoIterator<Item = T>, key: 
 
 /// The least and the most of some values, or `None` if there are none.
 pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
-    values.into_iter().map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    values
+        .into_iter()
+        .map(|value| [value; 2])
+        .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
 /// How points fared, for legends.
@@ -316,6 +367,13 @@ fn below(target: Target) -> String {
 fn power(value: f64) -> String {
     let text = format!("{value:e}");
     let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    let raised: String = exponent.chars().filter_map(|c| "⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars().nth("0123456789-".find(c)?)).collect();
-    if mantissa == "1" { format!("10{raised}") } else { format!("{mantissa} × 10{raised}") }
+    let raised: String = exponent
+        .chars()
+        .filter_map(|c| "⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars().nth("0123456789-".find(c)?))
+        .collect();
+    if mantissa == "1" {
+        format!("10{raised}")
+    } else {
+        format!("{mantissa} × 10{raised}")
+    }
 }

@@ -5,15 +5,31 @@ use crate::results::{Results, Standing};
 use nltc_core::channel::{or_mac_density, or_mac_sum_rate};
 
 pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
-    let points = || (1..).zip(&results.points).filter(|(_, point)| point.family().is_or());
+    let points = || {
+        (1..)
+            .zip(&results.points)
+            .filter(|(_, point)| point.family().is_or())
+    };
     let most = points().map(|(_, point)| point.users.len()).max()? + 1;
     let limit = |density: &dyn Fn(usize) -> f64| {
-        (1..=most).map(|users| [users as f64, or_mac_sum_rate(users, density(users))]).collect::<Vec<_>>()
+        (1..=most)
+            .map(|users| [users as f64, or_mac_sum_rate(users, density(users))])
+            .collect::<Vec<_>>()
     };
     let mut series = vec![
-        Series::curve("Limit of single-user decoding", Line::Solid, None, limit(&or_mac_density)),
+        Series::curve(
+            "Limit of single-user decoding",
+            Line::Solid,
+            None,
+            limit(&or_mac_density),
+        ),
         Series::curve("Limit of linear codes", Line::Dashed, None, limit(&|_| 0.5)),
-        Series::curve("ln 2", Line::Dotted, Some(6), [1, most].map(|users| [users as f64, std::f64::consts::LN_2])),
+        Series::curve(
+            "ln 2",
+            Line::Dotted,
+            Some(6),
+            [1, most].map(|users| [users as f64, std::f64::consts::LN_2]),
+        ),
     ];
     let groups = grouped(points(), |(_, point)| {
         (
@@ -24,8 +40,9 @@ pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
     });
     for (index, ((standing, target, name), points)) in groups.into_iter().enumerate() {
         let outcome = outcome(standing, target);
-        let mark =
-            |&(number, point): &Numbered| Mark::at([point.users.len() as f64, point.limits.sum_rate]).numbered(number);
+        let mark = |&(number, point): &Numbered| {
+            Mark::at([point.users.len() as f64, point.limits.sum_rate]).numbered(number)
+        };
         let marks = points.iter().map(mark).collect();
         series.push(Series::points(
             format!("{}, {outcome}", name.as_deref().unwrap_or("Codes")),

@@ -17,14 +17,30 @@ pub(in crate::report) type Numbered<'a> = (usize, &'a Point);
 /// the parameter that was searched, or else the one that takes the most values.
 fn slices(results: &Results) -> Vec<(Slice, Vec<Numbered<'_>>)> {
     // A sweep has figures of its own.
-    let is_alone = |(_, point): &Numbered| point.family().sharing() == Sharing::Alone && point.sweep.is_none();
-    let with_limits = (1..).zip(&results.points).filter(|(_, point)| point.channel.custom.is_none());
+    let is_alone =
+        |(_, point): &Numbered| point.family().sharing() == Sharing::Alone && point.sweep.is_none();
+    let with_limits = (1..)
+        .zip(&results.points)
+        .filter(|(_, point)| point.channel.custom.is_none());
     let mut all = Vec::new();
     for (family, points) in grouped(with_limits.filter(is_alone), |(_, point)| point.family()) {
         let values = |name: &str| grouped(&points, |(_, point)| point.channel.value(name)).len();
-        let varied = family.parameters().iter().rev().max_by_key(|parameter| values(parameter.name));
-        let Some(parameter) = points.iter().find_map(|(_, point)| point.searched()).or(varied) else { continue };
-        let passing = points.iter().copied().filter(|(_, point)| point.meets(results.target_ber));
+        let varied = family
+            .parameters()
+            .iter()
+            .rev()
+            .max_by_key(|parameter| values(parameter.name));
+        let Some(parameter) = points
+            .iter()
+            .find_map(|(_, point)| point.searched())
+            .or(varied)
+        else {
+            continue;
+        };
+        let passing = points
+            .iter()
+            .copied()
+            .filter(|(_, point)| point.meets(results.target_ber));
         let slices = grouped(passing, |(_, point)| Slice::through(point, parameter));
         if slices.len() <= MOST_SLICES {
             all.extend(slices);
@@ -43,11 +59,17 @@ pub(in crate::report) fn worst_channels<'a>(
         points.retain(|(_, point)| point.series.is_some());
     }
     let mut all = Vec::new();
-    for (_, points) in grouped(points, |(_, point)| (point.series.clone(), point.target(results.target_ber))) {
+    for (_, points) in grouped(points, |(_, point)| {
+        (point.series.clone(), point.target(results.target_ber))
+    }) {
         let by_code = grouped(points, |(_, point)| point.users[0].code.clone());
         let mut best: Vec<Numbered> = by_code
             .into_iter()
-            .filter_map(|(_, points)| points.into_iter().min_by(|a, b| a.1.ease().total_cmp(&b.1.ease())))
+            .filter_map(|(_, points)| {
+                points
+                    .into_iter()
+                    .min_by(|a, b| a.1.ease().total_cmp(&b.1.ease()))
+            })
             .collect();
         best.sort_by(|a, b| a.1.users[0].rate.total_cmp(&b.1.users[0].rate));
         all.push(best);
@@ -64,11 +86,22 @@ pub(super) fn series(
 ) -> Vec<Series> {
     let series = |(index, points): (usize, &Vec<Numbered>)| {
         let first = points[0].1;
-        let name =
-            format!("{}, {}", first.series.as_deref().unwrap_or("Codes"), below(first.target(results.target_ber)));
-        let marks = points.iter().map(|&(number, point)| Mark::at(place(point)).numbered(number)).collect();
+        let name = format!(
+            "{}, {}",
+            first.series.as_deref().unwrap_or("Codes"),
+            below(first.target(results.target_ber))
+        );
+        let marks = points
+            .iter()
+            .map(|&(number, point)| Mark::at(place(point)).numbered(number))
+            .collect();
         // Two points far apart show no trend.
-        Series::points(name, if points.len() > 2 { line } else { Line::None }, index, marks)
+        Series::points(
+            name,
+            if points.len() > 2 { line } else { Line::None },
+            index,
+            marks,
+        )
     };
     groups.iter().enumerate().map(series).collect()
 }
@@ -77,7 +110,10 @@ pub(super) fn operating_points(results: &Results) -> Vec<Figure> {
     let mut figures = Vec::new();
     for (slice, points) in slices(results) {
         let groups = worst_channels(results, points);
-        let gap = groups.iter().any(|points| points.len() >= 3).then(|| gap_figure(results, &slice, &groups));
+        let gap = groups
+            .iter()
+            .any(|points| points.len() >= 3)
+            .then(|| gap_figure(results, &slice, &groups));
         let is_crowded = gap.is_some() && groups.iter().map(Vec::len).sum::<usize>() > MOST_NUMBERS;
         figures.extend(capacity::figure(results, &slice, &groups, !is_crowded));
         figures.extend(gap);
@@ -88,23 +124,51 @@ pub(super) fn operating_points(results: &Results) -> Vec<Figure> {
 fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Figure {
     let family = slice.family;
     let mut series = series(results, groups, Line::Solid, |point| {
-        [point.users[0].rate, results.shortfall(point).gap.unwrap_or_default()]
+        [
+            point.users[0].rate,
+            results.shortfall(point).gap.unwrap_or_default(),
+        ]
     });
-    let gaps = results.comparisons.iter().filter(|comparison| comparison.quantity == "gap");
-    let published =
-        gaps.filter_map(|gap| Some((gap, results.points.get(gap.point?).filter(|point| point.family() == family)?)));
+    let gaps = results
+        .comparisons
+        .iter()
+        .filter(|comparison| comparison.quantity == "gap");
+    let published = gaps.filter_map(|gap| {
+        Some((
+            gap,
+            results
+                .points
+                .get(gap.point?)
+                .filter(|point| point.family() == family)?,
+        ))
+    });
     for (source, gaps) in grouped(published, |(gap, _)| gap.source.clone()) {
-        let mut marks: Vec<Mark> =
-            gaps.iter().map(|(gap, point)| Mark::at([point.users[0].rate, gap.published])).collect();
+        let mut marks: Vec<Mark> = gaps
+            .iter()
+            .map(|(gap, point)| Mark::at([point.users[0].rate, gap.published]))
+            .collect();
         marks.sort_by(|a, b| a.x.total_cmp(&b.x));
-        series.push(Series { colour: None, ..Series::points(source, Line::Dashed, series.len() + 2, marks) });
+        series.push(Series {
+            colour: None,
+            ..Series::points(source, Line::Dashed, series.len() + 2, marks)
+        });
     }
     let points: Vec<&Point> = groups.iter().flatten().map(|(_, point)| *point).collect();
     series.extend(finite_length_limit(results, slice, &points));
-    let held = points.iter().filter(|point| results.shortfall(point).is_at_density).count();
-    let limit = if held == points.len() { "the limit" } else { "capacity" };
-    let exception =
-        if held > 0 { " A code whose density was given is measured from the limit at that density." } else { "" };
+    let held = points
+        .iter()
+        .filter(|point| results.shortfall(point).is_at_density)
+        .count();
+    let limit = if held == points.len() {
+        "the limit"
+    } else {
+        "capacity"
+    };
+    let exception = if held > 0 {
+        " A code whose density was given is measured from the limit at that density."
+    } else {
+        ""
+    };
     Figure {
         name: format!("gap {}", family.name()),
         caption: format!(
@@ -119,20 +183,39 @@ fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Fig
     }
 }
 
-/// The least gap of any code at each rate, by the normal approximation, if the points share a frame size.
+/// The least gap of any code at each rate, by the normal approximation, if the points share a frame
+/// size.
 fn finite_length_limit(results: &Results, slice: &Slice, points: &[&Point]) -> Option<Series> {
     let bits = points.first()?.users[0].info_bits;
     let fer = results.limit_fer.unwrap_or(USUAL_LIMIT_FER);
     let density = given_density(results, points[0]);
     let rounded = |density: Option<f64>| density.map(|density| (50.0 * density).round());
-    let is_alike =
-        |point: &&Point| point.users[0].info_bits == bits && rounded(given_density(results, point)) == rounded(density);
-    let rates = extent(points.iter().map(|point| point.users[0].rate)).filter(|_| points.iter().all(is_alike))?;
+    let is_alike = |point: &&Point| {
+        point.users[0].info_bits == bits
+            && rounded(given_density(results, point)) == rounded(density)
+    };
+    let rates = extent(points.iter().map(|point| point.users[0].rate))
+        .filter(|_| points.iter().all(is_alike))?;
     let gap = |rate: f64| {
-        let size = Size { rate, length: (bits as f64 / rate).round() as usize, density };
+        let size = Size {
+            rate,
+            length: (bits as f64 / rate).round() as usize,
+            density,
+        };
         let channel = slice.channel(slice.finite_length_limit(size, fer)?, size.signal())?;
-        Some([rate, density.map_or_else(|| channel.capacity(), |density| channel.information(density)) - rate])
+        Some([
+            rate,
+            density.map_or_else(
+                || channel.capacity(),
+                |density| channel.information(density),
+            ) - rate,
+        ])
     };
     let name = format!("Limit for {bits} bits at FER {}", power(fer));
-    Some(Series::curve(name, Line::Dotted, None, spaced(rates, 24).filter_map(gap)))
+    Some(Series::curve(
+        name,
+        Line::Dotted,
+        None,
+        spaced(rates, 24).filter_map(gap),
+    ))
 }

@@ -1,5 +1,5 @@
-//! A drawn figure as PDF or PNG. The one font is built in and no other is looked for, so every machine gives
-//! the same bytes.
+//! A drawn figure as PDF or PNG. The one font is built in and no other is looked for, so every
+//! machine gives the same bytes.
 
 use nltc_core::error::{Error, Result};
 use resvg::tiny_skia::{Pixmap, Transform};
@@ -13,31 +13,59 @@ const POINTS_PER_INCH: f32 = 72.0;
 /// DejaVu Sans Condensed is about as wide as Helvetica, and has Greek letters and raised digits.
 static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
     let mut fonts = fontdb::Database::new();
-    fonts.load_font_source(fontdb::Source::Binary(Arc::new(dejavu::sans_condensed::regular())));
-    let family = fonts.faces().flat_map(|face| &face.families).map(|(name, _)| name.clone()).next();
+    fonts.load_font_source(fontdb::Source::Binary(Arc::new(
+        dejavu::sans_condensed::regular(),
+    )));
+    let family = fonts
+        .faces()
+        .flat_map(|face| &face.families)
+        .map(|(name, _)| name.clone())
+        .next();
     fonts.set_sans_serif_family(family.unwrap_or_default());
     Arc::new(fonts)
 });
 
 fn failure(error: impl std::fmt::Display) -> Error {
-    Error::new(format!("cannot convert a figure: {error}"), "please report this, with the manifest")
+    Error::new(
+        format!("cannot convert a figure: {error}"),
+        "please report this, with the manifest",
+    )
 }
 
 fn tree(svg: &str) -> Result<Tree> {
-    Tree::from_str(svg, &Options { fontdb: FONTS.clone(), dpi: POINTS_PER_INCH, ..Options::default() }).map_err(failure)
+    Tree::from_str(
+        svg,
+        &Options {
+            fontdb: FONTS.clone(),
+            dpi: POINTS_PER_INCH,
+            ..Options::default()
+        },
+    )
+    .map_err(failure)
 }
 
 pub(super) fn pdf(svg: &str) -> Result<Vec<u8>> {
-    svg2pdf::to_pdf(&tree(svg)?, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions { dpi: POINTS_PER_INCH })
-        .map_err(failure)
+    svg2pdf::to_pdf(
+        &tree(svg)?,
+        svg2pdf::ConversionOptions::default(),
+        svg2pdf::PageOptions {
+            dpi: POINTS_PER_INCH,
+        },
+    )
+    .map_err(failure)
 }
 
 pub(super) fn png(svg: &str) -> Result<Vec<u8>> {
     let tree = tree(svg)?;
     let scale = DOTS_PER_INCH / POINTS_PER_INCH;
-    let [width, height] = [tree.size().width(), tree.size().height()].map(|points| (points * scale).round() as u32);
+    let [width, height] =
+        [tree.size().width(), tree.size().height()].map(|points| (points * scale).round() as u32);
     let mut pixels = Pixmap::new(width, height).ok_or_else(|| failure("it has no size"))?;
     pixels.fill(resvg::tiny_skia::Color::WHITE);
-    resvg::render(&tree, Transform::from_scale(scale, scale), &mut pixels.as_mut());
+    resvg::render(
+        &tree,
+        Transform::from_scale(scale, scale),
+        &mut pixels.as_mut(),
+    );
     pixels.encode_png().map_err(failure)
 }

@@ -8,7 +8,9 @@ use nltc_core::channel::{Medium, Signal};
 const MAX_REGIONS: usize = 12;
 
 pub(super) fn regions(results: &Results) -> Vec<Figure> {
-    let points = (1..).zip(&results.points).filter(|(_, point)| point.family().is_broadcast());
+    let points = (1..)
+        .zip(&results.points)
+        .filter(|(_, point)| point.family().is_broadcast());
     let channels = grouped(points, |(_, point)| point.channel.clone());
     channels
         .iter()
@@ -20,18 +22,30 @@ pub(super) fn regions(results: &Results) -> Vec<Figure> {
 fn region(points: &[(usize, &Point)], target: f64) -> Option<Figure> {
     let family = points[0].1.family();
     let values = points[0].1.values();
-    let Ok(Medium::Broadcast(channel)) = family.at(&values, Signal::UNCODED) else { return None };
+    let Ok(Medium::Broadcast(channel)) = family.at(&values, Signal::UNCODED) else {
+        return None;
+    };
     let [first, second] = channel.solo_capacities();
     let mut series = vec![
         Series::curve("Capacity region", Line::Region, None, channel.boundary(48)),
-        Series::curve("Time sharing", Line::Dashed, Some(1), [[0.0, second], [first, 0.0]]),
+        Series::curve(
+            "Time sharing",
+            Line::Dashed,
+            Some(1),
+            [[0.0, second], [first, 0.0]],
+        ),
     ];
     let groups = grouped(points, |(_, point)| {
-        (point.standing(target).min(Standing::Observed), point.target(target), point.series.clone())
+        (
+            point.standing(target).min(Standing::Observed),
+            point.target(target),
+            point.series.clone(),
+        )
     });
     for (index, ((standing, target, name), points)) in groups.into_iter().enumerate() {
-        let mark =
-            |(number, point): &&(usize, &Point)| Mark::at([0, 1].map(|user| point.users[user].rate)).numbered(*number);
+        let mark = |(number, point): &&(usize, &Point)| {
+            Mark::at([0, 1].map(|user| point.users[user].rate)).numbered(*number)
+        };
         let name = name.unwrap_or("Superposition codes".to_owned());
         let name = format!("{name}, {}", outcome(standing, target));
         // Colour 1 is the time-sharing line's.

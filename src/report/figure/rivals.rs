@@ -8,10 +8,14 @@ use nltc_core::simulate::Intervals;
 const LEAST_DESIGNS: usize = 4;
 
 pub(super) fn figure(results: &Results) -> Option<Figure> {
-    let rivals = results
-        .codes
-        .iter()
-        .filter_map(|code| Some((code, code.rival.as_ref().filter(|rival| rival.linear_is_allowed)?)));
+    let rivals = results.codes.iter().filter_map(|code| {
+        Some((
+            code,
+            code.rival
+                .as_ref()
+                .filter(|rival| rival.linear_is_allowed)?,
+        ))
+    });
     let mut rivals: Vec<(&CodeResult, &RivalResult)> = rivals.collect();
     rivals.sort_by(|a, b| a.0.rate.total_cmp(&b.0.rate));
     let lengths = grouped(&rivals, |(code, _)| code.info_bits);
@@ -24,13 +28,30 @@ pub(super) fn figure(results: &Results) -> Option<Figure> {
     };
     let mut series = Vec::new();
     for (index, (bits, codes)) in lengths.into_iter().enumerate() {
-        let ours = codes.iter().map(|(code, rival)| mark(code.rate, rival.frame_errors, rival.frames));
-        let theirs = codes.iter().map(|(code, rival)| mark(code.rate, rival.linear_frame_errors, rival.linear_frames));
-        series.push(Series::points(format!("Designs, {bits} bits"), Line::Solid, index, ours.collect()));
-        let plain = theirs.map(|mark| Mark { interval: mark.interval.filter(|_| mark.is_bound), ..mark });
+        let ours = codes
+            .iter()
+            .map(|(code, rival)| mark(code.rate, rival.frame_errors, rival.frames));
+        let theirs = codes
+            .iter()
+            .map(|(code, rival)| mark(code.rate, rival.linear_frame_errors, rival.linear_frames));
+        series.push(Series::points(
+            format!("Designs, {bits} bits"),
+            Line::Solid,
+            index,
+            ours.collect(),
+        ));
+        let plain = theirs.map(|mark| Mark {
+            interval: mark.interval.filter(|_| mark.is_bound),
+            ..mark
+        });
         series.push(Series {
             marker: None,
-            ..Series::points(format!("Linear, {bits} bits"), Line::Dashed, index, plain.collect())
+            ..Series::points(
+                format!("Linear, {bits} bits"),
+                Line::Dashed,
+                index,
+                plain.collect(),
+            )
         });
     }
     Some(Figure {

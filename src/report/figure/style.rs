@@ -6,18 +6,27 @@ use crate::formats::escape::slug;
 use crate::results::{AxisStyle, FigureSettings, FigureStyle};
 use nltc_core::error::{Error, Result, ensure};
 
-/// A legend's entries can be named as they are shown, or as in the figure's data, which is easier to type.
+/// A legend's entries can be named as they are shown, or as in the figure's data, which is easier
+/// to type.
 fn is_named(shown: &str, key: &str) -> bool {
     shown == key || slug(shown).eq_ignore_ascii_case(&slug(key))
 }
 
-/// Styles the figures, and gives a warning for each setting that names nothing. What is drawn depends on the
-/// results, so a name that is missing at one effort may be there at another.
+/// Styles the figures, and gives a warning for each setting that names nothing. What is drawn
+/// depends on the results, so a name that is missing at one effort may be there at another.
 pub(super) fn apply(settings: &FigureSettings, figures: &mut [&mut Figure]) -> Result<Vec<Error>> {
-    let mut warnings = unknown_entries(&settings.all, "any figure", figures.iter().map(|figure| &**figure));
+    let mut warnings = unknown_entries(
+        &settings.all,
+        "any figure",
+        figures.iter().map(|figure| &**figure),
+    );
     for (name, style) in &settings.each {
         match figures.iter().find(|figure| figure.name == *name) {
-            Some(figure) => warnings.extend(unknown_entries(style, &format!("figure `{name}`"), [&**figure])),
+            Some(figure) => warnings.extend(unknown_entries(
+                style,
+                &format!("figure `{name}`"),
+                [&**figure],
+            )),
             None => {
                 let names: Vec<&str> = figures.iter().map(|figure| &*figure.name).collect();
                 warnings.push(Error::new(
@@ -29,19 +38,34 @@ pub(super) fn apply(settings: &FigureSettings, figures: &mut [&mut Figure]) -> R
     }
     for figure in figures {
         let plain = FigureStyle::default();
-        figure.restyle(settings.each.get(&figure.name).unwrap_or(&plain), &settings.all)?;
+        figure.restyle(
+            settings.each.get(&figure.name).unwrap_or(&plain),
+            &settings.all,
+        )?;
     }
     Ok(warnings)
 }
 
-fn unknown_entries<'a>(style: &FigureStyle, whose: &str, figures: impl IntoIterator<Item = &'a Figure>) -> Vec<Error> {
-    let mut names: Vec<&str> =
-        figures.into_iter().flat_map(|figure| &figure.series).filter_map(Series::entry).collect();
+fn unknown_entries<'a>(
+    style: &FigureStyle,
+    whose: &str,
+    figures: impl IntoIterator<Item = &'a Figure>,
+) -> Vec<Error> {
+    let mut names: Vec<&str> = figures
+        .into_iter()
+        .flat_map(|figure| &figure.series)
+        .filter_map(Series::entry)
+        .collect();
     names.sort_unstable();
     names.dedup();
-    let unknown = style.legend.keys().filter(|key| !names.iter().any(|name| is_named(name, key)));
+    let unknown = style
+        .legend
+        .keys()
+        .filter(|key| !names.iter().any(|name| is_named(name, key)));
     let fix = format!("use one of: {}", names.join("; "));
-    unknown.map(|key| Error::new(format!("the legend of {whose} has no `{key}`"), &fix)).collect()
+    unknown
+        .map(|key| Error::new(format!("the legend of {whose} has no `{key}`"), &fix))
+        .collect()
 }
 
 impl Figure {
@@ -51,7 +75,8 @@ impl Figure {
         self.hides_numbers = own.point_numbers.or(all.point_numbers) == Some(false);
         for series in &mut self.series {
             let mut renamings = own.legend.iter().chain(&all.legend);
-            let Some((_, new)) = renamings.find(|(key, _)| series.entry().is_some_and(|entry| is_named(entry, key)))
+            let Some((_, new)) =
+                renamings.find(|(key, _)| series.entry().is_some_and(|entry| is_named(entry, key)))
             else {
                 continue;
             };
@@ -61,7 +86,13 @@ impl Figure {
                 _ => Legend::Renamed(new.clone()),
             };
         }
-        if !self.hides_numbers && self.series.iter().flat_map(|series| &series.marks).any(|mark| mark.is_numbered) {
+        if !self.hides_numbers
+            && self
+                .series
+                .iter()
+                .flat_map(|series| &series.marks)
+                .any(|mark| mark.is_numbered)
+        {
             self.caption += " Points are numbered as in the tables.";
         }
         if let Some(caption) = &own.caption {

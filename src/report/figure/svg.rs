@@ -1,7 +1,8 @@
 //! Drawing a figure as SVG.
 
 use super::layout::{
-    FigureLayout, LINE_HEIGHT, Medium, PALETTE, SAMPLE, SMALL_TEXT, Spot, TEXT, column_width, text_width,
+    FigureLayout, LINE_HEIGHT, Medium, PALETTE, SAMPLE, SMALL_TEXT, Spot, TEXT, column_width,
+    text_width,
 };
 use super::{Line, Mark, Marker, Series};
 use crate::formats::escape;
@@ -22,19 +23,30 @@ pub(super) fn draw(layout: &FigureLayout) -> Result<String> {
     let size = [layout.width, layout.height];
     let [inner_width, inner_height] = size.map(|length| (length * UNITS).round() as u32);
     let mut paint = || -> Drawing {
-        let canvas = Canvas(SVGBackend::with_string(&mut svg, (inner_width, inner_height)).into_drawing_area());
+        let canvas = Canvas(
+            SVGBackend::with_string(&mut svg, (inner_width, inner_height)).into_drawing_area(),
+        );
         canvas.0.fill(&WHITE)?;
         canvas.plot(layout)?;
         canvas.legend(layout)?;
         canvas.0.present()
     };
     paint().map_err(|error| {
-        Error::new(format!("cannot draw a figure: {error}"), "please report this, with the manifest")
+        Error::new(
+            format!("cannot draw a figure: {error}"),
+            "please report this, with the manifest",
+        )
     })?;
     let body = svg.split_once('\n').map_or("", |(_, body)| body);
-    let is_in_pixels = layout.medium == Medium::Screen && layout.figure.width.or(layout.figure.height).is_none();
-    let [width, height] = size
-        .map(|length| if is_in_pixels { format!("{length:.0}") } else { format!("{:.2}pt", layout.points(length)) });
+    let is_in_pixels =
+        layout.medium == Medium::Screen && layout.figure.width.or(layout.figure.height).is_none();
+    let [width, height] = size.map(|length| {
+        if is_in_pixels {
+            format!("{length:.0}")
+        } else {
+            format!("{:.2}pt", layout.points(length))
+        }
+    });
     Ok(format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {inner_width} {inner_height}\" \
          role=\"img\" stroke-linejoin=\"round\">\n<title>{}</title>\n{body}",
@@ -53,34 +65,54 @@ fn font(size: f64) -> FontDesc<'static> {
 }
 
 fn unit(spot: Spot) -> (i32, i32) {
-    ((spot.0 * UNITS).round() as i32, (spot.1 * UNITS).round() as i32)
+    (
+        (spot.0 * UNITS).round() as i32,
+        (spot.1 * UNITS).round() as i32,
+    )
 }
 
 impl Canvas<'_> {
     fn plot(&self, layout: &FigureLayout) -> Drawing {
         let all = &layout.figure.series;
         for series in all.iter().filter(|series| series.line == Line::Region) {
-            let places = series.marks.iter().map(|mark| layout.place(mark.x, mark.y)).chain([layout.place(0.0, 0.0)]);
-            self.fill(&places.map(|place| layout.spot(place)).collect::<Vec<_>>(), RGBColor(240, 244, 248))?;
+            let places = series
+                .marks
+                .iter()
+                .map(|mark| layout.place(mark.x, mark.y))
+                .chain([layout.place(0.0, 0.0)]);
+            self.fill(
+                &places.map(|place| layout.spot(place)).collect::<Vec<_>>(),
+                RGBColor(240, 244, 248),
+            )?;
         }
         self.axes(layout)?;
         for series in all {
             for stroke in layout.strokes(series) {
                 self.line(
-                    &stroke.into_iter().map(|place| layout.spot(place)).collect::<Vec<_>>(),
+                    &stroke
+                        .into_iter()
+                        .map(|place| layout.spot(place))
+                        .collect::<Vec<_>>(),
                     series.line,
                     colour(series.colour),
                 )?;
             }
         }
         for series in all {
-            layout.visible(series).try_for_each(|mark| self.mark(layout, series, mark))?;
+            layout
+                .visible(series)
+                .try_for_each(|mark| self.mark(layout, series, mark))?;
         }
         for number in layout.numbers() {
             if let Some(end) = number.placed.leader {
                 self.stroke(&[number.marker, end], RGBColor(70, 70, 70), 0.6)?;
             }
-            self.text(&number.text, number.placed.centre, HPos::Center, font(SMALL_TEXT))?;
+            self.text(
+                &number.text,
+                number.placed.centre,
+                HPos::Center,
+                font(SMALL_TEXT),
+            )?;
         }
         Ok(())
     }
@@ -94,18 +126,44 @@ impl Canvas<'_> {
                 self.stroke(&[(at, top), (at, bottom)], grid, 0.7)?;
                 self.text(label, (at, bottom + 14.0), HPos::Center, font(TEXT))?;
             }
-            self.stroke(&[(at, bottom), (at, bottom - if label.is_some() { 5.0 } else { 2.5 })], BLACK, 1.0)?;
+            self.stroke(
+                &[
+                    (at, bottom),
+                    (at, bottom - if label.is_some() { 5.0 } else { 2.5 }),
+                ],
+                BLACK,
+                1.0,
+            )?;
         }
         for (place, label) in &layout.y.ticks {
             let (_, at) = layout.spot([0.0, *place]);
             if let Some(label) = label {
                 self.stroke(&[(left, at), (right, at)], grid, 0.7)?;
-                self.text(label, (left - 6.0, at.min(bottom - 3.0)), HPos::Right, font(TEXT))?;
+                self.text(
+                    label,
+                    (left - 6.0, at.min(bottom - 3.0)),
+                    HPos::Right,
+                    font(TEXT),
+                )?;
             }
-            self.stroke(&[(left, at), (left + if label.is_some() { 5.0 } else { 2.5 }, at)], BLACK, 1.0)?;
+            self.stroke(
+                &[
+                    (left, at),
+                    (left + if label.is_some() { 5.0 } else { 2.5 }, at),
+                ],
+                BLACK,
+                1.0,
+            )?;
         }
         self.stroke(
-            &[(left, top), (right, top), (right, bottom), (left, bottom), (left, top), (right, top)],
+            &[
+                (left, top),
+                (right, top),
+                (right, bottom),
+                (left, bottom),
+                (left, top),
+                (right, top),
+            ],
             BLACK,
             1.0,
         )?;
@@ -113,18 +171,30 @@ impl Canvas<'_> {
         // A label that is too long for its axis moves along it, and then shrinks.
         let fitted = |label: &str, middle: f64, room: f64| {
             let half = (text_width(label) / 2.0).min(room / 2.0);
-            (middle.max(half).min(room - half), font((TEXT * room / text_width(label)).clamp(3.0, TEXT).floor()))
+            (
+                middle.max(half).min(room - half),
+                font((TEXT * room / text_width(label)).clamp(3.0, TEXT).floor()),
+            )
         };
         let x_label = &layout.figure.x.label;
         let y_label = &layout.figure.y.label;
         let (middle, font) = fitted(x_label, (left + right) / 2.0, layout.width);
         self.text(x_label, (middle, bottom + 36.0), HPos::Center, font)?;
         let (middle, font) = fitted(y_label, (top + bottom) / 2.0, bottom + 26.0);
-        self.text(y_label, (12.0, middle), HPos::Center, font.transform(FontTransform::Rotate270))
+        self.text(
+            y_label,
+            (12.0, middle),
+            HPos::Center,
+            font.transform(FontTransform::Rotate270),
+        )
     }
 
     fn legend(&self, layout: &FigureLayout) -> Drawing {
-        let width: f64 = layout.legend.iter().map(|column| column_width(column)).sum();
+        let width: f64 = layout
+            .legend
+            .iter()
+            .map(|column| column_width(column))
+            .sum();
         let centred = (layout.frame[0] + layout.frame[2] - width) / 2.0;
         let mut x = centred.min(layout.width - width).max(4.0);
         for column in &layout.legend {
@@ -132,10 +202,14 @@ impl Canvas<'_> {
             for entry in column {
                 match entry.series {
                     Some(series) => {
-                        self.line(&[(x, y), (x + 28.0, y)], series.line, colour(series.entry_colour()))?;
-                        series
-                            .marker
-                            .map_or(Ok(()), |marker| self.marker((x + 14.0, y), marker, colour(series.colour)))?;
+                        self.line(
+                            &[(x, y), (x + 28.0, y)],
+                            series.line,
+                            colour(series.entry_colour()),
+                        )?;
+                        series.marker.map_or(Ok(()), |marker| {
+                            self.marker((x + 14.0, y), marker, colour(series.colour))
+                        })?;
                     }
                     None => self.bound((x + 14.0, y - 7.0), y + 7.0, BLACK)?,
                 }
@@ -154,25 +228,36 @@ impl Canvas<'_> {
         let colour = colour(series.colour);
         let foot = layout.frame[3];
         if mark.is_bound {
-            // Nothing at the bound's height may pass for a measurement, so the marker rests on the axis.
+            // Nothing at the bound's height may pass for a measurement, so the marker rests on the
+            // axis.
             self.bound(at, foot - 6.0, colour)?;
-            return series.marker.map_or(Ok(()), |marker| self.marker((at.0, foot), marker.hollow(), colour));
+            return series.marker.map_or(Ok(()), |marker| {
+                self.marker((at.0, foot), marker.hollow(), colour)
+            });
         }
         if let Some(interval) = mark.interval {
             let ends = interval.map(|end| layout.spot(layout.place(mark.x, end)));
             self.stroke(&ends, colour, 1.0)?;
             // An interval that runs off the axes gets no cap there.
-            let mut caps = ends.iter().filter(|end| end.1 < foot && end.1 > layout.frame[1]);
+            let mut caps = ends
+                .iter()
+                .filter(|end| end.1 < foot && end.1 > layout.frame[1]);
             caps.try_for_each(|&(x, y)| self.stroke(&[(x - 3.0, y), (x + 3.0, y)], colour, 1.0))?;
         }
-        series.marker.map_or(Ok(()), |marker| self.marker(at, marker, colour))
+        series
+            .marker
+            .map_or(Ok(()), |marker| self.marker(at, marker, colour))
     }
 
     /// A cap, with an arrow down from it to `end`.
     fn bound(&self, (x, y): Spot, end: f64, colour: RGBColor) -> Drawing {
         self.stroke(&[(x - 3.0, y), (x + 3.0, y)], colour, 1.0)?;
         self.stroke(&[(x, y), (x, end)], colour, 0.6)?;
-        self.stroke(&[(x - 3.0, end - 5.0), (x, end), (x + 3.0, end - 5.0)], colour, 1.0)
+        self.stroke(
+            &[(x - 3.0, end - 5.0), (x, end), (x + 3.0, end - 5.0)],
+            colour,
+            1.0,
+        )
     }
 
     /// Eight shapes against seven colours keep 56 series distinct.
@@ -200,13 +285,18 @@ impl Canvas<'_> {
         let outline: Vec<Spot> = (0..=corners).map(corner).collect();
         match marker {
             Marker::Filled(_) => self.fill(&outline, colour),
-            Marker::Hollow(_) => self.fill(&outline, WHITE).and_then(|()| self.stroke(&outline, colour, 1.3)),
+            Marker::Hollow(_) => self
+                .fill(&outline, WHITE)
+                .and_then(|()| self.stroke(&outline, colour, 1.3)),
             Marker::Ring => self.stroke(&outline, colour, 1.8),
         }
     }
 
     fn fill(&self, outline: &[Spot], colour: RGBColor) -> Drawing {
-        self.0.draw(&Polygon::new(outline.iter().copied().map(unit).collect::<Vec<_>>(), colour))
+        self.0.draw(&Polygon::new(
+            outline.iter().copied().map(unit).collect::<Vec<_>>(),
+            colour,
+        ))
     }
 
     fn line(&self, path: &[Spot], line: Line, colour: RGBColor) -> Drawing {
@@ -238,6 +328,10 @@ impl Canvas<'_> {
     }
 
     fn text(&self, text: &str, at: Spot, anchor: HPos, font: FontDesc) -> Drawing {
-        self.0.draw_text(&printable(text), &TextStyle::from(font).pos(Pos::new(anchor, VPos::Center)), unit(at))
+        self.0.draw_text(
+            &printable(text),
+            &TextStyle::from(font).pos(Pos::new(anchor, VPos::Center)),
+            unit(at),
+        )
     }
 }

@@ -50,15 +50,39 @@ pub(super) fn figures(results: &Results) -> Vec<Figure> {
     for (sweep, points) in grouped(&results.points, |point| point.sweep.as_deref()) {
         let Some(sweep) = sweep else { continue };
         let simulations = grouped(points, |point| &point.simulation);
-        let entries: Vec<Entry> = simulations.iter().filter_map(|(_, points)| entry(results, points)).collect();
+        let entries: Vec<Entry> = simulations
+            .iter()
+            .filter_map(|(_, points)| entry(results, points))
+            .collect();
         for &key in entries.iter().take(1).flat_map(|entry| entry.values.keys()) {
-            let values = grouped(entries.iter().filter_map(|entry| entry.values.get(key).copied()), |value| *value);
+            let values = grouped(
+                entries
+                    .iter()
+                    .filter_map(|entry| entry.values.get(key).copied()),
+                |value| *value,
+            );
             let values: Vec<&Value> = values.into_iter().map(|(value, _)| value).collect();
             if values.len() > 1 {
-                let names = values.iter().any(|value| !value.is_number()).then_some(values);
-                let view = View { sweep, key, entries: &entries, names };
-                figures
-                    .extend([view.thresholds(), view.rates(), view.gaps(), view.error_rates()].into_iter().flatten());
+                let names = values
+                    .iter()
+                    .any(|value| !value.is_number())
+                    .then_some(values);
+                let view = View {
+                    sweep,
+                    key,
+                    entries: &entries,
+                    names,
+                };
+                figures.extend(
+                    [
+                        view.thresholds(),
+                        view.rates(),
+                        view.gaps(),
+                        view.error_rates(),
+                    ]
+                    .into_iter()
+                    .flatten(),
+                );
             }
         }
     }
@@ -67,16 +91,38 @@ pub(super) fn figures(results: &Results) -> Vec<Figure> {
 
 /// A simulation's worst channel that meets the target, or failing that, its best.
 fn entry<'a>(results: &'a Results, points: &[&'a Point]) -> Option<Entry<'a>> {
-    let swept = |user: &User| results.codes.iter().find(|code| code.name == user.code)?.sweep.as_ref();
-    let user = points[0].users.iter().position(|user| swept(user).is_some())?;
+    let swept = |user: &User| {
+        results
+            .codes
+            .iter()
+            .find(|code| code.name == user.code)?
+            .sweep
+            .as_ref()
+    };
+    let user = points[0]
+        .users
+        .iter()
+        .position(|user| swept(user).is_some())?;
     let by_gap = |a: &&Point, b: &&Point| a.ease().total_cmp(&b.ease());
-    let passing = points.iter().copied().filter(|point| point.meets(results.target_ber)).min_by(by_gap);
+    let passing = points
+        .iter()
+        .copied()
+        .filter(|point| point.meets(results.target_ber))
+        .min_by(by_gap);
     let point = passing.or(points.iter().copied().max_by(by_gap))?;
-    let values = point.users.iter().rev().filter_map(swept).flat_map(|swept| &swept.values);
+    let values = point
+        .users
+        .iter()
+        .rev()
+        .filter_map(swept)
+        .flat_map(|swept| &swept.values);
     Some(Entry {
         values: values.map(|(key, value)| (&**key, value)).collect(),
         point,
-        number: 1 + results.points.iter().position(|other| std::ptr::eq(other, point))?,
+        number: 1 + results
+            .points
+            .iter()
+            .position(|other| std::ptr::eq(other, point))?,
         shortfall: results.shortfall(point),
         user,
         is_only_point: points.len() == 1 && point.threshold.is_none(),
@@ -85,22 +131,41 @@ fn entry<'a>(results: &'a Results, points: &[&'a Point]) -> Option<Entry<'a>> {
 }
 
 fn text(value: &Value) -> String {
-    value.as_f64().map_or_else(|| value.as_str().unwrap_or_default().to_owned(), |number| number.to_string())
+    value.as_f64().map_or_else(
+        || value.as_str().unwrap_or_default().to_owned(),
+        |number| number.to_string(),
+    )
 }
 
 impl View<'_> {
     fn x(&self, entry: &Entry) -> Option<f64> {
         let value = *entry.values.get(self.key)?;
-        self.names.as_ref().map_or(value.as_f64(), |names| Some(names.iter().position(|&name| name == value)? as f64))
+        self.names.as_ref().map_or(value.as_f64(), |names| {
+            Some(names.iter().position(|&name| name == value)? as f64)
+        })
     }
 
-    /// The entries for each setting of the other keys, in order along this one, with that setting in words.
+    /// The entries for each setting of the other keys, in order along this one, with that setting
+    /// in words.
     fn groups(&self) -> Vec<(String, Vec<(f64, &Entry<'_>)>)> {
         let others = |(_, entry): &(f64, &Entry)| -> String {
             let others = entry.values.iter().filter(|(key, _)| **key != self.key);
-            others.map(|(key, value)| format!(", {} {}", key.rsplit('.').next().unwrap_or(key), text(value))).collect()
+            others
+                .map(|(key, value)| {
+                    format!(
+                        ", {} {}",
+                        key.rsplit('.').next().unwrap_or(key),
+                        text(value)
+                    )
+                })
+                .collect()
         };
-        let mut groups = grouped(self.entries.iter().filter_map(|entry| Some((self.x(entry)?, entry))), others);
+        let mut groups = grouped(
+            self.entries
+                .iter()
+                .filter_map(|entry| Some((self.x(entry)?, entry))),
+            others,
+        );
         for (_, entries) in groups.iter_mut() {
             entries.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
@@ -109,21 +174,37 @@ impl View<'_> {
 
     /// What was measured, as a series for each setting of the other keys.
     fn series(&self, name: &str, mark: impl Fn(f64, &Entry) -> Option<Mark>) -> Vec<Series> {
-        let line = if self.names.is_some() { Line::None } else { Line::Solid };
+        let line = if self.names.is_some() {
+            Line::None
+        } else {
+            Line::Solid
+        };
         let series = |(index, (others, entries)): (usize, Group)| {
-            let marks =
-                entries.iter().filter_map(|&(x, entry)| Some(Mark { point: Some(entry.number), ..mark(x, entry)? }));
+            let marks = entries.iter().filter_map(|&(x, entry)| {
+                Some(Mark {
+                    point: Some(entry.number),
+                    ..mark(x, entry)?
+                })
+            });
             Series::points(format!("{name}{others}"), line, index, marks.collect())
         };
         self.groups().into_iter().enumerate().map(series).collect()
     }
 
-    /// A limit's own curve, through the rates and densities that lie between the codes'. `limit` is given
-    /// an entry, and a rate and each user's density in place of that entry's.
-    fn limits(&self, name: &str, limit: impl Fn(&Entry, f64, &[f64]) -> Option<f64>) -> Vec<Series> {
+    /// A limit's own curve, through the rates and densities that lie between the codes'. `limit` is
+    /// given an entry, and a rate and each user's density in place of that entry's.
+    fn limits(
+        &self,
+        name: &str,
+        limit: impl Fn(&Entry, f64, &[f64]) -> Option<f64>,
+    ) -> Vec<Series> {
         let series = |(index, (others, entries)): (usize, Group)| {
-            let own =
-                |&(x, entry): &(f64, &Entry)| Some([x, limit(entry, entry.user().rate, &entry.point.densities())?]);
+            let own = |&(x, entry): &(f64, &Entry)| {
+                Some([
+                    x,
+                    limit(entry, entry.user().rate, &entry.point.densities())?,
+                ])
+            };
             let mut points: Vec<[f64; 2]> = entries.iter().filter_map(own).collect();
             // Names have nothing between them.
             for pair in entries.windows(2).filter(|_| self.names.is_none()) {
@@ -132,15 +213,23 @@ impl View<'_> {
                 for share in spaced([0.0, 1.0], steps).filter(|&share| share > 0.0 && share < 1.0) {
                     let between = |a: f64, b: f64| a + share * (b - a);
                     let users = first.point.users.iter().zip(&second.point.users);
-                    let densities: Vec<f64> = users.map(|(a, b)| between(a.ones_density, b.ones_density)).collect();
+                    let densities: Vec<f64> = users
+                        .map(|(a, b)| between(a.ones_density, b.ones_density))
+                        .collect();
                     let rate = between(first.user().rate, second.user().rate);
-                    points.extend(limit(first, rate, &densities).map(|limit| [between(from, to), limit]));
+                    points.extend(
+                        limit(first, rate, &densities).map(|limit| [between(from, to), limit]),
+                    );
                 }
             }
             points.sort_by(|a, b| a[0].total_cmp(&b[0]));
             let curve = Series::curve(format!("{name}{others}"), Line::Dotted, Some(index), points);
             if self.names.is_some() {
-                Series { line: Line::None, marker: Some(Marker::Hollow(index)), ..curve }
+                Series {
+                    line: Line::None,
+                    marker: Some(Marker::Hollow(index)),
+                    ..curve
+                }
             } else {
                 curve
             }
@@ -149,7 +238,12 @@ impl View<'_> {
     }
 
     fn figure(&self, what: &str, caption: String, y: Axis, series: Vec<Series>) -> Option<Figure> {
-        let [least, most] = extent(series.iter().flat_map(|series| &series.marks).map(|mark| mark.x))?;
+        let [least, most] = extent(
+            series
+                .iter()
+                .flat_map(|series| &series.marks)
+                .map(|mark| mark.x),
+        )?;
         let label = match self.key {
             "design.density" | "permutation.density" => "Ones density",
             "info_bits" => "Information bits in a frame",
@@ -161,7 +255,11 @@ impl View<'_> {
             None if least > 0.0 && most >= WIDE_SPAN * least => Axis::decades(label),
             None => Axis::fitted(label),
         };
-        let caption = format!("{}, on the {}: {caption}", self.sweep, self.entries[0].point.family().title());
+        let caption = format!(
+            "{}, on the {}: {caption}",
+            self.sweep,
+            self.entries[0].point.family().title()
+        );
         Some(Figure {
             name: format!("sweep {} {what} {}", self.sweep, self.key),
             caption,
@@ -176,14 +274,28 @@ impl View<'_> {
         let first = self.entries[0].point.threshold.as_ref()?;
         let parameter = self.entries[0].point.searched()?;
         let threshold = |x: f64, entry: &Entry| {
-            let found = entry.point.threshold.as_ref().filter(|_| entry.meets_target)?;
-            let interval = found.passes_at.zip(found.fails_at).and_then(|ends| extent(<[f64; 2]>::from(ends)));
-            Some(Mark { interval, ..Mark::at([x, found.value]) })
+            let found = entry
+                .point
+                .threshold
+                .as_ref()
+                .filter(|_| entry.meets_target)?;
+            let interval = found
+                .passes_at
+                .zip(found.fails_at)
+                .and_then(|ends| extent(<[f64; 2]>::from(ends)));
+            Some(Mark {
+                interval,
+                ..Mark::at([x, found.value])
+            })
         };
         let limit = |entry: &Entry, rate: f64, densities: &[f64]| {
             Slice::through(entry.point, parameter).density_limit(entry.user, rate, densities)
         };
-        let series = [self.series("Threshold", threshold), self.limits("Limit", limit)].concat();
+        let series = [
+            self.series("Threshold", threshold),
+            self.limits("Limit", limit),
+        ]
+        .concat();
         let caption = format!(
             "the worst channel that meets {}, and the limit at each code's rate and density. A bar joins the channels \
              that were shown at 95% to meet the target and to miss it; a point without one is only observed.",
@@ -194,33 +306,79 @@ impl View<'_> {
 
     fn gaps(&self) -> Option<Figure> {
         // On a shared channel, a user's own gap is to its bound at the densities sent already.
-        let in_bits = |entry: &Entry| if entry.user == 0 { entry.shortfall.gap } else { entry.user().gap };
-        let is_in_db = self.entries.iter().all(|entry| entry.shortfall.gap_db.is_some() && !entry.is_only_point);
+        let in_bits = |entry: &Entry| {
+            if entry.user == 0 {
+                entry.shortfall.gap
+            } else {
+                entry.user().gap
+            }
+        };
+        let is_in_db = self
+            .entries
+            .iter()
+            .all(|entry| entry.shortfall.gap_db.is_some() && !entry.is_only_point);
         let gap = |x: f64, entry: &Entry| {
-            let gap = if is_in_db { entry.shortfall.gap_db? } else { in_bits(entry)? };
+            let gap = if is_in_db {
+                entry.shortfall.gap_db?
+            } else {
+                in_bits(entry)?
+            };
             entry.meets_target.then(|| Mark::at([x, gap]))
         };
-        let is_held = self.entries.iter().any(|entry| entry.shortfall.is_at_density);
-        let (limit, short) = if is_held { ("the limit at its density", "the limit") } else { ("capacity", "capacity") };
-        let caption =
-            format!("each code's gap to {limit}, at its worst simulated channel where the target was observed.");
-        let label = format!("Gap to {short} ({})", if is_in_db { "dB" } else { "bits per use" });
-        self.figure("gap", caption, Axis::from_zero(&label), self.series("Codes", gap))
+        let is_held = self
+            .entries
+            .iter()
+            .any(|entry| entry.shortfall.is_at_density);
+        let (limit, short) = if is_held {
+            ("the limit at its density", "the limit")
+        } else {
+            ("capacity", "capacity")
+        };
+        let caption = format!(
+            "each code's gap to {limit}, at its worst simulated channel where the target was observed."
+        );
+        let label = format!(
+            "Gap to {short} ({})",
+            if is_in_db { "dB" } else { "bits per use" }
+        );
+        self.figure(
+            "gap",
+            caption,
+            Axis::from_zero(&label),
+            self.series("Codes", gap),
+        )
     }
 
     /// On one channel, where the rate follows from what was swept.
     fn rates(&self) -> Option<Figure> {
         let [least, most] = extent(self.entries.iter().map(|entry| entry.user().rate))?;
-        if !self.entries[0].is_only_point || most - least < VISIBLE * most || self.key.ends_with("rate") {
+        if !self.entries[0].is_only_point
+            || most - least < VISIBLE * most
+            || self.key.ends_with("rate")
+        {
             return None;
         }
-        let rate = |x: f64, entry: &Entry| entry.meets_target.then(|| Mark::at([x, entry.user().rate]));
+        let rate =
+            |x: f64, entry: &Entry| entry.meets_target.then(|| Mark::at([x, entry.user().rate]));
         let limit = |entry: &Entry, rate: f64, densities: &[f64]| {
-            let medium =
-                entry.point.family().at(&entry.point.values(), Signal { rate, density: *densities.first()? }).ok()?;
+            let medium = entry
+                .point
+                .family()
+                .at(
+                    &entry.point.values(),
+                    Signal {
+                        rate,
+                        density: *densities.first()?,
+                    },
+                )
+                .ok()?;
             Some(medium.information(entry.user, densities))
         };
-        let series = [self.series("Codes", rate), self.limits("Limit at that density", limit)].concat();
+        let series = [
+            self.series("Codes", rate),
+            self.limits("Limit at that density", limit),
+        ]
+        .concat();
         let caption = format!(
             "the rate of each code that was observed to meet the target at {}.",
             self.entries[0].point.setting()
@@ -231,9 +389,19 @@ impl View<'_> {
     fn error_rates(&self) -> Option<Figure> {
         let measured = |x: f64, entry: &Entry| {
             let user = entry.user();
-            entry.is_only_point.then(|| Mark::measured(x, [user.fer, user.fer_lower, user.fer_upper]))
+            entry
+                .is_only_point
+                .then(|| Mark::measured(x, [user.fer, user.fer_lower, user.fer_upper]))
         };
-        let caption = format!("frame error rates at {}, with 95% intervals.", self.entries[0].point.setting());
-        self.figure("fer", caption, Axis::logarithmic("Frame error rate"), self.series("Codes", measured))
+        let caption = format!(
+            "frame error rates at {}, with 95% intervals.",
+            self.entries[0].point.setting()
+        );
+        self.figure(
+            "fer",
+            caption,
+            Axis::logarithmic("Frame error rate"),
+            self.series("Codes", measured),
+        )
     }
 }

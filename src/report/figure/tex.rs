@@ -20,14 +20,20 @@ const SHAPES: [(&str, u32); 8] = [
 
 pub(super) fn picture(layout: &FigureLayout) -> String {
     let mut lines = vec![
-        "% A figure by nltc. It needs \\usepackage{pgfplots}; put it in a figure with \\input.".to_owned(),
+        "% A figure by nltc. It needs \\usepackage{pgfplots}; put it in a figure with \\input."
+            .to_owned(),
         "\\begin{tikzpicture}".to_owned(),
         "\\pgfplotsset{compat=1.14}".to_owned(),
     ];
     for (index, [red, green, blue]) in PALETTE.into_iter().enumerate() {
-        lines.push(format!("\\definecolor{{nltc{index}}}{{RGB}}{{{red},{green},{blue}}}"));
+        lines.push(format!(
+            "\\definecolor{{nltc{index}}}{{RGB}}{{{red},{green},{blue}}}"
+        ));
     }
-    lines.push(format!("\\begin{{axis}}[\n  {}\n]", axis_options(layout).join(",\n  ")));
+    lines.push(format!(
+        "\\begin{{axis}}[\n  {}\n]",
+        axis_options(layout).join(",\n  ")
+    ));
     for series in &layout.figure.series {
         lines.extend(plots(layout, series));
     }
@@ -47,7 +53,12 @@ pub(super) fn picture(layout: &FigureLayout) -> String {
     }
     // pgfplots fills its legend row by row.
     for row in 0..layout.legend.first().map_or(0, Vec::len) {
-        lines.extend(layout.legend.iter().map(|column| legend_entry(column.get(row))));
+        lines.extend(
+            layout
+                .legend
+                .iter()
+                .map(|column| legend_entry(column.get(row))),
+        );
     }
     lines.extend(["\\end{axis}".to_owned(), "\\end{tikzpicture}%\n".to_owned()]);
     lines.join("\n")
@@ -56,7 +67,10 @@ pub(super) fn picture(layout: &FigureLayout) -> String {
 fn axis_options(layout: &FigureLayout) -> Vec<String> {
     let [left, top, right, bottom] = layout.frame;
     let margins = layout.points(layout.width - right + left) + 4.0;
-    let whole = layout.figure.width.map_or("\\linewidth".to_owned(), |points| format!("{points:.1}bp"));
+    let whole = layout
+        .figure
+        .width
+        .map_or("\\linewidth".to_owned(), |points| format!("{points:.1}bp"));
     let mut options = vec![
         format!("scale only axis, width={whole}-{margins:.1}bp, height={:.1}bp", layout.points(bottom - top)),
         "font=\\footnotesize, axis on top=false, scaled ticks=false, clip marker paths=false".to_owned(),
@@ -70,7 +84,10 @@ fn axis_options(layout: &FigureLayout) -> Vec<String> {
             layout.points(left - (layout.width - right)) / 2.0
         ),
     ];
-    for (name, ruler, axis) in [("x", &layout.x, &layout.figure.x), ("y", &layout.y, &layout.figure.y)] {
+    for (name, ruler, axis) in [
+        ("x", &layout.x, &layout.figure.x),
+        ("y", &layout.y, &layout.figure.y),
+    ] {
         let mode = if ruler.logarithmic { "log" } else { "normal" };
         let [least, most] = [0.0, 1.0].map(|place| number(ruler, place));
         options.push(format!(
@@ -78,13 +95,30 @@ fn axis_options(layout: &FigureLayout) -> Vec<String> {
             latex(&axis.label)
         ));
         let places = |is_major: bool| {
-            let ticks = ruler.ticks.iter().filter(|(_, label)| label.is_some() == is_major);
-            ticks.map(|(place, _)| number(ruler, *place)).collect::<Vec<_>>().join(",")
+            let ticks = ruler
+                .ticks
+                .iter()
+                .filter(|(_, label)| label.is_some() == is_major);
+            ticks
+                .map(|(place, _)| number(ruler, *place))
+                .collect::<Vec<_>>()
+                .join(",")
         };
-        let labels: Vec<String> =
-            ruler.ticks.iter().filter_map(|(_, label)| Some(format!("{{{}}}", latex(label.as_ref()?)))).collect();
-        options.push(format!("{name}tick={{{}}}, {name}ticklabels={{{}}}", places(true), labels.join(",")));
-        options.extend(ruler.logarithmic.then(|| format!("minor {name}tick={{{}}}", places(false))));
+        let labels: Vec<String> = ruler
+            .ticks
+            .iter()
+            .filter_map(|(_, label)| Some(format!("{{{}}}", latex(label.as_ref()?))))
+            .collect();
+        options.push(format!(
+            "{name}tick={{{}}}, {name}ticklabels={{{}}}",
+            places(true),
+            labels.join(",")
+        ));
+        options.extend(
+            ruler
+                .logarithmic
+                .then(|| format!("minor {name}tick={{{}}}", places(false))),
+        );
     }
     options
 }
@@ -93,21 +127,34 @@ fn number(ruler: &Ruler, place: f64) -> String {
     let value = significant(ruler.value(place.clamp(0.0, 1.0)), 7);
     let span = (ruler.value(1.0) - ruler.value(0.0)).abs();
     // Rounding leaves a trace where zero was meant.
-    if !ruler.logarithmic && value.abs() < 1e-9 * span { "0".to_owned() } else { format!("{value:?}") }
+    if !ruler.logarithmic && value.abs() < 1e-9 * span {
+        "0".to_owned()
+    } else {
+        format!("{value:?}")
+    }
 }
 
 fn coordinates(layout: &FigureLayout, places: impl IntoIterator<Item = Place>) -> String {
     let pair = |[x, y]: Place| format!("({},{})", number(&layout.x, x), number(&layout.y, y));
-    format!("coordinates {{{}}};", places.into_iter().map(pair).collect::<Vec<_>>().join(" "))
+    format!(
+        "coordinates {{{}}};",
+        places.into_iter().map(pair).collect::<Vec<_>>().join(" ")
+    )
 }
 
 fn relative(layout: &FigureLayout, (x, y): Spot) -> String {
     let [left, top, right, bottom] = layout.frame;
-    format!("(rel axis cs:{:.4},{:.4})", (x - left) / (right - left), (bottom - y) / (bottom - top))
+    format!(
+        "(rel axis cs:{:.4},{:.4})",
+        (x - left) / (right - left),
+        (bottom - y) / (bottom - top)
+    )
 }
 
 fn colour(index: Option<usize>) -> String {
-    index.map_or("black".to_owned(), |index| format!("nltc{}", index % PALETTE.len()))
+    index.map_or("black".to_owned(), |index| {
+        format!("nltc{}", index % PALETTE.len())
+    })
 }
 
 fn line_style(line: Line) -> &'static str {
@@ -129,24 +176,47 @@ fn marker_style(marker: Option<Marker>) -> String {
         Some(Marker::Hollow(shape)) => (shape, ", fill=white"),
     };
     let (name, turn) = SHAPES[shape % SHAPES.len()];
-    let size = if ["", "square"].contains(&name) { 1.9 } else { 2.6 };
+    let size = if ["", "square"].contains(&name) {
+        1.9
+    } else {
+        2.6
+    };
     format!("mark={name}*, mark size={size}pt, mark options={{solid, thin, rotate={turn}{fill}}}")
 }
 
 fn plots(layout: &FigureLayout, series: &Series) -> Vec<String> {
     let plot = |style: &str, places: Vec<Place>| {
-        format!("\\addplot[forget plot, {}, {style}] {}", colour(series.colour), coordinates(layout, places))
+        format!(
+            "\\addplot[forget plot, {}, {style}] {}",
+            colour(series.colour),
+            coordinates(layout, places)
+        )
     };
     let place = |mark: &Mark| layout.place(mark.x, mark.y);
     let mut plots = Vec::new();
     if series.line == Line::Region {
-        let outline = series.marks.iter().map(place).chain([layout.place(0.0, 0.0)]);
-        plots.push(plot("draw=none, fill=nltc0, fill opacity=0.06", outline.collect()));
+        let outline = series
+            .marks
+            .iter()
+            .map(place)
+            .chain([layout.place(0.0, 0.0)]);
+        plots.push(plot(
+            "draw=none, fill=nltc0, fill opacity=0.06",
+            outline.collect(),
+        ));
     }
-    plots.extend(layout.strokes(series).into_iter().map(|stroke| plot(line_style(series.line), stroke)));
-    let (bounds, measured): (Vec<&Mark>, Vec<&Mark>) = layout.visible(series).partition(|mark| mark.is_bound);
+    plots.extend(
+        layout
+            .strokes(series)
+            .into_iter()
+            .map(|stroke| plot(line_style(series.line), stroke)),
+    );
+    let (bounds, measured): (Vec<&Mark>, Vec<&Mark>) =
+        layout.visible(series).partition(|mark| mark.is_bound);
     for mark in &measured {
-        let ends = mark.interval.map(|ends| ends.map(|end| layout.place(mark.x, end)).to_vec());
+        let ends = mark
+            .interval
+            .map(|ends| ends.map(|end| layout.place(mark.x, end)).to_vec());
         plots.extend(ends.map(|ends| plot("thin, mark=-, mark size=1.7pt", ends)));
     }
     for mark in &bounds {
@@ -155,9 +225,15 @@ fn plots(layout: &FigureLayout, series: &Series) -> Vec<String> {
     if let Some(marker) = series.marker {
         // Nothing at a bound's height may pass for a measurement, so its marker rests on the axis.
         let on_axis: Vec<Place> = bounds.iter().map(|mark| [place(mark)[0], 0.0]).collect();
-        for (marker, places) in [(marker, measured.into_iter().map(place).collect()), (marker.hollow(), on_axis)] {
+        for (marker, places) in [
+            (marker, measured.into_iter().map(place).collect()),
+            (marker.hollow(), on_axis),
+        ] {
             if !places.is_empty() {
-                plots.push(plot(&format!("only marks, {}", marker_style(Some(marker))), places));
+                plots.push(plot(
+                    &format!("only marks, {}", marker_style(Some(marker))),
+                    places,
+                ));
             }
         }
     }
@@ -167,13 +243,27 @@ fn plots(layout: &FigureLayout, series: &Series) -> Vec<String> {
 fn legend_entry(entry: Option<&Entry>) -> String {
     let image = match entry.map(|entry| entry.series) {
         None => "empty legend".to_owned(),
-        Some(None) => "legend image code/.code={\\draw[thin, |->] (0.3cm,0.12cm) -- (0.3cm,-0.12cm);}".to_owned(),
+        Some(None) => {
+            "legend image code/.code={\\draw[thin, |->] (0.3cm,0.12cm) -- (0.3cm,-0.12cm);}"
+                .to_owned()
+        }
         Some(Some(series)) => {
-            format!("{}, {}, {}", colour(series.entry_colour()), line_style(series.line), marker_style(series.marker))
+            format!(
+                "{}, {}, {}",
+                colour(series.entry_colour()),
+                line_style(series.line),
+                marker_style(series.marker)
+            )
         }
     };
     // The braces keep a name that starts with a bracket from being read as an option.
-    let lines: Vec<String> =
-        entry.iter().flat_map(|entry| &entry.lines).map(|line| format!("{{{}}}", latex(line))).collect();
-    format!("\\addlegendimage{{{image}}}\\addlegendentry{{{}}}", lines.join("\\\\"))
+    let lines: Vec<String> = entry
+        .iter()
+        .flat_map(|entry| &entry.lines)
+        .map(|line| format!("{{{}}}", latex(line)))
+        .collect();
+    format!(
+        "\\addlegendimage{{{image}}}\\addlegendentry{{{}}}",
+        lines.join("\\\\")
+    )
 }

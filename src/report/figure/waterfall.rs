@@ -27,48 +27,90 @@ struct Curve<'a> {
 }
 
 impl<'a> Curve<'a> {
-    /// A simulation of one point is a curve only if it names a figure, or stands alone beside an overlay.
+    /// A simulation of one point is a curve only if it names a figure, or stands alone beside an
+    /// overlay.
     fn all(results: &'a Results) -> Vec<Self> {
         let mut curves = Vec::new();
-        for (simulation, points) in grouped((1..).zip(&results.points), |(_, point)| &point.simulation) {
+        for (simulation, points) in
+            grouped((1..).zip(&results.points), |(_, point)| &point.simulation)
+        {
             let first = points[0].1;
             let family = points[0].1.family();
             let is_beside_overlay = !results.overlays.is_empty() && results.points.len() == 1;
             if points.len() == 1 && first.figure.is_none() && !is_beside_overlay {
                 continue;
             }
-            let varies =
-                |name: &str| points.iter().any(|(_, point)| point.channel.value(name) != first.channel.value(name));
-            let mut varied = family.parameters().iter().filter(|parameter| varies(parameter.name));
-            let parameter = varied.next_back().or(first.searched()).unwrap_or(&family.parameters()[0]);
+            let varies = |name: &str| {
+                points
+                    .iter()
+                    .any(|(_, point)| point.channel.value(name) != first.channel.value(name))
+            };
+            let mut varied = family
+                .parameters()
+                .iter()
+                .filter(|parameter| varies(parameter.name));
+            let parameter = varied
+                .next_back()
+                .or(first.searched())
+                .unwrap_or(&family.parameters()[0]);
             let other = varied.next().map(|other| other.name);
             let setting = |(_, point): &Numbered| {
                 other.and_then(|name| Some(format!(", {name} = {}", point.channel.value(name)?)))
             };
             for (setting, points) in grouped(points.iter().copied(), setting) {
                 for user in 0..if family.is_broadcast() { 2 } else { 1 } {
-                    let who =
-                        if family.sharing() != Sharing::Alone { format!(", user {}", user + 1) } else { String::new() };
-                    let name = format!("{simulation}{}{who}", setting.as_deref().unwrap_or_default());
-                    curves.extend(Self::new(results, name, Slice::through(points[0].1, parameter), &points, user));
+                    let who = if family.sharing() != Sharing::Alone {
+                        format!(", user {}", user + 1)
+                    } else {
+                        String::new()
+                    };
+                    let name = format!(
+                        "{simulation}{}{who}",
+                        setting.as_deref().unwrap_or_default()
+                    );
+                    curves.extend(Self::new(
+                        results,
+                        name,
+                        Slice::through(points[0].1, parameter),
+                        &points,
+                        user,
+                    ));
                 }
             }
         }
         curves
     }
 
-    fn new(results: &Results, name: String, slice: Slice, points: &[Numbered<'a>], user: usize) -> Option<Self> {
+    fn new(
+        results: &Results,
+        name: String,
+        slice: Slice,
+        points: &[Numbered<'a>],
+        user: usize,
+    ) -> Option<Self> {
         let first = points[0].1;
         let signal = points[0].1.users.get(user)?.signal();
         let given_density = given_density(results, first);
         let is_notable = |value: &f64| {
-            slice.channel(*value, signal).is_some_and(|channel| signal.rate < NOTABLE_SHARE * channel.capacity())
+            slice
+                .channel(*value, signal)
+                .is_some_and(|channel| signal.rate < NOTABLE_SHARE * channel.capacity())
         };
-        let density_limit = slice.density_limit(user, signal.rate, &first.densities()).filter(is_notable);
+        let density_limit = slice
+            .density_limit(user, signal.rate, &first.densities())
+            .filter(is_notable);
         // Capacity is no limit for a code that was not allowed its density.
-        let limit = slice.capacity_limit(first, user).filter(|_| given_density.and(density_limit).is_none());
+        let limit = slice
+            .capacity_limit(first, user)
+            .filter(|_| given_density.and(density_limit).is_none());
         let at = |&(number, point): &Numbered<'a>| {
-            Some((number, (point.channel.value(slice.parameter().name)?, point.users.get(user)?)))
+            Some((
+                number,
+                (
+                    point.channel.value(slice.parameter().name)?,
+                    point.users.get(user)?,
+                ),
+            ))
         };
         let mut points: Vec<(usize, (f64, &User))> = points.iter().filter_map(at).collect();
         points.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
@@ -110,21 +152,37 @@ impl Quantity {
     }
 
     fn floor(self, user: &User) -> Option<f64> {
-        if let Self::Ber = self { user.floor_ber } else { user.floor_fer }
+        if let Self::Ber = self {
+            user.floor_ber
+        } else {
+            user.floor_fer
+        }
     }
 
     fn published(self, overlay: &Overlay) -> &[f64] {
-        if let Self::Ber = self { &overlay.ber } else { &overlay.fer }
+        if let Self::Ber = self {
+            &overlay.ber
+        } else {
+            &overlay.fer
+        }
     }
 }
 
 pub(super) fn waterfalls(results: &Results) -> Vec<Figure> {
     let curves = Curve::all(results);
     let overlays = &results.overlays;
-    let groups = grouped(&curves, |curve| (curve.figure, curve.slice.family, curve.slice.parameter().name));
+    let groups = grouped(&curves, |curve| {
+        (
+            curve.figure,
+            curve.slice.family,
+            curve.slice.parameter().name,
+        )
+    });
     groups
         .iter()
-        .flat_map(|(_, curves)| [Quantity::Ber, Quantity::Fer].map(|quantity| waterfall(curves, overlays, quantity)))
+        .flat_map(|(_, curves)| {
+            [Quantity::Ber, Quantity::Fer].map(|quantity| waterfall(curves, overlays, quantity))
+        })
         .collect()
 }
 
@@ -136,7 +194,10 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
     let coloured: Vec<(usize, &Curve)> = curves.iter().copied().enumerate().collect();
     let mut series = Vec::new();
     for &(colour, curve) in &coloured {
-        let mark = |(&(x, user), &number)| Mark { point: Some(number), ..Mark::measured(x, quantity.measured(user)) };
+        let mark = |(&(x, user), &number)| Mark {
+            point: Some(number),
+            ..Mark::measured(x, quantity.measured(user))
+        };
         series.push(Series::points(
             &curve.name,
             Line::Solid,
@@ -145,24 +206,48 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
         ));
     }
     let within = figure.map(|name| format!(" ({name})")).unwrap_or_default();
-    let mut caption = format!("{long} on the {}{within}, with 95% intervals.", family.title());
-    for overlay in overlays.iter().filter(|overlay| overlay.fits(figure, family, parameter)) {
-        let points = overlay.x.iter().zip(quantity.published(overlay)).filter(|(_, y)| **y > 0.0);
+    let mut caption = format!(
+        "{long} on the {}{within}, with 95% intervals.",
+        family.title()
+    );
+    for overlay in overlays
+        .iter()
+        .filter(|overlay| overlay.fits(figure, family, parameter))
+    {
+        let points = overlay
+            .x
+            .iter()
+            .zip(quantity.published(overlay))
+            .filter(|(_, y)| **y > 0.0);
         let mut marks: Vec<Mark> = points.map(|(&x, &y)| Mark::at([x, y])).collect();
         marks.sort_by(|a, b| a.x.total_cmp(&b.x));
         if let Some(source) = overlay.source.as_ref().filter(|_| !marks.is_empty()) {
             caption += &format!(" {}: {source}.", overlay.name);
         }
-        if overlay.quantity.as_deref() == Some("snr_db") && parameter.name == "ebn0_db" && !marks.is_empty() {
+        if overlay.quantity.as_deref() == Some("snr_db")
+            && parameter.name == "ebn0_db"
+            && !marks.is_empty()
+        {
             caption += &format!(" The SNR of {} is taken to be Eb/N0.", overlay.name);
         }
-        series.push(Series { colour: None, ..Series::points(&overlay.name, Line::Dashed, series.len(), marks) });
+        series.push(Series {
+            colour: None,
+            ..Series::points(&overlay.name, Line::Dashed, series.len(), marks)
+        });
     }
-    series.extend(coloured.iter().map(|&(colour, curve)| floor(curve, colour, quantity)));
+    series.extend(
+        coloured
+            .iter()
+            .map(|&(colour, curve)| floor(curve, colour, quantity)),
+    );
 
-    let values = series.iter().flat_map(|series| &series.marks).map(|mark| mark.x).filter(|&x| x > 0.0);
-    let is_wide =
-        parameter.unit != Unit::Decibels && extent(values).is_some_and(|[least, most]| most >= WIDE_SPAN * least);
+    let values = series
+        .iter()
+        .flat_map(|series| &series.marks)
+        .map(|mark| mark.x)
+        .filter(|&x| x > 0.0);
+    let is_wide = parameter.unit != Unit::Decibels
+        && extent(values).is_some_and(|[least, most]| most >= WIDE_SPAN * least);
     if let Quantity::Fer = quantity {
         let limits = finite_length_limits(&coloured);
         if !limits.is_empty() {
@@ -170,16 +255,26 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
         }
         series.extend(limits);
     }
-    if is_wide && series.iter().flat_map(|series| &series.marks).any(|mark| mark.x <= 0.0) {
+    if is_wide
+        && series
+            .iter()
+            .flat_map(|series| &series.marks)
+            .any(|mark| mark.x <= 0.0)
+    {
         for series in series.iter_mut() {
             series.marks.retain(|mark| mark.x > 0.0);
         }
-        caption += " The logarithmic axis has no place for the points at 0, which are in the tables.";
+        caption +=
+            " The logarithmic axis has no place for the points at 0, which are in the tables.";
     }
     series.extend(limits(&coloured));
     series.extend(density_limits(&coloured));
     let label = parameter.label;
-    let x = if is_wide { Axis::decades(label) } else { Axis::fitted(label) };
+    let x = if is_wide {
+        Axis::decades(label)
+    } else {
+        Axis::fitted(label)
+    };
     Figure {
         name: format!("{short} {}", figure.unwrap_or(family.name())),
         caption,
@@ -191,61 +286,136 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
 }
 
 fn floor(curve: &Curve, colour: usize, quantity: Quantity) -> Series {
-    let points =
-        curve.points.iter().filter_map(|&(x, user)| Some([x, quantity.floor(user).filter(|&floor| floor > 0.0)?]));
-    let series = Series::curve(format!("{}, floor estimate", curve.name), Line::Dotted, Some(colour), points);
+    let points = curve
+        .points
+        .iter()
+        .filter_map(|&(x, user)| Some([x, quantity.floor(user).filter(|&floor| floor > 0.0)?]));
+    let series = Series::curve(
+        format!("{}, floor estimate", curve.name),
+        Line::Dotted,
+        Some(colour),
+        points,
+    );
     // One point makes no line.
-    Series { marker: (series.marks.len() == 1).then_some(Marker::Filled(7)), ..series }
+    Series {
+        marker: (series.marks.len() == 1).then_some(Marker::Filled(7)),
+        ..series
+    }
 }
 
-/// A line for each capacity limit: black if all the curves share it, or else in its first curve's colour.
+/// A line for each capacity limit: black if all the curves share it, or else in its first curve's
+/// colour.
 fn limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
     let limited = coloured.iter().filter(|(_, curve)| curve.limit.is_some());
     // Rates that differ by a few tail or padding bits would draw one line over another.
-    let limits = grouped(limited, |(_, curve)| curve.limit.map(|limit| significant(limit, 3)));
+    let limits = grouped(limited, |(_, curve)| {
+        curve.limit.map(|limit| significant(limit, 3))
+    });
     let line = |(_, curves): &(Option<f64>, Vec<&(usize, &Curve)>)| {
         let (colour, curve) = *curves[0];
         let is_shared = curves.len() == coloured.len();
-        let name = if is_shared { "Capacity limit".to_owned() } else { format!("Capacity limit, {}", curve.name) };
-        Series::curve(name, Line::Limit, (!is_shared).then_some(colour), curve.limit.map(|limit| [limit, 1.0]))
+        let name = if is_shared {
+            "Capacity limit".to_owned()
+        } else {
+            format!("Capacity limit, {}", curve.name)
+        };
+        Series::curve(
+            name,
+            Line::Limit,
+            (!is_shared).then_some(colour),
+            curve.limit.map(|limit| [limit, 1.0]),
+        )
     };
     under_one_entry(limits.iter().map(line).collect(), "Capacity limits")
 }
 
 fn density_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
-    let limited =
-        coloured.iter().filter_map(|&(colour, curve)| Some((curve.density_limit?, colour, curve.points.first()?.1)));
+    let limited = coloured.iter().filter_map(|&(colour, curve)| {
+        Some((curve.density_limit?, colour, curve.points.first()?.1))
+    });
     let line = |(_, alike): (f64, Vec<(f64, usize, &User)>)| {
         let (limit, colour, user) = alike[0];
-        let name = format!("Limit at density {:.2}, rate {:.3}", user.ones_density, user.rate);
+        let name = format!(
+            "Limit at density {:.2}, rate {:.3}",
+            user.ones_density, user.rate
+        );
         Series::curve(name, Line::Limit, Some(colour), [[limit, 1.0]])
     };
-    grouped(limited, |(limit, ..)| significant(*limit, 3)).into_iter().map(line).collect()
+    grouped(limited, |(limit, ..)| significant(*limit, 3))
+        .into_iter()
+        .map(line)
+        .collect()
 }
 
 /// A curve for each rate and length, down to the least frame error rate that the figure has.
 fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
-    let users = coloured.iter().flat_map(|(_, curve)| &curve.points).map(|(_, user)| user);
-    let least = users.map(|user| if user.fer > 0.0 { user.fer } else { user.fer_upper }).fold(0.1, f64::min);
-    let alone = coloured.iter().filter(|(_, curve)| curve.slice.family.sharing() == Sharing::Alone);
+    let users = coloured
+        .iter()
+        .flat_map(|(_, curve)| &curve.points)
+        .map(|(_, user)| user);
+    let least = users
+        .map(|user| {
+            if user.fer > 0.0 {
+                user.fer
+            } else {
+                user.fer_upper
+            }
+        })
+        .fold(0.1, f64::min);
+    let alone = coloured
+        .iter()
+        .filter(|(_, curve)| curve.slice.family.sharing() == Sharing::Alone);
     let codes = alone.filter_map(|&(colour, curve)| Some((colour, curve, curve.points.first()?.1)));
     let sizes = grouped(codes, |(_, curve, user)| {
         let density = curve.given_density.map(|density| significant(density, 2));
-        (&curve.slice, density, [user.info_bits as f64, user.rate].map(|size| significant(size, 3)))
+        (
+            &curve.slice,
+            density,
+            [user.info_bits as f64, user.rate].map(|size| significant(size, 3)),
+        )
     });
     let limit = |(_, alike): &(_, Vec<(usize, &Curve, &User)>)| {
-        let (colour, Curve { slice, name, given_density, .. }, user) = alike[0];
-        let size = Size { rate: user.rate, length: user.codeword_bits(), density: *given_density };
+        let (
+            colour,
+            Curve {
+                slice,
+                name,
+                given_density,
+                ..
+            },
+            user,
+        ) = alike[0];
+        let size = Size {
+            rate: user.rate,
+            length: user.codeword_bits(),
+            density: *given_density,
+        };
         let [from, to] = [0.9, least].map(|fer| slice.finite_length_limit(size, fer));
-        let at = |value: f64| Some([value, Slice::least_fer(slice.channel(value, size.signal())?, size)]);
-        let points = spaced([from?, to?], 24).filter_map(at).filter(|[_, fer]| *fer > least / 2.0);
+        let at = |value: f64| {
+            Some([
+                value,
+                Slice::least_fer(slice.channel(value, size.signal())?, size),
+            ])
+        };
+        let points = spaced([from?, to?], 24)
+            .filter_map(at)
+            .filter(|[_, fer]| *fer > least / 2.0);
         Some(match sizes.len() {
             1 => Series::curve("Finite-length limit", Line::Thin, None, points),
-            _ => Series::curve(format!("Finite-length limit, {name}"), Line::Thin, Some(colour), points),
+            _ => Series::curve(
+                format!("Finite-length limit, {name}"),
+                Line::Thin,
+                Some(colour),
+                points,
+            ),
         })
     };
     under_one_entry(
-        sizes.iter().filter(|_| sizes.len() <= MOST_FINITE_LIMITS).filter_map(limit).collect(),
+        sizes
+            .iter()
+            .filter(|_| sizes.len() <= MOST_FINITE_LIMITS)
+            .filter_map(limit)
+            .collect(),
         "Finite-length limits",
     )
 }

@@ -1,6 +1,8 @@
-//! How a report opens: its answer in a sentence or two, the figure that shows it, and one line of caveats.
+//! How a report opens: its answer in a sentence or two, the figure that shows it, and one line of
+//! caveats.
 //!
-//! All of it follows from the results. Comparisons come first, since whoever made one wants to know how it ended.
+//! All of it follows from the results. Comparisons come first, since whoever made one wants to know
+//! how it ended.
 
 mod curves;
 mod published;
@@ -40,7 +42,11 @@ pub(super) struct Opening {
 impl Opening {
     pub fn of(results: &Results) -> Self {
         let duels = rivals::duels(results);
-        let (many_duels, few_duels) = if rivals::are_the_subject(results) { (duels, None) } else { (None, duels) };
+        let (many_duels, few_duels) = if rivals::are_the_subject(results) {
+            (duels, None)
+        } else {
+            (None, duels)
+        };
         let comparisons = [
             published::gaps(results),
             curves::against_overlays(results),
@@ -50,8 +56,11 @@ impl Opening {
             rivals::floors(results),
         ];
         let lead = comparisons.into_iter().flatten().next();
-        let mut all =
-            lead.into_iter().chain(standing::findings(results)).chain(few_duels).chain(standing::codes_alone(results));
+        let mut all = lead
+            .into_iter()
+            .chain(standing::findings(results))
+            .chain(few_duels)
+            .chain(standing::codes_alone(results));
         let first = all.next().unwrap_or_default();
         let next = all.next();
         let (other_sentence, other_table) = next.map(|next| (next.sentence, next.table)).unzip();
@@ -59,7 +68,11 @@ impl Opening {
         Self {
             summary: first.sentence,
             second: first.more.or(other_sentence),
-            table: [first.table].into_iter().chain(other_table).find(is_telling).map(Table::condensed),
+            table: [first.table]
+                .into_iter()
+                .chain(other_table)
+                .find(is_telling)
+                .map(Table::condensed),
             caveat: first.caveat,
             figures: first.figures,
         }
@@ -70,8 +83,17 @@ impl Opening {
         let ids = || figures.iter().map(|figure| &*figure.id);
         let named = |start: &String| -> Vec<&str> {
             let exact = ids().find(|id| id == start).map(|id| vec![id]);
-            exact.unwrap_or_else(|| ids().filter(|id| id.starts_with(start)).take(MOST_LEADS).collect())
+            exact.unwrap_or_else(|| {
+                ids()
+                    .filter(|id| id.starts_with(start))
+                    .take(MOST_LEADS)
+                    .collect()
+            })
         };
-        self.figures.iter().map(named).find(|ids| !ids.is_empty()).unwrap_or_else(|| ids().take(1).collect())
+        self.figures
+            .iter()
+            .map(named)
+            .find(|ids| !ids.is_empty())
+            .unwrap_or_else(|| ids().take(1).collect())
     }
 }

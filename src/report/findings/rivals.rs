@@ -1,4 +1,5 @@
-//! Designs against the linear code that they met in their own duels, and floor estimates against simulation.
+//! Designs against the linear code that they met in their own duels, and floor estimates against
+//! simulation.
 
 use super::Finding;
 use super::words::{counted, quoted, rough, span};
@@ -7,7 +8,8 @@ use crate::report::figure::grouped;
 use crate::report::table::Table;
 use crate::results::{CodeResult, DuelVerdict, Point, Results, RivalResult};
 
-/// With this many designs that the linear code could replace, how they fared is the report's question.
+/// With this many designs that the linear code could replace, how they fared is the report's
+/// question.
 const MANY: usize = 4;
 /// Fewer wrong frames than this are too rough to judge an estimate by.
 const LEAST_ERRORS: u64 = 10;
@@ -16,18 +18,31 @@ fn rivalled(results: &Results) -> Vec<(&CodeResult, &RivalResult)> {
     results
         .codes
         .iter()
-        .filter_map(|code| Some((code, code.rival.as_ref().filter(|rival| rival.linear_is_allowed)?)))
+        .filter_map(|code| {
+            Some((
+                code,
+                code.rival
+                    .as_ref()
+                    .filter(|rival| rival.linear_is_allowed)?,
+            ))
+        })
         .collect()
 }
 
 pub(super) fn are_the_subject(results: &Results) -> bool {
     let count = rivalled(results).len();
-    count >= MANY && results.codes.iter().all(|code| code.sweep.is_none()) || count > 0 && results.points.is_empty()
+    count >= MANY && results.codes.iter().all(|code| code.sweep.is_none())
+        || count > 0 && results.points.is_empty()
 }
 
 pub(super) fn duels(results: &Results) -> Option<Finding> {
     let duels = rivalled(results);
-    let count = |verdict: DuelVerdict| duels.iter().filter(|(_, rival)| rival.verdict == verdict).count();
+    let count = |verdict: DuelVerdict| {
+        duels
+            .iter()
+            .filter(|(_, rival)| rival.verdict == verdict)
+            .count()
+    };
     let sentence = match duels[..] {
         [] => return None,
         [(code, rival)] => {
@@ -36,10 +51,14 @@ pub(super) fn duels(results: &Results) -> Option<Finding> {
                 DuelVerdict::Level => "level with",
                 DuelVerdict::Worse => "worse than",
             };
-            format!("On the channel that it was designed for, {} is {standing} the linear code.", quoted(&code.name))
+            format!(
+                "On the channel that it was designed for, {} is {standing} the linear code.",
+                quoted(&code.name)
+            )
         }
         _ => {
-            let [better, level, worse] = [DuelVerdict::Better, DuelVerdict::Level, DuelVerdict::Worse].map(count);
+            let [better, level, worse] =
+                [DuelVerdict::Better, DuelVerdict::Level, DuelVerdict::Worse].map(count);
             format!(
                 "Against the linear code, {better} of {} designs did better, {level} as well, and {worse} worse.",
                 duels.len()
@@ -60,12 +79,17 @@ pub(super) fn duels(results: &Results) -> Option<Finding> {
 /// Each simulation's lowest measured point is the likeliest to lie on its floor.
 pub(super) fn floors(results: &Results) -> Option<Finding> {
     let is_telling = |point: &&Point| {
-        point.users[0].frame_errors >= LEAST_ERRORS && point.users[0].floor_fer.is_some_and(|floor| floor > 0.0)
+        point.users[0].frame_errors >= LEAST_ERRORS
+            && point.users[0].floor_fer.is_some_and(|floor| floor > 0.0)
     };
-    let simulations = grouped(results.points.iter().filter(is_telling), |point| &point.simulation);
-    let lowest = simulations
-        .into_iter()
-        .filter_map(|(_, points)| points.into_iter().min_by(|a, b| a.users[0].fer.total_cmp(&b.users[0].fer)));
+    let simulations = grouped(results.points.iter().filter(is_telling), |point| {
+        &point.simulation
+    });
+    let lowest = simulations.into_iter().filter_map(|(_, points)| {
+        points
+            .into_iter()
+            .min_by(|a, b| a.users[0].fer.total_cmp(&b.users[0].fer))
+    });
     let points: Vec<&Point> = lowest.collect();
     let estimate = |point: &Point| point.users[0].floor_fer.unwrap_or(1.0);
     let ratio = |point: &&Point| point.users[0].fer / estimate(point);

@@ -1,14 +1,17 @@
 //! Kinds of channel with their named parameters, as users speak of them.
 
 use super::{
-    Arguments, Broadcast, Channel, CustomKind, Kind, Parameter, Range, Rows, Sharing, Signal, Unit, models,
-    or_interference, shared,
+    Arguments, Broadcast, Channel, CustomKind, Kind, Parameter, Range, Rows, Sharing, Signal, Unit,
+    models, or_interference, shared,
 };
 use crate::error::Result;
 use crate::numeric::bisect;
 
 /// A low rate or density can put a limit in dB far outside the range of a simulation.
-const ALL_DECIBELS: Range = Range { best: 150.0, worst: -100.0 };
+const ALL_DECIBELS: Range = Range {
+    best: 150.0,
+    worst: -100.0,
+};
 
 /// A kind of channel, with its matrix if it takes one. Only its parameters' values are left open.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +30,11 @@ pub enum Medium {
 
 impl Medium {
     pub fn single(self) -> Option<Channel> {
-        if let Self::Single(channel) = self { Some(channel) } else { None }
+        if let Self::Single(channel) = self {
+            Some(channel)
+        } else {
+            None
+        }
     }
 
     /// The channel that a user's decoder sees, with any cancellation taken to be right.
@@ -37,7 +44,9 @@ impl Medium {
         match self {
             Self::Single(channel) => channel,
             Self::Broadcast(channel) => channel.own_channel(user, [density(0), density(1)]),
-            Self::OrMac { users } => or_interference((0..users).filter(|&other| other != user).map(density)).into(),
+            Self::OrMac { users } => {
+                or_interference((0..users).filter(|&other| other != user).map(density)).into()
+            }
         }
     }
 
@@ -51,7 +60,8 @@ impl Medium {
 
     /// A user's mutual information at the densities sent.
     pub fn information(self, user: usize, densities: &[f64]) -> f64 {
-        self.own_channel(user, densities).information(densities[user % densities.len()])
+        self.own_channel(user, densities)
+            .information(densities[user % densities.len()])
     }
 }
 
@@ -72,7 +82,12 @@ impl Family {
     }
 
     pub fn all() -> impl Iterator<Item = Self> + Clone {
-        models::KINDS.iter().copied().chain([shared::KINDS]).flatten().map(Self::of)
+        models::KINDS
+            .iter()
+            .copied()
+            .chain([shared::KINDS])
+            .flatten()
+            .map(Self::of)
     }
 
     /// The names of the kinds, each once.
@@ -95,27 +110,52 @@ impl Family {
 
     /// What a parameter means for each kind that takes it, such as `bac: the probability that…`.
     pub fn explain(parameter: &str) -> String {
-        let takers = Self::all().filter_map(|family| Some((family.name(), family.parameter(parameter)?.meaning)));
+        let takers = Self::all()
+            .filter_map(|family| Some((family.name(), family.parameter(parameter)?.meaning)));
         let takers: Vec<(&str, &str)> = takers.collect();
         let clause = |alike: &[(&str, &str)]| {
-            format!("{}: {}", alike.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", "), alike[0].1)
+            format!(
+                "{}: {}",
+                alike
+                    .iter()
+                    .map(|(name, _)| *name)
+                    .collect::<Vec<_>>()
+                    .join(", "),
+                alike[0].1
+            )
         };
-        takers.chunk_by(|a, b| a.1 == b.1).map(clause).collect::<Vec<_>>().join("; ")
+        takers
+            .chunk_by(|a, b| a.1 == b.1)
+            .map(clause)
+            .collect::<Vec<_>>()
+            .join("; ")
     }
 
     /// The first family of this name that takes all of these parameters.
     pub fn find(name: &str, parameters: &[&str]) -> Option<Self> {
-        Self::all()
-            .find(|family| family.name() == name && parameters.iter().all(|name| family.parameter(name).is_some()))
+        Self::all().find(|family| {
+            family.name() == name
+                && parameters
+                    .iter()
+                    .all(|name| family.parameter(name).is_some())
+        })
     }
 
     /// The parameters that the kinds of this name take, in words, each written by `spell`.
     pub fn usage(name: &str, spell: impl Fn(&str) -> String) -> String {
         let form = |family: Self| {
-            let names = family.takes_rows().then_some("rows").into_iter().chain(family.names());
+            let names = family
+                .takes_rows()
+                .then_some("rows")
+                .into_iter()
+                .chain(family.names());
             names.map(&spell).collect::<Vec<_>>().join(" and ")
         };
-        Self::all().filter(|family| family.name() == name).map(form).collect::<Vec<_>>().join(", or ")
+        Self::all()
+            .filter(|family| family.name() == name)
+            .map(form)
+            .collect::<Vec<_>>()
+            .join(", or ")
     }
 
     pub fn with_rows(self, rows: Option<Rows>) -> Self {
@@ -135,11 +175,16 @@ impl Family {
     }
 
     pub fn parameter(self, name: &str) -> Option<&'static Parameter> {
-        self.parameters().iter().find(|parameter| parameter.name == name)
+        self.parameters()
+            .iter()
+            .find(|parameter| parameter.name == name)
     }
 
     pub fn names(self) -> Vec<&'static str> {
-        self.parameters().iter().map(|parameter| parameter.name).collect()
+        self.parameters()
+            .iter()
+            .map(|parameter| parameter.name)
+            .collect()
     }
 
     pub fn is_optical(self) -> bool {
@@ -152,7 +197,11 @@ impl Family {
 
     /// The parameters' values in words, such as `alpha = 0.01, beta = 0.1`.
     pub fn describe(self, values: &[f64]) -> String {
-        let pairs = self.names().into_iter().zip(values).map(|(name, value)| format!("{name} = {value}"));
+        let pairs = self
+            .names()
+            .into_iter()
+            .zip(values)
+            .map(|(name, value)| format!("{name} = {value}"));
         pairs.collect::<Vec<_>>().join(", ")
     }
 
@@ -170,25 +219,57 @@ impl Family {
 
     /// The best and the worst value of parameter `free`, with the others at `values`.
     pub fn range(self, values: &[f64], free: usize) -> Range {
-        self.custom().map_or_else(|| (self.parameters()[free].range)(values), CustomKind::range)
+        self.custom().map_or_else(
+            || (self.parameters()[free].range)(values),
+            CustomKind::range,
+        )
     }
 
     /// 1 if a larger value of a parameter is a better channel, and −1 if it is a worse one.
     pub fn sense(self, values: &[f64], parameter: &Parameter) -> f64 {
-        let free = self.parameters().iter().position(|own| own.name == parameter.name).unwrap_or(0);
+        let free = self
+            .parameters()
+            .iter()
+            .position(|own| own.name == parameter.name)
+            .unwrap_or(0);
         let Range { best, worst } = self.range(values, free);
         (best - worst).signum()
     }
 
     /// The worst value of parameter `free` at which the channel still `carries` what is asked of
     /// it. `None` if even the best does not.
-    pub fn limit(self, values: &[f64], free: usize, signal: Signal, carries: impl Fn(Medium) -> bool) -> Option<f64> {
+    pub fn limit(
+        self,
+        values: &[f64],
+        free: usize,
+        signal: Signal,
+        carries: impl Fn(Medium) -> bool,
+    ) -> Option<f64> {
         let unit = self.parameters()[free].unit;
-        let whole = |value: f64| if unit == Unit::Users { value.floor() } else { value };
-        let carries = |value: f64| self.varied(values, free, whole(value), signal).is_ok_and(&carries);
-        let Range { best, worst } = if unit == Unit::Decibels { ALL_DECIBELS } else { self.range(values, free) };
+        let whole = |value: f64| {
+            if unit == Unit::Users {
+                value.floor()
+            } else {
+                value
+            }
+        };
+        let carries = |value: f64| {
+            self.varied(values, free, whole(value), signal)
+                .is_ok_and(&carries)
+        };
+        let Range { best, worst } = if unit == Unit::Decibels {
+            ALL_DECIBELS
+        } else {
+            self.range(values, free)
+        };
         let below_edge = if unit == Unit::Users { 0.5 } else { 0.0 };
-        let edge = || if carries(worst) { worst } else { whole(bisect(best, worst, carries) - below_edge) };
+        let edge = || {
+            if carries(worst) {
+                worst
+            } else {
+                whole(bisect(best, worst, carries) - below_edge)
+            }
+        };
         carries(best).then(edge)
     }
 
@@ -202,15 +283,28 @@ impl Family {
         self.decibels_to(Medium::information, values, signal)
     }
 
-    fn decibels_to(self, bound: fn(Medium, usize, &[f64]) -> f64, values: &[f64], signal: Signal) -> Option<f64> {
-        let free = self.parameters().iter().position(|parameter| parameter.unit == Unit::Decibels)?;
-        let allows = |medium: Medium| bound(medium, 0, &[signal.density]) >= signal.needed_information();
+    fn decibels_to(
+        self,
+        bound: fn(Medium, usize, &[f64]) -> f64,
+        values: &[f64],
+        signal: Signal,
+    ) -> Option<f64> {
+        let free = self
+            .parameters()
+            .iter()
+            .position(|parameter| parameter.unit == Unit::Decibels)?;
+        let allows =
+            |medium: Medium| bound(medium, 0, &[signal.density]) >= signal.needed_information();
         Some(values[free] - self.limit(values, free, signal, allows)?)
     }
 
     /// The channel at one value of each parameter.
     pub fn at(self, values: &[f64], signal: Signal) -> Result<Medium> {
-        (self.kind.build)(Arguments { values, rows: self.rows, signal })
+        (self.kind.build)(Arguments {
+            values,
+            rows: self.rows,
+            signal,
+        })
     }
 
     /// The same, with `value` for parameter `free`.
@@ -222,7 +316,8 @@ impl Family {
 }
 
 impl Signal {
-    /// A hair above the rate, since no finite SNR reaches the input's entropy, although rounding would say so.
+    /// A hair above the rate, since no finite SNR reaches the input's entropy, although rounding
+    /// would say so.
     pub fn needed_information(self) -> f64 {
         self.rate * (1.0 + 1e-9)
     }

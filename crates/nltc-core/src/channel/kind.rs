@@ -1,9 +1,11 @@
-//! How a channel describes itself to the rest of nltc: its name, its parameters, and how to build it.
+//! How a channel describes itself to the rest of nltc: its name, its parameters, and how to build
+//! it.
 
 use super::{CustomKind, Medium, Rows};
 use crate::error::Result;
 
-/// One way to give a channel. Kinds of one name differ in their parameters, and the first is the usual one.
+/// One way to give a channel. Kinds of one name differ in their parameters, and the first is the
+/// usual one.
 #[derive(Debug)]
 pub(crate) struct Kind {
     pub name: &'static str,
@@ -74,7 +76,10 @@ pub(crate) struct Arguments<'a> {
 
 impl Signal {
     /// Stands in where no code is known, or none matters.
-    pub const UNCODED: Self = Self { rate: 1.0, density: 0.5 };
+    pub const UNCODED: Self = Self {
+        rate: 1.0,
+        density: 0.5,
+    };
 }
 
 impl Kind {
@@ -97,20 +102,49 @@ impl Kind {
     }
 
     pub const fn optical(self) -> Self {
-        Self { is_optical: true, ..self }
+        Self {
+            is_optical: true,
+            ..self
+        }
     }
 }
 
 impl Parameter {
     /// A probability that is best at 0 and worst at 1.
-    pub const fn probability(name: &'static str, meaning: &'static str, label: &'static str) -> Self {
-        let range = |_: &[f64]| Range { best: 0.0, worst: 1.0 };
-        Self { name, meaning, label, unit: Unit::Probability, range, resolution: 0.002, default: None }
+    pub const fn probability(
+        name: &'static str,
+        meaning: &'static str,
+        label: &'static str,
+    ) -> Self {
+        let range = |_: &[f64]| Range {
+            best: 0.0,
+            worst: 1.0,
+        };
+        Self {
+            name,
+            meaning,
+            label,
+            unit: Unit::Probability,
+            range,
+            resolution: 0.002,
+            default: None,
+        }
     }
 
     /// A signal-to-noise ratio.
     pub const fn decibels(name: &'static str, meaning: &'static str, label: &'static str) -> Self {
-        let range = |_: &[f64]| Range { best: 40.0, worst: -40.0 };
-        Self { name, meaning, label, unit: Unit::Decibels, range, resolution: 0.02, default: None }
+        let range = |_: &[f64]| Range {
+            best: 40.0,
+            worst: -40.0,
+        };
+        Self {
+            name,
+            meaning,
+            label,
+            unit: Unit::Decibels,
+            range,
+            resolution: 0.02,
+            default: None,
+        }
     }
 }

@@ -11,7 +11,11 @@ pub(super) fn likelihoods(llr: f32) -> [f32; 2] {
         0.0
     };
     let smaller = exp(-size);
-    if llr >= 0.0 { [1.0, smaller] } else { [smaller, 1.0] }
+    if llr >= 0.0 {
+        [1.0, smaller]
+    } else {
+        [smaller, 1.0]
+    }
 }
 
 /// e to an `x` from −80 to 0, to within rounding. Unlike `libm`'s it vectorises, and it too
@@ -23,8 +27,9 @@ fn exp(x: f32) -> f32 {
     let shifted = x * std::f32::consts::LOG2_E + ROUND;
     let whole = shifted - ROUND;
     let rest = x - whole * (355.0 / 512.0) + whole * 2.121_944_4e-4;
-    let taylor =
-        [120.0, 24.0, 6.0, 2.0, 1.0, 1.0].iter().fold(1.0 / 720.0, |sum, factorial| sum * rest + 1.0 / factorial);
+    let taylor = [120.0, 24.0, 6.0, 2.0, 1.0, 1.0]
+        .iter()
+        .fold(1.0 / 720.0, |sum, factorial| sum * rest + 1.0 / factorial);
     f32::from_bits(taylor.to_bits().wrapping_add(shifted.to_bits() << 23))
 }
 
@@ -33,7 +38,10 @@ mod tests {
     #[test]
     fn exp_matches_the_standard_librarys() {
         for x in (0..=8000).map(|step| step as f32 / -100.0) {
-            assert!((f64::from(super::exp(x)) / f64::from(x).exp() - 1.0).abs() < 4e-7, "{x}");
+            assert!(
+                (f64::from(super::exp(x)) / f64::from(x).exp() - 1.0).abs() < 4e-7,
+                "{x}"
+            );
         }
         assert_eq!(super::likelihoods(f32::NAN), [1.0, 1.0]);
     }

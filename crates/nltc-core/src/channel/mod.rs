@@ -55,10 +55,11 @@ impl Channel {
         self.information(self.best_density())
     }
 
-    /// The normal approximation to the best rate in `length` channel uses, at this frame error rate.
+    /// The normal approximation to the best rate in `length` channel uses, at this frame error
+    /// rate.
     ///
-    /// Where the approximation breaks down, it is held to what is possible: no more than the channel
-    /// can carry, and 0 if the word would hold less than one bit.
+    /// Where the approximation breaks down, it is held to what is possible: no more than the
+    /// channel can carry, and 0 if the word would hold less than one bit.
     pub fn finite_length_rate(&self, length: usize, fer: f64) -> f64 {
         self.finite_length(self.best_density(), length).rate(fer)
     }
@@ -78,10 +79,16 @@ impl Channel {
     /// Takes this channel's outputs from elsewhere. Each constructor says what they are.
     pub fn receive(&self, outputs: &[f32]) -> Result<Received> {
         let llr = |&output: &f32| {
-            ensure!(output.is_finite(), "{output} is no output of a channel", "give finite numbers");
+            ensure!(
+                output.is_finite(),
+                "{output} is no output of a channel",
+                "give finite numbers"
+            );
             Ok(with_model!(self, |model| model.llr(output.into()))? as f32)
         };
-        Ok(Received::from_llrs(&outputs.iter().map(llr).collect::<Result<Vec<f32>>>()?))
+        Ok(Received::from_llrs(
+            &outputs.iter().map(llr).collect::<Result<Vec<f32>>>()?,
+        ))
     }
 
     /// The draws do not depend on the codeword, so rival codes can share their noise.
@@ -118,8 +125,14 @@ impl Channel {
     /// This channel with its noise scaled until it carries `information` bits at this density, or
     /// as near to that as no noise comes.
     pub(crate) fn carrying(&self, information: f64, density: f64) -> Self {
-        let at = |noise: f64| with_model!(self, |model| Self::from(model.for_density(density).with_noise(noise)));
-        at(bisect(0.0, 1.0, |noise| at(noise).information(density) > information))
+        let at = |noise: f64| {
+            with_model!(self, |model| Self::from(
+                model.for_density(density).with_noise(noise)
+            ))
+        };
+        at(bisect(0.0, 1.0, |noise| {
+            at(noise).information(density) > information
+        }))
     }
 }
 
@@ -130,7 +143,11 @@ impl std::fmt::Display for Channel {
 }
 
 fn probability(p: f64) -> Result<f64> {
-    ensure!((0.0..=1.0).contains(&p), "{p} is not a probability", "use a value from 0 to 1");
+    ensure!(
+        (0.0..=1.0).contains(&p),
+        "{p} is not a probability",
+        "use a value from 0 to 1"
+    );
     Ok(p)
 }
 
@@ -146,7 +163,10 @@ mod tests {
             let zeros = power / (1.0 + (1.0 - p) * power);
             let channel = Channel::z(p).unwrap();
             assert!((channel.best_density() - (1.0 - zeros)).abs() < 1e-6);
-            assert!((channel.capacity() - (entropy(zeros * (1.0 - p)) - zeros * entropy(p))).abs() < 1e-12);
+            assert!(
+                (channel.capacity() - (entropy(zeros * (1.0 - p)) - zeros * entropy(p))).abs()
+                    < 1e-12
+            );
         }
     }
 
@@ -162,20 +182,27 @@ mod tests {
 
     #[test]
     fn finite_length_rates_match_closed_forms() {
-        // Q(3) = 0.0013499. The dispersion is p(1 − p) with erasures, that times log²((1 − p)/p) on the BSC,
-        // and 0.6597 for BPSK where its capacity is ½.
-        let loss =
-            |channel: Channel| channel.capacity() + 10.0 / 2048.0 - channel.finite_length_rate(1024, 0.001_349_9);
-        for (channel, dispersion) in
-            [(Channel::bec(0.3), 0.21f64), (Channel::bsc(0.2), 0.64), (Channel::awgn(0.187, 0.5), 0.6597)]
-        {
+        // Q(3) = 0.0013499. The dispersion is p(1 − p) with erasures, that times log²((1 − p)/p) on
+        // the BSC, and 0.6597 for BPSK where its capacity is ½.
+        let loss = |channel: Channel| {
+            channel.capacity() + 10.0 / 2048.0 - channel.finite_length_rate(1024, 0.001_349_9)
+        };
+        for (channel, dispersion) in [
+            (Channel::bec(0.3), 0.21f64),
+            (Channel::bsc(0.2), 0.64),
+            (Channel::awgn(0.187, 0.5), 0.6597),
+        ] {
             assert!((loss(channel.unwrap()) - 3.0 * dispersion.sqrt() / 32.0).abs() < 1e-4);
         }
     }
 
     fn every_kind() -> [Channel; 8] {
         let soft = Channel::matrix(&[0.6, 0.25, 0.1, 0.05, 0.0], &[0.02, 0.08, 0.3, 0.4, 0.2]);
-        let counters = [Channel::poisson(3.0, 0.4), Channel::poisson(70.0, 900.0), Channel::poisson(0.8, 0.0)];
+        let counters = [
+            Channel::poisson(3.0, 0.4),
+            Channel::poisson(70.0, 900.0),
+            Channel::poisson(0.8, 0.0),
+        ];
         let [dim, bright, dark] = counters;
         [
             Channel::bac(0.1, 0.3),
@@ -204,22 +231,43 @@ mod tests {
             let mut wrong = [0.0; 2];
             for (at, bit) in sent.iter().enumerate() {
                 let pair = received.pair(at).map(f64::from);
-                let bits = (pair[usize::from(bit)] / ((1.0 - density) * pair[0] + density * pair[1])).log2();
+                let bits = (pair[usize::from(bit)]
+                    / ((1.0 - density) * pair[0] + density * pair[1]))
+                    .log2();
                 (sum, square) = (sum + bits, square + bits * bits);
                 confusion += (pair[usize::from(!bit)] / pair[usize::from(bit)]).sqrt();
                 wrong[usize::from(bit)] += f64::from(u8::from((pair[1] > pair[0]) != bit));
             }
-            let [mean, square, confusion] = [sum, square, confusion].map(|total| total / count as f64);
-            assert!((mean - channel.information(density)).abs() < 0.006, "{channel}");
+            let [mean, square, confusion] =
+                [sum, square, confusion].map(|total| total / count as f64);
+            assert!(
+                (mean - channel.information(density)).abs() < 0.006,
+                "{channel}"
+            );
             let dispersion = with_model!(channel, |model| model.dispersion(density));
-            assert!(((square - mean * mean) / dispersion - 1.0).abs() < 0.02, "{channel}");
-            assert!((confusion - channel.bhattacharyya()).abs() < 0.015, "{channel}");
+            assert!(
+                ((square - mean * mean) / dispersion - 1.0).abs() < 0.02,
+                "{channel}"
+            );
+            assert!(
+                (confusion - channel.bhattacharyya()).abs() < 0.015,
+                "{channel}"
+            );
             let sliced = channel.sliced();
-            assert!((wrong[0] / 320e3 - sliced.p01).abs() < 0.004 && (wrong[1] / 80e3 - sliced.p10).abs() < 0.007);
-            // Tilted outputs give the smaller error area of one use: Σ min(P0, P1) = z·E[exp(−|L|/2)].
+            assert!(
+                (wrong[0] / 320e3 - sliced.p01).abs() < 0.004
+                    && (wrong[1] / 80e3 - sliced.p10).abs() < 0.007
+            );
+            // Tilted outputs give the smaller error area of one use: Σ min(P0, P1) =
+            // z·E[exp(−|L|/2)].
             let draw = channel.tilted_llrs();
-            let tilted: f64 = (0..40_000).map(|_| (-draw(&mut rng).abs() / 2.0).exp()).sum();
-            assert!((channel.bhattacharyya() * tilted / 4e4 - sliced.p01 - sliced.p10).abs() < 0.005, "{channel}");
+            let tilted: f64 = (0..40_000)
+                .map(|_| (-draw(&mut rng).abs() / 2.0).exp())
+                .sum();
+            assert!(
+                (channel.bhattacharyya() * tilted / 4e4 - sliced.p01 - sliced.p10).abs() < 0.005,
+                "{channel}"
+            );
         }
     }
 
@@ -227,7 +275,10 @@ mod tests {
     fn every_channel_can_be_made_better_and_worse() {
         for channel in every_kind() {
             for wanted in [0.02, 0.3, 0.7] {
-                assert!((channel.carrying(wanted, 0.2).information(0.2) - wanted).abs() < 1e-6, "{channel}");
+                assert!(
+                    (channel.carrying(wanted, 0.2).information(0.2) - wanted).abs() < 1e-6,
+                    "{channel}"
+                );
             }
         }
     }
@@ -235,8 +286,12 @@ mod tests {
     #[test]
     fn awgn_makes_hard_errors_at_the_q_function() {
         // Q(sqrt(2)) at Es/N0 = 0 dB.
-        let received = Channel::awgn(0.0, 1.0).unwrap().transmit(&Bits::zeros(400_000), 1);
-        let wrong = (0..received.len()).filter(|&at| received.pair(at)[0] < 1.0).count();
+        let received = Channel::awgn(0.0, 1.0)
+            .unwrap()
+            .transmit(&Bits::zeros(400_000), 1);
+        let wrong = (0..received.len())
+            .filter(|&at| received.pair(at)[0] < 1.0)
+            .count();
         assert!((wrong as f64 / 4e5 - 0.078_65).abs() < 0.002);
     }
 }

@@ -22,7 +22,10 @@ pub(super) static NORMAL: LazyLock<Ziggurat> = LazyLock::new(|| {
         let below = widths[layer - 1];
         widths[layer] = (-2.0 * libm::log(AREA / below + density(below))).sqrt();
     }
-    Ziggurat { widths, heights: widths.map(density) }
+    Ziggurat {
+        widths,
+        heights: widths.map(density),
+    }
 });
 
 fn density(x: f64) -> f64 {
@@ -81,7 +84,10 @@ mod tests {
             let expected = 4e6 * libm::erfc(level / std::f64::consts::SQRT_2) / 2.0;
             for sign in [1.0, -1.0] {
                 let beyond = draws.iter().filter(|&&x| sign * x > level).count() as f64;
-                assert!((beyond - expected).abs() < 4.0 * expected.sqrt(), "{level}: {beyond} for {expected}");
+                assert!(
+                    (beyond - expected).abs() < 4.0 * expected.sqrt(),
+                    "{level}: {beyond} for {expected}"
+                );
             }
         }
     }

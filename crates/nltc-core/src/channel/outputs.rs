@@ -13,7 +13,11 @@ pub(super) struct Outputs(pub Vec<[f64; 2]>);
 
 /// The LLR of an output with these probabilities. One that never occurs says nothing.
 pub(super) fn llr([zero, one]: [f64; 2]) -> f64 {
-    if zero == one { 0.0 } else { libm::log(zero / one) }
+    if zero == one {
+        0.0
+    } else {
+        libm::log(zero / one)
+    }
 }
 
 impl Outputs {
@@ -23,7 +27,11 @@ impl Outputs {
         let mut sum = 0.0;
         for given in &self.0 {
             let output = inputs[0] * given[0] + inputs[1] * given[1];
-            for (input, given) in inputs.iter().zip(given).filter(|(input, given)| *input * *given > 0.0) {
+            for (input, given) in inputs
+                .iter()
+                .zip(given)
+                .filter(|(input, given)| *input * *given > 0.0)
+            {
                 sum += input * given * term(libm::log2(given / output));
             }
         }
@@ -59,14 +67,30 @@ impl Outputs {
 
     /// The channel to a receiver that keeps each output's likelier input.
     pub fn sliced(&self) -> Discrete {
-        let p01 = self.0.iter().filter(|[zero, one]| one > zero).map(|given| given[0]).sum();
-        let p10 = self.0.iter().filter(|[zero, one]| one <= zero).map(|given| given[1]).sum();
-        Discrete { p01, p10, erasure: 0.0 }
+        let p01 = self
+            .0
+            .iter()
+            .filter(|[zero, one]| one > zero)
+            .map(|given| given[0])
+            .sum();
+        let p10 = self
+            .0
+            .iter()
+            .filter(|[zero, one]| one <= zero)
+            .map(|given| given[1])
+            .sum();
+        Discrete {
+            p01,
+            p10,
+            erasure: 0.0,
+        }
     }
 
     /// One draw for each bit, through the inverse of its input's distribution.
     pub fn send(&self, sent: &Bits, rng: &mut Stream) -> Received {
-        let scaled = |&[zero, one]: &[f64; 2]| [zero, one].map(|given| (given / zero.max(one).max(1e-300)) as f32);
+        let scaled = |&[zero, one]: &[f64; 2]| {
+            [zero, one].map(|given| (given / zero.max(one).max(1e-300)) as f32)
+        };
         let pairs: Vec<[f32; 2]> = self.0.iter().map(scaled).collect();
         let samplers = [0, 1].map(|input| Sampler::new(self.0.iter().map(|given| given[input])));
         let hear = |bit: bool| pairs[samplers[usize::from(bit)].output(rng.next_u64())];
@@ -85,15 +109,22 @@ impl Sampler {
 
     fn new(probabilities: impl Iterator<Item = f64> + Clone) -> Self {
         // The last sum is the total itself, so no draw falls to an output that cannot occur.
-        let total = probabilities.clone().fold(0.0, |sum, probability| sum + probability);
+        let total = probabilities
+            .clone()
+            .fold(0.0, |sum, probability| sum + probability);
         let mut sum = 0.0;
         let end = |probability: f64| {
             sum += probability;
             (sum / total * Self::WHOLE as f64) as u64
         };
         let ends: Vec<u64> = probabilities.map(end).collect();
-        let guide = |index: u64| ends.partition_point(|&end| end <= index * (Self::WHOLE / GUIDES as u64)) as u32;
-        Self { guides: (0..GUIDES as u64).map(guide).collect(), ends }
+        let guide = |index: u64| {
+            ends.partition_point(|&end| end <= index * (Self::WHOLE / GUIDES as u64)) as u32
+        };
+        Self {
+            guides: (0..GUIDES as u64).map(guide).collect(),
+            ends,
+        }
     }
 
     #[inline]

@@ -39,7 +39,11 @@ pub struct Claim {
 
 impl Claim {
     fn new(llrs: Vec<f32>) -> Self {
-        Self { llrs, is_fixed: false, expected: 1.0 }
+        Self {
+            llrs,
+            is_fixed: false,
+            expected: 1.0,
+        }
     }
 }
 
@@ -52,28 +56,53 @@ impl Evidence {
 
 impl From<Evidence> for Received {
     fn from(evidence: Evidence) -> Self {
-        Self { evidence, claim: None }
+        Self {
+            evidence,
+            claim: None,
+        }
     }
 }
 
 impl Received {
-    /// Takes log-likelihood ratios, ln P(y | 0) − ln P(y | 1), or any positive multiple of them: the
-    /// decoder [finds the scale](crate::Decoded::llr_scale). A NaN counts as an erasure.
+    /// Takes log-likelihood ratios, ln P(y | 0) − ln P(y | 1), or any positive multiple of them:
+    /// the decoder [finds the scale](crate::Decoded::llr_scale). A NaN counts as an erasure.
     pub fn from_llrs(llrs: &[f32]) -> Self {
-        Self { evidence: Evidence::of_llrs(llrs, 1.0), claim: Some(Claim::new(llrs.to_vec())) }
+        Self {
+            evidence: Evidence::of_llrs(llrs, 1.0),
+            claim: Some(Claim::new(llrs.to_vec())),
+        }
     }
 
-    /// Multiplies the LLRs by `scale`, and has the decoder take them as they then are. It still scales
-    /// down any that are so overconfident that its arithmetic could not correct them.
+    /// Multiplies the LLRs by `scale`, and has the decoder take them as they then are. It still
+    /// scales down any that are so overconfident that its arithmetic could not correct them.
     pub fn scaled(self, scale: f32) -> Result<Self> {
-        ensure!(scale > 0.0 && scale.is_finite(), "LLRs cannot be scaled by {scale}", "use a number above 0");
+        ensure!(
+            scale > 0.0 && scale.is_finite(),
+            "LLRs cannot be scaled by {scale}",
+            "use a number above 0"
+        );
         let Self { evidence, claim } = self.doubted();
-        let llrs: Vec<f32> = claim.iter().flat_map(|claim| &claim.llrs).map(|llr| scale * llr).collect();
-        let evidence = if scale == 1.0 { evidence } else { Evidence::of_llrs(&llrs, 1.0) };
-        Ok(Self { evidence, claim: Some(Claim { is_fixed: true, ..Claim::new(llrs) }) })
+        let llrs: Vec<f32> = claim
+            .iter()
+            .flat_map(|claim| &claim.llrs)
+            .map(|llr| scale * llr)
+            .collect();
+        let evidence = if scale == 1.0 {
+            evidence
+        } else {
+            Evidence::of_llrs(&llrs, 1.0)
+        };
+        Ok(Self {
+            evidence,
+            claim: Some(Claim {
+                is_fixed: true,
+                ..Claim::new(llrs)
+            }),
+        })
     }
 
-    /// At the scale that the user has `chosen`, or if there is none, as a frame of a stream whose scale is `expected`.
+    /// At the scale that the user has `chosen`, or if there is none, as a frame of a stream whose
+    /// scale is `expected`.
     #[doc(hidden)]
     pub fn at_scale(mut self, chosen: Option<f32>, expected: f32) -> Result<Self> {
         if let Some(scale) = chosen {
@@ -89,7 +118,13 @@ impl Received {
     #[doc(hidden)]
     pub fn doubted(mut self) -> Self {
         if self.claim.is_none() {
-            let unbounded = |llr: f32| if llr.abs() < CERTAIN { llr } else { llr * f32::INFINITY };
+            let unbounded = |llr: f32| {
+                if llr.abs() < CERTAIN {
+                    llr
+                } else {
+                    llr * f32::INFINITY
+                }
+            };
             self.claim = Some(Claim::new(self.llrs().into_iter().map(unbounded).collect()));
         }
         self
@@ -97,7 +132,8 @@ impl Received {
 
     /// Each bit's log-likelihood ratio. Certainty is ±80.
     pub fn llrs(&self) -> Vec<f32> {
-        let llr = |[zero, one]: [f32; 2]| libm::logf(zero.min(one)).max(-CERTAIN).copysign(zero - one);
+        let llr =
+            |[zero, one]: [f32; 2]| libm::logf(zero.min(one)).max(-CERTAIN).copysign(zero - one);
         (0..self.len()).map(|at| llr(self.pair(at))).collect()
     }
 
@@ -119,8 +155,14 @@ impl Received {
     /// Each bit's likelier value.
     pub(crate) fn hard_decisions(&self) -> Bits {
         match &self.evidence {
-            Evidence::Hard { bits, pairs: [zero, one] } if zero[0] > zero[1] && one[1] > one[0] => bits.clone(),
-            _ => (0..self.len()).map(|at| self.pair(at)).map(|[zero, one]| one > zero).collect(),
+            Evidence::Hard {
+                bits,
+                pairs: [zero, one],
+            } if zero[0] > zero[1] && one[1] > one[0] => bits.clone(),
+            _ => (0..self.len())
+                .map(|at| self.pair(at))
+                .map(|[zero, one]| one > zero)
+                .collect(),
         }
     }
 

@@ -23,7 +23,11 @@ pub struct Broadcast {
 
 impl Broadcast {
     pub fn new(superposition: Superposition, alpha: f64, beta: f64) -> Result<Self> {
-        let useless = if superposition == Superposition::Xor { 0.5 } else { 1.0 };
+        let useless = if superposition == Superposition::Xor {
+            0.5
+        } else {
+            1.0
+        };
         ensure!(
             alpha >= 0.0 && beta >= 0.0 && alpha.max(beta) < useless,
             "alpha = {alpha} and beta = {beta} do not make a broadcast channel",
@@ -34,7 +38,11 @@ impl Broadcast {
             "alpha = {alpha} is above beta = {beta}, but user 1 must have the better channel",
             "swap alpha and beta, and the two codes with them"
         );
-        Ok(Self { superposition, alpha, beta })
+        Ok(Self {
+            superposition,
+            alpha,
+            beta,
+        })
     }
 
     /// The noise between the transmitter and a receiver, counted from 0.
@@ -59,7 +67,10 @@ impl Broadcast {
     pub fn own_channel(&self, user: usize, densities: [f64; 2]) -> Channel {
         match (user, self.superposition) {
             (0, Superposition::Xor) => self.noise(0),
-            (0, Superposition::Or) => Discrete { erasure: densities[1], ..self.noise(0) },
+            (0, Superposition::Or) => Discrete {
+                erasure: densities[1],
+                ..self.noise(0)
+            },
             _ => self.interfered(1, densities[0]),
         }
         .into()
@@ -67,7 +78,10 @@ impl Broadcast {
 
     /// Each user's largest rate at these ones densities.
     pub fn bounds(&self, densities: [f64; 2]) -> [f64; 2] {
-        [0, 1].map(|user| self.own_channel(user, densities).information(densities[user]))
+        [0, 1].map(|user| {
+            self.own_channel(user, densities)
+                .information(densities[user])
+        })
     }
 
     /// Each user's capacity with the channel to itself: the ends of the time-sharing line.
@@ -88,7 +102,9 @@ impl Broadcast {
         };
         match self.superposition {
             Superposition::Xor => balance(0.5),
-            Superposition::Or => balance(peak(0.0, 0.7, |second| self.reach(rates, balance(second)))),
+            Superposition::Or => {
+                balance(peak(0.0, 0.7, |second| self.reach(rates, balance(second))))
+            }
         }
     }
 
@@ -105,13 +121,19 @@ impl Broadcast {
 
     /// The boundary, from user 2's capacity to user 1's.
     pub fn boundary(&self, segments: usize) -> Vec<[f64; 2]> {
-        (0..=segments).map(|index| self.boundary_point(index as f64 / segments as f64)).collect()
+        (0..=segments)
+            .map(|index| self.boundary_point(index as f64 / segments as f64))
+            .collect()
     }
 
     fn boundary_point(&self, share: f64) -> [f64; 2] {
         let [first, second] = self.solo_capacities();
         let rates = [share * first, (1.0 - share) * second];
-        let efficiency = if share <= 0.0 || share >= 1.0 { 1.0 } else { self.efficiency(rates) };
+        let efficiency = if share <= 0.0 || share >= 1.0 {
+            1.0
+        } else {
+            self.efficiency(rates)
+        };
         rates.map(|rate| rate / efficiency)
     }
 
@@ -152,7 +174,13 @@ mod tests {
         let rates = [0.8 * f1(0.1), 0.8 * f2(0.1)];
         assert!((channel.efficiency(rates) - 0.8).abs() < 1e-9);
         assert!((channel.densities_for(rates).unwrap()[0] - 0.1).abs() < 1e-9);
-        assert!(channel.densities_for([0.5, 0.4]).unwrap_err().to_string().contains("boundary is at"));
+        assert!(
+            channel
+                .densities_for([0.5, 0.4])
+                .unwrap_err()
+                .to_string()
+                .contains("boundary is at")
+        );
     }
 
     #[test]

@@ -37,7 +37,8 @@ impl Rows {
         );
         let totals = rows.map(|row| row.iter().sum::<f64>());
         for (input, (row, total)) in rows.iter().zip(totals).enumerate() {
-            row.iter().try_for_each(|&entry| super::probability(entry).map(drop))?;
+            row.iter()
+                .try_for_each(|&entry| super::probability(entry).map(drop))?;
             ensure!(
                 (total - 1.0).abs() <= ROUNDING,
                 "the row for input {input} adds up to {total:.4}",
@@ -45,11 +46,20 @@ impl Rows {
             );
         }
         let store = || {
-            let outputs = (0..first).map(|output| [0, 1].map(|input| rows[input][output] / totals[input])).collect();
-            Self(Box::leak(Box::new(Stored { given: rows.map(<[f64]>::to_vec), outputs })))
+            let outputs = (0..first)
+                .map(|output| [0, 1].map(|input| rows[input][output] / totals[input]))
+                .collect();
+            Self(Box::leak(Box::new(Stored {
+                given: rows.map(<[f64]>::to_vec),
+                outputs,
+            })))
         };
         let key = rows.concat().into_iter().map(f64::to_bits).collect();
-        Ok(*KNOWN.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_insert_with(store))
+        Ok(*KNOWN
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(key)
+            .or_insert_with(store))
     }
 
     /// From any number of rows, as a user wrote them.
@@ -57,7 +67,10 @@ impl Rows {
         match rows {
             [zero, one] => Self::new([zero, one]),
             _ => Err(Error::new(
-                format!("the matrix has {} rows, and nltc's channels have two inputs", rows.len()),
+                format!(
+                    "the matrix has {} rows, and nltc's channels have two inputs",
+                    rows.len()
+                ),
                 "give P(y given 0), then P(y given 1); if your rows are outputs, transpose it",
             )),
         }

@@ -1,6 +1,8 @@
 //! Channels that several users share.
 
-use super::{Broadcast, Discrete, Kind, Medium, Model, Parameter, Range, Sharing, Superposition, Unit};
+use super::{
+    Broadcast, Discrete, Kind, Medium, Model, Parameter, Range, Sharing, Superposition, Unit,
+};
 use crate::error::{Result, ensure};
 use crate::numeric::peak;
 
@@ -10,12 +12,26 @@ const MAX_USERS: usize = 256;
 const BARELY: f64 = 1e-9;
 
 const ALPHA: Parameter = Parameter {
-    range: |values| Range { best: 0.0, worst: values[1] },
-    ..Parameter::probability("alpha", "user 1's crossover probability", "User 1's crossover probability α")
+    range: |values| Range {
+        best: 0.0,
+        worst: values[1],
+    },
+    ..Parameter::probability(
+        "alpha",
+        "user 1's crossover probability",
+        "User 1's crossover probability α",
+    )
 };
 const BETA: Parameter = Parameter {
-    range: |values| Range { best: values[0], worst: 1.0 - BARELY },
-    ..Parameter::probability("beta", "user 2's crossover probability", "User 2's crossover probability β")
+    range: |values| Range {
+        best: values[0],
+        worst: 1.0 - BARELY,
+    },
+    ..Parameter::probability(
+        "beta",
+        "user 2's crossover probability",
+        "User 2's crossover probability β",
+    )
 };
 
 pub(super) const KINDS: &[Kind] = &[
@@ -23,14 +39,27 @@ pub(super) const KINDS: &[Kind] = &[
         name: "bbsc",
         title: "broadcast binary symmetric channel",
         parameters: &[
-            Parameter { resolution: 0.0005, ..ALPHA },
-            Parameter { resolution: 0.0005, range: |values| Range { best: values[0], worst: 0.5 - BARELY }, ..BETA },
+            Parameter {
+                resolution: 0.0005,
+                ..ALPHA
+            },
+            Parameter {
+                resolution: 0.0005,
+                range: |values| Range {
+                    best: values[0],
+                    worst: 0.5 - BARELY,
+                },
+                ..BETA
+            },
         ],
         sharing: Sharing::Broadcast,
         takes_rows: false,
         is_optical: false,
         custom: None,
-        build: |given| Broadcast::new(Superposition::Xor, given.values[0], given.values[1]).map(Medium::Broadcast),
+        build: |given| {
+            Broadcast::new(Superposition::Xor, given.values[0], given.values[1])
+                .map(Medium::Broadcast)
+        },
     },
     Kind {
         name: "broadcast-z",
@@ -40,7 +69,10 @@ pub(super) const KINDS: &[Kind] = &[
         takes_rows: false,
         is_optical: false,
         custom: None,
-        build: |given| Broadcast::new(Superposition::Or, given.values[0], given.values[1]).map(Medium::Broadcast),
+        build: |given| {
+            Broadcast::new(Superposition::Or, given.values[0], given.values[1])
+                .map(Medium::Broadcast)
+        },
     },
     Kind {
         name: "or-mac",
@@ -50,7 +82,10 @@ pub(super) const KINDS: &[Kind] = &[
             meaning: "the number of users",
             label: "Number of users",
             unit: Unit::Users,
-            range: |_| Range { best: 1.0, worst: MAX_USERS as f64 },
+            range: |_| Range {
+                best: 1.0,
+                worst: MAX_USERS as f64,
+            },
             resolution: 1.0,
             default: None,
         }],
@@ -68,7 +103,9 @@ fn or_mac(users: f64) -> Result<Medium> {
         "an OR channel cannot have {users} users",
         "use a whole number from 1 to the limit of {MAX_USERS}"
     );
-    Ok(Medium::OrMac { users: users as usize })
+    Ok(Medium::OrMac {
+        users: users as usize,
+    })
 }
 
 /// The Z-channel that others of these densities make for one user of an OR channel.
@@ -89,7 +126,9 @@ pub fn or_mac_sum_rate(users: usize, density: f64) -> f64 {
 /// The common density that gives the largest sum rate under single-user decoding.
 pub fn or_mac_density(users: usize) -> f64 {
     let highest = (2.0 / users as f64).min(1.0);
-    peak(0.0, highest, |density| or_mac_channel(users, density).information(density))
+    peak(0.0, highest, |density| {
+        or_mac_channel(users, density).information(density)
+    })
 }
 
 #[cfg(test)]

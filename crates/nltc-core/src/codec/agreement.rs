@@ -1,7 +1,8 @@
 //! What a decoded codeword says of the LLRs that it came from.
 //!
-//! A true LLR of size x is wrong once in 1 + eˣ times. So how often the values of each size contradict the
-//! codeword gives their scale, on any channel: it is a logistic regression with one coefficient.
+//! A true LLR of size x is wrong once in 1 + eˣ times. So how often the values of each size
+//! contradict the codeword gives their scale, on any channel: it is a logistic regression with one
+//! coefficient.
 
 use super::histogram::{Bin, Histogram, SURE, bisect_scale, chance_of_one, prior};
 use crate::numeric::entropy;
@@ -9,13 +10,15 @@ use std::f64::consts::LN_2;
 
 /// The likelihood-ratio statistic that true LLRs pass in fewer than one frame in ten million.
 const SIGNIFICANT: f64 = 30.0;
-/// Less is enough for values that seem too small and did not decode, since noise makes true ones seem too large.
+/// Less is enough for values that seem too small and did not decode, since noise makes true ones
+/// seem too large.
 const SIGNIFICANT_AFTER_FAILURE: f64 = 12.0;
 /// A scale within this ratio of the true one costs nothing.
 pub(crate) const NEAR: f64 = 1.1;
 /// A codeword is lopsided if its rarer bit has less than this share of its usual count.
 const LOPSIDED: f64 = 0.25;
-/// The nats by which ignoring the values' sizes must do better for the sizes to count as meaningless.
+/// The nats by which ignoring the values' sizes must do better for the sizes to count as
+/// meaningless.
 const MEANINGLESS: f64 = 8.0;
 
 pub(crate) struct Agreement {
@@ -37,18 +40,28 @@ fn surprise(llr: f64) -> f64 {
 
 impl Bin {
     pub fn contradictions(&self) -> f64 {
-        if self.llr == 0.0 { 0.0 } else { self.counts[usize::from(self.llr > 0.0)] }
+        if self.llr == 0.0 {
+            0.0
+        } else {
+            self.counts[usize::from(self.llr > 0.0)]
+        }
     }
 }
 
 impl Agreement {
     /// `histogram` counts the LLRs against a codeword of a code with this density.
     pub fn new(histogram: Histogram, usual_density: f64) -> Self {
-        let density = histogram.bins.iter().map(|bin| bin.counts[1]).sum::<f64>() / histogram.count();
-        Self { histogram, usual_density, density }
+        let density =
+            histogram.bins.iter().map(|bin| bin.counts[1]).sum::<f64>() / histogram.count();
+        Self {
+            histogram,
+            usual_density,
+            density,
+        }
     }
 
-    /// A word of one bit shows only half of the channel, which gives the scale only if the other half mirrors it.
+    /// A word of one bit shows only half of the channel, which gives the scale only if the other
+    /// half mirrors it.
     pub fn says_nothing_of_scale(&self) -> bool {
         self.is_lopsided() && self.is_one_sided()
     }
@@ -71,8 +84,13 @@ impl Agreement {
         if self.says_nothing_of_scale() {
             return None;
         }
-        let prior = if self.is_lopsided() { 0.0 } else { prior(self.density) };
-        // The loss is convex, so its slope bounds the gain from a smaller scale. That spares many frames the search.
+        let prior = if self.is_lopsided() {
+            0.0
+        } else {
+            prior(self.density)
+        };
+        // The loss is convex, so its slope bounds the gain from a smaller scale. That spares many
+        // frames the search.
         let slope = self.slope(1.0, prior);
         if (0.0..SIGNIFICANT / 2.0).contains(&slope) {
             return None;
@@ -91,16 +109,23 @@ impl Agreement {
 
     /// Whether the codeword contradicts a value that is too sure for the decoder to overrule.
     pub fn contradicts_a_sure_value(&self) -> bool {
-        self.histogram.scalable().any(|bin| bin.llr.abs() > SURE && bin.contradictions() > 0.0)
+        self.histogram
+            .scalable()
+            .any(|bin| bin.llr.abs() > SURE && bin.contradictions() > 0.0)
     }
 
-    /// The bits by which the LLRs predict this codeword better than its code's density does. Unlike the
-    /// empirical mutual information, it does not fall to zero when the codeword is constant.
+    /// The bits by which the LLRs predict this codeword better than its code's density does. Unlike
+    /// the empirical mutual information, it does not fall to zero when the codeword is constant.
     pub fn information(&self) -> f64 {
-        let density = if self.is_lopsided() { 0.5 } else { self.usual_density };
+        let density = if self.is_lopsided() {
+            0.5
+        } else {
+            self.usual_density
+        };
         let prior = prior(density);
         let scale = self.best_scale(prior).unwrap_or(1.0);
-        // Any stream that leans to one bit resembles a constant word with noise. These tell most of them from one.
+        // Any stream that leans to one bit resembles a constant word with noise. These tell most of
+        // them from one.
         let is_plausible = if self.is_one_sided() {
             self.has_due_contradictions()
         } else {
@@ -109,9 +134,14 @@ impl Agreement {
         let gain = |bin: &Bin| {
             let posterior = (scale * bin.llr).clamp(-100.0, 100.0) + prior;
             let [zeros, ones] = bin.counts;
-            zeros * (surprise(prior) - surprise(posterior)) + ones * (surprise(-prior) - surprise(-posterior))
+            zeros * (surprise(prior) - surprise(posterior))
+                + ones * (surprise(-prior) - surprise(-posterior))
         };
-        if is_plausible { self.histogram.bins.iter().map(gain).sum::<f64>() / LN_2 } else { 0.0 }
+        if is_plausible {
+            self.histogram.bins.iter().map(gain).sum::<f64>() / LN_2
+        } else {
+            0.0
+        }
     }
 
     /// The nats that the codeword's bits cost, given the scalable values.
@@ -133,7 +163,9 @@ impl Agreement {
     fn slope(&self, scale: f64, prior: f64) -> f64 {
         let term = |bin: &Bin| {
             let posterior = scale * bin.llr + prior;
-            bin.llr * (bin.counts[1] * chance_of_one(-posterior) - bin.counts[0] * chance_of_one(posterior))
+            bin.llr
+                * (bin.counts[1] * chance_of_one(-posterior)
+                    - bin.counts[0] * chance_of_one(posterior))
         };
         self.histogram.scalable().map(term).sum()
     }
@@ -141,7 +173,9 @@ impl Agreement {
     /// If nothing is contradicted, the least scale at which every value is sure.
     fn best_scale(&self, prior: f64) -> Option<f64> {
         let [low, high] = self.histogram.useful_scales()?;
-        Some(bisect_scale(low, high, |scale| self.slope(scale, prior) <= 0.0))
+        Some(bisect_scale(low, high, |scale| {
+            self.slope(scale, prior) <= 0.0
+        }))
     }
 
     /// Whether most values up to some size are wrong, as when a Z-channel carries only zeros.
@@ -150,7 +184,9 @@ impl Agreement {
         let mut wrong = 0.0;
         let mut count = 0.0;
         // The two signs of one size count together.
-        for size in bins.chunk_by(|first, second| first.llr > 0.0 && (-1.3 * first.llr..0.0).contains(&second.llr)) {
+        for size in bins.chunk_by(|first, second| {
+            first.llr > 0.0 && (-1.3 * first.llr..0.0).contains(&second.llr)
+        }) {
             wrong += size.iter().map(|bin| bin.contradictions()).sum::<f64>();
             count += size.iter().map(|bin| bin.count()).sum::<f64>();
             if wrong > count / 2.0 + 2.5 * count.sqrt() {
@@ -160,7 +196,8 @@ impl Agreement {
         false
     }
 
-    /// Whether the contradictions are no more than true LLRs allow: weighted by e to their size, one for each bit.
+    /// Whether the contradictions are no more than true LLRs allow: weighted by e to their size,
+    /// one for each bit.
     pub fn has_due_contradictions(&self) -> bool {
         let mut wrong = 0.0;
         let mut weight = 0.0;

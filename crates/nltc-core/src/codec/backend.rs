@@ -20,8 +20,12 @@ impl Backend {
     pub fn available() -> Vec<Self> {
         let mut backends = Vec::new();
         #[cfg(target_arch = "x86_64")]
-        backends
-            .extend(lanes::Avx512::detect().map(Self::Avx512).into_iter().chain(lanes::Avx2::detect().map(Self::Avx2)));
+        backends.extend(
+            lanes::Avx512::detect()
+                .map(Self::Avx512)
+                .into_iter()
+                .chain(lanes::Avx2::detect().map(Self::Avx2)),
+        );
         backends.extend([Self::Autovec, Self::Portable]);
         backends
     }
@@ -36,7 +40,10 @@ impl Backend {
             for name in ["avx2", "avx512"] {
                 if backends.iter().all(|backend| backend.name() != name) {
                     // Unlike `eprintln!`, this is seen when the test passes.
-                    let _ = writeln!(std::io::stderr(), "not tested: the {name} back end, which this processor lacks");
+                    let _ = writeln!(
+                        std::io::stderr(),
+                        "not tested: the {name} back end, which this processor lacks"
+                    );
                 }
             }
         });

@@ -1,7 +1,8 @@
 //! The scale of a stream's LLRs, from all the frames that have converged so far.
 //!
-//! One short frame cannot show that its scale is off by a factor of two, but a dozen can. The estimate changes
-//! only between blocks of frames, so that threads can share a block and still give the same results.
+//! One short frame cannot show that its scale is off by a factor of two, but a dozen can. The
+//! estimate changes only between blocks of frames, so that threads can share a block and still give
+//! the same results.
 
 use super::Decoded;
 use super::agreement::{Agreement, NEAR};
@@ -11,8 +12,8 @@ const FIRST_BLOCK: usize = 8;
 const LARGEST_BLOCK: usize = 4096;
 /// The standard errors by which the scale must be shown to differ from 1.
 const SIGNIFICANT: f64 = 5.0;
-/// Frames that converge had less noise than those that do not. This many of one frame's standard errors,
-/// times the root of the share that failed, covers the bias.
+/// Frames that converge had less noise than those that do not. This many of one frame's standard
+/// errors, times the root of the share that failed, covers the bias.
 const SURVIVORS_BIAS: f64 = 2.5;
 
 #[derive(Default)]
@@ -31,7 +32,11 @@ impl Calibration {
     /// Counts the next frame, and takes from it what it says of the scale.
     pub fn add(&mut self, decoded: &mut Decoded) {
         self.frames += 1;
-        if let Some(histogram) = decoded.histogram.take().filter(|_| decoded.converged && !decoded.fit.is_lopsided) {
+        if let Some(histogram) = decoded
+            .histogram
+            .take()
+            .filter(|_| decoded.converged && !decoded.fit.is_lopsided)
+        {
             self.converged += 1;
             self.pooled.merge(&histogram);
         }
@@ -39,10 +44,20 @@ impl Calibration {
 
     /// What to expect of the next block: 1, unless the frames show otherwise.
     pub fn scale(&self) -> f32 {
-        let Some((scale, error)) = Agreement::new(self.pooled.clone(), 0.5).estimate() else { return 1.0 };
+        let Some((scale, error)) = Agreement::new(self.pooled.clone(), 0.5).estimate() else {
+            return 1.0;
+        };
         let failed = 1.0 - self.converged as f64 / self.frames as f64;
-        let bias = if scale > 1.0 { SURVIVORS_BIAS * error * (self.converged as f64 * failed).sqrt() } else { 0.0 };
+        let bias = if scale > 1.0 {
+            SURVIVORS_BIAS * error * (self.converged as f64 * failed).sqrt()
+        } else {
+            0.0
+        };
         let is_shown = libm::log(scale).abs() > libm::log(NEAR) + bias + SIGNIFICANT * error;
-        if is_shown && (scale as f32).is_normal() { scale as f32 } else { 1.0 }
+        if is_shown && (scale as f32).is_normal() {
+            scale as f32
+        } else {
+            1.0
+        }
     }
 }

@@ -16,7 +16,10 @@ pub struct Iterations {
 
 impl Default for Iterations {
     fn default() -> Self {
-        Self { max_iterations: 100, early_stop: true }
+        Self {
+            max_iterations: 100,
+            early_stop: true,
+        }
     }
 }
 
@@ -28,12 +31,12 @@ pub struct Decoded {
     pub data: Bits,
     /// The iterations spent, of two BCJR passes each.
     pub iterations: u32,
-    /// Whether the decoder is sure of the data, and its codeword explains what was received. If not,
-    /// the data is a best guess and probably wrong. It is no checksum: a frame that noise has moved
-    /// to a neighbouring codeword converges on that one.
+    /// Whether the decoder is sure of the data, and its codeword explains what was received. If
+    /// not, the data is a best guess and probably wrong. It is no checksum: a frame that noise has
+    /// moved to a neighbouring codeword converges on that one.
     pub converged: bool,
-    /// What the LLRs were multiplied by. It is 1 for true LLRs, and otherwise the decoder's estimate
-    /// for this frame of the factor that makes them true.
+    /// What the LLRs were multiplied by. It is 1 for true LLRs, and otherwise the decoder's
+    /// estimate for this frame of the factor that makes them true.
     pub llr_scale: f32,
     #[doc(hidden)]
     pub fit: Fit,
@@ -48,10 +51,18 @@ pub struct Guess {
 }
 
 impl Decoded {
-    /// From a decoder without posteriors: `codeword` is that of `data`, in a code of this ones density.
+    /// From a decoder without posteriors: `codeword` is that of `data`, in a code of this ones
+    /// density.
     pub(crate) fn hard(data: Bits, codeword: &Bits, density: f64, received: &Received) -> Self {
         let fit = Fit::of(codeword, density, received);
         let converged = fit.is_convincing(data.len());
-        Self { data, iterations: 0, converged, llr_scale: 1.0, fit, histogram: None }
+        Self {
+            data,
+            iterations: 0,
+            converged,
+            llr_scale: 1.0,
+            fit,
+            histogram: None,
+        }
     }
 }

@@ -13,12 +13,14 @@ use crate::channel::{Evidence, Received};
 const OCTAVES: usize = 7;
 /// From this length on, a frame fills bins of half an octave.
 const FINE_LENGTH: usize = 4096;
-/// A codeword whose weight is this many standard deviations from its code's did not come from random data.
+/// A codeword whose weight is this many standard deviations from its code's did not come from
+/// random data.
 const UNUSUAL: f64 = 3.0;
 /// Few codes decode hard bits that carry less than this multiple of their data.
 const MARGIN: f64 = 1.2;
 
-/// Whether hard bits that share `information` with a constant word are too close to it to be just sparse.
+/// Whether hard bits that share `information` with a constant word are too close to it to be just
+/// sparse.
 pub(crate) fn rules_out_sparse_bits(information: f64, info_bits: usize, length: usize) -> bool {
     information >= (MARGIN * info_bits as f64).min(length as f64 / 2.0)
 }
@@ -38,12 +40,16 @@ impl Fit {
         let ones = codeword.ones() as f64;
         let length = codeword.len() as f64;
         let mut information = Self::mutual_information(codeword, received);
-        // A word of few ones, as from sparse data, has little entropy to share, however plainly it was received.
+        // A word of few ones, as from sparse data, has little entropy to share, however plainly it
+        // was received.
         if (ones - density * length).abs() > UNUSUAL * (length * density * (1.0 - density)).sqrt() {
             let histogram = Histogram::against(&received.llrs(), codeword.iter());
             information = information.max(Agreement::new(histogram, density).information());
         }
-        Self { information, is_lopsided: is_lopsided(ones / length, density) }
+        Self {
+            information,
+            is_lopsided: is_lopsided(ones / length, density),
+        }
     }
 
     fn mutual_information(codeword: &Bits, received: &Received) -> f64 {
@@ -52,12 +58,22 @@ impl Fit {
                 let both = codeword.combine(bits, |sent, heard| sent & heard).ones();
                 let lost = codeword.ones() - both;
                 let gained = bits.ones() - both;
-                vec![[codeword.len() - both - lost - gained, lost], [gained, both]]
+                vec![
+                    [codeword.len() - both - lost - gained, lost],
+                    [gained, both],
+                ]
             }
             Evidence::Soft(pairs) => binned(codeword, pairs),
         };
-        let weight = |count: usize| if count == 0 { 0.0 } else { count as f64 * libm::log2(count as f64) };
-        let entropy = |[zeros, ones]: [usize; 2]| weight(zeros + ones) - weight(zeros) - weight(ones);
+        let weight = |count: usize| {
+            if count == 0 {
+                0.0
+            } else {
+                count as f64 * libm::log2(count as f64)
+            }
+        };
+        let entropy =
+            |[zeros, ones]: [usize; 2]| weight(zeros + ones) - weight(zeros) - weight(ones);
         let unexplained: f64 = counts.into_iter().map(entropy).sum();
         entropy([codeword.len() - codeword.ones(), codeword.ones()]) - unexplained
     }
@@ -73,7 +89,9 @@ fn binned(codeword: &Bits, pairs: &[[f32; 2]]) -> Vec<[usize; 2]> {
     let per_octave = if pairs.len() >= FINE_LENGTH { 2 } else { 1 };
     // An LLR of size x leaves e^−x for the less likely value, so the edges fall.
     let edge = |index: usize| libm::exp(-libm::exp2(index as f64 / per_octave as f64 - 3.0)) as f32;
-    let edges: Vec<f32> = std::iter::once(1.0).chain((0..OCTAVES * per_octave).map(edge)).collect();
+    let edges: Vec<f32> = std::iter::once(1.0)
+        .chain((0..OCTAVES * per_octave).map(edge))
+        .collect();
     let mut counts = vec![[0; 2]; 2 * (edges.len() + 1)];
     for (sent, &[zero, one]) in codeword.iter().zip(pairs) {
         let size = edges.partition_point(|&edge| zero.min(one) < edge);
@@ -92,11 +110,19 @@ mod tests {
     fn the_word_sent_shares_the_channels_information_and_another_shares_none() {
         let mut rng = Seed::new(1).rng();
         let [sent, other] = [(); 2].map(|()| Bits::random(200_000, &mut rng));
-        for channel in [Channel::z(0.3), Channel::bec(0.4), Channel::awgn(0.0, 0.5), Channel::awgn(0.0, 0.1)] {
+        for channel in [
+            Channel::z(0.3),
+            Channel::bec(0.4),
+            Channel::awgn(0.0, 0.5),
+            Channel::awgn(0.0, 0.1),
+        ] {
             let channel = channel.unwrap();
             let received = channel.transmit(&sent, 2);
             let per_bit = |word: &Bits| Fit::of(word, 0.5, &received).information / 2e5;
-            assert!((per_bit(&sent) - channel.information(0.5)).abs() < 0.006, "{channel}");
+            assert!(
+                (per_bit(&sent) - channel.information(0.5)).abs() < 0.006,
+                "{channel}"
+            );
             assert!(per_bit(&other) < 2e-4, "{channel}");
         }
     }

@@ -3,7 +3,8 @@
 use crate::channel::Signal;
 use crate::numeric::entropy;
 
-/// A float's sign, exponent and first two bits of fraction name its bin, so four bins make an octave.
+/// A float's sign, exponent and first two bits of fraction name its bin, so four bins make an
+/// octave.
 const DROPPED_BITS: u32 = 21;
 /// An LLR of this size is as good as certain.
 pub(crate) const SURE: f64 = 12.0;
@@ -70,7 +71,11 @@ impl Histogram {
     pub fn against(llrs: &[f32], codeword: impl Iterator<Item = bool>) -> Self {
         let mut sums = vec![(0.0, [0u32; 2]); 1 << (32 - DROPPED_BITS)];
         for (&llr, bit) in llrs.iter().zip(codeword) {
-            let llr = if llr.abs() >= f32::MIN_POSITIVE { llr } else { 0.0 };
+            let llr = if llr.abs() >= f32::MIN_POSITIVE {
+                llr
+            } else {
+                0.0
+            };
             let (sum, counts) = &mut sums[bin_index(llr)];
             *sum += f64::from(llr);
             counts[usize::from(bit)] += 1;
@@ -80,7 +85,9 @@ impl Histogram {
             llr: sum / f64::from(counts[0] + counts[1]),
             counts: counts.map(f64::from),
         };
-        Self { bins: filled.map(bin).collect() }
+        Self {
+            bins: filled.map(bin).collect(),
+        }
     }
 
     pub fn of(llrs: &[f32]) -> Self {
@@ -89,15 +96,28 @@ impl Histogram {
 
     /// That of the same values times `scale`.
     pub fn scaled(&self, scale: f32) -> Self {
-        Self { bins: self.bins.iter().map(|bin| Bin { llr: f64::from(scale) * bin.llr, ..*bin }).collect() }
+        Self {
+            bins: self
+                .bins
+                .iter()
+                .map(|bin| Bin {
+                    llr: f64::from(scale) * bin.llr,
+                    ..*bin
+                })
+                .collect(),
+        }
     }
 
     pub fn merge(&mut self, other: &Self) {
         for bin in &other.bins {
-            match self.bins.binary_search_by_key(&bin_index(bin.llr as f32), |own| bin_index(own.llr as f32)) {
+            match self
+                .bins
+                .binary_search_by_key(&bin_index(bin.llr as f32), |own| bin_index(own.llr as f32))
+            {
                 Ok(index) => {
                     let own = &mut self.bins[index];
-                    own.llr = (own.llr * own.count() + bin.llr * bin.count()) / (own.count() + bin.count());
+                    own.llr = (own.llr * own.count() + bin.llr * bin.count())
+                        / (own.count() + bin.count());
                     own.counts = [own.counts[0] + bin.counts[0], own.counts[1] + bin.counts[1]];
                 }
                 Err(index) => self.bins.insert(index, *bin),
@@ -130,16 +150,20 @@ impl Histogram {
 
     /// The bits of information that each value would carry, were they true LLRs at this scale.
     pub fn claimed_information(&self, scale: f64, density: f64) -> f64 {
-        let doubt = |bin: &Bin| bin.count() * entropy(chance_of_one(scale * bin.llr + prior(density)));
+        let doubt =
+            |bin: &Bin| bin.count() * entropy(chance_of_one(scale * bin.llr + prior(density)));
         entropy(density) - self.bins.iter().map(doubt).sum::<f64>() / self.count()
     }
 
     /// The scale at which the values describe a channel that just carries the code.
     ///
-    /// That is nearly the true scale where it matters, and on a better channel too little does no harm.
+    /// That is nearly the true scale where it matters, and on a better channel too little does no
+    /// harm.
     pub fn threshold_scale(&self, Signal { rate, density }: Signal) -> Option<f64> {
         let [low, high] = self.useful_scales()?;
         let needed = (rate / EFFICIENCY).min((rate + entropy(density)) / 2.0);
-        Some(bisect_scale(low, high, |scale| self.claimed_information(scale, density) < needed))
+        Some(bisect_scale(low, high, |scale| {
+            self.claimed_information(scale, density) < needed
+        }))
     }
 }

@@ -67,12 +67,14 @@ pub trait BlockCode: Debug + Send + Sync {
         frames.iter().map(|data| self.encode(data)).collect()
     }
 
-    /// Fails for good once anything that it encoded or decoded was wrong to use. Ask before keeping a result.
+    /// Fails for good once anything that it encoded or decoded was wrong to use. Ask before keeping
+    /// a result.
     fn check(&self) -> Result<()> {
         Ok(())
     }
 
-    /// The variant that one of several `users` of an OR channel takes, if they are not all to have the same.
+    /// The variant that one of several `users` of an OR channel takes, if they are not all to have
+    /// the same.
     fn for_user(&self, _user: usize, _users: usize) -> Option<Self>
     where
         Self: Sized,
@@ -85,12 +87,15 @@ pub trait BlockCode: Debug + Send + Sync {
     }
 
     fn signal(&self) -> Signal {
-        Signal { rate: self.rate(), density: self.ones_density() }
+        Signal {
+            rate: self.rate(),
+            density: self.ones_density(),
+        }
     }
 }
 
-/// One thread's decoder. It is given what was received and nothing else, and is called at most once for
-/// each frame, so nothing within a frame is dispatched dynamically.
+/// One thread's decoder. It is given what was received and nothing else, and is called at most once
+/// for each frame, so nothing within a frame is dispatched dynamically.
 pub trait FrameDecoder: Send {
     /// Takes the evidence at its word, as a simulation may.
     fn guess(&mut self, received: &Received, limits: Iterations) -> Guess;
@@ -102,8 +107,14 @@ pub trait FrameDecoder: Send {
     fn estimate_sent(&mut self, received: &Received, limits: Iterations) -> Bits;
 
     /// The same as [`Self::guess`] on each frame, in order.
-    fn guess_all(&mut self, frames: &mut dyn ExactSizeIterator<Item = Received>, limits: Iterations) -> Vec<Guess> {
-        frames.map(|received| self.guess(&received, limits)).collect()
+    fn guess_all(
+        &mut self,
+        frames: &mut dyn ExactSizeIterator<Item = Received>,
+        limits: Iterations,
+    ) -> Vec<Guess> {
+        frames
+            .map(|received| self.guess(&received, limits))
+            .collect()
     }
 
     /// The fewest frames at which [`Self::guess_all`] runs at full speed.

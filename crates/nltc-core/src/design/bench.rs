@@ -1,6 +1,8 @@
 //! Designing without a cache, for the library.
 
-use super::{Aim, Brief, Design, Goal, Latitude, Refined, Search, Workshop, lower_rates, nominal_channel};
+use super::{
+    Aim, Brief, Design, Goal, Latitude, Refined, Search, Workshop, lower_rates, nominal_channel,
+};
 use crate::codec::Backend;
 use crate::error::Result;
 use crate::family::turbo::{Bch, Encoders, Interleaver, TurboCode};
@@ -16,15 +18,26 @@ struct Bench<'a> {
 impl Workshop for Bench<'_> {
     fn refine(&self, request: &Design, role: &str) -> Result<Refined> {
         let start = request.start()?;
-        let Some(goal) = request.goal() else { return Ok(Refined { encoders: start.clone(), start, share: 1.0 }) };
+        let Some(goal) = request.goal() else {
+            return Ok(Refined {
+                encoders: start.clone(),
+                start,
+                share: 1.0,
+            });
+        };
         let search = self.search(Search::new(start.clone(), &goal), &goal, role)?;
-        Ok(Refined { start, encoders: search.incumbent, share: search.progress.share })
+        Ok(Refined {
+            start,
+            encoders: search.incumbent,
+            share: search.progress.share,
+        })
     }
 
     fn search(&self, mut search: Search, goal: &Goal, _: &str) -> Result<Search> {
         while !search.is_done(goal) {
             search.advance(goal, |heat| {
-                let units = parallel::map(0..heat.units(), |unit| heat.run(unit, Backend::fastest()));
+                let units =
+                    parallel::map(0..heat.units(), |unit| heat.run(unit, Backend::fastest()));
                 Ok(units.into_iter().collect::<Result<Vec<_>>>()?.concat())
             })?;
         }
@@ -32,14 +45,21 @@ impl Workshop for Bench<'_> {
     }
 
     fn interleaver(&self) -> Result<Interleaver> {
-        self.interleaver.get_or_init(|| Interleaver::extended_spread(self.request.steps(), self.request.seed)).clone()
+        self.interleaver
+            .get_or_init(|| Interleaver::extended_spread(self.request.steps(), self.request.seed))
+            .clone()
     }
 
     fn puncture(&self, encoders: Encoders, _: usize) -> Result<Encoders> {
         Ok(encoders)
     }
 
-    fn remember<T>(&self, _: &str, _: &serde_json::Value, compute: impl FnOnce(Backend) -> Result<T>) -> Result<T> {
+    fn remember<T>(
+        &self,
+        _: &str,
+        _: &serde_json::Value,
+        compute: impl FnOnce(Backend) -> Result<T>,
+    ) -> Result<T> {
         compute(Backend::fastest())
     }
 }
@@ -49,25 +69,54 @@ impl Design {
     ///
     /// It refuses a request for which every code that it finds loses frames without noise.
     pub fn run(&self) -> Result<TurboCode> {
-        let outer = (self.corrects > 0).then(|| Bch::new(self.info_bits, self.corrects)).transpose()?;
-        let info_bits = outer.as_ref().map_or(self.info_bits, |outer| outer.length() + outer.padding(&self.trellises));
-        let overhead = if outer.is_some() { info_bits as f64 / self.info_bits as f64 } else { 1.0 };
-        let inner = Self { info_bits, rate: self.rate * overhead, data_bits: Some(self.info_bits), ..self.clone() };
+        let outer = (self.corrects > 0)
+            .then(|| Bch::new(self.info_bits, self.corrects))
+            .transpose()?;
+        let info_bits = outer.as_ref().map_or(self.info_bits, |outer| {
+            outer.length() + outer.padding(&self.trellises)
+        });
+        let overhead = if outer.is_some() {
+            info_bits as f64 / self.info_bits as f64
+        } else {
+            1.0
+        };
+        let inner = Self {
+            info_bits,
+            rate: self.rate * overhead,
+            data_bits: Some(self.info_bits),
+            ..self.clone()
+        };
         let channel_at = |rate: f64| {
             let nominal = || nominal_channel(self.six_steps.metric, rate * overhead, self.density);
-            self.refinement.map_or_else(nominal, |refinement| refinement.channel)
+            self.refinement
+                .map_or_else(nominal, |refinement| refinement.channel)
         };
-        let aim = |rate: f64| Aim { rate, density: self.density, channel: channel_at(rate) };
+        let aim = |rate: f64| Aim {
+            rate,
+            density: self.density,
+            channel: channel_at(rate),
+        };
         let brief = Brief {
             requests: vec![inner.clone()],
-            latitude: Latitude { systematic: self.chooses_systematic, shape: true, ..Latitude::default() },
+            latitude: Latitude {
+                systematic: self.chooses_systematic,
+                shape: true,
+                ..Latitude::default()
+            },
             channel: channel_at(self.rate),
             promises_density: true,
             fallbacks: lower_rates(self.rate).map(aim).collect(),
         };
         brief.check()?;
-        let chosen = brief.choose(&Bench { request: &inner, interleaver: OnceLock::new() })?;
-        let code = TurboCode { outer, metric: self.six_steps.metric, ..Arc::unwrap_or_clone(chosen.code) };
+        let chosen = brief.choose(&Bench {
+            request: &inner,
+            interleaver: OnceLock::new(),
+        })?;
+        let code = TurboCode {
+            outer,
+            metric: self.six_steps.metric,
+            ..Arc::unwrap_or_clone(chosen.code)
+        };
         Ok(code.scrambled(!self.edition.is_first()))
     }
 }
@@ -81,7 +130,11 @@ mod tests {
         let channel = Channel::bsc(0.15).unwrap();
         let design = Design::new(Trellis::duo_binary_8(), 3001, 0.27, 0.4).refine(channel, 300);
         let code = design.irregular(true).outer(8).run().unwrap();
-        assert!(code.info_bits() == 3001 && (code.rate() - 0.27).abs() < 1e-3 && code.degrees().len() > 1);
+        assert!(
+            code.info_bits() == 3001
+                && (code.rate() - 0.27).abs() < 1e-3
+                && code.degrees().len() > 1
+        );
         let data: Bits = (0..3001).map(|at| at % 7 == 0).collect();
         let received = channel.transmit(&code.encode(&data).unwrap(), 1);
         let decoded = Decoder::new(&code).decode(&received, 100).unwrap();

@@ -9,11 +9,13 @@ use crate::family::turbo::{Trellis, dvb_rcs2};
 use crate::numeric::significant;
 use rand::Rng;
 
-/// Above this rate a non-systematic code hardly ever starts to decode, so it is tried only if nothing else can be.
+/// Above this rate a non-systematic code hardly ever starts to decode, so it is tried only if
+/// nothing else can be.
 const HIGH_RATE: f64 = 0.7;
 /// Systematic bits have density ½. They may cost this share of the channel's information.
 const SYSTEMATIC_LOSS: f64 = 0.03;
-/// When every candidate fails without noise, fresh tables are drawn with these shares of their columns anchored.
+/// When every candidate fails without noise, fresh tables are drawn with these shares of their
+/// columns anchored.
 const REDRAWS: [f64; 8] = [0.0, 0.2, 0.35, 0.5, 0.2, 0.35, 0.5, 0.65];
 
 /// A request, and how far its answer may stray from it.
@@ -26,7 +28,8 @@ pub struct Brief {
     pub channel: Channel,
     /// Whether the density is the user's, and not one that was chosen for them.
     pub promises_density: bool,
-    /// What the request would be at each of its [lower rates](super::lower_rates), for a refusal to try.
+    /// What the request would be at each of its [lower rates](super::lower_rates), for a refusal to
+    /// try.
     pub fallbacks: Vec<Aim>,
 }
 
@@ -64,19 +67,35 @@ impl Brief {
 
     /// The same brief with each request changed.
     pub(super) fn changed(&self, change: impl Fn(Design) -> Design) -> Self {
-        Self { requests: self.requests.iter().cloned().map(change).collect(), ..self.clone() }
+        Self {
+            requests: self.requests.iter().cloned().map(change).collect(),
+            ..self.clone()
+        }
     }
 
     /// The brief that the user would get by asking for this instead, without any puncturing.
-    pub(super) fn aimed_at(&self, Aim { rate, density, channel }: Aim) -> Self {
+    pub(super) fn aimed_at(
+        &self,
+        Aim {
+            rate,
+            density,
+            channel,
+        }: Aim,
+    ) -> Self {
         let aimed = |request: Design| Design {
             rate: rate * request.overhead(),
             density,
-            refinement: request.refinement.map(|refinement| Refinement { channel, ..refinement }),
+            refinement: request.refinement.map(|refinement| Refinement {
+                channel,
+                ..refinement
+            }),
             punctured_rate: None,
             ..request
         };
-        Self { channel, ..self.changed(aimed) }
+        Self {
+            channel,
+            ..self.changed(aimed)
+        }
     }
 
     /// Keeps an irregular design's frame short enough to be punctured to `rate`.
@@ -90,7 +109,10 @@ impl Brief {
     /// The candidates that can be built.
     pub fn entrants(&self) -> Vec<Design> {
         let buildable = |designs: Vec<Design>| -> Vec<Design> {
-            designs.into_iter().filter(|design| design.outline().is_ok()).collect()
+            designs
+                .into_iter()
+                .filter(|design| design.outline().is_ok())
+                .collect()
         };
         let mut entrants = buildable(self.requests.clone());
         let request = self.request();
@@ -103,12 +125,25 @@ impl Brief {
             // A high rate leaves little room for repeats, so none at all may be best.
             if request.rate > HIGH_RATE && !entrants.is_empty() {
                 let requests = self.requests.iter().map(Design::without_repeats).collect();
-                entrants.extend(Self { requests, ..self.clone() }.entrants());
+                entrants.extend(
+                    Self {
+                        requests,
+                        ..self.clone()
+                    }
+                    .entrants(),
+                );
             }
             return entrants;
         }
-        if self.latitude.systematic && (self.systematic_loss() <= SYSTEMATIC_LOSS || entrants.is_empty()) {
-            let systematic = buildable(self.requests.iter().map(|request| self.systematic(request)).collect());
+        if self.latitude.systematic
+            && (self.systematic_loss() <= SYSTEMATIC_LOSS || entrants.is_empty())
+        {
+            let systematic = buildable(
+                self.requests
+                    .iter()
+                    .map(|request| self.systematic(request))
+                    .collect(),
+            );
             if request.rate > HIGH_RATE && !systematic.is_empty() {
                 entrants.clear();
             }
@@ -122,17 +157,34 @@ impl Brief {
 
     /// What to try, in order, if every entrant fails without noise.
     pub(super) fn reserves(&self) -> Vec<Design> {
-        let first = self.entrants().into_iter().next().filter(|_| self.request().irregular);
+        let first = self
+            .entrants()
+            .into_iter()
+            .next()
+            .filter(|_| self.request().irregular);
         let request = first.as_ref().unwrap_or(self.request());
         let mut rng = crate::seed::Seed::new(request.seed).child("redraws").rng();
-        let bits = request.outline().map_or(0, |(encoders, _)| encoders.constituents[0].label_bits());
+        let bits = request
+            .outline()
+            .map_or(0, |(encoders, _)| encoders.constituents[0].label_bits());
         let redraw = |(draw, share): (u32, f64)| {
             // Fewer two-symbol events also means fewer messages that share a codeword.
-            let stricter = |usual: Refinement| Refinement { floor: usual.floor / f64::from(draw), ..usual };
+            let stricter = |usual: Refinement| Refinement {
+                floor: usual.floor / f64::from(draw),
+                ..usual
+            };
             let anchored = ((share * f64::from(bits)).ceil() as u32).min(bits.saturating_sub(1));
             let seed = rng.next_u32().into();
-            let six_steps = SixSteps { anchored, ..request.six_steps };
-            Design { seed, six_steps, refinement: request.refinement.map(stricter), ..request.clone() }
+            let six_steps = SixSteps {
+                anchored,
+                ..request.six_steps
+            };
+            Design {
+                seed,
+                six_steps,
+                refinement: request.refinement.map(stricter),
+                ..request.clone()
+            }
         };
         let mut reserves: Vec<Design> = (2..).zip(REDRAWS).map(redraw).collect();
         if self.latitude.systematic && !request.irregular {
@@ -144,10 +196,17 @@ impl Brief {
 
     /// A request's systematic version. A free density then applies to the tables alone.
     pub(super) fn systematic(&self, request: &Design) -> Design {
-        let mixed = significant(request.rate / 2.0 + (1.0 - request.rate) * request.density, 4);
+        let mixed = significant(
+            request.rate / 2.0 + (1.0 - request.rate) * request.density,
+            4,
+        );
         Design {
             systematic: true,
-            density: if self.latitude.density { mixed } else { request.density },
+            density: if self.latitude.density {
+                mixed
+            } else {
+                request.density
+            },
             ..request.clone()
         }
     }
@@ -164,16 +223,36 @@ impl Brief {
 
     fn linear_entrants(&self) -> Vec<Design> {
         let request = self.request();
-        let density = if self.latitude.density { 0.5 } else { request.density };
-        let refined = Design { start: Start::Linear, systematic: true, density, ..request.clone() };
+        let density = if self.latitude.density {
+            0.5
+        } else {
+            request.density
+        };
+        let refined = Design {
+            start: Start::Linear,
+            systematic: true,
+            density,
+            ..request.clone()
+        };
         let trellises = [Trellis::duo_binary_16(), Trellis::duo_binary_16()];
-        let may_be_standard =
-            self.latitude.trellis || self.requests.iter().any(|request| request.trellises == trellises);
-        let standard = Design { start: Start::Standard, trellises, refinement: None, ..refined.clone() };
+        let may_be_standard = self.latitude.trellis
+            || self
+                .requests
+                .iter()
+                .any(|request| request.trellises == trellises);
+        let standard = Design {
+            start: Start::Standard,
+            trellises,
+            refinement: None,
+            ..refined.clone()
+        };
         let mut entrants = vec![refined];
         if may_be_standard && self.latitude.shape {
             if self.latitude.interleaver && dvb_rcs2::interleaver(standard.steps()).is_ok() {
-                entrants.push(Design { start: Start::StandardInterleaved, ..standard.clone() });
+                entrants.push(Design {
+                    start: Start::StandardInterleaved,
+                    ..standard.clone()
+                });
             }
             entrants.push(standard);
         }

@@ -37,7 +37,13 @@ pub struct Transfer {
 }
 
 impl ExitChart {
-    pub fn new(code: &Arc<TurboCode>, start: &Encoders, channel: Channel, seed: u64, backend: Backend) -> Result<Self> {
+    pub fn new(
+        code: &Arc<TurboCode>,
+        start: &Encoders,
+        channel: Channel,
+        seed: u64,
+        backend: Backend,
+    ) -> Result<Self> {
         let seed = Seed::new(seed).child("chart");
         let degrees = (!code.interleaver.is_regular()).then(|| Degrees::of(&code.interleaver));
         let degrees = degrees.as_ref();
@@ -56,7 +62,11 @@ impl ExitChart {
             || parallel::join(|| transfer(&code.encoders), || transfer(start)),
             || trajectory(code, channel, seed, backend),
         );
-        Ok(Self { refined: refined?, six_steps: six_steps?, trajectory })
+        Ok(Self {
+            refined: refined?,
+            six_steps: six_steps?,
+            trajectory,
+        })
     }
 }
 
@@ -76,7 +86,10 @@ fn curve(
         |degrees| degrees.scaled_to(steps).in_order(),
     );
     let code = Arc::new(TurboCode::assemble_unchecked(
-        Encoders { termination: Termination::Open, ..encoders.clone() },
+        Encoders {
+            termination: Termination::Open,
+            ..encoders.clone()
+        },
         order,
     )?);
     let data = Bits::random(code.info_bits(), &mut rng);
@@ -87,9 +100,21 @@ fn curve(
         let level = index as f64 / CURVE_POINTS as f64;
         let [first, second] = [0, 1].map(|side| {
             // A repeated symbol also hears this decoder's own last word on its other copies.
-            gaussian_messages(&prior_channel(level), &inputs, seed.child("own"), 1 << width, decoder.extrinsic());
+            gaussian_messages(
+                &prior_channel(level),
+                &inputs,
+                seed.child("own"),
+                1 << width,
+                decoder.extrinsic(),
+            );
             decoder.hand_over(1 - side);
-            gaussian_messages(&prior_channel(level), &inputs, seed, 1 << width, decoder.extrinsic());
+            gaussian_messages(
+                &prior_channel(level),
+                &inputs,
+                seed,
+                1 << width,
+                decoder.extrinsic(),
+            );
             decoder.pass(side);
             information(decoder.extrinsic(), 1 << width)
         });
@@ -116,9 +141,15 @@ fn threshold(
         let worse = channel.carrying(rate / efficiency, density);
         let mut total = super::exit::Widths::default();
         let steps = 16_000 / encoders.input_bits() as usize;
-        let sample = |index| Sample::new(encoders, degrees, worse, steps, seed.index(index), backend)?.widths(encoders);
+        let sample = |index| {
+            Sample::new(encoders, degrees, worse, steps, seed.index(index), backend)?
+                .widths(encoders)
+        };
         for widths in parallel::map(0..3, sample) {
-            total.iter_mut().zip(widths?).for_each(|(total, width)| *total += width);
+            total
+                .iter_mut()
+                .zip(widths?)
+                .for_each(|(total, width)| *total += width);
         }
         // The first level carries a margin for speed, which a threshold does not need.
         if total[1..].iter().all(|&width| width > 0.0) {
@@ -130,10 +161,18 @@ fn threshold(
     Ok(found)
 }
 
-fn trajectory(code: &Arc<TurboCode>, channel: Channel, seed: Seed, backend: Backend) -> Vec<[f64; 2]> {
+fn trajectory(
+    code: &Arc<TurboCode>,
+    channel: Channel,
+    seed: Seed,
+    backend: Backend,
+) -> Vec<[f64; 2]> {
     let mut rng = seed.child("trajectory").rng();
     let mut decoder = Decoder::on(code.clone(), backend);
-    decoder.load(&channel.send(&code.codeword(&Bits::random(code.info_bits(), &mut rng)), &mut rng));
+    decoder.load(&channel.send(
+        &code.codeword(&Bits::random(code.info_bits(), &mut rng)),
+        &mut rng,
+    ));
     let mut corners = vec![[0.0; 2]];
     let mut corner = [0.0; 2];
     for side in [1, 0].repeat(MAX_TRAJECTORY_ITERATIONS) {

@@ -17,10 +17,12 @@ use std::sync::Arc;
 /// How often a design is aimed anew because its tails moved its density.
 const REAIMS: usize = 8;
 
-/// An irregular design gets a round of work on its interleaver for this many evaluations of its tables.
+/// An irregular design gets a round of work on its interleaver for this many evaluations of its
+/// tables.
 const EVALUATIONS_PER_ROUND: u64 = 500;
 const NOISELESS_ROUNDS: u32 = 32;
-/// A longer frame keeps its spread interleaver: the search would take minutes, and its BER floor is low already.
+/// A longer frame keeps its spread interleaver: the search would take minutes, and its BER floor is
+/// low already.
 const MOST_EXPURGATED_STEPS: usize = 200_000;
 
 /// A request's tables, before and after refinement.
@@ -69,16 +71,22 @@ impl Brief {
         if !self.promises_density || is_near(chosen.code.ones_density()) || !is_near(body) {
             return Ok(chosen);
         }
-        // Tails send their input bits, and so pull a short frame's density towards ½. The tables make up for that.
+        // Tails send their input bits, and so pull a short frame's density towards ½. The tables
+        // make up for that.
         let mut aim = target;
         let mut nearest = chosen.code.ones_density();
         for _ in 0..REAIMS {
             aim = significant(aim + target - chosen.code.ones_density(), 4);
-            let brief = self.changed(|request| Design { density: aim, ..request });
+            let brief = self.changed(|request| Design {
+                density: aim,
+                ..request
+            });
             if brief.check().is_err() {
                 break;
             }
-            let Some(next) = brief.try_as_aimed(workshop)? else { break };
+            let Some(next) = brief.try_as_aimed(workshop)? else {
+                break;
+            };
             chosen = next;
             let density = chosen.code.ones_density();
             if is_near(density) {
@@ -88,8 +96,13 @@ impl Brief {
                 nearest = density;
             }
         }
-        let cause = format!("with its tail bits, no design came nearer to density {target} than {nearest:.4}");
-        Err(Error::new(cause, "use `termination: tail-biting` or `open`, or a longer frame"))
+        let cause = format!(
+            "with its tail bits, no design came nearer to density {target} than {nearest:.4}"
+        );
+        Err(Error::new(
+            cause,
+            "use `termination: tail-biting` or `open`, or a longer frame",
+        ))
     }
 
     fn choose_as_aimed(&self, workshop: &impl Workshop) -> Result<Candidate> {
@@ -110,21 +123,49 @@ impl Brief {
     fn choose_by_tunnel(&self, workshop: &impl Workshop) -> Result<Candidate> {
         let mut all = Vec::new();
         for (number, request) in (1..).zip(&self.requests) {
-            let role = if self.requests.len() > 1 { format!("trellis {number}") } else { String::new() };
+            let role = if self.requests.len() > 1 {
+                format!("trellis {number}")
+            } else {
+                String::new()
+            };
             all.push((request, workshop.refine(request, &role)?));
         }
-        let best = all.into_iter().rev().min_by(|a, b| a.1.share.total_cmp(&b.1.share));
-        let (request, Refined { start, encoders, .. }) = best.expect("a brief has a request");
-        let code = TurboCode::assemble(workshop.puncture(encoders, request.steps())?, workshop.interleaver()?)?;
-        Ok(Candidate { request: request.clone(), start, code: Arc::new(code) })
+        let best = all
+            .into_iter()
+            .rev()
+            .min_by(|a, b| a.1.share.total_cmp(&b.1.share));
+        let (
+            request,
+            Refined {
+                start, encoders, ..
+            },
+        ) = best.expect("a brief has a request");
+        let code = TurboCode::assemble(
+            workshop.puncture(encoders, request.steps())?,
+            workshop.interleaver()?,
+        )?;
+        Ok(Candidate {
+            request: request.clone(),
+            start,
+            code: Arc::new(code),
+        })
     }
 
     /// The irregular codes that reach the contest.
     pub(super) fn irregular_field(&self, workshop: &impl Workshop) -> Result<Vec<Candidate>> {
-        let finalists = if self.request().irregular { self.finalists(workshop)? } else { Vec::new() };
+        let finalists = if self.request().irregular {
+            self.finalists(workshop)?
+        } else {
+            Vec::new()
+        };
         let mut field = Vec::new();
         for player in finalists {
-            field.push(Candidate::assemble(&player.request, player.start, player.encoders, workshop)?);
+            field.push(Candidate::assemble(
+                &player.request,
+                player.start,
+                player.encoders,
+                workshop,
+            )?);
         }
         Ok(field)
     }
@@ -132,8 +173,15 @@ impl Brief {
     fn choose_by_contest(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
         let entrants = self.entrants();
         let mut field = self.irregular_field(workshop)?;
-        for (number, request) in (1..).zip(&entrants).filter(|(_, request)| !request.irregular) {
-            let role = if entrants.len() > 1 { format!("candidate {number}") } else { String::new() };
+        for (number, request) in (1..)
+            .zip(&entrants)
+            .filter(|(_, request)| !request.irregular)
+        {
+            let role = if entrants.len() > 1 {
+                format!("candidate {number}")
+            } else {
+                String::new()
+            };
             field.push(Candidate::build(request, &role, workshop)?);
         }
         while !field.is_empty() {
@@ -144,7 +192,8 @@ impl Brief {
         }
         for (number, request) in (1..).zip(self.reserves()) {
             if let Some(chosen) =
-                Candidate::build(&request, &format!("reserve {number}"), workshop)?.finish(workshop)?
+                Candidate::build(&request, &format!("reserve {number}"), workshop)?
+                    .finish(workshop)?
             {
                 return Ok(Some(chosen));
             }
@@ -159,11 +208,19 @@ impl Brief {
         }
         let request = self.request();
         let contest = Contest {
-            codes: field.iter().map(|candidate| candidate.code.clone()).collect(),
-            linear: field.iter().map(|candidate| candidate.request.start.is_standard()).collect(),
+            codes: field
+                .iter()
+                .map(|candidate| candidate.code.clone())
+                .collect(),
+            linear: field
+                .iter()
+                .map(|candidate| candidate.request.start.is_standard())
+                .collect(),
             channel: self.channel,
             frames: Contest::frames(
-                request.refinement.map_or(0, |refinement| refinement.evaluations),
+                request
+                    .refinement
+                    .map_or(0, |refinement| refinement.evaluations),
                 request.info_bits,
             ),
             seed: request.seed,
@@ -186,28 +243,44 @@ impl Design {
 
 impl Candidate {
     pub(super) fn build(request: &Design, role: &str, workshop: &impl Workshop) -> Result<Self> {
-        let Refined { start, mut encoders, .. } = workshop.refine(request, role)?;
+        let Refined {
+            start,
+            mut encoders,
+            ..
+        } = workshop.refine(request, role)?;
         let is_punctured = encoders.constituents.iter().any(|side| side.masks != [0]);
         if is_punctured && encoders != start {
             // The pattern was chosen for the tables that refinement has since changed.
             let inputs = json!({"tables": fingerprint(&encoders), "request": request});
-            encoders = workshop.remember("pattern", &inputs, |_| request.with_best_pattern(encoders))?;
+            encoders =
+                workshop.remember("pattern", &inputs, |_| request.with_best_pattern(encoders))?;
         }
         Self::assemble(request, start, encoders, workshop)
     }
 
-    fn assemble(request: &Design, start: Encoders, encoders: Encoders, workshop: &impl Workshop) -> Result<Self> {
+    fn assemble(
+        request: &Design,
+        start: Encoders,
+        encoders: Encoders,
+        workshop: &impl Workshop,
+    ) -> Result<Self> {
         let interleaver = match request.start {
             Start::StandardInterleaved => dvb_rcs2::interleaver(request.steps())?,
             _ => match &request.degrees {
                 Some(degrees) => {
                     let inputs = json!({"degrees": degrees, "seed": request.seed});
-                    workshop.remember("interleaver", &inputs, |_| Ok(degrees.spread(request.seed)?.1))?
+                    workshop.remember("interleaver", &inputs, |_| {
+                        Ok(degrees.spread(request.seed)?.1)
+                    })?
                 }
                 None => workshop.interleaver()?,
             },
         };
-        Ok(Self { request: request.clone(), start, code: Arc::new(TurboCode::assemble(encoders, interleaver)?) })
+        Ok(Self {
+            request: request.clone(),
+            start,
+            code: Arc::new(TurboCode::assemble(encoders, interleaver)?),
+        })
     }
 
     /// The code as the user will have it, unless that fails without noise.
@@ -217,22 +290,53 @@ impl Candidate {
     }
 
     /// The same, with these encoders for its own as the user punctures them.
-    pub(super) fn finish_with(self, encoders: Encoders, workshop: &impl Workshop) -> Result<Option<Candidate>> {
-        let mut code = Arc::new(TurboCode::assemble(encoders, self.code.interleaver.clone())?);
+    pub(super) fn finish_with(
+        self,
+        encoders: Encoders,
+        workshop: &impl Workshop,
+    ) -> Result<Option<Candidate>> {
+        let mut code = Arc::new(TurboCode::assemble(
+            encoders,
+            self.code.interleaver.clone(),
+        )?);
         let seed = self.request.seed;
-        let refinement = self.request.refinement.filter(|_| self.request.is_expurgated());
+        let refinement = self
+            .request
+            .refinement
+            .filter(|_| self.request.is_expurgated());
         let rebuilt = |code: &TurboCode, channel: Channel, rounds: u32| {
             let inputs = json!({"code": fingerprint(code), "channel": channel, "rounds": rounds, "seed": seed});
-            let rebuild = |_| Ok(expurgated(code, &channel, rounds, Seed::new(seed).child("expurgation")));
-            let interleaver = workshop.remember("interleaver against its events", &inputs, rebuild)?;
-            Ok::<_, Error>(Arc::new(TurboCode { interleaver, ..code.clone() }))
+            let rebuild = |_| {
+                Ok(expurgated(
+                    code,
+                    &channel,
+                    rounds,
+                    Seed::new(seed).child("expurgation"),
+                ))
+            };
+            let interleaver =
+                workshop.remember("interleaver against its events", &inputs, rebuild)?;
+            Ok::<_, Error>(Arc::new(TurboCode {
+                interleaver,
+                ..code.clone()
+            }))
         };
-        if let Some(Refinement { channel, evaluations, .. }) = refinement {
-            code = rebuilt(&code, channel, (evaluations / EVALUATIONS_PER_ROUND).clamp(4, 200) as u32)?;
+        if let Some(Refinement {
+            channel,
+            evaluations,
+            ..
+        }) = refinement
+        {
+            code = rebuilt(
+                &code,
+                channel,
+                (evaluations / EVALUATIONS_PER_ROUND).clamp(4, 200) as u32,
+            )?;
         }
         let mut is_sound = self::is_sound(&code, workshop)?;
         if refinement.is_some() && !is_sound {
-            // Messages that share a codeword are events too, and moving symbols parts them at no cost in threshold.
+            // Messages that share a codeword are events too, and moving symbols parts them at no
+            // cost in threshold.
             code = rebuilt(&code, Discrete::bsc(0.0).into(), NOISELESS_ROUNDS)?;
             is_sound = self::is_sound(&code, workshop)?;
         }
@@ -245,5 +349,7 @@ fn is_sound(code: &Arc<TurboCode>, workshop: &impl Workshop) -> Result<bool> {
         return Ok(true);
     }
     let inputs = json!({"noiseless": fingerprint(code)});
-    workshop.remember("check without noise", &inputs, |backend| soundness::is_sound(code, backend))
+    workshop.remember("check without noise", &inputs, |backend| {
+        soundness::is_sound(code, backend)
+    })
 }

@@ -15,17 +15,20 @@ use std::sync::Arc;
 
 /// A code's run on one channel ends at this many wrong frames.
 const ENOUGH_ERRORS: u64 = 200;
-/// A channel can decide if the best code has this many wrong frames there, and a FER below the second.
+/// A channel can decide if the best code has this many wrong frames there, and a FER below the
+/// second.
 const TELLING_ERRORS: u64 = 30;
 const HOPELESS_FER: f64 = 0.8;
 /// The standard errors behind the leader at which a code drops out.
 const DROP_OUT: f64 = 3.0;
-/// The standard errors by which a code must beat a linear one, and by which it may trail one on its own channel.
+/// The standard errors by which a code must beat a linear one, and by which it may trail one on its
+/// own channel.
 const LEAD_OVER_LINEAR: f64 = 2.0;
 const LAG_BEHIND_LINEAR: f64 = 1.0;
 /// A floor below this counts against no code.
 const HARMLESS_FLOOR: f64 = 1e-5;
-/// A waterfall is about 1/√K wide, as a share of the information. A rung of the ladder is this part of that.
+/// A waterfall is about 1/√K wide, as a share of the information. A rung of the ladder is this part
+/// of that.
 const RUNG: f64 = 0.7;
 const RUNGS: u64 = 12;
 
@@ -49,7 +52,10 @@ struct Standing {
 fn leader<'a>(field: impl IntoIterator<Item = &'a Standing>) -> Option<Standing> {
     let worse = |a: &&Standing, b: &&Standing| {
         let bits = |tally: &Tally| tally.bit_errors as f64 / tally.frames as f64;
-        a.tally.fer().total_cmp(&b.tally.fer()).then(bits(&a.tally).total_cmp(&bits(&b.tally)))
+        a.tally
+            .fer()
+            .total_cmp(&b.tally.fer())
+            .then(bits(&a.tally).total_cmp(&bits(&b.tally)))
     };
     field.into_iter().min_by(worse).copied()
 }
@@ -58,7 +64,8 @@ impl Contest {
     /// The frames that cost about as much as a refinement of this many evaluations.
     pub fn frames(evaluations: u64, info_bits: usize) -> u64 {
         let bits = info_bits as f64;
-        ((evaluations as f64 * 5000.0 / bits).min(20_000.0) * (4096.0 / bits).min(1.0)).max(16.0) as u64
+        ((evaluations as f64 * 5000.0 / bits).min(20_000.0) * (4096.0 / bits).min(1.0)).max(16.0)
+            as u64
     }
 
     /// The index of the best code.
@@ -67,9 +74,12 @@ impl Contest {
         if let Some(linear) = self.best_linear(&field) {
             field.retain(|standing| standing.tally.excess_over(&linear.tally) <= LAG_BEHIND_LINEAR);
         }
-        let is_harsh = |field: &[Standing]| leader(field).is_some_and(|best| best.tally.fer() > HOPELESS_FER);
+        let is_harsh =
+            |field: &[Standing]| leader(field).is_some_and(|best| best.tally.fer() > HOPELESS_FER);
         let telling = TELLING_ERRORS.min(self.frames / 4);
-        let is_kind = |field: &[Standing]| leader(field).is_some_and(|best| best.tally.frame_errors < telling);
+        let is_kind = |field: &[Standing]| {
+            leader(field).is_some_and(|best| best.tally.frame_errors < telling)
+        };
         // A floor is the price of an irregular code, which is asked for to gain threshold.
         if is_kind(&field) && field.len() > 1 && self.codes[0].interleaver.is_regular() {
             self.drop_high_floors(&mut field);
@@ -99,7 +109,12 @@ impl Contest {
                 information * (1.0 + stride)
             };
             let channel = self.channel.carrying(information, code.ones_density());
-            field = self.run(field.iter().map(|standing| standing.code), channel, rung, backend)?;
+            field = self.run(
+                field.iter().map(|standing| standing.code),
+                channel,
+                rung,
+                backend,
+            )?;
             was_kind = kind;
         }
 
@@ -116,10 +131,18 @@ impl Contest {
         rung: u64,
         backend: Backend,
     ) -> Result<Vec<Standing>> {
-        let stop = StopRule { max_frames: self.frames, frame_errors: Some(ENOUGH_ERRORS), bit_errors: None };
+        let stop = StopRule {
+            max_frames: self.frames,
+            frame_errors: Some(ENOUGH_ERRORS),
+            bit_errors: None,
+        };
         let seed = Seed::new(self.seed).child("contest").index(rung);
-        let standing =
-            |code: usize| Ok(Standing { code, tally: count(&self.codes[code], channel, stop, seed, backend)? });
+        let standing = |code: usize| {
+            Ok(Standing {
+                code,
+                tally: count(&self.codes[code], channel, stop, seed, backend)?,
+            })
+        };
         let mut field = codes.map(standing).collect::<Result<Vec<_>>>()?;
         if let Some(best) = leader(&field) {
             field.retain(|standing| standing.tally.excess_over(&best.tally) <= DROP_OUT);
@@ -135,10 +158,18 @@ impl Contest {
     fn drop_high_floors(&self, field: &mut Vec<Standing>) {
         let floor = |standing: &Standing| {
             let code = &self.codes[standing.code];
-            Floor::of(code, &Hunt::brief(&self.channel).events(code), &self.channel).fer
+            Floor::of(
+                code,
+                &Hunt::brief(&self.channel).events(code),
+                &self.channel,
+            )
+            .fer
         };
         let floors: Vec<f64> = field.iter().map(floor).collect();
-        let totals = field.iter().zip(&floors).map(|(standing, floor)| floor + standing.tally.fer());
+        let totals = field
+            .iter()
+            .zip(&floors)
+            .map(|(standing, floor)| floor + standing.tally.fer());
         let allowed = totals.fold(f64::INFINITY, f64::min).max(HARMLESS_FLOOR);
         let mut floors = floors.into_iter();
         field.retain(|_| floors.next().is_some_and(|floor| floor <= allowed));

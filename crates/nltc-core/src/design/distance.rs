@@ -15,10 +15,24 @@ pub struct Distances {
 
 impl Distances {
     pub fn of(trellis: &Trellis, table: &LabelTable, metric: Metric) -> Self {
-        let merging = |branches: &Vec<usize>| branches.iter().map(|&branch| table.labels[branch]).collect::<Vec<_>>();
+        let merging = |branches: &Vec<usize>| {
+            branches
+                .iter()
+                .map(|&branch| table.labels[branch])
+                .collect::<Vec<_>>()
+        };
         Self {
-            branch: table.labels.chunks(trellis.symbols()).map(|row| metric.least(row)).min().unwrap_or(0),
-            merge: merges(trellis).iter().map(|branches| metric.least(&merging(branches))).min().unwrap_or(0),
+            branch: table
+                .labels
+                .chunks(trellis.symbols())
+                .map(|row| metric.least(row))
+                .min()
+                .unwrap_or(0),
+            merge: merges(trellis)
+                .iter()
+                .map(|branches| metric.least(&merging(branches)))
+                .min()
+                .unwrap_or(0),
             effective_free: PathPairs::new(trellis, table).effective_free(metric),
         }
     }
@@ -28,7 +42,11 @@ impl Distances {
         Self {
             branch: self.branch.min(other.branch),
             merge: self.merge.min(other.merge),
-            effective_free: self.effective_free.into_iter().chain(other.effective_free).min(),
+            effective_free: self
+                .effective_free
+                .into_iter()
+                .chain(other.effective_free)
+                .min(),
         }
     }
 }
@@ -56,7 +74,12 @@ struct PathPairs<'a> {
 
 impl<'a> PathPairs<'a> {
     fn new(trellis: &Trellis, table: &'a LabelTable) -> Self {
-        Self { labels: &table.labels, ends: trellis.ends(), states: trellis.states(), symbols: trellis.symbols() }
+        Self {
+            labels: &table.labels,
+            ends: trellis.ends(),
+            states: trellis.states(),
+            symbols: trellis.symbols(),
+        }
     }
 
     fn index(&self, (state, offset, differed): Node) -> usize {
@@ -64,7 +87,11 @@ impl<'a> PathPairs<'a> {
     }
 
     /// The input differences that a pair may take next, with the offset and count they lead to.
-    fn differences(&self, offset: usize, differed: usize) -> impl Iterator<Item = (usize, usize, usize)> {
+    fn differences(
+        &self,
+        offset: usize,
+        differed: usize,
+    ) -> impl Iterator<Item = (usize, usize, usize)> {
         let step = move |difference: usize| {
             let after = usize::from(self.ends[offset * self.symbols + difference]);
             let count = differed + difference.count_ones() as usize;
@@ -78,7 +105,11 @@ impl<'a> PathPairs<'a> {
         for (difference, after, count) in self.differences(offset, differed) {
             for branch in state * self.symbols..(state + 1) * self.symbols {
                 let other = branch ^ (offset * self.symbols + difference);
-                visit((self.ends[branch].into(), after, count), self.labels[branch], self.labels[other]);
+                visit(
+                    (self.ends[branch].into(), after, count),
+                    self.labels[branch],
+                    self.labels[other],
+                );
             }
         }
     }
@@ -89,9 +120,15 @@ impl<'a> PathPairs<'a> {
         let mut to_go = vec![u32::MAX; 3 * self.states * self.states];
         to_go[self.index((0, 0, 2))..][..self.states].fill(0);
         let mut before: HashMap<(usize, usize), Vec<(usize, usize)>> = HashMap::new();
-        for (offset, differed) in (1..self.states).flat_map(|offset| [(offset, 1), (offset, 2)]).chain([(0, 0)]) {
+        for (offset, differed) in (1..self.states)
+            .flat_map(|offset| [(offset, 1), (offset, 2)])
+            .chain([(0, 0)])
+        {
             for (_, after, count) in self.differences(offset, differed) {
-                before.entry((after, count)).or_default().push((offset, differed));
+                before
+                    .entry((after, count))
+                    .or_default()
+                    .push((offset, differed));
             }
         }
         let mut changed = std::collections::VecDeque::from([(0, 2)]);
@@ -101,7 +138,8 @@ impl<'a> PathPairs<'a> {
                 for node in (0..self.states).map(|state| (state, offset, differed)) {
                     let mut best = to_go[self.index(node)];
                     self.successors(node, |next, a, b| {
-                        best = best.min(to_go[self.index(next)].saturating_add((a ^ b).count_ones()))
+                        best =
+                            best.min(to_go[self.index(next)].saturating_add((a ^ b).count_ones()))
                     });
                     improved |= std::mem::replace(&mut to_go[self.index(node)], best) > best;
                 }
@@ -116,10 +154,16 @@ impl<'a> PathPairs<'a> {
     fn effective_free(&self, metric: Metric) -> Option<u32> {
         let to_go = self.hamming_to_go();
         if metric == Metric::Hamming {
-            return to_go[..self.states].iter().copied().min().filter(|&distance| distance < u32::MAX);
+            return to_go[..self.states]
+                .iter()
+                .copied()
+                .min()
+                .filter(|&distance| distance < u32::MAX);
         }
         // A* over both directional sums. The larger ends at no less than half the Hamming distance.
-        let mut open: BinaryHeap<_> = (0..self.states).map(|state| Reverse((0, 0, (state, 0, 0), 0, 0))).collect();
+        let mut open: BinaryHeap<_> = (0..self.states)
+            .map(|state| Reverse((0, 0, (state, 0, 0), 0, 0)))
+            .collect();
         let mut fronts: HashMap<Node, Vec<(u32, u32)>> = HashMap::new();
         while let Some(Reverse((bound, _, node, rises, falls))) = open.pop() {
             if (node.1, node.2) == (0, 2) {
@@ -156,7 +200,12 @@ mod tests {
     use rand::RngExt;
 
     /// Encodes every short message beside every copy of it with two bits flipped.
-    fn brute_force(trellis: &Trellis, table: &LabelTable, metric: Metric, steps: usize) -> Option<u32> {
+    fn brute_force(
+        trellis: &Trellis,
+        table: &LabelTable,
+        metric: Metric,
+        steps: usize,
+    ) -> Option<u32> {
         let width = trellis.input_bits() as usize;
         let encode = |mut state: usize, message: usize| {
             let word = (0..steps).fold(0, |word, step| {
@@ -169,11 +218,16 @@ mod tests {
         };
         let mut distances = Vec::new();
         for start in 0..trellis.states() {
-            let paths: Vec<_> = (0..1 << (steps * width)).map(|message| encode(start, message)).collect();
+            let paths: Vec<_> = (0..1 << (steps * width))
+                .map(|message| encode(start, message))
+                .collect();
             for (message, &(word, end)) in paths.iter().enumerate() {
-                let flips =
-                    (0..width).flat_map(|first| (first + 1..steps * width).map(move |second| 1 << first | 1 << second));
-                let merged = flips.map(|flips: usize| paths[message ^ flips]).filter(|other| other.1 == end);
+                let flips = (0..width).flat_map(|first| {
+                    (first + 1..steps * width).map(move |second| 1 << first | 1 << second)
+                });
+                let merged = flips
+                    .map(|flips: usize| paths[message ^ flips])
+                    .filter(|other| other.1 == end);
                 distances.extend(merged.map(|other| metric.between(word, other.0)).min());
             }
         }
@@ -192,10 +246,18 @@ mod tests {
         for (memory, feedback, inputs, steps) in cases {
             let trellis = Trellis::new(memory, feedback, inputs).unwrap();
             for metric in [Metric::Hamming, Metric::Directional].repeat(3) {
-                let table =
-                    LabelTable::new(4, (0..trellis.branches()).map(|_| rng.random_range(0..16)).collect()).unwrap();
+                let table = LabelTable::new(
+                    4,
+                    (0..trellis.branches())
+                        .map(|_| rng.random_range(0..16))
+                        .collect(),
+                )
+                .unwrap();
                 let found = Distances::of(&trellis, &table, metric);
-                assert_eq!(found.effective_free, brute_force(&trellis, &table, metric, steps));
+                assert_eq!(
+                    found.effective_free,
+                    brute_force(&trellis, &table, metric, steps)
+                );
                 let least = |related: &dyn Fn(usize, usize) -> bool| {
                     let pairs = (0..trellis.branches()).flat_map(|a| (0..a).map(move |b| (a, b)));
                     pairs
@@ -205,7 +267,10 @@ mod tests {
                 };
                 let ends = trellis.ends();
                 let symbols = trellis.symbols();
-                assert_eq!(Some(found.branch), least(&|a, b| a / symbols == b / symbols));
+                assert_eq!(
+                    Some(found.branch),
+                    least(&|a, b| a / symbols == b / symbols)
+                );
                 assert_eq!(Some(found.merge), least(&|a, b| ends[a] == ends[b]));
             }
         }

@@ -15,28 +15,39 @@ use std::sync::{Arc, LazyLock};
 
 /// The a-priori information at which the tunnel is measured.
 const LEVELS: [f64; 8] = [0.0, 0.05, 0.15, 0.28, 0.43, 0.58, 0.73, 0.87];
-/// The same for an irregular code, before a settling iteration. Its repeated symbols multiply what little is known.
+/// The same for an irregular code, before a settling iteration. Its repeated symbols multiply what
+/// little is known.
 const IRREGULAR_LEVELS: [f64; 8] = [0.0, 0.02, 0.055, 0.11, 0.2, 0.33, 0.49, 0.66];
 /// A level that has settled above this has decoded, and is given a width of 1.
 const DECODED: f64 = 0.97;
 /// What the first iteration must gain for decoding to start promptly, on the scale of widths.
 const START_MARGIN: f64 = 0.08;
 
-/// The tunnel's width at each level: what a whole iteration gains, on a scale that stretches the ends.
+/// The tunnel's width at each level: what a whole iteration gains, on a scale that stretches the
+/// ends.
 pub(super) type Widths = [f32; LEVELS.len()];
 
-static PRIOR_CHANNELS: LazyLock<[Channel; LEVELS.len()]> = LazyLock::new(|| LEVELS.map(prior_channel));
+static PRIOR_CHANNELS: LazyLock<[Channel; LEVELS.len()]> =
+    LazyLock::new(|| LEVELS.map(prior_channel));
 
 static IRREGULAR_PRIOR_CHANNELS: LazyLock<[Channel; LEVELS.len()]> =
     LazyLock::new(|| IRREGULAR_LEVELS.map(prior_channel));
 
 /// The Gaussian channel that carries `level` bits.
 pub(super) fn prior_channel(level: f64) -> Channel {
-    Channel::awgn(0.0, 1.0).expect("0 dB is in range").carrying(level, 0.5)
+    Channel::awgn(0.0, 1.0)
+        .expect("0 dB is in range")
+        .carrying(level, 0.5)
 }
 
 /// Fills `messages` with what `channel` says of each symbol of `data`.
-pub(super) fn gaussian_messages(channel: &Channel, data: &Bits, seed: Seed, symbols: usize, messages: &mut [f32]) {
+pub(super) fn gaussian_messages(
+    channel: &Channel,
+    data: &Bits,
+    seed: Seed,
+    symbols: usize,
+    messages: &mut [f32],
+) {
     let received = channel.send(data, &mut seed.rng());
     let width = symbols.ilog2() as usize;
     for (step, message) in messages.chunks_exact_mut(symbols).enumerate() {
@@ -68,7 +79,12 @@ pub(super) fn information(messages: &[f32], symbols: usize) -> f64 {
             }
             f64::from(sums.iter().sum::<f32>())
         };
-        messages.as_chunks::<U>().0.chunks(64).map(block).sum::<f64>()
+        messages
+            .as_chunks::<U>()
+            .0
+            .chunks(64)
+            .map(block)
+            .sum::<f64>()
             / (messages.len() / U) as f64
             / f64::from(U.ilog2())
     }
@@ -80,10 +96,12 @@ pub(super) fn information(messages: &[f32], symbols: usize) -> f64 {
     }
 }
 
-/// Common random numbers on which rival tables are compared: one frame with a segment for each level.
+/// Common random numbers on which rival tables are compared: one frame with a segment for each
+/// level.
 ///
 /// Gaussian priors treat a symbol's bits as independent, which a search would exploit. So they
-/// first pass through the incumbent's decoder, on noise of their own, and come out as real messages.
+/// first pass through the incumbent's decoder, on noise of their own, and come out as real
+/// messages.
 pub(super) struct Sample {
     decoder: Decoder,
     interleaver: Interleaver,
@@ -109,13 +127,21 @@ impl Sample {
         backend: Backend,
     ) -> Result<Self> {
         let closes = |steps: &usize| {
-            incumbent.constituents.iter().all(|side| side.trellis.circulation(steps * LEVELS.len()).is_some())
+            incumbent
+                .constituents
+                .iter()
+                .all(|side| side.trellis.circulation(steps * LEVELS.len()).is_some())
         };
-        let steps = (steps_per_level..steps_per_level + 8).find(closes).unwrap_or(steps_per_level);
+        let steps = (steps_per_level..steps_per_level + 8)
+            .find(closes)
+            .unwrap_or(steps_per_level);
         let width = incumbent.input_bits() as usize;
         let mut rng = seed.rng();
         let interleaver = segments(steps, degrees, &mut rng);
-        let code = Arc::new(TurboCode::assemble_unchecked(incumbent.clone(), interleaver.clone())?);
+        let code = Arc::new(TurboCode::assemble_unchecked(
+            incumbent.clone(),
+            interleaver.clone(),
+        )?);
         let data = Bits::random(code.info_bits(), &mut rng);
 
         let path = Path::new(&code, &data);
@@ -124,10 +150,20 @@ impl Sample {
         let mut decoder = Decoder::on(code.clone(), backend);
         decoder.load(&channel.send(&path.codeword(&code), &mut rng));
         let inputs = input_bits(&code, &data);
-        let priors = if degrees.is_some() { &IRREGULAR_PRIOR_CHANNELS } else { &PRIOR_CHANNELS };
+        let priors = if degrees.is_some() {
+            &IRREGULAR_PRIOR_CHANNELS
+        } else {
+            &PRIOR_CHANNELS
+        };
         for (level, messages) in decoder.extrinsic().chunks_mut(segment).enumerate().skip(1) {
             let inputs = inputs.slice(level * steps * width, steps * width);
-            gaussian_messages(&priors[level], &inputs, seed.index(level as u64), symbols, messages);
+            gaussian_messages(
+                &priors[level],
+                &inputs,
+                seed.index(level as u64),
+                symbols,
+                messages,
+            );
         }
         decoder.pass(1);
         if degrees.is_some() {
@@ -138,7 +174,10 @@ impl Sample {
         let memory = decoder.memory_from(steps);
         let mut messages = decoder.extrinsic().to_vec();
         messages[..segment].fill(1.0);
-        let before = messages.chunks(segment).map(|messages| stretch(information(messages, symbols))).collect();
+        let before = messages
+            .chunks(segment)
+            .map(|messages| stretch(information(messages, symbols)))
+            .collect();
         Ok(Self {
             decoder,
             interleaver,
@@ -155,8 +194,13 @@ impl Sample {
 
     /// Runs one iteration of a code on the incumbent's trellises.
     pub fn widths(&mut self, encoders: &Encoders) -> Result<Widths> {
-        let code = Arc::new(TurboCode::assemble_unchecked(encoders.clone(), self.interleaver.clone())?);
-        let received = self.channel.send(&self.path.codeword(&code), &mut self.noise.rng());
+        let code = Arc::new(TurboCode::assemble_unchecked(
+            encoders.clone(),
+            self.interleaver.clone(),
+        )?);
+        let received = self
+            .channel
+            .send(&self.path.codeword(&code), &mut self.noise.rng());
         self.decoder.relabel(code);
         self.decoder.load(&received);
         self.decoder.extrinsic().copy_from_slice(&self.messages);
@@ -165,8 +209,10 @@ impl Sample {
         self.decoder.pass(1);
         let after = self.decoder.extrinsic();
         Ok(std::array::from_fn(|level| {
-            let gain =
-                stretch(information(&after[level * self.segment..][..self.segment], self.symbols)) - self.before[level];
+            let gain = stretch(information(
+                &after[level * self.segment..][..self.segment],
+                self.symbols,
+            )) - self.before[level];
             let has_decoded = !self.memory.is_empty() && self.before[level] > stretch(DECODED);
             (if level == 0 {
                 gain - START_MARGIN
@@ -184,14 +230,22 @@ fn segments(steps: usize, degrees: Option<&Degrees>, rng: &mut Stream) -> Interl
     let mut whole = Interleaver::regular(Vec::new(), true);
     let degrees = degrees.map(|degrees| degrees.scaled_to(steps));
     for level in 0..LEVELS.len() as u32 {
-        let mut order: Vec<u32> = (0..degrees.as_ref().map_or(steps, Degrees::single) as u32).collect();
+        let mut order: Vec<u32> =
+            (0..degrees.as_ref().map_or(steps, Degrees::single) as u32).collect();
         order.shuffle(rng);
         if let Some(degrees) = &degrees {
             let segment = degrees.arrange(&order, rng);
-            whole.symbols.extend(segment.symbols.iter().map(|symbol| symbol + level * degrees.symbols() as u32));
+            whole.symbols.extend(
+                segment
+                    .symbols
+                    .iter()
+                    .map(|symbol| symbol + level * degrees.symbols() as u32),
+            );
             order = segment.order;
         }
-        whole.order.extend(order.into_iter().map(|step| step + level * steps as u32));
+        whole
+            .order
+            .extend(order.into_iter().map(|step| step + level * steps as u32));
     }
     whole
 }
@@ -205,7 +259,8 @@ pub(super) fn input_bits(code: &TurboCode, data: &Bits) -> Bits {
     bits
 }
 
-/// A tunnel narrows towards its ends without being any nearer to closing, so widths count for more there.
+/// A tunnel narrows towards its ends without being any nearer to closing, so widths count for more
+/// there.
 fn stretch(information: f64) -> f64 {
     libm::log((information + 0.15) / (1.05 - information))
 }
@@ -219,7 +274,13 @@ mod tests {
         for (level, symbols) in [(0.1, 2), (0.5, 4), (0.9, 16)] {
             let data = Bits::random(120_000, &mut Seed::new(1).rng());
             let mut messages = vec![0.0; 120_000 / usize::ilog2(symbols) as usize * symbols];
-            gaussian_messages(&prior_channel(level), &data, Seed::new(2), symbols, &mut messages);
+            gaussian_messages(
+                &prior_channel(level),
+                &data,
+                Seed::new(2),
+                symbols,
+                &mut messages,
+            );
             assert!((information(&messages, symbols) - level).abs() < 0.004);
         }
     }

@@ -14,12 +14,19 @@ pub(super) fn error_gain(encoders: &Encoders, z: f64) -> Result<f64> {
     let [first, second] = &encoders.constituents;
     let systematic = if encoders.systematic { z } else { 1.0 };
     let gain = constituent_gain(first, z, systematic)?;
-    Ok(if first == second { gain } else { (gain * constituent_gain(second, z, systematic)?).sqrt() })
+    Ok(if first == second {
+        gain
+    } else {
+        (gain * constituent_gain(second, z, systematic)?).sqrt()
+    })
 }
 
-/// The share of steps that an error can spread to, which scales the gain. Repeated symbols stay right.
+/// The share of steps that an error can spread to, which scales the gain. Repeated symbols stay
+/// right.
 pub(super) fn exposed_share(degrees: Option<&Degrees>) -> f64 {
-    degrees.map_or(1.0, |degrees| degrees.single() as f64 / degrees.steps() as f64)
+    degrees.map_or(1.0, |degrees| {
+        degrees.single() as f64 / degrees.steps() as f64
+    })
 }
 
 fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Result<f64> {
@@ -27,14 +34,20 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
     let symbols = constituent.trellis.symbols();
     let powers = powers(z);
     let schedule = constituent.schedule(SAMPLED_STEPS)?;
-    // Two paths whose branches differ by `offset`, averaged over branches and steps as if independent.
+    // Two paths whose branches differ by `offset`, averaged over branches and steps as if
+    // independent.
     let confusion = |offset: usize| {
         let within = |table: &LabelTable| {
-            let pair =
-                |(branch, label): (usize, &u64)| powers[(label ^ table.labels[branch ^ offset]).count_ones() as usize];
+            let pair = |(branch, label): (usize, &u64)| {
+                powers[(label ^ table.labels[branch ^ offset]).count_ones() as usize]
+            };
             table.labels.iter().enumerate().map(pair).sum::<f64>() / table.labels.len() as f64
         };
-        schedule.sections.iter().map(|section| section.uses as f64 * within(&section.table)).sum::<f64>()
+        schedule
+            .sections
+            .iter()
+            .map(|section| section.uses as f64 * within(&section.table))
+            .sum::<f64>()
             / SAMPLED_STEPS as f64
     };
     let mut known = vec![None; ends.len()];
@@ -63,8 +76,15 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
     let mut errors = vec![1.0 / symbols as f64; symbols];
     let mut gain = 0.0;
     for _ in 0..30 {
-        let caused: Vec<f64> =
-            events.iter().map(|row| row.iter().zip(&errors).map(|(event, error)| event * error).sum()).collect();
+        let caused: Vec<f64> = events
+            .iter()
+            .map(|row| {
+                row.iter()
+                    .zip(&errors)
+                    .map(|(event, error)| event * error)
+                    .sum()
+            })
+            .collect();
         gain = caused.iter().sum::<f64>() + 1e-12;
         for (error, caused) in errors.iter_mut().zip(caused) {
             *error = (*error + caused / gain) / 2.0;
@@ -81,7 +101,13 @@ mod tests {
     #[test]
     fn the_five_seven_code_has_its_known_weight_two_enumerator() {
         // Parity (1 + D²)/(1 + D + D²) has weight-2 events z⁴/(1 − z²), met from either end.
-        let table = LabelTable::new(1, (0..8).map(|branch: u64| (branch >> 2 ^ branch) & 1).collect()).unwrap();
+        let table = LabelTable::new(
+            1,
+            (0..8)
+                .map(|branch: u64| (branch >> 2 ^ branch) & 1)
+                .collect(),
+        )
+        .unwrap();
         let constituent = Constituent::new(Trellis::new(2, 0b11, &[0b10]).unwrap(), table);
         let encoders = Encoders {
             constituents: [constituent.clone(), constituent],
@@ -89,6 +115,9 @@ mod tests {
             termination: Termination::TailBiting,
         };
         let z = 0.3f64;
-        assert!((error_gain(&encoders, z).unwrap() / (2.0 * z * z.powi(4) / (1.0 - z * z)) - 1.0).abs() < 1e-3);
+        assert!(
+            (error_gain(&encoders, z).unwrap() / (2.0 * z * z.powi(4) / (1.0 - z * z)) - 1.0).abs()
+                < 1e-3
+        );
     }
 }

@@ -25,16 +25,23 @@ pub struct Heat {
 }
 
 impl Heat {
-    /// In units small enough for this many threads. Each makes its sample anew, so they are no smaller.
+    /// In units small enough for this many threads. Each makes its sample anew, so they are no
+    /// smaller.
     pub fn for_threads(self, threads: usize) -> Self {
-        Self { codes_per_unit: (self.codes.len() * self.samples).div_ceil(threads).min(CODES_PER_UNIT), ..self }
+        Self {
+            codes_per_unit: (self.codes.len() * self.samples)
+                .div_ceil(threads)
+                .min(CODES_PER_UNIT),
+            ..self
+        }
     }
 
     pub fn units(&self) -> u64 {
         (self.samples * self.codes.len().div_ceil(self.codes_per_unit)) as u64
     }
 
-    /// The bits of some codes' widths on one sample. All units in order list every code on every sample.
+    /// The bits of some codes' widths on one sample. All units in order list every code on every
+    /// sample.
     pub fn run(&self, unit: u64, backend: Backend) -> Result<Vec<u32>> {
         let groups = self.codes.len().div_ceil(self.codes_per_unit) as u64;
         let mut sample = Sample::new(
@@ -45,8 +52,18 @@ impl Heat {
             self.seed.index(unit / groups),
             backend,
         )?;
-        let codes = self.codes.iter().skip((unit % groups) as usize * self.codes_per_unit).take(self.codes_per_unit);
-        let widths: Vec<Widths> = codes.map(|code| sample.widths(code)).collect::<Result<_>>()?;
-        Ok(widths.as_flattened().iter().map(|width| width.to_bits()).collect())
+        let codes = self
+            .codes
+            .iter()
+            .skip((unit % groups) as usize * self.codes_per_unit)
+            .take(self.codes_per_unit);
+        let widths: Vec<Widths> = codes
+            .map(|code| sample.widths(code))
+            .collect::<Result<_>>()?;
+        Ok(widths
+            .as_flattened()
+            .iter()
+            .map(|width| width.to_bits())
+            .collect())
     }
 }

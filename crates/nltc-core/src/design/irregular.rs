@@ -1,14 +1,16 @@
-//! The shapes of an irregular design: how much longer repeats make the frame, and with which degrees.
+//! The shapes of an irregular design: how much longer repeats make the frame, and with which
+//! degrees.
 //!
-//! Repeats add steps, which narrower labels pay for. So a width fixes the mean degree, and leaves open
-//! whether a few symbols are repeated very often or more of them less often.
+//! Repeats add steps, which narrower labels pay for. So a width fixes the mean degree, and leaves
+//! open whether a few symbols are repeated very often or more of them less often.
 
 use super::Design;
 use crate::family::turbo::{Degrees, MAX_COPIES, frame_symbols};
 
 /// The steps for each symbol that are tried.
 const LENGTHENINGS: [f64; 3] = [1.5, 1.8, 2.15];
-/// Whole labels need no puncturing, so they are taken if they come within this share of a lengthening.
+/// Whole labels need no puncturing, so they are taken if they come within this share of a
+/// lengthening.
 const WHOLE_LABEL_SLACK: f64 = 0.13;
 const LEAST_LENGTHENING: f64 = 1.05;
 
@@ -27,8 +29,17 @@ impl RepeatPlan {
         let one_bit = f64::from(request.trellises[0].input_bits()) / 2.0 / request.rate;
         let fitted = |wanted: f64| {
             let whole = one_bit / (one_bit / wanted).round().max(1.0);
-            let lengthening = if (whole / wanted - 1.0).abs() <= WHOLE_LABEL_SLACK { whole } else { wanted };
-            lengthening.min(1.0 / request.punctured_rate.unwrap_or(request.rate).max(request.rate))
+            let lengthening = if (whole / wanted - 1.0).abs() <= WHOLE_LABEL_SLACK {
+                whole
+            } else {
+                wanted
+            };
+            lengthening.min(
+                1.0 / request
+                    .punctured_rate
+                    .unwrap_or(request.rate)
+                    .max(request.rate),
+            )
         };
         let mut lengthenings = LENGTHENINGS.map(fitted).to_vec();
         lengthenings.dedup();
@@ -37,18 +48,35 @@ impl RepeatPlan {
             // The longer the frame, the more often a symbol is best repeated.
             let middle = 1.5 + 3.0 * lengthening;
             let copies = [middle - 1.0, middle + 1.5].map(|copies| copies.round() as usize);
-            Self { request: request.clone(), lengthening, copies }
+            Self {
+                request: request.clone(),
+                lengthening,
+                copies,
+            }
         };
-        lengthenings.into_iter().map(shape).filter(|shape| shape.design().is_some()).collect()
+        lengthenings
+            .into_iter()
+            .map(shape)
+            .filter(|shape| shape.design().is_some())
+            .collect()
     }
 
-    /// This shape, and those with fewer copies, with more, and with both. They all take the same tables.
+    /// This shape, and those with fewer copies, with more, and with both. They all take the same
+    /// tables.
     pub fn neighbours(&self) -> Vec<Self> {
         let [low, high] = self.copies;
         let lower = |copies: usize| (copies * 5 / 6).max(2);
         let higher = |copies: usize| (copies * 5).div_ceil(4).min(MAX_COPIES);
-        let mixtures = [[low, high], [lower(low), lower(high)], [low + 1, higher(high)], [lower(low), higher(high)]];
-        let shapes = mixtures.into_iter().map(|copies| Self { copies, ..self.clone() });
+        let mixtures = [
+            [low, high],
+            [lower(low), lower(high)],
+            [low + 1, higher(high)],
+            [lower(low), higher(high)],
+        ];
+        let shapes = mixtures.into_iter().map(|copies| Self {
+            copies,
+            ..self.clone()
+        });
         shapes.filter(|shape| shape.design().is_some()).collect()
     }
 
@@ -56,9 +84,17 @@ impl RepeatPlan {
     pub fn design(&self) -> Option<Design> {
         let request = &self.request;
         let width = request.trellises[0].input_bits() as usize;
-        let symbols = request.info_bits.is_multiple_of(width).then_some(request.info_bits / width)?;
+        let symbols = request
+            .info_bits
+            .is_multiple_of(width)
+            .then_some(request.info_bits / width)?;
         let closes = |steps: &usize| {
-            frame_symbols(request.trellises.each_ref(), steps * width, request.termination.is_tail_biting()).is_ok()
+            frame_symbols(
+                request.trellises.each_ref(),
+                steps * width,
+                request.termination.is_tail_biting(),
+            )
+            .is_ok()
         };
         let longest = (symbols as f64 * self.lengthening + 1e-6) as usize;
         let steps = (symbols + 1..=longest).rev().take(8).find(closes)?;
@@ -66,7 +102,11 @@ impl RepeatPlan {
         let degrees = Degrees::filling(symbols, steps, &[(high, 0.5), (low, 0.5)]).ok()?;
         // A few steps short, the labels keep their width, and the rate is that much higher.
         let rate = request.rate * self.lengthening * symbols as f64 / steps as f64;
-        let design = Design { rate, degrees: Some(degrees), ..request.clone() };
+        let design = Design {
+            rate,
+            degrees: Some(degrees),
+            ..request.clone()
+        };
         design.outline().is_ok().then_some(design)
     }
 }
@@ -81,13 +121,22 @@ mod tests {
     fn every_rate_has_shapes_that_meet_it() {
         for trellis in [Trellis::duo_binary_8(), Trellis::quad_binary_64()] {
             for rate in [0.02, 0.1, 0.137, 0.25, 0.29, 0.41, 0.5, 0.63, 0.77, 0.9] {
-                let request = Design::new(trellis.clone(), 20_000, rate, 0.4).refine(Channel::bsc(0.0).unwrap(), 1);
+                let request = Design::new(trellis.clone(), 20_000, rate, 0.4)
+                    .refine(Channel::bsc(0.0).unwrap(), 1);
                 let shapes = RepeatPlan::first(&request.irregular(true));
                 assert!(!shapes.is_empty(), "{rate}");
-                for design in shapes.iter().flat_map(RepeatPlan::neighbours).filter_map(|shape| shape.design()) {
+                for design in shapes
+                    .iter()
+                    .flat_map(RepeatPlan::neighbours)
+                    .filter_map(|shape| shape.design())
+                {
                     let interleaver = design.degrees.as_ref().unwrap().in_order();
-                    let code = TurboCode::assemble(design.outline().unwrap().0, interleaver).unwrap();
-                    assert!(code.info_bits() == 20_000 && (code.rate() / rate - 1.0).abs() < 5e-4, "{rate}");
+                    let code =
+                        TurboCode::assemble(design.outline().unwrap().0, interleaver).unwrap();
+                    assert!(
+                        code.info_bits() == 20_000 && (code.rate() / rate - 1.0).abs() < 5e-4,
+                        "{rate}"
+                    );
                 }
             }
         }

@@ -6,7 +6,8 @@ use crate::codec::Backend;
 use crate::edition::Edition;
 use crate::error::Result;
 use crate::family::turbo::{
-    Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode, dvb_rcs2, frame_symbols,
+    Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode, dvb_rcs2,
+    frame_symbols,
 };
 use crate::parallel;
 use crate::seed::Seed;
@@ -22,24 +23,36 @@ const DUEL_FRAMES: [usize; 2] = [20, 4000];
 /// The standard errors by which a design must trail to have lost.
 const DEFEAT: f64 = 2.6;
 
-/// Parity checks for a systematic code: DVB-RCS2's on its trellis, or else those with the least error gain.
+/// Parity checks for a systematic code: DVB-RCS2's on its trellis, or else those with the least
+/// error gain.
 pub(super) fn table(trellis: &Trellis, bits: u32) -> Result<LabelTable> {
     if *trellis == Trellis::duo_binary_16() {
         return dvb_rcs2::parities(bits);
     }
     let branches = trellis.branches();
     let mut used = Vec::new();
-    let mut table = LabelTable { bits: 0, labels: vec![0; branches] };
+    let mut table = LabelTable {
+        bits: 0,
+        labels: vec![0; branches],
+    };
     for column in 0..bits as usize {
         // The weight of an event stays about the same as the labels widen.
         let z = libm::pow(0.3, 1.0 / (column + 1) as f64);
         let mut best: Option<(f64, usize, LabelTable)> = None;
-        // An odd stride visits distinct checks. Those on the input alone only repeat systematic bits.
+        // An odd stride visits distinct checks. Those on the input alone only repeat systematic
+        // bits.
         let checks = (0..branches).map(|index| (index * 2531 + column * 97) % branches);
-        for check in checks.filter(|check| *check >= trellis.symbols() && !used.contains(check)).take(CHECKS_TRIED) {
-            let extend = |(branch, label): (usize, &u64)| label << 1 | u64::from((branch & check).count_ones() % 2);
-            let wider =
-                LabelTable { bits: table.bits + 1, labels: table.labels.iter().enumerate().map(extend).collect() };
+        for check in checks
+            .filter(|check| *check >= trellis.symbols() && !used.contains(check))
+            .take(CHECKS_TRIED)
+        {
+            let extend = |(branch, label): (usize, &u64)| {
+                label << 1 | u64::from((branch & check).count_ones() % 2)
+            };
+            let wider = LabelTable {
+                bits: table.bits + 1,
+                labels: table.labels.iter().enumerate().map(extend).collect(),
+            };
             let side = Constituent::new(trellis.clone(), wider.clone());
             let gain = error_gain(
                 &Encoders {
@@ -81,16 +94,29 @@ impl Duel {
         seed: u64,
         backend: Backend,
     ) -> Result<Option<Self>> {
-        let Ok(linear) = rival(code, rate, seed) else { return Ok(None) };
+        let Ok(linear) = rival(code, rate, seed) else {
+            return Ok(None);
+        };
         let frames = (DUEL_BITS / code.info_bits()).clamp(DUEL_FRAMES[0], DUEL_FRAMES[1]);
-        let stop = StopRule { max_frames: frames as u64, frame_errors: Some(100), bit_errors: None };
+        let stop = StopRule {
+            max_frames: frames as u64,
+            frame_errors: Some(100),
+            bit_errors: None,
+        };
         let seed = Seed::new(seed).child("duel");
         let linear_info_bits = linear.info_bits();
         // With the same scrambler, a design that is the linear code meets the very same frames.
-        let linear = Arc::new(TurboCode { scrambler: code.scrambler, ..linear });
+        let linear = Arc::new(TurboCode {
+            scrambler: code.scrambler,
+            ..linear
+        });
         let run = |code| count(code, channel, stop, seed, backend);
         let (design, linear) = parallel::join(|| run(code), || run(&linear));
-        Ok(Some(Self { design: design?, linear: linear?, linear_info_bits }))
+        Ok(Some(Self {
+            design: design?,
+            linear: linear?,
+            linear_info_bits,
+        }))
     }
 
     pub fn is_lost(&self) -> bool {
@@ -107,7 +133,15 @@ fn rival(code: &TurboCode, rate: f64, seed: u64) -> Result<TurboCode> {
     if frame_symbols([&Trellis::duo_binary_16(); 2], 2 * couples, true).is_err() {
         couples += 1;
     }
-    let fits = code.encoders.input_bits() == 2 && code.interleaver.is_regular() && code.steps() == couples;
-    let interleaver = if fits { code.interleaver.clone() } else { Interleaver::extended_spread(couples, seed)? };
-    TurboCode::assemble(dvb_rcs2::encoders(couples, rate, Edition::LATEST)?, interleaver)
+    let fits =
+        code.encoders.input_bits() == 2 && code.interleaver.is_regular() && code.steps() == couples;
+    let interleaver = if fits {
+        code.interleaver.clone()
+    } else {
+        Interleaver::extended_spread(couples, seed)?
+    };
+    TurboCode::assemble(
+        dvb_rcs2::encoders(couples, rate, Edition::LATEST)?,
+        interleaver,
+    )
 }

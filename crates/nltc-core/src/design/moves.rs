@@ -28,8 +28,15 @@ pub(super) enum Move {
     SwapMask,
 }
 
-pub(super) const TABLE_MOVES: [Move; 7] =
-    [Move::Rebuild, Move::Pull, Move::Translate, Move::Cross, Move::Relocate, Move::Flip, Move::SwapRows];
+pub(super) const TABLE_MOVES: [Move; 7] = [
+    Move::Rebuild,
+    Move::Pull,
+    Move::Translate,
+    Move::Cross,
+    Move::Relocate,
+    Move::Flip,
+    Move::SwapRows,
+];
 
 impl Move {
     /// Changes one table, in both encoders if they are `shared`, or the masks.
@@ -47,10 +54,18 @@ impl Move {
         match self {
             Self::Rebuild => {
                 let terms: Vec<_> = (0..rng.random_range(1..=4))
-                    .map(|_| (Parity::draw(branches, symbols, rng), rng.random_range(0.5..1.0)))
+                    .map(|_| {
+                        (
+                            Parity::draw(branches, symbols, rng),
+                            rng.random_range(0.5..1.0),
+                        )
+                    })
                     .collect();
                 rank_into(table, column, |branch, _| {
-                    terms.iter().map(|(parity, weight)| weight * parity.at(branch)).sum::<f64>()
+                    terms
+                        .iter()
+                        .map(|(parity, weight)| weight * parity.at(branch))
+                        .sum::<f64>()
                         + 0.01 * rng.random::<f64>()
                 });
             }
@@ -61,25 +76,38 @@ impl Move {
                 let strength = rng.random_range(0.15..1.2);
                 let narrow = rng.random_bool(0.4);
                 rank_into(table, column, |branch, one| {
-                    let inside = if narrow && second.at(branch) == 0.0 { 0.5 } else { parity.at(branch) };
+                    let inside = if narrow && second.at(branch) == 0.0 {
+                        0.5
+                    } else {
+                        parity.at(branch)
+                    };
                     f64::from(u8::from(one)) + strength * inside + rng.random::<f64>()
                 });
             }
             Self::Translate => {
                 let source = table.labels.clone();
-                rank_into(table, column, |at, _| (source[at ^ branch] >> other & 1) as f64 + 0.5 * rng.random::<f64>());
+                rank_into(table, column, |at, _| {
+                    (source[at ^ branch] >> other & 1) as f64 + 0.5 * rng.random::<f64>()
+                });
             }
             Self::Cross => {
                 let parity = Parity::draw(branches, symbols, rng);
-                for (_, label) in table.labels.iter_mut().enumerate().filter(|(branch, _)| parity.at(*branch) > 0.0) {
-                    *label ^= ((*label >> column ^ *label >> other) & 1) * (1 << column | 1 << other);
+                for (_, label) in table
+                    .labels
+                    .iter_mut()
+                    .enumerate()
+                    .filter(|(branch, _)| parity.at(*branch) > 0.0)
+                {
+                    *label ^=
+                        ((*label >> column ^ *label >> other) & 1) * (1 << column | 1 << other);
                 }
             }
             Self::Relocate => {
                 let target = if rng.random_bool(0.5) { column } else { other };
                 let mut pick = |column: u32, value| {
-                    let holding: Vec<usize> =
-                        (0..branches).filter(|&at| table.labels[at] >> column & 1 == value).collect();
+                    let holding: Vec<usize> = (0..branches)
+                        .filter(|&at| table.labels[at] >> column & 1 == value)
+                        .collect();
                     (!holding.is_empty()).then(|| holding[rng.random_range(0..holding.len())])
                 };
                 if let Some((from, to)) = pick(column, 1).zip(pick(target, 0)) {
@@ -88,11 +116,14 @@ impl Move {
                 }
             }
             Self::Flip => table.labels[branch] ^= 1 << column,
-            Self::SwapRows => table.labels.swap(branch, branch ^ rng.random_range(1..symbols)),
+            Self::SwapRows => table
+                .labels
+                .swap(branch, branch ^ rng.random_range(1..symbols)),
             Self::SwapMask => {
                 let second = rng.random_range(0..2);
                 let other = other % encoders.constituents[second].label_bits();
-                let punctured = |side: usize, column: u32| encoders.constituents[side].masks[0] >> column & 1;
+                let punctured =
+                    |side: usize, column: u32| encoders.constituents[side].masks[0] >> column & 1;
                 if punctured(side, column) != punctured(second, other) {
                     encoders.constituents[side].masks[0] ^= 1 << column;
                     encoders.constituents[second].masks[0] ^= 1 << other;
@@ -112,10 +143,18 @@ struct Parity {
 }
 
 impl Parity {
-    /// Checks on the input alone are few, but they are what starts a decoder, so they get extra chances.
+    /// Checks on the input alone are few, but they are what starts a decoder, so they get extra
+    /// chances.
     fn draw(branches: usize, symbols: usize, rng: &mut Stream) -> Self {
-        let range = if rng.random_bool(0.2) { symbols } else { branches };
-        Self { taps: rng.random_range(1..range), odd: rng.random() }
+        let range = if rng.random_bool(0.2) {
+            symbols
+        } else {
+            branches
+        };
+        Self {
+            taps: rng.random_range(1..range),
+            odd: rng.random(),
+        }
     }
 
     fn at(&self, branch: usize) -> f64 {
@@ -125,7 +164,11 @@ impl Parity {
 
 /// Gives a column's ones, as many as it has now, to the branches that score highest.
 fn rank_into(table: &mut LabelTable, column: u32, mut score: impl FnMut(usize, bool) -> f64) {
-    let ones = table.labels.iter().filter(|&&label| label >> column & 1 == 1).count();
+    let ones = table
+        .labels
+        .iter()
+        .filter(|&&label| label >> column & 1 == 1)
+        .count();
     let mut ranked: Vec<(f64, usize)> = table
         .labels
         .iter()
@@ -134,7 +177,8 @@ fn rank_into(table: &mut LabelTable, column: u32, mut score: impl FnMut(usize, b
         .collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     for (rank, (_, branch)) in ranked.into_iter().enumerate() {
-        table.labels[branch] = table.labels[branch] & !(1 << column) | u64::from(rank < ones) << column;
+        table.labels[branch] =
+            table.labels[branch] & !(1 << column) | u64::from(rank < ones) << column;
     }
 }
 
@@ -142,7 +186,13 @@ fn rank_into(table: &mut LabelTable, column: u32, mut score: impl FnMut(usize, b
 /// uneven columns lose some, and too little each for a search to notice.
 pub(super) fn balance(table: &mut LabelTable, rng: &mut Stream) {
     loop {
-        let ones = |column: &u32| table.labels.iter().filter(|&&label| label >> column & 1 == 1).count();
+        let ones = |column: &u32| {
+            table
+                .labels
+                .iter()
+                .filter(|&&label| label >> column & 1 == 1)
+                .count()
+        };
         let heavy = (0..table.bits).max_by_key(ones).unwrap_or(0);
         let light = (0..table.bits).min_by_key(ones).unwrap_or(0);
         if ones(&heavy) <= ones(&light) + 1 {
@@ -160,7 +210,8 @@ pub(super) fn combine(incumbent: &Encoders, first: &Encoders, second: &Encoders)
     let mut both = first.clone();
     for (side, constituent) in both.constituents.iter_mut().enumerate() {
         for (index, table) in constituent.tables.iter_mut().enumerate() {
-            let [old, new] = [incumbent, second].map(|encoders| &encoders.constituents[side].tables[index].labels);
+            let [old, new] = [incumbent, second]
+                .map(|encoders| &encoders.constituents[side].tables[index].labels);
             for (branch, label) in table.labels.iter_mut().enumerate() {
                 *label ^= old[branch] ^ new[branch];
             }

@@ -18,11 +18,21 @@ pub fn lower_rates(rate: f64) -> impl Iterator<Item = f64> {
 }
 
 impl Design {
-    /// Refuses a request that no choice of repeats could meet. They would make any length suit tail-biting.
+    /// Refuses a request that no choice of repeats could meet. They would make any length suit
+    /// tail-biting.
     #[doc(hidden)]
     pub fn check(&self) -> Result<()> {
-        let termination = if self.irregular { Termination::Open } else { self.termination };
-        Self { termination, ..self.clone() }.outline().map(drop)
+        let termination = if self.irregular {
+            Termination::Open
+        } else {
+            self.termination
+        };
+        Self {
+            termination,
+            ..self.clone()
+        }
+        .outline()
+        .map(drop)
     }
 }
 
@@ -44,22 +54,41 @@ impl Brief {
             let cause = format!(
                 "with its repeats, an irregular code of {bits} bits is past the limit of {MAX_INFO_BITS} for each encoder"
             );
-            return Err(Error::new(cause, format!("use `info_bits: {shorter}`, or remove `irregular`")));
+            return Err(Error::new(
+                cause,
+                format!("use `info_bits: {shorter}`, or remove `irregular`"),
+            ));
         }
-        let rate = request.punctured_rate.map_or(rate, |rate| significant(rate / request.overhead(), 4));
-        let cause = format!("rate {rate} leaves an irregular code of {bits} bits no room for repeats");
-        Err(Error::new(cause, "remove `irregular`, or use a lower rate or a longer frame"))
+        let rate = request
+            .punctured_rate
+            .map_or(rate, |rate| significant(rate / request.overhead(), 4));
+        let cause =
+            format!("rate {rate} leaves an irregular code of {bits} bits no room for repeats");
+        Err(Error::new(
+            cause,
+            "remove `irregular`, or use a lower rate or a longer frame",
+        ))
     }
 
-    /// A round length at which there is an irregular candidate, if it is the length that rules them out.
+    /// A round length at which there is an irregular candidate, if it is the length that rules them
+    /// out.
     fn longest_irregular_frame(&self) -> Option<usize> {
         const STEP: usize = 100_000;
         let bits = self.request().data_bits();
         let parity = self.request().info_bits - self.request().data_bits();
-        let mut shorter = (MAX_INFO_BITS / 3..bits).rev().filter(|bits| bits.is_multiple_of(STEP));
+        let mut shorter = (MAX_INFO_BITS / 3..bits)
+            .rev()
+            .filter(|bits| bits.is_multiple_of(STEP));
         shorter.find(|&bits| {
             let info_bits = (bits + parity).next_multiple_of(12);
-            !self.changed(|request| Design { info_bits, data_bits: Some(bits), ..request }).entrants().is_empty()
+            !self
+                .changed(|request| Design {
+                    info_bits,
+                    data_bits: Some(bits),
+                    ..request
+                })
+                .entrants()
+                .is_empty()
         })
     }
 
@@ -70,44 +99,83 @@ impl Brief {
         let punctured = workshop.puncture(mother.code.encoders.clone(), mother.code.steps())?;
         let is_punctured = punctured != mother.code.encoders;
         let sent = TurboCode::assemble(punctured, mother.code.interleaver.clone())?.tail_start(0);
-        let rate =
-            if is_punctured { significant(request.data_bits() as f64 / sent as f64, 4) } else { request.data_rate() };
+        let rate = if is_punctured {
+            significant(request.data_bits() as f64 / sent as f64, 4)
+        } else {
+            request.data_rate()
+        };
         let cause = format!(
             "every design of rate {rate} and density {} for {} bits loses frames even without noise",
             request.density,
             request.data_bits()
         );
         let mut fixes = Vec::new();
-        if !request.systematic && !self.latitude.systematic && self.systematic(request).outline().is_ok() {
+        if !request.systematic
+            && !self.latitude.systematic
+            && self.systematic(request).outline().is_ok()
+        {
             fixes.push("let the code be systematic".to_owned());
         }
-        // An irregular code's shape depends on how it is punctured, so its mother says nothing of another rate.
-        let lighter =
-            if is_punctured && !request.irregular { self.lighter_puncturing(&mother, rate, workshop)? } else { None };
+        // An irregular code's shape depends on how it is punctured, so its mother says nothing of
+        // another rate.
+        let lighter = if is_punctured && !request.irregular {
+            self.lighter_puncturing(&mother, rate, workshop)?
+        } else {
+            None
+        };
         if let Some(lighter) = lighter {
-            fixes.push(format!("puncture to rate {lighter}, at which a design was found"));
+            fixes.push(format!(
+                "puncture to rate {lighter}, at which a design was found"
+            ));
         } else if is_punctured
-            && self.changed(|request| Design { punctured_rate: None, ..request }).has_sound_code(workshop)?
+            && self
+                .changed(|request| Design {
+                    punctured_rate: None,
+                    ..request
+                })
+                .has_sound_code(workshop)?
         {
             fixes.push("remove `puncture`, without which a design was found".to_owned());
         } else if let Some(Aim { rate, .. }) = self.sound_fallback(workshop)? {
-            let first = if is_punctured { "remove `puncture` and " } else { "" };
-            fixes.push(format!("{first}use rate {rate}, at which a design was found"));
+            let first = if is_punctured {
+                "remove `puncture` and "
+            } else {
+                ""
+            };
+            fixes.push(format!(
+                "{first}use rate {rate}, at which a design was found"
+            ));
         }
         if fixes.is_empty() {
             fixes.push("use a longer frame, more states, or a density nearer 0.5".to_owned());
         }
-        let unchecked = if request.irregular { "" } else { "; edition 1 builds such a code unchecked" };
+        let unchecked = if request.irregular {
+            ""
+        } else {
+            "; edition 1 builds such a code unchecked"
+        };
         Ok(Error::new(cause, fixes.join(", or ") + unchecked))
     }
 
     /// A rate below `rate` to which `mother` can be punctured and stay sound.
-    fn lighter_puncturing(&self, mother: &Candidate, rate: f64, workshop: &impl Workshop) -> Result<Option<f64>> {
+    fn lighter_puncturing(
+        &self,
+        mother: &Candidate,
+        rate: f64,
+        workshop: &impl Workshop,
+    ) -> Result<Option<f64>> {
         let request = self.request();
         for lower in lower_rates(rate).take_while(|&lower| lower > request.data_rate()) {
             let mut encoders = mother.code.encoders.clone();
             let step_rate = lower * request.overhead();
-            if puncture::to_rate(&mut encoders, mother.code.steps(), step_rate, Keep::Evenly, request.edition).is_ok()
+            if puncture::to_rate(
+                &mut encoders,
+                mother.code.steps(),
+                step_rate,
+                Keep::Evenly,
+                request.edition,
+            )
+            .is_ok()
                 && mother.clone().finish_with(encoders, workshop)?.is_some()
             {
                 return Ok(Some(lower));
@@ -125,13 +193,20 @@ impl Brief {
         Ok(None)
     }
 
-    /// Tries some of the very candidates that the contest would, unpunctured. So if one is sound, the design succeeds.
+    /// Tries some of the very candidates that the contest would, unpunctured. So if one is sound,
+    /// the design succeeds.
     fn has_sound_code(&self, workshop: &impl Workshop) -> Result<bool> {
-        let Some(last) = self.entrants().pop() else { return Ok(false) };
+        let Some(last) = self.entrants().pop() else {
+            return Ok(false);
+        };
         let field = if last.irregular {
             self.irregular_field(workshop)?
         } else {
-            vec![Candidate::build(&last, &format!("at rate {}", last.data_rate()), workshop)?]
+            vec![Candidate::build(
+                &last,
+                &format!("at rate {}", last.data_rate()),
+                workshop,
+            )?]
         };
         for candidate in field {
             let encoders = candidate.code.encoders.clone();

@@ -8,7 +8,8 @@ use crate::edition::Edition;
 use crate::error::{Result, ensure};
 use crate::family::turbo::puncture::Keep;
 use crate::family::turbo::{
-    Constituent, Degrees, Encoders, LabelTable, Termination, Trellis, dvb_rcs2, frame_symbols, puncture,
+    Constituent, Degrees, Encoders, LabelTable, Termination, Trellis, dvb_rcs2, frame_symbols,
+    puncture,
 };
 use crate::numeric::{entropy, rounded_down, rounded_up, significant};
 use crate::seed::Seed;
@@ -16,9 +17,11 @@ use serde::{Deserialize, Serialize};
 
 /// The error gain at which 20,000-bit frames floor well below a BER of 1e-5.
 const DEFAULT_FLOOR: f64 = 0.3;
-/// An irregular code gains most when it is barely stable, and its repeated symbols keep errors small.
+/// An irregular code gains most when it is barely stable, and its repeated symbols keep errors
+/// small.
 const IRREGULAR_FLOOR: f64 = 0.72;
-/// Shorter frames need distance more than a wide tunnel, so their gain falls as this power of the length.
+/// Shorter frames need distance more than a wide tunnel, so their gain falls as this power of the
+/// length.
 const SHORT_FRAME_EXPONENT: f64 = 0.3;
 /// How far a designed code's density may be from its target.
 pub const DENSITY_TOLERANCE: f64 = 0.005;
@@ -45,7 +48,8 @@ pub struct Design {
     pub refinement: Option<Refinement>,
     #[doc(hidden)]
     pub seed: u64,
-    // These are left out at their defaults, so that the first edition's designs keep their cache keys.
+    // These are left out at their defaults, so that the first edition's designs keep their cache
+    // keys.
     #[serde(default, skip_serializing_if = "Edition::is_first")]
     #[doc(hidden)]
     pub edition: Edition,
@@ -67,7 +71,8 @@ pub struct Design {
     #[serde(skip)]
     #[doc(hidden)]
     pub punctured_rate: Option<f64>,
-    /// The bits that an outer code corrects. [`Self::run`] turns this into a request for the inner code.
+    /// The bits that an outer code corrects. [`Self::run`] turns this into a request for the inner
+    /// code.
     #[serde(skip)]
     #[doc(hidden)]
     pub corrects: usize,
@@ -115,17 +120,41 @@ pub struct Refinement {
 
 impl Refinement {
     pub fn new(channel: Channel, evaluations: u64) -> Self {
-        Self { channel, evaluations, hold_density: true, separate: false, alternate: 1, floor: DEFAULT_FLOOR }
+        Self {
+            channel,
+            evaluations,
+            hold_density: true,
+            separate: false,
+            alternate: 1,
+            floor: DEFAULT_FLOOR,
+        }
     }
 
     /// The usual settings for frames of `info_bits`.
-    pub fn for_frame(channel: Channel, evaluations: u64, info_bits: usize, edition: Edition, irregular: bool) -> Self {
-        let shortness = if edition.is_first() { 1.0 } else { (info_bits as f64 / 20_000.0).min(1.0) };
+    pub fn for_frame(
+        channel: Channel,
+        evaluations: u64,
+        info_bits: usize,
+        edition: Edition,
+        irregular: bool,
+    ) -> Self {
+        let shortness = if edition.is_first() {
+            1.0
+        } else {
+            (info_bits as f64 / 20_000.0).min(1.0)
+        };
         let floor = significant(
-            if irregular { IRREGULAR_FLOOR } else { DEFAULT_FLOOR } * libm::pow(shortness, SHORT_FRAME_EXPONENT),
+            if irregular {
+                IRREGULAR_FLOOR
+            } else {
+                DEFAULT_FLOOR
+            } * libm::pow(shortness, SHORT_FRAME_EXPONENT),
             3,
         );
-        Self { floor, ..Self::new(channel, evaluations) }
+        Self {
+            floor,
+            ..Self::new(channel, evaluations)
+        }
     }
 }
 
@@ -162,24 +191,42 @@ impl Design {
 
     /// Whether the information bits are sent too. Unless this is called, the design chooses.
     pub fn systematic(self, systematic: bool) -> Self {
-        Self { systematic, chooses_systematic: false, ..self }
+        Self {
+            systematic,
+            chooses_systematic: false,
+            ..self
+        }
     }
 
-    /// Follows the rules of an edition, which give the same code in every later release. The default is the latest.
+    /// Follows the rules of an edition, which give the same code in every later release. The
+    /// default is the latest.
     pub fn edition(self, number: u64) -> Result<Self> {
-        Ok(Self { edition: Edition::new(number)?, ..self }.refitted())
+        Ok(Self {
+            edition: Edition::new(number)?,
+            ..self
+        }
+        .refitted())
     }
 
     /// With the refinement's defaults for the rest of the request.
     fn refitted(self) -> Self {
         let refit = |old: Refinement| {
-            Refinement::for_frame(old.channel, old.evaluations, self.info_bits, self.edition, self.irregular)
+            Refinement::for_frame(
+                old.channel,
+                old.evaluations,
+                self.info_bits,
+                self.edition,
+                self.irregular,
+            )
         };
-        Self { refinement: self.refinement.map(refit), ..self }
+        Self {
+            refinement: self.refinement.map(refit),
+            ..self
+        }
     }
 
-    /// Whether to repeat some symbols many times. On long frames that comes nearer to capacity, for a
-    /// higher error floor and more iterations. It needs [`Self::refine`].
+    /// Whether to repeat some symbols many times. On long frames that comes nearer to capacity, for
+    /// a higher error floor and more iterations. It needs [`Self::refine`].
     pub fn irregular(self, irregular: bool) -> Self {
         Self { irregular, ..self }.refitted()
     }
@@ -191,7 +238,11 @@ impl Design {
             floor: significant(old.floor * DEFAULT_FLOOR / IRREGULAR_FLOOR, 3),
             ..old
         };
-        Self { irregular: false, refinement: self.refinement.map(scaled), ..self.clone() }
+        Self {
+            irregular: false,
+            refinement: self.refinement.map(scaled),
+            ..self.clone()
+        }
     }
 
     /// Adds an outer BCH code that corrects this many bits in a frame, which clears an error floor.
@@ -209,7 +260,14 @@ impl Design {
     /// Refines the tables for `channel`, within a budget of EXIT evaluations for each candidate,
     /// and chooses among the candidates by simulation.
     pub fn refine(self, channel: Channel, evaluations: u64) -> Self {
-        Self { refinement: Some(Refinement::new(channel.for_density(self.density), evaluations)), ..self }.refitted()
+        Self {
+            refinement: Some(Refinement::new(
+                channel.for_density(self.density),
+                evaluations,
+            )),
+            ..self
+        }
+        .refitted()
     }
 
     /// The seed of every random choice. The same request and seed give the same code.
@@ -233,40 +291,61 @@ impl Design {
 
     #[doc(hidden)]
     pub fn steps(&self) -> usize {
-        self.degrees.as_ref().map_or(self.info_bits / self.trellises[0].input_bits() as usize, Degrees::steps)
+        self.degrees.as_ref().map_or(
+            self.info_bits / self.trellises[0].input_bits() as usize,
+            Degrees::steps,
+        )
     }
 
     /// The encoders' input bits, repeats included, for each bit sent.
     pub(super) fn step_rate(&self) -> f64 {
-        self.degrees.as_ref().map_or(self.rate, |degrees| self.rate * degrees.steps() as f64 / degrees.symbols() as f64)
+        self.degrees.as_ref().map_or(self.rate, |degrees| {
+            self.rate * degrees.steps() as f64 / degrees.symbols() as f64
+        })
     }
 
-    /// Checks the request, and gives encoders of the right shape with blank tables, and the tables' density.
+    /// Checks the request, and gives encoders of the right shape with blank tables, and the tables'
+    /// density.
     #[doc(hidden)]
     pub fn outline(&self) -> Result<(Encoders, f64)> {
         ensure!(
-            !self.irregular || self.refinement.is_some() && !self.edition.is_first() && !self.systematic,
+            !self.irregular
+                || self.refinement.is_some() && !self.edition.is_first() && !self.systematic,
             "an irregular design is refined, is not systematic, and needs edition 2 or later",
             "leave `refine` on, and remove `systematic`"
         );
-        let input_bits = self
-            .degrees
-            .as_ref()
-            .map_or(self.info_bits, |degrees| degrees.steps() * self.trellises[0].input_bits() as usize);
-        let steps = frame_symbols(self.trellises.each_ref(), input_bits, self.termination.is_tail_biting())?;
+        let input_bits = self.degrees.as_ref().map_or(self.info_bits, |degrees| {
+            degrees.steps() * self.trellises[0].input_bits() as usize
+        });
+        let steps = frame_symbols(
+            self.trellises.each_ref(),
+            input_bits,
+            self.termination.is_tail_biting(),
+        )?;
         if self.start.is_standard() {
             return Ok((
-                Encoders { termination: self.termination, ..dvb_rcs2::outline(steps, self.rate, self.edition)? },
+                Encoders {
+                    termination: self.termination,
+                    ..dvb_rcs2::outline(steps, self.rate, self.edition)?
+                },
                 0.5,
             ));
         }
         let rate = self.rate;
         let density = self.density;
         let width = f64::from(self.trellises[0].input_bits());
-        ensure!(density > 0.0 && density < 1.0, "no code has ones density {density}", "use a density between 0 and 1");
+        ensure!(
+            density > 0.0 && density < 1.0,
+            "no code has ones density {density}",
+            "use a density between 0 and 1"
+        );
         let data_rate = self.data_rate();
         let most = rounded_down(entropy(density) / self.overhead());
-        let parity = if self.data_bits() < self.info_bits { " beside the outer code's parity" } else { "" };
+        let parity = if self.data_bits() < self.info_bits {
+            " beside the outer code's parity"
+        } else {
+            ""
+        };
         ensure!(
             rate > 0.0 && rate < entropy(density),
             "no code of ones density {density:.4} has rate {data_rate}",
@@ -274,8 +353,12 @@ impl Design {
         );
         let systematic_share = if self.systematic { rate } else { 0.0 };
         let table_density = (density - systematic_share / 2.0) / (1.0 - systematic_share);
-        let needed = (width * (1.0 - systematic_share) / self.step_rate() / 2.0 - 1e-9).ceil().max(1.0);
-        let lowest_rate = rounded_up(width / (128.0 + if self.systematic { width } else { 0.0 }) / self.overhead());
+        let needed = (width * (1.0 - systematic_share) / self.step_rate() / 2.0 - 1e-9)
+            .ceil()
+            .max(1.0);
+        let lowest_rate = rounded_up(
+            width / (128.0 + if self.systematic { width } else { 0.0 }) / self.overhead(),
+        );
         ensure!(
             needed <= 64.0,
             "rate {data_rate} needs labels wider than the limit of 64 bits",
@@ -288,7 +371,11 @@ impl Design {
         let rarer = table_density.min(1.0 - table_density);
         let low = systematic_share / 2.0 + least * (1.0 - systematic_share);
         let (low, high) = (rounded_up(low), rounded_down(1.0 - low));
-        let advice = if self.systematic { "; `systematic: false` reaches further" } else { "" };
+        let advice = if self.systematic {
+            "; `systematic: false` reaches further"
+        } else {
+            ""
+        };
         ensure!(
             rarer >= least,
             "ones density {density:.4} is out of reach at rate {data_rate} on this trellis",
@@ -296,11 +383,19 @@ impl Design {
         );
         let mut bits = needed.max((64.0 * least / rarer - 1e-9).ceil()) as u32;
 
-        let cells = |bits: u32| f64::from(bits) * self.trellises[0].branches().min(self.trellises[1].branches()) as f64;
-        let nearest = |bits: u32| {
-            systematic_share / 2.0 + (table_density * cells(bits)).round() / cells(bits) * (1.0 - systematic_share)
+        let cells = |bits: u32| {
+            f64::from(bits)
+                * self.trellises[0]
+                    .branches()
+                    .min(self.trellises[1].branches()) as f64
         };
-        let is_free = self.refinement.is_some_and(|refinement| !refinement.hold_density);
+        let nearest = |bits: u32| {
+            systematic_share / 2.0
+                + (table_density * cells(bits)).round() / cells(bits) * (1.0 - systematic_share)
+        };
+        let is_free = self
+            .refinement
+            .is_some_and(|refinement| !refinement.hold_density);
         let reaches = |bits: &u32| is_free || (nearest(*bits) - density).abs() <= DENSITY_TOLERANCE;
         if self.degrees.is_some() {
             // Repeats make labels narrow, and so densities coarse. Wider ones are punctured back.
@@ -308,14 +403,21 @@ impl Design {
         }
 
         let constituents = self.trellises.clone().map(|trellis| {
-            let blank = LabelTable { bits, labels: vec![0; trellis.branches()] };
+            let blank = LabelTable {
+                bits,
+                labels: vec![0; trellis.branches()],
+            };
             Constituent {
                 trellis,
                 tables: vec![blank; self.refinement.map_or(1, |refinement| refinement.alternate)],
                 masks: vec![0],
             }
         });
-        let mut encoders = Encoders { constituents, systematic: self.systematic, termination: self.termination };
+        let mut encoders = Encoders {
+            constituents,
+            systematic: self.systematic,
+            termination: self.termination,
+        };
         puncture::space_evenly(&mut encoders, steps, self.step_rate(), Keep::Evenly)?;
 
         let is_reached = reaches(&bits);
@@ -335,18 +437,33 @@ impl Design {
         let (mut encoders, density) = self.outline()?;
         if self.start.is_standard() {
             let standard = dvb_rcs2::encoders(self.steps(), self.rate, self.edition)?;
-            return Ok(Encoders { termination: self.termination, ..standard });
+            return Ok(Encoders {
+                termination: self.termination,
+                ..standard
+            });
         }
-        // Editions never share tables, or `decode` could not tell a scrambled stream from a plain one.
+        // Editions never share tables, or `decode` could not tell a scrambled stream from a plain
+        // one.
         let seed = Seed::new(self.seed).child("six steps");
-        let seed = if self.edition.is_first() { seed } else { seed.child(self.edition.to_string()) };
+        let seed = if self.edition.is_first() {
+            seed
+        } else {
+            seed.child(self.edition.to_string())
+        };
         let design = |side: &Constituent| match self.start {
-            Start::SixSteps => Ok(self.six_steps.table(&side.trellis, side.label_bits(), density, &mut seed.rng())),
+            Start::SixSteps => {
+                Ok(self
+                    .six_steps
+                    .table(&side.trellis, side.label_bits(), density, &mut seed.rng()))
+            }
             _ => linear::table(&side.trellis, side.label_bits()),
         };
         let first = design(&encoders.constituents[0])?;
-        let second =
-            if self.trellises[0] == self.trellises[1] { first.clone() } else { design(&encoders.constituents[1])? };
+        let second = if self.trellises[0] == self.trellises[1] {
+            first.clone()
+        } else {
+            design(&encoders.constituents[1])?
+        };
         for (constituent, table) in encoders.constituents.iter_mut().zip([first, second]) {
             constituent.tables.fill(table);
         }
@@ -355,7 +472,13 @@ impl Design {
 
     /// The encoders with the puncturing that suits their tables.
     pub(super) fn with_best_pattern(&self, mut encoders: Encoders) -> Result<Encoders> {
-        puncture::to_rate(&mut encoders, self.steps(), self.step_rate(), Keep::Evenly, self.edition)?;
+        puncture::to_rate(
+            &mut encoders,
+            self.steps(),
+            self.step_rate(),
+            Keep::Evenly,
+            self.edition,
+        )?;
         Ok(encoders)
     }
 
@@ -378,9 +501,14 @@ impl Design {
     }
 }
 
-/// The channel to refine for when none is named: the metric's own kind, where the code's efficiency is 0.85.
+/// The channel to refine for when none is named: the metric's own kind, where the code's efficiency
+/// is 0.85.
 pub fn nominal_channel(metric: Metric, rate: f64, density: f64) -> Channel {
-    let kind = if metric == Metric::Directional { Discrete::z(0.5) } else { Discrete::bsc(0.25) };
+    let kind = if metric == Metric::Directional {
+        Discrete::z(0.5)
+    } else {
+        Discrete::bsc(0.25)
+    };
     Channel::from(kind).carrying(rate / 0.85, density)
 }
 
@@ -396,7 +524,10 @@ pub fn mask_start(mut encoders: Encoders, steps: usize, rate: f64) -> Result<Enc
         "a search needs a whole number of bits a step, which rate {rate:.4} does not give",
         "use rate {width}/{sent} or {width}/{next}, or puncture without `search`"
     );
-    let [first_bits, second_bits] = encoders.constituents.each_ref().map(|constituent| constituent.label_bits());
+    let [first_bits, second_bits] = encoders
+        .constituents
+        .each_ref()
+        .map(|constituent| constituent.label_bits());
     let first = (per_step as u32 * first_bits).div_ceil(first_bits + second_bits);
     encoders.constituents[0].masks = vec![low_mask(first_bits - first)];
     encoders.constituents[1].masks = vec![low_mask(second_bits + first - per_step as u32)];
@@ -419,16 +550,29 @@ mod tests {
             (&large, 1.0 / 3.0, 0.1, false),
         ];
         for (trellis, rate, density, systematic) in cases {
-            let mut design = Design::new(trellis.clone(), 4000, rate, density).systematic(systematic);
+            let mut design =
+                Design::new(trellis.clone(), 4000, rate, density).systematic(systematic);
             design.six_steps.candidates = 2;
             let code = design.run().unwrap();
-            assert!((code.rate() - rate).abs() < 1e-4 && (code.ones_density() - density).abs() < 0.002);
+            assert!(
+                (code.rate() - rate).abs() < 1e-4 && (code.ones_density() - density).abs() < 0.002
+            );
             let mut rng = Seed::new(1).rng();
-            let ones: usize = (0..20).map(|_| code.codeword(&Bits::random(4000, &mut rng)).ones()).sum();
-            assert!((ones as f64 / (20 * code.codeword_bits()) as f64 - code.ones_density()).abs() < 0.002);
+            let ones: usize = (0..20)
+                .map(|_| code.codeword(&Bits::random(4000, &mut rng)).ones())
+                .sum();
+            assert!(
+                (ones as f64 / (20 * code.codeword_bits()) as f64 - code.ones_density()).abs()
+                    < 0.002
+            );
             let start = design.start().unwrap();
-            let rows = start.constituents[0].tables[0].labels.chunks(trellis.symbols());
-            assert!(rows.into_iter().all(|rows| rows.iter().filter(|&&label| label == 0).count() <= 1));
+            let rows = start.constituents[0].tables[0]
+                .labels
+                .chunks(trellis.symbols());
+            assert!(
+                rows.into_iter()
+                    .all(|rows| rows.iter().filter(|&&label| label == 0).count() <= 1)
+            );
         }
     }
 
@@ -458,10 +602,25 @@ mod tests {
             assert!((sent.ones() as f64 / 4096.0 - 0.2).abs() < 0.02);
             let decoded = decoder.decode(&channel.transmit(&sent, 1), 50).unwrap();
             assert!(
-                decoded.converged && decoded.data == data && decoder.llrs().iter().all(|&llr| (llr < 0.0) == value)
+                decoded.converged
+                    && decoded.data == data
+                    && decoder.llrs().iter().all(|&llr| (llr < 0.0) == value)
             );
-            assert!(!decoder.decode(&Channel::bsc(0.3).unwrap().transmit(&sent, 1), 50).unwrap().converged);
+            assert!(
+                !decoder
+                    .decode(&Channel::bsc(0.3).unwrap().transmit(&sent, 1), 50)
+                    .unwrap()
+                    .converged
+            );
         }
-        assert!(design.edition(1).unwrap().run().unwrap().scrambler.is_none());
+        assert!(
+            design
+                .edition(1)
+                .unwrap()
+                .run()
+                .unwrap()
+                .scrambler
+                .is_none()
+        );
     }
 }

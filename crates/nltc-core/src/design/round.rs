@@ -20,7 +20,8 @@ pub(super) const ENTRANTS: usize = 22;
 const MEMORY: f32 = 60.0;
 /// How far above the narrowest width another still counts.
 const SOFTNESS: f64 = 0.04;
-/// The standard errors by which a winner must lead. With less, noise wears away a table's structure.
+/// The standard errors by which a winner must lead. With less, noise wears away a table's
+/// structure.
 const SIGNIFICANCE: f64 = 1.5;
 /// The area under an EXIT curve is fixed, so a tunnel that starts wider than this is narrower
 /// further on. The excess counts against a table at this rate.
@@ -65,7 +66,8 @@ fn plus(a: Widths, b: Widths, times: f32) -> Widths {
 }
 
 pub(super) fn floor_penalty(encoders: &Encoders, goal: &Goal) -> Result<f64> {
-    let gain = error_gain(encoders, goal.channel.bhattacharyya())? * exposed_share(goal.degrees.as_ref());
+    let gain =
+        error_gain(encoders, goal.channel.bhattacharyya())? * exposed_share(goal.degrees.as_ref());
     let excess = libm::log(gain / goal.floor).max(0.0);
     Ok(excess * excess)
 }
@@ -83,11 +85,17 @@ impl Round<'_> {
         for (number, (entrants, samples)) in HEATS.into_iter().enumerate() {
             candidates.truncate(entrants);
             if let (true, [first, second]) = (number + 1 == HEATS.len(), &candidates[..]) {
-                let both = self.admit(combine(self.incumbent, &first.encoders, &second.encoders), first.kind)?;
+                let both = self.admit(
+                    combine(self.incumbent, &first.encoders, &second.encoders),
+                    first.kind,
+                )?;
                 candidates.extend(both.filter(|both| both.encoders != candidates[0].encoders));
             }
             let rivals = candidates.iter().map(|candidate| &candidate.encoders);
-            let codes: Vec<Encoders> = std::iter::once(self.incumbent).chain(rivals).cloned().collect();
+            let codes: Vec<Encoders> = std::iter::once(self.incumbent)
+                .chain(rivals)
+                .cloned()
+                .collect();
             evaluations += (codes.len() * samples) as u64;
             let channel = self.channel;
             let steps_per_level = self.steps_per_level;
@@ -101,7 +109,12 @@ impl Round<'_> {
                 seed,
                 codes_per_unit: CODES_PER_UNIT,
             })?;
-            let widths: Vec<Widths> = bits.as_chunks().0.iter().map(|bits| bits.map(f32::from_bits)).collect();
+            let widths: Vec<Widths> = bits
+                .as_chunks()
+                .0
+                .iter()
+                .map(|bits| bits.map(f32::from_bits))
+                .collect();
             let samples: Vec<&[Widths]> = widths.chunks(candidates.len() + 1).collect();
             base = Some(self.rank(&mut candidates, &samples, base));
         }
@@ -110,43 +123,69 @@ impl Round<'_> {
             self.gain(base, candidate, candidate.last_lead, 1.0) > SIGNIFICANCE * candidate.noise
         };
         let winner = candidates.into_iter().find(leads);
-        let widths = winner.as_ref().map_or(base, |winner| plus(base, winner.last_lead, 1.0));
-        Ok(Outcome { winner: winner.map(|winner| (winner.encoders, winner.kind)), widths, evaluations })
+        let widths = winner
+            .as_ref()
+            .map_or(base, |winner| plus(base, winner.last_lead, 1.0));
+        Ok(Outcome {
+            winner: winner.map(|winner| (winner.encoders, winner.kind)),
+            widths,
+            evaluations,
+        })
     }
 
     /// Takes in a heat's samples, each with the incumbent first. Sorts the candidates best first,
     /// and gives the incumbent's new running mean.
-    fn rank(&self, candidates: &mut [Challenger], samples: &[&[Widths]], base: Option<Widths>) -> Widths {
+    fn rank(
+        &self,
+        candidates: &mut [Challenger],
+        samples: &[&[Widths]],
+        base: Option<Widths>,
+    ) -> Widths {
         let count = samples.len() as f32;
-        let mean =
-            |code: usize| samples.iter().fold(Widths::default(), |sum, sample| plus(sum, sample[code], 1.0 / count));
+        let mean = |code: usize| {
+            samples.iter().fold(Widths::default(), |sum, sample| {
+                plus(sum, sample[code], 1.0 / count)
+            })
+        };
         let own = mean(0);
-        let base = base.map_or(own, |base| plus(base, plus(own, base, -1.0), count / MEMORY));
+        let base = base.map_or(own, |base| {
+            plus(base, plus(own, base, -1.0), count / MEMORY)
+        });
         for (code, candidate) in (1..).zip(candidates.iter_mut()) {
             let lead = plus(mean(code), own, -1.0);
             // A sample's pull on the mean lead is its share of the noise.
             let stray = |sample: &[Widths]| plus(plus(sample[code], sample[0], -1.0), lead, -1.0);
-            let pulls =
-                samples.iter().map(|sample| self.merit(plus(base, stray(sample), 1.0 / count)) - self.merit(base));
+            let pulls = samples.iter().map(|sample| {
+                self.merit(plus(base, stray(sample), 1.0 / count)) - self.merit(base)
+            });
             candidate.noise = pulls.map(|pull| pull * pull).sum::<f64>().sqrt();
             candidate.last_lead = lead;
             candidate.lead = plus(candidate.lead, lead, count);
             candidate.samples += count;
         }
-        let gain = |candidate: &Challenger| self.gain(base, candidate, candidate.lead, candidate.samples);
+        let gain =
+            |candidate: &Challenger| self.gain(base, candidate, candidate.lead, candidate.samples);
         candidates.sort_by(|a, b| gain(b).total_cmp(&gain(a)));
         base
     }
 
     /// A soft minimum of the widths, less what is wasted at the start.
     fn merit(&self, widths: Widths) -> f64 {
-        let narrowness: f64 = widths.iter().map(|&width| libm::exp(-f64::from(width) / SOFTNESS)).sum();
-        let waste = if self.goal.freedom == Freedom::Masks { 0.0 } else { f64::from(widths[0].max(WIDE_START.0)) };
+        let narrowness: f64 = widths
+            .iter()
+            .map(|&width| libm::exp(-f64::from(width) / SOFTNESS))
+            .sum();
+        let waste = if self.goal.freedom == Freedom::Masks {
+            0.0
+        } else {
+            f64::from(widths[0].max(WIDE_START.0))
+        };
         -SOFTNESS * libm::log(narrowness) - WIDE_START.1 * waste
     }
 
     fn gain(&self, base: Widths, candidate: &Challenger, lead: Widths, samples: f32) -> f64 {
-        self.merit(plus(base, lead, 1.0 / samples)) - self.merit(base) + self.penalty - candidate.penalty
+        self.merit(plus(base, lead, 1.0 / samples)) - self.merit(base) + self.penalty
+            - candidate.penalty
     }
 
     fn propose(&self, kinds: &[usize]) -> Result<Vec<Challenger>> {
@@ -155,7 +194,11 @@ impl Round<'_> {
         let mut rng = self.seed.rng();
         let freedom = self.goal.freedom;
         for &kind in kinds {
-            let change = if freedom == Freedom::Masks { Move::SwapMask } else { TABLE_MOVES[kind] };
+            let change = if freedom == Freedom::Masks {
+                Move::SwapMask
+            } else {
+                TABLE_MOVES[kind]
+            };
             for _ in 0..TRIES {
                 let mut encoders = self.incumbent.clone();
                 change.apply(&mut encoders, freedom == Freedom::SharedTables, &mut rng);
@@ -170,7 +213,8 @@ impl Round<'_> {
         Ok(candidates)
     }
 
-    /// Screens out, at no cost in evaluations, what strays from the density or raises the floor too far.
+    /// Screens out, at no cost in evaluations, what strays from the density or raises the floor too
+    /// far.
     fn admit(&self, encoders: Encoders, kind: usize) -> Result<Option<Challenger>> {
         if encoders == *self.incumbent {
             return Ok(None);
@@ -183,7 +227,15 @@ impl Round<'_> {
         }
         let penalty = floor_penalty(&encoders, self.goal)?;
         let none = Widths::default();
-        let fresh = Challenger { encoders, kind, penalty, lead: none, samples: 0.0, last_lead: none, noise: 0.0 };
+        let fresh = Challenger {
+            encoders,
+            kind,
+            penalty,
+            lead: none,
+            samples: 0.0,
+            last_lead: none,
+            noise: 0.0,
+        };
         Ok((penalty <= self.penalty + PENALTY_SLACK).then_some(fresh))
     }
 }

@@ -1,6 +1,7 @@
 //! EXIT-guided search over tables or puncturing masks, a round at a time.
 //!
-//! The channel worsens as the code improves, so the tunnel is always widened where it is about to close.
+//! The channel worsens as the code improves, so the tunnel is always widened where it is about to
+//! close.
 
 use super::Heat;
 use super::exit::Widths;
@@ -73,14 +74,23 @@ pub struct Progress {
 impl Search {
     pub fn new(mut start: Encoders, goal: &Goal) -> Self {
         if goal.freedom != Freedom::Masks {
-            let tables = start.constituents.iter_mut().flat_map(|side| &mut side.tables);
+            let tables = start
+                .constituents
+                .iter_mut()
+                .flat_map(|side| &mut side.tables);
             for table in tables {
                 balance(table, &mut Seed::new(goal.seed).child("balance").rng());
             }
         }
         Self {
             incumbent: start,
-            progress: Progress { evaluations: 0, round: 0, widths: None, share: 1.0, record: Default::default() },
+            progress: Progress {
+                evaluations: 0,
+                round: 0,
+                widths: None,
+                share: 1.0,
+                record: Default::default(),
+            },
         }
     }
 
@@ -88,11 +98,21 @@ impl Search {
         self.progress.evaluations >= goal.evaluations
     }
 
-    /// Runs one round, with `evaluate` joining the results of a heat's units. If it fails, nothing has changed.
-    pub fn advance(&mut self, goal: &Goal, evaluate: impl FnMut(Heat) -> Result<Vec<u32>>) -> Result<()> {
-        let seed = Seed::new(goal.seed).child("search").index(self.progress.round);
+    /// Runs one round, with `evaluate` joining the results of a heat's units. If it fails, nothing
+    /// has changed.
+    pub fn advance(
+        &mut self,
+        goal: &Goal,
+        evaluate: impl FnMut(Heat) -> Result<Vec<u32>>,
+    ) -> Result<()> {
+        let seed = Seed::new(goal.seed)
+            .child("search")
+            .index(self.progress.round);
         let density = self.incumbent.ones_density(goal.steps)?;
-        let channel = goal.channel.carrying(self.progress.share * goal.channel.information(density), density);
+        let channel = goal.channel.carrying(
+            self.progress.share * goal.channel.information(density),
+            density,
+        );
         let spent = self.progress.evaluations as f64 / goal.evaluations as f64;
         let bits = SAMPLE_BITS.0 + (SAMPLE_BITS.1 - SAMPLE_BITS.0) * spent;
         let steps_per_level = bits as usize / self.incumbent.input_bits() as usize;
@@ -111,10 +131,9 @@ impl Search {
         let outcome = round.race(&kinds, self.progress.widths, evaluate)?;
 
         let progress = &mut self.progress;
-        progress
-            .record
-            .iter_mut()
-            .for_each(|(wins, tries)| (*wins, *tries) = (*wins * RECORD_DECAY, *tries * RECORD_DECAY));
+        progress.record.iter_mut().for_each(|(wins, tries)| {
+            (*wins, *tries) = (*wins * RECORD_DECAY, *tries * RECORD_DECAY)
+        });
         for kind in kinds {
             progress.record[kind].1 += 1.0;
         }
@@ -123,8 +142,13 @@ impl Search {
             self.incumbent = winner;
         }
         let spare = f64::from(outcome.widths.into_iter().fold(f32::MAX, f32::min)) - HELD_WIDTH;
-        let most = if goal.degrees.is_some() { MOST_IRREGULAR_SHARE } else { 1.0 };
-        progress.share = (progress.share - TRACKING_GAIN * spare.clamp(-1.0, 1.0) * progress.share).min(most);
+        let most = if goal.degrees.is_some() {
+            MOST_IRREGULAR_SHARE
+        } else {
+            1.0
+        };
+        progress.share =
+            (progress.share - TRACKING_GAIN * spare.clamp(-1.0, 1.0) * progress.share).min(most);
         progress.widths = Some(outcome.widths);
         progress.round += 1;
         progress.evaluations += outcome.evaluations;
@@ -135,7 +159,9 @@ impl Search {
     fn kinds(&self, goal: &Goal, seed: Seed) -> Vec<usize> {
         let usable = |kind: usize| match TABLE_MOVES[kind] {
             Move::Rebuild => true,
-            _ if (self.progress.evaluations as f64) < COARSE_SHARE * goal.evaluations as f64 => false,
+            _ if (self.progress.evaluations as f64) < COARSE_SHARE * goal.evaluations as f64 => {
+                false
+            }
             Move::Flip => goal.density.is_none(),
             _ => true,
         };

@@ -34,15 +34,29 @@ fn is_zero(count: &u32) -> bool {
 }
 
 impl SixSteps {
-    pub fn table(&self, trellis: &Trellis, bits: u32, density: f64, rng: &mut Stream) -> LabelTable {
+    pub fn table(
+        &self,
+        trellis: &Trellis,
+        bits: u32,
+        density: f64,
+        rng: &mut Stream,
+    ) -> LabelTable {
         // Step 1. Where no whole ν is close enough, some states get one more than the others.
         let states = trellis.states();
         let cells = (trellis.symbols() * bits as usize) as f64;
         let exact = density * cells;
         let nearest_serves = (exact.round() - exact).abs() <= DENSITY_SLACK * cells;
-        let total =
-            if nearest_serves { exact.round() as usize * states } else { (exact * states as f64).round() as usize };
-        let shape = |ones| SubTableSize { rows: trellis.symbols(), bits: bits as usize, ones, metric: self.metric };
+        let total = if nearest_serves {
+            exact.round() as usize * states
+        } else {
+            (exact * states as f64).round() as usize
+        };
+        let shape = |ones| SubTableSize {
+            rows: trellis.symbols(),
+            bits: bits as usize,
+            ones,
+            metric: self.metric,
+        };
         let shapes = [shape(total / states), shape(total.div_ceil(states))];
         let mut heavier: Vec<bool> = (0..states).map(|state| state < total % states).collect();
 
@@ -56,7 +70,11 @@ impl SixSteps {
             // Step 3, backing off on d_b. A distance of zero always succeeds.
             let seeds = loop {
                 let light = shapes[0].find(branch, rng);
-                let heavy = if total % states == 0 { light.clone() } else { shapes[1].find(branch, rng) };
+                let heavy = if total % states == 0 {
+                    light.clone()
+                } else {
+                    shapes[1].find(branch, rng)
+                };
                 match light.zip(heavy) {
                     Some(both) => break <[Vec<u64>; 2]>::from(both),
                     None => branch -= 1,
@@ -64,7 +82,10 @@ impl SixSteps {
             };
             // Steps 4 and 5, backing off on d_m.
             heavier.shuffle(rng);
-            let sub_tables: Vec<&[u64]> = heavier.iter().map(|&heavy| &seeds[usize::from(heavy)][..]).collect();
+            let sub_tables: Vec<&[u64]> = heavier
+                .iter()
+                .map(|&heavy| &seeds[usize::from(heavy)][..])
+                .collect();
             let labels = loop {
                 match self.permute_until_merged(trellis, &sub_tables, bits, merge, rng) {
                     Some(labels) => break labels,
@@ -74,7 +95,11 @@ impl SixSteps {
             // Step 6.
             let table = LabelTable { bits, labels };
             let distances = Distances::of(trellis, &table, self.metric);
-            let rank = (distances.effective_free.unwrap_or(u32::MAX), distances.merge, distances.branch);
+            let rank = (
+                distances.effective_free.unwrap_or(u32::MAX),
+                distances.merge,
+                distances.branch,
+            );
             if best.as_ref().is_none_or(|(best_rank, _)| rank > *best_rank) {
                 best = Some((rank, table));
             }
@@ -94,18 +119,30 @@ impl SixSteps {
     ) -> Option<Vec<u64>> {
         let symbols = trellis.symbols();
         let merges = merges(trellis);
-        let mut labels: Vec<u64> = sub_tables.iter().flat_map(|rows| self.permuted(rows, bits, rng)).collect();
+        let mut labels: Vec<u64> = sub_tables
+            .iter()
+            .flat_map(|rows| self.permuted(rows, bits, rng))
+            .collect();
         for _ in 0..REDRAWS_PER_STATE * trellis.states() {
             let close = |branches: &Vec<usize>| {
-                let mut pairs = (0..branches.len()).flat_map(|i| (0..i).map(move |j| [branches[i], branches[j]]));
+                let mut pairs = (0..branches.len())
+                    .flat_map(|i| (0..i).map(move |j| [branches[i], branches[j]]));
                 pairs.find(|&[a, b]| self.metric.between(labels[a], labels[b]) < distance)
             };
             let start = rng.random_range(0..merges.len());
-            let Some(pair) = merges[start..].iter().chain(&merges[..start]).find_map(close) else {
+            let Some(pair) = merges[start..]
+                .iter()
+                .chain(&merges[..start])
+                .find_map(close)
+            else {
                 return Some(labels);
             };
             let state = pair[rng.random_range(0..2)] / symbols;
-            labels[state * symbols..][..symbols].copy_from_slice(&self.permuted(sub_tables[state], bits, rng));
+            labels[state * symbols..][..symbols].copy_from_slice(&self.permuted(
+                sub_tables[state],
+                bits,
+                rng,
+            ));
         }
         None
     }
@@ -115,10 +152,19 @@ impl SixSteps {
         let free = bits - self.anchored;
         let mut columns: Vec<u32> = (0..free).collect();
         columns.shuffle(rng);
-        let mut moved: Vec<u64> =
-            rows.iter().map(|row| columns.iter().fold(0, |label, column| label << 1 | row >> column & 1)).collect();
+        let mut moved: Vec<u64> = rows
+            .iter()
+            .map(|row| {
+                columns
+                    .iter()
+                    .fold(0, |label, column| label << 1 | row >> column & 1)
+            })
+            .collect();
         moved.shuffle(rng);
-        rows.iter().zip(moved).map(|(row, moved)| row & !low_mask(free) | moved).collect()
+        rows.iter()
+            .zip(moved)
+            .map(|(row, moved)| row & !low_mask(free) | moved)
+            .collect()
     }
 }
 
@@ -139,8 +185,16 @@ mod tests {
         };
         let trellis = Trellis::duo_binary_16();
         let table = steps.table(&trellis, 9, 22.0 / 36.0, &mut Seed::new(1).rng());
-        assert!(table.labels.chunks(4).all(|rows| rows.iter().map(|row| row.count_ones()).sum::<u32>() == 22));
+        assert!(
+            table
+                .labels
+                .chunks(4)
+                .all(|rows| rows.iter().map(|row| row.count_ones()).sum::<u32>() == 22)
+        );
         let distances = Distances::of(&trellis, &table, Metric::Directional);
-        assert!(distances.branch >= 2 && distances.merge >= 2 && distances.effective_free >= Some(8), "{distances:?}");
+        assert!(
+            distances.branch >= 2 && distances.merge >= 2 && distances.effective_free >= Some(8),
+            "{distances:?}"
+        );
     }
 }

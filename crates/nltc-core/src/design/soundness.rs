@@ -23,8 +23,21 @@ pub(super) fn is_sound(code: &Arc<TurboCode>, backend: Backend) -> Result<bool> 
     let channel = Channel::from(Discrete::bsc(0.0));
     let bits = code.info_bits() as f64;
     let frames = (SIMULATED_BITS / bits * (STEADY_LENGTH / bits).min(1.0)).clamp(4.0, MOST_FRAMES);
-    let stop = StopRule { max_frames: frames as u64, frame_errors: Some(1), bit_errors: None };
-    if count(code, channel, stop, Seed::new(0).child("noiseless"), backend)?.frame_errors > 0 {
+    let stop = StopRule {
+        max_frames: frames as u64,
+        frame_errors: Some(1),
+        bit_errors: None,
+    };
+    if count(
+        code,
+        channel,
+        stop,
+        Seed::new(0).child("noiseless"),
+        backend,
+    )?
+    .frame_errors
+        > 0
+    {
         return Ok(false);
     }
     Ok(Floor::of(code, &Hunt::brief(&channel).events(code), &channel).fer <= AMBIGUITY)

@@ -18,20 +18,27 @@ pub(super) struct SubTableSize {
 }
 
 impl SubTableSize {
-    /// No sub-table does better: the mean distance between rows peaks when columns share the ones evenly.
+    /// No sub-table does better: the mean distance between rows peaks when columns share the ones
+    /// evenly.
     pub fn distance_bound(&self) -> u32 {
         let column = |index: usize| (self.ones + index) / self.bits;
-        let differing: usize = (0..self.bits).map(|index| column(index) * (self.rows - column(index))).sum();
+        let differing: usize = (0..self.bits)
+            .map(|index| column(index) * (self.rows - column(index)))
+            .sum();
         (differing / (self.rows * (self.rows - 1) / 2)) as u32
     }
 
     /// A sub-table whose rows are at least `distance` apart, if one can be found.
     pub fn find(&self, distance: u32, rng: &mut Stream) -> Option<Vec<u64>> {
         let cells = self.rows * self.bits;
-        let placements: f64 =
-            (0..self.ones.min(cells - self.ones)).map(|i| (cells - i) as f64 / (i + 1) as f64).product();
-        let rows =
-            if placements <= BRUTE_FORCE_LIMIT { self.brute_force(distance, rng) } else { self.climb(distance, rng) };
+        let placements: f64 = (0..self.ones.min(cells - self.ones))
+            .map(|i| (cells - i) as f64 / (i + 1) as f64)
+            .product();
+        let rows = if placements <= BRUTE_FORCE_LIMIT {
+            self.brute_force(distance, rng)
+        } else {
+            self.climb(distance, rng)
+        };
         (self.metric.least(&rows) >= distance).then_some(rows)
     }
 
@@ -40,10 +47,18 @@ impl SubTableSize {
     fn cost(&self, rows: &[u64], distance: u32) -> u64 {
         let pair = |a: u64, b: u64| {
             let blank = a == b && (a == 0 || a.count_ones() as usize == self.bits);
-            let shortfall = u64::from(distance.saturating_sub(self.metric.between(a, b)) + u32::from(blank));
+            let shortfall =
+                u64::from(distance.saturating_sub(self.metric.between(a, b)) + u32::from(blank));
             (shortfall.pow(2) << 24) + (self.bits as u64 - u64::from((a ^ b).count_ones())).pow(2)
         };
-        (0..rows.len()).map(|i| rows[..i].iter().map(|&other| pair(rows[i], other)).sum::<u64>()).sum()
+        (0..rows.len())
+            .map(|i| {
+                rows[..i]
+                    .iter()
+                    .map(|&other| pair(rows[i], other))
+                    .sum::<u64>()
+            })
+            .sum()
     }
 
     fn toggle(&self, rows: &mut [u64], cell: usize) {
@@ -72,7 +87,12 @@ impl SubTableSize {
                     best = rows;
                 }
             }
-            let Some(movable) = (0..self.ones).rev().find(|&i| chosen[i] < cells - self.ones + i) else { return best };
+            let Some(movable) = (0..self.ones)
+                .rev()
+                .find(|&i| chosen[i] < cells - self.ones + i)
+            else {
+                return best;
+            };
             let first = chosen[movable] + 1;
             for (cell, next) in chosen[movable..].iter_mut().zip(first..) {
                 *cell = next;
@@ -92,8 +112,11 @@ impl SubTableSize {
         for _ in 0..CLIMB_MOVES {
             let one = rng.random_range(0..self.ones);
             let zero = rng.random_range(self.ones..cells.len());
-            let exchange =
-                |rows: &mut [u64]| [cells[one], cells[zero]].into_iter().for_each(|cell| self.toggle(rows, cell));
+            let exchange = |rows: &mut [u64]| {
+                [cells[one], cells[zero]]
+                    .into_iter()
+                    .for_each(|cell| self.toggle(rows, cell))
+            };
             exchange(&mut rows);
             let new_cost = self.cost(&rows, distance);
             if new_cost <= cost {
@@ -115,10 +138,21 @@ mod tests {
     #[test]
     fn both_searches_reach_known_optima() {
         let mut rng = Seed::new(1).rng();
-        // The even-weight code of length 3 is the best four words; the simplex code, the best eight of 7 bits.
-        let small = SubTableSize { rows: 4, bits: 3, ones: 6, metric: Metric::Hamming };
+        // The even-weight code of length 3 is the best four words; the simplex code, the best eight
+        // of 7 bits.
+        let small = SubTableSize {
+            rows: 4,
+            bits: 3,
+            ones: 6,
+            metric: Metric::Hamming,
+        };
         assert!(small.find(2, &mut rng).is_some() && small.find(3, &mut rng).is_none());
-        let large = SubTableSize { rows: 8, bits: 7, ones: 28, metric: Metric::Hamming };
+        let large = SubTableSize {
+            rows: 8,
+            bits: 7,
+            ones: 28,
+            metric: Metric::Hamming,
+        };
         assert_eq!((small.distance_bound(), large.distance_bound()), (2, 4));
         assert!((0..10).any(|_| large.find(4, &mut rng).is_some()));
     }

@@ -1,7 +1,7 @@
 //! The search for an irregular code's tables, label width and degrees together.
 //!
-//! Shapes get a short search each. The leaders go on with their tables under neighbouring degrees, and
-//! the last one left gets a long search.
+//! Shapes get a short search each. The leaders go on with their tables under neighbouring degrees,
+//! and the last one left gets a long search.
 
 use super::irregular::RepeatPlan;
 use super::round::floor_penalty;
@@ -16,7 +16,8 @@ use crate::simulate::{Outcome, run_frames};
 use serde_json::json;
 use std::sync::Arc;
 
-/// A round after the first: how many go on, whether their degrees vary, and each one's part of the budget.
+/// A round after the first: how many go on, whether their degrees vary, and each one's part of the
+/// budget.
 struct Stage {
     leaders: usize,
     varies: bool,
@@ -25,9 +26,21 @@ struct Stage {
 
 const FIRST_BUDGET: f64 = 0.5;
 const STAGES: [Stage; 3] = [
-    Stage { leaders: 2, varies: true, budget: 0.4 },
-    Stage { leaders: 1, varies: true, budget: 0.7 },
-    Stage { leaders: 1, varies: false, budget: 3.0 },
+    Stage {
+        leaders: 2,
+        varies: true,
+        budget: 0.4,
+    },
+    Stage {
+        leaders: 1,
+        varies: true,
+        budget: 0.7,
+    },
+    Stage {
+        leaders: 1,
+        varies: false,
+        budget: 3.0,
+    },
 ];
 /// The efficiency of the channel on which searches begin.
 const FIRST_EFFICIENCY: f64 = 0.94;
@@ -35,7 +48,8 @@ const FIRST_EFFICIENCY: f64 = 0.94;
 /// run where those before it put the threshold.
 const RANKING_BITS: f64 = 250.0;
 const RANKING_PARTS: [f64; 3] = [0.1, 0.2, 0.7];
-/// A waterfall's standard deviation, as a share of the information, is about this over the root of the frame's bits.
+/// A waterfall's standard deviation, as a share of the information, is about this over the root of
+/// the frame's bits.
 const WATERFALL_WIDTH: f64 = 1.4;
 /// What a unit of the floor's penalty counts for, as a share of the information.
 const FLOOR_WEIGHT: f64 = 0.25;
@@ -48,7 +62,8 @@ pub(super) struct Player {
     /// The tables of the six steps.
     pub start: Encoders,
     pub encoders: Encoders,
-    /// The share of the channel's information at which its search ended, and that which it really needs.
+    /// The share of the channel's information at which its search ended, and that which it really
+    /// needs.
     share: f64,
     threshold: f64,
 }
@@ -58,22 +73,40 @@ impl Brief {
     pub(super) fn finalists(&self, workshop: &impl Workshop) -> Result<Vec<Player>> {
         let mut field = Vec::new();
         for (number, shape) in (1..).zip(self.requests.iter().flat_map(RepeatPlan::first)) {
-            let Some(request) = shape.design() else { continue };
+            let Some(request) = shape.design() else {
+                continue;
+            };
             let role = format!("round 1, shape {number}");
-            let first_tables =
-                json!({"tables": Design { refinement: None, ..request.clone() }, "outline": request.outline()?.0});
+            let first_tables = json!({"tables": Design { refinement: None, ..request.clone() }, "outline": request.outline()?.0});
             let start: Encoders =
-                workshop.remember(&format!("{role}, six steps"), &first_tables, |_| request.start())?;
+                workshop.remember(&format!("{role}, six steps"), &first_tables, |_| {
+                    request.start()
+                })?;
             let share = request.rate / FIRST_EFFICIENCY / self.channel.information(request.density);
-            let player = Player { shape, request, encoders: start.clone(), start, share, threshold: share };
+            let player = Player {
+                shape,
+                request,
+                encoders: start.clone(),
+                start,
+                share,
+                threshold: share,
+            };
             field.push(player.trained(FIRST_BUDGET, 1, &role, workshop)?);
         }
         for (round, stage) in (2..).zip(STAGES) {
             field.sort_by(|a, b| a.threshold.total_cmp(&b.threshold));
             field.truncate(stage.leaders);
-            let players: Vec<Player> = field.iter().flat_map(|leader| leader.variants(stage.varies)).collect();
+            let players: Vec<Player> = field
+                .iter()
+                .flat_map(|leader| leader.variants(stage.varies))
+                .collect();
             for (number, player) in (1..).zip(players) {
-                field.push(player.trained(stage.budget, round, &format!("round {round}, shape {number}"), workshop)?);
+                field.push(player.trained(
+                    stage.budget,
+                    round,
+                    &format!("round {round}, shape {number}"),
+                    workshop,
+                )?);
             }
         }
         field.sort_by(|a, b| a.threshold.total_cmp(&b.threshold));
@@ -83,16 +116,41 @@ impl Brief {
 
 impl Player {
     fn variants(&self, varies: bool) -> Vec<Self> {
-        let shapes = if varies { self.shape.neighbours() } else { vec![self.shape.clone()] };
-        shapes.into_iter().filter_map(|shape| Some(Self { request: shape.design()?, shape, ..self.clone() })).collect()
+        let shapes = if varies {
+            self.shape.neighbours()
+        } else {
+            vec![self.shape.clone()]
+        };
+        shapes
+            .into_iter()
+            .filter_map(|shape| {
+                Some(Self {
+                    request: shape.design()?,
+                    shape,
+                    ..self.clone()
+                })
+            })
+            .collect()
     }
 
     /// After a search with this part of the budget, and a ranking on frames that no search used.
-    fn trained(self, budget: f64, round: u64, role: &str, workshop: &impl Workshop) -> Result<Self> {
-        let Some(whole) = self.request.goal() else { return Ok(self) };
+    fn trained(
+        self,
+        budget: f64,
+        round: u64,
+        role: &str,
+        workshop: &impl Workshop,
+    ) -> Result<Self> {
+        let Some(whole) = self.request.goal() else {
+            return Ok(self);
+        };
         let frames = RANKING_BITS * whole.evaluations as f64 / self.request.info_bits as f64;
         let evaluations = (whole.evaluations as f64 * budget).ceil() as u64;
-        let goal = Goal { evaluations, seed: whole.seed.wrapping_add(round << 32), ..whole };
+        let goal = Goal {
+            evaluations,
+            seed: whole.seed.wrapping_add(round << 32),
+            ..whole
+        };
         let mut search = Search::new(self.encoders.clone(), &goal);
         search.progress.share = self.share;
         let search = workshop.search(search, &goal, role)?;
@@ -101,31 +159,61 @@ impl Player {
         let inputs = json!({"ranking": tables, "near": share, "goal": goal, "frames": frames});
         let rank = |backend| threshold(&search, &goal, frames, backend);
         let threshold = workshop.remember(&format!("{role}, ranking"), &inputs, rank)?;
-        Ok(Self { encoders: search.incumbent, share, threshold, ..self })
+        Ok(Self {
+            encoders: search.incumbent,
+            share,
+            threshold,
+            ..self
+        })
     }
 }
 
-/// The share of the goal channel's information at which half of the frames decode, with a random interleaver.
+/// The share of the goal channel's information at which half of the frames decode, with a random
+/// interleaver.
 fn threshold(search: &Search, goal: &Goal, frames: f64, backend: Backend) -> Result<f64> {
     let encoders = &search.incumbent;
     let seed = Seed::new(goal.seed).child("ranking");
-    let Some(degrees) = &goal.degrees else { return Ok(search.progress.share) };
-    let interleaver = degrees.arrange(&Interleaver::random(degrees.single(), goal.seed).order, &mut seed.rng());
+    let Some(degrees) = &goal.degrees else {
+        return Ok(search.progress.share);
+    };
+    let interleaver = degrees.arrange(
+        &Interleaver::random(degrees.single(), goal.seed).order,
+        &mut seed.rng(),
+    );
     let code = Arc::new(TurboCode::assemble(encoders.clone(), interleaver)?);
     let density = code.ones_density();
     let width = WATERFALL_WIDTH / (code.info_bits() as f64).sqrt();
     let mut share = search.progress.share;
     for (index, part) in (0..).zip(RANKING_PARTS) {
-        let channel = goal.channel.carrying(share * goal.channel.information(density), density);
-        let stuck = stuck_share(&code, channel, (part * frames).clamp(2.0, 2000.0) as u64, seed.index(index), backend)?;
-        share *= 1.0 + width.min(0.1) * bisect(-5.0, 5.0, |deviations| gaussian_tail(-deviations) < stuck);
+        let channel = goal
+            .channel
+            .carrying(share * goal.channel.information(density), density);
+        let stuck = stuck_share(
+            &code,
+            channel,
+            (part * frames).clamp(2.0, 2000.0) as u64,
+            seed.index(index),
+            backend,
+        )?;
+        share *= 1.0
+            + width.min(0.1) * bisect(-5.0, 5.0, |deviations| gaussian_tail(-deviations) < stuck);
     }
     Ok(share * (1.0 + FLOOR_WEIGHT * floor_penalty(encoders, goal)?))
 }
 
-/// The share of frames that stick, which is never quite 0 or 1. A few wrong bits are the floor's, and do not count.
-fn stuck_share(code: &Arc<TurboCode>, channel: Channel, frames: u64, seed: Seed, backend: Backend) -> Result<f64> {
+/// The share of frames that stick, which is never quite 0 or 1. A few wrong bits are the floor's,
+/// and do not count.
+fn stuck_share(
+    code: &Arc<TurboCode>,
+    channel: Channel,
+    frames: u64,
+    seed: Seed,
+    backend: Backend,
+) -> Result<f64> {
     let is_stuck = |frame: &&Outcome| frame.bit_errors as usize > code.info_bits() / 100;
-    let stuck = run_frames(code, channel, frames, seed, backend)?.iter().filter(is_stuck).count();
+    let stuck = run_frames(code, channel, frames, seed, backend)?
+        .iter()
+        .filter(is_stuck)
+        .count();
     Ok((stuck as f64 + 0.5) / (frames as f64 + 1.0))
 }

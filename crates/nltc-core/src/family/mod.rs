@@ -1,4 +1,5 @@
-//! The families of codes. Each is a folder that implements [`BlockCode`], and a line in the list below.
+//! The families of codes. Each is a folder that implements [`BlockCode`], and a line in the list
+//! below.
 
 pub mod custom;
 pub mod permutation;
@@ -11,7 +12,8 @@ use std::sync::Arc;
 
 macro_rules! families {
     ($($variant:ident($code:ty),)*) => {
-        /// A code of any family. Its serialised form is its fingerprint, so a variant is never renamed.
+        /// A code of any family. Its serialised form is its fingerprint, so a variant is never
+        /// renamed.
         #[derive(Clone, Debug, Serialize, Deserialize)]
         pub enum Code {
             $($variant(Arc<$code>),)*

@@ -1,7 +1,8 @@
 //! Events in which each encoder sees only pairs of symbols.
 //!
-//! They are cycles that take a pair of each encoder in turn. A spread interleaver leaves little else,
-//! and with the pairs listed beforehand they can be followed far beyond the general search's reach.
+//! They are cycles that take a pair of each encoder in turn. A spread interleaver leaves little
+//! else, and with the pairs listed beforehand they can be followed far beyond the general search's
+//! reach.
 
 use super::Difference;
 use super::graph::{Found, Graph, Haul, MAX_EVENTS_PER_ROOT};
@@ -9,7 +10,8 @@ use crate::parallel;
 
 /// The cheapest pairs that are kept for each symbol and difference.
 const PAIRS_KEPT: usize = 24;
-/// A frame with more symbols and differences than this is left to the general search, for memory's sake.
+/// A frame with more symbols and differences than this is left to the general search, for memory's
+/// sake.
 const MAX_NODES: usize = 1 << 19;
 
 #[derive(Clone, Copy)]
@@ -32,19 +34,30 @@ impl<'a> Pairs<'a> {
         let span = span.min(graph.steps / 4);
         let list = |side: usize| {
             let natural = |step: usize, value: usize| match side {
-                0 => Difference { step: step as u32, value: value as u8 },
+                0 => Difference {
+                    step: step as u32,
+                    value: value as u8,
+                },
                 _ => {
                     let step = graph.sides[1].partner[step];
-                    Difference { step, value: graph.maps[step as usize % 2][value] }
+                    Difference {
+                        step,
+                        value: graph.maps[step as usize % 2][value],
+                    }
                 }
             };
             let mut lists = vec![Vec::<Pair>::new(); graph.steps * symbols];
             let mut add = |from: Difference, other: Difference, cost: f32| {
                 let list = &mut lists[from.step as usize * symbols + usize::from(from.value)];
-                list.insert(list.partition_point(|pair| pair.cost <= cost), Pair { other, cost });
+                list.insert(
+                    list.partition_point(|pair| pair.cost <= cost),
+                    Pair { other, cost },
+                );
                 list.truncate(PAIRS_KEPT);
             };
-            for (start, split) in (0..graph.steps).flat_map(|start| (1..symbols).map(move |split| (start, split))) {
+            for (start, split) in
+                (0..graph.steps).flat_map(|start| (1..symbols).map(move |split| (start, split)))
+            {
                 graph.sides[side].follow(start, split, span, |step, merge, cost| {
                     // Each symbol is in two pairs, which share the cost of its systematic bits.
                     let cost = cost + (graph.systematic[split] + graph.systematic[merge]) / 2.0;
@@ -57,12 +70,15 @@ impl<'a> Pairs<'a> {
             }
             lists
         };
-        (graph.steps * symbols <= MAX_NODES)
-            .then(|| Self { graph, lists: parallel::join(|| list(0), || list(1)).into() })
+        (graph.steps * symbols <= MAX_NODES).then(|| Self {
+            graph,
+            lists: parallel::join(|| list(0), || list(1)).into(),
+        })
     }
 
     fn of(&self, side: usize, symbol: Difference) -> &[Pair] {
-        &self.lists[side][symbol.step as usize * self.graph.sides[0].symbols + usize::from(symbol.value)]
+        &self.lists[side]
+            [symbol.step as usize * self.graph.sides[0].symbols + usize::from(symbol.value)]
     }
 
     /// The cycles of `length` symbols within `limit`.
@@ -70,16 +86,37 @@ impl<'a> Pairs<'a> {
         let from = |step: usize| {
             let mut haul = Haul::default();
             for value in 1..self.graph.sides[0].symbols as u8 {
-                self.extend(&mut vec![Difference { step: step as u32, value }], 0.0, limit, length, &mut haul);
+                self.extend(
+                    &mut vec![Difference {
+                        step: step as u32,
+                        value,
+                    }],
+                    0.0,
+                    limit,
+                    length,
+                    &mut haul,
+                );
             }
             haul
         };
         let pieces = parallel::pieces(self.graph.steps, 1);
-        parallel::reduce(pieces, |steps| steps.map(from).fold(Haul::default(), Haul::join), Haul::join)
+        parallel::reduce(
+            pieces,
+            |steps| steps.map(from).fold(Haul::default(), Haul::join),
+            Haul::join,
+        )
     }
 
-    /// The first symbol of `path` is the earliest, and leaves by encoder 1, so that each cycle is met once.
-    fn extend(&self, path: &mut Vec<Difference>, cost: f32, limit: f32, length: usize, haul: &mut Haul) {
+    /// The first symbol of `path` is the earliest, and leaves by encoder 1, so that each cycle is
+    /// met once.
+    fn extend(
+        &self,
+        path: &mut Vec<Difference>,
+        cost: f32,
+        limit: f32,
+        length: usize,
+        haul: &mut Haul,
+    ) {
         let first = path[0];
         let last = path[path.len() - 1];
         haul.work += 1;
@@ -88,15 +125,22 @@ impl<'a> Pairs<'a> {
             let whole = closing
                 .map(|pair| cost + pair.cost)
                 .filter(|&cost| cost <= limit && haul.found.len() < MAX_EVENTS_PER_ROOT);
-            return haul.found.extend(whole.map(|cost| Found { cost, event: path.clone() }));
+            return haul.found.extend(whole.map(|cost| Found {
+                cost,
+                event: path.clone(),
+            }));
         }
-        let Some(cheapest_closing) = self.of(1, first).first() else { return };
+        let Some(cheapest_closing) = self.of(1, first).first() else {
+            return;
+        };
         for pair in self
             .of((path.len() - 1) % 2, last)
             .iter()
             .take_while(|pair| cost + pair.cost + cheapest_closing.cost <= limit)
         {
-            if pair.other.step > first.step && path.iter().all(|symbol| symbol.step != pair.other.step) {
+            if pair.other.step > first.step
+                && path.iter().all(|symbol| symbol.step != pair.other.step)
+            {
                 path.push(pair.other);
                 self.extend(path, cost + pair.cost, limit, length, haul);
                 path.pop();

@@ -27,7 +27,11 @@ impl Haul {
     pub fn join(mut self, other: Self) -> Self {
         self.found.extend(other.found);
         Self {
-            found: if self.found.len() > 2 * MAX_EVENTS { trimmed(self.found) } else { self.found },
+            found: if self.found.len() > 2 * MAX_EVENTS {
+                trimmed(self.found)
+            } else {
+                self.found
+            },
             work: self.work + other.work,
         }
     }
@@ -35,7 +39,11 @@ impl Haul {
 
 /// The cheapest events. The order is total, so it does not depend on how the roots were shared out.
 pub(super) fn trimmed(mut found: Vec<Found>) -> Vec<Found> {
-    found.sort_by(|a, b| a.cost.total_cmp(&b.cost).then_with(|| a.event.cmp(&b.event)));
+    found.sort_by(|a, b| {
+        a.cost
+            .total_cmp(&b.cost)
+            .then_with(|| a.event.cmp(&b.event))
+    });
     found.truncate(MAX_EVENTS);
     found
 }
@@ -66,7 +74,8 @@ pub(super) struct Graph<'a> {
     pub tail_biting: bool,
     /// What a difference becomes in the other encoder, for an even symbol and an odd one.
     pub maps: [[u8; 16]; 2],
-    /// Encoder 1's steps whose symbols are repeated. An event would have to cover every copy, so none is sought there.
+    /// Encoder 1's steps whose symbols are repeated. An event would have to cover every copy, so
+    /// none is sought there.
     pub repeated: Vec<bool>,
     /// The cost of a difference's systematic bits.
     pub systematic: [f32; 16],
@@ -83,17 +92,39 @@ impl<'a> Side<'a> {
         for (branch, &end) in ends.iter().enumerate() {
             into[usize::from(end)].push(branch as u16);
         }
-        let cost_of = |weights: Vec<f64>| weights.into_iter().map(|weight| -libm::log(weight) as f32).collect();
-        let costs: Vec<Vec<f32>> =
-            schedule.sections.iter().map(|section| cost_of(confusion(&section.table, z))).collect();
-        let drift = |costs: &[f32]| costs.iter().step_by(symbols).sum::<f32>() / (trellis.states() - 1) as f32;
-        let total: f32 =
-            schedule.sections.iter().zip(&costs).map(|(section, costs)| section.uses as f32 * drift(costs)).sum();
-        let partner = if side == 0 { code.interleaver.inverse() } else { code.interleaver.order.clone() };
+        let cost_of = |weights: Vec<f64>| {
+            weights
+                .into_iter()
+                .map(|weight| -libm::log(weight) as f32)
+                .collect()
+        };
+        let costs: Vec<Vec<f32>> = schedule
+            .sections
+            .iter()
+            .map(|section| cost_of(confusion(&section.table, z)))
+            .collect();
+        let drift = |costs: &[f32]| {
+            costs.iter().step_by(symbols).sum::<f32>() / (trellis.states() - 1) as f32
+        };
+        let total: f32 = schedule
+            .sections
+            .iter()
+            .zip(&costs)
+            .map(|(section, costs)| section.uses as f32 * drift(costs))
+            .sum();
+        let partner = if side == 0 {
+            code.interleaver.inverse()
+        } else {
+            code.interleaver.order.clone()
+        };
         let slope = total / code.steps() as f32;
         let ending = |offset: usize| {
-            let distances = (0..trellis.states()).map(|state| tail.flips(state, state ^ offset).iter().sum::<u32>());
-            let weight = distances.map(|distance| libm::pow(z, distance.into())).sum::<f64>() / trellis.states() as f64;
+            let distances = (0..trellis.states())
+                .map(|state| tail.flips(state, state ^ offset).iter().sum::<u32>());
+            let weight = distances
+                .map(|distance| libm::pow(z, distance.into()))
+                .sum::<f64>()
+                / trellis.states() as f64;
             -libm::log(weight) as f32
         };
         let mut side = Self {
@@ -116,20 +147,33 @@ impl<'a> Side<'a> {
         self.costs[self.section_at[step] as usize][branch]
     }
 
-    /// Follows the paths that split on `split` at `start` for up to `span` steps, and tells `merge` of each
-    /// step, difference and cost at which one more symbol would end them. Gives the cost of staying apart.
-    pub fn follow(&self, start: usize, split: usize, span: usize, mut merge: impl FnMut(usize, usize, f32)) -> f32 {
+    /// Follows the paths that split on `split` at `start` for up to `span` steps, and tells `merge`
+    /// of each step, difference and cost at which one more symbol would end them. Gives the cost of
+    /// staying apart.
+    pub fn follow(
+        &self,
+        start: usize,
+        split: usize,
+        span: usize,
+        mut merge: impl FnMut(usize, usize, f32),
+    ) -> f32 {
         let steps = self.section_at.len();
         let mut offset = usize::from(self.ends[split]);
         let mut so_far = self.cost(start, split);
-        for step in (start + 1..start + span.min(steps)).take_while(|&step| self.tail_biting || step < steps) {
+        for step in (start + 1..start + span.min(steps))
+            .take_while(|&step| self.tail_biting || step < steps)
+        {
             let step = step % steps;
             if let Some(branch) = self.into[0]
                 .iter()
                 .map(|&branch| usize::from(branch))
                 .find(|branch| branch >> self.symbols.ilog2() == offset)
             {
-                merge(step, branch % self.symbols, so_far + self.cost(step, branch));
+                merge(
+                    step,
+                    branch % self.symbols,
+                    so_far + self.cost(step, branch),
+                );
             }
             so_far += self.cost(step, offset * self.symbols);
             offset = self.ends[offset * self.symbols].into();
@@ -157,7 +201,11 @@ impl<'a> Side<'a> {
 
 impl<'a> Graph<'a> {
     pub fn new(code: &'a TurboCode, nats_per_bit: f64) -> Self {
-        let per_bit = if code.encoders.systematic { nats_per_bit as f32 } else { 0.0 };
+        let per_bit = if code.encoders.systematic {
+            nats_per_bit as f32
+        } else {
+            0.0
+        };
         let systematic = std::array::from_fn(|difference| per_bit * difference.count_ones() as f32);
         Self {
             sides: [0, 1].map(|side| Side::new(code, side, libm::exp(-nats_per_bit), &systematic)),

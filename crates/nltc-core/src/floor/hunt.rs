@@ -1,4 +1,5 @@
-//! The passes of a search for events, each with a limit on the cost that rises until its work is spent.
+//! The passes of a search for events, each with a limit on the cost that rises until its work is
+//! spent.
 
 use super::cycles::Pairs;
 use super::graph::{Found, Graph, Haul, MAX_EVENTS, MAX_SPAN, trimmed};
@@ -6,7 +7,8 @@ use super::{Event, Hunt, search};
 use crate::family::turbo::TurboCode;
 use std::collections::BTreeSet;
 
-/// The most symbols in an event, in each general pass. With fewer, the same work reaches much dearer events.
+/// The most symbols in an event, in each general pass. With fewer, the same work reaches much
+/// dearer events.
 const SYMBOLS_BY_PASS: [usize; 4] = [2, 4, 6, 12];
 /// The symbols in a cycle of pairs, in each pass for those.
 const CYCLE_LENGTHS: [usize; 3] = [2, 4, 6];
@@ -20,7 +22,8 @@ pub(super) fn likeliest(code: &TurboCode, hunt: Hunt) -> Vec<Event> {
     let mut all = Vec::<Found>::new();
     let symbols = graph.steps.clamp(LEAST_SYMBOLS, hunt.most_symbols);
     let budget = (hunt.work_per_symbol as usize * symbols / SYMBOLS_BY_PASS.len()) as i64;
-    // The first symbols of a frame root the most events, so each may take far more than an even share.
+    // The first symbols of a frame root the most events, so each may take far more than an even
+    // share.
     let work_per_root = 12 * budget / graph.steps as i64;
     let mut known = BTreeSet::new();
     let mut pass = |within: &dyn Fn(f32) -> Haul| {
@@ -28,7 +31,11 @@ pub(super) fn likeliest(code: &TurboCode, hunt: Hunt) -> Vec<Event> {
         for found in found.iter_mut() {
             found.event.sort_unstable();
         }
-        all.extend(found.into_iter().filter(|found| known.insert(found.event.clone())));
+        all.extend(
+            found
+                .into_iter()
+                .filter(|found| known.insert(found.event.clone())),
+        );
         all = trimmed(std::mem::take(&mut all));
     };
     if let Some(pairs) = Pairs::new(&graph, MAX_SPAN) {
@@ -42,8 +49,14 @@ pub(super) fn likeliest(code: &TurboCode, hunt: Hunt) -> Vec<Event> {
     all.into_iter().map(|found| found.event).collect()
 }
 
-/// Raises the limit until the budget is spent, or events are much dearer than the cheapest, which may be `known`.
-fn deepest(hunt: Hunt, budget: i64, known: Option<f32>, within: &dyn Fn(f32) -> Haul) -> Vec<Found> {
+/// Raises the limit until the budget is spent, or events are much dearer than the cheapest, which
+/// may be `known`.
+fn deepest(
+    hunt: Hunt,
+    budget: i64,
+    known: Option<f32>,
+    within: &dyn Fn(f32) -> Haul,
+) -> Vec<Found> {
     let mut limit = 2.0;
     let mut stride = 2.0;
     let mut last_work = 0;
@@ -52,7 +65,12 @@ fn deepest(hunt: Hunt, budget: i64, known: Option<f32>, within: &dyn Fn(f32) -> 
         let Haul { found, work } = within(limit);
         let found = trimmed(found);
         spent += work;
-        let cheapest = found.first().map(|best| best.cost).into_iter().chain(known).fold(f32::INFINITY, f32::min);
+        let cheapest = found
+            .first()
+            .map(|best| best.cost)
+            .into_iter()
+            .chain(known)
+            .fold(f32::INFINITY, f32::min);
         let enough = (cheapest + DEPTH.max(2.0 * hunt.nats_per_bit as f32)).min(hunt.ceiling);
         if limit >= enough || spent > budget || found.len() == MAX_EVENTS {
             return found;

@@ -51,16 +51,30 @@ pub struct Hunt {
 }
 
 impl Hunt {
-    /// For an estimate to report. Its time goes with the frame's bits, whatever the width of a symbol.
+    /// For an estimate to report. Its time goes with the frame's bits, whatever the width of a
+    /// symbol.
     pub fn thorough(channel: &Channel, input_bits: u32) -> Self {
         let work_per_symbol = 8000 * u64::from(input_bits * (1u32 << input_bits).div_ceil(4));
-        Self { work_per_symbol, ceiling: 700.0, most_symbols: 200_000, ..Self::brief(channel) }
+        Self {
+            work_per_symbol,
+            ceiling: 700.0,
+            most_symbols: 200_000,
+            ..Self::brief(channel)
+        }
     }
 
-    /// For comparing candidates, with the largest terms alone. Designs depend on it, so it is part of an edition.
+    /// For comparing candidates, with the largest terms alone. Designs depend on it, so it is part
+    /// of an edition.
     pub fn brief(channel: &Channel) -> Self {
-        let exponent = libm::log2(-libm::log(channel.bhattacharyya().min(1.0))).round().clamp(-6.0, 3.0);
-        Self { nats_per_bit: libm::exp2(exponent), work_per_symbol: 6000, ceiling: 20.0, most_symbols: 2500 }
+        let exponent = libm::log2(-libm::log(channel.bhattacharyya().min(1.0)))
+            .round()
+            .clamp(-6.0, 3.0);
+        Self {
+            nats_per_bit: libm::exp2(exponent),
+            work_per_symbol: 6000,
+            ceiling: 20.0,
+            most_symbols: 2500,
+        }
     }
 
     /// The likeliest events of `code`, the likeliest first, on rayon's current thread pool.

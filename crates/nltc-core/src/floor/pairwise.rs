@@ -1,4 +1,5 @@
-//! The probability that a decoder prefers an event's codeword to the one sent, averaged over the data.
+//! The probability that a decoder prefers an event's codeword to the one sent, averaged over the
+//! data.
 //!
 //! For two words at distance d it is ½·z^d·E[exp(−|L|/2)], where L is their log-likelihood ratio
 //! under noise that is tilted half way from one word to the other. The mean of z^d over the data is
@@ -29,24 +30,28 @@ struct Stretch<'a> {
     symbols: usize,
     /// The bits of a branch's number that are sent, as systematic bits.
     sent_inputs: usize,
-    /// The offset at which the frame ends, if the paths have not merged, and the tail that is then sent.
+    /// The offset at which the frame ends, if the paths have not merged, and the tail that is then
+    /// sent.
     last_offset: usize,
     tail: &'a Tail,
 }
 
 impl Stretch<'_> {
-    /// The bits sent on a branch where the other path has a 1 for a 0, and where it has a 0 for a 1.
+    /// The bits sent on a branch where the other path has a 1 for a 0, and where it has a 0 for a
+    /// 1.
     fn flips(&self, step: &Divergence, branch: usize) -> [u32; 2] {
         let other = branch ^ step.offset_branch;
         let count = |from: usize, to: usize| {
-            (!step.labels[from] & step.labels[to]).count_ones() + (!from & to & self.sent_inputs).count_ones()
+            (!step.labels[from] & step.labels[to]).count_ones()
+                + (!from & to & self.sent_inputs).count_ones()
         };
         [count(branch, other), count(other, branch)]
     }
 
     fn weight(&self, step: &Divergence, branch: usize, powers: &[f64], after: &[f64]) -> f64 {
         let [rises, falls] = self.flips(step, branch);
-        powers[(rises + falls).min(64) as usize] * after[usize::from(self.ends[branch])] / self.symbols as f64
+        powers[(rises + falls).min(64) as usize] * after[usize::from(self.ends[branch])]
+            / self.symbols as f64
     }
 
     /// Before each step and after the last, each state's mean of z to the distance that remains.
@@ -54,12 +59,19 @@ impl Stretch<'_> {
         let states = self.ends.len() / self.symbols;
         let mut to_go = vec![vec![1.0; states]; self.steps.len() + 1];
         for (state, weight) in to_go[self.steps.len()].iter_mut().enumerate() {
-            *weight = powers[self.tail.flips(state, state ^ self.last_offset).iter().sum::<u32>().min(64) as usize];
+            *weight = powers[self
+                .tail
+                .flips(state, state ^ self.last_offset)
+                .iter()
+                .sum::<u32>()
+                .min(64) as usize];
         }
         for (index, step) in self.steps.iter().enumerate().rev() {
             for state in 0..states {
                 let branches = state * self.symbols..(state + 1) * self.symbols;
-                to_go[index][state] = branches.map(|branch| self.weight(step, branch, powers, &to_go[index + 1])).sum();
+                to_go[index][state] = branches
+                    .map(|branch| self.weight(step, branch, powers, &to_go[index + 1]))
+                    .sum();
             }
         }
         to_go
@@ -71,9 +83,16 @@ impl Stretch<'_> {
         let mut total = [0; 2];
         for (step, after) in self.steps.iter().zip(&to_go[1..]) {
             let branches = state * self.symbols..(state + 1) * self.symbols;
-            let branch = branches.start + pick(branches.map(|branch| self.weight(step, branch, powers, after)), rng);
+            let branch = branches.start
+                + pick(
+                    branches.map(|branch| self.weight(step, branch, powers, after)),
+                    rng,
+                );
             let flips = self.flips(step, branch);
-            (state, total) = (self.ends[branch].into(), [total[0] + flips[0], total[1] + flips[1]]);
+            (state, total) = (
+                self.ends[branch].into(),
+                [total[0] + flips[0], total[1] + flips[1]],
+            );
         }
         let flips = self.tail.flips(state, state ^ self.last_offset);
         [total[0] + flips[0], total[1] + flips[1]]
@@ -89,12 +108,22 @@ struct Paths<'a> {
 }
 
 impl Paths<'_> {
-    /// Both encoders' stretches. They are far enough apart, in one encoder or the other, to count as independent.
+    /// Both encoders' stretches. They are far enough apart, in one encoder or the other, to count
+    /// as independent.
     fn stretches(&self, event: &Event) -> Vec<Stretch<'_>> {
-        let maps = self.code.interleaver.symbol_maps(self.code.encoders.input_bits());
-        let natural = event.iter().map(|difference| (difference.step as usize, difference.value));
-        let interleaved =
-            natural.clone().map(|(step, value)| (self.place[step] as usize, maps[step % 2][usize::from(value)]));
+        let maps = self
+            .code
+            .interleaver
+            .symbol_maps(self.code.encoders.input_bits());
+        let natural = event
+            .iter()
+            .map(|difference| (difference.step as usize, difference.value));
+        let interleaved = natural.clone().map(|(step, value)| {
+            (
+                self.place[step] as usize,
+                maps[step % 2][usize::from(value)],
+            )
+        });
         let mut all = self.split(0, natural.collect());
         all.extend(self.split(1, interleaved.collect()));
         all
@@ -103,47 +132,74 @@ impl Paths<'_> {
     /// Cuts one encoder's differences, each a step and a value, into stretches.
     fn split(&self, side: usize, mut differences: Vec<(usize, u8)>) -> Vec<Stretch<'_>> {
         differences.sort_unstable();
-        // On a circle the first stretch begins after the widest gap over which the paths are merged.
+        // On a circle the first stretch begins after the widest gap over which the paths are
+        // merged.
         let steps = self.code.steps();
         let count = differences.len();
-        let gap =
-            |index: &usize| (differences[*index].0 + steps - 1 - differences[(index + count - 1) % count].0) % steps;
-        let mut firsts: Vec<usize> =
-            (0..if self.code.encoders.termination.is_tail_biting() { count } else { 1 }).collect();
+        let gap = |index: &usize| {
+            (differences[*index].0 + steps - 1 - differences[(index + count - 1) % count].0) % steps
+        };
+        let mut firsts: Vec<usize> = (0..if self.code.encoders.termination.is_tail_biting() {
+            count
+        } else {
+            1
+        })
+            .collect();
         firsts.sort_by_key(|index| std::cmp::Reverse(gap(index)));
         let from = |first: usize| {
             let mut rotated = differences.clone();
             rotated.rotate_left(first);
             self.follow(side, &rotated)
         };
-        firsts.into_iter().find_map(from).expect("the search only finds events that merge")
+        firsts
+            .into_iter()
+            .find_map(from)
+            .expect("the search only finds events that merge")
     }
 
-    /// The stretches if the paths split at the first difference, or `None` if they then fail to merge.
+    /// The stretches if the paths split at the first difference, or `None` if they then fail to
+    /// merge.
     fn follow(&self, side: usize, differences: &[(usize, u8)]) -> Option<Vec<Stretch<'_>>> {
         let code = self.code;
         let ends = &self.ends[side];
         let symbols = 1 << code.encoders.input_bits();
-        let sent_inputs = if side == 0 && code.encoders.systematic { symbols - 1 } else { 0 };
+        let sent_inputs = if side == 0 && code.encoders.systematic {
+            symbols - 1
+        } else {
+            0
+        };
         let mut rest = differences.iter().peekable();
         let mut stretches = Vec::new();
         let mut steps_left = code.steps();
         while let Some(&&(start, _)) = rest.peek() {
             let mut steps = Vec::new();
             let mut offset = 0;
-            for step in (start..).take_while(|&step| code.encoders.termination.is_tail_biting() || step < code.steps())
-            {
+            for step in (start..).take_while(|&step| {
+                code.encoders.termination.is_tail_biting() || step < code.steps()
+            }) {
                 let step = step % code.steps();
                 steps_left = steps_left.checked_sub(1)?;
-                let value = rest.next_if(|difference| difference.0 == step).map_or(0, |difference| difference.1);
+                let value = rest
+                    .next_if(|difference| difference.0 == step)
+                    .map_or(0, |difference| difference.1);
                 let offset_branch = offset * symbols + usize::from(value);
-                steps.push(Divergence { labels: &code.schedules[side].table_at(step).labels, offset_branch });
+                steps.push(Divergence {
+                    labels: &code.schedules[side].table_at(step).labels,
+                    offset_branch,
+                });
                 offset = ends[offset_branch].into();
                 if offset == 0 {
                     break;
                 }
             }
-            stretches.push(Stretch { steps, ends, symbols, sent_inputs, last_offset: offset, tail: &code.tails[side] });
+            stretches.push(Stretch {
+                steps,
+                ends,
+                symbols,
+                sent_inputs,
+                last_offset: offset,
+                tail: &code.tails[side],
+            });
         }
         Some(stretches)
     }
@@ -151,13 +207,25 @@ impl Paths<'_> {
     /// The mean over the data of z to the event's distance.
     fn weight(&self, event: &Event) -> f64 {
         let mean = |states: &[f64]| states.iter().sum::<f64>() / states.len() as f64;
-        self.stretches(event).iter().map(|stretch| mean(&stretch.to_go(&self.powers)[0])).product()
+        self.stretches(event)
+            .iter()
+            .map(|stretch| mean(&stretch.to_go(&self.powers)[0]))
+            .product()
     }
 
     /// The sum of `count` draws of exp(−|L|/2).
-    fn sample(&self, event: &Event, count: usize, tilted_llr: &TiltedLlrs, rng: &mut Stream) -> f64 {
+    fn sample(
+        &self,
+        event: &Event,
+        count: usize,
+        tilted_llr: &TiltedLlrs,
+        rng: &mut Stream,
+    ) -> f64 {
         let stretches = self.stretches(event);
-        let to_go: Vec<_> = stretches.iter().map(|stretch| stretch.to_go(&self.powers)).collect();
+        let to_go: Vec<_> = stretches
+            .iter()
+            .map(|stretch| stretch.to_go(&self.powers))
+            .collect();
         let draw = |_| {
             let mut ratio = 0.0;
             for (stretch, to_go) in stretches.iter().zip(&to_go) {
@@ -172,9 +240,23 @@ impl Paths<'_> {
 }
 
 pub(super) fn union_bound(code: &TurboCode, events: &[Event], channel: &Channel) -> Floor {
-    let ends = code.encoders.constituents.each_ref().map(|constituent| constituent.trellis.ends());
-    let paths = Paths { code, ends, place: code.interleaver.inverse(), powers: powers(channel.bhattacharyya()) };
-    let weigh = |piece: Range<usize>| events[piece].iter().map(|event| paths.weight(event)).collect::<Vec<f64>>();
+    let ends = code
+        .encoders
+        .constituents
+        .each_ref()
+        .map(|constituent| constituent.trellis.ends());
+    let paths = Paths {
+        code,
+        ends,
+        place: code.interleaver.inverse(),
+        powers: powers(channel.bhattacharyya()),
+    };
+    let weigh = |piece: Range<usize>| {
+        events[piece]
+            .iter()
+            .map(|event| paths.weight(event))
+            .collect::<Vec<f64>>()
+    };
     let weights = parallel::map(parallel::pieces(events.len(), 1), weigh).concat();
     let share = weights.iter().sum::<f64>() / SAMPLES as f64;
     if !share.is_normal() {
@@ -188,10 +270,16 @@ pub(super) fn union_bound(code: &TurboCode, events: &[Event], channel: &Channel)
         owed -= count as f64;
         if count > 0 {
             let probability = share / 2.0 * paths.sample(event, count, &tilted_llr, &mut rng);
-            let wrong_bits: u32 = event.iter().map(|difference| difference.value.count_ones()).sum();
+            let wrong_bits: u32 = event
+                .iter()
+                .map(|difference| difference.value.count_ones())
+                .sum();
             floor.fer += probability;
             floor.ber += probability * f64::from(wrong_bits) / code.info_bits() as f64;
         }
     }
-    Floor { fer: significant(floor.fer.min(1.0), 3), ber: significant(floor.ber.min(0.5), 3) }
+    Floor {
+        fer: significant(floor.fer.min(1.0), 3),
+        ber: significant(floor.ber.min(0.5), 3),
+    }
 }

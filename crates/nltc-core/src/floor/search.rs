@@ -9,7 +9,8 @@ use super::{Difference, Event};
 use crate::parallel;
 use std::ops::Range;
 
-/// A gap is taken to cost at least this share of its mean, in judging whether an event could span it.
+/// A gap is taken to cost at least this share of its mean, in judging whether an event could span
+/// it.
 const NEARNESS: f32 = 0.5;
 const ROOTS_PER_TASK: usize = 32;
 
@@ -57,7 +58,12 @@ impl Walker<'_> {
             self.event.clear();
             if let Some(cost) = self.bring_in(0, root, value, 0.0) {
                 self.marks[0][root] = value as u8;
-                self.open.push(Open { side: 0, step: root, deposit: 0.0, is_lone: false });
+                self.open.push(Open {
+                    side: 0,
+                    step: root,
+                    deposit: 0.0,
+                    is_lone: false,
+                });
                 self.cover_next(cost);
                 self.open.pop();
                 self.marks[0][root] = FREE;
@@ -66,7 +72,8 @@ impl Walker<'_> {
         }
     }
 
-    /// Adds a symbol that `side` reads at `step`, and opens it on the other side. Gives the new cost.
+    /// Adds a symbol that `side` reads at `step`, and opens it on the other side. Gives the new
+    /// cost.
     #[inline]
     fn bring_in(&mut self, side: usize, step: usize, value: usize, cost: f32) -> Option<f32> {
         let graph = self.graph;
@@ -74,7 +81,10 @@ impl Walker<'_> {
         let other = &graph.sides[1 - side];
         let there = graph.sides[side].partner[step] as usize;
         let natural = if side == 0 { step } else { there };
-        let is_earlier = self.event.first().is_some_and(|first| natural < first.step as usize);
+        let is_earlier = self
+            .event
+            .first()
+            .is_some_and(|first| natural < first.step as usize);
         if cost > self.limit
             || is_earlier
             || graph.repeated[natural]
@@ -85,8 +95,11 @@ impl Walker<'_> {
         }
         let mapped = graph.maps[natural % 2][value];
         // Near an open end, paths need not merge.
-        let mut nearest =
-            if graph.tail_biting { f32::INFINITY } else { other.slope * (graph.steps - 1 - there) as f32 };
+        let mut nearest = if graph.tail_biting {
+            f32::INFINITY
+        } else {
+            other.slope * (graph.steps - 1 - there) as f32
+        };
         let mut unjoined = 0;
         for open in self.open.iter().filter(|open| open.side != side) {
             let apart = open.step.abs_diff(there);
@@ -101,8 +114,16 @@ impl Walker<'_> {
             return None;
         }
         self.marks[1 - side][there] = mapped;
-        self.open.push(Open { side: 1 - side, step: there, deposit, is_lone });
-        self.event.push(Difference { step: natural as u32, value: if side == 0 { value as u8 } else { mapped } });
+        self.open.push(Open {
+            side: 1 - side,
+            step: there,
+            deposit,
+            is_lone,
+        });
+        self.event.push(Difference {
+            step: natural as u32,
+            value: if side == 0 { value as u8 } else { mapped },
+        });
         Some(cost + deposit)
     }
 
@@ -117,22 +138,43 @@ impl Walker<'_> {
     fn cover_next(&mut self, cost: f32) {
         let Some(open) = self.open.pop() else {
             if self.found.len() < MAX_EVENTS_PER_ROOT {
-                self.found.push(Found { cost, event: self.event.clone() });
+                self.found.push(Found {
+                    cost,
+                    event: self.event.clone(),
+                });
             }
             return;
         };
-        let Open { side, step, deposit, .. } = open;
+        let Open {
+            side,
+            step,
+            deposit,
+            ..
+        } = open;
         let trellis = &self.graph.sides[open.side];
         let value = std::mem::replace(&mut self.marks[side][step], COVERED);
         // The first symbol is the earliest, so only around the seam can its paths be apart already.
-        let is_first =
-            side == 0 && step == self.event[0].step as usize && (step >= MAX_SPAN || !self.graph.tail_biting);
+        let is_first = side == 0
+            && step == self.event[0].step as usize
+            && (step >= MAX_SPAN || !self.graph.tail_biting);
         for before in 0..if is_first { 1 } else { trellis.into.len() } {
             let branch = before * trellis.symbols + usize::from(value);
             let cost = cost - deposit + trellis.cost(step, branch);
             if cost <= self.limit {
-                let ahead = Tip { side, step, offset: trellis.ends[branch].into(), span: 0 };
-                self.extend_back(Tip { offset: before, ..ahead }, ahead, cost);
+                let ahead = Tip {
+                    side,
+                    step,
+                    offset: trellis.ends[branch].into(),
+                    span: 0,
+                };
+                self.extend_back(
+                    Tip {
+                        offset: before,
+                        ..ahead
+                    },
+                    ahead,
+                    cost,
+                );
             }
         }
         self.marks[side][step] = value;
@@ -142,14 +184,37 @@ impl Walker<'_> {
     /// Extends an event back to its split, and then forwards from `ahead`.
     fn extend_back(&mut self, tip: Tip, ahead: Tip, cost: f32) {
         if tip.offset == 0 {
-            return self.extend_forward(Tip { span: tip.span, ..ahead }, cost);
+            return self.extend_forward(
+                Tip {
+                    span: tip.span,
+                    ..ahead
+                },
+                cost,
+            );
         }
         let graph = self.graph;
-        let Some(step) = tip.step.checked_sub(1).or(graph.tail_biting.then_some(graph.steps - 1)) else { return };
+        let Some(step) = tip
+            .step
+            .checked_sub(1)
+            .or(graph.tail_biting.then_some(graph.steps - 1))
+        else {
+            return;
+        };
         let trellis = &graph.sides[tip.side];
-        let branches = trellis.into[tip.offset].iter().map(|&branch| usize::from(branch));
+        let branches = trellis.into[tip.offset]
+            .iter()
+            .map(|&branch| usize::from(branch));
         self.take_step(tip, step, branches, cost, |walker, branch, cost| {
-            walker.extend_back(Tip { step, offset: branch / trellis.symbols, span: tip.span + 1, ..tip }, ahead, cost)
+            walker.extend_back(
+                Tip {
+                    step,
+                    offset: branch / trellis.symbols,
+                    span: tip.span + 1,
+                    ..tip
+                },
+                ahead,
+                cost,
+            )
         });
     }
 
@@ -167,11 +232,20 @@ impl Walker<'_> {
         let trellis = &graph.sides[tip.side];
         let branches = tip.offset * trellis.symbols..(tip.offset + 1) * trellis.symbols;
         self.take_step(tip, step, branches, cost, |walker, branch, cost| {
-            walker.extend_forward(Tip { step, offset: trellis.ends[branch].into(), span: tip.span + 1, ..tip }, cost)
+            walker.extend_forward(
+                Tip {
+                    step,
+                    offset: trellis.ends[branch].into(),
+                    span: tip.span + 1,
+                    ..tip
+                },
+                cost,
+            )
         });
     }
 
-    /// Calls `go_on` for each of `branches` that agrees with the symbols so far and is within the limit.
+    /// Calls `go_on` for each of `branches` that agrees with the symbols so far and is within the
+    /// limit.
     #[inline]
     fn take_step(
         &mut self,
@@ -187,7 +261,10 @@ impl Walker<'_> {
         if mark == COVERED || span >= MAX_SPAN || self.work_left < 0 {
             return;
         }
-        let index = self.open.iter().position(|open| mark != FREE && open.side == side && open.step == step);
+        let index = self
+            .open
+            .iter()
+            .position(|open| mark != FREE && open.side == side && open.step == step);
         let met = index.map(|index| (index, self.open.remove(index)));
         let cost = cost - met.map_or(0.0, |(_, open)| open.deposit);
         self.marks[side][step] = COVERED;
@@ -228,11 +305,20 @@ pub(super) fn within(graph: &Graph, limit: f32, max_symbols: usize, work_per_roo
     let search = |walker: &mut Walker, root: usize| {
         walker.work_left = work_per_root;
         walker.start(root);
-        Haul { found: std::mem::take(&mut walker.found), work: work_per_root - walker.work_left }
+        Haul {
+            found: std::mem::take(&mut walker.found),
+            work: work_per_root - walker.work_left,
+        }
     };
     let from = |roots: Range<usize>| {
         let mut walker = walker();
-        roots.map(|root| search(&mut walker, root)).fold(Haul::default(), Haul::join)
+        roots
+            .map(|root| search(&mut walker, root))
+            .fold(Haul::default(), Haul::join)
     };
-    parallel::reduce(parallel::pieces(graph.steps, ROOTS_PER_TASK), from, Haul::join)
+    parallel::reduce(
+        parallel::pieces(graph.steps, ROOTS_PER_TASK),
+        from,
+        Haul::join,
+    )
 }

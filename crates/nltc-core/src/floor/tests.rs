@@ -1,7 +1,9 @@
 use super::{Floor, Hunt};
 use crate::bits::Bits;
 use crate::channel::Channel;
-use crate::family::turbo::{Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode};
+use crate::family::turbo::{
+    Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode,
+};
 use crate::seed::Seed;
 use rand::RngExt;
 
@@ -9,11 +11,14 @@ use rand::RngExt;
 fn union_bound(code: &TurboCode, p: f64) -> f64 {
     let bits = code.info_bits();
     let message = |value: usize| (0..bits).map(|bit| value >> bit & 1 == 1).collect::<Bits>();
-    let words: Vec<Bits> = (0..1 << bits).map(|value| code.codeword(&message(value))).collect();
+    let words: Vec<Bits> = (0..1 << bits)
+        .map(|value| code.codeword(&message(value)))
+        .collect();
     let mut total = 0.0;
     for (index, sent) in words.iter().enumerate() {
         for other in words.iter().take(index).chain(&words[index + 1..]) {
-            // The other word can be chosen only if its extra ones all arrive, and then only if it is the heavier.
+            // The other word can be chosen only if its extra ones all arrive, and then only if it
+            // is the heavier.
             let rises = other.combine(sent, |other, sent| other & !sent).ones() as i32;
             let chosen = [0.0, 0.5, 1.0][(1 + other.ones().cmp(&sent.ones()) as i32) as usize];
             total += p.powi(rises) * chosen;
@@ -28,9 +33,15 @@ fn small_nonlinear_codes_match_the_bound_over_all_pairs() {
     for seed in 0..8 {
         let mut rng = Seed::new(seed).rng();
         let table = LabelTable::new(4, (0..8).map(|_| rng.random_range(0..16)).collect()).unwrap();
-        let side = Constituent { masks: vec![0, 1, 4], ..Constituent::new(trellis.clone(), table) };
-        let encoders =
-            Encoders { constituents: [side.clone(), side], systematic: seed % 2 == 0, termination: Termination::Open };
+        let side = Constituent {
+            masks: vec![0, 1, 4],
+            ..Constituent::new(trellis.clone(), table)
+        };
+        let encoders = Encoders {
+            constituents: [side.clone(), side],
+            systematic: seed % 2 == 0,
+            termination: Termination::Open,
+        };
         let code = TurboCode::assemble(encoders, Interleaver::random(10, seed)).unwrap();
         let channel = Channel::z(0.2).unwrap();
         let estimate = Floor::of(&code, &Hunt::thorough(&channel, 1).events(&code), &channel).fer;
@@ -43,17 +54,33 @@ fn small_nonlinear_codes_match_the_bound_over_all_pairs() {
 #[test]
 fn a_linear_code_matches_its_weight_enumerator() {
     let trellis = Trellis::new(2, 0b11, &[0b10]).unwrap();
-    let table = LabelTable::new(1, (0..8).map(|branch: u64| (branch >> 2 ^ branch) & 1).collect()).unwrap();
+    let table = LabelTable::new(
+        1,
+        (0..8)
+            .map(|branch: u64| (branch >> 2 ^ branch) & 1)
+            .collect(),
+    )
+    .unwrap();
     let side = Constituent::new(trellis, table);
     for termination in [Termination::Open, Termination::Zero] {
-        let encoders = Encoders { constituents: [side.clone(), side.clone()], systematic: true, termination };
+        let encoders = Encoders {
+            constituents: [side.clone(), side.clone()],
+            systematic: true,
+            termination,
+        };
         let code = TurboCode::assemble(encoders, Interleaver::random(12, 3)).unwrap();
         // With erasures, a word of weight w ties with the one sent with probability p^w.
         let p = 0.15f64;
         let channel = Channel::bec(0.15).unwrap();
-        let weight = |value: usize| code.codeword(&(0..12).map(|bit| value >> bit & 1 == 1).collect()).ones() as i32;
+        let weight = |value: usize| {
+            code.codeword(&(0..12).map(|bit| value >> bit & 1 == 1).collect())
+                .ones() as i32
+        };
         let exact: f64 = (1..1 << 12).map(|value| p.powi(weight(value)) / 2.0).sum();
         let estimate = Floor::of(&code, &Hunt::thorough(&channel, 1).events(&code), &channel).fer;
-        assert!((estimate / exact - 1.0).abs() < 0.02, "{termination:?}: {estimate} {exact}");
+        assert!(
+            (estimate / exact - 1.0).abs() < 0.02,
+            "{termination:?}: {estimate} {exact}"
+        );
     }
 }

@@ -1,7 +1,7 @@
 //! The parallelism that a run has: its total work over its longest chain.
 //!
-//! The run takes one thread. Wherever pieces of work could have gone side by side, all but the longest
-//! are taken off the chain. Anything else counts as serial.
+//! The run takes one thread. Wherever pieces of work could have gone side by side, all but the
+//! longest are taken off the chain. Anything else counts as serial.
 
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
@@ -17,12 +17,20 @@ pub struct Meter {
 
 impl Meter {
     pub fn start() -> Self {
-        Self { started: Instant::now(), off_chain: Mutex::default() }
+        Self {
+            started: Instant::now(),
+            off_chain: Mutex::default(),
+        }
     }
 
     /// The longest chain so far.
     fn chain(&self) -> Duration {
-        self.started.elapsed().saturating_sub(*self.off_chain.lock().unwrap_or_else(PoisonError::into_inner))
+        self.started.elapsed().saturating_sub(
+            *self
+                .off_chain
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner),
+        )
     }
 
     /// Does `work`, which could have gone beside its `siblings`.
@@ -30,7 +38,10 @@ impl Meter {
         let before = self.chain();
         let outcome = work();
         let length = self.chain().saturating_sub(before);
-        *self.off_chain.lock().unwrap_or_else(PoisonError::into_inner) += length.min(siblings.longest);
+        *self
+            .off_chain
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner) += length.min(siblings.longest);
         siblings.longest = siblings.longest.max(length);
         outcome
     }
@@ -46,7 +57,11 @@ impl fmt::Display for Meter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let chain = self.chain().as_secs_f64();
         let work = self.started.elapsed().as_secs_f64();
-        write!(f, "parallelism {:.1}: {work:.2} s of work, and {chain:.2} s on its longest chain", work / chain)
+        write!(
+            f,
+            "parallelism {:.1}: {work:.2} s of work, and {chain:.2} s on its longest chain",
+            work / chain
+        )
     }
 }
 

@@ -26,37 +26,68 @@ fn meter() -> Option<Arc<Meter>> {
 
 /// The threads that work should be cut for.
 pub(crate) fn threads() -> usize {
-    if meter().is_some() { METERED_THREADS } else { rayon::current_num_threads() }
+    if meter().is_some() {
+        METERED_THREADS
+    } else {
+        rayon::current_num_threads()
+    }
 }
 
 /// Does `work` on each item, and keeps their order.
-pub(crate) fn map<T: Send, U: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) -> U + Sync) -> Vec<U> {
+pub(crate) fn map<T: Send, U: Send>(
+    items: impl IntoIterator<Item = T>,
+    work: impl Fn(T) -> U + Sync,
+) -> Vec<U> {
     let items: Vec<T> = items.into_iter().collect();
-    let Some(meter) = meter() else { return items.into_par_iter().with_max_len(1).map(&work).collect() };
+    let Some(meter) = meter() else {
+        return items.into_par_iter().with_max_len(1).map(&work).collect();
+    };
     let mut siblings = Siblings::default();
-    items.into_iter().map(|item| meter.time(&mut siblings, || work(item))).collect()
+    items
+        .into_iter()
+        .map(|item| meter.time(&mut siblings, || work(item)))
+        .collect()
 }
 
-/// Does `work` on each item, and merges neighbours' results as they come, so that few are held at once.
+/// Does `work` on each item, and merges neighbours' results as they come, so that few are held at
+/// once.
 pub(crate) fn reduce<T: Send, U: Default + Send>(
     items: impl IntoIterator<Item = T>,
     work: impl Fn(T) -> U + Sync,
     merge: impl Fn(U, U) -> U + Sync,
 ) -> U {
     let items: Vec<T> = items.into_iter().collect();
-    let Some(meter) = meter() else { return items.into_par_iter().map(&work).reduce(U::default, &merge) };
+    let Some(meter) = meter() else {
+        return items.into_par_iter().map(&work).reduce(U::default, &merge);
+    };
     let mut siblings = Siblings::default();
-    items.into_iter().map(|item| meter.time(&mut siblings, || work(item))).fold(U::default(), merge)
+    items
+        .into_iter()
+        .map(|item| meter.time(&mut siblings, || work(item)))
+        .fold(U::default(), merge)
 }
 
-pub(crate) fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
-    let Some(meter) = meter() else { return rayon::join(first, second) };
+pub(crate) fn join<A: Send, B: Send>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    let Some(meter) = meter() else {
+        return rayon::join(first, second);
+    };
     let mut siblings = Siblings::default();
-    (meter.time(&mut siblings, first), meter.time(&mut siblings, second))
+    (
+        meter.time(&mut siblings, first),
+        meter.time(&mut siblings, second),
+    )
 }
 
 /// Cuts 0..`count` into pieces for [`map`], all but the last of at least `least`.
 pub(crate) fn pieces(count: usize, least: usize) -> impl Iterator<Item = Range<usize>> {
-    let length = count.div_ceil(PIECES_PER_THREAD * threads()).max(least).max(1);
-    (0..count).step_by(length).map(move |start| start..count.min(start + length))
+    let length = count
+        .div_ceil(PIECES_PER_THREAD * threads())
+        .max(least)
+        .max(1);
+    (0..count)
+        .step_by(length)
+        .map(move |start| start..count.min(start + length))
 }

@@ -7,19 +7,27 @@ use crate::codec::{Decoded, Fit, rules_out_sparse_bits};
 use crate::family::Code;
 use crate::numeric::bisect;
 
-/// The channels to try: one with hardly any noise, then a BSC and a Z-channel near the code's limit.
+/// The channels to try: one with hardly any noise, then a BSC and a Z-channel near the code's
+/// limit.
 pub struct Guesses([Discrete; 3]);
 
 impl Guesses {
     pub fn new(code: &Code) -> Self {
         let near_limit = |shape: Discrete| {
-            let decodes = |noise: f64| 0.8 * shape.with_noise(noise).information(code.ones_density()) > code.rate();
+            let decodes = |noise: f64| {
+                0.8 * shape.with_noise(noise).information(code.ones_density()) > code.rate()
+            };
             shape.with_noise(bisect(0.0, 1.0, decodes))
         };
-        Self([Discrete::bsc(1e-4), near_limit(Discrete::bsc(0.1)), near_limit(Discrete::z(0.1))])
+        Self([
+            Discrete::bsc(1e-4),
+            near_limit(Discrete::bsc(0.1)),
+            near_limit(Discrete::z(0.1)),
+        ])
     }
 
-    /// Keeps the data whose codeword best explains `bits`, and leaves `receiver` with its posteriors.
+    /// Keeps the data whose codeword best explains `bits`, and leaves `receiver` with its
+    /// posteriors.
     pub fn decode(&self, code: &Code, receiver: &mut Receiver, bits: &Bits) -> Decoded {
         let mut tries: Vec<(Decoded, Discrete)> = Vec::new();
         for model in self.0 {
@@ -31,18 +39,33 @@ impl Guesses {
         }
         // A decoder that expects more noise than there is has more doubt about the same data.
         let rank = |decoded: &Decoded| (decoded.fit.information, decoded.converged);
-        let best = (0..tries.len())
-            .fold(0, |best, next| if rank(&tries[next].0) >= rank(&tries[best].0) { next } else { best });
+        let best = (0..tries.len()).fold(0, |best, next| {
+            if rank(&tries[next].0) >= rank(&tries[best].0) {
+                next
+            } else {
+                best
+            }
+        });
         let (decoded, model) = tries.swap_remove(best);
-        if best == tries.len() { decoded } else { Self::decode_on(model, receiver, bits) }
+        if best == tries.len() {
+            decoded
+        } else {
+            Self::decode_on(model, receiver, bits)
+        }
     }
 
     fn decode_on(model: Discrete, receiver: &mut Receiver, bits: &Bits) -> Decoded {
         let decoded = receiver.decode_checked(&model.observe(bits.clone()));
-        // Any bits at all are the zero word as some Z-channel would deliver it, and sparse ones as a poor BSC would.
-        let is_poor = !rules_out_sparse_bits(decoded.fit.information, decoded.data.len(), bits.len());
+        // Any bits at all are the zero word as some Z-channel would deliver it, and sparse ones as
+        // a poor BSC would.
+        let is_poor =
+            !rules_out_sparse_bits(decoded.fit.information, decoded.data.len(), bits.len());
         if decoded.fit.is_lopsided && (model.p01 != model.p10 || is_poor) {
-            return Decoded { converged: false, fit: Fit::default(), ..decoded };
+            return Decoded {
+                converged: false,
+                fit: Fit::default(),
+                ..decoded
+            };
         }
         decoded
     }

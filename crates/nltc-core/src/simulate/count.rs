@@ -11,7 +11,8 @@ use crate::seed::Seed;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Counts errors on rayon's current thread pool. Codes that share a seed meet the same data and noise.
+/// Counts errors on rayon's current thread pool. Codes that share a seed meet the same data and
+/// noise.
 pub(crate) fn count(
     code: &Arc<TurboCode>,
     channel: Channel,
@@ -50,13 +51,25 @@ pub(crate) fn run_frames(
     backend: Backend,
 ) -> Result<Vec<Outcome>> {
     let simulator = simulator(code, channel, seed)?;
-    let run =
-        |piece: Range<usize>| simulator.trials(piece.start as u64..piece.end as u64, &mut simulator.receivers(backend));
+    let run = |piece: Range<usize>| {
+        simulator.trials(
+            piece.start as u64..piece.end as u64,
+            &mut simulator.receivers(backend),
+        )
+    };
     let pieces = parallel::map(parallel::pieces(frames as usize, 1), run);
     Ok(pieces.into_iter().collect::<Result<Vec<_>>>()?.concat())
 }
 
 fn simulator(code: &Arc<TurboCode>, channel: Channel, seed: Seed) -> Result<Simulator> {
-    let scheme = Scheme::Single { code: Code::Turbo(code.clone()), channel: channel.for_density(code.ones_density()) };
-    Simulator::new(Link { scheme, user: 0, iterations: Iterations::default(), seed })
+    let scheme = Scheme::Single {
+        code: Code::Turbo(code.clone()),
+        channel: channel.for_density(code.ones_density()),
+    };
+    Simulator::new(Link {
+        scheme,
+        user: 0,
+        iterations: Iterations::default(),
+        seed,
+    })
 }

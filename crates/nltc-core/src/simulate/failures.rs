@@ -1,8 +1,10 @@
-//! Which frames of a run were wrong, kept small, so that two runs on the same frames can be compared one by one.
+//! Which frames of a run were wrong, kept small, so that two runs on the same frames can be
+//! compared one by one.
 
 use serde::{Deserialize, Serialize};
 
-/// Each digit holds five bits of a length, the lowest first. Those of the second half say that more follow.
+/// Each digit holds five bits of a length, the lowest first. Those of the second half say that more
+/// follow.
 const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 /// Later frames go unrecorded. That is over a thousand errors, which is enough for any test.
 const MAX_DIGITS: usize = 4000;
@@ -13,7 +15,8 @@ pub struct Failures {
     pub stream: String,
     /// The frames that are recorded, from the first.
     pub frames: u64,
-    /// The lengths of the runs of right and of wrong frames in turn. The last run is left to `frames`.
+    /// The lengths of the runs of right and of wrong frames in turn. The last run is left to
+    /// `frames`.
     runs: String,
     #[serde(skip)]
     open: OpenRun,
@@ -27,7 +30,10 @@ struct OpenRun {
 
 impl Failures {
     pub fn new(stream: String) -> Self {
-        Self { stream, ..Self::default() }
+        Self {
+            stream,
+            ..Self::default()
+        }
     }
 
     pub fn add(&mut self, is_wrong: bool) {
@@ -41,7 +47,10 @@ impl Failures {
                 length /= 32;
             }
             self.runs.push(DIGITS[length as usize].into());
-            self.open = OpenRun { start: self.frames, is_wrong };
+            self.open = OpenRun {
+                start: self.frames,
+                is_wrong,
+            };
         }
         self.frames += 1;
     }
@@ -51,9 +60,17 @@ impl Failures {
         let mut changes = Vec::new();
         let mut at = 0u64;
         let mut scale = 1u64;
-        for digit in self.runs.bytes().filter_map(|byte| DIGITS.iter().position(|&digit| digit == byte)) {
+        for digit in self
+            .runs
+            .bytes()
+            .filter_map(|byte| DIGITS.iter().position(|&digit| digit == byte))
+        {
             at = at.saturating_add(scale.saturating_mul(digit as u64 % 32));
-            scale = if digit < 32 { 1 } else { scale.saturating_mul(32) };
+            scale = if digit < 32 {
+                1
+            } else {
+                scale.saturating_mul(32)
+            };
             changes.extend((digit < 32).then_some(at));
         }
         changes
@@ -70,10 +87,16 @@ mod tests {
         for frame in 0..40_000 {
             failures.add([0, 1, 2, 35, 39_999].contains(&frame));
         }
-        assert_eq!((failures.frames, failures.changes()), (40_000, vec![0, 3, 35, 36, 39_999]));
+        assert_eq!(
+            (failures.frames, failures.changes()),
+            (40_000, vec![0, 3, 35, 36, 39_999])
+        );
         for frame in 0..100_000 {
             failures.add(frame % 2 == 0);
         }
-        assert!(failures.runs.len() == MAX_DIGITS && failures.frames == failures.changes().last().unwrap() + 1);
+        assert!(
+            failures.runs.len() == MAX_DIGITS
+                && failures.frames == failures.changes().last().unwrap() + 1
+        );
     }
 }

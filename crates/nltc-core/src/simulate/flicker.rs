@@ -6,7 +6,8 @@ use crate::numeric::significant;
 use crate::seed::Seed;
 use serde::{Deserialize, Serialize};
 
-/// A stream of codewords is watched for at least this many bits, and this many of the user's windows.
+/// A stream of codewords is watched for at least this many bits, and this many of the user's
+/// windows.
 const LEAST_BITS: usize = 1 << 21;
 const LEAST_WINDOWS: usize = 16;
 /// The windows of the curve, beside the user's.
@@ -53,7 +54,10 @@ impl Flicker {
         let mut windows = [&WINDOWS[..], &[window]].concat();
         windows.sort_unstable();
         windows.dedup();
-        let curve: Vec<Stray> = windows.iter().map(|&window| Stray::of(&stream, window, code.ones_density())).collect();
+        let curve: Vec<Stray> = windows
+            .iter()
+            .map(|&window| Stray::of(&stream, window, code.ones_density()))
+            .collect();
         let idle = [0, u64::MAX].map(|word| {
             let mut twice = code.encode(&Bits::from_words(code.info_bits(), |_| word));
             twice.append(&twice.clone());
@@ -79,7 +83,10 @@ impl Runs {
         let mut ones = 0;
         for bit in stream.iter().map(usize::from) {
             (zeros, ones) = ((zeros + 1) * (1 - bit), (ones + 1) * bit);
-            runs = Self { longest_zeros: runs.longest_zeros.max(zeros), longest_ones: runs.longest_ones.max(ones) };
+            runs = Self {
+                longest_zeros: runs.longest_zeros.max(zeros),
+                longest_ones: runs.longest_ones.max(ones),
+            };
         }
         runs
     }
@@ -101,7 +108,8 @@ impl Stray {
         let positions = (stream.len() - window + 1) as f64;
         let [least, most] = [least, most].map(|ones| ones as f64 / length);
         let mean_square =
-            (squares as f64 / length - 2.0 * density * sum as f64) / length / positions + density * density;
+            (squares as f64 / length - 2.0 * density * sum as f64) / length / positions
+                + density * density;
         Self {
             window,
             least_density: significant(least, 6),
@@ -120,10 +128,23 @@ mod tests {
     #[test]
     fn a_short_stream_by_hand() {
         let stream: Bits = "0011100001".chars().map(|bit| bit == '1').collect();
-        assert_eq!(Runs::of(&stream), Runs { longest_zeros: 4, longest_ones: 3 });
+        assert_eq!(
+            Runs::of(&stream),
+            Runs {
+                longest_zeros: 4,
+                longest_ones: 3
+            }
+        );
         // Its windows of 4 hold 2, 3, 3, 2, 1, 0 and 1 ones.
         let stray = Stray::of(&stream, 4, 0.5);
-        assert_eq!([stray.least_density, stray.most_density, stray.largest_deviation], [0.0, 0.75, 0.5]);
+        assert_eq!(
+            [
+                stray.least_density,
+                stray.most_density,
+                stray.largest_deviation
+            ],
+            [0.0, 0.75, 0.5]
+        );
         assert!((stray.rms_deviation - (8.0f64 / 7.0).sqrt() / 4.0).abs() < 1e-4);
     }
 

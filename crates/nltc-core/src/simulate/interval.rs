@@ -36,8 +36,15 @@ impl Intervals {
             // Failures are binomial, not Poisson: when most trials fail, their number hardly
             // varies, so the mean's share of the variance is taken out.
             let variance = squares - total * total / trials.count as f64 * failing;
-            let lower = if total > 0.0 { gamma_quantile(TAIL, total, variance) } else { 0.0 };
-            [lower / count, gamma_quantile(1.0 - TAIL, total + burst, variance + burst * burst) / count]
+            let lower = if total > 0.0 {
+                gamma_quantile(TAIL, total, variance)
+            } else {
+                0.0
+            };
+            [
+                lower / count,
+                gamma_quantile(1.0 - TAIL, total + burst, variance + burst * burst) / count,
+            ]
         };
         let mut fer = binomial(wrong, count);
         if size > 1.0 {
@@ -48,31 +55,49 @@ impl Intervals {
         // One more burst is allowed for: what guessing gets wrong, or the worst seen.
         let bits = size * info_bits as f64;
         let burst = (trials.worst as f64 / bits).max(0.5);
-        let [lower, upper] = bursts(tally.bit_errors as f64 / bits, trials.squared_bit_errors / (bits * bits), burst);
+        let [lower, upper] = bursts(
+            tally.bit_errors as f64 / bits,
+            trials.squared_bit_errors / (bits * bits),
+            burst,
+        );
         // Four digits are more than the counts support, and hide platforms' last-place differences.
         let round = |bounds: [f64; 2]| bounds.map(|bound| significant(bound, 4));
-        Self { fer: round(fer), ber: round([lower, upper.min(fer[1])]) }
+        Self {
+            fer: round(fer),
+            ber: round([lower, upper.min(fer[1])]),
+        }
     }
 }
 
 /// Clopper and Pearson's interval.
 fn binomial(failed: f64, trials: f64) -> [f64; 2] {
     [
-        if failed > 0.0 { beta_quantile(TAIL, failed, trials - failed + 1.0) } else { 0.0 },
-        if failed < trials { beta_quantile(1.0 - TAIL, failed + 1.0, trials - failed) } else { 1.0 },
+        if failed > 0.0 {
+            beta_quantile(TAIL, failed, trials - failed + 1.0)
+        } else {
+            0.0
+        },
+        if failed < trials {
+            beta_quantile(1.0 - TAIL, failed + 1.0, trials - failed)
+        } else {
+            1.0
+        },
     ]
 }
 
 /// The quantile of a distribution on the positive numbers, found on a logarithmic scale.
 fn quantile(probability: f64, most: f64, cdf: impl Fn(f64) -> f64) -> f64 {
-    libm::exp(bisect(libm::log(most) - 60.0, libm::log(most), |log| cdf(libm::exp(log).min(most)) < probability))
+    libm::exp(bisect(libm::log(most) - 60.0, libm::log(most), |log| {
+        cdf(libm::exp(log).min(most)) < probability
+    }))
 }
 
 fn beta_quantile(probability: f64, a: f64, b: f64) -> f64 {
     let mean = a / (a + b);
     let total = a + b;
     if a.min(b) > LARGE_SHAPE {
-        return mean + (mean * (1.0 - mean) / total).sqrt() * NORMAL_QUANTILE.copysign(probability - 0.5);
+        return mean
+            + (mean * (1.0 - mean) / total).sqrt() * NORMAL_QUANTILE.copysign(probability - 0.5);
     }
     if b > 1e3 * LARGE_SHAPE {
         return gamma_quantile(probability, a, a) / total;
@@ -101,7 +126,10 @@ mod tests {
         let interval = |frame_errors: u64, frames: u64| {
             let mut tally = Tally::clean(frames - frame_errors, 1);
             for _ in 0..frame_errors {
-                tally.add(Outcome { bit_errors: 1, iterations: 1 });
+                tally.add(Outcome {
+                    bit_errors: 1,
+                    iterations: 1,
+                });
             }
             Intervals::new(&tally, 100).fer
         };
@@ -123,7 +151,11 @@ mod tests {
             (0.97, 0.0, 3000),
         ];
         for (burst, floor, largest) in sources {
-            let stop = StopRule { max_frames: 1000, frame_errors: Some(20), bit_errors: None };
+            let stop = StopRule {
+                max_frames: 1000,
+                frame_errors: Some(20),
+                bit_errors: None,
+            };
             let fer = burst + (1.0 - burst) * floor;
             let ber = (burst * f64::from(largest + 1) / 2.0 + (1.0 - burst) * floor * 4.0) / 2e4;
             let mut covered = [0; 2];
@@ -136,20 +168,27 @@ mod tests {
                     } else {
                         4 * u32::from(rng.random_bool(floor))
                     };
-                    tally.add(Outcome { bit_errors, iterations: 1 });
+                    tally.add(Outcome {
+                        bit_errors,
+                        iterations: 1,
+                    });
                 }
                 let intervals = Intervals::new(&tally, 20_000);
                 covered[0] += u32::from((intervals.fer[0]..=intervals.fer[1]).contains(&fer));
                 covered[1] += u32::from((intervals.ber[0]..=intervals.ber[1]).contains(&ber));
             }
             println!("burst {burst}, floor {floor}: FER and BER covered in {covered:?} of 1000");
-            assert!(covered.iter().all(|&count| count >= 940), "{burst}, {floor}: {covered:?}");
+            assert!(
+                covered.iter().all(|&count| count >= 940),
+                "{burst}, {floor}: {covered:?}"
+            );
         }
     }
 
     #[test]
     fn intervals_cover_frames_that_fail_together() {
-        // The chance that a trial is spoilt, a frame's chance of failing then and otherwise, and the frames run.
+        // The chance that a trial is spoilt, a frame's chance of failing then and otherwise, and
+        // the frames run.
         let sources = [
             (0.1, 1.0, 0.0, 400),
             (0.3, 0.7, 0.05, 400),
@@ -164,15 +203,28 @@ mod tests {
                 let mut rng = Seed::new(seed).rng();
                 let mut tally = Tally::default();
                 while tally.frames < frames && tally.frame_errors < 100 {
-                    let chance = if rng.random_bool(spoilt) { then } else { otherwise };
-                    let frame = |_| Outcome { bit_errors: 30 * u32::from(rng.random_bool(chance)), iterations: 1 };
+                    let chance = if rng.random_bool(spoilt) {
+                        then
+                    } else {
+                        otherwise
+                    };
+                    let frame = |_| Outcome {
+                        bit_errors: 30 * u32::from(rng.random_bool(chance)),
+                        iterations: 1,
+                    };
                     tally.add_trial(&(0..20).map(frame).collect::<Vec<_>>());
                 }
-                let Intervals { fer: [low, high], ber } = Intervals::new(&tally, 100);
+                let Intervals {
+                    fer: [low, high],
+                    ber,
+                } = Intervals::new(&tally, 100);
                 covered[0] += u32::from((low..=high).contains(&fer));
                 covered[1] += u32::from((ber[0]..=ber[1]).contains(&(0.3 * fer)));
             }
-            assert!(covered.iter().all(|&count| count >= 470), "{spoilt}: {covered:?}");
+            assert!(
+                covered.iter().all(|&count| count >= 470),
+                "{spoilt}: {covered:?}"
+            );
         }
     }
 }

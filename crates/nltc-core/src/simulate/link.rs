@@ -63,7 +63,10 @@ impl Scheme {
 
     /// Each user's ones density.
     pub fn densities(&self) -> Vec<f64> {
-        self.codes().iter().map(|code| code.ones_density()).collect()
+        self.codes()
+            .iter()
+            .map(|code| code.ones_density())
+            .collect()
     }
 }
 
@@ -81,7 +84,8 @@ impl Link {
     pub fn frames_per_trial(&self) -> usize {
         match &self.scheme {
             Scheme::Superposed { codes, .. } => Window::new(codes).frames[self.user],
-            // The user's function draws a whole batch from one seed, so batches must not depend on the threads.
+            // The user's function draws a whole batch from one seed, so batches must not depend on
+            // the threads.
             Scheme::Custom { code, .. } => batch_frames(code.codeword_bits()),
             Scheme::Single { .. } | Scheme::OrMac { .. } => 1,
         }
@@ -95,13 +99,21 @@ impl Link {
     /// About the most memory that one thread's decoders take.
     pub fn receiver_bytes(&self) -> u64 {
         let codes = self.scheme.codes();
-        let other = if self.cancels() { codes[1].decoder_bytes() } else { 0 };
+        let other = if self.cancels() {
+            codes[1].decoder_bytes()
+        } else {
+            0
+        };
         codes[self.user].decoder_bytes() + other
     }
 
     /// How many frames in a row are one trial for statistics: user 1's that share a cancellation.
     pub fn dependent_frames(&self) -> usize {
-        if self.cancels() { self.frames_per_trial() } else { 1 }
+        if self.cancels() {
+            self.frames_per_trial()
+        } else {
+            1
+        }
     }
 }
 
@@ -121,44 +133,77 @@ impl Simulator {
     }
 
     pub fn receivers(&self, backend: Backend) -> Receivers {
-        let Link { scheme, user, iterations, .. } = &self.link;
+        let Link {
+            scheme,
+            user,
+            iterations,
+            ..
+        } = &self.link;
         let own = match &self.or_channel {
             Some(channel) => channel.code(*user),
             None => &scheme.codes()[*user],
         };
         Receivers {
             own: Receiver::new(own, *iterations, backend),
-            other: self.link.cancels().then(|| Receiver::new(&scheme.codes()[1], *iterations, backend)),
+            other: self
+                .link
+                .cancels()
+                .then(|| Receiver::new(&scheme.codes()[1], *iterations, backend)),
             joins_trials: matches!(scheme, Scheme::Single { .. }),
         }
     }
 
     /// The frames of these trials, in order. Only a user's own code or channel can fail.
     pub fn trials(&self, trials: Range<u64>, receivers: &mut Receivers) -> Result<Vec<Outcome>> {
-        let Link { scheme, user, seed, .. } = &self.link;
+        let Link {
+            scheme, user, seed, ..
+        } = &self.link;
         let seeds = trials.map(|trial| seed.index(trial));
         let mut outcomes = Vec::new();
         match scheme {
             Scheme::Single { code, channel } => {
                 // Each frame's stream gives its data first, and then its noise.
                 let mut streams: Vec<Stream> = seeds.map(Seed::rng).collect();
-                let data: Vec<Bits> = streams.iter_mut().map(|rng| Bits::random(code.info_bits(), rng)).collect();
+                let data: Vec<Bits> = streams
+                    .iter_mut()
+                    .map(|rng| Bits::random(code.info_bits(), rng))
+                    .collect();
                 let sent = code.encode_all(&data);
-                let received = sent.iter().zip(&mut streams).map(|(word, rng)| channel.send(word, rng));
+                let received = sent
+                    .iter()
+                    .zip(&mut streams)
+                    .map(|(word, rng)| channel.send(word, rng));
                 outcomes = receivers.own.judge_all(received, &data);
             }
             Scheme::Superposed { codes, channel } => {
-                outcomes.extend(seeds.flat_map(|seed| Window::new(codes).trial(channel, *user, seed, receivers)));
+                outcomes
+                    .extend(seeds.flat_map(|seed| {
+                        Window::new(codes).trial(channel, *user, seed, receivers)
+                    }));
             }
             Scheme::OrMac { .. } => {
-                let channel = self.or_channel.as_ref().expect("it is made with the simulator");
+                let channel = self
+                    .or_channel
+                    .as_ref()
+                    .expect("it is made with the simulator");
                 outcomes.extend(seeds.map(|seed| channel.trial(*user, seed, &mut receivers.own)));
             }
-            Scheme::Custom { code, channel, value } => {
+            Scheme::Custom {
+                code,
+                channel,
+                value,
+            } => {
                 for mut rng in seeds.map(Seed::rng) {
                     let frames = 0..self.link.frames_per_trial();
-                    let data: Vec<Bits> = frames.map(|_| Bits::random(code.info_bits(), &mut rng)).collect();
-                    let received = channel.send(&code.encode_all(&data), *value, code.signal(), rng.next_u64())?;
+                    let data: Vec<Bits> = frames
+                        .map(|_| Bits::random(code.info_bits(), &mut rng))
+                        .collect();
+                    let received = channel.send(
+                        &code.encode_all(&data),
+                        *value,
+                        code.signal(),
+                        rng.next_u64(),
+                    )?;
                     outcomes.extend(receivers.own.judge_all(received.into_iter(), &data));
                 }
             }

@@ -15,7 +15,8 @@ fn interference(codes: &[Code], user: usize) -> Discrete {
     or_interference(others.map(|(_, code)| code.ones_density()))
 }
 
-/// Users with codewords of one length, each with its own variant of its code, and its own order of channel uses.
+/// Users with codewords of one length, each with its own variant of its code, and its own order of
+/// channel uses.
 pub(super) struct OrChannel {
     users: Vec<User>,
     /// What the listening user takes the channel to be.
@@ -55,14 +56,23 @@ impl OrChannel {
     pub fn trial(&self, user: usize, seed: Seed, receiver: &mut Receiver) -> Outcome {
         let places = &self.users[user].places;
         let mut rng = seed.rng();
-        let data: Vec<Bits> = self.users.iter().map(|sender| Bits::random(sender.code.info_bits(), &mut rng)).collect();
+        let data: Vec<Bits> = self
+            .users
+            .iter()
+            .map(|sender| Bits::random(sender.code.info_bits(), &mut rng))
+            .collect();
         let mut channel = Bits::zeros(places.len());
         for (sender, data) in self.users.iter().zip(&data) {
-            sender.code.encode(data).for_each_one(|at| channel.set(sender.places[at] as usize));
+            sender
+                .code
+                .encode(data)
+                .for_each_one(|at| channel.set(sender.places[at] as usize));
         }
         let heard = Bits::from_words(places.len(), |word| {
             let places = places[64 * word..].iter().take(64).enumerate();
-            places.fold(0, |word, (bit, &place)| word | u64::from(channel.bit(place as usize)) << (63 - bit))
+            places.fold(0, |word, (bit, &place)| {
+                word | u64::from(channel.bit(place as usize)) << (63 - bit)
+            })
         });
         receiver.judge(&self.model.observe(heard), &data[user])
     }

@@ -15,7 +15,10 @@ pub struct Receiver {
 
 impl Receiver {
     pub fn new(code: &Code, limits: Iterations, backend: Backend) -> Self {
-        Self { decoder: code.new_decoder(backend), limits }
+        Self {
+            decoder: code.new_decoder(backend),
+            limits,
+        }
     }
 
     /// Decodes, and says whether to trust the result.
@@ -48,12 +51,19 @@ impl Receiver {
         sent: &[Bits],
     ) -> Vec<Outcome> {
         let guesses = self.decoder.guess_all(&mut frames, self.limits);
-        guesses.iter().zip(sent).map(|(guess, sent)| compare(guess, sent)).collect()
+        guesses
+            .iter()
+            .zip(sent)
+            .map(|(guess, sent)| compare(guess, sent))
+            .collect()
     }
 }
 
 fn compare(guess: &Guess, sent: &Bits) -> Outcome {
-    Outcome { bit_errors: guess.data.distance(sent) as u32, iterations: guess.iterations }
+    Outcome {
+        bit_errors: guess.data.distance(sent) as u32,
+        iterations: guess.iterations,
+    }
 }
 
 /// One thread's decoders: the user's own, and for the first user of a broadcast, the second's.
@@ -67,7 +77,11 @@ pub struct Receivers {
 impl Receivers {
     /// The fewest trials that run at full speed.
     pub fn batch(&self) -> u64 {
-        if self.joins_trials { self.own.decoder.batch() } else { 1 }
+        if self.joins_trials {
+            self.own.decoder.batch()
+        } else {
+            1
+        }
     }
 
     /// The time that the user's own decoder has spent in its kernel.

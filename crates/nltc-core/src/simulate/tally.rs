@@ -39,8 +39,16 @@ pub struct Trials {
 impl Tally {
     /// Counts without any error, of `frames` in trials of `per_trial`.
     pub fn clean(frames: u64, per_trial: u64) -> Self {
-        let trials = Trials { count: frames.div_ceil(per_trial), frames: per_trial.min(frames), ..Trials::default() };
-        Self { frames, trials, ..Self::default() }
+        let trials = Trials {
+            count: frames.div_ceil(per_trial),
+            frames: per_trial.min(frames),
+            ..Trials::default()
+        };
+        Self {
+            frames,
+            trials,
+            ..Self::default()
+        }
     }
 
     /// Adds a frame that is a trial by itself.
@@ -74,9 +82,15 @@ impl Tally {
 
     /// The standard errors by which this FER is above `other`'s.
     pub fn excess_over(&self, other: &Self) -> f64 {
-        let pooled = (self.frame_errors + other.frame_errors) as f64 / (self.frames + other.frames) as f64;
-        let variance = pooled * (1.0 - pooled) * (1.0 / self.frames as f64 + 1.0 / other.frames as f64);
-        if variance > 0.0 { (self.fer() - other.fer()) / variance.sqrt() } else { 0.0 }
+        let pooled =
+            (self.frame_errors + other.frame_errors) as f64 / (self.frames + other.frames) as f64;
+        let variance =
+            pooled * (1.0 - pooled) * (1.0 / self.frames as f64 + 1.0 / other.frames as f64);
+        if variance > 0.0 {
+            (self.fer() - other.fer()) / variance.sqrt()
+        } else {
+            0.0
+        }
     }
 
     pub fn ber(&self, info_bits: usize) -> f64 {
@@ -84,7 +98,8 @@ impl Tally {
     }
 }
 
-/// A user's simulation ends at `max_frames`, or with the first trial, in order, that reaches another count.
+/// A user's simulation ends at `max_frames`, or with the first trial, in order, that reaches
+/// another count.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StopRule {
     pub max_frames: u64,
@@ -99,7 +114,8 @@ impl StopRule {
 
     /// How near the nearest limit is, from 0 to 1.
     pub fn progress(&self, tally: &Tally) -> f64 {
-        let share = |count: u64, limit: Option<u64>| limit.map_or(0.0, |limit| count as f64 / limit as f64);
+        let share =
+            |count: u64, limit: Option<u64>| limit.map_or(0.0, |limit| count as f64 / limit as f64);
         share(tally.frames, Some(self.max_frames))
             .max(share(tally.frame_errors, self.frame_errors))
             .max(share(tally.bit_errors, self.bit_errors))

@@ -10,7 +10,11 @@ pub enum Target {
 
 impl Target {
     pub fn name(self) -> &'static str {
-        if let Self::Ber(_) = self { "BER" } else { "FER" }
+        if let Self::Ber(_) = self {
+            "BER"
+        } else {
+            "FER"
+        }
     }
 
     pub fn value(self) -> f64 {
@@ -20,22 +24,40 @@ impl Target {
 
     /// The errors that a channel exactly on target makes in `frames`.
     pub fn expected_errors(self, frames: u64, info_bits: usize) -> f64 {
-        self.value() * frames as f64 * if let Self::Ber(_) = self { info_bits as f64 } else { 1.0 }
+        self.value()
+            * frames as f64
+            * if let Self::Ber(_) = self {
+                info_bits as f64
+            } else {
+                1.0
+            }
     }
 
     pub fn errors(self, tally: &Tally) -> u64 {
-        if let Self::Ber(_) = self { tally.bit_errors } else { tally.frame_errors }
+        if let Self::Ber(_) = self {
+            tally.bit_errors
+        } else {
+            tally.frame_errors
+        }
     }
 
     /// A run of `frames` that ends early at this many errors.
     pub fn stop(self, frames: u64, errors: u64) -> StopRule {
         let is_ber = matches!(self, Self::Ber(_));
-        StopRule { max_frames: frames, frame_errors: (!is_ber).then_some(errors), bit_errors: is_ber.then_some(errors) }
+        StopRule {
+            max_frames: frames,
+            frame_errors: (!is_ber).then_some(errors),
+            bit_errors: is_ber.then_some(errors),
+        }
     }
 
     fn interval(self, tally: &Tally, info_bits: usize) -> [f64; 2] {
         let intervals = Intervals::new(tally, info_bits);
-        if let Self::Ber(_) = self { intervals.ber } else { intervals.fer }
+        if let Self::Ber(_) = self {
+            intervals.ber
+        } else {
+            intervals.fer
+        }
     }
 
     /// Whether the whole 95% interval is below the target.
@@ -48,13 +70,16 @@ impl Target {
         self.interval(tally, info_bits)[0] > self.value()
     }
 
-    /// The fewest frames, in trials of `per_trial`, that can show the target. They must all be right.
+    /// The fewest frames, in trials of `per_trial`, that can show the target. They must all be
+    /// right.
     pub fn frames_to_show(self, per_trial: u64) -> f64 {
         const MOST_TRIALS: u64 = 1 << 50;
         let shows = |trials: u64| self.is_shown(&Tally::clean(trials, 1), 1);
         if !shows(MOST_TRIALS) {
             // The bound falls as one over the trials.
-            return MOST_TRIALS as f64 * per_trial as f64 * self.interval(&Tally::clean(MOST_TRIALS, 1), 1)[1]
+            return MOST_TRIALS as f64
+                * per_trial as f64
+                * self.interval(&Tally::clean(MOST_TRIALS, 1), 1)[1]
                 / self.value();
         }
         let mut few = 0;

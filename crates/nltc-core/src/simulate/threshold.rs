@@ -2,8 +2,8 @@
 //!
 //! Channels lie on a grid, numbered from the worst. A probe ends as soon as it has too many errors
 //! to pass, so failing is cheap and passing is dear. The search therefore finds the waterfall with
-//! few frames, and then approaches the answer from the failing side with eight times as many at each
-//! stage. That only proposes channels: what is claimed of them rests on fresh frames.
+//! few frames, and then approaches the answer from the failing side with eight times as many at
+//! each stage. That only proposes channels: what is claimed of them rests on fresh frames.
 
 use super::{StopRule, Tally, Target};
 use crate::error::Result;
@@ -12,9 +12,11 @@ use std::collections::BTreeMap;
 const FIRST_BUDGET: u64 = 8;
 /// The fresh runs that may be spent on a channel that is only observed to pass.
 const OBSERVATIONS: u32 = 5;
-/// A channel is first run to this many wrong frames to show that it fails, and if need be to the second number.
+/// A channel is first run to this many wrong frames to show that it fails, and if need be to the
+/// second number.
 const TELLING_ERRORS: [u64; 2] = [10, 150];
-/// The stream of frames that shows failure. The search has 0, and its confirmations count up from 1.
+/// The stream of frames that shows failure. The search has 0, and its confirmations count up from
+/// 1.
 const FAILING_STREAM: u32 = 1000;
 
 #[derive(Clone, Debug)]
@@ -76,11 +78,21 @@ struct Search<'a, F> {
 impl Question {
     /// The frames that it takes to show the target for every user.
     pub fn frames_to_show(&self) -> f64 {
-        self.target.frames_to_show(self.users.iter().map(|user| user.per_trial).max().unwrap_or(1))
+        self.target.frames_to_show(
+            self.users
+                .iter()
+                .map(|user| user.per_trial)
+                .max()
+                .unwrap_or(1),
+        )
     }
 
     pub fn answer(&self, simulate: impl FnMut(Probe) -> Result<Tally>) -> Result<Threshold> {
-        let mut search = Search { question: self, simulate, spent: BTreeMap::new() };
+        let mut search = Search {
+            question: self,
+            simulate,
+            spent: BTreeMap::new(),
+        };
         let estimate = search.estimate()?;
         let mut attempts = 0;
         let mut shown = None;
@@ -90,11 +102,21 @@ impl Question {
         }
         let channel = match shown {
             Some(channel) => channel,
-            None => search.confirm(estimate, Proof::Observed, &mut attempts)?.unwrap_or_else(|last_tried| last_tried),
+            None => search
+                .confirm(estimate, Proof::Observed, &mut attempts)?
+                .unwrap_or_else(|last_tried| last_tried),
         };
-        let proof = if shown.is_some() { Proof::Shown } else { Proof::Observed };
-        let run =
-            |user: usize| Probe { channel, user, stream: attempts, stop: self.allowance(user, self.frames, proof) };
+        let proof = if shown.is_some() {
+            Proof::Shown
+        } else {
+            Proof::Observed
+        };
+        let run = |user: usize| Probe {
+            channel,
+            user,
+            stream: attempts,
+            stop: self.allowance(user, self.frames, proof),
+        };
         // The best channel of all is an estimate even if it failed.
         let is_untested = estimate == self.last && shown.is_none();
         let fails = search.best_to_fail(estimate.min(channel) + usize::from(is_untested))?;
@@ -111,10 +133,20 @@ impl Question {
 
     /// A run of `frames` that ends once it has more errors than a whole budget could absorb.
     fn allowance(&self, user: usize, frames: u64, proof: Proof) -> StopRule {
-        let Subject { info_bits, per_trial } = self.users[user];
+        let Subject {
+            info_bits,
+            per_trial,
+        } = self.users[user];
         // Part of the budget goes on the error that might have come next.
-        let reserved = if proof == Proof::Shown { self.target.frames_to_show(per_trial) as u64 - per_trial } else { 0 };
-        let too_many = self.target.expected_errors(self.frames.saturating_sub(reserved), info_bits).ceil() as u64;
+        let reserved = if proof == Proof::Shown {
+            self.target.frames_to_show(per_trial) as u64 - per_trial
+        } else {
+            0
+        };
+        let too_many = self
+            .target
+            .expected_errors(self.frames.saturating_sub(reserved), info_bits)
+            .ceil() as u64;
         self.target.stop(frames, too_many.max(1))
     }
 }
@@ -122,7 +154,10 @@ impl Question {
 impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
     fn run(&mut self, probe: Probe) -> Result<Tally> {
         let tally = (self.simulate)(probe)?;
-        let spent = self.spent.entry((probe.channel, probe.user, probe.stream)).or_default();
+        let spent = self
+            .spent
+            .entry((probe.channel, probe.user, probe.stream))
+            .or_default();
         *spent = tally.frames.max(*spent);
         Ok(tally)
     }
@@ -131,9 +166,15 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
         let Question { target, users, .. } = self.question;
         for (user, subject) in users.iter().enumerate() {
             let stop = self.question.allowance(user, frames, proof);
-            let tally = self.run(Probe { channel, user, stream, stop })?;
+            let tally = self.run(Probe {
+                channel,
+                user,
+                stream,
+                stop,
+            })?;
             let is_cut_short = Some(target.errors(&tally)) >= stop.bit_errors.or(stop.frame_errors);
-            if is_cut_short || proof == Proof::Shown && !target.is_shown(&tally, subject.info_bits) {
+            if is_cut_short || proof == Proof::Shown && !target.is_shown(&tally, subject.info_bits)
+            {
                 return Ok(false);
             }
         }
@@ -158,7 +199,8 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
         }
     }
 
-    /// The worst channel from `channel` on that passes the search's own frames, or else the best of all.
+    /// The worst channel from `channel` on that passes the search's own frames, or else the best of
+    /// all.
     fn first_to_pass(&mut self, mut channel: usize, frames: u64, proof: Proof) -> Result<usize> {
         let last = self.question.last;
         let mut rejected = None;
@@ -169,12 +211,17 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
         }
         while let Some(bad) = rejected.filter(|bad| bad + 1 < channel) {
             let middle = bad.midpoint(channel);
-            if self.passes(middle, 0, frames, proof)? { channel = middle } else { rejected = Some(middle) }
+            if self.passes(middle, 0, frames, proof)? {
+                channel = middle
+            } else {
+                rejected = Some(middle)
+            }
         }
         Ok(channel)
     }
 
-    /// The first channel from `channel` on that passes fresh frames, or as the error, the last one tried.
+    /// The first channel from `channel` on that passes fresh frames, or as the error, the last one
+    /// tried.
     fn confirm(
         &mut self,
         mut channel: usize,
@@ -195,7 +242,8 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
         Ok(Err(channel))
     }
 
-    /// Steps away from `passing`, ever faster, so that few channels near the truth get a chance to mislead.
+    /// Steps away from `passing`, ever faster, so that few channels near the truth get a chance to
+    /// mislead.
     fn best_to_fail(&mut self, passing: usize) -> Result<Option<(usize, Tally)>> {
         let mut channel = passing;
         let mut stride = 1;
@@ -203,9 +251,17 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
             channel = channel.saturating_sub(stride);
             for (user, subject) in self.question.users.iter().enumerate() {
                 for errors in TELLING_ERRORS {
-                    let stop =
-                        StopRule { max_frames: self.question.frames, frame_errors: Some(errors), bit_errors: None };
-                    let tally = self.run(Probe { channel, user, stream: FAILING_STREAM, stop })?;
+                    let stop = StopRule {
+                        max_frames: self.question.frames,
+                        frame_errors: Some(errors),
+                        bit_errors: None,
+                    };
+                    let tally = self.run(Probe {
+                        channel,
+                        user,
+                        stream: FAILING_STREAM,
+                        stop,
+                    })?;
                     if self.question.target.is_refuted(&tally, subject.info_bits) {
                         return Ok(Some((channel, tally)));
                     }
@@ -226,26 +282,52 @@ mod tests {
     use crate::simulate::Outcome;
     use rand::RngExt;
 
-    /// The FER falls tenfold every `decade` channels from number 30, and a wrong frame has a tenth of its bits wrong.
+    /// The FER falls tenfold every `decade` channels from number 30, and a wrong frame has a tenth
+    /// of its bits wrong.
     fn answer(target: Target, frames: u64, start: usize, decade: f64, seed: u64) -> Threshold {
-        let simulate = |Probe { channel, stream, stop, .. }: Probe| {
+        let simulate = |Probe {
+                            channel,
+                            stream,
+                            stop,
+                            ..
+                        }: Probe| {
             let fer = 10f64.powf((30.0 - channel as f64) / decade).min(1.0);
-            let mut rng = Seed::new(seed).index(channel as u64).index(stream.into()).rng();
+            let mut rng = Seed::new(seed)
+                .index(channel as u64)
+                .index(stream.into())
+                .rng();
             let mut tally = Tally::default();
             while !stop.is_met(&tally) {
-                tally.add(Outcome { bit_errors: 100 * u32::from(rng.random_bool(fer)), iterations: 1 });
+                tally.add(Outcome {
+                    bit_errors: 100 * u32::from(rng.random_bool(fer)),
+                    iterations: 1,
+                });
             }
             Ok(tally)
         };
-        let users = vec![Subject { info_bits: 1000, per_trial: 1 }];
-        Question { target, users, frames, start, last: 2000 }.answer(simulate).unwrap()
+        let users = vec![Subject {
+            info_bits: 1000,
+            per_trial: 1,
+        }];
+        Question {
+            target,
+            users,
+            frames,
+            start,
+            last: 2000,
+        }
+        .answer(simulate)
+        .unwrap()
     }
 
     #[test]
     fn the_interval_holds_the_truth_on_coarse_and_fine_grids() {
         // The last case starts on the passing side, as a loose target does.
-        let cases =
-            [(Target::Ber(1e-3), 0, 4.0, 2.0), (Target::Fer(1e-2), 0, 150.0, 2.0), (Target::Fer(0.1), 500, 100.0, 1.0)];
+        let cases = [
+            (Target::Ber(1e-3), 0, 4.0, 2.0),
+            (Target::Fer(1e-2), 0, 150.0, 2.0),
+            (Target::Fer(0.1), 500, 100.0, 1.0),
+        ];
         for (target, start, decade, decades) in cases {
             let truth = 30.0 + decade * decades;
             let mut covered = 0;
@@ -258,7 +340,10 @@ mod tests {
                 covered += u32::from(fails <= truth && truth <= passes);
                 width += (passes - fails) / decade / 200.0;
             }
-            assert!(covered >= 190 && width < 1.2, "{target}: {covered} of 200, {width} decades");
+            assert!(
+                covered >= 190 && width < 1.2,
+                "{target}: {covered} of 200, {width} decades"
+            );
         }
     }
 
@@ -269,7 +354,8 @@ mod tests {
         assert!((Target::Ber(1e-5).frames_to_show(3) / 3.0 - 184_450.0).abs() < 20.0);
         assert!((Target::Ber(1e-20).frames_to_show(1) / 1.8445e20 - 1.0).abs() < 1e-3);
         assert!(
-            !answer(Target::Fer(1e-2), 367, 0, 4.0, 1).is_shown && answer(Target::Fer(1e-2), 368, 0, 4.0, 1).is_shown
+            !answer(Target::Fer(1e-2), 367, 0, 4.0, 1).is_shown
+                && answer(Target::Fer(1e-2), 368, 0, 4.0, 1).is_shown
         );
     }
 }

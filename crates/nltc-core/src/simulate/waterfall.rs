@@ -8,7 +8,8 @@ use crate::error::Result;
 pub const MOST_POINTS: usize = 40;
 /// The frames that tell on which side of a FER a channel lies.
 const PROBE_FRAMES: u64 = 60;
-/// The waterfall begins where the FER falls to the first of these, and its width is from there to the second.
+/// The waterfall begins where the FER falls to the first of these, and its width is from there to
+/// the second.
 const KNEE: f64 = 0.8;
 const SHOULDER: f64 = 0.1;
 /// The steps across that width.
@@ -22,21 +23,42 @@ pub struct Knee {
     pub step: f64,
 }
 
-/// `probe` gives the FER on a channel under a stop rule. `start` is at capacity, and `last` is the best channel.
-pub fn knee(start: usize, last: usize, mut probe: impl FnMut(usize, StopRule) -> Result<f64>) -> Result<Knee> {
+/// `probe` gives the FER on a channel under a stop rule. `start` is at capacity, and `last` is the
+/// best channel.
+pub fn knee(
+    start: usize,
+    last: usize,
+    mut probe: impl FnMut(usize, StopRule) -> Result<f64>,
+) -> Result<Knee> {
     let mut first_below = |from: usize, fer: f64| -> Result<usize> {
         let frame_errors = Some((fer * PROBE_FRAMES as f64) as u64 + 1);
-        let mut is_below =
-            |channel| Ok(probe(channel, StopRule { max_frames: PROBE_FRAMES, frame_errors, bit_errors: None })? <= fer);
+        let mut is_below = |channel| {
+            Ok(probe(
+                channel,
+                StopRule {
+                    max_frames: PROBE_FRAMES,
+                    frame_errors,
+                    bit_errors: None,
+                },
+            )? <= fer)
+        };
         first_holding(from, last, &mut is_below)
     };
     let channel = first_below(start, KNEE)?;
     let width = first_below(channel, SHOULDER)? - channel;
-    Ok(Knee { channel, step: (width as f64 / STEPS_TO_SHOULDER).max(1.0) })
+    Ok(Knee {
+        channel,
+        step: (width as f64 / STEPS_TO_SHOULDER).max(1.0),
+    })
 }
 
-/// The first channel from `from` to `last` at which `holds`, by doubling steps and then halving them.
-fn first_holding(from: usize, last: usize, holds: &mut impl FnMut(usize) -> Result<bool>) -> Result<usize> {
+/// The first channel from `from` to `last` at which `holds`, by doubling steps and then halving
+/// them.
+fn first_holding(
+    from: usize,
+    last: usize,
+    holds: &mut impl FnMut(usize) -> Result<bool>,
+) -> Result<usize> {
     let mut low = from;
     let mut high = from;
     let mut step = 1;
@@ -57,7 +79,12 @@ fn first_holding(from: usize, last: usize, holds: &mut impl FnMut(usize) -> Resu
 }
 
 /// Runs channels from `first` on, until the FER that `run` gives is down to `lowest`.
-pub fn descend(first: usize, last: usize, lowest: f64, mut run: impl FnMut(usize) -> Result<f64>) -> Result<()> {
+pub fn descend(
+    first: usize,
+    last: usize,
+    lowest: f64,
+    mut run: impl FnMut(usize) -> Result<f64>,
+) -> Result<()> {
     let mut channel = first;
     let mut step = 1;
     let mut since_change = Vec::new();
@@ -88,7 +115,10 @@ mod tests {
     #[test]
     fn the_knee_and_the_width_of_a_known_curve_are_found() {
         // Q is 0.8 at −0.84 deviations, and 0.1 at 1.28.
-        let found = knee(100, 5000, |channel, _| Ok(gaussian_tail((channel as f64 - 900.0) / 100.0))).unwrap();
+        let found = knee(100, 5000, |channel, _| {
+            Ok(gaussian_tail((channel as f64 - 900.0) / 100.0))
+        })
+        .unwrap();
         assert_eq!(found.channel, 816);
         assert_eq!(found.step, (1029.0 - 816.0) / 2.0);
     }

@@ -12,10 +12,14 @@ use serde::{Deserialize, Serialize};
 
 const TITLE: &str = "BPSK AWGN channel";
 const EBN0: Parameter = Parameter {
-    range: |_| Range { best: 20.0, worst: -20.0 },
+    range: |_| Range {
+        best: 20.0,
+        worst: -20.0,
+    },
     ..Parameter::decibels("ebn0_db", "Eb/N0 in dB", "Eb/N0 (dB)")
 };
-const ESN0: Parameter = Parameter::decibels("esn0_db", "Es/N0 in dB, in place of Eb/N0", "Es/N0 (dB)");
+const ESN0: Parameter =
+    Parameter::decibels("esn0_db", "Es/N0 in dB, in place of Eb/N0", "Es/N0 (dB)");
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::channel) struct Awgn {
@@ -25,22 +29,33 @@ pub(in crate::channel) struct Awgn {
 
 /// A ratio in dB as a plain one.
 pub(super) fn ratio(name: &str, decibels: f64) -> Result<f64> {
-    ensure!(decibels.abs() <= 200.0, "{name} of {decibels} dB is out of range", "use -200 to 200 dB");
+    ensure!(
+        decibels.abs() <= 200.0,
+        "{name} of {decibels} dB is out of range",
+        "use -200 to 200 dB"
+    );
     Ok(libm::pow(10.0, decibels / 10.0))
 }
 
 impl Channel {
-    /// BPSK on additive white Gaussian noise, at `ebn0_db` per information bit of a code of this rate.
-    /// Its outputs are +1 for a 0 and −1 for a 1, with the noise added.
+    /// BPSK on additive white Gaussian noise, at `ebn0_db` per information bit of a code of this
+    /// rate. Its outputs are +1 for a 0 and −1 for a 1, with the noise added.
     pub fn awgn(ebn0_db: f64, rate: f64) -> Result<Self> {
         let ebn0 = ratio("Eb/N0", ebn0_db)?;
-        ensure!(rate > 0.0 && rate.is_finite(), "{rate} is not a code rate", "use a rate above 0");
+        ensure!(
+            rate > 0.0 && rate.is_finite(),
+            "{rate} is not a code rate",
+            "use a rate above 0"
+        );
         Ok(Awgn { snr: rate * ebn0 }.into())
     }
 
     /// The same at `esn0_db` per transmitted bit.
     pub fn awgn_esn0(esn0_db: f64) -> Result<Self> {
-        Ok(Awgn { snr: ratio("Es/N0", esn0_db)? }.into())
+        Ok(Awgn {
+            snr: ratio("Es/N0", esn0_db)?,
+        }
+        .into())
     }
 }
 
@@ -49,7 +64,9 @@ impl Model for Awgn {
         Kind::alone("awgn", TITLE, &[EBN0], |given| {
             Channel::awgn(given.values[0], given.signal.rate).map(Medium::Single)
         }),
-        Kind::alone("awgn", TITLE, &[ESN0], |given| Channel::awgn_esn0(given.values[0]).map(Medium::Single)),
+        Kind::alone("awgn", TITLE, &[ESN0], |given| {
+            Channel::awgn_esn0(given.values[0]).map(Medium::Single)
+        }),
     ];
 
     fn information(&self, density: f64) -> f64 {
@@ -61,7 +78,11 @@ impl Model for Awgn {
                 let llr = 4.0 * self.snr + (8.0 * self.snr).sqrt() * z;
                 -libm::log2(own + (1.0 - own) * libm::exp(-llr)) * libm::exp(-z * z / 2.0)
             };
-            if own > 0.0 { own * (-200..=200).map(term).sum::<f64>() } else { 0.0 }
+            if own > 0.0 {
+                own * (-200..=200).map(term).sum::<f64>()
+            } else {
+                0.0
+            }
         };
         (given(density) + given(1.0 - density)) * STEP / std::f64::consts::TAU.sqrt()
     }
@@ -77,7 +98,10 @@ impl Model for Awgn {
             let llr = 4.0 * self.snr + (8.0 * self.snr).sqrt() * deviations;
             let weight = libm::exp(-deviations * deviations / 2.0);
             weights += weight;
-            for own in [density, 1.0 - density].into_iter().filter(|&own| own > 0.0) {
+            for own in [density, 1.0 - density]
+                .into_iter()
+                .filter(|&own| own > 0.0)
+            {
                 square += weight * own * libm::log2(own + (1.0 - own) * libm::exp(-llr)).powi(2);
             }
         }
@@ -89,7 +113,9 @@ impl Model for Awgn {
     }
 
     fn with_noise(&self, noise: f64) -> Self {
-        Self { snr: libm::pow(10.0, (20.0 - 60.0 * noise) / 10.0) }
+        Self {
+            snr: libm::pow(10.0, (20.0 - 60.0 * noise) / 10.0),
+        }
     }
 
     fn llr(&self, output: f64) -> Result<f64> {
@@ -112,7 +138,8 @@ impl Model for Awgn {
         for word in sent.words() {
             let mut llrs = [0.0f32; 64];
             for (bit, llr) in llrs.iter_mut().enumerate() {
-                // Noise is symmetric, so it may take the symbol's sign: rival codes then share their errors.
+                // Noise is symmetric, so it may take the symbol's sign: rival codes then share
+                // their errors.
                 let given_zero = (mean + deviation * normal.draw(rng)) as f32;
                 *llr = f32::from_bits(given_zero.to_bits() ^ ((word << bit >> 63) as u32) << 31);
             }

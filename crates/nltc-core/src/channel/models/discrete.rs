@@ -10,15 +10,31 @@ use crate::seed::Stream;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-const CROSSOVER: Parameter = Parameter::probability("p", "the crossover probability", "Crossover probability p");
-const ERASURE: Parameter = Parameter::probability("p", "the erasure probability", "Erasure probability p");
+const CROSSOVER: Parameter =
+    Parameter::probability("p", "the crossover probability", "Crossover probability p");
+const ERASURE: Parameter =
+    Parameter::probability("p", "the erasure probability", "Erasure probability p");
 const RISE: Parameter = Parameter {
-    range: |values| Range { best: 0.0, worst: 1.0 - values[1] },
-    ..Parameter::probability("p01", "the probability that a 0 becomes a 1", "Probability of 0 → 1")
+    range: |values| Range {
+        best: 0.0,
+        worst: 1.0 - values[1],
+    },
+    ..Parameter::probability(
+        "p01",
+        "the probability that a 0 becomes a 1",
+        "Probability of 0 → 1",
+    )
 };
 const FALL: Parameter = Parameter {
-    range: |values| Range { best: 0.0, worst: 1.0 - values[0] },
-    ..Parameter::probability("p10", "the probability that a 1 becomes a 0", "Probability of 1 → 0")
+    range: |values| Range {
+        best: 0.0,
+        worst: 1.0 - values[0],
+    },
+    ..Parameter::probability(
+        "p10",
+        "the probability that a 1 becomes a 0",
+        "Probability of 1 → 0",
+    )
 };
 /// The output that stands for an erasure.
 const ERASED: f64 = 2.0;
@@ -33,11 +49,19 @@ pub struct Discrete {
 
 impl Discrete {
     pub fn z(p: f64) -> Self {
-        Self { p01: p, p10: 0.0, erasure: 0.0 }
+        Self {
+            p01: p,
+            p10: 0.0,
+            erasure: 0.0,
+        }
     }
 
     pub fn bsc(p: f64) -> Self {
-        Self { p01: p, p10: p, erasure: 0.0 }
+        Self {
+            p01: p,
+            p10: p,
+            erasure: 0.0,
+        }
     }
 
     /// For a received 0 and a received 1, its probability given a 0 and given a 1.
@@ -52,7 +76,11 @@ impl Discrete {
         Bits::from_words(sent.len(), |index| {
             let word = sent.words()[index];
             let rises = rise.word(rng);
-            let falls = if self.p01 == self.p10 { rises } else { fall.word(rng) };
+            let falls = if self.p01 == self.p10 {
+                rises
+            } else {
+                fall.word(rng)
+            };
             word ^ (!word & rises | word & falls)
         })
     }
@@ -61,7 +89,13 @@ impl Discrete {
     pub fn observe(&self, bits: Bits) -> Received {
         let pairs = self.likelihoods().map(|pair| {
             let larger = pair[0].max(pair[1]);
-            pair.map(|likelihood| if larger > 0.0 { (likelihood / larger) as f32 } else { 1.0 })
+            pair.map(|likelihood| {
+                if larger > 0.0 {
+                    (likelihood / larger) as f32
+                } else {
+                    1.0
+                }
+            })
         });
         Evidence::Hard { bits, pairs }.into()
     }
@@ -80,22 +114,42 @@ impl Channel {
 
     /// The binary asymmetric channel: `p01` is the probability that a 0 becomes a 1.
     pub fn bac(p01: f64, p10: f64) -> Result<Self> {
-        Ok(Discrete { p01: probability(p01)?, p10: probability(p10)?, erasure: 0.0 }.into())
+        Ok(Discrete {
+            p01: probability(p01)?,
+            p10: probability(p10)?,
+            erasure: 0.0,
+        }
+        .into())
     }
 
-    /// The binary erasure channel with erasure probability `p`. Its outputs are 0, 1, and 2 for an erasure.
+    /// The binary erasure channel with erasure probability `p`. Its outputs are 0, 1, and 2 for an
+    /// erasure.
     pub fn bec(p: f64) -> Result<Self> {
-        Ok(Discrete { p01: 0.0, p10: 0.0, erasure: probability(p)? }.into())
+        Ok(Discrete {
+            p01: 0.0,
+            p10: 0.0,
+            erasure: probability(p)?,
+        }
+        .into())
     }
 }
 
 impl Model for Discrete {
     const KINDS: &[Kind] = &[
-        Kind::alone("z", "Z-channel", &[CROSSOVER], |given| Channel::z(given.values[0]).map(Medium::Single)),
+        Kind::alone("z", "Z-channel", &[CROSSOVER], |given| {
+            Channel::z(given.values[0]).map(Medium::Single)
+        }),
         Kind::alone(
             "bsc",
             "binary symmetric channel",
-            &[Parameter { range: |_| Range { best: 0.0, worst: 0.5 }, resolution: 0.0005, ..CROSSOVER }],
+            &[Parameter {
+                range: |_| Range {
+                    best: 0.0,
+                    worst: 0.5,
+                },
+                resolution: 0.0005,
+                ..CROSSOVER
+            }],
             |given| Channel::bsc(given.values[0]).map(Medium::Single),
         ),
         Kind::alone("bac", "binary asymmetric channel", &[RISE, FALL], |given| {
@@ -122,7 +176,11 @@ impl Model for Discrete {
         let mut square = 0.0;
         for given in self.likelihoods() {
             let output = inputs[0] * given[0] + inputs[1] * given[1];
-            for (input, given) in inputs.into_iter().zip(given).filter(|(input, given)| input * given > 0.0) {
+            for (input, given) in inputs
+                .into_iter()
+                .zip(given)
+                .filter(|(input, given)| input * given > 0.0)
+            {
                 square += (1.0 - self.erasure) * input * given * libm::log2(given / output).powi(2);
             }
         }
@@ -145,9 +203,16 @@ impl Model for Discrete {
     fn with_noise(&self, noise: f64) -> Self {
         let flips = self.p01 + self.p10;
         if flips > 0.0 {
-            Self { p01: noise * self.p01 / flips, p10: noise * self.p10 / flips, ..*self }
+            Self {
+                p01: noise * self.p01 / flips,
+                p10: noise * self.p10 / flips,
+                ..*self
+            }
         } else if self.erasure > 0.0 {
-            Self { erasure: noise, ..*self }
+            Self {
+                erasure: noise,
+                ..*self
+            }
         } else {
             Self::bsc(noise / 2.0)
         }
@@ -164,17 +229,33 @@ impl Model for Discrete {
 
     fn best_density(&self) -> f64 {
         let is_skewed = self.p01 != self.p10 && self.information(0.5) > 1e-12;
-        if is_skewed { peak(0.0, 1.0, |density| self.information(density)) } else { 0.5 }
+        if is_skewed {
+            peak(0.0, 1.0, |density| self.information(density))
+        } else {
+            0.5
+        }
     }
 
     fn llr(&self, output: f64) -> Result<f64> {
         if output == ERASED && self.erasure > 0.0 {
             return Ok(0.0);
         }
-        let erased = if self.erasure > 0.0 { ", and 2 for an erasure" } else { "" };
-        ensure!(output == 0.0 || output == 1.0, "{output} is no output of {self}", "give 0 and 1{erased}");
+        let erased = if self.erasure > 0.0 {
+            ", and 2 for an erasure"
+        } else {
+            ""
+        };
+        ensure!(
+            output == 0.0 || output == 1.0,
+            "{output} is no output of {self}",
+            "give 0 and 1{erased}"
+        );
         let [zero, one] = self.likelihoods()[output as usize];
-        Ok(if zero == one { 0.0 } else { libm::log(zero / one) })
+        Ok(if zero == one {
+            0.0
+        } else {
+            libm::log(zero / one)
+        })
     }
 
     fn sliced(&self) -> Self {
@@ -191,6 +272,10 @@ impl std::fmt::Display for Discrete {
             (false, true) => write!(f, "Z({p01})")?,
             (false, false) => write!(f, "BAC({p01}, {p10})")?,
         }
-        if erasure > 0.0 { write!(f, " with erasure probability {erasure}") } else { Ok(()) }
+        if erasure > 0.0 {
+            write!(f, " with erasure probability {erasure}")
+        } else {
+            Ok(())
+        }
     }
 }

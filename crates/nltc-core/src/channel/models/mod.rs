@@ -1,6 +1,7 @@
 //! The one-user channels. Each is a file that implements [`Model`], and a line in the list below.
 //!
-//! Manifest keys, the schema, command-line flags, result columns and figures all follow from its [`Kind`]s.
+//! Manifest keys, the schema, command-line flags, result columns and figures all follow from its
+//! [`Kind`]s.
 
 use super::{Discrete as Hard, Kind, Received};
 use crate::bits::Bits;
@@ -12,7 +13,8 @@ use serde::{Deserialize, Serialize};
 /// Gives the LLR of a fresh output at each call. Any table that it needs is made once.
 pub(crate) type TiltedLlrs = Box<dyn Fn(&mut Stream) -> f64>;
 
-/// A memoryless channel with a binary input. Information is in bits, and LLRs are ln P(y | 0) − ln P(y | 1).
+/// A memoryless channel with a binary input. Information is in bits, and LLRs are ln P(y | 0) − ln
+/// P(y | 1).
 pub(crate) trait Model: Copy + std::fmt::Display {
     /// The ways in which users name it.
     const KINDS: &[Kind];
@@ -23,7 +25,11 @@ pub(crate) trait Model: Copy + std::fmt::Display {
     fn dispersion(&self, density: f64) -> f64;
 
     fn best_density(&self) -> f64 {
-        if self.information(0.5) > 1e-12 { peak(0.0, 1.0, |density| self.information(density)) } else { 0.5 }
+        if self.information(0.5) > 1e-12 {
+            peak(0.0, 1.0, |density| self.information(density))
+        } else {
+            0.5
+        }
     }
 
     /// Two words that differ in d places are confused about this to the d.
@@ -44,7 +50,8 @@ pub(crate) trait Model: Copy + std::fmt::Display {
     /// The channel to a receiver that has only one bit for each output.
     fn sliced(&self) -> Hard;
 
-    /// The channel that a code of this density meets, which differs if average power is what is fixed.
+    /// The channel that a code of this density meets, which differs if average power is what is
+    /// fixed.
     fn for_density(&self, _density: f64) -> Self {
         *self
     }

@@ -13,9 +13,16 @@ use crate::seed::Stream;
 use serde::{Deserialize, Serialize};
 
 const TITLE: &str = "on-off keying channel";
-const AVERAGE: Parameter =
-    Parameter::decibels("snr_db", "density·A²/σ² in dB, at the code's density", "Average SNR (dB)");
-const PEAK: Parameter = Parameter::decibels("peak_snr_db", "A²/σ² in dB, in place of the average", "Peak SNR (dB)");
+const AVERAGE: Parameter = Parameter::decibels(
+    "snr_db",
+    "density·A²/σ² in dB, at the code's density",
+    "Average SNR (dB)",
+);
+const PEAK: Parameter = Parameter::decibels(
+    "peak_snr_db",
+    "A²/σ² in dB, in place of the average",
+    "Peak SNR (dB)",
+);
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::channel) struct Ook {
@@ -26,27 +33,37 @@ pub(in crate::channel) struct Ook {
 }
 
 impl Channel {
-    /// On-off keying at an average SNR, density·A²/σ², for a code of this ones density. Its information
-    /// at another density, and its capacity, are for the same average power. Its outputs are 0 and 1,
-    /// with the noise added.
+    /// On-off keying at an average SNR, density·A²/σ², for a code of this ones density. Its
+    /// information at another density, and its capacity, are for the same average power. Its
+    /// outputs are 0 and 1, with the noise added.
     pub fn ook(snr_db: f64, density: f64) -> Result<Self> {
         ensure!(
             density > 0.0 && density <= 1.0,
             "a ones density of {density} has no average SNR",
             "use a density above 0 and at most 1, or give the peak SNR"
         );
-        Ok(Ook { peak: ratio("an SNR", snr_db)? / density, density: Some(density) }.into())
+        Ok(Ook {
+            peak: ratio("an SNR", snr_db)? / density,
+            density: Some(density),
+        }
+        .into())
     }
 
     /// On-off keying at a peak SNR, A²/σ².
     pub fn ook_peak(peak_snr_db: f64) -> Result<Self> {
-        Ok(Ook { peak: ratio("a peak SNR", peak_snr_db)?, density: None }.into())
+        Ok(Ook {
+            peak: ratio("a peak SNR", peak_snr_db)?,
+            density: None,
+        }
+        .into())
     }
 }
 
 impl Ook {
     fn centred(&self) -> Awgn {
-        Awgn { snr: self.peak / 8.0 }
+        Awgn {
+            snr: self.peak / 8.0,
+        }
     }
 }
 
@@ -56,7 +73,10 @@ impl Model for Ook {
             Channel::ook(given.values[0], given.signal.density).map(Medium::Single)
         })
         .optical(),
-        Kind::alone("ook", TITLE, &[PEAK], |given| Channel::ook_peak(given.values[0]).map(Medium::Single)).optical(),
+        Kind::alone("ook", TITLE, &[PEAK], |given| {
+            Channel::ook_peak(given.values[0]).map(Medium::Single)
+        })
+        .optical(),
     ];
 
     fn information(&self, density: f64) -> f64 {
@@ -70,7 +90,11 @@ impl Model for Ook {
     fn best_density(&self) -> f64 {
         // A weak signal is best sent very rarely, so the search is over the density's logarithm.
         let at = |exponent: f64| self.information(libm::exp2(exponent));
-        if self.density.is_some() { libm::exp2(peak(-40.0, -1.0, at)) } else { 0.5 }
+        if self.density.is_some() {
+            libm::exp2(peak(-40.0, -1.0, at))
+        } else {
+            0.5
+        }
     }
 
     fn bhattacharyya(&self) -> f64 {
@@ -82,7 +106,10 @@ impl Model for Ook {
     }
 
     fn with_noise(&self, noise: f64) -> Self {
-        Self { peak: 8.0 * self.centred().with_noise(noise).snr, ..*self }
+        Self {
+            peak: 8.0 * self.centred().with_noise(noise).snr,
+            ..*self
+        }
     }
 
     fn send(&self, sent: &Bits, rng: &mut Stream) -> Received {
@@ -99,7 +126,10 @@ impl Model for Ook {
 
     fn for_density(&self, density: f64) -> Self {
         let density = density.max(1e-30);
-        self.density.map_or(*self, |own| Self { peak: self.peak * (own / density), density: Some(density) })
+        self.density.map_or(*self, |own| Self {
+            peak: self.peak * (own / density),
+            density: Some(density),
+        })
     }
 }
 
@@ -107,7 +137,11 @@ impl std::fmt::Display for Ook {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let decibels = 10.0 * libm::log10(self.peak * self.density.unwrap_or(1.0));
         match self.density {
-            Some(density) => write!(f, "OOK at SNR {decibels:.2} dB and density {}", significant(density, 4)),
+            Some(density) => write!(
+                f,
+                "OOK at SNR {decibels:.2} dB and density {}",
+                significant(density, 4)
+            ),
             None => write!(f, "OOK at peak SNR {decibels:.2} dB"),
         }
     }
@@ -120,11 +154,17 @@ mod tests {
     #[test]
     fn capacities_match_quadrature_over_the_output() {
         // From SciPy's `quad` on h(Y) − h(N), maximised over the density.
-        for (snr_db, capacity, density) in
-            [(-15.00, 0.0218350, 0.01653), (-2.83, 0.2501789, 0.13176), (4.34, 0.6667273, 0.30423)]
-        {
+        for (snr_db, capacity, density) in [
+            (-15.00, 0.0218350, 0.01653),
+            (-2.83, 0.2501789, 0.13176),
+            (4.34, 0.6667273, 0.30423),
+        ] {
             let channel = Channel::ook(snr_db, 0.3).unwrap();
-            assert!((channel.capacity() - capacity).abs() < 1e-6, "{snr_db}: {}", channel.capacity());
+            assert!(
+                (channel.capacity() - capacity).abs() < 1e-6,
+                "{snr_db}: {}",
+                channel.capacity()
+            );
             assert!((channel.best_density() - density).abs() < 1e-4, "{snr_db}");
         }
         let average = Channel::ook(0.0, 0.1).unwrap();

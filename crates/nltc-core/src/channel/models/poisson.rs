@@ -17,7 +17,10 @@ const SIGNAL: Parameter = Parameter {
     meaning: "the mean photons that a 1 adds",
     label: "Signal photons in a 1",
     unit: Unit::Photons,
-    range: |values| Range { best: ample_signal(values[1]), worst: 0.0 },
+    range: |values| Range {
+        best: ample_signal(values[1]),
+        worst: 0.0,
+    },
     resolution: 0.01,
     default: None,
 };
@@ -25,7 +28,12 @@ const BACKGROUND: Parameter = Parameter {
     name: "background",
     meaning: "the mean photons in a 0",
     label: "Background photons",
-    range: |values| Range { best: 0.0, worst: (100.0 * values[0] * values[0] + 10.0).ceil().min(MAX_PHOTONS) },
+    range: |values| Range {
+        best: 0.0,
+        worst: (100.0 * values[0] * values[0] + 10.0)
+            .ceil()
+            .min(MAX_PHOTONS),
+    },
     ..SIGNAL
 };
 
@@ -36,7 +44,8 @@ pub(in crate::channel) struct Poisson {
 }
 
 impl Channel {
-    /// A photon counter. Its outputs are counts, with mean `background` for a 0 and `background + signal` for a 1.
+    /// A photon counter. Its outputs are counts, with mean `background` for a 0 and `background +
+    /// signal` for a 1.
     pub fn poisson(signal: f64, background: f64) -> Result<Self> {
         for (name, mean) in [("signal", signal), ("background", background)] {
             ensure!(
@@ -62,7 +71,11 @@ fn likely_counts(mean: f64) -> std::ops::Range<u64> {
 
 fn probability(count: u64, mean: f64) -> f64 {
     let count = count as f64;
-    let powers = if count == 0.0 { 0.0 } else { count * libm::log(mean) };
+    let powers = if count == 0.0 {
+        0.0
+    } else {
+        count * libm::log(mean)
+    };
     libm::exp(powers - mean - libm::lgamma(count + 1.0))
 }
 
@@ -71,14 +84,21 @@ impl Poisson {
         let means = [self.background, self.background + self.signal];
         let [dark, lit] = means.map(likely_counts);
         let counts = dark.clone().chain(lit.start.max(dark.end)..lit.end);
-        Outputs(counts.map(|count| means.map(|mean| probability(count, mean))).collect())
+        Outputs(
+            counts
+                .map(|count| means.map(|mean| probability(count, mean)))
+                .collect(),
+        )
     }
 }
 
 impl Model for Poisson {
-    const KINDS: &[Kind] = &[Kind::alone("poisson", "Poisson channel", &[SIGNAL, BACKGROUND], |given| {
-        Channel::poisson(given.values[0], given.values[1]).map(Medium::Single)
-    })
+    const KINDS: &[Kind] = &[Kind::alone(
+        "poisson",
+        "Poisson channel",
+        &[SIGNAL, BACKGROUND],
+        |given| Channel::poisson(given.values[0], given.values[1]).map(Medium::Single),
+    )
     .optical()];
 
     fn information(&self, density: f64) -> f64 {
@@ -95,7 +115,8 @@ impl Model for Poisson {
 
     fn tilted_llrs(self) -> TiltedLlrs {
         Box::new(move |rng| {
-            // The tilted count is Poisson too, with the geometric mean. It is drawn outwards from its mode.
+            // The tilted count is Poisson too, with the geometric mean. It is drawn outwards from
+            // its mode.
             let mean = (self.background * (self.background + self.signal)).sqrt();
             let mut low = mean.floor();
             let mut high = mean.floor();
@@ -117,7 +138,10 @@ impl Model for Poisson {
     }
 
     fn with_noise(&self, noise: f64) -> Self {
-        Self { signal: ample_signal(self.background) * libm::pow(10.0, -6.0 * noise), ..*self }
+        Self {
+            signal: ample_signal(self.background) * libm::pow(10.0, -6.0 * noise),
+            ..*self
+        }
     }
 
     fn send(&self, sent: &Bits, rng: &mut Stream) -> Received {
@@ -131,7 +155,12 @@ impl Model for Poisson {
             "give whole numbers from 0"
         );
         let is_silent = output == 0.0 || self.signal == 0.0;
-        Ok(self.signal - if is_silent { 0.0 } else { output * libm::log1p(self.signal / self.background) })
+        Ok(self.signal
+            - if is_silent {
+                0.0
+            } else {
+                output * libm::log1p(self.signal / self.background)
+            })
     }
 
     fn sliced(&self) -> Discrete {
@@ -141,7 +170,12 @@ impl Model for Poisson {
 
 impl std::fmt::Display for Poisson {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Poisson({} on {})", significant(self.signal, 4), significant(self.background, 4))
+        write!(
+            f,
+            "Poisson({} on {})",
+            significant(self.signal, 4),
+            significant(self.background, 4)
+        )
     }
 }
 
@@ -159,10 +193,15 @@ mod tests {
 
     #[test]
     fn capacities_match_scipys_sums() {
-        for (signal, background, capacity) in
-            [(0.3, 0.01, 0.1259790), (4.0, 1.00, 0.6302572), (90.0, 2000.00, 0.4828001)]
-        {
-            assert!((Channel::poisson(signal, background).unwrap().capacity() - capacity).abs() < 1e-6, "{signal}");
+        for (signal, background, capacity) in [
+            (0.3, 0.01, 0.1259790),
+            (4.0, 1.00, 0.6302572),
+            (90.0, 2000.00, 0.4828001),
+        ] {
+            assert!(
+                (Channel::poisson(signal, background).unwrap().capacity() - capacity).abs() < 1e-6,
+                "{signal}"
+            );
         }
     }
 }

@@ -9,7 +9,8 @@ use super::{Arithmetic, Lanes, Octet, larger, rescale};
 pub(crate) struct Arrays;
 
 impl Arrays {
-    /// Whether the vector kernels serve on this processor. Without a multiply-add, the scalar one is as good.
+    /// Whether the vector kernels serve on this processor. Without a multiply-add, the scalar one
+    /// is as good.
     pub fn run_kernels() -> bool {
         #[cfg(target_arch = "x86_64")]
         return Avx2::detect().is_some();
@@ -20,7 +21,16 @@ impl Arrays {
 
 #[inline(always)]
 fn each(lane: impl Fn(usize) -> f32) -> [f32; 8] {
-    [lane(0), lane(1), lane(2), lane(3), lane(4), lane(5), lane(6), lane(7)]
+    [
+        lane(0),
+        lane(1),
+        lane(2),
+        lane(3),
+        lane(4),
+        lane(5),
+        lane(6),
+        lane(7),
+    ]
 }
 
 impl Arithmetic<8> for Arrays {
@@ -38,7 +48,9 @@ impl Arithmetic<8> for Arrays {
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn enter_kernel<T>(self, body: impl FnOnce() -> T) -> T {
-        Avx2::detect().expect("the decoder chose a back end that runs here").enter(body)
+        Avx2::detect()
+            .expect("the decoder chose a back end that runs here")
+            .enter(body)
     }
     #[inline(always)]
     fn load(self, values: &[f32; 8]) -> Self::V {
@@ -101,7 +113,10 @@ impl Lanes for Arrays {
     }
     #[inline(always)]
     fn trade_halves(self, a: Self::V, b: Self::V) -> [Self::V; 2] {
-        [each(|i| if i < 4 { a[i] } else { b[i % 4] }), each(|i| if i < 4 { a[4 + i % 4] } else { b[i] })]
+        [
+            each(|i| if i < 4 { a[i] } else { b[i % 4] }),
+            each(|i| if i < 4 { a[4 + i % 4] } else { b[i] }),
+        ]
     }
     #[inline(always)]
     fn select(self, mask: &Octet<u32>, a: Self::V, b: Self::V) -> Self::V {
@@ -109,6 +124,11 @@ impl Lanes for Arrays {
     }
     #[inline(always)]
     fn sums(self, v: [Self::V; 4]) -> [f32; 4] {
-        [Octet(v[0]).sum(), Octet(v[1]).sum(), Octet(v[2]).sum(), Octet(v[3]).sum()]
+        [
+            Octet(v[0]).sum(),
+            Octet(v[1]).sum(),
+            Octet(v[2]).sum(),
+            Octet(v[3]).sum(),
+        ]
     }
 }

@@ -5,7 +5,8 @@ use super::{Arithmetic, Lanes, Octet};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-/// Proof that the processor has AVX2 and FMA, and with `EVEX`, AVX-512: [`Avx::detect`] is the only way to get one.
+/// Proof that the processor has AVX2 and FMA, and with `EVEX`, AVX-512: [`Avx::detect`] is the only
+/// way to get one.
 #[derive(Clone, Copy, Debug)]
 pub struct Avx<const EVEX: bool>(());
 
@@ -43,7 +44,13 @@ impl<const EVEX: bool> Arithmetic<8> for Avx<EVEX> {
             body()
         }
         // SAFETY: `self` proves the features of the function that is called.
-        unsafe { if EVEX { with_avx512(body) } else { with_avx2(body) } }
+        unsafe {
+            if EVEX {
+                with_avx512(body)
+            } else {
+                with_avx2(body)
+            }
+        }
     }
     #[inline(always)]
     fn load(self, values: &[f32; 8]) -> __m256 {
@@ -88,14 +95,21 @@ impl<const EVEX: bool> Arithmetic<8> for Avx<EVEX> {
     #[inline(always)]
     fn max(self, a: __m256, b: __m256) -> __m256 {
         // SAFETY: `self` proves AVX2.
-        unsafe { _mm256_castsi256_ps(_mm256_max_epi32(_mm256_castps_si256(a), _mm256_castps_si256(b))) }
+        unsafe {
+            _mm256_castsi256_ps(_mm256_max_epi32(
+                _mm256_castps_si256(a),
+                _mm256_castps_si256(b),
+            ))
+        }
     }
     #[inline(always)]
     fn rescale(self, v: __m256, by: __m256, exponent: i32) -> __m256 {
         // SAFETY: `self` proves AVX2.
         unsafe {
-            let exponents = _mm256_and_si256(_mm256_castps_si256(by), _mm256_set1_epi32(0x7f80_0000));
-            // The low words are zero. Working in words keeps the compiler from moving this onto the path of `v`.
+            let exponents =
+                _mm256_and_si256(_mm256_castps_si256(by), _mm256_set1_epi32(0x7f80_0000));
+            // The low words are zero. Working in words keeps the compiler from moving this onto the
+            // path of `v`.
             let shift = _mm256_sub_epi16(_mm256_set1_epi32((127 + exponent) << 23), exponents);
             _mm256_castsi256_ps(_mm256_add_epi32(_mm256_castps_si256(v), shift))
         }
@@ -112,7 +126,11 @@ impl<const EVEX: bool> Lanes for Avx<EVEX> {
     fn flip(self, v: __m256, by: usize) -> __m256 {
         // SAFETY: `self` proves AVX2.
         unsafe {
-            let v = if by >= 4 { _mm256_permute2f128_ps::<1>(v, v) } else { v };
+            let v = if by >= 4 {
+                _mm256_permute2f128_ps::<1>(v, v)
+            } else {
+                v
+            };
             match by % 4 {
                 0 => v,
                 1 => _mm256_permute_ps::<0b10_11_00_01>(v),
@@ -134,7 +152,12 @@ impl<const EVEX: bool> Lanes for Avx<EVEX> {
     #[inline(always)]
     fn trade_halves(self, a: __m256, b: __m256) -> [__m256; 2] {
         // SAFETY: `self` proves AVX2.
-        unsafe { [_mm256_permute2f128_ps::<0x20>(a, b), _mm256_permute2f128_ps::<0x31>(a, b)] }
+        unsafe {
+            [
+                _mm256_permute2f128_ps::<0x20>(a, b),
+                _mm256_permute2f128_ps::<0x31>(a, b),
+            ]
+        }
     }
     #[inline(always)]
     fn select(self, mask: &Octet<u32>, a: __m256, b: __m256) -> __m256 {
@@ -147,8 +170,10 @@ impl<const EVEX: bool> Lanes for Avx<EVEX> {
         unsafe {
             let ab = _mm256_add_ps(_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b));
             let cd = _mm256_add_ps(_mm256_unpacklo_ps(c, d), _mm256_unpackhi_ps(c, d));
-            let halves =
-                _mm256_add_ps(_mm256_shuffle_ps::<0b01_00_01_00>(ab, cd), _mm256_shuffle_ps::<0b11_10_11_10>(ab, cd));
+            let halves = _mm256_add_ps(
+                _mm256_shuffle_ps::<0b01_00_01_00>(ab, cd),
+                _mm256_shuffle_ps::<0b11_10_11_10>(ab, cd),
+            );
             transmute::<__m128, [f32; 4]>(_mm_add_ps(
                 _mm256_castps256_ps128(halves),
                 _mm256_extractf128_ps::<1>(halves),

@@ -29,7 +29,9 @@ pub(crate) struct Octet<T = f32>(pub [T; 8]);
 #[inline(always)]
 pub(crate) fn rescale(value: f32, by: f32, exponent: i32) -> f32 {
     f32::from_bits(
-        value.to_bits().wrapping_add((((127 + exponent) as u32) << 23).wrapping_sub(by.to_bits() & 0x7f80_0000)),
+        value.to_bits().wrapping_add(
+            (((127 + exponent) as u32) << 23).wrapping_sub(by.to_bits() & 0x7f80_0000),
+        ),
     )
 }
 
@@ -39,14 +41,15 @@ pub(crate) fn larger(a: f32, b: f32) -> f32 {
     f32::from_bits((a.to_bits() as i32).max(b.to_bits() as i32) as u32)
 }
 
-/// What an instruction set does to each of `N` lanes. A value of the type proves that the processor has it.
+/// What an instruction set does to each of `N` lanes. A value of the type proves that the processor
+/// has it.
 pub(crate) trait Arithmetic<const N: usize>: Copy {
     type V: Copy;
 
     /// Runs `body`, which must be marked `#[inline(always)]`, compiled for this instruction set.
     fn enter<T>(self, body: impl FnOnce() -> T) -> T;
-    /// The same for a vector kernel, which is too large to compile a second time for processors that
-    /// would gain nothing by it. The caller must have asked [`Arrays::run_kernels`].
+    /// The same for a vector kernel, which is too large to compile a second time for processors
+    /// that would gain nothing by it. The caller must have asked [`Arrays::run_kernels`].
     #[inline(always)]
     fn enter_kernel<T>(self, body: impl FnOnce() -> T) -> T {
         self.enter(body)

@@ -59,13 +59,19 @@ impl Arithmetic<16> for Zmm {
     #[inline(always)]
     fn max(self, a: __m512, b: __m512) -> __m512 {
         // SAFETY: `self` proves AVX-512.
-        unsafe { _mm512_castsi512_ps(_mm512_max_epi32(_mm512_castps_si512(a), _mm512_castps_si512(b))) }
+        unsafe {
+            _mm512_castsi512_ps(_mm512_max_epi32(
+                _mm512_castps_si512(a),
+                _mm512_castps_si512(b),
+            ))
+        }
     }
     #[inline(always)]
     fn rescale(self, v: __m512, by: __m512, exponent: i32) -> __m512 {
         // SAFETY: `self` proves AVX-512.
         unsafe {
-            let exponents = _mm512_and_si512(_mm512_castps_si512(by), _mm512_set1_epi32(0x7f80_0000));
+            let exponents =
+                _mm512_and_si512(_mm512_castps_si512(by), _mm512_set1_epi32(0x7f80_0000));
             let shift = _mm512_sub_epi16(_mm512_set1_epi32((127 + exponent) << 23), exponents);
             _mm512_castsi512_ps(_mm512_add_epi32(_mm512_castps_si512(v), shift))
         }

@@ -8,7 +8,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 use std::fmt::Debug;
 use std::sync::{Arc, OnceLock};
 
-/// A batch holds about this many transmitted bits, so that the cost of a call is small beside its work.
+/// A batch holds about this many transmitted bits, so that the cost of a call is small beside its
+/// work.
 const BATCH_BITS: usize = 1 << 18;
 const MOST_BATCH_FRAMES: usize = 256;
 
@@ -17,7 +18,8 @@ pub(crate) fn batch_frames(length: usize) -> usize {
     (BATCH_BITS / length).clamp(1, MOST_BATCH_FRAMES)
 }
 
-/// The user's functions. Each gives one frame of the right size for each that it is given, or fails.
+/// The user's functions. Each gives one frame of the right size for each that it is given, or
+/// fails.
 pub trait Codec: Debug + Send + Sync {
     fn encode(&self, frames: &[Bits]) -> Result<Vec<Bits>>;
 
@@ -29,7 +31,8 @@ pub trait Codec: Debug + Send + Sync {
 #[derive(Clone, Debug, Serialize)]
 pub struct Label {
     pub name: String,
-    /// Without one, nothing tells this codec from an edited one, so its results are not to be cached.
+    /// Without one, nothing tells this codec from an edited one, so its results are not to be
+    /// cached.
     pub version: Option<String>,
     pub info_bits: usize,
     pub codeword_bits: usize,
@@ -47,18 +50,29 @@ pub struct CustomCode {
 
 impl<'de> Deserialize<'de> for CustomCode {
     fn deserialize<D: Deserializer<'de>>(_: D) -> std::result::Result<Self, D::Error> {
-        Err(serde::de::Error::custom("a custom code exists only in the process that made it"))
+        Err(serde::de::Error::custom(
+            "a custom code exists only in the process that made it",
+        ))
     }
 }
 
 impl CustomCode {
     pub fn new(label: Label, codec: Box<dyn Codec>) -> Self {
-        Self { label, codec, failure: OnceLock::new() }
+        Self {
+            label,
+            codec,
+            failure: OnceLock::new(),
+        }
     }
 
     /// The `count` frames of `length` bits that `call` gives. After a failure they are zeros, which
     /// [`BlockCode::check`] keeps out of every result.
-    fn frames_from(&self, count: usize, length: usize, call: impl FnOnce() -> Result<Vec<Bits>>) -> Vec<Bits> {
+    fn frames_from(
+        &self,
+        count: usize,
+        length: usize,
+        call: impl FnOnce() -> Result<Vec<Bits>>,
+    ) -> Vec<Bits> {
         if self.failure.get().is_none() {
             match call() {
                 Ok(frames) => return frames,
@@ -71,7 +85,12 @@ impl CustomCode {
 
 impl BlockCode for CustomCode {
     fn abilities(&self) -> Abilities {
-        Abilities { family: "custom", is_scrambled: false, corrects_errors: true, gives_posteriors: false }
+        Abilities {
+            family: "custom",
+            is_scrambled: false,
+            corrects_errors: true,
+            gives_posteriors: false,
+        }
     }
 
     fn info_bits(&self) -> usize {
@@ -93,7 +112,9 @@ impl BlockCode for CustomCode {
     fn encode_all(&self, frames: &[Bits]) -> Vec<Bits> {
         let length = self.codeword_bits();
         let batches = frames.chunks(batch_frames(length));
-        batches.flat_map(|batch| self.frames_from(batch.len(), length, || self.codec.encode(batch))).collect()
+        batches
+            .flat_map(|batch| self.frames_from(batch.len(), length, || self.codec.encode(batch)))
+            .collect()
     }
 
     fn decoder(self: Arc<Self>, _: Backend) -> Box<dyn FrameDecoder> {
@@ -110,16 +131,28 @@ struct CustomDecoder(Arc<CustomCode>);
 
 impl FrameDecoder for CustomDecoder {
     fn guess(&mut self, received: &Received, limits: Iterations) -> Guess {
-        self.guess_all(&mut std::iter::once(received.clone()), limits).remove(0)
+        self.guess_all(&mut std::iter::once(received.clone()), limits)
+            .remove(0)
     }
 
-    fn guess_all(&mut self, frames: &mut dyn ExactSizeIterator<Item = Received>, _: Iterations) -> Vec<Guess> {
+    fn guess_all(
+        &mut self,
+        frames: &mut dyn ExactSizeIterator<Item = Received>,
+        _: Iterations,
+    ) -> Vec<Guess> {
         let code = &self.0;
         let mut guesses = Vec::new();
         while frames.len() > 0 {
-            let llrs: Vec<Vec<f32>> = frames.take(self.batch() as usize).map(|received| received.llrs()).collect();
-            let decoded = code.frames_from(llrs.len(), code.info_bits(), || code.codec.decode(&llrs));
-            guesses.extend(decoded.into_iter().map(|data| Guess { data, iterations: 0 }));
+            let llrs: Vec<Vec<f32>> = frames
+                .take(self.batch() as usize)
+                .map(|received| received.llrs())
+                .collect();
+            let decoded =
+                code.frames_from(llrs.len(), code.info_bits(), || code.codec.decode(&llrs));
+            guesses.extend(decoded.into_iter().map(|data| Guess {
+                data,
+                iterations: 0,
+            }));
         }
         guesses
     }

@@ -33,7 +33,8 @@ struct Descent {
 impl Descent {
     /// How many of the words continue with a zero.
     fn zeros(&self) -> u64 {
-        (u128::from(self.count) * u128::from(self.places - self.ones) / u128::from(self.places)) as u64
+        (u128::from(self.count) * u128::from(self.places - self.ones) / u128::from(self.places))
+            as u64
     }
 
     /// Takes one bit, and calls `slide` each time the window moves on.
@@ -61,14 +62,23 @@ impl PermutationCode {
             "use at least 3 bits, with at least one 1 and one 0"
         );
         let ln_factorial = |n: usize| libm::lgamma(n as f64 + 1.0);
-        let words =
-            (ln_factorial(length) - ln_factorial(weight) - ln_factorial(length - weight)) / std::f64::consts::LN_2;
-        let rounding = 1e-6 + 1.5 * (length as f64) * (length as f64) / (1u64 << (WINDOW - REFILL)) as f64;
-        Ok(Self { length, weight, info_bits: (words - rounding) as usize })
+        let words = (ln_factorial(length) - ln_factorial(weight) - ln_factorial(length - weight))
+            / std::f64::consts::LN_2;
+        let rounding =
+            1e-6 + 1.5 * (length as f64) * (length as f64) / (1u64 << (WINDOW - REFILL)) as f64;
+        Ok(Self {
+            length,
+            weight,
+            info_bits: (words - rounding) as usize,
+        })
     }
 
     fn descent(&self) -> Descent {
-        Descent { count: 1 << WINDOW, places: self.length as u64, ones: self.weight as u64 }
+        Descent {
+            count: 1 << WINDOW,
+            places: self.length as u64,
+            ones: self.weight as u64,
+        }
     }
 
     pub(super) fn word(&self, message: &Bits) -> Bits {
@@ -137,7 +147,9 @@ mod tests {
     fn short_codes_follow_the_lexicographic_list() {
         for (length, weight) in [(3, 1), (8, 1), (10, 3), (14, 7), (13, 11)] {
             let code = PermutationCode::new(length, weight).unwrap();
-            let list: Vec<u64> = (0..1u64 << length).filter(|word| word.count_ones() as usize == weight).collect();
+            let list: Vec<u64> = (0..1u64 << length)
+                .filter(|word| word.count_ones() as usize == weight)
+                .collect();
             assert_eq!(code.info_bits, (list.len() - 1).ilog2() as usize);
             for index in 0..1usize << code.info_bits {
                 let mut message = Bits::default();
@@ -155,12 +167,21 @@ mod tests {
         let code = PermutationCode::new(50_000, 6000).unwrap();
         assert!(crate::numeric::entropy(0.12) - code.info_bits as f64 / 5e4 < 2e-4);
         let mut rng = Seed::new(1).rng();
-        let extremes = [Bits::zeros(code.info_bits), Bits::from_words(code.info_bits, |_| u64::MAX)];
-        for message in (0..20).map(|_| Bits::random(code.info_bits, &mut rng)).chain(extremes) {
+        let extremes = [
+            Bits::zeros(code.info_bits),
+            Bits::from_words(code.info_bits, |_| u64::MAX),
+        ];
+        for message in (0..20)
+            .map(|_| Bits::random(code.info_bits, &mut rng))
+            .chain(extremes)
+        {
             let word = code.word(&message);
             assert_eq!(word.ones(), 6000);
             assert_eq!(code.message(&word), message);
         }
-        assert_eq!(code.message(&Bits::random(50_000, &mut rng)).len(), code.info_bits);
+        assert_eq!(
+            code.message(&Bits::random(50_000, &mut rng)).len(),
+            code.info_bits
+        );
     }
 }

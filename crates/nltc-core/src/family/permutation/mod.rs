@@ -11,7 +11,12 @@ use std::sync::Arc;
 
 impl BlockCode for PermutationCode {
     fn abilities(&self) -> Abilities {
-        Abilities { family: "permutation", is_scrambled: false, corrects_errors: false, gives_posteriors: false }
+        Abilities {
+            family: "permutation",
+            is_scrambled: false,
+            corrects_errors: false,
+            gives_posteriors: false,
+        }
     }
 
     fn info_bits(&self) -> usize {
@@ -38,7 +43,10 @@ impl BlockCode for PermutationCode {
 /// Decoding needs no working memory, so the code is its own decoder.
 impl FrameDecoder for PermutationCode {
     fn guess(&mut self, received: &Received, _: Iterations) -> Guess {
-        Guess { data: self.message(&received.hard_decisions()), iterations: 0 }
+        Guess {
+            data: self.message(&received.hard_decisions()),
+            iterations: 0,
+        }
     }
 
     fn decode_checked(&mut self, received: &Received, _: Iterations) -> Decoded {
@@ -46,7 +54,10 @@ impl FrameDecoder for PermutationCode {
         let data = self.message(&heard);
         let codeword = self.word(&data);
         // It corrects nothing, so it trusts only its own codewords.
-        Decoded { converged: codeword == heard, ..Decoded::hard(data, &codeword, self.ones_density(), received) }
+        Decoded {
+            converged: codeword == heard,
+            ..Decoded::hard(data, &codeword, self.ones_density(), received)
+        }
     }
 
     fn estimate_sent(&mut self, received: &Received, _: Iterations) -> Bits {

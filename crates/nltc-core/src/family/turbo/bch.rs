@@ -11,7 +11,8 @@ pub const MAX_CORRECTS: usize = 200;
 pub const MAX_PADDING: usize = 1000;
 const FIELD_BITS: std::ops::RangeInclusive<usize> = 3..=22;
 
-/// A word is the data and then the remainder of data·x^parity by the generator, the highest power first.
+/// A word is the data and then the remainder of data·x^parity by the generator, the highest power
+/// first.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "BchSize", into = "BchSize")]
 pub struct Bch {
@@ -39,12 +40,21 @@ impl Field {
     fn new(bits: usize) -> Self {
         let size = 1u32 << bits;
         let cycle = |polynomial: u32| {
-            let next =
-                |&power: &u32| Some(if (power << 1) & size == 0 { power << 1 } else { (power << 1) ^ polynomial });
-            std::iter::successors(Some(1), |power| next(power).filter(|&next| next != 1)).collect::<Vec<u32>>()
+            let next = |&power: &u32| {
+                Some(if (power << 1) & size == 0 {
+                    power << 1
+                } else {
+                    (power << 1) ^ polynomial
+                })
+            };
+            std::iter::successors(Some(1), |power| next(power).filter(|&next| next != 1))
+                .collect::<Vec<u32>>()
         };
-        let powers =
-            (size + 1..).step_by(2).map(cycle).find(|powers| powers.len() as u32 == size - 1).unwrap_or_default();
+        let powers = (size + 1..)
+            .step_by(2)
+            .map(cycle)
+            .find(|powers| powers.len() as u32 == size - 1)
+            .unwrap_or_default();
         let mut logs = vec![0; size as usize];
         for (log, &power) in (0..).zip(&powers) {
             logs[power as usize] = log;
@@ -58,11 +68,19 @@ impl Field {
 
     /// `value` times α to the `exponent`.
     fn shifted(&self, value: u32, exponent: usize) -> u32 {
-        if value == 0 { 0 } else { self.power(self.logs[value as usize] as usize + exponent) }
+        if value == 0 {
+            0
+        } else {
+            self.power(self.logs[value as usize] as usize + exponent)
+        }
     }
 
     fn times(&self, a: u32, b: u32) -> u32 {
-        if b == 0 { 0 } else { self.shifted(a, self.logs[b as usize] as usize) }
+        if b == 0 {
+            0
+        } else {
+            self.shifted(a, self.logs[b as usize] as usize)
+        }
     }
 
     fn inverse(&self, value: u32) -> u32 {
@@ -77,9 +95,12 @@ impl Bch {
             "a BCH code cannot correct {corrects} bits",
             "use 1 to the limit of {MAX_CORRECTS}"
         );
-        let bits = FIELD_BITS.into_iter().find(|bits| info_bits + bits * corrects < 1 << bits);
-        let field =
-            Field::new(bits.ok_or_else(|| Error::new("the frame is too long for a BCH code", "use a shorter one"))?);
+        let bits = FIELD_BITS
+            .into_iter()
+            .find(|bits| info_bits + bits * corrects < 1 << bits);
+        let field = Field::new(bits.ok_or_else(|| {
+            Error::new("the frame is too long for a BCH code", "use a shorter one")
+        })?);
         let mut roots = std::collections::BTreeSet::new();
         for mut root in 1..=2 * corrects {
             while roots.insert(root) {
@@ -112,9 +133,12 @@ impl Bch {
     /// The fewest zeros that make the word a frame for all of `trellises`.
     pub fn padding(&self, trellises: &[Trellis]) -> usize {
         let fits = |padding: usize, tail_biting: bool| {
-            trellises.iter().all(|trellis| frame_symbols([trellis; 2], self.length() + padding, tail_biting).is_ok())
+            trellises.iter().all(|trellis| {
+                frame_symbols([trellis; 2], self.length() + padding, tail_biting).is_ok()
+            })
         };
-        let least = |tail_biting: bool| (0..MAX_PADDING).find(|&padding| fits(padding, tail_biting));
+        let least =
+            |tail_biting: bool| (0..MAX_PADDING).find(|&padding| fits(padding, tail_biting));
         least(true).or_else(|| least(false)).unwrap_or(0)
     }
 
@@ -124,7 +148,8 @@ impl Bch {
         for at in 0..self.info_bits {
             let feedback = ((register[0] >> 63) ^ u64::from(word.bit(at))).wrapping_neg();
             for (index, taps) in generator.iter().enumerate() {
-                register[index] = (register[index] << 1 | register[index + 1] >> 63) ^ (feedback & taps);
+                register[index] =
+                    (register[index] << 1 | register[index + 1] >> 63) ^ (feedback & taps);
             }
         }
         Bits::from_words(self.generator.len(), |index| register[index])
@@ -140,20 +165,28 @@ impl Bch {
     pub fn decode(&self, word: &Bits) -> Option<Bits> {
         let field = &*self.field;
         let parity_bits = self.generator.len();
-        let remainder = self.parity(word).combine(&word.slice(self.info_bits, parity_bits), |a, b| a ^ b);
+        let remainder = self
+            .parity(word)
+            .combine(&word.slice(self.info_bits, parity_bits), |a, b| a ^ b);
         let data = word.slice(0, self.info_bits);
         if remainder.ones() == 0 {
             return Some(data);
         }
         let mut syndromes = vec![0; 2 * self.corrects];
         remainder.for_each_one(|at| {
-            (1..).zip(&mut syndromes).for_each(|(root, sum)| *sum ^= field.power(root * (parity_bits - 1 - at)))
+            (1..)
+                .zip(&mut syndromes)
+                .for_each(|(root, sum)| *sum ^= field.power(root * (parity_bits - 1 - at)))
         });
         let locator = self.locator(&syndromes)?;
         // Chien's search: a wrong bit at power e makes α^−e a root.
         let is_wrong = |at: &usize| {
             let inverse = field.powers.len() - (self.length() - 1 - at);
-            locator.iter().rev().fold(0, |sum, &term| field.shifted(sum, inverse) ^ term) == 0
+            locator
+                .iter()
+                .rev()
+                .fold(0, |sum, &term| field.shifted(sum, inverse) ^ term)
+                == 0
         };
         let wrong: Vec<usize> = (0..self.length()).filter(is_wrong).collect();
         let mut flips = Bits::zeros(self.info_bits);
@@ -172,7 +205,9 @@ impl Bch {
         for step in 0..syndromes.len() {
             earlier.insert(0, 0);
             let terms = locator.iter().zip(syndromes[..=step].iter().rev());
-            let discrepancy = terms.fold(0, |sum, (&term, &syndrome)| sum ^ field.times(term, syndrome));
+            let discrepancy = terms.fold(0, |sum, (&term, &syndrome)| {
+                sum ^ field.times(term, syndrome)
+            });
             if discrepancy == 0 {
                 continue;
             }
@@ -183,7 +218,10 @@ impl Bch {
             }
             if 2 * length <= step {
                 length = step + 1 - length;
-                earlier = before.iter().map(|&term| field.times(term, field.inverse(discrepancy))).collect();
+                earlier = before
+                    .iter()
+                    .map(|&term| field.times(term, field.inverse(discrepancy)))
+                    .collect();
             }
         }
         locator.resize(length + 1, 0);
@@ -201,7 +239,10 @@ impl TryFrom<BchSize> for Bch {
 
 impl From<Bch> for BchSize {
     fn from(code: Bch) -> Self {
-        Self { info_bits: code.info_bits, corrects: code.corrects }
+        Self {
+            info_bits: code.info_bits,
+            corrects: code.corrects,
+        }
     }
 }
 
@@ -229,7 +270,11 @@ mod tests {
                     flips.set(at);
                 }
                 let decoded = code.decode(&code.encode(&data).combine(&flips, |a, b| a ^ b));
-                assert_eq!(decoded, (errors <= corrects).then_some(data), "{errors} of {corrects}");
+                assert_eq!(
+                    decoded,
+                    (errors <= corrects).then_some(data),
+                    "{errors} of {corrects}"
+                );
             }
         }
     }

@@ -10,7 +10,8 @@ pub enum BitOrder {
     /// Each step's bits together.
     #[default]
     Steps,
-    /// All systematic bits, then each column of the labels in turn with the encoders alternating, then any tails.
+    /// All systematic bits, then each column of the labels in turn with the encoders alternating,
+    /// then any tails.
     SystematicFirst,
 }
 
@@ -26,7 +27,9 @@ impl BitOrder {
 impl TurboCode {
     #[doc(hidden)]
     pub fn bit_order(&self) -> BitOrder {
-        self.matching.as_ref().map_or(BitOrder::Steps, |matching| matching.order)
+        self.matching
+            .as_ref()
+            .map_or(BitOrder::Steps, |matching| matching.order)
     }
 
     /// A code that is in the usual order, in this one.
@@ -35,8 +38,13 @@ impl TurboCode {
         if order.is_usual() {
             return Ok(self);
         }
-        ensure!(self.matching.is_none(), "rate matching has an order of its own", "remove `bit_order`");
-        // The first holds the systematic bits' places in the usual order, and each of the rest a column's.
+        ensure!(
+            self.matching.is_none(),
+            "rate matching has an order of its own",
+            "remove `bit_order`"
+        );
+        // The first holds the systematic bits' places in the usual order, and each of the rest a
+        // column's.
         let mut groups = vec![Vec::new(); 65];
         let mut place = 0;
         for step in 0..self.steps() {
@@ -52,7 +60,18 @@ impl TurboCode {
             }
         }
         let bits = self.unmatched_bits();
-        let buffer = groups.into_iter().flatten().chain(place..bits as u32).collect();
-        Ok(Self { matching: Some(RateMatching { buffer, bits, order }), ..self })
+        let buffer = groups
+            .into_iter()
+            .flatten()
+            .chain(place..bits as u32)
+            .collect();
+        Ok(Self {
+            matching: Some(RateMatching {
+                buffer,
+                bits,
+                order,
+            }),
+            ..self
+        })
     }
 }

@@ -1,8 +1,8 @@
 //! Parallel concatenation of two table-driven trellis encoders.
 
 use super::{
-    Bch, BitOrder, Degrees, Interleaver, LabelTable, Metric, Path, RateMatching, Scrambler, Tail, Termination, Trellis,
-    frame_symbols,
+    Bch, BitOrder, Degrees, Interleaver, LabelTable, Metric, Path, RateMatching, Scrambler, Tail,
+    Termination, Trellis, frame_symbols,
 };
 use crate::bits::{Bits, low_mask};
 use crate::codec::MAX_CODEWORD_BITS;
@@ -76,7 +76,11 @@ pub struct TurboCode {
 
 /// What a code is serialised as. What is absent is left out, so that a code keeps its fingerprint.
 #[derive(Serialize, Deserialize)]
-struct Parts(Encoders, Interleaver, #[serde(default, skip_serializing_if = "Option::is_none")] Option<Wrapping>);
+struct Parts(
+    Encoders,
+    Interleaver,
+    #[serde(default, skip_serializing_if = "Option::is_none")] Option<Wrapping>,
+);
 
 #[derive(Default, Serialize, Deserialize)]
 struct Wrapping {
@@ -92,7 +96,11 @@ struct Wrapping {
 
 impl Constituent {
     pub fn new(trellis: Trellis, table: LabelTable) -> Self {
-        Self { trellis, tables: vec![table], masks: vec![0] }
+        Self {
+            trellis,
+            tables: vec![table],
+            masks: vec![0],
+        }
     }
 
     pub fn label_bits(&self) -> u32 {
@@ -109,7 +117,11 @@ impl Constituent {
                 "a table has {count} labels for {branches} branches",
                 "give one for each state and input"
             );
-            ensure!(table.bits == bits, "an encoder's alternating tables differ in width", "give them all {bits} bits");
+            ensure!(
+                table.bits == bits,
+                "an encoder's alternating tables differ in width",
+                "give them all {bits} bits"
+            );
         }
         let period = (self.tables.len() * self.masks.len()).min(steps);
         let mut known = HashMap::new();
@@ -124,7 +136,10 @@ impl Constituent {
                 "narrow the mask"
             );
             let index = *known.entry((table, mask)).or_insert_with(|| {
-                sections.push(Section { table: self.tables[table].punctured(mask), uses: 0 });
+                sections.push(Section {
+                    table: self.tables[table].punctured(mask),
+                    uses: 0,
+                });
                 sections.len() - 1
             });
             ensure!(
@@ -137,7 +152,10 @@ impl Constituent {
         }
         let mut section_at = pattern.repeat(steps.div_ceil(period));
         section_at.truncate(steps);
-        Ok(Schedule { sections, section_at })
+        Ok(Schedule {
+            sections,
+            section_at,
+        })
     }
 }
 
@@ -148,8 +166,18 @@ impl Encoders {
 
     /// The ones density of a frame of `steps` symbols.
     pub fn ones_density(&self, steps: usize) -> Result<f64> {
-        let schedules = [self.constituents[0].schedule(steps)?, self.constituents[1].schedule(steps)?];
-        Ok(density(&schedules, if self.systematic { steps * self.input_bits() as usize } else { 0 }))
+        let schedules = [
+            self.constituents[0].schedule(steps)?,
+            self.constituents[1].schedule(steps)?,
+        ];
+        Ok(density(
+            &schedules,
+            if self.systematic {
+                steps * self.input_bits() as usize
+            } else {
+                0
+            },
+        ))
     }
 }
 
@@ -165,25 +193,46 @@ impl Schedule {
     }
 
     fn bits(&self) -> usize {
-        self.sections.iter().map(|section| section.uses * section.table.bits as usize).sum()
+        self.sections
+            .iter()
+            .map(|section| section.uses * section.table.bits as usize)
+            .sum()
     }
 
     fn mean_ones(&self) -> f64 {
-        let ones = |section: &Section| (section.uses * section.table.ones()) as f64 / section.table.labels.len() as f64;
+        let ones = |section: &Section| {
+            (section.uses * section.table.ones()) as f64 / section.table.labels.len() as f64
+        };
         self.sections.iter().map(ones).sum()
     }
 }
 
 impl TurboCode {
-    /// A tail-biting, unpunctured code with one table for each encoder and as many symbols as the interleaver.
-    pub fn new(trellis: &Trellis, tables: [LabelTable; 2], interleaver: Interleaver, systematic: bool) -> Result<Self> {
+    /// A tail-biting, unpunctured code with one table for each encoder and as many symbols as the
+    /// interleaver.
+    pub fn new(
+        trellis: &Trellis,
+        tables: [LabelTable; 2],
+        interleaver: Interleaver,
+        systematic: bool,
+    ) -> Result<Self> {
         let constituents = tables.map(|table| Constituent::new(trellis.clone(), table));
-        Self::assemble(Encoders { constituents, systematic, termination: Termination::TailBiting }, interleaver)
+        Self::assemble(
+            Encoders {
+                constituents,
+                systematic,
+                termination: Termination::TailBiting,
+            },
+            interleaver,
+        )
     }
 
     #[doc(hidden)]
     pub fn assemble(encoders: Encoders, interleaver: Interleaver) -> Result<Self> {
-        let [first, second] = encoders.constituents.each_ref().map(|constituent| &constituent.trellis);
+        let [first, second] = encoders
+            .constituents
+            .each_ref()
+            .map(|constituent| &constituent.trellis);
         frame_symbols(
             [first, second],
             interleaver.order.len() * encoders.input_bits() as usize,
@@ -210,13 +259,20 @@ impl TurboCode {
         Ok(code)
     }
 
-    /// For EXIT analysis, whose frames have a length of their own and need not meet the rate exactly.
+    /// For EXIT analysis, whose frames have a length of their own and need not meet the rate
+    /// exactly.
     pub(crate) fn assemble_unchecked(encoders: Encoders, interleaver: Interleaver) -> Result<Self> {
         let [first, second] = &encoders.constituents;
         let steps = interleaver.order.len();
         let has_tails = encoders.termination == Termination::Zero;
         Ok(Self {
-            tails: [first, second].map(|side| if has_tails { Tail::new(side, steps) } else { Tail::default() }),
+            tails: [first, second].map(|side| {
+                if has_tails {
+                    Tail::new(side, steps)
+                } else {
+                    Tail::default()
+                }
+            }),
             matching: None,
             metric: Metric::Hamming,
             schedules: [first.schedule(steps)?, second.schedule(steps)?],
@@ -235,19 +291,33 @@ impl TurboCode {
             constituent.masks = vec![mask];
         }
         let code = Self::assemble(encoders, self.interleaver.clone())?;
-        let code = Self { scrambler: self.scrambler, outer: self.outer.clone(), metric: self.metric, ..code };
-        code.matched(self.matched_bits())?.in_order(self.bit_order())
+        let code = Self {
+            scrambler: self.scrambler,
+            outer: self.outer.clone(),
+            metric: self.metric,
+            ..code
+        };
+        code.matched(self.matched_bits())?
+            .in_order(self.bit_order())
     }
 
     /// With LTE's rate matching to this many bits, or without.
     #[doc(hidden)]
     pub fn matched(self, bits: Option<usize>) -> Result<Self> {
-        Ok(Self { matching: bits.map(|bits| RateMatching::new(&self, bits)).transpose()?, ..self })
+        Ok(Self {
+            matching: bits
+                .map(|bits| RateMatching::new(&self, bits))
+                .transpose()?,
+            ..self
+        })
     }
 
     #[doc(hidden)]
     pub fn matched_bits(&self) -> Option<usize> {
-        self.matching.as_ref().filter(|matching| matching.order.is_usual()).map(|matching| matching.bits)
+        self.matching
+            .as_ref()
+            .filter(|matching| matching.order.is_usual())
+            .map(|matching| matching.bits)
     }
 
     /// The same code with or without a scrambler, which lets constant and periodic data keep the
@@ -255,12 +325,17 @@ impl TurboCode {
     pub fn scrambled(self, scramble: bool) -> Self {
         let encode = |data: &Bits| self.encode_whitened(data);
         let choose = || Scrambler::for_idle_data(self.info_bits(), self.ones_density(), encode);
-        Self { scrambler: scramble.then(|| self.scrambler.unwrap_or_else(choose)), ..self }
+        Self {
+            scrambler: scramble.then(|| self.scrambler.unwrap_or_else(choose)),
+            ..self
+        }
     }
 
     /// The information bits in a frame.
     pub fn info_bits(&self) -> usize {
-        self.outer.as_ref().map_or(self.inner_bits(), |outer| outer.info_bits)
+        self.outer
+            .as_ref()
+            .map_or(self.inner_bits(), |outer| outer.info_bits)
     }
 
     /// The bits that the encoders take, before any repeats.
@@ -280,7 +355,9 @@ impl TurboCode {
 
     /// Where an encoder's tail begins, before any rate matching.
     pub(crate) fn tail_start(&self, side: usize) -> usize {
-        let body = self.steps() * self.systematic_bits() as usize + self.schedules[0].bits() + self.schedules[1].bits();
+        let body = self.steps() * self.systematic_bits() as usize
+            + self.schedules[0].bits()
+            + self.schedules[1].bits();
         body + side * self.tails[0].bits()
     }
 
@@ -291,8 +368,15 @@ impl TurboCode {
 
     /// The expected share of ones among all transmitted bits, for uniformly random data.
     pub fn ones_density(&self) -> f64 {
-        let body = density(&self.schedules, self.steps() * self.systematic_bits() as usize);
-        let surplus: f64 = self.tails.iter().map(|tail| tail.mean_ones() - body * tail.bits() as f64).sum();
+        let body = density(
+            &self.schedules,
+            self.steps() * self.systematic_bits() as usize,
+        );
+        let surplus: f64 = self
+            .tails
+            .iter()
+            .map(|tail| tail.mean_ones() - body * tail.bits() as f64)
+            .sum();
         body + surplus / self.unmatched_bits() as f64
     }
 
@@ -305,7 +389,11 @@ impl TurboCode {
     pub fn encode(&self, data: &Bits) -> Result<Bits> {
         let given = data.len();
         let wanted = self.info_bits();
-        ensure!(given == wanted, "got {given} bits to encode", "give one frame of {wanted} bits");
+        ensure!(
+            given == wanted,
+            "got {given} bits to encode",
+            "give one frame of {wanted} bits"
+        );
         Ok(self.codeword(data))
     }
 
@@ -316,7 +404,11 @@ impl TurboCode {
 
     /// The systematic bits sent at each step.
     pub(crate) fn systematic_bits(&self) -> u32 {
-        if self.encoders.systematic { self.encoders.input_bits() } else { 0 }
+        if self.encoders.systematic {
+            self.encoders.input_bits()
+        } else {
+            0
+        }
     }
 
     #[doc(hidden)]
@@ -334,14 +426,20 @@ impl TurboCode {
     }
 
     fn path_of_whitened(&self, data: &Bits) -> Path {
-        let word = self.outer.as_ref().map(|outer| outer.encode(data).slice(0, self.inner_bits()));
+        let word = self
+            .outer
+            .as_ref()
+            .map(|outer| outer.encode(data).slice(0, self.inner_bits()));
         Path::new(self, word.as_ref().unwrap_or(data))
     }
 
     /// What is transmitted for these branches.
     pub(crate) fn word_along(&self, path: &Path) -> Bits {
         let word = path.codeword(self);
-        self.matching.as_ref().map(|matching| matching.select(&word)).unwrap_or(word)
+        self.matching
+            .as_ref()
+            .map(|matching| matching.select(&word))
+            .unwrap_or(word)
     }
 
     /// Encoder 1's inputs: the data, with any repeats.
@@ -355,7 +453,8 @@ impl TurboCode {
     /// Scrambles data, or unscrambles it, if the code has a scrambler.
     #[doc(hidden)]
     pub fn whitened(&self, data: &Bits) -> Bits {
-        self.scrambler.map_or_else(|| data.clone(), |scrambler| scrambler.apply(data))
+        self.scrambler
+            .map_or_else(|| data.clone(), |scrambler| scrambler.apply(data))
     }
 }
 
@@ -363,9 +462,20 @@ impl TryFrom<Parts> for TurboCode {
     type Error = Error;
 
     fn try_from(Parts(encoders, interleaver, wrapping): Parts) -> Result<Self> {
-        let Wrapping { seed, outer, matched_bits, bit_order } = wrapping.unwrap_or_default();
+        let Wrapping {
+            seed,
+            outer,
+            matched_bits,
+            bit_order,
+        } = wrapping.unwrap_or_default();
         let scrambler = seed.map(|seed| Scrambler { seed });
-        Self { scrambler, outer, ..Self::assemble(encoders, interleaver)? }.matched(matched_bits)?.in_order(bit_order)
+        Self {
+            scrambler,
+            outer,
+            ..Self::assemble(encoders, interleaver)?
+        }
+        .matched(matched_bits)?
+        .in_order(bit_order)
     }
 }
 
@@ -378,7 +488,12 @@ impl From<TurboCode> for Parts {
         Self(
             code.encoders,
             code.interleaver,
-            is_wrapped.then_some(Wrapping { seed, outer: code.outer, matched_bits, bit_order }),
+            is_wrapped.then_some(Wrapping {
+                seed,
+                outer: code.outer,
+                matched_bits,
+                bit_order,
+            }),
         )
     }
 }

@@ -10,20 +10,29 @@ const SAMPLED_BRANCHES: usize = 256;
 
 /// z to the powers 0 to 64, where z⁰ is 1 even without noise.
 pub(crate) fn powers(z: f64) -> Vec<f64> {
-    (0..=64).scan(1.0, |power, _| Some(std::mem::replace(power, *power * z))).collect()
+    (0..=64)
+        .scan(1.0, |power, _| Some(std::mem::replace(power, *power * z)))
+        .collect()
 }
 
-/// For each offset branch, the mean of z to the distance between two labels that are that far apart.
-/// `z` is the channel's Bhattacharyya parameter.
+/// For each offset branch, the mean of z to the distance between two labels that are that far
+/// apart. `z` is the channel's Bhattacharyya parameter.
 pub(crate) fn confusion(table: &LabelTable, z: f64) -> Vec<f64> {
     let labels = &table.labels;
     let powers = powers(z);
     let count = labels.len().min(SAMPLED_BRANCHES);
     // An odd stride visits distinct branches, and a large one varies all their bits.
-    let sample: Vec<usize> = (0..count).map(|index| index * 2531 % labels.len()).collect();
+    let sample: Vec<usize> = (0..count)
+        .map(|index| index * 2531 % labels.len())
+        .collect();
     let mean = |offset: usize| {
-        let distances = sample.iter().map(|&branch| (labels[branch] ^ labels[branch ^ offset]).count_ones());
-        distances.map(|distance| powers[distance as usize]).sum::<f64>() / count as f64
+        let distances = sample
+            .iter()
+            .map(|&branch| (labels[branch] ^ labels[branch ^ offset]).count_ones());
+        distances
+            .map(|distance| powers[distance as usize])
+            .sum::<f64>()
+            / count as f64
     };
     (0..labels.len()).map(mean).collect()
 }

@@ -23,19 +23,28 @@ impl Degrees {
     /// `repeated` of `symbols` have more than one copy, by the number of copies.
     pub fn new(symbols: usize, mut repeated: BTreeMap<usize, usize>) -> Result<Self> {
         let single = symbols.saturating_sub(repeated.values().sum());
-        ensure!(single >= 2, "these degrees leave no symbols of degree 2", "lower the shares of the other degrees");
+        ensure!(
+            single >= 2,
+            "these degrees leave no symbols of degree 2",
+            "lower the shares of the other degrees"
+        );
         repeated.insert(1, single);
         repeated.retain(|_, symbols| *symbols > 0);
         Ok(Self { symbols: repeated })
     }
 
-    /// Degrees that take exactly `steps`. Each of `profile` is a number of copies and its share of the extra steps.
+    /// Degrees that take exactly `steps`. Each of `profile` is a number of copies and its share of
+    /// the extra steps.
     pub fn filling(symbols: usize, steps: usize, profile: &[(usize, f64)]) -> Result<Self> {
         let extra = steps.saturating_sub(symbols);
         let mut repeated = BTreeMap::new();
         let mut left = extra;
         for (index, &(copies, share)) in profile.iter().enumerate() {
-            let wanted = if index + 1 == profile.len() { left } else { (share * extra as f64) as usize };
+            let wanted = if index + 1 == profile.len() {
+                left
+            } else {
+                (share * extra as f64) as usize
+            };
             *repeated.entry(copies).or_default() += wanted / (copies - 1);
             left -= wanted / (copies - 1) * (copies - 1);
         }
@@ -57,7 +66,10 @@ impl Degrees {
 
     /// Each encoder's steps.
     pub fn steps(&self) -> usize {
-        self.symbols.iter().map(|(copies, symbols)| copies * symbols).sum()
+        self.symbols
+            .iter()
+            .map(|(copies, symbols)| copies * symbols)
+            .sum()
     }
 
     /// The symbols of degree 2.
@@ -67,7 +79,10 @@ impl Degrees {
 
     /// Each degree's share of the symbols.
     pub fn shares(&self) -> BTreeMap<usize, f64> {
-        self.symbols.iter().map(|(copies, &symbols)| (2 * copies, symbols as f64 / self.symbols() as f64)).collect()
+        self.symbols
+            .iter()
+            .map(|(copies, &symbols)| (2 * copies, symbols as f64 / self.symbols() as f64))
+            .collect()
     }
 
     /// The same, with one symbol of degree 2 raised to 4, which makes the frame a step longer.
@@ -95,22 +110,35 @@ impl Degrees {
     /// An interleaver with an extended spread order among the symbols of degree 2.
     pub fn spread(&self, seed: u64) -> Result<(Spread, Interleaver)> {
         let (spread, order) = Spread::construct(self.single(), [None; 3], seed)?;
-        Ok((spread, self.arrange(&order, &mut Seed::new(seed).child("repeats").rng())))
+        Ok((
+            spread,
+            self.arrange(&order, &mut Seed::new(seed).child("repeats").rng()),
+        ))
     }
 
     /// An interleaver of the right shape, for checks and for EXIT curves.
     pub fn in_order(&self) -> Interleaver {
-        let arranged = self.arrange(&(0..self.single() as u32).collect::<Vec<_>>(), &mut Seed::new(0).rng());
-        Interleaver { order: (0..self.steps() as u32).collect(), swap: false, ..arranged }
+        let arranged = self.arrange(
+            &(0..self.single() as u32).collect::<Vec<_>>(),
+            &mut Seed::new(0).rng(),
+        );
+        Interleaver {
+            order: (0..self.steps() as u32).collect(),
+            swap: false,
+            ..arranged
+        }
     }
 
-    /// Spaces the repeated symbols' steps evenly in both encoders, and fills them at random. The other
-    /// steps take `single_order`. Symbols are numbered as encoder 1 first meets them.
+    /// Spaces the repeated symbols' steps evenly in both encoders, and fills them at random. The
+    /// other steps take `single_order`. Symbols are numbered as encoder 1 first meets them.
     pub fn arrange(&self, single_order: &[u32], rng: &mut Stream) -> Interleaver {
         let steps = self.steps() as u64;
         let repeated = (self.steps() - self.single()) as u64;
-        let is_repeated = |step: &u32| (u64::from(*step) + 1) * repeated / steps > u64::from(*step) * repeated / steps;
-        let (repeated_steps, single_steps): (Vec<u32>, Vec<u32>) = (0..steps as u32).partition(is_repeated);
+        let is_repeated = |step: &u32| {
+            (u64::from(*step) + 1) * repeated / steps > u64::from(*step) * repeated / steps
+        };
+        let (repeated_steps, single_steps): (Vec<u32>, Vec<u32>) =
+            (0..steps as u32).partition(is_repeated);
 
         let mut order = vec![0; steps as usize];
         let mut shuffled = repeated_steps.clone();
@@ -127,7 +155,11 @@ impl Degrees {
         shuffled.shuffle(rng);
         let mut rest = &shuffled[..];
         for (&copies, &count) in self.symbols.iter().filter(|(copies, _)| **copies > 1) {
-            for group in rest.split_off(..copies * count).unwrap_or_default().chunks(copies) {
+            for group in rest
+                .split_off(..copies * count)
+                .unwrap_or_default()
+                .chunks(copies)
+            {
                 let first = group.iter().copied().min().unwrap_or(0);
                 for &step in group.iter() {
                     first_step[step as usize] = first;
@@ -137,9 +169,17 @@ impl Degrees {
         let mut symbols = Vec::<u32>::with_capacity(steps as usize);
         let mut next = 0..;
         for (step, &first) in first_step.iter().enumerate() {
-            symbols.push(if first as usize == step { next.next().unwrap_or(0) } else { symbols[first as usize] });
+            symbols.push(if first as usize == step {
+                next.next().unwrap_or(0)
+            } else {
+                symbols[first as usize]
+            });
         }
-        Interleaver { order, swap: true, symbols: if repeated > 0 { symbols } else { Vec::new() } }
+        Interleaver {
+            order,
+            swap: true,
+            symbols: if repeated > 0 { symbols } else { Vec::new() },
+        }
     }
 }
 
@@ -152,7 +192,10 @@ mod tests {
         for steps in [1000, 1001, 1337, 1999] {
             let degrees = Degrees::filling(1000, steps, &[(18, 0.2), (9, 0.5), (5, 0.3)]).unwrap();
             let interleaver = degrees.spread(1).unwrap().1;
-            assert_eq!((degrees.steps(), Degrees::of(&interleaver)), (steps, degrees.clone()));
+            assert_eq!(
+                (degrees.steps(), Degrees::of(&interleaver)),
+                (steps, degrees.clone())
+            );
             assert!(Interleaver::new(interleaver.order.clone(), true).is_ok());
             let repeated = interleaver.repeated_steps();
             assert!(
@@ -162,8 +205,11 @@ mod tests {
                     .zip(&repeated)
                     .all(|(&source, &is_repeated)| repeated[source as usize] == is_repeated)
             );
-            let counts =
-                || repeated.windows(20).map(|window| window.iter().filter(|&&is_repeated| is_repeated).count());
+            let counts = || {
+                repeated
+                    .windows(20)
+                    .map(|window| window.iter().filter(|&&is_repeated| is_repeated).count())
+            };
             assert!(counts().max().unwrap() - counts().min().unwrap() <= 1);
             assert_eq!(degrees.scaled_to(500).steps(), 500);
         }

@@ -9,8 +9,8 @@ use crate::error::{Error, Result, ensure};
 /// of the rest is the one of all 63 that, added to those before it, gave the widest EXIT tunnel on
 /// a BSC at efficiency 0.905. Wider labels go round the list again.
 const PARITIES: [u8; 15] = [
-    0b11_1011, 0b01_0011, 0b00_1110, 0b10_0101, 0b00_1011, 0b11_1101, 0b10_1010, 0b01_0101, 0b10_0110, 0b00_0111,
-    0b10_0011, 0b00_1101, 0b10_1111, 0b01_1101, 0b01_0111,
+    0b11_1011, 0b01_0011, 0b00_1110, 0b10_0101, 0b00_1011, 0b11_1101, 0b10_1010, 0b01_0101,
+    0b10_0110, 0b00_0111, 0b10_0011, 0b00_1101, 0b10_1111, 0b01_1101, 0b01_0111,
 ];
 
 /// The standard's interleavers: couples, P, and Q0 to Q3 (Table A-1, as AFF3CT lists it).
@@ -35,15 +35,51 @@ struct Pattern {
 
 /// The standard's patterns; docs/paper.md has their sources.
 const PATTERNS: [Pattern; 9] = [
-    Pattern { rate: 1.0 / 3.0, y: "1", w: "1" },
-    Pattern { rate: 2.0 / 5.0, y: "11", w: "10" },
-    Pattern { rate: 1.0 / 2.0, y: "1", w: "0" },
-    Pattern { rate: 2.0 / 3.0, y: "10", w: "0" },
-    Pattern { rate: 3.0 / 4.0, y: "101000", w: "0" },
-    Pattern { rate: 4.0 / 5.0, y: "1000", w: "0" },
-    Pattern { rate: 5.0 / 6.0, y: "10001000100010000000", w: "0" },
-    Pattern { rate: 6.0 / 7.0, y: "100010000000", w: "0" },
-    Pattern { rate: 7.0 / 8.0, y: "1000100000001000000010000000", w: "0" },
+    Pattern {
+        rate: 1.0 / 3.0,
+        y: "1",
+        w: "1",
+    },
+    Pattern {
+        rate: 2.0 / 5.0,
+        y: "11",
+        w: "10",
+    },
+    Pattern {
+        rate: 1.0 / 2.0,
+        y: "1",
+        w: "0",
+    },
+    Pattern {
+        rate: 2.0 / 3.0,
+        y: "10",
+        w: "0",
+    },
+    Pattern {
+        rate: 3.0 / 4.0,
+        y: "101000",
+        w: "0",
+    },
+    Pattern {
+        rate: 4.0 / 5.0,
+        y: "1000",
+        w: "0",
+    },
+    Pattern {
+        rate: 5.0 / 6.0,
+        y: "10001000100010000000",
+        w: "0",
+    },
+    Pattern {
+        rate: 6.0 / 7.0,
+        y: "100010000000",
+        w: "0",
+    },
+    Pattern {
+        rate: 7.0 / 8.0,
+        y: "1000100000001000000010000000",
+        w: "0",
+    },
 ];
 /// A rate that is written to three decimals, such as 0.833, still names its pattern.
 const RATE_TOLERANCE: f64 = 5e-4;
@@ -51,16 +87,31 @@ const RATE_TOLERANCE: f64 = 5e-4;
 impl Pattern {
     fn masks(&self) -> Vec<u64> {
         let punctured = |flag: u8| u64::from(flag == b'0');
-        self.y.bytes().zip(self.w.bytes().cycle()).map(|(y, w)| punctured(y) << 1 | punctured(w)).collect()
+        self.y
+            .bytes()
+            .zip(self.w.bytes().cycle())
+            .map(|(y, w)| punctured(y) << 1 | punctured(w))
+            .collect()
     }
 }
 
 /// Whether a frame of `couples` symbols has the standard's own parities and one of its patterns.
 pub fn is_standard(encoders: &Encoders, couples: usize) -> bool {
     let follows = |side: &Constituent, masks: &[u64]| {
-        side.label_bits() == 2 && masks.iter().cycle().zip(side.masks.iter().cycle()).take(couples).all(|(a, b)| a == b)
+        side.label_bits() == 2
+            && masks
+                .iter()
+                .cycle()
+                .zip(side.masks.iter().cycle())
+                .take(couples)
+                .all(|(a, b)| a == b)
     };
-    PATTERNS.iter().map(Pattern::masks).any(|masks| encoders.constituents.iter().all(|side| follows(side, &masks)))
+    PATTERNS.iter().map(Pattern::masks).any(|masks| {
+        encoders
+            .constituents
+            .iter()
+            .all(|side| follows(side, &masks))
+    })
 }
 
 /// The encoders for `couples` symbols at `rate`.
@@ -72,19 +123,25 @@ pub fn encoders(couples: usize, rate: f64, edition: Edition) -> Result<Encoders>
     Ok(encoders)
 }
 
-/// Encoders with the right tables and length, without the search for a pattern outside the standard.
+/// Encoders with the right tables and length, without the search for a pattern outside the
+/// standard.
 pub fn outline(couples: usize, rate: f64, edition: Edition) -> Result<Encoders> {
     let pattern = pattern(rate, edition);
     let mut encoders = unpunctured(pattern.map_or(rate, |pattern| pattern.rate))?;
     match pattern {
-        Some(pattern) => encoders.constituents.iter_mut().for_each(|side| side.masks = pattern.masks()),
+        Some(pattern) => encoders
+            .constituents
+            .iter_mut()
+            .for_each(|side| side.masks = pattern.masks()),
         None => puncture::space_evenly(&mut encoders, couples, rate, Keep::Leading)?,
     }
     Ok(encoders)
 }
 
 fn pattern(rate: f64, edition: Edition) -> Option<&'static Pattern> {
-    PATTERNS.iter().find(|pattern| !edition.is_first() && (pattern.rate - rate).abs() < RATE_TOLERANCE)
+    PATTERNS
+        .iter()
+        .find(|pattern| !edition.is_first() && (pattern.rate - rate).abs() < RATE_TOLERANCE)
 }
 
 /// Encoders with enough parities for `rate`.
@@ -106,15 +163,18 @@ fn unpunctured(rate: f64) -> Result<Encoders> {
 /// The table of the first `bits` parities.
 pub(crate) fn parities(bits: u32) -> Result<LabelTable> {
     let checks = PARITIES.iter().cycle().take(bits as usize);
-    let label =
-        |branch: u8| checks.clone().fold(0, |label, check| label << 1 | u64::from((branch & check).count_ones() % 2));
+    let label = |branch: u8| {
+        checks.clone().fold(0, |label, check| {
+            label << 1 | u64::from((branch & check).count_ones() % 2)
+        })
+    };
     LabelTable::new(bits, (0..64).map(label).collect())
 }
 
 /// Makes encoder 2 take every couple the other way round.
 ///
-/// The standard's interleavers take even places to odd ones. So where they swapped the couples that came from
-/// even places, this swaps those that go to even places.
+/// The standard's interleavers take even places to odd ones. So where they swapped the couples that
+/// came from even places, this swaps those that go to even places.
 pub fn swap_other_couples(encoders: &mut Encoders) {
     let second = &mut encoders.constituents[1];
     second.trellis = second.trellis.with_inputs_reversed();
@@ -127,7 +187,9 @@ pub fn swap_other_couples(encoders: &mut Encoders) {
 
 /// The standard's own interleaver.
 pub fn interleaver(couples: usize) -> Result<Interleaver> {
-    let nearest = INTERLEAVERS.iter().min_by_key(|entry| entry.0.abs_diff(couples));
+    let nearest = INTERLEAVERS
+        .iter()
+        .min_by_key(|entry| entry.0.abs_diff(couples));
     let &(size, p, [q0, q1, q2, q3]) = nearest.expect("the table is not empty");
     if size != couples {
         return Err(Error::new(
@@ -139,7 +201,12 @@ pub fn interleaver(couples: usize) -> Result<Interleaver> {
         ));
     }
     let q = [0, 4 * q1, 4 * q0 * p + 4 * q2, 4 * q0 * p + 4 * q3];
-    Interleaver::new((0..couples).map(|j| ((p * j + q[j % 4] + 3) % couples) as u32).collect(), true)
+    Interleaver::new(
+        (0..couples)
+            .map(|j| ((p * j + q[j % 4] + 3) % couples) as u32)
+            .collect(),
+        true,
+    )
 }
 
 #[cfg(test)]
@@ -161,7 +228,9 @@ mod tests {
             }
             ([s1, s2, s3, s4] == start).then_some(out)
         };
-        (0..16).find_map(|state| run([8, 4, 2, 1].map(|bit| state & bit != 0))).unwrap()
+        (0..16)
+            .find_map(|state| run([8, 4, 2, 1].map(|bit| state & bit != 0)))
+            .unwrap()
     }
 
     #[test]
@@ -169,12 +238,17 @@ mod tests {
         for (couples, ..) in INTERLEAVERS {
             let data = Bits::random(2 * couples, &mut Seed::new(couples as u64).rng());
             let order = interleaver(couples).unwrap();
-            let natural: Vec<_> = (0..couples).map(|j| (data.bit(2 * j), data.bit(2 * j + 1))).collect();
+            let natural: Vec<_> = (0..couples)
+                .map(|j| (data.bit(2 * j), data.bit(2 * j + 1)))
+                .collect();
             let swap = |&at: &u32| {
                 let (a, b) = natural[at as usize];
                 if at % 2 == 0 { (b, a) } else { (a, b) }
             };
-            let sides = [parities(&natural), parities(&order.order.iter().map(swap).collect::<Vec<_>>())];
+            let sides = [
+                parities(&natural),
+                parities(&order.order.iter().map(swap).collect::<Vec<_>>()),
+            ];
             // The couples of each period that send Y, and that send W.
             let patterns: [(f64, usize, &[usize], &[usize]); 9] = [
                 (1.0 / 3.0, 1, &[0], &[0]),
@@ -196,8 +270,11 @@ mod tests {
                         expected.extend(w.contains(&(j % period)).then_some(side[j].1));
                     }
                 }
-                let code =
-                    TurboCode::assemble(encoders(couples, rate, Edition::LATEST).unwrap(), order.clone()).unwrap();
+                let code = TurboCode::assemble(
+                    encoders(couples, rate, Edition::LATEST).unwrap(),
+                    order.clone(),
+                )
+                .unwrap();
                 assert!(is_standard(&code.encoders, couples));
                 assert_eq!(code.codeword(&data), expected.into_iter().collect());
             }

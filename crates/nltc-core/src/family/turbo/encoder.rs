@@ -12,18 +12,32 @@ impl Path {
         let natural = code.inputs(data);
         let maps = code.interleaver.symbol_maps(width);
         let both = |(&symbol, &at): (&u8, &u32)| {
-            [symbol, maps[at as usize % 2][usize::from(natural[at as usize] & 15)]].map(u16::from)
+            [
+                symbol,
+                maps[at as usize % 2][usize::from(natural[at as usize] & 15)],
+            ]
+            .map(u16::from)
         };
-        let mut steps: Vec<[u16; 2]> = natural.iter().zip(&code.interleaver.order).map(both).collect();
+        let mut steps: Vec<[u16; 2]> = natural
+            .iter()
+            .zip(&code.interleaver.order)
+            .map(both)
+            .collect();
 
         // The update is linear, so the symbol's part stays off the critical path. The two encoders
         // go side by side to hide the latency of the state's.
-        let trellises = code.encoders.constituents.each_ref().map(|constituent| &constituent.trellis);
+        let trellises = code
+            .encoders
+            .constituents
+            .each_ref()
+            .map(|constituent| &constituent.trellis);
         let mut drift = [[0; 256]; 2];
         let mut drive = [[0; 16]; 2];
         for (side, trellis) in trellises.into_iter().enumerate() {
-            (0..trellis.states()).for_each(|state| drift[side][state] = trellis.next(state, 0) as u8);
-            (0..trellis.symbols()).for_each(|symbol| drive[side][symbol] = trellis.next(0, symbol) as u8);
+            (0..trellis.states())
+                .for_each(|state| drift[side][state] = trellis.next(state, 0) as u8);
+            (0..trellis.symbols())
+                .for_each(|symbol| drive[side][symbol] = trellis.next(0, symbol) as u8);
         }
         let next = |side: usize, state: u8, symbol: u16| {
             drift[side][usize::from(state)] ^ drive[side][usize::from(symbol & 15)]
@@ -35,13 +49,18 @@ impl Path {
                 (first, second) = (next(0, first, symbols[0]), next(1, second, symbols[1]));
             }
             let start = |side: usize, end: u8| {
-                trellises[side].circulation(steps.len()).map_or(0, |start| start[usize::from(end)])
+                trellises[side]
+                    .circulation(steps.len())
+                    .map_or(0, |start| start[usize::from(end)])
             };
             (first, second) = (start(0, first), start(1, second));
         }
         for step in &mut steps {
             let symbols = *step;
-            *step = [u16::from(first) << width | symbols[0], u16::from(second) << width | symbols[1]];
+            *step = [
+                u16::from(first) << width | symbols[0],
+                u16::from(second) << width | symbols[1],
+            ];
             (first, second) = (next(0, first, symbols[0]), next(1, second, symbols[1]));
         }
         Self(steps)
@@ -56,18 +75,23 @@ impl Path {
         // Bits gather in a register, and are appended when the next step's might not fit.
         let mut gathered = 0u64;
         let mut count = 0;
-        for ((branches, &one), &two) in self.0.iter().zip(&first.section_at).zip(&second.section_at) {
+        for ((branches, &one), &two) in self.0.iter().zip(&first.section_at).zip(&second.section_at)
+        {
             let one = &first.sections[one as usize].table;
             let two = &second.sections[two as usize].table;
             let symbol = u64::from(branches[0]) & symbol_mask;
-            let labels = [one.labels[usize::from(branches[0])], two.labels[usize::from(branches[1])]];
+            let labels = [
+                one.labels[usize::from(branches[0])],
+                two.labels[usize::from(branches[1])],
+            ];
             let total = systematic + one.bits + two.bits;
             if count + total >= 64 {
                 codeword.push(gathered, count);
                 (gathered, count) = (0, 0);
             }
             if total < 64 {
-                gathered = gathered << total | (symbol << one.bits | labels[0]) << two.bits | labels[1];
+                gathered =
+                    gathered << total | (symbol << one.bits | labels[0]) << two.bits | labels[1];
                 count += total;
             } else {
                 codeword.push(symbol, systematic);
@@ -76,7 +100,12 @@ impl Path {
             }
         }
         codeword.push(gathered, count);
-        let sides = code.encoders.constituents.iter().zip(&code.tails).zip(self.0[self.0.len() - 1].map(usize::from));
+        let sides = code
+            .encoders
+            .constituents
+            .iter()
+            .zip(&code.tails)
+            .zip(self.0[self.0.len() - 1].map(usize::from));
         for ((side, tail), branch) in sides.filter(|((_, tail), _)| tail.bits() > 0) {
             let symbols = side.trellis.symbols();
             codeword.append(&tail.words[side.trellis.next(branch / symbols, branch % symbols)]);

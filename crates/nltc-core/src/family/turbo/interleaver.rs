@@ -28,9 +28,15 @@ impl Interleaver {
     pub fn new(order: Vec<u32>, swap: bool) -> Result<Self> {
         let mut seen = vec![false; order.len()];
         for (entry, &position) in order.iter().enumerate() {
-            if seen.get_mut(position as usize).is_none_or(|seen| std::mem::replace(seen, true)) {
+            if seen
+                .get_mut(position as usize)
+                .is_none_or(|seen| std::mem::replace(seen, true))
+            {
                 return Err(Error::new(
-                    format!("entry {} of the interleaver is repeated or out of range", entry + 1),
+                    format!(
+                        "entry {} of the interleaver is repeated or out of range",
+                        entry + 1
+                    ),
                     format!("list each of the {} positions once", order.len()),
                 ));
             }
@@ -47,12 +53,17 @@ impl Interleaver {
 
     /// An extended spread interleaver with the largest spreads that construct quickly.
     pub fn extended_spread(symbols: usize, seed: u64) -> Result<Self> {
-        Ok(Self::regular(Spread::construct(symbols, [None; 3], seed)?.1, true))
+        Ok(Self::regular(
+            Spread::construct(symbols, [None; 3], seed)?.1,
+            true,
+        ))
     }
 
-    /// The quadratic permutation polynomial (`f1`·j + `f2`·j²) mod `symbols`, if that is a permutation.
+    /// The quadratic permutation polynomial (`f1`·j + `f2`·j²) mod `symbols`, if that is a
+    /// permutation.
     pub fn qpp(symbols: usize, f1: u64, f2: u64) -> Result<Self> {
-        let position = |j: u128| ((u128::from(f1) * j + u128::from(f2) * j * j) % symbols as u128) as u32;
+        let position =
+            |j: u128| ((u128::from(f1) * j + u128::from(f2) * j * j) % symbols as u128) as u32;
         Self::new((0..symbols as u128).map(position).collect(), false).map_err(|_| {
             Error::new(
                 format!("({f1}·j + {f2}·j²) mod {symbols} is no permutation"),
@@ -66,7 +77,11 @@ impl Interleaver {
     /// For an `order` that is known to hold each position once.
     #[doc(hidden)]
     pub fn regular(order: Vec<u32>, swap: bool) -> Self {
-        Self { order, swap, symbols: Vec::new() }
+        Self {
+            order,
+            swap,
+            symbols: Vec::new(),
+        }
     }
 
     #[doc(hidden)]
@@ -76,18 +91,25 @@ impl Interleaver {
 
     /// The symbols of data in a frame.
     pub(crate) fn symbol_count(&self) -> usize {
-        self.symbols.iter().max().map_or(self.order.len(), |&last| last as usize + 1)
+        self.symbols
+            .iter()
+            .max()
+            .map_or(self.order.len(), |&last| last as usize + 1)
     }
 
     /// The symbol that encoder 1 reads at `step`.
     pub(crate) fn symbol_at(&self, step: usize) -> usize {
-        self.symbols.get(step).map_or(step, |&symbol| symbol as usize)
+        self.symbols
+            .get(step)
+            .map_or(step, |&symbol| symbol as usize)
     }
 
     /// For each of encoder 1's steps, whether its symbol is read at another too.
     pub(crate) fn repeated_steps(&self) -> Vec<bool> {
         let copies = self.copies();
-        (0..self.order.len()).map(|step| copies[self.symbol_at(step)] > 1).collect()
+        (0..self.order.len())
+            .map(|step| copies[self.symbol_at(step)] > 1)
+            .collect()
     }
 
     /// How often each encoder takes each symbol.
@@ -104,7 +126,10 @@ impl Interleaver {
     pub(crate) fn rotated(&self, offset: usize) -> Self {
         let offset = if self.is_regular() { offset } else { 0 };
         let rotate = |&position: &u32| ((position as usize + offset) % self.order.len()) as u32;
-        Self { order: self.order.iter().map(rotate).collect(), ..self.clone() }
+        Self {
+            order: self.order.iter().map(rotate).collect(),
+            ..self.clone()
+        }
     }
 
     /// Where each symbol stands in encoder 2's input.
@@ -121,6 +146,13 @@ impl Interleaver {
     #[doc(hidden)]
     pub fn symbol_maps(&self, input_bits: u32) -> [[u8; 16]; 2] {
         let same: [u8; 16] = std::array::from_fn(|symbol| symbol as u8);
-        [if self.swap { same.map(|symbol| symbol.reverse_bits() >> (8 - input_bits)) } else { same }, same]
+        [
+            if self.swap {
+                same.map(|symbol| symbol.reverse_bits() >> (8 - input_bits))
+            } else {
+                same
+            },
+            same,
+        ]
     }
 }

@@ -41,21 +41,30 @@ const INTERLEAVERS: [(u16, u16, u16); 188] = [
 ];
 
 pub fn polynomials() -> Polynomials {
-    Polynomials { feedback: 0o13, parity: vec![0o15] }
+    Polynomials {
+        feedback: 0o13,
+        parity: vec![0o15],
+    }
 }
 
 /// A step sends x, z and z′, and the twelve tail bits follow in the standard's order.
 pub fn encoders() -> Encoders {
-    polynomials().encoders(Termination::Zero).expect("the standard's polynomials are valid")
+    polynomials()
+        .encoders(Termination::Zero)
+        .expect("the standard's polynomials are valid")
 }
 
 /// The standard's own interleaver.
 pub fn interleaver(bits: usize) -> Result<Interleaver> {
     let next = INTERLEAVERS.partition_point(|entry| usize::from(entry.0) < bits);
     match INTERLEAVERS.get(next) {
-        Some(&(size, f1, f2)) if usize::from(size) == bits => Interleaver::qpp(bits, f1.into(), f2.into()),
+        Some(&(size, f1, f2)) if usize::from(size) == bits => {
+            Interleaver::qpp(bits, f1.into(), f2.into())
+        }
         _ => {
-            let near = INTERLEAVERS[next.saturating_sub(1)..].iter().take(if next == 0 { 1 } else { 2 });
+            let near = INTERLEAVERS[next.saturating_sub(1)..]
+                .iter()
+                .take(if next == 0 { 1 } else { 2 });
             let near: Vec<String> = near.map(|entry| entry.0.to_string()).collect();
             Err(Error::new(
                 format!("LTE has no interleaver for {bits} bits"),
@@ -75,7 +84,8 @@ mod tests {
     use crate::family::turbo::TurboCode;
     use crate::seed::Seed;
 
-    /// The standard's figure 5.1.3-2 as a circuit: each step's input and parity, the tail's three last.
+    /// The standard's figure 5.1.3-2 as a circuit: each step's input and parity, the tail's three
+    /// last.
     fn circuit(data: &[bool]) -> Vec<[bool; 2]> {
         let [mut d1, mut d2, mut d3] = [false; 3];
         let step = |bit: Option<bool>| {
@@ -85,20 +95,38 @@ mod tests {
             [d1, d2, d3] = [fed, d1, d2];
             [x, z]
         };
-        data.iter().copied().map(Some).chain([None; 3]).map(step).collect()
+        data.iter()
+            .copied()
+            .map(Some)
+            .chain([None; 3])
+            .map(step)
+            .collect()
     }
 
     #[test]
     fn codewords_match_the_circuit_at_every_size() {
-        for (size, f1, f2) in INTERLEAVERS.map(|(size, f1, f2)| (usize::from(size), usize::from(f1), usize::from(f2))) {
-            let data: Vec<bool> = Bits::random(size, &mut Seed::new(size as u64).rng()).iter().collect();
-            let permuted: Vec<bool> = (0..size).map(|i| data[(f1 * i + f2 * i * i) % size]).collect();
+        for (size, f1, f2) in
+            INTERLEAVERS.map(|(size, f1, f2)| (usize::from(size), usize::from(f1), usize::from(f2)))
+        {
+            let data: Vec<bool> = Bits::random(size, &mut Seed::new(size as u64).rng())
+                .iter()
+                .collect();
+            let permuted: Vec<bool> = (0..size)
+                .map(|i| data[(f1 * i + f2 * i * i) % size])
+                .collect();
             let first = circuit(&data);
             let second = circuit(&permuted);
             let body = (0..size).flat_map(|k| [first[k][0], first[k][1], second[k][1]]);
-            let expected: Bits = body.chain(first[size..].concat()).chain(second[size..].concat()).collect();
+            let expected: Bits = body
+                .chain(first[size..].concat())
+                .chain(second[size..].concat())
+                .collect();
             let code = TurboCode::assemble(encoders(), interleaver(size).unwrap()).unwrap();
-            assert_eq!(code.codeword(&data.into_iter().collect()), expected, "{size}");
+            assert_eq!(
+                code.codeword(&data.into_iter().collect()),
+                expected,
+                "{size}"
+            );
         }
     }
 

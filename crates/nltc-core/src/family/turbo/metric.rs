@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 pub enum Metric {
     /// The places where they differ.
     Hamming,
-    /// The larger of the two counts of places where one has a 0 and the other a 1. It suits the Z-channel.
+    /// The larger of the two counts of places where one has a 0 and the other a 1. It suits the
+    /// Z-channel.
     Directional,
 }
 
@@ -23,7 +24,13 @@ impl Metric {
 
     /// The least distance between two of `labels`.
     pub(crate) fn least(self, labels: &[u64]) -> u32 {
-        let from = |(index, &a): (usize, &u64)| labels[..index].iter().map(|&b| self.between(a, b)).min();
-        labels.iter().enumerate().filter_map(from).min().unwrap_or(0)
+        let from =
+            |(index, &a): (usize, &u64)| labels[..index].iter().map(|&b| self.between(a, b)).min();
+        labels
+            .iter()
+            .enumerate()
+            .filter_map(from)
+            .min()
+            .unwrap_or(0)
     }
 }

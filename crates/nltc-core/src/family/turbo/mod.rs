@@ -79,6 +79,9 @@ impl BlockCode for TurboCode {
     }
 
     fn for_user(&self, user: usize, users: usize) -> Option<Self> {
-        Some(Self { interleaver: self.interleaver.rotated(user * self.steps() / users), ..self.clone() })
+        Some(Self {
+            interleaver: self.interleaver.rotated(user * self.steps() / users),
+            ..self.clone()
+        })
     }
 }

@@ -72,8 +72,12 @@ struct Variation {
 impl Variation {
     fn draw(bits: u32, rng: &mut Stream) -> Self {
         let reach = rng.random_range(0.1..0.9);
-        let delays = (0..rng.random_range(1..=6)).map(|_| reach * rng.random::<f64>()).collect();
-        let skips = (0..rng.random_range(1..=4)).map(|_| rng.random_range(0..bits)).collect();
+        let delays = (0..rng.random_range(1..=6))
+            .map(|_| reach * rng.random::<f64>())
+            .collect();
+        let skips = (0..rng.random_range(1..=4))
+            .map(|_| rng.random_range(0..bits))
+            .collect();
         Self { delays, skips }
     }
 }
@@ -82,7 +86,10 @@ impl Request<'_> {
     /// The masks of the best pattern found.
     pub fn best(&self) -> Vec<u64> {
         let bits = self.constituent.label_bits();
-        let mut best = self.masks(&Variation { delays: vec![0.0], skips: vec![0] });
+        let mut best = self.masks(&Variation {
+            delays: vec![0.0],
+            skips: vec![0],
+        });
         if self.kept == 0 || self.kept == self.steps * bits as usize {
             return shortest_period(best);
         }
@@ -131,13 +138,18 @@ impl Request<'_> {
         let mut skips = variation.skips.iter().cycle();
         let mask = |(step, count): (usize, u32)| {
             let cursor = &mut cursors[step % tables];
-            let survivors = (*cursor..*cursor + count).fold(0, |set, column| set | 1 << (bits - 1 - column % bits));
+            let survivors = (*cursor..*cursor + count)
+                .fold(0, |set, column| set | 1 << (bits - 1 - column % bits));
             if matches!(self.keep, Keep::Evenly) && count > 0 {
                 *cursor = (*cursor + count + skips.next().unwrap_or(&0)) % bits;
             }
             low_mask(bits) & !survivors
         };
-        self.counts(&variation.delays).into_iter().enumerate().map(mask).collect()
+        self.counts(&variation.delays)
+            .into_iter()
+            .enumerate()
+            .map(mask)
+            .collect()
     }
 
     /// How often each column of each table is sent.
@@ -170,8 +182,13 @@ impl Request<'_> {
         for (table, uses) in self.constituent.tables.iter().zip(self.column_uses(masks)) {
             let mean = table.ones() as f64 / f64::from(table.bits);
             for column in 0..table.bits {
-                let ones = table.labels.iter().filter(|&&label| label >> column & 1 == 1).count();
-                excess += uses[column as usize] as f64 * (ones as f64 - mean) / table.labels.len() as f64;
+                let ones = table
+                    .labels
+                    .iter()
+                    .filter(|&&label| label >> column & 1 == 1)
+                    .count();
+                excess +=
+                    uses[column as usize] as f64 * (ones as f64 - mean) / table.labels.len() as f64;
             }
         }
         (excess / self.kept as f64).abs()
@@ -179,17 +196,21 @@ impl Request<'_> {
 
     /// The Bhattacharyya sum over all events that end in the scored steps.
     fn score(&self, masks: &[u64], known: &mut HashMap<(usize, u64), Vec<f64>>) -> f64 {
-        let Constituent { trellis, tables, .. } = self.constituent;
+        let Constituent {
+            trellis, tables, ..
+        } = self.constituent;
         let mut events = Events::new(trellis, if self.systematic { self.z } else { 1.0 });
-        // Starting before the frame's end scores the seam, where a tail-biting pattern is cut short.
+        // Starting before the frame's end scores the seam, where a tail-biting pattern is cut
+        // short.
         let lead_in = self.steps.min(SCORED_STEPS) / 4;
         let mut total = 0.0;
         for index in 0..lead_in + self.steps.min(SCORED_STEPS) {
             let step = (index + self.steps - lead_in) % self.steps;
             let table = step % tables.len();
             let mask = masks[step];
-            let weights =
-                known.entry((table, mask)).or_insert_with(|| confusion(&tables[table].punctured(mask), self.z));
+            let weights = known
+                .entry((table, mask))
+                .or_insert_with(|| confusion(&tables[table].punctured(mask), self.z));
             let merged = events.advance(weights);
             total += if index < lead_in { 0.0 } else { merged };
         }
@@ -216,7 +237,12 @@ impl Events {
         };
         let inputs = (0..trellis.symbols()).map(input).collect();
         let none = vec![0.0; trellis.states()];
-        Self { ends: trellis.ends(), inputs, open: none.clone(), next: none }
+        Self {
+            ends: trellis.ends(),
+            inputs,
+            open: none.clone(),
+            next: none,
+        }
     }
 
     /// Takes one step, and gives the weight of the events that merge on it.
@@ -227,7 +253,8 @@ impl Events {
         for (offset, &open) in self.open.iter().enumerate() {
             for difference in usize::from(offset == 0)..symbols {
                 let branch = offset * symbols + difference;
-                self.next[usize::from(self.ends[branch])] += open * self.inputs[difference] * confusion[branch];
+                self.next[usize::from(self.ends[branch])] +=
+                    open * self.inputs[difference] * confusion[branch];
             }
         }
         std::mem::swap(&mut self.open, &mut self.next);

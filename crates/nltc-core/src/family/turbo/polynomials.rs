@@ -31,19 +31,33 @@ impl Polynomials {
                 "the parity {parity:o} (octal) has more taps than the {width} of the feedback {feedback:o}",
                 "write both in octal with D⁰ as the top bit, and check that they are not swapped"
             );
-            ensure!(parity != 0, "a parity of 0 sends nothing", "give at least one tap");
+            ensure!(
+                parity != 0,
+                "a parity of 0 sends nothing",
+                "give at least one tap"
+            );
         }
         let top = 1u64 << memory;
         let trellis = Trellis::new(memory, (feedback ^ top) as u32, &[(top >> 1) as u32])?;
         let label = |branch: u64| {
             let state = branch >> 1;
             let input = branch & 1;
-            let register = (input ^ u64::from((state & feedback).count_ones() % 2)) << memory | state;
-            self.parity.iter().fold(0, |label, taps| label << 1 | u64::from((register & taps).count_ones() % 2))
+            let register =
+                (input ^ u64::from((state & feedback).count_ones() % 2)) << memory | state;
+            self.parity.iter().fold(0, |label, taps| {
+                label << 1 | u64::from((register & taps).count_ones() % 2)
+            })
         };
         let bits = LabelTable::check_width(self.parity.len() as u64)?;
-        let constituent = Constituent::new(trellis, LabelTable::new(bits, (0..2 * top).map(label).collect())?);
-        Ok(Encoders { constituents: [constituent.clone(), constituent], systematic: true, termination })
+        let constituent = Constituent::new(
+            trellis,
+            LabelTable::new(bits, (0..2 * top).map(label).collect())?,
+        );
+        Ok(Encoders {
+            constituents: [constituent.clone(), constituent],
+            systematic: true,
+            termination,
+        })
     }
 
     /// The taps in full, such as `feedback 13 = 1 + D² + D³; parity 15 = 1 + D + D³`.
@@ -51,11 +65,17 @@ impl Polynomials {
         const TERMS: [&str; 9] = ["1", "D", "D²", "D³", "D⁴", "D⁵", "D⁶", "D⁷", "D⁸"];
         let memory = self.memory() as usize;
         let written = |&taps: &u64| {
-            let terms = (0..=memory).filter(|delay| taps >> (memory - delay) & 1 == 1).map(|delay| TERMS[delay]);
+            let terms = (0..=memory)
+                .filter(|delay| taps >> (memory - delay) & 1 == 1)
+                .map(|delay| TERMS[delay]);
             format!("{taps:o} = {}", terms.collect::<Vec<_>>().join(" + "))
         };
         let parity: Vec<String> = self.parity.iter().map(written).collect();
-        format!("feedback {}; parity {}", written(&self.feedback), parity.join(", "))
+        format!(
+            "feedback {}; parity {}",
+            written(&self.feedback),
+            parity.join(", ")
+        )
     }
 }
 
@@ -67,12 +87,34 @@ mod tests {
 
     #[test]
     fn an_impulse_gives_the_quotient_of_the_polynomials() {
-        // CCSDS's 23 and 33, and a parity without D⁰: by long division of 1 + D + D³ + D⁴ and of D² + D⁴ by 1 + D³ + D⁴.
-        let polynomials = Polynomials { feedback: 0o23, parity: vec![0o33, 0o5] };
-        assert_eq!(polynomials.taps(), "feedback 23 = 1 + D³ + D⁴; parity 33 = 1 + D + D³ + D⁴, 5 = D² + D⁴");
-        let code = TurboCode::assemble(polynomials.encoders(Termination::Open).unwrap(), Interleaver::random(9, 1));
-        let word = code.unwrap().codeword(&(0..9).map(|at| at == 0).collect::<Bits>());
-        let column = |column: usize| (0..9).map(|step| u8::from(word.bit(5 * step + column))).collect::<Vec<_>>();
-        assert_eq!((column(1), column(2)), (vec![1, 1, 0, 0, 1, 1, 0, 1, 0], vec![0, 0, 1, 0, 1, 1, 1, 1, 0]));
+        // CCSDS's 23 and 33, and a parity without D⁰: by long division of 1 + D + D³ + D⁴ and of D²
+        // + D⁴ by 1 + D³ + D⁴.
+        let polynomials = Polynomials {
+            feedback: 0o23,
+            parity: vec![0o33, 0o5],
+        };
+        assert_eq!(
+            polynomials.taps(),
+            "feedback 23 = 1 + D³ + D⁴; parity 33 = 1 + D + D³ + D⁴, 5 = D² + D⁴"
+        );
+        let code = TurboCode::assemble(
+            polynomials.encoders(Termination::Open).unwrap(),
+            Interleaver::random(9, 1),
+        );
+        let word = code
+            .unwrap()
+            .codeword(&(0..9).map(|at| at == 0).collect::<Bits>());
+        let column = |column: usize| {
+            (0..9)
+                .map(|step| u8::from(word.bit(5 * step + column)))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(
+            (column(1), column(2)),
+            (
+                vec![1, 1, 0, 0, 1, 1, 0, 1, 0],
+                vec![0, 0, 1, 0, 1, 1, 1, 1, 0]
+            )
+        );
     }
 }

@@ -14,7 +14,10 @@ use crate::numeric::gcd;
 pub fn kept_bits(encoders: &Encoders, steps: usize, rate: f64) -> Result<[usize; 2]> {
     let info_bits = steps * encoders.input_bits() as usize;
     let systematic = if encoders.systematic { info_bits } else { 0 };
-    let full = encoders.constituents.each_ref().map(|constituent| constituent.label_bits() as usize * steps);
+    let full = encoders
+        .constituents
+        .each_ref()
+        .map(|constituent| constituent.label_bits() as usize * steps);
     let total = (info_bits as f64 / rate).round() as usize;
     let lowest = info_bits as f64 / (systematic + full[0] + full[1]) as f64;
     ensure!(
@@ -22,32 +25,62 @@ pub fn kept_bits(encoders: &Encoders, steps: usize, rate: f64) -> Result<[usize;
         "puncturing cannot give this code rate {rate:.4}",
         "it reaches rates from {lowest:.4} to 1; a lower rate needs wider labels"
     );
-    let first = ((total - systematic) as u128 * full[0] as u128).div_ceil((full[0] + full[1]) as u128) as usize;
+    let first = ((total - systematic) as u128 * full[0] as u128)
+        .div_ceil((full[0] + full[1]) as u128) as usize;
     Ok([first, total - systematic - first])
 }
 
-/// Replaces the encoders' masks with ones that give `rate` over `steps` symbols, by an edition's rules.
-pub fn to_rate(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep, edition: Edition) -> Result<()> {
+/// Replaces the encoders' masks with ones that give `rate` over `steps` symbols, by an edition's
+/// rules.
+pub fn to_rate(
+    encoders: &mut Encoders,
+    steps: usize,
+    rate: f64,
+    keep: Keep,
+    edition: Edition,
+) -> Result<()> {
     space_evenly(encoders, steps, rate, keep)?;
     if edition.is_first() {
         return Ok(());
     }
     let kept = kept_bits(encoders, steps, rate)?;
     let systematic = encoders.systematic;
-    let suited = Channel::from(Discrete::bsc(0.25))
-        .carrying(rate.min(0.9).sqrt().min(rate / 0.8), encoders.ones_density(steps)?);
+    let suited = Channel::from(Discrete::bsc(0.25)).carrying(
+        rate.min(0.9).sqrt().min(rate / 0.8),
+        encoders.ones_density(steps)?,
+    );
     let z = suited.bhattacharyya().max(0.1);
     for (constituent, kept) in encoders.constituents.iter_mut().zip(kept) {
-        constituent.masks = Request { constituent, systematic, steps, kept, keep, z }.best();
+        constituent.masks = Request {
+            constituent,
+            systematic,
+            steps,
+            kept,
+            keep,
+            z,
+        }
+        .best();
     }
     Ok(())
 }
 
-/// Gives the encoders evenly spaced masks. They have the right length, but may resonate with the feedback.
-pub(crate) fn space_evenly(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep) -> Result<()> {
+/// Gives the encoders evenly spaced masks. They have the right length, but may resonate with the
+/// feedback.
+pub(crate) fn space_evenly(
+    encoders: &mut Encoders,
+    steps: usize,
+    rate: f64,
+    keep: Keep,
+) -> Result<()> {
     let kept = kept_bits(encoders, steps, rate)?;
     for (constituent, kept) in encoders.constituents.iter_mut().zip(kept) {
-        constituent.masks = pattern(constituent.label_bits(), steps, kept, keep, constituent.tables.len());
+        constituent.masks = pattern(
+            constituent.label_bits(),
+            steps,
+            kept,
+            keep,
+            constituent.tables.len(),
+        );
     }
     Ok(())
 }
@@ -60,7 +93,8 @@ fn pattern(bits: u32, steps: usize, kept: usize, keep: Keep, tables: usize) -> V
     let mask = |step: usize| {
         let count = (sent_before(step + 1) - sent_before(step)) as u32;
         let cursor = &mut cursors[step % tables];
-        let survivors = (*cursor..*cursor + count).fold(0, |set, column| set | 1 << (bits - 1 - column % bits));
+        let survivors =
+            (*cursor..*cursor + count).fold(0, |set, column| set | 1 << (bits - 1 - column % bits));
         if let Keep::Evenly = keep {
             *cursor = (*cursor + count) % bits;
         }
@@ -68,7 +102,9 @@ fn pattern(bits: u32, steps: usize, kept: usize, keep: Keep, tables: usize) -> V
     };
     let mut masks: Vec<u64> = (0..steps).map(mask).collect();
     let beat = steps / gcd(steps, kept);
-    let period = (beat..steps).step_by(beat).find(|&period| masks[period..] == masks[..steps - period]);
+    let period = (beat..steps)
+        .step_by(beat)
+        .find(|&period| masks[period..] == masks[..steps - period]);
     masks.truncate(period.unwrap_or(steps));
     masks
 }

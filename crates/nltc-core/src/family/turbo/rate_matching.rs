@@ -1,4 +1,5 @@
-//! LTE's rate matching (3GPP TS 36.212, section 5.1.4.1): redundancy version 0, with the whole buffer.
+//! LTE's rate matching (3GPP TS 36.212, section 5.1.4.1): redundancy version 0, with the whole
+//! buffer.
 
 use super::{BitOrder, Constituent, Encoders, LabelTable, Tail, Termination, TurboCode};
 use crate::bits::Bits;
@@ -28,9 +29,13 @@ impl RateMatching {
         let steps = code.steps();
         let whole = code.unmatched_bits();
         let encoders = &code.encoders;
-        let is_plain = |side: &Constituent| side.label_bits() == 1 && side.masks == [0] && side.tables.len() == 1;
+        let is_plain = |side: &Constituent| {
+            side.label_bits() == 1 && side.masks == [0] && side.tables.len() == 1
+        };
         ensure!(
-            encoders.systematic && whole == 3 * steps + 12 && encoders.constituents.iter().all(is_plain),
+            encoders.systematic
+                && whole == 3 * steps + 12
+                && encoders.constituents.iter().all(is_plain),
             "rate matching needs a code of LTE's shape: x, z and z′ at each step, and twelve tail bits",
             "remove any `puncture`, or use `standard: lte`"
         );
@@ -40,36 +45,53 @@ impl RateMatching {
             "rate matching cannot send {bits} bits for {steps}",
             "send {steps} to {most} bits"
         );
-        // Each of the three streams is written by rows, after dummy bits, and read by permuted columns.
+        // Each of the three streams is written by rows, after dummy bits, and read by permuted
+        // columns.
         let rows = (whole / 3).div_ceil(COLUMNS);
         let cells = rows * COLUMNS;
         let dummies = rows * COLUMNS - whole / 3;
         let source = |stream: usize, place: usize| {
             let column = usize::from(((place / rows) as u8).reverse_bits() >> 3);
             let cell = (column + COLUMNS * (place % rows) + usize::from(stream == 2)) % cells;
-            cell.checked_sub(dummies).map(|index| (3 * index + stream) as u32)
+            cell.checked_sub(dummies)
+                .map(|index| (3 * index + stream) as u32)
         };
         let parities = (0..cells).flat_map(|place| [source(1, place), source(2, place)]);
-        let mut buffer: Vec<Option<u32>> = (0..cells).map(|place| source(0, place)).chain(parities).collect();
+        let mut buffer: Vec<Option<u32>> = (0..cells)
+            .map(|place| source(0, place))
+            .chain(parities)
+            .collect();
         buffer.rotate_left(2 * rows);
-        Ok(Self { buffer: buffer.into_iter().flatten().collect(), bits, order: BitOrder::Steps })
+        Ok(Self {
+            buffer: buffer.into_iter().flatten().collect(),
+            bits,
+            order: BitOrder::Steps,
+        })
     }
 
     fn sources(&self) -> impl Iterator<Item = usize> {
-        self.buffer.iter().cycle().take(self.bits).map(|&source| source as usize)
+        self.buffer
+            .iter()
+            .cycle()
+            .take(self.bits)
+            .map(|&source| source as usize)
     }
 
     pub fn select(&self, word: &Bits) -> Bits {
         self.sources().map(|source| word.bit(source)).collect()
     }
 
-    /// What is known of each bit of the rate-1/3 word: nothing if it was not sent, and more if it was repeated.
+    /// What is known of each bit of the rate-1/3 word: nothing if it was not sent, and more if it
+    /// was repeated.
     pub fn restore(&self, received: &Received) -> Received {
         let mut pairs = vec![[1.0f32; 2]; self.buffer.len()];
         for (at, source) in self.sources().enumerate() {
-            let look = received.pair(at).map(|likelihood| likelihood.max(LEAST_LIKELIHOOD));
+            let look = received
+                .pair(at)
+                .map(|likelihood| likelihood.max(LEAST_LIKELIHOOD));
             let [zero, one] = [0, 1].map(|bit| pairs[source][bit] * look[bit]);
-            pairs[source] = [zero, one].map(|likelihood| (likelihood / zero.max(one)).max(LEAST_LIKELIHOOD));
+            pairs[source] =
+                [zero, one].map(|likelihood| (likelihood / zero.max(one)).max(LEAST_LIKELIHOOD));
         }
         Evidence::Soft(pairs).into()
     }
@@ -86,18 +108,25 @@ fn unsent(count: u32, laps: u32) -> u64 {
 }
 
 impl TurboCode {
-    /// A code with the same distances and no rate matching: its labels hold each bit as often as it is sent.
+    /// A code with the same distances and no rate matching: its labels hold each bit as often as it
+    /// is sent.
     pub(crate) fn unrolled(&self) -> Option<Self> {
-        let matching = self.matching.as_ref().filter(|matching| matching.order.is_usual())?;
+        let matching = self
+            .matching
+            .as_ref()
+            .filter(|matching| matching.order.is_usual())?;
         let laps = matching.bits.div_ceil(matching.buffer.len()) as u32;
         let mut counts = vec![0u32; matching.buffer.len()];
         for source in matching.sources() {
             counts[source] += 1;
         }
         let side = |side: usize| {
-            let Constituent { trellis, tables, .. } = &self.encoders.constituents[side];
-            let label =
-                |(branch, &parity): (usize, &u64)| repeated(branch as u64 & 1, laps) << laps | repeated(parity, laps);
+            let Constituent {
+                trellis, tables, ..
+            } = &self.encoders.constituents[side];
+            let label = |(branch, &parity): (usize, &u64)| {
+                repeated(branch as u64 & 1, laps) << laps | repeated(parity, laps)
+            };
             let mask = |step: &[u32]| {
                 // Only encoder 1 carries the systematic bit.
                 let systematic = if side == 0 { step[0] } else { 0 };
@@ -112,15 +141,28 @@ impl TurboCode {
                 masks: counts.chunks(3).take(self.steps()).map(mask).collect(),
             }
         };
-        let encoders = Encoders { constituents: [side(0), side(1)], systematic: false, termination: Termination::Zero };
+        let encoders = Encoders {
+            constituents: [side(0), side(1)],
+            systematic: false,
+            termination: Termination::Zero,
+        };
         let tail = |side: usize| {
             let counts = &counts[self.tail_start(side)..];
             let word = |word: &Bits| {
-                word.iter().zip(counts).flat_map(|(bit, &count)| std::iter::repeat_n(bit, count as usize)).collect()
+                word.iter()
+                    .zip(counts)
+                    .flat_map(|(bit, &count)| std::iter::repeat_n(bit, count as usize))
+                    .collect()
             };
-            Tail { words: self.tails[side].words.iter().map(word).collect(), ..self.tails[side].clone() }
+            Tail {
+                words: self.tails[side].words.iter().map(word).collect(),
+                ..self.tails[side].clone()
+            }
         };
-        Some(Self { tails: [tail(0), tail(1)], ..Self::assemble_unchecked(encoders, self.interleaver.clone()).ok()? })
+        Some(Self {
+            tails: [tail(0), tail(1)],
+            ..Self::assemble_unchecked(encoders, self.interleaver.clone()).ok()?
+        })
     }
 }
 
@@ -131,13 +173,16 @@ mod tests {
     use crate::seed::Seed;
 
     fn matched(size: usize, bits: usize) -> TurboCode {
-        TurboCode::assemble(lte::encoders(), lte::interleaver(size).unwrap()).unwrap().matched(Some(bits)).unwrap()
+        TurboCode::assemble(lte::encoders(), lte::interleaver(size).unwrap())
+            .unwrap()
+            .matched(Some(bits))
+            .unwrap()
     }
 
     #[test]
     fn the_shortest_block_is_read_as_the_standard_says() {
-        // 44 bits a stream fill 2 rows after 20 dummies. Reading starts at the third column read, which
-        // is column 8, and goes on to 24 and 4: cells 40, 24, 56 and 36, less the dummies.
+        // 44 bits a stream fill 2 rows after 20 dummies. Reading starts at the third column read,
+        // which is column 8, and goes on to 24 and 4: cells 40, 24, 56 and 36, less the dummies.
         let buffer = matched(40, 100).matching.unwrap().buffer;
         assert_eq!(buffer[..4], [3 * 20, 3 * 4, 3 * 36, 3 * 16]);
         let mut sorted = buffer.clone();
@@ -150,7 +195,10 @@ mod tests {
         for bits in [130, 250, 324, 700, 3000] {
             let code = matched(104, bits);
             let data = Bits::random(104, &mut Seed::new(bits as u64).rng());
-            let [own, unrolled] = [code.codeword(&data), code.unrolled().unwrap().codeword(&data)];
+            let [own, unrolled] = [
+                code.codeword(&data),
+                code.unrolled().unwrap().codeword(&data),
+            ];
             assert_eq!((own.len(), own.ones()), (unrolled.len(), unrolled.ones()));
         }
     }

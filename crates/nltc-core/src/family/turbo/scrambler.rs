@@ -1,4 +1,5 @@
-//! Whitening of the data. A nonlinear code has its density and its distance only on data that looks random.
+//! Whitening of the data. A nonlinear code has its density and its distance only on data that looks
+//! random.
 
 use crate::bits::Bits;
 use serde::{Deserialize, Serialize};
@@ -27,7 +28,9 @@ impl Scrambler {
             state ^= state << 5;
             u64::from(state)
         };
-        Bits::from_words(data.len(), |index| data.words()[index] ^ (next() << 32 | next()))
+        Bits::from_words(data.len(), |index| {
+            data.words()[index] ^ (next() << 32 | next())
+        })
     }
 
     /// The scrambler under which idle data comes nearest to `density`.
@@ -35,7 +38,8 @@ impl Scrambler {
     /// Constant data gives the same codeword every time, so its density never averages out, and one
     /// short codeword can be several hundredths off.
     pub fn for_idle_data(info_bits: usize, density: f64, encode: impl Fn(&Bits) -> Bits) -> Self {
-        let frames = IDLE_BYTES.map(|byte| Bits::from_words(info_bits, |_| u64::from_be_bytes([byte; 8])));
+        let frames =
+            IDLE_BYTES.map(|byte| Bits::from_words(info_bits, |_| u64::from_be_bytes([byte; 8])));
         let mut best = Self::default();
         let mut least_stray = f64::INFINITY;
         let mut spent = 0;
@@ -68,7 +72,10 @@ mod tests {
     fn the_sequence_is_xorshift_from_its_documented_start() {
         // Computed apart, from x = 0x9e3779b9 and the shifts 13, 17 and 5.
         let sequence = Scrambler::default().apply(&Bits::zeros(96));
-        assert_eq!([0, 32, 64].map(|at| sequence.field(at, 32)), [0x510c_4619, 0xe02e_553e, 0x7bb9_8f3a]);
+        assert_eq!(
+            [0, 32, 64].map(|at| sequence.field(at, 32)),
+            [0x510c_4619, 0xe02e_553e, 0x7bb9_8f3a]
+        );
         assert_eq!(Scrambler::default().apply(&sequence), Bits::zeros(96));
     }
 }

@@ -24,7 +24,11 @@ pub struct Spread {
 impl Spread {
     /// Refuses spreads that no order of this length has, or that are too large to search for.
     pub fn check(symbols: usize, [s, t, x]: [Option<usize>; 3]) -> Result<()> {
-        let Self { s: usual_s, t: usual_t, x: usual_x } = Self::usual(symbols);
+        let Self {
+            s: usual_s,
+            t: usual_t,
+            x: usual_x,
+        } = Self::usual(symbols);
         let s = s.unwrap_or(0);
         let t = t.unwrap_or(0);
         let x = x.unwrap_or(0);
@@ -45,24 +49,40 @@ impl Spread {
     /// Spreads at which a free position still has a fair chance of taking a given value.
     fn usual(symbols: usize) -> Self {
         let n = symbols as f64;
-        let largest = |fits: &dyn Fn(usize) -> bool| (1..).take_while(|&spread| fits(spread)).last().unwrap_or(0);
+        let largest = |fits: &dyn Fn(usize) -> bool| {
+            (1..).take_while(|&spread| fits(spread)).last().unwrap_or(0)
+        };
         let power = |spread: usize, exponent: u32| (2 * spread as u64).pow(exponent) as f64;
-        let s = (symbols * 3 / 10).isqrt().min(200_000_000 / symbols.max(1)).min(symbols.isqrt().saturating_sub(1));
+        let s = (symbols * 3 / 10)
+            .isqrt()
+            .min(200_000_000 / symbols.max(1))
+            .min(symbols.isqrt().saturating_sub(1));
         let t = largest(&|t| t <= s && power(t, 4) <= 2.1 * n && walk_work(symbols, t, 0) <= 1e8);
         let x = largest(&|x| x <= t && power(x, 6) <= 2.1 * n && walk_work(symbols, 0, x) <= 1e8);
         Self { s, t, x }
     }
 
-    /// Builds an order. A spread left open starts at its usual value and backs off until one is found.
-    pub fn construct(symbols: usize, wanted: [Option<usize>; 3], seed: u64) -> Result<(Self, Vec<u32>)> {
+    /// Builds an order. A spread left open starts at its usual value and backs off until one is
+    /// found.
+    pub fn construct(
+        symbols: usize,
+        wanted: [Option<usize>; 3],
+        seed: u64,
+    ) -> Result<(Self, Vec<u32>)> {
         Self::check(symbols, wanted)?;
         let usual = Self::usual(symbols);
         let [s, t, x] = wanted;
-        let mut spread = Self { s: s.unwrap_or(usual.s), t: t.unwrap_or(usual.t), x: x.unwrap_or(usual.x) };
+        let mut spread = Self {
+            s: s.unwrap_or(usual.s),
+            t: t.unwrap_or(usual.t),
+            x: x.unwrap_or(usual.x),
+        };
         let mut rng = Seed::new(seed).child("extended spread").rng();
         let mut budget = 2 * WORK_LIMIT;
         loop {
-            let allowed = budget.min(WORK_LIMIT).min(1_000_000 + 100_000 * symbols as u64);
+            let allowed = budget
+                .min(WORK_LIMIT)
+                .min(1_000_000 + 100_000 * symbols as u64);
             budget -= allowed;
             if let Some(order) = Builder::new(symbols, spread).fill(&mut rng, allowed) {
                 return Ok((spread, order));
@@ -73,11 +93,17 @@ impl Spread {
                 None if budget <= WORK_LIMIT => now / 2,
                 None => now * 4 / 5,
             };
-            let relaxed = Self { s: relax(s, spread.s), t: relax(t, spread.t), x: relax(x, spread.x) };
+            let relaxed = Self {
+                s: relax(s, spread.s),
+                t: relax(t, spread.t),
+                x: relax(x, spread.x),
+            };
             if relaxed == spread || budget == 0 {
                 return Err(Error::new(
                     format!("found no interleaver of {symbols} symbols with {spread}"),
-                    format!("lower the spreads, or leave them out: about {usual} construct quickly"),
+                    format!(
+                        "lower the spreads, or leave them out: about {usual} construct quickly"
+                    ),
                 ));
             }
             spread = relaxed;
@@ -111,7 +137,13 @@ impl Builder {
     fn new(symbols: usize, spread: Spread) -> Self {
         let open = vec![OPEN; symbols];
         let never = vec![0; symbols];
-        Self { spread, maps: [open.clone(), open], reached: [never.clone(), never], turn: 0, work: 0 }
+        Self {
+            spread,
+            maps: [open.clone(), open],
+            reached: [never.clone(), never],
+            turn: 0,
+            work: 0,
+        }
     }
 
     fn fill(mut self, rng: &mut Stream, work_limit: u64) -> Option<Vec<u32>> {
@@ -129,7 +161,9 @@ impl Builder {
             self.walk(hole, 0, 5, 1);
             let start = rng.random_range(0..pool.len());
             let count = pool.len();
-            let free = (0..count.min(2000)).map(|i| (start + i) % count).find(|&i| self.allows(hole, pool[i]));
+            let free = (0..count.min(2000))
+                .map(|i| (start + i) % count)
+                .find(|&i| self.allows(hole, pool[i]));
             if let Some(index) = free {
                 self.place(hole, pool.swap_remove(index));
             } else if let Some(value) = self.find_taken(hole, rng) {
@@ -151,7 +185,10 @@ impl Builder {
     }
 
     fn place(&mut self, position: u32, value: u32) {
-        (self.maps[0][position as usize], self.maps[1][value as usize]) = (value, position);
+        (
+            self.maps[0][position as usize],
+            self.maps[1][value as usize],
+        ) = (value, position);
     }
 
     /// Frees a value, and gives the position that had it.
@@ -164,7 +201,8 @@ impl Builder {
     /// A value that would suit `hole`, but that another position has.
     fn find_taken(&mut self, hole: u32, rng: &mut Stream) -> Option<u32> {
         let symbols = self.maps[0].len();
-        let mut guesses = (0..(4 * symbols).min(20_000)).map(|_| rng.random_range(0..symbols as u32));
+        let mut guesses =
+            (0..(4 * symbols).min(20_000)).map(|_| rng.random_range(0..symbols as u32));
         guesses.find(|&value| self.maps[1][value as usize] != OPEN && self.allows(hole, value))
     }
 
@@ -193,7 +231,10 @@ impl Builder {
     fn allows(&mut self, position: u32, value: u32) -> bool {
         let n = self.maps[0].len() as u32;
         let Spread { s, t, x } = self.spread;
-        let closes = |cycle: usize, radius| self.near(value, radius).any(|end| self.reached[cycle][end] == self.turn);
+        let closes = |cycle: usize, radius| {
+            self.near(value, radius)
+                .any(|end| self.reached[cycle][end] == self.turn)
+        };
         if closes(1, x) || closes(0, t) {
             self.work += 20;
             return false;
@@ -218,8 +259,11 @@ mod tests {
             return close(order[last] as usize, order[path[0]] as usize);
         }
         (0..order.len()).any(|next| {
-            let linked =
-                if path.len() % 2 == 1 { close(last, next) } else { close(order[last] as usize, order[next] as usize) };
+            let linked = if path.len() % 2 == 1 {
+                close(last, next)
+            } else {
+                close(order[last] as usize, order[next] as usize)
+            };
             if !linked || path.contains(&next) {
                 return false;
             }
@@ -236,9 +280,17 @@ mod tests {
             let (spread, order) = Spread::construct(symbols, [None; 3], 1).unwrap();
             crate::family::turbo::Interleaver::new(order.clone(), true).unwrap();
             for (length, radius) in [(2, spread.s), (4, spread.t), (6, spread.x)] {
-                assert!(!(0..symbols).any(|start| has_cycle(&order, &mut vec![start], length, radius)));
+                assert!(!(0..symbols).any(|start| has_cycle(
+                    &order,
+                    &mut vec![start],
+                    length,
+                    radius
+                )));
             }
-            assert!(symbols < 900 || (spread.s >= 12 && spread.t >= 2 && spread.x >= 1), "{spread}");
+            assert!(
+                symbols < 900 || (spread.s >= 12 && spread.t >= 2 && spread.x >= 1),
+                "{spread}"
+            );
         }
         let identity: Vec<u32> = (0..50).collect();
         assert!(has_cycle(&identity, &mut vec![0], 4, 2));
@@ -246,7 +298,17 @@ mod tests {
 
     #[test]
     fn hopeless_spreads_end_with_an_explanation() {
-        assert!(Spread::construct(100, [Some(10), None, None], 1).unwrap_err().to_string().contains("impossible"));
-        assert!(Spread::construct(100, [Some(9), Some(8), None], 1).unwrap_err().to_string().contains("found no"));
+        assert!(
+            Spread::construct(100, [Some(10), None, None], 1)
+                .unwrap_err()
+                .to_string()
+                .contains("impossible")
+        );
+        assert!(
+            Spread::construct(100, [Some(9), Some(8), None], 1)
+                .unwrap_err()
+                .to_string()
+                .contains("found no")
+        );
     }
 }

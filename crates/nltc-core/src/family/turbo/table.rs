@@ -19,7 +19,8 @@ impl LabelTable {
     pub fn is_linear(&self) -> bool {
         let follows = |branch: usize| {
             let lowest = branch & branch.wrapping_neg();
-            self.labels[branch] == self.labels[lowest] ^ self.labels[branch ^ lowest] ^ self.labels[0]
+            self.labels[branch]
+                == self.labels[lowest] ^ self.labels[branch ^ lowest] ^ self.labels[0]
         };
         (0..self.labels.len()).all(follows)
     }
@@ -30,19 +31,30 @@ impl LabelTable {
     pub fn new(bits: u32, labels: Vec<u64>) -> Result<Self> {
         Self::check_width(bits.into())?;
         let widest = labels.iter().copied().max().unwrap_or(0);
-        ensure!(widest <= low_mask(bits), "label {widest:o} (octal) is wider than {bits} bits", "widen the labels");
+        ensure!(
+            widest <= low_mask(bits),
+            "label {widest:o} (octal) is wider than {bits} bits",
+            "widen the labels"
+        );
         Ok(Self { bits, labels })
     }
 
     #[doc(hidden)]
     pub fn check_width(bits: u64) -> Result<u32> {
         let limit = Self::MAX_BITS;
-        ensure!((1..=limit.into()).contains(&bits), "labels cannot have {bits} bits", "use 1 to the limit of {limit}");
+        ensure!(
+            (1..=limit.into()).contains(&bits),
+            "labels cannot have {bits} bits",
+            "use 1 to the limit of {limit}"
+        );
         Ok(bits as u32)
     }
 
     pub(crate) fn ones(&self) -> usize {
-        self.labels.iter().map(|label| label.count_ones() as usize).sum()
+        self.labels
+            .iter()
+            .map(|label| label.count_ones() as usize)
+            .sum()
     }
 
     /// A label or mask in octal, padded to this table's width.
@@ -54,7 +66,10 @@ impl LabelTable {
     /// The labels in octal, a row for each state.
     #[doc(hidden)]
     pub fn octal_rows(&self, symbols: usize) -> Vec<Vec<String>> {
-        self.labels.chunks(symbols).map(|row| row.iter().map(|&label| self.octal(label)).collect()).collect()
+        self.labels
+            .chunks(symbols)
+            .map(|row| row.iter().map(|&label| self.octal(label)).collect())
+            .collect()
     }
 
     /// The table without the columns where `mask` has a one. It may be left with none.
@@ -62,8 +77,17 @@ impl LabelTable {
         if mask == 0 {
             return self.clone();
         }
-        let kept: Vec<u32> = (0..self.bits).rev().filter(|column| mask >> column & 1 == 0).collect();
-        let pack = |label: &u64| kept.iter().fold(0, |packed, column| packed << 1 | label >> column & 1);
-        Self { bits: kept.len() as u32, labels: self.labels.iter().map(pack).collect() }
+        let kept: Vec<u32> = (0..self.bits)
+            .rev()
+            .filter(|column| mask >> column & 1 == 0)
+            .collect();
+        let pack = |label: &u64| {
+            kept.iter()
+                .fold(0, |packed, column| packed << 1 | label >> column & 1)
+        };
+        Self {
+            bits: kept.len() as u32,
+            labels: self.labels.iter().map(pack).collect(),
+        }
     }
 }

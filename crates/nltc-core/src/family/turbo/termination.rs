@@ -46,7 +46,11 @@ impl Termination {
     pub const NAMES: &[&str] = &["tail-biting", "open", "zero"];
 
     pub fn without_tail(is_tail_biting: bool) -> Self {
-        if is_tail_biting { Self::TailBiting } else { Self::Open }
+        if is_tail_biting {
+            Self::TailBiting
+        } else {
+            Self::Open
+        }
     }
 
     pub fn name(self) -> &'static str {
@@ -58,8 +62,8 @@ impl Termination {
     }
 }
 
-/// The fewest steps that take an encoder to state zero from anywhere. Each sends its input bits and then
-/// its whole label. Where several inputs would do, the least is taken.
+/// The fewest steps that take an encoder to state zero from anywhere. Each sends its input bits and
+/// then its whole label. Where several inputs would do, the least is taken.
 #[derive(Clone, Debug, Default)]
 pub struct Tail {
     /// All that is sent, for each state in which the data may end. There are none without a tail.
@@ -70,13 +74,22 @@ pub struct Tail {
 
 impl Tail {
     /// The tail that follows a frame of `steps`.
-    pub fn new(Constituent { trellis, tables, .. }: &Constituent, steps: usize) -> Self {
+    pub fn new(
+        Constituent {
+            trellis, tables, ..
+        }: &Constituent,
+        steps: usize,
+    ) -> Self {
         let states = 0..trellis.states();
         let symbols = 0..trellis.symbols();
         let is_zero: Vec<bool> = states.clone().map(|state| state == 0).collect();
         let mut is_reachable = is_zero.clone();
         for _ in 0..trellis.memory() {
-            for state in states.clone().filter(|&state| is_reachable[state]).collect::<Vec<_>>() {
+            for state in states
+                .clone()
+                .filter(|&state| is_reachable[state])
+                .collect::<Vec<_>>()
+            {
                 for symbol in symbols.clone() {
                     is_reachable[trellis.next(state, symbol)] = true;
                 }
@@ -84,11 +97,22 @@ impl Tail {
         }
         // For each number of steps, the states that can be at zero after them.
         let mut within = vec![is_zero];
-        let way = |goal: &[bool], state: usize| symbols.clone().find(|&symbol| goal[trellis.next(state, symbol)]);
-        while let Some(goal) =
-            within.last().filter(|goal| states.clone().any(|state| is_reachable[state] && !goal[state]))
-        {
-            within.push(states.clone().map(|state| way(goal, state).is_some()).collect());
+        let way = |goal: &[bool], state: usize| {
+            symbols
+                .clone()
+                .find(|&symbol| goal[trellis.next(state, symbol)])
+        };
+        while let Some(goal) = within.last().filter(|goal| {
+            states
+                .clone()
+                .any(|state| is_reachable[state] && !goal[state])
+        }) {
+            within.push(
+                states
+                    .clone()
+                    .map(|state| way(goal, state).is_some())
+                    .collect(),
+            );
         }
         let word = |mut state: usize| {
             let mut word = Bits::default();
@@ -101,7 +125,10 @@ impl Tail {
             }
             word
         };
-        Self { words: states.clone().map(word).collect(), is_reachable }
+        Self {
+            words: states.clone().map(word).collect(),
+            is_reachable,
+        }
     }
 
     pub fn bits(&self) -> usize {
@@ -110,15 +137,28 @@ impl Tail {
 
     /// The ones that it sends on average.
     pub fn mean_ones(&self) -> f64 {
-        let sent = || self.words.iter().zip(&self.is_reachable).filter(|(_, is_reachable)| **is_reachable);
+        let sent = || {
+            self.words
+                .iter()
+                .zip(&self.is_reachable)
+                .filter(|(_, is_reachable)| **is_reachable)
+        };
         sent().map(|(word, _)| word.ones()).sum::<usize>() as f64 / sent().count().max(1) as f64
     }
 
-    /// Where the tail from state `to` has a 1 for a 0 in that from `from`, and where it has a 0 for a 1.
+    /// Where the tail from state `to` has a 1 for a 0 in that from `from`, and where it has a 0 for
+    /// a 1.
     pub fn flips(&self, from: usize, to: usize) -> [u32; 2] {
-        let count =
-            |from: usize, to: usize| self.words[from].combine(&self.words[to], |from, to| !from & to).ones() as u32;
-        if self.words.is_empty() { [0; 2] } else { [count(from, to), count(to, from)] }
+        let count = |from: usize, to: usize| {
+            self.words[from]
+                .combine(&self.words[to], |from, to| !from & to)
+                .ones() as u32
+        };
+        if self.words.is_empty() {
+            [0; 2]
+        } else {
+            [count(from, to), count(to, from)]
+        }
     }
 }
 
@@ -130,15 +170,25 @@ mod tests {
     #[test]
     fn tails_are_short_and_end_at_zero() {
         let stuck = Trellis::new(3, 0b100, &[0b001]).unwrap();
-        let trellises = [Trellis::duo_binary_8(), Trellis::duo_binary_16(), Trellis::quad_binary_64(), stuck];
+        let trellises = [
+            Trellis::duo_binary_8(),
+            Trellis::duo_binary_16(),
+            Trellis::quad_binary_64(),
+            stuck,
+        ];
         for (trellis, steps) in trellises.into_iter().zip([2, 2, 3, 1]) {
             let width = trellis.input_bits();
             let table = LabelTable::new(3, vec![5; trellis.branches()]).unwrap();
             let tail = Tail::new(&Constituent::new(trellis.clone(), table), 10);
             assert_eq!(tail.bits(), steps * (width as usize + 3), "{trellis:?}");
             for start in (0..trellis.states()).filter(|&state| tail.is_reachable[state]) {
-                let input = |step: usize| tail.words[start].field(step * (width as usize + 3), width) as usize;
-                assert_eq!((0..steps).fold(start, |state, step| trellis.next(state, input(step))), 0);
+                let input = |step: usize| {
+                    tail.words[start].field(step * (width as usize + 3), width) as usize
+                };
+                assert_eq!(
+                    (0..steps).fold(start, |state, step| trellis.next(state, input(step))),
+                    0
+                );
             }
         }
     }

@@ -35,12 +35,23 @@ impl Trellis {
             "use 1 to the limit of {MAX_INPUTS}"
         );
         ensure!(
-            inputs.iter().chain([&feedback]).all(|&pattern| pattern >> memory == 0),
+            inputs
+                .iter()
+                .chain([&feedback])
+                .all(|&pattern| pattern >> memory == 0),
             "a pattern is wider than the {memory}-bit register",
             "give the feedback and every input {memory} bits"
         );
-        ensure!(feedback != 0, "the feedback has no taps, so the trellis is not recursive", "set at least one tap");
-        let trellis = Self { memory, feedback, inputs: inputs.to_vec() };
+        ensure!(
+            feedback != 0,
+            "the feedback has no taps, so the trellis is not recursive",
+            "set at least one tap"
+        );
+        let trellis = Self {
+            memory,
+            feedback,
+            inputs: inputs.to_vec(),
+        };
         ensure!(
             (1..trellis.symbols()).all(|symbol| trellis.next(0, symbol) != 0),
             "the inputs are linearly dependent, so branches run in parallel and the code floors",
@@ -51,39 +62,63 @@ impl Trellis {
 
     /// A trellis of 8 states and 2 inputs. Its refined tables often converge nearest to capacity.
     pub fn duo_binary_8() -> Self {
-        Self { memory: 3, feedback: 0b011, inputs: vec![0b100, 0b111] }
+        Self {
+            memory: 3,
+            feedback: 0b011,
+            inputs: vec![0b100, 0b111],
+        }
     }
 
     /// DVB-RCS2's trellis: 16 states, 2 inputs.
     pub fn duo_binary_16() -> Self {
-        Self { memory: 4, feedback: 0b0011, inputs: vec![0b1000, 0b1101] }
+        Self {
+            memory: 4,
+            feedback: 0b0011,
+            inputs: vec![0b1000, 0b1101],
+        }
     }
 
     /// A trellis of 64 states and 4 inputs, chosen for nltc because the paper's is unpublished.
     pub fn quad_binary_64() -> Self {
-        Self { memory: 6, feedback: 0b00_0011, inputs: vec![0b10_0000, 0b10_1101, 0b01_1011, 0b11_0010] }
+        Self {
+            memory: 6,
+            feedback: 0b00_0011,
+            inputs: vec![0b10_0000, 0b10_1101, 0b01_1011, 0b11_0010],
+        }
     }
 
     pub(super) fn with_inputs_reversed(&self) -> Self {
-        Self { inputs: self.inputs.iter().rev().copied().collect(), ..self.clone() }
+        Self {
+            inputs: self.inputs.iter().rev().copied().collect(),
+            ..self.clone()
+        }
     }
 
     #[doc(hidden)]
     pub fn named(name: &str) -> Option<Self> {
         let index = Self::BUILT_IN.iter().position(|&known| known == name)?;
-        Some([Self::duo_binary_8, Self::duo_binary_16, Self::quad_binary_64][index]())
+        Some([
+            Self::duo_binary_8,
+            Self::duo_binary_16,
+            Self::quad_binary_64,
+        ][index]())
     }
 
     #[doc(hidden)]
     pub fn name(&self) -> Option<&'static str> {
-        Self::BUILT_IN.into_iter().find(|name| Self::named(name).as_ref() == Some(self))
+        Self::BUILT_IN
+            .into_iter()
+            .find(|name| Self::named(name).as_ref() == Some(self))
     }
 
     /// The feedback and the inputs in binary.
     #[doc(hidden)]
     pub fn patterns(&self) -> (String, Vec<String>) {
         let binary = |pattern: &u32| format!("{pattern:0width$b}", width = self.memory as usize);
-        (binary(&self.feedback), self.inputs.iter().map(binary).collect())
+        (
+            binary(&self.feedback),
+            self.inputs.iter().map(binary).collect(),
+        )
     }
 
     pub(crate) fn memory(&self) -> u32 {
@@ -115,21 +150,30 @@ impl Trellis {
     pub(crate) fn next(&self, state: usize, symbol: usize) -> usize {
         let fed_back = (state as u32 & self.feedback).count_ones() as usize % 2;
         let shifted = state >> 1 | fed_back << (self.memory - 1);
-        let driven = self.inputs.iter().rev().enumerate().filter(|(bit, _)| symbol >> bit & 1 == 1);
+        let driven = self
+            .inputs
+            .iter()
+            .rev()
+            .enumerate()
+            .filter(|(bit, _)| symbol >> bit & 1 == 1);
         driven.fold(shifted, |next, (_, &pattern)| next ^ pattern as usize)
     }
 
     /// The state at which each branch ends.
     #[doc(hidden)]
     pub fn ends(&self) -> Vec<u8> {
-        (0..self.branches()).map(|branch| self.next(branch / self.symbols(), branch % self.symbols()) as u8).collect()
+        (0..self.branches())
+            .map(|branch| self.next(branch / self.symbols(), branch % self.symbols()) as u8)
+            .collect()
     }
 
     /// For each state in which a block of `steps` symbols ends when begun at zero, the state in
     /// which it would both begin and end. `None` if tail-biting is impossible at this length.
     #[doc(hidden)]
     pub fn circulation(&self, steps: usize) -> Option<Vec<u8>> {
-        let mut power: Vec<usize> = (0..self.states()).map(|state| self.next(state, 0)).collect();
+        let mut power: Vec<usize> = (0..self.states())
+            .map(|state| self.next(state, 0))
+            .collect();
         let mut drift: Vec<usize> = (0..self.states()).collect();
         for bit in 0..usize::BITS - steps.leading_zeros() {
             if steps >> bit & 1 == 1 {
@@ -146,7 +190,11 @@ impl Trellis {
 }
 
 /// The symbols in a frame of `info_bits`, or an error that names the nearest sizes that work.
-pub fn frame_symbols(trellises: [&Trellis; 2], info_bits: usize, tail_biting: bool) -> Result<usize> {
+pub fn frame_symbols(
+    trellises: [&Trellis; 2],
+    info_bits: usize,
+    tail_biting: bool,
+) -> Result<usize> {
     let width = trellises[0].input_bits() as usize;
     let other = trellises[1].input_bits();
     let limit = crate::codec::MAX_INFO_BITS;
@@ -155,17 +203,25 @@ pub fn frame_symbols(trellises: [&Trellis; 2], info_bits: usize, tail_biting: bo
         "the two trellises take {width} and {other} input bits",
         "use trellises with the same number of inputs"
     );
-    ensure!(info_bits <= limit, "{info_bits} bits a frame is past the limit of {limit}", "use at most {limit}");
+    ensure!(
+        info_bits <= limit,
+        "{info_bits} bits a frame is past the limit of {limit}",
+        "use at most {limit}"
+    );
     let works = |bits: &usize| {
-        let closes = |trellis: &&Trellis| !tail_biting || trellis.circulation(bits / width).is_some();
+        let closes =
+            |trellis: &&Trellis| !tail_biting || trellis.circulation(bits / width).is_some();
         *bits >= 2 * width && bits.is_multiple_of(width) && trellises.iter().all(closes)
     };
     if works(&info_bits) {
         return Ok(info_bits / width);
     }
     let below = (info_bits.saturating_sub(64)..info_bits).rev().find(works);
-    let nearest: Vec<String> =
-        below.into_iter().chain((info_bits..info_bits + 64).find(works)).map(|bits| bits.to_string()).collect();
+    let nearest: Vec<String> = below
+        .into_iter()
+        .chain((info_bits..info_bits + 64).find(works))
+        .map(|bits| bits.to_string())
+        .collect();
     let nearest = nearest.join(" or ");
     ensure!(
         !nearest.is_empty(),
@@ -178,8 +234,13 @@ pub fn frame_symbols(trellises: [&Trellis; 2], info_bits: usize, tail_biting: bo
         "the nearest block size that works is {nearest}"
     );
     Err(crate::error::Error::new(
-        format!("{} symbols are a multiple of the feedback's period, so tail-biting is impossible", info_bits / width),
-        format!("the nearest block size that works is {nearest}; any size works with `termination: zero`"),
+        format!(
+            "{} symbols are a multiple of the feedback's period, so tail-biting is impossible",
+            info_bits / width
+        ),
+        format!(
+            "the nearest block size that works is {nearest}; any size works with `termination: zero`"
+        ),
     ))
 }
 
@@ -189,7 +250,10 @@ mod tests {
 
     #[test]
     fn tail_biting_fails_only_at_multiples_of_the_period() {
-        for (trellis, period) in [(Trellis::duo_binary_16(), 15), (Trellis::quad_binary_64(), 63)] {
+        for (trellis, period) in [
+            (Trellis::duo_binary_16(), 15),
+            (Trellis::quad_binary_64(), 63),
+        ] {
             for steps in 1..200 {
                 assert_eq!(trellis.circulation(steps).is_none(), steps % period == 0);
             }
@@ -199,8 +263,18 @@ mod tests {
     #[test]
     fn a_bad_block_size_names_its_neighbours() {
         let trellis = Trellis::duo_binary_16();
-        assert!(frame_symbols([&trellis; 2], 30_000, true).unwrap_err().to_string().contains("29998 or 30002"));
-        assert!(frame_symbols([&trellis; 2], 1001, true).unwrap_err().to_string().contains("1000 or 1002"));
+        assert!(
+            frame_symbols([&trellis; 2], 30_000, true)
+                .unwrap_err()
+                .to_string()
+                .contains("29998 or 30002")
+        );
+        assert!(
+            frame_symbols([&trellis; 2], 1001, true)
+                .unwrap_err()
+                .to_string()
+                .contains("1000 or 1002")
+        );
         assert_eq!(frame_symbols([&trellis; 2], 30_000, false).unwrap(), 15_000);
     }
 

@@ -54,12 +54,23 @@ impl Decoder {
         Self::on(Arc::new(code.clone()), Backend::fastest())
     }
 
-    /// Decodes one frame. It stops early once it is sure of the frame or has ceased to make progress.
+    /// Decodes one frame. It stops early once it is sure of the frame or has ceased to make
+    /// progress.
     pub fn decode(&mut self, received: &Received, max_iterations: u32) -> Result<Decoded> {
         let given = received.len();
         let wanted = self.code.codeword_bits();
-        ensure!(given == wanted, "got {given} values to decode", "give one codeword of {wanted}");
-        Ok(self.run_checked(received, Iterations { max_iterations, early_stop: true }))
+        ensure!(
+            given == wanted,
+            "got {given} values to decode",
+            "give one codeword of {wanted}"
+        );
+        Ok(self.run_checked(
+            received,
+            Iterations {
+                max_iterations,
+                early_stop: true,
+            },
+        ))
     }
 
     /// The posteriors of the last frame's information bits, as ln P(0) − ln P(1).
@@ -68,7 +79,11 @@ impl Decoder {
         let width = self.code.encoders.input_bits();
         let mut llrs = Vec::with_capacity(self.code.inner_bits());
         for symbol in 0..self.code.symbols {
-            let start = symbols * self.readings.get(symbol).map_or(symbol, |&step| step as usize);
+            let start = symbols
+                * self
+                    .readings
+                    .get(symbol)
+                    .map_or(symbol, |&step| step as usize);
             let extrinsic = &self.extrinsic[start..][..symbols];
             let prior = &self.prior[start..][..symbols];
             for bit in (0..width).rev() {
@@ -80,21 +95,42 @@ impl Decoder {
             }
         }
         // The scrambler turns some bits over, and so do an outer code's corrections.
-        let corrections = self.corrected().0.combine(&self.decide().slice(0, self.code.info_bits()), |a, b| a ^ b);
+        let corrections = self
+            .corrected()
+            .0
+            .combine(&self.decide().slice(0, self.code.info_bits()), |a, b| a ^ b);
         let flips = self.code.whitened(&corrections);
-        llrs.into_iter().zip(flips.iter()).map(|(llr, is_flipped)| if is_flipped { -llr } else { llr }).collect()
+        llrs.into_iter()
+            .zip(flips.iter())
+            .map(|(llr, is_flipped)| if is_flipped { -llr } else { llr })
+            .collect()
     }
 
     /// Takes the evidence at its word.
     pub(super) fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
         let Guess { data, iterations } = self.run(received, limits);
-        let fit = Fit::of(&self.code.codeword(&data), self.code.ones_density(), received);
-        let is_sure = self.corrected().1.unwrap_or_else(|| self.doubt() < CONVERGED_DOUBT);
+        let fit = Fit::of(
+            &self.code.codeword(&data),
+            self.code.ones_density(),
+            received,
+        );
+        let is_sure = self
+            .corrected()
+            .1
+            .unwrap_or_else(|| self.doubt() < CONVERGED_DOUBT);
         let converged = is_sure && fit.is_convincing(data.len());
-        Decoded { data, iterations, converged, llr_scale: 1.0, fit, histogram: None }
+        Decoded {
+            data,
+            iterations,
+            converged,
+            llr_scale: 1.0,
+            fit,
+            histogram: None,
+        }
     }
 
-    /// About the most memory that decoding one frame takes, with what was received and any tries at other scales.
+    /// About the most memory that decoding one frame takes, with what was received and any tries at
+    /// other scales.
     pub(crate) fn bytes_for(code: &TurboCode) -> u64 {
         let side = |side: &Constituent| {
             let octets = side.trellis.states().div_ceil(8);
@@ -103,13 +139,25 @@ impl Decoder {
             (rows + code.steps() * (16 + 8 * side.label_bits().next_multiple_of(2) as usize)) as u64
         };
         let sides = &code.encoders.constituents;
-        let octets = sides[0].trellis.states().max(sides[1].trellis.states()).div_ceil(8);
-        let per_step = octets * size_of::<Octet>() + 12 * sides[0].trellis.symbols() * size_of::<f32>();
-        code.steps() as u64 * per_step as u64 + side(&sides[0]) + side(&sides[1]) + 32 * code.codeword_bits() as u64
+        let octets = sides[0]
+            .trellis
+            .states()
+            .max(sides[1].trellis.states())
+            .div_ceil(8);
+        let per_step =
+            octets * size_of::<Octet>() + 12 * sides[0].trellis.symbols() * size_of::<f32>();
+        code.steps() as u64 * per_step as u64
+            + side(&sides[0])
+            + side(&sides[1])
+            + 32 * code.codeword_bits() as u64
     }
 
     pub(crate) fn on(code: Arc<TurboCode>, backend: Backend) -> Self {
-        let backend = if lanes::Arrays::run_kernels() { backend } else { Backend::Portable };
+        let backend = if lanes::Arrays::run_kernels() {
+            backend
+        } else {
+            Backend::Portable
+        };
         let steps = code.steps();
         let symbols = 1 << code.encoders.input_bits();
         let padded = steps.next_multiple_of(pack_steps(symbols));
@@ -120,15 +168,38 @@ impl Decoder {
             let layout = StateLayout::new(&code.encoders.constituents[side].trellis);
             let weights = BranchWeights::new(&layout, &code.schedules[side]);
             let ends = Ends::unknown(layout.states);
-            Side { given_ends: ends.clone(), ends, layout, weights, starts: vec![0; steps] }
+            Side {
+                given_ends: ends.clone(),
+                ends,
+                layout,
+                weights,
+                starts: vec![0; steps],
+            }
         });
-        let mut readings = vec![0; if code.interleaver.is_regular() { 0 } else { code.symbols }];
-        (0..).zip(&code.interleaver.symbols).for_each(|(step, &symbol)| readings[symbol as usize] = step);
+        let mut readings = vec![
+            0;
+            if code.interleaver.is_regular() {
+                0
+            } else {
+                code.symbols
+            }
+        ];
+        (0..)
+            .zip(&code.interleaver.symbols)
+            .for_each(|(step, &symbol)| readings[symbol as usize] = step);
         let mut decoder = Self {
-            metrics: vec![Octet::default(); steps * sides[0].layout.octets.max(sides[1].layout.octets)],
+            metrics: vec![
+                Octet::default();
+                steps * sides[0].layout.octets.max(sides[1].layout.octets)
+            ],
             prior: vec![1.0; padded * symbols],
             extrinsic: vec![1.0; padded * symbols],
-            exchange: Exchange { place, swap, systematic: Vec::new(), symbols },
+            exchange: Exchange {
+                place,
+                swap,
+                systematic: Vec::new(),
+                symbols,
+            },
             repeats: Repeats::new(&code.interleaver, symbols),
             readings,
             kernel_time: Duration::ZERO,
@@ -145,8 +216,12 @@ impl Decoder {
         for (side, schedule) in self.sides.iter_mut().zip(&code.schedules) {
             side.weights.relabel(&side.layout, schedule);
         }
-        let masks =
-            |code: &TurboCode| code.encoders.constituents.each_ref().map(|constituent| constituent.masks.clone());
+        let masks = |code: &TurboCode| {
+            code.encoders
+                .constituents
+                .each_ref()
+                .map(|constituent| constituent.masks.clone())
+        };
         let moved = masks(&code) != masks(&self.code);
         self.code = code;
         if moved {
@@ -172,7 +247,12 @@ impl Decoder {
     }
 
     /// Goes on with a frame that has had some `iterations`.
-    pub(super) fn iterate(&mut self, mut watch: Watch, mut iterations: u32, limits: Iterations) -> Guess {
+    pub(super) fn iterate(
+        &mut self,
+        mut watch: Watch,
+        mut iterations: u32,
+        limits: Iterations,
+    ) -> Guess {
         loop {
             // Decoder 1 goes last, so that the decisions are in natural order.
             self.pass(1);
@@ -185,15 +265,28 @@ impl Decoder {
     }
 
     pub(super) fn guess(&self, iterations: u32) -> Guess {
-        Guess { data: self.code.whitened(&self.corrected().0), iterations }
+        Guess {
+            data: self.code.whitened(&self.corrected().0),
+            iterations,
+        }
     }
 
     /// Begins a frame, with nothing known from either decoder.
     pub(crate) fn load(&mut self, received: &Received) {
-        let restored = self.code.matching.as_ref().map(|matching| matching.restore(received));
+        let restored = self
+            .code
+            .matching
+            .as_ref()
+            .map(|matching| matching.restore(received));
         let received = restored.as_ref().unwrap_or(received);
-        for (index, (side, schedule)) in self.sides.iter_mut().zip(&self.code.schedules).enumerate() {
-            with_lanes!(self.backend, |lanes| side.weights.load(lanes, received, schedule, &side.starts));
+        for (index, (side, schedule)) in self.sides.iter_mut().zip(&self.code.schedules).enumerate()
+        {
+            with_lanes!(self.backend, |lanes| side.weights.load(
+                lanes,
+                received,
+                schedule,
+                &side.starts
+            ));
             side.given_ends = Ends::given(&self.code, index, received);
             side.ends.clone_from(&side.given_ends);
         }
@@ -203,7 +296,11 @@ impl Decoder {
             self.exchange.systematic.resize(self.prior.len(), 1.0);
             let width = self.code.systematic_bits();
             let symbols = self.exchange.symbols;
-            let steps = self.exchange.systematic.chunks_exact_mut(symbols).zip(&self.sides[0].starts);
+            let steps = self
+                .exchange
+                .systematic
+                .chunks_exact_mut(symbols)
+                .zip(&self.sides[0].starts);
             if let Evidence::Hard { bits, pairs } = &received.evidence {
                 let mut known = [[0.0; 16]; 16];
                 for (word, likelihoods) in known.iter_mut().enumerate() {
@@ -236,12 +333,15 @@ impl Decoder {
     /// Makes the latest extrinsic values into decoder `side`'s priors.
     pub(crate) fn hand_over(&mut self, side: usize) {
         with_lanes!(self.backend, |lanes| {
-            self.exchange.pass(lanes, side, &self.extrinsic, &mut self.prior);
-            self.repeats.combine(lanes, &self.exchange, side, &mut self.prior)
+            self.exchange
+                .pass(lanes, side, &self.extrinsic, &mut self.prior);
+            self.repeats
+                .combine(lanes, &self.exchange, side, &mut self.prior)
         });
     }
 
-    /// What decoder 1 last said of the repeated symbols from `step` on, for EXIT analysis to [recall](Self::recall).
+    /// What decoder 1 last said of the repeated symbols from `step` on, for EXIT analysis to
+    /// [recall](Self::recall).
     pub(crate) fn memory_from(&self, step: usize) -> Vec<f32> {
         self.repeats.memory_from(step, self.exchange.symbols)
     }
@@ -253,14 +353,28 @@ impl Decoder {
     /// Runs one constituent decoder on the other's latest extrinsic values.
     pub(crate) fn pass(&mut self, side: usize) {
         self.hand_over(side);
-        let Side { layout, weights, given_ends, ends, .. } = &mut self.sides[side];
+        let Side {
+            layout,
+            weights,
+            given_ends,
+            ends,
+            ..
+        } = &mut self.sides[side];
         if !self.code.encoders.termination.is_tail_biting() {
             ends.clone_from(given_ends);
         }
         let steps = self.code.steps();
         let prior = &self.prior[..];
         let extrinsic = &mut self.extrinsic[..];
-        let pass = Pass { layout, weights, steps, prior, extrinsic, metrics: &mut self.metrics, ends };
+        let pass = Pass {
+            layout,
+            weights,
+            steps,
+            prior,
+            extrinsic,
+            metrics: &mut self.metrics,
+            ends,
+        };
         let started = Instant::now();
         match self.backend {
             Backend::Portable => pass.run_scalar(),
@@ -281,13 +395,20 @@ impl Decoder {
 
     /// The number of wrong symbols that the decoder expects.
     pub(crate) fn doubt(&self) -> f64 {
-        with_lanes!(self.backend, |lanes| self.exchange.doubt(lanes, self.code.steps(), &self.extrinsic, &self.prior))
+        with_lanes!(self.backend, |lanes| self.exchange.doubt(
+            lanes,
+            self.code.steps(),
+            &self.extrinsic,
+            &self.prior
+        ))
     }
 
     /// The scrambled data, and whether an outer code vouches for it.
     fn corrected(&self) -> (Bits, Option<bool>) {
         let decided = self.decide();
-        let Some(outer) = &self.code.outer else { return (decided, None) };
+        let Some(outer) = &self.code.outer else {
+            return (decided, None);
+        };
         match outer.decode(&decided) {
             Some(data) => (data, Some(true)),
             None => (decided.slice(0, outer.info_bits), Some(false)),
@@ -306,7 +427,9 @@ impl Decoder {
         }
         let width = self.code.encoders.input_bits();
         let mut data = Bits::with_capacity(self.code.info_bits());
-        self.readings.iter().for_each(|&step| data.push(inputs.field(step as usize * width as usize, width), width));
+        self.readings.iter().for_each(|&step| {
+            data.push(inputs.field(step as usize * width as usize, width), width)
+        });
         data
     }
 
@@ -317,12 +440,18 @@ impl Decoder {
         let prior = self.prior.as_chunks::<U>().0;
         let mut data = Bits::with_capacity(self.code.info_bits());
         for (extrinsic, prior) in extrinsic.chunks(16).zip(prior.chunks(16)) {
-            let word = extrinsic.iter().zip(prior).fold(0, |word, (extrinsic, prior)| {
-                // The symbol rides below its posterior's bits, so that a plain maximum finds it.
-                let ranked =
-                    (0..U).map(|symbol| u64::from((extrinsic[symbol] * prior[symbol]).to_bits()) << 4 | symbol as u64);
-                word << width | ranked.fold(0, u64::max) & 15
-            });
+            let word = extrinsic
+                .iter()
+                .zip(prior)
+                .fold(0, |word, (extrinsic, prior)| {
+                    // The symbol rides below its posterior's bits, so that a plain maximum finds
+                    // it.
+                    let ranked = (0..U).map(|symbol| {
+                        u64::from((extrinsic[symbol] * prior[symbol]).to_bits()) << 4
+                            | symbol as u64
+                    });
+                    word << width | ranked.fold(0, u64::max) & 15
+                });
             data.push(word, extrinsic.len() as u32 * width);
         }
         data
@@ -332,13 +461,20 @@ impl Decoder {
 /// Each symbol's likelihood, from those of its bits, most significant first.
 #[inline(always)]
 pub(crate) fn symbol_likelihoods(bit: impl Fn(usize) -> [f32; 2], likelihoods: &mut [f32]) {
-    let floored = |value: f32| if value > PRIOR_FLOOR { value } else { PRIOR_FLOOR };
+    let floored = |value: f32| {
+        if value > PRIOR_FLOOR {
+            value
+        } else {
+            PRIOR_FLOOR
+        }
+    };
     likelihoods[0] = 1.0;
     for index in 0..likelihoods.len().ilog2() as usize {
         let [zero, one] = bit(index).map(floored);
         for prefix in (0..1 << index).rev() {
             let so_far = likelihoods[prefix];
-            (likelihoods[2 * prefix], likelihoods[2 * prefix + 1]) = (floored(so_far * zero), floored(so_far * one));
+            (likelihoods[2 * prefix], likelihoods[2 * prefix + 1]) =
+                (floored(so_far * zero), floored(so_far * one));
         }
     }
 }

@@ -19,7 +19,12 @@ const MIXTURE_ROUNDS: usize = 80;
 impl Decoder {
     pub(crate) fn diagnose(&mut self, suspects: &Suspects, limits: Iterations) -> Option<Cause> {
         let length = self.code.codeword_bits();
-        let frames = || suspects.llrs.chunks(suspects.stride).filter_map(|frame| frame.get(..length));
+        let frames = || {
+            suspects
+                .llrs
+                .chunks(suspects.stride)
+                .filter_map(|frame| frame.get(..length))
+        };
         if suspects.has_fixed_scale
             && let Some(decoded) = frames().find_map(|frame| self.cured(frame, limits))
         {
@@ -38,7 +43,9 @@ impl Decoder {
                 return Some(Cause::Stride(stride));
             }
         }
-        let offset = frames().filter(|_| suspects.is_analogue).find_map(|frame| self.offset(frame, limits));
+        let offset = frames()
+            .filter(|_| suspects.is_analogue)
+            .find_map(|frame| self.offset(frame, limits));
         offset.or_else(|| self.shift(suspects, limits).map(Cause::Shift))
     }
 
@@ -52,7 +59,10 @@ impl Decoder {
         let density = self.code.ones_density();
         [false, true].into_iter().find_map(|is_flipped| {
             let low_share = if is_flipped { 1.0 - density } else { density };
-            let decoded = self.cured(&moved(frame, midpoint(frame, low_share)?, is_flipped), limits)?;
+            let decoded = self.cured(
+                &moved(frame, midpoint(frame, low_share)?, is_flipped),
+                limits,
+            )?;
             // The codeword gives the two levels more exactly than the mixture did.
             let mut sums = [0.0; 2];
             let mut counts = [0.0; 2];
@@ -63,7 +73,10 @@ impl Decoder {
             let [zero, one] = [0, 1].map(|bit| sums[bit] / counts[bit]);
             let by = (zero + one) / 2.0;
             // A frame on the edge of decoding can be tipped by any small change.
-            (by.abs() > 0.15 * (zero - one).abs()).then_some(Cause::Offset { by: by as f32, is_flipped })
+            (by.abs() > 0.15 * (zero - one).abs()).then_some(Cause::Offset {
+                by: by as f32,
+                is_flipped,
+            })
         })
     }
 
@@ -71,37 +84,65 @@ impl Decoder {
         let length = self.code.codeword_bits();
         let stride = suspects.stride;
         let scale = Histogram::of(suspects.llrs).threshold_scale(self.signal())? as f32;
-        let cost = 3 * self.code.steps() * self.code.encoders.constituents[0].trellis.branches() + 15 * length;
+        let cost = 3 * self.code.steps() * self.code.encoders.constituents[0].trellis.branches()
+            + 15 * length;
         // A header or a few lost values are likeliest, so small shifts either way come first.
         let nearest_first = (1..=stride / 2).flat_map(|shift| [shift, stride - shift]);
-        let shifts = [suspects.leftover].into_iter().filter(|&shift| shift > 0).chain(nearest_first);
+        let shifts = [suspects.leftover]
+            .into_iter()
+            .filter(|&shift| shift > 0)
+            .chain(nearest_first);
         let whole = shifts.filter(|shift| shift + length <= suspects.llrs.len());
         let mut doubts = Vec::new();
         for shift in whole.take((ALIGNMENT_BUDGET / cost).max(FINALISTS)) {
             let evidence = Evidence::of_llrs(&suspects.llrs[shift..][..length], scale);
-            self.run(&evidence.into(), Iterations { max_iterations: GLANCE, early_stop: false });
+            self.run(
+                &evidence.into(),
+                Iterations {
+                    max_iterations: GLANCE,
+                    early_stop: false,
+                },
+            );
             doubts.push((self.doubt(), shift));
         }
         doubts.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut finalists = doubts.into_iter().take(FINALISTS).map(|(_, shift)| shift);
         finalists.find(|&shift| {
-            let mut frames = suspects.llrs[shift..].chunks(stride).filter_map(|frame| frame.get(..length));
+            let mut frames = suspects.llrs[shift..]
+                .chunks(stride)
+                .filter_map(|frame| frame.get(..length));
             frames.any(|frame| self.cured(frame, limits).is_some())
         })
     }
 }
 
 fn moved(llrs: &[f32], offset: f32, is_flipped: bool) -> Vec<f32> {
-    llrs.iter().map(|llr| if is_flipped { offset - llr } else { llr - offset }).collect()
+    llrs.iter()
+        .map(|llr| {
+            if is_flipped {
+                offset - llr
+            } else {
+                llr - offset
+            }
+        })
+        .collect()
 }
 
 /// The point half way between two Gaussians of one variance, fitted by expectation-maximisation.
 /// The lower has `low_share` of the values.
 fn midpoint(values: &[f32], low_share: f64) -> Option<f32> {
-    let values: Vec<f64> = values.iter().take(MIXTURE_VALUES).map(|&value| value.into()).collect();
+    let values: Vec<f64> = values
+        .iter()
+        .take(MIXTURE_VALUES)
+        .map(|&value| value.into())
+        .collect();
     let count = values.len() as f64;
     let mean = values.iter().sum::<f64>() / count;
-    let total_variance = values.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>() / count;
+    let total_variance = values
+        .iter()
+        .map(|value| (value - mean) * (value - mean))
+        .sum::<f64>()
+        / count;
     // With the shares known, the distance between the two fixes both means and the variance.
     let widest = (0.999 * total_variance / (low_share * (1.0 - low_share))).sqrt();
     let mut distance = 0.7 * widest;
@@ -109,8 +150,13 @@ fn midpoint(values: &[f32], low_share: f64) -> Option<f32> {
     let odds = libm::log((1.0 - low_share) / low_share);
     for _ in 0..MIXTURE_ROUNDS {
         let variance = total_variance - low_share * (1.0 - low_share) * distance * distance;
-        let is_low = |value: f64| 1.0 / (1.0 + libm::exp(odds + distance * (value - middle(distance)) / variance));
-        let pull: f64 = values.iter().map(|&value| is_low(value) * (mean - value)).sum();
+        let is_low = |value: f64| {
+            1.0 / (1.0 + libm::exp(odds + distance * (value - middle(distance)) / variance))
+        };
+        let pull: f64 = values
+            .iter()
+            .map(|&value| is_low(value) * (mean - value))
+            .sum();
         distance = (pull / (count * low_share * (1.0 - low_share))).min(widest);
     }
     Some(middle(distance) as f32).filter(|middle| middle.is_finite())

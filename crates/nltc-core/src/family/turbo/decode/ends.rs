@@ -9,7 +9,8 @@ use crate::family::turbo::{Termination, TurboCode};
 const LEAST_LIKELIHOOD: f64 = 1e-30;
 
 impl Ends {
-    /// A tail is a function of the last state alone, so it enters as that state's likelihood and takes no steps.
+    /// A tail is a function of the last state alone, so it enters as that state's likelihood and
+    /// takes no steps.
     pub fn given(code: &TurboCode, side: usize, received: &Received) -> Self {
         let states = code.encoders.constituents[side].trellis.states();
         let tail = &code.tails[side];
@@ -23,9 +24,17 @@ impl Ends {
                 };
                 let total = |word: &Bits| (start..).zip(word.iter()).map(log).sum();
                 let logs: Vec<f64> = tail.words.iter().map(total).collect();
-                let reachable = logs.iter().zip(&tail.is_reachable).filter(|(_, is_reachable)| **is_reachable);
+                let reachable = logs
+                    .iter()
+                    .zip(&tail.is_reachable)
+                    .filter(|(_, is_reachable)| **is_reachable);
                 let best = reachable.map(|(log, _)| *log).fold(f64::MIN, f64::max);
-                Self::from_zero(&logs.iter().map(|log| libm::exp((log - best).min(0.0))).collect::<Vec<_>>())
+                Self::from_zero(
+                    &logs
+                        .iter()
+                        .map(|log| libm::exp((log - best).min(0.0)))
+                        .collect::<Vec<_>>(),
+                )
             }
         }
     }

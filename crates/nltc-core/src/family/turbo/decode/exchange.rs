@@ -37,7 +37,12 @@ impl Exchange {
     }
 
     #[inline(always)]
-    fn pass_packs<L: Lanes, const U: usize, const INTERLEAVE: bool>(&self, l: L, extrinsic: &[f32], prior: &mut [f32]) {
+    fn pass_packs<L: Lanes, const U: usize, const INTERLEAVE: bool>(
+        &self,
+        l: L,
+        extrinsic: &[f32],
+        prior: &mut [f32],
+    ) {
         let (packs, width) = (Packs::<L, U>::new(l, &self.swap), Packs::<L, U>::STEPS);
         let extrinsic = extrinsic.as_chunks::<U>().0;
         let prior = prior.as_chunks_mut::<U>().0;
@@ -80,7 +85,10 @@ impl Exchange {
                     let posterior = l.mul(l.load(extrinsic), l.load(prior));
                     let pairs = l.add(posterior, l.flip(posterior, 1));
                     let total = l.add(pairs, l.flip(pairs, 2));
-                    block = l.add(block, l.div(l.sub(total, l.max_of_halves(posterior)), total));
+                    block = l.add(
+                        block,
+                        l.div(l.sub(total, l.max_of_halves(posterior)), total),
+                    );
                 }
                 let block = l.store(block);
                 doubt += f64::from(block[0] + block[4]);
@@ -100,9 +108,18 @@ impl Exchange {
 /// Adds to `doubt`, step by step, the chance that the likeliest symbol is wrong.
 #[inline(always)]
 fn add_doubts<const U: usize>(mut doubt: f64, extrinsic: &[f32], prior: &[f32]) -> f64 {
-    for (extrinsic, prior) in extrinsic.as_chunks::<U>().0.iter().zip(prior.as_chunks::<U>().0) {
-        let posteriors = extrinsic.iter().zip(prior).map(|(extrinsic, prior)| extrinsic * prior);
-        let (total, best) = posteriors.fold((0.0, 0.0), |(total, best), p| (total + p, larger(best, p)));
+    for (extrinsic, prior) in extrinsic
+        .as_chunks::<U>()
+        .0
+        .iter()
+        .zip(prior.as_chunks::<U>().0)
+    {
+        let posteriors = extrinsic
+            .iter()
+            .zip(prior)
+            .map(|(extrinsic, prior)| extrinsic * prior);
+        let (total, best) =
+            posteriors.fold((0.0, 0.0), |(total, best), p| (total + p, larger(best, p)));
         doubt += f64::from((total - best) / total);
     }
     doubt
@@ -124,21 +141,40 @@ mod tests {
             let symbols = 1 << width;
             let maps = interleaver.symbol_maps(width);
             let place = interleaver.inverse();
-            let [systematic, extrinsic] =
-                [(); 2].map(|()| (0..36 * symbols).map(|_| rng.random_range(0.1..90.0)).collect::<Vec<f32>>());
-            let exchange = Exchange { place, swap: maps[0], systematic, symbols };
+            let [systematic, extrinsic] = [(); 2].map(|()| {
+                (0..36 * symbols)
+                    .map(|_| rng.random_range(0.1..90.0))
+                    .collect::<Vec<f32>>()
+            });
+            let exchange = Exchange {
+                place,
+                swap: maps[0],
+                systematic,
+                symbols,
+            };
             let at = |side: usize, step: usize, symbol: usize| match side {
                 0 => step * symbols + symbol,
                 _ => exchange.place[step] as usize * symbols + usize::from(maps[step % 2][symbol]),
             };
             for backend in Backend::testable() {
                 let mut prior = vec![0.0; extrinsic.len()];
-                with_lanes!(backend, |lanes| exchange.pass(lanes, to, &extrinsic, &mut prior));
+                with_lanes!(backend, |lanes| exchange
+                    .pass(lanes, to, &extrinsic, &mut prior));
                 for step in 0..36 {
-                    let product =
-                        |symbol| extrinsic[at(1 - to, step, symbol)] * exchange.systematic[at(0, step, symbol)];
-                    let scale = (0..symbols).map(product).fold(0.0, f32::max).log2().floor().exp2();
-                    assert!((0..symbols).all(|symbol| prior[at(to, step, symbol)] == product(symbol) / scale));
+                    let product = |symbol| {
+                        extrinsic[at(1 - to, step, symbol)]
+                            * exchange.systematic[at(0, step, symbol)]
+                    };
+                    let scale = (0..symbols)
+                        .map(product)
+                        .fold(0.0, f32::max)
+                        .log2()
+                        .floor()
+                        .exp2();
+                    assert!(
+                        (0..symbols)
+                            .all(|symbol| prior[at(to, step, symbol)] == product(symbol) / scale)
+                    );
                 }
             }
         }

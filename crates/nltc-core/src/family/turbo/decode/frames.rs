@@ -15,7 +15,10 @@ pub(crate) struct TurboFrames {
 
 impl TurboFrames {
     pub fn new(single: Decoder) -> Self {
-        Self { abreast: Abreast::new(&single), single }
+        Self {
+            abreast: Abreast::new(&single),
+            single,
+        }
     }
 }
 
@@ -37,13 +40,24 @@ impl FrameDecoder for TurboFrames {
         }
     }
 
-    fn guess_all(&mut self, frames: &mut dyn ExactSizeIterator<Item = Received>, limits: Iterations) -> Vec<Guess> {
+    fn guess_all(
+        &mut self,
+        frames: &mut dyn ExactSizeIterator<Item = Received>,
+        limits: Iterations,
+    ) -> Vec<Guess> {
         let Some(abreast) = &mut self.abreast else {
-            return frames.map(|received| self.single.run(&received, limits)).collect();
+            return frames
+                .map(|received| self.single.run(&received, limits))
+                .collect();
         };
         // Lanes finish in any order.
         let mut guesses: Vec<Option<Guess>> = (0..frames.len()).map(|_| None).collect();
-        abreast.run(&mut self.single, frames.enumerate(), limits, |index, guess| guesses[index] = Some(guess));
+        abreast.run(
+            &mut self.single,
+            frames.enumerate(),
+            limits,
+            |index, guess| guesses[index] = Some(guess),
+        );
         guesses.into_iter().flatten().collect()
     }
 

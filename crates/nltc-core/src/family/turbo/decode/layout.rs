@@ -56,27 +56,44 @@ impl StateLayout {
         let mut slots = vec![Slot { from: 0, to: 0 }; trellis.branches()];
         for (branch, to) in trellis.ends().into_iter().enumerate() {
             let from = (branch / symbols) as u8;
-            let position = arrangement.as_ref().map_or(from.into(), |(position_of, _)| position_of[usize::from(to)]);
+            let position = arrangement
+                .as_ref()
+                .map_or(from.into(), |(position_of, _)| position_of[usize::from(to)]);
             slots[branch % symbols * states + position] = Slot { from, to };
         }
         let (positions, shuffle) = arrangement.unzip();
         let positions = positions.unwrap_or_else(|| (0..states).collect());
-        let drifted = (0..states).map(|state| positions[trellis.next(state, 0)]).collect();
+        let drifted = (0..states)
+            .map(|state| positions[trellis.next(state, 0)])
+            .collect();
         let order = match shuffle {
             Some(shuffle) => Order::Shuffled(Box::new(shuffle)),
             None => Order::Natural(Box::new(Routes::new(trellis))),
         };
-        Self { states, symbols, octets: states.div_ceil(8), slots, positions, drifted, order }
+        Self {
+            states,
+            symbols,
+            octets: states.div_ceil(8),
+            slots,
+            positions,
+            drifted,
+            order,
+        }
     }
 
     pub fn is_shuffled(&self) -> bool {
         matches!(self.order, Order::Shuffled(_))
     }
 
-    /// Where a row of weights has a symbol's branches for vector `r`. Each kernel reads its rows in order.
+    /// Where a row of weights has a symbol's branches for vector `r`. Each kernel reads its rows in
+    /// order.
     #[inline(always)]
     pub fn in_row(&self, symbol: usize, r: usize) -> usize {
-        if self.is_shuffled() { symbol * self.octets + r } else { r * self.symbols + symbol }
+        if self.is_shuffled() {
+            symbol * self.octets + r
+        } else {
+            r * self.symbols + symbol
+        }
     }
 
     /// The vectors in one row of branch weights.
@@ -96,18 +113,30 @@ fn arrange(trellis: &Trellis) -> Option<(Vec<usize>, Shuffle)> {
         // A position is a vector's number and then three lane bits.
         let mut basis: Vec<usize> = (0..memory).map(|_| rng.random_range(0..states)).collect();
         for bit in 0..inputs {
-            basis[if bit < vector_bits { 3 + bit } else { bit - vector_bits }] = trellis.next(0, 1 << bit);
+            basis[if bit < vector_bits {
+                3 + bit
+            } else {
+                bit - vector_bits
+            }] = trellis.next(0, 1 << bit);
         }
-        let state_at = |position: usize| (0..memory).fold(0, |state, bit| state ^ (basis[bit] * (position >> bit & 1)));
+        let state_at = |position: usize| {
+            (0..memory).fold(0, |state, bit| state ^ (basis[bit] * (position >> bit & 1)))
+        };
         let position_of = invert((0..states).map(state_at).collect())?;
-        let moved: Vec<usize> = (0..states).map(|position| position_of[trellis.next(state_at(position), 0)]).collect();
+        let moved: Vec<usize> = (0..states)
+            .map(|position| position_of[trellis.next(state_at(position), 0)])
+            .collect();
         invert(moved.clone())?;
         Some((position_of, shuffle(&moved)?))
     })
 }
 
 fn shuffle(moved: &[usize]) -> Option<Shuffle> {
-    let rename: Vec<usize> = moved.iter().step_by(8).map(|position| position / 8).collect();
+    let rename: Vec<usize> = moved
+        .iter()
+        .step_by(8)
+        .map(|position| position / 8)
+        .collect();
     let renamed_from = invert(rename.clone())?;
     let mut shuffle = Shuffle {
         trades: Default::default(),
@@ -133,7 +162,9 @@ fn shuffle(moved: &[usize]) -> Option<Shuffle> {
 /// The inverse of a map of 0..n to itself, if it is a permutation.
 fn invert(map: Vec<usize>) -> Option<Vec<usize>> {
     let mut inverse = vec![None; map.len()];
-    map.into_iter().enumerate().for_each(|(from, to)| inverse[to] = Some(from));
+    map.into_iter()
+        .enumerate()
+        .for_each(|(from, to)| inverse[to] = Some(from));
     inverse.into_iter().collect()
 }
 
@@ -144,7 +175,12 @@ mod tests {
     #[test]
     fn the_built_in_trellises_and_table_ones_have_vector_layouts() {
         let table_one = Trellis::new(4, 0b0011, &[0b1110, 0b0100]).unwrap();
-        for trellis in [Trellis::duo_binary_8(), Trellis::duo_binary_16(), Trellis::quad_binary_64(), table_one] {
+        for trellis in [
+            Trellis::duo_binary_8(),
+            Trellis::duo_binary_16(),
+            Trellis::quad_binary_64(),
+            table_one,
+        ] {
             assert!(StateLayout::new(&trellis).is_shuffled());
         }
     }

@@ -1,6 +1,7 @@
 //! Telling a constant codeword from the mistakes that look like one.
 //!
-//! Values with an offset all lean one way, and so do a sparse code's bits. Both pass for a noisy zero word.
+//! Values with an offset all lean one way, and so do a sparse code's bits. Both pass for a noisy
+//! zero word.
 
 use super::Decoder;
 use crate::bits::Bits;
@@ -10,12 +11,18 @@ use crate::codec::histogram::{Bin, Histogram};
 use crate::codec::rules_out_sparse_bits;
 use crate::numeric::entropy;
 
-/// The standard errors of skew and flatness at which values may be two levels, and not one with noise.
+/// The standard errors of skew and flatness at which values may be two levels, and not one with
+/// noise.
 const TWO_LEVELS: f64 = 2.0;
 
 impl Decoder {
     /// Whether `llrs` have no better explanation than the lopsided codeword of `data`.
-    pub(super) fn is_truly_lopsided(&mut self, data: &Bits, llrs: &[f32], limits: Iterations) -> bool {
+    pub(super) fn is_truly_lopsided(
+        &mut self,
+        data: &Bits,
+        llrs: &[f32],
+        limits: Iterations,
+    ) -> bool {
         let histogram = Histogram::against(llrs, self.code.codeword(data).iter());
         let count: f64 = histogram.scalable().map(Bin::count).sum();
         let wrong: f64 = histogram.scalable().map(Bin::contradictions).sum();
@@ -39,11 +46,17 @@ impl Decoder {
     }
 }
 
-/// Jarque and Bera's test, but that heavy tails do not count. It spares most true zero words a second decoding.
+/// Jarque and Bera's test, but that heavy tails do not count. It spares most true zero words a
+/// second decoding.
 fn may_have_two_levels(llrs: &[f32]) -> bool {
     let count = llrs.len() as f64;
     let mean = llrs.iter().map(|&llr| f64::from(llr)).sum::<f64>() / count;
-    let moment = |power: fn(f64) -> f64| llrs.iter().map(|&llr| power(f64::from(llr) - mean)).sum::<f64>() / count;
+    let moment = |power: fn(f64) -> f64| {
+        llrs.iter()
+            .map(|&llr| power(f64::from(llr) - mean))
+            .sum::<f64>()
+            / count
+    };
     let variance = moment(|x| x * x);
     let skew = moment(|x| x * x * x) / (variance * variance.sqrt());
     let flatness = (3.0 - moment(|x| x * x * x * x) / (variance * variance)).max(0.0);

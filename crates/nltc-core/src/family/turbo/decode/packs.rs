@@ -1,4 +1,5 @@
-//! Steps' values for each of `U` symbols, packed into vectors: 4 or 2 steps in one, or a step in 1 or 2.
+//! Steps' values for each of `U` symbols, packed into vectors: 4 or 2 steps in one, or a step in 1
+//! or 2.
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
@@ -12,7 +13,8 @@ pub(super) const fn pack_steps(symbols: usize) -> usize {
 /// Only 16 symbols use the second vector.
 pub(super) type Pack<L> = [<L as Arithmetic<8>>::V; 2];
 
-/// For each vector of a pack, the lanes that its values come from, and all ones if from the second vector.
+/// For each vector of a pack, the lanes that its values come from, and all ones if from the second
+/// vector.
 #[derive(Clone, Copy, Default)]
 struct Turn {
     lanes: [Octet<u32>; 2],
@@ -39,7 +41,11 @@ impl<L: Lanes, const U: usize> Packs<L, U> {
             for at in 0..Self::VALUES {
                 let step = at / U;
                 let symbol = at % U;
-                let from = if odd >> step & 1 == 1 { at } else { step * U + usize::from(swap[symbol]) };
+                let from = if odd >> step & 1 == 1 {
+                    at
+                } else {
+                    step * U + usize::from(swap[symbol])
+                };
                 turn.lanes[at / 8].0[at % 8] = from as u32 % 8;
                 turn.is_second[at / 8].0[at % 8] = if from < 8 { 0 } else { u32::MAX };
             }
@@ -51,7 +57,10 @@ impl<L: Lanes, const U: usize> Packs<L, U> {
     #[inline(always)]
     pub fn load(&self, values: &[f32]) -> Pack<L> {
         let octets = values[..Self::VALUES].as_chunks().0;
-        [self.l.load(&octets[0]), self.l.load(&octets[Self::VECTORS - 1])]
+        [
+            self.l.load(&octets[0]),
+            self.l.load(&octets[Self::VECTORS - 1]),
+        ]
     }
 
     #[inline(always)]
@@ -67,10 +76,19 @@ impl<L: Lanes, const U: usize> Packs<L, U> {
     pub fn gather(&self, values: &[[f32; U]], steps: [u32; 4]) -> Pack<L> {
         let step = |index: usize| &values[steps[index] as usize][..];
         let half = |first: usize| match U {
-            2 => [step(2 * first)[0], step(2 * first)[1], step(2 * first + 1)[0], step(2 * first + 1)[1]],
+            2 => [
+                step(2 * first)[0],
+                step(2 * first)[1],
+                step(2 * first + 1)[0],
+                step(2 * first + 1)[1],
+            ],
             _ => step(first).as_chunks().0[0],
         };
-        if U < 8 { [self.l.load_halves(&half(0), &half(1)); 2] } else { self.load(step(0)) }
+        if U < 8 {
+            [self.l.load_halves(&half(0), &half(1)); 2]
+        } else {
+            self.load(step(0))
+        }
     }
 
     #[inline(always)]
@@ -93,7 +111,11 @@ impl<L: Lanes, const U: usize> Packs<L, U> {
                 2 => pack[0],
                 4 => l.permute_halves(pack[0], lanes),
                 8 => l.permute(pack[0], lanes),
-                _ => l.select(&turn.is_second[index], l.permute(pack[0], lanes), l.permute(pack[1], lanes)),
+                _ => l.select(
+                    &turn.is_second[index],
+                    l.permute(pack[0], lanes),
+                    l.permute(pack[1], lanes),
+                ),
             };
         }
         turned
@@ -119,7 +141,10 @@ impl<L: Lanes, const U: usize> Packs<L, U> {
             4 => l.max_of_halves(pack[0]),
             _ => l.max_of_lanes(l.max(pack[0], pack[Self::VECTORS - 1])),
         };
-        [l.max(l.rescale(pack[0], largest, 0), floor), l.max(l.rescale(pack[1], largest, 0), floor)]
+        [
+            l.max(l.rescale(pack[0], largest, 0), floor),
+            l.max(l.rescale(pack[1], largest, 0), floor),
+        ]
     }
 
     /// A pack's steps, from the start of a list, each put through `map`.

@@ -24,7 +24,9 @@ pub(super) struct Repeats {
 impl Repeats {
     pub fn new(interleaver: &Interleaver, symbols: usize) -> Self {
         let repeated = interleaver.repeated_steps();
-        let mut all: Vec<u32> = (0..repeated.len() as u32).filter(|&step| repeated[step as usize]).collect();
+        let mut all: Vec<u32> = (0..repeated.len() as u32)
+            .filter(|&step| repeated[step as usize])
+            .collect();
         let symbol = |step: &u32| interleaver.symbol_at(*step as usize);
         all.sort_by_key(symbol);
         let mut copies: Vec<&[u32]> = all.chunk_by(|a, b| symbol(a) == symbol(b)).collect();
@@ -32,13 +34,22 @@ impl Repeats {
         let mut steps = Vec::new();
         let mut counts = Vec::new();
         let width = pack_steps(symbols);
-        for group in copies.chunk_by(|a, b| a.len() == b.len()).flat_map(|alike| alike.chunks(width)) {
+        for group in copies
+            .chunk_by(|a, b| a.len() == b.len())
+            .flat_map(|alike| alike.chunks(width))
+        {
             let members = || (0..width).map(|member| group[member.min(group.len() - 1)]);
-            steps.extend((0..group[0].len()).flat_map(|copy| members().map(move |steps| steps[copy])));
+            steps.extend(
+                (0..group[0].len()).flat_map(|copy| members().map(move |steps| steps[copy])),
+            );
             counts.push(group[0].len());
         }
         let nothing = vec![1.0; steps.len() * symbols];
-        Self { steps, counts, heard: [nothing.clone(), nothing] }
+        Self {
+            steps,
+            counts,
+            heard: [nothing.clone(), nothing],
+        }
     }
 
     pub fn forget(&mut self) {
@@ -49,7 +60,9 @@ impl Repeats {
     pub fn memory_from(&self, step: usize, symbols: usize) -> Vec<f32> {
         let mut memory = self.heard[0].clone();
         let copies = memory.chunks_mut(symbols).zip(&self.steps);
-        copies.filter(|(_, at)| (**at as usize) < step).for_each(|(values, _)| values.fill(1.0));
+        copies
+            .filter(|(_, at)| (**at as usize) < step)
+            .for_each(|(values, _)| values.fill(1.0));
         memory
     }
 
@@ -57,9 +70,16 @@ impl Repeats {
         self.heard[0].copy_from_slice(memory);
     }
 
-    /// Completes decoder `to`'s priors, which hold so far what the other decoder says of the same copy.
+    /// Completes decoder `to`'s priors, which hold so far what the other decoder says of the same
+    /// copy.
     #[inline(always)]
-    pub fn combine<L: Lanes>(&mut self, lanes: L, exchange: &Exchange, to: usize, prior: &mut [f32]) {
+    pub fn combine<L: Lanes>(
+        &mut self,
+        lanes: L,
+        exchange: &Exchange,
+        to: usize,
+        prior: &mut [f32],
+    ) {
         match (exchange.symbols, to) {
             (2, 0) => self.combine_packs::<L, 2, 0>(lanes, exchange, prior),
             (2, _) => self.combine_packs::<L, 2, 1>(lanes, exchange, prior),
@@ -82,10 +102,20 @@ impl Repeats {
         let (packs, width) = (Packs::<L, U>::new(l, &exchange.swap), Packs::<L, U>::STEPS);
         let prior = prior.as_chunks_mut::<U>().0;
         let [first, second] = &mut self.heard;
-        let (own, other) = if TO == 0 { (first, second) } else { (second, first) };
+        let (own, other) = if TO == 0 {
+            (first, second)
+        } else {
+            (second, first)
+        };
         let natural = |steps: &[u32]| Packs::<L, U>::steps(steps, |step| step);
         let places = |steps: &[u32]| {
-            Packs::<L, U>::steps(steps, |step| if TO == 0 { step } else { exchange.place[step as usize] })
+            Packs::<L, U>::steps(steps, |step| {
+                if TO == 0 {
+                    step
+                } else {
+                    exchange.place[step as usize]
+                }
+            })
         };
         let mut start = 0;
         for &count in &self.counts {
@@ -93,15 +123,33 @@ impl Repeats {
             let own = &own[start * U..][..count * width * U];
             let copies = steps.chunks_exact(width).zip(own.chunks_exact(width * U));
             let mut product = [l.splat(1.0); 2];
-            for ((steps, own), other) in copies.clone().zip(other[start * U..].chunks_exact_mut(width * U)) {
+            for ((steps, own), other) in copies
+                .clone()
+                .zip(other[start * U..].chunks_exact_mut(width * U))
+            {
                 let heard = packs.gather(prior, places(steps));
-                let heard = if TO == 0 { heard } else { packs.swapped(heard, natural(steps)) };
+                let heard = if TO == 0 {
+                    heard
+                } else {
+                    packs.swapped(heard, natural(steps))
+                };
                 packs.store(heard, other);
-                product = packs.scaled(packs.mul(product, packs.mul(heard, packs.load(own))), PRODUCT_FLOOR);
+                product = packs.scaled(
+                    packs.mul(product, packs.mul(heard, packs.load(own))),
+                    PRODUCT_FLOOR,
+                );
             }
             for (steps, own) in copies {
                 let rest = packs.scaled(packs.div(product, packs.load(own)), PRIOR_FLOOR);
-                packs.scatter(if TO == 0 { rest } else { packs.swapped(rest, natural(steps)) }, prior, places(steps));
+                packs.scatter(
+                    if TO == 0 {
+                        rest
+                    } else {
+                        packs.swapped(rest, natural(steps))
+                    },
+                    prior,
+                    places(steps),
+                );
             }
             start += count * width;
         }
@@ -118,15 +166,29 @@ mod tests {
 
     #[test]
     fn a_prior_is_the_product_of_every_other_copy() {
-        let interleaver = Degrees::filling(40, 71, &[(5, 0.5), (3, 0.5)]).unwrap().spread(1).unwrap().1;
+        let interleaver = Degrees::filling(40, 71, &[(5, 0.5), (3, 0.5)])
+            .unwrap()
+            .spread(1)
+            .unwrap()
+            .1;
         let mut rng = Seed::new(1).rng();
         for width in 1..=4 {
             let symbols = 1 << width;
             let maps = interleaver.symbol_maps(width);
             let place = interleaver.inverse();
-            let exchange = Exchange { place: place.clone(), swap: maps[0], systematic: Vec::new(), symbols };
-            // What each decoder says of each of encoder 1's steps, and where decoder `to` holds such a value.
-            let said = [(); 2].map(|()| (0..71 * symbols).map(|_| rng.random_range(0.5..1.0)).collect::<Vec<f32>>());
+            let exchange = Exchange {
+                place: place.clone(),
+                swap: maps[0],
+                systematic: Vec::new(),
+                symbols,
+            };
+            // What each decoder says of each of encoder 1's steps, and where decoder `to` holds
+            // such a value.
+            let said = [(); 2].map(|()| {
+                (0..71 * symbols)
+                    .map(|_| rng.random_range(0.5..1.0))
+                    .collect::<Vec<f32>>()
+            });
             let at = |to: usize, step: usize, value: usize| match to {
                 0 => step * symbols + value,
                 _ => place[step] as usize * symbols + usize::from(maps[step % 2][value]),
@@ -134,19 +196,26 @@ mod tests {
             let mut repeats = Repeats::new(&interleaver, symbols);
             for (round, to) in [0, 1, 0].into_iter().enumerate() {
                 let mut prior = vec![0.0; 71 * symbols];
-                (0..prior.len())
-                    .for_each(|index| prior[at(to, index / symbols, index % symbols)] = said[1 - to][index]);
+                (0..prior.len()).for_each(|index| {
+                    prior[at(to, index / symbols, index % symbols)] = said[1 - to][index]
+                });
                 repeats.combine(Arrays, &exchange, to, &mut prior);
                 for step in (0..71).filter(|_| round > 0) {
-                    let copies =
-                        || (0..71).filter(|&other| interleaver.symbol_at(other) == interleaver.symbol_at(step));
+                    let copies = || {
+                        (0..71).filter(|&other| {
+                            interleaver.symbol_at(other) == interleaver.symbol_at(step)
+                        })
+                    };
                     let all = |value: usize| {
                         copies()
-                            .map(|copy| said[0][copy * symbols + value] * said[1][copy * symbols + value])
+                            .map(|copy| {
+                                said[0][copy * symbols + value] * said[1][copy * symbols + value]
+                            })
                             .product::<f32>()
                     };
-                    let ratio =
-                        |value: usize| prior[at(to, step, value)] * said[to][step * symbols + value] / all(value);
+                    let ratio = |value: usize| {
+                        prior[at(to, step, value)] * said[to][step * symbols + value] / all(value)
+                    };
                     assert!((1..symbols).all(|value| (ratio(value) / ratio(0) - 1.0).abs() < 1e-4));
                 }
             }

@@ -1,7 +1,7 @@
 //! Decoding LLRs whose scale may be wrong.
 //!
-//! The result at the given scale stands unless a decoded codeword shows that scale to be wrong, so true
-//! LLRs keep their results.
+//! The result at the given scale stands unless a decoded codeword shows that scale to be wrong, so
+//! true LLRs keep their results.
 
 use super::Decoder;
 use crate::channel::{Claim, Evidence, Received, Signal};
@@ -9,11 +9,13 @@ use crate::codec::agreement::{Agreement, NEAR};
 use crate::codec::histogram::{Histogram, SURE};
 use crate::codec::{Decoded, Iterations};
 
-/// An estimated scale may be a little too large, so a rescaled frame must leave less doubt to converge.
+/// An estimated scale may be a little too large, so a rescaled frame must leave less doubt to
+/// converge.
 const RESCALED_DOUBT: f64 = 0.02;
 /// True LLRs of a frame that can be decoded claim more information than this share of the rate.
 const LEAST_CLAIM: f64 = 0.7;
-/// Even without a codeword to show it, values that differ in size and seem this much too large are scaled down.
+/// Even without a codeword to show it, values that differ in size and seem this much too large are
+/// scaled down.
 const GROSS: f64 = 4.0;
 
 /// One decoding, with the arrays that its posteriors come from.
@@ -43,51 +45,93 @@ impl Decoder {
     /// Decodes a frame, and says whether to trust the result.
     pub(crate) fn run_checked(&mut self, received: &Received, limits: Iterations) -> Decoded {
         let mut decoded = self.run_rescaled(received, limits);
-        if let Some(claim) = received.claim.as_ref().filter(|_| decoded.converged && decoded.fit.is_lopsided) {
+        if let Some(claim) = received
+            .claim
+            .as_ref()
+            .filter(|_| decoded.converged && decoded.fit.is_lopsided)
+        {
             decoded.converged = self.is_truly_lopsided(&decoded.data, &claim.llrs, limits);
         }
         decoded
     }
 
     pub(super) fn run_rescaled(&mut self, received: &Received, limits: Iterations) -> Decoded {
-        let Some(claim) = &received.claim else { return self.run_as_given(received, limits) };
-        let mut trials = Trials { decoder: self, received, claim, limits, done: Vec::new() };
+        let Some(claim) = &received.claim else {
+            return self.run_as_given(received, limits);
+        };
+        let mut trials = Trials {
+            decoder: self,
+            received,
+            claim,
+            limits,
+            done: Vec::new(),
+        };
         // A frame that is not at its stream's scale is judged as if it came alone.
-        let is_as_expected = claim.expected != 1.0 && trials.choose(claim.expected) == claim.expected;
-        let scale = if is_as_expected { claim.expected } else { trials.choose(1.0) };
+        let is_as_expected =
+            claim.expected != 1.0 && trials.choose(claim.expected) == claim.expected;
+        let scale = if is_as_expected {
+            claim.expected
+        } else {
+            trials.choose(1.0)
+        };
         trials.at(scale);
-        let chosen = trials.done.into_iter().find(|attempt| attempt.decoded.llr_scale == scale);
-        let Attempt { decoded, prior, extrinsic } = chosen.expect("it has just been run");
+        let chosen = trials
+            .done
+            .into_iter()
+            .find(|attempt| attempt.decoded.llr_scale == scale);
+        let Attempt {
+            decoded,
+            prior,
+            extrinsic,
+        } = chosen.expect("it has just been run");
         (self.prior, self.extrinsic) = (prior, extrinsic);
         decoded
     }
 
     pub(super) fn signal(&self) -> Signal {
-        Signal { rate: self.code.rate(), density: self.code.ones_density() }
+        Signal {
+            rate: self.code.rate(),
+            density: self.code.ones_density(),
+        }
     }
 }
 
 impl Trials<'_> {
     /// The decoding at a scale, which is run only once.
     fn at(&mut self, scale: f32) -> &Attempt {
-        if let Some(index) = self.done.iter().position(|attempt| attempt.decoded.llr_scale == scale) {
+        if let Some(index) = self
+            .done
+            .iter()
+            .position(|attempt| attempt.decoded.llr_scale == scale)
+        {
             return &self.done[index];
         }
         let decoder = &mut *self.decoder;
-        let rescaled = (scale != 1.0).then(|| Received::from(Evidence::of_llrs(&self.claim.llrs, scale)));
-        let mut decoded = decoder.run_as_given(rescaled.as_ref().unwrap_or(self.received), self.limits);
+        let rescaled =
+            (scale != 1.0).then(|| Received::from(Evidence::of_llrs(&self.claim.llrs, scale)));
+        let mut decoded =
+            decoder.run_as_given(rescaled.as_ref().unwrap_or(self.received), self.limits);
         if decoded.fit.is_convincing(decoded.data.len()) {
-            decoded.histogram = Some(Histogram::against(&self.claim.llrs, decoder.code.codeword(&decoded.data).iter()));
+            decoded.histogram = Some(Histogram::against(
+                &self.claim.llrs,
+                decoder.code.codeword(&decoded.data).iter(),
+            ));
         }
         if scale != 1.0 {
             // At some scale, any output of a Z-channel is the zero word.
             let density = decoder.code.ones_density();
-            decoded.histogram.take_if(|histogram| Agreement::new(histogram.clone(), density).says_nothing_of_scale());
+            decoded.histogram.take_if(|histogram| {
+                Agreement::new(histogram.clone(), density).says_nothing_of_scale()
+            });
             let is_sure = decoder.code.outer.is_some() || decoder.doubt() < RESCALED_DOUBT;
             decoded.converged &= is_sure && decoded.histogram.is_some();
             decoded.llr_scale = scale;
         }
-        self.done.push(Attempt { decoded, prior: decoder.prior.clone(), extrinsic: decoder.extrinsic.clone() });
+        self.done.push(Attempt {
+            decoded,
+            prior: decoder.prior.clone(),
+            extrinsic: decoder.extrinsic.clone(),
+        });
         &self.done[self.done.len() - 1]
     }
 
@@ -100,30 +144,49 @@ impl Trials<'_> {
         }
         // Where the decoder had to overrule a sure value, it may have failed to overrule another.
         if (self.claim.is_fixed || seems_true(&given.scaled(usual), signal))
-            && self.agreement(usual, usual).is_some_and(|agreement| !agreement.contradicts_a_sure_value())
+            && self
+                .agreement(usual, usual)
+                .is_some_and(|agreement| !agreement.contradicts_a_sure_value())
         {
             return self.judged_by(usual, usual);
         }
         let guesses = guesses(&given, signal);
-        if let Some(witness) = guesses.iter().copied().chain([usual]).find(|&scale| self.at(scale).is_witness()) {
+        if let Some(witness) = guesses
+            .iter()
+            .copied()
+            .chain([usual])
+            .find(|&scale| self.at(scale).is_witness())
+        {
             return self.judged_by(witness, usual);
         }
         // Nothing decodes. Overconfident values would give a guess that is no better than chance.
         let has_sizes = given.quantile(1.0) > given.quantile(0.0).map(|smallest| 1.5 * smallest);
-        guesses.first().copied().filter(|&scale| has_sizes && f64::from(scale / usual) < 1.0 / GROSS).unwrap_or(usual)
+        guesses
+            .first()
+            .copied()
+            .filter(|&scale| has_sizes && f64::from(scale / usual) < 1.0 / GROSS)
+            .unwrap_or(usual)
     }
 
-    /// How the LLRs at their `usual` scale agree with the codeword that is found at `scale`, if one is.
+    /// How the LLRs at their `usual` scale agree with the codeword that is found at `scale`, if one
+    /// is.
     fn agreement(&mut self, scale: f32, usual: f32) -> Option<Agreement> {
         let density = self.decoder.code.ones_density();
-        Some(Agreement::new(self.at(scale).decoded.histogram.as_ref()?.scaled(usual), density))
+        Some(Agreement::new(
+            self.at(scale).decoded.histogram.as_ref()?.scaled(usual),
+            density,
+        ))
     }
 
     /// The scale that stands, given the codeword that was found at `witness`.
     fn judged_by(&mut self, witness: f32, usual: f32) -> f32 {
         let has_converged = self.at(witness).decoded.converged;
-        let Some(agreement) = self.agreement(witness, usual) else { return usual };
-        let Some(ratio) = agreement.better_scale(witness == usual && has_converged) else { return usual };
+        let Some(agreement) = self.agreement(witness, usual) else {
+            return usual;
+        };
+        let Some(ratio) = agreement.better_scale(witness == usual && has_converged) else {
+            return usual;
+        };
         if self.claim.is_fixed && (ratio > 1.0 || !agreement.contradicts_a_sure_value()) {
             return usual;
         }
@@ -132,7 +195,11 @@ impl Trials<'_> {
             return witness;
         }
         // Only near the true scale does the decoder's doubt mean what it says.
-        if self.at(best).is_witness() { best } else { witness }
+        if self.at(best).is_witness() {
+            best
+        } else {
+            witness
+        }
     }
 }
 
@@ -140,17 +207,30 @@ fn to_scale(scale: f64) -> f32 {
     scale.clamp(f32::MIN_POSITIVE.into(), f32::MAX.into()) as f32
 }
 
-/// Whether the given scale is worth trying first. Large true LLRs come from little noise, and so are all large.
+/// Whether the given scale is worth trying first. Large true LLRs come from little noise, and so
+/// are all large.
 fn seems_true(histogram: &Histogram, signal: Signal) -> bool {
-    let (Some(small), Some(median)) = (histogram.quantile(0.1), histogram.quantile(0.5)) else { return true };
+    let (Some(small), Some(median)) = (histogram.quantile(0.1), histogram.quantile(0.5)) else {
+        return true;
+    };
     let is_too_large = median > SURE && small < 0.3 * median;
     !is_too_large && histogram.claimed_information(1.0, signal.density) >= LEAST_CLAIM * signal.rate
 }
 
 /// The scales to try when the given one finds no codeword.
 fn guesses(histogram: &Histogram, signal: Signal) -> Vec<f32> {
-    let Some(threshold) = histogram.threshold_scale(signal) else { return Vec::new() };
-    // Where some values are far surer than the rest, as on a good Z-channel, the first guess silences the rest.
-    let audible = histogram.quantile(0.1).map(|small| 0.8 / small).filter(|&scale| scale > 3.0 * threshold);
-    [threshold].into_iter().chain(audible).map(to_scale).collect()
+    let Some(threshold) = histogram.threshold_scale(signal) else {
+        return Vec::new();
+    };
+    // Where some values are far surer than the rest, as on a good Z-channel, the first guess
+    // silences the rest.
+    let audible = histogram
+        .quantile(0.1)
+        .map(|small| 0.8 / small)
+        .filter(|&scale| scale > 3.0 * threshold);
+    [threshold]
+        .into_iter()
+        .chain(audible)
+        .map(to_scale)
+        .collect()
 }

@@ -17,7 +17,10 @@ const BLOCK_STEPS: usize = 4096;
 
 /// The codeword of `data`, moved to whatever paths nearby explain `received` much better.
 pub(crate) fn retraced(code: &TurboCode, data: &Bits, received: &Received) -> Bits {
-    let restored = code.matching.as_ref().map(|matching| matching.restore(received));
+    let restored = code
+        .matching
+        .as_ref()
+        .map(|matching| matching.restore(received));
     let mut path = code.path(data);
     for side in 0..2 {
         retrace(code, side, restored.as_ref().unwrap_or(received), &mut path);
@@ -34,17 +37,37 @@ fn retrace(code: &TurboCode, side: usize, received: &Received, path: &mut Path) 
     let mut step_start = 0;
     let mut survivors = vec![0_u16; BLOCK_STEPS.min(code.steps()) * states];
     for (block, branches) in path.0.chunks_mut(BLOCK_STEPS).enumerate() {
-        for (index, (decided, survivors)) in branches.iter().zip(survivors.chunks_mut(states)).enumerate() {
-            let tables = code.schedules.each_ref().map(|schedule| schedule.table_at(block * BLOCK_STEPS + index));
-            let start = step_start + (code.systematic_bits() + side as u32 * tables[0].bits) as usize;
+        for (index, (decided, survivors)) in branches
+            .iter()
+            .zip(survivors.chunks_mut(states))
+            .enumerate()
+        {
+            let tables = code
+                .schedules
+                .each_ref()
+                .map(|schedule| schedule.table_at(block * BLOCK_STEPS + index));
+            let start =
+                step_start + (code.systematic_bits() + side as u32 * tables[0].bits) as usize;
             step_start += (code.systematic_bits() + tables[0].bits + tables[1].bits) as usize;
             // The cost of a 1 at each place of the label, from the right.
-            let llrs: Vec<f32> = (0..tables[side].bits as usize).rev().map(|bit| llr(received, start + bit)).collect();
+            let llrs: Vec<f32> = (0..tables[side].bits as usize)
+                .rev()
+                .map(|bit| llr(received, start + bit))
+                .collect();
             let mut next = vec![f32::INFINITY; states];
             for (branch, (&label, &end)) in tables[side].labels.iter().zip(&ends).enumerate() {
-                let dissent = if branch % symbols == usize::from(decided[side]) % symbols { 0.0 } else { DISSENT };
-                let ones = llrs.iter().enumerate().filter(|(place, _)| label >> place & 1 == 1);
-                let cost = ones.fold(costs[branch / symbols] + dissent, |cost, (_, llr)| cost + llr);
+                let dissent = if branch % symbols == usize::from(decided[side]) % symbols {
+                    0.0
+                } else {
+                    DISSENT
+                };
+                let ones = llrs
+                    .iter()
+                    .enumerate()
+                    .filter(|(place, _)| label >> place & 1 == 1);
+                let cost = ones.fold(costs[branch / symbols] + dissent, |cost, (_, llr)| {
+                    cost + llr
+                });
                 if cost < next[usize::from(end)] {
                     (next[usize::from(end)], survivors[usize::from(end)]) = (cost, branch as u16);
                 }
@@ -61,7 +84,9 @@ fn retrace(code: &TurboCode, side: usize, received: &Received, path: &mut Path) 
 }
 
 fn llr(received: &Received, at: usize) -> f32 {
-    let [zero, one] = received.pair(at).map(|likelihood| likelihood.max(LEAST_LIKELIHOOD));
+    let [zero, one] = received
+        .pair(at)
+        .map(|likelihood| likelihood.max(LEAST_LIKELIHOOD));
     libm::logf(zero / one)
 }
 
@@ -79,13 +104,18 @@ mod tests {
         let mut rng = Seed::new(1).rng();
         let duo_binary = dvb_rcs2::encoders(5000, 0.25, Edition::LATEST).unwrap();
         let codes = [
-            TurboCode::assemble(duo_binary, Interleaver::random(5000, 1)).unwrap().scrambled(true),
+            TurboCode::assemble(duo_binary, Interleaver::random(5000, 1))
+                .unwrap()
+                .scrambled(true),
             TurboCode::assemble(lte::encoders(), lte::interleaver(6144).unwrap())
                 .unwrap()
                 .matched(Some(20_000))
                 .unwrap(),
         ];
-        for (code, channel) in codes.into_iter().zip([Channel::bsc(0.18), Channel::z(0.35)]) {
+        for (code, channel) in codes
+            .into_iter()
+            .zip([Channel::bsc(0.18), Channel::z(0.35)])
+        {
             let data = Bits::random(code.info_bits(), &mut rng);
             let sent = code.codeword(&data);
             let received = channel.unwrap().send(&sent, &mut rng);

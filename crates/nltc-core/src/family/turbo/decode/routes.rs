@@ -56,7 +56,13 @@ impl Routes {
         let drifted = |state: usize| trellis.next(state, 0) ^ ((state & last_bit) * (states / 2));
 
         let same = each_lane(|lane| lane);
-        let mut drifts = vec![Drift { to: same, from: same }; octets];
+        let mut drifts = vec![
+            Drift {
+                to: same,
+                from: same
+            };
+            octets
+        ];
         let mut undrifted = vec![0; states];
         for state in 0..states {
             let drift = &mut drifts[state / 8];
@@ -77,6 +83,11 @@ impl Routes {
                 is_entered: mask(|lane| (lane ^ flip).is_multiple_of(2)),
             };
         }
-        Self { of_symbol, drifts, merges, live: mask(|lane| lane < states) }
+        Self {
+            of_symbol,
+            drifts,
+            merges,
+            live: mask(|lane| lane < states),
+        }
     }
 }

@@ -10,7 +10,8 @@ const SETTLED: f64 = 1e-3;
 const PROGRESS: f64 = 0.002;
 /// ...in this many iterations.
 const PATIENCE: u32 = 12;
-/// An irregular code's doubt wanders in its narrow tunnel, and half the frames that wait 12 still get through.
+/// An irregular code's doubt wanders in its narrow tunnel, and half the frames that wait 12 still
+/// get through.
 const IRREGULAR_PATIENCE: u32 = 48;
 /// The expected wrong symbols of a frame that is decoded but for one close rival.
 const FEW: f64 = 4.0;
@@ -25,12 +26,26 @@ pub(super) struct Watch {
 
 impl Watch {
     pub fn new(is_regular: bool) -> Self {
-        let patience = if is_regular { PATIENCE } else { IRREGULAR_PATIENCE };
-        Self { best: f64::INFINITY, last: f64::INFINITY, stalled: 0, patience }
+        let patience = if is_regular {
+            PATIENCE
+        } else {
+            IRREGULAR_PATIENCE
+        };
+        Self {
+            best: f64::INFINITY,
+            last: f64::INFINITY,
+            stalled: 0,
+            patience,
+        }
     }
 
     /// Whether a frame is finished after this many iterations. `doubt` is asked only if it matters.
-    pub fn is_over(&mut self, iterations: u32, limits: Iterations, doubt: impl FnOnce() -> f64) -> bool {
+    pub fn is_over(
+        &mut self,
+        iterations: u32,
+        limits: Iterations,
+        doubt: impl FnOnce() -> f64,
+    ) -> bool {
         iterations >= limits.max_iterations || limits.early_stop && self.should_stop(doubt())
     }
 

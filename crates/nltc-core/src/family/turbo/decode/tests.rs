@@ -21,19 +21,25 @@ fn random_trellis(memory: u32, inputs: u32, rng: &mut Stream) -> Trellis {
     }
 }
 
-/// Every shape within the limits. Each comes with the feedback's last tap, and where it can, without.
+/// Every shape within the limits. Each comes with the feedback's last tap, and where it can,
+/// without.
 fn trellises(rng: &mut Stream) -> Vec<Trellis> {
     let shapes = (1..=8).flat_map(|memory| (1..=memory.min(4)).map(move |inputs| (memory, inputs)));
     let has_last_tap = |trellis: &Trellis| trellis.next(1, 0) != 0;
     let mut random = Vec::new();
     for (memory, inputs) in shapes {
-        random.extend(std::iter::repeat_with(|| random_trellis(memory, inputs, rng)).find(has_last_tap));
+        random.extend(
+            std::iter::repeat_with(|| random_trellis(memory, inputs, rng)).find(has_last_tap),
+        );
         if memory > 1 {
             let mut others = std::iter::repeat_with(|| random_trellis(memory, inputs, rng));
             random.extend(others.find(|trellis| !has_last_tap(trellis)));
         }
     }
-    random.into_iter().chain([Trellis::duo_binary_16(), Trellis::quad_binary_64()]).collect()
+    random
+        .into_iter()
+        .chain([Trellis::duo_binary_16(), Trellis::quad_binary_64()])
+        .collect()
 }
 
 /// Random alternating tables and masks, which never puncture a label's first bit.
@@ -49,26 +55,50 @@ fn random_code(
         trellis: trellis.clone(),
         tables: (0..rng.random_range(1..3))
             .map(|_| {
-                LabelTable::new(bits, (0..trellis.branches()).map(|_| rng.next_u64() & low_mask(bits)).collect())
-                    .unwrap()
+                LabelTable::new(
+                    bits,
+                    (0..trellis.branches())
+                        .map(|_| rng.next_u64() & low_mask(bits))
+                        .collect(),
+                )
+                .unwrap()
             })
             .collect(),
-        masks: (0..rng.random_range(1..4)).map(|_| rng.next_u64() & rng.next_u64() & low_mask(bits - 1)).collect(),
+        masks: (0..rng.random_range(1..4))
+            .map(|_| rng.next_u64() & rng.next_u64() & low_mask(bits - 1))
+            .collect(),
     });
-    let encoders = Encoders { constituents, systematic, termination };
-    TurboCode::assemble(encoders, Interleaver::random(steps, rng.next_u64())).ok().map(Arc::new)
+    let encoders = Encoders {
+        constituents,
+        systematic,
+        termination,
+    };
+    TurboCode::assemble(encoders, Interleaver::random(steps, rng.next_u64()))
+        .ok()
+        .map(Arc::new)
 }
 
 /// The same trellises and steps, for a third fewer symbols. No data is sent.
 fn irregular(code: &TurboCode) -> Arc<TurboCode> {
-    let degrees = Degrees::filling(code.steps() * 2 / 3, code.steps(), &[(8, 0.5), (5, 0.5)]).unwrap();
-    let encoders = Encoders { systematic: false, termination: Termination::Open, ..code.encoders.clone() };
+    let degrees =
+        Degrees::filling(code.steps() * 2 / 3, code.steps(), &[(8, 0.5), (5, 0.5)]).unwrap();
+    let encoders = Encoders {
+        systematic: false,
+        termination: Termination::Open,
+        ..code.encoders.clone()
+    };
     Arc::new(TurboCode::assemble(encoders, degrees.spread(1).unwrap().1).unwrap())
 }
 
 fn channels() -> [Channel; 5] {
-    [Channel::z(0.5), Channel::bsc(0.2), Channel::bac(0.1, 0.3), Channel::bec(0.6), Channel::awgn(-3.0, 0.5)]
-        .map(Result::unwrap)
+    [
+        Channel::z(0.5),
+        Channel::bsc(0.2),
+        Channel::bac(0.1, 0.3),
+        Channel::bec(0.6),
+        Channel::awgn(-3.0, 0.5),
+    ]
+    .map(Result::unwrap)
 }
 
 /// Decoder 1's extrinsic values, by summing over every message.
@@ -85,15 +115,23 @@ fn enumerate(code: &TurboCode, received: &Received, prior: &[f32]) -> Vec<f64> {
         for step in 0..steps {
             let table = code.schedules[0].table_at(step);
             for bit in (0..table.bits).rev() {
-                weight *=
-                    f64::from(received.pair(at)[(table.labels[state * symbols + symbol(step)] >> bit & 1) as usize]);
+                weight *= f64::from(
+                    received.pair(at)
+                        [(table.labels[state * symbols + symbol(step)] >> bit & 1) as usize],
+                );
                 at += 1;
             }
             at += code.schedules[1].table_at(step).bits as usize;
             weight *= f64::from(prior[step * symbols + symbol(step)]);
             state = trellis.next(state, symbol(step));
         }
-        for (at, bit) in (code.tail_start(0)..).zip(code.tails[0].words.get(state).into_iter().flat_map(Bits::iter)) {
+        for (at, bit) in (code.tail_start(0)..).zip(
+            code.tails[0]
+                .words
+                .get(state)
+                .into_iter()
+                .flat_map(Bits::iter),
+        ) {
             weight *= f64::from(received.pair(at)[usize::from(bit)]);
         }
         for index in (0..steps).map(|step| step * symbols + symbol(step)) {
@@ -109,12 +147,24 @@ fn posteriors_match_brute_force_enumeration() {
     let mut compared = 0;
     for trellis in trellises(&mut rng) {
         for (channel, bits) in channels().into_iter().zip([5, 17, 9, 6, 2]) {
-            let termination = if rng.random_bool(0.5) { Termination::Open } else { Termination::Zero };
+            let termination = if rng.random_bool(0.5) {
+                Termination::Open
+            } else {
+                Termination::Zero
+            };
             let symbols = trellis.symbols();
             let steps = (13 / trellis.input_bits() as usize).min(7);
-            let Some(code) = random_code(&trellis, bits, steps, false, termination, &mut rng) else { continue };
-            let received = channel.send(&code.codeword(&Bits::random(code.info_bits(), &mut rng)), &mut rng);
-            let prior: Vec<f32> = (0..steps * symbols).map(|_| rng.random_range(0.05..1.0)).collect();
+            let Some(code) = random_code(&trellis, bits, steps, false, termination, &mut rng)
+            else {
+                continue;
+            };
+            let received = channel.send(
+                &code.codeword(&Bits::random(code.info_bits(), &mut rng)),
+                &mut rng,
+            );
+            let prior: Vec<f32> = (0..steps * symbols)
+                .map(|_| rng.random_range(0.05..1.0))
+                .collect();
             let expected = enumerate(&code, &received, &prior);
             let maps = code.interleaver.symbol_maps(trellis.input_bits());
             for backend in Backend::testable() {
@@ -125,7 +175,11 @@ fn posteriors_match_brute_force_enumeration() {
                     *value = prior[at * symbols + usize::from(maps[at % 2][index % symbols])];
                 }
                 decoder.pass(0);
-                for (got, expected) in decoder.extrinsic().chunks(symbols).zip(expected.chunks(symbols)) {
+                for (got, expected) in decoder
+                    .extrinsic()
+                    .chunks(symbols)
+                    .zip(expected.chunks(symbols))
+                {
                     let got_total = got.iter().sum::<f32>();
                     let total = expected.iter().sum::<f64>();
                     for (got, expected) in got.iter().zip(expected) {
@@ -145,25 +199,49 @@ fn posteriors_match_brute_force_enumeration() {
 #[test]
 fn back_ends_give_the_same_bits_and_no_denormals() {
     let mut rng = Seed::new(2).rng();
-    let extremes = [Channel::bsc(0.0).unwrap(), Channel::awgn(60.0, 0.5).unwrap()];
+    let extremes = [
+        Channel::bsc(0.0).unwrap(),
+        Channel::awgn(60.0, 0.5).unwrap(),
+    ];
     for trellis in trellises(&mut rng) {
-        for (channel, bits) in channels().into_iter().chain(extremes).zip([9, 64, 4, 7, 2, 30, 8]) {
+        for (channel, bits) in channels()
+            .into_iter()
+            .chain(extremes)
+            .zip([9, 64, 4, 7, 2, 30, 8])
+        {
             let steps = rng.random_range(40..90);
             let systematic = bits < 8;
-            let termination =
-                if trellis.circulation(steps).is_some() { Termination::TailBiting } else { Termination::Zero };
-            let code = random_code(&trellis, bits, steps, systematic, termination, &mut rng).unwrap();
+            let termination = if trellis.circulation(steps).is_some() {
+                Termination::TailBiting
+            } else {
+                Termination::Zero
+            };
+            let code =
+                random_code(&trellis, bits, steps, systematic, termination, &mut rng).unwrap();
             let code = if bits == 9 { irregular(&code) } else { code };
-            let received = channel.send(&code.codeword(&Bits::random(code.info_bits(), &mut rng)), &mut rng);
+            let received = channel.send(
+                &code.codeword(&Bits::random(code.info_bits(), &mut rng)),
+                &mut rng,
+            );
             let outcome = |backend| {
                 let mut decoder = Decoder::on(code.clone(), backend);
-                let data = decoder.run(&received, Iterations { max_iterations: 4, early_stop: false }).data;
+                let data = decoder
+                    .run(
+                        &received,
+                        Iterations {
+                            max_iterations: 4,
+                            early_stop: false,
+                        },
+                    )
+                    .data;
                 assert!(decoder.extrinsic().iter().all(|value| value.is_normal()));
                 (data, decoder.doubt(), decoder.extrinsic().to_vec())
             };
             let portable = outcome(Backend::Portable);
             assert!(
-                Backend::testable().into_iter().all(|backend| outcome(backend) == portable),
+                Backend::testable()
+                    .into_iter()
+                    .all(|backend| outcome(backend) == portable),
                 "{trellis:?} {channel:?}"
             );
         }
@@ -179,14 +257,25 @@ fn noiseless_frames_round_trip_over_trellises_puncturings_and_lengths() {
             // Either the data is sent, or the labels are wide enough to tell all branches apart.
             let steps = rng.random_range(2..120);
             let systematic = rng.random_bool(0.5);
-            let bits = if systematic { rng.random_range(1..12) } else { rng.random_range(48..=64) };
+            let bits = if systematic {
+                rng.random_range(1..12)
+            } else {
+                rng.random_range(48..=64)
+            };
             let termination = Termination::ALL[rng.random_range(0..3)];
-            let Some(code) = random_code(&trellis, bits, steps, systematic, termination, &mut rng) else {
+            let Some(code) = random_code(&trellis, bits, steps, systematic, termination, &mut rng)
+            else {
                 continue;
             };
             let data = Bits::random(code.info_bits(), &mut rng);
-            let received = Channel::bsc(0.0).unwrap().transmit(&code.encode(&data).unwrap(), 0);
-            assert_eq!(Decoder::new(&code).decode(&received, 20).unwrap().data, data, "{trellis:?}");
+            let received = Channel::bsc(0.0)
+                .unwrap()
+                .transmit(&code.encode(&data).unwrap(), 0);
+            assert_eq!(
+                Decoder::new(&code).decode(&received, 20).unwrap().data,
+                data,
+                "{trellis:?}"
+            );
             trips += 1;
         }
     }
@@ -205,28 +294,59 @@ fn frames_across_lanes_decode_as_they_do_alone() {
         let bits = [1, 2, 3, 5, 18][rng.random_range(0..5)];
         let steps = rng.random_range(2..400);
         let termination = Termination::ALL[rng.random_range(0..3)];
-        let Some(code) = random_code(&trellis, bits, steps, rng.random_bool(0.5), termination, &mut rng) else {
+        let Some(code) = random_code(
+            &trellis,
+            bits,
+            steps,
+            rng.random_bool(0.5),
+            termination,
+            &mut rng,
+        ) else {
             continue;
         };
-        let code = if steps > 40 && rng.random_bool(0.4) { irregular(&code) } else { code };
-        let limits = Iterations { max_iterations: rng.random_range(1..25), early_stop: rng.random_bool(0.8) };
+        let code = if steps > 40 && rng.random_bool(0.4) {
+            irregular(&code)
+        } else {
+            code
+        };
+        let limits = Iterations {
+            max_iterations: rng.random_range(1..25),
+            early_stop: rng.random_bool(0.8),
+        };
         let frames: Vec<Received> = (0..rng.random_range(0..40))
-            .map(|_| channel.send(&code.codeword(&Bits::random(code.info_bits(), &mut rng)), &mut rng))
+            .map(|_| {
+                channel.send(
+                    &code.codeword(&Bits::random(code.info_bits(), &mut rng)),
+                    &mut rng,
+                )
+            })
             .collect();
         for backend in Backend::testable() {
             let mut single = Decoder::on(code.clone(), backend);
-            let Some(mut abreast) = Abreast::new(&single) else { continue };
+            let Some(mut abreast) = Abreast::new(&single) else {
+                continue;
+            };
             let mut alone = Decoder::on(code.clone(), backend);
             let mut finished = 0;
-            abreast.run(&mut single, frames.iter().cloned().enumerate(), limits, |index, guess| {
-                let expected = alone.run(&frames[index], limits);
-                assert_eq!((&guess.data, guess.iterations), (&expected.data, expected.iterations), "{trellis:?}");
-                iterations_seen.insert(guess.iterations);
-                finished += 1;
-            });
+            abreast.run(
+                &mut single,
+                frames.iter().cloned().enumerate(),
+                limits,
+                |index, guess| {
+                    let expected = alone.run(&frames[index], limits);
+                    assert_eq!(
+                        (&guess.data, guess.iterations),
+                        (&expected.data, expected.iterations),
+                        "{trellis:?}"
+                    );
+                    iterations_seen.insert(guess.iterations);
+                    finished += 1;
+                },
+            );
             assert_eq!(finished, frames.len());
             if finished > 0 {
-                // Both hold the last frame to finish, whose soft values show any change in rounding.
+                // Both hold the last frame to finish, whose soft values show any change in
+                // rounding.
                 assert_eq!(single.extrinsic(), alone.extrinsic(), "{trellis:?}");
             }
             compared += finished;
@@ -237,18 +357,28 @@ fn frames_across_lanes_decode_as_they_do_alone() {
 
 #[test]
 fn lte_has_its_own_kernel_which_decodes_as_the_others_do() {
-    let code = Arc::new(TurboCode::assemble(lte::encoders(), lte::interleaver(104).unwrap()).unwrap());
+    let code =
+        Arc::new(TurboCode::assemble(lte::encoders(), lte::interleaver(104).unwrap()).unwrap());
     let mut rng = Seed::new(5).rng();
     let channel = Channel::awgn(0.5, 1.0 / 3.0).unwrap();
-    let frames: Vec<Received> =
-        (0..40).map(|_| channel.send(&code.codeword(&Bits::random(104, &mut rng)), &mut rng)).collect();
+    let frames: Vec<Received> = (0..40)
+        .map(|_| channel.send(&code.codeword(&Bits::random(104, &mut rng)), &mut rng))
+        .collect();
     let mut single = Decoder::new(&code);
     let mut alone = Decoder::on(code.clone(), Backend::Portable);
     let mut abreast = Abreast::new(&single).unwrap();
     assert!(abreast.is_lte(&single));
-    abreast.run(&mut single, frames.iter().cloned().enumerate(), Iterations::default(), |index, guess| {
-        let expected = alone.run(&frames[index], Iterations::default());
-        assert_eq!((guess.data, guess.iterations), (expected.data, expected.iterations));
-    });
+    abreast.run(
+        &mut single,
+        frames.iter().cloned().enumerate(),
+        Iterations::default(),
+        |index, guess| {
+            let expected = alone.run(&frames[index], Iterations::default());
+            assert_eq!(
+                (guess.data, guess.iterations),
+                (expected.data, expected.iterations)
+            );
+        },
+    );
     assert_eq!(single.extrinsic(), alone.extrinsic());
 }

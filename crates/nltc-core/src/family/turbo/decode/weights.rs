@@ -58,7 +58,10 @@ pub(crate) struct BranchWeights {
 
 impl BranchWeights {
     pub fn new(layout: &StateLayout, schedule: &Schedule) -> Self {
-        let mut weights = Self { row_octets: layout.row_octets(), ..Self::default() };
+        let mut weights = Self {
+            row_octets: layout.row_octets(),
+            ..Self::default()
+        };
         weights.relabel(layout, schedule);
         weights
     }
@@ -72,27 +75,47 @@ impl BranchWeights {
             for (index, slot) in layout.slots.iter().enumerate() {
                 let symbol = index / layout.states;
                 let position = index % layout.states;
-                let label = table.labels[usize::from(slot.from) * layout.symbols + symbol] << (table.bits % 2);
+                let label = table.labels[usize::from(slot.from) * layout.symbols + symbol]
+                    << (table.bits % 2);
                 for pair in 0..count {
-                    let octet = &mut pairs[pair * layout.row_octets() + layout.in_row(symbol, position / 8)];
+                    let octet = &mut pairs
+                        [pair * layout.row_octets() + layout.in_row(symbol, position / 8)];
                     octet.0[position % 8] = (label >> (2 * (count - 1 - pair)) & 3) as u32;
                 }
             }
             let first_word = words;
             words += 1 << table.bits.min(20);
-            Cut { bits: table.bits, pairs, first_word }
+            Cut {
+                bits: table.bits,
+                pairs,
+                first_word,
+            }
         };
         self.cuts = schedule.sections.iter().map(cut).collect();
-        self.quads_per_step = self.cuts.iter().map(|cut| cut.bits.div_ceil(2) as usize).fold(1, usize::max);
+        self.quads_per_step = self
+            .cuts
+            .iter()
+            .map(|cut| cut.bits.div_ceil(2) as usize)
+            .fold(1, usize::max);
         (self.words, self.memo_pairs) = (words, None);
     }
 
     /// Takes in a frame. Step t's bits begin at `starts[t]`.
     #[inline(always)]
-    pub fn load<L: Lanes>(&mut self, lanes: L, received: &Received, schedule: &Schedule, starts: &[u32]) {
+    pub fn load<L: Lanes>(
+        &mut self,
+        lanes: L,
+        received: &Received,
+        schedule: &Schedule,
+        starts: &[u32],
+    ) {
         let octets = self.row_octets;
         let width = self.quads_per_step;
-        let steps = schedule.section_at.iter().zip(starts).map(|(&section, &start)| (section as usize, start as usize));
+        let steps = schedule
+            .section_at
+            .iter()
+            .zip(starts)
+            .map(|(&section, &start)| (section as usize, start as usize));
         self.at.resize(starts.len(), 0);
         self.on_demand = false;
         let mut quads = [[0.0; 4]; 32];
@@ -160,7 +183,13 @@ impl BranchWeights {
     fn build_row<L: Lanes>(&self, lanes: L, t: usize, row: &mut [Octet]) {
         lanes.enter(
             #[inline(always)]
-            || self.cuts[self.at[t] as usize].build(lanes, &self.quads[t * self.quads_per_step..], row),
+            || {
+                self.cuts[self.at[t] as usize].build(
+                    lanes,
+                    &self.quads[t * self.quads_per_step..],
+                    row,
+                )
+            },
         );
     }
 }
@@ -180,7 +209,10 @@ pub(crate) struct Rows<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Row<'a> {
     Built(&'a [Octet]),
-    Narrow { quad: &'a Quad, pairs: &'a [Octet<u32>] },
+    Narrow {
+        quad: &'a Quad,
+        pairs: &'a [Octet<u32>],
+    },
 }
 
 impl Row<'_> {
@@ -188,18 +220,29 @@ impl Row<'_> {
     pub fn weights<L: Lanes>(self, l: L, index: usize) -> L::V {
         match self {
             Self::Built(octets) => l.load(&octets[index].0),
-            Self::Narrow { quad, pairs } => l.permute_halves(l.load_halves(quad, quad), &pairs[index]),
+            Self::Narrow { quad, pairs } => {
+                l.permute_halves(l.load_halves(quad, quad), &pairs[index])
+            }
         }
     }
 }
 
 impl<'a> Rows<'a> {
-    /// Step t's row, for a kernel compiled for `SUPPLY`. It may be built in `room`, which has its length.
+    /// Step t's row, for a kernel compiled for `SUPPLY`. It may be built in `room`, which has its
+    /// length.
     #[inline(always)]
-    pub(super) fn row<L: Lanes, const SUPPLY: u8>(self, lanes: L, t: usize, room: &'a mut [Octet]) -> Row<'a> {
+    pub(super) fn row<L: Lanes, const SUPPLY: u8>(
+        self,
+        lanes: L,
+        t: usize,
+        room: &'a mut [Octet],
+    ) -> Row<'a> {
         match SUPPLY {
             KEPT => Row::Built(self.kept(t, room.len())),
-            NARROW => Row::Narrow { quad: &self.quads[t], pairs: &self.cuts[self.at[t] as usize].pairs[..room.len()] },
+            NARROW => Row::Narrow {
+                quad: &self.quads[t],
+                pairs: &self.cuts[self.at[t] as usize].pairs[..room.len()],
+            },
             _ => Row::Built(self.built(lanes, t, room)),
         }
     }
@@ -227,14 +270,27 @@ impl Cut {
     #[inline(always)]
     fn read(&self, received: &Received, start: usize, quads: &mut [Quad]) {
         let bits = self.bits as usize;
-        let bit = |index: usize| if index < bits { received.pair(start + index) } else { [1.0; 2] };
+        let bit = |index: usize| {
+            if index < bits {
+                received.pair(start + index)
+            } else {
+                [1.0; 2]
+            }
+        };
         for (pair, quad) in quads[..bits.div_ceil(2).max(1)].iter_mut().enumerate() {
             let left = bit(2 * pair);
             let right = bit(2 * pair + 1);
-            let floored = |value: f32| if value > WEIGHT_FLOOR { value } else { WEIGHT_FLOOR };
+            let floored = |value: f32| {
+                if value > WEIGHT_FLOOR {
+                    value
+                } else {
+                    WEIGHT_FLOOR
+                }
+            };
             let left = [left[0], left[0], left[1], left[1]];
             let right = [right[0], right[1], right[0], right[1]];
-            *quad = std::array::from_fn(|value| floored(floored(left[value]) * floored(right[value])));
+            *quad =
+                std::array::from_fn(|value| floored(floored(left[value]) * floored(right[value])));
         }
     }
 
@@ -256,21 +312,31 @@ impl Cut {
         let floor = l.splat(power_of_two(-PRODUCT_EXPONENT));
         let quads = &quads[..self.bits.div_ceil(2) as usize];
         let mut largest = floor;
-        // A row has an even number of vectors, and two products at a time hide the multiplier's latency.
+        // A row has an even number of vectors, and two products at a time hide the multiplier's
+        // latency.
         for (index, two) in row.as_chunks_mut::<2>().0.iter_mut().enumerate() {
             let mut products = [l.splat(power_of_two(PRODUCT_EXPONENT)); 2];
             for (pair, quad) in quads.iter().enumerate() {
                 let quad = l.load_halves(quad, quad);
                 let values = &self.pairs[pair * octets + 2 * index..][..2];
-                products[0] = l.max(l.mul(products[0], l.permute_halves(quad, &values[0])), floor);
-                products[1] = l.max(l.mul(products[1], l.permute_halves(quad, &values[1])), floor);
+                products[0] = l.max(
+                    l.mul(products[0], l.permute_halves(quad, &values[0])),
+                    floor,
+                );
+                products[1] = l.max(
+                    l.mul(products[1], l.permute_halves(quad, &values[1])),
+                    floor,
+                );
             }
             largest = l.max(largest, l.max(products[0], products[1]));
             *two = [Octet(l.store(products[0])), Octet(l.store(products[1]))];
         }
         let largest = l.max_of_lanes(largest);
         for weights in row {
-            weights.0 = l.store(l.max(l.rescale(l.load(&weights.0), largest, 0), l.splat(WEIGHT_FLOOR)));
+            weights.0 = l.store(l.max(
+                l.rescale(l.load(&weights.0), largest, 0),
+                l.splat(WEIGHT_FLOOR),
+            ));
         }
     }
 }

@@ -14,10 +14,26 @@ pub(super) struct LaneExchange<'a, const N: usize> {
 impl<const N: usize> LaneExchange<'_, N> {
     /// Makes decoder `to`'s priors from the other decoder's extrinsic values.
     #[inline(always)]
-    pub fn pass<L: Arithmetic<N>>(&self, lanes: L, to: usize, extrinsic: &[[f32; N]], prior: &mut [[f32; N]]) {
+    pub fn pass<L: Arithmetic<N>>(
+        &self,
+        lanes: L,
+        to: usize,
+        extrinsic: &[[f32; N]],
+        prior: &mut [[f32; N]],
+    ) {
         match self.exchange.symbols {
-            2 => self.pass_symbols::<L, 2>(lanes, to, extrinsic.as_chunks().0, prior.as_chunks_mut().0),
-            _ => self.pass_symbols::<L, 4>(lanes, to, extrinsic.as_chunks().0, prior.as_chunks_mut().0),
+            2 => self.pass_symbols::<L, 2>(
+                lanes,
+                to,
+                extrinsic.as_chunks().0,
+                prior.as_chunks_mut().0,
+            ),
+            _ => self.pass_symbols::<L, 4>(
+                lanes,
+                to,
+                extrinsic.as_chunks().0,
+                prior.as_chunks_mut().0,
+            ),
         }
     }
 
@@ -32,25 +48,42 @@ impl<const N: usize> LaneExchange<'_, N> {
         let systematic = self.systematic.as_chunks::<U>().0;
         for (natural, &place) in self.exchange.place[..prior.len()].iter().enumerate() {
             let is_swapped = U > 2 && natural % 2 == 0;
-            let swapped = |symbol: usize| if is_swapped { usize::from(self.exchange.swap[symbol]) % U } else { symbol };
-            let (source, target) = if to == 0 { (place as usize, natural) } else { (natural, place as usize) };
+            let swapped = |symbol: usize| {
+                if is_swapped {
+                    usize::from(self.exchange.swap[symbol]) % U
+                } else {
+                    symbol
+                }
+            };
+            let (source, target) = if to == 0 {
+                (place as usize, natural)
+            } else {
+                (natural, place as usize)
+            };
             let mut values = [l.splat(0.0); U];
             for symbol in 0..U {
-                values[symbol] = l.load(&extrinsic[source][if to == 0 { swapped(symbol) } else { symbol }]);
+                values[symbol] =
+                    l.load(&extrinsic[source][if to == 0 { swapped(symbol) } else { symbol }]);
                 if let Some(likelihoods) = systematic.get(natural) {
                     values[symbol] = l.mul(values[symbol], l.load(&likelihoods[symbol]));
                 }
             }
             let values = scaled(l, values, PRIOR_FLOOR);
             for symbol in 0..U {
-                prior[target][if to == 0 { symbol } else { swapped(symbol) }] = l.store(values[symbol]);
+                prior[target][if to == 0 { symbol } else { swapped(symbol) }] =
+                    l.store(values[symbol]);
             }
         }
     }
 
     /// The number of wrong symbols that decoder 1 expects in each lane.
     #[inline(always)]
-    pub fn doubts<L: Arithmetic<N>>(&self, l: L, extrinsic: &[[f32; N]], prior: &[[f32; N]]) -> [f64; N] {
+    pub fn doubts<L: Arithmetic<N>>(
+        &self,
+        l: L,
+        extrinsic: &[[f32; N]],
+        prior: &[[f32; N]],
+    ) -> [f64; N] {
         let symbols = self.exchange.symbols;
         let mut doubts = [0.0; N];
         let mut done = 0;
@@ -68,8 +101,14 @@ impl<const N: usize> LaneExchange<'_, N> {
                 accumulate(&mut doubts, l.store(l.add(even, odd)));
             }
         }
-        for (extrinsic, prior) in extrinsic[done..].chunks_exact(symbols).zip(prior[done..].chunks_exact(symbols)) {
-            accumulate(&mut doubts, l.store(step_doubt(l, extrinsic, prior, symbols)));
+        for (extrinsic, prior) in extrinsic[done..]
+            .chunks_exact(symbols)
+            .zip(prior[done..].chunks_exact(symbols))
+        {
+            accumulate(
+                &mut doubts,
+                l.store(step_doubt(l, extrinsic, prior, symbols)),
+            );
         }
         doubts
     }

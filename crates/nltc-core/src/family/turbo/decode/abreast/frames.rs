@@ -45,7 +45,11 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
         let steps = single.code.steps();
         let symbols = single.exchange.symbols;
         let side = |index: usize| Side {
-            weights: LaneWeights::new(&wirings[index], &single.sides[index].layout, &single.code.schedules[index]),
+            weights: LaneWeights::new(
+                &wirings[index],
+                &single.sides[index].layout,
+                &single.code.schedules[index],
+            ),
             wiring: wirings[index].clone(),
             given_ends: LaneEnds::unknown(),
             ends: LaneEnds::unknown(),
@@ -53,7 +57,11 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
         Self {
             lanes,
             sides: [side(0), side(1)],
-            systematic: Vectors::ones(if single.code.encoders.systematic { steps * symbols } else { 0 }),
+            systematic: Vectors::ones(if single.code.encoders.systematic {
+                steps * symbols
+            } else {
+                0
+            }),
             prior: Vectors::ones(steps * symbols),
             extrinsic: Vectors::ones(steps * symbols),
             metrics: Vectors::ones(steps * wirings[0].states),
@@ -71,15 +79,30 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
     ) {
         let mut seats: [Option<Seat<T>>; N] = std::array::from_fn(|_| None);
         while seats.iter().flatten().count() + frames.len() > super::stragglers(N) {
-            for (lane, seat) in seats.iter_mut().enumerate().filter(|(_, seat)| seat.is_none()) {
-                let Some((tag, received)) = frames.next() else { break };
+            for (lane, seat) in seats
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, seat)| seat.is_none())
+            {
+                let Some((tag, received)) = frames.next() else {
+                    break;
+                };
                 self.load(single, lane, &received);
                 let watch = Watch::new(single.code.interleaver.is_regular());
-                *seat = Some(Seat { tag, received, watch, iterations: 0 });
+                *seat = Some(Seat {
+                    tag,
+                    received,
+                    watch,
+                    iterations: 0,
+                });
             }
             self.pass(single, 1);
             self.pass(single, 0);
-            let doubts = if limits.early_stop { self.doubts(single) } else { [0.0; N] };
+            let doubts = if limits.early_stop {
+                self.doubts(single)
+            } else {
+                [0.0; N]
+            };
             for (lane, seat) in seats.iter_mut().enumerate() {
                 let is_over = |seat: &mut Seat<T>| {
                     seat.iterations += 1;
@@ -96,34 +119,52 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
             single.load(&seat.received);
             self.unload(single, lane);
             self.repeats.unload(lane, &mut single.repeats);
-            done(seat.tag, single.iterate(seat.watch, seat.iterations, limits));
+            done(
+                seat.tag,
+                single.iterate(seat.watch, seat.iterations, limits),
+            );
         }
         frames.for_each(|(tag, received)| done(tag, single.run(&received, limits)));
     }
 
     #[cfg(test)]
     pub fn is_lte(&self) -> bool {
-        self.sides.iter().all(|side| side.wiring.is_lte(&side.weights))
+        self.sides
+            .iter()
+            .all(|side| side.wiring.is_lte(&side.weights))
     }
 
     fn load(&mut self, single: &mut Decoder, lane: usize, received: &Received) {
         single.load(received);
         for (side, own) in self.sides.iter_mut().zip(&single.sides) {
-            with_lanes!(single.backend, |lanes| side.weights.load(lanes, lane, &own.weights));
+            with_lanes!(single.backend, |lanes| side.weights.load(
+                lanes,
+                lane,
+                &own.weights
+            ));
             side.given_ends.set(lane, &side.wiring, &own.given_ends);
             side.ends.set(lane, &side.wiring, &own.given_ends);
         }
         for (vector, &likelihood) in self.systematic.iter_mut().zip(&single.exchange.systematic) {
             vector[lane] = likelihood;
         }
-        self.extrinsic.iter_mut().for_each(|vector| vector[lane] = 1.0);
+        self.extrinsic
+            .iter_mut()
+            .for_each(|vector| vector[lane] = 1.0);
         self.repeats.forget(lane);
     }
 
-    /// Leaves `single` with the posteriors and ends that it would have, had it run this lane's iterations itself.
+    /// Leaves `single` with the posteriors and ends that it would have, had it run this lane's
+    /// iterations itself.
     fn unload(&self, single: &mut Decoder, lane: usize) {
-        for (values, vectors) in [(&mut single.prior, &self.prior), (&mut single.extrinsic, &self.extrinsic)] {
-            values.iter_mut().zip(vectors.iter()).for_each(|(value, vector)| *value = vector[lane]);
+        for (values, vectors) in [
+            (&mut single.prior, &self.prior),
+            (&mut single.extrinsic, &self.extrinsic),
+        ] {
+            values
+                .iter_mut()
+                .zip(vectors.iter())
+                .for_each(|(value, vector)| *value = vector[lane]);
         }
         for (side, own) in self.sides.iter().zip(&mut single.sides) {
             side.ends.get(lane, &side.wiring, &mut own.ends);
@@ -131,7 +172,10 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
     }
 
     fn pass(&mut self, single: &mut Decoder, side: usize) {
-        let exchange = LaneExchange { exchange: &single.exchange, systematic: &self.systematic };
+        let exchange = LaneExchange {
+            exchange: &single.exchange,
+            systematic: &self.systematic,
+        };
         let lanes = self.lanes;
         lanes.enter(
             #[inline(always)]
@@ -140,21 +184,36 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
                 self.repeats.combine(lanes, single, side, &mut self.prior);
             },
         );
-        let Side { wiring, weights, given_ends, ends } = &mut self.sides[side];
+        let Side {
+            wiring,
+            weights,
+            given_ends,
+            ends,
+        } = &mut self.sides[side];
         if !single.code.encoders.termination.is_tail_biting() {
             ends.clone_from(given_ends);
         }
         let prior = &self.prior[..];
         let extrinsic = &mut self.extrinsic[..];
         let metrics = &mut self.metrics[..];
-        let pass = LanePass { wiring, weights, prior, extrinsic, metrics, ends };
+        let pass = LanePass {
+            wiring,
+            weights,
+            prior,
+            extrinsic,
+            metrics,
+            ends,
+        };
         let started = Instant::now();
         pass.run(lanes);
         single.kernel_time += started.elapsed();
     }
 
     fn doubts(&self, single: &Decoder) -> [f64; N] {
-        let exchange = LaneExchange { exchange: &single.exchange, systematic: &self.systematic };
+        let exchange = LaneExchange {
+            exchange: &single.exchange,
+            systematic: &self.systematic,
+        };
         self.lanes.enter(
             #[inline(always)]
             || exchange.doubts(self.lanes, &self.extrinsic, &self.prior),

@@ -34,7 +34,10 @@ pub(super) struct LaneEnds<const N: usize> {
 impl<const N: usize> LaneEnds<N> {
     pub fn unknown() -> Self {
         let uniform = [[power_of_two(METRIC_EXPONENT); N]; 8];
-        Self { forward: uniform, backward: uniform }
+        Self {
+            forward: uniform,
+            backward: uniform,
+        }
     }
 
     pub fn set(&mut self, lane: usize, wiring: &Wiring, ends: &Ends) {
@@ -52,7 +55,8 @@ impl<const N: usize> LaneEnds<N> {
     }
 }
 
-/// What one pass over `N` frames reads and writes. `prior` and `extrinsic` hold a vector for each step and symbol.
+/// What one pass over `N` frames reads and writes. `prior` and `extrinsic` hold a vector for each
+/// step and symbol.
 pub(super) struct LanePass<'a, const N: usize> {
     pub wiring: &'a Wiring,
     pub weights: &'a LaneWeights<N>,
@@ -95,8 +99,16 @@ fn run<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const L
     lanes.enter_kernel(
         #[inline(always)]
         move || {
-            let LanePass { wiring, weights, prior, extrinsic, metrics, ends } = pass;
-            // An aligned local aligns the stack, so that spilled vectors do not straddle cache lines.
+            let LanePass {
+                wiring,
+                weights,
+                prior,
+                extrinsic,
+                metrics,
+                ends,
+            } = pass;
+            // An aligned local aligns the stack, so that spilled vectors do not straddle cache
+            // lines.
             std::hint::black_box(&mut CacheLine(0));
             let steps = prior.len() / U;
             let mut kernel = Kernel::<L, N, S, U, LTE> {
@@ -118,10 +130,18 @@ fn run<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const L
     );
 }
 
-impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE: bool> Kernel<'_, L, N, S, U, LTE> {
-    /// Carries the forward metrics over the steps `ahead`, and the backward ones over those `behind`.
+impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE: bool>
+    Kernel<'_, L, N, S, U, LTE>
+{
+    /// Carries the forward metrics over the steps `ahead`, and the backward ones over those
+    /// `behind`.
     #[inline(always)]
-    fn sweep<const EMIT: bool>(&mut self, ahead: Range<usize>, behind: Range<usize>, ends: &mut LaneEnds<N>) {
+    fn sweep<const EMIT: bool>(
+        &mut self,
+        ahead: Range<usize>,
+        behind: Range<usize>,
+        ends: &mut LaneEnds<N>,
+    ) {
         let l = self.lanes;
         let mut forward = load(l, &ends.forward);
         let mut backward = load(l, &ends.backward);
@@ -184,16 +204,27 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE
     ) -> [L::V; S] {
         let l = self.lanes;
         let largest = self.largest(metrics);
-        let weights = if LTE { self.weights.row_of(t, &LTE_LABELS) } else { self.weights.row(t) };
+        let weights = if LTE {
+            self.weights.row_of(t, &LTE_LABELS)
+        } else {
+            self.weights.row(t)
+        };
         let prior = load(l, &self.prior[t]);
         let extrinsic = &mut self.extrinsic[t];
         let stored = &mut self.stored[t];
         if !EMIT {
             store(l, metrics, stored);
         }
-        let mut step =
-            LaneStep::<L, N, S, U, FORWARD, EMIT> { l, metrics, next: metrics, prior, weights, other: stored };
-        // The order is that of `Octet::sum` over the layout's slots, which an XOR of the indices leaves alone.
+        let mut step = LaneStep::<L, N, S, U, FORWARD, EMIT> {
+            l,
+            metrics,
+            next: metrics,
+            prior,
+            weights,
+            other: stored,
+        };
+        // The order is that of `Octet::sum` over the layout's slots, which an XOR of the indices
+        // leaves alone.
         let totals = match (S, self.wiring.partner) {
             (8, _) => add(l, step.four([0, 2, 1, 3]), step.four([4, 6, 5, 7])),
             (_, 1) if EMIT => step.four([0, 1, 2, 3]),
@@ -204,16 +235,27 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE
             store(l, totals, extrinsic);
         }
         let next = step.next;
-        self.renumber::<FORWARD>(if RESCALE { self.rescale(next, largest) } else { next })
+        self.renumber::<FORWARD>(if RESCALE {
+            self.rescale(next, largest)
+        } else {
+            next
+        })
     }
 
     #[inline(always)]
     fn renumber<const FORWARD: bool>(&self, metrics: [L::V; S]) -> [L::V; S] {
-        let (forward, backward) =
-            if LTE { (LTE_FORWARD, LTE_BACKWARD) } else { (self.wiring.forward, self.wiring.backward) };
+        let (forward, backward) = if LTE {
+            (LTE_FORWARD, LTE_BACKWARD)
+        } else {
+            (self.wiring.forward, self.wiring.backward)
+        };
         let mut renumbered = metrics;
         for state in 0..S {
-            renumbered[state] = metrics[if FORWARD { forward[state] } else { backward[state] } % S];
+            renumbered[state] = metrics[if FORWARD {
+                forward[state]
+            } else {
+                backward[state]
+            } % S];
         }
         renumbered
     }
@@ -232,7 +274,10 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE
     fn rescale(&self, mut metrics: [L::V; S], largest: L::V) -> [L::V; S] {
         let l = self.lanes;
         for state in 0..S {
-            metrics[state] = l.max(l.rescale(metrics[state], largest, METRIC_EXPONENT), l.splat(METRIC_FLOOR));
+            metrics[state] = l.max(
+                l.rescale(metrics[state], largest, METRIC_EXPONENT),
+                l.splat(METRIC_FLOOR),
+            );
         }
         metrics
     }
@@ -257,16 +302,27 @@ struct LaneStep<
     other: &'a [[f32; N]; S],
 }
 
-impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const FORWARD: bool, const EMIT: bool>
-    LaneStep<'_, L, N, S, U, FORWARD, EMIT>
+impl<
+    L: Arithmetic<N>,
+    const N: usize,
+    const S: usize,
+    const U: usize,
+    const FORWARD: bool,
+    const EMIT: bool,
+> LaneStep<'_, L, N, S, U, FORWARD, EMIT>
 {
     #[inline(always)]
     fn four(&mut self, [a, b, c, d]: [usize; 4]) -> [L::V; U] {
         let l = self.l;
-        add(l, add(l, self.state(a), self.state(b)), add(l, self.state(c), self.state(d)))
+        add(
+            l,
+            add(l, self.state(a), self.state(b)),
+            add(l, self.state(c), self.state(d)),
+        )
     }
 
-    /// Finds the next metric of state `far`, and gives its branches' shares of the extrinsic values.
+    /// Finds the next metric of state `far`, and gives its branches' shares of the extrinsic
+    /// values.
     #[inline(always)]
     fn state(&mut self, far: usize) -> [L::V; U] {
         let l = self.l;
@@ -283,7 +339,11 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const FOR
             } else {
                 l.mul(near, l.mul(weight, self.prior[symbol]))
             };
-            self.next[far] = if symbol == 0 { part } else { l.add(self.next[far], part) };
+            self.next[far] = if symbol == 0 {
+                part
+            } else {
+                l.add(self.next[far], part)
+            };
         }
         shares
     }
@@ -299,14 +359,22 @@ fn load<L: Arithmetic<N>, const N: usize, const M: usize>(l: L, values: &[[f32; 
 }
 
 #[inline(always)]
-fn store<L: Arithmetic<N>, const N: usize, const M: usize>(l: L, vectors: [L::V; M], values: &mut [[f32; N]]) {
+fn store<L: Arithmetic<N>, const N: usize, const M: usize>(
+    l: L,
+    vectors: [L::V; M],
+    values: &mut [[f32; N]],
+) {
     for index in 0..M {
         values[index] = l.store(vectors[index]);
     }
 }
 
 #[inline(always)]
-fn add<L: Arithmetic<N>, const N: usize, const M: usize>(l: L, mut a: [L::V; M], b: [L::V; M]) -> [L::V; M] {
+fn add<L: Arithmetic<N>, const N: usize, const M: usize>(
+    l: L,
+    mut a: [L::V; M],
+    b: [L::V; M],
+) -> [L::V; M] {
     for index in 0..M {
         a[index] = l.add(a[index], b[index]);
     }

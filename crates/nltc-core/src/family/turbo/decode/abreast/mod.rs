@@ -1,7 +1,8 @@
-//! Several frames at a time, one in each lane, for trellises too small to keep a vector's lanes busy.
+//! Several frames at a time, one in each lane, for trellises too small to keep a vector's lanes
+//! busy.
 //!
-//! A lane does a lone [`Decoder`]'s operations in the same order, so a frame's bits do not depend on
-//! its company. That decoder still takes each frame in and gives its decisions, and lanes are
+//! A lane does a lone [`Decoder`]'s operations in the same order, so a frame's bits do not depend
+//! on its company. That decoder still takes each frame in and gives its decisions, and lanes are
 //! refilled between iterations.
 
 mod exchange;
@@ -48,7 +49,9 @@ enum Memory {
 impl Memory {
     fn new(Plan { wirings, lanes }: &Plan, single: &Decoder) -> Self {
         match (single.backend, lanes) {
-            (Backend::Portable | Backend::Autovec, _) => Self::Arrays(Frames::new(Arrays, wirings, single)),
+            (Backend::Portable | Backend::Autovec, _) => {
+                Self::Arrays(Frames::new(Arrays, wirings, single))
+            }
             #[cfg(target_arch = "x86_64")]
             (Backend::Avx2(avx), _) => Self::Avx2(Frames::new(avx, wirings, single)),
             #[cfg(target_arch = "x86_64")]
@@ -62,7 +65,10 @@ impl Memory {
 impl Abreast {
     /// For the code of `single`, if lanes of frames suit it.
     pub fn new(single: &Decoder) -> Option<Self> {
-        Some(Self { plan: Plan::new(single)?, memory: None })
+        Some(Self {
+            plan: Plan::new(single)?,
+            memory: None,
+        })
     }
 
     /// How many frames let [`run`](Self::run) keep its lanes full.
@@ -70,7 +76,8 @@ impl Abreast {
         3 * self.plan.lanes as u64
     }
 
-    /// Decodes `frames`, and gives each guess to `done` with its frame's tag, in the order that they finish.
+    /// Decodes `frames`, and gives each guess to `done` with its frame's tag, in the order that
+    /// they finish.
     pub fn run<T>(
         &mut self,
         single: &mut Decoder,
@@ -81,7 +88,10 @@ impl Abreast {
         if frames.len() <= stragglers(self.plan.lanes) {
             return frames.for_each(|(tag, received)| done(tag, single.run(&received, limits)));
         }
-        match &mut **self.memory.get_or_insert_with(|| Box::new(Memory::new(&self.plan, single))) {
+        match &mut **self
+            .memory
+            .get_or_insert_with(|| Box::new(Memory::new(&self.plan, single)))
+        {
             Memory::Arrays(memory) => memory.run(single, frames, limits, done),
             #[cfg(target_arch = "x86_64")]
             Memory::Avx2(memory) => memory.run(single, frames, limits, done),

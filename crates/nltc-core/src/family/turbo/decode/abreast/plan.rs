@@ -1,4 +1,5 @@
-//! Whether a code decodes faster with frames across lanes than with states across them, and in how many.
+//! Whether a code decodes faster with frames across lanes than with states across them, and in how
+//! many.
 
 use super::weights::vectors_per_step;
 use super::wiring::Wiring;
@@ -30,11 +31,15 @@ impl Plan {
         let wirings = [Wiring::new(first)?, Wiring::new(second)?];
 
         let weights: usize = code.schedules.iter().map(vectors_per_step).sum();
-        let vectors = first.states + first.symbols * (2 + usize::from(code.encoders.systematic)) + weights;
+        let vectors =
+            first.states + first.symbols * (2 + usize::from(code.encoders.systematic)) + weights;
         let bytes = |lanes: usize| code.steps() * vectors * lanes * size_of::<f32>();
         let widest = single.backend.lanes();
         if bytes(widest) <= CACHE_BYTES {
-            return Some(Self { wirings, lanes: widest });
+            return Some(Self {
+                wirings,
+                lanes: widest,
+            });
         }
         // Four states leave half of a lone decoder's lanes empty.
         let pays = bytes(8) <= CACHE_BYTES || vectors <= STREAMED_VECTORS || first.states < 8;

@@ -17,21 +17,37 @@ pub(super) struct LaneRepeats<const N: usize> {
 
 impl<const N: usize> LaneRepeats<N> {
     pub fn new(repeats: &Repeats) -> Self {
-        Self { heard: repeats.heard.each_ref().map(|heard| Vectors::ones(heard.len())) }
+        Self {
+            heard: repeats
+                .heard
+                .each_ref()
+                .map(|heard| Vectors::ones(heard.len())),
+        }
     }
 
     /// Decoder 2 runs first, and decoder 1's values are written before they are read.
     pub fn forget(&mut self, lane: usize) {
-        self.heard[1].iter_mut().for_each(|vector| vector[lane] = 1.0);
+        self.heard[1]
+            .iter_mut()
+            .for_each(|vector| vector[lane] = 1.0);
     }
 
     pub fn unload(&self, lane: usize, repeats: &mut Repeats) {
-        repeats.heard[1].iter_mut().zip(self.heard[1].iter()).for_each(|(value, vector)| *value = vector[lane]);
+        repeats.heard[1]
+            .iter_mut()
+            .zip(self.heard[1].iter())
+            .for_each(|(value, vector)| *value = vector[lane]);
     }
 
     /// Completes decoder `to`'s priors. `single` says which steps are copies of each other.
     #[inline(always)]
-    pub fn combine<L: Arithmetic<N>>(&mut self, lanes: L, single: &Decoder, to: usize, prior: &mut [[f32; N]]) {
+    pub fn combine<L: Arithmetic<N>>(
+        &mut self,
+        lanes: L,
+        single: &Decoder,
+        to: usize,
+        prior: &mut [[f32; N]],
+    ) {
         match single.exchange.symbols {
             2 => self.combine_symbols::<L, 2>(lanes, single, to, prior.as_chunks_mut().0),
             _ => self.combine_symbols::<L, 4>(lanes, single, to, prior.as_chunks_mut().0),
@@ -46,13 +62,26 @@ impl<const N: usize> LaneRepeats<N> {
         to: usize,
         prior: &mut [[[f32; N]; U]],
     ) {
-        let Decoder { exchange, repeats, .. } = single;
+        let Decoder {
+            exchange, repeats, ..
+        } = single;
         let width = pack_steps(U);
-        let [first, second] = self.heard.each_mut().map(|heard| heard.as_chunks_mut::<U>().0);
-        let (own, other) = if to == 0 { (first, second) } else { (second, first) };
+        let [first, second] = self
+            .heard
+            .each_mut()
+            .map(|heard| heard.as_chunks_mut::<U>().0);
+        let (own, other) = if to == 0 {
+            (first, second)
+        } else {
+            (second, first)
+        };
         let place = |step: u32| if to == 0 { step } else { exchange.place[step as usize] } as usize;
         let swapped = |step: u32, symbol: usize| {
-            if U > 2 && to == 1 && step.is_multiple_of(2) { usize::from(exchange.swap[symbol]) % U } else { symbol }
+            if U > 2 && to == 1 && step.is_multiple_of(2) {
+                usize::from(exchange.swap[symbol]) % U
+            } else {
+                symbol
+            }
         };
         let mut start = 0;
         for &count in &repeats.counts {
@@ -64,7 +93,8 @@ impl<const N: usize> LaneRepeats<N> {
                 for symbol in 0..U {
                     let heard = l.load(&prior[place(step)][swapped(step, symbol)]);
                     other[copy][symbol] = l.store(heard);
-                    product[symbol] = l.mul(product[symbol], l.mul(heard, l.load(&own[copy][symbol])));
+                    product[symbol] =
+                        l.mul(product[symbol], l.mul(heard, l.load(&own[copy][symbol])));
                 }
                 products[copy % width] = scaled(l, product, PRODUCT_FLOOR);
             }

@@ -12,8 +12,14 @@ pub(super) struct Vectors<const N: usize> {
 impl<const N: usize> Vectors<N> {
     pub fn ones(count: usize) -> Self {
         let values = vec![1.0_f32; count * N + LINE_VALUES];
-        let start = values.as_ptr().align_offset(LINE_VALUES * size_of::<f32>()).min(LINE_VALUES);
-        Self { values, used: start..start + count * N }
+        let start = values
+            .as_ptr()
+            .align_offset(LINE_VALUES * size_of::<f32>())
+            .min(LINE_VALUES);
+        Self {
+            values,
+            used: start..start + count * N,
+        }
     }
 }
 

@@ -1,4 +1,5 @@
-//! Branch weights for `N` frames. Branches that share a label share a vector, so LTE's step needs two.
+//! Branch weights for `N` frames. Branches that share a label share a vector, so LTE's step needs
+//! two.
 
 use super::vectors::Vectors;
 use super::wiring::Wiring;
@@ -8,7 +9,8 @@ use crate::family::turbo::decode::weights::BranchWeights;
 use crate::family::turbo::{Schedule, Section};
 use std::collections::BTreeSet;
 
-/// The vectors from a step's first on, with room for one at any one-byte offset. So none is checked.
+/// The vectors from a step's first on, with room for one at any one-byte offset. So none is
+/// checked.
 const WINDOW: usize = 256 / 8 + 1;
 
 /// One section's distinct labels.
@@ -49,8 +51,12 @@ impl<const N: usize> LaneWeights<N> {
             for (branch, &slot) in wiring.slots.iter().enumerate() {
                 let symbol = slot / layout.states;
                 let position = slot % layout.states;
-                let label = table.labels[usize::from(layout.slots[slot].from) * layout.symbols + symbol];
-                let index = seen.iter().position(|&known| known == label).unwrap_or(seen.len());
+                let label =
+                    table.labels[usize::from(layout.slots[slot].from) * layout.symbols + symbol];
+                let index = seen
+                    .iter()
+                    .position(|&known| known == label)
+                    .unwrap_or(seen.len());
                 if index == seen.len() {
                     seen.push(label);
                     labels.slots.push(Place { symbol, position });
@@ -62,7 +68,13 @@ impl<const N: usize> LaneWeights<N> {
         let sections: Vec<Labels> = schedule.sections.iter().map(distinct).collect();
         let stride = vectors_per_step(schedule);
         let vectors = Vectors::ones(schedule.section_at.len() * stride + WINDOW);
-        Self { sections, section_at: schedule.section_at.clone(), stride, symbols: layout.symbols, vectors }
+        Self {
+            sections,
+            section_at: schedule.section_at.clone(),
+            stride,
+            symbols: layout.symbols,
+            vectors,
+        }
     }
 
     /// Copies a lone decoder's weights into `lane`.
@@ -74,7 +86,10 @@ impl<const N: usize> LaneWeights<N> {
         let steps = self.vectors.chunks_exact_mut(self.stride);
         for (t, (&section, vectors)) in self.section_at.iter().zip(steps).enumerate() {
             let row = rows.built(lanes, t, &mut room[..symbols]);
-            for (vector, place) in vectors.iter_mut().zip(&self.sections[section as usize].slots) {
+            for (vector, place) in vectors
+                .iter_mut()
+                .zip(&self.sections[section as usize].slots)
+            {
                 vector[lane] = row[place.symbol].0[place.position];
             }
         }
@@ -82,7 +97,9 @@ impl<const N: usize> LaneWeights<N> {
 
     /// Whether every step gives its branches these labels.
     pub fn always_has(&self, labels: [u8; 16]) -> bool {
-        self.sections.iter().all(|section| section.of_branch == labels)
+        self.sections
+            .iter()
+            .all(|section| section.of_branch == labels)
     }
 
     #[inline(always)]
@@ -114,7 +131,10 @@ impl<'a, const N: usize> LaneRows<'a, N> {
     /// For a kernel that knows each branch's label.
     #[inline(always)]
     pub fn row_of(self, t: usize, labels: &'a [u8; 16]) -> LaneRow<'a, N> {
-        LaneRow { labels, values: self.vectors[t * self.stride..][..WINDOW].as_flattened() }
+        LaneRow {
+            labels,
+            values: self.vectors[t * self.stride..][..WINDOW].as_flattened(),
+        }
     }
 }
 

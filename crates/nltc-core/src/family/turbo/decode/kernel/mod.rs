@@ -7,7 +7,8 @@
 //!
 //! Floors keep every product a normal `f32`. On every second step the metrics are scaled by the
 //! power of two that brings the previous step's largest to 2⁴⁶; that lag keeps the maximum off the
-//! critical path. With the floors on metrics, priors and weights, no product leaves the range 2⁻¹¹⁵ to 2¹²⁶.
+//! critical path. With the floors on metrics, priors and weights, no product leaves the range 2⁻¹¹⁵
+//! to 2¹²⁶.
 
 mod routed;
 mod scalar;
@@ -34,26 +35,42 @@ impl Ends {
     /// Nothing is known of either end of a tail-biting frame.
     pub fn unknown(states: usize) -> Self {
         let uniform = vec![power_of_two(METRIC_EXPONENT); states];
-        Self { forward: uniform.clone(), backward: uniform }
+        Self {
+            forward: uniform.clone(),
+            backward: uniform,
+        }
     }
 
     /// A start at state zero, and the likelihood of each last state, where the largest is 1.
     pub fn from_zero(last: &[f64]) -> Self {
-        let metric = |likelihood: f64| (likelihood as f32 * power_of_two(METRIC_EXPONENT)).max(METRIC_FLOOR);
-        let forward = (0..last.len()).map(|state| metric(f64::from(u8::from(state == 0)))).collect();
-        Self { forward, backward: last.iter().copied().map(metric).collect() }
+        let metric =
+            |likelihood: f64| (likelihood as f32 * power_of_two(METRIC_EXPONENT)).max(METRIC_FLOOR);
+        let forward = (0..last.len())
+            .map(|state| metric(f64::from(u8::from(state == 0))))
+            .collect();
+        Self {
+            forward,
+            backward: last.iter().copied().map(metric).collect(),
+        }
     }
 }
 
 fn read(octets: &[Octet], metrics: &mut [f32]) {
-    metrics.iter_mut().enumerate().for_each(|(at, metric)| *metric = octets[at / 8].0[at % 8]);
+    metrics
+        .iter_mut()
+        .enumerate()
+        .for_each(|(at, metric)| *metric = octets[at / 8].0[at % 8]);
 }
 
 fn write(metrics: &[f32], octets: &mut [Octet]) {
-    metrics.iter().enumerate().for_each(|(at, &metric)| octets[at / 8].0[at % 8] = metric);
+    metrics
+        .iter()
+        .enumerate()
+        .for_each(|(at, &metric)| octets[at / 8].0[at % 8] = metric);
 }
 
-/// Extrinsic values, each from its shares in the lanes of a vector. There are two, or a multiple of four.
+/// Extrinsic values, each from its shares in the lanes of a vector. There are two, or a multiple of
+/// four.
 #[inline(always)]
 fn sum_lanes<L: Lanes>(l: L, shares: &[Octet], extrinsic: &mut [f32]) {
     for (shares, sums) in shares.chunks(4).zip(extrinsic.chunks_mut(4)) {

@@ -26,7 +26,11 @@ struct Kernel<'a, L: Lanes, const U: usize, const GROUP: usize> {
 }
 
 #[inline(never)]
-pub(super) fn run<L: Lanes, const U: usize, const GROUP: usize>(lanes: L, routes: &Routes, pass: Pass<'_>) {
+pub(super) fn run<L: Lanes, const U: usize, const GROUP: usize>(
+    lanes: L,
+    routes: &Routes,
+    pass: Pass<'_>,
+) {
     lanes.enter_kernel(
         #[inline(always)]
         move || {
@@ -34,7 +38,12 @@ pub(super) fn run<L: Lanes, const U: usize, const GROUP: usize>(lanes: L, routes
             let middle = pass.middle();
             let blank = [Octet::default(); MAX_OCTETS];
             let mut kernel = Kernel::<L, U, GROUP> {
-                branches: Branches { l: lanes, routes, octets: pass.layout.octets, fills_half: pass.layout.states < 8 },
+                branches: Branches {
+                    l: lanes,
+                    routes,
+                    octets: pass.layout.octets,
+                    fills_half: pass.layout.states < 8,
+                },
                 weights: pass.weights.rows(steps),
                 prior: pass.prior.as_chunks().0,
                 extrinsic: pass.extrinsic.as_chunks_mut().0,
@@ -60,8 +69,13 @@ pub(super) fn run<L: Lanes, const U: usize, const GROUP: usize>(lanes: L, routes
                     kernel.step::<false, true>(middle - 1 - done, &mut backward);
                 }
             }
-            for (mut metrics, end) in [(forward, &mut pass.ends.forward), (backward, &mut pass.ends.backward)] {
-                kernel.branches.rescale(kernel.branches.largest(&metrics), &mut metrics);
+            for (mut metrics, end) in [
+                (forward, &mut pass.ends.forward),
+                (backward, &mut pass.ends.backward),
+            ] {
+                kernel
+                    .branches
+                    .rescale(kernel.branches.largest(&metrics), &mut metrics);
                 super::read(&metrics, end);
             }
         },
@@ -81,15 +95,33 @@ impl<L: Lanes, const U: usize, const GROUP: usize> Kernel<'_, L, U, GROUP> {
         for symbol in 0..U {
             prior[symbol] = l.splat(self.prior[t][symbol]);
         }
-        let before = if (t % 2 == 1) == FORWARD { Some(branches.largest(metrics)) } else { None };
+        let before = if (t % 2 == 1) == FORWARD {
+            Some(branches.largest(metrics))
+        } else {
+            None
+        };
         if !FORWARD {
             branches.drift(metrics, self.drifted);
         }
         for r in 0..if EMIT { 0 } else { octets } {
-            stored[r].0 = l.store(l.load(if FORWARD { &metrics[r].0 } else { &self.drifted[r].0 }));
+            stored[r].0 = l.store(l.load(if FORWARD {
+                &metrics[r].0
+            } else {
+                &self.drifted[r].0
+            }));
         }
-        let (near, next) = if FORWARD { (&*metrics, &mut *self.drifted) } else { (&*self.drifted, &mut *metrics) };
-        let step = RoutedStep { branches, row, prior, near, far: stored };
+        let (near, next) = if FORWARD {
+            (&*metrics, &mut *self.drifted)
+        } else {
+            (&*self.drifted, &mut *metrics)
+        };
+        let step = RoutedStep {
+            branches,
+            row,
+            prior,
+            near,
+            far: stored,
+        };
         let extrinsic = match (FORWARD, branches.routes.merges) {
             (false, false) => step.backward::<EMIT, false>(next),
             (false, true) => step.backward::<EMIT, true>(next),
@@ -113,7 +145,8 @@ impl<L: Lanes, const U: usize, const GROUP: usize> Kernel<'_, L, U, GROUP> {
     }
 }
 
-/// One step of one recursion. Each way of taking it fills `next`, and gives any extrinsic values by lane.
+/// One step of one recursion. Each way of taking it fills `next`, and gives any extrinsic values by
+/// lane.
 struct RoutedStep<'a, L: Lanes, const U: usize, const GROUP: usize> {
     branches: Branches<'a, L, U, GROUP>,
     row: &'a [[Octet; U]],
@@ -126,13 +159,20 @@ struct RoutedStep<'a, L: Lanes, const U: usize, const GROUP: usize> {
 impl<L: Lanes, const U: usize, const GROUP: usize> RoutedStep<'_, L, U, GROUP> {
     #[inline(always)]
     fn backward<const EMIT: bool, const MERGES: bool>(self, next: &mut Metrics) -> [L::V; U] {
-        let Self { branches, row, prior, near, far } = &self;
+        let Self {
+            branches,
+            row,
+            prior,
+            near,
+            far,
+        } = &self;
         let l = self.branches.l;
         let mut extrinsic = [l.splat(0.0); U];
         for r in 0..branches.octets() {
             let mut sum = Sum::<L, GROUP>::new(l);
             for symbol in 0..U {
-                let end = branches.turn::<MERGES>(symbol, l.load(&near[branches.across(symbol, r)].0));
+                let end =
+                    branches.turn::<MERGES>(symbol, l.load(&near[branches.across(symbol, r)].0));
                 let weight = l.load(&row[r][symbol].0);
                 if EMIT {
                     let through = l.mul(end, weight);
@@ -149,7 +189,13 @@ impl<L: Lanes, const U: usize, const GROUP: usize> RoutedStep<'_, L, U, GROUP> {
 
     #[inline(always)]
     fn forward(self, next: &mut Metrics) -> [L::V; U] {
-        let Self { branches, row, prior, near, .. } = &self;
+        let Self {
+            branches,
+            row,
+            prior,
+            near,
+            ..
+        } = &self;
         let l = self.branches.l;
         for r in 0..branches.octets() {
             let mut sum = Sum::<L, GROUP>::new(l);
@@ -164,17 +210,28 @@ impl<L: Lanes, const U: usize, const GROUP: usize> RoutedStep<'_, L, U, GROUP> {
         *prior
     }
 
-    /// Extrinsic values are summed in the order of the branches' starts, so the metrics wait for a second loop.
-    /// Their lanes are left flipped, which [`Octet::sum`] does not feel.
+    /// Extrinsic values are summed in the order of the branches' starts, so the metrics wait for a
+    /// second loop. Their lanes are left flipped, which [`Octet::sum`] does not feel.
     #[inline(always)]
-    fn forward_emitting(self, through: &mut [[Octet; U]; MAX_OCTETS], next: &mut Metrics) -> [L::V; U] {
-        let Self { branches, row, prior, near, far } = &self;
+    fn forward_emitting(
+        self,
+        through: &mut [[Octet; U]; MAX_OCTETS],
+        next: &mut Metrics,
+    ) -> [L::V; U] {
+        let Self {
+            branches,
+            row,
+            prior,
+            near,
+            far,
+        } = &self;
         let l = self.branches.l;
         let mut extrinsic = [l.splat(0.0); U];
         for r in 0..branches.octets() {
             for symbol in 0..U {
                 let to = branches.across(symbol, r);
-                let arriving = branches.turn::<false>(symbol, l.mul(l.load(&near[r].0), l.load(&row[r][symbol].0)));
+                let arriving = branches
+                    .turn::<false>(symbol, l.mul(l.load(&near[r].0), l.load(&row[r][symbol].0)));
                 extrinsic[symbol] = l.mul_add(arriving, l.load(&far[to].0), extrinsic[symbol]);
                 through[to][symbol].0 = l.store(arriving);
             }
@@ -189,10 +246,17 @@ impl<L: Lanes, const U: usize, const GROUP: usize> RoutedStep<'_, L, U, GROUP> {
         extrinsic
     }
 
-    /// A symbol takes two branches into half of the states. For the others its prior counts as zero.
+    /// A symbol takes two branches into half of the states. For the others its prior counts as
+    /// zero.
     #[inline(always)]
     fn forward_merging<const EMIT: bool>(self, next: &mut Metrics) -> [L::V; U] {
-        let Self { branches, row, prior, near, far } = &self;
+        let Self {
+            branches,
+            row,
+            prior,
+            near,
+            far,
+        } = &self;
         let l = self.branches.l;
         let mut extrinsic = [l.splat(0.0); U];
         for r in 0..branches.octets() {
@@ -212,7 +276,10 @@ impl<L: Lanes, const U: usize, const GROUP: usize> RoutedStep<'_, L, U, GROUP> {
                     let (a, b) = if EMIT {
                         (l.permute(l.mul(start, weight), lanes), prior)
                     } else {
-                        (l.permute(start, lanes), l.mul(l.permute(weight, lanes), prior))
+                        (
+                            l.permute(start, lanes),
+                            l.mul(l.permute(weight, lanes), prior),
+                        )
                     };
                     sum.add_term(a, b, index == 0 && symbol % GROUP == 0);
                 }
@@ -234,7 +301,11 @@ struct Sum<L: Lanes, const GROUP: usize> {
 impl<L: Lanes, const GROUP: usize> Sum<L, GROUP> {
     #[inline(always)]
     fn new(l: L) -> Self {
-        Self { l, partial: l.splat(0.0), total: l.splat(0.0) }
+        Self {
+            l,
+            partial: l.splat(0.0),
+            total: l.splat(0.0),
+        }
     }
 
     /// Adds a symbol's only term.
@@ -246,13 +317,21 @@ impl<L: Lanes, const GROUP: usize> Sum<L, GROUP> {
 
     #[inline(always)]
     fn add_term(&mut self, a: L::V, b: L::V, opens_group: bool) {
-        self.partial = if opens_group { self.l.mul(a, b) } else { self.l.mul_add(a, b, self.partial) };
+        self.partial = if opens_group {
+            self.l.mul(a, b)
+        } else {
+            self.l.mul_add(a, b, self.partial)
+        };
     }
 
     #[inline(always)]
     fn close(&mut self, symbol: usize) {
         if (symbol + 1).is_multiple_of(GROUP) {
-            self.total = if symbol < GROUP { self.partial } else { self.l.add(self.total, self.partial) };
+            self.total = if symbol < GROUP {
+                self.partial
+            } else {
+                self.l.add(self.total, self.partial)
+            };
         }
     }
 }
@@ -270,24 +349,40 @@ impl<L: Lanes, const U: usize, const GROUP: usize> Branches<'_, L, U, GROUP> {
     #[inline(always)]
     fn octets(&self) -> usize {
         // A group is as large as the vectors or the symbols, whichever are fewer.
-        if GROUP < U { GROUP } else { self.octets.min(MAX_OCTETS) }
+        if GROUP < U {
+            GROUP
+        } else {
+            self.octets.min(MAX_OCTETS)
+        }
     }
 
     /// The vector at the other end of a symbol's branches from vector `r`.
     #[inline(always)]
     fn across(&self, symbol: usize, r: usize) -> usize {
-        if GROUP == 1 || symbol == 0 { r } else { r ^ (self.routes.of_symbol[symbol].vector % MAX_OCTETS) }
+        if GROUP == 1 || symbol == 0 {
+            r
+        } else {
+            r ^ (self.routes.of_symbol[symbol].vector % MAX_OCTETS)
+        }
     }
 
     /// Gives each lane the value at the other end of its branch.
     #[inline(always)]
     fn turn<const MERGES: bool>(&self, symbol: usize, v: L::V) -> L::V {
-        if symbol == 0 && !MERGES { v } else { self.permute(v, &self.routes.of_symbol[symbol].ends) }
+        if symbol == 0 && !MERGES {
+            v
+        } else {
+            self.permute(v, &self.routes.of_symbol[symbol].ends)
+        }
     }
 
     #[inline(always)]
     fn permute(&self, v: L::V, from: &Octet<u32>) -> L::V {
-        if GROUP == 1 && self.fills_half { self.l.permute_halves(v, from) } else { self.l.permute(v, from) }
+        if GROUP == 1 && self.fills_half {
+            self.l.permute_halves(v, from)
+        } else {
+            self.l.permute(v, from)
+        }
     }
 
     /// Gives each state the metric of the one that it drifts to.
@@ -317,7 +412,8 @@ impl<L: Lanes, const U: usize, const GROUP: usize> Branches<'_, L, U, GROUP> {
         }
         for (r, [even, odd]) in drifts.as_chunks::<2>().0.iter().enumerate() {
             let even = l.permute(l.load(&drifted[2 * r].0), &even.from);
-            let [low, high] = l.trade_halves(even, l.permute(l.load(&drifted[2 * r + 1].0), &odd.from));
+            let [low, high] =
+                l.trade_halves(even, l.permute(l.load(&drifted[2 * r + 1].0), &odd.from));
             (metrics[r].0, metrics[r + half].0) = (l.store(low), l.store(high));
         }
     }
@@ -338,8 +434,15 @@ impl<L: Lanes, const U: usize, const GROUP: usize> Branches<'_, L, U, GROUP> {
         let l = self.l;
         for r in 0..self.octets() {
             let positive = l.max(l.load(&metrics[r].0), l.splat(f32::MIN_POSITIVE));
-            let scaled = l.max(l.rescale(positive, by, METRIC_EXPONENT), l.splat(METRIC_FLOOR));
-            metrics[r].0 = l.store(if GROUP == 1 { l.select(&self.routes.live, l.splat(0.0), scaled) } else { scaled });
+            let scaled = l.max(
+                l.rescale(positive, by, METRIC_EXPONENT),
+                l.splat(METRIC_FLOOR),
+            );
+            metrics[r].0 = l.store(if GROUP == 1 {
+                l.select(&self.routes.live, l.splat(0.0), scaled)
+            } else {
+                scaled
+            });
         }
     }
 }

@@ -31,7 +31,10 @@ pub(super) fn run(mut pass: Pass<'_>) {
     for t in (0..middle).rev() {
         step::<false, true>(&mut pass, &mut work, t, &mut backward);
     }
-    for (metrics, end) in [(&mut forward, &mut pass.ends.forward), (&mut backward, &mut pass.ends.backward)] {
+    for (metrics, end) in [
+        (&mut forward, &mut pass.ends.forward),
+        (&mut backward, &mut pass.ends.backward),
+    ] {
         let by = largest(&metrics[..states]);
         normalise(&mut metrics[..states], by);
         end.copy_from_slice(&metrics[..states]);
@@ -52,12 +55,20 @@ fn largest(metrics: &[f32]) -> f32 {
 /// A state that no branch enters has a metric of zero, which has no exponent to add to.
 fn normalise(metrics: &mut [f32], by: f32) {
     metrics.iter_mut().for_each(|metric| {
-        *metric = larger(rescale(larger(*metric, f32::MIN_POSITIVE), by, METRIC_EXPONENT), METRIC_FLOOR)
+        *metric = larger(
+            rescale(larger(*metric, f32::MIN_POSITIVE), by, METRIC_EXPONENT),
+            METRIC_FLOOR,
+        )
     });
 }
 
 #[inline(always)]
-fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut Work, t: usize, metrics: &mut Metrics) {
+fn step<const FORWARD: bool, const EMIT: bool>(
+    pass: &mut Pass<'_>,
+    work: &mut Work,
+    t: usize,
+    metrics: &mut Metrics,
+) {
     let layout = pass.layout;
     let states = layout.states;
     let symbols = layout.symbols;
@@ -68,7 +79,10 @@ fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut W
     } else {
         write(&metrics[..states], stored)
     }
-    let row = pass.weights.rows(pass.steps).built(Arrays, t, &mut work.row);
+    let row = pass
+        .weights
+        .rows(pass.steps)
+        .built(Arrays, t, &mut work.row);
     work.next[..states].fill(0.0);
     // Symbols are summed in groups, as the vector kernel must.
     let group = octets.min(symbols);
@@ -78,13 +92,18 @@ fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut W
             let prior = pass.prior[t * symbols + symbol];
             let mut extrinsic = Octet::default();
             for (at, slot) in layout.slots[symbol * states..][..states].iter().enumerate() {
-                let (near, far) = if FORWARD { (slot.from, slot.to) } else { (slot.to, slot.from) };
+                let (near, far) = if FORWARD {
+                    (slot.from, slot.to)
+                } else {
+                    (slot.to, slot.from)
+                };
                 let weight = row[layout.in_row(symbol, at / 8)].0[at % 8];
                 let metric = metrics[usize::from(near)];
                 let far = usize::from(far);
                 if EMIT {
                     work.partial[far] = (metric * weight).mul_add(prior, work.partial[far]);
-                    extrinsic.0[at % 8] = (metric * weight).mul_add(work.stored[far], extrinsic.0[at % 8]);
+                    extrinsic.0[at % 8] =
+                        (metric * weight).mul_add(work.stored[far], extrinsic.0[at % 8]);
                 } else {
                     work.partial[far] = metric.mul_add(weight * prior, work.partial[far]);
                 }
@@ -93,7 +112,10 @@ fn step<const FORWARD: bool, const EMIT: bool>(pass: &mut Pass<'_>, work: &mut W
                 pass.extrinsic[t * symbols + symbol] = extrinsic.sum();
             }
         }
-        work.next[..states].iter_mut().zip(&work.partial).for_each(|(next, partial)| *next += partial);
+        work.next[..states]
+            .iter_mut()
+            .zip(&work.partial)
+            .for_each(|(next, partial)| *next += partial);
     }
     if (t % 2 == 1) == FORWARD {
         normalise(&mut work.next[..states], largest(&metrics[..states]));

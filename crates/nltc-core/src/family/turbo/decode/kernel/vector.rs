@@ -45,7 +45,10 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
             let middle = pass.middle();
             let drifted = &pass.layout.drifted;
             let places = &pass.layout.positions;
-            let branches = Branches { lanes, shuffle: *shuffle };
+            let branches = Branches {
+                lanes,
+                shuffle: *shuffle,
+            };
             let mut kernel = Kernel::<L, R, U, SUPPLY> {
                 forward: branches.load(&placed::<R>(&pass.ends.forward, drifted)),
                 backward: branches.load(&placed::<R>(&pass.ends.backward, places)),
@@ -65,12 +68,17 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
             for t in 2 * middle..steps {
                 kernel.forward = kernel.lone_step::<true, true>(t, kernel.forward);
             }
-            for (last, places, end) in
-                [(kernel.forward, drifted, &mut pass.ends.forward), (kernel.backward, places, &mut pass.ends.backward)]
-            {
+            for (last, places, end) in [
+                (kernel.forward, drifted, &mut pass.ends.forward),
+                (kernel.backward, places, &mut pass.ends.backward),
+            ] {
                 let mut octets = [Octet::default(); R];
-                kernel.branches.store(kernel.branches.rescale(last, last), &mut octets);
-                end.iter_mut().zip(places).for_each(|(metric, &place)| *metric = octets[place / 8].0[place % 8]);
+                kernel
+                    .branches
+                    .store(kernel.branches.rescale(last, last), &mut octets);
+                end.iter_mut()
+                    .zip(places)
+                    .for_each(|(metric, &place)| *metric = octets[place / 8].0[place % 8]);
             }
         },
     );
@@ -78,7 +86,12 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
 
 /// Sums the shares of pair `ahead`, and of the pair as far from the other end.
 #[inline(always)]
-fn sum_round<L: Lanes, const U: usize>(l: L, shares: &[[[Octet; U]; 2]; 2], ahead: usize, sums: &mut [[[f32; U]; 2]]) {
+fn sum_round<L: Lanes, const U: usize>(
+    l: L,
+    shares: &[[[Octet; U]; 2]; 2],
+    ahead: usize,
+    sums: &mut [[[f32; U]; 2]],
+) {
     let behind = sums.len() - 1 - ahead;
     sum_lanes(l, shares[0].as_flattened(), sums[ahead].as_flattened_mut());
     sum_lanes(l, shares[1].as_flattened(), sums[behind].as_flattened_mut());
@@ -87,7 +100,10 @@ fn sum_round<L: Lanes, const U: usize>(l: L, shares: &[[[Octet; U]; 2]; 2], ahea
 /// Each state's metric at its place in the vectors.
 fn placed<const R: usize>(metrics: &[f32], places: &[usize]) -> [Octet; R] {
     let mut octets = [Octet::default(); R];
-    metrics.iter().zip(places).for_each(|(&metric, &place)| octets[place / 8].0[place % 8] = metric);
+    metrics
+        .iter()
+        .zip(places)
+        .for_each(|(&metric, &place)| octets[place / 8].0[place % 8] = metric);
     octets
 }
 
@@ -116,21 +132,48 @@ impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R
             let row_3 = weights.row::<L, SUPPLY>(l, 2 * behind + 1, room_3.as_flattened_mut());
             let [prior_0, prior_1] = &prior[ahead];
             let [prior_2, prior_3] = &prior[behind];
-            let [[stored_0, stored_1], [stored_2, stored_3]] =
-                stored.get_disjoint_mut([ahead, behind]).expect("the recursions are in different halves");
+            let [[stored_0, stored_1], [stored_2, stored_3]] = stored
+                .get_disjoint_mut([ahead, behind])
+                .expect("the recursions are in different halves");
             if EMIT {
-                sum_round(l, &shares, std::mem::replace(&mut unsummed, ahead), extrinsic);
+                sum_round(
+                    l,
+                    &shares,
+                    std::mem::replace(&mut unsummed, ahead),
+                    extrinsic,
+                );
             }
             let [[shares_0, shares_1], [shares_2, shares_3]] = &mut shares;
 
-            let step = ShuffledStep { row: row_0, prior: prior_0, stored: stored_0, shares: shares_0 };
+            let step = ShuffledStep {
+                row: row_0,
+                prior: prior_0,
+                stored: stored_0,
+                shares: shares_0,
+            };
             let forward = branches.step::<true, EMIT>(step, self.forward);
-            let step = ShuffledStep { row: row_3, prior: prior_3, stored: stored_3, shares: shares_3 };
+            let step = ShuffledStep {
+                row: row_3,
+                prior: prior_3,
+                stored: stored_3,
+                shares: shares_3,
+            };
             let backward = branches.step::<false, EMIT>(step, self.backward);
-            let step = ShuffledStep { row: row_1, prior: prior_1, stored: stored_1, shares: shares_1 };
+            let step = ShuffledStep {
+                row: row_1,
+                prior: prior_1,
+                stored: stored_1,
+                shares: shares_1,
+            };
             self.forward = branches.rescale(branches.step::<true, EMIT>(step, forward), forward);
-            let step = ShuffledStep { row: row_2, prior: prior_2, stored: stored_2, shares: shares_2 };
-            self.backward = branches.rescale(branches.step::<false, EMIT>(step, backward), backward);
+            let step = ShuffledStep {
+                row: row_2,
+                prior: prior_2,
+                stored: stored_2,
+                shares: shares_2,
+            };
+            self.backward =
+                branches.rescale(branches.step::<false, EMIT>(step, backward), backward);
         }
         if EMIT && pairs > 0 {
             sum_round(l, &shares, unsummed, extrinsic);
@@ -138,16 +181,31 @@ impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R
     }
 
     #[inline(always)]
-    fn lone_step<const FORWARD: bool, const EMIT: bool>(&mut self, t: usize, metrics: [L::V; R]) -> [L::V; R] {
+    fn lone_step<const FORWARD: bool, const EMIT: bool>(
+        &mut self,
+        t: usize,
+        metrics: [L::V; R],
+    ) -> [L::V; R] {
         let branches = &self.branches;
         let shares = &mut [Octet::default(); U];
-        let row = self.weights.row::<L, SUPPLY>(branches.lanes, t, self.rows[0].as_flattened_mut());
-        let step = ShuffledStep { row, prior: &self.prior[t], stored: &mut self.stored[t], shares };
+        let row = self
+            .weights
+            .row::<L, SUPPLY>(branches.lanes, t, self.rows[0].as_flattened_mut());
+        let step = ShuffledStep {
+            row,
+            prior: &self.prior[t],
+            stored: &mut self.stored[t],
+            shares,
+        };
         let next = branches.step::<FORWARD, EMIT>(step, metrics);
         if EMIT {
             self.extrinsic[t] = shares.each_ref().map(Octet::sum);
         }
-        if (t % 2 == 1) == FORWARD { branches.rescale(next, metrics) } else { next }
+        if (t % 2 == 1) == FORWARD {
+            branches.rescale(next, metrics)
+        } else {
+            next
+        }
     }
 }
 
@@ -184,11 +242,19 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
         metrics: [L::V; R],
     ) -> [L::V; R] {
         let l = self.lanes;
-        let other = if EMIT { self.load(step.stored) } else { metrics };
+        let other = if EMIT {
+            self.load(step.stored)
+        } else {
+            metrics
+        };
         if !EMIT {
             self.store(metrics, step.stored);
         }
-        let (starts, ends) = if FORWARD { (metrics, other) } else { (other, metrics) };
+        let (starts, ends) = if FORWARD {
+            (metrics, other)
+        } else {
+            (other, metrics)
+        };
         let mut next = metrics;
         for group in 0..U / Self::GROUP {
             let mut flipped = starts;
@@ -204,26 +270,50 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
                     let start = flipped[r ^ member];
                     let end = ends[r];
                     let weight = step.row.weights(l, symbol * R + r);
-                    let (near, far, target) = if FORWARD { (start, end, r) } else { (end, start, r ^ member) };
+                    let (near, far, target) = if FORWARD {
+                        (start, end, r)
+                    } else {
+                        (end, start, r ^ member)
+                    };
                     let (a, b) = if EMIT {
                         let through = l.mul(near, weight);
-                        share = if r == 0 { l.mul(through, far) } else { l.mul_add(through, far, share) };
+                        share = if r == 0 {
+                            l.mul(through, far)
+                        } else {
+                            l.mul_add(through, far, share)
+                        };
                         (through, prior)
                     } else {
                         (near, l.mul(weight, prior))
                     };
-                    partial[target] = if member == 0 { l.mul(a, b) } else { l.mul_add(a, b, partial[target]) };
+                    partial[target] = if member == 0 {
+                        l.mul(a, b)
+                    } else {
+                        l.mul_add(a, b, partial[target])
+                    };
                 }
                 if EMIT {
                     step.shares[symbol].0 = l.store(share);
                 }
             }
             for r in 0..R {
-                let part = if FORWARD { partial[r] } else { l.flip(partial[r], group) };
-                next[r] = if group == 0 { part } else { l.add(next[r], part) };
+                let part = if FORWARD {
+                    partial[r]
+                } else {
+                    l.flip(partial[r], group)
+                };
+                next[r] = if group == 0 {
+                    part
+                } else {
+                    l.add(next[r], part)
+                };
             }
         }
-        if FORWARD { self.advance(next) } else { self.retreat(next) }
+        if FORWARD {
+            self.advance(next)
+        } else {
+            self.retreat(next)
+        }
     }
 
     /// Scales `metrics` by what would have normalised `before`, and floors them.
@@ -236,7 +326,10 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
         }
         let largest = l.max_of_lanes(largest);
         for r in 0..R {
-            metrics[r] = l.max(l.rescale(metrics[r], largest, METRIC_EXPONENT), l.splat(METRIC_FLOOR));
+            metrics[r] = l.max(
+                l.rescale(metrics[r], largest, METRIC_EXPONENT),
+                l.splat(METRIC_FLOOR),
+            );
         }
         metrics
     }
@@ -246,7 +339,9 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
         for bit in 0..R.ilog2() as usize {
             let before = metrics;
             for r in 0..R {
-                metrics[r] = self.lanes.select(&self.shuffle.trades[bit], before[r], before[r ^ 1 << bit]);
+                metrics[r] =
+                    self.lanes
+                        .select(&self.shuffle.trades[bit], before[r], before[r ^ 1 << bit]);
             }
         }
         metrics
@@ -255,7 +350,11 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
     /// With two vectors or fewer, the only linear renaming is the identity.
     #[inline(always)]
     fn renamed(&self, r: usize) -> usize {
-        if R <= 2 { r } else { usize::from(self.shuffle.rename[r]) % R }
+        if R <= 2 {
+            r
+        } else {
+            usize::from(self.shuffle.rename[r]) % R
+        }
     }
 
     #[inline(always)]
@@ -272,7 +371,9 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
     fn retreat(&self, metrics: [L::V; R]) -> [L::V; R] {
         let mut traded = metrics;
         for r in 0..R {
-            traded[r] = self.lanes.permute(metrics[self.renamed(r)], &self.shuffle.unpermute[r]);
+            traded[r] = self
+                .lanes
+                .permute(metrics[self.renamed(r)], &self.shuffle.unpermute[r]);
         }
         self.trade(traded)
     }
