@@ -7,7 +7,7 @@ description: >-
 edition: 2
 seed: 2
 code_files: {folder: codes, link: ../../experiments/records/codes}
-figures: {formats: [svg, pdf, tex]}
+figures: {formats: [svg, pdf, tex], point_numbers: false}
 
 stop: {quick: {max_frames: 100}, standard: {max_frames: 3e4}, thorough: {max_frames: 3e5}}
 

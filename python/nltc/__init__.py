@@ -18,4 +18,16 @@ from ._input import InputWarning
 from ._report import Report, run
 
 __version__ = VERSION
-__all__ = ["Channel", "Code", "CustomChannel", "CustomCode", "Decoded", "Error", "InputWarning", "Report", "Signal", "capacity", "run"]
+__all__ = [
+    "Channel",
+    "Code",
+    "CustomChannel",
+    "CustomCode",
+    "Decoded",
+    "Error",
+    "InputWarning",
+    "Report",
+    "Signal",
+    "capacity",
+    "run",
+]

@@ -5,7 +5,19 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "DEFAULT_CACHE", "DESIGN_KEYS", "Error", "Channel", "Code", "CustomParts", "Manifest", "main", "capacity", "run"]
+__all__ = [
+    "VERSION",
+    "DEFAULT_CACHE",
+    "DESIGN_KEYS",
+    "Error",
+    "Channel",
+    "Code",
+    "CustomParts",
+    "Manifest",
+    "main",
+    "capacity",
+    "run",
+]
 
 VERSION: str
 DEFAULT_CACHE: str

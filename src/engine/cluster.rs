@@ -192,12 +192,18 @@ impl Drop for Cluster {
             let _ = self.collect();
             std::thread::sleep(Duration::from_millis(1));
         }
-        for (number, rank) in (1..).zip(&self.state.borrow().ranks) {
-            inform(format_args!(
-                "rank {number} computed {} trials and samples",
-                rank.done
-            ));
-        }
+        let done: Vec<u64> = self
+            .state
+            .borrow()
+            .ranks
+            .iter()
+            .map(|rank| rank.done)
+            .collect();
+        let total: u64 = done.iter().sum();
+        let least = done.iter().min().unwrap_or(&0);
+        inform(format_args!(
+            "the other ranks computed {total} trials and samples, each at least {least} of them"
+        ));
         let world = self.universe.world();
         for rank in 1..world.size() {
             world

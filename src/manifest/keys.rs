@@ -142,7 +142,7 @@ const FORMAT: Shape = Choice(FigureFormat::NAMES);
 const WIDTH: Key = key(
     "width",
     Text,
-    "Such as 3.5in, 88mm, 8.8cm or 252pt. Default: 3.5in, and 640 pixels for svg.",
+    "Such as 3.5in, 88mm, 8.8cm or 252pt. Default: an IEEE column, and 640 pixels for svg.",
 );
 const HEIGHT: Key = key(
     "height",

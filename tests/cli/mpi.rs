@@ -46,11 +46,8 @@ fn one_two_and_four_ranks_give_the_same_bytes() {
             .unwrap();
             let said = String::from_utf8_lossy(&output.stderr);
             assert!(output.status.success(), "{said}");
-            for rank in 1..ranks {
-                assert!(
-                    number_after(&format!("rank {rank} computed "), &said) > 0,
-                    "{said}"
-                );
+            if ranks > 1 {
+                assert!(number_after("each at least ", &said) > 0, "{said}");
             }
             sandbox.assert_same("clean", &format!("r{ranks}"));
         }
@@ -66,7 +63,7 @@ fn a_slow_rank_needs_neither_the_manifest_nor_the_cache() {
     );
     let output = mpirun(&sandbox, &ranks).output().unwrap();
     assert!(output.status.success());
-    assert!(number_after("rank 1 computed ", &String::from_utf8_lossy(&output.stderr)) > 0);
+    assert!(number_after("ranks computed ", &String::from_utf8_lossy(&output.stderr)) > 0);
     sandbox.assert_same("clean", "mixed");
     assert!(!sandbox.path("unused").exists());
 }
@@ -106,7 +103,7 @@ fn killing_a_rank_loses_only_unsaved_work() {
         .output()
         .unwrap();
         assert!(output.status.success());
-        number_after("rank 1 computed ", &String::from_utf8_lossy(&output.stderr))
+        number_after("ranks computed ", &String::from_utf8_lossy(&output.stderr))
     };
     assert_eq!(resume(frames), 0);
     assert!((1..10_000).contains(&resume(frames + 10_000)));

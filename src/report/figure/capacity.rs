@@ -1,7 +1,7 @@
 //! Operating points under their channel's capacity.
 
 use super::limits::{NOTABLE_SHARE, Slice, given_density, spaced};
-use super::{Axis, Figure, Line, Numbered, RATE, Series, extent, grouped, operating};
+use super::{Axis, Figure, Line, Numbered, RATE, Series, chosen, extent, grouped};
 use crate::results::{Point, Results};
 use nltc_core::channel::{Channel, Family, Signal, Unit};
 
@@ -37,7 +37,7 @@ pub(super) fn figure(
             rate,
         ]
     };
-    let mut points = operating::series(results, groups, Line::None, place);
+    let mut points = chosen::series(results, groups, Line::None, place);
     for mark in points.iter_mut().flat_map(|series| &mut series.marks) {
         mark.is_numbered = has_numbers;
     }

@@ -17,8 +17,8 @@ pub(super) const SAMPLE: f64 = 36.0;
 pub(super) const LINE_HEIGHT: f64 = 18.0;
 const POINTS_PER_UNIT: f64 = 8.0 / TEXT;
 const SCREEN_WIDTH: f64 = 640.0;
-/// A column of a two-column journal, in points.
-const COLUMN_WIDTH: f64 = 252.0;
+/// A column of an IEEE article. It is 252 of TeX's points, which are a little smaller than these.
+const COLUMN_WIDTH: f64 = 251.0;
 /// From the foot of the axes to the legend.
 const FOOT: f64 = 56.0;
 const LEAST_PLOT_HEIGHT: f64 = 90.0;

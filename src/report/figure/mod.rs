@@ -3,6 +3,7 @@
 mod axis;
 mod capacity;
 mod changes;
+mod chosen;
 mod exit;
 mod flicker;
 mod labels;
@@ -20,8 +21,8 @@ mod tex;
 mod waterfall;
 
 pub(super) use changes::{Highlight, compared};
+pub(super) use chosen::{Numbered, worst_channels};
 pub(super) use limits::Slice;
-pub(super) use operating::{Numbered, worst_channels};
 
 use crate::formats::escape::Slugs;
 use crate::formats::{escape, export};

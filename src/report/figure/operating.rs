@@ -1,7 +1,8 @@
 //! Operating points on one-user channels, and their gaps.
 
+use super::chosen::{Numbered, series, worst_channels};
 use super::limits::{Size, Slice, given_density, spaced};
-use super::{Axis, Figure, Line, Mark, RATE, Series, below, capacity, extent, grouped, power};
+use super::{Axis, Figure, Line, Mark, RATE, Series, capacity, extent, grouped, power};
 use crate::results::{Point, Results, USUAL_LIMIT_FER};
 use nltc_core::channel::Sharing;
 
@@ -9,9 +10,6 @@ use nltc_core::channel::Sharing;
 const MOST_NUMBERS: usize = 12;
 /// A channel whose held parameters take more values than this is left to its waterfalls.
 const MOST_SLICES: usize = 4;
-
-/// A point, and its number in the tables.
-pub(in crate::report) type Numbered<'a> = (usize, &'a Point);
 
 /// The one-user points that meet their targets, by the line through their channels. It runs along
 /// the parameter that was searched, or else the one that takes the most values.
@@ -47,63 +45,6 @@ fn slices(results: &Results) -> Vec<(Slice, Vec<Numbered<'_>>)> {
         }
     }
     all
-}
-
-/// Of points that meet their targets, each code's worst channel, by series and in order of rate.
-pub(in crate::report) fn worst_channels<'a>(
-    results: &Results,
-    mut points: Vec<Numbered<'a>>,
-) -> Vec<Vec<Numbered<'a>>> {
-    // A waterfall's few frames make no operating point, where the manifest names better ones.
-    if points.iter().any(|(_, point)| point.series.is_some()) {
-        points.retain(|(_, point)| point.series.is_some());
-    }
-    let mut all = Vec::new();
-    for (_, points) in grouped(points, |(_, point)| {
-        (point.series.clone(), point.target(results.target_ber))
-    }) {
-        let by_code = grouped(points, |(_, point)| point.users[0].code.clone());
-        let mut best: Vec<Numbered> = by_code
-            .into_iter()
-            .filter_map(|(_, points)| {
-                points
-                    .into_iter()
-                    .min_by(|a, b| a.1.ease().total_cmp(&b.1.ease()))
-            })
-            .collect();
-        best.sort_by(|a, b| a.1.users[0].rate.total_cmp(&b.1.users[0].rate));
-        all.push(best);
-    }
-    all
-}
-
-/// A series for each of `groups`, with each point at `place`.
-pub(super) fn series(
-    results: &Results,
-    groups: &[Vec<Numbered>],
-    line: Line,
-    place: impl Fn(&Point) -> [f64; 2],
-) -> Vec<Series> {
-    let series = |(index, points): (usize, &Vec<Numbered>)| {
-        let first = points[0].1;
-        let name = format!(
-            "{}, {}",
-            first.series.as_deref().unwrap_or("Codes"),
-            below(first.target(results.target_ber))
-        );
-        let marks = points
-            .iter()
-            .map(|&(number, point)| Mark::at(place(point)).numbered(number))
-            .collect();
-        // Two points far apart show no trend.
-        Series::points(
-            name,
-            if points.len() > 2 { line } else { Line::None },
-            index,
-            marks,
-        )
-    };
-    groups.iter().enumerate().map(series).collect()
 }
 
 pub(super) fn operating_points(results: &Results) -> Vec<Figure> {

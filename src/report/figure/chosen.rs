@@ -1,0 +1,64 @@
+//! The points that stand for each code on a figure.
+
+use super::{Line, Mark, Series, below, grouped};
+use crate::results::{Point, Results};
+
+/// A point, and its number in the tables.
+pub(in crate::report) type Numbered<'a> = (usize, &'a Point);
+
+/// Of points that meet their targets, each code's worst channel, by series and in order of rate.
+pub(in crate::report) fn worst_channels<'a>(
+    results: &Results,
+    mut points: Vec<Numbered<'a>>,
+) -> Vec<Vec<Numbered<'a>>> {
+    // A waterfall's few frames make no operating point, where the manifest names better ones.
+    if points.iter().any(|(_, point)| point.series.is_some()) {
+        points.retain(|(_, point)| point.series.is_some());
+    }
+    let mut all = Vec::new();
+    for (_, points) in grouped(points, |(_, point)| {
+        (point.series.clone(), point.target(results.target_ber))
+    }) {
+        let by_code = grouped(points, |(_, point)| point.users[0].code.clone());
+        let mut best: Vec<Numbered> = by_code
+            .into_iter()
+            .filter_map(|(_, points)| {
+                points
+                    .into_iter()
+                    .min_by(|a, b| a.1.ease().total_cmp(&b.1.ease()))
+            })
+            .collect();
+        best.sort_by(|a, b| a.1.users[0].rate.total_cmp(&b.1.users[0].rate));
+        all.push(best);
+    }
+    all
+}
+
+/// A series for each of `groups`, with each point at `place`.
+pub(super) fn series(
+    results: &Results,
+    groups: &[Vec<Numbered>],
+    line: Line,
+    place: impl Fn(&Point) -> [f64; 2],
+) -> Vec<Series> {
+    let series = |(index, points): (usize, &Vec<Numbered>)| {
+        let first = points[0].1;
+        let name = format!(
+            "{}, {}",
+            first.series.as_deref().unwrap_or("Codes"),
+            below(first.target(results.target_ber))
+        );
+        let marks = points
+            .iter()
+            .map(|&(number, point)| Mark::at(place(point)).numbered(number))
+            .collect();
+        // Two points far apart show no trend.
+        Series::points(
+            name,
+            if points.len() > 2 { line } else { Line::None },
+            index,
+            marks,
+        )
+    };
+    groups.iter().enumerate().map(series).collect()
+}
