@@ -26,7 +26,7 @@ def fade(sent: NDArray[np.uint8], snr_db: float, rng: np.random.Generator, signa
 
 def encode_pulses(data: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """Pulse-position modulation: each four bits choose one slot of sixteen, which is rate 1/4 too."""
-    slots = data.reshape(len(data), -1, 4) @ [8, 4, 2, 1]
+    slots = np.packbits(data.reshape(len(data), -1, 4), axis=2)[..., 0] >> 4
     pulses: NDArray[np.uint8] = np.eye(16, dtype=np.uint8)[slots].reshape(len(data), -1)
     return pulses
 

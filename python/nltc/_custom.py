@@ -152,7 +152,7 @@ def _version(value: object) -> str | None:
     return None if value is None else _input.text(value, "version")
 
 
-def _check_callable(**functions: object) -> None:
+def _check_callable(**functions: Any) -> None:
     for name, function in functions.items():
         if not callable(function):
             raise _input.error(f"{name} cannot be {function!r}", "give a function")

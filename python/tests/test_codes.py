@@ -105,6 +105,7 @@ def test_codes_pickle_and_a_code_file_needs_no_cache(code):
     assert [path.name for path in Path().iterdir()] == ["again.yaml"]
 
 
+@pytest.mark.filterwarnings("ignore::nltc.InputWarning")
 def test_other_threads_run_while_a_batch_decodes(code):
     worker = threading.Thread(target=code.decode, args=(RNG.standard_normal((6000, 336)),))
     worker.start()

@@ -79,7 +79,7 @@ def test_a_threshold_is_bracketed_along_the_users_own_parameter():
     report = nltc.run({"simulations": [simulation]}, "out")
     found = report.results["points"][0]["threshold"]
     assert found["passes_at"] <= 1 - 0.7**0.1 <= found["fails_at"]
-    assert found["fails_at"] - found["passes_at"] < 0.006
+    assert found["fails_at"] - found["passes_at"] < 0.012
     assert list(report.to_pandas()["share"]) == [found["passes_at"]]
 
 

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 /// A stream of codewords is watched for at least this many bits, and this many of the user's
 /// windows.
 const LEAST_BITS: usize = 1 << 21;
+const BATCH_FRAMES: usize = 256;
 const LEAST_WINDOWS: usize = 16;
 /// The windows of the curve, beside the user's.
 const WINDOWS: [usize; 9] = [10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000];
@@ -46,10 +47,20 @@ pub struct Stray {
 
 impl Flicker {
     pub fn of(code: &Code, window: usize, seed: Seed) -> Self {
-        let mut stream = Bits::default();
         let mut rng = seed.rng();
-        while stream.len() < LEAST_BITS.max(LEAST_WINDOWS * window) {
-            stream.append(&code.encode(&Bits::random(code.info_bits(), &mut rng)));
+        let frames = LEAST_BITS
+            .max(LEAST_WINDOWS * window)
+            .div_ceil(code.codeword_bits());
+        let mut stream = Bits::default();
+        // A user's encoder is far quicker in batches.
+        for first in (0..frames).step_by(BATCH_FRAMES) {
+            let batch = first..frames.min(first + BATCH_FRAMES);
+            let data: Vec<Bits> = batch
+                .map(|_| Bits::random(code.info_bits(), &mut rng))
+                .collect();
+            for codeword in code.encode_all(&data) {
+                stream.append(&codeword);
+            }
         }
         let mut windows = [&WINDOWS[..], &[window]].concat();
         windows.sort_unstable();
