@@ -21,7 +21,7 @@ fn a_default_design_is_no_worse_than_the_linear_code() {
     ] {
         let sandbox = Sandbox::with(&format!(
             "stop: {{max_frames: 3000}}\nchannels: {{c: {{kind: {channel}}}}}\ncodes:\n  \
-             design: {{info_bits: {bits}, metric: directional, design: {{rate: {rate}, channel: c, refine: {{evaluations: 1000}}}}}}\n  \
+             design: {{info_bits: {bits}, metric: directional, design: {{rate: {rate}, channel: c, refine: {{evaluations: 300}}}}}}\n  \
              linear: {{standard: dvb-rcs2, info_bits: {bits}, rate: {rate}, interleaver: {{kind: extended-spread}}}}\n\
              simulations: [{{code: design, channel: c}}, {{code: linear, channel: c}}, {{name: clean, code: design, channel: {{kind: z, p: 0}}}}]"
         ));

@@ -10,7 +10,7 @@ const TABLES: &str = "trellis: duo-binary-8, info_bits: 2000, table: {bits: 2, r
 fn an_irregular_design_decodes_where_a_regular_one_cannot() {
     let sandbox = Sandbox::with(
         "stop: {max_frames: 40}\nchannels: {z: {kind: z, p: 0.46}}\ncodes:\n  \
-         regular: {trellis: duo-binary-8, info_bits: 10000, metric: directional, design: &d {rate: 1/3, channel: z, refine: {evaluations: 3000}}}\n  \
+         regular: {trellis: duo-binary-8, info_bits: 10000, metric: directional, design: &d {rate: 1/3, channel: z, refine: {evaluations: 1200}}}\n  \
          irregular: {from: regular, design: {<<: *d, irregular: true}}\n\
          simulations: [{code: regular, channel: z}, {code: irregular, channel: z}]",
     );
@@ -33,7 +33,7 @@ fn repeats_and_outer_codes_survive_code_files_streams_and_back_ends() {
     let sandbox = Sandbox::with(&format!(
         "stop: {{max_frames: 20}}\ncodes:\n  a: {{{TABLES}, degrees: {{12: 0.1}}, scramble: true}}\n  \
          b: {{from: a, outer: {{corrects: 6}}, puncture: {{rate: 0.4}}}}\n  \
-         c: {{info_bits: 1001, systematic: true, outer: {{corrects: 4}}, design: {{rate: 1/3, density: 0.5, refine: {{evaluations: 200}}}}}}\n\
+         c: {{trellis: duo-binary-8, info_bits: 501, systematic: true, outer: {{corrects: 4}}, design: {{rate: 1/3, density: 0.5, refine: {{evaluations: 50}}}}}}\n\
          simulations: [{{code: a, channel: &z {{kind: awgn, ebn0_db: [0.5, 3]}}}}, {{code: b, channel: *z}}, {{code: c, channel: *z}}]"
     ));
     let results = sandbox.run("out", "");

@@ -168,7 +168,7 @@ fn advice_is_in_the_users_numbers_and_works_when_followed() {
             "run",
         ),
         (
-            "info_bits: 1000, design: {rate: 1/4, density: 0.3, irregular: true}, puncture: {rate: X}",
+            "info_bits: 1000, design: {rate: 1/4, density: 0.3, irregular: true, refine: {evaluations: 50}}, puncture: {rate: X}",
             "0.1",
             "use rate ",
             "run",

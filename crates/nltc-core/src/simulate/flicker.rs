@@ -9,8 +9,9 @@ use serde::{Deserialize, Serialize};
 /// A stream of codewords is watched for at least this many bits, and this many of the user's
 /// windows.
 const LEAST_BITS: usize = 1 << 21;
-const BATCH_FRAMES: usize = 256;
 const LEAST_WINDOWS: usize = 16;
+/// The frames that are encoded at a time.
+const BATCH_FRAMES: usize = 256;
 /// The windows of the curve, beside the user's.
 const WINDOWS: [usize; 9] = [10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000];
 
