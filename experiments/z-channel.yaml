@@ -6,6 +6,7 @@ description: >-
   The paper's crossover probabilities are recovered from the optimal densities in its Table II.
 edition: 2
 seed: 1
+figures: {point_numbers: false}
 
 codes:
   table-1/10:

@@ -234,6 +234,7 @@ fn finding(leads: Vec<Lead>) -> Option<Finding> {
             leads.iter().map(row),
         ),
         figures: vec![waterfall, format!("capacity-{}", point.family().name())],
+        stands_alone: false,
         caveat: Some(caveat.to_owned()),
     })
 }

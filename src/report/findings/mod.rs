@@ -29,6 +29,8 @@ struct Finding {
     /// How the names of the figures that show it begin, the best first.
     figures: Vec<String>,
     caveat: Option<String>,
+    /// Whether no other finding bears on its question.
+    stands_alone: bool,
 }
 
 pub(super) struct Opening {
@@ -42,10 +44,10 @@ pub(super) struct Opening {
 impl Opening {
     pub fn of(results: &Results) -> Self {
         let duels = rivals::duels(results);
-        let (many_duels, few_duels) = if rivals::are_the_subject(results) {
+        let (many_duels, lost_duels) = if rivals::are_the_subject(results) {
             (duels, None)
         } else {
-            (None, duels)
+            (None, duels.filter(|_| rivals::is_any_lost(results)))
         };
         let comparisons = [
             published::gaps(results),
@@ -59,10 +61,11 @@ impl Opening {
         let mut all = lead
             .into_iter()
             .chain(standing::findings(results))
-            .chain(few_duels)
+            .chain(lost_duels)
             .chain(standing::codes_alone(results));
         let first = all.next().unwrap_or_default();
-        let next = all.next();
+        let next = all.next().filter(|_| !first.stands_alone);
+        let other_caveat = next.as_ref().and_then(|next| next.caveat.clone());
         let (other_sentence, other_table) = next.map(|next| (next.sentence, next.table)).unzip();
         let is_telling = |table: &Table| (2..=MOST_ROWS).contains(&table.rows.len());
         Self {
@@ -73,7 +76,7 @@ impl Opening {
                 .chain(other_table)
                 .find(is_telling)
                 .map(Table::condensed),
-            caveat: first.caveat,
+            caveat: first.caveat.or(other_caveat),
             figures: first.figures,
         }
     }

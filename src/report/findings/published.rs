@@ -100,6 +100,7 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
         figures: ["gap", "capacity"]
             .map(|figure| format!("{figure}-{}", family.name()))
             .into(),
+        stands_alone: false,
         caveat: evidence(&best.points, results.target_ber),
     })
 }
@@ -130,7 +131,8 @@ pub(super) fn other_values(results: &Results) -> Option<Finding> {
         [only] => {
             let [ours, theirs] = [only.value?, only.published]
                 .map(|value| nltc_core::numeric::significant(value, 3));
-            format!("The {name} is {ours:?}, against the {theirs:?} published by {source}.")
+            let subject = quoted(&results.points.get(only.point?)?.simulation);
+            format!("For {subject} the {name} is {ours:?}, where {source} published {theirs:?}.")
         }
         _ => {
             let ratios = span(

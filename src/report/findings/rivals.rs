@@ -35,6 +35,12 @@ pub(super) fn are_the_subject(results: &Results) -> bool {
         || count > 0 && results.points.is_empty()
 }
 
+pub(super) fn is_any_lost(results: &Results) -> bool {
+    rivalled(results)
+        .iter()
+        .any(|(_, rival)| rival.verdict == DuelVerdict::Worse)
+}
+
 pub(super) fn duels(results: &Results) -> Option<Finding> {
     let duels = rivalled(results);
     let count = |verdict: DuelVerdict| {
@@ -111,6 +117,7 @@ pub(super) fn floors(results: &Results) -> Option<Finding> {
             span(points.iter().map(ratio), 1)
         ),
         more: None,
+        stands_alone: true,
         table: Table::new("", &["Curve", "Setting", ">Simulated FER", ">Estimate", ">Ratio"], points.iter().map(row)),
         figures: vec![slug(&format!("fer {}", points[0].figure_name()))],
         caveat: Some(

@@ -232,6 +232,7 @@ fn one_user(results: &Results, points: &[&Point]) -> Finding {
         more,
         table: Table::new("", &headings, each.iter().map(row)),
         figures: swept.chain(usual_figures).collect(),
+        stands_alone: false,
         caveat: evidence(&passing, usual),
     }
 }
@@ -339,6 +340,7 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
             groups.iter().map(row),
         ),
         figures: vec!["region".to_owned(), waterfall_of(leaders[0])],
+        stands_alone: false,
         caveat: evidence(&passing, usual).map(|evidence| misses + &evidence),
     }
 }

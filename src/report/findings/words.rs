@@ -4,7 +4,7 @@ use crate::report::figure::extent;
 use crate::results::{Point, Standing, User};
 
 /// A longer name is cut, so that a sentence stays short.
-const MOST_WORDS: usize = 5;
+const MOST_WORDS: usize = 6;
 
 pub(super) fn shortened(name: &str) -> String {
     let words: Vec<&str> = name.split_whitespace().collect();
