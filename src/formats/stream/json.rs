@@ -4,7 +4,7 @@
 //! until their object ends, and all its keys can be compared.
 
 use super::held::Held;
-use super::layout::{VALUE_NAMES, plain};
+use super::layout::{named, only, plain};
 use super::lines::{Line, Lines};
 use super::tokens::{Token, Tokens, malformed};
 use super::{Format, value};
@@ -267,16 +267,15 @@ impl Object {
             self.entries.sort_by_key(row);
             return Ok(self.entries);
         }
-        let only = |test: &dyn Fn(&Entry) -> bool| {
-            let mut found = (0..self.entries.len()).filter(|&index| test(&self.entries[index]));
-            found.next().filter(|_| found.next().is_none())
-        };
+        let names: Vec<&str> = self.entries.iter().map(|entry| &*entry.key).collect();
+        let count = names.len();
         let found = match wanted {
             _ if self.has_flowed => None,
-            Some(wanted) => only(&|entry| plain(&entry.key) == wanted),
-            None => only(&|entry| entry.is_container || self.entries.len() == 1)
-                .or_else(|| only(&|entry| plain(&entry.key).starts_with("llr")))
-                .or_else(|| only(&|entry| VALUE_NAMES.contains(&&*plain(&entry.key)))),
+            Some(_) => named(&names, wanted),
+            None => only(count, |index| {
+                self.entries[index].is_container || count == 1
+            })
+            .or_else(|| named(&names, None)),
         };
         let Some(index) = found else {
             let keys: Vec<&str> = self

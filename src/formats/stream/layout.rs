@@ -10,7 +10,7 @@ use nltc_core::error::Result;
 const INDEX_NAMES: [&str; 11] = [
     "index", "idx", "i", "n", "k", "id", "row", "frame", "sample", "position", "unnamed0",
 ];
-pub(super) const VALUE_NAMES: [&str; 8] = [
+const VALUE_NAMES: [&str; 8] = [
     "llr", "llrs", "bit", "bits", "data", "codeword", "value", "values",
 ];
 
@@ -266,12 +266,28 @@ impl TextLayout {
         if others.iter().all(|name| stem(name) == stem(&others[0])) {
             return Ok(None);
         }
-        let mut telling =
-            (0..names.len()).filter(|&column| VALUE_NAMES.contains(&&*plain(&names[column])));
-        let found = telling.next().filter(|_| telling.next().is_none());
-        found
-            .map(Some)
-            .ok_or_else(|| line.error("", "the values could be in any of these columns", fix))
+        only(names.len(), |column| {
+            VALUE_NAMES.contains(&&*plain(&names[column]))
+        })
+        .map(Some)
+        .ok_or_else(|| line.error("", "the values could be in any of these columns", fix))
+    }
+}
+
+/// The one index below `count` that passes `test`, if there is exactly one.
+pub(super) fn only(count: usize, test: impl Fn(usize) -> bool) -> Option<usize> {
+    let mut found = (0..count).filter(|&index| test(index));
+    found.next().filter(|_| found.next().is_none())
+}
+
+/// The one of `names` that is `wanted`, or if none is asked for, the one that is named for values.
+pub(super) fn named(names: &[&str], wanted: Option<&str>) -> Option<usize> {
+    let names: Vec<String> = names.iter().map(|name| plain(name)).collect();
+    let count = names.len();
+    match wanted.map(plain) {
+        Some(wanted) => only(count, |index| names[index] == wanted),
+        None => only(count, |index| names[index].starts_with("llr"))
+            .or_else(|| only(count, |index| VALUE_NAMES.contains(&&*names[index]))),
     }
 }
 

@@ -1,6 +1,6 @@
 //! A stream that is one named column of a table, whose other columns may hold anything.
 
-use super::layout::{VALUE_NAMES, plain};
+use super::layout::named;
 use super::lines::Line;
 use nltc_core::error::Result;
 
@@ -31,15 +31,7 @@ impl NamedColumn {
             .into_iter()
             .find(|&separator| split(header, separator).len() > 1)?;
         let names = split(header, separator);
-        let only = |test: &dyn Fn(&str) -> bool| {
-            let mut found = (0..names.len()).filter(|&index| test(&plain(names[index])));
-            found.next().filter(|_| found.next().is_none())
-        };
-        let index = match wanted {
-            Some(wanted) => only(&|name| name == plain(wanted)),
-            None => only(&|name| name.starts_with("llr"))
-                .or_else(|| only(&|name| VALUE_NAMES.contains(&name))),
-        }?;
+        let index = named(&names, wanted)?;
         // One heading over rows of many values is a title.
         let has_others = names.iter().filter(|name| !name.is_empty()).count() > 1 || index > 0;
         has_others.then(|| Self {
