@@ -27,7 +27,7 @@ codes:
     design: &search-16
       rates: [0.038, 1/5]
       channel: noisy
-      refine: {evaluations: {quick: 800, standard: 6000, thorough: 40000}}
+      refine: {evaluations: {quick: 800, standard: 2000, thorough: 40000}}
   sparse-noisy-2: {<<: *sparse-16, design: {<<: *search-16, rates: [0.075, 1/6]}}
   sparse-noisy-3: {<<: *sparse-16, design: {<<: *search-16, rates: [0.136, 1/9]}}
   sparse-noisy-4: {<<: *sparse-16, design: {<<: *search-16, rates: [0.185, 1/15]}}
@@ -37,7 +37,7 @@ codes:
     design: &search-64
       rates: [0.157, 4/11]
       channel: clean
-      refine: {evaluations: {quick: 600, standard: 3000, thorough: 20000}}
+      refine: {evaluations: {quick: 600, standard: 1600, thorough: 20000}}
   sparse-clean-2: {<<: *sparse-64, design: {<<: *search-64, rates: [0.282, 3/10]}}
   sparse-clean-3: {<<: *sparse-64, design: {<<: *search-64, rates: [0.46, 1/5]}}
   sparse-clean-4: {<<: *sparse-64, design: {<<: *search-64, rates: [0.64, 1/11]}}
