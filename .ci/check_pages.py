@@ -57,7 +57,8 @@ def chromium(work: Path, *arguments: str) -> str:
 def faults(page: str, work: Path) -> list[str]:
     frames = ""
     for width, printed in LAYOUTS:
-        source = page.replace("@media print", "@media all") if printed else page
+        on_paper = page.replace("@media screen {", "@media not all {").replace("@media print", "@media all")
+        source = on_paper if printed else page
         frames += f'<iframe width="{width}" data-print="{printed or ""}" srcdoc="{html.escape(source)}"></iframe>'
     probe = work / "probe.html"
     probe.write_text(f'<!DOCTYPE html><meta charset="utf-8"><body>{frames}<script>{INSPECT}</script>')
