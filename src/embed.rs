@@ -15,6 +15,7 @@ use crate::results::Results;
 use crate::syntax::{Effort, unknown};
 use crate::tasks::{self, Plan};
 use nltc_core::channel::{Channel, CustomKind, Family, Rows, Signal};
+use nltc_core::codec::Arithmetic;
 use nltc_core::edition::Edition;
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::Code;
@@ -166,13 +167,13 @@ impl NamedCode {
         tasks::save(&self.code, path)
     }
 
-    /// Its encoder in C, or that encoder's `header`.
-    pub fn c_encoder(&self, prefix: Option<&str>, header: bool) -> Result<String> {
+    /// Its `encoder` or its `decoder` in C, or else their header.
+    pub fn c_source(&self, prefix: Option<&str>, part: &str) -> Result<String> {
         let prefix = prefix.map(Prefix::new).transpose()?;
-        let format = if header {
-            ExportFormat::CHeader
-        } else {
-            ExportFormat::CEncoder
+        let format = match part {
+            "encoder" => ExportFormat::CEncoder,
+            "decoder" => ExportFormat::CDecoder,
+            _ => ExportFormat::CHeader,
         };
         let export = Export {
             format,
@@ -219,6 +220,15 @@ pub fn check_custom_kind(kind: &CustomKind) -> Result<()> {
         "give the parameter another name"
     );
     Ok(())
+}
+
+pub fn to_json(value: &impl serde::Serialize) -> String {
+    json!(value).to_string()
+}
+
+pub fn arithmetic(name: &str) -> Result<Arithmetic> {
+    let index = Arithmetic::NAMES.iter().position(|&known| known == name);
+    Ok(Arithmetic::ALL[index.ok_or_else(|| unknown("arithmetic", name, Arithmetic::NAMES))?])
 }
 
 /// The keys of a code's `design`.

@@ -134,6 +134,17 @@ impl Design {
         Self(self.0.outer(corrects))
     }
 
+    /// Designs for this frame error rate on the channel of [`Self::refine`]. If no candidate
+    /// reaches it, the nearest is given.
+    pub fn target_fer(self, fer: f64) -> Self {
+        Self(self.0.target_fer(fer))
+    }
+
+    /// No data then gives more than this many equal bits in a row, even across codewords.
+    pub fn max_run(self, bits: usize) -> Self {
+        Self(self.0.max_run(bits))
+    }
+
     /// The metric in which the six steps measure distance.
     pub fn metric(self, metric: Metric) -> Self {
         Self(self.0.metric(metric))

@@ -15,6 +15,7 @@ from ._code import Code, Decoded
 from ._core import VERSION, Error
 from ._custom import CustomChannel, CustomCode, Signal
 from ._input import InputWarning
+from ._receive import Packets, Receiver
 from ._report import Report, run
 
 __version__ = VERSION
@@ -26,6 +27,8 @@ __all__ = [
     "Decoded",
     "Error",
     "InputWarning",
+    "Packets",
+    "Receiver",
     "Report",
     "Signal",
     "capacity",

@@ -14,8 +14,10 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core, _input, _manifest
 from ._channel import Channel
 from ._input import PathLike
+from ._receive import Packets, Receiver
 
 MAX_ITERATIONS = 10_000
+INT16_INPUT_SCALE = 0.25
 LOAD_OPTIONS = ("name", "cache", "effort", "seed", "threads")
 
 
@@ -26,9 +28,10 @@ class Decoded:
     bits: NDArray[np.uint8]
     """The data, of shape (frames, info_bits)."""
     llr: NDArray[np.float32]
-    """The data's posteriors, ln P(0) - ln P(1). A permutation code has none, and gives NaN."""
+    """The data's posteriors, ln P(0) - ln P(1). Under a matcher they are rough. Only turbo codes have any; others
+    give NaN."""
     converged: NDArray[np.bool_]
-    """For each frame, whether the decoder is sure of it. If not, its bits are a best guess."""
+    """For each frame, whether the decoder is sure of it, or it passed its CRC. If not, its bits are a best guess."""
     iterations: NDArray[np.uint32]
     """The iterations that each frame took."""
     llr_scale: NDArray[np.float32] = field(default_factory=lambda: np.ones((), np.float32))
@@ -85,8 +88,8 @@ class Code(_manifest.Part):
         """Designs a code for a ones density, a channel or both.
 
         `irregular` comes nearer to capacity on long frames, and `outer` adds a BCH code that corrects that
-        many bits. `options` are any other keys of a design, such as `refine` or `efficiency`; any other keys of a
-        code, such as `trellis` or `termination`; and the options of `from_dict`.
+        many bits. `options` are any other keys of a design, such as `family` or `max_run`; any other keys of a
+        code, such as `trellis`, `crc` or `sync`; and the options of `from_dict`.
         """
         aim = {"rate": rate, "density": density, "channel": channel, **options}
         design = {key: value for key, value in aim.items() if key in _core.DESIGN_KEYS and value is not None}
@@ -101,6 +104,11 @@ class Code(_manifest.Part):
         elif outer is not None and outer is not False and _input.count(outer, "outer", 0, 2**32):
             keys["outer"] = {"corrects": int(outer)}
         return cls.from_dict({**keys, "info_bits": info_bits, "design": design}, **loading)
+
+    @property
+    def family(self) -> str:
+        """`turbo`, `polar` or `permutation`."""
+        return self._core.family
 
     @property
     def info_bits(self) -> int:
@@ -143,11 +151,18 @@ class Code(_manifest.Part):
 
     def c_encoder(self, prefix: str | None = None) -> str:
         """The encoder as one C99 file, whose names begin with `prefix`."""
-        return self._core.c_encoder(None if prefix is None else _input.text(prefix, "prefix"), False)
+        return self._c_source(prefix, "encoder")
+
+    def c_decoder(self, prefix: str | None = None) -> str:
+        """The decoder as one C99 file. `arithmetic="int16"` gives the same bits."""
+        return self._c_source(prefix, "decoder")
 
     def c_header(self, prefix: str | None = None) -> str:
-        """That encoder's header, for C and C++."""
-        return self._core.c_encoder(None if prefix is None else _input.text(prefix, "prefix"), True)
+        """The header of both, for C and C++."""
+        return self._c_source(prefix, "header")
+
+    def _c_source(self, prefix: str | None, part: str) -> str:
+        return self._core.c_source(None if prefix is None else _input.text(prefix, "prefix"), part)
 
     def encode(self, data: ArrayLike, *, threads: int | None = None) -> NDArray[np.uint8]:
         """Encodes bits of shape (frames, info_bits) to (frames, codeword_bits), or one frame to one."""
@@ -156,21 +171,31 @@ class Code(_manifest.Part):
         return sent.reshape(*array.shape[:-1], self.codeword_bits)
 
     def decode(
-        self, llr: ArrayLike, *, max_iterations: int = 100, llr_scale: float | str = "auto", threads: int | None = None
+        self,
+        llr: ArrayLike,
+        *,
+        max_iterations: int = 100,
+        llr_scale: float | str = "auto",
+        threads: int | None = None,
+        arithmetic: str = "exact",
+        list_size: int | None = None,
     ) -> Decoded:
         """Decodes LLRs, ln P(0) - ln P(1), of shape (frames, codeword_bits), or one frame of them.
 
         They may be at any scale: the decoder estimates it, and warns when it rescales. A number for `llr_scale`
-        multiplies them instead.
+        multiplies them instead. `arithmetic` may be "int16" or "int16-max-log", which take an int8 array as the C
+        decoder does, in quarters of a nat. `list_size` is a polar decoder's.
         """
         array = _input.frames(llr, "LLRs", self.codeword_bits)
         if array.dtype.kind == "b":
             raise _input.error("the LLRs are booleans", "give numbers, positive for a likely 0; see Channel.llr")
-        limit = _input.count(max_iterations, "max_iterations", 1, MAX_ITERATIONS)
+        decoder = _decoder(max_iterations, arithmetic, list_size)
         is_auto = isinstance(llr_scale, str) and llr_scale == "auto"
         scale = None if is_auto else _input.number(llr_scale, "llr_scale")
+        if is_auto and arithmetic != "exact" and array.dtype == np.int8:
+            scale = INT16_INPUT_SCALE
         bits, posteriors, converged, iterations, scales = self._core.decode(
-            _input.flat_floats(array), limit, scale, _input.threads(threads)
+            _input.flat_floats(array), decoder, scale, _input.threads(threads)
         )
         rescaled = scales[converged & (scales != 1)]
         if rescaled.size:
@@ -188,12 +213,43 @@ class Code(_manifest.Part):
             llr_scale=scales.reshape(batch),
         )
 
+    def receiver(
+        self,
+        samples_per_bit: float = 1,
+        *,
+        max_iterations: int = 100,
+        arithmetic: str = "exact",
+        list_size: int | None = None,
+    ) -> Receiver:
+        """A receiver for a recording that comes in parts. The code needs `sync`, and should have `crc`."""
+        decoder = _decoder(max_iterations, arithmetic, list_size)
+        core = _core.Receiver(self._core, _input.number(samples_per_bit, "samples_per_bit"), decoder)
+        return Receiver(core, self.info_bits)
+
+    def receive(self, samples: ArrayLike, samples_per_bit: float = 1, **options: Any) -> Packets:
+        """Turns a whole recording into packets. It finds gain, offset, polarity, noise and timing by itself.
+
+        `options` are those of `receiver`.
+        """
+        receiver = self.receiver(samples_per_bit, **options)
+        first, last = receiver.push(samples), receiver.finish()
+        bits, starts = np.concatenate([first.bits, last.bits]), np.concatenate([first.starts, last.starts])
+        return Packets(bits, starts, last.failed, last.estimates)
+
     def __reduce__(self) -> tuple[Callable[[str, str], Code], tuple[str, str]]:
         return _from_text, (self._core.name, self._core.text())
 
     def __repr__(self) -> str:
         size = f"{self.info_bits} bits in {self.codeword_bits}, ones density {self.ones_density:.4f}"
         return f"<nltc.Code: {size}{'' if self.taps is None else f'; {self.taps}'}>"
+
+
+def _decoder(max_iterations: int, arithmetic: str, list_size: int | None) -> _core.Decoder:
+    return _core.Decoder(
+        _input.count(max_iterations, "max_iterations", 1, MAX_ITERATIONS),
+        _input.text(arithmetic, "arithmetic"),
+        None if list_size is None else _input.count(list_size, "list_size", 1, 2**32),
+    )
 
 
 def _from_text(name: str, text: str) -> Code:

@@ -250,6 +250,7 @@ impl Args {
             let iterations = Iterations {
                 max_iterations: ITERATIONS,
                 early_stop: false,
+                ..Iterations::default()
             };
             let simulator = Arc::new(Simulator::new(Link {
                 scheme,

@@ -15,15 +15,17 @@ enum Format {
     C,
     /// The whole encoder, as one C99 file
     CEncoder,
-    /// That encoder's header, for C and C++
+    /// A decoder in 16-bit integers, as one C99 file
+    CDecoder,
+    /// The header of both, for C and C++
     #[value(alias = "h")]
     CHeader,
     /// The whole code, as a code file
     Yaml,
 }
 
-/// Print a code's label table as CSV, LaTeX or a C header, or the whole code as a C encoder or a
-/// code file
+/// Print a code's label table as CSV, LaTeX or a C header, or the whole code as a C encoder, a C
+/// decoder or a code file
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  nltc export experiment.yaml --code mine --format latex\n  nltc export reports/experiment/codes/mine.yaml --format c-encoder --prefix mine > mine.c"
@@ -47,11 +49,14 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let is_c = matches!(self.format, Format::C | Format::CEncoder | Format::CHeader);
+        let is_c = matches!(
+            self.format,
+            Format::C | Format::CEncoder | Format::CDecoder | Format::CHeader
+        );
         ensure!(
             is_c || self.prefix.is_none(),
             "only C has names to prefix",
-            "give `--format c`, `c-encoder` or `c-header`"
+            "give `--format c`, `c-encoder`, `c-decoder` or `c-header`"
         );
         let Loaded { spec, code, .. } = self.code.build()?;
         let format = match self.format {
@@ -60,6 +65,7 @@ impl Args {
             Format::Latex => ExportFormat::LatexTable,
             Format::C => ExportFormat::CTable,
             Format::CEncoder => ExportFormat::CEncoder,
+            Format::CDecoder => ExportFormat::CDecoder,
             Format::CHeader => ExportFormat::CHeader,
         };
         let export = Export {

@@ -11,6 +11,7 @@ mod export;
 mod init;
 mod options;
 mod parameters;
+mod receive;
 mod run;
 mod stream;
 
@@ -30,7 +31,7 @@ use std::process::ExitCode;
 #[command(
     after_help = "Examples:\n  nltc init && nltc run experiment.yaml\n  nltc capacity z --p 0.5\n  nltc diff HEAD~1:reports/bbsc reports/bbsc\n\n\
     Exit status: 0 done; 1 diff found a significant change; 2 bad input or another failure;\n\
-    3 decode wrote frames that did not converge; 130 interrupted."
+    3 some frames did not decode; 130 interrupted."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -52,6 +53,7 @@ enum Command {
     Capacity(capacity::Args),
     Encode(encode::Args),
     Decode(decode::Args),
+    Receive(receive::Args),
     Export(export::Args),
     Bench(bench::Args),
     Cache(cache::Args),
@@ -95,6 +97,7 @@ pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Capacity(args) => args.run(),
         Command::Encode(args) => args.run(),
         Command::Decode(args) => args.run(),
+        Command::Receive(args) => args.run(),
         Command::Export(args) => args.run(),
         Command::Bench(args) => args.run(),
         Command::Cache(args) => args.run(),

@@ -8,10 +8,11 @@ use crate::syntax::Effort;
 use crate::tasks;
 use crate::tasks::DEFAULT_CACHE;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use nltc_core::codec::Backend;
+use nltc_core::codec::{Arithmetic, Backend, Iterations};
 use nltc_core::edition::Edition;
 use nltc_core::error::Result;
 use nltc_core::family::Code;
+use nltc_core::family::polar::checked_list;
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -58,6 +59,36 @@ pub(super) struct Work {
 impl Work {
     pub fn threads(&self) -> Option<usize> {
         self.threads.map(usize::from)
+    }
+}
+
+/// What a manifest's `decoder` says.
+#[derive(clap::Args)]
+pub(super) struct DecoderOptions {
+    /// The most iterations for a frame
+    #[arg(long, value_name = "N", default_value_t = Iterations::default().max_iterations, value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    max_iterations: u32,
+    /// A polar decoder's paths: a power of two, up to 256 [default: 128, 64 or 32 by length]
+    #[arg(long, value_name = "N", value_parser = list)]
+    list: Option<usize>,
+    /// A turbo decoder's. int16 is the exported C decoder, bit for bit, and takes i8 LLRs as they
+    /// are
+    #[arg(long, default_value = "exact", value_parser = named(Arithmetic::NAMES, Arithmetic::ALL))]
+    pub arithmetic: Arithmetic,
+}
+
+fn list(text: &str) -> std::result::Result<usize, String> {
+    checked_list(count(text)?).map_err(|error| error.on_one_line())
+}
+
+impl DecoderOptions {
+    pub fn limits(&self) -> Iterations {
+        Iterations {
+            max_iterations: self.max_iterations,
+            list: self.list,
+            arithmetic: self.arithmetic,
+            ..Iterations::default()
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The options that `encode` and `decode` share.
 
-use crate::formats::stream::{Format, Input, Number, Output};
+use crate::formats::stream::{Format, Input, Medium, Number, Output};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use nltc_core::error::Result;
 use std::io::StdinLock;
@@ -55,14 +55,73 @@ const FORMATS: [(&str, Format, &str); 9] = [
     ),
 ];
 
-pub(super) fn format() -> impl TypedValueParser<Value = Format> {
-    let names = FORMATS.map(|(name, _, help)| PossibleValue::new(name).help(help));
-    PossibleValuesParser::new(names).map(|given| {
-        FORMATS
+const U8: Medium = Medium::Plain(Format::Raw(Number::Unsigned(1)));
+const WAV_HELP: &str = "A WAV file";
+
+/// Accepts the name of one of `choices`, each of which has its help.
+fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: Vec<(&'static str, T, &'static str)>,
+) -> impl TypedValueParser<Value = T> {
+    let names: Vec<_> = choices
+        .iter()
+        .map(|(name, _, help)| PossibleValue::new(name).help(help))
+        .collect();
+    PossibleValuesParser::new(names).map(move |given| {
+        choices
             .iter()
             .find(|(name, ..)| *name == given)
-            .map_or(Format::Bits, |known| known.1)
+            .unwrap_or(&choices[0])
+            .1
     })
+}
+
+pub(super) fn format() -> impl TypedValueParser<Value = Format> {
+    one_of(FORMATS.to_vec())
+}
+
+/// Any format, or one that only a recording has.
+pub(super) fn format_or_recording() -> impl TypedValueParser<Value = Medium> {
+    let plain = FORMATS.map(|(name, format, help)| (name, Medium::Plain(format), help));
+    one_of(
+        [
+            &plain[..],
+            &[
+                ("u8", U8, "Samples as unsigned bytes"),
+                ("wav", Medium::Wav, WAV_HELP),
+            ],
+        ]
+        .concat(),
+    )
+}
+
+pub(super) fn recording() -> impl TypedValueParser<Value = Medium> {
+    let raw = |number| Medium::Plain(Format::Raw(number));
+    one_of(vec![
+        ("u8", U8, "Unsigned bytes"),
+        ("i8", raw(Number::Signed(1)), "Signed bytes"),
+        (
+            "i16",
+            raw(Number::Signed(2)),
+            "Signed little-endian 16-bit integers",
+        ),
+        (
+            "u16",
+            raw(Number::Unsigned(2)),
+            "Unsigned ones, as an ADC gives them",
+        ),
+        ("f32", raw(Number::F32), "Little-endian 32-bit floats"),
+        (
+            "samples",
+            Medium::Plain(Format::Samples),
+            "Text: a list, a table or JSON",
+        ),
+        ("wav", Medium::Wav, WAV_HELP),
+        (
+            "npy",
+            Medium::Plain(Format::Npy),
+            "A NumPy file of any real type",
+        ),
+    ])
 }
 
 #[derive(clap::Args)]

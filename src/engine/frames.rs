@@ -99,15 +99,13 @@ impl Engine<'_> {
         let outcome = self
             .workers
             .run(Job::Frames(Box::new(link.clone())), trials, &mut |words| {
-                let frames = words
+                let frames: Vec<Outcome> = words
                     .as_chunks()
                     .0
                     .iter()
-                    .map(|&[bit_errors, iterations]| Outcome {
-                        bit_errors,
-                        iterations,
-                    });
-                let frames: Vec<Outcome> = frames.collect();
+                    .copied()
+                    .map(Outcome::from_words)
+                    .collect();
                 let done = counted.add(&frames, size, stop);
                 for frame in frames {
                     if part.frames.len() == per_part {
@@ -142,10 +140,13 @@ impl Engine<'_> {
             .integers("bit_errors")?
             .into_iter()
             .zip(entry.integers("iterations")?);
+        // Only a part that has any holds the column.
+        let mut undetected = entry.integers("undetected").unwrap_or_default().into_iter();
         Ok(frames
             .map(|(bit_errors, iterations)| Outcome {
                 bit_errors: bit_errors as u32,
                 iterations: iterations as u32,
+                is_undetected: undetected.next() == Some(1),
             })
             .collect())
     }
@@ -155,7 +156,7 @@ impl Engine<'_> {
         if part.frames.len() > part.saved
             && part.frames.len() > self.stored_frames(&part.key)?.len()
         {
-            let entry = Entry::default()
+            let mut entry = Entry::default()
                 .with_integers(
                     "bit_errors",
                     part.frames.iter().map(|frame| frame.bit_errors.into()),
@@ -164,6 +165,12 @@ impl Engine<'_> {
                     "iterations",
                     part.frames.iter().map(|frame| frame.iterations.into()),
                 );
+            if part.frames.iter().any(|frame| frame.is_undetected) {
+                entry = entry.with_integers(
+                    "undetected",
+                    part.frames.iter().map(|frame| frame.is_undetected.into()),
+                );
+            }
             self.store.put(&part.key, &entry)?;
         }
         (part.saved, part.saved_at) = (part.frames.len(), Instant::now());

@@ -45,7 +45,7 @@ impl Prepared {
                     spare.unwrap_or_else(|| simulator.receivers(backend))
                 });
                 for outcome in simulator.trials(units, receivers)? {
-                    words.extend([outcome.bit_errors, outcome.iterations]);
+                    words.extend(outcome.to_words());
                 }
             }
             Self::Heat(heat) => {

@@ -1,12 +1,20 @@
 //! The families of codes, as the tool sees them. Each is a folder, and a line in the list below.
 
+mod aim;
+mod any;
+mod framing;
+mod memory;
+mod rivals;
+mod scramble;
 mod seam;
 
+pub(crate) use framing::facts as framing_facts;
 pub(crate) use seam::{
     Built, CodeFamily, CodeSpec, Export, ExportFormat, Forms, Outline, Product, Recipe,
 };
 
 use crate::formats::code_file;
+use crate::syntax::{Fields, Scope};
 use nltc_core::error::Result;
 use nltc_core::family::Code;
 
@@ -24,12 +32,14 @@ macro_rules! families {
 
 mod custom;
 mod permutation;
+mod polar;
 pub(crate) mod turbo;
 
 families! {
     Turbo => turbo,
     Permutation => permutation,
     Custom => custom,
+    Polar => polar,
 }
 
 /// The keys that say where a code comes from, of which it has exactly one.
@@ -39,6 +49,23 @@ pub(crate) fn origins() -> Vec<&'static str> {
         .flat_map(|family| family.origins)
         .copied()
         .collect()
+}
+
+/// The family that reads a code with these keys.
+pub(crate) fn of(fields: &Fields, scope: &Scope) -> Result<&'static CodeFamily> {
+    let (origin, node) = fields.one_of(&origins())?;
+    let named = (origin == "design")
+        .then(|| aim::family_of(node, scope))
+        .transpose()?;
+    let is_its = |family: &&CodeFamily| match named {
+        Some(name) => family.name == name,
+        None => family.origins.contains(&origin),
+    };
+    Ok(FAMILIES
+        .iter()
+        .copied()
+        .find(is_its)
+        .unwrap_or(&any::FAMILY))
 }
 
 /// The keys of which the mapping under a code's `key` takes only one.

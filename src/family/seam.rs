@@ -10,6 +10,7 @@ use nltc_core::channel::{Channel, Signal};
 use nltc_core::codec::{Abilities, BlockCode};
 use nltc_core::error::{Error, Place, Result};
 use nltc_core::family::Code;
+use nltc_core::family::turbo::bounds::Bounds;
 use nltc_core::floor::Floor;
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -136,6 +137,11 @@ pub(crate) trait Product: Send + Sync {
     /// fields.
     fn describe(&self, built: &Built, engine: &Engine, result: &mut CodeResult) -> Result<()>;
 
+    /// What it guarantees of its runs, and of its brightness in a `window`.
+    fn bounds(&self, _built: &Built, _window: usize, _engine: &Engine) -> Result<Bounds> {
+        Ok(Bounds::default())
+    }
+
     fn floor(&self, _built: &Built, _channel: Channel, _engine: &Engine) -> Result<Option<Floor>> {
         Ok(None)
     }
@@ -180,5 +186,6 @@ pub(crate) enum ExportFormat {
     LatexTable,
     CTable,
     CEncoder,
+    CDecoder,
     CHeader,
 }

@@ -12,7 +12,9 @@ pub(crate) const IRREGULAR_FORMAT: u64 = 3;
 pub(crate) const TERMINATED_FORMAT: u64 = 4;
 /// With another order of bits.
 pub(crate) const REORDERED_FORMAT: u64 = 5;
-const FORMAT: u64 = REORDERED_FORMAT;
+/// With a matcher, a CRC, a sync word or padding, or a polar code.
+pub(crate) const FRAMED_FORMAT: u64 = 6;
+const FORMAT: u64 = FRAMED_FORMAT;
 
 /// Refuses a format that a later nltc wrote.
 pub(crate) fn check_format(format: u64) -> Result<()> {
@@ -31,5 +33,19 @@ pub(crate) fn keys(file: impl Serialize) -> serde_yaml::Value {
 
 pub(crate) fn write(keys: &serde_yaml::Value) -> String {
     let yaml = serde_yaml::to_string(keys).expect("plain data serialises");
-    format!("# An nltc code. Labels and masks are octal; the interleaver counts from 0.\n{yaml}")
+    let key = if keys.get("polar").is_some() {
+        "Positions count from 0, and a-b includes both"
+    } else {
+        "Labels and masks are octal; the interleaver counts from 0"
+    };
+    format!("# An nltc code. {key}.\n{yaml}")
+}
+
+/// Sixteen to a line.
+pub(crate) fn lines(words: Vec<String>) -> String {
+    words
+        .chunks(16)
+        .map(|line| line.join(" "))
+        .collect::<Vec<_>>()
+        .join("\n")
 }

@@ -1,7 +1,7 @@
 //! One code of a manifest, which its family reads.
 
 use super::{keys, published};
-use crate::family::{self, CodeSpec, FAMILIES, Outline};
+use crate::family::{self, CodeSpec, Outline};
 use crate::syntax::{Scope, Variant};
 use nltc_core::error::{Place, Result};
 
@@ -13,11 +13,7 @@ pub(super) fn read(
 ) -> Result<CodeSpec> {
     let fields = &variant.fields;
     let published = published::read(fields.get("published"), keys::PUBLISHED_CODE, 1)?;
-    let (origin, _) = fields.one_of(&family::origins())?;
-    let family = FAMILIES
-        .iter()
-        .find(|family| family.origins.contains(&origin))
-        .expect("every origin has a family");
+    let family = family::of(fields, scope)?;
 
     let is_taken = |name: &str| {
         keys::ANY_CODE

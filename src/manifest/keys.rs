@@ -6,6 +6,7 @@ use crate::syntax::Shape::{
     Any, Choice, Count, Derived, Effort, Either, Flag, List, Map, Named, Number, Text,
 };
 use crate::syntax::keys::{A_CHANNEL, A_PARAMETER, CHANNEL_MAP, Key, Shape, VALUES, key};
+use nltc_core::codec::Arithmetic;
 use std::sync::LazyLock;
 
 const NUMBERS: Shape = Either(&[Number, List(&Number)]);
@@ -15,7 +16,7 @@ pub(super) const MANIFEST: &[Key] = &[
     key("name", Text, "The report's name, and its folder under reports/. Default: the file's name."),
     key("title", Text, "The report's heading."),
     key("description", Text, "Text under the heading."),
-    key("edition", Count, "The rules by which codes are built. Default: the latest, 2."),
+    key("edition", Count, "The rules by which codes are built. Default: the latest, 3."),
     key("seed", Count, "The root of every random choice. Default 1."),
     key("target_ber", Number, "The BER that makes a point an operating point. Default 1e-5."),
     key("limit_fer", Number, "The FER of the finite-length limit. Default 1e-4."),
@@ -74,7 +75,7 @@ pub(super) const SIMULATION: &[Key] = &[
     key("stop", Effort(&Map(STOP)), "When each user's simulation ends."),
     key("floor", Flag, "Whether to estimate the error floor at each point. Default false."),
     key("series", Text, "The legend entry of its operating points."),
-    key("figure", Text, "The waterfall figure that it is drawn in."),
+    key("figure", Text, "The figure that it is drawn in: a waterfall, or for thresholds of several codes, a map."),
     key("published", Map(PUBLISHED_POINT), "Values from elsewhere: one, or one for each point."),
 ];
 
@@ -82,6 +83,8 @@ pub(super) const SIMULATION: &[Key] = &[
 pub(super) const DECODER: &[Key] = &[
     key("max_iterations", Count, "Default 100."),
     key("early_stop", Flag, "Whether finished and hopeless frames stop early. Default true."),
+    key("arithmetic", Choice(&Arithmetic::NAMES), "A turbo decoder's. Default exact; int16 is the exported C decoder."),
+    key("list", Count, "A polar decoder's paths: a power of two, up to 256. Default 128, 64 or 32 by length."),
 ];
 
 #[rustfmt::skip]

@@ -6,8 +6,9 @@ use crate::results::Published;
 use crate::syntax::channels::{Sweep, too_many_points};
 use crate::syntax::{Fields, MAX_POINTS, Node, Scope, unknown};
 use nltc_core::channel::{CustomChannel, Family, Medium, Range, Unit};
-use nltc_core::codec::Iterations;
+use nltc_core::codec::{Arithmetic, Iterations};
 use nltc_core::error::{Error, Result};
+use nltc_core::family::polar::checked_list;
 use nltc_core::simulate::{StopRule, Target, Window, waterfall};
 
 const MAX_FRAMES: u64 = 1_000_000_000_000;
@@ -96,6 +97,14 @@ pub(super) fn iterations(node: &Node, scope: &Scope) -> Result<Iterations> {
             early_stop: fields
                 .optional("early_stop", Node::flag)?
                 .unwrap_or(usual.early_stop),
+            arithmetic: fields
+                .optional("arithmetic", |node| {
+                    node.choice("arithmetic", &Arithmetic::NAMES)
+                })?
+                .map_or(usual.arithmetic, |index| Arithmetic::ALL[index]),
+            list: fields.optional("list", |node| {
+                node.blame(checked_list(node.count(0..=u64::MAX)?))
+            })?,
         })
     })
 }

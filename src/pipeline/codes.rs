@@ -2,7 +2,7 @@
 
 use crate::engine::progress::Stopwatch;
 use crate::engine::{Engine, Stage};
-use crate::family::{Built, CodeSpec};
+use crate::family::{self, Built, CodeSpec};
 use crate::manifest::Experiment;
 use crate::results::CodeResult;
 use nltc_core::error::Result;
@@ -37,6 +37,7 @@ impl Engine<'_> {
         let mut result = CodeResult {
             name: spec.name.clone(),
             fingerprint: built.fingerprint.clone(),
+            family: code.abilities().family.to_owned(),
             rate: code.rate(),
             ones_density: code.ones_density(),
             density_is_given: spec.recipe.is_density_given(),
@@ -51,6 +52,12 @@ impl Engine<'_> {
             .caching_if(spec.recipe.is_cacheable())
             .flicker(built, experiment);
         built.product.describe(built, self, &mut result)?;
+        if let Some(framing) = code.framing() {
+            result.crc = framing.crc.map(|crc| crc.bits);
+            result.sync_bits = Some(framing.sync.len()).filter(|&bits| bits > 0);
+            result.pad_bits = Some(framing.padding.bits).filter(|&bits| bits > 0);
+            result.facts.extend(family::framing_facts(framing));
+        }
         result.flicker = Some(flicker?);
         work.finish(format_args!("measured {}", spec.name));
         Ok(result)
@@ -59,13 +66,15 @@ impl Engine<'_> {
     fn flicker(&self, built: &Built, experiment: &Experiment) -> Result<Flicker> {
         let window = experiment.flicker_window.unwrap_or(USUAL_FLICKER_WINDOW);
         let inputs = json!({"code": built.fingerprint, "window": window, "seed": experiment.seed});
-        self.cached_value(Stage::Flicker, &built.spec.name, &inputs, || {
+        let seen = self.cached_value(Stage::Flicker, &built.spec.name, &inputs, || {
             let flicker = Flicker::of(
                 &built.code,
                 window,
                 Seed::new(experiment.seed).child("flicker"),
             );
             built.code.check().map(|()| flicker)
-        })
+        });
+        let bounds = built.product.bounds(built, window, self)?;
+        Ok(Flicker { bounds, ..seen? })
     }
 }

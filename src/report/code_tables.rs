@@ -6,37 +6,6 @@ use crate::formats::export::labelled_rows;
 use crate::results::{CodeResult, Results};
 use nltc_core::simulate::Flicker;
 
-pub(super) fn rivals(results: &Results) -> Table {
-    let row = |code: &CodeResult| {
-        let rival = code
-            .rival
-            .as_ref()
-            .filter(|rival| rival.linear_is_allowed)?;
-        let other_length =
-            (rival.linear_info_bits != code.info_bits).then_some(rival.linear_info_bits);
-        Some(vec![
-            code.name.clone(),
-            rival.channel.clone(),
-            format!("{}/{}", rival.frame_errors, rival.frames),
-            format!("{}/{}", rival.linear_frame_errors, rival.linear_frames),
-            optional(other_length, |bits| bits.to_string()),
-            rival.verdict.name().to_owned(),
-        ])
-    };
-    let headings = [
-        "Design",
-        "Channel",
-        ">Its wrong frames",
-        ">The linear code's",
-        ">Linear code's bits",
-        "The design is",
-    ];
-    Table::new("Against the linear code", &headings, results.codes.iter().filter_map(row)).noted(
-        "Each design and DVB-RCS2's encoders at its rate, on the channel that it was designed for, and on frames that \
-         the design did not use. \"Level\" means that these frames show no difference at the 1% level.",
-    )
-}
-
 pub(super) fn refinement(results: &Results) -> Table {
     let row = |code: &CodeResult| {
         let exit = code.exit.as_ref()?;
@@ -72,7 +41,11 @@ pub(super) fn refinement(results: &Results) -> Table {
 pub(super) fn flicker(results: &Results) -> Table {
     let row = |code: &CodeResult| {
         let Flicker {
-            runs, stray, idle, ..
+            runs,
+            stray,
+            idle,
+            bounds,
+            ..
         } = code.flicker.as_ref().filter(|_| results.is_about_light())?;
         Some(vec![
             code.name.clone(),
@@ -85,6 +58,13 @@ pub(super) fn flicker(results: &Results) -> Table {
             ),
             fixed(stray.rms_deviation),
             format!("{}, {}", idle.longest_zeros, idle.longest_ones),
+            bounds
+                .run_bound
+                .map_or("no bound".to_owned(), |bound| bound.to_string()),
+            match bounds.least_density_bound.zip(bounds.most_density_bound) {
+                Some((least, most)) if least > 0.0 || most < 1.0 => format!("{least} to {most}"),
+                _ => "no bound".to_owned(),
+            },
         ])
     };
     let seen = results
@@ -101,10 +81,12 @@ pub(super) fn flicker(results: &Results) -> Table {
         &within,
         ">RMS deviation",
         ">Idle zeros, ones",
+        ">Proven longest run",
+        ">Proven density",
     ];
     Table::new("Flicker", &headings, results.codes.iter().filter_map(row)).noted(format!(
         "As seen in at least {bits} bits of consecutive codewords of random data; a longer stream would show more. \
-         The last column has the longest runs when the data is all zeros or all ones."
+         Idle data is all zeros or all ones. The proven figures hold for any data, across codewords."
     ))
 }
 

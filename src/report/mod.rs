@@ -7,6 +7,7 @@ mod findings;
 mod folder;
 mod page;
 mod point_tables;
+mod rival_tables;
 mod sections;
 mod table;
 mod tabulate;

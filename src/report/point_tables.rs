@@ -241,6 +241,7 @@ pub(super) fn errors(results: &Results) -> Table {
                 point.setting(),
                 user.frames.to_string(),
                 user.frame_errors.to_string(),
+                optional(user.undetected_errors, |count| count.to_string()),
                 user.bit_errors.to_string(),
                 scientific(user.fer),
                 scientific(user.ber),
@@ -250,6 +251,7 @@ pub(super) fn errors(results: &Results) -> Table {
                     scientific(user.ber_upper)
                 ),
                 format!("{:.1}", user.mean_iterations),
+                optional(point.decoder.special(), |words| words),
                 optional(user.floor_fer, scientific),
                 optional(user.floor_ber, scientific),
             ]
@@ -262,11 +264,13 @@ pub(super) fn errors(results: &Results) -> Table {
         "Setting",
         ">Frames",
         ">Frame errors",
+        ">Undetected",
         ">Bit errors",
         ">FER",
         ">BER",
         ">BER, 95% interval",
         ">Mean iterations",
+        "Decoder",
         ">Floor FER, estimate",
         ">Floor BER, estimate",
     ];

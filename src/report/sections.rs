@@ -1,9 +1,10 @@
 //! What a report says: the tables and sentences that templates arrange.
 
-use super::code_tables::{code_table, facts, flicker, labels, refinement, rivals};
+use super::code_tables::{code_table, facts, flicker, labels, refinement};
 use super::figure::{Drawn, Figures};
 use super::findings::Opening;
 use super::point_tables::{comparisons, errors, gaps, limits, thresholds};
+use super::rival_tables;
 use super::table::Table;
 use crate::results::{CodeResult, Results};
 use serde::Serialize;
@@ -46,7 +47,10 @@ pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context
         thresholds(results),
         limits(results),
         flicker(results),
-        rivals(results),
+        rival_tables::targets(results),
+        rival_tables::linear(results),
+        rival_tables::padded(results),
+        rival_tables::polar(results),
         comparisons(results),
         refinement(results),
     ];

@@ -1,7 +1,7 @@
 //! What the results say of a code.
 
-use nltc_core::channel::Channel;
-use nltc_core::design::{Duel, ExitChart};
+use super::{PolarRival, RivalResult, TargetResult};
+use nltc_core::design::ExitChart;
 use nltc_core::family::turbo::{BitOrder, Metric};
 use nltc_core::simulate::Flicker;
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,9 @@ pub(crate) struct CodeResult {
     #[serde(skip)]
     pub facts: Vec<String>,
     pub fingerprint: String,
+    /// `turbo`, `polar`, `permutation` or `custom`. Empty in earlier results.
+    #[serde(default)]
+    pub family: String,
     pub origin: String,
     pub rate: f64,
     pub ones_density: f64,
@@ -49,6 +52,19 @@ pub(crate) struct CodeResult {
     #[serde(default)]
     pub degrees: BTreeMap<String, f64>,
     pub outer_corrects: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub matcher: Option<MatcherResult>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub polar: Option<PolarResult>,
+    /// The bits of its CRC, its sync word and its padding.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub crc: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sync_bits: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pad_bits: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_run: Option<usize>,
     pub metric: Option<Metric>,
     pub distances: DistanceResult,
     pub interleaver: String,
@@ -57,8 +73,22 @@ pub(crate) struct CodeResult {
     pub design: Option<serde_json::Value>,
     pub exit: Option<ExitResult>,
     pub rival: Option<RivalResult>,
+    /// The linear code, padded with constant bits to a density that the user gave.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub padded_rival: Option<RivalResult>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub polar_rival: Option<PolarRival>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target: Option<TargetResult>,
     pub flicker: Option<Flicker>,
     pub sweep: Option<Swept>,
+}
+
+impl CodeResult {
+    /// Its duel with the linear code, if that could take its place.
+    pub fn linear_rival(&self) -> Option<&RivalResult> {
+        self.rival.as_ref().filter(|rival| rival.linear_is_allowed)
+    }
 }
 
 /// Where a code stands in a sweep.
@@ -71,59 +101,23 @@ pub(crate) struct Swept {
     pub values: BTreeMap<String, serde_json::Value>,
 }
 
-/// A design beside the linear code of its rate and length, on the channel that it was designed for.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct RivalResult {
-    pub channel: String,
-    pub frames: u64,
-    pub frame_errors: u64,
-    pub linear_info_bits: usize,
-    pub linear_frames: u64,
-    pub linear_frame_errors: u64,
-    /// False if the design's density rules the linear code out.
-    pub linear_is_allowed: bool,
-    pub verdict: DuelVerdict,
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct MatcherResult {
+    pub length: usize,
+    pub weight: usize,
 }
 
-/// How a design stands beside the linear code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum DuelVerdict {
-    Better,
-    Level,
-    Worse,
-}
-
-impl DuelVerdict {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Better => "better",
-            Self::Level => "level",
-            Self::Worse => "worse",
-        }
-    }
-}
-
-impl RivalResult {
-    pub fn new(duel: &Duel, channel: &Channel, linear_is_allowed: bool) -> Self {
-        let verdict = if duel.is_won() {
-            DuelVerdict::Better
-        } else if duel.is_lost() {
-            DuelVerdict::Worse
-        } else {
-            DuelVerdict::Level
-        };
-        Self {
-            channel: channel.to_string(),
-            frames: duel.design.frames,
-            frame_errors: duel.design.frame_errors,
-            linear_info_bits: duel.linear_info_bits,
-            linear_frames: duel.linear.frames,
-            linear_frame_errors: duel.linear.frame_errors,
-            linear_is_allowed,
-            verdict,
-        }
-    }
+/// A polar code's transform, and how many of its inputs and outputs have each use.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct PolarResult {
+    pub length: usize,
+    pub check_bits: u32,
+    pub shaping_bits: usize,
+    pub shortened_bits: usize,
+    pub punctured_bits: usize,
+    pub encoder_list: usize,
+    /// The decoder's, unless a simulation gives another.
+    pub list: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]

@@ -5,16 +5,18 @@ mod code;
 mod figures;
 mod point;
 mod published;
+mod rivals;
 
 pub(crate) use changes::{Change, changes};
 pub(crate) use code::{
-    CodeResult, DistanceResult, DuelVerdict, EncoderResult, ExitResult, RivalResult, Swept,
+    CodeResult, DistanceResult, EncoderResult, ExitResult, MatcherResult, PolarResult, Swept,
 };
 pub(crate) use figures::{AxisStyle, FigureFormat, FigureSettings, FigureStyle};
 pub(crate) use point::{
     AtDensity, ChannelResult, Counts, Limits, Point, Standing, ThresholdResult, User,
 };
 pub(crate) use published::{Comparison, Overlay, Published};
+pub(crate) use rivals::{DuelVerdict, PolarRival, RivalResult, TargetResult};
 
 use crate::formats::escape::Slugs;
 use nltc_core::channel::Sharing;

@@ -106,6 +106,9 @@ pub(crate) struct User {
     pub info_bits: usize,
     pub frames: u64,
     pub frame_errors: u64,
+    /// For a code with a CRC, those of the wrong frames that passed it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub undetected_errors: Option<u64>,
     pub bit_errors: u64,
     /// The sum over frames of the square of each one's bit errors.
     pub squared_bit_errors: f64,
@@ -285,6 +288,10 @@ impl User {
             info_bits: code.info_bits(),
             frames: tally.frames,
             frame_errors: tally.frame_errors,
+            undetected_errors: code
+                .framing()
+                .and_then(|framing| framing.crc)
+                .map(|_| tally.undetected_errors),
             bit_errors: tally.bit_errors,
             squared_bit_errors: tally.squared_errors,
             fer: tally.fer(),

@@ -1,6 +1,7 @@
 //! Bit strings, packed 64 to a word so that noise and superposition work a word at a time.
 
 use rand::Rng;
+use std::ops::Range;
 
 /// A string of bits. Collect one from `bool`s, and read it with [`Bits::iter`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -109,8 +110,13 @@ impl Bits {
 
     #[doc(hidden)]
     pub fn append(&mut self, other: &Self) {
-        for at in (0..other.len).step_by(64) {
-            let width = (other.len - at).min(64) as u32;
+        self.append_part(other, 0..other.len);
+    }
+
+    /// Bits past the end of `other` read as zero.
+    pub(crate) fn append_part(&mut self, other: &Self, part: Range<usize>) {
+        for at in part.clone().step_by(64) {
+            let width = (part.end - at).min(64) as u32;
             self.push(other.field(at, width), width);
         }
     }

@@ -10,7 +10,8 @@ pub struct Edition(u64);
 
 impl Edition {
     pub const FIRST: Self = Self(1);
-    pub const LATEST: Self = Self(2);
+    pub const SECOND: Self = Self(2);
+    pub const LATEST: Self = Self(3);
 
     pub fn new(number: u64) -> Result<Self> {
         let latest = Self::LATEST;
@@ -24,6 +25,16 @@ impl Edition {
 
     pub fn is_first(&self) -> bool {
         *self == Self::FIRST
+    }
+
+    /// Whether designs may use matchers, and are judged by their whole error curves.
+    pub fn is_third_or_later(self) -> bool {
+        self > Self::SECOND
+    }
+
+    /// The earliest edition that makes the same tables and patterns from the same request.
+    pub fn of_tables(self) -> Self {
+        self.min(Self::SECOND)
     }
 
     /// The editions before this one, the latest first.

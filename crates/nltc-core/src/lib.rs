@@ -39,6 +39,8 @@ pub mod numeric;
 #[doc(hidden)]
 pub mod parallel;
 #[doc(hidden)]
+pub mod receive;
+#[doc(hidden)]
 pub mod seed;
 #[doc(hidden)]
 pub mod simulate;

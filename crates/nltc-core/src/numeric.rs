@@ -9,6 +9,15 @@ pub(crate) fn entropy(p: f64) -> f64 {
     }
 }
 
+/// log2 to about 1e-5, in operations that vectorise and that every platform rounds alike.
+#[inline(always)]
+pub(crate) fn log2(value: f32) -> f32 {
+    let exponent = (value.to_bits() as i32 - 0x3f35_04f3) >> 23;
+    let mantissa = f32::from_bits((value.to_bits() as i32 - (exponent << 23)) as u32);
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    exponent as f32 + ratio * (2.885_229 + 0.983_528 * ratio * ratio)
+}
+
 /// The crossover probability of two binary symmetric channels in series.
 pub(crate) fn cascade(a: f64, b: f64) -> f64 {
     a * (1.0 - b) + b * (1.0 - a)

@@ -27,7 +27,7 @@ type DecodedArrays<'py> = (
 
 #[pyclass(frozen, module = "nltc._core")]
 pub(super) struct Code {
-    named: NamedCode,
+    pub named: NamedCode,
     /// Decoders wait here between frames and between calls, with their working memory.
     spare: Mutex<Vec<Receiver>>,
 }
@@ -65,6 +65,26 @@ pub(super) fn each_frame<T: Sync, U: Send>(
         let run = |(index, frame)| (!crew.interrupt.is_requested()).then(|| work(index, frame));
         crew.install(|| frames.filter_map(run).collect())
     })
+}
+
+/// What a manifest's `decoder` says.
+#[pyclass(frozen, module = "nltc._core")]
+pub(super) struct Decoder(pub Iterations);
+
+#[pymethods]
+impl Decoder {
+    #[new]
+    fn new(max_iterations: u32, arithmetic: &str, list_size: Option<u64>) -> PyResult<Self> {
+        Ok(Self(Iterations {
+            max_iterations,
+            arithmetic: embed::arithmetic(arithmetic).map_err(raised)?,
+            list: list_size
+                .map(family::polar::checked_list)
+                .transpose()
+                .map_err(raised)?,
+            ..Iterations::default()
+        }))
+    }
 }
 
 struct DecodedFrame {
@@ -143,6 +163,11 @@ impl Code {
     }
 
     #[getter]
+    fn family(&self) -> &str {
+        self.named.code.abilities().family
+    }
+
+    #[getter]
     fn info_bits(&self) -> usize {
         self.named.code.info_bits()
     }
@@ -179,8 +204,8 @@ impl Code {
         self.named.save(&path).map_err(raised)
     }
 
-    fn c_encoder(&self, prefix: Option<&str>, header: bool) -> PyResult<String> {
-        self.named.c_encoder(prefix, header).map_err(raised)
+    fn c_source(&self, prefix: Option<&str>, part: &str) -> PyResult<String> {
+        self.named.c_source(prefix, part).map_err(raised)
     }
 
     fn encode<'py>(
@@ -209,17 +234,14 @@ impl Code {
         &self,
         py: Python<'py>,
         llrs: PyReadonlyArray1<'py, f32>,
-        max_iterations: u32,
+        decoder: &Decoder,
         scale: Option<f32>,
         threads: Option<usize>,
     ) -> PyResult<DecodedArrays<'py>> {
         let llrs = llrs.as_slice()?;
         let length = self.named.code.codeword_bits();
         check_frames(llrs.len(), length).map_err(raised)?;
-        let limits = Iterations {
-            max_iterations,
-            early_stop: true,
-        };
+        let limits = decoder.0;
         let threads = Some(self.decoding_threads(threads).map_err(raised)?);
         let mut frames = Vec::<DecodedFrame>::new();
         let mut calibration = Calibration::default();

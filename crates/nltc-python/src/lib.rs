@@ -4,6 +4,7 @@
 mod channel;
 mod code;
 mod custom;
+mod receive;
 mod run;
 
 use nltc::embed::{self, Crew, Interrupt};
@@ -93,6 +94,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("Error", module.py().get_type::<Error>())?;
     module.add_class::<channel::Channel>()?;
     module.add_class::<code::Code>()?;
+    module.add_class::<code::Decoder>()?;
+    module.add_class::<receive::Receiver>()?;
     module.add_class::<custom::CustomParts>()?;
     module.add_class::<run::Manifest>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;

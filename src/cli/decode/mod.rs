@@ -6,16 +6,16 @@ mod frames;
 mod listener;
 mod writer;
 
-use super::options::{OneCode, count, number};
+use super::options::{DecoderOptions, OneCode, count, number};
 use super::stream::{Streams, format};
 use crate::engine::note;
 use crate::formats::channel::NamedChannel;
-use crate::formats::stream::Format;
+use crate::formats::stream::{Format, Number};
 use crate::memory;
 use listener::{Hearing, Listener};
-use nltc_core::codec::Abilities;
-use nltc_core::codec::Iterations;
+use nltc_core::codec::{Abilities, Posteriors};
 use nltc_core::error::{Error, Kind, Result, ensure};
+use nltc_core::family::turbo::int16;
 use writer::Writer;
 
 /// What LLRs are multiplied by, or `None` to estimate that.
@@ -58,18 +58,17 @@ pub(super) struct Args {
     #[arg(long, value_parser = |text: &str| NamedChannel::parse(text).map_err(|error| error.on_one_line()))]
     channel: Option<NamedChannel>,
     /// Multiplies the LLRs. `auto` leaves true ones as they are, and says so when it rescales
-    /// others
-    #[arg(long, value_name = "X|auto", default_value = "auto", value_parser = scale)]
-    llr_scale: Scale,
+    /// others [default: auto]
+    #[arg(long, value_name = "X|auto", value_parser = scale)]
+    llr_scale: Option<Scale>,
     /// Subtracts this from every LLR or sample, before anything else
     #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = number)]
     offset: Option<f64>,
     /// Drops this many values before the first codeword. Bytes and packets count in bits
     #[arg(long, value_name = "N", default_value = "0", value_parser = count)]
     skip: u64,
-    /// The most iterations for a frame
-    #[arg(long, value_name = "N", default_value_t = Iterations::default().max_iterations, value_parser = clap::value_parser!(u32).range(1..=10_000))]
-    max_iterations: u32,
+    #[command(flatten)]
+    decoder: DecoderOptions,
     /// Exit with status 0, not 3, when frames do not converge. They are still named
     #[arg(long)]
     allow_unconverged: bool,
@@ -88,12 +87,9 @@ impl Args {
             format: self.format,
             sign: self.streams.sign(),
             offset: self.offset.unwrap_or(0.0) as f32,
-            scale: self.llr_scale.0,
+            scale: self.scale(),
             channel: self.channel.as_ref(),
-            iterations: Iterations {
-                max_iterations: self.max_iterations,
-                early_stop: true,
-            },
+            iterations: self.decoder.limits(),
             backend: self.code.work.backend,
         };
         let open = |frame: usize| {
@@ -103,15 +99,18 @@ impl Args {
         let (listener, mut input) = edition::fitting(&self.code, hearing, open)?;
         let code = listener.code.clone();
         let Abilities {
-            family,
-            gives_posteriors,
-            ..
+            family, posteriors, ..
         } = code.abilities();
         ensure!(
-            gives_posteriors || !format.is_soft(),
+            posteriors != Posteriors::None || !format.is_soft(),
             "a {family} code gives no posteriors",
             "use `--output bits` or `bytes`"
         );
+        if posteriors == Posteriors::Rough && format.is_soft() {
+            note(
+                "warning: under a matcher, one wrong bit spoils the rest of the frame, so the posteriors are rough: they only say how far to trust it\n  fix: for exact ones, design the code with `matcher: false`",
+            );
+        }
         let mut listeners = self.one_for_each_thread(listener)?;
         let mut writer = Writer::new(
             format,
@@ -164,6 +163,15 @@ impl Args {
         Ok(())
     }
 
+    /// An integer decoder's own input is in quarters of a nat.
+    fn scale(&self) -> Option<f32> {
+        let is_its_input = !self.decoder.arithmetic.is_exact()
+            && self.format == Format::Raw(Number::Signed(1))
+            && self.channel.is_none();
+        let usual = is_its_input.then_some(1.0 / int16::INPUT_STEPS);
+        self.llr_scale.map_or(usual, |scale| scale.0)
+    }
+
     /// Refuses options that would have no effect.
     fn check_options(&self, output: Format) -> Result<()> {
         ensure!(
@@ -188,7 +196,7 @@ impl Args {
             "remove `--flip-llrs`, or give `--format llr`"
         );
         ensure!(
-            self.format.is_soft() || self.channel.is_some() || self.llr_scale.0.is_none(),
+            self.format.is_soft() || self.channel.is_some() || self.scale().is_none(),
             "bits of an unknown channel have no LLRs to scale",
             "remove `--llr-scale`, or give `--channel`"
         );

@@ -3,15 +3,18 @@
 
 use super::puncture::Puncture;
 use super::spec::{Tables, TurboSpec};
-use super::{facts, floor, rival};
+use super::{facts, floor};
 use crate::engine::entry::Entry;
 use crate::engine::{Engine, Stage};
+use crate::family::rivals::Subject;
 use crate::family::{Built, Product};
-use crate::results::{CodeResult, DistanceResult, EncoderResult, ExitResult};
+use crate::results::{CodeResult, DistanceResult, EncoderResult, ExitResult, MatcherResult};
 use nltc_core::channel::Channel;
+use nltc_core::codec::Framing;
 use nltc_core::design::{Design, Distances, ExitChart, Refinement, Start};
 use nltc_core::error::Result;
 use nltc_core::family::Code;
+use nltc_core::family::turbo::bounds::Bounds;
 use nltc_core::family::turbo::{
     Constituent, Encoders, LabelTable, Metric, Tail, TurboCode, dvb_rcs2,
 };
@@ -35,6 +38,7 @@ pub(super) struct Finished {
 pub(super) struct Winner {
     pub request: Design,
     pub start: Encoders,
+    pub is_rebuilt: bool,
 }
 
 impl Product for Finished {
@@ -45,7 +49,25 @@ impl Product for Finished {
     fn describe(&self, built: &Built, engine: &Engine, result: &mut CodeResult) -> Result<()> {
         self.analyse(built, engine, result)?;
         if let Some(design) = self.turbo.design().filter(|_| self.is_as_designed()) {
-            result.rival = rival::duel(&self.code, design, built, engine)?;
+            let bare = TurboCode {
+                framing: Framing::default(),
+                ..(*self.code).clone()
+            };
+            // With a matcher or an outer code, the request's rate is the inner code's.
+            let rate = if bare.inner_bits() == bare.info_bits() {
+                design.brief.request().rate
+            } else {
+                bare.rate()
+            };
+            let subject = Subject {
+                built,
+                bare: bare.into(),
+                engine,
+            };
+            design.rivals.describe(&subject, rate, result)?;
+            if design.meets_polar {
+                result.polar_rival = design.rivals.meet_polar(&subject)?;
+            }
         }
         if let Some((asked, winner)) = self.turbo.design().zip(self.winner.as_ref()) {
             let request = asked.brief.request();
@@ -57,13 +79,25 @@ impl Product for Finished {
             } else {
                 winner.request.density
             };
-            result.target_density = is_held.then_some(target);
+            // Among candidates of several densities, none was the design's target.
+            let was_chosen =
+                !asked.brief.promises_density && self.turbo.edition.is_third_or_later();
+            result.target_density = (is_held && !was_chosen).then_some(target);
             result.design = Some(json!(winner.request));
+            result.max_run = request.max_run;
         }
         result.polynomials = built.spec.recipe.taps().map(str::to_owned);
         self.list_parts(result);
         result.facts = facts::of(result);
         Ok(())
+    }
+
+    fn bounds(&self, built: &Built, window: usize, engine: &Engine) -> Result<Bounds> {
+        let inputs = json!({"bounds": built.fingerprint, "window": window});
+        let label = format!("{}, bounds", built.spec.name);
+        engine.cached_value(Stage::Flicker, &label, &inputs, || {
+            Ok(Bounds::of(&self.code, window))
+        })
     }
 
     fn floor(&self, built: &Built, channel: Channel, engine: &Engine) -> Result<Option<Floor>> {
@@ -138,11 +172,16 @@ impl Finished {
             .map(|(degree, share)| (degree.to_string(), share))
             .collect();
         result.outer_corrects = code.outer.as_ref().map(|outer| outer.corrects);
-        result.linear = encoders
-            .constituents
-            .iter()
-            .flat_map(|side| &side.tables)
-            .all(LabelTable::is_linear);
+        result.matcher = code.matcher.map(|word| MatcherResult {
+            length: word.length,
+            weight: word.weight,
+        });
+        result.linear = code.matcher.is_none()
+            && encoders
+                .constituents
+                .iter()
+                .flat_map(|side| &side.tables)
+                .all(LabelTable::is_linear);
         result.scramble = code.scrambler.is_some();
         result.metric = Some(self.turbo.metric);
         result.systematic = encoders.systematic;
@@ -168,9 +207,13 @@ fn origin(code: &TurboCode, turbo: &TurboSpec, design: Option<&Design>) -> &'sta
         (Some((Start::SixSteps, false)), _) => "the six steps",
         (Some((Start::SixSteps, true)), _) => "the six steps, then refinement",
         (Some((Start::Linear, _)), _) => "linear parities, then refinement",
+        (Some((Start::Guarded(_), _)), _) => "a guard against long runs, then refinement",
+        (Some((Start::Thresholds, _)), _) => "thresholds on parity checks, then refinement",
+        (Some(_), _) if code.matcher.is_some() => "DVB-RCS2's parities, after a matcher",
         (Some(_), _) if is_standard => "DVB-RCS2's encoders, which no other candidate beat",
         (Some(_), _) => "nltc's extension of DVB-RCS2, which no other candidate beat",
         (None, Tables::Given { origin, .. }) => origin,
+        (None, _) if code.matcher.is_some() => "DVB-RCS2's parities, after a matcher",
         (None, _) if is_standard => "DVB-RCS2",
         (None, _) if code.encoders.constituents[0].label_bits() > 2 => {
             "nltc's extension of DVB-RCS2, with its own parities"

@@ -12,6 +12,7 @@ use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::{
     Constituent, Encoders, Metric, Polynomials, Termination, Trellis, dvb_rcs2, frame_symbols, lte,
 };
+use nltc_core::numeric::rounded_down;
 
 /// The keys that say where a code's labels come from.
 pub(super) const ORIGINS: [&str; 5] = ["table", "tables", "design", "standard", "polynomials"];
@@ -54,6 +55,21 @@ impl Body {
         if node.choice("standard", &["dvb-rcs2"]).is_err() {
             fields.forbid(&["swapped_couples"], "without `standard: dvb-rcs2`")?;
         }
+        if fields.get("matcher").is_some_and(Node::is_map) {
+            fields.forbid(&["degrees", "symbols"], "beside a matcher")?;
+            if fields.optional("systematic", Node::flag)? == Some(false) {
+                let cause = "a matcher's word is sent as it is, so its code is systematic";
+                return Err(fields
+                    .need("systematic")?
+                    .error(cause, "remove `systematic` or `matcher`"));
+            }
+            if origin == "design" && !scope.edition.is_third_or_later() {
+                fields.forbid(
+                    &["matcher"],
+                    &format!("in a design of edition {}", scope.edition),
+                )?;
+            }
+        }
         match origin {
             "standard" => {
                 fields.forbid(
@@ -77,21 +93,34 @@ impl Body {
     }
 }
 
+/// A standard code's `rate` is that of its data, among all bits but those of a sync word.
+fn inner_rate(fields: &Fields, layout: &FrameSizes) -> Result<Option<f64>> {
+    fields.optional("rate", |node| {
+        let given = node.share("a rate")?;
+        let factor = layout.overhead() / layout.framing.unpadded_share();
+        if given * factor > 1.0 {
+            let cause =
+                format!("rate {given:.4} leaves no room for parity beside the code's other bits");
+            return Err(node.error(
+                cause,
+                format!("use a rate below {}", rounded_down(1.0 / factor)),
+            ));
+        }
+        Ok(given * factor)
+    })
+}
+
 fn dvb_rcs2(fields: &Fields, node: &Node, scope: &Scope) -> Result<Body> {
     fields.forbid(&["matched_bits"], "for DVB-RCS2")?;
-    let size = fields.need("info_bits")?;
     let layout = FrameSizes::read(fields, &[])?;
     // The sizes that the standard allows are the ones worth suggesting.
-    let own = || size.blame(dvb_rcs2::interleaver(layout.info_bits.div_ceil(2)));
+    let own = || layout.blame(fields, dvb_rcs2::interleaver(layout.inner_bits.div_ceil(2)));
     let own = fields.get("interleaver").is_none().then(own).transpose()?;
-    let steps = size.blame(frame_symbols(
-        [&Trellis::duo_binary_16(); 2],
-        layout.info_bits,
-        true,
-    ))?;
-    let rate = fields
-        .optional("rate", |node| node.share("a rate"))?
-        .unwrap_or(1.0 / 3.0);
+    let steps = layout.blame(
+        fields,
+        frame_symbols([&Trellis::duo_binary_16(); 2], layout.inner_bits, true),
+    )?;
+    let rate = inner_rate(fields, &layout)?.unwrap_or(1.0 / 3.0);
     fields
         .get("rate")
         .unwrap_or(node)
@@ -120,21 +149,23 @@ fn dvb_rcs2(fields: &Fields, node: &Node, scope: &Scope) -> Result<Body> {
 }
 
 fn lte(fields: &Fields) -> Result<Body> {
-    let size = fields.need("info_bits")?;
     let layout = FrameSizes::read(fields, &[])?;
     let encoders = lte::encoders();
     let own = fields
         .get("interleaver")
         .is_none()
-        .then(|| size.blame(lte::interleaver(layout.info_bits)))
+        .then(|| layout.blame(fields, lte::interleaver(layout.inner_bits)))
         .transpose()?;
-    let steps = size.blame(frame_symbols(
-        [&encoders.constituents[0].trellis; 2],
-        layout.info_bits,
-        false,
-    ))?;
+    let steps = layout.blame(
+        fields,
+        frame_symbols(
+            [&encoders.constituents[0].trellis; 2],
+            layout.inner_bits,
+            false,
+        ),
+    )?;
     let mut matched_bits = matched_bits(fields)?;
-    if let Some(rate) = fields.optional("rate", |node| node.share("a rate"))? {
+    if let Some(rate) = inner_rate(fields, &layout)? {
         fields.forbid(&["matched_bits"], "beside `rate`")?;
         matched_bits = ((rate - 1.0 / 3.0).abs() > THIRD_TOLERANCE)
             .then(|| (steps as f64 / rate).round() as usize);
@@ -162,20 +193,26 @@ fn lte(fields: &Fields) -> Result<Body> {
 }
 
 fn designed(fields: &Fields, metric: Metric, scope: &Scope) -> Result<Body> {
-    fields.forbid(&["matched_bits"], "for a design")?;
+    fields.forbid(&["matched_bits", "pad"], "for a design")?;
     let trellises = fields.optional("trellis", |node| trellises(node, scope))?;
     let usual = [Trellis::duo_binary_8(), Trellis::duo_binary_16()];
     let layout = FrameSizes::read(fields, trellises.as_ref().unwrap_or(&usual))?;
     let frame = GivenKeys {
         trellises,
         layout: layout.clone(),
-        systematic: fields.optional("systematic", Node::flag)?.unwrap_or(false),
+        systematic: fields
+            .optional("systematic", Node::flag)?
+            .unwrap_or(layout.matcher.is_some()),
         termination: termination(fields)?,
         metric,
     };
     let design = design::read(fields, &frame, scope)?;
     let steps = layout.inner_bits / design.brief.request().trellises[0].input_bits() as usize;
-    Ok(Body::regular(Tables::Designed(design), layout, steps))
+    Ok(Body::regular(
+        Tables::Designed(Box::new(design)),
+        layout,
+        steps,
+    ))
 }
 
 fn given(fields: &Fields, origin: &str, node: &Node, scope: &Scope) -> Result<Body> {
@@ -216,8 +253,9 @@ fn given(fields: &Fields, origin: &str, node: &Node, scope: &Scope) -> Result<Bo
         (
             Encoders {
                 constituents,
-                systematic: systematic.unwrap_or(false),
+                systematic: systematic.unwrap_or(fields.get("matcher").is_some_and(Node::is_map)),
                 termination,
+                input_density: None,
             },
             "given tables",
             None,

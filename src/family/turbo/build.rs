@@ -2,15 +2,17 @@
 
 use super::analysis::{Finished, Winner};
 use super::search::{from_entry, to_entry};
-use super::spec::{Scramble, Tables, TurboSpec};
+use super::spec::{Tables, TurboSpec};
 use super::workshop::{CachedWorkshop, remark_on_design};
 use crate::engine::{Engine, Stage, unless_pending};
 use crate::family::{CodeSpec, Product, Recipe};
 use nltc_core::design::{Candidate, Design, Start, Workshop};
-use nltc_core::error::Result;
-use nltc_core::family::turbo::{Encoders, Scrambler, TurboCode, dvb_rcs2};
+use nltc_core::error::{Error, Result};
+use nltc_core::family::turbo::bounds::run_bound;
+use nltc_core::family::turbo::{Encoders, TurboCode, dvb_rcs2};
 use serde_json::json;
-use std::sync::{Arc, OnceLock};
+use std::cell::RefCell;
+use std::sync::Arc;
 
 impl Recipe for TurboSpec {
     fn build(self: Arc<Self>, spec: &CodeSpec, engine: &Engine) -> Result<Box<dyn Product>> {
@@ -18,41 +20,66 @@ impl Recipe for TurboSpec {
             engine,
             spec,
             turbo: &self,
-            interleaver: OnceLock::new(),
+            interleavers: RefCell::default(),
         };
         if !self
             .design()
             .is_some_and(|design| design.brief.request().irregular)
         {
             // A dry run reports on the tables even if the interleaver is pending.
-            unless_pending(workshop.described_interleaver())?;
+            unless_pending(workshop.described_interleaver(self.steps))?;
         }
         let (code, winner) =
             inner_code(&workshop).map_err(|error| error.at_if_failure(&spec.place))?;
-        let interleaver = match winner
+        let mut interleaver = match winner
             .as_ref()
             .and_then(|winner| own_interleaver(&winner.request))
         {
             Some(description) => description.to_owned(),
-            None => workshop.described_interleaver()?.description.clone(),
+            None => workshop.described_interleaver(code.steps())?.description,
         };
-        let code = TurboCode {
-            outer: self.outer.clone(),
-            metric: self.metric,
-            ..code
+        if winner.as_ref().is_some_and(|winner| winner.is_rebuilt) {
+            interleaver += ", and then moved against the code's own events";
+        }
+        let has_own_layers = winner.is_some() && self.edition.is_third_or_later();
+        let mut code = if has_own_layers {
+            code
+        } else {
+            self.layered(code)
         };
+        code.metric = self.metric;
         let code = code.matched(self.matched_bits)?.in_order(self.bit_order)?;
         if let Some((asked, winner)) = self.design().zip(winner.as_ref()) {
             remark_on_design(spec, &asked.brief, &winner.request, &code);
         }
-        let code = match self.scramble {
-            Scramble::Off => code,
-            Scramble::On => code.scrambled(true),
-            Scramble::Seeded(seed) => TurboCode {
-                scrambler: Some(Scrambler { seed }),
-                ..code
-            },
+        let scrambler = self
+            .scramble
+            .chosen(|| code.clone().scrambled(true).scrambler);
+        let max_run = self
+            .design()
+            .and_then(|design| design.brief.request().max_run);
+        let framing = self
+            .sizes
+            .framing
+            .around(code.body_bits(), code.body_density(), max_run)?;
+        let code = TurboCode {
+            framing,
+            scrambler,
+            ..code
         };
+        if let Some(max_run) = max_run
+            && run_bound(&code).is_none_or(|bound| bound > max_run)
+        {
+            let cause = format!(
+                "with its sync word, this code can send more than {max_run} equal bits in a row"
+            );
+            return Err(Error::new(
+                cause,
+                "give the word shorter runs, above all at its ends, or give only its `bits`",
+            )
+            .at(spec.place.clone()));
+        }
+
         Ok(Box::new(Finished {
             code: Arc::new(code),
             turbo: self.clone(),
@@ -83,7 +110,7 @@ impl Recipe for TurboSpec {
     }
 }
 
-/// The code without its scrambler, outer code or rate matching.
+/// The code without its scrambler, rate matching or framing.
 fn inner_code(workshop: &CachedWorkshop) -> Result<(TurboCode, Option<Winner>)> {
     let encoders = match &workshop.turbo.tables {
         Tables::Given { encoders, .. } => encoders.clone(),
@@ -102,13 +129,21 @@ fn inner_code(workshop: &CachedWorkshop) -> Result<(TurboCode, Option<Winner>)> 
                 request,
                 start,
                 code,
+                is_rebuilt,
             } = design.brief.choose(workshop)?;
-            return Ok((Arc::unwrap_or_clone(code), Some(Winner { request, start })));
+            return Ok((
+                Arc::unwrap_or_clone(code),
+                Some(Winner {
+                    request,
+                    start,
+                    is_rebuilt,
+                }),
+            ));
         }
     };
     let punctured = workshop.puncture(encoders, workshop.turbo.steps)?;
     Ok((
-        TurboCode::assemble(punctured, workshop.interleaver()?)?,
+        TurboCode::assemble(punctured, workshop.interleaver(workshop.turbo.steps)?)?,
         None,
     ))
 }
@@ -119,8 +154,7 @@ fn standard_encoders(workshop: &CachedWorkshop, rate: f64) -> Result<Encoders> {
     if edition.is_first() {
         return dvb_rcs2::encoders(steps, rate, edition);
     }
-    let inputs =
-        json!({"standard": "dvb-rcs2", "symbols": steps, "rate": rate, "edition": edition});
+    let inputs = json!({"standard": "dvb-rcs2", "symbols": steps, "rate": rate, "edition": edition.of_tables()});
     let compute = || Ok(to_entry(&dvb_rcs2::encoders(steps, rate, edition)?, None));
     let entry = workshop
         .engine

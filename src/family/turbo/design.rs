@@ -3,17 +3,19 @@
 use super::frame::FrameSizes;
 use super::parts::{MAX_ALTERNATING, MAX_EVALUATIONS};
 use super::{keys, parts};
-use crate::syntax::channels::Sweep;
-use crate::syntax::{Fields, Node, Scope};
-use nltc_core::channel::{Channel, Medium, Signal, or_mac_channel, or_mac_density};
-use nltc_core::design::{Aim, Brief, Design, Latitude, Refinement, lower_rates, nominal_channel};
+use crate::family::aim::{Aims, Target, family_of};
+use crate::family::rivals::Rivals;
+use crate::syntax::{Effort, Fields, Node, Scope};
+use nltc_core::design::{
+    Aim, Brief, Design, Latitude, MatcherChoice, Refinement, Start, lower_rates,
+};
 use nltc_core::error::Result;
 use nltc_core::family::turbo::{LabelTable, Metric, Termination, Trellis};
-use nltc_core::numeric::significant;
 
+const MAX_RUN: u64 = 1000;
 const MAX_TRELLISES: usize = 64;
-/// The sparsest code that a design chooses for itself: tables of 64 bits reach little further.
-const LEAST_CHOSEN_DENSITY: f64 = 0.025;
+/// Up to this length, the usual budget is cut to keep a design on a large trellis within a minute.
+const QUICK_BITS: usize = 2000;
 
 /// What the code's own keys say.
 pub(super) struct GivenKeys {
@@ -24,41 +26,36 @@ pub(super) struct GivenKeys {
     pub metric: Metric,
 }
 
-/// A design, with what a warning about it needs.
 #[derive(Clone, Debug)]
 pub(crate) struct DesignSpec {
     pub brief: Brief,
-    /// Whether the linear code could take its place. It cannot where another density is promised.
-    pub has_linear_rival: bool,
-    /// The keys given that narrow the choice of codes.
-    pub constraints: Vec<&'static str>,
+    pub rivals: Rivals,
+    /// False if it has met the polar code in a contest already, or promises what that cannot.
+    pub meets_polar: bool,
 }
 
 pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<DesignSpec> {
     let node = code.need("design")?;
-    let mut fields = node.fields(keys::DESIGN)?;
-    fields
-        .entries
-        .extend(code.get("rate").map(|rate| ("rate", rate.clone())));
-    let trellises = trellises(&fields, frame, scope)?;
-    let given_density = fields.optional("density", |node| node.share("a density"))?;
-    let (rate, rates) = match fields.one_of(&keys::DESIGN_RATES)? {
-        ("efficiency", _) => (efficient_rate(&fields, given_density, scope)?, None),
-        _ => rate(&fields, frame, trellises[0][0].input_bits())?,
+    let aims = Aims::read(code, scope)?;
+    let fields = &aims.fields;
+    let is_only_family = family_of(node, scope)? == "turbo";
+    if is_only_family {
+        fields.forbid(&["check_bits"], "in a turbo design")?;
+    }
+    let trellises = trellises(fields, frame, scope)?;
+    let rate = match aims.rate {
+        Some(rate) => rate,
+        None => rate_of_width(fields.need("bits")?, frame, trellises[0][0].input_bits())?,
     };
-    let target = |rate: f64| {
-        let rates = rates.map(|(mut rates, user)| {
-            rates[user] = rate;
-            (rates, user)
-        });
-        target(&fields, rate, rates, given_density, frame.metric, scope)
-    };
+    let target = |rate: f64| aims.target(rate, frame.metric);
+    let aimed = target(rate)?;
     let Target {
         channel,
         density,
         hold_density,
         is_alone,
-    } = target(rate)?;
+    } = aimed;
+    let promises_density = aims.promises_density(&aimed);
     let info_bits = frame.layout.inner_bits;
     let data_bits = frame.layout.info_bits;
     let overhead = info_bits as f64 / data_bits as f64;
@@ -85,11 +82,13 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
     } else {
         rate * overhead
     };
-    let evaluations = if irregular {
-        [1500, 8000, 40_000]
+    let evaluations = usual_evaluations(scope.effort, irregular);
+    let evaluations = if scope.edition.is_third_or_later() && data_bits <= QUICK_BITS && !irregular
+    {
+        evaluations / costliness(&trellises)
     } else {
-        [500, 4000, 30_000]
-    }[scope.effort as usize];
+        evaluations
+    };
     let usual = Refinement::for_frame(channel, evaluations, info_bits, scope.edition, irregular);
     let mut refinement = Some(Refinement {
         hold_density,
@@ -136,7 +135,22 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
         .metric(frame.metric);
     design.irregular = irregular;
     design.data_bits = Some(data_bits);
-    design.seed = fields.optional("seed", Node::seed)?.unwrap_or(scope.seed);
+    design.seed = aims.seed()?;
+    design.target_fer = aims.target_fer;
+    design.max_run = fields.optional("max_run", |node| Ok(node.count(1..=MAX_RUN)? as usize))?;
+    if design.max_run.is_some() {
+        code.forbid(
+            &["puncture", "bit_order"],
+            "beside `max_run`, which it would break",
+        )?;
+    }
+    design.crc_bits = frame.layout.framing.crc_bits();
+    design.matcher = frame.layout.matcher;
+    design.corrects = frame
+        .layout
+        .outer
+        .as_ref()
+        .map_or(0, |outer| outer.corrects);
     (design.termination, design.refinement, design.edition) =
         (frame.termination, refinement, scope.edition);
     (
@@ -147,6 +161,15 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
         node.by_effort(scope.effort, |node| node.count(1..=10_000))
     })? {
         design.six_steps.candidates = candidates as u32;
+    }
+    if design.matcher.is_some() {
+        design.start = Start::Thresholds;
+    }
+    if design.target_fer.is_some() {
+        code.forbid(
+            &["puncture"],
+            "beside `target_fer`; design at the final rate",
+        )?;
     }
     let mut designs: Vec<Design> = trellises
         .into_iter()
@@ -179,11 +202,14 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
     };
     let brief = Brief {
         requests: designs,
-        latitude: latitude(code, &fields, &design, hold_density),
+        latitude: latitude(code, fields, &design, hold_density, promises_density),
         channel,
-        promises_density: given_density.is_some() || !is_alone,
+        promises_density,
         fallbacks: lower_rates(rate / overhead).filter_map(fallback).collect(),
     };
+    if design.target_fer.is_some() {
+        node.blame(brief.check())?;
+    }
     let is_buildable = fields.get("trellises").is_none() && !brief.entrants().is_empty();
     for design in brief.requests.iter().filter(|_| !is_buildable) {
         // Repeats give an irregular frame a length that closes.
@@ -195,10 +221,17 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
         node.blame(design.check())?;
     }
     node.blame(brief.check())?;
-    let has_linear_rival = !brief.promises_density || brief.admits_half_density();
-    let own = ["systematic", "trellis", "tail_biting", "termination"]
-        .into_iter()
-        .filter(|key| code.get(key).is_some());
+    let has_linear_rival =
+        (!brief.promises_density || brief.admits_half_density()) && design.max_run.is_none();
+    let own = [
+        "systematic",
+        "trellis",
+        "tail_biting",
+        "termination",
+        "matcher",
+    ]
+    .into_iter()
+    .filter(|key| code.get(key).is_some());
     let designs = ["irregular", "density", "bits", "trellises", "refine"]
         .into_iter()
         .filter(|key| fields.get(key).is_some());
@@ -207,13 +240,26 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
         .chain(scope.edition.is_first().then_some("edition"))
         .collect();
     Ok(DesignSpec {
+        rivals: Rivals {
+            jury: brief.jury(),
+            is_density_promised: promises_density,
+            has_linear_rival,
+            is_alone: is_alone || fields.get("channel").is_none(),
+            edition: scope.edition,
+            constraints,
+        },
         brief,
-        has_linear_rival,
-        constraints,
+        meets_polar: is_only_family && design.max_run.is_none(),
     })
 }
 
-fn latitude(code: &Fields, fields: &Fields, design: &Design, hold_density: bool) -> Latitude {
+fn latitude(
+    code: &Fields,
+    fields: &Fields,
+    design: &Design,
+    hold_density: bool,
+    promises_density: bool,
+) -> Latitude {
     let puncture = code
         .get("puncture")
         .and_then(|node| node.fields(keys::PUNCTURE).ok());
@@ -227,11 +273,34 @@ fn latitude(code: &Fields, fields: &Fields, design: &Design, hold_density: bool)
     let has_own_tables = design
         .refinement
         .is_some_and(|refinement| refinement.alternate > 1 || refinement.separate);
+    let is_third = design.edition.is_third_or_later();
+    let is_open = |keys: &[&str]| keys.iter().all(|key| code.get(key).is_none());
+    // A matcher and an outer code change the number of steps.
+    let has_free_length = is_third && is_open(&["interleaver", "puncture"]) && !has_width;
+    let may_match = has_free_length
+        && is_open(&["matcher"])
+        && (design.systematic || is_open(&["systematic"]))
+        && design.refinement.is_some()
+        && !design.irregular;
     Latitude {
+        matcher: match (design.matcher, may_match) {
+            (Some(_), _) => MatcherChoice::Given,
+            (None, true) => MatcherChoice::WhereItHelps,
+            (None, false) => MatcherChoice::Never,
+        },
+        outer: has_free_length && is_open(&["outer"]),
+        error_gain: fields
+            .get("refine")
+            .is_none_or(|refine| refine.entry("floor").is_none()),
+        repeats: has_free_length && fields.get("irregular").is_none() && !design.systematic,
         systematic: code.get("systematic").is_none() && !has_width && !needs_even_density,
         trellis: code.get("trellis").is_none() && fields.get("trellises").is_none(),
         interleaver: code.get("interleaver").is_none(),
-        density: !hold_density,
+        density: if is_third {
+            !promises_density
+        } else {
+            !hold_density
+        },
         shape: !has_width && !has_own_tables,
     }
 }
@@ -277,141 +346,23 @@ fn trellises(fields: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<Vec<[T
     Ok(trellises.into_iter().map(both).collect())
 }
 
-/// Both users' rates, and which of them is this code's.
-type RatePair = ([f64; 2], usize);
+/// How many times as long an evaluation takes as on the usual trellises, if it takes much longer.
+fn costliness(trellises: &[[Trellis; 2]]) -> u64 {
+    let per_bit = |pair: &[Trellis; 2]| pair[0].branches() / pair[0].input_bits() as usize;
+    (trellises.iter().map(per_bit).max().unwrap_or(0) as u64 / 48).max(1)
+}
 
-fn rate(fields: &Fields, frame: &GivenKeys, input_bits: u32) -> Result<(f64, Option<RatePair>)> {
-    let (form, node) = fields.one_of(&["rate", "bits", "rates"])?;
-    if form == "rates" {
-        let [first, second] = node.pair("rates, one for each user")?;
-        let rates = [first.share("a rate")?, second.share("a rate")?];
-        let user = fields
-            .optional("user", |node| node.count(1..=2))?
-            .map_or(0, |user| user as usize - 1);
-        return Ok((rates[user], Some((rates, user))));
-    }
-    fields.forbid(&["user"], "without `rates`")?;
-    if form == "rate" {
-        return Ok((node.share("a rate")?, None));
-    }
+fn rate_of_width(node: &Node, frame: &GivenKeys, input_bits: u32) -> Result<f64> {
     let bits = node.blame(LabelTable::check_width(node.count(0..=u64::MAX)?))?;
-    Ok((
-        f64::from(input_bits) / f64::from(2 * bits + if frame.systematic { input_bits } else { 0 }),
-        None,
-    ))
+    let systematic = if frame.systematic { input_bits } else { 0 };
+    Ok(f64::from(input_bits) / f64::from(2 * bits + systematic))
 }
 
-/// The rate that is the design's `efficiency` times its channel's information.
-fn efficient_rate(fields: &Fields, density: Option<f64>, scope: &Scope) -> Result<f64> {
-    fields.forbid(&["user"], "without `rates`")?;
-    let node = fields.need("efficiency")?;
-    let sweep = Sweep::read(fields.need("channel")?, scope, None)?;
-    let [whole, half] = [1.0, 0.5].map(|rate| {
-        sweep
-            .only(Signal {
-                rate,
-                ..Signal::UNCODED
-            })
-            .map(Medium::single)
-    });
-    let (Some(channel), true) = (whole.clone()?, whole? == half?) else {
-        return Err(node.error(
-            "`efficiency` needs a one-user channel that does not depend on the rate",
-            "give a `rate`, or `esn0_db` in place of `ebn0_db`",
-        ));
+pub(crate) fn usual_evaluations(effort: Effort, is_irregular: bool) -> u64 {
+    let by_effort = if is_irregular {
+        [1500, 8000, 40_000]
+    } else {
+        [500, 4000, 30_000]
     };
-    let information = channel.information(density.unwrap_or_else(|| chosen_density(&channel)));
-    Ok(significant(node.share("an efficiency")? * information, 4))
-}
-
-fn chosen_density(channel: &Channel) -> f64 {
-    significant(channel.best_density().max(LEAST_CHOSEN_DENSITY), 4)
-}
-
-/// What follows from a design's rate, density and channel.
-struct Target {
-    /// The channel that this code's decoder will see.
-    channel: Channel,
-    density: f64,
-    hold_density: bool,
-    /// Whether the user named a channel that this code has to itself.
-    is_alone: bool,
-}
-
-fn target(
-    fields: &Fields,
-    rate: f64,
-    rates: Option<RatePair>,
-    density: Option<f64>,
-    metric: Metric,
-    scope: &Scope,
-) -> Result<Target> {
-    let held = |channel: Channel, density: f64| Target {
-        channel,
-        density,
-        hold_density: true,
-        is_alone: false,
-    };
-    let Some(node) = fields.get("channel").or(rates
-        .is_some()
-        .then(|| fields.need("channel"))
-        .transpose()?)
-    else {
-        let density = density.ok_or_else(|| {
-            fields.node.error(
-                "the design has nothing to aim at",
-                "give a `density`, a `channel`, or both",
-            )
-        })?;
-        return Ok(held(nominal_channel(metric, rate, density), density));
-    };
-    let medium = Sweep::read(node, scope, None)?.only(Signal {
-        rate,
-        ..Signal::UNCODED
-    })?;
-    let tidy = |density: f64| significant(density, 4);
-    let aim = match (medium, rates) {
-        (Medium::Broadcast(channel), Some((rates, user))) => {
-            let mut densities = fields
-                .need("rates")?
-                .blame(channel.densities_for(rates))?
-                .map(tidy);
-            densities[user] = density.unwrap_or(densities[user]);
-            held(channel.own_channel(user, densities), densities[user])
-        }
-        (Medium::Broadcast(_), None) | (_, Some(_)) => {
-            return Err(node.error(
-                "`rates` and a broadcast channel go together",
-                "give `rates: [r1, r2]` for a broadcast channel, and `rate` for any other",
-            ));
-        }
-        (Medium::Single(channel), None) => {
-            let aimed = density.unwrap_or_else(|| chosen_density(&channel));
-            // A search compares tables on one channel, where a denser one would get its extra power
-            // for nothing.
-            let hold_density = density.is_some() || channel.limits_average_power();
-            Target {
-                channel: channel.for_density(aimed),
-                density: aimed,
-                hold_density,
-                is_alone: true,
-            }
-        }
-        (Medium::OrMac { users }, None) => {
-            let density = density.unwrap_or_else(|| tidy(or_mac_density(users)));
-            held(or_mac_channel(users, density).into(), density)
-        }
-    };
-    let most = aim.channel.information(aim.density);
-    if rate >= most {
-        let cause = format!(
-            "no code of rate {rate:.4} and density {} works on {}",
-            aim.density, aim.channel
-        );
-        return Err(node.error(
-            cause,
-            format!("that channel carries {most:.4} bits; codes work at about 0.85 of that"),
-        ));
-    }
-    Ok(aim)
+    by_effort[effort as usize]
 }

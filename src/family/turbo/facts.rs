@@ -1,6 +1,6 @@
 //! What a report says of a turbo code, in words.
 
-use crate::results::{CodeResult, EncoderResult};
+use crate::results::{CodeResult, EncoderResult, MatcherResult};
 
 /// The encoders to describe: one if they are alike in `aspect`, or else each by its number.
 pub(crate) fn distinct<'a, T: PartialEq>(
@@ -59,6 +59,12 @@ pub(super) fn of(code: &CodeResult) -> Vec<String> {
             .collect();
         facts.push(format!("Irregular. Its symbols: {}.", shares.join(", ")));
     }
+    facts.extend(code.matcher.map(|MatcherResult { length, weight }| {
+        format!(
+            "A matcher first maps the data to a word of {length} bits with {weight} ones. One wrong bit in that \
+             spoils the data after it, so the BER is about a third of the FER, and soft output is rough."
+        )
+    }));
     facts.extend(code.outer_corrects.map(|bits| {
         format!("An outer BCH code corrects {bits} bits a frame, and is counted in the rate.")
     }));

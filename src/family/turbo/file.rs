@@ -1,6 +1,7 @@
 //! A turbo code's file.
 
-use crate::formats::code_file;
+use crate::family::framing::FramingKeys;
+use crate::formats::code_file::{self, lines};
 use nltc_core::family::turbo::{BitOrder, Constituent, LabelTable, Metric, Termination, TurboCode};
 use serde::Serialize;
 
@@ -24,6 +25,10 @@ struct TurboFile {
     scramble_seed: Option<u16>,
     #[serde(skip_serializing_if = "Option::is_none")]
     outer: Option<Outer>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    matcher: Option<Matcher>,
+    #[serde(flatten)]
+    framing: FramingKeys,
     metric: Metric,
     trellis: [Patterns; 2],
     tables: [Vec<TableKeys>; 2],
@@ -31,6 +36,12 @@ struct TurboFile {
     interleaver: Order,
     #[serde(skip_serializing_if = "String::is_empty")]
     symbols: String,
+}
+
+#[derive(Serialize)]
+struct Matcher {
+    length: usize,
+    weight: usize,
 }
 
 #[derive(Serialize)]
@@ -62,17 +73,11 @@ struct Order {
     order: String,
 }
 
-fn lines(words: Vec<String>) -> String {
-    words
-        .chunks(16)
-        .map(|line| line.join(" "))
-        .collect::<Vec<_>>()
-        .join("\n")
-}
-
 /// The earliest that holds the code.
 fn format(code: &TurboCode) -> u64 {
-    if !code.bit_order().is_usual() {
+    if code.matcher.is_some() || !code.framing.is_plain() {
+        code_file::FRAMED_FORMAT
+    } else if !code.bit_order().is_usual() {
         code_file::REORDERED_FORMAT
     } else if code.encoders.termination == Termination::Zero {
         code_file::TERMINATED_FORMAT
@@ -128,12 +133,18 @@ pub(super) fn keys(code: &TurboCode) -> serde_yaml::Value {
         termination: has_tails.then_some(termination.name()),
         matched_bits: code.matched_bits(),
         bit_order: code.bit_order(),
-        scramble: code.scrambler.map(|_| true),
+        scramble: (code.scrambler.is_some() || code.matcher.is_some())
+            .then_some(code.scrambler.is_some()),
         scramble_seed: code.scrambler.map(|scrambler| scrambler.seed),
         outer: outer.map(|outer| Outer {
             corrects: outer.corrects,
             padding: code.inner_bits() - outer.length(),
         }),
+        matcher: code.matcher.map(|word| Matcher {
+            length: word.length,
+            weight: word.weight,
+        }),
+        framing: FramingKeys::of(&code.framing),
         metric: code.metric,
         trellis: sides.map(patterns),
         tables: sides.map(tables),

@@ -17,12 +17,6 @@ pub(super) fn estimate(
     engine: &Engine,
 ) -> Result<Option<Floor>> {
     let name = &built.spec.name;
-    if code.outer.is_some() {
-        return Ok(none_for(
-            name,
-            "what its outer code leaves is beyond the search",
-        ));
-    }
     let hunt = Hunt::thorough(&channel, code.encoders.input_bits());
     let inputs = json!({"code": built.fingerprint, "search": hunt});
     let entry = engine.cached(Stage::Floor, &format!("{name}, events"), &inputs, || {

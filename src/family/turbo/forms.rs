@@ -1,6 +1,6 @@
 //! A turbo code as a file, a table or C.
 
-use super::{c_encoder, file};
+use super::{c, file};
 use crate::engine::inform;
 use crate::family::{Export, ExportFormat, Forms};
 use crate::formats::c_prefix::Prefix;
@@ -22,8 +22,9 @@ impl Forms for TurboCode {
             ExportFormat::CsvTable => one_table(self, export)?.csv(),
             ExportFormat::LatexTable => one_table(self, export)?.latex(),
             ExportFormat::CTable => one_table(self, export)?.c_header(export.prefix),
-            ExportFormat::CEncoder => c_encoder::write(self, export.name, &prefix),
-            ExportFormat::CHeader => c_encoder::header(self, export.name, &prefix),
+            ExportFormat::CEncoder => c::encoder(self, export.name, &prefix),
+            ExportFormat::CDecoder => c::decoder(self, export.name, &prefix)?,
+            ExportFormat::CHeader => c::header(self, export.name, &prefix),
         })
     }
 }
@@ -56,5 +57,7 @@ fn is_all_of(table: &LabelTable, code: &TurboCode) -> bool {
         && code.scrambler.is_none()
         && code.matching.is_none()
         && code.outer.is_none()
+        && code.matcher.is_none()
+        && code.framing.is_plain()
         && code.interleaver.is_regular()
 }

@@ -1,10 +1,12 @@
-//! How a code's data becomes its encoders' steps: any outer code, and any repeats.
+//! How a code's data becomes its encoders' steps: any CRC, matcher, outer code and repeats.
 
 use super::keys;
+use crate::family::framing::FramingSpec;
 use crate::formats::scalar;
 use crate::syntax::{Fields, Node};
 use nltc_core::codec::MAX_INFO_BITS;
 use nltc_core::error::{Error, Result, ensure};
+use nltc_core::family::permutation::PermutationCode;
 use nltc_core::family::turbo::{
     Bch, Degrees, MAX_COPIES, MAX_CORRECTS, MAX_PADDING, Trellis, frame_symbols,
 };
@@ -14,6 +16,8 @@ use std::collections::BTreeMap;
 #[derive(Clone, Debug)]
 pub(super) struct FrameSizes {
     pub info_bits: usize,
+    pub framing: FramingSpec,
+    pub matcher: Option<PermutationCode>,
     pub outer: Option<Bch>,
     /// The bits that the encoders take, before any repeats.
     pub inner_bits: usize,
@@ -31,15 +35,24 @@ impl FrameSizes {
     /// Padding makes the frame one that all of `trellises` can take.
     pub fn read(fields: &Fields, trellises: &[Trellis]) -> Result<Self> {
         let info_bits = fields.need("info_bits")?.count(1..=MAX_INFO_BITS as u64)? as usize;
+        let framing = FramingSpec::read(fields)?;
+        let message_bits = info_bits + framing.crc_bits();
+        let matcher = fields
+            .optional("matcher", |node| matcher(node, message_bits))?
+            .flatten();
+        let word_bits = matcher.map_or(message_bits, |matcher| matcher.length);
+        let plain = Self {
+            info_bits,
+            framing,
+            matcher,
+            outer: None,
+            inner_bits: word_bits,
+        };
         let Some(keys) = fields.optional("outer", |node| node.fields(keys::OUTER))? else {
-            return Ok(Self {
-                info_bits,
-                outer: None,
-                inner_bits: info_bits,
-            });
+            return Ok(plain);
         };
         let corrects = keys.need("corrects")?.count(1..=MAX_CORRECTS as u64)? as usize;
-        let outer = keys.node.blame(Bch::new(info_bits, corrects))?;
+        let outer = keys.node.blame(Bch::new(word_bits, corrects))?;
         if outer.length() > MAX_INFO_BITS {
             let most = MAX_INFO_BITS - (outer.length() - info_bits);
             let cause = format!(
@@ -54,10 +67,39 @@ impl FrameSizes {
             .map(|padding| padding as usize);
         let padding = given.unwrap_or_else(|| outer.padding(trellises));
         Ok(Self {
-            info_bits,
             inner_bits: outer.length() + padding,
             outer: Some(outer),
+            ..plain
         })
+    }
+
+    /// The encoders' bits for each bit of data.
+    pub fn overhead(&self) -> f64 {
+        self.inner_bits as f64 / self.info_bits as f64
+    }
+
+    /// Puts a refusal of the encoders' number of bits at the key that set it.
+    pub fn blame<T>(&self, fields: &Fields, sized: Result<T>) -> Result<T> {
+        let crc = self.framing.crc_bits();
+        if self.matcher.is_some() {
+            return fields.need("matcher")?.blame(sized.map_err(|error| {
+                let fix = format!(
+                    "{}, as the matcher's `length`",
+                    error.fix().replace("info_bits: ", "")
+                );
+                error.with_fix(fix)
+            }));
+        }
+        fields.need("info_bits")?.blame(sized.map_err(|error| {
+            if crc == 0 {
+                return error;
+            }
+            let fix = format!(
+                "{}; those sizes count the CRC, so take {crc} from them for `info_bits`",
+                error.fix()
+            );
+            error.with_fix(fix)
+        }))
     }
 
     /// The symbols that the encoders take, before any repeats.
@@ -78,7 +120,7 @@ impl FrameSizes {
                 .need("outer")?
                 .error(cause, format!("give it `padding: {padding}`")));
         }
-        fields.need("info_bits")?.blame(symbols(self.inner_bits))
+        self.blame(fields, symbols(self.inner_bits))
     }
 
     /// The repeats of a code with given tables, and its steps.
@@ -133,6 +175,22 @@ impl FrameSizes {
             format!("use `info_bits: {most}` or fewer, or repeat fewer symbols"),
         )
     }
+}
+
+fn matcher(node: &Node, message_bits: usize) -> Result<Option<PermutationCode>> {
+    if !node.is_map() {
+        let fix = "give its `length` and `weight`, or leave it out to let a design choose";
+        return if node.flag()? {
+            Err(node.error("a matcher needs its size", fix))
+        } else {
+            Ok(None)
+        };
+    }
+    let fields = node.fields(keys::MATCHER)?;
+    let length = fields.need("length")?.count(1..=MAX_INFO_BITS as u64)?;
+    let weight = fields.need("weight")?.count(0..=length)?;
+    let words = node.blame(PermutationCode::new(length as usize, weight as usize))?;
+    node.blame(words.carrying(message_bits)).map(Some)
 }
 
 fn degrees(node: &Node, symbols: usize) -> Result<Degrees> {

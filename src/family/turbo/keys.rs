@@ -1,5 +1,8 @@
 //! A turbo code's manifest keys.
 
+use crate::family::aim::FAMILY_NAMES;
+use crate::family::framing::{CRC, PAD, SYNC};
+use crate::family::scramble::{SCRAMBLE, SCRAMBLE_SEED};
 use crate::syntax::Shape::{
     Choice, Count, Effort, Either, Flag, Label, List, Map, Named, Number, Text,
 };
@@ -10,7 +13,7 @@ use nltc_core::family::turbo::{BitOrder, Termination};
 pub(super) const METRICS: &[&str] = &["hamming", "directional"];
 pub(super) const STANDARDS: &[&str] = &["dvb-rcs2", "lte"];
 /// A design's keys that say what its rate is.
-pub(super) const DESIGN_RATES: [&str; 4] = ["rate", "bits", "rates", "efficiency"];
+pub(crate) const DESIGN_RATES: [&str; 4] = ["rate", "bits", "rates", "efficiency"];
 pub(super) const SWAPPED_COUPLES: &[&str] = &["even-inputs", "even-outputs"];
 const A_TRELLIS: Shape = Either(&[Text, Map(TRELLIS)]);
 const TABLES: Shape = Either(&[Map(TABLE), List(&Map(TABLE))]);
@@ -48,6 +51,12 @@ pub(super) const OUTER: &[Key] = &[
 ];
 
 #[rustfmt::skip]
+pub(super) const MATCHER: &[Key] = &[
+    key("length", Count, "The bits in its word."),
+    key("weight", Count, "The ones in its word."),
+];
+
+#[rustfmt::skip]
 pub(super) const TABLE: &[Key] = &[
     key("bits", Count, "The width of a label."),
     key("rows", List(&Either(&[Text, List(&Label)])), "A row of labels for each state."),
@@ -57,6 +66,10 @@ pub(super) const TABLE: &[Key] = &[
 
 #[rustfmt::skip]
 pub(crate) const DESIGN: &[Key] = &[
+    key("family", Choice(FAMILY_NAMES), "Default turbo. With any, a contest chooses."),
+    key("target_fer", Number, "The frame error rate to design for, on the design's channel."),
+    key("max_run", Count, "Turbo: the most equal bits in a row, whatever the data."),
+    key("check_bits", Count, "Polar: the width of the CRC that picks from the list. Default: the design chooses."),
     key("density", Number, "The ones density of everything sent. Default: the best for the channel."),
     key("bits", Count, "The label bits that each encoder sends per step."),
     key("rate", Number, "The code's rate."),
@@ -74,7 +87,7 @@ pub(crate) const DESIGN: &[Key] = &[
 ];
 
 #[rustfmt::skip]
-pub(super) const REFINE: &[Key] = &[
+pub(crate) const REFINE: &[Key] = &[
     key("evaluations", Effort(&Count), "The budget. Default 500, 4000 or 30000 by effort; more if irregular."),
     key("separate", Flag, "Whether the encoders' tables may differ. Default false."),
     key("alternate", Count, "The tables that each encoder takes in turn. Default 1."),
@@ -96,12 +109,12 @@ pub(super) const MASK_SEARCH: &[Key] = &[
 ];
 
 #[rustfmt::skip]
-pub(super) const CODE: &[Key] = &[
+pub(crate) const CODE: &[Key] = &[
     key("trellis", Either(&[A_TRELLIS, List(&A_TRELLIS)]), "One trellis, or one for each encoder."),
     key("info_bits", Count, "The information bits in a frame."),
     key("systematic", Flag, "Whether the information bits are sent. Default false, but a design chooses."),
-    key("scramble", Flag, "Whether the data is whitened before encoding. Default: true for a design, else false."),
-    key("scramble_seed", Count, "The scrambler's seed, 0 to 65535. Default: one that suits constant data."),
+    SCRAMBLE,
+    SCRAMBLE_SEED,
     key("termination", Choice(Termination::NAMES), "How the encoders begin and end. Default tail-biting."),
     key("tail_biting", Flag, "In place of termination: true for tail-biting, and false for open."),
     key("table", TABLES, "Both encoders' labels. The tables of a list alternate in time."),
@@ -114,6 +127,10 @@ pub(super) const CODE: &[Key] = &[
     key("interleaver", Either(&[Text, Map(INTERLEAVER)]), "Default: a standard's own, else extended spread."),
     key("degrees", Named(&Number), "Makes given tables an irregular code: the share of the symbols that has each even degree."),
     key("symbols", Text, "In a code file, the symbol at each of encoder 1's steps."),
+    key("matcher", Either(&[Flag, Map(MATCHER)]), "Maps the data to a word of constant weight first. A design chooses, unless this is false."),
+    CRC,
+    SYNC,
+    PAD,
     key("outer", Map(OUTER), "An outer BCH code, which is counted in the rate."),
     key("puncture", Map(PUNCTURE), "Which label bits are not sent."),
     key("matched_bits", Count, "The bits that LTE's rate matching sends, in place of a rate."),

@@ -3,7 +3,7 @@
 mod analysis;
 mod body;
 mod build;
-mod c_encoder;
+mod c;
 mod design;
 mod facts;
 mod file;
@@ -14,12 +14,12 @@ pub(crate) mod keys;
 mod parts;
 mod puncture;
 mod read;
-mod rival;
 mod search;
 mod spec;
 mod stages;
 mod workshop;
 
+pub(crate) use design::usual_evaluations;
 pub(crate) use facts::distinct;
 
 use super::CodeFamily;
@@ -42,6 +42,8 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     ],
     alternatives: &[
         ("design", &keys::DESIGN_RATES),
+        ("sync", &["bits", "word"]),
+        ("pad", &["density", "zeros", "ones"]),
         ("table", &["rows", "file"]),
         ("puncture", &["masks", "rate"]),
         ("interleaver", &["kind", "file", "order"]),

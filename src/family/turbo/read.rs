@@ -5,9 +5,10 @@ use super::frame::Repeats;
 use super::keys;
 use super::parts::{self, InterleaverSpec};
 use super::puncture::{self, Puncture};
-use super::spec::{Scramble, Tables, TurboSpec};
+use super::spec::{Tables, TurboSpec};
 use crate::family::Outline;
-use crate::syntax::{Node, Scope, Variant};
+use crate::family::scramble::Scramble;
+use crate::syntax::{Scope, Variant};
 use nltc_core::codec::BlockCode;
 use nltc_core::design::Design;
 use nltc_core::edition::Edition;
@@ -105,10 +106,11 @@ pub(super) fn outline(
             steps,
             layout.info_bits,
         ))?;
+        let plain = || Interleaver::regular((0..entrants[0].steps() as u32).collect(), false);
         in_order = entrants[0]
             .degrees
             .as_ref()
-            .map_or(in_order, Degrees::in_order);
+            .map_or_else(plain, Degrees::in_order);
         outline = entrants[0].outline()?.0;
         largest = entrants
             .iter()
@@ -141,18 +143,30 @@ pub(super) fn outline(
         tables,
         interleaver,
         puncture,
-        scramble: scramble(variant, target.is_some() && !scope.edition.is_first())?,
-        outer: layout.outer.clone(),
+        scramble: Scramble::read(
+            variant,
+            target.is_some() && !scope.edition.is_first() || layout.matcher.is_some(),
+        )?,
+        sizes: layout.clone(),
         matched_bits,
         bit_order,
         edition: scope.edition,
     };
-    let density = target.unwrap_or(code.ones_density());
+    let code = match &spec.tables {
+        Tables::Designed(design) => design.brief.entrants()[0].around(code)?,
+        _ => spec.layered(code),
+    };
+    let framing = layout.framing.around(
+        code.body_bits(),
+        target.unwrap_or(code.body_density()),
+        None,
+    );
     let code = TurboCode {
-        outer: layout.outer,
+        framing: fields.node.blame(framing)?,
         ..code
-    }
-    .into();
+    };
+    let density = target.unwrap_or(code.ones_density());
+    let code = code.into();
     Ok(Outline {
         recipe: Arc::new(spec),
         code,
@@ -185,25 +199,4 @@ fn check_entrants(
         .iter()
         .max_by(|a, b| lowest(a).total_cmp(&lowest(b)))
         .map_or(Ok(()), check)
-}
-
-fn scramble(variant: &Variant, usual: bool) -> Result<Scramble> {
-    let fields = &variant.fields;
-    let seed = fields.optional("scramble_seed", |node| node.count(0..=u16::MAX.into()))?;
-    let is_on = fields
-        .optional("scramble", Node::flag)?
-        .unwrap_or(usual || seed.is_some());
-    // A sweep of `scramble` honours its seed wherever it is on.
-    let is_swept = variant
-        .swept
-        .as_ref()
-        .is_some_and(|swept| swept.values.contains_key("scramble"));
-    if !is_on && !is_swept && variant.is_own("scramble_seed") {
-        fields.forbid(&["scramble_seed"], "where `scramble` is false")?;
-    }
-    Ok(if is_on {
-        seed.map_or(Scramble::On, |seed| Scramble::Seeded(seed as u16))
-    } else {
-        Scramble::Off
-    })
 }

@@ -1,10 +1,12 @@
 //! What a manifest says of a turbo code.
 
 use super::design::DesignSpec;
+use super::frame::FrameSizes;
 use super::parts::InterleaverSpec;
 use super::puncture::Puncture;
+use crate::family::scramble::Scramble;
 use nltc_core::edition::Edition;
-use nltc_core::family::turbo::{Bch, BitOrder, Encoders, Metric};
+use nltc_core::family::turbo::{BitOrder, Encoders, Metric, TurboCode};
 
 #[derive(Clone, Debug)]
 pub(super) struct TurboSpec {
@@ -14,18 +16,10 @@ pub(super) struct TurboSpec {
     pub interleaver: InterleaverSpec,
     pub puncture: Puncture,
     pub scramble: Scramble,
-    pub outer: Option<Bch>,
+    pub sizes: FrameSizes,
     pub matched_bits: Option<usize>,
     pub bit_order: BitOrder,
     pub edition: Edition,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Scramble {
-    Off,
-    /// With the seed that suits the finished code.
-    On,
-    Seeded(u16),
 }
 
 #[derive(Clone, Debug)]
@@ -40,10 +34,18 @@ pub(super) enum Tables {
         rate: f64,
         swaps_even_outputs: bool,
     },
-    Designed(DesignSpec),
+    Designed(Box<DesignSpec>),
 }
 
 impl TurboSpec {
+    /// An inner code under the matcher and the outer code that the manifest gives.
+    pub fn layered(&self, mut inner: TurboCode) -> TurboCode {
+        inner.matcher = self.sizes.matcher;
+        inner.outer.clone_from(&self.sizes.outer);
+        inner.encoders.input_density = inner.matcher.map(|matcher| matcher.density());
+        inner
+    }
+
     pub fn design(&self) -> Option<&DesignSpec> {
         if let Tables::Designed(design) = &self.tables {
             Some(design)

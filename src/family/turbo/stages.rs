@@ -15,14 +15,20 @@ use nltc_core::seed::fingerprint;
 use serde_json::json;
 
 /// An interleaver, and how it was made.
+#[derive(Clone)]
 pub(super) struct Described {
     pub interleaver: Interleaver,
     pub description: String,
 }
 
 impl Engine<'_> {
-    pub(super) fn interleaver(&self, spec: &CodeSpec, turbo: &TurboSpec) -> Result<Described> {
-        let (steps, wanted, seed, swap) = match turbo.interleaver {
+    pub(super) fn interleaver(
+        &self,
+        spec: &CodeSpec,
+        turbo: &TurboSpec,
+        steps: usize,
+    ) -> Result<Described> {
+        let (wanted, seed, swap) = match turbo.interleaver {
             InterleaverSpec::Given {
                 ref interleaver,
                 description,
@@ -45,7 +51,7 @@ impl Engine<'_> {
                     description,
                 });
             }
-            InterleaverSpec::Spread { wanted, seed, swap } => (turbo.steps, wanted, seed, swap),
+            InterleaverSpec::Spread { wanted, seed, swap } => (wanted, seed, swap),
         };
         let inputs =
             json!({"symbols": steps, "s": wanted[0], "t": wanted[1], "x": wanted[2], "seed": seed});
@@ -86,7 +92,7 @@ impl Engine<'_> {
                 json!({"tables": tables, "symbols": steps, "rate": rate})
             }
             Puncture::Uniform { rate } => {
-                json!({"tables": tables, "symbols": steps, "rate": rate, "edition": turbo.edition})
+                json!({"tables": tables, "symbols": steps, "rate": rate, "edition": turbo.edition.of_tables()})
             }
             Puncture::Search {
                 rate,
@@ -107,6 +113,7 @@ impl Engine<'_> {
                     freedom: Freedom::Masks,
                     steps,
                     degrees: None,
+                    max_run: None,
                     seed,
                 };
                 let key = Key::new(

@@ -6,9 +6,11 @@ use super::stages::Described;
 use crate::engine::store::Key;
 use crate::engine::{Engine, Stage, note};
 use crate::family::CodeSpec;
+use crate::family::memory::Cached;
 use nltc_core::codec::Backend;
 use nltc_core::design::{
-    Brief, DENSITY_TOLERANCE, Design, Goal, Refined, Refinement, Search, Workshop, nominal_channel,
+    Brief, DENSITY_TOLERANCE, Design, Goal, Memory, Refined, Refinement, Search, Workshop,
+    nominal_channel,
 };
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::{Encoders, Interleaver, TurboCode};
@@ -16,28 +18,33 @@ use nltc_core::seed::fingerprint;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
-use std::sync::OnceLock;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 
 /// Builds one code of a manifest.
 pub(super) struct CachedWorkshop<'a> {
     pub engine: &'a Engine<'a>,
     pub spec: &'a CodeSpec,
     pub turbo: &'a TurboSpec,
-    /// Built when it is first needed, which for an irregular design may be never.
-    pub interleaver: OnceLock<Result<Described>>,
+    /// By their steps. Each is built when it is first needed, which for an irregular design may be
+    /// never.
+    pub interleavers: RefCell<BTreeMap<usize, Result<Described>>>,
 }
 
 impl CachedWorkshop<'_> {
-    pub fn described_interleaver(&self) -> Result<&Described> {
-        self.interleaver
-            .get_or_init(|| self.engine.interleaver(self.spec, self.turbo))
-            .as_ref()
-            .map_err(Error::clone)
+    pub fn described_interleaver(&self, steps: usize) -> Result<Described> {
+        let build = || self.engine.interleaver(self.spec, self.turbo, steps);
+        self.interleavers
+            .borrow_mut()
+            .entry(steps)
+            .or_insert_with(build)
+            .clone()
     }
 }
 
 impl Workshop for CachedWorkshop<'_> {
     fn refine(&self, request: &Design, role: &str) -> Result<Refined> {
+        let request = &request.of_tables();
         let name = &self.spec.name;
         let label = if role.is_empty() {
             name.clone()
@@ -96,24 +103,27 @@ impl Workshop for CachedWorkshop<'_> {
         )
     }
 
-    fn interleaver(&self) -> Result<Interleaver> {
-        Ok(self.described_interleaver()?.interleaver.clone())
+    fn interleaver(&self, steps: usize) -> Result<Interleaver> {
+        Ok(self.described_interleaver(steps)?.interleaver)
     }
 
     fn puncture(&self, encoders: Encoders, steps: usize) -> Result<Encoders> {
         self.engine.puncture(self.spec, self.turbo, encoders, steps)
     }
+}
 
+impl Memory for CachedWorkshop<'_> {
     fn remember<T: Serialize + DeserializeOwned + Send>(
         &self,
         what: &str,
         inputs: &serde_json::Value,
         compute: impl FnOnce(Backend) -> Result<T> + Send,
     ) -> Result<T> {
-        let label = format!("{}, {what}", self.spec.name);
-        let backend = self.engine.workers.backend();
-        self.engine
-            .cached_value(Stage::Contest, &label, inputs, || compute(backend))
+        let cached = Cached {
+            engine: self.engine,
+            name: &self.spec.name,
+        };
+        cached.remember(what, inputs, compute)
     }
 }
 

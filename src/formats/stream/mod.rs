@@ -8,16 +8,19 @@ mod layout;
 mod lines;
 mod npy;
 mod output;
+mod recording;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
 mod tokens;
 mod value;
+mod wav;
 
 pub(crate) use binary::Number;
 pub(crate) use input::Input;
 pub(crate) use output::Output;
+pub(crate) use recording::{Medium, Modulator, Recording};
 
 use nltc_core::bits::Bits;
 use nltc_core::family::Code;

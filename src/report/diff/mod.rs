@@ -134,6 +134,7 @@ fn code_changes<'a>(old: &'a Results, new: &'a Results) -> Vec<CodeChange<'a>> {
             "tables": part(|encoder| json!(encoder.tables)),
             "masks": part(|encoder| json!([encoder.masks, encoder.mask_count])),
             "rate": code.rate, "ones_density": code.ones_density, "info_bits": code.info_bits, "systematic": code.systematic, "scramble": code.scramble,
+            "matcher": code.matcher, "polar": code.polar, "crc": code.crc, "sync_bits": code.sync_bits, "pad_bits": code.pad_bits,
             "distances": code.distances, "interleaver": code.interleaver, "design": code.design,
         })
     };

@@ -9,6 +9,7 @@ mod flicker;
 mod labels;
 mod layout;
 mod limits;
+mod map;
 mod multiple_access;
 mod operating;
 mod print;
@@ -29,6 +30,7 @@ use crate::formats::{escape, export};
 use crate::results::{FigureFormat, Results, Standing};
 use axis::Axis;
 use layout::{FigureLayout, Medium};
+pub(super) use map::Map;
 use nltc_core::error::{Error, Result};
 use nltc_core::simulate::Target;
 use serde::Serialize;
@@ -225,6 +227,7 @@ struct Plans {
 
 fn plans(results: &Results) -> Result<Plans> {
     let mut main = region::regions(results);
+    main.extend(map::figures(results));
     main.extend(sweep::figures(results));
     main.extend(rivals::figure(results));
     main.extend(operating::operating_points(results));

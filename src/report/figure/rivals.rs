@@ -8,14 +8,10 @@ use nltc_core::simulate::Intervals;
 const LEAST_DESIGNS: usize = 4;
 
 pub(super) fn figure(results: &Results) -> Option<Figure> {
-    let rivals = results.codes.iter().filter_map(|code| {
-        Some((
-            code,
-            code.rival
-                .as_ref()
-                .filter(|rival| rival.linear_is_allowed)?,
-        ))
-    });
+    let rivals = results
+        .codes
+        .iter()
+        .filter_map(|code| Some((code, code.linear_rival()?)));
     let mut rivals: Vec<(&CodeResult, &RivalResult)> = rivals.collect();
     rivals.sort_by(|a, b| a.0.rate.total_cmp(&b.0.rate));
     let lengths = grouped(&rivals, |(code, _)| code.info_bits);

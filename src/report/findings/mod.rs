@@ -5,6 +5,7 @@
 //! how it ended.
 
 mod curves;
+mod maps;
 mod published;
 mod rivals;
 mod standing;
@@ -53,6 +54,7 @@ impl Opening {
             published::gaps(results),
             curves::against_overlays(results),
             published::other_values(results),
+            maps::finding(results),
             many_duels,
             curves::against_linear_codes(results),
             rivals::floors(results),
@@ -76,7 +78,9 @@ impl Opening {
                 .chain(other_table)
                 .find(is_telling)
                 .map(Table::condensed),
-            caveat: first.caveat.or(other_caveat),
+            caveat: rivals::missed_targets(results)
+                .or(first.caveat)
+                .or(other_caveat),
             figures: first.figures,
         }
     }

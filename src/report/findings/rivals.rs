@@ -15,18 +15,11 @@ const MANY: usize = 4;
 const LEAST_ERRORS: u64 = 10;
 
 fn rivalled(results: &Results) -> Vec<(&CodeResult, &RivalResult)> {
-    results
+    let rivals = results
         .codes
         .iter()
-        .filter_map(|code| {
-            Some((
-                code,
-                code.rival
-                    .as_ref()
-                    .filter(|rival| rival.linear_is_allowed)?,
-            ))
-        })
-        .collect()
+        .filter_map(|code| Some((code, code.linear_rival()?)));
+    rivals.collect()
 }
 
 pub(super) fn are_the_subject(results: &Results) -> bool {
@@ -125,4 +118,24 @@ pub(super) fn floors(results: &Results) -> Option<Finding> {
                 .to_owned(),
         ),
     })
+}
+
+/// A design that is not forecast to meet its target is the first thing to warn of.
+pub(super) fn missed_targets(results: &Results) -> Option<String> {
+    let missed = |code: &CodeResult| {
+        let target = code
+            .target
+            .as_ref()
+            .filter(|target| !target.is_forecast_to_meet)?;
+        let needs = target
+            .needs
+            .as_ref()
+            .map_or(String::new(), |needs| format!("; it needs {needs}"));
+        Some(format!(
+            "{} is not forecast to meet its target FER of {:e}{needs}.",
+            quoted(&code.name),
+            target.fer
+        ))
+    };
+    results.codes.iter().find_map(missed)
 }

@@ -4,6 +4,7 @@ mod custom;
 mod family;
 mod finite_length;
 mod kind;
+mod ladder;
 mod likelihood;
 mod models;
 mod noise;
@@ -18,6 +19,7 @@ pub use custom::{CustomChannel, CustomKind, Transmit};
 pub use family::{Family, Medium};
 pub(crate) use finite_length::FiniteLength;
 pub use kind::{Parameter, Range, Sharing, Signal, Unit};
+pub(crate) use ladder::Ladder;
 pub use models::discrete::Discrete;
 pub(crate) use models::{Model, TiltedLlrs};
 pub use received::Received;
@@ -29,7 +31,7 @@ pub use shared::{or_mac_channel, or_mac_density, or_mac_sum_rate};
 
 use crate::bits::Bits;
 use crate::error::{Result, ensure};
-use crate::numeric::bisect;
+use crate::numeric::{bisect, significant};
 use crate::seed::{Seed, Stream};
 use kind::{Arguments, Kind};
 use models::with_model;
@@ -120,6 +122,25 @@ impl Channel {
     #[doc(hidden)]
     pub fn limits_average_power(&self) -> bool {
         self.for_density(0.25) != self.for_density(0.5)
+    }
+
+    /// Its SNR in dB, if it has one.
+    #[doc(hidden)]
+    pub fn decibels(&self) -> Option<f64> {
+        with_model!(self, |model| model.decibels())
+    }
+
+    /// The best density on the channel of this kind where a good code of this rate starts to work.
+    pub(crate) fn density_for(&self, rate: f64) -> f64 {
+        let mut density = self.best_density().clamp(0.01, 0.99);
+        for _ in 0..3 {
+            let information = (1.07 * rate).min(rate + 0.3 * (1.0 - rate));
+            density = self
+                .carrying(information, density)
+                .best_density()
+                .clamp(0.01, 0.99);
+        }
+        significant(density, 3)
     }
 
     /// This channel with its noise scaled until it carries `information` bits at this density, or

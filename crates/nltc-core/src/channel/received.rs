@@ -152,6 +152,30 @@ impl Received {
         }
     }
 
+    /// Appends what `value` makes of each bit's pair.
+    #[inline]
+    pub(crate) fn map_pairs<T: Copy>(&self, value: impl Fn([f32; 2]) -> T, values: &mut Vec<T>) {
+        match &self.evidence {
+            Evidence::Hard { bits, pairs } => {
+                let known = pairs.map(value);
+                values.extend(bits.iter().map(|bit| known[usize::from(bit)]));
+            }
+            Evidence::Soft(pairs) => values.extend(pairs.iter().map(|&pair| value(pair))),
+        }
+    }
+
+    /// The evidence on these bits alone.
+    pub(crate) fn select(&self, places: impl Iterator<Item = usize>) -> Self {
+        match &self.evidence {
+            Evidence::Hard { bits, pairs } => Evidence::Hard {
+                bits: places.map(|at| bits.bit(at)).collect(),
+                pairs: *pairs,
+            },
+            Evidence::Soft(pairs) => Evidence::Soft(places.map(|at| pairs[at]).collect()),
+        }
+        .into()
+    }
+
     /// Each bit's likelier value.
     pub(crate) fn hard_decisions(&self) -> Bits {
         match &self.evidence {

@@ -12,6 +12,46 @@ pub struct Iterations {
     pub max_iterations: u32,
     /// Without it, every frame gets `max_iterations`.
     pub early_stop: bool,
+    /// A list decoder's paths, if not its usual number.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub list: Option<usize>,
+    /// A turbo decoder's.
+    #[serde(default, skip_serializing_if = "Arithmetic::is_exact")]
+    pub arithmetic: Arithmetic,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Arithmetic {
+    /// MAP decoding in floats.
+    #[default]
+    Exact,
+    /// Log-MAP in 16-bit integers, bit for bit as the exported C decoder.
+    Int16,
+    /// The same without the correction term, and with its extrinsic values scaled by 3/4.
+    Int16MaxLog,
+}
+
+impl Arithmetic {
+    pub const ALL: [Self; 3] = [Self::Exact, Self::Int16, Self::Int16MaxLog];
+    pub const NAMES: [&str; 3] = ["exact", "int16", "int16-max-log"];
+
+    pub fn is_exact(&self) -> bool {
+        *self == Self::Exact
+    }
+}
+
+impl Iterations {
+    /// In words, any arithmetic or list that is not the usual one.
+    pub fn special(&self) -> Option<String> {
+        let arithmetic = (!self.arithmetic.is_exact())
+            .then(|| Arithmetic::NAMES[self.arithmetic as usize].to_owned());
+        let list = self.list.map(|paths| format!("list of {paths}"));
+        arithmetic
+            .into_iter()
+            .chain(list)
+            .reduce(|first, second| format!("{first}, {second}"))
+    }
 }
 
 impl Default for Iterations {
@@ -19,6 +59,8 @@ impl Default for Iterations {
         Self {
             max_iterations: 100,
             early_stop: true,
+            list: None,
+            arithmetic: Arithmetic::Exact,
         }
     }
 }
@@ -33,8 +75,10 @@ pub struct Decoded {
     pub iterations: u32,
     /// Whether the decoder is sure of the data, and its codeword explains what was received. If
     /// not, the data is a best guess and probably wrong. It is no checksum: a frame that noise has
-    /// moved to a neighbouring codeword converges on that one.
+    /// moved to a neighbouring codeword converges on that one. For a code with a CRC, it is whether
+    /// the data passed that.
     pub converged: bool,
+    pub(crate) passes_crc: Option<bool>,
     /// What the LLRs were multiplied by. It is 1 for true LLRs, and otherwise the decoder's
     /// estimate for this frame of the factor that makes them true.
     pub llr_scale: f32,
@@ -48,21 +92,40 @@ pub struct Decoded {
 pub struct Guess {
     pub data: Bits,
     pub iterations: u32,
+    /// Absent if the code has no CRC.
+    pub passes_crc: Option<bool>,
+}
+
+impl Guess {
+    /// From a code without a CRC.
+    pub(crate) fn new(data: Bits, iterations: u32) -> Self {
+        Self {
+            data,
+            iterations,
+            passes_crc: None,
+        }
+    }
 }
 
 impl Decoded {
-    /// From a decoder without posteriors: `codeword` is that of `data`, in a code of this ones
-    /// density.
-    pub(crate) fn hard(data: Bits, codeword: &Bits, density: f64, received: &Received) -> Self {
-        let fit = Fit::of(codeword, density, received);
-        let converged = fit.is_convincing(data.len());
+    /// A CRC has the last word. Without one, the decoder must be sure and its codeword must fit.
+    pub(crate) fn judged(guess: Guess, is_sure: bool, fit: Fit) -> Self {
+        let is_convincing = is_sure && fit.is_convincing(guess.data.len());
         Self {
-            data,
-            iterations: 0,
-            converged,
+            converged: guess.passes_crc.unwrap_or(is_convincing),
+            passes_crc: guess.passes_crc,
+            data: guess.data,
+            iterations: guess.iterations,
             llr_scale: 1.0,
             fit,
             histogram: None,
         }
+    }
+
+    /// From a decoder without posteriors: `codeword` is that of `data`, in a code of this ones
+    /// density.
+    pub(crate) fn hard(data: Bits, codeword: &Bits, density: f64, received: &Received) -> Self {
+        let fit = Fit::of(codeword, density, received);
+        Self::judged(Guess::new(data, 0), true, fit)
     }
 }

@@ -3,20 +3,29 @@
 pub(crate) mod agreement;
 mod backend;
 mod calibration;
+pub(crate) mod checked;
+mod crc;
 mod decoded;
 mod fit;
+mod framing;
 pub(crate) mod histogram;
 pub(crate) mod lanes;
 mod mistakes;
+mod scrambler;
+mod sync;
 
 pub use backend::Backend;
 pub(crate) use backend::with_lanes;
 pub use calibration::Calibration;
+pub use crc::Crc;
 pub use decoded::Decoded;
 pub(crate) use decoded::Guess;
-pub use decoded::Iterations;
+pub use decoded::{Arithmetic, Iterations};
 pub(crate) use fit::{Fit, rules_out_sparse_bits};
+pub use framing::{Framing, Padding};
 pub use mistakes::{Cause, Suspects};
+pub use scrambler::Scrambler;
+pub use sync::{SYNC_BITS, sync_word};
 
 use crate::bits::Bits;
 use crate::channel::{Received, Signal};
@@ -39,7 +48,16 @@ pub struct Abilities {
     pub is_scrambled: bool,
     /// False for a code that needs a noiseless channel.
     pub corrects_errors: bool,
-    pub gives_posteriors: bool,
+    pub posteriors: Posteriors,
+}
+
+/// What a decoder can say of each bit of the data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Posteriors {
+    None,
+    /// Only how far into the frame the data is to be trusted.
+    Rough,
+    Exact,
 }
 
 /// A code for frames of a fixed size.
@@ -61,6 +79,11 @@ pub trait BlockCode: Debug + Send + Sync {
     /// About the most memory that a decoder takes, with what was received.
     fn decoder_bytes(&self) -> u64 {
         32 * self.codeword_bits() as u64
+    }
+
+    /// `None` in a family that takes none.
+    fn framing(&self) -> Option<&Framing> {
+        None
     }
 
     fn encode_all(&self, frames: &[Bits]) -> Vec<Bits> {
@@ -118,7 +141,7 @@ pub trait FrameDecoder: Send {
     }
 
     /// The fewest frames at which [`Self::guess_all`] runs at full speed.
-    fn batch(&self) -> u64 {
+    fn batch(&self, _limits: Iterations) -> u64 {
         1
     }
 

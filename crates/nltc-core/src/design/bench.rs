@@ -1,21 +1,24 @@
 //! Designing without a cache, for the library.
 
 use super::{
-    Aim, Brief, Design, Goal, Latitude, Refined, Search, Workshop, lower_rates, nominal_channel,
+    Aim, Brief, Design, Goal, Latitude, MatcherChoice, Memory, Refined, Search, Workshop,
+    lower_rates, nominal_channel,
 };
 use crate::codec::Backend;
 use crate::error::Result;
 use crate::family::turbo::{Bch, Encoders, Interleaver, TurboCode};
 use crate::parallel;
-use std::sync::{Arc, OnceLock};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// Does everything afresh, on rayon's current thread pool.
-struct Bench<'a> {
-    request: &'a Design,
-    interleaver: OnceLock<Result<Interleaver>>,
+struct Bench {
+    seed: u64,
+    interleavers: RefCell<BTreeMap<usize, Result<Interleaver>>>,
 }
 
-impl Workshop for Bench<'_> {
+impl Workshop for Bench {
     fn refine(&self, request: &Design, role: &str) -> Result<Refined> {
         let start = request.start()?;
         let Some(goal) = request.goal() else {
@@ -44,16 +47,18 @@ impl Workshop for Bench<'_> {
         Ok(search)
     }
 
-    fn interleaver(&self) -> Result<Interleaver> {
-        self.interleaver
-            .get_or_init(|| Interleaver::extended_spread(self.request.steps(), self.request.seed))
-            .clone()
+    fn interleaver(&self, steps: usize) -> Result<Interleaver> {
+        let mut known = self.interleavers.borrow_mut();
+        let build = || Interleaver::extended_spread(steps, self.seed);
+        known.entry(steps).or_insert_with(build).clone()
     }
 
     fn puncture(&self, encoders: Encoders, _: usize) -> Result<Encoders> {
         Ok(encoders)
     }
+}
 
+impl Memory for Bench {
     fn remember<T>(
         &self,
         _: &str,
@@ -96,11 +101,23 @@ impl Design {
             density: self.density,
             channel: channel_at(rate),
         };
+        let may_match = self.edition.is_third_or_later()
+            && self.refinement.is_some()
+            && !self.irregular
+            && self.chooses_systematic;
         let brief = Brief {
             requests: vec![inner.clone()],
             latitude: Latitude {
                 systematic: self.chooses_systematic,
                 shape: true,
+                matcher: if may_match {
+                    MatcherChoice::WhereItHelps
+                } else {
+                    MatcherChoice::Never
+                },
+                interleaver: self.target_fer.is_some(),
+                outer: self.corrects == 0,
+                error_gain: true,
                 ..Latitude::default()
             },
             channel: channel_at(self.rate),
@@ -109,11 +126,11 @@ impl Design {
         };
         brief.check()?;
         let chosen = brief.choose(&Bench {
-            request: &inner,
-            interleaver: OnceLock::new(),
+            seed: self.seed,
+            interleavers: RefCell::default(),
         })?;
         let code = TurboCode {
-            outer,
+            outer: chosen.code.outer.clone().or(outer),
             metric: self.six_steps.metric,
             ..Arc::unwrap_or_clone(chosen.code)
         };

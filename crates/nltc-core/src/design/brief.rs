@@ -3,7 +3,7 @@
 use super::irregular::RepeatPlan;
 use super::request::DENSITY_TOLERANCE;
 use super::six_steps::SixSteps;
-use super::{Design, Refinement, Start};
+use super::{Design, MatcherChoice, Refinement, Start};
 use crate::channel::Channel;
 use crate::family::turbo::{Trellis, dvb_rcs2};
 use crate::numeric::significant;
@@ -12,6 +12,12 @@ use rand::Rng;
 /// Above this rate a non-systematic code hardly ever starts to decode, so it is tried only if
 /// nothing else can be.
 const HIGH_RATE: f64 = 0.7;
+/// Above this rate it never beats a code with a matcher.
+const MATCHED_RATE: f64 = 0.6;
+/// Nor does a systematic code without one, where a matcher would move the density this far from ½.
+const PLAIN_BIAS: f64 = 0.1;
+/// From the third edition on, a reserve gets this share of the budget, so that a refusal is quick.
+const RESERVE_SHARE: u64 = 10;
 /// Systematic bits have density ½. They may cost this share of the channel's information.
 const SYSTEMATIC_LOSS: f64 = 0.03;
 /// When every candidate fails without noise, fresh tables are drawn with these shares of their
@@ -52,6 +58,11 @@ pub struct Latitude {
     pub density: bool,
     /// The width of the labels, and the number of tables.
     pub shape: bool,
+    pub matcher: MatcherChoice,
+    /// These three are used only to meet a target FER.
+    pub outer: bool,
+    pub error_gain: bool,
+    pub repeats: bool,
 }
 
 impl Brief {
@@ -108,6 +119,31 @@ impl Brief {
 
     /// The candidates that can be built.
     pub fn entrants(&self) -> Vec<Design> {
+        let matched = self.matched_entrants();
+        if self.latitude.matcher == MatcherChoice::Given {
+            return matched;
+        }
+        let mut entrants = self.unmatched_entrants();
+        if let Some(inputs) = matched.last().and_then(Design::input_density) {
+            let request = self.request();
+            let is_needed = |entrant: &Design| match entrant.start {
+                start if start.is_standard() => true,
+                _ if entrant.systematic => {
+                    entrant.trellises == request.trellises && (inputs - 0.5).abs() < PLAIN_BIAS
+                }
+                _ => request.rate <= MATCHED_RATE,
+            };
+            entrants.retain(is_needed);
+        }
+        entrants.extend(matched);
+        if self.request().max_run.is_some() {
+            entrants.retain(|entrant| !entrant.start.is_standard());
+            entrants.extend(self.guarded_entrants());
+        }
+        entrants
+    }
+
+    fn unmatched_entrants(&self) -> Vec<Design> {
         let buildable = |designs: Vec<Design>| -> Vec<Design> {
             designs
                 .into_iter()
@@ -167,16 +203,23 @@ impl Brief {
         let bits = request
             .outline()
             .map_or(0, |(encoders, _)| encoders.constituents[0].label_bits());
+        let divisor = if request.edition.is_third_or_later() && !request.irregular {
+            RESERVE_SHARE
+        } else {
+            1
+        };
         let redraw = |(draw, share): (u32, f64)| {
             // Fewer two-symbol events also means fewer messages that share a codeword.
             let stricter = |usual: Refinement| Refinement {
                 floor: usual.floor / f64::from(draw),
+                evaluations: usual.evaluations.div_ceil(divisor),
                 ..usual
             };
             let anchored = ((share * f64::from(bits)).ceil() as u32).min(bits.saturating_sub(1));
             let seed = rng.next_u32().into();
             let six_steps = SixSteps {
                 anchored,
+                candidates: request.six_steps.candidates.div_ceil(divisor as u32),
                 ..request.six_steps
             };
             Design {

@@ -1,6 +1,8 @@
 //! The EXIT chart of a finished design, on random numbers that its search never saw.
 
-use super::exit::{Sample, gaussian_messages, information, input_bits, prior_channel};
+use super::exit::{
+    Sample, gaussian_messages, information, input_bits, prior_channel, random_inputs,
+};
 use super::floor::{error_gain, exposed_share};
 use crate::bits::Bits;
 use crate::channel::Channel;
@@ -92,7 +94,7 @@ fn curve(
         },
         order,
     )?);
-    let data = Bits::random(code.info_bits(), &mut rng);
+    let data = random_inputs(&code, &mut rng);
     let mut decoder = Decoder::on(code.clone(), backend);
     decoder.load(&channel.send(&code.codeword(&data), &mut rng));
     let inputs = input_bits(&code, &data);

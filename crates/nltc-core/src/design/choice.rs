@@ -21,6 +21,7 @@ const REAIMS: usize = 8;
 /// tables.
 const EVALUATIONS_PER_ROUND: u64 = 500;
 const NOISELESS_ROUNDS: u32 = 32;
+const REGULAR_ROUNDS: u32 = 48;
 /// A longer frame keeps its spread interleaver: the search would take minutes, and its BER floor is
 /// low already.
 const MOST_EXPURGATED_STEPS: usize = 200_000;
@@ -34,16 +35,8 @@ pub struct Refined {
     pub share: f64,
 }
 
-/// Where the costly steps of a design are done, so that a caller can cache them or share them out.
-pub trait Workshop {
-    /// `role` tells a request from its rivals, and is empty if it has none.
-    fn refine(&self, request: &Design, role: &str) -> Result<Refined>;
-    /// Runs a search to its end.
-    fn search(&self, search: Search, goal: &Goal, role: &str) -> Result<Search>;
-    /// That of a regular code.
-    fn interleaver(&self) -> Result<Interleaver>;
-    /// Any puncturing that the user applies to a design of this many steps.
-    fn puncture(&self, encoders: Encoders, steps: usize) -> Result<Encoders>;
+/// Where costly results are kept.
+pub trait Memory {
     /// Gives what `compute` gives, which depends on `inputs` alone.
     fn remember<T: Serialize + DeserializeOwned + Send>(
         &self,
@@ -53,13 +46,29 @@ pub trait Workshop {
     ) -> Result<T>;
 }
 
+/// Where the costly steps of a turbo design are done, so that a caller can cache them or share them
+/// out.
+pub trait Workshop: Memory {
+    /// `role` tells a request from its rivals, and is empty if it has none.
+    fn refine(&self, request: &Design, role: &str) -> Result<Refined>;
+    /// Runs a search to its end.
+    fn search(&self, search: Search, goal: &Goal, role: &str) -> Result<Search>;
+    /// That of a regular code of this many steps.
+    fn interleaver(&self, steps: usize) -> Result<Interleaver>;
+    /// Any puncturing that the user applies to a design of this many steps.
+    fn puncture(&self, encoders: Encoders, steps: usize) -> Result<Encoders>;
+}
+
 /// A code that may answer a brief.
 #[derive(Clone)]
 pub struct Candidate {
     pub request: Design,
     /// The encoders that its refinement started from.
     pub start: Encoders,
+    /// From the third edition on, it has its matcher and its outer code.
     pub code: Arc<TurboCode>,
+    /// Whether a regular code's interleaver was moved against its own events.
+    pub is_rebuilt: bool,
 }
 
 impl Brief {
@@ -142,12 +151,13 @@ impl Brief {
         ) = best.expect("a brief has a request");
         let code = TurboCode::assemble(
             workshop.puncture(encoders, request.steps())?,
-            workshop.interleaver()?,
+            workshop.interleaver(request.steps())?,
         )?;
         Ok(Candidate {
             request: request.clone(),
             start,
             code: Arc::new(code),
+            is_rebuilt: false,
         })
     }
 
@@ -160,12 +170,9 @@ impl Brief {
         };
         let mut field = Vec::new();
         for player in finalists {
-            field.push(Candidate::assemble(
-                &player.request,
-                player.start,
-                player.encoders,
-                workshop,
-            )?);
+            let candidate =
+                Candidate::assemble(&player.request, player.start, player.encoders, workshop)?;
+            field.extend(candidate.bounded("finalist", workshop)?);
         }
         Ok(field)
     }
@@ -182,13 +189,21 @@ impl Brief {
             } else {
                 String::new()
             };
-            field.push(Candidate::build(request, &role, workshop)?);
+            field.extend(Candidate::build(request, &role, workshop)?.bounded(&role, workshop)?);
+        }
+        if self.is_judged_by_curves()
+            && let Some(chosen) = self.best_by_curves(std::mem::take(&mut field), workshop)?
+        {
+            return Ok(Some(chosen));
         }
         while !field.is_empty() {
             let winner = field.remove(self.judge(&field, workshop)?);
             if let Some(chosen) = winner.finish(workshop)? {
                 return Ok(Some(chosen));
             }
+        }
+        if self.request().max_run.is_some() {
+            return self.quick_bounded(workshop);
         }
         for (number, request) in (1..).zip(self.reserves()) {
             if let Some(chosen) =
@@ -214,7 +229,7 @@ impl Brief {
                 .collect(),
             linear: field
                 .iter()
-                .map(|candidate| candidate.request.start.is_standard())
+                .map(|candidate| candidate.request.is_linear_code())
                 .collect(),
             channel: self.channel,
             frames: Contest::frames(
@@ -234,6 +249,28 @@ impl Brief {
 }
 
 impl Design {
+    /// The request as a cache knows its tables, which later editions share.
+    #[doc(hidden)]
+    pub fn of_tables(&self) -> Self {
+        Self {
+            edition: self.edition.of_tables(),
+            ..self.clone()
+        }
+    }
+
+    pub(super) fn assembled(
+        &self,
+        encoders: Encoders,
+        interleaver: Interleaver,
+    ) -> Result<TurboCode> {
+        let inner = TurboCode::assemble(encoders, interleaver)?;
+        if self.edition.is_third_or_later() {
+            self.around(inner)
+        } else {
+            Ok(inner)
+        }
+    }
+
     /// Whether its interleaver is rebuilt against the code's own events.
     #[doc(hidden)]
     pub fn is_expurgated(&self) -> bool {
@@ -243,15 +280,23 @@ impl Design {
 
 impl Candidate {
     pub(super) fn build(request: &Design, role: &str, workshop: &impl Workshop) -> Result<Self> {
+        // A free search would undo a guard.
+        let refinement = request.refinement.filter(|_| !request.start.is_guarded());
         let Refined {
             start,
             mut encoders,
             ..
-        } = workshop.refine(request, role)?;
+        } = workshop.refine(
+            &Design {
+                refinement,
+                ..request.clone()
+            },
+            role,
+        )?;
         let is_punctured = encoders.constituents.iter().any(|side| side.masks != [0]);
         if is_punctured && encoders != start {
             // The pattern was chosen for the tables that refinement has since changed.
-            let inputs = json!({"tables": fingerprint(&encoders), "request": request});
+            let inputs = json!({"tables": fingerprint(&encoders), "request": request.of_tables()});
             encoders =
                 workshop.remember("pattern", &inputs, |_| request.with_best_pattern(encoders))?;
         }
@@ -273,18 +318,34 @@ impl Candidate {
                         Ok(degrees.spread(request.seed)?.1)
                     })?
                 }
-                None => workshop.interleaver()?,
+                None => workshop.interleaver(request.steps())?,
             },
         };
         Ok(Self {
             request: request.clone(),
             start,
-            code: Arc::new(TurboCode::assemble(encoders, interleaver)?),
+            code: Arc::new(request.assembled(encoders, interleaver)?),
+            is_rebuilt: false,
+        })
+    }
+
+    /// With its interleaver moved against its likeliest events on `channel`.
+    pub(super) fn rebuilt(self, channel: Channel, workshop: &impl Workshop) -> Result<Self> {
+        Ok(Self {
+            code: rebuilt(
+                &self.code,
+                channel,
+                REGULAR_ROUNDS,
+                self.request.seed,
+                workshop,
+            )?,
+            is_rebuilt: true,
+            ..self
         })
     }
 
     /// The code as the user will have it, unless that fails without noise.
-    fn finish(self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
+    pub(super) fn finish(self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
         let encoders = workshop.puncture(self.code.encoders.clone(), self.code.steps())?;
         self.finish_with(encoders, workshop)
     }
@@ -295,31 +356,16 @@ impl Candidate {
         encoders: Encoders,
         workshop: &impl Workshop,
     ) -> Result<Option<Candidate>> {
-        let mut code = Arc::new(TurboCode::assemble(
-            encoders,
-            self.code.interleaver.clone(),
-        )?);
-        let seed = self.request.seed;
+        let mut code = Arc::new(
+            self.request
+                .assembled(encoders, self.code.interleaver.clone())?,
+        );
         let refinement = self
             .request
             .refinement
             .filter(|_| self.request.is_expurgated());
-        let rebuilt = |code: &TurboCode, channel: Channel, rounds: u32| {
-            let inputs = json!({"code": fingerprint(code), "channel": channel, "rounds": rounds, "seed": seed});
-            let rebuild = |_| {
-                Ok(expurgated(
-                    code,
-                    &channel,
-                    rounds,
-                    Seed::new(seed).child("expurgation"),
-                ))
-            };
-            let interleaver =
-                workshop.remember("interleaver against its events", &inputs, rebuild)?;
-            Ok::<_, Error>(Arc::new(TurboCode {
-                interleaver,
-                ..code.clone()
-            }))
+        let rebuilt = |code: &TurboCode, channel, rounds| {
+            rebuilt(code, channel, rounds, self.request.seed, workshop)
         };
         if let Some(Refinement {
             channel,
@@ -342,6 +388,29 @@ impl Candidate {
         }
         Ok(is_sound.then_some(Self { code, ..self }))
     }
+}
+
+fn rebuilt(
+    code: &TurboCode,
+    channel: Channel,
+    rounds: u32,
+    seed: u64,
+    workshop: &impl Workshop,
+) -> Result<Arc<TurboCode>> {
+    let inputs =
+        json!({"code": fingerprint(code), "channel": channel, "rounds": rounds, "seed": seed});
+    let interleaver = workshop.remember("interleaver against its events", &inputs, |_| {
+        Ok(expurgated(
+            code,
+            &channel,
+            rounds,
+            Seed::new(seed).child("expurgation"),
+        ))
+    })?;
+    Ok(Arc::new(TurboCode {
+        interleaver,
+        ..code.clone()
+    }))
 }
 
 fn is_sound(code: &Arc<TurboCode>, workshop: &impl Workshop) -> Result<bool> {

@@ -7,6 +7,7 @@
 use crate::channel::Channel;
 use crate::codec::Backend;
 use crate::error::Result;
+use crate::family::Code;
 use crate::family::turbo::TurboCode;
 use crate::floor::{Floor, Hunt};
 use crate::seed::Seed;
@@ -140,7 +141,13 @@ impl Contest {
         let standing = |code: usize| {
             Ok(Standing {
                 code,
-                tally: count(&self.codes[code], channel, stop, seed, backend)?,
+                tally: count(
+                    &Code::Turbo(self.codes[code].clone()),
+                    channel,
+                    stop,
+                    seed,
+                    backend,
+                )?,
             })
         };
         let mut field = codes.map(standing).collect::<Result<Vec<_>>>()?;

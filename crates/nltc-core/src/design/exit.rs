@@ -9,7 +9,9 @@ use crate::codec::Backend;
 use crate::error::Result;
 use crate::family::turbo::decode::{Decoder, symbol_likelihoods};
 use crate::family::turbo::{Degrees, Encoders, Interleaver, Path, TurboCode};
+use crate::numeric::log2;
 use crate::seed::{Seed, Stream};
+use rand::RngExt;
 use rand::seq::SliceRandom;
 use std::sync::{Arc, LazyLock};
 
@@ -53,15 +55,6 @@ pub(super) fn gaussian_messages(
     for (step, message) in messages.chunks_exact_mut(symbols).enumerate() {
         symbol_likelihoods(|bit| received.pair(step * width + bit), message);
     }
-}
-
-/// log2 to about 1e-5, in operations that vectorise and that every platform rounds alike.
-#[inline(always)]
-fn log2(value: f32) -> f32 {
-    let exponent = (value.to_bits() as i32 - 0x3f35_04f3) >> 23;
-    let mantissa = f32::from_bits((value.to_bits() as i32 - (exponent << 23)) as u32);
-    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
-    exponent as f32 + ratio * (2.885_229 + 0.983_528 * ratio * ratio)
 }
 
 /// The mean information per bit in unscaled `messages`.
@@ -142,7 +135,7 @@ impl Sample {
             incumbent.clone(),
             interleaver.clone(),
         )?);
-        let data = Bits::random(code.info_bits(), &mut rng);
+        let data = random_inputs(&code, &mut rng);
 
         let path = Path::new(&code, &data);
         let symbols = 1 << width;
@@ -248,6 +241,16 @@ fn segments(steps: usize, degrees: Option<&Degrees>, rng: &mut Stream) -> Interl
             .extend(order.into_iter().map(|step| step + level * steps as u32));
     }
     whole
+}
+
+/// What a code without any layers might be given.
+pub(super) fn random_inputs(code: &TurboCode, rng: &mut Stream) -> Bits {
+    match code.encoders.input_density {
+        Some(share) => (0..code.inner_bits())
+            .map(|_| rng.random_bool(share))
+            .collect(),
+        None => Bits::random(code.inner_bits(), rng),
+    }
 }
 
 /// Encoder 1's inputs, as bits.

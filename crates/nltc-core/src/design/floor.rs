@@ -113,6 +113,7 @@ mod tests {
             constituents: [constituent.clone(), constituent],
             systematic: true,
             termination: Termination::TailBiting,
+            input_density: None,
         };
         let z = 0.3f64;
         assert!(

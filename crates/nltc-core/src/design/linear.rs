@@ -2,9 +2,10 @@
 
 use super::floor::error_gain;
 use crate::channel::Channel;
-use crate::codec::Backend;
+use crate::codec::{Backend, Padding};
 use crate::edition::Edition;
 use crate::error::Result;
+use crate::family::Code;
 use crate::family::turbo::{
     Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode, dvb_rcs2,
     frame_symbols,
@@ -13,7 +14,6 @@ use crate::parallel;
 use crate::seed::Seed;
 use crate::simulate::{StopRule, Tally, count};
 use serde::{Deserialize, Serialize};
-use std::sync::Arc;
 
 /// The parity checks that are tried for one column.
 const CHECKS_TRIED: usize = 64;
@@ -59,6 +59,7 @@ pub(super) fn table(trellis: &Trellis, bits: u32) -> Result<LabelTable> {
                     constituents: [side.clone(), side],
                     systematic: true,
                     termination: Termination::TailBiting,
+                    input_density: None,
                 },
                 z,
             )?;
@@ -86,15 +87,22 @@ pub struct Duel {
 }
 
 impl Duel {
-    /// Runs both on frames that no design has seen. `None` if there is no linear code of this rate.
+    /// Runs both on frames that no design has seen. With a density to pad it to, the linear code
+    /// has a higher rate, and constant bits make up the rest. `None` if there is no such code.
     pub fn run(
-        code: &Arc<TurboCode>,
+        code: &Code,
         rate: f64,
+        padded_to: Option<f64>,
         channel: Channel,
         seed: u64,
         backend: Backend,
     ) -> Result<Option<Self>> {
-        let Ok(linear) = rival(code, rate, seed) else {
+        let own = match code {
+            Code::Turbo(own) => Some(&**own),
+            _ => None,
+        };
+        let unpadded = padded_to.map_or(1.0, |density| 2.0 * density.min(1.0 - density));
+        let Ok(mut linear) = rival(code.info_bits(), own, rate / unpadded, seed) else {
             return Ok(None);
         };
         let frames = (DUEL_BITS / code.info_bits()).clamp(DUEL_FRAMES[0], DUEL_FRAMES[1]);
@@ -106,10 +114,11 @@ impl Duel {
         let seed = Seed::new(seed).child("duel");
         let linear_info_bits = linear.info_bits();
         // With the same scrambler, a design that is the linear code meets the very same frames.
-        let linear = Arc::new(TurboCode {
-            scrambler: code.scrambler,
-            ..linear
-        });
+        linear.scrambler = own.and_then(|own| own.scrambler);
+        if let Some(density) = padded_to {
+            linear.framing.padding = Padding::reaching(density, 0.5, linear.body_bits());
+        }
+        let linear = Code::from(linear);
         let run = |code| count(code, channel, stop, seed, backend);
         let (design, linear) = parallel::join(|| run(code), || run(&linear));
         Ok(Some(Self {
@@ -128,17 +137,18 @@ impl Duel {
     }
 }
 
-fn rival(code: &TurboCode, rate: f64, seed: u64) -> Result<TurboCode> {
-    let mut couples = code.info_bits().div_ceil(2);
+/// It takes the interleaver of a design's `own` code, if that fits.
+fn rival(info_bits: usize, own: Option<&TurboCode>, rate: f64, seed: u64) -> Result<TurboCode> {
+    let mut couples = info_bits.div_ceil(2);
     if frame_symbols([&Trellis::duo_binary_16(); 2], 2 * couples, true).is_err() {
         couples += 1;
     }
-    let fits =
-        code.encoders.input_bits() == 2 && code.interleaver.is_regular() && code.steps() == couples;
-    let interleaver = if fits {
-        code.interleaver.clone()
-    } else {
-        Interleaver::extended_spread(couples, seed)?
+    let fits = |code: &&TurboCode| {
+        code.encoders.input_bits() == 2 && code.interleaver.is_regular() && code.steps() == couples
+    };
+    let interleaver = match own.filter(fits) {
+        Some(own) => own.interleaver.clone(),
+        None => Interleaver::extended_spread(couples, seed)?,
     };
     TurboCode::assemble(
         dvb_rcs2::encoders(couples, rate, Edition::LATEST)?,

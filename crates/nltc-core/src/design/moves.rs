@@ -18,6 +18,8 @@ pub(super) enum Move {
     Translate,
     /// Exchanges two columns on the half of the branches where a parity holds.
     Cross,
+    /// The same for all the columns, in pairs. Each label keeps its weight.
+    Shuffle,
     /// Moves a one within a column, or to another column.
     Relocate,
     /// Flips a bit, which changes the density.
@@ -100,6 +102,22 @@ impl Move {
                 {
                     *label ^=
                         ((*label >> column ^ *label >> other) & 1) * (1 << column | 1 << other);
+                }
+            }
+            Self::Shuffle => {
+                let parity = Parity::draw(branches, symbols, rng);
+                let offset = rng.random_range(1..bits.next_power_of_two().max(2));
+                let partner = |column: u32| {
+                    Some(column ^ offset)
+                        .filter(|&other| other < bits)
+                        .unwrap_or(column)
+                };
+                for (branch, label) in table.labels.iter_mut().enumerate() {
+                    if parity.at(branch) > 0.0 {
+                        *label = (0..bits)
+                            .map(|column| (*label >> column & 1) << partner(column))
+                            .sum();
+                    }
                 }
             }
             Self::Relocate => {

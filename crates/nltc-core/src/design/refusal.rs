@@ -3,7 +3,7 @@
 use super::choice::Candidate;
 use super::{Aim, Brief, Design, Workshop};
 use crate::codec::MAX_INFO_BITS;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::family::turbo::puncture::Keep;
 use crate::family::turbo::{Termination, TurboCode, puncture};
 use crate::numeric::significant;
@@ -39,11 +39,26 @@ impl Design {
 impl Brief {
     /// Says why, if no candidate can be built.
     pub fn check(&self) -> Result<()> {
+        let request = self.request();
+        let can_aim = request.refinement.is_some() && request.edition.is_third_or_later();
+        ensure!(
+            request
+                .target_fer
+                .is_none_or(|fer| fer > 0.0 && fer < 1.0 && can_aim),
+            "a target FER is between 0 and 1, and needs refinement and edition 3 or later",
+            "leave `refine` on, and remove `edition`"
+        );
+        ensure!(
+            request
+                .max_run
+                .is_none_or(|run| run > 0 && request.edition.is_third_or_later()),
+            "a bound on runs is at least 1, and needs edition 3 or later",
+            "raise it, or remove `edition`"
+        );
         if !self.entrants().is_empty() {
             return Ok(());
         }
         self.requests.iter().try_for_each(Design::check)?;
-        let request = self.request();
         let rate = request.data_rate();
         let bits = request.data_bits();
         if !request.irregular {
@@ -95,6 +110,9 @@ impl Brief {
     /// Says that no sound code was found, and names the nearest request that has one.
     pub(super) fn refusal(&self, workshop: &impl Workshop) -> Result<Error> {
         let request = self.request();
+        if let Some(max_run) = request.max_run {
+            return self.run_refusal(max_run, workshop);
+        }
         let mother = Candidate::build(&self.entrants()[0], "nearest", workshop)?;
         let punctured = workshop.puncture(mother.code.encoders.clone(), mother.code.steps())?;
         let is_punctured = punctured != mother.code.encoders;
@@ -196,9 +214,17 @@ impl Brief {
     /// Tries some of the very candidates that the contest would, unpunctured. So if one is sound,
     /// the design succeeds.
     fn has_sound_code(&self, workshop: &impl Workshop) -> Result<bool> {
-        let Some(last) = self.entrants().pop() else {
+        let entrants = self.entrants();
+        let Some(mut last) = entrants.last().cloned() else {
             return Ok(false);
         };
+        if last.edition.is_third_or_later() && !last.irregular {
+            if entrants.iter().any(|entrant| entrant.systematic) {
+                return Ok(true);
+            }
+            // A reserve is far quicker to make, and has columns that start the decoder.
+            last = self.reserves().into_iter().nth(2).unwrap_or(last);
+        }
         let field = if last.irregular {
             self.irregular_field(workshop)?
         } else {

@@ -1,11 +1,12 @@
 //! From a rate and a density to encoders: label width, puncturing, the six steps and refinement.
 
 use super::six_steps::SixSteps;
-use super::{Freedom, Goal, Metric, linear};
+use super::{Freedom, Goal, Metric, linear, matched, runs};
 use crate::bits::low_mask;
 use crate::channel::{Channel, Discrete};
 use crate::edition::Edition;
 use crate::error::{Result, ensure};
+use crate::family::permutation::PermutationCode;
 use crate::family::turbo::puncture::Keep;
 use crate::family::turbo::{
     Constituent, Degrees, Encoders, LabelTable, Termination, Trellis, dvb_rcs2, frame_symbols,
@@ -67,6 +68,23 @@ pub struct Design {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     #[doc(hidden)]
     pub chooses_systematic: bool,
+    /// One candidate's matcher, whose word is then the inner code's data.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[doc(hidden)]
+    pub matcher: Option<PermutationCode>,
+    /// The most equal bits in a row. Tables are first made without it, so it is no part of their
+    /// key.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub max_run: Option<usize>,
+    /// The frame error rate to design for.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub target_fer: Option<f64>,
+    /// The bits of a CRC, which the inner code carries beside the data.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub crc_bits: usize,
     /// The rate to which an irregular design will be punctured, which limits its repeats.
     #[serde(skip)]
     #[doc(hidden)]
@@ -89,6 +107,11 @@ pub enum Start {
     SixSteps,
     /// Parity checks on the design's own trellis.
     Linear,
+    /// Columns that are each a threshold on a few parity checks.
+    Thresholds,
+    /// For bounded runs: each of encoder 1's labels has the rarer bit in it, and takes this many
+    /// columns from encoder 2's.
+    Guarded(u32),
     /// DVB-RCS2's encoders, as they are.
     Standard,
     /// The same, with the standard's interleaver too.
@@ -98,6 +121,10 @@ pub enum Start {
 impl Start {
     fn is_six_steps(&self) -> bool {
         *self == Self::SixSteps
+    }
+
+    pub fn is_guarded(self) -> bool {
+        matches!(self, Self::Guarded(_))
     }
 
     pub fn is_standard(self) -> bool {
@@ -183,6 +210,10 @@ impl Design {
             irregular: false,
             degrees: None,
             chooses_systematic: true,
+            matcher: None,
+            max_run: None,
+            target_fer: None,
+            crc_bits: 0,
             punctured_rate: None,
             corrects: 0,
             data_bits: None,
@@ -249,6 +280,24 @@ impl Design {
     /// The frame size and the rate remain those of the data.
     pub fn outer(self, corrects: usize) -> Self {
         Self { corrects, ..self }
+    }
+
+    /// Designs for this frame error rate on the channel of [`Self::refine`], by the choice of the
+    /// error gain, the interleaver and an outer code. If no candidate reaches it, the nearest is
+    /// given, so simulate before relying on it.
+    pub fn target_fer(self, fer: f64) -> Self {
+        Self {
+            target_fer: Some(fer),
+            ..self
+        }
+    }
+
+    /// No data then gives more than this many equal bits in a row, even across codewords.
+    pub fn max_run(self, bits: usize) -> Self {
+        Self {
+            max_run: Some(bits),
+            ..self
+        }
     }
 
     /// The metric in which the six steps measure distance.
@@ -326,6 +375,7 @@ impl Design {
             return Ok((
                 Encoders {
                     termination: self.termination,
+                    input_density: self.input_density(),
                     ..dvb_rcs2::outline(steps, self.rate, self.edition)?
                 },
                 0.5,
@@ -347,12 +397,19 @@ impl Design {
             ""
         };
         ensure!(
-            rate > 0.0 && rate < entropy(density),
+            rate > 0.0
+                && rate
+                    < if self.matcher.is_some() {
+                        1.0
+                    } else {
+                        entropy(density)
+                    },
             "no code of ones density {density:.4} has rate {data_rate}",
             "that density carries at most {most} bits{parity}; lower the rate, or move the density towards 0.5"
         );
         let systematic_share = if self.systematic { rate } else { 0.0 };
-        let table_density = (density - systematic_share / 2.0) / (1.0 - systematic_share);
+        let systematic_ones = systematic_share * self.input_density().unwrap_or(0.5);
+        let table_density = (density - systematic_ones) / (1.0 - systematic_share);
         let needed = (width * (1.0 - systematic_share) / self.step_rate() / 2.0 - 1e-9)
             .ceil()
             .max(1.0);
@@ -369,7 +426,7 @@ impl Design {
         let rows = self.trellises[0].symbols() as f64;
         let least = (rows - 1.0) / rows / 64.0;
         let rarer = table_density.min(1.0 - table_density);
-        let low = systematic_share / 2.0 + least * (1.0 - systematic_share);
+        let low = systematic_ones + least * (1.0 - systematic_share);
         let (low, high) = (rounded_up(low), rounded_down(1.0 - low));
         let advice = if self.systematic {
             "; `systematic: false` reaches further"
@@ -390,7 +447,7 @@ impl Design {
                     .min(self.trellises[1].branches()) as f64
         };
         let nearest = |bits: u32| {
-            systematic_share / 2.0
+            systematic_ones
                 + (table_density * cells(bits)).round() / cells(bits) * (1.0 - systematic_share)
         };
         let is_free = self
@@ -417,6 +474,7 @@ impl Design {
             constituents,
             systematic: self.systematic,
             termination: self.termination,
+            input_density: self.input_density(),
         };
         puncture::space_evenly(&mut encoders, steps, self.step_rate(), Keep::Evenly)?;
 
@@ -439,6 +497,7 @@ impl Design {
             let standard = dvb_rcs2::encoders(self.steps(), self.rate, self.edition)?;
             return Ok(Encoders {
                 termination: self.termination,
+                input_density: self.input_density(),
                 ..standard
             });
         }
@@ -448,7 +507,7 @@ impl Design {
         let seed = if self.edition.is_first() {
             seed
         } else {
-            seed.child(self.edition.to_string())
+            seed.child(self.edition.of_tables().to_string())
         };
         let design = |side: &Constituent| match self.start {
             Start::SixSteps => {
@@ -456,15 +515,22 @@ impl Design {
                     .six_steps
                     .table(&side.trellis, side.label_bits(), density, &mut seed.rng()))
             }
+            Start::Thresholds => matched::table(&side.trellis, side.label_bits(), density, seed),
             _ => linear::table(&side.trellis, side.label_bits()),
         };
-        let first = design(&encoders.constituents[0])?;
-        let second = if self.trellises[0] == self.trellises[1] {
-            first.clone()
+        let tables = if let Start::Guarded(taken) = self.start {
+            let bits = encoders.constituents[0].label_bits();
+            runs::guarded(self, [bits + taken, bits - taken], density, seed)
+        } else if self.trellises[0] == self.trellises[1] {
+            let table = design(&encoders.constituents[0])?;
+            [table.clone(), table]
         } else {
-            design(&encoders.constituents[1])?
+            [
+                design(&encoders.constituents[0])?,
+                design(&encoders.constituents[1])?,
+            ]
         };
-        for (constituent, table) in encoders.constituents.iter_mut().zip([first, second]) {
+        for (constituent, table) in encoders.constituents.iter_mut().zip(tables) {
             constituent.tables.fill(table);
         }
         self.with_best_pattern(encoders)
@@ -496,6 +562,7 @@ impl Design {
             },
             steps: self.steps(),
             degrees: self.degrees.clone(),
+            max_run: None,
             seed: self.seed,
         })
     }

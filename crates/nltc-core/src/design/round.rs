@@ -199,7 +199,14 @@ impl Round<'_> {
             } else {
                 TABLE_MOVES[kind]
             };
-            for _ in 0..TRIES {
+            // Few changes keep a bound on runs, so more are tried, and among them one that keeps a
+            // guard.
+            let is_bounded = self.goal.max_run.is_some();
+            for attempt in 0..if is_bounded { 2 * TRIES } else { TRIES } {
+                let shuffles = is_bounded
+                    && matches!(change, Move::Rebuild)
+                    && (attempt + candidates.len()) % 3 == 2;
+                let change = if shuffles { Move::Shuffle } else { change };
                 let mut encoders = self.incumbent.clone();
                 change.apply(&mut encoders, freedom == Freedom::SharedTables, &mut rng);
                 if candidates.iter().all(|other| other.encoders != encoders)
@@ -224,6 +231,11 @@ impl Round<'_> {
             if (encoders.ones_density(self.goal.steps)? - target).abs() > allowed {
                 return Ok(None);
             }
+        }
+        if let Some(max_run) = self.goal.max_run
+            && !super::runs::holds(&encoders, self.goal.steps, max_run)?
+        {
+            return Ok(None);
         }
         let penalty = floor_penalty(&encoders, self.goal)?;
         let none = Widths::default();

@@ -49,6 +49,9 @@ pub struct Goal {
     pub steps: usize,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub degrees: Option<Degrees>,
+    /// A bound on runs that the first tables hold, and every change must keep.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_run: Option<usize>,
     pub seed: u64,
 }
 
@@ -73,7 +76,7 @@ pub struct Progress {
 
 impl Search {
     pub fn new(mut start: Encoders, goal: &Goal) -> Self {
-        if goal.freedom != Freedom::Masks {
+        if goal.freedom != Freedom::Masks && goal.max_run.is_none() {
             let tables = start
                 .constituents
                 .iter_mut()

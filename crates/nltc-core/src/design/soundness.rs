@@ -6,6 +6,7 @@
 use crate::channel::{Channel, Discrete};
 use crate::codec::Backend;
 use crate::error::Result;
+use crate::family::Code;
 use crate::family::turbo::TurboCode;
 use crate::floor::{Floor, Hunt};
 use crate::seed::Seed;
@@ -29,7 +30,7 @@ pub(super) fn is_sound(code: &Arc<TurboCode>, backend: Backend) -> Result<bool> 
         bit_errors: None,
     };
     if count(
-        code,
+        &Code::Turbo(code.clone()),
         channel,
         stop,
         Seed::new(0).child("noiseless"),

@@ -9,6 +9,7 @@ use super::{Brief, Design, Goal, Search, Workshop};
 use crate::channel::Channel;
 use crate::codec::Backend;
 use crate::error::Result;
+use crate::family::Code;
 use crate::family::turbo::{Encoders, Interleaver, TurboCode};
 use crate::numeric::{bisect, gaussian_tail};
 use crate::seed::{Seed, fingerprint};
@@ -211,7 +212,7 @@ fn stuck_share(
     backend: Backend,
 ) -> Result<f64> {
     let is_stuck = |frame: &&Outcome| frame.bit_errors as usize > code.info_bits() / 100;
-    let stuck = run_frames(code, channel, frames, seed, backend)?
+    let stuck = run_frames(&Code::Turbo(code.clone()), channel, frames, seed, backend)?
         .iter()
         .filter(is_stuck)
         .count();

@@ -3,6 +3,7 @@
 
 pub mod custom;
 pub mod permutation;
+pub mod polar;
 pub mod turbo;
 
 use crate::codec::{Backend, BlockCode, FrameDecoder};
@@ -58,4 +59,5 @@ families! {
     Turbo(turbo::TurboCode),
     Permutation(permutation::PermutationCode),
     Custom(custom::CustomCode),
+    Polar(polar::PolarCode),
 }

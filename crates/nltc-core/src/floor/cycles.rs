@@ -123,6 +123,7 @@ impl<'a> Pairs<'a> {
         if path.len() == length {
             let closing = self.of(1, first).iter().find(|pair| pair.other == last);
             let whole = closing
+                .filter(|_| super::wrong_bits(path) >= self.graph.least_bits)
                 .map(|pair| cost + pair.cost)
                 .filter(|&cost| cost <= limit && haul.found.len() < MAX_EVENTS_PER_ROOT);
             return haul.found.extend(whole.map(|cost| Found {

@@ -79,6 +79,8 @@ pub(super) struct Graph<'a> {
     pub repeated: Vec<bool>,
     /// The cost of a difference's systematic bits.
     pub systematic: [f32; 16],
+    /// Events of fewer wrong bits are passed over.
+    pub least_bits: usize,
 }
 
 impl<'a> Side<'a> {
@@ -214,6 +216,7 @@ impl<'a> Graph<'a> {
             tail_biting: code.encoders.termination.is_tail_biting(),
             maps: code.interleaver.symbol_maps(code.encoders.input_bits()),
             systematic,
+            least_bits: 1,
         }
     }
 }

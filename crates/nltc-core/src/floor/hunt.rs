@@ -17,8 +17,13 @@ const DEPTH: f32 = 14.0;
 /// Short frames get the work of this many symbols.
 const LEAST_SYMBOLS: usize = 2500;
 
-pub(super) fn likeliest(code: &TurboCode, hunt: Hunt) -> Vec<Event> {
-    let graph = Graph::new(code, hunt.nats_per_bit);
+/// Among the events of at least `least_bits` wrong bits.
+pub(super) fn likeliest(code: &TurboCode, hunt: Hunt, least_bits: usize) -> Vec<Event> {
+    let graph = Graph {
+        least_bits,
+        ..Graph::new(code, hunt.nats_per_bit)
+    };
+    let can_reach = |symbols: &usize| symbols * code.encoders.input_bits() as usize >= least_bits;
     let mut all = Vec::<Found>::new();
     let symbols = graph.steps.clamp(LEAST_SYMBOLS, hunt.most_symbols);
     let budget = (hunt.work_per_symbol as usize * symbols / SYMBOLS_BY_PASS.len()) as i64;
@@ -39,13 +44,13 @@ pub(super) fn likeliest(code: &TurboCode, hunt: Hunt) -> Vec<Event> {
         all = trimmed(std::mem::take(&mut all));
     };
     if let Some(pairs) = Pairs::new(&graph, MAX_SPAN) {
-        for length in CYCLE_LENGTHS {
+        for length in CYCLE_LENGTHS.into_iter().filter(can_reach) {
             pass(&|limit| pairs.within(limit, length));
         }
     }
-    SYMBOLS_BY_PASS
-        .into_iter()
-        .for_each(|symbols| pass(&|limit| search::within(&graph, limit, symbols, work_per_root)));
+    for symbols in SYMBOLS_BY_PASS.into_iter().filter(can_reach) {
+        pass(&|limit| search::within(&graph, limit, symbols, work_per_root));
+    }
     all.into_iter().map(|found| found.event).collect()
 }
 

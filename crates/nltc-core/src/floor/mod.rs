@@ -3,6 +3,7 @@
 //! The state update is linear, so which input differences make both encoders split and merge again
 //! does not depend on the data. Only their distances do, and those are averaged over it.
 
+mod compound;
 mod cycles;
 mod expurgation;
 mod graph;
@@ -16,6 +17,7 @@ pub(crate) use expurgation::expurgated;
 
 use crate::channel::Channel;
 use crate::family::turbo::TurboCode;
+use crate::numeric::significant;
 use serde::{Deserialize, Serialize};
 
 /// A symbol in which two messages differ.
@@ -29,6 +31,11 @@ pub struct Difference {
 
 /// The differences between two messages whose codewords are close.
 pub type Event = Vec<Difference>;
+
+fn wrong_bits(event: &[Difference]) -> usize {
+    let ones = |difference: &Difference| difference.value.count_ones() as usize;
+    event.iter().map(ones).sum()
+}
 
 /// Estimated error rates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -79,13 +86,37 @@ impl Hunt {
 
     /// The likeliest events of `code`, the likeliest first, on rayon's current thread pool.
     pub fn events(self, code: &TurboCode) -> Vec<Event> {
-        hunt::likeliest(code.unrolled().as_ref().unwrap_or(code), self)
+        let unrolled = code.unrolled();
+        let inner = unrolled.as_ref().unwrap_or(code);
+        let mut events = hunt::likeliest(inner, self, 1);
+        if let Some(outer) = &code.outer {
+            // Light events would crowd out those that the outer code cannot correct.
+            events.retain(|event| wrong_bits(event) <= outer.corrects);
+            events.extend(hunt::likeliest(inner, self, outer.corrects + 1));
+        }
+        events
     }
 }
 
 impl Floor {
-    /// The sum of the pairwise error probabilities of `events` on `channel`.
+    /// The sum of the pairwise error probabilities of `events` on `channel`. With an outer code, it
+    /// is that of the events, alone or together, that make more wrong bits than it corrects.
     pub fn of(code: &TurboCode, events: &[Event], channel: &Channel) -> Self {
-        pairwise::union_bound(code.unrolled().as_ref().unwrap_or(code), events, channel)
+        let unrolled = code.unrolled();
+        let sum = |events: &[Event]| {
+            pairwise::union_bound(unrolled.as_ref().unwrap_or(code), events, channel)
+        };
+        let mut floor = match &code.outer {
+            Some(outer) => compound::beyond(outer.corrects, code.inner_bits(), events, sum),
+            None => sum(events),
+        };
+        if code.matcher.is_some() {
+            // The first of a few wrong bits comes a third of the way in, and spoils half the rest.
+            floor.ber = floor.fer / 3.0;
+        }
+        Self {
+            fer: significant(floor.fer.min(1.0), 3),
+            ber: significant(floor.ber.min(0.5), 3),
+        }
     }
 }

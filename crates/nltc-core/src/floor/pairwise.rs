@@ -5,11 +5,10 @@
 //! under noise that is tilted half way from one word to the other. The mean of z^d over the data is
 //! exact, by a pass along the trellis. The last factor is between 0 and 1, and is sampled.
 
-use super::{Event, Floor};
+use super::{Event, Floor, wrong_bits};
 use crate::channel::{Channel, TiltedLlrs};
 use crate::family::turbo::confusion::powers;
-use crate::family::turbo::{Tail, TurboCode};
-use crate::numeric::significant;
+use crate::family::turbo::{Tail, TurboCode, symbol_shares};
 use crate::parallel;
 use crate::seed::{Seed, Stream, pick};
 use std::ops::Range;
@@ -34,6 +33,8 @@ struct Stretch<'a> {
     /// sent.
     last_offset: usize,
     tail: &'a Tail,
+    /// Each input symbol's probability, if they are not alike.
+    shares: Option<&'a [f64]>,
 }
 
 impl Stretch<'_> {
@@ -50,8 +51,20 @@ impl Stretch<'_> {
 
     fn weight(&self, step: &Divergence, branch: usize, powers: &[f64], after: &[f64]) -> f64 {
         let [rises, falls] = self.flips(step, branch);
-        powers[(rises + falls).min(64) as usize] * after[usize::from(self.ends[branch])]
-            / self.symbols as f64
+        let weight =
+            powers[(rises + falls).min(64) as usize] * after[usize::from(self.ends[branch])];
+        let Some(shares) = self.shares else {
+            return weight / self.symbols as f64;
+        };
+        let own = shares[branch % self.symbols];
+        let other = shares[(branch ^ step.offset_branch) % self.symbols];
+        // The prior counts once, with the systematic bits.
+        weight
+            * if self.sent_inputs > 0 {
+                (own * other).sqrt()
+            } else {
+                own
+            }
     }
 
     /// Before each step and after the last, each state's mean of z to the distance that remains.
@@ -77,8 +90,15 @@ impl Stretch<'_> {
         to_go
     }
 
-    /// The flips along a path that is drawn in proportion to its weight.
-    fn draw(&self, to_go: &[Vec<f64>], powers: &[f64], rng: &mut Stream) -> [u32; 2] {
+    /// The flips along a path that is drawn in proportion to its weight. The log of its prior odds
+    /// against the other path is added to `odds`.
+    fn draw(
+        &self,
+        to_go: &[Vec<f64>],
+        powers: &[f64],
+        odds: &mut f64,
+        rng: &mut Stream,
+    ) -> [u32; 2] {
         let mut state = pick(to_go[0].iter().copied(), rng);
         let mut total = [0; 2];
         for (step, after) in self.steps.iter().zip(&to_go[1..]) {
@@ -88,6 +108,10 @@ impl Stretch<'_> {
                     branches.map(|branch| self.weight(step, branch, powers, after)),
                     rng,
                 );
+            if let Some(shares) = self.shares.filter(|_| self.sent_inputs > 0) {
+                let other = branch ^ step.offset_branch;
+                *odds += libm::log(shares[branch % self.symbols] / shares[other % self.symbols]);
+            }
             let flips = self.flips(step, branch);
             (state, total) = (
                 self.ends[branch].into(),
@@ -99,12 +123,13 @@ impl Stretch<'_> {
     }
 }
 
-/// An index drawn in proportion to its weight.
+/// A code's events as pairs of paths.
 struct Paths<'a> {
     code: &'a TurboCode,
     ends: [Vec<u8>; 2],
     place: Vec<u32>,
     powers: Vec<f64>,
+    shares: Option<Vec<f64>>,
 }
 
 impl Paths<'_> {
@@ -199,6 +224,7 @@ impl Paths<'_> {
                 sent_inputs,
                 last_offset: offset,
                 tail: &code.tails[side],
+                shares: self.shares.as_deref(),
             });
         }
         Some(stretches)
@@ -229,7 +255,7 @@ impl Paths<'_> {
         let draw = |_| {
             let mut ratio = 0.0;
             for (stretch, to_go) in stretches.iter().zip(&to_go) {
-                let [rises, falls] = stretch.draw(to_go, &self.powers, rng);
+                let [rises, falls] = stretch.draw(to_go, &self.powers, &mut ratio, rng);
                 ratio += (0..rises).map(|_| tilted_llr(rng)).sum::<f64>();
                 ratio -= (0..falls).map(|_| tilted_llr(rng)).sum::<f64>();
             }
@@ -250,6 +276,10 @@ pub(super) fn union_bound(code: &TurboCode, events: &[Event], channel: &Channel)
         ends,
         place: code.interleaver.inverse(),
         powers: powers(channel.bhattacharyya()),
+        shares: code
+            .encoders
+            .input_density
+            .map(|share| symbol_shares(share, code.encoders.input_bits())),
     };
     let weigh = |piece: Range<usize>| {
         events[piece]
@@ -270,16 +300,9 @@ pub(super) fn union_bound(code: &TurboCode, events: &[Event], channel: &Channel)
         owed -= count as f64;
         if count > 0 {
             let probability = share / 2.0 * paths.sample(event, count, &tilted_llr, &mut rng);
-            let wrong_bits: u32 = event
-                .iter()
-                .map(|difference| difference.value.count_ones())
-                .sum();
             floor.fer += probability;
-            floor.ber += probability * f64::from(wrong_bits) / code.info_bits() as f64;
+            floor.ber += probability * wrong_bits(event) as f64 / code.info_bits() as f64;
         }
     }
-    Floor {
-        fer: significant(floor.fer.min(1.0), 3),
-        ber: significant(floor.ber.min(0.5), 3),
-    }
+    floor
 }

@@ -137,7 +137,9 @@ impl Walker<'_> {
     /// Tries every event through the symbol that was opened last.
     fn cover_next(&mut self, cost: f32) {
         let Some(open) = self.open.pop() else {
-            if self.found.len() < MAX_EVENTS_PER_ROOT {
+            if self.found.len() < MAX_EVENTS_PER_ROOT
+                && super::wrong_bits(&self.event) >= self.graph.least_bits
+            {
                 self.found.push(Found {
                     cost,
                     event: self.event.clone(),

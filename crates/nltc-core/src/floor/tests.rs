@@ -41,6 +41,7 @@ fn small_nonlinear_codes_match_the_bound_over_all_pairs() {
             constituents: [side.clone(), side],
             systematic: seed % 2 == 0,
             termination: Termination::Open,
+            input_density: None,
         };
         let code = TurboCode::assemble(encoders, Interleaver::random(10, seed)).unwrap();
         let channel = Channel::z(0.2).unwrap();
@@ -67,6 +68,7 @@ fn a_linear_code_matches_its_weight_enumerator() {
             constituents: [side.clone(), side.clone()],
             systematic: true,
             termination,
+            input_density: None,
         };
         let code = TurboCode::assemble(encoders, Interleaver::random(12, 3)).unwrap();
         // With erasures, a word of weight w ties with the one sent with probability p^w.

@@ -5,16 +5,14 @@ use crate::channel::Channel;
 use crate::codec::{Backend, Iterations};
 use crate::error::Result;
 use crate::family::Code;
-use crate::family::turbo::TurboCode;
 use crate::parallel;
 use crate::seed::Seed;
 use std::ops::Range;
-use std::sync::Arc;
 
 /// Counts errors on rayon's current thread pool. Codes that share a seed meet the same data and
 /// noise.
-pub(crate) fn count(
-    code: &Arc<TurboCode>,
+pub fn count(
+    code: &Code,
     channel: Channel,
     stop: StopRule,
     seed: Seed,
@@ -44,7 +42,7 @@ pub(crate) fn count(
 
 /// What becomes of each of a fixed number of frames.
 pub(crate) fn run_frames(
-    code: &Arc<TurboCode>,
+    code: &Code,
     channel: Channel,
     frames: u64,
     seed: Seed,
@@ -61,9 +59,9 @@ pub(crate) fn run_frames(
     Ok(pieces.into_iter().collect::<Result<Vec<_>>>()?.concat())
 }
 
-fn simulator(code: &Arc<TurboCode>, channel: Channel, seed: Seed) -> Result<Simulator> {
+fn simulator(code: &Code, channel: Channel, seed: Seed) -> Result<Simulator> {
     let scheme = Scheme::Single {
-        code: Code::Turbo(code.clone()),
+        code: code.clone(),
         channel: channel.for_density(code.ones_density()),
     };
     Simulator::new(Link {

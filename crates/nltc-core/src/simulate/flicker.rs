@@ -2,6 +2,7 @@
 
 use crate::bits::Bits;
 use crate::family::Code;
+use crate::family::turbo::bounds::Bounds;
 use crate::numeric::significant;
 use crate::seed::Seed;
 use serde::{Deserialize, Serialize};
@@ -26,6 +27,9 @@ pub struct Flicker {
     pub stray: Stray,
     /// In two frames of data that is all zeros, and two that is all ones.
     pub idle: Runs,
+    /// What is proven for any data. It is found apart from the rest.
+    #[serde(flatten)]
+    pub bounds: Bounds,
     pub curve: Vec<Stray>,
 }
 
@@ -83,6 +87,7 @@ impl Flicker {
                 longest_zeros: idle[0].longest_zeros.max(idle[1].longest_zeros),
                 longest_ones: idle[0].longest_ones.max(idle[1].longest_ones),
             },
+            bounds: Bounds::default(),
             curve,
         }
     }

@@ -15,7 +15,8 @@ pub mod threshold;
 pub mod waterfall;
 
 pub use blind::Guesses;
-pub(crate) use count::{count, run_frames};
+pub use count::count;
+pub(crate) use count::run_frames;
 pub use failures::Failures;
 pub use flicker::Flicker;
 pub use interval::Intervals;

@@ -60,9 +60,11 @@ impl Receiver {
 }
 
 fn compare(guess: &Guess, sent: &Bits) -> Outcome {
+    let bit_errors = guess.data.distance(sent) as u32;
     Outcome {
-        bit_errors: guess.data.distance(sent) as u32,
+        bit_errors,
         iterations: guess.iterations,
+        is_undetected: bit_errors > 0 && guess.passes_crc == Some(true),
     }
 }
 
@@ -78,7 +80,7 @@ impl Receivers {
     /// The fewest trials that run at full speed.
     pub fn batch(&self) -> u64 {
         if self.joins_trials {
-            self.own.decoder.batch()
+            self.own.decoder.batch(self.own.limits)
         } else {
             1
         }

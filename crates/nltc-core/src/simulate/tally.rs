@@ -7,6 +7,28 @@ use serde::{Deserialize, Serialize};
 pub struct Outcome {
     pub bit_errors: u32,
     pub iterations: u32,
+    /// Whether it is wrong, and passed its CRC all the same.
+    pub is_undetected: bool,
+}
+
+impl Outcome {
+    const UNDETECTED: u32 = 1 << 31;
+
+    /// As it travels between threads and ranks.
+    pub fn to_words(self) -> [u32; 2] {
+        [
+            self.bit_errors,
+            self.iterations | (u32::from(self.is_undetected) * Self::UNDETECTED),
+        ]
+    }
+
+    pub fn from_words([bit_errors, rest]: [u32; 2]) -> Self {
+        Self {
+            bit_errors,
+            iterations: rest & !Self::UNDETECTED,
+            is_undetected: rest >= Self::UNDETECTED,
+        }
+    }
 }
 
 /// One user's counts.
@@ -19,6 +41,9 @@ pub struct Tally {
     pub squared_errors: f64,
     pub iterations: u64,
     pub trials: Trials,
+    /// The wrong frames that passed a CRC.
+    #[serde(default)]
+    pub undetected_errors: u64,
 }
 
 /// Counts by trial. A trial is one frame, or all those that stand or fall with one cancellation.
@@ -63,6 +88,7 @@ impl Tally {
             self.frame_errors += u64::from(frame.bit_errors > 0);
             self.bit_errors += u64::from(frame.bit_errors);
             self.squared_errors += f64::from(frame.bit_errors) * f64::from(frame.bit_errors);
+            self.undetected_errors += u64::from(frame.is_undetected);
             self.iterations += u64::from(frame.iterations);
         }
         let wrong_frames = self.frame_errors - before.frame_errors;

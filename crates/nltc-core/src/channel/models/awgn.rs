@@ -87,6 +87,10 @@ impl Model for Awgn {
         (given(density) + given(1.0 - density)) * STEP / std::f64::consts::TAU.sqrt()
     }
 
+    fn decibels(&self) -> Option<f64> {
+        Some(10.0 * libm::log10(self.snr))
+    }
+
     fn bhattacharyya(&self) -> f64 {
         libm::exp(-self.snr)
     }

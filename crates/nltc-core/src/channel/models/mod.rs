@@ -50,6 +50,11 @@ pub(crate) trait Model: Copy + std::fmt::Display {
     /// The channel to a receiver that has only one bit for each output.
     fn sliced(&self) -> Hard;
 
+    /// Its SNR in dB, if it has one.
+    fn decibels(&self) -> Option<f64> {
+        None
+    }
+
     /// The channel that a code of this density meets, which differs if average power is what is
     /// fixed.
     fn for_density(&self, _density: f64) -> Self {

@@ -124,6 +124,10 @@ impl Model for Ook {
         self.centred().sliced()
     }
 
+    fn decibels(&self) -> Option<f64> {
+        Some(10.0 * libm::log10(self.peak * self.density.unwrap_or(1.0)))
+    }
+
     fn for_density(&self, density: f64) -> Self {
         let density = density.max(1e-30);
         self.density.map_or(*self, |own| Self {
@@ -135,7 +139,7 @@ impl Model for Ook {
 
 impl std::fmt::Display for Ook {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let decibels = 10.0 * libm::log10(self.peak * self.density.unwrap_or(1.0));
+        let decibels = self.decibels().unwrap_or_default();
         match self.density {
             Some(density) => write!(
                 f,

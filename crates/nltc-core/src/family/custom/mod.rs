@@ -2,7 +2,9 @@
 
 use crate::bits::Bits;
 use crate::channel::Received;
-use crate::codec::{Abilities, Backend, BlockCode, Decoded, FrameDecoder, Guess, Iterations};
+use crate::codec::{
+    Abilities, Backend, BlockCode, Decoded, FrameDecoder, Guess, Iterations, Posteriors,
+};
 use crate::error::{Error, Result};
 use serde::{Deserialize, Deserializer, Serialize};
 use std::fmt::Debug;
@@ -89,7 +91,7 @@ impl BlockCode for CustomCode {
             family: "custom",
             is_scrambled: false,
             corrects_errors: true,
-            gives_posteriors: false,
+            posteriors: Posteriors::None,
         }
     }
 
@@ -138,26 +140,23 @@ impl FrameDecoder for CustomDecoder {
     fn guess_all(
         &mut self,
         frames: &mut dyn ExactSizeIterator<Item = Received>,
-        _: Iterations,
+        limits: Iterations,
     ) -> Vec<Guess> {
         let code = &self.0;
         let mut guesses = Vec::new();
         while frames.len() > 0 {
             let llrs: Vec<Vec<f32>> = frames
-                .take(self.batch() as usize)
+                .take(self.batch(limits) as usize)
                 .map(|received| received.llrs())
                 .collect();
             let decoded =
                 code.frames_from(llrs.len(), code.info_bits(), || code.codec.decode(&llrs));
-            guesses.extend(decoded.into_iter().map(|data| Guess {
-                data,
-                iterations: 0,
-            }));
+            guesses.extend(decoded.into_iter().map(|data| Guess::new(data, 0)));
         }
         guesses
     }
 
-    fn batch(&self) -> u64 {
+    fn batch(&self, _: Iterations) -> u64 {
         batch_frames(self.0.codeword_bits()) as u64
     }
 

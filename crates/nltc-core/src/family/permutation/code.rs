@@ -16,7 +16,7 @@ const WINDOW: u32 = 55;
 const REFILL: u32 = 8;
 
 /// All words have `length` bits, of which `weight` are ones.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PermutationCode {
     pub length: usize,
     pub weight: usize,
@@ -33,8 +33,9 @@ struct Descent {
 impl Descent {
     /// How many of the words continue with a zero.
     fn zeros(&self) -> u64 {
-        (u128::from(self.count) * u128::from(self.places - self.ones) / u128::from(self.places))
-            as u64
+        // count·zeros/places, without the 128-bit division.
+        let zeros = self.places - self.ones;
+        self.count / self.places * zeros + self.count % self.places * zeros / self.places
     }
 
     /// Takes one bit, and calls `slide` each time the window moves on.
@@ -73,6 +74,29 @@ impl PermutationCode {
         })
     }
 
+    /// The same words as a matcher for a message of `bits`, which may be fewer than they could
+    /// hold.
+    pub fn carrying(self, bits: usize) -> Result<Self> {
+        let Self {
+            length,
+            weight,
+            info_bits,
+        } = self;
+        ensure!(
+            bits <= info_bits,
+            "words of {length} bits with {weight} ones hold {info_bits} bits, and not {bits}",
+            "use a longer word, or a weight nearer to half of it"
+        );
+        Ok(Self {
+            info_bits: bits,
+            ..self
+        })
+    }
+
+    pub fn density(&self) -> f64 {
+        self.weight as f64 / self.length as f64
+    }
+
     fn descent(&self) -> Descent {
         Descent {
             count: 1 << WINDOW,
@@ -81,7 +105,7 @@ impl PermutationCode {
         }
     }
 
-    pub(super) fn word(&self, message: &Bits) -> Bits {
+    pub(crate) fn word(&self, message: &Bits) -> Bits {
         let mut descent = self.descent();
         let mut word = Bits::zeros(self.length);
         let mut index = message.field(0, WINDOW);
@@ -102,7 +126,7 @@ impl PermutationCode {
     }
 
     /// The message of `word`. A word of the wrong weight is read as the nearest by its prefix.
-    pub(super) fn message(&self, word: &Bits) -> Bits {
+    pub(crate) fn message(&self, word: &Bits) -> Bits {
         let mut descent = self.descent();
         // The index as a sum of terms, where term i has been slid i times. Carries come last.
         let mut terms = vec![0u128];

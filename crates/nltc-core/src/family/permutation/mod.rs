@@ -6,7 +6,9 @@ pub use code::PermutationCode;
 
 use crate::bits::Bits;
 use crate::channel::Received;
-use crate::codec::{Abilities, Backend, BlockCode, Decoded, FrameDecoder, Guess, Iterations};
+use crate::codec::{
+    Abilities, Backend, BlockCode, Decoded, FrameDecoder, Guess, Iterations, Posteriors,
+};
 use std::sync::Arc;
 
 impl BlockCode for PermutationCode {
@@ -15,7 +17,7 @@ impl BlockCode for PermutationCode {
             family: "permutation",
             is_scrambled: false,
             corrects_errors: false,
-            gives_posteriors: false,
+            posteriors: Posteriors::None,
         }
     }
 
@@ -28,7 +30,7 @@ impl BlockCode for PermutationCode {
     }
 
     fn ones_density(&self) -> f64 {
-        self.weight as f64 / self.length as f64
+        self.density()
     }
 
     fn encode(&self, data: &Bits) -> Bits {
@@ -43,10 +45,7 @@ impl BlockCode for PermutationCode {
 /// Decoding needs no working memory, so the code is its own decoder.
 impl FrameDecoder for PermutationCode {
     fn guess(&mut self, received: &Received, _: Iterations) -> Guess {
-        Guess {
-            data: self.message(&received.hard_decisions()),
-            iterations: 0,
-        }
+        Guess::new(self.message(&received.hard_decisions()), 0)
     }
 
     fn decode_checked(&mut self, received: &Received, _: Iterations) -> Decoded {

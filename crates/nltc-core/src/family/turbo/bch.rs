@@ -126,6 +126,12 @@ impl Bch {
         &self.generator
     }
 
+    /// The primitive polynomial of its field, with its leading term.
+    pub fn field_polynomial(&self) -> u32 {
+        let size = self.field.logs.len();
+        size as u32 | self.field.power(size.ilog2() as usize)
+    }
+
     pub fn length(&self) -> usize {
         self.info_bits + self.generator.len()
     }

@@ -1,12 +1,13 @@
 //! Parallel concatenation of two table-driven trellis encoders.
 
 use super::{
-    Bch, BitOrder, Degrees, Interleaver, LabelTable, Metric, Path, RateMatching, Scrambler, Tail,
-    Termination, Trellis, frame_symbols,
+    Bch, BitOrder, Degrees, Interleaver, LabelTable, Metric, RateMatching, Tail, Termination,
+    Trellis, frame_symbols,
 };
 use crate::bits::{Bits, low_mask};
-use crate::codec::MAX_CODEWORD_BITS;
+use crate::codec::{Framing, MAX_CODEWORD_BITS, Scrambler};
 use crate::error::{Error, Result, ensure};
+use crate::family::permutation::PermutationCode;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, HashMap};
 
@@ -28,6 +29,9 @@ pub struct Encoders {
     pub systematic: bool,
     #[serde(rename = "tail_biting")]
     pub termination: Termination,
+    /// The share of ones among the inputs, where a matcher has moved it from ½.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub input_density: Option<f64>,
 }
 
 /// A table as punctured by one mask, and the number of steps that use it.
@@ -57,6 +61,11 @@ pub struct TurboCode {
     pub interleaver: Interleaver,
     #[doc(hidden)]
     pub scrambler: Option<Scrambler>,
+    /// It turns the scrambled message into a word of constant weight.
+    #[doc(hidden)]
+    pub matcher: Option<PermutationCode>,
+    #[doc(hidden)]
+    pub framing: Framing,
     /// Its word, padded with zeros, is what the encoders take.
     #[doc(hidden)]
     pub outer: Option<Bch>,
@@ -92,6 +101,10 @@ struct Wrapping {
     matched_bits: Option<usize>,
     #[serde(default, skip_serializing_if = "BitOrder::is_usual")]
     bit_order: BitOrder,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    matcher: Option<PermutationCode>,
+    #[serde(default, skip_serializing_if = "Framing::is_plain")]
+    framing: Framing,
 }
 
 impl Constituent {
@@ -170,20 +183,39 @@ impl Encoders {
             self.constituents[0].schedule(steps)?,
             self.constituents[1].schedule(steps)?,
         ];
-        Ok(density(
-            &schedules,
-            if self.systematic {
-                steps * self.input_bits() as usize
-            } else {
-                0
-            },
-        ))
+        Ok(self.density(&schedules, steps, self.input_density))
+    }
+
+    /// For inputs with this share of ones, or uniform ones. The states are uniform either way.
+    fn density(&self, schedules: &[Schedule; 2], steps: usize, inputs: Option<f64>) -> f64 {
+        let width = self.input_bits();
+        let systematic_bits = if self.systematic {
+            steps * width as usize
+        } else {
+            0
+        };
+        let [first, second] = schedules.each_ref().map(|schedule| match inputs {
+            Some(share) => schedule.mean_ones_given(&symbol_shares(share, width)),
+            None => schedule.mean_ones(),
+        });
+        let sent = systematic_bits + schedules[0].bits() + schedules[1].bits();
+        (systematic_bits as f64 * inputs.unwrap_or(0.5) + first + second) / sent as f64
     }
 }
 
-fn density([first, second]: &[Schedule; 2], systematic_bits: usize) -> f64 {
-    (systematic_bits as f64 / 2.0 + first.mean_ones() + second.mean_ones())
-        / (systematic_bits + first.bits() + second.bits()) as f64
+/// Each symbol's probability, if its bits are ones with probability `share`.
+pub(crate) fn symbol_shares(share: f64, width: u32) -> Vec<f64> {
+    let of = |symbol: u32| {
+        let bit = |bit: u32| {
+            if symbol >> bit & 1 == 1 {
+                share
+            } else {
+                1.0 - share
+            }
+        };
+        (0..width).map(bit).product()
+    };
+    (0..1 << width).map(of).collect()
 }
 
 impl Schedule {
@@ -205,6 +237,17 @@ impl Schedule {
         };
         self.sections.iter().map(ones).sum()
     }
+
+    fn mean_ones_given(&self, shares: &[f64]) -> f64 {
+        let ones = |Section { table, uses }: &Section| {
+            let branches = table.labels.iter().zip(shares.iter().cycle());
+            let total: f64 = branches
+                .map(|(label, share)| f64::from(label.count_ones()) * share)
+                .sum();
+            (uses * shares.len()) as f64 * total / table.labels.len() as f64
+        };
+        self.sections.iter().map(ones).sum()
+    }
 }
 
 impl TurboCode {
@@ -222,6 +265,7 @@ impl TurboCode {
                 constituents,
                 systematic,
                 termination: Termination::TailBiting,
+                input_density: None,
             },
             interleaver,
         )
@@ -280,6 +324,8 @@ impl TurboCode {
             encoders,
             interleaver,
             scrambler: None,
+            matcher: None,
+            framing: Framing::default(),
             outer: None,
         })
     }
@@ -294,6 +340,8 @@ impl TurboCode {
         let code = Self {
             scrambler: self.scrambler,
             outer: self.outer.clone(),
+            matcher: self.matcher,
+            framing: self.framing.clone(),
             metric: self.metric,
             ..code
         };
@@ -323,8 +371,9 @@ impl TurboCode {
     /// The same code with or without a scrambler, which lets constant and periodic data keep the
     /// code's density. Encoding applies it, and decoding undoes it.
     pub fn scrambled(self, scramble: bool) -> Self {
-        let encode = |data: &Bits| self.encode_whitened(data);
-        let choose = || Scrambler::for_idle_data(self.info_bits(), self.ones_density(), encode);
+        let encode = |message: &Bits| self.body_along(&self.path_of_message(message));
+        let choose =
+            || Scrambler::for_idle_data(self.message_bits(), self.body_density(), 1.0, encode);
         Self {
             scrambler: scramble.then(|| self.scrambler.unwrap_or_else(choose)),
             ..self
@@ -333,9 +382,7 @@ impl TurboCode {
 
     /// The information bits in a frame.
     pub fn info_bits(&self) -> usize {
-        self.outer
-            .as_ref()
-            .map_or(self.inner_bits(), |outer| outer.info_bits)
+        self.message_bits() - self.framing.crc_bits()
     }
 
     /// The bits that the encoders take, before any repeats.
@@ -346,6 +393,12 @@ impl TurboCode {
 
     /// The transmitted bits in a frame.
     pub fn codeword_bits(&self) -> usize {
+        self.body_bits() + self.framing.added_bits()
+    }
+
+    /// The transmitted bits without any sync word or padding.
+    #[doc(hidden)]
+    pub fn body_bits(&self) -> usize {
         self.matched_bits().unwrap_or_else(|| self.unmatched_bits())
     }
 
@@ -354,7 +407,8 @@ impl TurboCode {
     }
 
     /// Where an encoder's tail begins, before any rate matching.
-    pub(crate) fn tail_start(&self, side: usize) -> usize {
+    #[doc(hidden)]
+    pub fn tail_start(&self, side: usize) -> usize {
         let body = self.steps() * self.systematic_bits() as usize
             + self.schedules[0].bits()
             + self.schedules[1].bits();
@@ -368,10 +422,21 @@ impl TurboCode {
 
     /// The expected share of ones among all transmitted bits, for uniformly random data.
     pub fn ones_density(&self) -> f64 {
-        let body = density(
-            &self.schedules,
-            self.steps() * self.systematic_bits() as usize,
-        );
+        self.framing.density(self.body_density(), self.body_bits())
+    }
+
+    /// The same without any sync word or padding.
+    #[doc(hidden)]
+    pub fn body_density(&self) -> f64 {
+        let given = |inputs| self.encoders.density(&self.schedules, self.steps(), inputs);
+        let mut body = given(self.encoders.input_density);
+        if let (Some(matcher), Some(outer)) = (self.matcher, &self.outer) {
+            // The outer code's parity is uniform, and its padding is zero.
+            let share = |bits: usize| bits as f64 / self.inner_bits() as f64;
+            body = share(matcher.length) * body
+                + share(outer.generator().len()) * given(None)
+                + share(self.inner_bits() - outer.length()) * given(Some(0.0));
+        }
         let surplus: f64 = self
             .tails
             .iter()
@@ -411,50 +476,12 @@ impl TurboCode {
         }
     }
 
-    #[doc(hidden)]
-    pub fn codeword(&self, data: &Bits) -> Bits {
-        self.encode_whitened(&self.whitened(data))
-    }
-
-    fn encode_whitened(&self, data: &Bits) -> Bits {
-        self.word_along(&self.path_of_whitened(data))
-    }
-
-    /// The branches that `data` takes.
-    pub(crate) fn path(&self, data: &Bits) -> Path {
-        self.path_of_whitened(&self.whitened(data))
-    }
-
-    fn path_of_whitened(&self, data: &Bits) -> Path {
-        let word = self
-            .outer
-            .as_ref()
-            .map(|outer| outer.encode(data).slice(0, self.inner_bits()));
-        Path::new(self, word.as_ref().unwrap_or(data))
-    }
-
-    /// What is transmitted for these branches.
-    pub(crate) fn word_along(&self, path: &Path) -> Bits {
-        let word = path.codeword(self);
-        self.matching
-            .as_ref()
-            .map(|matching| matching.select(&word))
-            .unwrap_or(word)
-    }
-
     /// Encoder 1's inputs: the data, with any repeats.
     pub(crate) fn inputs(&self, data: &Bits) -> Vec<u8> {
         let width = self.encoders.input_bits();
         (0..self.steps())
             .map(|step| data.field(self.interleaver.symbol_at(step) * width as usize, width) as u8)
             .collect()
-    }
-
-    /// Scrambles data, or unscrambles it, if the code has a scrambler.
-    #[doc(hidden)]
-    pub fn whitened(&self, data: &Bits) -> Bits {
-        self.scrambler
-            .map_or_else(|| data.clone(), |scrambler| scrambler.apply(data))
     }
 }
 
@@ -467,11 +494,15 @@ impl TryFrom<Parts> for TurboCode {
             outer,
             matched_bits,
             bit_order,
+            matcher,
+            framing,
         } = wrapping.unwrap_or_default();
         let scrambler = seed.map(|seed| Scrambler { seed });
         Self {
             scrambler,
             outer,
+            matcher,
+            framing,
             ..Self::assemble(encoders, interleaver)?
         }
         .matched(matched_bits)?
@@ -483,7 +514,11 @@ impl From<TurboCode> for Parts {
     fn from(code: TurboCode) -> Self {
         let seed = code.scrambler.map(|scrambler| scrambler.seed);
         let matched_bits = code.matched_bits();
-        let is_wrapped = seed.is_some() || code.outer.is_some() || code.matching.is_some();
+        let is_wrapped = seed.is_some()
+            || code.outer.is_some()
+            || code.matching.is_some()
+            || code.matcher.is_some()
+            || !code.framing.is_plain();
         let bit_order = code.bit_order();
         Self(
             code.encoders,
@@ -493,6 +528,8 @@ impl From<TurboCode> for Parts {
                 outer: code.outer,
                 matched_bits,
                 bit_order,
+                matcher: code.matcher,
+                framing: code.framing,
             }),
         )
     }

@@ -157,6 +157,7 @@ fn unpunctured(rate: f64) -> Result<Encoders> {
         constituents: [constituent.clone(), constituent],
         systematic: true,
         termination: Termination::TailBiting,
+        input_density: None,
     })
 }
 

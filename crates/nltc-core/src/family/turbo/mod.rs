@@ -2,20 +2,23 @@
 
 mod bch;
 mod bit_order;
+pub mod bounds;
 mod code;
 pub(crate) mod confusion;
 pub mod decode;
 mod degrees;
 pub mod dvb_rcs2;
 mod encoder;
+mod frames;
+pub mod int16;
 mod interleaver;
+mod layers;
 pub mod lte;
 mod metric;
 mod pattern;
 mod polynomials;
 pub mod puncture;
 mod rate_matching;
-mod scrambler;
 mod spread;
 mod table;
 mod termination;
@@ -25,14 +28,13 @@ pub use bch::{Bch, MAX_CORRECTS, MAX_PADDING};
 pub use bit_order::BitOrder;
 pub use code::TurboCode;
 pub use code::{Constituent, Encoders};
-pub(crate) use code::{Schedule, Section};
+pub(crate) use code::{Schedule, Section, symbol_shares};
 pub use degrees::{Degrees, MAX_COPIES};
 pub(crate) use encoder::Path;
 pub use interleaver::Interleaver;
 pub use metric::Metric;
 pub use polynomials::Polynomials;
 pub(crate) use rate_matching::RateMatching;
-pub use scrambler::Scrambler;
 pub use spread::Spread;
 pub use table::LabelTable;
 pub use termination::{Tail, Termination};
@@ -40,8 +42,9 @@ pub use trellis::Trellis;
 pub use trellis::frame_symbols;
 
 use crate::bits::Bits;
-use crate::codec::{Abilities, Backend, BlockCode, FrameDecoder};
-use decode::{Decoder, TurboFrames};
+use crate::codec::{Abilities, Backend, BlockCode, FrameDecoder, Framing, Posteriors};
+use decode::Decoder;
+use frames::TurboFrames;
 use std::sync::Arc;
 
 impl BlockCode for TurboCode {
@@ -50,7 +53,11 @@ impl BlockCode for TurboCode {
             family: "turbo",
             is_scrambled: self.scrambler.is_some(),
             corrects_errors: true,
-            gives_posteriors: true,
+            posteriors: if self.matcher.is_some() {
+                Posteriors::Rough
+            } else {
+                Posteriors::Exact
+            },
         }
     }
 
@@ -66,12 +73,16 @@ impl BlockCode for TurboCode {
         Self::ones_density(self)
     }
 
+    fn framing(&self) -> Option<&Framing> {
+        Some(&self.framing)
+    }
+
     fn encode(&self, data: &Bits) -> Bits {
         self.codeword(data)
     }
 
     fn decoder(self: Arc<Self>, backend: Backend) -> Box<dyn FrameDecoder> {
-        Box::new(TurboFrames::new(Decoder::on(self, backend)))
+        Box::new(TurboFrames::new(self, backend))
     }
 
     fn decoder_bytes(&self) -> u64 {

@@ -57,6 +57,7 @@ impl Polynomials {
             constituents: [constituent.clone(), constituent],
             systematic: true,
             termination,
+            input_density: None,
         })
     }
 

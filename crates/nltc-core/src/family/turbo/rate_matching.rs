@@ -145,6 +145,7 @@ impl TurboCode {
             constituents: [side(0), side(1)],
             systematic: false,
             termination: Termination::Zero,
+            input_density: None,
         };
         let tail = |side: usize| {
             let counts = &counts[self.tail_start(side)..];

@@ -10,15 +10,12 @@ use super::weights::{BranchWeights, MAX_KEPT_OCTETS};
 use crate::bits::Bits;
 use crate::channel::{Evidence, Received};
 use crate::codec::lanes::Octet;
-use crate::codec::{Backend, Fit, Iterations, lanes, with_lanes};
+use crate::codec::{Backend, Iterations, checked, lanes, with_lanes};
 use crate::codec::{Decoded, Guess};
 use crate::error::{Result, ensure};
 use crate::family::turbo::{Constituent, TurboCode};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-
-/// The most wrong symbols that a decoder may expect of a frame that has converged.
-const CONVERGED_DOUBT: f64 = 0.05;
 
 /// A turbo decoder, with the working memory for one frame at a time.
 pub struct Decoder {
@@ -28,7 +25,7 @@ pub struct Decoder {
     pub(super) exchange: Exchange,
     pub(super) repeats: Repeats,
     /// For an irregular code, a step of encoder 1 that reads each symbol.
-    readings: Vec<u32>,
+    pub(super) readings: Vec<u32>,
     /// The priors and extrinsic values of the pass that ran last.
     pub(super) prior: Vec<f32>,
     pub(super) extrinsic: Vec<f32>,
@@ -64,69 +61,11 @@ impl Decoder {
             "got {given} values to decode",
             "give one codeword of {wanted}"
         );
-        Ok(self.run_checked(
-            received,
-            Iterations {
-                max_iterations,
-                early_stop: true,
-            },
-        ))
-    }
-
-    /// The posteriors of the last frame's information bits, as ln P(0) − ln P(1).
-    pub fn llrs(&self) -> Vec<f32> {
-        let symbols = self.exchange.symbols;
-        let width = self.code.encoders.input_bits();
-        let mut llrs = Vec::with_capacity(self.code.inner_bits());
-        for symbol in 0..self.code.symbols {
-            let start = symbols
-                * self
-                    .readings
-                    .get(symbol)
-                    .map_or(symbol, |&step| step as usize);
-            let extrinsic = &self.extrinsic[start..][..symbols];
-            let prior = &self.prior[start..][..symbols];
-            for bit in (0..width).rev() {
-                let mut sums = [f64::from(f32::MIN_POSITIVE); 2];
-                for (symbol, (&extrinsic, &prior)) in extrinsic.iter().zip(prior).enumerate() {
-                    sums[symbol >> bit & 1] += f64::from(extrinsic) * f64::from(prior);
-                }
-                llrs.push(libm::log(sums[0] / sums[1]) as f32);
-            }
-        }
-        // The scrambler turns some bits over, and so do an outer code's corrections.
-        let corrections = self
-            .corrected()
-            .0
-            .combine(&self.decide().slice(0, self.code.info_bits()), |a, b| a ^ b);
-        let flips = self.code.whitened(&corrections);
-        llrs.into_iter()
-            .zip(flips.iter())
-            .map(|(llr, is_flipped)| if is_flipped { -llr } else { llr })
-            .collect()
-    }
-
-    /// Takes the evidence at its word.
-    pub(super) fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
-        let Guess { data, iterations } = self.run(received, limits);
-        let fit = Fit::of(
-            &self.code.codeword(&data),
-            self.code.ones_density(),
-            received,
-        );
-        let is_sure = self
-            .corrected()
-            .1
-            .unwrap_or_else(|| self.doubt() < CONVERGED_DOUBT);
-        let converged = is_sure && fit.is_convincing(data.len());
-        Decoded {
-            data,
-            iterations,
-            converged,
-            llr_scale: 1.0,
-            fit,
-            histogram: None,
-        }
+        let limits = Iterations {
+            max_iterations,
+            ..Iterations::default()
+        };
+        Ok(checked::decode(self, received, limits))
     }
 
     /// About the most memory that decoding one frame takes, with what was received and any tries at
@@ -265,20 +204,12 @@ impl Decoder {
     }
 
     pub(super) fn guess(&self, iterations: u32) -> Guess {
-        Guess {
-            data: self.code.whitened(&self.corrected().0),
-            iterations,
-        }
+        self.code.guess(&self.decide(), iterations)
     }
 
     /// Begins a frame, with nothing known from either decoder.
     pub(crate) fn load(&mut self, received: &Received) {
-        let restored = self
-            .code
-            .matching
-            .as_ref()
-            .map(|matching| matching.restore(received));
-        let received = restored.as_ref().unwrap_or(received);
+        let received = &*self.code.restored(received);
         for (index, (side, schedule)) in self.sides.iter_mut().zip(&self.code.schedules).enumerate()
         {
             with_lanes!(self.backend, |lanes| side.weights.load(
@@ -326,6 +257,34 @@ impl Decoder {
                         Err(_) => symbol_likelihoods(bit, likelihoods),
                     }
                 }
+            }
+            self.add_input_prior();
+        }
+    }
+
+    /// Adds what is known of a matcher's bits before any is received.
+    fn add_input_prior(&mut self) {
+        let Some(density) = self.code.encoders.input_density else {
+            return;
+        };
+        let likelier = density.max(1.0 - density);
+        let prior = [1.0 - density, density].map(|share| (share / likelier) as f32);
+        let symbols = self.exchange.symbols;
+        let mut priors = [0.0; 16];
+        symbol_likelihoods(|_| prior, &mut priors[..symbols]);
+        let biased = self
+            .code
+            .matcher
+            .map_or(self.code.inner_bits(), |matcher| matcher.length);
+        let steps = biased / self.code.systematic_bits() as usize;
+        for likelihoods in self
+            .exchange
+            .systematic
+            .chunks_exact_mut(symbols)
+            .take(steps)
+        {
+            for (likelihood, prior) in likelihoods.iter_mut().zip(priors) {
+                *likelihood = (*likelihood * prior).max(PRIOR_FLOOR);
             }
         }
     }
@@ -403,19 +362,8 @@ impl Decoder {
         ))
     }
 
-    /// The scrambled data, and whether an outer code vouches for it.
-    fn corrected(&self) -> (Bits, Option<bool>) {
-        let decided = self.decide();
-        let Some(outer) = &self.code.outer else {
-            return (decided, None);
-        };
-        match outer.decode(&decided) {
-            Some(data) => (data, Some(true)),
-            None => (decided.slice(0, outer.info_bits), Some(false)),
-        }
-    }
-
-    fn decide(&self) -> Bits {
+    /// What the encoders most likely took.
+    pub(super) fn decide(&self) -> Bits {
         let inputs = match self.exchange.symbols {
             2 => self.likeliest::<2>(),
             4 => self.likeliest::<4>(),

@@ -17,15 +17,12 @@ const BLOCK_STEPS: usize = 4096;
 
 /// The codeword of `data`, moved to whatever paths nearby explain `received` much better.
 pub(crate) fn retraced(code: &TurboCode, data: &Bits, received: &Received) -> Bits {
-    let restored = code
-        .matching
-        .as_ref()
-        .map(|matching| matching.restore(received));
+    let restored = code.restored(received);
     let mut path = code.path(data);
     for side in 0..2 {
-        retrace(code, side, restored.as_ref().unwrap_or(received), &mut path);
+        retrace(code, side, &restored, &mut path);
     }
-    code.word_along(&path)
+    code.framing.wrap(code.body_along(&path))
 }
 
 fn retrace(code: &TurboCode, side: usize, received: &Received, path: &mut Path) {

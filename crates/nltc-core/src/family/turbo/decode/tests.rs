@@ -72,6 +72,7 @@ fn random_code(
         constituents,
         systematic,
         termination,
+        input_density: None,
     };
     TurboCode::assemble(encoders, Interleaver::random(steps, rng.next_u64()))
         .ok()
@@ -231,6 +232,7 @@ fn back_ends_give_the_same_bits_and_no_denormals() {
                         Iterations {
                             max_iterations: 4,
                             early_stop: false,
+                            ..Iterations::default()
                         },
                     )
                     .data;
@@ -312,6 +314,7 @@ fn frames_across_lanes_decode_as_they_do_alone() {
         let limits = Iterations {
             max_iterations: rng.random_range(1..25),
             early_stop: rng.random_bool(0.8),
+            ..Iterations::default()
         };
         let frames: Vec<Received> = (0..rng.random_range(0..40))
             .map(|_| {

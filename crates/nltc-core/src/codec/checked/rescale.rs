@@ -3,15 +3,12 @@
 //! The result at the given scale stands unless a decoded codeword shows that scale to be wrong, so
 //! true LLRs keep their results.
 
-use super::Decoder;
+use super::Soft;
 use crate::channel::{Claim, Evidence, Received, Signal};
 use crate::codec::agreement::{Agreement, NEAR};
 use crate::codec::histogram::{Histogram, SURE};
 use crate::codec::{Decoded, Iterations};
 
-/// An estimated scale may be a little too large, so a rescaled frame must leave less doubt to
-/// converge.
-const RESCALED_DOUBT: f64 = 0.02;
 /// True LLRs of a frame that can be decoded claim more information than this share of the rate.
 const LEAST_CLAIM: f64 = 0.7;
 /// Even without a codeword to show it, values that differ in size and seem this much too large are
@@ -19,13 +16,12 @@ const LEAST_CLAIM: f64 = 0.7;
 const GROSS: f64 = 4.0;
 
 /// One decoding, with the arrays that its posteriors come from.
-struct Attempt {
+struct Attempt<P> {
     decoded: Decoded,
-    prior: Vec<f32>,
-    extrinsic: Vec<f32>,
+    posteriors: P,
 }
 
-impl Attempt {
+impl<P> Attempt<P> {
     /// Whether its codeword is near enough to the one sent to judge the LLRs by.
     fn is_witness(&self) -> bool {
         self.decoded.histogram.is_some()
@@ -33,72 +29,48 @@ impl Attempt {
 }
 
 /// A frame's decodings at several scales.
-struct Trials<'a> {
-    decoder: &'a mut Decoder,
+struct Trials<'a, D: Soft> {
+    decoder: &'a mut D,
     received: &'a Received,
     claim: &'a Claim,
     limits: Iterations,
-    done: Vec<Attempt>,
+    done: Vec<Attempt<D::Posteriors>>,
 }
 
-impl Decoder {
-    /// Decodes a frame, and says whether to trust the result.
-    pub(crate) fn run_checked(&mut self, received: &Received, limits: Iterations) -> Decoded {
-        let mut decoded = self.run_rescaled(received, limits);
-        if let Some(claim) = received
-            .claim
-            .as_ref()
-            .filter(|_| decoded.converged && decoded.fit.is_lopsided)
-        {
-            decoded.converged = self.is_truly_lopsided(&decoded.data, &claim.llrs, limits);
-        }
-        decoded
-    }
-
-    pub(super) fn run_rescaled(&mut self, received: &Received, limits: Iterations) -> Decoded {
-        let Some(claim) = &received.claim else {
-            return self.run_as_given(received, limits);
-        };
-        let mut trials = Trials {
-            decoder: self,
-            received,
-            claim,
-            limits,
-            done: Vec::new(),
-        };
-        // A frame that is not at its stream's scale is judged as if it came alone.
-        let is_as_expected =
-            claim.expected != 1.0 && trials.choose(claim.expected) == claim.expected;
-        let scale = if is_as_expected {
-            claim.expected
-        } else {
-            trials.choose(1.0)
-        };
-        trials.at(scale);
-        let chosen = trials
-            .done
-            .into_iter()
-            .find(|attempt| attempt.decoded.llr_scale == scale);
-        let Attempt {
-            decoded,
-            prior,
-            extrinsic,
-        } = chosen.expect("it has just been run");
-        (self.prior, self.extrinsic) = (prior, extrinsic);
-        decoded
-    }
-
-    pub(super) fn signal(&self) -> Signal {
-        Signal {
-            rate: self.code.rate(),
-            density: self.code.ones_density(),
-        }
-    }
+pub(super) fn decode(decoder: &mut impl Soft, received: &Received, limits: Iterations) -> Decoded {
+    let Some(claim) = &received.claim else {
+        return decoder.run_as_given(received, limits);
+    };
+    let mut trials = Trials {
+        decoder: &mut *decoder,
+        received,
+        claim,
+        limits,
+        done: Vec::new(),
+    };
+    // A frame that is not at its stream's scale is judged as if it came alone.
+    let is_as_expected = claim.expected != 1.0 && trials.choose(claim.expected) == claim.expected;
+    let scale = if is_as_expected {
+        claim.expected
+    } else {
+        trials.choose(1.0)
+    };
+    trials.at(scale);
+    let chosen = trials
+        .done
+        .into_iter()
+        .find(|attempt| attempt.decoded.llr_scale == scale);
+    let Attempt {
+        decoded,
+        posteriors,
+    } = chosen.expect("it has just been run");
+    decoder.restore(posteriors);
+    decoded
 }
 
-impl Trials<'_> {
+impl<D: Soft> Trials<'_, D> {
     /// The decoding at a scale, which is run only once.
-    fn at(&mut self, scale: f32) -> &Attempt {
+    fn at(&mut self, scale: f32) -> &Attempt<D::Posteriors> {
         if let Some(index) = self
             .done
             .iter()
@@ -114,23 +86,22 @@ impl Trials<'_> {
         if decoded.fit.is_convincing(decoded.data.len()) {
             decoded.histogram = Some(Histogram::against(
                 &self.claim.llrs,
-                decoder.code.codeword(&decoded.data).iter(),
+                decoder.codeword(&decoded.data).iter(),
             ));
         }
         if scale != 1.0 {
             // At some scale, any output of a Z-channel is the zero word.
-            let density = decoder.code.ones_density();
+            let density = decoder.signal().density;
             decoded.histogram.take_if(|histogram| {
                 Agreement::new(histogram.clone(), density).says_nothing_of_scale()
             });
-            let is_sure = decoder.code.outer.is_some() || decoder.doubt() < RESCALED_DOUBT;
+            let is_sure = decoded.passes_crc.is_some() || decoder.is_sure_when_rescaled();
             decoded.converged &= is_sure && decoded.histogram.is_some();
             decoded.llr_scale = scale;
         }
         self.done.push(Attempt {
             decoded,
-            prior: decoder.prior.clone(),
-            extrinsic: decoder.extrinsic.clone(),
+            posteriors: decoder.posteriors(),
         });
         &self.done[self.done.len() - 1]
     }
@@ -171,7 +142,7 @@ impl Trials<'_> {
     /// How the LLRs at their `usual` scale agree with the codeword that is found at `scale`, if one
     /// is.
     fn agreement(&mut self, scale: f32, usual: f32) -> Option<Agreement> {
-        let density = self.decoder.code.ones_density();
+        let density = self.decoder.signal().density;
         Some(Agreement::new(
             self.at(scale).decoded.histogram.as_ref()?.scaled(usual),
             density,

@@ -9,7 +9,7 @@ const IDLE_BYTES: [u8; 9] = [0x00, 0xff, 0x55, 0xaa, 0x33, 0xcc, 0x0f, 0xf0, b' 
 /// Idle data is near enough to the density when it is within this.
 const IDLE_TOLERANCE: f64 = 0.008;
 /// The bits that are encoded in the search for a seed, at the most.
-const SEARCH_BITS: usize = 100_000_000;
+const SEARCH_BITS: f64 = 1e8;
 
 /// XORs every frame with the same words of Marsaglia's 32-bit xorshift generator.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,8 +36,13 @@ impl Scrambler {
     /// The scrambler under which idle data comes nearest to `density`.
     ///
     /// Constant data gives the same codeword every time, so its density never averages out, and one
-    /// short codeword can be several hundredths off.
-    pub fn for_idle_data(info_bits: usize, density: f64, encode: impl Fn(&Bits) -> Bits) -> Self {
+    /// short codeword can be several hundredths off. `effort` is a share of the longest search.
+    pub fn for_idle_data(
+        info_bits: usize,
+        density: f64,
+        effort: f64,
+        encode: impl Fn(&Bits) -> Bits,
+    ) -> Self {
         let frames =
             IDLE_BYTES.map(|byte| Bits::from_words(info_bits, |_| u64::from_be_bytes([byte; 8])));
         let mut best = Self::default();
@@ -56,7 +61,7 @@ impl Scrambler {
             if stray < least_stray {
                 (best, least_stray) = (scrambler, stray);
             }
-            if least_stray <= IDLE_TOLERANCE || spent >= SEARCH_BITS {
+            if least_stray <= IDLE_TOLERANCE || spent as f64 >= effort * SEARCH_BITS {
                 break;
             }
         }

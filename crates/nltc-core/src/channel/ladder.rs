@@ -1,0 +1,56 @@
+//! One channel at every level of noise, on a scale where waterfalls are nearly straight.
+
+use super::Channel;
+
+/// A rung is the log odds of the information, as a share of the most that the channel can carry. On
+/// a poor channel that is nearly the SNR in nepers.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+pub(crate) struct Ladder {
+    channel: Channel,
+    density: f64,
+    most: f64,
+}
+
+impl Ladder {
+    /// No rung is further from zero than this.
+    pub const TOP: f64 = 12.0;
+
+    /// The information is that of inputs of this density.
+    pub fn new(channel: Channel, density: f64) -> Self {
+        Self {
+            channel,
+            density,
+            most: channel.carrying(1.0, density).information(density),
+        }
+    }
+
+    fn rung_of(&self, information: f64) -> f64 {
+        let odds = information / (self.most - information).max(1e-300);
+        libm::log(odds).clamp(-Self::TOP, Self::TOP)
+    }
+
+    /// That of the channel as it was given.
+    pub fn own_rung(&self) -> f64 {
+        self.rung_of(self.channel.information(self.density))
+    }
+
+    pub fn channel(&self, rung: f64) -> Channel {
+        let share = 1.0 / (1.0 + libm::exp(-rung.clamp(-Self::TOP, Self::TOP)));
+        self.channel.carrying(share * self.most, self.density)
+    }
+
+    /// About where the best code of this size has this FER, by the normal approximation.
+    pub fn rung_for(&self, info_bits: usize, length: usize, fer: f64) -> f64 {
+        let rate = info_bits as f64 / length as f64;
+        let mut rung = self.rung_of(rate);
+        for _ in 0..3 {
+            let channel = self.channel(rung);
+            let best = channel
+                .finite_length(self.density, length)
+                .approximation(fer);
+            let wanted = rate + channel.information(self.density) - best;
+            rung = self.rung_of(wanted.min(self.most - 0.1 * (self.most - rate)));
+        }
+        rung
+    }
+}

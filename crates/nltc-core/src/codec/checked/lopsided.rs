@@ -1,0 +1,62 @@
+//! Telling a constant codeword from the mistakes that look like one.
+//!
+//! Values with an offset all lean one way, and so do a sparse code's bits. Both pass for a noisy
+//! zero word.
+
+use super::{Soft, diagnosis};
+use crate::bits::Bits;
+use crate::codec::Iterations;
+use crate::codec::agreement::Agreement;
+use crate::codec::histogram::{Bin, Histogram};
+use crate::codec::rules_out_sparse_bits;
+use crate::numeric::entropy;
+
+/// The standard errors of skew and flatness at which values may be two levels, and not one with
+/// noise.
+const TWO_LEVELS: f64 = 2.0;
+
+/// Whether `llrs` have no better explanation than the lopsided codeword of `data`.
+pub(super) fn is_true(
+    decoder: &mut impl Soft,
+    data: &Bits,
+    llrs: &[f32],
+    limits: Iterations,
+) -> bool {
+    let histogram = Histogram::against(llrs, decoder.codeword(data).iter());
+    let count: f64 = histogram.scalable().map(Bin::count).sum();
+    let wrong: f64 = histogram.scalable().map(Bin::contradictions).sum();
+    if wrong == 0.0 || histogram.quantile(0.0) < histogram.quantile(1.0) {
+        return !has_offset(decoder, llrs, limits);
+    }
+    // Bits have no sizes to judge by, so if they belie their channel they need a margin.
+    let information = count * (1.0 - entropy(wrong / count));
+    rules_out_sparse_bits(information, data.len(), llrs.len())
+        || Agreement::new(histogram, decoder.signal().density).has_due_contradictions()
+}
+
+fn has_offset(decoder: &mut impl Soft, llrs: &[f32], limits: Iterations) -> bool {
+    if !may_have_two_levels(llrs) {
+        return false;
+    }
+    let kept = decoder.posteriors();
+    let cause = diagnosis::offset(decoder, llrs, limits);
+    decoder.restore(kept);
+    cause.is_some()
+}
+
+/// Jarque and Bera's test, but that heavy tails do not count. It spares most true zero words a
+/// second decoding.
+fn may_have_two_levels(llrs: &[f32]) -> bool {
+    let count = llrs.len() as f64;
+    let mean = llrs.iter().map(|&llr| f64::from(llr)).sum::<f64>() / count;
+    let moment = |power: fn(f64) -> f64| {
+        llrs.iter()
+            .map(|&llr| power(f64::from(llr) - mean))
+            .sum::<f64>()
+            / count
+    };
+    let variance = moment(|x| x * x);
+    let skew = moment(|x| x * x * x) / (variance * variance.sqrt());
+    let flatness = (3.0 - moment(|x| x * x * x * x) / (variance * variance)).max(0.0);
+    count * (skew * skew / 6.0 + flatness * flatness / 24.0) > TWO_LEVELS * TWO_LEVELS
+}

@@ -1,0 +1,243 @@
+//! The third edition's contest: more candidates, judged by their whole error curves.
+
+use super::choice::Candidate;
+use super::jury::{Entry, Jury};
+use super::{Brief, Design, Memory, Refinement, Workshop};
+use crate::error::Result;
+use crate::family::Code;
+use crate::family::turbo::Trellis;
+
+/// Longer frames cannot be measured down to a FER of 1e-3 in the time of a design, and without a
+/// target they meet as in the second edition.
+pub const MOST_SURVEYED_BITS: usize = 8192;
+/// From this length on, a design for a target also tries repeats.
+const LEAST_IRREGULAR_BITS: usize = 4000;
+/// The leaders whose interleavers are rebuilt against their own events.
+const REBUILT: usize = 2;
+/// A target lowers the error gain to this share. An outer code does some of that work.
+const GAIN_WITHOUT_OUTER: f64 = 0.5;
+const GAIN_WITH_OUTER: f64 = 0.7;
+
+/// The candidates, and beside each what the jury knows of it.
+#[derive(Default)]
+struct Field {
+    candidates: Vec<Candidate>,
+    entries: Vec<Entry>,
+}
+
+impl Field {
+    fn admit(
+        &mut self,
+        candidate: Candidate,
+        is_linear: bool,
+        jury: &Jury,
+        memory: &impl Memory,
+    ) -> Result<()> {
+        self.entries
+            .push(jury.admit(Code::Turbo(candidate.code.clone()), is_linear, memory)?);
+        self.candidates.push(candidate);
+        Ok(())
+    }
+
+    fn leader(&self, jury: &Jury) -> Option<&Design> {
+        let ranked = jury.ranked(&self.entries);
+        ranked
+            .first()
+            .map(|(index, _)| &self.candidates[*index].request)
+    }
+}
+
+impl Brief {
+    pub fn jury(&self) -> Jury {
+        let request = self.request();
+        Jury {
+            channel: self.channel,
+            density: request.density,
+            target_fer: request.target_fer,
+            evaluations: request
+                .refinement
+                .map_or(0, |refinement| refinement.evaluations),
+            seed: request.seed,
+        }
+    }
+
+    pub(super) fn is_judged_by_curves(&self) -> bool {
+        let request = self.request();
+        let is_short = request.data_bits() <= MOST_SURVEYED_BITS && !request.irregular;
+        request.edition.is_third_or_later()
+            && request.refinement.is_some()
+            && (is_short || request.target_fer.is_some())
+    }
+
+    /// The best sound code of `candidates` and their variations.
+    pub(super) fn best_by_curves(
+        &self,
+        candidates: Vec<Candidate>,
+        workshop: &impl Workshop,
+    ) -> Result<Option<Candidate>> {
+        let jury = self.jury();
+        let mut field = Field::default();
+        for candidate in candidates {
+            let is_linear = candidate.request.is_linear_code();
+            field.admit(candidate, is_linear, &jury, workshop)?;
+        }
+        jury.survey(&mut field.entries, workshop)?;
+        if jury.target_fer.is_some() {
+            for candidate in self.variations(&field, workshop)? {
+                field.admit(candidate, false, &jury, workshop)?;
+            }
+            jury.survey(&mut field.entries, workshop)?;
+        }
+        let rebuilt = if self.latitude.interleaver {
+            REBUILT
+        } else {
+            0
+        };
+        for (index, _) in jury.ranked(&field.entries).into_iter().take(rebuilt) {
+            let candidate = field.candidates[index].clone();
+            let channel = jury.where_floor_matters(&field.entries[index]);
+            if let Some(channel) = channel.filter(|_| !candidate.request.irregular) {
+                field.admit(
+                    candidate.rebuilt(channel, workshop)?,
+                    false,
+                    &jury,
+                    workshop,
+                )?;
+            }
+        }
+        while !field.candidates.is_empty() {
+            let winner = jury.winner(&mut field.entries, workshop)?;
+            field.entries.remove(winner);
+            if let Some(chosen) = field.candidates.remove(winner).finish(workshop)? {
+                return Ok(Some(chosen));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The leaders again with a lower error gain, with outer codes, with more states, and with or
+    /// without repeats.
+    fn variations(&self, known: &Field, workshop: &impl Workshop) -> Result<Vec<Candidate>> {
+        let request = self.request();
+        let mut varied = Vec::new();
+        // An outer code cures a floor, so it goes to the code with the best waterfall.
+        let steepest = known.leader(&Jury {
+            target_fer: Some(0.01),
+            ..self.jury()
+        });
+        // The events that it leaves are far fewer on the largest trellis.
+        let steepest = steepest.map(|like| Design {
+            trellises: request.trellises.clone(),
+            ..like.clone()
+        });
+        let steepest = steepest.as_ref();
+        let strengths = outer_strengths(request.data_bits());
+        let outer: Vec<Self> = (strengths.into_iter().filter(|_| self.latitude.outer))
+            .filter_map(|corrects| self.with_outer(corrects))
+            .collect();
+        for brief in outer.iter().filter(|_| !request.irregular) {
+            varied.extend(
+                steepest.and_then(|like| brief.with_gain(GAIN_WITH_OUTER).entrant_like(like)),
+            );
+        }
+        if self.latitude.error_gain && !request.irregular {
+            let like = known
+                .leader(&self.jury())
+                .filter(|like| like.refinement.is_some())
+                .or(steepest);
+            varied.extend(
+                like.and_then(|like| self.with_gain(GAIN_WITHOUT_OUTER).entrant_like(like)),
+            );
+        }
+        // More states lower a floor at less cost in threshold than an outer code.
+        if self.latitude.trellis && !request.irregular {
+            let trellises = [Trellis::duo_binary_32(), Trellis::duo_binary_32()];
+            let larger = self.changed(|request| Design {
+                trellises: trellises.clone(),
+                ..request
+            });
+            let like = steepest.map(|like| Design {
+                trellises: trellises.clone(),
+                ..like.clone()
+            });
+            let guarded = larger
+                .with_outer(strengths[0])
+                .filter(|_| self.latitude.outer);
+            for brief in [larger].into_iter().chain(guarded) {
+                varied.extend(
+                    like.as_ref()
+                        .and_then(|like| brief.with_gain(GAIN_WITH_OUTER).entrant_like(like)),
+                );
+            }
+        }
+        let mut field = Vec::new();
+        for (number, request) in (1..).zip(&varied) {
+            let role = format!("variation {number}");
+            field.extend(Candidate::build(request, &role, workshop)?.bounded(&role, workshop)?);
+        }
+        let may_repeat = self.latitude.repeats && request.data_bits() >= LEAST_IRREGULAR_BITS;
+        let strongest = outer.last().or((request.corrects > 0).then_some(self));
+        if let Some(brief) =
+            strongest.filter(|_| request.irregular && !outer.is_empty() || may_repeat)
+        {
+            let irregular = brief.changed(|request| request.irregular(true));
+            if let Some(best) = irregular.irregular_field(workshop)?.into_iter().next() {
+                field.extend(best.finish(workshop)?);
+            }
+        }
+        Ok(field)
+    }
+
+    fn with_outer(&self, corrects: usize) -> Option<Self> {
+        let layered = |request: &Design| request.layered(request.matcher, corrects).ok();
+        let requests = self.requests.iter().map(layered).collect::<Option<_>>()?;
+        Some(Self {
+            requests,
+            ..self.clone()
+        })
+    }
+
+    fn with_gain(&self, factor: f64) -> Self {
+        let factor = if self.latitude.error_gain {
+            factor
+        } else {
+            1.0
+        };
+        let scaled = |old: Refinement| Refinement {
+            floor: old.floor * factor,
+            ..old
+        };
+        self.changed(|request| Design {
+            refinement: request.refinement.map(scaled),
+            ..request
+        })
+    }
+
+    /// The regular candidate of this brief that is most like one of another.
+    fn entrant_like(&self, like: &Design) -> Option<Design> {
+        let is_like = |entrant: &Design| {
+            !entrant.irregular
+                && entrant.start.is_standard() == like.start.is_standard()
+                && entrant.systematic == like.systematic
+                && entrant.trellises == like.trellises
+                && entrant.matcher.is_some() == like.matcher.is_some()
+        };
+        let strangeness = |entrant: &Design| {
+            let inputs = |design: &Design| design.input_density().unwrap_or(0.5);
+            f64::from(u8::from(entrant.start != like.start))
+                + (entrant.density - like.density).abs()
+                + (inputs(entrant) - inputs(like)).abs()
+        };
+        let alike = self.entrants().into_iter().filter(is_like);
+        alike.min_by(|a, b| strangeness(a).total_cmp(&strangeness(b)))
+    }
+}
+
+/// The bits that the outer codes to try correct. Each bit costs about log₂ of the length in rate.
+fn outer_strengths(data_bits: usize) -> [usize; 2] {
+    match data_bits {
+        ..500 => [2, 4],
+        500..4000 => [4, 6],
+        _ => [6, 12],
+    }
+}

@@ -1,0 +1,343 @@
+//! The choice among finished codes of any family, by their whole error curves.
+//!
+//! Without a target, a code is judged on the channel that it was designed for and at a FER of 1e-3,
+//! and must be no worse than the linear code at either. With one, it is judged by the channel that
+//! it needs for that.
+
+use super::Memory;
+use super::forecast::{Depth, Forecast, Survey};
+use crate::channel::{Channel, Ladder};
+use crate::error::Result;
+use crate::family::Code;
+use crate::numeric::significant;
+use crate::seed::{Seed, fingerprint};
+use crate::simulate::{StopRule, Tally, count};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+/// The FER at which codes are judged, and that to which all are first measured.
+pub const USUAL_FER: f64 = 1e-3;
+const FIRST_DEPTH: f64 = 0.012;
+/// Before that, a glance finds the waterfall.
+const GLANCE_DEPTH: f64 = 0.15;
+/// A lower FER than this on its own channel gains a code nothing, unless it is the target.
+const HARMLESS_FER: f64 = 1e-5;
+/// The codes that are measured in depth, besides the linear one.
+const FINALISTS: usize = 3;
+/// A code is no finalist if its FER seems this many times the leader's.
+const OUT_OF_REACH: f64 = 3.0;
+/// At a FER of 1e-3, a code must have less than this share of the linear code's to take its place.
+const LEAD_OVER_LINEAR: f64 = 0.85;
+/// On its own channel it may trail the linear code by this many standard errors.
+const LAG_BEHIND_LINEAR: f64 = 1.0;
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Jury {
+    /// The channel that the codes are for, and about their density.
+    pub channel: Channel,
+    pub density: f64,
+    pub target_fer: Option<f64>,
+    /// That of a design's refinement, which sets how many frames are spent.
+    pub evaluations: u64,
+    pub seed: u64,
+}
+
+/// A code, and what is known of it so far.
+#[derive(Clone)]
+pub(super) struct Entry {
+    code: Code,
+    /// Whether it is the linear code, which the others must be shown to beat.
+    is_linear: bool,
+    forecast: Forecast,
+}
+
+/// How a finished code stands against a target, on frames that played no part in choosing it.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Outlook {
+    /// The forecast on the code's own channel.
+    pub fer: f64,
+    /// The worst channel on which it would meet the target, if there is one.
+    pub needs: Option<Channel>,
+}
+
+impl Jury {
+    fn ladder(&self) -> Ladder {
+        Ladder::new(self.channel, self.density)
+    }
+
+    /// The frames that cost about as much as a refinement.
+    fn frames(&self, code: &Code) -> u64 {
+        let bits = code.info_bits() as f64;
+        let affordable =
+            (self.evaluations as f64 * 8000.0 / bits).min(self.evaluations as f64 * 15.0);
+        (affordable * (4096.0 / bits).min(1.0)).clamp(24.0, 400_000.0) as u64
+    }
+
+    fn forecast(
+        &self,
+        code: &Code,
+        known: Option<&Forecast>,
+        depth: Depth,
+        purpose: &str,
+        memory: &impl Memory,
+    ) -> Result<Forecast> {
+        let ladder = self.ladder();
+        let is_thorough = self.target_fer.is_some();
+        let lacks_floor = depth.fer < GLANCE_DEPTH && known.is_none_or(|known| !known.has_floor());
+        let inputs = json!({
+            "forecast": fingerprint(code), "known": known, "depth": depth, "ladder": ladder,
+            "seed": self.seed, "purpose": purpose, "thorough": is_thorough,
+        });
+        memory.remember(purpose, &inputs, |backend| {
+            let seed = Seed::new(self.seed).child(purpose);
+            let survey = Survey {
+                code,
+                ladder,
+                seed,
+                backend,
+            };
+            let forecast = survey.run(known, depth)?;
+            Ok(if lacks_floor {
+                survey.with_floor(forecast, is_thorough)
+            } else {
+                forecast
+            })
+        })
+    }
+
+    /// Finds a code's waterfall.
+    pub(super) fn admit(&self, code: Code, is_linear: bool, memory: &impl Memory) -> Result<Entry> {
+        let depth = Depth {
+            fer: GLANCE_DEPTH,
+            frames: self.frames(&code),
+        };
+        let forecast = self.forecast(&code, None, depth, "contest", memory)?;
+        Ok(Entry {
+            code,
+            is_linear,
+            forecast,
+        })
+    }
+
+    fn deepened(&self, entry: &Entry, fer: f64, memory: &impl Memory) -> Result<Entry> {
+        let depth = Depth {
+            fer,
+            frames: self.frames(&entry.code),
+        };
+        Ok(Entry {
+            forecast: self.forecast(
+                &entry.code,
+                Some(&entry.forecast),
+                depth,
+                "contest",
+                memory,
+            )?,
+            ..entry.clone()
+        })
+    }
+
+    /// Follows the waterfalls a little further, and adds their floors, until the leaders have all
+    /// been looked at so. A code that is known only by a glance looks better than it is.
+    pub(super) fn survey(&self, field: &mut [Entry], memory: &impl Memory) -> Result<()> {
+        loop {
+            let ranked = self.ranked(field);
+            let near = ranked
+                .iter()
+                .take_while(|(_, score)| *score <= ranked[0].1 + self.reach());
+            let is_due = |index: &usize| !field[*index].forecast.has_floor();
+            let Some(index) = near.take(FINALISTS).map(|(index, _)| *index).find(is_due) else {
+                return Ok(());
+            };
+            field[index] = self.deepened(&field[index], FIRST_DEPTH, memory)?;
+        }
+    }
+
+    /// How far behind the leader's score a code may be, and still win.
+    fn reach(&self) -> f64 {
+        libm::log(OUT_OF_REACH) * if self.target_fer.is_some() { 2.0 } else { 1.0 }
+    }
+
+    /// The indices of `field`, the best first, by what is known so far. Each has its score, which
+    /// is the log of an error rate.
+    pub(super) fn ranked(&self, field: &[Entry]) -> Vec<(usize, f64)> {
+        let fer = self.target_fer.unwrap_or(USUAL_FER);
+        let rungs = field.iter().map(|entry| entry.forecast.rung_for(fer));
+        let telling = rungs.fold(f64::INFINITY, f64::min);
+        let own = self.ladder().own_rung();
+        let score = |entry: &Entry| {
+            let at_target = libm::log(entry.forecast.fer(telling));
+            let on_own = entry
+                .forecast
+                .fer(own)
+                .max(self.target_fer.unwrap_or(HARMLESS_FER));
+            at_target.midpoint(libm::log(on_own))
+        };
+        let mut ranked: Vec<(usize, f64)> = field.iter().map(score).enumerate().collect();
+        ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
+        ranked
+    }
+
+    /// The channel on which a code's floor is a good part of the errors that count, if it is.
+    pub(super) fn where_floor_matters(&self, entry: &Entry) -> Option<Channel> {
+        let fer = self.target_fer.unwrap_or(USUAL_FER);
+        let rung = entry
+            .forecast
+            .rung_for(fer)
+            .min(entry.forecast.rung_for(0.01) + 0.6);
+        let channel = self
+            .ladder()
+            .channel(rung)
+            .for_density(entry.code.ones_density());
+        (entry.forecast.floor(rung) > 0.2 * fer).then_some(channel)
+    }
+
+    /// The index of the best code.
+    pub(super) fn winner(&self, field: &mut [Entry], memory: &impl Memory) -> Result<usize> {
+        self.survey(field, memory)?;
+        let ranked = self.ranked(field);
+        let near = ranked
+            .iter()
+            .take_while(|(_, score)| *score <= ranked[0].1 + self.reach());
+        let mut finalists: Vec<usize> = near.take(FINALISTS).map(|(index, _)| *index).collect();
+        // A linear code that is far behind in the waterfall may still have the lower floor.
+        let at_depth = |index: usize| field[index].forecast.rung_for(USUAL_FER);
+        let linear = (0..field.len()).filter(|&index| field[index].is_linear);
+        if let Some(linear) = linear.min_by(|&a, &b| at_depth(a).total_cmp(&at_depth(b)))
+            && !finalists.contains(&linear)
+            && finalists
+                .iter()
+                .any(|&index| field[index].forecast.fer(at_depth(linear)) > USUAL_FER / 20.0)
+        {
+            finalists.push(linear);
+        }
+        if finalists.len() == 1 {
+            return Ok(finalists[0]);
+        }
+        let deepen = |&index: &usize| self.deepened(&field[index], USUAL_FER, memory);
+        let deepened = finalists.iter().map(deepen).collect::<Result<Vec<_>>>()?;
+        let order = self.ranked(&deepened);
+        let Some(&(linear, _)) = order.iter().find(|(index, _)| deepened[*index].is_linear) else {
+            return Ok(finalists[order[0].0]);
+        };
+        for (index, _) in order {
+            if index == linear || self.beats(&deepened[index], &deepened[linear], memory)? {
+                return Ok(finalists[index]);
+            }
+        }
+        Ok(finalists[linear])
+    }
+
+    fn beats(&self, entry: &Entry, linear: &Entry, memory: &impl Memory) -> Result<bool> {
+        let fer = self.target_fer.unwrap_or(USUAL_FER);
+        if entry.forecast.fer(linear.forecast.rung_for(fer)) > LEAD_OVER_LINEAR * fer {
+            return Ok(false);
+        }
+        let own = self.ladder().own_rung();
+        let [ours, theirs] = [entry, linear].map(|entry| entry.forecast.fer(own));
+        if self.target_fer.is_some() || ours < theirs / 3.0 || ours < HARMLESS_FER {
+            return Ok(true);
+        }
+        if ours < USUAL_FER / 2.0 {
+            return Ok(ours <= theirs);
+        }
+        let lag = self
+            .on_own_channel(entry, memory)?
+            .excess_over(&self.on_own_channel(linear, memory)?);
+        Ok(lag <= LAG_BEHIND_LINEAR)
+    }
+
+    fn on_own_channel(&self, entry: &Entry, memory: &impl Memory) -> Result<Tally> {
+        let stop = StopRule {
+            max_frames: self.frames(&entry.code) / 2,
+            frame_errors: Some(300),
+            bit_errors: None,
+        };
+        let inputs = json!({"count": fingerprint(&entry.code), "channel": self.channel, "stop": stop, "seed": self.seed});
+        memory.remember("contest", &inputs, |backend| {
+            let seed = Seed::new(self.seed).child("own channel");
+            count(&entry.code, self.channel, stop, seed, backend)
+        })
+    }
+
+    /// The index of the best of some codes, none of which has a head start.
+    pub fn best_of(&self, codes: &[Code], memory: &impl Memory) -> Result<usize> {
+        if codes.len() == 1 {
+            return Ok(0);
+        }
+        let admit = |code: &Code| self.admit(code.clone(), false, memory);
+        let mut field = codes.iter().map(admit).collect::<Result<Vec<_>>>()?;
+        self.winner(&mut field, memory)
+    }
+
+    /// Measures a code again, and deeper, against `target`.
+    pub fn outlook(&self, code: &Code, target: f64, memory: &impl Memory) -> Result<Outlook> {
+        let depth = Depth {
+            fer: target.min(USUAL_FER),
+            frames: 4 * self.frames(code),
+        };
+        let forecast = self.forecast(code, None, depth, "forecast", memory)?;
+        let ladder = self.ladder();
+        let rung = forecast.rung_for(target);
+        let is_reached = rung < Ladder::TOP - 1e-6;
+        Ok(Outlook {
+            fer: significant(forecast.fer(ladder.own_rung()), 2),
+            needs: is_reached.then(|| ladder.channel(rung).for_density(code.ones_density())),
+        })
+    }
+
+    /// Meets two codes on frames that chose neither. They are measured in depth only if the first
+    /// look leaves `rival` a chance.
+    pub fn compare(&self, code: &Code, rival: &Code, memory: &impl Memory) -> Result<Comparison> {
+        let look = |code: &Code, known: Option<&Forecast>, fer: f64| {
+            let depth = Depth {
+                fer,
+                frames: self.frames(code) / 2,
+            };
+            self.forecast(code, known, depth, "comparison", memory)
+        };
+        let mut fer = self.target_fer.unwrap_or(USUAL_FER);
+        let mut own = look(code, None, FIRST_DEPTH)?;
+        let mut other = look(rival, None, FIRST_DEPTH)?;
+        if other.fer(own.rung_for(fer)) < 2.0 * fer {
+            own = look(code, Some(&own), USUAL_FER)?;
+            other = look(rival, Some(&other), USUAL_FER)?;
+        } else if self.target_fer.is_none() {
+            fer = 0.01;
+        }
+        let ladder = self.ladder();
+        let rungs = [own.rung_for(fer), other.rung_for(fer)];
+        // The further below the measured points, the more a forecast may be off.
+        let errors = own.lowest_errors().min(other.lowest_errors()) as f64;
+        let depth = libm::log(own.lowest_fer().max(other.lowest_fer()) / fer).max(0.0);
+        let doubt = CLEAR_LEAD * (2.0 / errors).sqrt() * (1.0 + depth / 2.0);
+        let lead = libm::log(own.fer(rungs[1]) / fer).min(libm::log(fer / other.fer(rungs[0])));
+        let lag = libm::log(other.fer(rungs[0]) / fer).min(libm::log(fer / own.fer(rungs[1])));
+        Ok(Comparison {
+            fer,
+            own_needs: ladder.channel(rungs[0]).for_density(code.ones_density()),
+            rival_needs: ladder.channel(rungs[1]).for_density(rival.ones_density()),
+            information_ratio: significant(
+                ladder.channel(rungs[1]).information(self.density)
+                    / ladder.channel(rungs[0]).information(self.density),
+                4,
+            ),
+            is_rival_better: lead > doubt,
+            is_rival_worse: lag > doubt,
+        })
+    }
+}
+
+/// The standard errors at which one code is clearly better than another.
+const CLEAR_LEAD: f64 = 2.6;
+
+/// The channels on which a code and its rival have the same FER.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Comparison {
+    pub fer: f64,
+    pub own_needs: Channel,
+    pub rival_needs: Channel,
+    /// The information of the rival's channel, over that of the code's own.
+    pub information_ratio: f64,
+    pub is_rival_better: bool,
+    pub is_rival_worse: bool,
+}

@@ -1,0 +1,64 @@
+//! A request's matcher and outer code, which lengthen what the encoders take.
+
+use super::Design;
+use crate::error::Result;
+use crate::family::permutation::PermutationCode;
+use crate::family::turbo::{Bch, TurboCode};
+
+impl Design {
+    pub(super) fn message_bits(&self) -> usize {
+        self.data_bits() + self.crc_bits
+    }
+
+    pub(super) fn sent_bits(&self) -> usize {
+        (self.info_bits as f64 / self.rate).round() as usize
+    }
+
+    pub(super) fn input_density(&self) -> Option<f64> {
+        self.matcher.as_ref().map(PermutationCode::density)
+    }
+
+    /// Whether it gives the linear code that a design must never be worse than.
+    pub(super) fn is_linear_code(&self) -> bool {
+        self.start.is_standard() && self.matcher.is_none()
+    }
+
+    fn outer_code(&self) -> Result<Option<Bch>> {
+        let bits = self
+            .matcher
+            .map_or(self.message_bits(), |matcher| matcher.length);
+        (self.corrects > 0)
+            .then(|| Bch::new(bits, self.corrects))
+            .transpose()
+    }
+
+    /// The request for an inner code that sends as many bits, under these layers.
+    pub(super) fn layered(
+        &self,
+        matcher: Option<PermutationCode>,
+        corrects: usize,
+    ) -> Result<Self> {
+        let mut request = Self {
+            matcher,
+            corrects,
+            data_bits: Some(self.data_bits()),
+            ..self.clone()
+        };
+        request.info_bits = match request.outer_code()? {
+            Some(outer) => outer.length() + outer.padding(&self.trellises),
+            None => matcher.map_or(self.message_bits(), |matcher| matcher.length),
+        };
+        request.rate *= request.info_bits as f64 / self.info_bits as f64;
+        Ok(request)
+    }
+
+    /// An inner code under this request's layers.
+    #[doc(hidden)]
+    pub fn around(&self, inner: TurboCode) -> Result<TurboCode> {
+        Ok(TurboCode {
+            matcher: self.matcher,
+            outer: self.outer_code()?,
+            ..inner
+        })
+    }
+}

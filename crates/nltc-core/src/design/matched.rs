@@ -1,0 +1,244 @@
+//! Candidates whose data is first matched to a word of constant weight, and sent as it is.
+//!
+//! A table that is built from parity checks on the state has the same density whatever its input.
+//! So the tables take a round density, and the matcher's weight makes up the rest.
+
+use super::floor::error_gain;
+use super::{Brief, Design, Refinement, Start, linear};
+use crate::error::Result;
+use crate::family::permutation::PermutationCode;
+use crate::family::turbo::{Constituent, Encoders, LabelTable, Termination, Trellis};
+use crate::numeric::entropy;
+use crate::seed::{Seed, Stream};
+use rand::RngExt;
+
+/// Below this rate a non-systematic code starts to decode easily, and does as well.
+const LEAST_RATE: f64 = 0.3;
+/// Nearer to ½ than this, a matcher costs more bits than its density gains.
+const LEAST_BIAS: f64 = 0.02;
+/// The most of a codeword that the matcher's word may take.
+const MOST_SYSTEMATIC: f64 = 0.985;
+/// The tables from which the one of least error gain is taken.
+const DRAWS: usize = 24;
+/// The most parity checks behind one column.
+const MOST_CHECKS: u32 = 4;
+
+/// Whether a design uses a matcher.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum MatcherChoice {
+    #[default]
+    Never,
+    WhereItHelps,
+    /// The requests have this one already.
+    Given,
+}
+
+impl Brief {
+    pub(super) fn matched_entrants(&self) -> Vec<Design> {
+        let request = self.request();
+        if self.latitude.matcher == MatcherChoice::Never {
+            return Vec::new();
+        }
+        let aim = if self.promises_density {
+            request.density
+        } else {
+            self.channel.density_for(request.data_rate())
+        };
+        let is_worth_trying = request.data_rate() >= LEAST_RATE && (aim - 0.5).abs() >= LEAST_BIAS;
+        let mut entrants: Vec<Design> = match self.latitude.matcher {
+            MatcherChoice::Given => self.with_given_matcher(),
+            MatcherChoice::WhereItHelps if is_worth_trying => {
+                let densities = table_densities(&request.trellises[0], aim);
+                let candidate =
+                    |tables| self.with_tables(&self.matched_request(aim, tables)?, tables);
+                densities.into_iter().filter_map(candidate).collect()
+            }
+            _ => Vec::new(),
+        };
+        entrants.retain(|design| design.outline().is_ok());
+        entrants
+    }
+
+    fn with_given_matcher(&self) -> Vec<Design> {
+        let request = self.request();
+        let densities = table_densities(&request.trellises[0], request.density);
+        if self.promises_density {
+            return self.requests.clone();
+        }
+        let candidate = |tables| self.with_tables(request, tables);
+        densities.into_iter().filter_map(candidate).collect()
+    }
+
+    /// The request with the matcher that suits tables of this density.
+    fn matched_request(&self, aim: f64, tables: f64) -> Option<Design> {
+        let request = self.request();
+        let sent = request.sent_bits() as f64;
+        let at = |inputs: f64| shortest_matcher(request, inputs);
+        let mut best = at(aim)?;
+        if self.promises_density {
+            // Ones that the tables send beyond the aim, the matcher must save.
+            let mut inputs = aim;
+            for _ in 0..8 {
+                let lacking = aim - true_density(&best, tables);
+                inputs += 0.9 * lacking * sent / best.matcher?.length as f64;
+                best = at(inputs)?;
+            }
+            // A weight nearer to half the length carries no less.
+            let matcher = best.matcher?;
+            let lacking = ((aim - true_density(&best, tables)) * sent).round() as isize;
+            let weight = matcher.weight.checked_add_signed(lacking)?;
+            let nearer = PermutationCode::new(matcher.length, weight);
+            best.matcher = Some(
+                nearer
+                    .and_then(|word| word.carrying(matcher.info_bits))
+                    .unwrap_or(matcher),
+            );
+            let error = (aim - true_density(&best, tables)).abs();
+            if error > super::DENSITY_TOLERANCE - 0.001 {
+                return None;
+            }
+        }
+        (best.rate <= MOST_SYSTEMATIC).then_some(best)
+    }
+
+    fn with_tables(&self, request: &Design, tables: f64) -> Option<Design> {
+        let design = Design {
+            systematic: true,
+            start: if tables == 0.5 {
+                Start::Linear
+            } else {
+                Start::Thresholds
+            },
+            // Narrow labels that start with their structure need less of a search.
+            refinement: request.refinement.map(|whole| Refinement {
+                evaluations: whole.evaluations.div_ceil(2),
+                ..whole
+            }),
+            density: request.rate * request.input_density()? + (1.0 - request.rate) * tables,
+            ..request.clone()
+        };
+        let is_standard = tables == 0.5
+            && self.latitude.shape
+            && request.trellises == [Trellis::duo_binary_16(), Trellis::duo_binary_16()];
+        Some(if is_standard {
+            Design {
+                start: Start::Standard,
+                refinement: None,
+                ..design
+            }
+        } else {
+            design
+        })
+    }
+}
+
+/// The two round densities about `aim`, and that of linear parities.
+fn table_densities(trellis: &Trellis, aim: f64) -> Vec<f64> {
+    let rarer = aim.min(1.0 - aim);
+    let finest = f64::from(1u32 << trellis.memory().min(MOST_CHECKS));
+    let parts = if rarer < 0.25 {
+        finest
+    } else {
+        finest.min(8.0)
+    };
+    let below = (rarer * parts).floor().max(1.0);
+    let above = below + if parts > 8.0 && below > 1.0 { 2.0 } else { 1.0 };
+    let mut densities = vec![below / parts, (above / parts).min(0.5), 0.5];
+    densities.dedup();
+    let mirrored = |density: f64| if aim > 0.5 { 1.0 - density } else { density };
+    densities.into_iter().map(mirrored).collect()
+}
+
+/// With the parity of any outer code, which is uniform.
+fn true_density(request: &Design, tables: f64) -> f64 {
+    let (length, weight) = request
+        .matcher
+        .map_or((0, 0), |word| (word.length, word.weight));
+    let sent = request.sent_bits() as f64;
+    let inner = request.info_bits as f64;
+    (weight as f64 + (inner - length as f64) / 2.0 + tables * (sent - inner)) / sent
+}
+
+/// The request with the shortest matcher of about this density that holds its message.
+fn shortest_matcher(request: &Design, density: f64) -> Option<Design> {
+    if !(0.005..0.995).contains(&density) {
+        return None;
+    }
+    let bits = request.message_bits();
+    let first = (bits as f64 / entropy(density)) as usize;
+    let fits = |length: usize| {
+        let weight = (density * length as f64).round() as usize;
+        let matcher = PermutationCode::new(length, weight)
+            .ok()?
+            .carrying(bits)
+            .ok()?;
+        let layered = request.layered(Some(matcher), request.corrects).ok()?;
+        let trellises = request.trellises.each_ref();
+        let is_tail_biting = request.termination.is_tail_biting();
+        crate::family::turbo::frame_symbols(trellises, layered.info_bits, is_tail_biting).ok()?;
+        Some(layered)
+    };
+    (first..request.sent_bits().min(first + 1000)).find_map(fits)
+}
+
+/// A table of about this density. Each column reads a few parity checks as a binary number, and
+/// has a one where that is small.
+pub(super) fn table(trellis: &Trellis, bits: u32, density: f64, seed: Seed) -> Result<LabelTable> {
+    let leading = linear::table(trellis, bits)?;
+    let mut rng = seed.rng();
+    let mut best: Option<(f64, LabelTable)> = None;
+    for _ in 0..DRAWS {
+        let table = drawn(trellis, &leading, density, &mut rng);
+        let side = Constituent::new(trellis.clone(), table.clone());
+        let encoders = Encoders {
+            constituents: [side.clone(), side],
+            systematic: true,
+            termination: Termination::TailBiting,
+            input_density: None,
+        };
+        let gain = error_gain(&encoders, libm::pow(0.3, 1.0 / f64::from(bits)))?;
+        if best.as_ref().is_none_or(|(least, _)| gain < *least) {
+            best = Some((gain, table));
+        }
+    }
+    Ok(best.expect("there are draws").1)
+}
+
+/// The first check of each column is that of `leading`, a linear table.
+fn drawn(trellis: &Trellis, leading: &LabelTable, density: f64, rng: &mut Stream) -> LabelTable {
+    let branches = trellis.branches();
+    let width = trellis.input_bits();
+    let mut labels = vec![0; branches];
+    let mut given = 0;
+    for column in 0..leading.bits {
+        let tap = |bit: u32| ((leading.labels[1 << bit] >> column & 1) as usize) << bit;
+        let mut checks = vec![(0..branches.ilog2()).map(tap).sum::<usize>()];
+        // The checks are independent on the state alone, which is uniform.
+        let mut spanned = vec![0, checks[0] >> width];
+        while (checks.len() as u32) < trellis.memory().min(MOST_CHECKS) {
+            let check = rng.random_range(0..branches);
+            if !spanned.contains(&(check >> width)) {
+                spanned.extend(spanned.clone().into_iter().map(|sum| sum ^ check >> width));
+                checks.push(check);
+            }
+        }
+        let number = |branch: &usize| {
+            let digit = |check: &usize| (branch & check).count_ones() % 2;
+            checks
+                .iter()
+                .map(digit)
+                .fold(0, |number, digit| 2 * number + digit)
+        };
+        let mut order: Vec<usize> = (0..branches).collect();
+        order.sort_by_key(number);
+        let due = (density * branches as f64 * f64::from(column + 1)).round() as usize;
+        for &branch in order.iter().take(due - given) {
+            labels[branch] |= 1 << column;
+        }
+        given = due;
+    }
+    LabelTable {
+        bits: leading.bits,
+        labels,
+    }
+}

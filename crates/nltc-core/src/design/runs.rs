@@ -1,0 +1,320 @@
+//! Designs whose runs are bounded, whatever the data.
+//!
+//! A loose bound needs only a few of a good table's bits turned over. A tight one needs a guard: an
+//! encoder whose every label has the rarer bit in it. Both kinds of candidate are then refined by
+//! moves that keep the bound.
+
+use super::choice::Candidate;
+use super::six_steps::SixSteps;
+use super::{Brief, DENSITY_TOLERANCE, Design, Refinement, Search, Start, Workshop};
+use crate::bits::low_mask;
+use crate::error::{Error, Result};
+use crate::family::turbo::bounds::{run_bound, run_excess};
+use crate::family::turbo::{Encoders, Interleaver, LabelTable, Trellis, TurboCode};
+use crate::seed::{Seed, Stream, fingerprint};
+use rand::RngExt;
+use serde_json::json;
+
+/// The branches that a repair may visit.
+const REPAIR_WORK: usize = 500_000_000;
+/// The bits that are tried for each one that is turned over, and the rounds without progress after
+/// which a repair gives up.
+const TRIED_FLIPS: usize = 12;
+const PATIENCE: usize = 40;
+/// A guard's labels have about one rarer bit each, so wider ones would be too sparse.
+const WIDEST_GUARD: u32 = 16;
+/// A refusal looks for a bound that works, this many times.
+const LOOSENINGS: usize = 24;
+
+/// A frame that has every place at which the encoders' masks and seams can meet.
+fn plain_code(encoders: &Encoders, steps: usize) -> Result<TurboCode> {
+    let in_order = Interleaver::regular((0..steps as u32).collect(), false);
+    TurboCode::assemble_unchecked(encoders.clone(), in_order)
+}
+
+pub(super) fn holds(encoders: &Encoders, steps: usize, max_run: usize) -> Result<bool> {
+    Ok(run_bound(&plain_code(encoders, steps)?).is_some_and(|bound| bound <= max_run))
+}
+
+/// One bit of one table.
+#[derive(Clone, Copy)]
+struct Cell {
+    side: usize,
+    table: usize,
+    branch: usize,
+    column: u32,
+}
+
+impl Cell {
+    fn draw(encoders: &Encoders, rng: &mut Stream) -> Self {
+        let side = rng.random_range(0..2);
+        let own = &encoders.constituents[side];
+        Self {
+            side,
+            table: rng.random_range(0..own.tables.len()),
+            branch: rng.random_range(0..own.trellis.branches()),
+            column: rng.random_range(0..own.label_bits()),
+        }
+    }
+
+    fn is_one(self, encoders: &Encoders) -> bool {
+        encoders.constituents[self.side].tables[self.table].labels[self.branch] >> self.column & 1
+            == 1
+    }
+
+    fn flip(self, encoders: &mut Encoders) {
+        encoders.constituents[self.side].tables[self.table].labels[self.branch] ^= 1 << self.column;
+    }
+}
+
+/// Moves as few ones as it can until the bound holds, or gives up.
+fn repaired(
+    mut encoders: Encoders,
+    steps: usize,
+    max_run: usize,
+    seed: u64,
+) -> Result<Option<Encoders>> {
+    let mut rng = Seed::new(seed).child("repair").rng();
+    let spent = std::cell::Cell::new(0);
+    let excess = |encoders: &Encoders| {
+        let (excess, work) = run_excess(&plain_code(encoders, steps)?, max_run);
+        spent.set(spent.get() + work);
+        Ok::<_, Error>(excess)
+    };
+    let density = encoders.ones_density(steps)?;
+    let mut least = excess(&encoders)?;
+    let mut stalled = 0;
+    while least > 0.0 && stalled < PATIENCE && spent.get() < REPAIR_WORK {
+        let mut moved = encoders.clone();
+        let mut best = (f64::INFINITY, None);
+        // The best of some bits is turned over, and then the least harmful of the other value.
+        let first = rng.random_bool(density);
+        for value in [first, !first] {
+            best = (f64::INFINITY, None);
+            let cells: Vec<Cell> = (0..200 * TRIED_FLIPS)
+                .map(|_| Cell::draw(&moved, &mut rng))
+                .filter(|cell| cell.is_one(&moved) == value)
+                .take(TRIED_FLIPS)
+                .collect();
+            for cell in cells {
+                cell.flip(&mut moved);
+                let excess = excess(&moved)?;
+                if excess < best.0 {
+                    best = (excess, Some(cell));
+                }
+                cell.flip(&mut moved);
+            }
+            if let Some(cell) = best.1 {
+                cell.flip(&mut moved);
+            }
+        }
+        let keeps_density = (moved.ones_density(steps)? - density).abs() <= DENSITY_TOLERANCE / 4.0;
+        stalled += 1;
+        if best.0 < least && keeps_density {
+            (encoders, least, stalled) = (moved, best.0, 0);
+        }
+    }
+    Ok((least == 0.0).then_some(encoders))
+}
+
+/// Tables of this mean density, of which encoder 1's is a guard.
+pub(super) fn guarded(
+    design: &Design,
+    [bits, other_bits]: [u32; 2],
+    density: f64,
+    seed: Seed,
+) -> [LabelTable; 2] {
+    let mut rng = seed.rng();
+    let rarer = density.min(1.0 - density);
+    let guard_share = rarer.max(1.0 / f64::from(bits));
+    let mut guard = guard(&design.trellises[0], bits, guard_share, &mut rng);
+    let guard_ones = guard.ones() as f64 / guard.labels.len() as f64;
+    let mut rest = (f64::from(bits + other_bits) * rarer - guard_ones) / f64::from(other_bits);
+    if density > 0.5 {
+        rest = 1.0 - rest;
+        for label in &mut guard.labels {
+            *label ^= low_mask(bits);
+        }
+    }
+    let steps = SixSteps {
+        branch_distance: None,
+        merge_distance: None,
+        ..design.six_steps
+    };
+    [
+        guard,
+        steps.table(&design.trellises[1], other_bits, rest, &mut rng),
+    ]
+}
+
+/// Parity checks on the branch say where its label's first one is, and which labels have more.
+fn guard(trellis: &Trellis, bits: u32, share: f64, rng: &mut Stream) -> LabelTable {
+    let branches = trellis.branches();
+    let mut checks = Vec::<usize>::new();
+    let mut spanned = vec![0];
+    while spanned.len() < branches {
+        let check = rng.random_range(1..branches);
+        if !spanned.contains(&check) {
+            spanned.extend(spanned.clone().into_iter().map(|sum| sum ^ check));
+            checks.push(check);
+        }
+    }
+    let number = |branch: usize| {
+        checks.iter().fold(0, |number, check| {
+            2 * number + (branch & check).count_ones() as usize % 2
+        })
+    };
+    let extra = ((share * f64::from(bits) - 1.0) * branches as f64).round() as usize;
+    let label = |branch: usize| {
+        let first = number(branch) * bits as usize / branches;
+        let rank = number(branch) * bits as usize % branches + first % (bits as usize);
+        let ones = 1 + extra / branches + usize::from(rank % branches < extra % branches);
+        (first..first + ones).fold(0, |label, column| label | 1 << (column % bits as usize))
+    };
+    LabelTable {
+        bits,
+        labels: (0..branches).map(label).collect(),
+    }
+}
+
+impl Brief {
+    pub(super) fn guarded_entrants(&self) -> Vec<Design> {
+        let mut entrants = Vec::new();
+        for request in &self.requests {
+            let (Some(max_run), Ok((encoders, density))) = (request.max_run, request.outline())
+            else {
+                continue;
+            };
+            let bits = encoders.constituents[0].label_bits();
+            let share = f64::from(bits) * density.min(1.0 - density);
+            let is_tight = (max_run as f64) < 5.0 * f64::from(bits) / share;
+            let is_plain = !request.irregular && request.matcher.is_none();
+            if !(is_tight && is_plain && (2..=WIDEST_GUARD).contains(&bits) && share > 0.6) {
+                continue;
+            }
+            // A wider guard is less of a constraint. A run may then span a step and all but two of
+            // the guard's bits.
+            let is_whole =
+                !request.systematic && encoders.constituents.iter().all(|side| side.masks == [0]);
+            let room = (max_run as u32 + 2).saturating_sub(3 * bits).min(bits / 2);
+            for taken in (0..=room)
+                .rev()
+                .take(2)
+                .filter(|&taken| is_whole || taken == 0)
+            {
+                entrants.push(Design {
+                    start: Start::Guarded(taken),
+                    ..request.clone()
+                });
+            }
+            if !is_whole && room > 1 {
+                entrants.push(Design {
+                    start: Start::Guarded(0),
+                    ..request.clone()
+                });
+            }
+        }
+        entrants
+    }
+
+    /// The hardly refined candidates with which a refusal looks for a bound that works. They are
+    /// among the design's reserves too, so what works for them works for it.
+    pub(super) fn quick_bounded(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
+        let plain = self
+            .entrants()
+            .into_iter()
+            .rfind(|entrant| !entrant.start.is_standard() && !entrant.start.is_guarded());
+        for request in self.guarded_entrants().pop().into_iter().chain(plain) {
+            let refinement = request.refinement.map(|whole| Refinement {
+                evaluations: whole.evaluations.div_ceil(20),
+                ..whole
+            });
+            let request = Design {
+                refinement,
+                ..request
+            };
+            if let Some(bounded) =
+                Candidate::build(&request, "quick", workshop)?.bounded("quick", workshop)?
+                && let Some(finished) = bounded.finish(workshop)?
+            {
+                return Ok(Some(finished));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Says that no design held its runs to `max_run`, and names the nearest bound that one does.
+    pub(super) fn run_refusal(&self, max_run: usize, workshop: &impl Workshop) -> Result<Error> {
+        let request = self.request();
+        let cause = format!(
+            "no design of rate {} and density {} holds its runs to {max_run} bits",
+            request.data_rate(),
+            request.density
+        );
+        let works = |bound: usize| {
+            let looser = self.changed(|request| Design {
+                max_run: Some(bound),
+                ..request
+            });
+            Ok::<_, Error>(looser.quick_bounded(workshop)?.is_some())
+        };
+        let mut failed = max_run;
+        for _ in 0..LOOSENINGS {
+            let mut bound = failed + failed.div_ceil(4);
+            if !works(bound)? {
+                failed = bound;
+                continue;
+            }
+            while bound - failed > 1 {
+                let middle = failed.midpoint(bound);
+                *(if works(middle)? {
+                    &mut bound
+                } else {
+                    &mut failed
+                }) = middle;
+            }
+            let fix = format!("use `max_run: {bound}`, the nearest at which a design was found");
+            return Ok(Error::new(cause, fix));
+        }
+        Ok(Error::new(
+            cause,
+            "remove `max_run`, or use a lower rate or a density nearer 0.5",
+        ))
+    }
+}
+
+impl Candidate {
+    /// This one with its runs bounded, if they are to be and can be.
+    pub(super) fn bounded(self, role: &str, workshop: &impl Workshop) -> Result<Option<Self>> {
+        let request = &self.request;
+        let Some(max_run) = request.max_run else {
+            return Ok(Some(self));
+        };
+        let steps = self.code.steps();
+        let tables = &self.code.encoders;
+        let inputs = json!({"repair": fingerprint(tables), "steps": steps, "max_run": max_run, "seed": request.seed});
+        let repair = |_| repaired(tables.clone(), steps, max_run, request.seed);
+        let Some(mut encoders) = workshop.remember("runs", &inputs, repair)? else {
+            return Ok(None);
+        };
+        let is_guarded = request.start.is_guarded();
+        if let Some(mut goal) = request.goal().filter(|_| is_guarded || encoders != *tables) {
+            goal.max_run = Some(max_run);
+            goal.freedom = super::Freedom::SeparateTables;
+            goal.evaluations = if is_guarded {
+                2 * goal.evaluations
+            } else {
+                goal.evaluations.div_ceil(3)
+            };
+            let search = Search::new(encoders, &goal);
+            encoders = workshop
+                .search(search, &goal, &format!("{role}, bounded"))?
+                .incumbent;
+        }
+        let code = request.assembled(encoders, self.code.interleaver.clone())?;
+        Ok(Some(Self {
+            code: code.into(),
+            ..self
+        }))
+    }
+}

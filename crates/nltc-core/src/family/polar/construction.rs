@@ -1,0 +1,273 @@
+//! From a length, a density and a channel to a polar code's positions.
+
+use super::evolution::{Mixture, error_rates};
+use super::list::BLOCK;
+use super::{MAX_LENGTH, PolarCode, PolarParts, Positions};
+use crate::channel::{Channel, Ladder};
+use crate::codec::Framing;
+use crate::error::{Error, Result, ensure};
+use crate::numeric::{entropy, rounded_down};
+use serde::Serialize;
+
+/// The bits that are encoded to try a number of shaping positions.
+const TRIAL_BITS: usize = 1 << 17;
+/// How far below its aim the rarer bit's share may be left, where a nearer word is in the list.
+const UNDERSHOOT: f64 = 0.002;
+/// The rounds of density evolution that look for the channel to rank the inputs on.
+const RANKING_ROUNDS: usize = 6;
+
+/// The choices that make one polar code.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Construction {
+    pub message_bits: usize,
+    pub sent_bits: usize,
+    pub density: f64,
+    /// Only its kind matters, since its noise is scaled to suit the code.
+    pub channel: Channel,
+    pub check_bits: u32,
+    /// The inputs are ranked on the channel where a decoder without a list would make this many
+    /// first errors in a frame. A small number favours distance, which a list can use.
+    pub first_errors: f64,
+}
+
+/// Which outputs of the transform are not sent.
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Sent,
+    Shortened,
+    Punctured,
+}
+
+/// One way to fit the transform to the length, with its inputs in order of use for shaping.
+struct Layout {
+    fates: Vec<Fate>,
+    predictable: Vec<usize>,
+}
+
+impl Layout {
+    fn error_rates(&self, sent: Mixture) -> Vec<f64> {
+        let kinds = [sent, Mixture::bsc(0.0), Mixture::bsc(0.5)];
+        let outputs: Vec<u32> = self.fates.iter().map(|&fate| fate as u32).collect();
+        error_rates(&kinds, &outputs)
+    }
+
+    /// The inputs that may be free, the most reliable first. Rows of more ones break ties.
+    fn ranked(&self, errors: &[f64]) -> Vec<usize> {
+        let mut inputs: Vec<usize> = (0..self.fates.len())
+            .filter(|&at| self.fates[at] == Fate::Sent)
+            .collect();
+        inputs.sort_by_key(|&at| std::cmp::Reverse((at.count_ones(), at)));
+        inputs.sort_by(|&a, &b| errors[a].total_cmp(&errors[b]));
+        inputs
+    }
+
+    fn with_fate(&self, fate: Fate) -> Positions {
+        Positions::of(self.fates.iter().map(|&own| own == fate))
+    }
+
+    fn positions(&self, inputs: &[usize]) -> Positions {
+        let mut mask = vec![false; self.fates.len()];
+        for &at in inputs {
+            mask[at] = true;
+        }
+        Positions::of(mask)
+    }
+}
+
+impl Construction {
+    fn carried(&self) -> usize {
+        self.message_bits + self.check_bits as usize
+    }
+
+    fn length(&self) -> usize {
+        self.sent_bits.next_power_of_two().max(BLOCK)
+    }
+
+    /// The shaping positions of an ideal encoder.
+    fn least_shaping(&self) -> usize {
+        (self.sent_bits as f64 * (1.0 - entropy(self.density))) as usize
+    }
+
+    /// Refuses what no polar code could do.
+    pub fn check(&self) -> Result<()> {
+        let sent = self.sent_bits;
+        let density = self.density;
+        let bits = self.message_bits;
+        ensure!(
+            sent <= MAX_LENGTH,
+            "a polar codeword of {sent} bits is past the limit of {MAX_LENGTH}",
+            "use a shorter frame, or `family: turbo`"
+        );
+        ensure!(
+            density > 0.0 && density < 1.0,
+            "no code has ones density {density}",
+            "use a density between 0 and 1"
+        );
+        let most = rounded_down(entropy(density) * bits as f64 / self.carried() as f64);
+        ensure!(
+            self.carried() + self.least_shaping() <= sent,
+            "{sent} bits of ones density {density:.4} cannot carry {bits} and their check bits",
+            "use a rate below {most}, or move the density towards 0.5"
+        );
+        Ok(())
+    }
+
+    /// A code of the right sizes, and of no other use.
+    pub fn outline(&self) -> Result<PolarCode> {
+        self.check()?;
+        let layout = Layout {
+            fates: self.fates().remove(0),
+            predictable: Vec::new(),
+        };
+        let order = layout.ranked(&vec![0.0; self.length()]);
+        self.assemble(&layout, &order, 0, 0)
+    }
+
+    pub fn build(&self) -> Result<PolarCode> {
+        self.check()?;
+        let ladder = Ladder::new(self.channel, self.density);
+        let mut rung = ladder.rung_for(self.message_bits, self.sent_bits, 1e-3);
+        let heard = |rung: f64| Mixture::heard(&ladder.channel(rung), self.density);
+        let mut best: Option<(f64, Layout)> = None;
+        for fates in self.fates() {
+            let mut layout = Layout {
+                fates,
+                predictable: Vec::new(),
+            };
+            layout.predictable = layout.ranked(&layout.error_rates(Mixture::bsc(self.density)));
+            let first_errors = self.first_errors(&layout, &layout.error_rates(heard(rung + 0.3)));
+            if best.as_ref().is_none_or(|(least, _)| first_errors < *least) {
+                best = Some((first_errors, layout));
+            }
+        }
+        let (_, layout) = best.expect("there is a way to fit any length");
+        let mut stride = 0.6;
+        let mut errors = Vec::new();
+        for _ in 0..RANKING_ROUNDS {
+            rung += stride;
+            errors = layout.error_rates(heard(rung));
+            let is_harsh = self.first_errors(&layout, &errors) > self.first_errors;
+            stride = stride.abs() * if is_harsh { 0.6 } else { -0.5 };
+        }
+        Ok(self.shaped(&layout, &layout.ranked(&errors))?.scrambled())
+    }
+
+    /// Shortening or puncturing, each of a block and of its bit reversal.
+    fn fates(&self) -> Vec<Vec<Fate>> {
+        let length = self.length();
+        let unsent = length - self.sent_bits;
+        let reversed = |at: usize| at.reverse_bits() >> (usize::BITS - length.ilog2());
+        let mut all = Vec::new();
+        for fate in [Fate::Shortened, Fate::Punctured] {
+            for is_reversed in [false, true] {
+                let of = |at: usize| {
+                    let at = if is_reversed { reversed(at) } else { at };
+                    let rank = if fate == Fate::Shortened {
+                        length - 1 - at
+                    } else {
+                        at
+                    };
+                    if rank < unsent { fate } else { Fate::Sent }
+                };
+                let fates: Vec<Fate> = (0..length).map(of).collect();
+                if !all.contains(&fates) {
+                    all.push(fates);
+                }
+            }
+        }
+        all
+    }
+
+    /// The sum of the error rates of the inputs that would be free.
+    fn first_errors(&self, layout: &Layout, errors: &[f64]) -> f64 {
+        let shaping = &layout.predictable[..self.least_shaping()];
+        let data = self.data(layout, &layout.ranked(errors), shaping.len());
+        shaping.iter().chain(&data).map(|&at| errors[at]).sum()
+    }
+
+    fn data(&self, layout: &Layout, order: &[usize], shaping: usize) -> Vec<usize> {
+        let taken = layout.positions(&layout.predictable[..shaping]);
+        let taken = taken.mask(self.length());
+        let left = order.iter().copied().filter(|&at| !taken.bit(at));
+        left.take(self.carried()).collect()
+    }
+
+    fn assemble(
+        &self,
+        layout: &Layout,
+        order: &[usize],
+        shaping: usize,
+        rarer_bits: usize,
+    ) -> Result<PolarCode> {
+        let is_bright = self.density > 0.5;
+        PolarCode::new(PolarParts {
+            length: self.length(),
+            data: layout.positions(&self.data(layout, order, shaping)),
+            shaping: layout.positions(&layout.predictable[..shaping]),
+            shortened: layout.with_fate(Fate::Shortened),
+            punctured: layout.with_fate(Fate::Punctured),
+            check_bits: self.check_bits,
+            encoder_list: if self.length() <= 4096 { 32 } else { 16 },
+            weight: if is_bright {
+                self.sent_bits - rarer_bits
+            } else {
+                rarer_bits
+            },
+            scrambler: None,
+            framing: Framing::default(),
+        })
+    }
+
+    /// The code with the fewest shaping positions that reach the density, or else the nearest.
+    fn shaped(&self, layout: &Layout, order: &[usize]) -> Result<PolarCode> {
+        let sent = self.sent_bits as f64;
+        let aim = self.density.min(1.0 - self.density);
+        if 0.5 - aim <= UNDERSHOOT {
+            return self.assemble(layout, order, 0, 0);
+        }
+        let rarer_share = |shaping: usize, rarer_bits: usize| {
+            let code = self.assemble(layout, order, shaping, rarer_bits)?;
+            let density = code.measured_density(TRIAL_BITS);
+            Ok::<_, Error>(if self.density > 0.5 {
+                1.0 - density
+            } else {
+                density
+            })
+        };
+        let most = self.sent_bits - self.carried();
+        let mut shaping = self.least_shaping().max(1).min(most);
+        let mut share = rarer_share(shaping, 0)?;
+        // What a real encoder lacks changes slowly, so this approaches from above in a few steps.
+        let slack = (0.3 / sent).min(UNDERSHOOT) + 1e-4;
+        while share > aim + slack && shaping < most {
+            let lacking = sent * (entropy(share) - entropy(aim));
+            shaping = (shaping + ((0.8 * lacking) as usize).max(1)).min(most);
+            share = rarer_share(shaping, 0)?;
+        }
+        if share >= aim - UNDERSHOOT {
+            return self.assemble(layout, order, shaping, 0);
+        }
+        // One position can be worth too much. Then the encoder aims at a weight, and needs enough
+        // words to choose from.
+        let mut nearest = (aim - share, shaping, 0);
+        for shaping in (shaping..=most).take(6) {
+            let mut range = 0..self.sent_bits.div_ceil(2);
+            while !range.is_empty() {
+                let weight = range.start.midpoint(range.end);
+                let error = rarer_share(shaping, weight)? - aim;
+                if error.abs() < nearest.0 {
+                    nearest = (error.abs(), shaping, weight);
+                }
+                range = if error < 0.0 {
+                    weight + 1..range.end
+                } else {
+                    range.start..weight
+                };
+            }
+            if nearest.0 <= 1.5 * UNDERSHOOT {
+                break;
+            }
+        }
+        self.assemble(layout, order, nearest.1, nearest.2)
+    }
+}

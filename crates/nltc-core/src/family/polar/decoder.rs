@@ -1,0 +1,240 @@
+//! CRC-aided list decoding of a shaped polar code.
+
+use super::PolarCode;
+use super::code::KNOWN;
+use super::list::{ListDecoder, Survivor};
+use super::transform::transform;
+use crate::bits::Bits;
+use crate::channel::{Received, Signal};
+use crate::codec::checked::{self, Soft};
+use crate::codec::{
+    Backend, BlockCode, Cause, Decoded, Fit, FrameDecoder, Guess, Iterations, Suspects,
+};
+use crate::numeric::log2;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// The steps of an integer LLR in a nat, and the most nats that one received bit may claim.
+const STEPS_PER_NAT: f32 = 16.0;
+const MOST_NATS: f32 = 24.0;
+/// Most frames need no longer a list than this. Its best path is taken if it passes the check.
+const SHORT_LIST: usize = 4;
+/// It must leave no more doubt than this, or its mistakes would outnumber the long list's.
+const SHORT_DOUBT: f64 = 2e-4;
+/// The most survivors that are encoded again, to rank them by what would really have been sent.
+const REENCODED: usize = 6;
+/// The most doubt that a frame may leave and still converge.
+const CONVERGED_DOUBT: f64 = 0.05;
+
+pub(super) struct PolarDecoder {
+    code: Arc<PolarCode>,
+    backend: Backend,
+    /// One for each size of list that has been asked for.
+    lists: Vec<ListDecoder>,
+    shaper: ListDecoder,
+    /// The channel's LLRs of the bits sent, and those of the transform's outputs with the prior.
+    heard: Vec<i16>,
+    llrs: Vec<i16>,
+    /// The odds that the last frame's message is wrong.
+    doubt: f64,
+    kernel_time: Duration,
+}
+
+/// A survivor's scrambled message.
+struct Reading {
+    message: Bits,
+    passes: bool,
+    metric: u16,
+}
+
+impl PolarDecoder {
+    pub fn new(code: Arc<PolarCode>, backend: Backend) -> Self {
+        Self {
+            backend,
+            lists: Vec::new(),
+            shaper: code.shaper(),
+            heard: Vec::new(),
+            llrs: vec![0; code.parts().length],
+            doubt: 0.0,
+            kernel_time: Duration::ZERO,
+            code,
+        }
+    }
+
+    fn load(&mut self, received: &Received) {
+        let code = &self.code;
+        let received = code.parts().framing.strip(received);
+        let quantised = |[zero, one]: [f32; 2]| {
+            let nats = -log2(zero.min(one).max(1e-30)) * std::f32::consts::LN_2;
+            let size = (STEPS_PER_NAT * nats.min(MOST_NATS) + 0.5) as i16;
+            if one > zero { -size } else { size }
+        };
+        self.heard.clear();
+        received.map_pairs(quantised, &mut self.heard);
+        let density = code.body_density() as f32;
+        let likelier = density.max(1.0 - density);
+        let prior = quantised([(1.0 - density) / likelier, density / likelier]);
+        // Turning the coset's bits over leaves a code whose frozen inputs are all zero.
+        for (at, heard) in code.sent.iter().zip(&self.heard) {
+            let llr = heard + prior;
+            self.llrs[at] = if code.coset.bit(at) { -llr } else { llr };
+        }
+        for at in code.parts().shortened.iter() {
+            self.llrs[at] = KNOWN;
+        }
+    }
+
+    /// The index of the decoder that ran, and its survivors.
+    fn run_list(&mut self, list: usize) -> (usize, Vec<Survivor>) {
+        let known = self.lists.iter().position(|known| known.list() == list);
+        let index = known.unwrap_or_else(|| {
+            let free = self.code.parts().free();
+            self.lists.push(ListDecoder::new(&free, list, self.backend));
+            self.lists.len() - 1
+        });
+        let started = Instant::now();
+        let survivors = self.lists[index].run(&self.llrs);
+        self.kernel_time += started.elapsed();
+        (index, survivors)
+    }
+
+    fn read(&self, index: usize, survivor: &Survivor) -> Reading {
+        let inputs = transform(&self.lists[index].word(survivor));
+        let carried = self.code.parts().data.gather(&inputs);
+        Reading {
+            passes: self.code.check.holds(&carried),
+            message: carried.slice(0, self.code.message_bits()),
+            metric: survivor.metric,
+        }
+    }
+
+    /// The scrambled message, and the lists that were run for it.
+    fn decide(&mut self, limits: Iterations) -> (Bits, u32) {
+        let list = limits.list.unwrap_or(self.code.usual_list());
+        let tries_short =
+            limits.early_stop && list > SHORT_LIST && self.code.parts().check_bits > 0;
+        if tries_short {
+            let (index, survivors) = self.run_list(SHORT_LIST);
+            let best = self.read(index, &survivors[0]);
+            self.doubt = self.odds_against(&best, &survivors);
+            if self.doubt < SHORT_DOUBT && self.is_plausible(&best.message) {
+                return (best.message, 1);
+            }
+        }
+        let (index, survivors) = self.run_list(list);
+        let is_shaped = self.code.parts().shaping.count() > 0;
+        let mut passing: Vec<Reading> = survivors
+            .iter()
+            .map(|survivor| self.read(index, survivor))
+            .filter(|reading| reading.passes)
+            .take(if is_shaped { REENCODED } else { 1 })
+            .collect();
+        if passing.len() > 1 {
+            passing.sort_by_cached_key(|reading| self.cost_of(&reading.message));
+        }
+        let chosen = passing.into_iter().next();
+        let chosen = chosen.unwrap_or_else(|| self.read(index, &survivors[0]));
+        self.doubt = self.odds_against(&chosen, &survivors);
+        (chosen.message, 1 + u32::from(tries_short))
+    }
+
+    /// Whether a message that passed after a short list may be kept without a long one.
+    fn is_plausible(&mut self, message: &Bits) -> bool {
+        let packet_crc = self.code.parts().framing.crc;
+        packet_crc.is_none_or(|crc| crc.holds(&self.code.whitened(message.clone())))
+    }
+
+    /// −ln of the likelihood of a message's own codeword, but for a constant.
+    fn cost_of(&mut self, message: &Bits) -> i64 {
+        let mut cost = 0;
+        let word = self.code.word_of(message, &mut self.shaper);
+        word.for_each_one(|at| cost += i64::from(self.heard[at]));
+        cost
+    }
+
+    /// The paths that were dropped weigh about as much as those that were kept, and one in
+    /// 2^`check_bits` of them would have passed.
+    fn odds_against(&self, chosen: &Reading, survivors: &[Survivor]) -> f64 {
+        if !chosen.passes {
+            return f64::INFINITY;
+        }
+        let weight = |metric: u16| libm::exp(-f64::from(metric) / f64::from(STEPS_PER_NAT));
+        let all: f64 = survivors.iter().map(|other| weight(other.metric)).sum();
+        let others = all / weight(chosen.metric) - 1.0;
+        others * libm::exp2(1.0 - f64::from(self.code.parts().check_bits))
+    }
+}
+
+impl Soft for PolarDecoder {
+    type Posteriors = ();
+
+    fn signal(&self) -> Signal {
+        self.code.signal()
+    }
+
+    fn codeword(&self, data: &Bits) -> Bits {
+        self.code.encode(data)
+    }
+
+    fn codeword_bits(&self) -> usize {
+        self.code.codeword_bits()
+    }
+
+    fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
+        self.load(received);
+        let (message, iterations) = self.decide(limits);
+        let framing = &self.code.parts().framing;
+        let word = self.code.word_of(&message, &mut self.shaper);
+        let fit = Fit::of(&word, self.code.body_density(), &framing.strip(received));
+        let guess = framing.opened(&self.code.whitened(message), iterations);
+        Decoded::judged(guess, self.doubt < CONVERGED_DOUBT, fit)
+    }
+
+    fn is_sure_when_rescaled(&self) -> bool {
+        true
+    }
+
+    fn posteriors(&self) {}
+
+    fn restore(&mut self, (): ()) {}
+
+    fn glance_cost(&self) -> usize {
+        150 * self.llrs.len()
+    }
+
+    fn glance(&mut self, received: &Received) -> f64 {
+        self.load(received);
+        let (index, survivors) = self.run_list(SHORT_LIST);
+        let mut cost = 0.0;
+        for (is_one, &llr) in self.lists[index].word(&survivors[0]).iter().zip(&self.llrs) {
+            cost += f64::from(if is_one { llr.max(0) } else { (-llr).max(0) });
+        }
+        cost
+    }
+}
+
+impl FrameDecoder for PolarDecoder {
+    fn guess(&mut self, received: &Received, limits: Iterations) -> Guess {
+        self.load(received);
+        let (message, iterations) = self.decide(limits);
+        let framing = &self.code.parts().framing;
+        framing.opened(&self.code.whitened(message), iterations)
+    }
+
+    fn decode_checked(&mut self, received: &Received, limits: Iterations) -> Decoded {
+        checked::decode(self, received, limits)
+    }
+
+    fn estimate_sent(&mut self, received: &Received, limits: Iterations) -> Bits {
+        let data = self.guess(received, limits).data;
+        self.code.encode(&data)
+    }
+
+    fn diagnose(&mut self, suspects: &Suspects, limits: Iterations) -> Option<Cause> {
+        checked::diagnose(self, suspects, limits)
+    }
+
+    fn kernel_time(&self) -> Duration {
+        self.kernel_time
+    }
+}

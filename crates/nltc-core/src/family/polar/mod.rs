@@ -1,0 +1,94 @@
+//! Shaped polar codes of any length and density: their encoder, decoder and construction.
+
+mod code;
+mod construction;
+mod decoder;
+mod evolution;
+mod list;
+mod positions;
+#[cfg(test)]
+mod tests;
+mod transform;
+
+pub use code::{MAX_LENGTH, PolarCode, PolarParts};
+pub use construction::Construction;
+pub use list::MAX_LIST;
+pub use positions::Positions;
+
+use crate::bits::Bits;
+use crate::codec::{Abilities, Backend, BlockCode, FrameDecoder, Framing, Posteriors};
+use crate::error::{Result, ensure};
+use std::sync::Arc;
+
+/// Refuses a size that a list cannot have.
+pub fn checked_list(paths: u64) -> Result<usize> {
+    ensure!(
+        paths.is_power_of_two() && paths <= MAX_LIST as u64,
+        "a list cannot have {paths} paths",
+        "use a power of two, up to the limit of {MAX_LIST}"
+    );
+    Ok(paths as usize)
+}
+
+impl PolarCode {
+    /// The decoder's list, unless the user chooses. Short codes gain most from a long one, and pay
+    /// least.
+    pub fn usual_list(&self) -> usize {
+        match self.parts().length {
+            ..=1024 => 128,
+            2048 => 64,
+            _ => 32,
+        }
+    }
+}
+
+impl BlockCode for PolarCode {
+    fn abilities(&self) -> Abilities {
+        Abilities {
+            family: "polar",
+            is_scrambled: self.parts().scrambler.is_some(),
+            corrects_errors: true,
+            posteriors: Posteriors::None,
+        }
+    }
+
+    fn info_bits(&self) -> usize {
+        self.message_bits() - self.parts().framing.crc_bits()
+    }
+
+    fn codeword_bits(&self) -> usize {
+        self.sent.count() + self.parts().framing.added_bits()
+    }
+
+    fn ones_density(&self) -> f64 {
+        let framing = &self.parts().framing;
+        framing.density(self.body_density(), self.sent.count())
+    }
+
+    fn framing(&self) -> Option<&Framing> {
+        Some(&self.parts().framing)
+    }
+
+    fn encode(&self, data: &Bits) -> Bits {
+        self.encode_all(std::slice::from_ref(data)).remove(0)
+    }
+
+    fn encode_all(&self, frames: &[Bits]) -> Vec<Bits> {
+        let framing = &self.parts().framing;
+        let mut shaper = self.shaper();
+        let encode = |data: &Bits| {
+            let message = self.whitened(framing.sealed(data));
+            framing.wrap(self.word_of(&message, &mut shaper))
+        };
+        frames.iter().map(encode).collect()
+    }
+
+    fn decoder(self: Arc<Self>, backend: Backend) -> Box<dyn FrameDecoder> {
+        Box::new(decoder::PolarDecoder::new(self, backend))
+    }
+
+    fn decoder_bytes(&self) -> u64 {
+        let paths = self.usual_list() + 2 * self.parts().encoder_list;
+        ((3 * paths + 64) * self.parts().length) as u64
+    }
+}

@@ -1,0 +1,69 @@
+//! What the checks on outside evidence ask of the turbo decoder.
+
+use super::Decoder;
+use crate::bits::Bits;
+use crate::channel::{Received, Signal};
+use crate::codec::checked::Soft;
+use crate::codec::{BlockCode, Decoded, Fit, Iterations};
+
+/// The most wrong symbols that a decoder may expect of a frame that has converged.
+const CONVERGED_DOUBT: f64 = 0.05;
+/// An estimated scale may be a little too large, so a rescaled frame must leave less doubt to
+/// converge.
+const RESCALED_DOUBT: f64 = 0.02;
+/// The iterations that tell a codeword from a misaligned one.
+const GLANCE: u32 = 4;
+
+impl Soft for Decoder {
+    /// The priors and the extrinsic values.
+    type Posteriors = [Vec<f32>; 2];
+
+    fn signal(&self) -> Signal {
+        self.code.signal()
+    }
+
+    fn codeword(&self, data: &Bits) -> Bits {
+        self.code.codeword(data)
+    }
+
+    fn codeword_bits(&self) -> usize {
+        self.code.codeword_bits()
+    }
+
+    fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
+        let guess = self.run(received, limits);
+        let code = &self.code;
+        let word = code.body_along(&code.path(&guess.data));
+        let fit = Fit::of(&word, code.body_density(), &code.framing.strip(received));
+        let verdict = code.unwrapped(&self.decide()).verdict;
+        let is_sure = verdict.unwrap_or_else(|| self.doubt() < CONVERGED_DOUBT);
+        Decoded::judged(guess, is_sure, fit)
+    }
+
+    fn is_sure_when_rescaled(&self) -> bool {
+        self.code.outer.is_some() || self.doubt() < RESCALED_DOUBT
+    }
+
+    fn posteriors(&self) -> Self::Posteriors {
+        [self.prior.clone(), self.extrinsic.clone()]
+    }
+
+    fn restore(&mut self, posteriors: Self::Posteriors) {
+        [self.prior, self.extrinsic] = posteriors;
+    }
+
+    fn glance(&mut self, received: &Received) -> f64 {
+        let limits = Iterations {
+            max_iterations: GLANCE,
+            early_stop: false,
+            ..Iterations::default()
+        };
+        self.run(received, limits);
+        self.doubt()
+    }
+
+    fn glance_cost(&self) -> usize {
+        let branches = self.code.encoders.constituents[0].trellis.branches();
+        3 * self.code.steps() * branches + 15 * self.code.codeword_bits()
+    }
+}

@@ -1,0 +1,110 @@
+//! A code's tables, as the integer decoder reads them.
+
+use super::PATIENCE;
+use crate::family::turbo::{LabelTable, TurboCode};
+use std::sync::Arc;
+
+/// Labels up to this wide have the metric of every possible word worked out, by doubling.
+pub(super) const NARROW: u32 = 4;
+
+/// A table under one mask.
+pub(super) struct Labels {
+    pub bits: u32,
+    /// For a wide table, its distinct labels.
+    pub distinct: Vec<u64>,
+    /// Each branch's label, or for a wide table, its index among those.
+    pub index: Vec<u16>,
+}
+
+impl Labels {
+    fn of(table: &LabelTable) -> Self {
+        let mut distinct = table.labels.clone();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let index = |label: &u64| {
+            if table.bits <= NARROW {
+                *label as u16
+            } else {
+                distinct.partition_point(|known| known < label) as u16
+            }
+        };
+        Self {
+            bits: table.bits,
+            index: table.labels.iter().map(index).collect(),
+            distinct,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub section: u32,
+    /// Where its label begins among the bits that the encoders sent.
+    pub start: u32,
+    pub symbol: u32,
+    /// Whether the encoder takes that symbol with its bits reversed.
+    pub is_reversed: bool,
+}
+
+pub(super) struct Side {
+    pub states: usize,
+    pub ends: Vec<u8>,
+    /// For each state, the branches that end there, in order.
+    pub arrivals: Vec<Vec<u16>>,
+    pub sections: Vec<Labels>,
+    pub steps: Vec<Step>,
+}
+
+pub(crate) struct Plan {
+    pub(super) code: Arc<TurboCode>,
+    pub(super) sides: [Side; 2],
+    pub(super) reversed: [u8; 16],
+    pub(super) patience: u32,
+}
+
+impl Plan {
+    pub fn new(code: Arc<TurboCode>) -> Self {
+        let interleaver = &code.interleaver;
+        let mut sides = [0, 1].map(|side| {
+            let trellis = &code.encoders.constituents[side].trellis;
+            let ends = trellis.ends();
+            let mut arrivals = vec![Vec::new(); trellis.states()];
+            for (branch, &end) in (0..).zip(&ends) {
+                arrivals[usize::from(end)].push(branch);
+            }
+            let sections = code.schedules[side].sections.iter();
+            Side {
+                states: trellis.states(),
+                ends,
+                arrivals,
+                sections: sections.map(|section| Labels::of(&section.table)).collect(),
+                steps: Vec::with_capacity(code.steps()),
+            }
+        });
+        let mut start = 0;
+        for step in 0..code.steps() {
+            start += code.systematic_bits();
+            for (index, side) in sides.iter_mut().enumerate() {
+                let source = if index == 0 {
+                    step
+                } else {
+                    interleaver.order[step] as usize
+                };
+                let section = code.schedules[index].section_at[step];
+                side.steps.push(Step {
+                    section,
+                    start,
+                    symbol: interleaver.symbol_at(source) as u32,
+                    is_reversed: index == 1 && interleaver.swap && source % 2 == 0,
+                });
+                start += side.sections[section as usize].bits;
+            }
+        }
+        Self {
+            sides,
+            reversed: interleaver.symbol_maps(code.encoders.input_bits())[0],
+            patience: PATIENCE[usize::from(!interleaver.is_regular())],
+            code,
+        }
+    }
+}

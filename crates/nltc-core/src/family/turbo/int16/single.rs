@@ -1,0 +1,106 @@
+//! One frame at a time, with the verdict of the exported decoder.
+
+use super::{Frames, WEAK_LEAD};
+use crate::bits::Bits;
+use crate::channel::{Received, Signal};
+use crate::codec::checked::{self, Soft};
+use crate::codec::{Arithmetic, BlockCode, Decoded, Fit, Iterations};
+
+/// The iterations that tell a codeword from a misaligned one.
+const GLANCE: u32 = 4;
+
+pub(crate) type Single = Frames<1>;
+
+impl Single {
+    /// LLRs whose scale the user has fixed are decoded exactly as the C decoder would.
+    pub fn decode_checked(&mut self, received: &Received, limits: Iterations) -> Decoded {
+        if received.claim.as_ref().is_some_and(|claim| claim.is_fixed) {
+            return self.as_exported(received, limits);
+        }
+        checked::decode(self, received, limits)
+    }
+
+    fn as_exported(&mut self, received: &Received, limits: Iterations) -> Decoded {
+        let guess = self.run(std::iter::once(received), limits).remove(0);
+        let code = &self.plan.code;
+        let word = code.body_along(&code.path(&guess.data));
+        let fit = Fit::of(&word, code.body_density(), &code.framing.strip(received));
+        let leads = self.leads[0];
+        // Silence leaves every symbol weak, and its decisions may be a valid word.
+        let has_heard = (leads.weak as usize) < code.symbols;
+        let vouched = guess
+            .passes_crc
+            .or(code.unwrapped(&self.decided(0)).verdict);
+        Decoded {
+            converged: vouched.map_or(leads.least >= WEAK_LEAD, |vouched| vouched && has_heard),
+            ..Decoded::judged(guess, true, fit)
+        }
+    }
+
+    /// The last frame's posteriors, by the max-log rule.
+    pub fn llrs(&self) -> Vec<f32> {
+        let code = &self.plan.code;
+        let width = code.encoders.input_bits();
+        let mut llrs = Vec::with_capacity(code.inner_bits());
+        for total in self.totals.chunks(1 << width) {
+            for bit in (0..width).rev() {
+                let mut best = [i16::MIN; 2];
+                for (value, &[total]) in total.iter().enumerate() {
+                    best[value >> bit & 1] = best[value >> bit & 1].max(total);
+                }
+                llrs.push(f32::from(best[0] - best[1]) / 8.0);
+            }
+        }
+        code.data_llrs(llrs, &self.decided(0))
+    }
+}
+
+impl Soft for Single {
+    type Posteriors = Vec<[i16; 1]>;
+
+    fn signal(&self) -> Signal {
+        self.plan.code.signal()
+    }
+
+    fn codeword(&self, data: &Bits) -> Bits {
+        self.plan.code.codeword(data)
+    }
+
+    fn codeword_bits(&self) -> usize {
+        self.plan.code.codeword_bits()
+    }
+
+    fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
+        let mut decoded = self.as_exported(received, limits);
+        decoded.converged &=
+            decoded.passes_crc.is_some() || decoded.fit.is_convincing(decoded.data.len());
+        decoded
+    }
+
+    fn is_sure_when_rescaled(&self) -> bool {
+        true
+    }
+
+    fn posteriors(&self) -> Self::Posteriors {
+        self.totals.clone()
+    }
+
+    fn restore(&mut self, posteriors: Self::Posteriors) {
+        self.totals = posteriors;
+    }
+
+    fn glance(&mut self, received: &Received) -> f64 {
+        let limits = Iterations {
+            max_iterations: GLANCE,
+            early_stop: false,
+            arithmetic: Arithmetic::Int16,
+            list: None,
+        };
+        self.run(std::iter::once(received), limits);
+        self.leads[0].weak.into()
+    }
+
+    fn glance_cost(&self) -> usize {
+        40 * self.plan.code.steps() * self.plan.sides[0].ends.len()
+    }
+}

@@ -1,0 +1,59 @@
+//! The floor that an outer code leaves. Events strike a frame independently, so their wrong bits
+//! have a compound Poisson distribution.
+
+use super::{Event, Floor, wrong_bits};
+
+/// The error rates from more than `corrects` wrong bits in a word of `length`. `sum` gives the
+/// union bound of some events.
+pub(super) fn beyond(
+    corrects: usize,
+    length: usize,
+    events: &[Event],
+    sum: impl Fn(&[Event]) -> Floor,
+) -> Floor {
+    let mut by_bits = vec![Vec::new(); corrects + 2];
+    for event in events {
+        by_bits[wrong_bits(event).min(corrects + 1)].push(event.clone());
+    }
+    let heavy = sum(&by_bits[corrects + 1]);
+    let rates: Vec<f64> = by_bits[..=corrects]
+        .iter()
+        .map(|events| sum(events).fer)
+        .collect();
+    let together = excess(&rates);
+    Floor {
+        fer: heavy.fer + together,
+        ber: heavy.ber + together * (corrects + 1) as f64 / length as f64,
+    }
+}
+
+/// The chance of more wrong bits than the last index of `rates`, where events of b bits come at
+/// `rates[b]` a frame. Panjer's recursion gives each count's chance; 1 less their sum would lose
+/// small ones to rounding.
+fn excess(rates: &[f64]) -> f64 {
+    let most = rates.len() - 1;
+    let mut chances = vec![libm::exp(-rates.iter().sum::<f64>())];
+    for count in 1..=4 * most + 8 {
+        let ending_in = |bits: usize| bits as f64 * rates[bits] * chances[count - bits];
+        chances.push((1..=most.min(count)).map(ending_in).sum::<f64>() / count as f64);
+    }
+    let within: f64 = chances[..=most].iter().sum();
+    if within < 0.999 {
+        1.0 - within
+    } else {
+        chances[most + 1..].iter().sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_events_of_two_bits_beat_a_code_that_corrects_three() {
+        for rate in [1e-9f64, 0.01, 3.0] {
+            let expected = -(-rate).exp_m1() - rate * (-rate).exp();
+            assert!((excess(&[0.0, 0.0, rate, 0.0]) / expected - 1.0).abs() < 1e-5);
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! What lies under a frame's bits: ambient light, hum, and the sag of an AC-coupled input.
+//!
+//! A filter wide enough to take hum away would take a good part of the signal with it. So the
+//! baseline is fitted from a few shapes, each of which is admitted only if it is clearly there.
+
+use super::tape::rotated;
+use std::f64::consts::TAU;
+
+/// Longer frames are fitted in parts, since hum wanders.
+const MOST_BITS: usize = 3000;
+/// A shape is admitted if it explains this many times the noise's variance. A tone is the best of
+/// many, and needs more.
+const SIGNIFICANT: f32 = 6.0;
+const SIGNIFICANT_TONE: f32 = 20.0;
+/// The fastest hum, in cycles a bit.
+const FASTEST_TONE: f64 = 0.15;
+/// The tones that are sought before the other shapes, and after them.
+const TONES: [usize; 2] = [2, 6];
+/// The time constants of an AC-coupled input that are tried, in bits.
+const SAGS: [f32; 4] = [12.0, 36.0, 110.0, 330.0];
+
+fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let (whole, rest) = a.as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for (a, b) in whole.iter().zip(b.as_chunks::<8>().0) {
+        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    let others = &b[a.len() - rest.len()..];
+    sums.iter().sum::<f32>() + rest.iter().zip(others).map(|(a, b)| a * b).sum::<f32>()
+}
+
+fn subtract(values: &mut [f32], shape: &[f32], times: f32) {
+    for (value, shape) in values.iter_mut().zip(shape) {
+        *value -= times * shape;
+    }
+}
+
+/// A least-squares fit that grows.
+struct Fitting {
+    rest: Vec<f32>,
+    /// The shapes so far, made orthonormal.
+    shapes: Vec<Vec<f32>>,
+    variance: f32,
+}
+
+impl Fitting {
+    fn admit(&mut self, mut shape: Vec<f32>, significant: f32) {
+        let whole = dot(&shape, &shape);
+        for known in &self.shapes {
+            let overlap = dot(&shape, known);
+            subtract(&mut shape, known, overlap);
+        }
+        let energy = dot(&shape, &shape);
+        let explained = dot(&shape, &self.rest);
+        if energy <= 1e-4 * whole || explained * explained < significant * self.variance * energy {
+            return;
+        }
+        subtract(&mut self.rest, &shape, explained / energy);
+        self.shapes
+            .push(shape.iter().map(|value| value / energy.sqrt()).collect());
+    }
+
+    /// From −1 at the start to 1 at the end.
+    fn times(&self) -> impl Iterator<Item = f32> + use<> {
+        let count = self.rest.len();
+        (0..count).map(move |at| (2 * at + 1) as f32 / count as f32 - 1.0)
+    }
+
+    /// The frequency of the strongest tone that is left, in cycles a bit, if it stands out.
+    fn strongest_tone(&self) -> Option<f64> {
+        let count = self.rest.len();
+        let powers = spectrum(&self.rest);
+        let fastest = (FASTEST_TONE * 2.0 * powers.len() as f64) as usize;
+        let peak = (2..fastest).max_by(|&a, &b| powers[a].total_cmp(&powers[b]))?;
+        if 2.0 * powers[peak] <= SIGNIFICANT_TONE * self.variance * count as f32 {
+            return None;
+        }
+        // A parabola through the logarithms of three powers.
+        let [before, own, after] =
+            [peak - 1, peak, peak + 1].map(|bin| libm::log(f64::from(powers[bin]).max(1e-30)));
+        let offset = (before - after) / (2.0 * (before - 2.0 * own + after).min(-1e-9));
+        Some((peak as f64 + offset.clamp(-0.5, 0.5)) / (2 * powers.len()) as f64)
+    }
+
+    fn admit_tones(&mut self, most: usize) {
+        for _ in 0..most {
+            let Some(frequency) = self.strongest_tone() else {
+                return;
+            };
+            let (sin, cos) = libm::sincos(TAU * frequency);
+            let turns = std::iter::successors(Some([1.0, 0.0]), |&phasor| {
+                Some(rotated(phasor, [cos, sin]))
+            });
+            let turns: Vec<[f64; 2]> = turns.take(self.rest.len()).collect();
+            let waves = [0, 1].map(|part| {
+                turns
+                    .iter()
+                    .map(|phasor| phasor[part] as f32)
+                    .collect::<Vec<_>>()
+            });
+            for wave in &waves {
+                self.admit(wave.clone(), 0.0);
+            }
+            // These make up for a frequency that is a little off, and for a tone that swells.
+            for wave in waves {
+                self.admit(
+                    self.times()
+                        .zip(wave)
+                        .map(|(time, value)| time * value)
+                        .collect(),
+                    SIGNIFICANT,
+                );
+            }
+        }
+    }
+}
+
+/// The powers up to half the rate, with zeros added to the values for a finer grid.
+fn spectrum(values: &[f32]) -> Vec<f32> {
+    let power = |bin: &microfft::Complex32| bin.re * bin.re + bin.im * bin.im;
+    if values.len() <= 700 {
+        let mut padded = [0.0; 1024];
+        padded[..values.len()].copy_from_slice(values);
+        return microfft::real::rfft_1024(&mut padded)
+            .iter()
+            .map(power)
+            .collect();
+    }
+    let mut padded = [0.0; 4096];
+    padded[..values.len()].copy_from_slice(values);
+    microfft::real::rfft_4096(&mut padded)
+        .iter()
+        .map(power)
+        .collect()
+}
+
+/// The baseline of `values`. With each bit's `expected` distance from the mean, it also follows the
+/// sag that the bits themselves cause.
+pub(super) fn fitted(values: &[f64], expected: Option<&[f32]>) -> Vec<f64> {
+    let length = values.len().div_ceil(values.len().div_ceil(MOST_BITS));
+    let mut baseline = Vec::with_capacity(values.len());
+    for (index, part) in values.chunks(length).enumerate() {
+        let mean = part.iter().sum::<f64>() / part.len() as f64;
+        // Differences between neighbours hardly see the baseline.
+        let steps = part
+            .windows(2)
+            .map(|pair| (pair[1] - pair[0]) * (pair[1] - pair[0]));
+        let deviation = (steps.sum::<f64>() / (2 * part.len()) as f64)
+            .sqrt()
+            .max(1e-30);
+        let mut fitting = Fitting {
+            rest: part
+                .iter()
+                .map(|value| ((value - mean) / deviation) as f32)
+                .collect(),
+            shapes: vec![vec![1.0 / (part.len() as f32).sqrt(); part.len()]],
+            variance: 1.0,
+        };
+        fitting.admit(fitting.times().collect(), SIGNIFICANT);
+        fitting.admit_tones(TONES[0]);
+        fitting.admit(
+            fitting.times().map(|time| time * time).collect(),
+            SIGNIFICANT,
+        );
+        fitting.admit(
+            fitting.times().map(|time| time * time * time).collect(),
+            SIGNIFICANT,
+        );
+        for sag in SAGS {
+            let kept = 1.0 - 1.0 / sag;
+            // The step from a gap to a frame dies away. Floats that small would be slow.
+            let decay = std::iter::successors(Some(1.0f32), |&value| {
+                Some(if value > 1e-6 { value * kept } else { 0.0 })
+            });
+            if index == 0 {
+                fitting.admit(decay.take(part.len()).collect(), SIGNIFICANT);
+            }
+            if let Some(expected) = expected {
+                let mut level = 0.0;
+                let sagged = |bit: &f32| {
+                    let before = level;
+                    level = level * kept + bit;
+                    before
+                };
+                let own = &expected[index * length..][..part.len()];
+                fitting.admit(own.iter().map(sagged).collect(), SIGNIFICANT);
+            }
+        }
+        fitting.admit_tones(TONES[1]);
+        baseline.extend(
+            part.iter()
+                .zip(&fitting.rest)
+                .map(|(value, &rest)| value - f64::from(rest) * deviation),
+        );
+    }
+    baseline
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::seed::Seed;
+    use rand::RngExt;
+
+    #[test]
+    fn strong_hum_drift_and_a_sag_cost_little_of_the_signal() {
+        let mut rng = Seed::new(1).rng();
+        for (count, period) in [(2100, 117.3), (600, 41.0), (9000, 12.7)] {
+            let truth = |at: usize| {
+                let at = at as f64;
+                500.0
+                    + 8.0 * (TAU * at / period).sin()
+                    + (2.0 * TAU * at / period).cos()
+                    + at / 300.0
+                    + 2.0 * (-at / 70.0).exp()
+            };
+            let values: Vec<f64> = (0..count)
+                .map(|at| truth(at) + rng.random_range(-1.732..1.732))
+                .collect();
+            let errors = fitted(&values, None)
+                .into_iter()
+                .enumerate()
+                .map(|(at, value)| (value - truth(at)).powi(2));
+            let error = errors.sum::<f64>() / count as f64;
+            assert!(error < 0.012 + 20.0 / count as f64, "{count}: {error}");
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! From a place where a frame may start to its data.
+//!
+//! A first try is cheap, and serves most frames. One that is surely there and fails gets a finer
+//! clock, a better baseline and other levels, and the decoder picks among those.
+
+use super::baseline;
+use super::clock::{Clock, Drifts, Timing};
+use super::levels::{Contrast, Levels};
+use super::tape::Tape;
+use crate::bits::Bits;
+use crate::channel::Evidence;
+use crate::family::Code;
+use crate::simulate::Receiver;
+
+/// A clock is also tried this many bits to either side.
+const NUDGE: f64 = 0.05;
+/// What each packet leaves of the contrast of those before.
+const MEMORY: f64 = 0.6;
+
+/// A frame's bits as one clock reads them.
+struct Reading {
+    clock: Clock,
+    baseline: Vec<f64>,
+    /// Each bit's mean less the baseline.
+    values: Vec<f64>,
+}
+
+/// What a frame showed of the link, whether or not it was decoded.
+pub(super) struct Heard {
+    pub data: Option<Bits>,
+    pub clock: Clock,
+    pub levels: Levels,
+    /// The mean of its samples.
+    pub mean: f64,
+}
+
+pub(super) struct Demodulator {
+    pub code: Code,
+    receiver: Receiver,
+    pub drifts: Drifts,
+    /// The least share of the variance at which the signal could be decoded.
+    pub least_share: f64,
+    /// What the latest packets had.
+    contrast: Option<Contrast>,
+    is_snapped: bool,
+}
+
+impl Demodulator {
+    pub fn new(code: Code, receiver: Receiver) -> Self {
+        // Real codes need about 1.5 dB more than a Gaussian channel's limit.
+        let least_snr = 1.4 * (libm::exp2(2.0 * code.rate()) - 1.0);
+        Self {
+            drifts: Drifts::new(code.codeword_bits()),
+            least_share: least_snr / (1.0 + least_snr),
+            contrast: None,
+            is_snapped: false,
+            code,
+            receiver,
+        }
+    }
+
+    /// `sign` is −1 if a 1 is low. `counts_above` is what was taken from each sample, if they may
+    /// be counts of photons.
+    pub fn attempt(
+        &mut self,
+        timing: &Timing,
+        sign: f64,
+        is_promising: bool,
+        counts_above: Option<f64>,
+        tape: &Tape,
+    ) -> Heard {
+        let density = self.code.ones_density();
+        let clock = Clock {
+            is_snapped: timing.clock.is_snapped || self.is_snapped,
+            ..timing.clock
+        };
+        let mut reading = self.read(clock, None, tape);
+        let blind =
+            |reading: &Reading| Contrast::blind(&reading.values, sign, density, self.least_share);
+        let contrast = self.contrast.unwrap_or_else(|| blind(&reading));
+        let mut levels = contrast.levels(&reading.values, sign, density);
+        let mut data = self.decode(&reading, &levels);
+        if data.is_none() && is_promising {
+            (reading, data) = self.persist(reading, levels, counts_above, tape);
+            levels = Contrast::blind(&reading.values, sign, density, 0.05).levels(
+                &reading.values,
+                sign,
+                density,
+            );
+        }
+        if let Some(data) = &data {
+            levels = Levels::of_known(&reading.values, self.code.encode(data).iter());
+            self.learn(timing, &reading, levels.contrast());
+        }
+        let mean = reading.baseline.iter().sum::<f64>() / reading.baseline.len() as f64;
+        Heard {
+            data,
+            clock: reading.clock,
+            levels,
+            mean,
+        }
+    }
+
+    fn learn(&mut self, timing: &Timing, reading: &Reading, own: Contrast) {
+        self.drifts.learn(timing);
+        self.is_snapped = reading.clock.is_snapped;
+        let blend = |known: f64, own: f64| MEMORY * known + (1.0 - MEMORY) * own;
+        self.contrast = Some(self.contrast.map_or(own, |known| Contrast {
+            share: blend(known.share, own.share),
+            noise_ratio: blend(known.noise_ratio, own.noise_ratio),
+        }));
+    }
+
+    /// With `known` levels and each bit's chance of being a 1, the bits hide less of the baseline.
+    fn read(&self, clock: Clock, known: Option<(&Levels, &[f32])>, tape: &Tape) -> Reading {
+        let means = clock.read(self.code.codeword_bits(), tape);
+        let baseline = match known {
+            None => baseline::fitted(&means, None),
+            Some((levels, ones)) => {
+                let expected: Vec<f32> =
+                    ones.iter().map(|one| one - levels.density as f32).collect();
+                let rest = means
+                    .iter()
+                    .zip(&expected)
+                    .map(|(mean, &bit)| mean - levels.gain * f64::from(bit));
+                baseline::fitted(&rest.collect::<Vec<_>>(), Some(&expected))
+            }
+        };
+        Reading::new(clock, &means, baseline)
+    }
+
+    fn decode(&mut self, reading: &Reading, levels: &Levels) -> Option<Bits> {
+        let llrs = levels.llrs(&reading.values);
+        let decoded = self
+            .receiver
+            .decode_checked(&Evidence::of_llrs(&llrs, 1.0).into());
+        // One word of noise in 65,536 passes a CRC of 16 bits, but its codeword explains nothing.
+        let is_true = decoded.converged && decoded.fit.is_convincing(decoded.data.len());
+        is_true.then_some(decoded.data)
+    }
+
+    fn persist(
+        &mut self,
+        first: Reading,
+        levels: Levels,
+        counts_above: Option<f64>,
+        tape: &Tape,
+    ) -> (Reading, Option<Bits>) {
+        let (sign, density) = (levels.gain.signum(), levels.density);
+        let ones = levels.ones(&first.values);
+        let zeros: Vec<f64> = first
+            .baseline
+            .iter()
+            .map(|level| level - density * levels.gain)
+            .collect();
+        let mut clocks = [false, true].map(|is_snapped| {
+            self.drifts.refined(
+                Clock {
+                    is_snapped,
+                    ..first.clock
+                },
+                &zeros,
+                &ones,
+                &levels,
+                tape,
+            )
+        });
+        clocks.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let [(best, _), (second, _)] = clocks;
+        let reading = self.read(best, Some((&levels, &ones)), tape);
+
+        let mean = reading.baseline.iter().sum::<f64>() / reading.baseline.len() as f64;
+        let counted = counts_above.filter(|_| sign > 0.0).and_then(|taken| {
+            Contrast::of_counts(&reading.values, mean + taken, tape.samples_per_bit, density)
+        });
+        let blind = Contrast::blind(&reading.values, sign, density, self.least_share);
+        let usual = self.contrast.or(counted).unwrap_or(blind);
+        let least = Contrast::gaussian(self.least_share + 0.1 * (1.0 - self.least_share));
+        let contrasts = [
+            Some(usual),
+            self.contrast.and(counted),
+            Some(blind),
+            self.contrast.is_none().then_some(least),
+        ];
+        let mut tried = Vec::new();
+        for contrast in contrasts.into_iter().flatten() {
+            let is_like = |other: &Contrast| {
+                (other.share - contrast.share).abs() < 0.03
+                    && (other.noise_ratio / contrast.noise_ratio - 1.0).abs() < 0.3
+            };
+            if tried.iter().any(is_like) {
+                continue;
+            }
+            tried.push(contrast);
+            if let Some(data) =
+                self.decode(&reading, &contrast.levels(&reading.values, sign, density))
+            {
+                return (reading, Some(data));
+            }
+        }
+        for clock in [second, best.shifted(NUDGE), best.shifted(-NUDGE)] {
+            let other = Reading::new(
+                clock,
+                &clock.read(ones.len(), tape),
+                reading.baseline.clone(),
+            );
+            if let Some(data) = self.decode(&other, &usual.levels(&other.values, sign, density)) {
+                return (other, Some(data));
+            }
+        }
+        (reading, None)
+    }
+}
+
+impl Reading {
+    fn new(clock: Clock, means: &[f64], baseline: Vec<f64>) -> Self {
+        let values = means
+            .iter()
+            .zip(&baseline)
+            .map(|(mean, level)| mean - level)
+            .collect();
+        Self {
+            clock,
+            baseline,
+            values,
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The two levels of a frame's bits, their noise, and the LLRs that follow.
+
+use crate::numeric::peak;
+
+/// The values are counted in this many bins, out to this many standard deviations.
+const BINS: usize = 48;
+const SPREAD: f64 = 4.0;
+/// Above this share of the variance the signal decodes anyway, and the bins are too coarse.
+const MOST_SHARE: f64 = 0.97;
+/// Noise that differs by less than this factor between the levels is taken as alike.
+const ALIKE: f64 = 1.2;
+
+/// What does not depend on the receiver's gain.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Contrast {
+    /// The signal's share of the variance.
+    pub share: f64,
+    /// A 1's noise over a 0's, in variance. It is above 1 where photons are counted.
+    pub noise_ratio: f64,
+}
+
+/// For values whose mean is zero.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Levels {
+    /// From a 0 to a 1. It is negative if a 1 is low.
+    pub gain: f64,
+    pub density: f64,
+    /// Those of a 0 and of a 1.
+    pub variances: [f64; 2],
+}
+
+fn mean_square(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).max(1e-60)
+}
+
+impl Contrast {
+    pub fn gaussian(share: f64) -> Self {
+        Self {
+            share,
+            noise_ratio: 1.0,
+        }
+    }
+
+    /// The likeliest mixture of two Gaussians, whose signal has at least the share `least`.
+    pub fn blind(values: &[f64], sign: f64, density: f64, least: f64) -> Self {
+        let scale = sign / mean_square(values).sqrt();
+        let mut bins = [[0.0; 2]; BINS];
+        for value in values {
+            let value = (value * scale).clamp(-SPREAD, SPREAD);
+            let bin =
+                &mut bins[(((value / SPREAD + 1.0) * (BINS / 2) as f64) as usize).min(BINS - 1)];
+            *bin = [bin[0] + 1.0, bin[1] + value];
+        }
+        let likelihood = |share: f64| {
+            let gain = (share / (density * (1.0 - density))).sqrt();
+            let variance = 1.0 - share;
+            let of_bin = |&[count, sum]: &[f64; 2]| {
+                let bell =
+                    |level: f64| libm::exp(-(sum / count - level).powi(2) / (2.0 * variance));
+                let mixture = (1.0 - density) * bell(-density * gain)
+                    + density * bell((1.0 - density) * gain);
+                count * libm::log((mixture + 1e-6) / variance.sqrt())
+            };
+            bins.iter().filter(|bin| bin[0] > 0.0).map(of_bin).sum()
+        };
+        Self::gaussian(peak(least.min(0.9), MOST_SHARE, likelihood))
+    }
+
+    /// For photon counts, whose `mean` in each of a bit's `samples` gives their noise.
+    pub fn of_counts(values: &[f64], mean: f64, samples: f64, density: f64) -> Option<Self> {
+        let total = mean_square(values);
+        let noise = mean / samples;
+        let share = 1.0 - noise / total;
+        let gain = (share * total / (density * (1.0 - density))).sqrt();
+        let dark = (noise - density * gain / samples).max(0.02 * noise);
+        (0.15..1.0).contains(&share).then(|| Self {
+            share,
+            noise_ratio: 1.0 + gain / samples / dark,
+        })
+    }
+
+    pub fn levels(self, values: &[f64], sign: f64, density: f64) -> Levels {
+        let total = mean_square(values);
+        let share = self.share.min(MOST_SHARE);
+        let dark = (1.0 - share) * total / (1.0 - density + density * self.noise_ratio);
+        Levels {
+            gain: sign * (share * total / (density * (1.0 - density))).sqrt(),
+            density,
+            variances: [dark, dark * self.noise_ratio],
+        }
+    }
+}
+
+impl Levels {
+    /// Measured against the bits that were decoded.
+    pub fn of_known(values: &[f64], bits: impl Iterator<Item = bool>) -> Self {
+        let mut sums = [[0.0; 3]; 2];
+        for (value, bit) in values.iter().zip(bits) {
+            let own = &mut sums[usize::from(bit)];
+            *own = [own[0] + 1.0, own[1] + value, own[2] + value * value];
+        }
+        let means = sums.map(|[count, sum, _]| sum / count.max(1.0));
+        let gain = means[1] - means[0];
+        let variance = |bit: usize| {
+            (sums[bit][2] / sums[bit][0].max(1.0) - means[bit] * means[bit]).max(1e-6 * gain * gain)
+        };
+        Self {
+            gain,
+            density: sums[1][0] / values.len() as f64,
+            variances: [0, 1].map(variance),
+        }
+    }
+
+    pub fn variance(&self) -> f64 {
+        (1.0 - self.density) * self.variances[0] + self.density * self.variances[1]
+    }
+
+    pub fn contrast(&self) -> Contrast {
+        let signal = self.density * (1.0 - self.density) * self.gain * self.gain;
+        Contrast {
+            share: signal / (signal + self.variance()),
+            noise_ratio: (self.variances[1] / self.variances[0]).clamp(0.02, 50.0),
+        }
+    }
+
+    /// They are those of counts whose variance rises with their mean, which Gaussian noise is the
+    /// limit of.
+    pub fn llrs(&self, values: &[f64]) -> Vec<f32> {
+        let [dark, bright] = self.variances;
+        let zero = -self.density * self.gain;
+        let (slope, middle) = if (1.0 / ALIKE..ALIKE).contains(&(bright / dark)) {
+            (self.gain / self.variance(), zero + self.gain / 2.0)
+        } else {
+            let quantum = (bright - dark) / self.gain;
+            let log_ratio = libm::log(bright / dark);
+            (
+                log_ratio / quantum,
+                zero - dark / quantum + self.gain / log_ratio,
+            )
+        };
+        values
+            .iter()
+            .map(|value| (slope * (middle - value)).clamp(-40.0, 40.0) as f32)
+            .collect()
+    }
+
+    /// Each bit's chance of being a 1.
+    pub fn ones(&self, values: &[f64]) -> Vec<f32> {
+        let odds = ((1.0 - self.density) / self.density) as f32;
+        self.llrs(values)
+            .into_iter()
+            .map(|llr| 1.0 / (1.0 + odds * libm::expf(llr)))
+            .collect()
+    }
+}

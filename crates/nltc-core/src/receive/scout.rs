@@ -1,0 +1,145 @@
+//! The search for places where a frame may start: the sync word is there, and a burst begins.
+//!
+//! Where a strong code still decodes, its sync word is hardly above the noise. So this only scores
+//! places, and the decoder has the last word.
+
+use super::tape::{NEIGHBOURHOOD, Tape};
+
+/// The places that are scored at a time.
+const BLOCK: usize = 64;
+/// A place is worth a score if the word stands this many standard deviations out of what follows.
+const LEAST_DEVIATIONS: f64 = 1.4;
+/// The most bits over which the strength of what follows is measured.
+const BODY_BITS: usize = 1024;
+/// The bits after a start that should be busy, and those before it that may be idle.
+const BUSY_BITS: usize = 96;
+const IDLE_BITS: [usize; 2] = [40, 160];
+/// How much more energy bits have than their noise alone, at the least.
+const BUSY_EXCESS: f64 = 0.55;
+/// The most that a quiet start costs and a quiet gap gains, in nats.
+const MOST_PENALTY: f64 = 8.0;
+const MOST_BONUS: f64 = 4.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Start {
+    pub place: f64,
+    /// Those of the sync word's correlation. They are negative if a 1 is low.
+    pub deviations: f64,
+    /// About the log of its odds.
+    pub score: f64,
+    pub is_tried: bool,
+}
+
+pub(super) struct Scout {
+    /// The sync word less its mean, scaled so that its correlation with contrasts has their
+    /// variance.
+    taps: Vec<f32>,
+    offsets: Vec<usize>,
+    body: usize,
+    busy: usize,
+    /// The first place that has not been scored.
+    pub next: usize,
+}
+
+impl Scout {
+    pub fn new(word: &[bool], frame_bits: usize, tape: &Tape) -> Self {
+        let mean = word.iter().filter(|&&bit| bit).count() as f64 / word.len() as f64;
+        let taps: Vec<f64> = word
+            .iter()
+            .map(|&bit| f64::from(u8::from(bit)) - mean)
+            .collect();
+        let side = NEIGHBOURHOOD / 2;
+        let padded = [vec![0.0; 2 * side], taps.clone(), vec![0.0; 2 * side]].concat();
+        let contrast =
+            |around: &[f64]| around[side] - around.iter().sum::<f64>() / NEIGHBOURHOOD as f64;
+        let energy: f64 = padded
+            .windows(NEIGHBOURHOOD)
+            .map(contrast)
+            .map(|tap| tap * tap)
+            .sum();
+        let scale = ((1.0 - 1.0 / NEIGHBOURHOOD as f64) / energy).sqrt();
+        let body_bits = (frame_bits / 2).min(BODY_BITS).max(word.len());
+        Self {
+            taps: taps.iter().map(|tap| (tap * scale) as f32).collect(),
+            offsets: (0..word.len()).map(|bit| tape.span(bit)).collect(),
+            body: tape.span(body_bits),
+            busy: BUSY_BITS.min(body_bits / 2),
+            next: tape.span(1),
+        }
+    }
+
+    /// The samples beyond a place that its score needs.
+    pub fn lag(&self, tape: &Tape) -> usize {
+        self.body + 2 * BLOCK + tape.span(2)
+    }
+
+    /// The sync word's correlation at one place, in standard deviations.
+    pub fn deviations_at(&self, place: usize, tape: &Tape) -> f64 {
+        let contrasts = self
+            .offsets
+            .iter()
+            .map(|offset| tape.contrasts(place + offset, 1)[0]);
+        let correlation: f32 = contrasts
+            .zip(&self.taps)
+            .map(|(contrast, tap)| contrast * tap)
+            .sum();
+        f64::from(correlation) / self.energy(place, tape).sqrt()
+    }
+
+    fn energy(&self, place: usize, tape: &Tape) -> f64 {
+        (tape.sums(place, place + self.body).energy / self.body as f64).max(1e-60)
+    }
+
+    /// Scores as many places as the tape allows.
+    pub fn advance(&mut self, tape: &Tape, starts: &mut Vec<Start>) {
+        let reach = (tape.span(1) * 5 / 8).max(usize::from(tape.samples_per_bit > 1.0));
+        let mut correlations = Vec::new();
+        while self.next + self.lag(tape) <= tape.analysed() + BLOCK {
+            correlations.clear();
+            correlations.resize(BLOCK + 2 * reach, 0.0f32);
+            for (&offset, &tap) in self.offsets.iter().zip(&self.taps) {
+                let contrasts = tape.contrasts(self.next - reach + offset, correlations.len());
+                for (sum, contrast) in correlations.iter_mut().zip(contrasts) {
+                    *sum += tap * contrast;
+                }
+            }
+            let energy = self.energy(self.next, tape);
+            let least = (LEAST_DEVIATIONS * energy.sqrt()) as f32;
+            for (place, around) in (self.next..).zip(correlations.windows(2 * reach + 1)) {
+                let own = around[reach];
+                let is_above = |other: &f32| own.abs() >= other * own.signum();
+                if own.abs() > least && around.iter().all(is_above) {
+                    starts.push(self.scored(place, f64::from(own) / energy.sqrt(), energy, tape));
+                }
+            }
+            self.next += BLOCK;
+        }
+    }
+
+    fn scored(&self, place: usize, deviations: f64, energy: f64, tape: &Tape) -> Start {
+        // The log of the odds that a stretch is as busy as what follows, and not idle.
+        let busy = |start: usize, bits: usize| {
+            let samples = tape.span(bits);
+            let share = tape.sums(start, start + samples).energy / samples as f64 / energy;
+            0.6 * bits as f64 * (share * BUSY_EXCESS - libm::log1p(BUSY_EXCESS))
+        };
+        let idle = |bits: usize| {
+            -busy(
+                place.saturating_sub(tape.span(bits + NEIGHBOURHOOD / 2)),
+                bits,
+            )
+        };
+        let penalty = busy(place, self.busy).clamp(-MOST_PENALTY, 0.0);
+        let bonus = IDLE_BITS
+            .map(idle)
+            .into_iter()
+            .fold(0.0, f64::max)
+            .min(MOST_BONUS);
+        Start {
+            place: place as f64,
+            deviations,
+            score: deviations * deviations / 2.0 + 0.7 * penalty + bonus,
+            is_tried: false,
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! What a receiver measured and counted.
+
+use crate::numeric::significant;
+use serde::Serialize;
+
+/// The link as one frame showed it. Levels and noise are in the recording's own units, for one
+/// sample.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Estimates {
+    /// From a 0 to a 1. It is negative if a 1 is low.
+    pub gain: f64,
+    /// The level of a 0.
+    pub offset: f64,
+    /// Its standard deviation.
+    pub noise: f64,
+    /// A²/σ² for a whole bit, in dB.
+    pub peak_snr_db: f64,
+    /// How much longer a bit is than it should be, in parts in a million.
+    pub clock_ppm: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Summary {
+    pub samples: u64,
+    pub packets: u64,
+    /// The frames that were surely there, and could not be decoded.
+    pub failed: u64,
+    /// From the last packet, or if there is none, from the last frame that failed.
+    pub estimates: Option<Estimates>,
+    /// The least and the greatest sample.
+    pub range: Option<[f64; 2]>,
+    /// Whether anything kept time with the bits, even without the sync word.
+    pub has_bits: bool,
+}
+
+impl std::fmt::Display for Estimates {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [gain, offset, noise] =
+            [self.gain, self.offset, self.noise].map(|value| significant(value, 3));
+        let polarity = if gain < 0.0 { "inverted" } else { "upright" };
+        write!(
+            f,
+            "gain {gain} ({polarity}), offset {offset}, noise {noise} a sample, peak SNR {:.1} dB a bit, clock {:+.0} ppm",
+            self.peak_snr_db, self.clock_ppm
+        )
+    }
+}
+
+impl Summary {
+    /// Why there is no packet, and what to try.
+    pub fn silence(&self, frame_samples: f64) -> Option<[String; 2]> {
+        if self.packets > 0 {
+            return None;
+        }
+        let samples = self.samples;
+        let Some([least, most]) = self.range else {
+            return Some([
+                "the recording is empty".to_owned(),
+                "give it samples".to_owned(),
+            ]);
+        };
+        let (cause, fix) = match self.estimates {
+            _ if least == most => (
+                format!("the recording is silent: all {samples} samples are {least}"),
+                "check the input, and its format",
+            ),
+            _ if (samples as f64) < frame_samples => (
+                format!(
+                    "the recording has {samples} samples, and one frame takes {frame_samples:.0}"
+                ),
+                "record for longer, or check the samples a bit and the format",
+            ),
+            Some(estimates) => (
+                format!(
+                    "{} frames had the sync word, and none decoded: {estimates}",
+                    self.failed
+                ),
+                "if that SNR is enough for this code, the sender has another; otherwise bring more light",
+            ),
+            None if self.has_bits => (
+                format!(
+                    "{samples} samples from {least} to {most} have bits at this rate, but not this code's sync word"
+                ),
+                "give the sender's own code",
+            ),
+            None => (
+                format!("no frame was found in {samples} samples from {least} to {most}"),
+                "check the samples a bit, the format and the code; the signal may be too weak",
+            ),
+        };
+        Some([cause, fix.to_owned()])
+    }
+}

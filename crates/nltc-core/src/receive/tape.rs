@@ -1,0 +1,142 @@
+//! The recent part of a recording, as running sums, so that any stretch of it is summed at once.
+
+use std::f64::consts::TAU;
+
+/// A bit is compared with the mean of this many about it, which takes away hum and drift.
+pub(super) const NEIGHBOURHOOD: usize = 7;
+
+/// Sums over all samples before one place.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sums {
+    /// Of the squares of the contrasts.
+    pub energy: f64,
+    /// Of the squares of the steps from one bit to the next, plainly and turned at the bit rate.
+    /// They peak at the bits' edges.
+    pub steps: f64,
+    pub turned: [f64; 2],
+}
+
+pub(super) struct Tape {
+    pub samples_per_bit: f64,
+    /// The place of each vector's first entry.
+    first: usize,
+    totals: Vec<f64>,
+    /// For a bit that would start at each place, its mean less that of its neighbourhood.
+    contrasts: Vec<f32>,
+    sums: Vec<Sums>,
+}
+
+impl Tape {
+    pub fn new(samples_per_bit: f64) -> Self {
+        Self {
+            samples_per_bit,
+            first: 0,
+            totals: vec![0.0],
+            contrasts: Vec::new(),
+            sums: vec![Sums::default()],
+        }
+    }
+
+    /// The whole samples in this many bits.
+    pub fn span(&self, bits: usize) -> usize {
+        (bits as f64 * self.samples_per_bit).round() as usize
+    }
+
+    /// The place after the last sample.
+    pub fn end(&self) -> usize {
+        self.first + self.totals.len() - 1
+    }
+
+    /// The place after the last that has its contrast and its sums.
+    pub fn analysed(&self) -> usize {
+        self.first + self.contrasts.len()
+    }
+
+    pub fn extend(&mut self, samples: &[f64]) {
+        let mut total = self.totals[self.totals.len() - 1];
+        self.totals.extend(samples.iter().map(|sample| {
+            total += sample;
+            total
+        }));
+        let bit = self.span(1);
+        let side = self.span(NEIGHBOURHOOD / 2);
+        let turn = |place: usize| {
+            let (sin, cos) = libm::sincos(TAU * (place as f64 / self.samples_per_bit).fract());
+            [cos, sin]
+        };
+        let stride = turn(1);
+        let mut phasor = turn(self.analysed());
+        let mut sums = self.sums[self.sums.len() - 1];
+        let [own, around] = [bit, bit + 2 * side].map(|count| 1.0 / count as f64);
+        for at in self.contrasts.len()..self.totals.len().saturating_sub(bit + side) {
+            let total = |at: usize| self.totals[at];
+            let mut contrast = 0.0;
+            if at >= side {
+                let mean = (total(at + bit) - total(at)) * own;
+                contrast = mean - (total(at + bit + side) - total(at - side)) * around;
+                let step = mean - (total(at) - total(at - bit)) * own;
+                sums.energy += contrast * contrast;
+                sums.steps += step * step;
+                sums.turned = [0, 1].map(|part| sums.turned[part] + step * step * phasor[part]);
+            }
+            phasor = rotated(phasor, stride);
+            self.contrasts.push(contrast as f32);
+            self.sums.push(sums);
+        }
+    }
+
+    /// Lets go of what lies before `place`, once that is most of it.
+    pub fn forget_before(&mut self, place: usize) {
+        let count = place.saturating_sub(self.first);
+        if count < self.contrasts.len() / 2 + 4096 || count >= self.contrasts.len() {
+            return;
+        }
+        self.first = place;
+        self.totals.drain(..count);
+        self.contrasts.drain(..count);
+        self.sums.drain(..count);
+        // Sums that grew for ever would lose their last digits.
+        let (total, base) = (self.totals[0], self.sums[0]);
+        for own in &mut self.totals {
+            *own -= total;
+        }
+        for own in &mut self.sums {
+            *own = own.less(&base);
+        }
+    }
+
+    pub fn contrasts(&self, start: usize, count: usize) -> &[f32] {
+        &self.contrasts[start - self.first..][..count]
+    }
+
+    /// Over the part of a stretch that is on the tape.
+    pub fn sums(&self, start: usize, end: usize) -> Sums {
+        let at =
+            |place: usize| &self.sums[place.saturating_sub(self.first).min(self.sums.len() - 1)];
+        at(end).less(at(start))
+    }
+
+    /// The sum of all before a place, which may lie within a sample.
+    #[inline]
+    pub fn total(&self, place: f64) -> f64 {
+        let within = (place - self.first as f64).clamp(0.0, (self.totals.len() - 1) as f64 - 1e-6);
+        let at = within as usize;
+        self.totals[at] + (within - at as f64) * (self.totals[at + 1] - self.totals[at])
+    }
+}
+
+impl Sums {
+    fn less(&self, other: &Self) -> Self {
+        Self {
+            energy: self.energy - other.energy,
+            steps: self.steps - other.steps,
+            turned: [0, 1].map(|part| self.turned[part] - other.turned[part]),
+        }
+    }
+}
+
+/// The product of two complex numbers.
+#[inline]
+pub(super) fn rotated([a, b]: [f64; 2], [c, d]: [f64; 2]) -> [f64; 2] {
+    [a * c - b * d, a * d + b * c]
+}

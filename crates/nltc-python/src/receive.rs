@@ -1,0 +1,74 @@
+//! Recordings, a part at a time, into packets.
+
+use crate::code::{Code, Decoder};
+use crate::raised;
+use nltc_core::codec::Backend;
+use nltc_core::receive::{Packet, PacketFinder};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// The samples between two looks for an interrupt.
+const PART: usize = 1 << 18;
+
+/// The packets' bits end to end, and where each began.
+type Found<'py> = (Bound<'py, PyArray1<u8>>, Bound<'py, PyArray1<f64>>);
+
+#[pyclass(frozen, module = "nltc._core")]
+pub(super) struct Receiver(Mutex<PacketFinder>);
+
+fn found(py: Python<'_>, packets: Vec<Packet>) -> Found<'_> {
+    let bits: Vec<u8> = packets
+        .iter()
+        .flat_map(|packet| packet.data.iter().map(u8::from))
+        .collect();
+    let starts: Vec<f64> = packets.iter().map(|packet| packet.start).collect();
+    (bits.into_pyarray(py), starts.into_pyarray(py))
+}
+
+impl Receiver {
+    fn finder(&self) -> MutexGuard<'_, PacketFinder> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl Receiver {
+    #[new]
+    fn new(code: &Code, samples_per_bit: f64, decoder: &Decoder) -> PyResult<Self> {
+        let finder = PacketFinder::new(
+            &code.named.code,
+            samples_per_bit,
+            decoder.0,
+            Backend::fastest(),
+        );
+        Ok(Self(Mutex::new(finder.map_err(raised)?)))
+    }
+
+    fn push<'py>(
+        &self,
+        py: Python<'py>,
+        samples: PyReadonlyArray1<'py, f32>,
+    ) -> PyResult<Found<'py>> {
+        let mut packets = Vec::new();
+        for part in samples.as_slice()?.chunks(PART) {
+            packets.extend(py.detach(|| self.finder().push(part)).map_err(raised)?);
+            py.check_signals()?;
+        }
+        Ok(found(py, packets))
+    }
+
+    fn finish<'py>(&self, py: Python<'py>) -> Found<'py> {
+        found(py, py.detach(|| self.finder().finish()))
+    }
+
+    /// As JSON.
+    fn summary(&self) -> String {
+        nltc::embed::to_json(&self.finder().summary())
+    }
+
+    /// Why there is no packet, if there is none.
+    fn silence(&self) -> Option<String> {
+        self.finder().silence().map(|error| error.to_string())
+    }
+}

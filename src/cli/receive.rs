@@ -1,0 +1,139 @@
+//! `nltc receive`.
+
+use super::options::{DecoderOptions, OneCode, number};
+use super::print_while_read;
+use super::stream::{format, recording};
+use crate::engine::{inform, note};
+use crate::formats::stream::{Format, Medium, Output, Recording};
+use crate::memory;
+use nltc_core::error::{Error, Kind, Result, ensure, printable};
+use nltc_core::receive::{GRANULE, Packet, PacketFinder, Summary};
+
+/// A live link is told of trouble once this many frames have failed and none has passed.
+const TROUBLE: u64 = 8;
+
+/// Turn a recording of light on standard input into packets
+#[derive(clap::Args)]
+#[command(
+    after_help = "The code needs `sync`, and should have `crc`. Gain, offset, polarity, noise and timing are found in the\n\
+    recording. Each packet is written as soon as it is decoded. Frames that fail are counted, and make the status 3.\n\n\
+    Examples:\n  nltc receive lamp.yaml --format wav --samples-per-bit 4 < light.wav > data.bin\n  \
+    arecord -f S16_LE -r 48000 -t raw | nltc receive lamp.yaml --format i16 --samples-per-bit 48000/9600"
+)]
+pub(super) struct Args {
+    #[command(flatten)]
+    code: OneCode,
+    /// The form of the recording
+    #[arg(long, value_parser = recording())]
+    format: Medium,
+    /// The sample rate over the bit rate, to within 0.1%. It need not be whole
+    #[arg(long, value_name = "N", default_value = "1", value_parser = number)]
+    samples_per_bit: f64,
+    /// The form of the data: packets or bits
+    #[arg(long, value_name = "FORMAT", default_value = "packets", value_parser = format(), hide_possible_values = true)]
+    output: Format,
+    /// The column of a table, by heading or by number from 1, or the channel of a WAV file
+    #[arg(long, value_name = "NAME")]
+    column: Option<String>,
+    #[command(flatten)]
+    decoder: DecoderOptions,
+    /// Exit with status 0, not 3, when some frames fail. They are still counted
+    #[arg(long)]
+    allow_unconverged: bool,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        ensure!(
+            matches!(self.output, Format::Packets | Format::Bits),
+            "packets may be lost, so they are written one by one",
+            "use `--output packets` or `bits`"
+        );
+        let loaded = self.code.build()?;
+        let code = &loaded.code;
+        memory::threads_for("decoding this code", code.decoder_bytes(), 1)?;
+        let mut finder = PacketFinder::new(
+            code,
+            self.samples_per_bit,
+            self.decoder.limits(),
+            self.code.work.backend,
+        )?;
+        let has_crc = code.framing().is_some_and(|framing| framing.crc.is_some());
+        if !has_crc {
+            note(
+                "warning: this code has no CRC, so a wrong packet may be written\n  fix: give it `crc: 16`",
+            );
+        }
+        let mut recording =
+            Recording::new(std::io::stdin().lock(), self.format, self.column.clone())?;
+        if let Some(said) = recording.note() {
+            inform(format_args!("note: {}", printable(&said)));
+        }
+        let mut output = Output::new(self.output, 1.0, code.info_bits());
+        let mut write = |packets: Vec<Packet>| {
+            for packet in packets {
+                if !print_while_read(&output.bits(&packet.data)?)? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        };
+        let mut is_trouble_told = false;
+        let ending = loop {
+            let packets = match recording.take(GRANULE) {
+                Ok(samples) if samples.is_empty() => break Ok(()),
+                samples => samples.and_then(|samples| finder.push(&samples)),
+            };
+            match packets.and_then(&mut write) {
+                Ok(true) => {}
+                Ok(false) => return Ok(()),
+                Err(error) => break Err(error),
+            }
+            if finder.summary().failed >= TROUBLE
+                && let Some(trouble) = finder.silence()
+                && !std::mem::replace(&mut is_trouble_told, true)
+            {
+                note(format_args!("warning: so far, {trouble}"));
+            }
+        };
+        // What came before a fault is still worth having.
+        write(finder.finish())?;
+        let summary = finder.summary();
+        report(&summary, has_crc);
+        ending?;
+        if let Some(silence) = finder.silence() {
+            return Err(silence);
+        }
+        if summary.failed == 0 || self.allow_unconverged {
+            return Ok(());
+        }
+        let cause = format!(
+            "{} of {} frames failed, and were not written",
+            summary.failed,
+            summary.failed + summary.packets
+        );
+        Err(Error::of_kind(Kind::Unconverged, cause)
+            .with_fix("bring more light, or use a code of lower rate; `--allow-unconverged` makes the status 0"))
+    }
+}
+
+fn report(summary: &Summary, has_crc: bool) {
+    let Summary {
+        samples,
+        packets,
+        failed,
+        estimates,
+        ..
+    } = summary;
+    let failure = if has_crc {
+        "failed their CRC"
+    } else {
+        "did not converge"
+    };
+    inform(format_args!(
+        "{packets} packets in {samples} samples; {failed} frames {failure}"
+    ));
+    if let Some(estimates) = estimates.filter(|_| *packets > 0) {
+        inform(format_args!("the last packet had {estimates}"));
+    }
+}

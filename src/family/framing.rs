@@ -1,0 +1,221 @@
+//! The keys for what a link puts around a code: a CRC, a sync word and constant bits.
+
+use crate::syntax::Shape::{Count, Label, Map, Number};
+use crate::syntax::keys::key;
+use crate::syntax::{Fields, Key, Node};
+use nltc_core::codec::{Crc, Framing, MAX_CODEWORD_BITS, Padding, SYNC_BITS, sync_word};
+use nltc_core::error::Result;
+use serde::Serialize;
+
+pub(super) const CRC: Key = key("crc", Count, "A CRC of 16, 24 or 32 bits after the data.");
+pub(super) const SYNC: Key = key("sync", Map(SYNC_KEYS), "A word that starts each codeword.");
+pub(super) const PAD: Key = key(
+    "pad",
+    Map(PAD_KEYS),
+    "Constant bits among the codeword's, which dim or brighten it.",
+);
+
+#[rustfmt::skip]
+const SYNC_KEYS: &[Key] = &[
+    key("bits", Count, "Its length. It takes the code's density."),
+    key("word", Label, "In place of a length, the word itself, in binary."),
+];
+
+#[rustfmt::skip]
+const PAD_KEYS: &[Key] = &[
+    key("density", Number, "The ones density to reach."),
+    key("zeros", Count, "In place of a density, the number of zeros."),
+    key("ones", Count, "Or that of ones."),
+];
+
+/// A code's framing, before its length and density are known.
+#[derive(Clone, Debug, Default)]
+pub(super) struct FramingSpec {
+    pub crc: Option<Crc>,
+    sync: Option<SyncSpec>,
+    pad: Option<PadSpec>,
+}
+
+#[derive(Clone, Debug)]
+enum SyncSpec {
+    Bits(usize),
+    Word(Vec<bool>),
+}
+
+#[derive(Clone, Copy, Debug)]
+enum PadSpec {
+    Density(f64),
+    Given(Padding),
+}
+
+impl FramingSpec {
+    pub fn read(fields: &Fields) -> Result<Self> {
+        Ok(Self {
+            crc: fields.optional("crc", |node| {
+                node.blame(Crc::of_packet(node.count(0..=u64::MAX)?))
+            })?,
+            sync: fields.optional("sync", sync)?,
+            pad: fields.optional("pad", pad)?,
+        })
+    }
+
+    pub fn crc_bits(&self) -> usize {
+        self.crc.map_or(0, |crc| crc.bits as usize)
+    }
+
+    /// The share of a linear code's padded word that is its own.
+    pub fn unpadded_share(&self) -> f64 {
+        match self.pad {
+            Some(PadSpec::Density(density)) => 2.0 * density.min(1.0 - density),
+            _ => 1.0,
+        }
+    }
+
+    /// For a code that sends `length` bits of this density, in runs of at most `max_run`.
+    pub fn around(&self, length: usize, density: f64, max_run: Option<usize>) -> Result<Framing> {
+        let mut framing = Framing {
+            crc: self.crc,
+            padding: match self.pad {
+                Some(PadSpec::Density(wanted)) => Padding::reaching(wanted, density, length),
+                Some(PadSpec::Given(padding)) => padding,
+                None => Padding::default(),
+            },
+            sync: Vec::new(),
+        };
+        let sent = length.saturating_add(framing.padding.bits);
+        nltc_core::error::ensure!(
+            sent <= MAX_CODEWORD_BITS,
+            "with its padding, a codeword of {sent} bits is past the limit of {MAX_CODEWORD_BITS}",
+            "pad less, or use a shorter frame"
+        );
+        framing.sync = match &self.sync {
+            Some(SyncSpec::Bits(bits)) => {
+                sync_word(*bits, framing.density(density, length), max_run)?
+            }
+            Some(SyncSpec::Word(word)) => word.clone(),
+            None => Vec::new(),
+        };
+        Ok(framing)
+    }
+}
+
+fn sync(node: &Node) -> Result<SyncSpec> {
+    let (least, most) = (*SYNC_BITS.start(), *SYNC_BITS.end());
+    let fields = node.fields(SYNC_KEYS)?;
+    let (form, node) = fields.one_of(&["bits", "word"])?;
+    if form == "bits" {
+        return Ok(SyncSpec::Bits(
+            node.count(least as u64..=most as u64)? as usize
+        ));
+    }
+    let digits: String = node.text()?.split_whitespace().collect();
+    let is_binary = digits.chars().all(|digit| digit == '0' || digit == '1');
+    if !is_binary
+        || !SYNC_BITS.contains(&digits.len())
+        || !digits.contains('0')
+        || !digits.contains('1')
+    {
+        let fix = format!("write {least} to {most} binary digits, with both 0 and 1 among them");
+        return Err(node.error("this is no sync word", fix));
+    }
+    Ok(SyncSpec::Word(
+        digits.chars().map(|digit| digit == '1').collect(),
+    ))
+}
+
+fn pad(node: &Node) -> Result<PadSpec> {
+    let fields = node.fields(PAD_KEYS)?;
+    let (form, node) = fields.one_of(&["density", "zeros", "ones"])?;
+    if form != "density" {
+        let bits = node.count(1..=MAX_CODEWORD_BITS as u64)? as usize;
+        return Ok(PadSpec::Given(Padding {
+            bits,
+            is_ones: form == "ones",
+        }));
+    }
+    let density = node.share("a density")?;
+    if !(0.001..=0.999).contains(&density) {
+        return Err(node.error(
+            format!("padding cannot reach density {density}"),
+            "use 0.001 to 0.999",
+        ));
+    }
+    Ok(PadSpec::Density(density))
+}
+
+/// The same keys in a code file.
+#[derive(Serialize)]
+pub(super) struct FramingKeys {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    crc: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sync: Option<SyncKeys>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pad: Option<PadKeys>,
+}
+
+#[derive(Serialize)]
+struct SyncKeys {
+    word: String,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum PadKeys {
+    Zeros { zeros: usize },
+    Ones { ones: usize },
+}
+
+impl FramingKeys {
+    pub fn of(framing: &Framing) -> Self {
+        let word: String = framing
+            .sync
+            .iter()
+            .map(|&bit| if bit { '1' } else { '0' })
+            .collect();
+        Self {
+            crc: framing.crc.map(|crc| crc.bits),
+            sync: (!word.is_empty()).then_some(SyncKeys { word }),
+            pad: match framing.padding {
+                Padding { bits: 0, .. } => None,
+                Padding {
+                    bits,
+                    is_ones: true,
+                } => Some(PadKeys::Ones { ones: bits }),
+                Padding { bits, .. } => Some(PadKeys::Zeros { zeros: bits }),
+            },
+        }
+    }
+}
+
+/// What a report says of it.
+pub(crate) fn facts(framing: &Framing) -> Vec<String> {
+    let mut facts = Vec::new();
+    if let Some(crc) = framing.crc {
+        let name = match crc.bits {
+            16 => "CRC-16/CCITT-FALSE",
+            24 => "LTE's CRC-24A",
+            _ => "Ethernet's CRC-32",
+        };
+        facts.push(format!(
+            "{name} follows the data. The rate is that of the data alone."
+        ));
+    }
+    if framing.padding.bits > 0 {
+        let value = if framing.padding.is_ones {
+            "ones"
+        } else {
+            "zeros"
+        };
+        facts.push(format!(
+            "{} constant {value} are spread among its bits, and counted in the rate.",
+            framing.padding.bits
+        ));
+    }
+    if let Some(SyncKeys { word }) = FramingKeys::of(framing).sync {
+        facts.push(format!(
+            "Each codeword starts with the sync word {word}, which is counted in the rate."
+        ));
+    }
+    facts
+}

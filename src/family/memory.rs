@@ -1,0 +1,28 @@
+//! The cache, as a design sees it.
+
+use crate::engine::{Engine, Stage};
+use nltc_core::codec::Backend;
+use nltc_core::design::Memory;
+use nltc_core::error::Result;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+/// Keeps the results for the code of this name.
+pub(super) struct Cached<'a> {
+    pub engine: &'a Engine<'a>,
+    pub name: &'a str,
+}
+
+impl Memory for Cached<'_> {
+    fn remember<T: Serialize + DeserializeOwned + Send>(
+        &self,
+        what: &str,
+        inputs: &serde_json::Value,
+        compute: impl FnOnce(Backend) -> Result<T> + Send,
+    ) -> Result<T> {
+        let label = format!("{}, {what}", self.name);
+        let backend = self.engine.workers.backend();
+        self.engine
+            .cached_value(Stage::Contest, &label, inputs, || compute(backend))
+    }
+}

@@ -1,0 +1,187 @@
+//! A polar code by its positions: its keys in a manifest, and its file.
+
+use super::{Finished, framed};
+use crate::engine::Engine;
+use crate::family::framing::{FramingKeys, FramingSpec};
+use crate::family::scramble::Scramble;
+use crate::family::{CodeSpec, Export, Forms, Outline, Product, Recipe};
+use crate::formats::{code_file, scalar};
+use crate::syntax::Shape::{Count, Either, Label, List};
+use crate::syntax::keys::{Shape, key};
+use crate::syntax::{Key, Node, Variant};
+use nltc_core::codec::{BlockCode, Framing};
+use nltc_core::error::{Error, Result};
+use nltc_core::family::polar::{MAX_LENGTH, PolarCode, PolarParts, Positions};
+use serde::Serialize;
+use std::ops::Range;
+use std::sync::Arc;
+
+const POSITIONS: Shape = Either(&[Label, List(&Label)]);
+const USUAL_ENCODER_LIST: u64 = 32;
+
+#[rustfmt::skip]
+pub(super) const POLAR: &[Key] = &[
+    key("length", Count, "That of the transform: a power of two."),
+    key("data", POSITIONS, "The inputs that carry the data and its check bits, from 0, such as 7 11 13-15."),
+    key("shaping", POSITIONS, "The inputs that the encoder chooses. The rest are frozen."),
+    key("shortened", POSITIONS, "The outputs that are always zero, and not sent."),
+    key("punctured", POSITIONS, "The other outputs that are not sent."),
+    key("check_bits", Count, "The width of the CRC that picks from the decoder's list. Default 0."),
+    key("encoder_list", Count, "The encoder's paths. Default 32."),
+    key("weight", Count, "The encoder sends the word in its list that is nearest to this weight. Default 0."),
+];
+
+pub(super) fn read(variant: &Variant) -> Result<Outline> {
+    let code = &variant.fields;
+    code.forbid(&["rate"], "for given positions, which set the rate")?;
+    let node = code.need("polar")?;
+    let fields = node.fields(POLAR)?;
+    let count = |key, most: usize| fields.optional(key, |node| node.count(0..=most as u64));
+    let length = fields.need("length")?.count(1..=MAX_LENGTH as u64)? as usize;
+    let set = |key| {
+        Ok::<_, Error>(
+            fields
+                .optional(key, |node| positions(node, length))?
+                .unwrap_or_default(),
+        )
+    };
+    fields.need("data")?;
+    let framing = FramingSpec::read(code)?;
+    let polar = node.blame(PolarCode::new(PolarParts {
+        length,
+        data: set("data")?,
+        shaping: set("shaping")?,
+        shortened: set("shortened")?,
+        punctured: set("punctured")?,
+        check_bits: count("check_bits", 64)?.unwrap_or(0) as u32,
+        encoder_list: count("encoder_list", MAX_LENGTH)?.unwrap_or(USUAL_ENCODER_LIST) as usize,
+        weight: count("weight", length)?.unwrap_or(0) as usize,
+        scrambler: None,
+        framing: Framing {
+            crc: framing.crc,
+            ..Framing::default()
+        },
+    }))?;
+    if let Some(given) = code.get("info_bits")
+        && given.count(0..=u64::MAX)? != polar.info_bits() as u64
+    {
+        let cause = format!("the data positions hold {} bits of data", polar.info_bits());
+        return Err(given.error(cause, "give that number, or remove `info_bits`"));
+    }
+    let scrambler =
+        Scramble::read(variant, false)?.chosen(|| polar.clone().scrambled().parts().scrambler);
+    let polar = framed(polar.with_scrambler(scrambler), &framing)?;
+    Ok(Outline::ready(polar.clone().into(), polar))
+}
+
+fn positions(node: &Node, length: usize) -> Result<Positions> {
+    let mut mask = vec![false; length];
+    for item in node.some()? {
+        for word in item
+            .text()?
+            .split([' ', ',', '\n', '\t'])
+            .filter(|word| !word.is_empty())
+        {
+            let (first, last) = word.split_once('-').unwrap_or((word, word));
+            let [first, last] = [
+                item.blame(scalar::count(first))?,
+                item.blame(scalar::count(last))?,
+            ];
+            if first > last || last >= length as u64 {
+                let cause = format!(
+                    "{} is not among the transform's positions",
+                    scalar::quote(word)
+                );
+                return Err(item.error(
+                    cause,
+                    format!("count them from 0 to {}, and a range upwards", length - 1),
+                ));
+            }
+            let run = &mut mask[first as usize..=last as usize];
+            if run.contains(&true) {
+                return Err(item.error(
+                    format!("{} repeats a position", scalar::quote(word)),
+                    "list each once",
+                ));
+            }
+            run.fill(true);
+        }
+    }
+    Ok(Positions::of(mask))
+}
+
+impl Recipe for PolarCode {
+    fn build(self: Arc<Self>, _: &CodeSpec, _: &Engine) -> Result<Box<dyn Product>> {
+        Ok(Box::new(Finished {
+            code: self,
+            design: None,
+        }))
+    }
+
+    fn is_density_given(&self) -> bool {
+        self.parts().shaping.count() > 0
+    }
+}
+
+#[derive(Serialize)]
+struct PolarFile {
+    format: u64,
+    info_bits: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scramble_seed: Option<u16>,
+    #[serde(flatten)]
+    framing: FramingKeys,
+    polar: PolarKeys,
+}
+
+#[derive(Serialize)]
+struct PolarKeys {
+    length: usize,
+    check_bits: u32,
+    encoder_list: usize,
+    weight: usize,
+    data: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    shaping: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    shortened: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    punctured: String,
+}
+
+fn text(positions: &Positions) -> String {
+    let word = |run: &Range<usize>| match run.len() {
+        1 => run.start.to_string(),
+        _ => format!("{}-{}", run.start, run.end - 1),
+    };
+    code_file::lines(positions.runs().iter().map(word).collect())
+}
+
+impl Forms for PolarCode {
+    fn file_keys(&self) -> Result<serde_yaml::Value> {
+        let parts = self.parts();
+        Ok(code_file::keys(PolarFile {
+            format: code_file::FRAMED_FORMAT,
+            info_bits: self.info_bits(),
+            scramble_seed: parts.scrambler.map(|scrambler| scrambler.seed),
+            framing: FramingKeys::of(&parts.framing),
+            polar: PolarKeys {
+                length: parts.length,
+                check_bits: parts.check_bits,
+                encoder_list: parts.encoder_list,
+                weight: parts.weight,
+                data: text(&parts.data),
+                shaping: text(&parts.shaping),
+                shortened: text(&parts.shortened),
+                punctured: text(&parts.punctured),
+            },
+        }))
+    }
+
+    fn export(&self, _: &Export) -> Result<String> {
+        Err(Error::new(
+            "a polar code has no table, and nltc writes no C for one",
+            "take its code file, as `--format yaml` gives it, or design with `family: turbo`",
+        ))
+    }
+}

@@ -1,0 +1,134 @@
+//! Shaped polar codes: designed, or given by their positions.
+
+mod design;
+mod file;
+
+pub(super) use design::PolarDesign;
+
+use super::framing::{CRC, FramingSpec, SYNC};
+use super::rivals::{Rivals, Subject};
+use super::scramble::{SCRAMBLE, SCRAMBLE_SEED};
+use super::turbo::keys::DESIGN;
+use super::{Built, CodeFamily, Outline, Product};
+use crate::engine::Engine;
+use crate::results::{CodeResult, PolarResult};
+use crate::syntax::Shape::{Count, Map, Number};
+use crate::syntax::keys::key;
+use crate::syntax::{Scope, Variant};
+use nltc_core::codec::{BlockCode, Framing};
+use nltc_core::error::{Error, Result};
+use nltc_core::family::Code;
+use nltc_core::family::polar::{Construction, PolarCode};
+use serde_json::json;
+use std::sync::Arc;
+
+pub(super) const FAMILY: CodeFamily = CodeFamily {
+    name: "polar",
+    keys: &[
+        key("polar", Map(file::POLAR), "A polar code, by its positions."),
+        key("info_bits", Count, "The information bits in a frame."),
+        key("design", Map(DESIGN), "Designs the code."),
+        key("rate", Number, "The rate of a designed code."),
+        SCRAMBLE,
+        SCRAMBLE_SEED,
+        CRC,
+        SYNC,
+    ],
+    origins: &["polar"],
+    tied_to_origin: &[],
+    displaced_by: &[],
+    alternatives: &[],
+    read,
+};
+
+fn read(variant: &Variant, scope: &Scope, _: &mut Vec<Error>) -> Result<Outline> {
+    if variant.fields.get("design").is_some() {
+        return PolarDesign::read(variant, scope, false)?.outline();
+    }
+    file::read(variant)
+}
+
+fn framed(code: PolarCode, framing: &FramingSpec) -> Result<PolarCode> {
+    let bare = code.framed(Framing::default());
+    let framing = framing.around(bare.codeword_bits(), bare.body_density(), None)?;
+    Ok(bare.framed(framing))
+}
+
+struct Finished {
+    code: Arc<PolarCode>,
+    design: Option<(Construction, Rivals)>,
+}
+
+impl Product for Finished {
+    fn code(&self) -> Code {
+        Code::Polar(self.code.clone())
+    }
+
+    fn describe(&self, built: &Built, engine: &Engine, result: &mut CodeResult) -> Result<()> {
+        let parts = self.code.parts();
+        let polar = PolarResult {
+            length: parts.length,
+            check_bits: parts.check_bits,
+            shaping_bits: parts.shaping.count(),
+            shortened_bits: parts.shortened.count(),
+            punctured_bits: parts.punctured.count(),
+            encoder_list: parts.encoder_list,
+            list: self.code.usual_list(),
+        };
+        result.facts = facts(&polar);
+        result.polar = Some(polar);
+        result.scramble = parts.scrambler.is_some();
+        result.linear = polar.shaping_bits == 0;
+        let Some((construction, rivals)) = &self.design else {
+            "given positions".clone_into(&mut result.origin);
+            return Ok(());
+        };
+        "density evolution, then a contest".clone_into(&mut result.origin);
+        result.design = Some(json!(construction));
+        result.target_density = rivals.is_density_promised.then_some(construction.density);
+        let bare: Code = (*self.code).clone().framed(Framing::default()).into();
+        let rate = bare.rate();
+        rivals.describe(
+            &Subject {
+                built,
+                bare,
+                engine,
+            },
+            rate,
+            result,
+        )
+    }
+}
+
+fn facts(polar: &PolarResult) -> Vec<String> {
+    let PolarResult {
+        length,
+        check_bits,
+        shaping_bits,
+        encoder_list,
+        list,
+        ..
+    } = *polar;
+    let fitted = match (polar.shortened_bits, polar.punctured_bits) {
+        (0, 0) => String::new(),
+        (shortened, 0) => format!(", shortened by {shortened}"),
+        (0, punctured) => format!(", punctured by {punctured}"),
+        (shortened, punctured) => {
+            format!(", shortened by {shortened} and punctured by {punctured}")
+        }
+    };
+    let shaping = if shaping_bits == 0 {
+        "It is not shaped.".to_owned()
+    } else {
+        format!(
+            "An encoder with a list of {encoder_list} chooses {shaping_bits} shaping bits. The density is measured."
+        )
+    };
+    vec![
+        format!("A polar code of length {length}{fitted}. {shaping}"),
+        format!(
+            "{check_bits} check bits pick from the decoder's list, which has {list} paths unless a simulation \
+             says otherwise. It gives no soft output, and has no floor estimate."
+        ),
+    ]
+}

@@ -1,0 +1,193 @@
+//! A finished design beside what a user might have taken instead, and beside its target.
+
+use super::Built;
+use super::memory::Cached;
+use crate::engine::{Engine, Stage, inform, note};
+use crate::results::{CodeResult, DuelVerdict, PolarRival, RivalResult, TargetResult};
+use nltc_core::design::{DENSITY_TOLERANCE, Duel, Jury, MOST_SURVEYED_BITS, PolarBrief};
+use nltc_core::edition::Edition;
+use nltc_core::error::{Error, Result};
+use nltc_core::family::Code;
+use serde_json::json;
+
+/// What a design was asked for, as far as its rivals need it.
+#[derive(Clone, Debug)]
+pub(crate) struct Rivals {
+    pub jury: Jury,
+    pub is_density_promised: bool,
+    /// Whether the linear code could take its place. It cannot where another density is promised.
+    pub has_linear_rival: bool,
+    /// Whether it has its channel to itself.
+    pub is_alone: bool,
+    pub edition: Edition,
+    /// The keys given that narrow the choice of codes.
+    pub constraints: Vec<&'static str>,
+}
+
+/// One design, as it is described.
+pub(super) struct Subject<'a> {
+    pub built: &'a Built,
+    /// Its code without any framing, whose CRC counts as data.
+    pub bare: Code,
+    pub engine: &'a Engine<'a>,
+}
+
+impl Subject<'_> {
+    fn memory(&self) -> Cached<'_> {
+        Cached {
+            engine: self.engine,
+            name: &self.built.spec.name,
+        }
+    }
+
+    fn warn(&self, cause: String, fix: impl Into<String>) {
+        if !self.engine.dry_run {
+            let warning = Error::new(cause, fix.into()).at(self.built.spec.place.clone());
+            note(format_args!("warning: {warning}"));
+        }
+    }
+}
+
+impl Rivals {
+    /// Adds the duels with the linear code, which has `linear_rate`, and the forecast for any
+    /// target.
+    pub(super) fn describe(
+        &self,
+        subject: &Subject,
+        linear_rate: f64,
+        result: &mut CodeResult,
+    ) -> Result<()> {
+        result.rival = self.duel(subject, linear_rate, None)?;
+        let needs_padding =
+            self.is_density_promised && (self.jury.density - 0.5).abs() > DENSITY_TOLERANCE;
+        if needs_padding && self.is_alone && self.edition.is_third_or_later() {
+            result.padded_rival = self.duel(subject, linear_rate, Some(self.jury.density))?;
+        }
+        if let Some(target) = self.jury.target_fer {
+            result.target = Some(self.against_target(subject, target)?);
+        }
+        Ok(())
+    }
+
+    /// Warns if the user's keys made the design lose.
+    fn duel(
+        &self,
+        subject: &Subject,
+        rate: f64,
+        padded_to: Option<f64>,
+    ) -> Result<Option<RivalResult>> {
+        let Subject {
+            built,
+            bare,
+            engine,
+        } = subject;
+        let Jury { channel, seed, .. } = self.jury;
+        let mut inputs =
+            json!({"duel": built.fingerprint, "rate": rate, "channel": channel, "seed": seed});
+        let mut rival = "the linear code";
+        if let Some(density) = padded_to {
+            inputs["padded_to"] = json!(density);
+            rival = "the padded linear code";
+        }
+        let name = &built.spec.name;
+        let backend = engine.workers.backend();
+        let run = || Duel::run(bare, rate, padded_to, channel, seed, backend);
+        let label = format!("{name}, against {rival}");
+        let Some(duel) = engine.cached_value(Stage::Contest, &label, &inputs, run)? else {
+            return Ok(None);
+        };
+        let is_allowed = self.has_linear_rival || padded_to.is_some();
+        if duel.is_lost() && is_allowed {
+            let cause = format!(
+                "the design `{name}` loses to {rival} on {channel}: FER {:.1e} against {:.1e}",
+                duel.design.fer(),
+                duel.linear.fer()
+            );
+            match padded_to {
+                Some(density) => subject.warn(
+                    cause,
+                    format!("use `standard: dvb-rcs2` with `pad: {{density: {density}}}`"),
+                ),
+                None => subject.warn(cause, self.advice()),
+            }
+        }
+        Ok(Some(RivalResult::new(&duel, &channel, is_allowed)))
+    }
+
+    fn advice(&self) -> String {
+        if self.constraints.is_empty() {
+            return "raise the effort, or use `standard: dvb-rcs2`".to_owned();
+        }
+        let keys: Vec<String> = self
+            .constraints
+            .iter()
+            .map(|key| format!("`{key}`"))
+            .collect();
+        format!(
+            "it runs anyway; without {}, the linear code is among the candidates",
+            keys.join(" and ")
+        )
+    }
+
+    fn against_target(&self, subject: &Subject, target: f64) -> Result<TargetResult> {
+        let outlook = self
+            .jury
+            .outlook(&subject.bare, target, &subject.memory())?;
+        let result = TargetResult {
+            fer: target,
+            channel: self
+                .jury
+                .channel
+                .for_density(subject.bare.ones_density())
+                .to_string(),
+            forecast_fer: outlook.fer,
+            is_forecast_to_meet: outlook.fer <= target,
+            needs: outlook.needs.map(|channel| channel.to_string()),
+        };
+        if !result.is_forecast_to_meet {
+            let cause = format!(
+                "a FER of {target:e} is out of reach for `{}` on {}, where the forecast is {:.0e}",
+                subject.built.spec.name, result.channel, outlook.fer
+            );
+            let otherwise = "a lower rate or a longer frame needs less";
+            subject.warn(cause, match &result.needs {
+                Some(needs) => format!("it runs anyway, and would meet the target on {needs}; {otherwise}"),
+                None => format!("it runs anyway, but has a floor above the target on every such channel; {otherwise}"),
+            });
+        }
+        Ok(result)
+    }
+
+    /// Meets a turbo design with the polar code of its size, and says if that is clearly better.
+    pub(super) fn meet_polar(&self, subject: &Subject) -> Result<Option<PolarRival>> {
+        let code = &subject.bare;
+        let is_due = self.edition.is_third_or_later()
+            && self.is_alone
+            && self.jury.evaluations > 0
+            && subject.built.code.info_bits() <= MOST_SURVEYED_BITS;
+        let brief = PolarBrief {
+            message_bits: code.info_bits(),
+            sent_bits: code.codeword_bits(),
+            promises_density: self.is_density_promised,
+            check_bits: None,
+            jury: self.jury,
+        };
+        let memory = subject.memory();
+        let Some(polar) = is_due
+            .then(|| brief.build(brief.usual(), &memory))
+            .transpose()?
+            .and_then(Result::ok)
+        else {
+            return Ok(None);
+        };
+        let rival = PolarRival::new(&self.jury.compare(code, &polar.into(), &memory)?);
+        if rival.verdict == DuelVerdict::Worse && !subject.engine.dry_run {
+            inform(format_args!(
+                "note: a polar code would be better than `{}`: {}; `family: any` in the design takes the better",
+                nltc_core::error::printable(&subject.built.spec.name),
+                rival.margin()
+            ));
+        }
+        Ok(Some(rival))
+    }
+}

@@ -1,0 +1,131 @@
+//! The decoder in C.
+
+use super::tables::{self, ConstantArray};
+use crate::formats::c_prefix::Prefix;
+use nltc_core::bits::Bits;
+use nltc_core::channel::{Channel, Received};
+use nltc_core::codec::{Arithmetic, Backend, Iterations};
+use nltc_core::error::Result;
+use nltc_core::family::turbo::{TurboCode, int16};
+use nltc_core::seed::Seed;
+use nltc_core::simulate::Receiver;
+use serde_json::{Value, json};
+
+/// The stack of the deepest chain of calls, without optimisation.
+const STACK_BYTES: usize = 640;
+/// Up to this many bytes of forward metrics are kept whole, which saves working them out twice.
+const WHOLE_FORWARD_BYTES: usize = 4200;
+const TEST_ITERATIONS: u32 = 20;
+
+/// The sizes of the arrays in the workspace.
+pub(super) struct Workspace {
+    stretch: usize,
+    marks: usize,
+    word_bytes: usize,
+    index_bytes: usize,
+    pub bytes: usize,
+}
+
+impl Workspace {
+    pub fn of(code: &TurboCode) -> Self {
+        let steps = code.steps();
+        let [first, second] = code
+            .encoders
+            .constituents
+            .each_ref()
+            .map(|side| side.trellis.states());
+        let states = first.max(second);
+        let inputs = 1 << code.encoders.input_bits();
+        let stretch = if 2 * steps * states <= WHOLE_FORWARD_BYTES {
+            steps
+        } else {
+            steps.isqrt() + 1
+        };
+        let marks = steps.div_ceil(stretch);
+        let word_bytes = code.inner_bits().div_ceil(8);
+        // The place of a matcher's word has no more bits than the word, and a window of 55 more.
+        let index_bytes = code
+            .matcher
+            .map_or(0, |matcher| matcher.length.div_ceil(8) + 9);
+        let corrects = code.outer.as_ref().map_or(0, |outer| outer.corrects);
+        let metrics = (code.symbols + 2 * steps + states) * inputs + (marks + stretch + 6) * states;
+        let words = states + marks + if corrects > 0 { 6 * corrects + 4 } else { 0 };
+        // A compiler may leave a gap before each of the two groups of 32-bit words.
+        let bytes = 2 * metrics + 4 * words + word_bytes + index_bytes + 6;
+        Self {
+            stretch,
+            marks,
+            word_bytes,
+            index_bytes,
+            bytes: bytes.next_multiple_of(8),
+        }
+    }
+}
+
+/// What its template needs beyond the code's sizes.
+pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
+    let mut rng = Seed::new(0).child("self-test").rng();
+    let sent = code.codeword(&Bits::random(code.info_bits(), &mut rng));
+    // Enough noise that a wrong table or a wrong sum would show in the iterations.
+    let noise = Channel::awgn(3.0 + 3.0 * code.rate(), code.rate())?;
+    let llrs: Vec<i8> = noise
+        .send(&sent, &mut rng)
+        .llrs()
+        .into_iter()
+        .map(int16::quantised)
+        .collect();
+    let limits = Iterations {
+        max_iterations: TEST_ITERATIONS,
+        arithmetic: Arithmetic::Int16,
+        ..Iterations::default()
+    };
+    let values: Vec<f32> = llrs.iter().map(|&llr| llr.into()).collect();
+    let received = Received::from_llrs(&values).scaled(1.0 / int16::INPUT_STEPS)?;
+    let decoded =
+        Receiver::new(&code.clone().into(), limits, Backend::Portable).decode_checked(&received);
+
+    let tables = tables::tables(code);
+    let test_tables = [
+        ConstantArray::new(
+            "test_llr",
+            "A noisy frame, in two's complement.",
+            llrs.iter().map(|&llr| llr as u8),
+        ),
+        ConstantArray::packed("test_data", "What nltc decoded from it.", &decoded.data),
+    ];
+    let own_prefix = format!("{}_dec", prefix.as_str());
+    let workspace = Workspace::of(code);
+    let [first, second] = code
+        .encoders
+        .constituents
+        .each_ref()
+        .map(|side| side.trellis.states());
+    Ok(json!({
+        "S": first.max(second),
+        "U": 1 << code.encoders.input_bits(),
+        "symbols": code.symbols,
+        "systematic_bits": if code.encoders.systematic { code.encoders.input_bits() } else { 0 },
+        "stretch": workspace.stretch,
+        "marks": workspace.marks,
+        "word_bytes": workspace.word_bytes,
+        "index_bytes": workspace.index_bytes,
+        "message_bytes": code.message_bits().div_ceil(8),
+        "last_byte_mask": 0xffu8 << (code.info_bits().wrapping_neg() % 8),
+        "reach": int16::CORRECTION_REACH,
+        "floors": {
+            "label": int16::LABEL_FLOOR, "prior": int16::PRIOR_FLOOR,
+            "state": int16::STATE_FLOOR, "extrinsic": int16::EXTRINSIC_FLOOR,
+        },
+        "leads": {"weak": int16::WEAK_LEAD, "certain": int16::CERTAIN_LEAD, "settled": int16::SETTLED_LEAD},
+        "patience": int16::PATIENCE[usize::from(!code.interleaver.is_regular())],
+        "test": {
+            "limit": TEST_ITERATIONS,
+            "iterations": i64::from(decoded.iterations) * if decoded.converged { 1 } else { -1 },
+        },
+        "tables": ConstantArray::definitions(&tables, &own_prefix, ""),
+        "test_tables": ConstantArray::definitions(&test_tables, &own_prefix, ""),
+        "rom": ConstantArray::total_bytes(&tables),
+        "test_rom": ConstantArray::total_bytes(&test_tables),
+        "stack": STACK_BYTES,
+    }))
+}

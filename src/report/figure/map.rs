@@ -1,0 +1,153 @@
+//! Thresholds of several families of codes, against their rate or their length.
+
+use super::limits::{Size, Slice, given_density};
+use super::{Axis, Figure, Line, Mark, RATE, Series, extent, grouped};
+use crate::results::{Point, Results};
+use nltc_core::simulate::Target;
+
+/// Rates that differ by less than this share are one rate.
+const SAME_RATE: f64 = 0.05;
+
+/// Threshold searches that name one figure, for codes of more than one size.
+pub(in crate::report) struct Map<'a> {
+    pub name: &'a str,
+    /// Each with its number in the tables.
+    pub points: Vec<(usize, &'a Point)>,
+    is_against_rate: bool,
+}
+
+impl<'a> Map<'a> {
+    pub fn all(results: &'a Results) -> Vec<Self> {
+        let is_mapped = |(_, point): &(usize, &Point)| {
+            point.threshold.is_some() && point.figure.is_some() && point.users.len() == 1
+        };
+        let points = (1..).zip(&results.points).filter(is_mapped);
+        let map = |(name, points): (&'a str, Vec<(usize, &'a Point)>)| {
+            let first = points[0].1;
+            let searched = |point: &Point| point.searched().map(|parameter| parameter.name);
+            let is_alike = |(_, point): &(usize, &Point)| {
+                point.family() == first.family()
+                    && searched(point) == searched(first)
+                    && point.target(0.0) == first.target(0.0)
+            };
+            let [slowest, fastest] = extent(points.iter().map(|(_, point)| point.rate()))?;
+            let is_against_rate = fastest > slowest * (1.0 + SAME_RATE);
+            let has_lengths = points
+                .iter()
+                .any(|(_, point)| point.users[0].info_bits != first.users[0].info_bits);
+            let is_map = points.iter().all(is_alike) && (is_against_rate || has_lengths);
+            is_map.then_some(Self {
+                name,
+                points,
+                is_against_rate,
+            })
+        };
+        grouped(points, |(_, point)| point.figure_name())
+            .into_iter()
+            .filter_map(map)
+            .collect()
+    }
+
+    /// The name of a point's line.
+    pub fn series_of(point: &Point) -> &str {
+        point
+            .series
+            .as_deref()
+            .or(point.sweep.as_deref())
+            .unwrap_or(&point.simulation)
+    }
+
+    pub fn figure_name(&self) -> String {
+        format!("map {}", self.name)
+    }
+
+    fn x(&self, point: &Point) -> f64 {
+        if self.is_against_rate {
+            point.rate()
+        } else {
+            point.users[0].info_bits as f64
+        }
+    }
+
+    fn figure(&self, results: &Results) -> Option<Figure> {
+        let first = self.points[0].1;
+        let parameter = first.searched()?;
+        let target = first.target(results.target_ber);
+        let mut points = self.points.clone();
+        points.sort_by(|a, b| self.x(a.1).total_cmp(&self.x(b.1)));
+        let mark = |&(number, point): &(usize, &Point)| {
+            let found = point
+                .threshold
+                .as_ref()
+                .filter(|_| point.meets(results.target_ber))?;
+            let ends = found.passes_at.zip(found.fails_at);
+            Some(Mark {
+                interval: ends.and_then(|ends| extent(<[f64; 2]>::from(ends))),
+                point: Some(number),
+                ..Mark::at([self.x(point), found.value])
+            })
+        };
+        let mut series = Vec::new();
+        for (index, (name, _)) in grouped(&self.points, |(_, point)| Self::series_of(point))
+            .into_iter()
+            .enumerate()
+        {
+            let own = points
+                .iter()
+                .filter(|(_, point)| Self::series_of(point) == name);
+            series.push(Series::points(
+                name.to_owned(),
+                Line::Solid,
+                index,
+                own.filter_map(mark).collect(),
+            ));
+        }
+        let fer = if let Target::Fer(fer) = target {
+            fer
+        } else {
+            results.limit_fer?
+        };
+        let limit = |(_, point): &(usize, &Point)| {
+            let size = Size {
+                rate: point.rate(),
+                length: point.users[0].codeword_bits(),
+                density: given_density(results, point),
+            };
+            Some([
+                self.x(point),
+                Slice::through(point, parameter).finite_length_limit(size, fer)?,
+            ])
+        };
+        let own = points
+            .iter()
+            .filter(|(_, point)| Self::series_of(point) == Self::series_of(first));
+        series.push(Series::curve(
+            "Finite-length limit".to_owned(),
+            Line::Dotted,
+            None,
+            own.filter_map(limit),
+        ));
+        Some(Figure {
+            name: self.figure_name(),
+            caption: format!(
+                "The worst channel that meets {target}, and the normal approximation to the limit at each size. A bar \
+                 joins the channels that were shown at 95% to meet the target and to miss it."
+            ),
+            x: if self.is_against_rate {
+                Axis::fitted(RATE)
+            } else {
+                Axis::decades("Information bits in a frame")
+            },
+            y: Axis::fitted(parameter.label),
+            series,
+            ..Figure::default()
+        })
+    }
+}
+
+pub(super) fn figures(results: &Results) -> Vec<Figure> {
+    Map::all(results)
+        .iter()
+        .filter_map(|map| map.figure(results))
+        .collect()
+}

@@ -1,0 +1,100 @@
+//! What a report says of designs beside their rivals and their targets.
+
+use super::table::{Table, optional, scientific};
+use crate::results::{CodeResult, Results, RivalResult};
+
+fn duels<'a>(
+    results: &'a Results,
+    title: &str,
+    rival: impl Fn(&'a CodeResult) -> Option<&'a RivalResult>,
+) -> Table {
+    let row = |code: &'a CodeResult| {
+        let rival = rival(code)?;
+        let other_length =
+            (rival.linear_info_bits != code.info_bits).then_some(rival.linear_info_bits);
+        Some(vec![
+            code.name.clone(),
+            rival.channel.clone(),
+            format!("{}/{}", rival.frame_errors, rival.frames),
+            format!("{}/{}", rival.linear_frame_errors, rival.linear_frames),
+            optional(other_length, |bits| bits.to_string()),
+            rival.verdict.name().to_owned(),
+        ])
+    };
+    let headings = [
+        "Design",
+        "Channel",
+        ">Its wrong frames",
+        ">The linear code's",
+        ">Linear code's bits",
+        "The design is",
+    ];
+    Table::new(title, &headings, results.codes.iter().filter_map(row))
+}
+
+pub(super) fn linear(results: &Results) -> Table {
+    duels(results, "Against the linear code", CodeResult::linear_rival).noted(
+        "Each design and DVB-RCS2's encoders at its rate, on the channel that it was designed for, and on frames that \
+         the design did not use. \"Level\" means that these frames show no difference at the 1% level.",
+    )
+}
+
+pub(super) fn padded(results: &Results) -> Table {
+    duels(results, "Against the padded linear code", |code| code.padded_rival.as_ref()).noted(
+        "The usual way to a given brightness: DVB-RCS2's encoders at a higher rate, with constant bits to make up the \
+         design's length and density. It is left out where that rate would be above 1.",
+    )
+}
+
+pub(super) fn polar(results: &Results) -> Table {
+    let row = |code: &CodeResult| {
+        let rival = code.polar_rival.as_ref()?;
+        Some(vec![
+            code.name.clone(),
+            scientific(rival.fer),
+            rival.needs.clone(),
+            rival.polar_needs.clone(),
+            optional(rival.gain_db, |gain| format!("{gain:.2}")),
+            rival.verdict.name().to_owned(),
+        ])
+    };
+    let headings = [
+        "Design",
+        ">FER",
+        "It needs",
+        "The polar code needs",
+        ">Polar gain (dB)",
+        "The design is",
+    ];
+    Table::new("Against the polar code", &headings, results.codes.iter().filter_map(row)).noted(
+        "The channels are read from a few points of each waterfall, and are good to about 0.1 dB. With `family: any`, \
+         a design takes the better code.",
+    )
+}
+
+pub(super) fn targets(results: &Results) -> Table {
+    let row = |code: &CodeResult| {
+        let target = code.target.as_ref()?;
+        Some(vec![
+            code.name.clone(),
+            target.channel.clone(),
+            scientific(target.fer),
+            scientific(target.forecast_fer),
+            target
+                .needs
+                .clone()
+                .unwrap_or_else(|| "out of reach".to_owned()),
+        ])
+    };
+    let headings = [
+        "Design",
+        "Channel",
+        ">Target FER",
+        ">Forecast",
+        "The target needs",
+    ];
+    Table::new("Targets", &headings, results.codes.iter().filter_map(row)).noted(
+        "A forecast carries the measured waterfall on, and adds the estimate of any floor. It is no count: simulate \
+         to confirm it.",
+    )
+}

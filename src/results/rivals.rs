@@ -1,0 +1,119 @@
+//! What the results say of a design beside its rivals and its target.
+
+use nltc_core::channel::Channel;
+use nltc_core::design::{Comparison, Duel};
+use nltc_core::numeric::significant;
+use serde::{Deserialize, Serialize};
+
+/// A design beside the linear code of its rate and length, on the channel that it was designed for.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct RivalResult {
+    pub channel: String,
+    pub frames: u64,
+    pub frame_errors: u64,
+    pub linear_info_bits: usize,
+    pub linear_frames: u64,
+    pub linear_frame_errors: u64,
+    /// False if the design's density rules the linear code out.
+    pub linear_is_allowed: bool,
+    pub verdict: DuelVerdict,
+}
+
+/// How a design stands beside a rival.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum DuelVerdict {
+    Better,
+    Level,
+    Worse,
+}
+
+impl DuelVerdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Better => "better",
+            Self::Level => "level",
+            Self::Worse => "worse",
+        }
+    }
+}
+
+impl RivalResult {
+    pub fn new(duel: &Duel, channel: &Channel, linear_is_allowed: bool) -> Self {
+        let verdict = if duel.is_won() {
+            DuelVerdict::Better
+        } else if duel.is_lost() {
+            DuelVerdict::Worse
+        } else {
+            DuelVerdict::Level
+        };
+        Self {
+            channel: channel.to_string(),
+            frames: duel.design.frames,
+            frame_errors: duel.design.frame_errors,
+            linear_info_bits: duel.linear_info_bits,
+            linear_frames: duel.linear.frames,
+            linear_frame_errors: duel.linear.frame_errors,
+            linear_is_allowed,
+            verdict,
+        }
+    }
+}
+
+/// A turbo design beside the polar code of its rate, length and any given density.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct PolarRival {
+    /// Each code has this FER on the channel that it needs.
+    pub fer: f64,
+    pub needs: String,
+    pub polar_needs: String,
+    /// What the polar code saves: in dB where the channel has an SNR, and as a share of its
+    /// information. They are negative if it needs more.
+    pub gain_db: Option<f64>,
+    pub information_saved: f64,
+    pub verdict: DuelVerdict,
+}
+
+impl PolarRival {
+    pub fn new(comparison: &Comparison) -> Self {
+        let decibels = comparison
+            .own_needs
+            .decibels()
+            .zip(comparison.rival_needs.decibels());
+        Self {
+            fer: comparison.fer,
+            needs: comparison.own_needs.to_string(),
+            polar_needs: comparison.rival_needs.to_string(),
+            gain_db: decibels.map(|(own, polar)| ((own - polar) * 100.0).round() / 100.0 + 0.0),
+            information_saved: significant(1.0 - comparison.information_ratio, 2),
+            verdict: match (comparison.is_rival_better, comparison.is_rival_worse) {
+                (true, _) => DuelVerdict::Worse,
+                (_, true) => DuelVerdict::Better,
+                _ => DuelVerdict::Level,
+            },
+        }
+    }
+
+    /// How far ahead the polar code is, in words.
+    pub fn margin(&self) -> String {
+        let fer = self.fer;
+        match self.gain_db {
+            Some(gain) => format!("it needs {gain:.2} dB less for a FER of {fer:e}"),
+            None => format!(
+                "it has a FER of {fer:e} on {}, and the design needs {}",
+                self.polar_needs, self.needs
+            ),
+        }
+    }
+}
+
+/// A design beside its `target_fer`. No frame was counted at so low a rate.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct TargetResult {
+    pub fer: f64,
+    pub channel: String,
+    pub forecast_fer: f64,
+    pub is_forecast_to_meet: bool,
+    /// The worst channel on which the forecast meets the target, if there is one.
+    pub needs: Option<String>,
+}
