@@ -3,11 +3,12 @@
 use super::options::{MAX_THREADS, count, number};
 use crate::report::Table;
 use nltc_core::channel::Channel;
-use nltc_core::codec::{Backend, Iterations};
+use nltc_core::codec::{Arithmetic, Backend, Iterations};
 use nltc_core::design::{Design, nominal_channel};
 use nltc_core::edition::Edition;
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::Code;
+use nltc_core::family::polar::Construction;
 use nltc_core::family::turbo::{
     Degrees, Interleaver, Metric, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte,
 };
@@ -18,25 +19,29 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-const CASES: [&str; 6] = [
+const CASES: [&str; 8] = [
     "z-16",
     "bsc-64",
     "awgn-dvb-rcs2",
     "z-8",
     "lte-8",
     "irregular-8",
+    "lte-8-int16-max-log",
+    "polar-2048",
 ];
 const USUAL_BITS: usize = 20_000;
 const LTE_BITS: usize = 6144;
 /// Every frame gets this many, so that the work does not depend on the noise.
 const ITERATIONS: u32 = 10;
+const LIST: usize = 32;
 /// Rows take turns, and each keeps its best round, so a noisy machine treats them alike.
 const ROUNDS: u32 = 30;
 
 /// Measure the decoder's speed
 #[derive(clap::Args)]
 #[command(
-    after_help = "Speed is in millions of information bits times iterations per second, at two BCJR passes an iteration.\n\n\
+    after_help = "Speed is in millions of information bits times iterations per second, at two BCJR passes an iteration.\n\
+    A polar frame counts as one iteration, with a list of 32.\n\n\
     Examples:\n  nltc bench\n  nltc bench --json --case z-16 --info-bits 200000"
 )]
 pub(super) struct Args {
@@ -75,8 +80,23 @@ struct Row {
     ns_per_branch: f64,
 }
 
-fn case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channel)> {
-    let info_bits = info_bits.unwrap_or(if name == "lte-8" {
+/// The unshaped (2048, 1024) code with a CRC of 32 bits, where a list of 32 loses one frame in a
+/// hundred.
+fn polar_case() -> Result<(Code, Channel)> {
+    let channel = Channel::awgn(1.5, 0.5)?;
+    let construction = Construction {
+        message_bits: 1024,
+        sent_bits: 2048,
+        density: 0.5,
+        channel,
+        check_bits: 32,
+        first_errors: 0.03,
+    };
+    Ok((construction.build()?.into(), channel))
+}
+
+fn turbo_case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channel)> {
+    let info_bits = info_bits.unwrap_or(if name.starts_with("lte-8") {
         LTE_BITS
     } else {
         USUAL_BITS
@@ -121,7 +141,7 @@ fn case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channel)> {
                 Channel::z(0.44)?,
             )
         }
-        "lte-8" => {
+        "lte-8" | "lte-8-int16-max-log" => {
             let encoders = lte::encoders();
             let bits = frame_symbols([&encoders.constituents[0].trellis; 2], info_bits, false)?;
             let interleaver =
@@ -182,10 +202,17 @@ fn measure(simulator: &Simulator, receivers: &mut [Receivers], time: Duration) -
     })
 }
 
+/// What a frame takes: its iterations, and the branches of each.
+#[derive(Clone, Copy)]
+struct Work {
+    passes: f64,
+    branches: f64,
+}
+
 /// What one set of rows times.
 struct Case {
     name: String,
-    code: TurboCode,
+    code: Code,
     channel: Channel,
 }
 
@@ -197,7 +224,12 @@ impl Args {
             .into_iter()
             .filter(|name| wants_all || self.cases.iter().any(|wanted| wanted == name))
         {
-            let (code, channel) = case(name, self.info_bits.map(|bits| bits as usize))?;
+            let (code, channel) = if name == "polar-2048" {
+                polar_case()?
+            } else {
+                let (code, channel) = turbo_case(name, self.info_bits.map(|bits| bits as usize))?;
+                (code.into(), channel)
+            };
             cases.push(Case {
                 name: name.to_owned(),
                 code,
@@ -205,7 +237,7 @@ impl Args {
             });
         }
         for path in &self.codes {
-            let code = crate::tasks::load_turbo(path)?;
+            let code = crate::tasks::load(path)?;
             let channel = nominal_channel(Metric::Hamming, code.rate(), code.ones_density());
             cases.push(Case {
                 name: path.display().to_string(),
@@ -241,16 +273,28 @@ impl Args {
         } in self.cases()?
         {
             let info_bits = code.info_bits();
-            let branches =
-                (2 * code.steps() * code.encoders.constituents[0].trellis.branches()) as f64;
-            let scheme = Scheme::Single {
-                code: Code::Turbo(Arc::new(code)),
-                channel,
+            // A polar decoder makes one pass, in which each path has a branch for each bit.
+            let (passes, branches) = match &code {
+                Code::Turbo(code) => (
+                    ITERATIONS,
+                    2 * code.steps() * code.encoders.constituents[0].trellis.branches(),
+                ),
+                other => (1, LIST * other.codeword_bits()),
             };
+            let work = Work {
+                passes: passes.into(),
+                branches: branches as f64,
+            };
+            let scheme = Scheme::Single { code, channel };
             let iterations = Iterations {
                 max_iterations: ITERATIONS,
                 early_stop: false,
-                ..Iterations::default()
+                list: Some(LIST),
+                arithmetic: if name == "lte-8-int16-max-log" {
+                    Arithmetic::Int16MaxLog
+                } else {
+                    Arithmetic::Exact
+                },
             };
             let simulator = Arc::new(Simulator::new(Link {
                 scheme,
@@ -268,7 +312,7 @@ impl Args {
                 };
                 runs.push((
                     row,
-                    branches,
+                    work,
                     simulator.clone(),
                     (0..threads)
                         .map(|_| simulator.receivers(backend))
@@ -279,7 +323,7 @@ impl Args {
         let slice = Duration::from_secs_f64(seconds) / ROUNDS;
         let mut spent = vec![Duration::ZERO; runs.len()];
         for round in 0..ROUNDS {
-            for ((row, branches, simulator, receivers), spent) in runs.iter_mut().zip(&mut spent) {
+            for ((row, work, simulator, receivers), spent) in runs.iter_mut().zip(&mut spent) {
                 // A row whose frames outlast a slice sits rounds out. All get one to warm up and
                 // one to count.
                 if round > 1 && *spent > slice * (round + 1) * 2 {
@@ -288,13 +332,13 @@ impl Args {
                 let started = Instant::now();
                 let [whole, kernel] = measure(simulator, receivers, slice);
                 *spent += started.elapsed();
-                let per_frame = f64::from(ITERATIONS) * row.info_bits as f64 / 1e6;
+                let per_frame = work.passes * row.info_bits as f64 / 1e6;
                 if whole > row.frames_per_s {
                     (row.mbit_iterations_per_s, row.whole_mbit_iterations_per_s) =
                         (kernel * per_frame, whole * per_frame);
                     (row.frames_per_s, row.outside_kernel_share) = (whole, 1.0 - whole / kernel);
                     row.ns_per_branch =
-                        1e9 * row.threads as f64 / (kernel * f64::from(ITERATIONS) * *branches);
+                        1e9 * row.threads as f64 / (kernel * work.passes * work.branches);
                 }
             }
         }

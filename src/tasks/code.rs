@@ -50,11 +50,11 @@ pub(crate) fn build(spec: &CodeSpec, cache: Option<&Path>, mut workers: Workers)
     .code)
 }
 
-/// Reads a turbo code's file, or builds the one code of a manifest.
-pub(crate) fn load_turbo(path: &Path) -> Result<TurboCode> {
+/// Reads a code file, or builds the one code of a manifest.
+pub(crate) fn load(path: &Path) -> Result<Code> {
     let workers = Workers::new(None, Backend::fastest())?;
     let experiment = Experiment::load(path, Effort::Standard, None)?;
-    match build(
+    build(
         select(
             &experiment,
             path,
@@ -63,7 +63,12 @@ pub(crate) fn load_turbo(path: &Path) -> Result<TurboCode> {
         )?,
         None,
         workers,
-    )? {
+    )
+}
+
+/// The same for a turbo code.
+pub(crate) fn load_turbo(path: &Path) -> Result<TurboCode> {
+    match load(path)? {
         Code::Turbo(code) => Ok(Arc::unwrap_or_clone(code)),
         other => {
             let cause = format!("{} is a {} code", path.display(), other.abilities().family);

@@ -5,7 +5,7 @@ mod code;
 mod owners;
 mod plan;
 
-pub(crate) use code::{build, load_turbo, save, select};
+pub(crate) use code::{build, load, load_turbo, save, select};
 pub(crate) use plan::{Plan, remark_on};
 
 pub(crate) const DEFAULT_CACHE: &str = ".nltc/cache";

@@ -5,11 +5,11 @@
 use crate::sandbox::*;
 use rand::{RngExt, SeedableRng};
 
-const STRICT: &str =
+pub const STRICT: &str =
     "-std=c99 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wmissing-prototypes -Werror -O1";
 const FRAMES: usize = 6;
 
-const CODES: &str = "codes:
+pub const CODES: &str = "codes:
   dvb: {standard: dvb-rcs2, info_bits: 112, rate: 5/6}
   ordered: {from: dvb, rate: 2/5, bit_order: systematic-first, swapped_couples: even-outputs}
   kilobit: {standard: lte, info_bits: 1024}
@@ -32,6 +32,10 @@ const CODES: &str = "codes:
     outer: {corrects: 7}
     scramble: true
     puncture: {rate: 0.35}
+  shaped: {standard: dvb-rcs2, info_bits: 203, rate: 0.6, matcher: {length: 256, weight: 82}, crc: 16, sync: {bits: 21}, interleaver: {kind: random}}
+  layered: {from: mixed, info_bits: 61, matcher: {length: 120, weight: 80}, outer: {corrects: 3}, crc: 32, termination: zero}
+  padded: {from: lte, info_bits: 80, crc: 24, rate: 1/5, pad: {density: 0.7}, sync: {word: '0110111011'}}
+  lamp: {trellis: duo-binary-16, info_bits: 512, design: {rate: 1/4, density: 0.2, candidates: 1, refine: false}}
   long: {from: irregular, info_bits: 140001, termination: zero}
 ";
 
@@ -57,7 +61,7 @@ int main(void) {
 "#;
 
 #[track_caller]
-fn succeed(sandbox: &Sandbox, line: &str) {
+pub fn succeed(sandbox: &Sandbox, line: &str) {
     let (program, arguments) = line.split_once(' ').unwrap_or((line, ""));
     let output = sandbox.command(program, arguments).output().unwrap();
     assert!(
@@ -67,7 +71,7 @@ fn succeed(sandbox: &Sandbox, line: &str) {
     );
 }
 
-fn compile(sandbox: &Sandbox, arguments: &str) {
+pub fn compile(sandbox: &Sandbox, arguments: &str) {
     succeed(
         sandbox,
         &format!(
@@ -91,6 +95,9 @@ fn the_c_encoder_matches_encode_for_every_kind_of_code() {
         "wide",
         "mixed",
         "irregular",
+        "shaped",
+        "layered",
+        "padded",
         "long",
     ] {
         let source = sandbox
@@ -276,6 +283,7 @@ fn the_encoder_runs_from_flash_on_an_atmega328p() {
         "wide",
         "mixed",
         "irregular",
+        "layered",
     ] {
         for (file, format) in [("code.c", "c-encoder"), ("code.h", "c-header")] {
             sandbox.write(

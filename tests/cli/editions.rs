@@ -103,7 +103,7 @@ fn diff_names_the_edition_and_the_algorithm() {
     );
     sandbox.run("new", "");
     let said = sandbox.feed("diff old new", b"").out;
-    for change in [["edition", "1", "2"], ["algorithms.simulation", "1", "3"]] {
+    for change in [["edition", "1", "3"], ["algorithms.simulation", "1", "3"]] {
         assert!(
             said.lines().any(|line| line.split_whitespace().eq(change)),
             "{said}"

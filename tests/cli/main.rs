@@ -1,6 +1,7 @@
 //! The `nltc` command, run as a user would run it.
 
 mod baselines;
+mod c_decoder;
 mod c_export;
 mod channels;
 mod commands;
@@ -8,6 +9,7 @@ mod design;
 mod diff;
 mod editions;
 mod errors;
+mod families;
 mod figures;
 mod findings;
 mod formats;
@@ -18,6 +20,7 @@ mod noise;
 mod overlays;
 mod physics;
 mod real_data;
+mod receive;
 mod reports;
 mod reproducibility;
 mod requests;

@@ -85,10 +85,10 @@ pub(super) fn fitting<'a>(
 ) -> Result<(Listener<'a>, Stdin)> {
     let source = options.source()?;
     let experiment = options.read(&source, Edition::LATEST)?;
-    let earlier = || -> Result<Vec<Loaded>> {
+    let earlier = |least: Edition| -> Result<Vec<Loaded>> {
         let editions = Edition::LATEST
             .earlier()
-            .filter(|_| !experiment.names_edition);
+            .filter(|&edition| edition >= least && !experiment.names_edition);
         let built = editions.map(|edition| options.build_from(&options.read(&source, edition)?));
         built
             .filter(|built| {
@@ -100,7 +100,7 @@ pub(super) fn fitting<'a>(
     };
     let (first, mut others) = match options.build_from(&experiment) {
         Err(refusal) if refusal.kind() == Kind::Failure => {
-            let mut built = earlier()?.into_iter();
+            let mut built = earlier(Edition::FIRST)?.into_iter();
             (built.next().ok_or(refusal)?, Some(built.collect()))
         }
         built => (built?, None),
@@ -109,15 +109,22 @@ pub(super) fn fitting<'a>(
     let mut input = open(first.code.codeword_bits())?;
     let mut prints = vec![fingerprint(&first.code)];
     let mut field = vec![Contender::new(first, hearing)?];
-    // Editions' designs are unrelated, and dear to build. Their other codes differ only in a
-    // pattern of puncturing, so the wrong one may nearly fit.
-    if experiment.names_edition
-        || input.peek(0, 1).is_none()
-        || is_designed && fits(&mut field[0], &mut input)
-    {
+    // The first edition's designs are unrelated to the rest, and dear to build. Other codes may
+    // differ only in a pattern of puncturing or a few places of the interleaver, so the wrong one
+    // may nearly fit.
+    if input.peek(0, 1).is_none() {
         others = Some(Vec::new());
     }
-    for loaded in others.map_or_else(earlier, Ok)? {
+    let is_recent = others.is_none()
+        && !experiment.names_edition
+        && is_designed
+        && fits(&mut field[0], &mut input);
+    let least = if is_recent {
+        Edition::SECOND
+    } else {
+        Edition::FIRST
+    };
+    for loaded in others.map_or_else(|| earlier(least), Ok)? {
         let print = fingerprint(&loaded.code);
         if !prints.contains(&print) {
             prints.push(print);
@@ -150,8 +157,7 @@ pub(super) fn fitting<'a>(
     Ok((listener, input))
 }
 
-/// Whether the first few frames leave no doubt that they are this code's, if no other code
-/// resembles it.
+/// Whether the first few frames leave no doubt that they are this code's, or one like it.
 fn fits(contender: &mut Contender, input: &mut Stdin) -> bool {
     (1..=4).any(|count| contender.score(input, count) && contender.total() >= DECISIVE)
 }

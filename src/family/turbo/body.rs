@@ -181,7 +181,7 @@ fn lte(fields: &Fields) -> Result<Body> {
         description: "LTE's own",
     });
     let tables = Tables::Given {
-        encoders,
+        encoders: Box::new(encoders),
         origin,
         taps: Some(lte::polynomials().taps()),
     };
@@ -269,7 +269,7 @@ fn given(fields: &Fields, origin: &str, node: &Node, scope: &Scope) -> Result<Bo
     let (repeats, steps) =
         layout.repeats(fields, trellises.each_ref(), termination.is_tail_biting())?;
     let tables = Tables::Given {
-        encoders,
+        encoders: Box::new(encoders),
         origin,
         taps,
     };

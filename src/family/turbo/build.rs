@@ -113,7 +113,7 @@ impl Recipe for TurboSpec {
 /// The code without its scrambler, rate matching or framing.
 fn inner_code(workshop: &CachedWorkshop) -> Result<(TurboCode, Option<Winner>)> {
     let encoders = match &workshop.turbo.tables {
-        Tables::Given { encoders, .. } => encoders.clone(),
+        Tables::Given { encoders, .. } => (**encoders).clone(),
         Tables::Standard {
             rate,
             swaps_even_outputs,

@@ -66,7 +66,7 @@ pub(super) fn outline(
         (Repeats::Degrees(degrees), _) => in_order = degrees.in_order(),
     }
     let (mut outline, target) = match &tables {
-        Tables::Given { encoders, .. } => (encoders.clone(), None),
+        Tables::Given { encoders, .. } => ((**encoders).clone(), None),
         Tables::Standard { rate, .. } => (dvb_rcs2::outline(steps, *rate, scope.edition)?, None),
         Tables::Designed(design) => (
             design.brief.entrants()[0].outline()?.0,

@@ -26,7 +26,7 @@ pub(super) struct TurboSpec {
 pub(super) enum Tables {
     /// `taps` spells out any polynomials.
     Given {
-        encoders: Encoders,
+        encoders: Box<Encoders>,
         origin: &'static str,
         taps: Option<String>,
     },

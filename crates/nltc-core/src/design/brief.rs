@@ -136,9 +136,16 @@ impl Brief {
             entrants.retain(is_needed);
         }
         entrants.extend(matched);
-        if self.request().max_run.is_some() {
+        if let Some(max_run) = self.request().max_run {
             entrants.retain(|entrant| !entrant.start.is_standard());
-            entrants.extend(self.guarded_entrants());
+            let guarded = self.guarded_entrants();
+            // A free design's repair is no match for a guard where runs must end within two steps.
+            let step_bits =
+                f64::from(self.request().trellises[0].input_bits()) / self.request().rate;
+            if !guarded.is_empty() && (max_run as f64) < 2.0 * step_bits {
+                entrants.clear();
+            }
+            entrants.extend(guarded);
         }
         entrants
     }

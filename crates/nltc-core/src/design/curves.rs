@@ -5,7 +5,6 @@ use super::jury::{Entry, Jury};
 use super::{Brief, Design, Memory, Refinement, Workshop};
 use crate::error::Result;
 use crate::family::Code;
-use crate::family::turbo::Trellis;
 
 /// Longer frames cannot be measured down to a FER of 1e-3 in the time of a design, and without a
 /// target they meet as in the second edition.
@@ -115,7 +114,7 @@ impl Brief {
         Ok(None)
     }
 
-    /// The leaders again with a lower error gain, with outer codes, with more states, and with or
+    /// The leaders again with a lower error gain, with outer codes, and with or
     /// without repeats.
     fn variations(&self, known: &Field, workshop: &impl Workshop) -> Result<Vec<Candidate>> {
         let request = self.request();
@@ -148,27 +147,6 @@ impl Brief {
             varied.extend(
                 like.and_then(|like| self.with_gain(GAIN_WITHOUT_OUTER).entrant_like(like)),
             );
-        }
-        // More states lower a floor at less cost in threshold than an outer code.
-        if self.latitude.trellis && !request.irregular {
-            let trellises = [Trellis::duo_binary_32(), Trellis::duo_binary_32()];
-            let larger = self.changed(|request| Design {
-                trellises: trellises.clone(),
-                ..request
-            });
-            let like = steepest.map(|like| Design {
-                trellises: trellises.clone(),
-                ..like.clone()
-            });
-            let guarded = larger
-                .with_outer(strengths[0])
-                .filter(|_| self.latitude.outer);
-            for brief in [larger].into_iter().chain(guarded) {
-                varied.extend(
-                    like.as_ref()
-                        .and_then(|like| brief.with_gain(GAIN_WITH_OUTER).entrant_like(like)),
-                );
-            }
         }
         let mut field = Vec::new();
         for (number, request) in (1..).zip(&varied) {

@@ -67,6 +67,10 @@ pub(super) struct Forecast {
     width: f64,
     /// Rungs, each with the log of the floor there.
     floors: Option<Vec<[f64; 2]>>,
+    /// Whether the waterfall is carried on as a normal tail. A code that is known only in part must
+    /// be flattered, or it would never get a closer look.
+    #[serde(skip)]
+    pub flatters: bool,
 }
 
 /// One code on one ladder.
@@ -90,6 +94,7 @@ impl Survey<'_> {
             points: Vec::new(),
             width,
             floors: None,
+            flatters: false,
         });
         for _ in forecast.points.len()..MOST_POINTS {
             let next = match forecast.points[..] {
@@ -270,11 +275,10 @@ impl Forecast {
         let rise = slope.clamp(0.2 * usual, 1.6 * usual) * (rung - last.rung);
         let normal = gaussian_tail(depth + rise);
         let straight = above_floor(&last) * libm::exp(-depth.max(1.0) * rise);
-        // A glance must flatter a code, or it would never get a closer look.
-        let waterfall = if self.has_floor() {
-            (normal * straight).sqrt()
-        } else {
+        let waterfall = if self.flatters {
             normal
+        } else {
+            (normal * straight).sqrt()
         };
         (waterfall + self.floor(rung))
             .min(last.fer())

@@ -22,6 +22,8 @@ const FIRST_DEPTH: f64 = 0.012;
 const GLANCE_DEPTH: f64 = 0.15;
 /// A lower FER than this on its own channel gains a code nothing, unless it is the target.
 const HARMLESS_FER: f64 = 1e-5;
+/// A forecast may be off, so one is better until it is this far below a target.
+const TARGET_MARGIN: f64 = 20.0;
 /// The codes that are measured in depth, besides the linear one.
 const FINALISTS: usize = 3;
 /// A code is no finalist if its FER seems this many times the leader's.
@@ -111,7 +113,8 @@ impl Jury {
             fer: GLANCE_DEPTH,
             frames: self.frames(&code),
         };
-        let forecast = self.forecast(&code, None, depth, "contest", memory)?;
+        let mut forecast = self.forecast(&code, None, depth, "contest", memory)?;
+        forecast.flatters = true;
         Ok(Entry {
             code,
             is_linear,
@@ -124,14 +127,11 @@ impl Jury {
             fer,
             frames: self.frames(&entry.code),
         };
+        let mut forecast =
+            self.forecast(&entry.code, Some(&entry.forecast), depth, "contest", memory)?;
+        forecast.flatters = fer > USUAL_FER;
         Ok(Entry {
-            forecast: self.forecast(
-                &entry.code,
-                Some(&entry.forecast),
-                depth,
-                "contest",
-                memory,
-            )?,
+            forecast,
             ..entry.clone()
         })
     }
@@ -166,10 +166,10 @@ impl Jury {
         let own = self.ladder().own_rung();
         let score = |entry: &Entry| {
             let at_target = libm::log(entry.forecast.fer(telling));
-            let on_own = entry
-                .forecast
-                .fer(own)
-                .max(self.target_fer.unwrap_or(HARMLESS_FER));
+            let on_own = entry.forecast.fer(own).max(
+                self.target_fer
+                    .map_or(HARMLESS_FER, |fer| fer / TARGET_MARGIN),
+            );
             at_target.midpoint(libm::log(on_own))
         };
         let mut ranked: Vec<(usize, f64)> = field.iter().map(score).enumerate().collect();

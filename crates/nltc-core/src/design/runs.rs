@@ -221,9 +221,13 @@ impl Brief {
     /// among the design's reserves too, so what works for them works for it.
     pub(super) fn quick_bounded(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
         let plain = self
+            .changed(|request| Design {
+                max_run: None,
+                ..request
+            })
             .entrants()
             .into_iter()
-            .rfind(|entrant| !entrant.start.is_standard() && !entrant.start.is_guarded());
+            .rfind(|entrant| !entrant.start.is_standard());
         for request in self.guarded_entrants().pop().into_iter().chain(plain) {
             let refinement = request.refinement.map(|whole| Refinement {
                 evaluations: whole.evaluations.div_ceil(20),
@@ -231,6 +235,7 @@ impl Brief {
             });
             let request = Design {
                 refinement,
+                max_run: self.request().max_run,
                 ..request
             };
             if let Some(bounded) =

@@ -1,10 +1,14 @@
 use super::{Floor, Hunt};
 use crate::bits::Bits;
 use crate::channel::Channel;
+use crate::codec::Backend;
+use crate::family::permutation::PermutationCode;
+use crate::family::turbo::Bch;
 use crate::family::turbo::{
     Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode,
 };
 use crate::seed::Seed;
+use crate::simulate::{StopRule, count};
 use rand::RngExt;
 
 /// The union bound on a Z-channel, over every pair of codewords.
@@ -83,6 +87,54 @@ fn a_linear_code_matches_its_weight_enumerator() {
         assert!(
             (estimate / exact - 1.0).abs() < 0.02,
             "{termination:?}: {estimate} {exact}"
+        );
+    }
+}
+
+/// A short linear code on the 5/7 encoder.
+fn five_seven(steps: usize, input_density: Option<f64>) -> TurboCode {
+    let parity = |branch: u64| (branch >> 2 ^ branch) & 1;
+    let table = LabelTable::new(1, (0..8).map(parity).collect()).unwrap();
+    let side = Constituent::new(Trellis::new(2, 0b11, &[0b10]).unwrap(), table);
+    let encoders = Encoders {
+        constituents: [side.clone(), side],
+        systematic: true,
+        termination: Termination::Zero,
+        input_density,
+    };
+    TurboCode::assemble(encoders, Interleaver::random(steps, 3)).unwrap()
+}
+
+#[test]
+fn the_estimate_follows_a_simulation_under_a_matcher_and_under_an_outer_code() {
+    let matcher = PermutationCode::new(200, 50).unwrap();
+    let matched = TurboCode {
+        matcher: Some(matcher),
+        ..five_seven(200, Some(0.25))
+    };
+    let guarded = TurboCode {
+        outer: Some(Bch::new(184, 2).unwrap()),
+        ..five_seven(200, None)
+    };
+    for (code, ebn0_db) in [(matched, 2.6), (guarded, 2.8)] {
+        let channel = Channel::awgn(ebn0_db, 1.0 / 3.0).unwrap();
+        let estimate = Floor::of(&code, &Hunt::brief(&channel).events(&code), &channel).fer;
+        let stop = StopRule {
+            max_frames: 300_000,
+            frame_errors: Some(50),
+            bit_errors: None,
+        };
+        let tally = count(
+            &code.into(),
+            channel,
+            stop,
+            Seed::new(1),
+            Backend::fastest(),
+        )
+        .unwrap();
+        assert!(
+            (0.5..2.5).contains(&(tally.fer() / estimate)),
+            "{estimate} {tally:?}"
         );
     }
 }

@@ -129,6 +129,7 @@ mod tests {
                 tally.add(Outcome {
                     bit_errors: 1,
                     iterations: 1,
+                    is_undetected: false,
                 });
             }
             Intervals::new(&tally, 100).fer
@@ -171,6 +172,7 @@ mod tests {
                     tally.add(Outcome {
                         bit_errors,
                         iterations: 1,
+                        is_undetected: false,
                     });
                 }
                 let intervals = Intervals::new(&tally, 20_000);
@@ -211,6 +213,7 @@ mod tests {
                     let frame = |_| Outcome {
                         bit_errors: 30 * u32::from(rng.random_bool(chance)),
                         iterations: 1,
+                        is_undetected: false,
                     };
                     tally.add_trial(&(0..20).map(frame).collect::<Vec<_>>());
                 }

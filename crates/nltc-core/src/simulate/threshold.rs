@@ -301,6 +301,7 @@ mod tests {
                 tally.add(Outcome {
                     bit_errors: 100 * u32::from(rng.random_bool(fer)),
                     iterations: 1,
+                    is_undetected: false,
                 });
             }
             Ok(tally)

@@ -78,16 +78,6 @@ impl Trellis {
         }
     }
 
-    /// A trellis of 32 states and 2 inputs, for a low floor. The three differences of input are as
-    /// far apart on the feedback's cycle as they can be.
-    pub(crate) fn duo_binary_32() -> Self {
-        Self {
-            memory: 5,
-            feedback: 0b0_1001,
-            inputs: vec![0b1_0000, 0b1_0111],
-        }
-    }
-
     /// A trellis of 64 states and 4 inputs, chosen for nltc because the paper's is unpublished.
     pub fn quad_binary_64() -> Self {
         Self {

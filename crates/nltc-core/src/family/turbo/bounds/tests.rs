@@ -32,7 +32,7 @@ fn small_code(seed: u64) -> TurboCode {
     };
     let mut code =
         TurboCode::assemble_unchecked(encoders, Interleaver::random(STEPS, seed)).unwrap();
-    if seed % 4 == 0 {
+    if seed.is_multiple_of(4) {
         code.framing = Framing {
             crc: None,
             padding: Padding {
