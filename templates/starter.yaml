@@ -13,7 +13,7 @@ codes:
       density: 0.6             # the share of ones among all transmitted bits
       channel: {kind: z, p: 0.5}
       seed: 1                  # so that `--seed` changes the noise and keeps the tables
-      refine: {evaluations: 3000}   # `refine: false` stops after the paper's six steps
+      refine: {evaluations: {quick: 200, standard: 1500}}   # `refine: false` stops after the paper's six steps
   linear:                      # a linear code of the same rate, to compare with
     standard: dvb-rcs2
     info_bits: 2000

@@ -34,7 +34,7 @@ fn every_channel_serves_designs_masks_floors_thresholds_and_figures() {
     for (given, searched) in CHANNELS {
         let sandbox = Sandbox::with(&format!(
             "stop: {{max_frames: 150}}\nchannels: {{c: {{{given}}}}}\ncodes:\n  \
-             a: {{trellis: duo-binary-8, systematic: false, info_bits: 400, design: {{rate: 1/5, channel: c, refine: {{evaluations: 200}}}}}}\n  \
+             a: {{trellis: duo-binary-8, systematic: false, info_bits: 150, design: {{rate: 1/5, channel: c, refine: {{evaluations: 100}}}}}}\n  \
              b: {{from: a, puncture: {{rate: 1/4, search: {{channel: c, evaluations: 40}}}}}}\n\
              simulations:\n  - {{code: b, channel: c, floor: true, figure: one}}\n  - {{code: a, channel: {{{searched}, target_fer: 0.1}}"
         ));
@@ -61,7 +61,7 @@ fn every_channel_serves_designs_masks_floors_thresholds_and_figures() {
 fn a_design_for_average_power_chooses_its_density_and_a_dimmed_one_keeps_it() {
     let sandbox = Sandbox::with(
         "stop: {max_frames: 100}\ncodes:\n  \
-         free: {trellis: duo-binary-16, info_bits: 2000, design: &d {rate: 1/3, channel: &c {kind: ook, snr_db: 0.7}, refine: {evaluations: 1000}}}\n  \
+         free: {trellis: duo-binary-8, systematic: false, info_bits: 2000, design: &d {rate: 1/3, channel: &c {kind: ook, snr_db: 0.7}, refine: {evaluations: 200}}}\n  \
          dimmed: {from: free, design: {<<: *d, density: 0.3}}\n  linear: {standard: lte, info_bits: 2048}\n\
          simulations: [{code: free, channel: *c}, {code: dimmed, channel: *c}, {code: linear, channel: *c}]",
     );

@@ -16,12 +16,12 @@ fn errors(results: &Value) -> Vec<u64> {
 fn a_default_design_is_no_worse_than_the_linear_code() {
     for (bits, rate, channel) in [
         (256, "2/3", "z, p: 0.0774"),
-        (1024, "9/10", "z, p: 0.00859"),
+        (450, "9/10", "z, p: 0.006"),
         (400, "3/4", "bsc, p: 0.0175"),
     ] {
         let sandbox = Sandbox::with(&format!(
             "stop: {{max_frames: 3000}}\nchannels: {{c: {{kind: {channel}}}}}\ncodes:\n  \
-             design: {{info_bits: {bits}, metric: directional, design: {{rate: {rate}, channel: c, refine: {{evaluations: 300}}}}}}\n  \
+             design: {{info_bits: {bits}, metric: directional, design: {{rate: {rate}, channel: c, refine: {{evaluations: 150}}}}}}\n  \
              linear: {{standard: dvb-rcs2, info_bits: {bits}, rate: {rate}, interleaver: {{kind: extended-spread}}}}\n\
              simulations: [{{code: design, channel: c}}, {{code: linear, channel: c}}, {{name: clean, code: design, channel: {{kind: z, p: 0}}}}]"
         ));

@@ -31,23 +31,60 @@ fn edition_1_rebuilds_the_released_codes_and_streams() {
     }
 }
 
-#[test]
-fn edition_2_builds_the_same_codes_as_when_it_was_made() {
-    let results = Sandbox::with(&format!("edition: 2\n{MANIFEST}")).run("out", "");
+/// Each code's name and fingerprint, a line for each.
+fn fingerprints(manifest: &str) -> String {
+    let results = Sandbox::with(manifest).run("out", "");
     let line = |code: &serde_json::Value| {
-        format!(
-            "{} {}\n",
-            code["name"].as_str().unwrap(),
-            code["fingerprint"].as_str().unwrap()
-        )
+        let [name, fingerprint] = ["name", "fingerprint"].map(|key| code[key].as_str().unwrap());
+        format!("{name} {fingerprint}\n")
     };
-    let prints: String = results["codes"]
+    results["codes"]
         .as_array()
         .unwrap()
         .iter()
         .map(line)
-        .collect();
-    assert_eq!(prints, include_str!("../fixtures/edition-2.txt"));
+        .collect()
+}
+
+#[test]
+fn edition_2_rebuilds_the_released_codes_and_streams() {
+    assert_eq!(
+        fingerprints(&format!("edition: 2\n{MANIFEST}")),
+        include_str!("../fixtures/edition-2.txt")
+    );
+    let released = files(&repository("tests/fixtures/edition-2"));
+    let file = |name: String| &released[std::path::Path::new(&name)];
+    let manifest = include_str!("../fixtures/edition-2/manifest.yaml");
+    let sandbox = Sandbox::with(&format!("edition: 2\n{manifest}"));
+    let streams = released
+        .keys()
+        .filter_map(|path| path.to_str()?.strip_suffix(".enc"));
+    assert_eq!(streams.clone().count(), 9);
+    for code in streams {
+        let exported = sandbox.expect(0, &format!("export m.yaml --code {code} --format yaml"));
+        assert_eq!(&exported.bytes, file(format!("{code}.yaml")), "{code}");
+        let sent = sandbox.feed(&format!("encode m.yaml --code {code} --format bytes"), DATA);
+        assert_eq!(&sent.bytes, file(format!("{code}.enc")), "{code}");
+    }
+    // A manifest that names no edition still opens what it sent then.
+    sandbox.write("m.yaml", manifest);
+    let back = sandbox.feed(
+        "decode m.yaml --code average --format bytes",
+        file("average.enc".to_owned()),
+    );
+    assert!(
+        back.bytes == DATA && back.err.contains("edition 2"),
+        "{}",
+        back.err
+    );
+}
+
+#[test]
+fn edition_3_builds_the_same_codes_as_when_it_was_made() {
+    assert_eq!(
+        fingerprints(include_str!("../fixtures/edition-3.yaml")),
+        include_str!("../fixtures/edition-3.txt")
+    );
 }
 
 #[test]
@@ -96,7 +133,7 @@ fn a_released_stream_decodes_from_its_manifest_even_with_noise() {
 
 #[test]
 fn diff_names_the_edition_and_the_algorithm() {
-    let sandbox = Sandbox::with(EVERYTHING);
+    let sandbox = Sandbox::with(&every_stage());
     sandbox.write(
         "old/results.json",
         include_str!("../fixtures/results-v1.json"),

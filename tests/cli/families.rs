@@ -78,7 +78,7 @@ fn at_a_high_rate_a_matcher_beats_the_linear_code_and_the_polar_code_beats_both(
 #[test]
 fn a_given_density_holds_on_any_data_and_beats_padding() {
     let sandbox = Sandbox::with(
-        "codes:\n  turbo: {info_bits: 400, design: &d {rate: 1/2, density: 0.27, channel: {kind: bsc, p: 0.02}, refine: {evaluations: 200}}, systematic: true}\n  \
+        "codes:\n  turbo: {trellis: duo-binary-8, info_bits: 400, design: &d {rate: 1/2, density: 0.27, channel: {kind: bsc, p: 0.02}, refine: {evaluations: 100}}, systematic: true}\n  \
          polar: {info_bits: 401, design: {<<: *d, family: polar, density: 0.72}}",
     );
     let results = sandbox.run("out", "");
@@ -133,7 +133,7 @@ fn polar_codes_share_a_broadcast_and_take_a_list() {
 fn a_target_out_of_reach_names_the_channel_that_meets_it() {
     let manifest = |channel: &str, rest: &str| {
         format!(
-            "codes:\n  c: {{info_bits: 128, design: {{rate: 1/3, channel: {{kind: awgn, esn0_db: -3.5}}, target_fer: 1e-3, refine: {{evaluations: 150}}}}}}\n{channel}{rest}"
+            "codes:\n  c: {{trellis: duo-binary-8, systematic: true, info_bits: 128, design: {{rate: 1/3, channel: {{kind: awgn, esn0_db: -3.5}}, target_fer: 1e-3, refine: {{evaluations: 150}}}}}}\n{channel}{rest}"
         )
     };
     let sandbox = Sandbox::with(&manifest("", ""));

@@ -137,7 +137,7 @@ fn a_code_file_of_format_1_gives_the_same_codewords() {
 
 #[test]
 fn every_code_file_of_a_report_loads_as_the_same_code() {
-    let sandbox = Sandbox::with(EVERYTHING);
+    let sandbox = Sandbox::with(&every_stage());
     let prints = |results: serde_json::Value| {
         results["codes"]
             .as_array()
@@ -159,69 +159,26 @@ fn every_code_file_of_a_report_loads_as_the_same_code() {
 }
 
 #[test]
-fn a_scrambled_code_file_of_format_2_gives_the_same_stream() {
-    let sandbox = Sandbox::with(include_str!("../fixtures/code-v2.yaml"));
-    let (data, stream) = (
-        include_bytes!("../fixtures/edition-1/data.txt"),
-        include_bytes!("../fixtures/code-v2.enc"),
-    );
-    assert_eq!(
-        sandbox.feed("encode m.yaml --format bytes", data).bytes,
-        stream
-    );
-    assert_eq!(
-        sandbox.feed("decode m.yaml --format bytes", stream).bytes,
-        data
-    );
-}
-
-#[test]
-fn an_irregular_code_file_of_format_3_gives_the_same_stream() {
-    let sandbox = Sandbox::with(include_str!("../fixtures/code-v3.yaml"));
-    let (data, stream) = (
-        include_bytes!("../fixtures/edition-1/data.txt"),
-        include_bytes!("../fixtures/code-v3.enc"),
-    );
-    assert_eq!(
-        sandbox.feed("encode m.yaml --format bytes", data).bytes,
-        stream
-    );
-    assert_eq!(
-        sandbox.feed("decode m.yaml --format bytes", stream).bytes,
-        data
-    );
-}
-
-#[test]
-fn a_terminated_code_file_of_format_4_gives_the_same_stream() {
-    let sandbox = Sandbox::with(include_str!("../fixtures/code-v4.yaml"));
-    let (data, stream) = (
-        include_bytes!("../fixtures/edition-1/data.txt"),
-        include_bytes!("../fixtures/code-v4.enc"),
-    );
-    assert_eq!(
-        sandbox.feed("encode m.yaml --format bytes", data).bytes,
-        stream
-    );
-    assert_eq!(
-        sandbox.feed("decode m.yaml --format bytes", stream).bytes,
-        data
-    );
-}
-
-#[test]
-fn a_reordered_code_file_of_format_5_gives_the_same_stream() {
-    let sandbox = Sandbox::with(include_str!("../fixtures/code-v5.yaml"));
-    let (data, stream) = (
-        include_bytes!("../fixtures/edition-1/data.txt"),
-        include_bytes!("../fixtures/code-v5.enc"),
-    );
-    assert_eq!(
-        sandbox.feed("encode m.yaml --format bytes", data).bytes,
-        stream
-    );
-    assert_eq!(
-        sandbox.feed("decode m.yaml --format bytes", stream).bytes,
-        data
-    );
+fn code_files_of_every_later_format_give_the_same_streams() {
+    let data = include_bytes!("../fixtures/edition-1/data.txt");
+    for version in ["2", "3", "4", "5", "6", "6-polar", "6-padded"] {
+        let stored = |ending: &str| {
+            std::fs::read(repository(&format!(
+                "tests/fixtures/code-v{version}.{ending}"
+            )))
+            .unwrap()
+        };
+        let sandbox = Sandbox::with(std::str::from_utf8(&stored("yaml")).unwrap());
+        let stream = stored("enc");
+        assert_eq!(
+            sandbox.feed("encode m.yaml --format bytes", data).bytes,
+            stream,
+            "{version}"
+        );
+        assert_eq!(
+            sandbox.feed("decode m.yaml --format bytes", &stream).bytes,
+            data,
+            "{version}"
+        );
+    }
 }

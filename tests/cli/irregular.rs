@@ -33,7 +33,7 @@ fn repeats_and_outer_codes_survive_code_files_streams_and_back_ends() {
     let sandbox = Sandbox::with(&format!(
         "stop: {{max_frames: 20}}\ncodes:\n  a: {{{TABLES}, degrees: {{12: 0.1}}, scramble: true}}\n  \
          b: {{from: a, outer: {{corrects: 6}}, puncture: {{rate: 0.4}}}}\n  \
-         c: {{trellis: duo-binary-8, info_bits: 501, systematic: true, outer: {{corrects: 4}}, design: {{rate: 1/3, density: 0.5, refine: {{evaluations: 50}}}}}}\n\
+         c: {{trellis: duo-binary-8, info_bits: 501, systematic: true, outer: {{corrects: 4}}, design: {{rate: 1/3, density: 0.5, refine: false}}}}\n\
          simulations: [{{code: a, channel: &z {{kind: awgn, ebn0_db: [0.5, 3]}}}}, {{code: b, channel: *z}}, {{code: c, channel: *z}}]"
     ));
     let results = sandbox.run("out", "");

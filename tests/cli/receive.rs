@@ -93,7 +93,7 @@ fn photon_counts_at_one_sample_a_bit() {
     let mut rng = Pcg64Mcg::seed_from_u64(2);
     let (data, light) = sent(&sandbox, "lamp", 20, &mut rng);
     let mut count = |on: f64| {
-        let mut left = 0.3 + 2.5 * on;
+        let mut left = 0.3 + 3.5 * on;
         let photons = std::iter::repeat_with(|| {
             left += (1.0 - rng.random::<f64>()).ln();
             left

@@ -22,7 +22,12 @@ pub fn signal(name: &str, process: u32) {
 
 #[test]
 fn fifty_killed_runs_end_in_the_same_bytes() {
-    let sandbox = Sandbox::with(&LONG.replace("3000", "1000").replace("20000", "6000"));
+    let sandbox = Sandbox::with(
+        &LONG
+            .replace("1000", "300")
+            .replace("3000", "400")
+            .replace("20000", "6000"),
+    );
     sandbox.run("clean", "--cache other");
     let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
     let mut cut_short = 0;

@@ -4,11 +4,11 @@ use crate::noise::*;
 use crate::sandbox::*;
 use rand::RngExt;
 
-const NONLINEAR: &str = "edition: 2\ncodes: {c: {trellis: duo-binary-16, info_bits: 512, design: {rate: 1/4, density: 0.2}}}";
+const NONLINEAR: &str = "edition: 2\ncodes: {c: {trellis: duo-binary-16, info_bits: 512, design: {rate: 1/4, density: 0.2, refine: {evaluations: 600}}}}";
 
 #[test]
 fn any_scale_costs_less_than_a_seventh_of_a_decibel() {
-    let irregular = "edition: 2\ncodes: {c: {trellis: duo-binary-8, info_bits: 600, design: {rate: 1/3, density: 0.5, irregular: true}}}";
+    let irregular = "edition: 2\ncodes: {c: {trellis: duo-binary-8, info_bits: 600, design: {rate: 1/3, density: 0.5, irregular: true, refine: {evaluations: 400}}}}";
     let short = "edition: 2\ncodes: {c: {standard: dvb-rcs2, info_bits: 112, rate: 3/4}}";
     for (manifest, size, frames, sigma) in [
         (LTE, 512, 600, 1.12),

@@ -36,6 +36,7 @@ fn a_budget_that_cannot_show_its_target_confirms_nothing() {
 fn any_one_parameter_can_be_searched() {
     let codes = "codes:\n  c: {standard: dvb-rcs2, info_bits: 304}\n  \
                  s: {trellis: duo-binary-16, info_bits: 200, design: {density: 0.1, rate: 1/10, refine: false}}\n";
+    let sandbox = Sandbox::with("");
     for (users, channel, parameter, better) in [
         ("code: c", "kind: awgn", "ebn0_db", 1.0),
         ("code: c", "kind: bac, p01: 0.2", "p10", -1.0),
@@ -48,7 +49,7 @@ fn any_one_parameter_can_be_searched() {
                 "{codes}simulations: [{{{users}, channel: {{{channel}{rest}, stop: {{max_frames: {frames}}}}}]"
             )
         };
-        let sandbox = Sandbox::with(&manifest("}, target_fer: 0.1".to_owned(), 200));
+        sandbox.write("m.yaml", manifest("}, target_fer: 0.1".to_owned(), 200));
         let found = &sandbox.run("out", "")["points"][0]["threshold"];
         let (fails, passes) = (number(&found["fails_at"]), number(&found["passes_at"]));
         assert!(

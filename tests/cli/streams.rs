@@ -38,7 +38,7 @@ fn streams_round_trip() {
 #[test]
 fn a_file_of_zeros_keeps_the_density_and_comes_back() {
     let sandbox = Sandbox::with(
-        "codes: {c: {trellis: duo-binary-16, info_bits: 4000, design: {rate: 1/4, density: 0.1}}}",
+        "codes: {c: {trellis: duo-binary-16, info_bits: 9000, design: {rate: 1/4, density: 0.1, refine: {evaluations: 100}}}}",
     );
     let sent = sandbox
         .feed("encode m.yaml --format bytes", &[0; 9000])
@@ -79,8 +79,8 @@ fn noisy_bits_are_corrected_and_bad_streams_refused() {
 #[test]
 fn constant_and_periodic_data_come_back_at_the_target_density() {
     let sandbox = Sandbox::with(
-        "codes:\n  fifth: {info_bits: 1024, trellis: duo-binary-16, design: {rate: 1/4, density: 0.2}}\n  \
-         dim: {info_bits: 1024, design: {rate: 1/3, density: 0.15}}",
+        "codes:\n  fifth: {info_bits: 1024, trellis: duo-binary-16, design: {rate: 1/4, density: 0.2, refine: {evaluations: 50}}}\n  \
+         dim: {info_bits: 1024, design: {rate: 1/3, density: 0.15, refine: {evaluations: 50}}}",
     );
     for (code, density) in [("fifth", 0.2), ("dim", 0.15)] {
         for pattern in ["0", "1", "01", "0011", "01100101"] {

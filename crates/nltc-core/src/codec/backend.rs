@@ -63,6 +63,20 @@ impl Backend {
         }
     }
 
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn avx2(self) -> Option<lanes::Avx2> {
+        match self {
+            Self::Portable | Self::Autovec => None,
+            Self::Avx2(avx) => Some(avx),
+            Self::Avx512(avx) => Some(avx.narrowed()),
+        }
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
+    pub(crate) fn avx2(self) -> Option<()> {
+        None
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Portable => "portable",
@@ -99,3 +113,20 @@ macro_rules! with_lanes {
     };
 }
 pub(crate) use with_lanes;
+
+/// Evaluates `$body`, which is plain loops over 16-bit integers, compiled for AVX2 where the back
+/// end has it. Sixteen of them fill 256 bits, so a copy for AVX-512 would gain nothing.
+macro_rules! vectorised {
+    ($backend:expr, $body:expr) => {
+        match $backend.avx2() {
+            #[cfg(target_arch = "x86_64")]
+            Some(avx) => $crate::codec::lanes::Arithmetic::enter(
+                avx,
+                #[inline(always)]
+                || $body,
+            ),
+            _ => $body,
+        }
+    };
+}
+pub(crate) use vectorised;

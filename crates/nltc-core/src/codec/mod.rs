@@ -15,7 +15,7 @@ mod scrambler;
 mod sync;
 
 pub use backend::Backend;
-pub(crate) use backend::with_lanes;
+pub(crate) use backend::{vectorised, with_lanes};
 pub use calibration::Calibration;
 pub use crc::Crc;
 pub use decoded::Decoded;

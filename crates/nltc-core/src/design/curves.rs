@@ -212,10 +212,10 @@ impl Brief {
 }
 
 /// The bits that the outer codes to try correct. Each bit costs about log₂ of the length in rate.
-fn outer_strengths(data_bits: usize) -> [usize; 2] {
+fn outer_strengths(data_bits: usize) -> [usize; 3] {
     match data_bits {
-        ..500 => [2, 4],
-        500..4000 => [4, 6],
-        _ => [6, 12],
+        ..500 => [2, 3, 4],
+        500..4000 => [4, 5, 6],
+        _ => [6, 8, 12],
     }
 }

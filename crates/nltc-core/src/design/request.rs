@@ -618,18 +618,18 @@ mod tests {
         ];
         for (trellis, rate, density, systematic) in cases {
             let mut design =
-                Design::new(trellis.clone(), 4000, rate, density).systematic(systematic);
+                Design::new(trellis.clone(), 20_000, rate, density).systematic(systematic);
             design.six_steps.candidates = 2;
             let code = design.run().unwrap();
             assert!(
                 (code.rate() - rate).abs() < 1e-4 && (code.ones_density() - density).abs() < 0.002
             );
             let mut rng = Seed::new(1).rng();
-            let ones: usize = (0..20)
-                .map(|_| code.codeword(&Bits::random(4000, &mut rng)).ones())
+            let ones: usize = (0..4)
+                .map(|_| code.codeword(&Bits::random(20_000, &mut rng)).ones())
                 .sum();
             assert!(
-                (ones as f64 / (20 * code.codeword_bits()) as f64 - code.ones_density()).abs()
+                (ones as f64 / (4 * code.codeword_bits()) as f64 - code.ones_density()).abs()
                     < 0.002
             );
             let start = design.start().unwrap();

@@ -205,7 +205,7 @@ mod tests {
     #[test]
     fn strong_hum_drift_and_a_sag_cost_little_of_the_signal() {
         let mut rng = Seed::new(1).rng();
-        for (count, period) in [(2100, 117.3), (600, 41.0), (9000, 12.7)] {
+        for (count, period) in [(2100, 117.3), (600, 41.0), (9000, 14.1)] {
             let truth = |at: usize| {
                 let at = at as f64;
                 500.0

@@ -66,7 +66,7 @@ impl Workspace {
 pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
     let mut rng = Seed::new(0).child("self-test").rng();
     let sent = code.codeword(&Bits::random(code.info_bits(), &mut rng));
-    // Enough noise that a wrong table or a wrong sum would show in the iterations.
+    // Enough noise that the decoder has work to do.
     let noise = Channel::awgn(3.0 + 3.0 * code.rate(), code.rate())?;
     let llrs: Vec<i8> = noise
         .send(&sent, &mut rng)
@@ -120,6 +120,7 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
         "patience": int16::PATIENCE[usize::from(!code.interleaver.is_regular())],
         "test": {
             "limit": TEST_ITERATIONS,
+    "hash": int16::hash_of_metrics(code, &received, limits),
             "iterations": i64::from(decoded.iterations) * if decoded.converged { 1 } else { -1 },
         },
         "tables": ConstantArray::definitions(&tables, &own_prefix, ""),

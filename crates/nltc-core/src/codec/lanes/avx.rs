@@ -22,6 +22,11 @@ impl<const EVEX: bool> Avx<EVEX> {
             && is_x86_feature_detected!("avx512bw");
         (has_avx2 && (has_avx512 || !EVEX)).then_some(Self(()))
     }
+
+    /// Either kind proves AVX2.
+    pub(crate) fn narrowed(self) -> Avx2 {
+        Avx(())
+    }
 }
 
 #[inline(always)]
@@ -35,10 +40,14 @@ impl<const EVEX: bool> Arithmetic<8> for Avx<EVEX> {
 
     #[inline(always)]
     fn enter<T>(self, body: impl FnOnce() -> T) -> T {
+        // `inline` has each caller's unit of compilation take its own copy. Otherwise every kernel
+        // lands in this module's, and one core compiles them all.
+        #[inline]
         #[target_feature(enable = "avx2,fma")]
         fn with_avx2<T>(body: impl FnOnce() -> T) -> T {
             body()
         }
+        #[inline]
         #[target_feature(enable = "avx2,fma,avx512f,avx512vl,avx512dq,avx512bw")]
         fn with_avx512<T>(body: impl FnOnce() -> T) -> T {
             body()

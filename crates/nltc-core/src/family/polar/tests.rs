@@ -45,7 +45,10 @@ fn any_length_and_density_is_met_by_real_codewords_and_decodes() {
             ones += word.ones();
             if frame < 20 {
                 let decoded = receiver.decode_checked(&channel.send(&word, &mut rng));
-                assert!(decoded.converged && decoded.data == data, "{channel}");
+                assert!(
+                    decoded.converged && decoded.data == data,
+                    "{channel} {frame} {data:?}: {decoded:?}"
+                );
             }
         }
         let seen = ones as f64 / (300 * sent) as f64;

@@ -9,7 +9,7 @@ mod block;
 mod tests;
 
 use crate::bits::Bits;
-use crate::codec::{Backend, lanes, with_lanes};
+use crate::codec::{Backend, vectorised};
 use block::Paths;
 
 /// The bits of the smallest node that has arrays of its own.
@@ -149,19 +149,19 @@ impl ListDecoder {
         let size = 1 << level;
         let free = self.free_before[first + size] - self.free_before[first];
         if free == 0 {
-            return with_lanes!(self.backend, |_lanes| self.freeze(level));
+            return vectorised!(self.backend, self.freeze(level));
         }
-        if free == size * BLOCK && with_lanes!(self.backend, |_lanes| self.follow_signs(level)) {
+        if free == size * BLOCK && vectorised!(self.backend, self.follow_signs(level)) {
             return;
         }
         if level == 0 {
-            return with_lanes!(self.backend, |_lanes| self.block(first));
+            return vectorised!(self.backend, self.block(first));
         }
-        with_lanes!(self.backend, |_lanes| self.go_left(level));
+        vectorised!(self.backend, self.go_left(level));
         self.node(level - 1, first);
-        with_lanes!(self.backend, |_lanes| self.go_right(level));
+        vectorised!(self.backend, self.go_right(level));
         self.node(level - 1, first + size / 2);
-        with_lanes!(self.backend, |_lanes| self.join(level));
+        vectorised!(self.backend, self.join(level));
     }
 
     #[inline(always)]

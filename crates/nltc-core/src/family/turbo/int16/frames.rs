@@ -7,7 +7,7 @@ use super::{
 };
 use crate::bits::Bits;
 use crate::channel::Received;
-use crate::codec::{Arithmetic, Backend, Guess, Iterations, lanes, with_lanes};
+use crate::codec::{Arithmetic, Backend, Guess, Iterations, vectorised};
 use crate::family::turbo::Termination;
 use std::array::from_fn;
 use std::sync::Arc;
@@ -121,10 +121,7 @@ impl<const N: usize> Frames<N> {
                 let Some((frame, received)) = frames.next() else {
                     break;
                 };
-                with_lanes!(self.backend, |_lanes| quantise(
-                    received.borrow(),
-                    &mut self.input
-                ));
+                vectorised!(self.backend, quantise(received.borrow(), &mut self.input));
                 self.load(lane);
                 kept[lane] = 0;
                 *seat = Some(Seat {
@@ -202,9 +199,10 @@ impl<const N: usize> Frames<N> {
     }
 
     /// One iteration. Lanes whose `kept` is zero have new frames.
+    #[inline(never)]
     fn iterate<const U: usize>(&mut self, kept: Lanes<N>, arithmetic: Arithmetic) {
         if kept != [-1; N] {
-            with_lanes!(self.backend, |_lanes| {
+            vectorised!(self.backend, {
                 for vector in self.sides.iter_mut().flat_map(|side| &mut side.extrinsic) {
                     *vector = from_fn(|lane| vector[lane] & kept[lane]);
                 }
@@ -222,11 +220,12 @@ impl<const N: usize> Frames<N> {
                 (false, _) => self.pass::<U, 0, false>(side),
             }
             self.kernel_time += started.elapsed();
-            with_lanes!(self.backend, |_lanes| self.gather::<U>());
+            vectorised!(self.backend, self.gather::<U>());
         }
-        with_lanes!(self.backend, |_lanes| self.measure_leads::<U>());
+        vectorised!(self.backend, self.measure_leads::<U>());
     }
 
+    #[inline(never)]
     fn pass<const U: usize, const S: usize, const MAX_LOG: bool>(&mut self, side: usize) {
         let plan = &self.plan;
         let Memory {
@@ -250,7 +249,7 @@ impl<const N: usize> Frames<N> {
         if N == 1 {
             pass.run::<S, MAX_LOG>();
         } else {
-            with_lanes!(self.backend, |_lanes| pass.run::<S, MAX_LOG>());
+            vectorised!(self.backend, pass.run::<S, MAX_LOG>());
         }
         // On a circle, each pass starts from where the last one ended.
         if plan.code.encoders.termination == Termination::TailBiting {

@@ -11,6 +11,8 @@ mod single;
 #[cfg(test)]
 mod tests;
 
+pub use single::hash_of_metrics;
+
 pub(super) use frames::Frames;
 pub(super) use plan::Plan;
 pub(super) use single::Single;

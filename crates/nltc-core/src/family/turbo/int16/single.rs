@@ -1,15 +1,27 @@
 //! One frame at a time, with the verdict of the exported decoder.
 
-use super::{Frames, WEAK_LEAD};
+use super::{Frames, Plan, WEAK_LEAD};
 use crate::bits::Bits;
 use crate::channel::{Received, Signal};
 use crate::codec::checked::{self, Soft};
-use crate::codec::{Arithmetic, BlockCode, Decoded, Fit, Iterations};
+use crate::codec::{Arithmetic, Backend, BlockCode, Decoded, Fit, Iterations};
+use crate::family::turbo::TurboCode;
+use std::sync::Arc;
 
 /// The iterations that tell a codeword from a misaligned one.
 const GLANCE: u32 = 4;
 
 pub(crate) type Single = Frames<1>;
+
+/// A hash of the metrics that a frame leaves, as the exported decoder's self-test works it out.
+pub fn hash_of_metrics(code: &TurboCode, received: &Received, limits: Iterations) -> u32 {
+    let plan = Plan::new(Arc::new(code.clone()));
+    let mut decoder = Single::new(Arc::new(plan), Backend::Portable);
+    decoder.run(std::iter::once(received), limits);
+    decoder.totals.iter().fold(0, |hash: u32, &[total]| {
+        hash.wrapping_mul(31).wrapping_add(u32::from(total as u16))
+    })
+}
 
 impl Single {
     /// LLRs whose scale the user has fixed are decoded exactly as the C decoder would.

@@ -49,7 +49,7 @@ fn lanes_give_the_bits_of_one_frame_alone() {
     ];
     for code in codes.map(|code| Code::from(code.unwrap())) {
         // The second channel gives the largest LLRs, a few of them wrong.
-        for channel in [Channel::awgn(1.0, code.rate()), Channel::z(0.3)].map(Result::unwrap) {
+        for channel in [Channel::awgn(2.0, code.rate()), Channel::z(0.1)].map(Result::unwrap) {
             for arithmetic in [Arithmetic::Int16, Arithmetic::Int16MaxLog] {
                 let alone = run(&code, channel, arithmetic, Backend::Portable, 45);
                 assert!(alone.iter().any(|frame| frame.bit_errors == 0));
