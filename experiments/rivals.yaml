@@ -9,12 +9,12 @@ limit_fer: 1e-3
 code_files: false
 
 codes:
-  turbo-64: {info_bits: 64, design: &d64 {rate: 1/4, channel: {kind: ook, snr_db: 1}}}
+  turbo-64: {info_bits: 64, design: &d64 {rate: 1/4, channel: {kind: ook, snr_db: 0.85}}}
   turbo-256: {info_bits: 256, design: &d256 {rate: 1/4, channel: {kind: ook, snr_db: -0.4}}}
   turbo-1024: {info_bits: 1024, design: &d1024 {rate: 1/4, channel: {kind: ook, snr_db: -1.1}}}
   turbo-512: {info_bits: 512, design: &d512 {rate: 1/2, channel: {kind: ook, snr_db: 3.8}}}
-  turbo-682: {info_bits: 682, design: &d682 {rate: 2/3, channel: {kind: ook, snr_db: 6.1}}}
-  turbo-1536: {info_bits: 1536, design: &d1536 {rate: 3/4, channel: {kind: ook, snr_db: 7}}}
+  turbo-682: {info_bits: 682, design: &d682 {rate: 2/3, channel: {kind: ook, snr_db: 6.25}}}
+  turbo-1536: {info_bits: 1536, design: &d1536 {rate: 3/4, channel: {kind: ook, snr_db: 7.05}}}
   polar-64: {info_bits: 64, design: {<<: *d64, family: polar}}
   polar-256: {info_bits: 256, design: {<<: *d256, family: polar}}
   polar-1024: {info_bits: 1024, design: {<<: *d1024, family: polar}}

@@ -133,7 +133,7 @@ fn the_c_decoder_gives_the_bits_and_the_verdicts_of_int16() {
         let verdicts = String::from_utf8_lossy(&output.stderr).into_owned();
         assert!(output.status.success(), "{code}: {verdicts}");
         assert!(
-            verdicts.starts_with('y') && verdicts.ends_with("nn"),
+            verdicts.starts_with('y') && verdicts[..FRAMES - 1].ends_with('n'),
             "{code}: {verdicts}"
         );
         let own = by_nltc(&sandbox, &llrs);

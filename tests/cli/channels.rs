@@ -31,8 +31,9 @@ fn capacity(arguments: &str) -> Value {
 
 #[test]
 fn every_channel_serves_designs_masks_floors_thresholds_and_figures() {
+    let sandbox = Sandbox::with("");
     for (given, searched) in CHANNELS {
-        let sandbox = Sandbox::with(&format!(
+        sandbox.write("m.yaml", format!(
             "stop: {{max_frames: 150}}\nchannels: {{c: {{{given}}}}}\ncodes:\n  \
              a: {{trellis: duo-binary-8, systematic: false, info_bits: 150, design: {{rate: 1/5, channel: c, refine: {{evaluations: 100}}}}}}\n  \
              b: {{from: a, puncture: {{rate: 1/4, search: {{channel: c, evaluations: 40}}}}}}\n\

@@ -16,7 +16,7 @@ fn errors(results: &Value) -> Vec<u64> {
 fn a_default_design_is_no_worse_than_the_linear_code() {
     for (bits, rate, channel) in [
         (256, "2/3", "z, p: 0.0774"),
-        (450, "9/10", "z, p: 0.006"),
+        (448, "9/10", "z, p: 0.006"),
         (400, "3/4", "bsc, p: 0.0175"),
     ] {
         let sandbox = Sandbox::with(&format!(

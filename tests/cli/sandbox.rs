@@ -9,12 +9,17 @@ use std::process::{Command, Stdio};
 pub const NLTC: &str = env!("CARGO_BIN_EXE_nltc");
 pub const EVERYTHING: &str = include_str!("../fixtures/everything.yaml");
 
-/// `EVERYTHING` in half the time, for tests that run it often: the floor is that of its smallest
-/// code.
+/// `EVERYTHING` in a fraction of the time, for tests that run it often: the floor is that of its
+/// smallest code, and its designs are systematic, which spares them the check without noise.
 pub fn every_stage() -> String {
     let manifest = EVERYTHING
         .replace(", floor: true", "")
-        .replace("{code: given,", "{code: given, floor: true,");
+        .replace("{code: given,", "{code: given, floor: true,")
+        .replace(
+            "trellis: duo-binary-16\n",
+            "trellis: duo-binary-8\n    systematic: true\n",
+        )
+        .replace("quad-binary-64", "duo-binary-8");
     assert_eq!(manifest.matches("floor: true").count(), 1);
     manifest
 }

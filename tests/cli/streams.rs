@@ -38,7 +38,7 @@ fn streams_round_trip() {
 #[test]
 fn a_file_of_zeros_keeps_the_density_and_comes_back() {
     let sandbox = Sandbox::with(
-        "codes: {c: {trellis: duo-binary-16, info_bits: 9000, design: {rate: 1/4, density: 0.1, refine: {evaluations: 100}}}}",
+        "codes: {c: {trellis: duo-binary-16, info_bits: 9004, design: {rate: 1/4, density: 0.1, refine: {evaluations: 100}}}}",
     );
     let sent = sandbox
         .feed("encode m.yaml --format bytes", &[0; 9000])

@@ -135,8 +135,8 @@ impl Survey<'_> {
         Ok(forecast)
     }
 
-    /// Adds the floor, if the code has an estimate.
-    pub fn with_floor(&self, forecast: Forecast, is_thorough: bool) -> Forecast {
+    /// Adds the floor, if the code has an estimate. Its search gets `effort` times the usual work.
+    pub fn with_floor(&self, forecast: Forecast, is_thorough: bool, effort: f64) -> Forecast {
         let mut floors = Vec::new();
         let Code::Turbo(code) = self.code else {
             return Forecast {
@@ -156,7 +156,7 @@ impl Survey<'_> {
         } else {
             Hunt::brief(&typical)
         };
-        let mut events = hunt.events(code);
+        let mut events = hunt.with_effort(effort).events(code);
         if code.outer.is_none() {
             events.truncate(3000);
         }

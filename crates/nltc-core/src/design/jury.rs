@@ -24,6 +24,9 @@ const GLANCE_DEPTH: f64 = 0.15;
 const HARMLESS_FER: f64 = 1e-5;
 /// A forecast may be off, so one is better until it is this far below a target.
 const TARGET_MARGIN: f64 = 20.0;
+/// A design with fewer evaluations than this looks less hard for floors too, down to this share.
+const USUAL_EVALUATIONS: f64 = 4000.0;
+const LEAST_EFFORT: f64 = 0.05;
 /// The codes that are measured in depth, besides the linear one.
 const FINALISTS: usize = 3;
 /// A code is no finalist if its FER seems this many times the leader's.
@@ -85,10 +88,11 @@ impl Jury {
     ) -> Result<Forecast> {
         let ladder = self.ladder();
         let is_thorough = self.target_fer.is_some();
+        let effort = (self.evaluations as f64 / USUAL_EVALUATIONS).clamp(LEAST_EFFORT, 1.0);
         let lacks_floor = depth.fer < GLANCE_DEPTH && known.is_none_or(|known| !known.has_floor());
         let inputs = json!({
             "forecast": fingerprint(code), "known": known, "depth": depth, "ladder": ladder,
-            "seed": self.seed, "purpose": purpose, "thorough": is_thorough,
+            "seed": self.seed, "purpose": purpose, "thorough": is_thorough, "effort": effort,
         });
         memory.remember(purpose, &inputs, |backend| {
             let seed = Seed::new(self.seed).child(purpose);
@@ -100,7 +104,7 @@ impl Jury {
             };
             let forecast = survey.run(known, depth)?;
             Ok(if lacks_floor {
-                survey.with_floor(forecast, is_thorough)
+                survey.with_floor(forecast, is_thorough, effort)
             } else {
                 forecast
             })

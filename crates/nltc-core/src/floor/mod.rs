@@ -84,6 +84,14 @@ impl Hunt {
         }
     }
 
+    /// With this multiple of the work.
+    pub(crate) fn with_effort(self, effort: f64) -> Self {
+        Self {
+            work_per_symbol: (self.work_per_symbol as f64 * effort) as u64,
+            ..self
+        }
+    }
+
     /// The likeliest events of `code`, the likeliest first, on rayon's current thread pool.
     pub fn events(self, code: &TurboCode) -> Vec<Event> {
         let unrolled = code.unrolled();

@@ -39,19 +39,17 @@ fn any_length_and_density_is_met_by_real_codewords_and_decodes() {
         assert_eq!((code.info_bits(), code.codeword_bits()), (bits, sent));
         let mut receiver = Receiver::new(&code, Iterations::default(), Backend::fastest());
         let mut ones = 0;
-        for frame in 0..300 {
+        let frames = 150_000 / sent;
+        for frame in 0..frames {
             let data = Bits::random(bits, &mut rng);
             let word = code.encode(&data);
             ones += word.ones();
             if frame < 20 {
                 let decoded = receiver.decode_checked(&channel.send(&word, &mut rng));
-                assert!(
-                    decoded.converged && decoded.data == data,
-                    "{channel} {frame} {data:?}: {decoded:?}"
-                );
+                assert!(decoded.converged && decoded.data == data, "{channel}");
             }
         }
-        let seen = ones as f64 / (300 * sent) as f64;
+        let seen = ones as f64 / (frames * sent) as f64;
         assert!((seen - density).abs() < 0.008, "{channel}: {seen}");
         assert!((seen - code.ones_density()).abs() < 0.006, "{channel}");
         let idle = code.encode(&Bits::zeros(bits)).ones() as f64 / sent as f64;
