@@ -10,7 +10,7 @@ RNG = np.random.default_rng(5)
 
 @pytest.fixture(scope="module")
 def lamp():
-    keys = {"standard": "dvb-rcs2", "info_bits": 128, "rate": "1/2", "crc": 16, "sync": {"bits": 48}}
+    keys = {"standard": "lte", "info_bits": 128, "rate": "1/2", "crc": 16, "sync": {"bits": 48}}
     return nltc.Code.from_dict(keys, cache=None)
 
 

@@ -2,7 +2,7 @@
 
 /// The likelihoods of 0 and 1 that an LLR stands for. A NaN says nothing.
 #[inline(always)]
-pub(super) fn likelihoods(llr: f32) -> [f32; 2] {
+pub(crate) fn likelihoods(llr: f32) -> [f32; 2] {
     let size = if llr.abs() > 80.0 {
         80.0
     } else if llr.abs() > 0.0 {

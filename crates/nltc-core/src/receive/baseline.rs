@@ -117,7 +117,7 @@ impl Fitting {
 
 /// The powers up to half the rate, with zeros added to the values for a finer grid.
 fn spectrum(values: &[f32]) -> Vec<f32> {
-    let power = |bin: &microfft::Complex32| bin.re * bin.re + bin.im * bin.im;
+    let power = |bin: &num_complex::Complex32| bin.re * bin.re + bin.im * bin.im;
     if values.len() <= 700 {
         let mut padded = [0.0; 1024];
         padded[..values.len()].copy_from_slice(values);

@@ -5,6 +5,7 @@
 
 use super::levels::Levels;
 use super::tape::{Tape, rotated};
+use crate::channel::likelihoods;
 use crate::numeric::log2;
 use std::f64::consts::TAU;
 
@@ -241,11 +242,9 @@ fn bit_likelihoods(
     let likelihood = |bit: usize| {
         let (from, to) = (clock.edge(bit), clock.edge(bit + 1));
         let odds = (per_sample * (to - from) * (means[bit] - zeros[bit] - gain / 2.0)) as f32;
-        let mixture = if odds > 30.0 {
-            odds + log2(density) * std::f32::consts::LN_2
-        } else {
-            log2(1.0 - density + density * libm::expf(odds)) * std::f32::consts::LN_2
-        };
+        let [zero, one] = likelihoods(-odds);
+        let mixture =
+            odds.max(0.0) + log2((1.0 - density) * zero + density * one) * std::f32::consts::LN_2;
         // A sample that a 0 and a 1 share has less energy than its parts.
         let [before, own] = [ones[bit.saturating_sub(1)], ones[bit]];
         let part = from - from as u64 as f64;

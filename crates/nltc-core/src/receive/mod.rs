@@ -4,6 +4,7 @@
 mod baseline;
 mod clock;
 mod demodulator;
+mod idle;
 mod levels;
 mod scout;
 mod search;
@@ -27,7 +28,7 @@ use tape::Tape;
 pub const GRANULE: usize = 64;
 /// Samples are summed in groups until a bit has fewer than twice this many.
 const ENOUGH_SAMPLES: f64 = 8.0;
-/// The most samples that a frame may have after that, each of which takes about 130 bytes.
+/// The most samples that a frame may have after that, each of which takes about 150 bytes.
 const MOST_FRAME_SAMPLES: f64 = 2e7;
 /// The bits of calm that are put before a recording and after it.
 const MARGIN_BITS: usize = 8;

@@ -2,6 +2,7 @@
 
 use super::clock::{MOST_DRIFT, Timing};
 use super::demodulator::Heard;
+use super::idle::begins_idle;
 use super::levels::Levels;
 use super::scout::Start;
 use super::{Estimates, MARGIN_BITS, Packet, PacketFinder};
@@ -43,6 +44,12 @@ impl PacketFinder {
             Some(end) => place + self.frame() <= end + self.slack(),
             None => place + self.frame() + self.slack() <= self.tape.analysed() as f64,
         }
+    }
+
+    fn is_idle(&self, place: f64) -> bool {
+        let share = self.demodulator.least_share;
+        let bits = self.demodulator.code.codeword_bits();
+        begins_idle(place as usize, bits, share / (1.0 - share), &self.tape)
     }
 
     fn score(&self, start: &Start) -> f64 {
@@ -100,6 +107,7 @@ impl PacketFinder {
                 .filter(|start| start.place > first.place - half)
                 .count();
             if rivals == RIVALS
+                || self.is_idle(first.place)
                 || tried >= MOST_TRIED
                 || first.place < self.cursor - 2.0 * self.tape.samples_per_bit
             {
@@ -147,6 +155,9 @@ impl PacketFinder {
     /// Tries a frame near a place. One that the scout found has its sign, and whether it is
     /// promising; any other would follow the last packet at once.
     fn attempt(&mut self, near: f64, scouted: Option<(f64, bool)>) -> Option<Packet> {
+        if self.is_idle(near) {
+            return None;
+        }
         let bits = self.demodulator.code.codeword_bits();
         let timing = self.demodulator.drifts.estimate(near, bits, &self.tape);
         self.summary.has_bits |= timing

@@ -14,6 +14,8 @@ pub(super) struct Sums {
     /// They peak at the bits' edges.
     pub steps: f64,
     pub turned: [f64; 2],
+    /// Of the squares of the steps from one sample to the next, which hold little but noise.
+    pub roughness: f64,
 }
 
 pub(super) struct Tape {
@@ -77,6 +79,8 @@ impl Tape {
                 let step = mean - (total(at) - total(at - bit)) * own;
                 sums.energy += contrast * contrast;
                 sums.steps += step * step;
+                let rise = total(at + 1) - 2.0 * total(at) + total(at - 1);
+                sums.roughness += rise * rise;
                 sums.turned = [0, 1].map(|part| sums.turned[part] + step * step * phasor[part]);
             }
             phasor = rotated(phasor, stride);
@@ -116,6 +120,14 @@ impl Tape {
         at(end).less(at(start))
     }
 
+    /// How much more energy the contrasts of a stretch have than white noise of its roughness.
+    pub fn excess(&self, start: usize, end: usize) -> f64 {
+        let sums = self.sums(start, end);
+        let bit = self.span(1) as f64;
+        let around = bit + 2.0 * self.span(NEIGHBOURHOOD / 2) as f64;
+        sums.energy / (sums.roughness / 2.0 * (1.0 / bit - 1.0 / around)) - 1.0
+    }
+
     /// The sum of all before a place, which may lie within a sample.
     #[inline]
     pub fn total(&self, place: f64) -> f64 {
@@ -130,6 +142,7 @@ impl Sums {
         Self {
             energy: self.energy - other.energy,
             steps: self.steps - other.steps,
+            roughness: self.roughness - other.roughness,
             turned: [0, 1].map(|part| self.turned[part] - other.turned[part]),
         }
     }
