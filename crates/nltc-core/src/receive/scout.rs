@@ -18,7 +18,7 @@ const IDLE_BITS: [usize; 2] = [40, 160];
 const BUSY_EXCESS: f64 = 0.55;
 /// The most that a quiet start costs and a quiet gap gains, in nats.
 const MOST_PENALTY: f64 = 8.0;
-const MOST_BONUS: f64 = 4.0;
+const MOST_BONUS: f64 = 5.5;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Start {

@@ -1,6 +1,6 @@
 //! Which starts are tried, in which order, and what is made of the results.
 
-use super::clock::{MOST_DRIFT, Timing};
+use super::clock::{Clock, MOST_DRIFT, Timing};
 use super::demodulator::Heard;
 use super::idle::begins_idle;
 use super::levels::Levels;
@@ -159,7 +159,7 @@ impl PacketFinder {
             return None;
         }
         let bits = self.demodulator.code.codeword_bits();
-        let timing = self.demodulator.drifts.estimate(near, bits, &self.tape);
+        let mut timing = self.demodulator.drifts.estimate(near, bits, &self.tape);
         self.summary.has_bits |= timing
             .presence
             .is_some_and(|presence| presence > SURE_PRESENCE);
@@ -169,10 +169,24 @@ impl PacketFinder {
         {
             return None;
         }
-        let place = timing.clock.start;
         let sign = scouted.map_or(self.sign.unwrap_or(1.0), |(sign, _)| sign);
-        let deviations = sign * self.scout.deviations_at(place.round() as usize, &self.tape);
-        let is_in_step = (place - near).abs() < 0.2 * self.tape.samples_per_bit;
+        let deviations_of = |clock: Clock| {
+            sign * self
+                .scout
+                .deviations_at(clock.start.round() as usize, &self.tape)
+        };
+        let is_in_step = (timing.clock.start - near).abs() < 0.2 * self.tape.samples_per_bit;
+        // Noise can move the sync word's peak by half a bit, and the clock then takes the wrong
+        // edge.
+        let neighbour = timing.clock.shifted((near - timing.clock.start).signum());
+        if scouted.is_some()
+            && !is_in_step
+            && deviations_of(neighbour) > deviations_of(timing.clock)
+        {
+            timing.clock = neighbour;
+        }
+        let place = timing.clock.start;
+        let deviations = deviations_of(timing.clock);
         let is_promising = match scouted {
             Some(_) if deviations < 1.0 => return None,
             Some((_, is_promising)) => is_promising && deviations > 1.8,

@@ -84,7 +84,10 @@ impl Summary {
                 "give the sender's own code",
             ),
             None => (
-                format!("no frame was found in {samples} samples from {least} to {most}"),
+                format!(
+                    "no frame was found in {samples} samples from {} to {}",
+                    least as f32, most as f32
+                ),
                 "check the samples a bit, the format and the code; the signal may be too weak",
             ),
         };
