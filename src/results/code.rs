@@ -52,6 +52,8 @@ pub(crate) struct CodeResult {
     #[serde(default)]
     pub degrees: BTreeMap<String, f64>,
     pub outer_corrects: Option<usize>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub outer_retry: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub matcher: Option<MatcherResult>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -18,6 +18,15 @@ pub(crate) fn log2(value: f32) -> f32 {
     exponent as f32 + ratio * (2.885_229 + 0.983_528 * ratio * ratio)
 }
 
+/// The whole part of a number from 0 to 2²². Unlike a cast, it vectorises.
+#[inline(always)]
+pub(crate) fn whole_part(value: f32) -> i32 {
+    // Adding 2²³ rounds to a whole number, which is left in the low bits.
+    const ROUND: f32 = 8_388_608.0;
+    let shifted = value + ROUND;
+    (shifted.to_bits() - ROUND.to_bits()) as i32 - i32::from(shifted - ROUND > value)
+}
+
 /// The crossover probability of two binary symmetric channels in series.
 pub(crate) fn cascade(a: f64, b: f64) -> f64 {
     a * (1.0 - b) + b * (1.0 - a)

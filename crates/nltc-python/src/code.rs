@@ -87,25 +87,17 @@ impl Decoder {
     }
 }
 
-struct DecodedFrame {
-    decoded: Decoded,
-    llrs: Vec<f32>,
-}
-
 impl Code {
-    fn decode_frame(&self, received: Received, limits: Iterations) -> DecodedFrame {
+    fn with_receiver<T>(&self, limits: Iterations, work: impl FnOnce(&mut Receiver) -> T) -> T {
         let spare = self.spare.lock().ok().and_then(|mut spare| spare.pop());
         let mut receiver =
             spare.unwrap_or_else(|| Receiver::new(&self.named.code, limits, Backend::fastest()));
         receiver.limits = limits;
-        let decoded = receiver.decode_checked(&received);
-        let llrs = receiver
-            .llrs()
-            .unwrap_or_else(|| vec![f32::NAN; decoded.data.len()]);
+        let result = work(&mut receiver);
         if let Ok(mut spare) = self.spare.lock() {
             spare.push(receiver);
         }
-        DecodedFrame { decoded, llrs }
+        result
     }
 
     /// The threads, of those asked for, that there is memory for. Waiting decoders have theirs
@@ -242,8 +234,9 @@ impl Code {
         let length = self.named.code.codeword_bits();
         check_frames(llrs.len(), length).map_err(raised)?;
         let limits = decoder.0;
-        let threads = Some(self.decoding_threads(threads).map_err(raised)?);
-        let mut frames = Vec::<DecodedFrame>::new();
+        let threads = self.decoding_threads(threads).map_err(raised)?;
+        let batch = self.with_receiver(limits, |receiver| receiver.batch());
+        let mut frames = Vec::<Checked>::new();
         let mut calibration = Calibration::default();
         let mut rest = llrs;
         while !rest.is_empty() {
@@ -253,25 +246,35 @@ impl Code {
             );
             let expected = calibration.scale();
             rest = later;
-            let decode = |_, frame: &[f32]| -> Result<DecodedFrame> {
-                Ok(self.decode_frame(
-                    Received::from_llrs(frame).at_scale(scale, expected)?,
-                    limits,
-                ))
-            };
-            for frame in each_frame(py, block, length, threads, decode)? {
-                let mut frame = frame.map_err(raised)?;
-                calibration.add(&mut frame.decoded);
-                frames.push(frame);
+            let decode =
+                |_, batch: &[&[f32]]| -> Result<Vec<Checked>> {
+                    let received = |frame| Received::from_llrs(frame).at_scale(scale, expected);
+                    let batch: Vec<Received> = batch[0]
+                        .chunks(length)
+                        .map(received)
+                        .collect::<Result<_>>()?;
+                    Ok(self.with_receiver(limits, |receiver| {
+                        receiver.decode_all_checked(&batch, true)
+                    }))
+                };
+            let together = batch.min((block.len() / length).div_ceil(threads));
+            let batches: Vec<&[f32]> = block.chunks(together * length).collect();
+            for batch in each_frame(py, &batches, 1, Some(threads), decode)? {
+                for mut frame in batch.map_err(raised)? {
+                    calibration.add(&mut frame.decoded);
+                    frames.push(frame);
+                }
             }
         }
         let bits: Vec<u8> = frames
             .iter()
             .flat_map(|frame| frame.decoded.data.iter().map(u8::from))
             .collect();
+        let unknown = vec![f32::NAN; self.named.code.info_bits()];
         let posteriors: Vec<f32> = frames
             .iter()
-            .flat_map(|frame| frame.llrs.iter().copied())
+            .flat_map(|frame| frame.posteriors.as_ref().unwrap_or(&unknown))
+            .copied()
             .collect();
         let converged: Vec<bool> = frames.iter().map(|frame| frame.decoded.converged).collect();
         let iterations: Vec<u32> = frames

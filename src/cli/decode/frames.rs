@@ -11,6 +11,8 @@ use std::sync::{Mutex, PoisonError};
 /// threads busier.
 const VALUES_IN_FLIGHT: usize = 500_000;
 const MOST_FRAMES_PER_THREAD: usize = 64;
+/// A thread may have up to this many, to keep the lanes of its decoder full.
+const MOST_BATCHED_VALUES: usize = 1_000_000;
 
 pub(super) struct Heard {
     pub values: Vec<f32>,
@@ -50,7 +52,13 @@ pub(super) fn decode_all(
 ) -> Result<Option<Vec<f32>>> {
     let stride = listeners[0].stride();
     let threads = listeners.len();
-    let window = (VALUES_IN_FLIGHT / stride).clamp(threads, MOST_FRAMES_PER_THREAD * threads);
+    let least = listeners[0]
+        .batch()
+        .min(MOST_BATCHED_VALUES / stride)
+        .max(1);
+    let window = (VALUES_IN_FLIGHT / stride)
+        .min(MOST_FRAMES_PER_THREAD * threads)
+        .max(least * threads);
     let (tasks, queue) = sync_channel(window);
     let (turns, in_order) = sync_channel(window);
     let queue = &Mutex::new(queue);
@@ -123,34 +131,31 @@ fn read(
     }
 }
 
+/// Waits for a frame, and takes up to `most` of those that are there. They are all of one block.
+fn waiting(queue: &Mutex<Receiver<Task>>, most: usize) -> Option<Vec<Task>> {
+    let queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
+    let first = queue.recv().ok()?;
+    Some(
+        std::iter::once(first)
+            .chain(queue.try_iter())
+            .take(most)
+            .collect(),
+    )
+}
+
 fn work(listener: &mut Listener, queue: &Mutex<Receiver<Task>>, wants_posteriors: bool) {
-    let next = || {
-        queue
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .recv()
-            .ok()
-    };
-    while let Some(Task {
-        values,
-        expected_scale,
-        result,
-    }) = next()
-    {
-        let heard = listener.decode(&values, expected_scale).map(|decoded| {
-            let posteriors = if wants_posteriors {
-                listener.posteriors()
-            } else {
-                Vec::new()
-            };
-            Heard {
+    while let Some(tasks) = waiting(queue, listener.batch()) {
+        let frames: Vec<&[f32]> = tasks.iter().map(|task| &task.values[..]).collect();
+        let results = listener.decode_all(&frames, tasks[0].expected_scale, wants_posteriors);
+        for (Task { values, result, .. }, checked) in tasks.into_iter().zip(results) {
+            let heard = checked.map(|checked| Heard {
                 values,
-                decoded,
-                posteriors,
-            }
-        });
-        // Nobody waits for it if the output has closed.
-        let _ = result.send(heard);
+                decoded: checked.decoded,
+                posteriors: checked.posteriors.unwrap_or_default(),
+            });
+            // Nobody waits for it if the output has closed.
+            let _ = result.send(heard);
+        }
     }
 }
 

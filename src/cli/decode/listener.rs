@@ -4,7 +4,7 @@ use crate::formats::channel::NamedChannel;
 use crate::formats::stream::{Format, to_bits};
 use crate::memory;
 use nltc_core::channel::{Channel, Discrete, Received};
-use nltc_core::codec::{Backend, Cause, Decoded, Iterations, Suspects};
+use nltc_core::codec::{Backend, Cause, Checked, Decoded, Iterations, Suspects};
 use nltc_core::error::Result;
 use nltc_core::family::Code;
 use nltc_core::simulate::{Guesses, Receiver};
@@ -78,6 +78,41 @@ impl<'a> Listener<'a> {
         Ok(self.receiver.decode_checked(&received))
     }
 
+    /// The frames that it decodes fastest when they come together.
+    pub fn batch(&self) -> usize {
+        match self.values {
+            Values::BitsOfUnknownChannel(_) => 1,
+            _ => self.receiver.batch(),
+        }
+    }
+
+    /// [`Self::decode`] on each of up to [`Self::batch`] frames.
+    pub fn decode_all(
+        &mut self,
+        frames: &[&[f32]],
+        expected: f32,
+        wants_posteriors: bool,
+    ) -> Vec<Result<Checked>> {
+        let received = |values: &&[f32]| {
+            self.received(&values[..self.code.codeword_bits()])?
+                .at_scale(self.hearing.scale, expected)
+        };
+        if frames.len() > 1
+            && let Ok(all) = frames.iter().map(received).collect::<Result<Vec<_>>>()
+        {
+            let decoded = self.receiver.decode_all_checked(&all, wants_posteriors);
+            return decoded.into_iter().map(Ok).collect();
+        }
+        // The frames before a bad one still count.
+        let alone = |values: &&[f32]| {
+            Ok(Checked {
+                decoded: self.decode(values, expected)?,
+                posteriors: wants_posteriors.then(|| self.receiver.llrs()).flatten(),
+            })
+        };
+        frames.iter().map(alone).collect()
+    }
+
     fn received(&self, values: &[f32]) -> Result<Received> {
         let centred = values.iter().map(|value| value - self.hearing.offset);
         Ok(match &self.values {
@@ -107,10 +142,5 @@ impl<'a> Listener<'a> {
 
     pub fn diagnose(&mut self, suspects: &Suspects) -> Option<Cause> {
         self.receiver.diagnose(suspects)
-    }
-
-    /// The last frame's posteriors.
-    pub fn posteriors(&self) -> Vec<f32> {
-        self.receiver.llrs().unwrap_or_default()
     }
 }

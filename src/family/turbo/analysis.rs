@@ -171,6 +171,7 @@ impl Finished {
             .into_iter()
             .map(|(degree, share)| (degree.to_string(), share))
             .collect();
+        result.outer_retry = code.retries();
         result.outer_corrects = code.outer.as_ref().map(|outer| outer.corrects);
         result.matcher = code.matcher.map(|word| MatcherResult {
             length: word.length,

@@ -146,6 +146,7 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
     }
     design.crc_bits = frame.layout.framing.crc_bits();
     design.matcher = frame.layout.matcher;
+    design.retries = frame.layout.retries;
     design.corrects = frame
         .layout
         .outer

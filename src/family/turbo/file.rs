@@ -48,6 +48,8 @@ struct Matcher {
 struct Outer {
     corrects: usize,
     padding: usize,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    retry: bool,
 }
 
 #[derive(Serialize)]
@@ -75,7 +77,7 @@ struct Order {
 
 /// The earliest that holds the code.
 fn format(code: &TurboCode) -> u64 {
-    if code.matcher.is_some() || !code.framing.is_plain() {
+    if code.matcher.is_some() || code.retries() || !code.framing.is_plain() {
         code_file::FRAMED_FORMAT
     } else if !code.bit_order().is_usual() {
         code_file::REORDERED_FORMAT
@@ -139,6 +141,7 @@ pub(super) fn keys(code: &TurboCode) -> serde_yaml::Value {
         outer: outer.map(|outer| Outer {
             corrects: outer.corrects,
             padding: code.inner_bits() - outer.length(),
+            retry: outer.retries,
         }),
         matcher: code.matcher.map(|word| Matcher {
             length: word.length,

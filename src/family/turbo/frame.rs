@@ -19,6 +19,8 @@ pub(super) struct FrameSizes {
     pub framing: FramingSpec,
     pub matcher: Option<PermutationCode>,
     pub outer: Option<Bch>,
+    /// What `outer.retry` says, if it is given.
+    pub retries: Option<bool>,
     /// The bits that the encoders take, before any repeats.
     pub inner_bits: usize,
 }
@@ -46,13 +48,18 @@ impl FrameSizes {
             framing,
             matcher,
             outer: None,
+            retries: None,
             inner_bits: word_bits,
         };
         let Some(keys) = fields.optional("outer", |node| node.fields(keys::OUTER))? else {
             return Ok(plain);
         };
         let corrects = keys.need("corrects")?.count(1..=MAX_CORRECTS as u64)? as usize;
-        let outer = keys.node.blame(Bch::new(word_bits, corrects))?;
+        let retries = keys.optional("retry", |node| node.flag())?;
+        let outer = keys
+            .node
+            .blame(Bch::new(word_bits, corrects))?
+            .retrying(retries == Some(true));
         if outer.length() > MAX_INFO_BITS {
             let most = MAX_INFO_BITS - (outer.length() - info_bits);
             let cause = format!(
@@ -69,6 +76,7 @@ impl FrameSizes {
         Ok(Self {
             inner_bits: outer.length() + padding,
             outer: Some(outer),
+            retries,
             ..plain
         })
     }

@@ -1,21 +1,66 @@
-//! From log-likelihood ratios to the likelihoods that the decoder multiplies.
+//! Between log-likelihood ratios and the likelihoods that the exact decoder multiplies.
+
+use crate::numeric::{log2, whole_part};
+
+/// Values go through each stage this many at a time. A short loop over like values takes whole
+/// vectors, and many of its rounds overlap.
+pub(crate) const BLOCK: usize = 64;
 
 /// The likelihoods of 0 and 1 that an LLR stands for. A NaN says nothing.
 #[inline(always)]
 pub(crate) fn likelihoods(llr: f32) -> [f32; 2] {
-    let size = if llr.abs() > 80.0 {
-        80.0
-    } else if llr.abs() > 0.0 {
-        llr.abs()
-    } else {
-        0.0
-    };
-    let smaller = exp(-size);
+    paired(llr, exp(-size(llr)))
+}
+
+#[inline(always)]
+fn size(llr: f32) -> f32 {
+    let size = if llr.abs() > 0.0 { llr.abs() } else { 0.0 };
+    if size < 80.0 { size } else { 80.0 }
+}
+
+#[inline(always)]
+fn paired(llr: f32, smaller: f32) -> [f32; 2] {
     if llr >= 0.0 {
         [1.0, smaller]
     } else {
         [smaller, 1.0]
     }
+}
+
+/// Those of each of `llrs` times `scale`.
+#[inline(always)]
+pub(crate) fn fill_likelihoods(llrs: &[f32], scale: f32, pairs: &mut [[f32; 2]]) {
+    let mut smaller = [0.0; BLOCK];
+    for (pairs, llrs) in pairs.chunks_mut(BLOCK).zip(llrs.chunks(BLOCK)) {
+        for (smaller, llr) in smaller.iter_mut().zip(llrs) {
+            *smaller = exp(-size(scale * llr));
+        }
+        for ((pair, llr), &smaller) in pairs.iter_mut().zip(llrs).zip(&smaller) {
+            *pair = paired(scale * llr, smaller);
+        }
+    }
+}
+
+/// The LLRs of up to a block of pairs, rounded to at most `most` steps.
+#[inline(always)]
+pub(crate) fn integer_llrs(pairs: &[[f32; 2]], steps_per_nat: f32, most: f32) -> [i16; BLOCK] {
+    // The smaller likelihood, with the LLR's sign.
+    let mut signed = [1.0f32; BLOCK];
+    for (signed, &[zero, one]) in signed.iter_mut().zip(pairs) {
+        let (zero, one) = (zero.to_bits() as i32, one.to_bits() as i32);
+        let smaller = zero.min(one).max(1e-30f32.to_bits() as i32);
+        *signed = f32::from_bits((smaller | zero.wrapping_sub(one) & i32::MIN) as u32);
+    }
+    let mut sizes = [0.0f32; BLOCK];
+    for (size, signed) in sizes.iter_mut().zip(&signed) {
+        *size = (steps_per_nat * (log2(signed.abs()) * std::f32::consts::LN_2)).abs();
+    }
+    let mut llrs = [0; BLOCK];
+    for ((llr, &size), &signed) in llrs.iter_mut().zip(&sizes).zip(&signed) {
+        let size = whole_part(if size < most { size } else { most } + 0.5);
+        *llr = (if signed < 0.0 { -size } else { size }) as i16;
+    }
+    llrs
 }
 
 /// e to an `x` from −80 to 0, to within rounding. Unlike `libm`'s it vectorises, and it too

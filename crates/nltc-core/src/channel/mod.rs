@@ -20,6 +20,7 @@ pub use family::{Family, Medium};
 pub(crate) use finite_length::FiniteLength;
 pub use kind::{Parameter, Range, Sharing, Signal, Unit};
 pub(crate) use ladder::Ladder;
+pub(crate) use likelihood::integer_llrs;
 pub(crate) use likelihood::likelihoods;
 pub use models::discrete::Discrete;
 pub(crate) use models::{Model, TiltedLlrs};

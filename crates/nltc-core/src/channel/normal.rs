@@ -13,6 +13,8 @@ const AREA: f64 = 0.004_928_673_233_99;
 pub(super) struct Ziggurat {
     widths: [f64; LAYERS + 1],
     heights: [f64; LAYERS + 1],
+    /// The widths, over the 2⁵¹ steps on each side of zero.
+    steps: [f64; LAYERS + 1],
 }
 
 pub(super) static NORMAL: LazyLock<Ziggurat> = LazyLock::new(|| {
@@ -25,6 +27,7 @@ pub(super) static NORMAL: LazyLock<Ziggurat> = LazyLock::new(|| {
     Ziggurat {
         widths,
         heights: widths.map(density),
+        steps: widths.map(|width| width / (1u64 << 51) as f64),
     }
 });
 
@@ -39,24 +42,50 @@ fn fraction(word: u64, bits: u32) -> f64 {
 
 impl Ziggurat {
     /// The first edition's designs for AWGN depend on the order in which this draws from `rng`.
-    #[inline]
+    #[inline(always)]
     pub fn draw(&self, rng: &mut Stream) -> f64 {
-        loop {
-            let word = rng.next_u64();
-            let layer = word as usize % LAYERS;
-            let x = (2.0 * fraction(word, 52) - 1.0) * self.widths[layer];
-            if x.abs() < self.widths[layer + 1] {
-                return x;
-            }
-            if layer == 0 {
-                return tail(rng).copysign(x);
-            }
-            let top = self.heights[layer + 1];
-            let bottom = self.heights[layer];
-            if top + (bottom - top) * fraction(rng.next_u64(), 53) < density(x) {
-                return x;
-            }
+        let (layer, x) = self.point(rng.next_u64());
+        if x.abs() < self.widths[layer + 1] {
+            return x;
         }
+        // A copy goes out of line, so that a caller's loop can keep its generator in registers.
+        let mut copy = rng.clone();
+        let x = self.at_edge(layer, x, &mut copy);
+        *rng = copy;
+        x
+    }
+
+    #[inline(always)]
+    fn point(&self, word: u64) -> (usize, f64) {
+        let layer = word as usize % LAYERS;
+        (
+            layer,
+            ((word >> 12) as i64 - (1 << 51)) as f64 * self.steps[layer],
+        )
+    }
+
+    /// Goes on from a point that is past the end of the layer above its own.
+    #[cold]
+    #[inline(never)]
+    fn at_edge(&self, layer: usize, x: f64, rng: &mut Stream) -> f64 {
+        if layer == 0 {
+            return tail(rng).copysign(x);
+        }
+        let top = self.heights[layer + 1];
+        let bottom = self.heights[layer];
+        if top + (bottom - top) * fraction(rng.next_u64(), 53) < density(x) {
+            x
+        } else {
+            self.draw(rng)
+        }
+    }
+
+    pub fn fill(&self, rng: &mut Stream, draws: &mut [f64]) {
+        let mut local = rng.clone();
+        for draw in draws {
+            *draw = self.draw(&mut local);
+        }
+        *rng = local;
     }
 }
 

@@ -1,7 +1,8 @@
 //! What a receiver knows of a codeword.
 
-use super::likelihood::likelihoods;
+use super::likelihood::{BLOCK, fill_likelihoods, integer_llrs};
 use crate::bits::Bits;
+use crate::codec::{Backend, vectorised};
 use crate::error::{Result, ensure};
 
 /// The size that stands for a certain bit among LLRs.
@@ -50,7 +51,12 @@ impl Claim {
 impl Evidence {
     /// What LLRs say once they are multiplied by `scale`.
     pub fn of_llrs(llrs: &[f32], scale: f32) -> Self {
-        Self::Soft(llrs.iter().map(|&llr| likelihoods(scale * llr)).collect())
+        let mut pairs = vec![[0.0; 2]; llrs.len()];
+        vectorised!(
+            Backend::fastest(),
+            fill_likelihoods(llrs, scale, &mut pairs)
+        );
+        Self::Soft(pairs)
     }
 }
 
@@ -152,15 +158,33 @@ impl Received {
         }
     }
 
-    /// Appends what `value` makes of each bit's pair.
-    #[inline]
-    pub(crate) fn map_pairs<T: Copy>(&self, value: impl Fn([f32; 2]) -> T, values: &mut Vec<T>) {
+    /// Fills `llrs` with each bit's LLR as a whole number of steps, of which it has at most `most`.
+    #[inline(always)]
+    pub(crate) fn integer_llrs<T: Copy + Default>(
+        &self,
+        steps_per_nat: f32,
+        most: f32,
+        narrowed: impl Fn(i16) -> T,
+        llrs: &mut Vec<T>,
+    ) {
+        llrs.resize(self.len(), T::default());
         match &self.evidence {
             Evidence::Hard { bits, pairs } => {
-                let known = pairs.map(value);
-                values.extend(bits.iter().map(|bit| known[usize::from(bit)]));
+                let known = integer_llrs(pairs, steps_per_nat, most);
+                for (llrs, word) in llrs.chunks_mut(64).zip(bits.words()) {
+                    for (at, llr) in llrs.iter_mut().enumerate() {
+                        *llr = narrowed(known[(word << at >> 63) as usize]);
+                    }
+                }
             }
-            Evidence::Soft(pairs) => values.extend(pairs.iter().map(|&pair| value(pair))),
+            Evidence::Soft(pairs) => {
+                for (llrs, pairs) in llrs.chunks_mut(BLOCK).zip(pairs.chunks(BLOCK)) {
+                    let steps = integer_llrs(pairs, steps_per_nat, most);
+                    for (llr, &steps) in llrs.iter_mut().zip(&steps) {
+                        *llr = narrowed(steps);
+                    }
+                }
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 //! The instruction sets that decoders run on.
 
 use super::lanes;
+use std::sync::LazyLock;
 
 /// Which implementation decodes. All give the same bits.
 #[derive(Clone, Copy, Debug)]
@@ -51,7 +52,8 @@ impl Backend {
     }
 
     pub fn fastest() -> Self {
-        Self::available()[0]
+        static FASTEST: LazyLock<Backend> = LazyLock::new(|| Backend::available()[0]);
+        *FASTEST
     }
 
     /// The values in its widest vector.
@@ -60,6 +62,14 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(_) => 16,
             _ => 8,
+        }
+    }
+
+    pub(crate) fn without_avx512(self) -> Self {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(avx) => Self::Avx2(avx.narrowed()),
+            _ => self,
         }
     }
 
@@ -114,8 +124,7 @@ macro_rules! with_lanes {
 }
 pub(crate) use with_lanes;
 
-/// Evaluates `$body`, which is plain loops over 16-bit integers, compiled for AVX2 where the back
-/// end has it. Sixteen of them fill 256 bits, so a copy for AVX-512 would gain nothing.
+/// Evaluates `$body`, which is plain loops, compiled for AVX2 where the back end has it.
 macro_rules! vectorised {
     ($backend:expr, $body:expr) => {
         match $backend.avx2() {

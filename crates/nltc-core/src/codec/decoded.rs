@@ -1,7 +1,7 @@
 //! What a decoder is allowed, and what it gives back.
 
-use super::Fit;
 use super::histogram::Histogram;
+use super::{Fit, FrameDecoder};
 use crate::bits::Bits;
 use crate::channel::Received;
 use serde::{Deserialize, Serialize};
@@ -86,6 +86,28 @@ pub struct Decoded {
     pub fit: Fit,
     /// LLRs from elsewhere, counted against the codeword if that explains them.
     pub(crate) histogram: Option<Histogram>,
+}
+
+/// One frame of a batch.
+pub struct Checked {
+    pub decoded: Decoded,
+    /// Absent unless they were asked for, and the decoder has any.
+    pub posteriors: Option<Vec<f32>>,
+}
+
+impl Checked {
+    /// From a frame that is decoded alone.
+    pub(crate) fn by(
+        decoder: &mut (impl FrameDecoder + ?Sized),
+        received: &Received,
+        limits: Iterations,
+        wants_posteriors: bool,
+    ) -> Self {
+        Self {
+            decoded: decoder.decode_checked(received, limits),
+            posteriors: wants_posteriors.then(|| decoder.posteriors()).flatten(),
+        }
+    }
 }
 
 /// A decoder's decisions, unchecked.

@@ -18,9 +18,9 @@ pub use backend::Backend;
 pub(crate) use backend::{vectorised, with_lanes};
 pub use calibration::Calibration;
 pub use crc::Crc;
-pub use decoded::Decoded;
 pub(crate) use decoded::Guess;
 pub use decoded::{Arithmetic, Iterations};
+pub use decoded::{Checked, Decoded};
 pub(crate) use fit::{Fit, rules_out_sparse_bits};
 pub use framing::{Framing, Padding};
 pub use mistakes::{Cause, Suspects};
@@ -126,8 +126,19 @@ pub trait FrameDecoder: Send {
     /// Decodes evidence from anywhere, and says whether to trust the result.
     fn decode_checked(&mut self, received: &Received, limits: Iterations) -> Decoded;
 
-    /// The bits that were probably sent, for cancelling them.
-    fn estimate_sent(&mut self, received: &Received, limits: Iterations) -> Bits;
+    /// The same as [`Self::decode_checked`] on each frame, in order.
+    fn decode_all_checked(
+        &mut self,
+        frames: &[Received],
+        limits: Iterations,
+        wants_posteriors: bool,
+    ) -> Vec<Checked> {
+        let decode = |received| Checked::by(self, received, limits, wants_posteriors);
+        frames.iter().map(decode).collect()
+    }
+
+    /// The bits that were probably sent in each frame, for cancelling them.
+    fn estimate_sent(&mut self, frames: &[Received], limits: Iterations) -> Vec<Bits>;
 
     /// The same as [`Self::guess`] on each frame, in order.
     fn guess_all(

@@ -1,8 +1,9 @@
 //! A measure of the error floor, from the spectrum of events that change two input symbols.
 
+use crate::codec::{Backend, vectorised};
 use crate::error::Result;
 use crate::family::turbo::confusion::powers;
-use crate::family::turbo::{Constituent, Degrees, Encoders, LabelTable};
+use crate::family::turbo::{Constituent, Degrees, Encoders, Section};
 
 /// The steps over which a pattern of masks is sampled.
 const SAMPLED_STEPS: usize = 48;
@@ -29,6 +30,26 @@ pub(super) fn exposed_share(degrees: Option<&Degrees>) -> f64 {
     })
 }
 
+/// For each section, the mean of z to the distance between labels whose branches differ by
+/// `offset`. Four go side by side, since each sum waits for its last term.
+#[inline(always)]
+fn mean_confusions(sections: &[Section], offset: usize, powers: &[f64]) -> Vec<f64> {
+    let branches = sections[0].table.labels.len();
+    let powers = &powers[..=64];
+    let mut means = Vec::with_capacity(sections.len() + 3);
+    for four in sections.chunks(4) {
+        let tables = [0, 1, 2, 3].map(|index| &four[index % four.len()].table.labels[..branches]);
+        let mut sums = [0.0; 4];
+        for branch in 0..branches {
+            for (sum, labels) in sums.iter_mut().zip(tables) {
+                *sum += powers[(labels[branch] ^ labels[branch ^ offset]).count_ones() as usize];
+            }
+        }
+        means.extend(sums.map(|sum| sum / branches as f64));
+    }
+    means
+}
+
 fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Result<f64> {
     let ends = constituent.trellis.ends();
     let symbols = constituent.trellis.symbols();
@@ -37,18 +58,16 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
     // Two paths whose branches differ by `offset`, averaged over branches and steps as if
     // independent.
     let confusion = |offset: usize| {
-        let within = |table: &LabelTable| {
-            let pair = |(branch, label): (usize, &u64)| {
-                powers[(label ^ table.labels[branch ^ offset]).count_ones() as usize]
-            };
-            table.labels.iter().enumerate().map(pair).sum::<f64>() / table.labels.len() as f64
-        };
-        schedule
+        let means = vectorised!(
+            Backend::fastest(),
+            mean_confusions(&schedule.sections, offset, &powers)
+        );
+        let weighted = schedule
             .sections
             .iter()
-            .map(|section| section.uses as f64 * within(&section.table))
-            .sum::<f64>()
-            / SAMPLED_STEPS as f64
+            .zip(means)
+            .map(|(section, mean)| section.uses as f64 * mean);
+        weighted.sum::<f64>() / SAMPLED_STEPS as f64
     };
     let mut known = vec![None; ends.len()];
     let mut weight = |offset: usize| *known[offset].get_or_insert_with(|| confusion(offset));
@@ -96,7 +115,7 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::family::turbo::{Termination, Trellis};
+    use crate::family::turbo::{LabelTable, Termination, Trellis};
 
     #[test]
     fn the_five_seven_code_has_its_known_weight_two_enumerator() {

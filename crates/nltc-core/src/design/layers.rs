@@ -27,8 +27,9 @@ impl Design {
         let bits = self
             .matcher
             .map_or(self.message_bits(), |matcher| matcher.length);
+        let retries = self.retries.unwrap_or(self.target_fer.is_some());
         (self.corrects > 0)
-            .then(|| Bch::new(bits, self.corrects))
+            .then(|| Ok(Bch::new(bits, self.corrects)?.retrying(retries)))
             .transpose()
     }
 

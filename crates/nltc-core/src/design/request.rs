@@ -94,6 +94,10 @@ pub struct Design {
     #[serde(skip)]
     #[doc(hidden)]
     pub corrects: usize,
+    /// Whether the decoder retries under that code. By default it does for a target FER.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub retries: Option<bool>,
     /// In a request for an inner code, the bits of the user's data, in whose terms errors speak.
     #[serde(skip)]
     #[doc(hidden)]
@@ -216,6 +220,7 @@ impl Design {
             crc_bits: 0,
             punctured_rate: None,
             corrects: 0,
+            retries: None,
             data_bits: None,
         }
     }

@@ -8,6 +8,7 @@ mod cycles;
 mod expurgation;
 mod graph;
 mod hunt;
+mod impulse;
 mod pairwise;
 mod search;
 #[cfg(test)]
@@ -19,6 +20,11 @@ use crate::channel::Channel;
 use crate::family::turbo::TurboCode;
 use crate::numeric::significant;
 use serde::{Deserialize, Serialize};
+
+/// The branches that a search by impulses gets for each unit of a hunt's work for a symbol.
+const IMPULSE_WORK: u64 = 12_000;
+/// The share of an outer code's floor that retries leave, by simulation.
+const LEFT_BY_RETRIES: f64 = 0.1;
 
 /// A symbol in which two messages differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -101,6 +107,11 @@ impl Hunt {
             // Light events would crowd out those that the outer code cannot correct.
             events.retain(|event| wrong_bits(event) <= outer.corrects);
             events.extend(hunt::likeliest(inner, self, outer.corrects + 1));
+            let mut more = impulse::events(inner, IMPULSE_WORK * self.work_per_symbol);
+            for event in &events {
+                more.remove(event);
+            }
+            events.extend(more);
         }
         events
     }
@@ -118,6 +129,10 @@ impl Floor {
             Some(outer) => compound::beyond(outer.corrects, code.inner_bits(), events, sum),
             None => sum(events),
         };
+        if code.retries() {
+            floor.fer *= LEFT_BY_RETRIES;
+            floor.ber *= LEFT_BY_RETRIES;
+        }
         if code.matcher.is_some() {
             // The first of a few wrong bits comes a third of the way in, and spoils half the rest.
             floor.ber = floor.fer / 3.0;

@@ -26,7 +26,8 @@ pub fn count(
         // The rule is applied in order, so the size of a batch never shows in the counts.
         let first = tally.frames;
         let left = stop.max_frames - tally.frames;
-        let each = (first / 4).min(left).div_ceil(threads as u64).max(1);
+        let wanted = (first / 4).max(threads as u64 * receivers[0].batch());
+        let each = wanted.min(left).div_ceil(threads as u64).max(1);
         let batch = parallel::map(receivers.iter_mut().enumerate(), |(thread, receivers)| {
             let start = first + thread as u64 * each;
             simulator.trials(start..(start + each).min(stop.max_frames), receivers)

@@ -125,6 +125,9 @@ pub struct Simulator {
 
 impl Simulator {
     pub fn new(link: Link) -> Result<Self> {
+        // Once glibc has freed one block so large, it keeps freed frames, whose pages would
+        // otherwise be faulted in again for every batch.
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
         let or_channel = match &link.scheme {
             Scheme::OrMac { codes } => Some(OrChannel::new(codes, link.user, link.seed)?),
             _ => None,
@@ -149,7 +152,12 @@ impl Simulator {
                 .link
                 .cancels()
                 .then(|| Receiver::new(&scheme.codes()[1], *iterations, backend)),
-            joins_trials: matches!(scheme, Scheme::Single { .. }),
+            frames_per_trial: match scheme {
+                Scheme::Superposed { codes, .. } => {
+                    [self.link.frames_per_trial(), Window::new(codes).frames[1]]
+                }
+                _ => [self.link.frames_per_trial(); 2],
+            },
         }
     }
 
@@ -176,17 +184,16 @@ impl Simulator {
                 outcomes = receivers.own.judge_all(received, &data);
             }
             Scheme::Superposed { codes, channel } => {
-                outcomes
-                    .extend(seeds.flat_map(|seed| {
-                        Window::new(codes).trial(channel, *user, seed, receivers)
-                    }));
+                outcomes = Window::new(codes).trials(channel, *user, seeds, receivers);
             }
             Scheme::OrMac { .. } => {
                 let channel = self
                     .or_channel
                     .as_ref()
                     .expect("it is made with the simulator");
-                outcomes.extend(seeds.map(|seed| channel.trial(*user, seed, &mut receivers.own)));
+                let (data, received): (Vec<_>, Vec<_>) =
+                    seeds.map(|seed| channel.transmit(*user, seed)).unzip();
+                outcomes = receivers.own.judge_all(received.into_iter(), &data);
             }
             Scheme::Custom {
                 code,

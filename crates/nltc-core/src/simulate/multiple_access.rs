@@ -1,8 +1,7 @@
 //! The OR multiple-access channel, on which each user treats the others as noise.
 
-use super::{Outcome, Receiver};
 use crate::bits::Bits;
-use crate::channel::{Discrete, or_interference};
+use crate::channel::{Discrete, Received, or_interference};
 use crate::error::{Result, ensure};
 use crate::family::Code;
 use crate::family::turbo::Interleaver;
@@ -53,7 +52,8 @@ impl OrChannel {
         &self.users[user].code
     }
 
-    pub fn trial(&self, user: usize, seed: Seed, receiver: &mut Receiver) -> Outcome {
+    /// One trial's data of `user`, and what its receiver hears.
+    pub fn transmit(&self, user: usize, seed: Seed) -> (Bits, Received) {
         let places = &self.users[user].places;
         let mut rng = seed.rng();
         let data: Vec<Bits> = self
@@ -74,6 +74,6 @@ impl OrChannel {
                 word | u64::from(channel.bit(place as usize)) << (63 - bit)
             })
         });
-        receiver.judge(&self.model.observe(heard), &data[user])
+        (data[user].clone(), self.model.observe(heard))
     }
 }

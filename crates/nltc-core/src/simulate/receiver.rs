@@ -3,7 +3,7 @@
 use super::Outcome;
 use crate::bits::Bits;
 use crate::channel::Received;
-use crate::codec::{Backend, Cause, Decoded, FrameDecoder, Guess, Iterations, Suspects};
+use crate::codec::{Backend, Cause, Checked, Decoded, FrameDecoder, Guess, Iterations, Suspects};
 use crate::family::Code;
 use std::time::Duration;
 
@@ -35,16 +35,26 @@ impl Receiver {
         self.decoder.diagnose(suspects, self.limits)
     }
 
-    pub(super) fn estimate_sent(&mut self, received: &Received) -> Bits {
-        self.decoder.estimate_sent(received, self.limits)
+    /// [`Self::decode_checked`] on each frame, which some decoders do faster.
+    pub fn decode_all_checked(
+        &mut self,
+        frames: &[Received],
+        wants_posteriors: bool,
+    ) -> Vec<Checked> {
+        self.decoder
+            .decode_all_checked(frames, self.limits, wants_posteriors)
+    }
+
+    /// The fewest frames that run at full speed.
+    pub fn batch(&self) -> usize {
+        self.decoder.batch(self.limits) as usize
+    }
+
+    pub(super) fn estimate_sent(&mut self, frames: &[Received]) -> Vec<Bits> {
+        self.decoder.estimate_sent(frames, self.limits)
     }
 
     /// Decodes, and only then compares with what was sent.
-    pub(super) fn judge(&mut self, received: &Received, sent: &Bits) -> Outcome {
-        compare(&self.decoder.guess(received, self.limits), sent)
-    }
-
-    /// The same for many frames, which some decoders do faster.
     pub(super) fn judge_all(
         &mut self,
         mut frames: impl ExactSizeIterator<Item = Received>,
@@ -72,18 +82,19 @@ fn compare(guess: &Guess, sent: &Bits) -> Outcome {
 pub struct Receivers {
     pub(super) own: Receiver,
     pub(super) other: Option<Receiver>,
-    /// Whether several trials' frames reach the decoder together.
-    pub(super) joins_trials: bool,
+    /// The frames that a trial gives each of them.
+    pub(super) frames_per_trial: [usize; 2],
 }
 
 impl Receivers {
     /// The fewest trials that run at full speed.
     pub fn batch(&self) -> u64 {
-        if self.joins_trials {
-            self.own.decoder.batch(self.own.limits)
-        } else {
-            1
-        }
+        let [own, other] = self.frames_per_trial;
+        let cancelling = self
+            .other
+            .as_ref()
+            .map_or(1, |receiver| receiver.batch().div_ceil(other));
+        self.own.batch().div_ceil(own).max(cancelling) as u64
     }
 
     /// The time that the user's own decoder has spent in its kernel.

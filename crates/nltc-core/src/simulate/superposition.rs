@@ -2,7 +2,7 @@
 
 use super::{Outcome, Receivers};
 use crate::bits::Bits;
-use crate::channel::{Broadcast, Superposition};
+use crate::channel::{Broadcast, Received, Superposition};
 use crate::family::Code;
 use crate::seed::Seed;
 
@@ -38,13 +38,52 @@ impl<'a> Window<'a> {
         [count * second / first, count]
     }
 
-    pub fn trial(
+    /// The frames of `user` in each trial. All the trials' frames reach a decoder together.
+    pub fn trials(
         &self,
         channel: &Broadcast,
         user: usize,
-        seed: Seed,
+        seeds: impl Iterator<Item = Seed>,
         receivers: &mut Receivers,
     ) -> Vec<Outcome> {
+        let (data, heard): (Vec<_>, Vec<_>) =
+            seeds.map(|seed| self.transmit(channel, user, seed)).unzip();
+        let data = data.concat();
+        let interfered = channel.interfered(user, self.codes[0].ones_density());
+        let second_frames = heard.iter().flat_map(|heard| self.cut(heard, 1));
+        let second_frames: Vec<Received> = second_frames
+            .map(|frame| interfered.observe(frame))
+            .collect();
+        let Some(other) = &mut receivers.other else {
+            return receivers.own.judge_all(second_frames.into_iter(), &data);
+        };
+        // What user 1 cancels is its own estimate of user 2's codewords, right or wrong.
+        let estimates = other.estimate_sent(&second_frames);
+        let mut frames = Vec::new();
+        for (heard, estimates) in heard.iter().zip(estimates.chunks(self.frames[1])) {
+            let mut estimate = Bits::default();
+            estimates.iter().for_each(|word| estimate.append(word));
+            frames.extend(self.cut(heard, 0).zip(self.cut(&estimate, 0)));
+        }
+        let cancel = |(heard, estimate): (Bits, Bits)| match channel.superposition {
+            Superposition::Xor => channel
+                .noise(0)
+                .observe(heard.combine(&estimate, |a, b| a ^ b)),
+            Superposition::Or => channel.noise(0).observe(heard).erase(&estimate),
+        };
+        receivers
+            .own
+            .judge_all(frames.into_iter().map(cancel), &data)
+    }
+
+    /// The stretches of a window that a user's whole frames take.
+    fn cut(&self, window: &Bits, user: usize) -> impl Iterator<Item = Bits> {
+        let length = self.codes[user].codeword_bits();
+        (0..self.frames[user]).map(move |frame| window.slice(frame * length, length))
+    }
+
+    /// One trial's data of `user`, and what its receiver hears.
+    fn transmit(&self, channel: &Broadcast, user: usize, seed: Seed) -> (Vec<Bits>, Bits) {
         let lengths = self.codes.each_ref().map(|code| code.codeword_bits());
         let span = self.frames[1] * lengths[1];
         let mut rng = seed.rng();
@@ -63,36 +102,7 @@ impl<'a> Window<'a> {
             .noise(user)
             .flip(&sent, &mut seed.index(user as u64).rng());
 
-        let part = |bits: &Bits, user: usize, frame: usize| {
-            bits.slice(frame * lengths[user], lengths[user])
-        };
-        let interfered = channel.interfered(user, self.codes[0].ones_density());
-        let second_frames =
-            (0..self.frames[1]).map(|frame| interfered.observe(part(&heard, 1, frame)));
-        let Some(other) = &mut receivers.other else {
-            return second_frames
-                .zip(&data[1])
-                .map(|(received, sent)| receivers.own.judge(&received, sent))
-                .collect();
-        };
-        // What user 1 cancels is its own estimate of user 2's codewords, right or wrong.
-        let mut estimate = Bits::default();
-        for received in second_frames {
-            estimate.append(&other.estimate_sent(&received));
-        }
-        let cancel = |frame: usize| {
-            let heard = part(&heard, 0, frame);
-            let estimate = part(&estimate, 0, frame);
-            match channel.superposition {
-                Superposition::Xor => channel
-                    .noise(0)
-                    .observe(heard.combine(&estimate, |a, b| a ^ b)),
-                Superposition::Or => channel.noise(0).observe(heard).erase(&estimate),
-            }
-        };
-        (0..self.frames[0])
-            .map(|frame| receivers.own.judge(&cancel(frame), &data[0][frame]))
-            .collect()
+        (data[user][..self.frames[user]].to_vec(), heard)
     }
 
     fn stream<'b>(&self, user: usize, frames: impl Iterator<Item = &'b Bits>) -> Bits {

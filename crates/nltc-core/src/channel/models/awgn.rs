@@ -2,9 +2,10 @@
 
 use super::{Model, TiltedLlrs};
 use crate::bits::Bits;
-use crate::channel::likelihood::likelihoods;
+use crate::channel::likelihood::fill_likelihoods;
 use crate::channel::normal::NORMAL;
 use crate::channel::{Channel, Discrete, Evidence, Kind, Medium, Parameter, Range, Received};
+use crate::codec::{Backend, vectorised};
 use crate::error::{Result, ensure};
 use crate::numeric::gaussian_tail;
 use crate::seed::Stream;
@@ -139,16 +140,26 @@ impl Model for Awgn {
         let deviation = (8.0 * self.snr).sqrt();
         let normal = &*NORMAL;
         let mut pairs = Vec::with_capacity(64 * sent.words().len());
-        for word in sent.words() {
-            let mut llrs = [0.0f32; 64];
-            for (bit, llr) in llrs.iter_mut().enumerate() {
-                // Noise is symmetric, so it may take the symbol's sign: rival codes then share
-                // their errors.
-                let given_zero = (mean + deviation * normal.draw(rng)) as f32;
-                *llr = f32::from_bits(given_zero.to_bits() ^ ((word << bit >> 63) as u32) << 31);
+        let mut noise = [0.0; 64];
+        let mut block = [[0.0; 2]; 64];
+        vectorised!(Backend::fastest(), {
+            for &word in sent.words() {
+                normal.fill(rng, &mut noise);
+                let mut llrs = [0.0f32; 64];
+                for half in 0..2 {
+                    let bits = (word >> (32 - 32 * half)) as u32;
+                    for bit in 0..32 {
+                        // Noise is symmetric, so it may take the symbol's sign: rival codes then
+                        // share their errors.
+                        let given_zero = (mean + deviation * noise[32 * half + bit]) as f32;
+                        llrs[32 * half + bit] =
+                            f32::from_bits(given_zero.to_bits() ^ (bits << bit & 1 << 31));
+                    }
+                }
+                fill_likelihoods(&llrs, 1.0, &mut block);
+                pairs.extend_from_slice(&block);
             }
-            pairs.extend(llrs.iter().map(|&llr| likelihoods(llr)));
-        }
+        });
         pairs.truncate(sent.len());
         Evidence::Soft(pairs).into()
     }

@@ -52,7 +52,7 @@ pub(crate) fn diagnose(
 
 /// A constant codeword is no sign of a cure, since a large enough offset makes one of anything.
 fn cured(decoder: &mut impl Soft, llrs: &[f32], limits: Iterations) -> Option<Decoded> {
-    let decoded = rescale::decode(decoder, &Received::from_llrs(llrs), limits);
+    let decoded = rescale::decode(None, decoder, &Received::from_llrs(llrs), limits);
     (decoded.converged && !decoded.fit.is_lopsided).then_some(decoded)
 }
 

@@ -5,6 +5,7 @@ mod lopsided;
 mod rescale;
 
 pub(crate) use diagnosis::diagnose;
+pub(crate) use rescale::first_try;
 
 use super::{Decoded, Iterations};
 use crate::bits::Bits;
@@ -39,7 +40,17 @@ pub(crate) trait Soft {
 
 /// Decodes a frame, and says whether to trust the result.
 pub(crate) fn decode(decoder: &mut impl Soft, received: &Received, limits: Iterations) -> Decoded {
-    let mut decoded = rescale::decode(decoder, received, limits);
+    decode_after(None, decoder, received, limits)
+}
+
+/// The same, where the decoder may hold the result of the frame's [`first_try`] already.
+pub(crate) fn decode_after(
+    first: Option<Decoded>,
+    decoder: &mut impl Soft,
+    received: &Received,
+    limits: Iterations,
+) -> Decoded {
+    let mut decoded = rescale::decode(first, decoder, received, limits);
     if let Some(claim) = &received.claim
         && decoded.converged
         && decoded.fit.is_lopsided

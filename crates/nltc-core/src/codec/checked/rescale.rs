@@ -8,6 +8,7 @@ use crate::channel::{Claim, Evidence, Received, Signal};
 use crate::codec::agreement::{Agreement, NEAR};
 use crate::codec::histogram::{Histogram, SURE};
 use crate::codec::{Decoded, Iterations};
+use std::borrow::Cow;
 
 /// True LLRs of a frame that can be decoded claim more information than this share of the rate.
 const LEAST_CLAIM: f64 = 0.7;
@@ -37,9 +38,32 @@ struct Trials<'a, D: Soft> {
     done: Vec<Attempt<D::Posteriors>>,
 }
 
-pub(super) fn decode(decoder: &mut impl Soft, received: &Received, limits: Iterations) -> Decoded {
+/// The evidence that decoding will begin with, unless that depends on a search for its scale.
+pub(crate) fn first_try(received: &Received, signal: Signal) -> Option<Cow<'_, Received>> {
     let Some(claim) = &received.claim else {
-        return decoder.run_as_given(received, limits);
+        return Some(Cow::Borrowed(received));
+    };
+    let is_first =
+        claim.is_fixed || seems_true(&Histogram::of(&claim.llrs).scaled(claim.expected), signal);
+    is_first.then(|| at_scale(received, claim, claim.expected))
+}
+
+fn at_scale<'a>(received: &'a Received, claim: &Claim, scale: f32) -> Cow<'a, Received> {
+    if scale == 1.0 {
+        Cow::Borrowed(received)
+    } else {
+        Cow::Owned(Evidence::of_llrs(&claim.llrs, scale).into())
+    }
+}
+
+pub(super) fn decode(
+    first: Option<Decoded>,
+    decoder: &mut impl Soft,
+    received: &Received,
+    limits: Iterations,
+) -> Decoded {
+    let Some(claim) = &received.claim else {
+        return first.unwrap_or_else(|| decoder.run_as_given(received, limits));
     };
     let mut trials = Trials {
         decoder: &mut *decoder,
@@ -48,6 +72,9 @@ pub(super) fn decode(decoder: &mut impl Soft, received: &Received, limits: Itera
         limits,
         done: Vec::new(),
     };
+    if let Some(decoded) = first {
+        trials.record(claim.expected, decoded);
+    }
     // A frame that is not at its stream's scale is judged as if it came alone.
     let is_as_expected = claim.expected != 1.0 && trials.choose(claim.expected) == claim.expected;
     let scale = if is_as_expected {
@@ -78,11 +105,14 @@ impl<D: Soft> Trials<'_, D> {
         {
             return &self.done[index];
         }
+        let rescaled = at_scale(self.received, self.claim, scale);
+        let decoded = self.decoder.run_as_given(&rescaled, self.limits);
+        self.record(scale, decoded)
+    }
+
+    /// Keeps the decoding that the decoder holds.
+    fn record(&mut self, scale: f32, mut decoded: Decoded) -> &Attempt<D::Posteriors> {
         let decoder = &mut *self.decoder;
-        let rescaled =
-            (scale != 1.0).then(|| Received::from(Evidence::of_llrs(&self.claim.llrs, scale)));
-        let mut decoded =
-            decoder.run_as_given(rescaled.as_ref().unwrap_or(self.received), self.limits);
         if decoded.fit.is_convincing(decoded.data.len()) {
             decoded.histogram = Some(Histogram::against(
                 &self.claim.llrs,

@@ -5,8 +5,8 @@ use super::{Arithmetic, Lanes, Octet};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-/// Proof that the processor has AVX2 and FMA, and with `EVEX`, AVX-512: [`Avx::detect`] is the only
-/// way to get one.
+/// Proof that the processor has AVX2, FMA and POPCNT, and with `EVEX`, AVX-512: [`Avx::detect`] is
+/// the only way to get one.
 #[derive(Clone, Copy, Debug)]
 pub struct Avx<const EVEX: bool>(());
 
@@ -15,7 +15,9 @@ pub(crate) type Avx512 = Avx<true>;
 
 impl<const EVEX: bool> Avx<EVEX> {
     pub fn detect() -> Option<Self> {
-        let has_avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+        let has_avx2 = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("fma")
+            && is_x86_feature_detected!("popcnt");
         let has_avx512 = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512vl")
             && is_x86_feature_detected!("avx512dq")
@@ -37,18 +39,19 @@ fn integers(octet: &Octet<u32>) -> __m256i {
 
 impl<const EVEX: bool> Arithmetic<8> for Avx<EVEX> {
     type V = __m256;
+    const IS_AVX512: bool = EVEX;
 
     #[inline(always)]
     fn enter<T>(self, body: impl FnOnce() -> T) -> T {
         // `inline` has each caller's unit of compilation take its own copy. Otherwise every kernel
         // lands in this module's, and one core compiles them all.
         #[inline]
-        #[target_feature(enable = "avx2,fma")]
+        #[target_feature(enable = "avx2,fma,popcnt")]
         fn with_avx2<T>(body: impl FnOnce() -> T) -> T {
             body()
         }
         #[inline]
-        #[target_feature(enable = "avx2,fma,avx512f,avx512vl,avx512dq,avx512bw")]
+        #[target_feature(enable = "avx2,fma,popcnt,avx512f,avx512vl,avx512dq,avx512bw")]
         fn with_avx512<T>(body: impl FnOnce() -> T) -> T {
             body()
         }
@@ -59,6 +62,13 @@ impl<const EVEX: bool> Arithmetic<8> for Avx<EVEX> {
             } else {
                 with_avx2(body)
             }
+        }
+    }
+    #[inline(always)]
+    fn prefetch(self, vectors: &[[f32; 8]]) {
+        for line in vectors.chunks(2) {
+            // SAFETY: `self` proves SSE, and a prefetch reads nothing.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) }
         }
     }
     #[inline(always)]

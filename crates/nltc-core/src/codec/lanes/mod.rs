@@ -3,12 +3,14 @@
 mod arrays;
 #[cfg(target_arch = "x86_64")]
 mod avx;
+mod vectors;
 #[cfg(target_arch = "x86_64")]
 mod zmm;
 
 pub(crate) use arrays::Arrays;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx::{Avx2, Avx512};
+pub(crate) use vectors::Vectors;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use zmm::Zmm;
 
@@ -45,6 +47,8 @@ pub(crate) fn larger(a: f32, b: f32) -> f32 {
 /// has it.
 pub(crate) trait Arithmetic<const N: usize>: Copy {
     type V: Copy;
+    /// Whether it needs AVX-512, for which only some kernels are compiled.
+    const IS_AVX512: bool = false;
 
     /// Runs `body`, which must be marked `#[inline(always)]`, compiled for this instruction set.
     fn enter<T>(self, body: impl FnOnce() -> T) -> T;
@@ -54,6 +58,9 @@ pub(crate) trait Arithmetic<const N: usize>: Copy {
     fn enter_kernel<T>(self, body: impl FnOnce() -> T) -> T {
         self.enter(body)
     }
+    /// Hints that `vectors` will soon be used.
+    #[inline(always)]
+    fn prefetch(self, _vectors: &[[f32; N]]) {}
     fn load(self, values: &[f32; N]) -> Self::V;
     fn store(self, v: Self::V) -> [f32; N];
     fn splat(self, value: f32) -> Self::V;

@@ -11,6 +11,7 @@ pub(crate) struct Zmm(pub Avx512);
 
 impl Arithmetic<16> for Zmm {
     type V = __m512;
+    const IS_AVX512: bool = true;
 
     #[inline(always)]
     fn enter<T>(self, body: impl FnOnce() -> T) -> T {

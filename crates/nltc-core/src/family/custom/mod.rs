@@ -166,8 +166,11 @@ impl FrameDecoder for CustomDecoder {
         Decoded::hard(data, &codeword, self.0.ones_density(), received)
     }
 
-    fn estimate_sent(&mut self, received: &Received, limits: Iterations) -> Bits {
-        let data = self.guess(received, limits).data;
-        self.0.encode(&data)
+    fn estimate_sent(&mut self, frames: &[Received], limits: Iterations) -> Vec<Bits> {
+        let estimate = |received| {
+            let data = self.guess(received, limits).data;
+            self.0.encode(&data)
+        };
+        frames.iter().map(estimate).collect()
     }
 }

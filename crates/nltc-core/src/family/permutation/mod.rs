@@ -59,7 +59,8 @@ impl FrameDecoder for PermutationCode {
         }
     }
 
-    fn estimate_sent(&mut self, received: &Received, _: Iterations) -> Bits {
-        self.word(&self.message(&received.hard_decisions()))
+    fn estimate_sent(&mut self, frames: &[Received], _: Iterations) -> Vec<Bits> {
+        let estimate = |received: &Received| self.word(&self.message(&received.hard_decisions()));
+        frames.iter().map(estimate).collect()
     }
 }

@@ -5,12 +5,11 @@ use super::code::KNOWN;
 use super::list::{ListDecoder, Survivor};
 use super::transform::transform;
 use crate::bits::Bits;
-use crate::channel::{Received, Signal};
+use crate::channel::{Received, Signal, integer_llrs};
 use crate::codec::checked::{self, Soft};
 use crate::codec::{
-    Backend, BlockCode, Cause, Decoded, Fit, FrameDecoder, Guess, Iterations, Suspects,
+    Backend, BlockCode, Cause, Decoded, Fit, FrameDecoder, Guess, Iterations, Suspects, vectorised,
 };
-use crate::numeric::log2;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -64,16 +63,18 @@ impl PolarDecoder {
     fn load(&mut self, received: &Received) {
         let code = &self.code;
         let received = code.parts().framing.strip(received);
-        let quantised = |[zero, one]: [f32; 2]| {
-            let nats = -log2(zero.min(one).max(1e-30)) * std::f32::consts::LN_2;
-            let size = (STEPS_PER_NAT * nats.min(MOST_NATS) + 0.5) as i16;
-            if one > zero { -size } else { size }
-        };
-        self.heard.clear();
-        received.map_pairs(quantised, &mut self.heard);
+        let most = STEPS_PER_NAT * MOST_NATS;
+        vectorised!(
+            self.backend,
+            received.integer_llrs(STEPS_PER_NAT, most, |steps| steps, &mut self.heard)
+        );
         let density = code.body_density() as f32;
         let likelier = density.max(1.0 - density);
-        let prior = quantised([(1.0 - density) / likelier, density / likelier]);
+        let prior = integer_llrs(
+            &[[(1.0 - density) / likelier, density / likelier]],
+            STEPS_PER_NAT,
+            most,
+        )[0];
         // Turning the coset's bits over leaves a code whose frozen inputs are all zero.
         for (at, heard) in code.sent.iter().zip(&self.heard) {
             let llr = heard + prior;
@@ -225,9 +226,12 @@ impl FrameDecoder for PolarDecoder {
         checked::decode(self, received, limits)
     }
 
-    fn estimate_sent(&mut self, received: &Received, limits: Iterations) -> Bits {
-        let data = self.guess(received, limits).data;
-        self.code.encode(&data)
+    fn estimate_sent(&mut self, frames: &[Received], limits: Iterations) -> Vec<Bits> {
+        let estimate = |received| {
+            let data = self.guess(received, limits).data;
+            self.code.encode(&data)
+        };
+        frames.iter().map(estimate).collect()
     }
 
     fn diagnose(&mut self, suspects: &Suspects, limits: Iterations) -> Option<Cause> {

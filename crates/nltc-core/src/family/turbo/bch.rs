@@ -18,6 +18,8 @@ const FIELD_BITS: std::ops::RangeInclusive<usize> = 3..=22;
 pub struct Bch {
     pub info_bits: usize,
     pub corrects: usize,
+    /// Whether the exact decoder tries again on a frame that this code finds wrong.
+    pub retries: bool,
     field: Arc<Field>,
     /// The generator without its leading term.
     generator: Bits,
@@ -27,6 +29,8 @@ pub struct Bch {
 struct BchSize {
     info_bits: usize,
     corrects: usize,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    retries: bool,
 }
 
 /// GF(2^m), from the least primitive polynomial.
@@ -117,9 +121,14 @@ impl Bch {
         Ok(Self {
             info_bits,
             corrects,
+            retries: false,
             generator: product[1..].iter().map(|&term| term == 1).collect(),
             field: Arc::new(field),
         })
+    }
+
+    pub fn retrying(self, retries: bool) -> Self {
+        Self { retries, ..self }
     }
 
     pub fn generator(&self) -> &Bits {
@@ -186,15 +195,18 @@ impl Bch {
         });
         let locator = self.locator(&syndromes)?;
         // Chien's search: a wrong bit at power e makes α^−e a root.
-        let is_wrong = |at: &usize| {
-            let inverse = field.powers.len() - (self.length() - 1 - at);
-            locator
-                .iter()
-                .rev()
-                .fold(0, |sum, &term| field.shifted(sum, inverse) ^ term)
-                == 0
-        };
-        let wrong: Vec<usize> = (0..self.length()).filter(is_wrong).collect();
+        let order = field.powers.len();
+        let mut values = vec![0; self.length()];
+        for (power, &term) in locator.iter().enumerate().filter(|(_, term)| **term != 0) {
+            let mut log =
+                (field.logs[term as usize] as usize + power * (order + 1 - self.length())) % order;
+            for value in &mut values {
+                *value ^= field.powers[log];
+                log += power;
+                log -= if log >= order { order } else { 0 };
+            }
+        }
+        let wrong: Vec<usize> = (0..self.length()).filter(|&at| values[at] == 0).collect();
         let mut flips = Bits::zeros(self.info_bits);
         for &at in wrong.iter().filter(|&&at| at < self.info_bits) {
             flips.set(at);
@@ -239,7 +251,7 @@ impl TryFrom<BchSize> for Bch {
     type Error = Error;
 
     fn try_from(shape: BchSize) -> Result<Self> {
-        Self::new(shape.info_bits, shape.corrects)
+        Ok(Self::new(shape.info_bits, shape.corrects)?.retrying(shape.retries))
     }
 }
 
@@ -248,6 +260,7 @@ impl From<Bch> for BchSize {
         Self {
             info_bits: code.info_bits,
             corrects: code.corrects,
+            retries: code.retries,
         }
     }
 }

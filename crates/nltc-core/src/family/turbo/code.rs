@@ -9,7 +9,7 @@ use crate::codec::{Framing, MAX_CODEWORD_BITS, Scrambler};
 use crate::error::{Error, Result, ensure};
 use crate::family::permutation::PermutationCode;
 use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 /// The most labels that one encoder's distinct pairs of table and mask may hold.
 const MAX_SECTION_LABELS: usize = 1 << 21;
@@ -137,7 +137,7 @@ impl Constituent {
             );
         }
         let period = (self.tables.len() * self.masks.len()).min(steps);
-        let mut known = HashMap::new();
+        let mut known = BTreeMap::new();
         let mut sections = Vec::new();
         let mut pattern = Vec::new();
         for step in 0..period {
@@ -479,9 +479,20 @@ impl TurboCode {
     /// Encoder 1's inputs: the data, with any repeats.
     pub(crate) fn inputs(&self, data: &Bits) -> Vec<u8> {
         let width = self.encoders.input_bits();
-        (0..self.steps())
-            .map(|step| data.field(self.interleaver.symbol_at(step) * width as usize, width) as u8)
-            .collect()
+        let mut symbols = vec![0; self.symbols];
+        let per_word = 64 / width as usize;
+        for (index, symbols) in symbols.chunks_mut(per_word).enumerate() {
+            let mut word = data.field(index * per_word * width as usize, 64);
+            for symbol in symbols {
+                word = word.rotate_left(width);
+                *symbol = word as u8 & ((1 << width) - 1);
+            }
+        }
+        if self.interleaver.is_regular() {
+            return symbols;
+        }
+        let read = |&symbol: &u32| symbols[symbol as usize];
+        self.interleaver.symbols.iter().map(read).collect()
     }
 }
 

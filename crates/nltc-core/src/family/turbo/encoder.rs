@@ -11,19 +11,6 @@ impl Path {
         let width = code.encoders.input_bits();
         let natural = code.inputs(data);
         let maps = code.interleaver.symbol_maps(width);
-        let both = |(&symbol, &at): (&u8, &u32)| {
-            [
-                symbol,
-                maps[at as usize % 2][usize::from(natural[at as usize] & 15)],
-            ]
-            .map(u16::from)
-        };
-        let mut steps: Vec<[u16; 2]> = natural
-            .iter()
-            .zip(&code.interleaver.order)
-            .map(both)
-            .collect();
-
         // The update is linear, so the symbol's part stays off the critical path. The two encoders
         // go side by side to hide the latency of the state's.
         let trellises = code
@@ -39,27 +26,32 @@ impl Path {
             (0..trellis.symbols())
                 .for_each(|symbol| drive[side][symbol] = trellis.next(0, symbol) as u8);
         }
-        let next = |side: usize, state: u8, symbol: u16| {
+        let next = |side: usize, state: u8, symbol: u8| {
             drift[side][usize::from(state)] ^ drive[side][usize::from(symbol & 15)]
         };
+        let interleaved = |at: u32| maps[at as usize % 2][usize::from(natural[at as usize] & 15)];
+        let symbols = natural
+            .iter()
+            .zip(&code.interleaver.order)
+            .map(|(&symbol, &at)| [symbol, interleaved(at)]);
         let mut first = 0;
         let mut second = 0;
         if code.encoders.termination.is_tail_biting() {
-            for symbols in &steps {
+            for symbols in symbols.clone() {
                 (first, second) = (next(0, first, symbols[0]), next(1, second, symbols[1]));
             }
             let start = |side: usize, end: u8| {
                 trellises[side]
-                    .circulation(steps.len())
+                    .circulation(natural.len())
                     .map_or(0, |start| start[usize::from(end)])
             };
             (first, second) = (start(0, first), start(1, second));
         }
-        for step in &mut steps {
-            let symbols = *step;
+        let mut steps = vec![[0; 2]; natural.len()];
+        for (step, symbols) in steps.iter_mut().zip(symbols) {
             *step = [
-                u16::from(first) << width | symbols[0],
-                u16::from(second) << width | symbols[1],
+                u16::from(first) << width | u16::from(symbols[0]),
+                u16::from(second) << width | u16::from(symbols[1]),
             ];
             (first, second) = (next(0, first, symbols[0]), next(1, second, symbols[1]));
         }
@@ -68,6 +60,55 @@ impl Path {
 
     /// The codeword of any code on this path's trellises and interleaver.
     pub fn codeword(&self, code: &TurboCode) -> Bits {
+        let mut codeword = self
+            .unvarying_steps(code)
+            .unwrap_or_else(|| self.steps(code));
+        let sides = code
+            .encoders
+            .constituents
+            .iter()
+            .zip(&code.tails)
+            .zip(self.0[self.0.len() - 1].map(usize::from));
+        for ((side, tail), branch) in sides.filter(|((_, tail), _)| tail.bits() > 0) {
+            let symbols = side.trellis.symbols();
+            codeword.append(&tail.words[side.trellis.next(branch / symbols, branch % symbols)]);
+        }
+        codeword
+    }
+
+    /// What the steps send, if they are all alike and each fits a word.
+    fn unvarying_steps(&self, code: &TurboCode) -> Option<Bits> {
+        let ([one], [two]) = (
+            &code.schedules[0].sections[..],
+            &code.schedules[1].sections[..],
+        ) else {
+            return None;
+        };
+        let (one, two) = (&one.table, &two.table);
+        let systematic = code.systematic_bits();
+        let total = systematic + one.bits + two.bits;
+        if !(1..64).contains(&total) {
+            return None;
+        }
+        let placed = |(branch, label): (u64, &u64)| {
+            ((branch & low_mask(systematic)) << one.bits | label) << two.bits
+        };
+        let first: Vec<u64> = (0..).zip(&one.labels).map(placed).collect();
+        let mut codeword = Bits::with_capacity(code.codeword_bits());
+        for steps in self.0.chunks((64 / total) as usize) {
+            let mut word = 0;
+            for branches in steps {
+                word = word << total
+                    | first[usize::from(branches[0])]
+                    | two.labels[usize::from(branches[1])];
+            }
+            codeword.push(word, steps.len() as u32 * total);
+        }
+        Some(codeword)
+    }
+
+    /// What the steps of any code send.
+    fn steps(&self, code: &TurboCode) -> Bits {
         let systematic = code.systematic_bits();
         let [first, second] = &code.schedules;
         let mut codeword = Bits::with_capacity(code.codeword_bits());
@@ -100,16 +141,6 @@ impl Path {
             }
         }
         codeword.push(gathered, count);
-        let sides = code
-            .encoders
-            .constituents
-            .iter()
-            .zip(&code.tails)
-            .zip(self.0[self.0.len() - 1].map(usize::from));
-        for ((side, tail), branch) in sides.filter(|((_, tail), _)| tail.bits() > 0) {
-            let symbols = side.trellis.symbols();
-            codeword.append(&tail.words[side.trellis.next(branch / symbols, branch % symbols)]);
-        }
         codeword
     }
 }

@@ -1,17 +1,17 @@
 //! The turbo decoders as links and streams use them. Each is made when it is first needed.
 
 use super::TurboCode;
-use super::decode::{Abreast, Decoder, retraced};
-use super::int16;
+use super::decode::{Abreast, Batch, Decoder, retraced};
+use super::int16::{self, LANES as INTEGER_LANES};
 use crate::bits::Bits;
 use crate::channel::Received;
-use crate::codec::{Backend, Cause, Decoded, FrameDecoder, Guess, Iterations, Suspects, checked};
+use crate::codec::{
+    Backend, BlockCode, Cause, Checked, Decoded, FrameDecoder, Guess, Iterations, Suspects, checked,
+};
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-/// The frames that the integer decoder takes at once, and the most memory that they may need.
-const INTEGER_LANES: usize = 16;
-const MOST_LANE_BYTES: usize = 256 << 20;
 /// Lanes stand idle at the end of a batch, so it fills them this many times.
 const FILLINGS: usize = 8;
 
@@ -73,8 +73,77 @@ impl TurboFrames {
     }
 
     fn has_integer_lanes(&self) -> bool {
-        !matches!(self.backend, Backend::Portable)
-            && int16::Frames::<INTEGER_LANES>::bytes_for(&self.plan()) <= MOST_LANE_BYTES
+        !matches!(self.backend, Backend::Portable) && self.plan().fits_lanes()
+    }
+
+    /// Takes the lanes of the integer decoder out, to be put back after use.
+    fn take_integer_lanes(&mut self) -> int16::Frames<INTEGER_LANES> {
+        let known = self.integer_lanes.take();
+        known.unwrap_or_else(|| int16::Frames::new(self.plan(), self.backend))
+    }
+
+    /// Decodes those of `frames` whose first tries are known beforehand, and tells `done` of each.
+    fn check_across_lanes(
+        &mut self,
+        frames: &[Received],
+        limits: Iterations,
+        wants_posteriors: bool,
+        mut done: impl FnMut(usize, Checked),
+    ) {
+        let signal = self.code.signal();
+        let first_try = |(index, received)| Some((index, checked::first_try(received, signal)?));
+        let tries: Vec<(usize, Cow<Received>)> =
+            frames.iter().enumerate().filter_map(first_try).collect();
+        if limits.arithmetic.is_exact() {
+            return self.exact_mut().run(&mut Batch {
+                frames: &mut tries.into_iter(),
+                limits,
+                keeps_posteriors: true,
+                done: &mut |single, index, tried, guess| {
+                    let first = single.judged(guess, tried);
+                    let decoded =
+                        checked::decode_after(Some(first), single, &frames[index], limits);
+                    let posteriors = wants_posteriors.then(|| single.llrs());
+                    done(
+                        index,
+                        Checked {
+                            decoded,
+                            posteriors,
+                        },
+                    );
+                },
+            });
+        }
+        let mut lanes = self.take_integer_lanes();
+        let single = self.integer();
+        lanes.run_each(
+            tries.iter().map(|(_, tried)| &**tried),
+            limits,
+            |lanes, finished| {
+                let (index, tried) = &tries[finished.frame];
+                single.adopt(lanes, finished.lane);
+                let decoded =
+                    single.decode_checked(Some((finished.guess, tried)), &frames[*index], limits);
+                let posteriors = wants_posteriors.then(|| single.llrs());
+                done(
+                    *index,
+                    Checked {
+                        decoded,
+                        posteriors,
+                    },
+                );
+            },
+        );
+        self.integer_lanes = Some(lanes);
+    }
+}
+
+impl Exact {
+    fn run(&mut self, batch: &mut Batch) {
+        match &mut self.abreast {
+            Some(abreast) => abreast.run(&mut self.single, batch),
+            None => batch.one_by_one(&mut self.single),
+        }
     }
 }
 
@@ -93,16 +162,37 @@ impl FrameDecoder for TurboFrames {
         if self.was_exact {
             return checked::decode(&mut self.exact_mut().single, received, limits);
         }
-        self.integer().decode_checked(received, limits)
+        self.integer().decode_checked(None, received, limits)
     }
 
-    fn estimate_sent(&mut self, received: &Received, limits: Iterations) -> Bits {
-        let decoded = self.decode_checked(received, limits);
-        if decoded.converged {
-            self.code.codeword(&decoded.data)
-        } else {
-            retraced(&self.code, &decoded.data, received)
+    fn decode_all_checked(
+        &mut self,
+        frames: &[Received],
+        limits: Iterations,
+        wants_posteriors: bool,
+    ) -> Vec<Checked> {
+        let mut results: Vec<Option<Checked>> = frames.iter().map(|_| None).collect();
+        if frames.len() > 1 && self.batch(limits) > 1 {
+            self.check_across_lanes(frames, limits, wants_posteriors, |index, checked| {
+                results[index] = Some(checked)
+            });
         }
+        let finish = |(result, received): (Option<Checked>, _)| {
+            result.unwrap_or_else(|| Checked::by(self, received, limits, wants_posteriors))
+        };
+        results.into_iter().zip(frames).map(finish).collect()
+    }
+
+    fn estimate_sent(&mut self, frames: &[Received], limits: Iterations) -> Vec<Bits> {
+        let results = self.decode_all_checked(frames, limits, false);
+        let estimate = |(Checked { decoded, .. }, received)| {
+            if decoded.converged {
+                self.code.codeword(&decoded.data)
+            } else {
+                retraced(&self.code, &decoded.data, received)
+            }
+        };
+        results.into_iter().zip(frames).map(estimate).collect()
     }
 
     fn guess_all(
@@ -114,22 +204,18 @@ impl FrameDecoder for TurboFrames {
             if frames.len() < 2 || !self.has_integer_lanes() {
                 return self.integer().run(frames, limits);
             }
-            let (plan, backend) = (self.plan(), self.backend);
-            return self
-                .integer_lanes
-                .get_or_insert_with(|| int16::Frames::new(plan, backend))
-                .run(frames, limits);
+            let mut lanes = self.take_integer_lanes();
+            let guesses = lanes.run(frames, limits);
+            self.integer_lanes = Some(lanes);
+            return guesses;
         }
-        let Exact { single, abreast } = self.exact_mut();
-        let Some(abreast) = abreast else {
-            return frames
-                .map(|received| single.run(&received, limits))
-                .collect();
-        };
         // Lanes finish in any order.
         let mut guesses: Vec<Option<Guess>> = (0..frames.len()).map(|_| None).collect();
-        abreast.run(single, frames.enumerate(), limits, |index, guess| {
-            guesses[index] = Some(guess)
+        self.exact_mut().run(&mut Batch {
+            frames: &mut frames.map(Cow::Owned).enumerate(),
+            limits,
+            keeps_posteriors: false,
+            done: &mut |_, index, _, guess| guesses[index] = Some(guess),
         });
         guesses.into_iter().flatten().collect()
     }

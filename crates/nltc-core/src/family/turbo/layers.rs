@@ -36,6 +36,12 @@ impl TurboCode {
         self.framing.wrap(self.body_along(&self.path(data)))
     }
 
+    /// Whether the exact decoder tries again on a frame that the outer code finds wrong.
+    #[doc(hidden)]
+    pub fn retries(&self) -> bool {
+        self.outer.as_ref().is_some_and(|outer| outer.retries)
+    }
+
     /// Scrambles a message, or unscrambles it, if the code has a scrambler.
     #[doc(hidden)]
     pub fn whitened(&self, message: &Bits) -> Bits {

@@ -19,6 +19,7 @@ mod pattern;
 mod polynomials;
 pub mod puncture;
 mod rate_matching;
+mod retry;
 mod spread;
 mod table;
 mod termination;

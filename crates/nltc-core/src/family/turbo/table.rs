@@ -74,20 +74,17 @@ impl LabelTable {
 
     /// The table without the columns where `mask` has a one. It may be left with none.
     pub(crate) fn punctured(&self, mask: u64) -> Self {
-        if mask == 0 {
-            return self.clone();
-        }
-        let kept: Vec<u32> = (0..self.bits)
+        let mut table = self.clone();
+        for column in (0..self.bits)
             .rev()
-            .filter(|column| mask >> column & 1 == 0)
-            .collect();
-        let pack = |label: &u64| {
-            kept.iter()
-                .fold(0, |packed, column| packed << 1 | label >> column & 1)
-        };
-        Self {
-            bits: kept.len() as u32,
-            labels: self.labels.iter().map(pack).collect(),
+            .filter(|column| mask >> column & 1 == 1)
+        {
+            let below = low_mask(column);
+            for label in &mut table.labels {
+                *label = *label >> 1 & !below | *label & below;
+            }
+            table.bits -= 1;
         }
+        table
     }
 }

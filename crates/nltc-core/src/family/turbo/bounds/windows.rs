@@ -1,6 +1,7 @@
 //! What can be sent within a window, by a pass along each encoder's trellis for each place.
 
 use super::stream::{Branch, Piece, Stream};
+use crate::codec::{Backend, vectorised};
 use std::ops::Range;
 
 /// The branches that the bounds on brightness may visit. Beyond that, neighbouring windows are
@@ -62,6 +63,11 @@ impl Measure for Constant {
 
 /// Each encoder's measure of the bits that it sends within `window`, from any state.
 fn measure<M: Measure>(stream: &Stream, window: Range<usize>) -> [M; 2] {
+    vectorised!(Backend::fastest(), follow(stream, window))
+}
+
+#[inline(always)]
+fn follow<M: Measure>(stream: &Stream, window: Range<usize>) -> [M; 2] {
     let first = stream.body_before(window.start);
     let end = stream.body_before(window.end);
     let mut frame = first - first % stream.body_bits;

@@ -13,6 +13,7 @@ use crate::codec::lanes::Octet;
 use crate::codec::{Backend, Iterations, checked, lanes, with_lanes};
 use crate::codec::{Decoded, Guess};
 use crate::error::{Result, ensure};
+use crate::family::turbo::retry::Retry;
 use crate::family::turbo::{Constituent, TurboCode};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -30,6 +31,7 @@ pub struct Decoder {
     pub(super) prior: Vec<f32>,
     pub(super) extrinsic: Vec<f32>,
     metrics: Vec<Octet>,
+    retry: Retry,
     /// Time spent in BCJR passes, for benchmarks.
     pub(crate) kernel_time: Duration,
 }
@@ -42,7 +44,7 @@ pub(super) struct Side {
     pub(super) given_ends: Ends,
     pub(super) ends: Ends,
     /// Where each step's label begins in the codeword.
-    starts: Vec<u32>,
+    pub(super) starts: Vec<u32>,
 }
 
 impl Decoder {
@@ -141,6 +143,7 @@ impl Decoder {
             },
             repeats: Repeats::new(&code.interleaver, symbols),
             readings,
+            retry: Retry::new(code.clone(), backend),
             kernel_time: Duration::ZERO,
             sides,
             code,
@@ -182,29 +185,44 @@ impl Decoder {
 
     pub(crate) fn run(&mut self, received: &Received, limits: Iterations) -> Guess {
         self.load(received);
-        self.iterate(Watch::new(self.code.interleaver.is_regular()), 0, limits)
+        let iterations = self.iterate(Watch::new(self.code.interleaver.is_regular()), 0, limits);
+        self.finish(received, iterations)
     }
 
-    /// Goes on with a frame that has had some `iterations`.
+    /// Goes on with a frame that has had some `iterations`, and gives their number at the end.
     pub(super) fn iterate(
         &mut self,
         mut watch: Watch,
         mut iterations: u32,
         limits: Iterations,
-    ) -> Guess {
+    ) -> u32 {
         loop {
             // Decoder 1 goes last, so that the decisions are in natural order.
             self.pass(1);
             self.pass(0);
             iterations += 1;
             if watch.is_over(iterations, limits, || self.doubt()) {
-                return self.guess(iterations);
+                return iterations;
             }
         }
     }
 
-    pub(super) fn guess(&self, iterations: u32) -> Guess {
-        self.code.guess(&self.decide(), iterations)
+    /// The result of the frame that it holds. If a retry finds other bits, it is sure of those.
+    pub(super) fn finish(&mut self, received: &Received, iterations: u32) -> Guess {
+        let decided = self.decide();
+        let is_worth_it = self.code.retries() && self.retry.is_near(self.doubt());
+        let Some(found) = is_worth_it
+            .then(|| self.retry.run(&decided, received))
+            .flatten()
+        else {
+            return self.code.guess(&decided, iterations);
+        };
+        self.prior.fill(1.0);
+        self.extrinsic.fill(PRIOR_FLOOR);
+        for (step, input) in self.code.inputs(&found).into_iter().enumerate() {
+            self.extrinsic[step * self.exchange.symbols + usize::from(input)] = 1.0;
+        }
+        self.code.guess(&found, iterations)
     }
 
     /// Begins a frame, with nothing known from either decoder.
@@ -262,21 +280,26 @@ impl Decoder {
         }
     }
 
-    /// Adds what is known of a matcher's bits before any is received.
-    fn add_input_prior(&mut self) {
+    /// The steps that take a matcher's bits, and what is known of each of their symbols before any
+    /// is received.
+    pub(super) fn input_prior(&self) -> (usize, [f32; 16]) {
+        let mut priors = [0.0; 16];
         let Some(density) = self.code.encoders.input_density else {
-            return;
+            return (0, priors);
         };
         let likelier = density.max(1.0 - density);
         let prior = [1.0 - density, density].map(|share| (share / likelier) as f32);
-        let symbols = self.exchange.symbols;
-        let mut priors = [0.0; 16];
-        symbol_likelihoods(|_| prior, &mut priors[..symbols]);
+        symbol_likelihoods(|_| prior, &mut priors[..self.exchange.symbols]);
         let biased = self
             .code
             .matcher
             .map_or(self.code.inner_bits(), |matcher| matcher.length);
-        let steps = biased / self.code.systematic_bits() as usize;
+        (biased / self.code.encoders.input_bits() as usize, priors)
+    }
+
+    fn add_input_prior(&mut self) {
+        let (steps, priors) = self.input_prior();
+        let symbols = self.exchange.symbols;
         for likelihoods in self
             .exchange
             .systematic
@@ -364,12 +387,16 @@ impl Decoder {
 
     /// What the encoders most likely took.
     pub(super) fn decide(&self) -> Bits {
-        let inputs = match self.exchange.symbols {
+        self.once_each(match self.exchange.symbols {
             2 => self.likeliest::<2>(),
             4 => self.likeliest::<4>(),
             8 => self.likeliest::<8>(),
             _ => self.likeliest::<16>(),
-        };
+        })
+    }
+
+    /// Encoder 1's inputs without their repeats.
+    pub(super) fn once_each(&self, inputs: Bits) -> Bits {
         if self.readings.is_empty() {
             return inputs;
         }

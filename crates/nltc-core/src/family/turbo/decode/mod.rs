@@ -17,7 +17,7 @@ mod stopping;
 mod tests;
 mod weights;
 
-pub(super) use abreast::Abreast;
+pub(super) use abreast::{Abreast, Batch};
 pub use decoder::Decoder;
 pub(crate) use decoder::symbol_likelihoods;
 pub(super) use retrace::retraced;

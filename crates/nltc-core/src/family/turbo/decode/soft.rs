@@ -4,7 +4,7 @@ use super::Decoder;
 use crate::bits::Bits;
 use crate::channel::{Received, Signal};
 use crate::codec::checked::Soft;
-use crate::codec::{BlockCode, Decoded, Fit, Iterations};
+use crate::codec::{BlockCode, Decoded, Fit, Guess, Iterations};
 
 /// The most wrong symbols that a decoder may expect of a frame that has converged.
 const CONVERGED_DOUBT: f64 = 0.05;
@@ -13,6 +13,18 @@ const CONVERGED_DOUBT: f64 = 0.05;
 const RESCALED_DOUBT: f64 = 0.02;
 /// The iterations that tell a codeword from a misaligned one.
 const GLANCE: u32 = 4;
+
+impl Decoder {
+    /// The verdict on the frame that it holds.
+    pub(crate) fn judged(&self, guess: Guess, received: &Received) -> Decoded {
+        let code = &self.code;
+        let word = code.body_along(&code.path(&guess.data));
+        let fit = Fit::of(&word, code.body_density(), &code.framing.strip(received));
+        let verdict = code.unwrapped(&self.decide()).verdict;
+        let is_sure = verdict.unwrap_or_else(|| self.doubt() < CONVERGED_DOUBT);
+        Decoded::judged(guess, is_sure, fit)
+    }
+}
 
 impl Soft for Decoder {
     /// The priors and the extrinsic values.
@@ -32,12 +44,7 @@ impl Soft for Decoder {
 
     fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
         let guess = self.run(received, limits);
-        let code = &self.code;
-        let word = code.body_along(&code.path(&guess.data));
-        let fit = Fit::of(&word, code.body_density(), &code.framing.strip(received));
-        let verdict = code.unwrapped(&self.decide()).verdict;
-        let is_sure = verdict.unwrap_or_else(|| self.doubt() < CONVERGED_DOUBT);
-        Decoded::judged(guess, is_sure, fit)
+        self.judged(guess, received)
     }
 
     fn is_sure_when_rescaled(&self) -> bool {

@@ -1,14 +1,18 @@
 //! The decoder against brute force, and its back ends against each other.
 
-use super::{Abreast, Decoder};
+use super::{Abreast, Batch, Decoder};
 use crate::bits::{Bits, low_mask};
 use crate::channel::{Channel, Received};
+use crate::codec::Arithmetic;
 use crate::codec::{Backend, Iterations};
+use crate::family::Code;
 use crate::family::turbo::{
     Constituent, Degrees, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode, lte,
 };
 use crate::seed::{Seed, Stream};
+use crate::simulate::Receiver;
 use rand::{Rng, RngExt};
+use std::borrow::Cow;
 use std::sync::Arc;
 
 fn random_trellis(memory: u32, inputs: u32, rng: &mut Stream) -> Trellis {
@@ -287,14 +291,14 @@ fn noiseless_frames_round_trip_over_trellises_puncturings_and_lengths() {
 #[test]
 fn frames_across_lanes_decode_as_they_do_alone() {
     let mut rng = Seed::new(4).rng();
-    let mut compared = 0;
+    let mut compared = [0; 6];
     let mut iterations_seen = std::collections::BTreeSet::new();
-    for round in 0..120 {
-        let (memory, inputs) = [(2, 1), (2, 2), (3, 1)][round % 3];
+    for round in 0..180 {
+        let (memory, inputs) = [(2, 1), (2, 2), (3, 1), (3, 2), (4, 1), (4, 2)][round % 6];
         let trellis = random_trellis(memory, inputs, &mut rng);
         let channel = channels()[round % 5];
-        let bits = [1, 2, 3, 5, 18][rng.random_range(0..5)];
-        let steps = rng.random_range(2..400);
+        let bits = [1, 2, 3, 4, 5, 8, 18][rng.random_range(0..7)];
+        let steps = rng.random_range(2..150);
         let termination = Termination::ALL[rng.random_range(0..3)];
         let Some(code) = random_code(
             &trellis,
@@ -309,7 +313,9 @@ fn frames_across_lanes_decode_as_they_do_alone() {
         let code = if steps > 40 && rng.random_bool(0.4) {
             irregular(&code)
         } else {
-            code
+            let mut code = Arc::unwrap_or_clone(code);
+            code.encoders.input_density = (round % 7 < 2).then_some(0.4);
+            Arc::new(code)
         };
         let limits = Iterations {
             max_iterations: rng.random_range(1..25),
@@ -326,36 +332,47 @@ fn frames_across_lanes_decode_as_they_do_alone() {
             .collect();
         for backend in Backend::testable() {
             let mut single = Decoder::on(code.clone(), backend);
-            let Some(mut abreast) = Abreast::new(&single) else {
-                continue;
-            };
-            let mut alone = Decoder::on(code.clone(), backend);
-            let mut finished = 0;
-            abreast.run(
-                &mut single,
-                frames.iter().cloned().enumerate(),
+            if let Some(mut abreast) = Abreast::new(&single) {
+                iterations_seen.extend(assert_as_alone(&mut abreast, &mut single, &frames, limits));
+                compared[round % 6] += frames.len();
+            }
+        }
+    }
+    assert!(compared.iter().all(|&frames| frames > 100), "{compared:?}");
+    assert!(iterations_seen.len() > 15);
+}
+
+/// Gives the frames' iterations.
+fn assert_as_alone(
+    abreast: &mut Abreast,
+    single: &mut Decoder,
+    frames: &[Received],
+    limits: Iterations,
+) -> Vec<u32> {
+    let mut alone = Decoder::on(single.code.clone(), Backend::fastest());
+    let mut iterations = Vec::new();
+    for keeps_posteriors in [false, true] {
+        abreast.run(
+            single,
+            &mut Batch {
+                frames: &mut frames.iter().map(Cow::Borrowed).enumerate(),
                 limits,
-                |index, guess| {
+                keeps_posteriors,
+                done: &mut |single, index, _, guess| {
                     let expected = alone.run(&frames[index], limits);
                     assert_eq!(
                         (&guess.data, guess.iterations),
-                        (&expected.data, expected.iterations),
-                        "{trellis:?}"
+                        (&expected.data, expected.iterations)
                     );
-                    iterations_seen.insert(guess.iterations);
-                    finished += 1;
+                    // Soft values show any change in rounding.
+                    assert!(!keeps_posteriors || single.extrinsic() == alone.extrinsic());
+                    iterations.push(guess.iterations);
                 },
-            );
-            assert_eq!(finished, frames.len());
-            if finished > 0 {
-                // Both hold the last frame to finish, whose soft values show any change in
-                // rounding.
-                assert_eq!(single.extrinsic(), alone.extrinsic(), "{trellis:?}");
-            }
-            compared += finished;
-        }
+            },
+        );
     }
-    assert!(compared > 500 && iterations_seen.len() > 15);
+    assert_eq!(iterations.len(), 2 * frames.len());
+    iterations
 }
 
 #[test]
@@ -368,20 +385,55 @@ fn lte_has_its_own_kernel_which_decodes_as_the_others_do() {
         .map(|_| channel.send(&code.codeword(&Bits::random(104, &mut rng)), &mut rng))
         .collect();
     let mut single = Decoder::new(&code);
-    let mut alone = Decoder::on(code.clone(), Backend::Portable);
     let mut abreast = Abreast::new(&single).unwrap();
     assert!(abreast.is_lte(&single));
-    abreast.run(
-        &mut single,
-        frames.iter().cloned().enumerate(),
-        Iterations::default(),
-        |index, guess| {
-            let expected = alone.run(&frames[index], Iterations::default());
-            assert_eq!(
-                (guess.data, guess.iterations),
-                (expected.data, expected.iterations)
-            );
-        },
+    assert_as_alone(&mut abreast, &mut single, &frames, Iterations::default());
+}
+
+#[test]
+fn a_checked_batch_gives_what_its_frames_give_alone_at_any_scale() {
+    let mut rng = Seed::new(6).rng();
+    let duo = random_code(
+        &Trellis::duo_binary_16(),
+        2,
+        61,
+        true,
+        Termination::TailBiting,
+        &mut rng,
     );
-    assert_eq!(single.extrinsic(), alone.extrinsic());
+    let lte = TurboCode::assemble(lte::encoders(), lte::interleaver(104).unwrap());
+    for code in [Code::Turbo(duo.unwrap()), lte.unwrap().into()] {
+        let channel = Channel::awgn(1.5, code.rate()).unwrap();
+        let frame = |index: usize| {
+            let word = code.encode(&Bits::random(code.info_bits(), &mut rng));
+            let size = [1.0, 1.0, 8.0, 0.1, 8.0][index % 5];
+            let llrs: Vec<f32> = channel
+                .send(&word, &mut rng)
+                .llrs()
+                .iter()
+                .map(|llr| size * llr)
+                .collect();
+            let (chosen, expected) = [(None, 1.0), (None, 0.125), (Some(1.0), 1.0)][index % 3];
+            Received::from_llrs(&llrs)
+                .at_scale(chosen, expected)
+                .unwrap()
+        };
+        let frames: Vec<Received> = (0..45).map(frame).collect();
+        for arithmetic in Arithmetic::ALL {
+            let limits = Iterations {
+                arithmetic,
+                max_iterations: 12,
+                ..Iterations::default()
+            };
+            let mut receiver = Receiver::new(&code, limits, Backend::fastest());
+            assert!(receiver.batch() > 1);
+            let batch = receiver.decode_all_checked(&frames, true);
+            assert!(batch.iter().any(|checked| checked.decoded.converged));
+            for (checked, received) in batch.into_iter().zip(&frames) {
+                let alone = receiver.decode_checked(received);
+                assert_eq!(format!("{:?}", checked.decoded), format!("{alone:?}"));
+                assert_eq!(checked.posteriors, receiver.llrs());
+            }
+        }
+    }
 }

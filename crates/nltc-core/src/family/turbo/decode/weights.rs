@@ -9,13 +9,13 @@ use crate::codec::lanes::{Lanes, Octet, power_of_two};
 use crate::family::turbo::{Schedule, Section};
 
 /// The least branch weight, where the largest is about 1.
-const WEIGHT_FLOOR: f32 = power_of_two(-36);
+pub(super) const WEIGHT_FLOOR: f32 = power_of_two(-36);
 /// The most received words, over all sections, that are worth remembering rows for.
 const MAX_WORDS: usize = 1 << 15;
 /// The most vectors of rows that are kept: 32 MiB.
 pub(super) const MAX_KEPT_OCTETS: usize = 1 << 20;
 /// A product starts here and is floored at the inverse, which leaves 120 bits of range.
-const PRODUCT_EXPONENT: i32 = 60;
+pub(super) const PRODUCT_EXPONENT: i32 = 60;
 /// Rows wait in memory.
 pub(super) const KEPT: u8 = 0;
 /// A row is one shuffle, made in registers at each use.
@@ -25,6 +25,17 @@ const WIDE: u8 = 2;
 /// For a kernel that asks at each step which of these it is.
 pub(super) const EITHER: u8 = 3;
 const UNBUILT: u32 = u32::MAX;
+/// Rows of fewer vectors are built as fast as they are looked up, among 2 to this many slots.
+const LEAST_SHARED_OCTETS: usize = 32;
+const SLOT_BITS: u32 = 13;
+
+/// Where the row of a received word is.
+#[derive(Clone, Copy)]
+struct SharedRow {
+    word: u64,
+    section: u32,
+    at: u32,
+}
 
 /// The likelihoods of 00, 01, 10 and 11.
 type Quad = [f32; 4];
@@ -52,6 +63,8 @@ pub(crate) struct BranchWeights {
     /// The offset of each hard word's row, valid for `memo_pairs`.
     memo: Vec<u32>,
     memo_pairs: Option<[[f32; 2]; 2]>,
+    /// Whether a frame has had too many distinct words to keep a row for each.
+    has_overflowed: bool,
     quads: Vec<Quad>,
     quads_per_step: usize,
 }
@@ -72,15 +85,17 @@ impl BranchWeights {
         let cut = |Section { table, .. }: &Section| {
             let count = table.bits.div_ceil(2).max(1) as usize;
             let mut pairs = vec![Octet::default(); count * layout.row_octets()];
-            for (index, slot) in layout.slots.iter().enumerate() {
-                let symbol = index / layout.states;
-                let position = index % layout.states;
-                let label = table.labels[usize::from(slot.from) * layout.symbols + symbol]
-                    << (table.bits % 2);
-                for pair in 0..count {
-                    let octet = &mut pairs
-                        [pair * layout.row_octets() + layout.in_row(symbol, position / 8)];
-                    octet.0[position % 8] = (label >> (2 * (count - 1 - pair)) & 3) as u32;
+            let mut labels = vec![[0u64; 8]; layout.row_octets()];
+            for (symbol, slots) in layout.slots.chunks(layout.states).enumerate() {
+                for (position, slot) in slots.iter().enumerate() {
+                    let label = table.labels[usize::from(slot.from) * layout.symbols + symbol];
+                    labels[layout.in_row(symbol, position / 8)][position % 8] =
+                        label << (table.bits % 2);
+                }
+            }
+            for (pair, octets) in pairs.chunks_mut(labels.len()).enumerate() {
+                for (octet, labels) in octets.iter_mut().zip(&labels) {
+                    octet.0 = labels.map(|label| (label >> (2 * (count - 1 - pair)) & 3) as u32);
                 }
             }
             let first_word = words;
@@ -138,6 +153,8 @@ impl BranchWeights {
                 }
                 *at = *known;
             }
+        } else if width > 1 && self.share_rows(lanes, received, steps.clone()) {
+            self.memo_pairs = None;
         } else if width == 1 || starts.len() * octets > MAX_KEPT_OCTETS {
             // One shuffle is cheaper than a trip to memory, and long frames have no room for rows.
             self.on_demand = true;
@@ -155,6 +172,55 @@ impl BranchWeights {
                 self.cuts[section].build(lanes, &quads, &mut self.rows[step * octets..][..octets]);
             }
         }
+    }
+
+    /// Builds one row for the steps of this frame that received the same hard word, as many do
+    /// where wide labels are sparse. Says whether it has, and the rows fitted.
+    #[inline(always)]
+    fn share_rows<L: Lanes>(
+        &mut self,
+        lanes: L,
+        received: &Received,
+        steps: impl Iterator<Item = (usize, usize)>,
+    ) -> bool {
+        let octets = self.row_octets;
+        let Evidence::Hard { bits, .. } = &received.evidence else {
+            return false;
+        };
+        if octets < LEAST_SHARED_OCTETS || self.has_overflowed {
+            return false;
+        }
+        // A word that loses its slot is only built again.
+        let mut slots = vec![None::<SharedRow>; 1 << SLOT_BITS];
+        let mut quads = [[0.0; 4]; 32];
+        let mut used = 0;
+        for (at, (section, start)) in self.at.iter_mut().zip(steps) {
+            let cut = &self.cuts[section];
+            let word = bits.field(start, cut.bits);
+            let hash = (word ^ (section as u64) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            let slot = &mut slots[(hash >> (64 - SLOT_BITS)) as usize];
+            if let Some(row) = slot.filter(|row| (row.word, row.section) == (word, section as u32))
+            {
+                *at = row.at;
+                continue;
+            }
+            if used + octets > MAX_KEPT_OCTETS {
+                (self.has_overflowed, self.memo_pairs) = (true, None);
+                return false;
+            }
+            self.rows
+                .resize(self.rows.len().max(used + octets), Octet::default());
+            cut.read(received, start, &mut quads);
+            cut.build(lanes, &quads, &mut self.rows[used..][..octets]);
+            *at = used as u32;
+            *slot = Some(SharedRow {
+                word,
+                section: section as u32,
+                at: *at,
+            });
+            used += octets;
+        }
+        true
     }
 
     /// How this frame's rows are best had.

@@ -1,15 +1,13 @@
-//! The turbo loop on `N` frames at once. A lane is refilled as soon as its frame is finished.
+//! The turbo loop on `N` frames at once.
 
-use super::kernel::{Lanes, Pass, add, costs, max, min, sub};
-use super::{
-    CERTAIN_LEAD, LABEL_FLOOR, MOST_INPUT, Plan, SETTLED_LEAD, STATE_FLOOR, WEAK_LEAD, input_prior,
-    quantise,
-};
+use super::kernel::{Lanes, Pass, add, costs, each, max, min, sub};
+use super::lte::LteLoop;
+use super::{LABEL_FLOOR, MOST_INPUT, PRIOR_FLOOR, Plan, STATE_FLOOR, WEAK_LEAD, input_prior};
 use crate::bits::Bits;
-use crate::channel::Received;
-use crate::codec::{Arithmetic, Backend, Guess, Iterations, vectorised};
+use crate::codec::lanes::Vectors;
+use crate::codec::{Arithmetic, Backend, vectorised};
 use crate::family::turbo::Termination;
-use std::array::from_fn;
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -20,36 +18,16 @@ pub(super) struct Leads {
     pub weak: u32,
 }
 
-/// One lane's frame.
+/// A symbol that one lane is made to take for certain.
 #[derive(Clone, Copy)]
-struct Seat {
-    frame: usize,
-    iterations: u32,
-    last_least: i16,
-    fewest_weak: u32,
-    stalled: u32,
-}
-
-impl Seat {
-    fn is_over(&mut self, leads: Leads, patience: u32, limits: Iterations) -> bool {
-        self.iterations += 1;
-        let is_settled =
-            leads.least >= CERTAIN_LEAD || leads.least.min(self.last_least) >= SETTLED_LEAD;
-        self.last_least = leads.least;
-        self.stalled = if leads.weak < self.fewest_weak {
-            0
-        } else {
-            self.stalled + 1
-        };
-        self.fewest_weak = self.fewest_weak.min(leads.weak);
-        self.iterations >= limits.max_iterations
-            || limits.early_stop && (is_settled || self.stalled >= patience)
-    }
+struct Forced {
+    symbol: usize,
+    value: usize,
 }
 
 /// One constituent decoder's memory.
 struct Memory<const N: usize> {
-    extrinsic: Vec<Lanes<N>>,
+    extrinsic: Vectors<N, i16>,
     /// The states' metrics at the frame's start and at its end.
     first: Vec<Lanes<N>>,
     last: Vec<Lanes<N>>,
@@ -57,124 +35,100 @@ struct Memory<const N: usize> {
 
 pub(crate) struct Frames<const N: usize> {
     pub(super) plan: Arc<Plan>,
-    backend: Backend,
+    pub(super) backend: Backend,
     /// Those of the bits that the encoders sent, in eighths of a nat.
-    llrs: Vec<Lanes<N>>,
-    pub(super) totals: Vec<Lanes<N>>,
+    llrs: Vectors<N, i16>,
+    pub(super) totals: Vectors<N, i16>,
     sides: [Memory<N>; 2],
-    forward: Vec<Lanes<N>>,
-    labels: Vec<Lanes<N>>,
+    forward: Vectors<N, i16>,
+    backward: Vectors<N, i16>,
+    labels: Vectors<N, i16>,
+    lte: Option<LteLoop<N>>,
+    /// Zero in the lanes whose frames have had no iteration yet.
+    kept: Lanes<N>,
+    forced: [Option<Forced>; N],
     pub(super) leads: [Leads; N],
-    input: Vec<i8>,
+    /// The likeliest symbols, as many to a word as fit.
+    pub(super) decisions: Vec<Lanes<N>>,
     pub kernel_time: Duration,
 }
 
 impl<const N: usize> Frames<N> {
-    /// About the memory that they take.
-    pub fn bytes_for(plan: &Plan) -> usize {
-        let code = &plan.code;
-        let per_step =
-            plan.sides[0].states.max(plan.sides[1].states) + (3 << code.encoders.input_bits());
-        (code.steps() * per_step + code.unmatched_bits()) * size_of::<Lanes<N>>()
+    pub fn new(plan: Arc<Plan>, backend: Backend) -> Self {
+        // A lone frame has the exported decoder's very metrics.
+        let lte = if N > 1 { LteLoop::new(&plan) } else { None };
+        Self::with(lte, plan, backend)
     }
 
-    pub fn new(plan: Arc<Plan>, backend: Backend) -> Self {
+    /// With the general kernel, under which a symbol can be [forced](Self::force).
+    pub fn general(plan: Arc<Plan>, backend: Backend) -> Self {
+        Self::with(None, plan, backend)
+    }
+
+    fn with(lte: Option<LteLoop<N>>, plan: Arc<Plan>, backend: Backend) -> Self {
         let code = &plan.code;
         let width = code.encoders.input_bits();
         let states = plan.sides.each_ref().map(|side| side.states);
         let most = states[0].max(states[1]);
-        let zeros = |count: usize| vec![[0; N]; count];
+        let steps = if lte.is_some() { 0 } else { code.steps() };
+        let zeros = |count: usize| Vectors::filled(count, 0);
         Self {
             backend,
             llrs: zeros(code.unmatched_bits()),
             totals: zeros(code.symbols << width),
             sides: states.map(|states| Memory {
-                extrinsic: zeros(code.steps() << width),
-                first: zeros(states),
-                last: zeros(states),
+                extrinsic: zeros(steps << width),
+                first: vec![[0; N]; states],
+                last: vec![[0; N]; states],
             }),
-            forward: zeros((code.steps() + 1) * most),
+            forward: zeros((steps + 1) * most),
+            backward: zeros(most),
             labels: zeros((most << width).max(16)),
+            lte,
+            kept: [-1; N],
+            forced: [None; N],
             leads: [Leads::default(); N],
-            input: Vec::new(),
+            decisions: vec![[0; N]; code.symbols.div_ceil(16 / width as usize)],
             kernel_time: Duration::ZERO,
             plan,
         }
     }
 
-    /// Decodes the frames, and gives their results in order.
-    pub fn run<R: std::borrow::Borrow<Received>>(
-        &mut self,
-        frames: impl ExactSizeIterator<Item = R>,
-        limits: Iterations,
-    ) -> Vec<Guess> {
-        let mut guesses: Vec<Option<Guess>> = (0..frames.len()).map(|_| None).collect();
-        let mut frames = frames.enumerate();
-        let mut seats = [None::<Seat>; N];
-        loop {
-            let mut kept = [-1; N];
-            for (lane, seat) in seats
-                .iter_mut()
-                .enumerate()
-                .filter(|(_, seat)| seat.is_none())
-            {
-                let Some((frame, received)) = frames.next() else {
-                    break;
-                };
-                vectorised!(self.backend, quantise(received.borrow(), &mut self.input));
-                self.load(lane);
-                kept[lane] = 0;
-                *seat = Some(Seat {
-                    frame,
-                    iterations: 0,
-                    last_least: 0,
-                    fewest_weak: u32::MAX,
-                    stalled: 0,
-                });
-            }
-            if seats.iter().all(Option::is_none) {
-                return guesses.into_iter().flatten().collect();
-            }
-            match self.plan.code.encoders.input_bits() {
-                1 => self.iterate::<2>(kept, limits.arithmetic),
-                2 => self.iterate::<4>(kept, limits.arithmetic),
-                3 => self.iterate::<8>(kept, limits.arithmetic),
-                _ => self.iterate::<16>(kept, limits.arithmetic),
-            }
-            for (lane, place) in seats.iter_mut().enumerate() {
-                if let Some(seat) =
-                    place.take_if(|seat| seat.is_over(self.leads[lane], self.plan.patience, limits))
-                {
-                    guesses[seat.frame] =
-                        Some(self.plan.code.guess(&self.decided(lane), seat.iterations));
-                }
-            }
-        }
+    #[cfg(test)]
+    pub(super) fn is_lte(&self) -> bool {
+        self.lte.is_some()
     }
 
-    /// Puts the frame in `input` into a lane.
-    fn load(&mut self, lane: usize) {
+    /// Has the frame that was just loaded into `lane` decoded with this value of one symbol.
+    pub fn force(&mut self, lane: usize, symbol: usize, value: usize) {
+        self.forced[lane] = Some(Forced { symbol, value });
+    }
+
+    /// Puts a frame's LLRs into a lane.
+    pub fn load(&mut self, lane: usize, input: &[i8]) {
         let code = &self.plan.code;
         let framing = &code.framing;
+        let mut input = Cow::Borrowed(input);
         if framing.added_bits() > 0 {
-            self.input = framing
+            input = framing
                 .places(code.body_bits())
-                .map(|place| self.input[place])
+                .map(|place| input[place])
                 .collect();
         }
         if let Some(matching) = &code.matching {
             let mut sums = vec![0i16; self.llrs.len()];
-            for (&source, &llr) in matching.buffer.iter().cycle().zip(&self.input) {
+            for (&source, &llr) in matching.buffer.iter().cycle().zip(input.iter()) {
                 sums[source as usize] += i16::from(llr);
             }
-            self.input = sums
+            input = sums
                 .into_iter()
                 .map(|sum| sum.clamp(-MOST_INPUT, MOST_INPUT) as i8)
                 .collect();
         }
-        for (vector, &llr) in self.llrs.iter_mut().zip(&self.input) {
+        for (vector, &llr) in self.llrs.iter_mut().zip(input.iter()) {
             vector[lane] = 2 * i16::from(llr);
         }
+        (self.kept[lane], self.forced[lane]) = (0, None);
         let is_tail_biting = code.encoders.termination == Termination::TailBiting;
         for (side, (memory, tail)) in self.sides.iter_mut().zip(&code.tails).enumerate() {
             let heard = &self.llrs[code.tail_start(side)..][..tail.bits()];
@@ -198,31 +152,79 @@ impl<const N: usize> Frames<N> {
         }
     }
 
-    /// One iteration. Lanes whose `kept` is zero have new frames.
+    /// One iteration. The totals, leads and decisions may be left stale unless they are `wanted`.
+    pub fn iterate(&mut self, arithmetic: Arithmetic, wanted: bool) {
+        let is_max_log = arithmetic == Arithmetic::Int16MaxLog;
+        let kept = std::mem::replace(&mut self.kept, [-1; N]);
+        match self.plan.code.encoders.input_bits() {
+            1 if const { N > 1 } && self.lte.is_some() => {
+                self.iterate_lte(kept, is_max_log, wanted)
+            }
+            1 => self.iterate_any::<2>(kept, is_max_log),
+            2 => self.iterate_any::<4>(kept, is_max_log),
+            3 => self.iterate_any::<8>(kept, is_max_log),
+            _ => self.iterate_any::<16>(kept, is_max_log),
+        }
+    }
+
     #[inline(never)]
-    fn iterate<const U: usize>(&mut self, kept: Lanes<N>, arithmetic: Arithmetic) {
+    fn iterate_lte(&mut self, kept: Lanes<N>, is_max_log: bool, wanted: bool) {
+        let Some(lte) = &mut self.lte else { return };
+        if kept != [-1; N] {
+            vectorised!(self.backend, lte.restart(&self.plan, &self.llrs, kept));
+        }
+        let started = Instant::now();
+        for side in [1, 0] {
+            let Memory { first, last, .. } = &self.sides[side];
+            if is_max_log {
+                vectorised!(self.backend, lte.pass::<true>(side, first, last));
+            } else {
+                vectorised!(self.backend, lte.pass::<false>(side, first, last));
+            }
+        }
+        self.kernel_time += started.elapsed();
+        if wanted {
+            vectorised!(self.backend, lte.total(&mut self.totals));
+            vectorised!(self.backend, self.decide::<2>());
+        }
+    }
+
+    #[inline(never)]
+    fn iterate_any<const U: usize>(&mut self, kept: Lanes<N>, is_max_log: bool) {
         if kept != [-1; N] {
             vectorised!(self.backend, {
-                for vector in self.sides.iter_mut().flat_map(|side| &mut side.extrinsic) {
-                    *vector = from_fn(|lane| vector[lane] & kept[lane]);
+                for side in &mut self.sides {
+                    for vector in side.extrinsic.iter_mut() {
+                        *vector = each(*vector, kept, |value, kept| value & kept);
+                    }
                 }
-                self.gather::<U>();
             });
+            self.gather::<U>();
         }
         for side in [1, 0] {
             let started = Instant::now();
-            let states = self.plan.sides[side].states;
-            // Only the common shapes are worth their own copies of the kernel.
-            match (arithmetic == Arithmetic::Int16MaxLog, states) {
-                (true, 8) if N > 1 && U <= 4 => self.pass::<U, 8, true>(side),
-                (false, 8) if N > 1 && U <= 4 => self.pass::<U, 8, false>(side),
-                (true, _) => self.pass::<U, 0, true>(side),
-                (false, _) => self.pass::<U, 0, false>(side),
+            if is_max_log {
+                self.pass_of_shape::<U, true>(side);
+            } else {
+                self.pass_of_shape::<U, false>(side);
             }
             self.kernel_time += started.elapsed();
-            vectorised!(self.backend, self.gather::<U>());
+            self.gather::<U>();
         }
-        vectorised!(self.backend, self.measure_leads::<U>());
+        vectorised!(self.backend, self.decide::<U>());
+    }
+
+    /// Only the common shapes are worth their own copies of the kernel.
+    fn pass_of_shape<const U: usize, const MAX_LOG: bool>(&mut self, side: usize) {
+        if const { N > 1 && U <= 4 } {
+            let trellis = &self.plan.sides[side];
+            match (trellis.states, trellis.arrivals[0].len() == U) {
+                (8, true) => return self.pass::<U, 8, MAX_LOG>(side),
+                (16, true) => return self.pass::<U, 16, MAX_LOG>(side),
+                _ => {}
+            }
+        }
+        self.pass::<U, 0, MAX_LOG>(side);
     }
 
     #[inline(never)]
@@ -235,7 +237,8 @@ impl<const N: usize> Frames<N> {
         } = &mut self.sides[side];
         let states = first.len();
         self.forward[..states].copy_from_slice(first);
-        let mut backward = last.clone();
+        let backward = &mut self.backward[..states];
+        backward.copy_from_slice(last);
         let pass = Pass {
             side: &plan.sides[side],
             reversed: &plan.reversed,
@@ -243,10 +246,10 @@ impl<const N: usize> Frames<N> {
             totals: self.totals.as_chunks::<U>().0,
             extrinsic: extrinsic.as_chunks_mut::<U>().0,
             forward: &mut self.forward,
-            backward: &mut backward,
+            backward,
             labels: &mut self.labels,
         };
-        if N == 1 {
+        if const { N == 1 } {
             pass.run::<S, MAX_LOG>();
         } else {
             vectorised!(self.backend, pass.run::<S, MAX_LOG>());
@@ -254,13 +257,24 @@ impl<const N: usize> Frames<N> {
         // On a circle, each pass starts from where the last one ended.
         if plan.code.encoders.termination == Termination::TailBiting {
             first.copy_from_slice(&self.forward[plan.code.steps() * states..][..states]);
-            *last = backward;
+            last.copy_from_slice(&self.backward[..states]);
         }
     }
 
     /// Sums all that is said of each symbol: by its systematic bits, a matcher and both decoders.
-    #[inline(always)]
+    #[inline(never)]
     fn gather<const U: usize>(&mut self) {
+        vectorised!(self.backend, self.sum_all::<U>());
+        for (lane, forced) in self.forced.iter().enumerate() {
+            let Some(Forced { symbol, value }) = *forced else {
+                continue;
+            };
+            self.totals[symbol * U + value][lane] -= PRIOR_FLOOR;
+        }
+    }
+
+    #[inline(always)]
+    fn sum_all<const U: usize>(&mut self) {
         let plan = &self.plan;
         let totals = self.totals.as_chunks_mut::<U>().0;
         let width = U.ilog2() as usize;
@@ -281,8 +295,9 @@ impl<const N: usize> Frames<N> {
                         0
                     };
                     let costs = costs(add(llr, [prior; N]));
-                    *total =
-                        from_fn(|value| add(total[value], costs[value >> (width - 1 - bit) & 1]));
+                    for (value, total) in total.iter_mut().enumerate() {
+                        *total = add(*total, costs[value >> (width - 1 - bit) & 1]);
+                    }
                 }
             }
         } else {
@@ -290,47 +305,84 @@ impl<const N: usize> Frames<N> {
         }
         for (side, memory) in plan.sides.iter().zip(&self.sides) {
             for (step, said) in side.steps.iter().zip(memory.extrinsic.as_chunks::<U>().0) {
-                let total = &mut totals[step.symbol as usize];
-                *total = from_fn(|value| add(total[value], said[value]));
+                for (total, &said) in totals[step.symbol as usize].iter_mut().zip(said) {
+                    *total = add(*total, said);
+                }
             }
         }
     }
 
+    /// Finds each symbol's best value and its lead. Of equal values, the first is chosen.
     #[inline(always)]
-    fn measure_leads<const U: usize>(&mut self) {
+    fn decide<const U: usize>(&mut self) {
+        let width = U.ilog2();
         let mut least = [i16::MAX; N];
         let mut weak = [0u32; N];
-        for total in self.totals.as_chunks::<U>().0 {
-            let mut best = max(total[0], total[1]);
-            let mut second = min(total[0], total[1]);
-            for &value in &total[2..] {
-                second = max(second, min(best, value));
-                best = max(best, value);
+        let words = self.totals.as_chunks::<U>().0.chunks(16 / width as usize);
+        for (totals, stored) in words.zip(&mut self.decisions) {
+            let mut word = [0; N];
+            let mut weak_here = [0; N];
+            for total in totals {
+                let mut best = total[0];
+                let mut second = [i16::MIN; N];
+                let mut choice = [0; N];
+                for (value, &rival) in (1..).zip(&total[1..]) {
+                    choice = max(
+                        choice,
+                        each(
+                            rival,
+                            best,
+                            |rival, best| if rival > best { value } else { 0 },
+                        ),
+                    );
+                    second = max(second, min(best, rival));
+                    best = max(best, rival);
+                }
+                let lead = sub(best, second);
+                least = min(least, lead);
+                weak_here = each(weak_here, lead, |count, lead| {
+                    count + i16::from(lead < WEAK_LEAD)
+                });
+                word = each(word, choice, |word, choice| word << width | choice);
             }
-            let lead = sub(best, second);
-            least = min(least, lead);
-            weak = from_fn(|lane| weak[lane] + u32::from(lead[lane] < WEAK_LEAD));
+            *stored = word;
+            for (weak, here) in weak.iter_mut().zip(&weak_here) {
+                *weak += *here as u32;
+            }
         }
-        self.leads = from_fn(|lane| Leads {
+        self.leads = std::array::from_fn(|lane| Leads {
             least: least[lane],
             weak: weak[lane],
         });
     }
 
-    /// What the encoders most likely took. Of equal values, the first is chosen.
-    pub(super) fn decided(&self, lane: usize) -> Bits {
-        let width = self.plan.code.encoders.input_bits();
-        let mut bits = Bits::with_capacity(self.plan.code.inner_bits());
-        for symbols in self.totals.chunks(16 << width) {
-            let mut word = 0;
-            for total in symbols.chunks_exact(1 << width) {
-                let ranked =
-                    |(value, total): (i32, &Lanes<N>)| i32::from(total[lane]) << 4 | (15 - value);
-                let best = (0..).zip(total).map(ranked).fold(i32::MIN, i32::max);
-                word = word << width | (15 - (best & 15)) as u64;
-            }
-            bits.push(word, (symbols.len() >> width) as u32 * width);
+    /// What the encoders most likely took.
+    pub fn decided(&self, lane: usize) -> Bits {
+        let code = &self.plan.code;
+        let full = 16 - 16 % code.encoders.input_bits() as usize;
+        let mut bits = Bits::with_capacity(code.inner_bits());
+        for word in &self.decisions {
+            bits.push(
+                (word[lane] as u16).into(),
+                full.min(code.inner_bits() - bits.len()) as u32,
+            );
         }
         bits
+    }
+
+    /// The posteriors of the bits that the encoders took, in eighths of a nat, by the max-log rule.
+    pub fn input_llrs(&self, lane: usize) -> Vec<i16> {
+        let width = self.plan.code.encoders.input_bits();
+        let mut llrs = Vec::with_capacity(self.plan.code.inner_bits());
+        for totals in self.totals.chunks(1 << width) {
+            for bit in (0..width).rev() {
+                let mut best = [i16::MIN; 2];
+                for (value, total) in totals.iter().enumerate() {
+                    best[value >> bit & 1] = best[value >> bit & 1].max(total[lane]);
+                }
+                llrs.push(best[0] - best[1]);
+            }
+        }
+        llrs
     }
 }

@@ -1,43 +1,63 @@
 //! One constituent decoder's pass, on `N` frames at once, with `U` input symbols.
+// Counted loops over const bounds unroll, where iterator closures might not inline.
+#![allow(clippy::needless_range_loop)]
 
 use super::plan::{Labels, NARROW, Side, Step};
 use super::{CORRECTION_REACH, EXTRINSIC_FLOOR, LABEL_FLOOR, PRIOR_FLOOR, STATE_FLOOR};
-use std::array::from_fn;
+use crate::codec::lanes::Vectors;
 
 pub(super) type Lanes<const N: usize> = [i16; N];
 
+/// A counted loop vectorises, where `from_fn` might not inline.
+#[inline(always)]
+pub(super) fn each<const N: usize>(
+    mut a: Lanes<N>,
+    b: Lanes<N>,
+    operation: impl Fn(i16, i16) -> i16,
+) -> Lanes<N> {
+    for lane in 0..N {
+        a[lane] = operation(a[lane], b[lane]);
+    }
+    a
+}
+
 #[inline(always)]
 pub(super) fn add<const N: usize>(a: Lanes<N>, b: Lanes<N>) -> Lanes<N> {
-    from_fn(|lane| a[lane].wrapping_add(b[lane]))
+    each(a, b, i16::wrapping_add)
 }
 
 #[inline(always)]
 pub(super) fn sub<const N: usize>(a: Lanes<N>, b: Lanes<N>) -> Lanes<N> {
-    from_fn(|lane| a[lane].wrapping_sub(b[lane]))
+    each(a, b, i16::wrapping_sub)
 }
 
 #[inline(always)]
 pub(super) fn max<const N: usize>(a: Lanes<N>, b: Lanes<N>) -> Lanes<N> {
-    from_fn(|lane| a[lane].max(b[lane]))
+    each(a, b, i16::max)
 }
 
 #[inline(always)]
 pub(super) fn min<const N: usize>(a: Lanes<N>, b: Lanes<N>) -> Lanes<N> {
-    from_fn(|lane| a[lane].min(b[lane]))
+    each(a, b, i16::min)
 }
 
 /// The logarithm of a sum of two probabilities.
 #[inline(always)]
-fn sum<const N: usize, const MAX_LOG: bool>(a: Lanes<N>, b: Lanes<N>) -> Lanes<N> {
+pub(super) fn sum<const N: usize, const MAX_LOG: bool>(a: Lanes<N>, b: Lanes<N>) -> Lanes<N> {
     let larger = max(a, b);
     if MAX_LOG {
         return larger;
     }
-    let distance = sub(larger, min(a, b));
-    let lacking: Lanes<N> = from_fn(|lane| {
-        ((CORRECTION_REACH as u16).saturating_sub(distance[lane] as u16) >> 2) as i16
+    let lacking = each(larger, min(a, b), |larger, smaller| {
+        ((CORRECTION_REACH as u16).saturating_sub(larger.wrapping_sub(smaller) as u16) >> 2) as i16
     });
     add(larger, lacking)
+}
+
+/// Three quarters of an extrinsic value, which makes up for max-log's overconfidence.
+#[inline(always)]
+pub(super) fn damped<const N: usize>(value: Lanes<N>) -> Lanes<N> {
+    each(value, value, |value, _| value.wrapping_sub(value >> 2))
 }
 
 /// Puts the best at zero, and none below `floor`.
@@ -75,7 +95,8 @@ pub(super) struct Pass<'a, const N: usize, const U: usize> {
 }
 
 impl<const N: usize, const U: usize> Pass<'_, N, U> {
-    /// `S` is the number of states, so that the common trellises' loops unroll, or 0 for any.
+    /// `S` is the number of states, if `U` branches enter each, so that loops unroll. It is 0 for
+    /// any.
     #[inline(always)]
     pub fn run<const S: usize, const MAX_LOG: bool>(mut self) {
         let side = self.side;
@@ -86,27 +107,24 @@ impl<const N: usize, const U: usize> Pass<'_, N, U> {
             let prior = self.prior(at, step);
             let (before, after) = self.forward[at * states..][..2 * states].split_at_mut(states);
             for (metric, arrivals) in after.iter_mut().zip(&side.arrivals) {
-                let path = |branch: u16| {
-                    let branch = usize::from(branch) % (states * U);
-                    add(
-                        add(before[branch / U], prior[branch % U]),
-                        self.labels[usize::from(index[branch])],
-                    )
-                };
-                *metric = match <&[u16; U]>::try_from(&arrivals[..]) {
-                    Ok(usual) => usual[1..].iter().fold(path(usual[0]), |so_far, &branch| {
-                        sum::<N, MAX_LOG>(so_far, path(branch))
-                    }),
-                    Err(_) => arrivals
-                        .iter()
-                        .map(|&branch| path(branch))
-                        .reduce(sum::<N, MAX_LOG>)
-                        .unwrap_or([2 * STATE_FLOOR; N]),
-                };
+                let arrivals = if S == 0 { arrivals } else { &arrivals[..U] };
+                let mut so_far = [2 * STATE_FLOOR; N];
+                for order in 0..arrivals.len() {
+                    let branch = usize::from(arrivals[order]) & (states * U - 1);
+                    let label = self.labels[usize::from(index[branch])];
+                    let path = add(add(before[branch / U], prior[branch % U]), label);
+                    so_far = if order == 0 {
+                        path
+                    } else {
+                        sum::<N, MAX_LOG>(so_far, path)
+                    };
+                }
+                *metric = so_far;
             }
             normalise(after, STATE_FLOOR);
         }
-        let mut earlier = vec![[0; N]; states];
+        let mut earlier = Vectors::<N, i16>::filled(states, 0);
+        let earlier = &mut earlier[..states];
         for (at, step) in side.steps.iter().enumerate().rev() {
             let index = &self.weigh(step)[..states * U];
             let prior = self.prior(at, step);
@@ -119,7 +137,7 @@ impl<const N: usize, const U: usize> Pass<'_, N, U> {
                     let branch = state * U + input;
                     let rest = add(
                         self.labels[usize::from(index[branch])],
-                        backward[usize::from(ends[branch]) % states],
+                        backward[usize::from(ends[branch]) & (states - 1)],
                     );
                     let through = add(forward[state], rest);
                     said[input] = if state == 0 {
@@ -140,7 +158,9 @@ impl<const N: usize, const U: usize> Pass<'_, N, U> {
             normalise(backward, STATE_FLOOR);
             normalise(&mut said, EXTRINSIC_FLOOR);
             if MAX_LOG {
-                said = said.map(|value| sub(value, value.map(|lane| lane >> 2)));
+                for value in &mut said {
+                    *value = damped(*value);
+                }
             }
             self.extrinsic[at] = self.as_taken(said, step);
         }
@@ -149,18 +169,21 @@ impl<const N: usize, const U: usize> Pass<'_, N, U> {
     /// Between a symbol's own values and those that the encoder takes, either way.
     #[inline(always)]
     fn as_taken(&self, values: [Lanes<N>; U], step: &Step) -> [Lanes<N>; U] {
+        let mut taken = values;
         if U > 2 && step.is_reversed {
-            from_fn(|value| values[usize::from(self.reversed[value]) % U])
-        } else {
-            values
+            for value in 0..U {
+                taken[value] = values[usize::from(self.reversed[value]) % U];
+            }
         }
+        taken
     }
 
     #[inline(always)]
     fn prior(&self, at: usize, step: &Step) -> [Lanes<N>; U] {
-        let total = &self.totals[step.symbol as usize];
-        let mut prior: [Lanes<N>; U] =
-            from_fn(|value| sub(total[value], self.extrinsic[at][value]));
+        let mut prior = self.totals[step.symbol as usize];
+        for value in 0..U {
+            prior[value] = sub(prior[value], self.extrinsic[at][value]);
+        }
         normalise(&mut prior, PRIOR_FLOOR);
         self.as_taken(prior, step)
     }
@@ -189,9 +212,10 @@ impl<'a, const N: usize, const U: usize> Pass<'a, N, U> {
             }
             return index;
         }
-        let zeros = llrs
-            .iter()
-            .fold([0; N], |total, &llr| add(total, costs(llr)[0]));
+        let mut zeros = [0; N];
+        for &llr in llrs {
+            zeros = add(zeros, costs(llr)[0]);
+        }
         for (metric, &label) in self.labels.iter_mut().zip(distinct) {
             let mut total = zeros;
             let mut ones = label;

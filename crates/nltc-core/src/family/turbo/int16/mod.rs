@@ -4,8 +4,10 @@
 //! Their floors are chosen so that no sum or difference leaves 16 bits. Each lane of a vector holds
 //! another frame, so any trellis fills them.
 
+mod batch;
 mod frames;
 mod kernel;
+mod lte;
 mod plan;
 mod single;
 #[cfg(test)]
@@ -13,12 +15,15 @@ mod tests;
 
 pub use single::hash_of_metrics;
 
-pub(super) use frames::Frames;
-pub(super) use plan::Plan;
+pub(crate) use frames::Frames;
+pub(crate) use plan::Plan;
 pub(super) use single::Single;
 
 use crate::channel::Received;
-use crate::numeric::log2;
+use crate::numeric::whole_part;
+
+/// The frames that are decoded at once.
+pub(crate) const LANES: usize = 16;
 
 /// The steps of an input LLR in a nat, and its largest size.
 pub const INPUT_STEPS: f32 = 4.0;
@@ -45,19 +50,25 @@ pub fn input_prior(density: f64) -> i16 {
 }
 
 /// The decoder's input for LLRs in nats.
+#[inline(always)]
 pub fn quantised(llr: f32) -> i8 {
-    let steps = (INPUT_STEPS * llr).clamp(-f32::from(MOST_INPUT), MOST_INPUT.into());
-    (steps + 0.5f32.copysign(steps)) as i8
+    let size = if llr.abs() > 0.0 {
+        INPUT_STEPS * llr.abs()
+    } else {
+        0.0
+    };
+    let most = f32::from(MOST_INPUT);
+    let size = whole_part(if size < most { size } else { most } + 0.5);
+    (if llr < 0.0 { -size } else { size }) as i8
 }
 
-fn quantise(received: &Received, llrs: &mut Vec<i8>) {
-    llrs.clear();
-    if let Some(claim) = &received.claim {
-        return llrs.extend(claim.llrs.iter().copied().map(quantised));
-    }
-    let llr = |[zero, one]: [f32; 2]| {
-        let size = -log2(zero.min(one).max(1e-30)) * std::f32::consts::LN_2;
-        quantised(size.copysign(zero - one))
+#[inline(always)]
+pub(super) fn quantise(received: &Received, llrs: &mut Vec<i8>) {
+    let Some(claim) = &received.claim else {
+        return received.integer_llrs(INPUT_STEPS, MOST_INPUT.into(), |steps| steps as i8, llrs);
     };
-    received.map_pairs(llr, llrs);
+    llrs.resize(claim.llrs.len(), 0);
+    for (step, &llr) in llrs.iter_mut().zip(&claim.llrs) {
+        *step = quantised(llr);
+    }
 }

@@ -1,11 +1,15 @@
 //! A code's tables, as the integer decoder reads them.
 
-use super::PATIENCE;
+use super::kernel::Lanes;
+use super::{LANES, PATIENCE};
 use crate::family::turbo::{LabelTable, TurboCode};
 use std::sync::Arc;
 
 /// Labels up to this wide have the metric of every possible word worked out, by doubling.
 pub(super) const NARROW: u32 = 4;
+
+/// The most memory that frames across lanes may take.
+const MOST_LANE_BYTES: usize = 256 << 20;
 
 /// A table under one mask.
 pub(super) struct Labels {
@@ -63,6 +67,15 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// Whether there is room for [`LANES`] frames at once.
+    pub fn fits_lanes(&self) -> bool {
+        let code = &self.code;
+        let per_step =
+            self.sides[0].states.max(self.sides[1].states) + (3 << code.encoders.input_bits());
+        (code.steps() * per_step + code.unmatched_bits()) * size_of::<Lanes<LANES>>()
+            <= MOST_LANE_BYTES
+    }
+
     pub fn new(code: Arc<TurboCode>) -> Self {
         let interleaver = &code.interleaver;
         let mut sides = [0, 1].map(|side| {

@@ -4,7 +4,7 @@ use super::{Frames, Plan, WEAK_LEAD};
 use crate::bits::Bits;
 use crate::channel::{Received, Signal};
 use crate::codec::checked::{self, Soft};
-use crate::codec::{Arithmetic, Backend, BlockCode, Decoded, Fit, Iterations};
+use crate::codec::{Arithmetic, Backend, BlockCode, Decoded, Fit, Guess, Iterations};
 use crate::family::turbo::TurboCode;
 use std::sync::Arc;
 
@@ -24,16 +24,45 @@ pub fn hash_of_metrics(code: &TurboCode, received: &Received, limits: Iterations
 }
 
 impl Single {
-    /// LLRs whose scale the user has fixed are decoded exactly as the C decoder would.
-    pub fn decode_checked(&mut self, received: &Received, limits: Iterations) -> Decoded {
+    /// LLRs whose scale the user has fixed are decoded exactly as the C decoder would. It may hold
+    /// the result of the frame's [first try](checked::first_try) already.
+    pub fn decode_checked(
+        &mut self,
+        first: Option<(Guess, &Received)>,
+        received: &Received,
+        limits: Iterations,
+    ) -> Decoded {
         if received.claim.as_ref().is_some_and(|claim| claim.is_fixed) {
-            return self.as_exported(received, limits);
+            let guess = first.map_or_else(|| self.run_one(received, limits), |(guess, _)| guess);
+            return self.as_exported(guess, received);
         }
-        checked::decode(self, received, limits)
+        let first = first.map(|(guess, tried)| self.judged(guess, tried));
+        checked::decode_after(first, self, received, limits)
     }
 
-    fn as_exported(&mut self, received: &Received, limits: Iterations) -> Decoded {
-        let guess = self.run(std::iter::once(received), limits).remove(0);
+    /// Takes over what a finished frame has left in its lane.
+    pub fn adopt<const N: usize>(&mut self, frames: &Frames<N>, lane: usize) {
+        for (own, vector) in self.totals.iter_mut().zip(frames.totals.iter()) {
+            *own = [vector[lane]];
+        }
+        for (own, vector) in self.decisions.iter_mut().zip(&frames.decisions) {
+            *own = [vector[lane]];
+        }
+        self.leads = [frames.leads[lane]];
+    }
+
+    fn run_one(&mut self, received: &Received, limits: Iterations) -> Guess {
+        self.run(std::iter::once(received), limits).remove(0)
+    }
+
+    fn judged(&self, guess: Guess, received: &Received) -> Decoded {
+        let mut decoded = self.as_exported(guess, received);
+        decoded.converged &=
+            decoded.passes_crc.is_some() || decoded.fit.is_convincing(decoded.data.len());
+        decoded
+    }
+
+    fn as_exported(&self, guess: Guess, received: &Received) -> Decoded {
         let code = &self.plan.code;
         let word = code.body_along(&code.path(&guess.data));
         let fit = Fit::of(&word, code.body_density(), &code.framing.strip(received));
@@ -51,24 +80,17 @@ impl Single {
 
     /// The last frame's posteriors, by the max-log rule.
     pub fn llrs(&self) -> Vec<f32> {
-        let code = &self.plan.code;
-        let width = code.encoders.input_bits();
-        let mut llrs = Vec::with_capacity(code.inner_bits());
-        for total in self.totals.chunks(1 << width) {
-            for bit in (0..width).rev() {
-                let mut best = [i16::MIN; 2];
-                for (value, &[total]) in total.iter().enumerate() {
-                    best[value >> bit & 1] = best[value >> bit & 1].max(total);
-                }
-                llrs.push(f32::from(best[0] - best[1]) / 8.0);
-            }
-        }
-        code.data_llrs(llrs, &self.decided(0))
+        let llrs = self
+            .input_llrs(0)
+            .into_iter()
+            .map(|llr| f32::from(llr) / 8.0);
+        self.plan.code.data_llrs(llrs.collect(), &self.decided(0))
     }
 }
 
 impl Soft for Single {
-    type Posteriors = Vec<[i16; 1]>;
+    /// The totals and the decisions.
+    type Posteriors = [Vec<[i16; 1]>; 2];
 
     fn signal(&self) -> Signal {
         self.plan.code.signal()
@@ -83,10 +105,8 @@ impl Soft for Single {
     }
 
     fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
-        let mut decoded = self.as_exported(received, limits);
-        decoded.converged &=
-            decoded.passes_crc.is_some() || decoded.fit.is_convincing(decoded.data.len());
-        decoded
+        let guess = self.run_one(received, limits);
+        self.judged(guess, received)
     }
 
     fn is_sure_when_rescaled(&self) -> bool {
@@ -94,11 +114,12 @@ impl Soft for Single {
     }
 
     fn posteriors(&self) -> Self::Posteriors {
-        self.totals.clone()
+        [self.totals.to_vec(), self.decisions.clone()]
     }
 
-    fn restore(&mut self, posteriors: Self::Posteriors) {
-        self.totals = posteriors;
+    fn restore(&mut self, [totals, decisions]: Self::Posteriors) {
+        self.totals.copy_from_slice(&totals);
+        self.decisions = decisions;
     }
 
     fn glance(&mut self, received: &Received) -> f64 {

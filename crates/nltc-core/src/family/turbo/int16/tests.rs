@@ -1,11 +1,13 @@
+use super::{Frames, LANES, Plan};
 use crate::Design;
 use crate::channel::Channel;
 use crate::codec::{Arithmetic, Backend, Iterations};
 use crate::edition::Edition;
 use crate::family::Code;
-use crate::family::turbo::{Interleaver, Trellis, TurboCode, dvb_rcs2, lte};
+use crate::family::turbo::{Interleaver, Termination, Trellis, TurboCode, dvb_rcs2, lte};
 use crate::seed::Seed;
 use crate::simulate::{Link, Outcome, Scheme, Simulator};
+use std::sync::Arc;
 
 fn run(
     code: &Code,
@@ -39,8 +41,15 @@ fn lanes_give_the_bits_of_one_frame_alone() {
         .edition(1)
         .unwrap();
     wide.six_steps.candidates = 1;
+    let mut encoders = lte::encoders();
+    encoders.termination = Termination::Open;
+    encoders.constituents[1].masks = vec![0, 1, 0];
+    let punctured = TurboCode::assemble(encoders, Interleaver::random(151, 1)).unwrap();
+    let plan = Arc::new(Plan::new(Arc::new(punctured.clone())));
+    assert!(Frames::<LANES>::new(plan, Backend::fastest()).is_lte());
     let codes = [
         TurboCode::assemble(lte::encoders(), lte::interleaver(40).unwrap()),
+        Ok(punctured),
         TurboCode::assemble(
             dvb_rcs2::encoders(29, 0.6, Edition::LATEST).unwrap(),
             Interleaver::random(29, 1),

@@ -6,6 +6,9 @@ use crate::codec::lanes::Arithmetic;
 use crate::family::turbo::decode::exchange::{DOUBT_BLOCK, Exchange};
 use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
 
+/// Scattered values are fetched this many steps before they are used.
+pub(super) const AHEAD: usize = 16;
+
 pub(super) struct LaneExchange<'a, const N: usize> {
     pub exchange: &'a Exchange,
     pub systematic: &'a [[f32; N]],
@@ -21,32 +24,33 @@ impl<const N: usize> LaneExchange<'_, N> {
         extrinsic: &[[f32; N]],
         prior: &mut [[f32; N]],
     ) {
-        match self.exchange.symbols {
-            2 => self.pass_symbols::<L, 2>(
-                lanes,
-                to,
-                extrinsic.as_chunks().0,
-                prior.as_chunks_mut().0,
-            ),
-            _ => self.pass_symbols::<L, 4>(
-                lanes,
-                to,
-                extrinsic.as_chunks().0,
-                prior.as_chunks_mut().0,
-            ),
+        match (self.exchange.symbols, to) {
+            (2, 0) => self.pass_symbols::<L, 2, 0>(lanes, extrinsic, prior),
+            (2, _) => self.pass_symbols::<L, 2, 1>(lanes, extrinsic, prior),
+            (_, 0) => self.pass_symbols::<L, 4, 0>(lanes, extrinsic, prior),
+            (_, _) => self.pass_symbols::<L, 4, 1>(lanes, extrinsic, prior),
         }
     }
 
     #[inline(always)]
-    fn pass_symbols<L: Arithmetic<N>, const U: usize>(
+    fn pass_symbols<L: Arithmetic<N>, const U: usize, const TO: usize>(
         &self,
         l: L,
-        to: usize,
-        extrinsic: &[[[f32; N]; U]],
-        prior: &mut [[[f32; N]; U]],
+        extrinsic: &[[f32; N]],
+        prior: &mut [[f32; N]],
     ) {
+        let prior = prior.as_chunks_mut::<U>().0;
+        let extrinsic = &extrinsic.as_chunks::<U>().0[..prior.len()];
+        let places = &self.exchange.place[..prior.len()];
         let systematic = self.systematic.as_chunks::<U>().0;
-        for (natural, &place) in self.exchange.place[..prior.len()].iter().enumerate() {
+        for (natural, &place) in places.iter().enumerate() {
+            if let Some(&later) = places.get(natural + AHEAD) {
+                l.prefetch(if TO == 0 {
+                    &extrinsic[later as usize]
+                } else {
+                    &prior[later as usize]
+                });
+            }
             let is_swapped = U > 2 && natural % 2 == 0;
             let swapped = |symbol: usize| {
                 if is_swapped {
@@ -55,7 +59,7 @@ impl<const N: usize> LaneExchange<'_, N> {
                     symbol
                 }
             };
-            let (source, target) = if to == 0 {
+            let (source, target) = if TO == 0 {
                 (place as usize, natural)
             } else {
                 (natural, place as usize)
@@ -63,14 +67,14 @@ impl<const N: usize> LaneExchange<'_, N> {
             let mut values = [l.splat(0.0); U];
             for symbol in 0..U {
                 values[symbol] =
-                    l.load(&extrinsic[source][if to == 0 { swapped(symbol) } else { symbol }]);
+                    l.load(&extrinsic[source][if TO == 0 { swapped(symbol) } else { symbol }]);
                 if let Some(likelihoods) = systematic.get(natural) {
                     values[symbol] = l.mul(values[symbol], l.load(&likelihoods[symbol]));
                 }
             }
             let values = scaled(l, values, PRIOR_FLOOR);
             for symbol in 0..U {
-                prior[target][if to == 0 { symbol } else { swapped(symbol) }] =
+                prior[target][if TO == 0 { symbol } else { swapped(symbol) }] =
                     l.store(values[symbol]);
             }
         }
@@ -111,6 +115,43 @@ impl<const N: usize> LaneExchange<'_, N> {
             );
         }
         doubts
+    }
+}
+
+/// Each lane's likeliest symbols, 32 bits to a word. Of equal ones, the last is chosen.
+#[inline(always)]
+pub(super) fn decide<L: Arithmetic<N>, const N: usize, const U: usize>(
+    l: L,
+    extrinsic: &[[f32; N]],
+    prior: &[[f32; N]],
+    words: &mut [[u32; N]],
+) {
+    let width = U.ilog2();
+    let steps = (32 / width) as usize;
+    let extrinsic = extrinsic.as_chunks::<U>().0.chunks(steps);
+    let prior = prior.as_chunks::<U>().0.chunks(steps);
+    for (stored, (extrinsic, prior)) in words.iter_mut().zip(extrinsic.zip(prior)) {
+        let mut word = [0u32; N];
+        for (extrinsic, prior) in extrinsic.iter().zip(prior) {
+            let mut best = l.mul(l.load(&extrinsic[0]), l.load(&prior[0]));
+            let mut choice = [0u32; N];
+            for symbol in 1..U {
+                let posterior = l.mul(l.load(&extrinsic[symbol]), l.load(&prior[symbol]));
+                best = l.max(best, posterior);
+                let (best, posterior) = (l.store(best), l.store(posterior));
+                for lane in 0..N {
+                    if best[lane].to_bits() == posterior[lane].to_bits() {
+                        choice[lane] = symbol as u32;
+                    }
+                }
+            }
+            for lane in 0..N {
+                word[lane] = word[lane] << width | choice[lane];
+            }
+        }
+        for lane in 0..N {
+            stored[lane] = word[lane] << ((steps - prior.len()) as u32 * width);
+        }
     }
 }
 

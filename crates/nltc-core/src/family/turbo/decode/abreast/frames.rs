@@ -1,16 +1,20 @@
 //! The turbo loop for `N` frames.
 
-use super::exchange::LaneExchange;
+use super::Batch;
+use super::exchange::{LaneExchange, decide};
+use super::intake::{Heard, Newcomer, TURNED_BITS, Vacancies};
 use super::kernel::{LaneEnds, LanePass};
+use super::plan::Plan;
 use super::repeats::LaneRepeats;
-use super::vectors::Vectors;
 use super::weights::LaneWeights;
 use super::wiring::Wiring;
+use crate::bits::Bits;
 use crate::channel::Received;
-use crate::codec::lanes::Arithmetic;
-use crate::codec::{Backend, Guess, Iterations, lanes, with_lanes};
+use crate::codec::lanes::{Arithmetic, Vectors};
 use crate::family::turbo::decode::Decoder;
+use crate::family::turbo::decode::kernel::Ends;
 use crate::family::turbo::decode::stopping::Watch;
+use std::borrow::Cow;
 use std::time::Instant;
 
 /// The working memory of `N` frames of one code.
@@ -23,6 +27,10 @@ pub(super) struct Frames<L, const N: usize> {
     extrinsic: Vectors<N>,
     metrics: Vectors<N>,
     repeats: LaneRepeats<N>,
+    /// Room for turning new frames across the lanes, and for encoder 1's likeliest inputs.
+    turned: Vectors<N>,
+    decisions: Vec<[u32; N]>,
+    stragglers: usize,
 }
 
 struct Side<const N: usize> {
@@ -33,23 +41,20 @@ struct Side<const N: usize> {
 }
 
 /// A frame in a lane.
-struct Seat<T> {
-    tag: T,
-    received: Received,
+struct Seat<'a> {
+    index: usize,
+    received: Cow<'a, Received>,
     watch: Watch,
     iterations: u32,
 }
 
 impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
-    pub fn new(lanes: L, wirings: &[Wiring; 2], single: &Decoder) -> Self {
+    pub fn new(lanes: L, plan: &Plan, single: &Decoder) -> Self {
+        let wirings = &plan.wirings;
         let steps = single.code.steps();
         let symbols = single.exchange.symbols;
         let side = |index: usize| Side {
-            weights: LaneWeights::new(
-                &wirings[index],
-                &single.sides[index].layout,
-                &single.code.schedules[index],
-            ),
+            weights: LaneWeights::new(&wirings[index], &single.code.schedules[index]),
             wiring: wirings[index].clone(),
             given_ends: LaneEnds::unknown(),
             ends: LaneEnds::unknown(),
@@ -66,36 +71,19 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
             extrinsic: Vectors::ones(steps * symbols),
             metrics: Vectors::ones(steps * wirings[0].states),
             repeats: LaneRepeats::new(&single.repeats),
+            turned: Vectors::ones(2 * TURNED_BITS),
+            decisions: vec![[0; N]; (steps * symbols.ilog2() as usize).div_ceil(32)],
+            stragglers: plan.stragglers,
         }
     }
 
     /// Decodes until only stragglers are left, which `single` finishes.
-    pub fn run<T>(
-        &mut self,
-        single: &mut Decoder,
-        mut frames: impl ExactSizeIterator<Item = (T, Received)>,
-        limits: Iterations,
-        mut done: impl FnMut(T, Guess),
-    ) {
-        let mut seats: [Option<Seat<T>>; N] = std::array::from_fn(|_| None);
-        while seats.iter().flatten().count() + frames.len() > super::stragglers(N) {
-            for (lane, seat) in seats
-                .iter_mut()
-                .enumerate()
-                .filter(|(_, seat)| seat.is_none())
-            {
-                let Some((tag, received)) = frames.next() else {
-                    break;
-                };
-                self.load(single, lane, &received);
-                let watch = Watch::new(single.code.interleaver.is_regular());
-                *seat = Some(Seat {
-                    tag,
-                    received,
-                    watch,
-                    iterations: 0,
-                });
-            }
+    pub fn run(&mut self, single: &mut Decoder, batch: &mut Batch) {
+        let limits = batch.limits;
+        let needs_posteriors = batch.keeps_posteriors || single.code.retries();
+        let mut seats: [Option<Seat>; N] = std::array::from_fn(|_| None);
+        while seats.iter().flatten().count() + batch.frames.len() > self.stragglers {
+            self.seat(single, &mut seats, batch);
             self.pass(single, 1);
             self.pass(single, 0);
             let doubts = if limits.early_stop {
@@ -103,15 +91,28 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
             } else {
                 [0.0; N]
             };
+            let mut has_decided = false;
             for (lane, seat) in seats.iter_mut().enumerate() {
-                let is_over = |seat: &mut Seat<T>| {
+                let is_over = |seat: &mut Seat| {
                     seat.iterations += 1;
                     seat.watch.is_over(seat.iterations, limits, || doubts[lane])
                 };
-                if let Some(seat) = seat.take_if(is_over) {
+                let Some(seat) = seat.take_if(is_over) else {
+                    continue;
+                };
+                let guess = if needs_posteriors {
                     self.unload(single, lane);
-                    done(seat.tag, single.guess(seat.iterations));
-                }
+                    single.finish(&seat.received, seat.iterations)
+                } else {
+                    if !std::mem::replace(&mut has_decided, true) {
+                        self.decide(single);
+                    }
+                    single.code.guess(
+                        &single.once_each(self.decided(single, lane)),
+                        seat.iterations,
+                    )
+                };
+                (batch.done)(single, seat.index, &seat.received, guess);
             }
         }
         for (lane, seat) in seats.into_iter().enumerate() {
@@ -119,12 +120,10 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
             single.load(&seat.received);
             self.unload(single, lane);
             self.repeats.unload(lane, &mut single.repeats);
-            done(
-                seat.tag,
-                single.iterate(seat.watch, seat.iterations, limits),
-            );
+            let iterations = single.iterate(seat.watch, seat.iterations, limits);
+            let guess = single.finish(&seat.received, iterations);
+            (batch.done)(single, seat.index, &seat.received, guess);
         }
-        frames.for_each(|(tag, received)| done(tag, single.run(&received, limits)));
     }
 
     #[cfg(test)]
@@ -134,24 +133,117 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
             .all(|side| side.wiring.is_lte(&side.weights))
     }
 
-    fn load(&mut self, single: &mut Decoder, lane: usize, received: &Received) {
-        single.load(received);
-        for (side, own) in self.sides.iter_mut().zip(&single.sides) {
-            with_lanes!(single.backend, |lanes| side.weights.load(
-                lanes,
-                lane,
-                &own.weights
-            ));
-            side.given_ends.set(lane, &side.wiring, &own.given_ends);
-            side.ends.set(lane, &side.wiring, &own.given_ends);
-        }
-        for (vector, &likelihood) in self.systematic.iter_mut().zip(&single.exchange.systematic) {
-            vector[lane] = likelihood;
-        }
-        self.extrinsic
+    /// Gives the next frames the vacant lanes.
+    fn seat<'a>(
+        &mut self,
+        single: &Decoder,
+        seats: &mut [Option<Seat<'a>>; N],
+        batch: &mut Batch<'_, 'a>,
+    ) {
+        let code = &single.code;
+        let mut newcomers = Vec::new();
+        for (lane, seat) in seats
             .iter_mut()
-            .for_each(|vector| vector[lane] = 1.0);
-        self.repeats.forget(lane);
+            .enumerate()
+            .filter(|(_, seat)| seat.is_none())
+        {
+            let Some((index, received)) = batch.frames.next() else {
+                break;
+            };
+            let watch = Watch::new(code.interleaver.is_regular());
+            let seat = seat.insert(Seat {
+                index,
+                received,
+                watch,
+                iterations: 0,
+            });
+            let received = code.restored(&seat.received);
+            for (index, side) in self.sides.iter_mut().enumerate() {
+                let ends = Ends::given(code, index, &received);
+                side.given_ends.set(lane, &side.wiring, &ends);
+                side.ends.set(lane, &side.wiring, &ends);
+            }
+            newcomers.push(Newcomer { lane, received });
+        }
+        match single.exchange.symbols {
+            _ if newcomers.is_empty() => {}
+            2 => self.load::<2>(single, &newcomers),
+            _ => self.load::<4>(single, &newcomers),
+        }
+    }
+
+    #[inline(never)]
+    fn load<const U: usize>(&mut self, single: &Decoder, newcomers: &[Newcomer]) {
+        let l = self.lanes;
+        let code = &single.code;
+        let vacancies = Vacancies::of(newcomers);
+        let starts = single.sides.each_ref().map(|side| &side.starts[..]);
+        let systematic = code.systematic_bits() as usize;
+        let [first, second] = code
+            .encoders
+            .constituents
+            .each_ref()
+            .map(|side| side.label_bits() as usize);
+        let turned_steps = TURNED_BITS / (systematic + first + second).max(1);
+        let start_of = |step: usize| {
+            starts[0]
+                .get(step)
+                .map_or(code.tail_start(0), |&start| start as usize - systematic)
+        };
+        let (biased, prior) = single.input_prior();
+        l.enter(
+            #[inline(always)]
+            || {
+                vacancies.reset(&mut self.extrinsic);
+                self.repeats.forget(vacancies);
+                for first in (0..code.steps()).step_by(turned_steps) {
+                    let steps = first..code.steps().min(first + turned_steps);
+                    let heard = Heard::turned(
+                        newcomers,
+                        start_of(first)..start_of(steps.end),
+                        &mut self.turned,
+                    );
+                    for (side, starts) in self.sides.iter_mut().zip(starts) {
+                        side.weights
+                            .load(l, first, &starts[steps.clone()], heard, vacancies);
+                    }
+                    let symbols = self
+                        .systematic
+                        .as_chunks_mut::<U>()
+                        .0
+                        .get_mut(steps.clone());
+                    for (step, vectors) in steps.zip(symbols.unwrap_or_default()) {
+                        let prior = (step < biased).then_some(&prior);
+                        let values = heard.symbol::<L, U>(l, starts[0][step] as usize, prior);
+                        for (vector, value) in vectors.iter_mut().zip(values) {
+                            vacancies.fill(vector, l.store(value));
+                        }
+                    }
+                }
+            },
+        );
+    }
+
+    fn decide(&mut self, single: &Decoder) {
+        let l = self.lanes;
+        l.enter(
+            #[inline(always)]
+            || match single.exchange.symbols {
+                2 => decide::<L, N, 2>(l, &self.extrinsic, &self.prior, &mut self.decisions),
+                _ => decide::<L, N, 4>(l, &self.extrinsic, &self.prior, &mut self.decisions),
+            },
+        );
+    }
+
+    /// What encoder 1 most likely took, once that has been decided.
+    fn decided(&self, single: &Decoder, lane: usize) -> Bits {
+        let half = |index: usize| {
+            self.decisions
+                .get(index)
+                .map_or(0, |words| u64::from(words[lane]))
+        };
+        let bits = single.code.steps() * single.code.encoders.input_bits() as usize;
+        Bits::from_words(bits, |index| half(2 * index) << 32 | half(2 * index + 1))
     }
 
     /// Leaves `single` with the posteriors and ends that it would have, had it run this lane's

@@ -1,4 +1,5 @@
-//! The kernel with frames across lanes: a vector for each of `S` states, and no shuffles.
+//! The kernel for up to 16 branches, with frames across lanes: a vector for each of `S` states, and
+//! no shuffles.
 //!
 //! States are numbered so that symbol u joins start p to end p XOR u. Forward metrics are kept by
 //! start and backward ones by end, so a step ends by renumbering its results. That goes through
@@ -6,8 +7,9 @@
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
+use super::butterflies;
 use super::weights::{LaneRow, LaneRows, LaneWeights};
-use super::wiring::Wiring;
+use super::wiring::{MAX_STATES, Wiring};
 use crate::codec::lanes::{Arithmetic, power_of_two};
 use crate::family::turbo::decode::kernel::{Ends, METRIC_EXPONENT, METRIC_FLOOR};
 use std::ops::Range;
@@ -15,25 +17,27 @@ use std::ops::Range;
 /// LTE's [`Wiring::forward`], [`Wiring::backward`], and the offset of each branch's weight.
 const LTE_FORWARD: [usize; 8] = [0, 5, 1, 4, 2, 7, 3, 6];
 const LTE_BACKWARD: [usize; 8] = [0, 2, 4, 6, 3, 1, 7, 5];
-const LTE_LABELS: [u8; 16] = [0, 0, 8, 8, 8, 8, 0, 0, 8, 8, 0, 0, 0, 0, 8, 8];
+const LTE_LABELS: [u8; 16] = [0, 0, 4, 4, 4, 4, 0, 0, 4, 4, 0, 0, 0, 0, 4, 4];
 
 impl Wiring {
     /// Whether the kernel with LTE's wiring and labels serves.
     pub fn is_lte<const N: usize>(&self, weights: &LaneWeights<N>) -> bool {
-        self.forward == LTE_FORWARD && weights.always_has(LTE_LABELS)
+        (self.states, self.symbols) == (8, 2)
+            && self.forward[..8] == LTE_FORWARD
+            && weights.always_has(&LTE_LABELS)
     }
 }
 
 /// `N` frames' [`Ends`], as the wiring numbers them.
 #[derive(Clone)]
 pub(super) struct LaneEnds<const N: usize> {
-    forward: [[f32; N]; 8],
-    backward: [[f32; N]; 8],
+    pub forward: [[f32; N]; MAX_STATES],
+    pub backward: [[f32; N]; MAX_STATES],
 }
 
 impl<const N: usize> LaneEnds<N> {
     pub fn unknown() -> Self {
-        let uniform = [[power_of_two(METRIC_EXPONENT); N]; 8];
+        let uniform = [[power_of_two(METRIC_EXPONENT); N]; MAX_STATES];
         Self {
             forward: uniform,
             backward: uniform,
@@ -71,10 +75,14 @@ impl<const N: usize> LanePass<'_, N> {
     #[inline(always)]
     pub fn run<L: Arithmetic<N>>(self, lanes: L) {
         match (self.wiring.states, self.wiring.symbols) {
-            (8, _) if self.wiring.is_lte(self.weights) => run::<L, N, 8, 2, true>(lanes, self),
-            (8, _) => run::<L, N, 8, 2, false>(lanes, self),
-            (_, 2) => run::<L, N, 4, 2, false>(lanes, self),
-            _ => run::<L, N, 4, 4, false>(lanes, self),
+            (8, 2) if self.wiring.is_lte(self.weights) => run::<L, N, 8, 2, true>(lanes, self),
+            (8, 2) => run::<L, N, 8, 2, false>(lanes, self),
+            (4, 2) => run::<L, N, 4, 2, false>(lanes, self),
+            (4, _) => run::<L, N, 4, 4, false>(lanes, self),
+            _ if const { L::IS_AVX512 } => unreachable!("larger trellises are planned for AVX2"),
+            (8, _) => butterflies::run::<L, N, 8, 4>(lanes, self),
+            (_, 2) => butterflies::run::<L, N, 16, 2>(lanes, self),
+            _ => butterflies::run::<L, N, 16, 4>(lanes, self),
         }
     }
 }
@@ -245,9 +253,9 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE
     #[inline(always)]
     fn renumber<const FORWARD: bool>(&self, metrics: [L::V; S]) -> [L::V; S] {
         let (forward, backward) = if LTE {
-            (LTE_FORWARD, LTE_BACKWARD)
+            (&LTE_FORWARD[..], &LTE_BACKWARD[..])
         } else {
-            (self.wiring.forward, self.wiring.backward)
+            (&self.wiring.forward[..], &self.wiring.backward[..])
         };
         let mut renumbered = metrics;
         for state in 0..S {
@@ -350,7 +358,10 @@ impl<
 }
 
 #[inline(always)]
-fn load<L: Arithmetic<N>, const N: usize, const M: usize>(l: L, values: &[[f32; N]]) -> [L::V; M] {
+pub(super) fn load<L: Arithmetic<N>, const N: usize, const M: usize>(
+    l: L,
+    values: &[[f32; N]],
+) -> [L::V; M] {
     let mut vectors = [l.splat(0.0); M];
     for index in 0..M {
         vectors[index] = l.load(&values[index]);
@@ -359,7 +370,7 @@ fn load<L: Arithmetic<N>, const N: usize, const M: usize>(l: L, values: &[[f32; 
 }
 
 #[inline(always)]
-fn store<L: Arithmetic<N>, const N: usize, const M: usize>(
+pub(super) fn store<L: Arithmetic<N>, const N: usize, const M: usize>(
     l: L,
     vectors: [L::V; M],
     values: &mut [[f32; N]],
@@ -370,7 +381,7 @@ fn store<L: Arithmetic<N>, const N: usize, const M: usize>(
 }
 
 #[inline(always)]
-fn add<L: Arithmetic<N>, const N: usize, const M: usize>(
+pub(super) fn add<L: Arithmetic<N>, const N: usize, const M: usize>(
     l: L,
     mut a: [L::V; M],
     b: [L::V; M],

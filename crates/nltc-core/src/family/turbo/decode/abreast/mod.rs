@@ -1,16 +1,16 @@
-//! Several frames at a time, one in each lane, for trellises too small to keep a vector's lanes
-//! busy.
+//! Several frames at a time, one in each lane, for trellises of up to 16 states.
 //!
 //! A lane does a lone [`Decoder`]'s operations in the same order, so a frame's bits do not depend
-//! on its company. That decoder still takes each frame in and gives its decisions, and lanes are
-//! refilled between iterations.
+//! on its company. Lanes are refilled between iterations, and that decoder finishes the last few
+//! frames.
 
+mod butterflies;
 mod exchange;
 mod frames;
+mod intake;
 mod kernel;
 mod plan;
 mod repeats;
-mod vectors;
 mod weights;
 mod wiring;
 
@@ -22,10 +22,27 @@ use crate::codec::lanes::{Avx2, Avx512, Zmm};
 use crate::codec::{Backend, Guess, Iterations};
 use frames::Frames;
 use plan::Plan;
+use std::borrow::Cow;
 
-/// So few frames are quicker one by one than in `lanes` lanes.
-const fn stragglers(lanes: usize) -> usize {
-    lanes / 4
+/// Frames to decode, and what to do with them.
+pub(crate) struct Batch<'b, 'a> {
+    /// Each has an index, which is handed back.
+    pub frames: &'b mut dyn ExactSizeIterator<Item = (usize, Cow<'a, Received>)>,
+    pub limits: Iterations,
+    /// Whether the decoder that `done` is given must hold the frame's posteriors.
+    pub keeps_posteriors: bool,
+    /// Hears of the frames in the order that they finish.
+    pub done: &'b mut dyn FnMut(&mut Decoder, usize, &Received, Guess),
+}
+
+impl Batch<'_, '_> {
+    /// Decodes the frames that are left.
+    pub fn one_by_one(&mut self, single: &mut Decoder) {
+        for (index, received) in &mut *self.frames {
+            let guess = single.run(&received, self.limits);
+            (self.done)(single, index, &received, guess);
+        }
+    }
 }
 
 /// Decodes batches of one code's frames.
@@ -47,17 +64,17 @@ enum Memory {
 }
 
 impl Memory {
-    fn new(Plan { wirings, lanes }: &Plan, single: &Decoder) -> Self {
-        match (single.backend, lanes) {
+    fn new(plan: &Plan, single: &Decoder) -> Self {
+        match (plan.backend, plan.lanes) {
             (Backend::Portable | Backend::Autovec, _) => {
-                Self::Arrays(Frames::new(Arrays, wirings, single))
+                Self::Arrays(Frames::new(Arrays, plan, single))
             }
             #[cfg(target_arch = "x86_64")]
-            (Backend::Avx2(avx), _) => Self::Avx2(Frames::new(avx, wirings, single)),
+            (Backend::Avx2(avx), _) => Self::Avx2(Frames::new(avx, plan, single)),
             #[cfg(target_arch = "x86_64")]
-            (Backend::Avx512(avx), 8) => Self::Avx512(Frames::new(avx, wirings, single)),
+            (Backend::Avx512(avx), 8) => Self::Avx512(Frames::new(avx, plan, single)),
             #[cfg(target_arch = "x86_64")]
-            (Backend::Avx512(avx), _) => Self::Zmm(Frames::new(Zmm(avx), wirings, single)),
+            (Backend::Avx512(avx), _) => Self::Zmm(Frames::new(Zmm(avx), plan, single)),
         }
     }
 }
@@ -76,34 +93,26 @@ impl Abreast {
         3 * self.plan.lanes as u64
     }
 
-    /// Decodes `frames`, and gives each guess to `done` with its frame's tag, in the order that
-    /// they finish.
-    pub fn run<T>(
-        &mut self,
-        single: &mut Decoder,
-        frames: impl ExactSizeIterator<Item = (T, Received)>,
-        limits: Iterations,
-        mut done: impl FnMut(T, Guess),
-    ) {
-        if frames.len() <= stragglers(self.plan.lanes) {
-            return frames.for_each(|(tag, received)| done(tag, single.run(&received, limits)));
+    pub fn run(&mut self, single: &mut Decoder, batch: &mut Batch) {
+        if batch.frames.len() > self.plan.stragglers {
+            match &mut **self
+                .memory
+                .get_or_insert_with(|| Box::new(Memory::new(&self.plan, single)))
+            {
+                Memory::Arrays(memory) => memory.run(single, batch),
+                #[cfg(target_arch = "x86_64")]
+                Memory::Avx2(memory) => memory.run(single, batch),
+                #[cfg(target_arch = "x86_64")]
+                Memory::Avx512(memory) => memory.run(single, batch),
+                #[cfg(target_arch = "x86_64")]
+                Memory::Zmm(memory) => memory.run(single, batch),
+            }
         }
-        match &mut **self
-            .memory
-            .get_or_insert_with(|| Box::new(Memory::new(&self.plan, single)))
-        {
-            Memory::Arrays(memory) => memory.run(single, frames, limits, done),
-            #[cfg(target_arch = "x86_64")]
-            Memory::Avx2(memory) => memory.run(single, frames, limits, done),
-            #[cfg(target_arch = "x86_64")]
-            Memory::Avx512(memory) => memory.run(single, frames, limits, done),
-            #[cfg(target_arch = "x86_64")]
-            Memory::Zmm(memory) => memory.run(single, frames, limits, done),
-        }
+        batch.one_by_one(single);
     }
 
     #[cfg(test)]
     pub(super) fn is_lte(&self, single: &Decoder) -> bool {
-        Frames::new(Arrays, &self.plan.wirings, single).is_lte()
+        Frames::new(Arrays, &self.plan, single).is_lte()
     }
 }

@@ -2,9 +2,9 @@
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
-use super::exchange::scaled;
-use super::vectors::Vectors;
-use crate::codec::lanes::Arithmetic;
+use super::exchange::{AHEAD, scaled};
+use super::intake::Vacancies;
+use crate::codec::lanes::{Arithmetic, Vectors};
 use crate::family::turbo::decode::Decoder;
 use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
 use crate::family::turbo::decode::packs::pack_steps;
@@ -26,10 +26,9 @@ impl<const N: usize> LaneRepeats<N> {
     }
 
     /// Decoder 2 runs first, and decoder 1's values are written before they are read.
-    pub fn forget(&mut self, lane: usize) {
-        self.heard[1]
-            .iter_mut()
-            .for_each(|vector| vector[lane] = 1.0);
+    #[inline(always)]
+    pub fn forget(&mut self, vacancies: Vacancies<N>) {
+        vacancies.reset(&mut self.heard[1]);
     }
 
     pub fn unload(&self, lane: usize, repeats: &mut Repeats) {
@@ -88,6 +87,9 @@ impl<const N: usize> LaneRepeats<N> {
             let copies = start..start + count * width;
             let mut products = [[l.splat(1.0); U]; 4];
             for copy in copies.clone() {
+                if let Some(&later) = repeats.steps.get(copy + AHEAD) {
+                    l.prefetch(&prior[place(later)]);
+                }
                 let step = repeats.steps[copy];
                 let mut product = products[copy % width];
                 for symbol in 0..U {

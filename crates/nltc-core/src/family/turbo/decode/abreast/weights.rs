@@ -1,31 +1,27 @@
 //! Branch weights for `N` frames. Branches that share a label share a vector, so LTE's step needs
 //! two.
 
-use super::vectors::Vectors;
+use super::intake::{Heard, Vacancies};
 use super::wiring::Wiring;
-use crate::codec::lanes::{Lanes, Octet};
-use crate::family::turbo::decode::layout::StateLayout;
-use crate::family::turbo::decode::weights::BranchWeights;
+use crate::codec::lanes::{Arithmetic, Vectors, power_of_two};
+use crate::family::turbo::decode::weights::{PRODUCT_EXPONENT, WEIGHT_FLOOR};
 use crate::family::turbo::{Schedule, Section};
 use std::collections::BTreeSet;
 
+const MAX_BRANCHES: usize = 64;
 /// The vectors from a step's first on, with room for one at any one-byte offset. So none is
 /// checked.
-const WINDOW: usize = 256 / 8 + 1;
+const WINDOW: usize = MAX_BRANCHES + 1;
 
 /// One section's distinct labels.
-#[derive(Default)]
 struct Labels {
-    /// For each branch of the wiring, the offset of its label's vector, in eighths of a vector.
-    of_branch: [u8; 16],
-    /// For each label, a slot of the layout that has it.
-    slots: Vec<Place>,
-}
-
-#[derive(Clone, Copy)]
-struct Place {
-    symbol: usize,
-    position: usize,
+    bits: usize,
+    /// For each branch of the wiring, the offset of its label's vector, in quarters of a vector.
+    of_branch: [u8; MAX_BRANCHES],
+    /// For each label and each pair of its bits from the left, 4 times the pair's number plus its
+    /// value.
+    pairs: Vec<u8>,
+    count: usize,
 }
 
 pub(super) struct LaneWeights<const N: usize> {
@@ -33,8 +29,10 @@ pub(super) struct LaneWeights<const N: usize> {
     section_at: Vec<u32>,
     /// The vectors of a step.
     stride: usize,
-    symbols: usize,
     vectors: Vectors<N>,
+    /// The likelihoods of each value of each pair of a step's bits, and each label's product.
+    quads: Vectors<N>,
+    products: Vectors<N>,
 }
 
 /// The most distinct labels of any section.
@@ -43,63 +41,108 @@ pub(super) fn vectors_per_step(schedule: &Schedule) -> usize {
     schedule.sections.iter().map(distinct).fold(1, usize::max)
 }
 
-impl<const N: usize> LaneWeights<N> {
-    pub fn new(wiring: &Wiring, layout: &StateLayout, schedule: &Schedule) -> Self {
-        let distinct = |Section { table, .. }: &Section| {
-            let mut labels = Labels::default();
-            let mut seen = Vec::new();
-            for (branch, &slot) in wiring.slots.iter().enumerate() {
-                let symbol = slot / layout.states;
-                let position = slot % layout.states;
-                let label =
-                    table.labels[usize::from(layout.slots[slot].from) * layout.symbols + symbol];
-                let index = seen
-                    .iter()
-                    .position(|&known| known == label)
-                    .unwrap_or(seen.len());
-                if index == seen.len() {
-                    seen.push(label);
-                    labels.slots.push(Place { symbol, position });
-                }
-                labels.of_branch[branch] = 8 * index as u8;
+impl Labels {
+    fn new(wiring: &Wiring, Section { table, .. }: &Section) -> Self {
+        let mut of_branch = [0; MAX_BRANCHES];
+        let mut seen = Vec::new();
+        for (offset, &branch) in of_branch.iter_mut().zip(&wiring.branches) {
+            let label = table.labels[branch];
+            if !seen.contains(&label) {
+                seen.push(label);
             }
-            labels
+            *offset = 4 * seen.iter().take_while(|&&known| known != label).count() as u8;
+        }
+        let count = seen.len();
+        // A lone decoder's empty lanes hold the zero label, which takes part in the scaling.
+        seen.extend((wiring.states < 8 && table.bits > 2).then_some(0));
+        let width = table.bits.div_ceil(2).max(1);
+        let cut = |label: u64| {
+            let padded = label << (table.bits % 2);
+            (0..width)
+                .map(move |pair| 4 * pair as u8 + (padded >> (2 * (width - 1 - pair)) & 3) as u8)
         };
-        let sections: Vec<Labels> = schedule.sections.iter().map(distinct).collect();
-        let stride = vectors_per_step(schedule);
-        let vectors = Vectors::ones(schedule.section_at.len() * stride + WINDOW);
         Self {
-            sections,
+            bits: table.bits as usize,
+            of_branch,
+            pairs: seen.into_iter().flat_map(cut).collect(),
+            count,
+        }
+    }
+}
+
+impl<const N: usize> LaneWeights<N> {
+    pub fn new(wiring: &Wiring, schedule: &Schedule) -> Self {
+        let stride = vectors_per_step(schedule);
+        Self {
+            sections: schedule
+                .sections
+                .iter()
+                .map(|section| Labels::new(wiring, section))
+                .collect(),
             section_at: schedule.section_at.clone(),
             stride,
-            symbols: layout.symbols,
-            vectors,
+            vectors: Vectors::ones(schedule.section_at.len() * stride + WINDOW),
+            quads: Vectors::ones(256),
+            products: Vectors::ones(MAX_BRANCHES + 1),
         }
     }
 
-    /// Copies a lone decoder's weights into `lane`.
+    /// Gives new frames the weights that a lone decoder would, for some steps from `first`. Each
+    /// step's label begins at its one of `starts`.
     #[inline(always)]
-    pub fn load<L: Lanes>(&mut self, lanes: L, lane: usize, weights: &BranchWeights) {
-        let rows = weights.rows(self.section_at.len());
-        let mut room = [Octet::default(); 4];
-        let symbols = self.symbols;
-        let steps = self.vectors.chunks_exact_mut(self.stride);
-        for (t, (&section, vectors)) in self.section_at.iter().zip(steps).enumerate() {
-            let row = rows.built(lanes, t, &mut room[..symbols]);
-            for (vector, place) in vectors
-                .iter_mut()
-                .zip(&self.sections[section as usize].slots)
-            {
-                vector[lane] = row[place.symbol].0[place.position];
+    pub fn load<L: Arithmetic<N>>(
+        &mut self,
+        l: L,
+        first: usize,
+        starts: &[u32],
+        heard: Heard<'_, N>,
+        vacancies: Vacancies<N>,
+    ) {
+        let floor = l.splat(WEIGHT_FLOOR);
+        let quads = self.quads.first_chunk_mut::<256>().expect("it was made so");
+        let products = &mut self.products[..];
+        let rows = self.vectors[first * self.stride..].chunks_exact_mut(self.stride);
+        for ((row, &section), &start) in rows.zip(&self.section_at[first..]).zip(starts) {
+            let labels = &self.sections[section as usize];
+            let bits = heard.bits(start as usize, labels.bits);
+            let (whole, odd) = bits.as_chunks::<2>();
+            let (quads_of_pairs, rest) = quads.as_chunks_mut::<4>().0.split_at_mut(whole.len());
+            for (quad, [left, right]) in quads_of_pairs.iter_mut().zip(whole) {
+                for (value, likelihood) in quad.iter_mut().enumerate() {
+                    let left = l.max(l.load(&left[value / 2]), floor);
+                    let right = l.max(l.load(&right[value % 2]), floor);
+                    *likelihood = l.store(l.max(l.mul(left, right), floor));
+                }
+            }
+            let last = odd.first().unwrap_or(&[[1.0; N]; 2]);
+            rest[0][0] = l.store(l.max(l.load(&last[0]), floor));
+            rest[0][2] = l.store(l.max(l.load(&last[1]), floor));
+            let row = &mut row[..labels.count];
+            if labels.bits <= 2 {
+                for (weight, &value) in row.iter_mut().zip(&labels.pairs) {
+                    vacancies.fill(weight, quads[usize::from(value)]);
+                }
+                continue;
+            }
+            let largest = match labels.bits.div_ceil(2) {
+                2 => multiply::<L, N>(l, quads, &labels.pairs, 2, products),
+                3 => multiply::<L, N>(l, quads, &labels.pairs, 3, products),
+                width => multiply::<L, N>(l, quads, &labels.pairs, width, products),
+            };
+            for (weight, product) in row.iter_mut().zip(&*products) {
+                vacancies.fill(
+                    weight,
+                    l.store(l.max(l.rescale(l.load(product), largest, 0), floor)),
+                );
             }
         }
     }
 
     /// Whether every step gives its branches these labels.
-    pub fn always_has(&self, labels: [u8; 16]) -> bool {
+    pub fn always_has(&self, labels: &[u8]) -> bool {
         self.sections
             .iter()
-            .all(|section| section.of_branch == labels)
+            .all(|section| section.of_branch.starts_with(labels))
     }
 
     #[inline(always)]
@@ -111,6 +154,32 @@ impl<const N: usize> LaneWeights<N> {
             vectors: &self.vectors,
         }
     }
+}
+
+/// Each label's product over its `width` pairs of bits, and the largest of them.
+#[inline(always)]
+fn multiply<L: Arithmetic<N>, const N: usize>(
+    l: L,
+    quads: &[[f32; N]; 256],
+    pairs: &[u8],
+    width: usize,
+    products: &mut [[f32; N]],
+) -> L::V {
+    let least = l.splat(power_of_two(-PRODUCT_EXPONENT));
+    let mut largest = least;
+    for (stored, values) in products.iter_mut().zip(pairs.chunks_exact(width)) {
+        let mut product = l.splat(power_of_two(PRODUCT_EXPONENT));
+        for &value in values {
+            product = l.mul(product, l.load(&quads[usize::from(value)]));
+            // Three factors cannot reach the floor.
+            if width > 3 {
+                product = l.max(product, least);
+            }
+        }
+        largest = l.max(largest, product);
+        *stored = l.store(product);
+    }
+    largest
 }
 
 /// The weights, unpacked so that the kernel can hold the slices in registers.
@@ -130,7 +199,7 @@ impl<'a, const N: usize> LaneRows<'a, N> {
 
     /// For a kernel that knows each branch's label.
     #[inline(always)]
-    pub fn row_of(self, t: usize, labels: &'a [u8; 16]) -> LaneRow<'a, N> {
+    pub fn row_of(self, t: usize, labels: &'a [u8]) -> LaneRow<'a, N> {
         LaneRow {
             labels,
             values: self.vectors[t * self.stride..][..WINDOW].as_flattened(),
@@ -140,14 +209,14 @@ impl<'a, const N: usize> LaneRows<'a, N> {
 
 /// One step's weights.
 pub(super) struct LaneRow<'a, const N: usize> {
-    labels: &'a [u8; 16],
+    labels: &'a [u8],
     values: &'a [f32],
 }
 
 impl<const N: usize> LaneRow<'_, N> {
     #[inline(always)]
     pub fn of(&self, branch: usize) -> &[f32; N] {
-        self.values[usize::from(self.labels[branch]) * (N / 8)..]
+        self.values[usize::from(self.labels[branch]) * (N / 4)..]
             .first_chunk()
             .expect("a window has room at every offset")
     }

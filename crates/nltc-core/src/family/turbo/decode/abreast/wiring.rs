@@ -1,26 +1,40 @@
-//! A numbering of the states of a trellis in which symbol u joins start p to end p XOR u.
+//! A numbering of the states of a trellis in which symbol u joins start p to end p XOR
+//! [`flip`]`(u)`.
 
 use crate::family::turbo::decode::layout::StateLayout;
+
+pub(super) const MAX_STATES: usize = 16;
+
+/// The bits of a state's number that a symbol turns over. They are those of the [`StateLayout`], so
+/// that sums can keep their order.
+#[inline(always)]
+pub(super) const fn flip(states: usize, symbol: usize) -> usize {
+    if states == 16 {
+        (symbol % 2 * 8) | (symbol / 2)
+    } else {
+        symbol
+    }
+}
 
 #[derive(Clone)]
 pub(super) struct Wiring {
     pub states: usize,
     pub symbols: usize,
-    /// For each symbol and end, its branch's slot in the layout.
-    pub slots: Vec<usize>,
+    /// For each symbol and end, its branch's number in a table of labels.
+    pub branches: Vec<usize>,
     /// Each state's number as a start, and as an end.
     pub starts: Vec<usize>,
     pub ends: Vec<usize>,
     /// The end that each start is, and the start that each end is.
-    pub forward: [usize; 8],
-    pub backward: [usize; 8],
+    pub forward: [usize; MAX_STATES],
+    pub backward: [usize; MAX_STATES],
     /// The other kernels first add the branches whose ends differ by this, in a trellis of 4
     /// states.
     pub partner: usize,
 }
 
 impl Wiring {
-    /// For a trellis of 4 or 8 states whose feedback has its last tap.
+    /// For a trellis of 4 to 16 states whose feedback has its last tap.
     pub fn new(layout: &StateLayout) -> Option<Self> {
         let states = layout.states;
         let symbols = layout.symbols;
@@ -32,7 +46,7 @@ impl Wiring {
             slot_from(symbol, from).map(|slot| usize::from(layout.slots[slot].to))
         };
         let ends = match states {
-            8 if layout.is_shuffled() => layout.positions.clone(),
+            8 | 16 if layout.is_shuffled() => layout.positions.clone(),
             4 => {
                 let first = next(0, 1)?;
                 let second = if symbols == 4 {
@@ -53,21 +67,19 @@ impl Wiring {
         let branch = |index: usize| {
             let symbol = index / states;
             let end = index % states;
-            slot_from(
-                symbol,
-                starts.iter().position(|&start| start == end ^ symbol)?,
-            )
+            let start = end ^ flip(states, symbol);
+            Some(starts.iter().position(|&other| other == start)? * symbols + symbol)
         };
-        let slots = (0..symbols * states).map(branch).collect::<Option<_>>()?;
-        let mut forward = [0; 8];
-        let mut backward = [0; 8];
+        let branches = (0..symbols * states).map(branch).collect::<Option<_>>()?;
+        let mut forward = [0; MAX_STATES];
+        let mut backward = [0; MAX_STATES];
         for (&start, &end) in starts.iter().zip(&ends) {
             (forward[start], backward[end]) = (end, start);
         }
         Some(Self {
             states,
             symbols,
-            slots,
+            branches,
             partner: starts[2],
             starts,
             ends,

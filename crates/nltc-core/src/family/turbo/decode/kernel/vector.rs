@@ -9,6 +9,10 @@ use super::{Lanes, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass, sum_lanes};
 use crate::family::turbo::decode::layout::Shuffle;
 use crate::family::turbo::decode::weights::{Row, Rows};
 
+/// A step with more vectors of weights than this keeps the processor busy alone, and four such in a
+/// loop would overflow its cache of decoded instructions.
+const MOST_PAIRED_VECTORS: usize = 16;
+
 /// `SUPPLY` is the weights' strategy. As a constant, it keeps calls, and the spills around them,
 /// out of the loops that need none.
 struct Kernel<'a, L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> {
@@ -59,14 +63,29 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
                 stored: &mut pass.metrics.as_chunks_mut().0[..steps],
                 rows: &mut [[[Octet::default(); R]; U]; 4],
             };
-            // Steps go in pairs, of which the second is rescaled; up to three are left over.
-            for t in (2 * middle..steps).rev() {
-                kernel.backward = kernel.lone_step::<false, false>(t, kernel.backward);
-            }
-            kernel.sweep::<false>(middle);
-            kernel.sweep::<true>(middle);
-            for t in 2 * middle..steps {
-                kernel.forward = kernel.lone_step::<true, true>(t, kernel.forward);
+            if const { R * U > MOST_PAIRED_VECTORS } {
+                for t in (middle..steps).rev() {
+                    kernel.backward = kernel.lone_step::<false, false>(t, kernel.backward);
+                }
+                for t in 0..middle {
+                    kernel.forward = kernel.lone_step::<true, false>(t, kernel.forward);
+                }
+                for t in (0..middle).rev() {
+                    kernel.backward = kernel.lone_step::<false, true>(t, kernel.backward);
+                }
+                for t in middle..steps {
+                    kernel.forward = kernel.lone_step::<true, true>(t, kernel.forward);
+                }
+            } else {
+                // Steps go in pairs, of which the second is rescaled; up to three are left over.
+                for t in (2 * middle..steps).rev() {
+                    kernel.backward = kernel.lone_step::<false, false>(t, kernel.backward);
+                }
+                kernel.sweep::<false>(middle);
+                kernel.sweep::<true>(middle);
+                for t in 2 * middle..steps {
+                    kernel.forward = kernel.lone_step::<true, true>(t, kernel.forward);
+                }
             }
             for (last, places, end) in [
                 (kernel.forward, drifted, &mut pass.ends.forward),
@@ -199,7 +218,7 @@ impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R
         };
         let next = branches.step::<FORWARD, EMIT>(step, metrics);
         if EMIT {
-            self.extrinsic[t] = shares.each_ref().map(Octet::sum);
+            sum_lanes(branches.lanes, shares, &mut self.extrinsic[t]);
         }
         if (t % 2 == 1) == FORWARD {
             branches.rescale(next, metrics)

@@ -1,0 +1,125 @@
+//! Putting new frames into vacant lanes.
+//!
+//! Their likelihoods are turned across the lanes a few steps at a time, within the first cache. All
+//! that follows from them is worked out in every lane, and kept in the vacant ones.
+// Counted loops over const bounds unroll, where iterator closures might not inline.
+#![allow(clippy::needless_range_loop)]
+
+use crate::channel::{Evidence, Received};
+use crate::codec::lanes::{Arithmetic, Vectors};
+use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// The bits that are turned at a time. It is more than any step sends.
+pub(super) const TURNED_BITS: usize = 192;
+
+/// A frame that is about to take a lane, as the encoders sent it.
+pub(super) struct Newcomer<'a> {
+    pub lane: usize,
+    pub received: Cow<'a, Received>,
+}
+
+/// All ones in each lane that is being refilled.
+#[derive(Clone, Copy)]
+pub(super) struct Vacancies<const N: usize>([u32; N]);
+
+impl<const N: usize> Vacancies<N> {
+    pub fn of(newcomers: &[Newcomer]) -> Self {
+        let mut mask = [0; N];
+        for newcomer in newcomers {
+            mask[newcomer.lane] = u32::MAX;
+        }
+        Self(mask)
+    }
+
+    #[inline(always)]
+    pub fn fill(self, vector: &mut [f32; N], new: [f32; N]) {
+        let mut merged = *vector;
+        for lane in 0..N {
+            let kept = merged[lane].to_bits() & !self.0[lane];
+            merged[lane] = f32::from_bits(kept | new[lane].to_bits() & self.0[lane]);
+        }
+        *vector = merged;
+    }
+
+    /// Makes them say nothing.
+    #[inline(always)]
+    pub fn reset(self, vectors: &mut [[f32; N]]) {
+        for vector in vectors {
+            self.fill(vector, [1.0; N]);
+        }
+    }
+}
+
+/// The likelihoods of 0 and 1 for a stretch of the codeword.
+#[derive(Clone, Copy)]
+pub(super) struct Heard<'a, const N: usize> {
+    first: usize,
+    pairs: &'a [[[f32; N]; 2]],
+}
+
+impl<'a, const N: usize> Heard<'a, N> {
+    /// Turns `bits` of each newcomer into `room`, which has two vectors for each of
+    /// [`TURNED_BITS`].
+    #[inline(always)]
+    pub fn turned(newcomers: &[Newcomer], bits: Range<usize>, room: &'a mut Vectors<N>) -> Self {
+        let room = &mut room.as_chunks_mut::<2>().0[..bits.len()];
+        for Newcomer { lane, received } in newcomers {
+            let lane = lane % N;
+            match &received.evidence {
+                Evidence::Soft(pairs) => {
+                    for (vectors, pair) in room.iter_mut().zip(&pairs[bits.clone()]) {
+                        [vectors[0][lane], vectors[1][lane]] = *pair;
+                    }
+                }
+                Evidence::Hard { bits: hard, pairs } => {
+                    for (room, at) in room.chunks_mut(64).zip(bits.clone().step_by(64)) {
+                        let mut word = hard.field(at, 64);
+                        for vectors in room {
+                            [vectors[0][lane], vectors[1][lane]] = pairs[(word >> 63) as usize];
+                            word <<= 1;
+                        }
+                    }
+                }
+            }
+        }
+        Self {
+            first: bits.start,
+            pairs: room,
+        }
+    }
+
+    #[inline(always)]
+    pub fn bits(self, start: usize, count: usize) -> &'a [[[f32; N]; 2]] {
+        &self.pairs[start - self.first..][..count]
+    }
+
+    /// A lone decoder's likelihoods of the symbol whose systematic bits end at `end`.
+    #[inline(always)]
+    pub fn symbol<L: Arithmetic<N>, const U: usize>(
+        self,
+        l: L,
+        end: usize,
+        prior: Option<&[f32; 16]>,
+    ) -> [L::V; U] {
+        let floor = l.splat(PRIOR_FLOOR);
+        let width = U.ilog2() as usize;
+        let bits = self.bits(end - width, width);
+        let mut values = [floor; U];
+        for symbol in 0..U {
+            let mut value = l.max(l.load(&bits[0][symbol >> (width - 1)]), floor);
+            if U > 2 {
+                value = l.max(
+                    l.mul(value, l.max(l.load(&bits[1][symbol % 2]), floor)),
+                    floor,
+                );
+            }
+            if let Some(prior) = prior {
+                value = l.max(l.mul(value, l.splat(prior[symbol])), floor);
+            }
+            values[symbol] = value;
+        }
+        values
+    }
+}
