@@ -24,6 +24,8 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
 /// The keys that ask for what only a turbo code can give.
 const TURBO_ONLY: [&str; 2] = ["puncture", "bit_order"];
 
+const FALLBACK: &str = "it runs anyway, as a polar code";
+
 #[derive(Debug)]
 struct Contest {
     turbo: Arc<dyn Recipe>,
@@ -50,7 +52,7 @@ fn read(variant: &Variant, scope: &Scope, warnings: &mut Vec<Error>) -> Result<O
             ..turbo
         }),
         (Err(refusal), Ok((outline, _))) if has_only_shared_keys(variant) => {
-            warnings.push(refusal.with_fix("it runs anyway, as a polar code"));
+            warnings.push(refusal.with_fix(FALLBACK));
             Ok(outline)
         }
         (Ok(_), Err(refusal)) if variant.fields.need("design")?.entry("check_bits").is_some() => {
@@ -78,10 +80,7 @@ impl Recipe for Contest {
         let mut field = match (turbo, polar) {
             (Ok(turbo), Ok(polar)) => vec![turbo, polar],
             (Err(refusal), Ok(polar)) if refusal.kind() == Kind::Failure => {
-                note(format_args!(
-                    "warning: {}",
-                    refusal.with_fix("it runs anyway, as a polar code")
-                ));
+                note(format_args!("warning: {}", refusal.with_fix(FALLBACK)));
                 vec![polar]
             }
             (turbo, _) => vec![turbo?],
@@ -92,7 +91,10 @@ impl Recipe for Contest {
             name: &spec.name,
         };
         let winner = self.polar.rivals.jury.best_of(&codes, &memory)?;
-        Ok(Box::new(Winner(field.swap_remove(winner))))
+        Ok(Box::new(Winner {
+            had_rival: field.len() > 1,
+            product: field.swap_remove(winner),
+        }))
     }
 
     fn is_designed(&self) -> bool {
@@ -108,23 +110,30 @@ impl Recipe for Contest {
     }
 }
 
-struct Winner(Box<dyn Product>);
+struct Winner {
+    product: Box<dyn Product>,
+    /// False if the other family's design was refused.
+    had_rival: bool,
+}
 
 impl Product for Winner {
     fn code(&self) -> Code {
-        self.0.code()
+        self.product.code()
     }
 
     fn describe(&self, built: &Built, engine: &Engine, result: &mut CodeResult) -> Result<()> {
-        self.0.describe(built, engine, result)?;
-        result.facts.push(
-            "It won a contest between the best turbo code and the best polar code.".to_owned(),
-        );
+        self.product.describe(built, engine, result)?;
+        let how = if self.had_rival {
+            "It won a contest between the best turbo code and the best polar code."
+        } else {
+            "No code of the other family met the request, so there was no contest."
+        };
+        result.facts.push(how.to_owned());
         Ok(())
     }
 
     fn bounds(&self, built: &Built, window: usize, engine: &Engine) -> Result<Bounds> {
-        self.0.bounds(built, window, engine)
+        self.product.bounds(built, window, engine)
     }
 
     fn floor(&self, built: &Built, channel: Channel, engine: &Engine) -> Result<Option<Floor>> {
@@ -134,6 +143,6 @@ impl Product for Winner {
                 "warning: no floor is given for {name}: it is a polar code"
             ));
         }
-        self.0.floor(built, channel, engine)
+        self.product.floor(built, channel, engine)
     }
 }

@@ -161,7 +161,7 @@ fn every_code_file_of_a_report_loads_as_the_same_code() {
 #[test]
 fn code_files_of_every_later_format_give_the_same_streams() {
     let data = include_bytes!("../fixtures/edition-1/data.txt");
-    for version in ["2", "3", "4", "5", "6", "6-polar", "6-padded"] {
+    for version in ["2", "3", "4", "5", "6", "6-polar", "6-padded", "6-retry"] {
         let stored = |ending: &str| {
             std::fs::read(repository(&format!(
                 "tests/fixtures/code-v{version}.{ending}"

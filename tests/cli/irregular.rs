@@ -92,6 +92,19 @@ fn an_outer_code_clears_the_floor() {
 }
 
 #[test]
+fn a_design_for_a_target_retries_unless_told_not_to() {
+    let sandbox = Sandbox::with(
+        "codes:\n  a: {trellis: duo-binary-8, info_bits: 64, systematic: true, outer: {corrects: 2}, design: {rate: 1/3, density: 0.5, \
+         target_fer: 1e-3, channel: {kind: awgn, ebn0_db: 4}, refine: {evaluations: 20}}}\n  \
+         b: {from: a, outer: {corrects: 2, retry: false}}\n",
+    );
+    let results = sandbox.run("out", "");
+    assert_eq!(results["codes"][0]["outer_retry"], true);
+    assert!(results["codes"][1]["outer_retry"].is_null());
+    assert!(sandbox.read("out/codes/a.yaml").contains("retry: true"));
+}
+
+#[test]
 fn irregular_designs_take_any_rate_and_puncturing_and_a_report_can_link_to_them() {
     let manifest = "stop: {max_frames: 30}\ncodes:\n  \
         high: {trellis: duo-binary-8, info_bits: 2400, design: &d {rate: 0.92, density: 0.5, irregular: true, refine: {evaluations: 100}}}\n  \

@@ -24,18 +24,15 @@ impl<'a> Map<'a> {
         let points = (1..).zip(&results.points).filter(is_mapped);
         let map = |(name, points): (&'a str, Vec<(usize, &'a Point)>)| {
             let first = points[0].1;
-            let searched = |point: &Point| point.searched().map(|parameter| parameter.name);
-            let is_alike = |(_, point): &(usize, &Point)| {
-                point.family() == first.family()
-                    && searched(point) == searched(first)
-                    && point.target(0.0) == first.target(0.0)
-            };
             let [slowest, fastest] = extent(points.iter().map(|(_, point)| point.rate()))?;
             let is_against_rate = fastest > slowest * (1.0 + SAME_RATE);
             let has_lengths = points
                 .iter()
                 .any(|(_, point)| point.users[0].info_bits != first.users[0].info_bits);
-            let is_map = points.iter().all(is_alike) && (is_against_rate || has_lengths);
+            let is_map = points
+                .iter()
+                .all(|(_, point)| Self::are_alike(point, first))
+                && (is_against_rate || has_lengths);
             is_map.then_some(Self {
                 name,
                 points,
@@ -46,6 +43,12 @@ impl<'a> Map<'a> {
             .into_iter()
             .filter_map(map)
             .collect()
+    }
+
+    /// Whether two points searched one kind of channel, along one parameter, for one target.
+    pub fn are_alike(a: &Point, b: &Point) -> bool {
+        let searched = |point: &Point| point.searched().map(|parameter| parameter.name);
+        a.family() == b.family() && searched(a) == searched(b) && a.target(0.0) == b.target(0.0)
     }
 
     /// The name of a point's line.

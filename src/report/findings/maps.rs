@@ -15,13 +15,7 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
     };
     let first = points().next()?;
     let parameter = first.searched()?;
-    let is_comparable = points().all(|point| {
-        point.family() == first.family()
-            && point
-                .searched()
-                .is_some_and(|own| own.name == parameter.name)
-            && point.target(0.0) == first.target(0.0)
-    });
+    let is_comparable = points().all(|point| Map::are_alike(point, first));
     let names: Vec<&str> = grouped(points(), |point| Map::series_of(point))
         .into_iter()
         .map(|(name, _)| name)
