@@ -54,6 +54,8 @@ pub(super) struct Side<'a> {
     pub ends: Vec<u8>,
     /// For each offset, the branches that end there.
     pub into: Vec<Vec<u16>>,
+    /// For each offset, the first difference that ends it, if one does.
+    merging: Vec<Option<u8>>,
     /// Each section's cost of each offset branch.
     pub costs: Vec<Vec<f32>>,
     pub section_at: &'a [u32],
@@ -129,7 +131,13 @@ impl<'a> Side<'a> {
                 / trellis.states() as f64;
             -libm::log(weight) as f32
         };
+        let merging = |ends: &[u8]| {
+            ends.iter()
+                .position(|&end| end == 0)
+                .map(|input| input as u8)
+        };
         let mut side = Self {
+            merging: ends.chunks(symbols).map(merging).collect(),
             endings: (0..trellis.states()).map(ending).collect(),
             symbols,
             ends,
@@ -165,16 +173,12 @@ impl<'a> Side<'a> {
         for step in (start + 1..start + span.min(steps))
             .take_while(|&step| self.tail_biting || step < steps)
         {
-            let step = step % steps;
-            if let Some(branch) = self.into[0]
-                .iter()
-                .map(|&branch| usize::from(branch))
-                .find(|branch| branch >> self.symbols.ilog2() == offset)
-            {
+            let step = if step < steps { step } else { step - steps };
+            if let Some(input) = self.merging[offset].map(usize::from) {
                 merge(
                     step,
-                    branch % self.symbols,
-                    so_far + self.cost(step, branch),
+                    input,
+                    so_far + self.cost(step, offset * self.symbols + input),
                 );
             }
             so_far += self.cost(step, offset * self.symbols);

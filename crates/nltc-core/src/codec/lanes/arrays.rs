@@ -112,6 +112,12 @@ impl Lanes for Arrays {
         each(|i| v[(i & 4) + from.0[i] as usize % 4])
     }
     #[inline(always)]
+    fn take_pair(self, v: Self::V, words: &mut Self::V) -> Self::V {
+        let from = words.map(f32::to_bits);
+        *words = each(|i| f32::from_bits(from[i] >> 2));
+        self.permute_halves(v, &Octet(from.map(|word| word % 4)))
+    }
+    #[inline(always)]
     fn trade_halves(self, a: Self::V, b: Self::V) -> [Self::V; 2] {
         [
             each(|i| if i < 4 { a[i] } else { b[i % 4] }),

@@ -169,6 +169,15 @@ impl<const EVEX: bool> Lanes for Avx<EVEX> {
         unsafe { _mm256_permutevar_ps(v, integers(from)) }
     }
     #[inline(always)]
+    fn take_pair(self, v: __m256, words: &mut __m256) -> __m256 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let from = _mm256_castps_si256(*words);
+            *words = _mm256_castsi256_ps(_mm256_srli_epi32::<2>(from));
+            _mm256_permutevar_ps(v, from)
+        }
+    }
+    #[inline(always)]
     fn trade_halves(self, a: __m256, b: __m256) -> [__m256; 2] {
         // SAFETY: `self` proves AVX2.
         unsafe {

@@ -85,12 +85,20 @@ pub(crate) trait Lanes: Arithmetic<8> {
     fn permute(self, v: Self::V, from: &Octet<u32>) -> Self::V;
     /// Lane i takes lane `from[i]` of its own half.
     fn permute_halves(self, v: Self::V, from: &Octet<u32>) -> Self::V;
+    /// The same by the low two bits of each of `words`, which are then shifted out.
+    fn take_pair(self, v: Self::V, words: &mut Self::V) -> Self::V;
     /// The two vectors' low halves side by side, and their high ones.
     fn trade_halves(self, a: Self::V, b: Self::V) -> [Self::V; 2];
     /// Takes `b` where `mask` is all ones and `a` where it is zero.
     fn select(self, mask: &Octet<u32>, a: Self::V, b: Self::V) -> Self::V;
     /// The [`Octet::sum`] of each of four vectors.
     fn sums(self, v: [Self::V; 4]) -> [f32; 4];
+
+    /// Integers, held as the bits of a vector.
+    #[inline(always)]
+    fn load_words(self, words: &Octet<u32>) -> Self::V {
+        self.load(&words.0.map(f32::from_bits))
+    }
 
     /// Each half's largest lane, in all four of its lanes.
     #[inline(always)]

@@ -140,27 +140,43 @@ impl Constituent {
         let mut known = BTreeMap::new();
         let mut sections = Vec::new();
         let mut pattern = Vec::new();
-        for step in 0..period {
-            let table = step % self.tables.len();
-            let mask = self.masks[step % self.masks.len()];
-            ensure!(
-                mask <= low_mask(bits),
-                "mask {mask:o} (octal) is wider than the {bits}-bit labels",
-                "narrow the mask"
-            );
-            let index = *known.entry((table, mask)).or_insert_with(|| {
-                sections.push(Section {
-                    table: self.tables[table].punctured(mask),
-                    uses: 0,
-                });
-                sections.len() - 1
-            });
+        // Long patterns have few distinct masks, and most are found here without a search.
+        let mut recent = [None::<(usize, u64, usize)>; 256];
+        let (laps, longer) = (steps / period, steps % period);
+        let pairs = (0..self.tables.len())
+            .cycle()
+            .zip(self.masks.iter().cycle());
+        for (step, (table, &mask)) in pairs.take(period).enumerate() {
+            let slot = &mut recent
+                [((mask ^ table as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize];
+            let index = match *slot {
+                Some((known_table, known_mask, index))
+                    if (known_table, known_mask) == (table, mask) =>
+                {
+                    index
+                }
+                _ => {
+                    ensure!(
+                        mask <= low_mask(bits),
+                        "mask {mask:o} (octal) is wider than the {bits}-bit labels",
+                        "narrow the mask"
+                    );
+                    *known.entry((table, mask)).or_insert_with(|| {
+                        sections.push(Section {
+                            table: self.tables[table].punctured(mask),
+                            uses: 0,
+                        });
+                        sections.len() - 1
+                    })
+                }
+            };
+            *slot = Some((table, mask, index));
             ensure!(
                 sections.len() * branches <= MAX_SECTION_LABELS,
                 "the distinct pairs of table and mask hold more than the limit of {MAX_SECTION_LABELS} labels",
                 "use fewer different masks or tables"
             );
-            sections[index].uses += (steps - step).div_ceil(period);
+            sections[index].uses += laps + usize::from(step < longer);
             pattern.push(index as u32);
         }
         let mut section_at = pattern.repeat(steps.div_ceil(period));

@@ -138,8 +138,9 @@ impl Request<'_> {
         let mut skips = variation.skips.iter().cycle();
         let mask = |(step, count): (usize, u32)| {
             let cursor = &mut cursors[step % tables];
-            let survivors = (*cursor..*cursor + count)
-                .fold(0, |set, column| set | 1 << (bits - 1 - column % bits));
+            // The columns from the cursor on, counted from the left and around the label.
+            let leading = u128::from(low_mask(count)) << (2 * bits - count - *cursor);
+            let survivors = (leading >> bits | leading) as u64;
             if matches!(self.keep, Keep::Evenly) && count > 0 {
                 *cursor = (*cursor + count + skips.next().unwrap_or(&0)) % bits;
             }
@@ -155,15 +156,23 @@ impl Request<'_> {
     /// How often each column of each table is sent.
     fn column_uses(&self, masks: &[u64]) -> Vec<[usize; 64]> {
         let tables = &self.constituent.tables;
-        let mut uses = vec![[0; 64]; tables.len()];
-        for (step, mask) in masks.iter().enumerate() {
-            let mut sent = !mask & low_mask(tables[0].bits);
-            while sent != 0 {
-                uses[step % tables.len()][sent.trailing_zeros() as usize] += 1;
-                sent &= sent - 1;
+        let bytes = tables[0].bits.div_ceil(8) as usize;
+        let of_table = |table: usize| {
+            // Masks are counted a byte at a time, which is quicker than a bit at a time.
+            let mut counts = vec![[0usize; 256]; bytes];
+            for mask in masks.iter().skip(table).step_by(tables.len()) {
+                for (counts, byte) in counts.iter_mut().zip(mask.to_le_bytes()) {
+                    counts[usize::from(byte)] += 1;
+                }
             }
-        }
-        uses
+            let mut uses = [0; 64];
+            for (column, uses) in uses[..tables[0].bits as usize].iter_mut().enumerate() {
+                let sending = (0..256).filter(|byte| byte >> (column % 8) & 1 == 0);
+                *uses = sending.map(|byte| counts[column / 8][byte]).sum();
+            }
+            uses
+        };
+        (0..tables.len()).map(of_table).collect()
     }
 
     /// Distance alone would favour some columns, at a cost in convergence that it cannot see.
@@ -250,11 +259,16 @@ impl Events {
         let symbols = self.inputs.len();
         self.open[0] = 1.0;
         self.next.fill(0.0);
-        for (offset, &open) in self.open.iter().enumerate() {
-            for difference in usize::from(offset == 0)..symbols {
-                let branch = offset * symbols + difference;
-                self.next[usize::from(self.ends[branch])] +=
-                    open * self.inputs[difference] * confusion[branch];
+        let branches = self
+            .ends
+            .chunks_exact(symbols)
+            .zip(confusion.chunks_exact(symbols));
+        for (offset, (&open, (ends, confusion))) in self.open.iter().zip(branches).enumerate() {
+            let weights = self.inputs.iter().zip(confusion);
+            for (&end, (input, confusion)) in
+                ends.iter().zip(weights).skip(usize::from(offset == 0))
+            {
+                self.next[usize::from(end)] += open * input * confusion;
             }
         }
         std::mem::swap(&mut self.open, &mut self.next);

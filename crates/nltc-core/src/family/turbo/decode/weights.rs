@@ -24,6 +24,7 @@ pub(super) const NARROW: u8 = 1;
 const WIDE: u8 = 2;
 /// For a kernel that asks at each step which of these it is.
 pub(super) const EITHER: u8 = 3;
+const PAIRS_PER_WORD: usize = 16;
 const UNBUILT: u32 = u32::MAX;
 /// Rows of fewer vectors are built as fast as they are looked up, among 2 to this many slots.
 const LEAST_SHARED_OCTETS: usize = 32;
@@ -43,7 +44,8 @@ type Quad = [f32; 4];
 /// One section's labels, cut into pairs of bits from the left.
 struct Cut {
     bits: u32,
-    /// For each pair, its value on every branch, in the layout's order.
+    /// Every branch's pairs, in the layout's order and the first lowest. Those that do not fit
+    /// follow in a second row.
     pairs: Vec<Octet<u32>>,
     /// Where this section's received words start in the memo.
     first_word: usize,
@@ -84,18 +86,17 @@ impl BranchWeights {
         let mut words = 0;
         let cut = |Section { table, .. }: &Section| {
             let count = table.bits.div_ceil(2).max(1) as usize;
-            let mut pairs = vec![Octet::default(); count * layout.row_octets()];
-            let mut labels = vec![[0u64; 8]; layout.row_octets()];
+            let octets = layout.row_octets();
+            let mut pairs = vec![Octet::default(); count.div_ceil(PAIRS_PER_WORD) * octets];
             for (symbol, slots) in layout.slots.chunks(layout.states).enumerate() {
                 for (position, slot) in slots.iter().enumerate() {
                     let label = table.labels[usize::from(slot.from) * layout.symbols + symbol];
-                    labels[layout.in_row(symbol, position / 8)][position % 8] =
-                        label << (table.bits % 2);
-                }
-            }
-            for (pair, octets) in pairs.chunks_mut(labels.len()).enumerate() {
-                for (octet, labels) in octets.iter_mut().zip(&labels) {
-                    octet.0 = labels.map(|label| (label >> (2 * (count - 1 - pair)) & 3) as u32);
+                    let packed = pairs_reversed(label, table.bits);
+                    let at = layout.in_row(symbol, position / 8);
+                    pairs[at].0[position % 8] = packed as u32;
+                    if let Some(second) = pairs.get_mut(octets + at) {
+                        second.0[position % 8] = (packed >> 32) as u32;
+                    }
                 }
             }
             let first_word = words;
@@ -331,6 +332,13 @@ impl<'a> Rows<'a> {
     }
 }
 
+/// A label of `bits`, with its pairs from the left put from the right.
+fn pairs_reversed(label: u64, bits: u32) -> u64 {
+    const LOW_BITS: u64 = 0x5555_5555_5555_5555;
+    let reversed = label.checked_shl(64 - bits).unwrap_or(0).reverse_bits();
+    (reversed & LOW_BITS) << 1 | reversed >> 1 & LOW_BITS
+}
+
 impl Cut {
     /// The likelihoods of each pair of bits of the label that begins at `start`.
     #[inline(always)]
@@ -369,34 +377,48 @@ impl Cut {
         }
     }
 
+    /// Each branch's product over its pairs, `W` vectors at a time. Gives each lane's largest.
+    #[inline(always)]
+    fn multiply<L: Lanes, const W: usize>(&self, l: L, quads: &[Quad], row: &mut [Octet]) -> L::V {
+        let floor = l.splat(power_of_two(-PRODUCT_EXPONENT));
+        let mut largest = floor;
+        let blocks = row.len() / W;
+        let pairs = self.pairs.as_chunks::<W>().0;
+        for (block, weights) in row.as_chunks_mut::<W>().0.iter_mut().enumerate() {
+            let mut products = [l.splat(power_of_two(PRODUCT_EXPONENT)); W];
+            for (word, quads) in quads.chunks(PAIRS_PER_WORD).enumerate() {
+                let mut values = [floor; W];
+                for (value, packed) in values.iter_mut().zip(&pairs[word * blocks + block]) {
+                    *value = l.load_words(packed);
+                }
+                for quad in quads {
+                    let quad = l.load_halves(quad, quad);
+                    for (product, value) in products.iter_mut().zip(&mut values) {
+                        *product = l.max(l.mul(*product, l.take_pair(quad, value)), floor);
+                    }
+                }
+            }
+            for (weights, product) in weights.iter_mut().zip(products) {
+                largest = l.max(largest, product);
+                weights.0 = l.store(product);
+            }
+        }
+        largest
+    }
+
     #[inline(always)]
     fn build<L: Lanes>(&self, l: L, quads: &[Quad], row: &mut [Octet]) {
         if self.bits <= 2 {
             return self.build_narrow(l, &quads[0], row);
         }
-        let octets = row.len();
-        let floor = l.splat(power_of_two(-PRODUCT_EXPONENT));
         let quads = &quads[..self.bits.div_ceil(2) as usize];
-        let mut largest = floor;
-        // A row has an even number of vectors, and two products at a time hide the multiplier's
+        // A row has an even number of vectors, and several products at a time hide the multiplier's
         // latency.
-        for (index, two) in row.as_chunks_mut::<2>().0.iter_mut().enumerate() {
-            let mut products = [l.splat(power_of_two(PRODUCT_EXPONENT)); 2];
-            for (pair, quad) in quads.iter().enumerate() {
-                let quad = l.load_halves(quad, quad);
-                let values = &self.pairs[pair * octets + 2 * index..][..2];
-                products[0] = l.max(
-                    l.mul(products[0], l.permute_halves(quad, &values[0])),
-                    floor,
-                );
-                products[1] = l.max(
-                    l.mul(products[1], l.permute_halves(quad, &values[1])),
-                    floor,
-                );
-            }
-            largest = l.max(largest, l.max(products[0], products[1]));
-            *two = [Octet(l.store(products[0])), Octet(l.store(products[1]))];
-        }
+        let largest = if row.len().is_multiple_of(4) {
+            self.multiply::<L, 4>(l, quads, row)
+        } else {
+            self.multiply::<L, 2>(l, quads, row)
+        };
         let largest = l.max_of_lanes(largest);
         for weights in row {
             weights.0 = l.store(l.max(

@@ -13,6 +13,7 @@
 mod routed;
 mod scalar;
 mod vector;
+mod wide;
 
 use super::layout::{Order, Shuffle, StateLayout};
 use super::routes::Routes;
@@ -158,10 +159,10 @@ impl Pass<'_> {
             (4, 4, _) => vector::run::<L, 4, 4, EITHER>,
             (4, 8, _) => vector::run::<L, 4, 8, EITHER>,
             (4, _, _) => vector::run::<L, 4, 16, EITHER>,
-            (_, 2, _) => vector::run::<L, 8, 2, EITHER>,
-            (_, 4, _) => vector::run::<L, 8, 4, EITHER>,
-            (_, 8, _) => vector::run::<L, 8, 8, EITHER>,
-            (_, _, _) => vector::run::<L, 8, 16, EITHER>,
+            (_, 2, _) => wide::run::<L, 2>,
+            (_, 4, _) => wide::run::<L, 4>,
+            (_, 8, _) => wide::run::<L, 8>,
+            (_, _, _) => wide::run::<L, 16>,
         };
         kernel(lanes, shuffle, self);
     }

@@ -9,10 +9,6 @@ use super::{Lanes, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass, sum_lanes};
 use crate::family::turbo::decode::layout::Shuffle;
 use crate::family::turbo::decode::weights::{Row, Rows};
 
-/// A step with more vectors of weights than this keeps the processor busy alone, and four such in a
-/// loop would overflow its cache of decoded instructions.
-const MOST_PAIRED_VECTORS: usize = 16;
-
 /// `SUPPLY` is the weights' strategy. As a constant, it keeps calls, and the spills around them,
 /// out of the loops that need none.
 struct Kernel<'a, L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> {
@@ -63,29 +59,14 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
                 stored: &mut pass.metrics.as_chunks_mut().0[..steps],
                 rows: &mut [[[Octet::default(); R]; U]; 4],
             };
-            if const { R * U > MOST_PAIRED_VECTORS } {
-                for t in (middle..steps).rev() {
-                    kernel.backward = kernel.lone_step::<false, false>(t, kernel.backward);
-                }
-                for t in 0..middle {
-                    kernel.forward = kernel.lone_step::<true, false>(t, kernel.forward);
-                }
-                for t in (0..middle).rev() {
-                    kernel.backward = kernel.lone_step::<false, true>(t, kernel.backward);
-                }
-                for t in middle..steps {
-                    kernel.forward = kernel.lone_step::<true, true>(t, kernel.forward);
-                }
-            } else {
-                // Steps go in pairs, of which the second is rescaled; up to three are left over.
-                for t in (2 * middle..steps).rev() {
-                    kernel.backward = kernel.lone_step::<false, false>(t, kernel.backward);
-                }
-                kernel.sweep::<false>(middle);
-                kernel.sweep::<true>(middle);
-                for t in 2 * middle..steps {
-                    kernel.forward = kernel.lone_step::<true, true>(t, kernel.forward);
-                }
+            // Steps go in pairs, of which the second is rescaled; up to three are left over.
+            for t in (2 * middle..steps).rev() {
+                kernel.backward = kernel.lone_step::<false, false>(t, kernel.backward);
+            }
+            kernel.sweep::<false>(middle);
+            kernel.sweep::<true>(middle);
+            for t in 2 * middle..steps {
+                kernel.forward = kernel.lone_step::<true, true>(t, kernel.forward);
             }
             for (last, places, end) in [
                 (kernel.forward, drifted, &mut pass.ends.forward),
@@ -117,7 +98,7 @@ fn sum_round<L: Lanes, const U: usize>(
 }
 
 /// Each state's metric at its place in the vectors.
-fn placed<const R: usize>(metrics: &[f32], places: &[usize]) -> [Octet; R] {
+pub(super) fn placed<const R: usize>(metrics: &[f32], places: &[usize]) -> [Octet; R] {
     let mut octets = [Octet::default(); R];
     metrics
         .iter()
@@ -229,9 +210,9 @@ impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R
 }
 
 /// Moves vectors of metrics along a trellis's branches.
-struct Branches<L, const R: usize, const U: usize> {
-    lanes: L,
-    shuffle: Shuffle,
+pub(super) struct Branches<L, const R: usize, const U: usize> {
+    pub lanes: L,
+    pub shuffle: Shuffle,
 }
 
 impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
@@ -239,7 +220,7 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
     const GROUP: usize = if R < U { R } else { U };
 
     #[inline(always)]
-    fn load(&self, octets: &[Octet; R]) -> [L::V; R] {
+    pub fn load(&self, octets: &[Octet; R]) -> [L::V; R] {
         let mut vectors = [self.lanes.splat(0.0); R];
         for r in 0..R {
             vectors[r] = self.lanes.load(&octets[r].0);
@@ -248,7 +229,7 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
     }
 
     #[inline(always)]
-    fn store(&self, vectors: [L::V; R], octets: &mut [Octet; R]) {
+    pub fn store(&self, vectors: [L::V; R], octets: &mut [Octet; R]) {
         for r in 0..R {
             octets[r].0 = self.lanes.store(vectors[r]);
         }
@@ -337,7 +318,7 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
 
     /// Scales `metrics` by what would have normalised `before`, and floors them.
     #[inline(always)]
-    fn rescale(&self, mut metrics: [L::V; R], before: [L::V; R]) -> [L::V; R] {
+    pub fn rescale(&self, mut metrics: [L::V; R], before: [L::V; R]) -> [L::V; R] {
         let l = self.lanes;
         let mut largest = before[0];
         for r in 1..R {
@@ -354,7 +335,7 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
     }
 
     #[inline(always)]
-    fn trade(&self, mut metrics: [L::V; R]) -> [L::V; R] {
+    pub fn trade(&self, mut metrics: [L::V; R]) -> [L::V; R] {
         for bit in 0..R.ilog2() as usize {
             let before = metrics;
             for r in 0..R {
@@ -368,7 +349,7 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
 
     /// With two vectors or fewer, the only linear renaming is the identity.
     #[inline(always)]
-    fn renamed(&self, r: usize) -> usize {
+    pub fn renamed(&self, r: usize) -> usize {
         if R <= 2 {
             r
         } else {
