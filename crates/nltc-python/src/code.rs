@@ -3,10 +3,10 @@
 use crate::run::Manifest;
 use crate::{interruptibly, raised};
 use nltc::embed::{self, NamedCode};
-use nltc_core::codec::{Backend, Calibration, Iterations};
+use nltc_core::codec::{Backend, Calibration, Checked, Iterations};
 use nltc_core::error::ensure;
 use nltc_core::simulate::Receiver;
-use nltc_core::{Bits, Decoded, Received, Result, family};
+use nltc_core::{Bits, Received, Result, family};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;

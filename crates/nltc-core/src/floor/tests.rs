@@ -138,3 +138,18 @@ fn the_estimate_follows_a_simulation_under_a_matcher_and_under_an_outer_code() {
         );
     }
 }
+
+#[test]
+fn impulses_find_the_floor_that_the_depth_first_search_finds() {
+    let code = five_seven(200, None);
+    let channel = Channel::awgn(3.0, 1.0 / 3.0).unwrap();
+    let found: Vec<_> = super::impulse::events(&code, 1_000_000)
+        .into_iter()
+        .collect();
+    let searched = Hunt::brief(&channel).events(&code);
+    let [found, searched] = [found, searched].map(|events| Floor::of(&code, &events, &channel).fer);
+    assert!(
+        (0.5..1.05).contains(&(found / searched)),
+        "{found} {searched}"
+    );
+}

@@ -115,7 +115,7 @@ impl Lanes for Arrays {
     fn take_pair(self, v: Self::V, words: &mut Self::V) -> Self::V {
         let from = words.map(f32::to_bits);
         *words = each(|i| f32::from_bits(from[i] >> 2));
-        self.permute_halves(v, &Octet(from.map(|word| word % 4)))
+        self.permute_halves(v, &Octet(from))
     }
     #[inline(always)]
     fn trade_halves(self, a: Self::V, b: Self::V) -> [Self::V; 2] {

@@ -1,6 +1,7 @@
 //! Iterative decoding with exact symbol-wise MAP constituents.
 
 mod abreast;
+mod cut;
 mod decoder;
 mod ends;
 mod exchange;

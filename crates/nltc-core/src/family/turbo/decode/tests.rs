@@ -437,3 +437,36 @@ fn a_checked_batch_gives_what_its_frames_give_alone_at_any_scale() {
         }
     }
 }
+
+#[test]
+fn hard_bits_decode_as_their_likelihoods_do_however_rows_are_shared() {
+    let mut rng = Seed::new(7).rng();
+    let limits = Iterations {
+        max_iterations: 2,
+        ..Iterations::default()
+    };
+    for bits in [1, 5, 17, 33, 64] {
+        let code = random_code(
+            &Trellis::quad_binary_64(),
+            bits,
+            200,
+            true,
+            Termination::Open,
+            &mut rng,
+        )
+        .unwrap();
+        let mut decoder = Decoder::new(&code);
+        // Data that is all zeros repeats its words.
+        for data in [Bits::zeros(800), Bits::random(800, &mut rng)] {
+            let hard = Channel::z(0.02)
+                .unwrap()
+                .send(&code.codeword(&data), &mut rng);
+            let soft = hard.erase(&Bits::default());
+            let [hard, soft] = [hard, soft].map(|received| {
+                decoder.run(&received, limits);
+                decoder.extrinsic().to_vec()
+            });
+            assert_eq!(hard, soft, "{bits} bits");
+        }
+    }
+}

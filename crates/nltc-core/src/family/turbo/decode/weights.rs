@@ -1,21 +1,19 @@
 //! Branch weights: for each step, a row with the likelihood of every branch's label.
 //!
-//! A row is a product over pairs of label bits, and each pair's factor is one shuffle of four
-//! likelihoods. The strategies below differ in when they build a row, never in its value.
+//! The strategies below differ in when they build a row, never in its value.
 
+use super::cut::{Cut, Quad, Source};
 use super::layout::StateLayout;
 use crate::channel::{Evidence, Received};
-use crate::codec::lanes::{Lanes, Octet, power_of_two};
+use crate::codec::lanes::{Lanes, Octet};
 use crate::family::turbo::{Schedule, Section};
 
-/// The least branch weight, where the largest is about 1.
-pub(super) const WEIGHT_FLOOR: f32 = power_of_two(-36);
 /// The most received words, over all sections, that are worth remembering rows for.
 const MAX_WORDS: usize = 1 << 15;
 /// The most vectors of rows that are kept: 32 MiB.
 pub(super) const MAX_KEPT_OCTETS: usize = 1 << 20;
-/// A product starts here and is floored at the inverse, which leaves 120 bits of range.
-pub(super) const PRODUCT_EXPONENT: i32 = 60;
+/// Those that a second cache of 512 KiB holds.
+const CACHED_OCTETS: usize = 1 << 14;
 /// Rows wait in memory.
 pub(super) const KEPT: u8 = 0;
 /// A row is one shuffle, made in registers at each use.
@@ -24,7 +22,6 @@ pub(super) const NARROW: u8 = 1;
 const WIDE: u8 = 2;
 /// For a kernel that asks at each step which of these it is.
 pub(super) const EITHER: u8 = 3;
-const PAIRS_PER_WORD: usize = 16;
 const UNBUILT: u32 = u32::MAX;
 /// Rows of fewer vectors are built as fast as they are looked up, among 2 to this many slots.
 const LEAST_SHARED_OCTETS: usize = 32;
@@ -36,19 +33,6 @@ struct SharedRow {
     word: u64,
     section: u32,
     at: u32,
-}
-
-/// The likelihoods of 00, 01, 10 and 11.
-type Quad = [f32; 4];
-
-/// One section's labels, cut into pairs of bits from the left.
-struct Cut {
-    bits: u32,
-    /// Every branch's pairs, in the layout's order and the first lowest. Those that do not fit
-    /// follow in a second row.
-    pairs: Vec<Octet<u32>>,
-    /// Where this section's received words start in the memo.
-    first_word: usize,
 }
 
 /// The rows of one constituent for one frame.
@@ -85,27 +69,9 @@ impl BranchWeights {
     pub fn relabel(&mut self, layout: &StateLayout, schedule: &Schedule) {
         let mut words = 0;
         let cut = |Section { table, .. }: &Section| {
-            let count = table.bits.div_ceil(2).max(1) as usize;
-            let octets = layout.row_octets();
-            let mut pairs = vec![Octet::default(); count.div_ceil(PAIRS_PER_WORD) * octets];
-            for (symbol, slots) in layout.slots.chunks(layout.states).enumerate() {
-                for (position, slot) in slots.iter().enumerate() {
-                    let label = table.labels[usize::from(slot.from) * layout.symbols + symbol];
-                    let packed = pairs_reversed(label, table.bits);
-                    let at = layout.in_row(symbol, position / 8);
-                    pairs[at].0[position % 8] = packed as u32;
-                    if let Some(second) = pairs.get_mut(octets + at) {
-                        second.0[position % 8] = (packed >> 32) as u32;
-                    }
-                }
-            }
-            let first_word = words;
+            let cut = Cut::new(layout, table, words);
             words += 1 << table.bits.min(20);
-            Cut {
-                bits: table.bits,
-                pairs,
-                first_word,
-            }
+            cut
         };
         self.cuts = schedule.sections.iter().map(cut).collect();
         self.quads_per_step = self
@@ -134,6 +100,7 @@ impl BranchWeights {
             .map(|(&section, &start)| (section as usize, start as usize));
         self.at.resize(starts.len(), 0);
         self.on_demand = false;
+        let source = &Source::of(received);
         let mut quads = [[0.0; 4]; 32];
         if let Evidence::Hard { bits, pairs } = &received.evidence
             && self.words <= MAX_WORDS
@@ -149,12 +116,12 @@ impl BranchWeights {
                 if *known == UNBUILT {
                     *known = self.rows.len() as u32;
                     self.rows.resize(self.rows.len() + octets, Octet::default());
-                    cut.read(received, start, &mut quads);
+                    cut.read(source, start, &mut quads);
                     cut.build(lanes, &quads, &mut self.rows[*known as usize..]);
                 }
                 *at = *known;
             }
-        } else if width > 1 && self.share_rows(lanes, received, steps.clone()) {
+        } else if width > 1 && self.share_rows(lanes, source, steps.clone()) {
             self.memo_pairs = None;
         } else if width == 1 || starts.len() * octets > MAX_KEPT_OCTETS {
             // One shuffle is cheaper than a trip to memory, and long frames have no room for rows.
@@ -162,14 +129,14 @@ impl BranchWeights {
             self.at.copy_from_slice(&schedule.section_at);
             self.quads.resize(starts.len() * width, [0.0; 4]);
             for (quads, (section, start)) in self.quads.chunks_exact_mut(width).zip(steps) {
-                self.cuts[section].read(received, start, quads);
+                self.cuts[section].read(source, start, quads);
             }
         } else {
             self.memo_pairs = None;
             self.rows.resize(starts.len() * octets, Octet::default());
             for (step, (section, start)) in steps.enumerate() {
                 self.at[step] = (step * octets) as u32;
-                self.cuts[section].read(received, start, &mut quads);
+                self.cuts[section].read(source, start, &mut quads);
                 self.cuts[section].build(lanes, &quads, &mut self.rows[step * octets..][..octets]);
             }
         }
@@ -181,11 +148,11 @@ impl BranchWeights {
     fn share_rows<L: Lanes>(
         &mut self,
         lanes: L,
-        received: &Received,
+        source: &Source,
         steps: impl Iterator<Item = (usize, usize)>,
     ) -> bool {
         let octets = self.row_octets;
-        let Evidence::Hard { bits, .. } = &received.evidence else {
+        let Source::Hard { bits, .. } = source else {
             return false;
         };
         if octets < LEAST_SHARED_OCTETS || self.has_overflowed {
@@ -211,7 +178,7 @@ impl BranchWeights {
             }
             self.rows
                 .resize(self.rows.len().max(used + octets), Octet::default());
-            cut.read(received, start, &mut quads);
+            cut.read(source, start, &mut quads);
             cut.build(lanes, &quads, &mut self.rows[used..][..octets]);
             *at = used as u32;
             *slot = Some(SharedRow {
@@ -325,106 +292,16 @@ impl<'a> Rows<'a> {
         room
     }
 
+    /// Step t's row, if there is such a step and its row is likely to be outside the second cache.
+    #[inline(always)]
+    pub(super) fn distant(self, t: usize, octets: usize) -> Option<&'a [Octet]> {
+        let is_distant = self.supply == KEPT && self.kept.len() > CACHED_OCTETS;
+        (is_distant && t < self.at.len()).then(|| self.kept(t, octets))
+    }
+
     #[inline(always)]
     fn kept(self, t: usize, octets: usize) -> &'a [Octet] {
         let at = self.at[t] as usize;
         &self.kept[at..at + octets]
-    }
-}
-
-/// A label of `bits`, with its pairs from the left put from the right.
-fn pairs_reversed(label: u64, bits: u32) -> u64 {
-    const LOW_BITS: u64 = 0x5555_5555_5555_5555;
-    let reversed = label.checked_shl(64 - bits).unwrap_or(0).reverse_bits();
-    (reversed & LOW_BITS) << 1 | reversed >> 1 & LOW_BITS
-}
-
-impl Cut {
-    /// The likelihoods of each pair of bits of the label that begins at `start`.
-    #[inline(always)]
-    fn read(&self, received: &Received, start: usize, quads: &mut [Quad]) {
-        let bits = self.bits as usize;
-        let bit = |index: usize| {
-            if index < bits {
-                received.pair(start + index)
-            } else {
-                [1.0; 2]
-            }
-        };
-        for (pair, quad) in quads[..bits.div_ceil(2).max(1)].iter_mut().enumerate() {
-            let left = bit(2 * pair);
-            let right = bit(2 * pair + 1);
-            let floored = |value: f32| {
-                if value > WEIGHT_FLOOR {
-                    value
-                } else {
-                    WEIGHT_FLOOR
-                }
-            };
-            let left = [left[0], left[0], left[1], left[1]];
-            let right = [right[0], right[1], right[0], right[1]];
-            *quad =
-                std::array::from_fn(|value| floored(floored(left[value]) * floored(right[value])));
-        }
-    }
-
-    #[inline(always)]
-    fn build_narrow<L: Lanes>(&self, l: L, quad: &Quad, row: &mut [Octet]) {
-        let quad = l.load_halves(quad, quad);
-        let pairs = &self.pairs[..row.len()];
-        for (weights, values) in row.iter_mut().zip(pairs) {
-            weights.0 = l.store(l.permute_halves(quad, values));
-        }
-    }
-
-    /// Each branch's product over its pairs, `W` vectors at a time. Gives each lane's largest.
-    #[inline(always)]
-    fn multiply<L: Lanes, const W: usize>(&self, l: L, quads: &[Quad], row: &mut [Octet]) -> L::V {
-        let floor = l.splat(power_of_two(-PRODUCT_EXPONENT));
-        let mut largest = floor;
-        let blocks = row.len() / W;
-        let pairs = self.pairs.as_chunks::<W>().0;
-        for (block, weights) in row.as_chunks_mut::<W>().0.iter_mut().enumerate() {
-            let mut products = [l.splat(power_of_two(PRODUCT_EXPONENT)); W];
-            for (word, quads) in quads.chunks(PAIRS_PER_WORD).enumerate() {
-                let mut values = [floor; W];
-                for (value, packed) in values.iter_mut().zip(&pairs[word * blocks + block]) {
-                    *value = l.load_words(packed);
-                }
-                for quad in quads {
-                    let quad = l.load_halves(quad, quad);
-                    for (product, value) in products.iter_mut().zip(&mut values) {
-                        *product = l.max(l.mul(*product, l.take_pair(quad, value)), floor);
-                    }
-                }
-            }
-            for (weights, product) in weights.iter_mut().zip(products) {
-                largest = l.max(largest, product);
-                weights.0 = l.store(product);
-            }
-        }
-        largest
-    }
-
-    #[inline(always)]
-    fn build<L: Lanes>(&self, l: L, quads: &[Quad], row: &mut [Octet]) {
-        if self.bits <= 2 {
-            return self.build_narrow(l, &quads[0], row);
-        }
-        let quads = &quads[..self.bits.div_ceil(2) as usize];
-        // A row has an even number of vectors, and several products at a time hide the multiplier's
-        // latency.
-        let largest = if row.len().is_multiple_of(4) {
-            self.multiply::<L, 4>(l, quads, row)
-        } else {
-            self.multiply::<L, 2>(l, quads, row)
-        };
-        let largest = l.max_of_lanes(largest);
-        for weights in row {
-            weights.0 = l.store(l.max(
-                l.rescale(l.load(&weights.0), largest, 0),
-                l.splat(WEIGHT_FLOOR),
-            ));
-        }
     }
 }

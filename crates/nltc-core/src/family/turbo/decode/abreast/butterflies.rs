@@ -7,15 +7,17 @@
 #![allow(clippy::needless_range_loop)]
 
 use super::kernel::{LanePass, add, load, store};
-use super::weights::{LaneRow, LaneRows};
+use super::weights::{LaneRow, LaneRows, WINDOW};
 use super::wiring::{MAX_STATES, flip};
 use crate::codec::lanes::Arithmetic;
 use crate::family::turbo::decode::kernel::{METRIC_EXPONENT, METRIC_FLOOR};
 use std::ops::Range;
 
-#[derive(Clone, Copy)]
+/// Room for a step's metrics. It has a vector at any one-byte offset, so none is checked.
+type Window<const N: usize> = [[f32; N]; WINDOW];
+
 #[repr(align(64))]
-struct Metrics<const N: usize, const S: usize>([[f32; N]; S]);
+struct Room<const N: usize>([Window<N>; 2]);
 
 struct Kernel<'a, L, const N: usize, const S: usize, const U: usize> {
     l: L,
@@ -92,10 +94,12 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize> Kernel<'_
         renumbered: &[usize; MAX_STATES],
         metrics: &mut [[f32; N]; MAX_STATES],
     ) {
-        let mut room = [Metrics([[0.0; N]; S]); 2];
-        let [near, next] = &mut room;
-        let (mut near, mut next) = (&mut near.0, &mut next.0);
-        near.copy_from_slice(&metrics[..S]);
+        let offsets = &renumbered.map(|state| 4 * state as u8);
+        let mut room = Room([[[0.0; N]; WINDOW]; 2]);
+        let [mut near, mut next] = room.0.each_mut();
+        near[..S].copy_from_slice(&metrics[..S]);
+        // Hidden from the compiler, the offsets are not widened and spilled.
+        let offsets = std::hint::black_box(offsets);
         for done in 0..steps.len() {
             let t = if FORWARD {
                 steps.start + done
@@ -103,22 +107,22 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize> Kernel<'_
                 steps.end - 1 - done
             };
             if (t % 2 == 1) == FORWARD {
-                self.step::<FORWARD, EMIT, true>(t, near, next, renumbered);
+                self.step::<FORWARD, EMIT, true>(t, near, next, offsets);
             } else {
-                self.step::<FORWARD, EMIT, false>(t, near, next, renumbered);
+                self.step::<FORWARD, EMIT, false>(t, near, next, offsets);
             }
             std::mem::swap(&mut near, &mut next);
         }
-        metrics[..S].copy_from_slice(near);
+        metrics[..S].copy_from_slice(&near[..S]);
     }
 
     #[inline(always)]
     fn step<const FORWARD: bool, const EMIT: bool, const RESCALE: bool>(
         &mut self,
         t: usize,
-        near: &[[f32; N]; S],
-        next: &mut [[f32; N]; S],
-        renumbered: &[usize; MAX_STATES],
+        near: &Window<N>,
+        next: &mut Window<N>,
+        offsets: &[u8; MAX_STATES],
     ) {
         let l = self.l;
         let extrinsic = &mut self.extrinsic[t];
@@ -126,9 +130,9 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize> Kernel<'_
             l,
             near,
             next,
-            renumbered,
+            offsets,
             by: if RESCALE {
-                Some(largest(l, near))
+                Some(largest(l, &near[..S]))
             } else {
                 None
             },
@@ -154,9 +158,10 @@ struct WideStep<
     const EMIT: bool,
 > {
     l: L,
-    near: &'a [[f32; N]; S],
-    next: &'a mut [[f32; N]; S],
-    renumbered: &'a [usize; MAX_STATES],
+    near: &'a Window<N>,
+    next: &'a mut Window<N>,
+    /// Where each result goes, in quarters of a vector.
+    offsets: &'a [u8; MAX_STATES],
     /// What the next metrics are rescaled by, if they are.
     by: Option<L::V>,
     prior: [L::V; U],
@@ -238,7 +243,8 @@ impl<
             Some(by) => rescaled(self.l, metric, by),
             None => metric,
         };
-        self.next[self.renumbered[(base ^ flip(S, far)) % S] % S] = self.l.store(metric);
+        let offset = usize::from(self.offsets[(base ^ flip(S, far)) % S]) * (N / 4);
+        self.next.as_flattened_mut()[offset..][..N].copy_from_slice(&self.l.store(metric));
     }
 
     /// Finds the next metric of one of 8 states, and gives its shares.

@@ -4,14 +4,14 @@
 use super::intake::{Heard, Vacancies};
 use super::wiring::Wiring;
 use crate::codec::lanes::{Arithmetic, Vectors, power_of_two};
-use crate::family::turbo::decode::weights::{PRODUCT_EXPONENT, WEIGHT_FLOOR};
+use crate::family::turbo::decode::cut::{PRODUCT_EXPONENT, WEIGHT_FLOOR};
 use crate::family::turbo::{Schedule, Section};
 use std::collections::BTreeSet;
 
 const MAX_BRANCHES: usize = 64;
 /// The vectors from a step's first on, with room for one at any one-byte offset. So none is
 /// checked.
-const WINDOW: usize = MAX_BRANCHES + 1;
+pub(super) const WINDOW: usize = MAX_BRANCHES + 1;
 
 /// One section's distinct labels.
 struct Labels {

@@ -141,6 +141,10 @@ impl<L: Lanes, const U: usize> Kernel<'_, L, U> {
             .built(l, t, row.as_flattened_mut())
             .as_chunks()
             .0;
+        let next = self
+            .weights
+            .distant(if FORWARD { t + 1 } else { t.wrapping_sub(1) }, R * U);
+        let next = next.map(|next| next.as_chunks::<R>().0);
         if !EMIT {
             self.stored[t] = *metrics;
         }
@@ -156,6 +160,7 @@ impl<L: Lanes, const U: usize> Kernel<'_, L, U> {
             starts,
             ends,
             weights: &row[..members],
+            next_weights: next.map(|next| &next[..members]),
             priors: &self.prior[t][..members],
             shares: &mut shares[..members],
         };
@@ -171,6 +176,7 @@ impl<L: Lanes, const U: usize> Kernel<'_, L, U> {
             starts: flipped,
             ends,
             weights: &row[members..U],
+            next_weights: next.map(|next| &next[members..U]),
             priors: &self.prior[t][members..],
             shares: &mut shares[members..],
         };
@@ -189,6 +195,8 @@ struct Group<'a> {
     ends: &'a Metrics,
     /// These have an entry for each symbol.
     weights: &'a [Metrics],
+    /// Those of the next step, if they are to be fetched meanwhile.
+    next_weights: Option<&'a [Metrics]>,
     priors: &'a [f32],
     shares: &'a mut [Octet],
 }
@@ -202,6 +210,11 @@ impl Group<'_> {
         let mut sums = [l.splat(0.0); R];
         let members = self.priors.len();
         for member in 0..black_box(members) {
+            if let Some(next) = self.next_weights {
+                for line in next[member % members].iter().step_by(2) {
+                    l.prefetch(std::slice::from_ref(&line.0));
+                }
+            }
             sums = match member % members {
                 0 => self.add::<L, FORWARD, EMIT>(l, 0, sums),
                 1 => self.add::<L, FORWARD, EMIT>(l, 1, sums),
