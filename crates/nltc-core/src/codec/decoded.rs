@@ -28,7 +28,7 @@ pub enum Arithmetic {
     Exact,
     /// Log-MAP in 16-bit integers, bit for bit as the exported C decoder.
     Int16,
-    /// The same without the correction term, and with its extrinsic values scaled by 3/4.
+    /// The same without the correction term, and with its extrinsic values damped.
     Int16MaxLog,
 }
 

@@ -8,7 +8,7 @@ use super::graph::MAX_SPAN;
 use super::{Difference, Event};
 use crate::bits::Bits;
 use crate::codec::{Arithmetic, Backend};
-use crate::family::turbo::int16::{Frames, LANES, Plan};
+use crate::family::turbo::int16::{Damping, Frames, LANES, Plan};
 use crate::family::turbo::{Path, TurboCode};
 use crate::parallel;
 use crate::seed::Seed;
@@ -44,7 +44,8 @@ pub(super) fn events(code: &TurboCode, work: u64) -> BTreeSet<Event> {
         .filter(|_| plan.fits_lanes())
         .collect();
     let search = |piece: Range<usize>| {
-        let mut frames = Frames::general(plan.clone(), Backend::fastest());
+        let mut frames =
+            Frames::general(plan.clone(), Backend::fastest()).damped(Damping::PROPORTIONAL);
         let found = piece.flat_map(|batch| {
             respond(&code, &mut frames, batches[batch], seed.index(batch as u64))
         });

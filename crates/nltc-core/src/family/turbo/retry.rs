@@ -6,7 +6,7 @@
 //! least sure bits turned over, and the first of its words that explains what was received is
 //! taken.
 
-use super::int16::{self, Frames, LANES, Plan};
+use super::int16::{self, Damping, Frames, LANES, Plan};
 use super::{Path, TurboCode};
 use crate::bits::Bits;
 use crate::channel::Received;
@@ -70,9 +70,9 @@ impl Retry {
         }
         if self.lanes.is_none() {
             let plan = Plan::new(self.code.clone());
-            self.lanes = plan
-                .fits_lanes()
-                .then(|| Box::new(Frames::new(Arc::new(plan), self.backend)));
+            self.lanes = plan.fits_lanes().then(|| {
+                Box::new(Frames::new(Arc::new(plan), self.backend).damped(Damping::PROPORTIONAL))
+            });
         }
         let lanes = self.lanes.as_mut()?;
         for (lane, llrs) in dithered(received).iter().enumerate() {

@@ -1,6 +1,6 @@
 //! The turbo loop on `N` frames at once.
 
-use super::kernel::{Lanes, Pass, add, costs, each, max, min, sub};
+use super::kernel::{Damping, Lanes, Pass, add, costs, each, max, min, sub};
 use super::lte::LteLoop;
 use super::{LABEL_FLOOR, MOST_INPUT, PRIOR_FLOOR, Plan, STATE_FLOOR, WEAK_LEAD, input_prior};
 use crate::bits::Bits;
@@ -44,6 +44,7 @@ pub(crate) struct Frames<const N: usize> {
     backward: Vectors<N, i16>,
     labels: Vectors<N, i16>,
     lte: Option<LteLoop<N>>,
+    damping: Damping,
     /// Zero in the lanes whose frames have had no iteration yet.
     kept: Lanes<N>,
     forced: [Option<Forced>; N],
@@ -85,6 +86,7 @@ impl<const N: usize> Frames<N> {
             backward: zeros(most),
             labels: zeros((most << width).max(16)),
             lte,
+            damping: Damping::USUAL,
             kept: [-1; N],
             forced: [None; N],
             leads: [Leads::default(); N],
@@ -92,6 +94,10 @@ impl<const N: usize> Frames<N> {
             kernel_time: Duration::ZERO,
             plan,
         }
+    }
+
+    pub fn damped(self, damping: Damping) -> Self {
+        Self { damping, ..self }
     }
 
     #[cfg(test)]
@@ -177,9 +183,15 @@ impl<const N: usize> Frames<N> {
         for side in [1, 0] {
             let Memory { first, last, .. } = &self.sides[side];
             if is_max_log {
-                vectorised!(self.backend, lte.pass::<true>(side, first, last));
+                vectorised!(
+                    self.backend,
+                    lte.pass::<true>(side, self.damping, first, last)
+                );
             } else {
-                vectorised!(self.backend, lte.pass::<false>(side, first, last));
+                vectorised!(
+                    self.backend,
+                    lte.pass::<false>(side, self.damping, first, last)
+                );
             }
         }
         self.kernel_time += started.elapsed();
@@ -242,6 +254,7 @@ impl<const N: usize> Frames<N> {
         let pass = Pass {
             side: &plan.sides[side],
             reversed: &plan.reversed,
+            damping: self.damping,
             llrs: &self.llrs,
             totals: self.totals.as_chunks::<U>().0,
             extrinsic: extrinsic.as_chunks_mut::<U>().0,

@@ -54,10 +54,33 @@ pub(super) fn sum<const N: usize, const MAX_LOG: bool>(a: Lanes<N>, b: Lanes<N>)
     add(larger, lacking)
 }
 
-/// Three quarters of an extrinsic value, which makes up for max-log's overconfidence.
-#[inline(always)]
-pub(super) fn damped<const N: usize>(value: Lanes<N>) -> Lanes<N> {
-    each(value, value, |value, _| value.wrapping_sub(value >> 2))
+/// What max-log takes off the size of an extrinsic value, to make up for its overconfidence.
+#[derive(Clone, Copy)]
+pub(crate) struct Damping {
+    sixteenths: i16,
+    most: i16,
+}
+
+impl Damping {
+    /// Large values are nearly right, and lose no more than a nat.
+    pub const USUAL: Self = Self {
+        sixteenths: 5,
+        most: 8,
+    };
+    /// A quarter of any size, which keeps the constituents from trapping each other.
+    pub const PROPORTIONAL: Self = Self {
+        sixteenths: 4,
+        most: -EXTRINSIC_FLOOR,
+    };
+
+    /// For a value from the floor to zero.
+    #[inline(always)]
+    pub(super) fn apply<const N: usize>(self, value: Lanes<N>) -> Lanes<N> {
+        let share = each(value, [self.sixteenths; N], |value, by| {
+            value.wrapping_mul(by) >> 4
+        });
+        sub(value, max(share, [-self.most; N]))
+    }
 }
 
 /// Puts the best at zero, and none below `floor`.
@@ -81,6 +104,7 @@ pub(super) fn costs<const N: usize>(llr: Lanes<N>) -> [Lanes<N>; 2] {
 pub(super) struct Pass<'a, const N: usize, const U: usize> {
     pub side: &'a Side,
     pub reversed: &'a [u8; 16],
+    pub damping: Damping,
     pub llrs: &'a [Lanes<N>],
     /// For each symbol, the sum of all that is said of it.
     pub totals: &'a [[Lanes<N>; U]],
@@ -159,7 +183,7 @@ impl<const N: usize, const U: usize> Pass<'_, N, U> {
             normalise(&mut said, EXTRINSIC_FLOOR);
             if MAX_LOG {
                 for value in &mut said {
-                    *value = damped(*value);
+                    *value = self.damping.apply(*value);
                 }
             }
             self.extrinsic[at] = self.as_taken(said, step);

@@ -7,7 +7,7 @@
 #![allow(clippy::needless_range_loop)]
 
 use super::EXTRINSIC_FLOOR;
-use super::kernel::{Lanes, add, damped, each, max, min, sub, sum};
+use super::kernel::{Damping, Lanes, add, each, max, min, sub, sum};
 use super::plan::{Plan, Side};
 use crate::codec::lanes::Vectors;
 use crate::family::turbo::Termination;
@@ -127,6 +127,7 @@ impl<const N: usize> LteLoop<N> {
     pub fn pass<const MAX_LOG: bool>(
         &mut self,
         side: usize,
+        damping: Damping,
         first: &[Lanes<N>],
         last: &[Lanes<N>],
     ) {
@@ -160,8 +161,12 @@ impl<const N: usize> LteLoop<N> {
                 metrics = forward::<N, MAX_LOG>(metrics, [priors[at], parity[at]], at);
             }
             for at in (0..steps).rev() {
-                let extrinsic =
-                    backward::<N, MAX_LOG>(&mut behind, &window[at], [priors[at], parity[at]]);
+                let extrinsic = backward::<N, MAX_LOG>(
+                    damping,
+                    &mut behind,
+                    &window[at],
+                    [priors[at], parity[at]],
+                );
                 said[at] = add(systematic[at], extrinsic);
                 behind = recentred(behind, at);
             }
@@ -213,6 +218,7 @@ fn forward<const N: usize, const MAX_LOG: bool>(
 /// Takes `behind` back over a step, and gives its extrinsic LLR.
 #[inline(always)]
 fn backward<const N: usize, const MAX_LOG: bool>(
+    damping: Damping,
     behind: &mut Metrics<N>,
     ahead: &Metrics<N>,
     [prior, llr]: [Lanes<N>; 2],
@@ -241,7 +247,7 @@ fn backward<const N: usize, const MAX_LOG: bool>(
     let zero = max(min(lead, [0; N]), [EXTRINSIC_FLOOR; N]);
     let one = max(min(sub([0; N], lead), [0; N]), [EXTRINSIC_FLOOR; N]);
     if MAX_LOG {
-        sub(damped(zero), damped(one))
+        sub(damping.apply(zero), damping.apply(one))
     } else {
         sub(zero, one)
     }

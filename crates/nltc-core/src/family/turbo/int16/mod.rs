@@ -16,6 +16,7 @@ mod tests;
 pub use single::hash_of_metrics;
 
 pub(crate) use frames::Frames;
+pub(crate) use kernel::Damping;
 pub(crate) use plan::Plan;
 pub(super) use single::Single;
 
