@@ -139,7 +139,7 @@ impl Request<'_> {
         let mask = |(step, count): (usize, u32)| {
             let cursor = &mut cursors[step % tables];
             // The columns from the cursor on, counted from the left and around the label.
-            let leading = u128::from(low_mask(count)) << (2 * bits - count - *cursor);
+            let leading = u128::from(low_mask(count)) << (bits - count) << (bits - *cursor);
             let survivors = (leading >> bits | leading) as u64;
             if matches!(self.keep, Keep::Evenly) && count > 0 {
                 *cursor = (*cursor + count + skips.next().unwrap_or(&0)) % bits;
