@@ -2,8 +2,8 @@
 //!
 //! In an error floor, the turbo decoder has settled on a neighbour of the word that was sent, or
 //! the two constituents have each other trapped. Damped max-log decoding of dithered LLRs takes
-//! other routes. After each iteration the outer code tries every route's decisions, also with their
-//! least sure bits turned over, and the first of its words that explains what was received is
+//! other routes. After some iterations the outer code tries every route's decisions, also with
+//! their least sure bits turned over, and the first of its words that explains what was received is
 //! taken.
 
 use super::int16::{self, Damping, Frames, LANES, Plan};

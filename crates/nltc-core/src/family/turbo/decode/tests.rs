@@ -298,7 +298,7 @@ fn frames_across_lanes_decode_as_they_do_alone() {
         let trellis = random_trellis(memory, inputs, &mut rng);
         let channel = channels()[round % 5];
         let bits = [1, 2, 3, 4, 5, 8, 18][rng.random_range(0..7)];
-        let steps = rng.random_range(2..150);
+        let steps = rng.random_range(2..400);
         let termination = Termination::ALL[rng.random_range(0..3)];
         let Some(code) = random_code(
             &trellis,
@@ -333,7 +333,13 @@ fn frames_across_lanes_decode_as_they_do_alone() {
         for backend in Backend::testable() {
             let mut single = Decoder::on(code.clone(), backend);
             if let Some(mut abreast) = Abreast::new(&single) {
-                iterations_seen.extend(assert_as_alone(&mut abreast, &mut single, &frames, limits));
+                iterations_seen.extend(assert_as_alone(
+                    &mut abreast,
+                    &mut single,
+                    backend,
+                    &frames,
+                    limits,
+                ));
                 compared[round % 6] += frames.len();
             }
         }
@@ -342,14 +348,15 @@ fn frames_across_lanes_decode_as_they_do_alone() {
     assert!(iterations_seen.len() > 15);
 }
 
-/// Gives the frames' iterations.
+/// Compares with a lone decoder on `reference`, and gives the frames' iterations.
 fn assert_as_alone(
     abreast: &mut Abreast,
     single: &mut Decoder,
+    reference: Backend,
     frames: &[Received],
     limits: Iterations,
 ) -> Vec<u32> {
-    let mut alone = Decoder::on(single.code.clone(), Backend::fastest());
+    let mut alone = Decoder::on(single.code.clone(), reference);
     let mut iterations = Vec::new();
     for keeps_posteriors in [false, true] {
         abreast.run(
@@ -387,7 +394,13 @@ fn lte_has_its_own_kernel_which_decodes_as_the_others_do() {
     let mut single = Decoder::new(&code);
     let mut abreast = Abreast::new(&single).unwrap();
     assert!(abreast.is_lte(&single));
-    assert_as_alone(&mut abreast, &mut single, &frames, Iterations::default());
+    assert_as_alone(
+        &mut abreast,
+        &mut single,
+        Backend::Portable,
+        &frames,
+        Iterations::default(),
+    );
 }
 
 #[test]
