@@ -16,7 +16,6 @@ use crate::syntax::{Effort, unknown};
 use crate::tasks::{self, Plan};
 use nltc_core::channel::{Channel, CustomKind, Family, Rows, Signal};
 use nltc_core::codec::Arithmetic;
-use nltc_core::edition::Edition;
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::Code;
 use serde_json::json;
@@ -90,7 +89,7 @@ impl Manifest {
             Some(text) => Source::decode(&self.path, text.as_bytes())?,
             None => Source::read(&self.path)?,
         };
-        Experiment::parse_as(source, self.effort, self.seed, Edition::LATEST, custom)
+        Experiment::parse(source, self.effort, self.seed, custom)
     }
 
     /// Builds the code of this name, or the only one.

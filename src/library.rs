@@ -119,11 +119,6 @@ impl Design {
         Self(self.0.systematic(systematic))
     }
 
-    /// Follows the rules of an edition, which give the same code in every later release.
-    pub fn edition(self, number: u64) -> Result<Self> {
-        self.0.edition(number).map(Self)
-    }
-
     /// Whether to repeat some symbols many times. It needs [`Self::refine`].
     pub fn irregular(self, irregular: bool) -> Self {
         Self(self.0.irregular(irregular))
@@ -175,8 +170,7 @@ impl Decoder {
         Self(nltc_core::Decoder::new(&code.0))
     }
 
-    /// Decodes one frame. It stops early once it is sure of the frame or has ceased to make
-    /// progress.
+    /// Decodes one frame. It stops early once it is sure of the frame.
     pub fn decode(&mut self, received: &Received, max_iterations: u32) -> Result<Decoded> {
         self.0.decode(received, max_iterations)
     }

@@ -5,7 +5,6 @@ use crate::report::Table;
 use nltc_core::channel::Channel;
 use nltc_core::codec::{Arithmetic, Backend, Iterations};
 use nltc_core::design::{Design, nominal_channel};
-use nltc_core::edition::Edition;
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::Code;
 use nltc_core::family::polar::Construction;
@@ -103,8 +102,7 @@ fn turbo_case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channe
     });
     let design = |trellis, rate, density| {
         let mut design = Design::new(trellis, info_bits, rate, density);
-        // Any tables serve for timing, and the first edition never refuses them.
-        (design.six_steps.candidates, design.edition) = (1, Edition::FIRST);
+        design.six_steps.candidates = 1;
         design
     };
     Ok(match name {
@@ -161,10 +159,7 @@ fn turbo_case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channe
                 1,
             );
             (
-                TurboCode::assemble(
-                    dvb_rcs2::encoders(info_bits / 2, 1.0 / 3.0, Edition::LATEST)?,
-                    interleaver,
-                )?,
+                TurboCode::assemble(dvb_rcs2::encoders(info_bits / 2, 1.0 / 3.0)?, interleaver)?,
                 Channel::awgn(0.2, 1.0 / 3.0)?,
             )
         }
@@ -289,6 +284,7 @@ impl Args {
             let iterations = Iterations {
                 max_iterations: ITERATIONS,
                 early_stop: false,
+                gives_up: false,
                 list: Some(LIST),
                 arithmetic: if name == "lte-8-int16-max-log" {
                     Arithmetic::Int16MaxLog

@@ -2,19 +2,16 @@
 
 use crate::engine::{Workers, note};
 use crate::family::CodeSpec;
-use crate::formats::Source;
 use crate::manifest::Experiment;
 use crate::syntax::Effort;
 use crate::tasks;
 use crate::tasks::DEFAULT_CACHE;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use nltc_core::codec::{Arithmetic, Backend, Iterations};
-use nltc_core::edition::Edition;
 use nltc_core::error::Result;
 use nltc_core::family::Code;
 use nltc_core::family::polar::checked_list;
 use std::path::PathBuf;
-use std::rc::Rc;
 
 pub(super) const MAX_THREADS: i64 = 1024;
 
@@ -104,47 +101,30 @@ pub(super) struct OneCode {
     pub work: Work,
 }
 
-/// A code as one edition builds it.
+/// A code, and what its manifest says of it.
 pub(super) struct Loaded {
     pub spec: CodeSpec,
     pub code: Code,
-    pub edition: Edition,
 }
 
 impl OneCode {
     /// Builds the code, designing it if the cache lacks it.
     pub fn build(&self) -> Result<Loaded> {
-        self.build_from(&self.read(&self.source()?, Edition::LATEST)?)
-    }
-
-    pub fn source(&self) -> Result<Rc<Source>> {
-        Source::read(&self.manifest)
-    }
-
-    /// Reads the manifest as of `edition`, unless it names one.
-    pub fn read(&self, source: &Rc<Source>, edition: Edition) -> Result<Experiment> {
-        Experiment::parse_as(
-            source.clone(),
-            self.work.effort,
-            self.work.seed,
-            edition,
-            Default::default(),
-        )
-    }
-
-    pub fn build_from(&self, experiment: &Experiment) -> Result<Loaded> {
-        let spec = tasks::select(experiment, &self.manifest, self.code.as_deref(), "`--code`")?;
-        if experiment.names_edition || experiment.edition == Edition::LATEST {
-            for warning in spec.warnings.iter() {
-                note(format_args!("warning: {warning}"));
-            }
+        let experiment = Experiment::load(&self.manifest, self.work.effort, self.work.seed)?;
+        let spec = tasks::select(
+            &experiment,
+            &self.manifest,
+            self.code.as_deref(),
+            "`--code`",
+        )?;
+        for warning in spec.warnings.iter() {
+            note(format_args!("warning: {warning}"));
         }
         let workers = Workers::new(self.work.threads(), self.work.backend)?;
         let code = tasks::build(spec, Some(&self.work.cache), workers)?;
         Ok(Loaded {
             spec: spec.clone(),
             code,
-            edition: experiment.edition,
         })
     }
 }

@@ -62,17 +62,16 @@ impl Stage {
     }
 
     /// Raise a stage's version whenever the same inputs would give another output. The decoder is
-    /// part of design, puncturing, analysis, simulation and the contest. A stage that builds codes
-    /// must give the same ones for ever, so it changes by a new edition instead.
+    /// part of design, puncturing, analysis, simulation and the contest.
     pub fn version(self) -> u32 {
         match self {
             Self::Interleaver => 1,
-            Self::Design => 1,
-            Self::Puncturing => 1,
+            Self::Design => 2,
+            Self::Puncturing => 2,
             Self::Analysis => 1,
-            Self::Simulation => 3,
+            Self::Simulation => 4,
             Self::Gap => 1,
-            Self::Contest => 1,
+            Self::Contest => 2,
             Self::Floor => 1,
             Self::Flicker => 1,
         }

@@ -49,10 +49,6 @@ impl<'a> Aims<'a> {
             "rate" => Some(node.share("a rate")?),
             _ => rates.map(|(pair, user)| pair[user]),
         };
-        if !scope.edition.is_third_or_later() {
-            let reason = format!("in edition {}", scope.edition);
-            fields.forbid(&["target_fer", "max_run"], &reason)?;
-        }
         Ok(Self {
             target_fer: fields.optional("target_fer", target_fer)?,
             fields,
@@ -85,16 +81,11 @@ impl<'a> Aims<'a> {
 }
 
 /// The family that a code's design names.
-pub(crate) fn family_of(design: &Node, scope: &Scope) -> Result<&'static str> {
+pub(crate) fn family_of(design: &Node) -> Result<&'static str> {
     let Some(node) = design.entry("family") else {
         return Ok(FAMILY_NAMES[0]);
     };
-    let index = node.choice("family", FAMILY_NAMES)?;
-    if index > 0 && !scope.edition.is_third_or_later() {
-        let cause = format!("edition {} designs only turbo codes", scope.edition);
-        return Err(node.error(cause, "use `edition: 3`, or remove `family`"));
-    }
-    Ok(FAMILY_NAMES[index])
+    Ok(FAMILY_NAMES[node.choice("family", FAMILY_NAMES)?])
 }
 
 fn target_fer(node: &Node) -> Result<f64> {

@@ -14,7 +14,7 @@ pub(crate) use seam::{
 };
 
 use crate::formats::code_file;
-use crate::syntax::{Fields, Scope};
+use crate::syntax::Fields;
 use nltc_core::error::Result;
 use nltc_core::family::Code;
 
@@ -52,10 +52,10 @@ pub(crate) fn origins() -> Vec<&'static str> {
 }
 
 /// The family that reads a code with these keys.
-pub(crate) fn of(fields: &Fields, scope: &Scope) -> Result<&'static CodeFamily> {
+pub(crate) fn of(fields: &Fields) -> Result<&'static CodeFamily> {
     let (origin, node) = fields.one_of(&origins())?;
     let named = (origin == "design")
-        .then(|| aim::family_of(node, scope))
+        .then(|| aim::family_of(node))
         .transpose()?;
     let is_its = |family: &&CodeFamily| match named {
         Some(name) => family.name == name,

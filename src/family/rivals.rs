@@ -5,7 +5,6 @@ use super::memory::Cached;
 use crate::engine::{Engine, Stage, inform, note};
 use crate::results::{CodeResult, DuelVerdict, PolarRival, RivalResult, TargetResult};
 use nltc_core::design::{DENSITY_TOLERANCE, Duel, Jury, MOST_SURVEYED_BITS, PolarBrief};
-use nltc_core::edition::Edition;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
 use serde_json::json;
@@ -19,7 +18,6 @@ pub(crate) struct Rivals {
     pub has_linear_rival: bool,
     /// Whether it has its channel to itself.
     pub is_alone: bool,
-    pub edition: Edition,
     /// The keys given that narrow the choice of codes.
     pub constraints: Vec<&'static str>,
 }
@@ -60,7 +58,7 @@ impl Rivals {
         result.rival = self.duel(subject, linear_rate, None)?;
         let needs_padding =
             self.is_density_promised && (self.jury.density - 0.5).abs() > DENSITY_TOLERANCE;
-        if needs_padding && self.is_alone && self.edition.is_third_or_later() {
+        if needs_padding && self.is_alone {
             result.padded_rival = self.duel(subject, linear_rate, Some(self.jury.density))?;
         }
         if let Some(target) = self.jury.target_fer {
@@ -161,8 +159,7 @@ impl Rivals {
     /// Meets a turbo design with the polar code of its size, and says if that is clearly better.
     pub(super) fn meet_polar(&self, subject: &Subject) -> Result<Option<PolarRival>> {
         let code = &subject.bare;
-        let is_due = self.edition.is_third_or_later()
-            && self.is_alone
+        let is_due = self.is_alone
             && self.jury.evaluations > 0
             && subject.built.code.info_bits() <= MOST_SURVEYED_BITS;
         let brief = PolarBrief {

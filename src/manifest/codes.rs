@@ -13,7 +13,7 @@ pub(super) fn read(
 ) -> Result<CodeSpec> {
     let fields = &variant.fields;
     let published = published::read(fields.get("published"), keys::PUBLISHED_CODE, 1)?;
-    let family = family::of(fields, scope)?;
+    let family = family::of(fields)?;
 
     let is_taken = |name: &str| {
         keys::ANY_CODE

@@ -131,7 +131,7 @@ fn manifests_and_code_files() {
         include_str!("../../tests/fixtures/code-v3.yaml"),
     ] {
         fuzz(seed, |source| {
-            Experiment::parse(source, Effort::Standard, None).map(drop)
+            Experiment::parse(source, Effort::Standard, None, Default::default()).map(drop)
         });
     }
 }

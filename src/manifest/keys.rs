@@ -16,7 +16,7 @@ pub(super) const MANIFEST: &[Key] = &[
     key("name", Text, "The report's name, and its folder under reports/. Default: the file's name."),
     key("title", Text, "The report's heading."),
     key("description", Text, "Text under the heading."),
-    key("edition", Count, "The rules by which codes are built. Default: the latest, 3."),
+    key("edition", Count, "Retired: every code is designed by the present rules. Remove it."),
     key("seed", Count, "The root of every random choice. Default 1."),
     key("target_ber", Number, "The BER that makes a point an operating point. Default 1e-5."),
     key("limit_fer", Number, "The FER of the finite-length limit. Default 1e-4."),
@@ -82,7 +82,7 @@ pub(super) const SIMULATION: &[Key] = &[
 #[rustfmt::skip]
 pub(super) const DECODER: &[Key] = &[
     key("max_iterations", Count, "Default 100."),
-    key("early_stop", Flag, "Whether finished and hopeless frames stop early. Default true."),
+    key("early_stop", Flag, "Whether a frame stops once the decoder is sure of it. Default true."),
     key("arithmetic", Choice(&Arithmetic::NAMES), "A turbo decoder's. Default exact; int16 is the exported C decoder."),
     key("list", Count, "A polar decoder's paths: a power of two, up to 256. Default 128, 64 or 32 by length."),
 ];

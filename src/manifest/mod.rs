@@ -22,7 +22,6 @@ use crate::formats::Source;
 use crate::results::{FigureSettings, Overlay, USUAL_LIMIT_FER};
 use crate::syntax::{CustomParts, Effort, Fields, MAX_POINTS, Node, Scope, Value, channels};
 use code_files::CodeFiles;
-use nltc_core::edition::Edition;
 use nltc_core::error::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -40,9 +39,6 @@ pub(crate) struct Experiment {
     pub description: Option<String>,
     pub seed: u64,
     pub effort: Effort,
-    pub edition: Edition,
-    /// Whether the manifest chose its edition.
-    pub names_edition: bool,
     pub is_code_file: bool,
     pub target_ber: f64,
     pub limit_fer: f64,
@@ -62,26 +58,14 @@ impl Experiment {
     /// Reads a manifest, or a code file as a manifest of that one code. `seed` overrides the
     /// file's.
     pub fn load(path: &Path, effort: Effort, seed: Option<u64>) -> Result<Self> {
-        Self::parse(Source::read(path)?, effort, seed)
+        Self::parse(Source::read(path)?, effort, seed, CustomParts::default())
     }
 
-    pub fn parse(source: Rc<Source>, effort: Effort, seed: Option<u64>) -> Result<Self> {
-        Self::parse_as(
-            source,
-            effort,
-            seed,
-            Edition::LATEST,
-            CustomParts::default(),
-        )
-    }
-
-    /// Reads a manifest as of `edition`, unless it names one itself. It may name the `custom`
-    /// parts.
-    pub fn parse_as(
+    /// The same for text that has been read. It may name the `custom` parts.
+    pub fn parse(
         source: Rc<Source>,
         effort: Effort,
         seed: Option<u64>,
-        edition: Edition,
         custom: CustomParts,
     ) -> Result<Self> {
         let stem = source
@@ -107,11 +91,7 @@ impl Experiment {
                     .to_vec(),
             )
         };
-        let named_edition = top.optional("edition", |node| {
-            node.blame(Edition::new(node.count(0..=u64::MAX)?))
-        })?;
         let scope = Scope {
-            edition: named_edition.unwrap_or(edition),
             seed: seed.or(top.optional("seed", Node::seed)?).unwrap_or(1),
             effort,
             trellises: named("trellises")?,
@@ -159,9 +139,7 @@ impl Experiment {
             description: top.optional("description", Node::text)?.map(str::to_owned),
             seed: scope.seed,
             effort,
-            edition: scope.edition,
             is_code_file,
-            names_edition: named_edition.is_some(),
             target_ber: top
                 .optional("target_ber", |node| node.share("a BER"))?
                 .unwrap_or(1e-5),

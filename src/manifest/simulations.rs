@@ -105,6 +105,7 @@ pub(super) fn iterations(node: &Node, scope: &Scope) -> Result<Iterations> {
             list: fields.optional("list", |node| {
                 node.blame(checked_list(node.count(0..=u64::MAX)?))
             })?,
+            ..usual
         })
     })
 }

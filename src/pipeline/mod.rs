@@ -9,7 +9,7 @@ mod waterfall;
 use crate::engine::{Engine, Stage, unless_pending};
 use crate::family::{self, Built};
 use crate::manifest::{Experiment, SimulationSpec};
-use crate::results::{PLAIN_RESULTS_FORMAT, Results};
+use crate::results::{RESULTS_FORMAT, Results};
 use crate::syntax::Effort;
 use nltc_core::error::Result;
 
@@ -24,13 +24,12 @@ impl Engine<'_> {
     /// Runs whatever the cache lacks. After a dry run, the results hold only what was cached.
     pub fn run(&self, experiment: &Experiment) -> Result<Results> {
         let mut results = Results {
-            format: PLAIN_RESULTS_FORMAT,
+            format: RESULTS_FORMAT,
             name: experiment.name.clone(),
             title: experiment.title.clone(),
             description: experiment.description.clone(),
             seed: experiment.seed,
             effort: Effort::NAMES[experiment.effort as usize].to_owned(),
-            edition: experiment.edition,
             algorithms: Stage::ALL
                 .map(|stage| (stage.name().to_owned(), stage.version()))
                 .into(),

@@ -81,10 +81,7 @@ pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context
         second: opening.second,
         caveat: opening.caveat,
         findings_table: opening.table,
-        settings: format!(
-            "Seed {}, {} effort, edition {}.",
-            results.seed, results.effort, results.edition
-        ),
+        settings: format!("Seed {}, {} effort.", results.seed, results.effort),
         figures: &figures.main,
         tables: tables
             .into_iter()

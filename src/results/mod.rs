@@ -20,17 +20,12 @@ pub(crate) use rivals::{DuelVerdict, PolarRival, RivalResult, TargetResult};
 
 use crate::formats::escape::Slugs;
 use nltc_core::channel::Sharing;
-use nltc_core::edition::Edition;
 use nltc_core::error::{Error, Result, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-/// Results take the earliest format that holds them, so that older releases read what they can.
-pub(crate) const PLAIN_RESULTS_FORMAT: u64 = 1;
-/// In this one, a threshold may lack its `target_ber` or its `fails_at`.
-const OPEN_THRESHOLD_FORMAT: u64 = 2;
-/// In this one, a channel may be custom, and so have no `capacity` or `gap`.
-const RESULTS_FORMAT: u64 = 3;
+/// The format that is written. Every earlier one is read.
+pub(crate) const RESULTS_FORMAT: u64 = 3;
 pub(crate) const USUAL_LIMIT_FER: f64 = 1e-4;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -41,8 +36,6 @@ pub(crate) struct Results {
     pub description: Option<String>,
     pub seed: u64,
     pub effort: String,
-    #[serde(default)]
-    pub edition: Edition,
     /// The version of each stage's algorithm. Results without them had version 1 of all.
     #[serde(default)]
     pub algorithms: BTreeMap<String, u32>,
@@ -175,16 +168,6 @@ impl Results {
 
     /// `index` is the point's place within its simulation. Published values are user 1's.
     pub fn add_point(&mut self, point: Point, published: &Published, index: usize) {
-        if point
-            .threshold
-            .as_ref()
-            .is_some_and(|found| found.target_ber.and(found.fails_at).is_none())
-        {
-            self.format = self.format.max(OPEN_THRESHOLD_FORMAT);
-        }
-        if point.channel.custom.is_some() {
-            self.format = RESULTS_FORMAT;
-        }
         let user = &point.users[0];
         self.compare(
             &point.label(),

@@ -2,7 +2,6 @@
 
 use super::{Effort, Node, keys, unknown};
 use nltc_core::channel::CustomChannel;
-use nltc_core::edition::Edition;
 use nltc_core::error::Result;
 use nltc_core::family::custom::CustomCode;
 use std::sync::Arc;
@@ -20,7 +19,6 @@ pub struct CustomParts {
 pub(crate) struct Scope {
     pub seed: u64,
     pub effort: Effort,
-    pub edition: Edition,
     pub trellises: Vec<(Node, Node)>,
     pub interleavers: Vec<(Node, Node)>,
     pub channels: Vec<(Node, Node)>,

@@ -27,8 +27,6 @@ pub mod codec;
 #[doc(hidden)]
 pub mod design;
 #[doc(hidden)]
-pub mod edition;
-#[doc(hidden)]
 pub mod error;
 #[doc(hidden)]
 pub mod family;

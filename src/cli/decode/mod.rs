@@ -1,6 +1,5 @@
 //! `nltc decode`.
 
-mod edition;
 mod failures;
 mod frames;
 mod listener;
@@ -92,12 +91,10 @@ impl Args {
             iterations: self.decoder.limits(),
             backend: self.code.work.backend,
         };
-        let open = |frame: usize| {
-            let mut input = self.streams.input(self.format, frame)?;
-            input.skip(self.skip).map(|()| input)
-        };
-        let (listener, mut input) = edition::fitting(&self.code, hearing, open)?;
-        let code = listener.code.clone();
+        let code = self.code.build()?.code;
+        let listener = Listener::new(code.clone(), hearing)?;
+        let mut input = self.streams.input(self.format, code.codeword_bits())?;
+        input.skip(self.skip)?;
         let Abilities {
             family, posteriors, ..
         } = code.abilities();

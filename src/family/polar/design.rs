@@ -76,7 +76,6 @@ impl PolarDesign {
                 has_linear_rival: !promises_density
                     || (target.density - 0.5).abs() <= DENSITY_TOLERANCE,
                 is_alone: target.is_alone || fields.get("channel").is_none(),
-                edition: scope.edition,
                 constraints: vec!["family"],
             },
             scramble: Scramble::read(variant, true)?,

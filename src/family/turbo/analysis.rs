@@ -74,15 +74,9 @@ impl Product for Finished {
             let is_held = request
                 .refinement
                 .is_none_or(|refinement| refinement.hold_density);
-            let target = if asked.brief.promises_density {
-                request.density
-            } else {
-                winner.request.density
-            };
             // Among candidates of several densities, none was the design's target.
-            let was_chosen =
-                !asked.brief.promises_density && self.turbo.edition.is_third_or_later();
-            result.target_density = (is_held && !was_chosen).then_some(target);
+            result.target_density =
+                (is_held && asked.brief.promises_density).then_some(request.density);
             result.design = Some(json!(winner.request));
             result.max_run = request.max_run;
         }

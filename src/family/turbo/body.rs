@@ -63,12 +63,6 @@ impl Body {
                     .need("systematic")?
                     .error(cause, "remove `systematic` or `matcher`"));
             }
-            if origin == "design" && !scope.edition.is_third_or_later() {
-                fields.forbid(
-                    &["matcher"],
-                    &format!("in a design of edition {}", scope.edition),
-                )?;
-            }
         }
         match origin {
             "standard" => {
@@ -84,7 +78,7 @@ impl Body {
                 )?;
                 match keys::STANDARDS[node.choice("standard", keys::STANDARDS)?] {
                     "lte" => lte(fields),
-                    _ => dvb_rcs2(fields, node, scope),
+                    _ => dvb_rcs2(fields, node),
                 }
             }
             "design" => designed(fields, metric, scope),
@@ -110,7 +104,7 @@ fn inner_rate(fields: &Fields, layout: &FrameSizes) -> Result<Option<f64>> {
     })
 }
 
-fn dvb_rcs2(fields: &Fields, node: &Node, scope: &Scope) -> Result<Body> {
+fn dvb_rcs2(fields: &Fields, node: &Node) -> Result<Body> {
     fields.forbid(&["matched_bits"], "for DVB-RCS2")?;
     let layout = FrameSizes::read(fields, &[])?;
     // The sizes that the standard allows are the ones worth suggesting.
@@ -124,7 +118,7 @@ fn dvb_rcs2(fields: &Fields, node: &Node, scope: &Scope) -> Result<Body> {
     fields
         .get("rate")
         .unwrap_or(node)
-        .blame(dvb_rcs2::outline(steps, rate, scope.edition))?;
+        .blame(dvb_rcs2::outline(steps, rate))?;
     let interleaver = own.map(|interleaver| InterleaverSpec::Given {
         interleaver,
         description: "DVB-RCS2's own",

@@ -41,8 +41,8 @@ impl Recipe for TurboSpec {
         if winner.as_ref().is_some_and(|winner| winner.is_rebuilt) {
             interleaver += ", and then moved against the code's own events";
         }
-        let has_own_layers = winner.is_some() && self.edition.is_third_or_later();
-        let mut code = if has_own_layers {
+        // A design comes with its matcher and its outer code.
+        let mut code = if winner.is_some() {
             code
         } else {
             self.layered(code)
@@ -149,13 +149,9 @@ fn inner_code(workshop: &CachedWorkshop) -> Result<(TurboCode, Option<Winner>)> 
 }
 
 fn standard_encoders(workshop: &CachedWorkshop, rate: f64) -> Result<Encoders> {
-    let TurboSpec { steps, edition, .. } = *workshop.turbo;
-    // Only later editions search for their pattern, and are worth caching.
-    if edition.is_first() {
-        return dvb_rcs2::encoders(steps, rate, edition);
-    }
-    let inputs = json!({"standard": "dvb-rcs2", "symbols": steps, "rate": rate, "edition": edition.of_tables()});
-    let compute = || Ok(to_entry(&dvb_rcs2::encoders(steps, rate, edition)?, None));
+    let steps = workshop.turbo.steps;
+    let inputs = json!({"standard": "dvb-rcs2", "symbols": steps, "rate": rate});
+    let compute = || Ok(to_entry(&dvb_rcs2::encoders(steps, rate)?, None));
     let entry = workshop
         .engine
         .cached(Stage::Puncturing, &workshop.spec.name, &inputs, compute)?;

@@ -38,7 +38,7 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
     let node = code.need("design")?;
     let aims = Aims::read(code, scope)?;
     let fields = &aims.fields;
-    let is_only_family = family_of(node, scope)? == "turbo";
+    let is_only_family = family_of(node)? == "turbo";
     if is_only_family {
         fields.forbid(&["check_bits"], "in a turbo design")?;
     }
@@ -83,13 +83,12 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
         rate * overhead
     };
     let evaluations = usual_evaluations(scope.effort, irregular);
-    let evaluations = if scope.edition.is_third_or_later() && data_bits <= QUICK_BITS && !irregular
-    {
+    let evaluations = if data_bits <= QUICK_BITS && !irregular {
         evaluations / costliness(&trellises)
     } else {
         evaluations
     };
-    let usual = Refinement::for_frame(channel, evaluations, info_bits, scope.edition, irregular);
+    let usual = Refinement::for_frame(channel, evaluations, info_bits, irregular);
     let mut refinement = Some(Refinement {
         hold_density,
         ..usual
@@ -152,8 +151,8 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
         .outer
         .as_ref()
         .map_or(0, |outer| outer.corrects);
-    (design.termination, design.refinement, design.edition) =
-        (frame.termination, refinement, scope.edition);
+    design.termination = frame.termination;
+    design.refinement = refinement;
     (
         design.six_steps.branch_distance,
         design.six_steps.merge_distance,
@@ -236,17 +235,13 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
     let designs = ["irregular", "density", "bits", "trellises", "refine"]
         .into_iter()
         .filter(|key| fields.get(key).is_some());
-    let constraints = own
-        .chain(designs)
-        .chain(scope.edition.is_first().then_some("edition"))
-        .collect();
+    let constraints = own.chain(designs).collect();
     Ok(DesignSpec {
         rivals: Rivals {
             jury: brief.jury(),
             is_density_promised: promises_density,
             has_linear_rival,
             is_alone: is_alone || fields.get("channel").is_none(),
-            edition: scope.edition,
             constraints,
         },
         brief,
@@ -274,10 +269,9 @@ fn latitude(
     let has_own_tables = design
         .refinement
         .is_some_and(|refinement| refinement.alternate > 1 || refinement.separate);
-    let is_third = design.edition.is_third_or_later();
     let is_open = |keys: &[&str]| keys.iter().all(|key| code.get(key).is_none());
     // A matcher and an outer code change the number of steps.
-    let has_free_length = is_third && is_open(&["interleaver", "puncture"]) && !has_width;
+    let has_free_length = is_open(&["interleaver", "puncture"]) && !has_width;
     let may_match = has_free_length
         && is_open(&["matcher"])
         && (design.systematic || is_open(&["systematic"]))
@@ -297,11 +291,7 @@ fn latitude(
         systematic: code.get("systematic").is_none() && !has_width && !needs_even_density,
         trellis: code.get("trellis").is_none() && fields.get("trellises").is_none(),
         interleaver: code.get("interleaver").is_none(),
-        density: if is_third {
-            !promises_density
-        } else {
-            !hold_density
-        },
+        density: !promises_density,
         shape: !has_width && !has_own_tables,
     }
 }

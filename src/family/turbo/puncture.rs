@@ -7,7 +7,6 @@ use crate::syntax::channels::Sweep;
 use crate::syntax::{Node, Scope};
 use nltc_core::channel::{Channel, Medium, Signal};
 use nltc_core::design::mask_start;
-use nltc_core::edition::Edition;
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::turbo::puncture::Keep;
 use nltc_core::family::turbo::{Encoders, puncture};
@@ -59,13 +58,17 @@ impl Puncture {
         Ok(())
     }
 
+    /// Encoders of the punctured length, without any search for a good pattern.
+    pub fn outline(&self, mut encoders: Encoders, steps: usize) -> Result<Encoders> {
+        let Self::Uniform { rate } = *self else {
+            return self.apply(encoders, steps);
+        };
+        puncture::space_evenly(&mut encoders, steps, rate, Keep::Evenly)?;
+        Ok(encoders)
+    }
+
     /// The punctured encoders, or for a search, those that it starts from.
-    pub fn apply(
-        &self,
-        mut encoders: Encoders,
-        steps: usize,
-        edition: Edition,
-    ) -> Result<Encoders> {
+    pub fn apply(&self, mut encoders: Encoders, steps: usize) -> Result<Encoders> {
         match self {
             Self::None => {}
             Self::Masks(masks) => encoders
@@ -73,9 +76,7 @@ impl Puncture {
                 .iter_mut()
                 .zip(masks)
                 .for_each(|(constituent, masks)| constituent.masks = masks.clone()),
-            Self::Uniform { rate } => {
-                puncture::to_rate(&mut encoders, steps, *rate, Keep::Evenly, edition)?
-            }
+            Self::Uniform { rate } => puncture::to_rate(&mut encoders, steps, *rate, Keep::Evenly)?,
             Self::Search { rate, .. } => return mask_start(encoders, steps, *rate),
         }
         Ok(encoders)

@@ -11,7 +11,6 @@ use crate::family::scramble::Scramble;
 use crate::syntax::{Scope, Variant};
 use nltc_core::codec::BlockCode;
 use nltc_core::design::Design;
-use nltc_core::edition::Edition;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::{BitOrder, Degrees, Interleaver, Metric, TurboCode, dvb_rcs2};
 use std::sync::Arc;
@@ -67,7 +66,7 @@ pub(super) fn outline(
     }
     let (mut outline, target) = match &tables {
         Tables::Given { encoders, .. } => ((**encoders).clone(), None),
-        Tables::Standard { rate, .. } => (dvb_rcs2::outline(steps, *rate, scope.edition)?, None),
+        Tables::Standard { rate, .. } => (dvb_rcs2::outline(steps, *rate)?, None),
         Tables::Designed(design) => (
             design.brief.entrants()[0].outline()?.0,
             Some(design.brief.request().density),
@@ -120,7 +119,7 @@ pub(super) fn outline(
     let own_steps = in_order.order.len();
     let lengthened = puncture.lengthened(own_steps as f64 / steps as f64);
     culprit.blame(lengthened.check(&outline, own_steps, layout.info_bits))?;
-    let punctured = lengthened.apply(outline, own_steps, Edition::FIRST);
+    let punctured = lengthened.outline(outline, own_steps);
     let code =
         culprit.blame(punctured.and_then(|encoders| TurboCode::assemble(encoders, in_order)))?;
     let code = fields
@@ -143,14 +142,10 @@ pub(super) fn outline(
         tables,
         interleaver,
         puncture,
-        scramble: Scramble::read(
-            variant,
-            target.is_some() && !scope.edition.is_first() || layout.matcher.is_some(),
-        )?,
+        scramble: Scramble::read(variant, target.is_some() || layout.matcher.is_some())?,
         sizes: layout.clone(),
         matched_bits,
         bit_order,
-        edition: scope.edition,
     };
     let code = match &spec.tables {
         Tables::Designed(design) => design.brief.entrants()[0].around(code)?,

@@ -5,7 +5,6 @@ use super::frame::FrameSizes;
 use super::parts::InterleaverSpec;
 use super::puncture::Puncture;
 use crate::family::scramble::Scramble;
-use nltc_core::edition::Edition;
 use nltc_core::family::turbo::{BitOrder, Encoders, Metric, TurboCode};
 
 #[derive(Clone, Debug)]
@@ -19,7 +18,6 @@ pub(super) struct TurboSpec {
     pub sizes: FrameSizes,
     pub matched_bits: Option<usize>,
     pub bit_order: BitOrder,
-    pub edition: Edition,
 }
 
 #[derive(Clone, Debug)]

@@ -84,15 +84,12 @@ impl Engine<'_> {
         let tables = fingerprint(&encoders);
         let puncture = turbo.puncture.lengthened(steps as f64 / turbo.steps as f64);
         puncture.check(&encoders, steps, spec.info_bits)?;
-        let punctured = || puncture.apply(encoders.clone(), steps, turbo.edition);
+        let punctured = || puncture.apply(encoders.clone(), steps);
         let inputs = match puncture {
             Puncture::None => return Ok(encoders),
             Puncture::Masks(ref masks) => json!({"tables": tables, "masks": fingerprint(masks)}),
-            Puncture::Uniform { rate } if turbo.edition.is_first() => {
-                json!({"tables": tables, "symbols": steps, "rate": rate})
-            }
             Puncture::Uniform { rate } => {
-                json!({"tables": tables, "symbols": steps, "rate": rate, "edition": turbo.edition.of_tables()})
+                json!({"tables": tables, "symbols": steps, "rate": rate})
             }
             Puncture::Search {
                 rate,

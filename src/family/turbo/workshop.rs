@@ -44,7 +44,6 @@ impl CachedWorkshop<'_> {
 
 impl Workshop for CachedWorkshop<'_> {
     fn refine(&self, request: &Design, role: &str) -> Result<Refined> {
-        let request = &request.of_tables();
         let name = &self.spec.name;
         let label = if role.is_empty() {
             name.clone()
@@ -76,7 +75,6 @@ impl Workshop for CachedWorkshop<'_> {
             return Ok(Refined {
                 encoders: start.clone(),
                 start,
-                share: 1.0,
             });
         };
         let first = Search::new(start.clone(), &goal);
@@ -86,7 +84,6 @@ impl Workshop for CachedWorkshop<'_> {
         Ok(Refined {
             start,
             encoders: search.incumbent,
-            share: search.progress.share,
         })
     }
 

@@ -102,7 +102,7 @@ impl<'a> Diff<'a> {
             let algorithms: BTreeMap<_, _> = stages
                 .map(|stage| (stage, results.algorithms.get(stage).unwrap_or(&1)))
                 .collect();
-            json!({"edition": results.edition, "algorithms": algorithms, "seed": results.seed, "effort": results.effort, "target_ber": results.target_ber, "simulations": simulations.collect::<serde_json::Map<_, _>>()})
+            json!({"algorithms": algorithms, "seed": results.seed, "effort": results.effort, "target_ber": results.target_ber, "simulations": simulations.collect::<serde_json::Map<_, _>>()})
         };
         let points = movements([old, new], &pairs);
         Self {

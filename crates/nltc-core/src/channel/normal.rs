@@ -41,7 +41,6 @@ fn fraction(word: u64, bits: u32) -> f64 {
 }
 
 impl Ziggurat {
-    /// The first edition's designs for AWGN depend on the order in which this draws from `rng`.
     #[inline(always)]
     pub fn draw(&self, rng: &mut Stream) -> f64 {
         let (layer, x) = self.point(rng.next_u64());

@@ -10,8 +10,13 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Iterations {
     pub max_iterations: u32,
-    /// Without it, every frame gets `max_iterations`.
+    /// Whether a frame stops once the decoder is sure of it. Without it, every frame gets
+    /// `max_iterations`.
     pub early_stop: bool,
+    /// Whether a frame also stops once it has ceased to make progress. That loses frames which
+    /// would decode later, so no reported count may rest on it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub gives_up: bool,
     /// A list decoder's paths, if not its usual number.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub list: Option<usize>,
@@ -42,6 +47,14 @@ impl Arithmetic {
 }
 
 impl Iterations {
+    /// The usual limits for a search that only ranks codes, and so may give up on frames.
+    pub fn for_search() -> Self {
+        Self {
+            gives_up: true,
+            ..Self::default()
+        }
+    }
+
     /// In words, any arithmetic or list that is not the usual one.
     pub fn special(&self) -> Option<String> {
         let arithmetic = (!self.arithmetic.is_exact())
@@ -59,6 +72,7 @@ impl Default for Iterations {
         Self {
             max_iterations: 100,
             early_stop: true,
+            gives_up: false,
             list: None,
             arithmetic: Arithmetic::Exact,
         }

@@ -25,14 +25,12 @@ impl Workshop for Bench {
             return Ok(Refined {
                 encoders: start.clone(),
                 start,
-                share: 1.0,
             });
         };
         let search = self.search(Search::new(start.clone(), &goal), &goal, role)?;
         Ok(Refined {
             start,
             encoders: search.incumbent,
-            share: search.progress.share,
         })
     }
 
@@ -101,10 +99,7 @@ impl Design {
             density: self.density,
             channel: channel_at(rate),
         };
-        let may_match = self.edition.is_third_or_later()
-            && self.refinement.is_some()
-            && !self.irregular
-            && self.chooses_systematic;
+        let may_match = self.refinement.is_some() && !self.irregular && self.chooses_systematic;
         let brief = Brief {
             requests: vec![inner.clone()],
             latitude: Latitude {
@@ -130,11 +125,10 @@ impl Design {
             interleavers: RefCell::default(),
         })?;
         let code = TurboCode {
-            outer: chosen.code.outer.clone().or(outer),
             metric: self.six_steps.metric,
             ..Arc::unwrap_or_clone(chosen.code)
         };
-        Ok(code.scrambled(!self.edition.is_first()))
+        Ok(code.scrambled(true))
     }
 }
 

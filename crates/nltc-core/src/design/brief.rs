@@ -16,7 +16,7 @@ const HIGH_RATE: f64 = 0.7;
 const MATCHED_RATE: f64 = 0.6;
 /// Nor does a systematic code without one, where a matcher would move the density this far from ½.
 const PLAIN_BIAS: f64 = 0.1;
-/// From the third edition on, a reserve gets this share of the budget, so that a refusal is quick.
+/// A reserve gets this share of the budget, so that a refusal is quick.
 const RESERVE_SHARE: u64 = 10;
 /// Systematic bits have density ½. They may cost this share of the channel's information.
 const SYSTEMATIC_LOSS: f64 = 0.03;
@@ -159,7 +159,7 @@ impl Brief {
         };
         let mut entrants = buildable(self.requests.clone());
         let request = self.request();
-        if request.edition.is_first() || request.refinement.is_none() {
+        if request.refinement.is_none() {
             return entrants;
         }
         if request.irregular {
@@ -210,11 +210,7 @@ impl Brief {
         let bits = request
             .outline()
             .map_or(0, |(encoders, _)| encoders.constituents[0].label_bits());
-        let divisor = if request.edition.is_third_or_later() && !request.irregular {
-            RESERVE_SHARE
-        } else {
-            1
-        };
+        let divisor = if request.irregular { 1 } else { RESERVE_SHARE };
         let redraw = |(draw, share): (u32, f64)| {
             // Fewer two-symbol events also means fewer messages that share a codeword.
             let stricter = |usual: Refinement| Refinement {

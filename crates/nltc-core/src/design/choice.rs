@@ -31,8 +31,6 @@ const MOST_EXPURGATED_STEPS: usize = 200_000;
 pub struct Refined {
     pub start: Encoders,
     pub encoders: Encoders,
-    /// The share of the channel's information at which the search ended: less is better.
-    pub share: f64,
 }
 
 /// Where costly results are kept.
@@ -65,7 +63,7 @@ pub struct Candidate {
     pub request: Design,
     /// The encoders that its refinement started from.
     pub start: Encoders,
-    /// From the third edition on, it has its matcher and its outer code.
+    /// The code, with any matcher and outer code.
     pub code: Arc<TurboCode>,
     /// Whether a regular code's interleaver was moved against its own events.
     pub is_rebuilt: bool,
@@ -93,7 +91,7 @@ impl Brief {
             if brief.check().is_err() {
                 break;
             }
-            let Some(next) = brief.try_as_aimed(workshop)? else {
+            let Some(next) = brief.choose_by_contest(workshop)? else {
                 break;
             };
             chosen = next;
@@ -115,50 +113,10 @@ impl Brief {
     }
 
     fn choose_as_aimed(&self, workshop: &impl Workshop) -> Result<Candidate> {
-        match self.try_as_aimed(workshop)? {
+        match self.choose_by_contest(workshop)? {
             Some(chosen) => Ok(chosen),
             None => Err(self.refusal(workshop)?),
         }
-    }
-
-    fn try_as_aimed(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
-        if self.request().edition.is_first() {
-            return self.choose_by_tunnel(workshop).map(Some);
-        }
-        self.choose_by_contest(workshop)
-    }
-
-    /// The first edition keeps the request whose search ended on the worst channel.
-    fn choose_by_tunnel(&self, workshop: &impl Workshop) -> Result<Candidate> {
-        let mut all = Vec::new();
-        for (number, request) in (1..).zip(&self.requests) {
-            let role = if self.requests.len() > 1 {
-                format!("trellis {number}")
-            } else {
-                String::new()
-            };
-            all.push((request, workshop.refine(request, &role)?));
-        }
-        let best = all
-            .into_iter()
-            .rev()
-            .min_by(|a, b| a.1.share.total_cmp(&b.1.share));
-        let (
-            request,
-            Refined {
-                start, encoders, ..
-            },
-        ) = best.expect("a brief has a request");
-        let code = TurboCode::assemble(
-            workshop.puncture(encoders, request.steps())?,
-            workshop.interleaver(request.steps())?,
-        )?;
-        Ok(Candidate {
-            request: request.clone(),
-            start,
-            code: Arc::new(code),
-            is_rebuilt: false,
-        })
     }
 
     /// The irregular codes that reach the contest.
@@ -249,26 +207,12 @@ impl Brief {
 }
 
 impl Design {
-    /// The request as a cache knows its tables, which later editions share.
-    #[doc(hidden)]
-    pub fn of_tables(&self) -> Self {
-        Self {
-            edition: self.edition.of_tables(),
-            ..self.clone()
-        }
-    }
-
     pub(super) fn assembled(
         &self,
         encoders: Encoders,
         interleaver: Interleaver,
     ) -> Result<TurboCode> {
-        let inner = TurboCode::assemble(encoders, interleaver)?;
-        if self.edition.is_third_or_later() {
-            self.around(inner)
-        } else {
-            Ok(inner)
-        }
+        self.around(TurboCode::assemble(encoders, interleaver)?)
     }
 
     /// Whether its interleaver is rebuilt against the code's own events.
@@ -285,7 +229,6 @@ impl Candidate {
         let Refined {
             start,
             mut encoders,
-            ..
         } = workshop.refine(
             &Design {
                 refinement,
@@ -296,7 +239,7 @@ impl Candidate {
         let is_punctured = encoders.constituents.iter().any(|side| side.masks != [0]);
         if is_punctured && encoders != start {
             // The pattern was chosen for the tables that refinement has since changed.
-            let inputs = json!({"tables": fingerprint(&encoders), "request": request.of_tables()});
+            let inputs = json!({"tables": fingerprint(&encoders), "request": request});
             encoders =
                 workshop.remember("pattern", &inputs, |_| request.with_best_pattern(encoders))?;
         }

@@ -5,7 +5,7 @@
 //! harsh, they meet on better ones.
 
 use crate::channel::Channel;
-use crate::codec::Backend;
+use crate::codec::{Backend, Iterations};
 use crate::error::Result;
 use crate::family::Code;
 use crate::family::turbo::TurboCode;
@@ -145,6 +145,7 @@ impl Contest {
                     &Code::Turbo(self.codes[code].clone()),
                     channel,
                     stop,
+                    Iterations::for_search(),
                     seed,
                     backend,
                 )?,

@@ -1,4 +1,4 @@
-//! The third edition's contest: more candidates, judged by their whole error curves.
+//! The contest in which candidates are judged by their whole error curves.
 
 use super::choice::Candidate;
 use super::jury::{Entry, Jury};
@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::family::Code;
 
 /// Longer frames cannot be measured down to a FER of 1e-3 in the time of a design, and without a
-/// target they meet as in the second edition.
+/// target they meet in the short contest of `contest.rs`.
 pub const MOST_SURVEYED_BITS: usize = 8192;
 /// From this length on, a design for a target also tries repeats.
 const LEAST_IRREGULAR_BITS: usize = 4000;
@@ -63,9 +63,7 @@ impl Brief {
     pub(super) fn is_judged_by_curves(&self) -> bool {
         let request = self.request();
         let is_short = request.data_bits() <= MOST_SURVEYED_BITS && !request.irregular;
-        request.edition.is_third_or_later()
-            && request.refinement.is_some()
-            && (is_short || request.target_fer.is_some())
+        request.refinement.is_some() && (is_short || request.target_fer.is_some())
     }
 
     /// The best sound code of `candidates` and their variations.

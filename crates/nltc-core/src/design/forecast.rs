@@ -6,7 +6,7 @@
 //! added.
 
 use crate::channel::{Channel, Ladder};
-use crate::codec::Backend;
+use crate::codec::{Backend, Iterations};
 use crate::error::Result;
 use crate::family::Code;
 use crate::floor::{Floor, Hunt};
@@ -77,6 +77,7 @@ pub(super) struct Forecast {
 pub(super) struct Survey<'a> {
     pub code: &'a Code,
     pub ladder: Ladder,
+    pub iterations: Iterations,
     pub seed: Seed,
     pub backend: Backend,
 }
@@ -122,6 +123,7 @@ impl Survey<'_> {
                 self.code,
                 self.ladder.channel(rung),
                 stop,
+                self.iterations,
                 seed,
                 self.backend,
             )?;

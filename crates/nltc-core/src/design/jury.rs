@@ -7,6 +7,7 @@
 use super::Memory;
 use super::forecast::{Depth, Forecast, Survey};
 use crate::channel::{Channel, Ladder};
+use crate::codec::Iterations;
 use crate::error::Result;
 use crate::family::Code;
 use crate::numeric::significant;
@@ -15,6 +16,8 @@ use crate::simulate::{StopRule, Tally, count};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+/// The purpose of the simulations that choose among codes.
+const CONTEST: &str = "contest";
 /// The FER at which codes are judged, and that to which all are first measured.
 pub const USUAL_FER: f64 = 1e-3;
 const FIRST_DEPTH: f64 = 0.012;
@@ -88,6 +91,12 @@ impl Jury {
     ) -> Result<Forecast> {
         let ladder = self.ladder();
         let is_thorough = self.target_fer.is_some();
+        // The other purposes' figures go into a report.
+        let iterations = if purpose == CONTEST {
+            Iterations::for_search()
+        } else {
+            Iterations::default()
+        };
         let effort = (self.evaluations as f64 / USUAL_EVALUATIONS).clamp(LEAST_EFFORT, 1.0);
         let lacks_floor = depth.fer < GLANCE_DEPTH && known.is_none_or(|known| !known.has_floor());
         let inputs = json!({
@@ -99,6 +108,7 @@ impl Jury {
             let survey = Survey {
                 code,
                 ladder,
+                iterations,
                 seed,
                 backend,
             };
@@ -117,7 +127,7 @@ impl Jury {
             fer: GLANCE_DEPTH,
             frames: self.frames(&code),
         };
-        let mut forecast = self.forecast(&code, None, depth, "contest", memory)?;
+        let mut forecast = self.forecast(&code, None, depth, CONTEST, memory)?;
         forecast.flatters = true;
         Ok(Entry {
             code,
@@ -132,7 +142,7 @@ impl Jury {
             frames: self.frames(&entry.code),
         };
         let mut forecast =
-            self.forecast(&entry.code, Some(&entry.forecast), depth, "contest", memory)?;
+            self.forecast(&entry.code, Some(&entry.forecast), depth, CONTEST, memory)?;
         forecast.flatters = fer > USUAL_FER;
         Ok(Entry {
             forecast,
@@ -257,9 +267,16 @@ impl Jury {
             bit_errors: None,
         };
         let inputs = json!({"count": fingerprint(&entry.code), "channel": self.channel, "stop": stop, "seed": self.seed});
-        memory.remember("contest", &inputs, |backend| {
+        memory.remember(CONTEST, &inputs, |backend| {
             let seed = Seed::new(self.seed).child("own channel");
-            count(&entry.code, self.channel, stop, seed, backend)
+            count(
+                &entry.code,
+                self.channel,
+                stop,
+                Iterations::for_search(),
+                seed,
+                backend,
+            )
         })
     }
 

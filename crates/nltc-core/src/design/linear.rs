@@ -2,8 +2,7 @@
 
 use super::floor::error_gain;
 use crate::channel::Channel;
-use crate::codec::{Backend, Padding};
-use crate::edition::Edition;
+use crate::codec::{Backend, Iterations, Padding};
 use crate::error::Result;
 use crate::family::Code;
 use crate::family::turbo::{
@@ -119,7 +118,7 @@ impl Duel {
             linear.framing.padding = Padding::reaching(density, 0.5, linear.body_bits());
         }
         let linear = Code::from(linear);
-        let run = |code| count(code, channel, stop, seed, backend);
+        let run = |code| count(code, channel, stop, Iterations::default(), seed, backend);
         let (design, linear) = parallel::join(|| run(code), || run(&linear));
         Ok(Some(Self {
             design: design?,
@@ -150,8 +149,5 @@ fn rival(info_bits: usize, own: Option<&TurboCode>, rate: f64, seed: u64) -> Res
         Some(own) => own.interleaver.clone(),
         None => Interleaver::extended_spread(couples, seed)?,
     };
-    TurboCode::assemble(
-        dvb_rcs2::encoders(couples, rate, Edition::LATEST)?,
-        interleaver,
-    )
+    TurboCode::assemble(dvb_rcs2::encoders(couples, rate)?, interleaver)
 }

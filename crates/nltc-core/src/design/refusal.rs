@@ -40,20 +40,18 @@ impl Brief {
     /// Says why, if no candidate can be built.
     pub fn check(&self) -> Result<()> {
         let request = self.request();
-        let can_aim = request.refinement.is_some() && request.edition.is_third_or_later();
+        let can_aim = request.refinement.is_some();
         ensure!(
             request
                 .target_fer
                 .is_none_or(|fer| fer > 0.0 && fer < 1.0 && can_aim),
-            "a target FER is between 0 and 1, and needs refinement and edition 3 or later",
-            "leave `refine` on, and remove `edition`"
+            "a target FER is between 0 and 1, and needs refinement",
+            "leave `refine` on"
         );
         ensure!(
-            request
-                .max_run
-                .is_none_or(|run| run > 0 && request.edition.is_third_or_later()),
-            "a bound on runs is at least 1, and needs edition 3 or later",
-            "raise it, or remove `edition`"
+            request.max_run != Some(0),
+            "a bound on runs is at least 1",
+            "raise it"
         );
         if !self.entrants().is_empty() {
             return Ok(());
@@ -167,12 +165,7 @@ impl Brief {
         if fixes.is_empty() {
             fixes.push("use a longer frame, more states, or a density nearer 0.5".to_owned());
         }
-        let unchecked = if request.irregular {
-            ""
-        } else {
-            "; edition 1 builds such a code unchecked"
-        };
-        Ok(Error::new(cause, fixes.join(", or ") + unchecked))
+        Ok(Error::new(cause, fixes.join(", or ")))
     }
 
     /// A rate below `rate` to which `mother` can be punctured and stay sound.
@@ -186,14 +179,8 @@ impl Brief {
         for lower in lower_rates(rate).take_while(|&lower| lower > request.data_rate()) {
             let mut encoders = mother.code.encoders.clone();
             let step_rate = lower * request.overhead();
-            if puncture::to_rate(
-                &mut encoders,
-                mother.code.steps(),
-                step_rate,
-                Keep::Evenly,
-                request.edition,
-            )
-            .is_ok()
+            if puncture::to_rate(&mut encoders, mother.code.steps(), step_rate, Keep::Evenly)
+                .is_ok()
                 && mother.clone().finish_with(encoders, workshop)?.is_some()
             {
                 return Ok(Some(lower));
@@ -218,7 +205,7 @@ impl Brief {
         let Some(mut last) = entrants.last().cloned() else {
             return Ok(false);
         };
-        if last.edition.is_third_or_later() && !last.irregular {
+        if !last.irregular {
             if entrants.iter().any(|entrant| entrant.systematic) {
                 return Ok(true);
             }

@@ -4,7 +4,6 @@ use super::six_steps::SixSteps;
 use super::{Freedom, Goal, Metric, linear, matched, runs};
 use crate::bits::low_mask;
 use crate::channel::{Channel, Discrete};
-use crate::edition::Edition;
 use crate::error::{Result, ensure};
 use crate::family::permutation::PermutationCode;
 use crate::family::turbo::puncture::Keep;
@@ -40,7 +39,6 @@ pub struct Design {
     pub density: f64,
     #[doc(hidden)]
     pub systematic: bool,
-    #[serde(rename = "tail_biting")]
     #[doc(hidden)]
     pub termination: Termination,
     #[doc(hidden)]
@@ -49,27 +47,17 @@ pub struct Design {
     pub refinement: Option<Refinement>,
     #[doc(hidden)]
     pub seed: u64,
-    // These are left out at their defaults, so that the first edition's designs keep their cache
-    // keys.
-    #[serde(default, skip_serializing_if = "Edition::is_first")]
-    #[doc(hidden)]
-    pub edition: Edition,
-    #[serde(default, skip_serializing_if = "Start::is_six_steps")]
     #[doc(hidden)]
     pub start: Start,
     /// Whether the candidates are to be irregular, and one such candidate's degrees.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     #[doc(hidden)]
     pub irregular: bool,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     #[doc(hidden)]
     pub degrees: Option<Degrees>,
     /// Whether the caller has left `systematic` to the design.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     #[doc(hidden)]
     pub chooses_systematic: bool,
     /// One candidate's matcher, whose word is then the inner code's data.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     #[doc(hidden)]
     pub matcher: Option<PermutationCode>,
     /// The most equal bits in a row. Tables are first made without it, so it is no part of their
@@ -123,10 +111,6 @@ pub enum Start {
 }
 
 impl Start {
-    fn is_six_steps(&self) -> bool {
-        *self == Self::SixSteps
-    }
-
     pub fn is_guarded(self) -> bool {
         matches!(self, Self::Guarded(_))
     }
@@ -166,14 +150,9 @@ impl Refinement {
         channel: Channel,
         evaluations: u64,
         info_bits: usize,
-        edition: Edition,
         irregular: bool,
     ) -> Self {
-        let shortness = if edition.is_first() {
-            1.0
-        } else {
-            (info_bits as f64 / 20_000.0).min(1.0)
-        };
+        let shortness = (info_bits as f64 / 20_000.0).min(1.0);
         let floor = significant(
             if irregular {
                 IRREGULAR_FLOOR
@@ -209,7 +188,6 @@ impl Design {
             },
             refinement: None,
             seed: 1,
-            edition: Edition::LATEST,
             start: Start::SixSteps,
             irregular: false,
             degrees: None,
@@ -234,26 +212,10 @@ impl Design {
         }
     }
 
-    /// Follows the rules of an edition, which give the same code in every later release. The
-    /// default is the latest.
-    pub fn edition(self, number: u64) -> Result<Self> {
-        Ok(Self {
-            edition: Edition::new(number)?,
-            ..self
-        }
-        .refitted())
-    }
-
     /// With the refinement's defaults for the rest of the request.
     fn refitted(self) -> Self {
         let refit = |old: Refinement| {
-            Refinement::for_frame(
-                old.channel,
-                old.evaluations,
-                self.info_bits,
-                self.edition,
-                self.irregular,
-            )
+            Refinement::for_frame(old.channel, old.evaluations, self.info_bits, self.irregular)
         };
         Self {
             refinement: self.refinement.map(refit),
@@ -363,9 +325,8 @@ impl Design {
     #[doc(hidden)]
     pub fn outline(&self) -> Result<(Encoders, f64)> {
         ensure!(
-            !self.irregular
-                || self.refinement.is_some() && !self.edition.is_first() && !self.systematic,
-            "an irregular design is refined, is not systematic, and needs edition 2 or later",
+            !self.irregular || self.refinement.is_some() && !self.systematic,
+            "an irregular design is refined, and is not systematic",
             "leave `refine` on, and remove `systematic`"
         );
         let input_bits = self.degrees.as_ref().map_or(self.info_bits, |degrees| {
@@ -381,7 +342,7 @@ impl Design {
                 Encoders {
                     termination: self.termination,
                     input_density: self.input_density(),
-                    ..dvb_rcs2::outline(steps, self.rate, self.edition)?
+                    ..dvb_rcs2::outline(steps, self.rate)?
                 },
                 0.5,
             ));
@@ -499,21 +460,16 @@ impl Design {
     pub fn start(&self) -> Result<Encoders> {
         let (mut encoders, density) = self.outline()?;
         if self.start.is_standard() {
-            let standard = dvb_rcs2::encoders(self.steps(), self.rate, self.edition)?;
+            let standard = dvb_rcs2::encoders(self.steps(), self.rate)?;
             return Ok(Encoders {
                 termination: self.termination,
                 input_density: self.input_density(),
                 ..standard
             });
         }
-        // Editions never share tables, or `decode` could not tell a scrambled stream from a plain
-        // one.
-        let seed = Seed::new(self.seed).child("six steps");
-        let seed = if self.edition.is_first() {
-            seed
-        } else {
-            seed.child(self.edition.of_tables().to_string())
-        };
+        // Version 1 of the design drew its tables from "six steps" alone and did not scramble. If
+        // those tables came up again, a stream of that version would decode to scrambled data.
+        let seed = Seed::new(self.seed).child("six steps").child("2");
         let design = |side: &Constituent| match self.start {
             Start::SixSteps => {
                 Ok(self
@@ -543,13 +499,7 @@ impl Design {
 
     /// The encoders with the puncturing that suits their tables.
     pub(super) fn with_best_pattern(&self, mut encoders: Encoders) -> Result<Encoders> {
-        puncture::to_rate(
-            &mut encoders,
-            self.steps(),
-            self.step_rate(),
-            Keep::Evenly,
-            self.edition,
-        )?;
+        puncture::to_rate(&mut encoders, self.steps(), self.step_rate(), Keep::Evenly)?;
         Ok(encoders)
     }
 
@@ -685,14 +635,5 @@ mod tests {
                     .converged
             );
         }
-        assert!(
-            design
-                .edition(1)
-                .unwrap()
-                .run()
-                .unwrap()
-                .scrambler
-                .is_none()
-        );
     }
 }

@@ -4,7 +4,7 @@
 //! alone learns enough for the iterations to start. The first is counted, and the second simulated.
 
 use crate::channel::{Channel, Discrete};
-use crate::codec::Backend;
+use crate::codec::{Backend, Iterations};
 use crate::error::Result;
 use crate::family::Code;
 use crate::family::turbo::TurboCode;
@@ -33,6 +33,7 @@ pub(super) fn is_sound(code: &Arc<TurboCode>, backend: Backend) -> Result<bool> 
         &Code::Turbo(code.clone()),
         channel,
         stop,
+        Iterations::for_search(),
         Seed::new(0).child("noiseless"),
         backend,
     )?

@@ -7,7 +7,7 @@ use super::irregular::RepeatPlan;
 use super::round::floor_penalty;
 use super::{Brief, Design, Goal, Search, Workshop};
 use crate::channel::Channel;
-use crate::codec::Backend;
+use crate::codec::{Backend, Iterations};
 use crate::error::Result;
 use crate::family::Code;
 use crate::family::turbo::{Encoders, Interleaver, TurboCode};
@@ -212,9 +212,16 @@ fn stuck_share(
     backend: Backend,
 ) -> Result<f64> {
     let is_stuck = |frame: &&Outcome| frame.bit_errors as usize > code.info_bits() / 100;
-    let stuck = run_frames(&Code::Turbo(code.clone()), channel, frames, seed, backend)?
-        .iter()
-        .filter(is_stuck)
-        .count();
+    let stuck = run_frames(
+        &Code::Turbo(code.clone()),
+        channel,
+        frames,
+        Iterations::for_search(),
+        seed,
+        backend,
+    )?
+    .iter()
+    .filter(is_stuck)
+    .count();
     Ok((stuck as f64 + 0.5) / (frames as f64 + 1.0))
 }

@@ -76,8 +76,7 @@ impl Hunt {
         }
     }
 
-    /// For comparing candidates, with the largest terms alone. Designs depend on it, so it is part
-    /// of an edition.
+    /// For comparing candidates, with the largest terms alone.
     pub fn brief(channel: &Channel) -> Self {
         let exponent = libm::log2(-libm::log(channel.bhattacharyya().min(1.0)))
             .round()

@@ -128,6 +128,7 @@ fn the_estimate_follows_a_simulation_under_a_matcher_and_under_an_outer_code() {
             &code.into(),
             channel,
             stop,
+            Default::default(),
             Seed::new(1),
             Backend::fastest(),
         )

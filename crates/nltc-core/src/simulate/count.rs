@@ -15,10 +15,11 @@ pub fn count(
     code: &Code,
     channel: Channel,
     stop: StopRule,
+    iterations: Iterations,
     seed: Seed,
     backend: Backend,
 ) -> Result<Tally> {
-    let simulator = simulator(code, channel, seed)?;
+    let simulator = simulator(code, channel, iterations, seed)?;
     let threads = parallel::threads().min(stop.max_frames as usize);
     let mut receivers = parallel::map(0..threads, |_| simulator.receivers(backend));
     let mut tally = Tally::default();
@@ -46,10 +47,11 @@ pub(crate) fn run_frames(
     code: &Code,
     channel: Channel,
     frames: u64,
+    iterations: Iterations,
     seed: Seed,
     backend: Backend,
 ) -> Result<Vec<Outcome>> {
-    let simulator = simulator(code, channel, seed)?;
+    let simulator = simulator(code, channel, iterations, seed)?;
     let run = |piece: Range<usize>| {
         simulator.trials(
             piece.start as u64..piece.end as u64,
@@ -60,7 +62,12 @@ pub(crate) fn run_frames(
     Ok(pieces.into_iter().collect::<Result<Vec<_>>>()?.concat())
 }
 
-fn simulator(code: &Code, channel: Channel, seed: Seed) -> Result<Simulator> {
+fn simulator(
+    code: &Code,
+    channel: Channel,
+    iterations: Iterations,
+    seed: Seed,
+) -> Result<Simulator> {
     let scheme = Scheme::Single {
         code: code.clone(),
         channel: channel.for_density(code.ones_density()),
@@ -68,7 +75,7 @@ fn simulator(code: &Code, channel: Channel, seed: Seed) -> Result<Simulator> {
     Simulator::new(Link {
         scheme,
         user: 0,
-        iterations: Iterations::default(),
+        iterations,
         seed,
     })
 }

@@ -2,7 +2,6 @@
 
 use super::puncture::Keep;
 use super::{Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, puncture};
-use crate::edition::Edition;
 use crate::error::{Error, Result, ensure};
 
 /// Parity checks on a branch's bits s1 s2 s3 s4 A B. The first two are the standard's Y and W. Each
@@ -115,18 +114,18 @@ pub fn is_standard(encoders: &Encoders, couples: usize) -> bool {
 }
 
 /// The encoders for `couples` symbols at `rate`.
-pub fn encoders(couples: usize, rate: f64, edition: Edition) -> Result<Encoders> {
-    let mut encoders = outline(couples, rate, edition)?;
-    if pattern(rate, edition).is_none() {
-        puncture::to_rate(&mut encoders, couples, rate, Keep::Leading, edition)?;
+pub fn encoders(couples: usize, rate: f64) -> Result<Encoders> {
+    let mut encoders = outline(couples, rate)?;
+    if pattern(rate).is_none() {
+        puncture::to_rate(&mut encoders, couples, rate, Keep::Leading)?;
     }
     Ok(encoders)
 }
 
 /// Encoders with the right tables and length, without the search for a pattern outside the
 /// standard.
-pub fn outline(couples: usize, rate: f64, edition: Edition) -> Result<Encoders> {
-    let pattern = pattern(rate, edition);
+pub fn outline(couples: usize, rate: f64) -> Result<Encoders> {
+    let pattern = pattern(rate);
     let mut encoders = unpunctured(pattern.map_or(rate, |pattern| pattern.rate))?;
     match pattern {
         Some(pattern) => encoders
@@ -138,10 +137,10 @@ pub fn outline(couples: usize, rate: f64, edition: Edition) -> Result<Encoders> 
     Ok(encoders)
 }
 
-fn pattern(rate: f64, edition: Edition) -> Option<&'static Pattern> {
+fn pattern(rate: f64) -> Option<&'static Pattern> {
     PATTERNS
         .iter()
-        .find(|pattern| !edition.is_first() && (pattern.rate - rate).abs() < RATE_TOLERANCE)
+        .find(|pattern| (pattern.rate - rate).abs() < RATE_TOLERANCE)
 }
 
 /// Encoders with enough parities for `rate`.
@@ -271,11 +270,8 @@ mod tests {
                         expected.extend(w.contains(&(j % period)).then_some(side[j].1));
                     }
                 }
-                let code = TurboCode::assemble(
-                    encoders(couples, rate, Edition::LATEST).unwrap(),
-                    order.clone(),
-                )
-                .unwrap();
+                let code =
+                    TurboCode::assemble(encoders(couples, rate).unwrap(), order.clone()).unwrap();
                 assert!(is_standard(&code.encoders, couples));
                 assert_eq!(code.codeword(&data), expected.into_iter().collect());
             }

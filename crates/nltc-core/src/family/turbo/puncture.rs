@@ -6,7 +6,6 @@ pub use super::pattern::Keep;
 use super::pattern::Request;
 use crate::bits::low_mask;
 use crate::channel::{Channel, Discrete};
-use crate::edition::Edition;
 use crate::error::{Result, ensure};
 use crate::numeric::gcd;
 
@@ -30,19 +29,9 @@ pub fn kept_bits(encoders: &Encoders, steps: usize, rate: f64) -> Result<[usize;
     Ok([first, total - systematic - first])
 }
 
-/// Replaces the encoders' masks with ones that give `rate` over `steps` symbols, by an edition's
-/// rules.
-pub fn to_rate(
-    encoders: &mut Encoders,
-    steps: usize,
-    rate: f64,
-    keep: Keep,
-    edition: Edition,
-) -> Result<()> {
+/// Replaces the encoders' masks with the best that are found to give `rate` over `steps` symbols.
+pub fn to_rate(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep) -> Result<()> {
     space_evenly(encoders, steps, rate, keep)?;
-    if edition.is_first() {
-        return Ok(());
-    }
     let kept = kept_bits(encoders, steps, rate)?;
     let systematic = encoders.systematic;
     let suited = Channel::from(Discrete::bsc(0.25)).carrying(
@@ -66,12 +55,7 @@ pub fn to_rate(
 
 /// Gives the encoders evenly spaced masks. They have the right length, but may resonate with the
 /// feedback.
-pub(crate) fn space_evenly(
-    encoders: &mut Encoders,
-    steps: usize,
-    rate: f64,
-    keep: Keep,
-) -> Result<()> {
+pub fn space_evenly(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep) -> Result<()> {
     let kept = kept_bits(encoders, steps, rate)?;
     for (constituent, kept) in encoders.constituents.iter_mut().zip(kept) {
         constituent.masks = pattern(

@@ -154,7 +154,15 @@ mod tests {
                 ..inner.clone()
             };
             let channel = Channel::awgn(1.9, code.rate()).unwrap();
-            run_frames(&code.into(), channel, frames, Seed::new(1), backend).unwrap()
+            run_frames(
+                &code.into(),
+                channel,
+                frames,
+                Default::default(),
+                Seed::new(1),
+                backend,
+            )
+            .unwrap()
         };
         let [plain, retried] =
             [false, true].map(|retries| run(retries, 12_000, Backend::fastest()));

@@ -91,7 +91,6 @@ fn llr(received: &Received, at: usize) -> f32 {
 mod tests {
     use super::*;
     use crate::channel::Channel;
-    use crate::edition::Edition;
     use crate::family::turbo::{Interleaver, dvb_rcs2, lte};
     use crate::seed::Seed;
     use rand::RngExt;
@@ -99,7 +98,7 @@ mod tests {
     #[test]
     fn a_few_wrong_bits_no_longer_spoil_the_whole_word() {
         let mut rng = Seed::new(1).rng();
-        let duo_binary = dvb_rcs2::encoders(5000, 0.25, Edition::LATEST).unwrap();
+        let duo_binary = dvb_rcs2::encoders(5000, 0.25).unwrap();
         let codes = [
             TurboCode::assemble(duo_binary, Interleaver::random(5000, 1))
                 .unwrap()

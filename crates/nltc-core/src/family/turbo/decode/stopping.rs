@@ -2,13 +2,13 @@
 
 use crate::codec::Iterations;
 
-/// A frame is finished when the decoder expects fewer wrong symbols than this...
+/// A frame is finished when the decoder expects fewer wrong symbols than this.
 const CERTAIN: f64 = 1e-8;
-/// ...or than this, twice running. Once is not enough: that frame in a thousand would be a floor.
+/// A frame is also finished when it expects fewer than this twice running. Once is not enough: that frame in a thousand would be a floor.
 const SETTLED: f64 = 1e-3;
-/// A frame is stuck when its expected wrong symbols have not fallen by this share...
+/// A search gives up on a frame whose expected wrong symbols have not fallen by this share in
+/// [`PATIENCE`] iterations.
 const PROGRESS: f64 = 0.002;
-/// ...in this many iterations.
 const PATIENCE: u32 = 12;
 /// An irregular code's doubt wanders in its narrow tunnel, and half the frames that wait 12 still
 /// get through.
@@ -46,10 +46,11 @@ impl Watch {
         limits: Iterations,
         doubt: impl FnOnce() -> f64,
     ) -> bool {
-        iterations >= limits.max_iterations || limits.early_stop && self.should_stop(doubt())
+        iterations >= limits.max_iterations
+            || limits.early_stop && self.should_stop(doubt(), limits.gives_up)
     }
 
-    fn should_stop(&mut self, doubt: f64) -> bool {
+    fn should_stop(&mut self, doubt: f64, gives_up: bool) -> bool {
         let last = std::mem::replace(&mut self.last, doubt);
         if doubt < self.best * (1.0 - PROGRESS) {
             (self.best, self.stalled) = (doubt, 0);
@@ -58,6 +59,6 @@ impl Watch {
             let is_fixed = doubt < FEW && (doubt - last).abs() <= PROGRESS * doubt;
             self.stalled += if is_fixed { self.patience / 2 } else { 1 };
         }
-        doubt < CERTAIN || doubt.max(last) < SETTLED || self.stalled >= self.patience
+        doubt < CERTAIN || doubt.max(last) < SETTLED || gives_up && self.stalled >= self.patience
     }
 }

@@ -126,6 +126,7 @@ impl Soft for Single {
         let limits = Iterations {
             max_iterations: GLANCE,
             early_stop: false,
+            gives_up: false,
             arithmetic: Arithmetic::Int16,
             list: None,
         };

@@ -2,7 +2,6 @@ use super::{Frames, LANES, Plan};
 use crate::Design;
 use crate::channel::Channel;
 use crate::codec::{Arithmetic, Backend, Iterations};
-use crate::edition::Edition;
 use crate::family::Code;
 use crate::family::turbo::{Interleaver, Termination, Trellis, TurboCode, dvb_rcs2, lte};
 use crate::seed::Seed;
@@ -37,9 +36,7 @@ fn run(
 
 #[test]
 fn lanes_give_the_bits_of_one_frame_alone() {
-    let mut wide = Design::new(Trellis::quad_binary_64(), 40, 0.1, 0.3)
-        .edition(1)
-        .unwrap();
+    let mut wide = Design::new(Trellis::quad_binary_64(), 40, 0.1, 0.3);
     wide.six_steps.candidates = 1;
     let mut encoders = lte::encoders();
     encoders.termination = Termination::Open;
@@ -51,7 +48,7 @@ fn lanes_give_the_bits_of_one_frame_alone() {
         TurboCode::assemble(lte::encoders(), lte::interleaver(40).unwrap()),
         Ok(punctured),
         TurboCode::assemble(
-            dvb_rcs2::encoders(29, 0.6, Edition::LATEST).unwrap(),
+            dvb_rcs2::encoders(29, 0.6).unwrap(),
             Interleaver::random(29, 1),
         ),
         wide.run(),
