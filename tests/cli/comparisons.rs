@@ -1,0 +1,1 @@
+//! What a report compares, and the claims that it makes.

@@ -1,0 +1,1 @@
+//! `nltc log`: the history of a report.

@@ -1,0 +1,1 @@
+//! A decoder says that it converged when it did, and only then.
