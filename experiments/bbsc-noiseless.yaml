@@ -4,7 +4,6 @@ description: >-
   The special case (0, 0.1) of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563). User 1 has a
   permutation code, whose rate is within 0.0002 bit of its density's entropy, and user 2 the linear
   DVB-RCS2 code. Each permutation word is as long as user 2's codeword.
-edition: 2
 seed: 1
 
 channels:

@@ -5,7 +5,6 @@ description: >-
   user 1 has a nonlinear code of low density, designed in this run, and user 2 the linear DVB-RCS2 code.
   The paper's own operating points are not available, so these are nltc's. The record codes are irregular,
   and come from their files; records/bbsc-record.yaml runs them on many more frames.
-edition: 2
 seed: 1
 code_files: {folder: records/codes, link: ../../experiments/records/codes}
 figures: {formats: [svg, pdf, tex]}

@@ -3,7 +3,6 @@ title: The broadcast Z-channel
 description: >-
   Two nonlinear codes are ORed together. User 2 decodes through the noise and user 1's ones. User 1
   decodes user 2 first, and then takes each of user 2's ones as an erasure.
-edition: 2
 seed: 1
 
 channels:

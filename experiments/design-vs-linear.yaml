@@ -4,7 +4,6 @@ description: >-
   Three lengths and seven rates, each on the Z-channel at which DVB-RCS2's encoders lose about one frame
   in a hundred. Each design is given only its length, its rate and that channel. Every design also runs
   without noise.
-edition: 2
 seed: 1
 # A FER of 1e-2 is a BER near 1e-3 in these short frames.
 target_ber: 2e-3

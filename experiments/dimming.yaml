@@ -3,7 +3,6 @@ title: Dimming a lamp from 10% to 90%
 description: >-
   On-off keying at a fixed peak SNR, where the ones density is the brightness. Each code is designed for its
   density, at a rate of three quarters of what that density can carry.
-edition: 2
 seed: 1
 flicker_window: 1000      # 5 ms at 200,000 bits a second
 

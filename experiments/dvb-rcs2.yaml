@@ -3,7 +3,6 @@ title: The DVB-RCS2 turbo code on the AWGN channel
 description: >-
   A check of the simulator against a real standard: 1,504 bits, the standard's own interleaver, BPSK,
   and 8 iterations. nltc decodes by exact MAP and AFF3CT by scaled max-log, so nltc should do better.
-edition: 2
 seed: 1
 
 codes:

@@ -3,7 +3,6 @@ title: Floor estimates beside simulation
 description: >-
   Two linear and two nonlinear codes, each run far enough down to show its error floor. The dotted lines
   are estimates from the codes' nearest codewords, made without simulation.
-edition: 2
 seed: 1
 
 stop:

@@ -3,7 +3,6 @@ title: LTE's turbo code on the AWGN channel
 description: >-
   A check of the simulator against a second standard: 6,144 bits, BPSK and 6 iterations. nltc decodes by
   exact MAP and AFF3CT by scaled max-log, so nltc should do no worse.
-edition: 2
 seed: 1
 
 codes:

@@ -3,7 +3,6 @@ title: The OR multiple-access channel
 description: >-
   Every user sends at once, with its own interleavers, and is decoded alone. Sparse nonlinear codes
   keep the sum rate as users are added. Linear codes, of density 0.5, drown each other.
-edition: 2
 seed: 1
 
 stop:

@@ -3,7 +3,6 @@ title: Turbo, polar and linear codes at a fixed average power
 description: >-
   On-off keying, where every code chooses its own density and pays for its average power. Each is designed on its
   own channel, and its threshold is then found on other frames.
-edition: 3
 seed: 1
 limit_fer: 1e-3
 code_files: false

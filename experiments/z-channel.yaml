@@ -4,7 +4,6 @@ description: >-
   Tables I and II and the Z-channel figure of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563).
   Beside the paper's code stand a fresh design by its six steps alone, and the linear DVB-RCS2 code.
   The paper's crossover probabilities are recovered from the optimal densities in its Table II.
-edition: 2
 seed: 1
 figures: {point_numbers: false}
 

@@ -96,16 +96,13 @@ impl Manifest {
     pub fn code(&self, name: Option<&str>, cache: Option<&Path>, crew: Crew) -> Result<NamedCode> {
         let experiment = self.read(CustomParts::default())?;
         let spec = tasks::select(&experiment, &self.path, name, "`name`")?;
+        spec.check_for_streams()?;
         for warning in &spec.warnings {
             note(format_args!("warning: {warning}"));
         }
-        let code = tasks::build(
-            spec,
-            cache.filter(|_| !experiment.is_code_file),
-            crew.workers()?,
-        )?;
+        let cache = cache.filter(|_| !experiment.is_code_file);
         Ok(NamedCode {
-            code,
+            code: tasks::build(spec, cache, &mut crew.workers()?)?.code,
             name: spec.name.clone(),
             taps: spec.recipe.taps().map(str::to_owned),
         })
@@ -118,7 +115,7 @@ impl Manifest {
         folders: &Folders,
         crew: Crew,
     ) -> Result<(PathBuf, String)> {
-        let plan = Plan::new(
+        let mut plan = Plan::new(
             &self.path,
             self.read(custom)?,
             folders.out.as_deref(),
@@ -129,13 +126,14 @@ impl Manifest {
         let store = Store::open(&folders.cache, false)?;
         let mut workers = crew.workers()?;
         workers.fit(plan.experiment.memory_need())?;
-        let results = Engine {
+        let engine = Engine {
             store,
             workers: &workers,
             dry_run: false,
-        }
-        .run(&plan.experiment)?;
-        plan.write(&plan.render(&results)?)?;
+        };
+        Plan::protect_inputs(std::slice::from_mut(&mut plan), &engine)?;
+        let results = engine.run(&plan.experiment)?;
+        plan.write(&plan.render(&results)?, &folders.cache)?;
         let columns: Vec<_> = report::columns(&results)
             .into_iter()
             .map(|(name, cells)| column(name, &cells))

@@ -1,11 +1,15 @@
 //! Writing files so that a reader, or a crash, sees the old one or the new one and nothing between.
 
 use nltc_core::error::{Error, Result};
+use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 pub(crate) const TEMPORARY_PREFIX: &str = ".nltc-tmp-";
+const TEMPORARY_SUFFIX: &str = ".part";
 const WRITE_ATTEMPTS: u32 = 20;
+const LOCK: &str = ".nltc-lock";
+const LOCK_ATTEMPTS: u32 = 10_000;
 
 /// A file that is on the disk, but not yet under its name. Dropping it removes it.
 pub(crate) struct Staged {
@@ -25,8 +29,8 @@ impl Staged {
             let prefix = format!("{TEMPORARY_PREFIX}{}-", std::process::id());
             let mut file = tempfile::Builder::new()
                 .prefix(&prefix)
-                .suffix(".part")
-                .make_in(folder, |path| std::fs::File::create_new(path))?;
+                .suffix(TEMPORARY_SUFFIX)
+                .make_in(folder, |path| File::create_new(path))?;
             file.as_file_mut().write_all(bytes)?;
             file.as_file().sync_data()?;
             Ok(Self {
@@ -42,6 +46,64 @@ impl Staged {
             .persist(&self.path)
             .map_err(|failure| Error::file("write", &self.path, &failure.error))
     }
+
+    /// The same, but a file that has the name already stays as it is.
+    pub fn commit_if_absent(self) -> Result<()> {
+        match self.temporary.persist_noclobber(&self.path) {
+            Err(failure) if failure.error.kind() != std::io::ErrorKind::AlreadyExists => {
+                Err(Error::file("write", &self.path, &failure.error))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Keeps other processes from a folder until it is dropped.
+pub(crate) struct Lock {
+    file: File,
+    path: PathBuf,
+}
+
+impl Lock {
+    /// Waits until no other process holds the folder, which must exist.
+    pub fn take(folder: &Path) -> Result<Self> {
+        let path = folder.join(LOCK);
+        let take = || {
+            for _ in 0..LOCK_ATTEMPTS {
+                let file = File::options().append(true).create(true).open(&path)?;
+                match file.lock() {
+                    // Some clusters' file systems have no locks, and must still take a report.
+                    Err(error) if error.kind() == std::io::ErrorKind::Unsupported => {}
+                    other => other?,
+                }
+                if file.metadata()?.len() == 0 {
+                    return Ok(file);
+                }
+            }
+            Err(std::io::Error::other("it is not nltc's lock"))
+        };
+        let file = take().map_err(|error| Error::file("write", &path, &error))?;
+        Ok(Self { file, path })
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        // The byte tells those who wait on the removed file that they must open a new one.
+        if std::fs::remove_file(&self.path).is_ok() {
+            let _ = self.file.write_all(b"-");
+        }
+    }
+}
+
+/// A path with every link followed, as far as it exists.
+pub(crate) fn resolved(path: &Path) -> PathBuf {
+    let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let existing = whole.ancestors().find_map(|ancestor| {
+        let rest = whole.strip_prefix(ancestor).ok()?;
+        Some(ancestor.canonicalize().ok()?.iter().chain(rest).collect())
+    });
+    existing.unwrap_or(whole)
 }
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
@@ -69,21 +131,22 @@ pub(crate) fn read_if_present(path: &Path) -> Result<Option<Vec<u8>>> {
 /// the system lists its processes, one whose process has gone.
 pub(crate) fn is_abandoned(file: &std::fs::DirEntry) -> bool {
     let name = file.file_name();
-    let Some(rest) = name
-        .to_str()
-        .and_then(|name| name.strip_prefix(TEMPORARY_PREFIX))
-    else {
+    let process = name.to_str().and_then(|name| {
+        let rest = name.strip_prefix(TEMPORARY_PREFIX)?;
+        let (process, _) = rest.strip_suffix(TEMPORARY_SUFFIX)?.split_once('-')?;
+        process.parse::<u32>().ok()
+    });
+    let Some(process) = process else {
         return false;
     };
     let processes = Path::new("/proc");
-    let process = rest.split('-').next().unwrap_or_default();
     let age = file
         .metadata()
         .and_then(|metadata| metadata.modified())
         .ok()
         .and_then(|time| time.elapsed().ok());
     age.is_some_and(|age| age.as_secs() > 3600)
-        || processes.join("self").exists() && !processes.join(process).exists()
+        || processes.join("self").exists() && !processes.join(process.to_string()).exists()
 }
 
 pub(crate) fn remove_abandoned(folder: &Path) {

@@ -1,6 +1,5 @@
 # A first experiment: design a code for the Z-channel, and simulate it.
 # `nltc schema` prints every key, for your editor.
-edition: 3                     # later releases build the same codes from this file
 seed: 1                        # the same seed gives the same bytes
 
 codes:

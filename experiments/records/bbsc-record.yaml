@@ -1,9 +1,8 @@
 name: bbsc-record
 title: Record codes on the broadcast binary symmetric channel
 description: >-
-  The irregular codes that bbsc-search.yaml finds, with 20,000 bits a frame for both users, and a point in
+  The irregular codes in codes/, with 20,000 bits a frame for both users, and a point in
   each third of the boundary. The codes were fixed before seeds 3 and 4 were run.
-edition: 2
 seed: 3
 code_files: {folder: codes, link: ../../experiments/records/codes}
 

@@ -1,9 +1,8 @@
 name: bbsc-search
 title: The search for the record broadcast codes
 description: >-
-  The irregular designs that bbsc-record.yaml tests. Each is made for the BSC that its user sees at the
-  record point.
-edition: 2
+  The requests behind the irregular codes that bbsc-record.yaml tests. Each is for the BSC that its user
+  sees at the record point. The records are the files in codes/, and this search may find others.
 seed: 1
 code_files: {folder: codes, link: ../../experiments/records/codes}
 

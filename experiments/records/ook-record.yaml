@@ -3,7 +3,6 @@ title: Record codes for on-off keying
 description: >-
   The irregular codes that ook-search.yaml finds, at a fixed average power, beside the linear DVB-RCS2
   encoders at the same rates and lengths. No search used these frames.
-edition: 2
 seed: 2
 code_files: {folder: codes, link: ../../experiments/records/codes}
 

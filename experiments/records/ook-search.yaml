@@ -1,7 +1,8 @@
 name: ook-search
 title: The search for the record codes for on-off keying
-description: The designs that ook-record.yaml tests. Each chooses its density for the average SNR.
-edition: 2
+description: >-
+  The requests behind the codes that ook-record.yaml tests. Each chooses its density for the average SNR.
+  The records are the files in codes/, and this search may find others.
 seed: 1
 code_files: {folder: codes, link: ../../experiments/records/codes}
 

@@ -1,10 +1,10 @@
 name: z-irregular-search
 title: The search for irregular codes on the Z-channel
 description: >-
-  The designs behind six of the irregular record codes. Each is made for the channel whose gap to capacity is
+  The requests behind six of the irregular record codes. Each is made for the channel whose gap to capacity is
   half that of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563), or 0.65 of it for the two with an
-  outer code. The others are run at an efficiency of 0.955, near their thresholds. z-record.yaml tests them.
-edition: 2
+  outer code. The others are run at an efficiency of 0.955, near their thresholds. The records
+  are the files in codes/, which z-record.yaml tests, and this search may find others.
 seed: 1
 code_files: {folder: codes, link: ../../experiments/records/codes}
 

@@ -4,7 +4,6 @@ description: >-
   Codes of 20,000 bits a frame against those of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563). A
   regular code's channel was chosen by extrapolating its search's waterfall. An irregular code's is that
   with half the paper's gap, or 0.65 of it where an outer code lowers the FER. No search used these frames.
-edition: 2
 seed: 2
 code_files: {folder: codes, link: ../../experiments/records/codes}
 figures: {formats: [svg, pdf, tex], point_numbers: false}

@@ -1,9 +1,9 @@
 name: z-search
 title: The search for the record Z-channel codes
 description: >-
-  Finds the codes in experiments/records/codes/ again. The short waterfalls serve only to choose
-  the channels on which z-record.yaml then tests the codes, with another seed.
-edition: 1                # which the record codes were found with
+  The requests behind the regular record codes. The records are the files in codes/, and this search may
+  find others. The short waterfalls serve only to choose the channels on which to test a code, with
+  another seed.
 seed: 1
 
 stop: {quick: {frame_errors: 5, max_frames: 20}, standard: {frame_errors: 40, max_frames: 800}}

@@ -66,12 +66,11 @@ class Code(_manifest.Part):
         return cls(_core.Code(manifest, chosen, _input.optional_path(cache, "cache"), _input.threads(threads)))
 
     @classmethod
-    def from_dict(cls, keys: Mapping[str, Any], *, edition: int | None = None, **options: Any) -> Code:
+    def from_dict(cls, keys: Mapping[str, Any], **options: Any) -> Code:
         """Builds a code from the keys that a manifest would give it. `options` are those of `load`."""
         if unknown := sorted(options.keys() - LOAD_OPTIONS):
-            raise _input.error(f"there is no option `{unknown[0]}`", f"use one of: edition, {', '.join(LOAD_OPTIONS)}")
-        pinned = {} if edition is None else {"edition": edition}
-        return cls.load({**pinned, "codes": {"code": keys}}, **options)
+            raise _input.error(f"there is no option `{unknown[0]}`", f"use one of: {', '.join(LOAD_OPTIONS)}")
+        return cls.load({"codes": {"code": keys}}, **options)
 
     @classmethod
     def design(
@@ -97,7 +96,7 @@ class Code(_manifest.Part):
         design.pop("seed", None)
         if not (isinstance(irregular, (bool, np.bool_, int, type(None))) and not irregular):
             design["irregular"] = bool(irregular) if isinstance(irregular, int) else irregular
-        loading = {key: value for key, value in options.items() if key in (*LOAD_OPTIONS, "edition")}
+        loading = {key: value for key, value in options.items() if key in LOAD_OPTIONS}
         keys = {key: value for key, value in options.items() if key not in loading and key not in _core.DESIGN_KEYS}
         if isinstance(outer, Mapping):
             keys["outer"] = outer

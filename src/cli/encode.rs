@@ -1,9 +1,10 @@
 //! `nltc encode`.
 
-use super::options::{OneCode, count, number};
-use super::stream::{Streams, format, format_or_recording};
+use super::one_code::OneCode;
+use super::options::{count, number};
+use super::stream::{Stdin, Streams, format, format_or_recording};
 use super::{print, print_while_read};
-use crate::formats::stream::{Format, Medium, Modulator, Number, Output, to_bits};
+use crate::formats::stream::{Format, Framer, Medium, Modulator, Number, Output, to_bits};
 use nltc_core::bits::Bits;
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::Code;
@@ -11,8 +12,9 @@ use nltc_core::family::Code;
 /// Encode standard input to standard output
 #[derive(clap::Args)]
 #[command(
-    after_help = "Bits must come in whole frames. Bytes may have any length: they are padded and scrambled, and\n\
-    `nltc decode` undoes both.\n\nExamples:\n  nltc encode experiment.yaml --code mine --format bits < data.txt\n  \
+    after_help = "Bits must come in whole frames. Bytes may have any length: they get a length and a checksum, which\n\
+    `nltc decode` checks. A code that comes from a seed or a search is saved beside its manifest, since only that\n\
+    file is sure to decode the stream later.\n\nExamples:\n  nltc encode experiment.yaml --code mine --format bits < data.txt\n  \
     nltc encode reports/experiment/codes/mine.yaml --format bytes < photo.jpg > photo.enc\n  \
     nltc encode lamp.yaml --format packets --output wav --samples-per-bit 4 < data.bin > light.wav"
 )]
@@ -109,19 +111,35 @@ impl Args {
             "data to encode cannot be LLRs",
             "use `--format bits`, `bytes` or `packets`; `--output llr` writes codewords as LLRs"
         );
-        let code = self.code.build()?.code;
-        let frame = code.info_bits();
-        let mut input = self.streams.input(self.format, frame)?;
+        let loaded = self.code.build_for_streams()?;
+        let code = &loaded.code;
         let usual = if self.format == Format::Npy {
             Format::Bits
         } else {
             self.format
         };
-        let mut output = self.sink(self.output.unwrap_or(Medium::Plain(usual)), &code)?;
-        let scrambler = self.format.scrambler(&code);
+        let mut sink = self.sink(self.output.unwrap_or(Medium::Plain(usual)), code)?;
+        let framer = (self.format == Format::Bytes)
+            .then(|| Framer::new(code))
+            .transpose()?;
+        self.code.keep_code_file(&loaded)?;
+        let mut input = self.streams.input(self.format, code.info_bits())?;
+        let send = |data: &Bits| print_while_read(&sink.bits(&code.encode(data))?);
+        match framer {
+            Some(framer) => send_bytes(&mut input, framer, send)?,
+            None => self.send_frames(&mut input, code.info_bits(), send)?,
+        }
+        sink.finish(self.sample_rate)
+    }
+
+    /// Gives `send` each frame of the input, for as long as it says that anyone is reading.
+    fn send_frames(
+        &self,
+        input: &mut Stdin,
+        frame: usize,
+        mut send: impl FnMut(&Bits) -> Result<bool>,
+    ) -> Result<()> {
         let stride = self.format.stride(frame);
-        let encode =
-            |data: &Bits| code.encode(&data.slice(0, frame).combine(&scrambler, |a, b| a ^ b));
         loop {
             let values = input.take(stride)?;
             let stray = values
@@ -134,13 +152,7 @@ impl Args {
                 "the data has {stray}, which is not a bit",
                 "give 0 and 1"
             );
-            let mut data = to_bits(&values);
             let found = values.len();
-            if found < frame && self.format == Format::Bytes {
-                data.push(1, 1);
-                print(output.bits(&encode(&data))?)?;
-                return output.finish(self.sample_rate);
-            }
             let bytes = found / 8;
             let whole = stride / 8;
             ensure!(
@@ -153,9 +165,32 @@ impl Args {
                 "standard input ends {found} bits into a frame of {frame}",
                 "give whole frames, or use `--format bytes`, which pads"
             );
-            if found == 0 || !print_while_read(&output.bits(&encode(&data))?)? {
-                return output.finish(self.sample_rate);
+            if found == 0 || !send(&to_bits(&values).slice(0, frame))? {
+                return Ok(());
             }
         }
     }
+}
+
+/// Gives `send` each frame of the input as a stream of bytes, for as long as anyone is reading.
+fn send_bytes(
+    input: &mut Stdin,
+    mut framer: Framer,
+    mut send: impl FnMut(&Bits) -> Result<bool>,
+) -> Result<()> {
+    loop {
+        let bits = to_bits(&input.take(8 * framer.wanted_bytes())?);
+        if bits.is_empty() {
+            break;
+        }
+        for frame in framer.push(&bits.to_bytes()) {
+            if !send(&frame)? {
+                return Ok(());
+            }
+        }
+    }
+    for frame in framer.finish() {
+        send(&frame)?;
+    }
+    Ok(())
 }

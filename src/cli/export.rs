@@ -1,6 +1,6 @@
 //! `nltc export`.
 
-use super::options::{Loaded, OneCode};
+use super::one_code::OneCode;
 use crate::family::{self, Export, ExportFormat};
 use crate::formats::c_prefix::Prefix;
 use nltc_core::error::{Result, ensure};
@@ -18,7 +18,6 @@ enum Format {
     /// A decoder in 16-bit integers, as one C99 file
     CDecoder,
     /// The header of both, for C and C++
-    #[value(alias = "h")]
     CHeader,
     /// The whole code, as a code file
     Yaml,
@@ -58,9 +57,13 @@ impl Args {
             "only C has names to prefix",
             "give `--format c`, `c-encoder`, `c-decoder` or `c-header`"
         );
-        let Loaded { spec, code, .. } = self.code.build()?;
+        let built = if is_c {
+            self.code.build_for_streams()?
+        } else {
+            self.code.build()?
+        };
         let format = match self.format {
-            Format::Yaml => return super::print(family::file_text(&code)?),
+            Format::Yaml => return super::print(family::file_text(&built.code)?),
             Format::Csv => ExportFormat::CsvTable,
             Format::Latex => ExportFormat::LatexTable,
             Format::C => ExportFormat::CTable,
@@ -70,11 +73,15 @@ impl Args {
         };
         let export = Export {
             format,
-            name: &spec.name,
+            name: &built.spec.name,
             prefix: self.prefix.as_ref(),
             encoder: self.encoder.into(),
             table: self.table.into(),
         };
-        super::print(family::forms(&code).export(&export)?)
+        let text = family::forms(&built.code).export(&export)?;
+        if is_c {
+            self.code.keep_code_file(&built)?;
+        }
+        super::print(text)
     }
 }

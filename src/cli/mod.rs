@@ -4,11 +4,13 @@ mod bench;
 mod cache;
 mod capacity;
 mod check;
+mod data;
 mod decode;
 mod diff;
 mod encode;
 mod export;
 mod init;
+mod one_code;
 mod options;
 mod parameters;
 mod receive;
@@ -31,7 +33,7 @@ use std::process::ExitCode;
 #[command(
     after_help = "Examples:\n  nltc init && nltc run experiment.yaml\n  nltc capacity z --p 0.5\n  nltc diff HEAD~1:reports/bbsc reports/bbsc\n\n\
     Exit status: 0 done; 1 diff found a significant change; 2 bad input or another failure;\n\
-    3 some frames did not decode; 130 interrupted."
+    3 some frames did not decode, or a stream is damaged; 130 interrupted."
 )]
 struct Cli {
     #[command(subcommand)]

@@ -1,17 +1,11 @@
 //! Options that several subcommands share.
 
-use crate::engine::{Workers, note};
-use crate::family::CodeSpec;
-use crate::manifest::Experiment;
 use crate::syntax::Effort;
-use crate::tasks;
 use crate::tasks::DEFAULT_CACHE;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use nltc_core::codec::{Arithmetic, Backend, Iterations};
-use nltc_core::error::Result;
-use nltc_core::family::Code;
 use nltc_core::family::polar::checked_list;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub(super) const MAX_THREADS: i64 = 1024;
 
@@ -57,6 +51,47 @@ impl Work {
     pub fn threads(&self) -> Option<usize> {
         self.threads.map(usize::from)
     }
+
+    /// The options that decide a result or find it in the cache, as they would be typed again.
+    pub fn typed(&self) -> String {
+        typed_budget(self.effort, self.seed) + &self.typed_cache()
+    }
+
+    pub fn typed_cache(&self) -> String {
+        let cache = (self.cache != Path::new(DEFAULT_CACHE)).then_some(&*self.cache);
+        typed_path("--cache", cache)
+    }
+}
+
+/// `--effort` and `--seed` as they would be typed, each after a space, unless it has its default.
+pub(super) fn typed_budget(effort: Effort, seed: Option<u64>) -> String {
+    let mut typed = String::new();
+    if effort != Effort::Standard {
+        typed += &format!(" --effort {}", Effort::NAMES[effort as usize]);
+    }
+    if let Some(seed) = seed {
+        typed += &format!(" --seed {seed}");
+    }
+    typed
+}
+
+/// An option with a path as it would be typed, after a space, or nothing if it was not given.
+pub(super) fn typed_path(option: &str, path: Option<&Path>) -> String {
+    path.map_or(String::new(), |path| {
+        format!(" {option} {}", quoted_path(path))
+    })
+}
+
+/// A path as one word of a shell's command, which no command takes for an option.
+pub(super) fn quoted_path(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let lead = if text.starts_with('-') { "./" } else { "" };
+    quoted(&format!("{lead}{text}"))
+}
+
+/// Text as one word of a shell's command.
+pub(super) fn quoted(text: &str) -> String {
+    shlex::try_quote(text).unwrap_or_default().into_owned()
 }
 
 /// What a manifest's `decoder` says.
@@ -86,45 +121,5 @@ impl DecoderOptions {
             arithmetic: self.arithmetic,
             ..Iterations::default()
         }
-    }
-}
-
-/// Names one code.
-#[derive(clap::Args)]
-pub(super) struct OneCode {
-    /// A manifest, or a code file from a report's codes/
-    manifest: PathBuf,
-    /// The code's name; needed if the manifest has several
-    #[arg(long, value_name = "NAME")]
-    code: Option<String>,
-    #[command(flatten)]
-    pub work: Work,
-}
-
-/// A code, and what its manifest says of it.
-pub(super) struct Loaded {
-    pub spec: CodeSpec,
-    pub code: Code,
-}
-
-impl OneCode {
-    /// Builds the code, designing it if the cache lacks it.
-    pub fn build(&self) -> Result<Loaded> {
-        let experiment = Experiment::load(&self.manifest, self.work.effort, self.work.seed)?;
-        let spec = tasks::select(
-            &experiment,
-            &self.manifest,
-            self.code.as_deref(),
-            "`--code`",
-        )?;
-        for warning in spec.warnings.iter() {
-            note(format_args!("warning: {warning}"));
-        }
-        let workers = Workers::new(self.work.threads(), self.work.backend)?;
-        let code = tasks::build(spec, Some(&self.work.cache), workers)?;
-        Ok(Loaded {
-            spec: spec.clone(),
-            code,
-        })
     }
 }

@@ -18,16 +18,11 @@ fn flag(name: &str) -> String {
 impl clap::Args for Parameters {
     fn augment_args(command: Command) -> Command {
         let arg = |name: &'static str| {
-            let arg = Arg::new(name)
+            Arg::new(name)
                 .long(&*flag(name).leak())
                 .value_name("VALUE")
-                .value_parser(number);
-            let arg = if name.contains('_') {
-                arg.alias(name)
-            } else {
-                arg
-            };
-            arg.help(Family::explain(name))
+                .value_parser(number)
+                .help(Family::explain(name))
         };
         let rows = Arg::new("rows").long("rows").value_name("ROWS");
         let rows = rows

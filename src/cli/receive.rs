@@ -1,10 +1,11 @@
 //! `nltc receive`.
 
-use super::options::{DecoderOptions, OneCode, number};
-use super::print_while_read;
+use super::data::DataWriter;
+use super::one_code::OneCode;
+use super::options::{DecoderOptions, number};
 use super::stream::{format, recording};
 use crate::engine::{inform, note};
-use crate::formats::stream::{Format, Medium, Output, Recording};
+use crate::formats::stream::{Format, Medium, Recording};
 use crate::memory;
 use nltc_core::error::{Error, Kind, Result, ensure, printable};
 use nltc_core::receive::{GRANULE, Packet, PacketFinder, Summary};
@@ -29,7 +30,7 @@ pub(super) struct Args {
     /// The sample rate over the bit rate, to within 0.1%. It need not be whole
     #[arg(long, value_name = "N", default_value = "1", value_parser = number)]
     samples_per_bit: f64,
-    /// The form of the data: packets or bits
+    /// The form of the data: packets, bits, or the bytes that `encode --format bytes` was given
     #[arg(long, value_name = "FORMAT", default_value = "packets", value_parser = format(), hide_possible_values = true)]
     output: Format,
     /// The column of a table, by heading or by number from 1, or the channel of a WAV file
@@ -45,11 +46,11 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         ensure!(
-            matches!(self.output, Format::Packets | Format::Bits),
-            "packets may be lost, so they are written one by one",
-            "use `--output packets` or `bits`"
+            !self.output.is_soft(),
+            "a packet has no LLRs",
+            "use `--output packets`, `bits` or `bytes`"
         );
-        let loaded = self.code.build()?;
+        let loaded = self.code.build_for_streams()?;
         let code = &loaded.code;
         memory::threads_for("decoding this code", code.decoder_bytes(), 1)?;
         let mut finder = PacketFinder::new(
@@ -59,7 +60,8 @@ impl Args {
             self.code.work.backend,
         )?;
         let has_crc = code.framing().is_some_and(|framing| framing.crc.is_some());
-        if !has_crc {
+        // A stream of bytes has a checksum of its own.
+        if !has_crc && self.output != Format::Bytes {
             note(
                 "warning: this code has no CRC, so a wrong packet may be written\n  fix: give it `crc: 16`",
             );
@@ -69,10 +71,10 @@ impl Args {
         if let Some(said) = recording.note() {
             inform(format_args!("note: {}", printable(&said)));
         }
-        let mut output = Output::new(self.output, 1.0, code.info_bits());
+        let mut output = DataWriter::new(self.output, 1.0, code, false);
         let mut write = |packets: Vec<Packet>| {
             for packet in packets {
-                if !print_while_read(&output.bits(&packet.data)?)? {
+                if !output.write(&packet.data, &[], true)? {
                     return Ok(false);
                 }
             }
@@ -100,11 +102,24 @@ impl Args {
         write(finder.finish())?;
         let summary = finder.summary();
         report(&summary, has_crc);
+        let verified = output.finish()?;
         ending?;
-        if let Some(silence) = finder.silence() {
-            return Err(silence);
+        let outcome = match finder.silence() {
+            Some(silence) => Err(silence),
+            None => self.judge(&summary, verified),
+        };
+        outcome.map_err(|error| self.code.with_saved_files(&loaded, error))
+    }
+
+    /// The outcome for a recording that had packets. `verified` is what their checksum says.
+    fn judge(&self, summary: &Summary, verified: Result<bool>) -> Result<()> {
+        if summary.failed == 0 || matches!(verified, Ok(true)) {
+            return verified.map(drop);
         }
-        if summary.failed == 0 || self.allow_unconverged {
+        if let Err(damage) = verified {
+            note(format_args!("warning: {}", damage.cause()));
+        }
+        if self.allow_unconverged {
             return Ok(());
         }
         let cause = format!(

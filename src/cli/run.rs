@@ -1,11 +1,11 @@
 //! `nltc run`.
 
-use super::options::Work;
+use super::options::{Work, quoted_path, typed_budget, typed_path};
 use crate::engine::{Engine, Store, Workers, inform, note};
 use crate::manifest::Experiment;
 use crate::report;
-use crate::tasks::{Plan, remark_on};
-use nltc_core::error::{Result, ensure};
+use crate::tasks::{Plan, Staleness, remark_on};
+use nltc_core::error::{Error, Result};
 use std::path::PathBuf;
 
 /// Run every stage that the cache lacks, and write the report
@@ -57,7 +57,7 @@ impl Args {
     }
 
     fn run_on(&self, workers: &mut Workers) -> Result<()> {
-        let plans = self.plans()?;
+        let mut plans = self.plans()?;
         for plan in plans.iter().filter(|_| !self.dry_run) {
             workers.fit(plan.experiment.memory_need())?;
         }
@@ -67,25 +67,30 @@ impl Args {
             workers,
             dry_run: self.dry_run,
         };
+        Plan::protect_inputs(&mut plans, &pipeline)?;
+        for plan in plans.iter().filter(|_| self.check) {
+            self.refuse_if_stale(plan, &Staleness::of(plan)?)?;
+        }
         for plan in plans {
             let results = pipeline.run(&plan.experiment)?;
             if self.dry_run {
                 continue;
             }
             let report = plan.render(&results)?;
-            let manifest = plan.manifest.display();
             let folder = plan.folder.display();
             if self.check {
-                let stale = report.stale(&plan.folder)?.join(", ");
-                ensure!(
-                    stale.is_empty(),
-                    "{folder} is stale: {stale}",
-                    "run `nltc run {manifest}` and commit the report"
-                );
+                let mut staleness = Staleness::default();
+                let files = plan.stale_files(&report)?.join(", ");
+                if !files.is_empty() {
+                    staleness
+                        .reasons
+                        .push(format!("these files would change: {files}"));
+                }
+                self.refuse_if_stale(&plan, &staleness)?;
                 super::print(format!("{folder} is up to date\n"))?;
                 continue;
             }
-            plan.write(&report)?;
+            plan.write(&report, &self.work.cache)?;
             if !results.points.is_empty() {
                 inform(report::overview(&results).to_string().trim_end());
             }
@@ -93,6 +98,32 @@ impl Args {
         }
         workers.meter().into_iter().for_each(note);
         Ok(())
+    }
+
+    fn refuse_if_stale(&self, plan: &Plan, staleness: &Staleness) -> Result<()> {
+        if staleness.reasons.is_empty() {
+            return Ok(());
+        }
+        let command = format!(
+            "nltc run {}{}{}",
+            quoted_path(&plan.manifest),
+            typed_path("--out", self.out.as_deref()),
+            typed_path("--templates", self.templates.as_deref())
+        );
+        let mut fix = format!("run `{command}{}` and commit the report", self.work.typed());
+        if let Some((effort, seed)) = staleness.made_with {
+            let is_overridden = self.work.seed.is_some() || seed != plan.experiment.seed;
+            let budget = typed_budget(effort, is_overridden.then_some(seed));
+            let cache = self.work.typed_cache();
+            fix += &format!(
+                "; or, to check it as it was made, run `{command}{budget}{cache} --check`"
+            );
+        }
+        let reasons = staleness.reasons.join("; ");
+        Err(Error::new(
+            format!("{} is stale: {reasons}", plan.folder.display()),
+            fix,
+        ))
     }
 
     /// Reads every manifest and checks every destination, before any work is done.

@@ -11,6 +11,7 @@ use serde_json::Value;
 
 const SEAL: &[u8] = b"nltc-seal:";
 const SEAL_DIGITS: usize = 64;
+const PARQUET_MAGIC: &[u8] = b"PAR1";
 
 /// What a file says of itself.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -159,6 +160,19 @@ impl Entry {
             notes: header.notes.take(),
         };
         Some((header, entry))
+    }
+
+    /// Whether nltc wrote this file, even if it has been damaged since.
+    pub fn has_seal(bytes: &[u8]) -> bool {
+        seal_digits(bytes).is_some()
+    }
+
+    /// Whether this may be what a cut or a crash has left of an entry.
+    pub fn may_be_damaged_one(bytes: &[u8]) -> bool {
+        let start = &bytes[..bytes.len().min(PARQUET_MAGIC.len())];
+        PARQUET_MAGIC.starts_with(start)
+            || start.iter().all(|&byte| byte == 0)
+            || Self::has_seal(bytes)
     }
 }
 

@@ -142,6 +142,13 @@ fn check_format(path: &Path, format: u64) -> Result<()> {
     Ok(())
 }
 
+/// Whether this is how a key's file is named: its hash, and the number of any part.
+fn is_key_name(stem: &str) -> bool {
+    let (hash, part) = stem.split_once('-').unwrap_or((stem, "0"));
+    let is_digit = |byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f');
+    hash.len() == 32 && hash.bytes().all(is_digit) && part.parse::<u64>().is_ok()
+}
+
 /// Pruning goes by last use. A cache that we may only read still serves.
 fn record_use(entry: &Path) {
     // Only a file's owner may set its time, but whoever may write to the folder can replace a file
@@ -294,11 +301,11 @@ impl Store {
             let name = file.file_name().into_string().ok()?;
             let metadata = file.metadata().ok()?;
             let (stem, extension) = name.rsplit_once('.')?;
-            let hashed = stem.len() >= 32
-                && stem
-                    .bytes()
-                    .all(|byte| byte.is_ascii_hexdigit() || byte == b'-');
-            let is_entry = hashed && extension == "parquet";
+            let holds = |is_ours: fn(&[u8]) -> bool| {
+                is_key_name(stem) && std::fs::read(file.path()).is_ok_and(|bytes| is_ours(&bytes))
+            };
+            let is_entry = extension == "parquet" && holds(Entry::has_seal);
+            let is_set_aside = extension == SET_ASIDE && holds(Entry::may_be_damaged_one);
             let by_others = std::fs::metadata(file.path().with_extension(USED))
                 .and_then(|marker| marker.modified());
             let unused_for = metadata
@@ -307,7 +314,7 @@ impl Store {
                 .max(by_others.ok())?
                 .elapsed()
                 .unwrap_or_default();
-            let ours = is_entry || hashed && extension == SET_ASIDE || files::is_abandoned(&file);
+            let ours = is_entry || is_set_aside || files::is_abandoned(&file);
             ours.then(|| Listing {
                 stage,
                 path: file.path(),
@@ -327,8 +334,9 @@ impl Store {
     }
 
     pub fn remove(&self, listing: &Listing) -> Result<()> {
-        if listing.is_entry {
-            let _ = std::fs::remove_file(listing.path.with_extension(USED));
+        let marker = listing.path.with_extension(USED);
+        if listing.is_entry && std::fs::read(&marker).is_ok_and(|bytes| bytes == b"\n") {
+            let _ = std::fs::remove_file(marker);
         }
         match std::fs::remove_file(&listing.path) {
             // A run or another prune may have been quicker.

@@ -59,6 +59,11 @@ impl FramingSpec {
         })
     }
 
+    /// Whether the sync word is left to a search.
+    pub fn is_constructed(&self) -> bool {
+        matches!(self.sync, Some(SyncSpec::Bits(_)))
+    }
+
     pub fn crc_bits(&self) -> usize {
         self.crc.map_or(0, |crc| crc.bits as usize)
     }

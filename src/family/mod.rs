@@ -2,13 +2,16 @@
 
 mod aim;
 mod any;
+mod basis;
 mod framing;
 mod memory;
 mod rivals;
 mod scramble;
 mod seam;
 
+pub(crate) use basis::Basis;
 pub(crate) use framing::facts as framing_facts;
+pub(crate) use scramble::unstated_for_padding;
 pub(crate) use seam::{
     Built, CodeFamily, CodeSpec, Export, ExportFormat, Forms, Outline, Product, Recipe,
 };

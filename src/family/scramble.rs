@@ -2,14 +2,15 @@
 
 use crate::syntax::Shape::{Count, Flag};
 use crate::syntax::keys::key;
-use crate::syntax::{Key, Node, Variant};
+use crate::syntax::{Fields, Key, Node, Variant};
 use nltc_core::codec::Scrambler;
-use nltc_core::error::Result;
+use nltc_core::error::{Error, Result};
+use std::rc::Rc;
 
 pub(super) const SCRAMBLE: Key = key(
     "scramble",
     Flag,
-    "Whether the data is whitened before encoding. Default: true for a design or a matcher, else false.",
+    "Whether the data is whitened before encoding. Default: true for a design, a matcher or `pad`, else false.",
 );
 pub(super) const SCRAMBLE_SEED: Key = key(
     "scramble_seed",
@@ -35,8 +36,15 @@ impl Scramble {
         }
     }
 
+    /// Whether its seed is left to a search.
+    pub fn is_constructed(self) -> bool {
+        matches!(self, Self::On)
+    }
+
+    /// `usual` is the default for a code without padding.
     pub fn read(variant: &Variant, usual: bool) -> Result<Self> {
         let fields = &variant.fields;
+        let usual = usual || pad_of_manifest(fields).is_some();
         let seed = fields.optional("scramble_seed", |node| node.count(0..=u16::MAX.into()))?;
         let is_on = fields
             .optional("scramble", Node::flag)?
@@ -55,4 +63,26 @@ impl Scramble {
             Self::Off
         })
     }
+}
+
+/// A code's `pad`, unless it came from a code file. There a missing `scramble` means false.
+fn pad_of_manifest(fields: &Fields) -> Option<&Node> {
+    let pad = fields.get("pad")?;
+    let is_in_code_file = fields
+        .get("format")
+        .is_some_and(|format| Rc::ptr_eq(&format.source, &pad.source));
+    (!is_in_code_file).then_some(pad)
+}
+
+/// The refusal of a stream whose code has `pad` and leaves `scramble` to the default. Streams exist
+/// of both choices, and the wrong one decodes to wrong data with no sign of it.
+pub(crate) fn unstated_for_padding(fields: &Fields) -> Option<Error> {
+    let is_stated = fields.get("scramble").is_some()
+        || fields.get("scramble_seed").is_some()
+        || fields.get("matcher").is_some_and(Node::is_map);
+    let pad = pad_of_manifest(fields).filter(|_| !is_stated)?;
+    Some(pad.error(
+        "a code with `pad` must state `scramble` before it can read or write a stream",
+        "add `scramble: true`; for streams or devices from before version 0.2.0, add `scramble: false` (see the changelog)",
+    ))
 }

@@ -1,6 +1,7 @@
 //! What a family supplies to the tool: a manifest's keys become a [`Recipe`], which builds a
 //! [`Product`], whose code has its [`Forms`].
 
+use super::Basis;
 use crate::engine::Engine;
 use crate::formats::c_prefix::Prefix;
 use crate::memory::MemoryNeed;
@@ -44,6 +45,7 @@ pub(crate) struct Outline {
     /// For a designed code, its target.
     pub density: f64,
     pub decoder_bytes: u64,
+    pub basis: Basis,
 }
 
 impl Outline {
@@ -53,6 +55,7 @@ impl Outline {
             recipe: Arc::new(recipe),
             density: code.ones_density(),
             decoder_bytes: code.decoder_bytes(),
+            basis: Basis::default(),
             code,
         }
     }
@@ -72,6 +75,9 @@ pub(crate) struct CodeSpec {
     pub density: f64,
     /// About the memory that decoding a frame takes.
     pub decoder_bytes: u64,
+    pub basis: Basis,
+    /// Why no stream may be read or written with it, if its keys once meant other bits.
+    pub stream_refusal: Option<Error>,
     pub swept: Option<Swept>,
     pub warnings: Vec<Error>,
 }
@@ -86,6 +92,11 @@ impl CodeSpec {
             rate: self.rate(),
             density: self.density,
         }
+    }
+
+    /// Refuses a code whose keys may have given other bits to the streams of an earlier release.
+    pub fn check_for_streams(&self) -> Result<()> {
+        self.stream_refusal.clone().map_or(Ok(()), Err)
     }
 
     /// Only a design decodes frames while it is built.

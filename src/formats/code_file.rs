@@ -3,18 +3,8 @@
 use nltc_core::error::{Result, ensure};
 use serde::Serialize;
 
-/// A file takes the earliest format that holds its code, so that older releases read what they can.
-pub(crate) const PLAIN_FORMAT: u64 = 1;
-pub(crate) const SCRAMBLED_FORMAT: u64 = 2;
-/// With repeats or an outer code.
-pub(crate) const IRREGULAR_FORMAT: u64 = 3;
-/// With tail bits or rate matching.
-pub(crate) const TERMINATED_FORMAT: u64 = 4;
-/// With another order of bits.
-pub(crate) const REORDERED_FORMAT: u64 = 5;
-/// With a matcher, a CRC, a sync word or padding, or a polar code.
-pub(crate) const FRAMED_FORMAT: u64 = 6;
-const FORMAT: u64 = FRAMED_FORMAT;
+/// The format that is written. Every earlier one is read.
+pub(crate) const FORMAT: u64 = 6;
 
 /// Refuses a format that a later nltc wrote.
 pub(crate) fn check_format(format: u64) -> Result<()> {

@@ -1,6 +1,8 @@
 //! Users' text files: the one place where bytes become text.
 
 use nltc_core::error::{Error, Place, Result, ensure};
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -14,6 +16,8 @@ pub(crate) const MAX_FILE_BYTES: u64 = 288 << 20;
 pub(crate) struct Source {
     pub path: PathBuf,
     pub text: String,
+    /// The paths of a manifest and of all that was read through it, which they share.
+    read: Rc<RefCell<BTreeSet<PathBuf>>>,
 }
 
 impl Source {
@@ -23,6 +27,19 @@ impl Source {
             .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
         read.map_err(|error| Error::file("read", path, &error))?;
         Self::decode(path, &bytes)
+    }
+
+    /// Reads a file that this one names.
+    pub fn read_named(&self, path: &Path) -> Result<Rc<Self>> {
+        let mut named = Rc::into_inner(Self::read(path)?).expect("nothing else holds it yet");
+        self.read.borrow_mut().insert(path.to_owned());
+        named.read = self.read.clone();
+        Ok(Rc::new(named))
+    }
+
+    /// This file, and those that were read because it named them.
+    pub fn all_read(&self) -> Vec<PathBuf> {
+        self.read.borrow().iter().cloned().collect()
     }
 
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Rc<Self>> {
@@ -74,6 +91,7 @@ impl Source {
         Ok(Rc::new(Self {
             path: path.to_owned(),
             text,
+            read: Rc::new(RefCell::new([path.to_owned()].into())),
         }))
     }
 

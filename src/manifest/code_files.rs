@@ -1,10 +1,9 @@
 //! A manifest's `code_files`: whether a report holds its codes, whose interleavers can be long.
 
 use super::keys;
-use crate::formats::Source;
 use crate::syntax::Node;
 use nltc_core::error::{Error, Result};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) enum CodeFiles {
@@ -51,19 +50,26 @@ impl CodeFiles {
         })
     }
 
-    /// Where a report finds the code file `name` with this text, if it is not to hold it. Empty for
-    /// nowhere.
-    pub fn elsewhere(&self, name: &str, text: &str) -> Option<String> {
+    pub fn are_omitted(&self) -> bool {
+        matches!(self, Self::Omitted)
+    }
+
+    /// The folder of stored codes, if the report links to one.
+    pub fn folder(&self) -> Option<&Path> {
+        match self {
+            Self::Linked { folder, .. } => Some(folder),
+            _ => None,
+        }
+    }
+
+    /// Where a report finds the code file `name`, if it is not to hold it. Empty for nowhere.
+    /// `holds_code` says whether a stored file is that of the same code.
+    pub fn elsewhere(&self, name: &str, holds_code: impl Fn(&Path) -> bool) -> Option<String> {
         match self {
             Self::Written => None,
             Self::Omitted => Some(String::new()),
             Self::Linked { folder, link } => {
-                let stored = Source::read(&folder.join(name)).ok()?;
-                stored
-                    .text
-                    .lines()
-                    .eq(text.lines())
-                    .then(|| format!("{link}/{name}"))
+                holds_code(&folder.join(name)).then(|| format!("{link}/{name}"))
             }
         }
     }

@@ -34,6 +34,7 @@ pub(super) fn read(
         code,
         density,
         decoder_bytes,
+        basis,
     } = (family.read)(&variant, scope, &mut warnings)?;
     Ok(CodeSpec {
         name,
@@ -45,6 +46,8 @@ pub(super) fn read(
         codeword_bits: code.codeword_bits(),
         density,
         decoder_bytes,
+        basis,
+        stream_refusal: family::unstated_for_padding(fields),
         swept: variant.swept,
         warnings,
     })

@@ -2,6 +2,7 @@
 
 mod code_files;
 mod codes;
+mod edition;
 mod figures;
 #[cfg(test)]
 mod fuzz;
@@ -45,6 +46,8 @@ pub(crate) struct Experiment {
     pub flicker_window: Option<usize>,
     pub templates: Option<PathBuf>,
     pub code_files: CodeFiles,
+    /// The manifest, and every file that it names.
+    pub inputs: Vec<PathBuf>,
     pub codes: Vec<CodeSpec>,
     pub simulations: Vec<SimulationSpec>,
     pub overlays: Vec<Overlay>,
@@ -109,7 +112,7 @@ impl Experiment {
         top.optional("stop", |node| simulations::stop(node, &scope))?;
         top.optional("decoder", |node| simulations::iterations(node, &scope))?;
 
-        let codes = if is_code_file {
+        let mut codes = if is_code_file {
             read_codes(
                 &root,
                 &[(root.with(Value::Scalar(stem.clone())), root.clone())],
@@ -122,6 +125,7 @@ impl Experiment {
             .iter()
             .flat_map(|code| code.warnings.clone())
             .collect();
+        warnings.extend(top.optional("edition", |node| edition::retire(node, &mut codes))?);
         let simulations = read_simulations(&top, &codes, &scope, &mut warnings)?;
         let mut overlays = Vec::new();
         let mut notes = taps(&codes);
@@ -153,6 +157,7 @@ impl Experiment {
             code_files: top
                 .optional("code_files", CodeFiles::read)?
                 .unwrap_or_default(),
+            inputs: root.source.all_read(),
             overlays,
             figures: top.optional("figures", figures::read)?.unwrap_or_default(),
             codes,

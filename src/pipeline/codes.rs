@@ -5,10 +5,12 @@ use crate::engine::{Engine, Stage};
 use crate::family::{self, Built, CodeSpec};
 use crate::manifest::Experiment;
 use crate::results::CodeResult;
+use crate::syntax::Effort;
 use nltc_core::error::Result;
-use nltc_core::seed::{Seed, fingerprint};
+use nltc_core::seed::Seed;
 use nltc_core::simulate::Flicker;
 use serde_json::json;
+use std::path::Path;
 
 const USUAL_FLICKER_WINDOW: usize = 1000;
 
@@ -25,10 +27,32 @@ impl Engine<'_> {
         let code = product.code();
         Ok(Built {
             spec: spec.clone(),
-            fingerprint: fingerprint(&code),
+            fingerprint: code.fingerprint(),
             code,
             product,
         })
+    }
+
+    /// The fingerprint of a code that needs no search, which takes no time to build.
+    pub fn fingerprint_if_given(&self, spec: &CodeSpec) -> Option<String> {
+        if spec.basis.needs_file() {
+            return None;
+        }
+        let engine = Engine {
+            dry_run: false,
+            ..self.caching_if(false)
+        };
+        let product = spec.recipe.clone().build(spec, &engine);
+        Some(product.ok()?.code().fingerprint())
+    }
+
+    /// Whether the file at `path` gives the code of this fingerprint, and nothing else.
+    pub fn file_holds(&self, path: &Path, fingerprint: &str) -> bool {
+        let Ok(experiment) = Experiment::load(path, Effort::Standard, None) else {
+            return false;
+        };
+        experiment.is_code_file
+            && self.fingerprint_if_given(&experiment.codes[0]).as_deref() == Some(fingerprint)
     }
 
     pub(super) fn describe(&self, built: &Built, experiment: &Experiment) -> Result<CodeResult> {

@@ -12,6 +12,7 @@ use crate::manifest::{Experiment, SimulationSpec};
 use crate::results::{RESULTS_FORMAT, Results};
 use crate::syntax::Effort;
 use nltc_core::error::Result;
+use std::path::Path;
 
 /// One point of a simulation, with its codes.
 struct PointTask<'a> {
@@ -69,7 +70,8 @@ impl Engine<'_> {
             .zip(self.side_by_side(&ready, longest, describe)?)
         {
             let Some(result) = result else { continue };
-            let elsewhere = |name: &str, text: &str| experiment.code_files.elsewhere(name, text);
+            let holds_code = |path: &Path| self.file_holds(path, &built.fingerprint);
+            let elsewhere = |name: &str| experiment.code_files.elsewhere(name, holds_code);
             // A code that has no file is in the report all the same.
             results.add_code(
                 result,

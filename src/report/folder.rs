@@ -1,44 +1,104 @@
 //! Putting a report on the disk.
 //!
-//! A list in the folder records each file that nltc wrote, with its hash. Only such a file, still
-//! unchanged, is ever deleted.
+//! A list in the folder records each file that nltc wrote, with its hash. Such a file, still
+//! unchanged, can be made again, unless it is a code file. Any other is copied to a safe place
+//! before it is replaced.
 
-use crate::files;
-use crate::files::Staged;
-use crate::results::{Results, check_format};
+use super::keep::SafePlace;
+use crate::files::{self, Lock, Staged};
+use crate::results::check_format;
 use nltc_core::error::{Error, Result, ensure};
 use std::collections::BTreeMap;
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
 
 const LIST: &str = ".nltc-files";
+
+/// The files that every report has.
+pub(crate) const PAGES: [&str; 5] = [
+    "index.html",
+    "report.md",
+    "results.json",
+    "results.csv",
+    "results.parquet",
+];
 
 /// A report's files, by their paths within it.
 #[derive(Debug, Default)]
 pub(crate) struct Folder(BTreeMap<String, Vec<u8>>);
 
-/// A file as nltc wrote it, before git's `autocrlf` had its way with any text.
-fn read(root: &Path, name: &str) -> Result<Option<Vec<u8>>> {
-    let unix = |bytes: Vec<u8>| match String::from_utf8(bytes) {
+/// A file that was moved out of a report's way.
+pub(crate) struct Kept {
+    pub name: String,
+    /// As in "it was edited".
+    pub reason: &'static str,
+    pub path: PathBuf,
+}
+
+/// A file without the line endings that git's `autocrlf` gives to text.
+fn with_line_feeds(bytes: &[u8]) -> Vec<u8> {
+    match std::str::from_utf8(bytes) {
         Ok(text) => text.replace("\r\n", "\n").into_bytes(),
-        Err(binary) => binary.into_bytes(),
-    };
-    Ok(files::read_if_present(&root.join(name))?.map(unix))
+        Err(_) => bytes.to_vec(),
+    }
 }
 
-fn line(name: &str, bytes: &[u8]) -> String {
-    format!("{} {name}\n", &blake3::hash(bytes).to_hex()[..16])
+fn hash(bytes: &[u8]) -> String {
+    blake3::hash(&with_line_feeds(bytes)).to_hex()[..16].to_owned()
 }
 
-fn read_list(root: &Path) -> Result<String> {
-    Ok(String::from_utf8_lossy(&read(root, LIST)?.unwrap_or_default()).into_owned())
+fn is_code_file(name: &str) -> bool {
+    name.starts_with("codes/")
+}
+
+/// The record of the files that nltc wrote in a folder: a hash and a name on each line.
+pub(crate) struct FileList(String);
+
+impl FileList {
+    pub fn read(root: &Path) -> Result<Self> {
+        let bytes = files::read_if_present(&root.join(LIST))?.unwrap_or_default();
+        Ok(Self(
+            String::from_utf8_lossy(&with_line_feeds(&bytes)).into_owned(),
+        ))
+    }
+
+    /// A name that leads out of the folder is no entry of nltc's.
+    fn entries(&self) -> impl Iterator<Item = (&str, &str)> {
+        let is_inside = |name: &str| {
+            let mut parts = Path::new(name).components();
+            parts.all(|part| matches!(part, Component::Normal(_)))
+        };
+        let entries = self.0.lines().filter_map(|line| line.split_once(' '));
+        entries.filter(move |(_, name)| is_inside(name))
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries().map(|(_, name)| name)
+    }
+
+    /// Whether nltc wrote these bytes under this name.
+    pub fn has(&self, name: &str, bytes: &[u8]) -> bool {
+        let hash = hash(bytes);
+        self.entries().any(|entry| entry == (&hash, name))
+    }
+
+    /// Why a file must be kept before it goes, if it must.
+    fn reason_to_keep(&self, name: &str, bytes: &[u8]) -> Option<&'static str> {
+        if self.has(name, bytes) {
+            is_code_file(name).then_some("it is a code file")
+        } else if self.names().any(|listed| listed == name) {
+            Some("it was edited")
+        } else {
+            Some("nltc has no record of writing it")
+        }
+    }
 }
 
 impl Folder {
-    pub(super) fn add(&mut self, name: String, bytes: impl Into<Vec<u8>>) {
+    pub fn add(&mut self, name: String, bytes: impl Into<Vec<u8>>) {
         self.0.insert(name, bytes.into());
     }
 
-    /// Refuses, before any work is done, a folder whose contents a report would destroy.
+    /// Refuses, before any work is done, a folder that cannot take a report.
     pub fn check_destination(root: &Path) -> Result<()> {
         let results = root.join("results.json");
         let shown = root.display();
@@ -47,79 +107,71 @@ impl Folder {
             "{shown} is a file, not a folder",
             "choose another folder with `--out`"
         );
-        let existing = files::read_if_present(&results)?;
-        existing
-            .as_ref()
-            .map(|bytes| check_format(bytes, &results.display().to_string()))
-            .transpose()?;
-        if root.join(LIST).exists()
-            || existing.is_some_and(|bytes| Results::parse(&bytes, "").is_ok())
-        {
-            return Ok(());
+        match files::read_if_present(&results)? {
+            Some(bytes) => check_format(&bytes, &results.display().to_string()),
+            None => Ok(()),
         }
-        let foreign = [
-            "index.html",
-            "report.md",
-            "results.json",
-            "results.csv",
-            "results.parquet",
-        ]
-        .into_iter()
-        .find(|name| root.join(name).exists());
-        foreign.map_or(Ok(()), |name| Err(not_ours(&root.join(name))))
     }
 
     /// The files in `root` that are missing, different, or left over from an earlier report.
-    pub fn stale(&self, root: &Path) -> Result<Vec<String>> {
+    /// `is_input` says which files the run reads.
+    pub fn stale(&self, root: &Path, is_input: impl Fn(&Path) -> bool) -> Result<Vec<String>> {
         let mut stale = self.changed(root)?;
-        stale.extend(self.leftovers(root, &read_list(root)?));
+        stale.extend(self.leftovers(root, &FileList::read(root)?, is_input));
         Ok(stale)
     }
 
     fn changed(&self, root: &Path) -> Result<Vec<String>> {
         let mut changed = Vec::new();
         for (name, bytes) in &self.0 {
-            if read(root, name)?.as_ref() != Some(bytes) {
+            let old = files::read_if_present(&root.join(name))?;
+            if old.is_none_or(|old| with_line_feeds(&old) != with_line_feeds(bytes)) {
                 changed.push(name.clone());
             }
         }
         Ok(changed)
     }
 
-    fn leftovers(&self, root: &Path, list: &str) -> Vec<String> {
-        let leftover = |entry: &str| {
-            let name = entry
-                .trim_end()
-                .split_once(' ')
-                .filter(|(_, name)| !self.0.contains_key(*name))?
-                .1;
-            let inside = Path::new(name)
-                .components()
-                .all(|part| matches!(part, Component::Normal(_)));
-            (inside && line(name, &read(root, name).ok()??) == entry).then(|| name.to_owned())
+    /// The files of an earlier report that this one lacks. One that was edited, or that the run
+    /// reads, is the user's now.
+    fn leftovers(
+        &self,
+        root: &Path,
+        list: &FileList,
+        is_input: impl Fn(&Path) -> bool,
+    ) -> Vec<String> {
+        let is_leftover = |name: &&str| {
+            let path = root.join(name);
+            !self.0.contains_key(*name)
+                && !is_input(&path)
+                && std::fs::read(path).is_ok_and(|bytes| list.has(name, &bytes))
         };
-        list.split_inclusive('\n').filter_map(leftover).collect()
+        let mut names: Vec<String> = list
+            .names()
+            .filter(is_leftover)
+            .map(str::to_owned)
+            .collect();
+        names.sort();
+        names.dedup();
+        names
     }
 
-    pub fn write(&self, root: &Path) -> Result<()> {
+    /// Writes the report, and gives the files that it moved to `safe_place`. It replaces no file
+    /// that `is_input`.
+    pub fn write(
+        &self,
+        root: &Path,
+        safe_place: &SafePlace,
+        is_input: impl Fn(&Path) -> bool,
+    ) -> Result<Vec<Kept>> {
+        create(root)?;
+        let _lock = Lock::take(root)?;
         Self::check_destination(root)?;
-        let old_list = read_list(root)?;
+        let old_list = FileList::read(root)?;
         let changed = self.changed(root)?;
-        // A report that was copied without its list is known by its results.
-        if !old_list.is_empty() || !root.join("results.json").exists() {
-            let listed = |name: &str| {
-                old_list.lines().any(|entry| {
-                    entry
-                        .split_once(' ')
-                        .is_some_and(|(_, listed)| listed == name)
-                })
-            };
-            if let Some(name) = changed
-                .iter()
-                .find(|name| root.join(name).exists() && !listed(name))
-            {
-                return Err(not_ours(&root.join(name)));
-            }
+        let leftovers = self.leftovers(root, &old_list, &is_input);
+        if let Some(name) = changed.iter().find(|name| is_input(&root.join(name))) {
+            return Err(replaces_input(&root.join(name)));
         }
         // Everything is on the disk before anything is replaced, so a full disk leaves the old
         // report whole.
@@ -127,37 +179,51 @@ impl Folder {
             .iter()
             .map(|name| Staged::new(&root.join(name), &self.0[name]))
             .collect::<Result<_>>()?;
-        let list: String = self
-            .0
-            .iter()
-            .map(|(name, bytes)| line(name, bytes))
-            .collect();
-        let final_list = (list != old_list)
+        let mut kept = Vec::new();
+        for name in changed.iter().chain(&leftovers) {
+            if let Some(bytes) = files::read_if_present(&root.join(name))?
+                && let Some(reason) = old_list.reason_to_keep(name, &bytes)
+            {
+                kept.push(Kept {
+                    name: name.clone(),
+                    reason,
+                    path: safe_place.keep(name, &bytes)?,
+                });
+            }
+        }
+        let line = |(name, bytes): (&String, &Vec<u8>)| format!("{} {name}\n", hash(bytes));
+        let list: String = self.0.iter().map(line).collect();
+        let final_list = (list != old_list.0)
             .then(|| Staged::new(&root.join(LIST), list.as_bytes()))
             .transpose()?;
         if final_list.is_some() {
-            files::write(&root.join(LIST), format!("{old_list}{list}").as_bytes())?;
+            // If the run is killed from here on, the next one knows both reports' files.
+            files::write(&root.join(LIST), format!("{}{list}", old_list.0).as_bytes())?;
         }
         staged.into_iter().try_for_each(Staged::commit)?;
-        for name in self.leftovers(root, &old_list) {
+        for name in leftovers {
             let _ = std::fs::remove_file(root.join(name));
         }
         final_list.map(Staged::commit).transpose()?;
         for folder in ["", "codes", "figures"].map(|name| root.join(name)) {
-            std::fs::create_dir_all(&folder)
-                .map_err(|error| Error::file("create", &folder, &error))?;
+            create(&folder)?;
             files::remove_abandoned(&folder);
         }
-        Ok(())
+        Ok(kept)
     }
 }
 
-fn not_ours(path: &Path) -> Error {
+fn create(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder).map_err(|error| Error::file("create", folder, &error))
+}
+
+/// The refusal of a run that would replace this file, which it also reads.
+pub(crate) fn replaces_input(path: &Path) -> Error {
     Error::new(
         format!(
-            "the report would replace {}, which nltc did not write",
+            "this run reads {}, and its report would replace that file",
             path.display()
         ),
-        "move that file, or choose another folder with `--out`",
+        "copy the file out of the report and name the copy, or choose another folder with `--out`",
     )
 }

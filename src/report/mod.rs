@@ -5,6 +5,7 @@ pub(crate) mod diff;
 mod figure;
 mod findings;
 mod folder;
+mod keep;
 mod page;
 mod point_tables;
 mod rival_tables;
@@ -12,7 +13,8 @@ mod sections;
 mod table;
 mod tabulate;
 
-pub(crate) use folder::Folder;
+pub(crate) use folder::{FileList, Folder, PAGES, replaces_input};
+pub(crate) use keep::SafePlace;
 pub(crate) use page::Templates;
 pub(crate) use point_tables::overview;
 pub(crate) use table::Table;

@@ -127,14 +127,14 @@ impl Results {
         }
     }
 
-    /// `elsewhere` is given the code file's name and text, and says where it is if the report is
-    /// not to hold it.
+    /// `elsewhere` is given the code file's name, and says where it is if the report is not to
+    /// hold it.
     pub fn add_code(
         &mut self,
         mut code: CodeResult,
         file_text: Option<String>,
         published: &Published,
-        elsewhere: impl Fn(&str, &str) -> Option<String>,
+        elsewhere: impl Fn(&str) -> Option<String>,
     ) {
         let mut slugs = Slugs::default();
         let slug = self
@@ -147,7 +147,7 @@ impl Results {
             .unwrap_or_default();
         let name = format!("{slug}.yaml");
         if let Some(text) = file_text {
-            match elsewhere(&name, &text) {
+            match elsewhere(&name) {
                 Some(link) => code.file = link,
                 None => {
                     code.file = format!("codes/{name}");

@@ -184,7 +184,7 @@ impl Node {
     }
 
     pub fn file(&self) -> Result<Rc<Source>> {
-        self.blame(Source::read(&self.path()?))
+        self.blame(self.source.read_named(&self.path()?))
     }
 
     /// One value for all efforts, or a mapping of efforts to values. Every one is checked.

@@ -2,7 +2,7 @@
 
 use crate::engine::{Engine, Store, Workers};
 use crate::family;
-use crate::family::CodeSpec;
+use crate::family::{Built, CodeSpec};
 use crate::files;
 use crate::manifest::Experiment;
 use crate::syntax::{Effort, unknown};
@@ -38,32 +38,29 @@ pub(crate) fn select<'a>(
 }
 
 /// Builds a code, designing it unless `cache` has it.
-pub(crate) fn build(spec: &CodeSpec, cache: Option<&Path>, mut workers: Workers) -> Result<Code> {
+pub(crate) fn build(spec: &CodeSpec, cache: Option<&Path>, workers: &mut Workers) -> Result<Built> {
     workers.fit(spec.memory_need())?;
     let store = cache.map_or(Ok(Store::none()), |cache| Store::open(cache, false))?;
-    Ok(Engine {
+    let engine = Engine {
         store,
-        workers: &workers,
+        workers,
         dry_run: false,
-    }
-    .build(spec)?
-    .code)
+    };
+    engine.build(spec)
 }
 
 /// Reads a code file, or builds the one code of a manifest.
 pub(crate) fn load(path: &Path) -> Result<Code> {
-    let workers = Workers::new(None, Backend::fastest())?;
+    let mut workers = Workers::new(None, Backend::fastest())?;
     let experiment = Experiment::load(path, Effort::Standard, None)?;
-    build(
-        select(
-            &experiment,
-            path,
-            None,
-            "`nltc export --format yaml --code`",
-        )?,
+    let spec = select(
+        &experiment,
+        path,
         None,
-        workers,
-    )
+        "`nltc export --format yaml --code`",
+    )?;
+    spec.check_for_streams()?;
+    Ok(build(spec, None, &mut workers)?.code)
 }
 
 /// The same for a turbo code.

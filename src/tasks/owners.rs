@@ -10,6 +10,9 @@ use crate::syntax::Effort;
 use nltc_core::error::Result;
 use std::path::{Path, PathBuf};
 
+/// A path is recorded only from a folder with more parts than this, which rules out `/` and `/home`.
+const SHARED_DEPTH: usize = 2;
+
 pub(super) fn default_folder(experiment: &Experiment) -> PathBuf {
     Path::new("reports").join(escape::file_name(&experiment.name))
 }
@@ -37,13 +40,29 @@ pub(super) fn other_owner(folder: &Path, manifest: &Path) -> Option<PathBuf> {
 }
 
 pub(super) fn record(folder: &Path, manifest: &Path) -> Result<()> {
-    // A pipe has no path to keep.
-    let Some(whole) = manifest.canonicalize().ok().filter(|path| path.is_file()) else {
+    let record = record_of(folder);
+    let Some(path) = from_here(manifest) else {
+        let _ = std::fs::remove_file(record);
         return Ok(());
     };
-    let here = Path::new(".").canonicalize().unwrap_or_default();
-    files::write(
-        &record_of(folder),
-        format!("{}\n", whole.strip_prefix(here).unwrap_or(&whole).display()).as_bytes(),
-    )
+    // With git's `autocrlf` the record may end in CRLF, and is then left as it is.
+    if std::fs::read_to_string(&record).is_ok_and(|old| old.lines().eq([&path])) {
+        return Ok(());
+    }
+    files::write(&record, format!("{path}\n").as_bytes())
+}
+
+/// The path from the current folder to a manifest, the same on every system. The record is
+/// committed, so there is none for a pipe, or for a file so far away that its path would show how
+/// this machine is laid out.
+fn from_here(manifest: &Path) -> Option<String> {
+    let whole = manifest.canonicalize().ok().filter(|path| path.is_file())?;
+    let here = Path::new(".").canonicalize().ok()?;
+    let (ups, rest) = here
+        .ancestors()
+        .enumerate()
+        .take_while(|(ups, ancestor)| *ups == 0 || ancestor.iter().count() > SHARED_DEPTH)
+        .find_map(|(ups, ancestor)| Some((ups, whole.strip_prefix(ancestor).ok()?)))?;
+    let downs: Option<Vec<&str>> = rest.iter().map(|part| part.to_str()).collect();
+    Some("../".repeat(ups) + &downs?.join("/"))
 }

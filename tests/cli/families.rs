@@ -1,4 +1,4 @@
-//! The third edition's designs: matchers, polar codes, their contest, targets and bounded runs.
+//! Designs: matchers, polar codes, their contest, targets and bounded runs.
 
 use crate::sandbox::*;
 use serde_json::Value;
@@ -260,8 +260,4 @@ fn keys_that_cannot_be_met_are_refused() {
         ),
     ];
     assert_refused(&cases.map(|(keys, cause)| (format!("codes: {{c: {{{keys}}}}}"), cause)));
-    assert_refused(&[(
-        format!("edition: 2\ncodes: {{c: {{{}}}}}", design("family: any")),
-        "only turbo codes",
-    )]);
 }

@@ -34,36 +34,29 @@ fn no_algorithm_changed_without_its_cache_version() {
 }
 
 #[test]
-fn the_first_released_cache_still_serves_its_codes() {
+fn the_first_released_cache_opens_and_serves_what_is_still_current() {
     let sandbox = with_stored_cache("cache-v1");
     sandbox.write(
         "m.yaml",
-        format!(
-            "edition: 1\n{}",
-            include_str!("../fixtures/edition-1/everything.yaml")
-        ),
+        include_str!("../fixtures/edition-1/everything.yaml"),
     );
     let before = files(&sandbox.path("stored"));
     let plan = sandbox.expect(0, "run m.yaml --cache stored --dry-run").out;
-    let builds = |line: &&str| {
-        ["interleaver", "design", "puncturing", "analysis"]
-            .iter()
-            .any(|stage| line.starts_with(stage))
-    };
+    let interleavers: Vec<&str> = plan
+        .lines()
+        .filter(|line| line.starts_with("interleaver"))
+        .collect();
+    assert!(!interleavers.is_empty(), "{plan}");
     assert!(
-        plan.lines().filter(builds).count() > 12
-            && plan
-                .lines()
-                .filter(builds)
-                .all(|line| line.ends_with(": cached")),
+        interleavers.iter().all(|line| line.ends_with(": cached")),
         "{plan}"
     );
-    assert!(
-        !sandbox
-            .expect(0, "cache list --cache stored")
-            .out
-            .contains("corrupt")
+    let listing = sandbox.expect(0, "cache list --cache stored").out;
+    assert_has(
+        &listing,
+        &[&format!("{} files in the cache", before.len() - 1)],
     );
+    assert!(!listing.contains("corrupt"));
     sandbox.run("old", "--cache stored");
     sandbox.run("new", "--cache fresh");
     sandbox.assert_same("old", "new");
@@ -158,27 +151,81 @@ fn every_code_file_of_a_report_loads_as_the_same_code() {
     assert_eq!(prints(sandbox.run("again", "--seed 99")), prints(results));
 }
 
+/// Each released code file, by its path among the fixtures, with the fingerprint that its release
+/// gave it.
+fn released_codes() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let lines = include_str!("../fixtures/fingerprints.txt").lines();
+    lines.map(|line| line.split_once(' ').unwrap())
+}
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(repository("tests/fixtures").join(name)).unwrap()
+}
+
 #[test]
-fn code_files_of_every_later_format_give_the_same_streams() {
-    let data = include_bytes!("../fixtures/edition-1/data.txt");
-    for version in ["2", "3", "4", "5", "6", "6-polar", "6-padded", "6-retry"] {
-        let stored = |ending: &str| {
-            std::fs::read(repository(&format!(
-                "tests/fixtures/code-v{version}.{ending}"
-            )))
-            .unwrap()
-        };
-        let sandbox = Sandbox::with(std::str::from_utf8(&stored("yaml")).unwrap());
-        let stream = stored("enc");
+fn every_released_code_file_keeps_its_fingerprint_and_is_written_again_whole() {
+    let sandbox = Sandbox::with("");
+    let mut manifest = "flicker_window: 10\ncodes:\n".to_owned();
+    for (index, (name, _)) in released_codes().enumerate() {
+        sandbox.write("old.yaml", fixture(name));
+        let again = sandbox.expect(0, "export old.yaml --format yaml").out;
+        assert_has(&again, &["format: 6"]);
+        sandbox.write(&format!("{index}.yaml"), again);
+        manifest += &format!("  c{index}: {{file: {index}.yaml}}\n");
+    }
+    sandbox.write("m.yaml", manifest);
+    let results = sandbox.run("out", "");
+    for (index, (name, fingerprint)) in released_codes().enumerate() {
         assert_eq!(
-            sandbox.feed("encode m.yaml --format bytes", data).bytes,
-            stream,
-            "{version}"
+            results["codes"][index]["fingerprint"], fingerprint,
+            "{name}"
         );
-        assert_eq!(
-            sandbox.feed("decode m.yaml --format bytes", &stream).bytes,
-            data,
-            "{version}"
+    }
+    // What each edition once built from its manifest is among them.
+    for editions in [
+        include_str!("../fixtures/edition-2.txt"),
+        include_str!("../fixtures/edition-3.txt"),
+    ] {
+        for (name, built) in editions.lines().filter_map(|line| line.split_once(' ')) {
+            assert!(released_codes().any(|(_, kept)| kept == built), "{name}");
+        }
+    }
+}
+
+#[test]
+fn every_released_stream_decodes_through_its_code_file_even_with_noise() {
+    let data = fixture("edition-1/data.txt");
+    for (name, _) in released_codes().filter(|(name, _)| *name != "code-v1.yaml") {
+        let sandbox = Sandbox::with(std::str::from_utf8(&fixture(name)).unwrap());
+        let mut stream = fixture(&name.replace(".yaml", ".enc"));
+        for _ in 0..2 {
+            let back = sandbox.feed("decode m.yaml --format bytes", &stream);
+            assert_eq!(back.status, Some(0), "{name}: {}", back.err);
+            assert!(back.bytes == data, "{name}");
+            stream
+                .iter_mut()
+                .skip(9)
+                .step_by(197)
+                .for_each(|byte| *byte ^= 4);
+        }
+    }
+}
+
+#[test]
+fn byte_streams_of_version_2_keep_their_bits() {
+    let data = fixture("edition-1/data.txt");
+    for (code, stream) in [
+        ("edition-2/dvb-rcs2.yaml", "stream-v2-long.enc"),
+        ("edition-3/polar.yaml", "stream-v2-short.enc"),
+        ("stream-v2-odd.yaml", "stream-v2-odd.enc"),
+    ] {
+        let sandbox = Sandbox::with(std::str::from_utf8(&fixture(code)).unwrap());
+        let stream = fixture(stream);
+        assert!(
+            sandbox.feed("encode m.yaml --format bytes", &data).bytes == stream,
+            "{code}"
         );
+        let back = sandbox.feed("decode m.yaml --format bytes", &stream);
+        assert_eq!((back.status, back.bytes), (Some(0), data.clone()), "{code}");
     }
 }

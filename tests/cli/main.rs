@@ -1,6 +1,7 @@
 //! The `nltc` command, run as a user would run it.
 
 mod baselines;
+mod byte_streams;
 mod c_decoder;
 mod c_export;
 mod channels;
@@ -8,13 +9,13 @@ mod commands;
 mod comparisons;
 mod design;
 mod diff;
-mod editions;
 mod errors;
 mod families;
 mod figures;
 mod findings;
 mod formats;
 mod irregular;
+mod keeping;
 mod log;
 #[cfg(feature = "mpi")]
 mod mpi;
@@ -34,4 +35,5 @@ mod statistics;
 mod streams;
 mod surroundings;
 mod sweeps;
+mod upgrading;
 mod verdicts;

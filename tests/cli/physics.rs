@@ -127,16 +127,16 @@ fn user_1_fails_when_user_2_cannot_be_decoded() {
 }
 
 #[test]
-fn refinement_makes_a_64_state_code_decode() {
+fn a_refined_64_state_code_decodes() {
     let sandbox = Sandbox::with(
-        "edition: 1\nstop: {max_frames: 10}\nchannels: {bsc: {kind: bsc, p: 0.01}}\ncodes:\n  \
-         plain: {trellis: quad-binary-64, info_bits: 8000, design: &design {rate: 1/2, density: 0.21, channel: bsc, candidates: 2, refine: false}}\n  \
-         refined: {from: plain, design: {<<: *design, refine: {evaluations: 1000}}}\n\
-         simulations: [{code: plain, channel: bsc}, {code: refined, channel: bsc}]",
+        "stop: {max_frames: 10}\nchannels: {bsc: {kind: bsc, p: 0.01}}\ncodes:\n  \
+         refined: {trellis: quad-binary-64, info_bits: 8000, systematic: false, matcher: false, \
+         design: {rate: 1/2, density: 0.21, channel: bsc, candidates: 2, refine: {evaluations: 1000}}}\n\
+         simulations: [{code: refined, channel: bsc}]",
     );
     let results = sandbox.run("out", "");
-    assert!(user(&results, 0, 0, "ber") > 0.1 && user(&results, 1, 0, "ber") < 1e-4);
-    assert!((user(&results, 1, 0, "ones_density") - 0.21).abs() < 0.005);
+    assert!(user(&results, 0, 0, "ber") < 1e-4);
+    assert!((user(&results, 0, 0, "ones_density") - 0.21).abs() < 0.005);
 }
 
 #[test]

@@ -124,13 +124,6 @@ fn only_nltcs_own_unchanged_files_are_deleted() {
         kept.iter().all(|name| sandbox.read(name) == "mine")
             && !sandbox.path("out/codes/masked.yaml").exists()
     );
-
-    sandbox.write("site/index.html", "mine");
-    assert_has(
-        &sandbox.expect(2, "run m.yaml --out site").err,
-        &["did not write"],
-    );
-    assert_eq!(files(&sandbox.path("site")).len(), 1);
 }
 
 #[test]

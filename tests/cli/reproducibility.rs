@@ -137,7 +137,7 @@ fn check_fails_on_a_stale_report_and_leaves_it_alone() {
         &sandbox
             .expect(2, "run m.yaml --out out --check --seed 2")
             .err,
-        &["stale", "results.json"],
+        &["stale", "seed 1, not 2"],
     );
     assert!(files(&sandbox.path("out")) == before);
 }

@@ -14,9 +14,7 @@ fn codes(sandbox: &Sandbox) -> Vec<Value> {
 }
 
 fn one_code(keys: &str) -> Sandbox {
-    Sandbox::with(&format!(
-        "edition: 2\ncode_files: false\ncodes: {{c: {{{keys}}}}}"
-    ))
+    Sandbox::with(&format!("code_files: false\ncodes: {{c: {{{keys}}}}}"))
 }
 
 #[test]

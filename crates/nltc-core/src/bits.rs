@@ -121,6 +121,13 @@ impl Bits {
         }
     }
 
+    /// Eight bits to a byte, the first most significant. Zeros fill the last byte.
+    #[doc(hidden)]
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let bytes = self.words.iter().flat_map(|word| word.to_be_bytes());
+        bytes.take(self.len.div_ceil(8)).collect()
+    }
+
     #[doc(hidden)]
     pub fn slice(&self, start: usize, len: usize) -> Self {
         Self::from_words(len, |index| self.field(start + 64 * index, 64))

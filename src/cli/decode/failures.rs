@@ -43,10 +43,6 @@ impl Failures {
         }
     }
 
-    pub fn has_last_converged(&self) -> bool {
-        self.present.frames == 0
-    }
-
     /// Ends the stream, with the values that made no whole frame.
     pub fn finish(&mut self, rest: &[f32]) {
         self.leftover = rest.len();

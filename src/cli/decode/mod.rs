@@ -5,12 +5,15 @@ mod frames;
 mod listener;
 mod writer;
 
-use super::options::{DecoderOptions, OneCode, count, number};
+use super::data::DataWriter;
+use super::one_code::OneCode;
+use super::options::{DecoderOptions, count, number};
 use super::stream::{Streams, format};
-use crate::engine::note;
+use crate::engine::{inform, note};
 use crate::formats::channel::NamedChannel;
 use crate::formats::stream::{Format, Number};
 use crate::memory;
+use failures::Failures;
 use listener::{Hearing, Listener};
 use nltc_core::codec::{Abilities, Posteriors};
 use nltc_core::error::{Error, Kind, Result, ensure};
@@ -47,7 +50,7 @@ pub(super) struct Args {
     /// The form of what was received
     #[arg(long, default_value = "bits", value_parser = format())]
     format: Format,
-    /// The form of the data: bits, packets, bytes without their padding, or each bit's posterior
+    /// The form of the data: bits, packets, the bytes that were encoded, or each bit's posterior
     /// [default: bytes for bytes, packets for packets, else bits]
     #[arg(long, value_name = "FORMAT", value_parser = format())]
     output: Option<Format>,
@@ -91,7 +94,8 @@ impl Args {
             iterations: self.decoder.limits(),
             backend: self.code.work.backend,
         };
-        let code = self.code.build()?.code;
+        let loaded = self.code.build_for_streams()?;
+        let code = &loaded.code;
         let listener = Listener::new(code.clone(), hearing)?;
         let mut input = self.streams.input(self.format, code.codeword_bits())?;
         input.skip(self.skip)?;
@@ -109,40 +113,42 @@ impl Args {
             );
         }
         let mut listeners = self.one_for_each_thread(listener)?;
-        let mut writer = Writer::new(
-            format,
-            self.streams.output(format, code.info_bits()),
-            &code,
-            hearing.scale.is_some(),
-        );
+        let is_packed = self.format == Format::Bytes;
+        let data = DataWriter::new(format, self.streams.sign(), code, is_packed);
+        let mut writer = Writer::new(data, hearing.scale.is_some());
         let ending = frames::decode_all(&mut input, &mut listeners, format.is_soft(), |heard| {
             writer.write(heard)
         });
 
-        let mut failures = std::mem::take(&mut writer.failures);
-        let has_last_converged = failures.has_last_converged();
+        let Writer {
+            data, mut failures, ..
+        } = writer;
         let rest = ending.clone().unwrap_or_default();
         failures.finish(rest.as_deref().unwrap_or_default());
+        // A reader that has closed its end wants no more, and no verdict on what it did not read.
         let is_read = !matches!(ending, Ok(None));
-        let hint = if is_read {
-            failures.hint(&mut listeners[0], self.skip)
-        } else {
-            None
-        };
-        let ending = ending.and_then(|_| {
-            self.check_end(
-                rest.map_or(0, |rest| rest.len()),
-                &listeners[0],
-                hint.as_deref(),
-            )
-        });
-        let last = if is_read {
-            writer.finish(ending.is_ok(), has_last_converged)
-        } else {
-            Ok(())
-        };
-        ending.and(last)?;
+        let verified = if is_read { data.finish()? } else { Ok(false) };
+        ending?;
+        let hint = (is_read && !matches!(verified, Ok(true)))
+            .then(|| failures.hint(&mut listeners[0], self.skip))
+            .flatten();
+        let rest = rest.map_or(0, |rest| rest.len());
+        let outcome = self
+            .check_end(rest, &listeners[0], hint.as_deref())
+            .and_then(|()| self.judge(&failures, verified, hint.as_deref()));
+        outcome.map_err(|error| match hint {
+            Some(_) => error,
+            None => self.code.with_saved_files(&loaded, error),
+        })
+    }
+
+    /// The outcome for a stream of whole frames. `verified` is what its checksum says.
+    fn judge(&self, failures: &Failures, verified: Result<bool>, hint: Option<&str>) -> Result<()> {
         if failures.count == 0 {
+            return verified.map(drop);
+        }
+        if matches!(verified, Ok(true)) {
+            inform("note: the stream passes its checksum, so those frames are right all the same");
             return Ok(());
         }
         let cause = format!(
@@ -151,12 +157,14 @@ impl Args {
         );
         let usual = "the channel may be too noisy; check the code and `--channel`, or raise `--max-iterations`; \
             `--allow-unconverged` makes the status 0";
-        let error =
-            Error::of_kind(Kind::Unconverged, cause).with_fix(hint.as_deref().unwrap_or(usual));
+        let error = Error::of_kind(Kind::Unconverged, cause).with_fix(hint.unwrap_or(usual));
         if !self.allow_unconverged {
             return Err(error);
         }
         note(format_args!("warning: {error}"));
+        if let Err(damage) = verified {
+            note(format_args!("warning: {}", damage.cause()));
+        }
         Ok(())
     }
 

@@ -2,37 +2,25 @@
 
 use super::failures::Failures;
 use super::frames::Heard;
-use crate::cli::{print, print_while_read};
+use crate::cli::data::DataWriter;
 use crate::engine::inform;
-use crate::formats::stream::{Format, Output};
-use nltc_core::bits::Bits;
-use nltc_core::error::{Result, ensure};
-use nltc_core::family::Code;
+use nltc_core::error::Result;
 use nltc_core::numeric::significant;
 
 pub(super) struct Writer {
-    format: Format,
-    output: Output,
-    scrambler: Bits,
-    /// Only the last frame is padded, so with bytes each frame waits for the next.
-    waiting: Option<Bits>,
+    pub data: DataWriter,
     has_fixed_scale: bool,
     is_scale_told: bool,
     pub failures: Failures,
 }
 
 impl Writer {
-    pub fn new(format: Format, output: Output, code: &Code, has_fixed_scale: bool) -> Self {
-        let scrambler = format.scrambler(code);
-        let failures = Failures::default();
+    pub fn new(data: DataWriter, has_fixed_scale: bool) -> Self {
         Self {
-            format,
-            output,
-            scrambler,
-            waiting: None,
+            data,
             has_fixed_scale,
             is_scale_told: false,
-            failures,
+            failures: Failures::default(),
         }
     }
 
@@ -61,43 +49,7 @@ impl Writer {
                 "note: the LLRs are {cause}, so each frame's are rescaled: frame {frame}'s were multiplied by {scale}"
             ));
         }
-        let data = decoded.data.combine(&self.scrambler, |a, b| a ^ b);
-        let bytes = match self.format {
-            Format::Bits | Format::Packets => self.output.bits(&data)?,
-            Format::Bytes => self
-                .waiting
-                .replace(data)
-                .map_or(Ok(Vec::new()), |data| self.output.bits(&data))?,
-            _ => self.output.llrs(posteriors.into_iter())?,
-        };
-        print_while_read(&bytes)
-    }
-
-    /// Writes what is left. Bytes lose their padding if the stream `is_whole` and the padding can
-    /// be found.
-    pub fn finish(mut self, is_whole: bool, has_last_converged: bool) -> Result<()> {
-        let Some(data) = self.waiting else {
-            return self.output.finish(print);
-        };
-        let marker = (0..data.len()).rev().find(|&at| data.bit(at));
-        let end =
-            marker.filter(|end| is_whole && (self.output.spare_bits() + end).is_multiple_of(8));
-        print(
-            self.output
-                .bits(&data.slice(0, end.unwrap_or(data.len())))?,
-        )?;
-        ensure!(
-            end.is_some() || !has_last_converged || !is_whole,
-            "the last frame does not end in the padding that `nltc encode --format bytes` adds",
-            "the stream may be cut short; for the C encoder's packets use `--format packets`, and for data that \
-             was encoded as bits, `--output bits`"
-        );
-        if has_last_converged && end.is_some_and(|end| data.len() - end <= 8) {
-            inform(
-                "note: the last byte was taken for the end marker of `nltc encode --format bytes`, and left out; \
-                 if these are the C encoder's packets, it is data, so use `--format packets`",
-            );
-        }
-        Ok(())
+        self.data
+            .write(&decoded.data, &posteriors, decoded.converged)
     }
 }

@@ -87,7 +87,7 @@ impl Forms for PermutationCode {
             weight: self.weight,
         };
         Ok(code_file::keys(File {
-            format: code_file::PLAIN_FORMAT,
+            format: code_file::FORMAT,
             permutation,
         }))
     }

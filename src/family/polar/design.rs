@@ -8,7 +8,7 @@ use crate::family::memory::Cached;
 use crate::family::rivals::Rivals;
 use crate::family::scramble::Scramble;
 use crate::family::turbo::{keys, usual_evaluations};
-use crate::family::{CodeSpec, Outline, Product, Recipe};
+use crate::family::{Basis, CodeSpec, Outline, Product, Recipe};
 use crate::syntax::{Fields, Node, Scope, Variant};
 use nltc_core::codec::{BlockCode, Crc, MAX_INFO_BITS};
 use nltc_core::design::{DENSITY_TOLERANCE, Jury, PolarBrief};
@@ -93,6 +93,7 @@ impl PolarDesign {
         Ok(Outline {
             density: usual.density,
             decoder_bytes: code.decoder_bytes(),
+            basis: Basis::SEARCHED,
             code: code.into(),
             recipe: Arc::new(self),
         })

@@ -68,10 +68,12 @@ pub(super) fn read(variant: &Variant) -> Result<Outline> {
         let cause = format!("the data positions hold {} bits of data", polar.info_bits());
         return Err(given.error(cause, "give that number, or remove `info_bits`"));
     }
-    let scrambler =
-        Scramble::read(variant, false)?.chosen(|| polar.clone().scrambled().parts().scrambler);
+    let scramble = Scramble::read(variant, false)?;
+    let scrambler = scramble.chosen(|| polar.clone().scrambled().parts().scrambler);
     let polar = framed(polar.with_scrambler(scrambler), &framing)?;
-    Ok(Outline::ready(polar.clone().into(), polar))
+    let mut outline = Outline::ready(polar.clone().into(), polar);
+    outline.basis.is_constructed = scramble.is_constructed() || framing.is_constructed();
+    Ok(outline)
 }
 
 fn positions(node: &Node, length: usize) -> Result<Positions> {
@@ -161,7 +163,7 @@ impl Forms for PolarCode {
     fn file_keys(&self) -> Result<serde_yaml::Value> {
         let parts = self.parts();
         Ok(code_file::keys(PolarFile {
-            format: code_file::FRAMED_FORMAT,
+            format: code_file::FORMAT,
             info_bits: self.info_bits(),
             scramble_seed: parts.scrambler.map(|scrambler| scrambler.seed),
             framing: FramingKeys::of(&parts.framing),

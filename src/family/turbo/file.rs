@@ -13,6 +13,7 @@ struct TurboFile {
     systematic: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     tail_biting: Option<bool>,
+    /// In place of `tail_biting`, for a code with tail bits.
     #[serde(skip_serializing_if = "Option::is_none")]
     termination: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -75,23 +76,6 @@ struct Order {
     order: String,
 }
 
-/// The earliest that holds the code.
-fn format(code: &TurboCode) -> u64 {
-    if code.matcher.is_some() || code.retries() || !code.framing.is_plain() {
-        code_file::FRAMED_FORMAT
-    } else if !code.bit_order().is_usual() {
-        code_file::REORDERED_FORMAT
-    } else if code.encoders.termination == Termination::Zero {
-        code_file::TERMINATED_FORMAT
-    } else if code.outer.is_some() || !code.interleaver.is_regular() {
-        code_file::IRREGULAR_FORMAT
-    } else if code.scrambler.is_some() {
-        code_file::SCRAMBLED_FORMAT
-    } else {
-        code_file::PLAIN_FORMAT
-    }
-}
-
 fn patterns(side: &Constituent) -> Patterns {
     let (feedback, inputs) = side.trellis.patterns();
     Patterns { feedback, inputs }
@@ -124,18 +108,18 @@ fn numbers(values: &[u32]) -> String {
 pub(super) fn keys(code: &TurboCode) -> serde_yaml::Value {
     let sides = code.encoders.constituents.each_ref();
     let termination = code.encoders.termination;
-    // `termination` came with tail bits, and earlier releases know only `tail_biting`.
     let has_tails = termination == Termination::Zero;
     let outer = code.outer.as_ref();
+    let is_usually_scrambled = code.matcher.is_some() || code.framing.padding.bits > 0;
     code_file::keys(TurboFile {
-        format: format(code),
+        format: code_file::FORMAT,
         info_bits: code.info_bits(),
         systematic: code.encoders.systematic,
         tail_biting: (!has_tails).then_some(termination.is_tail_biting()),
         termination: has_tails.then_some(termination.name()),
         matched_bits: code.matched_bits(),
         bit_order: code.bit_order(),
-        scramble: (code.scrambler.is_some() || code.matcher.is_some())
+        scramble: (code.scrambler.is_some() || is_usually_scrambled)
             .then_some(code.scrambler.is_some()),
         scramble_seed: code.scrambler.map(|scrambler| scrambler.seed),
         outer: outer.map(|outer| Outer {

@@ -10,6 +10,8 @@ use nltc_core::family::turbo::{Degrees, Interleaver, LabelTable, Spread, Trellis
 pub(super) const MAX_ALTERNATING: u64 = 64;
 pub(super) const MAX_EVALUATIONS: u64 = 1_000_000_000_000;
 
+const RANDOM: &str = "random";
+
 #[derive(Clone, Debug)]
 pub(crate) enum InterleaverSpec {
     Given {
@@ -25,6 +27,16 @@ pub(crate) enum InterleaverSpec {
         degrees: Degrees,
         seed: u64,
     },
+}
+
+impl InterleaverSpec {
+    /// Whether it is drawn from a seed.
+    pub fn is_constructed(&self) -> bool {
+        match self {
+            Self::Given { description, .. } => *description == RANDOM,
+            Self::Spread { .. } | Self::Irregular { .. } => true,
+        }
+    }
 }
 
 pub(super) fn trellis(node: &Node, scope: &Scope) -> Result<Trellis> {
@@ -197,7 +209,7 @@ pub(super) fn interleaver(
                 "a quadratic permutation polynomial",
             )
         }
-        "random" => (Interleaver::random(symbols, seed), "random"),
+        "random" => (Interleaver::random(symbols, seed), RANDOM),
         "dvb-rcs2" => (
             source.blame(dvb_rcs2::interleaver(symbols))?,
             "DVB-RCS2's own",

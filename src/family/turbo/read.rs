@@ -163,6 +163,7 @@ pub(super) fn outline(
     let density = target.unwrap_or(code.ones_density());
     let code = code.into();
     Ok(Outline {
+        basis: spec.basis(),
         recipe: Arc::new(spec),
         code,
         density,

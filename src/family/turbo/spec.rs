@@ -4,8 +4,9 @@ use super::design::DesignSpec;
 use super::frame::FrameSizes;
 use super::parts::InterleaverSpec;
 use super::puncture::Puncture;
+use crate::family::Basis;
 use crate::family::scramble::Scramble;
-use nltc_core::family::turbo::{BitOrder, Encoders, Metric, TurboCode};
+use nltc_core::family::turbo::{BitOrder, Encoders, Metric, TurboCode, dvb_rcs2};
 
 #[derive(Clone, Debug)]
 pub(super) struct TurboSpec {
@@ -44,6 +45,22 @@ impl TurboSpec {
         inner
     }
 
+    pub fn basis(&self) -> Basis {
+        let has_searched_tables = match self.tables {
+            Tables::Given { .. } => false,
+            Tables::Standard { rate, .. } => !dvb_rcs2::has_pattern(rate),
+            Tables::Designed(_) => true,
+        };
+        let has_searched_masks = !matches!(self.puncture, Puncture::None | Puncture::Masks(_));
+        Basis {
+            is_searched: has_searched_tables || has_searched_masks,
+            is_constructed: self.interleaver.is_constructed()
+                || self.scramble.is_constructed()
+                || self.sizes.framing.is_constructed(),
+            has_standard_puncturing: matches!(self.tables, Tables::Standard { rate, .. } if !is_unpatterned(rate)),
+        }
+    }
+
     pub fn design(&self) -> Option<&DesignSpec> {
         if let Tables::Designed(design) = &self.tables {
             Some(design)
@@ -51,4 +68,9 @@ impl TurboSpec {
             None
         }
     }
+}
+
+/// Whether DVB-RCS2 at this rate sends the same parities at every step.
+fn is_unpatterned(rate: f64) -> bool {
+    rate == 1.0 / 3.0 || rate == 0.5
 }

@@ -1,6 +1,7 @@
 //! Bits and LLRs in a stream, a frame at a time.
 
 mod binary;
+mod bytes;
 mod held;
 mod input;
 mod json;
@@ -18,12 +19,12 @@ mod value;
 mod wav;
 
 pub(crate) use binary::Number;
+pub(crate) use bytes::{Deframer, Ending, Framer};
 pub(crate) use input::Input;
 pub(crate) use output::Output;
 pub(crate) use recording::{Medium, Modulator, Recording};
 
 use nltc_core::bits::Bits;
-use nltc_core::family::Code;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {
@@ -57,28 +58,17 @@ impl Format {
             length
         }
     }
-
-    /// What each frame of data in this format is XORed with.
-    ///
-    /// A nonlinear code has its density and its distance only on data that looks random, and files
-    /// have long runs. So bytes are scrambled by x¹⁵ + x¹⁴ + 1, from all ones, unless the code has
-    /// a scrambler of its own. Bits are left alone.
-    pub fn scrambler(self, code: &Code) -> Bits {
-        let mut register = if self == Self::Bytes && !code.abilities().is_scrambled {
-            0x7fff_u16
-        } else {
-            0
-        };
-        let step = |_| {
-            let bit = (register >> 14 ^ register >> 13) & 1;
-            register = register << 1 | bit;
-            bit == 1
-        };
-        (0..code.info_bits()).map(step).collect()
-    }
 }
 
 /// The bits that an [`Input`]'s values of 0 and 1 stand for.
 pub(crate) fn to_bits(values: &[f32]) -> Bits {
     values.iter().map(|&value| value != 0.0).collect()
+}
+
+/// Removes and gives the whole bytes at the front of `bits`, but leaves at least `kept` bits.
+fn drain_bytes(bits: &mut Bits, kept: usize) -> Vec<u8> {
+    let drained = bits.len().saturating_sub(kept) / 8 * 8;
+    let bytes = bits.slice(0, drained).to_bytes();
+    *bits = bits.slice(drained, bits.len() - drained);
+    bytes
 }

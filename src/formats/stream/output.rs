@@ -1,7 +1,7 @@
 //! Frames as the bytes of an output stream.
 
 use super::held::Held;
-use super::{Format, Number, npy};
+use super::{Format, Number, drain_bytes, npy};
 use nltc_core::bits::Bits;
 use nltc_core::error::Result;
 
@@ -52,31 +52,19 @@ impl Output {
 
     /// A frame, as one line if the format is text.
     pub fn bits(&mut self, bits: &Bits) -> Result<Vec<u8>> {
-        let packed = |bits: &Bits, count: usize| {
-            (0..count)
-                .map(|index| bits.field(8 * index, 8) as u8)
-                .collect()
-        };
         match self.format {
             Format::Bits => Ok(bits
                 .iter()
                 .map(|one| b'0' + u8::from(one))
                 .chain([b'\n'])
                 .collect()),
-            Format::Packets => Ok(packed(bits, bits.len().div_ceil(8))),
+            Format::Packets => Ok(bits.to_bytes()),
             Format::Bytes => {
                 self.spare.append(bits);
-                let whole = self.spare.len() / 8;
-                let bytes = packed(&self.spare, whole);
-                self.spare = self.spare.slice(8 * whole, self.spare.len() % 8);
-                Ok(bytes)
+                Ok(drain_bytes(&mut self.spare, 0))
             }
             _ => self.llrs(bits.iter().map(|one| if one { -CERTAIN } else { CERTAIN })),
         }
-    }
-
-    pub fn spare_bits(&self) -> usize {
-        self.spare.len()
     }
 
     /// Gives `write` whatever is left: a last partial byte, filled with zeros, or a whole NumPy
@@ -91,7 +79,7 @@ impl Output {
         if self.spare.is_empty() {
             Ok(())
         } else {
-            write(vec![self.spare.field(0, 8) as u8])
+            write(self.spare.to_bytes())
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::codec::Iterations;
 use crate::error::Result;
 use crate::family::Code;
 use crate::numeric::significant;
-use crate::seed::{Seed, fingerprint};
+use crate::seed::Seed;
 use crate::simulate::{StopRule, Tally, count};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -100,7 +100,7 @@ impl Jury {
         let effort = (self.evaluations as f64 / USUAL_EVALUATIONS).clamp(LEAST_EFFORT, 1.0);
         let lacks_floor = depth.fer < GLANCE_DEPTH && known.is_none_or(|known| !known.has_floor());
         let inputs = json!({
-            "forecast": fingerprint(code), "known": known, "depth": depth, "ladder": ladder,
+            "forecast": code.fingerprint(), "known": known, "depth": depth, "ladder": ladder,
             "seed": self.seed, "purpose": purpose, "thorough": is_thorough, "effort": effort,
         });
         memory.remember(purpose, &inputs, |backend| {
@@ -266,7 +266,7 @@ impl Jury {
             frame_errors: Some(300),
             bit_errors: None,
         };
-        let inputs = json!({"count": fingerprint(&entry.code), "channel": self.channel, "stop": stop, "seed": self.seed});
+        let inputs = json!({"count": entry.code.fingerprint(), "channel": self.channel, "stop": stop, "seed": self.seed});
         memory.remember(CONTEST, &inputs, |backend| {
             let seed = Seed::new(self.seed).child("own channel");
             count(

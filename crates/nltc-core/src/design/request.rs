@@ -467,8 +467,8 @@ impl Design {
                 ..standard
             });
         }
-        // Version 1 of the design drew its tables from "six steps" alone and did not scramble. If
-        // those tables came up again, a stream of that version would decode to scrambled data.
+        // The first release drew its tables from "six steps" alone, and did not scramble. If those
+        // tables came up again, its streams would decode to scrambled data with no sign of it.
         let seed = Seed::new(self.seed).child("six steps").child("2");
         let design = |side: &Constituent| match self.start {
             Start::SixSteps => {

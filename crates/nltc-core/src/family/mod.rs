@@ -2,6 +2,7 @@
 //! below.
 
 pub mod custom;
+mod fingerprint;
 pub mod permutation;
 pub mod polar;
 pub mod turbo;
@@ -13,8 +14,7 @@ use std::sync::Arc;
 
 macro_rules! families {
     ($($variant:ident($code:ty),)*) => {
-        /// A code of any family. Its serialised form is its fingerprint, so a variant is never
-        /// renamed.
+        /// A code of any family.
         #[derive(Clone, Debug, Serialize, Deserialize)]
         pub enum Code {
             $($variant(Arc<$code>),)*

@@ -83,7 +83,7 @@ pub struct TurboCode {
     pub symbols: usize,
 }
 
-/// What a code is serialised as. What is absent is left out, so that a code keeps its fingerprint.
+/// What a code is serialised as.
 #[derive(Serialize, Deserialize)]
 struct Parts(
     Encoders,

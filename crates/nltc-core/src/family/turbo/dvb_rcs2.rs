@@ -116,7 +116,7 @@ pub fn is_standard(encoders: &Encoders, couples: usize) -> bool {
 /// The encoders for `couples` symbols at `rate`.
 pub fn encoders(couples: usize, rate: f64) -> Result<Encoders> {
     let mut encoders = outline(couples, rate)?;
-    if pattern(rate).is_none() {
+    if !has_pattern(rate) {
         puncture::to_rate(&mut encoders, couples, rate, Keep::Leading)?;
     }
     Ok(encoders)
@@ -135,6 +135,11 @@ pub fn outline(couples: usize, rate: f64) -> Result<Encoders> {
         None => puncture::space_evenly(&mut encoders, couples, rate, Keep::Leading)?,
     }
     Ok(encoders)
+}
+
+/// Whether the standard has a puncturing pattern for this rate.
+pub fn has_pattern(rate: f64) -> bool {
+    pattern(rate).is_some()
 }
 
 fn pattern(rate: f64) -> Option<&'static Pattern> {

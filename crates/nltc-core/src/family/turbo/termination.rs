@@ -15,7 +15,7 @@ pub enum Termination {
     Zero,
 }
 
-/// Fingerprints and caches hold the first two as whether the code is tail-biting.
+/// Caches hold the first two as whether the code is tail-biting.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
 enum Stored {

@@ -12,9 +12,9 @@ const MAX_INPUTS: usize = 4;
 /// the `feedback` taps, and each input bit that is 1 XORs its own pattern into the result.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Trellis {
-    memory: u32,
-    feedback: u32,
-    inputs: Vec<u32>,
+    pub(crate) memory: u32,
+    pub(crate) feedback: u32,
+    pub(crate) inputs: Vec<u32>,
 }
 
 impl Trellis {

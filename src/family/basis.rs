@@ -1,0 +1,25 @@
+//! What a code's bits depend on, besides the keys that describe it.
+
+/// How a code comes from its keys.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Basis {
+    /// Its tables, positions or puncturing come from a search, which a release may improve.
+    pub is_searched: bool,
+    /// Its interleaver, scrambler or sync word is constructed from a seed.
+    pub is_constructed: bool,
+    /// It is punctured by a standard's pattern that edition 1 spaced evenly instead.
+    pub has_standard_puncturing: bool,
+}
+
+impl Basis {
+    pub const SEARCHED: Self = Self {
+        is_searched: true,
+        is_constructed: false,
+        has_standard_puncturing: false,
+    };
+
+    /// Whether only a code file can be trusted to give the same bits again.
+    pub fn needs_file(self) -> bool {
+        self.is_searched || self.is_constructed
+    }
+}
