@@ -6,6 +6,7 @@ use crate::results::USUAL_LIMIT_FER;
 use clap::builder::PossibleValuesParser;
 use nltc_core::channel::{Channel, Family, Medium, Signal, Unit, or_mac_density, or_mac_sum_rate};
 use nltc_core::error::{Error, Result, ensure};
+use nltc_core::numeric::{ROUNDING_ERROR, decimals};
 use serde_json::{Value, json};
 
 /// Print a channel's capacity and best density, or a broadcast channel's region
@@ -59,13 +60,9 @@ impl Args {
                 .as_array()
                 .map_or(std::slice::from_ref(value), Vec::as_slice)
                 .iter();
-            each.map(|number| {
-                number
-                    .as_f64()
-                    .map_or("none".to_owned(), |number| format!("{number:.6}"))
-            })
-            .collect::<Vec<_>>()
-            .join("  ")
+            each.map(|number| number.as_f64().map_or("none".to_owned(), written))
+                .collect::<Vec<_>>()
+                .join("  ")
         };
         let line = |(name, value): &(&str, Value)| match value
             .as_array()
@@ -235,12 +232,11 @@ impl Args {
 
     /// At this density or the best, and at the length if one is given.
     fn best_rate(&self, channel: &Channel, density: Option<f64>) -> f64 {
-        let density = density.unwrap_or_else(|| channel.best_density());
         match self.length {
             Some(length) => channel
                 .finite_length(density, length as usize)
                 .rate(self.fer.unwrap_or(USUAL_LIMIT_FER)),
-            None => channel.information(density),
+            None => channel.information(density.unwrap_or_else(|| channel.best_density())),
         }
     }
 
@@ -248,12 +244,12 @@ impl Args {
     fn caveat(&self, channel: &Channel) -> Option<&'static str> {
         let length = self.length? as usize;
         let fer = self.fer.unwrap_or(USUAL_LIMIT_FER);
-        [channel.best_density()].into_iter().chain(self.density).find_map(|density| {
+        [None, self.density].into_iter().find_map(|density| {
             let limit = channel.finite_length(density, length);
             if limit.rate(fer) == 0.0 {
                 Some("a word of this length does not carry one whole bit here")
-            } else if limit.rate(fer) < limit.approximation(fer) {
-                Some("the normal approximation gives more than is possible here, so this is the most that any length carries")
+            } else if limit.is_capped(fer) {
+                Some("the normal approximation gives more than is possible here, so it is capped by the mutual information and by the number of words")
             } else {
                 None
             }
@@ -307,6 +303,15 @@ impl Args {
                 "lower the rate, or move any density towards 0.5",
             )
         })
+    }
+}
+
+/// Six decimals, or four significant digits where those would show fewer.
+fn written(number: f64) -> String {
+    if number.abs() < 1e-3 && number.abs() > ROUNDING_ERROR {
+        format!("{number:.3e}")
+    } else {
+        decimals(number, 6)
     }
 }
 

@@ -80,9 +80,11 @@ pub(super) fn combinations(sweep: &Node) -> Result<Vec<Vec<Setting>>> {
     Ok(all)
 }
 
-/// A list's items, with each range written out.
+/// A list's items, with each range written out. A value that a range shares with another item
+/// counts once.
 fn expanded(list: &Node) -> Result<Vec<Node>> {
-    let mut items = Vec::new();
+    let mut items: Vec<Node> = Vec::new();
+    let mut in_ranges = Vec::new();
     for item in list.some()? {
         let is_range =
             |(key, _): &(Node, Node)| key.text().is_ok_and(|key| ["to", "step"].contains(&key));
@@ -90,12 +92,14 @@ fn expanded(list: &Node) -> Result<Vec<Node>> {
             .entries()
             .is_ok_and(|entries| entries.iter().any(is_range))
         {
-            items.extend(
-                values(item)?
-                    .into_iter()
-                    .map(|value| item.with(Value::Scalar(value.to_string()))),
-            );
-        } else {
+            let earlier: Vec<f64> = items.iter().filter_map(|item| item.number().ok()).collect();
+            for value in values(item)? {
+                if !earlier.contains(&value) {
+                    items.push(item.with(Value::Scalar(value.to_string())));
+                }
+                in_ranges.push(value);
+            }
+        } else if !item.number().is_ok_and(|value| in_ranges.contains(&value)) {
             items.push(item.clone());
         }
     }

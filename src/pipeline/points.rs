@@ -197,28 +197,25 @@ impl Engine<'_> {
             let channel = medium.own_channel(index, &densities);
             let signal = built.code.signal();
             let Signal { rate, density } = signal;
-            let finite_length_rate = |density: f64| {
+            let finite_length_rate = |density: Option<f64>| {
                 channel
                     .finite_length(density, built.code.codeword_bits())
                     .rate(limit_fer)
             };
             // Users who share a channel cannot choose their densities alone.
-            let best_density = limits
-                .best_density
-                .filter(|_| medium.single().is_some())
-                .unwrap_or(density);
+            let held_density = medium.single().is_none().then_some(density);
             let information = channel.information(density);
 
             user.capacity = Some(capacity);
             user.gap = Some(capacity - rate);
             user.information = Some(information);
             user.gap_db = spec.family.gap_db(values, signal);
-            user.finite_length_rate = Some(finite_length_rate(best_density));
+            user.finite_length_rate = Some(finite_length_rate(held_density));
             user.at_density = Some(AtDensity {
                 gap: information - rate,
                 efficiency: Some(rate / information).filter(|efficiency| *efficiency < 1e9),
                 gap_db: spec.family.gap_db_at_density(values, signal),
-                finite_length_rate: finite_length_rate(density),
+                finite_length_rate: finite_length_rate(Some(density)),
             });
             if spec.floor
                 && let Some(floor) = built.product.floor(built, channel, self)?

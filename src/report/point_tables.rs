@@ -222,8 +222,10 @@ pub(super) fn limits(results: &Results) -> Table {
         ">Capacity",
     ];
     Table::new("Limits", &headings, rows).noted(format!(
-        "All are in bits per channel use. The finite-length limit is the normal approximation to the best rate of any \
-         code with codewords this long and any given density, at a FER of {:e}. The limit at a density is the mutual information there.",
+        "All are in bits per channel use. The limit at a density is the mutual information there. The finite-length \
+         limit is the normal approximation to the best rate of any code with codewords this long, at a FER of {:e}. It \
+         is not a bound: it leaves out terms of order 1/length, and gives all codewords of one density the same weight. \
+         A code that loses more frames than that can have a higher rate.",
         results.limit_fer.unwrap_or(USUAL_LIMIT_FER)
     ))
 }

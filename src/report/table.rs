@@ -1,6 +1,7 @@
 //! A table of text, which templates and the terminal lay out each in its own way.
 
 use nltc_core::error::printable;
+use nltc_core::numeric::decimals;
 use serde::Serialize;
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -134,7 +135,7 @@ impl std::fmt::Display for Table {
 
 /// A rate, density or gap.
 pub(super) fn fixed(value: f64) -> String {
-    format!("{value:.4}")
+    decimals(value, 4)
 }
 
 /// An error rate.

@@ -22,12 +22,16 @@ pub(crate) fn too_many_points() -> Error {
     )
 }
 
-/// A number, a range, or a list of both.
+/// A number, a range, or a list of both. A value that a range shares with another item counts once.
 pub(crate) fn values(node: &Node) -> Result<Vec<f64>> {
     let mut all = Vec::new();
+    let mut in_ranges = Vec::new();
     for item in node.some()? {
         if !item.is_map() {
-            all.push(item.number()?);
+            let value = item.number()?;
+            if !in_ranges.contains(&value) {
+                all.push(value);
+            }
         } else {
             let range = item.fields(keys::RANGE)?;
             let [from, to, step] = [
@@ -43,13 +47,16 @@ pub(crate) fn values(node: &Node) -> Result<Vec<f64>> {
             let steps = (((to - from) / step).abs() + 1e-9).min(MAX_POINTS as f64) as usize;
             // Rounding gives the value that one would type, and so the same cache entry.
             let value = |index: usize| from + step.copysign(to - from) * index as f64;
-            all.extend((0..=steps).map(value).map(|value| {
-                if value.abs() < 1e-9 * step.abs() {
-                    0.0
-                } else {
-                    significant(value, 12)
+            for value in (0..=steps).map(value) {
+                let is_zero = value.abs() < 1e-9 * step.abs();
+                let value = if is_zero { 0.0 } else { significant(value, 12) };
+                if !all.contains(&value) {
+                    all.push(value);
                 }
-            }));
+                if !in_ranges.contains(&value) {
+                    in_ranges.push(value);
+                }
+            }
         }
         if all.len() > MAX_POINTS {
             return item.blame(Err(too_many_points()));

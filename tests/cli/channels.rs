@@ -131,6 +131,57 @@ fn capacity_gives_limits_for_a_rate_a_density_and_a_length() {
 }
 
 #[test]
+fn the_finite_length_limit_at_an_average_power_uses_the_variance_given_the_input() {
+    // From NumPy's quadrature over the output, at the best of 97 densities.
+    for (bits, length, snr_db) in [
+        (64, 256, -0.579),
+        (256, 1024, -1.564),
+        (1024, 4096, -2.159),
+        (512, 1024, 2.757),
+        (682, 1024, 5.174),
+        (1536, 2048, 6.221),
+    ] {
+        let limit = capacity(&format!(
+            "ook --rate {bits}/{length} --length {length} --fer 1e-3"
+        ));
+        let found = limit["snr_db"].as_f64().unwrap();
+        assert!(
+            (found - snr_db).abs() < 0.002,
+            "{bits} in {length}: {found}"
+        );
+    }
+}
+
+#[test]
+fn capacity_prints_values_near_0_and_1_with_their_digits() {
+    // H(4.435e-7) is 1e-5.
+    for (arguments, line) in [
+        ("bsc --rate 0.99999", "p: 4.435e-7\n"),
+        ("bec --rate 2e-7", "p: 0.99999980\n"),
+        ("bec --p 0.9999999", "capacity: 1.000e-7\n"),
+        ("bsc --p 0.5", "capacity: 0.000000\n"),
+    ] {
+        let printed = Sandbox::with("").expect(0, &format!("capacity {arguments}"));
+        assert_has(&printed.out, &[line]);
+    }
+}
+
+#[test]
+fn ranges_that_touch_or_overlap_run_each_value_once() {
+    let values =
+        "[{from: 0.1, to: 0.12, step: 0.01}, {from: 0.12, to: 0.16, step: 0.02}, 0.14, 0.2]";
+    let sandbox = Sandbox::with(&short(&format!(
+        "- {{code: c, channel: {{kind: bsc, p: {values}}}, stop: {{max_frames: 1}}}}"
+    )));
+    let results = sandbox.run("out", "");
+    let points = results["points"].as_array().unwrap().iter();
+    let run: Vec<f64> = points
+        .map(|point| point["channel"]["p"].as_f64().unwrap())
+        .collect();
+    assert_eq!(run, [0.1, 0.11, 0.12, 0.14, 0.16, 0.2]);
+}
+
+#[test]
 fn decode_takes_each_channels_own_outputs() {
     let (sandbox, data) = (Sandbox::with(&short("  []")), "0110100".repeat(16) + "\n");
     let sent = sandbox.feed("encode m.yaml", data.as_bytes()).out;

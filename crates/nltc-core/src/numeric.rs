@@ -79,6 +79,29 @@ pub fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
+/// A computed rate or probability that is nearer than this to 0 or 1 is taken to be that.
+pub const ROUNDING_ERROR: f64 = 1e-15;
+
+/// `value` with so many decimal places. A value that these would round to 0 or to one significant
+/// digit keeps two, and one just below 1 gets the places that tell it from 1.
+pub fn decimals(value: f64, places: usize) -> String {
+    let size = value.abs();
+    let last_place = libm::pow(10.0, -(places as f64));
+    if size <= ROUNDING_ERROR {
+        format!("{:.places$}", 0.0)
+    } else if size < 10.0 * last_place && size < 1e-3 {
+        format!("{value:.1e}")
+    } else if size < 10.0 * last_place {
+        let places = (1.0 - libm::log10(size).floor()) as usize;
+        format!("{value:.places$}")
+    } else if 1.0 - size > 1e-12 && 1.0 - size < last_place / 2.0 {
+        let places = (1.0 - libm::log10(1.0 - size).floor()) as usize;
+        format!("{value:.places$}")
+    } else {
+        format!("{value:.places$}")
+    }
+}
+
 /// The least number of four significant digits that is not below a positive `value`, for advice
 /// that must hold.
 pub fn rounded_up(value: f64) -> f64 {
@@ -102,4 +125,24 @@ pub fn rounded_down(value: f64) -> f64 {
 
 fn last_digit(value: f64) -> f64 {
     libm::pow(10.0, libm::log10(value).floor() - 3.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::decimals;
+
+    #[test]
+    fn no_value_is_written_as_0_or_1_unless_it_is() {
+        for (value, places, text) in [
+            (0.25, 4, "0.2500"),
+            (0.0089, 4, "0.0089"),
+            (-0.000_023_4, 4, "-2.3e-5"),
+            (0.004, 2, "0.0040"),
+            (0.999_999_56, 6, "0.99999956"),
+            (1.0, 2, "1.00"),
+            (-1e-17, 4, "0.0000"),
+        ] {
+            assert_eq!(decimals(value, places), text);
+        }
+    }
 }

@@ -104,10 +104,7 @@ impl Slice {
     /// The least frame error rate of any code of this size, by the normal approximation.
     pub fn least_fer(channel: Channel, size: Size) -> f64 {
         channel
-            .finite_length(
-                size.density.unwrap_or_else(|| channel.best_density()),
-                size.length,
-            )
+            .finite_length(size.density, size.length)
             .fer(size.rate)
     }
 

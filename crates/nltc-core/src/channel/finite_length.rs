@@ -1,58 +1,135 @@
 //! The normal approximation to the best rate at a finite length, held to what is possible.
+//!
+//! The rate is I − √(V/n)·Q⁻¹(FER) + log₂(n)/2n (Polyanskiy, Poor and Verdú, 2010). V is the
+//! variance of the information density given the input, because a code of fixed density or power
+//! does not draw its ones at random.
 
-use crate::numeric::{bisect, entropy, gaussian_tail};
+use super::Channel;
+use super::models::{self, Model, with_model};
+use crate::numeric::{bisect, entropy, gaussian_tail, peak};
 
 /// Only a code that loses more frames than this is credited with a rate above the mutual
 /// information.
 const RELIABLE_FER: f64 = 0.1;
+/// Beyond this many standard deviations, the normal distribution's tail rounds to 0.
+const FARTHEST_TAIL: f64 = 40.0;
 
-/// The best rate of one length, as a normal distribution over the frame error rate.
+/// What the best code of one length can do on a channel.
 #[derive(Clone, Copy, Debug)]
 pub struct FiniteLength {
-    middle: f64,
-    deviation: f64,
-    information: f64,
-    /// That of the input, which no rate exceeds.
-    entropy: f64,
+    channel: Channel,
+    /// The ones density of every codeword. `None` lets the code choose the best.
+    density: Option<f64>,
     length: f64,
 }
 
+/// The best rate at one density, as a normal distribution over the frame error rate.
+#[derive(Clone, Copy, Debug)]
+struct Approximation {
+    middle: f64,
+    deviation: f64,
+    information: f64,
+    /// The rate of a code that uses every allowed word.
+    noiseless_rate: f64,
+}
+
 impl FiniteLength {
-    pub(super) fn new(information: f64, dispersion: f64, density: f64, length: usize) -> Self {
-        let length = length.max(1) as f64;
+    pub(super) fn new(channel: Channel, density: Option<f64>, length: usize) -> Self {
         Self {
-            middle: information + libm::log2(length) / (2.0 * length),
-            deviation: (dispersion.max(0.0) / length).sqrt(),
-            information,
-            entropy: entropy(density),
-            length,
+            channel,
+            density,
+            length: length.max(1) as f64,
         }
     }
 
-    /// What the formula gives, possible or not.
-    pub fn approximation(self, fer: f64) -> f64 {
-        self.middle - self.deviation * bisect(-40.0, 40.0, |x| gaussian_tail(x) > fer)
+    /// The best rate at this frame error rate. It is 0 if a word would hold less than one bit.
+    pub fn rate(self, fer: f64) -> f64 {
+        let rate = self.best_for(fer).rate(fer);
+        let holds_a_bit = rate * self.length >= 1.0 - 1e-9;
+        if holds_a_bit { rate } else { 0.0 }
+    }
+
+    /// Whether the formula gives more than is possible, so that [`Self::rate`] is a cap.
+    pub fn is_capped(self, fer: f64) -> bool {
+        let best = self.best_for(fer);
+        best.rate(fer) < best.formula(fer)
+    }
+
+    /// The least frame error rate at `rate`.
+    pub fn fer(self, rate: f64) -> f64 {
+        self.best(|candidate| candidate.margin(rate)).fer(rate)
+    }
+
+    fn best_for(self, fer: f64) -> Approximation {
+        self.best(|candidate| candidate.rate(fer))
+    }
+
+    /// The approximation at the given density, or else at the density of most `merit`.
+    fn best(self, merit: impl Fn(Approximation) -> f64) -> Approximation {
+        if let Some(density) = self.density {
+            return self.at_fixed_weight(density);
+        }
+        if !self.channel.limits_average_power() {
+            let density = self.channel.best_density();
+            return self.at(density, entropy(density));
+        }
+        // At a fixed average power, a short code does best with fewer ones than capacity needs.
+        let at = |exponent: f64| self.at_fixed_weight(libm::exp2(exponent));
+        let single_one = -libm::log2(self.length.max(2.0));
+        at(peak(single_one, -1.0, |exponent| merit(at(exponent))))
+    }
+
+    fn at_fixed_weight(self, density: f64) -> Approximation {
+        let log_factorial = |count: f64| libm::lgamma(count + 1.0);
+        let ones = density * self.length;
+        let log_words =
+            log_factorial(self.length) - log_factorial(ones) - log_factorial(self.length - ones);
+        self.at(density, log_words / (self.length * std::f64::consts::LN_2))
+    }
+
+    fn at(self, density: f64, noiseless_rate: f64) -> Approximation {
+        let information = self.channel.information(density);
+        let dispersion = with_model!(self.channel, |model| model.dispersion(density));
+        Approximation {
+            middle: information + libm::log2(self.length) / (2.0 * self.length),
+            deviation: (dispersion.max(0.0) / self.length).sqrt(),
+            information,
+            noiseless_rate,
+        }
+    }
+}
+
+impl Approximation {
+    fn formula(self, fer: f64) -> f64 {
+        let deviations = bisect(-FARTHEST_TAIL, FARTHEST_TAIL, |x| gaussian_tail(x) > fer);
+        self.middle - self.deviation * deviations
     }
 
     /// The formula's last term outweighs the rest on a channel with hardly any noise, or hardly any
     /// signal. So it is capped, by Fano's bound if many frames may be lost.
-    pub fn rate(self, fer: f64) -> f64 {
+    fn rate(self, fer: f64) -> f64 {
         let carried = if fer <= RELIABLE_FER {
             self.information
         } else {
             self.information / (1.0 - fer)
         };
-        let rate = self.approximation(fer).min(carried).min(self.entropy);
-        let holds_a_bit = rate * self.length >= 1.0 - 1e-9;
-        if holds_a_bit { rate } else { 0.0 }
+        self.formula(fer).min(carried).min(self.noiseless_rate)
     }
 
-    /// The least frame error rate at `rate`.
-    pub fn fer(self, rate: f64) -> f64 {
-        let approximation = gaussian_tail((self.middle - rate) / self.deviation.max(1e-300));
-        if rate > self.entropy {
-            1.0
-        } else if rate > self.information {
+    /// The standard deviations by which `rate` is below the middle. Where there are too few words
+    /// for that rate it is lower than anywhere else, and rises with their number, so that a search
+    /// over densities can climb it.
+    fn margin(self, rate: f64) -> f64 {
+        if rate > self.noiseless_rate {
+            return self.noiseless_rate - rate - FARTHEST_TAIL;
+        }
+        let deviations = (self.middle - rate) / self.deviation.max(1e-300);
+        deviations.max(-FARTHEST_TAIL)
+    }
+
+    fn fer(self, rate: f64) -> f64 {
+        let approximation = gaussian_tail(self.margin(rate));
+        if rate > self.information {
             approximation
                 .max(RELIABLE_FER)
                 .max(1.0 - self.information / rate)
@@ -65,6 +142,37 @@ impl FiniteLength {
 #[cfg(test)]
 mod tests {
     use crate::channel::Channel;
+
+    #[test]
+    fn the_rate_and_the_fer_are_inverses_and_no_density_beats_the_best() {
+        for snr_db in [-6.0, -0.5, 3.0, 8.0] {
+            let channel = Channel::ook(snr_db, 0.5).unwrap();
+            for (length, fer) in [(128, 1e-2), (1000, 1e-6), (50_000, 1e-4)] {
+                let limit = channel.finite_length(None, length);
+                let rate = limit.rate(fer);
+                assert!(
+                    (limit.fer(rate) / fer - 1.0).abs() < 1e-3,
+                    "{channel} {length}"
+                );
+                for density in (1..20).map(|step| f64::from(step) / 20.0) {
+                    let held = channel.finite_length(Some(density), length).rate(fer);
+                    assert!(held <= rate + 1e-9, "{channel} {length} {density}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn without_noise_a_fixed_density_allows_exactly_the_words_of_its_weight() {
+        let noiseless = Channel::bsc(0.0).unwrap();
+        for (length, weight, words) in [(10, 3, 120f64), (52, 5, 2_598_960.0), (16, 8, 12_870.0)] {
+            let limit = noiseless.finite_length(Some(weight as f64 / length as f64), length);
+            let rate = words.log2() / length as f64;
+            assert!((limit.rate(1e-4) - rate).abs() < 1e-9);
+            assert_eq!(limit.fer(rate * 0.999), 0.0);
+            assert_eq!(limit.fer(rate * 1.001), 1.0);
+        }
+    }
 
     #[test]
     fn a_limit_is_always_a_possible_rate() {

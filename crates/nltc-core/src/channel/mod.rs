@@ -65,14 +65,13 @@ impl Channel {
     /// Where the approximation breaks down, it is held to what is possible: no more than the
     /// channel can carry, and 0 if the word would hold less than one bit.
     pub fn finite_length_rate(&self, length: usize, fer: f64) -> f64 {
-        self.finite_length(self.best_density(), length).rate(fer)
+        self.finite_length(None, length).rate(fer)
     }
 
-    /// The normal approximation for codes of this density and length.
+    /// The normal approximation for codes of this length, and of this ones density or the best.
     #[doc(hidden)]
-    pub fn finite_length(&self, density: f64, length: usize) -> FiniteLength {
-        let dispersion = with_model!(self, |model| model.dispersion(density));
-        FiniteLength::new(self.information(density), dispersion, density, length)
+    pub fn finite_length(&self, density: Option<f64>, length: usize) -> FiniteLength {
+        FiniteLength::new(*self, density, length)
     }
 
     /// Sends a codeword through noise drawn from `seed`.
@@ -248,7 +247,7 @@ mod tests {
         let sent: Bits = (0..count).map(|at| at % 5 == 0).collect();
         for channel in every_kind() {
             let received = channel.transmit(&sent, 2);
-            let mut sum = 0.0;
+            let mut sums = [0.0; 2];
             let mut square = 0.0;
             let mut confusion = 0.0;
             let mut wrong = [0.0; 2];
@@ -257,19 +256,22 @@ mod tests {
                 let bits = (pair[usize::from(bit)]
                     / ((1.0 - density) * pair[0] + density * pair[1]))
                     .log2();
-                (sum, square) = (sum + bits, square + bits * bits);
+                sums[usize::from(bit)] += bits;
+                square += bits * bits;
                 confusion += (pair[usize::from(!bit)] / pair[usize::from(bit)]).sqrt();
                 wrong[usize::from(bit)] += f64::from(u8::from((pair[1] > pair[0]) != bit));
             }
             let [mean, square, confusion] =
-                [sum, square, confusion].map(|total| total / count as f64);
+                [sums[0] + sums[1], square, confusion].map(|total| total / count as f64);
+            let squared_means =
+                (1.0 - density) * (sums[0] / 320e3).powi(2) + density * (sums[1] / 80e3).powi(2);
             assert!(
                 (mean - channel.information(density)).abs() < 0.006,
                 "{channel}"
             );
             let dispersion = with_model!(channel, |model| model.dispersion(density));
             assert!(
-                ((square - mean * mean) / dispersion - 1.0).abs() < 0.02,
+                ((square - squared_means) / dispersion - 1.0).abs() < 0.02,
                 "{channel}"
             );
             assert!(

@@ -21,8 +21,19 @@ pub(super) fn llr([zero, one]: [f64; 2]) -> f64 {
 }
 
 impl Outputs {
-    /// The mean of `term` over the information density.
-    fn mean(&self, density: f64, term: impl Fn(f64) -> f64) -> f64 {
+    /// The mean of `term` over the information density, when `input` is sent.
+    fn mean_given(&self, input: usize, density: f64, term: impl Fn(f64) -> f64) -> f64 {
+        let mut sum = 0.0;
+        for given in &self.0 {
+            let output = (1.0 - density) * given[0] + density * given[1];
+            if given[input] > 0.0 && output > 0.0 {
+                sum += given[input] * term(libm::log2(given[input] / output));
+            }
+        }
+        sum
+    }
+
+    pub fn information(&self, density: f64) -> f64 {
         let inputs = [1.0 - density, density];
         let mut sum = 0.0;
         for given in &self.0 {
@@ -32,18 +43,21 @@ impl Outputs {
                 .zip(given)
                 .filter(|(input, given)| *input * *given > 0.0)
             {
-                sum += input * given * term(libm::log2(given / output));
+                sum += input * given * libm::log2(given / output);
             }
         }
         sum
     }
 
-    pub fn information(&self, density: f64) -> f64 {
-        self.mean(density, |bits| bits)
-    }
-
     pub fn dispersion(&self, density: f64) -> f64 {
-        self.mean(density, |bits| bits * bits) - self.information(density).powi(2)
+        let mut dispersion = 0.0;
+        for (input, share) in [1.0 - density, density].into_iter().enumerate() {
+            if share > 0.0 {
+                let mean = self.mean_given(input, density, |bits| bits);
+                dispersion += share * self.mean_given(input, density, |bits| (bits - mean).powi(2));
+            }
+        }
+        dispersion
     }
 
     pub fn bhattacharyya(&self) -> f64 {

@@ -2,7 +2,7 @@
 
 use super::{Channel, Discrete};
 use crate::error::{Result, ensure};
-use crate::numeric::{bisect, cascade, peak};
+use crate::numeric::{bisect, cascade, decimals, peak};
 use serde::{Deserialize, Serialize};
 
 /// How the two users' codewords are combined, which also fixes the kind of noise.
@@ -150,12 +150,12 @@ impl Broadcast {
     /// feasible interval f1⁻¹(r1) < p1 < f2⁻¹(r2) at which both users have the same efficiency.
     pub fn densities_for(&self, rates: [f64; 2]) -> Result<[f64; 2]> {
         let efficiency = self.efficiency(rates);
-        let [r1, r2] = rates;
-        let [most1, most2] = rates.map(|rate| rate / efficiency);
+        let [r1, r2] = rates.map(|rate| decimals(rate, 4));
+        let [most1, most2] = rates.map(|rate| decimals(rate / efficiency, 4));
         ensure!(
             efficiency < 1.0,
-            "the rates ({r1:.4}, {r2:.4}) lie outside the capacity region, so no density serves both users",
-            "in the same proportion the boundary is at ({most1:.4}, {most2:.4}); codes work at about 0.85 of that"
+            "the rates ({r1}, {r2}) lie outside the capacity region, so no density serves both users",
+            "in the same proportion the boundary is at ({most1}, {most2}); codes work at about 0.85 of that"
         );
         Ok(self.balanced_densities(rates))
     }

@@ -97,20 +97,22 @@ impl Model for Awgn {
     }
 
     fn dispersion(&self, density: f64) -> f64 {
-        let mut weights = 0.0;
-        let mut square = 0.0;
-        for deviations in (-200..=200).map(|index| f64::from(index) / 25.0) {
-            let llr = 4.0 * self.snr + (8.0 * self.snr).sqrt() * deviations;
-            let weight = libm::exp(-deviations * deviations / 2.0);
-            weights += weight;
-            for own in [density, 1.0 - density]
-                .into_iter()
-                .filter(|&own| own > 0.0)
-            {
-                square += weight * own * libm::log2(own + (1.0 - own) * libm::exp(-llr)).powi(2);
+        const STEP: f64 = 0.1;
+        let given = |own: f64| -> f64 {
+            let mut mean = 0.0;
+            let mut square = 0.0;
+            for z in (-80..=80).map(|index| f64::from(index) * STEP) {
+                let llr = 4.0 * self.snr + (8.0 * self.snr).sqrt() * z;
+                let weight = libm::exp(-z * z / 2.0) * STEP / std::f64::consts::TAU.sqrt();
+                // The information density less its value without noise, which has the same variance.
+                let bits = libm::log2(1.0 + (1.0 - own) / own * libm::exp(-llr));
+                mean += weight * bits;
+                square += weight * bits * bits;
             }
-        }
-        square / weights - self.information(density).powi(2)
+            own * (square - mean * mean)
+        };
+        let shares = [density, 1.0 - density].into_iter();
+        shares.filter(|&own| own > 0.0).map(given).sum()
     }
 
     fn best_density(&self) -> f64 {

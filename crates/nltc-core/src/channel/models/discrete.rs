@@ -2,6 +2,7 @@
 
 use super::{Model, TiltedLlrs};
 use crate::bits::Bits;
+use crate::channel::outputs::Outputs;
 use crate::channel::noise::Bernoulli;
 use crate::channel::{Channel, Evidence, Kind, Medium, Parameter, Range, Received, probability};
 use crate::error::{Result, ensure};
@@ -172,19 +173,11 @@ impl Model for Discrete {
     }
 
     fn dispersion(&self, density: f64) -> f64 {
-        let inputs = [1.0 - density, density];
-        let mut square = 0.0;
-        for given in self.likelihoods() {
-            let output = inputs[0] * given[0] + inputs[1] * given[1];
-            for (input, given) in inputs
-                .into_iter()
-                .zip(given)
-                .filter(|(input, given)| input * given > 0.0)
-            {
-                square += (1.0 - self.erasure) * input * given * libm::log2(given / output).powi(2);
-            }
-        }
-        square - self.information(density).powi(2)
+        let kept = self
+            .likelihoods()
+            .map(|given| given.map(|given| (1.0 - self.erasure) * given));
+        let erased = [self.erasure; 2];
+        Outputs(kept.into_iter().chain([erased]).collect()).dispersion(density)
     }
 
     fn tilted_llrs(self) -> TiltedLlrs {

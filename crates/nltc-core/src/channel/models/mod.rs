@@ -21,7 +21,7 @@ pub(crate) trait Model: Copy + std::fmt::Display {
 
     fn information(&self, density: f64) -> f64;
 
-    /// The variance of the information density.
+    /// The variance of the information density given the input, averaged over the inputs.
     fn dispersion(&self, density: f64) -> f64;
 
     fn best_density(&self) -> f64 {
