@@ -15,7 +15,8 @@ pub(crate) fn xml(text: &str) -> String {
     })
 }
 
-/// A web address becomes an autolink, since backslashes in it would be sent to the server.
+/// A web address becomes an explicit link. GitHub would link it anyway, and would send any
+/// backslashes in it to the server.
 pub(crate) fn markdown(text: &str) -> String {
     let plain = |text: &str| {
         replace(text, |c| match c {
@@ -28,13 +29,19 @@ pub(crate) fn markdown(text: &str) -> String {
     };
     let mut escaped = String::new();
     let mut rest = text.trim();
-    while let Some(start) = ["http://", "https://"]
-        .iter()
-        .filter_map(|scheme| rest.find(scheme))
-        .min()
-    {
+    while let Some(start) = start_of_address(rest) {
         let address = web_address(&rest[start..]);
-        escaped += &format!("{}<{address}>", plain(&rest[..start]));
+        escaped += &plain(&rest[..start]);
+        if starts_with_any_case(address, "www") {
+            // A `!` before the bracket would make the link an image.
+            if escaped.ends_with('!') {
+                escaped.insert(escaped.len() - 1, '\\');
+            }
+            let destination = address.replace('&', "&amp;");
+            escaped += &format!("[{}](<http://{destination}>)", plain(address));
+        } else {
+            escaped += &format!("<{address}>");
+        }
         rest = &rest[start + address.len()..];
     }
     escaped += &plain(rest);
@@ -56,6 +63,25 @@ pub(crate) fn markdown(text: &str) -> String {
     } else {
         escaped
     }
+}
+
+fn starts_with_any_case(text: &str, start: &str) -> bool {
+    text.get(..start.len())
+        .is_some_and(|own| own.eq_ignore_ascii_case(start))
+}
+
+/// Where the first address that GitHub would turn into a link begins.
+fn start_of_address(text: &str) -> Option<usize> {
+    text.char_indices().map(|(at, _)| at).find(|&at| {
+        let (before, rest) = text.split_at(at);
+        let has_scheme = ["http://", "https://", "ftp://"]
+            .iter()
+            .any(|scheme| starts_with_any_case(rest, scheme));
+        let has_host = starts_with_any_case(rest, "www.")
+            && rest[4..].starts_with(char::is_alphanumeric)
+            && !before.ends_with(char::is_alphanumeric);
+        has_scheme || has_host
+    })
 }
 
 /// The address at the start of `text`, without the punctuation of the sentence around it.
@@ -217,6 +243,10 @@ mod tests {
         assert_eq!(
             markdown("a_b (https://x.org/~a_b?c=1&d#e). https://x.org/<b>"),
             "a\\_b (<https://x.org/~a_b?c=1&d#e>). <https://x.org/>&lt;b&gt;"
+        );
+        assert_eq!(
+            markdown("See!www.x.org/a_b_c, FTP://x.org/a_b or x.org/a_b. Awww.a_b"),
+            "See\\![www.x.org/a\\_b\\_c](<http://www.x.org/a_b_c>), <FTP://x.org/a_b> or x.org/a\\_b. Awww.a\\_b"
         );
         assert_eq!(spreadsheet("=1+1"), "'=1+1");
         assert_eq!(
