@@ -15,7 +15,7 @@ FADING = 0.3  # the standard deviation of the gain's logarithm
 INFO_BITS = 1024
 
 
-def fade(sent: NDArray[np.uint8], snr_db: float, rng: np.random.Generator, signal: nltc.Signal) -> NDArray[np.float64]:
+def fade(sent: NDArray[np.int64], snr_db: float, rng: np.random.Generator, signal: nltc.Signal) -> NDArray[np.float64]:
     """The LLRs, ln P(0) - ln P(1), at an average SNR in noise of variance 1."""
     gain = rng.lognormal(-(FADING**2), FADING, sent.shape)
     amplitude = gain * np.sqrt(10 ** (snr_db / 10) / signal.density)

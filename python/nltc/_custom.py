@@ -91,8 +91,9 @@ class CustomChannel:
     """A one-user channel written in Python, for a manifest's dict to hold in place of a channel.
 
     `transmit(sent, value, rng, signal)` takes bits of shape (frames, n) and the value of `parameter`, and gives
-    their LLRs, ln P(0) - ln P(1). All its noise must come from the NumPy generator `rng`, and each frame's must be
-    independent of the others'. It is never called twice at once.
+    their LLRs, ln P(0) - ln P(1). The bits are signed integers, so `1 - 2 * sent` gives 1 and -1. All its noise
+    must come from the NumPy generator `rng`, and each frame's must be independent of the others'. It is never
+    called twice at once.
 
     A threshold is sought between the parameter's `best` and `worst` values, which for a name that ends in `_db` are
     40 and -40 by default. Results are cached only if there is a `version`. Change it whenever the function changes.
@@ -101,7 +102,7 @@ class CustomChannel:
     def __init__(
         self,
         name: str,
-        transmit: Callable[[NDArray[np.uint8], float, np.random.Generator, Signal], ArrayLike],
+        transmit: Callable[[NDArray[np.int64], float, np.random.Generator, Signal], ArrayLike],
         parameter: str,
         *,
         best: float | None = None,
@@ -132,7 +133,8 @@ class CustomChannel:
     def _transmit_flat(
         self, sent: NDArray[np.uint8], length: int, value: float, rate: float, density: float, seed: int
     ) -> NDArray[np.float32]:
-        frames = sent.reshape(-1, length)
+        # Arithmetic on unsigned bytes would wrap around: 1 - 2 * sent would give 255 for a one.
+        frames = sent.reshape(-1, length).astype(np.int64)
         with self._lock:
             llrs = self._transmit(frames, value, np.random.default_rng(seed), Signal(rate, density))
             return _input.flat_floats(_shaped(llrs, f"LLRs from {self.name}", frames.shape)).copy()

@@ -73,6 +73,17 @@ def test_rayleigh_fading_has_its_textbook_ber_and_stops_by_the_rule():
     assert report.results["format"] == 3
 
 
+def test_integer_arithmetic_on_the_sent_bits_does_not_wrap_around():
+    def bpsk(sent, esn0_db, rng, signal):
+        variance = 1 / (2 * 10 ** (esn0_db / 10))
+        return 2 * (1 - 2 * sent + math.sqrt(variance) * rng.standard_normal(sent.shape)) / variance
+
+    channel = nltc.CustomChannel("BPSK", bpsk, "esn0_db").at(0)
+    simulation = {"code": uncoded(100), "channel": channel, "stop": {"max_frames": 1000}}
+    report = nltc.run({"simulations": [simulation]}, "out")
+    assert users(report)[0]["ber"] == pytest.approx(math.erfc(1) / 2, rel=0.05)
+
+
 def test_a_threshold_is_bracketed_along_the_users_own_parameter():
     channel = nltc.CustomChannel("flips", flip, "share", best=0, worst=0.5)
     simulation = {"code": uncoded(10), "channel": channel, "target_fer": 0.3, "stop": {"max_frames": 20_000}}
