@@ -5,7 +5,7 @@
 //! does not draw its ones at random.
 
 use super::Channel;
-use super::models::{self, Model, with_model};
+use super::models::{self, Model, Moments, with_model};
 use crate::numeric::{bisect, entropy, gaussian_tail, peak};
 
 /// Only a code that loses more frames than this is credited with a rate above the mutual
@@ -31,6 +31,29 @@ struct Approximation {
     information: f64,
     /// The rate of a code that uses every allowed word.
     noiseless_rate: f64,
+}
+
+impl Channel {
+    /// The mean over both inputs of a term in the moments of the information density.
+    pub(super) fn mean_over_inputs(&self, density: f64, term: impl Fn(Moments) -> f64) -> f64 {
+        let mut mean = 0.0;
+        for (input, share) in [(false, 1.0 - density), (true, density)] {
+            if share > 0.0 {
+                mean += share * term(with_model!(self, |model| model.moments(input, density)));
+            }
+        }
+        mean
+    }
+
+    /// The formula for a code whose bits are drawn independently, so that the weight of its words
+    /// varies too. It is not capped.
+    pub(super) fn random_code_rate(&self, density: f64, length: usize, fer: f64) -> f64 {
+        let information = self.information(density);
+        let variance = self.mean_over_inputs(density, |given| {
+            given.variance + (given.mean - information).powi(2)
+        });
+        Approximation::new(information, variance, length as f64, 1.0).formula(fer)
+    }
 }
 
 impl FiniteLength {
@@ -89,17 +112,23 @@ impl FiniteLength {
 
     fn at(self, density: f64, noiseless_rate: f64) -> Approximation {
         let information = self.channel.information(density);
-        let dispersion = with_model!(self.channel, |model| model.dispersion(density));
-        Approximation {
-            middle: information + libm::log2(self.length) / (2.0 * self.length),
-            deviation: (dispersion.max(0.0) / self.length).sqrt(),
-            information,
-            noiseless_rate,
-        }
+        let dispersion = self
+            .channel
+            .mean_over_inputs(density, |given| given.variance);
+        Approximation::new(information, dispersion, self.length, noiseless_rate)
     }
 }
 
 impl Approximation {
+    fn new(information: f64, dispersion: f64, length: f64, noiseless_rate: f64) -> Self {
+        Self {
+            middle: information + libm::log2(length) / (2.0 * length),
+            deviation: (dispersion.max(0.0) / length).sqrt(),
+            information,
+            noiseless_rate,
+        }
+    }
+
     fn formula(self, fer: f64) -> f64 {
         let deviations = bisect(-FARTHEST_TAIL, FARTHEST_TAIL, |x| gaussian_tail(x) > fer);
         self.middle - self.deviation * deviations

@@ -39,15 +39,14 @@ impl Ladder {
         self.channel.carrying(share * self.most, self.density)
     }
 
-    /// About where the best code of this size has this FER, by the normal approximation.
+    /// About where a code of this size with independent bits has this FER, by the normal
+    /// approximation.
     pub fn rung_for(&self, info_bits: usize, length: usize, fer: f64) -> f64 {
         let rate = info_bits as f64 / length as f64;
         let mut rung = self.rung_of(rate);
         for _ in 0..3 {
             let channel = self.channel(rung);
-            let best = channel
-                .finite_length(self.density, length)
-                .approximation(fer);
+            let best = channel.random_code_rate(self.density, length, fer);
             let wanted = rate + channel.information(self.density) - best;
             rung = self.rung_of(wanted.min(self.most - 0.1 * (self.most - rate)));
         }

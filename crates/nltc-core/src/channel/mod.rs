@@ -269,7 +269,7 @@ mod tests {
                 (mean - channel.information(density)).abs() < 0.006,
                 "{channel}"
             );
-            let dispersion = with_model!(channel, |model| model.dispersion(density));
+            let dispersion = channel.mean_over_inputs(density, |given| given.variance);
             assert!(
                 ((square - squared_means) / dispersion - 1.0).abs() < 0.02,
                 "{channel}"

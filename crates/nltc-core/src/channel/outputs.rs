@@ -1,5 +1,6 @@
 //! The arithmetic of a channel with finitely many outputs.
 
+use super::models::Moments;
 use super::{Discrete, Evidence, Received, TiltedLlrs};
 use crate::bits::Bits;
 use crate::seed::Stream;
@@ -49,15 +50,12 @@ impl Outputs {
         sum
     }
 
-    pub fn dispersion(&self, density: f64) -> f64 {
-        let mut dispersion = 0.0;
-        for (input, share) in [1.0 - density, density].into_iter().enumerate() {
-            if share > 0.0 {
-                let mean = self.mean_given(input, density, |bits| bits);
-                dispersion += share * self.mean_given(input, density, |bits| (bits - mean).powi(2));
-            }
+    pub fn moments(&self, input: bool, density: f64) -> Moments {
+        let mean = self.mean_given(input.into(), density, |bits| bits);
+        Moments {
+            mean,
+            variance: self.mean_given(input.into(), density, |bits| (bits - mean).powi(2)),
         }
-        dispersion
     }
 
     pub fn bhattacharyya(&self) -> f64 {

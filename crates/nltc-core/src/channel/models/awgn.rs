@@ -1,6 +1,6 @@
 //! BPSK on additive white Gaussian noise. A 0 is sent as +1 and a 1 as −1.
 
-use super::{Model, TiltedLlrs};
+use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::likelihood::fill_likelihoods;
 use crate::channel::normal::NORMAL;
@@ -96,23 +96,23 @@ impl Model for Awgn {
         libm::exp(-self.snr)
     }
 
-    fn dispersion(&self, density: f64) -> f64 {
+    fn moments(&self, input: bool, density: f64) -> Moments {
         const STEP: f64 = 0.1;
-        let given = |own: f64| -> f64 {
-            let mut mean = 0.0;
-            let mut square = 0.0;
-            for z in (-80..=80).map(|index| f64::from(index) * STEP) {
-                let llr = 4.0 * self.snr + (8.0 * self.snr).sqrt() * z;
-                let weight = libm::exp(-z * z / 2.0) * STEP / std::f64::consts::TAU.sqrt();
-                // The information density less its value without noise, which has the same variance.
-                let bits = libm::log2(1.0 + (1.0 - own) / own * libm::exp(-llr));
-                mean += weight * bits;
-                square += weight * bits * bits;
-            }
-            own * (square - mean * mean)
-        };
-        let shares = [density, 1.0 - density].into_iter();
-        shares.filter(|&own| own > 0.0).map(given).sum()
+        let own = if input { density } else { 1.0 - density };
+        let mut mean_loss = 0.0;
+        let mut squared_loss = 0.0;
+        for z in (-80..=80).map(|index| f64::from(index) * STEP) {
+            let llr = 4.0 * self.snr + (8.0 * self.snr).sqrt() * z;
+            let weight = libm::exp(-z * z / 2.0) * STEP / std::f64::consts::TAU.sqrt();
+            // What the noise takes from the information density, which is −log₂(own) without it.
+            let loss = libm::log2(1.0 + (1.0 - own) / own * libm::exp(-llr));
+            mean_loss += weight * loss;
+            squared_loss += weight * loss * loss;
+        }
+        Moments {
+            mean: -libm::log2(own) - mean_loss,
+            variance: squared_loss - mean_loss * mean_loss,
+        }
     }
 
     fn best_density(&self) -> f64 {

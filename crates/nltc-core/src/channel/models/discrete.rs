@@ -1,6 +1,6 @@
 //! Channels that flip and erase bits: Z, BSC, binary asymmetric and erasure.
 
-use super::{Model, TiltedLlrs};
+use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::outputs::Outputs;
 use crate::channel::noise::Bernoulli;
@@ -172,12 +172,12 @@ impl Model for Discrete {
         self.erasure + (1.0 - self.erasure) * flips
     }
 
-    fn dispersion(&self, density: f64) -> f64 {
+    fn moments(&self, input: bool, density: f64) -> Moments {
         let kept = self
             .likelihoods()
             .map(|given| given.map(|given| (1.0 - self.erasure) * given));
         let erased = [self.erasure; 2];
-        Outputs(kept.into_iter().chain([erased]).collect()).dispersion(density)
+        Outputs(kept.into_iter().chain([erased]).collect()).moments(input, density)
     }
 
     fn tilted_llrs(self) -> TiltedLlrs {

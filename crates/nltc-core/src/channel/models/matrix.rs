@@ -1,6 +1,6 @@
 //! Any channel with two inputs and finitely many outputs, given by its matrix.
 
-use super::{Model, TiltedLlrs};
+use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::outputs::{Outputs, llr};
 use crate::channel::{Channel, Discrete, Kind, Medium, Parameter, Received, Rows, probability};
@@ -83,8 +83,8 @@ impl Model for Matrix {
         self.outputs().information(density)
     }
 
-    fn dispersion(&self, density: f64) -> f64 {
-        self.outputs().dispersion(density)
+    fn moments(&self, input: bool, density: f64) -> Moments {
+        self.outputs().moments(input, density)
     }
 
     fn bhattacharyya(&self) -> f64 {

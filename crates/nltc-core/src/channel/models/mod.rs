@@ -13,6 +13,12 @@ use serde::{Deserialize, Serialize};
 /// Gives the LLR of a fresh output at each call. Any table that it needs is made once.
 pub(crate) type TiltedLlrs = Box<dyn Fn(&mut Stream) -> f64>;
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Moments {
+    pub mean: f64,
+    pub variance: f64,
+}
+
 /// A memoryless channel with a binary input. Information is in bits, and LLRs are ln P(y | 0) − ln
 /// P(y | 1).
 pub(crate) trait Model: Copy + std::fmt::Display {
@@ -21,8 +27,8 @@ pub(crate) trait Model: Copy + std::fmt::Display {
 
     fn information(&self, density: f64) -> f64;
 
-    /// The variance of the information density given the input, averaged over the inputs.
-    fn dispersion(&self, density: f64) -> f64;
+    /// Those of the information density when `input` is sent, which must have a share above 0.
+    fn moments(&self, input: bool, density: f64) -> Moments;
 
     fn best_density(&self) -> f64 {
         if self.information(0.5) > 1e-12 {

@@ -4,7 +4,7 @@
 //! average power can send a larger A the fewer ones it sends.
 
 use super::awgn::{Awgn, ratio};
-use super::{Model, TiltedLlrs};
+use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::{Channel, Discrete, Kind, Medium, Parameter, Received};
 use crate::error::{Result, ensure};
@@ -83,8 +83,8 @@ impl Model for Ook {
         self.for_density(density).centred().information(density)
     }
 
-    fn dispersion(&self, density: f64) -> f64 {
-        self.for_density(density).centred().dispersion(density)
+    fn moments(&self, input: bool, density: f64) -> Moments {
+        self.for_density(density).centred().moments(input, density)
     }
 
     fn best_density(&self) -> f64 {

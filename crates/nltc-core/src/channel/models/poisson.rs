@@ -1,6 +1,6 @@
 //! Photon counting: the count has mean `background` for a 0, and `background + signal` for a 1.
 
-use super::{Model, TiltedLlrs};
+use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::outputs::Outputs;
 use crate::channel::{Channel, Discrete, Kind, Medium, Parameter, Range, Received, Unit};
@@ -105,8 +105,8 @@ impl Model for Poisson {
         self.outputs().information(density)
     }
 
-    fn dispersion(&self, density: f64) -> f64 {
-        self.outputs().dispersion(density)
+    fn moments(&self, input: bool, density: f64) -> Moments {
+        self.outputs().moments(input, density)
     }
 
     fn bhattacharyya(&self) -> f64 {
