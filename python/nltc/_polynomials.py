@@ -27,16 +27,18 @@ def check(keys: Any) -> None:
 
 
 def _check_numbers(given: Sequence[Any]) -> None:
-    """`given` is the feedback and then each parity. Strings are never in doubt."""
+    """`given` is the feedback and then each parity. Strings cannot be literals."""
     if not all(type(number) is int and 0 < number < 10**MAX_MEMORY for number in given):
         return
     literals = ", ".join(f"{number:#o}" for number in given)
-    fix = "write them as strings: " + ", ".join(f"'{number:o}'" for number in given)
+    fix = "write them as strings: " + ", ".join(f"'{number:#o}'" for number in given)
     digits = ", ".join(map(str, given))
     if set(digits) & set("89"):
         raise _input.error(f"the polynomials {digits} are not octal digits", f"if you wrote {literals}, {fix}")
     read = [int(str(number), 8) for number in given]
-    if _merit(given) > _merit(read):
+    # Where only the literals make a usual code, nltc refuses the digits as ambiguous, and says how to write each code.
+    is_refused = all(_merit(given)[:2]) and not all(_merit(read)[:2])
+    if _merit(given) > _merit(read) and not is_refused:
         taps = "; ".join(_taps(polynomial, read[0].bit_length() - 1) for polynomial in read)
         message = f"the polynomials were read as octal {digits}, which is {taps}. If you wrote {literals}, {fix}"
         warnings.warn(message, _input.InputWarning, stacklevel=2)

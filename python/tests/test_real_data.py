@@ -51,14 +51,14 @@ def test_an_octal_literal_gets_a_warning_and_the_taps_are_shown():
         keys = {"polynomials": {"feedback": feedback, "parity": [parity]}, "info_bits": 40, "termination": "zero"}
         return nltc.Code.from_dict(keys, cache=None)
 
-    for feedback, parity in [(0o13, 0o15), (0o15, 0o13), (0o37, 0o21)]:
-        with pytest.warns(nltc.InputWarning, match=f"'{feedback:o}'"):
+    with pytest.warns(nltc.InputWarning, match="'0o15'"):
+        build(0o15, 0o13)
+    for feedback, parity in [(0o13, 0o15), (0o37, 0o21), (0o23, 0o35)]:
+        with pytest.raises(nltc.Error, match=f"'{feedback:#o}'"):
             build(feedback, parity)
-    with pytest.raises(nltc.Error, match="0o23"):
-        build(0o23, 0o35)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        for feedback, parity in [(13, 15), (7, 5), (37, 21), (23, 35), (15, 17), ("11", "13")]:
+        for feedback, parity in [(13, 15), (7, 5), (37, 21), (23, 35), (15, 17), ("0o11", "0o13")]:
             build(feedback, parity)
         assert "feedback 13 = 1 + D² + D³" in repr(build(13, 15))
 

@@ -4,13 +4,12 @@ use super::design::GivenKeys;
 use super::frame::{FrameSizes, Repeats};
 use super::parts::InterleaverSpec;
 use super::spec::Tables;
-use super::{design, keys, parts};
-use crate::formats::table;
+use super::{design, keys, parts, polynomials};
 use crate::syntax::{Fields, Node, Scope};
 use nltc_core::codec::MAX_CODEWORD_BITS;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::{
-    Constituent, Encoders, Metric, Polynomials, Termination, Trellis, dvb_rcs2, frame_symbols, lte,
+    Constituent, Encoders, Metric, Termination, Trellis, dvb_rcs2, frame_symbols, lte,
 };
 use nltc_core::numeric::rounded_down;
 
@@ -218,7 +217,7 @@ fn given(fields: &Fields, origin: &str, node: &Node, scope: &Scope) -> Result<Bo
     let systematic = fields.optional("systematic", Node::flag)?;
     let (encoders, origin, taps) = if origin == "polynomials" {
         fields.forbid(&["trellis"], "beside `polynomials`, which make their own")?;
-        let polynomials = polynomials(node)?;
+        let polynomials = polynomials::read(node)?;
         let encoders = node.blame(polynomials.encoders(termination))?;
         (
             Encoders {
@@ -306,23 +305,5 @@ fn termination(fields: &Fields) -> Result<Termination> {
 fn matched_bits(fields: &Fields) -> Result<Option<usize>> {
     fields.optional("matched_bits", |node| {
         Ok(node.count(1..=MAX_CODEWORD_BITS as u64)? as usize)
-    })
-}
-
-fn polynomials(node: &Node) -> Result<Polynomials> {
-    let fields = node.fields(keys::POLYNOMIALS)?;
-    let octal = |node: &Node| {
-        let fix = "write it in octal with D⁰ as the top bit, such as 13 for 1 + D² + D³";
-        node.blame(table::label(node.text()?, 8, 64).map_err(|error| error.with_fix(fix)))
-    };
-    let parity = fields
-        .need("parity")?
-        .some()?
-        .iter()
-        .map(octal)
-        .collect::<Result<_>>()?;
-    Ok(Polynomials {
-        feedback: octal(fields.need("feedback")?)?,
-        parity,
     })
 }

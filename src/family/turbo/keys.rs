@@ -40,7 +40,7 @@ pub(crate) const INTERLEAVER: &[Key] = &[
 
 #[rustfmt::skip]
 pub(super) const POLYNOMIALS: &[Key] = &[
-    key("feedback", Label, "The feedback polynomial in octal, with D⁰ as the top bit."),
+    key("feedback", Label, "The feedback polynomial in octal, or in binary after 0b, with D⁰ as the top bit."),
     key("parity", Either(&[Label, List(&Label)]), "A polynomial for each parity bit, in as many bits as the feedback."),
 ];
 

@@ -12,6 +12,7 @@ mod forms;
 mod frame;
 pub(crate) mod keys;
 mod parts;
+mod polynomials;
 mod puncture;
 mod read;
 mod search;

@@ -15,6 +15,12 @@ impl Polynomials {
         self.feedback.checked_ilog2().unwrap_or(0)
     }
 
+    /// The number of an encoder's states, or `None` if these polynomials make no encoder.
+    pub fn states(&self) -> Option<usize> {
+        self.encoders(Termination::Open).ok()?;
+        Some(1 << self.memory())
+    }
+
     /// Both encoders of the systematic turbo code.
     pub fn encoders(&self, termination: Termination) -> Result<Encoders> {
         let memory = self.memory();
