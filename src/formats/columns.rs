@@ -14,6 +14,8 @@ const MISSING: [&str; 7] = ["n/a", "na", "nan", "null", "none", "#n/a", "?"];
 
 /// Cells are slices of the file's text, and every row has one for each heading.
 pub(super) struct Columns<'a> {
+    /// The lines between the table before, or the start of the file, and the header.
+    pub titles: Vec<&'a str>,
     pub header: &'a str,
     pub headings: Vec<Heading>,
     pub rows: Vec<Vec<&'a str>>,
@@ -96,39 +98,120 @@ fn is_data(line: &str) -> bool {
     !is_comment(line) && words(line).filter(|word| is_numeric(word)).count() >= 2
 }
 
+/// Whether a line begins with a word or is a progress bar, as a simulator's messages do.
+fn is_message(line: &str) -> bool {
+    let is_value = |word: &str| is_numeric(word) || MISSING.contains(&&*word.to_lowercase());
+    let is_bar = line.contains("%|") || line.contains("it/s");
+    is_bar || words(line).next().is_some_and(|word| !is_value(word))
+}
+
+/// Whether any of these lines is a row that begins with a number.
+fn has_rows(lines: &[&str]) -> bool {
+    lines.iter().any(|line| is_data(line) && !is_message(line))
+}
+
+/// The headings that a line would have, by every way to split it.
+fn headings(line: &str) -> impl Iterator<Item = Heading> {
+    let cells = SEPARATORS
+        .iter()
+        .flat_map(|separator| separator.split(line));
+    cells.filter(|cell| !is_numeric(cell)).map(Heading::new)
+}
+
 impl<'a> Columns<'a> {
-    /// The header is the last line above the numbers with a heading that `is_wanted`; AFF3CT's is a
-    /// comment.
-    pub fn find(source: &'a Source, is_wanted: impl Fn(&Heading) -> bool) -> Result<Self> {
+    /// The file's tables, of which there is at least one. A header is the last line above the
+    /// numbers with a heading that `is_wanted`; AFF3CT's is a comment.
+    pub fn find(source: &'a Source, is_wanted: impl Fn(&Heading) -> bool) -> Result<Vec<Self>> {
         let lines: Vec<&str> = source
             .text
             .lines()
             .filter(|line| words(line).next().is_some())
             .collect();
-        let names = |line: &&str| {
-            let cells = SEPARATORS
-                .iter()
-                .flat_map(|separator| separator.split(line));
-            cells
-                .filter(|cell| !is_numeric(cell))
-                .any(|cell| is_wanted(&Heading::new(cell)))
-        };
+        let names = |line: &str| headings(line).any(|heading| is_wanted(&heading));
         let mut header = None;
-        for (index, line) in lines.iter().enumerate().take(MAX_ROWS) {
+        let mut fault = None;
+        for (index, &line) in lines.iter().enumerate().take(MAX_ROWS) {
             if let Some(at) = header.filter(|_| is_data(line)) {
-                if let Some(columns) = Self::under(source, &lines[at..index], &lines[index..])? {
-                    return Ok(columns);
+                let tables = Self::stacked(source, &lines, [at, index], &names)?;
+                if !tables.is_empty() {
+                    return Ok(tables);
                 }
                 if !names(line) {
-                    return Self::transposed(&source.text, &is_wanted)
-                        .ok_or_else(|| ragged(source, line));
+                    if let Some(series) = Self::transposed(&source.text, &is_wanted) {
+                        return Ok(vec![series]);
+                    }
+                    fault.get_or_insert(line);
+                    if !is_message(line) {
+                        break;
+                    }
                 }
             }
-            if names(line) {
+            // A message such as "frame 100: FER = 0.2" is no header.
+            if names(line)
+                && !(header.is_some()
+                    && is_data(line)
+                    && is_message(line)
+                    && has_rows(&lines[index..]))
+            {
                 header = Some(index);
             }
         }
-        Self::transposed(&source.text, &is_wanted).map_or_else(|| Self::unnamed(source, &lines), Ok)
+        if let Some(line) = fault {
+            return Err(ragged(source, line));
+        }
+        let only = Self::transposed(&source.text, &is_wanted);
+        Ok(vec![
+            only.map_or_else(|| Self::unnamed(source, &lines), Ok)?,
+        ])
+    }
+
+    /// The table whose header and first row are at `first` among `lines`, and every table below it.
+    /// There is none if that row does not fit that header.
+    fn stacked(
+        source: &Source,
+        lines: &[&'a str],
+        first: [usize; 2],
+        names_a_rate: &impl Fn(&str) -> bool,
+    ) -> Result<Vec<Self>> {
+        let is_header = |line: &str| {
+            let has_axis = || headings(line).any(|heading| heading.quantity().is_some());
+            line == lines[first[0]]
+                || !is_data(line) && !line.contains('=') && names_a_rate(line) && has_axis()
+        };
+        let mut starts = vec![first];
+        let mut header = None;
+        for (index, &line) in lines.iter().enumerate().skip(first[1] + 1) {
+            if is_header(line) {
+                header = Some(index);
+            } else if let Some(at) = header.filter(|_| is_data(line)) {
+                if Self::under(source, &lines[at..index], &lines[index..=index])?.is_some()
+                    || lines[at] == lines[first[0]]
+                {
+                    starts.push([at, index]);
+                    header = None;
+                } else if !is_message(line) {
+                    header = None;
+                }
+            }
+        }
+        let mut tables = Vec::new();
+        let mut top = 0;
+        for (number, &[header, row]) in starts.iter().enumerate() {
+            let end = starts.get(number + 1).map_or(lines.len(), |next| next[0]);
+            match Self::under(source, &lines[header..row], &lines[row..end])? {
+                Some(table) => tables.push(Self {
+                    titles: lines[top..header].to_vec(),
+                    ..table
+                }),
+                None if tables.is_empty() => break,
+                None => return Err(ragged(source, lines[row])),
+            }
+            let last_row = lines[..end]
+                .iter()
+                .rposition(|line| is_data(line) && !is_message(line));
+            top = last_row.unwrap_or(row).max(row) + 1;
+        }
+        Ok(tables)
     }
 
     /// Columns under the first of `above`, if one way to split the lines gives each a heading.
@@ -182,7 +265,10 @@ impl<'a> Columns<'a> {
             let may_end_early = in_header == in_data && matches!(in_data, Separator::Any(_));
             let is_aligned =
                 first.len() == names.len() || may_end_early && first.len() < names.len();
-            if is_aligned && first.iter().filter(|cell| is_numeric(cell)).count() >= 2 {
+            // With spaces between cells, a message may happen to have a word for each heading.
+            let is_prose = is_message(data[0]) && has_rows(data);
+            if is_aligned && !is_prose && first.iter().filter(|cell| is_numeric(cell)).count() >= 2
+            {
                 let headings = names.iter().map(|name| Heading::new(name)).collect();
                 let is_units = |line: &str| {
                     line.contains("dB")
@@ -191,6 +277,7 @@ impl<'a> Columns<'a> {
                 let is_row = |line: &&str| !is_comment(line) && !is_rule(line) && !is_units(line);
                 let unread = above[1..].iter().copied().filter(is_row).collect();
                 return Self {
+                    titles: Vec::new(),
                     header: above[0],
                     headings,
                     rows: Vec::new(),
@@ -206,6 +293,7 @@ impl<'a> Columns<'a> {
     fn filled(mut self, source: &Source, lines: &[&'a str], separator: Separator) -> Result<Self> {
         let width = self.headings.len();
         let last_row = lines.iter().rposition(|line| is_data(line)).unwrap_or(0);
+        let begins_with_numbers = !is_message(lines[0]);
         for (index, &line) in lines
             .iter()
             .enumerate()
@@ -218,8 +306,10 @@ impl<'a> Columns<'a> {
                     .unwrap_or(line),
             );
             let numbers = cells.iter().filter(|cell| is_numeric(cell)).count();
-            // A rule or a footer is skipped, but not a row of numbers with one gone bad.
-            if numbers == 0 || numbers == 1 && cells.len() != width && !is_numeric(cells[0]) {
+            // A rule, a footer or a message is skipped, but not a row of numbers with one gone bad.
+            let is_prose =
+                cells.len() != width && is_message(line) && (numbers == 1 || begins_with_numbers);
+            if numbers == 0 || is_prose {
                 if !is_rule(line) && (index < last_row || cells.len() == width) {
                     self.unread.push(line);
                 }
@@ -284,6 +374,7 @@ impl<'a> Columns<'a> {
             .map(|row| series.iter().map(|(_, cells)| cells[row]).collect())
             .collect();
         (headings.len() >= 2 && (2..=MAX_ROWS).contains(&length)).then(|| Self {
+            titles: text.lines().filter(|line| is_comment(line)).collect(),
             header: series[0].1[0],
             headings,
             rows,
@@ -338,6 +429,7 @@ impl<'a> Columns<'a> {
             .map(|number| Heading::new(&number.to_string()))
             .collect();
         Self {
+            titles: Vec::new(),
             header: &lines[0][..0],
             headings,
             rows: Vec::new(),

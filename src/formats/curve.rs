@@ -1,12 +1,15 @@
 //! Error-rate curves in users' files.
 
 use super::columns::{Columns, MAX_ROWS};
+use super::curve_tables;
 use super::grid::{is_numeric, with_point};
 use super::heading::{Heading, Rate};
 use super::scalar;
 use super::scalar::quote;
 use super::source::Source;
+use nltc_core::channel::Family;
 use nltc_core::error::{Error, Result, ensure};
+use std::ops::Range;
 
 /// The quantities that a curve may be against, the most definite first.
 const PREFERENCE: [&[&str]; 4] = [
@@ -25,21 +28,75 @@ pub(crate) struct Wanted {
     pub fer: Option<String>,
     pub ber: Option<String>,
     pub rows: Vec<(String, String)>,
+    /// Which of the file's tables to take, counted from 1.
+    pub table: Option<usize>,
+    /// The quantities that the run's figures are against. A column of one of these is preferred.
+    pub axes: Vec<&'static str>,
 }
 
 /// `fer` and `ber` are empty, or as long as `x`.
 #[derive(Clone, Debug)]
 pub(crate) struct Curve {
     pub quantity: Option<&'static str>,
-    /// The kind of channel, which nltc's own results state.
-    pub channel: Option<String>,
+    /// The heading of the channel values.
+    pub heading: String,
+    pub channel: Option<NamedChannel>,
+    /// The code's data bits and rate, which nltc's results and AFF3CT's logs state.
+    pub info_bits: Option<usize>,
+    pub rate: Option<f64>,
     pub x: Vec<f64>,
     pub fer: Vec<f64>,
     pub ber: Vec<f64>,
+    /// Each point's line in the file.
+    pub lines: Vec<usize>,
+    /// Whether any words stand above its header.
+    pub has_title: bool,
     /// Which columns those were, in words.
     pub taken: String,
     /// Names the rows that gave no point, if there are any.
     pub warning: Option<Error>,
+}
+
+/// What a file says of its channel.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum NamedChannel {
+    /// A `channel` column has this kind, as in nltc's own results, whose headings mean what they
+    /// mean in a manifest.
+    InColumn(String),
+    /// A heading or a title names this kind.
+    InWords(&'static str),
+    /// This word names a channel or a modulation that nltc has no kind for.
+    Foreign(String),
+}
+
+impl Curve {
+    /// Its FERs, or failing those, its BERs.
+    pub(super) fn rates(&self) -> &[f64] {
+        if self.fer.is_empty() {
+            &self.ber
+        } else {
+            &self.fer
+        }
+    }
+
+    pub(super) fn part(&self, rows: Range<usize>) -> Self {
+        let part = |values: &[f64]| values.get(rows.clone()).unwrap_or_default().to_vec();
+        Self {
+            x: part(&self.x),
+            fer: part(&self.fer),
+            ber: part(&self.ber),
+            lines: self.lines[rows.clone()].to_vec(),
+            ..self.clone()
+        }
+    }
+
+    pub(super) fn append(&mut self, next: Self) {
+        self.x.extend(next.x);
+        self.fer.extend(next.fer);
+        self.ber.extend(next.ber);
+        self.lines.extend(next.lines);
+        self.warning = self.warning.take().or(next.warning);
+    }
 }
 
 pub(crate) fn read(source: &Source, wanted: &Wanted) -> Result<Curve> {
@@ -49,20 +106,39 @@ pub(crate) fn read(source: &Source, wanted: &Wanted) -> Result<Curve> {
         .filter(|name| !is_numeric(name))
         .map(|name| Heading::new(name).plain())
         .collect();
-    let take = |mut columns: Columns| {
-        let header = source.place_of(columns.header);
-        curve(source, &mut columns, wanted).map_err(|error| error.at(header))
-    };
     let found = Columns::find(source, |heading| {
         heading.names_a_rate() || named.contains(&heading.plain())
     })
-    .and_then(take);
+    .and_then(|tables| one_curve(source, tables, wanted));
     // Headings say what the channel values are, so they are used where they fit. Numbered columns
     // can do without.
     match (found, wanted.numbered_x()) {
-        (Err(fault), Some(x)) => take(Columns::numbered(source, x).ok_or(fault)??),
+        (Err(fault), Some(x)) => {
+            let only = Columns::numbered(source, x).ok_or(fault)??;
+            one_curve(source, vec![only], wanted)
+        }
         (found, _) => found,
     }
+}
+
+fn one_curve(source: &Source, tables: Vec<Columns>, wanted: &Wanted) -> Result<Curve> {
+    // A file's first titles often serve all its tables.
+    let first_titles = tables[0].titles.clone();
+    let mut lacks_rows = None;
+    let mut curves = Vec::new();
+    for mut columns in tables {
+        let header = columns.header;
+        let placed = |error: Error| error.at(source.place_of(header));
+        if let Err(error) = columns.keep_wanted_rows(wanted) {
+            lacks_rows.get_or_insert(placed(error));
+            curves.push(Ok(None));
+        } else {
+            let curve = curve(source, &mut columns, wanted, &first_titles);
+            curves.push(curve.map(Some).map_err(placed));
+        }
+    }
+    let chosen = curve_tables::choose(source, curves, wanted.table)?;
+    chosen.ok_or_else(|| lacks_rows.expect("only a table without wanted rows gives no curve"))
 }
 
 impl Wanted {
@@ -105,10 +181,12 @@ fn unread_rows(source: &Source, unread: &[&str]) -> Option<Error> {
     )
 }
 
-fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curve> {
-    for (name, value) in &wanted.rows {
-        columns.keep_rows(columns.named(name)?, value)?;
-    }
+fn curve(
+    source: &Source,
+    columns: &mut Columns,
+    wanted: &Wanted,
+    first_titles: &[&str],
+) -> Result<Curve> {
     if wanted.numbered_x().is_some() {
         // Numbers such as a count of iterations may head columns too, and must not be taken for the
         // ones that are meant.
@@ -151,9 +229,10 @@ fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curv
         "check the file"
     );
     let x = wanted.x.as_ref().map_or_else(
-        || columns.channel_values(&rates),
+        || columns.channel_values(&rates, &wanted.axes),
         |name| columns.named(name),
     )?;
+    columns.drop_progress_rows(x);
     columns.check_is_one_curve(x)?;
     ensure!(
         columns.rows.len() <= MAX_ROWS,
@@ -178,14 +257,24 @@ fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curv
         .iter()
         .filter_map(|(column, role)| Some(format!("{} as {role}", columns.list([(*column)?]))))
         .collect();
-    let channel = columns
-        .headings
-        .iter()
-        .position(|heading| heading.text == "channel")
-        .map(|column| columns.rows[0][column].to_lowercase());
+    let stated = |heading: &str, title: &str| {
+        columns
+            .constant(heading)
+            .or_else(|| setting(&columns.titles, title))
+    };
+    let info_bits = stated("info_bits", "Info. bits (K)").and_then(|bits| scalar::count(bits).ok());
+    let code_rate = stated("rate", "Code rate").and_then(|rate| scalar::number(rate).ok());
     Ok(Curve {
         quantity: columns.headings[x].quantity(),
-        channel: channel.filter(|kind| nltc_core::channel::Family::find(kind, &[]).is_some()),
+        heading: columns.headings[x].text.clone(),
+        channel: columns.channel([x].iter().chain(&rates), first_titles),
+        info_bits: info_bits.filter(|&bits| bits > 0).map(|bits| bits as usize),
+        rate: code_rate.filter(|rate| *rate > 0.0 && *rate <= 1.0),
+        lines: source.lines_of(columns.rows.iter().map(|row| row[x])),
+        has_title: columns
+            .titles
+            .iter()
+            .any(|line| line.contains(char::is_alphanumeric)),
         x: read(Some(x), &|cell, _| number(cell.trim_end_matches("dB")))?,
         fer: read(fer, &rate_under)?,
         ber: read(ber, &rate_under)?,
@@ -194,7 +283,56 @@ fn curve(source: &Source, columns: &mut Columns, wanted: &Wanted) -> Result<Curv
     })
 }
 
-impl Columns<'_> {
+/// The first word after the `=` of the first of `lines` that sets `name`.
+fn setting<'a>(lines: &[&'a str], name: &str) -> Option<&'a str> {
+    lines.iter().find_map(|line| {
+        let (key, value) = line.split_once('=')?;
+        let is_named = key.trim_matches(|c: char| c.is_whitespace() || "#*".contains(c)) == name;
+        value.split_whitespace().next().filter(|_| is_named)
+    })
+}
+
+impl<'a> Columns<'a> {
+    /// The value that every row has under this heading.
+    fn constant(&self, heading: &str) -> Option<&'a str> {
+        let column = self.headings.iter().position(|own| own.text == heading)?;
+        let first = self.rows[0][column];
+        self.rows
+            .iter()
+            .all(|row| row[column] == first)
+            .then_some(first)
+    }
+
+    /// The channel that a `channel` column names, or else the headings of the columns `taken`, or
+    /// else the titles.
+    fn channel<'b>(
+        &self,
+        taken: impl Iterator<Item = &'b usize>,
+        first_titles: &[&str],
+    ) -> Option<NamedChannel> {
+        let in_column = self.constant("channel").unwrap_or_default();
+        if Family::kinds().contains(&&*in_column.to_lowercase()) {
+            return Some(NamedChannel::InColumn(in_column.to_lowercase()));
+        }
+        let headings: Vec<&str> = taken.map(|&column| &*self.headings[column].text).collect();
+        let places = [&[in_column][..], &headings, &self.titles, first_titles];
+        places.into_iter().find_map(|texts| {
+            let words = Heading::new(&texts.join(" "));
+            match (words.foreign_channel(), &words.channels()[..]) {
+                (Some(word), _) => Some(NamedChannel::Foreign(word.to_owned())),
+                (None, [only]) => Some(NamedChannel::InWords(only)),
+                _ => None,
+            }
+        })
+    }
+
+    fn keep_wanted_rows(&mut self, wanted: &Wanted) -> Result<()> {
+        for (name, value) in &wanted.rows {
+            self.keep_rows(self.named(name)?, value)?;
+        }
+        Ok(())
+    }
+
     fn list(&self, columns: impl IntoIterator<Item = usize>) -> String {
         let names: Vec<String> = columns
             .into_iter()
@@ -272,7 +410,7 @@ impl Columns<'_> {
         Ok(found.first().copied())
     }
 
-    fn channel_values(&self, rates: &[usize]) -> Result<usize> {
+    fn channel_values(&self, rates: &[usize], axes: &[&str]) -> Result<usize> {
         let is_x = |column: usize| self.headings[column].text == "X";
         if self.headings.len() > 2 && (0..self.headings.len()).step_by(2).all(is_x) {
             ensure!(
@@ -303,7 +441,12 @@ impl Columns<'_> {
         let known = PREFERENCE.iter().map(|names| {
             having(&|heading| heading.quantity().is_some_and(|name| names.contains(&name)))
         });
-        let mut groups = known.chain([
+        // nltc's own results have every SNR of a channel, each under a parameter's name.
+        let own_axes = axes.iter().map(|axis| match self.constant("channel") {
+            Some(_) => having(&|heading| heading.text == *axis),
+            None => Vec::new(),
+        });
+        let mut groups = own_axes.chain(known).chain([
             having(&|heading| heading.quantity().is_some()),
             having(&|heading| heading.plain() == "x"),
             having(&|heading| !heading.is_count()),
@@ -333,7 +476,7 @@ impl Columns<'_> {
             let is_setting = has_repeats
                 && values.len() <= repeats + 1
                 && *column != x
-                && !heading.names_a_rate()
+                && !heading.is_outcome()
                 && !heading.text.is_empty();
             values.len() > 1 && (is_setting || CURVE_KEYS.contains(&&*heading.text))
         };

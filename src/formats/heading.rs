@@ -13,6 +13,58 @@ const COUNTS: [&str; 12] = [
     "count",
 ];
 
+/// The headings of totals that grow while a point runs, without any "num" or "total" before them.
+const RUNNING_TOTALS: [&str; 22] = [
+    "fra",
+    "be",
+    "fe",
+    "frames",
+    "blocks",
+    "words",
+    "codewords",
+    "packets",
+    "trials",
+    "runs",
+    "batches",
+    "errors",
+    "errs",
+    "biterrors",
+    "biterrs",
+    "frameerrors",
+    "frameerrs",
+    "blockerrors",
+    "blockerrs",
+    "worderrors",
+    "packeterrors",
+    "simulatedbits",
+];
+/// Parts of the headings of times, speeds and states, which differ between two rows of one point.
+const OUTCOMES: [&str; 12] = [
+    "time", "etrt", "elapsed", "thr", "mbps", "speed", "status", "progress", "mean", "avg",
+    "average", "eta",
+];
+/// Words that name a kind of channel, and its name in a manifest.
+const CHANNELS: [(&str, &str); 14] = [
+    ("bsc", "bsc"),
+    ("binary symmetric", "bsc"),
+    ("bec", "bec"),
+    ("erasure", "bec"),
+    ("z channel", "z"),
+    ("zchannel", "z"),
+    ("binary asymmetric", "bac"),
+    ("ook", "ook"),
+    ("on off", "ook"),
+    ("poisson", "poisson"),
+    ("bpsk", "awgn"),
+    ("qpsk", "awgn"),
+    ("biawgn", "awgn"),
+    ("awgn", "awgn"),
+];
+/// Words that name a channel or a modulation which nltc has no kind for.
+const FOREIGN_CHANNELS: [&str; 8] = [
+    "rayleigh", "rician", "fading", "qam", "8psk", "apsk", "pam", "ppm",
+];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Rate {
     Frame,
@@ -117,6 +169,48 @@ impl Heading {
         let plain = self.plain();
         COUNTS.iter().any(|part| plain.contains(part))
             || ["", "fra", "be", "fe", "n", "k", "i", "id", "no", "row"].contains(&&*plain)
+    }
+
+    /// Whether it counts the frames, bits or errors that have been simulated.
+    pub fn is_running_total(&self) -> bool {
+        let plain = self.plain();
+        let counted = ["numberof", "num", "total", "nb", "n"]
+            .iter()
+            .filter_map(|start| plain.strip_prefix(start))
+            .any(|rest| rest == "bits" || RUNNING_TOTALS.contains(&rest));
+        counted || RUNNING_TOTALS.contains(&&*plain)
+    }
+
+    /// Whether it holds something that a run measures, and not one of the run's settings.
+    pub fn is_outcome(&self) -> bool {
+        let plain = self.plain();
+        let is_named = |part: &&str| plain.contains(part) && self.quantity().is_none();
+        self.names_a_rate() || self.is_running_total() || OUTCOMES.iter().any(is_named)
+    }
+
+    /// The kinds of channel that it names.
+    pub fn channels(&self) -> Vec<&'static str> {
+        let spaced = format!(" {} ", self.words.join(" "));
+        let named = CHANNELS
+            .iter()
+            .filter(|(words, _)| spaced.contains(&format!(" {words} ")));
+        let mut kinds: Vec<&str> = named.map(|(_, kind)| *kind).collect();
+        kinds.dedup();
+        // On-off keying has Gaussian noise too.
+        if kinds == ["ook", "awgn"] && !spaced.contains("psk ") {
+            kinds.pop();
+        }
+        kinds
+    }
+
+    /// The first of its words that names a channel or a modulation which nltc has no kind for.
+    pub fn foreign_channel(&self) -> Option<&str> {
+        let is_foreign = |word: &&String| {
+            let name = word.trim_start_matches(|c: char| c.is_ascii_digit());
+            let name = name.trim_end_matches(|c: char| c.is_ascii_digit());
+            FOREIGN_CHANNELS.contains(&name) || FOREIGN_CHANNELS.contains(&word.as_str())
+        };
+        self.words.iter().find(is_foreign).map(String::as_str)
     }
 
     pub fn is_percent(&self) -> bool {

@@ -112,6 +112,16 @@ impl Source {
         }
     }
 
+    /// The line of each of `parts`, counted from 1. They must be slices of this file's text.
+    pub fn lines_of<'a>(&self, parts: impl Iterator<Item = &'a str>) -> Vec<usize> {
+        let ends: Vec<usize> = self.text.match_indices('\n').map(|(at, _)| at).collect();
+        let line = |part: &str| {
+            let offset = part.as_ptr() as usize - self.text.as_ptr() as usize;
+            1 + ends.partition_point(|&end| end < offset)
+        };
+        parts.map(line).collect()
+    }
+
     /// The place of `part`, which must be a slice of this file's text.
     pub fn place_of(&self, part: &str) -> Place {
         let before = &self.text[..part.as_ptr() as usize - self.text.as_ptr() as usize];

@@ -5,7 +5,9 @@ use crate::results::FigureFormat;
 use crate::syntax::Shape::{
     Any, Choice, Count, Derived, Effort, Either, Flag, List, Map, Named, Number, Text,
 };
-use crate::syntax::keys::{A_CHANNEL, A_PARAMETER, CHANNEL_MAP, Key, Shape, VALUES, key};
+use crate::syntax::keys::{
+    A_CHANNEL, A_PARAMETER, CHANNEL_KINDS, CHANNEL_MAP, Key, Shape, VALUES, key,
+};
 use nltc_core::codec::Arithmetic;
 use std::sync::LazyLock;
 
@@ -18,7 +20,7 @@ pub(super) const MANIFEST: &[Key] = &[
     key("description", Text, "Text under the heading."),
     key("edition", Count, "Retired: every code is designed by the present rules. Remove it."),
     key("seed", Count, "The root of every random choice. Default 1."),
-    key("target_ber", Number, "The BER that makes a point an operating point. Default 1e-5."),
+    key("target_ber", Number, "The BER that points are judged by. Default: the error rate that other keys ask for, or else 1e-5."),
     key("limit_fer", Number, "The FER of the finite-length limit. Default 1e-4."),
     key("flicker_window", Count, "The transmitted bits over which flicker is measured. Default 1000."),
     key("templates", Text, "A folder whose report.html.j2 or report.md.j2 replaces the built-in one."),
@@ -127,8 +129,11 @@ pub(super) const OVERLAY: &[Key] = &[
     key("file", Text, "A file with a column of channel values, and FER or BER columns."),
     key("columns", Map(COLUMNS), "The file's columns to take, where their headings do not say."),
     key("where", Named(&Text), "The file's rows to take: those with these values under these headings."),
+    key("table", Count, "Which of the file's tables to take, counted from 1, if it has several."),
+    key("channel", Derived(|| Choice(&CHANNEL_KINDS)), "The kind of channel that the curve is for. Default: what the file says."),
     key("quantity", A_PARAMETER, "What the channel values are. Default: what their heading says."),
-    key("rate", Number, "The rate of the code behind a curve against Es/N0, which converts it to Eb/N0."),
+    key("rate", Number, "The rate of the curve's code. It also converts a curve against Es/N0 to Eb/N0."),
+    key("info_bits", Count, "The data bits in a frame of the curve's code."),
     key("x", VALUES, "The channel values."),
     key("fer", List(&Number), "The frame error rate at each."),
     key("ber", List(&Number), "The bit error rate at each."),

@@ -14,6 +14,7 @@ mod published;
 mod schema;
 mod simulations;
 mod sweep;
+mod targets;
 
 pub(crate) use schema::schema;
 pub(crate) use simulations::{Points, SearchSpec, SimulationSpec};
@@ -41,8 +42,10 @@ pub(crate) struct Experiment {
     pub seed: u64,
     pub effort: Effort,
     pub is_code_file: bool,
-    pub target_ber: f64,
+    pub target_ber: Option<f64>,
     pub limit_fer: f64,
+    /// Whether the manifest gave that FER itself.
+    pub names_limit_fer: bool,
     pub flicker_window: Option<usize>,
     pub templates: Option<PathBuf>,
     pub code_files: CodeFiles,
@@ -144,9 +147,8 @@ impl Experiment {
             seed: scope.seed,
             effort,
             is_code_file,
-            target_ber: top
-                .optional("target_ber", |node| node.share("a BER"))?
-                .unwrap_or(1e-5),
+            target_ber: top.optional("target_ber", |node| node.share("a BER"))?,
+            names_limit_fer: top.get("limit_fer").is_some(),
             limit_fer: top
                 .optional("limit_fer", limit_fer)?
                 .unwrap_or(USUAL_LIMIT_FER),

@@ -1,18 +1,28 @@
-//! A manifest's `published` values and `overlays`.
+//! A manifest's `overlays`: curves from elsewhere, and what is known of their axes.
 
 use super::keys;
-use super::simulations::SimulationSpec;
-use crate::formats::curve;
-use crate::formats::curve::{Wanted, error_rate};
+use super::simulations::{Points, SimulationSpec};
+use crate::formats::curve::{self, Curve, NamedChannel, Wanted, error_rate};
+use crate::formats::scalar::quote;
 use crate::results::Overlay;
 use crate::syntax::channels::values;
-use crate::syntax::keys::PARAMETERS;
+use crate::syntax::keys::{CHANNEL_KINDS, PARAMETERS};
 use crate::syntax::{Fields, Node, unknown};
+use nltc_core::channel::Parameter;
 use nltc_core::error::{Error, Result};
 use nltc_core::numeric::significant;
 
+/// A kind of channel, and a parameter that a simulation moves along it.
+type Axis = (&'static str, &'static str);
+
+/// Why an overlay's axis is only a guess, and the keys that would settle it.
+struct Doubt {
+    cause: String,
+    keys: String,
+}
+
 /// Reads one overlay. It adds to `notes` the columns taken, and to `warnings` a curve that fits no
-/// figure.
+/// figure, or whose axis is a guess.
 pub(super) fn read(
     node: &Node,
     simulations: &[SimulationSpec],
@@ -21,44 +31,105 @@ pub(super) fn read(
 ) -> Result<Overlay> {
     let fields = node.fields(keys::OVERLAY)?;
     let name = fields.need("name")?.name()?;
+    let figure = figure(&fields, simulations)?;
+    let quantity = fields.optional("quantity", |node| {
+        Ok(PARAMETERS[node.choice("quantity", &PARAMETERS)?])
+    })?;
+    let mut from_file = None;
     let mut overlay = match fields.one_of(&["file", "x"])? {
         ("file", file) => {
             fields.forbid(
                 &["fer", "ber"],
                 "beside `file`; name columns under `columns`",
             )?;
-            let curve = curve::read(&*file.file()?, &wanted(&fields)?)?;
+            let moved = simulations.iter().flat_map(moved_parameters);
+            let wanted = Wanted {
+                axes: quantity
+                    .into_iter()
+                    .chain(moved.map(|parameter| parameter.name))
+                    .collect(),
+                ..wanted(&fields)?
+            };
+            let curve = curve::read(&*file.file()?, &wanted)?;
             notes.push(format!(
                 "{name}: from {}, took {}",
                 file.text()?,
                 curve.taken
             ));
-            warnings.extend(curve.warning);
-            let quantity = curve.quantity.map(str::to_owned);
-            Overlay {
-                quantity,
-                channel: curve.channel,
-                x: curve.x,
-                fer: curve.fer,
-                ber: curve.ber,
-                ..Overlay::default()
-            }
+            warnings.extend(curve.warning.clone());
+            of_curve(from_file.insert(curve))
         }
         (_, x) => listed(&fields, values(x)?)?,
     };
-    (overlay.name, overlay.source) = (name, fields.optional("source", Node::name)?);
-    overlay.figure = fields.optional("figure", Node::name)?;
-    if let Some(index) = fields.optional("quantity", |node| node.choice("quantity", &PARAMETERS))? {
-        overlay.quantity = Some(PARAMETERS[index].to_owned());
+    overlay.name = name;
+    overlay.figure = figure;
+    overlay.source = fields.optional("source", Node::name)?;
+    overlay.quantity = quantity.map(str::to_owned).or(overlay.quantity);
+    if let Some(kind) = fields.get("channel") {
+        overlay.channel = Some(CHANNEL_KINDS[kind.choice("channel", &CHANNEL_KINDS)?].to_owned());
     }
+    if let Some(bits) = fields.get("info_bits") {
+        overlay.info_bits = Some(bits.count(1..=u32::MAX.into())? as usize);
+    }
+    if let Some(rate) = fields.get("rate") {
+        overlay.rate = Some(rate.share("a rate")?);
+    }
+    convert_to_ebn0(&mut overlay, simulations);
+
+    let axes = axes_of(&overlay, simulations);
+    let name = &overlay.name;
+    if axes.is_empty() {
+        warnings.push(undrawn(node, &overlay, simulations));
+    } else if let Some(Doubt { cause, keys }) = doubt(&fields, &overlay, from_file.as_ref(), &axes)
+    {
+        warnings.push(node.error(
+            format!("`{name}` is drawn, but is compared with no code: {cause}"),
+            format!("say which it is with {keys}"),
+        ));
+        overlay.axis_is_assumed = true;
+    }
+    Ok(overlay)
+}
+
+fn figure(fields: &Fields, simulations: &[SimulationSpec]) -> Result<Option<String>> {
+    fields.optional("figure", |node| {
+        let figure = node.name()?;
+        let known = || simulations.iter().filter_map(|spec| spec.figure.as_deref());
+        if known().any(|known| known == figure) {
+            Ok(figure)
+        } else {
+            node.blame(Err(unknown("figure", &figure, known())))
+        }
+    })
+}
+
+fn of_curve(curve: &Curve) -> Overlay {
+    let channel = match &curve.channel {
+        Some(NamedChannel::InColumn(kind)) => Some(kind.clone()),
+        Some(NamedChannel::InWords(kind)) => Some((*kind).to_owned()),
+        Some(NamedChannel::Foreign(_)) | None => None,
+    };
+    Overlay {
+        quantity: curve.quantity.map(str::to_owned),
+        channel,
+        info_bits: curve.info_bits,
+        rate: curve.rate,
+        x: curve.x.clone(),
+        fer: curve.fer.clone(),
+        ber: curve.ber.clone(),
+        ..Overlay::default()
+    }
+}
+
+/// Converts a curve against Es/N0 whose rate is known, unless only Es/N0 is simulated.
+fn convert_to_ebn0(overlay: &mut Overlay, simulations: &[SimulationSpec]) {
     let is_simulated = |name: &str| {
         simulations
             .iter()
             .any(|simulation| simulation.family.parameter(name).is_some())
     };
-    if overlay.quantity.as_deref() != Some("esn0_db") {
-        fields.forbid(&["rate"], "unless the curve is against Es/N0")?;
-    } else if let Some(rate) = fields.optional("rate", |node| node.share("a rate"))?
+    if let Some(rate) = overlay.rate
+        && overlay.quantity.as_deref() == Some("esn0_db")
         && (is_simulated("ebn0_db") || !is_simulated("esn0_db"))
     {
         for x in overlay.x.iter_mut() {
@@ -66,44 +137,140 @@ pub(super) fn read(
         }
         overlay.quantity = Some("ebn0_db".to_owned());
     }
+}
 
-    let figures = || {
-        simulations
-            .iter()
-            .filter_map(|simulation| simulation.figure.as_deref())
+/// The parameters that a simulation searches or varies, or all of them if it has one point.
+fn moved_parameters(simulation: &SimulationSpec) -> Vec<&'static Parameter> {
+    let is_moved = |index: usize| match &simulation.points {
+        Points::Threshold(search) | Points::Waterfall(search) => index == search.free,
+        Points::Given(points) => {
+            points.len() == 1 || points.iter().any(|point| point[index] != points[0][index])
+        }
     };
-    if let Some(figure) = overlay
-        .figure
-        .as_ref()
-        .filter(|figure| !figures().any(|known| known == *figure))
-    {
-        return node.blame(Err(unknown("figure", figure, figures())));
+    let parameters = simulation.family.parameters().iter().enumerate();
+    let moved = parameters.filter(|(index, _)| is_moved(*index));
+    moved.map(|(_, parameter)| parameter).collect()
+}
+
+/// The axes of the figures that an overlay fits.
+fn axes_of(overlay: &Overlay, simulations: &[SimulationSpec]) -> Vec<Axis> {
+    let mut axes = Vec::new();
+    for simulation in simulations {
+        for parameter in moved_parameters(simulation) {
+            let axis = (simulation.family.name(), parameter.name);
+            let fits = overlay.fits(simulation.figure.as_deref(), simulation.family, parameter);
+            if fits && !axes.contains(&axis) {
+                axes.push(axis);
+            }
+        }
     }
-    let fits = |simulation: &SimulationSpec| {
-        let figure = simulation.figure.as_deref();
-        let family = simulation.family;
-        family
-            .parameters()
-            .iter()
-            .any(|parameter| overlay.fits(figure, family, parameter))
-    };
+    axes
+}
+
+/// The warning for an overlay that fits no figure.
+fn undrawn(node: &Node, overlay: &Overlay, simulations: &[SimulationSpec]) -> Error {
     let name = &overlay.name;
-    let quantity = overlay.quantity.as_deref();
-    if !simulations.iter().any(fits) {
-        let fix = match quantity {
-            Some("esn0_db") => "give the curve's code `rate`, and it is converted to Eb/N0",
-            _ => "simulate that channel, or correct the overlay's `quantity` or `columns`",
-        };
-        let against = quantity.unwrap_or("values that are no probabilities");
-        warnings.push(node.error(
-            format!("`{name}` is against {against}, and no figure is, so it is not drawn"),
-            fix,
-        ));
-    } else if quantity == Some("snr_db") && is_simulated("ebn0_db") {
-        notes
-            .push(format!("{name}: its SNR is drawn as Eb/N0; if it is Es/N0, add `quantity: esn0_db` and its `rate`"));
+    let is_simulated = |kind: &&str| simulations.iter().any(|spec| spec.family.name() == *kind);
+    if let Some(kind) = overlay
+        .channel
+        .as_deref()
+        .filter(|kind| !is_simulated(kind))
+    {
+        return node.error(
+            format!("`{name}` is a curve for the channel `{kind}`, and no simulation is, so it is not drawn"),
+            "simulate that channel, or give the curve's true kind as the overlay's `channel`",
+        );
     }
-    Ok(overlay)
+    let quantity = overlay.quantity.as_deref();
+    let fix = match quantity {
+        Some("esn0_db") => "give the curve's code `rate`, and it is converted to Eb/N0",
+        _ => "simulate that channel, or correct the overlay's `quantity` or `columns`",
+    };
+    let against = quantity.unwrap_or("values that are no probabilities");
+    node.error(
+        format!("`{name}` is against {against}, and no figure is, so it is not drawn"),
+        fix,
+    )
+}
+
+/// What is unsure about an overlay that fits these `axes`, of which there is at least one. Values
+/// that are written in the manifest are those of its figures, so they are in doubt only if the
+/// figures differ.
+fn doubt(
+    fields: &Fields,
+    overlay: &Overlay,
+    curve: Option<&Curve>,
+    axes: &[Axis],
+) -> Option<Doubt> {
+    let (kind, parameter) = axes[0];
+    let quantity = overlay.quantity.as_deref();
+    let quantity_keys = match parameter {
+        "ebn0_db" => "`quantity: ebn0_db`, or `quantity: esn0_db` and the code's `rate`".to_owned(),
+        _ => format!("`quantity: {parameter}`, or the name of another parameter"),
+    };
+    let channel_keys = format!("`channel: {kind}`, or another kind of channel");
+    let doubt = |cause: String, keys: String| Some(Doubt { cause, keys });
+
+    if let Some(curve) = curve.filter(|_| fields.get("quantity").is_none()) {
+        let is_own_results =
+            matches!(curve.channel, Some(NamedChannel::InColumn(_))) && curve.heading == parameter;
+        if quantity.is_none() {
+            return doubt(
+                format!(
+                    "nothing says what its column {} holds",
+                    quote(&curve.heading)
+                ),
+                quantity_keys,
+            );
+        }
+        if quantity == Some("snr_db") && !is_own_results {
+            return doubt("an SNR has several definitions".to_owned(), quantity_keys);
+        }
+    }
+    if let Some((_, other)) = axes
+        .iter()
+        .find(|(_, name)| *name != quantity.unwrap_or(parameter))
+    {
+        let cause = match quantity {
+            Some(quantity) => format!("its {quantity} may not be the figure's {other}"),
+            None => format!("its values could be {parameter} or {other}"),
+        };
+        let has_kinds = axes.iter().any(|(other, _)| *other != kind);
+        return doubt(
+            cause,
+            if has_kinds {
+                channel_keys
+            } else {
+                quantity_keys
+            },
+        );
+    }
+    if overlay.channel.is_some() {
+        return None;
+    }
+    if let Some((other, _)) = axes.iter().find(|(other, _)| *other != kind) {
+        return doubt(
+            format!("its channel could be `{kind}` or `{other}`"),
+            channel_keys,
+        );
+    }
+    let curve = curve?;
+    if let Some(NamedChannel::Foreign(word)) = &curve.channel {
+        return doubt(
+            format!(
+                "its file mentions {}, so its channel may not be `{kind}`",
+                quote(word)
+            ),
+            channel_keys,
+        );
+    }
+    if curve.heading.to_lowercase().contains("crossover") && kind != "bsc" {
+        return doubt(
+            format!("a crossover probability could be that of `bsc` or of `{kind}`"),
+            channel_keys,
+        );
+    }
+    None
 }
 
 fn wanted(fields: &Fields) -> Result<Wanted> {
@@ -118,12 +285,16 @@ fn wanted(fields: &Fields) -> Result<Wanted> {
     for (column, value) in fields.optional("where", Node::entries)?.unwrap_or_default() {
         wanted.rows.push((column.name()?, value.name()?));
     }
+    wanted.table = fields.optional(
+        "table",
+        |node| Ok(node.count(1..=u32::MAX.into())? as usize),
+    )?;
     Ok(wanted)
 }
 
 /// A curve that is written in the manifest.
 fn listed(fields: &Fields, x: Vec<f64>) -> Result<Overlay> {
-    fields.forbid(&["columns", "where"], "without `file`")?;
+    fields.forbid(&["columns", "where", "table"], "without `file`")?;
     let rates = |node: &Node| {
         let rates: Vec<f64> = node
             .list()?

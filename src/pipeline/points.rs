@@ -157,7 +157,7 @@ impl Engine<'_> {
                 ..Limits::default()
             },
         };
-        Ok(Point {
+        let mut point = Point {
             simulation: spec.name.clone(),
             sweep: spec.sweep.clone(),
             series: spec.series.clone(),
@@ -165,10 +165,16 @@ impl Engine<'_> {
             channel: ChannelResult::new(spec.family, &setting.values),
             decoder: spec.iterations,
             stop: spec.stop,
+            target_ber: None,
+            target_fer: None,
             limits,
             threshold,
             users,
-        })
+        };
+        if let Some(target) = experiment.target_of(spec) {
+            point.set_target(target);
+        }
+        Ok(point)
     }
 
     /// Sets each user beside what theory allows it, and gives the limits of the whole point.

@@ -1,21 +1,20 @@
 //! The tables of a report's points.
 
 use super::table::{Table, fixed, optional, scientific};
-use crate::results::{Comparison, Point, Results, Standing, USUAL_LIMIT_FER, User};
-use nltc_core::numeric::significant;
-use nltc_core::simulate::Target;
+use crate::results::{Comparison, Point, Results, USUAL_LIMIT_FER, User, Yardstick};
+use nltc_core::channel::Sharing;
+use nltc_core::numeric::{decimals, significant};
 
-/// One line for each user at each point, for a terminal.
+/// One line for each user at each point, for a terminal. Error rates are as measured, beside their
+/// counts: an upper bound in place of a 0 would make a clean point look worse than a failing one.
 pub(crate) fn overview(results: &Results) -> Table {
     let mut rows = Vec::new();
     for point in &results.points {
         for (number, user) in (1..).zip(&point.users) {
-            let rate = |rate: f64, upper: f64| {
-                if rate > 0.0 {
-                    scientific(rate)
-                } else {
-                    format!("< {upper:.1e}")
-                }
+            let role = if point.threshold.is_some() {
+                " (threshold)"
+            } else {
+                ""
             };
             rows.push(vec![
                 point.simulation.clone(),
@@ -23,74 +22,38 @@ pub(crate) fn overview(results: &Results) -> Table {
                     (point.users.len() > 1).then_some(number),
                     |number: usize| number.to_string(),
                 ),
-                channel(point),
+                format!("{}, {}", point.channel.kind, point.setting()),
                 fixed(user.rate),
-                optional(
-                    if number == 1 {
-                        results.shortfall(point).gap
-                    } else {
-                        user.gap
-                    },
-                    fixed,
-                ),
-                rate(user.fer, user.fer_upper),
-                rate(user.ber, user.ber_upper),
+                optional(user.gap, fixed),
+                format!("{}/{}", user.frame_errors, user.frames),
+                scientific(user.fer),
+                scientific(user.ber),
                 format!("{:.1}", user.mean_iterations),
-                optional(point.threshold.as_ref(), |found| {
-                    format!(
-                        "{}, {}",
-                        found.target(),
-                        if found.confirmed {
-                            "confirmed"
-                        } else {
-                            "not confirmed"
-                        }
-                    )
-                }),
+                format!(
+                    "{}: {}{role}",
+                    point.target(),
+                    point.standing_of(user).name()
+                ),
             ]);
         }
     }
-    Table::new(
-        "",
-        &[
-            "Simulation",
-            ">User",
-            "Channel",
-            ">Rate",
-            ">Gap",
-            ">FER",
-            ">BER",
-            ">Iterations",
-            "Threshold for",
-        ],
-        rows,
-    )
-    .without_empty_columns()
-}
-
-fn channel(point: &Point) -> String {
-    format!("{}, {}", point.channel.kind, point.setting())
-}
-
-fn verdict(point: &Point, usual: f64) -> String {
-    let word = match point.standing(usual) {
-        Standing::Shown => "shown",
-        Standing::Observed => "observed",
-        Standing::Untested => "too few frames",
-        Standing::Missed => "not met",
-    };
-    if point.target(usual) == Target::Ber(usual) {
-        word.to_owned()
-    } else {
-        format!("{word} ({})", point.target(usual))
-    }
+    let headings = [
+        "Simulation",
+        ">User",
+        "Channel",
+        ">Rate",
+        ">Gap",
+        ">Wrong frames",
+        ">FER",
+        ">BER",
+        ">Iterations",
+        "Target",
+    ];
+    Table::new("", &headings, rows).without_empty_columns()
 }
 
 pub(super) fn gaps(results: &Results) -> Table {
-    let has_given_density = results
-        .points
-        .iter()
-        .any(|point| results.shortfall(point).is_at_density);
+    let has_costly_density = results.points.iter().any(Point::has_costly_density);
     let row = |(number, point): (usize, &Point)| {
         let each = |value: fn(&User) -> Option<f64>| {
             let mut values: Vec<String> = point.users.iter().filter_map(value).map(fixed).collect();
@@ -99,40 +62,32 @@ pub(super) fn gaps(results: &Results) -> Table {
             }
             values.join(", ")
         };
-        let shortfall = results.shortfall(point);
-        let limit = if shortfall.is_at_density {
-            "the limit at its density"
-        } else {
-            "capacity"
-        };
+        let in_decibels = |gap: f64| format!("{gap:.2}");
+        let as_share = |efficiency: f64| decimals(efficiency, 3);
+        let at_density = Some(point.shortfall(Yardstick::Density))
+            .filter(|_| has_costly_density && point.family().sharing() == Sharing::Alone);
         vec![
             number.to_string(),
             point.simulation.clone(),
             point.channel.kind.clone(),
             point.setting(),
             each(|user| Some(user.rate)),
-            if shortfall.is_at_density {
-                optional(shortfall.gap, fixed)
-            } else {
-                each(|user| user.gap)
-            },
-            optional(shortfall.gap_db, |gap| format!("{gap:.2}")),
-            optional(shortfall.gap.filter(|_| has_given_density), |_| {
-                limit.to_owned()
-            }),
+            each(|user| user.gap),
+            optional(point.users[0].gap_db, in_decibels),
             optional(
                 (point.family().is_or()).then_some(point.limits.sum_rate),
                 fixed,
             ),
             optional(point.limits.boundary_distance, fixed),
             optional(point.limits.time_sharing_ratio, fixed),
-            optional(shortfall.efficiency, |efficiency| {
-                format!("{efficiency:.3}")
-            }),
-            verdict(point, results.target_ber),
+            optional(point.limits.efficiency, as_share),
+            optional(at_density.and_then(|own| own.gap), fixed),
+            optional(at_density.and_then(|own| own.gap_db), in_decibels),
+            optional(at_density.and_then(|own| own.efficiency), as_share),
+            point.target().to_string(),
+            point.standing().name().to_owned(),
         ]
     };
-    let target = format!("BER < {:e}", results.target_ber);
     let headings = [
         ">Point",
         "Simulation",
@@ -141,17 +96,25 @@ pub(super) fn gaps(results: &Results) -> Table {
         ">Rate",
         ">Gap",
         ">Gap (dB)",
-        "Measured from",
         ">Sum rate",
         ">To boundary",
         ">Over time sharing",
         ">Efficiency",
-        &target,
+        ">Gap at its density",
+        ">Gap at its density (dB)",
+        ">Efficiency at its density",
+        "Target",
+        "Verdict",
     ];
-    let mut note =
-        "Rates and gaps are in bits per channel use. \"Observed\" means that every user's measured BER is below the \
-                    target; \"shown\", that its 95% upper bound is too."
-            .to_owned();
+    let mut note = "Rates and gaps are in bits per channel use. \"Observed\" means that every user's measured error rate \
+                    is below the target; \"shown\", that its 95% upper bound is too."
+        .to_owned();
+    if results.target_is_default {
+        note += " The manifest names no error rate, so the target is the default.";
+    }
+    if has_costly_density {
+        note += " A figure at a code's density is measured from the mutual information there, in place of capacity.";
+    }
     if results
         .points
         .iter()
@@ -168,11 +131,7 @@ pub(super) fn gaps(results: &Results) -> Table {
         note += " nltc knows no limit for a custom channel.";
     }
     Table::new(
-        if has_given_density {
-            "Gaps to the limits"
-        } else {
-            "Gaps to capacity"
-        },
+        "Gaps to capacity",
         &headings,
         (1..).zip(&results.points).map(row),
     )
@@ -180,18 +139,19 @@ pub(super) fn gaps(results: &Results) -> Table {
 }
 
 pub(super) fn limits(results: &Results) -> Table {
+    let has_costly_density = results.points.iter().any(Point::has_costly_density);
     let mut rows = Vec::new();
     for (number, point) in (1..)
         .zip(&results.points)
         .filter(|(_, point)| point.users[0].capacity.is_some())
     {
-        let is_at_density = results.shortfall(point).is_at_density;
         // An OR channel's users are alike, and there may be hundreds.
         let users = point
             .users
             .iter()
             .take(if point.family().is_or() { 1 } else { 2 });
         rows.extend((1..).zip(users).map(|(index, user): (usize, _)| {
+            let at_density = user.at_density.filter(|_| has_costly_density);
             vec![
                 format!("{number}"),
                 optional((point.users.len() > 1).then_some(index), |index| {
@@ -199,14 +159,8 @@ pub(super) fn limits(results: &Results) -> Table {
                 }),
                 user.code.clone(),
                 fixed(user.rate),
-                optional(
-                    if is_at_density {
-                        user.at_density.map(|own| own.finite_length_rate)
-                    } else {
-                        user.finite_length_rate
-                    },
-                    fixed,
-                ),
+                optional(at_density, |own| fixed(own.finite_length_rate)),
+                optional(user.finite_length_rate, fixed),
                 optional(user.information, fixed),
                 optional(user.capacity, fixed),
             ]
@@ -217,6 +171,7 @@ pub(super) fn limits(results: &Results) -> Table {
         ">User",
         "Code",
         ">Rate",
+        ">Finite-length limit at its density",
         ">Finite-length limit",
         ">Limit at its density",
         ">Capacity",
@@ -360,12 +315,22 @@ pub(super) fn comparisons(results: &Results) -> Table {
             quantity,
             theirs,
             optional(comparison.value, ours),
+            optional(results.point_resting_on_target(comparison), |point| {
+                format!("{}: {}", point.target(), point.standing().name())
+            }),
             comparison.source.clone(),
         ]
     };
     Table::new(
         "Beside published values",
-        &["Subject", "Quantity", ">Published", ">nltc", "Source"],
+        &[
+            "Subject",
+            "Quantity",
+            ">Published",
+            ">nltc",
+            "Target",
+            "Source",
+        ],
         results.comparisons.iter().map(row),
     )
 }

@@ -6,7 +6,7 @@ use super::findings::Opening;
 use super::point_tables::{comparisons, errors, gaps, limits, thresholds};
 use super::rival_tables;
 use super::table::Table;
-use crate::results::{CodeResult, Results};
+use crate::results::{CodeResult, Refusal, Results};
 use serde::Serialize;
 
 /// Everything that a report's templates are given.
@@ -16,6 +16,8 @@ pub(super) struct Context<'a> {
     title: &'a str,
     paragraphs: Vec<&'a str>,
     summary: String,
+    /// A sentence for each code that could not be built.
+    refusals: Vec<String>,
     /// What else was found, and then the caveat, for a template that lists them.
     findings: Vec<String>,
     second: Option<String>,
@@ -37,6 +39,15 @@ struct CodeSection<'a> {
     facts: Vec<String>,
     figure: Option<&'a Drawn>,
     tables: Vec<Table>,
+}
+
+fn refusal(Refusal { code, reason }: &Refusal) -> String {
+    let words: Vec<&str> = reason.split_whitespace().collect();
+    let reason = words.join(" ");
+    format!(
+        "Code “{code}” could not be built, so it was not simulated: {}.",
+        reason.trim_end_matches('.')
+    )
 }
 
 pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context<'a> {
@@ -78,6 +89,7 @@ pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context
             .cloned()
             .collect(),
         summary: opening.summary,
+        refusals: results.refused.iter().map(refusal).collect(),
         second: opening.second,
         caveat: opening.caveat,
         findings_table: opening.table,

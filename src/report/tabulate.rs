@@ -44,7 +44,7 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
     let parameter = |name| {
         (
             name,
-            Cells::Numbers(rows.iter().map(|row| row.0.channel.value(name)).collect()),
+            Cells::Numbers(rows.iter().map(|row| row.0.value_or_snr(name)).collect()),
         )
     };
     let mut columns = vec![

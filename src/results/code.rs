@@ -25,7 +25,7 @@ pub(crate) struct CodeResult {
     pub rate: f64,
     pub ones_density: f64,
     pub target_density: Option<f64>,
-    /// Whether the user chose the density, so that the code is judged against the limit there.
+    /// Whether the user chose the density.
     #[serde(default)]
     pub density_is_given: bool,
     /// Whether its labels are parities of the state and the input. False in earlier results.

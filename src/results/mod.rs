@@ -6,6 +6,7 @@ mod figures;
 mod point;
 mod published;
 mod rivals;
+mod yardstick;
 
 pub(crate) use changes::{Change, changes};
 pub(crate) use code::{
@@ -17,15 +18,18 @@ pub(crate) use point::{
 };
 pub(crate) use published::{Comparison, Overlay, Published};
 pub(crate) use rivals::{DuelVerdict, PolarRival, RivalResult, TargetResult};
+pub(crate) use yardstick::{NOTABLE_SHARE, Shortfall, Yardstick};
 
 use crate::formats::escape::Slugs;
-use nltc_core::channel::Sharing;
 use nltc_core::error::{Error, Result, ensure};
+use nltc_core::simulate::Target;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// The format that is written. Every earlier one is read.
-pub(crate) const RESULTS_FORMAT: u64 = 3;
+pub(crate) const RESULTS_FORMAT: u64 = 4;
+/// The target of a manifest that names no error rate at all.
+const USUAL_TARGET_BER: f64 = 1e-5;
 pub(crate) const USUAL_LIMIT_FER: f64 = 1e-4;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -39,12 +43,20 @@ pub(crate) struct Results {
     /// The version of each stage's algorithm. Results without them had version 1 of all.
     #[serde(default)]
     pub algorithms: BTreeMap<String, u32>,
-    pub target_ber: f64,
+    /// The manifest's own, or the usual one if it names no error rate. Each point has the target
+    /// that it is judged by.
+    pub target_ber: Option<f64>,
+    /// Whether that is the usual one.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub target_is_default: bool,
     /// Absent in earlier results.
     pub limit_fer: Option<f64>,
     /// Present if the manifest gave one.
     pub flicker_window: Option<usize>,
     pub codes: Vec<CodeResult>,
+    /// The codes that could not be built. They are not among `codes`, and have no points.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub refused: Vec<Refusal>,
     pub points: Vec<Point>,
     pub comparisons: Vec<Comparison>,
     pub overlays: Vec<Overlay>,
@@ -52,13 +64,12 @@ pub(crate) struct Results {
     pub figures: FigureSettings,
 }
 
-/// A code's distance from capacity, or if its density was given, from the limit at that density.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shortfall {
-    pub gap: Option<f64>,
-    pub efficiency: Option<f64>,
-    pub gap_db: Option<f64>,
-    pub is_at_density: bool,
+/// A code whose design failed, so that the run went on without it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Refusal {
+    pub code: String,
+    /// The cause, and any fix after it.
+    pub reason: String,
 }
 
 impl Results {
@@ -71,7 +82,17 @@ impl Results {
             )
         };
         check_format(bytes, origin)?;
-        let results: Self = serde_json::from_slice(bytes).map_err(unreadable)?;
+        let mut results: Self = serde_json::from_slice(bytes).map_err(unreadable)?;
+        // Up to format 3, one BER served every point but a threshold's.
+        let shared_target = Target::Ber(results.target_ber.unwrap_or(USUAL_TARGET_BER));
+        for point in results
+            .points
+            .iter_mut()
+            .filter(|point| !point.has_target())
+        {
+            let searched = point.threshold.as_ref().map(ThresholdResult::target);
+            point.set_target(searched.unwrap_or(shared_target));
+        }
         let sound = |point: &Point| {
             let counted = |user: &User| user.frames > 0 && user.frame_errors <= user.frames;
             point.channel.family().is_some()
@@ -99,32 +120,20 @@ impl Results {
         is_optical || only_designs || self.flicker_window.is_some()
     }
 
-    /// How a point's first user stands against the limit that it could have reached.
-    pub fn shortfall(&self, point: &Point) -> Shortfall {
-        let user = &point.users[0];
-        let is_held = point.family().sharing() == Sharing::Alone
-            && self
-                .code(&user.code)
-                .is_some_and(|code| code.density_is_given);
-        match user.at_density.filter(|_| is_held) {
-            Some(AtDensity {
-                gap,
-                efficiency,
-                gap_db,
-                ..
-            }) => Shortfall {
-                gap: Some(gap),
-                efficiency,
-                gap_db,
-                is_at_density: true,
-            },
-            None => Shortfall {
-                gap: user.gap,
-                efficiency: point.limits.efficiency,
-                gap_db: user.gap_db,
-                is_at_density: false,
-            },
-        }
+    /// The point behind a comparison whose quantity is an achievement only if that point reaches
+    /// its target.
+    pub fn point_resting_on_target(&self, comparison: &Comparison) -> Option<&Point> {
+        let rests = ["gap", "efficiency", "sum_rate", "threshold"].contains(&&*comparison.quantity);
+        self.points.get(comparison.point?).filter(|_| rests)
+    }
+
+    /// A point's number in the tables.
+    pub fn number_of(&self, point: &Point) -> usize {
+        let before = self
+            .points
+            .iter()
+            .take_while(|other| !std::ptr::eq(*other, point));
+        before.count() + 1
     }
 
     /// `elsewhere` is given the code file's name, and says where it is if the report is not to
@@ -167,7 +176,16 @@ impl Results {
     }
 
     /// `index` is the point's place within its simulation. Published values are user 1's.
-    pub fn add_point(&mut self, point: Point, published: &Published, index: usize) {
+    pub fn add_point(&mut self, mut point: Point, published: &Published, index: usize) {
+        if !point.has_target() {
+            if let Some(fer) = self.designed_fer(&point.users[0].code) {
+                point.set_target(Target::Fer(fer));
+            } else {
+                point.set_target(Target::Ber(USUAL_TARGET_BER));
+                self.target_ber = Some(USUAL_TARGET_BER);
+                self.target_is_default = true;
+            }
+        }
         let user = &point.users[0];
         self.compare(
             &point.label(),
@@ -186,6 +204,12 @@ impl Results {
             },
         );
         self.points.push(point);
+    }
+
+    /// The FER that this code was designed for, or failing that, the first that any code was.
+    fn designed_fer(&self, code: &str) -> Option<f64> {
+        let mut codes = self.code(code).into_iter().chain(&self.codes);
+        codes.find_map(|code| Some(code.target.as_ref()?.fer))
     }
 
     fn compare(

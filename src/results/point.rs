@@ -21,6 +21,9 @@ pub(crate) struct Point {
     pub channel: ChannelResult,
     pub decoder: Iterations,
     pub stop: StopRule,
+    /// What it is judged by. One of the two is set.
+    pub target_ber: Option<f64>,
+    pub target_fer: Option<f64>,
     #[serde(flatten)]
     pub limits: Limits,
     pub threshold: Option<ThresholdResult>,
@@ -140,6 +143,18 @@ pub(crate) struct AtDensity {
     pub finite_length_rate: f64,
 }
 
+impl Standing {
+    /// As a table has it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Shown => "shown",
+            Self::Observed => "observed",
+            Self::Untested => "too few frames",
+            Self::Missed => "not met",
+        }
+    }
+}
+
 impl ChannelResult {
     pub fn new(family: Family, values: &[f64]) -> Self {
         let number = |value: f64| {
@@ -228,25 +243,62 @@ impl Point {
         format!("{} at {}", self.simulation, self.setting())
     }
 
-    /// The weakest user's standing, against a threshold search's own target or else the BER
-    /// `usual`.
-    pub fn standing(&self, usual: f64) -> Standing {
-        self.users
-            .iter()
-            .map(|user| user.standing(self.target(usual)))
-            .min()
-            .unwrap_or(Standing::Missed)
+    /// The weakest user's standing.
+    pub fn standing(&self) -> Standing {
+        let standings = self.users.iter().map(|user| self.standing_of(user));
+        standings.min().unwrap_or(Standing::Missed)
     }
 
-    /// Whether every user was at least observed to meet the target.
-    pub fn meets(&self, usual: f64) -> bool {
-        self.standing(usual) >= Standing::Observed
+    /// One user's standing. A threshold is shown only if its search confirmed it, since the search
+    /// allows for its several attempts.
+    pub fn standing_of(&self, user: &User) -> Standing {
+        let standing = user.standing(self.target());
+        match &self.threshold {
+            Some(found) if !found.confirmed => standing.min(Standing::Observed),
+            _ => standing,
+        }
     }
 
-    pub fn target(&self, usual: f64) -> Target {
-        self.threshold
-            .as_ref()
-            .map_or(Target::Ber(usual), ThresholdResult::target)
+    /// Whether every user's measured rate is below the target, in frames enough to test it. Only a
+    /// point whose standing is `Shown` may be said to meet the target.
+    pub fn reaches_target(&self) -> bool {
+        self.standing() >= Standing::Observed
+    }
+
+    pub fn target(&self) -> Target {
+        self.target_fer.map_or(
+            Target::Ber(self.target_ber.unwrap_or_default()),
+            Target::Fer,
+        )
+    }
+
+    pub(super) fn has_target(&self) -> bool {
+        self.target_ber.or(self.target_fer).is_some()
+    }
+
+    pub fn set_target(&mut self, target: Target) {
+        (self.target_ber, self.target_fer) = match target {
+            Target::Ber(ber) => (Some(ber), None),
+            Target::Fer(fer) => (None, Some(fer)),
+        };
+    }
+
+    /// The highest of its users' measured rates, of the kind that its target is about.
+    pub fn worst_rate(&self) -> f64 {
+        let rates = self.users.iter().map(|user| user.error_rate(self.target()));
+        rates.fold(0.0, f64::max)
+    }
+
+    /// A parameter of its channel, or an SNR that follows from those and the code.
+    pub fn value_or_snr(&self, name: &str) -> Option<f64> {
+        let implied = || {
+            let signal = self.users[0].signal();
+            let family = Some(self.family()).filter(|family| family.custom().is_none())?;
+            let channel = family.at(&self.values(), signal).ok()?.single()?;
+            // Rounding gives the value that one would type.
+            Some((channel.snr_db(name, signal)? * 1e9).round() / 1e9 + 0.0)
+        };
+        self.channel.value(name).or_else(implied)
     }
 
     /// The parameter that a threshold search moved.

@@ -33,6 +33,15 @@ pub(crate) struct Overlay {
     pub quantity: Option<String>,
     /// The kind of channel, if known.
     pub channel: Option<String>,
+    /// Whether it is only a guess that `x` is the axis of the figures that it fits, on their
+    /// channel. Such a curve is drawn, but no verdict rests on it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub axis_is_assumed: bool,
+    /// Its code's data bits and rate, if known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub info_bits: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rate: Option<f64>,
     pub x: Vec<f64>,
     pub fer: Vec<f64>,
     pub ber: Vec<f64>,

@@ -173,7 +173,7 @@ fn a_run_and_its_report_begin_with_the_answer() {
     assert_has(
         report.lines().nth(2).unwrap(),
         &[
-            "Code “c” meets BER &lt; 1e-3",
+            "Code “c” had no errors in 500 frames",
             "p = 0.08, 0.2645 bit from capacity",
         ],
     );

@@ -1,20 +1,16 @@
 //! Operating points under their channel's capacity.
 
-use super::limits::{NOTABLE_SHARE, Slice, given_density, spaced};
+use super::limits::{Slice, spaced};
 use super::{Axis, Figure, Line, Numbered, RATE, Series, chosen, extent, grouped};
-use crate::results::{Point, Results};
+use crate::results::{NOTABLE_SHARE, Point};
 use nltc_core::channel::{Channel, Family, Signal, Unit};
+use nltc_core::numeric::decimals;
 
 /// More limits at given densities than this would hide the points.
 const MOST_DENSITIES: usize = 4;
 
 /// The height from a point to its curve is the gap in the tables.
-pub(super) fn figure(
-    results: &Results,
-    slice: &Slice,
-    groups: &[Vec<Numbered>],
-    has_numbers: bool,
-) -> Option<Figure> {
+pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool) -> Option<Figure> {
     // One Eb/N0 is another channel at each rate, so against it that height would be no gap at all.
     let is_per_bit = slice.parameter().name == "ebn0_db";
     let axis = if is_per_bit {
@@ -37,7 +33,7 @@ pub(super) fn figure(
             rate,
         ]
     };
-    let mut points = chosen::series(results, groups, Line::None, place);
+    let mut points = chosen::series(groups, Line::None, place);
     for mark in points.iter_mut().flat_map(|series| &mut series.marks) {
         mark.is_numbered = has_numbers;
     }
@@ -72,7 +68,7 @@ pub(super) fn figure(
     let given = groups
         .iter()
         .flatten()
-        .map(|(_, point)| given_density(results, point));
+        .map(|(_, point)| point.held_density());
     // Where a density was free, the linear codes' is the one to compare with.
     let densities = grouped(given.map(|density| density.unwrap_or(0.5)), |density| {
         (100.0 * density).round()
@@ -85,7 +81,7 @@ pub(super) fn figure(
         .filter(|_| densities.len() <= MOST_DENSITIES)
     {
         let limit = curve(
-            format!("Limit at ones density {:.2}", alike[0]),
+            format!("Limit at ones density {}", decimals(alike[0], 2)),
             line,
             Some(alike[0]),
         );

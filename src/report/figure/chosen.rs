@@ -1,14 +1,13 @@
 //! The points that stand for each code on a figure.
 
-use super::{Line, Mark, Series, below, grouped};
-use crate::results::{Point, Results};
+use super::{Line, Mark, Marker, Series, below, grouped};
+use crate::results::{Point, Standing};
 
 /// A point, and its number in the tables.
 pub(in crate::report) type Numbered<'a> = (usize, &'a Point);
 
-/// Of points that meet their targets, each code's worst channel, by series and in order of rate.
+/// Of points that reach their targets, each code's worst channel, by series and in order of rate.
 pub(in crate::report) fn worst_channels<'a>(
-    results: &Results,
     mut points: Vec<Numbered<'a>>,
 ) -> Vec<Vec<Numbered<'a>>> {
     // A waterfall's few frames make no operating point, where the manifest names better ones.
@@ -16,9 +15,7 @@ pub(in crate::report) fn worst_channels<'a>(
         points.retain(|(_, point)| point.series.is_some());
     }
     let mut all = Vec::new();
-    for (_, points) in grouped(points, |(_, point)| {
-        (point.series.clone(), point.target(results.target_ber))
-    }) {
+    for (_, points) in grouped(points, |(_, point)| (point.series.clone(), point.target())) {
         let by_code = grouped(points, |(_, point)| point.users[0].code.clone());
         let mut best: Vec<Numbered> = by_code
             .into_iter()
@@ -36,7 +33,6 @@ pub(in crate::report) fn worst_channels<'a>(
 
 /// A series for each of `groups`, with each point at `place`.
 pub(super) fn series(
-    results: &Results,
     groups: &[Vec<Numbered>],
     line: Line,
     place: impl Fn(&Point) -> [f64; 2],
@@ -46,7 +42,7 @@ pub(super) fn series(
         let name = format!(
             "{}, {}",
             first.series.as_deref().unwrap_or("Codes"),
-            below(first.target(results.target_ber))
+            below(first.target())
         );
         let marks = points
             .iter()
@@ -61,4 +57,36 @@ pub(super) fn series(
         )
     };
     groups.iter().enumerate().map(series).collect()
+}
+
+/// A series for each name and outcome among `points`. A name keeps its colour, and only a point
+/// that reached its target gets a filled marker.
+pub(super) fn by_outcome(
+    points: &[Numbered],
+    unnamed: &str,
+    place: impl Fn(&Point) -> [f64; 2],
+) -> Vec<Series> {
+    let mut all = Vec::new();
+    let named = grouped(points, |(_, point)| {
+        (point.series.as_deref(), point.target())
+    });
+    for (index, ((name, target), points)) in named.into_iter().enumerate() {
+        let outcomes = grouped(points, |(_, point)| {
+            point.standing().min(Standing::Observed)
+        });
+        for (standing, points) in outcomes {
+            let (outcome, marker) = match standing {
+                Standing::Missed => ("target missed".to_owned(), Marker::Cross),
+                Standing::Untested => ("too few frames".to_owned(), Marker::Hollow(index)),
+                Standing::Observed | Standing::Shown => (below(target), Marker::Filled(index)),
+            };
+            let mark = |&&(number, point): &&Numbered| Mark::at(place(point)).numbered(number);
+            let name = format!("{}, {outcome}", name.unwrap_or(unnamed));
+            all.push(Series {
+                marker: Some(marker),
+                ..Series::points(name, Line::None, index, points.iter().map(mark).collect())
+            });
+        }
+    }
+    all
 }

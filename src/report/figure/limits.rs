@@ -1,12 +1,8 @@
 //! What theory allows along one parameter of a point's channel.
 
-use crate::results::{Point, Results};
+use crate::results::Point;
 use nltc_core::channel::{Channel, Family, Medium, Parameter, Signal};
 use nltc_core::numeric::significant;
-
-/// A limit at the density sent is worth drawing where that density carries less than this share of
-/// capacity.
-pub(super) const NOTABLE_SHARE: f64 = 0.97;
 
 /// A family of channels with all parameters but one held.
 #[derive(Clone, Debug, PartialEq)]
@@ -136,12 +132,12 @@ impl Size {
     }
 }
 
-/// The density that a point's code is held to, if the user gave one.
-pub(super) fn given_density(results: &Results, point: &Point) -> Option<f64> {
-    results
-        .shortfall(point)
-        .is_at_density
-        .then(|| point.users[0].ones_density)
+/// The density that all these points' codes are held to, if they share one.
+pub(super) fn shared_density(points: &[&Point]) -> Option<f64> {
+    const TOLERANCE: f64 = 0.01;
+    let density = points.first()?.held_density()?;
+    let shares = |point: &&Point| (point.users[0].ones_density - density).abs() < TOLERANCE;
+    points.iter().all(shares).then_some(density)
 }
 
 /// `count` + 1 values from one end to the other.

@@ -1,6 +1,6 @@
 //! Thresholds of several families of codes, against their rate or their length.
 
-use super::limits::{Size, Slice, given_density};
+use super::limits::{Size, Slice, shared_density};
 use super::{Axis, Figure, Line, Mark, RATE, Series, extent, grouped};
 use crate::results::{Point, Results};
 use nltc_core::simulate::Target;
@@ -45,10 +45,10 @@ impl<'a> Map<'a> {
             .collect()
     }
 
-    /// Whether two points searched one kind of channel, along one parameter, for one target.
+    /// Whether two points searched the same channels for one target.
     pub fn are_alike(a: &Point, b: &Point) -> bool {
-        let searched = |point: &Point| point.searched().map(|parameter| parameter.name);
-        a.family() == b.family() && searched(a) == searched(b) && a.target(0.0) == b.target(0.0)
+        let searched = |point: &Point| Some(Slice::through(point, point.searched()?));
+        searched(a) == searched(b) && a.target() == b.target()
     }
 
     /// The name of a point's line.
@@ -75,14 +75,14 @@ impl<'a> Map<'a> {
     fn figure(&self, results: &Results) -> Option<Figure> {
         let first = self.points[0].1;
         let parameter = first.searched()?;
-        let target = first.target(results.target_ber);
+        let target = first.target();
         let mut points = self.points.clone();
         points.sort_by(|a, b| self.x(a.1).total_cmp(&self.x(b.1)));
         let mark = |&(number, point): &(usize, &Point)| {
             let found = point
                 .threshold
                 .as_ref()
-                .filter(|_| point.meets(results.target_ber))?;
+                .filter(|_| point.reaches_target())?;
             let ends = found.passes_at.zip(found.fails_at);
             Some(Mark {
                 interval: ends.and_then(|ends| extent(<[f64; 2]>::from(ends))),
@@ -110,11 +110,13 @@ impl<'a> Map<'a> {
         } else {
             results.limit_fer?
         };
+        let all: Vec<&Point> = points.iter().map(|(_, point)| *point).collect();
+        let density = shared_density(&all);
         let limit = |(_, point): &(usize, &Point)| {
             let size = Size {
                 rate: point.rate(),
                 length: point.users[0].codeword_bits(),
-                density: given_density(results, point),
+                density,
             };
             Some([
                 self.x(point),
@@ -133,8 +135,9 @@ impl<'a> Map<'a> {
         Some(Figure {
             name: self.figure_name(),
             caption: format!(
-                "The worst channel that meets {target}, and the normal approximation to the limit at each size. A bar \
-                 joins the channels that were shown at 95% to meet the target and to miss it."
+                "The worst channel on which {target} was observed, and the normal approximation to the limit at each \
+                 size, for a FER of {fer:e}. A bar joins the channels that were shown at 95% to meet the target and \
+                 to miss it."
             ),
             x: if self.is_against_rate {
                 Axis::fitted(RATE)

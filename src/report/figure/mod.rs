@@ -27,7 +27,7 @@ pub(super) use limits::Slice;
 
 use crate::formats::escape::Slugs;
 use crate::formats::{escape, export};
-use crate::results::{FigureFormat, Results, Standing};
+use crate::results::{FigureFormat, Results};
 use axis::Axis;
 use layout::{FigureLayout, Medium};
 pub(super) use map::Map;
@@ -80,6 +80,8 @@ enum Marker {
     Hollow(usize),
     /// Around another series' marker.
     Ring,
+    /// A point that missed its target, and nothing else.
+    Cross,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -351,15 +353,6 @@ pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> 
         .into_iter()
         .map(|value| [value; 2])
         .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
-}
-
-/// How points fared, for legends.
-fn outcome(standing: Standing, target: Target) -> String {
-    match standing {
-        Standing::Missed => "target missed".to_owned(),
-        Standing::Untested => "too few frames".to_owned(),
-        Standing::Observed | Standing::Shown => below(target),
-    }
 }
 
 /// A target, for legends.

@@ -1,7 +1,8 @@
 //! Sum rates on the OR channel.
 
-use super::{Axis, Figure, Line, Mark, Numbered, Series, grouped, outcome};
-use crate::results::{Results, Standing};
+use super::chosen::by_outcome;
+use super::{Axis, Figure, Line, Numbered, Series};
+use crate::results::Results;
 use nltc_core::channel::{or_mac_density, or_mac_sum_rate};
 
 pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
@@ -31,26 +32,10 @@ pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
             [1, most].map(|users| [users as f64, std::f64::consts::LN_2]),
         ),
     ];
-    let groups = grouped(points(), |(_, point)| {
-        (
-            point.standing(results.target_ber).min(Standing::Observed),
-            point.target(results.target_ber),
-            point.series.clone(),
-        )
-    });
-    for (index, ((standing, target, name), points)) in groups.into_iter().enumerate() {
-        let outcome = outcome(standing, target);
-        let mark = |&(number, point): &Numbered| {
-            Mark::at([point.users.len() as f64, point.limits.sum_rate]).numbered(number)
-        };
-        let marks = points.iter().map(mark).collect();
-        series.push(Series::points(
-            format!("{}, {outcome}", name.as_deref().unwrap_or("Codes")),
-            Line::None,
-            index,
-            marks,
-        ));
-    }
+    let points: Vec<Numbered> = points().collect();
+    series.extend(by_outcome(&points, "Codes", |point| {
+        [point.users.len() as f64, point.limits.sum_rate]
+    }));
     Some(Figure {
         name: "sum rate".to_owned(),
         caption: "Sum rate on the OR multiple-access channel, where each user treats the others as noise. Error rates are as observed.".to_owned(),

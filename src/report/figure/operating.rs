@@ -1,9 +1,9 @@
 //! Operating points on one-user channels, and their gaps.
 
 use super::chosen::{Numbered, series, worst_channels};
-use super::limits::{Size, Slice, given_density, spaced};
+use super::limits::{Size, Slice, shared_density, spaced};
 use super::{Axis, Figure, Line, Mark, RATE, Series, capacity, extent, grouped, power};
-use crate::results::{Point, Results, USUAL_LIMIT_FER};
+use crate::results::{Point, Results, USUAL_LIMIT_FER, Yardstick};
 use nltc_core::channel::Sharing;
 
 /// More points than this crowd along the capacity curve, and are numbered only in the gap figure.
@@ -11,7 +11,7 @@ const MOST_NUMBERS: usize = 12;
 /// A channel whose held parameters take more values than this is left to its waterfalls.
 const MOST_SLICES: usize = 4;
 
-/// The one-user points that meet their targets, by the line through their channels. It runs along
+/// The one-user points that reach their targets, by the line through their channels. It runs along
 /// the parameter that was searched, or else the one that takes the most values.
 fn slices(results: &Results) -> Vec<(Slice, Vec<Numbered<'_>>)> {
     // A sweep has figures of its own.
@@ -38,7 +38,7 @@ fn slices(results: &Results) -> Vec<(Slice, Vec<Numbered<'_>>)> {
         let passing = points
             .iter()
             .copied()
-            .filter(|(_, point)| point.meets(results.target_ber));
+            .filter(|(_, point)| point.reaches_target());
         let slices = grouped(passing, |(_, point)| Slice::through(point, parameter));
         if slices.len() <= MOST_SLICES {
             all.extend(slices);
@@ -50,13 +50,13 @@ fn slices(results: &Results) -> Vec<(Slice, Vec<Numbered<'_>>)> {
 pub(super) fn operating_points(results: &Results) -> Vec<Figure> {
     let mut figures = Vec::new();
     for (slice, points) in slices(results) {
-        let groups = worst_channels(results, points);
+        let groups = worst_channels(points);
         let gap = groups
             .iter()
             .any(|points| points.len() >= 3)
             .then(|| gap_figure(results, &slice, &groups));
         let is_crowded = gap.is_some() && groups.iter().map(Vec::len).sum::<usize>() > MOST_NUMBERS;
-        figures.extend(capacity::figure(results, &slice, &groups, !is_crowded));
+        figures.extend(capacity::figure(&slice, &groups, !is_crowded));
         figures.extend(gap);
     }
     figures
@@ -64,12 +64,6 @@ pub(super) fn operating_points(results: &Results) -> Vec<Figure> {
 
 fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Figure {
     let family = slice.family;
-    let mut series = series(results, groups, Line::Solid, |point| {
-        [
-            point.users[0].rate,
-            results.shortfall(point).gap.unwrap_or_default(),
-        ]
-    });
     let gaps = results
         .comparisons
         .iter()
@@ -83,7 +77,21 @@ fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Fig
                 .filter(|point| point.family() == family)?,
         ))
     });
-    for (source, gaps) in grouped(published, |(gap, _)| gap.source.clone()) {
+    let published = grouped(published, |(gap, _)| gap.source.clone());
+    let points: Vec<&Point> = groups.iter().flatten().map(|(_, point)| *point).collect();
+    // Published gaps are to capacity.
+    let yardstick = if published.is_empty() {
+        Yardstick::of(points.iter().copied())
+    } else {
+        Yardstick::Capacity
+    };
+    let mut series = series(groups, Line::Solid, |point| {
+        [
+            point.rate(),
+            point.shortfall(yardstick).gap.unwrap_or_default(),
+        ]
+    });
+    for (source, gaps) in published {
         let mut marks: Vec<Mark> = gaps
             .iter()
             .map(|(gap, point)| Mark::at([point.users[0].rate, gap.published]))
@@ -94,26 +102,12 @@ fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Fig
             ..Series::points(source, Line::Dashed, series.len() + 2, marks)
         });
     }
-    let points: Vec<&Point> = groups.iter().flatten().map(|(_, point)| *point).collect();
-    series.extend(finite_length_limit(results, slice, &points));
-    let held = points
-        .iter()
-        .filter(|point| results.shortfall(point).is_at_density)
-        .count();
-    let limit = if held == points.len() {
-        "the limit"
-    } else {
-        "capacity"
-    };
-    let exception = if held > 0 {
-        " A code whose density was given is measured from the limit at that density."
-    } else {
-        ""
-    };
+    series.extend(finite_length_limit(results, slice, &points, yardstick));
+    let limit = yardstick.name();
     Figure {
         name: format!("gap {}", family.name()),
         caption: format!(
-            "Gap to {limit} on the {}{}, at each code's worst simulated channel where the target was observed.{exception}",
+            "Each code's gap to {limit} on the {}{}, at its worst simulated channel where the target was observed.",
             family.title(),
             slice.held()
         ),
@@ -124,19 +118,22 @@ fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Fig
     }
 }
 
-/// The least gap of any code at each rate, by the normal approximation, if the points share a frame
-/// size.
-fn finite_length_limit(results: &Results, slice: &Slice, points: &[&Point]) -> Option<Series> {
+/// The least gap of any code at each rate, by the normal approximation. The points must share a
+/// frame size, and a density too if they are measured from its limit.
+fn finite_length_limit(
+    results: &Results,
+    slice: &Slice,
+    points: &[&Point],
+    yardstick: Yardstick,
+) -> Option<Series> {
     let bits = points.first()?.users[0].info_bits;
     let fer = results.limit_fer.unwrap_or(USUAL_LIMIT_FER);
-    let density = given_density(results, points[0]);
-    let rounded = |density: Option<f64>| density.map(|density| (50.0 * density).round());
-    let is_alike = |point: &&Point| {
-        point.users[0].info_bits == bits
-            && rounded(given_density(results, point)) == rounded(density)
+    let density = match yardstick {
+        Yardstick::Capacity => None,
+        Yardstick::Density => Some(shared_density(points)?),
     };
     let rates = extent(points.iter().map(|point| point.users[0].rate))
-        .filter(|_| points.iter().all(is_alike))?;
+        .filter(|_| points.iter().all(|point| point.users[0].info_bits == bits))?;
     let gap = |rate: f64| {
         let size = Size {
             rate,

@@ -1,7 +1,8 @@
 //! A broadcast channel's capacity region, with the time-sharing line and the simulated points.
 
-use super::{Axis, Figure, Line, Mark, Series, grouped, outcome};
-use crate::results::{Point, Results, Standing};
+use super::chosen::by_outcome;
+use super::{Axis, Figure, Line, Series, grouped};
+use crate::results::{Point, Results};
 use nltc_core::channel::{Medium, Signal};
 
 /// A sweep over more channels than this is left to its waterfalls.
@@ -15,11 +16,11 @@ pub(super) fn regions(results: &Results) -> Vec<Figure> {
     channels
         .iter()
         .filter(|_| channels.len() <= MAX_REGIONS)
-        .filter_map(|(_, points)| region(points, results.target_ber))
+        .filter_map(|(_, points)| region(points))
         .collect()
 }
 
-fn region(points: &[(usize, &Point)], target: f64) -> Option<Figure> {
+fn region(points: &[(usize, &Point)]) -> Option<Figure> {
     let family = points[0].1.family();
     let values = points[0].1.values();
     let Ok(Medium::Broadcast(channel)) = family.at(&values, Signal::UNCODED) else {
@@ -35,26 +36,11 @@ fn region(points: &[(usize, &Point)], target: f64) -> Option<Figure> {
             [[0.0, second], [first, 0.0]],
         ),
     ];
-    let groups = grouped(points, |(_, point)| {
-        (
-            point.standing(target).min(Standing::Observed),
-            point.target(target),
-            point.series.clone(),
-        )
-    });
-    for (index, ((standing, target, name), points)) in groups.into_iter().enumerate() {
-        let mark = |(number, point): &&(usize, &Point)| {
-            Mark::at([0, 1].map(|user| point.users[user].rate)).numbered(*number)
-        };
-        let name = name.unwrap_or("Superposition codes".to_owned());
-        let name = format!("{name}, {}", outcome(standing, target));
+    let rates = |point: &Point| [0, 1].map(|user| point.users[user].rate);
+    for mut own in by_outcome(points, "Superposition codes", rates) {
         // Colour 1 is the time-sharing line's.
-        series.push(Series::points(
-            name,
-            Line::None,
-            index + usize::from(index > 0),
-            points.iter().map(mark).collect(),
-        ));
+        own.colour = own.colour.map(|colour| colour + usize::from(colour > 0));
+        series.push(own);
     }
     Some(Figure {
         name: format!("region {} {}", values[0], values[1]),

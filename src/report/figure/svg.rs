@@ -271,11 +271,12 @@ impl Canvas<'_> {
             (3, 0.25, [5.6; 2]),
             (10, 0.75, [6.0, 2.6]),
             (3, 0.5, [5.6; 2]),
-            (8, 0.125, [6.4, 2.0]),
+            (8, 0.0, [6.4, 2.4]),
         ];
         let (corners, start, radii) = match marker {
             Marker::Filled(shape) | Marker::Hollow(shape) => SHAPES[shape % SHAPES.len()],
             Marker::Ring => (24, 0.0, [8.5; 2]),
+            Marker::Cross => (4, 0.125, [6.0; 2]),
         };
         let corner = |index: u32| {
             let angle = std::f64::consts::TAU * (start + f64::from(index) / f64::from(corners));
@@ -289,6 +290,9 @@ impl Canvas<'_> {
                 .fill(&outline, WHITE)
                 .and_then(|()| self.stroke(&outline, colour, 1.3)),
             Marker::Ring => self.stroke(&outline, colour, 1.8),
+            Marker::Cross => self
+                .stroke(&[outline[0], outline[2]], colour, 1.3)
+                .and_then(|()| self.stroke(&[outline[1], outline[3]], colour, 1.3)),
         }
     }
 

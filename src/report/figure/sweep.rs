@@ -2,7 +2,7 @@
 
 use super::limits::{Slice, spaced};
 use super::{Axis, Figure, Line, Mark, Marker, RATE, Series, extent, grouped};
-use crate::results::{Point, Results, Shortfall, User};
+use crate::results::{Point, Results, User, Yardstick};
 use nltc_core::channel::Signal;
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -23,11 +23,10 @@ struct Entry<'a> {
     point: &'a Point,
     /// The point's number in the tables.
     number: usize,
-    shortfall: Shortfall,
     /// The user whose code was swept.
     user: usize,
     is_only_point: bool,
-    meets_target: bool,
+    reaches_target: bool,
 }
 
 impl Entry<'_> {
@@ -89,7 +88,7 @@ pub(super) fn figures(results: &Results) -> Vec<Figure> {
     figures
 }
 
-/// A simulation's worst channel that meets the target, or failing that, its best.
+/// A simulation's worst channel that reaches the target, or failing that, its best.
 fn entry<'a>(results: &'a Results, points: &[&'a Point]) -> Option<Entry<'a>> {
     let swept = |user: &User| {
         results
@@ -107,7 +106,7 @@ fn entry<'a>(results: &'a Results, points: &[&'a Point]) -> Option<Entry<'a>> {
     let passing = points
         .iter()
         .copied()
-        .filter(|point| point.meets(results.target_ber))
+        .filter(|point| point.reaches_target())
         .min_by(by_gap);
     let point = passing.or(points.iter().copied().max_by(by_gap))?;
     let values = point
@@ -119,14 +118,10 @@ fn entry<'a>(results: &'a Results, points: &[&'a Point]) -> Option<Entry<'a>> {
     Some(Entry {
         values: values.map(|(key, value)| (&**key, value)).collect(),
         point,
-        number: 1 + results
-            .points
-            .iter()
-            .position(|other| std::ptr::eq(other, point))?,
-        shortfall: results.shortfall(point),
+        number: results.number_of(point),
         user,
         is_only_point: points.len() == 1 && point.threshold.is_none(),
-        meets_target: passing.is_some(),
+        reaches_target: passing.is_some(),
     })
 }
 
@@ -278,7 +273,7 @@ impl View<'_> {
                 .point
                 .threshold
                 .as_ref()
-                .filter(|_| entry.meets_target)?;
+                .filter(|_| entry.reaches_target)?;
             let interval = found
                 .passes_at
                 .zip(found.fails_at)
@@ -297,7 +292,7 @@ impl View<'_> {
         ]
         .concat();
         let caption = format!(
-            "the worst channel that meets {}, and the limit at each code's rate and density. A bar joins the channels \
+            "the worst channel on which {} was observed, and the limit at each code's rate and density. A bar joins the channels \
              that were shown at 95% to meet the target and to miss it; a point without one is only observed.",
             first.target()
         );
@@ -305,10 +300,11 @@ impl View<'_> {
     }
 
     fn gaps(&self) -> Option<Figure> {
+        let yardstick = Yardstick::of(self.entries.iter().map(|entry| entry.point));
         // On a shared channel, a user's own gap is to its bound at the densities sent already.
         let in_bits = |entry: &Entry| {
             if entry.user == 0 {
-                entry.shortfall.gap
+                entry.point.shortfall(yardstick).gap
             } else {
                 entry.user().gap
             }
@@ -316,29 +312,21 @@ impl View<'_> {
         let is_in_db = self
             .entries
             .iter()
-            .all(|entry| entry.shortfall.gap_db.is_some() && !entry.is_only_point);
+            .all(|entry| entry.point.shortfall(yardstick).gap_db.is_some() && !entry.is_only_point);
         let gap = |x: f64, entry: &Entry| {
             let gap = if is_in_db {
-                entry.shortfall.gap_db?
+                entry.point.shortfall(yardstick).gap_db?
             } else {
                 in_bits(entry)?
             };
-            entry.meets_target.then(|| Mark::at([x, gap]))
+            entry.reaches_target.then(|| Mark::at([x, gap]))
         };
-        let is_held = self
-            .entries
-            .iter()
-            .any(|entry| entry.shortfall.is_at_density);
-        let (limit, short) = if is_held {
-            ("the limit at its density", "the limit")
-        } else {
-            ("capacity", "capacity")
-        };
+        let limit = yardstick.name();
         let caption = format!(
             "each code's gap to {limit}, at its worst simulated channel where the target was observed."
         );
         let label = format!(
-            "Gap to {short} ({})",
+            "Gap to {limit} ({})",
             if is_in_db { "dB" } else { "bits per use" }
         );
         self.figure(
@@ -358,8 +346,11 @@ impl View<'_> {
         {
             return None;
         }
-        let rate =
-            |x: f64, entry: &Entry| entry.meets_target.then(|| Mark::at([x, entry.user().rate]));
+        let rate = |x: f64, entry: &Entry| {
+            entry
+                .reaches_target
+                .then(|| Mark::at([x, entry.user().rate]))
+        };
         let limit = |entry: &Entry, rate: f64, densities: &[f64]| {
             let medium = entry
                 .point
@@ -380,7 +371,7 @@ impl View<'_> {
         ]
         .concat();
         let caption = format!(
-            "the rate of each code that was observed to meet the target at {}.",
+            "the rate of each code that had a measured error rate below the target at {}.",
             self.entries[0].point.setting()
         );
         self.figure("rate", caption, Axis::from_zero(RATE), series)

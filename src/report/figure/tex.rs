@@ -172,6 +172,9 @@ fn marker_style(marker: Option<Marker>) -> String {
     let (shape, fill) = match marker {
         None => return "no markers".to_owned(),
         Some(Marker::Ring) => return "mark=o, mark size=4.8pt".to_owned(),
+        Some(Marker::Cross) => {
+            return "mark=x, mark size=3.2pt, mark options={solid, semithick}".to_owned();
+        }
         Some(Marker::Filled(shape)) => (shape, ""),
         Some(Marker::Hollow(shape)) => (shape, ", fill=white"),
     };

@@ -1,10 +1,10 @@
 //! Error rates against the channel.
 
-use super::limits::{NOTABLE_SHARE, Size, Slice, given_density, spaced};
+use super::limits::{Size, Slice, spaced};
 use super::{Axis, Figure, Legend, Line, Mark, Marker, Numbered, Series, extent, grouped};
-use crate::results::{Overlay, Results, User};
+use crate::results::{NOTABLE_SHARE, Overlay, Results, User};
 use nltc_core::channel::{Sharing, Unit};
-use nltc_core::numeric::significant;
+use nltc_core::numeric::{decimals, significant};
 
 /// Probabilities that differ by this factor get a logarithmic axis.
 const WIDE_SPAN: f64 = 30.0;
@@ -19,7 +19,7 @@ struct Curve<'a> {
     points: Vec<(f64, &'a User)>,
     /// Each point's number in the tables.
     numbers: Vec<usize>,
-    given_density: Option<f64>,
+    held_density: Option<f64>,
     /// The parameter's value at which the user's rate meets its capacity.
     limit: Option<f64>,
     /// Where it meets the information at the code's density, if that is notably sooner.
@@ -69,7 +69,6 @@ impl<'a> Curve<'a> {
                         setting.as_deref().unwrap_or_default()
                     );
                     curves.extend(Self::new(
-                        results,
                         name,
                         Slice::through(points[0].1, parameter),
                         &points,
@@ -81,16 +80,9 @@ impl<'a> Curve<'a> {
         curves
     }
 
-    fn new(
-        results: &Results,
-        name: String,
-        slice: Slice,
-        points: &[Numbered<'a>],
-        user: usize,
-    ) -> Option<Self> {
+    fn new(name: String, slice: Slice, points: &[Numbered<'a>], user: usize) -> Option<Self> {
         let first = points[0].1;
         let signal = points[0].1.users.get(user)?.signal();
-        let given_density = given_density(results, first);
         let is_notable = |value: &f64| {
             slice
                 .channel(*value, signal)
@@ -99,10 +91,12 @@ impl<'a> Curve<'a> {
         let density_limit = slice
             .density_limit(user, signal.rate, &first.densities())
             .filter(is_notable);
-        // Capacity is no limit for a code that was not allowed its density.
-        let limit = slice
-            .capacity_limit(first, user)
-            .filter(|_| given_density.and(density_limit).is_none());
+        let is_held = density_limit.is_some()
+            && slice.family.sharing() == Sharing::Alone
+            && first.is_shaped();
+        let held_density = is_held.then_some(signal.density);
+        // Capacity is no limit for a code that is held to another density.
+        let limit = slice.capacity_limit(first, user).filter(|_| !is_held);
         let at = |&(number, point): &Numbered<'a>| {
             Some((
                 number,
@@ -121,7 +115,7 @@ impl<'a> Curve<'a> {
             slice,
             points,
             numbers,
-            given_density,
+            held_density,
             limit,
             density_limit,
         })
@@ -224,11 +218,11 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
         if let Some(source) = overlay.source.as_ref().filter(|_| !marks.is_empty()) {
             caption += &format!(" {}: {source}.", overlay.name);
         }
-        if overlay.quantity.as_deref() == Some("snr_db")
-            && parameter.name == "ebn0_db"
-            && !marks.is_empty()
-        {
-            caption += &format!(" The SNR of {} is taken to be Eb/N0.", overlay.name);
+        if overlay.axis_is_assumed && !marks.is_empty() {
+            caption += &format!(
+                " It is only assumed that {} is a curve against {} on this channel.",
+                overlay.name, parameter.name
+            );
         }
         series.push(Series {
             colour: None,
@@ -251,7 +245,11 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
     if let Quantity::Fer = quantity {
         let limits = finite_length_limits(&coloured);
         if !limits.is_empty() {
-            caption += " A finite-length limit is the normal approximation for any code of that rate and length, and any given density.";
+            caption += " A finite-length limit is the normal approximation for any code of that rate and length. It is not a bound, \
+                        since it leaves out terms that matter in short frames.";
+            if curves.iter().any(|curve| curve.held_density.is_some()) {
+                caption += " A shaped code whose density has a limit of its own gets the approximation for that density.";
+            }
         }
         series.extend(limits);
     }
@@ -336,8 +334,9 @@ fn density_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
     let line = |(_, alike): (f64, Vec<(f64, usize, &User)>)| {
         let (limit, colour, user) = alike[0];
         let name = format!(
-            "Limit at density {:.2}, rate {:.3}",
-            user.ones_density, user.rate
+            "Limit at density {}, rate {}",
+            decimals(user.ones_density, 2),
+            decimals(user.rate, 3)
         );
         Series::curve(name, Line::Limit, Some(colour), [[limit, 1.0]])
     };
@@ -367,7 +366,7 @@ fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
         .filter(|(_, curve)| curve.slice.family.sharing() == Sharing::Alone);
     let codes = alone.filter_map(|&(colour, curve)| Some((colour, curve, curve.points.first()?.1)));
     let sizes = grouped(codes, |(_, curve, user)| {
-        let density = curve.given_density.map(|density| significant(density, 2));
+        let density = curve.held_density.map(|density| significant(density, 2));
         (
             &curve.slice,
             density,
@@ -380,7 +379,7 @@ fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
             Curve {
                 slice,
                 name,
-                given_density,
+                held_density,
                 ..
             },
             user,
@@ -388,7 +387,7 @@ fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
         let size = Size {
             rate: user.rate,
             length: user.codeword_bits(),
-            density: *given_density,
+            density: *held_density,
         };
         let [from, to] = [0.9, least].map(|fer| slice.finite_length_limit(size, fer));
         let at = |value: f64| {

@@ -1,11 +1,12 @@
 //! One curve against another: how much better a channel each needs for the same error rate.
 
 use super::Finding;
-use super::published::SAME_RATE;
-use super::words::{quoted, rough};
+use super::reading::{ErrorRates, Reading, common_level};
+use super::size::CodeSize;
+use super::words::{listed, quoted, rough, shared_target};
 use crate::formats::escape::slug;
-use crate::report::figure::{Slice, extent, grouped};
-use crate::report::table::Table;
+use crate::report::figure::{Slice, grouped};
+use crate::report::table::{Table, fixed, optional};
 use crate::results::{Overlay, Point, Results};
 use nltc_core::channel::{Parameter, Sharing, Unit};
 use nltc_core::numeric::significant;
@@ -13,17 +14,31 @@ use nltc_core::simulate::Target;
 
 /// A one-user simulation along the one parameter that it varies or searches.
 struct Curve<'a> {
-    points: Vec<&'a Point>,
+    first: &'a Point,
     parameter: &'static Parameter,
+    size: CodeSize,
+    is_linear: bool,
+    rates: ErrorRates,
 }
 
-/// Two curves at one error rate.
-struct Lead<'a> {
-    ours: &'a Curve<'a>,
-    rival: &'a str,
+/// A curve or an overlay, and the channel that it needs.
+#[derive(Clone, Copy)]
+struct Entrant<'a> {
+    name: &'a str,
+    size: CodeSize,
+    needs: Reading,
+}
+
+/// Curves that are read at one error rate.
+struct Contest<'a> {
+    /// The first entrant's curve. The others are set against it.
+    subject: &'a Curve<'a>,
     level: Target,
-    /// The channel that each needs.
-    values: [f64; 2],
+    entrants: Vec<Entrant<'a>>,
+    /// The indices of the entrants that are worth a sentence.
+    rivals: Vec<usize>,
+    /// The names of curves that belong here, but cannot be read at that rate.
+    left_out: Vec<&'a str>,
 }
 
 impl<'a> Curve<'a> {
@@ -33,23 +48,27 @@ impl<'a> Curve<'a> {
             .iter()
             .filter(|point| point.family().sharing() == Sharing::Alone);
         let curve = |(_, points): (_, Vec<&'a Point>)| {
+            let first = points[0];
             let varies = |parameter: &&Parameter| {
-                points.iter().any(|point| {
-                    point.channel.value(parameter.name) != points[0].channel.value(parameter.name)
-                })
+                let value = |point: &Point| point.channel.value(parameter.name);
+                points.iter().any(|point| value(point) != value(first))
             };
-            let varied: Vec<&Parameter> = points[0]
-                .family()
-                .parameters()
-                .iter()
-                .filter(varies)
-                .collect();
+            let varied: Vec<&Parameter> =
+                first.family().parameters().iter().filter(varies).collect();
             let parameter = if let [only] = varied[..] {
                 only
             } else {
-                points[0].searched()?
+                first.searched()?
             };
-            Some(Self { points, parameter })
+            Some(Self {
+                first,
+                parameter,
+                size: CodeSize::of(results, first),
+                is_linear: results
+                    .code(&first.users[0].code)
+                    .is_some_and(|code| code.linear),
+                rates: ErrorRates::simulated(&points, parameter),
+            })
         };
         grouped(alone, |point| &point.simulation)
             .into_iter()
@@ -57,108 +76,95 @@ impl<'a> Curve<'a> {
             .collect()
     }
 
-    fn first(&self) -> &'a Point {
-        self.points[0]
+    fn at(&self, level: Target) -> Option<Entrant<'a>> {
+        Some(Entrant {
+            name: &self.first.simulation,
+            size: self.size,
+            needs: self.rates.needs(level)?,
+        })
     }
 
-    /// 1 if a larger value is a better channel, and −1 if it is a worse one.
-    fn sense(&self) -> f64 {
-        self.first()
-            .family()
-            .sense(&self.first().values(), self.parameter)
-    }
-
-    /// Its FER and its BER at each value.
-    fn rates(&self) -> [Vec<[f64; 2]>; 2] {
-        let at = |point: &Point, rate: f64| Some([point.channel.value(self.parameter.name)?, rate]);
-        [
-            self.points
-                .iter()
-                .filter_map(|point| at(point, point.users[0].fer))
-                .collect(),
-            self.points
-                .iter()
-                .filter_map(|point| at(point, point.users[0].ber))
-                .collect(),
-        ]
-    }
-
-    /// Where it and a rival's FER and BER curves reach the lowest error rate that both do.
-    fn meet(&'a self, rival: &'a str, theirs: [Vec<[f64; 2]>; 2]) -> Option<Lead<'a>> {
-        let kinds: [fn(f64) -> Target; 2] = [Target::Fer, Target::Ber];
-        self.rates()
-            .into_iter()
-            .zip(theirs)
-            .zip(kinds)
-            .find_map(|((ours, theirs), kind)| {
-                let least = |curve: &[[f64; 2]]| {
-                    Some(
-                        extent(
-                            curve
-                                .iter()
-                                .map(|point| point[1])
-                                .filter(|&rate| rate > 0.0),
-                        )?[0],
-                    )
-                };
-                let lowest = least(&ours)?.max(least(&theirs)?);
-                let decade = significant(libm::pow(10.0, libm::log10(lowest).ceil()), 1);
-                // Both curves are flat near a rate of 1, where a crossing would say nothing.
-                [decade, lowest]
-                    .into_iter()
-                    .filter(|&level| level <= 0.5)
-                    .find_map(|level| {
-                        let values = [
-                            crossing(&ours, level, self.sense())?,
-                            crossing(&theirs, level, self.sense())?,
-                        ];
-                        Some(Lead {
-                            ours: self,
-                            rival,
-                            level: kind(level),
-                            values,
-                        })
-                    })
-            })
-    }
-
-    /// Both thresholds, if the two searches had one target.
-    fn meet_threshold(&'a self, other: &'a Self) -> Option<Lead<'a>> {
-        let (ours, theirs) = self
-            .first()
-            .threshold
-            .as_ref()
-            .zip(other.first().threshold.as_ref())?;
-        let lead = Lead {
-            ours: self,
-            rival: &other.first().simulation,
-            level: ours.target(),
-            values: [ours.value, theirs.value],
+    /// Whether both run along the same channels, and both are waterfalls or thresholds for one
+    /// target. A threshold is on the safe side of its waterfall, so the two do not mix.
+    fn is_measured_like(&self, other: &Self) -> bool {
+        let method = |curve: &Self| {
+            let searched = curve.first.threshold.as_ref().map(|found| found.target());
+            (Slice::through(curve.first, curve.parameter), searched)
         };
-        (ours.target() == theirs.target()).then_some(lead)
+        method(self) == method(other)
+    }
+
+    /// Whether it has another code or decoder, and is not of the same sweep, which has its own
+    /// figures.
+    fn is_rival_of(&self, other: &Self) -> bool {
+        let (a, b) = (self.first, other.first);
+        let is_same = a.users[0].code == b.users[0].code && a.decoder == b.decoder;
+        !is_same && (a.sweep.is_none() || a.sweep != b.sweep)
     }
 }
 
-/// The value at which a curve last falls through `level`, on a logarithmic scale between its
-/// points.
-fn crossing(curve: &[[f64; 2]], level: f64, sense: f64) -> Option<f64> {
-    let mut curve = curve.to_vec();
-    curve.sort_by(|a, b| (sense * a[0]).total_cmp(&(sense * b[0])));
-    curve.windows(2).rev().find_map(|pair| {
-        let [[from, high], [to, low]] = [pair[0], pair[1]];
-        let falls_through = high >= level && level >= low && low > 0.0 && high > low;
-        falls_through.then(|| from + (to - from) * libm::log(high / level) / libm::log(high / low))
-    })
+/// The error rate that the manifest asked of all these curves.
+fn asked(results: &Results, curves: &[&Curve]) -> Option<Target> {
+    let points: Vec<&Point> = curves.iter().map(|curve| curve.first).collect();
+    shared_target(&points).filter(|_| !results.target_is_default)
 }
 
-impl Lead<'_> {
-    /// Positive if ours works on a worse channel.
-    fn margin(&self) -> f64 {
-        self.ours.sense() * (self.values[1] - self.values[0])
+impl<'a> Contest<'a> {
+    /// These curves in order, the one that works on the worst channel first.
+    fn among(results: &Results, curves: &[&'a Curve<'a>]) -> Option<Self> {
+        let rates: Vec<&ErrorRates> = curves.iter().map(|curve| &curve.rates).collect();
+        let level = common_level(&rates, asked(results, curves))?;
+        let mut ranked = Vec::new();
+        let mut left_out = Vec::new();
+        for &curve in curves {
+            match curve.at(level) {
+                Some(entrant) => ranked.push((curve, entrant)),
+                None => left_out.push(&*curve.first.simulation),
+            }
+        }
+        let demand = |(curve, entrant): &(&Curve, Entrant)| curve.rates.sense * entrant.needs.value;
+        ranked.sort_by(|a, b| demand(a).total_cmp(&demand(b)));
+        let subject = ranked[0].0;
+        let rivals: Vec<usize> = (1..ranked.len())
+            .filter(|&index| ranked[index].0.is_rival_of(subject))
+            .collect();
+        (!rivals.is_empty()).then(|| Self {
+            subject,
+            level,
+            entrants: ranked.iter().map(|(_, entrant)| *entrant).collect(),
+            rivals,
+            left_out,
+        })
+    }
+
+    fn against_overlay(
+        results: &Results,
+        curve: &'a Curve<'a>,
+        overlay: &'a Overlay,
+    ) -> Option<Self> {
+        let theirs = ErrorRates::published(overlay, curve.rates.sense);
+        let level = common_level(&[&curve.rates, &theirs], asked(results, &[curve]))?;
+        let rival = Entrant {
+            name: &overlay.name,
+            size: CodeSize::of_overlay(overlay),
+            needs: theirs.needs(level)?,
+        };
+        Some(Self {
+            subject: curve,
+            level,
+            entrants: vec![curve.at(level)?, rival],
+            rivals: vec![1],
+            left_out: Vec::new(),
+        })
+    }
+
+    /// Positive if the subject works on a worse channel than `rival`.
+    fn margin(&self, rival: &Entrant) -> f64 {
+        self.subject.rates.sense * (rival.needs.value - self.entrants[0].needs.value)
     }
 
     fn written(&self, value: f64) -> String {
-        if self.ours.parameter.unit == Unit::Decibels {
+        if self.subject.parameter.unit == Unit::Decibels {
             format!("{value:.2}")
         } else {
             significant(value, 3).to_string()
@@ -169,140 +175,210 @@ impl Lead<'_> {
         format!("{} {}", self.level.name(), rough(self.level.value()))
     }
 
-    fn sentence(&self) -> String {
-        let ours = quoted(&self.ours.first().simulation);
-        let theirs = quoted(self.rival);
-        let parameter = self.ours.parameter;
-        let [own, other] = self.values.map(|value| self.written(value));
+    fn sentence(&self, rival: usize) -> String {
+        let [ours, theirs] = [0, rival].map(|index| &self.entrants[index]);
+        let [own, other] = [ours, theirs].map(|entrant| self.written(entrant.needs.value));
+        let parameter = self.subject.parameter;
+        let margin = self.margin(theirs);
         let size = match parameter.unit {
-            Unit::Decibels => format!("{:.2} dB ", self.margin().abs()),
+            Unit::Decibels => format!("{:.2} dB ", margin.abs()),
             _ => String::new(),
         };
-        let standing = match self.margin() > 0.0 {
-            _ if own == other => "level with".to_owned(),
-            true => format!("{size}ahead of"),
-            false => format!("{size}behind"),
+        let uncertainty = libm::hypot(ours.needs.uncertainty, theirs.needs.uncertainty);
+        let name = quoted(theirs.name);
+        let standing = if own == other || margin.abs() <= uncertainty {
+            format!("level with {name}, within the uncertainty")
+        } else if margin > 0.0 {
+            format!("{size}ahead of {name}")
+        } else {
+            format!("{size}behind {name}")
         };
+        let difference = optional(ours.size.difference(theirs.size), |difference| {
+            format!(" It has {difference}.")
+        });
         format!(
-            "At {}, {ours} is {standing} {theirs}: it needs {} = {own}, against {other}.",
+            "At {}, {} is {standing}: it needs {} = {own}, against {other}.{difference}",
             self.level(),
+            quoted(ours.name),
             parameter.name
         )
     }
+
+    fn rows(&self) -> impl Iterator<Item = Vec<String>> {
+        self.entrants.iter().map(|entrant| {
+            let uncertainty = Some(entrant.needs.uncertainty).filter(|&width| width > 0.0);
+            vec![
+                entrant.name.to_owned(),
+                optional(entrant.size.info_bits, |bits| bits.to_string()),
+                optional(entrant.size.rate, fixed),
+                self.level(),
+                self.subject.parameter.name.to_owned(),
+                self.written(entrant.needs.value),
+                optional(uncertainty, |width| format!("±{}", significant(width, 1))),
+            ]
+        })
+    }
 }
 
-/// The first of `leads` in words, and all of them as a table.
-fn finding(leads: Vec<Lead>) -> Option<Finding> {
-    let first = leads.first()?;
-    let row = |lead: &Lead| {
-        let [own, other] = lead.values.map(|value| lead.written(value));
-        let name = lead.ours.first().simulation.clone();
-        let parameter = lead.ours.parameter.name.to_owned();
-        vec![
-            name,
-            lead.rival.to_owned(),
-            lead.level(),
-            parameter,
-            own,
-            other,
-            lead.written(lead.margin()),
-        ]
-    };
-    let point = first.ours.first();
+/// The first of `contests` in words, and all of them as a table.
+fn finding(results: &Results, contests: &[Contest]) -> Option<Finding> {
+    let first = contests.first()?;
+    let point = first.subject.first;
     let quantity = first.level.name().to_lowercase();
     let waterfall = slug(&format!("{quantity} {}", point.figure_name()));
-    let caveat = match point.threshold {
-        Some(_) => "Each threshold is uncertain by the interval in its table.",
-        None => {
-            "The values are interpolated between measured points, and are no more exact than their intervals."
-        }
+    let mut caveat = match point.threshold {
+        Some(_) => "Each value is a threshold search's, and is uncertain by the interval in the table of thresholds.",
+        None => "The values are interpolated between measured points, and are no more exact than their intervals.",
+    }
+    .to_owned();
+    let left_out: Vec<String> = first.left_out.iter().copied().map(quoted).collect();
+    if !left_out.is_empty() {
+        caveat += &format!(
+            " The points of {} give no value at {}.",
+            listed(&left_out),
+            first.level()
+        );
+    }
+    let more = match contests.get(1) {
+        Some(next) => Some(next.sentence(next.rivals[0])),
+        None => first.rivals[1..].last().map(|&last| first.sentence(last)),
     };
+    let headings = [
+        "Curve",
+        ">Data bits",
+        ">Rate",
+        "At",
+        "Parameter",
+        ">It needs",
+        ">Uncertainty",
+    ];
+    let mut figures = vec![waterfall, format!("capacity-{}", point.family().name())];
+    if point.threshold.is_some() {
+        figures.remove(0);
+    }
     Some(Finding {
-        sentence: first.sentence(),
-        more: leads.get(1).map(Lead::sentence),
-        table: Table::new(
-            "",
-            &[
-                "Curve",
-                "Against",
-                "At",
-                "Parameter",
-                ">It needs",
-                ">The other needs",
-                ">Lead",
-            ],
-            leads.iter().map(row),
-        ),
-        figures: vec![waterfall, format!("capacity-{}", point.family().name())],
-        stands_alone: false,
-        caveat: Some(caveat.to_owned()),
+        sentence: first.sentence(first.rivals[0]),
+        more,
+        table: Table::new("", &headings, contests.iter().flat_map(Contest::rows)),
+        figures,
+        caveat: Some(caveat),
+        // Whoever compares curves and sets no target has not asked about the default one.
+        stands_alone: results.target_is_default,
+        ..Finding::default()
     })
 }
 
-/// Each overlay against the nearest of the curves that it is drawn beside.
-pub(super) fn against_overlays<'a>(results: &'a Results) -> Option<Finding> {
+/// Each overlay against a curve that it is drawn beside: one of its own size if there is any, and
+/// of those the nearest. An overlay whose axis is only assumed gives no verdict.
+pub(super) fn against_overlays(results: &Results) -> Option<Finding> {
     let curves = Curve::all(results);
-    let nearest = |overlay: &'a Overlay| {
-        let rates = |rates: &[f64]| {
-            overlay
-                .x
-                .iter()
-                .zip(rates)
-                .map(|(&x, &rate)| [x, rate])
-                .collect()
-        };
-        let beside = curves.iter().filter(|curve| {
-            overlay.fits(
-                curve.first().figure.as_deref(),
-                curve.first().family(),
-                curve.parameter,
-            )
-        });
-        let leads = beside.filter_map(|curve| {
-            curve.meet(&overlay.name, [rates(&overlay.fer), rates(&overlay.ber)])
-        });
-        leads.min_by(|a, b| a.margin().abs().total_cmp(&b.margin().abs()))
-    };
-    finding(results.overlays.iter().filter_map(nearest).collect())
-}
-
-/// Each designed or nonlinear code against a linear one of its rate, along the same channels.
-pub(super) fn against_linear_codes(results: &Results) -> Option<Finding> {
-    let is_baseline = |curve: &&Curve| {
-        results
-            .code(&curve.first().users[0].code)
-            .is_some_and(|code| code.linear && code.design.is_none())
-    };
-    let curves = Curve::all(results);
-    let (linear, others): (Vec<&Curve>, Vec<&Curve>) = curves.iter().partition(is_baseline);
-    let slice = |curve: &Curve| Slice::through(curve.first(), curve.parameter);
-    let mut leads = Vec::new();
-    for ours in others {
-        let is_rival = |other: &&&Curve| {
-            slice(other) == slice(ours)
-                && (other.first().rate() / ours.first().rate() - 1.0).abs() < SAME_RATE
-        };
-        let mut rivals = linear.iter().filter(is_rival);
-        leads.extend(rivals.find_map(|other| {
-            ours.meet_threshold(other)
-                .or_else(|| ours.meet(&other.first().simulation, other.rates()))
-        }));
-    }
-    finding(leads)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::crossing;
-
-    #[test]
-    fn a_crossing_is_interpolated_in_decades_and_never_beyond_the_points() {
-        let curve = [[1.0, 1e-1], [2.0, 1e-3], [3.0, 0.0]];
-        assert!((crossing(&curve, 1e-2, 1.0).unwrap() - 1.5).abs() < 1e-12);
-        assert!(
-            (crossing(&curve.map(|[x, rate]| [-x, rate]), 1e-2, -1.0).unwrap() + 1.5).abs() < 1e-12
+    let mut contests = Vec::new();
+    let mut had_choice = false;
+    for overlay in results
+        .overlays
+        .iter()
+        .filter(|overlay| !overlay.axis_is_assumed)
+    {
+        let size = CodeSize::of_overlay(overlay);
+        let mut candidates: Vec<Contest> = curves
+            .iter()
+            .filter(|curve| {
+                overlay.fits(
+                    curve.first.figure.as_deref(),
+                    curve.first.family(),
+                    curve.parameter,
+                )
+            })
+            .filter_map(|curve| Contest::against_overlay(results, curve, overlay))
+            .collect();
+        if candidates
+            .iter()
+            .any(|contest| contest.subject.size.is_equal_to(size))
+        {
+            candidates.retain(|contest| contest.subject.size.is_equal_to(size));
+        }
+        had_choice |= candidates.len() > 1;
+        let distance = |contest: &Contest| contest.margin(&contest.entrants[1]).abs();
+        contests.extend(
+            candidates
+                .into_iter()
+                .min_by(|a, b| distance(a).total_cmp(&distance(b))),
         );
-        assert_eq!(crossing(&curve, 1e-4, 1.0), None);
-        assert_eq!(crossing(&curve, 0.5, 1.0), None);
     }
+    let mut finding = finding(results, &contests)?;
+    let is_unknown = |contest: &Contest| {
+        let size = contest.entrants[1].size;
+        size.info_bits.is_none() || size.rate.is_none()
+    };
+    if let Some(caveat) = &mut finding.caveat {
+        if contests.iter().any(is_unknown) {
+            *caveat += " The comparison holds if the overlay's code has the same length and rate, which nltc was not told.";
+        }
+        if had_choice {
+            *caveat += " An overlay is set against the curve that is nearest to it.";
+        }
+    }
+    Some(finding)
+}
+
+/// The curves, in groups that have one length and rate and were measured alike.
+fn equals<'a>(curves: &'a [Curve<'a>]) -> Vec<Vec<&'a Curve<'a>>> {
+    let mut groups: Vec<Vec<&Curve>> = Vec::new();
+    for curve in curves {
+        let is_own = |group: &&mut Vec<&Curve>| {
+            group[0].is_measured_like(curve) && group[0].size.is_equal_to(curve.size)
+        };
+        match groups.iter_mut().find(is_own) {
+            Some(group) => group.push(curve),
+            None => groups.push(vec![curve]),
+        }
+    }
+    groups
+}
+
+/// Nonlinear codes against linear ones of their length and rate. If no two codes are equal in both,
+/// each is set against the linear code of its rate that is nearest in length.
+pub(super) fn against_linear_codes(results: &Results) -> Option<Finding> {
+    let curves = Curve::all(results);
+    let mut contests = Vec::new();
+    let mut has_equals = false;
+    for group in equals(&curves) {
+        let contest = Contest::among(results, &group);
+        has_equals |= contest.is_some();
+        let is_mixed = group
+            .iter()
+            .any(|curve| curve.is_linear != group[0].is_linear);
+        contests.extend(contest.filter(|_| is_mixed));
+    }
+    for ours in curves
+        .iter()
+        .filter(|curve| !has_equals && !curve.is_linear)
+    {
+        let apart = |other: &&Curve| other.size.length_apart(ours.size);
+        let nearest = curves
+            .iter()
+            .filter(|other| {
+                other.is_linear && other.is_measured_like(ours) && other.size.has_rate_of(ours.size)
+            })
+            .min_by(|a, b| apart(a).total_cmp(&apart(b)));
+        contests.extend(nearest.and_then(|other| Contest::among(results, &[ours, other])));
+    }
+    finding(results, &contests)
+}
+
+/// Any codes or decoders of one length and rate, in a report that is all about one-user channels.
+pub(super) fn among_equals(results: &Results) -> Option<Finding> {
+    if results
+        .points
+        .iter()
+        .any(|point| point.family().sharing() != Sharing::Alone)
+    {
+        return None;
+    }
+    let curves = Curve::all(results);
+    let contests: Vec<Contest> = equals(&curves)
+        .iter()
+        .filter_map(|group| Contest::among(results, group))
+        .collect();
+    finding(results, &contests)
 }

@@ -1,7 +1,8 @@
 //! Which family of codes is best where.
 
 use super::Finding;
-use super::words::quoted;
+use super::size::CodeSize;
+use super::words::{are_shown, counted, quoted, span};
 use crate::report::figure::{Map, grouped};
 use crate::report::table::Table;
 use crate::results::{Point, Results};
@@ -30,21 +31,31 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
             point
                 .threshold
                 .as_ref()
-                .filter(|_| point.meets(results.target_ber))?
+                .filter(|_| point.reaches_target())?
                 .value,
         )
     };
-    let size = |point: &&Point| {
+    let mut sizes: Vec<Vec<&Point>> = Vec::new();
+    for point in points() {
+        let size = CodeSize::of(results, point);
+        match sizes
+            .iter_mut()
+            .find(|equals| CodeSize::of(results, equals[0]).is_equal_to(size))
+        {
+            Some(equals) => equals.push(point),
+            None => sizes.push(vec![point]),
+        }
+    }
+    sizes.sort_by_key(|points| {
         (
-            point.users[0].info_bits,
-            (100.0 * point.rate()).round() as i64,
+            (100.0 * points[0].rate()).round() as i64,
+            points[0].users[0].info_bits,
         )
-    };
-    let mut sizes = grouped(points(), size);
-    sizes.sort_by_key(|((bits, rate), _)| (*rate, *bits));
+    });
+    let mut contests = 0;
     let mut wins = vec![0; names.len()];
     let mut rows = Vec::new();
-    for ((bits, _), points) in &sizes {
+    for points in &sizes {
         let of = |name: &&str| {
             points
                 .iter()
@@ -60,17 +71,27 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
         let leaders: Vec<usize> = (0..names.len())
             .filter(|&index| values[index].map(|value| sense * value) == Some(best))
             .collect();
-        if let [only] = leaders[..] {
-            wins[only] += 1;
+        // A size that only one family has is no contest.
+        if grouped(points, |point| Map::series_of(point)).len() > 1 {
+            contests += 1;
+            if let [only] = leaders[..] {
+                wins[only] += 1;
+            }
         }
         let cells = values
             .iter()
             .map(|value| value.map_or(String::new(), |value| value.to_string()));
         rows.push(
-            [bits.to_string(), format!("{:.3}", points[0].rate())]
-                .into_iter()
-                .chain(cells)
-                .collect(),
+            [
+                span(
+                    points.iter().map(|point| point.users[0].info_bits as f64),
+                    0,
+                ),
+                span(points.iter().map(|point| point.rate()), 3),
+            ]
+            .into_iter()
+            .chain(cells)
+            .collect(),
         );
     }
     let shares: Vec<String> = names
@@ -79,32 +100,48 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
         .filter(|(_, wins)| **wins > 0)
         .map(|(name, wins)| format!("{} at {wins}", quoted(name)))
         .collect();
-    let ties = sizes.len() - wins.iter().sum::<usize>();
+    let ties = contests - wins.iter().sum::<usize>();
     let columns: Vec<String> = names.iter().map(|name| format!(">{name}")).collect();
     let headings: Vec<&str> = [">Data bits", ">Rate"]
         .into_iter()
         .chain(columns.iter().map(String::as_str))
         .collect();
+    let mut more = String::new();
+    if ties > 0 {
+        more += &format!("At {ties} none leads. ");
+    }
+    if contests < sizes.len() {
+        more += &format!(
+            "That leaves out {} with one code only. ",
+            counted(sizes.len() - contests, "size")
+        );
+    }
+    let listed: Vec<&Point> = points().filter(|point| point.reaches_target()).collect();
+    more += &if are_shown(&listed) {
+        format!(
+            "The table gives the worst {} that meets {}.",
+            parameter.name,
+            first.target()
+        )
+    } else {
+        format!(
+            "The table gives the worst {} at which {} was observed.",
+            parameter.name,
+            first.target()
+        )
+    };
     Some(Finding {
         sentence: format!(
-            "Of {} sizes of code, the best is {}.",
-            sizes.len(),
+            "Of {} of code, the best is {}.",
+            counted(contests, "size"),
             shares.join(", and ")
         ),
-        more: Some(format!(
-            "{}The table gives the worst {} that meets {}.",
-            if ties > 0 {
-                format!("At {ties} none leads. ")
-            } else {
-                String::new()
-            },
-            parameter.name,
-            first.target(results.target_ber)
-        )),
+        more: Some(more),
         table: Table::new("", &headings, rows),
         figures: vec!["map-".to_owned()],
         caveat: Some("A lead of one step of the search may be chance.".to_owned()),
         stands_alone: true,
+        is_miss: false,
     })
     .filter(|_| !shares.is_empty())
 }

@@ -7,7 +7,9 @@
 mod curves;
 mod maps;
 mod published;
+mod reading;
 mod rivals;
+mod size;
 mod standing;
 mod words;
 
@@ -32,6 +34,8 @@ struct Finding {
     caveat: Option<String>,
     /// Whether no other finding bears on its question.
     stands_alone: bool,
+    /// Whether it only says that no point reached its target.
+    is_miss: bool,
 }
 
 pub(super) struct Opening {
@@ -58,11 +62,17 @@ impl Opening {
             many_duels,
             curves::against_linear_codes(results),
             rivals::floors(results),
+            curves::among_equals(results),
         ];
         let lead = comparisons.into_iter().flatten().next();
+        let mut standings = standing::findings(results);
+        // A manifest that asked for a comparison and set no target has not missed one.
+        if lead.is_some() && results.target_is_default {
+            standings.retain(|finding| !finding.is_miss);
+        }
         let mut all = lead
             .into_iter()
-            .chain(standing::findings(results))
+            .chain(standings)
             .chain(lost_duels)
             .chain(standing::codes_alone(results));
         let first = all.next().unwrap_or_default();

@@ -1,19 +1,20 @@
 //! The results against values that the manifest quotes from elsewhere.
 
 use super::Finding;
-use super::words::{counted, evidence, quoted, shortened, span};
+use super::size::CodeSize;
+use super::words::{counted, evidence, quoted, rough, seen, shortened, span};
 use crate::report::figure::{extent, grouped, worst_channels};
 use crate::report::table::Table;
 use crate::results::{Comparison, Point, Results};
 use nltc_core::channel::Sharing;
-
-/// Codes whose rates differ by less than this share are compared with each other.
-pub(super) const SAME_RATE: f64 = 0.02;
+use std::cmp::Ordering;
 
 /// A series of operating points, each with its gap over the published one.
 struct Ratios<'a> {
     points: Vec<&'a Point>,
     ratios: Vec<f64>,
+    /// Whether any of its codes has another length than the one that the gap was given for.
+    has_other_length: bool,
 }
 
 /// A published gap stands for its channel and rate, so every series at that rate is measured
@@ -33,18 +34,35 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
         Some(published.first()?.1.family()).filter(|family| family.sharing() == Sharing::Alone)?;
     let passing = (1..)
         .zip(&results.points)
-        .filter(|(_, point)| point.family() == family && point.meets(results.target_ber));
+        .filter(|(_, point)| point.family() == family && point.reaches_target());
     let mut series = Vec::new();
-    for points in worst_channels(results, passing.collect()) {
-        let ratio = |&(_, point): &(usize, _)| {
-            let distance = |other: &Point| (other.rate() / Point::rate(point) - 1.0).abs();
-            let (gap, nearest) = published
-                .iter()
-                .min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)))?;
-            (distance(nearest) < SAME_RATE).then_some((point, point.users[0].gap? / gap))
+    for candidates in worst_channels(passing.collect()) {
+        let mut own = Ratios {
+            points: Vec::new(),
+            ratios: Vec::new(),
+            has_other_length: false,
         };
-        let (points, ratios): (Vec<&Point>, Vec<f64>) = points.iter().filter_map(ratio).unzip();
-        series.extend((!points.is_empty()).then_some(Ratios { points, ratios }));
+        for (_, point) in candidates {
+            let size = CodeSize::of(results, point);
+            let distance = |other: &Point| {
+                let is_other_length = !CodeSize::of(results, other).has_length_of(size);
+                (is_other_length, (other.rate() - point.rate()).abs())
+            };
+            let nearest = published
+                .iter()
+                .filter(|(_, other)| CodeSize::of(results, other).has_rate_of(size))
+                .min_by(|a, b| {
+                    distance(a.1)
+                        .partial_cmp(&distance(b.1))
+                        .unwrap_or(Ordering::Equal)
+                });
+            if let Some(((published, other), gap)) = nearest.zip(point.users[0].gap) {
+                own.points.push(point);
+                own.ratios.push(gap / published);
+                own.has_other_length |= distance(other).0;
+            }
+        }
+        series.extend((!own.points.is_empty()).then_some(own));
     }
     let most =
         |series: &Ratios| extent(series.ratios.iter().copied()).map_or(0.0, |[_, most]| most);
@@ -54,13 +72,17 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
         .series
         .as_deref()
         .map_or("nltc's codes".to_owned(), quoted);
-    let row = |Ratios { points, ratios }: &Ratios| {
+    let row = |Ratios { points, ratios, .. }: &Ratios| {
         vec![
             points[0].series.clone().unwrap_or_default(),
+            span(
+                points.iter().map(|point| point.users[0].info_bits as f64),
+                0,
+            ),
             span(points.iter().map(|point| point.rate()), 3),
             span(points.iter().filter_map(|point| point.users[0].gap), 4),
             span(ratios.iter().copied(), 2),
-            super::words::rough(
+            rough(
                 points
                     .iter()
                     .map(|point| point.users[0].fer)
@@ -68,13 +90,21 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
             ),
         ]
     };
+    let lengths = |series: &Ratios| {
+        if series.has_other_length {
+            ", but with frames of another length"
+        } else {
+            ""
+        }
+    };
     Some(Finding {
         sentence: format!(
-            "On the {}, the gap to capacity with {subject} is {} of that published by {}, at {}.",
+            "On the {}, the gap to capacity with {subject} is {} of that published by {}, at {}{}.",
             family.title(),
             span(best.ratios.iter().copied(), 2),
             shortened(&first.source),
-            counted(best.points.len(), "rate")
+            counted(best.points.len(), "rate"),
+            lengths(best)
         ),
         more: series.get(1).map(|next| {
             let name = next.points[0]
@@ -82,14 +112,16 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
                 .as_deref()
                 .map_or("the other codes".to_owned(), quoted);
             format!(
-                "With {name} it is {}.",
-                span(next.ratios.iter().copied(), 2)
+                "With {name} it is {}{}.",
+                span(next.ratios.iter().copied(), 2),
+                lengths(next)
             )
         }),
         table: Table::new(
             "",
             &[
                 "Codes",
+                ">Data bits",
                 ">Rates",
                 ">Gap (bits)",
                 ">Over the published gap",
@@ -100,13 +132,13 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
         figures: ["gap", "capacity"]
             .map(|figure| format!("{figure}-{}", family.name()))
             .into(),
-        stands_alone: false,
-        caveat: evidence(&best.points, results.target_ber),
+        caveat: evidence(results, &best.points),
+        ..Finding::default()
     })
 }
 
 /// The first quantity that is published for simulated points, other than those that the channel
-/// alone fixes.
+/// alone fixes. A gap or a threshold counts only where the point reached its target.
 pub(super) fn other_values(results: &Results) -> Option<Finding> {
     let is_measured = |comparison: &&Comparison| {
         let is_fixed = ["capacity", "best_density"].contains(&&*comparison.quantity);
@@ -114,6 +146,9 @@ pub(super) fn other_values(results: &Results) -> Option<Finding> {
             && comparison.value.is_some()
             && comparison.published != 0.0
             && !is_fixed
+            && results
+                .point_resting_on_target(comparison)
+                .is_none_or(Point::reaches_target)
     };
     let groups = grouped(
         results.comparisons.iter().filter(is_measured),
@@ -127,25 +162,57 @@ pub(super) fn other_values(results: &Results) -> Option<Finding> {
         quantity.replace('_', " ")
     };
     let source = shortened(source);
-    let sentence = match alike[..] {
+    // A point without errors has no ratio to a published error rate.
+    let (clean, measured): (Vec<&Comparison>, Vec<&Comparison>) = alike
+        .iter()
+        .partition(|comparison| is_rate && comparison.value == Some(0.0));
+    let point_of = |comparison: &&Comparison| results.points.get(comparison.point?);
+    let clean: Vec<&Point> = clean.iter().filter_map(point_of).collect();
+    let sentence = match measured[..] {
+        [] => {
+            let published = alike.iter().map(|comparison| comparison.published);
+            format!(
+                "{} had {}, where {source} published a {name} of {}{}.",
+                quoted(&clean.first()?.simulation),
+                seen(&clean),
+                if clean.len() > 1 { "up to " } else { "" },
+                rough(published.fold(0.0, f64::max))
+            )
+        }
         [only] => {
             let [ours, theirs] = [only.value?, only.published]
                 .map(|value| nltc_core::numeric::significant(value, 3));
-            let subject = quoted(&results.points.get(only.point?)?.simulation);
+            let subject = quoted(&point_of(&only)?.simulation);
             format!("For {subject} the {name} is {ours:?}, where {source} published {theirs:?}.")
         }
-        _ => {
-            let ratios = span(
-                alike
-                    .iter()
-                    .filter_map(|comparison| Some(comparison.value? / comparison.published)),
-                2,
-            );
+        // Values in dB have a difference, and no ratio.
+        _ if *quantity == "threshold" => {
+            let difference =
+                |comparison: &&Comparison| Some(comparison.value? - comparison.published);
             format!(
-                "The {name} is {ratios} times that published by {source}, at {} points.",
-                alike.len()
+                "The threshold differs by {} from that published by {source}, at {} points.",
+                span(measured.iter().filter_map(difference), 3),
+                measured.len()
             )
         }
+        _ => {
+            let ratio = |comparison: &&Comparison| Some(comparison.value? / comparison.published);
+            format!(
+                "The {name} is {} times that published by {source}, at {} points.",
+                span(measured.iter().filter_map(ratio), 2),
+                measured.len()
+            )
+        }
+    };
+    let resting = |comparison: &&Comparison| results.point_resting_on_target(comparison);
+    let resting: Vec<&Point> = alike.iter().filter_map(resting).collect();
+    let caveat = match clean.len() {
+        count if count > 0 && !measured.is_empty() => Some(format!(
+            "That leaves out {}, with {}.",
+            counted(count, "point"),
+            seen(&clean)
+        )),
+        _ => evidence(results, &resting),
     };
     let figures = if is_rate {
         vec![(*quantity).clone()]
@@ -155,6 +222,7 @@ pub(super) fn other_values(results: &Results) -> Option<Finding> {
     Some(Finding {
         sentence,
         figures,
+        caveat,
         ..Finding::default()
     })
 }

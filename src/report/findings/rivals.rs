@@ -7,6 +7,7 @@ use crate::formats::escape::slug;
 use crate::report::figure::grouped;
 use crate::report::table::Table;
 use crate::results::{CodeResult, DuelVerdict, Point, Results, RivalResult};
+use nltc_core::numeric::decimals;
 
 /// With this many designs that the linear code could replace, how they fared is the report's
 /// question.
@@ -50,8 +51,15 @@ pub(super) fn duels(results: &Results) -> Option<Finding> {
                 DuelVerdict::Level => "level with",
                 DuelVerdict::Worse => "worse than",
             };
+            let lengths = [code.info_bits, rival.linear_info_bits];
+            let difference = match lengths {
+                [own, theirs] if own != theirs => {
+                    format!(" It has {own} data bits against {theirs}.")
+                }
+                _ => String::new(),
+            };
             format!(
-                "On the channel that it was designed for, {} is {standing} the linear code.",
+                "On the channel that it was designed for, {} is {standing} the linear code.{difference}",
                 quoted(&code.name)
             )
         }
@@ -100,7 +108,7 @@ pub(super) fn floors(results: &Results) -> Option<Finding> {
             point.setting(),
             rough(point.users[0].fer),
             rough(estimate(point)),
-            format!("{:.2}", ratio(point)),
+            decimals(ratio(point), 2),
         ]
     };
     Some(Finding {
@@ -109,7 +117,6 @@ pub(super) fn floors(results: &Results) -> Option<Finding> {
             counted(points.len(), "curve"),
             span(points.iter().map(ratio), 1)
         ),
-        more: None,
         stands_alone: true,
         table: Table::new("", &["Curve", "Setting", ">Simulated FER", ">Estimate", ">Ratio"], points.iter().map(row)),
         figures: vec![slug(&format!("fer {}", points[0].figure_name()))],
@@ -117,6 +124,7 @@ pub(super) fn floors(results: &Results) -> Option<Finding> {
             "The estimate counts only the nearest codewords, so it is too low wherever the waterfall still matters."
                 .to_owned(),
         ),
+        ..Finding::default()
     })
 }
 

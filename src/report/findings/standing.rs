@@ -1,19 +1,21 @@
 //! How near the codes came to what their channels allow.
 
 use super::Finding;
-use super::words::{counted, evidence, quoted, rough, span};
+use super::size::CodeSize;
+use super::words::{are_shown, claim, counted, evidence, quoted, seen, shared_target, span};
 use crate::formats::escape::slug;
 use crate::report::figure::grouped;
 use crate::report::table::{Table, fixed, optional};
-use crate::results::{Point, Results, Standing};
+use crate::results::{Point, Results, Shortfall, Standing, Yardstick};
 use nltc_core::channel::Sharing;
+use nltc_core::numeric::decimals;
 
 /// One for each kind of channel.
 pub(super) fn findings(results: &Results) -> Vec<Finding> {
     let finding = |(_, points): (_, Vec<&Point>)| {
-        let nearest = best(results, &points);
-        if !nearest.meets(results.target_ber) {
-            return none_meets(results, nearest, &points);
+        let nearest = best(&points);
+        if !nearest.reaches_target() {
+            return none_reaches(nearest, &points);
         }
         match nearest.family().sharing() {
             Sharing::Alone => one_user(results, &points),
@@ -31,8 +33,15 @@ pub(super) fn findings(results: &Results) -> Vec<Finding> {
 pub(super) fn codes_alone(results: &Results) -> Option<Finding> {
     let codes = Some(&results.codes).filter(|_| results.points.is_empty())?;
     let subject = match &codes[..] {
+        [] => {
+            return Some(Finding {
+                sentence: "No code could be built.".to_owned(),
+                ..Finding::default()
+            });
+        }
         [only] => format!("Code {} has", quoted(&only.name)),
-        _ => format!("The {} codes have", codes.len()),
+        _ if results.refused.is_empty() => format!("The {} codes have", codes.len()),
+        _ => format!("The {} codes that were built have", codes.len()),
     };
     let rates = span(codes.iter().map(|code| code.rate), 3);
     let densities = span(codes.iter().map(|code| code.ones_density), 3);
@@ -44,25 +53,17 @@ pub(super) fn codes_alone(results: &Results) -> Option<Finding> {
     })
 }
 
-fn worst_rate(point: &Point, usual: f64) -> f64 {
-    point
-        .users
-        .iter()
-        .map(|user| user.error_rate(point.target(usual)))
-        .fold(0.0, f64::max)
-}
-
-/// Of points that meet their targets the most efficient, and of those that miss them, the one that
+/// Of points that reach their targets the most efficient, and of those that miss them, the one that
 /// misses by least.
-fn best<'a>(results: &Results, points: &[&'a Point]) -> &'a Point {
-    let merit = |point: &Point| match point.standing(results.target_ber) {
-        Standing::Missed => (Standing::Missed, -worst_rate(point, results.target_ber)),
+fn best<'a>(points: &[&'a Point]) -> &'a Point {
+    let merit = |point: &Point| match point.standing() {
+        Standing::Missed => (
+            Standing::Missed,
+            -point.worst_rate() / point.target().value(),
+        ),
         standing => (
             standing.min(Standing::Observed),
-            results
-                .shortfall(point)
-                .efficiency
-                .unwrap_or_else(|| -point.ease()),
+            point.limits.efficiency.unwrap_or_else(|| -point.ease()),
         ),
     };
     let order = |a: &&&Point, b: &&&Point| {
@@ -81,144 +82,70 @@ fn waterfall_of(point: &Point) -> String {
     slug(&format!("fer {}", point.figure_name()))
 }
 
-fn none_meets(results: &Results, nearest: &Point, points: &[&Point]) -> Finding {
-    let target = nearest.target(results.target_ber);
+/// Points on different channels rank no codes, so this names a point and not a winner.
+fn none_reaches(nearest: &Point, points: &[&Point]) -> Finding {
+    let target = nearest.target();
     let name = quoted(&nearest.simulation);
     let channel = nearest.family().title();
-    let reached = format!(
-        "{} {} at {}",
-        target.name(),
-        rough(worst_rate(nearest, results.target_ber)),
-        nearest.setting()
-    );
+    let counts = format!("{} at {}", seen(&[nearest]), nearest.setting());
     let is_alone = points
         .iter()
         .all(|point| point.simulation == nearest.simulation);
-    let sentence = match nearest.standing(results.target_ber) {
+    let sentence = match nearest.standing() {
         Standing::Untested => {
             format!(
-                "On the {channel}, {name} has {reached}, but ran too few frames to test {target}."
+                "On the {channel}, {name} had {counts}, which is too few frames to test {target}."
             )
         }
         _ if is_alone => {
-            format!("On the {channel}, {name} misses {target}: its best is {reached}.")
+            format!(
+                "On the {channel}, {name} did not reach {target}: its nearest point had {counts}."
+            )
         }
         _ => {
-            format!("On the {channel}, nothing meets {target}: the best is {name}, with {reached}.")
+            let target =
+                shared_target(points).map_or("its target".to_owned(), |target| target.to_string());
+            format!(
+                "On the {channel}, no point reached {target}: the nearest, of {name}, had {counts}."
+            )
         }
     };
     Finding {
         sentence,
         figures: vec![waterfall_of(nearest), "sweep".to_owned()],
+        is_miss: true,
         ..Finding::default()
     }
 }
 
 fn one_user(results: &Results, points: &[&Point]) -> Finding {
-    let usual = results.target_ber;
     let each: Vec<&Point> = grouped(points.iter().copied(), |point| &point.users[0].code)
         .iter()
-        .map(|(_, own)| best(results, own))
+        .map(|(_, own)| best(own))
         .collect();
     let passing: Vec<&Point> = each
         .iter()
         .copied()
-        .filter(|point| point.meets(usual))
+        .filter(|point| point.reaches_target())
         .collect();
-    let nearest = best(results, &passing);
-    let channel = points[0].family();
-    let is_one_target = passing
-        .iter()
-        .all(|point| point.target(usual) == nearest.target(usual));
-    let target = if is_one_target {
-        nearest.target(usual).to_string()
-    } else {
-        "their targets".to_owned()
-    };
-    let held = passing
-        .iter()
-        .filter(|point| results.shortfall(point).is_at_density)
-        .count();
-    let efficiency = span(
-        passing
-            .iter()
-            .filter_map(|point| results.shortfall(point).efficiency),
-        2,
-    );
+    let nearest = best(&passing);
+    let channel = nearest.family();
     let (sentence, more) = if let [_] = each[..] {
-        let name = quoted(&nearest.users[0].code);
-        let title = channel.title();
-        (
-            format!(
-                "Code {name} meets {target} on the {title} at {}{}.",
-                nearest.setting(),
-                distance(results, nearest)
-            ),
-            None,
-        )
-    } else {
-        let count = match (passing.len(), each.len()) {
-            (2, 2) => "Both codes meet".to_owned(),
-            (met, all) if met == all => format!("All {all} codes meet"),
-            (1, all) => format!("One of {all} codes meets"),
-            (met, all) => format!("{met} of {all} codes meet"),
-        };
-        let limit = match held {
-            0 => "capacity",
-            held if held == passing.len() => "the limit at each one's density",
-            _ => "capacity, or of the limit at a given density",
-        };
-        let best = format!(
-            "{} at {}{}.",
+        let sentence = format!(
+            "Code {} {} on the {} at {}{}.",
             quoted(&nearest.users[0].code),
+            claim(&passing, "meets"),
+            channel.title(),
             nearest.setting(),
-            distance(results, nearest)
+            distance(nearest)
         );
-        let met = format!("{count} {target} on the {}", channel.title());
-        if channel.custom().is_some() {
-            (
-                format!("{met}."),
-                Some(format!("The worst channel is borne by {best}")),
-            )
-        } else {
-            let has_spread = efficiency.contains("to");
-            (
-                format!("{met}, at {efficiency} of {limit}."),
-                has_spread.then(|| format!("The nearest is {best}")),
-            )
-        }
+        (sentence, None)
+    } else {
+        (
+            several_codes(results, &passing, each.len()),
+            nearest_code(results, &passing),
+        )
     };
-    let row = |point: &&Point| {
-        let user = &point.users[0];
-        let shortfall = Some(results.shortfall(point)).filter(|_| point.meets(usual));
-        vec![
-            user.code.clone(),
-            fixed(user.rate),
-            fixed(user.ones_density),
-            if shortfall.is_some() {
-                point.setting()
-            } else {
-                "nowhere".to_owned()
-            },
-            optional(shortfall.and_then(|shortfall| shortfall.gap), fixed),
-            optional(shortfall.and_then(|shortfall| shortfall.gap_db), |gap| {
-                format!("{gap:.2}")
-            }),
-            optional(
-                shortfall.and_then(|shortfall| shortfall.efficiency),
-                |efficiency| format!("{efficiency:.3}"),
-            ),
-        ]
-    };
-    let headings = [
-        "Code",
-        ">Rate",
-        ">Ones density",
-        "Meets its target at",
-        ">Gap (bits)",
-        ">Gap (dB)",
-        ">Efficiency",
-    ];
     let swept = nearest.sweep.iter().flat_map(|sweep| {
         ["threshold", "rate", "gap"].map(|what| slug(&format!("sweep {sweep} {what}")))
     });
@@ -230,46 +157,179 @@ fn one_user(results: &Results, points: &[&Point]) -> Finding {
     Finding {
         sentence,
         more,
-        table: Table::new("", &headings, each.iter().map(row)),
+        table: best_points(&each),
         figures: swept.chain(usual_figures).collect(),
-        stands_alone: false,
-        caveat: evidence(&passing, usual),
+        caveat: evidence(results, &passing),
+        ..Finding::default()
     }
 }
 
-/// Such as ", 0.0300 bit and 0.63 dB from capacity", or nothing where no limit is known.
-fn distance(results: &Results, point: &Point) -> String {
-    let shortfall = results.shortfall(point);
-    let Some(gap) = shortfall.gap else {
-        return String::new();
+/// How many of `all` codes reached their targets, and at what efficiency.
+fn several_codes(results: &Results, passing: &[&Point], all: usize) -> String {
+    let (subject, verb) = match passing.len() {
+        2 if all == 2 => ("Both codes".to_owned(), "meet"),
+        count if count == all => (format!("All {all} codes"), "meet"),
+        1 => (format!("One of {all} codes"), "meets"),
+        count => (format!("{count} of {all} codes"), "meet"),
     };
-    let decibels = shortfall
-        .gap_db
-        .map(|gap| format!(" and {gap:.2} dB"))
-        .unwrap_or_default();
-    let limit = if shortfall.is_at_density {
-        "its density's limit"
+    let outcome = match shared_target(passing) {
+        // The other codes may have had as few errors, in fewer frames.
+        Some(target) if passing.len() < all && !are_shown(passing) => {
+            format!(
+                "had a measured {} below {:e}",
+                target.name(),
+                target.value()
+            )
+        }
+        _ => claim(passing, verb),
+    };
+    let efficiency = |yardstick| {
+        span(
+            passing
+                .iter()
+                .filter_map(|point| point.shortfall(yardstick).efficiency),
+            2,
+        )
+    };
+    let family = passing[0].family();
+    let built = if results.refused.is_empty() {
+        ""
     } else {
-        "capacity"
+        " that were built"
     };
-    format!(", {} bit{decibels} from {limit}", fixed(gap))
+    let mut sentence = format!("{subject}{built} {outcome} on the {}", family.title());
+    if family.custom().is_none() {
+        sentence += ", at ";
+        if Yardstick::of(passing.iter().copied()) == Yardstick::Density {
+            sentence += &format!(
+                "{} of the limit at each one's density and ",
+                efficiency(Yardstick::Density)
+            );
+        }
+        sentence += &format!("{} of capacity", efficiency(Yardstick::Capacity));
+    }
+    sentence + "."
+}
+
+/// The code that came nearest to its limit, if the codes had one target and did not all come as
+/// near.
+fn nearest_code(results: &Results, passing: &[&Point]) -> Option<String> {
+    shared_target(passing)?;
+    let yardstick = Yardstick::of(passing.iter().copied());
+    let efficiency = |point: &Point| point.shortfall(yardstick).efficiency;
+    let merit = |point: &Point| efficiency(point).unwrap_or_else(|| -point.ease());
+    let nearest = passing
+        .iter()
+        .rev()
+        .max_by(|a, b| merit(a).total_cmp(&merit(b)))?;
+    let is_level = |point: &&Point| match efficiency(point).zip(efficiency(nearest)) {
+        Some((own, best)) => decimals(own, 2) == decimals(best, 2),
+        None => merit(point) == merit(nearest),
+    };
+    if passing.iter().all(is_level) {
+        return None;
+    }
+    let lead = match (efficiency(nearest), yardstick) {
+        (None, _) => "The worst channel is borne by".to_owned(),
+        (_, yardstick) => format!("The nearest to {} is", yardstick.name()),
+    };
+    let sizes: Vec<CodeSize> = passing
+        .iter()
+        .map(|point| CodeSize::of(results, point))
+        .collect();
+    let difference = optional(CodeSize::what_differs(&sizes), |what| {
+        format!(" The codes differ in {what}.")
+    });
+    Some(format!(
+        "{lead} {} at {}{}.{difference}",
+        quoted(&nearest.users[0].code),
+        nearest.setting(),
+        distance(nearest)
+    ))
+}
+
+/// A row for each code's best point. A point that did not reach its target has no gap to claim.
+fn best_points(points: &[&Point]) -> Table {
+    let has_held_density = points.iter().any(|point| point.held_density().is_some());
+    let row = |point: &&Point| {
+        let user = &point.users[0];
+        let from = |yardstick| Some(point.shortfall(yardstick)).filter(|_| point.reaches_target());
+        let capacity = from(Yardstick::Capacity);
+        let density = from(Yardstick::Density).filter(|_| has_held_density);
+        let efficiency = |shortfall: Option<Shortfall>| {
+            optional(shortfall.and_then(|own| own.efficiency), |share| {
+                decimals(share, 3)
+            })
+        };
+        vec![
+            user.code.clone(),
+            user.info_bits.to_string(),
+            fixed(user.rate),
+            fixed(user.ones_density),
+            point.setting(),
+            point.target().to_string(),
+            point.standing().name().to_owned(),
+            optional(capacity.and_then(|own| own.gap), fixed),
+            optional(capacity.and_then(|own| own.gap_db), |gap| {
+                format!("{gap:.2}")
+            }),
+            efficiency(capacity),
+            efficiency(density),
+        ]
+    };
+    let headings = [
+        "Code",
+        ">Data bits",
+        ">Rate",
+        ">Ones density",
+        "Best point",
+        "Target",
+        "Verdict",
+        ">Gap (bits)",
+        ">Gap (dB)",
+        ">Efficiency",
+        ">Efficiency at its density",
+    ];
+    Table::new("", &headings, points.iter().map(row))
+}
+
+/// Such as ", 0.0300 bit and 0.63 dB from capacity", or nothing where no limit is known. A code that
+/// is held to a density is measured from that density's limit too.
+fn distance(point: &Point) -> String {
+    let from = |yardstick: Yardstick| {
+        let shortfall = point.shortfall(yardstick);
+        let decibels = optional(shortfall.gap_db, |gap| format!(" and {gap:.2} dB"));
+        Some(format!(
+            "{} bit{decibels} from {}",
+            fixed(shortfall.gap?),
+            yardstick.name()
+        ))
+    };
+    match (
+        point.held_density().and(from(Yardstick::Density)),
+        point.users[0].gap,
+    ) {
+        (Some(own), Some(gap)) => format!(", {own} and {} bit from capacity", fixed(gap)),
+        _ => optional(from(Yardstick::Capacity), |distance| {
+            format!(", {distance}")
+        }),
+    }
 }
 
 fn broadcast(results: &Results, points: &[&Point]) -> Finding {
-    let usual = results.target_ber;
     let passing: Vec<&Point> = points
         .iter()
         .copied()
-        .filter(|point| point.meets(usual))
+        .filter(|point| point.reaches_target())
         .collect();
-    let efficiency = |points: &[&Point], decimals| {
+    let efficiency = |points: &[&Point], places| {
         span(
             points.iter().filter_map(|point| point.limits.efficiency),
-            decimals,
+            places,
         )
     };
     let mut series = grouped(passing.iter().copied(), |point| point.series.as_deref());
-    let top = |points: &[&Point]| best(results, points).limits.efficiency.unwrap_or(0.0);
+    let top = |points: &[&Point]| best(points).limits.efficiency.unwrap_or(0.0);
     series.sort_by(|a, b| top(&b.1).total_cmp(&top(&a.1)));
     let (name, leaders) = &series[0];
     let ratio = leaders
@@ -279,7 +339,7 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
     let up_to = if leaders.len() > 1 { "up to " } else { "" };
     let sharing = if ratio >= 1.0005 {
         format!(
-            ", and beats time sharing by {up_to}{:.1}%",
+            ", and {up_to}{:.1}% beyond time sharing",
             100.0 * (ratio - 1.0)
         )
     } else {
@@ -289,11 +349,11 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
         format!("With {}, superposition", quoted(name))
     });
     let reach = efficiency(leaders, 2);
-    let target = leaders[0].target(usual);
     let more = series.get(1).map(|(name, others)| {
         let name = name.map_or("the other codes".to_owned(), quoted);
         format!(
-            "With {name} it reaches {}, at {}.",
+            "With {name} it {} at {}, at {}.",
+            claim(others, "meets"),
             efficiency(others, 2),
             counted(others.len(), "point")
         )
@@ -302,7 +362,7 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
         let met: Vec<&Point> = alike
             .iter()
             .copied()
-            .filter(|point| point.meets(usual))
+            .filter(|point| point.reaches_target())
             .collect();
         vec![
             alike[0].setting(),
@@ -321,41 +381,54 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
     });
     let missed = points.len() - passing.len();
     let misses = if missed > 0 {
-        format!("{missed} of {} points fall short. ", points.len())
+        format!(
+            "{missed} of {} points did not reach the target. ",
+            points.len()
+        )
     } else {
         String::new()
     };
     Finding {
-        sentence: format!("{subject} meets {target} at {reach} of the capacity boundary{sharing}."),
+        sentence: format!(
+            "{subject} {} at {reach} of the capacity boundary{sharing}.",
+            claim(leaders, "meets")
+        ),
         more,
         table: Table::new(
             "",
             &[
                 "Channel",
                 "Codes",
-                ">Points that meet it",
+                ">Points below the target",
                 ">Efficiency",
                 ">Over time sharing",
             ],
             groups.iter().map(row),
         ),
         figures: vec!["region".to_owned(), waterfall_of(leaders[0])],
-        stands_alone: false,
-        caveat: evidence(&passing, usual).map(|evidence| misses + &evidence),
+        caveat: evidence(results, &passing).map(|evidence| misses + &evidence),
+        ..Finding::default()
     }
 }
 
 fn multiple_access(results: &Results, point: &Point) -> Finding {
     let users = counted(point.users.len(), "user");
-    let target = point.target(results.target_ber);
-    let sum_rate = point.limits.sum_rate;
-    let efficiency = point.limits.efficiency.unwrap_or(0.0);
+    let outcome = claim(
+        &[point],
+        if point.users.len() == 1 {
+            "meets"
+        } else {
+            "meet"
+        },
+    );
+    let sum_rate = decimals(point.limits.sum_rate, 3);
+    let efficiency = decimals(point.limits.efficiency.unwrap_or(0.0), 2);
     Finding {
         sentence: format!(
-            "On the OR channel, {users} meet {target} at a sum rate of {sum_rate:.3}, which is {efficiency:.2} of the limit of single-user decoding."
+            "On the OR channel, {users} {outcome} at a sum rate of {sum_rate}, which is {efficiency} of the limit of single-user decoding."
         ),
         figures: vec!["sum-rate".to_owned()],
-        caveat: evidence(&[point], results.target_ber),
+        caveat: evidence(results, &[point]),
         ..Finding::default()
     }
 }

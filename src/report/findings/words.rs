@@ -1,10 +1,14 @@
 //! Names and figures as a sentence has them.
 
 use crate::report::figure::extent;
-use crate::results::{Point, Standing, User};
+use crate::results::{Point, Results, Standing};
+use nltc_core::numeric::decimals;
+use nltc_core::simulate::Target;
 
 /// A longer name is cut, so that a sentence stays short.
 const MOST_WORDS: usize = 6;
+/// More points than this are counted, and not listed by number.
+const MOST_LISTED: usize = 4;
 
 pub(super) fn shortened(name: &str) -> String {
     let words: Vec<&str> = name.split_whitespace().collect();
@@ -25,9 +29,8 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
 }
 
 /// "0.85 to 0.91", or one figure if both ends round alike.
-pub(super) fn span(values: impl IntoIterator<Item = f64>, decimals: usize) -> String {
-    let Some([least, most]) =
-        extent(values).map(|ends| ends.map(|end| format!("{end:.decimals$}")))
+pub(super) fn span(values: impl IntoIterator<Item = f64>, places: usize) -> String {
+    let Some([least, most]) = extent(values).map(|ends| ends.map(|end| decimals(end, places)))
     else {
         return String::new();
     };
@@ -47,33 +50,107 @@ pub(super) fn rough(rate: f64) -> String {
     }
 }
 
-/// How firmly some points meet their targets, and at what price.
-pub(super) fn evidence(points: &[&Point], usual: f64) -> Option<String> {
-    let users = || points.iter().flat_map(|point| &point.users);
-    let worst = |value: fn(&User) -> f64| users().map(value).fold(0.0, f64::max);
-    let frames = users().map(|user| user.frames).min()?;
-    let at_least = if users().all(|user| user.frames == frames) {
-        ""
-    } else {
-        " or more"
-    };
-    let is_shown = points
+/// "a", "a and b", or "a, b and c".
+pub(super) fn listed(items: &[String]) -> String {
+    match items {
+        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// The target of all these points, if they have the same one.
+pub(super) fn shared_target(points: &[&Point]) -> Option<Target> {
+    let target = points.first()?.target();
+    points
         .iter()
-        .all(|point| point.standing(usual) == Standing::Shown);
-    let firmness = if is_shown {
-        "shown at 95%"
+        .all(|point| point.target() == target)
+        .then_some(target)
+}
+
+pub(super) fn are_shown(points: &[&Point]) -> bool {
+    points
+        .iter()
+        .all(|point| point.standing() == Standing::Shown)
+}
+
+/// "200 frames", or "200 frames or more" if the points' users ran different numbers.
+fn frames_run(points: &[&Point]) -> String {
+    let frames = || {
+        points
+            .iter()
+            .flat_map(|point| &point.users)
+            .map(|user| user.frames)
+    };
+    let least = frames().min().unwrap_or(0);
+    let more = if frames().any(|frames| frames > least) {
+        " or more"
     } else {
-        "observed, not shown at 95%,"
+        ""
     };
-    let fer = match worst(|user| user.fer) {
-        0.0 => "no frame was wrong".to_owned(),
-        fer => format!(
-            "the FER is {}{}",
-            if users().count() > 1 { "up to " } else { "" },
-            rough(fer)
-        ),
+    format!("{}{more}", counted(least as usize, "frame"))
+}
+
+/// What was counted at points whose targets are about one kind of error rate, such as "no errors in
+/// 200 frames" or "a BER of 3e-6 in 1000 frames".
+pub(super) fn seen(points: &[&Point]) -> String {
+    let worst = points
+        .iter()
+        .map(|point| point.worst_rate())
+        .fold(0.0, f64::max);
+    let frames = frames_run(points);
+    if worst == 0.0 {
+        return format!("no errors in {frames}");
+    }
+    let is_one = matches!(points, [only] if only.users.len() == 1);
+    let up_to = if is_one { "" } else { "up to " };
+    format!(
+        "a {} of {up_to}{} in {frames}",
+        points[0].target().name(),
+        rough(worst)
+    )
+}
+
+/// What may be said of points that reach their targets: that they meet them, if that is shown, and
+/// otherwise what was seen. `verb` is "meet" or "meets", to suit the subject.
+pub(super) fn claim(points: &[&Point], verb: &str) -> String {
+    match (shared_target(points), are_shown(points)) {
+        (Some(target), true) => format!("{verb} {target}"),
+        (None, true) => format!("{verb} several targets"),
+        (Some(_), false) => format!("had {}", seen(points)),
+        (None, false) => "had measured error rates below several targets".to_owned(),
+    }
+}
+
+/// Which points an answer rests on, what was counted there, and whether that shows their targets.
+pub(super) fn evidence(results: &Results, points: &[&Point]) -> Option<String> {
+    let mut numbers: Vec<usize> = points
+        .iter()
+        .map(|point| results.number_of(point))
+        .collect();
+    numbers.sort_unstable();
+    let numbers: Vec<String> = numbers.iter().map(usize::to_string).collect();
+    let subject = match numbers.len() {
+        0 => return None,
+        1 => format!("Point {}", numbers[0]),
+        2..=MOST_LISTED => format!("Points {}", listed(&numbers)),
+        count => format!("The {count} points that are counted here"),
     };
-    Some(format!(
-        "The target is {firmness} over {frames} frames{at_least}; {fer}."
-    ))
+    let users: Vec<_> = points.iter().flat_map(|point| &point.users).collect();
+    let frames = frames_run(points);
+    let counts = match (
+        &users[..],
+        users.iter().map(|user| user.fer).fold(0.0, f64::max),
+    ) {
+        (_, 0.0) => format!("had no errors in {frames}"),
+        ([only], _) => format!("lost {} of {frames}", only.frame_errors),
+        (_, fer) => format!("had a FER of up to {} in {frames}", rough(fer)),
+    };
+    let target =
+        shared_target(points).map_or("the targets".to_owned(), |target| target.to_string());
+    let firmness = match points.iter().filter(|point| are_shown(&[point])).count() {
+        0 => format!("That is not enough to show {target} with 95% confidence"),
+        all if all == points.len() => format!("That shows {target} with 95% confidence"),
+        some => format!("That shows {target} with 95% confidence at only {some} of them"),
+    };
+    Some(format!("{subject} {counts}. {firmness}."))
 }

@@ -131,6 +131,12 @@ impl Channel {
         with_model!(self, |model| model.decibels())
     }
 
+    /// Its SNR in dB by any of the parameters' definitions that apply to it, such as `ebn0_db`.
+    #[doc(hidden)]
+    pub fn snr_db(&self, name: &str, signal: Signal) -> Option<f64> {
+        with_model!(self, |model| model.snr_db(name, signal))
+    }
+
     /// The best density on the channel of this kind where a good code of this rate starts to work.
     pub(crate) fn density_for(&self, rate: f64) -> f64 {
         let mut density = self.best_density().clamp(0.01, 0.99);

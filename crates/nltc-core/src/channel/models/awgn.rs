@@ -4,7 +4,7 @@ use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::likelihood::fill_likelihoods;
 use crate::channel::normal::NORMAL;
-use crate::channel::{Channel, Discrete, Evidence, Kind, Medium, Parameter, Range, Received};
+use crate::channel::{Channel, Discrete, Evidence, Kind, Medium, Parameter, Range, Received, Signal};
 use crate::codec::{Backend, vectorised};
 use crate::error::{Result, ensure};
 use crate::numeric::gaussian_tail;
@@ -90,6 +90,15 @@ impl Model for Awgn {
 
     fn decibels(&self) -> Option<f64> {
         Some(10.0 * libm::log10(self.snr))
+    }
+
+    fn snr_db(&self, name: &str, signal: Signal) -> Option<f64> {
+        let ratio = match name {
+            "esn0_db" => self.snr,
+            "ebn0_db" => self.snr / signal.rate,
+            _ => return None,
+        };
+        Some(10.0 * libm::log10(ratio))
     }
 
     fn bhattacharyya(&self) -> f64 {

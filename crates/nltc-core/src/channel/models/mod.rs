@@ -3,7 +3,7 @@
 //! Manifest keys, the schema, command-line flags, result columns and figures all follow from its
 //! [`Kind`]s.
 
-use super::{Discrete as Hard, Kind, Received};
+use super::{Discrete as Hard, Kind, Received, Signal};
 use crate::bits::Bits;
 use crate::error::Result;
 use crate::numeric::peak;
@@ -58,6 +58,11 @@ pub(crate) trait Model: Copy + std::fmt::Display {
 
     /// Its SNR in dB, if it has one.
     fn decibels(&self) -> Option<f64> {
+        None
+    }
+
+    /// The SNR in dB that goes by this parameter's name, for a code that sends `signal`.
+    fn snr_db(&self, _name: &str, _signal: Signal) -> Option<f64> {
         None
     }
 

@@ -6,7 +6,7 @@
 use super::awgn::{Awgn, ratio};
 use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
-use crate::channel::{Channel, Discrete, Kind, Medium, Parameter, Received};
+use crate::channel::{Channel, Discrete, Kind, Medium, Parameter, Received, Signal};
 use crate::error::{Result, ensure};
 use crate::numeric::{peak, significant};
 use crate::seed::Stream;
@@ -126,6 +126,19 @@ impl Model for Ook {
 
     fn decibels(&self) -> Option<f64> {
         Some(10.0 * libm::log10(self.peak * self.density.unwrap_or(1.0)))
+    }
+
+    fn snr_db(&self, name: &str, signal: Signal) -> Option<f64> {
+        let average = self.peak * signal.density;
+        // A bit's mean energy is density·A², and N0 is 2σ².
+        let ratio = match name {
+            "peak_snr_db" => self.peak,
+            "snr_db" => average,
+            "esn0_db" => average / 2.0,
+            "ebn0_db" => average / (2.0 * signal.rate),
+            _ => return None,
+        };
+        Some(10.0 * libm::log10(ratio))
     }
 
     fn for_density(&self, density: f64) -> Self {
