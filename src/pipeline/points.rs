@@ -167,6 +167,11 @@ impl Engine<'_> {
             stop: spec.stop,
             target_ber: None,
             target_fer: None,
+            is_listed: Some(matches!(spec.points, Points::Given(_))),
+            lowest_fer: match &spec.points {
+                Points::Waterfall(search) => Some(search.target.value()),
+                _ => None,
+            },
             limits,
             threshold,
             users,

@@ -24,6 +24,12 @@ pub(crate) struct Point {
     /// What it is judged by. One of the two is set.
     pub target_ber: Option<f64>,
     pub target_fer: Option<f64>,
+    /// Whether the manifest lists this channel, rather than a search choosing it. Absent in earlier
+    /// results.
+    pub is_listed: Option<bool>,
+    /// Present on a waterfall that chose its own points.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lowest_fer: Option<f64>,
     #[serde(flatten)]
     pub limits: Limits,
     pub threshold: Option<ThresholdResult>,
