@@ -1,102 +1,75 @@
 //! `nltc diff`.
 
 use super::options::named;
-use crate::report::diff::{Diff, Format};
-use crate::results::Results;
-use nltc_core::error::{Error, Result, ensure};
-use std::path::Path;
-use std::process::Command;
+use super::revisions::sources;
+use crate::report::diff::{Comparison, Format};
+use clap::builder::TypedValueParser;
+use nltc_core::error::{Result, ensure};
 
-/// Compare two reports; exit 1 if an error rate changed significantly
+/// Compare reports; exit 1 if a result changed significantly
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  nltc diff HEAD~1:reports/bbsc reports/bbsc\n  nltc diff old/ new/ --format html > diff.html"
-)]
+#[command(after_help = "Examples:\n  \
+    nltc diff HEAD                  # every report, against the working tree\n  \
+    nltc diff main...HEAD --fail-on worse --format markdown\n  \
+    nltc diff HEAD~1:reports/bbsc reports/bbsc\n  \
+    nltc diff old/ new/ --format html > diff.html")]
 pub(super) struct Args {
-    /// A report folder, its results.json, or REV:PATH in git
+    /// A report's folder, its results.json, a folder of reports, or in git REV, REV:PATH or A...B
     old: String,
-    /// The same, for the report to compare with it
-    new: String,
+    /// The same, for what to compare with it. Default: the working tree
+    new: Option<String>,
     /// The form of the output
-    #[arg(long, default_value = "table", value_parser = named(["table", "markdown", "json", "html"], [Format::Table, Format::Markdown, Format::Json, Format::Html]))]
+    #[arg(long, default_value = "table", value_parser = formats())]
     format: Format,
+    /// Which changes give exit status 1
+    #[arg(long, default_value = "any", value_parser = named(["any", "worse"], [FailOn::Any, FailOn::Worse]))]
+    fail_on: FailOn,
+}
+
+#[derive(Clone, Copy)]
+enum FailOn {
+    Any,
+    Worse,
+}
+
+pub(super) fn formats() -> impl TypedValueParser<Value = Format> {
+    named(
+        ["table", "markdown", "json", "html"],
+        [Format::Table, Format::Markdown, Format::Json, Format::Html],
+    )
 }
 
 impl Args {
-    /// Whether the change is significant.
+    /// Whether it found a change of the kind to fail on.
     pub fn run(self) -> Result<bool> {
-        let old = load(&self.old)?;
-        let new = load(&self.new)?;
-        let diff = Diff::new(&old, &new);
-        super::print(diff.render(self.format)?)?;
-        Ok(diff.significant)
-    }
-}
-
-fn load(report: &str) -> Result<Results> {
-    let with_file = |path: &str| match path.trim_end_matches('/') {
-        file if file.ends_with(".json") => file.to_owned(),
-        "" => format!("{path}results.json"),
-        folder => format!("{folder}/results.json"),
-    };
-    let Some((revision, path)) = report
-        .split_once(':')
-        .filter(|_| !Path::new(report).exists())
-    else {
-        let file = with_file(report);
-        return Results::parse(
-            &std::fs::read(&file).map_err(|error| Error::file("read", file.as_ref(), &error))?,
-            &file,
+        let sources = sources(&self.old, self.new.as_deref())?;
+        let reports = [sources[0].read()?, sources[1].read()?];
+        let [old, new] = [&sources[0].name, &sources[1].name];
+        ensure!(
+            reports.iter().any(|side| !side.is_empty()),
+            "there is no report in {old}, and none in {new}",
+            "name the folder that has the reports, as in `nltc diff REV:PATH`"
         );
-    };
-    ensure!(
-        !revision.starts_with('-'),
-        "`{revision}` is not a revision: git would take it for an option",
-        "name a commit, branch or tag"
-    );
-    // In git the path is from the top of the repository, and in a shell it is from here. Either may
-    // be meant.
-    let file = with_file(path.trim_start_matches('/'));
-    let object = format!("{revision}:{file}");
-    let is_anchored = path.starts_with('/') || path.starts_with("./") || path.starts_with("../");
-    let here = if is_anchored {
-        None
-    } else {
-        show(&format!("{revision}:./{file}")).ok()
-    };
-    let bytes = match (show(&object), here) {
-        (Ok(top), Some(here)) if top != here => {
-            return Err(Error::new(
-                format!(
-                    "{revision} has a report at {path} both from this folder and from the top of the repository"
-                ),
-                format!(
-                    "write {revision}:./{path} for this folder's, or {revision}:/{path} for the other"
-                ),
-            ));
+        for (own, other) in [(0, 1), (1, 0)] {
+            let [name, other_name] = [&sources[own].name, &sources[other].name];
+            if reports[other].contains_key("") {
+                ensure!(
+                    !reports[own].is_empty(),
+                    "there is no report in {name}",
+                    "check the path, and in git, that the report was committed in that revision"
+                );
+                ensure!(
+                    reports[own].contains_key(""),
+                    "{name} is a folder of reports, and {other_name} is one report",
+                    "give two reports, or two folders of reports"
+                );
+            }
         }
-        (_, Some(here)) => here,
-        (top, None) => top?,
-    };
-    Results::parse(&bytes, &object)
-}
-
-fn show(object: &str) -> Result<Vec<u8>> {
-    let output = Command::new("git")
-        .args(["cat-file", "blob", object])
-        .output();
-    let output = output.map_err(|error| {
-        Error::new(
-            format!("cannot run git: {error}"),
-            "install git, or compare two folders",
-        )
-    })?;
-    let said = String::from_utf8_lossy(&output.stderr);
-    let said = said.trim();
-    ensure!(
-        output.status.success(),
-        "git cannot show {object}: {said}",
-        "check the revision, and that the report was committed in it"
-    );
-    Ok(output.stdout)
+        let comparison = Comparison::new([sources[0].side(), sources[1].side()], &reports);
+        super::print(comparison.render(self.format)?)?;
+        Ok(match self.fail_on {
+            FailOn::Any => comparison.has_change(),
+            FailOn::Worse => comparison.has_regression(),
+        })
+    }
 }

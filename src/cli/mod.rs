@@ -10,10 +10,12 @@ mod diff;
 mod encode;
 mod export;
 mod init;
+mod log;
 mod one_code;
 mod options;
 mod parameters;
 mod receive;
+mod revisions;
 mod run;
 mod stream;
 
@@ -52,6 +54,7 @@ enum Command {
     Check(check::Args),
     Init(init::Args),
     Diff(diff::Args),
+    Log(log::Args),
     Capacity(capacity::Args),
     Encode(encode::Args),
     Decode(decode::Args),
@@ -96,6 +99,7 @@ pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             Ok(true) => return 1,
             other => other.map(drop),
         },
+        Command::Log(args) => args.run(),
         Command::Capacity(args) => args.run(),
         Command::Encode(args) => args.run(),
         Command::Decode(args) => args.run(),

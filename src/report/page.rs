@@ -10,7 +10,7 @@ use std::rc::Rc;
 /// A user's template that loops for ever is stopped after this many instructions.
 const FUEL: u64 = 200_000_000;
 
-const BUILT_IN: [(&str, &str); 7] = [
+const BUILT_IN: [(&str, &str); 9] = [
     (
         "report.html.j2",
         include_str!("../../templates/report.html.j2"),
@@ -18,6 +18,8 @@ const BUILT_IN: [(&str, &str); 7] = [
     ("report.md.j2", include_str!("../../templates/report.md.j2")),
     ("diff.html.j2", include_str!("../../templates/diff.html.j2")),
     ("diff.md.j2", include_str!("../../templates/diff.md.j2")),
+    ("log.html.j2", include_str!("../../templates/log.html.j2")),
+    ("log.md.j2", include_str!("../../templates/log.md.j2")),
     (
         "parts.html.j2",
         include_str!("../../templates/parts.html.j2"),

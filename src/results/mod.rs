@@ -29,7 +29,7 @@ use std::collections::BTreeMap;
 /// The format that is written. Every earlier one is read.
 pub(crate) const RESULTS_FORMAT: u64 = 4;
 /// The target of a manifest that names no error rate at all.
-const USUAL_TARGET_BER: f64 = 1e-5;
+pub(crate) const USUAL_TARGET_BER: f64 = 1e-5;
 pub(crate) const USUAL_LIMIT_FER: f64 = 1e-4;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

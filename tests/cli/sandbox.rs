@@ -134,6 +134,34 @@ impl Sandbox {
         serde_json::from_str(&self.read(&format!("{out}/results.json"))).unwrap()
     }
 
+    /// What nltc prints with `--format json`.
+    #[track_caller]
+    pub fn json(&self, status: i32, arguments: &str) -> Value {
+        let outcome = self.expect(status, &format!("{arguments} --format json"));
+        serde_json::from_str(&outcome.out).unwrap()
+    }
+
+    /// Runs git, whatever the user's own settings, and gives what it prints.
+    #[track_caller]
+    pub fn git(&self, arguments: &str) -> String {
+        let settings = "-c user.name=t -c user.email=t@example.com -c commit.gpgsign=false \
+                        -c init.defaultBranch=main -c protocol.file.allow=always";
+        let mut command = self.command("git", &format!("{settings} {arguments}"));
+        let output = command.output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "git {arguments}\n{said}");
+        String::from_utf8_lossy(&output.stdout).trim().to_owned()
+    }
+
+    /// Commits every file but the cache, and gives the commit's hash.
+    #[track_caller]
+    pub fn commit(&self, subject: &str) -> String {
+        self.write(".git/subject", subject);
+        self.git("add -A");
+        self.git("commit -q -F .git/subject");
+        self.git("rev-parse HEAD")
+    }
+
     #[track_caller]
     pub fn assert_same(&self, first: &str, second: &str) {
         let (first, second) = (files(&self.path(first)), files(&self.path(second)));

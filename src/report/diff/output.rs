@@ -1,18 +1,24 @@
-//! A diff for a terminal, a pull request, a program or a browser.
+//! A comparison for a terminal, a pull request, a program or a browser.
 
-use super::significance::LEVEL;
-use super::{Diff, Movement, Verdict};
+use super::Diff;
+use super::comparison::{Comparison, Entry};
+use super::points::gravest;
+use super::verdict::Verdict;
 use crate::report::Templates;
-use crate::report::figure::{Highlight, compared};
-use crate::report::table::{Table, fixed, optional, scientific};
-use crate::results::User;
-use nltc_core::error::Result;
+use crate::report::figure::{Drawn, Highlight, compared};
+use crate::report::table::Table;
+use nltc_core::error::{Result, printable};
+use serde::Serialize;
 use serde_json::{Value, json};
 
-/// On a page, a longer table is folded away, and so are further figures that have no significant
+/// A longer table of causes is folded away, and so are further figures that have no significant
 /// change.
 const MOST_ROWS: usize = 12;
 const MOST_FIGURES: usize = 4;
+/// GitHub takes 65,536 characters in a comment. This leaves room for a few lines of the user's own.
+const MOST_MARKDOWN_BYTES: usize = 64_000;
+/// Beyond this many lines the first has scrolled out of a terminal, so the summary is repeated.
+const SCREEN_LINES: usize = 30;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Format {
@@ -22,239 +28,277 @@ pub(crate) enum Format {
     Html,
 }
 
-impl Diff<'_> {
+/// What the table, the Markdown and the HTML all show.
+#[derive(Clone, Serialize)]
+struct Page {
+    summary: String,
+    remarks: String,
+    old: String,
+    new: String,
+    /// A line for each report, where there are several.
+    overview: Option<Table>,
+    sections: Vec<Section>,
+    /// Whether anything was left out to make it fit.
+    is_cut: bool,
+}
+
+/// The details of one report.
+#[derive(Clone, Default, Serialize)]
+struct Section {
+    /// Empty if it is the only report.
+    title: String,
+    figures: Vec<Drawn>,
+    tables: Vec<Table>,
+    folded_figures: Vec<FigureGroup>,
+    folded_tables: Vec<Table>,
+}
+
+#[derive(Clone, Serialize)]
+struct FigureGroup {
+    title: &'static str,
+    figures: Vec<Drawn>,
+}
+
+pub(super) fn pretty(value: &Value) -> String {
+    format!("{value:#}\n")
+}
+
+/// Adds the fields of one JSON object to another.
+pub(super) fn merged(mut object: Value, more: Value) -> Value {
+    if let (Some(fields), Value::Object(more)) = (object.as_object_mut(), more) {
+        fields.extend(more);
+    }
+    object
+}
+
+impl Comparison<'_> {
     pub fn render(&self, format: Format) -> Result<String> {
-        let summary = self.summary();
-        let tables = self.tables();
         match format {
-            Format::Json => {
-                Ok(serde_json::to_string_pretty(self).expect("plain data serialises") + "\n")
-            }
-            Format::Table => Ok(tables
-                .iter()
-                .map(|table| format!("{table}\n"))
-                .collect::<String>()
-                + &summary
-                + "\n"),
-            Format::Markdown => Templates::load(None)?
-                .render("diff.md.j2", &json!({"summary": summary, "tables": tables})),
-            Format::Html => self.page(&summary),
+            Format::Json => Ok(pretty(&self.json())),
+            Format::Table => Ok(self.page(false)?.text()),
+            Format::Markdown => self.page(false)?.markdown(),
+            Format::Html => Templates::load(None)?.render("diff.html.j2", &self.page(true)?),
         }
     }
 
-    /// What changed, on the report's own figures, with the rest folded away.
-    fn page(&self, summary: &str) -> Result<String> {
-        let highlight = |name: &'static str, verdict: Verdict, colour: usize| {
-            let points = self
-                .points
-                .iter()
-                .filter(|movement| movement.verdict == verdict)
-                .map(|movement| movement.number);
-            Highlight {
-                name,
-                points: points.collect(),
-                colour,
-            }
-        };
-        let highlights = [
-            highlight("Significantly worse", Verdict::Worse, 1),
-            highlight("Significantly better", Verdict::Better, 2),
-        ];
-        let mut figures = compared(self.reports[0], self.reports[1], &highlights)?;
-        if figures.ringed.is_empty() {
-            let shown = figures.changed.len().min(MOST_FIGURES);
-            figures.ringed.extend(figures.changed.drain(..shown));
-        }
-        let is_significant =
-            |movement: &Movement| matches!(movement.verdict, Verdict::Worse | Verdict::Better);
-        let (short, mut folded): (Vec<Table>, Vec<Table>) = self
-            .changes()
-            .into_iter()
-            .partition(|table| table.rows.len() <= MOST_ROWS);
-        let mut tables = vec![self.movements("Points that changed significantly", is_significant)];
-        tables.extend(short);
-        folded.push(self.movements("Other points in both", |movement| !is_significant(movement)));
-        let filled = |tables: Vec<Table>| {
-            tables
-                .into_iter()
-                .filter(|table| !table.rows.is_empty())
-                .collect::<Vec<_>>()
-        };
-        let context = json!({
-            "summary": summary,
-            "figures": figures.ringed,
-            "tables": filled(tables),
-            "folded_figures": [
-                {"title": "Other figures that differ", "figures": figures.changed},
-                {"title": "Figures that are the same", "figures": figures.unchanged},
-            ],
-            "folded_tables": filled(folded),
+    fn json(&self) -> Value {
+        let head = json!({
+            "format": 1,
+            "old": self.sides[0],
+            "new": self.sides[1],
+            "verdict": self.verdict(),
+            "significant": self.verdict().is_significant(),
+            "summary": self.summary(),
         });
-        Templates::load(None)?.render("diff.html.j2", &context)
+        if let Some(only) = self.single() {
+            return merged(head, json!(only.fate.diff()));
+        }
+        let report = |entry: &Entry| {
+            let head = json!({
+                "name": entry.name,
+                "renamed_from": entry.renamed_from,
+                "status": entry.fate.status(),
+                "verdict": entry.fate.verdict(),
+                "significant": entry.fate.verdict().is_significant(),
+                "summary": entry.fate.summary(),
+            });
+            merged(head, json!(entry.fate.diff()))
+        };
+        let reports: Vec<Value> = self.entries.iter().map(report).collect();
+        merged(head, json!({"reports": reports}))
     }
 
-    fn summary(&self) -> String {
-        let count = |verdict| {
-            self.points
-                .iter()
-                .filter(|movement| movement.verdict == verdict)
-                .count()
-        };
-        let worse = count(Verdict::Worse);
-        let better = count(Verdict::Better);
-        let compared = self.points.len();
-        let percent = LEVEL * 100.0;
-        let of_all =
-            format!("of {compared} compared, at the {percent}% level over all comparisons");
-        let blind = self
-            .points
-            .iter()
-            .filter(|movement| self.is_blind(movement))
-            .count();
-        let advice = "too few wrong frames to show a doubling of the FER; raise `max_frames` or `frame_errors`";
-        if self.significant {
-            let rest = if blind > 0 {
-                format!(" Of the rest, {blind} had {advice}.")
-            } else {
-                String::new()
+    fn page(&self, has_figures: bool) -> Result<Page> {
+        let single = self.single();
+        let mut sections = Vec::new();
+        for entry in &self.entries {
+            let is_wanted = |diff: &&Diff| single.is_some() || diff.has_changes();
+            if let Some(diff) = entry.fate.diff().filter(is_wanted) {
+                let mut section = Section::new(entry.name, diff);
+                if has_figures {
+                    section.add_figures(diff, sections.len())?;
+                }
+                sections.push(section);
+            }
+        }
+        let line = |entry: &Entry| {
+            let name = match entry.renamed_from {
+                Some(old) => format!("{old} → {}", entry.name),
+                None => entry.name.to_owned(),
             };
-            format!("Significant change: {worse} worse and {better} better, {of_all}.{rest}")
-        } else if blind == 0 {
-            format!("No significant change, {of_all}.")
-        } else if blind == compared {
-            format!("Cannot tell: {blind} of {compared} compared had {advice}.")
-        } else {
-            format!(
-                "No significant change in {} {of_all}. The other {blind} had {advice}.",
-                compared - blind
-            )
-        }
-    }
-
-    /// Whether finding no change says little. A run that only repeats the other had none to find.
-    fn is_blind(&self, movement: &Movement) -> bool {
-        let is_repeat =
-            movement.verdict == Verdict::Same && self.inputs.is_empty() && self.codes.is_empty();
-        let is_quiet = matches!(movement.verdict, Verdict::Same | Verdict::Noise);
-        is_quiet && !is_repeat && movement.could_show_doubling == Some(false)
-    }
-
-    fn tables(&self) -> Vec<Table> {
-        let tables = self
-            .changes()
-            .into_iter()
-            .chain([self.movements("Points in both", |_| true)]);
-        tables.filter(|table| !table.rows.is_empty()).collect()
-    }
-
-    fn movements(&self, title: &str, is_wanted: impl Fn(&Movement) -> bool) -> Table {
-        let rows = self
-            .points
-            .iter()
-            .filter(|movement| is_wanted(movement))
-            .map(|movement| row(movement, self.is_blind(movement)));
-        Table::new(
-            title,
-            &[
-                "Point",
-                ">User",
-                ">Gap",
-                ">Wrong frames",
-                ">BER",
-                "Frames",
-                ">Adjusted p",
-                "Verdict",
-            ],
-            rows,
-        )
-    }
-
-    /// What differs besides the counts.
-    fn changes(&self) -> [Table; 3] {
-        let show = |value: &Value| match value {
-            Value::Null => "none".to_owned(),
-            Value::String(text) => text.clone(),
-            Value::Number(number) if number.is_f64() => {
-                nltc_core::numeric::significant(number.as_f64().unwrap_or_default(), 6).to_string()
-            }
-            other => other.to_string(),
+            let verdict = entry.fate.word().to_owned();
+            vec![name, verdict, entry.fate.summary_with_caveats()]
         };
-        let inputs = self
-            .inputs
-            .iter()
-            .map(|change| vec![change.path.clone(), show(&change.old), show(&change.new)]);
-        let mut codes = Vec::new();
-        for code in &self.codes {
-            codes.extend(
-                code.changes
-                    .is_empty()
-                    .then(|| [code.name, code.status, "", ""].map(str::to_owned).to_vec()),
-            );
-            codes.extend(code.changes.iter().map(|change| {
-                vec![
-                    code.name.to_owned(),
-                    change.path.clone(),
-                    show(&change.old),
-                    show(&change.new),
-                ]
-            }));
-        }
-        let came_and_went = [
-            ("added", &self.added_points),
-            ("removed", &self.removed_points),
-        ];
-        let came_and_went = came_and_went.into_iter().flat_map(|(status, points)| {
-            points
-                .iter()
-                .map(move |point| vec![point.clone(), status.to_owned()])
-        });
-        [
-            Table::new("Inputs that changed", &["Input", "Old", "New"], inputs),
-            Table::new(
-                "Codes that changed",
-                &["Code", "Change", "Old", "New"],
-                codes,
-            ),
-            Table::new(
-                "Points that came or went",
-                &["Point", "Change"],
-                came_and_went,
-            ),
-        ]
+        let lines = self.entries.iter().map(line);
+        let remarks = single.and_then(|only| only.fate.diff()).map(Diff::remarks);
+        Ok(Page {
+            summary: self.summary(),
+            remarks: remarks.unwrap_or_default().join(" "),
+            old: self.sides[0].to_string(),
+            new: self.sides[1].to_string(),
+            overview: single
+                .is_none()
+                .then(|| Table::new("", &["Report", "Verdict", "Summary"], lines)),
+            sections,
+            is_cut: false,
+        })
     }
 }
 
-fn row(movement: &Movement, is_blind: bool) -> Vec<String> {
-    let moved = |show: fn(&User) -> String| {
-        let old = show(movement.old);
-        let new = show(movement.new);
-        if old == new {
-            old
-        } else {
-            format!("{old} → {new}")
+impl Section {
+    fn new(title: &str, diff: &Diff) -> Self {
+        let causes = diff.cause_tables().into_iter();
+        let (short, long): (Vec<_>, Vec<_>) = causes.partition(|own| own.rows.len() <= MOST_ROWS);
+        Self {
+            title: title.to_owned(),
+            tables: [diff.findings_tables(), short].concat(),
+            folded_tables: [long, diff.quiet_tables()].concat(),
+            ..Self::default()
         }
-    };
-    let verdict = match movement.verdict {
-        Verdict::Same | Verdict::Noise if is_blind => "too few errors",
-        Verdict::Same => "same",
-        Verdict::Noise => "within noise",
-        Verdict::Better => "BETTER",
-        Verdict::Worse => "WORSE",
-    };
-    vec![
-        movement.point.clone(),
-        movement.user.to_string(),
-        moved(|user| user.gap.map(fixed).unwrap_or_default()),
-        moved(|user| format!("{}/{}", user.frame_errors, user.frames)),
-        moved(|user| scientific(user.ber)),
-        if movement.paired { "same" } else { "other" }.to_owned(),
-        optional(movement.p_value, |p| {
-            if p < 0.001 {
-                "< 0.001".to_owned()
-            } else {
-                format!("{p:.3}")
+    }
+
+    /// Shows what changed on the report's own figures. `index` is the section's place on the page.
+    fn add_figures(&mut self, diff: &Diff, index: usize) -> Result<()> {
+        let [old, new] = diff.reports;
+        let highlights = [
+            ("Significantly worse", Verdict::Worse, 1),
+            ("Significantly better", Verdict::Better, 2),
+        ];
+        let highlights = highlights.map(|(name, verdict, colour)| Highlight {
+            name,
+            points: diff.numbers_of(verdict),
+            colour,
+        });
+        let mut figures = compared(old, new, &highlights)?;
+        if !self.title.is_empty() {
+            // On a page of several reports, only what differs is kept, under ids of its own.
+            figures.unchanged.clear();
+            for figure in figures.ringed.iter_mut().chain(&mut figures.changed) {
+                figure.id = format!("report-{}-{}", index + 1, figure.id);
             }
-        }),
-        verdict.to_owned(),
-    ]
+        }
+        if figures.ringed.is_empty() && self.title.is_empty() {
+            let shown = figures.changed.len().min(MOST_FIGURES);
+            figures.ringed.extend(figures.changed.drain(..shown));
+        }
+        self.figures = figures.ringed;
+        let groups = [
+            ("Other figures that differ", figures.changed),
+            ("Figures that are the same", figures.unchanged),
+        ];
+        self.folded_figures = groups
+            .map(|(title, figures)| FigureGroup { title, figures })
+            .to_vec();
+        Ok(())
+    }
+}
+
+impl Diff<'_> {
+    /// The numbers, in the new report's tables, of the points with this verdict. A curve that moved
+    /// gives its points, unless some of them have the verdict themselves.
+    fn numbers_of(&self, verdict: Verdict) -> Vec<usize> {
+        let judged = self.by_point().filter(|users| gravest(users) == verdict);
+        let mut numbers: Vec<usize> = judged.map(|users| users[0].number).collect();
+        for curve in self.curves.iter().filter(|curve| curve.verdict == verdict) {
+            let points = curve.new_points.iter();
+            let own: Vec<usize> = points
+                .map(|point| self.reports[1].number_of(point))
+                .collect();
+            if !own.iter().any(|number| numbers.contains(number)) {
+                numbers.extend(own);
+            }
+        }
+        numbers
+    }
+}
+
+impl Page {
+    fn text(&self) -> String {
+        let summary = printable(&self.summary);
+        let mut text = format!("{summary}\n");
+        if !self.remarks.is_empty() {
+            text += &format!("{}\n", printable(&self.remarks));
+        }
+        text += &format!(
+            "Old: {}\nNew: {}\n",
+            printable(&self.old),
+            printable(&self.new)
+        );
+        if let Some(overview) = &self.overview {
+            text += &format!("\n{overview}");
+        }
+        for section in &self.sections {
+            // A terminal cannot fold, so of several reports it shows only what would be open.
+            let is_alone = section.title.is_empty();
+            if !is_alone && !section.tables.is_empty() {
+                text += &format!("\n== {} ==\n", printable(&section.title));
+            }
+            let folded = section.folded_tables.iter().filter(|_| is_alone);
+            for table in section.tables.iter().chain(folded) {
+                text += &format!("\n{table}");
+            }
+        }
+        if text.lines().count() > SCREEN_LINES {
+            text += &format!("\n{summary}\n");
+        }
+        text
+    }
+
+    /// Leaves out rows until it fits a comment: first those that are folded, then the others.
+    fn markdown(mut self) -> Result<String> {
+        let templates = Templates::load(None)?;
+        loop {
+            let text = templates.render("diff.md.j2", &self)?;
+            if text.len() <= MOST_MARKDOWN_BYTES || !self.shorten() {
+                return Ok(text);
+            }
+            self.is_cut = true;
+        }
+    }
+
+    /// Leaves out the least important part that remains, and says whether there was one.
+    fn shorten(&mut self) -> bool {
+        let folded = self
+            .sections
+            .iter_mut()
+            .flat_map(|own| &mut own.folded_tables);
+        if shorten_longest(folded.collect(), MOST_ROWS) {
+            return true;
+        }
+        if self
+            .sections
+            .iter()
+            .any(|own| !own.folded_tables.is_empty())
+        {
+            for section in &mut self.sections {
+                section.folded_tables.clear();
+            }
+            self.sections.retain(|section| !section.tables.is_empty());
+            return true;
+        }
+        let open = self.sections.iter_mut().flat_map(|own| &mut own.tables);
+        if shorten_longest(open.collect(), 3) {
+            return true;
+        }
+        if !self.sections.is_empty() {
+            self.sections.truncate(self.sections.len() * 3 / 4);
+            return true;
+        }
+        shorten_longest(self.overview.iter_mut().collect(), 1)
+    }
+}
+
+/// Cuts the longest tables by a quarter, but not below `least` rows. Says whether any was cut.
+fn shorten_longest(tables: Vec<&mut Table>, least: usize) -> bool {
+    let longest = tables
+        .iter()
+        .map(|table| table.rows.len())
+        .max()
+        .unwrap_or(0);
+    let kept = (longest * 3 / 4).max(least);
+    for table in tables.into_iter().filter(|table| table.rows.len() > kept) {
+        table.rows.truncate(kept);
+        table.note = format!("Only the first {kept} rows are shown.");
+    }
+    longest > kept
 }

@@ -1,14 +1,22 @@
 //! Telling a real change from Monte Carlo noise.
 
+use super::targets::implies;
 use crate::results::{Counts, Point, Results, User};
 use nltc_core::simulate::{Failures, StopRule, Trials, Window};
 use statrs::function::beta::checked_beta_reg;
 
 /// The level of each of the two tests that a point gets, over all the points of a diff.
 pub(super) const LEVEL: f64 = 0.01;
+/// The level of the test of whole curves, over all the curves of a diff.
+pub(super) const CURVE_LEVEL: f64 = 0.0025;
 /// With fewer failed trials than this, the spread of bit errors is too poorly known to test their
 /// mean.
 const ENOUGH_ERRORS: u64 = 20;
+/// Mean iterations have changed if they differ by this many standard deviations, and by a factor. It
+/// is larger between two codes, since designs from different seeds vary.
+const ITERATIONS_DEVIATIONS: f64 = 4.0;
+const ITERATIONS_RATIO_OF_ONE_CODE: f64 = 1.2;
+const ITERATIONS_RATIO_OF_TWO_CODES: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Test {
@@ -18,7 +26,7 @@ pub(super) struct Test {
 }
 
 impl Test {
-    const NOTHING: Self = Self {
+    pub const NOTHING: Self = Self {
         p_value: 1.0,
         is_worse: false,
         is_paired: false,
@@ -197,7 +205,7 @@ fn paired(old: &Failures, new: &Failures, size: u64) -> Test {
 }
 
 /// Kish's design effect: how many wrong frames count as one, where frames share a trial.
-fn design_effect(old: &Sample, new: &Sample) -> f64 {
+pub(super) fn design_effect(old: &Sample, new: &Sample) -> f64 {
     let size = old.trials.frames.max(new.trials.frames).max(1) as f64;
     let wrong = old.user.frame_errors as f64 + new.user.frame_errors as f64;
     let all = old.user.frames as f64 + new.user.frames as f64;
@@ -243,9 +251,30 @@ fn wrong_bits(old: &Sample, new: &Sample) -> Option<Test> {
     })
 }
 
+/// Whether a user's two means of iterations differ by far more than noise.
+///
+/// Reports keep no variance of the iterations, so it is taken to be large: right frames have a
+/// standard deviation as large as the mean, and wrong frames run to the decoder's limit.
+pub(super) fn iterations_differ(points: [&Point; 2], user: usize, have_same_codes: bool) -> bool {
+    let variance_of_mean = |point: &Point| {
+        let user = &point.users[user];
+        let limit = f64::from(point.decoder.max_iterations);
+        (user.mean_iterations.powi(2) + user.fer * limit.powi(2)) / user.frames as f64
+    };
+    let deviation = points.map(variance_of_mean).iter().sum::<f64>().sqrt();
+    let ratio = if have_same_codes {
+        ITERATIONS_RATIO_OF_ONE_CODE
+    } else {
+        ITERATIONS_RATIO_OF_TWO_CODES
+    };
+    let [before, after] = points.map(|point| point.users[user].mean_iterations);
+    before.max(after) >= ratio * before.min(after)
+        && (after - before).abs() > ITERATIONS_DEVIATIONS * deviation
+}
+
 /// A threshold has moved if one search was shown to fail on a channel that is no worse than the
 /// other's answer, and either that answer was shown to pass or it had significantly fewer wrong
-/// frames.
+/// frames. The search that failed must not have had the stricter target.
 pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
     let sense = new.searched().map_or(-1.0, |parameter| {
         new.family().sense(&new.values(), parameter)
@@ -253,7 +282,8 @@ pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
     let behind = |failing: &Point, passing: &Point| -> Option<f64> {
         let bad = failing.threshold.as_ref()?;
         let good = passing.threshold.as_ref()?;
-        if bad.target() != good.target() || sense * (bad.fails_at? - good.value) < 0.0 {
+        let is_fair = implies(good.target(), bad.target(), passing.users[0].info_bits);
+        if !is_fair || sense * (bad.fails_at? - good.value) < 0.0 {
             return None;
         }
         match (good.passes_at, bad.failing, &passing.users[..]) {
@@ -287,7 +317,7 @@ pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
 /// Twice the smaller tail of the hypergeometric distribution, with half of the observed term:
 /// Lancaster's mid-p. The whole term would spend only a part of the level on small counts, and miss
 /// real changes for it.
-fn fisher(errors: [u64; 2], frames: [u64; 2]) -> f64 {
+pub(super) fn fisher(errors: [u64; 2], frames: [u64; 2]) -> f64 {
     let [mine, theirs] = errors.map(|count| count as f64);
     let [n, m] = frames.map(|count| count as f64);
     if mine / n < theirs / m {
@@ -310,8 +340,17 @@ fn fisher(errors: [u64; 2], frames: [u64; 2]) -> f64 {
     (2.0 * tail).min(1.0)
 }
 
+/// Holm's adjustment among the comparisons that have a p-value. The others, whose runs could not have
+/// differed, get 1 and cost the rest nothing.
+pub(super) fn adjusted(p_values: &[Option<f64>]) -> Vec<f64> {
+    let tested: Vec<f64> = p_values.iter().flatten().copied().collect();
+    let mut adjusted = holm(&tested).into_iter();
+    let next = |p_value: &Option<f64>| p_value.and_then(|_| adjusted.next()).unwrap_or(1.0);
+    p_values.iter().map(next).collect()
+}
+
 /// Holm's adjustment for the number of comparisons.
-pub(super) fn holm(p_values: &[f64]) -> Vec<f64> {
+fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
     order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
     let mut adjusted = vec![1.0; p_values.len()];

@@ -31,15 +31,23 @@ pub(in crate::report) fn compared(
     let mut compared = Compared::default();
     for figure in &new {
         let before = old.iter().find(|other| other.name == figure.name);
-        let mut both =
-            before.map_or_else(|| figure.captioned("New. "), |before| figure.beside(before));
+        // An axis may change its meaning, as when gaps are measured from another limit.
+        let shares_axes =
+            |old: &Figure| old.x.label == figure.x.label && old.y.label == figure.y.label;
+        let mut both = match before {
+            None => figure.captioned("New. "),
+            Some(old) if shares_axes(old) => figure.beside(old),
+            Some(_) => {
+                figure.captioned("The old report had other axes, so its points are left out. ")
+            }
+        };
         let rings: Vec<Series> = highlights
             .iter()
             .filter_map(|highlight| highlight.rings(figure))
             .collect();
         let group = match (
             rings.is_empty(),
-            before.is_some() && both.series == figure.series,
+            before.is_some_and(shares_axes) && both.series == figure.series,
         ) {
             (false, _) => &mut compared.ringed,
             (true, false) => &mut compared.changed,

@@ -6,6 +6,7 @@ mod changes;
 mod chosen;
 mod exit;
 mod flicker;
+pub(super) mod history;
 mod labels;
 mod layout;
 mod limits;

@@ -1,0 +1,222 @@
+//! What the arguments of `nltc diff` and `nltc log` refer to.
+
+use super::git::{self, Repository};
+use super::{Location, Source, reports_in_git, reports_on_disk};
+use nltc_core::error::{Error, Result, ensure};
+use std::path::Path;
+
+/// Where `nltc run` puts reports, and so where a revision without a path has them.
+const USUAL_FOLDER: &str = "reports";
+
+#[derive(Clone, Copy)]
+pub(in crate::cli) enum Operand<'a> {
+    Disk(&'a str),
+    Revision(&'a str),
+    /// `REV:PATH`.
+    PathInRevision(&'a str, &'a str),
+}
+
+impl<'a> Operand<'a> {
+    /// A branch may have a folder's name. It is the folder that is meant, if that holds a report.
+    pub fn parse(text: &'a str) -> Result<Self> {
+        let path = Path::new(text);
+        let is_revision = || {
+            let repository = Repository::around(Path::new("."));
+            repository.is_ok_and(|(repository, _)| repository.commit(text).is_ok())
+        };
+        if path.exists() && !(is_revision() && reports_on_disk(path)?.is_empty()) {
+            return Ok(Self::Disk(text));
+        }
+        let is_in_folder = path.parent().is_some_and(Path::is_dir) && !is_revision();
+        Ok(match text.split_once(':') {
+            Some((revision, path)) => Self::PathInRevision(revision, path),
+            None if is_in_folder || text.ends_with('/') || text.ends_with(".json") => {
+                Self::Disk(text)
+            }
+            None => Self::Revision(text),
+        })
+    }
+}
+
+/// The old and the new side of `nltc diff`.
+pub(in crate::cli) fn sources(old: &str, new: Option<&str>) -> Result<[Source; 2]> {
+    use Operand::{Disk, PathInRevision, Revision};
+    let operands = (Operand::parse(old)?, new.map(Operand::parse).transpose()?);
+    if let (Disk(old), Some(Disk(new))) = operands {
+        return Ok([on_disk(old)?, on_disk(new)?]);
+    }
+    if let (Disk(path), None) = operands {
+        let new = on_disk(path)?;
+        let (repository, inside) = Repository::around(Path::new(path))?;
+        return Ok([in_git(&repository, "HEAD", &inside)?, new]);
+    }
+    let here = Here::find().map_err(|error| match operands {
+        (Revision(text), _) | (_, Some(Revision(text))) => Error::new(
+            format!("`{text}` is no file or folder, and {}", error.cause()),
+            "give a report's folder, or run this in a git repository to name a revision",
+        ),
+        _ => error,
+    })?;
+    match operands {
+        (Revision(old), Some(Revision(new))) => here.revisions(old, Some(new)),
+        (Revision(range), None) => here.range(range),
+        (PathInRevision(revision, path), None) => {
+            let path = here.resolve(revision, path)?;
+            Ok([here.in_git(revision, &path)?, here.working_tree(&path)])
+        }
+        (old, new) => {
+            let new = new.unwrap_or(old);
+            Ok([here.source(old, new)?, here.source(new, old)?])
+        }
+    }
+}
+
+fn on_disk(path: &str) -> Result<Source> {
+    ensure!(
+        Path::new(path).exists(),
+        "cannot read {path}: there is no such file or folder",
+        "give a report's folder, its results.json, a folder of reports, or a revision in git"
+    );
+    Ok(Source {
+        name: path.to_owned(),
+        location: Location::Disk(path.into()),
+    })
+}
+
+fn in_git(repository: &Repository, revision: &str, path: &str) -> Result<Source> {
+    let commit = repository.commit(revision)?;
+    Ok(Source {
+        name: format!("{revision}:{path}"),
+        location: Location::Git(repository.object(&commit, path)?, commit),
+    })
+}
+
+/// The repository of the current folder.
+struct Here {
+    repository: Repository,
+    /// The current folder's path from its top.
+    folder: String,
+}
+
+impl Here {
+    fn find() -> Result<Self> {
+        let (repository, folder) = Repository::around(Path::new("."))?;
+        Ok(Self { repository, folder })
+    }
+
+    fn in_git(&self, revision: &str, path: &str) -> Result<Source> {
+        in_git(&self.repository, revision, path)
+    }
+
+    fn working_tree(&self, path: &str) -> Source {
+        Source {
+            name: format!("{path} in the working tree"),
+            location: Location::Disk(self.repository.on_disk(path)),
+        }
+    }
+
+    /// One of two operands. A revision without a path takes the other's.
+    fn source(&self, operand: Operand, other: Operand) -> Result<Source> {
+        match (operand, other) {
+            (Operand::Disk(path), _) => on_disk(path),
+            (Operand::PathInRevision(revision, path), _) => {
+                self.in_git(revision, &self.resolve(revision, path)?)
+            }
+            (Operand::Revision(revision), Operand::PathInRevision(theirs, path)) => {
+                self.in_git(revision, &self.resolve(theirs, path)?)
+            }
+            (Operand::Revision(revision), Operand::Disk(path) | Operand::Revision(path)) => {
+                on_disk(path)?;
+                let inside = self.repository.path_of(Path::new(path));
+                self.in_git(revision, inside.as_deref().unwrap_or(USUAL_FOLDER))
+            }
+        }
+    }
+
+    /// One revision against the working tree, or git's `A..B` or `A...B`.
+    fn range(&self, range: &str) -> Result<[Source; 2]> {
+        fn or_head(revision: &str) -> &str {
+            if revision.is_empty() {
+                "HEAD"
+            } else {
+                revision
+            }
+        }
+        if let Some((old, new)) = range.split_once("...") {
+            let base = self.repository.merge_base(or_head(old), or_head(new))?;
+            let mut sources = self.revisions(&base, Some(or_head(new)))?;
+            let name = format!("the merge base with {}", or_head(old));
+            sources[0].name = name;
+            return Ok(sources);
+        }
+        match range.split_once("..") {
+            Some((old, new)) => self.revisions(or_head(old), Some(or_head(new))),
+            None => self.revisions(range, None),
+        }
+    }
+
+    /// The usual folder of reports: the one in the current folder, or else that at the top.
+    fn revisions(&self, old: &str, new: Option<&str>) -> Result<[Source; 2]> {
+        let at = |path: &str| -> Result<[Source; 2]> {
+            let new = match new {
+                Some(revision) => self.in_git(revision, path)?,
+                None => self.working_tree(path),
+            };
+            Ok([self.in_git(old, path)?, new])
+        };
+        let nearby = at(&git::joined(&self.folder, USUAL_FOLDER).unwrap_or_default())?;
+        if has_reports(&nearby[0])? || has_reports(&nearby[1])? {
+            Ok(nearby)
+        } else {
+            at(USUAL_FOLDER)
+        }
+    }
+
+    /// In git a path is from the top of the repository, and in a shell it is from the current
+    /// folder. Either may be meant.
+    fn resolve(&self, revision: &str, path: &str) -> Result<String> {
+        let from = |folder| git::joined(folder, path).ok_or_else(|| git::outside(path));
+        if path.starts_with('/') {
+            return from("");
+        }
+        let nearby = from(&self.folder)?;
+        let is_anchored = matches!(path.split('/').next(), Some("." | ".."));
+        if is_anchored || self.folder.is_empty() {
+            return Ok(nearby);
+        }
+        let top = from("")?;
+        let is_at_top = has_reports(&self.in_git(revision, &top)?)?;
+        ensure!(
+            !is_at_top || !has_reports(&self.in_git(revision, &nearby)?)?,
+            "{revision} has a report at {path} both from this folder and from the top of the repository",
+            "write {revision}:./{path} for this folder's, or {revision}:/{path} for the other"
+        );
+        Ok(if is_at_top { top } else { nearby })
+    }
+}
+
+fn has_reports(source: &Source) -> Result<bool> {
+    Ok(match &source.location {
+        Location::Disk(path) => !reports_on_disk(path)?.is_empty(),
+        Location::Git(object, _) => !reports_in_git(object)?.is_empty(),
+    })
+}
+
+impl Operand<'_> {
+    /// The path in the commit from which its history is followed back.
+    pub fn latest(self) -> Result<git::Object> {
+        let (repository, revision, path) = match self {
+            Self::PathInRevision(revision, path) => {
+                let here = Here::find()?;
+                let path = here.resolve(revision, path)?;
+                (here.repository, revision, path)
+            }
+            // A report that has been deleted still has a history.
+            Self::Disk(path) | Self::Revision(path) => {
+                let (repository, path) = Repository::around(Path::new(path))?;
+                (repository, "HEAD", path)
+            }
+        };
+        repository.object(&repository.commit(revision)?, &path)
+    }
+}

@@ -1,0 +1,47 @@
+//! How near a point comes to its limit, computed afresh.
+//!
+//! Two reports' stored gaps may have been measured from different limits, which says nothing about
+//! their codes. So a comparison picks one yardstick, and measures both from it.
+
+use crate::results::{Point, Yardstick};
+use nltc_core::channel::{Medium, or_mac_density, or_mac_sum_rate};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Merit {
+    /// Each user's, in bits per channel use. Empty on a custom channel.
+    pub gaps: Vec<f64>,
+    pub efficiency: Option<f64>,
+}
+
+impl Merit {
+    /// The merit of a point's codes on the channel with these `values`.
+    pub fn new(yardstick: Yardstick, point: &Point, values: &[f64]) -> Self {
+        if point.channel.custom.is_some() {
+            return Self::default();
+        }
+        let Ok(medium) = point.family().at(values, point.users[0].signal()) else {
+            return Self::default();
+        };
+        let densities = point.densities();
+        let rates: Vec<f64> = point.users.iter().map(|user| user.rate).collect();
+        let bound = |user: usize| match yardstick {
+            Yardstick::Capacity => medium.bound(user, &densities),
+            Yardstick::Density => medium.information(user, &densities),
+        };
+        let bounds: Vec<f64> = (0..rates.len()).map(bound).collect();
+        let efficiency = match (medium, &rates[..]) {
+            (Medium::Broadcast(channel), &[first, second]) => channel.efficiency([first, second]),
+            (Medium::OrMac { users }, _) => {
+                let mean_rate = rates.iter().sum::<f64>() / rates.len() as f64;
+                mean_rate * users as f64 / or_mac_sum_rate(users, or_mac_density(users))
+            }
+            _ => rates[0] / bounds[0],
+        };
+        let gaps = bounds.iter().zip(&rates).map(|(bound, rate)| bound - rate);
+        Self {
+            gaps: gaps.collect(),
+            // A channel that carries nothing gives no efficiency.
+            efficiency: Some(efficiency).filter(|efficiency| *efficiency < 1e9),
+        }
+    }
+}

@@ -1,0 +1,340 @@
+//! A diff's tables: what changed, and then the rest.
+
+use super::Diff;
+use super::curves::{CurveMovement, written};
+use super::inputs::DERIVED_TRAITS;
+use super::points::Movement;
+use super::verdict::{Aspect, Finding, Verdict};
+use super::words::{arrow, counted, some_of};
+use crate::report::figure::grouped;
+use crate::report::table::{Table, fixed, optional, scientific};
+use crate::results::{Change, User};
+use nltc_core::channel::Unit;
+use nltc_core::numeric::significant;
+use serde_json::Value;
+
+/// A longer value is cut. The JSON has all of it.
+const MOST_CHARACTERS: usize = 60;
+/// A change that more simulations share than this names only the first of them.
+const MOST_NAMES: usize = 3;
+
+impl Diff<'_> {
+    /// The significant changes, the losses first.
+    pub(super) fn findings_tables(&self) -> Vec<Table> {
+        let curves = gravest_first(&self.curves, |curve| curve.verdict);
+        let points = gravest_first(&self.points, |point| point.verdict);
+        let is_other = |finding: &&Finding| {
+            matches!(
+                finding.aspect,
+                Aspect::Target | Aspect::Coverage | Aspect::Code
+            )
+        };
+        let other = |finding: &Finding| {
+            let change = match finding.aspect {
+                Aspect::Target => format!("target loosened: {}", finding.detail),
+                _ => finding.detail.clone(),
+            };
+            let verdict = finding.verdict.word().to_owned();
+            vec![finding.subject.clone(), change, verdict]
+        };
+        filled([
+            curve_table("Curves that changed significantly", curves),
+            point_table("Points that changed significantly", points),
+            Table::new(
+                "Other results that changed",
+                &["Result", "Change", "Verdict"],
+                self.findings.iter().filter(is_other).map(other),
+            ),
+        ])
+    }
+
+    /// What may have caused them.
+    pub(super) fn cause_tables(&self) -> Vec<Table> {
+        let inputs = self
+            .shared_inputs()
+            .into_iter()
+            .map(|(key, change, scope)| {
+                vec![key.to_owned(), scope, show(&change.old), show(&change.new)]
+            });
+        let mut codes = Vec::new();
+        for code in &self.codes {
+            if code.changes.is_empty() {
+                codes.push([code.name, code.status, "", ""].map(str::to_owned).to_vec());
+            }
+            for Change { path, old, new } in &code.changes {
+                codes.push(vec![
+                    code.name.to_owned(),
+                    path.clone(),
+                    show(old),
+                    show(new),
+                ]);
+            }
+        }
+        let added = self.added_points.iter();
+        filled([
+            Table::new(
+                "Inputs that changed",
+                &["Input", "In", "Old", "New"],
+                inputs,
+            ),
+            Table::new(
+                "Codes that changed",
+                &["Code", "Change", "Old", "New"],
+                codes,
+            ),
+            Table::new(
+                "Points that are new",
+                &["Point", "Change"],
+                added.map(|point| vec![point.clone(), "added".to_owned()]),
+            ),
+        ])
+    }
+
+    /// What did not change significantly.
+    pub(super) fn quiet_tables(&self) -> Vec<Table> {
+        let curves = self.curves.iter();
+        let points = self.points.iter();
+        filled([
+            curve_table(
+                "Other curves in both",
+                curves.filter(|curve| !curve.verdict.is_significant()),
+            ),
+            point_table(
+                "Other points in both",
+                points.filter(|point| !point.verdict.is_significant()),
+            ),
+        ])
+    }
+
+    /// Each changed input once: its key, its change, and the simulations that share it.
+    fn shared_inputs(&self) -> Vec<(&str, &Change, String)> {
+        let alike = grouped(&self.inputs, |input| {
+            let Change { old, new, .. } = &input.change;
+            (&*input.key, old, new, input.simulation.is_some())
+        });
+        let mut shared = Vec::new();
+        for ((key, ..), inputs) in alike {
+            let names = inputs.iter().filter_map(|input| input.simulation);
+            let names: Vec<String> = names.map(str::to_owned).collect();
+            let scope = if names.len() > 1 && names.len() == self.simulations.len() {
+                "every simulation".to_owned()
+            } else {
+                some_of(&names, MOST_NAMES, ", ")
+            };
+            shared.push((key, &inputs[0].change, scope));
+        }
+        shared
+    }
+
+    /// A short phrase for each kind of input that changed, settings and codes alike.
+    pub(super) fn inputs_in_words(&self) -> Vec<String> {
+        let mut phrases = Vec::new();
+        let values = |changes: &[&Change]| {
+            let [old, new] = [&changes[0].old, &changes[0].new];
+            let are_alike = changes.iter().all(|own| own.old == *old && own.new == *new);
+            let is_plain = |value: &Value| !value.is_array() && !value.is_object();
+            if are_alike && is_plain(old) && is_plain(new) {
+                format!(" {} → {}", show(old), show(new))
+            } else {
+                String::new()
+            }
+        };
+        let settings = grouped(&self.inputs, |input| {
+            (&input.key, input.simulation.is_some())
+        });
+        for ((key, is_own), inputs) in settings {
+            let changes: Vec<&Change> = inputs.iter().map(|input| &input.change).collect();
+            let simulations = counted(inputs.len(), "simulation");
+            phrases.push(match &**key {
+                "name" => format!("{simulations} renamed"),
+                "codes" => format!("other codes in {simulations}"),
+                _ if is_own => format!("{key}{} in {simulations}", values(&changes)),
+                _ => format!("{key}{}", values(&changes)),
+            });
+        }
+        for (status, codes) in grouped(&self.codes, |code| code.status) {
+            let changes = codes.iter().flat_map(|code| &code.changes);
+            let is_asked = |change: &&Change| {
+                let top = change.path.split('.').next().unwrap_or_default();
+                top != "name" && !DERIVED_TRAITS.contains(&top)
+            };
+            let keys = grouped(changes.filter(is_asked), |change| &change.path);
+            let phrase =
+                |(key, changes): &(&String, Vec<&Change>)| format!("{key}{}", values(changes));
+            let keys: Vec<String> = keys.iter().map(phrase).collect();
+            let mut phrase = format!("{} {status}", counted(codes.len(), "code"));
+            if !keys.is_empty() {
+                phrase += &format!(" ({})", some_of(&keys, MOST_NAMES, ", "));
+            }
+            phrases.push(phrase);
+        }
+        phrases
+    }
+}
+
+fn gravest_first<T>(items: &[T], verdict: impl Fn(&T) -> Verdict) -> Vec<&T> {
+    let significant = items.iter().filter(|item| verdict(item).is_significant());
+    let mut items: Vec<&T> = significant.collect();
+    items.sort_by_key(|item| std::cmp::Reverse(verdict(item)));
+    items
+}
+
+fn filled(tables: impl IntoIterator<Item = Table>) -> Vec<Table> {
+    let tables = tables.into_iter().filter(|table| !table.rows.is_empty());
+    tables.map(Table::without_empty_columns).collect()
+}
+
+fn show(value: &Value) -> String {
+    let text = match value {
+        Value::Null => "none".to_owned(),
+        Value::String(text) => text.clone(),
+        Value::Number(number) if number.is_f64() => {
+            match significant(number.as_f64().unwrap_or_default(), 6) {
+                tiny if tiny != 0.0 && tiny.abs() < 1e-3 => format!("{tiny:e}"),
+                plain => plain.to_string(),
+            }
+        }
+        other => other.to_string(),
+    };
+    match text.char_indices().nth(MOST_CHARACTERS) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text,
+    }
+}
+
+fn p_value(p: f64) -> String {
+    if p < 0.001 {
+        "< 0.001".to_owned()
+    } else {
+        format!("{p:.3}")
+    }
+}
+
+/// Which figures made a point's verdict. The other columns have their values.
+fn causes(findings: &[Finding], verdict: Verdict) -> String {
+    let cause = |finding: &Finding| match finding.aspect {
+        Aspect::Threshold => "threshold",
+        Aspect::Efficiency => "efficiency",
+        Aspect::Rate => "rate",
+        Aspect::Channel => "channel",
+        Aspect::Standing => "target",
+        Aspect::Iterations => "iterations",
+        _ => "errors",
+    };
+    let agreeing = findings.iter().filter(|finding| finding.verdict == verdict);
+    agreeing.map(cause).collect::<Vec<_>>().join(", ")
+}
+
+fn curve_table<'a>(title: &str, curves: impl IntoIterator<Item = &'a CurveMovement<'a>>) -> Table {
+    let row = |curve: &CurveMovement| {
+        let value = |value: f64| written(value, curve.unit);
+        let signed = |shift: f64| match value(shift) {
+            text if shift > 0.0 => format!("+{text}"),
+            text => text,
+        };
+        let unit = if curve.unit == Unit::Decibels {
+            " dB"
+        } else {
+            ""
+        };
+        let has_users = curve.new_points[0].users.len() > 1;
+        let rate = curve.findings.iter().find(|own| own.aspect == Aspect::Rate);
+        vec![
+            curve.curve.clone(),
+            optional(has_users.then_some(curve.user), |user| user.to_string()),
+            curve.parameter.to_owned(),
+            optional(curve.shift, |shift| format!("{}{unit}", signed(shift))),
+            optional(curve.shift_interval, |ends| ends.map(signed).join(" to ")),
+            optional(curve.fer, |fer| format!("{fer:e}")),
+            optional(curve.needs, |needs| arrow(needs.map(value))),
+            p_value(curve.p_value),
+            optional(rate, |finding| finding.detail.clone()),
+            curve.verdict.word().to_owned(),
+        ]
+    };
+    let headings = [
+        "Curve",
+        ">User",
+        "Along",
+        ">Shift",
+        ">95% interval",
+        ">At FER",
+        ">It needs",
+        ">Adjusted p",
+        "Change",
+        "Verdict",
+    ];
+    Table::new(title, &headings, curves.into_iter().map(row))
+}
+
+fn point_table<'a>(title: &str, points: impl IntoIterator<Item = &'a Movement<'a>>) -> Table {
+    let headings = [
+        ">No.",
+        "Point",
+        ">User",
+        ">Rate",
+        ">Efficiency",
+        ">Gap",
+        ">Wrong frames",
+        ">BER",
+        "Target",
+        ">Iterations",
+        "Frames",
+        ">Adjusted p",
+        "Changed in",
+        "Verdict",
+    ];
+    let points: Vec<&Movement> = points.into_iter().collect();
+    let mut table = Table::new(
+        title,
+        &headings,
+        points.iter().map(|point| point_row(point)),
+    );
+    // A column that only describes the points gives way to those that compare them.
+    for heading in ["Rate", "Efficiency", "Gap", "Target"] {
+        let column = table.columns.iter().position(|own| own.heading == heading);
+        if let Some(column) = column
+            && table.rows.iter().all(|row| !row[column].contains('→'))
+        {
+            for row in &mut table.rows {
+                row[column].clear();
+            }
+        }
+    }
+    table
+}
+
+fn point_row(point: &Movement) -> Vec<String> {
+    let moved = |show: fn(&User) -> String| arrow([point.old, point.new].map(show));
+    let has_users = point.pair.points[1].users.len() > 1;
+    let verdict = if point.has_too_few_errors() {
+        "too few errors"
+    } else {
+        point.verdict.word()
+    };
+    vec![
+        point.number.to_string(),
+        point.point.clone(),
+        optional(has_users.then_some(point.user), |user| user.to_string()),
+        moved(|user| fixed(user.rate)),
+        arrow(
+            point
+                .efficiency
+                .map(|own| optional(own, |own| format!("{own:.3}"))),
+        ),
+        arrow(point.gap.map(|gap| optional(gap, fixed))),
+        moved(|user| format!("{}/{}", user.frame_errors, user.frames)),
+        moved(|user| scientific(user.ber)),
+        arrow(
+            point
+                .pair
+                .points
+                .map(|own| own.standing().name().to_owned()),
+        ),
+        moved(|user| format!("{:.1}", user.mean_iterations)),
+        if point.paired { "same" } else { "other" }.to_owned(),
+        optional(point.p_value, p_value),
+        causes(&point.findings, point.verdict),
+        verdict.to_owned(),
+    ]
+}

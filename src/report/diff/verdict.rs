@@ -1,0 +1,91 @@
+//! What a comparison can find, and what that adds up to.
+
+use serde::Serialize;
+
+/// In order of how much it needs a reviewer's attention.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Verdict {
+    Same,
+    Noise,
+    /// Nothing was compared, or nothing had errors enough to tell.
+    Unknown,
+    Better,
+    /// Both better and worse. Only for a whole report.
+    Mixed,
+    Worse,
+}
+
+/// What got better or worse. A summary names them in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Aspect {
+    Curve,
+    Threshold,
+    Efficiency,
+    Rate,
+    Channel,
+    Errors,
+    /// Whether an error rate is below its target.
+    Standing,
+    Iterations,
+    /// The target itself.
+    Target,
+    /// A point is gone.
+    Coverage,
+    /// A code is gone, or is not simulated and has another rate.
+    Code,
+}
+
+/// One significant change.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(super) struct Finding {
+    pub aspect: Aspect,
+    /// `Better` or `Worse`.
+    pub verdict: Verdict,
+    /// The point, curve or code.
+    pub subject: String,
+    /// The change in figures, such as `rate 0.3333 → 0.1667`.
+    pub detail: String,
+}
+
+impl Verdict {
+    pub(super) fn of_change(is_worse: bool) -> Self {
+        if is_worse { Self::Worse } else { Self::Better }
+    }
+
+    /// That of one point or curve, where a gain never makes up for a loss.
+    pub(super) fn of_findings(findings: &[Finding], is_same: bool) -> Self {
+        let quiet = if is_same { Self::Same } else { Self::Noise };
+        let verdicts = findings.iter().map(|finding| finding.verdict);
+        verdicts.max().unwrap_or(quiet)
+    }
+
+    /// That of a whole, from those of its parts.
+    pub(super) fn of_parts(parts: impl IntoIterator<Item = Self>) -> Option<Self> {
+        parts.into_iter().reduce(|a, b| match (a.min(b), a.max(b)) {
+            (Self::Better | Self::Mixed, Self::Worse) => Self::Mixed,
+            (_, graver) => graver,
+        })
+    }
+
+    pub fn is_significant(self) -> bool {
+        self >= Self::Better
+    }
+
+    pub fn has_regression(self) -> bool {
+        self >= Self::Mixed
+    }
+
+    /// As a table shows it.
+    pub(super) fn word(self) -> &'static str {
+        match self {
+            Self::Same => "same",
+            Self::Noise => "within noise",
+            Self::Unknown => "cannot tell",
+            Self::Better => "BETTER",
+            Self::Mixed => "MIXED",
+            Self::Worse => "WORSE",
+        }
+    }
+}

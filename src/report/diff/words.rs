@@ -1,0 +1,34 @@
+//! Counts and changes as a sentence or a cell has them.
+
+use nltc_core::numeric::significant;
+
+/// "1 point", or "8 points".
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "old → new", or one of them if they read the same.
+pub(super) fn arrow([old, new]: [String; 2]) -> String {
+    if old == new {
+        old
+    } else {
+        format!("{old} → {new}")
+    }
+}
+
+/// Two values to four digits, or to as many more as tell them apart.
+pub(super) fn distinct(values: [f64; 2]) -> String {
+    let rounded = |digits: usize| values.map(|value| significant(value, digits));
+    let apart = (4..8).map(rounded).find(|[old, new]| old != new);
+    arrow(apart.unwrap_or(rounded(4)).map(|value| value.to_string()))
+}
+
+/// The first few items, and how many more there are.
+pub(super) fn some_of(items: &[String], most: usize, separator: &str) -> String {
+    // Naming the last is no longer than saying that there is one more.
+    if items.len() <= most + 1 {
+        return items.join(separator);
+    }
+    let shown = items[..most].join(separator);
+    format!("{shown}{separator}and {} more", items.len() - most)
+}
