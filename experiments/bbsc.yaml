@@ -1,8 +1,9 @@
 name: bbsc
 title: Superposition coding on the broadcast binary symmetric channel
 description: >-
-  The broadcast figure of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563). By the paper's recipe,
-  user 1 has a nonlinear code of low density, designed in this run, and user 2 the linear DVB-RCS2 code.
+  The broadcast figure of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563). As in the paper,
+  user 1 has a nonlinear code of low density, and user 2 the linear DVB-RCS2 code. User 1's codes are
+  designed in this run, by the paper's six steps and then nltc's own refinement.
   The paper's own operating points are not available, so these are nltc's. The record codes are irregular,
   and come from their files; records/bbsc-record.yaml runs them on many more frames.
 seed: 1
@@ -65,14 +66,14 @@ codes:
   under-clean-3: {file: records/codes/under-clean-3.yaml}
 
 simulations:
-  - {name: noisy 1, codes: [sparse-noisy-1, linear-1/5], channel: noisy, series: &paper The paper's recipe}
-  - {name: noisy 2, codes: [sparse-noisy-2, linear-1/6], channel: noisy, series: *paper}
-  - {name: noisy 3, codes: [sparse-noisy-3, linear-1/9], channel: noisy, series: *paper}
-  - {name: noisy 4, codes: [sparse-noisy-4, linear-1/15], channel: noisy, series: *paper}
-  - {name: clean 1, codes: [sparse-clean-1, linear-4/11], channel: clean, series: *paper}
-  - {name: clean 2, codes: [sparse-clean-2, linear-3/10], channel: clean, series: *paper}
-  - {name: clean 3, codes: [sparse-clean-3, linear-1/5], channel: clean, series: *paper}
-  - {name: clean 4, codes: [sparse-clean-4, linear-1/11], channel: clean, series: *paper}
+  - {name: noisy 1, codes: [sparse-noisy-1, linear-1/5], channel: noisy, series: &designed Refined designs}
+  - {name: noisy 2, codes: [sparse-noisy-2, linear-1/6], channel: noisy, series: *designed}
+  - {name: noisy 3, codes: [sparse-noisy-3, linear-1/9], channel: noisy, series: *designed}
+  - {name: noisy 4, codes: [sparse-noisy-4, linear-1/15], channel: noisy, series: *designed}
+  - {name: clean 1, codes: [sparse-clean-1, linear-4/11], channel: clean, series: *designed}
+  - {name: clean 2, codes: [sparse-clean-2, linear-3/10], channel: clean, series: *designed}
+  - {name: clean 3, codes: [sparse-clean-3, linear-1/5], channel: clean, series: *designed}
+  - {name: clean 4, codes: [sparse-clean-4, linear-1/11], channel: clean, series: *designed}
 
   - &record
     name: record noisy 1

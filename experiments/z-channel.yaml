@@ -29,13 +29,14 @@ codes:
     systematic: true
     design: {bits: 9, density: 0.5953, candidates: 100, refine: false}
     metric: directional
-  fresh-1/9: {from: fresh-1/10, puncture: {rate: 1/9, search: true}}
-  fresh-1/8: {from: fresh-1/10, puncture: {rate: 1/8, search: true}}
-  fresh-1/7: {from: fresh-1/10, puncture: {rate: 1/7, search: true}}
-  fresh-1/6: {from: fresh-1/10, puncture: {rate: 1/6, search: true}}
-  fresh-1/5: {from: fresh-1/10, puncture: {rate: 1/5, search: true}}
-  fresh-1/4: {from: fresh-1/10, puncture: {rate: 1/4, search: true}}
-  fresh-1/3: {from: fresh-1/10, puncture: {rate: 1/3, search: true}}
+  # As in the paper, one table is punctured to every rate, and its density moves.
+  fresh-1/9: {from: fresh-1/10, puncture: {rate: 1/9, search: true, hold_density: false}}
+  fresh-1/8: {from: fresh-1/10, puncture: {rate: 1/8, search: true, hold_density: false}}
+  fresh-1/7: {from: fresh-1/10, puncture: {rate: 1/7, search: true, hold_density: false}}
+  fresh-1/6: {from: fresh-1/10, puncture: {rate: 1/6, search: true, hold_density: false}}
+  fresh-1/5: {from: fresh-1/10, puncture: {rate: 1/5, search: true, hold_density: false}}
+  fresh-1/4: {from: fresh-1/10, puncture: {rate: 1/4, search: true, hold_density: false}}
+  fresh-1/3: {from: fresh-1/10, puncture: {rate: 1/3, search: true, hold_density: false}}
 
   linear-1/10: {standard: dvb-rcs2, info_bits: 20000, rate: 1/10, interleaver: {kind: extended-spread}}
   linear-1/9: {from: linear-1/10, rate: 1/9}

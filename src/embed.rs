@@ -134,6 +134,7 @@ impl Manifest {
         Plan::protect_inputs(std::slice::from_mut(&mut plan), &engine)?;
         let results = engine.run(&plan.experiment)?;
         plan.write(&plan.render(&results)?, &folders.cache)?;
+        plan.check_complete(&results)?;
         let columns: Vec<_> = report::columns(&results)
             .into_iter()
             .map(|(name, cells)| column(name, &cells))

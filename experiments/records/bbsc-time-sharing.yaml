@@ -1,7 +1,7 @@
 name: bbsc-time-sharing
 title: Superposition coding against time sharing
 description: >-
-  Two tables that bbsc-search.yaml finds, stretched to frames of 400,000 bits, where a code can work nearer
+  Two of the record codes' tables, stretched to frames of 400,000 bits, where a code can work nearer
   to its threshold. Each user sends 1e8 bits. The degrees were set on frames from another seed.
 seed: 2
 code_files: false         # each would take 9 MB; `nltc export` gives them

@@ -1,7 +1,7 @@
 name: ook-record
 title: Record codes for on-off keying
 description: >-
-  The irregular codes that ook-search.yaml finds, at a fixed average power, beside the linear DVB-RCS2
+  The irregular codes in codes/, at a fixed average power, beside the linear DVB-RCS2
   encoders at the same rates and lengths. No search used these frames.
 seed: 2
 code_files: {folder: codes, link: ../../experiments/records/codes}

@@ -165,7 +165,7 @@ fn status(outcome: Result<()>) -> u8 {
     let (word, status) = match error.kind() {
         Kind::Interrupted => ("interrupted", 130),
         Kind::Unconverged => ("warning", 3),
-        Kind::Failure | Kind::Pending => ("error", 2),
+        Kind::Failure | Kind::Refused | Kind::Pending => ("error", 2),
     };
     note(format_args!("{word}: {error}"));
     status

@@ -1,9 +1,12 @@
 //! Options that several subcommands share.
 
+use crate::family;
 use crate::syntax::Effort;
 use crate::tasks::DEFAULT_CACHE;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use nltc_core::codec::{Arithmetic, Backend, Iterations};
+use nltc_core::error::{Result, ensure};
+use nltc_core::family::Code;
 use nltc_core::family::polar::checked_list;
 use std::path::{Path, PathBuf};
 
@@ -114,6 +117,22 @@ fn list(text: &str) -> std::result::Result<usize, String> {
 }
 
 impl DecoderOptions {
+    /// Refuses an option that this code's decoder does not have.
+    pub fn check(&self, code: &Code) -> Result<()> {
+        let name = code.abilities().family;
+        for (key, is_given) in [
+            ("list", self.list.is_some()),
+            ("arithmetic", !self.arithmetic.is_exact()),
+        ] {
+            ensure!(
+                !is_given || family::takes_decoder_key(code, key),
+                "`--{key}` has no meaning for a {name} code",
+                "remove it"
+            );
+        }
+        Ok(())
+    }
+
     pub fn limits(&self) -> Iterations {
         Iterations {
             max_iterations: self.max_iterations,

@@ -52,6 +52,7 @@ impl Args {
         );
         let loaded = self.code.build_for_streams()?;
         let code = &loaded.code;
+        self.decoder.check(code)?;
         memory::threads_for("decoding this code", code.decoder_bytes(), 1)?;
         let mut finder = PacketFinder::new(
             code,

@@ -71,12 +71,15 @@ impl Args {
         for plan in plans.iter().filter(|_| self.check) {
             self.refuse_if_stale(plan, &Staleness::of(plan)?)?;
         }
+        let mut incomplete = Ok(());
         for plan in plans {
             let results = pipeline.run(&plan.experiment)?;
             if self.dry_run {
                 continue;
             }
+            incomplete = incomplete.and(plan.check_complete(&results));
             let report = plan.render(&results)?;
+            workers.interrupt().check(|| "every stage".to_owned())?;
             let folder = plan.folder.display();
             if self.check {
                 let mut staleness = Staleness::default();
@@ -97,7 +100,7 @@ impl Args {
             super::print(format!("{}\n", plan.folder.join("index.html").display()))?;
         }
         workers.meter().into_iter().for_each(note);
-        Ok(())
+        incomplete
     }
 
     fn refuse_if_stale(&self, plan: &Plan, staleness: &Staleness) -> Result<()> {

@@ -1,17 +1,26 @@
 //! Asking running work to save and stop.
 
+use super::note;
 use nltc_core::error::{Error, Kind, Result};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// How long the work has to save and stop by itself.
+const GRACE: Duration = Duration::from_millis(1400);
 
 /// One run's request to stop. Its clones share it.
 #[derive(Clone, Debug, Default)]
 pub struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
-    /// Makes Ctrl-C and SIGTERM request it. A second Ctrl-C ends the process.
+    /// Makes Ctrl-C and SIGTERM request it. A second Ctrl-C ends the process, and so does work that
+    /// has not stopped in time.
     pub(super) fn catch_signals(&self) {
+        let watched = self.clone();
+        let _ = std::thread::Builder::new().spawn(move || watched.end_process_if_late());
         // Without handlers a signal kills the process, which the cache survives too.
         let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, 130, self.0.clone());
         for signal in [SIGINT, SIGTERM] {
@@ -20,6 +29,19 @@ impl Interrupt {
         // Caught, a file-size limit becomes a write error like any full disk.
         #[cfg(unix)]
         let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+    }
+
+    /// Some steps cannot stop halfway. Every file is replaced whole, so ending the process loses
+    /// that step alone.
+    fn end_process_if_late(&self) {
+        while !self.is_requested() {
+            std::thread::sleep(POLL_INTERVAL);
+        }
+        std::thread::sleep(GRACE);
+        if let Err(error) = self.check(|| "every finished stage".to_owned()) {
+            note(format_args!("interrupted: {error}"));
+        }
+        signal_hook::low_level::exit(130);
     }
 
     /// Asks the work to stop.

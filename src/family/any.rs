@@ -17,6 +17,7 @@ use std::sync::Arc;
 pub(super) const FAMILY: CodeFamily = CodeFamily {
     name: "any",
     origins: &[],
+    decoder_keys: &["arithmetic", "list"],
     read,
     ..turbo::FAMILY
 };
@@ -79,7 +80,7 @@ impl Recipe for Contest {
         let turbo = self.turbo.clone().build(spec, engine);
         let mut field = match (turbo, polar) {
             (Ok(turbo), Ok(polar)) => vec![turbo, polar],
-            (Err(refusal), Ok(polar)) if refusal.kind() == Kind::Failure => {
+            (Err(refusal), Ok(polar)) if refusal.kind() == Kind::Refused => {
                 note(format_args!("warning: {}", refusal.with_fix(FALLBACK)));
                 vec![polar]
             }

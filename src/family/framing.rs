@@ -4,7 +4,8 @@ use crate::syntax::Shape::{Count, Label, Map, Number};
 use crate::syntax::keys::key;
 use crate::syntax::{Fields, Key, Node};
 use nltc_core::codec::{Crc, Framing, MAX_CODEWORD_BITS, Padding, SYNC_BITS, sync_word};
-use nltc_core::error::Result;
+use nltc_core::design::DENSITY_TOLERANCE;
+use nltc_core::error::{Result, ensure};
 use serde::Serialize;
 
 pub(super) const CRC: Key = key("crc", Count, "A CRC of 16, 24 or 32 bits after the data.");
@@ -64,6 +65,11 @@ impl FramingSpec {
         matches!(self.sync, Some(SyncSpec::Bits(_)))
     }
 
+    /// Whether the padding is chosen to make up for a sync word.
+    pub fn is_padding_searched(&self) -> bool {
+        self.sync.is_some() && matches!(self.pad, Some(PadSpec::Density(_)))
+    }
+
     pub fn crc_bits(&self) -> usize {
         self.crc.map_or(0, |crc| crc.bits as usize)
     }
@@ -88,7 +94,7 @@ impl FramingSpec {
             sync: Vec::new(),
         };
         let sent = length.saturating_add(framing.padding.bits);
-        nltc_core::error::ensure!(
+        ensure!(
             sent <= MAX_CODEWORD_BITS,
             "with its padding, a codeword of {sent} bits is past the limit of {MAX_CODEWORD_BITS}",
             "pad less, or use a shorter frame"
@@ -100,6 +106,23 @@ impl FramingSpec {
             Some(SyncSpec::Word(word)) => word.clone(),
             None => Vec::new(),
         };
+        if let Some(PadSpec::Density(wanted)) = self.pad {
+            let is_held = |framing: &Framing| {
+                (framing.density(density, length) - wanted).abs() <= DENSITY_TOLERANCE
+            };
+            if !is_held(&framing) {
+                // The sync word has moved the density, so the padding makes up for it too.
+                framing.padding = Padding::default();
+                let unpadded = framing.density(density, length);
+                framing.padding = Padding::reaching(wanted, unpadded, length + framing.sync.len());
+            }
+            let nearest = framing.density(density, length);
+            ensure!(
+                is_held(&framing),
+                "whole bits of padding come no nearer to density {wanted} than {nearest:.4}",
+                "use density {nearest:.4}, or a longer frame"
+            );
+        }
         Ok(framing)
     }
 }

@@ -18,6 +18,7 @@ pub(crate) use seam::{
 
 use crate::formats::code_file;
 use crate::syntax::Fields;
+use nltc_core::codec::Iterations;
 use nltc_core::error::Result;
 use nltc_core::family::Code;
 
@@ -76,6 +77,25 @@ pub(crate) fn alternatives(key: &str) -> &'static [&'static str] {
     let mut all = FAMILIES.iter().flat_map(|family| family.alternatives);
     all.find(|(name, _)| *name == key)
         .map_or(&[], |(_, alternatives)| alternatives)
+}
+
+/// Whether this code's decoder takes `key`, which is one that only some families do.
+pub(crate) fn takes_decoder_key(code: &Code, key: &str) -> bool {
+    let name = code.abilities().family;
+    let mut own = FAMILIES.iter().filter(|family| family.name == name);
+    own.any(|family| family.decoder_keys.contains(&key))
+}
+
+/// The limits without those that none of the codes' decoders takes, so that no result names them.
+pub(crate) fn applicable(mut iterations: Iterations, codes: &[&Code]) -> Iterations {
+    let is_taken = |key| codes.iter().any(|code| takes_decoder_key(code, key));
+    if !is_taken("list") {
+        iterations.list = None;
+    }
+    if !is_taken("arithmetic") {
+        iterations.arithmetic = Iterations::default().arithmetic;
+    }
+    iterations
 }
 
 /// The text of a code's file.

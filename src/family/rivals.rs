@@ -4,6 +4,7 @@ use super::Built;
 use super::memory::Cached;
 use crate::engine::{Engine, Stage, inform, note};
 use crate::results::{CodeResult, DuelVerdict, PolarRival, RivalResult, TargetResult};
+use nltc_core::codec::Framing;
 use nltc_core::design::{DENSITY_TOLERANCE, Duel, Jury, MOST_SURVEYED_BITS, PolarBrief};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
@@ -165,6 +166,7 @@ impl Rivals {
         let brief = PolarBrief {
             message_bits: code.info_bits(),
             sent_bits: code.codeword_bits(),
+            framing: Framing::default(),
             promises_density: self.is_density_promised,
             check_bits: None,
             jury: self.jury,

@@ -33,6 +33,8 @@ pub(crate) struct CodeFamily {
     pub displaced_by: &'static [KeyRelation],
     /// Mappings, each with the keys of which it takes only one. A sweep of one drops the others.
     pub alternatives: &'static [KeyRelation],
+    /// Those of a `decoder`'s keys that only some families take.
+    pub decoder_keys: &'static [&'static str],
     /// Checks a code's keys without any costly work, and may add warnings.
     pub read: fn(&Variant, &Scope, &mut Vec<Error>) -> Result<Outline>,
 }
@@ -69,6 +71,8 @@ pub(crate) struct CodeSpec {
     pub published: Published,
     pub recipe: Arc<dyn Recipe>,
     pub abilities: Abilities,
+    /// As in its [`CodeFamily`].
+    pub decoder_keys: &'static [&'static str],
     pub info_bits: usize,
     pub codeword_bits: usize,
     /// For a designed code, its target.
@@ -123,6 +127,11 @@ pub(crate) trait Recipe: Debug + Send + Sync {
     /// Whether the user chose its density, or it follows from a shared channel.
     fn is_density_given(&self) -> bool {
         false
+    }
+
+    /// A rough speed of simulation on one core, to warn of a long wait.
+    fn data_bits_per_second(&self) -> f64 {
+        1e7
     }
 
     fn has_floor_estimate(&self) -> bool {

@@ -42,6 +42,7 @@ pub(super) fn read(
         published,
         recipe,
         abilities: code.abilities(),
+        decoder_keys: family.decoder_keys,
         info_bits: code.info_bits(),
         codeword_bits: code.codeword_bits(),
         density,

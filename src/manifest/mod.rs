@@ -1,7 +1,9 @@
 //! Manifests: YAML in, a validated [`Experiment`] out.
 
+mod budget;
 mod code_files;
 mod codes;
+mod decoder_keys;
 mod edition;
 mod figures;
 #[cfg(test)]
@@ -258,8 +260,13 @@ fn read_simulations(
 ) -> Result<Vec<SimulationSpec>> {
     let mut all = Vec::<SimulationSpec>::new();
     let mut points = 0;
+    let mut decoder_keys = decoder_keys::DecoderKeys::default();
     for node in top.optional("simulations", Node::list)?.unwrap_or_default() {
         for codes in simulations::casts(node, codes)? {
+            if let Some(decoder) = node.entry("decoder").or(top.get("decoder")) {
+                let specs: Vec<&CodeSpec> = codes.iter().map(|(_, spec)| *spec).collect();
+                decoder_keys.add(decoder, &specs, scope.effort)?;
+            }
             let simulation = SimulationSpec::read(node, top, codes, scope, warnings)?;
             points += simulation.points.most();
             if points > MAX_POINTS {
@@ -272,5 +279,6 @@ fn read_simulations(
             all.push(simulation);
         }
     }
+    decoder_keys.check()?;
     Ok(all)
 }

@@ -1,5 +1,6 @@
 //! A manifest's simulations.
 
+use super::budget::{MAX_FRAMES, long_wait, shortfall, usual_stop};
 use super::{keys, published};
 use crate::family::CodeSpec;
 use crate::results::Published;
@@ -9,9 +10,8 @@ use nltc_core::channel::{CustomChannel, Family, Medium, Range, Unit};
 use nltc_core::codec::{Arithmetic, Iterations};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::polar::checked_list;
-use nltc_core::simulate::{StopRule, Target, Window, waterfall};
+use nltc_core::simulate::{StopRule, Target, waterfall};
 
-const MAX_FRAMES: u64 = 1_000_000_000_000;
 const MAX_ITERATIONS: u64 = 10_000;
 /// The most channel uses that one trial holds in memory, over all its frames or users.
 const MAX_TRIAL_BITS: usize = 400_000_000;
@@ -53,6 +53,8 @@ pub(crate) struct SearchSpec {
     pub free: usize,
     pub range: Range,
     pub resolution: f64,
+    /// Whether a threshold may take finer steps, since its precision was left to nltc.
+    pub may_refine: bool,
 }
 
 impl Points {
@@ -168,7 +170,8 @@ impl SimulationSpec {
         if family.is_or() && sweep.values[0].is_empty() && codes.len() > 1 {
             sweep.values[0].push(codes.len() as f64);
         }
-        let points = points(&fields, &sweep, specs[0])?;
+        let has_stop = fields.get("stop").or(top.get("stop")).is_some();
+        let points = points(&fields, &sweep, specs[0], has_stop)?;
         let wanted = if family.is_broadcast() { 2 } else { 1 };
         if !family.is_or() && codes.len() != wanted {
             let fix = ["give `code: name`", "give `codes: [user 1's, user 2's]`"][wanted - 1];
@@ -206,8 +209,16 @@ impl SimulationSpec {
         }
 
         let setting = |key| fields.get(key).or(top.get(key));
-        let usual_stop = usual_stop(&points, scope);
-        let stop = setting("stop").map_or(Ok(usual_stop), |node| stop(node, scope))?;
+        let stop = match setting("stop") {
+            Some(node) => stop(node, scope)?,
+            None => {
+                let stop = usual_stop(&points, family, &specs, scope.effort);
+                warnings.extend(
+                    long_wait(&points, stop, &specs).map(|warning| warning.at(node.place())),
+                );
+                stop
+            }
+        };
         if let Points::Waterfall(search) = &points {
             load_at(&search.values)?;
             fields.forbid(
@@ -281,25 +292,6 @@ impl SimulationSpec {
     }
 }
 
-/// The rule of a simulation that is given none. A waterfall's has the frames to reach its lowest
-/// FER.
-fn usual_stop(points: &Points, scope: &Scope) -> StopRule {
-    let Points::Waterfall(search) = points else {
-        return StopRule {
-            max_frames: [50, 1000, 30_000][scope.effort as usize],
-            frame_errors: Some(100),
-            bit_errors: None,
-        };
-    };
-    let errors = [10, 30, 100][scope.effort as usize];
-    let max_frames = ((errors as f64 / search.target.value()).round() as u64).min(MAX_FRAMES);
-    StopRule {
-        max_frames,
-        frame_errors: Some(errors),
-        bit_errors: None,
-    }
-}
-
 /// A warning, if the simulation gives a key that cannot apply to it. Such keys come in through `<<`
 /// too, so it still runs.
 fn unused_keys(
@@ -338,29 +330,7 @@ fn unused_keys(
     }))
 }
 
-/// A warning, if no outcome of `stop`'s frames could show the target.
-fn shortfall(target: Target, stop: StopRule, family: Family, codes: &[&CodeSpec]) -> Option<Error> {
-    let per_trial = if family.is_broadcast() {
-        Window::frames([0, 1].map(|user| codes[user].codeword_bits))[0]
-    } else {
-        1
-    };
-    let needed = target.frames_to_show(per_trial as u64);
-    let frames = stop.max_frames;
-    let needed_text = if needed < 1e15 {
-        needed.to_string()
-    } else {
-        format!("{needed:.2e}")
-    };
-    (needed > frames as f64).then(|| {
-        Error::new(
-            format!("{frames} frames cannot show {target}, which takes {needed_text} frames without an error"),
-            "it runs anyway, but confirms nothing; raise `max_frames`, or aim at a `target_fer` or a looser target",
-        )
-    })
-}
-
-fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
+fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Result<Points> {
     const AIMS: [&str; 3] = ["target_ber", "target_fer", "lowest_fer"];
     if AIMS.iter().all(|key| fields.get(key).is_none()) {
         fields.forbid(
@@ -455,6 +425,7 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec) -> Result<Points> {
         free,
         range,
         resolution: fields.optional("resolution", resolution)?.unwrap_or(usual),
+        may_refine: !has_stop && !family.is_or() && fields.get("resolution").is_none(),
     };
     Ok(if is_waterfall {
         Points::Waterfall(search)

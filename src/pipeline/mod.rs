@@ -6,12 +6,12 @@ mod points;
 mod threshold;
 mod waterfall;
 
-use crate::engine::{Engine, Stage, unless_pending};
+use crate::engine::{Engine, Stage, note, unless_pending};
 use crate::family::{self, Built};
 use crate::manifest::{Experiment, SimulationSpec};
-use crate::results::{RESULTS_FORMAT, Results};
+use crate::results::{RESULTS_FORMAT, Refusal, Results};
 use crate::syntax::Effort;
-use nltc_core::error::Result;
+use nltc_core::error::{Error, Kind, Result};
 use std::path::Path;
 
 /// One point of a simulation, with its codes.
@@ -22,7 +22,8 @@ struct PointTask<'a> {
 }
 
 impl Engine<'_> {
-    /// Runs whatever the cache lacks. After a dry run, the results hold only what was cached.
+    /// Runs whatever the cache lacks. After a dry run, the results hold only what was cached. A code
+    /// whose design is refused is left out with its simulations, unless no code is left.
     pub fn run(&self, experiment: &Experiment) -> Result<Results> {
         let mut results = Results {
             format: RESULTS_FORMAT,
@@ -46,7 +47,7 @@ impl Engine<'_> {
         Ok(results)
     }
 
-    /// Gives each code, or in a dry run, `None` for one that is not built yet.
+    /// Gives each code, or `None` for one that was refused or that a dry run has not built.
     fn add_codes(
         &self,
         experiment: &Experiment,
@@ -59,9 +60,36 @@ impl Engine<'_> {
             .max()
             .unwrap_or(0);
         // Every code is built before any is described, so that a refusal comes early.
-        let built = self.side_by_side(&experiment.codes, longest, |engine, spec| {
-            unless_pending(engine.build(spec))
-        })?;
+        let outcomes =
+            self.side_by_side(&experiment.codes, longest, |engine, spec| {
+                match engine.build(spec) {
+                    Err(refusal) if refusal.kind() == Kind::Refused => Ok(Err(refusal)),
+                    other => unless_pending(other).map(Ok),
+                }
+            })?;
+        let mut refusals: Vec<&Error> = outcomes
+            .iter()
+            .filter_map(|outcome| outcome.as_ref().err())
+            .collect();
+        let last = refusals.pop_if(|_| outcomes.iter().all(Result::is_err));
+        for refusal in refusals {
+            note(format_args!("error: {refusal}"));
+        }
+        if let Some(last) = last {
+            return Err(last.clone());
+        }
+        for (spec, outcome) in experiment.codes.iter().zip(&outcomes) {
+            if let Err(refusal) = outcome {
+                results.refused.push(Refusal {
+                    code: spec.name.clone(),
+                    reason: refusal.on_one_line(),
+                });
+            }
+        }
+        let built: Vec<Option<Built>> = outcomes
+            .into_iter()
+            .map(|outcome| outcome.ok().flatten())
+            .collect();
         let ready: Vec<&Built> = built.iter().flatten().collect();
         let describe =
             |engine: &Engine, built: &&Built| unless_pending(engine.describe(built, experiment));
@@ -130,7 +158,12 @@ impl Engine<'_> {
                         .iter()
                         .all(|built| built.spec.recipe.is_cacheable()),
             );
-            unless_pending(engine.points(task.simulation, task.index, &task.codes, experiment))
+            let codes: Vec<_> = task.codes.iter().map(|built| &built.code).collect();
+            let simulation = SimulationSpec {
+                iterations: family::applicable(task.simulation.iterations, &codes),
+                ..task.simulation.clone()
+            };
+            unless_pending(engine.points(&simulation, task.index, &task.codes, experiment))
         };
         for (task, points) in tasks.iter().zip(self.side_by_side(&tasks, most_bits, run)?) {
             for point in points.into_iter().flatten() {

@@ -27,7 +27,8 @@ impl Engine<'_> {
         seed: u64,
     ) -> Result<Found<'a>> {
         let family = spec.family;
-        let grid = Grid::new(search.range, search.resolution);
+        let resolution = self.threshold_resolution(spec, search, codes, seed)?;
+        let grid = Grid::new(search.range, resolution);
         let setting = |channel: usize| grid.setting(channel, spec, search, codes);
         let subject = |(user, built): (usize, &&Built)| {
             let lengths = || [0, 1].map(|user| codes[user].code.codeword_bits());

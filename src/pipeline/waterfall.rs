@@ -6,12 +6,58 @@ use crate::family::Built;
 use crate::manifest::{Experiment, SearchSpec, SimulationSpec};
 use crate::results::Point;
 use nltc_core::error::Result;
-use nltc_core::simulate::waterfall::{descend, knee};
+use nltc_core::simulate::waterfall::{Knee, descend, knee};
 
 /// The knee is sought on frames that no point of the curve uses.
 const PROBE_STREAM: u32 = u32::MAX;
+/// The steps of a threshold search between two points of a waterfall.
+const THRESHOLD_STEPS: f64 = 16.0;
 
 impl Engine<'_> {
+    /// Where the waterfall begins, on a grid of this `resolution`.
+    fn knee(
+        &self,
+        spec: &SimulationSpec,
+        search: &SearchSpec,
+        codes: &[&Built],
+        seed: u64,
+        resolution: f64,
+    ) -> Result<Knee> {
+        let grid = Grid::new(search.range, resolution);
+        let probe = |channel: usize, stop| {
+            let setting = grid.setting(channel, spec, search, codes)?;
+            let mut worst = 0.0f64;
+            // An OR channel's users share one code, so the first stands for all.
+            for user in 0..codes.len() {
+                let counted = self.count(&setting, user, seed, PROBE_STREAM, stop)?;
+                worst = worst.max(counted.tally.fer());
+            }
+            Ok(worst)
+        };
+        knee(
+            grid.at_capacity(spec.family, search, codes),
+            grid.last(),
+            probe,
+        )
+    }
+
+    /// The step of a threshold search. Where it is left to nltc, it is so fine that one step changes
+    /// the error rate by no more than about a fifth, however steep the waterfall is.
+    pub(super) fn threshold_resolution(
+        &self,
+        spec: &SimulationSpec,
+        search: &SearchSpec,
+        codes: &[&Built],
+        seed: u64,
+    ) -> Result<f64> {
+        if !search.may_refine {
+            return Ok(search.resolution);
+        }
+        let fine = search.resolution / 10.0;
+        let point_spacing = self.knee(spec, search, codes, seed, fine)?.step * fine;
+        Ok(round_step(point_spacing / THRESHOLD_STEPS).min(search.resolution))
+    }
+
     pub(super) fn waterfall(
         &self,
         spec: &SimulationSpec,
@@ -20,24 +66,7 @@ impl Engine<'_> {
         experiment: &Experiment,
     ) -> Result<Vec<Point>> {
         let fine = Grid::new(search.range, search.resolution);
-        let probe = |channel: usize, stop| {
-            let setting = fine.setting(channel, spec, search, codes)?;
-            let mut worst = 0.0f64;
-            // An OR channel's users share one code, so the first stands for all.
-            for user in 0..codes.len() {
-                worst = worst.max(
-                    self.count(&setting, user, experiment.seed, PROBE_STREAM, stop)?
-                        .tally
-                        .fer(),
-                );
-            }
-            Ok(worst)
-        };
-        let knee = knee(
-            fine.at_capacity(spec.family, search, codes),
-            fine.last(),
-            probe,
-        )?;
+        let knee = self.knee(spec, search, codes, experiment.seed, search.resolution)?;
         let grid = Grid::new(
             search.range,
             round_step(knee.step * search.resolution).max(search.resolution),

@@ -130,6 +130,24 @@ impl Plan {
         Ok(report)
     }
 
+    /// Fails if the report lacks a code because its design was refused.
+    pub fn check_complete(&self, results: &Results) -> Result<()> {
+        let names: Vec<String> = results
+            .refused
+            .iter()
+            .map(|refusal| format!("`{}`", refusal.code))
+            .collect();
+        if names.is_empty() {
+            return Ok(());
+        }
+        let cause = format!(
+            "{} could not be designed, so {} has only the other codes",
+            names.join(" and "),
+            self.folder.display()
+        );
+        Err(Error::new(cause, results.refused[0].reason.clone()))
+    }
+
     /// Writes the report. Files that must be kept go outside the `cache`.
     pub fn write(&self, report: &Folder, cache: &Path) -> Result<()> {
         let safe_place = SafePlace::new(&self.folder, cache, &self.manifest);

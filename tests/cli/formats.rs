@@ -57,9 +57,13 @@ fn the_first_released_cache_opens_and_serves_what_is_still_current() {
         &[&format!("{} files in the cache", before.len() - 1)],
     );
     assert!(!listing.contains("corrupt"));
-    sandbox.run("old", "--cache stored");
-    sandbox.run("new", "--cache fresh");
-    sandbox.assert_same("old", "new");
+    for code in ["given", "masked"] {
+        let [stored, fresh] = ["stored", "fresh"].map(|cache| {
+            let export = format!("export m.yaml --code {code} --format yaml --cache {cache}");
+            sandbox.expect(0, &export).out
+        });
+        assert_eq!(stored, fresh);
+    }
     let after = files(&sandbox.path("stored"));
     assert!(before.iter().all(|(name, bytes)| after[name] == *bytes));
 }

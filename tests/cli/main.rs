@@ -1,5 +1,6 @@
 //! The `nltc` command, run as a user would run it.
 
+mod advice;
 mod baselines;
 mod byte_streams;
 mod c_decoder;
@@ -7,6 +8,7 @@ mod c_export;
 mod channels;
 mod commands;
 mod comparisons;
+mod densities;
 mod design;
 mod diff;
 mod errors;

@@ -18,6 +18,8 @@ pub struct Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Failure,
+    /// A design found no code that meets its request. Other work can go on.
+    Refused,
     Interrupted,
     /// All output was written, but some of it is a guess.
     Unconverged,
@@ -52,6 +54,12 @@ impl Error {
             kind,
             ..Self::new(cause, "")
         }
+    }
+
+    /// The end of a design that found no code.
+    #[doc(hidden)]
+    pub fn refusal(cause: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self::of_kind(Kind::Refused, cause).with_fix(fix)
     }
 
     /// A failure to do something, such as "read" or "write", to a file.
@@ -94,7 +102,7 @@ impl Error {
     /// The same, but an interruption is no fault of any place.
     #[doc(hidden)]
     pub fn at_if_failure(self, place: &Place) -> Self {
-        if self.kind == Kind::Failure {
+        if matches!(self.kind, Kind::Failure | Kind::Refused) {
             self.at(place.clone())
         } else {
             self

@@ -96,6 +96,7 @@ impl Args {
         };
         let loaded = self.code.build_for_streams()?;
         let code = &loaded.code;
+        self.decoder.check(code)?;
         let listener = Listener::new(code.clone(), hearing)?;
         let mut input = self.streams.input(self.format, code.codeword_bits())?;
         input.skip(self.skip)?;

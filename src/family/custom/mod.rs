@@ -21,6 +21,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     tied_to_origin: &[],
     displaced_by: &[],
     alternatives: &[],
+    decoder_keys: &[],
     read,
 };
 

@@ -6,8 +6,9 @@ use crate::formats::code_file;
 use crate::results::CodeResult;
 use crate::syntax::Shape::{Count, Map, Number};
 use crate::syntax::keys::key;
-use crate::syntax::{Key, Scope, Variant};
+use crate::syntax::{Key, Node, Scope, Variant};
 use nltc_core::codec::MAX_INFO_BITS;
+use nltc_core::design::DENSITY_TOLERANCE;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
 use nltc_core::family::permutation::PermutationCode;
@@ -25,6 +26,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     tied_to_origin: &[],
     displaced_by: &[],
     alternatives: &[("permutation", &["weight", "density"])],
+    decoder_keys: &[],
     read,
 };
 
@@ -41,10 +43,29 @@ fn read(variant: &Variant, _: &Scope, _: &mut Vec<Error>) -> Result<Outline> {
     let length = fields.need("length")?.count(1..=MAX_INFO_BITS as u64)?;
     let weight = match fields.one_of(&["weight", "density"])? {
         ("weight", weight) => weight.count(0..=length)? as usize,
-        (_, density) => (density.share("a density")? * length as f64).round() as usize,
+        (_, density) => weight_for(density, length)?,
     };
     let code = node.blame(PermutationCode::new(length as usize, weight))?;
     Ok(Outline::ready(code.into(), code))
+}
+
+/// The weight that gives a word of `length` the density in `node`.
+fn weight_for(node: &Node, length: u64) -> Result<usize> {
+    let density = node.share("a density")?;
+    let weight = (density * length as f64).round();
+    let nearest = weight / length as f64;
+    if (nearest - density).abs() > DENSITY_TOLERANCE + 1e-12 {
+        let usable = weight.clamp(1.0, (length as f64 - 1.0).max(1.0));
+        return Err(node.error(
+            format!(
+                "a word of {length} bits comes no nearer to density {density} than {nearest:.4}"
+            ),
+            format!(
+                "give `weight: {usable}` in place of `density`, or use a length of 100 or more"
+            ),
+        ));
+    }
+    Ok(weight as usize)
 }
 
 impl Recipe for PermutationCode {

@@ -1,6 +1,6 @@
 //! A polar code's `design:` block.
 
-use super::{Finished, framed};
+use super::{DATA_BITS_PER_SECOND, Finished, framed};
 use crate::engine::Engine;
 use crate::family::aim::Aims;
 use crate::family::framing::FramingSpec;
@@ -13,6 +13,7 @@ use crate::syntax::{Fields, Node, Scope, Variant};
 use nltc_core::codec::{BlockCode, Crc, MAX_INFO_BITS};
 use nltc_core::design::{DENSITY_TOLERANCE, Jury, PolarBrief};
 use nltc_core::error::{Place, Result};
+use nltc_core::family::polar::PolarCode;
 use nltc_core::family::turbo::Metric;
 use std::sync::Arc;
 
@@ -60,10 +61,14 @@ impl PolarDesign {
             seed: aims.seed()?,
         };
         let check_bits = |node: &Node| node.blame(Crc::of_list(node.count(0..=64)? as u32));
+        let sent_bits = (info_bits as f64 / rate).round() as usize;
         Ok(Self {
             brief: PolarBrief {
                 message_bits: info_bits + framing.crc_bits(),
-                sent_bits: (info_bits as f64 / rate).round() as usize,
+                sent_bits,
+                framing: code
+                    .node
+                    .blame(framing.around(sent_bits, target.density, None))?,
                 promises_density,
                 check_bits: fields
                     .optional("check_bits", check_bits)?
@@ -86,17 +91,25 @@ impl PolarDesign {
 
     pub fn outline(self) -> Result<Outline> {
         let usual = self.brief.usual();
-        let code = usual
-            .outline()
-            .map_err(|error| error.at(self.place.clone()))?;
-        let code = framed(code, &self.framing)?;
+        let code = self.brief.check().and_then(|()| usual.outline());
+        let code = self.framed(code.map_err(|error| error.at(self.place.clone()))?)?;
         Ok(Outline {
-            density: usual.density,
+            density: self.brief.framing.density(usual.density, usual.sent_bits),
             decoder_bytes: code.decoder_bytes(),
             basis: Basis::SEARCHED,
             code: code.into(),
             recipe: Arc::new(self),
         })
+    }
+
+    /// A promised density was met with the brief's sync word. Otherwise the word takes the density
+    /// that the design chose.
+    fn framed(&self, code: PolarCode) -> Result<PolarCode> {
+        if self.brief.promises_density {
+            Ok(code.framed(self.brief.framing.clone()))
+        } else {
+            framed(code, &self.framing)
+        }
     }
 
     /// The inner result is a refusal, if no polar code has the density.
@@ -111,7 +124,7 @@ impl PolarDesign {
         };
         let scrambler = self.scramble.chosen(|| code.parts().scrambler);
         Ok(Ok(Box::new(Finished {
-            code: Arc::new(framed(code.with_scrambler(scrambler), &self.framing)?),
+            code: Arc::new(self.framed(code.with_scrambler(scrambler))?),
             design: Some((construction, self.rivals.clone())),
         })))
     }
@@ -137,6 +150,10 @@ fn evaluations(fields: &Fields, scope: &Scope, has_turbo_rival: bool) -> Result<
 impl Recipe for PolarDesign {
     fn build(self: Arc<Self>, spec: &CodeSpec, engine: &Engine) -> Result<Box<dyn Product>> {
         self.attempt(spec, engine)?
+    }
+
+    fn data_bits_per_second(&self) -> f64 {
+        DATA_BITS_PER_SECOND
     }
 
     fn is_designed(&self) -> bool {

@@ -1,6 +1,6 @@
 //! A polar code by its positions: its keys in a manifest, and its file.
 
-use super::{Finished, framed};
+use super::{DATA_BITS_PER_SECOND, Finished, framed};
 use crate::engine::Engine;
 use crate::family::framing::{FramingKeys, FramingSpec};
 use crate::family::scramble::Scramble;
@@ -21,7 +21,7 @@ const USUAL_ENCODER_LIST: u64 = 32;
 
 #[rustfmt::skip]
 pub(super) const POLAR: &[Key] = &[
-    key("length", Count, "That of the transform: a power of two."),
+    key("length", Count, "That of the transform: a power of two, from 16. Shorten it for a shorter code."),
     key("data", POSITIONS, "The inputs that carry the data and its check bits, from 0, such as 7 11 13-15."),
     key("shaping", POSITIONS, "The inputs that the encoder chooses. The rest are frozen."),
     key("shortened", POSITIONS, "The outputs that are always zero, and not sent."),
@@ -118,6 +118,10 @@ impl Recipe for PolarCode {
             code: self,
             design: None,
         }))
+    }
+
+    fn data_bits_per_second(&self) -> f64 {
+        DATA_BITS_PER_SECOND
     }
 
     fn is_density_given(&self) -> bool {

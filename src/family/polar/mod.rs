@@ -22,6 +22,9 @@ use nltc_core::family::polar::{Construction, PolarCode};
 use serde_json::json;
 use std::sync::Arc;
 
+/// Roughly, on one core with the usual list.
+const DATA_BITS_PER_SECOND: f64 = 1e6;
+
 pub(super) const FAMILY: CodeFamily = CodeFamily {
     name: "polar",
     keys: &[
@@ -38,6 +41,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     tied_to_origin: &[],
     displaced_by: &[],
     alternatives: &[],
+    decoder_keys: &["list"],
     read,
 };
 
@@ -85,7 +89,7 @@ impl Product for Finished {
         };
         "density evolution, then a contest".clone_into(&mut result.origin);
         result.design = Some(json!(construction));
-        result.target_density = rivals.is_density_promised.then_some(construction.density);
+        result.target_density = rivals.is_density_promised.then_some(rivals.jury.density);
         let bare: Code = (*self.code).clone().framed(Framing::default()).into();
         let rate = bare.rate();
         rivals.describe(

@@ -76,7 +76,8 @@ impl Product for Finished {
                 .is_none_or(|refinement| refinement.hold_density);
             // Among candidates of several densities, none was the design's target.
             result.target_density =
-                (is_held && asked.brief.promises_density).then_some(request.density);
+                (is_held && asked.brief.promises_density && self.turbo.holds_density)
+                    .then_some(request.density);
             result.design = Some(json!(winner.request));
             result.max_run = request.max_run;
         }

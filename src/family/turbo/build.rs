@@ -14,6 +14,10 @@ use serde_json::json;
 use std::cell::RefCell;
 use std::sync::Arc;
 
+/// Roughly, for one core, and for frames that decode.
+const BRANCHES_PER_SECOND: f64 = 4e9;
+const USUAL_ITERATIONS: f64 = 6.0;
+
 impl Recipe for TurboSpec {
     fn build(self: Arc<Self>, spec: &CodeSpec, engine: &Engine) -> Result<Box<dyn Product>> {
         let workshop = CachedWorkshop {
@@ -50,7 +54,7 @@ impl Recipe for TurboSpec {
         code.metric = self.metric;
         let code = code.matched(self.matched_bits)?.in_order(self.bit_order)?;
         if let Some((asked, winner)) = self.design().zip(winner.as_ref()) {
-            remark_on_design(spec, &asked.brief, &winner.request, &code);
+            remark_on_design(spec, &asked.brief, &winner.request);
         }
         let scrambler = self
             .scramble
@@ -58,10 +62,7 @@ impl Recipe for TurboSpec {
         let max_run = self
             .design()
             .and_then(|design| design.brief.request().max_run);
-        let framing = self
-            .sizes
-            .framing
-            .around(code.body_bits(), code.body_density(), max_run)?;
+        let framing = self.framing(&code)?;
         let code = TurboCode {
             framing,
             scrambler,
@@ -73,7 +74,7 @@ impl Recipe for TurboSpec {
             let cause = format!(
                 "with its sync word, this code can send more than {max_run} equal bits in a row"
             );
-            return Err(Error::new(
+            return Err(Error::refusal(
                 cause,
                 "give the word shorter runs, above all at its ends, or give only its `bits`",
             )
@@ -95,6 +96,10 @@ impl Recipe for TurboSpec {
     fn is_density_given(&self) -> bool {
         self.design()
             .is_some_and(|design| design.brief.promises_density)
+    }
+
+    fn data_bits_per_second(&self) -> f64 {
+        BRANCHES_PER_SECOND / (USUAL_ITERATIONS * self.branches_per_bit() as f64)
     }
 
     fn has_floor_estimate(&self) -> bool {

@@ -205,6 +205,7 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
         latitude: latitude(code, fields, &design, hold_density, promises_density),
         channel,
         promises_density,
+        density_fix: density_fix(code),
         fallbacks: lower_rates(rate / overhead).filter_map(fallback).collect(),
     };
     if design.target_fer.is_some() {
@@ -218,7 +219,11 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
             design.trellises.each_ref(),
             frame.termination.is_tail_biting() && !irregular,
         )?;
-        node.blame(design.check())?;
+        node.blame(
+            design
+                .check()
+                .map_err(|error| brief.with_rate_that_fits(error)),
+        )?;
     }
     node.blame(brief.check())?;
     let has_linear_rival =
@@ -247,6 +252,15 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
         brief,
         meets_polar: is_only_family && design.max_run.is_none(),
     })
+}
+
+/// What frees a design from the key that moves its density the most, if it has one.
+fn density_fix(code: &Fields) -> Option<&'static str> {
+    if code.get("puncture").is_some() {
+        return Some("give `puncture` the key `hold_density: false`, to let the density move");
+    }
+    let has_word = code.get("sync")?.entry("word").is_some();
+    has_word.then_some("give the sync word only its `bits`, so that it takes the code's density")
 }
 
 fn latitude(

@@ -100,6 +100,7 @@ pub(super) const PUNCTURE: &[Key] = &[
     key("masks", List(&Either(&[Label, List(&Label)])), "For each encoder an octal mask, or several that alternate. 1 = punctured."),
     key("rate", Number, "A rate to reach by nearly even puncturing, which keeps the tables' density."),
     key("search", Either(&[Flag, Map(MASK_SEARCH)]), "With rate, searches for one mask per encoder."),
+    key("hold_density", Flag, "Whether a design's density is that after puncturing. Default true."),
 ];
 
 #[rustfmt::skip]

@@ -49,6 +49,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
         ("puncture", &["masks", "rate"]),
         ("interleaver", &["kind", "file", "order"]),
     ],
+    decoder_keys: &["arithmetic"],
     read: read::outline,
 };
 

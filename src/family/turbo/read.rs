@@ -8,7 +8,7 @@ use super::puncture::{self, Puncture};
 use super::spec::{Tables, TurboSpec};
 use crate::family::Outline;
 use crate::family::scramble::Scramble;
-use crate::syntax::{Scope, Variant};
+use crate::syntax::{Fields, Node, Scope, Variant};
 use nltc_core::codec::BlockCode;
 use nltc_core::design::Design;
 use nltc_core::error::{Error, Result};
@@ -142,6 +142,7 @@ pub(super) fn outline(
         tables,
         interleaver,
         puncture,
+        holds_density: holds_density(fields, target.is_some())?,
         scramble: Scramble::read(variant, target.is_some() || layout.matcher.is_some())?,
         sizes: layout.clone(),
         matched_bits,
@@ -169,6 +170,17 @@ pub(super) fn outline(
         density,
         decoder_bytes,
     })
+}
+
+/// What `puncture.hold_density` says.
+fn holds_density(code: &Fields, is_designed: bool) -> Result<bool> {
+    let Some(keys) = code.optional("puncture", |node| node.fields(keys::PUNCTURE))? else {
+        return Ok(true);
+    };
+    if !is_designed {
+        keys.forbid(&["hold_density"], "without a `design`")?;
+    }
+    Ok(keys.optional("hold_density", Node::flag)?.unwrap_or(true))
 }
 
 /// If a design's first candidate cannot be punctured as asked, names a rate that any of them can

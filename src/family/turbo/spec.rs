@@ -6,7 +6,9 @@ use super::parts::InterleaverSpec;
 use super::puncture::Puncture;
 use crate::family::Basis;
 use crate::family::scramble::Scramble;
-use nltc_core::family::turbo::{BitOrder, Encoders, Metric, TurboCode, dvb_rcs2};
+use nltc_core::codec::Framing;
+use nltc_core::error::Result;
+use nltc_core::family::turbo::{BitOrder, Encoders, Metric, Trellis, TurboCode, dvb_rcs2};
 
 #[derive(Clone, Debug)]
 pub(super) struct TurboSpec {
@@ -15,6 +17,8 @@ pub(super) struct TurboSpec {
     pub tables: Tables,
     pub interleaver: InterleaverSpec,
     pub puncture: Puncture,
+    /// False if a design's density is that before puncturing, which may then move it.
+    pub holds_density: bool,
     pub scramble: Scramble,
     pub sizes: FrameSizes,
     pub matched_bits: Option<usize>,
@@ -45,6 +49,26 @@ impl TurboSpec {
         inner
     }
 
+    /// What goes around a finished code's body.
+    pub fn framing(&self, code: &TurboCode) -> Result<Framing> {
+        let max_run = self
+            .design()
+            .and_then(|design| design.brief.request().max_run);
+        self.sizes
+            .framing
+            .around(code.body_bits(), code.body_density(), max_run)
+    }
+
+    /// The branches of both trellises for each bit of data.
+    pub fn branches_per_bit(&self) -> usize {
+        let per_bit = |trellis: &Trellis| 2 * trellis.branches() / trellis.input_bits() as usize;
+        match &self.tables {
+            Tables::Given { encoders, .. } => per_bit(&encoders.constituents[0].trellis),
+            Tables::Standard { .. } => per_bit(&Trellis::duo_binary_16()),
+            Tables::Designed(design) => per_bit(&design.brief.request().trellises[0]),
+        }
+    }
+
     pub fn basis(&self) -> Basis {
         let has_searched_tables = match self.tables {
             Tables::Given { .. } => false,
@@ -53,7 +77,9 @@ impl TurboSpec {
         };
         let has_searched_masks = !matches!(self.puncture, Puncture::None | Puncture::Masks(_));
         Basis {
-            is_searched: has_searched_tables || has_searched_masks,
+            is_searched: has_searched_tables
+                || has_searched_masks
+                || self.sizes.framing.is_padding_searched(),
             is_constructed: self.interleaver.is_constructed()
                 || self.scramble.is_constructed()
                 || self.sizes.framing.is_constructed(),

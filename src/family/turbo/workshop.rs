@@ -9,8 +9,7 @@ use crate::family::CodeSpec;
 use crate::family::memory::Cached;
 use nltc_core::codec::Backend;
 use nltc_core::design::{
-    Brief, DENSITY_TOLERANCE, Design, Goal, Memory, Refined, Refinement, Search, Workshop,
-    nominal_channel,
+    Brief, Design, Goal, Memory, Refined, Refinement, Search, Workshop, nominal_channel,
 };
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::{Encoders, Interleaver, TurboCode};
@@ -107,6 +106,12 @@ impl Workshop for CachedWorkshop<'_> {
     fn puncture(&self, encoders: Encoders, steps: usize) -> Result<Encoders> {
         self.engine.puncture(self.spec, self.turbo, encoders, steps)
     }
+
+    fn sent_density(&self, code: &TurboCode) -> Result<Option<f64>> {
+        let framing = self.turbo.framing(code)?;
+        let sent = framing.density(code.body_density(), code.body_bits());
+        Ok(self.turbo.holds_density.then_some(sent))
+    }
 }
 
 impl Memory for CachedWorkshop<'_> {
@@ -126,29 +131,13 @@ impl Memory for CachedWorkshop<'_> {
 
 /// Says where the finished code is not what its keys might lead the user to expect. `winner` is its
 /// request.
-pub(super) fn remark_on_design(spec: &CodeSpec, brief: &Brief, winner: &Design, code: &TurboCode) {
-    let name = &spec.name;
-    let asked = brief.request();
-    let density = code.ones_density();
-    let warn = |cause: String, fix: &str| {
-        note(format_args!(
-            "warning: {}",
-            Error::new(cause, fix).at(spec.place.clone())
-        ))
-    };
-    if asked.irregular && !winner.irregular {
-        let cause =
-            format!("`{name}` is a regular code: at this rate, no irregular candidate did better");
-        warn(cause, "it runs anyway; repeats gain more at a lower rate");
-    }
-    if brief.promises_density && (density - asked.density).abs() > DENSITY_TOLERANCE {
-        let cause = format!(
-            "as punctured, `{name}` has density {density:.4}, not the {} of its design",
-            asked.density
+pub(super) fn remark_on_design(spec: &CodeSpec, brief: &Brief, winner: &Design) {
+    if brief.request().irregular && !winner.irregular {
+        let name = &spec.name;
+        let warning = Error::new(
+            format!("`{name}` is a regular code: at this rate, no irregular candidate did better"),
+            "it runs anyway; repeats gain more at a lower rate",
         );
-        warn(
-            cause,
-            "it runs anyway; to hold the density, design at the final rate and remove `puncture`",
-        );
+        note(format_args!("warning: {}", warning.at(spec.place.clone())));
     }
 }

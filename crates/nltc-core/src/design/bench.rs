@@ -54,6 +54,10 @@ impl Workshop for Bench {
     fn puncture(&self, encoders: Encoders, _: usize) -> Result<Encoders> {
         Ok(encoders)
     }
+
+    fn sent_density(&self, code: &TurboCode) -> Result<Option<f64>> {
+        Ok(Some(code.ones_density()))
+    }
 }
 
 impl Memory for Bench {
@@ -117,6 +121,7 @@ impl Design {
             },
             channel: channel_at(self.rate),
             promises_density: true,
+            density_fix: None,
             fallbacks: lower_rates(self.rate).map(aim).collect(),
         };
         brief.check()?;

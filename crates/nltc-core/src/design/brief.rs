@@ -34,6 +34,8 @@ pub struct Brief {
     pub channel: Channel,
     /// Whether the density is the user's, and not one that was chosen for them.
     pub promises_density: bool,
+    /// What the user can change if the density cannot be held.
+    pub density_fix: Option<&'static str>,
     /// What the request would be at each of its [lower rates](super::lower_rates), for a refusal to
     /// try.
     pub fallbacks: Vec<Aim>,

@@ -5,7 +5,7 @@ use super::{Brief, DENSITY_TOLERANCE, Design, Goal, Refinement, Search, Start, s
 use crate::channel::{Channel, Discrete};
 use crate::codec::Backend;
 use crate::error::{Error, Result};
-use crate::family::turbo::{Encoders, Interleaver, TurboCode, dvb_rcs2};
+use crate::family::turbo::{Encoders, Interleaver, Termination, TurboCode, dvb_rcs2};
 use crate::floor::expurgated;
 use crate::numeric::significant;
 use crate::seed::{Seed, fingerprint};
@@ -14,8 +14,13 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 use std::sync::Arc;
 
-/// How often a design is aimed anew because its tails moved its density.
+/// How often a design is aimed anew because what it sends has another density than its tables.
 const REAIMS: usize = 8;
+/// A table's density comes in steps, so the slope between two aims is only trusted this far.
+const LEAST_SLOPE: f64 = 0.4;
+/// A budget that finds no sound code is raised once by this factor, up to that of standard effort.
+const EFFORT_RAISE: u64 = 8;
+const AMPLE_EVALUATIONS: u64 = 4000;
 
 /// An irregular design gets a round of work on its interleaver for this many evaluations of its
 /// tables.
@@ -55,6 +60,9 @@ pub trait Workshop: Memory {
     fn interleaver(&self, steps: usize) -> Result<Interleaver>;
     /// Any puncturing that the user applies to a design of this many steps.
     fn puncture(&self, encoders: Encoders, steps: usize) -> Result<Encoders>;
+    /// The ones density of all that is sent for a punctured design, with any sync word. `None` if
+    /// the user lets it move.
+    fn sent_density(&self, code: &TurboCode) -> Result<Option<f64>>;
 }
 
 /// A code that may answer a brief.
@@ -70,53 +78,89 @@ pub struct Candidate {
 }
 
 impl Brief {
+    /// The best code that meets the brief, or a refusal that says what would work.
     pub fn choose(&self, workshop: &impl Workshop) -> Result<Candidate> {
-        let target = self.request().density;
-        let mut chosen = self.choose_as_aimed(workshop)?;
-        let is_near = |density: f64| (density - target).abs() <= DENSITY_TOLERANCE;
-        let body = chosen.code.encoders.ones_density(chosen.code.steps())?;
-        if !self.promises_density || is_near(chosen.code.ones_density()) || !is_near(body) {
-            return Ok(chosen);
+        let Some(chosen) = self.choose_with_enough_effort(workshop)? else {
+            return Err(self.refusal(workshop)?);
+        };
+        match workshop.sent_density(&chosen.code)? {
+            Some(sent) if self.promises_density && !self.is_density_held(sent) => {
+                self.choose_for_sent_density(sent, workshop)
+            }
+            _ => Ok(chosen),
         }
-        // Tails send their input bits, and so pull a short frame's density towards ½. The tables
-        // make up for that.
+    }
+
+    fn is_density_held(&self, sent: f64) -> bool {
+        (sent - self.request().density).abs() <= DENSITY_TOLERANCE
+    }
+
+    /// Tails, puncturing and a sync word all move the density. This aims the tables so as to make
+    /// up for that. `sent` is what came of aiming at the density itself.
+    fn choose_for_sent_density(
+        &self,
+        mut sent: f64,
+        workshop: &impl Workshop,
+    ) -> Result<Candidate> {
+        let target = self.request().density;
         let mut aim = target;
-        let mut nearest = chosen.code.ones_density();
+        let mut nearest = sent;
+        // How far the density that is sent moves for each unit that the aim does.
+        let mut slope = 1.0;
         for _ in 0..REAIMS {
-            aim = significant(aim + target - chosen.code.ones_density(), 4);
+            let next_aim = significant(aim + (target - sent) / slope, 4);
             let brief = self.changed(|request| Design {
-                density: aim,
+                density: next_aim,
                 ..request
             });
             if brief.check().is_err() {
                 break;
             }
-            let Some(next) = brief.choose_by_contest(workshop)? else {
+            let Some(chosen) = brief.choose_with_enough_effort(workshop)? else {
                 break;
             };
-            chosen = next;
-            let density = chosen.code.ones_density();
-            if is_near(density) {
+            let next_sent = workshop.sent_density(&chosen.code)?.unwrap_or(target);
+            if self.is_density_held(next_sent) {
                 return Ok(chosen);
             }
-            if (density - target).abs() < (nearest - target).abs() {
-                nearest = density;
+            if (next_sent - target).abs() < (nearest - target).abs() {
+                nearest = next_sent;
             }
+            slope = ((next_sent - sent) / (next_aim - aim)).clamp(LEAST_SLOPE, 1.0 / LEAST_SLOPE);
+            (aim, sent) = (next_aim, next_sent);
         }
         let cause = format!(
-            "with its tail bits, no design came nearer to density {target} than {nearest:.4}"
+            "counting all that is sent, no design came nearer to density {target} than {nearest:.4}"
         );
-        Err(Error::new(
-            cause,
-            "use `termination: tail-biting` or `open`, or a longer frame",
-        ))
+        let fix = match self.density_fix {
+            Some(fix) => fix,
+            None if self.request().termination == Termination::Zero => {
+                "use `termination: open`, which sends no tail bits"
+            }
+            None => "use a longer frame",
+        };
+        Err(Error::refusal(cause, fix))
     }
 
-    fn choose_as_aimed(&self, workshop: &impl Workshop) -> Result<Candidate> {
-        match self.choose_by_contest(workshop)? {
-            Some(chosen) => Ok(chosen),
-            None => Err(self.refusal(workshop)?),
+    /// A small budget is raised before its failure is blamed on the request.
+    fn choose_with_enough_effort(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
+        if let Some(chosen) = self.choose_by_contest(workshop)? {
+            return Ok(Some(chosen));
         }
+        let request = self.request();
+        let is_small = |refinement: Refinement| refinement.evaluations < AMPLE_EVALUATIONS;
+        if !request.refinement.is_some_and(is_small) || request.max_run.is_some() {
+            return Ok(None);
+        }
+        let raised = |refinement: Refinement| Refinement {
+            evaluations: (EFFORT_RAISE * refinement.evaluations).min(AMPLE_EVALUATIONS),
+            ..refinement
+        };
+        let brief = self.changed(|request| Design {
+            refinement: request.refinement.map(raised),
+            ..request
+        });
+        brief.choose_by_contest(workshop)
     }
 
     /// The irregular codes that reach the contest.

@@ -1,9 +1,12 @@
 //! The design of a shaped polar code: a few constructions, and a contest among them.
 
-use super::{DENSITY_TOLERANCE, Jury, Memory};
+use super::refusal::PRACTICAL_SHARE;
+use super::{DENSITY_TOLERANCE, Jury, Memory, lower_rates};
+use crate::codec::Framing;
 use crate::error::{Error, Result};
 use crate::family::Code;
-use crate::family::polar::{Construction, PolarCode};
+use crate::family::polar::{Construction, MAX_LENGTH, PolarCode};
+use crate::numeric::{entropy, significant};
 use serde_json::json;
 
 /// Longer codes take too long to compare, and differ less.
@@ -13,11 +16,14 @@ const FIRST_ERRORS: f64 = 0.03;
 const CHECKS: [u32; 9] = [0, 4, 6, 8, 11, 16, 20, 24, 32];
 
 /// What a user asks of a polar design.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct PolarBrief {
     /// The data and any packet CRC.
     pub message_bits: usize,
+    /// Without any sync word.
     pub sent_bits: usize,
+    /// The packet CRC and the sync word. A promised density counts the word.
+    pub framing: Framing,
     pub promises_density: bool,
     pub check_bits: Option<u32>,
     /// It holds the channel, the density and any target.
@@ -29,7 +35,6 @@ impl PolarBrief {
     pub fn usual(&self) -> Construction {
         let Jury {
             channel,
-            density,
             target_fer,
             ..
         } = self.jury;
@@ -37,7 +42,7 @@ impl PolarBrief {
             message_bits: self.message_bits,
             sent_bits: self.sent_bits,
             density: if self.promises_density {
-                density
+                self.body_density()
             } else {
                 channel.density_for(self.message_bits as f64 / self.sent_bits as f64)
             },
@@ -56,6 +61,70 @@ impl PolarBrief {
             }
         }
         usual
+    }
+
+    /// The density that the code needs, for it and its sync word together to have the promised one.
+    fn body_density(&self) -> f64 {
+        let sync = &self.framing.sync;
+        if sync.is_empty() {
+            return self.jury.density;
+        }
+        let ones = self.jury.density * (self.sent_bits + sync.len()) as f64;
+        let sync_ones = sync.iter().filter(|&&bit| bit).count();
+        significant((ones - sync_ones as f64) / self.sent_bits as f64, 4)
+    }
+
+    fn data_bits(&self) -> usize {
+        self.message_bits - self.framing.crc_bits()
+    }
+
+    /// The same request at another rate of its data.
+    fn at_rate(&self, rate: f64) -> Self {
+        Self {
+            sent_bits: (self.data_bits() as f64 / rate).round() as usize,
+            ..self.clone()
+        }
+    }
+
+    /// The same request at each of some lower rates.
+    fn fallbacks(&self, below: f64) -> impl Iterator<Item = (f64, Self)> {
+        lower_rates(below).map(|rate| (rate, self.at_rate(rate)))
+    }
+
+    /// Refuses what no polar code could do, in terms of the user's own rate and density.
+    pub fn check(&self) -> Result<()> {
+        let usual = self.usual();
+        if usual.has_room() || self.sent_bits > MAX_LENGTH {
+            return usual.check();
+        }
+        let (data_bits, density) = (self.data_bits(), self.jury.density);
+        let rate = significant(data_bits as f64 / self.sent_bits as f64, 4);
+        let beside = match (self.framing.crc_bits(), self.framing.sync.len()) {
+            (0, 0) => "",
+            (_, 0) => " beside their CRC",
+            (0, _) => " beside this sync word",
+            _ => " beside their CRC and this sync word",
+        };
+        let cause = format!(
+            "a polar code of rate {rate} and ones density {density} has no room for {data_bits} bits of data{beside}"
+        );
+        // A real encoder needs more shaping bits than an ideal one, and the decoder needs its check.
+        let carried = (self.message_bits + self.usual_check() as usize) as f64;
+        let practical = PRACTICAL_SHARE * entropy(density.min(0.999)) * data_bits as f64 / carried;
+        let rate_that_fits = |brief: &Self| {
+            let mut fallbacks = brief.fallbacks(practical.min(rate));
+            fallbacks.find_map(|(rate, lower)| lower.usual().check().is_ok().then_some(rate))
+        };
+        let mut without_word = self.clone();
+        without_word.framing.sync.clear();
+        let fix = match (rate_that_fits(self), rate_that_fits(&without_word)) {
+            (Some(rate), _) => format!("use rate {rate}, or move the density towards 0.5"),
+            (None, Some(rate)) => {
+                format!("give the sync word only its `bits`, and use rate {rate}")
+            }
+            (None, None) => "move the density towards 0.5".to_owned(),
+        };
+        Err(Error::new(cause, fix))
     }
 
     /// Each bit of check halves the mistakes that pass, and costs less the longer the frame is.
@@ -112,18 +181,26 @@ impl PolarBrief {
             memory.remember("polar code", &json!({"polar": construction}), |_| {
                 construction.build()
             })?;
-        let density = construction.density;
-        let nearest = shaped.body_density();
+        let density = self.jury.density;
+        let nearest = self.framing.density(shaped.body_density(), self.sent_bits);
         if self.promises_density && (nearest - density).abs() > DENSITY_TOLERANCE {
             let cause = format!(
-                "at this rate and length, a polar code comes no nearer to density {density} than {nearest}"
+                "at this rate and length, a polar code comes no nearer to density {density} than {nearest:.4}"
             );
-            return Ok(Err(Error::new(
-                cause,
-                "use that density, a lower rate or a longer frame",
-            )));
+            return Ok(Err(Error::refusal(cause, "use a longer frame")));
         }
         Ok(Ok(shaped))
+    }
+
+    /// Names in a refusal the first lower rate at which a code has the density.
+    fn with_rate_that_works(&self, refusal: Error, memory: &impl Memory) -> Result<Error> {
+        for (rate, brief) in self.fallbacks(self.data_bits() as f64 / self.sent_bits as f64) {
+            if brief.build(brief.usual(), memory)?.is_ok() {
+                let fix = format!("use rate {rate}, at which a design was found");
+                return Ok(Error::refusal(refusal.cause(), fix));
+            }
+        }
+        Ok(Error::refusal(refusal.cause(), refusal.fix()))
     }
 
     /// The best code and its construction, or inside, a refusal.
@@ -143,7 +220,7 @@ impl PolarBrief {
             }
         }
         if let Some(refusal) = refusal.filter(|_| built.is_empty()) {
-            return Ok(Err(refusal));
+            return Ok(Err(self.with_rate_that_works(refusal, memory)?));
         }
         let codes: Vec<Code> = built.iter().map(|(_, code)| code.clone().into()).collect();
         let jury = Jury {

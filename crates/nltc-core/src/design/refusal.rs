@@ -5,12 +5,15 @@ use super::{Aim, Brief, Design, Workshop};
 use crate::codec::MAX_INFO_BITS;
 use crate::error::{Error, Result, ensure};
 use crate::family::turbo::puncture::Keep;
-use crate::family::turbo::{Termination, TurboCode, puncture};
-use crate::numeric::significant;
+use crate::family::turbo::{Termination, Trellis, TurboCode, puncture};
+use crate::numeric::{entropy, significant};
 
 /// A refusal looks for a request that works in steps of this ratio, this many times.
 const BACK_OFF: f64 = 0.88;
 const BACK_OFFS: i32 = 8;
+
+/// The share of its density's entropy that a short code can carry.
+pub(super) const PRACTICAL_SHARE: f64 = 0.85;
 
 /// The round figures below `rate` that a refusal tries.
 pub fn lower_rates(rate: f64) -> impl Iterator<Item = f64> {
@@ -56,7 +59,8 @@ impl Brief {
         if !self.entrants().is_empty() {
             return Ok(());
         }
-        self.requests.iter().try_for_each(Design::check)?;
+        let each = self.requests.iter().try_for_each(Design::check);
+        each.map_err(|error| self.with_rate_that_fits(error))?;
         let rate = request.data_rate();
         let bits = request.data_bits();
         if !request.irregular {
@@ -81,6 +85,27 @@ impl Brief {
             cause,
             "remove `irregular`, or use a lower rate or a longer frame",
         ))
+    }
+
+    /// Adds to a refusal a lower rate at which there is a candidate, if the rate is what rules them
+    /// out. A code at the very limit of its density would not decode, so this keeps well below it.
+    pub fn with_rate_that_fits(&self, refusal: Error) -> Error {
+        let request = self.request();
+        let practical = PRACTICAL_SHARE * entropy(request.density) / request.overhead();
+        let fits = |&rate: &f64| {
+            let lower = self.changed(|request| Design {
+                rate: rate * request.overhead(),
+                ..request
+            });
+            !lower.entrants().is_empty()
+        };
+        match lower_rates(practical.min(request.data_rate())).find(fits) {
+            Some(rate) if self.entrants().is_empty() => {
+                let fix = format!("{}; for this density, use rate {rate}", refusal.fix());
+                refusal.with_fix(fix)
+            }
+            _ => refusal,
+        }
     }
 
     /// A round length at which there is an irregular candidate, if it is the length that rules them
@@ -121,7 +146,7 @@ impl Brief {
             request.data_rate()
         };
         let cause = format!(
-            "every design of rate {rate} and density {} for {} bits loses frames even without noise",
+            "every design that was tried for rate {rate}, density {} and {} bits loses frames even without noise",
             request.density,
             request.data_bits()
         );
@@ -131,6 +156,9 @@ impl Brief {
             && self.systematic(request).outline().is_ok()
         {
             fixes.push("let the code be systematic".to_owned());
+        }
+        if !is_punctured {
+            fixes.extend(self.sound_variation(workshop)?);
         }
         // An irregular code's shape depends on how it is punctured, so its mother says nothing of
         // another rate.
@@ -165,7 +193,40 @@ impl Brief {
         if fixes.is_empty() {
             fixes.push("use a longer frame, more states, or a density nearer 0.5".to_owned());
         }
-        Ok(Error::new(cause, fixes.join(", or ")))
+        Ok(Error::refusal(cause, fixes.join(", or ")))
+    }
+
+    /// In words, a change other than of the rate with which a design was found.
+    fn sound_variation(&self, workshop: &impl Workshop) -> Result<Option<String>> {
+        let request = self.request();
+        if request.irregular {
+            return Ok(None);
+        }
+        let built_in = [Trellis::duo_binary_8(), Trellis::duo_binary_16()];
+        for trellis in built_in.into_iter().filter(|_| !self.latitude.trellis) {
+            let name = trellis.name().unwrap_or_default();
+            let trellises = [trellis.clone(), trellis];
+            if self
+                .requests
+                .iter()
+                .any(|tried| tried.trellises == trellises)
+            {
+                continue;
+            }
+            let other = Self {
+                requests: vec![Design {
+                    trellises,
+                    ..request.clone()
+                }],
+                ..self.clone()
+            };
+            if other.has_sound_code(workshop)? {
+                return Ok(Some(format!(
+                    "use `trellis: {name}`, on which a design was found"
+                )));
+            }
+        }
+        Ok(None)
     }
 
     /// A rate below `rate` to which `mother` can be punctured and stay sound.

@@ -357,10 +357,11 @@ impl Design {
         );
         let data_rate = self.data_rate();
         let most = rounded_down(entropy(density) / self.overhead());
-        let parity = if self.data_bits() < self.info_bits {
-            " beside the outer code's parity"
-        } else {
-            ""
+        let parity = match (self.crc_bits > 0, self.corrects > 0) {
+            (true, true) => " beside the CRC and the outer code's parity",
+            (true, false) => " beside the CRC",
+            (false, true) => " beside the outer code's parity",
+            (false, false) => "",
         };
         ensure!(
             rate > 0.0

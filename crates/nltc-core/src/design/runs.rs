@@ -279,9 +279,9 @@ impl Brief {
                 }) = middle;
             }
             let fix = format!("use `max_run: {bound}`, the nearest at which a design was found");
-            return Ok(Error::new(cause, fix));
+            return Ok(Error::refusal(cause, fix));
         }
-        Ok(Error::new(
+        Ok(Error::refusal(
             cause,
             "remove `max_run`, or use a lower rate or a density nearer 0.5",
         ))

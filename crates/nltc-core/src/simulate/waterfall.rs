@@ -44,8 +44,14 @@ pub fn knee(
         };
         first_holding(from, last, &mut is_below)
     };
-    let channel = first_below(start, KNEE)?;
-    let width = first_below(channel, SHOULDER)? - channel;
+    let mut channel = first_below(start, KNEE)?;
+    let mut shoulder = first_below(channel, SHOULDER)?;
+    if shoulder == start {
+        // The waterfall lies before `start`, as for a rate that no noisy channel can carry.
+        channel = first_below(0, KNEE)?;
+        shoulder = first_below(channel, SHOULDER)?;
+    }
+    let width = shoulder - channel;
     Ok(Knee {
         channel,
         step: (width as f64 / STEPS_TO_SHOULDER).max(1.0),
@@ -121,6 +127,12 @@ mod tests {
         .unwrap();
         assert_eq!(found.channel, 816);
         assert_eq!(found.step, (1029.0 - 816.0) / 2.0);
+    }
+
+    #[test]
+    fn a_knee_before_the_start_is_found() {
+        let probe = |channel, _| Ok(gaussian_tail((channel as f64 - 900.0) / 100.0));
+        assert_eq!(knee(5000, 5000, probe).unwrap().channel, 816);
     }
 
     #[test]

@@ -6,7 +6,7 @@ use super::{MAX_LENGTH, PolarCode, PolarParts, Positions};
 use crate::channel::{Channel, Ladder};
 use crate::codec::Framing;
 use crate::error::{Error, Result, ensure};
-use crate::numeric::{entropy, rounded_down};
+use crate::numeric::entropy;
 use serde::Serialize;
 
 /// The bits that are encoded to try a number of shaping positions.
@@ -88,6 +88,13 @@ impl Construction {
         (self.sent_bits as f64 * (1.0 - entropy(self.density))) as usize
     }
 
+    /// Whether the message fits beside its check and an ideal encoder's shaping positions.
+    pub fn has_room(&self) -> bool {
+        self.density > 0.0
+            && self.density < 1.0
+            && self.carried() + self.least_shaping() <= self.sent_bits
+    }
+
     /// Refuses what no polar code could do.
     pub fn check(&self) -> Result<()> {
         let sent = self.sent_bits;
@@ -103,11 +110,10 @@ impl Construction {
             "no code has ones density {density}",
             "use a density between 0 and 1"
         );
-        let most = rounded_down(entropy(density) * bits as f64 / self.carried() as f64);
         ensure!(
-            self.carried() + self.least_shaping() <= sent,
+            self.has_room(),
             "{sent} bits of ones density {density:.4} cannot carry {bits} and their check bits",
-            "use a rate below {most}, or move the density towards 0.5"
+            "use a lower rate, or move the density towards 0.5"
         );
         Ok(())
     }

@@ -203,7 +203,12 @@ impl Encoders {
     }
 
     /// For inputs with this share of ones, or uniform ones. The states are uniform either way.
-    fn density(&self, schedules: &[Schedule; 2], steps: usize, inputs: Option<f64>) -> f64 {
+    pub(super) fn density(
+        &self,
+        schedules: &[Schedule; 2],
+        steps: usize,
+        inputs: Option<f64>,
+    ) -> f64 {
         let width = self.input_bits();
         let systematic_bits = if self.systematic {
             steps * width as usize
@@ -439,26 +444,6 @@ impl TurboCode {
     /// The expected share of ones among all transmitted bits, for uniformly random data.
     pub fn ones_density(&self) -> f64 {
         self.framing.density(self.body_density(), self.body_bits())
-    }
-
-    /// The same without any sync word or padding.
-    #[doc(hidden)]
-    pub fn body_density(&self) -> f64 {
-        let given = |inputs| self.encoders.density(&self.schedules, self.steps(), inputs);
-        let mut body = given(self.encoders.input_density);
-        if let (Some(matcher), Some(outer)) = (self.matcher, &self.outer) {
-            // The outer code's parity is uniform, and its padding is zero.
-            let share = |bits: usize| bits as f64 / self.inner_bits() as f64;
-            body = share(matcher.length) * body
-                + share(outer.generator().len()) * given(None)
-                + share(self.inner_bits() - outer.length()) * given(Some(0.0));
-        }
-        let surplus: f64 = self
-            .tails
-            .iter()
-            .map(|tail| tail.mean_ones() - body * tail.bits() as f64)
-            .sum();
-        body + surplus / self.unmatched_bits() as f64
     }
 
     /// Each degree's share of the symbols. A symbol of degree d enters each encoder d/2 times.

@@ -7,6 +7,7 @@ mod code;
 pub(crate) mod confusion;
 pub mod decode;
 mod degrees;
+mod density;
 pub mod dvb_rcs2;
 mod encoder;
 mod frames;

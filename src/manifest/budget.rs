@@ -1,0 +1,118 @@
+//! The frames that a simulation gets when it is given no `stop`, and whether those are enough.
+
+use super::Points;
+use crate::family::CodeSpec;
+use crate::syntax::Effort;
+use nltc_core::channel::Family;
+use nltc_core::error::Error;
+use nltc_core::numeric::significant;
+use nltc_core::simulate::{StopRule, Target, Window};
+
+pub(super) const MAX_FRAMES: u64 = 1_000_000_000_000;
+/// By effort, the frames of a point that is listed.
+const POINT_FRAMES: [u64; 3] = [50, 1000, 30_000];
+/// By effort, the wrong frames of each point of a waterfall.
+const WATERFALL_ERRORS: [u64; 3] = [10, 30, 100];
+/// By effort, a threshold's frames as a multiple of the fewest that can show its target. At
+/// standard effort, the worst channel that can be shown to meet the target has about three quarters
+/// of its error rate.
+const FER_MULTIPLES: [f64; 3] = [5.0, 40.0, 160.0];
+const BER_MULTIPLES: [f64; 3] = [2.0, 8.0, 32.0];
+/// Where several frames make a trial, there are no more trials than this multiple of the fewest.
+const MOST_TRIAL_MULTIPLE: f64 = 4.0;
+/// About how many times a search spends the frames of one channel.
+const THRESHOLD_RUNS: f64 = 10.0;
+const WATERFALL_RUNS: f64 = 2.0;
+/// A search that would take a core this long gets a warning.
+const LONG_HOURS: f64 = 2.0;
+
+/// User 1's frames that stand or fall with one of user 2's.
+fn frames_per_trial(family: Family, codes: &[&CodeSpec]) -> u64 {
+    if family.is_broadcast() {
+        Window::frames([0, 1].map(|user| codes[user].codeword_bits))[0] as u64
+    } else {
+        1
+    }
+}
+
+/// The rule of a simulation that is given none. A search's follows from its target.
+pub(super) fn usual_stop(
+    points: &Points,
+    family: Family,
+    codes: &[&CodeSpec],
+    effort: Effort,
+) -> StopRule {
+    let effort = effort as usize;
+    let (frames, frame_errors) = match points {
+        Points::Given(_) => (POINT_FRAMES[effort], Some(100)),
+        Points::Waterfall(search) => {
+            let errors = WATERFALL_ERRORS[effort];
+            (
+                (errors as f64 / search.target.value()).round() as u64,
+                Some(errors),
+            )
+        }
+        Points::Threshold(search) => {
+            let multiple = match search.target {
+                Target::Fer(_) => FER_MULTIPLES[effort],
+                Target::Ber(_) => BER_MULTIPLES[effort],
+            };
+            let for_frames = multiple * search.target.frames_to_show(1);
+            let for_trials = multiple.min(MOST_TRIAL_MULTIPLE)
+                * search
+                    .target
+                    .frames_to_show(frames_per_trial(family, codes));
+            let frames = significant(for_frames.max(for_trials), 2) as u64;
+            (frames.max(POINT_FRAMES[effort]), None)
+        }
+    };
+    StopRule {
+        max_frames: frames.min(MAX_FRAMES),
+        frame_errors,
+        bit_errors: None,
+    }
+}
+
+/// A warning, if a search with its usual `stop` would take hours.
+pub(super) fn long_wait(points: &Points, stop: StopRule, codes: &[&CodeSpec]) -> Option<Error> {
+    let (search, runs) = match points {
+        Points::Given(_) => return None,
+        Points::Threshold(search) => (search, THRESHOLD_RUNS),
+        Points::Waterfall(search) => (search, WATERFALL_RUNS),
+    };
+    let seconds = |code: &&CodeSpec| code.info_bits as f64 / code.recipe.data_bits_per_second();
+    let frames = stop.max_frames;
+    let hours = runs * frames as f64 * codes.iter().map(seconds).sum::<f64>() / 3600.0;
+    (hours >= LONG_HOURS).then(|| {
+        Error::new(
+            format!(
+                "finding where {} takes up to {frames} frames on each channel, or roughly {} hours of one core",
+                search.target,
+                significant(hours, 1)
+            ),
+            "it runs anyway, and Ctrl-C keeps its work; for a quicker estimate, give a looser target or a `stop` with fewer frames",
+        )
+    })
+}
+
+/// A warning, if no outcome of `stop`'s frames could show the target.
+pub(super) fn shortfall(
+    target: Target,
+    stop: StopRule,
+    family: Family,
+    codes: &[&CodeSpec],
+) -> Option<Error> {
+    let needed = target.frames_to_show(frames_per_trial(family, codes));
+    let frames = stop.max_frames;
+    let needed_text = if needed < 1e15 {
+        needed.to_string()
+    } else {
+        format!("{needed:.2e}")
+    };
+    (needed > frames as f64).then(|| {
+        Error::new(
+            format!("{frames} frames cannot show {target}, which takes {needed_text} frames without an error"),
+            "it runs anyway, but confirms nothing; raise `max_frames`, or aim at a `target_fer` or a looser target",
+        )
+    })
+}
