@@ -14,7 +14,12 @@ const DRIVER: &str = r#"#include "decoder.c"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef FINE
+static int16_t llr[my_CODEWORD_BITS];
+#define my_decode my_decode16
+#else
 static int8_t llr[my_CODEWORD_BITS];
+#endif
 static uint8_t data[MY_INFO_BYTES];
 int main(void) {
     void *work = malloc(my_WORK_BYTES);
@@ -56,10 +61,22 @@ __attribute__((section(".vectors"), used)) static const void *const vectors[] = 
 "#;
 const BOARD_MEMORY: &str = "SECTIONS { .text 0 : { KEEP(*(.vectors)) *(.text*) *(.rodata*) } .bss 0x20000000 : { *(.bss*) } }";
 
-/// Exports a code, and gives its frames from clean to hopeless, as signed bytes. The last two are
-/// silence, and the largest values at random.
-fn prepared(sandbox: &Sandbox, code: &str) -> Vec<u8> {
-    let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+/// Runs both self-tests, and sends their results over the serial port.
+const AVR_DRIVER: &str = r#"#include "code.h"
+#include <avr/io.h>
+#include <avr/interrupt.h>
+#include <avr/sleep.h>
+static uint64_t work[my_WORK_BYTES / 8];
+static void put(char c) { while (!(UCSR0A & 1 << UDRE0)) {} UDR0 = (uint8_t)c; }
+int main(void) {
+    UCSR0B = 1 << TXEN0;
+    put('<'); put(my_self_test() ? 'N' : 'Y'); put(my_decoder_self_test(work) ? 'N' : 'Y'); put('>'); put('\n');
+    cli(); sleep_mode();
+}
+"#;
+
+/// Writes a code's file, encoder and decoder.
+fn export(sandbox: &Sandbox, code: &str) {
     sandbox.write(
         "code.yaml",
         sandbox
@@ -75,6 +92,13 @@ fn prepared(sandbox: &Sandbox, code: &str) -> Vec<u8> {
             .out;
         sandbox.write(&format!("{part}.c"), source);
     }
+}
+
+/// Exports a code, and gives its frames from clean to hopeless, as signed bytes. The last two are
+/// silence, and the largest values at random.
+fn prepared(sandbox: &Sandbox, code: &str) -> Vec<u8> {
+    let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+    export(sandbox, code);
     let bits = defined(sandbox, "INFO_BITS");
     let data: String = (0..FRAMES * bits)
         .map(|_| if rng.random() { '1' } else { '0' })
@@ -107,6 +131,26 @@ fn by_nltc(sandbox: &Sandbox, llrs: &[u8]) -> Outcome {
     sandbox.feed(&format!("decode code.yaml --format i8 --output packets --arithmetic int16 --max-iterations {LIMIT}"), llrs)
 }
 
+/// The compiled driver's data, and a `y` or an `n` for each frame.
+fn by_c(sandbox: &Sandbox, llrs: &[u8]) -> (Vec<u8>, String) {
+    sandbox.write("llrs", llrs);
+    let mut program = sandbox.command(sandbox.path("program").to_str().unwrap(), "");
+    let input = std::fs::File::open(sandbox.path("llrs")).unwrap();
+    let output = program.stdin(input).output().unwrap();
+    let verdicts = String::from_utf8_lossy(&output.stderr).into_owned();
+    assert!(output.status.success(), "{verdicts}");
+    (output.stdout, verdicts)
+}
+
+/// Random packets for the exported code, and the bits of their codewords.
+fn sent(sandbox: &Sandbox, frames: usize, rng: &mut impl RngExt) -> (Vec<u8>, Vec<bool>) {
+    let bytes = frames * defined(sandbox, "INFO_BYTES");
+    let data: Vec<u8> = (0..bytes).map(|_| rng.random()).collect();
+    let words = sandbox.feed("encode code.yaml --format packets --output bits", &data);
+    let digits = words.out.lines().flat_map(str::bytes);
+    (data, digits.map(|digit| digit == b'1').collect())
+}
+
 #[test]
 fn the_c_decoder_gives_the_bits_and_the_verdicts_of_int16() {
     let sandbox = Sandbox::with(CODES);
@@ -121,23 +165,17 @@ fn the_c_decoder_gives_the_bits_and_the_verdicts_of_int16() {
         "layered",
         "padded",
         "lamp",
+        "retried-circle",
     ] {
         let llrs = prepared(&sandbox, code);
-        sandbox.write("llrs", &llrs);
         compile(&sandbox, "driver.c");
-        let mut program = sandbox.command(sandbox.path("program").to_str().unwrap(), "");
-        let output = program
-            .stdin(std::fs::File::open(sandbox.path("llrs")).unwrap())
-            .output()
-            .unwrap();
-        let verdicts = String::from_utf8_lossy(&output.stderr).into_owned();
-        assert!(output.status.success(), "{code}: {verdicts}");
+        let (data, verdicts) = by_c(&sandbox, &llrs);
         assert!(
             verdicts.starts_with('y') && verdicts[..FRAMES - 1].ends_with('n'),
             "{code}: {verdicts}"
         );
         let own = by_nltc(&sandbox, &llrs);
-        assert!(own.bytes == output.stdout, "{code}");
+        assert!(own.bytes == data, "{code}");
         let failed = verdicts.matches('n').count();
         assert_has(
             &own.err,
@@ -145,6 +183,91 @@ fn the_c_decoder_gives_the_bits_and_the_verdicts_of_int16() {
         );
     }
     assert!(defined(&sandbox, "WORK_BYTES") < 9000);
+}
+
+#[test]
+fn the_c_decoder_retries_as_nltc_does() {
+    let sandbox = Sandbox::with(CODES);
+    let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(2);
+    sandbox.write("driver.c", DRIVER);
+    export(&sandbox, "retried");
+    let (data, bits) = sent(&sandbox, 150, &mut rng);
+    let sigma = 1.3;
+    let llr = |&bit: &bool| {
+        let noise: f64 = (0..12).map(|_| rng.random::<f64>() - 0.5).sum();
+        let heard = if bit { -1.0 } else { 1.0 } + sigma * noise;
+        (8.0 * heard / (sigma * sigma)).round() as i8 as u8
+    };
+    let llrs: Vec<u8> = bits.iter().map(llr).collect();
+    compile(&sandbox, "driver.c");
+    let retried = by_c(&sandbox, &llrs).0;
+    assert!(retried == by_nltc(&sandbox, &llrs).bytes);
+
+    let without = sandbox
+        .read("code.yaml")
+        .replace("retry: true", "retry: false");
+    sandbox.write("code.yaml", without);
+    let wrong = |got: &[u8]| {
+        got.chunks(8)
+            .zip(data.chunks(8))
+            .filter(|(a, b)| a != b)
+            .count()
+    };
+    let [plain, retried] = [by_nltc(&sandbox, &llrs).bytes, retried].map(|got| wrong(&got));
+    assert!(retried + 2 < plain, "{retried} and {plain}");
+}
+
+#[test]
+fn the_c_decoder_keeps_small_llrs_and_rejects_a_stuck_line() {
+    let sandbox = Sandbox::with(CODES);
+    let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(3);
+    sandbox.write("driver.c", DRIVER);
+    export(&sandbox, "slow");
+    compile(&sandbox, "-DFINE driver.c");
+    let (data, bits) = sent(&sandbox, 8, &mut rng);
+    // A Z-channel on which 89% of the ones are lost.
+    let faint = (-256.0 * 0.89f64.ln()).round() as i16;
+    let llr = |&bit: &bool| {
+        if bit && rng.random_bool(0.11) {
+            i16::MIN
+        } else {
+            faint
+        }
+    };
+    let stuck = vec![-1000; defined(&sandbox, "CODEWORD_BITS")];
+    let llrs = bits.iter().map(llr).chain(stuck);
+    let (got, verdicts) = by_c(
+        &sandbox,
+        &llrs.flat_map(i16::to_ne_bytes).collect::<Vec<_>>(),
+    );
+    assert!(
+        got.starts_with(&data) && verdicts == "yyyyyyyyn",
+        "{verdicts}"
+    );
+}
+
+#[test]
+fn the_encoder_and_the_decoder_share_an_avr_program() {
+    if std::env::var("NLTC_AVR").is_err() {
+        return not_tested("AVR; set NLTC_AVR, with avr-gcc and simavr installed");
+    }
+    let sandbox = Sandbox::with(CODES);
+    sandbox.write("driver.c", AVR_DRIVER);
+    let includes = ["encoder", "decoder", "driver"].map(|file| format!("#include \"{file}.c\"\n"));
+    sandbox.write("all.c", includes.concat());
+    for code in ["shortest", "retried"] {
+        export(&sandbox, code);
+        let header = sandbox.expect(0, "export code.yaml --format c-header --prefix my");
+        sandbox.write("code.h", header.out);
+        for files in ["-flto encoder.c decoder.c driver.c", "all.c"] {
+            let compiler = "avr-gcc -mmcu=atmega1284p -std=c99 -Wall -Wextra -Werror -Os";
+            succeed(&sandbox, &format!("{compiler} {files} -o program.elf"));
+            let simulator = "60 simavr -m atmega1284p -f 16000000 program.elf";
+            let output = sandbox.command("timeout", simulator).output().unwrap();
+            let said = [output.stdout, output.stderr].concat();
+            assert_has(&String::from_utf8_lossy(&said), &["<YY>"]);
+        }
+    }
 }
 
 #[test]
@@ -157,7 +280,7 @@ fn the_c_decoder_runs_on_a_cortex_m() {
     let sandbox = Sandbox::with(CODES);
     sandbox.write("driver.c", BOARD_DRIVER);
     sandbox.write("memory.ld", BOARD_MEMORY);
-    for code in ["lamp", "layered", "irregular"] {
+    for code in ["lamp", "layered", "irregular", "retried"] {
         let llrs = prepared(&sandbox, code);
         let values: Vec<String> = llrs.iter().map(|&llr| (llr as i8).to_string()).collect();
         sandbox.write(
@@ -190,10 +313,7 @@ fn its_self_test_notices_a_wrong_table() {
     let source = sandbox
         .expect(0, "export m.yaml --code lte --format c-decoder --prefix my")
         .out;
-    let broken = source.replace(
-        "_labels_1[16] = {\n    0, 1,",
-        "_labels_1[16] = {\n    1, 0,",
-    );
+    let broken = source.replace("_labels_1) = {\n    0, 1,", "_labels_1) = {\n    1, 0,");
     for (source, status) in [(source, 0), (broken, 1)] {
         sandbox.write("code.c", source);
         compile(&sandbox, "-Dmy_SELF_TEST_MAIN code.c");

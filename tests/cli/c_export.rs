@@ -36,6 +36,10 @@ pub const CODES: &str = "codes:
   layered: {from: mixed, info_bits: 61, matcher: {length: 120, weight: 80}, outer: {corrects: 3}, crc: 32, termination: zero}
   padded: {from: lte, info_bits: 80, crc: 24, rate: 1/5, pad: {density: 0.7}, sync: {word: '0110111011'}}
   lamp: {trellis: duo-binary-16, info_bits: 512, design: {rate: 1/4, density: 0.2, candidates: 1, refine: false}}
+  retried: {polynomials: {feedback: 13, parity: [15]}, termination: zero, info_bits: 64, outer: {corrects: 2, retry: true}, interleaver: {kind: random}}
+  retried-circle: {from: irregular, info_bits: 301, crc: 16, outer: {corrects: 3, retry: true}}
+  slow: {from: dvb, rate: 1/24}
+  shortest: {standard: lte, info_bits: 40}
   long: {from: irregular, info_bits: 140001, termination: zero}
 ";
 
@@ -155,14 +159,8 @@ fn the_self_test_notices_a_wrong_table() {
         (source.clone(), 0),
         (
             source
-                .replace(
-                    "_order[104] nltc_lte_ROM = {\n    0,",
-                    "_order[104] nltc_lte_ROM = {\n    1,",
-                )
-                .replace(
-                    "_labels_1[16] nltc_lte_ROM = {\n    0,",
-                    "_labels_1[16] nltc_lte_ROM = {\n    1,",
-                ),
+                .replace("_order) = {\n    0,", "_order) = {\n    1,")
+                .replace("_labels_1) = {\n    0,", "_labels_1) = {\n    1,"),
             1,
         ),
     ] {

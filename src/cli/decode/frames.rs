@@ -2,6 +2,7 @@
 
 use super::listener::Listener;
 use crate::cli::stream::Stdin;
+use crate::engine::note;
 use nltc_core::codec::{Calibration, Decoded};
 use nltc_core::error::{Error, Result};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -52,6 +53,7 @@ pub(super) fn decode_all(
 ) -> Result<Option<Vec<f32>>> {
     let stride = listeners[0].stride();
     let threads = listeners.len();
+    let corrects_errors = listeners[0].code.abilities().corrects_errors;
     let least = listeners[0]
         .batch()
         .min(MOST_BATCHED_VALUES / stride)
@@ -77,8 +79,8 @@ pub(super) fn decode_all(
         }
         // Writing has its own thread, so that a frame goes out while a live pipe keeps the reader
         // waiting.
-        let writer =
-            std::thread::Builder::new().spawn_scoped(scope, move || deliver(in_order, write));
+        let deliver = move || deliver(in_order, corrects_errors, write);
+        let writer = std::thread::Builder::new().spawn_scoped(scope, deliver);
         let writer = writer.map_err(cannot_start)?;
         let rest = read(input, stride, tasks, turns);
         if writer.join().map_err(|_| failed())?? {
@@ -159,8 +161,13 @@ fn work(listener: &mut Listener, queue: &Mutex<Receiver<Task>>, wants_posteriors
     }
 }
 
-/// Writes the frames in order, and says whether all of them were wanted.
-fn deliver(turns: Receiver<Turn>, mut write: impl FnMut(Heard) -> Result<bool>) -> Result<bool> {
+/// Writes the frames in order, and says whether all of them were wanted. If it `warns_of_noise`, it
+/// names the first frame that could be noise.
+fn deliver(
+    turns: Receiver<Turn>,
+    mut warns_of_noise: bool,
+    mut write: impl FnMut(Heard) -> Result<bool>,
+) -> Result<bool> {
     let mut calibration = Calibration::default();
     let mut number = 0u64;
     for turn in turns {
@@ -172,6 +179,13 @@ fn deliver(turns: Receiver<Turn>, mut write: impl FnMut(Heard) -> Result<bool>) 
                 let mut heard =
                     heard.map_err(|error| error.within(Some(format!("frame {number}"))))?;
                 calibration.add(&mut heard.decoded);
+                if warns_of_noise && heard.decoded.could_be_noise() {
+                    warns_of_noise = false;
+                    note(format_args!(
+                        "warning: frame {number} converged, but this code is too short to tell it from noise for certain; later frames are not named\n  \
+                        fix: give the code `crc: 16`, or a longer frame"
+                    ));
+                }
                 if !write(heard)? {
                     return Ok(false);
                 }

@@ -68,9 +68,11 @@ pub(super) fn of(code: &CodeResult) -> Vec<String> {
     facts.extend(code.outer_corrects.map(|bits| {
         format!("An outer BCH code corrects {bits} bits a frame, and is counted in the rate.")
     }));
-    facts.extend(code.outer_retry.then(|| {
-        "The exact decoder tries again on a frame that the outer code finds wrong. The integer ones do not, and have a higher floor.".to_owned()
-    }));
+    facts.extend(
+        code.outer_retry.then(|| {
+            "The decoder tries again on a frame that the outer code finds wrong.".to_owned()
+        }),
+    );
     for (who, encoder) in distinct(code, |encoder| (&encoder.feedback, &encoder.inputs)) {
         let provenance = match (
             encoder.trellis.as_deref(),

@@ -48,7 +48,7 @@ pub(super) const POLYNOMIALS: &[Key] = &[
 pub(super) const OUTER: &[Key] = &[
     key("corrects", Count, "The wrong bits in a frame that it corrects."),
     key("padding", Count, "The zeros that follow its word. Default: the fewest that the trellis needs."),
-    key("retry", Flag, "Whether the exact decoder tries again on a frame that it finds wrong. Default: only with `target_fer`."),
+    key("retry", Flag, "Whether the decoder tries again on a frame that it finds wrong. Default: only with `target_fer`."),
 ];
 
 #[rustfmt::skip]

@@ -114,34 +114,39 @@ impl Agreement {
             .any(|bin| bin.llr.abs() > SURE && bin.contradictions() > 0.0)
     }
 
-    /// The bits by which the LLRs predict this codeword better than its code's density does. Unlike
-    /// the empirical mutual information, it does not fall to zero when the codeword is constant.
-    pub fn information(&self) -> f64 {
-        let density = if self.is_lopsided() {
-            0.5
-        } else {
-            self.usual_density
-        };
-        let prior = prior(density);
-        let scale = self.best_scale(prior).unwrap_or(1.0);
-        // Any stream that leans to one bit resembles a constant word with noise. These tell most of
-        // them from one.
-        let is_plausible = if self.is_one_sided() {
-            self.has_due_contradictions()
-        } else {
-            !self.is_lopsided() || self.loss(scale, prior) < self.loss_by_sign_alone() + MEANINGLESS
-        };
+    /// The bits by which the LLRs, at their best scale, predict this codeword better than its code's
+    /// density does. Unlike the empirical mutual information, it does not fall to zero when the
+    /// codeword is constant.
+    pub fn predicted_bits(&self) -> f64 {
+        let (scale, prior) = self.predictor();
         let gain = |bin: &Bin| {
             let posterior = (scale * bin.llr).clamp(-100.0, 100.0) + prior;
             let [zeros, ones] = bin.counts;
             zeros * (surprise(prior) - surprise(posterior))
                 + ones * (surprise(-prior) - surprise(-posterior))
         };
-        if is_plausible {
-            self.histogram.bins.iter().map(gain).sum::<f64>() / LN_2
-        } else {
-            0.0
+        self.histogram.bins.iter().map(gain).sum::<f64>() / LN_2
+    }
+
+    /// Any stream that leans to one bit resembles a constant word with noise. This is false for
+    /// most such streams.
+    pub fn is_plausible(&self) -> bool {
+        if self.is_one_sided() {
+            return self.has_due_contradictions();
         }
+        let (scale, prior) = self.predictor();
+        !self.is_lopsided() || self.loss(scale, prior) < self.loss_by_sign_alone() + MEANINGLESS
+    }
+
+    /// The scale and the prior with which the LLRs predict the codeword.
+    fn predictor(&self) -> (f64, f64) {
+        let density = if self.is_lopsided() {
+            0.5
+        } else {
+            self.usual_density
+        };
+        let prior = prior(density);
+        (self.best_scale(prior).unwrap_or(1.0), prior)
     }
 
     /// The nats that the codeword's bits cost, given the scalable values.

@@ -1,20 +1,23 @@
 //! What a decoder is allowed, and what it gives back.
 
 use super::histogram::Histogram;
-use super::{Fit, FrameDecoder};
+use super::{BlockCode, Codebook, Fit, FrameDecoder};
 use crate::bits::Bits;
 use crate::channel::Received;
 use serde::{Deserialize, Serialize};
+
+/// Noise gives a codeword this surplus of evidence, in bits, in under one frame in a million.
+const CLEAR_SURPLUS: f64 = 16.0;
 
 /// Limits on a decoder's iterations.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Iterations {
     pub max_iterations: u32,
-    /// Whether a frame stops once the decoder is sure of it. Without it, every frame gets
-    /// `max_iterations`.
+    /// Whether a frame stops once the decoder is sure of it, or in floats, at a fixed point.
+    /// Without it, every frame gets `max_iterations`.
     pub early_stop: bool,
-    /// Whether a frame also stops once it has ceased to make progress. That loses frames which
-    /// would decode later, so no reported count may rest on it.
+    /// Whether a frame also stops once it first seems sure, or has ceased to make progress. That
+    /// loses frames which would decode later, so no reported count may rest on it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub gives_up: bool,
     /// A list decoder's paths, if not its usual number.
@@ -89,8 +92,8 @@ pub struct Decoded {
     pub iterations: u32,
     /// Whether the decoder is sure of the data, and its codeword explains what was received. If
     /// not, the data is a best guess and probably wrong. It is no checksum: a frame that noise has
-    /// moved to a neighbouring codeword converges on that one. For a code with a CRC, it is whether
-    /// the data passed that.
+    /// moved to a neighbouring codeword converges on that one. A CRC, if the code has one, takes
+    /// the place of the decoder's certainty. Without one, a very short code can converge on noise.
     pub converged: bool,
     pub(crate) passes_crc: Option<bool>,
     /// What the LLRs were multiplied by. It is 1 for true LLRs, and otherwise the decoder's
@@ -144,11 +147,12 @@ impl Guess {
 }
 
 impl Decoded {
-    /// A CRC has the last word. Without one, the decoder must be sure and its codeword must fit.
+    /// The codeword must fit, and the data must pass its CRC. Without a CRC, the decoder must be
+    /// sure, and the fit better than noise gives.
     pub(crate) fn judged(guess: Guess, is_sure: bool, fit: Fit) -> Self {
-        let is_convincing = is_sure && fit.is_convincing(guess.data.len());
+        let is_vouched_for = guess.passes_crc.unwrap_or(is_sure && fit.beats_chance);
         Self {
-            converged: guess.passes_crc.unwrap_or(is_convincing),
+            converged: is_vouched_for && fit.is_convincing(guess.data.len()),
             passes_crc: guess.passes_crc,
             data: guess.data,
             iterations: guess.iterations,
@@ -158,10 +162,26 @@ impl Decoded {
         }
     }
 
-    /// From a decoder without posteriors: `codeword` is that of `data`, in a code of this ones
-    /// density.
-    pub(crate) fn hard(data: Bits, codeword: &Bits, density: f64, received: &Received) -> Self {
-        let fit = Fit::of(codeword, density, received);
+    /// From a decoder without posteriors, of a code without framing. `codeword` is that of `data`.
+    pub(crate) fn hard(
+        data: Bits,
+        codeword: &Bits,
+        code: &impl BlockCode,
+        received: &Received,
+    ) -> Self {
+        let codebook = Codebook {
+            info_bits: data.len(),
+            density: code.ones_density(),
+            is_scrambled: code.abilities().is_scrambled,
+            framing: None,
+        };
+        let fit = Fit::of(codeword, codebook, received);
         Self::judged(Guess::new(data, 0), true, fit)
+    }
+
+    /// Whether it converged on so little evidence that noise sometimes gives as much.
+    #[doc(hidden)]
+    pub fn could_be_noise(&self) -> bool {
+        self.converged && self.passes_crc.is_none() && self.fit.surplus < CLEAR_SURPLUS
     }
 }

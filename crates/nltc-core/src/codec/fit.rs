@@ -4,10 +4,12 @@
 //! channel, it can be sure of nonsense. But some word of 2^K always shares up to K bits of
 //! information with any input by chance, and a word that was really sent shares more.
 
+use super::Framing;
 use super::agreement::{Agreement, is_lopsided};
 use super::histogram::Histogram;
 use crate::bits::Bits;
 use crate::channel::{Evidence, Received};
+use crate::numeric::entropy;
 
 /// Soft values are sorted by the octave of their LLR, from 2⁻³ up, in this many octaves a sign.
 const OCTAVES: usize = 7;
@@ -18,6 +20,50 @@ const FINE_LENGTH: usize = 4096;
 const UNUSUAL: f64 = 3.0;
 /// Few codes decode hard bits that carry less than this multiple of their data.
 const MARGIN: f64 = 1.2;
+/// From this many bits of data on, a scrambler makes a codeword of unusual weight too rare to
+/// allow for.
+const WELL_SCRAMBLED_BITS: usize = 24;
+/// The share of the usual information that every word of such a code must have.
+const LEAST_SCRAMBLED_SHARE: f64 = 0.75;
+/// With this many bits of information beyond its data's, a codeword is 20 times as likely as all
+/// others together. Noise then passes in under 3 frames of 1,000, even with the best decoder.
+const LEAST_SURPLUS: f64 = 4.3;
+/// A code with fewer redundant bits would lose too many right frames to that rule.
+const LEAST_REDUNDANCY: f64 = 32.0;
+/// The most bits that sorting soft values into bins adds to the information by chance, and more.
+const BINNING_BIAS: f64 = 48.0;
+/// The nats of evidence at which known bits count as absent, and errors as a burst.
+const ABSENT: f32 = 8.0;
+const BURST: f64 = 20.0;
+
+/// What the test needs to know of a code.
+#[derive(Clone, Copy)]
+pub(crate) struct Codebook<'a> {
+    pub info_bits: usize,
+    /// The share of ones on random data, without any framing.
+    pub density: f64,
+    pub is_scrambled: bool,
+    pub framing: Option<&'a Framing>,
+}
+
+impl Codebook<'_> {
+    /// The least share of its usual information that a word of any weight must have.
+    pub fn least_share(&self) -> f64 {
+        if self.is_scrambled && self.info_bits >= WELL_SCRAMBLED_BITS {
+            LEAST_SCRAMBLED_SHARE
+        } else {
+            0.0
+        }
+    }
+
+    /// The mutual information that a word of this density has on any channel that carries the code.
+    /// Information is concave in the density, so it falls at most in proportion to the rarer bit.
+    fn least_information(&self, density: f64) -> f64 {
+        let share = (density / self.density).min((1.0 - density) / (1.0 - self.density));
+        let info_bits = self.info_bits as f64;
+        share.clamp(self.least_share(), 1.0) * info_bits - info_bits.sqrt()
+    }
+}
 
 /// Whether hard bits that share `information` with a constant word are too close to it to be just
 /// sparse.
@@ -32,27 +78,57 @@ pub struct Fit {
     pub information: f64,
     /// Whether the codeword is all or nearly all one bit.
     pub is_lopsided: bool,
+    /// The bits by which the evidence for it exceeds the bits of data. Noise gives some codeword a
+    /// surplus of s in fewer than one frame in 2ˢ.
+    pub surplus: f64,
+    /// Whether the surplus is enough, or the code has too little redundancy to be asked for one.
+    pub beats_chance: bool,
 }
 
 impl Fit {
-    /// `density` is the code's share of ones on random data.
-    pub fn of(codeword: &Bits, density: f64, received: &Received) -> Self {
-        let ones = codeword.ones() as f64;
+    /// `codeword` has no framing, and `framed` is all that was received.
+    pub(crate) fn of(codeword: &Bits, code: Codebook, framed: &Received) -> Self {
+        let stripped = code.framing.map(|framing| framing.strip(framed));
+        let received = stripped.as_deref().unwrap_or(framed);
         let length = codeword.len() as f64;
+        let density = codeword.ones() as f64 / length;
+        let is_lopsided = is_lopsided(density, code.density);
+        let agreement = || {
+            let histogram = Histogram::against(&received.llrs(), codeword.iter());
+            Agreement::new(histogram, code.density)
+        };
         let mut information = Self::mutual_information(codeword, received);
         // A word of few ones, as from sparse data, has little entropy to share, however plainly it
-        // was received.
-        if (ones - density * length).abs() > UNUSUAL * (length * density * (1.0 - density)).sqrt() {
-            let histogram = Histogram::against(&received.llrs(), codeword.iter());
-            information = information.max(Agreement::new(histogram, density).information());
+        // was received. But a stuck line predicts such a word too, and shares nothing with it.
+        let deviation = (code.density * (1.0 - code.density) / length).sqrt();
+        let is_unusual = (density - code.density).abs() > UNUSUAL * deviation;
+        if is_unusual && information >= code.least_information(density) {
+            let agreement = agreement();
+            let is_dead = is_lopsided
+                && (has_burst(codeword, received) || lacks_known_bits(codeword, code, framed));
+            if !is_dead && agreement.is_plausible() {
+                information = information.max(agreement.predicted_bits());
+            }
         }
+        let info_bits = code.info_bits as f64;
+        let mut evidence = information;
+        let is_close = (information - info_bits).abs() < BINNING_BIAS;
+        if is_close && matches!(received.evidence, Evidence::Soft(_)) {
+            evidence = evidence.min(agreement().predicted_bits());
+        }
+        let entropy_share = (entropy(density) / entropy(code.density)).min(1.0);
+        let redundancy = length * entropy(code.density) - info_bits;
         Self {
             information,
-            is_lopsided: is_lopsided(ones / length, density),
+            is_lopsided,
+            surplus: evidence - info_bits,
+            beats_chance: redundancy < LEAST_REDUNDANCY
+                || evidence >= entropy_share * (info_bits + LEAST_SURPLUS),
         }
     }
 
-    fn mutual_information(codeword: &Bits, received: &Received) -> f64 {
+    /// The empirical mutual information between some bits and what was received for them, in bits.
+    pub(crate) fn mutual_information(codeword: &Bits, received: &Received) -> f64 {
         let counts = match &received.evidence {
             Evidence::Hard { bits, .. } => {
                 let both = codeword.combine(bits, |sent, heard| sent & heard).ones();
@@ -65,23 +141,56 @@ impl Fit {
             }
             Evidence::Soft(pairs) => binned(codeword, pairs),
         };
-        let weight = |count: usize| {
-            if count == 0 {
-                0.0
-            } else {
-                count as f64 * libm::log2(count as f64)
-            }
-        };
-        let entropy =
-            |[zeros, ones]: [usize; 2]| weight(zeros + ones) - weight(zeros) - weight(ones);
-        let unexplained: f64 = counts.into_iter().map(entropy).sum();
-        entropy([codeword.len() - codeword.ones(), codeword.ones()]) - unexplained
+        let unexplained: f64 = counts.into_iter().map(total_entropy).sum();
+        total_entropy([codeword.len() - codeword.ones(), codeword.ones()]) - unexplained
     }
 
-    /// Whether chance cannot account for it, in a code of `info_bits`.
+    /// Whether it has about the information that a code of `info_bits` needs, or more.
     pub fn is_convincing(self, info_bits: usize) -> bool {
         self.information >= info_bits as f64 - (info_bits as f64).sqrt()
     }
+}
+
+/// The bits that it takes to say where these zeros and ones are.
+fn total_entropy([zeros, ones]: [usize; 2]) -> f64 {
+    let weight = |count: usize| {
+        if count == 0 {
+            0.0
+        } else {
+            count as f64 * libm::log2(count as f64)
+        }
+    };
+    weight(zeros + ones) - weight(zeros) - weight(ones)
+}
+
+/// Whether the errors crowd at one end. A frame in which the line went dead looks like a constant
+/// word with such errors.
+fn has_burst(codeword: &Bits, received: &Received) -> bool {
+    let errors = codeword.combine(&received.hard_decisions(), |a, b| a ^ b);
+    let (length, total) = (errors.len(), errors.ones());
+    let cost = |bits: usize, wrong: usize| total_entropy([bits - wrong, wrong]);
+    let sizes = std::iter::successors(Some(length / 2), |size| Some(size / 2));
+    sizes.take_while(|&size| size >= 8).any(|size| {
+        [0, length - size].into_iter().any(|start| {
+            let wrong = errors.slice(start, size).ones();
+            let apart = cost(size, wrong) + cost(length - size, total - wrong);
+            (cost(length, total) - apart) * std::f64::consts::LN_2 > BURST
+        })
+    })
+}
+
+/// Whether the bits of a sync word or of padding that differ from a lopsided codeword are missing,
+/// as they are on a stuck line.
+fn lacks_known_bits(codeword: &Bits, code: Codebook, framed: &Received) -> bool {
+    let Some(framing) = code.framing.filter(|framing| framing.added_bits() > 0) else {
+        return false;
+    };
+    let is_ones = 2 * codeword.ones() > codeword.len();
+    let constant = framing.wrap(std::iter::repeat_n(is_ones, codeword.len()).collect());
+    let known = constant.iter().zip(framed.llrs());
+    let against = known.filter(|&(bit, _)| bit != is_ones);
+    let sum: f32 = against.map(|(bit, llr)| if bit { llr } else { -llr }).sum();
+    sum > ABSENT
 }
 
 /// The zeros and the ones of `codeword` that fall in each bin of LLR.
@@ -118,7 +227,7 @@ mod tests {
         ] {
             let channel = channel.unwrap();
             let received = channel.transmit(&sent, 2);
-            let per_bit = |word: &Bits| Fit::of(word, 0.5, &received).information / 2e5;
+            let per_bit = |word: &Bits| Fit::mutual_information(word, &received) / 2e5;
             assert!(
                 (per_bit(&sent) - channel.information(0.5)).abs() < 0.006,
                 "{channel}"

@@ -38,7 +38,7 @@ pub(crate) struct Histogram {
 }
 
 /// ln P(0) − ln P(1) for bits of this ones density.
-pub(super) fn prior(density: f64) -> f64 {
+pub(crate) fn prior(density: f64) -> f64 {
     let density = density.clamp(1e-6, 1.0 - 1e-6);
     libm::log((1.0 - density) / density)
 }

@@ -21,7 +21,7 @@ pub use crc::Crc;
 pub(crate) use decoded::Guess;
 pub use decoded::{Arithmetic, Iterations};
 pub use decoded::{Checked, Decoded};
-pub(crate) use fit::{Fit, rules_out_sparse_bits};
+pub(crate) use fit::{Codebook, Fit, rules_out_sparse_bits};
 pub use framing::{Framing, Padding};
 pub use mistakes::{Cause, Suspects};
 pub use scrambler::Scrambler;

@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 /// The size of every LLR, in the decoder's steps. It leaves room for a forced symbol to outweigh
 /// dozens of bits.
-const LLR: i8 = 2;
+const LLR: i16 = 4;
 const ITERATIONS: u32 = 24;
 /// Each symbol and value is forced on at most this many codewords, since distances depend on the
 /// data.
@@ -69,7 +69,7 @@ fn respond(
     let data = Bits::random(code.inner_bits(), &mut seed.rng());
     let inputs = code.inputs(&data);
     let sent = Path::new(code, &data);
-    let llrs: Vec<i8> = sent
+    let llrs: Vec<i16> = sent
         .codeword(code)
         .iter()
         .map(|bit| if bit { -LLR } else { LLR })

@@ -6,13 +6,13 @@ use nltc_core::bits::Bits;
 use nltc_core::channel::{Channel, Received};
 use nltc_core::codec::{Arithmetic, Backend, Iterations};
 use nltc_core::error::Result;
-use nltc_core::family::turbo::{TurboCode, int16};
+use nltc_core::family::turbo::{TurboCode, int16, retry};
 use nltc_core::seed::Seed;
 use nltc_core::simulate::Receiver;
 use serde_json::{Value, json};
 
 /// The stack of the deepest chain of calls, without optimisation.
-const STACK_BYTES: usize = 640;
+const STACK_BYTES: usize = 800;
 /// Up to this many bytes of forward metrics are kept whole, which saves working them out twice.
 const WHOLE_FORWARD_BYTES: usize = 4200;
 const TEST_ITERATIONS: u32 = 20;
@@ -51,7 +51,12 @@ impl Workspace {
         let metrics = (code.symbols + 2 * steps + states) * inputs + (marks + stretch + 6) * states;
         let words = states + marks + if corrects > 0 { 6 * corrects + 4 } else { 0 };
         // A compiler may leave a gap before each of the two groups of 32-bit words.
-        let bytes = 2 * metrics + 4 * words + word_bytes + index_bytes + 6;
+        let kept_bytes = if retry::is_possible(code) {
+            word_bytes
+        } else {
+            0
+        };
+        let bytes = 2 * metrics + 4 * words + word_bytes + kept_bytes + index_bytes + 6;
         Self {
             stretch,
             marks,
@@ -68,12 +73,9 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
     let sent = code.codeword(&Bits::random(code.info_bits(), &mut rng));
     // Enough noise that the decoder has work to do.
     let noise = Channel::awgn(3.0 + 3.0 * code.rate(), code.rate())?;
-    let llrs: Vec<i8> = noise
-        .send(&sent, &mut rng)
-        .llrs()
-        .into_iter()
-        .map(int16::quantised)
-        .collect();
+    // The frame is stored as 8-bit LLRs, of which one step is 64 of the fine ones.
+    let llrs = noise.send(&sent, &mut rng).llrs().into_iter();
+    let llrs: Vec<i8> = llrs.map(|llr| (int16::fine(llr) / 64) as i8).collect();
     let limits = Iterations {
         max_iterations: TEST_ITERATIONS,
         arithmetic: Arithmetic::Int16,
@@ -93,7 +95,13 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
         ),
         ConstantArray::packed("test_data", "What nltc decoded from it.", &decoded.data),
     ];
-    let own_prefix = format!("{}_dec", prefix.as_str());
+    let retry = retry::is_possible(code).then(|| {
+        json!({
+            "near": retry::near_weak_symbols(code), "copies": retry::COPIES, "large": retry::LARGE_LLR,
+            "looks": retry::LOOKS.iter().map(|look| 1u32 << look).sum::<u32>(),
+            "iterations": retry::LOOKS.last(),
+        })
+    });
     let workspace = Workspace::of(code);
     let [first, second] = code
         .encoders
@@ -117,14 +125,20 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
             "state": int16::STATE_FLOOR, "extrinsic": int16::EXTRINSIC_FLOOR,
         },
         "leads": {"weak": int16::WEAK_LEAD, "certain": int16::CERTAIN_LEAD, "settled": int16::SETTLED_LEAD},
-        "patience": int16::PATIENCE[usize::from(!code.interleaver.is_regular())],
+        "settled_iterations": int16::SETTLED_ITERATIONS,
+        "most_llr": int16::MOST_FINE,
+        "rounding_stride": int16::ROUNDING_STRIDE,
+        "encoded_bits": code.tail_start(1) + code.tails[1].bits(),
+        "fit": int16::FitThreshold::of(code),
+        "retry": retry,
+        "entry_bits": ConstantArray::widths(&tables),
         "test": {
             "limit": TEST_ITERATIONS,
-    "hash": int16::hash_of_metrics(code, &received, limits),
+            "hash": int16::hash_of_metrics(code, &received, limits),
             "iterations": i64::from(decoded.iterations) * if decoded.converged { 1 } else { -1 },
         },
-        "tables": ConstantArray::definitions(&tables, &own_prefix, ""),
-        "test_tables": ConstantArray::definitions(&test_tables, &own_prefix, ""),
+        "tables": ConstantArray::definitions(&tables, prefix, "dec_"),
+        "test_tables": ConstantArray::definitions(&test_tables, prefix, "dec_"),
         "rom": ConstantArray::total_bytes(&tables),
         "test_rom": ConstantArray::total_bytes(&test_tables),
         "stack": STACK_BYTES,

@@ -6,7 +6,6 @@ use nltc_core::bits::Bits;
 use nltc_core::family::turbo::TurboCode;
 use nltc_core::seed::Seed;
 use serde_json::{Value, json};
-use std::collections::BTreeMap;
 
 /// The stack of the deepest chain of calls without optimisation, apart from a matcher's word and an
 /// outer code's parity.
@@ -25,19 +24,6 @@ fn own_tables(code: &TurboCode) -> Vec<ConstantArray> {
         let word: Bits = code.framing.sync.iter().copied().collect();
         tables.push(ConstantArray::packed("sync", "The sync word.", &word));
     }
-    for (number, side) in (1..).zip(&code.encoders.constituents) {
-        if let Some(starts) = side
-            .trellis
-            .circulation(code.steps())
-            .filter(|_| code.encoders.termination.is_tail_biting())
-        {
-            tables.push(ConstantArray::new(
-                format!("start_{number}"),
-                "The circulation states.",
-                starts,
-            ));
-        }
-    }
     tables
 }
 
@@ -49,20 +35,15 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Value {
         ConstantArray::packed("test_data", "A frame of random data.", &data),
         ConstantArray::packed("test_codeword", "Its codeword.", &code.codeword(&data)),
     ];
-    let attribute = format!(" {}_ROM", prefix.as_str());
-    let entry_bits: BTreeMap<_, _> = tables
-        .iter()
-        .map(|table| (&table.name, table.entry_bits()))
-        .collect();
     let parity_bits = code
         .outer
         .as_ref()
         .map_or(0, |outer| outer.generator().len());
     let word_bits = code.matcher.map_or(0, |matcher| matcher.length);
     json!({
-        "entry_bits": entry_bits,
-        "tables": ConstantArray::definitions(&tables, prefix.as_str(), &attribute),
-        "test_tables": ConstantArray::definitions(&test_tables, prefix.as_str(), &attribute),
+        "entry_bits": ConstantArray::widths(&tables),
+        "tables": ConstantArray::definitions(&tables, prefix, ""),
+        "test_tables": ConstantArray::definitions(&test_tables, prefix, ""),
         "rom": ConstantArray::total_bytes(&tables),
         "test_rom": ConstantArray::total_bytes(&test_tables),
         "stack": STACK_BYTES + parity_bits.div_ceil(8) + word_bits.div_ceil(8),

@@ -13,7 +13,20 @@ use serde_json::{Value, json};
 
 const ENCODER: &str = include_str!("../../../../templates/encoder.c.j2");
 const DECODER: &str = include_str!("../../../../templates/decoder.c.j2");
-const PARTS: [(&str, &str); 3] = [
+const PARTS: [(&str, &str); 7] = [
+    ("rom", include_str!("../../../../templates/rom.h.j2")),
+    (
+        "outer",
+        include_str!("../../../../templates/decoder-outer.c.j2"),
+    ),
+    (
+        "fit",
+        include_str!("../../../../templates/decoder-fit.c.j2"),
+    ),
+    (
+        "retry",
+        include_str!("../../../../templates/decoder-retry.c.j2"),
+    ),
     (
         "declarations",
         include_str!("../../../../templates/declarations.h.j2"),
@@ -29,7 +42,7 @@ const HEADER: &str = "/* The turbo code \"{{ name }}\": the header of its encode
 const ENCODER_MACROS: [&str; 4] = ["INFO_BITS", "CODEWORD_BITS", "INFO_BYTES", "CODEWORD_BYTES"];
 const DECODER_MACROS: [&str; 4] = ["INFO_BITS", "CODEWORD_BITS", "INFO_BYTES", "WORK_BYTES"];
 
-/// It needs no other file.
+/// Renders the encoder as one self-contained C file.
 pub(super) fn encoder(code: &TurboCode, name: &str, prefix: &Prefix) -> String {
     render(
         ENCODER,
@@ -38,7 +51,7 @@ pub(super) fn encoder(code: &TurboCode, name: &str, prefix: &Prefix) -> String {
     )
 }
 
-/// Nor does this.
+/// Renders the decoder as one self-contained C file.
 pub(super) fn decoder(code: &TurboCode, name: &str, prefix: &Prefix) -> Result<String> {
     Ok(render(
         DECODER,

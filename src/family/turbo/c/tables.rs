@@ -1,13 +1,15 @@
 //! A code's tables, as arrays in C.
 
+use crate::formats::c_prefix::Prefix;
 use nltc_core::bits::Bits;
 use nltc_core::family::turbo::TurboCode;
+use std::collections::BTreeMap;
 
 const LINE_WIDTH: usize = 116;
 
 /// A constant array, in the narrowest type that holds it.
 pub(super) struct ConstantArray {
-    pub name: String,
+    name: String,
     comment: &'static str,
     values: Vec<u64>,
 }
@@ -33,7 +35,7 @@ impl ConstantArray {
         )
     }
 
-    pub fn entry_bits(&self) -> usize {
+    fn entry_bits(&self) -> usize {
         let widest = self
             .values
             .iter()
@@ -50,15 +52,24 @@ impl ConstantArray {
             .sum()
     }
 
-    /// `attribute` follows each one's name.
-    pub fn definitions(arrays: &[Self], prefix: &str, attribute: &str) -> Vec<String> {
+    /// The width of each array's entries, by its name.
+    pub fn widths(arrays: &[Self]) -> BTreeMap<&str, usize> {
         arrays
             .iter()
-            .map(|array| array.definition(prefix, attribute))
+            .map(|array| (array.name.as_str(), array.entry_bits()))
             .collect()
     }
 
-    fn definition(&self, prefix: &str, attribute: &str) -> String {
+    /// Each name is the code's prefix, then `infix`, then the array's own.
+    pub fn definitions(arrays: &[Self], prefix: &Prefix, infix: &str) -> Vec<String> {
+        arrays
+            .iter()
+            .map(|array| array.definition(prefix.as_str(), infix))
+            .collect()
+    }
+
+    fn definition(&self, prefix: &str, infix: &str) -> String {
+        let name = format!("{prefix}_{infix}{}", self.name);
         let bits = self.entry_bits();
         let count = self.values.len();
         let suffix = if bits == 64 { "u" } else { "" };
@@ -73,8 +84,8 @@ impl ConstantArray {
             .map(|line| format!("    {}\n", line.join(" ")))
             .collect();
         format!(
-            "/* {} */\nstatic const uint{bits}_t {prefix}_{}[{count}]{attribute} = {{\n{lines}}};\n",
-            self.comment, self.name
+            "/* {} */\nstatic const uint{bits}_t {name}[{count}] {prefix}_ROM({name}) = {{\n{lines}}};\n",
+            self.comment
         )
     }
 }
@@ -145,6 +156,15 @@ pub(super) fn tables(code: &TurboCode) -> Vec<ConstantArray> {
                 format!("masks_{number}"),
                 "The masks in turn; 1 is punctured.",
                 side.masks.clone(),
+            ));
+        }
+        if code.encoders.termination.is_tail_biting()
+            && let Some(starts) = side.trellis.circulation(code.steps())
+        {
+            tables.push(ConstantArray::new(
+                format!("start_{number}"),
+                "The circulation states.",
+                starts,
             ));
         }
         if tail.bits() > 0 {

@@ -19,6 +19,11 @@ pub(crate) fn diagnose(
     suspects: &Suspects,
     limits: Iterations,
 ) -> Option<Cause> {
+    // Most tries are hopeless, and one that is given up too soon loses only a hint.
+    let limits = Iterations {
+        gives_up: true,
+        ..limits
+    };
     let length = decoder.codeword_bits();
     let frames = || {
         suspects

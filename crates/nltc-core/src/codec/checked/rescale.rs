@@ -6,7 +6,7 @@
 use super::Soft;
 use crate::channel::{Claim, Evidence, Received, Signal};
 use crate::codec::agreement::{Agreement, NEAR};
-use crate::codec::histogram::{Histogram, SURE};
+use crate::codec::histogram::{Histogram, SURE, prior};
 use crate::codec::{Decoded, Iterations};
 use std::borrow::Cow;
 
@@ -15,6 +15,8 @@ const LEAST_CLAIM: f64 = 0.7;
 /// Even without a codeword to show it, values that differ in size and seem this much too large are
 /// scaled down.
 const GROSS: f64 = 4.0;
+/// At the last guess of a scale, a typical value is this many times the prior of a bit.
+const OVER_PRIOR: f64 = 2.0;
 
 /// One decoding, with the arrays that its posteriors come from.
 struct Attempt<P> {
@@ -229,9 +231,16 @@ fn guesses(histogram: &Histogram, signal: Signal) -> Vec<f32> {
         .quantile(0.1)
         .map(|small| 0.8 / small)
         .filter(|&scale| scale > 3.0 * threshold);
+    // A sparse code's prior can outweigh every value, even if all of them are right.
+    let bias = prior(signal.density).abs();
+    let outweighing = histogram
+        .quantile(0.5)
+        .map(|median| OVER_PRIOR * bias / median)
+        .filter(|&scale| scale > 1.5 * threshold);
     [threshold]
         .into_iter()
         .chain(audible)
+        .chain(outweighing)
         .map(to_scale)
         .collect()
 }

@@ -163,7 +163,7 @@ impl FrameDecoder for CustomDecoder {
     fn decode_checked(&mut self, received: &Received, limits: Iterations) -> Decoded {
         let data = self.guess(received, limits).data;
         let codeword = self.0.encode(&data);
-        Decoded::hard(data, &codeword, self.0.ones_density(), received)
+        Decoded::hard(data, &codeword, &*self.0, received)
     }
 
     fn estimate_sent(&mut self, frames: &[Received], limits: Iterations) -> Vec<Bits> {

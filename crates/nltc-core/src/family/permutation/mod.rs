@@ -55,7 +55,7 @@ impl FrameDecoder for PermutationCode {
         // It corrects nothing, so it trusts only its own codewords.
         Decoded {
             converged: codeword == heard,
-            ..Decoded::hard(data, &codeword, self.ones_density(), received)
+            ..Decoded::hard(data, &codeword, self, received)
         }
     }
 

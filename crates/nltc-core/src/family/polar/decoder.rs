@@ -8,8 +8,10 @@ use crate::bits::Bits;
 use crate::channel::{Received, Signal, integer_llrs};
 use crate::codec::checked::{self, Soft};
 use crate::codec::{
-    Backend, BlockCode, Cause, Decoded, Fit, FrameDecoder, Guess, Iterations, Suspects, vectorised,
+    Backend, BlockCode, Cause, Codebook, Decoded, Fit, FrameDecoder, Guess, Iterations, Suspects,
+    vectorised,
 };
+use crate::numeric::entropy;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -34,8 +36,6 @@ pub(super) struct PolarDecoder {
     /// The channel's LLRs of the bits sent, and those of the transform's outputs with the prior.
     heard: Vec<i16>,
     llrs: Vec<i16>,
-    /// The odds that the last frame's message is wrong.
-    doubt: f64,
     kernel_time: Duration,
 }
 
@@ -46,6 +46,14 @@ struct Reading {
     metric: u16,
 }
 
+/// The message that a frame's lists gave.
+struct Decision {
+    message: Bits,
+    lists: u32,
+    /// The decoder that ran last, and its survivors. Absent if the short list was sure.
+    long_list: Option<(usize, Vec<Survivor>)>,
+}
+
 impl PolarDecoder {
     pub fn new(code: Arc<PolarCode>, backend: Backend) -> Self {
         Self {
@@ -54,7 +62,6 @@ impl PolarDecoder {
             shaper: code.shaper(),
             heard: Vec::new(),
             llrs: vec![0; code.parts().length],
-            doubt: 0.0,
             kernel_time: Duration::ZERO,
             code,
         }
@@ -109,17 +116,21 @@ impl PolarDecoder {
         }
     }
 
-    /// The scrambled message, and the lists that were run for it.
-    fn decide(&mut self, limits: Iterations) -> (Bits, u32) {
+    fn decide(&mut self, limits: Iterations) -> Decision {
         let list = limits.list.unwrap_or(self.code.usual_list());
         let tries_short =
             limits.early_stop && list > SHORT_LIST && self.code.parts().check_bits > 0;
         if tries_short {
             let (index, survivors) = self.run_list(SHORT_LIST);
             let best = self.read(index, &survivors[0]);
-            self.doubt = self.odds_against(&best, &survivors);
-            if self.doubt < SHORT_DOUBT && self.is_plausible(&best.message) {
-                return (best.message, 1);
+            if self.odds_against(&best, &survivors) < SHORT_DOUBT
+                && self.is_plausible(&best.message)
+            {
+                return Decision {
+                    message: best.message,
+                    lists: 1,
+                    long_list: None,
+                };
             }
         }
         let (index, survivors) = self.run_list(list);
@@ -135,8 +146,11 @@ impl PolarDecoder {
         }
         let chosen = passing.into_iter().next();
         let chosen = chosen.unwrap_or_else(|| self.read(index, &survivors[0]));
-        self.doubt = self.odds_against(&chosen, &survivors);
-        (chosen.message, 1 + u32::from(tries_short))
+        Decision {
+            message: chosen.message,
+            lists: 1 + u32::from(tries_short),
+            long_list: Some((index, survivors)),
+        }
     }
 
     /// Whether a message that passed after a short list may be kept without a long one.
@@ -153,8 +167,54 @@ impl PolarDecoder {
         cost
     }
 
-    /// The paths that were dropped weigh about as much as those that were kept, and one in
-    /// 2^`check_bits` of them would have passed.
+    /// The odds that the long list's message, whose codeword is `word`, is wrong.
+    ///
+    /// Its rivals are the other messages that pass, each with its own codeword, and the paths that
+    /// were dropped. Those weigh about as much as the paths that were kept, but few are codewords.
+    fn doubt(&mut self, message: &Bits, word: &Bits, index: usize, survivors: &[Survivor]) -> f64 {
+        let read = |survivor| self.read(index, survivor);
+        let mut others: Vec<Reading> = survivors.iter().map(read).collect();
+        if !others.iter().any(|reading| reading.passes) {
+            return f64::INFINITY;
+        }
+        others.retain(|reading| reading.message != *message);
+        let ratio = |steps: i64| libm::exp(steps as f64 / f64::from(STEPS_PER_NAT));
+        let own_cost = self.cost_of(message);
+        let mut rivals: Vec<&Bits> = Vec::new();
+        let mut odds = 0.0;
+        for reading in others.iter().filter(|reading| reading.passes) {
+            if rivals.len() < REENCODED && !rivals.contains(&&reading.message) {
+                rivals.push(&reading.message);
+                odds += ratio(own_cost - self.cost_of(&reading.message));
+            }
+        }
+
+        // The metric that `word` would have in the list, where the best path's is zero.
+        let code = &self.code;
+        let best = self.lists[index].word(&survivors[0]);
+        let mut behind = 0;
+        for (at, is_one) in code.sent.iter().zip(word.iter()) {
+            let difference = i64::from(is_one != code.coset.bit(at)) - i64::from(best.bit(at));
+            behind += difference * i64::from(self.llrs[at]);
+        }
+        let weight = |other: &Reading| ratio(behind - i64::from(other.metric));
+        let dropped: f64 = others.iter().map(weight).sum();
+        odds + dropped * libm::exp2(-self.redundant_bits())
+    }
+
+    /// One path in 2 to this many is a codeword. Besides passing the check, a path of a shaped code
+    /// must have the shaping bits that the encoder would choose.
+    fn redundant_bits(&self) -> f64 {
+        let parts = self.code.parts();
+        let sent = self.code.sent.count();
+        let free = parts.data.count() + parts.shaping.count();
+        let frozen = sent as f64 - free as f64;
+        let paths = sent as f64 * entropy(self.code.body_density()) - frozen;
+        (paths - self.code.message_bits() as f64).max(parts.check_bits.into())
+    }
+
+    /// The odds against the short list's best path. The paths that were dropped weigh about as much
+    /// as those that were kept, and one in 2^`check_bits` of them would have passed.
     fn odds_against(&self, chosen: &Reading, survivors: &[Survivor]) -> f64 {
         if !chosen.passes {
             return f64::INFINITY;
@@ -183,12 +243,24 @@ impl Soft for PolarDecoder {
 
     fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
         self.load(received);
-        let (message, iterations) = self.decide(limits);
-        let framing = &self.code.parts().framing;
+        let Decision {
+            message,
+            lists,
+            long_list,
+        } = self.decide(limits);
         let word = self.code.word_of(&message, &mut self.shaper);
-        let fit = Fit::of(&word, self.code.body_density(), &framing.strip(received));
-        let guess = framing.opened(&self.code.whitened(message), iterations);
-        Decoded::judged(guess, self.doubt < CONVERGED_DOUBT, fit)
+        let is_sure = long_list.is_none_or(|(index, survivors)| {
+            self.doubt(&message, &word, index, &survivors) < CONVERGED_DOUBT
+        });
+        let parts = self.code.parts();
+        let codebook = Codebook {
+            info_bits: self.code.info_bits(),
+            density: self.code.body_density(),
+            is_scrambled: parts.scrambler.is_some(),
+            framing: Some(&parts.framing),
+        };
+        let guess = parts.framing.opened(&self.code.whitened(message), lists);
+        Decoded::judged(guess, is_sure, Fit::of(&word, codebook, received))
     }
 
     fn is_sure_when_rescaled(&self) -> bool {
@@ -217,9 +289,9 @@ impl Soft for PolarDecoder {
 impl FrameDecoder for PolarDecoder {
     fn guess(&mut self, received: &Received, limits: Iterations) -> Guess {
         self.load(received);
-        let (message, iterations) = self.decide(limits);
+        let Decision { message, lists, .. } = self.decide(limits);
         let framing = &self.code.parts().framing;
-        framing.opened(&self.code.whitened(message), iterations)
+        framing.opened(&self.code.whitened(message), lists)
     }
 
     fn decode_checked(&mut self, received: &Received, limits: Iterations) -> Decoded {

@@ -18,7 +18,7 @@ const FIELD_BITS: std::ops::RangeInclusive<usize> = 3..=22;
 pub struct Bch {
     pub info_bits: usize,
     pub corrects: usize,
-    /// Whether the exact decoder tries again on a frame that this code finds wrong.
+    /// Whether the decoder tries again on a frame that this code finds wrong.
     pub retries: bool,
     field: Arc<Field>,
     /// The generator without its leading term.
@@ -174,6 +174,11 @@ impl Bch {
         let mut word = data.clone();
         word.append(&self.parity(data));
         word
+    }
+
+    /// Whether `word` starts with a codeword.
+    pub(super) fn holds(&self, word: &Bits) -> bool {
+        self.parity(word) == word.slice(self.info_bits, self.generator.len())
     }
 
     /// The data of the codeword within `corrects` bits of the start of `word`, if there is one.

@@ -7,7 +7,7 @@
 use super::{Path, TurboCode};
 use crate::bits::Bits;
 use crate::channel::Received;
-use crate::codec::Guess;
+use crate::codec::{Codebook, Guess};
 use std::borrow::Cow;
 
 /// A message's bit depends on its matcher's word up to about this many bits past its own place.
@@ -36,10 +36,29 @@ impl TurboCode {
         self.framing.wrap(self.body_along(&self.path(data)))
     }
 
-    /// Whether the exact decoder tries again on a frame that the outer code finds wrong.
+    /// Whether the decoder tries again on a frame that the outer code finds wrong.
     #[doc(hidden)]
     pub fn retries(&self) -> bool {
         self.outer.as_ref().is_some_and(|outer| outer.retries)
+    }
+
+    pub(super) fn codebook(&self) -> Codebook<'_> {
+        Codebook {
+            info_bits: self.info_bits(),
+            density: self.body_density(),
+            is_scrambled: self.scrambler.is_some(),
+            framing: Some(&self.framing),
+        }
+    }
+
+    /// What the encoders took, once any outer code has corrected `decided`. Absent if it cannot.
+    pub(super) fn corrected(&self, decided: &Bits) -> Option<Bits> {
+        let Some(outer) = &self.outer else {
+            return Some(decided.clone());
+        };
+        let word = outer.encode(&outer.decode(decided)?);
+        // Padding is read from past the end, as zeros.
+        Some(word.slice(0, decided.len()))
     }
 
     /// Scrambles a message, or unscrambles it, if the code has a scrambler.

@@ -20,7 +20,8 @@ mod pattern;
 mod polynomials;
 pub mod puncture;
 mod rate_matching;
-mod retry;
+#[doc(hidden)]
+pub mod retry;
 mod spread;
 mod table;
 mod termination;

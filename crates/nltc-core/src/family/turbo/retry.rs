@@ -4,34 +4,50 @@
 //! the two constituents have each other trapped. Damped max-log decoding of dithered LLRs takes
 //! other routes. After some iterations the outer code tries every route's decisions, also with
 //! their least sure bits turned over, and the first of its words that explains what was received is
-//! taken.
+//! taken. It is all in integers, and `templates/decoder-retry.c.j2` finds the same word.
 
-use super::int16::{self, Damping, Frames, LANES, Plan};
-use super::{Path, TurboCode};
+use super::TurboCode;
+use super::int16::{Damping, FitThreshold, Frames, LANES, Plan};
 use crate::bits::Bits;
-use crate::channel::Received;
-use crate::codec::{Arithmetic, Backend, Fit};
-use crate::seed::Seed;
-use rand::RngExt;
+use crate::codec::{Arithmetic, Backend};
 use std::sync::Arc;
 
 /// A frame with more than this share of its symbols in doubt, and more than this many, was lost in
 /// the waterfall.
 const NEAR_SHARE: f64 = 0.02;
 const NEAR_SYMBOLS: f64 = 8.0;
+/// The integer decoder has up to about this many weak symbols for each that it expects to be wrong.
+const WEAK_PER_WRONG: f64 = 5.0;
+/// The dithered copies of a frame.
+pub const COPIES: usize = LANES;
 /// The iterations after which the outer code is asked.
-const LOOKS: [u32; 8] = [3, 4, 5, 6, 8, 12, 16, 24];
-/// The last lane's dither is up to this share of the LLRs' mean size. The first lane has none.
-const MOST_DITHER: f32 = 0.5;
-/// In that mean an LLR counts for no more than this, in the decoder's steps, since some are
-/// certain.
-const LARGE_LLR: u8 = 32;
+pub const LOOKS: [u32; 8] = [3, 4, 5, 6, 8, 12, 16, 24];
+/// In the mean size of the LLRs, one counts for no more than this many eighths of a nat, since some
+/// are certain.
+pub const LARGE_LLR: u16 = 64;
+/// The largest LLR that the decoder takes, in eighths of a nat.
+const MOST_LLR: i16 = 254;
+
+/// A frame is tried again only if the decoder expects fewer wrong symbols than this.
+pub(super) fn near_wrong_symbols(code: &TurboCode) -> f64 {
+    NEAR_SYMBOLS.max(NEAR_SHARE * code.symbols as f64)
+}
+
+/// In integers, a frame is tried again only if it has fewer weak symbols than this.
+pub fn near_weak_symbols(code: &TurboCode) -> u32 {
+    (WEAK_PER_WRONG * near_wrong_symbols(code)) as u32
+}
+
+/// Whether a code asks for retries, and its copies fit in memory.
+pub fn is_possible(code: &TurboCode) -> bool {
+    code.retries() && Plan::new(Arc::new(code.clone())).fits_lanes()
+}
 
 pub(super) struct Retry {
     code: Arc<TurboCode>,
     backend: Backend,
     /// Made when a frame first needs them.
-    lanes: Option<Box<Frames<LANES>>>,
+    lanes: Option<Box<Frames<COPIES>>>,
 }
 
 impl Retry {
@@ -43,29 +59,23 @@ impl Retry {
         }
     }
 
-    /// Whether a frame with this many wrong symbols expected has a chance.
-    pub fn is_near(&self, doubt: f64) -> bool {
-        doubt < NEAR_SYMBOLS.max(NEAR_SHARE * self.code.symbols as f64)
+    /// Whether the code has retries, and its outer code finds a wrong bit in `decided`.
+    pub fn is_due(&self, decided: &Bits) -> bool {
+        let outer = self.code.outer.as_ref();
+        outer.is_some_and(|outer| outer.retries && !outer.holds(decided))
     }
 
     /// What the encoders took, if `decided` is not within the outer code's reach of that and a try
-    /// finds it.
-    pub fn run(&mut self, decided: &Bits, received: &Received) -> Option<Bits> {
+    /// finds it. `llrs` is the integer decoder's input.
+    pub fn run(&mut self, decided: &Bits, llrs: &[i16]) -> Option<Bits> {
         let code = &*self.code;
-        let outer = code.outer.as_ref()?;
-        let corrected = |decided: &Bits| {
-            Some(
-                outer
-                    .encode(&outer.decode(decided)?)
-                    .slice(0, decided.len()),
-            )
+        let corrects = code.outer.as_ref()?.corrects;
+        let threshold = FitThreshold::of(code);
+        let accepted = |bits: &Bits| {
+            code.corrected(bits)
+                .filter(|word| threshold.is_met(code, word, llrs))
         };
-        let explains = |word: &Bits| {
-            let body = code.body_along(&Path::new(code, word));
-            Fit::of(&body, code.body_density(), &code.framing.strip(received))
-                .is_convincing(code.info_bits())
-        };
-        if corrected(decided).is_some_and(|word| word == *decided || explains(&word)) {
+        if accepted(decided).is_some() {
             return None;
         }
         if self.lanes.is_none() {
@@ -75,14 +85,14 @@ impl Retry {
             });
         }
         let lanes = self.lanes.as_mut()?;
-        for (lane, llrs) in dithered(received).iter().enumerate() {
+        for (lane, llrs) in dithered(llrs).iter().enumerate() {
             lanes.load(lane, llrs);
         }
         for iteration in 1..=LOOKS[LOOKS.len() - 1] {
             lanes.iterate(Arithmetic::Int16MaxLog, true);
-            for lane in (0..LANES).filter(|_| LOOKS.contains(&iteration)) {
-                let mut tries = turned_over(&lanes.input_llrs(lane), outer.corrects).into_iter();
-                if let Some(word) = tries.find_map(|bits| corrected(&bits).filter(explains)) {
+            for lane in (0..COPIES).filter(|_| LOOKS.contains(&iteration)) {
+                let tries = turned_over(&lanes.input_llrs(lane), corrects);
+                if let Some(word) = tries.iter().find_map(accepted) {
                     return Some(word);
                 }
             }
@@ -91,24 +101,29 @@ impl Retry {
     }
 }
 
-/// Each lane's input. The dither is the same for every frame, so a result depends on its frame
-/// alone.
-fn dithered(received: &Received) -> [Vec<i8>; LANES] {
-    let mut llrs = Vec::new();
-    int16::quantise(received, &mut llrs);
-    let sizes = llrs
-        .iter()
-        .map(|llr| u64::from(llr.unsigned_abs().min(LARGE_LLR)));
-    let mean = sizes.sum::<u64>() as f32 / llrs.len() as f32;
-    let mut rng = Seed::new(0).child("dither").rng();
-    std::array::from_fn(|lane| {
-        let most = (MOST_DITHER * mean * lane as f32 / (LANES - 1) as f32).ceil() as i8;
-        let moved = |llr: &i8| {
-            llr.saturating_add(rng.random_range(-most..=most))
-                .max(-i8::MAX)
+/// Each copy's input. The first has no dither, and the last up to half of the LLRs' mean size.
+/// Erasures stay as they are.
+fn dithered(llrs: &[i16]) -> [Vec<i16>; COPIES] {
+    let size = |llr: &i16| u64::from(llr.unsigned_abs().min(LARGE_LLR));
+    let sizes: u64 = llrs.iter().map(size).sum();
+    std::array::from_fn(|copy| {
+        let most = (sizes * copy as u64).div_ceil((2 * (COPIES - 1) * llrs.len()) as u64) as u32;
+        let moved = |(bit, &llr): (usize, &i16)| {
+            if llr == 0 {
+                return 0;
+            }
+            let draw = (noise((bit * COPIES + copy) as u32) * (2 * most + 1)) >> 16;
+            (llr + draw as i16 - most as i16).clamp(-MOST_LLR, MOST_LLR)
         };
-        llrs.iter().map(moved).collect()
+        llrs.iter().enumerate().map(moved).collect()
     })
+}
+
+/// Sixteen bits that look random. A hash needs no memory, and makes a result depend on its frame
+/// alone.
+fn noise(index: u32) -> u32 {
+    let mixed = index.wrapping_mul(0x9e37_79b1);
+    (mixed ^ mixed >> 15).wrapping_mul(0x85eb_ca6b) >> 16
 }
 
 /// The decisions as they are, and with their least sure `corrects` bits turned over, and then twice

@@ -13,8 +13,8 @@ use crate::codec::lanes::Octet;
 use crate::codec::{Backend, Iterations, checked, lanes, with_lanes};
 use crate::codec::{Decoded, Guess};
 use crate::error::{Result, ensure};
-use crate::family::turbo::retry::Retry;
-use crate::family::turbo::{Constituent, TurboCode};
+use crate::family::turbo::retry::{self, Retry};
+use crate::family::turbo::{Constituent, TurboCode, int16};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -53,8 +53,7 @@ impl Decoder {
         Self::on(Arc::new(code.clone()), Backend::fastest())
     }
 
-    /// Decodes one frame. It stops early once it is sure of the frame or has ceased to make
-    /// progress.
+    /// Decodes one frame. It stops early once it is sure of the frame.
     pub fn decode(&mut self, received: &Received, max_iterations: u32) -> Result<Decoded> {
         let given = received.len();
         let wanted = self.code.codeword_bits();
@@ -210,11 +209,13 @@ impl Decoder {
     /// The result of the frame that it holds. If a retry finds other bits, it is sure of those.
     pub(super) fn finish(&mut self, received: &Received, iterations: u32) -> Guess {
         let decided = self.decide();
-        let is_worth_it = self.code.retries() && self.retry.is_near(self.doubt());
-        let Some(found) = is_worth_it
-            .then(|| self.retry.run(&decided, received))
-            .flatten()
-        else {
+        let mut found = None;
+        if self.retry.is_due(&decided) && self.doubt() < retry::near_wrong_symbols(&self.code) {
+            let mut llrs = Vec::new();
+            int16::quantise(&self.code, received, &mut llrs);
+            found = self.retry.run(&decided, &llrs);
+        }
+        let Some(found) = found else {
             return self.code.guess(&decided, iterations);
         };
         self.prior.fill(1.0);

@@ -19,7 +19,7 @@ impl Decoder {
     pub(crate) fn judged(&self, guess: Guess, received: &Received) -> Decoded {
         let code = &self.code;
         let word = code.body_along(&code.path(&guess.data));
-        let fit = Fit::of(&word, code.body_density(), &code.framing.strip(received));
+        let fit = Fit::of(&word, code.codebook(), received);
         let verdict = code.unwrapped(&self.decide()).verdict;
         let is_sure = verdict.unwrap_or_else(|| self.doubt() < CONVERGED_DOUBT);
         Decoded::judged(guess, is_sure, fit)

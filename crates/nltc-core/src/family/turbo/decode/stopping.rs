@@ -2,10 +2,17 @@
 
 use crate::codec::Iterations;
 
-/// A frame is finished when the decoder expects fewer wrong symbols than this.
+/// A frame is finished when the decoder expects fewer wrong symbols than this twice running. Once
+/// is not enough: it can be sure of a neighbouring codeword, and then drift back to the right one.
 const CERTAIN: f64 = 1e-8;
-/// A frame is also finished when it expects fewer than this twice running. Once is not enough: that frame in a thousand would be a floor.
+/// A frame is also finished when it has expected fewer than this for [`SETTLED_ITERATIONS`], and
+/// its doubt is not growing.
 const SETTLED: f64 = 1e-3;
+const SETTLED_ITERATIONS: u32 = 6;
+/// A frame is at a fixed point when, [`STILL_ITERATIONS`] times running, its expected wrong symbols
+/// move so slowly that all the iterations allowed would change them by less than this share.
+const STILL: f64 = 1e-3;
+const STILL_ITERATIONS: u32 = 3;
 /// A search gives up on a frame whose expected wrong symbols have not fallen by this share in
 /// [`PATIENCE`] iterations.
 const PROGRESS: f64 = 0.002;
@@ -20,6 +27,8 @@ const FEW: f64 = 4.0;
 pub(super) struct Watch {
     best: f64,
     last: f64,
+    settled: u32,
+    still: u32,
     stalled: u32,
     patience: u32,
 }
@@ -34,6 +43,8 @@ impl Watch {
         Self {
             best: f64::INFINITY,
             last: f64::INFINITY,
+            settled: 0,
+            still: 0,
             stalled: 0,
             patience,
         }
@@ -47,18 +58,28 @@ impl Watch {
         doubt: impl FnOnce() -> f64,
     ) -> bool {
         iterations >= limits.max_iterations
-            || limits.early_stop && self.should_stop(doubt(), limits.gives_up)
+            || limits.early_stop && self.should_stop(doubt(), limits)
     }
 
-    fn should_stop(&mut self, doubt: f64, gives_up: bool) -> bool {
+    fn should_stop(&mut self, doubt: f64, limits: Iterations) -> bool {
         let last = std::mem::replace(&mut self.last, doubt);
+        self.settled = if doubt < SETTLED { self.settled + 1 } else { 0 };
+        let is_still = (doubt - last).abs() * f64::from(limits.max_iterations) <= STILL * doubt;
+        self.still = if is_still { self.still + 1 } else { 0 };
         if doubt < self.best * (1.0 - PROGRESS) {
             (self.best, self.stalled) = (doubt, 0);
         } else {
-            // A tie between a few codewords is a fixed point, where waiting changes nothing.
-            let is_fixed = doubt < FEW && (doubt - last).abs() <= PROGRESS * doubt;
-            self.stalled += if is_fixed { self.patience / 2 } else { 1 };
+            // Waiting seldom breaks a tie between a few codewords.
+            let is_tied = doubt < FEW && (doubt - last).abs() <= PROGRESS * doubt;
+            self.stalled += if is_tied { self.patience / 2 } else { 1 };
         }
-        doubt < CERTAIN || doubt.max(last) < SETTLED || gives_up && self.stalled >= self.patience
+        let is_sure = if limits.gives_up {
+            // A search does not wait for the few frames that would drift back.
+            doubt < CERTAIN || self.settled >= 2
+        } else {
+            doubt.max(last) < CERTAIN || self.settled >= SETTLED_ITERATIONS && doubt <= last
+        };
+        let is_given_up = limits.gives_up && self.stalled >= self.patience;
+        is_sure || self.still >= STILL_ITERATIONS || is_given_up
     }
 }

@@ -1,9 +1,10 @@
 //! Many frames through the lanes. A lane is refilled as soon as its frame is finished.
 
 use super::frames::{Frames, Leads};
-use super::{CERTAIN_LEAD, SETTLED_LEAD, quantise};
+use super::{CERTAIN_LEAD, SETTLED_ITERATIONS, SETTLED_LEAD, quantise};
 use crate::channel::Received;
 use crate::codec::{Guess, Iterations, vectorised};
+use crate::family::turbo::retry;
 use std::borrow::Borrow;
 
 /// One lane's frame.
@@ -12,6 +13,7 @@ struct Seat {
     frame: usize,
     iterations: u32,
     last_least: i16,
+    settled: u32,
     fewest_weak: u32,
     stalled: u32,
 }
@@ -19,8 +21,13 @@ struct Seat {
 impl Seat {
     fn is_over(&mut self, leads: Leads, patience: u32, limits: Iterations) -> bool {
         self.iterations += 1;
-        let is_settled =
-            leads.least >= CERTAIN_LEAD || leads.least.min(self.last_least) >= SETTLED_LEAD;
+        self.settled = if leads.least >= SETTLED_LEAD {
+            self.settled + 1
+        } else {
+            0
+        };
+        let is_sure = leads.least.min(self.last_least) >= CERTAIN_LEAD
+            || self.settled >= SETTLED_ITERATIONS && leads.least >= self.last_least;
         self.last_least = leads.least;
         self.stalled = if leads.weak < self.fewest_weak {
             0
@@ -28,8 +35,8 @@ impl Seat {
             self.stalled + 1
         };
         self.fewest_weak = self.fewest_weak.min(leads.weak);
-        self.iterations >= limits.max_iterations
-            || limits.early_stop && (is_settled || self.stalled >= patience)
+        let is_given_up = limits.gives_up && self.stalled >= patience;
+        self.iterations >= limits.max_iterations || limits.early_stop && (is_sure || is_given_up)
     }
 }
 
@@ -80,6 +87,7 @@ impl<const N: usize> Frames<N> {
                     frame,
                     iterations: 0,
                     last_least: 0,
+                    settled: 0,
                     fewest_weak: u32::MAX,
                     stalled: 0,
                 });
@@ -98,14 +106,28 @@ impl<const N: usize> Frames<N> {
                     frame, iterations, ..
                 }) = place.take_if(is_over)
                 {
-                    let guess = self.plan.code.guess(&self.decided(lane), iterations);
+                    let guess = self.finish(lane, iterations);
                     done(self, Finished { frame, lane, guess });
                 }
             }
         }
     }
 
-    fn quantise(&self, received: &Received, input: &mut Vec<i8>) {
-        vectorised!(self.backend, quantise(received, input));
+    /// The result of a lane whose iterations are over, after any retries.
+    fn finish(&mut self, lane: usize, iterations: u32) -> Guess {
+        let mut decided = self.decided(lane);
+        let code = &self.plan.code;
+        if self.leads[lane].weak < retry::near_weak_symbols(code)
+            && self.retry.is_due(&decided)
+            && let Some(found) = self.retry.run(&decided, &self.input(lane))
+        {
+            self.settle_on(lane, &found);
+            decided = found;
+        }
+        self.plan.code.guess(&decided, iterations)
+    }
+
+    fn quantise(&self, received: &Received, input: &mut Vec<i16>) {
+        vectorised!(self.backend, quantise(&self.plan.code, received, input));
     }
 }

@@ -2,12 +2,12 @@
 
 use super::kernel::{Damping, Lanes, Pass, add, costs, each, max, min, sub};
 use super::lte::LteLoop;
-use super::{LABEL_FLOOR, MOST_INPUT, PRIOR_FLOOR, Plan, STATE_FLOOR, WEAK_LEAD, input_prior};
+use super::{CERTAIN_LEAD, LABEL_FLOOR, PRIOR_FLOOR, Plan, STATE_FLOOR, WEAK_LEAD, input_prior};
 use crate::bits::Bits;
 use crate::codec::lanes::Vectors;
 use crate::codec::{Arithmetic, Backend, vectorised};
 use crate::family::turbo::Termination;
-use std::borrow::Cow;
+use crate::family::turbo::retry::Retry;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -45,6 +45,7 @@ pub(crate) struct Frames<const N: usize> {
     labels: Vectors<N, i16>,
     lte: Option<LteLoop<N>>,
     damping: Damping,
+    pub(super) retry: Retry,
     /// Zero in the lanes whose frames have had no iteration yet.
     kept: Lanes<N>,
     forced: [Option<Forced>; N],
@@ -87,6 +88,7 @@ impl<const N: usize> Frames<N> {
             labels: zeros((most << width).max(16)),
             lte,
             damping: Damping::USUAL,
+            retry: Retry::new(code.clone(), backend),
             kept: [-1; N],
             forced: [None; N],
             leads: [Leads::default(); N],
@@ -110,29 +112,11 @@ impl<const N: usize> Frames<N> {
         self.forced[lane] = Some(Forced { symbol, value });
     }
 
-    /// Puts a frame's LLRs into a lane.
-    pub fn load(&mut self, lane: usize, input: &[i8]) {
+    /// Puts a frame's [input](super::quantise) into a lane.
+    pub fn load(&mut self, lane: usize, input: &[i16]) {
         let code = &self.plan.code;
-        let framing = &code.framing;
-        let mut input = Cow::Borrowed(input);
-        if framing.added_bits() > 0 {
-            input = framing
-                .places(code.body_bits())
-                .map(|place| input[place])
-                .collect();
-        }
-        if let Some(matching) = &code.matching {
-            let mut sums = vec![0i16; self.llrs.len()];
-            for (&source, &llr) in matching.buffer.iter().cycle().zip(input.iter()) {
-                sums[source as usize] += i16::from(llr);
-            }
-            input = sums
-                .into_iter()
-                .map(|sum| sum.clamp(-MOST_INPUT, MOST_INPUT) as i8)
-                .collect();
-        }
-        for (vector, &llr) in self.llrs.iter_mut().zip(input.iter()) {
-            vector[lane] = 2 * i16::from(llr);
+        for (vector, &llr) in self.llrs.iter_mut().zip(input) {
+            vector[lane] = llr;
         }
         (self.kept[lane], self.forced[lane]) = (0, None);
         let is_tail_biting = code.encoders.termination == Termination::TailBiting;
@@ -367,6 +351,34 @@ impl<const N: usize> Frames<N> {
             least: least[lane],
             weak: weak[lane],
         });
+    }
+
+    /// The input of the frame in a lane.
+    pub(super) fn input(&self, lane: usize) -> Vec<i16> {
+        self.llrs.iter().map(|vector| vector[lane]).collect()
+    }
+
+    /// Makes a finished lane sure that the encoders took `word`.
+    pub(super) fn settle_on(&mut self, lane: usize, word: &Bits) {
+        let code = &self.plan.code;
+        let width = code.encoders.input_bits() as usize;
+        for (symbol, totals) in self.totals.chunks_mut(1 << width).enumerate() {
+            let chosen = word.field(symbol * width, width as u32) as usize;
+            let lead = |value: usize| CERTAIN_LEAD * i16::from(value == chosen);
+            // LTE's kernel never writes a symbol's last total, which must stay zero.
+            let last = lead(totals.len() - 1);
+            for (value, total) in totals.iter_mut().enumerate() {
+                total[lane] = lead(value) - last;
+            }
+        }
+        let full = 16 - 16 % width;
+        for (start, stored) in (0..).step_by(full).zip(&mut self.decisions) {
+            stored[lane] = word.field(start, full.min(code.inner_bits() - start) as u32) as i16;
+        }
+        self.leads[lane] = Leads {
+            least: CERTAIN_LEAD,
+            weak: 0,
+        };
     }
 
     /// What the encoders most likely took.

@@ -1,6 +1,6 @@
 //! One frame at a time, with the verdict of the exported decoder.
 
-use super::{Frames, Plan, WEAK_LEAD};
+use super::{FitThreshold, Frames, Plan, WEAK_LEAD, quantise};
 use crate::bits::Bits;
 use crate::channel::{Received, Signal};
 use crate::codec::checked::{self, Soft};
@@ -13,9 +13,12 @@ const GLANCE: u32 = 4;
 
 pub(crate) type Single = Frames<1>;
 
-/// A hash of the metrics that a frame leaves, as the exported decoder's self-test works it out.
+/// A hash of the metrics that a frame leaves before any retry, as the exported decoder's self-test
+/// works it out.
 pub fn hash_of_metrics(code: &TurboCode, received: &Received, limits: Iterations) -> u32 {
-    let plan = Plan::new(Arc::new(code.clone()));
+    let mut code = code.clone();
+    code.outer = code.outer.map(|outer| outer.retrying(false));
+    let plan = Plan::new(Arc::new(code));
     let mut decoder = Single::new(Arc::new(plan), Backend::Portable);
     decoder.run(std::iter::once(received), limits);
     decoder.totals.iter().fold(0, |hash: u32, &[total]| {
@@ -56,25 +59,31 @@ impl Single {
     }
 
     fn judged(&self, guess: Guess, received: &Received) -> Decoded {
-        let mut decoded = self.as_exported(guess, received);
-        decoded.converged &=
-            decoded.passes_crc.is_some() || decoded.fit.is_convincing(decoded.data.len());
-        decoded
+        let code = &self.plan.code;
+        let word = code.body_along(&code.path(&guess.data));
+        let fit = Fit::of(&word, code.codebook(), received);
+        Decoded::judged(guess, self.is_sure(), fit)
+    }
+
+    /// Whether an outer code vouches for the last frame, or without one, no symbol is weak.
+    fn is_sure(&self) -> bool {
+        let verdict = self.plan.code.unwrapped(&self.decided(0)).verdict;
+        verdict.unwrap_or(self.leads[0].least >= WEAK_LEAD)
     }
 
     fn as_exported(&self, guess: Guess, received: &Received) -> Decoded {
         let code = &self.plan.code;
-        let word = code.body_along(&code.path(&guess.data));
-        let fit = Fit::of(&word, code.body_density(), &code.framing.strip(received));
-        let leads = self.leads[0];
+        let mut llrs = Vec::new();
+        quantise(code, received, &mut llrs);
         // Silence leaves every symbol weak, and its decisions may be a valid word.
-        let has_heard = (leads.weak as usize) < code.symbols;
-        let vouched = guess
-            .passes_crc
-            .or(code.unwrapped(&self.decided(0)).verdict);
+        let has_heard = (self.leads[0].weak as usize) < code.symbols;
+        // If the outer code finds no word, there is none to test, and only a CRC can vouch.
+        let fits = code
+            .corrected(&self.decided(0))
+            .is_none_or(|word| FitThreshold::of(code).is_met(code, &word, &llrs));
         Decoded {
-            converged: vouched.map_or(leads.least >= WEAK_LEAD, |vouched| vouched && has_heard),
-            ..Decoded::judged(guess, true, fit)
+            converged: guess.passes_crc.unwrap_or_else(|| self.is_sure()) && has_heard && fits,
+            ..self.judged(guess, received)
         }
     }
 

@@ -1,0 +1,91 @@
+//! Whether a codeword explains the LLRs, in integers. `templates/decoder-fit.c.j2` gives the same
+//! answers.
+//!
+//! As in [`Fit`](crate::codec::Fit), the test is of the empirical mutual information between the
+//! two, so it does not depend on the LLRs' scale.
+
+use crate::bits::Bits;
+use crate::family::turbo::{Path, TurboCode};
+use serde::Serialize;
+
+/// The bits after the point in a logarithm.
+const FRACTION_BITS: u32 = 14;
+/// LLRs are sorted by their sign and by the bits in their size, which are at most 8.
+const BINS: usize = 18;
+
+/// The bits of information that a codeword must share with the LLRs.
+#[derive(Clone, Copy, Serialize)]
+pub struct FitThreshold {
+    /// What a codeword of the usual weight needs. It leaves room for what the bins lose.
+    usual: u64,
+    /// A word with fewer zeros or ones than these needs less in proportion, but at least `least`.
+    usual_counts: [u64; 2],
+    least: u64,
+    /// What is taken off for chance.
+    slack: u64,
+}
+
+impl FitThreshold {
+    pub fn of(code: &TurboCode) -> Self {
+        let info_bits = code.info_bits() as u64;
+        let usual = info_bits * 15 / 16;
+        let density = code.body_density();
+        let count = |share: f64| ((share * code.unmatched_bits() as f64) as u64).max(1);
+        Self {
+            usual,
+            usual_counts: [1.0 - density, density].map(count),
+            least: (code.codebook().least_share() * usual as f64) as u64,
+            slack: info_bits.isqrt(),
+        }
+    }
+
+    /// Whether the codeword of `word`, which the encoders take, explains the decoder's input.
+    pub(crate) fn is_met(&self, code: &TurboCode, word: &Bits, llrs: &[i16]) -> bool {
+        let mut bins = [[0; 2]; BINS];
+        let mut counts = [0; 2];
+        for (bit, &llr) in Path::new(code, word).codeword(code).iter().zip(llrs) {
+            let size = (i16::BITS - llr.unsigned_abs().leading_zeros()) as usize;
+            bins[2 * size + usize::from(llr < 0)][usize::from(bit)] += 1;
+            counts[usize::from(bit)] += 1;
+        }
+        let information = entropy(counts) - bins.into_iter().map(entropy).sum::<i64>();
+        let mut due = self.usual;
+        for (count, usual_count) in counts.into_iter().zip(self.usual_counts) {
+            due = due.min(self.usual * u64::from(count) / usual_count);
+        }
+        information >= (due.max(self.least) as i64 - self.slack as i64) << FRACTION_BITS
+    }
+}
+
+/// The entropy of all these zeros and ones together.
+fn entropy([zeros, ones]: [u32; 2]) -> i64 {
+    times_its_log(zeros + ones) - times_its_log(zeros) - times_its_log(ones)
+}
+
+/// `count` times its base-2 logarithm. Each squaring of the mantissa gives one more bit of that.
+fn times_its_log(count: u32) -> i64 {
+    let Some(mut log) = count.checked_ilog2() else {
+        return 0;
+    };
+    let mut mantissa = count << (31 - log) >> 16;
+    for _ in 0..FRACTION_BITS {
+        mantissa = (mantissa * mantissa) >> 15;
+        let bit = mantissa >> 16;
+        mantissa >>= bit;
+        log = 2 * log + bit;
+    }
+    i64::from(count) * i64::from(log)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_logarithm_is_good_to_twelve_bits() {
+        for count in [1, 2, 3, 7, 1000, 65_535, 65_537, 64_000_000] {
+            let log = times_its_log(count) as f64 / f64::from(count) / 16384.0;
+            assert!((log - f64::from(count).log2()).abs() < 2.5e-4, "{count}");
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! From LLRs to the integer decoder's input, which has one value for each bit that the encoders sent.
+//!
+//! A code of low rate lives on LLRs that are smaller than the decoder's step. Plain rounding would
+//! move all equal LLRs the same way, or to zero. So they come in finer steps, and are rounded with a
+//! dither that keeps their mean.
+
+use crate::channel::Received;
+use crate::family::turbo::TurboCode;
+use crate::numeric::whole_part;
+
+/// The steps of a nat in an 8-bit LLR, and in a 16-bit one.
+pub const INPUT_STEPS: f32 = 4.0;
+pub const FINE_STEPS: f32 = 256.0;
+/// The largest size of a 16-bit LLR. It stands for the same as 127 in 8 bits.
+pub const MOST_FINE: i16 = 127 * 64;
+/// 2¹⁶ over the golden ratio. Its multiples spread evenly over every periodic set of bits.
+pub const ROUNDING_STRIDE: u16 = 40503;
+
+/// The 16-bit LLR for one in nats. A NaN counts as an erasure.
+#[inline(always)]
+pub fn fine(llr: f32) -> i16 {
+    let size = if llr.abs() > 0.0 {
+        FINE_STEPS * llr.abs()
+    } else {
+        0.0
+    };
+    let most = f32::from(MOST_FINE);
+    let size = whole_part(if size < most { size } else { most } + 0.5);
+    (if llr < 0.0 { -size } else { size }) as i16
+}
+
+/// Fills `llrs` with the LLRs of the bits that the encoders sent, in eighths of a nat.
+#[inline(always)]
+pub(crate) fn quantise(code: &TurboCode, received: &Received, llrs: &mut Vec<i16>) {
+    match &received.claim {
+        None => received.integer_llrs(FINE_STEPS, MOST_FINE.into(), |steps| steps, llrs),
+        Some(claim) => {
+            llrs.resize(claim.llrs.len(), 0);
+            for (steps, &llr) in llrs.iter_mut().zip(&claim.llrs) {
+                *steps = fine(llr);
+            }
+        }
+    }
+    if code.framing.added_bits() > 0 {
+        let places = code.framing.places(code.body_bits());
+        *llrs = places.map(|place| llrs[place]).collect();
+    }
+    if let Some(matching) = &code.matching {
+        let mut sums = vec![0i32; code.unmatched_bits()];
+        for (&source, &llr) in matching.buffer.iter().cycle().zip(llrs.iter()) {
+            sums[source as usize] += i32::from(llr);
+        }
+        let most = i32::from(MOST_FINE);
+        let clipped = |sum: i32| sum.clamp(-most, most) as i16;
+        *llrs = sums.into_iter().map(clipped).collect();
+    }
+    let mut phase = 0u16;
+    for llr in llrs.iter_mut() {
+        // An eighth of a nat is 32 fine steps, and the dither is from 0 to 31.
+        *llr = (*llr + (phase >> 11) as i16) >> 5;
+        phase = phase.wrapping_add(ROUNDING_STRIDE);
+    }
+}
