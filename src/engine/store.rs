@@ -72,7 +72,7 @@ impl Stage {
             Self::Simulation => 4,
             Self::Gap => 1,
             Self::Contest => 2,
-            Self::Floor => 1,
+            Self::Floor => 2,
             Self::Flicker => 1,
         }
     }

@@ -1,25 +1,17 @@
 //! The floor that an outer code leaves. Events strike a frame independently, so their wrong bits
 //! have a compound Poisson distribution.
 
-use super::{Event, Floor, wrong_bits};
+use super::Floor;
 
-/// The error rates from more than `corrects` wrong bits in a word of `length`. `sum` gives the
-/// union bound of some events.
-pub(super) fn beyond(
-    corrects: usize,
-    length: usize,
-    events: &[Event],
-    sum: impl Fn(&[Event]) -> Floor,
-) -> Floor {
-    let mut by_bits = vec![Vec::new(); corrects + 2];
-    for event in events {
-        by_bits[wrong_bits(event).min(corrects + 1)].push(event.clone());
-    }
-    let heavy = sum(&by_bits[corrects + 1]);
-    let rates: Vec<f64> = by_bits[..=corrects]
-        .iter()
-        .map(|events| sum(events).fer)
-        .collect();
+/// The error rates from more than `corrects` wrong bits in a word of `length`. `by_bits` has the
+/// union bound of the events with each number of wrong bits, and its last entry that of all others.
+pub(super) fn beyond(corrects: usize, length: usize, by_bits: &[Floor]) -> Floor {
+    let (light, heavy) = by_bits.split_at(corrects + 1);
+    let heavy = Floor {
+        fer: heavy.iter().map(|class| class.fer).sum(),
+        ber: heavy.iter().map(|class| class.ber).sum(),
+    };
+    let rates: Vec<f64> = light.iter().map(|class| class.fer).collect();
     let together = excess(&rates);
     Floor {
         fer: heavy.fer + together,

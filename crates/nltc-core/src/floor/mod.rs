@@ -9,6 +9,7 @@ mod expurgation;
 mod graph;
 mod hunt;
 mod impulse;
+mod outer;
 mod pairwise;
 mod search;
 #[cfg(test)]
@@ -23,8 +24,6 @@ use serde::{Deserialize, Serialize};
 
 /// The branches that a search by impulses gets for each unit of a hunt's work for a symbol.
 const IMPULSE_WORK: u64 = 12_000;
-/// The share of an outer code's floor that retries leave, by simulation.
-const LEFT_BY_RETRIES: f64 = 0.1;
 
 /// A symbol in which two messages differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -118,20 +117,17 @@ impl Hunt {
 
 impl Floor {
     /// The sum of the pairwise error probabilities of `events` on `channel`. With an outer code, it
-    /// is that of the events, alone or together, that make more wrong bits than it corrects.
+    /// is that of the events, alone or together, that make more wrong bits than it corrects,
+    /// with an allowance for the iterative decoder.
     pub fn of(code: &TurboCode, events: &[Event], channel: &Channel) -> Self {
         let unrolled = code.unrolled();
         let sum = |events: &[Event]| {
             pairwise::union_bound(unrolled.as_ref().unwrap_or(code), events, channel)
         };
         let mut floor = match &code.outer {
-            Some(outer) => compound::beyond(outer.corrects, code.inner_bits(), events, sum),
+            Some(outer) => outer::floor(code, outer.corrects, events, sum),
             None => sum(events),
         };
-        if code.retries() {
-            floor.fer *= LEFT_BY_RETRIES;
-            floor.ber *= LEFT_BY_RETRIES;
-        }
         if code.matcher.is_some() {
             // The first of a few wrong bits comes a third of the way in, and spoils half the rest.
             floor.ber = floor.fer / 3.0;
