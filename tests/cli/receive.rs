@@ -10,6 +10,8 @@ const CODES: &str = "codes:
   lamp: {standard: dvb-rcs2, info_bits: 256, rate: 1/4, matcher: {length: 336, weight: 101}, crc: 16, sync: {bits: 48}, interleaver: {kind: random}}
   other: {from: lamp, interleaver: {kind: random, seed: 9}}
   polar: {info_bits: 256, crc: 24, sync: {bits: 48}, design: {family: polar, rate: 1/4, density: 0.75, refine: false}}
+  plain: {standard: lte, info_bits: 232, crc: 24, sync: {bits: 64}, pad: {density: 0.3}, scramble: false}
+  brief: {standard: lte, info_bits: 256, crc: 16, scramble: true, sync: {bits: 24}}
   bare: {standard: lte, info_bits: 256}
 ";
 const PACKET: usize = 32;
@@ -237,4 +239,103 @@ fn trouble_is_named_with_what_was_measured() {
         back.err
     );
     assert_has(&back.err, &["3 of 9 frames failed"]);
+}
+
+/// Six random packets' frames, each bit as its light.
+fn frames(sandbox: &Sandbox, code: &str, rng: &mut Pcg64Mcg) -> Vec<Vec<f64>> {
+    let data: Vec<u8> = (0..6 * PACKET).map(|_| rng.random()).collect();
+    let encode = format!("encode m.yaml --code {code} --format packets --output bits");
+    let light = |word: &str| word.bytes().map(|bit| f64::from(bit - b'0')).collect();
+    sandbox
+        .feed(&encode, &data)
+        .out
+        .lines()
+        .map(light)
+        .collect()
+}
+
+/// What `receive` makes of these bits at four samples each, in a little noise.
+fn received(sandbox: &Sandbox, code: &str, light: &[f64], rng: &mut Pcg64Mcg) -> Outcome {
+    let noisy = sampled(light, 4.0).map(|on| (on + 0.2 * normal(rng)) as f32);
+    let bytes: Vec<u8> = noisy.flat_map(f32::to_le_bytes).collect();
+    let line = format!("receive m.yaml --code {code} --format f32 --samples-per-bit 4");
+    sandbox.feed(&line, &bytes)
+}
+
+#[test]
+fn a_frame_that_is_shadowed_or_cut_short_is_counted() {
+    let sandbox = Sandbox::with(CODES);
+    let mut rng = Pcg64Mcg::seed_from_u64(4);
+    for (code, gap) in [("lamp", 0), ("lamp", 300), ("brief", 0), ("brief", 300)] {
+        // The frame, the part of it that is lost, and whether that part is left out or dark.
+        for (frame, from, to, is_cut) in [
+            (2, 0.25, 1.0, false),
+            (2, 0.0, 0.75, false),
+            (0, 0.1, 0.9, false),
+            (5, 0.3, 1.0, false),
+            (2, 0.3, 1.0, true),
+            (5, 0.4, 1.0, true),
+        ] {
+            if (code, frame, is_cut) == ("brief", 0, false)
+                || (code, gap, frame, is_cut) == ("brief", 300, 2, true)
+            {
+                // Too little is left of these to show a frame without a long sync word.
+                continue;
+            }
+            let mut frames = frames(&sandbox, code, &mut rng);
+            let length = frames[frame].len() as f64;
+            let lost = (from * length) as usize..(to * length) as usize;
+            if is_cut {
+                frames[frame].drain(lost);
+            } else {
+                frames[frame][lost].fill(0.0);
+            }
+            let back = received(&sandbox, code, &frames.join(&vec![0.0; gap][..]), &mut rng);
+            let case = format!("{code} {gap} {frame} {from} {is_cut}: {}", back.err);
+            assert!(back.bytes.len() == 5 * PACKET, "{case}");
+            assert!(
+                back.status == Some(3) && back.err.contains("1 of 6 frames failed"),
+                "{case}"
+            );
+        }
+    }
+}
+
+#[test]
+fn preambles_and_bursts_of_noise_are_not_lost_frames() {
+    let sandbox = Sandbox::with(CODES);
+    let mut rng = Pcg64Mcg::seed_from_u64(5);
+    let mut light = Vec::new();
+    for (index, frame) in frames(&sandbox, "lamp", &mut rng).into_iter().enumerate() {
+        light.extend(vec![0.0; 1500]);
+        light.extend((0..400).map(|at| f64::from(u8::from(at % (2 + index) == 0))));
+        light.extend(frame);
+        light.extend([0.0, 0.0, 9.0, 0.0]);
+    }
+    let back = received(&sandbox, "lamp", &light, &mut rng);
+    assert!(
+        back.bytes.len() == 6 * PACKET && back.status == Some(0),
+        "{}",
+        back.err
+    );
+}
+
+#[test]
+fn darkness_dark_counts_and_flicker_give_no_packet() {
+    let sandbox = Sandbox::with(CODES);
+    let mut rng = Pcg64Mcg::seed_from_u64(6);
+    let mut samples = vec![0u8; 20_000];
+    for rate in [0.002, 0.02, 0.98] {
+        samples.extend((0..150_000).map(|_| u8::from(rng.random_bool(rate))));
+    }
+    samples.extend((0..50_000).map(|at| u8::from(at % 40 < 12)));
+    let back = sandbox.feed(
+        "receive m.yaml --code plain --format u8 --samples-per-bit 4",
+        &samples,
+    );
+    assert!(
+        back.bytes.is_empty() && back.status == Some(2),
+        "{}",
+        back.err
+    );
 }

@@ -134,9 +134,7 @@ impl Demodulator {
         let decoded = self
             .receiver
             .decode_checked(&Evidence::of_llrs(&llrs, 1.0).into());
-        // One word of noise in 65,536 passes a CRC of 16 bits, but its codeword explains nothing.
-        let is_true = decoded.converged && decoded.fit.is_convincing(decoded.data.len());
-        is_true.then_some(decoded.data)
+        decoded.converged.then_some(decoded.data)
     }
 
     fn persist(

@@ -6,6 +6,7 @@ mod clock;
 mod demodulator;
 mod idle;
 mod levels;
+mod remnants;
 mod scout;
 mod search;
 mod summary;
@@ -19,6 +20,7 @@ use crate::error::{Error, Result, ensure};
 use crate::family::Code;
 use crate::simulate::Receiver;
 use demodulator::Demodulator;
+use remnants::{Edge, Remnants};
 use scout::{Scout, Start};
 use search::Suspect;
 use tape::Tape;
@@ -43,6 +45,7 @@ pub struct PacketFinder {
     demodulator: Demodulator,
     tape: Tape,
     scout: Scout,
+    remnants: Remnants,
     /// The samples that are summed into one, and those that wait to be.
     group: usize,
     waiting: Vec<f32>,
@@ -96,6 +99,7 @@ impl PacketFinder {
         Ok(Self {
             demodulator: Demodulator::new(code.clone(), Receiver::new(code, limits, backend)),
             scout: Scout::new(word, code.codeword_bits(), &tape),
+            remnants: Remnants::new(word.len(), code.codeword_bits(), &tape),
             tape,
             group,
             waiting: Vec::new(),
@@ -175,6 +179,8 @@ impl PacketFinder {
         ]);
         self.search(&mut packets);
         self.count_suspect();
+        let lost = self.remnants.close(end..end, Edge::Open);
+        self.summary.add_partial(lost);
         packets
     }
 

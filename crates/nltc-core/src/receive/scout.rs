@@ -3,12 +3,16 @@
 //! Where a strong code still decodes, its sync word is hardly above the noise. So this only scores
 //! places, and the decoder has the last word.
 
+use super::remnants::Sighting;
 use super::tape::{NEIGHBOURHOOD, Tape};
+use crate::numeric::entropy;
 
 /// The places that are scored at a time.
 const BLOCK: usize = 64;
 /// A place is worth a score if the word stands this many standard deviations out of what follows.
 const LEAST_DEVIATIONS: f64 = 1.4;
+/// Below this many, a word cannot be plain enough to show a frame by itself.
+const LEAST_SIGHTED: f64 = 2.8;
 /// The most bits over which the strength of what follows is measured.
 const BODY_BITS: usize = 1024;
 /// The bits after a start that should be busy, and those before it that may be idle.
@@ -35,6 +39,8 @@ pub(super) struct Scout {
     /// variance.
     taps: Vec<f32>,
     offsets: Vec<usize>,
+    /// The nats against random bits of the word's density being the word.
+    rarity: f64,
     body: usize,
     busy: usize,
     /// The first place that has not been scored.
@@ -62,6 +68,7 @@ impl Scout {
         Self {
             taps: taps.iter().map(|tap| (tap * scale) as f32).collect(),
             offsets: (0..word.len()).map(|bit| tape.span(bit)).collect(),
+            rarity: word.len() as f64 * entropy(mean) * std::f64::consts::LN_2,
             body: tape.span(body_bits),
             busy: BUSY_BITS.min(body_bits / 2),
             next: tape.span(1),
@@ -84,6 +91,27 @@ impl Scout {
             .map(|(contrast, tap)| contrast * tap)
             .sum();
         f64::from(correlation) / self.energy(place, tape).sqrt()
+    }
+
+    /// How well the word matches at a start, whatever follows it.
+    pub fn sighting(&self, start: &Start, tape: &Tape) -> Option<Sighting> {
+        if start.deviations.abs() < LEAST_SIGHTED {
+            return None;
+        }
+        let (mut correlation, mut energy) = (0.0, 0.0);
+        for (offset, &tap) in self.offsets.iter().zip(&self.taps) {
+            let contrast = f64::from(tape.contrasts(start.place as usize + offset, 1)[0]);
+            correlation += contrast * f64::from(tap);
+            energy += contrast * contrast;
+        }
+        // A contrast keeps this share of a bit's variance, so no match is better.
+        let kept = 1.0 - 1.0 / NEIGHBOURHOOD as f64;
+        let coefficient = (correlation.abs() / (kept * energy).sqrt()).min(1.0);
+        Some(Sighting {
+            place: start.place,
+            evidence: self.rarity * (1.0 - entropy((1.0 + coefficient) / 2.0)),
+            energy: energy / self.taps.len() as f64,
+        })
     }
 
     fn energy(&self, place: usize, tape: &Tape) -> f64 {

@@ -4,6 +4,7 @@ use super::clock::{Clock, MOST_DRIFT, Timing};
 use super::demodulator::Heard;
 use super::idle::begins_idle;
 use super::levels::Levels;
+use super::remnants::Edge;
 use super::scout::Start;
 use super::{Estimates, MARGIN_BITS, Packet, PacketFinder};
 
@@ -67,7 +68,11 @@ impl PacketFinder {
 
     /// Tries, in order, the starts whose frames are whole.
     pub(super) fn search(&mut self, packets: &mut Vec<Packet>) {
+        let known = self.starts.len();
         self.scout.advance(&self.tape, &mut self.starts);
+        let sighting = |start| self.scout.sighting(start, &self.tape);
+        let sightings = self.starts[known..].iter().filter_map(sighting);
+        self.remnants.record(sightings, &self.tape);
         let half = self.frame() / 2.0;
         loop {
             if self.is_follower_due {
@@ -144,6 +149,14 @@ impl PacketFinder {
             .into_iter()
             .flatten()
             .fold(self.scout.next as f64, f64::min);
+        if self
+            .suspect
+            .is_some_and(|suspect| needed > suspect.place + 4.0 * half)
+        {
+            self.count_suspect();
+        }
+        let lost = self.remnants.shorten(needed);
+        self.summary.add_partial(lost);
         let stale = self
             .starts
             .partition_point(|start| start.place < needed - half);
@@ -220,6 +233,11 @@ impl PacketFinder {
         }
         self.suspect = None;
         self.cursor = heard.clock.start + bits as f64 * heard.clock.period;
+        let packet = heard.clock.start..self.cursor;
+        let share = heard.levels.contrast().share;
+        self.remnants.learn(&packet, share, &self.tape);
+        let lost = self.remnants.close(packet, Edge::Packet);
+        self.summary.add_partial(lost);
         self.last_end = self.cursor;
         self.is_follower_due = true;
         self.sign = Some(sign);
@@ -277,6 +295,9 @@ impl PacketFinder {
         if let Some(suspect) = self.suspect.take() {
             self.summary.failed += 1;
             self.last_end = suspect.place + self.frame();
+            let frame = suspect.place..self.last_end;
+            let lost = self.remnants.close(frame, Edge::FailedFrame);
+            self.summary.add_partial(lost);
             if self.summary.packets == 0 {
                 self.summary.estimates = Some(suspect.estimates);
             }

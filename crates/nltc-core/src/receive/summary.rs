@@ -25,6 +25,8 @@ pub struct Summary {
     pub packets: u64,
     /// The frames that were surely there, and could not be decoded.
     pub failed: u64,
+    /// Those of them of which only a part arrived.
+    pub partial: u64,
     /// From the last packet, or if there is none, from the last frame that failed.
     pub estimates: Option<Estimates>,
     /// The least and the greatest sample.
@@ -47,6 +49,11 @@ impl std::fmt::Display for Estimates {
 }
 
 impl Summary {
+    pub(super) fn add_partial(&mut self, frames: u64) {
+        self.failed += frames;
+        self.partial += frames;
+    }
+
     /// Why there is no packet, and what to try.
     pub fn silence(&self, frame_samples: f64) -> Option<[String; 2]> {
         if self.packets > 0 {
@@ -76,6 +83,13 @@ impl Summary {
                     self.failed
                 ),
                 "if that SNR is enough for this code, the sender has another; otherwise bring more light",
+            ),
+            None if self.partial > 0 => (
+                format!(
+                    "{} frames had the sync word, and all were shadowed or cut short",
+                    self.partial
+                ),
+                "keep the beam clear, and check that the sender's frames are as long as this code's",
             ),
             None if self.has_bits => (
                 format!(

@@ -1,0 +1,266 @@
+//! Counts the frames of which only a part arrived, because they were shadowed or cut short.
+//!
+//! The search tries whole frames only. What lies between those is examined here, for a sync word
+//! that is plainly there, or for a burst of random bits as bright as the packets.
+
+use super::clock::LEAST_TIMED_SAMPLES;
+use super::tape::Tape;
+use std::ops::Range;
+
+/// The recording is kept in blocks of this many bits, with two contrasts for each bit.
+const BLOCK_BITS: usize = 64;
+/// A gap is examined in pieces of at most this many frames, so that it never fills the memory.
+const MOST_FRAMES: f64 = 8.0;
+/// The nats of evidence for a sync word anywhere, and for one that follows a packet at once.
+const SURE_SYNC: f64 = 20.0;
+const FOLLOWING_SYNC: f64 = 9.0;
+/// The signal in a block of a frame has this much of the packets' energy.
+const LIKE_A_PACKET: Range<f64> = 0.4..2.5;
+/// The fewest blocks in a burst, and the most beside it that show the background.
+const LEAST_BLOCKS: usize = 2;
+const BACKGROUND_BLOCKS: usize = 16;
+/// The standard deviations by which a burst's energy must exceed the background's.
+const SURE_BURST: f64 = 6.0;
+/// The lags, in half bits, at which a preamble or an idle pattern would repeat.
+const LAGS: Range<usize> = 8..130;
+
+/// A place where the sync word may be.
+#[derive(Clone, Copy)]
+pub(super) struct Sighting {
+    pub place: f64,
+    /// The nats by which the match is better than chance.
+    pub evidence: f64,
+    /// The mean square of the word's contrasts.
+    pub energy: f64,
+}
+
+/// What bounds a gap.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Edge {
+    Packet,
+    FailedFrame,
+    /// An end of the recording, or of a piece of a long gap.
+    Open,
+}
+
+struct Block {
+    place: f64,
+    /// The mean square of its contrasts, and their [excess](Tape::excess).
+    energy: f64,
+    excess: f64,
+    contrasts: [f32; 2 * BLOCK_BITS],
+}
+
+/// The last packet's contrasts: their mean square from signal and from noise, and their excess.
+#[derive(Clone, Copy)]
+struct Link {
+    signal: f64,
+    noise: f64,
+    excess: f64,
+}
+
+impl Link {
+    fn is_like(&self, energy: f64) -> bool {
+        LIKE_A_PACKET.contains(&((energy - self.noise) / self.signal))
+    }
+}
+
+pub(super) struct Remnants {
+    /// The samples in a bit, a sync word and a frame.
+    bit: f64,
+    word: f64,
+    frame: f64,
+    /// Where the gap began, and what came before it.
+    gap_start: f64,
+    gap_edge: Edge,
+    blocks: Vec<Block>,
+    next_block: usize,
+    sightings: Vec<Sighting>,
+    link: Option<Link>,
+    /// What lies here is part of a frame that has been counted.
+    counted: Vec<Range<f64>>,
+}
+
+impl Remnants {
+    pub fn new(word_bits: usize, frame_bits: usize, tape: &Tape) -> Self {
+        let bit = tape.samples_per_bit;
+        Self {
+            bit,
+            word: word_bits as f64 * bit,
+            frame: frame_bits as f64 * bit,
+            gap_start: 0.0,
+            gap_edge: Edge::Open,
+            blocks: Vec::new(),
+            next_block: 0,
+            sightings: Vec::new(),
+            link: None,
+            counted: Vec::new(),
+        }
+    }
+
+    /// Takes in what is new on the tape.
+    pub fn record(&mut self, sightings: impl Iterator<Item = Sighting>, tape: &Tape) {
+        let is_possible = |sighting: &Sighting| sighting.evidence > FOLLOWING_SYNC;
+        self.sightings.extend(sightings.filter(is_possible));
+        let length = tape.span(BLOCK_BITS);
+        while self.next_block + length <= tape.analysed() {
+            let start = self.next_block;
+            let contrasts = tape.contrasts(start, length);
+            self.blocks.push(Block {
+                place: start as f64,
+                energy: tape.sums(start, start + length).energy / length as f64,
+                excess: tape.excess(start, start + length),
+                contrasts: std::array::from_fn(|at| contrasts[at * length / (2 * BLOCK_BITS)]),
+            });
+            self.next_block += length;
+        }
+    }
+
+    /// Learns the link from a packet, whose signal has this `share` of the variance.
+    pub fn learn(&mut self, packet: &Range<f64>, share: f64, tape: &Tape) {
+        let (start, end) = (packet.start as usize, packet.end as usize);
+        let energy = tape.sums(start, end).energy / (end - start) as f64;
+        self.link = Some(Link {
+            signal: share * energy,
+            noise: (1.0 - share) * energy,
+            excess: tape.excess(start, end),
+        });
+    }
+
+    /// Ends the gap at a frame that the search found, or at the recording's end. Gives the frames
+    /// that were lost in it.
+    pub fn close(&mut self, found: Range<f64>, edge: Edge) -> u64 {
+        let lost = self.count_sync_words(found.start) + self.count_bursts(found.start, edge);
+        (self.gap_start, self.gap_edge) = (found.end.max(self.gap_start), edge);
+        let (start, early) = (self.gap_start, 2.0 * self.bit);
+        self.blocks.retain(|block| block.place >= start);
+        self.sightings.retain(|word| word.place >= start - early);
+        self.counted.retain(|frame| frame.end > start);
+        lost
+    }
+
+    /// Examines a long gap up to near `settled`, before which the search will find no more frames.
+    pub fn shorten(&mut self, settled: f64) -> u64 {
+        let length = settled - self.gap_start;
+        let most = MOST_FRAMES * self.frame.max(self.block() * BACKGROUND_BLOCKS as f64);
+        if length < most {
+            return 0;
+        }
+        // The last two frames' worth stays, for a packet that may yet show what a frame is like.
+        let cut = settled - 2.0 * self.frame;
+        let near = self.blocks.iter().filter(|block| {
+            (cut - 2.0 * self.block()..cut + 4.0 * self.block()).contains(&block.place)
+        });
+        let mut energies = near.map(|block| block.energy);
+        let is_in_burst = energies.any(|energy| self.link.is_some_and(|link| link.is_like(energy)));
+        if is_in_burst && length < 2.0 * most {
+            return 0;
+        }
+        self.close(cut..cut, Edge::Open)
+    }
+
+    fn block(&self) -> f64 {
+        BLOCK_BITS as f64 * self.bit
+    }
+
+    fn count_sync_words(&mut self, gap_end: f64) -> u64 {
+        let mut lost = 0;
+        let mut last = f64::NEG_INFINITY;
+        for word in &self.sightings {
+            let is_following = self.gap_edge == Edge::Packet
+                && (word.place - self.gap_start).abs() < 1.5 * self.bit
+                && self.link.is_some_and(|link| link.is_like(word.energy));
+            let is_apart = word.place > last + self.word && word.place < gap_end - 2.0 * self.bit;
+            let is_in_gap = word.place >= self.gap_start - 2.0 * self.bit;
+            if is_in_gap && is_apart && (is_following || word.evidence > SURE_SYNC) {
+                self.counted.push(word.place..word.place + self.frame);
+                last = word.place;
+                lost += 1;
+            }
+        }
+        lost
+    }
+
+    fn count_bursts(&mut self, gap_end: f64, edge: Edge) -> u64 {
+        let Some(link) = self.link else { return 0 };
+        let block = self.block();
+        let has_room = gap_end - self.gap_start > self.frame - 4.0 * self.bit;
+        if !has_room && edge != Edge::Open {
+            return 0;
+        }
+        let first = self
+            .blocks
+            .partition_point(|own| own.place < self.gap_start);
+        let end = self
+            .blocks
+            .partition_point(|own| own.place + block <= gap_end);
+        let gap = &self.blocks[first..end.max(first)];
+        let is_busy = |own: &Block| {
+            let middle = own.place + block / 2.0;
+            link.is_like(own.energy) && !self.counted.iter().any(|frame| frame.contains(&middle))
+        };
+        let busy: Vec<bool> = gap.iter().map(is_busy).collect();
+        let (mut lost, mut end) = (0, 0);
+        let mut free_from = f64::NEG_INFINITY;
+        for run in busy.chunk_by(|a, b| a == b) {
+            let start = end;
+            end += run.len();
+            let burst = &gap[start..end];
+            let is_sized =
+                run.len() >= LEAST_BLOCKS && (run.len() - 1) as f64 * block <= self.frame;
+            if !run[0] || !is_sized || burst[0].place < free_from {
+                continue;
+            }
+            // The blocks that touch a burst may hold some of it.
+            let before = &gap[start.saturating_sub(BACKGROUND_BLOCKS + 1)..start.saturating_sub(1)];
+            let after =
+                &gap[(end + 1).min(gap.len())..(end + 1 + BACKGROUND_BLOCKS).min(gap.len())];
+            let stands_out = match (before, after) {
+                // A frame that was under way when the recording began was not sent to it.
+                ([], _) if self.gap_edge == Edge::Open => false,
+                ([], []) => edge != Edge::Open && exceeds(burst, link.noise, usize::MAX),
+                ([], beside) | (beside, _) => {
+                    exceeds(burst, median_energy(beside).max(link.noise), beside.len())
+                }
+            };
+            if stands_out && self.is_data(burst, link) {
+                free_from = burst[0].place + self.frame - 2.0 * block;
+                lost += 1;
+            }
+        }
+        lost
+    }
+
+    /// Whether a burst is neither white noise nor a pattern that repeats.
+    fn is_data(&self, burst: &[Block], link: Link) -> bool {
+        let is_like_bits = |block: &&Block| block.excess > LIKE_A_PACKET.start * link.excess;
+        let is_white = 2 * burst.iter().filter(is_like_bits).count() < burst.len();
+        if self.bit >= LEAST_TIMED_SAMPLES && is_white {
+            return false;
+        }
+        let values: Vec<f64> = burst
+            .iter()
+            .flat_map(|block| block.contrasts.map(f64::from))
+            .collect();
+        let correlation = |lag: usize| {
+            let products = values.iter().zip(&values[lag..]).map(|(a, b)| a * b);
+            products.sum::<f64>() / values.len() as f64
+        };
+        let by_chance = 0.1 + 3.5 / ((burst.len() * BLOCK_BITS) as f64).sqrt();
+        let most = by_chance * correlation(0);
+        LAGS.into_iter().all(|lag| correlation(lag) < most)
+    }
+}
+
+fn median_energy(blocks: &[Block]) -> f64 {
+    let mut energies: Vec<f64> = blocks.iter().map(|block| block.energy).collect();
+    energies.sort_by(f64::total_cmp);
+    energies[(energies.len() - 1) / 2]
+}
+
+/// Whether a burst surely has more energy than a background that was measured on so many blocks.
+fn exceeds(burst: &[Block], background: f64, measured: usize) -> bool {
+    let energy = burst.iter().map(|block| block.energy).sum::<f64>() / burst.len() as f64;
+    let variance = 2.0 / BLOCK_BITS as f64 * (1.0 / burst.len() as f64 + 1.0 / measured as f64);
+    libm::log(energy / background) > SURE_BURST * variance.sqrt()
+}
