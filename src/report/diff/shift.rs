@@ -5,13 +5,17 @@
 
 use super::significance::{Test, fisher};
 use crate::report::figure::{extent, grouped};
+use statrs::function::gamma::checked_gamma_ur;
 
-/// The shape bends at most this often, less one.
+/// The highest degree of the polynomial. Curves of few points get a lower one.
 const HIGHEST_DEGREE: usize = 4;
 /// The 95% quantile of chi-squared with one degree of freedom.
 const CHI_SQUARED_95: f64 = 3.841;
 /// The share of the level that goes to comparing single points, which needs no fit.
 const POINTWISE_SHARE: f64 = 0.1;
+/// The level of the test of the shape's fit. It is strict because each false rejection widens the
+/// interval several times over, and so hides a real shift.
+const MISFIT_LEVEL: f64 = 0.001;
 /// Shifts that are tried before the best is refined.
 const COARSE_STEPS: usize = 16;
 /// Keeps the fit finite where a curve jumps from all frames wrong to none.
@@ -142,7 +146,8 @@ impl Shift {
 
         // Where the shape fits badly, its misfit is counted as noise.
         let freedom = (old.len() + new.len() - degree - 2) as f64;
-        let fits_badly = least > freedom + 2.0 * (2.0 * freedom).sqrt();
+        let chance = checked_gamma_ur(freedom / 2.0, least / 2.0);
+        let fits_badly = chance.is_ok_and(|chance| chance < MISFIT_LEVEL);
         let dispersion = if fits_badly { least / freedom } else { 1.0 };
         let excess = |shift: f64| ((deviance(shift) - least) / dispersion).max(0.0);
         let end = |far: f64| edge(estimate, far, |shift| excess(shift) < CHI_SQUARED_95);

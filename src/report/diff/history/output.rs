@@ -88,13 +88,16 @@ impl History<'_> {
             {
                 let [from, to] = [first, last].map(|step| format!("{:.3}", step.mean));
                 let since = self.entries[count - first.commit].hash();
-                remarks.push(if from == to {
-                    format!("{}: mean efficiency {to} now, as in {since}.", trend.name)
+                let is_mean = last.range[0] < last.range[1];
+                let figure = if is_mean {
+                    "mean efficiency"
                 } else {
-                    format!(
-                        "{}: mean efficiency {to} now, from {from} in {since}.",
-                        trend.name
-                    )
+                    "efficiency"
+                };
+                remarks.push(if from == to {
+                    format!("{}: {figure} {to} now, as in {since}.", trend.name)
+                } else {
+                    format!("{}: {figure} {to} now, from {from} in {since}.", trend.name)
                 });
             }
         }
