@@ -143,10 +143,10 @@ impl Here {
             }
         }
         if let Some((old, new)) = range.split_once("...") {
-            let base = self.repository.merge_base(or_head(old), or_head(new))?;
-            let mut sources = self.revisions(&base, Some(or_head(new)))?;
-            let name = format!("the merge base with {}", or_head(old));
-            sources[0].name = name;
+            let [old, new] = [old, new].map(or_head);
+            let base = self.repository.merge_base(old, new)?;
+            let mut sources = self.revisions(&base, Some(new))?;
+            sources[0].name = format!("the merge base of {old} and {new}");
             return Ok(sources);
         }
         match range.split_once("..") {
