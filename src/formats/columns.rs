@@ -1,7 +1,8 @@
 //! Finding the columns of a curve's file, with their headings and their empty cells kept.
 
-use super::grid::{is_comment, is_numeric};
+use super::grid::{is_comment, is_numeric, with_point};
 use super::heading::Heading;
+use super::scalar;
 use super::source::Source;
 use nltc_core::error::{Error, Result};
 
@@ -42,6 +43,11 @@ const SEPARATORS: [Separator; 7] = [
 ];
 
 impl Separator {
+    /// Whether it is white space, so that no cell can be empty.
+    fn is_white(self) -> bool {
+        !matches!(self, Self::Any(_))
+    }
+
     /// A line's cells, without quotes, and without the empty ones at its end.
     fn split(self, line: &str) -> Vec<&str> {
         let line = line
@@ -76,7 +82,7 @@ impl Separator {
             .into_iter()
             .map(|cell| cell.trim_matches(|c: char| c.is_whitespace() || "\"'`*$;".contains(c)))
             .collect();
-        if !matches!(self, Self::Any(_)) {
+        if self.is_white() {
             cells.retain(|cell| !cell.is_empty());
         }
         cells.truncate(
@@ -94,15 +100,24 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
         .filter(|word| !word.is_empty())
 }
 
-fn is_data(line: &str) -> bool {
+pub(super) fn is_data(line: &str) -> bool {
     !is_comment(line) && words(line).filter(|word| is_numeric(word)).count() >= 2
 }
 
-/// Whether a line begins with a word or is a progress bar, as a simulator's messages do.
+/// Whether a line looks like a simulator's message: it is a progress bar, or it begins with a word,
+/// a time of day or a percentage.
 fn is_message(line: &str) -> bool {
-    let is_value = |word: &str| is_numeric(word) || MISSING.contains(&&*word.to_lowercase());
+    let is_value = |word: &str| {
+        let is_time = word.trim_end_matches(':').contains(':');
+        let is_number = is_numeric(word) && !is_time && !word.ends_with('%');
+        is_number || MISSING.contains(&&*word.to_lowercase())
+    };
     let is_bar = line.contains("%|") || line.contains("it/s");
     is_bar || words(line).next().is_some_and(|word| !is_value(word))
+}
+
+fn is_plain_number(cell: &str) -> bool {
+    scalar::number(&with_point(cell)).is_ok()
 }
 
 /// Whether any of these lines is a row that begins with a number.
@@ -147,12 +162,10 @@ impl<'a> Columns<'a> {
                 }
             }
             // A message such as "frame 100: FER = 0.2" is no header.
-            if names(line)
-                && !(header.is_some()
-                    && is_data(line)
-                    && is_message(line)
-                    && has_rows(&lines[index..]))
-            {
+            let is_among_rows = || {
+                header.is_some() && is_data(line) && is_message(line) && has_rows(&lines[index..])
+            };
+            if names(line) && !is_among_rows() {
                 header = Some(index);
             }
         }
@@ -262,11 +275,11 @@ impl<'a> Columns<'a> {
                 // R and pandas give row numbers no heading.
                 names.insert(0, String::new());
             }
-            let may_end_early = in_header == in_data && matches!(in_data, Separator::Any(_));
+            let may_end_early = in_header == in_data && !in_data.is_white();
             let is_aligned =
                 first.len() == names.len() || may_end_early && first.len() < names.len();
             // With spaces between cells, a message may happen to have a word for each heading.
-            let is_prose = is_message(data[0]) && has_rows(data);
+            let is_prose = in_data.is_white() && is_message(data[0]) && has_rows(data);
             if is_aligned && !is_prose && first.iter().filter(|cell| is_numeric(cell)).count() >= 2
             {
                 let headings = names.iter().map(|name| Heading::new(name)).collect();
@@ -307,16 +320,19 @@ impl<'a> Columns<'a> {
             );
             let numbers = cells.iter().filter(|cell| is_numeric(cell)).count();
             // A rule, a footer or a message is skipped, but not a row of numbers with one gone bad.
-            let is_prose =
-                cells.len() != width && is_message(line) && (numbers == 1 || begins_with_numbers);
+            let is_prose = is_message(line)
+                && match cells.iter().filter(|cell| is_plain_number(cell)).count() {
+                    0 if begins_with_numbers => true,
+                    0 | 1 => cells.len() != width,
+                    _ => cells.len() != width && begins_with_numbers && separator.is_white(),
+                };
             if numbers == 0 || is_prose {
                 if !is_rule(line) && (index < last_row || cells.len() == width) {
                     self.unread.push(line);
                 }
                 continue;
             }
-            if cells.len() > width || cells.len() < width && !matches!(separator, Separator::Any(_))
-            {
+            if cells.len() > width || cells.len() < width && separator.is_white() {
                 return Err(ragged(source, line));
             }
             if self.rows.len() == MAX_FILE_ROWS {

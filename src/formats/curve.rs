@@ -106,14 +106,15 @@ pub(crate) fn read(source: &Source, wanted: &Wanted) -> Result<Curve> {
         .filter(|name| !is_numeric(name))
         .map(|name| Heading::new(name).plain())
         .collect();
-    let found = Columns::find(source, |heading| {
+    let tables = Columns::find(source, |heading| {
         heading.names_a_rate() || named.contains(&heading.plain())
-    })
-    .and_then(|tables| one_curve(source, tables, wanted));
+    });
+    let is_stacked = tables.as_ref().is_ok_and(|tables| tables.len() > 1);
+    let found = tables.and_then(|tables| one_curve(source, tables, wanted));
     // Headings say what the channel values are, so they are used where they fit. Numbered columns
     // can do without.
     match (found, wanted.numbered_x()) {
-        (Err(fault), Some(x)) => {
+        (Err(fault), Some(x)) if !is_stacked => {
             let only = Columns::numbered(source, x).ok_or(fault)??;
             one_curve(source, vec![only], wanted)
         }
@@ -326,7 +327,11 @@ impl<'a> Columns<'a> {
         })
     }
 
+    /// Fails if the table lacks a column or the rows that are wanted.
     fn keep_wanted_rows(&mut self, wanted: &Wanted) -> Result<()> {
+        for name in [&wanted.x, &wanted.fer, &wanted.ber].into_iter().flatten() {
+            self.named(name)?;
+        }
         for (name, value) in &wanted.rows {
             self.keep_rows(self.named(name)?, value)?;
         }

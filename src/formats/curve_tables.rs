@@ -1,5 +1,6 @@
 //! Choosing one curve from a file that has several tables, one under another.
 
+use super::columns::is_data;
 use super::curve::Curve;
 use super::source::Source;
 use nltc_core::error::{Error, Result};
@@ -8,14 +9,23 @@ use nltc_core::error::{Error, Result};
 const ZIGZAG: f64 = 2.0;
 
 /// The table that has this `number`, counted from 1, or else the only curve among `tables`. A table
-/// is `None` if none of its rows was wanted.
+/// is `None` if it lacks the columns or the rows that are wanted.
 pub(super) fn choose(
     source: &Source,
     mut tables: Vec<Result<Option<Curve>>>,
     number: Option<usize>,
 ) -> Result<Option<Curve>> {
     if let [Ok(Some(only))] = &tables[..] {
-        tables = restarts(only).into_iter().map(Some).map(Ok).collect();
+        let parts = restarts(source, only);
+        let mut lone_rows = parts.iter().filter(|part| part.x.len() == 1);
+        if let Some(second) = lone_rows.nth(1) {
+            return Err(Error::new(
+                "several rows have one channel value, and no count of frames shows which is final",
+                "keep one row for each value, or choose rows with `where`",
+            )
+            .at(source.place(second.lines[0], 0, usize::MAX)));
+        }
+        tables = parts.into_iter().map(Some).map(Ok).collect();
     }
     let count = tables.len();
     let chosen = match number {
@@ -29,7 +39,7 @@ pub(super) fn choose(
         None => only_curve(source, tables)?,
     };
     match chosen {
-        Some(curve) if restarts(&curve).len() > 1 => Err(Error::new(
+        Some(curve) if restarts(source, &curve).len() > 1 => Err(Error::new(
             "this table's channel values start again, so it holds several curves",
             "keep one of them in a file of its own",
         )
@@ -72,15 +82,21 @@ fn is_continued_by(curve: &Curve, next: &Curve) -> bool {
     !next.has_title && curve.taken == next.taken && is_ordered && is_smooth
 }
 
-/// The curve, cut wherever its channel values start again. It stays whole if its points make one
-/// curve in any order.
-fn restarts(curve: &Curve) -> Vec<Curve> {
+/// The curve, cut wherever its channel values start again, and wherever its rates do after a title
+/// or a blank line. It stays whole if its points make one curve in any order.
+fn restarts(source: &Source, curve: &Curve) -> Vec<Curve> {
+    let lines: Vec<&str> = source.text.lines().collect();
     let x = &curve.x;
+    let rates = curve.rates();
     let mut starts = vec![0];
     for index in 1..x.len() {
         let start = starts[starts.len() - 1];
-        let direction = x[start + 1] - x[start];
-        if direction * (x[index] - x[index - 1]) <= 0.0 {
+        let turn = |values: &[f64]| {
+            (values[start + 1] - values[start]) * (values[index] - values[index - 1])
+        };
+        let line = curve.lines[index];
+        let follows_a_break = line > curve.lines[index - 1] && !is_data(lines[line - 2]);
+        if turn(x) <= 0.0 || follows_a_break && turn(rates) < 0.0 {
             starts.push(index);
         }
     }

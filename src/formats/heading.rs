@@ -40,8 +40,22 @@ const RUNNING_TOTALS: [&str; 22] = [
 ];
 /// Parts of the headings of times, speeds and states, which differ between two rows of one point.
 const OUTCOMES: [&str; 12] = [
-    "time", "etrt", "elapsed", "thr", "mbps", "speed", "status", "progress", "mean", "avg",
-    "average", "eta",
+    "time",
+    "etrt",
+    "elapsed",
+    "simthr",
+    "throughput",
+    "mbps",
+    "speed",
+    "status",
+    "progress",
+    "meaniter",
+    "avgiter",
+    "averageiter",
+];
+/// Words of the headings of error rates and their intervals.
+const ESTIMATES: [&str; 8] = [
+    "fer", "ber", "bler", "lower", "upper", "ci", "std", "stderr",
 ];
 /// Words that name a kind of channel, and its name in a manifest.
 const CHANNELS: [(&str, &str); 14] = [
@@ -184,8 +198,10 @@ impl Heading {
     /// Whether it holds something that a run measures, and not one of the run's settings.
     pub fn is_outcome(&self) -> bool {
         let plain = self.plain();
-        let is_named = |part: &&str| plain.contains(part) && self.quantity().is_none();
-        self.names_a_rate() || self.is_running_total() || OUTCOMES.iter().any(is_named)
+        self.names_a_rate()
+            || self.is_running_total()
+            || OUTCOMES.iter().any(|part| plain.contains(part))
+            || self.words.iter().any(|word| ESTIMATES.contains(&&**word))
     }
 
     /// The kinds of channel that it names.

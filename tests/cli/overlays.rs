@@ -188,6 +188,9 @@ fn a_log_of_one_curve_is_read_whole() {
         sionna,
         aff3ct,
         "ebn0 fer\nsimulated 100 of 200 frames\n0 0.5\n 50%|#####  | 5/10 [00:01<00:01, 4.9it/s]\n1 0.1\nframe 100: FER = 0.02\n2 0.01\n",
+        "ebn0,fer\n[12:00:01] 100 of 500\n0,0.5\n10% done, 100 frames, 3 errors\n1,0.1\nprogress, 40%\n2,0.01\n",
+        "ebn0,fer,fer_upper,frames\n0,0.7,0.9,10\n0,0.5,0.6,90\n1,0.1,0.2,90\n2,0.01,0.02,900\n",
+        "code,ebn0,fer,note\n5G,0,0.5,short\n5G,1,0.1\n5G,2,0.01\n",
         "ebn0,fer\n0,0.5\n1,0.1\nebn0,fer\n2,0.01\n",
     ] {
         assert_eq!(
@@ -196,6 +199,11 @@ fn a_log_of_one_curve_is_read_whole() {
             "{curve}"
         );
     }
+    // A name that begins with a digit makes no message of the other rows.
+    let named = "code,ebn0,fer,note\nlte,0,0.5,short\n5G,0,0.4\nlte,1,0.1\n";
+    assert_eq!(taken(", where: {code: lte}", named)[1], json!([0.5, 0.1]));
+    let titled = "ebn0,fer\n0,0.5\n1,0.1\n\nAnother code\n2,0.6\n3,0.2\n";
+    assert_eq!(taken(", table: 2", titled)[0], json!([2.0, 3.0]));
     // A point that was added later starts no new table.
     assert_eq!(
         taken("", "ebn0,fer\n0,0.5\n2,0.01\n1,0.1\n")[0],
