@@ -71,7 +71,7 @@ simulations:
     ));
     let said = sandbox.expect(0, "run m.yaml --out out").err;
     let report = sandbox.read("out/report.md");
-    assert_lacks(&report, &["BER &lt;", "the best is"]);
+    assert_lacks(&report, &["BER &lt;", "nearest to"]);
     assert_lacks(&said, &["BER <"]);
     assert_has(
         &opening(&sandbox, "out"),

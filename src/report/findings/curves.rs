@@ -231,6 +231,13 @@ fn finding(results: &Results, contests: &[Contest]) -> Option<Finding> {
         None => "The values are interpolated between measured points, and are no more exact than their intervals.",
     }
     .to_owned();
+    if let Some(target) = asked(results, &[first.subject]).filter(|&target| target != first.level) {
+        caveat += &format!(
+            " Not every curve has points with errors on both sides of {} {}, so they are not compared there.",
+            target.name(),
+            rough(target.value())
+        );
+    }
     let left_out: Vec<String> = first.left_out.iter().copied().map(quoted).collect();
     if !left_out.is_empty() {
         caveat += &format!(

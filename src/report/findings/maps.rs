@@ -94,12 +94,20 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
             .collect(),
         );
     }
-    let shares: Vec<String> = names
-        .iter()
-        .zip(&wins)
-        .filter(|(_, wins)| **wins > 0)
-        .map(|(name, wins)| format!("{} at {wins}", quoted(name)))
-        .collect();
+    let mut winners: Vec<(&str, usize)> = names.iter().copied().zip(wins.iter().copied()).collect();
+    winners.retain(|&(_, wins)| wins > 0);
+    winners.sort_by_key(|&(_, wins)| std::cmp::Reverse(wins));
+    let (&(leader, most_wins), others) = winners.split_first()?;
+    let mut sentence = format!(
+        "For {} on the {}, {} is the best at {most_wins} of {} of code",
+        first.target(),
+        first.family().title(),
+        quoted(leader),
+        counted(contests, "size")
+    );
+    for (name, wins) in others {
+        sentence += &format!(", and {} at {wins}", quoted(name));
+    }
     let ties = contests - wins.iter().sum::<usize>();
     let columns: Vec<String> = names.iter().map(|name| format!(">{name}")).collect();
     let headings: Vec<&str> = [">Data bits", ">Rate"]
@@ -108,7 +116,7 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
         .collect();
     let mut more = String::new();
     if ties > 0 {
-        more += &format!("At {ties} none leads. ");
+        more += &format!("At {}, no code leads. ", counted(ties, "size"));
     }
     if contests < sizes.len() {
         more += &format!(
@@ -117,25 +125,18 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
         );
     }
     let listed: Vec<&Point> = points().filter(|point| point.reaches_target()).collect();
-    more += &if are_shown(&listed) {
-        format!(
-            "The table gives the worst {} that meets {}.",
-            parameter.name,
-            first.target()
-        )
+    let extreme = if sense > 0.0 { "lowest" } else { "highest" };
+    let outcome = if are_shown(&listed) {
+        "each code meets that target"
     } else {
-        format!(
-            "The table gives the worst {} at which {} was observed.",
-            parameter.name,
-            first.target()
-        )
+        "that target was observed"
     };
+    more += &format!(
+        "The table gives the {extreme} {} at which {outcome}.",
+        parameter.name
+    );
     Some(Finding {
-        sentence: format!(
-            "Of {} of code, the best is {}.",
-            counted(contests, "size"),
-            shares.join(", and ")
-        ),
+        sentence: sentence + ".",
         more: Some(more),
         table: Table::new("", &headings, rows),
         figures: vec!["map-".to_owned()],
@@ -143,5 +144,4 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
         stands_alone: true,
         is_miss: false,
     })
-    .filter(|_| !shares.is_empty())
 }

@@ -2,7 +2,7 @@
 
 use super::Finding;
 use super::size::CodeSize;
-use super::words::{counted, evidence, quoted, rough, seen, shortened, span};
+use super::words::{counted, evidence, quoted, ratio_span, rough, seen, shortened, span};
 use crate::report::figure::{extent, grouped, worst_channels};
 use crate::report::table::Table;
 use crate::results::{Comparison, Point, Results};
@@ -81,7 +81,7 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
             ),
             span(points.iter().map(|point| point.rate()), 3),
             span(points.iter().filter_map(|point| point.users[0].gap), 4),
-            span(ratios.iter().copied(), 2),
+            ratio_span(ratios.iter().copied()),
             rough(
                 points
                     .iter()
@@ -99,9 +99,9 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
     };
     Some(Finding {
         sentence: format!(
-            "On the {}, the gap to capacity with {subject} is {} of that published by {}, at {}{}.",
+            "On the {}, the gap to capacity for {subject} is {} of that published by {}, at {}{}.",
             family.title(),
-            span(best.ratios.iter().copied(), 2),
+            ratio_span(best.ratios.iter().copied()),
             shortened(&first.source),
             counted(best.points.len(), "rate"),
             lengths(best)
@@ -112,8 +112,8 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
                 .as_deref()
                 .map_or("the other codes".to_owned(), quoted);
             format!(
-                "With {name} it is {}{}.",
-                span(next.ratios.iter().copied(), 2),
+                "For {name} it is {}{}.",
+                ratio_span(next.ratios.iter().copied()),
                 lengths(next)
             )
         }),
@@ -199,7 +199,7 @@ pub(super) fn other_values(results: &Results) -> Option<Finding> {
             let ratio = |comparison: &&Comparison| Some(comparison.value? / comparison.published);
             format!(
                 "The {name} is {} times that published by {source}, at {} points.",
-                span(measured.iter().filter_map(ratio), 2),
+                ratio_span(measured.iter().filter_map(ratio)),
                 measured.len()
             )
         }

@@ -108,7 +108,7 @@ impl ErrorRates {
 }
 
 /// The error rate at which most of these curves, and at least two, can be read. Of such rates it is
-/// the one `asked` for, or else the lowest FER, or else the lowest BER, as a power of ten if
+/// the one `asked` for, or else the lowest FER, or else the lowest BER, rounded up if
 /// possible.
 pub(super) fn common_level(curves: &[&ErrorRates], asked: Option<Target>) -> Option<Target> {
     let mut levels: Vec<Target> = asked.into_iter().collect();
@@ -120,8 +120,11 @@ pub(super) fn common_level(curves: &[&ErrorRates], asked: Option<Target>) -> Opt
         let mut ends: Vec<f64> = curves.iter().filter_map(lowest).collect();
         ends.sort_by(f64::total_cmp);
         for end in ends {
-            let decade = significant(libm::pow(10.0, libm::log10(end).ceil()), 1);
-            let usable = [decade, end]
+            let unit = libm::pow(10.0, libm::log10(end).floor());
+            let digit = (end / unit).ceil();
+            let round_digit = if digit > 3.0 { 10.0 } else { digit };
+            let [round, near] = [round_digit, digit].map(|digit| significant(digit * unit, 1));
+            let usable = [round, near, end]
                 .into_iter()
                 .filter(|&level| level <= HIGHEST_LEVEL);
             levels.extend(usable.map(kind));

@@ -2,7 +2,7 @@
 //! simulation.
 
 use super::Finding;
-use super::words::{counted, quoted, rough, span};
+use super::words::{counted, quoted, ratio_span, rough};
 use crate::formats::escape::slug;
 use crate::report::figure::grouped;
 use crate::report::table::Table;
@@ -67,7 +67,7 @@ pub(super) fn duels(results: &Results) -> Option<Finding> {
             let [better, level, worse] =
                 [DuelVerdict::Better, DuelVerdict::Level, DuelVerdict::Worse].map(count);
             format!(
-                "Against the linear code, {better} of {} designs did better, {level} as well, and {worse} worse.",
+                "Against the linear code, {better} of {} designs did better, {level} did as well, and {worse} did worse.",
                 duels.len()
             )
         }
@@ -115,7 +115,7 @@ pub(super) fn floors(results: &Results) -> Option<Finding> {
         sentence: format!(
             "At the lowest measured point of {}, the simulated FER is {} times the estimate of the error floor.",
             counted(points.len(), "curve"),
-            span(points.iter().map(ratio), 1)
+            ratio_span(points.iter().map(ratio))
         ),
         stands_alone: true,
         table: Table::new("", &["Curve", "Setting", ">Simulated FER", ">Estimate", ">Ratio"], points.iter().map(row)),

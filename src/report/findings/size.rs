@@ -6,7 +6,7 @@ use nltc_core::numeric::decimals;
 
 /// Lengths or rates that differ by less than this share count as equal.
 const EQUAL: f64 = 0.02;
-/// A difference in rate of more than this share is stated even so. It is worth 0.04 dB.
+/// A difference of more than this share is stated even so. In rate it is worth 0.04 dB.
 const WORTH_STATING: f64 = 0.01;
 
 /// What is known of a code's data bits and rate. An overlay's code may have neither.
@@ -66,7 +66,7 @@ impl CodeSize {
     pub fn difference(self, other: Self) -> Option<String> {
         let mut parts = Vec::new();
         if let Some((own, theirs)) = self.info_bits.zip(other.info_bits)
-            && own != theirs
+            && self.length_apart(other) > WORTH_STATING
         {
             parts.push(format!("{own} data bits against {theirs}"));
         }

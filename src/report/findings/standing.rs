@@ -339,7 +339,7 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
     let up_to = if leaders.len() > 1 { "up to " } else { "" };
     let sharing = if ratio >= 1.0005 {
         format!(
-            ", and {up_to}{:.1}% beyond time sharing",
+            ", with rates {up_to}{:.1}% beyond time sharing",
             100.0 * (ratio - 1.0)
         )
     } else {
@@ -352,10 +352,9 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
     let more = series.get(1).map(|(name, others)| {
         let name = name.map_or("the other codes".to_owned(), quoted);
         format!(
-            "With {name} it {} at {}, at {}.",
+            "With {name} it {} at {} of the boundary.",
             claim(others, "meets"),
-            efficiency(others, 2),
-            counted(others.len(), "point")
+            efficiency(others, 2)
         )
     });
     let row = |(_, alike): &(_, Vec<&Point>)| {

@@ -1,7 +1,7 @@
 //! Names and figures as a sentence has them.
 
 use crate::report::figure::extent;
-use crate::results::{Point, Results, Standing};
+use crate::results::{Point, Results, Standing, User};
 use nltc_core::numeric::decimals;
 use nltc_core::simulate::Target;
 
@@ -30,14 +30,25 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
 
 /// "0.85 to 0.91", or one figure if both ends round alike.
 pub(super) fn span(values: impl IntoIterator<Item = f64>, places: usize) -> String {
-    let Some([least, most]) = extent(values).map(|ends| ends.map(|end| decimals(end, places)))
-    else {
-        return String::new();
-    };
-    if least == most {
-        least
-    } else {
-        format!("{least} to {most}")
+    written_span(values, |end| decimals(end, places))
+}
+
+/// A span of ratios, which may round to 1, as an efficiency or a rate may not.
+pub(super) fn ratio_span(values: impl IntoIterator<Item = f64>) -> String {
+    written_span(values, |end| {
+        if end < 0.1 {
+            decimals(end, 2)
+        } else {
+            format!("{end:.2}")
+        }
+    })
+}
+
+fn written_span(values: impl IntoIterator<Item = f64>, written: impl Fn(f64) -> String) -> String {
+    match extent(values).map(|ends| ends.map(written)) {
+        None => String::new(),
+        Some([least, most]) if least == most => least,
+        Some([least, most]) => format!("{least} to {most}"),
     }
 }
 
@@ -133,18 +144,22 @@ pub(super) fn evidence(results: &Results, points: &[&Point]) -> Option<String> {
         0 => return None,
         1 => format!("Point {}", numbers[0]),
         2..=MOST_LISTED => format!("Points {}", listed(&numbers)),
-        count => format!("The {count} points that are counted here"),
+        count => format!("The {count} points behind the answer"),
     };
     let users: Vec<_> = points.iter().flat_map(|point| &point.users).collect();
     let frames = frames_run(points);
-    let counts = match (
-        &users[..],
-        users.iter().map(|user| user.fer).fold(0.0, f64::max),
-    ) {
-        (_, 0.0) => format!("had no errors in {frames}"),
-        ([only], _) => format!("lost {} of {frames}", only.frame_errors),
-        (_, fer) => format!("had a FER of up to {} in {frames}", rough(fer)),
+    let is_about_bits = |point: &&Point| matches!(point.target(), Target::Ber(_));
+    let highest = |rate: fn(&User) -> f64| users.iter().copied().map(rate).fold(0.0, f64::max);
+    let fer = highest(|user| user.fer);
+    let mut counts = match &users[..] {
+        _ if fer == 0.0 => format!("had no errors in {frames}"),
+        [only] => format!("lost {} of {frames}", only.frame_errors),
+        _ => format!("had a FER of up to {} in {frames}", rough(fer)),
     };
+    if fer > 0.0 && points.iter().any(is_about_bits) {
+        let up_to = if users.len() > 1 { "up to " } else { "" };
+        counts += &format!(", with a BER of {up_to}{}", rough(highest(|user| user.ber)));
+    }
     let target =
         shared_target(points).map_or("the targets".to_owned(), |target| target.to_string());
     let firmness = match points.iter().filter(|point| are_shown(&[point])).count() {
