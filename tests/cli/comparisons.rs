@@ -216,3 +216,36 @@ fn polynomials_that_suit_two_notations_are_refused_with_a_spelling_for_each() {
         .expect(0, "check m.yaml");
     }
 }
+
+#[test]
+fn a_report_names_a_refused_code_at_the_top_and_compares_the_others() {
+    let search = "channel: {kind: awgn}, target_fer: 0.1, resolution: 0.5, figure: sizes";
+    let sandbox = Sandbox::with(&format!(
+        "codes:
+  <bad>: {{info_bits: 400, trellis: duo-binary-8, systematic: true, puncture: {{rate: 2/3}},
+          design: {{rate: 1/6, density: 0.2, refine: false, candidates: 2}}}}
+  weak: {{{WEAK}, sweep: {{info_bits: [96, 192]}}}}
+  lte: {{standard: lte, sweep: {{info_bits: [96, 192]}}}}
+stop: {{max_frames: 200}}
+figures: {{each: {{fer-bsc: {{x_label: p}}}}}}
+overlays: [{{name: theirs, channel: bsc, x: [0.01, 0.02], fer: [0.01, 0.1]}}]
+simulations:
+- {{name: curve, code: <bad>, channel: {{kind: bsc, p: [0.01, 0.02]}}, published: {{source: Others, gap: [0.2, 0.1]}}}}
+- {{code: <bad>, series: Bad, {search}}}
+- {{code: weak, series: Weak, {search}}}
+- {{code: lte, series: LTE, {search}}}"
+    ));
+    sandbox.expect(2, "run m.yaml --out out");
+    assert_has(
+        &opening(&sandbox, "out"),
+        &["“LTE” is the best at 2 of 2 sizes"],
+    );
+    let report = sandbox.read("out/report.md");
+    assert_has(
+        report.lines().nth(4).unwrap(),
+        &["“&lt;bad&gt;” could not be built", "density"],
+    );
+    let page = sandbox.read("out/index.html");
+    assert_has(&page, &["“&lt;bad&gt;” could not be built"]);
+    assert_lacks(&page, &["<bad>"]);
+}

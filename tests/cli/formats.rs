@@ -108,6 +108,12 @@ fn results_of_each_format_open_and_newer_ones_are_refused() {
         &sandbox.expect(0, "diff third third --format html").out,
         &["of 2 compared", "fer-erasures"],
     );
+    let fourth = std::fs::read(repository("tests/fixtures/results-v4.json")).unwrap();
+    sandbox.write("fourth/results.json", fourth);
+    assert_has(
+        &sandbox.expect(0, "diff fourth fourth --format html").out,
+        &["of 2 compared", "fer-bsc"],
+    );
     sandbox.write(
         "old/results.json",
         stored.replacen("\"format\": 1", "\"format\": 99", 1),

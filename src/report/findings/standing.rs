@@ -33,12 +33,6 @@ pub(super) fn findings(results: &Results) -> Vec<Finding> {
 pub(super) fn codes_alone(results: &Results) -> Option<Finding> {
     let codes = Some(&results.codes).filter(|_| results.points.is_empty())?;
     let subject = match &codes[..] {
-        [] => {
-            return Some(Finding {
-                sentence: "No code could be built.".to_owned(),
-                ..Finding::default()
-            });
-        }
         [only] => format!("Code {} has", quoted(&only.name)),
         _ if results.refused.is_empty() => format!("The {} codes have", codes.len()),
         _ => format!("The {} codes that were built have", codes.len()),
