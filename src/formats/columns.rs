@@ -152,11 +152,9 @@ impl<'a> Columns<'a> {
                     return Ok(tables);
                 }
                 if !names(line) {
-                    if let Some(series) = Self::transposed(&source.text, &is_wanted) {
-                        return Ok(vec![series]);
-                    }
                     fault.get_or_insert(line);
-                    if !is_message(line) {
+                    let may_precede_rows = is_message(line) && !is_data(lines[at]);
+                    if !may_precede_rows {
                         break;
                     }
                 }
@@ -169,13 +167,12 @@ impl<'a> Columns<'a> {
                 header = Some(index);
             }
         }
-        if let Some(line) = fault {
-            return Err(ragged(source, line));
-        }
-        let only = Self::transposed(&source.text, &is_wanted);
-        Ok(vec![
-            only.map_or_else(|| Self::unnamed(source, &lines), Ok)?,
-        ])
+        let only = match (Self::transposed(&source.text, &is_wanted), fault) {
+            (Some(series), _) => series,
+            (None, Some(line)) => return Err(ragged(source, line)),
+            (None, None) => Self::unnamed(source, &lines)?,
+        };
+        Ok(vec![only])
     }
 
     /// The table whose header and first row are at `first` among `lines`, and every table below it.
