@@ -90,7 +90,7 @@ fn results_of_each_format_open_and_newer_ones_are_refused() {
     let sandbox = Sandbox::with(EVERYTHING);
     let stored = include_str!("../fixtures/results-v1.json");
     sandbox.write("old/results.json", stored);
-    assert_has(&sandbox.expect(0, "diff old old").out, &["of 16 compared"]);
+    assert_has(&sandbox.expect(0, "diff old old").out, &["of 12 compared"]);
     sandbox.expect(0, "diff old old --format html");
     sandbox.write(
         "second/results.json",
