@@ -188,7 +188,7 @@ fn a_run_and_its_report_begin_with_the_answer() {
 #[test]
 fn a_wide_table_is_split_to_fit_latexs_page() {
     let sandbox = Sandbox::with(
-        "edition: 1\ncodes: {α: {trellis: quad-binary-64, info_bits: 200, design: {bits: 12, density: 0.5, candidates: 1, refine: false}}}",
+        "codes: {α: {trellis: quad-binary-64, info_bits: 200, design: {bits: 12, density: 0.5, candidates: 1, refine: false}}}",
     );
     let latex = sandbox.expect(0, "export m.yaml --format latex").out;
     assert!(latex.is_ascii() && latex.matches("\\begin{table}").count() == 4);
