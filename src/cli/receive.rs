@@ -128,8 +128,13 @@ impl Args {
             summary.failed,
             summary.failed + summary.packets
         );
-        Err(Error::of_kind(Kind::Unconverged, cause)
-            .with_fix("bring more light, or use a code of lower rate; `--allow-unconverged` makes the status 0"))
+        let remedy = if summary.partial == summary.failed {
+            "keep the beam clear, and record until the last frame has ended"
+        } else {
+            "bring more light, or use a code of lower rate"
+        };
+        let fix = format!("{remedy}; `--allow-unconverged` makes the status 0");
+        Err(Error::of_kind(Kind::Unconverged, cause).with_fix(fix))
     }
 }
 
@@ -138,13 +143,16 @@ fn report(summary: &Summary, has_crc: bool) {
         samples,
         packets,
         failed,
+        partial,
         estimates,
         ..
     } = summary;
-    let failure = if has_crc {
-        "failed their CRC"
+    let failure = if *partial > 0 {
+        format!("failed, {partial} of them shadowed or cut short")
+    } else if has_crc {
+        "failed their CRC".to_owned()
     } else {
-        "did not converge"
+        "did not converge".to_owned()
     };
     inform(format_args!(
         "{packets} packets in {samples} samples; {failed} frames {failure}"

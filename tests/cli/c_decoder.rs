@@ -164,8 +164,8 @@ fn the_c_decoder_gives_the_bits_and_the_verdicts_of_int16() {
         "shaped",
         "layered",
         "padded",
-        "lamp",
         "retried-circle",
+        "lamp",
     ] {
         let llrs = prepared(&sandbox, code);
         compile(&sandbox, "driver.c");

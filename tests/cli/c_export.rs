@@ -34,7 +34,7 @@ pub const CODES: &str = "codes:
     puncture: {rate: 0.35}
   shaped: {standard: dvb-rcs2, info_bits: 203, rate: 0.6, matcher: {length: 256, weight: 82}, crc: 16, sync: {bits: 21}, interleaver: {kind: random}}
   layered: {from: mixed, info_bits: 61, matcher: {length: 120, weight: 80}, outer: {corrects: 3}, crc: 32, termination: zero}
-  padded: {from: lte, info_bits: 80, crc: 24, rate: 1/5, pad: {density: 0.7}, sync: {word: '0110111011'}}
+  padded: {from: lte, info_bits: 80, crc: 24, rate: 1/5, pad: {density: 0.7}, scramble: false, sync: {word: '0110111011'}}
   lamp: {trellis: duo-binary-16, info_bits: 512, design: {rate: 1/4, density: 0.2, candidates: 1, refine: false}}
   retried: {polynomials: {feedback: 13, parity: [15]}, termination: zero, info_bits: 64, outer: {corrects: 2, retry: true}, interleaver: {kind: random}}
   retried-circle: {from: irregular, info_bits: 301, crc: 16, outer: {corrects: 3, retry: true}}

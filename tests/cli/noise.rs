@@ -4,7 +4,7 @@ use crate::sandbox::*;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-pub const LTE: &str = "edition: 2\ncodes: {c: {standard: lte, info_bits: 512}}";
+pub const LTE: &str = "codes: {c: {standard: lte, info_bits: 512}}";
 
 pub fn rng(seed: u64) -> Pcg64 {
     Pcg64::seed_from_u64(seed)

@@ -48,7 +48,7 @@ fn packets_go_through_whole_and_bytes_say_what_they_suspect() {
     let sent = packets(&sandbox.encode(&data));
     assert_has(
         &sandbox.decode("--format bytes", &sent).err,
-        &["end marker", "`--format packets`"],
+        &["end marker", "`packets`"],
     );
     assert_eq!(
         sandbox.decode("--format packets", &sent).bytes,
@@ -208,34 +208,6 @@ fn the_hint_names_the_cause_and_following_it_decodes() {
         &sandbox.decode("--format f32", &hopeless).err,
         &["too noisy"],
     );
-}
-
-#[test]
-fn no_single_frame_decides_the_edition() {
-    let manifest = "codes: {c: {polynomials: {feedback: 13, parity: [15]}, info_bits: 64, termination: zero, puncture: {rate: 2/3}}}";
-    let (sandbox, data) = (Sandbox::with(manifest), random_frames(10, 64, 8));
-    let [first, second] = [1, 2]
-        .map(|edition| Sandbox::with(&format!("edition: {edition}\n{manifest}")).encode(&data));
-    for seed in 0..25 {
-        for (sent, is_first) in [(&first, true), (&second, false)] {
-            let outcome = sandbox.decode("--format f32", &floats(&gaussian(sent, 0.62, seed), 1.0));
-            assert_eq!(
-                outcome.err.contains("edition 1"),
-                is_first,
-                "seed {seed}: {}",
-                outcome.err
-            );
-        }
-    }
-    // Not even a first frame that is truly the other edition's.
-    let mixed: Vec<&str> = first
-        .lines()
-        .take(1)
-        .chain(second.lines().skip(1))
-        .collect();
-    let outcome = sandbox.decode("", mixed.join("\n").as_bytes());
-    assert!(!outcome.err.contains("edition"), "{}", outcome.err);
-    assert!(outcome.out.lines().skip(1).eq(data.lines().skip(1)));
 }
 
 #[test]

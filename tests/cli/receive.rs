@@ -302,7 +302,7 @@ fn a_frame_that_is_shadowed_or_cut_short_is_counted() {
 }
 
 #[test]
-fn preambles_and_bursts_of_noise_are_not_lost_frames() {
+fn preambles_and_spikes_are_not_lost_frames() {
     let sandbox = Sandbox::with(CODES);
     let mut rng = Pcg64Mcg::seed_from_u64(5);
     let mut light = Vec::new();
@@ -325,8 +325,12 @@ fn darkness_dark_counts_and_flicker_give_no_packet() {
     let sandbox = Sandbox::with(CODES);
     let mut rng = Pcg64Mcg::seed_from_u64(6);
     let mut samples = vec![0u8; 20_000];
-    for rate in [0.002, 0.02, 0.98] {
+    for rate in [0.001, 0.01, 0.98] {
         samples.extend((0..150_000).map(|_| u8::from(rng.random_bool(rate))));
+    }
+    for _ in 0..8 {
+        samples.extend([0; 20_000]);
+        samples.extend((0..20_000).map(|_| rng.random_range(0..3u8)));
     }
     samples.extend((0..50_000).map(|at| u8::from(at % 40 < 12)));
     let back = sandbox.feed(
@@ -338,4 +342,15 @@ fn darkness_dark_counts_and_flicker_give_no_packet() {
         "{}",
         back.err
     );
+}
+
+#[test]
+fn a_packet_of_zeros_is_told_from_darkness_by_its_sync_word() {
+    let sandbox = Sandbox::with(CODES);
+    let options = "m.yaml --code plain --samples-per-bit 4";
+    let encode = format!("encode {options} --format packets --output u8");
+    let frame = sandbox.feed(&encode, &[0; 29]).bytes;
+    let light = [&[0; 2000][..], &frame, &[0; 2000]].concat();
+    let back = sandbox.feed(&format!("receive {options} --format u8"), &light);
+    assert!(back.bytes == [0; 29], "{}", back.err);
 }

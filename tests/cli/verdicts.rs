@@ -140,13 +140,13 @@ fn a_stuck_line_never_converges() {
 fn coin_flips_seldom_converge_and_a_code_that_cannot_tell_says_so() {
     let sandbox = Sandbox::with(CODES);
     let mut rng = Pcg64Mcg::seed_from_u64(2);
-    let mut flips = |count: usize| -> Vec<f64> {
-        let flip = |_| if rng.random() { 2.0 } else { -2.0 };
-        (0..count).map(flip).collect()
-    };
-    let back = decode(&sandbox, "short", flips(132 * 1000).into_iter());
+    let flips = (0..132 * 1000).map(|_| if rng.random() { 2.0 } else { -2.0 });
+    let back = decode(&sandbox, "short", flips);
     assert!(unconverged(&back) >= 995, "{}", back.err);
-    let back = decode(&sandbox, "tiny", flips(50 * 200).into_iter());
+    let bits: String = (0..50 * 200)
+        .map(|_| if rng.random() { '1' } else { '0' })
+        .collect();
+    let back = sandbox.feed("decode m.yaml --code tiny", bits.as_bytes());
     assert_has(&back.err, &["too short to tell it from noise", "crc: 16"]);
 }
 
@@ -169,7 +169,7 @@ fn sparse_polar_codes_decode_noiseless_llrs_of_any_size() {
 }
 
 #[test]
-fn right_polar_frames_converge_without_a_crc() {
+fn few_right_polar_frames_are_rejected_without_a_crc() {
     let sandbox = Sandbox::with(CODES);
     let mut rng = Pcg64Mcg::seed_from_u64(4);
     let (data, bits) = sent(&sandbox, "polar", 8 * 1000, &mut rng);
@@ -180,7 +180,7 @@ fn right_polar_frames_converge_without_a_crc() {
     let wrong = packets.filter(|(got, sent)| got != sent).count();
     let rejected = unconverged(&back);
     assert!(
-        back.bytes.len() == data.len() && rejected <= 4 * wrong + 5,
+        back.bytes.len() == data.len() && rejected <= 20,
         "{wrong} wrong and {rejected} rejected"
     );
 }

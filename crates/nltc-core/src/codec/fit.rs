@@ -26,7 +26,7 @@ const WELL_SCRAMBLED_BITS: usize = 24;
 /// The share of the usual information that every word of such a code must have.
 const LEAST_SCRAMBLED_SHARE: f64 = 0.75;
 /// With this many bits of information beyond its data's, a codeword is 20 times as likely as all
-/// others together. Noise then passes in under 3 frames of 1,000, even with the best decoder.
+/// others together. Noise then passes in under one frame of 100.
 const LEAST_SURPLUS: f64 = 4.3;
 /// A code with fewer redundant bits would lose too many right frames to that rule.
 const LEAST_REDUNDANCY: f64 = 32.0;

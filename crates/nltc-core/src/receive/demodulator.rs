@@ -8,7 +8,8 @@ use super::clock::{Clock, Drifts, Timing};
 use super::levels::{Contrast, Levels};
 use super::tape::Tape;
 use crate::bits::Bits;
-use crate::channel::Evidence;
+use crate::channel::{Evidence, Received};
+use crate::codec::Fit;
 use crate::family::Code;
 use crate::simulate::Receiver;
 
@@ -16,6 +17,10 @@ use crate::simulate::Receiver;
 const NUDGE: f64 = 0.05;
 /// What each packet leaves of the contrast of those before.
 const MEMORY: f64 = 0.6;
+/// The bits of information that a nearly constant frame must share with its samples.
+const LEAST_LOPSIDED_BITS: f64 = 56.0;
+/// Its sync word may have one wrong bit in this many.
+const BITS_PER_SYNC_ERROR: usize = 16;
 
 /// A frame's bits as one clock reads them.
 struct Reading {
@@ -131,10 +136,21 @@ impl Demodulator {
 
     fn decode(&mut self, reading: &Reading, levels: &Levels) -> Option<Bits> {
         let llrs = levels.llrs(&reading.values);
-        let decoded = self
-            .receiver
-            .decode_checked(&Evidence::of_llrs(&llrs, 1.0).into());
-        decoded.converged.then_some(decoded.data)
+        let received: Received = Evidence::of_llrs(&llrs, 1.0).into();
+        let decoded = self.receiver.decode_checked(&received);
+        let is_sent = decoded.converged
+            && (!decoded.fit.is_lopsided || self.shows_sync_word(&decoded.data, &received));
+        is_sent.then_some(decoded.data)
+    }
+
+    /// Darkness fits a linear code's zero word, so only the sync word shows that one was sent. Its
+    /// bits must be nearly all right, and stand out of the rest of the frame.
+    fn shows_sync_word(&self, data: &Bits, received: &Received) -> bool {
+        let frame = self.code.encode(data);
+        let length = self.code.framing().map_or(0, |framing| framing.sync.len());
+        let errors = frame.combine(&received.hard_decisions(), |sent, heard| sent ^ heard);
+        errors.slice(0, length).ones() <= length / BITS_PER_SYNC_ERROR
+            && Fit::mutual_information(&frame, received) >= LEAST_LOPSIDED_BITS
     }
 
     fn persist(

@@ -135,8 +135,14 @@ impl Remnants {
         let (start, early) = (self.gap_start, 2.0 * self.bit);
         self.blocks.retain(|block| block.place >= start);
         self.sightings.retain(|word| word.place >= start - early);
-        self.counted.retain(|frame| frame.end > start);
+        self.counted.retain(|frame| frame.end > found.start);
         lost
+    }
+
+    /// Whether a sync word at this place would lie within a frame that has been counted.
+    pub fn has_counted(&self, place: f64) -> bool {
+        let end = place + self.word;
+        self.counted.iter().any(|frame| frame.contains(&end))
     }
 
     /// Examines a long gap up to near `settled`, before which the search will find no more frames.

@@ -293,11 +293,14 @@ impl PacketFinder {
 
     pub(super) fn count_suspect(&mut self) {
         if let Some(suspect) = self.suspect.take() {
-            self.summary.failed += 1;
             self.last_end = suspect.place + self.frame();
             let frame = suspect.place..self.last_end;
             let lost = self.remnants.close(frame, Edge::FailedFrame);
             self.summary.add_partial(lost);
+            // The edge of a shadow can look like the start of another frame.
+            if !self.remnants.has_counted(suspect.place) {
+                self.summary.failed += 1;
+            }
             if self.summary.packets == 0 {
                 self.summary.estimates = Some(suspect.estimates);
             }

@@ -24,8 +24,9 @@ const SHORT_LIST: usize = 4;
 const SHORT_DOUBT: f64 = 2e-4;
 /// The most survivors that are encoded again, to rank them by what would really have been sent.
 const REENCODED: usize = 6;
-/// The most doubt that a frame may leave and still converge.
-const CONVERGED_DOUBT: f64 = 0.05;
+/// The most doubt that a frame may leave and still converge. With less, the right frames that are
+/// rejected would far outnumber the wrong ones.
+const CONVERGED_DOUBT: f64 = 0.1;
 
 pub(super) struct PolarDecoder {
     code: Arc<PolarCode>,
