@@ -132,12 +132,13 @@ impl Brief {
         let cause = format!(
             "counting all that is sent, no design came nearer to density {target} than {nearest:.4}"
         );
+        let has_tails = self.request().termination == Termination::Zero;
+        let without_tails = "use `termination: open`, which sends no tail bits";
         let fix = match self.density_fix {
-            Some(fix) => fix,
-            None if self.request().termination == Termination::Zero => {
-                "use `termination: open`, which sends no tail bits"
-            }
-            None => "use a longer frame",
+            Some(fix) if has_tails => format!("{fix}, and {without_tails}"),
+            Some(fix) => fix.to_owned(),
+            None if has_tails => without_tails.to_owned(),
+            None => "use a longer frame".to_owned(),
         };
         Err(Error::refusal(cause, fix))
     }

@@ -15,6 +15,9 @@ const BACK_OFFS: i32 = 8;
 /// The share of its density's entropy that a short code can carry.
 pub(super) const PRACTICAL_SHARE: f64 = 0.85;
 
+/// The share at which a non-systematic code, even unrefined, nearly always decodes without noise.
+const STARTING_SHARE: f64 = 0.3;
+
 /// The round figures below `rate` that a refusal tries.
 pub fn lower_rates(rate: f64) -> impl Iterator<Item = f64> {
     (1..=BACK_OFFS).map(move |step| significant(rate * libm::pow(BACK_OFF, step.into()), 2))
@@ -97,9 +100,15 @@ impl Brief {
                 rate: rate * request.overhead(),
                 ..request
             });
-            !lower.entrants().is_empty()
+            // Without systematic bits, the decoder starts only at a far lower rate.
+            let will_start = |entrant: &Design| {
+                entrant.systematic || entrant.rate <= STARTING_SHARE * entropy(entrant.density)
+            };
+            lower.entrants().iter().any(will_start)
         };
-        match lower_rates(practical.min(request.data_rate())).find(fits) {
+        let highest = practical.min(request.data_rate());
+        let starting = highest * STARTING_SHARE;
+        match lower_rates(highest).chain(lower_rates(starting)).find(fits) {
             Some(rate) if self.entrants().is_empty() => {
                 let fix = format!("{}; for this density, use rate {rate}", refusal.fix());
                 refusal.with_fix(fix)
