@@ -29,5 +29,7 @@ simulations:
 overlays:
   - name: AFF3CT, rate 1/3
     source: aff3ct/error_rate_references, with Eb/N0 lowered by 0.093 dB to count its 32 CRC bits as data
+    info_bits: 1504
+    rate: 1/3
     x: {from: 0.307, to: 0.907, step: 0.2}
     fer: *aff3ct

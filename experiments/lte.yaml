@@ -23,6 +23,8 @@ simulations:
 overlays:
   - name: AFF3CT
     source: aff3ct/error_rate_references, in 32-bit floats
+    info_bits: 6144
+    rate: 1/3
     x: {from: 0.2, to: 0.7, step: 0.1}
     fer: *fer
     ber: [6.64e-2, 3.09e-2, 9.01e-3, 1.31e-3, 1.03e-4, 5.03e-6]

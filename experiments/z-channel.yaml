@@ -3,7 +3,8 @@ title: Nonlinear turbo codes on the Z-channel
 description: >-
   Tables I and II and the Z-channel figure of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563).
   Beside the paper's code stand a fresh design by its six steps alone, and the linear DVB-RCS2 code.
-  The paper's crossover probabilities are recovered from the optimal densities in its Table II.
+  The paper's crossover probabilities and its gaps at each rate are inferred from the optimal densities in
+  its Table II.
 seed: 1
 figures: {point_numbers: false}
 
@@ -58,7 +59,7 @@ simulations:
     channel: {kind: z, p: 0.793}
     series: Table I at the paper's points
     stop: {quick: {max_frames: 50}, standard: {max_frames: 2000}, thorough: {max_frames: 2e5}}
-    published: {source: &paper "Wang et al., from Table II", gap: 0.0179, best_density: 0.621}
+    published: {source: &paper "Wang et al.", gap: 0.0179, best_density: 0.621}
   - {<<: *point, name: paper 1/9, code: table-1/9, channel: {kind: z, p: 0.7715},
      published: {source: *paper, gap: 0.0201, best_density: 0.6197}}
   - {<<: *point, name: paper 1/8, code: table-1/8, channel: {kind: z, p: 0.7456},

@@ -49,5 +49,5 @@ simulations:
   - {<<: *irregular, name: irregular 1/4, code: irregular-4, channel: {kind: z, p: 0.5678}}
   - {<<: *irregular, name: irregular 1/3, code: irregular-3, channel: {kind: z, p: 0.4554}}
 
-  - {<<: *irregular, name: guarded 1/10, code: guarded-10, channel: {kind: z, p: 0.8033}, series: &guarded With an outer code}
+  - {<<: *irregular, name: guarded 1/10, code: guarded-10, channel: {kind: z, p: 0.8033}, series: &guarded "Irregular, with an outer code"}
   - {<<: *irregular, name: guarded 1/3, code: guarded-3, channel: {kind: z, p: 0.4463}, series: *guarded}
