@@ -1,8 +1,8 @@
-//! A code's fingerprint: the hash of a JSON form that holds all that fixes its bits.
+//! A code's fingerprint: the hash of a JSON form of everything that determines its bits.
 //!
-//! Stored counts are keyed by it, so its value must never change. The form is spelt out here, apart
-//! from the types that the codes work with, so that those may change freely. A field's name and its
-//! place are both part of the form. A new field must be left out wherever it has its usual value.
+//! Stored counts are keyed by the fingerprint, so it must never change. The form has its own types
+//! here, so that the codes' working types can change freely. Both the names and the order of the
+//! fields are part of the form. A new field must be left out whenever it has its default value.
 
 use super::Code;
 use super::permutation::PermutationCode;
@@ -83,7 +83,7 @@ struct TurboForm<'a>(
 struct EncodersForm<'a> {
     constituents: [ConstituentForm<'a>; 2],
     systematic: bool,
-    /// True or false, or "zero" for a code with tail bits.
+    /// True for a tail-biting code, false for an open one, and "zero" for one with tail bits.
     tail_biting: serde_json::Value,
     #[serde(skip_serializing_if = "Option::is_none")]
     input_density: Option<f64>,
@@ -215,7 +215,7 @@ struct PolarForm<'a> {
     framing: Option<FramingForm<'a>>,
 }
 
-/// The positions from `start` up to, but without, `end`.
+/// A half-open range of positions, `start..end`.
 #[derive(Serialize)]
 struct RunForm {
     start: usize,

@@ -37,7 +37,7 @@ macro_rules! families {
                 }
             }
 
-            /// What one of several `users` of an OR channel sends with.
+            /// The variant of this code that `user` sends with, among `users` on an OR channel.
             pub(crate) fn of_user(&self, user: usize, users: usize) -> Self {
                 match self {
                     $(Self::$variant(code) => {

@@ -15,25 +15,25 @@ use std::sync::{Arc, OnceLock};
 const BATCH_BITS: usize = 1 << 18;
 const MOST_BATCH_FRAMES: usize = 256;
 
-/// The frames of `length` bits that a user's function is given at a time.
+/// The number of frames of `length` bits that a user's function is given in one call.
 pub(crate) fn batch_frames(length: usize) -> usize {
     (BATCH_BITS / length).clamp(1, MOST_BATCH_FRAMES)
 }
 
-/// The user's functions. Each gives one frame of the right size for each that it is given, or
+/// A user's encoder and decoder. Each returns one frame of the right size for each input frame, or
 /// fails.
 pub trait Codec: Debug + Send + Sync {
     fn encode(&self, frames: &[Bits]) -> Result<Vec<Bits>>;
 
-    /// From each codeword's ln P(y | 0) − ln P(y | 1).
+    /// Decodes frames from their LLRs, ln P(y | 0) − ln P(y | 1).
     fn decode(&self, llrs: &[Vec<f32>]) -> Result<Vec<Bits>>;
 }
 
-/// What a user says of a codec. It stands for the codec in seeds and cache keys.
+/// A user's description of a codec. It identifies the codec in seeds and cache keys.
 #[derive(Clone, Debug, Serialize)]
 pub struct Label {
     pub name: String,
-    /// Without one, nothing tells this codec from an edited one, so its results are not to be
+    /// Without a version, an edited codec looks like the old one, so its results must not be
     /// cached.
     pub version: Option<String>,
     pub info_bits: usize,
@@ -41,6 +41,7 @@ pub struct Label {
     pub ones_density: f64,
 }
 
+/// A user's codec as a block code. It keeps the codec's first error, to report it later.
 #[derive(Debug, Serialize)]
 pub struct CustomCode {
     pub label: Label,
@@ -67,8 +68,8 @@ impl CustomCode {
         }
     }
 
-    /// The `count` frames of `length` bits that `call` gives. After a failure they are zeros, which
-    /// [`BlockCode::check`] keeps out of every result.
+    /// Runs `call`, which returns `count` frames of `length` bits. Once a call has failed, this
+    /// returns zeros instead, and [`BlockCode::check`] keeps them out of every result.
     fn frames_from(
         &self,
         count: usize,
@@ -128,7 +129,7 @@ impl BlockCode for CustomCode {
     }
 }
 
-/// The user's decoder has its own limits, and does not say how many iterations it took.
+/// A wrapper of the user's decoder, which has its own limits and reports no iteration count.
 struct CustomDecoder(Arc<CustomCode>);
 
 impl FrameDecoder for CustomDecoder {

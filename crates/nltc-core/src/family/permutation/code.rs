@@ -1,11 +1,13 @@
 //! Permutation codes: a message is the index of a constant-weight word in lexicographic order.
 //!
-//! Of the words that share a prefix, with n places and w ones left, the share (n − w)/n continues
-//! with a zero. The encoder descends by these shares to the word at the message's place in the
-//! list, and the decoder adds up the shares that it skipped. Exact binomials would cost time
-//! quadratic in the length, so the counts keep their leading 47 to 55 bits and the index is
-//! scaled to the message's length. Rounding changes a word's share by a factor within
-//! (1 + 2⁻⁴⁷·n)ⁿ of exact, and the message is kept short enough that two never share a word.
+//! Of the words that share a prefix and have n positions and w ones left, a share of (n − w)/n
+//! continue with a zero. The encoder uses these shares to choose each bit of the word at the
+//! message's index, and the decoder adds up the shares that were skipped.
+//!
+//! Exact binomials would take time quadratic in the length. So the counts keep only their leading
+//! 47 to 55 bits, and the index is scaled to the message's length. Rounding changes a word's share
+//! by a factor of at most (1 + 2⁻⁴⁷·n)ⁿ, and the message is kept short enough that no two messages
+//! get the same word.
 
 use crate::bits::Bits;
 use crate::codec::MAX_INFO_BITS;
@@ -15,7 +17,7 @@ use serde::{Deserialize, Serialize};
 const WINDOW: u32 = 55;
 const REFILL: u32 = 8;
 
-/// All words have `length` bits, of which `weight` are ones.
+/// A constant-weight code. Every word has `length` bits, of which `weight` are ones.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PermutationCode {
     pub length: usize,
@@ -23,7 +25,8 @@ pub struct PermutationCode {
     pub info_bits: usize,
 }
 
-/// The words that are still possible, as a count in a sliding window of bits.
+/// The number of words that start with the bits chosen so far. Only a sliding window of that
+/// number's leading bits is kept.
 struct Descent {
     count: u64,
     places: u64,
@@ -33,12 +36,12 @@ struct Descent {
 impl Descent {
     /// How many of the words continue with a zero.
     fn zeros(&self) -> u64 {
-        // count·zeros/places, without the 128-bit division.
+        // This is count·zeros/places, arranged to avoid a 128-bit division.
         let zeros = self.places - self.ones;
         self.count / self.places * zeros + self.count % self.places * zeros / self.places
     }
 
-    /// Takes one bit, and calls `slide` each time the window moves on.
+    /// Appends one bit to the prefix, and calls `slide` each time the window moves.
     fn take(&mut self, one: bool, zeros: u64, mut slide: impl FnMut()) {
         self.count = if one { self.count - zeros } else { zeros };
         self.places -= 1;
@@ -74,8 +77,8 @@ impl PermutationCode {
         })
     }
 
-    /// The same words as a matcher for a message of `bits`, which may be fewer than they could
-    /// hold.
+    /// The same code as a distribution matcher for messages of `bits` bits, which may be fewer than
+    /// its words can hold.
     pub fn carrying(self, bits: usize) -> Result<Self> {
         let Self {
             length,
@@ -125,10 +128,12 @@ impl PermutationCode {
         word
     }
 
-    /// The message of `word`. A word of the wrong weight is read as the nearest by its prefix.
+    /// Recovers the message from `word`. If the weight is wrong, the word's prefix is kept for as
+    /// long as it is possible, and the rest is forced to the right weight.
     pub(crate) fn message(&self, word: &Bits) -> Bits {
         let mut descent = self.descent();
-        // The index as a sum of terms, where term i has been slid i times. Carries come last.
+        // The index is a sum of terms, where term i belongs to the window after i slides. Carries
+        // are propagated at the end.
         let mut terms = vec![0u128];
         for bit in word.iter() {
             let one = descent.ones == descent.places || bit && descent.ones > 0;
@@ -148,7 +153,7 @@ impl PermutationCode {
         for &byte in bytes.iter().rev() {
             index.push(byte.into(), REFILL);
         }
-        // The message is the one multiple of its last place at or just above the index.
+        // The message is the index, rounded up to `info_bits` bits.
         let message = index.slice(0, self.info_bits);
         if message.ones() == index.ones() {
             return message;

@@ -52,7 +52,7 @@ impl FrameDecoder for PermutationCode {
         let heard = received.hard_decisions();
         let data = self.message(&heard);
         let codeword = self.word(&data);
-        // It corrects nothing, so it trusts only its own codewords.
+        // The code corrects no errors, so a frame converges only if it arrived as a codeword.
         Decoded {
             converged: codeword == heard,
             ..Decoded::hard(data, &codeword, self, received)

@@ -13,43 +13,47 @@ use std::sync::OnceLock;
 
 /// The longest transform.
 pub const MAX_LENGTH: usize = 1 << 22;
-/// The LLR of a shortened bit. A few may be added without saturating.
+/// The LLR of a shortened bit, which is known to be zero. A few of these can be added without
+/// saturating an `i16`.
 pub(super) const KNOWN: i16 = 8000;
-/// The bits over which a code's density is measured, within these numbers of frames.
+/// A code's density is measured on about this many bits. `MEASURED_FRAMES` limits the number of
+/// frames that this takes.
 const MEASURED_BITS: usize = 1 << 19;
 const MEASURED_FRAMES: [usize; 2] = [2, 2048];
 
 /// Everything that fixes a polar code's bits.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PolarParts {
-    /// That of the transform, a power of two.
+    /// The length of the transform, a power of two.
     pub length: usize,
-    /// The inputs that carry the message and then its check bits. Those that are in neither this
-    /// nor `shaping` are frozen.
+    /// The inputs that carry the message and then its check bits. An input that is in neither
+    /// `data` nor `shaping` is frozen.
     pub data: Positions,
-    /// The inputs that the encoder chooses.
+    /// The inputs that the encoder chooses in order to reach the ones density.
     pub shaping: Positions,
-    /// Outputs that are always zero, and outputs that are never sent.
+    /// Shortened outputs are always zero, and punctured ones may be anything. Neither are sent.
     pub shortened: Positions,
     pub punctured: Positions,
     /// The width of the CRC by which the decoder picks from its list.
     pub check_bits: u32,
     pub encoder_list: usize,
-    /// Of the words in its list, the encoder sends the one whose weight is nearest to this. It
-    /// lists light words, or heavy ones if this is above half of what is sent.
+    /// The target weight. The encoder sends the word in its list whose weight is nearest to this.
+    /// It lists low-weight words, or high-weight ones if this is over half of the bits sent.
     pub weight: usize,
     pub scrambler: Option<Scrambler>,
     #[serde(default, skip_serializing_if = "Framing::is_plain")]
     pub framing: Framing,
 }
 
+/// A shaped polar code whose parts have been validated.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "PolarParts", into = "PolarParts")]
 pub struct PolarCode {
     parts: PolarParts,
     pub(super) check: Crc,
     pub(super) sent: Positions,
-    /// The word of the frozen inputs' pseudo-random values.
+    /// The transform of the frozen inputs' pseudo-random values, which is XORed into every
+    /// codeword.
     pub(super) coset: Bits,
     density: OnceLock<f64>,
 }
@@ -77,7 +81,7 @@ impl PolarCode {
         &self.parts
     }
 
-    /// The data and any packet CRC.
+    /// The length of the message: the data and any packet CRC.
     pub(super) fn message_bits(&self) -> usize {
         self.parts.data.count() - self.parts.check_bits as usize
     }
@@ -89,11 +93,12 @@ impl PolarCode {
         }
     }
 
-    /// With the scrambler that gives constant data most nearly the code's density.
+    /// Adds the scrambler under which constant data comes nearest to the code's density.
     pub fn scrambled(mut self) -> Self {
         let shaper = std::cell::RefCell::new(self.shaper());
         let encode = |message: &Bits| self.word_of(message, &mut shaper.borrow_mut());
-        // A shaped word costs far more than a turbo code's.
+        // Shaping makes a word far costlier to encode than a turbo code's, so the search is
+        // shorter.
         let effort = if self.parts.shaping.count() > 0 {
             0.02
         } else {
@@ -115,13 +120,13 @@ impl PolarCode {
         self
     }
 
-    /// The encoder's working memory.
+    /// Makes the list decoder with which the encoder chooses the shaping bits.
     pub(super) fn shaper(&self) -> ListDecoder {
         let free = self.parts.shaping.mask(self.parts.length);
         ListDecoder::new(&free, self.parts.encoder_list, Backend::fastest())
     }
 
-    /// What is sent for a scrambled message, without any framing.
+    /// Encodes a scrambled message, without any framing.
     pub(super) fn word_of(&self, message: &Bits, shaper: &mut ListDecoder) -> Bits {
         let PolarParts { length, weight, .. } = self.parts;
         let inputs = self
@@ -132,7 +137,8 @@ impl PolarCode {
         if self.parts.shaping.count() == 0 {
             return self.sent.gather(&unshaped);
         }
-        // The shaping word that is nearest to the unshaped one leaves the fewest ones.
+        // The XOR of the shaping word and the unshaped word is sent, so the shaping word nearest to
+        // the unshaped one leaves the fewest ones. A dense code seeks the farthest instead.
         let is_bright = 2 * weight > self.sent.count();
         let mut llrs = vec![0; length];
         for at in self.sent.iter() {
@@ -152,7 +158,7 @@ impl PolarCode {
         } else {
             weight.saturating_sub(extreme.ones())
         };
-        // A survivor's metric is the number of ones by which it differs from the first.
+        // A survivor's metric is the difference between its weight and the best survivor's.
         let nearest = survivors
             .iter()
             .min_by_key(|survivor| usize::from(survivor.metric).abs_diff(room));
@@ -184,7 +190,7 @@ impl PolarCode {
 }
 
 impl PolarParts {
-    /// The inputs that a decoder must find.
+    /// A mask of the inputs that are not frozen, which a decoder must find.
     pub(super) fn free(&self) -> Bits {
         let shaping = self.shaping.mask(self.length);
         self.data.mask(self.length).combine(&shaping, |a, b| a | b)
@@ -216,7 +222,7 @@ impl PolarParts {
             "a position is both shortened and punctured",
             "give it to one of them"
         );
-        // Output j is a sum of the inputs that have every one of j, so all of those must be zero.
+        // Output j is the XOR of the inputs i with `i & j == j`, so all of those must be zero.
         for at in self.shortened.iter() {
             let mut above = (0..length.ilog2()).map(|bit| at | 1 << bit);
             ensure!(

@@ -1,4 +1,4 @@
-//! From a length, a density and a channel to a polar code's positions.
+//! The construction of a polar code: choosing its positions for a length, a density and a channel.
 
 use super::evolution::{Mixture, error_rates};
 use super::list::BLOCK;
@@ -9,9 +9,10 @@ use crate::error::{Error, Result, ensure};
 use crate::numeric::entropy;
 use serde::Serialize;
 
-/// The bits that are encoded to try a number of shaping positions.
+/// The number of bits encoded to measure the density for one number of shaping positions.
 const TRIAL_BITS: usize = 1 << 17;
-/// How far below its aim the rarer bit's share may be left, where a nearer word is in the list.
+/// How far the rarer bit's share may fall below its target. Beyond this, the encoder is given a
+/// target weight, and picks a nearer word from its list.
 const UNDERSHOOT: f64 = 0.002;
 /// The rounds of density evolution that look for the channel to rank the inputs on.
 const RANKING_ROUNDS: usize = 6;
@@ -22,15 +23,15 @@ pub struct Construction {
     pub message_bits: usize,
     pub sent_bits: usize,
     pub density: f64,
-    /// Only its kind matters, since its noise is scaled to suit the code.
+    /// Only the kind of channel matters, since its noise is scaled to suit the code.
     pub channel: Channel,
     pub check_bits: u32,
-    /// The inputs are ranked on the channel where a decoder without a list would make this many
-    /// first errors in a frame. A small number favours distance, which a list can use.
+    /// The inputs are ranked on the channel where their error rates under successive cancellation
+    /// add up to this. A small sum favours distance, which a list decoder can exploit.
     pub first_errors: f64,
 }
 
-/// Which outputs of the transform are not sent.
+/// What happens to one output of the transform.
 #[derive(Clone, Copy, PartialEq)]
 enum Fate {
     Sent,
@@ -38,7 +39,8 @@ enum Fate {
     Punctured,
 }
 
-/// One way to fit the transform to the length, with its inputs in order of use for shaping.
+/// One way to shorten or puncture the transform to the codeword's length. `predictable` lists the
+/// inputs in the order in which they are taken for shaping.
 struct Layout {
     fates: Vec<Fate>,
     predictable: Vec<usize>,
@@ -51,7 +53,8 @@ impl Layout {
         error_rates(&kinds, &outputs)
     }
 
-    /// The inputs that may be free, the most reliable first. Rows of more ones break ties.
+    /// The inputs that need not be frozen, the most reliable first. Ties go to the input whose row
+    /// of the transform has more ones.
     fn ranked(&self, errors: &[f64]) -> Vec<usize> {
         let mut inputs: Vec<usize> = (0..self.fates.len())
             .filter(|&at| self.fates[at] == Fate::Sent)
@@ -83,19 +86,20 @@ impl Construction {
         self.sent_bits.next_power_of_two().max(BLOCK)
     }
 
-    /// The shaping positions of an ideal encoder.
+    /// The number of shaping positions that an ideal encoder needs: n·(1 − H(density)).
     fn least_shaping(&self) -> usize {
         (self.sent_bits as f64 * (1.0 - entropy(self.density))) as usize
     }
 
-    /// Whether the message fits beside its check and an ideal encoder's shaping positions.
+    /// Whether the message, its check bits and an ideal encoder's shaping positions fit in a
+    /// codeword.
     pub fn has_room(&self) -> bool {
         self.density > 0.0
             && self.density < 1.0
             && self.carried() + self.least_shaping() <= self.sent_bits
     }
 
-    /// Refuses what no polar code could do.
+    /// Refuses a length, density or rate that no polar code can have.
     pub fn check(&self) -> Result<()> {
         let sent = self.sent_bits;
         let density = self.density;
@@ -118,7 +122,7 @@ impl Construction {
         Ok(())
     }
 
-    /// A code of the right sizes, and of no other use.
+    /// A placeholder code. It has the right sizes, but is neither ranked nor shaped.
     pub fn outline(&self) -> Result<PolarCode> {
         self.check()?;
         let layout = Layout {
@@ -158,7 +162,8 @@ impl Construction {
         Ok(self.shaped(&layout, &layout.ranked(&errors))?.scrambled())
     }
 
-    /// Shortening or puncturing, each of a block and of its bit reversal.
+    /// The candidate patterns of unsent outputs: shortening the last outputs or puncturing the
+    /// first, each in natural and in bit-reversed order.
     fn fates(&self) -> Vec<Vec<Fate>> {
         let length = self.length();
         let unsent = length - self.sent_bits;
@@ -184,7 +189,7 @@ impl Construction {
         all
     }
 
-    /// The sum of the error rates of the inputs that would be free.
+    /// The sum of the error rates of the inputs that would carry data or shaping bits.
     fn first_errors(&self, layout: &Layout, errors: &[f64]) -> f64 {
         let shaping = &layout.predictable[..self.least_shaping()];
         let data = self.data(layout, &layout.ranked(errors), shaping.len());
@@ -224,7 +229,8 @@ impl Construction {
         })
     }
 
-    /// The code with the fewest shaping positions that reach the density, or else the nearest.
+    /// Builds the code with the fewest shaping positions that reach the density. If none reaches
+    /// it, builds the one that comes nearest.
     fn shaped(&self, layout: &Layout, order: &[usize]) -> Result<PolarCode> {
         let sent = self.sent_bits as f64;
         let aim = self.density.min(1.0 - self.density);
@@ -243,7 +249,8 @@ impl Construction {
         let most = self.sent_bits - self.carried();
         let mut shaping = self.least_shaping().max(1).min(most);
         let mut share = rarer_share(shaping, 0)?;
-        // What a real encoder lacks changes slowly, so this approaches from above in a few steps.
+        // A real encoder needs more positions than an ideal one. That excess changes slowly, so
+        // adding most of the entropy gap approaches the target from above in a few steps.
         let slack = (0.3 / sent).min(UNDERSHOOT) + 1e-4;
         while share > aim + slack && shaping < most {
             let lacking = sent * (entropy(share) - entropy(aim));
@@ -253,8 +260,8 @@ impl Construction {
         if share >= aim - UNDERSHOOT {
             return self.assemble(layout, order, shaping, 0);
         }
-        // One position can be worth too much. Then the encoder aims at a weight, and needs enough
-        // words to choose from.
+        // One more position can overshoot the density. The encoder then aims at a weight, found by
+        // bisection, and may need more positions to have enough words to choose from.
         let mut nearest = (aim - share, shaping, 0);
         for shaping in (shaping..=most).take(6) {
             let mut range = 0..self.sent_bits.div_ceil(2);

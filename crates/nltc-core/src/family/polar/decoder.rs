@@ -15,43 +15,47 @@ use crate::numeric::entropy;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// The steps of an integer LLR in a nat, and the most nats that one received bit may claim.
+/// Integer LLRs have `STEPS_PER_NAT` units in a nat, and are clipped to `MOST_NATS`.
 const STEPS_PER_NAT: f32 = 16.0;
 const MOST_NATS: f32 = 24.0;
-/// Most frames need no longer a list than this. Its best path is taken if it passes the check.
+/// The size of the list that is tried first, which is enough for most frames. Its best path is
+/// taken if it passes the check.
 const SHORT_LIST: usize = 4;
-/// It must leave no more doubt than this, or its mistakes would outnumber the long list's.
+/// The short list's best path is kept only if the odds against it are below this. Otherwise the
+/// short list's errors would outnumber the long list's.
 const SHORT_DOUBT: f64 = 2e-4;
-/// The most survivors that are encoded again, to rank them by what would really have been sent.
+/// The most survivors that are re-encoded, to rank them by the codewords that the encoder would
+/// really have sent.
 const REENCODED: usize = 6;
-/// The most doubt that a frame may leave and still converge. With less, the right frames that are
-/// rejected would far outnumber the wrong ones.
+/// A frame converges only if the odds against its message are below this. A lower limit would
+/// reject far more right frames than wrong ones.
 const CONVERGED_DOUBT: f64 = 0.1;
 
 pub(super) struct PolarDecoder {
     code: Arc<PolarCode>,
     backend: Backend,
-    /// One for each size of list that has been asked for.
+    /// A list decoder for each list size that has been used.
     lists: Vec<ListDecoder>,
     shaper: ListDecoder,
-    /// The channel's LLRs of the bits sent, and those of the transform's outputs with the prior.
+    /// `heard` holds the channel LLRs of the bits sent. `llrs` holds those of all the transform's
+    /// outputs, with the prior added.
     heard: Vec<i16>,
     llrs: Vec<i16>,
     kernel_time: Duration,
 }
 
-/// A survivor's scrambled message.
+/// A survivor's message, still scrambled, and whether it passes the CRC.
 struct Reading {
     message: Bits,
     passes: bool,
     metric: u16,
 }
 
-/// The message that a frame's lists gave.
+/// The message chosen for a frame, and the number of list decoders that ran.
 struct Decision {
     message: Bits,
     lists: u32,
-    /// The decoder that ran last, and its survivors. Absent if the short list was sure.
+    /// The index of the long list's decoder, and its survivors. `None` if the short list sufficed.
     long_list: Option<(usize, Vec<Survivor>)>,
 }
 
@@ -83,7 +87,8 @@ impl PolarDecoder {
             STEPS_PER_NAT,
             most,
         )[0];
-        // Turning the coset's bits over leaves a code whose frozen inputs are all zero.
+        // Flipping the bits where the coset has a one gives a code whose frozen inputs are all
+        // zero.
         for (at, heard) in code.sent.iter().zip(&self.heard) {
             let llr = heard + prior;
             self.llrs[at] = if code.coset.bit(at) { -llr } else { llr };
@@ -93,7 +98,7 @@ impl PolarDecoder {
         }
     }
 
-    /// The index of the decoder that ran, and its survivors.
+    /// Decodes with a list of `list` paths. Returns the index of that decoder, and its survivors.
     fn run_list(&mut self, list: usize) -> (usize, Vec<Survivor>) {
         let known = self.lists.iter().position(|known| known.list() == list);
         let index = known.unwrap_or_else(|| {
@@ -154,13 +159,14 @@ impl PolarDecoder {
         }
     }
 
-    /// Whether a message that passed after a short list may be kept without a long one.
+    /// Whether a message passes the packet CRC, if there is one. A short list's message that fails
+    /// is decoded again with the long list.
     fn is_plausible(&mut self, message: &Bits) -> bool {
         let packet_crc = self.code.parts().framing.crc;
         packet_crc.is_none_or(|crc| crc.holds(&self.code.whitened(message.clone())))
     }
 
-    /// −ln of the likelihood of a message's own codeword, but for a constant.
+    /// The negative log-likelihood of a message's re-encoded codeword, up to a constant.
     fn cost_of(&mut self, message: &Bits) -> i64 {
         let mut cost = 0;
         let word = self.code.word_of(message, &mut self.shaper);
@@ -170,8 +176,9 @@ impl PolarDecoder {
 
     /// The odds that the long list's message, whose codeword is `word`, is wrong.
     ///
-    /// Its rivals are the other messages that pass, each with its own codeword, and the paths that
-    /// were dropped. Those weigh about as much as the paths that were kept, but few are codewords.
+    /// The odds come from the other messages that pass the check, each re-encoded, and from the
+    /// paths that were dropped. The dropped paths are taken to be as likely in total as the kept
+    /// ones, but few of them are codewords.
     fn doubt(&mut self, message: &Bits, word: &Bits, index: usize, survivors: &[Survivor]) -> f64 {
         let read = |survivor| self.read(index, survivor);
         let mut others: Vec<Reading> = survivors.iter().map(read).collect();
@@ -203,8 +210,8 @@ impl PolarDecoder {
         odds + dropped * libm::exp2(-self.redundant_bits())
     }
 
-    /// One path in 2 to this many is a codeword. Besides passing the check, a path of a shaped code
-    /// must have the shaping bits that the encoder would choose.
+    /// The r for which one path in 2^r is a codeword. Besides passing the check, a path of a shaped
+    /// code must have the shaping bits that the encoder would choose.
     fn redundant_bits(&self) -> f64 {
         let parts = self.code.parts();
         let sent = self.code.sent.count();
@@ -214,8 +221,8 @@ impl PolarDecoder {
         (paths - self.code.message_bits() as f64).max(parts.check_bits.into())
     }
 
-    /// The odds against the short list's best path. The paths that were dropped weigh about as much
-    /// as those that were kept, and one in 2^`check_bits` of them would have passed.
+    /// The odds against the short list's best path. The dropped paths are taken to be as likely in
+    /// total as the kept ones, and one in 2^`check_bits` of them would have passed the check.
     fn odds_against(&self, chosen: &Reading, survivors: &[Survivor]) -> f64 {
         if !chosen.passes {
             return f64::INFINITY;

@@ -1,7 +1,8 @@
-//! Density evolution: how often each input of the transform is decided wrongly, given those before.
+//! Density evolution: the error rate of each input of the transform, given the inputs before it.
 //!
-//! With its prior added, an LLR is that of a symmetric channel, which is a mixture of BSCs. Similar
-//! ones are merged, as Tal and Vardy do, so the results are a little too high.
+//! Once the prior is added, an LLR behaves as that of a symmetric channel, which is a mixture of
+//! BSCs. Similar BSCs are merged into classes, as Tal and Vardy do, so the error rates come out
+//! slightly too high.
 
 use crate::bits::Bits;
 use crate::channel::Channel;
@@ -9,22 +10,25 @@ use crate::seed::Seed;
 use std::collections::HashMap;
 
 const CLASSES: usize = 40;
-/// A class is this many times the root of the LLR in bits.
+/// A BSC's class is this factor times the square root of its LLR in bits.
 const FINENESS: f64 = 4.5;
-/// Beyond these error rates an input's fate is sealed, and one class will do.
+/// A channel whose error rate is outside this range is fully polarised, and one class describes it.
 const SEALED: [f64; 2] = [1e-16, 0.4999];
 const SAMPLES: usize = 40_000;
 
+/// One BSC of a mixture: its probability, and its crossover probability.
 #[derive(Clone, Copy, Default)]
 struct Class {
     mass: f64,
     error: f64,
 }
 
+/// A symmetric binary-input channel, as a mixture of BSCs.
 #[derive(Clone)]
 pub(super) struct Mixture(Vec<Class>);
 
-/// Each class's mass, and its mass of errors.
+/// A mixture under construction: for each class, its probability and its joint probability of
+/// error.
 struct Bins([[f64; 2]; CLASSES]);
 
 impl Bins {
@@ -36,7 +40,7 @@ impl Bins {
     #[inline]
     fn add(&mut self, right: f64, wrong: f64) {
         let (right, wrong) = (right.max(wrong), right.min(wrong));
-        // A float's bits are nearly its logarithm.
+        // The bit pattern of a float is nearly linear in its base-2 logarithm.
         let bits = (right.to_bits() - wrong.to_bits()) as i64 as f64 / (1u64 << 52) as f64;
         let bin = &mut self.0[((FINENESS * bits.sqrt()) as usize).min(CLASSES - 1)];
         bin[0] += right + wrong;
@@ -71,7 +75,7 @@ impl Mixture {
         Self(vec![Class { mass: 1.0, error }])
     }
 
-    /// What a receiver knows of a bit of this density.
+    /// Estimates by sampling the mixture for `channel`, when its input has this ones density.
     pub fn heard(channel: &Channel, density: f64) -> Self {
         let mut bins = Bins::new();
         let mut rng = Seed::new(0).child("polar construction").rng();
@@ -90,7 +94,8 @@ impl Mixture {
         self.0.iter().map(|class| class.mass * class.error).sum()
     }
 
-    /// The channels of the XOR of two bits, and of the second bit once that is known.
+    /// One step of polarisation. Returns the channel of the XOR of two bits, and the channel of the
+    /// second bit once that XOR is known.
     fn polarised(&self, other: &Self) -> [Self; 2] {
         let mut worse = Bins::new();
         let mut better = Bins::new();
@@ -120,7 +125,7 @@ fn descend(kinds: &[Mixture], outputs: &[u32], errors: &mut Vec<f64>) {
     if let [only] = outputs {
         return errors.push(kinds[*only as usize].error());
     }
-    // Few pairs of channels differ, so each is worked out once.
+    // There are few distinct pairs of channels, so each is polarised only once.
     let mut known = HashMap::new();
     let mut children = [Vec::new(), Vec::new()];
     let (firsts, seconds) = outputs.split_at(outputs.len() / 2);
@@ -166,7 +171,7 @@ mod tests {
 
     #[test]
     fn a_repeated_bit_on_a_bsc_is_decided_by_a_majority() {
-        // Three or four wrong of four, or two and a lost toss.
+        // The majority fails with three or four errors in four bits, and half the time with two.
         let p = 0.1f64;
         let expected = p.powi(4) + 4.0 * p.powi(3) * (1.0 - p) + 3.0 * (p * (1.0 - p)).powi(2);
         let errors = error_rates(&[Mixture::bsc(p)], &[0; 4]);

@@ -20,7 +20,7 @@ use crate::codec::{Abilities, Backend, BlockCode, FrameDecoder, Framing, Posteri
 use crate::error::{Result, ensure};
 use std::sync::Arc;
 
-/// Refuses a size that a list cannot have.
+/// Checks that a list size is a power of two, and at most `MAX_LIST`.
 pub fn checked_list(paths: u64) -> Result<usize> {
     ensure!(
         paths.is_power_of_two() && paths <= MAX_LIST as u64,
@@ -31,7 +31,7 @@ pub fn checked_list(paths: u64) -> Result<usize> {
 }
 
 impl PolarCode {
-    /// The decoder's list, unless the user chooses. Short codes gain most from a long one, and pay
+    /// The decoder's default list size. Short codes gain most from a long list, and it costs them
     /// least.
     pub fn usual_list(&self) -> usize {
         match self.parts().length {

@@ -1,4 +1,4 @@
-//! A set of places in a word, kept as runs.
+//! A set of positions in a word, stored as runs of consecutive positions.
 
 use crate::bits::Bits;
 use serde::{Deserialize, Serialize};

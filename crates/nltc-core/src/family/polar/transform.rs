@@ -2,7 +2,7 @@
 
 use crate::bits::Bits;
 
-/// Within a word, the first halves of the blocks of 2, 4 and so on to 64 bits.
+/// Masks of the first half of each block in a word, for blocks of 2, 4 and so on to 64 bits.
 const FIRST_HALVES: [u64; 6] = [
     0xaaaa_aaaa_aaaa_aaaa,
     0xcccc_cccc_cccc_cccc,
@@ -12,8 +12,8 @@ const FIRST_HALVES: [u64; 6] = [
     0xffff_ffff_0000_0000,
 ];
 
-/// Bit j of the result is the XOR of the bits i that have every one of j. The length is a power of
-/// two.
+/// The polar transform: bit j of the result is the XOR of the bits i with `i & j == j`. The length
+/// must be a power of two.
 pub(super) fn transform(bits: &Bits) -> Bits {
     let mut words = bits.words().to_vec();
     for word in &mut words {

@@ -1,5 +1,5 @@
-//! The last four levels of the tree, where nodes are too small to fill a vector. So the paths go
-//! across the lanes.
+//! The last four levels of the decoding tree. Their nodes are too small to fill a vector, so each
+//! lane holds a different path.
 
 use super::{BLOCK, Chunk, check_node, variable_node};
 
@@ -9,9 +9,9 @@ const LANES: usize = 16;
 #[derive(Clone, Default)]
 #[repr(align(32))]
 pub(super) struct Group {
-    /// The current node of each size s has its LLRs from s to 2s.
+    /// The LLRs of the current node of size s are in rows `s..2 * s`.
     pub llrs: [Chunk; 2 * BLOCK],
-    /// The partial sums so far, the first most significant.
+    /// Each path's partial sums so far, with the first in the most significant bit.
     pub sums: [u16; LANES],
     pub metrics: [u16; LANES],
 }
@@ -23,7 +23,7 @@ pub(super) struct Paths {
     most: usize,
 }
 
-/// The bits of a block from `at`, `size` of them.
+/// A mask of `size` bits of a block, from bit `at`.
 fn span(at: usize, size: usize) -> u16 {
     (((1u32 << size) - 1) << (BLOCK - at - size)) as u16
 }
@@ -91,7 +91,7 @@ impl Paths {
         !self.least(|group, lane| !group.metrics[lane])
     }
 
-    /// The first path at which `value` is `wanted`.
+    /// The first path whose `value` equals `wanted`.
     #[inline(always)]
     fn find(&self, wanted: u16, value: impl Fn(&Group, usize) -> u16) -> usize {
         for (index, group) in self.groups.iter().enumerate() {
@@ -106,7 +106,8 @@ impl Paths {
         0
     }
 
-    /// Decides a loaded block, whose `free` bits may fork. `copied(from, to)` hears of each fork.
+    /// Decodes a loaded block, forking the paths at its `free` bits. Calls `copied(from, to)`
+    /// whenever one path is copied to another.
     #[inline(always)]
     pub fn decide(&mut self, free: u16, mut copied: impl FnMut(usize, usize)) {
         for group in self.living() {
@@ -178,7 +179,8 @@ impl Paths {
         }
     }
 
-    /// Whether no fork within a node of free bits could displace a path.
+    /// Whether a node of free bits can be decided by its signs, because no fork in it could
+    /// displace a path.
     #[inline(always)]
     fn is_settled(&self, size: usize) -> bool {
         let worst = self.worst();
@@ -206,8 +208,9 @@ impl Paths {
         }
     }
 
-    /// Each path follows its LLR. Then, the best first, a path that goes against it displaces the
-    /// worst, if it is strictly better. Ties go to the first lane.
+    /// Forks the paths at a free bit. Each path takes the value that its LLR favours. Then each
+    /// opposite choice, the best first, displaces the worst path if it is strictly better. Ties go
+    /// to the first lane.
     #[inline(always)]
     fn fork(&mut self, at: usize, copied: &mut impl FnMut(usize, usize)) {
         self.follow_signs(at, 1);
@@ -239,7 +242,7 @@ impl Paths {
         }
     }
 
-    /// Makes `to` the path `from` with its bit `at` turned over.
+    /// Replaces path `to` with a copy of path `from` in which bit `at` is flipped.
     #[inline(always)]
     fn branch(&mut self, from: usize, to: usize, at: usize) {
         let (source, target) = (from / LANES, to / LANES);

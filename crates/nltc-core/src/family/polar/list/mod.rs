@@ -1,8 +1,9 @@
 //! Successive-cancellation list decoding in 16-bit integers, by the min-sum rule.
 //!
-//! The shaping encoder is such a decoder too, so its choices among ties are part of a code's file.
-//! Every short cut here gives exactly the paths of the plain bit-by-bit algorithm in `tests.rs`.
-//! Paths share their ancestors' arrays, after Tal and Vardy, and so a fork copies only indices.
+//! The shaping encoder uses this decoder too, so the way that ties are broken determines a saved
+//! code's bits. Every shortcut here gives exactly the paths of the plain bit-by-bit algorithm in
+//! `tests.rs`. Paths share their ancestors' arrays, after Tal and Vardy, so a fork copies only
+//! indices.
 
 mod block;
 #[cfg(test)]
@@ -12,9 +13,9 @@ use crate::bits::Bits;
 use crate::codec::{Backend, vectorised};
 use block::Paths;
 
-/// The bits of the smallest node that has arrays of its own.
+/// The size in bits of a block, which is the smallest node that has arrays of its own.
 pub(super) const BLOCK: usize = 16;
-/// The most paths.
+/// The most paths that a list can have.
 pub const MAX_LIST: usize = 256;
 const MAX_LEVELS: usize = 24;
 
@@ -30,7 +31,7 @@ const PLACES: [u16; BLOCK] = {
     places
 };
 
-/// The LLRs of the XOR of two bits.
+/// The LLRs of the XOR of two bits, by the min-sum rule: sign(a)·sign(b)·min(|a|, |b|).
 #[inline(always)]
 fn check_node(first: &Chunk, second: &Chunk) -> Chunk {
     std::array::from_fn(|at| {
@@ -39,8 +40,8 @@ fn check_node(first: &Chunk, second: &Chunk) -> Chunk {
     })
 }
 
-/// The LLRs of the second of two bits, whose XOR is 1 where `known` is not zero. None is −32768,
-/// so all can be negated.
+/// The LLRs of the second of two bits, given their XOR, which is 1 where `known` is not zero. The
+/// results are kept above −32768, so that they can be negated.
 #[inline(always)]
 fn variable_node(first: &Chunk, second: &Chunk, known: &[u16; BLOCK]) -> Chunk {
     std::array::from_fn(|at| {
@@ -63,14 +64,15 @@ struct Ancestry {
 /// The arrays of the nodes of one size, with a row for each path.
 struct Level {
     llrs: Vec<Chunk>,
-    /// The word of the last left child, and of the node that was finished last.
+    /// `left` holds the words of the latest left child, and `finished` those of the latest node.
     left: Vec<u16>,
     finished: Vec<u16>,
 }
 
-/// A codeword at the end of the list.
+/// A path that is still in the list when decoding ends.
 pub(super) struct Survivor {
-    /// The sum of the sizes of the LLRs that it contradicts, less that of the best.
+    /// The sum of the magnitudes of the LLRs that this path contradicts, minus that sum for the
+    /// best path.
     pub metric: u16,
     path: usize,
 }
@@ -78,7 +80,7 @@ pub(super) struct Survivor {
 pub(super) struct ListDecoder {
     backend: Backend,
     free: Vec<u16>,
-    /// The free bits before each block.
+    /// The number of free bits before each block.
     free_before: Vec<usize>,
     levels: Vec<Level>,
     ancestries: Vec<Ancestry>,
@@ -86,7 +88,8 @@ pub(super) struct ListDecoder {
 }
 
 impl ListDecoder {
-    /// The bits that are not `free` are frozen to zero. Their number and `list` are powers of two.
+    /// A decoder for which the bits that are not `free` are frozen to zero. The length of `free`
+    /// and the size of the `list` must be powers of two.
     pub fn new(free: &Bits, list: usize, backend: Backend) -> Self {
         let blocks = free.len() / BLOCK;
         let free: Vec<u16> = (0..blocks)
@@ -119,7 +122,7 @@ impl ListDecoder {
         self.ancestries.len()
     }
 
-    /// The survivors, the best first. No LLR may be −32768.
+    /// Decodes `llrs`, and returns the survivors, the best first. No LLR may be −32768.
     pub fn run(&mut self, llrs: &[i16]) -> Vec<Survivor> {
         let top = self.levels.len() - 1;
         self.levels[top].llrs.copy_from_slice(llrs.as_chunks().0);
@@ -177,8 +180,8 @@ impl ListDecoder {
         for (path, metric) in metrics.iter_mut().enumerate() {
             let mut sums = [0u16; BLOCK];
             let mut total = 0;
-            // The first node's sum is huge, but then there is only one path. Later ones that
-            // saturate belong to paths that have lost.
+            // The first frozen node's sum can be huge, but there is only one path then. A later sum
+            // saturates only on a path that is far behind.
             for chunks in self.llrs(level, path).chunks(64) {
                 for chunk in chunks {
                     sums = std::array::from_fn(|at| {
@@ -198,7 +201,8 @@ impl ListDecoder {
         self.levels[level].finished[..metrics.len() << level].fill(0);
     }
 
-    /// Decides a node of free bits by their signs, unless a fork in it might displace a path.
+    /// Decides a node of free bits by their signs. Returns false, and does nothing, if a fork in
+    /// the node might displace a path.
     #[inline(always)]
     fn follow_signs(&mut self, level: usize) -> bool {
         if !self.paths.is_full() {

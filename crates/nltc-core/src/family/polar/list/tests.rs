@@ -5,7 +5,7 @@ use crate::family::polar::transform::transform;
 use crate::seed::Seed;
 use rand::RngExt;
 
-/// The LLR of the next bit, from the channel's and the bits before it.
+/// The LLR of the next input bit, given the channel's LLRs and the input bits before it.
 fn next_llr(llrs: &[i32], before: &[bool]) -> i32 {
     let half = llrs.len() / 2;
     if half == 0 {
@@ -26,7 +26,7 @@ fn next_llr(llrs: &[i32], before: &[bool]) -> i32 {
     next_llr(&seconds, &before[half..])
 }
 
-/// The plain algorithm, which defines a shaped code's bits.
+/// Plain bit-by-bit list decoding, the reference that defines a shaped code's bits.
 fn bit_by_bit(free: &Bits, llrs: &[i32], list: usize) -> Vec<(i32, Bits)> {
     let mut paths = vec![(0, Vec::new())];
     for is_free in free.iter() {
