@@ -7,12 +7,12 @@ use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 pub const MAX_CORRECTS: usize = 200;
-/// The most zeros that fill a word to a frame.
+/// The most zeros that may be appended to a BCH codeword to make a valid turbo frame.
 pub const MAX_PADDING: usize = 1000;
 const FIELD_BITS: std::ops::RangeInclusive<usize> = 3..=22;
 
-/// A word is the data and then the remainder of data·x^parity by the generator, the highest power
-/// first.
+/// A systematic BCH code. A codeword is the data, followed by the remainder of data·x^parity
+/// divided by the generator. The highest power comes first.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "BchSize", into = "BchSize")]
 pub struct Bch {
@@ -33,7 +33,7 @@ struct BchSize {
     retries: bool,
 }
 
-/// GF(2^m), from the least primitive polynomial.
+/// The field GF(2^m), as power and logarithm tables built from the least primitive polynomial.
 #[derive(Debug)]
 struct Field {
     powers: Vec<u32>,
@@ -145,7 +145,8 @@ impl Bch {
         self.info_bits + self.generator.len()
     }
 
-    /// The fewest zeros that make the word a frame for all of `trellises`.
+    /// The fewest zeros to append to a codeword to give it a frame length that suits all of
+    /// `trellises`. A length that allows tail-biting is preferred.
     pub fn padding(&self, trellises: &[Trellis]) -> usize {
         let fits = |padding: usize, tail_biting: bool| {
             trellises.iter().all(|trellis| {
@@ -181,7 +182,8 @@ impl Bch {
         self.parity(word) == word.slice(self.info_bits, self.generator.len())
     }
 
-    /// The data of the codeword within `corrects` bits of the start of `word`, if there is one.
+    /// Decodes the codeword at the start of `word`. Returns its data, or `None` if no codeword is
+    /// within `corrects` bits.
     pub fn decode(&self, word: &Bits) -> Option<Bits> {
         let field = &*self.field;
         let parity_bits = self.generator.len();
@@ -219,7 +221,8 @@ impl Bch {
         (wrong.len() + 1 == locator.len()).then(|| data.combine(&flips, |a, b| a ^ b))
     }
 
-    /// Berlekamp and Massey's shortest recurrence, the lowest power first, if it is short enough.
+    /// The error-locator polynomial by the Berlekamp–Massey algorithm, the lowest power first.
+    /// `None` if its degree is above `corrects`.
     fn locator(&self, syndromes: &[u32]) -> Option<Vec<u32>> {
         let field = &*self.field;
         let mut locator = vec![1];

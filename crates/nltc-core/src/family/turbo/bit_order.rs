@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum BitOrder {
-    /// Each step's bits together.
+    /// Step by step: all the bits of one step, and then those of the next.
     #[default]
     Steps,
     /// All systematic bits, then each column of the labels in turn with the encoders alternating,
@@ -32,7 +32,7 @@ impl TurboCode {
             .map_or(BitOrder::Steps, |matching| matching.order)
     }
 
-    /// A code that is in the usual order, in this one.
+    /// Makes a code that has the default bit order send its bits in `order`.
     #[doc(hidden)]
     pub fn in_order(self, order: BitOrder) -> Result<Self> {
         if order.is_usual() {
@@ -43,8 +43,8 @@ impl TurboCode {
             "rate matching has an order of its own",
             "remove `bit_order`"
         );
-        // The first holds the systematic bits' places in the usual order, and each of the rest a
-        // column's.
+        // Group 0 holds the systematic bits' positions in the default order. Each other group holds
+        // those of one column of the labels.
         let mut groups = vec![Vec::new(); 65];
         let mut place = 0;
         for step in 0..self.steps() {

@@ -14,7 +14,8 @@ use std::collections::BTreeMap;
 /// The most labels that one encoder's distinct pairs of table and mask may hold.
 const MAX_SECTION_LABELS: usize = 1 << 21;
 
-/// One of the two encoders. Step j uses table j and mask j, each counted around its own list.
+/// One of the two encoders. Step j uses table j and puncturing mask j, each index taken modulo the
+/// length of its list.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Constituent {
     pub trellis: Trellis,
@@ -29,7 +30,7 @@ pub struct Encoders {
     pub systematic: bool,
     #[serde(rename = "tail_biting")]
     pub termination: Termination,
-    /// The share of ones among the inputs, where a matcher has moved it from ½.
+    /// The share of ones among the input bits, if a distribution matcher has moved it from ½.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub input_density: Option<f64>,
 }
@@ -61,12 +62,12 @@ pub struct TurboCode {
     pub interleaver: Interleaver,
     #[doc(hidden)]
     pub scrambler: Option<Scrambler>,
-    /// It turns the scrambled message into a word of constant weight.
+    /// A distribution matcher, which maps the scrambled message to a word of constant weight.
     #[doc(hidden)]
     pub matcher: Option<PermutationCode>,
     #[doc(hidden)]
     pub framing: Framing,
-    /// Its word, padded with zeros, is what the encoders take.
+    /// An outer code. Its codeword, padded with zeros, is the encoders' input.
     #[doc(hidden)]
     pub outer: Option<Bch>,
     #[doc(hidden)]
@@ -75,7 +76,8 @@ pub struct TurboCode {
     pub tails: [Tail; 2],
     #[doc(hidden)]
     pub matching: Option<RateMatching>,
-    /// The one that it was designed in. It changes no bits, and so is no part of a fingerprint.
+    /// The distance metric that the code was designed for. It changes no bits, so it is not in the
+    /// fingerprint.
     #[doc(hidden)]
     pub metric: Metric,
     /// The symbols of data in a frame.
@@ -140,7 +142,8 @@ impl Constituent {
         let mut known = BTreeMap::new();
         let mut sections = Vec::new();
         let mut pattern = Vec::new();
-        // Long patterns have few distinct masks, and most are found here without a search.
+        // A long pattern has few distinct masks, so this small hash table avoids most look-ups in
+        // `known`.
         let mut recent = [None::<(usize, u64, usize)>; 256];
         let (laps, longer) = (steps / period, steps % period);
         let pairs = (0..self.tables.len())
@@ -202,7 +205,8 @@ impl Encoders {
         Ok(self.density(&schedules, steps, self.input_density))
     }
 
-    /// For inputs with this share of ones, or uniform ones. The states are uniform either way.
+    /// The ones density when the input bits have the share `inputs` of ones, or are uniform if that
+    /// is `None`. The states are taken as uniform in both cases.
     pub(super) fn density(
         &self,
         schedules: &[Schedule; 2],
@@ -324,8 +328,8 @@ impl TurboCode {
         Ok(code)
     }
 
-    /// For EXIT analysis, whose frames have a length of their own and need not meet the rate
-    /// exactly.
+    /// Assembles a code without checking its length or rate. EXIT analysis needs this, because its
+    /// frames have their own length and need not meet the rate exactly.
     pub(crate) fn assemble_unchecked(encoders: Encoders, interleaver: Interleaver) -> Result<Self> {
         let [first, second] = &encoders.constituents;
         let steps = interleaver.order.len();
@@ -370,7 +374,7 @@ impl TurboCode {
             .in_order(self.bit_order())
     }
 
-    /// With LTE's rate matching to this many bits, or without.
+    /// Sets LTE's rate matching to send `bits` bits, or removes it for `None`.
     #[doc(hidden)]
     pub fn matched(self, bits: Option<usize>) -> Result<Self> {
         Ok(Self {
@@ -406,7 +410,7 @@ impl TurboCode {
         self.message_bits() - self.framing.crc_bits()
     }
 
-    /// The bits that the encoders take, before any repeats.
+    /// The number of bits that the encoders take in a frame, not counting repeated symbols again.
     #[doc(hidden)]
     pub fn inner_bits(&self) -> usize {
         self.symbols * self.encoders.input_bits() as usize

@@ -1,7 +1,8 @@
-//! How easily two paths through a trellis are mistaken for each other, a step at a time.
+//! How easily two paths through a trellis are mistaken for each other, one step at a time.
 //!
-//! The state update is linear, so the XOR of two paths is itself a path: their *offset*. The labels
-//! are not linear, so an offset branch has a spread of distances, which is averaged over the data.
+//! The state update is linear, so the XOR of two paths is itself a path, called their *offset*. The
+//! labels are not linear, so the distance on a branch of the offset depends on the data, and is
+//! averaged over it.
 
 use super::LabelTable;
 
@@ -15,8 +16,8 @@ pub(crate) fn powers(z: f64) -> Vec<f64> {
         .collect()
 }
 
-/// For each offset branch, the mean of z to the distance between two labels that are that far
-/// apart. `z` is the channel's Bhattacharyya parameter.
+/// For each offset branch, the mean of z^d, where d is the distance between the labels of two
+/// branches whose XOR is that offset. `z` is the channel's Bhattacharyya parameter.
 pub(crate) fn confusion(table: &LabelTable, z: f64) -> Vec<f64> {
     let labels = &table.labels;
     let powers = powers(z);

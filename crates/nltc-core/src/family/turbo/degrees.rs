@@ -1,6 +1,7 @@
 //! Irregular codes, after Frey and MacKay: some symbols enter each encoder several times.
 //!
-//! Those settle early and then act as pilots, which lets decoding start on a worse channel.
+//! The decoder becomes sure of those symbols early. They then act as pilots, which lets decoding
+//! start on a worse channel.
 
 use super::{Interleaver, Spread};
 use crate::error::{Result, ensure};
@@ -12,15 +13,17 @@ use std::collections::BTreeMap;
 /// The most times that a symbol enters one encoder.
 pub const MAX_COPIES: usize = 64;
 
-/// How many symbols enter each encoder how many times. A symbol's degree counts both encoders.
+/// A degree distribution: how many symbols have each number of copies in one encoder's input. A
+/// symbol's degree counts both encoders, so it is twice its copies.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Degrees {
-    /// The symbols that have each number of copies.
+    /// The number of symbols, keyed by their number of copies.
     symbols: BTreeMap<usize, usize>,
 }
 
 impl Degrees {
-    /// `repeated` of `symbols` have more than one copy, by the number of copies.
+    /// The degrees of a frame of `symbols` symbols. `repeated` maps a number of copies to the
+    /// number of symbols that have it, and all other symbols have one copy.
     pub fn new(symbols: usize, mut repeated: BTreeMap<usize, usize>) -> Result<Self> {
         let single = symbols.saturating_sub(repeated.values().sum());
         ensure!(
@@ -33,8 +36,8 @@ impl Degrees {
         Ok(Self { symbols: repeated })
     }
 
-    /// Degrees that take exactly `steps`. Each of `profile` is a number of copies and its share of
-    /// the extra steps.
+    /// Chooses degrees that take exactly `steps` steps. Each entry of `profile` is a number of
+    /// copies, and the share of the extra steps that such symbols take.
     pub fn filling(symbols: usize, steps: usize, profile: &[(usize, f64)]) -> Result<Self> {
         let extra = steps.saturating_sub(symbols);
         let mut repeated = BTreeMap::new();
@@ -64,7 +67,7 @@ impl Degrees {
         self.symbols.values().sum()
     }
 
-    /// Each encoder's steps.
+    /// The number of steps that each encoder takes.
     pub fn steps(&self) -> usize {
         self.symbols
             .iter()
@@ -72,7 +75,7 @@ impl Degrees {
             .sum()
     }
 
-    /// The symbols of degree 2.
+    /// The number of symbols of degree 2, which enter each encoder once.
     pub fn single(&self) -> usize {
         self.symbols.get(&1).copied().unwrap_or(0)
     }
@@ -85,14 +88,14 @@ impl Degrees {
             .collect()
     }
 
-    /// The same, with one symbol of degree 2 raised to 4, which makes the frame a step longer.
+    /// Raises one symbol from degree 2 to degree 4, which makes the frame a step longer.
     pub fn lengthened(mut self) -> Self {
         self.symbols.entry(1).and_modify(|symbols| *symbols -= 1);
         *self.symbols.entry(2).or_default() += 1;
         self
     }
 
-    /// About the same shares in a frame of `steps`.
+    /// Scales the distribution to a frame of `steps` steps, with about the same shares.
     pub fn scaled_to(&self, steps: usize) -> Self {
         let mut symbols = BTreeMap::new();
         let mut owed = 0.0;
@@ -116,7 +119,7 @@ impl Degrees {
         ))
     }
 
-    /// An interleaver of the right shape, for checks and for EXIT curves.
+    /// An identity interleaver with these degrees, which is enough for checks and for EXIT curves.
     pub fn in_order(&self) -> Interleaver {
         let arranged = self.arrange(
             &(0..self.single() as u32).collect::<Vec<_>>(),
@@ -129,8 +132,9 @@ impl Degrees {
         }
     }
 
-    /// Spaces the repeated symbols' steps evenly in both encoders, and fills them at random. The
-    /// other steps take `single_order`. Symbols are numbered as encoder 1 first meets them.
+    /// Builds an interleaver. The steps of repeated symbols are evenly spaced in both encoders, and
+    /// are filled at random. The other steps are permuted by `single_order`. Symbols are numbered
+    /// in the order in which encoder 1 first reads them.
     pub fn arrange(&self, single_order: &[u32], rng: &mut Stream) -> Interleaver {
         let steps = self.steps() as u64;
         let repeated = (self.steps() - self.single()) as u64;

@@ -1,4 +1,5 @@
-//! The ones density of a whole turbo codeword, with what the ends of a short frame add to it.
+//! The ones density of a whole turbo codeword, including the effects of its start state and its
+//! tails, which matter in a short frame.
 
 use super::code::symbol_shares;
 use super::{Constituent, Schedule, TurboCode};
@@ -33,12 +34,12 @@ impl TurboCode {
     }
 }
 
-/// The ones that an encoder sends from state zero, less those that it sends from a random state.
-/// `inputs` is the share of ones among its input bits.
+/// How many more ones an encoder sends on average when it starts in state zero than when it starts
+/// in a random state. `inputs` is the share of ones among its input bits.
 fn surplus_from_zero(side: &Constituent, schedule: &Schedule, steps: usize, inputs: f64) -> f64 {
     let trellis = &side.trellis;
     let shares = symbol_shares(inputs, trellis.input_bits());
-    // Each state's probability, less the uniform one.
+    // Each state's probability, minus the uniform probability.
     let mut excess = vec![-1.0 / trellis.states() as f64; trellis.states()];
     excess[0] += 1.0;
     let mut surplus = 0.0;

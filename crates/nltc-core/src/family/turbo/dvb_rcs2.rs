@@ -4,9 +4,9 @@ use super::puncture::Keep;
 use super::{Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, puncture};
 use crate::error::{Error, Result, ensure};
 
-/// Parity checks on a branch's bits s1 s2 s3 s4 A B. The first two are the standard's Y and W. Each
-/// of the rest is the one of all 63 that, added to those before it, gave the widest EXIT tunnel on
-/// a BSC at efficiency 0.905. Wider labels go round the list again.
+/// Parity checks on a branch's bits s1 s2 s3 s4 A B. The first two are the standard's Y and W. The
+/// rest were chosen greedily: each is the one of all 63 that, added to those before it, gave the
+/// widest EXIT tunnel on a BSC at efficiency 0.905. Wider labels repeat the list.
 const PARITIES: [u8; 15] = [
     0b11_1011, 0b01_0011, 0b00_1110, 0b10_0101, 0b00_1011, 0b11_1101, 0b10_1010, 0b01_0101,
     0b10_0110, 0b00_0111, 0b10_0011, 0b00_1101, 0b10_1111, 0b01_1101, 0b01_0111,
@@ -25,7 +25,8 @@ const INTERLEAVERS: [(usize, usize, [usize; 4]); 30] = [
     (2156, 65, [0, 3, 7, 0]),  (2396, 81, [1, 2, 5, 2]),
 ];
 
-/// Which couples send Y and which send W at one rate, the same in both encoders.
+/// The puncturing pattern of one rate: which couples send Y, and which send W. Both encoders use
+/// it.
 struct Pattern {
     rate: f64,
     y: &'static str,
@@ -122,8 +123,8 @@ pub fn encoders(couples: usize, rate: f64) -> Result<Encoders> {
     Ok(encoders)
 }
 
-/// Encoders with the right tables and length, without the search for a pattern outside the
-/// standard.
+/// Encoders with the right tables and codeword length. At a rate outside the standard, they are
+/// punctured evenly, without a search for the best pattern.
 pub fn outline(couples: usize, rate: f64) -> Result<Encoders> {
     let pattern = pattern(rate);
     let mut encoders = unpunctured(pattern.map_or(rate, |pattern| pattern.rate))?;
@@ -176,10 +177,10 @@ pub(crate) fn parities(bits: u32) -> Result<LabelTable> {
     LabelTable::new(bits, (0..64).map(label).collect())
 }
 
-/// Makes encoder 2 take every couple the other way round.
+/// Makes encoder 2 exchange the two bits of every couple.
 ///
-/// The standard's interleavers take even places to odd ones. So where they swapped the couples that
-/// came from even places, this swaps those that go to even places.
+/// The standard's interleavers map even positions to odd ones, and swap the couples that come from
+/// even positions. After this change, the swapped couples are those that go to even positions.
 pub fn swap_other_couples(encoders: &mut Encoders) {
     let second = &mut encoders.constituents[1];
     second.trellis = second.trellis.with_inputs_reversed();
@@ -221,7 +222,8 @@ mod tests {
     use crate::family::turbo::TurboCode;
     use crate::seed::Seed;
 
-    /// The encoder as a circuit, bit by bit, trying every start state for the one that recurs.
+    /// A reference encoder, written as the circuit. It finds the tail-biting state by trying them
+    /// all.
     fn parities(couples: &[(bool, bool)]) -> Vec<(bool, bool)> {
         let run = |start: [bool; 4]| {
             let [mut s1, mut s2, mut s3, mut s4] = start;

@@ -11,8 +11,9 @@ impl Path {
         let width = code.encoders.input_bits();
         let natural = code.inputs(data);
         let maps = code.interleaver.symbol_maps(width);
-        // The update is linear, so the symbol's part stays off the critical path. The two encoders
-        // go side by side to hide the latency of the state's.
+        // The state update is linear, so it splits into the state's part, `drift`, and the symbol's
+        // part, `drive`, which is off the critical path. The two encoders run side by side to hide
+        // the latency of the state's look-up.
         let trellises = code
             .encoders
             .constituents
@@ -58,7 +59,8 @@ impl Path {
         Self(steps)
     }
 
-    /// The codeword of any code on this path's trellises and interleaver.
+    /// The codeword along this path. `code` may have any labels, but must have the trellises and
+    /// the interleaver that made the path.
     pub fn codeword(&self, code: &TurboCode) -> Bits {
         let mut codeword = self
             .unvarying_steps(code)
@@ -76,7 +78,8 @@ impl Path {
         codeword
     }
 
-    /// What the steps send, if they are all alike and each fits a word.
+    /// A fast version of `steps`, for a code that has one section for each encoder and sends under
+    /// 64 bits in a step. `None` for any other code.
     fn unvarying_steps(&self, code: &TurboCode) -> Option<Bits> {
         let ([one], [two]) = (
             &code.schedules[0].sections[..],
@@ -107,7 +110,7 @@ impl Path {
         Some(codeword)
     }
 
-    /// What the steps of any code send.
+    /// The bits that all the steps send, without the tails.
     fn steps(&self, code: &TurboCode) -> Bits {
         let systematic = code.systematic_bits();
         let [first, second] = &code.schedules;

@@ -1,4 +1,5 @@
-//! The turbo decoders as links and streams use them. Each is made when it is first needed.
+//! The turbo code's frame decoder, which simulations and streams use. It chooses among the exact
+//! and the integer decoders, and builds each when it is first needed.
 
 use super::TurboCode;
 use super::decode::{Abreast, Batch, Decoder, retraced};
@@ -12,12 +13,12 @@ use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-/// Lanes stand idle at the end of a batch, so it fills them this many times.
+/// A batch fills the integer decoder's lanes this many times, because lanes stand idle at its end.
 const FILLINGS: usize = 8;
 
 struct Exact {
     single: Decoder,
-    /// For a code whose batches go faster with a frame in each lane.
+    /// The decoder with a frame in each lane, if that is faster for this code.
     abreast: Option<Abreast>,
 }
 
@@ -28,7 +29,7 @@ pub(super) struct TurboFrames {
     plan: OnceLock<Arc<int16::Plan>>,
     integer: Option<int16::Single>,
     integer_lanes: Option<int16::Frames<INTEGER_LANES>>,
-    /// Whether the last checked frame was decoded exactly.
+    /// Whether the last checked frame was decoded in floating point, and not in integers.
     was_exact: bool,
 }
 
@@ -76,13 +77,14 @@ impl TurboFrames {
         !matches!(self.backend, Backend::Portable) && self.plan().fits_lanes()
     }
 
-    /// Takes the lanes of the integer decoder out, to be put back after use.
+    /// Moves the multi-lane integer decoder out of `self`. The caller puts it back after use.
     fn take_integer_lanes(&mut self) -> int16::Frames<INTEGER_LANES> {
         let known = self.integer_lanes.take();
         known.unwrap_or_else(|| int16::Frames::new(self.plan(), self.backend))
     }
 
-    /// Decodes those of `frames` whose first tries are known beforehand, and tells `done` of each.
+    /// Decodes and checks as a batch those `frames` whose first LLR scale is known in advance.
+    /// Calls `done` with each one's index and result.
     fn check_across_lanes(
         &mut self,
         frames: &[Received],

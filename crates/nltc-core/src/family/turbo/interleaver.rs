@@ -15,8 +15,8 @@ pub struct Interleaver {
     /// Whether even-numbered symbols reach encoder 2 with their bits reversed, as in DVB.
     #[doc(hidden)]
     pub swap: bool,
-    /// In an irregular code, the symbol that is each of encoder 1's inputs. Otherwise it is empty,
-    /// and encoder 1 reads each symbol once, in order.
+    /// In an irregular code, the symbol that encoder 1 reads at each step. It is empty in a regular
+    /// code, whose encoder 1 reads each symbol once, in order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[doc(hidden)]
     pub symbols: Vec<u32>,
@@ -74,7 +74,7 @@ impl Interleaver {
         })
     }
 
-    /// For an `order` that is known to hold each position once.
+    /// A regular code's interleaver. It does not check that `order` is a permutation.
     #[doc(hidden)]
     pub fn regular(order: Vec<u32>, swap: bool) -> Self {
         Self {
@@ -104,7 +104,7 @@ impl Interleaver {
             .map_or(step, |&symbol| symbol as usize)
     }
 
-    /// For each of encoder 1's steps, whether its symbol is read at another too.
+    /// For each of encoder 1's steps, whether its symbol is a repeated one.
     pub(crate) fn repeated_steps(&self) -> Vec<bool> {
         let copies = self.copies();
         (0..self.order.len())
@@ -121,8 +121,8 @@ impl Interleaver {
         copies
     }
 
-    /// The same order begun elsewhere in the frame, which keeps every circular spread. An irregular
-    /// code's would lose its even spacing, and stays as it is.
+    /// Adds `offset` to every entry, modulo the length, which keeps all circular spreads. An
+    /// irregular code's interleaver is not rotated, because it would lose its even spacing.
     pub(crate) fn rotated(&self, offset: usize) -> Self {
         let offset = if self.is_regular() { offset } else { 0 };
         let rotate = |&position: &u32| ((position as usize + offset) % self.order.len()) as u32;

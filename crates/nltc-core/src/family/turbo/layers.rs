@@ -1,8 +1,9 @@
 //! The layers around the two encoders.
 //!
-//! Data gets any CRC, and is then the message. That is scrambled, matched to a constant weight and
-//! given an outer code's parity, and the encoders take the result. What they send is rate-matched
-//! or reordered, and is then the body, to which padding and a sync word are added.
+//! The *message* is the data and any CRC. It is scrambled, mapped to a constant weight by a
+//! matcher, and given an outer code's parity, where the code has those layers. The encoders take
+//! the result. Their output, after any rate matching or reordering, is the *body*. Padding and a
+//! sync word are added last.
 
 use super::{Path, TurboCode};
 use crate::bits::Bits;
@@ -10,18 +11,19 @@ use crate::channel::Received;
 use crate::codec::{Codebook, Guess};
 use std::borrow::Cow;
 
-/// A message's bit depends on its matcher's word up to about this many bits past its own place.
+/// A message bit depends on the matcher's word up to about this many bits past its own position.
 const LOOKAHEAD: usize = 16;
 
-/// A scrambled message, from a decoder's decisions.
+/// A message, still scrambled, as recovered from a decoder's decisions.
 pub(super) struct Unwrapped {
     pub message: Bits,
-    /// Whether a layer vouches for it or has found it wrong. Absent if none can say.
+    /// Whether the outer code accepts the message. A matcher's word of the wrong weight also makes
+    /// this false. `None` if no layer can tell.
     pub verdict: Option<bool>,
 }
 
 impl TurboCode {
-    /// The data and any CRC.
+    /// The length of the message: the data and any CRC.
     #[doc(hidden)]
     pub fn message_bits(&self) -> usize {
         match (self.matcher, &self.outer) {
@@ -51,13 +53,13 @@ impl TurboCode {
         }
     }
 
-    /// What the encoders took, once any outer code has corrected `decided`. Absent if it cannot.
+    /// The encoders' input after any outer code has corrected `decided`. `None` if that fails.
     pub(super) fn corrected(&self, decided: &Bits) -> Option<Bits> {
         let Some(outer) = &self.outer else {
             return Some(decided.clone());
         };
         let word = outer.encode(&outer.decode(decided)?);
-        // Padding is read from past the end, as zeros.
+        // Bits past the end of `word` read as zeros, which supplies the outer code's padding.
         Some(word.slice(0, decided.len()))
     }
 
@@ -73,7 +75,7 @@ impl TurboCode {
         self.path_of_message(&self.whitened(&self.framing.sealed(data)))
     }
 
-    /// The same for a scrambled message.
+    /// The branches that an already scrambled message takes.
     pub(super) fn path_of_message(&self, message: &Bits) -> Path {
         let mut word = Cow::Borrowed(message);
         if let Some(matcher) = self.matcher {
@@ -82,7 +84,7 @@ impl TurboCode {
         if let Some(outer) = &self.outer {
             word = Cow::Owned(outer.encode(&word));
         }
-        // Padding is read from past the end, as zeros.
+        // Bits past the end of `word` read as zeros, which supplies the outer code's padding.
         Path::new(self, &word)
     }
 
@@ -94,7 +96,8 @@ impl TurboCode {
         }
     }
 
-    /// The evidence on the bits that the encoders sent, in their order.
+    /// Undoes framing, rate matching and reordering, which leaves what was received for the
+    /// encoders' own output.
     pub(super) fn restored<'a>(&self, received: &'a Received) -> Cow<'a, Received> {
         let body = self.framing.strip(received);
         match &self.matching {
@@ -108,7 +111,7 @@ impl TurboCode {
         self.framing.opened(&self.whitened(&message), iterations)
     }
 
-    /// The data's posteriors, from those of the bits that the encoders took.
+    /// Converts the posterior LLRs of the encoders' input bits into those of the data bits.
     pub(super) fn data_llrs(&self, mut llrs: Vec<f32>, decided: &Bits) -> Vec<f32> {
         let Unwrapped { message, verdict } = self.unwrapped(decided);
         let data = self.whitened(&message).slice(0, self.info_bits());
@@ -117,13 +120,14 @@ impl TurboCode {
             let signed = |(size, is_one): (f32, bool)| if is_one { -size } else { size };
             return llrs.into_iter().zip(data.iter()).map(signed).collect();
         }
-        // The scrambler turns some bits over, and so do an outer code's corrections.
+        // The sign changes wherever the scrambler or the outer decoder has flipped a bit.
         let flips = data.combine(decided, |a, b| a ^ b);
         let flipped = |(llr, is_flipped): (f32, bool)| if is_flipped { -llr } else { llr };
         llrs.into_iter().zip(flips.iter()).map(flipped).collect()
     }
 
-    /// `decided` is what the encoders are thought to have taken.
+    /// Undoes the outer code and the matcher. `decided` is the decoder's estimate of the encoders'
+    /// input.
     pub(super) fn unwrapped(&self, decided: &Bits) -> Unwrapped {
         let mut verdict = None;
         let word = match &self.outer {
@@ -151,8 +155,8 @@ impl TurboCode {
     }
 }
 
-/// The sizes of the LLRs of a message of `bits`, from those of its matcher's word. After the word's
-/// first wrong bit, half of the message's are wrong.
+/// Estimates the LLR magnitudes of a message of `bits` bits from the LLRs of its matcher's word.
+/// After the word's first wrong bit, half of the message's bits are wrong.
 fn sizes_after_matcher(word: &[f32], bits: usize, verdict: Option<bool>) -> Vec<f32> {
     let mut doubt = 0.0;
     let mut add = |llr: &f32| {

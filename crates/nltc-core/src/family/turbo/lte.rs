@@ -47,7 +47,8 @@ pub fn polynomials() -> Polynomials {
     }
 }
 
-/// A step sends x, z and z′, and the twelve tail bits follow in the standard's order.
+/// LTE's two encoders. A step sends x, z and z′, and the twelve tail bits follow in the standard's
+/// order.
 pub fn encoders() -> Encoders {
     polynomials()
         .encoders(Termination::Zero)
@@ -84,8 +85,8 @@ mod tests {
     use crate::family::turbo::TurboCode;
     use crate::seed::Seed;
 
-    /// The standard's figure 5.1.3-2 as a circuit: each step's input and parity, the tail's three
-    /// last.
+    /// The circuit of the standard's figure 5.1.3-2. Returns each step's input and parity bit, with
+    /// the three tail steps last.
     fn circuit(data: &[bool]) -> Vec<[bool; 2]> {
         let [mut d1, mut d2, mut d3] = [false; 3];
         let step = |bit: Option<bool>| {

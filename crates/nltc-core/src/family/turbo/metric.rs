@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Metric {
-    /// The places where they differ.
+    /// The number of positions at which the words differ.
     Hamming,
-    /// The larger of the two counts of places where one has a 0 and the other a 1. It suits the
-    /// Z-channel.
+    /// Counts the positions where the first word has a 0 and the second a 1, and those with the
+    /// reverse, and takes the larger count. It suits the Z-channel.
     Directional,
 }
 

@@ -1,7 +1,8 @@
-//! The choice of a puncturing pattern by the error events that it leaves.
+//! The search for a puncturing pattern, by the Bhattacharyya sum of its error events.
 //!
 //! An event of two input symbols repeats its output with the feedback's period, so an evenly spaced
-//! pattern can erase all of it. Patterns near the even one are therefore scored at every phase.
+//! pattern can erase all of its distance. Patterns near the even one are therefore scored on events
+//! that start at every phase.
 
 use super::confusion::confusion;
 use super::{Constituent, Trellis};
@@ -15,11 +16,13 @@ const SCORED_STEPS: usize = 2520;
 /// The branches that all candidates together may visit.
 const WORK: usize = 60_000_000;
 const CANDIDATES: std::ops::RangeInclusive<usize> = 24..=400;
-/// What the other decoder leaves of a wrong symbol, once decoding is nearly done.
+/// The a-priori weight of all the wrong values of a symbol, when decoding has nearly converged.
 const PRIOR: f64 = 0.01;
-/// What a step leaves of an event, so that one that is erased for ever has a large but finite sum.
+/// The factor by which an event's weight decays on a step with no input difference. It keeps the
+/// sum finite for an event whose output is always punctured.
 const DECAY: f64 = 0.99;
-/// How much lower a score must be to displace an earlier and plainer pattern.
+/// A pattern displaces an earlier and plainer one only if its score is below this share of that
+/// one's.
 const MARGIN: f64 = 0.97;
 /// How far the choice of columns may move the tables' density.
 const DENSITY_SLACK: f64 = 0.001;
@@ -35,7 +38,8 @@ pub enum Keep {
 
 /// A frame's masks, cut to the shortest list that repeats to give them.
 pub(super) fn shortest_period(mut masks: Vec<u64>) -> Vec<u64> {
-    // Knuth, Morris and Pratt's borders: the period is what the longest border leaves.
+    // The shortest period is the length minus the longest border, which the prefix function of
+    // Knuth, Morris and Pratt gives.
     let mut borders = vec![0; masks.len()];
     for end in 1..masks.len() {
         let mut border = borders[end - 1];
@@ -61,11 +65,12 @@ pub(super) struct Request<'a> {
     pub z: f64,
 }
 
-/// A departure from even spacing and plain rotation.
+/// A random departure from the pattern that is evenly spaced and takes the columns in rotation.
 struct Variation {
-    /// The delay of each of the rarer steps in turn, as a share of their mean spacing.
+    /// Steps send one of two numbers of bits. These are the delays, in turn, of the steps that send
+    /// the rarer number, as shares of their mean spacing.
     delays: Vec<f64>,
-    /// The columns that are passed over after each sending step in turn.
+    /// The numbers of columns to skip, in turn, after each step that sends any bits.
     skips: Vec<u32>,
 }
 
@@ -111,7 +116,7 @@ impl Request<'_> {
         shortest_period(best)
     }
 
-    /// The bits that each step sends: one of two neighbouring numbers.
+    /// The number of bits that each step sends, which is `kept / steps` rounded down or up.
     fn counts(&self, delays: &[f64]) -> Vec<u32> {
         let fewer = (self.kept / self.steps) as u32;
         let fuller_steps = self.kept % self.steps;
@@ -122,7 +127,7 @@ impl Request<'_> {
         };
         let mut counts = vec![usual; self.steps];
         for (index, delay) in (0..rare_steps).zip(delays.iter().cycle()) {
-            // A delay is less than the least spacing, so no two steps meet.
+            // A delay is less than the least spacing, so no two of the rarer steps coincide.
             let delay = (delay * (self.steps / rare_steps) as f64).round() as usize;
             let even = (index as u64 * self.steps as u64 / rare_steps as u64) as usize;
             counts[even + delay.min(self.steps / rare_steps - 1)] = rare;
@@ -138,7 +143,8 @@ impl Request<'_> {
         let mut skips = variation.skips.iter().cycle();
         let mask = |(step, count): (usize, u32)| {
             let cursor = &mut cursors[step % tables];
-            // The columns from the cursor on, counted from the left and around the label.
+            // The `count` columns from the cursor on are kept, counted from the left and wrapping
+            // around.
             let leading = u128::from(low_mask(count)) << (bits - count) << (bits - *cursor);
             let survivors = (leading >> bits | leading) as u64;
             if matches!(self.keep, Keep::Evenly) && count > 0 {
@@ -175,7 +181,8 @@ impl Request<'_> {
         (0..tables.len()).map(of_table).collect()
     }
 
-    /// Distance alone would favour some columns, at a cost in convergence that it cannot see.
+    /// Whether the columns are sent about equally often, where the request asks for that. A score
+    /// by distance alone would favour some columns, and so harm convergence.
     fn is_balanced(&self, masks: &[u64]) -> bool {
         let even = |uses: &[usize; 64]| {
             let uses = &uses[..self.constituent.label_bits() as usize];
@@ -209,8 +216,8 @@ impl Request<'_> {
             trellis, tables, ..
         } = self.constituent;
         let mut events = Events::new(trellis, if self.systematic { self.z } else { 1.0 });
-        // Starting before the frame's end scores the seam, where a tail-biting pattern is cut
-        // short.
+        // The scored steps start before the frame's end, so that they cover the wrap-around, where
+        // a tail-biting pattern is cut short.
         let lead_in = self.steps.min(SCORED_STEPS) / 4;
         let mut total = 0.0;
         for index in 0..lead_in + self.steps.min(SCORED_STEPS) {
@@ -227,7 +234,8 @@ impl Request<'_> {
     }
 }
 
-/// The weight of the events that are under way, by their offset.
+/// The Bhattacharyya weights of the error events that have not yet merged, by the XOR of their two
+/// states.
 struct Events {
     ends: Vec<u8>,
     /// The weight of each input difference.
@@ -238,7 +246,7 @@ struct Events {
 
 impl Events {
     fn new(trellis: &Trellis, systematic_z: f64) -> Self {
-        // Wider symbols have more ways to be wrong, and the same chance of being so.
+        // `PRIOR` is shared among a symbol's wrong values, so its total is the same for any width.
         let prior = PRIOR / (trellis.symbols() - 1) as f64;
         let input = |difference: usize| match difference {
             0 => DECAY,

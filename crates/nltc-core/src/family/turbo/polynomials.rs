@@ -3,7 +3,8 @@
 use super::{Constituent, Encoders, LabelTable, Termination, Trellis};
 use crate::error::{Result, ensure};
 
-/// As in MATLAB's `poly2trellis`: all are as wide as the feedback, and their top bit is D⁰.
+/// The polynomials of a recursive systematic encoder, written as for MATLAB's `poly2trellis`: all
+/// are as wide as the feedback, and their top bit is D⁰.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Polynomials {
     pub feedback: u64,
@@ -94,8 +95,8 @@ mod tests {
 
     #[test]
     fn an_impulse_gives_the_quotient_of_the_polynomials() {
-        // CCSDS's 23 and 33, and a parity without D⁰: by long division of 1 + D + D³ + D⁴ and of D²
-        // + D⁴ by 1 + D³ + D⁴.
+        // The polynomials are CCSDS's 23 and 33, and a parity without D⁰. The expected columns come
+        // from long division of 1 + D + D³ + D⁴, and of D² + D⁴, by 1 + D³ + D⁴.
         let polynomials = Polynomials {
             feedback: 0o23,
             parity: vec![0o33, 0o5],

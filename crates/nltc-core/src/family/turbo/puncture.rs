@@ -53,8 +53,8 @@ pub fn to_rate(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep) -> 
     Ok(())
 }
 
-/// Gives the encoders evenly spaced masks. They have the right length, but may resonate with the
-/// feedback.
+/// Gives the encoders evenly spaced masks. The rate is right, but a period that matches the
+/// feedback's can erase an error event.
 pub fn space_evenly(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep) -> Result<()> {
     let kept = kept_bits(encoders, steps, rate)?;
     for (constituent, kept) in encoders.constituents.iter_mut().zip(kept) {

@@ -8,9 +8,11 @@ use crate::codec::MAX_CODEWORD_BITS;
 use crate::error::{Result, ensure};
 
 const COLUMNS: usize = 32;
-/// The most times that the buffer is read, which keeps an unrolled label within 64 bits.
+/// The most times that the circular buffer may be read, which keeps the labels of
+/// `TurboCode::unrolled` within 64 bits.
 const MOST_LAPS: usize = 32;
-/// Two looks at one bit may contradict each other outright.
+/// A floor on likelihoods, because two received copies of one bit can contradict each other
+/// outright.
 const LEAST_LIKELIHOOD: f32 = 1e-18;
 
 /// Which bits of the rate-1/3 word are sent, and in which order.
@@ -18,9 +20,10 @@ const LEAST_LIKELIHOOD: f32 = 1e-18;
 pub struct RateMatching {
     /// The circular buffer, from where reading starts and without its dummy bits.
     pub buffer: Vec<u32>,
-    /// The standard's E.
+    /// The number of bits sent, which the standard calls E.
     pub bits: usize,
-    /// Any but the usual means that this only reorders the word, and sends each bit once.
+    /// If this is not the default order, the buffer only reorders the word, and each bit is sent
+    /// once.
     pub order: BitOrder,
 }
 
@@ -81,8 +84,8 @@ impl RateMatching {
         self.sources().map(|source| word.bit(source)).collect()
     }
 
-    /// What is known of each bit of the rate-1/3 word: nothing if it was not sent, and more if it
-    /// was repeated.
+    /// Undoes rate matching. A bit that was not sent becomes an erasure, and the likelihoods of a
+    /// repeated bit are multiplied.
     pub fn restore(&self, received: &Received) -> Received {
         let mut pairs = vec![[1.0f32; 2]; self.buffer.len()];
         for (at, source) in self.sources().enumerate() {
@@ -97,19 +100,19 @@ impl RateMatching {
     }
 }
 
-/// A bit once for each of the `laps` that rate matching makes around its buffer.
+/// `laps` copies of `bit`, one for each time that rate matching reads its buffer.
 fn repeated(bit: u64, laps: u32) -> u64 {
     bit * ((1 << laps) - 1)
 }
 
-/// The mask of those copies that are left out, of a bit that is sent `count` times.
+/// The puncturing mask that keeps `count` of a bit's `laps` copies.
 fn unsent(count: u32, laps: u32) -> u64 {
     (1 << (laps - count)) - 1
 }
 
 impl TurboCode {
-    /// A code with the same distances and no rate matching: its labels hold each bit as often as it
-    /// is sent.
+    /// An equivalent code without rate matching, whose labels hold each bit as often as it is sent.
+    /// It has the same distances. `None` if this code has no rate matching.
     pub(crate) fn unrolled(&self) -> Option<Self> {
         let matching = self
             .matching
@@ -182,8 +185,9 @@ mod tests {
 
     #[test]
     fn the_shortest_block_is_read_as_the_standard_says() {
-        // 44 bits a stream fill 2 rows after 20 dummies. Reading starts at the third column read,
-        // which is column 8, and goes on to 24 and 4: cells 40, 24, 56 and 36, less the dummies.
+        // Each stream's 44 bits fill 2 rows after 20 dummy bits. Reading starts at the third
+        // permuted column, which is column 8, and goes on to columns 24 and 4. That gives cells 40,
+        // 24, 56 and 36, from which the 20 dummies are subtracted.
         let buffer = matched(40, 100).matching.unwrap().buffer;
         assert_eq!(buffer[..4], [3 * 20, 3 * 4, 3 * 36, 3 * 16]);
         let mut sorted = buffer.clone();

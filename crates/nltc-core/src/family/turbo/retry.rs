@@ -1,10 +1,12 @@
-//! More tries at a nearly decoded frame that its outer code finds wrong.
+//! Retries of a nearly decoded frame that the outer code finds wrong.
 //!
-//! In an error floor, the turbo decoder has settled on a neighbour of the word that was sent, or
-//! the two constituents have each other trapped. Damped max-log decoding of dithered LLRs takes
-//! other routes. After some iterations the outer code tries every route's decisions, also with
-//! their least sure bits turned over, and the first of its words that explains what was received is
-//! taken. It is all in integers, and `templates/decoder-retry.c.j2` finds the same word.
+//! In the error floor, either the turbo decoder has settled on a neighbour of the codeword sent, or
+//! its two decoders disagree and both have reached their lowest allowed probability. Damped max-log
+//! decoding of dithered copies of the LLRs often avoids that. After certain iterations, the outer
+//! code tries each copy's decisions, both as they are and with the least reliable bits flipped. The
+//! first result that passes the test of mutual information is taken.
+//!
+//! All of this is in integers, and `templates/decoder-retry.c.j2` finds the same word.
 
 use super::TurboCode;
 use super::int16::{Damping, FitThreshold, Frames, LANES, Plan};
@@ -12,18 +14,18 @@ use crate::bits::Bits;
 use crate::codec::{Arithmetic, Backend};
 use std::sync::Arc;
 
-/// A frame with more than this share of its symbols in doubt, and more than this many, was lost in
-/// the waterfall.
+/// A frame is not retried if it is expected to have more than this share of its symbols wrong, and
+/// more than `NEAR_SYMBOLS`. It failed in the waterfall, and not in the floor.
 const NEAR_SHARE: f64 = 0.02;
 const NEAR_SYMBOLS: f64 = 8.0;
 /// The integer decoder has up to about this many weak symbols for each that it expects to be wrong.
 const WEAK_PER_WRONG: f64 = 5.0;
-/// The dithered copies of a frame.
+/// The number of dithered copies of a frame.
 pub const COPIES: usize = LANES;
-/// The iterations after which the outer code is asked.
+/// The iterations after which the outer code tries the decisions.
 pub const LOOKS: [u32; 8] = [3, 4, 5, 6, 8, 12, 16, 24];
-/// In the mean size of the LLRs, one counts for no more than this many eighths of a nat, since some
-/// are certain.
+/// In the mean magnitude of the LLRs, each is capped at this many eighths of a nat, because some
+/// bits are certain.
 pub const LARGE_LLR: u16 = 64;
 /// The largest LLR that the decoder takes, in eighths of a nat.
 const MOST_LLR: i16 = 254;
@@ -46,7 +48,7 @@ pub fn is_possible(code: &TurboCode) -> bool {
 pub(super) struct Retry {
     code: Arc<TurboCode>,
     backend: Backend,
-    /// Made when a frame first needs them.
+    /// The decoder of the copies, built when a frame first needs it.
     lanes: Option<Box<Frames<COPIES>>>,
 }
 
@@ -65,8 +67,8 @@ impl Retry {
         outer.is_some_and(|outer| outer.retries && !outer.holds(decided))
     }
 
-    /// What the encoders took, if `decided` is not within the outer code's reach of that and a try
-    /// finds it. `llrs` is the integer decoder's input.
+    /// Retries a frame, and returns the encoders' input if a try finds it. Also returns `None` if
+    /// the outer code can already correct `decided`. `llrs` is the integer decoder's input.
     pub fn run(&mut self, decided: &Bits, llrs: &[i16]) -> Option<Bits> {
         let code = &*self.code;
         let corrects = code.outer.as_ref()?.corrects;
@@ -101,8 +103,8 @@ impl Retry {
     }
 }
 
-/// Each copy's input. The first has no dither, and the last up to half of the LLRs' mean size.
-/// Erasures stay as they are.
+/// Makes the dithered copies of `llrs`. The first has no dither, and the last has up to half of the
+/// LLRs' mean magnitude. Erasures stay as they are.
 fn dithered(llrs: &[i16]) -> [Vec<i16>; COPIES] {
     let size = |llr: &i16| u64::from(llr.unsigned_abs().min(LARGE_LLR));
     let sizes: u64 = llrs.iter().map(size).sum();
@@ -119,16 +121,16 @@ fn dithered(llrs: &[i16]) -> [Vec<i16>; COPIES] {
     })
 }
 
-/// Sixteen bits that look random. A hash needs no memory, and makes a result depend on its frame
-/// alone.
+/// Sixteen pseudo-random bits. A hash has no state, so a frame's result does not depend on earlier
+/// frames.
 fn noise(index: u32) -> u32 {
     let mixed = index.wrapping_mul(0x9e37_79b1);
     (mixed ^ mixed >> 15).wrapping_mul(0x85eb_ca6b) >> 16
 }
 
-/// The decisions as they are, and with their least sure `corrects` bits turned over, and then twice
-/// as many. One of them is within reach if the wrong bits are the least sure, and at most three
-/// times as many.
+/// Three words for the outer code to try: the hard decisions with their 0, `corrects` and
+/// 2·`corrects` least reliable bits flipped. One of them is correctable if the wrong bits are the
+/// least reliable ones, and number at most 3·`corrects`.
 fn turned_over(llrs: &[i16], corrects: usize) -> [Bits; 3] {
     let decided = Bits::from_words(llrs.len(), |word| {
         let signs = llrs[64 * word..].iter().take(64).enumerate();

@@ -9,11 +9,12 @@ use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
 const OPEN: u32 = u32::MAX;
-/// Elementary steps after which a construction gives up: a second or two.
+/// The number of elementary steps after which a construction gives up. They take a second or two.
 const WORK_LIMIT: u64 = 1_200_000_000;
 
-/// No cycle of 2, 4 or 6 positions has all its links within `s`, `t` or `x`, where links are
-/// measured alternately before and after interleaving.
+/// The parameters of an extended spread interleaver. No cycle of 2, 4 or 6 positions has all its
+/// links within `s`, `t` or `x` respectively. Links are measured alternately before and after
+/// interleaving.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Spread {
     pub s: usize,
@@ -46,7 +47,8 @@ impl Spread {
         Ok(())
     }
 
-    /// Spreads at which a free position still has a fair chance of taking a given value.
+    /// The default spreads. They are small enough that a given value still has a fair chance of
+    /// fitting a free position.
     fn usual(symbols: usize) -> Self {
         let n = symbols as f64;
         let largest = |fits: &dyn Fn(usize) -> bool| {
@@ -62,8 +64,8 @@ impl Spread {
         Self { s, t, x }
     }
 
-    /// Builds an order. A spread left open starts at its usual value and backs off until one is
-    /// found.
+    /// Builds an order. A spread that is not given starts at its default, and is lowered until an
+    /// order is found.
     pub fn construct(
         symbols: usize,
         wanted: [Option<usize>; 3],
@@ -87,7 +89,8 @@ impl Spread {
             if let Some(order) = Builder::new(symbols, spread).fill(&mut rng, allowed) {
                 return Ok((spread, order));
             }
-            // A long frame gets one more try, so it drops all that was not asked for.
+            // A long frame has the budget for only one more try, so it halves the spreads that were
+            // not given.
             let relax = |wish: Option<usize>, now: usize| match wish {
                 Some(wish) => wish,
                 None if budget <= WORK_LIMIT => now / 2,
@@ -127,7 +130,7 @@ struct Builder {
     spread: Spread,
     /// Each position's value and each value's position, or `OPEN`.
     maps: [Vec<u32>; 2],
-    /// For 4-cycles and 6-cycles, the last turn at which a walk ended on each value.
+    /// For 4-cycles and 6-cycles, the last `turn` in which a walk reached each value.
     reached: [Vec<u32>; 2],
     turn: u32,
     work: u64,
@@ -171,7 +174,8 @@ impl Builder {
                 holes.push(self.release(value));
                 self.place(hole, value);
             } else {
-                // Nothing fits at all: loosen the order somewhere, and come back.
+                // No value fits. Free a random position to relax the constraints, and try this one
+                // again later.
                 holes.push(hole);
                 let value = self.maps[0][rng.random_range(0..symbols)];
                 if value != OPEN {
@@ -214,10 +218,11 @@ impl Builder {
         (1..=radius).flat_map(move |step| [wrap(centre + step), wrap(centre + n - step)])
     }
 
-    /// Marks the values that `links` more short links lead to, from one side of the interleaver.
+    /// Marks the values that are reached from `from` by `links` more short links, alternating
+    /// between the two sides of the interleaver. Such a value would close a cycle.
     fn walk(&mut self, from: u32, side: usize, links: u32, cycle: usize) {
         let radius = [self.spread.t, self.spread.x][cycle];
-        // A step of a walk is a random access, and costs about three of the others.
+        // A step of a walk is a random memory access, and costs about three elementary steps.
         self.work += 6 * radius as u64;
         for neighbour in self.near(from, radius) {
             match self.maps[side][neighbour] {

@@ -14,7 +14,8 @@ pub struct LabelTable {
 }
 
 impl LabelTable {
-    /// Whether each label bit is a parity of the branch's number, or its complement.
+    /// Whether the table is affine: each label bit is an XOR of state and input bits, or the
+    /// complement of one.
     #[doc(hidden)]
     pub fn is_linear(&self) -> bool {
         let follows = |branch: usize| {
@@ -72,7 +73,7 @@ impl LabelTable {
             .collect()
     }
 
-    /// The table without the columns where `mask` has a one. It may be left with none.
+    /// The table without the columns where `mask` has a one. The result may have no columns.
     pub(crate) fn punctured(&self, mask: u64) -> Self {
         let mut table = self.clone();
         for column in (0..self.bits)

@@ -9,13 +9,13 @@ use serde::{Deserialize, Serialize};
 pub enum Termination {
     /// Each encoder starts in the state in which it will end.
     TailBiting,
-    /// From state zero, to wherever the data leads.
+    /// Each encoder starts in state zero, and ends wherever the data leads.
     Open,
-    /// From state zero, and back to it by a [`Tail`].
+    /// Each encoder starts in state zero, and a [`Tail`] returns it there.
     Zero,
 }
 
-/// Caches hold the first two as whether the code is tail-biting.
+/// A termination as caches store it: true for tail-biting, false for open, and a name for zero.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
 enum Stored {
@@ -62,11 +62,12 @@ impl Termination {
     }
 }
 
-/// The fewest steps that take an encoder to state zero from anywhere. Each sends its input bits and
-/// then its whole label. Where several inputs would do, the least is taken.
+/// An encoder's tail: the fewest steps that take it to state zero from any reachable state. Each
+/// step sends its input bits and then its unpunctured label. Where several inputs would do, the
+/// least is taken.
 #[derive(Clone, Debug, Default)]
 pub struct Tail {
-    /// All that is sent, for each state in which the data may end. There are none without a tail.
+    /// The tail's bits, for each state in which the data may end. Empty if the code has no tail.
     pub words: Vec<Bits>,
     /// Whether the data can end in each state.
     pub is_reachable: Vec<bool>,
@@ -95,7 +96,7 @@ impl Tail {
                 }
             }
         }
-        // For each number of steps, the states that can be at zero after them.
+        // Entry n says which states can reach state zero in n steps.
         let mut within = vec![is_zero];
         let way = |goal: &[bool], state: usize| {
             symbols
@@ -146,8 +147,8 @@ impl Tail {
         sent().map(|(word, _)| word.ones()).sum::<usize>() as f64 / sent().count().max(1) as f64
     }
 
-    /// Where the tail from state `to` has a 1 for a 0 in that from `from`, and where it has a 0 for
-    /// a 1.
+    /// Counts the bits that change from 0 to 1, and from 1 to 0, between the tail of state `from`
+    /// and the tail of state `to`.
     pub fn flips(&self, from: usize, to: usize) -> [u32; 2] {
         let count = |from: usize, to: usize| {
             self.words[from]

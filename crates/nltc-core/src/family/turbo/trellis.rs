@@ -141,7 +141,8 @@ impl Trellis {
         1 << self.inputs.len()
     }
 
-    /// Branch `state * symbols + symbol` leaves `state` on `symbol`.
+    /// The number of branches in a step. Branch `state * symbols + symbol` leaves `state` on
+    /// `symbol`.
     #[doc(hidden)]
     pub fn branches(&self) -> usize {
         self.states() * self.symbols()
@@ -167,8 +168,9 @@ impl Trellis {
             .collect()
     }
 
-    /// For each state in which a block of `steps` symbols ends when begun at zero, the state in
-    /// which it would both begin and end. `None` if tail-biting is impossible at this length.
+    /// The table of circulation states for a frame of `steps` symbols. It maps the state in which
+    /// the frame ends when started from zero to the state in which it both starts and ends. `None`
+    /// if tail-biting is impossible at this length.
     #[doc(hidden)]
     pub fn circulation(&self, steps: usize) -> Option<Vec<u8>> {
         let mut power: Vec<usize> = (0..self.states())

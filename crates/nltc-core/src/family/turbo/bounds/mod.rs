@@ -1,8 +1,8 @@
-//! What a code's tables guarantee of its runs and its brightness, whatever the data.
+//! Proven bounds on a code's runs, and on its ones density in a window, for any data.
 //!
-//! Each encoder's inputs are taken as free, and so the two encoders as independent. That allows
-//! every stream that the code can send, and some that it cannot, so the bounds are safe. A stream
-//! is codewords end to end, with their tails, padding and sync words.
+//! The proof lets each encoder take any input, independently of the other. That covers every stream
+//! that the code can send, and some that it cannot, so the bounds are safe. A stream is a sequence
+//! of codewords, with their tails, padding and sync words.
 
 mod runs;
 mod stream;
@@ -15,10 +15,11 @@ use crate::numeric::significant;
 use serde::{Deserialize, Serialize};
 use stream::Stream;
 
+/// Limits that a code's stream keeps for any data.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Bounds {
-    /// The most equal bits in a row. Absent if a whole codeword could be constant, or if its bits
-    /// are sent in another order, which the proof does not follow.
+    /// The longest possible run of equal bits. `None` if a whole codeword could be constant, or if
+    /// the bits are reordered, which the proof does not handle.
     pub run_bound: Option<usize>,
     /// The least and the most share of ones in the user's window.
     pub least_density_bound: Option<f64>,
@@ -31,7 +32,7 @@ impl Bounds {
             return Self::default();
         };
         let [least, most] = windows::ones(&stream, window);
-        // They are rounded outwards, so that they stay bounds.
+        // The densities are rounded outwards, so that they stay bounds.
         let millionths = |ones: usize| ones as f64 * 1e6 / window as f64;
         Self {
             run_bound: runs::longest(&stream),
@@ -45,8 +46,8 @@ pub fn run_bound(code: &TurboCode) -> Option<usize> {
     runs::longest(&Stream::of(code)?)
 }
 
-/// How far a code is from sending no run longer than `max_run`, and about the work that this took.
-/// It is 0 exactly when the bound holds.
+/// Measures how far a code is from keeping its runs within `max_run`. The measure is 0 exactly when
+/// the bound holds. Also returns roughly how much work this took.
 pub(crate) fn run_excess(code: &TurboCode, max_run: usize) -> (f64, usize) {
     Stream::of(code).map_or((1.0, 1), |stream| {
         windows::constant_chance(&stream, max_run + 1)

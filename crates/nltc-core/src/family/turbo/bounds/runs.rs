@@ -1,19 +1,22 @@
-//! The longest run. Along the stream, each state keeps the earliest place from which its encoder
-//! could have sent nothing but the run's bit.
+//! A bound on the longest run of equal bits.
+//!
+//! A pass along the stream keeps, for each state, the earliest position since which the encoder
+//! could have sent only the run's bit.
 
 use super::stream::{Piece, Stream};
 
 const NEVER: usize = usize::MAX;
 
-/// What a piece can do to a run of one value.
+/// How one piece of the stream can end, continue or start a run of a given bit.
 struct Effect {
-    /// For each state, the longest run with which a word can start.
+    /// For each start state, the longest run with which a branch's word can begin.
     leading: Vec<usize>,
-    /// For each bit, the longest run up to it that starts within the piece. `None` if no run does.
+    /// For each bit of the piece, the longest run that ends there and starts within the piece.
+    /// `None` if no run does.
     inner: Vec<Option<usize>>,
-    /// The branches whose words are all that value.
+    /// The start and end states of the branches that send only the run's bit.
     through: Vec<[usize; 2]>,
-    /// For each state, the longest run with which any other word can end there.
+    /// For each end state, the longest run with which the word of any other branch can end.
     trailing: Vec<Option<usize>>,
 }
 
@@ -52,11 +55,13 @@ pub(super) fn longest(stream: &Stream) -> Option<usize> {
     (longest < stream.code.tail_start(0)).then_some(longest)
 }
 
-/// A run that is shorter than a frame lies within two.
+/// The longest possible run of `value`. Two frames are searched, since a run that is shorter than a
+/// frame lies within two.
 fn longest_of(stream: &Stream, value: bool) -> usize {
     let effect = |piece: &Piece| Effect::of(piece, value, stream.states[piece.side]);
     let effects: Vec<Effect> = stream.pieces.iter().map(effect).collect();
-    // The earliest start that encoder 1, encoder 2 and the constant bits each allow.
+    // The earliest start of the run that is allowed by encoder 1, by encoder 2, and by the sync
+    // word and padding.
     let mut earliest = [0; 3];
     let mut longest = 0;
     let mut next = 0;

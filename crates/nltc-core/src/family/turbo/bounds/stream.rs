@@ -1,16 +1,17 @@
-//! A code's output as pieces, each of which one encoder sends on one branch.
+//! A code's output as a sequence of pieces. A piece is what one encoder can send in one step, or in
+//! part of its tail.
 
 use crate::bits::low_mask;
 use crate::family::turbo::{Termination, TurboCode};
 
-/// Longer words are cut into pieces of this many bits.
+/// A longer tail is cut into pieces of this many bits.
 const PIECE_BITS: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(super) struct Branch {
     pub from: u8,
     pub to: u8,
-    /// The first bit is the most significant.
+    /// The bits sent, the first most significant.
     pub word: u128,
 }
 
@@ -73,7 +74,8 @@ impl<'a> Stream<'a> {
         self.body_bits += self.pieces[piece].bits;
     }
 
-    /// Gives the index of the first. Encoder 1's include the systematic bits.
+    /// Adds a piece for each of an encoder's sections, and returns the index of the first. Encoder
+    /// 1's pieces include the systematic bits.
     fn add_sections(&mut self, side: usize) -> usize {
         let first = self.pieces.len();
         let trellis = &self.code.encoders.constituents[side].trellis;
@@ -106,7 +108,8 @@ impl<'a> Stream<'a> {
         first
     }
 
-    /// Each piece of a tail keeps the state in which the data ended.
+    /// Appends an encoder's tail. Its bits depend only on the state in which the data ended, so its
+    /// branches stay in that state.
     fn add_tail(&mut self, side: usize) {
         let tail = &self.code.tails[side];
         for first in (0..tail.bits()).step_by(PIECE_BITS) {
@@ -133,7 +136,7 @@ impl<'a> Stream<'a> {
         framing.sync.len() + (bit as u64 * padded / self.body_bits as u64) as usize
     }
 
-    /// The bits of the bodies before a place in the stream.
+    /// The number of body bits before a position in the stream.
     pub fn body_before(&self, place: usize) -> usize {
         let framing = &self.code.framing;
         let padded = (self.body_bits + framing.padding.bits) as u64;
@@ -142,7 +145,7 @@ impl<'a> Stream<'a> {
             + (within * self.body_bits as u64).div_ceil(padded) as usize
     }
 
-    /// The ones of the sync words and the padding before a place in the stream.
+    /// The number of ones in sync words and padding before a position in the stream.
     pub fn constant_ones_before(&self, place: usize) -> usize {
         let framing = &self.code.framing;
         let within_frame = |place: usize| {
@@ -154,7 +157,7 @@ impl<'a> Stream<'a> {
             + within_frame(place % self.frame_bits)
     }
 
-    /// The bit at a place in the frame that is not the body's.
+    /// The sync or padding bit at a position in the frame that is outside the body.
     pub fn constant_at(&self, place: usize) -> bool {
         let framing = &self.code.framing;
         framing
@@ -164,7 +167,8 @@ impl<'a> Stream<'a> {
             .unwrap_or(framing.padding.is_ones)
     }
 
-    /// A stretch of the frame in which every window of this length is like an earlier one.
+    /// A range of positions at which every window of this length repeats an earlier one, and so
+    /// need not be searched.
     pub fn repetitive(&self, window: usize) -> std::ops::Range<usize> {
         let sides = &self.code.encoders.constituents;
         let lcm = |a: usize, b: usize| {

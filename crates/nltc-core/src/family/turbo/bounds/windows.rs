@@ -1,20 +1,22 @@
-//! What can be sent within a window, by a pass along each encoder's trellis for each place.
+//! Bounds on what a window of the stream can hold. Each position of the window takes one pass along
+//! each encoder's trellis.
 
 use super::stream::{Branch, Piece, Stream};
 use crate::codec::{Backend, vectorised};
 use std::ops::Range;
 
-/// The branches that the bounds on brightness may visit. Beyond that, neighbouring windows are
-/// bounded together, which widens the bounds by at most this share of a window.
+/// The budget of branch visits for the density bounds. To stay within it, neighbouring windows are
+/// bounded together, which widens the bounds by at most 1/`COARSEST` of a window.
 const WORK: usize = 200_000_000;
 const COARSEST: usize = 8;
 
-/// A way to value paths, and to merge those that meet.
+/// A path metric: how it is extended along a branch, and combined where paths merge.
 trait Measure: Copy {
     const NONE: Self;
     const EMPTY: Self;
 
-    /// After a branch that has `ones` among `bits` in the window, and is one of `choices`.
+    /// Extends a path by a branch that sends `bits` bits within the window, of which `ones` are
+    /// ones. `choices` is the number of branches that leave a state.
     fn extended(self, ones: u32, bits: u32, choices: f64) -> Self;
     fn merged(self, other: Self) -> Self;
 }
@@ -45,7 +47,7 @@ impl Measure for Constant {
     const EMPTY: Self = Self([1.0; 2]);
 
     fn extended(self, ones: u32, bits: u32, choices: f64) -> Self {
-        // A long path's weight must not vanish.
+        // The weight is floored, so that a long path cannot underflow to zero and seem impossible.
         let kept = |weight: f64, is_kept: bool| {
             if is_kept && weight > 0.0 {
                 (weight / choices).max(1e-100)
@@ -115,7 +117,7 @@ fn follow<M: Measure>(stream: &Stream, window: Range<usize>) -> [M; 2] {
     paths.map(|paths| total(&paths))
 }
 
-/// The places at which windows differ, as two stretches.
+/// The window positions that must be searched, as two ranges around the repetitive part.
 fn places(stream: &Stream, window: usize) -> [Range<usize>; 2] {
     let skipped = stream.repetitive(window);
     if skipped.is_empty() {
@@ -125,7 +127,7 @@ fn places(stream: &Stream, window: usize) -> [Range<usize>; 2] {
     }
 }
 
-/// The branches that one window visits.
+/// About how many branches the search of one window visits.
 fn work(stream: &Stream, window: usize) -> usize {
     let branches = stream.code.encoders.constituents[0].trellis.branches();
     (window * stream.frame.len() / stream.frame_bits + 2) * branches
@@ -142,7 +144,8 @@ pub(super) fn ones(stream: &Stream, window: usize) -> [usize; 2] {
         .max(1);
     let mut fewest = [window; 2];
     for place in places.into_iter().flat_map(|places| places.step_by(stride)) {
-        // What the windows from here to the next place share has no more zeros or ones than any.
+        // Only the bits common to the next `stride` windows are counted. None of those windows can
+        // have fewer zeros or fewer ones.
         let shared = place + stride - 1..place + window;
         let [first, second]: [Fewest; 2] = measure(stream, shared.clone());
         let ones =
@@ -157,7 +160,8 @@ pub(super) fn ones(stream: &Stream, window: usize) -> [usize; 2] {
     [fewest[1], window - fewest[0]]
 }
 
-/// The sum over all places of the weight of the constant windows there, in a code without framing.
+/// Sums, over all window positions, the weight of the paths that make the window constant. Also
+/// returns the work spent. The code must have no framing.
 pub(super) fn constant_chance(stream: &Stream, window: usize) -> (f64, usize) {
     let mut chance = 0.0;
     let mut spent = stream.frame.len();
