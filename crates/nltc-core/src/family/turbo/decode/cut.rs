@@ -1,5 +1,5 @@
-//! One row of branch weights. It is a product over pairs of label bits, and each pair's factor is
-//! one shuffle of four likelihoods.
+//! Computing one step's row of branch weights. A weight is a product over the label's pairs of
+//! bits, and each pair's factors come from one shuffle of four likelihoods.
 
 use super::layout::StateLayout;
 use crate::bits::Bits;
@@ -9,7 +9,8 @@ use crate::family::turbo::LabelTable;
 
 /// The least branch weight, where the largest is about 1.
 pub(super) const WEIGHT_FLOOR: f32 = power_of_two(-36);
-/// A product starts here and is floored at the inverse, which leaves 120 bits of range.
+/// A product starts at 2 to this power and is floored at the inverse, which gives 120 bits of
+/// range.
 pub(super) const PRODUCT_EXPONENT: i32 = 60;
 const PAIRS_PER_WORD: usize = 16;
 
@@ -30,9 +31,10 @@ fn quad(left: [f32; 2], right: [f32; 2]) -> Quad {
     std::array::from_fn(|value| floored(floored(left[value]) * floored(right[value])))
 }
 
-/// Where a frame's quads come from.
+/// What was received, in a form from which each pair of bits' `Quad` can be read.
 pub(super) enum Source<'a> {
-    /// Those of each pair of received bits, and of a label's last bit if it is odd.
+    /// Hard bits. `whole` has the likelihoods for each received pair, and `last` those for the
+    /// final bit of a label of odd width.
     Hard {
         bits: &'a Bits,
         whole: [Quad; 4],
@@ -57,14 +59,14 @@ impl<'a> Source<'a> {
 /// One section's labels, cut into pairs of bits from the left.
 pub(super) struct Cut {
     pub bits: u32,
-    /// Every branch's pairs, in the layout's order and the first lowest. Those that do not fit
-    /// follow in a second row.
+    /// Every branch's label as packed pairs, in the layout's order, with the first pair in the
+    /// lowest bits. Pairs beyond the first 16 follow in a second row.
     pub pairs: Vec<Octet<u32>>,
-    /// Where this section's received words start in the memo.
+    /// The index of this section's first received word in `BranchWeights::memo`.
     pub first_word: usize,
 }
 
-/// A label of `bits`, with its pairs from the left put from the right.
+/// Reverses the order of a label's pairs of bits, so that the leftmost pair is the lowest.
 fn pairs_reversed(label: u64, bits: u32) -> u64 {
     const LOW_BITS: u64 = 0x5555_5555_5555_5555;
     let reversed = label.checked_shl(64 - bits).unwrap_or(0).reverse_bits();
@@ -136,7 +138,8 @@ impl Cut {
         }
     }
 
-    /// Each branch's product over its pairs, `W` vectors at a time. Gives each lane's largest.
+    /// Fills `row` with each branch's product over its pairs, `W` vectors at a time. Returns the
+    /// largest product in each lane.
     #[inline(always)]
     fn multiply<L: Lanes, const W: usize>(&self, l: L, quads: &[Quad], row: &mut [Octet]) -> L::V {
         let floor = l.splat(power_of_two(-PRODUCT_EXPONENT));

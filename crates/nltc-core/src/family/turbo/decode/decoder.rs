@@ -1,4 +1,4 @@
-//! The turbo loop.
+//! The single-frame turbo decoder, and its loop of iterations.
 
 use super::exchange::Exchange;
 use super::kernel::{Ends, PRIOR_FLOOR, Pass};
@@ -40,7 +40,8 @@ pub struct Decoder {
 pub(super) struct Side {
     pub(super) layout: StateLayout,
     pub(super) weights: BranchWeights,
-    /// What the frame itself says of its ends, and where the last pass left them.
+    /// The state metrics at the frame's two ends. `given_ends` follows from the termination and any
+    /// tail bits, and `ends` is what the last pass left.
     pub(super) given_ends: Ends,
     pub(super) ends: Ends,
     /// Where each step's label begins in the codeword.
@@ -152,7 +153,7 @@ impl Decoder {
         decoder
     }
 
-    /// Turns to a code that differs only in its tables or masks, keeping the working memory.
+    /// Switches to a code that differs only in its tables or masks, keeping the working memory.
     pub(crate) fn relabel(&mut self, code: Arc<TurboCode>) {
         for (side, schedule) in self.sides.iter_mut().zip(&code.schedules) {
             side.weights.relabel(&side.layout, schedule);
@@ -188,7 +189,8 @@ impl Decoder {
         self.finish(received, iterations)
     }
 
-    /// Goes on with a frame that has had some `iterations`, and gives their number at the end.
+    /// Continues a frame that has had `iterations` iterations until it stops, and returns the
+    /// total.
     pub(super) fn iterate(
         &mut self,
         mut watch: Watch,
@@ -206,7 +208,8 @@ impl Decoder {
         }
     }
 
-    /// The result of the frame that it holds. If a retry finds other bits, it is sure of those.
+    /// The result for the current frame, after any retries. If a retry finds other bits, the
+    /// posteriors are set to be certain of those.
     pub(super) fn finish(&mut self, received: &Received, iterations: u32) -> Guess {
         let decided = self.decide();
         let mut found = None;
@@ -281,8 +284,8 @@ impl Decoder {
         }
     }
 
-    /// The steps that take a matcher's bits, and what is known of each of their symbols before any
-    /// is received.
+    /// The prior that a matcher gives. Returns the number of steps whose input comes from the
+    /// matcher, and the prior of each symbol value at those steps.
     pub(super) fn input_prior(&self) -> (usize, [f32; 16]) {
         let mut priors = [0.0; 16];
         let Some(density) = self.code.encoders.input_density else {
@@ -323,8 +326,8 @@ impl Decoder {
         });
     }
 
-    /// What decoder 1 last said of the repeated symbols from `step` on, for EXIT analysis to
-    /// [recall](Self::recall).
+    /// Decoder 1's latest extrinsic values for the repeated symbols from `step` on. EXIT analysis
+    /// saves them, to [recall](Self::recall) them later.
     pub(crate) fn memory_from(&self, step: usize) -> Vec<f32> {
         self.repeats.memory_from(step, self.exchange.symbols)
     }
@@ -386,7 +389,7 @@ impl Decoder {
         ))
     }
 
-    /// What the encoders most likely took.
+    /// The hard decisions on the encoders' input bits.
     pub(super) fn decide(&self) -> Bits {
         self.once_each(match self.exchange.symbols {
             2 => self.likeliest::<2>(),
@@ -396,7 +399,7 @@ impl Decoder {
         })
     }
 
-    /// Encoder 1's inputs without their repeats.
+    /// Removes the extra copies of repeated symbols from encoder 1's inputs.
     pub(super) fn once_each(&self, inputs: Bits) -> Bits {
         if self.readings.is_empty() {
             return inputs;
@@ -420,8 +423,8 @@ impl Decoder {
                 .iter()
                 .zip(prior)
                 .fold(0, |word, (extrinsic, prior)| {
-                    // The symbol rides below its posterior's bits, so that a plain maximum finds
-                    // it.
+                    // The symbol is packed below its posterior's bit pattern, so that an integer
+                    // maximum finds the likeliest symbol.
                     let ranked = (0..U).map(|symbol| {
                         u64::from((extrinsic[symbol] * prior[symbol]).to_bits()) << 4
                             | symbol as u64

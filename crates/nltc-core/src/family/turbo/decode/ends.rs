@@ -1,16 +1,16 @@
-//! What a frame says of the states at its two ends.
+//! The state metrics at a frame's two ends, from its termination and its tail bits.
 
 use super::kernel::Ends;
 use crate::bits::Bits;
 use crate::channel::Received;
 use crate::family::turbo::{Termination, TurboCode};
 
-/// A received bit never rules a tail out altogether.
+/// A floor on a bit's likelihood, so that no tail is ruled out altogether.
 const LEAST_LIKELIHOOD: f64 = 1e-30;
 
 impl Ends {
-    /// A tail is a function of the last state alone, so it enters as that state's likelihood and
-    /// takes no steps.
+    /// The end metrics of encoder `side` for a received frame. A tail depends only on the last
+    /// state, so it enters as that state's likelihood, and needs no trellis steps.
     pub fn given(code: &TurboCode, side: usize, received: &Received) -> Self {
         let states = code.encoders.constituents[side].trellis.states();
         let tail = &code.tails[side];

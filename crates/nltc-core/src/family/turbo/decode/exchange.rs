@@ -6,14 +6,16 @@ use super::kernel::PRIOR_FLOOR;
 use super::packs::Packs;
 use crate::codec::lanes::{Lanes, larger};
 
-/// The pairs of two-bit symbols whose doubt is summed in single precision.
+/// The error probabilities of this many pairs of two-bit symbols are summed in `f32`, before the
+/// sum is added to the total in `f64`.
 pub(super) const DOUBT_BLOCK: usize = 128;
 
-/// The fixed part of the exchange for one frame.
+/// The interleaver and one frame's systematic likelihoods, which stay fixed during its iterations.
 pub(super) struct Exchange {
     /// Where each symbol stands in encoder 2's input. The padding stays in place.
     pub place: Vec<u32>,
-    /// What a symbol's value becomes at an even position; it is its own inverse.
+    /// The map that the interleaver applies to a symbol's value at an even position. It is its own
+    /// inverse.
     pub swap: [u8; 16],
     /// The systematic bits' likelihoods, or nothing if none are sent.
     pub systematic: Vec<f32>,

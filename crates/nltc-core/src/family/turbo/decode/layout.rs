@@ -1,8 +1,8 @@
 //! Where a trellis's states and branches sit in vectors.
 //!
 //! The state update is linear: next = A·state + B·symbol. States are renumbered in a basis that
-//! begins with B's columns, so adding a symbol only renames vectors or flips lanes. Applying A is
-//! then one fixed shuffle per step, whatever the trellis.
+//! begins with B's columns, so adding a symbol only permutes whole vectors, or XORs the lane
+//! numbers with a constant. Applying A is then one fixed shuffle in each step.
 
 use super::routes::Routes;
 use crate::codec::lanes::Octet;
@@ -17,15 +17,17 @@ pub(crate) struct Slot {
     pub to: u8,
 }
 
-/// The arrangement of one trellis. The scalar kernel follows it too, so that sums keep their order.
+/// The arrangement of one trellis in vectors. The scalar kernel follows it too, so that its sums
+/// have the same order and round alike.
 pub(crate) struct StateLayout {
     pub states: usize,
     pub symbols: usize,
-    /// The vectors that one set of state metrics fills.
+    /// The number of 8-lane vectors that one set of state metrics fills.
     pub octets: usize,
     /// For each symbol, its branch at each of the `states` positions.
     pub slots: Vec<Slot>,
-    /// Each state's position, and that of the state which follows it on a zero.
+    /// Each state's position. `drifted` has the position of the state that follows it on a zero
+    /// input.
     pub positions: Vec<usize>,
     pub drifted: Vec<usize>,
     pub(super) order: Order,
@@ -34,14 +36,16 @@ pub(crate) struct StateLayout {
 /// How states are numbered in the vectors, and what then moves them along branches.
 pub(super) enum Order {
     Shuffled(Box<Shuffle>),
-    /// For a trellis that has no shuffle.
+    /// The states' own order, for a trellis that has no shuffle.
     Natural(Box<Routes>),
 }
 
-/// Applies A: lanes are traded between vectors, then each vector is permuted and renamed.
+/// The permutation that applies A. Lanes are first exchanged between vectors, then the lanes of
+/// each vector are permuted, and then the vectors are renumbered.
 #[derive(Clone, Copy)]
 pub(super) struct Shuffle {
-    /// For each bit of a vector's number, the lanes that trade places across that bit.
+    /// For each bit of a vector's number, a mask of the lanes to exchange between two vectors that
+    /// differ in that bit.
     pub trades: [Octet<u32>; 3],
     pub rename: [u8; 8],
     pub permute: [Octet<u32>; 8],
@@ -85,8 +89,8 @@ impl StateLayout {
         matches!(self.order, Order::Shuffled(_))
     }
 
-    /// Where a row of weights has a symbol's branches for vector `r`. Each kernel reads its rows in
-    /// order.
+    /// The index in a row of weights of a symbol's branches for vector `r`. It is chosen so that
+    /// each kernel reads its rows sequentially.
     #[inline(always)]
     pub fn in_row(&self, symbol: usize, r: usize) -> usize {
         if self.is_shuffled() {
@@ -102,7 +106,8 @@ impl StateLayout {
     }
 }
 
-/// Each state's position, and the shuffle, from the first basis of a fixed sequence that has one.
+/// Searches a fixed pseudo-random sequence of bases for one in which A is a `Shuffle`. Returns each
+/// state's position in that basis, and the shuffle.
 fn arrange(trellis: &Trellis) -> Option<(Vec<usize>, Shuffle)> {
     let memory = trellis.memory() as usize;
     let inputs = trellis.input_bits() as usize;

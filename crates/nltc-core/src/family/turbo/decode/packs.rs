@@ -1,5 +1,5 @@
-//! Steps' values for each of `U` symbols, packed into vectors: 4 or 2 steps in one, or a step in 1
-//! or 2.
+//! Packs: the values of `U` symbols for as many steps as fill a vector. A vector holds 4 steps of 2
+//! symbols, 2 steps of 4, or 1 step of 8. A step of 16 symbols takes two vectors.
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
@@ -10,11 +10,11 @@ pub(super) const fn pack_steps(symbols: usize) -> usize {
     8usize.div_ceil(symbols)
 }
 
-/// Only 16 symbols use the second vector.
+/// One pack's vectors. The second is used only with 16 symbols.
 pub(super) type Pack<L> = [<L as Arithmetic<8>>::V; 2];
 
-/// For each vector of a pack, the lanes that its values come from, and all ones if from the second
-/// vector.
+/// A permutation of a pack. For each output vector, it has each value's source lane, and a mask of
+/// the values that come from the second vector.
 #[derive(Clone, Copy, Default)]
 struct Turn {
     lanes: [Octet<u32>; 2],
@@ -24,7 +24,7 @@ struct Turn {
 /// The operations on packs.
 pub(super) struct Packs<L, const U: usize> {
     l: L,
-    /// A turn for each choice of which of two steps are odd.
+    /// The permutation that swaps symbols, for each choice of which of two steps are odd.
     turns: [Turn; 4],
 }
 
@@ -53,7 +53,7 @@ impl<L: Lanes, const U: usize> Packs<L, U> {
         Self { l, turns }
     }
 
-    /// Reads steps that lie side by side.
+    /// Loads a pack of consecutive steps.
     #[inline(always)]
     pub fn load(&self, values: &[f32]) -> Pack<L> {
         let octets = values[..Self::VALUES].as_chunks().0;
@@ -99,7 +99,8 @@ impl<L: Lanes, const U: usize> Packs<L, U> {
         }
     }
 
-    /// Swaps the symbols of those of `steps` that are even. A lone bit has nothing to swap with.
+    /// Applies the interleaver's bit reversal to the symbols of the even `steps`. One-bit symbols
+    /// do not change.
     #[inline(always)]
     pub fn swapped(&self, pack: Pack<L>, steps: [u32; 4]) -> Pack<L> {
         let l = self.l;
@@ -147,7 +148,7 @@ impl<L: Lanes, const U: usize> Packs<L, U> {
         ]
     }
 
-    /// A pack's steps, from the start of a list, each put through `map`.
+    /// Applies `map` to the first entries of `list`, one for each step of a pack.
     #[inline(always)]
     pub fn steps(list: &[u32], map: impl Fn(u32) -> u32) -> [u32; 4] {
         let mut steps = [0; 4];

@@ -3,14 +3,14 @@
 use super::Decoder;
 
 impl Decoder {
-    /// The posteriors of the last frame's information bits, as ln P(0) − ln P(1). Under a matcher
-    /// they are rough: a wrong bit spoils all the data after it, so they only say how far to trust
-    /// it.
+    /// The posterior LLRs of the last frame's information bits, ln P(0) − ln P(1). With a matcher
+    /// they are rough: one wrong bit spoils all the data after it, so they only show how far the
+    /// data can be trusted.
     pub fn llrs(&self) -> Vec<f32> {
         self.code.data_llrs(self.input_llrs(), &self.decide())
     }
 
-    /// Those of the bits that the encoders took.
+    /// The posterior LLRs of the encoders' input bits.
     fn input_llrs(&self) -> Vec<f32> {
         let symbols = self.exchange.symbols;
         let width = self.code.encoders.input_bits();

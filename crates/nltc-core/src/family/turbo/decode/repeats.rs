@@ -8,16 +8,20 @@ use super::packs::{Packs, pack_steps};
 use crate::codec::lanes::Lanes;
 use crate::family::turbo::Interleaver;
 
-/// Below this share of the largest, a product gives a floored prior whichever copy is left out.
+/// The floor of a product of copies, relative to its largest value. A smaller product would give a
+/// floored prior, whichever copy was divided out.
 pub(super) const PRODUCT_FLOOR: f32 = PRIOR_FLOOR * PRIOR_FLOOR / 4.0;
 
-/// Symbols of one degree go in groups that fill a pack. A short group repeats its last symbol.
+/// The repeated symbols and their latest extrinsic values. Symbols of the same degree form groups
+/// that fill a pack, and a short group is padded with its last symbol.
 pub(super) struct Repeats {
-    /// Encoder 1's steps: for each group and copy, one for each of the group's symbols.
+    /// The steps at which encoder 1 reads the repeated symbols, ordered by group, then by copy, and
+    /// then by symbol.
     pub steps: Vec<u32>,
-    /// The copies of each group.
+    /// The number of copies of each symbol, for each group.
     pub counts: Vec<usize>,
-    /// Each decoder's latest values for each of `steps`, unswapped, with the largest about 1.
+    /// Each decoder's latest extrinsic values for each of `steps`. They are without the
+    /// interleaver's bit reversal, and scaled so that the largest is about 1.
     pub heard: [Vec<f32>; 2],
 }
 
@@ -56,7 +60,7 @@ impl Repeats {
         self.heard.iter_mut().for_each(|heard| heard.fill(1.0));
     }
 
-    /// What decoder 1 last said, but for the steps before `step`.
+    /// Decoder 1's latest extrinsic values, with those of the steps before `step` made uniform.
     pub fn memory_from(&self, step: usize, symbols: usize) -> Vec<f32> {
         let mut memory = self.heard[0].clone();
         let copies = memory.chunks_mut(symbols).zip(&self.steps);
@@ -70,8 +74,8 @@ impl Repeats {
         self.heard[0].copy_from_slice(memory);
     }
 
-    /// Completes decoder `to`'s priors, which hold so far what the other decoder says of the same
-    /// copy.
+    /// Multiplies the other copies' extrinsic values into decoder `to`'s priors. On entry, those
+    /// hold only the other decoder's values for the same copy.
     #[inline(always)]
     pub fn combine<L: Lanes>(
         &mut self,
@@ -182,8 +186,8 @@ mod tests {
                 systematic: Vec::new(),
                 symbols,
             };
-            // What each decoder says of each of encoder 1's steps, and where decoder `to` holds
-            // such a value.
+            // `said` is each decoder's extrinsic values in encoder 1's order, and `at` is the index
+            // of such a value in decoder `to`'s order.
             let said = [(); 2].map(|()| {
                 (0..71 * symbols)
                     .map(|_| rng.random_range(0.5..1.0))

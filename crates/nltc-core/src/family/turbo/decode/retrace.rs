@@ -1,8 +1,8 @@
-//! The bits that were sent, from a decoder's uncertain data, for a receiver that must cancel them.
+//! Estimating the transmitted bits from data that may be wrong, for successive cancellation.
 //!
-//! A few wrong bits cost their owner little, but a recursive encoder never recovers from them:
-//! re-encoding gives a word unlike the one sent. So each trellis is searched again by Viterbi's
-//! algorithm, with the decisions as a strong prior. The result need not be a codeword.
+//! A recursive encoder never recovers from a wrong input bit, so re-encoding even nearly right data
+//! gives a word unlike the one sent. Each trellis is therefore searched again by Viterbi's
+//! algorithm, with the decoder's decisions as a strong prior. The result need not be a codeword.
 
 use crate::bits::Bits;
 use crate::channel::Received;
@@ -10,12 +10,12 @@ use crate::family::turbo::{Path, TurboCode};
 
 /// What a path pays, in nats, for each symbol that differs from the decision.
 const DISSENT: f32 = 10.0;
-/// No received bit rules a branch out altogether.
+/// A floor on a bit's likelihood, so that no branch is ruled out altogether.
 const LEAST_LIKELIHOOD: f32 = 1e-9;
-/// Survivors are traced back this often, which bounds their memory.
+/// Survivors are traced back after this many steps, which bounds their memory.
 const BLOCK_STEPS: usize = 4096;
 
-/// The codeword of `data`, moved to whatever paths nearby explain `received` much better.
+/// Re-encodes `data`, but departs from its paths wherever others explain `received` much better.
 pub(crate) fn retraced(code: &TurboCode, data: &Bits, received: &Received) -> Bits {
     let restored = code.restored(received);
     let mut path = code.path(data);

@@ -1,10 +1,11 @@
-//! Where each vector of branches leads, for a trellis whose states keep their own order.
+//! Where each vector of branches leads, for a trellis whose states keep their natural order.
 //!
-//! A symbol's branch from state s ends where a zero leads from s XOR a constant. So a step is one
-//! *drift* of all states, and for each symbol an XOR of the vectors' numbers and one of their lanes.
+//! A symbol's branch from state s ends where a zero input leads from s XOR a constant. So a step
+//! has two parts. The *drift* is the permutation of all states on a zero input. Each symbol then
+//! XORs a constant into the vector numbers, and another into the lane numbers.
 //!
 //! If the feedback lacks its last tap, states that differ only in their last bit *merge*. The drift
-//! is then that of a feedback with the tap, and a branch clears the bit first.
+//! is then that of the feedback with the tap added, and a branch first clears that bit.
 
 use crate::codec::lanes::Octet;
 use crate::family::turbo::Trellis;
@@ -12,17 +13,19 @@ use crate::family::turbo::Trellis;
 /// What one symbol does to the drifted states.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Route {
-    /// The XOR of a branch's two vectors.
+    /// The XOR of the numbers of the vectors in which a branch starts and ends.
     pub vector: usize,
     /// The lane where each lane's branch ends. Unless states merge, it is its own inverse.
     pub ends: Octet<u32>,
-    /// If states merge: the two lanes that branches come from, and all ones where any do.
+    /// Used if states merge: the two lanes from which each lane is entered. `is_entered` is a mask
+    /// of the lanes that this symbol enters at all.
     pub starts: [Octet<u32>; 2],
     pub is_entered: Octet<u32>,
 }
 
-/// A shift takes eight neighbouring states to four in each half of the register's range. With those
-/// two fours side by side in one vector, the drift is a permutation of its lanes.
+/// The drift of one vector of states. A shift sends eight consecutive states to two groups of four,
+/// one in each half of the range of states. Once those groups are side by side in one vector, the
+/// drift is a permutation of its lanes.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Drift {
     /// Where each lane goes, and where each comes from.

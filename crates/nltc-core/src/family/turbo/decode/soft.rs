@@ -1,4 +1,5 @@
-//! What the checks on outside evidence ask of the turbo decoder.
+//! The turbo decoder's verdicts, and its implementation of `Soft`, through which LLRs from outside
+//! are checked and rescaled.
 
 use super::Decoder;
 use crate::bits::Bits;
@@ -6,16 +7,17 @@ use crate::channel::{Received, Signal};
 use crate::codec::checked::Soft;
 use crate::codec::{BlockCode, Decoded, Fit, Guess, Iterations};
 
-/// The most wrong symbols that a decoder may expect of a frame that has converged.
+/// A frame converges only if the decoder expects fewer wrong symbols than this, unless an outer
+/// code or a CRC decides.
 const CONVERGED_DOUBT: f64 = 0.05;
-/// An estimated scale may be a little too large, so a rescaled frame must leave less doubt to
-/// converge.
+/// The limit on the expected wrong symbols of a rescaled frame. It is stricter, because an
+/// estimated scale may be a little too large.
 const RESCALED_DOUBT: f64 = 0.02;
-/// The iterations that tell a codeword from a misaligned one.
+/// The number of iterations that is enough to tell a codeword from a misaligned one.
 const GLANCE: u32 = 4;
 
 impl Decoder {
-    /// The verdict on the frame that it holds.
+    /// Decides whether the current frame has converged.
     pub(crate) fn judged(&self, guess: Guess, received: &Received) -> Decoded {
         let code = &self.code;
         let word = code.body_along(&code.path(&guess.data));

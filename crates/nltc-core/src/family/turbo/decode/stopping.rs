@@ -1,26 +1,27 @@
-//! When to stop iterating. The rule sees only the decoder's own posteriors.
+//! When to stop iterating. The rule sees only the *doubt*, which is the number of wrong symbols
+//! that the decoder expects from its own posteriors.
 
 use crate::codec::Iterations;
 
-/// A frame is finished when the decoder expects fewer wrong symbols than this twice running. Once
-/// is not enough: it can be sure of a neighbouring codeword, and then drift back to the right one.
+/// A frame is finished when its doubt is below this in two iterations in a row. One is not enough:
+/// the decoder can be sure of a neighbouring codeword, and then drift back to the right one.
 const CERTAIN: f64 = 1e-8;
-/// A frame is also finished when it has expected fewer than this for [`SETTLED_ITERATIONS`], and
-/// its doubt is not growing.
+/// A frame is also finished when its doubt has been below this for [`SETTLED_ITERATIONS`]
+/// iterations, and is not growing.
 const SETTLED: f64 = 1e-3;
 const SETTLED_ITERATIONS: u32 = 6;
-/// A frame is at a fixed point when, [`STILL_ITERATIONS`] times running, its expected wrong symbols
-/// move so slowly that all the iterations allowed would change them by less than this share.
+/// A frame is at a fixed point when, for [`STILL_ITERATIONS`] iterations in a row, its doubt moves
+/// so slowly that all the iterations allowed would change it by less than this share.
 const STILL: f64 = 1e-3;
 const STILL_ITERATIONS: u32 = 3;
-/// A search gives up on a frame whose expected wrong symbols have not fallen by this share in
-/// [`PATIENCE`] iterations.
+/// A design's search gives up on a frame whose doubt has not fallen by this share in [`PATIENCE`]
+/// iterations.
 const PROGRESS: f64 = 0.002;
 const PATIENCE: u32 = 12;
-/// An irregular code's doubt wanders in its narrow tunnel, and half the frames that wait 12 still
-/// get through.
+/// An irregular code gets longer, because its doubt wanders in a narrow EXIT tunnel. Half of its
+/// frames that stall for 12 iterations still decode.
 const IRREGULAR_PATIENCE: u32 = 48;
-/// The expected wrong symbols of a frame that is decoded but for one close rival.
+/// A doubt below this suggests a frame that is decoded except for one close rival codeword.
 const FEW: f64 = 4.0;
 
 /// Follows one frame's doubt from iteration to iteration.
@@ -50,7 +51,8 @@ impl Watch {
         }
     }
 
-    /// Whether a frame is finished after this many iterations. `doubt` is asked only if it matters.
+    /// Whether a frame is finished after this many iterations. `doubt` is called only if it is
+    /// needed.
     pub fn is_over(
         &mut self,
         iterations: u32,

@@ -25,8 +25,8 @@ fn random_trellis(memory: u32, inputs: u32, rng: &mut Stream) -> Trellis {
     }
 }
 
-/// Every shape within the limits. Each comes with the feedback's last tap, and where it can,
-/// without.
+/// Random trellises of every memory and input width. Each shape comes with the feedback's last tap
+/// and, where possible, also without it.
 fn trellises(rng: &mut Stream) -> Vec<Trellis> {
     let shapes = (1..=8).flat_map(|memory| (1..=memory.min(4)).map(move |inputs| (memory, inputs)));
     let has_last_tap = |trellis: &Trellis| trellis.next(1, 0) != 0;
@@ -83,7 +83,7 @@ fn random_code(
         .map(Arc::new)
 }
 
-/// The same trellises and steps, for a third fewer symbols. No data is sent.
+/// An irregular, non-systematic code with the same trellises and steps, and a third fewer symbols.
 fn irregular(code: &TurboCode) -> Arc<TurboCode> {
     let degrees =
         Degrees::filling(code.steps() * 2 / 3, code.steps(), &[(8, 0.5), (5, 0.5)]).unwrap();
@@ -260,7 +260,8 @@ fn noiseless_frames_round_trip_over_trellises_puncturings_and_lengths() {
     let mut trips = 0;
     for _ in 0..5 {
         for trellis in trellises(&mut rng) {
-            // Either the data is sent, or the labels are wide enough to tell all branches apart.
+            // Decoding must succeed, because the code is either systematic or has labels wide
+            // enough to tell all branches apart.
             let steps = rng.random_range(2..120);
             let systematic = rng.random_bool(0.5);
             let bits = if systematic {
@@ -348,7 +349,8 @@ fn frames_across_lanes_decode_as_they_do_alone() {
     assert!(iterations_seen.len() > 15);
 }
 
-/// Compares with a lone decoder on `reference`, and gives the frames' iterations.
+/// Asserts that a batch decodes as single frames do on the back end `reference`. Returns the
+/// frames' iteration counts.
 fn assert_as_alone(
     abreast: &mut Abreast,
     single: &mut Decoder,
@@ -469,7 +471,7 @@ fn hard_bits_decode_as_their_likelihoods_do_however_rows_are_shared() {
         )
         .unwrap();
         let mut decoder = Decoder::new(&code);
-        // Data that is all zeros repeats its words.
+        // All-zero data repeats the same labels, so its steps share rows.
         for data in [Bits::zeros(800), Bits::random(800, &mut rng)] {
             let hard = Channel::z(0.02)
                 .unwrap()

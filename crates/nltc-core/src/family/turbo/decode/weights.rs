@@ -8,26 +8,27 @@ use crate::channel::{Evidence, Received};
 use crate::codec::lanes::{Lanes, Octet};
 use crate::family::turbo::{Schedule, Section};
 
-/// The most received words, over all sections, that are worth remembering rows for.
+/// Rows are memoised only if the sections have at most this many possible hard words in all.
 const MAX_WORDS: usize = 1 << 15;
 /// The most vectors of rows that are kept: 32 MiB.
 pub(super) const MAX_KEPT_OCTETS: usize = 1 << 20;
-/// Those that a second cache of 512 KiB holds.
+/// The number of vectors that an L2 cache of 512 KiB holds.
 const CACHED_OCTETS: usize = 1 << 14;
-/// Rows wait in memory.
+/// The strategy in which rows are built in advance and kept in memory.
 pub(super) const KEPT: u8 = 0;
-/// A row is one shuffle, made in registers at each use.
+/// The strategy for labels of up to two bits: a row is one shuffle, made in registers at each use.
 pub(super) const NARROW: u8 = 1;
-/// A row is built at each use.
+/// The strategy in which a row of wider labels is built again at each use.
 const WIDE: u8 = 2;
-/// For a kernel that asks at each step which of these it is.
+/// Marks a kernel that looks up the strategy at each step, and is not compiled for one.
 pub(super) const EITHER: u8 = 3;
 const UNBUILT: u32 = u32::MAX;
-/// Rows of fewer vectors are built as fast as they are looked up, among 2 to this many slots.
+/// Rows of fewer vectors than this are not shared, because building one is as fast as looking it
+/// up. The hash table of shared rows has 2^`SLOT_BITS` slots.
 const LEAST_SHARED_OCTETS: usize = 32;
 const SLOT_BITS: u32 = 13;
 
-/// Where the row of a received word is.
+/// An entry in the hash table of shared rows: a hard word, its section, and its row's offset.
 #[derive(Clone, Copy)]
 struct SharedRow {
     word: u64,
@@ -65,7 +66,7 @@ impl BranchWeights {
         weights
     }
 
-    /// Takes other labels on the same trellis.
+    /// Switches to other labels on the same trellis.
     pub fn relabel(&mut self, layout: &StateLayout, schedule: &Schedule) {
         let mut words = 0;
         let cut = |Section { table, .. }: &Section| {
@@ -124,7 +125,8 @@ impl BranchWeights {
         } else if width > 1 && self.share_rows(lanes, source, steps.clone()) {
             self.memo_pairs = None;
         } else if width == 1 || starts.len() * octets > MAX_KEPT_OCTETS {
-            // One shuffle is cheaper than a trip to memory, and long frames have no room for rows.
+            // Rows are built on demand if each is one shuffle, which is cheaper than a load from
+            // memory, or if the frame is too long to keep them.
             self.on_demand = true;
             self.at.copy_from_slice(&schedule.section_at);
             self.quads.resize(starts.len() * width, [0.0; 4]);
@@ -142,8 +144,9 @@ impl BranchWeights {
         }
     }
 
-    /// Builds one row for the steps of this frame that received the same hard word, as many do
-    /// where wide labels are sparse. Says whether it has, and the rows fitted.
+    /// Builds one row for each distinct hard word of this frame. That saves work with wide, sparse
+    /// labels, where many steps receive the same word. Returns false if sharing does not apply, or
+    /// if the rows do not fit.
     #[inline(always)]
     fn share_rows<L: Lanes>(
         &mut self,
@@ -158,7 +161,7 @@ impl BranchWeights {
         if octets < LEAST_SHARED_OCTETS || self.has_overflowed {
             return false;
         }
-        // A word that loses its slot is only built again.
+        // A hash collision only causes a row to be built again.
         let mut slots = vec![None::<SharedRow>; 1 << SLOT_BITS];
         let mut quads = [[0.0; 4]; 32];
         let mut used = 0;
@@ -191,7 +194,7 @@ impl BranchWeights {
         true
     }
 
-    /// How this frame's rows are best had.
+    /// The strategy by which this frame's rows are supplied.
     pub fn supply(&self) -> u8 {
         match (self.on_demand, self.quads_per_step) {
             (false, _) => KEPT,
@@ -212,7 +215,7 @@ impl BranchWeights {
         }
     }
 
-    /// Out of line, so that the kernel's loop stays small.
+    /// Builds step t's row. It is not inlined, so that the kernel's loop stays small.
     #[inline(never)]
     fn build_row<L: Lanes>(&self, lanes: L, t: usize, row: &mut [Octet]) {
         lanes.enter(
@@ -239,7 +242,7 @@ pub(crate) struct Rows<'a> {
     quads: &'a [Quad],
 }
 
-/// One step's weights, of which every index has been checked.
+/// One step's weights, whose bounds have already been checked.
 #[derive(Clone, Copy)]
 pub(super) enum Row<'a> {
     Built(&'a [Octet]),
@@ -292,7 +295,8 @@ impl<'a> Rows<'a> {
         room
     }
 
-    /// Step t's row, if there is such a step and its row is likely to be outside the second cache.
+    /// Step t's row, for prefetching. `None` if there is no such step, or if the row is unlikely to
+    /// be outside the L2 cache.
     #[inline(always)]
     pub(super) fn distant(self, t: usize, octets: usize) -> Option<&'a [Octet]> {
         let is_distant = self.supply == KEPT && self.kept.len() > CACHED_OCTETS;

@@ -8,7 +8,7 @@ use crate::codec::{Arithmetic, Backend, BlockCode, Decoded, Fit, Guess, Iteratio
 use crate::family::turbo::TurboCode;
 use std::sync::Arc;
 
-/// The iterations that tell a codeword from a misaligned one.
+/// The number of iterations that is enough to tell a codeword from a misaligned one.
 const GLANCE: u32 = 4;
 
 pub(crate) type Single = Frames<1>;

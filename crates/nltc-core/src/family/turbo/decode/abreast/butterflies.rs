@@ -1,8 +1,8 @@
-//! The kernel for 32 or 64 branches, with frames across lanes.
+//! The BCJR kernel for 32 or 64 branches in a step, with one frame in each lane.
 //!
-//! So many metrics do not fit in registers. A step goes from one array to another, a butterfly at a
-//! time: `U` starts, and the `U` ends that they all reach. Sums have the order of the scalar
-//! kernel.
+//! That many metrics do not fit in registers, so a step reads one array and writes another. It
+//! works a butterfly at a time: `U` start states, and the `U` end states that they all reach. Sums
+//! are taken in the scalar kernel's order, so that they round alike.
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
@@ -13,7 +13,8 @@ use crate::codec::lanes::Arithmetic;
 use crate::family::turbo::decode::kernel::{METRIC_EXPONENT, METRIC_FLOOR};
 use std::ops::Range;
 
-/// Room for a step's metrics. It has a vector at any one-byte offset, so none is checked.
+/// A buffer for one step's metrics. It is long enough to hold a vector at any `u8` offset, so
+/// indexing needs no bounds check.
 type Window<const N: usize> = [[f32; N]; WINDOW];
 
 #[repr(align(64))]
@@ -52,7 +53,8 @@ pub(super) fn run<L: Arithmetic<N>, const N: usize, const S: usize, const U: usi
                 stored: &mut metrics.as_chunks_mut().0[..steps],
             };
             let middle = steps / 4 * 2;
-            // In this order, each sweep that emits begins with what is still in the cache.
+            // In this order, each sweep that emits extrinsic values starts on data that is still
+            // cached.
             kernel.sweep::<false, false>(middle..steps, &wiring.forward, &mut ends.backward);
             kernel.sweep::<true, false>(0..middle, &wiring.backward, &mut ends.forward);
             kernel.sweep::<false, true>(0..middle, &wiring.forward, &mut ends.backward);
@@ -85,8 +87,8 @@ fn rescaled<L: Arithmetic<N>, const N: usize>(l: L, metric: L::V, by: L::V) -> L
 }
 
 impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize> Kernel<'_, L, N, S, U> {
-    /// Carries `metrics` over some steps. A step's result for state s is the next step's state
-    /// `renumbered[s]`.
+    /// Runs one recursion over `steps`, updating `metrics`. A step's result for state s is the next
+    /// step's state `renumbered[s]`.
     #[inline(always)]
     fn sweep<const FORWARD: bool, const EMIT: bool>(
         &mut self,
@@ -98,7 +100,7 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize> Kernel<'_
         let mut room = Room([[[0.0; N]; WINDOW]; 2]);
         let [mut near, mut next] = room.0.each_mut();
         near[..S].copy_from_slice(&metrics[..S]);
-        // Hidden from the compiler, the offsets are not widened and spilled.
+        // `black_box` keeps the compiler from widening the offsets and spilling them to the stack.
         let offsets = std::hint::black_box(offsets);
         for done in 0..steps.len() {
             let t = if FORWARD {
@@ -160,13 +162,14 @@ struct WideStep<
     l: L,
     near: &'a Window<N>,
     next: &'a mut Window<N>,
-    /// Where each result goes, in quarters of a vector.
+    /// The offset in `next` of each state's result, in quarters of a vector.
     offsets: &'a [u8; MAX_STATES],
-    /// What the next metrics are rescaled by, if they are.
+    /// The largest current metric, if this step rescales its results by it.
     by: Option<L::V>,
     prior: [L::V; U],
     weights: LaneRow<'a, N>,
-    /// The other recursion's metrics if this one emits, and otherwise room for its own.
+    /// The other recursion's metrics if this step emits extrinsic values. Otherwise this step
+    /// stores its own metrics here.
     stored: &'a mut [[f32; N]; S],
 }
 
@@ -179,8 +182,8 @@ impl<
     const EMIT: bool,
 > WideStep<'_, L, N, S, U, FORWARD, EMIT>
 {
-    /// Does the states that a lone decoder has in four lanes from `first`, and gives their shares
-    /// of the extrinsic values.
+    /// Updates the states that the single-frame kernel holds in the four lanes from `first`.
+    /// Returns their partial sums of the extrinsic values.
     #[inline(always)]
     fn four(&mut self, first: usize) -> [L::V; U] {
         let l = self.l;
@@ -203,7 +206,7 @@ impl<
         add(l, even, odd)
     }
 
-    /// The metrics from which the butterfly at `base` begins.
+    /// Loads the input metrics of the butterfly at `base`, and stores them unless the step emits.
     #[inline(always)]
     fn take(&mut self, base: usize) -> [L::V; U] {
         let mut near = self.prior;
@@ -217,8 +220,9 @@ impl<
         near
     }
 
-    /// Two factors whose product is the chance of the branch on `symbol` between state `far` of a
-    /// butterfly and the near side. If the step emits, the first is all but the prior.
+    /// Two factors whose product is metric × weight × prior, for the branch on `symbol` that leads
+    /// the recursion to the butterfly's state `far`. If the step emits extrinsic values, the second
+    /// factor is the prior alone.
     #[inline(always)]
     fn factors(&self, base: usize, near: [L::V; U], far: usize, symbol: usize) -> [L::V; 2] {
         let l = self.l;
@@ -247,7 +251,8 @@ impl<
         self.next.as_flattened_mut()[offset..][..N].copy_from_slice(&self.l.store(metric));
     }
 
-    /// Finds the next metric of one of 8 states, and gives its shares.
+    /// Computes one state's next metric in a trellis of 8 states. Returns its terms of the
+    /// extrinsic values.
     #[inline(always)]
     fn state(&mut self, base: usize, near: [L::V; U], far: usize) -> [L::V; U] {
         let l = self.l;
@@ -273,7 +278,8 @@ impl<
         self.pair(base, near, 0)
     }
 
-    /// The same for the two of 16 states, from `far`, that a lone decoder has in one lane.
+    /// Computes the next metrics of states `far` and `far + 1` in a trellis of 16 states, which the
+    /// single-frame kernel holds in one lane. Returns their terms of the extrinsic values.
     #[inline(always)]
     fn pair(&mut self, base: usize, near: [L::V; U], far: usize) -> [L::V; U] {
         let l = self.l;
@@ -294,7 +300,8 @@ impl<
                 factors[state] = [first, second];
             }
             for member in 0..2 {
-                // The branch with the lower end comes first.
+                // The branch with the lower end state is added first, as in the single-frame
+                // kernel.
                 let low = if FORWARD { 0 } else { member };
                 let share = l.mul(factors[low][member][0], other[low]);
                 shares[2 * group + member] =

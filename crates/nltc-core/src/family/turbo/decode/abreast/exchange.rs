@@ -1,4 +1,4 @@
-//! [`Exchange`]'s work for `N` frames, with its sums in the same order.
+//! The work of [`Exchange`] for `N` frames at once. Sums keep the same order, so they round alike.
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
@@ -6,7 +6,7 @@ use crate::codec::lanes::Arithmetic;
 use crate::family::turbo::decode::exchange::{DOUBT_BLOCK, Exchange};
 use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
 
-/// Scattered values are fetched this many steps before they are used.
+/// Values at interleaved positions are prefetched this many steps before they are used.
 pub(super) const AHEAD: usize = 16;
 
 pub(super) struct LaneExchange<'a, const N: usize> {
@@ -118,7 +118,7 @@ impl<const N: usize> LaneExchange<'_, N> {
     }
 }
 
-/// Each lane's likeliest symbols, 32 bits to a word. Of equal ones, the last is chosen.
+/// Packs each lane's likeliest symbols into words of 32 bits. A tie goes to the last symbol.
 #[inline(always)]
 pub(super) fn decide<L: Arithmetic<N>, const N: usize, const U: usize>(
     l: L,
@@ -172,7 +172,8 @@ pub(super) fn scaled<L: Arithmetic<N>, const N: usize, const U: usize>(
     values
 }
 
-/// The chance that a step's likeliest symbol is wrong. Posteriors are summed in groups of `group`.
+/// The probability that a step's likeliest symbol is wrong. Posteriors are summed in groups of
+/// `group`, to round as the single-frame decoder does.
 #[inline(always)]
 fn step_doubt<L: Arithmetic<N>, const N: usize>(
     l: L,

@@ -1,4 +1,4 @@
-//! The turbo loop for `N` frames.
+//! The turbo iterations on `N` frames at once, one in each lane.
 
 use super::Batch;
 use super::exchange::{LaneExchange, decide};
@@ -21,13 +21,15 @@ use std::time::Instant;
 pub(super) struct Frames<L, const N: usize> {
     lanes: L,
     sides: [Side<N>; 2],
-    /// These hold a vector for each step and symbol. The first is empty if no data is sent.
+    /// `systematic`, `prior` and `extrinsic` hold a vector for each step and symbol. `systematic`
+    /// is empty if the code is not systematic.
     systematic: Vectors<N>,
     prior: Vectors<N>,
     extrinsic: Vectors<N>,
     metrics: Vectors<N>,
     repeats: LaneRepeats<N>,
-    /// Room for turning new frames across the lanes, and for encoder 1's likeliest inputs.
+    /// A buffer for transposing new frames into lanes. `decisions` holds encoder 1's likeliest
+    /// inputs.
     turned: Vectors<N>,
     decisions: Vec<[u32; N]>,
     stragglers: usize,
@@ -40,7 +42,7 @@ struct Side<const N: usize> {
     ends: LaneEnds<N>,
 }
 
-/// A frame in a lane.
+/// The frame that occupies a lane, and its progress.
 struct Seat<'a> {
     index: usize,
     received: Cow<'a, Received>,
@@ -77,7 +79,8 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
         }
     }
 
-    /// Decodes until only stragglers are left, which `single` finishes.
+    /// Decodes the batch until too few frames are left to be worth the lanes. `single` then
+    /// finishes those that were started.
     pub fn run(&mut self, single: &mut Decoder, batch: &mut Batch) {
         let limits = batch.limits;
         let needs_posteriors = batch.keeps_posteriors || single.code.retries();
@@ -133,7 +136,7 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
             .all(|side| side.wiring.is_lte(&side.weights))
     }
 
-    /// Gives the next frames the vacant lanes.
+    /// Loads the batch's next frames into the vacant lanes.
     fn seat<'a>(
         &mut self,
         single: &Decoder,
@@ -235,7 +238,7 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
         );
     }
 
-    /// What encoder 1 most likely took, once that has been decided.
+    /// One lane's estimate of encoder 1's inputs. `decide` must have run first.
     fn decided(&self, single: &Decoder, lane: usize) -> Bits {
         let half = |index: usize| {
             self.decisions
@@ -246,8 +249,8 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
         Bits::from_words(bits, |index| half(2 * index) << 32 | half(2 * index + 1))
     }
 
-    /// Leaves `single` with the posteriors and ends that it would have, had it run this lane's
-    /// iterations itself.
+    /// Copies a lane's priors, extrinsic values and end metrics to `single`, as if that decoder had
+    /// run the frame's iterations itself.
     fn unload(&self, single: &mut Decoder, lane: usize) {
         for (values, vectors) in [
             (&mut single.prior, &self.prior),

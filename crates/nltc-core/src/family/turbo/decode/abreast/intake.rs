@@ -1,7 +1,8 @@
-//! Putting new frames into vacant lanes.
+//! Loading new frames into vacant lanes.
 //!
-//! Their likelihoods are turned across the lanes a few steps at a time, within the first cache. All
-//! that follows from them is worked out in every lane, and kept in the vacant ones.
+//! Their likelihoods are transposed into lanes a few steps at a time, so that the work stays in the
+//! L1 cache. The values derived from them are computed in every lane, but stored only in the vacant
+//! ones.
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
@@ -11,16 +12,16 @@ use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// The bits that are turned at a time. It is more than any step sends.
+/// The number of bits that are transposed at a time. It is more than any step sends.
 pub(super) const TURNED_BITS: usize = 192;
 
-/// A frame that is about to take a lane, as the encoders sent it.
+/// A frame that is about to enter a lane, with its framing and rate matching undone.
 pub(super) struct Newcomer<'a> {
     pub lane: usize,
     pub received: Cow<'a, Received>,
 }
 
-/// All ones in each lane that is being refilled.
+/// A mask of the lanes that are being refilled.
 #[derive(Clone, Copy)]
 pub(super) struct Vacancies<const N: usize>([u32; N]);
 
@@ -43,7 +44,7 @@ impl<const N: usize> Vacancies<N> {
         *vector = merged;
     }
 
-    /// Makes them say nothing.
+    /// Sets the vacant lanes of `vectors` to 1, which is a likelihood that favours no symbol.
     #[inline(always)]
     pub fn reset(self, vectors: &mut [[f32; N]]) {
         for vector in vectors {
@@ -60,8 +61,8 @@ pub(super) struct Heard<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> Heard<'a, N> {
-    /// Turns `bits` of each newcomer into `room`, which has two vectors for each of
-    /// [`TURNED_BITS`].
+    /// Transposes the range `bits` of each new frame into `room`, which has two vectors for each of
+    /// [`TURNED_BITS`] bits.
     #[inline(always)]
     pub fn turned(newcomers: &[Newcomer], bits: Range<usize>, room: &'a mut Vectors<N>) -> Self {
         let room = &mut room.as_chunks_mut::<2>().0[..bits.len()];
@@ -95,7 +96,8 @@ impl<'a, const N: usize> Heard<'a, N> {
         &self.pairs[start - self.first..][..count]
     }
 
-    /// A lone decoder's likelihoods of the symbol whose systematic bits end at `end`.
+    /// The likelihoods of the symbol whose systematic bits end at `end`, computed exactly as the
+    /// single-frame decoder does.
     #[inline(always)]
     pub fn symbol<L: Arithmetic<N>, const U: usize>(
         self,

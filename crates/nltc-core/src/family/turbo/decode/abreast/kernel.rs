@@ -1,9 +1,10 @@
-//! The kernel for up to 16 branches, with frames across lanes: a vector for each of `S` states, and
-//! no shuffles.
+//! The BCJR kernel for up to 16 branches in a step, with one frame in each lane. Each of the `S`
+//! states has its own vector, so no shuffles are needed.
 //!
-//! States are numbered so that symbol u joins start p to end p XOR u. Forward metrics are kept by
-//! start and backward ones by end, so a step ends by renumbering its results. That goes through
-//! memory, except on LTE's trellis, whose wiring is compiled in.
+//! Each state has one number as a branch's start and another as its end, such that symbol u joins
+//! start p to end p XOR u. Forward metrics are indexed by start and backward ones by end, so a step
+//! finishes by renumbering its results. The renumbering goes through memory, except on LTE's
+//! trellis, whose wiring is compiled in.
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
@@ -20,7 +21,7 @@ const LTE_BACKWARD: [usize; 8] = [0, 2, 4, 6, 3, 1, 7, 5];
 const LTE_LABELS: [u8; 16] = [0, 0, 4, 4, 4, 4, 0, 0, 4, 4, 0, 0, 0, 0, 4, 4];
 
 impl Wiring {
-    /// Whether the kernel with LTE's wiring and labels serves.
+    /// Whether the trellis and its labels are LTE's, so that the specialised kernel can be used.
     pub fn is_lte<const N: usize>(&self, weights: &LaneWeights<N>) -> bool {
         (self.states, self.symbols) == (8, 2)
             && self.forward[..8] == LTE_FORWARD
@@ -28,7 +29,7 @@ impl Wiring {
     }
 }
 
-/// `N` frames' [`Ends`], as the wiring numbers them.
+/// The [`Ends`] of `N` frames, with the states in the wiring's numbering.
 #[derive(Clone)]
 pub(super) struct LaneEnds<const N: usize> {
     pub forward: [[f32; N]; MAX_STATES],
@@ -141,7 +142,7 @@ fn run<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const L
 impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE: bool>
     Kernel<'_, L, N, S, U, LTE>
 {
-    /// Carries the forward metrics over the steps `ahead`, and the backward ones over those
+    /// Runs the forward recursion over the steps `ahead`, and the backward one over the steps
     /// `behind`.
     #[inline(always)]
     fn sweep<const EMIT: bool>(
@@ -159,7 +160,8 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE
             last -= 1;
             backward = self.backward_rescaled::<EMIT>(last, backward);
         }
-        // Side by side, the recursions hide each other's trips through memory. LTE's makes none.
+        // Interleaving the two recursions hides the latency of renumbering through memory. LTE's
+        // kernel renumbers in registers, and does not need that.
         while !LTE && next + 2 <= ahead.end && last > behind.start {
             forward = self.forward::<EMIT>(next, forward);
             backward = self.backward::<EMIT>(last - 1, backward);
@@ -231,8 +233,8 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE
             weights,
             other: stored,
         };
-        // The order is that of `Octet::sum` over the layout's slots, which an XOR of the indices
-        // leaves alone.
+        // These sums follow the order of `Octet::sum` over the layout's slots, so that they round
+        // alike. An XOR of the indices with a constant does not change that sum.
         let totals = match (S, self.wiring.partner) {
             (8, _) => add(l, step.four([0, 2, 1, 3]), step.four([4, 6, 5, 7])),
             (_, 1) if EMIT => step.four([0, 1, 2, 3]),
@@ -277,7 +279,7 @@ impl<L: Arithmetic<N>, const N: usize, const S: usize, const U: usize, const LTE
         largest
     }
 
-    /// Scales `metrics` by what would normalise `largest`, and floors them.
+    /// Scales `metrics` by the power of two that would normalise `largest`, and floors them.
     #[inline(always)]
     fn rescale(&self, mut metrics: [L::V; S], largest: L::V) -> [L::V; S] {
         let l = self.lanes;
@@ -306,7 +308,7 @@ struct LaneStep<
     next: [L::V; S],
     prior: [L::V; U],
     weights: LaneRow<'a, N>,
-    /// The other recursion's metrics, if this one emits.
+    /// The other recursion's metrics, which are read only when this step emits extrinsic values.
     other: &'a [[f32; N]; S],
 }
 
@@ -329,7 +331,7 @@ impl<
         )
     }
 
-    /// Finds the next metric of state `far`, and gives its branches' shares of the extrinsic
+    /// Computes the next metric of state `far`. Returns its branches' terms of the extrinsic
     /// values.
     #[inline(always)]
     fn state(&mut self, far: usize) -> [L::V; U] {

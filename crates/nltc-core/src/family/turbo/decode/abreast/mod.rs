@@ -1,8 +1,8 @@
-//! Several frames at a time, one in each lane, for trellises of up to 16 states.
+//! Decoding several frames at a time, one in each SIMD lane, for trellises of up to 16 states.
 //!
-//! A lane does a lone [`Decoder`]'s operations in the same order, so a frame's bits do not depend
-//! on its company. Lanes are refilled between iterations, and that decoder finishes the last few
-//! frames.
+//! Each lane does the operations of the single-frame [`Decoder`] in the same order, so a frame's
+//! result does not depend on the other frames. Lanes are refilled between iterations, and the
+//! single-frame decoder finishes the last few frames.
 
 mod butterflies;
 mod exchange;
@@ -26,17 +26,17 @@ use std::borrow::Cow;
 
 /// Frames to decode, and what to do with them.
 pub(crate) struct Batch<'b, 'a> {
-    /// Each has an index, which is handed back.
+    /// The frames, each with an index that is passed on to `done`.
     pub frames: &'b mut dyn ExactSizeIterator<Item = (usize, Cow<'a, Received>)>,
     pub limits: Iterations,
     /// Whether the decoder that `done` is given must hold the frame's posteriors.
     pub keeps_posteriors: bool,
-    /// Hears of the frames in the order that they finish.
+    /// Called for each frame, in the order in which they finish.
     pub done: &'b mut dyn FnMut(&mut Decoder, usize, &Received, Guess),
 }
 
 impl Batch<'_, '_> {
-    /// Decodes the frames that are left.
+    /// Decodes the remaining frames with the single-frame decoder.
     pub fn one_by_one(&mut self, single: &mut Decoder) {
         for (index, received) in &mut *self.frames {
             let guess = single.run(&received, self.limits);
@@ -48,7 +48,7 @@ impl Batch<'_, '_> {
 /// Decodes batches of one code's frames.
 pub(crate) struct Abreast {
     plan: Plan,
-    /// Made when a batch first needs it.
+    /// The lanes' working memory, allocated when a batch first needs it.
     memory: Option<Box<Memory>>,
 }
 
@@ -80,7 +80,8 @@ impl Memory {
 }
 
 impl Abreast {
-    /// For the code of `single`, if lanes of frames suit it.
+    /// A batch decoder for the code of `single`. `None` if a frame in each lane would not be
+    /// faster.
     pub fn new(single: &Decoder) -> Option<Self> {
         Some(Self {
             plan: Plan::new(single)?,

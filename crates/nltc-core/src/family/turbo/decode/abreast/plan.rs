@@ -1,5 +1,5 @@
-//! Whether a code decodes faster with frames across lanes than with states across them, and in how
-//! many.
+//! Whether a code decodes faster with a frame in each lane than with a state in each lane, and how
+//! many lanes to use.
 
 use super::weights::vectors_per_step;
 use super::wiring::Wiring;
@@ -8,24 +8,25 @@ use crate::family::turbo::decode::Decoder;
 
 /// Up to this many branches in a step, the metrics stay in registers.
 const FEW_BRANCHES: usize = 16;
-/// With more symbols than this, the states fill the lanes well enough.
+/// With more input symbols than this, a state in each lane is fast enough.
 const MAX_SYMBOLS: usize = 4;
-/// About a core's share of the last cache. Beyond it, the speed is that of memory.
+/// About one core's share of the last-level cache. Beyond it, memory bandwidth limits the speed.
 const CACHE_BYTES: usize = 7 << 20;
-/// Up to this many vectors a step come from memory faster than a lone decoder of 8 states computes.
+/// With up to this many vectors in a step, reading them from main memory is still faster than the
+/// single-frame decoder of 8 states.
 const STREAMED_VECTORS: usize = 20;
-/// With more branches, lanes gain up to this much memory, and this many weights in a step of both
-/// encoders.
+/// With more than `FEW_BRANCHES`, a frame in each lane is faster only up to this much memory, and
+/// up to `WIDE_WEIGHTS` distinct weights in a step of both encoders.
 const WIDE_CACHE_BYTES: usize = 14 << 20;
 const WIDE_WEIGHTS: usize = 64;
-/// The most that a thread may hold.
+/// The most memory that one thread's lanes may take.
 const MAX_BYTES: usize = 128 << 20;
 
 pub(super) struct Plan {
     pub wirings: [Wiring; 2],
     pub backend: Backend,
     pub lanes: usize,
-    /// So few frames are quicker one by one.
+    /// This many frames or fewer are quicker to decode one by one.
     pub stragglers: usize,
 }
 
@@ -58,7 +59,8 @@ impl Plan {
         } else {
             8
         };
-        // Four states leave half of a lone decoder's lanes empty.
+        // Four states fill only half of the single-frame decoder's lanes, so frames in lanes are
+        // faster even from main memory.
         let pays = bytes(lanes) <= CACHE_BYTES || vectors <= STREAMED_VECTORS || first.states < 8;
         (pays && bytes(lanes) <= MAX_BYTES).then_some(Self {
             wirings,

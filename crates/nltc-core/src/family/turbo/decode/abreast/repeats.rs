@@ -1,4 +1,5 @@
-//! [`Repeats`]' work for `N` frames, with its products in the same order.
+//! The work of [`Repeats`] for `N` frames at once. Products keep the same order, so they round
+//! alike.
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
@@ -25,7 +26,8 @@ impl<const N: usize> LaneRepeats<N> {
         }
     }
 
-    /// Decoder 2 runs first, and decoder 1's values are written before they are read.
+    /// Clears the lanes that are being refilled. Only decoder 2's values need it: that decoder runs
+    /// first, and decoder 1's values are written before they are read.
     #[inline(always)]
     pub fn forget(&mut self, vacancies: Vacancies<N>) {
         vacancies.reset(&mut self.heard[1]);

@@ -9,8 +9,8 @@ use crate::family::turbo::{Schedule, Section};
 use std::collections::BTreeSet;
 
 const MAX_BRANCHES: usize = 64;
-/// The vectors from a step's first on, with room for one at any one-byte offset. So none is
-/// checked.
+/// The length of the slice that a step reads its weights from. It holds a vector at any `u8`
+/// offset, so indexing needs no bounds check.
 pub(super) const WINDOW: usize = MAX_BRANCHES + 1;
 
 /// One section's distinct labels.
@@ -18,8 +18,8 @@ struct Labels {
     bits: usize,
     /// For each branch of the wiring, the offset of its label's vector, in quarters of a vector.
     of_branch: [u8; MAX_BRANCHES],
-    /// For each label and each pair of its bits from the left, 4 times the pair's number plus its
-    /// value.
+    /// For each label, the index in `quads` of each of its pairs of bits, from the left. The index
+    /// is 4 times the pair's number, plus its value.
     pairs: Vec<u8>,
     count: usize,
 }
@@ -27,10 +27,11 @@ struct Labels {
 pub(super) struct LaneWeights<const N: usize> {
     sections: Vec<Labels>,
     section_at: Vec<u32>,
-    /// The vectors of a step.
+    /// The number of vectors for each step.
     stride: usize,
     vectors: Vectors<N>,
-    /// The likelihoods of each value of each pair of a step's bits, and each label's product.
+    /// Scratch space for one step. `quads` holds the likelihoods of the four values of each pair of
+    /// bits, and `products` each label's product of those.
     quads: Vectors<N>,
     products: Vectors<N>,
 }
@@ -53,7 +54,8 @@ impl Labels {
             *offset = 4 * seen.iter().take_while(|&&known| known != label).count() as u8;
         }
         let count = seen.len();
-        // A lone decoder's empty lanes hold the zero label, which takes part in the scaling.
+        // The single-frame decoder's unused lanes hold the zero label, which affects its scaling.
+        // It is included here so that the weights are the same.
         seen.extend((wiring.states < 8 && table.bits > 2).then_some(0));
         let width = table.bits.div_ceil(2).max(1);
         let cut = |label: u64| {
@@ -87,8 +89,8 @@ impl<const N: usize> LaneWeights<N> {
         }
     }
 
-    /// Gives new frames the weights that a lone decoder would, for some steps from `first`. Each
-    /// step's label begins at its one of `starts`.
+    /// Computes the new frames' weights for some steps from `first`, exactly as the single-frame
+    /// decoder would. `starts` gives the position of each step's label.
     #[inline(always)]
     pub fn load<L: Arithmetic<N>>(
         &mut self,
@@ -156,7 +158,8 @@ impl<const N: usize> LaneWeights<N> {
     }
 }
 
-/// Each label's product over its `width` pairs of bits, and the largest of them.
+/// Fills `products` with each label's product over its `width` pairs of bits, and returns the
+/// largest.
 #[inline(always)]
 fn multiply<L: Arithmetic<N>, const N: usize>(
     l: L,
@@ -197,7 +200,7 @@ impl<'a, const N: usize> LaneRows<'a, N> {
         self.row_of(t, &self.sections[self.section_at[t] as usize].of_branch)
     }
 
-    /// For a kernel that knows each branch's label.
+    /// Step t's weights, for a kernel that has each branch's label offset compiled in.
     #[inline(always)]
     pub fn row_of(self, t: usize, labels: &'a [u8]) -> LaneRow<'a, N> {
         LaneRow {

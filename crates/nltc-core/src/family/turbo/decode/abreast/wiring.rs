@@ -1,12 +1,12 @@
-//! A numbering of the states of a trellis in which symbol u joins start p to end p XOR
-//! [`flip`]`(u)`.
+//! A numbering of a trellis's states, once as the starts of branches and once as their ends, in
+//! which symbol u joins start p to end p XOR [`flip`]`(u)`.
 
 use crate::family::turbo::decode::layout::StateLayout;
 
 pub(super) const MAX_STATES: usize = 16;
 
-/// The bits of a state's number that a symbol turns over. They are those of the [`StateLayout`], so
-/// that sums can keep their order.
+/// The bits of a state's number that a symbol flips. They match the [`StateLayout`], so that sums
+/// can keep the single-frame decoder's order.
 #[inline(always)]
 pub(super) const fn flip(states: usize, symbol: usize) -> usize {
     if states == 16 {
@@ -25,16 +25,16 @@ pub(super) struct Wiring {
     /// Each state's number as a start, and as an end.
     pub starts: Vec<usize>,
     pub ends: Vec<usize>,
-    /// The end that each start is, and the start that each end is.
+    /// `forward` maps a state's start number to its end number, and `backward` is the inverse.
     pub forward: [usize; MAX_STATES],
     pub backward: [usize; MAX_STATES],
-    /// The other kernels first add the branches whose ends differ by this, in a trellis of 4
-    /// states.
+    /// In a trellis of 4 states, the single-frame kernels first add the branches whose end numbers
+    /// have this XOR.
     pub partner: usize,
 }
 
 impl Wiring {
-    /// For a trellis of 4 to 16 states whose feedback has its last tap.
+    /// `None` unless the trellis has 4 to 16 states, and its feedback has the last tap.
     pub fn new(layout: &StateLayout) -> Option<Self> {
         let states = layout.states;
         let symbols = layout.symbols;

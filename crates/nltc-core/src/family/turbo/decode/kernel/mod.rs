@@ -1,14 +1,14 @@
 //! One pass of the BCJR algorithm, in the probability domain.
 //!
 //! The forward and backward recursions start together from the two ends. Each stores its metrics
-//! until they meet, and then emits extrinsic values against the other's. No windows are used, so
-//! the pass is exact. Every back end does the same operations in the same order, fusing the
-//! same multiply-adds, and so gives the same bits.
+//! until they meet. From there on each *emits*: it computes extrinsic values from its own metrics
+//! and the other's stored ones. No windows are used, so the pass is exact. Every back end does the
+//! same operations in the same order, fusing the same multiply-adds, and so gives the same bits.
 //!
 //! Floors keep every product a normal `f32`. On every second step the metrics are scaled by the
-//! power of two that brings the previous step's largest to 2⁴⁶; that lag keeps the maximum off the
-//! critical path. With the floors on metrics, priors and weights, no product leaves the range 2⁻¹¹⁵
-//! to 2¹²⁶.
+//! power of two that brings the previous step's largest to 2⁴⁶. Using the previous step keeps the
+//! maximum off the critical path. With the floors on metrics, priors and weights, no product leaves
+//! the range 2⁻¹¹⁵ to 2¹²⁶.
 
 mod routed;
 mod scalar;
@@ -33,7 +33,7 @@ pub(super) struct Ends {
 }
 
 impl Ends {
-    /// Nothing is known of either end of a tail-biting frame.
+    /// Uniform metrics at both ends, as for a tail-biting frame.
     pub fn unknown(states: usize) -> Self {
         let uniform = vec![power_of_two(METRIC_EXPONENT); states];
         Self {
@@ -42,7 +42,8 @@ impl Ends {
         }
     }
 
-    /// A start at state zero, and the likelihood of each last state, where the largest is 1.
+    /// The ends of a frame that starts in state zero. `last` has each final state's likelihood,
+    /// scaled so that the largest is 1.
     pub fn from_zero(last: &[f64]) -> Self {
         let metric =
             |likelihood: f64| (likelihood as f32 * power_of_two(METRIC_EXPONENT)).max(METRIC_FLOOR);
@@ -70,8 +71,8 @@ fn write(metrics: &[f32], octets: &mut [Octet]) {
         .for_each(|(at, &metric)| octets[at / 8].0[at % 8] = metric);
 }
 
-/// Extrinsic values, each from its shares in the lanes of a vector. There are two, or a multiple of
-/// four.
+/// Sums the lanes of each vector of `shares` into one extrinsic value. The number of vectors is
+/// two, or a multiple of four.
 #[inline(always)]
 fn sum_lanes<L: Lanes>(l: L, shares: &[Octet], extrinsic: &mut [f32]) {
     for (shares, sums) in shares.chunks(4).zip(extrinsic.chunks_mut(4)) {
@@ -92,8 +93,8 @@ pub(super) struct Pass<'a> {
     pub extrinsic: &'a mut [f32],
     /// Room for every step's state metrics.
     pub metrics: &'a mut [Octet],
-    /// Each recursion starts from its end and leaves its last metrics there. On a tail-biting
-    /// frame these are where the next pass should start.
+    /// The metrics from which the two recursions start, which they replace with their last ones. On
+    /// a tail-biting frame, the next pass starts from those.
     pub ends: &'a mut Ends,
 }
 
@@ -137,7 +138,8 @@ impl Pass<'_> {
         kernel(lanes, routes, self);
     }
 
-    /// The commonest shapes have a kernel for each supply of weights.
+    /// Picks the kernel for a trellis that has a shuffle. The commonest shapes have a separate
+    /// kernel for each way of supplying the weights.
     fn run_shuffled<L: Lanes>(self, lanes: L, shuffle: &Shuffle) {
         let layout = self.layout;
         let kernel = match (layout.octets, layout.symbols, self.weights.supply()) {

@@ -1,7 +1,8 @@
 //! The vector kernel for trellises of under 8 states or over 64, and any other that has no shuffle.
 //!
-//! States keep their own order, and branches find their ends by [`Routes`]. There are `U` symbols,
-//! summed in groups of `GROUP`. The backward metrics are stored already drifted.
+//! States keep their natural order, and [`Routes`] says where each branch ends. There are `U`
+//! symbols, summed in groups of `GROUP`. The backward metrics are stored after the *drift*, which
+//! is the permutation of the states on a zero input.
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
@@ -20,7 +21,8 @@ struct Kernel<'a, L: Lanes, const U: usize, const GROUP: usize> {
     extrinsic: &'a mut [[f32; U]],
     stored: &'a mut [Octet],
     row: &'a mut [Octet],
-    /// One step's drifted metrics, and its metrics times weights at the branches' ends.
+    /// Scratch space for one step. `drifted` holds its metrics after the drift, and `through` holds
+    /// metric × weight for each branch, at its end state.
     drifted: &'a mut Metrics,
     through: &'a mut [[Octet; U]; MAX_OCTETS],
 }
@@ -145,13 +147,13 @@ impl<L: Lanes, const U: usize, const GROUP: usize> Kernel<'_, L, U, GROUP> {
     }
 }
 
-/// One step of one recursion. Each way of taking it fills `next`, and gives any extrinsic values by
-/// lane.
+/// One step of one recursion. Each of its methods fills `next`, and a step that emits also returns
+/// each symbol's extrinsic value as partial sums in the lanes.
 struct RoutedStep<'a, L: Lanes, const U: usize, const GROUP: usize> {
     branches: Branches<'a, L, U, GROUP>,
     row: &'a [[Octet; U]],
     prior: [L::V; U],
-    /// This recursion's metrics, and the other's if the step emits.
+    /// `near` holds this recursion's metrics. `far` holds the other's, if the step emits.
     near: &'a Metrics,
     far: &'a [Octet],
 }
@@ -210,8 +212,9 @@ impl<L: Lanes, const U: usize, const GROUP: usize> RoutedStep<'_, L, U, GROUP> {
         *prior
     }
 
-    /// Extrinsic values are summed in the order of the branches' starts, so the metrics wait for a
-    /// second loop. Their lanes are left flipped, which [`Octet::sum`] does not feel.
+    /// A forward step that emits. Extrinsic values must be summed in the order of the branches'
+    /// start states, so the next metrics are summed in a second loop. The partial sums are left
+    /// with their lane numbers XORed by a constant, which does not change [`Octet::sum`].
     #[inline(always)]
     fn forward_emitting(
         self,
@@ -246,8 +249,8 @@ impl<L: Lanes, const U: usize, const GROUP: usize> RoutedStep<'_, L, U, GROUP> {
         extrinsic
     }
 
-    /// A symbol takes two branches into half of the states. For the others its prior counts as
-    /// zero.
+    /// A forward step on a trellis whose states merge. On each symbol, half of the states are
+    /// entered by two branches. The rest are entered by none, so their prior is set to zero.
     #[inline(always)]
     fn forward_merging<const EMIT: bool>(self, next: &mut Metrics) -> [L::V; U] {
         let Self {
@@ -348,7 +351,8 @@ struct Branches<'a, L, const U: usize, const GROUP: usize> {
 impl<L: Lanes, const U: usize, const GROUP: usize> Branches<'_, L, U, GROUP> {
     #[inline(always)]
     fn octets(&self) -> usize {
-        // A group is as large as the vectors or the symbols, whichever are fewer.
+        // `GROUP` is the lesser of the numbers of vectors and symbols, so if it is below `U`, it is
+        // the number of vectors.
         if GROUP < U {
             GROUP
         } else {
@@ -385,7 +389,7 @@ impl<L: Lanes, const U: usize, const GROUP: usize> Branches<'_, L, U, GROUP> {
         }
     }
 
-    /// Gives each state the metric of the one that it drifts to.
+    /// Gives each state the metric of the state that a zero input leads to.
     #[inline(always)]
     fn drift(&self, metrics: &Metrics, drifted: &mut Metrics) {
         let l = self.l;
@@ -428,7 +432,8 @@ impl<L: Lanes, const U: usize, const GROUP: usize> Branches<'_, L, U, GROUP> {
         l.max_of_lanes(largest)
     }
 
-    /// A state that no branch enters has a metric of zero, which has no exponent to add to.
+    /// Normalises and floors the metrics. A state that no branch enters has a metric of zero. That
+    /// is first raised to the least normal number, because scaling adds to the exponent.
     #[inline(always)]
     fn rescale(&self, by: L::V, metrics: &mut Metrics) {
         let l = self.l;

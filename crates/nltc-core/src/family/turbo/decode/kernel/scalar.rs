@@ -52,7 +52,8 @@ fn largest(metrics: &[f32]) -> f32 {
     metrics.iter().copied().fold(0.0, larger)
 }
 
-/// A state that no branch enters has a metric of zero, which has no exponent to add to.
+/// Normalises and floors the metrics. A state that no branch enters has a metric of zero. That is
+/// first raised to the least normal number, because scaling adds to the exponent.
 fn normalise(metrics: &mut [f32], by: f32) {
     metrics.iter_mut().for_each(|metric| {
         *metric = larger(
@@ -84,7 +85,7 @@ fn step<const FORWARD: bool, const EMIT: bool>(
         .rows(pass.steps)
         .built(Arrays, t, &mut work.row);
     work.next[..states].fill(0.0);
-    // Symbols are summed in groups, as the vector kernel must.
+    // Symbols are summed in the vector kernel's groups, so that the sums round alike.
     let group = octets.min(symbols);
     for first in (0..symbols).step_by(group) {
         work.partial[..states].fill(0.0);

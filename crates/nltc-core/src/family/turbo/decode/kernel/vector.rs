@@ -1,7 +1,8 @@
-//! The vector kernel: states across lanes, in `R` vectors, for a trellis with `U` input symbols.
+//! The vector kernel with a state in each lane, for `R` vectors of states and `U` input symbols.
 //!
 //! The two recursions are independent, so the loops interleave them to hide each other's latency.
-//! The forward metrics are kept already shuffled by A, so that both meet a branch at its end state.
+//! The state update is next = A·state + B·symbol. The forward metrics are kept with A already
+//! applied, so that both recursions index a branch by its end state.
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
@@ -9,8 +10,8 @@ use super::{Lanes, METRIC_EXPONENT, METRIC_FLOOR, Octet, Pass, sum_lanes};
 use crate::family::turbo::decode::layout::Shuffle;
 use crate::family::turbo::decode::weights::{Row, Rows};
 
-/// `SUPPLY` is the weights' strategy. As a constant, it keeps calls, and the spills around them,
-/// out of the loops that need none.
+/// The kernel's working state. `SUPPLY` says how the weights are supplied. It is a constant so that
+/// loops which need no calls have none, and no register spills around them.
 struct Kernel<'a, L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> {
     branches: Branches<L, R, U>,
     weights: Rows<'a>,
@@ -28,7 +29,7 @@ struct ShuffledStep<'a, const R: usize, const U: usize> {
     row: Row<'a>,
     prior: &'a [f32; U],
     stored: &'a mut [Octet; R],
-    /// Each symbol's extrinsic value, in shares.
+    /// Each symbol's extrinsic value, as partial sums in the lanes of a vector.
     shares: &'a mut [Octet; U],
 }
 
@@ -59,7 +60,8 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
                 stored: &mut pass.metrics.as_chunks_mut().0[..steps],
                 rows: &mut [[[Octet::default(); R]; U]; 4],
             };
-            // Steps go in pairs, of which the second is rescaled; up to three are left over.
+            // Steps go in pairs, and the second of a pair is rescaled. Up to three steps are left
+            // over, and are taken singly.
             for t in (2 * middle..steps).rev() {
                 kernel.backward = kernel.lone_step::<false, false>(t, kernel.backward);
             }
@@ -84,7 +86,8 @@ pub(super) fn run<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8>(
     );
 }
 
-/// Sums the shares of pair `ahead`, and of the pair as far from the other end.
+/// Completes the extrinsic values of the pair of steps `ahead`, and of the pair that is as far from
+/// the other end.
 #[inline(always)]
 fn sum_round<L: Lanes, const U: usize>(
     l: L,
@@ -108,7 +111,7 @@ pub(super) fn placed<const R: usize>(metrics: &[f32], places: &[usize]) -> [Octe
 }
 
 impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R, U, SUPPLY> {
-    /// Carries both recursions `middle` steps: to the middle, or if they emit, from it.
+    /// Runs both recursions for `middle` steps: towards the middle, or away from it if they emit.
     #[inline(always)]
     fn sweep<const EMIT: bool>(&mut self, middle: usize) {
         let branches = &self.branches;
@@ -118,12 +121,13 @@ impl<L: Lanes, const R: usize, const U: usize, const SUPPLY: u8> Kernel<'_, L, R
         let weights = self.weights;
         let stored = &mut self.stored.as_chunks_mut::<2>().0[..middle];
         let extrinsic = &mut self.extrinsic.as_chunks_mut::<2>().0[..middle];
-        // Shares are summed a round late, when they are ready: a wait would stall all that follows.
+        // The partial sums are added up one round late, when they are ready. Waiting for them would
+        // stall the work that follows.
         let mut shares = [[[Octet::default(); U]; 2]; 2];
         let mut unsummed = pairs;
         for ahead in if EMIT { pairs..middle } else { 0..pairs } {
-            // Every index is checked first. A branch among the steps would let the compiler put
-            // off their work, and then spill it.
+            // All bounds are checked before the steps. A branch between the steps would let the
+            // compiler defer their work, and then spill it to the stack.
             let behind = middle - 1 - ahead;
             let [room_0, room_1, room_2, room_3] = &mut *self.rows;
             let row_0 = weights.row::<L, SUPPLY>(l, 2 * ahead, room_0.as_flattened_mut());
@@ -216,7 +220,8 @@ pub(super) struct Branches<L, const R: usize, const U: usize> {
 }
 
 impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
-    /// Symbols in a group differ by a renaming of vectors; groups differ by a flip of lanes.
+    /// The number of symbols in a group. Symbols of one group differ by a permutation of whole
+    /// vectors, and groups differ by an XOR of the lane numbers.
     const GROUP: usize = if R < U { R } else { U };
 
     #[inline(always)]
@@ -347,7 +352,8 @@ impl<L: Lanes, const R: usize, const U: usize> Branches<L, R, U> {
         metrics
     }
 
-    /// With two vectors or fewer, the only linear renaming is the identity.
+    /// The number that the shuffle gives vector `r`. With two vectors or fewer, the only linear
+    /// permutation is the identity.
     #[inline(always)]
     pub fn renamed(&self, r: usize) -> usize {
         if R <= 2 {

@@ -1,5 +1,5 @@
-//! The vector kernel for 64 states, whose metrics leave no register to spare. They stay in memory,
-//! and a step keeps the processor busy alone, so the recursions take turns.
+//! The vector kernel for 64 states. The metrics would fill the registers, so they stay in memory.
+//! One step is enough to keep the processor busy, so the two recursions are not interleaved.
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
@@ -26,7 +26,8 @@ struct Kernel<'a, L: Lanes, const U: usize> {
 struct Room<const U: usize> {
     row: [Metrics; U],
     shares: [Octet; U],
-    /// For the second group of 16 symbols: its starts, and the first group's sums.
+    /// Used only with 16 symbols, which form two groups. `flipped` holds the second group's start
+    /// metrics, and `earlier` the first group's sums.
     flipped: Metrics,
     earlier: Metrics,
 }
@@ -48,7 +49,7 @@ pub(super) fn run<L: Lanes, const U: usize>(lanes: L, shuffle: &Shuffle, pass: P
                 placed::<R>(&pass.ends.forward, drifted),
                 placed::<R>(&pass.ends.backward, places),
             ];
-            // Hidden from the compiler, these are not copied in and out of registers.
+            // `black_box` keeps the compiler from copying the metrics in and out of registers.
             let [forward, backward] = black_box(&mut metrics);
             let mut kernel = Kernel::<L, U> {
                 branches: Branches {
@@ -122,7 +123,8 @@ impl<L: Lanes, const U: usize> Kernel<'_, L, U> {
         }
     }
 
-    /// The sum of a step's branches at each far state.
+    /// The sums over one step's branches, which are the recursion's next metrics before the
+    /// shuffle.
     #[inline(always)]
     fn sums<const FORWARD: bool, const EMIT: bool>(
         &mut self,
@@ -189,22 +191,24 @@ impl<L: Lanes, const U: usize> Kernel<'_, L, U> {
     }
 }
 
-/// Symbols that differ by a renaming of vectors.
+/// A group of symbols whose branches differ only by a permutation of whole vectors.
 struct Group<'a> {
     starts: &'a Metrics,
     ends: &'a Metrics,
-    /// These have an entry for each symbol.
+    /// `weights`, `priors` and `shares` have an entry for each symbol of the group.
     weights: &'a [Metrics],
-    /// Those of the next step, if they are to be fetched meanwhile.
+    /// The next step's weights, if they should be prefetched.
     next_weights: Option<&'a [Metrics]>,
     priors: &'a [f32],
     shares: &'a mut [Octet],
 }
 
 impl Group<'_> {
-    /// The sum of their branches at each far state. Unrolled, the symbols' work is mixed up until
-    /// most of it is spilled, and rolled, the sums are kept in memory. So each symbol has its own
-    /// code, behind a branch that the compiler cannot see through.
+    /// Sums the group's branches into the states that they lead the recursion to.
+    ///
+    /// If this loop is unrolled, the compiler mixes the symbols' work and spills most of it. If it
+    /// is not, the sums stay in memory. So each symbol has its own code, behind a branch that the
+    /// compiler cannot see through.
     #[inline(always)]
     fn sum<L: Lanes, const FORWARD: bool, const EMIT: bool>(mut self, l: L) -> [L::V; R] {
         let mut sums = [l.splat(0.0); R];
