@@ -1,4 +1,4 @@
-//! Many frames through the lanes. A lane is refilled as soon as its frame is finished.
+//! Decoding a batch of frames in integers. A lane is refilled as soon as its frame is finished.
 
 use super::frames::{Frames, Leads};
 use super::{CERTAIN_LEAD, SETTLED_ITERATIONS, SETTLED_LEAD, quantise};
@@ -7,7 +7,7 @@ use crate::codec::{Guess, Iterations, vectorised};
 use crate::family::turbo::retry;
 use std::borrow::Borrow;
 
-/// One lane's frame.
+/// The frame that occupies a lane, and the state of its stop rule.
 #[derive(Clone, Copy)]
 struct Seat {
     frame: usize,
@@ -42,7 +42,7 @@ impl Seat {
 
 /// A frame whose metrics are still in its lane.
 pub(crate) struct Finished {
-    /// Its place in the batch.
+    /// The frame's index in the batch.
     pub frame: usize,
     pub lane: usize,
     pub guess: Guess,
@@ -62,7 +62,7 @@ impl<const N: usize> Frames<N> {
         guesses.into_iter().flatten().collect()
     }
 
-    /// Tells `done` of the frames in the order that they finish.
+    /// Decodes the frames, and calls `done` for each in the order in which they finish.
     pub fn run_each(
         &mut self,
         frames: impl Iterator<Item = impl Borrow<Received>>,

@@ -8,20 +8,23 @@ use crate::bits::Bits;
 use crate::family::turbo::{Path, TurboCode};
 use serde::Serialize;
 
-/// The bits after the point in a logarithm.
+/// The number of fractional bits in a fixed-point logarithm.
 const FRACTION_BITS: u32 = 14;
-/// LLRs are sorted by their sign and by the bits in their size, which are at most 8.
+/// LLRs are binned by their sign and by the bit length of their magnitude, which is at most 8.
 const BINS: usize = 18;
 
-/// The bits of information that a codeword must share with the LLRs.
+/// The mutual information, in bits, that a codeword must have with the LLRs.
 #[derive(Clone, Copy, Serialize)]
 pub struct FitThreshold {
-    /// What a codeword of the usual weight needs. It leaves room for what the bins lose.
+    /// The threshold for a codeword of the usual weight. It is 15/16 of the information bits, to
+    /// allow for what binning loses.
     usual: u64,
-    /// A word with fewer zeros or ones than these needs less in proportion, but at least `least`.
+    /// The usual numbers of zeros and of ones. A word with fewer of either has a proportionally
+    /// lower threshold, but not below `least`.
     usual_counts: [u64; 2],
     least: u64,
-    /// What is taken off for chance.
+    /// An allowance for chance that is subtracted from the threshold: the square root of the number
+    /// of information bits.
     slack: u64,
 }
 
@@ -39,7 +42,8 @@ impl FitThreshold {
         }
     }
 
-    /// Whether the codeword of `word`, which the encoders take, explains the decoder's input.
+    /// Whether the codeword for the encoders' input `word` has enough mutual information with
+    /// `llrs`.
     pub(crate) fn is_met(&self, code: &TurboCode, word: &Bits, llrs: &[i16]) -> bool {
         let mut bins = [[0; 2]; BINS];
         let mut counts = [0; 2];
@@ -57,12 +61,14 @@ impl FitThreshold {
     }
 }
 
-/// The entropy of all these zeros and ones together.
+/// The empirical entropy of a string with these counts of zeros and ones, in total and in fixed
+/// point.
 fn entropy([zeros, ones]: [u32; 2]) -> i64 {
     times_its_log(zeros + ones) - times_its_log(zeros) - times_its_log(ones)
 }
 
-/// `count` times its base-2 logarithm. Each squaring of the mantissa gives one more bit of that.
+/// `count`·log₂(`count`) in fixed point. Each squaring of the mantissa gives one more bit of the
+/// logarithm.
 fn times_its_log(count: u32) -> i64 {
     let Some(mut log) = count.checked_ilog2() else {
         return 0;

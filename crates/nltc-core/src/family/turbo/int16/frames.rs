@@ -1,4 +1,4 @@
-//! The turbo loop on `N` frames at once.
+//! The integer turbo iterations on `N` frames at once, one in each lane.
 
 use super::kernel::{Damping, Lanes, Pass, add, costs, each, max, min, sub};
 use super::lte::LteLoop;
@@ -11,14 +11,15 @@ use crate::family::turbo::retry::Retry;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// How sure a frame's symbols are.
+/// How reliable a frame's decisions are: the least lead of any symbol, and the number of weak
+/// symbols. A lead is the metric of a symbol's best value minus that of its second best.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Leads {
     pub least: i16,
     pub weak: u32,
 }
 
-/// A symbol that one lane is made to take for certain.
+/// A symbol whose value is fixed in one lane.
 #[derive(Clone, Copy)]
 struct Forced {
     symbol: usize,
@@ -33,10 +34,11 @@ struct Memory<const N: usize> {
     last: Vec<Lanes<N>>,
 }
 
+/// The integer turbo decoder, with the working memory of `N` frames.
 pub(crate) struct Frames<const N: usize> {
     pub(super) plan: Arc<Plan>,
     pub(super) backend: Backend,
-    /// Those of the bits that the encoders sent, in eighths of a nat.
+    /// The LLRs of the bits that the encoders sent, in eighths of a nat.
     llrs: Vectors<N, i16>,
     pub(super) totals: Vectors<N, i16>,
     sides: [Memory<N>; 2],
@@ -46,7 +48,7 @@ pub(crate) struct Frames<const N: usize> {
     lte: Option<LteLoop<N>>,
     damping: Damping,
     pub(super) retry: Retry,
-    /// Zero in the lanes whose frames have had no iteration yet.
+    /// A mask that is zero in the lanes whose frames have had no iteration yet.
     kept: Lanes<N>,
     forced: [Option<Forced>; N],
     pub(super) leads: [Leads; N],
@@ -57,12 +59,14 @@ pub(crate) struct Frames<const N: usize> {
 
 impl<const N: usize> Frames<N> {
     pub fn new(plan: Arc<Plan>, backend: Backend) -> Self {
-        // A lone frame has the exported decoder's very metrics.
+        // A single frame uses the general kernel, so that its metrics equal the exported C
+        // decoder's.
         let lte = if N > 1 { LteLoop::new(&plan) } else { None };
         Self::with(lte, plan, backend)
     }
 
-    /// With the general kernel, under which a symbol can be [forced](Self::force).
+    /// A decoder that always uses the general kernel, in which a symbol can be
+    /// [forced](Self::force).
     pub fn general(plan: Arc<Plan>, backend: Backend) -> Self {
         Self::with(None, plan, backend)
     }
@@ -107,7 +111,7 @@ impl<const N: usize> Frames<N> {
         self.lte.is_some()
     }
 
-    /// Has the frame that was just loaded into `lane` decoded with this value of one symbol.
+    /// Fixes the value of one symbol of the frame that was just loaded into `lane`.
     pub fn force(&mut self, lane: usize, symbol: usize, value: usize) {
         self.forced[lane] = Some(Forced { symbol, value });
     }
@@ -210,7 +214,7 @@ impl<const N: usize> Frames<N> {
         vectorised!(self.backend, self.decide::<U>());
     }
 
-    /// Only the common shapes are worth their own copies of the kernel.
+    /// Runs a pass. Only the common trellis shapes are worth a specialised copy of the kernel.
     fn pass_of_shape<const U: usize, const MAX_LOG: bool>(&mut self, side: usize) {
         if const { N > 1 && U <= 4 } {
             let trellis = &self.plan.sides[side];
@@ -251,14 +255,15 @@ impl<const N: usize> Frames<N> {
         } else {
             vectorised!(self.backend, pass.run::<S, MAX_LOG>());
         }
-        // On a circle, each pass starts from where the last one ended.
+        // On a tail-biting frame, each pass starts from the metrics with which the last one ended.
         if plan.code.encoders.termination == Termination::TailBiting {
             first.copy_from_slice(&self.forward[plan.code.steps() * states..][..states]);
             last.copy_from_slice(&self.backward[..states]);
         }
     }
 
-    /// Sums all that is said of each symbol: by its systematic bits, a matcher and both decoders.
+    /// Computes each symbol's total: the sum of its systematic metrics, a matcher's prior and both
+    /// decoders' extrinsic values.
     #[inline(never)]
     fn gather<const U: usize>(&mut self) {
         vectorised!(self.backend, self.sum_all::<U>());
@@ -358,7 +363,8 @@ impl<const N: usize> Frames<N> {
         self.llrs.iter().map(|vector| vector[lane]).collect()
     }
 
-    /// Makes a finished lane sure that the encoders took `word`.
+    /// Overwrites a finished lane's totals and decisions, so that it is certain of the input
+    /// `word`.
     pub(super) fn settle_on(&mut self, lane: usize, word: &Bits) {
         let code = &self.plan.code;
         let width = code.encoders.input_bits() as usize;
@@ -381,7 +387,7 @@ impl<const N: usize> Frames<N> {
         };
     }
 
-    /// What the encoders most likely took.
+    /// One lane's hard decisions on the encoders' input bits.
     pub fn decided(&self, lane: usize) -> Bits {
         let code = &self.plan.code;
         let full = 16 - 16 % code.encoders.input_bits() as usize;

@@ -1,22 +1,24 @@
-//! From LLRs to the integer decoder's input, which has one value for each bit that the encoders sent.
+//! From LLRs to the integer decoder's input, which has one value for each bit that the encoders
+//! sent.
 //!
-//! A code of low rate lives on LLRs that are smaller than the decoder's step. Plain rounding would
-//! move all equal LLRs the same way, or to zero. So they come in finer steps, and are rounded with a
-//! dither that keeps their mean.
+//! A low-rate code depends on LLRs that are smaller than the decoder's unit. Plain rounding would
+//! move all equal LLRs the same way, or to zero. So the LLRs come in finer units, and are rounded
+//! with a dither that keeps their mean.
 
 use crate::channel::Received;
 use crate::family::turbo::TurboCode;
 use crate::numeric::whole_part;
 
-/// The steps of a nat in an 8-bit LLR, and in a 16-bit one.
+/// The units in a nat: `INPUT_STEPS` for an 8-bit LLR, and `FINE_STEPS` for a 16-bit one.
 pub const INPUT_STEPS: f32 = 4.0;
 pub const FINE_STEPS: f32 = 256.0;
-/// The largest size of a 16-bit LLR. It stands for the same as 127 in 8 bits.
+/// The largest magnitude of a 16-bit LLR. It is 31.75 nats, the same as 127 in an 8-bit LLR.
 pub const MOST_FINE: i16 = 127 * 64;
-/// 2¹⁶ over the golden ratio. Its multiples spread evenly over every periodic set of bits.
+/// The dither's increment, 2¹⁶ over the golden ratio. Its multiples are evenly spread over every
+/// periodic set of bit positions.
 pub const ROUNDING_STRIDE: u16 = 40503;
 
-/// The 16-bit LLR for one in nats. A NaN counts as an erasure.
+/// Converts an LLR in nats to a 16-bit one. A NaN counts as an erasure.
 #[inline(always)]
 pub fn fine(llr: f32) -> i16 {
     let size = if llr.abs() > 0.0 {

@@ -8,7 +8,7 @@ use crate::codec::lanes::Vectors;
 
 pub(super) type Lanes<const N: usize> = [i16; N];
 
-/// A counted loop vectorises, where `from_fn` might not inline.
+/// Applies `operation` lane by lane. A counted loop vectorises, where `from_fn` might not inline.
 #[inline(always)]
 pub(super) fn each<const N: usize>(
     mut a: Lanes<N>,
@@ -41,7 +41,7 @@ pub(super) fn min<const N: usize>(a: Lanes<N>, b: Lanes<N>) -> Lanes<N> {
     each(a, b, i16::min)
 }
 
-/// The logarithm of a sum of two probabilities.
+/// ln(e^a + e^b), which is max(a, b) plus a correction. Max-log leaves the correction out.
 #[inline(always)]
 pub(super) fn sum<const N: usize, const MAX_LOG: bool>(a: Lanes<N>, b: Lanes<N>) -> Lanes<N> {
     let larger = max(a, b);
@@ -54,7 +54,8 @@ pub(super) fn sum<const N: usize, const MAX_LOG: bool>(a: Lanes<N>, b: Lanes<N>)
     add(larger, lacking)
 }
 
-/// What max-log takes off the size of an extrinsic value, to make up for its overconfidence.
+/// How much max-log decoding shrinks an extrinsic value, to make up for its overconfidence. It
+/// removes `sixteenths`/16 of the magnitude, but no more than `most`.
 #[derive(Clone, Copy)]
 pub(crate) struct Damping {
     sixteenths: i16,
@@ -62,18 +63,19 @@ pub(crate) struct Damping {
 }
 
 impl Damping {
-    /// Large values are nearly right, and lose no more than a nat.
+    /// Removes 5/16, but at most one nat, because large values are nearly right.
     pub const USUAL: Self = Self {
         sixteenths: 5,
         most: 8,
     };
-    /// A quarter of any size, which keeps the constituents from trapping each other.
+    /// Removes a quarter at any magnitude. This keeps two decoders that disagree from both sticking
+    /// at their floors.
     pub const PROPORTIONAL: Self = Self {
         sixteenths: 4,
         most: -EXTRINSIC_FLOOR,
     };
 
-    /// For a value from the floor to zero.
+    /// Damps a value, which must lie between `EXTRINSIC_FLOOR` and zero.
     #[inline(always)]
     pub(super) fn apply<const N: usize>(self, value: Lanes<N>) -> Lanes<N> {
         let share = each(value, [self.sixteenths; N], |value, by| {
@@ -83,7 +85,7 @@ impl Damping {
     }
 }
 
-/// Puts the best at zero, and none below `floor`.
+/// Shifts `values` so that the largest is zero, and raises any that are below `floor`.
 #[inline(always)]
 fn normalise<const N: usize>(values: &mut [Lanes<N>], floor: i16) {
     let mut best = values[0];
@@ -95,7 +97,7 @@ fn normalise<const N: usize>(values: &mut [Lanes<N>], floor: i16) {
     }
 }
 
-/// What a bit's LLR costs a 0 and a 1.
+/// The log-likelihoods of a 0 and of a 1 for a bit's LLR, shifted so that the larger is zero.
 #[inline(always)]
 pub(super) fn costs<const N: usize>(llr: Lanes<N>) -> [Lanes<N>; 2] {
     [min(llr, [0; N]), min(sub([0; N], llr), [0; N])]
@@ -106,21 +108,22 @@ pub(super) struct Pass<'a, const N: usize, const U: usize> {
     pub reversed: &'a [u8; 16],
     pub damping: Damping,
     pub llrs: &'a [Lanes<N>],
-    /// For each symbol, the sum of all that is said of it.
+    /// For each symbol, the sum of its systematic metrics, its prior and all its extrinsic values.
     pub totals: &'a [[Lanes<N>; U]],
-    /// For each step, what this decoder last said of its symbol.
+    /// For each step, this decoder's latest extrinsic values.
     pub extrinsic: &'a mut [[Lanes<N>; U]],
     /// The states' metrics before each step, and after the last.
     pub forward: &'a mut [Lanes<N>],
-    /// Those after the last step, which become those before the first.
+    /// The backward metrics. They are those after the last step on entry, and those before the
+    /// first step on return.
     pub backward: &'a mut [Lanes<N>],
-    /// Room for one step's labels.
+    /// Room for the metrics of one step's labels.
     pub labels: &'a mut [Lanes<N>],
 }
 
 impl<const N: usize, const U: usize> Pass<'_, N, U> {
-    /// `S` is the number of states, if `U` branches enter each, so that loops unroll. It is 0 for
-    /// any.
+    /// Runs the pass. `S` is the number of states, which lets the loops unroll, but requires that
+    /// `U` branches enter each state. With `S` = 0, any trellis works.
     #[inline(always)]
     pub fn run<const S: usize, const MAX_LOG: bool>(mut self) {
         let side = self.side;
@@ -190,7 +193,8 @@ impl<const N: usize, const U: usize> Pass<'_, N, U> {
         }
     }
 
-    /// Between a symbol's own values and those that the encoder takes, either way.
+    /// Applies the interleaver's bit reversal to a symbol's values, if this step has it. The map is
+    /// its own inverse.
     #[inline(always)]
     fn as_taken(&self, values: [Lanes<N>; U], step: &Step) -> [Lanes<N>; U] {
         let mut taken = values;
@@ -225,7 +229,7 @@ impl<'a, const N: usize, const U: usize> Pass<'a, N, U> {
         } = &side.sections[step.section as usize];
         let llrs = &self.llrs[step.start as usize..][..*bits as usize];
         if *bits <= NARROW {
-            // So few bits cannot reach the floor.
+            // The metric of so few bits cannot reach `LABEL_FLOOR`, so it needs no clamp.
             self.labels[0] = [0; N];
             for (known, &llr) in llrs.iter().rev().enumerate() {
                 let [zero, one] = costs(llr);

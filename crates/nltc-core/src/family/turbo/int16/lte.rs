@@ -1,8 +1,9 @@
-//! The turbo loop on LTE's trellis, whose wiring is compiled in. It gives the general kernel's
-//! bits.
+//! The integer turbo iterations on LTE's trellis, whose wiring is compiled in. The results equal
+//! the general kernel's.
 //!
-//! A binary symbol needs only the difference of its two values. No floor on a state's metric binds
-//! where that would show in an extrinsic value, so metrics are only kept from overflowing.
+//! A binary symbol needs only the difference of its two metrics. The general kernel's floor on
+//! state metrics never affects an extrinsic value on this trellis, so the metrics here are only
+//! kept from overflowing.
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
@@ -13,9 +14,10 @@ use crate::codec::lanes::Vectors;
 use crate::family::turbo::Termination;
 
 const STATES: usize = 8;
-/// Forward metrics are kept this many steps apart, and worked out again within the first cache.
+/// Forward metrics are stored only at checkpoints this many steps apart. Those between are
+/// recomputed, which keeps them in the L1 cache.
 const WINDOW: usize = 64;
-/// In this many steps, metrics drift by under 4,000.
+/// Metrics are recentred after this many steps, in which they drift by under 4,000.
 const DRIFT_STEPS: usize = 4;
 
 type Metrics<const N: usize> = [Lanes<N>; STATES];
@@ -35,10 +37,10 @@ const fn parity(state: usize, input: usize) -> usize {
 
 /// One constituent decoder's values, each in the order of its own steps.
 struct Constituent<const N: usize> {
-    /// The other decoder's step with the same symbol.
+    /// For each step, the other decoder's step that has the same symbol.
     partners: Vec<u32>,
     systematic: Vectors<N, i16>,
-    /// Zero where it is punctured.
+    /// Each step's parity LLR, which is zero where the bit is punctured.
     parity: Vectors<N, i16>,
     /// The systematic LLR plus the extrinsic one.
     said: Vectors<N, i16>,
@@ -46,14 +48,15 @@ struct Constituent<const N: usize> {
 
 pub(super) struct LteLoop<const N: usize> {
     sides: [Constituent<N>; 2],
-    /// Those of the last pass.
+    /// The a-priori LLRs of the last pass, including the systematic ones.
     priors: Vectors<N, i16>,
     checkpoints: Vectors<N, i16>,
     window: Vectors<N, i16>,
 }
 
 impl<const N: usize> LteLoop<N> {
-    /// For a code that it serves.
+    /// `None` unless the code is systematic, has LTE's trellis and parity, has at least 8 steps,
+    /// and has neither tail-biting nor a matcher.
     pub fn new(plan: &Plan) -> Option<Self> {
         let code = &plan.code;
         let is_lte = |side: &Side| {
@@ -105,7 +108,7 @@ impl<const N: usize> LteLoop<N> {
         }
     }
 
-    /// Gives each symbol the sum of all that is said of it, after decoder 1's pass.
+    /// Writes each symbol's posterior LLR to `totals`. Decoder 1 must have run last.
     #[inline(always)]
     pub fn total(&self, totals: &mut [Lanes<N>]) {
         let own = self.sides[0]
@@ -174,7 +177,7 @@ impl<const N: usize> LteLoop<N> {
     }
 }
 
-/// In a loop of its own, many of its cache misses are in flight at once.
+/// Gathers `values` at the indices `from`. As a separate loop, it overlaps many cache misses.
 #[inline(always)]
 fn gather<const N: usize>(values: &[Lanes<N>], from: &[u32], gathered: &mut [Lanes<N>]) {
     for (value, &from) in gathered.iter_mut().zip(from) {
@@ -215,7 +218,7 @@ fn forward<const N: usize, const MAX_LOG: bool>(
     recentred(next, step)
 }
 
-/// Takes `behind` back over a step, and gives its extrinsic LLR.
+/// Moves the backward metrics `behind` back by one step, and returns that step's extrinsic LLR.
 #[inline(always)]
 fn backward<const N: usize, const MAX_LOG: bool>(
     damping: Damping,

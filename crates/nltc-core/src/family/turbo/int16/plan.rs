@@ -5,18 +5,19 @@ use super::{LANES, PATIENCE};
 use crate::family::turbo::{LabelTable, TurboCode};
 use std::sync::Arc;
 
-/// Labels up to this wide have the metric of every possible word worked out, by doubling.
+/// For labels up to this many bits wide, the metric of every possible word is computed, a bit at a
+/// time.
 pub(super) const NARROW: u32 = 4;
 
 /// The most memory that frames across lanes may take.
 const MOST_LANE_BYTES: usize = 256 << 20;
 
-/// A table under one mask.
+/// A label table as punctured by one mask.
 pub(super) struct Labels {
     pub bits: u32,
-    /// For a wide table, its distinct labels.
+    /// The distinct labels, which are used only if the table is wider than `NARROW`.
     pub distinct: Vec<u64>,
-    /// Each branch's label, or for a wide table, its index among those.
+    /// Each branch's label or, for a table wider than `NARROW`, its index in `distinct`.
     pub index: Vec<u16>,
 }
 

@@ -1,4 +1,4 @@
-//! One frame at a time, with the verdict of the exported decoder.
+//! The integer decoder for one frame at a time, with the verdict of the exported C decoder.
 
 use super::{FitThreshold, Frames, Plan, WEAK_LEAD, quantise};
 use crate::bits::Bits;
@@ -13,8 +13,8 @@ const GLANCE: u32 = 4;
 
 pub(crate) type Single = Frames<1>;
 
-/// A hash of the metrics that a frame leaves before any retry, as the exported decoder's self-test
-/// works it out.
+/// A hash of a frame's final metrics before any retry, as the exported decoder's self-test computes
+/// it.
 pub fn hash_of_metrics(code: &TurboCode, received: &Received, limits: Iterations) -> u32 {
     let mut code = code.clone();
     code.outer = code.outer.map(|outer| outer.retrying(false));
@@ -27,8 +27,9 @@ pub fn hash_of_metrics(code: &TurboCode, received: &Received, limits: Iterations
 }
 
 impl Single {
-    /// LLRs whose scale the user has fixed are decoded exactly as the C decoder would. It may hold
-    /// the result of the frame's [first try](checked::first_try) already.
+    /// Decodes and checks a frame. If the user has fixed the LLRs' scale, the result is exactly the
+    /// C decoder's. `first` is the result of the frame's [first try](checked::first_try), if this
+    /// decoder already holds it.
     pub fn decode_checked(
         &mut self,
         first: Option<(Guess, &Received)>,
@@ -43,7 +44,7 @@ impl Single {
         checked::decode_after(first, self, received, limits)
     }
 
-    /// Takes over what a finished frame has left in its lane.
+    /// Copies a finished frame's totals, decisions and leads from its lane of `frames`.
     pub fn adopt<const N: usize>(&mut self, frames: &Frames<N>, lane: usize) {
         for (own, vector) in self.totals.iter_mut().zip(frames.totals.iter()) {
             *own = [vector[lane]];
@@ -65,7 +66,7 @@ impl Single {
         Decoded::judged(guess, self.is_sure(), fit)
     }
 
-    /// Whether an outer code vouches for the last frame, or without one, no symbol is weak.
+    /// Whether the outer code accepts the last frame or, without one, whether no symbol is weak.
     fn is_sure(&self) -> bool {
         let verdict = self.plan.code.unwrapped(&self.decided(0)).verdict;
         verdict.unwrap_or(self.leads[0].least >= WEAK_LEAD)
@@ -75,9 +76,10 @@ impl Single {
         let code = &self.plan.code;
         let mut llrs = Vec::new();
         quantise(code, received, &mut llrs);
-        // Silence leaves every symbol weak, and its decisions may be a valid word.
+        // Input with no signal leaves every symbol weak, yet its decisions may form a valid word.
         let has_heard = (self.leads[0].weak as usize) < code.symbols;
-        // If the outer code finds no word, there is none to test, and only a CRC can vouch.
+        // If the outer code finds no word, there is none to test, and only a CRC can accept the
+        // frame.
         let fits = code
             .corrected(&self.decided(0))
             .is_none_or(|word| FitThreshold::of(code).is_met(code, &word, &llrs));
