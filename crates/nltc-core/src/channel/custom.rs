@@ -1,5 +1,5 @@
-//! A channel that a user supplies. nltc can send through it, but has no model of it and so knows no
-//! limits.
+//! Channels that a user supplies as a function. nltc can simulate them, but has no model of them
+//! and so cannot compute their limits.
 
 use super::{Evidence, Family, Kind, Parameter, Range, Received, Signal, Unit};
 use crate::bits::Bits;
@@ -12,13 +12,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// A threshold search divides a range that is not in dB into this many steps.
 const STEPS: f64 = 500.0;
 
-/// Every kind that this process has met. A [`Family`] is `Copy`, so each is kept for good.
+/// Every custom kind that this process has registered. They are never freed, so that a [`Family`]
+/// can refer to one and still be `Copy`.
 static KINDS: Mutex<Vec<&'static Kind>> = Mutex::new(Vec::new());
 
-/// The user's function.
+/// The user's function that simulates a custom channel.
 pub trait Transmit: Debug + Send + Sync {
-    /// Each codeword's ln P(y | 0) − ln P(y | 1), with the parameter at `value` and all noise drawn
-    /// from `seed`.
+    /// Sends `codewords` through the channel, and returns ln P(y | 0) − ln P(y | 1) for each bit.
+    /// The channel's parameter is `value`, and all noise must be drawn from `seed`.
     fn llrs(
         &self,
         codewords: &[Bits],
@@ -28,22 +29,23 @@ pub trait Transmit: Debug + Send + Sync {
     ) -> Result<Vec<Vec<f32>>>;
 }
 
-/// What a user says of a channel. Results keep it, so that they can be drawn and compared without
-/// the function.
+/// The description of a custom channel. Results store it, so that they can be plotted and compared
+/// without the user's function.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CustomKind {
     pub name: String,
-    /// It is in dB if it ends in `_db`.
+    /// The name of the channel's parameter. The parameter is in dB if its name ends in `_db`.
     pub parameter: String,
     pub best: f64,
     pub worst: f64,
 }
 
+/// A custom channel: its description and the function that simulates it.
 #[derive(Clone, Debug)]
 pub struct CustomChannel {
     pub kind: CustomKind,
-    /// Without one, nothing tells this channel from an edited one, so its results are not to be
-    /// cached.
+    /// The user's version of the function. Without one, an edit to the function cannot be detected,
+    /// so the channel's results must not be cached.
     pub version: Option<String>,
     pub function: Arc<dyn Transmit>,
 }
@@ -105,7 +107,7 @@ impl CustomKind {
                 ..decibels
             };
         }
-        // An SNR that nltc knows keeps its label.
+        // If the parameter has the name of a built-in SNR, use the built-in one and its axis label.
         Family::all_parameters()
             .into_iter()
             .find(|known| known.name == name)

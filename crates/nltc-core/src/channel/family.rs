@@ -1,4 +1,4 @@
-//! Kinds of channel with their named parameters, as users speak of them.
+//! Kinds of channel with named parameters, as manifests and the command line give them.
 
 use super::{
     Arguments, Broadcast, Channel, CustomKind, Kind, Parameter, Range, Rows, Sharing, Signal, Unit,
@@ -7,7 +7,8 @@ use super::{
 use crate::error::Result;
 use crate::numeric::bisect;
 
-/// A low rate or density can put a limit in dB far outside the range of a simulation.
+/// The range in which a limit in dB is sought. It is wide because a low rate or density can put the
+/// limit far outside the range of a simulation.
 const ALL_DECIBELS: Range = Range {
     best: 150.0,
     worst: -100.0,
@@ -37,8 +38,8 @@ impl Medium {
         }
     }
 
-    /// The channel that a user's decoder sees, with any cancellation taken to be right.
-    /// `densities` repeat if there are more users.
+    /// The channel that the decoder of `user` sees, assuming that any cancellation succeeds.
+    /// `densities` has each user's ones density, and is repeated if there are more users.
     pub fn own_channel(self, user: usize, densities: &[f64]) -> Channel {
         let density = |user: usize| densities[user % densities.len()];
         match self {
@@ -50,7 +51,8 @@ impl Medium {
         }
     }
 
-    /// A user's largest rate: the capacity when alone, or else its bound at the densities sent.
+    /// The largest rate of `user`: the capacity of a one-user channel, or on a shared channel, the
+    /// user's mutual information at these densities.
     pub fn bound(self, user: usize, densities: &[f64]) -> f64 {
         match self {
             Self::Single(channel) => channel.capacity(),
@@ -76,7 +78,7 @@ impl Family {
         Self { kind, rows: None }
     }
 
-    /// What its user said of it, if it is no channel of nltc's own.
+    /// The user's description of a custom channel, or `None` for a built-in one.
     pub fn custom(self) -> Option<&'static CustomKind> {
         self.kind.custom
     }
@@ -141,7 +143,8 @@ impl Family {
         })
     }
 
-    /// The parameters that the kinds of this name take, in words, each written by `spell`.
+    /// Lists in words the sets of parameters that the kinds called `name` take. `spell` formats
+    /// each parameter's name.
     pub fn usage(name: &str, spell: impl Fn(&str) -> String) -> String {
         let form = |family: Self| {
             let names = family
@@ -217,7 +220,7 @@ impl Family {
         self.sharing() == Sharing::Or
     }
 
-    /// The best and the worst value of parameter `free`, with the others at `values`.
+    /// The best and the worst value of the parameter at index `free`, with the others at `values`.
     pub fn range(self, values: &[f64], free: usize) -> Range {
         self.custom().map_or_else(
             || (self.parameters()[free].range)(values),
@@ -236,8 +239,8 @@ impl Family {
         (best - worst).signum()
     }
 
-    /// The worst value of parameter `free` at which the channel still `carries` what is asked of
-    /// it. `None` if even the best does not.
+    /// The worst value of the parameter at index `free` for which `carries` holds, or `None` if it
+    /// fails even at the best value.
     pub fn limit(
         self,
         values: &[f64],
@@ -273,12 +276,13 @@ impl Family {
         carries(best).then(edge)
     }
 
-    /// For a channel with an SNR, its distance in dB from the least that allows the signal's rate.
+    /// The gap to capacity in dB: the channel's SNR minus the least SNR that allows the signal's
+    /// rate. It is `None` if the channel has no SNR, or if no SNR allows that rate.
     pub fn gap_db(self, values: &[f64], signal: Signal) -> Option<f64> {
         self.decibels_to(Medium::bound, values, signal)
     }
 
-    /// The same, for the least that allows that rate at the signal's density.
+    /// The gap in dB to the least SNR that allows the signal's rate at the signal's own density.
     pub fn gap_db_at_density(self, values: &[f64], signal: Signal) -> Option<f64> {
         self.decibels_to(Medium::information, values, signal)
     }
@@ -298,7 +302,7 @@ impl Family {
         Some(values[free] - self.limit(values, free, signal, allows)?)
     }
 
-    /// The channel at one value of each parameter.
+    /// Builds the channel from `values`, which has one value for each parameter.
     pub fn at(self, values: &[f64], signal: Signal) -> Result<Medium> {
         (self.kind.build)(Arguments {
             values,
@@ -307,7 +311,7 @@ impl Family {
         })
     }
 
-    /// The same, with `value` for parameter `free`.
+    /// Builds the channel from `values`, with the parameter at index `free` replaced by `value`.
     pub fn varied(self, values: &[f64], free: usize, value: f64, signal: Signal) -> Result<Medium> {
         let mut values = values.to_vec();
         values[free] = value;
@@ -316,8 +320,8 @@ impl Family {
 }
 
 impl Signal {
-    /// A hair above the rate, since no finite SNR reaches the input's entropy, although rounding
-    /// would say so.
+    /// The mutual information that a channel needs for this rate. It is slightly above the rate,
+    /// because rounding would otherwise let a finite SNR reach the input's entropy.
     pub fn needed_information(self) -> f64 {
         self.rate * (1.0 + 1e-9)
     }

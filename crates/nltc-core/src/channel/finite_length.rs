@@ -1,4 +1,4 @@
-//! The normal approximation to the best rate at a finite length, held to what is possible.
+//! The normal approximation to the best rate at a finite length, capped at what is possible.
 //!
 //! The rate is I − √(V/n)·Q⁻¹(FER) + log₂(n)/2n (Polyanskiy, Poor and Verdú, 2010). V is the
 //! variance of the information density given the input, because a code of fixed density or power
@@ -8,8 +8,8 @@ use super::Channel;
 use super::models::{self, Model, Moments, with_model};
 use crate::numeric::{bisect, entropy, gaussian_tail, peak};
 
-/// Only a code that loses more frames than this is credited with a rate above the mutual
-/// information.
+/// The FER up to which the rate is capped at the mutual information. Above it, the cap is Fano's
+/// bound, I/(1 − FER).
 const RELIABLE_FER: f64 = 0.1;
 /// Beyond this many standard deviations, the normal distribution's tail rounds to 0.
 const FARTHEST_TAIL: f64 = 40.0;
@@ -34,7 +34,8 @@ struct Approximation {
 }
 
 impl Channel {
-    /// The mean over both inputs of a term in the moments of the information density.
+    /// Averages `term` over both inputs. `term` takes the moments of the information density given
+    /// one input.
     pub(super) fn mean_over_inputs(&self, density: f64, term: impl Fn(Moments) -> f64) -> f64 {
         let mut mean = 0.0;
         for (input, share) in [(false, 1.0 - density), (true, density)] {
@@ -45,8 +46,8 @@ impl Channel {
         mean
     }
 
-    /// The formula for a code whose bits are drawn independently, so that the weight of its words
-    /// varies too. It is not capped.
+    /// The normal approximation, without caps, for a random code with independent bits. The weight
+    /// of its codewords varies, so it uses the unconditional variance.
     pub(super) fn random_code_rate(&self, density: f64, length: usize, fer: f64) -> f64 {
         let information = self.information(density);
         let variance = self.mean_over_inputs(density, |given| {
@@ -87,7 +88,8 @@ impl FiniteLength {
         self.best(|candidate| candidate.rate(fer))
     }
 
-    /// The approximation at the given density, or else at the density of most `merit`.
+    /// The approximation at the fixed density if there is one, and otherwise at the best density.
+    /// Under a limit on average power, that is the density that maximises `merit`.
     fn best(self, merit: impl Fn(Approximation) -> f64) -> Approximation {
         if let Some(density) = self.density {
             return self.at_fixed_weight(density);
@@ -134,8 +136,9 @@ impl Approximation {
         self.middle - self.deviation * deviations
     }
 
-    /// The formula's last term outweighs the rest on a channel with hardly any noise, or hardly any
-    /// signal. So it is capped, by Fano's bound if many frames may be lost.
+    /// The formula's rate, capped by the mutual information (or Fano's bound at a high FER) and by
+    /// the noiseless rate. The caps are needed because the term log₂(n)/2n dominates on a channel
+    /// with hardly any noise or hardly any signal.
     fn rate(self, fer: f64) -> f64 {
         let carried = if fer <= RELIABLE_FER {
             self.information
@@ -145,9 +148,9 @@ impl Approximation {
         self.formula(fer).min(carried).min(self.noiseless_rate)
     }
 
-    /// The standard deviations by which `rate` is below the middle. Where there are too few words
-    /// for that rate it is lower than anywhere else, and rises with their number, so that a search
-    /// over densities can climb it.
+    /// The number of standard deviations by which `rate` is below `middle`. If there are too few
+    /// words for that rate, the result is below all others and rises with the number of words, so
+    /// that a search over densities still has a slope to follow.
     fn margin(self, rate: f64) -> f64 {
         if rate > self.noiseless_rate {
             return self.noiseless_rate - rate - FARTHEST_TAIL;

@@ -4,22 +4,23 @@
 use super::{CustomKind, Medium, Rows};
 use crate::error::Result;
 
-/// One way to give a channel. Kinds of one name differ in their parameters, and the first is the
-/// usual one.
+/// One way to specify a channel. Kinds may share a name and differ in their parameters, such as
+/// Eb/N0 or Es/N0, and the first of them is the default.
 #[derive(Debug)]
 pub(crate) struct Kind {
     pub name: &'static str,
-    /// Its name in prose.
+    /// The channel's name in prose, such as "binary symmetric channel".
     pub title: &'static str,
     pub parameters: &'static [Parameter],
     pub sharing: Sharing,
     pub takes_rows: bool,
-    /// Whether its ones are light, so that density is brightness.
+    /// Whether a 1 is sent as light, so that the ones density is the brightness.
     pub is_optical: bool,
     pub custom: Option<&'static CustomKind>,
     pub build: fn(Arguments) -> Result<Medium>,
 }
 
+/// How users share a channel: not at all, by broadcast, or by multiple access with an OR.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sharing {
     Alone,
@@ -27,16 +28,18 @@ pub enum Sharing {
     Or,
 }
 
+/// A named parameter of a kind of channel, such as a crossover probability.
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
     pub name: &'static str,
     pub meaning: &'static str,
-    /// On an axis.
+    /// The text for the axis of a figure.
     pub label: &'static str,
     pub unit: Unit,
-    /// Where a threshold is sought, given all the kind's values. [`super::Family::range`] gives it.
+    /// The range of a threshold search, given the values of all the kind's parameters. Callers use
+    /// [`super::Family::range`].
     pub(super) range: fn(&[f64]) -> Range,
-    /// The usual step of that search.
+    /// The default step of a threshold search.
     pub resolution: f64,
     pub default: Option<f64>,
 }
@@ -51,14 +54,14 @@ pub enum Unit {
     Other,
 }
 
-/// The ends of a parameter's values.
+/// The values of a parameter that give the best and the worst channel.
 #[derive(Clone, Copy, Debug)]
 pub struct Range {
     pub best: f64,
     pub worst: f64,
 }
 
-/// What is sent. Some ways to state an SNR depend on it.
+/// The rate and the ones density of a code. Some definitions of the SNR depend on them.
 #[derive(Clone, Copy, Debug)]
 pub struct Signal {
     pub rate: f64,
@@ -68,14 +71,14 @@ pub struct Signal {
 /// What a channel is built from.
 #[derive(Clone, Copy)]
 pub(crate) struct Arguments<'a> {
-    /// One for each parameter.
+    /// One value for each of the kind's parameters.
     pub values: &'a [f64],
     pub rows: Option<Rows>,
     pub signal: Signal,
 }
 
 impl Signal {
-    /// Stands in where no code is known, or none matters.
+    /// The signal of uncoded random bits, for use where the code is unknown or does not matter.
     pub const UNCODED: Self = Self {
         rate: 1.0,
         density: 0.5,

@@ -1,9 +1,10 @@
-//! One channel at every level of noise, on a scale where waterfalls are nearly straight.
+//! A scale of noise levels for one channel, on which waterfall curves are nearly straight.
 
 use super::Channel;
 
-/// A rung is the log odds of the information, as a share of the most that the channel can carry. On
-/// a poor channel that is nearly the SNR in nepers.
+/// A channel whose noise level is set by a *rung*, ln(I / (M − I)). I is the mutual information,
+/// and M is the most that the channel can carry. On a poor channel, the rung is nearly the natural
+/// logarithm of the SNR, plus a constant.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
 pub(crate) struct Ladder {
     channel: Channel,
@@ -15,7 +16,7 @@ impl Ladder {
     /// No rung is further from zero than this.
     pub const TOP: f64 = 12.0;
 
-    /// The information is that of inputs of this density.
+    /// The ladder of `channel`, with the mutual information taken at this ones density.
     pub fn new(channel: Channel, density: f64) -> Self {
         Self {
             channel,
@@ -29,7 +30,7 @@ impl Ladder {
         libm::log(odds).clamp(-Self::TOP, Self::TOP)
     }
 
-    /// That of the channel as it was given.
+    /// The rung of the channel from which the ladder was built.
     pub fn own_rung(&self) -> f64 {
         self.rung_of(self.channel.information(self.density))
     }
@@ -39,8 +40,7 @@ impl Ladder {
         self.channel.carrying(share * self.most, self.density)
     }
 
-    /// About where a code of this size with independent bits has this FER, by the normal
-    /// approximation.
+    /// The rung at which a random code of this size has this FER, by the normal approximation.
     pub fn rung_for(&self, info_bits: usize, length: usize, fer: f64) -> f64 {
         let rate = info_bits as f64 / length as f64;
         let mut rung = self.rung_of(rate);

@@ -1,12 +1,12 @@
-//! Between log-likelihood ratios and the likelihoods that the exact decoder multiplies.
+//! Conversions between LLRs and the pairs of likelihoods that the exact decoder multiplies.
 
 use crate::numeric::{log2, whole_part};
 
-/// Values go through each stage this many at a time. A short loop over like values takes whole
-/// vectors, and many of its rounds overlap.
+/// The number of values that go through each stage of a conversion at a time. Short, uniform loops
+/// vectorise well, and the processor can overlap their iterations.
 pub(crate) const BLOCK: usize = 64;
 
-/// The likelihoods of 0 and 1 that an LLR stands for. A NaN says nothing.
+/// The likelihoods of a 0 and a 1 for an LLR, scaled so that the larger is 1. A NaN is an erasure.
 #[inline(always)]
 pub(crate) fn likelihoods(llr: f32) -> [f32; 2] {
     paired(llr, exp(-size(llr)))
@@ -27,7 +27,7 @@ fn paired(llr: f32, smaller: f32) -> [f32; 2] {
     }
 }
 
-/// Those of each of `llrs` times `scale`.
+/// Fills `pairs` with the likelihoods of each of `llrs`, multiplied by `scale`.
 #[inline(always)]
 pub(crate) fn fill_likelihoods(llrs: &[f32], scale: f32, pairs: &mut [[f32; 2]]) {
     let mut smaller = [0.0; BLOCK];
@@ -41,7 +41,8 @@ pub(crate) fn fill_likelihoods(llrs: &[f32], scale: f32, pairs: &mut [[f32; 2]])
     }
 }
 
-/// The LLRs of up to a block of pairs, rounded to at most `most` steps.
+/// Converts up to `BLOCK` pairs of likelihoods to integer LLRs, in units of 1/`steps_per_nat` nats
+/// and clipped to ±`most`.
 #[inline(always)]
 pub(crate) fn integer_llrs(pairs: &[[f32; 2]], steps_per_nat: f32, most: f32) -> [i16; BLOCK] {
     // The smaller likelihood, with the LLR's sign.
@@ -63,8 +64,8 @@ pub(crate) fn integer_llrs(pairs: &[[f32; 2]], steps_per_nat: f32, most: f32) ->
     llrs
 }
 
-/// e to an `x` from −80 to 0, to within rounding. Unlike `libm`'s it vectorises, and it too
-/// rounds alike on every platform.
+/// eˣ for `x` from −80 to 0, accurate to within rounding. Unlike `libm`'s version it vectorises,
+/// and it still gives the same bits on every platform.
 #[inline(always)]
 fn exp(x: f32) -> f32 {
     // Adding 1.5·2²³ rounds to a whole number, which is left in the low bits.

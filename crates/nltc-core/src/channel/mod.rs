@@ -68,7 +68,8 @@ impl Channel {
         self.finite_length(None, length).rate(fer)
     }
 
-    /// The normal approximation for codes of this length, and of this ones density or the best.
+    /// The normal approximation for codes of this length, at this ones density or, for `None`, at
+    /// the best density.
     #[doc(hidden)]
     pub fn finite_length(&self, density: Option<f64>, length: usize) -> FiniteLength {
         FiniteLength::new(*self, density, length)
@@ -79,7 +80,8 @@ impl Channel {
         self.send(codeword, &mut Seed::new(seed).rng())
     }
 
-    /// Takes this channel's outputs from elsewhere. Each constructor says what they are.
+    /// Converts outputs of this channel that come from outside nltc into a decoder's input. Each
+    /// channel's constructor says what its outputs are.
     pub fn receive(&self, outputs: &[f32]) -> Result<Received> {
         let llr = |&output: &f32| {
             ensure!(
@@ -94,7 +96,8 @@ impl Channel {
         ))
     }
 
-    /// The draws do not depend on the codeword, so rival codes can share their noise.
+    /// Sends a codeword through noise drawn from `rng`. The draws do not depend on the codeword, so
+    /// different codes can be compared on the same noise.
     #[doc(hidden)]
     pub fn send(&self, codeword: &Bits, rng: &mut Stream) -> Received {
         with_model!(self, |model| model.send(codeword, rng))
@@ -104,7 +107,8 @@ impl Channel {
         with_model!(self, |model| model.bhattacharyya())
     }
 
-    /// Draws the LLRs of outputs at which a 0 and a 1 are confused.
+    /// A sampler of LLRs from the tilted distribution, which is proportional to √(P(y | 0)·P(y |
+    /// 1)).
     pub(crate) fn tilted_llrs(&self) -> TiltedLlrs {
         with_model!(self, |model| model.tilted_llrs())
     }
@@ -119,25 +123,27 @@ impl Channel {
         with_model!(self, |model| model.for_density(density).into())
     }
 
-    /// Whether a sparser code may send stronger ones.
+    /// Whether the channel fixes the average power, so that a sparser code sends stronger ones.
     #[doc(hidden)]
     pub fn limits_average_power(&self) -> bool {
         self.for_density(0.25) != self.for_density(0.5)
     }
 
-    /// Its SNR in dB, if it has one.
+    /// The channel's SNR in dB, if it has one.
     #[doc(hidden)]
     pub fn decibels(&self) -> Option<f64> {
         with_model!(self, |model| model.decibels())
     }
 
-    /// Its SNR in dB by any of the parameters' definitions that apply to it, such as `ebn0_db`.
+    /// The channel's SNR in dB as the parameter `name` defines it, such as `ebn0_db`, or `None` if
+    /// that definition does not apply.
     #[doc(hidden)]
     pub fn snr_db(&self, name: &str, signal: Signal) -> Option<f64> {
         with_model!(self, |model| model.snr_db(name, signal))
     }
 
-    /// The best density on the channel of this kind where a good code of this rate starts to work.
+    /// The best ones density for a code of this rate: the one that reaches capacity at the noise
+    /// level where a good code starts to work.
     pub(crate) fn density_for(&self, rate: f64) -> f64 {
         let mut density = self.best_density().clamp(0.01, 0.99);
         for _ in 0..3 {
@@ -150,8 +156,8 @@ impl Channel {
         significant(density, 3)
     }
 
-    /// This channel with its noise scaled until it carries `information` bits at this density, or
-    /// as near to that as no noise comes.
+    /// This channel with its noise scaled so that it carries `information` bits at this density. If
+    /// that is out of reach, the result has the least noise.
     pub(crate) fn carrying(&self, information: f64, density: f64) -> Self {
         let at = |noise: f64| {
             with_model!(self, |model| Self::from(
@@ -289,8 +295,8 @@ mod tests {
                 (wrong[0] / 320e3 - sliced.p01).abs() < 0.004
                     && (wrong[1] / 80e3 - sliced.p10).abs() < 0.007
             );
-            // Tilted outputs give the smaller error area of one use: Σ min(P0, P1) =
-            // z·E[exp(−|L|/2)].
+            // Tilted outputs give the overlap of the two output distributions:
+            // `Σ min(P0, P1) = z·E[exp(−|L|/2)]`, where z is the Bhattacharyya parameter.
             let draw = channel.tilted_llrs();
             let tilted: f64 = (0..40_000)
                 .map(|_| (-draw(&mut rng).abs() / 2.0).exp())

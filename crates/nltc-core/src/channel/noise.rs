@@ -17,8 +17,8 @@ impl Bernoulli {
         }
     }
 
-    /// Compares 64 uniform fractions with p, one binary place at a time. Each place settles half of
-    /// those left, so a word takes about nine draws.
+    /// Draws 64 bits by comparing 64 uniform fractions with p, one binary place at a time. Each
+    /// place decides half of the remaining bits, so a word takes about nine draws.
     #[inline]
     pub fn word(&self, rng: &mut Stream) -> u64 {
         if self.certain {
@@ -28,7 +28,7 @@ impl Bernoulli {
         let mut open = u64::MAX;
         let mut places = self.fraction;
         while open != 0 && places != 0 {
-            // Eight places between tests keep the branch predictable.
+            // Take the first eight places without testing `open`, to keep the branch predictable.
             let count = if places == self.fraction && open == u64::MAX {
                 8
             } else {

@@ -5,15 +5,16 @@ use rand::Rng;
 use std::sync::LazyLock;
 
 const LAYERS: usize = 256;
-/// Where the tail begins, and the area of each layer, as the paper gives them for 256 layers.
+/// The point at which the tail begins, as Marsaglia and Tsang give it for 256 layers.
 const TAIL: f64 = 3.654_152_885_361_009;
+/// The area of each layer, as Marsaglia and Tsang give it for 256 layers.
 const AREA: f64 = 0.004_928_673_233_99;
 
 /// Layers of equal area that cover the right half of the density, the widest first.
 pub(super) struct Ziggurat {
     widths: [f64; LAYERS + 1],
     heights: [f64; LAYERS + 1],
-    /// The widths, over the 2⁵¹ steps on each side of zero.
+    /// Each layer's width divided by 2⁵¹, which scales a signed 52-bit integer to a point in it.
     steps: [f64; LAYERS + 1],
 }
 
@@ -47,7 +48,8 @@ impl Ziggurat {
         if x.abs() < self.widths[layer + 1] {
             return x;
         }
-        // A copy goes out of line, so that a caller's loop can keep its generator in registers.
+        // Pass a copy to the slow path, so that a caller's loop can keep its generator in
+        // registers.
         let mut copy = rng.clone();
         let x = self.at_edge(layer, x, &mut copy);
         *rng = copy;
@@ -63,7 +65,8 @@ impl Ziggurat {
         )
     }
 
-    /// Goes on from a point that is past the end of the layer above its own.
+    /// The slow path, for a point beyond the width of the layer above: a draw from the tail in the
+    /// bottom layer, and a rejection test in any other.
     #[cold]
     #[inline(never)]
     fn at_edge(&self, layer: usize, x: f64, rng: &mut Stream) -> f64 {

@@ -6,13 +6,13 @@ use crate::bits::Bits;
 use crate::seed::Stream;
 use rand::{Rng, RngExt};
 
-/// A draw finds its output from a table of this many starting places.
+/// The number of entries in a sampler's guide table, which says where each search starts.
 const GUIDES: usize = 1024;
 
 /// Each output's probability given a 0 and given a 1.
 pub(super) struct Outputs(pub Vec<[f64; 2]>);
 
-/// The LLR of an output with these probabilities. One that never occurs says nothing.
+/// The LLR of an output with these probabilities. It is 0 for an output that never occurs.
 pub(super) fn llr([zero, one]: [f64; 2]) -> f64 {
     if zero == one {
         0.0
@@ -77,7 +77,7 @@ impl Outputs {
         })
     }
 
-    /// The channel to a receiver that keeps each output's likelier input.
+    /// The channel that results from deciding each output for its likelier input.
     pub fn sliced(&self) -> Discrete {
         let p01 = self
             .0
@@ -98,7 +98,7 @@ impl Outputs {
         }
     }
 
-    /// One draw for each bit, through the inverse of its input's distribution.
+    /// Sends `sent` through the channel by inverse transform sampling, with one draw for each bit.
     pub fn send(&self, sent: &Bits, rng: &mut Stream) -> Received {
         let scaled = |&[zero, one]: &[f64; 2]| {
             [zero, one].map(|given| (given / zero.max(one).max(1e-300)) as f32)
@@ -110,8 +110,9 @@ impl Outputs {
     }
 }
 
+/// Draws from a discrete distribution by inverting its cumulative sums, with a guide table.
 struct Sampler {
-    /// The first draw that is past each output, with 63 bits.
+    /// The cumulative probability up to and including each output, scaled by 2⁶³.
     ends: Vec<u64>,
     guides: Vec<u32>,
 }

@@ -5,22 +5,25 @@ use crate::bits::Bits;
 use crate::codec::{Backend, vectorised};
 use crate::error::{Result, ensure};
 
-/// The size that stands for a certain bit among LLRs.
+/// The size of the LLR that stands for a bit that is known for certain.
 const CERTAIN: f32 = 80.0;
 
 /// What a receiver knows of a codeword: each bit's likelihoods.
 #[derive(Clone, Debug)]
 pub struct Received {
     pub(crate) evidence: Evidence,
-    /// Absent where nltc made the noise itself, and so knows that the evidence is true.
+    /// The original LLRs of input from outside nltc. It is `None` if nltc simulated the channel,
+    /// and so knows that the evidence is true.
     #[doc(hidden)]
     pub claim: Option<Claim>,
 }
 
-/// Likelihoods come in pairs, for a sent 0 and a sent 1, scaled so that the larger is 1.
+/// The likelihoods of a frame's bits. Each pair is for a sent 0 and a sent 1, and is scaled so that
+/// the larger is 1.
 #[derive(Clone, Debug)]
 pub(crate) enum Evidence {
-    /// Received bits, and the pair that each of their two values stands for.
+    /// Hard outputs: the received bits, and the pairs of likelihoods for a received 0 and a
+    /// received 1.
     Hard {
         bits: Bits,
         pairs: [[f32; 2]; 2],
@@ -28,7 +31,8 @@ pub(crate) enum Evidence {
     Soft(Vec<[f32; 2]>),
 }
 
-/// LLRs from elsewhere, whose scale may be wrong. They are kept whole, since likelihoods saturate.
+/// LLRs from outside nltc, whose scale may be wrong. The original values are kept for rescaling,
+/// because likelihoods saturate.
 #[derive(Clone, Debug)]
 pub struct Claim {
     pub llrs: Vec<f32>,
@@ -49,7 +53,7 @@ impl Claim {
 }
 
 impl Evidence {
-    /// What LLRs say once they are multiplied by `scale`.
+    /// The likelihoods of `llrs`, each multiplied by `scale`.
     pub fn of_llrs(llrs: &[f32], scale: f32) -> Self {
         let mut pairs = vec![[0.0; 2]; llrs.len()];
         vectorised!(
@@ -79,8 +83,8 @@ impl Received {
         }
     }
 
-    /// Multiplies the LLRs by `scale`, and has the decoder take them as they then are. It still
-    /// scales down any that are so overconfident that its arithmetic could not correct them.
+    /// Multiplies the LLRs by `scale`, and tells the decoder not to estimate their scale. The
+    /// decoder still scales down LLRs that are too large for its arithmetic to correct.
     pub fn scaled(self, scale: f32) -> Result<Self> {
         ensure!(
             scale > 0.0 && scale.is_finite(),
@@ -107,8 +111,8 @@ impl Received {
         })
     }
 
-    /// At the scale that the user has `chosen`, or if there is none, as a frame of a stream whose
-    /// scale is `expected`.
+    /// Fixes the scale of the LLRs at `chosen`, if the user gave one. Otherwise records `expected`,
+    /// the stream's scale so far, for the decoder to try first.
     #[doc(hidden)]
     pub fn at_scale(mut self, chosen: Option<f32>, expected: f32) -> Result<Self> {
         if let Some(scale) = chosen {
@@ -120,7 +124,8 @@ impl Received {
         Ok(self)
     }
 
-    /// The same evidence, from a channel that may have been described wrongly.
+    /// Marks the evidence as coming from a channel that may have been described wrongly, so that
+    /// the decoder checks its scale.
     #[doc(hidden)]
     pub fn doubted(mut self) -> Self {
         if self.claim.is_none() {
@@ -158,7 +163,8 @@ impl Received {
         }
     }
 
-    /// Fills `llrs` with each bit's LLR as a whole number of steps, of which it has at most `most`.
+    /// Fills `llrs` with each bit's LLR as an integer, in units of 1/`steps_per_nat` nats and
+    /// clipped to ±`most`.
     #[inline(always)]
     pub(crate) fn integer_llrs<T: Copy + Default>(
         &self,
@@ -188,7 +194,7 @@ impl Received {
         }
     }
 
-    /// The evidence on these bits alone.
+    /// The evidence for the bits at `places` only.
     pub(crate) fn select(&self, places: impl Iterator<Item = usize>) -> Self {
         match &self.evidence {
             Evidence::Hard { bits, pairs } => Evidence::Hard {
@@ -214,7 +220,7 @@ impl Received {
         }
     }
 
-    /// Forgets the positions where `erased` has a one.
+    /// Erases the positions at which `erased` has a one.
     pub(crate) fn erase(&self, erased: &Bits) -> Self {
         let mut pairs: Vec<[f32; 2]> = (0..self.len()).map(|at| self.pair(at)).collect();
         erased.for_each_one(|at| pairs[at] = [1.0; 2]);

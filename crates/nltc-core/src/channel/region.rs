@@ -14,6 +14,8 @@ pub enum Superposition {
     Or,
 }
 
+/// A two-user broadcast channel. The crossover probability is `alpha` to user 1, and `beta` to
+/// user 2.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Broadcast {
     pub superposition: Superposition,
@@ -45,7 +47,7 @@ impl Broadcast {
         })
     }
 
-    /// The noise between the transmitter and a receiver, counted from 0.
+    /// The channel from the transmitter to a receiver. Receiver 0 is user 1's, and 1 is user 2's.
     pub fn noise(&self, receiver: usize) -> Discrete {
         let p = [self.alpha, self.beta][receiver];
         match self.superposition {
@@ -54,7 +56,8 @@ impl Broadcast {
         }
     }
 
-    /// The channel through which a receiver sees user 2's code, under user 1's of this density.
+    /// The channel through which a receiver sees user 2's code, when user 1's code of this density
+    /// is treated as noise.
     pub fn interfered(&self, receiver: usize, density: f64) -> Discrete {
         let p = self.noise(receiver).p01;
         match self.superposition {
@@ -84,14 +87,16 @@ impl Broadcast {
         })
     }
 
-    /// Each user's capacity with the channel to itself: the ends of the time-sharing line.
+    /// Each user's capacity when it has the channel alone. These are the ends of the time-sharing
+    /// line.
     pub fn solo_capacities(&self) -> [f64; 2] {
         [0, 1].map(|receiver| Channel::from(self.noise(receiver)).capacity())
     }
 
-    /// The densities whose bounds are the boundary point on the ray through `rates`.
+    /// The two densities that reach the point at which the ray through `rates` meets the boundary
+    /// of the capacity region.
     pub fn balanced_densities(&self, rates: [f64; 2]) -> [f64; 2] {
-        // User 1's bound rises with its density, up to the best one, and user 2's falls.
+        // As user 1's density rises to its best value, its bound rises and user 2's falls.
         let best = Channel::from(self.noise(0)).best_density();
         let balance = |second: f64| {
             let favours_second = |first| {

@@ -6,12 +6,14 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 const MAX_OUTPUTS: usize = 4096;
-/// A row may miss 1 by this much, as rounded figures do. It is then scaled.
+/// The most by which a row's sum may differ from 1, to allow for rounded figures. The row is then
+/// normalised.
 const ROUNDING: f64 = 2e-3;
 
 /// Every distinct matrix so far. They are never freed, which is what lets a channel be `Copy`.
 static KNOWN: Mutex<BTreeMap<Vec<u64>, Rows>> = Mutex::new(BTreeMap::new());
 
+/// A checked transition matrix, with a row for each of the two inputs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rows(&'static Stored);
 
@@ -22,7 +24,8 @@ struct Stored {
 }
 
 impl Rows {
-    /// P(y given 0) for each output y, then P(y given 1).
+    /// Checks and stores a matrix. Its first row has P(y | 0) for each output y, and its second has
+    /// P(y | 1).
     pub fn new(rows: [&[f64]; 2]) -> Result<Self> {
         let [first, second] = rows.map(<[f64]>::len);
         ensure!(
@@ -62,7 +65,7 @@ impl Rows {
             .or_insert_with(store))
     }
 
-    /// From any number of rows, as a user wrote them.
+    /// Builds the matrix from a user's list of rows, which must have exactly two.
     pub fn from_list(rows: &[Vec<f64>]) -> Result<Self> {
         match rows {
             [zero, one] => Self::new([zero, one]),

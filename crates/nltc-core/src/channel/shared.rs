@@ -8,7 +8,8 @@ use crate::numeric::peak;
 
 /// The most users of an OR channel.
 const MAX_USERS: usize = 256;
-/// A broadcast channel must carry something, so it stays this far from useless.
+/// The margin by which β's range stops short of a useless channel, which is no valid broadcast
+/// channel.
 const BARELY: f64 = 1e-9;
 
 const ALPHA: Parameter = Parameter {
@@ -108,7 +109,7 @@ fn or_mac(users: f64) -> Result<Medium> {
     })
 }
 
-/// The Z-channel that others of these densities make for one user of an OR channel.
+/// The Z-channel that one user of an OR channel sees, when the other users send these densities.
 pub(crate) fn or_interference(others: impl Iterator<Item = f64>) -> Discrete {
     Discrete::z(1.0 - others.map(|density| 1.0 - density).product::<f64>())
 }

@@ -24,11 +24,11 @@ const ESN0: Parameter =
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::channel) struct Awgn {
-    /// Es/N0 as a ratio. Given a 0, the LLR is normal with mean 4 and variance 8 times this.
+    /// Es/N0 as a ratio. Given a 0, the LLR is normal with mean 4·`snr` and variance 8·`snr`.
     pub snr: f64,
 }
 
-/// A ratio in dB as a plain one.
+/// Converts decibels to a ratio. `name` is for the error message.
 pub(super) fn ratio(name: &str, decibels: f64) -> Result<f64> {
     ensure!(
         decibels.abs() <= 200.0,
@@ -51,7 +51,8 @@ impl Channel {
         Ok(Awgn { snr: rate * ebn0 }.into())
     }
 
-    /// The same at `esn0_db` per transmitted bit.
+    /// BPSK on additive white Gaussian noise, at `esn0_db` per transmitted bit. Its outputs are +1
+    /// for a 0 and −1 for a 1, with the noise added.
     pub fn awgn_esn0(esn0_db: f64) -> Result<Self> {
         Ok(Awgn {
             snr: ratio("Es/N0", esn0_db)?,
@@ -113,7 +114,7 @@ impl Model for Awgn {
         for z in (-80..=80).map(|index| f64::from(index) * STEP) {
             let llr = 4.0 * self.snr + (8.0 * self.snr).sqrt() * z;
             let weight = libm::exp(-z * z / 2.0) * STEP / std::f64::consts::TAU.sqrt();
-            // What the noise takes from the information density, which is −log₂(own) without it.
+            // The information density is −log₂(own) without noise, and noise lowers it by this.
             let loss = libm::log2(1.0 + (1.0 - own) / own * libm::exp(-llr));
             mean_loss += weight * loss;
             squared_loss += weight * loss * loss;
@@ -160,8 +161,8 @@ impl Model for Awgn {
                 for half in 0..2 {
                     let bits = (word >> (32 - 32 * half)) as u32;
                     for bit in 0..32 {
-                        // Noise is symmetric, so it may take the symbol's sign: rival codes then
-                        // share their errors.
+                        // The noise is symmetric, so it may take the symbol's sign. Different codes
+                        // then get their errors in the same places.
                         let given_zero = (mean + deviation * noise[32 * half + bit]) as f32;
                         llrs[32 * half + bit] =
                             f32::from_bits(given_zero.to_bits() ^ (bits << bit & 1 << 31));

@@ -65,12 +65,13 @@ impl Discrete {
         }
     }
 
-    /// For a received 0 and a received 1, its probability given a 0 and given a 1.
+    /// The transition probabilities before erasure, indexed by the received bit and then the sent
+    /// bit.
     fn likelihoods(&self) -> [[f64; 2]; 2] {
         [[1.0 - self.p01, self.p10], [self.p01, 1.0 - self.p10]]
     }
 
-    /// Applies the flips alone.
+    /// Applies the channel's bit flips, but not its erasures.
     pub fn flip(&self, sent: &Bits, rng: &mut Stream) -> Bits {
         let rise = Bernoulli::new(self.p01);
         let fall = Bernoulli::new(self.p10);
@@ -86,7 +87,7 @@ impl Discrete {
         })
     }
 
-    /// What `bits` say to a receiver that takes them for this channel's unerased output.
+    /// The evidence that `bits` give, taken as this channel's output with no erasures.
     pub fn observe(&self, bits: Bits) -> Received {
         let pairs = self.likelihoods().map(|pair| {
             let larger = pair[0].max(pair[1]);

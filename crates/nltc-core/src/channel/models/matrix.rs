@@ -9,7 +9,8 @@ use crate::numeric::significant;
 use crate::seed::Stream;
 use serde::{Deserialize, Serialize};
 
-/// A matrix has no noise level, so erasures give waterfalls and thresholds something to move.
+/// A matrix has no noise level, so added erasures give waterfalls and thresholds a parameter to
+/// vary.
 const ERASURE: Parameter = Parameter {
     default: Some(0.0),
     ..Parameter::probability(
@@ -22,8 +23,9 @@ const ERASURE: Parameter = Parameter {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::channel) struct Matrix {
     rows: Rows,
-    /// Below zero, the share of the inputs that arrive plainly instead: a design needs better
-    /// channels too.
+    /// The probability that an output is erased. A negative value is instead the share of the
+    /// inputs that arrive without noise, because a design also needs channels better than the
+    /// matrix.
     erasure: f64,
 }
 

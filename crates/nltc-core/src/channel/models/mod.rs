@@ -1,7 +1,7 @@
 //! The one-user channels. Each is a file that implements [`Model`], and a line in the list below.
 //!
-//! Manifest keys, the schema, command-line flags, result columns and figures all follow from its
-//! [`Kind`]s.
+//! A model's manifest keys, schema, command-line flags, result columns and figures all follow from
+//! its [`Kind`]s.
 
 use super::{Discrete as Hard, Kind, Received, Signal};
 use crate::bits::Bits;
@@ -10,24 +10,26 @@ use crate::numeric::peak;
 use crate::seed::Stream;
 use serde::{Deserialize, Serialize};
 
-/// Gives the LLR of a fresh output at each call. Any table that it needs is made once.
+/// A sampler that draws an output from the tilted distribution at each call, and returns its LLR.
+/// Any table that it needs is built only once.
 pub(crate) type TiltedLlrs = Box<dyn Fn(&mut Stream) -> f64>;
 
+/// The mean and the variance of the information density, log₂(P(y | x) / P(y)), for one input x.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Moments {
     pub mean: f64,
     pub variance: f64,
 }
 
-/// A memoryless channel with a binary input. Information is in bits, and LLRs are ln P(y | 0) − ln
-/// P(y | 1).
+/// A memoryless channel with a binary input. Information is in bits, and LLRs are
+/// `ln P(y | 0) − ln P(y | 1)`.
 pub(crate) trait Model: Copy + std::fmt::Display {
-    /// The ways in which users name it.
+    /// The ways in which users can specify this channel.
     const KINDS: &[Kind];
 
     fn information(&self, density: f64) -> f64;
 
-    /// Those of the information density when `input` is sent, which must have a share above 0.
+    /// The moments of the information density given `input`, whose probability must be above 0.
     fn moments(&self, input: bool, density: f64) -> Moments;
 
     fn best_density(&self) -> f64 {
@@ -38,36 +40,40 @@ pub(crate) trait Model: Copy + std::fmt::Display {
         }
     }
 
-    /// Two words that differ in d places are confused about this to the d.
+    /// The Bhattacharyya parameter z = Σ √(P(y | 0)·P(y | 1)). Two words at Hamming distance d are
+    /// confused with a probability of at most zᵈ.
     fn bhattacharyya(&self) -> f64;
 
-    /// Draws outputs in proportion to √(P(y | 0)·P(y | 1)), where a 0 and a 1 are confused.
+    /// A sampler of the LLRs of outputs drawn in proportion to √(P(y | 0)·P(y | 1)). This tilted
+    /// distribution favours the outputs at which a 0 and a 1 are confused.
     fn tilted_llrs(self) -> TiltedLlrs;
 
-    /// The channel of the same shape at a noise level from 0, next to none, to 1, useless.
+    /// A channel of the same shape at another noise level, from 0 (nearly noiseless) to 1
+    /// (useless).
     fn with_noise(&self, noise: f64) -> Self;
 
-    /// The draws must not depend on `sent`, so that rival codes can share their noise.
+    /// Sends `sent` through the channel. The draws from `rng` must not depend on `sent`, so that
+    /// different codes can be compared on the same noise.
     fn send(&self, sent: &Bits, rng: &mut Stream) -> Received;
 
-    /// The LLR of one output, or what is wrong with it.
+    /// The LLR of one output, or an error if the channel has no such output.
     fn llr(&self, output: f64) -> Result<f64>;
 
-    /// The channel to a receiver that has only one bit for each output.
+    /// The channel that results from a hard decision on each output.
     fn sliced(&self) -> Hard;
 
-    /// Its SNR in dB, if it has one.
+    /// The channel's SNR in dB, if it has one.
     fn decibels(&self) -> Option<f64> {
         None
     }
 
-    /// The SNR in dB that goes by this parameter's name, for a code that sends `signal`.
+    /// The SNR in dB as the named parameter defines it, for a code that sends `signal`.
     fn snr_db(&self, _name: &str, _signal: Signal) -> Option<f64> {
         None
     }
 
-    /// The channel that a code of this density meets, which differs if average power is what is
-    /// fixed.
+    /// The channel that a code of this density sees. It depends on the density only if the average
+    /// power is fixed.
     fn for_density(&self, _density: f64) -> Self {
         *self
     }

@@ -1,7 +1,7 @@
 //! On-off keying: a 0 is sent as 0 and a 1 as A, in Gaussian noise of variance σ².
 //!
-//! About its middle that is BPSK at Es/N0 = A²/8σ². What differs is the price: a link that pays for
-//! average power can send a larger A the fewer ones it sends.
+//! Once A/2 is subtracted, this is BPSK at Es/N0 = A²/8σ². The difference is in the power: at a
+//! fixed average power, a code that sends fewer ones can use a larger A.
 
 use super::awgn::{Awgn, ratio};
 use super::{Model, Moments, TiltedLlrs};
@@ -28,7 +28,7 @@ const PEAK: Parameter = Parameter::decibels(
 pub(in crate::channel) struct Ook {
     /// A²/σ².
     peak: f64,
-    /// If the average power is what is fixed, the density at which A has this value.
+    /// If the average power is fixed, the ones density at which the peak SNR is `peak`.
     density: Option<f64>,
 }
 

@@ -9,7 +9,7 @@ use crate::numeric::significant;
 use crate::seed::Stream;
 use serde::{Deserialize, Serialize};
 
-/// The largest mean count of either kind.
+/// The largest mean count that the signal or the background may have.
 const MAX_PHOTONS: f64 = 1e5;
 
 const SIGNAL: Parameter = Parameter {
@@ -58,7 +58,7 @@ impl Channel {
     }
 }
 
-/// A signal that leaves next to no errors.
+/// A mean count of signal photons that gives almost no errors over this background.
 fn ample_signal(background: f64) -> f64 {
     (60.0 + 16.0 * background.max(0.0).sqrt()).ceil()
 }
@@ -115,8 +115,8 @@ impl Model for Poisson {
 
     fn tilted_llrs(self) -> TiltedLlrs {
         Box::new(move |rng| {
-            // The tilted count is Poisson too, with the geometric mean. It is drawn outwards from
-            // its mode.
+            // The tilted count is also Poisson, and its mean is the geometric mean of the two. Draw
+            // it by inversion, searching outwards from its mode.
             let mean = (self.background * (self.background + self.signal)).sqrt();
             let mut low = mean.floor();
             let mut high = mean.floor();
