@@ -1,30 +1,32 @@
-//! What a decoded codeword says of the LLRs that it came from.
+//! Compares LLRs with the codeword that was decoded from them, chiefly to estimate their scale.
 //!
-//! A true LLR of size x is wrong once in 1 + eˣ times. So how often the values of each size
-//! contradict the codeword gives their scale, on any channel: it is a logistic regression with one
-//! coefficient.
+//! On any channel, a true LLR of size x has the wrong sign once in 1 + eˣ times. So a logistic
+//! regression of the codeword's bits on the LLRs, with one coefficient, gives their scale.
 
 use super::histogram::{Bin, Histogram, SURE, bisect_scale, chance_of_one, prior};
 use crate::numeric::entropy;
 use std::f64::consts::LN_2;
 
-/// The likelihood-ratio statistic that true LLRs pass in fewer than one frame in ten million.
+/// The likelihood-ratio statistic above which a scale counts as wrong. True LLRs exceed it in fewer
+/// than one frame in ten million.
 const SIGNIFICANT: f64 = 30.0;
-/// Less is enough for values that seem too small and did not decode, since noise makes true ones
-/// seem too large.
+/// The likelihood-ratio statistic that is enough for LLRs that seem too small and did not decode.
+/// It is lower because a noisy frame makes true LLRs seem too large, and not too small.
 const SIGNIFICANT_AFTER_FAILURE: f64 = 12.0;
-/// A scale within this ratio of the true one costs nothing.
+/// A scale within this ratio of the true one decodes as well as the true one.
 pub(crate) const NEAR: f64 = 1.1;
 /// A codeword is lopsided if its rarer bit has less than this share of its usual count.
 const LOPSIDED: f64 = 0.25;
-/// The nats by which ignoring the values' sizes must do better for the sizes to count as
-/// meaningless.
+/// The LLRs' sizes count as meaningless if their signs alone predict the codeword better by this
+/// many nats.
 const MEANINGLESS: f64 = 8.0;
 
+/// A histogram of LLRs, split by the bit that a decoded codeword has at each of them.
 pub(crate) struct Agreement {
     histogram: Histogram,
-    /// The code's ones density, and this codeword's.
+    /// The code's ones density on random data.
     usual_density: f64,
+    /// The ones density of this codeword.
     density: f64,
 }
 
@@ -39,6 +41,7 @@ fn surprise(llr: f64) -> f64 {
 }
 
 impl Bin {
+    /// The number of LLRs in the bin whose sign contradicts the codeword.
     pub fn contradictions(&self) -> f64 {
         if self.llr == 0.0 {
             0.0
@@ -60,8 +63,8 @@ impl Agreement {
         }
     }
 
-    /// A word of one bit shows only half of the channel, which gives the scale only if the other
-    /// half mirrors it.
+    /// Whether the codeword cannot give the scale. A nearly constant word shows what the channel
+    /// does to only one input, which is enough only if the channel is symmetric.
     pub fn says_nothing_of_scale(&self) -> bool {
         self.is_lopsided() && self.is_one_sided()
     }
@@ -78,8 +81,8 @@ impl Agreement {
         is_lopsided(self.density, self.usual_density)
     }
 
-    /// The scale that the LLRs should have had, if the codeword shows that it is not 1.
-    /// `has_converged` is whether they decoded as they were.
+    /// The factor by which to multiply the LLRs, if the codeword shows that their scale is wrong.
+    /// `has_converged` is whether they decoded at the scale that they have.
     pub fn better_scale(&self, has_converged: bool) -> Option<f64> {
         if self.says_nothing_of_scale() {
             return None;
@@ -89,8 +92,8 @@ impl Agreement {
         } else {
             prior(self.density)
         };
-        // The loss is convex, so its slope bounds the gain from a smaller scale. That spares many
-        // frames the search.
+        // The loss is convex, so its slope at 1 bounds what a smaller scale could gain. That lets
+        // many frames skip the search.
         let slope = self.slope(1.0, prior);
         if (0.0..SIGNIFICANT / 2.0).contains(&slope) {
             return None;
@@ -107,16 +110,16 @@ impl Agreement {
         is_shown.then_some(best)
     }
 
-    /// Whether the codeword contradicts a value that is too sure for the decoder to overrule.
+    /// Whether the codeword contradicts an LLR that is too large for the decoder to overrule.
     pub fn contradicts_a_sure_value(&self) -> bool {
         self.histogram
             .scalable()
             .any(|bin| bin.llr.abs() > SURE && bin.contradictions() > 0.0)
     }
 
-    /// The bits by which the LLRs, at their best scale, predict this codeword better than its code's
-    /// density does. Unlike the empirical mutual information, it does not fall to zero when the
-    /// codeword is constant.
+    /// The number of bits by which the LLRs, at their best scale, predict this codeword better than
+    /// the code's density does. Unlike the empirical mutual information, it does not fall to zero
+    /// for a constant codeword.
     pub fn predicted_bits(&self) -> f64 {
         let (scale, prior) = self.predictor();
         let gain = |bin: &Bin| {
@@ -128,8 +131,8 @@ impl Agreement {
         self.histogram.bins.iter().map(gain).sum::<f64>() / LN_2
     }
 
-    /// Any stream that leans to one bit resembles a constant word with noise. This is false for
-    /// most such streams.
+    /// Whether the LLRs look like a noisy copy of this codeword. Any biased input resembles a
+    /// constant codeword with noise, and this test rejects most such inputs.
     pub fn is_plausible(&self) -> bool {
         if self.is_one_sided() {
             return self.has_due_contradictions();
@@ -149,7 +152,8 @@ impl Agreement {
         (self.best_scale(prior).unwrap_or(1.0), prior)
     }
 
-    /// The nats that the codeword's bits cost, given the scalable values.
+    /// The logistic loss: −ln of the probability that the scalable LLRs, multiplied by `scale`,
+    /// give to the codeword.
     fn loss(&self, scale: f64, prior: f64) -> f64 {
         let cost = |bin: &Bin| {
             let posterior = scale * bin.llr + prior;
@@ -158,6 +162,7 @@ impl Agreement {
         self.histogram.scalable().map(cost).sum()
     }
 
+    /// The loss, in nats, of a model in which every LLR is equally likely to have the wrong sign.
     fn loss_by_sign_alone(&self) -> f64 {
         let count: f64 = self.histogram.scalable().map(Bin::count).sum();
         let wrong: f64 = self.histogram.scalable().map(Bin::contradictions).sum();
@@ -175,7 +180,8 @@ impl Agreement {
         self.histogram.scalable().map(term).sum()
     }
 
-    /// If nothing is contradicted, the least scale at which every value is sure.
+    /// The scale that minimises the loss. If no LLR contradicts the codeword, it is the least scale
+    /// at which every LLR is as good as certain.
     fn best_scale(&self, prior: f64) -> Option<f64> {
         let [low, high] = self.histogram.useful_scales()?;
         Some(bisect_scale(low, high, |scale| {
@@ -183,12 +189,13 @@ impl Agreement {
         }))
     }
 
-    /// Whether most values up to some size are wrong, as when a Z-channel carries only zeros.
+    /// Whether most LLRs up to some size have the wrong sign. That shows an asymmetric channel, as
+    /// when a Z-channel carries only zeros.
     fn is_one_sided(&self) -> bool {
         let bins: Vec<&Bin> = self.histogram.scalable().collect();
         let mut wrong = 0.0;
         let mut count = 0.0;
-        // The two signs of one size count together.
+        // Positive and negative bins of about the same size count together.
         for size in bins.chunk_by(|first, second| {
             first.llr > 0.0 && (-1.3 * first.llr..0.0).contains(&second.llr)
         }) {
@@ -201,8 +208,8 @@ impl Agreement {
         false
     }
 
-    /// Whether the contradictions are no more than true LLRs allow: weighted by e to their size,
-    /// one for each bit.
+    /// Whether no more LLRs have the wrong sign than true LLRs would. If each wrong LLR of size x
+    /// is weighted by eˣ, true LLRs give an expected total of at most one per bit.
     pub fn has_due_contradictions(&self) -> bool {
         let mut wrong = 0.0;
         let mut weight = 0.0;

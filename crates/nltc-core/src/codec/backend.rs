@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 pub enum Backend {
     /// Scalar code for any trellis.
     Portable,
-    /// The vector kernel on plain arrays, for any processor.
+    /// The vector kernels on plain arrays, which the compiler vectorises for any processor.
     Autovec,
     #[cfg(target_arch = "x86_64")]
     Avx2(lanes::Avx2),
@@ -17,7 +17,7 @@ pub enum Backend {
 }
 
 impl Backend {
-    /// All that this processor can run, fastest first.
+    /// The back ends that this processor can run, fastest first.
     pub fn available() -> Vec<Self> {
         let mut backends = Vec::new();
         #[cfg(target_arch = "x86_64")]
@@ -31,7 +31,7 @@ impl Backend {
         backends
     }
 
-    /// The same for a test, which says once which back ends it must leave out.
+    /// The available back ends, for a test. The first call prints which ones cannot be tested here.
     #[cfg(test)]
     pub(crate) fn testable() -> Vec<Self> {
         use std::io::Write;
@@ -56,7 +56,7 @@ impl Backend {
         *FASTEST
     }
 
-    /// The values in its widest vector.
+    /// The number of `f32` lanes in the back end's widest vector.
     pub(crate) fn lanes(self) -> usize {
         match self {
             #[cfg(target_arch = "x86_64")]

@@ -1,4 +1,4 @@
-//! The scale of a stream's LLRs, from all the frames that have converged so far.
+//! Estimates the scale of a stream's LLRs from all the frames that have converged so far.
 //!
 //! One short frame cannot show that its scale is off by a factor of two, but a dozen can. The
 //! estimate changes only between blocks of frames, so that threads can share a block and still give
@@ -12,10 +12,12 @@ const FIRST_BLOCK: usize = 8;
 const LARGEST_BLOCK: usize = 4096;
 /// The standard errors by which the scale must be shown to differ from 1.
 const SIGNIFICANT: f64 = 5.0;
-/// Frames that converge had less noise than those that do not. This many of one frame's standard
-/// errors, times the root of the share that failed, covers the bias.
+/// The allowance for survivorship bias: frames that converge had less noise than those that fail.
+/// The bias is taken as this many standard errors of one frame, times the square root of the share
+/// of frames that failed.
 const SURVIVORS_BIAS: f64 = 2.5;
 
+/// The pooled evidence of a stream's converged frames on the scale of its LLRs.
 #[derive(Default)]
 pub struct Calibration {
     pooled: Histogram,
@@ -24,12 +26,13 @@ pub struct Calibration {
 }
 
 impl Calibration {
-    /// The frames in the block that follows so many.
+    /// The number of frames in the next block, after `frames` frames have been decoded.
     pub fn block_after(frames: usize) -> usize {
         frames.clamp(FIRST_BLOCK, LARGEST_BLOCK)
     }
 
-    /// Counts the next frame, and takes from it what it says of the scale.
+    /// Counts a frame, and moves its histogram of LLRs into the pool if it converged on a codeword
+    /// that is not nearly constant.
     pub fn add(&mut self, decoded: &mut Decoded) {
         self.frames += 1;
         if let Some(histogram) = decoded
@@ -42,7 +45,7 @@ impl Calibration {
         }
     }
 
-    /// What to expect of the next block: 1, unless the frames show otherwise.
+    /// The scale to expect in the next block. It is 1 unless the frames so far show otherwise.
     pub fn scale(&self) -> f32 {
         let Some((scale, error)) = Agreement::new(self.pooled.clone(), 0.5).estimate() else {
             return 1.0;

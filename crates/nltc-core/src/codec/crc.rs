@@ -4,8 +4,8 @@ use crate::bits::{Bits, low_mask};
 use crate::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-/// The polynomials that pick from a polar decoder's list, without their leading terms. Those of 6,
-/// 11 and 24 bits are 5G's, and that of 8 is LTE's.
+/// The width and polynomial, without its leading term, of each CRC that can select from a polar
+/// decoder's list. Those of 6, 11 and 24 bits are 5G's, and that of 8 bits is LTE's.
 const LIST_CHECKS: [(u32, u32); 9] = [
     (0, 0),
     (4, 0x3),
@@ -18,19 +18,21 @@ const LIST_CHECKS: [(u32, u32); 9] = [
     (32, 0x04c1_1db7),
 ];
 
+/// The parameters of a CRC. The `polynomial` is written without its leading term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Crc {
     pub bits: u32,
     pub polynomial: u32,
-    /// The register at the start, and what it is XORed with at the end.
+    /// The initial value of the register.
     pub initial: u32,
+    /// The value that is XORed with the register at the end.
     pub last: u32,
     /// Whether each byte, of the data and of the check, goes least significant bit first.
     pub is_reflected: bool,
 }
 
 impl Crc {
-    /// CRC-16/CCITT-FALSE, LTE's CRC-24A or Ethernet's CRC-32.
+    /// The packet CRC of 16, 24 or 32 bits: CRC-16/CCITT-FALSE, LTE's CRC-24A or Ethernet's CRC-32.
     pub fn of_packet(bits: u64) -> Result<Self> {
         let (polynomial, initial, is_reflected) = match bits {
             16 => (0x1021, 0xffff, false),
@@ -50,6 +52,7 @@ impl Crc {
         })
     }
 
+    /// The CRC of `bits` bits by which a polar decoder selects from its list.
     pub fn of_list(bits: u32) -> Result<Self> {
         let Some(&(_, polynomial)) = LIST_CHECKS.iter().find(|check| check.0 == bits) else {
             let cause = format!("a polar code cannot have {bits} check bits");
@@ -64,7 +67,7 @@ impl Crc {
         })
     }
 
-    /// The check bits of the first `length` of `data`, in the order in which they follow it.
+    /// The CRC of the first `length` bits of `data`, in the order in which its bits are appended.
     fn of(&self, data: &Bits, length: usize) -> u64 {
         if self.bits == 0 {
             return 0;

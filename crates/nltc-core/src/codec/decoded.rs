@@ -1,4 +1,4 @@
-//! What a decoder is allowed, and what it gives back.
+//! A decoder's options and its results.
 
 use super::histogram::Histogram;
 use super::{BlockCode, Codebook, Fit, FrameDecoder};
@@ -6,28 +6,30 @@ use crate::bits::Bits;
 use crate::channel::Received;
 use serde::{Deserialize, Serialize};
 
-/// Noise gives a codeword this surplus of evidence, in bits, in under one frame in a million.
+/// The surplus of evidence, in bits, at which a frame without a CRC is clearly not noise. Noise
+/// reaches it in under one frame in a million.
 const CLEAR_SURPLUS: f64 = 16.0;
 
-/// Limits on a decoder's iterations.
+/// A decoder's options: its limits on iterations, its list size and its number format.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Iterations {
     pub max_iterations: u32,
-    /// Whether a frame stops once the decoder is sure of it, or in floats, at a fixed point.
-    /// Without it, every frame gets `max_iterations`.
+    /// Whether decoding stops once the decoder is sure of the frame or, in floating point, has
+    /// reached a fixed point. Without it, every frame gets `max_iterations`.
     pub early_stop: bool,
-    /// Whether a frame also stops once it first seems sure, or has ceased to make progress. That
-    /// loses frames which would decode later, so no reported count may rest on it.
+    /// Whether decoding also stops as soon as it first seems sure, or stops making progress. That
+    /// loses frames which would decode later, so no reported count may use it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub gives_up: bool,
-    /// A list decoder's paths, if not its usual number.
+    /// The number of paths that a list decoder keeps, or `None` for its default.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub list: Option<usize>,
-    /// A turbo decoder's.
+    /// The number format. Only turbo decoders use it.
     #[serde(default, skip_serializing_if = "Arithmetic::is_exact")]
     pub arithmetic: Arithmetic,
 }
 
+/// The number format and algorithm of a turbo decoder.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Arithmetic {
@@ -36,7 +38,7 @@ pub enum Arithmetic {
     Exact,
     /// Log-MAP in 16-bit integers, bit for bit as the exported C decoder.
     Int16,
-    /// The same without the correction term, and with its extrinsic values damped.
+    /// Max-log-MAP in 16-bit integers: no correction term, and damped extrinsic values.
     Int16MaxLog,
 }
 
@@ -58,7 +60,7 @@ impl Iterations {
         }
     }
 
-    /// In words, any arithmetic or list that is not the usual one.
+    /// Describes the arithmetic and the list size in words, if either is not the default.
     pub fn special(&self) -> Option<String> {
         let arithmetic = (!self.arithmetic.is_exact())
             .then(|| Arithmetic::NAMES[self.arithmetic as usize].to_owned());
@@ -101,19 +103,20 @@ pub struct Decoded {
     pub llr_scale: f32,
     #[doc(hidden)]
     pub fit: Fit,
-    /// LLRs from elsewhere, counted against the codeword if that explains them.
+    /// The histogram of the input LLRs against the decoded codeword. It is present only for LLRs
+    /// from outside nltc, and only if the codeword explains them.
     pub(crate) histogram: Option<Histogram>,
 }
 
-/// One frame of a batch.
+/// The result of a checked decoding for one frame of a batch.
 pub struct Checked {
     pub decoded: Decoded,
-    /// Absent unless they were asked for, and the decoder has any.
+    /// The data bits' posterior LLRs, if they were asked for and the decoder can give them.
     pub posteriors: Option<Vec<f32>>,
 }
 
 impl Checked {
-    /// From a frame that is decoded alone.
+    /// Decodes one frame on its own with `decoder`.
     pub(crate) fn by(
         decoder: &mut (impl FrameDecoder + ?Sized),
         received: &Received,
@@ -131,12 +134,12 @@ impl Checked {
 pub struct Guess {
     pub data: Bits,
     pub iterations: u32,
-    /// Absent if the code has no CRC.
+    /// Whether the data passes its CRC, or `None` if the code has no CRC.
     pub passes_crc: Option<bool>,
 }
 
 impl Guess {
-    /// From a code without a CRC.
+    /// The guess of a decoder whose code has no CRC.
     pub(crate) fn new(data: Bits, iterations: u32) -> Self {
         Self {
             data,
@@ -147,8 +150,9 @@ impl Guess {
 }
 
 impl Decoded {
-    /// The codeword must fit, and the data must pass its CRC. Without a CRC, the decoder must be
-    /// sure, and the fit better than noise gives.
+    /// Gives the verdict on a guess. It has converged if its codeword explains what was received
+    /// and its data passes the CRC. Without a CRC, the decoder must instead be sure, and the fit
+    /// must be better than noise would give.
     pub(crate) fn judged(guess: Guess, is_sure: bool, fit: Fit) -> Self {
         let is_vouched_for = guess.passes_crc.unwrap_or(is_sure && fit.beats_chance);
         Self {
@@ -162,7 +166,8 @@ impl Decoded {
         }
     }
 
-    /// From a decoder without posteriors, of a code without framing. `codeword` is that of `data`.
+    /// Gives the verdict for a decoder without posteriors, whose code has no framing. `codeword` is
+    /// the encoding of `data`.
     pub(crate) fn hard(
         data: Bits,
         codeword: &Bits,

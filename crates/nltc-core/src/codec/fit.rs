@@ -1,8 +1,9 @@
-//! Whether a decoded codeword explains what was received.
+//! Tests whether a decoded codeword explains what was received.
 //!
 //! A decoder's own confidence is not enough: given another code's word, or a wrong model of the
-//! channel, it can be sure of nonsense. But some word of 2^K always shares up to K bits of
-//! information with any input by chance, and a word that was really sent shares more.
+//! channel, it can be sure of nonsense. So the test uses the empirical mutual information between
+//! the codeword and the input. By chance, the best of 2^K codewords shares up to about K bits with
+//! any input, while a codeword that was really sent shares more.
 
 use super::Framing;
 use super::agreement::{Agreement, is_lopsided};
@@ -11,29 +12,31 @@ use crate::bits::Bits;
 use crate::channel::{Evidence, Received};
 use crate::numeric::entropy;
 
-/// Soft values are sorted by the octave of their LLR, from 2⁻³ up, in this many octaves a sign.
+/// The number of octaves, from 2⁻³ upwards, into which LLRs of each sign are binned.
 const OCTAVES: usize = 7;
-/// From this length on, a frame fills bins of half an octave.
+/// The codeword length from which there are enough values for bins of half an octave.
 const FINE_LENGTH: usize = 4096;
 /// A codeword whose weight is this many standard deviations from its code's did not come from
 /// random data.
 const UNUSUAL: f64 = 3.0;
-/// Few codes decode hard bits that carry less than this multiple of their data.
+/// Few codes can decode hard bits that carry less information than this multiple of the data bits.
 const MARGIN: f64 = 1.2;
 /// From this many bits of data on, a scrambler makes a codeword of unusual weight too rare to
 /// allow for.
 const WELL_SCRAMBLED_BITS: usize = 24;
-/// The share of the usual information that every word of such a code must have.
+/// The share of the usual mutual information that every codeword of a well-scrambled code needs.
 const LEAST_SCRAMBLED_SHARE: f64 = 0.75;
 /// With this many bits of information beyond its data's, a codeword is 20 times as likely as all
 /// others together. Noise then passes in under one frame of 100.
 const LEAST_SURPLUS: f64 = 4.3;
-/// A code with fewer redundant bits would lose too many right frames to that rule.
+/// The fewest redundant bits at which `LEAST_SURPLUS` is required. A code with fewer would lose too
+/// many right frames.
 const LEAST_REDUNDANCY: f64 = 32.0;
-/// The most bits that sorting soft values into bins adds to the information by chance, and more.
+/// A generous bound, in bits, on the upward bias of mutual information measured on binned LLRs.
 const BINNING_BIAS: f64 = 48.0;
-/// The nats of evidence at which known bits count as absent, and errors as a burst.
+/// The evidence, in nats, at which the sync word and the padding count as missing.
 const ABSENT: f32 = 8.0;
+/// The evidence, in nats, at which errors count as a burst at one end of the frame.
 const BURST: f64 = 20.0;
 
 /// What the test needs to know of a code.
@@ -47,7 +50,7 @@ pub(crate) struct Codebook<'a> {
 }
 
 impl Codebook<'_> {
-    /// The least share of its usual information that a word of any weight must have.
+    /// The least share of the usual mutual information that a codeword needs, whatever its weight.
     pub fn least_share(&self) -> f64 {
         if self.is_scrambled && self.info_bits >= WELL_SCRAMBLED_BITS {
             LEAST_SCRAMBLED_SHARE
@@ -56,8 +59,9 @@ impl Codebook<'_> {
         }
     }
 
-    /// The mutual information that a word of this density has on any channel that carries the code.
-    /// Information is concave in the density, so it falls at most in proportion to the rarer bit.
+    /// The least mutual information, in bits, for a codeword of this density on a channel that
+    /// carries the code. Information is concave in the density, so it falls at most in proportion
+    /// to the count of the rarer bit.
     fn least_information(&self, density: f64) -> f64 {
         let share = (density / self.density).min((1.0 - density) / (1.0 - self.density));
         let info_bits = self.info_bits as f64;
@@ -65,8 +69,8 @@ impl Codebook<'_> {
     }
 }
 
-/// Whether hard bits that share `information` with a constant word are too close to it to be just
-/// sparse.
+/// Whether hard bits that share `information` bits with a constant codeword are too close to it to
+/// be the output of a sparse code.
 pub(crate) fn rules_out_sparse_bits(information: f64, info_bits: usize, length: usize) -> bool {
     information >= (MARGIN * info_bits as f64).min(length as f64 / 2.0)
 }
@@ -74,19 +78,19 @@ pub(crate) fn rules_out_sparse_bits(information: f64, info_bits: usize, length: 
 /// How well a codeword explains what was received.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct Fit {
-    /// The information that the two share, in bits for the whole frame.
+    /// The information that the codeword shares with what was received, in bits per frame.
     pub information: f64,
     /// Whether the codeword is all or nearly all one bit.
     pub is_lopsided: bool,
-    /// The bits by which the evidence for it exceeds the bits of data. Noise gives some codeword a
-    /// surplus of s in fewer than one frame in 2ˢ.
+    /// The evidence for the codeword minus the number of data bits, in bits. Noise gives some
+    /// codeword a surplus of s in fewer than one frame in 2ˢ.
     pub surplus: f64,
     /// Whether the surplus is enough, or the code has too little redundancy to be asked for one.
     pub beats_chance: bool,
 }
 
 impl Fit {
-    /// `codeword` has no framing, and `framed` is all that was received.
+    /// Measures the fit of `codeword`, which has no framing, to `framed`, the whole received frame.
     pub(crate) fn of(codeword: &Bits, code: Codebook, framed: &Received) -> Self {
         let stripped = code.framing.map(|framing| framing.strip(framed));
         let received = stripped.as_deref().unwrap_or(framed);
@@ -98,8 +102,9 @@ impl Fit {
             Agreement::new(histogram, code.density)
         };
         let mut information = Self::mutual_information(codeword, received);
-        // A word of few ones, as from sparse data, has little entropy to share, however plainly it
-        // was received. But a stuck line predicts such a word too, and shares nothing with it.
+        // A codeword of unusual weight, as from sparse data, has little entropy to share however
+        // clearly it was received, so test instead how well the LLRs predict its bits. A stuck line
+        // also predicts such a word, so it must still have some mutual information.
         let deviation = (code.density * (1.0 - code.density) / length).sqrt();
         let is_unusual = (density - code.density).abs() > UNUSUAL * deviation;
         if is_unusual && information >= code.least_information(density) {
@@ -145,13 +150,13 @@ impl Fit {
         total_entropy([codeword.len() - codeword.ones(), codeword.ones()]) - unexplained
     }
 
-    /// Whether it has about the information that a code of `info_bits` needs, or more.
+    /// Whether the information is at least K − √K bits, where K is `info_bits`.
     pub fn is_convincing(self, info_bits: usize) -> bool {
         self.information >= info_bits as f64 - (info_bits as f64).sqrt()
     }
 }
 
-/// The bits that it takes to say where these zeros and ones are.
+/// The empirical entropy, in bits, of a whole word with these counts of zeros and ones.
 fn total_entropy([zeros, ones]: [usize; 2]) -> f64 {
     let weight = |count: usize| {
         if count == 0 {
@@ -196,7 +201,7 @@ fn lacks_known_bits(codeword: &Bits, code: Codebook, framed: &Received) -> bool 
 /// The zeros and the ones of `codeword` that fall in each bin of LLR.
 fn binned(codeword: &Bits, pairs: &[[f32; 2]]) -> Vec<[usize; 2]> {
     let per_octave = if pairs.len() >= FINE_LENGTH { 2 } else { 1 };
-    // An LLR of size x leaves e^−x for the less likely value, so the edges fall.
+    // An LLR of size x gives the less likely bit a likelihood of e^−x, so the edges descend.
     let edge = |index: usize| libm::exp(-libm::exp2(index as f64 / per_octave as f64 - 3.0)) as f32;
     let edges: Vec<f32> = std::iter::once(1.0)
         .chain((0..OCTAVES * per_octave).map(edge))

@@ -7,6 +7,7 @@ use crate::channel::Received;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 
+/// The CRC, padding and sync word of a code. The default has none of them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Framing {
     pub crc: Option<Crc>,
@@ -22,7 +23,8 @@ pub struct Padding {
 }
 
 impl Padding {
-    /// What takes `length` bits of density `own` nearest to `density`, which is between 0 and 1.
+    /// The padding that brings `length` bits of density `own` closest to `density`, which must be
+    /// between 0 and 1.
     pub fn reaching(density: f64, own: f64, length: usize) -> Self {
         let is_ones = density > own;
         let room = if is_ones { 1.0 - density } else { density };
@@ -47,7 +49,7 @@ impl Framing {
         self.padding.bits + self.sync.len()
     }
 
-    /// The density of all that is sent, for a code's `length` bits of density `own`.
+    /// The ones density of the whole frame, if the code's own `length` bits have density `own`.
     pub fn density(&self, own: f64, length: usize) -> f64 {
         if self.added_bits() == 0 {
             return own;
@@ -61,13 +63,13 @@ impl Framing {
         (own * length as f64 + ones as f64) / (length + self.added_bits()) as f64
     }
 
-    /// The message that the code carries for `data`.
+    /// The message that the code encodes: `data`, followed by its CRC if there is one.
     pub fn sealed(&self, data: &Bits) -> Bits {
         self.crc
             .map_or_else(|| data.clone(), |crc| crc.appended(data))
     }
 
-    /// The data of a decoded message.
+    /// Splits a decoded message into its data and its CRC, and checks the CRC.
     pub(crate) fn opened(&self, message: &Bits, iterations: u32) -> Guess {
         Guess {
             data: message.slice(0, message.len() - self.crc_bits()),
@@ -76,13 +78,13 @@ impl Framing {
         }
     }
 
-    /// Where each of a code's `length` bits is sent.
+    /// The position in the transmitted frame of each of the code's `length` bits.
     pub fn places(&self, length: usize) -> impl Iterator<Item = usize> {
         let padded = (length + self.padding.bits) as u64;
         (0..length as u64).map(move |at| self.sync.len() + (at * padded / length as u64) as usize)
     }
 
-    /// What is sent for a code's `word`.
+    /// Adds the sync word and the padding to the codeword `word`.
     pub(crate) fn wrap(&self, word: Bits) -> Bits {
         if self.added_bits() == 0 {
             return word;
@@ -100,7 +102,7 @@ impl Framing {
         sent
     }
 
-    /// The evidence on the code's own bits.
+    /// Removes the sync word and the padding from a received frame.
     pub(crate) fn strip<'a>(&self, received: &'a Received) -> Cow<'a, Received> {
         if self.added_bits() == 0 {
             return Cow::Borrowed(received);

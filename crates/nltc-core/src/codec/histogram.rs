@@ -1,22 +1,22 @@
-//! A frame's LLRs sorted by size, and the scale that they suggest before anything is decoded.
+//! A histogram of a frame's LLRs, and the scale that it suggests before anything is decoded.
 
 use crate::channel::Signal;
 use crate::numeric::entropy;
 
-/// A float's sign, exponent and first two bits of fraction name its bin, so four bins make an
-/// octave.
+/// The low bits of an `f32` that binning ignores. The sign, the exponent and two bits of the
+/// fraction remain, so there are four bins in an octave.
 const DROPPED_BITS: u32 = 21;
 /// An LLR of this size is as good as certain.
 pub(crate) const SURE: f64 = 12.0;
-/// About the efficiency at which turbo codes begin to decode.
+/// The approximate ratio of rate to mutual information at which turbo codes begin to decode.
 const EFFICIENCY: f64 = 0.88;
 
-/// Values that are alike in sign and size.
+/// A group of LLRs that have the same sign and about the same size.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bin {
-    /// Their mean, which is infinite for certain bits.
+    /// The mean of the LLRs. It is infinite for bits that are known for certain.
     pub llr: f64,
-    /// How many of them fall on a codeword's zeros, and how many on its ones.
+    /// The number of LLRs at which the codeword has a 0, and the number at which it has a 1.
     pub counts: [f64; 2],
 }
 
@@ -31,7 +31,7 @@ impl Bin {
     }
 }
 
-/// The bins that have values, the smallest in size first.
+/// A histogram of LLRs on a logarithmic scale. It has only the non-empty bins, in order of size.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Histogram {
     pub(super) bins: Vec<Bin>,
@@ -61,13 +61,13 @@ pub(super) fn bisect_scale(mut low: f64, mut high: f64, is_too_small: impl Fn(f6
     high
 }
 
-/// With the sign last, the bins run in order of size.
+/// The index of an LLR's bin. The sign is its lowest bit, so the bins are in order of size.
 fn bin_index(llr: f32) -> usize {
     2 * (llr.abs().to_bits() >> DROPPED_BITS) as usize + usize::from(llr < 0.0)
 }
 
 impl Histogram {
-    /// Counts each LLR under its bit of `codeword`.
+    /// Builds the histogram of `llrs`, and counts those at zeros and at ones of `codeword` apart.
     pub fn against(llrs: &[f32], codeword: impl Iterator<Item = bool>) -> Self {
         let mut sums = vec![(0.0, [0u32; 2]); 1 << (32 - DROPPED_BITS)];
         for (&llr, bit) in llrs.iter().zip(codeword) {
@@ -94,7 +94,7 @@ impl Histogram {
         Self::against(llrs, std::iter::repeat(false))
     }
 
-    /// That of the same values times `scale`.
+    /// The histogram of the same LLRs, multiplied by `scale`.
     pub fn scaled(&self, scale: f32) -> Self {
         Self {
             bins: self
@@ -133,7 +133,7 @@ impl Histogram {
         self.bins.iter().filter(|bin| bin.is_scalable())
     }
 
-    /// The size that this share of the scalable values do not exceed.
+    /// The quantile of the scalable LLRs' sizes: the size that this share of them do not exceed.
     pub fn quantile(&self, share: f64) -> Option<f64> {
         let mut left = share * self.scalable().map(Bin::count).sum::<f64>();
         let bin = self.scalable().find(|bin| {
@@ -143,22 +143,23 @@ impl Histogram {
         bin.map(|bin| bin.llr.abs())
     }
 
-    /// The scales at which every value says next to nothing, and at which every value is sure.
+    /// The range of scales worth searching: from one at which every LLR is negligible to one at
+    /// which every LLR is as good as certain.
     pub fn useful_scales(&self) -> Option<[f64; 2]> {
         Some([0.01 / self.quantile(1.0)?, SURE / self.quantile(0.0)?])
     }
 
-    /// The bits of information that each value would carry, were they true LLRs at this scale.
+    /// The mean information per value, in bits, that the LLRs claim when multiplied by `scale`.
     pub fn claimed_information(&self, scale: f64, density: f64) -> f64 {
         let doubt =
             |bin: &Bin| bin.count() * entropy(chance_of_one(scale * bin.llr + prior(density)));
         entropy(density) - self.bins.iter().map(doubt).sum::<f64>() / self.count()
     }
 
-    /// The scale at which the values describe a channel that just carries the code.
+    /// The scale at which the LLRs describe a channel that only just carries the code.
     ///
-    /// That is nearly the true scale where it matters, and on a better channel too little does no
-    /// harm.
+    /// Near the code's threshold, where the scale matters, this is nearly the true scale. On a
+    /// better channel it is too small, which does no harm.
     pub fn threshold_scale(&self, Signal { rate, density }: Signal) -> Option<f64> {
         let [low, high] = self.useful_scales()?;
         let needed = (rate / EFFICIENCY).min((rate + entropy(density)) / 2.0);

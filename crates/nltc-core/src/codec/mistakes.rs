@@ -1,12 +1,13 @@
 //! The mistakes in a user's stream that a decoder can look for.
 
-/// A mistake whose undoing lets a frame decode.
+/// A mistake in the input that explains failed frames: once it is undone, a frame decodes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cause {
-    /// The LLRs need multiplying by this.
+    /// The LLRs must be multiplied by this factor.
     Scale(f32),
     Sign,
-    /// This must be subtracted from the LLRs, and they may need their signs changed too.
+    /// The LLRs have an offset. `by` must be subtracted, and then if `is_flipped`, the signs must
+    /// be changed.
     Offset {
         by: f32,
         is_flipped: bool,
@@ -17,17 +18,17 @@ pub enum Cause {
     Shift(usize),
 }
 
-/// Frames in a row that did not converge.
+/// Consecutive frames that did not converge, to be diagnosed.
 pub struct Suspects<'a> {
-    /// From the start of the first.
+    /// The stream's LLRs, from the start of the first failed frame.
     pub llrs: &'a [f32],
-    /// The values from one frame to the next.
+    /// The number of values from the start of one frame to the start of the next.
     pub stride: usize,
     /// Another stride to try, and where the first of its frames begins among `llrs`.
     pub other_stride: Option<(usize, usize)>,
-    /// The values that were left over at the end of the stream, which a header would explain.
+    /// The number of values left over at the end of the stream, which a header would explain.
     pub leftover: usize,
     pub has_fixed_scale: bool,
-    /// Whether the values can have an offset, as bits cannot.
+    /// Whether the values are soft, and so can have an offset. Hard bits cannot.
     pub is_analogue: bool,
 }

@@ -1,4 +1,4 @@
-//! The pair of traits behind which every family of codes stands, and what their decoders share.
+//! The two traits that every family of codes implements, and the parts that their decoders share.
 
 pub(crate) mod agreement;
 mod backend;
@@ -39,12 +39,13 @@ pub const MAX_INFO_BITS: usize = 4_000_000;
 /// The most transmitted bits in a frame.
 pub const MAX_CODEWORD_BITS: usize = 64_000_000;
 
-/// What callers must know of a code, in place of its family.
+/// The properties of a code that callers need, so that they do not depend on its family.
 #[derive(Clone, Copy, Debug)]
 pub struct Abilities {
-    /// As in "a turbo code".
+    /// The family's name for messages, such as the "turbo" of "a turbo code".
     pub family: &'static str,
-    /// Whether it whitens its data, so that a stream of bytes need not.
+    /// Whether the code scrambles its data, so that a stream of bytes needs no scrambler of its
+    /// own.
     pub is_scrambled: bool,
     /// False for a code that needs a noiseless channel.
     pub corrects_errors: bool,
@@ -55,7 +56,7 @@ pub struct Abilities {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Posteriors {
     None,
-    /// Only how far into the frame the data is to be trusted.
+    /// The posteriors show only how far into the frame the data can be trusted.
     Rough,
     Exact,
 }
@@ -76,12 +77,12 @@ pub trait BlockCode: Debug + Send + Sync {
 
     fn decoder(self: Arc<Self>, backend: Backend) -> Box<dyn FrameDecoder>;
 
-    /// About the most memory that a decoder takes, with what was received.
+    /// An estimate of a decoder's peak memory in bytes, including the received frame.
     fn decoder_bytes(&self) -> u64 {
         32 * self.codeword_bits() as u64
     }
 
-    /// `None` in a family that takes none.
+    /// The code's CRC, padding and sync word, or `None` if its family has no framing.
     fn framing(&self) -> Option<&Framing> {
         None
     }
@@ -90,14 +91,14 @@ pub trait BlockCode: Debug + Send + Sync {
         frames.iter().map(|data| self.encode(data)).collect()
     }
 
-    /// Fails for good once anything that it encoded or decoded was wrong to use. Ask before keeping
-    /// a result.
+    /// Returns an error, from then on, once any encoding or decoding has given an unusable result.
+    /// Call it before keeping a result.
     fn check(&self) -> Result<()> {
         Ok(())
     }
 
-    /// The variant that one of several `users` of an OR channel takes, if they are not all to have
-    /// the same.
+    /// The variant of the code for one of the `users` of an OR channel, or `None` if all users have
+    /// the same code.
     fn for_user(&self, _user: usize, _users: usize) -> Option<Self>
     where
         Self: Sized,
@@ -120,13 +121,13 @@ pub trait BlockCode: Debug + Send + Sync {
 /// One thread's decoder. It is given what was received and nothing else, and is called at most once
 /// for each frame, so nothing within a frame is dispatched dynamically.
 pub trait FrameDecoder: Send {
-    /// Takes the evidence at its word, as a simulation may.
+    /// Decodes without checking the input or the result, which suits a simulation's true LLRs.
     fn guess(&mut self, received: &Received, limits: Iterations) -> Guess;
 
     /// Decodes evidence from anywhere, and says whether to trust the result.
     fn decode_checked(&mut self, received: &Received, limits: Iterations) -> Decoded;
 
-    /// The same as [`Self::decode_checked`] on each frame, in order.
+    /// Decodes a batch, with the results of [`Self::decode_checked`] on each frame in order.
     fn decode_all_checked(
         &mut self,
         frames: &[Received],
@@ -137,10 +138,10 @@ pub trait FrameDecoder: Send {
         frames.iter().map(decode).collect()
     }
 
-    /// The bits that were probably sent in each frame, for cancelling them.
+    /// Estimates the bits that were transmitted in each frame, for successive cancellation.
     fn estimate_sent(&mut self, frames: &[Received], limits: Iterations) -> Vec<Bits>;
 
-    /// The same as [`Self::guess`] on each frame, in order.
+    /// Decodes a batch, with the results of [`Self::guess`] on each frame in order.
     fn guess_all(
         &mut self,
         frames: &mut dyn ExactSizeIterator<Item = Received>,
@@ -156,11 +157,12 @@ pub trait FrameDecoder: Send {
         1
     }
 
-    /// The last checked frame's ln P(0) − ln P(1) for each information bit.
+    /// The posterior LLR, ln P(0) − ln P(1), of each information bit of the last checked frame.
     fn posteriors(&self) -> Option<Vec<f32>> {
         None
     }
 
+    /// Looks for a mistake in the input that explains why the frames of `suspects` failed.
     fn diagnose(&mut self, _suspects: &Suspects, _limits: Iterations) -> Option<Cause> {
         None
     }

@@ -4,11 +4,11 @@
 use crate::bits::Bits;
 use serde::{Deserialize, Serialize};
 
-/// What idle links and padded files send, a byte at a time.
+/// The byte patterns that idle links and padded files repeat.
 const IDLE_BYTES: [u8; 9] = [0x00, 0xff, 0x55, 0xaa, 0x33, 0xcc, 0x0f, 0xf0, b' '];
-/// Idle data is near enough to the density when it is within this.
+/// The search for a seed stops once every idle pattern's codeword is this close to the density.
 const IDLE_TOLERANCE: f64 = 0.008;
-/// The bits that are encoded in the search for a seed, at the most.
+/// The most codeword bits that the search for a seed encodes.
 const SEARCH_BITS: f64 = 1e8;
 
 /// XORs every frame with the same words of Marsaglia's 32-bit xorshift generator.
@@ -20,7 +20,7 @@ pub struct Scrambler {
 impl Scrambler {
     /// Scrambles or unscrambles one frame.
     pub fn apply(self, data: &Bits) -> Bits {
-        // An odd multiple of a number from 1 to 2¹⁶ is never zero, where the generator would stick.
+        // The generator would stick at zero. An odd multiple of 1 to 2¹⁶ is never zero mod 2³².
         let mut state = (u32::from(self.seed) + 1).wrapping_mul(0x9e37_79b9);
         let mut next = || {
             state ^= state << 13;
@@ -75,7 +75,8 @@ mod tests {
 
     #[test]
     fn the_sequence_is_xorshift_from_its_documented_start() {
-        // Computed apart, from x = 0x9e3779b9 and the shifts 13, 17 and 5.
+        // The expected values were computed independently, from x = 0x9e3779b9 and the shifts 13,
+        // 17 and 5.
         let sequence = Scrambler::default().apply(&Bits::zeros(96));
         assert_eq!(
             [0, 32, 64].map(|at| sequence.field(at, 32)),

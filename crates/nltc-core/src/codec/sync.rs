@@ -7,11 +7,12 @@ use std::ops::RangeInclusive;
 
 pub const SYNC_BITS: RangeInclusive<usize> = 8..=1024;
 const SWAPS: usize = 3000;
-/// Longer runs would hold back a receiver's clock.
+/// The longest run allowed in a sync word, as a multiple of the mean spacing of its rarer bit.
+/// Longer runs would hinder clock recovery.
 const RUN_OVER_MEAN: f64 = 1.8;
 
-/// A word of about this density that is unlike itself at any shift. It begins and ends with a run
-/// of one bit, so it lengthens no run of the codewords beside it by more than that.
+/// Searches for a sync word of about this density with low autocorrelation sidelobes. Its first and
+/// last runs are one bit long, so it lengthens a run of a neighbouring codeword by at most one bit.
 pub fn sync_word(bits: usize, density: f64, max_run: Option<usize>) -> Result<Vec<bool>> {
     let (least, most) = (SYNC_BITS.start(), SYNC_BITS.end());
     ensure!(
@@ -25,7 +26,7 @@ pub fn sync_word(bits: usize, density: f64, max_run: Option<usize>) -> Result<Ve
         .max(needed)
         .max(2)
         .min(bits / 2);
-    // The rarer bit is at both ends, and at first evenly spaced.
+    // Start with the rarer bit evenly spaced, and at both ends.
     let mut word = vec![false; bits];
     for index in 0..rarer {
         word[index * (bits - 1) / (rarer - 1)] = true;
@@ -56,7 +57,8 @@ fn longest_run(word: &[bool]) -> usize {
         .unwrap_or(0)
 }
 
-/// The sum of the squares of the word's correlations with itself, once its mean is taken away.
+/// The sidelobe energy: the sum of the squared autocorrelations of the word, minus its mean, at all
+/// shifts but zero. The levels are multiplied by the length to keep them whole.
 fn sidelobes(word: &[bool]) -> i128 {
     let ones = word.iter().filter(|&&bit| bit).count() as i32;
     let level = |&bit: &bool| i32::from(bit) * word.len() as i32 - ones;

@@ -1,4 +1,4 @@
-//! Why frames failed: each likely mistake is undone in turn, until one of them decodes.
+//! Finds why frames failed, by undoing each likely mistake in turn until a frame decodes.
 
 use super::{Soft, rescale};
 use crate::channel::{Evidence, Received};
@@ -6,12 +6,13 @@ use crate::codec::histogram::Histogram;
 use crate::codec::{Cause, Suspects};
 use crate::codec::{Decoded, Iterations};
 
-/// The search for an alignment gets about a second, at a nanosecond a unit.
+/// The time that the search for the codewords' alignment may take, in estimated nanoseconds.
 const ALIGNMENT_BUDGET: usize = 1_000_000_000;
-/// The alignments that left the least doubt at a glance are decoded in full.
+/// The number of alignments that are decoded in full. They are the best ones by `Soft::glance`.
 const FINALISTS: usize = 3;
-/// The values and the rounds that fit two Gaussians.
+/// The most values to which a mixture of two Gaussians is fitted.
 const MIXTURE_VALUES: usize = 20_000;
+/// The number of rounds of expectation-maximisation that fit the mixture.
 const MIXTURE_ROUNDS: usize = 80;
 
 pub(crate) fn diagnose(
@@ -19,7 +20,7 @@ pub(crate) fn diagnose(
     suspects: &Suspects,
     limits: Iterations,
 ) -> Option<Cause> {
-    // Most tries are hopeless, and one that is given up too soon loses only a hint.
+    // Give up early: most attempts are hopeless, and one that stops too soon loses only a hint.
     let limits = Iterations {
         gives_up: true,
         ..limits
@@ -55,12 +56,14 @@ pub(crate) fn diagnose(
     offset.or_else(|| shift(decoder, suspects, limits).map(Cause::Shift))
 }
 
-/// A constant codeword is no sign of a cure, since a large enough offset makes one of anything.
+/// Decodes `llrs`, and returns the result if it converged. A nearly constant codeword does not
+/// count, because a large enough offset turns any input into one.
 fn cured(decoder: &mut impl Soft, llrs: &[f32], limits: Iterations) -> Option<Decoded> {
     let decoded = rescale::decode(None, decoder, &Received::from_llrs(llrs), limits);
     (decoded.converged && !decoded.fit.is_lopsided).then_some(decoded)
 }
 
+/// Tests whether `frame` decodes once an offset is subtracted, with either sign convention.
 pub(super) fn offset(decoder: &mut impl Soft, frame: &[f32], limits: Iterations) -> Option<Cause> {
     let density = decoder.signal().density;
     [false, true].into_iter().find_map(|is_flipped| {
@@ -79,7 +82,7 @@ pub(super) fn offset(decoder: &mut impl Soft, frame: &[f32], limits: Iterations)
         }
         let [zero, one] = [0, 1].map(|bit| sums[bit] / counts[bit]);
         let by = (zero + one) / 2.0;
-        // A frame on the edge of decoding can be tipped by any small change.
+        // Ignore a small offset, because any small change can tip a frame that almost decodes.
         (by.abs() > 0.15 * (zero - one).abs()).then_some(Cause::Offset {
             by: by as f32,
             is_flipped,
@@ -87,6 +90,7 @@ pub(super) fn offset(decoder: &mut impl Soft, frame: &[f32], limits: Iterations)
     })
 }
 
+/// Searches for the number of values to skip so that the frames line up with the codewords.
 fn shift(decoder: &mut impl Soft, suspects: &Suspects, limits: Iterations) -> Option<usize> {
     let length = decoder.codeword_bits();
     let stride = suspects.stride;
@@ -126,8 +130,8 @@ fn moved(llrs: &[f32], offset: f32, is_flipped: bool) -> Vec<f32> {
         .collect()
 }
 
-/// The point half way between two Gaussians of one variance, fitted by expectation-maximisation.
-/// The lower has `low_share` of the values.
+/// The midpoint of the means of two Gaussians of equal variance, fitted to `values` by
+/// expectation-maximisation. The lower Gaussian has the weight `low_share`.
 fn midpoint(values: &[f32], low_share: f64) -> Option<f32> {
     let values: Vec<f64> = values
         .iter()
@@ -141,7 +145,7 @@ fn midpoint(values: &[f32], low_share: f64) -> Option<f32> {
         .map(|value| (value - mean) * (value - mean))
         .sum::<f64>()
         / count;
-    // With the shares known, the distance between the two fixes both means and the variance.
+    // With the weights known, the distance between the means fixes both means and the variance.
     let widest = (0.999 * total_variance / (low_share * (1.0 - low_share))).sqrt();
     let mut distance = 0.7 * widest;
     let middle = |distance: f64| mean + (low_share - 0.5) * distance;

@@ -1,7 +1,7 @@
-//! Telling a constant codeword from the mistakes that look like one.
+//! Tells a nearly constant ("lopsided") codeword from bad input that looks like one.
 //!
-//! Values with an offset all lean one way, and so do a sparse code's bits. Both pass for a noisy
-//! zero word.
+//! Values with an offset mostly have one sign, and so do the hard bits of a sparse code. Both
+//! resemble the all-zero codeword with noise.
 
 use super::{Soft, diagnosis};
 use crate::bits::Bits;
@@ -11,8 +11,8 @@ use crate::codec::histogram::{Bin, Histogram};
 use crate::codec::rules_out_sparse_bits;
 use crate::numeric::entropy;
 
-/// The standard errors of skew and flatness at which values may be two levels, and not one with
-/// noise.
+/// The skewness and negative excess kurtosis, together in standard errors, above which values may
+/// have two levels rather than one level with noise.
 const TWO_LEVELS: f64 = 2.0;
 
 /// Whether `llrs` have no better explanation than the lopsided codeword of `data`.
@@ -28,7 +28,8 @@ pub(super) fn is_true(
     if wrong == 0.0 || histogram.quantile(0.0) < histogram.quantile(1.0) {
         return !has_offset(decoder, llrs, limits);
     }
-    // Bits have no sizes to judge by, so if they belie their channel they need a margin.
+    // Hard bits have no sizes to judge by. If they have more errors than their channel allows, they
+    // must carry a margin of information beyond what the code needs.
     let information = count * (1.0 - entropy(wrong / count));
     rules_out_sparse_bits(information, data.len(), llrs.len())
         || Agreement::new(histogram, decoder.signal().density).has_due_contradictions()
@@ -44,8 +45,8 @@ fn has_offset(decoder: &mut impl Soft, llrs: &[f32], limits: Iterations) -> bool
     cause.is_some()
 }
 
-/// Jarque and Bera's test, but that heavy tails do not count. It spares most true zero words a
-/// second decoding.
+/// Jarque and Bera's test of normality, changed to ignore heavy tails. It spares most true all-zero
+/// codewords a second decoding.
 fn may_have_two_levels(llrs: &[f32]) -> bool {
     let count = llrs.len() as f64;
     let mean = llrs.iter().map(|&llr| f64::from(llr)).sum::<f64>() / count;

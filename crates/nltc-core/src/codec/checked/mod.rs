@@ -1,4 +1,4 @@
-//! Decoding evidence from outside nltc, whose scale, sign or place may be wrong.
+//! Decodes input from outside nltc, whose scale, sign or alignment may be wrong.
 
 mod diagnosis;
 mod lopsided;
@@ -11,9 +11,9 @@ use super::{Decoded, Iterations};
 use crate::bits::Bits;
 use crate::channel::{Received, Signal};
 
-/// A decoder of soft values, as these checks need it.
+/// What these checks need from a soft-input decoder.
 pub(crate) trait Soft {
-    /// What a decoding leaves behind for the caller to ask for.
+    /// The state that a decoding leaves in the decoder, from which its posteriors are computed.
     type Posteriors;
 
     fn signal(&self) -> Signal;
@@ -22,19 +22,21 @@ pub(crate) trait Soft {
 
     fn codeword_bits(&self) -> usize;
 
-    /// Takes the evidence at its word.
+    /// Decodes `received` as it is, without questioning the scale of its LLRs.
     fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded;
 
-    /// Whether the last frame would still be sure if its LLRs were a little too large.
+    /// Whether the last frame passes the stricter test of certainty for LLRs whose scale was
+    /// estimated, and so may be a little too large.
     fn is_sure_when_rescaled(&self) -> bool;
 
     fn posteriors(&self) -> Self::Posteriors;
 
     fn restore(&mut self, posteriors: Self::Posteriors);
 
-    /// A quick measure that is least for a codeword, and about its cost in nanoseconds.
+    /// A quick measure of the decoder's doubt about `received`. It is least for a true codeword.
     fn glance(&mut self, received: &Received) -> f64;
 
+    /// The approximate time of one call of `glance`, in nanoseconds.
     fn glance_cost(&self) -> usize;
 }
 
@@ -43,7 +45,8 @@ pub(crate) fn decode(decoder: &mut impl Soft, received: &Received, limits: Itera
     decode_after(None, decoder, received, limits)
 }
 
-/// The same, where the decoder may hold the result of the frame's [`first_try`] already.
+/// Decodes a frame as [`decode`] does. If `first` is given, it is the result of the frame's
+/// [`first_try`], and must be the decoder's latest decoding.
 pub(crate) fn decode_after(
     first: Option<Decoded>,
     decoder: &mut impl Soft,

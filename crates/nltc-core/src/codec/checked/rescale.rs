@@ -1,6 +1,6 @@
-//! Decoding LLRs whose scale may be wrong.
+//! Decodes LLRs whose scale may be wrong.
 //!
-//! The result at the given scale stands unless a decoded codeword shows that scale to be wrong, so
+//! The result at the given scale is kept unless a decoded codeword shows that scale to be wrong, so
 //! true LLRs keep their results.
 
 use super::Soft;
@@ -10,22 +10,22 @@ use crate::codec::histogram::{Histogram, SURE, prior};
 use crate::codec::{Decoded, Iterations};
 use std::borrow::Cow;
 
-/// True LLRs of a frame that can be decoded claim more information than this share of the rate.
+/// LLRs seem too small if the information that they claim is below this share of the code's rate.
 const LEAST_CLAIM: f64 = 0.7;
-/// Even without a codeword to show it, values that differ in size and seem this much too large are
-/// scaled down.
+/// If no scale gives a codeword, LLRs of varying size are still scaled down when they seem too
+/// large by more than this factor.
 const GROSS: f64 = 4.0;
-/// At the last guess of a scale, a typical value is this many times the prior of a bit.
+/// The last scale that is tried makes the median LLR this many times the prior LLR of a bit.
 const OVER_PRIOR: f64 = 2.0;
 
-/// One decoding, with the arrays that its posteriors come from.
+/// The result of decoding at one scale, with the decoder's state for computing its posteriors.
 struct Attempt<P> {
     decoded: Decoded,
     posteriors: P,
 }
 
 impl<P> Attempt<P> {
-    /// Whether its codeword is near enough to the one sent to judge the LLRs by.
+    /// Whether the decoded codeword is close enough to the one sent to show the LLRs' scale.
     fn is_witness(&self) -> bool {
         self.decoded.histogram.is_some()
     }
@@ -40,7 +40,7 @@ struct Trials<'a, D: Soft> {
     done: Vec<Attempt<D::Posteriors>>,
 }
 
-/// The evidence that decoding will begin with, unless that depends on a search for its scale.
+/// The input that a checked decoding tries first, or `None` if it must search for a scale first.
 pub(crate) fn first_try(received: &Received, signal: Signal) -> Option<Cow<'_, Received>> {
     let Some(claim) = &received.claim else {
         return Some(Cow::Borrowed(received));
@@ -77,7 +77,7 @@ pub(super) fn decode(
     if let Some(decoded) = first {
         trials.record(claim.expected, decoded);
     }
-    // A frame that is not at its stream's scale is judged as if it came alone.
+    // If the frame does not fit its stream's scale, judge it alone, starting from a scale of 1.
     let is_as_expected = claim.expected != 1.0 && trials.choose(claim.expected) == claim.expected;
     let scale = if is_as_expected {
         claim.expected
@@ -98,7 +98,7 @@ pub(super) fn decode(
 }
 
 impl<D: Soft> Trials<'_, D> {
-    /// The decoding at a scale, which is run only once.
+    /// The result of decoding at `scale`. Each scale is decoded only once.
     fn at(&mut self, scale: f32) -> &Attempt<D::Posteriors> {
         if let Some(index) = self
             .done
@@ -112,7 +112,7 @@ impl<D: Soft> Trials<'_, D> {
         self.record(scale, decoded)
     }
 
-    /// Keeps the decoding that the decoder holds.
+    /// Stores the decoder's latest decoding as the attempt at `scale`.
     fn record(&mut self, scale: f32, mut decoded: Decoded) -> &Attempt<D::Posteriors> {
         let decoder = &mut *self.decoder;
         if decoded.fit.is_convincing(decoded.data.len()) {
@@ -122,7 +122,8 @@ impl<D: Soft> Trials<'_, D> {
             ));
         }
         if scale != 1.0 {
-            // At some scale, any output of a Z-channel is the zero word.
+            // At some scale, any output of a Z-channel decodes to the all-zero codeword, so such a
+            // result proves nothing.
             let density = decoder.signal().density;
             decoded.histogram.take_if(|histogram| {
                 Agreement::new(histogram.clone(), density).says_nothing_of_scale()
@@ -138,14 +139,16 @@ impl<D: Soft> Trials<'_, D> {
         &self.done[self.done.len() - 1]
     }
 
-    /// The scale whose result stands, which is `usual` unless a codeword shows that to be wrong.
+    /// Chooses the scale whose result is returned: `usual`, unless the frame shows that it is
+    /// wrong.
     fn choose(&mut self, usual: f32) -> f32 {
         let given = Histogram::of(&self.claim.llrs);
         let signal = self.decoder.signal();
         if self.claim.is_fixed && given.quantile(1.0).is_none_or(|largest| largest <= SURE) {
             return usual;
         }
-        // Where the decoder had to overrule a sure value, it may have failed to overrule another.
+        // Distrust a codeword that contradicts a near-certain LLR: the decoder overruled that one,
+        // but may have failed to overrule another.
         if (self.claim.is_fixed || seems_true(&given.scaled(usual), signal))
             && self
                 .agreement(usual, usual)
@@ -162,7 +165,8 @@ impl<D: Soft> Trials<'_, D> {
         {
             return self.judged_by(witness, usual);
         }
-        // Nothing decodes. Overconfident values would give a guess that is no better than chance.
+        // No scale decodes. Scale down LLRs that are far too large, because they would give a guess
+        // that is no better than chance.
         let has_sizes = given.quantile(1.0) > given.quantile(0.0).map(|smallest| 1.5 * smallest);
         guesses
             .first()
@@ -181,7 +185,7 @@ impl<D: Soft> Trials<'_, D> {
         ))
     }
 
-    /// The scale that stands, given the codeword that was found at `witness`.
+    /// Chooses the final scale from the codeword that was decoded at the scale `witness`.
     fn judged_by(&mut self, witness: f32, usual: f32) -> f32 {
         let has_converged = self.at(witness).decoded.converged;
         let Some(agreement) = self.agreement(witness, usual) else {
@@ -197,7 +201,7 @@ impl<D: Soft> Trials<'_, D> {
         if has_converged && (1.0 / NEAR..NEAR).contains(&f64::from(best / witness)) {
             return witness;
         }
-        // Only near the true scale does the decoder's doubt mean what it says.
+        // Prefer the fitted scale, since the decoder's confidence is right only near the true one.
         if self.at(best).is_witness() {
             best
         } else {
@@ -210,8 +214,9 @@ fn to_scale(scale: f64) -> f32 {
     scale.clamp(f32::MIN_POSITIVE.into(), f32::MAX.into()) as f32
 }
 
-/// Whether the given scale is worth trying first. Large true LLRs come from little noise, and so
-/// are all large.
+/// Whether the given scale is plausible enough to try first. The LLRs must claim enough information
+/// for the code's rate. If most are large, few may be small, because large true LLRs come from
+/// little noise.
 fn seems_true(histogram: &Histogram, signal: Signal) -> bool {
     let (Some(small), Some(median)) = (histogram.quantile(0.1), histogram.quantile(0.5)) else {
         return true;
@@ -225,13 +230,14 @@ fn guesses(histogram: &Histogram, signal: Signal) -> Vec<f32> {
     let Some(threshold) = histogram.threshold_scale(signal) else {
         return Vec::new();
     };
-    // Where some values are far surer than the rest, as on a good Z-channel, the first guess
-    // silences the rest.
+    // If some LLRs are far larger than the rest, as on a good Z-channel, the first guess makes the
+    // rest negligible. So also try a scale at which the small ones count.
     let audible = histogram
         .quantile(0.1)
         .map(|small| 0.8 / small)
         .filter(|&scale| scale > 3.0 * threshold);
-    // A sparse code's prior can outweigh every value, even if all of them are right.
+    // A sparse code's prior can outweigh every LLR, even if all are right. So also try a scale at
+    // which a typical LLR outweighs the prior.
     let bias = prior(signal.density).abs();
     let outweighing = histogram
         .quantile(0.5)

@@ -9,8 +9,8 @@ use super::{Arithmetic, Lanes, Octet, larger, rescale};
 pub(crate) struct Arrays;
 
 impl Arrays {
-    /// Whether the vector kernels serve on this processor. Without a multiply-add, the scalar one
-    /// is as good.
+    /// Whether this processor should run the vector kernels. Without a fused multiply-add, the
+    /// scalar kernel is as fast.
     pub fn run_kernels() -> bool {
         #[cfg(target_arch = "x86_64")]
         return Avx2::detect().is_some();
@@ -38,7 +38,8 @@ impl Arithmetic<8> for Arrays {
 
     #[inline(always)]
     fn enter<T>(self, body: impl FnOnce() -> T) -> T {
-        // x86's baseline has no multiply-add, and a library call for each lane would be useless.
+        // The x86 baseline has no fused multiply-add, so use FMA if it is there. The alternative is
+        // a slow library call for each lane.
         #[cfg(target_arch = "x86_64")]
         if let Some(fma) = Avx2::detect() {
             return fma.enter(body);

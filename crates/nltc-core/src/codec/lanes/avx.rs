@@ -25,7 +25,7 @@ impl<const EVEX: bool> Avx<EVEX> {
         (has_avx2 && (has_avx512 || !EVEX)).then_some(Self(()))
     }
 
-    /// Either kind proves AVX2.
+    /// The proof of AVX2 alone, which a proof of AVX-512 implies.
     pub(crate) fn narrowed(self) -> Avx2 {
         Avx(())
     }
@@ -43,8 +43,8 @@ impl<const EVEX: bool> Arithmetic<8> for Avx<EVEX> {
 
     #[inline(always)]
     fn enter<T>(self, body: impl FnOnce() -> T) -> T {
-        // `inline` has each caller's unit of compilation take its own copy. Otherwise every kernel
-        // lands in this module's, and one core compiles them all.
+        // `inline` gives each caller's codegen unit its own copy. Otherwise every kernel lands in
+        // this module's unit, and one core compiles them all.
         #[inline]
         #[target_feature(enable = "avx2,fma,popcnt")]
         fn with_avx2<T>(body: impl FnOnce() -> T) -> T {
@@ -127,8 +127,8 @@ impl<const EVEX: bool> Arithmetic<8> for Avx<EVEX> {
         unsafe {
             let exponents =
                 _mm256_and_si256(_mm256_castps_si256(by), _mm256_set1_epi32(0x7f80_0000));
-            // The low words are zero. Working in words keeps the compiler from moving this onto the
-            // path of `v`.
+            // The low 16 bits of each lane are zero, so a 16-bit subtraction gives the same result.
+            // It keeps the compiler from moving the subtraction onto the dependency chain of `v`.
             let shift = _mm256_sub_epi16(_mm256_set1_epi32((127 + exponent) << 23), exponents);
             _mm256_castsi256_ps(_mm256_add_epi32(_mm256_castps_si256(v), shift))
         }

@@ -37,14 +37,15 @@ pub(crate) fn rescale(value: f32, by: f32, exponent: i32) -> f32 {
     )
 }
 
-/// Positive floats order as their bits do, and integer maxima are the cheaper.
+/// The larger of two positive floats. They are ordered as their bits are, and an integer maximum is
+/// cheaper.
 #[inline(always)]
 pub(crate) fn larger(a: f32, b: f32) -> f32 {
     f32::from_bits((a.to_bits() as i32).max(b.to_bits() as i32) as u32)
 }
 
-/// What an instruction set does to each of `N` lanes. A value of the type proves that the processor
-/// has it.
+/// Elementwise arithmetic on `N` lanes in one instruction set. A value of the type proves that the
+/// processor has that instruction set.
 pub(crate) trait Arithmetic<const N: usize>: Copy {
     type V: Copy;
     /// Whether it needs AVX-512, for which only some kernels are compiled.
@@ -52,8 +53,9 @@ pub(crate) trait Arithmetic<const N: usize>: Copy {
 
     /// Runs `body`, which must be marked `#[inline(always)]`, compiled for this instruction set.
     fn enter<T>(self, body: impl FnOnce() -> T) -> T;
-    /// The same for a vector kernel, which is too large to compile a second time for processors
-    /// that would gain nothing by it. The caller must have asked [`Arrays::run_kernels`].
+    /// Runs a vector kernel as `enter` does, but compiles no fallback for processors that would
+    /// gain nothing, because kernels are large. The caller must have checked
+    /// [`Arrays::run_kernels`].
     #[inline(always)]
     fn enter_kernel<T>(self, body: impl FnOnce() -> T) -> T {
         self.enter(body)
@@ -85,16 +87,17 @@ pub(crate) trait Lanes: Arithmetic<8> {
     fn permute(self, v: Self::V, from: &Octet<u32>) -> Self::V;
     /// Lane i takes lane `from[i]` of its own half.
     fn permute_halves(self, v: Self::V, from: &Octet<u32>) -> Self::V;
-    /// The same by the low two bits of each of `words`, which are then shifted out.
+    /// Permutes as `permute_halves` does, with the low two bits of each lane of `words` as its
+    /// index, and then shifts those two bits out of `words`.
     fn take_pair(self, v: Self::V, words: &mut Self::V) -> Self::V;
-    /// The two vectors' low halves side by side, and their high ones.
+    /// Returns one vector with the low halves of `a` and `b`, and one with their high halves.
     fn trade_halves(self, a: Self::V, b: Self::V) -> [Self::V; 2];
     /// Takes `b` where `mask` is all ones and `a` where it is zero.
     fn select(self, mask: &Octet<u32>, a: Self::V, b: Self::V) -> Self::V;
     /// The [`Octet::sum`] of each of four vectors.
     fn sums(self, v: [Self::V; 4]) -> [f32; 4];
 
-    /// Integers, held as the bits of a vector.
+    /// Loads eight integers as the raw bits of a float vector.
     #[inline(always)]
     fn load_words(self, words: &Octet<u32>) -> Self::V {
         self.load(&words.0.map(f32::from_bits))
