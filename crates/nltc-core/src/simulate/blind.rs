@@ -7,8 +7,8 @@ use crate::codec::{Decoded, Fit, rules_out_sparse_bits};
 use crate::family::Code;
 use crate::numeric::bisect;
 
-/// The channels to try: one with hardly any noise, then a BSC and a Z-channel near the code's
-/// limit.
+/// The channel models with which unknown hard bits are decoded: a nearly noiseless BSC, then a BSC
+/// and a Z-channel near the code's limit.
 pub struct Guesses([Discrete; 3]);
 
 impl Guesses {
@@ -26,8 +26,8 @@ impl Guesses {
         ])
     }
 
-    /// Keeps the data whose codeword best explains `bits`, and leaves `receiver` with its
-    /// posteriors.
+    /// Decodes `bits` with each model, and returns the result whose codeword explains them best.
+    /// `receiver` is left holding that result's posteriors.
     pub fn decode(&self, code: &Code, receiver: &mut Receiver, bits: &Bits) -> Decoded {
         let mut tries: Vec<(Decoded, Discrete)> = Vec::new();
         for model in self.0 {
@@ -37,7 +37,7 @@ impl Guesses {
             }
             tries.push((decoded, model));
         }
-        // A decoder that expects more noise than there is has more doubt about the same data.
+        // Break ties by convergence: a model that is too noisy can find the same data and doubt it.
         let rank = |decoded: &Decoded| (decoded.fit.information, decoded.converged);
         let best = (0..tries.len()).fold(0, |best, next| {
             if rank(&tries[next].0) >= rank(&tries[best].0) {
@@ -56,8 +56,8 @@ impl Guesses {
 
     fn decode_on(model: Discrete, receiver: &mut Receiver, bits: &Bits) -> Decoded {
         let decoded = receiver.decode_checked(&model.observe(bits.clone()));
-        // Any bits at all are the zero word as some Z-channel would deliver it, and sparse ones as
-        // a poor BSC would.
+        // Reject a doubtful constant codeword. Some Z-channel turns the all-zero word into any bits
+        // at all, and a noisy BSC turns it into sparse ones.
         let is_poor =
             !rules_out_sparse_bits(decoded.fit.information, decoded.data.len(), bits.len());
         if decoded.fit.is_lopsided && (model.p01 != model.p10 || is_poor) {

@@ -1,4 +1,4 @@
-//! A short simulation of one code, for a design to judge by.
+//! Short simulations of one code, by which a design compares its candidates.
 
 use super::{Link, Outcome, Scheme, Simulator, StopRule, Tally};
 use crate::channel::Channel;
@@ -9,8 +9,8 @@ use crate::parallel;
 use crate::seed::Seed;
 use std::ops::Range;
 
-/// Counts errors on rayon's current thread pool. Codes that share a seed meet the same data and
-/// noise.
+/// Simulates `code` until `stop` is met, on rayon's current thread pool. Codes that are given the
+/// same seed get the same data and noise.
 pub fn count(
     code: &Code,
     channel: Channel,
@@ -24,7 +24,7 @@ pub fn count(
     let mut receivers = parallel::map(0..threads, |_| simulator.receivers(backend));
     let mut tally = Tally::default();
     while !stop.is_met(&tally) {
-        // The rule is applied in order, so the size of a batch never shows in the counts.
+        // The stop rule is applied in frame order, so the counts do not depend on the batch size.
         let first = tally.frames;
         let left = stop.max_frames - tally.frames;
         let wanted = (first / 4).max(threads as u64 * receivers[0].batch());
@@ -42,7 +42,7 @@ pub fn count(
     Ok(tally)
 }
 
-/// What becomes of each of a fixed number of frames.
+/// Simulates a fixed number of frames, and returns the outcome of each.
 pub(crate) fn run_frames(
     code: &Code,
     channel: Channel,

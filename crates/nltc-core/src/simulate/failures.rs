@@ -1,22 +1,24 @@
-//! Which frames of a run were wrong, kept small, so that two runs on the same frames can be
-//! compared one by one.
+//! A compact record of which frames of a simulation were wrong, so that two simulations of the same
+//! frames can be compared frame by frame.
 
 use serde::{Deserialize, Serialize};
 
-/// Each digit holds five bits of a length, the lowest first. Those of the second half say that more
-/// follow.
+/// The base-64 alphabet for run lengths. Each digit holds five bits of a length, least significant
+/// first. A digit from the second half of the alphabet means that more digits follow.
 const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-/// Later frames go unrecorded. That is over a thousand errors, which is enough for any test.
+/// The most digits in a record, after which frames are not recorded. They hold over a thousand
+/// errors, which is enough for any statistical test.
 const MAX_DIGITS: usize = 4000;
 
+/// The run-length encoded sequence of right and wrong frames in a simulation.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Failures {
-    /// Equal for runs that drew the same data and noise.
+    /// Identifies the random stream. It is equal for simulations that drew the same data and noise.
     pub stream: String,
-    /// The frames that are recorded, from the first.
+    /// The number of frames that are recorded, starting with the first.
     pub frames: u64,
-    /// The lengths of the runs of right and of wrong frames in turn. The last run is left to
-    /// `frames`.
+    /// The lengths of the alternating runs of right and wrong frames. The last run is not stored,
+    /// because it ends at `frames`.
     runs: String,
     #[serde(skip)]
     open: OpenRun,
@@ -55,7 +57,8 @@ impl Failures {
         self.frames += 1;
     }
 
-    /// The frames at which a run ends, in order. Right frames come first.
+    /// The index of each frame that starts a new run, in order. The first run is of right frames,
+    /// and may be empty.
     pub fn changes(&self) -> Vec<u64> {
         let mut changes = Vec::new();
         let mut at = 0u64;

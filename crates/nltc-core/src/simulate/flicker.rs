@@ -7,27 +7,29 @@ use crate::numeric::significant;
 use crate::seed::Seed;
 use serde::{Deserialize, Serialize};
 
-/// A stream of codewords is watched for at least this many bits, and this many of the user's
-/// windows.
+/// The least length, in bits, of the stream on which flicker is measured.
 const LEAST_BITS: usize = 1 << 21;
+/// The least length of the measured stream, as a multiple of the user's window.
 const LEAST_WINDOWS: usize = 16;
 /// The frames that are encoded at a time.
 const BATCH_FRAMES: usize = 256;
-/// The windows of the curve, beside the user's.
+/// The window lengths, in bits, at which the curve is measured. The user's window is added to them.
 const WINDOWS: [usize; 9] = [10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000];
 
-/// What was seen in consecutive codewords of random data. A longer stream would show more.
+/// The flicker measured in a stream of codewords of random data. A longer stream would show wider
+/// extremes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Flicker {
     pub bits: usize,
     #[serde(flatten)]
     pub runs: Runs,
-    /// In the user's window.
+    /// The variation of the density in the window that the user chose.
     #[serde(flatten)]
     pub stray: Stray,
-    /// In two frames of data that is all zeros, and two that is all ones.
+    /// The longest runs in two consecutive frames of all-zero data, or of all-one data.
     pub idle: Runs,
-    /// What is proven for any data. It is found apart from the rest.
+    /// The bounds that are proven for any data. `Flicker::of` leaves them empty, because they are
+    /// computed separately.
     #[serde(flatten)]
     pub bounds: Bounds,
     pub curve: Vec<Stray>,
@@ -39,14 +41,15 @@ pub struct Runs {
     pub longest_ones: usize,
 }
 
-/// The ones density in a window, over all of its positions.
+/// The variation of the ones density in a sliding window, over all positions of the window.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Stray {
     pub window: usize,
     pub least_density: f64,
     pub most_density: f64,
-    /// From the code's density: the largest distance, and the root of the mean square.
+    /// The largest distance of the window's density from the code's.
     pub largest_deviation: f64,
+    /// The root-mean-square distance of the window's density from the code's.
     pub rms_deviation: f64,
 }
 
@@ -57,7 +60,7 @@ impl Flicker {
             .max(LEAST_WINDOWS * window)
             .div_ceil(code.codeword_bits());
         let mut stream = Bits::default();
-        // A user's encoder is far quicker in batches.
+        // Encode in batches, because a custom code's encoder is much faster that way.
         for first in (0..frames).step_by(BATCH_FRAMES) {
             let batch = first..frames.min(first + BATCH_FRAMES);
             let data: Vec<Bits> = batch

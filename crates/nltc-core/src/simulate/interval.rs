@@ -2,14 +2,15 @@
 //!
 //! The frame error rate gets the Clopper–Pearson interval. Bit errors come in bursts, so their
 //! total is a sum of rare events of unequal size, and gets the gamma interval of Fay and Feuer
-//! (1997). So do wrong frames, where a trial holds several.
+//! (1997). If a trial has several frames, the gamma interval is also applied to its wrong frames.
 
 use super::Tally;
 use crate::numeric::{bisect, significant};
 use statrs::function::{beta::beta_reg, gamma::gamma_lr};
 
 const TAIL: f64 = 0.025;
-/// Above this shape the normal approximation is exact to the digits kept, and the series are slow.
+/// The shape parameter above which the normal approximation is used. It is then exact to the digits
+/// that are kept, and the series for the exact quantile are slow.
 const LARGE_SHAPE: f64 = 2e4;
 const NORMAL_QUANTILE: f64 = 1.959_963_985;
 
@@ -20,7 +21,7 @@ pub struct Intervals {
 }
 
 impl Intervals {
-    /// The FER's, for independent frames.
+    /// The Clopper–Pearson interval for the FER of independent frames.
     pub fn of_frames(errors: u64, frames: u64) -> [f64; 2] {
         binomial(errors as f64, frames as f64).map(|bound| significant(bound, 4))
     }
@@ -33,8 +34,8 @@ impl Intervals {
         let wrong = tally.frame_errors as f64 / size;
         let failing = binomial(trials.failed as f64, trials.count as f64)[0];
         let bursts = |total: f64, squares: f64, burst: f64| {
-            // Failures are binomial, not Poisson: when most trials fail, their number hardly
-            // varies, so the mean's share of the variance is taken out.
+            // The number of failed trials is binomial, not Poisson, and hardly varies when most
+            // trials fail. So subtract that part of the variance.
             let variance = squares - total * total / trials.count as f64 * failing;
             let lower = if total > 0.0 {
                 gamma_quantile(TAIL, total, variance)
@@ -48,11 +49,13 @@ impl Intervals {
         };
         let mut fer = binomial(wrong, count);
         if size > 1.0 {
-            // That interval takes each trial to fail whole, which is the worst case.
+            // Clopper–Pearson assumes the worst case, in which all frames of a trial fail together.
+            // Narrow it with the gamma interval.
             let [lower, upper] = bursts(wrong, trials.squared_frame_errors / (size * size), 1.0);
             fer = [fer[0].max(lower), fer[1].min(upper)];
         }
-        // One more burst is allowed for: what guessing gets wrong, or the worst seen.
+        // The upper end allows for one more failed trial, with half of its bits wrong or as many as
+        // in the worst trial seen.
         let bits = size * info_bits as f64;
         let burst = (trials.worst as f64 / bits).max(0.5);
         let [lower, upper] = bursts(
@@ -189,8 +192,8 @@ mod tests {
 
     #[test]
     fn intervals_cover_frames_that_fail_together() {
-        // The chance that a trial is spoilt, a frame's chance of failing then and otherwise, and
-        // the frames run.
+        // Each source has the probability that a trial is spoilt, a frame's probability of failing
+        // in a spoilt trial and in any other, and the number of frames to run.
         let sources = [
             (0.1, 1.0, 0.0, 400),
             (0.3, 0.7, 0.05, 400),

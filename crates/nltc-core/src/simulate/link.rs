@@ -14,7 +14,7 @@ use rand::Rng;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-/// Who sends what, over which channel.
+/// The users' codes and the channel over which they are sent.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Scheme {
     Single {
@@ -28,7 +28,7 @@ pub enum Scheme {
     OrMac {
         codes: Vec<Code>,
     },
-    /// A user's own channel at one value of its parameter. It cannot be sent to another process.
+    /// A custom channel at one value of its parameter. It cannot be sent to another process.
     #[serde(skip)]
     Custom {
         code: Code,
@@ -51,7 +51,7 @@ impl Scheme {
         self.codes().len()
     }
 
-    /// `None` for a channel of which nltc has no model.
+    /// The channel, or `None` for a custom channel, of which nltc has no model.
     pub fn medium(&self) -> Option<Medium> {
         match self {
             Self::Single { channel, .. } => Some(Medium::Single(*channel)),
@@ -76,7 +76,7 @@ pub struct Link {
     pub scheme: Scheme,
     pub user: usize,
     pub iterations: Iterations,
-    /// Trial i draws from this seed's child i alone.
+    /// The root of the random streams. Trial i draws only from this seed's child i.
     pub seed: Seed,
 }
 
@@ -84,8 +84,8 @@ impl Link {
     pub fn frames_per_trial(&self) -> usize {
         match &self.scheme {
             Scheme::Superposed { codes, .. } => Window::new(codes).frames[self.user],
-            // The user's function draws a whole batch from one seed, so batches must not depend on
-            // the threads.
+            // A custom channel draws a whole batch from one seed, so the size of a batch must not
+            // depend on the number of threads.
             Scheme::Custom { code, .. } => batch_frames(code.codeword_bits()),
             Scheme::Single { .. } | Scheme::OrMac { .. } => 1,
         }
@@ -96,7 +96,7 @@ impl Link {
         matches!(self.scheme, Scheme::Superposed { .. }) && self.user == 0
     }
 
-    /// About the most memory that one thread's decoders take.
+    /// An estimate of the peak memory of one thread's decoders, in bytes.
     pub fn receiver_bytes(&self) -> u64 {
         let codes = self.scheme.codes();
         let other = if self.cancels() {
@@ -107,7 +107,8 @@ impl Link {
         codes[self.user].decoder_bytes() + other
     }
 
-    /// How many frames in a row are one trial for statistics: user 1's that share a cancellation.
+    /// The number of consecutive frames that count as one trial in the statistics. It is above 1
+    /// only for user 1 of a broadcast channel, whose frames share a cancellation.
     pub fn dependent_frames(&self) -> usize {
         if self.cancels() {
             self.frames_per_trial()
@@ -125,8 +126,8 @@ pub struct Simulator {
 
 impl Simulator {
     pub fn new(link: Link) -> Result<Self> {
-        // Once glibc has freed one block so large, it keeps freed frames, whose pages would
-        // otherwise be faulted in again for every batch.
+        // Freeing one large block makes glibc keep freed memory from then on. Otherwise it returns
+        // the frames' pages to the system, and every batch faults them in again.
         drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
         let or_channel = match &link.scheme {
             Scheme::OrMac { codes } => Some(OrChannel::new(codes, link.user, link.seed)?),
@@ -161,7 +162,8 @@ impl Simulator {
         }
     }
 
-    /// The frames of these trials, in order. Only a user's own code or channel can fail.
+    /// Simulates these trials, and returns the outcomes of their frames in order. Only a custom
+    /// code or channel can return an error.
     pub fn trials(&self, trials: Range<u64>, receivers: &mut Receivers) -> Result<Vec<Outcome>> {
         let Link {
             scheme, user, seed, ..

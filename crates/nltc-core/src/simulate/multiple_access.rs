@@ -18,7 +18,7 @@ fn interference(codes: &[Code], user: usize) -> Discrete {
 /// channel uses.
 pub(super) struct OrChannel {
     users: Vec<User>,
-    /// What the listening user takes the channel to be.
+    /// The Z-channel that the decoded user's receiver assumes.
     model: Discrete,
 }
 
@@ -52,7 +52,7 @@ impl OrChannel {
         &self.users[user].code
     }
 
-    /// One trial's data of `user`, and what its receiver hears.
+    /// Simulates one trial, and returns the data of `user` and what its receiver gets.
     pub fn transmit(&self, user: usize, seed: Seed) -> (Bits, Received) {
         let places = &self.users[user].places;
         let mut rng = seed.rng();

@@ -35,7 +35,8 @@ impl Receiver {
         self.decoder.diagnose(suspects, self.limits)
     }
 
-    /// [`Self::decode_checked`] on each frame, which some decoders do faster.
+    /// Decodes a batch as [`Self::decode_checked`] decodes each frame. Some decoders are faster on
+    /// a batch.
     pub fn decode_all_checked(
         &mut self,
         frames: &[Received],
@@ -45,7 +46,7 @@ impl Receiver {
             .decode_all_checked(frames, self.limits, wants_posteriors)
     }
 
-    /// The fewest frames that run at full speed.
+    /// The smallest batch of frames that the decoder runs at full speed.
     pub fn batch(&self) -> usize {
         self.decoder.batch(self.limits) as usize
     }
@@ -78,16 +79,17 @@ fn compare(guess: &Guess, sent: &Bits) -> Outcome {
     }
 }
 
-/// One thread's decoders: the user's own, and for the first user of a broadcast, the second's.
+/// One thread's decoders: the user's own and, for user 1 of a broadcast channel, one for user 2's
+/// code.
 pub struct Receivers {
     pub(super) own: Receiver,
     pub(super) other: Option<Receiver>,
-    /// The frames that a trial gives each of them.
+    /// The number of frames in a trial for `own`, and for `other`.
     pub(super) frames_per_trial: [usize; 2],
 }
 
 impl Receivers {
-    /// The fewest trials that run at full speed.
+    /// The smallest batch of trials that the decoders run at full speed.
     pub fn batch(&self) -> u64 {
         let [own, other] = self.frames_per_trial;
         let cancelling = self

@@ -6,17 +6,17 @@ use crate::channel::{Broadcast, Received, Superposition};
 use crate::family::Code;
 use crate::seed::Seed;
 
-/// The share of a window that may go uncounted for user 1.
+/// The largest share of a window that may be left over after user 1's whole frames.
 const WASTE: f64 = 0.15;
 
-/// A stretch of the two users' streams of codewords, whose lengths need not line up.
+/// One trial's stretch of the two users' streams, whose codewords may differ in length.
 ///
-/// User 2's frames fill it exactly, because user 1 must cancel all of them. User 1's frames start
-/// with it; what is left at the end holds the start of one more real codeword, which interferes
-/// but is not counted.
+/// User 2's frames fill the window exactly, because user 1 must cancel all of them. User 1's frames
+/// begin at its start. The space after them holds the start of one more real codeword, which
+/// interferes but is not counted.
 pub struct Window<'a> {
     codes: &'a [Code; 2],
-    /// Each user's whole frames.
+    /// The number of whole frames that each user has in the window.
     pub frames: [usize; 2],
 }
 
@@ -28,7 +28,7 @@ impl<'a> Window<'a> {
         }
     }
 
-    /// Each user's whole frames, for codewords of these lengths.
+    /// The number of whole frames that each user has in a window, for codewords of these lengths.
     pub fn frames([first, second]: [usize; 2]) -> [usize; 2] {
         let fits =
             |count: &usize| ((count * second) % first) as f64 <= WASTE * (count * second) as f64;
@@ -38,7 +38,8 @@ impl<'a> Window<'a> {
         [count * second / first, count]
     }
 
-    /// The frames of `user` in each trial. All the trials' frames reach a decoder together.
+    /// Simulates one trial for each seed, and returns the outcomes of the frames of `user`. The
+    /// frames of all the trials are decoded as one batch.
     pub fn trials(
         &self,
         channel: &Broadcast,
@@ -57,7 +58,7 @@ impl<'a> Window<'a> {
         let Some(other) = &mut receivers.other else {
             return receivers.own.judge_all(second_frames.into_iter(), &data);
         };
-        // What user 1 cancels is its own estimate of user 2's codewords, right or wrong.
+        // User 1 cancels its own estimate of user 2's codewords, even where that is wrong.
         let estimates = other.estimate_sent(&second_frames);
         let mut frames = Vec::new();
         for (heard, estimates) in heard.iter().zip(estimates.chunks(self.frames[1])) {
@@ -76,13 +77,13 @@ impl<'a> Window<'a> {
             .judge_all(frames.into_iter().map(cancel), &data)
     }
 
-    /// The stretches of a window that a user's whole frames take.
+    /// Cuts `window` into the whole frames of `user`.
     fn cut(&self, window: &Bits, user: usize) -> impl Iterator<Item = Bits> {
         let length = self.codes[user].codeword_bits();
         (0..self.frames[user]).map(move |frame| window.slice(frame * length, length))
     }
 
-    /// One trial's data of `user`, and what its receiver hears.
+    /// Simulates one trial, and returns the data of `user` and the bits that its receiver gets.
     fn transmit(&self, channel: &Broadcast, user: usize, seed: Seed) -> (Vec<Bits>, Bits) {
         let lengths = self.codes.each_ref().map(|code| code.codeword_bits());
         let span = self.frames[1] * lengths[1];

@@ -7,14 +7,14 @@ use serde::{Deserialize, Serialize};
 pub struct Outcome {
     pub bit_errors: u32,
     pub iterations: u32,
-    /// Whether it is wrong, and passed its CRC all the same.
+    /// Whether the frame is wrong but passed its CRC.
     pub is_undetected: bool,
 }
 
 impl Outcome {
     const UNDETECTED: u32 = 1 << 31;
 
-    /// As it travels between threads and ranks.
+    /// Packs the outcome into two words, for sending between threads and ranks.
     pub fn to_words(self) -> [u32; 2] {
         [
             self.bit_errors,
@@ -46,23 +46,24 @@ pub struct Tally {
     pub undetected_errors: u64,
 }
 
-/// Counts by trial. A trial is one frame, or all those that stand or fall with one cancellation.
+/// Error counts by trial. A trial is one frame, or all the frames that depend on one cancellation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Trials {
     pub count: u64,
-    /// Those with any error.
+    /// The number of trials with any error.
     pub failed: u64,
-    /// The most frames in one.
+    /// The most frames in one trial.
     pub frames: u64,
-    /// The sums over trials of the squares of each one's wrong frames, and of its wrong bits.
+    /// The sum over trials of the square of each one's wrong frames.
     pub squared_frame_errors: f64,
+    /// The sum over trials of the square of each one's wrong bits.
     pub squared_bit_errors: f64,
-    /// The most wrong bits in one.
+    /// The most wrong bits in one trial.
     pub worst: u64,
 }
 
 impl Tally {
-    /// Counts without any error, of `frames` in trials of `per_trial`.
+    /// The tally of `frames` frames without any error, in trials of `per_trial` frames.
     pub fn clean(frames: u64, per_trial: u64) -> Self {
         let trials = Trials {
             count: frames.div_ceil(per_trial),
@@ -124,8 +125,8 @@ impl Tally {
     }
 }
 
-/// A user's simulation ends at `max_frames`, or with the first trial, in order, that reaches
-/// another count.
+/// When a user's simulation ends: at `max_frames`, or after the first trial, in order, that reaches
+/// `frame_errors` or `bit_errors`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StopRule {
     pub max_frames: u64,
@@ -138,7 +139,7 @@ impl StopRule {
         self.progress(tally) >= 1.0
     }
 
-    /// How near the nearest limit is, from 0 to 1.
+    /// The largest fraction of any of the limits that `tally` has reached. The rule is met at 1.
     pub fn progress(&self, tally: &Tally) -> f64 {
         let share =
             |count: u64, limit: Option<u64>| limit.map_or(0.0, |limit| count as f64 / limit as f64);

@@ -1,4 +1,4 @@
-//! An error rate to stay below, and what counts can say about it.
+//! A target error rate, and the tests of whether a simulation meets it.
 
 use super::{Intervals, StopRule, Tally};
 
@@ -22,7 +22,7 @@ impl Target {
         value
     }
 
-    /// The errors that a channel exactly on target makes in `frames`.
+    /// The expected number of errors in `frames` frames, if the error rate is exactly the target.
     pub fn expected_errors(self, frames: u64, info_bits: usize) -> f64 {
         self.value()
             * frames as f64
@@ -41,7 +41,7 @@ impl Target {
         }
     }
 
-    /// A run of `frames` that ends early at this many errors.
+    /// The rule that stops after `frames` frames, or at `errors` errors of the target's kind.
     pub fn stop(self, frames: u64, errors: u64) -> StopRule {
         let is_ber = matches!(self, Self::Ber(_));
         StopRule {
@@ -65,7 +65,7 @@ impl Target {
         self.interval(tally, info_bits)[1] < self.value()
     }
 
-    /// Whether the whole 95% interval is above it.
+    /// Whether the whole 95% interval is above the target.
     pub fn is_refuted(self, tally: &Tally, info_bits: usize) -> bool {
         self.interval(tally, info_bits)[0] > self.value()
     }
@@ -76,7 +76,7 @@ impl Target {
         const MOST_TRIALS: u64 = 1 << 50;
         let shows = |trials: u64| self.is_shown(&Tally::clean(trials, 1), 1);
         if !shows(MOST_TRIALS) {
-            // The bound falls as one over the trials.
+            // Extrapolate: without errors, the upper bound is inversely proportional to the trials.
             return MOST_TRIALS as f64
                 * per_trial as f64
                 * self.interval(&Tally::clean(MOST_TRIALS, 1), 1)[1]

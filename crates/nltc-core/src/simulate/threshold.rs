@@ -1,35 +1,39 @@
 //! The search for the worst channel at which every user meets a target.
 //!
-//! Channels lie on a grid, numbered from the worst. A probe ends as soon as it has too many errors
-//! to pass, so failing is cheap and passing is dear. The search therefore finds the waterfall with
-//! few frames, and then approaches the answer from the failing side with eight times as many at
-//! each stage. That only proposes channels: what is claimed of them rests on fresh frames.
+//! Channels lie on a grid, numbered from the worst. A run ends as soon as it has too many errors to
+//! pass, so a failing channel costs few frames and a passing one costs many. The search therefore
+//! finds the waterfall with few frames, and then approaches the threshold from the failing side,
+//! with eight times as many frames at each stage. It only proposes channels: every claim about them
+//! is then tested on fresh frames.
 
 use super::{StopRule, Tally, Target};
 use crate::error::Result;
 use std::collections::BTreeMap;
 
 const FIRST_BUDGET: u64 = 8;
-/// The fresh runs that may be spent on a channel that is only observed to pass.
+/// The most runs on fresh frames that look for a channel on which the target is only observed.
 const OBSERVATIONS: u32 = 5;
-/// A channel is first run to this many wrong frames to show that it fails, and if need be to the
-/// second number.
+/// The numbers of wrong frames to which a channel is run to show that it fails. The second is used
+/// only if the first is not conclusive.
 const TELLING_ERRORS: [u64; 2] = [10, 150];
-/// The stream of frames that shows failure. The search has 0, and its confirmations count up from
-/// 1.
+/// The index of the random stream that is used to show failure. The search uses stream 0, and its
+/// confirmations count up from 1.
 const FAILING_STREAM: u32 = 1000;
 
+/// The specification of a threshold search.
 #[derive(Clone, Debug)]
 pub struct Question {
     pub target: Target,
     pub users: Vec<Subject>,
     /// The most frames for one user on one channel.
     pub frames: u64,
-    /// The number of the channel to start from, and that of the best.
+    /// The index of the channel at which the search starts.
     pub start: usize,
+    /// The index of the best channel on the grid.
     pub last: usize,
 }
 
+/// What a threshold search needs to know of one user's frames.
 #[derive(Clone, Copy, Debug)]
 pub struct Subject {
     pub info_bits: usize,
@@ -37,7 +41,7 @@ pub struct Subject {
     pub per_trial: u64,
 }
 
-/// One run of frames.
+/// A request to simulate one user on one channel, with the random stream of index `stream`.
 #[derive(Clone, Copy, Debug)]
 pub struct Probe {
     pub channel: usize,
@@ -50,18 +54,19 @@ pub struct Probe {
 pub struct Threshold {
     /// The worst channel on which the search's own frames met the target.
     pub estimate: usize,
-    /// Each user's last fresh run. All are on one channel.
+    /// Each user's last run on fresh frames. All are on the same channel.
     pub runs: Vec<Probe>,
-    /// Whether those runs show the target with 95% confidence.
+    /// Whether `runs` show the target with 95% confidence.
     pub is_shown: bool,
-    /// Fresh runs made. After one that misses, the next is on a better channel.
+    /// The number of attempts on fresh frames. After one that misses, the next is on a better
+    /// channel.
     pub attempts: u32,
     /// The best channel that was shown to miss the target, and the counts that show it.
     pub fails: Option<(usize, Tally)>,
     pub search_frames: u64,
 }
 
-/// How much a pass must prove.
+/// What it takes to pass: a measured error rate below the target, or a whole interval below it.
 #[derive(Clone, Copy, PartialEq)]
 enum Proof {
     Observed,
@@ -117,7 +122,7 @@ impl Question {
             stream: attempts,
             stop: self.allowance(user, self.frames, proof),
         };
-        // The best channel of all is an estimate even if it failed.
+        // The search returns the best channel even if that fails, so it may need testing too.
         let is_untested = estimate == self.last && shown.is_none();
         let fails = search.best_to_fail(estimate.min(channel) + usize::from(is_untested))?;
         search.spent.retain(|&(_, _, stream), _| stream != attempts);
@@ -131,13 +136,15 @@ impl Question {
         })
     }
 
-    /// A run of `frames` that ends once it has more errors than a whole budget could absorb.
+    /// The stop rule for a run of `frames` frames. It ends the run once there are so many errors
+    /// that even the whole budget of frames could not pass.
     fn allowance(&self, user: usize, frames: u64, proof: Proof) -> StopRule {
         let Subject {
             info_bits,
             per_trial,
         } = self.users[user];
-        // Part of the budget goes on the error that might have come next.
+        // The upper bound allows for one more error than was seen, which uses up part of the
+        // budget.
         let reserved = if proof == Proof::Shown {
             self.target.frames_to_show(per_trial) as u64 - per_trial
         } else {
@@ -199,8 +206,8 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
         }
     }
 
-    /// The worst channel from `channel` on that passes the search's own frames, or else the best of
-    /// all.
+    /// The worst channel, from `channel` upwards, that passes on the search's own frames. If none
+    /// does, it is the best channel of the grid.
     fn first_to_pass(&mut self, mut channel: usize, frames: u64, proof: Proof) -> Result<usize> {
         let last = self.question.last;
         let mut rejected = None;
@@ -220,8 +227,8 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
         Ok(channel)
     }
 
-    /// The first channel from `channel` on that passes fresh frames, or as the error, the last one
-    /// tried.
+    /// Tests ever better channels on fresh frames, starting at `channel`. The inner result is `Ok`
+    /// with the first channel that passes, or `Err` with the last one tried.
     fn confirm(
         &mut self,
         mut channel: usize,
@@ -242,8 +249,8 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
         Ok(Err(channel))
     }
 
-    /// Steps away from `passing`, ever faster, so that few channels near the truth get a chance to
-    /// mislead.
+    /// Finds a channel worse than `passing` that is shown to miss the target. The step doubles, so
+    /// that few channels near the threshold are tested and get a chance to mislead.
     fn best_to_fail(&mut self, passing: usize) -> Result<Option<(usize, Tally)>> {
         let mut channel = passing;
         let mut stride = 1;

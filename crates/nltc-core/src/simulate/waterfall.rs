@@ -6,15 +6,16 @@ use super::StopRule;
 use crate::error::Result;
 
 pub const MOST_POINTS: usize = 40;
-/// The frames that tell on which side of a FER a channel lies.
+/// The most frames in a probe, which tells whether a channel's FER is above or below a given one.
 const PROBE_FRAMES: u64 = 60;
-/// The waterfall begins where the FER falls to the first of these, and its width is from there to
-/// the second.
+/// The FER at which the waterfall begins.
 const KNEE: f64 = 0.8;
+/// The FER down to which the waterfall's width is measured, starting from `KNEE`.
 const SHOULDER: f64 = 0.1;
-/// The steps across that width.
+/// The number of steps between points that span the waterfall's width.
 const STEPS_TO_SHOULDER: f64 = 2.0;
-/// Two steps that gain less than this factor are on a floor, where steps get longer.
+/// If two steps lower the FER by less than this factor, the curve is on a floor and the step
+/// doubles.
 const FLOOR_GAIN: f64 = 4.0;
 
 /// Where a waterfall begins, and how far apart its points should be.
@@ -23,8 +24,9 @@ pub struct Knee {
     pub step: f64,
 }
 
-/// `probe` gives the FER on a channel under a stop rule. `start` is at capacity, and `last` is the
-/// best channel.
+/// Finds where the waterfall begins, and the step between its points. `probe` simulates a channel
+/// under a stop rule and returns its FER. `start` is the channel at capacity, and `last` is the
+/// best.
 pub fn knee(
     start: usize,
     last: usize,
@@ -58,8 +60,8 @@ pub fn knee(
     })
 }
 
-/// The first channel from `from` to `last` at which `holds`, by doubling steps and then halving
-/// them.
+/// The first channel from `from` to `last` at which `holds` is true, by exponential search and then
+/// bisection.
 fn first_holding(
     from: usize,
     last: usize,
@@ -107,7 +109,7 @@ pub fn descend(
             step *= 2;
             since_change = vec![fer];
         }
-        // Near the best channel there is little room left, and it has no errors to show.
+        // Go at most half way to the best channel, which would have no errors to count.
         channel += step.min((last - channel).div_ceil(2));
     }
     Ok(())
