@@ -1,20 +1,20 @@
-//! What lies under a frame's bits: ambient light, hum, and the sag of an AC-coupled input.
+//! Fits a frame's baseline: the ambient light, hum and sag of an AC-coupled input under its bits.
 //!
-//! A filter wide enough to take hum away would take a good part of the signal with it. So the
-//! baseline is fitted from a few shapes, each of which is admitted only if it is clearly there.
+//! A filter wide enough to remove hum would remove much of the signal too. So the baseline is a
+//! least-squares fit of a few shapes, each of which is used only if it stands out of the noise.
 
 use super::tape::rotated;
 use std::f64::consts::TAU;
 
-/// Longer frames are fitted in parts, since hum wanders.
+/// The most bits in one fit. Longer frames are fitted in parts, because hum wanders.
 const MOST_BITS: usize = 3000;
-/// A shape is admitted if it explains this many times the noise's variance. A tone is the best of
-/// many, and needs more.
+/// A shape is used only if it explains at least this many times the noise variance.
 const SIGNIFICANT: f32 = 6.0;
+/// The threshold for a tone, in noise variances. It is high because many frequencies are tried.
 const SIGNIFICANT_TONE: f32 = 20.0;
-/// The fastest hum, in cycles a bit.
+/// The highest frequency of hum that is fitted, in cycles per bit.
 const FASTEST_TONE: f64 = 0.15;
-/// The tones that are sought before the other shapes, and after them.
+/// The most tones that are fitted before the curves and decays, and the most after them.
 const TONES: [usize; 2] = [2, 6];
 /// The time constants of an AC-coupled input that are tried, in bits.
 const SAGS: [f32; 4] = [12.0, 36.0, 110.0, 330.0];
@@ -35,7 +35,7 @@ fn subtract(values: &mut [f32], shape: &[f32], times: f32) {
     }
 }
 
-/// A least-squares fit that grows.
+/// A least-squares fit to which shapes are added one at a time, by Gram-Schmidt orthogonalisation.
 struct Fitting {
     rest: Vec<f32>,
     /// The shapes so far, made orthonormal.
@@ -44,6 +44,7 @@ struct Fitting {
 }
 
 impl Fitting {
+    /// Adds `shape` to the fit if it explains at least `significant` times the noise variance.
     fn admit(&mut self, mut shape: Vec<f32>, significant: f32) {
         let whole = dot(&shape, &shape);
         for known in &self.shapes {
@@ -60,13 +61,13 @@ impl Fitting {
             .push(shape.iter().map(|value| value / energy.sqrt()).collect());
     }
 
-    /// From −1 at the start to 1 at the end.
+    /// The time of each value, scaled to run from −1 at the start to 1 at the end.
     fn times(&self) -> impl Iterator<Item = f32> + use<> {
         let count = self.rest.len();
         (0..count).map(move |at| (2 * at + 1) as f32 / count as f32 - 1.0)
     }
 
-    /// The frequency of the strongest tone that is left, in cycles a bit, if it stands out.
+    /// The frequency of the residual's strongest tone, in cycles per bit, if it exceeds the noise.
     fn strongest_tone(&self) -> Option<f64> {
         let count = self.rest.len();
         let powers = spectrum(&self.rest);
@@ -75,7 +76,7 @@ impl Fitting {
         if 2.0 * powers[peak] <= SIGNIFICANT_TONE * self.variance * count as f32 {
             return None;
         }
-        // A parabola through the logarithms of three powers.
+        // Interpolate the peak by a parabola through the log powers of three bins.
         let [before, own, after] =
             [peak - 1, peak, peak + 1].map(|bin| libm::log(f64::from(powers[bin]).max(1e-30)));
         let offset = (before - after) / (2.0 * (before - 2.0 * own + after).min(-1e-9));
@@ -101,7 +102,8 @@ impl Fitting {
             for wave in &waves {
                 self.admit(wave.clone(), 0.0);
             }
-            // These make up for a frequency that is a little off, and for a tone that swells.
+            // The waves multiplied by time correct for a small error in the frequency, and for an
+            // amplitude that changes.
             for wave in waves {
                 self.admit(
                     self.times()
@@ -115,7 +117,7 @@ impl Fitting {
     }
 }
 
-/// The powers up to half the rate, with zeros added to the values for a finer grid.
+/// The power spectrum up to the Nyquist frequency. Zero padding gives it a finer grid.
 fn spectrum(values: &[f32]) -> Vec<f32> {
     let power = |bin: &num_complex::Complex32| bin.re * bin.re + bin.im * bin.im;
     if values.len() <= 700 {
@@ -134,14 +136,14 @@ fn spectrum(values: &[f32]) -> Vec<f32> {
         .collect()
 }
 
-/// The baseline of `values`. With each bit's `expected` distance from the mean, it also follows the
-/// sag that the bits themselves cause.
+/// Fits the baseline of `values`. If `expected` gives each bit's expected value minus the ones
+/// density, the fit also follows the sag that the bits themselves cause.
 pub(super) fn fitted(values: &[f64], expected: Option<&[f32]>) -> Vec<f64> {
     let length = values.len().div_ceil(values.len().div_ceil(MOST_BITS));
     let mut baseline = Vec::with_capacity(values.len());
     for (index, part) in values.chunks(length).enumerate() {
         let mean = part.iter().sum::<f64>() / part.len() as f64;
-        // Differences between neighbours hardly see the baseline.
+        // Estimate the noise from differences between neighbours, which cancel a slow baseline.
         let steps = part
             .windows(2)
             .map(|pair| (pair[1] - pair[0]) * (pair[1] - pair[0]));
@@ -168,7 +170,8 @@ pub(super) fn fitted(values: &[f64], expected: Option<&[f32]>) -> Vec<f64> {
         );
         for sag in SAGS {
             let kept = 1.0 - 1.0 / sag;
-            // The step from a gap to a frame dies away. Floats that small would be slow.
+            // The step from a gap to a frame decays exponentially. Its tail is cut to zero, because
+            // subnormal floats are slow.
             let decay = std::iter::successors(Some(1.0f32), |&value| {
                 Some(if value > 1e-6 { value * kept } else { 0.0 })
             });

@@ -1,7 +1,7 @@
-//! Where a frame's bits begin and end.
+//! Clock recovery: finds where a frame's bits begin and end.
 //!
-//! The steps between bits give a first estimate, as in Oerder and Meyr's method. A frame that needs
-//! better gets the clock that makes its samples likeliest.
+//! The squared differences between neighbouring bits give a first estimate, as in Oerder and Meyr's
+//! method. If that is not good enough, a search finds the clock of greatest likelihood.
 
 use super::levels::Levels;
 use super::tape::{Tape, rotated};
@@ -9,29 +9,32 @@ use crate::channel::likelihoods;
 use crate::numeric::log2;
 use std::f64::consts::TAU;
 
-/// The sender's clock is sought this far from the nominal one, and expected within the second.
+/// The largest relative difference between the sender's clock and the nominal one that is searched.
 pub(super) const MOST_DRIFT: f64 = 1e-3;
+/// The standard deviation of the Gaussian prior on the clock's drift.
 const USUAL_DRIFT: f64 = 3e-4;
-/// With fewer samples a bit, its edges leave no mark.
+/// The fewest samples per bit at which the bits' edges leave a spectral line at the bit rate.
 pub(super) const LEAST_TIMED_SAMPLES: f64 = 2.5;
-/// The bits over which the clock's phase hardly moves.
+/// The length of a segment in bits. It is short enough that the clock's phase hardly moves in it.
 const SEGMENT_BITS: usize = 128;
-/// The variance of the turned steps' sum in noise, over the square of their mean, for each bit.
+/// In noise, `Sums::turned` has a variance of about this factor times `steps² / bits`.
 const NOISE_FACTOR: f64 = 0.6;
-/// The step of the searches, in bits, and the steps to each side that the finer one takes.
+/// The step of the searches for the clock, in bits.
 const STEP: f64 = 0.04;
+/// The number of steps that the maximum-likelihood search takes to each side.
 const REACH: usize = 6;
 const MOST_SEGMENTS: usize = 32;
-/// What each packet leaves of the evidence of those before.
+/// The forgetting factor: each new packet multiplies the earlier evidence on the drift by this.
 const MEMORY: f64 = 0.9;
 
+/// The timing of a frame's bits, in samples.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Clock {
     pub start: f64,
     /// The samples in a bit.
     pub period: f64,
-    /// Whether each sample belongs to one bit, as when it is taken at an instant. Otherwise one on
-    /// an edge is shared.
+    /// Whether edges are rounded to whole samples, which suits samples that are taken at an
+    /// instant. Otherwise a sample on an edge is shared between two bits.
     pub is_snapped: bool,
 }
 
@@ -67,7 +70,7 @@ impl Clock {
     }
 }
 
-/// What is known of the sender's clock: the log of the likelihood of each drift on a grid.
+/// What is known of the sender's clock: the log-likelihood of each drift on a grid.
 pub(super) struct Drifts {
     step: f64,
     likelihoods: Vec<f64>,
@@ -76,7 +79,8 @@ pub(super) struct Drifts {
 /// A first estimate of a frame's clock.
 pub(super) struct Timing {
     pub clock: Clock,
-    /// How far the bits' edges stand out of noise, in standard deviations. Absent if they cannot.
+    /// The strength of the spectral line at the bit rate, in standard deviations of noise. It is
+    /// `None` if a bit has too few samples to give a line.
     pub presence: Option<f64>,
     evidence: Vec<f64>,
 }
@@ -107,14 +111,14 @@ impl Drifts {
         self.drift(best(self.likelihoods.iter().copied()))
     }
 
-    /// Takes in a frame that was decoded.
+    /// Adds the evidence of a decoded frame to what is known of the drift.
     pub fn learn(&mut self, timing: &Timing) {
         for (likelihood, evidence) in self.likelihoods.iter_mut().zip(&timing.evidence) {
             *likelihood = MEMORY * *likelihood + evidence;
         }
     }
 
-    /// The clock of a frame that starts within half a bit of `near`.
+    /// Estimates the clock of a frame that starts within half a bit of `near`.
     pub fn estimate(&self, near: f64, bits: usize, tape: &Tape) -> Timing {
         let nominal = tape.samples_per_bit;
         if nominal < LEAST_TIMED_SAMPLES {
@@ -139,7 +143,8 @@ impl Drifts {
             .iter()
             .map(|sums| NOISE_FACTOR * sums.steps * sums.steps / length)
             .sum();
-        // The phase at the frame's start, for one drift.
+        // Add up the segments' spectral lines, corrected for one drift. The angle of the sum is the
+        // clock's phase at the start of the frame.
         let sum = |index: usize| {
             let turn = |bits: f64| {
                 let (sin, cos) = libm::sincos(-TAU * self.drift(index) * bits);
@@ -176,8 +181,9 @@ impl Drifts {
         }
     }
 
-    /// The likeliest clock near `clock` and of its kind, with the log of its likelihood. `zeros`
-    /// has each bit's level for a 0, and `ones` the chance that it is a 1.
+    /// Finds the likeliest clock near `clock` with the same `is_snapped`, and its log-likelihood.
+    ///
+    /// For each bit, `zeros` has the level of a 0, and `ones` has the probability that it is a 1.
     pub fn refined(
         &self,
         clock: Clock,
@@ -227,7 +233,7 @@ impl Drifts {
     }
 }
 
-/// For each bit, the log of the likelihood of its samples, over that if they were all a 0's.
+/// Each bit's log-likelihood under `clock`, relative to the likelihood that the bit is a 0.
 fn bit_likelihoods(
     clock: Clock,
     zeros: &[f64],
@@ -245,7 +251,7 @@ fn bit_likelihoods(
         let [zero, one] = likelihoods(-odds);
         let mixture =
             odds.max(0.0) + log2((1.0 - density) * zero + density * one) * std::f32::consts::LN_2;
-        // A sample that a 0 and a 1 share has less energy than its parts.
+        // Correct for a sample that a 0 and a 1 share, which has less energy than its two parts.
         let [before, own] = [ones[bit.saturating_sub(1)], ones[bit]];
         let part = from - from as u64 as f64;
         mixture
@@ -255,6 +261,7 @@ fn bit_likelihoods(
     (0..zeros.len()).map(likelihood).collect()
 }
 
+/// The index of the largest value.
 fn best(values: impl Iterator<Item = f64>) -> usize {
     values
         .enumerate()

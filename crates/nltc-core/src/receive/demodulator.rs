@@ -1,7 +1,7 @@
-//! From a place where a frame may start to its data.
+//! Demodulates and decodes the frame at a candidate start.
 //!
-//! A first try is cheap, and serves most frames. One that is surely there and fails gets a finer
-//! clock, a better baseline and other levels, and the decoder picks among those.
+//! The first attempt is cheap, and decodes most frames. If a promising frame fails, it is decoded
+//! again with a finer clock, a better baseline and other levels until one attempt converges.
 
 use super::baseline;
 use super::clock::{Clock, Drifts, Timing};
@@ -13,46 +13,48 @@ use crate::codec::Fit;
 use crate::family::Code;
 use crate::simulate::Receiver;
 
-/// A clock is also tried this many bits to either side.
+/// A failed frame is also tried with its clock shifted by this fraction of a bit in each direction.
 const NUDGE: f64 = 0.05;
-/// What each packet leaves of the contrast of those before.
+/// The weight of the earlier packets in the moving average of the `Contrast`.
 const MEMORY: f64 = 0.6;
-/// The bits of information that a nearly constant frame must share with its samples.
+/// The least mutual information, in bits, between a nearly constant frame and its samples.
 const LEAST_LOPSIDED_BITS: f64 = 56.0;
-/// Its sync word may have one wrong bit in this many.
+/// The sync word of a nearly constant frame may have one wrong bit in this many.
 const BITS_PER_SYNC_ERROR: usize = 16;
 
-/// A frame's bits as one clock reads them.
+/// The values of a frame's bits, as sampled with one clock.
 struct Reading {
     clock: Clock,
     baseline: Vec<f64>,
-    /// Each bit's mean less the baseline.
+    /// The mean of each bit's samples, minus the baseline.
     values: Vec<f64>,
 }
 
-/// What a frame showed of the link, whether or not it was decoded.
+/// The result of an attempt at a frame: its data if it decoded, and what it showed of the link.
 pub(super) struct Heard {
     pub data: Option<Bits>,
     pub clock: Clock,
     pub levels: Levels,
-    /// The mean of its samples.
+    /// The mean of the frame's samples.
     pub mean: f64,
 }
 
+/// Turns frames of samples into data, and remembers what earlier packets showed of the link.
 pub(super) struct Demodulator {
     pub code: Code,
     receiver: Receiver,
     pub drifts: Drifts,
-    /// The least share of the variance at which the signal could be decoded.
+    /// The signal's least share of the variance, SNR / (1 + SNR), at which the code could decode.
     pub least_share: f64,
-    /// What the latest packets had.
+    /// A moving average over the latest packets. It is `None` before the first.
     contrast: Option<Contrast>,
     is_snapped: bool,
 }
 
 impl Demodulator {
     pub fn new(code: Code, receiver: Receiver) -> Self {
-        // Real codes need about 1.5 dB more than a Gaussian channel's limit.
+        // A Gaussian channel needs an SNR of 2^(2R) − 1 for rate R, and real codes need about 1.5
+        // dB more.
         let least_snr = 1.4 * (libm::exp2(2.0 * code.rate()) - 1.0);
         Self {
             drifts: Drifts::new(code.codeword_bits()),
@@ -64,8 +66,10 @@ impl Demodulator {
         }
     }
 
-    /// `sign` is −1 if a 1 is low. `counts_above` is what was taken from each sample, if they may
-    /// be counts of photons.
+    /// Tries to decode the frame at `timing`, and tries harder if `is_promising`.
+    ///
+    /// `sign` is −1 if a 1 is the lower level. If the samples may be photon counts, `counts_above`
+    /// is the offset that was subtracted from each.
     pub fn attempt(
         &mut self,
         timing: &Timing,
@@ -116,7 +120,8 @@ impl Demodulator {
         }));
     }
 
-    /// With `known` levels and each bit's chance of being a 1, the bits hide less of the baseline.
+    /// Samples the bits with `clock` and removes the baseline. If `known` gives the levels and each
+    /// bit's probability of being a 1, the expected signal is subtracted first, for a better fit.
     fn read(&self, clock: Clock, known: Option<(&Levels, &[f32])>, tape: &Tape) -> Reading {
         let means = clock.read(self.code.codeword_bits(), tape);
         let baseline = match known {
@@ -143,8 +148,10 @@ impl Demodulator {
         is_sent.then_some(decoded.data)
     }
 
-    /// Darkness fits a linear code's zero word, so only the sync word shows that one was sent. Its
-    /// bits must be nearly all right, and stand out of the rest of the frame.
+    /// Whether the sync word shows that a nearly constant frame was really sent.
+    ///
+    /// Darkness also fits a linear code's all-zero codeword. So nearly all bits of the sync word
+    /// must be right, and they must stand out of the rest of the frame.
     fn shows_sync_word(&self, data: &Bits, received: &Received) -> bool {
         let frame = self.code.encode(data);
         let length = self.code.framing().map_or(0, |framing| framing.sync.len());
@@ -153,6 +160,8 @@ impl Demodulator {
             && Fit::mutual_information(&frame, received) >= LEAST_LOPSIDED_BITS
     }
 
+    /// Retries a failed frame with a refined clock and baseline, then with other levels, and then
+    /// with neighbouring clocks.
     fn persist(
         &mut self,
         first: Reading,

@@ -1,20 +1,21 @@
-//! A quick test for a place where there is only noise, which spares the decoder most false starts.
+//! A quick test for stretches of pure noise, which spares the decoder most false starts.
 
 use super::clock::LEAST_TIMED_SAMPLES;
 use super::tape::Tape;
 
-/// The excess of the contrasts' energy for each unit of a bit's SNR, over all phases of the clock.
+/// The `Tape::excess` that a signal gives per unit of its SNR, averaged over the clock's phases.
 const EXCESS_PER_SNR: f64 = 0.5;
-/// The shortest beginning that is judged, in bits.
+/// The shortest prefix of a frame that is tested, in bits.
 const LEAST_BITS: usize = 96;
-/// A frame's beginning has at least this share of the excess of its rest.
+/// A prefix of a real frame is expected to have at least this share of the excess of the rest.
 const LEAST_SHARE_OF_REST: f64 = 0.7;
-/// In standard deviations: how near to noise an idle stretch is, and how far from any frame.
+/// The excess of an idle stretch is within this many standard deviations of zero.
 const LIKE_NOISE: f64 = 3.5;
+/// The excess of an idle stretch is at least this many standard deviations below a frame's.
 const UNLIKE_A_FRAME: f64 = 3.3;
 
-/// Whether some beginning of the frame at `place` is plainly white noise. `least_snr` is the least
-/// at which the code could be decoded. Noise of any other colour is left to the decoder.
+/// Whether some prefix of the frame at `place` is clearly white noise. `least_snr` is the lowest
+/// SNR at which the code could decode. Coloured noise is left for the decoder to reject.
 pub(super) fn begins_idle(place: usize, frame_bits: usize, least_snr: f64, tape: &Tape) -> bool {
     if tape.samples_per_bit < LEAST_TIMED_SAMPLES {
         return false;
@@ -29,7 +30,7 @@ pub(super) fn begins_idle(place: usize, frame_bits: usize, least_snr: f64, tape:
             expected = expected.max(LEAST_SHARE_OF_REST * tape.excess(middle, end));
         }
         let deviation = (2.0 / bits as f64).sqrt();
-        // Its spread grows with its size, so the logarithms are compared.
+        // The spread of an energy grows with its size, so compare logarithms.
         let shortfall = libm::log((1.0 + expected) / (1.0 + excess));
         excess.abs() < LIKE_NOISE * deviation && shortfall > UNLIKE_A_FRAME * deviation
     })

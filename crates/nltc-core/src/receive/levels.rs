@@ -1,31 +1,33 @@
-//! The two levels of a frame's bits, their noise, and the LLRs that follow.
+//! Estimates the levels of a 0 and a 1 and their noise, and computes LLRs from them.
 
 use crate::numeric::peak;
 
-/// The values are counted in this many bins, out to this many standard deviations.
+/// The number of bins in the histogram to which the Gaussian mixture is fitted.
 const BINS: usize = 48;
+/// The histogram covers this many standard deviations to each side of the mean.
 const SPREAD: f64 = 4.0;
-/// Above this share of the variance the signal decodes anyway, and the bins are too coarse.
+/// The cap on the signal's share of the variance. A stronger signal decodes anyway, and the bins
+/// are too coarse to measure it.
 const MOST_SHARE: f64 = 0.97;
-/// Noise that differs by less than this factor between the levels is taken as alike.
+/// The two levels count as equally noisy if their variances differ by less than this factor.
 const ALIKE: f64 = 1.2;
 
-/// What does not depend on the receiver's gain.
+/// The quality of a signal, as ratios that do not depend on the receiver's gain.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Contrast {
     /// The signal's share of the variance.
     pub share: f64,
-    /// A 1's noise over a 0's, in variance. It is above 1 where photons are counted.
+    /// The noise variance of a 1 divided by that of a 0. It is above 1 for photon counts.
     pub noise_ratio: f64,
 }
 
-/// For values whose mean is zero.
+/// The two signal levels and their noise, for values whose mean has been removed.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Levels {
-    /// From a 0 to a 1. It is negative if a 1 is low.
+    /// The level of a 1 minus the level of a 0. It is negative if the signal is inverted.
     pub gain: f64,
     pub density: f64,
-    /// Those of a 0 and of a 1.
+    /// The noise variances of a 0 and of a 1.
     pub variances: [f64; 2],
 }
 
@@ -41,7 +43,8 @@ impl Contrast {
         }
     }
 
-    /// The likeliest mixture of two Gaussians, whose signal has at least the share `least`.
+    /// Fits a mixture of two Gaussians by maximum likelihood, without knowing the bits. `least` is
+    /// the lower limit on the signal's share of the variance.
     pub fn blind(values: &[f64], sign: f64, density: f64, least: f64) -> Self {
         let scale = sign / mean_square(values).sqrt();
         let mut bins = [[0.0; 2]; BINS];
@@ -66,7 +69,8 @@ impl Contrast {
         Self::gaussian(peak(least.min(0.9), MOST_SHARE, likelihood))
     }
 
-    /// For photon counts, whose `mean` in each of a bit's `samples` gives their noise.
+    /// Estimates the contrast of photon counts, whose variance equals their mean. `mean` is the
+    /// mean count in a sample, and `samples` is the number of samples in a bit.
     pub fn of_counts(values: &[f64], mean: f64, samples: f64, density: f64) -> Option<Self> {
         let total = mean_square(values);
         let noise = mean / samples;
@@ -92,7 +96,7 @@ impl Contrast {
 }
 
 impl Levels {
-    /// Measured against the bits that were decoded.
+    /// Measures the levels from values whose bits are known, because the frame has been decoded.
     pub fn of_known(values: &[f64], bits: impl Iterator<Item = bool>) -> Self {
         let mut sums = [[0.0; 3]; 2];
         for (value, bit) in values.iter().zip(bits) {
@@ -123,8 +127,8 @@ impl Levels {
         }
     }
 
-    /// They are those of counts whose variance rises with their mean, which Gaussian noise is the
-    /// limit of.
+    /// The LLR of each value. If the two levels have unequal noise, the values are modelled as
+    /// scaled Poisson counts. Gaussian noise of one variance is the limit of that model.
     pub fn llrs(&self, values: &[f64]) -> Vec<f32> {
         let [dark, bright] = self.variances;
         let zero = -self.density * self.gain;
@@ -144,7 +148,7 @@ impl Levels {
             .collect()
     }
 
-    /// Each bit's chance of being a 1.
+    /// Each bit's posterior probability of being a 1.
     pub fn ones(&self, values: &[f64]) -> Vec<f32> {
         let odds = ((1.0 - self.density) / self.density) as f32;
         self.llrs(values)

@@ -1,5 +1,5 @@
-//! A receiver: from a recording of light to packets, knowing only the code and about the samples
-//! in a bit.
+//! A receiver that turns a recording of on-off keying into packets. It needs only the code and the
+//! approximate number of samples in a bit.
 
 mod baseline;
 mod clock;
@@ -25,37 +25,42 @@ use scout::{Scout, Start};
 use search::Suspect;
 use tape::Tape;
 
-/// The samples that are taken in at a time. So the result does not depend on how they were handed
-/// over.
+/// The number of samples that are processed at a time. It is fixed, so that the result does not
+/// depend on how the caller splits the recording.
 pub const GRANULE: usize = 64;
 /// Samples are summed in groups until a bit has fewer than twice this many.
 const ENOUGH_SAMPLES: f64 = 8.0;
-/// The most samples that a frame may have after that, each of which takes about 150 bytes.
+/// The most samples that a frame may have after grouping. Each takes about 150 bytes of memory.
 const MOST_FRAME_SAMPLES: f64 = 2e7;
-/// The bits of calm that are put before a recording and after it.
+/// The length, in bits, of the constant padding that is added before and after a recording.
 const MARGIN_BITS: usize = 8;
 
+/// The data of one decoded frame, and its position in the recording.
 pub struct Packet {
     pub data: Bits,
     /// The sample at which its frame starts, counted from 0.
     pub start: f64,
 }
 
+/// A streaming receiver, which takes the samples of a recording and returns the packets in it.
 pub struct PacketFinder {
     demodulator: Demodulator,
     tape: Tape,
     scout: Scout,
     remnants: Remnants,
-    /// The samples that are summed into one, and those that wait to be.
+    /// The number of input samples that are summed into one sample of the tape.
     group: usize,
+    /// Input samples that do not yet fill a granule.
     waiting: Vec<f32>,
-    /// What is taken from every group, to keep sums small. It is set by the first granule.
+    /// The mean of the first granule's groups. It is subtracted from all groups, to keep sums
+    /// small.
     offset: Option<f64>,
     may_be_counts: bool,
-    /// In order of place.
+    /// The candidate frame starts, in order of position.
     starts: Vec<Start>,
-    /// Where the last packet ended, and whether a frame that follows at once has been tried.
+    /// The position at which the last packet ended.
     cursor: f64,
+    /// Whether a frame that starts right at `cursor` has yet to be tried.
     is_follower_due: bool,
     sign: Option<f64>,
     suspect: Option<Suspect>,
@@ -120,13 +125,13 @@ impl PacketFinder {
         self.summary
     }
 
-    /// Why there is no packet, if there is none.
+    /// An error that explains why no packet was found, or `None` if one was.
     pub fn silence(&self) -> Option<Error> {
         let [cause, fix] = self.summary.silence(self.frame() * self.group as f64)?;
         Some(Error::new(cause, fix))
     }
 
-    /// Takes more of the recording, and gives the packets that end in it.
+    /// Takes more samples of the recording, and returns the packets that they complete.
     pub fn push(&mut self, samples: &[f32]) -> Result<Vec<Packet>> {
         ensure!(
             self.end.is_none(),

@@ -7,17 +7,19 @@ use super::clock::LEAST_TIMED_SAMPLES;
 use super::tape::Tape;
 use std::ops::Range;
 
-/// The recording is kept in blocks of this many bits, with two contrasts for each bit.
+/// The bits in a block, the unit in which a gap is stored. A block keeps two contrasts per bit.
 const BLOCK_BITS: usize = 64;
 /// A gap is examined in pieces of at most this many frames, so that it never fills the memory.
 const MOST_FRAMES: f64 = 8.0;
-/// The nats of evidence for a sync word anywhere, and for one that follows a packet at once.
+/// The evidence, in nats, at which a sync word counts as a lost frame wherever it is.
 const SURE_SYNC: f64 = 20.0;
+/// The evidence, in nats, that is enough for a sync word directly after a packet.
 const FOLLOWING_SYNC: f64 = 9.0;
-/// The signal in a block of a frame has this much of the packets' energy.
+/// A block may belong to a frame if its signal energy, relative to a packet's, is in this range.
 const LIKE_A_PACKET: Range<f64> = 0.4..2.5;
-/// The fewest blocks in a burst, and the most beside it that show the background.
+/// The fewest blocks in a burst.
 const LEAST_BLOCKS: usize = 2;
+/// The most blocks beside a burst on which the background is measured.
 const BACKGROUND_BLOCKS: usize = 16;
 /// The standard deviations by which a burst's energy must exceed the background's.
 const SURE_BURST: f64 = 6.0;
@@ -28,13 +30,13 @@ const LAGS: Range<usize> = 8..130;
 #[derive(Clone, Copy)]
 pub(super) struct Sighting {
     pub place: f64,
-    /// The nats by which the match is better than chance.
+    /// The evidence that the match is not chance, in nats.
     pub evidence: f64,
     /// The mean square of the word's contrasts.
     pub energy: f64,
 }
 
-/// What bounds a gap.
+/// What lies at one end of a gap between frames.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Edge {
     Packet,
@@ -43,15 +45,18 @@ pub(super) enum Edge {
     Open,
 }
 
+/// A stretch of `BLOCK_BITS` bits of a gap, kept after the tape has dropped its samples.
 struct Block {
     place: f64,
-    /// The mean square of its contrasts, and their [excess](Tape::excess).
+    /// The mean square of the block's contrasts.
     energy: f64,
+    /// The block's energy beyond that of white noise, as [`Tape::excess`] measures it.
     excess: f64,
     contrasts: [f32; 2 * BLOCK_BITS],
 }
 
-/// The last packet's contrasts: their mean square from signal and from noise, and their excess.
+/// What the last packet looked like: the mean square of its contrasts, split into signal and noise,
+/// and its `Tape::excess`.
 #[derive(Clone, Copy)]
 struct Link {
     signal: f64,
@@ -65,19 +70,20 @@ impl Link {
     }
 }
 
+/// Records the gap since the last whole frame, and counts the partial frames in it.
 pub(super) struct Remnants {
     /// The samples in a bit, a sync word and a frame.
     bit: f64,
     word: f64,
     frame: f64,
-    /// Where the gap began, and what came before it.
+    /// The position at which the current gap began.
     gap_start: f64,
     gap_edge: Edge,
     blocks: Vec<Block>,
     next_block: usize,
     sightings: Vec<Sighting>,
     link: Option<Link>,
-    /// What lies here is part of a frame that has been counted.
+    /// The extents of partial frames that have been counted, so that none is counted twice.
     counted: Vec<Range<f64>>,
 }
 
@@ -98,7 +104,7 @@ impl Remnants {
         }
     }
 
-    /// Takes in what is new on the tape.
+    /// Stores new sightings of the sync word, and the blocks that the tape has completed.
     pub fn record(&mut self, sightings: impl Iterator<Item = Sighting>, tape: &Tape) {
         let is_possible = |sighting: &Sighting| sighting.evidence > FOLLOWING_SYNC;
         self.sightings.extend(sightings.filter(is_possible));
@@ -127,8 +133,8 @@ impl Remnants {
         });
     }
 
-    /// Ends the gap at a frame that the search found, or at the recording's end. Gives the frames
-    /// that were lost in it.
+    /// Ends the gap at a frame that the search found, or at the recording's end. Returns the number
+    /// of frames that were lost in the gap.
     pub fn close(&mut self, found: Range<f64>, edge: Edge) -> u64 {
         let lost = self.count_sync_words(found.start) + self.count_bursts(found.start, edge);
         (self.gap_start, self.gap_edge) = (found.end.max(self.gap_start), edge);
@@ -145,14 +151,15 @@ impl Remnants {
         self.counted.iter().any(|frame| frame.contains(&end))
     }
 
-    /// Examines a long gap up to near `settled`, before which the search will find no more frames.
+    /// Closes the older part of a long gap, to bound the memory, and returns the number of frames
+    /// lost in it. The search will find no more frames before `settled`.
     pub fn shorten(&mut self, settled: f64) -> u64 {
         let length = settled - self.gap_start;
         let most = MOST_FRAMES * self.frame.max(self.block() * BACKGROUND_BLOCKS as f64);
         if length < most {
             return 0;
         }
-        // The last two frames' worth stays, for a packet that may yet show what a frame is like.
+        // Keep the length of two frames, because a packet may yet arrive to compare it with.
         let cut = settled - 2.0 * self.frame;
         let near = self.blocks.iter().filter(|block| {
             (cut - 2.0 * self.block()..cut + 4.0 * self.block()).contains(&block.place)
@@ -222,7 +229,7 @@ impl Remnants {
             let after =
                 &gap[(end + 1).min(gap.len())..(end + 1 + BACKGROUND_BLOCKS).min(gap.len())];
             let stands_out = match (before, after) {
-                // A frame that was under way when the recording began was not sent to it.
+                // A frame that was under way when the recording began does not count as lost.
                 ([], _) if self.gap_edge == Edge::Open => false,
                 ([], []) => edge != Edge::Open && exceeds(burst, link.noise, usize::MAX),
                 ([], beside) | (beside, _) => {
@@ -264,7 +271,8 @@ fn median_energy(blocks: &[Block]) -> f64 {
     energies[(energies.len() - 1) / 2]
 }
 
-/// Whether a burst surely has more energy than a background that was measured on so many blocks.
+/// Whether a burst has significantly more energy than `background`, which was measured on
+/// `measured` blocks.
 fn exceeds(burst: &[Block], background: f64, measured: usize) -> bool {
     let energy = burst.iter().map(|block| block.energy).sum::<f64>() / burst.len() as f64;
     let variance = 2.0 / BLOCK_BITS as f64 * (1.0 / burst.len() as f64 + 1.0 / measured as f64);

@@ -1,45 +1,49 @@
-//! The search for places where a frame may start: the sync word is there, and a burst begins.
+//! Finds candidate frame starts: positions where the sync word matches and a burst begins.
 //!
-//! Where a strong code still decodes, its sync word is hardly above the noise. So this only scores
-//! places, and the decoder has the last word.
+//! A strong code still decodes where its sync word is hardly above the noise. So this module only
+//! scores positions, and the decoder decides whether a frame is there.
 
 use super::remnants::Sighting;
 use super::tape::{NEIGHBOURHOOD, Tape};
 use crate::numeric::entropy;
 
-/// The places that are scored at a time.
+/// The number of positions that are scored at a time.
 const BLOCK: usize = 64;
-/// A place is worth a score if the word stands this many standard deviations out of what follows.
+/// The least sync correlation, in standard deviations, for a candidate frame start.
 const LEAST_DEVIATIONS: f64 = 1.4;
-/// Below this many, a word cannot be plain enough to show a frame by itself.
+/// The least sync correlation, in standard deviations, that could show a frame without decoding it.
 const LEAST_SIGHTED: f64 = 2.8;
-/// The most bits over which the strength of what follows is measured.
+/// The most bits after a start over which the signal's energy is measured.
 const BODY_BITS: usize = 1024;
-/// The bits after a start that should be busy, and those before it that may be idle.
+/// The number of bits after a start that are tested for the presence of a signal.
 const BUSY_BITS: usize = 96;
+/// The lengths, in bits, of the stretches before a start that are tested for an idle gap.
 const IDLE_BITS: [usize; 2] = [40, 160];
-/// How much more energy bits have than their noise alone, at the least.
+/// The least energy that a signal is assumed to add, relative to the energy of the noise alone.
 const BUSY_EXCESS: f64 = 0.55;
-/// The most that a quiet start costs and a quiet gap gains, in nats.
+/// The largest penalty, in nats, for a start that is followed by little energy.
 const MOST_PENALTY: f64 = 8.0;
+/// The largest bonus, in nats, for a start that comes after an idle gap.
 const MOST_BONUS: f64 = 5.5;
 
+/// A candidate for the start of a frame.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Start {
     pub place: f64,
-    /// Those of the sync word's correlation. They are negative if a 1 is low.
+    /// The sync correlation, in standard deviations. It is negative if the signal is inverted.
     pub deviations: f64,
-    /// About the log of its odds.
+    /// Roughly the log-odds that a frame starts here.
     pub score: f64,
     pub is_tried: bool,
 }
 
+/// A correlator that slides the sync word along the tape and scores its peaks.
 pub(super) struct Scout {
-    /// The sync word less its mean, scaled so that its correlation with contrasts has their
-    /// variance.
+    /// The sync word minus its mean. It is scaled so that, in noise, its correlation with the
+    /// contrasts has the variance of one contrast.
     taps: Vec<f32>,
     offsets: Vec<usize>,
-    /// The nats against random bits of the word's density being the word.
+    /// −ln of the probability that random bits of the sync word's density equal the sync word.
     rarity: f64,
     body: usize,
     busy: usize,
@@ -75,7 +79,7 @@ impl Scout {
         }
     }
 
-    /// The samples beyond a place that its score needs.
+    /// The number of samples after a position that must have arrived before it can be scored.
     pub fn lag(&self, tape: &Tape) -> usize {
         self.body + 2 * BLOCK + tape.span(2)
     }
@@ -93,7 +97,7 @@ impl Scout {
         f64::from(correlation) / self.energy(place, tape).sqrt()
     }
 
-    /// How well the word matches at a start, whatever follows it.
+    /// Measures how well the sync word matches at `start`, without regard to what follows it.
     pub fn sighting(&self, start: &Start, tape: &Tape) -> Option<Sighting> {
         if start.deviations.abs() < LEAST_SIGHTED {
             return None;
@@ -104,7 +108,7 @@ impl Scout {
             correlation += contrast * f64::from(tap);
             energy += contrast * contrast;
         }
-        // A contrast keeps this share of a bit's variance, so no match is better.
+        // A contrast keeps only this share of a bit's variance, which limits the best match.
         let kept = 1.0 - 1.0 / NEIGHBOURHOOD as f64;
         let coefficient = (correlation.abs() / (kept * energy).sqrt()).min(1.0);
         Some(Sighting {
@@ -145,7 +149,7 @@ impl Scout {
     }
 
     fn scored(&self, place: usize, deviations: f64, energy: f64, tape: &Tape) -> Start {
-        // The log of the odds that a stretch is as busy as what follows, and not idle.
+        // The log-odds that a stretch has the energy of the frame's body rather than of a gap.
         let busy = |start: usize, bits: usize| {
             let samples = tape.span(bits);
             let share = tape.sums(start, start + samples).energy / samples as f64 / energy;

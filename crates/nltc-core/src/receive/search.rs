@@ -1,4 +1,4 @@
-//! Which starts are tried, in which order, and what is made of the results.
+//! Chooses which candidate starts to decode and in which order, and counts the results.
 
 use super::clock::{Clock, MOST_DRIFT, Timing};
 use super::demodulator::Heard;
@@ -8,20 +8,22 @@ use super::remnants::Edge;
 use super::scout::Start;
 use super::{Estimates, MARGIN_BITS, Packet, PacketFinder};
 
-/// A start is tried if fewer than this many in the next half frame score more, and fewer than the
-/// second were tried in the last.
+/// A start is dropped if this many others in the next half frame score at least as high.
 const RIVALS: usize = 4;
+/// The most starts that are tried within half a frame.
 const MOST_TRIED: usize = 12;
-/// In nats: for a start soon after a frame's end, and for one of the wrong polarity.
+/// The bonus, in nats, for a start within `FOLLOWING_BITS` bits of the end of a frame.
 const FOLLOWING_BONUS: f64 = 3.5;
 const FOLLOWING_BITS: f64 = 100.0;
+/// The penalty, in nats, for a start whose polarity differs from the last packet's.
 const POLARITY_PENALTY: f64 = 6.0;
-/// A start with this score gets every effort.
+/// The score from which a start that fails to decode is retried with other clocks and levels.
 const PROMISING: f64 = 6.5;
-/// The standard deviations at which bits are surely there.
+/// The strength of the clock's spectral line, in standard deviations, that proves a signal.
 const SURE_PRESENCE: f64 = 4.5;
 
-/// A frame that failed. It counts once nothing that overlaps it can still be decoded.
+/// A frame that failed to decode. It is counted as failed only once no frame that overlaps it can
+/// still be decoded.
 #[derive(Clone, Copy)]
 pub(super) struct Suspect {
     place: f64,
@@ -35,7 +37,7 @@ impl PacketFinder {
         self.demodulator.code.codeword_bits() as f64 * self.tape.samples_per_bit
     }
 
-    /// How far beyond its nominal end a frame may reach.
+    /// The number of samples by which a frame may reach beyond its nominal end.
     pub(super) fn slack(&self) -> f64 {
         self.frame() * MOST_DRIFT + self.tape.samples_per_bit
     }
@@ -66,7 +68,7 @@ impl PacketFinder {
             - f64::from(u8::from(is_opposed)) * POLARITY_PENALTY
     }
 
-    /// Tries, in order, the starts whose frames are whole.
+    /// Tries, in order, the candidate starts whose frames have arrived in full.
     pub(super) fn search(&mut self, packets: &mut Vec<Packet>) {
         let known = self.starts.len();
         self.scout.advance(&self.tape, &mut self.starts);
@@ -119,7 +121,7 @@ impl PacketFinder {
                 self.starts.remove(index);
                 continue;
             }
-            // The best of those close by goes first, and spares the rest if it is right.
+            // Try the best of the nearby starts first. If it decodes, the others need no attempt.
             let close = (index..)
                 .zip(within(half / 4.0))
                 .filter(|(_, start)| !start.is_tried);
@@ -165,8 +167,10 @@ impl PacketFinder {
             .forget_before((needed - 200.0 * self.tape.samples_per_bit).max(0.0) as usize);
     }
 
-    /// Tries a frame near a place. One that the scout found has its sign, and whether it is
-    /// promising; any other would follow the last packet at once.
+    /// Tries to decode a frame that starts near `near`.
+    ///
+    /// For a start that the scout found, `scouted` has its polarity and whether it is promising. It
+    /// is `None` for a frame that would directly follow the last packet.
     fn attempt(&mut self, near: f64, scouted: Option<(f64, bool)>) -> Option<Packet> {
         if self.is_idle(near) {
             return None;
@@ -254,7 +258,7 @@ impl PacketFinder {
         })
     }
 
-    /// Below this, no frame could be strong enough to decode.
+    /// The least `Timing::presence` of a frame that is strong enough to decode.
     fn least_presence(&self) -> f64 {
         let share = self.demodulator.least_share;
         let bits = self.demodulator.code.codeword_bits() as f64;
@@ -262,7 +266,8 @@ impl PacketFinder {
         (0.75 * expected - 1.6).min(2.6)
     }
 
-    /// Data can mimic a short sync word, and so can noise a long one, once in a while.
+    /// Whether a failed attempt was certainly a frame. The sync word alone does not show that,
+    /// because data can mimic a short one, and noise occasionally mimics a long one.
     fn is_surely_a_frame(&self, timing: &Timing, deviations: f64, levels: &Levels) -> bool {
         let code = &self.demodulator.code;
         let word = code.framing().map_or(0, |framing| framing.sync.len()) as f64;
@@ -320,7 +325,8 @@ impl PacketFinder {
         }
     }
 
-    /// All packets so far know the clock better than the last.
+    /// Replaces the last packet's estimate of the drift with the better one from all packets so
+    /// far.
     fn estimates_after_learning(&self, estimates: Estimates) -> Estimates {
         Estimates {
             clock_ppm: 1e6 * self.demodulator.drifts.likeliest(),

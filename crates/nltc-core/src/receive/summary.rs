@@ -3,35 +3,35 @@
 use crate::numeric::significant;
 use serde::Serialize;
 
-/// The link as one frame showed it. Levels and noise are in the recording's own units, for one
-/// sample.
+/// Estimates of the link from one frame. Levels and noise are per sample, in the recording's units.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Estimates {
-    /// From a 0 to a 1. It is negative if a 1 is low.
+    /// The level of a 1 minus the level of a 0. It is negative if the signal is inverted.
     pub gain: f64,
     /// The level of a 0.
     pub offset: f64,
-    /// Its standard deviation.
+    /// The standard deviation of the noise.
     pub noise: f64,
     /// A²/σ² for a whole bit, in dB.
     pub peak_snr_db: f64,
-    /// How much longer a bit is than it should be, in parts in a million.
+    /// How much longer a bit is than its nominal length, in parts per million.
     pub clock_ppm: f64,
 }
 
+/// A receiver's counts and measurements over the recording so far.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Summary {
     pub samples: u64,
     pub packets: u64,
     /// The frames that were surely there, and could not be decoded.
     pub failed: u64,
-    /// Those of them of which only a part arrived.
+    /// The number of failed frames of which only a part arrived.
     pub partial: u64,
-    /// From the last packet, or if there is none, from the last frame that failed.
+    /// The estimates from the last packet or, if there is none, from the last failed frame.
     pub estimates: Option<Estimates>,
     /// The least and the greatest sample.
     pub range: Option<[f64; 2]>,
-    /// Whether anything kept time with the bits, even without the sync word.
+    /// Whether a signal at the bit rate was seen, with or without the sync word.
     pub has_bits: bool,
 }
 
@@ -54,7 +54,7 @@ impl Summary {
         self.partial += frames;
     }
 
-    /// Why there is no packet, and what to try.
+    /// The reason that no packet was found and a suggested fix, or `None` if there are packets.
     pub fn silence(&self, frame_samples: f64) -> Option<[String; 2]> {
         if self.packets > 0 {
             return None;

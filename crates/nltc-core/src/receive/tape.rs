@@ -1,29 +1,33 @@
-//! The recent part of a recording, as running sums, so that any stretch of it is summed at once.
+//! The recent part of a recording, stored as prefix sums so that any stretch sums in constant time.
+//!
+//! A bit's *contrast* is the mean of its samples minus a moving average of the bits around it.
 
 use std::f64::consts::TAU;
 
-/// A bit is compared with the mean of this many about it, which takes away hum and drift.
+/// The length, in bits, of the moving average that is subtracted to remove hum and drift.
 pub(super) const NEIGHBOURHOOD: usize = 7;
 
-/// Sums over all samples before one place.
+/// Sums over a stretch of samples. The tape stores them for the stretch before each position.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sums {
-    /// Of the squares of the contrasts.
+    /// The sum of the squared contrasts.
     pub energy: f64,
-    /// Of the squares of the steps from one bit to the next, plainly and turned at the bit rate.
-    /// They peak at the bits' edges.
+    /// The sum of the squared differences between neighbouring bits, which peak at the bits' edges.
     pub steps: f64,
+    /// The terms of `steps`, each multiplied by a phasor at the bit rate before it is summed. This
+    /// is their spectral line, as a complex number.
     pub turned: [f64; 2],
-    /// Of the squares of the steps from one sample to the next, which hold little but noise.
+    /// The sum of the squared differences between neighbouring samples, which are mostly noise.
     pub roughness: f64,
 }
 
+/// A sliding window of the recording. A `place` is an index among all samples that it has taken.
 pub(super) struct Tape {
     pub samples_per_bit: f64,
-    /// The place of each vector's first entry.
+    /// The position of the first entry of `totals`, `contrasts` and `sums`.
     first: usize,
     totals: Vec<f64>,
-    /// For a bit that would start at each place, its mean less that of its neighbourhood.
+    /// The contrast of a bit that would start at each position.
     contrasts: Vec<f32>,
     sums: Vec<Sums>,
 }
@@ -39,7 +43,7 @@ impl Tape {
         }
     }
 
-    /// The whole samples in this many bits.
+    /// The number of samples in `bits` bits, rounded to a whole number.
     pub fn span(&self, bits: usize) -> usize {
         (bits as f64 * self.samples_per_bit).round() as usize
     }
@@ -49,7 +53,7 @@ impl Tape {
         self.first + self.totals.len() - 1
     }
 
-    /// The place after the last that has its contrast and its sums.
+    /// The first position whose contrast and sums have not been computed yet.
     pub fn analysed(&self) -> usize {
         self.first + self.contrasts.len()
     }
@@ -89,7 +93,7 @@ impl Tape {
         }
     }
 
-    /// Lets go of what lies before `place`, once that is most of it.
+    /// Drops the samples before `place`, but only once they are most of the tape, to copy rarely.
     pub fn forget_before(&mut self, place: usize) {
         let count = place.saturating_sub(self.first);
         if count < self.contrasts.len() / 2 + 4096 || count >= self.contrasts.len() {
@@ -99,7 +103,7 @@ impl Tape {
         self.totals.drain(..count);
         self.contrasts.drain(..count);
         self.sums.drain(..count);
-        // Sums that grew for ever would lose their last digits.
+        // Restart the sums from zero, because sums that grew for ever would lose precision.
         let (total, base) = (self.totals[0], self.sums[0]);
         for own in &mut self.totals {
             *own -= total;
@@ -113,14 +117,15 @@ impl Tape {
         &self.contrasts[start - self.first..][..count]
     }
 
-    /// Over the part of a stretch that is on the tape.
+    /// The sums over the part of `start..end` that is on the tape.
     pub fn sums(&self, start: usize, end: usize) -> Sums {
         let at =
             |place: usize| &self.sums[place.saturating_sub(self.first).min(self.sums.len() - 1)];
         at(end).less(at(start))
     }
 
-    /// How much more energy the contrasts of a stretch have than white noise of its roughness.
+    /// The relative excess of the contrasts' energy in `start..end` over that of white noise with
+    /// the same `roughness`. It is about 0 for white noise, and positive for a signal.
     pub fn excess(&self, start: usize, end: usize) -> f64 {
         let sums = self.sums(start, end);
         let bit = self.span(1) as f64;
@@ -128,7 +133,7 @@ impl Tape {
         sums.energy / (sums.roughness / 2.0 * (1.0 / bit - 1.0 / around)) - 1.0
     }
 
-    /// The sum of all before a place, which may lie within a sample.
+    /// The sum of the samples before `place`, interpolated if `place` lies within a sample.
     #[inline]
     pub fn total(&self, place: f64) -> f64 {
         let within = (place - self.first as f64).clamp(0.0, (self.totals.len() - 1) as f64 - 1e-6);
