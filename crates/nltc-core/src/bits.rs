@@ -6,7 +6,7 @@ use std::ops::Range;
 /// A string of bits. Collect one from `bool`s, and read it with [`Bits::iter`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Bits {
-    /// First bit in the most significant place; bits past `len` are zero.
+    /// The packed bits. The first is in the most significant place, and bits past `len` are zero.
     words: Vec<u64>,
     len: usize,
 }
@@ -113,7 +113,7 @@ impl Bits {
         self.append_part(other, 0..other.len);
     }
 
-    /// Bits past the end of `other` read as zero.
+    /// Appends the bits of `other` in the range `part`. Bits past the end of `other` read as zero.
     pub(crate) fn append_part(&mut self, other: &Self, part: Range<usize>) {
         for at in part.clone().step_by(64) {
             let width = (part.end - at).min(64) as u32;
@@ -121,7 +121,7 @@ impl Bits {
         }
     }
 
-    /// Eight bits to a byte, the first most significant. Zeros fill the last byte.
+    /// Packs the bits into bytes, most significant bit first. Zeros fill the last byte.
     #[doc(hidden)]
     pub fn to_bytes(&self) -> Vec<u8> {
         let bytes = self.words.iter().flat_map(|word| word.to_be_bytes());
@@ -133,7 +133,8 @@ impl Bits {
         Self::from_words(len, |index| self.field(start + 64 * index, 64))
     }
 
-    /// Combines this string with as much of `other`, a word at a time.
+    /// Applies `operation` to each word of this string and the matching word of `other`, which must
+    /// be at least as long.
     #[doc(hidden)]
     pub fn combine(&self, other: &Self, operation: impl Fn(u64, u64) -> u64) -> Self {
         Self::from_words(self.len, |index| {

@@ -23,7 +23,7 @@ pub enum Kind {
     Interrupted,
     /// All output was written, but some of it is a guess.
     Unconverged,
-    /// A dry run came to work that has not been done.
+    /// A dry run reached work that has not been done yet.
     Pending,
 }
 
@@ -56,7 +56,7 @@ impl Error {
         }
     }
 
-    /// The end of a design that found no code.
+    /// The error of a design that found no code to meet its request.
     #[doc(hidden)]
     pub fn refusal(cause: impl Into<String>, fix: impl Into<String>) -> Self {
         Self::of_kind(Kind::Refused, cause).with_fix(fix)
@@ -77,13 +77,13 @@ impl Error {
         Self::new(format!("cannot {action} {}: {error}", path.display()), fix)
     }
 
-    /// The cause and the fix, for a message that has its own frame.
+    /// The cause and the fix on one line, for use inside another message.
     #[doc(hidden)]
     pub fn on_one_line(&self) -> String {
         format!("{}; {}", self.cause, self.fix)
     }
 
-    /// Says where among many it arose, such as at a setting of a sweep.
+    /// Prefixes the cause with the case in which it arose, such as one setting of a sweep.
     #[doc(hidden)]
     pub fn within(mut self, setting: Option<String>) -> Self {
         if let Some(setting) = setting {
@@ -99,7 +99,8 @@ impl Error {
         self
     }
 
-    /// The same, but an interruption is no fault of any place.
+    /// Sets the place as `at` does, but only for a failure or a refusal. Other kinds of error, such
+    /// as an interruption, are not caused by a place in a file.
     #[doc(hidden)]
     pub fn at_if_failure(self, place: &Place) -> Self {
         if matches!(self.kind, Kind::Failure | Kind::Refused) {
@@ -169,7 +170,7 @@ impl fmt::Display for Place {
     }
 }
 
-/// Users' text must not steer the terminal, so control characters become spaces.
+/// Replaces control characters with spaces, so that users' text cannot control the terminal.
 pub fn printable(text: &str) -> String {
     text.chars()
         .map(|c| if c.is_control() { ' ' } else { c })

@@ -50,7 +50,8 @@ pub(crate) fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> b
     (inside + outside) / 2.0
 }
 
-/// Where a function with a single peak between `low` and `high` is largest.
+/// The position of the maximum of a unimodal function between `low` and `high`, by golden-section
+/// search.
 pub(crate) fn peak(mut low: f64, mut high: f64, f: impl Fn(f64) -> f64) -> f64 {
     const GOLDEN: f64 = 0.381_966_011_250_105;
     let mut best = low + GOLDEN * (high - low);
@@ -79,11 +80,12 @@ pub fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
-/// A computed rate or probability that is nearer than this to 0 or 1 is taken to be that.
+/// A computed rate or probability within this distance of 0 or 1 is treated as exactly 0 or 1.
 pub const ROUNDING_ERROR: f64 = 1e-15;
 
-/// `value` with so many decimal places. A value that these would round to 0 or to one significant
-/// digit keeps two, and one just below 1 gets the places that tell it from 1.
+/// Formats `value` with `places` decimal places. A value that would round to 0 or to one
+/// significant digit keeps two such digits, and a value just below 1 gets enough places to differ
+/// from 1.
 pub fn decimals(value: f64, places: usize) -> String {
     let size = value.abs();
     let last_place = libm::pow(10.0, -(places as f64));
@@ -102,8 +104,8 @@ pub fn decimals(value: f64, places: usize) -> String {
     }
 }
 
-/// The least number of four significant digits that is not below a positive `value`, for advice
-/// that must hold.
+/// Rounds a positive `value` up to four significant digits, so that a minimum quoted in a message
+/// is still enough.
 pub fn rounded_up(value: f64) -> f64 {
     let nearest = significant(value, 4);
     if nearest >= value * (1.0 - 1e-12) {
@@ -113,7 +115,7 @@ pub fn rounded_up(value: f64) -> f64 {
     }
 }
 
-/// The greatest that is not above it.
+/// Rounds a positive `value` down to four significant digits.
 pub fn rounded_down(value: f64) -> f64 {
     let nearest = significant(value, 4);
     if nearest <= value * (1.0 + 1e-12) {

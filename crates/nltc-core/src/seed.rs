@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 /// The generator behind every random choice.
 pub type Stream = rand_pcg::Pcg64Mcg;
 
-/// A node in the tree of streams.
+/// A node in a tree of random streams. A child's seed is the BLAKE3 hash of its name, keyed by its
+/// parent's seed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Seed([u8; 32]);
 

@@ -1,7 +1,8 @@
-//! The parallelism that a run has: its total work over its longest chain.
+//! Measures a run's parallelism: its total work divided by its longest chain of dependent work (its
+//! critical path).
 //!
-//! The run takes one thread. Wherever pieces of work could have gone side by side, all but the
-//! longest are taken off the chain. Anything else counts as serial.
+//! A metered run uses one thread. Wherever pieces of work could have run in parallel, only the
+//! longest counts towards the chain. All other work counts as serial.
 
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
@@ -23,7 +24,7 @@ impl Meter {
         }
     }
 
-    /// The longest chain so far.
+    /// The duration of the critical path so far.
     fn chain(&self) -> Duration {
         self.started.elapsed().saturating_sub(
             *self
@@ -33,7 +34,7 @@ impl Meter {
         )
     }
 
-    /// Does `work`, which could have gone beside its `siblings`.
+    /// Runs and times `work`, which could have run in parallel with its `siblings`.
     pub fn time<T>(&self, siblings: &mut Siblings, work: impl FnOnce() -> T) -> T {
         let before = self.chain();
         let outcome = work();
@@ -71,7 +72,7 @@ mod tests {
 
     #[test]
     fn only_the_longest_of_nested_siblings_stays_on_the_chain() {
-        // Work is made up by putting time back on the chain, so that the test waits for nothing.
+        // Simulate work by moving time onto the chain, so that the test does not have to wait.
         let mut meter = Meter::start();
         meter.started -= Duration::from_secs(30);
         *meter.off_chain.lock().unwrap() = Duration::from_secs(30);

@@ -1,4 +1,5 @@
-//! Work shared among rayon's current threads, or on a metered thread, timed piece by piece.
+//! Parallel loops on rayon's current thread pool. On a thread that has a `Meter`, they run serially
+//! instead, and each piece is timed.
 
 mod meter;
 
@@ -8,14 +9,14 @@ use std::cell::OnceCell;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Pieces of unequal cost even out when each thread has this many.
+/// The number of pieces for each thread, which is enough to even out their unequal costs.
 const PIECES_PER_THREAD: usize = 16;
 
 thread_local! {
     static METER: OnceCell<Arc<Meter>> = const { OnceCell::new() };
 }
 
-/// From now on, what this thread would share out it does itself, and tells `meter`.
+/// Makes this thread run its parallel work serially from now on, and time it on `meter`.
 pub fn report_to(meter: Arc<Meter>) {
     METER.with(|own| drop(own.set(meter)));
 }
@@ -24,7 +25,7 @@ fn meter() -> Option<Arc<Meter>> {
     METER.with(|own| own.get().cloned())
 }
 
-/// The threads that work should be cut for.
+/// The number of threads for which work should be divided.
 pub(crate) fn threads() -> usize {
     if meter().is_some() {
         METERED_THREADS
@@ -81,7 +82,7 @@ pub(crate) fn join<A: Send, B: Send>(
     )
 }
 
-/// Cuts 0..`count` into pieces for [`map`], all but the last of at least `least`.
+/// Cuts `0..count` into ranges for [`map`]. Each but the last has at least `least` items.
 pub(crate) fn pieces(count: usize, least: usize) -> impl Iterator<Item = Range<usize>> {
     let length = count
         .div_ceil(PIECES_PER_THREAD * threads())
