@@ -1,4 +1,4 @@
-//! Designing without a cache, for the library.
+//! Runs a design without a cache, as the Rust library does.
 
 use super::{
     Aim, Brief, Design, Goal, Latitude, MatcherChoice, Memory, Refined, Search, Workshop,
@@ -12,7 +12,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// Does everything afresh, on rayon's current thread pool.
+/// A `Workshop` that caches nothing on disk, and computes each step on rayon's current thread pool.
 struct Bench {
     seed: u64,
     interleavers: RefCell<BTreeMap<usize, Result<Interleaver>>>,
@@ -74,7 +74,8 @@ impl Memory for Bench {
 impl Design {
     /// Designs the code and its interleaver, on rayon's current thread pool.
     ///
-    /// It refuses a request for which every code that it finds loses frames without noise.
+    /// Returns an error if every code that it finds for the request loses frames even without
+    /// noise.
     pub fn run(&self) -> Result<TurboCode> {
         let outer = (self.corrects > 0)
             .then(|| Bch::new(self.info_bits, self.corrects))

@@ -1,4 +1,4 @@
-//! What a user asks of a design, and the candidates that may answer.
+//! A user's request for a turbo design, and the list of candidate codes that could meet it.
 
 use super::irregular::RepeatPlan;
 use super::request::DENSITY_TOLERANCE;
@@ -12,56 +12,63 @@ use rand::Rng;
 /// Above this rate a non-systematic code hardly ever starts to decode, so it is tried only if
 /// nothing else can be.
 const HIGH_RATE: f64 = 0.7;
-/// Above this rate it never beats a code with a matcher.
+/// Above this rate, a non-systematic code never beats a code with a matcher, and is not tried
+/// beside one.
 const MATCHED_RATE: f64 = 0.6;
-/// Nor does a systematic code without one, where a matcher would move the density this far from ½.
+/// A systematic code without a matcher is not tried if a matcher would move the density of its
+/// input at least this far from ½.
 const PLAIN_BIAS: f64 = 0.1;
-/// A reserve gets this share of the budget, so that a refusal is quick.
+/// A reserve is a design that is tried when all candidates have failed. A regular reserve's budget
+/// is the usual one divided by this, so that an impossible request is refused quickly.
 const RESERVE_SHARE: u64 = 10;
-/// Systematic bits have density ½. They may cost this share of the channel's information.
+/// The largest share of the channel's information that a candidate may lose by sending systematic
+/// bits, whose density is ½.
 const SYSTEMATIC_LOSS: f64 = 0.03;
-/// When every candidate fails without noise, fresh tables are drawn with these shares of their
-/// columns anchored.
+/// The share of anchored columns in each reserve, which is a new design that is tried when all
+/// candidates fail without noise. An anchored column is the same in every state.
 const REDRAWS: [f64; 8] = [0.0, 0.2, 0.35, 0.5, 0.2, 0.35, 0.5, 0.65];
 
-/// A request, and how far its answer may stray from it.
+/// A request for a turbo code, and the choices that the user has left to the design.
 #[derive(Clone, Debug)]
 pub struct Brief {
-    /// One for each trellis to try, the largest last.
+    /// The request, once for each trellis to try. The largest trellis comes last.
     pub requests: Vec<Design>,
     pub latitude: Latitude,
     /// The channel that the code is for.
     pub channel: Channel,
-    /// Whether the density is the user's, and not one that was chosen for them.
+    /// Whether the finished code must have the requested density. It is false if nltc chose the
+    /// density.
     pub promises_density: bool,
-    /// What the user can change if the density cannot be held.
+    /// The advice to give the user if no design reaches the density.
     pub density_fix: Option<&'static str>,
-    /// What the request would be at each of its [lower rates](super::lower_rates), for a refusal to
-    /// try.
+    /// The request's aim at each of its [lower rates](super::lower_rates). A refusal tries these,
+    /// so that it can suggest a rate that works.
     pub fallbacks: Vec<Aim>,
 }
 
-/// What a design aims at. The last two may follow from the first.
+/// The rate, density and channel that a design aims at. The density and the channel may depend on
+/// the rate.
 #[derive(Clone, Copy, Debug)]
 pub struct Aim {
-    /// That of the user's data.
+    /// The rate of the user's data.
     pub rate: f64,
     pub density: f64,
     /// The channel that this code's decoder will see.
     pub channel: Channel,
 }
 
-/// What the user has left to the design.
+/// The choices that the user has left to the design. A true field means that the design may choose.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Latitude {
     pub systematic: bool,
     pub trellis: bool,
     pub interleaver: bool,
     pub density: bool,
-    /// The width of the labels, and the number of tables.
+    /// Whether the design may choose the width of the labels and the number of tables.
     pub shape: bool,
     pub matcher: MatcherChoice,
-    /// These three are used only to meet a target FER.
+    /// Whether the design may add an outer code. This field, `error_gain` and `repeats` are used
+    /// only to meet a target FER.
     pub outer: bool,
     pub error_gain: bool,
     pub repeats: bool,
@@ -73,12 +80,12 @@ impl Brief {
         self.requests.last().expect("a brief has a request")
     }
 
-    /// Whether a linear code's density is acceptable.
+    /// Whether a code of density ½, such as a linear code, would meet the request.
     pub fn admits_half_density(&self) -> bool {
         self.latitude.density || (self.request().density - 0.5).abs() <= DENSITY_TOLERANCE
     }
 
-    /// The same brief with each request changed.
+    /// Returns a copy in which `change` has been applied to each request.
     pub(super) fn changed(&self, change: impl Fn(Design) -> Design) -> Self {
         Self {
             requests: self.requests.iter().cloned().map(change).collect(),
@@ -86,7 +93,8 @@ impl Brief {
         }
     }
 
-    /// The brief that the user would get by asking for this instead, without any puncturing.
+    /// Returns the brief that the user would get by asking for the given aim, without any
+    /// puncturing.
     pub(super) fn aimed_at(
         &self,
         Aim {
@@ -119,7 +127,7 @@ impl Brief {
             .for_each(|request| request.punctured_rate = Some(rate));
     }
 
-    /// The candidates that can be built.
+    /// Lists the candidate designs for this request, leaving out those that cannot be built.
     pub fn entrants(&self) -> Vec<Design> {
         let matched = self.matched_entrants();
         if self.latitude.matcher == MatcherChoice::Given {
@@ -141,7 +149,8 @@ impl Brief {
         if let Some(max_run) = self.request().max_run {
             entrants.retain(|entrant| !entrant.start.is_standard());
             let guarded = self.guarded_entrants();
-            // A free design's repair is no match for a guard where runs must end within two steps.
+            // If runs must end within two steps, a guarded design always beats an unconstrained one
+            // that was repaired, so only the guarded ones are kept.
             let step_bits =
                 f64::from(self.request().trellises[0].input_bits()) / self.request().rate;
             if !guarded.is_empty() && (max_run as f64) < 2.0 * step_bits {
@@ -167,7 +176,7 @@ impl Brief {
         if request.irregular {
             let shapes = self.requests.iter().flat_map(RepeatPlan::first);
             let mut entrants: Vec<Design> = shapes.filter_map(|shape| shape.design()).collect();
-            // A high rate leaves little room for repeats, so none at all may be best.
+            // A high rate leaves little room for repeated symbols, so a regular code may be best.
             if request.rate > HIGH_RATE && !entrants.is_empty() {
                 let requests = self.requests.iter().map(Design::without_repeats).collect();
                 entrants.extend(
@@ -200,7 +209,7 @@ impl Brief {
         entrants
     }
 
-    /// What to try, in order, if every entrant fails without noise.
+    /// The further designs to try, in order, if every candidate fails without noise.
     pub(super) fn reserves(&self) -> Vec<Design> {
         let first = self
             .entrants()
@@ -214,7 +223,8 @@ impl Brief {
             .map_or(0, |(encoders, _)| encoders.constituents[0].label_bits());
         let divisor = if request.irregular { 1 } else { RESERVE_SHARE };
         let redraw = |(draw, share): (u32, f64)| {
-            // Fewer two-symbol events also means fewer messages that share a codeword.
+            // Each draw lowers the error gain, since fewer two-symbol events also means fewer
+            // messages that share a codeword.
             let stricter = |usual: Refinement| Refinement {
                 floor: usual.floor / f64::from(draw),
                 evaluations: usual.evaluations.div_ceil(divisor),
@@ -242,7 +252,8 @@ impl Brief {
         reserves
     }
 
-    /// A request's systematic version. A free density then applies to the tables alone.
+    /// Returns the systematic version of `request`. If the design may choose the density, the
+    /// tables keep the request's density, and the code's moves towards ½.
     pub(super) fn systematic(&self, request: &Design) -> Design {
         let mixed = significant(
             request.rate / 2.0 + (1.0 - request.rate) * request.density,
@@ -259,6 +270,7 @@ impl Brief {
         }
     }
 
+    /// The share of the channel's information that is lost by sending systematic bits of density ½.
     fn systematic_loss(&self) -> f64 {
         let request = self.request();
         let channel = &self.channel;
@@ -269,6 +281,8 @@ impl Brief {
         1.0 - mixed / channel.information(request.density)
     }
 
+    /// The candidates that start from linear parities: a refined one, and DVB-RCS2's encoders if
+    /// the request allows them.
     fn linear_entrants(&self) -> Vec<Design> {
         let request = self.request();
         let density = if self.latitude.density {

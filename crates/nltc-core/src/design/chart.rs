@@ -1,4 +1,5 @@
-//! The EXIT chart of a finished design, on random numbers that its search never saw.
+//! The EXIT chart of a finished design. It is measured on other random numbers than the search
+//! used.
 
 use super::exit::{
     Sample, gaussian_messages, information, input_bits, prior_channel, random_inputs,
@@ -19,21 +20,25 @@ const CURVE_POINTS: usize = 16;
 const CURVE_BITS: usize = 80_000;
 const MAX_TRAJECTORY_ITERATIONS: usize = 60;
 
+/// The EXIT curves of a design before and after refinement, and one frame's decoding trajectory.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ExitChart {
     pub refined: Transfer,
-    /// The code that the search began from.
+    /// The curves of the code that refinement started from.
     pub six_steps: Transfer,
-    /// The corners of one real frame's staircase: decoder 1's input, then its output.
+    /// The corners of the staircase that the decoding of one real frame follows. Each holds the
+    /// information at decoder 1's input, and then at its output.
     pub trajectory: Vec<[f64; 2]>,
 }
 
+/// The EXIT curves of one pair of encoders, with their threshold and error gain.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Transfer {
-    /// For Gaussian priors: the information in, and that out of decoder 1 and of decoder 2.
+    /// The EXIT curves for Gaussian priors. Each point holds the a-priori information, and then the
+    /// extrinsic information of decoder 1 and of decoder 2.
     pub curve: Vec<[f64; 3]>,
-    /// Rate over mutual information on the worst channel that leaves the tunnel open. `None` if
-    /// it is closed even at an efficiency of 0.5, or without noise.
+    /// The code's rate divided by the mutual information of the worst channel that leaves the
+    /// tunnel open. `None` if the tunnel is closed even at an efficiency of 0.5, or without noise.
     pub threshold_efficiency: Option<f64>,
     pub error_gain: f64,
 }
@@ -81,7 +86,8 @@ fn curve(
 ) -> Result<Vec<[f64; 3]>> {
     let width = encoders.input_bits() as usize;
     let mut rng = seed.child("curve").rng();
-    // Unswapped and in order, one frame's priors suit both decoders.
+    // The interleaver keeps the symbols in order and swaps no bits, so the same priors suit both
+    // decoders.
     let steps = CURVE_BITS / width;
     let order = degrees.map_or_else(
         || Interleaver::regular((0..steps as u32).collect(), false),
@@ -101,7 +107,8 @@ fn curve(
     let point = |index: usize| {
         let level = index as f64 / CURVE_POINTS as f64;
         let [first, second] = [0, 1].map(|side| {
-            // A repeated symbol also hears this decoder's own last word on its other copies.
+            // The prior of a repeated symbol also includes this decoder's own last output for its
+            // other copies, so that output is modelled first.
             gaussian_messages(
                 &prior_channel(level),
                 &inputs,
@@ -153,7 +160,8 @@ fn threshold(
                 .zip(widths?)
                 .for_each(|(total, width)| *total += width);
         }
-        // The first level carries a margin for speed, which a threshold does not need.
+        // The first level's width has a margin for a quick start subtracted, which a threshold does
+        // not need. So that level is left out.
         if total[1..].iter().all(|&width| width > 0.0) {
             (open, found) = (efficiency, Some(rate / worse.information(density)));
         } else {

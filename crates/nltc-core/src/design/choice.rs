@@ -1,4 +1,5 @@
-//! From a brief to one code: build the candidates, hold a contest, and check the winner.
+//! Chooses one turbo code for a request: builds the candidates, compares them by simulation, and
+//! checks that the winner decodes without noise.
 
 use super::contest::Contest;
 use super::{Brief, DENSITY_TOLERANCE, Design, Goal, Refinement, Search, Start, soundness};
@@ -14,21 +15,24 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 use std::sync::Arc;
 
-/// How often a design is aimed anew because what it sends has another density than its tables.
+/// The most times that a design is repeated with a corrected density, when the density that is sent
+/// differs from that of the tables.
 const REAIMS: usize = 8;
-/// A table's density comes in steps, so the slope between two aims is only trusted this far.
+/// The slope of the sent density against the tables' density is clamped between this and its
+/// inverse. A table's density changes in steps, so a measured slope is unreliable.
 const LEAST_SLOPE: f64 = 0.4;
-/// A budget that finds no sound code is raised once by this factor, up to that of standard effort.
+/// If no candidate decodes without noise, the budget is multiplied once by this factor, up to that
+/// of standard effort.
 const EFFORT_RAISE: u64 = 8;
 const AMPLE_EVALUATIONS: u64 = 4000;
 
-/// An irregular design gets a round of work on its interleaver for this many evaluations of its
-/// tables.
+/// An irregular design gets one round of interleaver rebuilding for each this many EXIT evaluations
+/// in its budget.
 const EVALUATIONS_PER_ROUND: u64 = 500;
 const NOISELESS_ROUNDS: u32 = 32;
 const REGULAR_ROUNDS: u32 = 48;
-/// A longer frame keeps its spread interleaver: the search would take minutes, and its BER floor is
-/// low already.
+/// The most steps for which an interleaver is rebuilt. For a longer frame the search would take
+/// minutes, and its BER floor is low already.
 const MOST_EXPURGATED_STEPS: usize = 200_000;
 
 /// A request's tables, before and after refinement.
@@ -38,9 +42,10 @@ pub struct Refined {
     pub encoders: Encoders,
 }
 
-/// Where costly results are kept.
+/// A cache for the results of costly computations.
 pub trait Memory {
-    /// Gives what `compute` gives, which depends on `inputs` alone.
+    /// Returns the result of `compute`, from the cache if it is there. The result must depend on
+    /// `inputs` alone. `what` names the work for the user.
     fn remember<T: Serialize + DeserializeOwned + Send>(
         &self,
         what: &str,
@@ -49,23 +54,24 @@ pub trait Memory {
     ) -> Result<T>;
 }
 
-/// Where the costly steps of a turbo design are done, so that a caller can cache them or share them
-/// out.
+/// Runs the costly steps of a turbo design. A caller implements it to cache those steps, or to
+/// share them among threads and ranks.
 pub trait Workshop: Memory {
-    /// `role` tells a request from its rivals, and is empty if it has none.
+    /// Makes the first tables of `request` and refines them. `role` names the candidate in
+    /// messages, and is empty if it is the only one.
     fn refine(&self, request: &Design, role: &str) -> Result<Refined>;
     /// Runs a search to its end.
     fn search(&self, search: Search, goal: &Goal, role: &str) -> Result<Search>;
-    /// That of a regular code of this many steps.
+    /// Builds the interleaver of a regular code with `steps` steps.
     fn interleaver(&self, steps: usize) -> Result<Interleaver>;
-    /// Any puncturing that the user applies to a design of this many steps.
+    /// Applies any puncturing that the user asked for to encoders that run for `steps` steps.
     fn puncture(&self, encoders: Encoders, steps: usize) -> Result<Encoders>;
-    /// The ones density of all that is sent for a punctured design, with any sync word. `None` if
-    /// the user lets it move.
+    /// The ones density of everything that `code` sends, after puncturing and with any sync word.
+    /// `None` if the user lets the density move.
     fn sent_density(&self, code: &TurboCode) -> Result<Option<f64>>;
 }
 
-/// A code that may answer a brief.
+/// A candidate code that has been built, with the request that it was built from.
 #[derive(Clone)]
 pub struct Candidate {
     pub request: Design,
@@ -73,7 +79,7 @@ pub struct Candidate {
     pub start: Encoders,
     /// The code, with any matcher and outer code.
     pub code: Arc<TurboCode>,
-    /// Whether a regular code's interleaver was moved against its own events.
+    /// Whether a regular code's interleaver was rebuilt to avoid the code's likeliest error events.
     pub is_rebuilt: bool,
 }
 
@@ -95,8 +101,8 @@ impl Brief {
         (sent - self.request().density).abs() <= DENSITY_TOLERANCE
     }
 
-    /// Tails, puncturing and a sync word all move the density. This aims the tables so as to make
-    /// up for that. `sent` is what came of aiming at the density itself.
+    /// Designs again with a corrected density for the tables, because tail bits, puncturing and a
+    /// sync word all change the density that is sent. `sent` is the density of the first design.
     fn choose_for_sent_density(
         &self,
         mut sent: f64,
@@ -105,7 +111,8 @@ impl Brief {
         let target = self.request().density;
         let mut aim = target;
         let mut nearest = sent;
-        // How far the density that is sent moves for each unit that the aim does.
+        // The change in the sent density for each unit of change in the aim, as in the secant
+        // method.
         let mut slope = 1.0;
         for _ in 0..REAIMS {
             let next_aim = significant(aim + (target - sent) / slope, 4);
@@ -143,7 +150,8 @@ impl Brief {
         Err(Error::refusal(cause, fix))
     }
 
-    /// A small budget is raised before its failure is blamed on the request.
+    /// Runs the contest. If it finds no code and the budget is small, runs it again with a larger
+    /// budget, so that a request is not refused only for lack of effort.
     fn choose_with_enough_effort(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
         if let Some(chosen) = self.choose_by_contest(workshop)? {
             return Ok(Some(chosen));
@@ -164,7 +172,8 @@ impl Brief {
         brief.choose_by_contest(workshop)
     }
 
-    /// The irregular codes that reach the contest.
+    /// Searches for irregular codes, and returns the finalists, the best first. The list is empty
+    /// for a regular request.
     pub(super) fn irregular_field(&self, workshop: &impl Workshop) -> Result<Vec<Candidate>> {
         let finalists = if self.request().irregular {
             self.finalists(workshop)?
@@ -219,8 +228,9 @@ impl Brief {
         Ok(None)
     }
 
+    /// Returns the index of the best candidate, by the short contest of `contest.rs`.
     fn judge(&self, field: &[Candidate], workshop: &impl Workshop) -> Result<usize> {
-        // Irregular codes come ranked already.
+        // The search for irregular codes has ranked them already.
         if field.len() == 1 || field.iter().all(|candidate| candidate.request.irregular) {
             return Ok(0);
         }
@@ -260,7 +270,7 @@ impl Design {
         self.around(TurboCode::assemble(encoders, interleaver)?)
     }
 
-    /// Whether its interleaver is rebuilt against the code's own events.
+    /// Whether this design's interleaver is rebuilt to avoid the code's likeliest error events.
     #[doc(hidden)]
     pub fn is_expurgated(&self) -> bool {
         self.irregular && self.steps() <= MOST_EXPURGATED_STEPS
@@ -269,7 +279,8 @@ impl Design {
 
 impl Candidate {
     pub(super) fn build(request: &Design, role: &str, workshop: &impl Workshop) -> Result<Self> {
-        // A free search would undo a guard.
+        // A guarded table is not refined here, because a search without the bound on runs would
+        // undo the guard.
         let refinement = request.refinement.filter(|_| !request.start.is_guarded());
         let Refined {
             start,
@@ -283,7 +294,8 @@ impl Candidate {
         )?;
         let is_punctured = encoders.constituents.iter().any(|side| side.masks != [0]);
         if is_punctured && encoders != start {
-            // The pattern was chosen for the tables that refinement has since changed.
+            // The puncturing pattern was chosen for the tables before refinement, so choose it
+            // again.
             let inputs = json!({"tables": fingerprint(&encoders), "request": request});
             encoders =
                 workshop.remember("pattern", &inputs, |_| request.with_best_pattern(encoders))?;
@@ -317,7 +329,7 @@ impl Candidate {
         })
     }
 
-    /// With its interleaver moved against its likeliest events on `channel`.
+    /// Rebuilds the interleaver to avoid the code's likeliest error events on `channel`.
     pub(super) fn rebuilt(self, channel: Channel, workshop: &impl Workshop) -> Result<Self> {
         Ok(Self {
             code: rebuilt(
@@ -332,13 +344,15 @@ impl Candidate {
         })
     }
 
-    /// The code as the user will have it, unless that fails without noise.
+    /// Applies the user's puncturing and finishes the code. Returns `None` if it then fails without
+    /// noise.
     pub(super) fn finish(self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
         let encoders = workshop.puncture(self.code.encoders.clone(), self.code.steps())?;
         self.finish_with(encoders, workshop)
     }
 
-    /// The same, with these encoders for its own as the user punctures them.
+    /// Finishes the code with `encoders`, which are its own after any puncturing. An irregular
+    /// code's interleaver is rebuilt here. Returns `None` if the code fails without noise.
     pub(super) fn finish_with(
         self,
         encoders: Encoders,
@@ -369,8 +383,8 @@ impl Candidate {
         }
         let mut is_sound = self::is_sound(&code, workshop)?;
         if refinement.is_some() && !is_sound {
-            // Messages that share a codeword are events too, and moving symbols parts them at no
-            // cost in threshold.
+            // Two messages that share a codeword are an error event on a noiseless channel. Moving
+            // symbols in the interleaver separates them, at no cost in threshold.
             code = rebuilt(&code, Discrete::bsc(0.0).into(), NOISELESS_ROUNDS)?;
             is_sound = self::is_sound(&code, workshop)?;
         }

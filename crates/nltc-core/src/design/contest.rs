@@ -1,8 +1,9 @@
-//! The choice among finished codes, by simulation at their real length.
+//! The short contest, which chooses among finished turbo codes by simulating each at its real
+//! length.
 //!
-//! The channel that they were designed for decides if it can. Where it is too kind to tell them
-//! apart, those with a high floor drop out and the rest meet on worse channels; where it is too
-//! harsh, they meet on better ones.
+//! The channel that the codes were designed for decides if it can. If it is too good to tell them
+//! apart, those with a high error floor drop out, and the rest are compared on worse channels. If
+//! it is too bad, they are compared on better ones.
 
 use crate::channel::Channel;
 use crate::codec::{Backend, Iterations};
@@ -16,26 +17,26 @@ use std::sync::Arc;
 
 /// A code's run on one channel ends at this many wrong frames.
 const ENOUGH_ERRORS: u64 = 200;
-/// A channel can decide if the best code has this many wrong frames there, and a FER below the
-/// second.
+/// A channel can tell codes apart if the best code has at least `TELLING_ERRORS` wrong frames on
+/// it, and a FER of at most `HOPELESS_FER`.
 const TELLING_ERRORS: u64 = 30;
 const HOPELESS_FER: f64 = 0.8;
-/// The standard errors behind the leader at which a code drops out.
+/// A code drops out when it is more than this many standard errors behind the leader.
 const DROP_OUT: f64 = 3.0;
-/// The standard errors by which a code must beat a linear one, and by which it may trail one on its
-/// own channel.
+/// To win, a code must beat the linear code by `LEAD_OVER_LINEAR` standard errors. On the design's
+/// own channel it may trail that code by at most `LAG_BEHIND_LINEAR`.
 const LEAD_OVER_LINEAR: f64 = 2.0;
 const LAG_BEHIND_LINEAR: f64 = 1.0;
-/// A floor below this counts against no code.
+/// A code is never dropped for an error floor below this FER.
 const HARMLESS_FLOOR: f64 = 1e-5;
-/// A waterfall is about 1/√K wide, as a share of the information. A rung of the ladder is this part
-/// of that.
+/// The first step from one channel to the next, as a fraction of the waterfall's width. For K data
+/// bits, that width is about 1/√K of the channel's information.
 const RUNG: f64 = 0.7;
 const RUNGS: u64 = 12;
 
 pub(super) struct Contest {
     pub codes: Vec<Arc<TurboCode>>,
-    /// Which of them are the linear code, which the others must be shown to beat.
+    /// For each code, whether it is the linear code, which the others must be shown to beat.
     pub linear: Vec<bool>,
     pub channel: Channel,
     /// The most frames for one code on one channel.
@@ -43,7 +44,7 @@ pub(super) struct Contest {
     pub seed: u64,
 }
 
-/// A code that is still in, and its counts on the latest channel.
+/// A code that has not dropped out, and its error counts on the latest channel.
 #[derive(Clone, Copy)]
 struct Standing {
     code: usize,
@@ -62,7 +63,8 @@ fn leader<'a>(field: impl IntoIterator<Item = &'a Standing>) -> Option<Standing>
 }
 
 impl Contest {
-    /// The frames that cost about as much as a refinement of this many evaluations.
+    /// The number of frames whose simulation costs about as much as a refinement of `evaluations`
+    /// EXIT evaluations.
     pub fn frames(evaluations: u64, info_bits: usize) -> u64 {
         let bits = info_bits as f64;
         ((evaluations as f64 * 5000.0 / bits).min(20_000.0) * (4096.0 / bits).min(1.0)).max(16.0)
@@ -81,7 +83,8 @@ impl Contest {
         let is_kind = |field: &[Standing]| {
             leader(field).is_some_and(|best| best.tally.frame_errors < telling)
         };
-        // A floor is the price of an irregular code, which is asked for to gain threshold.
+        // Irregular codes are not dropped for their floor, because a user who asks for one accepts
+        // a higher floor for a better threshold.
         if is_kind(&field) && field.len() > 1 && self.codes[0].interleaver.is_regular() {
             self.drop_high_floors(&mut field);
         }
@@ -94,7 +97,7 @@ impl Contest {
             if field.len() == 1 || !is_kind(&field) && !is_harsh(&field) {
                 break;
             }
-            // Strides grow until the waterfall is passed, and then shrink.
+            // The step grows until it crosses the waterfall, and is halved at each crossing.
             let kind = is_kind(&field);
             let lowest = code.rate() * 1.02;
             stride *= if kind != was_kind {
@@ -124,7 +127,8 @@ impl Contest {
         Ok(self.best_linear(&field).filter(holds).unwrap_or(best).code)
     }
 
-    /// Runs some codes on common frames, and keeps those that are not clearly beaten.
+    /// Simulates `codes` on the same frames of `channel`, and returns those that are not clearly
+    /// beaten.
     fn run(
         &self,
         codes: impl Iterator<Item = usize>,

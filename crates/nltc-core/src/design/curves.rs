@@ -6,18 +6,21 @@ use super::{Brief, Design, Memory, Refinement, Workshop};
 use crate::error::Result;
 use crate::family::Code;
 
-/// Longer frames cannot be measured down to a FER of 1e-3 in the time of a design, and without a
-/// target they meet in the short contest of `contest.rs`.
+/// The longest frame for which a design without a target FER compares whole error curves. A longer
+/// frame cannot be measured down to a FER of 1e-3 in the time of a design, so it gets the short
+/// contest of `contest.rs`.
 pub const MOST_SURVEYED_BITS: usize = 8192;
-/// From this length on, a design for a target also tries repeats.
+/// A design for a target FER also tries irregular codes if it has at least this many data bits.
 const LEAST_IRREGULAR_BITS: usize = 4000;
-/// The leaders whose interleavers are rebuilt against their own events.
+/// The number of leading candidates that are also tried with an interleaver rebuilt to avoid their
+/// likeliest error events.
 const REBUILT: usize = 2;
-/// A target lowers the error gain to this share. An outer code does some of that work.
+/// The factors by which a design for a target FER lowers the allowed error gain. With an outer code
+/// it is lowered less, since that code removes part of the floor.
 const GAIN_WITHOUT_OUTER: f64 = 0.5;
 const GAIN_WITH_OUTER: f64 = 0.7;
 
-/// The candidates, and beside each what the jury knows of it.
+/// The candidates of a contest. `entries` holds the measurements of each, in the same order.
 #[derive(Default)]
 struct Field {
     candidates: Vec<Candidate>,
@@ -66,7 +69,8 @@ impl Brief {
         request.refinement.is_some() && (is_short || request.target_fer.is_some())
     }
 
-    /// The best sound code of `candidates` and their variations.
+    /// Returns the best of `candidates` and their variations that decodes without noise, if any
+    /// does.
     pub(super) fn best_by_curves(
         &self,
         candidates: Vec<Candidate>,
@@ -112,8 +116,8 @@ impl Brief {
         Ok(None)
     }
 
-    /// The leaders again with a lower error gain, with outer codes, and with or
-    /// without repeats.
+    /// Builds further candidates for a target FER: the leading designs again with a lower error
+    /// gain, with outer codes, and as irregular codes.
     fn variations(&self, known: &Field, workshop: &impl Workshop) -> Result<Vec<Candidate>> {
         let request = self.request();
         let mut varied = Vec::new();
@@ -122,7 +126,7 @@ impl Brief {
             target_fer: Some(0.01),
             ..self.jury()
         });
-        // The events that it leaves are far fewer on the largest trellis.
+        // The largest trellis has far fewer of the events that an outer code cannot correct.
         let steepest = steepest.map(|like| Design {
             trellises: request.trellises.clone(),
             ..like.clone()
@@ -189,7 +193,8 @@ impl Brief {
         })
     }
 
-    /// The regular candidate of this brief that is most like one of another.
+    /// Finds the regular candidate of this brief that is most similar to `like`, which is a
+    /// candidate of another brief.
     fn entrant_like(&self, like: &Design) -> Option<Design> {
         let is_like = |entrant: &Design| {
             !entrant.irregular
@@ -209,7 +214,8 @@ impl Brief {
     }
 }
 
-/// The bits that the outer codes to try correct. Each bit costs about log₂ of the length in rate.
+/// The strengths of outer code to try, in bits corrected. Each corrected bit costs about log₂ of
+/// the frame's length in parity bits.
 fn outer_strengths(data_bits: usize) -> [usize; 3] {
     match data_bits {
         ..500 => [2, 3, 4],

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
+/// The least distances between labels that leave one state (`branch`), between labels that enter
+/// one state (`merge`), and between paths that differ in two input bits (`effective_free`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Distances {
     pub branch: u32,
@@ -51,7 +53,7 @@ impl Distances {
     }
 }
 
-/// The branches into each state that has any.
+/// For each state, the branches that end in it. States that no branch enters are left out.
 pub(super) fn merges(trellis: &Trellis) -> Vec<Vec<usize>> {
     let mut into = vec![Vec::new(); trellis.states()];
     for (branch, end) in trellis.ends().into_iter().enumerate() {
@@ -61,8 +63,9 @@ pub(super) fn merges(trellis: &Trellis) -> Vec<Vec<usize>> {
     into
 }
 
-/// Two paths at one moment: the first's state, the XOR of their states, and the input bits that
-/// have differed so far. The labels are nonlinear, so the first's state matters.
+/// A pair of paths at one step: the first path's state, their offset (the XOR of their states), and
+/// the number of input bits that have differed so far. The first path's state matters because the
+/// labels are nonlinear.
 type Node = (usize, usize, usize);
 
 struct PathPairs<'a> {
@@ -114,8 +117,9 @@ impl<'a> PathPairs<'a> {
         }
     }
 
-    /// Each node's least Hamming distance to a merge. Offsets evolve on their own, so a whole
-    /// offset's states are relaxed together, backwards from the merged ones.
+    /// For each node, the least Hamming distance that its paths add before they merge. The next
+    /// offset does not depend on the state, so all states of one offset are relaxed together,
+    /// working backwards from the merged nodes.
     fn hamming_to_go(&self) -> Vec<u32> {
         let mut to_go = vec![u32::MAX; 3 * self.states * self.states];
         to_go[self.index((0, 0, 2))..][..self.states].fill(0);
@@ -160,7 +164,8 @@ impl<'a> PathPairs<'a> {
                 .min()
                 .filter(|&distance| distance < u32::MAX);
         }
-        // A* over both directional sums. The larger ends at no less than half the Hamming distance.
+        // An A* search that carries the distances in both directions. Its lower bound is that the
+        // larger of the two is at least half of the Hamming distance.
         let mut open: BinaryHeap<_> = (0..self.states)
             .map(|state| Reverse((0, 0, (state, 0, 0), 0, 0)))
             .collect();
@@ -199,7 +204,8 @@ mod tests {
     use crate::seed::Seed;
     use rand::RngExt;
 
-    /// Encodes every short message beside every copy of it with two bits flipped.
+    /// Finds the effective free distance by encoding every short message, and comparing it with
+    /// every copy that has two bits flipped.
     fn brute_force(
         trellis: &Trellis,
         table: &LabelTable,

@@ -17,16 +17,19 @@ use std::sync::{Arc, LazyLock};
 
 /// The a-priori information at which the tunnel is measured.
 const LEVELS: [f64; 8] = [0.0, 0.05, 0.15, 0.28, 0.43, 0.58, 0.73, 0.87];
-/// The same for an irregular code, before a settling iteration. Its repeated symbols multiply what
-/// little is known.
+/// The a-priori levels for an irregular code, which apply before one extra iteration that settles
+/// its messages. They are lower than `LEVELS`, because repeated symbols amplify a little
+/// information.
 const IRREGULAR_LEVELS: [f64; 8] = [0.0, 0.02, 0.055, 0.11, 0.2, 0.33, 0.49, 0.66];
-/// A level that has settled above this has decoded, and is given a width of 1.
+/// An irregular code's level counts as decoded if its information has settled above this. The
+/// tunnel's width there is taken as 1.
 const DECODED: f64 = 0.97;
-/// What the first iteration must gain for decoding to start promptly, on the scale of widths.
+/// The gain that the first iteration needs for decoding to start promptly. It is subtracted from
+/// the tunnel's width at level 0.
 const START_MARGIN: f64 = 0.08;
 
-/// The tunnel's width at each level: what a whole iteration gains, on a scale that stretches the
-/// ends.
+/// The EXIT tunnel's width at each level. A width is the information that one whole iteration
+/// gains, on the scale of `stretch`.
 pub(super) type Widths = [f32; LEVELS.len()];
 
 static PRIOR_CHANNELS: LazyLock<[Channel; LEVELS.len()]> =
@@ -35,14 +38,15 @@ static PRIOR_CHANNELS: LazyLock<[Channel; LEVELS.len()]> =
 static IRREGULAR_PRIOR_CHANNELS: LazyLock<[Channel; LEVELS.len()]> =
     LazyLock::new(|| IRREGULAR_LEVELS.map(prior_channel));
 
-/// The Gaussian channel that carries `level` bits.
+/// The Gaussian channel whose mutual information is `level` bits.
 pub(super) fn prior_channel(level: f64) -> Channel {
     Channel::awgn(0.0, 1.0)
         .expect("0 dB is in range")
         .carrying(level, 0.5)
 }
 
-/// Fills `messages` with what `channel` says of each symbol of `data`.
+/// Sends `data` through `channel`, and fills `messages` with the likelihoods of each symbol's
+/// values.
 pub(super) fn gaussian_messages(
     channel: &Channel,
     data: &Bits,
@@ -57,7 +61,8 @@ pub(super) fn gaussian_messages(
     }
 }
 
-/// The mean information per bit in unscaled `messages`.
+/// The mean information per bit in `messages`, which need not be normalised: 1 minus their entropy
+/// per bit.
 pub(super) fn information(messages: &[f32], symbols: usize) -> f64 {
     fn entropy<const U: usize>(messages: &[f32]) -> f64 {
         let block = |block: &[[f32; U]]| {
@@ -89,12 +94,12 @@ pub(super) fn information(messages: &[f32], symbols: usize) -> f64 {
     }
 }
 
-/// Common random numbers on which rival tables are compared: one frame with a segment for each
-/// level.
+/// One random frame on which different tables are compared, so that all see the same data and
+/// noise. The frame has a segment for each a-priori level.
 ///
-/// Gaussian priors treat a symbol's bits as independent, which a search would exploit. So they
-/// first pass through the incumbent's decoder, on noise of their own, and come out as real
-/// messages.
+/// Gaussian priors treat a symbol's bits as independent, which a search would exploit. So they are
+/// first passed through the decoder of the incumbent, the best code so far, on separate noise. Its
+/// output is used as the priors.
 pub(super) struct Sample {
     decoder: Decoder,
     interleaver: Interleaver,
@@ -102,9 +107,10 @@ pub(super) struct Sample {
     channel: Channel,
     noise: Seed,
     messages: Vec<f32>,
-    /// What decoder 1 said of the repeated symbols before that.
+    /// Decoder 1's last extrinsic values for the repeated symbols, which are restored before each
+    /// evaluation.
     memory: Vec<f32>,
-    /// The values in one level's messages.
+    /// The number of values in `messages` for each level.
     segment: usize,
     before: Vec<f64>,
     symbols: usize,
@@ -185,7 +191,8 @@ impl Sample {
         })
     }
 
-    /// Runs one iteration of a code on the incumbent's trellises.
+    /// Runs one iteration with `encoders`, which must have the incumbent's trellises, and returns
+    /// the tunnel's widths.
     pub fn widths(&mut self, encoders: &Encoders) -> Result<Widths> {
         let code = Arc::new(TurboCode::assemble_unchecked(
             encoders.clone(),
@@ -218,7 +225,7 @@ impl Sample {
     }
 }
 
-/// A random interleaver that keeps each level's segment to itself.
+/// A random interleaver that permutes each level's segment within itself.
 fn segments(steps: usize, degrees: Option<&Degrees>, rng: &mut Stream) -> Interleaver {
     let mut whole = Interleaver::regular(Vec::new(), true);
     let degrees = degrees.map(|degrees| degrees.scaled_to(steps));
@@ -243,7 +250,8 @@ fn segments(steps: usize, degrees: Option<&Degrees>, rng: &mut Stream) -> Interl
     whole
 }
 
-/// What a code without any layers might be given.
+/// Draws random input bits for the encoders. If the code has a matcher, the bits have the matcher's
+/// density.
 pub(super) fn random_inputs(code: &TurboCode, rng: &mut Stream) -> Bits {
     match code.encoders.input_density {
         Some(share) => (0..code.inner_bits())
@@ -262,8 +270,8 @@ pub(super) fn input_bits(code: &TurboCode, data: &Bits) -> Bits {
     bits
 }
 
-/// A tunnel narrows towards its ends without being any nearer to closing, so widths count for more
-/// there.
+/// Maps information to a logit-like scale that stretches both ends. A tunnel narrows towards its
+/// ends without being any nearer to closing, so a gain there must count for more.
 fn stretch(information: f64) -> f64 {
     libm::log((information + 0.15) / (1.05 - information))
 }

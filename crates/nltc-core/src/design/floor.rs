@@ -5,12 +5,13 @@ use crate::error::Result;
 use crate::family::turbo::confusion::powers;
 use crate::family::turbo::{Constituent, Degrees, Encoders, Section};
 
-/// The steps over which a pattern of masks is sampled.
+/// The number of steps over which a pattern of puncturing masks is averaged.
 const SAMPLED_STEPS: usize = 48;
 
-/// How many further symbol errors one wrong symbol causes in a pass, when all other symbols are
-/// known. It is the Bhattacharyya sum over two-symbol events, so the floor grows steeply with it,
-/// and above 1 decoding cannot finish. `z` is the channel's Bhattacharyya parameter.
+/// The error gain: the number of further symbol errors that one wrong symbol causes in a pass of
+/// the decoder, when all other symbols are known. It is the Bhattacharyya sum over two-symbol error
+/// events, where `z` is the channel's Bhattacharyya parameter. The floor grows steeply with it, and
+/// above 1 decoding cannot finish.
 pub(super) fn error_gain(encoders: &Encoders, z: f64) -> Result<f64> {
     let [first, second] = &encoders.constituents;
     let systematic = if encoders.systematic { z } else { 1.0 };
@@ -22,16 +23,17 @@ pub(super) fn error_gain(encoders: &Encoders, z: f64) -> Result<f64> {
     })
 }
 
-/// The share of steps that an error can spread to, which scales the gain. Repeated symbols stay
-/// right.
+/// The share of the steps whose symbols are not repeated. It scales the error gain, because errors
+/// are taken not to spread to repeated symbols.
 pub(super) fn exposed_share(degrees: Option<&Degrees>) -> f64 {
     degrees.map_or(1.0, |degrees| {
         degrees.single() as f64 / degrees.steps() as f64
     })
 }
 
-/// For each section, the mean of z to the distance between labels whose branches differ by
-/// `offset`. Four go side by side, since each sum waits for its last term.
+/// For each section, the mean of z^d over all branches, where d is the distance between the labels
+/// of a branch and of that branch XOR `offset`. Four sections are summed at once, to hide the
+/// latency of the additions.
 #[inline(always)]
 fn mean_confusions(sections: &[Section], offset: usize, powers: &[f64]) -> Vec<f64> {
     let branches = sections[0].table.labels.len();
@@ -55,8 +57,8 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
     let symbols = constituent.trellis.symbols();
     let powers = powers(z);
     let schedule = constituent.schedule(SAMPLED_STEPS)?;
-    // Two paths whose branches differ by `offset`, averaged over branches and steps as if
-    // independent.
+    // The Bhattacharyya weight of one step of two paths whose branch numbers differ by `offset`. It
+    // is averaged over branches and steps, as if steps were independent.
     let confusion = |offset: usize| {
         let means = vectorised!(
             Backend::fastest(),
@@ -72,7 +74,8 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
     let mut known = vec![None; ends.len()];
     let mut weight = |offset: usize| *known[offset].get_or_insert_with(|| confusion(offset));
 
-    // events[a][b]: the paths split on input difference a and merge on b.
+    // `events[a][b]` is the weight of the events whose two symbols have the input differences a and
+    // b.
     let mut events = vec![vec![0.0; symbols]; symbols];
     for split in 1..symbols {
         let mut offset = usize::from(ends[split]);
@@ -80,7 +83,7 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
         for _ in 0..4 * constituent.trellis.states() {
             if let Some(merge) = (0..symbols).find(|merge| ends[offset * symbols + merge] == 0) {
                 let event = so_far * weight(offset * symbols + merge);
-                // The symbol can be either end of the event.
+                // The wrong symbol can be at either end of the event.
                 events[split][merge] += event * libm::pow(systematic, merge.count_ones().into());
                 events[merge][split] += event * libm::pow(systematic, split.count_ones().into());
             }
@@ -91,7 +94,8 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
             }
         }
     }
-    // The largest eigenvalue, by power iteration with a shift that damps oscillation.
+    // The gain is the largest eigenvalue of `events`. It is found by power iteration, with a shift
+    // that damps oscillation.
     let mut errors = vec![1.0 / symbols as f64; symbols];
     let mut gain = 0.0;
     for _ in 0..30 {
@@ -119,7 +123,8 @@ mod tests {
 
     #[test]
     fn the_five_seven_code_has_its_known_weight_two_enumerator() {
-        // Parity (1 + D²)/(1 + D + D²) has weight-2 events z⁴/(1 − z²), met from either end.
+        // The weight-2 events of the parity (1 + D²)/(1 + D + D²) have the enumerator z⁴/(1 − z²).
+        // Each counts twice, once from each end.
         let table = LabelTable::new(
             1,
             (0..8)

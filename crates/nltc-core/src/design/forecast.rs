@@ -1,9 +1,10 @@
-//! A code's frame error rate on every level of one channel: measured down its waterfall, and
-//! carried on from there.
+//! Forecasts a code's frame error rate at every noise level of one channel, by measuring its
+//! waterfall and extrapolating it. A noise level is called a *rung*. It is the log odds of the
+//! channel's information, as `Ladder` defines it.
 //!
-//! Below the last measured point a waterfall steepens, but by less than a normal tail. So it is
-//! taken half way between that and a straight line in the log of the FER. A turbo code's floor is
-//! added.
+//! Below the last measured point, a waterfall steepens, but by less than the tail of a normal
+//! distribution. So the forecast is half way between that tail and a straight line, in the log of
+//! the FER. For a turbo code, the estimated error floor is added.
 
 use crate::channel::{Channel, Ladder};
 use crate::codec::{Backend, Iterations};
@@ -15,16 +16,18 @@ use crate::seed::Seed;
 use crate::simulate::{StopRule, count};
 use serde::{Deserialize, Serialize};
 
-/// A waterfall is first met at this FER, and each further point is this many times lower.
+/// The first point aims at a FER of `FIRST_FER`, and each further point at a FER that is
+/// `STEP_DOWN` times lower.
 const FIRST_FER: f64 = 0.12;
 const STEP_DOWN: f64 = 11.0;
 const ENOUGH_ERRORS: u64 = 80;
-/// A point with fewer wrong frames is the last.
+/// No point aims at a FER so low that its budget of frames would give fewer wrong frames than this.
 const FEW_ERRORS: u64 = 15;
 const MOST_POINTS: usize = 16;
-/// Simulated floors are up to about this multiple of their estimates.
+/// The estimated floor is multiplied by this, because simulated floors are up to about this much
+/// higher.
 const FLOOR_MARGIN: f64 = 1.5;
-/// The floor is estimated this far above the last point that is in the waterfall.
+/// The channels on which the floor is estimated, in rungs above the channel where the FER is 0.01.
 const FLOOR_RUNGS: [f64; 4] = [0.0, 0.25, 0.8, 2.5];
 const LEAST_FER: f64 = 1e-30;
 
@@ -36,17 +39,19 @@ struct Point {
 }
 
 impl Point {
-    /// Never quite 0 or 1.
+    /// The measured FER, as (errors + ½) / (frames + 1), so that it is never 0 or 1.
     fn fer(&self) -> f64 {
         (self.errors as f64 + 0.5) / (self.frames as f64 + 1.0)
     }
 
+    /// Whether the point lies within the waterfall, and so shows where that is.
     fn is_telling(&self) -> bool {
         self.errors >= 2 && self.fer() < 0.7
     }
 }
 
-/// The standard deviations at which a normal tail is `fer`. A waterfall is nearly straight in them.
+/// Q⁻¹(fer), where Q is the Gaussian tail function. On this scale, in standard deviations, a
+/// waterfall is nearly straight.
 fn deviations(fer: f64) -> f64 {
     bisect(-12.0, 12.0, |x| gaussian_tail(x) > fer)
 }
@@ -59,21 +64,23 @@ pub(super) struct Depth {
     pub frames: u64,
 }
 
+/// A code's measured waterfall and estimated floor, from which its FER on any rung is forecast.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Forecast {
-    /// From the worst channel to the best.
+    /// The measured points, from the worst channel to the best.
     points: Vec<Point>,
-    /// The rungs for one standard deviation, in theory.
+    /// The waterfall's width by the normal approximation, in rungs per standard deviation.
     width: f64,
-    /// Rungs, each with the log of the floor there.
+    /// Pairs of a rung and the log of the error floor there. `None` until the floor has been
+    /// estimated.
     floors: Option<Vec<[f64; 2]>>,
-    /// Whether the waterfall is carried on as a normal tail. A code that is known only in part must
-    /// be flattered, or it would never get a closer look.
+    /// Whether the waterfall is extrapolated as a normal tail, which is optimistic. A code that has
+    /// been measured only roughly needs this, or it would never be chosen for a closer look.
     #[serde(skip)]
     pub flatters: bool,
 }
 
-/// One code on one ladder.
+/// The settings for measuring one code's waterfall on one `Ladder` of channels.
 pub(super) struct Survey<'a> {
     pub code: &'a Code,
     pub ladder: Ladder,
@@ -83,7 +90,7 @@ pub(super) struct Survey<'a> {
 }
 
 impl Survey<'_> {
-    /// Measures a waterfall to this depth, going on from what is `known`.
+    /// Measures the waterfall down to `depth`, adding to the points that are already `known`.
     pub fn run(&self, known: Option<&Forecast>, depth: Depth) -> Result<Forecast> {
         let limit = |fer| {
             self.ladder
@@ -103,7 +110,8 @@ impl Survey<'_> {
                 _ => forecast.next_rung(depth),
             };
             let Some(rung) = next else { break };
-            // Codes share their frames, which makes their differences surer than their counts.
+            // All codes get the same seeds, so that the differences between them are less noisy
+            // than their counts.
             let seed = self.seed.index(forecast.points.len() as u64);
             let is_finding = !forecast.points.iter().any(Point::is_telling);
             let stop = StopRule {
@@ -137,7 +145,8 @@ impl Survey<'_> {
         Ok(forecast)
     }
 
-    /// Adds the floor, if the code has an estimate. Its search gets `effort` times the usual work.
+    /// Adds the estimated error floor, which only a turbo code has. The search for error events
+    /// gets `effort` times the usual work.
     pub fn with_floor(&self, forecast: Forecast, is_thorough: bool, effort: f64) -> Forecast {
         let mut floors = Vec::new();
         let Code::Turbo(code) = self.code else {
@@ -179,7 +188,8 @@ impl Forecast {
         let last = self.points[self.points.len() - 1];
         let reach = self.width * libm::exp2(self.points.len() as f64);
         let Some(lowest) = self.points.iter().rfind(|point| point.is_telling()) else {
-            // The waterfall is not found yet, so go further, or halve the gap that holds it.
+            // No point lies within the waterfall yet. Extend the range, or bisect the gap that
+            // contains the waterfall.
             return match self.points.iter().position(|point| point.errors < 2) {
                 None => (last.rung < Ladder::TOP).then_some(last.rung + reach),
                 Some(0) => Some(first.rung - reach),
@@ -207,7 +217,7 @@ impl Forecast {
             .then_some(rung)
     }
 
-    /// The points that say where the waterfall is, each lower than the last.
+    /// The points that trace the waterfall. Each has a clearly lower FER than the one before.
     fn descent(&self) -> Vec<Point> {
         let mut descent = Vec::<Point>::new();
         for point in &self.points {
@@ -221,7 +231,8 @@ impl Forecast {
         descent
     }
 
-    /// In standard deviations a rung, at the lowest points. Noise cannot make it absurd.
+    /// The waterfall's slope between its two lowest points, in standard deviations per rung. It is
+    /// clamped near the theoretical slope, since the counts are noisy.
     fn slope(&self) -> f64 {
         let telling: Vec<&Point> = self
             .points
@@ -236,7 +247,7 @@ impl Forecast {
         (rise / (lower.rung - upper.rung).max(1e-9)).clamp(0.2 * usual, 2.0 * usual)
     }
 
-    /// Whether its floor has been looked for.
+    /// Whether the error floor has been estimated yet.
     pub fn has_floor(&self) -> bool {
         self.floors.is_some()
     }
@@ -265,7 +276,7 @@ impl Forecast {
             let part = (rung - pair[0].rung) / (pair[1].rung - pair[0].rung);
             return gaussian_tail(upper + part * (lower - upper));
         }
-        // What the floor explains of the last points is no part of the waterfall.
+        // Subtract the floor from the last points, so that only the waterfall is extrapolated.
         let above_floor =
             |point: &Point| (point.fer() - self.floor(point.rung)).max(point.fer() / 3.0);
         let depth = deviations(above_floor(&last));
@@ -295,16 +306,18 @@ impl Forecast {
         *lowest.unwrap_or(&self.points[0])
     }
 
-    /// The FER of the lowest point that has enough wrong frames to trust, and their number.
+    /// The FER of the lowest point that has enough wrong frames to trust.
     pub fn lowest_fer(&self) -> f64 {
         self.lowest().fer()
     }
 
+    /// The number of wrong frames at the point of `lowest_fer`, but at least 1.
     pub fn lowest_errors(&self) -> u64 {
         self.lowest().errors.max(1)
     }
 
-    /// The worst channel that gives this FER, or the top of the ladder if none does.
+    /// The rung of the worst channel on which the forecast meets `fer`, or the top of the ladder if
+    /// there is none.
     pub fn rung_for(&self, fer: f64) -> f64 {
         bisect(-Ladder::TOP, Ladder::TOP, |rung| self.fer(rung) > fer)
     }

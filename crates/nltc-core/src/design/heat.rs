@@ -1,4 +1,5 @@
-//! The part of a search that can be shared among threads and ranks.
+//! A batch of EXIT evaluations, which is the part of a search that can be shared among threads and
+//! MPI ranks.
 
 use super::exit::{Sample, Widths};
 use crate::channel::Channel;
@@ -8,13 +9,15 @@ use crate::family::turbo::{Degrees, Encoders};
 use crate::seed::Seed;
 use serde::{Deserialize, Serialize};
 
-/// The codes that one unit of work evaluates on its sample, unless there are threads to spare.
+/// The most codes that one unit of work evaluates on its sample. Units are smaller if there are
+/// threads to spare.
 pub(super) const CODES_PER_UNIT: usize = 12;
 
-/// Codes to evaluate on common samples, in units that can run anywhere and in any order.
+/// A batch of codes to evaluate on the same samples. It is divided into units of work that can run
+/// anywhere and in any order.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Heat {
-    /// The incumbent comes first.
+    /// The codes to evaluate. The first is the incumbent, which is the best code so far.
     pub(super) codes: Vec<Encoders>,
     pub(super) degrees: Option<Degrees>,
     pub(super) channel: Channel,
@@ -25,8 +28,8 @@ pub struct Heat {
 }
 
 impl Heat {
-    /// In units small enough for this many threads. Each makes its sample anew, so they are no
-    /// smaller.
+    /// Makes the units just small enough to keep `threads` threads busy. Smaller ones would waste
+    /// time, because each unit generates its sample again.
     pub fn for_threads(self, threads: usize) -> Self {
         Self {
             codes_per_unit: (self.codes.len() * self.samples)
@@ -40,7 +43,8 @@ impl Heat {
         (self.samples * self.codes.len().div_ceil(self.codes_per_unit)) as u64
     }
 
-    /// The bits of some codes' widths on one sample. All units in order list every code on every
+    /// Evaluates one unit's codes on its sample, and returns their tunnel widths as the bit
+    /// patterns of `f32`s. The results of all units, joined in order, list every code on every
     /// sample.
     pub fn run(&self, unit: u64, backend: Backend) -> Result<Vec<u32>> {
         let groups = self.codes.len().div_ceil(self.codes_per_unit) as u64;

@@ -1,25 +1,28 @@
-//! The shapes of an irregular design: how much longer repeats make the frame, and with which
-//! degrees.
+//! The shapes of an irregular design. A shape says how much the repeated symbols lengthen the
+//! frame, and which degrees they have.
 //!
-//! Repeats add steps, which narrower labels pay for. So a width fixes the mean degree, and leaves
-//! open whether a few symbols are repeated very often or more of them less often.
+//! Repeats add steps, so the labels must be narrower to keep the rate. The labels' width thus fixes
+//! the mean degree, but leaves open whether a few symbols are repeated very often or more of them
+//! less often.
 
 use super::Design;
 use crate::family::turbo::{Degrees, MAX_COPIES, frame_symbols};
 
-/// The steps for each symbol that are tried.
+/// The lengthenings to try. A lengthening is the mean number of steps that an encoder takes for
+/// each symbol.
 const LENGTHENINGS: [f64; 3] = [1.5, 1.8, 2.15];
-/// Whole labels need no puncturing, so they are taken if they come within this share of a
-/// lengthening.
+/// Labels of a whole number of bits need no puncturing. They are used if the lengthening that they
+/// give is within this share of the wanted one.
 const WHOLE_LABEL_SLACK: f64 = 0.13;
 const LEAST_LENGTHENING: f64 = 1.05;
 
-/// A request with the repeats settled.
+/// One shape of an irregular design: a request, with its lengthening and its degrees chosen.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct RepeatPlan {
     request: Design,
     lengthening: f64,
-    /// Two numbers of copies, which share the extra steps equally.
+    /// The numbers of copies of the two classes of repeated symbol. Each class takes half of the
+    /// extra steps.
     copies: [usize; 2],
 }
 
@@ -45,7 +48,7 @@ impl RepeatPlan {
         lengthenings.dedup();
         lengthenings.retain(|&lengthening| lengthening >= LEAST_LENGTHENING);
         let shape = |lengthening: f64| {
-            // The longer the frame, the more often a symbol is best repeated.
+            // The greater the lengthening, the more copies of a symbol work best.
             let middle = 1.5 + 3.0 * lengthening;
             let copies = [middle - 1.0, middle + 1.5].map(|copies| copies.round() as usize);
             Self {
@@ -61,8 +64,8 @@ impl RepeatPlan {
             .collect()
     }
 
-    /// This shape, and those with fewer copies, with more, and with both. They all take the same
-    /// tables.
+    /// This shape and its neighbours, which have fewer copies, more copies, or two numbers of
+    /// copies that are further apart. All of them can use the same tables.
     pub fn neighbours(&self) -> Vec<Self> {
         let [low, high] = self.copies;
         let lower = |copies: usize| (copies * 5 / 6).max(2);
@@ -100,7 +103,8 @@ impl RepeatPlan {
         let steps = (symbols + 1..=longest).rev().take(8).find(closes)?;
         let [low, high] = self.copies;
         let degrees = Degrees::filling(symbols, steps, &[(high, 0.5), (low, 0.5)]).ok()?;
-        // A few steps short, the labels keep their width, and the rate is that much higher.
+        // The frame may be a few steps shorter than planned. The labels then keep their width, so
+        // the rate is slightly higher.
         let rate = request.rate * self.lengthening * symbols as f64 / steps as f64;
         let design = Design {
             rate,

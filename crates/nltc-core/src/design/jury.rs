@@ -1,8 +1,8 @@
-//! The choice among finished codes of any family, by their whole error curves.
+//! Chooses among finished codes of any family, by comparing their whole error curves.
 //!
-//! Without a target, a code is judged on the channel that it was designed for and at a FER of 1e-3,
-//! and must be no worse than the linear code at either. With one, it is judged by the channel that
-//! it needs for that.
+//! Without a target FER, a code is judged on the channel that it was designed for and at a FER of
+//! 1e-3, and must be no worse than the linear code at either. With a target, it is judged by the
+//! channel that it needs to meet the target.
 
 use super::Memory;
 use super::forecast::{Depth, Forecast, Survey};
@@ -16,41 +16,47 @@ use crate::simulate::{StopRule, Tally, count};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-/// The purpose of the simulations that choose among codes.
+/// The name under which the simulations that choose among codes are seeded and cached.
 const CONTEST: &str = "contest";
-/// The FER at which codes are judged, and that to which all are first measured.
+/// The FER at which codes are compared if the design has no target FER.
 pub const USUAL_FER: f64 = 1e-3;
+/// The FER down to which the leading codes are measured before the finalists are chosen.
 const FIRST_DEPTH: f64 = 0.012;
-/// Before that, a glance finds the waterfall.
+/// The FER down to which every code is first measured, only to locate its waterfall.
 const GLANCE_DEPTH: f64 = 0.15;
-/// A lower FER than this on its own channel gains a code nothing, unless it is the target.
+/// Without a target, any lower FER on the design's own channel is scored as this one.
 const HARMLESS_FER: f64 = 1e-5;
-/// A forecast may be off, so one is better until it is this far below a target.
+/// With a target, the FER on the design's own channel is scored down to the target divided by this.
+/// The margin allows for errors in the forecast.
 const TARGET_MARGIN: f64 = 20.0;
-/// A design with fewer evaluations than this looks less hard for floors too, down to this share.
+/// A design with fewer than `USUAL_EVALUATIONS` spends proportionally less on the search for error
+/// floors, but at least the share `LEAST_EFFORT`.
 const USUAL_EVALUATIONS: f64 = 4000.0;
 const LEAST_EFFORT: f64 = 0.05;
-/// The codes that are measured in depth, besides the linear one.
+/// The number of codes that are measured in depth, besides the linear code.
 const FINALISTS: usize = 3;
-/// A code is no finalist if its FER seems this many times the leader's.
+/// A code cannot be a finalist if its forecast FER is more than this many times the leader's.
 const OUT_OF_REACH: f64 = 3.0;
-/// At a FER of 1e-3, a code must have less than this share of the linear code's to take its place.
+/// To replace the linear code, a code's FER must be at most this share of the linear code's, on the
+/// channel where the linear code has the target FER, or else 1e-3.
 const LEAD_OVER_LINEAR: f64 = 0.85;
-/// On its own channel it may trail the linear code by this many standard errors.
+/// The most standard errors by which the winner may trail the linear code on the design's own
+/// channel.
 const LAG_BEHIND_LINEAR: f64 = 1.0;
 
+/// The settings of a contest that compares codes by their whole error curves.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Jury {
-    /// The channel that the codes are for, and about their density.
+    /// The channel that the codes are designed for. `density` is their approximate ones density.
     pub channel: Channel,
     pub density: f64,
     pub target_fer: Option<f64>,
-    /// That of a design's refinement, which sets how many frames are spent.
+    /// The design's budget of EXIT evaluations. The budget of frames scales with it.
     pub evaluations: u64,
     pub seed: u64,
 }
 
-/// A code, and what is known of it so far.
+/// A code in the contest, with its measurements so far.
 #[derive(Clone)]
 pub(super) struct Entry {
     code: Code,
@@ -59,10 +65,11 @@ pub(super) struct Entry {
     forecast: Forecast,
 }
 
-/// How a finished code stands against a target, on frames that played no part in choosing it.
+/// A finished code's forecast against a target FER. It is made on frames that played no part in
+/// choosing the code.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Outlook {
-    /// The forecast on the code's own channel.
+    /// The forecast FER on the channel that the code was designed for.
     pub fer: f64,
     /// The worst channel on which it would meet the target, if there is one.
     pub needs: Option<Channel>,
@@ -73,7 +80,7 @@ impl Jury {
         Ladder::new(self.channel, self.density)
     }
 
-    /// The frames that cost about as much as a refinement.
+    /// The most frames to simulate at one point. They cost about as much as a refinement.
     fn frames(&self, code: &Code) -> u64 {
         let bits = code.info_bits() as f64;
         let affordable =
@@ -91,7 +98,8 @@ impl Jury {
     ) -> Result<Forecast> {
         let ladder = self.ladder();
         let is_thorough = self.target_fer.is_some();
-        // The other purposes' figures go into a report.
+        // A contest may stop decoding sooner. Other measurements go into a report, so they use the
+        // usual limits.
         let iterations = if purpose == CONTEST {
             Iterations::for_search()
         } else {
@@ -121,7 +129,7 @@ impl Jury {
         })
     }
 
-    /// Finds a code's waterfall.
+    /// Enters a code in the contest, with a rough measurement that locates its waterfall.
     pub(super) fn admit(&self, code: Code, is_linear: bool, memory: &impl Memory) -> Result<Entry> {
         let depth = Depth {
             fer: GLANCE_DEPTH,
@@ -150,8 +158,9 @@ impl Jury {
         })
     }
 
-    /// Follows the waterfalls a little further, and adds their floors, until the leaders have all
-    /// been looked at so. A code that is known only by a glance looks better than it is.
+    /// Measures the leading codes down to `FIRST_DEPTH`, and estimates their floors. A roughly
+    /// measured code looks better than it is, so the ranking is repeated until all leaders have
+    /// been measured in this way.
     pub(super) fn survey(&self, field: &mut [Entry], memory: &impl Memory) -> Result<()> {
         loop {
             let ranked = self.ranked(field);
@@ -171,8 +180,9 @@ impl Jury {
         libm::log(OUT_OF_REACH) * if self.target_fer.is_some() { 2.0 } else { 1.0 }
     }
 
-    /// The indices of `field`, the best first, by what is known so far. Each has its score, which
-    /// is the log of an error rate.
+    /// Ranks `field` by the measurements so far, the best first. Each index comes with its score,
+    /// which is the mean of the code's log FERs on two channels: the design's own, and the worst on
+    /// which any code meets the target, or else a FER of 1e-3.
     pub(super) fn ranked(&self, field: &[Entry]) -> Vec<(usize, f64)> {
         let fer = self.target_fer.unwrap_or(USUAL_FER);
         let rungs = field.iter().map(|entry| entry.forecast.rung_for(fer));
@@ -191,7 +201,8 @@ impl Jury {
         ranked
     }
 
-    /// The channel on which a code's floor is a good part of the errors that count, if it is.
+    /// The channel on which to rebuild a code's interleaver. `None` if the code's floor there is at
+    /// most a fifth of the FER at which codes are compared, so that rebuilding would gain little.
     pub(super) fn where_floor_matters(&self, entry: &Entry) -> Option<Channel> {
         let fer = self.target_fer.unwrap_or(USUAL_FER);
         let rung = entry
@@ -241,6 +252,7 @@ impl Jury {
         Ok(finalists[linear])
     }
 
+    /// Whether `entry` is clearly enough better than the linear code to replace it.
     fn beats(&self, entry: &Entry, linear: &Entry, memory: &impl Memory) -> Result<bool> {
         let fer = self.target_fer.unwrap_or(USUAL_FER);
         if entry.forecast.fer(linear.forecast.rung_for(fer)) > LEAD_OVER_LINEAR * fer {
@@ -280,7 +292,8 @@ impl Jury {
         })
     }
 
-    /// The index of the best of some codes, none of which has a head start.
+    /// The index of the best of `codes`. None of them is favoured, as the linear code is in a turbo
+    /// design.
     pub fn best_of(&self, codes: &[Code], memory: &impl Memory) -> Result<usize> {
         if codes.len() == 1 {
             return Ok(0);
@@ -290,7 +303,8 @@ impl Jury {
         self.winner(&mut field, memory)
     }
 
-    /// Measures a code again, and deeper, against `target`.
+    /// Forecasts `code` against the FER `target`, on new frames and with a larger budget than the
+    /// contest had.
     pub fn outlook(&self, code: &Code, target: f64, memory: &impl Memory) -> Result<Outlook> {
         let depth = Depth {
             fer: target.min(USUAL_FER),
@@ -306,8 +320,8 @@ impl Jury {
         })
     }
 
-    /// Meets two codes on frames that chose neither. They are measured in depth only if the first
-    /// look leaves `rival` a chance.
+    /// Compares two codes on frames that played no part in choosing either. They are measured in
+    /// depth only if a first measurement shows that `rival` could win.
     pub fn compare(&self, code: &Code, rival: &Code, memory: &impl Memory) -> Result<Comparison> {
         let look = |code: &Code, known: Option<&Forecast>, fer: f64| {
             let depth = Depth {
@@ -348,7 +362,7 @@ impl Jury {
     }
 }
 
-/// The standard errors at which one code is clearly better than another.
+/// The lead, in standard errors, at which one code counts as clearly better than another.
 const CLEAR_LEAD: f64 = 2.6;
 
 /// The channels on which a code and its rival have the same FER.
@@ -357,7 +371,8 @@ pub struct Comparison {
     pub fer: f64,
     pub own_needs: Channel,
     pub rival_needs: Channel,
-    /// The information of the rival's channel, over that of the code's own.
+    /// The mutual information of the channel that the rival needs, divided by that of the channel
+    /// that the code needs.
     pub information_ratio: f64,
     pub is_rival_better: bool,
     pub is_rival_worse: bool,

@@ -1,4 +1,5 @@
-//! A request's matcher and outer code, which lengthen what the encoders take.
+//! A request's matcher and outer code. These layers come before the turbo encoders, and lengthen
+//! their input.
 
 use super::Design;
 use crate::error::Result;
@@ -18,7 +19,8 @@ impl Design {
         self.matcher.as_ref().map(PermutationCode::density)
     }
 
-    /// Whether it gives the linear code that a design must never be worse than.
+    /// Whether this request gives the linear code, which is the baseline that a design must never
+    /// be worse than.
     pub(super) fn is_linear_code(&self) -> bool {
         self.start.is_standard() && self.matcher.is_none()
     }
@@ -33,7 +35,8 @@ impl Design {
             .transpose()
     }
 
-    /// The request for an inner code that sends as many bits, under these layers.
+    /// Returns the request for the inner turbo code under `matcher` and an outer code that corrects
+    /// `corrects` bits. The number of bits that are sent stays the same.
     pub(super) fn layered(
         &self,
         matcher: Option<PermutationCode>,
@@ -53,7 +56,7 @@ impl Design {
         Ok(request)
     }
 
-    /// An inner code under this request's layers.
+    /// Adds this request's matcher and outer code to the turbo code `inner`.
     #[doc(hidden)]
     pub fn around(&self, inner: TurboCode) -> Result<TurboCode> {
         Ok(TurboCode {

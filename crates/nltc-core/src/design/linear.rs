@@ -1,4 +1,5 @@
-//! Linear codes: as a start for refinement, and as the rival that a design is measured against.
+//! Linear codes, both as a starting point for refinement and as the baseline that a design is
+//! compared with.
 
 use super::floor::error_gain;
 use crate::channel::Channel;
@@ -14,16 +15,18 @@ use crate::seed::Seed;
 use crate::simulate::{StopRule, Tally, count};
 use serde::{Deserialize, Serialize};
 
-/// The parity checks that are tried for one column.
+/// The number of parity checks that are tried for each column of a table.
 const CHECKS_TRIED: usize = 64;
-/// The information bits that each side of a duel is given, within these numbers of frames.
+/// In a comparison with the linear code, each code is simulated on `DUEL_BITS` information bits,
+/// but on a number of frames within `DUEL_FRAMES`.
 const DUEL_BITS: usize = 4_000_000;
 const DUEL_FRAMES: [usize; 2] = [20, 4000];
-/// The standard errors by which a design must trail to have lost.
+/// The difference, in standard errors, at which a comparison with the linear code has a winner.
 const DEFEAT: f64 = 2.6;
 
-/// Parity checks for a systematic code: DVB-RCS2's on its trellis, or else those with the least
-/// error gain.
+/// Builds a table of `bits` linear parities for a systematic code. On DVB-RCS2's trellis they are
+/// that standard's. On any other, each column in turn takes the parity check with the least error
+/// gain.
 pub(super) fn table(trellis: &Trellis, bits: u32) -> Result<LabelTable> {
     if *trellis == Trellis::duo_binary_16() {
         return dvb_rcs2::parities(bits);
@@ -35,11 +38,12 @@ pub(super) fn table(trellis: &Trellis, bits: u32) -> Result<LabelTable> {
         labels: vec![0; branches],
     };
     for column in 0..bits as usize {
-        // The weight of an event stays about the same as the labels widen.
+        // The Bhattacharyya parameter rises with the labels' width, so that an event keeps about
+        // the same weight.
         let z = libm::pow(0.3, 1.0 / (column + 1) as f64);
         let mut best: Option<(f64, usize, LabelTable)> = None;
-        // An odd stride visits distinct checks. Those on the input alone only repeat systematic
-        // bits.
+        // An odd stride visits distinct checks. Checks on the input alone are skipped, because they
+        // only repeat systematic bits.
         let checks = (0..branches).map(|index| (index * 2531 + column * 97) % branches);
         for check in checks
             .filter(|check| *check >= trellis.symbols() && !used.contains(check))
@@ -76,18 +80,20 @@ pub(super) fn table(trellis: &Trellis, bits: u32) -> Result<LabelTable> {
     Ok(table)
 }
 
-/// A design's counts beside those of the DVB-RCS2 code of its rate and length.
+/// The error counts of a design, and of the DVB-RCS2 code of the same rate and length.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Duel {
     pub design: Tally,
     pub linear: Tally,
-    /// The linear code's length: the nearest that its trellis allows.
+    /// The linear code's information bits: the nearest number to the design's that its trellis
+    /// allows.
     pub linear_info_bits: usize,
 }
 
 impl Duel {
-    /// Runs both on frames that no design has seen. With a density to pad it to, the linear code
-    /// has a higher rate, and constant bits make up the rest. `None` if there is no such code.
+    /// Simulates `code` and the linear code on frames that no design has seen. If `padded_to` is
+    /// given, the linear code has a higher rate, and is padded with constant bits to that density.
+    /// Returns `None` if there is no such linear code.
     pub fn run(
         code: &Code,
         rate: f64,
@@ -112,7 +118,8 @@ impl Duel {
         };
         let seed = Seed::new(seed).child("duel");
         let linear_info_bits = linear.info_bits();
-        // With the same scrambler, a design that is the linear code meets the very same frames.
+        // The scrambler is shared, so that a design that is itself the linear code gets identical
+        // frames.
         linear.scrambler = own.and_then(|own| own.scrambler);
         if let Some(density) = padded_to {
             linear.framing.padding = Padding::reaching(density, 0.5, linear.body_bits());
@@ -136,7 +143,8 @@ impl Duel {
     }
 }
 
-/// It takes the interleaver of a design's `own` code, if that fits.
+/// Builds the DVB-RCS2 code to compare a design with. It reuses the interleaver of the design's
+/// `own` code, if that fits.
 fn rival(info_bits: usize, own: Option<&TurboCode>, rate: f64, seed: u64) -> Result<TurboCode> {
     let mut couples = info_bits.div_ceil(2);
     if frame_symbols([&Trellis::duo_binary_16(); 2], 2 * couples, true).is_err() {

@@ -1,7 +1,9 @@
-//! Candidates whose data is first matched to a word of constant weight, and sent as it is.
+//! Candidates with a distribution matcher, which maps the data to a word of constant weight. That
+//! word is sent as the systematic bits.
 //!
 //! A table that is built from parity checks on the state has the same density whatever its input.
-//! So the tables take a round density, and the matcher's weight makes up the rest.
+//! So the tables get a simple density, such as 3/8, and the matcher's weight is chosen to reach the
+//! target.
 
 use super::floor::error_gain;
 use super::{Brief, Design, Refinement, Start, linear};
@@ -12,15 +14,17 @@ use crate::numeric::entropy;
 use crate::seed::{Seed, Stream};
 use rand::RngExt;
 
-/// Below this rate a non-systematic code starts to decode easily, and does as well.
+/// The least rate at which a matcher is tried. Below it, a non-systematic code starts to decode
+/// easily, and does as well.
 const LEAST_RATE: f64 = 0.3;
-/// Nearer to ½ than this, a matcher costs more bits than its density gains.
+/// The least distance of the density from ½ at which a matcher is tried. Nearer to ½, a matcher
+/// costs more bits than its density gains.
 const LEAST_BIAS: f64 = 0.02;
-/// The most of a codeword that the matcher's word may take.
+/// The largest share of a codeword that the matcher's word may take.
 const MOST_SYSTEMATIC: f64 = 0.985;
-/// The tables from which the one of least error gain is taken.
+/// The number of random tables to draw. The one with the least error gain is kept.
 const DRAWS: usize = 24;
-/// The most parity checks behind one column.
+/// The most parity checks that one column depends on.
 const MOST_CHECKS: u32 = 4;
 
 /// Whether a design uses a matcher.
@@ -29,7 +33,7 @@ pub enum MatcherChoice {
     #[default]
     Never,
     WhereItHelps,
-    /// The requests have this one already.
+    /// The user gave the matcher, and the requests already contain it.
     Given,
 }
 
@@ -69,21 +73,23 @@ impl Brief {
         densities.into_iter().filter_map(candidate).collect()
     }
 
-    /// The request with the matcher that suits tables of this density.
+    /// Returns the request with a matcher for the overall density `aim`, given tables of density
+    /// `tables`.
     fn matched_request(&self, aim: f64, tables: f64) -> Option<Design> {
         let request = self.request();
         let sent = request.sent_bits() as f64;
         let at = |inputs: f64| shortest_matcher(request, inputs);
         let mut best = at(aim)?;
         if self.promises_density {
-            // Ones that the tables send beyond the aim, the matcher must save.
+            // Adjust the matcher's density to make up for the tables' excess or lack of ones.
             let mut inputs = aim;
             for _ in 0..8 {
                 let lacking = aim - true_density(&best, tables);
                 inputs += 0.9 * lacking * sent / best.matcher?.length as f64;
                 best = at(inputs)?;
             }
-            // A weight nearer to half the length carries no less.
+            // Correct the weight to the nearest whole bit, if the word still holds the message. It
+            // always does if the weight moves towards half of the length.
             let matcher = best.matcher?;
             let lacking = ((aim - true_density(&best, tables)) * sent).round() as isize;
             let weight = matcher.weight.checked_add_signed(lacking)?;
@@ -109,7 +115,8 @@ impl Brief {
             } else {
                 Start::Thresholds
             },
-            // Narrow labels that start with their structure need less of a search.
+            // These tables are narrow and start with a good structure, so half of the budget is
+            // enough.
             refinement: request.refinement.map(|whole| Refinement {
                 evaluations: whole.evaluations.div_ceil(2),
                 ..whole
@@ -132,7 +139,8 @@ impl Brief {
     }
 }
 
-/// The two round densities about `aim`, and that of linear parities.
+/// The table densities to try: the nearest simple fractions above and below `aim`, and ½ for linear
+/// parities.
 fn table_densities(trellis: &Trellis, aim: f64) -> Vec<f64> {
     let rarer = aim.min(1.0 - aim);
     let finest = f64::from(1u32 << trellis.memory().min(MOST_CHECKS));
@@ -149,7 +157,8 @@ fn table_densities(trellis: &Trellis, aim: f64) -> Vec<f64> {
     densities.into_iter().map(mirrored).collect()
 }
 
-/// With the parity of any outer code, which is uniform.
+/// The density of the whole codeword, if its tables have density `tables`. It counts the matcher's
+/// word, and any outer code's parity at density ½.
 fn true_density(request: &Design, tables: f64) -> f64 {
     let (length, weight) = request
         .matcher
@@ -181,8 +190,8 @@ fn shortest_matcher(request: &Design, density: f64) -> Option<Design> {
     (first..request.sent_bits().min(first + 1000)).find_map(fits)
 }
 
-/// A table of about this density. Each column reads a few parity checks as a binary number, and
-/// has a one where that is small.
+/// Builds a table of about `density`. Each column reads a few parity checks of the branch as a
+/// binary number, and has a 1 where that number is small.
 pub(super) fn table(trellis: &Trellis, bits: u32, density: f64, seed: Seed) -> Result<LabelTable> {
     let leading = linear::table(trellis, bits)?;
     let mut rng = seed.rng();
@@ -204,7 +213,8 @@ pub(super) fn table(trellis: &Trellis, bits: u32, density: f64, seed: Seed) -> R
     Ok(best.expect("there are draws").1)
 }
 
-/// The first check of each column is that of `leading`, a linear table.
+/// Draws one random table for `table`. Each column's first parity check is taken from `leading`,
+/// which is a linear table.
 fn drawn(trellis: &Trellis, leading: &LabelTable, density: f64, rng: &mut Stream) -> LabelTable {
     let branches = trellis.branches();
     let width = trellis.input_bits();
@@ -213,7 +223,8 @@ fn drawn(trellis: &Trellis, leading: &LabelTable, density: f64, rng: &mut Stream
     for column in 0..leading.bits {
         let tap = |bit: u32| ((leading.labels[1 << bit] >> column & 1) as usize) << bit;
         let mut checks = vec![(0..branches.ilog2()).map(tap).sum::<usize>()];
-        // The checks are independent on the state alone, which is uniform.
+        // The checks' taps on the state must be linearly independent. The state is uniform, so the
+        // density then does not depend on the input.
         let mut spanned = vec![0, checks[0] >> width];
         while (checks.len() as u32) < trellis.memory().min(MOST_CHECKS) {
             let check = rng.random_range(0..branches);

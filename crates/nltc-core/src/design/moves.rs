@@ -1,8 +1,8 @@
-//! The changes that a search tries.
+//! The random changes that a search tries on a table or on puncturing masks.
 //!
 //! An EXIT curve depends mostly on which parities of a branch's state and input bits the labels
-//! reveal. So the large moves rebuild a column, as a function of the branch, around such parities,
-//! and the small ones trim the result.
+//! reveal. So the large moves rebuild a whole column around such parities, and the small moves
+//! fine-tune the result.
 
 use crate::family::turbo::{Encoders, LabelTable};
 use crate::seed::Stream;
@@ -14,11 +14,12 @@ pub(super) enum Move {
     Rebuild,
     /// Moves some of a column's ones to where a parity holds.
     Pull,
-    /// Replaces a column by another with its branches renumbered by an XOR.
+    /// Replaces a column by a copy of another, whose branch numbers are XORed with a constant.
     Translate,
     /// Exchanges two columns on the half of the branches where a parity holds.
     Cross,
-    /// The same for all the columns, in pairs. Each label keeps its weight.
+    /// Exchanges all columns in pairs, on the half of the branches where a parity holds. Each label
+    /// keeps its weight.
     Shuffle,
     /// Moves a one within a column, or to another column.
     Relocate,
@@ -41,7 +42,8 @@ pub(super) const TABLE_MOVES: [Move; 7] = [
 ];
 
 impl Move {
-    /// Changes one table, in both encoders if they are `shared`, or the masks.
+    /// Applies the move at random to one table, or to the masks. If the tables are `shared`, both
+    /// encoders get the change.
     pub fn apply(self, encoders: &mut Encoders, shared: bool, rng: &mut Stream) {
         let side = if shared { 0 } else { rng.random_range(0..2) };
         let constituent = &mut encoders.constituents[side];
@@ -72,7 +74,8 @@ impl Move {
                 });
             }
             Self::Pull => {
-                // Ones have priority until the pull and the jitter together outweigh it.
+                // A branch that has a one starts ahead by 1, so a one moves only where the parity's
+                // pull and the random term together outweigh that.
                 let parity = Parity::draw(branches, symbols, rng);
                 let second = Parity::draw(branches, symbols, rng);
                 let strength = rng.random_range(0.15..1.2);
@@ -161,8 +164,8 @@ struct Parity {
 }
 
 impl Parity {
-    /// Checks on the input alone are few, but they are what starts a decoder, so they get extra
-    /// chances.
+    /// Draws a random parity check. Checks on the input alone are drawn more often, because they
+    /// are few and they let a decoder start.
     fn draw(branches: usize, symbols: usize, rng: &mut Stream) -> Self {
         let range = if rng.random_bool(0.2) {
             symbols
@@ -180,7 +183,8 @@ impl Parity {
     }
 }
 
-/// Gives a column's ones, as many as it has now, to the branches that score highest.
+/// Moves a column's ones to the branches with the highest `score`. The number of ones stays the
+/// same.
 fn rank_into(table: &mut LabelTable, column: u32, mut score: impl FnMut(usize, bool) -> f64) {
     let ones = table
         .labels
@@ -200,8 +204,8 @@ fn rank_into(table: &mut LabelTable, column: u32, mut score: impl FnMut(usize, b
     }
 }
 
-/// Shares a table's ones evenly among its columns. Information is concave in the density, so
-/// uneven columns lose some, and too little each for a search to notice.
+/// Shares a table's ones evenly among its columns. Information is concave in the density, so uneven
+/// columns lose some. Each column's loss is too small for a search to notice.
 pub(super) fn balance(table: &mut LabelTable, rng: &mut Stream) {
     loop {
         let ones = |column: &u32| {

@@ -9,29 +9,33 @@ use crate::family::polar::{Construction, MAX_LENGTH, PolarCode};
 use crate::numeric::{entropy, significant};
 use serde_json::json;
 
-/// Longer codes take too long to compare, and differ less.
+/// The longest message for which several constructions are compared. Longer codes take too long to
+/// simulate, and differ less.
 const MOST_COMPARED_BITS: usize = 4096;
+/// The mean number of errors in a frame that successive cancellation would make, if all earlier
+/// inputs were right, on the channel where the inputs are ranked.
 const FIRST_ERRORS: f64 = 0.03;
-/// The widths of check that a design picks from.
+/// The widths, in bits, that a design may choose for the CRC that picks a path from the decoder's
+/// list.
 const CHECKS: [u32; 9] = [0, 4, 6, 8, 11, 16, 20, 24, 32];
 
 /// What a user asks of a polar design.
 #[derive(Clone, Debug)]
 pub struct PolarBrief {
-    /// The data and any packet CRC.
+    /// The number of data bits, plus those of any packet CRC.
     pub message_bits: usize,
-    /// Without any sync word.
+    /// The number of bits that are sent, not counting any sync word.
     pub sent_bits: usize,
-    /// The packet CRC and the sync word. A promised density counts the word.
+    /// The packet CRC and the sync word. A requested density includes the sync word's bits.
     pub framing: Framing,
     pub promises_density: bool,
     pub check_bits: Option<u32>,
-    /// It holds the channel, the density and any target.
+    /// The contest's settings, which include the channel, the density and any target FER.
     pub jury: Jury,
 }
 
 impl PolarBrief {
-    /// The construction that rules of thumb give.
+    /// The default construction, which comes from rules of thumb and needs no simulation.
     pub fn usual(&self) -> Construction {
         let Jury {
             channel,
@@ -50,7 +54,7 @@ impl PolarBrief {
             check_bits: self.check_bits.unwrap_or_else(|| self.usual_check()),
             first_errors: FIRST_ERRORS * target_fer.map_or(1.0, |fer| (fer / 1e-3).sqrt().min(1.0)),
         };
-        // A full code has no room for much of a check.
+        // If the code has no room for that many check bits, take the widest check that fits.
         for check_bits in CHECKS
             .into_iter()
             .rev()
@@ -63,7 +67,8 @@ impl PolarBrief {
         usual
     }
 
-    /// The density that the code needs, for it and its sync word together to have the promised one.
+    /// The density that the polar codeword needs, so that together with the sync word it has the
+    /// requested density.
     fn body_density(&self) -> f64 {
         let sync = &self.framing.sync;
         if sync.is_empty() {
@@ -78,7 +83,7 @@ impl PolarBrief {
         self.message_bits - self.framing.crc_bits()
     }
 
-    /// The same request at another rate of its data.
+    /// Returns this request with its data rate changed to `rate`.
     fn at_rate(&self, rate: f64) -> Self {
         Self {
             sent_bits: (self.data_bits() as f64 / rate).round() as usize,
@@ -86,12 +91,14 @@ impl PolarBrief {
         }
     }
 
-    /// The same request at each of some lower rates.
+    /// The requests that a refusal tries in place of this one, each with its rate, which is less
+    /// than `below`.
     fn fallbacks(&self, below: f64) -> impl Iterator<Item = (f64, Self)> {
         lower_rates(below).map(|rate| (rate, self.at_rate(rate)))
     }
 
-    /// Refuses what no polar code could do, in terms of the user's own rate and density.
+    /// Refuses a request that no polar code could meet. The error speaks of the user's own rate and
+    /// density.
     pub fn check(&self) -> Result<()> {
         let usual = self.usual();
         if usual.has_room() || self.sent_bits > MAX_LENGTH {
@@ -108,7 +115,8 @@ impl PolarBrief {
         let cause = format!(
             "a polar code of rate {rate} and ones density {density} has no room for {data_bits} bits of data{beside}"
         );
-        // A real encoder needs more shaping bits than an ideal one, and the decoder needs its check.
+        // A real encoder needs more shaping bits than an ideal one, and the check bits take room
+        // too.
         let carried = (self.message_bits + self.usual_check() as usize) as f64;
         let practical = PRACTICAL_SHARE * entropy(density.min(0.999)) * data_bits as f64 / carried;
         let rate_that_fits = |brief: &Self| {
@@ -127,7 +135,8 @@ impl PolarBrief {
         Err(Error::new(cause, fix))
     }
 
-    /// Each bit of check halves the mistakes that pass, and costs less the longer the frame is.
+    /// The default number of check bits. Each bit halves the share of wrong paths that pass, and
+    /// costs less in a longer frame. So longer frames and lower target FERs get more.
     fn usual_check(&self) -> u32 {
         let by_length = match self.message_bits {
             ..24 => 2,
@@ -158,7 +167,8 @@ impl PolarBrief {
                 ..usual
             });
         }
-        // Where shaping gains little, a short code may lose more by it.
+        // Near density ½, shaping may cost a short code more than it gains, so an unshaped code is
+        // tried too.
         if !self.promises_density && (0.36..0.64).contains(&usual.density) && usual.density != 0.5 {
             all.push(Construction {
                 density: 0.5,
@@ -168,7 +178,8 @@ impl PolarBrief {
         all
     }
 
-    /// The inner result is a refusal, if no such code has the density.
+    /// Builds the code of `construction`. The inner error is a refusal, which means that no such
+    /// code has the density. The outer error is any other failure.
     pub fn build(
         &self,
         construction: Construction,
@@ -192,7 +203,7 @@ impl PolarBrief {
         Ok(Ok(shaped))
     }
 
-    /// Names in a refusal the first lower rate at which a code has the density.
+    /// Adds to `refusal` the first lower rate at which a code reaches the density, if there is one.
     fn with_rate_that_works(&self, refusal: Error, memory: &impl Memory) -> Result<Error> {
         for (rate, brief) in self.fallbacks(self.data_bits() as f64 / self.sent_bits as f64) {
             if brief.build(brief.usual(), memory)?.is_ok() {
@@ -203,7 +214,8 @@ impl PolarBrief {
         Ok(Error::refusal(refusal.cause(), refusal.fix()))
     }
 
-    /// The best code and its construction, or inside, a refusal.
+    /// Chooses the best code, and returns it with its construction. The inner error is a refusal,
+    /// which means that no construction meets the request.
     pub fn choose(&self, memory: &impl Memory) -> Result<Result<(Construction, PolarCode)>> {
         let mut built: Vec<(Construction, PolarCode)> = Vec::new();
         let mut refusal = None;

@@ -1,4 +1,5 @@
-//! Why a brief cannot be met, and what would work in its place. All figures are the user's own.
+//! Explains why a request cannot be met, and finds a similar request that can. Rates and lengths in
+//! the messages are those of the user's data.
 
 use super::choice::Candidate;
 use super::{Aim, Brief, Design, Workshop};
@@ -8,24 +9,26 @@ use crate::family::turbo::puncture::Keep;
 use crate::family::turbo::{Termination, Trellis, TurboCode, puncture};
 use crate::numeric::{entropy, significant};
 
-/// A refusal looks for a request that works in steps of this ratio, this many times.
+/// A refusal looks for a rate that works by multiplying the rate by `BACK_OFF`, up to `BACK_OFFS`
+/// times.
 const BACK_OFF: f64 = 0.88;
 const BACK_OFFS: i32 = 8;
 
-/// The share of its density's entropy that a short code can carry.
+/// The highest practical rate of a short code, as a share of the entropy of its density.
 pub(super) const PRACTICAL_SHARE: f64 = 0.85;
 
-/// The share at which a non-systematic code, even unrefined, nearly always decodes without noise.
+/// The rate, as a share of the entropy of its density, at which even an unrefined non-systematic
+/// code nearly always decodes without noise.
 const STARTING_SHARE: f64 = 0.3;
 
-/// The round figures below `rate` that a refusal tries.
+/// The rates below `rate` that a refusal tries, in falling order and rounded to two digits.
 pub fn lower_rates(rate: f64) -> impl Iterator<Item = f64> {
     (1..=BACK_OFFS).map(move |step| significant(rate * libm::pow(BACK_OFF, step.into()), 2))
 }
 
 impl Design {
-    /// Refuses a request that no choice of repeats could meet. They would make any length suit
-    /// tail-biting.
+    /// Refuses a request that cannot be built. An irregular request is checked as if it were not
+    /// tail-biting, because its repeats can make any length suit tail-biting.
     #[doc(hidden)]
     pub fn check(&self) -> Result<()> {
         let termination = if self.irregular {
@@ -43,7 +46,7 @@ impl Design {
 }
 
 impl Brief {
-    /// Says why, if no candidate can be built.
+    /// Checks that some candidate can be built, and otherwise returns an error that says why not.
     pub fn check(&self) -> Result<()> {
         let request = self.request();
         let can_aim = request.refinement.is_some();
@@ -90,8 +93,9 @@ impl Brief {
         ))
     }
 
-    /// Adds to a refusal a lower rate at which there is a candidate, if the rate is what rules them
-    /// out. A code at the very limit of its density would not decode, so this keeps well below it.
+    /// Adds to `refusal` a lower rate at which a candidate exists, if the rate is what rules them
+    /// all out. The rate is well below the entropy of the density, since a code at that limit would
+    /// not decode.
     pub fn with_rate_that_fits(&self, refusal: Error) -> Error {
         let request = self.request();
         let practical = PRACTICAL_SHARE * entropy(request.density) / request.overhead();
@@ -117,8 +121,8 @@ impl Brief {
         }
     }
 
-    /// A round length at which there is an irregular candidate, if it is the length that rules them
-    /// out.
+    /// A shorter, round frame length at which an irregular candidate exists, if the length is what
+    /// rules them all out.
     fn longest_irregular_frame(&self) -> Option<usize> {
         const STEP: usize = 100_000;
         let bits = self.request().data_bits();
@@ -139,7 +143,8 @@ impl Brief {
         })
     }
 
-    /// Says that no sound code was found, and names the nearest request that has one.
+    /// Builds the error for a request whose designs all failed. It suggests the nearest request for
+    /// which a design was found.
     pub(super) fn refusal(&self, workshop: &impl Workshop) -> Result<Error> {
         let request = self.request();
         if let Some(max_run) = request.max_run {
@@ -169,8 +174,8 @@ impl Brief {
         if !is_punctured {
             fixes.extend(self.sound_variation(workshop)?);
         }
-        // An irregular code's shape depends on how it is punctured, so its mother says nothing of
-        // another rate.
+        // An irregular code's shape depends on how it is punctured, so its unpunctured mother code
+        // says nothing about another rate.
         let lighter = if is_punctured && !request.irregular {
             self.lighter_puncturing(&mother, rate, workshop)?
         } else {
@@ -205,7 +210,8 @@ impl Brief {
         Ok(Error::refusal(cause, fixes.join(", or ")))
     }
 
-    /// In words, a change other than of the rate with which a design was found.
+    /// Looks for another trellis on which a design decodes without noise, and returns that as
+    /// advice to the user.
     fn sound_variation(&self, workshop: &impl Workshop) -> Result<Option<String>> {
         let request = self.request();
         if request.irregular {
@@ -238,7 +244,7 @@ impl Brief {
         Ok(None)
     }
 
-    /// A rate below `rate` to which `mother` can be punctured and stay sound.
+    /// Finds a rate below `rate` to which `mother` can be punctured and still decode without noise.
     fn lighter_puncturing(
         &self,
         mother: &Candidate,
@@ -268,8 +274,8 @@ impl Brief {
         Ok(None)
     }
 
-    /// Tries some of the very candidates that the contest would, unpunctured. So if one is sound,
-    /// the design succeeds.
+    /// Whether some candidate decodes without noise when it is not punctured. It tries only
+    /// candidates that a full design would also try, so true means that such a design succeeds.
     fn has_sound_code(&self, workshop: &impl Workshop) -> Result<bool> {
         let entrants = self.entrants();
         let Some(mut last) = entrants.last().cloned() else {
@@ -279,7 +285,8 @@ impl Brief {
             if entrants.iter().any(|entrant| entrant.systematic) {
                 return Ok(true);
             }
-            // A reserve is far quicker to make, and has columns that start the decoder.
+            // Try a reserve design. It is far quicker to make, and its anchored columns help the
+            // decoder to start.
             last = self.reserves().into_iter().nth(2).unwrap_or(last);
         }
         let field = if last.irregular {

@@ -1,4 +1,5 @@
-//! From a rate and a density to encoders: label width, puncturing, the six steps and refinement.
+//! A request for a turbo design, and how it becomes encoders: their label width, their puncturing,
+//! their first tables and the goal of their refinement.
 
 use super::six_steps::SixSteps;
 use super::{Freedom, Goal, Metric, linear, matched, runs};
@@ -15,13 +16,14 @@ use crate::numeric::{entropy, rounded_down, rounded_up, significant};
 use crate::seed::Seed;
 use serde::{Deserialize, Serialize};
 
-/// The error gain at which 20,000-bit frames floor well below a BER of 1e-5.
+/// The default limit on the error gain. It puts the floor of a 20,000-bit frame well below a BER of
+/// 1e-5.
 const DEFAULT_FLOOR: f64 = 0.3;
-/// An irregular code gains most when it is barely stable, and its repeated symbols keep errors
-/// small.
+/// The limit on an irregular code's error gain. It is high, because such a code gains most when its
+/// decoding is barely stable, and its repeated symbols keep errors small.
 const IRREGULAR_FLOOR: f64 = 0.72;
-/// Shorter frames need distance more than a wide tunnel, so their gain falls as this power of the
-/// length.
+/// Below 20,000 bits, the limit on the error gain falls as this power of the frame's length,
+/// because shorter frames need distance more than a wide tunnel.
 const SHORT_FRAME_EXPONENT: f64 = 0.3;
 /// How far a designed code's density may be from its target.
 pub const DENSITY_TOLERANCE: f64 = 0.005;
@@ -49,7 +51,8 @@ pub struct Design {
     pub seed: u64,
     #[doc(hidden)]
     pub start: Start,
-    /// Whether the candidates are to be irregular, and one such candidate's degrees.
+    /// Whether the candidates are to be irregular codes. For one such candidate, `degrees` holds
+    /// its degrees.
     #[doc(hidden)]
     pub irregular: bool,
     #[doc(hidden)]
@@ -57,11 +60,12 @@ pub struct Design {
     /// Whether the caller has left `systematic` to the design.
     #[doc(hidden)]
     pub chooses_systematic: bool,
-    /// One candidate's matcher, whose word is then the inner code's data.
+    /// The candidate's distribution matcher, if any. The matcher's word is then the inner code's
+    /// data.
     #[doc(hidden)]
     pub matcher: Option<PermutationCode>,
-    /// The most equal bits in a row. Tables are first made without it, so it is no part of their
-    /// key.
+    /// The longest run of equal bits that the code may send. The tables are first designed without
+    /// this bound, so it is not part of their cache key.
     #[serde(skip)]
     #[doc(hidden)]
     pub max_run: Option<usize>,
@@ -77,16 +81,18 @@ pub struct Design {
     #[serde(skip)]
     #[doc(hidden)]
     pub punctured_rate: Option<f64>,
-    /// The bits that an outer code corrects. [`Self::run`] turns this into a request for the inner
-    /// code.
+    /// The number of wrong bits that an outer code corrects, or 0 for none. [`Self::run`] derives
+    /// the request for the inner code from it.
     #[serde(skip)]
     #[doc(hidden)]
     pub corrects: usize,
-    /// Whether the decoder retries under that code. By default it does for a target FER.
+    /// Whether the decoder retries a frame that the outer code finds wrong. By default it does only
+    /// if there is a target FER.
     #[serde(skip)]
     #[doc(hidden)]
     pub retries: Option<bool>,
-    /// In a request for an inner code, the bits of the user's data, in whose terms errors speak.
+    /// In a request for an inner code, the number of the user's own data bits. Error messages quote
+    /// this number.
     #[serde(skip)]
     #[doc(hidden)]
     pub data_bits: Option<usize>,
@@ -99,14 +105,15 @@ pub enum Start {
     SixSteps,
     /// Parity checks on the design's own trellis.
     Linear,
-    /// Columns that are each a threshold on a few parity checks.
+    /// Each column is a threshold on a few parity checks, so that its density holds for a matcher's
+    /// biased input.
     Thresholds,
-    /// For bounded runs: each of encoder 1's labels has the rarer bit in it, and takes this many
-    /// columns from encoder 2's.
+    /// For bounded runs: every label of encoder 1 contains the rarer bit. Encoder 1's labels are
+    /// widened by this many columns, and encoder 2's are narrowed by as many.
     Guarded(u32),
     /// DVB-RCS2's encoders, as they are.
     Standard,
-    /// The same, with the standard's interleaver too.
+    /// DVB-RCS2's encoders, with that standard's interleaver too.
     StandardInterleaved,
 }
 
@@ -120,6 +127,8 @@ impl Start {
     }
 }
 
+/// The settings of the EXIT-guided search that improves a design's tables. `floor` is the largest
+/// error gain that it accepts without a penalty.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Refinement {
     pub channel: Channel,
@@ -128,7 +137,7 @@ pub struct Refinement {
     pub hold_density: bool,
     /// Whether the two encoders' tables may differ.
     pub separate: bool,
-    /// The tables that each encoder takes in turn.
+    /// The number of tables that each encoder takes in turn.
     pub alternate: usize,
     pub floor: f64,
 }
@@ -212,7 +221,7 @@ impl Design {
         }
     }
 
-    /// With the refinement's defaults for the rest of the request.
+    /// Resets the refinement's settings to the defaults for this frame length and kind of code.
     fn refitted(self) -> Self {
         let refit = |old: Refinement| {
             Refinement::for_frame(old.channel, old.evaluations, self.info_bits, self.irregular)
@@ -223,8 +232,9 @@ impl Design {
         }
     }
 
-    /// Whether to repeat some symbols many times. On long frames that comes nearer to capacity, for
-    /// a higher error floor and more iterations. It needs [`Self::refine`].
+    /// Sets whether the code is irregular, which means that some symbols are repeated many times.
+    /// On long frames that comes nearer to capacity, at the price of a higher error floor and more
+    /// iterations. It needs [`Self::refine`].
     pub fn irregular(self, irregular: bool) -> Self {
         Self { irregular, ..self }.refitted()
     }
@@ -249,9 +259,9 @@ impl Design {
         Self { corrects, ..self }
     }
 
-    /// Designs for this frame error rate on the channel of [`Self::refine`], by the choice of the
-    /// error gain, the interleaver and an outer code. If no candidate reaches it, the nearest is
-    /// given, so simulate before relying on it.
+    /// Designs for this frame error rate on the channel of [`Self::refine`], by choosing the error
+    /// gain, the interleaver and an outer code. If no candidate reaches the target, the nearest one
+    /// is returned, so simulate the code before relying on it.
     pub fn target_fer(self, fer: f64) -> Self {
         Self {
             target_fer: Some(fer),
@@ -259,7 +269,8 @@ impl Design {
         }
     }
 
-    /// No data then gives more than this many equal bits in a row, even across codewords.
+    /// Bounds the code's runs, so that no data makes it send more than `bits` equal bits in a row,
+    /// even across codewords.
     pub fn max_run(self, bits: usize) -> Self {
         Self {
             max_run: Some(bits),
@@ -295,7 +306,8 @@ impl Design {
         self.data_bits.unwrap_or(self.info_bits)
     }
 
-    /// The encoders' bits for each bit of data, which an outer code raises above 1.
+    /// The number of encoder input bits for each bit of data. A CRC, a matcher or an outer code
+    /// raises it above 1.
     pub(super) fn overhead(&self) -> f64 {
         self.info_bits as f64 / self.data_bits() as f64
     }
@@ -320,8 +332,8 @@ impl Design {
         })
     }
 
-    /// Checks the request, and gives encoders of the right shape with blank tables, and the tables'
-    /// density.
+    /// Checks the request. Returns encoders of the right shape with all-zero tables, and the
+    /// density that their tables need.
     #[doc(hidden)]
     pub fn outline(&self) -> Result<(Encoders, f64)> {
         ensure!(
@@ -389,7 +401,8 @@ impl Design {
             "use a rate of {lowest_rate} or more"
         );
 
-        // With fewer ones than rows less one, all-zero labels repeat: design wider, then puncture.
+        // If a state has fewer ones than its number of labels minus one, the all-zero label must
+        // repeat. In that case the labels are made wider, and then punctured.
         let rows = self.trellises[0].symbols() as f64;
         let least = (rows - 1.0) / rows / 64.0;
         let rarer = table_density.min(1.0 - table_density);
@@ -422,7 +435,8 @@ impl Design {
             .is_some_and(|refinement| !refinement.hold_density);
         let reaches = |bits: &u32| is_free || (nearest(*bits) - density).abs() <= DENSITY_TOLERANCE;
         if self.degrees.is_some() {
-            // Repeats make labels narrow, and so densities coarse. Wider ones are punctured back.
+            // An irregular code's labels are narrow, so its densities come in coarse steps. Widen
+            // the labels until the density is in reach, and puncture them back.
             bits = (bits..=LabelTable::MAX_BITS).find(reaches).unwrap_or(bits);
         }
 
@@ -468,8 +482,9 @@ impl Design {
                 ..standard
             });
         }
-        // The first release drew its tables from "six steps" alone, and did not scramble. If those
-        // tables came up again, its streams would decode to scrambled data with no sign of it.
+        // The extra child "2" keeps these tables different from those of the first release, which
+        // did not scramble. With the same tables, that release's streams would decode to wrong data
+        // with no sign of an error.
         let seed = Seed::new(self.seed).child("six steps").child("2");
         let design = |side: &Constituent| match self.start {
             Start::SixSteps => {
@@ -498,7 +513,7 @@ impl Design {
         self.with_best_pattern(encoders)
     }
 
-    /// The encoders with the puncturing that suits their tables.
+    /// Gives `encoders` the puncturing pattern that best suits their tables.
     pub(super) fn with_best_pattern(&self, mut encoders: Encoders) -> Result<Encoders> {
         puncture::to_rate(&mut encoders, self.steps(), self.step_rate(), Keep::Evenly)?;
         Ok(encoders)
@@ -524,8 +539,8 @@ impl Design {
     }
 }
 
-/// The channel to refine for when none is named: the metric's own kind, where the code's efficiency
-/// is 0.85.
+/// The channel to refine for if the user names none. It is a Z-channel for the directional metric
+/// and otherwise a BSC, at the noise level where the code's efficiency is 0.85.
 pub fn nominal_channel(metric: Metric, rate: f64, density: f64) -> Channel {
     let kind = if metric == Metric::Directional {
         Discrete::z(0.5)
@@ -535,7 +550,8 @@ pub fn nominal_channel(metric: Metric, rate: f64, density: f64) -> Channel {
     Channel::from(kind).carrying(rate / 0.85, density)
 }
 
-/// Where a search for one mask per encoder begins: at the leading columns that give `rate`.
+/// The starting point of a search for one puncturing mask per encoder. Each encoder sends its
+/// leading columns, as many as give `rate`.
 pub fn mask_start(mut encoders: Encoders, steps: usize, rate: f64) -> Result<Encoders> {
     let kept: usize = puncture::kept_bits(&encoders, steps, rate)?.iter().sum();
     let width = encoders.input_bits() as usize;

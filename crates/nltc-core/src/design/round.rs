@@ -1,7 +1,8 @@
-//! One round of a search: random changes race against the incumbent.
+//! One round of a search, in which random changes are compared with the incumbent, the best code so
+//! far.
 //!
-//! Most are dropped after a glance, and a winner must still be ahead on samples that played no
-//! part in choosing it.
+//! The comparison has three stages, called heats. Most changes are dropped after the first, and a
+//! winner must still be ahead on samples that played no part in choosing it.
 
 use super::exit::Widths;
 use super::floor::{error_gain, exposed_share};
@@ -13,18 +14,20 @@ use crate::error::Result;
 use crate::family::turbo::Encoders;
 use crate::seed::Seed;
 
-/// The candidates and the samples in each heat.
+/// The number of candidates and the number of samples in each heat.
 const HEATS: [(usize, usize); 3] = [(ENTRANTS, 2), (5, 4), (2, 6)];
 pub(super) const ENTRANTS: usize = 22;
-/// The samples that the running mean of the incumbent's widths remembers.
+/// The running mean of the incumbent's tunnel widths spans about this many samples.
 const MEMORY: f32 = 60.0;
-/// How far above the narrowest width another still counts.
+/// The scale of the soft minimum of the tunnel's widths. A width counts if it is within about this
+/// much of the narrowest.
 const SOFTNESS: f64 = 0.04;
-/// The standard errors by which a winner must lead. With less, noise wears away a table's
-/// structure.
+/// The lead, in standard errors, that a change needs to be accepted. With less, changes that win by
+/// chance wear away a table's structure.
 const SIGNIFICANCE: f64 = 1.5;
-/// The area under an EXIT curve is fixed, so a tunnel that starts wider than this is narrower
-/// further on. The excess counts against a table at this rate.
+/// The tunnel width at level 0 above which a table is penalised, and the penalty for each unit of
+/// excess. The area under an EXIT curve is fixed, so a tunnel that starts too wide is narrower
+/// further on.
 const WIDE_START: (f32, f64) = (0.6, 0.2);
 const DENSITY_SLACK: f64 = 0.0005;
 /// A change that adds more than this to the floor's penalty is not worth evaluating.
@@ -42,18 +45,21 @@ pub(super) struct Round<'a> {
 }
 
 pub(super) struct Outcome {
-    /// The new incumbent and the kind of move that made it, if any change won.
+    /// The new incumbent, if any change won, and the index in `TABLE_MOVES` of the move that made
+    /// it.
     pub winner: Option<(Encoders, usize)>,
     /// The running mean of the widths, for whichever code now leads.
     pub widths: Widths,
     pub evaluations: u64,
 }
 
+/// A changed copy of the incumbent, with its results in the current round.
 struct Challenger {
     encoders: Encoders,
     kind: usize,
     penalty: f64,
-    /// Its lead over the incumbent, summed over `samples`, and its mean lead in the last heat.
+    /// The lead in tunnel width over the incumbent, summed over `samples` samples. `last_lead` is
+    /// the mean lead in the last heat alone.
     lead: Widths,
     samples: f32,
     last_lead: Widths,
@@ -65,6 +71,8 @@ fn plus(a: Widths, b: Widths, times: f32) -> Widths {
     std::array::from_fn(|level| a[level] + b[level] * times)
 }
 
+/// The penalty for an error gain above the goal's limit: ln(gain / limit) squared, or 0 within the
+/// limit.
 pub(super) fn floor_penalty(encoders: &Encoders, goal: &Goal) -> Result<f64> {
     let gain =
         error_gain(encoders, goal.channel.bhattacharyya())? * exposed_share(goal.degrees.as_ref());
@@ -73,7 +81,8 @@ pub(super) fn floor_penalty(encoders: &Encoders, goal: &Goal) -> Result<f64> {
 }
 
 impl Round<'_> {
-    /// Races one change of each of `kinds`, which index [`TABLE_MOVES`].
+    /// Runs the round, with one random change for each of `kinds`, which are indices into
+    /// [`TABLE_MOVES`]. `base` is the running mean of the incumbent's widths.
     pub fn race(
         &self,
         kinds: &[usize],
@@ -133,8 +142,9 @@ impl Round<'_> {
         })
     }
 
-    /// Takes in a heat's samples, each with the incumbent first. Sorts the candidates best first,
-    /// and gives the incumbent's new running mean.
+    /// Adds one heat's results to the candidates, and sorts them best first. Each sample lists the
+    /// incumbent's widths and then the candidates'. Returns the new running mean of the incumbent's
+    /// widths.
     fn rank(
         &self,
         candidates: &mut [Challenger],
@@ -153,7 +163,8 @@ impl Round<'_> {
         });
         for (code, candidate) in (1..).zip(candidates.iter_mut()) {
             let lead = plus(mean(code), own, -1.0);
-            // A sample's pull on the mean lead is its share of the noise.
+            // The standard error is estimated from how far each sample's deviation from the mean
+            // lead moves the merit.
             let stray = |sample: &[Widths]| plus(plus(sample[code], sample[0], -1.0), lead, -1.0);
             let pulls = samples.iter().map(|sample| {
                 self.merit(plus(base, stray(sample), 1.0 / count)) - self.merit(base)
@@ -169,7 +180,8 @@ impl Round<'_> {
         base
     }
 
-    /// A soft minimum of the widths, less what is wasted at the start.
+    /// The score that the search maximises: a soft minimum of the tunnel's widths, minus a penalty
+    /// if the tunnel starts too wide.
     fn merit(&self, widths: Widths) -> f64 {
         let narrowness: f64 = widths
             .iter()
@@ -199,8 +211,8 @@ impl Round<'_> {
             } else {
                 TABLE_MOVES[kind]
             };
-            // Few changes keep a bound on runs, so more are tried, and among them one that keeps a
-            // guard.
+            // Few changes keep a bound on runs, so more are tried. Some of them are shuffles, which
+            // keep each label's weight and so keep a guard.
             let is_bounded = self.goal.max_run.is_some();
             for attempt in 0..if is_bounded { 2 * TRIES } else { TRIES } {
                 let shuffles = is_bounded
@@ -220,8 +232,8 @@ impl Round<'_> {
         Ok(candidates)
     }
 
-    /// Screens out, at no cost in evaluations, what strays from the density or raises the floor too
-    /// far.
+    /// Screens a change before any evaluation is spent on it. Returns `None` if it changes nothing,
+    /// strays from the density, breaks the bound on runs, or raises the floor's penalty too far.
     fn admit(&self, encoders: Encoders, kind: usize) -> Result<Option<Challenger>> {
         if encoders == *self.incumbent {
             return Ok(None);

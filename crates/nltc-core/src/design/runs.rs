@@ -1,8 +1,8 @@
-//! Designs whose runs are bounded, whatever the data.
+//! Designs that bound their runs of equal bits, whatever the data.
 //!
-//! A loose bound needs only a few of a good table's bits turned over. A tight one needs a guard: an
-//! encoder whose every label has the rarer bit in it. Both kinds of candidate are then refined by
-//! moves that keep the bound.
+//! A loose bound is met by a *repair*, which flips a few bits of a good table. A tight bound needs
+//! a *guard*, which is an encoder whose every label contains the rarer bit. Both kinds of candidate
+//! are then refined by moves that keep the bound.
 
 use super::choice::Candidate;
 use super::six_steps::SixSteps;
@@ -15,18 +15,20 @@ use crate::seed::{Seed, Stream, fingerprint};
 use rand::RngExt;
 use serde_json::json;
 
-/// The branches that a repair may visit.
+/// The budget of one repair, in trellis branches visited.
 const REPAIR_WORK: usize = 500_000_000;
-/// The bits that are tried for each one that is turned over, and the rounds without progress after
-/// which a repair gives up.
+/// A repair chooses each bit to flip from `TRIED_FLIPS` random ones, and gives up after `PATIENCE`
+/// rounds without progress.
 const TRIED_FLIPS: usize = 12;
 const PATIENCE: usize = 40;
-/// A guard's labels have about one rarer bit each, so wider ones would be too sparse.
+/// The widest label for which a guard is tried. A guard's labels have about one rarer bit each, so
+/// wider ones would be too sparse.
 const WIDEST_GUARD: u32 = 16;
-/// A refusal looks for a bound that works, this many times.
+/// The most times that a refusal loosens the bound on runs, in looking for one that works.
 const LOOSENINGS: usize = 24;
 
-/// A frame that has every place at which the encoders' masks and seams can meet.
+/// A code with these encoders and the identity interleaver. That is enough to bound its runs, which
+/// depend on the masks and the codeword's boundaries but not on the interleaver.
 fn plain_code(encoders: &Encoders, steps: usize) -> Result<TurboCode> {
     let in_order = Interleaver::regular((0..steps as u32).collect(), false);
     TurboCode::assemble_unchecked(encoders.clone(), in_order)
@@ -67,7 +69,8 @@ impl Cell {
     }
 }
 
-/// Moves as few ones as it can until the bound holds, or gives up.
+/// Moves ones within the tables, greedily, until no run can exceed `max_run`. Returns `None` if it
+/// gives up.
 fn repaired(
     mut encoders: Encoders,
     steps: usize,
@@ -87,7 +90,8 @@ fn repaired(
     while least > 0.0 && stalled < PATIENCE && spent.get() < REPAIR_WORK {
         let mut moved = encoders.clone();
         let mut best = (f64::INFINITY, None);
-        // The best of some bits is turned over, and then the least harmful of the other value.
+        // Flip the best of a few random bits, and then the least harmful of a few bits of the other
+        // value, so that the number of ones stays the same.
         let first = rng.random_bool(density);
         for value in [first, !first] {
             best = (f64::INFINITY, None);
@@ -117,7 +121,8 @@ fn repaired(
     Ok((least == 0.0).then_some(encoders))
 }
 
-/// Tables of this mean density, of which encoder 1's is a guard.
+/// Builds both encoders' tables, with the mean density `density`. Encoder 1's is a guard, and
+/// encoder 2's comes from the six steps.
 pub(super) fn guarded(
     design: &Design,
     [bits, other_bits]: [u32; 2],
@@ -147,7 +152,8 @@ pub(super) fn guarded(
     ]
 }
 
-/// Parity checks on the branch say where its label's first one is, and which labels have more.
+/// Builds a table of density `share` in which every label has at least one 1. Random parity checks
+/// on the branch decide where a label's first 1 is, and which labels have more.
 fn guard(trellis: &Trellis, bits: u32, share: f64, rng: &mut Stream) -> LabelTable {
     let branches = trellis.branches();
     let mut checks = Vec::<usize>::new();
@@ -192,8 +198,8 @@ impl Brief {
             if !(is_tight && is_plain && (2..=WIDEST_GUARD).contains(&bits) && share > 0.6) {
                 continue;
             }
-            // A wider guard is less of a constraint. A run may then span a step and all but two of
-            // the guard's bits.
+            // A wider guard constrains the code less, but allows longer runs. A run may span a
+            // whole step and all but two of the guard's bits.
             let is_whole =
                 !request.systematic && encoders.constituents.iter().all(|side| side.masks == [0]);
             let room = (max_run as u32 + 2).saturating_sub(3 * bits).min(bits / 2);
@@ -217,8 +223,9 @@ impl Brief {
         entrants
     }
 
-    /// The hardly refined candidates with which a refusal looks for a bound that works. They are
-    /// among the design's reserves too, so what works for them works for it.
+    /// Looks quickly for a code that meets the bound on runs, with a twentieth of the budget. A
+    /// refusal uses it to find a bound to suggest. A full design also tries it last, so the
+    /// suggested bound is sure to work.
     pub(super) fn quick_bounded(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
         let plain = self
             .changed(|request| Design {
@@ -248,7 +255,8 @@ impl Brief {
         Ok(None)
     }
 
-    /// Says that no design held its runs to `max_run`, and names the nearest bound that one does.
+    /// Builds the error for a design that cannot hold its runs to `max_run`. It names the nearest
+    /// bound for which a design was found.
     pub(super) fn run_refusal(&self, max_run: usize, workshop: &impl Workshop) -> Result<Error> {
         let request = self.request();
         let cause = format!(
@@ -289,7 +297,8 @@ impl Brief {
 }
 
 impl Candidate {
-    /// This one with its runs bounded, if they are to be and can be.
+    /// Repairs and refines this candidate to meet the request's bound on runs, if there is one.
+    /// Returns `None` if the repair fails.
     pub(super) fn bounded(self, role: &str, workshop: &impl Workshop) -> Result<Option<Self>> {
         let request = &self.request;
         let Some(max_run) = request.max_run else {

@@ -13,16 +13,20 @@ use crate::family::turbo::{Degrees, Encoders};
 use crate::seed::{Seed, pick};
 use serde::{Deserialize, Serialize};
 
-/// The information bits per level in a sample, at the start and the end of a search.
+/// The number of information bits per a-priori level in a sample. It grows linearly from the first
+/// value to the second as the budget is spent.
 const SAMPLE_BITS: (f64, f64) = (1000.0, 5000.0);
-/// The narrowest width at which the channel is held, and how fast the channel moves to keep it.
+/// The search adjusts its channel to keep the tunnel's narrowest width at `HELD_WIDTH`.
+/// `TRACKING_GAIN` is the gain of that feedback loop.
 const HELD_WIDTH: f64 = 0.02;
 const TRACKING_GAIN: f64 = 0.015;
-/// Irregular codes are ranked by the channel that they need, which may be better than their goal's.
+/// The most information that an irregular search's channel may carry, as a multiple of the goal's
+/// channel. It is above 1 because irregular codes are ranked by the channel that they need, which
+/// may be better than the goal's.
 const MOST_IRREGULAR_SHARE: f64 = 1.5;
-/// The share of the budget that goes on whole columns alone, before any trimming.
+/// The share of the budget, at the start, in which the only move is to rebuild a whole column.
 const COARSE_SHARE: f64 = 0.5;
-/// What each round leaves of the moves' record.
+/// The factor by which each move's counts of wins and tries decay in a round.
 const RECORD_DECAY: f64 = 0.99;
 
 /// What a search may change.
@@ -42,20 +46,21 @@ pub struct Goal {
     pub density: Option<f64>,
     /// The largest error gain to accept: see [`super::floor::error_gain`].
     pub floor: f64,
-    /// The budget. One evaluation is one code's iteration on one sample.
+    /// The budget, in evaluations. One evaluation is one turbo iteration of one code on one sample.
     pub evaluations: u64,
     pub freedom: Freedom,
     /// Each encoder's steps in the finished code.
     pub steps: usize,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub degrees: Option<Degrees>,
-    /// A bound on runs that the first tables hold, and every change must keep.
+    /// A bound on runs, which the first tables meet and every change must keep.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_run: Option<usize>,
     pub seed: u64,
 }
 
-/// A search between rounds: all that is needed to resume it.
+/// The state of a search between two rounds, which is all that is needed to resume it. The
+/// `incumbent` is the best code so far.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Search {
     pub incumbent: Encoders,
@@ -68,7 +73,8 @@ pub struct Progress {
     round: u64,
     /// A running mean of the incumbent's widths.
     widths: Option<Widths>,
-    /// The share of the goal channel's information that the working channel carries.
+    /// The mutual information of the channel that the search now uses, divided by that of the
+    /// goal's channel.
     pub share: f64,
     /// Each kind of move's recent wins and tries.
     record: [(f64, f64); TABLE_MOVES.len()],
@@ -101,8 +107,8 @@ impl Search {
         self.progress.evaluations >= goal.evaluations
     }
 
-    /// Runs one round, with `evaluate` joining the results of a heat's units. If it fails, nothing
-    /// has changed.
+    /// Runs one round. `evaluate` must run all units of a `Heat`, and join their results in order.
+    /// If the round fails, the search is unchanged.
     pub fn advance(
         &mut self,
         goal: &Goal,

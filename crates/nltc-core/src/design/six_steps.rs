@@ -10,7 +10,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
-/// One number of ones serves every state if it comes this close to the density.
+/// All states get the same number of ones if that gives the density to within this much.
 const DENSITY_SLACK: f64 = 0.001;
 /// Step 5's "maximum number of iterations", for each state.
 const REDRAWS_PER_STATE: usize = 150;
@@ -20,11 +20,13 @@ const REDRAWS_PER_STATE: usize = 150;
 pub struct SixSteps {
     pub metric: Metric,
     pub candidates: u32,
-    /// Step 2's d_b and d_m. Each starts at its bound if not given, and backs off as needed.
+    /// The branch distance d_b and the merge distance d_m of step 2. Each starts at its upper bound
+    /// if it is not given, and is lowered until a table is found.
     pub branch_distance: Option<u32>,
     pub merge_distance: Option<u32>,
-    /// The columns that step 4 leaves alone, which the paper has none of. They tell of the input in
-    /// any state, as systematic bits would, and so let decoding start at a high rate.
+    /// The number of columns that step 4 does not permute, which is 0 in the paper. They are the
+    /// same in every state, so they reveal the input as systematic bits would, and let decoding
+    /// start at a high rate.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub anchored: u32,
 }
@@ -41,7 +43,8 @@ impl SixSteps {
         density: f64,
         rng: &mut Stream,
     ) -> LabelTable {
-        // Step 1. Where no whole ν is close enough, some states get one more than the others.
+        // Step 1: choose ν, the number of ones in a sub-table. If no whole number is close enough,
+        // some states get one more than the others.
         let states = trellis.states();
         let cells = (trellis.symbols() * bits as usize) as f64;
         let exact = density * cells;
@@ -60,14 +63,15 @@ impl SixSteps {
         let shapes = [shape(total / states), shape(total.div_ceil(states))];
         let mut heavier: Vec<bool> = (0..states).map(|state| state < total % states).collect();
 
-        // Step 2.
+        // Step 2: choose the branch and merge distances to aim for.
         let bound = shapes[0].distance_bound().min(shapes[1].distance_bound());
         let mut branch = self.branch_distance.unwrap_or(bound).min(bound);
         let mut merge = self.merge_distance.unwrap_or(bound).min(bound);
 
         let mut best: Option<(_, LabelTable)> = None;
         for _ in 0..self.candidates.max(1) {
-            // Step 3, backing off on d_b. A distance of zero always succeeds.
+            // Step 3: find a sub-table, lowering d_b until one is found. A distance of zero always
+            // succeeds.
             let seeds = loop {
                 let light = shapes[0].find(branch, rng);
                 let heavy = if total % states == 0 {
@@ -80,7 +84,8 @@ impl SixSteps {
                     None => branch -= 1,
                 }
             };
-            // Steps 4 and 5, backing off on d_m.
+            // Steps 4 and 5: permute the sub-table for each state, lowering d_m until the merge
+            // distance holds.
             heavier.shuffle(rng);
             let sub_tables: Vec<&[u64]> = heavier
                 .iter()
@@ -92,7 +97,7 @@ impl SixSteps {
                     None => merge -= 1,
                 }
             };
-            // Step 6.
+            // Step 6: keep the candidate with the largest effective free distance.
             let table = LabelTable { bits, labels };
             let distances = Distances::of(trellis, &table, self.metric);
             let rank = (
@@ -107,8 +112,9 @@ impl SixSteps {
         best.expect("there is at least one candidate").1
     }
 
-    /// Only a state that feeds a merge that is too close is drawn again: starting afresh each
-    /// time would succeed exponentially rarely in the number of states.
+    /// Permutes each state's sub-table at random until the merge distance is at least `distance`,
+    /// or gives up. Only a state with an offending label is drawn again, because the chance that a
+    /// whole new draw succeeds falls exponentially with the number of states.
     fn permute_until_merged(
         &self,
         trellis: &Trellis,
@@ -147,7 +153,8 @@ impl SixSteps {
         None
     }
 
-    /// Π1 · M · Π2 for random permutations, beside the anchored columns.
+    /// Permutes the rows and columns of a sub-table M at random, which gives Π1 · M · Π2. The
+    /// anchored columns stay as they are.
     fn permuted(&self, rows: &[u64], bits: u32, rng: &mut Stream) -> Vec<u64> {
         let free = bits - self.anchored;
         let mut columns: Vec<u32> = (0..free).collect();

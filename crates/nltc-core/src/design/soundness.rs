@@ -1,7 +1,8 @@
 //! Whether a code delivers its data when there is no noise at all.
 //!
 //! A non-systematic code can fail in two ways: two messages share a codeword, or neither decoder
-//! alone learns enough for the iterations to start. The first is counted, and the second simulated.
+//! alone learns enough for the iterations to start. The first is estimated by a search for error
+//! events, and the second by simulation.
 
 use crate::channel::{Channel, Discrete};
 use crate::codec::{Backend, Iterations};
@@ -17,7 +18,8 @@ use std::sync::Arc;
 const AMBIGUITY: f64 = 1e-6;
 const MOST_FRAMES: f64 = 1e5;
 const SIMULATED_BITS: f64 = 4e7;
-/// Whether a frame longer than this starts to decode depends less and less on its data.
+/// Above this many bits, fewer bits in all are simulated, because whether a longer frame starts to
+/// decode depends less on its data.
 const STEADY_LENGTH: f64 = 2000.0;
 
 pub(super) fn is_sound(code: &Arc<TurboCode>, backend: Backend) -> Result<bool> {

@@ -18,8 +18,8 @@ pub(super) struct SubTableSize {
 }
 
 impl SubTableSize {
-    /// No sub-table does better: the mean distance between rows peaks when columns share the ones
-    /// evenly.
+    /// An upper bound on the branch distance. It is the mean distance between rows when the columns
+    /// share the ones evenly, which maximises that mean.
     pub fn distance_bound(&self) -> u32 {
         let column = |index: usize| (self.ones + index) / self.bits;
         let differing: usize = (0..self.bits)
@@ -42,8 +42,9 @@ impl SubTableSize {
         (self.metric.least(&rows) >= distance).then_some(rows)
     }
 
-    /// First how far pairs of rows fall short of `distance`, then how near they are in Hamming
-    /// distance. Rows of all zeros or all ones must not repeat, whatever the distance.
+    /// The cost that both searches minimise. It counts first how far pairs of rows fall short of
+    /// `distance`, and then how near they are in Hamming distance. A repeated row of all zeros or
+    /// all ones is a shortfall, whatever the distance.
     fn cost(&self, rows: &[u64], distance: u32) -> u64 {
         let pair = |a: u64, b: u64| {
             let blank = a == b && (a == 0 || a.count_ones() as usize == self.bits);
@@ -65,7 +66,8 @@ impl SubTableSize {
         rows[cell / self.bits] ^= 1 << (cell % self.bits);
     }
 
-    /// One of the best of all placements, each as likely as the others.
+    /// Tries every placement of the ones, and returns one of least cost. Ties are broken uniformly
+    /// at random.
     fn brute_force(&self, distance: u32, rng: &mut Stream) -> Vec<u64> {
         let cells = self.rows * self.bits;
         let mut chosen: Vec<usize> = (0..self.ones).collect();
@@ -100,7 +102,8 @@ impl SubTableSize {
         }
     }
 
-    /// Moves one one at a time, keeping every move that does no harm.
+    /// Hill climbing from a random placement. Each move relocates a single 1, and is kept unless it
+    /// raises the cost.
     fn climb(&self, distance: u32, rng: &mut Stream) -> Vec<u64> {
         let mut cells: Vec<usize> = (0..self.rows * self.bits).collect();
         cells.shuffle(rng);
@@ -138,8 +141,8 @@ mod tests {
     #[test]
     fn both_searches_reach_known_optima() {
         let mut rng = Seed::new(1).rng();
-        // The even-weight code of length 3 is the best four words; the simplex code, the best eight
-        // of 7 bits.
+        // The best four words of 3 bits are the even-weight code, and the best eight words of 7
+        // bits are the simplex code.
         let small = SubTableSize {
             rows: 4,
             bits: 3,

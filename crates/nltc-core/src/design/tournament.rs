@@ -1,7 +1,7 @@
 //! The search for an irregular code's tables, label width and degrees together.
 //!
-//! Shapes get a short search each. The leaders go on with their tables under neighbouring degrees,
-//! and the last one left gets a long search.
+//! Each shape of `irregular.rs` gets a short search. The leaders' tables are then searched further
+//! with neighbouring degrees, and the last one left gets a long search.
 
 use super::irregular::RepeatPlan;
 use super::round::floor_penalty;
@@ -17,8 +17,8 @@ use crate::simulate::{Outcome, run_frames};
 use serde_json::json;
 use std::sync::Arc;
 
-/// A round after the first: how many go on, whether their degrees vary, and each one's part of the
-/// budget.
+/// A round after the first: how many leaders go on, whether neighbouring degrees are tried for
+/// them, and each search's budget as a multiple of the design's.
 struct Stage {
     leaders: usize,
     varies: bool,
@@ -43,34 +43,36 @@ const STAGES: [Stage; 3] = [
         budget: 3.0,
     },
 ];
-/// The efficiency of the channel on which searches begin.
+/// Each search starts on the channel where the code's rate is this share of the mutual information.
 const FIRST_EFFICIENCY: f64 = 0.94;
-/// A ranking decodes this many bits for each evaluation of the budget, in these parts. Each part is
-/// run where those before it put the threshold.
+/// A ranking decodes `RANKING_BITS` bits for each evaluation of the budget, divided into
+/// `RANKING_PARTS`. Each part runs on the channel where the earlier parts put the threshold.
 const RANKING_BITS: f64 = 250.0;
 const RANKING_PARTS: [f64; 3] = [0.1, 0.2, 0.7];
-/// A waterfall's standard deviation, as a share of the information, is about this over the root of
-/// the frame's bits.
+/// For K data bits, a waterfall's standard deviation is about `WATERFALL_WIDTH` / √K of the
+/// channel's information.
 const WATERFALL_WIDTH: f64 = 1.4;
-/// What a unit of the floor's penalty counts for, as a share of the information.
+/// The weight of the floor's penalty in a ranking. A penalty of 1 raises a code's threshold by this
+/// share.
 const FLOOR_WEIGHT: f64 = 0.25;
 
-/// A shape, and the tables found for it so far.
+/// One irregular candidate: its shape, and the best tables found for it so far.
 #[derive(Clone)]
 pub(super) struct Player {
     shape: RepeatPlan,
     pub request: Design,
-    /// The tables of the six steps.
+    /// The encoders from the six steps, before any search.
     pub start: Encoders,
     pub encoders: Encoders,
-    /// The share of the channel's information at which its search ended, and that which it really
-    /// needs.
+    /// The information of the channel on which the search ended, as a multiple of the goal
+    /// channel's. `threshold` is the multiple that the code needs to decode real frames.
     share: f64,
     threshold: f64,
 }
 
 impl Brief {
-    /// The leaders before and after the last round, the better first.
+    /// Runs all rounds, and returns the leading code before and after the last round, the better
+    /// one first.
     pub(super) fn finalists(&self, workshop: &impl Workshop) -> Result<Vec<Player>> {
         let mut field = Vec::new();
         for (number, shape) in (1..).zip(self.requests.iter().flat_map(RepeatPlan::first)) {
@@ -134,7 +136,8 @@ impl Player {
             .collect()
     }
 
-    /// After a search with this part of the budget, and a ranking on frames that no search used.
+    /// Searches further, for `budget` times the design's evaluations. Then measures the threshold
+    /// on frames that no search used.
     fn trained(
         self,
         budget: f64,
@@ -169,8 +172,8 @@ impl Player {
     }
 }
 
-/// The share of the goal channel's information at which half of the frames decode, with a random
-/// interleaver.
+/// The information at which half of the frames decode with a random interleaver, as a multiple of
+/// the goal channel's. It is raised by the floor's penalty.
 fn threshold(search: &Search, goal: &Goal, frames: f64, backend: Backend) -> Result<f64> {
     let encoders = &search.incumbent;
     let seed = Seed::new(goal.seed).child("ranking");
@@ -202,8 +205,8 @@ fn threshold(search: &Search, goal: &Goal, frames: f64, backend: Backend) -> Res
     Ok(share * (1.0 + FLOOR_WEIGHT * floor_penalty(encoders, goal)?))
 }
 
-/// The share of frames that stick, which is never quite 0 or 1. A few wrong bits are the floor's,
-/// and do not count.
+/// The share of frames with more than 1% of their bits wrong, smoothed so that it is never 0 or 1.
+/// Frames with fewer wrong bits belong to the error floor, and do not count.
 fn stuck_share(
     code: &Arc<TurboCode>,
     channel: Channel,
