@@ -3,8 +3,9 @@
 
 use super::Floor;
 
-/// The error rates from more than `corrects` wrong bits in a word of `length`. `by_bits` has the
-/// union bound of the events with each number of wrong bits, and its last entry that of all others.
+/// The error rates from frames that have more than `corrects` wrong bits in a word of `length`
+/// bits. `by_bits[b]` is the union bound over the events with b wrong bits, and its last entry
+/// covers all heavier events.
 pub(super) fn beyond(corrects: usize, length: usize, by_bits: &[Floor]) -> Floor {
     let (light, heavy) = by_bits.split_at(corrects + 1);
     let heavy = Floor {
@@ -19,9 +20,9 @@ pub(super) fn beyond(corrects: usize, length: usize, by_bits: &[Floor]) -> Floor
     }
 }
 
-/// The chance of more wrong bits than the last index of `rates`, where events of b bits come at
-/// `rates[b]` a frame. Panjer's recursion gives each count's chance; 1 less their sum would lose
-/// small ones to rounding.
+/// The probability of more than `rates.len() - 1` wrong bits in a frame, if a frame has on average
+/// `rates[b]` events of b bits. Panjer's recursion gives the probability of each count. A small
+/// tail is summed directly, since 1 minus the rest would lose it to rounding.
 fn excess(rates: &[f64]) -> f64 {
     let most = rates.len() - 1;
     let mut chances = vec![libm::exp(-rates.iter().sum::<f64>())];

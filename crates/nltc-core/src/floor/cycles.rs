@@ -1,17 +1,18 @@
-//! Events in which each encoder sees only pairs of symbols.
+//! The search for error events in which each encoder sees only pairs of symbols. In a pair, one
+//! symbol splits the encoder's paths and the other merges them.
 //!
-//! They are cycles that take a pair of each encoder in turn. A spread interleaver leaves little
-//! else, and with the pairs listed beforehand they can be followed far beyond the general search's
-//! reach.
+//! Such an event is a cycle that takes a pair from each encoder in turn. A spread interleaver
+//! leaves few events of other kinds. With the pairs listed beforehand, this search reaches far less
+//! likely events than the general one in `search.rs`.
 
 use super::Difference;
 use super::graph::{Found, Graph, Haul, MAX_EVENTS_PER_ROOT};
 use crate::parallel;
 
-/// The cheapest pairs that are kept for each symbol and difference.
+/// The number of pairs that are kept for each symbol and difference. Those of least cost are kept.
 const PAIRS_KEPT: usize = 24;
-/// A frame with more symbols and differences than this is left to the general search, for memory's
-/// sake.
+/// The limit on the number of steps times the values of a symbol. Above it the lists of pairs would
+/// take too much memory, so only the general search runs.
 const MAX_NODES: usize = 1 << 19;
 
 #[derive(Clone, Copy)]
@@ -20,17 +21,18 @@ struct Pair {
     cost: f32,
 }
 
-/// For each encoder, symbol and difference, its pairs, the cheapest first.
+/// For each encoder, symbol and difference, the pairs that contain it, in order of rising cost.
 pub(super) struct Pairs<'a> {
     graph: &'a Graph<'a>,
     lists: [Vec<Vec<Pair>>; 2],
 }
 
 impl<'a> Pairs<'a> {
-    /// The pairs that are under `span` steps apart.
+    /// Lists the pairs whose symbols are less than `span` steps apart. Returns `None` if the frame
+    /// is too large.
     pub fn new(graph: &'a Graph<'a>, span: usize) -> Option<Self> {
         let symbols = graph.sides[0].symbols;
-        // Even three pairs must leave some of a circular frame uncovered.
+        // Limit the span so that even three pairs cannot cover the whole of a tail-biting frame.
         let span = span.min(graph.steps / 4);
         let list = |side: usize| {
             let natural = |step: usize, value: usize| match side {
@@ -81,7 +83,7 @@ impl<'a> Pairs<'a> {
             [symbol.step as usize * self.graph.sides[0].symbols + usize::from(symbol.value)]
     }
 
-    /// The cycles of `length` symbols within `limit`.
+    /// Finds the cycles of `length` symbols whose cost is at most `limit`.
     pub fn within(&self, limit: f32, length: usize) -> Haul {
         let from = |step: usize| {
             let mut haul = Haul::default();
@@ -107,8 +109,8 @@ impl<'a> Pairs<'a> {
         )
     }
 
-    /// The first symbol of `path` is the earliest, and leaves by encoder 1, so that each cycle is
-    /// met once.
+    /// Extends `path` by one pair in every possible way, depth first. A cycle must start at its
+    /// earliest symbol, with a pair of encoder 1, so that each is found once.
     fn extend(
         &self,
         path: &mut Vec<Difference>,

@@ -1,7 +1,8 @@
-//! Rebuilding an interleaver against a code's own likeliest events.
+//! Rebuilds an interleaver so that it avoids the code's likeliest error events.
 //!
-//! Moving one symbol of an event breaks it, and makes a new one only by a rare chance. So each
-//! round moves a symbol of each of the worst events, and the order with the least sum is kept.
+//! Moving one symbol of an event destroys the event, and only rarely creates another. So each round
+//! moves a symbol of each of the worst events, and the order with the least Bhattacharyya sum is
+//! kept.
 
 use super::cycles::Pairs;
 use super::graph::{Found, Graph, MAX_SPAN, trimmed};
@@ -11,17 +12,20 @@ use crate::family::turbo::{Interleaver, TurboCode};
 use crate::seed::Seed;
 use rand::seq::IndexedRandom;
 
-/// A round moves this share of the symbols at first, and ever fewer.
+/// The share of the symbols that the first round moves. Later rounds move ever fewer.
 const MOVED_SHARE: f64 = 0.03;
-/// The events that are counted, for each symbol.
+/// The limit on an event's cost is raised until the search finds this many events for each movable
+/// symbol.
 const EVENTS_PER_SYMBOL: f64 = 0.08;
-/// No event dearer than this, in nats, is worth a search.
+/// The cost, in nats, at which the limit stops rising. Events that cost more are too unlikely to
+/// matter.
 const DEEPEST: f32 = 40.0;
-/// The work for each symbol in the search for events of three symbols, which are no cycles of
-/// pairs.
+/// The work, for each starting symbol, of the search for events of three symbols. The search for
+/// cycles of pairs cannot find those.
 const TRIPLE_WORK: i64 = 3000;
 
-/// The code's interleaver after `rounds` of moves among its symbols of degree 2.
+/// Returns the code's interleaver after `rounds` rounds of rebuilding for `channel`. Only symbols
+/// of degree 2 are moved.
 pub(crate) fn expurgated(
     code: &TurboCode,
     channel: &Channel,

@@ -1,22 +1,23 @@
-//! A code as its search for events sees it: two trellises of offsets, joined by the interleaver.
+//! A turbo code as the search for error events sees it: two trellises of offsets, joined by the
+//! interleaver. An offset is the XOR of two paths' states, and is 0 where they are merged.
 
 use super::Event;
 use crate::family::turbo::TurboCode;
 use crate::family::turbo::confusion::confusion;
 
-/// The most steps that one encoder's paths stay apart.
+/// The most steps for which one encoder's two paths may stay apart in an event.
 pub(super) const MAX_SPAN: usize = 300;
 /// The most events that are kept, in all and for one starting symbol.
 pub(super) const MAX_EVENTS: usize = 20_000;
 pub(super) const MAX_EVENTS_PER_ROOT: usize = 2000;
 
-/// An event, and about what it costs.
+/// An error event and its approximate cost, which is −ln of its Bhattacharyya weight.
 pub(super) struct Found {
     pub cost: f32,
     pub event: Event,
 }
 
-/// What a search within one limit found, and the work that it took.
+/// The events that a search found under one limit on their cost, and the work that it took.
 #[derive(Default)]
 pub(super) struct Haul {
     pub found: Vec<Found>,
@@ -37,7 +38,8 @@ impl Haul {
     }
 }
 
-/// The cheapest events. The order is total, so it does not depend on how the roots were shared out.
+/// Keeps the `MAX_EVENTS` events of least cost, sorted. The order is total, so the result does not
+/// depend on how the search was shared among threads.
 pub(super) fn trimmed(mut found: Vec<Found>) -> Vec<Found> {
     found.sort_by(|a, b| {
         a.cost
@@ -54,18 +56,21 @@ pub(super) struct Side<'a> {
     pub ends: Vec<u8>,
     /// For each offset, the branches that end there.
     pub into: Vec<Vec<u16>>,
-    /// For each offset, the first difference that ends it, if one does.
+    /// For each offset, the first input difference that merges the paths in one step, if any does.
     merging: Vec<Option<u8>>,
-    /// Each section's cost of each offset branch.
+    /// The cost of each branch of the trellis of offsets, for each section of the encoder's
+    /// schedule.
     pub costs: Vec<Vec<f32>>,
     pub section_at: &'a [u32],
-    /// The step of the other encoder that reads the same symbol.
+    /// For each step, the step of the other encoder that reads the same symbol.
     pub partner: Vec<u32>,
-    /// For each step and difference, the cost of the cheapest event with one more symbol.
+    /// For each step and input difference, the least cost of an event that has it and one more
+    /// symbol.
     pub alone: Vec<f32>,
     /// The mean cost of a step while the paths are apart.
     pub slope: f32,
-    /// The cost of ending the frame at each offset, which a tail sends bits for.
+    /// For each offset, the cost of ending the frame there. It comes from the tail bits in which
+    /// the two paths differ.
     pub endings: Vec<f32>,
     tail_biting: bool,
 }
@@ -74,14 +79,15 @@ pub(super) struct Graph<'a> {
     pub sides: [Side<'a>; 2],
     pub steps: usize,
     pub tail_biting: bool,
-    /// What a difference becomes in the other encoder, for an even symbol and an odd one.
+    /// The map from an input difference in one encoder to that in the other, for even symbols and
+    /// for odd ones.
     pub maps: [[u8; 16]; 2],
-    /// Encoder 1's steps whose symbols are repeated. An event would have to cover every copy, so
-    /// none is sought there.
+    /// For each step of encoder 1, whether its symbol is repeated. An event would have to cover
+    /// every copy of such a symbol, so the search skips them.
     pub repeated: Vec<bool>,
     /// The cost of a difference's systematic bits.
     pub systematic: [f32; 16],
-    /// Events of fewer wrong bits are passed over.
+    /// Events with fewer wrong bits than this are not kept.
     pub least_bits: usize,
 }
 
@@ -157,9 +163,9 @@ impl<'a> Side<'a> {
         self.costs[self.section_at[step] as usize][branch]
     }
 
-    /// Follows the paths that split on `split` at `start` for up to `span` steps, and tells `merge`
-    /// of each step, difference and cost at which one more symbol would end them. Gives the cost of
-    /// staying apart.
+    /// Follows the two paths that split at step `start` on the input difference `split`, for up to
+    /// `span` steps. Wherever one more symbol could merge them, calls `merge` with that step, that
+    /// symbol's difference and the total cost. Returns the cost of staying apart to the end.
     pub fn follow(
         &self,
         start: usize,

@@ -1,5 +1,5 @@
-//! The passes of a search for events, each with a limit on the cost that rises until its work is
-//! spent.
+//! Runs the search for error events in several passes. Each pass raises its limit on an event's
+//! cost until its budget of work is spent.
 
 use super::cycles::Pairs;
 use super::graph::{Found, Graph, Haul, MAX_EVENTS, MAX_SPAN, trimmed};
@@ -7,17 +7,18 @@ use super::{Event, Hunt, search};
 use crate::family::turbo::TurboCode;
 use std::collections::BTreeSet;
 
-/// The most symbols in an event, in each general pass. With fewer, the same work reaches much
-/// dearer events.
+/// The most symbols that an event may have in each pass of the general search. With fewer symbols,
+/// the same work reaches events of much higher cost.
 const SYMBOLS_BY_PASS: [usize; 4] = [2, 4, 6, 12];
-/// The symbols in a cycle of pairs, in each pass for those.
+/// The number of symbols in a cycle, for each pass of the search for cycles of pairs.
 const CYCLE_LENGTHS: [usize; 3] = [2, 4, 6];
-/// Events this many nats less likely than the likeliest do not matter.
+/// Events that cost this many nats more than the likeliest one do not matter.
 const DEPTH: f32 = 14.0;
-/// Short frames get the work of this many symbols.
+/// A shorter frame gets as much work as a frame of this many symbols.
 const LEAST_SYMBOLS: usize = 2500;
 
-/// Among the events of at least `least_bits` wrong bits.
+/// Finds the likeliest error events that have at least `least_bits` wrong bits, the likeliest
+/// first.
 pub(super) fn likeliest(code: &TurboCode, hunt: Hunt, least_bits: usize) -> Vec<Event> {
     let graph = Graph {
         least_bits,
@@ -27,8 +28,8 @@ pub(super) fn likeliest(code: &TurboCode, hunt: Hunt, least_bits: usize) -> Vec<
     let mut all = Vec::<Found>::new();
     let symbols = graph.steps.clamp(LEAST_SYMBOLS, hunt.most_symbols);
     let budget = (hunt.work_per_symbol as usize * symbols / SYMBOLS_BY_PASS.len()) as i64;
-    // The first symbols of a frame root the most events, so each may take far more than an even
-    // share.
+    // An event is found from its earliest symbol, so the first symbols of a frame have the most
+    // events. Each starting symbol may therefore take far more than an even share of the work.
     let work_per_root = 12 * budget / graph.steps as i64;
     let mut known = BTreeSet::new();
     let mut pass = |within: &dyn Fn(f32) -> Haul| {
@@ -54,8 +55,8 @@ pub(super) fn likeliest(code: &TurboCode, hunt: Hunt, least_bits: usize) -> Vec<
     all.into_iter().map(|found| found.event).collect()
 }
 
-/// Raises the limit until the budget is spent, or events are much dearer than the cheapest, which
-/// may be `known`.
+/// Repeats the search `within` with a rising limit on the cost, until the budget is spent or the
+/// limit is far above the least cost of any event. `known` is the least cost from earlier passes.
 fn deepest(
     hunt: Hunt,
     budget: i64,
@@ -80,7 +81,7 @@ fn deepest(
         if limit >= enough || spent > budget || found.len() == MAX_EVENTS {
             return found;
         }
-        // Each round should cost about three times the last.
+        // Adjust the stride so that each search takes about three times the work of the last.
         let growth = (work + 1) as f32 / (last_work + 1) as f32;
         let change = match growth {
             ..2.0 => 1.5,

@@ -1,8 +1,10 @@
-//! Events that the decoder itself finds, after Garello and Vila's all-zero iterative algorithm.
+//! Finds error events with the decoder itself, after Garello and Vila's all-zero iterative
+//! algorithm.
 //!
-//! A codeword is received without noise, and one symbol is forced to a wrong value. Decoding then
-//! tends to the nearest codeword that has it. Unlike the depth-first search, this takes no longer
-//! for events of many symbols, and those are the ones that an outer code leaves.
+//! A codeword is received without noise, and one symbol is forced to a wrong value, which is called
+//! an impulse. The decoder then tends to find the nearest codeword with that value. Unlike the
+//! depth-first search, this takes no longer for events of many symbols, which are the ones that an
+//! outer code cannot correct.
 
 use super::graph::MAX_SPAN;
 use super::{Difference, Event};
@@ -17,15 +19,16 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// The size of every LLR, in the decoder's steps. It leaves room for a forced symbol to outweigh
-/// dozens of bits.
+/// The magnitude of every LLR, in the integer decoder's units. It is small, so that a forced symbol
+/// can outweigh dozens of bits.
 const LLR: i16 = 4;
 const ITERATIONS: u32 = 24;
 /// Each symbol and value is forced on at most this many codewords, since distances depend on the
 /// data.
 const ROUNDS: usize = 3;
 
-/// Spends about `work` branches on each pass of the decoder.
+/// Finds error events by random impulses. Their number is limited so that one pass of the decoder
+/// over all of them visits about `work` branches.
 pub(super) fn events(code: &TurboCode, work: u64) -> BTreeSet<Event> {
     let bare = TurboCode::assemble_unchecked(code.encoders.clone(), code.interleaver.clone());
     let code = Arc::new(bare.expect("it is part of a code"));
@@ -59,7 +62,8 @@ pub(super) fn events(code: &TurboCode, work: u64) -> BTreeSet<Event> {
         .collect()
 }
 
-/// The events that one codeword's decoding passes through, with one of `impulses` in each lane.
+/// Decodes one random codeword with one of `impulses` in each lane, and returns the error events
+/// that the decisions pass through.
 fn respond(
     code: &TurboCode,
     frames: &mut Frames<LANES>,
@@ -97,7 +101,8 @@ fn respond(
     events
 }
 
-/// The event that parts two paths, if they differ and both encoders soon merge again.
+/// The error event between the paths `sent` and `found`. `None` if they are equal, or if they stay
+/// apart too long in either encoder.
 fn between(code: &TurboCode, sent: &Path, found: &Path) -> Option<Event> {
     let symbols = 1 << code.encoders.input_bits();
     let offsets = |side: usize| {

@@ -1,7 +1,8 @@
 //! An estimate of a code's error floor: the union bound over its nearest codewords.
 //!
-//! The state update is linear, so which input differences make both encoders split and merge again
-//! does not depend on the data. Only their distances do, and those are averaged over it.
+//! An *event* is a difference between two inputs that makes both encoders' paths split and merge
+//! again. The state update is linear, so the set of events does not depend on the data. Only their
+//! distances do, and the estimate averages over the data.
 
 mod compound;
 mod cycles;
@@ -22,7 +23,8 @@ use crate::family::turbo::TurboCode;
 use crate::numeric::significant;
 use serde::{Deserialize, Serialize};
 
-/// The branches that a search by impulses gets for each unit of a hunt's work for a symbol.
+/// The budget of the search by impulses, in branches, for each unit of a `Hunt`'s
+/// `work_per_symbol`.
 const IMPULSE_WORK: u64 = 12_000;
 
 /// A symbol in which two messages differ.
@@ -34,7 +36,7 @@ pub struct Difference {
     pub value: u8,
 }
 
-/// The differences between two messages whose codewords are close.
+/// An error event: the symbols that differ between two messages whose codewords are close.
 pub type Event = Vec<Difference>;
 
 fn wrong_bits(event: &[Difference]) -> usize {
@@ -49,10 +51,12 @@ pub struct Floor {
     pub ber: f64,
 }
 
-/// How a search for events goes. Channels that are alike share one, and so share its events.
+/// The settings of a search for error events. Similar channels get equal settings, so that they can
+/// share one search's events.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Hunt {
-    /// What a unit of Hamming distance is worth, in nats: −ln z, to the nearest power of two.
+    /// The cost of one unit of Hamming distance, in nats. It is −ln z, rounded to a power of two,
+    /// where z is the channel's Bhattacharyya parameter.
     nats_per_bit: f64,
     /// The work to spend for each symbol of the frame, in units of four branches.
     work_per_symbol: u64,
@@ -63,8 +67,8 @@ pub struct Hunt {
 }
 
 impl Hunt {
-    /// For an estimate to report. Its time goes with the frame's bits, whatever the width of a
-    /// symbol.
+    /// The settings for an estimate that goes into a report. The search's time is proportional to
+    /// the frame's bits, whatever the width of a symbol.
     pub fn thorough(channel: &Channel, input_bits: u32) -> Self {
         let work_per_symbol = 8000 * u64::from(input_bits * (1u32 << input_bits).div_ceil(4));
         Self {
@@ -75,7 +79,8 @@ impl Hunt {
         }
     }
 
-    /// For comparing candidates, with the largest terms alone.
+    /// The settings for a quick search that finds only the largest terms, which is enough to
+    /// compare candidates.
     pub fn brief(channel: &Channel) -> Self {
         let exponent = libm::log2(-libm::log(channel.bhattacharyya().min(1.0)))
             .round()
@@ -88,7 +93,7 @@ impl Hunt {
         }
     }
 
-    /// With this multiple of the work.
+    /// Multiplies the search's budget of work by `effort`.
     pub(crate) fn with_effort(self, effort: f64) -> Self {
         Self {
             work_per_symbol: (self.work_per_symbol as f64 * effort) as u64,
@@ -102,7 +107,8 @@ impl Hunt {
         let inner = unrolled.as_ref().unwrap_or(code);
         let mut events = hunt::likeliest(inner, self, 1);
         if let Some(outer) = &code.outer {
-            // Light events would crowd out those that the outer code cannot correct.
+            // Events that the outer code cannot correct get searches of their own, because lighter
+            // events would crowd them out.
             events.retain(|event| wrong_bits(event) <= outer.corrects);
             events.extend(hunt::likeliest(inner, self, outer.corrects + 1));
             let mut more = impulse::events(inner, IMPULSE_WORK * self.work_per_symbol);
@@ -116,9 +122,9 @@ impl Hunt {
 }
 
 impl Floor {
-    /// The sum of the pairwise error probabilities of `events` on `channel`. With an outer code, it
-    /// is that of the events, alone or together, that make more wrong bits than it corrects,
-    /// with an allowance for the iterative decoder.
+    /// Estimates the floor on `channel` as the sum of the pairwise error probabilities of `events`.
+    /// Under an outer code, it counts only the events that, alone or together, make more wrong bits
+    /// than that code corrects, and adds an allowance for iterative decoding.
     pub fn of(code: &TurboCode, events: &[Event], channel: &Channel) -> Self {
         let unrolled = code.unrolled();
         let sum = |events: &[Event]| {
@@ -129,7 +135,8 @@ impl Floor {
             None => sum(events),
         };
         if code.matcher.is_some() {
-            // The first of a few wrong bits comes a third of the way in, and spoils half the rest.
+            // Under a matcher, the first of a few wrong bits comes about a third of the way into
+            // the word, and half of the data after it is wrong. So the BER is a third of the FER.
             floor.ber = floor.fer / 3.0;
         }
         Self {

@@ -8,17 +8,20 @@
 use super::{Event, Floor, compound, wrong_bits};
 use crate::family::turbo::{TurboCode, retry};
 
-/// The decoder multiplies the rate of an event by this for each of its symbols, up to this many.
+/// Iterative decoding multiplies an event's rate by `LOSS_PER_SYMBOL` for each of its symbols, up
+/// to `MOST_SYMBOLS`.
 const LOSS_PER_SYMBOL: f64 = 1.75;
 const MOST_SYMBOLS: usize = 6;
-/// Beyond this many wrong symbols, frames become rarer only as this power of their wrong bits,
-/// however far away the codewords with so many are.
+/// If the outer code corrects t bits, and t is more than the bits of `TAIL_SYMBOLS` symbols, the
+/// floor falls no faster than (t + 1) to the power of minus `TAIL_POWER`. That holds however
+/// distant the heavier codewords are.
 const TAIL_SYMBOLS: usize = 3;
 const TAIL_POWER: f64 = 3.0;
-/// The share of the floor that retries leave.
+/// The share of the floor that remains if the decoder makes retries.
 const LEFT_BY_RETRIES: f64 = 0.1;
 
-/// The error rates from more than `corrects` wrong bits. `sum` gives the union bound of some events.
+/// The floor under an outer code that corrects `corrects` bits. `sum` must give the union bound
+/// over a list of events.
 pub(super) fn floor(
     code: &TurboCode,
     corrects: usize,

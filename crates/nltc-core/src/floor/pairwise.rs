@@ -1,9 +1,10 @@
 //! The probability that a decoder prefers an event's codeword to the one sent, averaged over the
 //! data.
 //!
-//! For two words at distance d it is ½·z^d·E[exp(−|L|/2)], where L is their log-likelihood ratio
-//! under noise that is tilted half way from one word to the other. The mean of z^d over the data is
-//! exact, by a pass along the trellis. The last factor is between 0 and 1, and is sampled.
+//! For two words at Hamming distance d, the probability is `½·z^d·E[exp(−|L|/2)]`. Here z is the
+//! channel's Bhattacharyya parameter, and L is the words' log-likelihood ratio under noise that is
+//! tilted half way from one word to the other. The mean of z^d over the data is computed exactly,
+//! by a pass along the trellis. The last factor is between 0 and 1, and is sampled.
 
 use super::{Event, Floor, wrong_bits};
 use crate::channel::{Channel, TiltedLlrs};
@@ -13,7 +14,8 @@ use crate::parallel;
 use crate::seed::{Seed, Stream, pick};
 use std::ops::Range;
 
-/// The draws of data and noise, which go to the events in proportion to their weights.
+/// The total number of draws of data and noise. They are shared among the events in proportion to
+/// their Bhattacharyya weights.
 const SAMPLES: usize = 20_000;
 
 /// One step at which an encoder's two paths differ.
@@ -27,19 +29,20 @@ struct Stretch<'a> {
     steps: Vec<Divergence<'a>>,
     ends: &'a [u8],
     symbols: usize,
-    /// The bits of a branch's number that are sent, as systematic bits.
+    /// A mask of the bits of a branch's number that are sent as systematic bits.
     sent_inputs: usize,
-    /// The offset at which the frame ends, if the paths have not merged, and the tail that is then
-    /// sent.
+    /// The XOR of the two paths' states at the end of the stretch, which is 0 unless the frame ends
+    /// before they merge. `tail` gives the bits that are then sent.
     last_offset: usize,
     tail: &'a Tail,
-    /// Each input symbol's probability, if they are not alike.
+    /// Each input symbol's probability, or `None` if all are equally likely.
     shares: Option<&'a [f64]>,
 }
 
 impl Stretch<'_> {
-    /// The bits sent on a branch where the other path has a 1 for a 0, and where it has a 0 for a
-    /// 1.
+    /// Counts the sent bits in which the two paths differ at `step`, if the first path takes
+    /// `branch`. The first count is where the other path has a 1 for a 0, and the second where it
+    /// has a 0 for a 1.
     fn flips(&self, step: &Divergence, branch: usize) -> [u32; 2] {
         let other = branch ^ step.offset_branch;
         let count = |from: usize, to: usize| {
@@ -58,7 +61,8 @@ impl Stretch<'_> {
         };
         let own = shares[branch % self.symbols];
         let other = shares[(branch ^ step.offset_branch) % self.symbols];
-        // The prior counts once, with the systematic bits.
+        // The input's prior must count only once, so it goes with the encoder that sends the
+        // systematic bits.
         weight
             * if self.sent_inputs > 0 {
                 (own * other).sqrt()
@@ -67,7 +71,8 @@ impl Stretch<'_> {
             }
     }
 
-    /// Before each step and after the last, each state's mean of z to the distance that remains.
+    /// A backward pass. For each state, before each step and after the last, it gives the mean of
+    /// z^d, where d is the distance in the rest of the stretch.
     fn to_go(&self, powers: &[f64]) -> Vec<Vec<f64>> {
         let states = self.ends.len() / self.symbols;
         let mut to_go = vec![vec![1.0; states]; self.steps.len() + 1];
@@ -90,8 +95,8 @@ impl Stretch<'_> {
         to_go
     }
 
-    /// The flips along a path that is drawn in proportion to its weight. The log of its prior odds
-    /// against the other path is added to `odds`.
+    /// Draws a path in proportion to its weight, and returns the totals of `flips` along it. Adds
+    /// the log of its prior odds against the other path to `odds`.
     fn draw(
         &self,
         to_go: &[Vec<f64>],
@@ -123,7 +128,7 @@ impl Stretch<'_> {
     }
 }
 
-/// A code's events as pairs of paths.
+/// What is needed to turn a code's error events into pairs of trellis paths.
 struct Paths<'a> {
     code: &'a TurboCode,
     ends: [Vec<u8>; 2],
@@ -133,8 +138,8 @@ struct Paths<'a> {
 }
 
 impl Paths<'_> {
-    /// Both encoders' stretches. They are far enough apart, in one encoder or the other, to count
-    /// as independent.
+    /// The stretches over which `event` keeps the paths apart, in both encoders. They are far
+    /// enough apart, in one encoder or the other, to count as independent.
     fn stretches(&self, event: &Event) -> Vec<Stretch<'_>> {
         let maps = self
             .code
@@ -157,8 +162,8 @@ impl Paths<'_> {
     /// Cuts one encoder's differences, each a step and a value, into stretches.
     fn split(&self, side: usize, mut differences: Vec<(usize, u8)>) -> Vec<Stretch<'_>> {
         differences.sort_unstable();
-        // On a circle the first stretch begins after the widest gap over which the paths are
-        // merged.
+        // A tail-biting frame is a circle, so any difference could start the first stretch. Try
+        // them in order of the gap before them, the widest first.
         let steps = self.code.steps();
         let count = differences.len();
         let gap = |index: &usize| {
@@ -230,7 +235,7 @@ impl Paths<'_> {
         Some(stretches)
     }
 
-    /// The mean over the data of z to the event's distance.
+    /// The event's Bhattacharyya weight: the mean of z^d over the data, where d is its distance.
     fn weight(&self, event: &Event) -> f64 {
         let mean = |states: &[f64]| states.iter().sum::<f64>() / states.len() as f64;
         self.stretches(event)
@@ -265,6 +270,7 @@ impl Paths<'_> {
     }
 }
 
+/// The union bound on the FER and the BER, summed over `events`.
 pub(super) fn union_bound(code: &TurboCode, events: &[Event], channel: &Channel) -> Floor {
     let ends = code
         .encoders

@@ -1,16 +1,17 @@
 //! The search for input differences that are short events of both encoders.
 //!
-//! A difference in one symbol must lie in an event of each encoder. Covering it with an event of
-//! one brings in more symbols, which the other must cover in turn, until none is left open. The
-//! search is depth first, under a limit on the cost.
+//! A symbol that differs must lie in an event of each encoder, which is said to *cover* it.
+//! Covering it in one encoder brings in more symbols, which are *open* until the other encoder
+//! covers them in turn. An event is complete when no symbol is open. The search is depth first,
+//! under a limit on the cost.
 
 use super::graph::{Found, Graph, Haul, MAX_EVENTS_PER_ROOT, MAX_SPAN};
 use super::{Difference, Event};
 use crate::parallel;
 use std::ops::Range;
 
-/// A gap is taken to cost at least this share of its mean, in judging whether an event could span
-/// it.
+/// In judging whether one event could span the gap between two symbols, the gap is assumed to cost
+/// at least this share of its mean cost.
 const NEARNESS: f32 = 0.5;
 const ROOTS_PER_TASK: usize = 32;
 
@@ -19,7 +20,8 @@ const ROOTS_PER_TASK: usize = 32;
 struct Open {
     side: usize,
     step: usize,
-    /// What covering it is expected to cost, which is charged in advance.
+    /// The expected cost of covering the symbol. It is charged in advance, to prune the search
+    /// early.
     deposit: f32,
     /// Whether no earlier open symbol is near enough to share its event.
     is_lone: bool,
@@ -35,7 +37,8 @@ struct Tip {
     span: usize,
 }
 
-/// The marks on a step. Any other value is the difference of an open symbol.
+/// The marks on a step that no event uses, and on one that an event covers. Any other mark is the
+/// input difference of an open symbol.
 const FREE: u8 = 0;
 const COVERED: u8 = u8::MAX;
 
@@ -46,7 +49,8 @@ struct Walker<'a> {
     max_symbols: usize,
     marks: [Vec<u8>; 2],
     open: Vec<Open>,
-    /// The first symbol is the earliest, so that each event is met once.
+    /// The symbols of the event so far. The first must be the earliest in the frame, so that each
+    /// event is found once.
     event: Event,
     found: Vec<Found>,
     work_left: i64,
@@ -72,8 +76,8 @@ impl Walker<'_> {
         }
     }
 
-    /// Adds a symbol that `side` reads at `step`, and opens it on the other side. Gives the new
-    /// cost.
+    /// Adds to the event a symbol that encoder `side` reads at `step`, and opens it in the other
+    /// encoder. Returns the new cost, or `None` if the symbol is not allowed or exceeds a limit.
     #[inline]
     fn bring_in(&mut self, side: usize, step: usize, value: usize, cost: f32) -> Option<f32> {
         let graph = self.graph;
@@ -108,7 +112,8 @@ impl Walker<'_> {
         }
         let deposit = other.alone[there * other.symbols + usize::from(mapped)].min(nearest);
         let is_lone = cost + NEARNESS * nearest > self.limit;
-        // Each lone symbol needs one more to join it, and each of the others has joined one.
+        // Each lone symbol needs one more symbol to share its event. Each open symbol that is not
+        // lone may already be that partner for one of them.
         let needed = (unjoined + if is_lone { 1 } else { -1 }).max(0) as usize;
         if cost + deposit > self.limit || self.event.len() + 1 + needed > self.max_symbols {
             return None;
@@ -155,7 +160,8 @@ impl Walker<'_> {
         } = open;
         let trellis = &self.graph.sides[open.side];
         let value = std::mem::replace(&mut self.marks[side][step], COVERED);
-        // The first symbol is the earliest, so only around the seam can its paths be apart already.
+        // The first symbol is the earliest, so the paths can be apart before it only if they wrap
+        // around the end of a tail-biting frame.
         let is_first = side == 0
             && step == self.event[0].step as usize
             && (step >= MAX_SPAN || !self.graph.tail_biting);
@@ -292,7 +298,8 @@ impl Walker<'_> {
     }
 }
 
-/// The events of up to `max_symbols` within `limit`.
+/// Finds the events of up to `max_symbols` symbols whose cost is at most `limit`. The search from
+/// each starting symbol stops after `work_per_root`.
 pub(super) fn within(graph: &Graph, limit: f32, max_symbols: usize, work_per_root: i64) -> Haul {
     let walker = || Walker {
         graph,

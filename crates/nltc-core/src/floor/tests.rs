@@ -116,7 +116,7 @@ fn the_estimate_follows_a_simulation_under_a_matcher_and_under_an_outer_code() {
         outer: Some(Bch::new(184, 2).unwrap()),
         ..five_seven(200, None)
     };
-    // Its floor is mostly from frames on which the decoder never settles.
+    // This code's floor comes mostly from frames on which the decoder never settles.
     let well_guarded = TurboCode {
         outer: Some(Bch::new(144, 7).unwrap()),
         ..five_seven(200, None)
