@@ -10,16 +10,18 @@ use nltc_core::family::turbo::Metric;
 use nltc_core::numeric::significant;
 
 pub(super) const FAMILY_NAMES: &[&str] = &["turbo", "polar", "any"];
-/// The sparsest code that a design chooses for itself: tables of 64 bits reach little further.
+/// The least density that a design chooses by itself. Labels of 64 bits cannot give a much lower
+/// one.
 const LEAST_CHOSEN_DENSITY: f64 = 0.025;
 
-/// Both users' rates, and which of them is this code's.
+/// Both users' rates on a broadcast channel, and the index of this code's user.
 type RatePair = ([f64; 2], usize);
 
+/// The keys of a `design:` block that all families share.
 pub(super) struct Aims<'a> {
     /// The design's keys, with the code's own `rate` among them.
     pub fields: Fields,
-    /// That of the data. Absent where `bits` gives a width of label instead.
+    /// The rate of the data. `None` if `bits` gives the labels' width instead.
     pub rate: Option<f64>,
     pub target_fer: Option<f64>,
     rates: Option<RatePair>,
@@ -67,7 +69,8 @@ impl<'a> Aims<'a> {
         target(&self.fields, rate, rates, self.density, metric, self.scope)
     }
 
-    /// Whether the density is the user's, and not one that was chosen for them.
+    /// Whether the code must have the target's density. It must if the user gave the density, or if
+    /// the density follows from a shared channel.
     pub fn promises_density(&self, target: &Target) -> bool {
         self.density.is_some() || !target.is_alone
     }
@@ -125,7 +128,7 @@ fn chosen_density(channel: &Channel) -> f64 {
     significant(channel.best_density().max(LEAST_CHOSEN_DENSITY), 4)
 }
 
-/// What follows from a design's rate, density and channel.
+/// The channel and the density that a design aims at, as resolved from its keys.
 #[derive(Clone, Copy)]
 pub(super) struct Target {
     /// The channel that this code's decoder will see.
@@ -185,8 +188,8 @@ fn target(
         }
         (Medium::Single(channel), None) => {
             let aimed = density.unwrap_or_else(|| chosen_density(&channel));
-            // A search compares tables on one channel, where a denser one would get its extra power
-            // for nothing.
+            // A search compares tables on one fixed channel. Under a limit on average power, a
+            // denser table would get its extra power for free, so the density must be held.
             let hold_density = density.is_some() || channel.limits_average_power();
             Target {
                 channel: channel.for_density(aimed),

@@ -1,4 +1,4 @@
-//! A design whose family is left to a contest.
+//! `family: any`, which designs both a turbo code and a polar code, and keeps the better.
 
 use super::memory::Cached;
 use super::polar::PolarDesign;
@@ -13,7 +13,8 @@ use nltc_core::family::turbo::bounds::Bounds;
 use nltc_core::floor::Floor;
 use std::sync::Arc;
 
-/// It takes a turbo code's keys. Those that say how to build one bear on that candidate alone.
+/// This family takes a turbo code's keys. Keys that say how to build a turbo code apply only to the
+/// turbo candidate.
 pub(super) const FAMILY: CodeFamily = CodeFamily {
     name: "any",
     origins: &[],
@@ -63,7 +64,8 @@ fn read(variant: &Variant, scope: &Scope, warnings: &mut Vec<Error>) -> Result<O
     }
 }
 
-/// If so, a refusal of the turbo code is no fault in a key of its own.
+/// Whether the code has no key that only turbo codes take. If so, a refusal of the turbo code is
+/// not due to such a key, and the polar code may stand in.
 fn has_only_shared_keys(variant: &Variant) -> bool {
     let is_shared = |name: &str| super::polar::FAMILY.keys.iter().any(|key| key.name == name);
     let is_turbos = |name: &str| turbo::FAMILY.keys.iter().any(|key| key.name == name);

@@ -1,4 +1,4 @@
-//! The keys for what a link puts around a code: a CRC, a sync word and constant bits.
+//! The keys for a code's framing: a CRC, a sync word, and padding with constant bits.
 
 use crate::syntax::Shape::{Count, Label, Map, Number};
 use crate::syntax::keys::key;
@@ -65,7 +65,7 @@ impl FramingSpec {
         matches!(self.sync, Some(SyncSpec::Bits(_)))
     }
 
-    /// Whether the padding is chosen to make up for a sync word.
+    /// Whether the padding depends on the sync word, because the two together must reach a density.
     pub fn is_padding_searched(&self) -> bool {
         self.sync.is_some() && matches!(self.pad, Some(PadSpec::Density(_)))
     }
@@ -74,7 +74,7 @@ impl FramingSpec {
         self.crc.map_or(0, |crc| crc.bits as usize)
     }
 
-    /// The share of a linear code's padded word that is its own.
+    /// The share of a padded word that belongs to the linear code, and is not padding.
     pub fn unpadded_share(&self) -> f64 {
         match self.pad {
             Some(PadSpec::Density(density)) => 2.0 * density.min(1.0 - density),
@@ -82,7 +82,8 @@ impl FramingSpec {
         }
     }
 
-    /// For a code that sends `length` bits of this density, in runs of at most `max_run`.
+    /// Builds the framing of a code that sends `length` bits of density `density`. A generated sync
+    /// word keeps to `max_run`.
     pub fn around(&self, length: usize, density: f64, max_run: Option<usize>) -> Result<Framing> {
         let mut framing = Framing {
             crc: self.crc,
@@ -171,7 +172,7 @@ fn pad(node: &Node) -> Result<PadSpec> {
     Ok(PadSpec::Density(density))
 }
 
-/// The same keys in a code file.
+/// The framing's keys as they are written in a code file.
 #[derive(Serialize)]
 pub(super) struct FramingKeys {
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -216,7 +217,7 @@ impl FramingKeys {
     }
 }
 
-/// What a report says of it.
+/// The sentences in which a report describes the framing.
 pub(crate) fn facts(framing: &Framing) -> Vec<String> {
     let mut facts = Vec::new();
     if let Some(crc) = framing.crc {

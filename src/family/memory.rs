@@ -1,4 +1,4 @@
-//! The cache, as a design sees it.
+//! Connects the core's design code to the engine's cache.
 
 use crate::engine::{Engine, Stage};
 use nltc_core::codec::Backend;
@@ -7,7 +7,7 @@ use nltc_core::error::Result;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-/// Keeps the results for the code of this name.
+/// A `Memory` that keeps a design's results in the engine's cache, labelled with the code's `name`.
 pub(super) struct Cached<'a> {
     pub engine: &'a Engine<'a>,
     pub name: &'a str,

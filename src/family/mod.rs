@@ -72,21 +72,22 @@ pub(crate) fn of(fields: &Fields) -> Result<&'static CodeFamily> {
         .unwrap_or(&any::FAMILY))
 }
 
-/// The keys of which the mapping under a code's `key` takes only one.
+/// The mutually exclusive keys of the mapping under a code's `key`.
 pub(crate) fn alternatives(key: &str) -> &'static [&'static str] {
     let mut all = FAMILIES.iter().flat_map(|family| family.alternatives);
     all.find(|(name, _)| *name == key)
         .map_or(&[], |(_, alternatives)| alternatives)
 }
 
-/// Whether this code's decoder takes `key`, which is one that only some families do.
+/// Whether this code's decoder takes `key`, which is a decoder key that only some families have.
 pub(crate) fn takes_decoder_key(code: &Code, key: &str) -> bool {
     let name = code.abilities().family;
     let mut own = FAMILIES.iter().filter(|family| family.name == name);
     own.any(|family| family.decoder_keys.contains(&key))
 }
 
-/// The limits without those that none of the codes' decoders takes, so that no result names them.
+/// Resets the decoder options that apply to none of `codes`, so that the results do not mention
+/// them.
 pub(crate) fn applicable(mut iterations: Iterations, codes: &[&Code]) -> Iterations {
     let is_taken = |key| codes.iter().any(|code| takes_decoder_key(code, key));
     if !is_taken("list") {

@@ -1,4 +1,5 @@
-//! A finished design beside what a user might have taken instead, and beside its target.
+//! Compares a finished design with the codes that a user might have taken instead, and with its
+//! target FER.
 
 use super::Built;
 use super::memory::Cached;
@@ -10,23 +11,25 @@ use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
 use serde_json::json;
 
-/// What a design was asked for, as far as its rivals need it.
+/// The parts of a design's request that are needed to compare it with other codes.
 #[derive(Clone, Debug)]
 pub(crate) struct Rivals {
     pub jury: Jury,
     pub is_density_promised: bool,
-    /// Whether the linear code could take its place. It cannot where another density is promised.
+    /// Whether the linear code would meet the request too. It would not if the request is for a
+    /// density other than ½.
     pub has_linear_rival: bool,
-    /// Whether it has its channel to itself.
+    /// Whether the code is the only user of its channel.
     pub is_alone: bool,
-    /// The keys given that narrow the choice of codes.
+    /// The keys that the user gave which narrow the choice of codes. A warning names them if the
+    /// design loses to the linear code.
     pub constraints: Vec<&'static str>,
 }
 
-/// One design, as it is described.
+/// The finished design that is being compared.
 pub(super) struct Subject<'a> {
     pub built: &'a Built,
-    /// Its code without any framing, whose CRC counts as data.
+    /// The code without its framing. The bits of any CRC count as data here.
     pub bare: Code,
     pub engine: &'a Engine<'a>,
 }
@@ -48,8 +51,8 @@ impl Subject<'_> {
 }
 
 impl Rivals {
-    /// Adds the duels with the linear code, which has `linear_rate`, and the forecast for any
-    /// target.
+    /// Adds to `result` the comparisons with the linear code of rate `linear_rate`, and the
+    /// forecast for any target FER.
     pub(super) fn describe(
         &self,
         subject: &Subject,
@@ -68,7 +71,8 @@ impl Rivals {
         Ok(())
     }
 
-    /// Warns if the user's keys made the design lose.
+    /// Simulates the design against the linear code, which is padded to the density `padded_to` if
+    /// that is given. Warns if the design loses to a code that would also meet the request.
     fn duel(
         &self,
         subject: &Subject,
@@ -157,7 +161,8 @@ impl Rivals {
         Ok(result)
     }
 
-    /// Meets a turbo design with the polar code of its size, and says if that is clearly better.
+    /// Compares a turbo design with the polar code of the same size, and prints a note if the polar
+    /// code is clearly better.
     pub(super) fn meet_polar(&self, subject: &Subject) -> Result<Option<PolarRival>> {
         let code = &subject.bare;
         let is_due = self.is_alone

@@ -1,4 +1,4 @@
-//! The keys that say whether a code whitens its data.
+//! The keys that say whether a code scrambles its data.
 
 use crate::syntax::Shape::{Count, Flag};
 use crate::syntax::keys::key;
@@ -21,13 +21,14 @@ pub(super) const SCRAMBLE_SEED: Key = key(
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Scramble {
     Off,
-    /// With the seed that suits the finished code.
+    /// Scrambles with a seed that is chosen to suit the finished code.
     On,
     Seeded(u16),
 }
 
 impl Scramble {
-    /// `suited` gives the scrambler that suits the finished code.
+    /// Returns the scrambler, if any. If no seed was given, it calls `suited` to choose one for the
+    /// finished code.
     pub fn chosen(self, suited: impl FnOnce() -> Option<Scrambler>) -> Option<Scrambler> {
         match self {
             Self::Off => None,
@@ -41,7 +42,7 @@ impl Scramble {
         matches!(self, Self::On)
     }
 
-    /// `usual` is the default for a code without padding.
+    /// Reads `scramble` and `scramble_seed`. `usual` is the default for a code without padding.
     pub fn read(variant: &Variant, usual: bool) -> Result<Self> {
         let fields = &variant.fields;
         let usual = usual || pad_of_manifest(fields).is_some();
@@ -49,7 +50,8 @@ impl Scramble {
         let is_on = fields
             .optional("scramble", Node::flag)?
             .unwrap_or(usual || seed.is_some());
-        // A sweep of `scramble` honours its seed wherever it is on.
+        // If `scramble` is swept, the seed applies to the codes where it is on, and is no error in
+        // the others.
         let is_swept = variant
             .swept
             .as_ref()
@@ -65,7 +67,8 @@ impl Scramble {
     }
 }
 
-/// A code's `pad`, unless it came from a code file. There a missing `scramble` means false.
+/// Returns a code's `pad` key, unless it came from a code file. In a code file, a missing
+/// `scramble` means false even with `pad`.
 fn pad_of_manifest(fields: &Fields) -> Option<&Node> {
     let pad = fields.get("pad")?;
     let is_in_code_file = fields
@@ -74,8 +77,9 @@ fn pad_of_manifest(fields: &Fields) -> Option<&Node> {
     (!is_in_code_file).then_some(pad)
 }
 
-/// The refusal of a stream whose code has `pad` and leaves `scramble` to the default. Streams exist
-/// of both choices, and the wrong one decodes to wrong data with no sign of it.
+/// The error for using a stream with a code that has `pad` but does not state `scramble`. Both
+/// scrambled and unscrambled streams of such codes exist, and the wrong choice decodes to wrong
+/// data with no sign of an error.
 pub(crate) fn unstated_for_padding(fields: &Fields) -> Option<Error> {
     let is_stated = fields.get("scramble").is_some()
         || fields.get("scramble_seed").is_some()

@@ -1,5 +1,5 @@
-//! What a family supplies to the tool: a manifest's keys become a [`Recipe`], which builds a
-//! [`Product`], whose code has its [`Forms`].
+//! The interface that each family of codes implements for the tool. A manifest's keys become a
+//! [`Recipe`], which builds a [`Product`]. The product's code is written out through [`Forms`].
 
 use super::Basis;
 use crate::engine::Engine;
@@ -21,19 +21,21 @@ pub(crate) type KeyRelation = (&'static str, &'static [&'static str]);
 
 /// How a family's codes are written in a manifest.
 pub(crate) struct CodeFamily {
-    /// As in "a turbo code".
+    /// The family's name, such as "turbo", as manifests and messages spell it.
     pub name: &'static str,
-    /// Every key that its codes take, but for those that any code does.
+    /// The keys that the family's codes take, apart from those that every code takes.
     pub keys: &'static [Key],
-    /// Those of its keys that choose it.
+    /// The keys that say where a code comes from, and so select this family.
     pub origins: &'static [&'static str],
     /// Keys that are not inherited by a code with an origin of its own.
     pub tied_to_origin: &'static [&'static str],
-    /// Keys that are not inherited by a code that has one of certain others.
+    /// Pairs of a key and the keys that displace it. A code that has one of the latter does not
+    /// inherit the former.
     pub displaced_by: &'static [KeyRelation],
-    /// Mappings, each with the keys of which it takes only one. A sweep of one drops the others.
+    /// Pairs of a mapping's key and its mutually exclusive keys. A sweep over one of those removes
+    /// the others.
     pub alternatives: &'static [KeyRelation],
-    /// Those of a `decoder`'s keys that only some families take.
+    /// The keys of a `decoder` block that this family takes, among those that not all families do.
     pub decoder_keys: &'static [&'static str],
     /// Checks a code's keys without any costly work, and may add warnings.
     pub read: fn(&Variant, &Scope, &mut Vec<Error>) -> Result<Outline>,
@@ -42,16 +44,16 @@ pub(crate) struct CodeFamily {
 /// A recipe, and what is known of its code before that is built.
 pub(crate) struct Outline {
     pub recipe: Arc<dyn Recipe>,
-    /// One of the right sizes.
+    /// A code with the right sizes, which may be only a placeholder for the one to be built.
     pub code: Code,
-    /// For a designed code, its target.
+    /// The code's ones density, or for a designed code, the density that it aims at.
     pub density: f64,
     pub decoder_bytes: u64,
     pub basis: Basis,
 }
 
 impl Outline {
-    /// For a code that is whole as soon as it is read.
+    /// The outline of a code that needs no design or construction.
     pub fn ready(code: Code, recipe: impl Recipe + 'static) -> Self {
         Self {
             recipe: Arc::new(recipe),
@@ -71,16 +73,17 @@ pub(crate) struct CodeSpec {
     pub published: Published,
     pub recipe: Arc<dyn Recipe>,
     pub abilities: Abilities,
-    /// As in its [`CodeFamily`].
+    /// The family's decoder keys, as in its [`CodeFamily`].
     pub decoder_keys: &'static [&'static str],
     pub info_bits: usize,
     pub codeword_bits: usize,
-    /// For a designed code, its target.
+    /// The code's ones density, or for a designed code, the density that it aims at.
     pub density: f64,
-    /// About the memory that decoding a frame takes.
+    /// The approximate memory, in bytes, that decoding a frame takes.
     pub decoder_bytes: u64,
     pub basis: Basis,
-    /// Why no stream may be read or written with it, if its keys once meant other bits.
+    /// The error to give if a stream is read or written with this code. It is set if the code's
+    /// keys gave other bits in an earlier release.
     pub stream_refusal: Option<Error>,
     pub swept: Option<Swept>,
     pub warnings: Vec<Error>,
@@ -103,7 +106,8 @@ impl CodeSpec {
         self.stream_refusal.clone().map_or(Ok(()), Err)
     }
 
-    /// Only a design decodes frames while it is built.
+    /// The memory that building the code needs. `None` unless it is designed, since only a design
+    /// decodes frames while it is built.
     pub fn memory_need(&self) -> Option<MemoryNeed> {
         let work = format!("designing `{}`", self.name);
         self.recipe.is_designed().then(|| MemoryNeed {
@@ -116,7 +120,7 @@ impl CodeSpec {
 
 /// How to make one code.
 pub(crate) trait Recipe: Debug + Send + Sync {
-    /// Does each costly step as one of the engine's cached stages.
+    /// Builds the code, and runs each costly step as one of the engine's cached stages.
     fn build(self: Arc<Self>, spec: &CodeSpec, engine: &Engine) -> Result<Box<dyn Product>>;
 
     /// Whether the code comes from a search.
@@ -138,12 +142,12 @@ pub(crate) trait Recipe: Debug + Send + Sync {
         false
     }
 
-    /// Whether the code's fingerprint tells it from every other, so that its results may be kept.
+    /// Whether the code's results may be cached, which needs a fingerprint that no other code has.
     fn is_cacheable(&self) -> bool {
         true
     }
 
-    /// The polynomials that nltc understood, if the code has any.
+    /// The code's polynomials as nltc read them, in words for a report, if it has any.
     fn taps(&self) -> Option<&str> {
         None
     }
@@ -157,7 +161,7 @@ pub(crate) trait Product: Send + Sync {
     /// fields.
     fn describe(&self, built: &Built, engine: &Engine, result: &mut CodeResult) -> Result<()>;
 
-    /// What it guarantees of its runs, and of its brightness in a `window`.
+    /// The proven bounds on the code's runs, and on the number of ones in any `window` bits.
     fn bounds(&self, _built: &Built, _window: usize, _engine: &Engine) -> Result<Bounds> {
         Ok(Bounds::default())
     }
@@ -171,12 +175,12 @@ pub(crate) trait Product: Send + Sync {
 pub(crate) struct Built {
     pub spec: CodeSpec,
     pub code: Code,
-    /// Stands for the code in later stages' keys.
+    /// A hash of the code, which stands for it in the cache keys of later stages.
     pub fingerprint: String,
     pub product: Box<dyn Product>,
 }
 
-/// The forms in which a code leaves nltc.
+/// The forms in which a code is written out: its code file, and any exports.
 pub(crate) trait Forms: BlockCode {
     /// The keys of its code file, which are those that a manifest gives a code.
     fn file_keys(&self) -> Result<serde_yaml::Value>;
@@ -190,12 +194,13 @@ pub(crate) trait Forms: BlockCode {
     }
 }
 
-/// A request for a code in another language.
+/// A request to export a code as C, or one of its tables as CSV, LaTeX or C.
 pub(crate) struct Export<'a> {
     pub format: ExportFormat,
     pub name: &'a str,
     pub prefix: Option<&'a Prefix>,
-    /// Whose table, and which of them, each counted from 1.
+    /// The encoder whose table is exported. `table` selects one of its tables, and both count
+    /// from 1.
     pub encoder: usize,
     pub table: usize,
 }

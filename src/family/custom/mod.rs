@@ -1,4 +1,4 @@
-//! Codecs that a program lends to a manifest.
+//! Custom codes, whose encoder and decoder are supplied by the calling program.
 
 use super::{Built, CodeFamily, CodeSpec, Forms, Outline, Product, Recipe};
 use crate::engine::Engine;

@@ -38,7 +38,8 @@ pub(crate) struct PolarDesign {
 }
 
 impl PolarDesign {
-    /// If it `has_turbo_rival`, the keys that only that could follow are left to it.
+    /// Reads the design's keys. If `has_turbo_rival`, as under `family: any`, most keys that only a
+    /// turbo code can follow are left to the turbo design, and are not refused.
     pub fn read(variant: &Variant, scope: &Scope, has_turbo_rival: bool) -> Result<Self> {
         let code = &variant.fields;
         let aims = Aims::read(code, scope)?;
@@ -102,8 +103,9 @@ impl PolarDesign {
         })
     }
 
-    /// A promised density was met with the brief's sync word. Otherwise the word takes the density
-    /// that the design chose.
+    /// Adds the framing to `code`. If the density was requested, the design has already allowed for
+    /// the brief's sync word, so that word is kept. Otherwise the word is made for the density that
+    /// the design chose.
     fn framed(&self, code: PolarCode) -> Result<PolarCode> {
         if self.brief.promises_density {
             Ok(code.framed(self.brief.framing.clone()))
@@ -112,7 +114,8 @@ impl PolarDesign {
         }
     }
 
-    /// The inner result is a refusal, if no polar code has the density.
+    /// Designs the code. The inner error is a refusal, which means that no polar code has the
+    /// density. The outer error is any other failure.
     pub fn attempt(&self, spec: &CodeSpec, engine: &Engine) -> Result<Result<Box<dyn Product>>> {
         let chosen = self.brief.choose(&Cached {
             engine,
@@ -130,7 +133,8 @@ impl PolarDesign {
     }
 }
 
-/// `refine` sets the frames of the contest, as it does for a turbo code.
+/// Reads the budget from `refine`. It sets how many frames the contest simulates, as it does for a
+/// turbo code.
 fn evaluations(fields: &Fields, scope: &Scope, has_turbo_rival: bool) -> Result<u64> {
     let usual = usual_evaluations(scope.effort, false);
     let Some(refine) = fields.get("refine") else {

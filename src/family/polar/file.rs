@@ -1,4 +1,4 @@
-//! A polar code by its positions: its keys in a manifest, and its file.
+//! A polar code that is given by the positions of its inputs: its manifest keys, and its code file.
 
 use super::{DATA_BITS_PER_SECOND, Finished, framed};
 use crate::engine::Engine;

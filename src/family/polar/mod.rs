@@ -22,7 +22,7 @@ use nltc_core::family::polar::{Construction, PolarCode};
 use serde_json::json;
 use std::sync::Arc;
 
-/// Roughly, on one core with the usual list.
+/// The rough speed of simulation on one core, with the default list size.
 const DATA_BITS_PER_SECOND: f64 = 1e6;
 
 pub(super) const FAMILY: CodeFamily = CodeFamily {

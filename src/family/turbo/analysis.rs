@@ -23,13 +23,13 @@ use nltc_core::seed::fingerprint;
 use serde_json::json;
 use std::sync::Arc;
 
-/// A long pattern of masks is shown by its start; the code file has it all.
+/// The most puncturing masks that a report shows. The code file has the whole pattern.
 const MASKS_SHOWN: usize = 12;
 
 pub(super) struct Finished {
     pub code: Arc<TurboCode>,
     pub turbo: Arc<TurboSpec>,
-    /// In words.
+    /// A description of the interleaver, for the report.
     pub interleaver: String,
     pub winner: Option<Winner>,
 }
@@ -74,7 +74,7 @@ impl Product for Finished {
             let is_held = request
                 .refinement
                 .is_none_or(|refinement| refinement.hold_density);
-            // Among candidates of several densities, none was the design's target.
+            // If the design was free to choose among densities, it had no target density.
             result.target_density =
                 (is_held && asked.brief.promises_density && self.turbo.holds_density)
                     .then_some(request.density);
@@ -101,7 +101,8 @@ impl Product for Finished {
 }
 
 impl Finished {
-    /// What is known of a design would not describe a code that was punctured afterwards.
+    /// Whether the code was not punctured after its design. If it was, the design's EXIT chart and
+    /// comparisons would not describe it.
     fn is_as_designed(&self) -> bool {
         matches!(self.turbo.puncture, Puncture::None)
     }

@@ -15,7 +15,7 @@ use nltc_core::numeric::rounded_down;
 
 /// The keys that say where a code's labels come from.
 pub(super) const ORIGINS: [&str; 5] = ["table", "tables", "design", "standard", "polynomials"];
-/// A rate that is written as 0.333 is still LTE's own.
+/// A rate this close to 1/3, such as 0.333, means LTE's own rate, without rate matching.
 const THIRD_TOLERANCE: f64 = 5e-4;
 
 /// A turbo code's tables, and the frame that they work on.
@@ -23,9 +23,9 @@ pub(super) struct Body {
     pub tables: Tables,
     pub layout: FrameSizes,
     pub repeats: Repeats,
-    /// Each encoder's steps. An irregular design chooses its own.
+    /// The number of steps of each encoder. An irregular design chooses another number later.
     pub steps: usize,
-    /// A standard's own, unless the code names another.
+    /// The standard's own interleaver, for a standard code that names no other.
     pub interleaver: Option<InterleaverSpec>,
     pub matched_bits: Option<usize>,
 }
@@ -86,7 +86,8 @@ impl Body {
     }
 }
 
-/// A standard code's `rate` is that of its data, among all bits but those of a sync word.
+/// Converts a standard code's `rate` to the rate of its inner turbo code. The given rate is the
+/// data's share of all bits sent, apart from any sync word.
 fn inner_rate(fields: &Fields, layout: &FrameSizes) -> Result<Option<f64>> {
     fields.optional("rate", |node| {
         let given = node.share("a rate")?;
@@ -106,7 +107,8 @@ fn inner_rate(fields: &Fields, layout: &FrameSizes) -> Result<Option<f64>> {
 fn dvb_rcs2(fields: &Fields, node: &Node) -> Result<Body> {
     fields.forbid(&["matched_bits"], "for DVB-RCS2")?;
     let layout = FrameSizes::read(fields, &[])?;
-    // The sizes that the standard allows are the ones worth suggesting.
+    // Check the standard's interleaver first, so that an error suggests a size that the standard
+    // allows.
     let own = || layout.blame(fields, dvb_rcs2::interleaver(layout.inner_bits.div_ceil(2)));
     let own = fields.get("interleaver").is_none().then(own).transpose()?;
     let steps = layout.blame(

@@ -14,7 +14,8 @@ use serde_json::json;
 use std::cell::RefCell;
 use std::sync::Arc;
 
-/// Roughly, for one core, and for frames that decode.
+/// The rough speed of the decoder on one core. With `USUAL_ITERATIONS`, which is typical of frames
+/// that decode, it gives an estimate of a simulation's time.
 const BRANCHES_PER_SECOND: f64 = 4e9;
 const USUAL_ITERATIONS: f64 = 6.0;
 
@@ -45,7 +46,7 @@ impl Recipe for TurboSpec {
         if winner.as_ref().is_some_and(|winner| winner.is_rebuilt) {
             interleaver += ", and then moved against the code's own events";
         }
-        // A design comes with its matcher and its outer code.
+        // A designed code has its matcher and its outer code already.
         let mut code = if winner.is_some() {
             code
         } else {
@@ -163,7 +164,7 @@ fn standard_encoders(workshop: &CachedWorkshop, rate: f64) -> Result<Encoders> {
     Ok(from_entry(&entry)?.0)
 }
 
-/// In words, the interleaver of a design that does not take the manifest's.
+/// A description of the interleaver, if the design makes its own and does not use the manifest's.
 fn own_interleaver(request: &Design) -> Option<&'static str> {
     if request.start == Start::StandardInterleaved {
         Some("DVB-RCS2's own")

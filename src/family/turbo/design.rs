@@ -14,10 +14,11 @@ use nltc_core::family::turbo::{LabelTable, Metric, Termination, Trellis};
 
 const MAX_RUN: u64 = 1000;
 const MAX_TRELLISES: usize = 64;
-/// Up to this length, the usual budget is cut to keep a design on a large trellis within a minute.
+/// Up to this many data bits, the default budget is reduced on a large trellis, to keep a design
+/// within a minute.
 const QUICK_BITS: usize = 2000;
 
-/// What the code's own keys say.
+/// The values of the code's keys outside its `design:` block.
 pub(super) struct GivenKeys {
     pub trellises: Option<[Trellis; 2]>,
     pub layout: FrameSizes,
@@ -30,7 +31,8 @@ pub(super) struct GivenKeys {
 pub(crate) struct DesignSpec {
     pub brief: Brief,
     pub rivals: Rivals,
-    /// False if it has met the polar code in a contest already, or promises what that cannot.
+    /// Whether the finished design is compared with a polar code. It is not under `family: any`,
+    /// which has compared them already, or with `max_run`, which a polar code cannot meet.
     pub meets_polar: bool,
 }
 
@@ -183,7 +185,8 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
         && !irregular
         && designs.iter().any(|design| design.outline().is_ok())
     {
-        // The user named no trellis, so one that cannot serve the request is no fault of theirs.
+        // The user named no trellis, so drop any default one that cannot serve the request, without
+        // an error.
         designs.retain(|design| design.outline().is_ok());
     }
     if design.refinement.is_none() {
@@ -213,7 +216,7 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
     }
     let is_buildable = fields.get("trellises").is_none() && !brief.entrants().is_empty();
     for design in brief.requests.iter().filter(|_| !is_buildable) {
-        // Repeats give an irregular frame a length that closes.
+        // An irregular design can choose its repeats to make any length suit tail-biting.
         frame.layout.symbols(
             code,
             design.trellises.each_ref(),
@@ -254,7 +257,8 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
     })
 }
 
-/// What frees a design from the key that moves its density the most, if it has one.
+/// The advice to give if a design misses its density. It concerns the key that moves the density
+/// most, which is `puncture` or a given sync word.
 fn density_fix(code: &Fields) -> Option<&'static str> {
     if code.get("puncture").is_some() {
         return Some("give `puncture` the key `hold_density: false`, to let the density move");
@@ -263,6 +267,7 @@ fn density_fix(code: &Fields) -> Option<&'static str> {
     has_word.then_some("give the sync word only its `bits`, so that it takes the code's density")
 }
 
+/// Works out which choices the user's keys leave to the design.
 fn latitude(
     code: &Fields,
     fields: &Fields,
@@ -351,7 +356,8 @@ fn trellises(fields: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<Vec<[T
     Ok(trellises.into_iter().map(both).collect())
 }
 
-/// How many times as long an evaluation takes as on the usual trellises, if it takes much longer.
+/// The factor by which an EXIT evaluation on the largest of `trellises` is slower than on the
+/// default ones. It is 1 unless the difference is large.
 fn costliness(trellises: &[[Trellis; 2]]) -> u64 {
     let per_bit = |pair: &[Trellis; 2]| pair[0].branches() / pair[0].input_bits() as usize;
     (trellises.iter().map(per_bit).max().unwrap_or(0) as u64 / 48).max(1)

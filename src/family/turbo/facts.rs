@@ -2,7 +2,8 @@
 
 use crate::results::{CodeResult, EncoderResult, MatcherResult};
 
-/// The encoders to describe: one if they are alike in `aspect`, or else each by its number.
+/// The encoders to describe, each with the subject of its sentence. If both are equal in `aspect`,
+/// there is one entry for both.
 pub(crate) fn distinct<'a, T: PartialEq>(
     code: &'a CodeResult,
     aspect: impl Fn(&'a EncoderResult) -> T,

@@ -5,7 +5,8 @@ use crate::formats::code_file::{self, lines};
 use nltc_core::family::turbo::{BitOrder, Constituent, LabelTable, Metric, Termination, TurboCode};
 use serde::Serialize;
 
-/// Digits are written as text, so that no YAML reader takes them for decimal or drops their zeros.
+/// The keys of a turbo code's file. Binary and octal values are strings, so that no YAML reader
+/// takes them for decimal or drops their leading zeros.
 #[derive(Serialize)]
 struct TurboFile {
     format: u64,

@@ -1,4 +1,5 @@
-//! The stage that estimates an error floor: a code's events, and their sum on one channel.
+//! The stages that estimate an error floor: the search for a code's error events, and their union
+//! bound on one channel.
 
 use crate::engine::entry::Entry;
 use crate::engine::{Engine, Stage, note};
@@ -9,7 +10,8 @@ use nltc_core::family::turbo::TurboCode;
 use nltc_core::floor::{Difference, Event, Floor, Hunt};
 use serde_json::json;
 
-/// `None`, with a warning, where there is none to give.
+/// Estimates the floor of `code` on `channel`. If the search finds no error events, it warns and
+/// returns `None`.
 pub(super) fn estimate(
     code: &TurboCode,
     built: &Built,
@@ -41,7 +43,7 @@ fn none_for(name: &str, reason: &str) -> Option<Floor> {
     None
 }
 
-/// A row for each symbol of each event.
+/// Stores events as a cache entry, with a row for each symbol of each event.
 fn to_entry(events: &[Event]) -> Entry {
     let numbers = (0..)
         .zip(events)

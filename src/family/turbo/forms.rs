@@ -50,7 +50,7 @@ fn one_table<'a>(code: &'a TurboCode, export: &Export<'a>) -> Result<TableExport
     })
 }
 
-/// Whether the table and an interleaver are enough to encode by.
+/// Whether `table` and an interleaver are all that is needed to encode with `code`.
 fn is_all_of(table: &LabelTable, code: &TurboCode) -> bool {
     let mut sides = code.encoders.constituents.iter();
     sides.all(|side| side.tables == [table.clone()] && side.masks == [0])

@@ -13,6 +13,7 @@ use nltc_core::family::turbo::{
 use nltc_core::numeric::rounded_up;
 use std::collections::BTreeMap;
 
+/// The layers between a code's data and its encoders, and the frame's size before and after them.
 #[derive(Clone, Debug)]
 pub(super) struct FrameSizes {
     pub info_bits: usize,
@@ -34,7 +35,8 @@ pub(super) enum Repeats {
 }
 
 impl FrameSizes {
-    /// Padding makes the frame one that all of `trellises` can take.
+    /// Reads the frame's keys. By default, an outer code's word is padded to a length that all of
+    /// `trellises` can take.
     pub fn read(fields: &Fields, trellises: &[Trellis]) -> Result<Self> {
         let info_bits = fields.need("info_bits")?.count(1..=MAX_INFO_BITS as u64)? as usize;
         let framing = FramingSpec::read(fields)?;
@@ -81,12 +83,13 @@ impl FrameSizes {
         })
     }
 
-    /// The encoders' bits for each bit of data.
+    /// The number of encoder input bits for each bit of data, before any repeats.
     pub fn overhead(&self) -> f64 {
         self.inner_bits as f64 / self.info_bits as f64
     }
 
-    /// Puts a refusal of the encoders' number of bits at the key that set it.
+    /// Places an error about the encoders' input length at the key that set the length, and words
+    /// its advice in terms of that key.
     pub fn blame<T>(&self, fields: &Fields, sized: Result<T>) -> Result<T> {
         let crc = self.framing.crc_bits();
         if self.matcher.is_some() {
@@ -118,7 +121,8 @@ impl FrameSizes {
         tail_biting: bool,
     ) -> Result<usize> {
         let symbols = |bits: usize| frame_symbols(trellises, bits, tail_biting);
-        // With an outer code any length will do, since padding makes up the frame.
+        // With an outer code any `info_bits` will do, so the error suggests a padding that suits
+        // the trellis.
         if let (Some(outer), Err(_)) = (&self.outer, symbols(self.inner_bits))
             && let Some(padding) =
                 (0..=MAX_PADDING).find(|padding| symbols(outer.length() + padding).is_ok())
@@ -131,7 +135,8 @@ impl FrameSizes {
         self.blame(fields, symbols(self.inner_bits))
     }
 
-    /// The repeats of a code with given tables, and its steps.
+    /// Reads which symbols are repeated in a code with given tables. Also returns the number of
+    /// steps of each encoder.
     pub fn repeats(
         &self,
         fields: &Fields,
@@ -168,10 +173,11 @@ impl FrameSizes {
         }
     }
 
-    /// The refusal of a frame that its repeats stretch to `repeated_bits`.
+    /// The error for a frame that is too long once its repeats have stretched it to
+    /// `repeated_bits`.
     fn too_long(&self, repeated_bits: usize) -> Error {
-        // A little is left for the rounding of the degrees' shares, and the figure divides into
-        // symbols of any width.
+        // The suggested length leaves a margin for the rounding of the degrees' shares. It is a
+        // multiple of 120, so that it divides into symbols of any width.
         let inner = (MAX_INFO_BITS as u64 - 2000) * self.inner_bits as u64 / repeated_bits as u64;
         let most = (inner as usize).saturating_sub(self.inner_bits - self.info_bits) / 120 * 120;
         let bits = self.info_bits;

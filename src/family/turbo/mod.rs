@@ -33,7 +33,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     origins: &body::ORIGINS,
     tied_to_origin: &["rate", "matched_bits", "swapped_couples"],
     displaced_by: &[
-        // New degrees bring their own order.
+        // `degrees` makes its own order of symbols, so it displaces an inherited one.
         ("symbols", &["degrees"]),
         ("interleaver", &["degrees"]),
         ("termination", &["tail_biting"]),

@@ -130,7 +130,7 @@ fn table(node: &Node, trellis: &Trellis) -> Result<LabelTable> {
     node.blame(LabelTable::new(bits, labels))
 }
 
-/// The words of a scalar, or of each scalar in a list.
+/// Splits a scalar, or each scalar of a list, at white space, and parses each word with `read`.
 pub(super) fn words(node: &Node, read: impl Fn(&str) -> Result<u64>) -> Result<Vec<u64>> {
     let mut all = Vec::new();
     for item in node.some()? {

@@ -1,4 +1,5 @@
-//! Reading a code's polynomials, and refusing digits that suit another notation better than octal.
+//! Reads a code's polynomials, which are in octal. Digits that look more like another notation are
+//! refused as ambiguous.
 
 use super::keys;
 use crate::formats::table;
@@ -6,10 +7,10 @@ use crate::syntax::Node;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::Polynomials;
 
-/// Another way to read the digits.
+/// A notation other than octal in which the user may have meant the digits.
 struct OtherReading {
     notation: &'static str,
-    /// The keys that ask for that code, in a spelling that has one meaning.
+    /// The keys that ask unambiguously for the code that this notation gives.
     spelling: String,
 }
 
@@ -33,7 +34,8 @@ pub(super) fn read(node: &Node) -> Result<Polynomials> {
     })
 }
 
-/// `texts` and their `octal` values have the feedback first.
+/// Looks for another notation that suits the digits: binary, left-justified octal or decimal. In
+/// both `texts` and their `octal` values, the feedback comes first.
 fn other_reading(texts: &[String], octal: &[u64]) -> Option<OtherReading> {
     let is_bare = |text: &String| !text.contains(['b', 'o', 'x']);
     if !is_bare(&texts[0]) || texts.iter().any(|text| text.starts_with("0o")) {
@@ -93,7 +95,8 @@ fn in_octal(taps: u64) -> String {
     format!("0o{taps:o}")
 }
 
-/// The spellings are quoted, so that they mean the same in YAML and in a Python dictionary.
+/// Writes polynomials as manifest keys. The values are quoted, so that they mean the same in YAML
+/// and in a Python dictionary.
 fn spelling(polynomials: &[u64], written: impl Fn(u64) -> String) -> String {
     let each: Vec<String> = polynomials
         .iter()

@@ -29,7 +29,8 @@ pub(crate) enum Puncture {
 }
 
 impl Puncture {
-    /// For a design whose repeats make its frame this many times as long.
+    /// Rescales a uniform puncturing rate for an irregular design, whose repeats make the frame
+    /// `lengthening` times as long.
     pub fn lengthened(&self, lengthening: f64) -> Self {
         match *self {
             Self::Uniform { rate } => Self::Uniform {
@@ -39,8 +40,8 @@ impl Puncture {
         }
     }
 
-    /// Refuses a rate below that of the whole labels, in the terms of a code with `info_bits` of
-    /// data.
+    /// Refuses a rate below that of the unpunctured code. The error gives rates in terms of the
+    /// `info_bits` data bits.
     pub fn check(&self, encoders: &Encoders, steps: usize, info_bits: usize) -> Result<()> {
         let (Self::Uniform { rate } | Self::Search { rate, .. }) = *self else {
             return Ok(());
@@ -58,7 +59,7 @@ impl Puncture {
         Ok(())
     }
 
-    /// Encoders of the punctured length, without any search for a good pattern.
+    /// Punctures `encoders` to the right length, without any search for a good pattern.
     pub fn outline(&self, mut encoders: Encoders, steps: usize) -> Result<Encoders> {
         let Self::Uniform { rate } = *self else {
             return self.apply(encoders, steps);
@@ -67,7 +68,8 @@ impl Puncture {
         Ok(encoders)
     }
 
-    /// The punctured encoders, or for a search, those that it starts from.
+    /// Punctures `encoders`. For `Search`, it returns only the encoders that the search starts
+    /// from.
     pub fn apply(&self, mut encoders: Encoders, steps: usize) -> Result<Encoders> {
         match self {
             Self::None => {}
@@ -83,7 +85,7 @@ impl Puncture {
     }
 }
 
-/// The rate of the data when no label bit is punctured, before any tail.
+/// The data rate when no label bit is punctured, not counting any tail bits.
 pub(super) fn lowest_rate(encoders: &Encoders, steps: usize, info_bits: usize) -> f64 {
     let labels: u32 = encoders
         .constituents
@@ -99,8 +101,8 @@ pub(super) fn lowest_rate(encoders: &Encoders, steps: usize, info_bits: usize) -
     info_bits as f64 / (steps * sent as usize) as f64
 }
 
-/// `expansion` is the encoders' input bits for each bit of data, which repeats and an outer code
-/// raise above 1.
+/// Reads a `puncture:` block. `expansion` is the number of encoder input bits for each bit of data,
+/// which repeats and an outer code raise above 1.
 pub(super) fn read(
     node: &Node,
     encoders: &Encoders,

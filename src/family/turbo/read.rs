@@ -48,7 +48,8 @@ pub(super) fn outline(
             swap: true,
         }),
     };
-    // Any order and any pattern of the right length show whether the parts fit together.
+    // Any interleaver and any puncturing pattern of the right length are enough to check that the
+    // parts fit together.
     let mut in_order = Interleaver::regular((0..steps as u32).collect(), false);
     match (repeats, &mut interleaver) {
         (Repeats::None, _) => {}
@@ -172,7 +173,7 @@ pub(super) fn outline(
     })
 }
 
-/// What `puncture.hold_density` says.
+/// Reads `puncture.hold_density`, which is true by default.
 fn holds_density(code: &Fields, is_designed: bool) -> Result<bool> {
     let Some(keys) = code.optional("puncture", |node| node.fields(keys::PUNCTURE))? else {
         return Ok(true);
@@ -183,8 +184,8 @@ fn holds_density(code: &Fields, is_designed: bool) -> Result<bool> {
     Ok(keys.optional("hold_density", Node::flag)?.unwrap_or(true))
 }
 
-/// If a design's first candidate cannot be punctured as asked, names a rate that any of them can
-/// reach.
+/// Checks that a design's first candidate can be punctured as asked. If it cannot, the error names
+/// a rate that every candidate can reach.
 fn check_entrants(
     entrants: &[Design],
     puncture: &Puncture,

@@ -12,7 +12,8 @@ use nltc_core::error::Result;
 use nltc_core::family::turbo::Encoders;
 use std::time::Instant;
 
-/// The labels as columns; the rest of the encoders, and a search's progress, as notes.
+/// Stores encoders as a cache entry. The labels become columns, and the rest of the encoders and
+/// any search's progress become the entry's notes.
 pub(super) fn to_entry(encoders: &Encoders, progress: Option<&design::Progress>) -> Entry {
     let mut outline = encoders.clone();
     let mut rows = Vec::new();

@@ -17,7 +17,8 @@ pub(super) struct TurboSpec {
     pub tables: Tables,
     pub interleaver: InterleaverSpec,
     pub puncture: Puncture,
-    /// False if a design's density is that before puncturing, which may then move it.
+    /// Whether a design's density must hold after puncturing. If not, it applies before puncturing,
+    /// which may then move it.
     pub holds_density: bool,
     pub scramble: Scramble,
     pub sizes: FrameSizes,
@@ -27,7 +28,8 @@ pub(super) struct TurboSpec {
 
 #[derive(Clone, Debug)]
 pub(super) enum Tables {
-    /// `taps` spells out any polynomials.
+    /// Encoders that the manifest fully specifies. `origin` says where they come from, and `taps`
+    /// describes any polynomials.
     Given {
         encoders: Box<Encoders>,
         origin: &'static str,
@@ -41,7 +43,7 @@ pub(super) enum Tables {
 }
 
 impl TurboSpec {
-    /// An inner code under the matcher and the outer code that the manifest gives.
+    /// Adds the manifest's matcher and outer code to the turbo code `inner`.
     pub fn layered(&self, mut inner: TurboCode) -> TurboCode {
         inner.matcher = self.sizes.matcher;
         inner.outer.clone_from(&self.sizes.outer);
@@ -49,7 +51,7 @@ impl TurboSpec {
         inner
     }
 
-    /// What goes around a finished code's body.
+    /// Builds the framing of a finished code: its CRC, sync word and padding.
     pub fn framing(&self, code: &TurboCode) -> Result<Framing> {
         let max_run = self
             .design()
@@ -59,7 +61,7 @@ impl TurboSpec {
             .around(code.body_bits(), code.body_density(), max_run)
     }
 
-    /// The branches of both trellises for each bit of data.
+    /// The number of trellis branches, in both encoders together, for each input bit.
     pub fn branches_per_bit(&self) -> usize {
         let per_bit = |trellis: &Trellis| 2 * trellis.branches() / trellis.input_bits() as usize;
         match &self.tables {

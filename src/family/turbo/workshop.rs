@@ -20,13 +20,13 @@ use serde_json::json;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-/// Builds one code of a manifest.
+/// The `Workshop` for one code of a manifest, which runs each costly step as a cached stage.
 pub(super) struct CachedWorkshop<'a> {
     pub engine: &'a Engine<'a>,
     pub spec: &'a CodeSpec,
     pub turbo: &'a TurboSpec,
-    /// By their steps. Each is built when it is first needed, which for an irregular design may be
-    /// never.
+    /// The interleavers built so far, by their number of steps. Each is built only when it is first
+    /// needed, since an irregular design may need none.
     pub interleavers: RefCell<BTreeMap<usize, Result<Described>>>,
 }
 
@@ -129,8 +129,8 @@ impl Memory for CachedWorkshop<'_> {
     }
 }
 
-/// Says where the finished code is not what its keys might lead the user to expect. `winner` is its
-/// request.
+/// Warns if an irregular design was asked for, but a regular code won. `winner` is the winning
+/// candidate's request.
 pub(super) fn remark_on_design(spec: &CodeSpec, brief: &Brief, winner: &Design) {
     if brief.request().irregular && !winner.irregular {
         let name = &spec.name;

@@ -1,4 +1,4 @@
-//! The decoder in C.
+//! The values that the C decoder's template needs.
 
 use super::tables::{self, ConstantArray};
 use crate::formats::c_prefix::Prefix;
@@ -11,13 +11,14 @@ use nltc_core::seed::Seed;
 use nltc_core::simulate::Receiver;
 use serde_json::{Value, json};
 
-/// The stack of the deepest chain of calls, without optimisation.
+/// The stack, in bytes, that the deepest chain of calls takes in an unoptimised build.
 const STACK_BYTES: usize = 800;
-/// Up to this many bytes of forward metrics are kept whole, which saves working them out twice.
+/// Forward metrics of up to this many bytes are stored for the whole frame, which saves computing
+/// them twice.
 const WHOLE_FORWARD_BYTES: usize = 4200;
 const TEST_ITERATIONS: u32 = 20;
 
-/// The sizes of the arrays in the workspace.
+/// The sizes of the arrays in the C decoder's workspace.
 pub(super) struct Workspace {
     stretch: usize,
     marks: usize,
@@ -43,7 +44,8 @@ impl Workspace {
         };
         let marks = steps.div_ceil(stretch);
         let word_bytes = code.inner_bits().div_ceil(8);
-        // The place of a matcher's word has no more bits than the word, and a window of 55 more.
+        // The index of a matcher's word has no more bits than the word, and the arithmetic on it
+        // needs a window of 55 more.
         let index_bytes = code
             .matcher
             .map_or(0, |matcher| matcher.length.div_ceil(8) + 9);
@@ -67,13 +69,13 @@ impl Workspace {
     }
 }
 
-/// What its template needs beyond the code's sizes.
+/// The values that the decoder's template needs, apart from the code's sizes.
 pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
     let mut rng = Seed::new(0).child("self-test").rng();
     let sent = code.codeword(&Bits::random(code.info_bits(), &mut rng));
-    // Enough noise that the decoder has work to do.
+    // The self-test's frame gets enough noise that the decoder has errors to correct.
     let noise = Channel::awgn(3.0 + 3.0 * code.rate(), code.rate())?;
-    // The frame is stored as 8-bit LLRs, of which one step is 64 of the fine ones.
+    // The frame is stored as 8-bit LLRs, whose unit is 64 times that of `int16::fine`.
     let llrs = noise.send(&sent, &mut rng).llrs().into_iter();
     let llrs: Vec<i8> = llrs.map(|llr| (int16::fine(llr) / 64) as i8).collect();
     let limits = Iterations {

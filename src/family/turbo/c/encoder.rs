@@ -1,4 +1,4 @@
-//! The encoder in C.
+//! The values that the C encoder's template needs.
 
 use super::tables::{self, ConstantArray};
 use crate::formats::c_prefix::Prefix;
@@ -7,8 +7,8 @@ use nltc_core::family::turbo::TurboCode;
 use nltc_core::seed::Seed;
 use serde_json::{Value, json};
 
-/// The stack of the deepest chain of calls without optimisation, apart from a matcher's word and an
-/// outer code's parity.
+/// The stack, in bytes, that the deepest chain of calls takes in an unoptimised build. A matcher's
+/// word and an outer code's parity are added to it.
 const STACK_BYTES: usize = 400;
 
 fn own_tables(code: &TurboCode) -> Vec<ConstantArray> {
@@ -27,7 +27,7 @@ fn own_tables(code: &TurboCode) -> Vec<ConstantArray> {
     tables
 }
 
-/// What its template needs beyond the code's sizes.
+/// The values that the encoder's template needs, apart from the code's sizes.
 pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Value {
     let data = Bits::random(code.info_bits(), &mut Seed::new(0).child("self-test").rng());
     let tables = own_tables(code);

@@ -1,4 +1,4 @@
-//! A whole code in C: an encoder, a decoder, and a header for both.
+//! Exports a turbo code as C: an encoder, a decoder, and a header for both.
 
 mod decoder;
 mod encoder;
@@ -60,12 +60,12 @@ pub(super) fn decoder(code: &TurboCode, name: &str, prefix: &Prefix) -> Result<S
     ))
 }
 
-/// Their declarations, for other files to include.
+/// Renders the header that declares the encoder and the decoder, for other files to include.
 pub(super) fn header(code: &TurboCode, name: &str, prefix: &Prefix) -> String {
     render(HEADER, sizes(code, name, prefix), json!({}))
 }
 
-/// What every template is told of the code.
+/// The code's sizes and options, which every template is given.
 fn sizes(code: &TurboCode, name: &str, prefix: &Prefix) -> Value {
     let encoders = &code.encoders;
     let side = |index: usize| {

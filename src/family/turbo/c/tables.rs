@@ -60,7 +60,8 @@ impl ConstantArray {
             .collect()
     }
 
-    /// Each name is the code's prefix, then `infix`, then the array's own.
+    /// Renders each array's C definition. Its name is the code's prefix, then `infix`, then the
+    /// array's own name.
     pub fn definitions(arrays: &[Self], prefix: &Prefix, infix: &str) -> Vec<String> {
         arrays
             .iter()
