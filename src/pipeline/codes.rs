@@ -1,4 +1,4 @@
-//! Building a code of any family, and what is measured of them all.
+//! Builds a code of any family, and measures what all families have in common.
 
 use crate::engine::progress::Stopwatch;
 use crate::engine::{Engine, Stage};
@@ -33,7 +33,8 @@ impl Engine<'_> {
         })
     }
 
-    /// The fingerprint of a code that needs no search, which takes no time to build.
+    /// The fingerprint of a code that needs no search or construction, and so is quick to build.
+    /// `None` for any other code.
     pub fn fingerprint_if_given(&self, spec: &CodeSpec) -> Option<String> {
         if spec.basis.needs_file() {
             return None;
@@ -46,7 +47,7 @@ impl Engine<'_> {
         Some(product.ok()?.code().fingerprint())
     }
 
-    /// Whether the file at `path` gives the code of this fingerprint, and nothing else.
+    /// Whether the file at `path` is a code file whose code has this `fingerprint`.
     pub fn file_holds(&self, path: &Path, fingerprint: &str) -> bool {
         let Ok(experiment) = Experiment::load(path, Effort::Standard, None) else {
             return false;
@@ -71,7 +72,8 @@ impl Engine<'_> {
             sweep: spec.swept.clone(),
             ..CodeResult::default()
         };
-        // Its failure waits, so that a dry run reports on both.
+        // An error here is returned only later, so that a dry run reports on both the flicker and
+        // the family's own stages.
         let flicker = self
             .caching_if(spec.recipe.is_cacheable())
             .flicker(built, experiment);

@@ -7,7 +7,8 @@ use nltc_core::channel::{Family, Range};
 use nltc_core::error::Result;
 use nltc_core::numeric::significant;
 
-/// The whole multiples of a resolution within a range, from the worst, and the best value itself.
+/// The values that a search may give a channel's parameter, numbered from the worst channel to the
+/// best. They are the whole multiples of a resolution within a range, and the range's best value.
 pub(super) struct Grid {
     range: Range,
     step: f64,
@@ -36,14 +37,15 @@ impl Grid {
         }
     }
 
-    /// The number of the last value that is no better than this one.
+    /// The index of the last grid value that is no better than `value`.
     pub fn index(&self, value: f64) -> usize {
         (((value / self.step).floor() - self.first) as usize).min(self.last())
     }
 
-    /// The number of the channel at which the codes' rates meet their capacities.
+    /// The index of the channel at which the codes' rates equal their capacities.
     pub fn at_capacity(&self, family: Family, search: &SearchSpec, codes: &[&Built]) -> usize {
-        // Without a model, a search starts from the worst channel, where a probe is cheap.
+        // A custom channel has no known capacity, so the search starts from the worst channel,
+        // where few frames are needed.
         if family.custom().is_some() {
             return 0;
         }

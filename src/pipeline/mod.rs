@@ -22,8 +22,9 @@ struct PointTask<'a> {
 }
 
 impl Engine<'_> {
-    /// Runs whatever the cache lacks. After a dry run, the results hold only what was cached. A code
-    /// whose design is refused is left out with its simulations, unless no code is left.
+    /// Runs every stage that is not cached. After a dry run, the results hold only what was cached.
+    /// A code whose design is refused is left out with its simulations, and the run fails only if
+    /// no code is left.
     pub fn run(&self, experiment: &Experiment) -> Result<Results> {
         let mut results = Results {
             format: RESULTS_FORMAT,
@@ -47,7 +48,8 @@ impl Engine<'_> {
         Ok(results)
     }
 
-    /// Gives each code, or `None` for one that was refused or that a dry run has not built.
+    /// Builds and describes every code, and adds it to `results`. The returned list has `None` for
+    /// a code that was refused, or that a dry run has not built.
     fn add_codes(
         &self,
         experiment: &Experiment,
@@ -100,7 +102,7 @@ impl Engine<'_> {
             let Some(result) = result else { continue };
             let holds_code = |path: &Path| self.file_holds(path, &built.fingerprint);
             let elsewhere = |name: &str| experiment.code_files.elsewhere(name, holds_code);
-            // A code that has no file is in the report all the same.
+            // A code that has no code file, such as a custom one, still goes into the report.
             results.add_code(
                 result,
                 family::file_text(&built.code).ok(),
@@ -133,7 +135,8 @@ impl Engine<'_> {
                 );
                 continue;
             };
-            // An OR channel holds an order for each of its users' bits, and may have hundreds.
+            // An OR channel keeps a permutation of the codeword's bits for each user, and may have
+            // hundreds of users.
             let copies = if simulation.family.is_or() { 256 } else { 1 };
             most_bits = codes
                 .iter()

@@ -58,7 +58,8 @@ impl<'a> Setting<'a> {
         })
     }
 
-    /// What makes this point the one it is, whatever it is called and wherever it is listed.
+    /// The codes and the channel that identify this point in cache keys and seeds. Its name and its
+    /// place in the manifest are left out.
     fn identity(&self) -> serde_json::Value {
         let codes: Vec<&str> = self.codes.iter().map(|built| &*built.fingerprint).collect();
         let mut identity =
@@ -79,7 +80,8 @@ impl<'a> Setting<'a> {
 }
 
 impl Engine<'_> {
-    /// The point that is `index` in its simulation's list, or all that its search finds.
+    /// Simulates the listed point at `index`. For a waterfall or a threshold, it runs the search
+    /// and returns all of its points.
     pub(super) fn points(
         &self,
         spec: &SimulationSpec,
@@ -110,7 +112,7 @@ impl Engine<'_> {
     pub(super) fn given_point(&self, setting: Setting, experiment: &Experiment) -> Result<Point> {
         let work = Stopwatch::start();
         let mut tallies = Vec::new();
-        // Every user is asked before any answer is taken, so that a dry run reports on all.
+        // Pending work is reported only after the loop, so that a dry run lists every user.
         for user in 0..setting.scheme.users() {
             tallies.push(crate::engine::unless_pending(self.count(
                 &setting,
@@ -182,7 +184,8 @@ impl Engine<'_> {
         Ok(point)
     }
 
-    /// Sets each user beside what theory allows it, and gives the limits of the whole point.
+    /// Adds each user's capacity, gaps, finite-length limit and any error floor, and returns the
+    /// limits of the whole point.
     fn add_limits(
         &self,
         setting: &Setting,
@@ -238,7 +241,8 @@ impl Engine<'_> {
         Ok(limits)
     }
 
-    /// Stream 0 holds a point's usual frames, and any other stream fresh ones.
+    /// Simulates one user until `stop` is met. Random stream 0 gives the point's usual frames, and
+    /// each other `stream` gives independent ones.
     pub(super) fn count(
         &self,
         setting: &Setting,
@@ -261,7 +265,7 @@ impl Engine<'_> {
             &label,
             &json!({"point": point, "user": user, "decoder": iterations, "seed": seed, "stream": stream}),
         );
-        // The decoder is no part of the seed, so that two decoders meet the same noise.
+        // The seed does not depend on the decoder, so that two decoders see the same noise.
         let seed = Seed::new(seed)
             .child(fingerprint(&point))
             .index(stream.into());

@@ -8,9 +8,11 @@ use crate::results::Point;
 use nltc_core::error::Result;
 use nltc_core::simulate::waterfall::{Knee, descend, knee};
 
-/// The knee is sought on frames that no point of the curve uses.
+/// The random stream for finding the knee, where the waterfall begins. No point of the curve uses
+/// its frames.
 const PROBE_STREAM: u32 = u32::MAX;
-/// The steps of a threshold search between two points of a waterfall.
+/// The number of steps of a threshold search that fit between two neighbouring points of a
+/// waterfall.
 const THRESHOLD_STEPS: f64 = 16.0;
 
 impl Engine<'_> {
@@ -41,8 +43,9 @@ impl Engine<'_> {
         )
     }
 
-    /// The step of a threshold search. Where it is left to nltc, it is so fine that one step changes
-    /// the error rate by no more than about a fifth, however steep the waterfall is.
+    /// The step of a threshold search. If `search.may_refine` lets nltc choose it, it is so fine
+    /// that one step changes the error rate by no more than about a fifth, however steep the
+    /// waterfall is.
     pub(super) fn threshold_resolution(
         &self,
         spec: &SimulationSpec,
@@ -88,7 +91,7 @@ impl Engine<'_> {
     }
 }
 
-/// The nearest of 1, 2 and 5 times a power of ten, so that the points are round figures.
+/// Rounds `step` to 1, 2 or 5 times a power of ten, so that the points are round figures.
 fn round_step(step: f64) -> f64 {
     let decade = libm::pow(10.0, libm::log10(step).floor());
     let times = [1.0, 2.0, 5.0]
