@@ -1,7 +1,8 @@
 //! Sharing work among MPI ranks.
 //!
-//! Rank 0 owns the manifest and the cache, and works like any other. The rest are sent each job
-//! once, then ranges of units sized to their own speed, and keep nothing.
+//! Rank 0 owns the manifest and the cache, and also computes like any other rank. Each other rank
+//! is sent a job once, and then ranges of its units that are sized to the rank's speed. Those ranks
+//! store nothing.
 
 use super::job::{Job, Prepared};
 use super::launcher::{Launch, Role};
@@ -17,20 +18,21 @@ use std::time::{Duration, Instant};
 
 /// A rank takes enough units at a time to be busy for about this long.
 const RANK_SLICE: Duration = Duration::from_millis(100);
-/// With a second range in hand, a rank never waits for rank 0.
+/// The number of ranges that a rank is given in advance. With two, it never waits for rank 0.
 const RANGES_IN_HAND: usize = 2;
 
-/// A job as JSON, with the sender's algorithm versions.
+/// The tag of a message that holds a job as JSON, with the sender's algorithm versions.
 const JOB: i32 = 1;
-/// The first unit and the one past the last.
+/// The tag of a message that holds a range of units: the first, and the one past the last.
 const RANGE: i32 = 2;
-/// The results of the oldest range in hand, then the microseconds that they took.
+/// The tag of a message that holds the results of a rank's oldest range, and then the microseconds
+/// that they took.
 const RESULTS: i32 = 3;
-/// In place of results, an error's text.
+/// The tag of a message that holds an error's text in place of results.
 const FAILED: i32 = 4;
 const QUIT: i32 = 5;
 
-/// Rank 0's view of the others.
+/// Rank 0's record of the other ranks and their work.
 pub(super) struct Cluster {
     universe: Universe,
     state: RefCell<State>,
@@ -48,7 +50,7 @@ struct Rank {
     job_number: u64,
     in_hand: VecDeque<Range<u64>>,
     pace: u64,
-    /// The units whose results it has sent back.
+    /// The number of units whose results the rank has sent back.
     done: u64,
 }
 
@@ -85,14 +87,15 @@ pub(super) fn join(
             state: state.into(),
         }));
     }
-    // A launcher signals every rank, and kills them all once one has died. Rank 0 needs time to
-    // save.
+    // A launcher signals every rank, and kills them all once one has died. So the other ranks
+    // ignore the signal, to give rank 0 time to save.
     interrupt::ignore();
     serve(&universe, threads());
     Ok(Role::Served)
 }
 
-/// Only the first thread calls MPI, but others run beside it even under `--threads 1`.
+/// Requires `MPI_THREAD_FUNNELED`. Only the main thread calls MPI, but other threads run beside it
+/// even under `--threads 1`.
 fn check_threading(granted: mpi::Threading) -> Result<()> {
     ensure!(
         granted >= mpi::Threading::Funneled,
@@ -142,7 +145,8 @@ impl Cluster {
         Ok(finished)
     }
 
-    /// Results for a job that has ended are dropped.
+    /// Receives the results that have arrived, without blocking. Those of a job that has ended are
+    /// dropped.
     fn collect(&self) -> Result<Vec<Slice>> {
         let mut state = self.state.borrow_mut();
         let mut finished = Vec::new();

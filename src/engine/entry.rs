@@ -13,7 +13,7 @@ const SEAL: &[u8] = b"nltc-seal:";
 const SEAL_DIGITS: usize = 64;
 const PARQUET_MAGIC: &[u8] = b"PAR1";
 
-/// What a file says of itself.
+/// The metadata in a cache file: its format, its stage's version, and its label, inputs and notes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
     pub format: u64,
@@ -141,7 +141,7 @@ impl Entry {
         Ok(bytes)
     }
 
-    /// `None` if the file is cut or corrupt.
+    /// Parses a cache file. Returns `None` if it is truncated or corrupt.
     pub fn from_bytes(mut bytes: Vec<u8>) -> Option<(Header, Self)> {
         let digits = seal_digits(&bytes)?;
         let seal = bytes[digits.clone()].to_vec();
@@ -167,7 +167,7 @@ impl Entry {
         seal_digits(bytes).is_some()
     }
 
-    /// Whether this may be what a cut or a crash has left of an entry.
+    /// Whether `bytes` could be a cache entry that was truncated, or damaged by a crash.
     pub fn may_be_damaged_one(bytes: &[u8]) -> bool {
         let start = &bytes[..bytes.len().min(PARQUET_MAGIC.len())];
         PARQUET_MAGIC.starts_with(start)

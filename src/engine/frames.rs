@@ -1,8 +1,8 @@
 //! The simulation stage: one user's frames, stored one by one.
 //!
-//! The stop rule is no part of the key. It is applied to the stored frames in order, so a smaller
-//! budget reads a prefix and a larger one adds to the end. Frames are kept in parts of a fixed
-//! size, of which only the last is ever in memory or rewritten.
+//! The stop rule is not part of the cache key. It is applied to the stored frames in order, so a
+//! smaller budget reads a prefix and a larger one adds to the end. Frames are stored in parts of a
+//! fixed size. Only one part is in memory at a time, and only the last is ever rewritten.
 
 use super::entry::Entry;
 use super::job::Job;
@@ -61,7 +61,8 @@ impl Counted {
 }
 
 impl Engine<'_> {
-    /// `key` must name everything in `link`.
+    /// Simulates `link` until `stop` is met, starting from any cached frames. `key` must cover
+    /// everything in `link`.
     pub(crate) fn simulate(&self, key: &Key, link: &Link, stop: StopRule) -> Result<Counted> {
         let _claim = self.store.claim(key);
         let per_trial = link.frames_per_trial();
@@ -140,7 +141,7 @@ impl Engine<'_> {
             .integers("bit_errors")?
             .into_iter()
             .zip(entry.integers("iterations")?);
-        // Only a part that has any holds the column.
+        // The column `undetected` is stored only for a part that has an undetected error.
         let mut undetected = entry.integers("undetected").unwrap_or_default().into_iter();
         Ok(frames
             .map(|(bit_errors, iterations)| Outcome {
@@ -152,7 +153,7 @@ impl Engine<'_> {
     }
 
     fn save_frames(&self, part: &mut Part) -> Result<()> {
-        // Another run on this cache may be further on, with the same frames.
+        // Another run that shares this cache may already have stored more of the same frames.
         if part.frames.len() > part.saved
             && part.frames.len() > self.stored_frames(&part.key)?.len()
         {

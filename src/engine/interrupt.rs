@@ -16,23 +16,25 @@ const GRACE: Duration = Duration::from_millis(1400);
 pub struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
-    /// Makes Ctrl-C and SIGTERM request it. A second Ctrl-C ends the process, and so does work that
-    /// has not stopped in time.
+    /// Makes Ctrl-C and SIGTERM request a stop. The process ends at a second Ctrl-C, or if the work
+    /// has not stopped within `GRACE`.
     pub(super) fn catch_signals(&self) {
         let watched = self.clone();
         let _ = std::thread::Builder::new().spawn(move || watched.end_process_if_late());
-        // Without handlers a signal kills the process, which the cache survives too.
+        // Errors in registering are ignored. Without handlers a signal kills the process, which the
+        // cache survives too.
         let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, 130, self.0.clone());
         for signal in [SIGINT, SIGTERM] {
             let _ = signal_hook::flag::register(signal, self.0.clone());
         }
-        // Caught, a file-size limit becomes a write error like any full disk.
+        // With SIGXFSZ caught, exceeding a limit on file size gives a write error, as a full disk
+        // does.
         #[cfg(unix)]
         let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
     }
 
-    /// Some steps cannot stop halfway. Every file is replaced whole, so ending the process loses
-    /// that step alone.
+    /// Waits for a request to stop, and ends the process after `GRACE`, because some steps cannot
+    /// stop halfway. Every file is replaced whole, so only the running step is lost.
     fn end_process_if_late(&self) {
         while !self.is_requested() {
             std::thread::sleep(POLL_INTERVAL);
@@ -54,7 +56,8 @@ impl Interrupt {
         self.0.load(Ordering::Relaxed)
     }
 
-    /// Fails if it has been requested, saying what the cache now holds.
+    /// Returns an error if a stop has been requested. `saved` describes what the cache now holds,
+    /// for the message.
     pub(crate) fn check(&self, saved: impl FnOnce() -> String) -> Result<()> {
         if !self.is_requested() {
             return Ok(());
@@ -67,7 +70,7 @@ impl Interrupt {
     }
 }
 
-/// For a rank that stops when rank 0 tells it to.
+/// Ignores Ctrl-C and SIGTERM. It is for an MPI rank that stops only when rank 0 tells it to.
 #[cfg(feature = "mpi")]
 pub(super) fn ignore() {
     for signal in [SIGINT, SIGTERM] {

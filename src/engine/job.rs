@@ -1,5 +1,5 @@
-//! Work in numbered units. A unit's result depends on its number alone, so how units were shared
-//! out never shows.
+//! Jobs, which are divided into numbered units of work. A unit's result depends on its number
+//! alone, so results never depend on how the units were shared out.
 
 use nltc_core::codec::Backend;
 use nltc_core::design::Heat;
@@ -11,14 +11,15 @@ use std::sync::Mutex;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Job {
-    /// Unit i is trial i, and gives each frame's bit errors and iterations.
+    /// A simulation. Unit i is trial i, and its result is each frame's bit errors and iterations.
     Frames(Box<Link>),
     Heat(Heat),
 }
 
 /// A job made ready to run.
 pub(super) enum Prepared {
-    /// Decoders wait here between slices, with their tables of weights still warm.
+    /// A simulator and its idle decoders. The decoders are reused, so that their tables of weights
+    /// need not be built again.
     Frames(Box<Simulator>, Mutex<Vec<Receivers>>),
     Heat(Heat),
 }

@@ -5,20 +5,20 @@ use nltc_core::error::Error;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Launch {
     Alone,
-    /// `mpirun` or `mpiexec`, which asks for MPI in so many words.
+    /// Started by `mpirun` or `mpiexec`, which is an explicit request for MPI.
     Mpi {
         ranks: u32,
     },
-    /// Slurm's `srun`, which also starts tasks that have nothing to do with each other. It offers
-    /// MPI its process interface (PMI) if `--mpi` or the site's `MpiDefault` names one; by default
-    /// neither does.
+    /// Started by Slurm's `srun`, which is also used for unrelated tasks. It offers the process
+    /// management interface (PMI) that MPI needs only if `--mpi` or the site's `MpiDefault` names
+    /// one. By default neither does.
     Slurm {
         tasks: u32,
         has_pmi: bool,
     },
 }
 
-/// What this process is to a run.
+/// This process's role in a run: alone, rank 0 of a cluster, or another rank.
 #[cfg_attr(
     not(feature = "mpi"),
     expect(dead_code, reason = "only a build with MPI has ranks")
@@ -26,7 +26,7 @@ pub(super) enum Launch {
 pub(super) enum Role<Cluster> {
     Alone,
     Leader(Cluster),
-    /// It was another rank, and its work is done.
+    /// A rank other than 0, which has finished its work.
     Served,
 }
 
@@ -58,7 +58,7 @@ impl Launch {
         }
     }
 
-    /// What to say if this process then works alone.
+    /// The warning to give if a launcher started several tasks, but this process works alone.
     pub fn warning(self) -> Option<Error> {
         let (Self::Mpi { ranks: count } | Self::Slurm { tasks: count, .. }) = self else {
             return None;

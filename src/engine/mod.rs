@@ -1,4 +1,5 @@
-//! What runs a stage: the cache, threads and ranks, and progress. It knows nothing of manifests.
+//! The engine that runs stages: the cache, threads and MPI ranks, and progress. It knows nothing of
+//! manifests.
 
 mod claims;
 #[cfg(feature = "mpi")]
@@ -32,12 +33,13 @@ use store::Key;
 pub(crate) struct Engine<'a> {
     pub store: Store,
     pub workers: &'a Workers,
-    /// Says on standard output what would run, and changes nothing.
+    /// Whether the engine only lists on standard output what would run, and changes nothing.
     pub dry_run: bool,
 }
 
 impl Engine<'_> {
-    /// This one, or if the work is not `cacheable`, one that reads and keeps nothing.
+    /// Returns a copy of this engine. If the work is not `cacheable`, the copy neither reads nor
+    /// writes the cache.
     pub fn caching_if(&self, cacheable: bool) -> Self {
         Self {
             store: if cacheable {
@@ -61,7 +63,8 @@ impl Engine<'_> {
         }
     }
 
-    /// Call before computing. A dry run ends here, saying why the work is not cached.
+    /// Call this before computing a stage. It fails if a stop has been requested. In a dry run, it
+    /// prints why the work is not cached, and returns a `Pending` error.
     pub fn begin(&self, key: &Key, reason: Option<String>) -> Result<()> {
         if !self.dry_run {
             return self
@@ -74,7 +77,7 @@ impl Engine<'_> {
         Err(Error::of_kind(Kind::Pending, reason))
     }
 
-    /// A stage that is computed in one go.
+    /// Returns a stage's entry from the cache, or else computes it in one go and stores it.
     pub fn cached(
         &self,
         stage: Stage,
@@ -94,7 +97,7 @@ impl Engine<'_> {
         Ok(entry)
     }
 
-    /// The same, for a result that is no table.
+    /// Caches a stage whose result is a serialisable value, and not a table.
     pub fn cached_value<T: Serialize + DeserializeOwned>(
         &self,
         stage: Stage,
@@ -111,7 +114,7 @@ impl Engine<'_> {
     }
 }
 
-/// `None` for work that a dry run has not done.
+/// Turns a dry run's `Pending` error, which marks work that is not cached, into `None`.
 pub(crate) fn unless_pending<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
         Err(error) if error.kind() == Kind::Pending => Ok(None),

@@ -5,7 +5,7 @@ use super::launcher::{Launch, Role};
 use super::threads::{Queue, Slice, Threads};
 use nltc_core::error::{Error, Result};
 
-/// There is never a cluster.
+/// A type with no values, since a build without MPI never has a cluster.
 pub(super) enum Cluster {}
 
 impl Cluster {

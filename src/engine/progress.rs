@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 const LINE_INTERVAL: Duration = Duration::from_secs(15);
-/// Quicker work than this is not worth a line.
+/// Work that takes less time than this gets no line.
 const NOTABLE: Duration = Duration::from_secs(1);
 const TICKS: f64 = 1000.0;
 
@@ -23,7 +23,8 @@ static VERBOSITY: AtomicU8 = AtomicU8::new(Verbosity::Usual as u8);
 pub(crate) enum Verbosity {
     Quiet,
     Usual,
-    /// Every step of a search, and in a pipe, how far each long one has come.
+    /// Also reports each step of a search, and the progress of long ones when the output is not a
+    /// terminal.
     Verbose,
 }
 
@@ -74,7 +75,8 @@ pub(crate) struct Progress {
     bar: Option<ProgressBar>,
     started: Instant,
     last_line: Instant,
-    /// The share that was done already, which says nothing of the speed.
+    /// The share of the work that was done before this run. It is left out of the estimate of the
+    /// speed.
     resumed: f64,
 }
 

@@ -1,6 +1,7 @@
-//! Independent work side by side: several codes, or several points, that feed one pool of threads.
+//! Runs independent tasks, such as codes or points, at the same time on one pool of threads.
 //!
-//! Every result depends on its inputs alone and is used in order, so this changes no bytes.
+//! Every result depends on its inputs alone, and results are used in order, so the output is the
+//! same as that of a serial run.
 
 use super::{Engine, Workers};
 use nltc_core::error::Result;
@@ -8,14 +9,14 @@ use nltc_core::parallel::Siblings;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-/// The most transmitted bits that the tasks in progress may each be holding, all together.
+/// The limit on the codeword bits of all running tasks together, which bounds their memory.
 const MOST_BITS: usize = 128_000_000;
-/// As much as a process's first thread has.
+/// The stack size of a task's thread, which is as large as a main thread's.
 const STACK_BYTES: usize = 8 << 20;
 
 impl Engine<'_> {
-    /// Does `work` on each of `tasks`, of which none holds more than `bits`. After a failure no
-    /// more are begun.
+    /// Runs `work` on each of `tasks`, and returns the results in order. `bits` is the most
+    /// codeword bits that one task holds. After a failure, no more tasks are begun.
     pub(crate) fn side_by_side<T: Sync, U: Send>(
         &self,
         tasks: &[T],
@@ -29,7 +30,8 @@ impl Engine<'_> {
                 .map(|task| meter.time(&mut siblings, || work(self, task)))
                 .collect();
         }
-        // A dry run speaks in order, and MPI's ranks serve one job at a time.
+        // The tasks run one by one in a dry run, which must print in order, and under MPI, whose
+        // ranks serve one job at a time.
         let Some(threads) = self.workers.shared().filter(|_| !self.dry_run) else {
             return tasks.iter().map(|task| work(self, task)).collect();
         };
@@ -62,7 +64,7 @@ impl Engine<'_> {
         };
         std::thread::scope(|scope| {
             for _ in 1..drivers {
-                // With fewer drivers than asked for, the rest do more.
+                // If a thread cannot be started, the others take its tasks.
                 let _ = std::thread::Builder::new()
                     .stack_size(STACK_BYTES)
                     .spawn_scoped(scope, drive);

@@ -17,7 +17,8 @@ use std::time::{Duration, SystemTime};
 const FORMAT: u64 = 1;
 const MARKER: &str = "nltc-cache-format";
 const SET_ASIDE: &str = "corrupt";
-/// The extension of a file whose time is an entry's last use by another account.
+/// The extension of a marker file. Its modification time records an entry's last use by an account
+/// that does not own the entry.
 const USED: &str = "used";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +79,7 @@ impl Stage {
     }
 }
 
-/// Names an entry. The label is for people, and is no part of the hash.
+/// The key of a cache entry. The label is only for messages, and is not part of the hash.
 #[derive(Clone, Debug)]
 pub(crate) struct Key {
     pub stage: Stage,
@@ -98,7 +99,7 @@ impl Key {
         }
     }
 
-    /// One of a series of files with the same inputs.
+    /// The key of part `index` of an entry that is stored in several files.
     pub fn part(&self, index: u64) -> Self {
         Self {
             file_stem: format!("{}-{index}", self.file_stem),
@@ -128,7 +129,7 @@ pub(crate) struct Store {
     claims: Arc<Claims>,
     root: PathBuf,
     read_only: bool,
-    /// False for one that holds nothing and keeps nothing.
+    /// False for `Store::none`, which reads and stores nothing.
     exists: bool,
 }
 
@@ -142,17 +143,18 @@ fn check_format(path: &Path, format: u64) -> Result<()> {
     Ok(())
 }
 
-/// Whether this is how a key's file is named: its hash, and the number of any part.
+/// Whether `stem` is the name of a key's file: a hash, and perhaps a part's number.
 fn is_key_name(stem: &str) -> bool {
     let (hash, part) = stem.split_once('-').unwrap_or((stem, "0"));
     let is_digit = |byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f');
     hash.len() == 32 && hash.bytes().all(is_digit) && part.parse::<u64>().is_ok()
 }
 
-/// Pruning goes by last use. A cache that we may only read still serves.
+/// Records that `entry` was used now, since pruning goes by last use. Errors are ignored, so that a
+/// read-only cache still works.
 fn record_use(entry: &Path) {
-    // Only a file's owner may set its time, but whoever may write to the folder can replace a file
-    // in it.
+    // Only a file's owner may set its time. Any other account that may write to the folder writes a
+    // marker file instead.
     if std::fs::File::open(entry)
         .and_then(|file| file.set_modified(SystemTime::now()))
         .is_err()
@@ -194,7 +196,8 @@ impl Store {
             .join(format!("{}.parquet", key.file_stem))
     }
 
-    /// Waits until no other task of this run is at work on the entry, and keeps them from it.
+    /// Waits until no other task of this run is computing the entry, and then keeps the others
+    /// waiting until the claim is dropped.
     pub(crate) fn claim(&self, key: &Key) -> Claim<'_> {
         self.claims.take(&key.file_stem)
     }
@@ -248,7 +251,7 @@ impl Store {
         )
     }
 
-    /// A folder that holds anything but the cache is left in git's sight.
+    /// Writes a `.gitignore` that hides the cache's folder, unless the folder holds anything else.
     fn hide_from_git(&self) {
         let is_ours = |file: std::fs::DirEntry| {
             let name = file.file_name();
@@ -261,7 +264,8 @@ impl Store {
         }
     }
 
-    /// Why there is no entry: how the inputs differ from the nearest entry of the same label.
+    /// Explains why `key` is not cached, by how its inputs differ from those of the most similar
+    /// entry with the same label.
     pub(super) fn explain_miss(&self, key: &Key) -> String {
         if self.path(key).exists() || self.path(&key.part(0)).exists() {
             return "its cache file is cut or corrupt".to_owned();

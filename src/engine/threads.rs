@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 /// A thread takes enough units at a time to be busy for about this long.
 const THREAD_SLICE: Duration = Duration::from_millis(10);
-/// How far work may run ahead of the first missing result, which bounds memory.
+/// The most units by which work may run ahead of the first missing result. It bounds memory.
 const LEAD: u64 = 1 << 20;
 
 /// Some consecutive units and their results.
@@ -48,15 +48,17 @@ impl Queue {
     }
 }
 
-/// How many units to take next, if the last `done` took `spent` and the aim is `slice`.
+/// The number of units to take next so that they last about `slice`, given that the last `done`
+/// units took the time `spent`.
 pub(super) fn pace(done: u64, spent: Duration, slice: Duration) -> u64 {
     ((done as f64 * slice.as_secs_f64() / spent.as_secs_f64().max(1e-9)) as u64)
         .clamp(1, 4 * done.max(1))
 }
 
-/// Takes results in order, and says whether it wants more.
+/// A callback that receives results in order, and returns whether it wants more.
 pub(super) type Sink<'a> = &'a mut dyn FnMut(&[u32]) -> Result<bool>;
-/// Gives units from the queue to others, and brings back what they have finished.
+/// A callback that gives units from the queue to other MPI ranks, and returns the slices that they
+/// have finished.
 pub(super) type Exchange<'a> = &'a dyn Fn(&Queue) -> Result<Vec<Slice>>;
 
 pub(super) struct Threads {
@@ -66,7 +68,7 @@ pub(super) struct Threads {
 }
 
 impl Threads {
-    /// `count` defaults to one for each core.
+    /// Starts a pool of `count` threads, or by default one for each core.
     pub fn new(count: Option<usize>, backend: Backend) -> Result<Self> {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(count.unwrap_or(0))
@@ -84,8 +86,8 @@ impl Threads {
         })
     }
 
-    /// Fewer threads, if there is not the memory for each of these to hold `bytes`. `work` names
-    /// what needs them.
+    /// Returns a smaller pool if there is not enough memory for each thread to hold `bytes`, and
+    /// otherwise `None`. `work` names the task in messages.
     pub fn fitted(&self, work: &str, bytes: u64) -> Result<Option<Self>> {
         let wanted = self.pool.current_num_threads();
         let count = crate::memory::threads_for(work, bytes, wanted)?;
@@ -177,7 +179,8 @@ fn work(job: &Prepared, queue: &Queue, backend: Backend, sender: &mpsc::Sender<R
         let started = Instant::now();
         let mut words = Vec::new();
         let run = || job.run(units.clone(), &mut receivers, backend, &mut words);
-        // A slice that never arrived would leave the collector waiting for ever.
+        // A panic is turned into an error, since the collector would wait for ever for a slice that
+        // never arrived.
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));
         let outcome = outcome.unwrap_or_else(|_| {
             Err(Error::new(

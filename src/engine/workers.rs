@@ -1,4 +1,4 @@
-//! Everyone who works on a run: this process's threads, and any other ranks.
+//! The workers of a run: this process's threads, and any other MPI ranks.
 
 use super::cluster::Cluster;
 use super::job::{Job, Prepared};
@@ -20,7 +20,7 @@ pub(crate) struct Workers {
 }
 
 impl Workers {
-    /// This process alone. `threads` defaults to one for each core.
+    /// Workers in this process alone. `threads` defaults to one for each core.
     pub fn new(threads: Option<usize>, backend: Backend) -> Result<Self> {
         Ok(Self::on(Arc::new(Threads::new(threads, backend)?)))
     }
@@ -33,7 +33,7 @@ impl Workers {
         }
     }
 
-    /// One thread, which measures how many a run could use.
+    /// Workers with a single thread, and a meter that measures how many threads the run could use.
     pub fn metered(backend: Backend) -> Result<Self> {
         let meter = Arc::new(Meter::start());
         let workers = Self {
@@ -49,7 +49,7 @@ impl Workers {
         self.meter.as_deref()
     }
 
-    /// The threads, if several tasks may use them at once.
+    /// The threads, if several tasks may use them at once, which they may not under MPI.
     pub(super) fn shared(&self) -> Option<&Arc<Threads>> {
         self.cluster.is_none().then_some(&self.threads)
     }
@@ -62,9 +62,9 @@ impl Workers {
         }
     }
 
-    /// The workers of a run, which a signal stops in good order. Under an MPI launcher, unless this
-    /// process is `independent`, any rank but the first serves until the run is over, and gets
-    /// `None`.
+    /// Starts the workers of a run, and makes a signal save their work and stop them. Under an MPI
+    /// launcher it joins the other ranks, unless `independent` is set. Any rank but 0 then serves
+    /// until the run is over, and returns `None`.
     pub fn join(
         threads: Option<usize>,
         backend: Backend,
@@ -93,7 +93,7 @@ impl Workers {
         Ok(Some(workers))
     }
 
-    /// This process alone, which stops when the caller asks it to.
+    /// Workers in this process alone, which stop when the caller requests it through `interrupt`.
     pub fn interruptible(threads: Option<usize>, interrupt: &Interrupt) -> Result<Self> {
         Ok(Self::on(Arc::new(Threads {
             interrupt: interrupt.clone(),
