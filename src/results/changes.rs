@@ -1,4 +1,4 @@
-//! What differs between two sets of inputs.
+//! The differences between two JSON values, such as the inputs of two runs.
 
 use serde::Serialize;
 use serde_json::Value;

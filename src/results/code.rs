@@ -1,4 +1,4 @@
-//! What the results say of a code.
+//! A code's entry in the results.
 
 use super::{PolarRival, RivalResult, TargetResult};
 use nltc_core::design::ExitChart;
@@ -11,14 +11,14 @@ use std::collections::BTreeMap;
 pub(crate) struct CodeResult {
     pub name: String,
     pub file: String,
-    /// Absent if the report does not hold the file.
+    /// The text of the code file. `None` if the report does not hold the file.
     #[serde(skip)]
     pub file_text: Option<String>,
-    /// What its family says of it in the report.
+    /// Sentences about the code that its family supplies for the report.
     #[serde(skip)]
     pub facts: Vec<String>,
     pub fingerprint: String,
-    /// `turbo`, `polar`, `permutation` or `custom`. Empty in earlier results.
+    /// `turbo`, `polar`, `permutation` or `custom`. Empty in results from older releases.
     #[serde(default)]
     pub family: String,
     pub origin: String,
@@ -28,27 +28,29 @@ pub(crate) struct CodeResult {
     /// Whether the user chose the density.
     #[serde(default)]
     pub density_is_given: bool,
-    /// Whether its labels are parities of the state and the input. False in earlier results.
+    /// Whether the labels are linear functions of the state and the input. False in results from
+    /// older releases.
     #[serde(default)]
     pub linear: bool,
     pub info_bits: usize,
     pub codeword_bits: usize,
     pub systematic: bool,
     pub tail_biting: bool,
-    /// Absent for other than turbo codes, and in earlier results.
+    /// How the trellis is terminated. `None` for other than turbo codes, and in results from older
+    /// releases.
     pub termination: Option<String>,
     #[serde(default)]
     pub tail_bits: usize,
     pub matched_bits: Option<usize>,
-    /// Absent for the usual one.
+    /// The order of the transmitted bits. `None` for the default order.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bit_order: Option<BitOrder>,
     /// The taps of a code that was given by its polynomials.
     pub polynomials: Option<String>,
     #[serde(default)]
     pub scramble: bool,
-    /// Each degree's share of the symbols. Empty for other than turbo codes, and in earlier
-    /// results.
+    /// The share of the symbols that has each degree. Empty for other than turbo codes, and in
+    /// results from older releases.
     #[serde(default)]
     pub degrees: BTreeMap<String, f64>,
     pub outer_corrects: Option<usize>,
@@ -58,7 +60,7 @@ pub(crate) struct CodeResult {
     pub matcher: Option<MatcherResult>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub polar: Option<PolarResult>,
-    /// The bits of its CRC, its sync word and its padding.
+    /// The length of the CRC in bits.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub crc: Option<u32>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -75,7 +77,8 @@ pub(crate) struct CodeResult {
     pub design: Option<serde_json::Value>,
     pub exit: Option<ExitResult>,
     pub rival: Option<RivalResult>,
-    /// The linear code, padded with constant bits to a density that the user gave.
+    /// The comparison with the linear code after padding it with constant bits to the density that
+    /// the user gave.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub padded_rival: Option<RivalResult>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -87,16 +90,16 @@ pub(crate) struct CodeResult {
 }
 
 impl CodeResult {
-    /// Its duel with the linear code, if that could take its place.
+    /// The comparison with the linear code, unless the design's density rules that code out.
     pub fn linear_rival(&self) -> Option<&RivalResult> {
         self.rival.as_ref().filter(|rival| rival.linear_is_allowed)
     }
 }
 
-/// Where a code stands in a sweep.
+/// A code's position in a sweep.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Swept {
-    /// The name in the manifest, and what follows it in this code's own.
+    /// The sweep's name in the manifest. This code's full name is `code:setting`.
     pub code: String,
     pub setting: String,
     /// Each swept key's value: a number if it is one, or else text.
@@ -109,7 +112,7 @@ pub(crate) struct MatcherResult {
     pub weight: usize,
 }
 
-/// A polar code's transform, and how many of its inputs and outputs have each use.
+/// A polar code's transform length, and the number of bits that serve each purpose.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct PolarResult {
     pub length: usize,
@@ -118,7 +121,7 @@ pub(crate) struct PolarResult {
     pub shortened_bits: usize,
     pub punctured_bits: usize,
     pub encoder_list: usize,
-    /// The decoder's, unless a simulation gives another.
+    /// The decoder's list size, unless a simulation gives another.
     pub list: usize,
 }
 
@@ -138,7 +141,7 @@ pub(crate) struct EncoderResult {
     pub bits: u32,
     /// Octal labels, by table, state and input.
     pub tables: Vec<Vec<Vec<String>>>,
-    /// The first few of `mask_count`.
+    /// The first few puncturing masks. There are `mask_count` in all.
     pub masks: Vec<String>,
     pub mask_count: usize,
 }

@@ -1,4 +1,4 @@
-//! How a manifest wants its figures written. Nothing here changes a result.
+//! A manifest's settings for its figures. Nothing here changes a result.
 
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -24,9 +24,9 @@ impl FigureFormat {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FigureSettings {
     pub formats: Vec<FigureFormat>,
-    /// For every figure, unless its own says otherwise.
+    /// The default style of all figures.
     pub all: FigureStyle,
-    /// By the name of a figure's files.
+    /// The styles of single figures, keyed by the name of the figure's files.
     pub each: BTreeMap<String, FigureStyle>,
 }
 
@@ -46,16 +46,15 @@ impl FigureSettings {
     }
 }
 
-/// What is absent is left to nltc.
+/// The look of a figure. nltc chooses any setting that is absent.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FigureStyle {
-    /// In points, with the legend.
+    /// The width in points, including the legend.
     pub width: Option<f64>,
     pub height: Option<f64>,
     pub x: AxisStyle,
     pub y: AxisStyle,
-    /// A new name for each entry of the legend, by its usual one. An empty name leaves the entry
-    /// out.
+    /// New names for legend entries, keyed by their default names. An empty name hides the entry.
     pub legend: BTreeMap<String, String>,
     pub point_numbers: Option<bool>,
     pub caption: Option<String>,

@@ -26,9 +26,9 @@ use nltc_core::simulate::Target;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-/// The format that is written. Every earlier one is read.
+/// The version of the results format that is written. All earlier versions can be read.
 pub(crate) const RESULTS_FORMAT: u64 = 4;
-/// The target of a manifest that names no error rate at all.
+/// The target BER of a manifest that names no error rate.
 pub(crate) const USUAL_TARGET_BER: f64 = 1e-5;
 pub(crate) const USUAL_LIMIT_FER: f64 = 1e-4;
 
@@ -40,18 +40,18 @@ pub(crate) struct Results {
     pub description: Option<String>,
     pub seed: u64,
     pub effort: String,
-    /// The version of each stage's algorithm. Results without them had version 1 of all.
+    /// The version of each stage's algorithm. A stage that is not listed had version 1.
     #[serde(default)]
     pub algorithms: BTreeMap<String, u32>,
-    /// The manifest's own, or the usual one if it names no error rate. Each point has the target
-    /// that it is judged by.
+    /// The manifest's `target_ber`, or the default if it names no error rate. Each point stores the
+    /// target that it is judged by.
     pub target_ber: Option<f64>,
-    /// Whether that is the usual one.
+    /// Whether `target_ber` is the default, and not the manifest's own.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub target_is_default: bool,
-    /// Absent in earlier results.
+    /// The FER of the finite-length limit. `None` in results from older releases.
     pub limit_fer: Option<f64>,
-    /// Present if the manifest gave one.
+    /// The bits over which flicker is measured, if the manifest gave that number.
     pub flicker_window: Option<usize>,
     pub codes: Vec<CodeResult>,
     /// The codes that could not be built. They are not among `codes`, and have no points.
@@ -83,7 +83,8 @@ impl Results {
         };
         check_format(bytes, origin)?;
         let mut results: Self = serde_json::from_slice(bytes).map_err(unreadable)?;
-        // Up to format 3, one BER served every point but a threshold's.
+        // Up to format 3, points had no target of their own. A threshold used its search's target,
+        // and all other points shared one BER.
         let shared_target = Target::Ber(results.target_ber.unwrap_or(USUAL_TARGET_BER));
         for point in results
             .points
@@ -111,8 +112,8 @@ impl Results {
         self.codes.iter().find(|code| code.name == name)
     }
 
-    /// Whether flicker bears on it: it has an optical channel or names a window, or it only designs
-    /// for given densities.
+    /// Whether flicker is relevant to these results. It is if they have an optical channel or a
+    /// flicker window, or if they have no points and some code has a given density.
     pub fn is_about_light(&self) -> bool {
         let is_optical = self.points.iter().any(|point| point.family().is_optical());
         let only_designs =
@@ -120,8 +121,8 @@ impl Results {
         is_optical || only_designs || self.flicker_window.is_some()
     }
 
-    /// The point behind a comparison whose quantity is an achievement only if that point reaches
-    /// its target.
+    /// The point behind a comparison, if the compared quantity is meaningful only when that point
+    /// reaches its target. A gap to capacity is one such quantity.
     pub fn point_resting_on_target(&self, comparison: &Comparison) -> Option<&Point> {
         let rests = ["gap", "efficiency", "sum_rate", "threshold"].contains(&&*comparison.quantity);
         self.points.get(comparison.point?).filter(|_| rests)
@@ -136,8 +137,8 @@ impl Results {
         before.count() + 1
     }
 
-    /// `elsewhere` is given the code file's name, and says where it is if the report is not to
-    /// hold it.
+    /// Adds a code, and its comparisons with published values. `elsewhere` takes the code file's
+    /// name, and returns its location if the report is not to hold it.
     pub fn add_code(
         &mut self,
         mut code: CodeResult,
@@ -175,7 +176,8 @@ impl Results {
         self.codes.push(code);
     }
 
-    /// `index` is the point's place within its simulation. Published values are user 1's.
+    /// Adds a point, and its comparisons with published values, which refer to user 1. `index` is
+    /// the point's position within its simulation.
     pub fn add_point(&mut self, mut point: Point, published: &Published, index: usize) {
         if !point.has_target() {
             if let Some(fer) = self.designed_fer(&point.users[0].code) {
@@ -206,7 +208,7 @@ impl Results {
         self.points.push(point);
     }
 
-    /// The FER that this code was designed for, or failing that, the first that any code was.
+    /// The target FER of this code's design, or else that of the first code that has one.
     fn designed_fer(&self, code: &str) -> Option<f64> {
         let mut codes = self.code(code).into_iter().chain(&self.codes);
         codes.find_map(|code| Some(code.target.as_ref()?.fer))
@@ -236,7 +238,7 @@ impl Results {
     }
 }
 
-/// Refuses results that a later nltc wrote.
+/// Refuses results in a format that is newer than this release reads.
 pub(crate) fn check_format(bytes: &[u8], origin: &str) -> Result<()> {
     #[derive(Deserialize)]
     struct Versioned {

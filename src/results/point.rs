@@ -1,4 +1,4 @@
-//! What the results say of one simulated channel.
+//! A point's entry in the results. A point is one simulation at one set of channel values.
 
 use nltc_core::channel::{CustomKind, Family, Parameter, Rows, Signal};
 use nltc_core::codec::Iterations;
@@ -7,7 +7,8 @@ use nltc_core::simulate::{Failures, Intervals, StopRule, Tally, Target, Trials};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-/// A run observes a target only if a channel on that target would make this many errors in it.
+/// A target counts as observed only if a link exactly at the target would be expected to make at
+/// least this many errors in the frames that were run.
 const TELLING_ERRORS: f64 = 3.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -21,13 +22,13 @@ pub(crate) struct Point {
     pub channel: ChannelResult,
     pub decoder: Iterations,
     pub stop: StopRule,
-    /// What it is judged by. One of the two is set.
+    /// The target that the point is judged by. Exactly one of this and `target_fer` is set.
     pub target_ber: Option<f64>,
     pub target_fer: Option<f64>,
-    /// Whether the manifest lists this channel, rather than a search choosing it. Absent in earlier
-    /// results.
+    /// Whether the manifest lists this channel, rather than a search choosing it. `None` in results
+    /// from older releases.
     pub is_listed: Option<bool>,
-    /// Present on a waterfall that chose its own points.
+    /// The FER at which the waterfall ends, if nltc chose the waterfall's points.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lowest_fer: Option<f64>,
     #[serde(flatten)]
@@ -47,30 +48,33 @@ pub(crate) struct ChannelResult {
     pub parameters: BTreeMap<String, serde_json::Number>,
 }
 
-/// Where a point stands against what theory allows.
+/// A point's rates compared with the channel's theoretical limits.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Limits {
-    /// `None` on a channel that carries nothing.
+    /// The rate divided by the limit. `None` on a channel that carries no information.
     pub efficiency: Option<f64>,
     pub sum_rate: f64,
     pub best_density: Option<f64>,
     pub boundary_distance: Option<f64>,
-    /// Above 1, the rates are beyond any time sharing.
+    /// The rates relative to time sharing. Above 1, no time sharing can reach them.
     pub time_sharing_ratio: Option<f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct ThresholdResult {
-    /// One of the two is set.
+    /// The search's target. Exactly one of this and `target_fer` is set.
     pub target_ber: Option<f64>,
     pub target_fer: Option<f64>,
-    /// The one that was searched. Earlier results lack it, and had only one.
+    /// The channel parameter that was searched. `None` in results from older releases, which could
+    /// search only one.
     pub parameter: Option<String>,
-    /// `passes_at`, or failing that, where the target was last observed on fresh frames.
+    /// The threshold. It is `passes_at` if that is known, and otherwise the value at which fresh
+    /// frames last observed the target.
     pub value: f64,
     /// The worst channel on which the search's own frames met the target.
     pub estimate: Option<f64>,
-    /// The channels that were shown to meet the target and to miss it, which bracket the threshold.
+    /// The channel value that was shown to meet the target. It brackets the threshold together with
+    /// `fails_at`, which was shown to miss it.
     pub passes_at: Option<f64>,
     pub fails_at: Option<f64>,
     /// The counts at `fails_at`.
@@ -87,14 +91,14 @@ pub(crate) struct Counts {
     pub frame_errors: u64,
 }
 
-/// How far a point's counts go towards its target.
+/// How strongly a point's error counts support its target, from weakest to strongest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Standing {
     Missed,
-    /// Below the target, in frames too few to have met its errors.
+    /// The measured rate is below the target, but the frames are too few to test it.
     Untested,
     Observed,
-    /// The 95% upper bound is below the target too.
+    /// Both the measured rate and the upper end of its 95% interval are below the target.
     Shown,
 }
 
@@ -103,19 +107,21 @@ pub(crate) struct User {
     pub code: String,
     pub rate: f64,
     pub ones_density: f64,
-    /// These two are `None` on a custom channel, as is every other limit.
+    /// The capacity in bits. On a custom channel it is `None`, as are `gap` and all other limits.
     pub capacity: Option<f64>,
     pub gap: Option<f64>,
-    /// These three are absent in earlier results.
+    /// The mutual information at the code's density. Results from older releases lack this,
+    /// `gap_db` and `finite_length_rate`.
     pub information: Option<f64>,
     pub gap_db: Option<f64>,
     pub finite_length_rate: Option<f64>,
-    /// Absent in earlier results.
+    /// The comparison with the limit at the code's own density. `None` in results from older
+    /// releases.
     pub at_density: Option<AtDensity>,
     pub info_bits: usize,
     pub frames: u64,
     pub frame_errors: u64,
-    /// For a code with a CRC, those of the wrong frames that passed it.
+    /// For a code with a CRC, the number of wrong frames that passed the CRC.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub undetected_errors: Option<u64>,
     pub bit_errors: u64,
@@ -128,29 +134,29 @@ pub(crate) struct User {
     pub ber_lower: f64,
     pub ber_upper: f64,
     pub mean_iterations: f64,
-    /// Estimates of the error floor, if they were asked for.
+    /// The estimated FER of the error floor, if an estimate was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub floor_fer: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub floor_ber: Option<f64>,
-    /// Present where frames share a trial.
+    /// The counts by trial, where one independent trial spans several frames.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trials: Option<Trials>,
     pub failures: Option<Failures>,
 }
 
-/// A user against the limit at the density that it sends.
+/// A user's rate compared with the mutual information at the ones density that it sends.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct AtDensity {
     pub gap: f64,
-    /// `None` where that density carries nothing.
+    /// The rate divided by that mutual information. `None` if the information is zero.
     pub efficiency: Option<f64>,
     pub gap_db: Option<f64>,
     pub finite_length_rate: f64,
 }
 
 impl Standing {
-    /// As a table has it.
+    /// The name that tables show.
     pub fn name(self) -> &'static str {
         match self {
             Self::Shown => "shown",
@@ -219,13 +225,13 @@ impl Point {
             .collect()
     }
 
-    /// The first user's.
+    /// The first user's code rate.
     pub fn rate(&self) -> f64 {
         self.users[0].rate
     }
 
-    /// Greater for a better channel, among points of one code: the gap, or on a custom channel, its
-    /// parameter.
+    /// A sort key that is greater for a better channel, among the points of one code. It is the gap
+    /// to capacity, or on a custom channel, the parameter with a suitable sign.
     pub fn ease(&self) -> f64 {
         let along_parameter = || {
             self.values()[0]
@@ -240,7 +246,8 @@ impl Point {
         self.family().describe(&self.values())
     }
 
-    /// What its waterfalls are named after.
+    /// The name of the point's waterfall figure: the simulation's `figure`, or else the channel's
+    /// kind.
     pub fn figure_name(&self) -> &str {
         self.figure.as_deref().unwrap_or(self.family().name())
     }
@@ -265,8 +272,8 @@ impl Point {
         }
     }
 
-    /// Whether every user's measured rate is below the target, in frames enough to test it. Only a
-    /// point whose standing is `Shown` may be said to meet the target.
+    /// Whether every user's measured rate is below the target, with enough frames to test it. Only
+    /// a point whose standing is `Shown` may be said to meet the target.
     pub fn reaches_target(&self) -> bool {
         self.standing() >= Standing::Observed
     }
@@ -289,19 +296,21 @@ impl Point {
         };
     }
 
-    /// The highest of its users' measured rates, of the kind that its target is about.
+    /// The highest BER or FER among the users, whichever the target is stated in.
     pub fn worst_rate(&self) -> f64 {
         let rates = self.users.iter().map(|user| user.error_rate(self.target()));
         rates.fold(0.0, f64::max)
     }
 
-    /// A parameter of its channel, or an SNR that follows from those and the code.
+    /// The value of the channel parameter `name`, or of the SNR of that name that follows from the
+    /// parameters and the code.
     pub fn value_or_snr(&self, name: &str) -> Option<f64> {
         let implied = || {
             let signal = self.users[0].signal();
             let family = Some(self.family()).filter(|family| family.custom().is_none())?;
             let channel = family.at(&self.values(), signal).ok()?.single()?;
-            // Rounding gives the value that one would type.
+            // Rounding removes floating-point noise, so the value equals the one that a user would
+            // type.
             Some((channel.snr_db(name, signal)? * 1e9).round() / 1e9 + 0.0)
         };
         self.channel.value(name).or_else(implied)
@@ -377,7 +386,7 @@ impl User {
         (self.info_bits as f64 / self.rate).round() as usize
     }
 
-    /// The error rate that a target is about.
+    /// The measured BER or FER, whichever `target` is stated in.
     pub fn error_rate(&self, target: Target) -> f64 {
         if let Target::Ber(_) = target {
             self.ber

@@ -28,16 +28,16 @@ pub(crate) struct Overlay {
     pub name: String,
     pub source: Option<String>,
     pub figure: Option<String>,
-    /// What `x` is, if known: a channel's parameter, `esn0_db`, or `snr_db` for a ratio of unstated
-    /// kind.
+    /// The quantity that `x` holds, if known: a channel's parameter, `esn0_db`, or `snr_db` for an
+    /// SNR of unstated kind.
     pub quantity: Option<String>,
     /// The kind of channel, if known.
     pub channel: Option<String>,
-    /// Whether it is only a guess that `x` is the axis of the figures that it fits, on their
-    /// channel. Such a curve is drawn, but no verdict rests on it.
+    /// Whether nltc only guessed that the curve has the axis and the channel of the figures that it
+    /// fits. Such a curve is drawn, but is compared with no code.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub axis_is_assumed: bool,
-    /// Its code's data bits and rate, if known.
+    /// The data bits in a frame of the curve's code, if known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub info_bits: Option<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

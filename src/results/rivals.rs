@@ -1,11 +1,12 @@
-//! What the results say of a design beside its rivals and its target.
+//! Comparisons of a design with baseline codes and with its target error rate.
 
 use nltc_core::channel::Channel;
 use nltc_core::design::{Comparison, Duel};
 use nltc_core::numeric::significant;
 use serde::{Deserialize, Serialize};
 
-/// A design beside the linear code of its rate and length, on the channel that it was designed for.
+/// A design compared with the linear code of the same rate and length, on the channel that it was
+/// designed for.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct RivalResult {
     pub channel: String,
@@ -19,7 +20,7 @@ pub(crate) struct RivalResult {
     pub verdict: DuelVerdict,
 }
 
-/// How a design stands beside a rival.
+/// Whether a design is better than a baseline code, level with it or worse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum DuelVerdict {
@@ -60,15 +61,16 @@ impl RivalResult {
     }
 }
 
-/// A turbo design beside the polar code of its rate, length and any given density.
+/// A turbo design compared with a polar code of the same rate, length and any given density.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct PolarRival {
-    /// Each code has this FER on the channel that it needs.
+    /// The FER at which the codes are compared. The design reaches it on the channel `needs`, and
+    /// the polar code on `polar_needs`.
     pub fer: f64,
     pub needs: String,
     pub polar_needs: String,
-    /// What the polar code saves: in dB where the channel has an SNR, and as a share of its
-    /// information. They are negative if it needs more.
+    /// The SNR that the polar code saves, where the channel has an SNR. `information_saved` is the
+    /// share of mutual information that it saves. Both are negative if it needs more.
     pub gain_db: Option<f64>,
     pub information_saved: f64,
     pub verdict: DuelVerdict,
@@ -107,7 +109,8 @@ impl PolarRival {
     }
 }
 
-/// A design beside its `target_fer`. No frame was counted at so low a rate.
+/// A design's forecast FER compared with its `target_fer`. The forecast is extrapolated, and no
+/// errors were counted at so low a rate.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct TargetResult {
     pub fer: f64,

@@ -1,12 +1,13 @@
-//! The two limits that a one-user point can be measured from.
+//! The two limits that a one-user point can be compared with: capacity, and the mutual information
+//! at the code's ones density.
 //!
-//! The choice rests on the code and its channel alone, so a code is judged alike whether it was
+//! The choice depends only on the code and its channel, so a code is judged alike whether it was
 //! designed, loaded from its file or given by its tables.
 
 use super::Point;
 use nltc_core::channel::Sharing;
 
-/// A density has a notable cost where it carries less than this share of capacity.
+/// A density counts as costly if its mutual information is below this share of capacity.
 pub(crate) const NOTABLE_SHARE: f64 = 0.97;
 /// A code whose ones density is further than this from a half is shaped.
 const UNSHAPED_TOLERANCE: f64 = 0.02;
@@ -27,8 +28,9 @@ pub(crate) struct Shortfall {
 }
 
 impl Yardstick {
-    /// The one limit for an axis that all these points share. It is capacity, unless some codes are
-    /// held to a density and no unshaped code would gain by being measured from its own.
+    /// Chooses one limit for an axis that all these points share. It is the limit at each code's
+    /// density if some densities are costly and all of those codes are shaped. Otherwise it is
+    /// capacity, so that an unshaped code is not flattered.
     pub fn of<'a>(points: impl IntoIterator<Item = &'a Point>) -> Self {
         let mut costly = points
             .into_iter()
@@ -41,7 +43,7 @@ impl Yardstick {
         }
     }
 
-    /// Its name in "gap to …".
+    /// The limit's name, as it follows the words "gap to".
     pub fn name(self) -> &'static str {
         match self {
             Self::Capacity => "capacity",
@@ -51,7 +53,7 @@ impl Yardstick {
 }
 
 impl Point {
-    /// Whether its one user's ones density carries notably less than the channel's capacity.
+    /// Whether this is a one-user point whose ones density carries notably less than capacity.
     pub fn has_costly_density(&self) -> bool {
         let user = &self.users[0];
         let is_notable = |(information, capacity)| information < NOTABLE_SHARE * capacity;
@@ -70,7 +72,7 @@ impl Point {
         (self.has_costly_density() && self.is_shaped()).then_some(self.users[0].ones_density)
     }
 
-    /// How its first user stands against a limit.
+    /// The first user's gap and efficiency, measured from the limit `yardstick`.
     pub fn shortfall(&self, yardstick: Yardstick) -> Shortfall {
         let user = &self.users[0];
         match yardstick {
