@@ -1,4 +1,4 @@
-//! The frames that a simulation gets when it is given no `stop`, and whether those are enough.
+//! A simulation's default stop rule, and warnings about too many or too few frames.
 
 use super::Points;
 use crate::family::CodeSpec;
@@ -9,24 +9,26 @@ use nltc_core::numeric::significant;
 use nltc_core::simulate::{StopRule, Target, Window};
 
 pub(super) const MAX_FRAMES: u64 = 1_000_000_000_000;
-/// By effort, the frames of a point that is listed.
+/// The default number of frames for a point that the manifest lists, at each effort.
 const POINT_FRAMES: [u64; 3] = [50, 1000, 30_000];
-/// By effort, the wrong frames of each point of a waterfall.
+/// The default number of frame errors to count at each point of a waterfall, at each effort.
 const WATERFALL_ERRORS: [u64; 3] = [10, 30, 100];
-/// By effort, a threshold's frames as a multiple of the fewest that can show its target. At
-/// standard effort, the worst channel that can be shown to meet the target has about three quarters
-/// of its error rate.
+/// A threshold search's frames at each effort, as a multiple of the fewest that can show its
+/// target. At standard effort, the worst channel that can be shown to meet the target has an error
+/// rate of about three quarters of the target.
 const FER_MULTIPLES: [f64; 3] = [5.0, 40.0, 160.0];
 const BER_MULTIPLES: [f64; 3] = [2.0, 8.0, 32.0];
-/// Where several frames make a trial, there are no more trials than this multiple of the fewest.
+/// Where a trial spans several frames, this caps the multiple of the fewest trials that can show
+/// the target.
 const MOST_TRIAL_MULTIPLE: f64 = 4.0;
-/// About how many times a search spends the frames of one channel.
+/// A search's approximate total cost, in units of the frames for one channel value.
 const THRESHOLD_RUNS: f64 = 10.0;
 const WATERFALL_RUNS: f64 = 2.0;
 /// A search that would take a core this long gets a warning.
 const LONG_HOURS: f64 = 2.0;
 
-/// User 1's frames that stand or fall with one of user 2's.
+/// The frames in one independent trial. On a broadcast channel, user 1's frames that share one
+/// cancellation of user 2 form a trial. Elsewhere a trial is one frame.
 fn frames_per_trial(family: Family, codes: &[&CodeSpec]) -> u64 {
     if family.is_broadcast() {
         Window::frames([0, 1].map(|user| codes[user].codeword_bits))[0] as u64
@@ -35,7 +37,7 @@ fn frames_per_trial(family: Family, codes: &[&CodeSpec]) -> u64 {
     }
 }
 
-/// The rule of a simulation that is given none. A search's follows from its target.
+/// The default stop rule. For a search, it follows from the target error rate.
 pub(super) fn usual_stop(
     points: &Points,
     family: Family,
@@ -73,7 +75,7 @@ pub(super) fn usual_stop(
     }
 }
 
-/// A warning, if a search with its usual `stop` would take hours.
+/// Returns a warning if a search with the default stop rule would take hours.
 pub(super) fn long_wait(points: &Points, stop: StopRule, codes: &[&CodeSpec]) -> Option<Error> {
     let (search, runs) = match points {
         Points::Given(_) => return None,
@@ -95,7 +97,7 @@ pub(super) fn long_wait(points: &Points, stop: StopRule, codes: &[&CodeSpec]) ->
     })
 }
 
-/// A warning, if no outcome of `stop`'s frames could show the target.
+/// Returns a warning if `stop` allows too few frames to show the target, even with no errors.
 pub(super) fn shortfall(
     target: Target,
     stop: StopRule,

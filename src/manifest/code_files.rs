@@ -1,4 +1,5 @@
-//! A manifest's `code_files`: whether a report holds its codes, whose interleavers can be long.
+//! A manifest's `code_files`, which says whether a report holds its code files. Their interleavers
+//! can make them large.
 
 use super::keys;
 use crate::syntax::Node;
@@ -10,7 +11,8 @@ pub(crate) enum CodeFiles {
     #[default]
     Written,
     Omitted,
-    /// A code that is a file in `folder` is found under `link`, and any other is written.
+    /// The report links, through the path `link`, to codes that are stored in `folder` already. It
+    /// writes the others.
     Linked {
         folder: PathBuf,
         link: String,
@@ -62,8 +64,8 @@ impl CodeFiles {
         }
     }
 
-    /// Where a report finds the code file `name`, if it is not to hold it. Empty for nowhere.
-    /// `holds_code` says whether a stored file is that of the same code.
+    /// The link to the code file `name`, or an empty string if code files are omitted. `None` if
+    /// the report must hold the file. `holds_code` tests whether a stored file has the same code.
     pub fn elsewhere(&self, name: &str, holds_code: impl Fn(&Path) -> bool) -> Option<String> {
         match self {
             Self::Written => None,

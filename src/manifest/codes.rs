@@ -1,4 +1,4 @@
-//! One code of a manifest, which its family reads.
+//! Reads one code of a manifest, by handing its keys to the code's family.
 
 use super::{keys, published};
 use crate::family::{self, CodeSpec, Outline};

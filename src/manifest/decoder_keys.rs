@@ -1,15 +1,15 @@
-//! Refusing a `decoder` key that bears on none of the codes that it is given for.
+//! Refuses a `decoder` key that applies to none of the codes that it is given for.
 
 use crate::family::CodeSpec;
 use crate::syntax::{Effort, Node};
 use nltc_core::error::Result;
 use std::rc::Rc;
 
-/// The keys that only some families take, and whose decoder each is for.
+/// The decoder keys that only one family takes, each with that family's name for messages.
 const KEYS: [(&str, &str); 2] = [("list", "a polar code"), ("arithmetic", "a turbo code")];
 
-/// One key as it is written. Several simulations may share it, from the top of the manifest or
-/// through an anchor, and it is enough that it bears on one of them.
+/// One occurrence of a key in the manifest. Several simulations may share it, from the top level or
+/// through a YAML anchor, and it need only apply to one of them.
 struct Written {
     node: Node,
     key: usize,
@@ -26,7 +26,7 @@ impl DecoderKeys {
     pub fn add(&mut self, decoder: &Node, codes: &[&CodeSpec], effort: Effort) -> Result<()> {
         let decoder = decoder.by_effort(effort, |node| Ok(node.clone()))?;
         for (key, (name, _)) in KEYS.iter().enumerate() {
-            // `exact` asks for nothing that a decoder could lack.
+            // Every decoder has exact arithmetic, so `exact` is never refused.
             let is_request = |node: &&Node| node.choice("", &["exact"]).is_err();
             let Some(node) = decoder.entry(name).filter(is_request) else {
                 continue;

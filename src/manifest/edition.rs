@@ -6,7 +6,8 @@ use nltc_core::error::{Error, Result};
 
 const LAST: u64 = 3;
 
-/// Bars streams from every code that the edition may have built otherwise, and gives the warning.
+/// Returns the warning about `edition`. It also marks each code whose bits may differ from that
+/// edition's, so that the code is refused for streams.
 pub(super) fn retire(node: &Node, codes: &mut [CodeSpec]) -> Result<Error> {
     let edition = node.count(1..=LAST)?;
     let warning = node.error(

@@ -6,7 +6,7 @@ use crate::results::{AxisStyle, FigureFormat, FigureSettings, FigureStyle};
 use crate::syntax::{Fields, Node};
 use nltc_core::error::Result;
 
-/// Each unit of length, in points.
+/// The units of length, each with its size in points.
 const UNITS: [(&str, f64); 5] = [
     ("in", 72.0),
     ("mm", 72.0 / 25.4),
@@ -14,7 +14,7 @@ const UNITS: [(&str, f64); 5] = [
     ("pt", 1.0),
     ("px", 0.75),
 ];
-/// In inches. A smaller figure has no room for its text.
+/// The allowed widths and heights, in inches. A smaller figure has no room for its text.
 const SIZES: std::ops::RangeInclusive<f64> = 1.5..=20.0;
 
 pub(super) fn read(node: &Node) -> Result<FigureSettings> {
@@ -65,7 +65,7 @@ fn style(fields: &Fields) -> Result<FigureStyle> {
     })
 }
 
-/// A name, or nothing.
+/// Reads text that is short enough for a name, and may be empty.
 fn short_text(node: &Node) -> Result<String> {
     if node.text()?.is_empty() {
         Ok(String::new())
@@ -88,7 +88,7 @@ fn range(node: &Node) -> Result<[f64; 2]> {
     }
 }
 
-/// A length with its unit, in points.
+/// Reads a length with its unit, and converts it to points.
 fn length(node: &Node) -> Result<f64> {
     let text = node.text()?.trim().to_lowercase();
     let (number, unit) = UNITS

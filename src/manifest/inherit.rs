@@ -1,8 +1,8 @@
-//! A code's keys as they finally stand: inherited from another code or a file, and set by a sweep.
+//! Resolves a code's keys, which may be inherited from another code or a file, or set by a sweep.
 //!
-//! One rule holds at any depth. A code stands for each combination of its sweep over each code that
-//! its parent stands for, with swept keys counted among its own. A parent's swept key that it
-//! replaces no longer varies.
+//! One rule holds at any depth. An entry gives one code for each pair of a combination in its own
+//! sweep and a code of its parent. Its swept keys count as its own keys. If it overrides a key that
+//! its parent sweeps, that key no longer varies.
 
 use super::sweep::{self, Setting};
 use super::{MAX_CODES, keys};
@@ -11,7 +11,7 @@ use crate::formats::code_file;
 use crate::syntax::{Fields, Node, Scope, Variant, unknown};
 use nltc_core::error::Result;
 
-/// One code that an entry of `codes` stands for, with what its heirs need to know.
+/// One code that an entry of `codes` expands to, with what is needed to inherit from it.
 struct Lineage {
     fields: Fields,
     /// The keys that are not inherited.
@@ -30,11 +30,11 @@ impl Lineage {
     }
 }
 
-/// How far up the line of parents the reading has come.
+/// The state of the walk up a code's chain of parents.
 #[derive(Clone, Copy)]
 struct Descent {
     depth: usize,
-    /// An heir with an empty `sweep` wants its parents' plain keys.
+    /// False once a descendant has an empty `sweep`, which cancels the sweeps of its ancestors.
     follows_sweeps: bool,
 }
 
@@ -61,7 +61,8 @@ pub(super) fn variants(name: &str, node: &Node, scope: &Scope) -> Result<Vec<Var
     Ok(all.into_iter().map(finished).collect())
 }
 
-/// Refuses a newer file before its unknown keys can confuse the reader.
+/// Reads a code's keys. It checks `format` first, so that a newer file is refused for its version
+/// and not for its unknown keys.
 fn code_fields(node: &Node) -> Result<Fields> {
     if let Some(format) = node.entry("format") {
         format.blame(code_file::check_format(format.count(1..=u64::MAX)?))?;
@@ -146,14 +147,16 @@ fn parents_of(own: &Fields, scope: &Scope, descent: Descent) -> Result<Vec<Linea
     )
 }
 
-/// A code's `written` keys at one combination of its sweep, over those of `parent`.
+/// Builds one child of `parent`: the `written` keys, with one combination of their sweep, override
+/// the parent's keys.
 fn heir(
     written: &Fields,
     settings: &[Setting],
     parent: &Lineage,
     scope: &Scope,
 ) -> Result<Lineage> {
-    // A dotted key reaches into the mapping that the code would have without it.
+    // A dotted key edits the mapping that the code would otherwise have, which may be an inherited
+    // one.
     let plain = sweep::applied(
         written,
         settings.iter().filter(|setting| !setting.is_dotted()),
@@ -195,7 +198,8 @@ fn heir(
     Ok(heir)
 }
 
-/// Whether a code's `own` keys take the place of an inherited one of another name.
+/// Whether the parent's `key` is left out of a child, because it is never inherited or because one
+/// of the child's `own` keys takes its place.
 fn is_replaced(key: &str, own: &Fields) -> bool {
     let has = |keys: &[&str]| keys.iter().any(|key| own.get(key).is_some());
     if ["from", "file", "sweep", "published"].contains(&key) {

@@ -1,4 +1,4 @@
-//! The manifest's keys, but for those of a family of codes or of a channel.
+//! The manifest's keys. Code families and channels declare theirs elsewhere.
 
 use crate::family::{FAMILIES, turbo};
 use crate::results::FigureFormat;

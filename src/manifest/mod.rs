@@ -32,7 +32,7 @@ use std::rc::Rc;
 
 const MAX_CODES: usize = 256;
 const MAX_FLICKER_WINDOW: u64 = 10_000_000;
-/// All of a manifest's codes are in memory at once.
+/// The limit on the sum of all codes' frame lengths, since all are in memory at once.
 const MAX_TOTAL_INFO_BITS: usize = 32_000_000;
 
 /// Everything that a manifest asks for, at one effort.
@@ -46,7 +46,7 @@ pub(crate) struct Experiment {
     pub is_code_file: bool,
     pub target_ber: Option<f64>,
     pub limit_fer: f64,
-    /// Whether the manifest gave that FER itself.
+    /// Whether the manifest gave `limit_fer`, which otherwise has its default.
     pub names_limit_fer: bool,
     pub flicker_window: Option<usize>,
     pub templates: Option<PathBuf>,
@@ -58,7 +58,7 @@ pub(crate) struct Experiment {
     pub overlays: Vec<Overlay>,
     pub figures: FigureSettings,
     pub warnings: Vec<Error>,
-    /// What was taken from users' files, for the run to say.
+    /// Notes that say how users' files and polynomials were read, for the run to print.
     pub notes: Vec<String>,
 }
 
@@ -69,7 +69,8 @@ impl Experiment {
         Self::parse(Source::read(path)?, effort, seed, CustomParts::default())
     }
 
-    /// The same for text that has been read. It may name the `custom` parts.
+    /// Parses the text of a manifest or a code file, which may refer to the `custom` codes and
+    /// channels by name.
     pub fn parse(
         source: Rc<Source>,
         effort: Effort,
@@ -172,7 +173,8 @@ impl Experiment {
     }
 }
 
-/// The polynomials that nltc understood, once for all the codes that share them.
+/// Notes that show how nltc read each code's polynomials. Consecutive codes with the same
+/// polynomials share one note.
 fn taps(codes: &[CodeSpec]) -> Vec<String> {
     let with_taps: Vec<&CodeSpec> = codes
         .iter()

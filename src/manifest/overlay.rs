@@ -21,8 +21,8 @@ struct Doubt {
     keys: String,
 }
 
-/// Reads one overlay. It adds to `notes` the columns taken, and to `warnings` a curve that fits no
-/// figure, or whose axis is a guess.
+/// Reads one overlay. It notes which columns it took, and warns if the curve fits no figure or its
+/// axis is a guess.
 pub(super) fn read(
     node: &Node,
     simulations: &[SimulationSpec],
@@ -121,7 +121,8 @@ fn of_curve(curve: &Curve) -> Overlay {
     }
 }
 
-/// Converts a curve against Es/N0 whose rate is known, unless only Es/N0 is simulated.
+/// Converts a curve from Es/N0 to Eb/N0 by subtracting 10 log10(rate), if its rate is known. It
+/// leaves the curve alone if the simulations use Es/N0 and not Eb/N0.
 fn convert_to_ebn0(overlay: &mut Overlay, simulations: &[SimulationSpec]) {
     let is_simulated = |name: &str| {
         simulations
@@ -193,9 +194,9 @@ fn undrawn(node: &Node, overlay: &Overlay, simulations: &[SimulationSpec]) -> Er
     )
 }
 
-/// What is unsure about an overlay that fits these `axes`, of which there is at least one. Values
-/// that are written in the manifest are those of its figures, so they are in doubt only if the
-/// figures differ.
+/// Says why it is unsure that an overlay belongs on `axes`, which must not be empty. Values that
+/// are written in the manifest are assumed to suit its figures, so they are in doubt only if the
+/// figures have different axes.
 fn doubt(
     fields: &Fields,
     overlay: &Overlay,

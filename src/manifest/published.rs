@@ -1,4 +1,4 @@
-//! Values from elsewhere, for a code or for a simulation's points.
+//! Reads published values, for a code or for a simulation's points.
 
 use crate::results::Published;
 use crate::syntax::{Key, Node};

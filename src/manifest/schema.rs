@@ -13,7 +13,8 @@ pub(crate) fn schema() -> Value {
 }
 
 fn describe(shape: Shape) -> Value {
-    // Some YAML readers take `1e6` and `1/3` for text, and a name such as `16` for a number.
+    // The schema is lenient, because some YAML readers take `1e6` and `1/3` for text, and a name
+    // such as `16` for a number.
     const DECIMAL: &str = r"[-+]?[0-9_.]+([eE][-+]?[0-9]+)?";
     let object = |properties: Map<String, Value>| json!({"type": "object", "properties": properties, "additionalProperties": false});
     match shape {

@@ -24,7 +24,7 @@ pub(crate) struct SimulationSpec {
     /// Indices into the experiment's codes. One code serves every user of an OR channel.
     pub codes: Vec<usize>,
     pub family: Family,
-    /// The function, for a channel that the user lent.
+    /// The user's own channel function, if this is a custom channel.
     pub custom: Option<CustomChannel>,
     pub points: Points,
     pub iterations: Iterations,
@@ -40,7 +40,7 @@ pub(crate) enum Points {
     /// Each point's value of each of the channel's parameters.
     Given(Vec<Vec<f64>>),
     Threshold(SearchSpec),
-    /// From the knee down to the target's FER.
+    /// A waterfall whose points nltc chooses, from its knee down to the target FER.
     Waterfall(SearchSpec),
 }
 
@@ -48,17 +48,18 @@ pub(crate) enum Points {
 #[derive(Clone, Debug)]
 pub(crate) struct SearchSpec {
     pub target: Target,
-    /// Each parameter's value; that of the one searched, `free`, stands in for any.
+    /// The value of each parameter. The one at index `free` is searched, and holds a placeholder.
     pub values: Vec<f64>,
     pub free: usize,
     pub range: Range,
     pub resolution: f64,
-    /// Whether a threshold may take finer steps, since its precision was left to nltc.
+    /// Whether a threshold search may take finer steps than `resolution`, because the manifest left
+    /// its precision to nltc.
     pub may_refine: bool,
 }
 
 impl Points {
-    /// The pieces of work: a search is one, however many points it finds.
+    /// The number of pieces of work. A search counts as one, however many points it finds.
     pub fn len(&self) -> usize {
         if let Self::Given(points) = self {
             points.len()
@@ -115,7 +116,8 @@ pub(super) fn iterations(node: &Node, scope: &Scope) -> Result<Iterations> {
 /// A code for each user, with its index among the experiment's.
 pub(super) type Cast<'a> = Vec<(usize, &'a CodeSpec)>;
 
-/// The codes that a simulation names: once, or in every combination if any is a sweep.
+/// The users' codes for each simulation that an entry expands to. There is one simulation, unless a
+/// code is a sweep, and then there is one for each combination of codes.
 pub(super) fn casts<'a>(node: &Node, all: &'a [CodeSpec]) -> Result<Vec<Cast<'a>>> {
     let fields = node.fields(keys::SIMULATION)?;
     let mut casts = vec![Vec::new()];
@@ -148,13 +150,14 @@ pub(super) fn casts<'a>(node: &Node, all: &'a [CodeSpec]) -> Result<Vec<Cast<'a>
     Ok(casts)
 }
 
-/// A code's name in the manifest.
+/// A code's name in the manifest, without the setting that a sweep appends.
 fn stem(code: &CodeSpec) -> &str {
     code.swept.as_ref().map_or(&code.name, |swept| &swept.code)
 }
 
 impl SimulationSpec {
-    /// Reads one simulation, and adds to `warnings` each of its points that is above capacity.
+    /// Reads one simulation, and adds any `warnings`, such as one for its first point above
+    /// capacity.
     pub(super) fn read(
         node: &Node,
         top: &Fields,
@@ -184,7 +187,7 @@ impl SimulationSpec {
                 fix,
             ));
         }
-        // Of a custom channel nothing is known that could be checked.
+        // A custom channel's capacity is unknown, so the rate cannot be checked against it.
         let load_at = |values: &[f64]| match sweep.custom {
             Some(_) => Ok(0.0),
             None => listed.blame(
@@ -292,8 +295,8 @@ impl SimulationSpec {
     }
 }
 
-/// A warning, if the simulation gives a key that cannot apply to it. Such keys come in through `<<`
-/// too, so it still runs.
+/// Returns a warning if the simulation has a key that cannot apply to it. This is not an error,
+/// because a YAML merge (`<<`) can bring such keys in.
 fn unused_keys(
     fields: &Fields,
     points: &Points,
@@ -412,7 +415,8 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
             ))
         }
     };
-    // A long frame's whole waterfall spans only a few of a threshold's steps.
+    // A waterfall takes finer steps, because a long frame's whole waterfall spans only a few steps
+    // of a threshold search.
     let is_waterfall = key == "lowest_fer";
     let usual = if is_waterfall && !family.is_or() {
         parameter.resolution / 10.0
@@ -434,8 +438,8 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
     })
 }
 
-/// Checks that the codes can share the channel, and gives the largest ratio of a user's rate to its
-/// information.
+/// Checks that the codes can share the channel, and returns the largest ratio of a user's rate to
+/// its mutual information.
 fn load(medium: Medium, codes: &[&CodeSpec]) -> Result<f64> {
     use nltc_core::error::ensure;
     let lengths = || codes.iter().map(|code| code.codeword_bits);

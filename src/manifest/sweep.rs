@@ -7,15 +7,17 @@ use crate::syntax::{Fields, Node, Scope, Value};
 use nltc_core::error::Result;
 use std::rc::Rc;
 
-/// A value that is not one word is written out in a name if it takes no more characters than this.
+/// The most characters of a swept value that go into a code's name. A longer value is named by its
+/// position, as in `#2`.
 const LONGEST_LABEL: usize = 40;
 
-/// One key at one of its values.
+/// One swept key with one of its values.
 #[derive(Clone)]
 pub(super) struct Setting {
     key: Node,
     path: Vec<String>,
-    /// The end of the path, or all of it if another key ends alike.
+    /// The key as it appears in a code's name: the last part of its path, or the whole path if
+    /// another key has the same last part.
     short: String,
     value: Node,
     label: String,
@@ -59,7 +61,8 @@ pub(super) fn combinations(sweep: &Node) -> Result<Vec<Vec<Setting>>> {
                     "use fewer values",
                 ));
             }
-            // A copy of its own tells this value from any other that an alias makes of it.
+            // `holds_in` compares values by pointer, so this one must not share its allocation with
+            // a YAML alias.
             let value = value.with(Value::clone(&value.value));
             settings.push(Setting {
                 key: key.clone(),
@@ -106,7 +109,7 @@ fn expanded(list: &Node) -> Result<Vec<Node>> {
     Ok(items)
 }
 
-/// A value on one line.
+/// Formats a value on one line, in YAML's flow style.
 fn flow(node: &Node) -> String {
     match &*node.value {
         Value::Null => "null".to_owned(),
@@ -122,10 +125,10 @@ fn flow(node: &Node) -> String {
     }
 }
 
-/// What sets one combination's code apart from the others of `code`.
+/// Describes one combination of `code`'s sweep for the results.
 pub(super) fn swept(code: &str, settings: &[Setting]) -> Swept {
     let value = |setting: &Setting| {
-        // A label in octal, such as 013, is no number to plot.
+        // An octal value, such as 013, is kept as text so that it is not plotted as a number.
         let is_octal = setting
             .path
             .iter()
@@ -182,7 +185,7 @@ impl PartialEq for Setting {
 }
 
 impl Setting {
-    /// The code's key that it sets, or reaches into.
+    /// The first part of the key's path, which is a top-level key of the code.
     pub fn head(&self) -> &str {
         &self.path[0]
     }
@@ -191,12 +194,13 @@ impl Setting {
         self.path.len() > 1
     }
 
-    /// Whether it says what the code inherits from.
+    /// Whether the key is `from` or `file`, which name the code's parent.
     pub fn is_parent(&self) -> bool {
         ["from", "file"].contains(&self.head())
     }
 
-    /// Whether its value still stands in an heir's keys, whose own settings are `later`.
+    /// Whether this inherited value is still in force in the child `code`, whose own settings are
+    /// `later`.
     pub fn holds_in(&self, code: &Fields, later: &[Setting]) -> bool {
         let mut node = code.get(self.head());
         for name in &self.path[1..] {
@@ -208,7 +212,7 @@ impl Setting {
         node.is_some_and(|node| is_edited || Rc::ptr_eq(&node.value, &self.value.value))
     }
 
-    /// Takes out of an inherited mapping whatever this key is given in place of.
+    /// Removes from an inherited mapping the keys that are alternatives to this one.
     pub fn clear_rivals(&self, code: &mut Fields, scope: &Scope) -> Result<()> {
         let [head, key, ..] = &self.path[..] else {
             return Ok(());
@@ -231,7 +235,8 @@ impl Setting {
                 &*value
             };
             if others.iter().any(|rival| map.entry(rival).is_some()) {
-                // The rest of these two describes the form that is being replaced.
+                // In `puncture` and `interleaver`, all other keys describe the form that is being
+                // replaced, so they go too.
                 let is_whole = ["puncture", "interleaver"].contains(&&**head);
                 *value = if is_whole {
                     map.with(Value::Map(Vec::new()))

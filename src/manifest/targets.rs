@@ -4,8 +4,8 @@ use super::{Experiment, Points, SimulationSpec};
 use nltc_core::simulate::Target;
 
 impl Experiment {
-    /// The target that the manifest asks of this simulation. `None` if no key of the manifest or of
-    /// its simulations names an error rate.
+    /// The target error rate of this simulation. `None` if no key of the manifest or of its
+    /// simulations names an error rate.
     pub fn target_of(&self, simulation: &SimulationSpec) -> Option<Target> {
         let given = self.target_ber.map(Target::Ber);
         match &simulation.points {
