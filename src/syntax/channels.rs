@@ -6,12 +6,13 @@ use nltc_core::channel::{CustomChannel, Family, Medium, Rows, Signal};
 use nltc_core::error::{Error, Result};
 use nltc_core::numeric::significant;
 
-/// A kind of channel, with the values of each of its parameters; none for one that was left out.
+/// A kind of channel, with a list of values for each of its parameters. The list is empty for a
+/// parameter that was left out.
 pub(crate) struct Sweep {
     pub family: Family,
     pub values: Vec<Vec<f64>>,
     pub node: Node,
-    /// The function, if the user lent one.
+    /// The user's own channel function, if this is a custom channel.
     pub custom: Option<CustomChannel>,
 }
 
@@ -45,7 +46,8 @@ pub(crate) fn values(node: &Node) -> Result<Vec<f64>> {
                     .error("a step of 0 never arrives", "use a step above 0"));
             }
             let steps = (((to - from) / step).abs() + 1e-9).min(MAX_POINTS as f64) as usize;
-            // Rounding gives the value that one would type, and so the same cache entry.
+            // Values are rounded below, so that each equals the one that a user would type, and
+            // shares its cache entry.
             let value = |index: usize| from + step.copysign(to - from) * index as f64;
             for value in (0..=steps).map(value) {
                 let is_zero = value.abs() < 1e-9 * step.abs();
@@ -66,7 +68,7 @@ pub(crate) fn values(node: &Node) -> Result<Vec<f64>> {
 }
 
 impl Sweep {
-    /// `along` names a parameter that a search will supply.
+    /// Reads a channel. `along` names a parameter that a search will supply.
     pub fn read(node: &Node, scope: &Scope, along: Option<&Node>) -> Result<Self> {
         let node = scope.resolve(node, "channel", &scope.channels, &[])?;
         let kind = node.entry("kind").and_then(|kind| kind.text().ok());
@@ -152,7 +154,7 @@ impl Sweep {
         Ok(points)
     }
 
-    /// The one channel that a design or a search is for.
+    /// The only channel of this sweep, for a design. It fails if there are several.
     pub fn only(&self, signal: Signal) -> Result<Medium> {
         match &self.points()?[..] {
             [point] => self.node.blame(self.family.at(point, signal)),
@@ -164,7 +166,7 @@ impl Sweep {
     }
 }
 
-/// The form of the channel's kind that takes all the parameters named.
+/// Finds the parameterisation of the channel's kind that takes all the named parameters.
 fn family(fields: &Fields, along: Option<&Node>) -> Result<Family> {
     let kind = keys::CHANNEL_KINDS[fields
         .need("kind")?

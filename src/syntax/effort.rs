@@ -1,4 +1,4 @@
-//! The budgets among which a run chooses.
+//! The effort levels, which choose among the budgets of searches and simulations.
 
 /// Which of a manifest's budgets apply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -108,7 +108,7 @@ impl Node {
         self.with(Value::Map(kept.cloned().collect()))
     }
 
-    /// A mapping with none but these keys.
+    /// Reads a mapping, and refuses any key that is not among `keys`.
     pub fn fields(&self, keys: &[Key]) -> Result<Fields> {
         let mut entries = Vec::new();
         for (key, value) in self.entries()? {
@@ -187,7 +187,8 @@ impl Node {
         self.blame(self.source.read_named(&self.path()?))
     }
 
-    /// One value for all efforts, or a mapping of efforts to values. Every one is checked.
+    /// Reads one value for all efforts, or picks from a mapping of efforts to values. The values of
+    /// the other efforts are checked too.
     pub fn by_effort<T>(&self, effort: Effort, read: impl Fn(&Node) -> Result<T>) -> Result<T> {
         let is_effort =
             |(key, _): &(Node, Node)| key.text().is_ok_and(|key| Effort::NAMES.contains(&key));
@@ -245,7 +246,7 @@ impl Fields {
         self.get(key).map(read).transpose()
     }
 
-    /// The one of `keys` that is present.
+    /// The only one of `keys` that is present. It fails if there are none or several.
     pub fn one_of(&self, keys: &[&str]) -> Result<(&'static str, &Node)> {
         let mut present = self.entries.iter().filter(|(name, _)| keys.contains(name));
         let options = || format!("give exactly one of: {}", keys.join(", "));

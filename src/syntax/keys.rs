@@ -1,5 +1,5 @@
-//! How keys are declared, and those of a channel. The reader checks against such tables, and the
-//! JSON Schema is made from them.
+//! The types that declare a manifest's keys, and the keys of a channel. The reader checks against
+//! these declarations, and the JSON Schema is generated from them.
 
 use Shape::{Choice, Derived, Either, List, Map, Number, Text};
 use nltc_core::channel::Family;
@@ -21,13 +21,13 @@ pub(crate) enum Shape {
     Flag,
     Choice(&'static [&'static str]),
     Map(&'static [Key]),
-    /// A mapping from users' names.
+    /// A mapping whose keys are names that the user chooses.
     Named(&'static Shape),
     List(&'static Shape),
     Either(&'static [Shape]),
     /// One value, or one for each effort.
     Effort(&'static Shape),
-    /// One that follows from the list of channels.
+    /// A shape that is computed at run time, such as one that depends on the list of channels.
     Derived(fn() -> Shape),
     Any,
 }

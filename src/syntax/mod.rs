@@ -1,4 +1,5 @@
-//! What every part of a manifest is read with: YAML with its places, declared keys, and channels.
+//! The tools for reading a manifest: a YAML tree with source positions, key declarations, and
+//! channels.
 
 pub(crate) mod channels;
 mod effort;
@@ -20,7 +21,7 @@ use crate::results::Swept;
 
 pub(crate) const MAX_POINTS: usize = 2000;
 
-/// The keys of one code that an entry of `codes` stands for, after inheritance and any sweep.
+/// The keys of one code that an entry of `codes` expands to, after inheritance and any sweep.
 pub(crate) struct Variant {
     pub fields: Fields,
     /// The keys that are not inherited.

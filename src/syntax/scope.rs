@@ -6,16 +6,16 @@ use nltc_core::error::Result;
 use nltc_core::family::custom::CustomCode;
 use std::sync::Arc;
 
-/// Codecs and channels that a program lends to a manifest, which names them.
+/// Codecs and channels that a calling program supplies, and that a manifest refers to by name.
 #[derive(Clone, Debug, Default)]
 pub struct CustomParts {
-    /// Each is named by a code's `custom`.
+    /// Custom codes, which a code's `custom` key refers to.
     pub codes: Vec<Arc<CustomCode>>,
-    /// Each is named by a channel's `kind`.
+    /// Custom channels, which a channel's `kind` key refers to.
     pub channels: Vec<CustomChannel>,
 }
 
-/// What the parts of a manifest may refer to.
+/// The settings and the named declarations that any part of a manifest may refer to.
 pub(crate) struct Scope {
     pub seed: u64,
     pub effort: Effort,
@@ -27,7 +27,7 @@ pub(crate) struct Scope {
 }
 
 impl Scope {
-    /// A mapping written in place, or the one that a name was declared as.
+    /// Looks `node` up among `declared` if it is a name, and otherwise returns it unchanged.
     pub fn resolve<'a>(
         &self,
         node: &'a Node,

@@ -1,7 +1,7 @@
-//! Hints for a name that is not known.
+//! Spelling hints for an unknown name.
 //!
-//! Names here are often one letter from another thing: Es/N0 and Eb/N0, RCS1 and RCS2. A hint that
-//! took one for the other would be followed, so only what looks like a slip of the hand gets one.
+//! Different things often have names one letter apart, such as Es/N0 and Eb/N0, or RCS1 and RCS2. A
+//! user would follow a hint that confused them, so only a likely typing mistake gets one.
 
 use crate::formats::scalar::quote;
 use nltc_core::error::Error;
@@ -60,7 +60,7 @@ fn is_mistyped(typed: &str, meant: &str) -> bool {
     }
     let edits = strsim::osa_distance(typed, meant);
     let is_swap = edits == 1 && strsim::levenshtein(typed, meant) == 2;
-    // In a short word, another letter makes another abbreviation.
+    // Short words are judged strictly, because one changed letter often gives another abbreviation.
     is_swap
         || edits == 1 && length >= if typed_length == length { 5 } else { 4 }
         || edits == 2 && length >= 8 && typed.starts_with(&meant[..meant.floor_char_boundary(1)])

@@ -1,7 +1,7 @@
-//! YAML as a tree that keeps each scalar's own text and each node's place.
+//! A YAML tree that keeps each scalar's original text and each node's position in the file.
 //!
-//! A typed YAML value would lose both: `073` and `0o73` must reach the label reader as written,
-//! and a fault found long after parsing must still point at its line.
+//! A typed YAML value would lose both: `073` and `0o73` must reach the label reader as written, and
+//! a fault found long after parsing must still point at its line.
 
 use crate::formats::{MAX_FILE_BYTES, Source};
 use nltc_core::error::{Error, Place, Result};
@@ -45,7 +45,7 @@ impl Node {
         result.map_err(|error| error.at(self.place()))
     }
 
-    /// Another value, which errors will place here.
+    /// A node with another value, whose errors point at this node's position.
     pub fn with(&self, value: Value) -> Self {
         Self {
             value: Rc::new(value),
@@ -59,7 +59,8 @@ impl Node {
             let place = source.place_of(&source.text[at..at + bad.len()]);
             return Err(Error::new("this is not UTF-8 text", "save the file as UTF-8").at(place));
         }
-        // The parser holds all of a bracketed value's tokens before it yields any, so count first.
+        // The parser buffers all the tokens of a bracketed value before it yields any, so the size
+        // is checked before parsing.
         if source
             .text
             .bytes()
@@ -107,7 +108,7 @@ struct Reader<'a> {
     parser: Parser<'a, saphyr_parser::StrInput<'a>>,
     source: Rc<Source>,
     anchors: HashMap<usize, (Node, [usize; 2])>,
-    /// Values and bytes of text so far.
+    /// The number of values and the bytes of text that have been read so far.
     size: [usize; 2],
 }
 
