@@ -1,4 +1,4 @@
-//! One code out of a manifest or a code file, and back into one.
+//! Selects, builds, loads and saves a single code.
 
 use crate::engine::{Engine, Store, Workers};
 use crate::family;
@@ -13,7 +13,7 @@ use nltc_core::family::turbo::TurboCode;
 use std::path::Path;
 use std::sync::Arc;
 
-/// The code of this name, or the only one. `option` is how the caller's user names one.
+/// The code of this name, or the only code. `option` tells the user, in an error, how to name one.
 pub(crate) fn select<'a>(
     experiment: &'a Experiment,
     manifest: &Path,
@@ -63,7 +63,7 @@ pub(crate) fn load(path: &Path) -> Result<Code> {
     Ok(build(spec, None, &mut workers)?.code)
 }
 
-/// The same for a turbo code.
+/// Loads a code from a code file or a manifest, and refuses any but a turbo code.
 pub(crate) fn load_turbo(path: &Path) -> Result<TurboCode> {
     match load(path)? {
         Code::Turbo(code) => Ok(Arc::unwrap_or_clone(code)),

@@ -1,5 +1,5 @@
-//! Whole jobs, from users' files to users' files. The command line, Python and the library are
-//! fronts over these.
+//! Complete tasks that read and write users' files. The command line, the Python package and the
+//! library all call these.
 
 mod code;
 mod owners;

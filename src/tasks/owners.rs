@@ -1,7 +1,7 @@
-//! Which manifest each folder under `reports/` belongs to, so that another of the same name cannot
-//! replace it.
+//! Records which manifest wrote each folder under `reports/`, so that another manifest of the same
+//! name cannot replace it.
 //!
-//! The record lies beside the report, since nothing in one may depend on a path.
+//! The record is kept beside the report, because a report's contents must not depend on a path.
 
 use crate::files;
 use crate::formats::escape;
@@ -10,7 +10,8 @@ use crate::syntax::Effort;
 use nltc_core::error::Result;
 use std::path::{Path, PathBuf};
 
-/// A path is recorded only from a folder with more parts than this, which rules out `/` and `/home`.
+/// A manifest's path is recorded only if it shares with the current folder an ancestor of more
+/// parts than this. That rules out `/` and `/home`.
 const SHARED_DEPTH: usize = 2;
 
 pub(super) fn default_folder(experiment: &Experiment) -> PathBuf {
@@ -52,9 +53,9 @@ pub(super) fn record(folder: &Path, manifest: &Path) -> Result<()> {
     files::write(&record, format!("{path}\n").as_bytes())
 }
 
-/// The path from the current folder to a manifest, the same on every system. The record is
-/// committed, so there is none for a pipe, or for a file so far away that its path would show how
-/// this machine is laid out.
+/// The relative path from the current folder to a manifest, written alike on every system. `None`
+/// for a pipe, or for a distant file whose path would reveal this machine's layout, since the
+/// record is committed.
 fn from_here(manifest: &Path) -> Option<String> {
     let whole = manifest.canonicalize().ok().filter(|path| path.is_file())?;
     let here = Path::new(".").canonicalize().ok()?;

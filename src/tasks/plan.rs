@@ -1,4 +1,4 @@
-//! From a manifest to its report on the disk.
+//! Checks, renders and writes the report of one manifest.
 
 use super::owners;
 use crate::engine::{Engine, inform, note};
@@ -21,7 +21,8 @@ pub(crate) struct Plan {
     has_default_folder: bool,
     /// Every file that the run reads, with links followed.
     inputs: BTreeSet<PathBuf>,
-    /// The report's code files that the run reads, and that hold their codes already.
+    /// The code files in the report that are also inputs of the run. They hold the right codes
+    /// already, and are kept as they are.
     reused: Vec<String>,
 }
 
@@ -148,7 +149,7 @@ impl Plan {
         Err(Error::new(cause, results.refused[0].reason.clone()))
     }
 
-    /// Writes the report. Files that must be kept go outside the `cache`.
+    /// Writes the report. Any file that it must move out of the way is kept outside the `cache`.
     pub fn write(&self, report: &Folder, cache: &Path) -> Result<()> {
         let safe_place = SafePlace::new(&self.folder, cache, &self.manifest);
         for kept in report.write(&self.folder, &safe_place, |path| self.is_input(path))? {
@@ -168,7 +169,7 @@ impl Plan {
     }
 }
 
-/// Says what was taken from users' files, and what looks wrong in a manifest.
+/// Prints the experiment's notes and warnings.
 pub(crate) fn remark_on(experiment: &Experiment) {
     for text in experiment.notes.iter() {
         inform(format_args!("note: {}", printable(text)));

@@ -1,5 +1,5 @@
-//! The code files that are saved beside a manifest. Only such a file is sure to give a stream's
-//! code again, since a seed may be forgotten and a search may improve.
+//! Code files that are saved beside a manifest. Only such a file is sure to give a stream's code
+//! again, since a seed may be forgotten and a search may improve.
 
 use crate::engine::Engine;
 use crate::family::{self, Built};
@@ -33,7 +33,7 @@ pub(crate) fn save_beside(manifest: &Path, built: &Built, engine: &Engine) -> Re
     }
 }
 
-/// The files that were saved for the code of this name, but for that of `fingerprint`.
+/// The files that were saved under this code name with a fingerprint other than `fingerprint`.
 pub(crate) fn others_beside(manifest: &Path, name: &str, fingerprint: &str) -> Vec<PathBuf> {
     let prefix = prefix(name);
     let is_other = |file: &str| {

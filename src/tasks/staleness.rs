@@ -1,4 +1,4 @@
-//! Why a report is stale, as far as that shows before anything is computed.
+//! The reasons for a report being stale that can be found without computing anything.
 
 use super::Plan;
 use crate::engine::Stage;
