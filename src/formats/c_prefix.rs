@@ -1,10 +1,11 @@
-//! The start of every name in exported C.
+//! The prefix of every name in exported C.
 
 use super::escape;
 use super::scalar::quote;
 use nltc_core::error::{Error, Result};
 
-/// With the longest ending, a name stays within the 63 characters that C99 tells apart.
+/// The longest prefix. With the longest suffix, a name stays within the 63 characters that C99
+/// treats as significant.
 const MAX_CHARS: usize = 40;
 
 #[derive(Clone, Debug)]
@@ -23,7 +24,7 @@ impl Prefix {
             .ok_or_else(|| Error::new(format!("{} cannot begin a name in C", quote(text)), fix))
     }
 
-    /// For a code whose user gave none.
+    /// The default prefix, which is `nltc_` and the code's name.
     pub fn of_code(name: &str) -> Self {
         Self(format!(
             "nltc_{}",
@@ -37,7 +38,7 @@ impl Prefix {
         &self.0
     }
 
-    /// Gives macros their names in capitals too, as C programmers expect them.
+    /// C definitions that give each of `macros` an alias in capitals, as C programmers expect.
     pub fn capitalised(&self, macros: &[&str]) -> String {
         let own = &self.0;
         let upper = self.0.to_uppercase();

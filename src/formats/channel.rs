@@ -5,7 +5,8 @@ use super::scalar::quote;
 use nltc_core::channel::{Channel, Family, Rows, Sharing, Signal};
 use nltc_core::error::{Error, Result};
 
-/// A channel but for the code that it carries, on which an SNR may depend.
+/// A channel's kind and parameters. It becomes a `Channel` only once the code is known, since an
+/// SNR may depend on the rate and the density.
 #[derive(Clone, Debug)]
 pub(crate) struct NamedChannel {
     family: Family,
@@ -13,7 +14,8 @@ pub(crate) struct NamedChannel {
 }
 
 impl NamedChannel {
-    /// Values are in the order of the kind's parameters, or are each named. A matrix has its rows.
+    /// Parses `kind:values`. The values are named, or follow the order of the kind's parameters. A
+    /// `matrix` channel takes its rows instead.
     pub fn parse(text: &str) -> Result<Self> {
         let (kind, list) = text.split_once(':').unwrap_or((text, ""));
         if Family::find(kind, &[]).is_some_and(Family::takes_rows) {

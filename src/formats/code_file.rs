@@ -1,12 +1,12 @@
-//! Code files: one code, whole, in the keys that a manifest gives a code.
+//! Code files, each of which holds one finished code in the keys that a manifest uses.
 
 use nltc_core::error::{Result, ensure};
 use serde::Serialize;
 
-/// The format that is written. Every earlier one is read.
+/// The version of the code file format that is written. All earlier versions can be read.
 pub(crate) const FORMAT: u64 = 6;
 
-/// Refuses a format that a later nltc wrote.
+/// Refuses a format that is newer than this release reads.
 pub(crate) fn check_format(format: u64) -> Result<()> {
     ensure!(
         format <= FORMAT,
@@ -16,7 +16,7 @@ pub(crate) fn check_format(format: u64) -> Result<()> {
     Ok(())
 }
 
-/// A family's keys, in the order of its fields.
+/// Serialises a family's file structure to YAML keys, in the order of its fields.
 pub(crate) fn keys(file: impl Serialize) -> serde_yaml::Value {
     serde_yaml::to_value(file).expect("plain data serialises")
 }
@@ -31,7 +31,7 @@ pub(crate) fn write(keys: &serde_yaml::Value) -> String {
     format!("# An nltc code. {key}.\n{yaml}")
 }
 
-/// Sixteen to a line.
+/// Joins words with spaces, sixteen to a line.
 pub(crate) fn lines(words: Vec<String>) -> String {
     words
         .chunks(16)

@@ -1,4 +1,4 @@
-//! Finding the columns of a curve's file, with their headings and their empty cells kept.
+//! Splits a curve's file into columns, keeping their headings and their empty cells.
 
 use super::grid::{is_comment, is_numeric, with_point};
 use super::heading::Heading;
@@ -8,12 +8,13 @@ use nltc_core::error::{Error, Result};
 
 /// The most points of one curve, and the most lines above its header.
 pub(super) const MAX_ROWS: usize = 2000;
-/// Room for the largest results.csv, of which `where` takes one curve.
+/// The most rows in a file. The largest results.csv fits, and `where` selects one curve from it.
 const MAX_FILE_ROWS: usize = 512_000;
 /// What people and programs write for a value that they lack.
 const MISSING: [&str; 7] = ["n/a", "na", "nan", "null", "none", "#n/a", "?"];
 
-/// Cells are slices of the file's text, and every row has one for each heading.
+/// One table of a curve's file. Its cells are slices of the file's text, and every row has one for
+/// each heading.
 pub(super) struct Columns<'a> {
     /// The lines between the table before, or the start of the file, and the header.
     pub titles: Vec<&'a str>,
@@ -125,7 +126,7 @@ fn has_rows(lines: &[&str]) -> bool {
     lines.iter().any(|line| is_data(line) && !is_message(line))
 }
 
-/// The headings that a line would have, by every way to split it.
+/// The candidate headings of a line, from splitting it by each separator in turn.
 fn headings(line: &str) -> impl Iterator<Item = Heading> {
     let cells = SEPARATORS
         .iter()
@@ -134,8 +135,9 @@ fn headings(line: &str) -> impl Iterator<Item = Heading> {
 }
 
 impl<'a> Columns<'a> {
-    /// The file's tables, of which there is at least one. A header is the last line above the
-    /// numbers with a heading that `is_wanted`; AFF3CT's is a comment.
+    /// Finds the file's tables, of which there is at least one. A table's header is the last line
+    /// above its numbers that has a heading for which `is_wanted` holds. That line may be a
+    /// comment, as it is in AFF3CT's logs.
     pub fn find(source: &'a Source, is_wanted: impl Fn(&Heading) -> bool) -> Result<Vec<Self>> {
         let lines: Vec<&str> = source
             .text
@@ -175,8 +177,8 @@ impl<'a> Columns<'a> {
         Ok(vec![only])
     }
 
-    /// The table whose header and first row are at `first` among `lines`, and every table below it.
-    /// There is none if that row does not fit that header.
+    /// Reads the table whose header and first row have the indices `first` in `lines`, and every
+    /// table below it. Returns no tables if that row does not fit that header.
     fn stacked(
         source: &Source,
         lines: &[&'a str],
@@ -224,7 +226,8 @@ impl<'a> Columns<'a> {
         Ok(tables)
     }
 
-    /// Columns under the first of `above`, if one way to split the lines gives each a heading.
+    /// Reads `data` as a table whose header is the first line of `above`. `None` if no choice of
+    /// separators gives each column a heading.
     fn under(source: &Source, above: &[&'a str], data: &[&'a str]) -> Result<Option<Self>> {
         let same = SEPARATORS.into_iter().map(|separator| [separator; 2]);
         let mixed = SEPARATORS
@@ -247,7 +250,8 @@ impl<'a> Columns<'a> {
                     .chunks(2)
                     .all(|pair| pair.concat().eq_ignore_ascii_case("xy"))
             {
-                // A plot digitiser puts each curve's name above its X.
+                // A plot digitiser writes an X and a Y column for each curve, with the curve's name
+                // above X.
                 let named = |at: usize| {
                     [
                         "X".to_owned(),
@@ -316,7 +320,8 @@ impl<'a> Columns<'a> {
                     .unwrap_or(line),
             );
             let numbers = cells.iter().filter(|cell| is_numeric(cell)).count();
-            // A rule, a footer or a message is skipped, but not a row of numbers with one gone bad.
+            // A ruled line, a footer or a message is skipped. A row of numbers with one bad cell is
+            // kept, so that it is refused later.
             let is_prose = is_message(line)
                 && match cells.iter().filter(|cell| is_plain_number(cell)).count() {
                     0 if begins_with_numbers => true,
@@ -342,7 +347,8 @@ impl<'a> Columns<'a> {
         Ok(self)
     }
 
-    /// Series that are written each after its name, as rows, assignments or JSON.
+    /// Reads a file in which each series of values follows its name, as in rows, assignments or
+    /// JSON.
     fn transposed(text: &'a str, is_wanted: impl Fn(&Heading) -> bool) -> Option<Self> {
         let has_decimal_commas = text.lines().any(|line| {
             line.trim_end()
@@ -395,7 +401,8 @@ impl<'a> Columns<'a> {
         })
     }
 
-    /// Columns whose headings name no error rate, which can still be chosen by number.
+    /// Reads a table whose headings name no error rate. The user can still choose its columns by
+    /// number.
     fn unnamed(source: &'a Source, lines: &[&'a str]) -> Result<Self> {
         let start = lines.iter().position(|line| is_data(line)).ok_or_else(|| {
             Error::new(
@@ -415,8 +422,8 @@ impl<'a> Columns<'a> {
         Self::numbered_from(source, &lines[start..])
     }
 
-    /// The columns by their numbers, whatever stands above them. The rows begin where column `x` is
-    /// a number.
+    /// Reads columns by position, and ignores any headings. The rows begin at the first line that
+    /// has a number in column `x`.
     pub fn numbered(source: &'a Source, x: usize) -> Option<Result<Self>> {
         let lines: Vec<&str> = source
             .text
@@ -459,7 +466,7 @@ fn separator_of(line: &str) -> Separator {
         .unwrap_or(Separator::Space)
 }
 
-/// Whether a line only draws a table or closes one.
+/// Whether a line is only a table's ruling or a LaTeX command.
 fn is_rule(line: &str) -> bool {
     !line.contains(char::is_alphanumeric) || line.trim_start().starts_with('\\')
 }

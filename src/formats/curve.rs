@@ -21,7 +21,7 @@ const PREFERENCE: [&[&str]; 4] = [
 /// Headings under which different values mean different curves.
 const CURVE_KEYS: [&str; 4] = ["simulation", "user", "code", "channel"];
 
-/// What the user has said of a file: columns by heading or number, and rows by their values.
+/// The user's selection from a file: columns by heading or number, and rows by their values.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Wanted {
     pub x: Option<String>,
@@ -34,14 +34,16 @@ pub(crate) struct Wanted {
     pub axes: Vec<&'static str>,
 }
 
-/// `fer` and `ber` are empty, or as long as `x`.
+/// An error-rate curve that was read from a file. `fer` and `ber` are each empty, or as long as
+/// `x`.
 #[derive(Clone, Debug)]
 pub(crate) struct Curve {
     pub quantity: Option<&'static str>,
     /// The heading of the channel values.
     pub heading: String,
     pub channel: Option<NamedChannel>,
-    /// The code's data bits and rate, which nltc's results and AFF3CT's logs state.
+    /// The data bits in a frame of the curve's code. nltc's results and AFF3CT's logs state this
+    /// and the `rate`.
     pub info_bits: Option<usize>,
     pub rate: Option<f64>,
     pub x: Vec<f64>,
@@ -51,9 +53,9 @@ pub(crate) struct Curve {
     pub lines: Vec<usize>,
     /// Whether any words stand above its header.
     pub has_title: bool,
-    /// Which columns those were, in words.
+    /// A description of the columns that were read, for a note to the user.
     pub taken: String,
-    /// Names the rows that gave no point, if there are any.
+    /// A warning that names the rows which gave no point, if there are any.
     pub warning: Option<Error>,
 }
 
@@ -111,8 +113,8 @@ pub(crate) fn read(source: &Source, wanted: &Wanted) -> Result<Curve> {
     });
     let is_stacked = tables.as_ref().is_ok_and(|tables| tables.len() > 1);
     let found = tables.and_then(|tables| one_curve(source, tables, wanted));
-    // Headings say what the channel values are, so they are used where they fit. Numbered columns
-    // can do without.
+    // Headings are tried first, because they say what the channel values are. If that fails,
+    // columns that the user gave by number can be read without them.
     match (found, wanted.numbered_x()) {
         (Err(fault), Some(x)) if !is_stacked => {
             let only = Columns::numbered(source, x).ok_or(fault)??;
@@ -123,7 +125,7 @@ pub(crate) fn read(source: &Source, wanted: &Wanted) -> Result<Curve> {
 }
 
 fn one_curve(source: &Source, tables: Vec<Columns>, wanted: &Wanted) -> Result<Curve> {
-    // A file's first titles often serve all its tables.
+    // The titles above the first table often apply to all the tables.
     let first_titles = tables[0].titles.clone();
     let mut lacks_rows = None;
     let mut curves = Vec::new();
@@ -189,8 +191,8 @@ fn curve(
     first_titles: &[&str],
 ) -> Result<Curve> {
     if wanted.numbered_x().is_some() {
-        // Numbers such as a count of iterations may head columns too, and must not be taken for the
-        // ones that are meant.
+        // A heading may itself be a number, such as a count of iterations. It is replaced by its
+        // column's number, so that it cannot be mistaken for the column that the user gave.
         for (number, heading) in (1..)
             .zip(&mut columns.headings)
             .filter(|(_, heading)| is_numeric(&heading.text))
@@ -214,7 +216,8 @@ fn curve(
         "none of the columns {all} is plainly a FER or a BER",
         "begin with a row such as `p,fer,ber`, or name them: `columns: {{x: 1, fer: 2}}`"
     );
-    // A row with no rate here may be another curve's point, unless it has nothing else either.
+    // A row without these rates may be a point of another curve, and is dropped silently. A row
+    // with only one filled cell is reported as unread.
     let bare = columns
         .rows
         .iter()
@@ -327,7 +330,8 @@ impl<'a> Columns<'a> {
         })
     }
 
-    /// Fails if the table lacks a column or the rows that are wanted.
+    /// Keeps the rows that `wanted` selects. It fails if the table lacks a wanted column or has no
+    /// such rows.
     fn keep_wanted_rows(&mut self, wanted: &Wanted) -> Result<()> {
         for name in [&wanted.x, &wanted.fer, &wanted.ber].into_iter().flatten() {
             self.named(name)?;
@@ -446,7 +450,8 @@ impl<'a> Columns<'a> {
         let known = PREFERENCE.iter().map(|names| {
             having(&|heading| heading.quantity().is_some_and(|name| names.contains(&name)))
         });
-        // nltc's own results have every SNR of a channel, each under a parameter's name.
+        // nltc's own results have a column for every kind of SNR, so the one on the run's own axis
+        // is preferred.
         let own_axes = axes.iter().map(|axis| match self.constant("channel") {
             Some(_) => having(&|heading| heading.text == *axis),
             None => Vec::new(),

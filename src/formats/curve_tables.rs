@@ -73,7 +73,7 @@ fn only_curve(source: &Source, mut tables: Vec<Result<Option<Curve>>>) -> Result
     Ok(whole)
 }
 
-/// Whether `next` only repeats the headings, as a log does on each page.
+/// Whether `next` continues `curve` under a repeated header, as on each page of a log.
 fn is_continued_by(curve: &Curve, next: &Curve) -> bool {
     let x = [&curve.x[..], &next.x].concat();
     let rates = [curve.rates(), next.rates()].concat();
@@ -82,8 +82,8 @@ fn is_continued_by(curve: &Curve, next: &Curve) -> bool {
     !next.has_title && curve.taken == next.taken && is_ordered && is_smooth
 }
 
-/// The curve, cut wherever its channel values start again, and wherever its rates do after a title
-/// or a blank line. It stays whole if its points make one curve in any order.
+/// Splits a curve wherever its channel values start again, or its rates start again after a title
+/// or a blank line. The curve stays whole if its points form one curve once they are sorted.
 fn restarts(source: &Source, curve: &Curve) -> Vec<Curve> {
     let lines: Vec<&str> = source.text.lines().collect();
     let x = &curve.x;
@@ -131,7 +131,7 @@ fn is_one_curve(curve: &Curve) -> bool {
     let turns = points
         .windows(3)
         .filter(|three| (three[1].1 - three[0].1) * (three[2].1 - three[1].1) < 0.0);
-    // One stray point makes two turns.
+    // One outlier reverses the trend twice, so only more reversals suggest interleaved curves.
     let alternates = turns.count() > 2;
     !is_run_twice && !alternates && (keeps_trend(1.0) || keeps_trend(-1.0))
 }

@@ -1,9 +1,9 @@
-//! Keeping users' text as text, in each format that it is written to.
+//! Escapes users' text for each output format, so that it is never read as markup.
 
 use nltc_core::error::printable;
 use std::collections::HashSet;
 
-/// For HTML and SVG, in text or in a quoted attribute.
+/// Escapes text for HTML and SVG, as content or in a quoted attribute.
 pub(crate) fn xml(text: &str) -> String {
     replace(text, |c| match c {
         '&' => Some("&amp;".into()),
@@ -15,8 +15,8 @@ pub(crate) fn xml(text: &str) -> String {
     })
 }
 
-/// A web address becomes an explicit link. GitHub would link it anyway, and would send any
-/// backslashes in it to the server.
+/// Escapes text for Markdown. A web address becomes an explicit link, because GitHub would link it
+/// anyway and would keep any escaping backslashes in the address.
 pub(crate) fn markdown(text: &str) -> String {
     let plain = |text: &str| {
         replace(text, |c| match c {
@@ -106,7 +106,8 @@ const SYMBOLS: &str = "α alpha β beta γ gamma δ delta ε varepsilon ϵ epsil
 /// Letters that LaTeX's default font encoding can make.
 const ACCENTED: &str = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝćčďěğıłńňőœřśşšťůűźżžĆČİŁŒŘŚŞŠŹŻŽ–—‘’“”…°½¼¾";
 
-/// A character that pdfLaTeX would stop at, as what it can set.
+/// The LaTeX for a character that pdfLaTeX would reject: a math symbol if there is one, and
+/// otherwise its code point.
 fn latex_symbol(c: char) -> String {
     let words: Vec<&str> = SYMBOLS.split_whitespace().collect();
     let digit = |digits: &str| digits.chars().position(|digit| digit == c);
@@ -188,7 +189,7 @@ pub(crate) fn slug(name: &str) -> String {
     }
 }
 
-/// A slug that is no device's name on Windows, which reserves them under any extension.
+/// A slug that is safe on Windows, which reserves device names such as `con` under any extension.
 pub(crate) fn file_name(name: &str) -> String {
     let mut slug = slug(name);
     let stem = slug.find('.').unwrap_or(slug.len());
@@ -202,7 +203,7 @@ pub(crate) fn file_name(name: &str) -> String {
     slug
 }
 
-/// File names that differ from each other, even where file names ignore case.
+/// A source of file names that are all distinct, even on a file system that ignores case.
 #[derive(Default)]
 pub(crate) struct Slugs(HashSet<String>);
 

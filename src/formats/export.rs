@@ -4,7 +4,7 @@ use super::c_prefix::Prefix;
 use super::escape;
 use nltc_core::family::turbo::{LabelTable, Trellis};
 
-/// The digits that fit across the text of LaTeX's `article`, and the rows that fit down it.
+/// The digits that fit across a page of LaTeX's `article` class. `LATEX_ROWS` rows fit down it.
 const LATEX_LINE: usize = 64;
 const LATEX_ROWS: usize = 32;
 
@@ -33,7 +33,7 @@ pub(crate) fn labelled_rows(labels: &[Vec<String>]) -> Vec<Vec<String>> {
         .collect()
 }
 
-/// One table, under the name of its code.
+/// A label table to export, with its trellis and its code's name.
 pub(crate) struct TableExport<'a> {
     pub name: &'a str,
     pub trellis: &'a Trellis,
@@ -45,12 +45,12 @@ impl TableExport<'_> {
         labelled_rows(&self.table.octal_rows(self.trellis.symbols()))
     }
 
-    /// The form that a manifest's `table: {file: ...}` reads.
+    /// The table as CSV, which a manifest's `table: {file: ...}` can read back.
     pub fn csv(&self) -> String {
         csv(self.lines())
     }
 
-    /// One float, or as many as it takes to fit the page.
+    /// The table as a LaTeX float, or as several if it does not fit on a page.
     pub fn latex(&self) -> String {
         let lines = self.lines();
         let symbols = self.trellis.symbols();
@@ -81,7 +81,7 @@ impl TableExport<'_> {
             } else {
                 String::new()
             };
-            // LaTeX holds only so many floats back.
+            // LaTeX can queue only a limited number of floats, so they are flushed every 12.
             let flush = if number % 12 == 0 && number < parts {
                 "\\clearpage\n"
             } else {
@@ -100,7 +100,8 @@ impl TableExport<'_> {
         (1..).zip(blocks).map(float).collect()
     }
 
-    /// Without a `prefix`, names follow the code's, and macros are in capitals alone.
+    /// The table and the trellis as a C header. Without a `prefix`, the names come from the code's
+    /// name, and macros are defined only in capitals.
     pub fn c_header(&self, prefix: Option<&Prefix>) -> String {
         let name = prefix
             .cloned()

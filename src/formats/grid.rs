@@ -83,7 +83,7 @@ fn code_removed(line: &str) -> &str {
     }
 }
 
-/// A cell with its decimal comma, if any, made a point.
+/// Replaces a cell's decimal comma, if any, by a point.
 pub(super) fn with_point(cell: &str) -> String {
     cell.replace(',', ".")
 }

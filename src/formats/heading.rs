@@ -1,4 +1,4 @@
-//! What the heading of a curve's column says that it holds.
+//! Interprets the column headings of a curve's file.
 
 use nltc_core::channel::Family;
 
@@ -119,8 +119,8 @@ impl Heading {
         joined.strip_suffix("db").unwrap_or(&joined).to_owned()
     }
 
-    /// How surely it names this rate: 3 for the usual name alone, 2 for another, 1 among other
-    /// words, or 0.
+    /// How surely the heading names this rate: 3 for the usual abbreviation alone, 2 for another
+    /// abbreviation, 1 for a mention among other words, and 0 for not at all.
     pub fn names(&self, rate: Rate) -> u8 {
         let (short, long): (&[&str], &[&str]) = match rate {
             Rate::Frame => (
@@ -212,7 +212,7 @@ impl Heading {
             .filter(|(words, _)| spaced.contains(&format!(" {words} ")));
         let mut kinds: Vec<&str> = named.map(|(_, kind)| *kind).collect();
         kinds.dedup();
-        // On-off keying has Gaussian noise too.
+        // "OOK over AWGN" names one channel, since on-off keying has Gaussian noise too.
         if kinds == ["ook", "awgn"] && !spaced.contains("psk ") {
             kinds.pop();
         }

@@ -1,4 +1,4 @@
-//! Users' files, in and out: tables, orders, curves, streams, code files and exports.
+//! Reads and writes users' files: tables, interleavers, curves, streams, code files and exports.
 
 pub(crate) mod c_prefix;
 pub(crate) mod channel;

@@ -4,10 +4,11 @@ use super::grid::with_point;
 use super::{grid, scalar};
 use nltc_core::error::{Error, Place, Result, ensure};
 
-/// Reads an order of `symbols` positions, counted from 0. `locate` finds a part of `text` in its
-/// file.
+/// Reads a permutation of `symbols` positions, and returns it counted from 0. `locate` finds a part
+/// of `text` in its file, for errors.
 pub(crate) fn read(text: &str, symbols: usize, locate: &dyn Fn(&str) -> Place) -> Result<Vec<u32>> {
-    // Words after a number usually make a title, but may be a column of remarks.
+    // A line with words after a number is first taken for a title. If that fails, the words are
+    // taken for a column of remarks.
     read_rows(text, symbols, false, locate)
         .or_else(|error| read_rows(text, symbols, true, locate).map_err(|_| error))
 }
@@ -68,7 +69,8 @@ fn read_rows(
     };
     let entries: Vec<(&str, u64)> = match (&cells[..], cells.len().checked_sub(symbols)) {
         (all, Some(0)) => all.to_vec(),
-        // A length in front, or the header that pandas gives an unnamed column.
+        // One extra number in front is the length, or the header `0` that pandas gives an unnamed
+        // column.
         ([(_, first), rest @ ..], Some(1)) if *first == 0 || *first == symbols as u64 => {
             rest.to_vec()
         }

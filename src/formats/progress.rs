@@ -4,7 +4,8 @@ use super::columns::Columns;
 use super::scalar;
 
 impl Columns<'_> {
-    /// Keeps only the last of each run of rows that count the same point further and further.
+    /// Keeps only the last of consecutive rows that report the same point with growing counts. `x`
+    /// is the column of channel values.
     pub fn drop_progress_rows(&mut self, x: usize) {
         let mut kept: Vec<Vec<&str>> = Vec::new();
         for row in std::mem::take(&mut self.rows) {

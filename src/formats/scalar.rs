@@ -2,7 +2,7 @@
 
 use nltc_core::error::{Error, Result, ensure};
 
-/// As much of a user's text as a message should quote.
+/// Quotes a user's text for a message, cut to 40 characters.
 pub(crate) fn quote(text: &str) -> String {
     let shown: String = text.chars().take(40).collect();
     format!(
@@ -60,7 +60,8 @@ pub(crate) fn count(text: &str) -> Result<u64> {
         })
 }
 
-/// A label or mask in `base`, whatever its leading zeros. A prefix such as `0o` names its own base.
+/// Parses a label or mask in `base`, with any leading zeros. A prefix such as `0o` overrides the
+/// base.
 pub(crate) fn label(text: &str, base: u32) -> Result<u64> {
     let lower = text.trim().to_ascii_lowercase().replace('_', "");
     let (digits, base) = match lower.split_at_checked(2) {

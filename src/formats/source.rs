@@ -1,4 +1,4 @@
-//! Users' text files: the one place where bytes become text.
+//! Reads users' text files, and decodes them from UTF-8 or UTF-16.
 
 use nltc_core::error::{Error, Place, Result, ensure};
 use std::cell::RefCell;
@@ -7,8 +7,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-/// Room for the largest code file: for each of 4,000,000 steps, an order, a symbol, and two masks
-/// of 22 digits.
+/// The size limit of a file. The largest code file fits: it has 4,000,000 steps, each with an
+/// interleaver entry, a symbol and two masks of 22 digits.
 pub(crate) const MAX_FILE_BYTES: u64 = 288 << 20;
 
 /// A file's text, with every line ending in a line feed.
@@ -16,7 +16,8 @@ pub(crate) const MAX_FILE_BYTES: u64 = 288 << 20;
 pub(crate) struct Source {
     pub path: PathBuf,
     pub text: String,
-    /// The paths of a manifest and of all that was read through it, which they share.
+    /// The paths of a manifest and of every file that was read through it. All those files share
+    /// this set.
     read: Rc<RefCell<BTreeSet<PathBuf>>>,
 }
 
@@ -95,7 +96,7 @@ impl Source {
         }))
     }
 
-    /// The place of `width` characters, from a line counted from 1 and a column from 0.
+    /// The position of `width` characters, for an error. `line` counts from 1 and `column` from 0.
     pub fn place(&self, line: usize, column: usize, width: usize) -> Place {
         let text = self
             .text

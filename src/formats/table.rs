@@ -133,7 +133,8 @@ pub(crate) fn read(source: &Source, trellis: &Trellis, bits: u32, base: u32) -> 
     Ok(labels)
 }
 
-/// What `cells` count through, each value once: in binary, or in decimal from 0 or from 1.
+/// Reads `cells` as a permutation of indices, written in binary, or in decimal from 0 or from 1.
+/// `None` if they are not one.
 fn numbering(cells: &[&str]) -> Option<Vec<usize>> {
     [(2, 0), (10, 0), (10, 1)]
         .into_iter()

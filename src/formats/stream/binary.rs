@@ -39,7 +39,8 @@ impl Number {
         }
     }
 
-    /// Appends an LLR, little-endian. An integer is rounded and clipped, but never loses its sign.
+    /// Appends an LLR, little-endian. For an integer type it is rounded and clipped, but a nonzero
+    /// LLR never becomes 0.
     pub(super) fn write(self, llr: f32, bytes: &mut Vec<u8>) {
         if self == Self::F32 {
             return bytes.extend(llr.to_le_bytes());
@@ -54,7 +55,7 @@ impl Number {
     }
 }
 
-/// An IEEE half-precision float.
+/// Converts an IEEE half-precision float to `f32`.
 fn half(bits: u16) -> f32 {
     let exponent = i32::from(bits >> 10 & 31);
     let fraction = f32::from(bits & 1023) / 1024.0;
@@ -76,8 +77,8 @@ pub(super) struct Numbers {
 }
 
 impl Numbers {
-    /// Adds up to `most` numbers, waiting for no more than one. Gives how many, which is 0 at the
-    /// end.
+    /// Appends up to `most` numbers to `values`, and blocks for at most one. Returns how many it
+    /// read, which is 0 at the end of the input.
     pub fn read(
         &mut self,
         reader: &mut impl BufRead,

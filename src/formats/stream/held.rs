@@ -1,5 +1,4 @@
-//! Values that cannot be handed on yet. Many of them wait in a temporary file, so that memory stays
-//! bounded.
+//! A buffer of values that spills to a temporary file, so that memory stays bounded.
 
 use super::binary::Number;
 use nltc_core::error::{Error, Result};
@@ -12,7 +11,7 @@ const BLOCK: usize = 1 << 14;
 /// A queue that is filled, and then emptied.
 #[derive(Default)]
 pub(super) struct Held {
-    /// The earlier values.
+    /// The temporary file with the older values, once there are too many to keep in memory.
     file: Option<File>,
     recent: Vec<f32>,
     is_rewound: bool,

@@ -1,4 +1,4 @@
-//! A stream's values, whatever its format, with room to look ahead.
+//! Reads a stream's values in any format, with look-ahead.
 
 use super::Format;
 use super::binary::Numbers;
@@ -9,12 +9,14 @@ use nltc_core::error::{Error, Result, ensure};
 use std::collections::VecDeque;
 use std::io::BufRead;
 
-/// LLRs, or bits as 0 and 1. It reads no further than it is asked to, so a pipe can be live.
+/// A reader of LLRs, or of bits as 0 and 1. It reads no further than it is asked to, so it works on
+/// a live pipe.
 pub(crate) struct Input<R> {
     reader: Reader<R>,
     values: VecDeque<f32>,
     has_ended: bool,
-    /// What stopped the reading. The values before it are handed out first.
+    /// The error that stopped the reading. It is returned once the values before it have been
+    /// taken.
     fault: Option<Error>,
 }
 
@@ -26,7 +28,8 @@ enum Reader<R> {
 }
 
 impl<R: BufRead> Input<R> {
-    /// `frame` is the number of values in a frame, and `column` the one to take from a table.
+    /// Starts reading. `frame` is the number of values in a frame, and `column` selects from a
+    /// table.
     pub fn new(
         mut reader: R,
         format: Format,
@@ -45,7 +48,7 @@ impl<R: BufRead> Input<R> {
             "a binary stream has no columns",
             "remove `--column`"
         );
-        // Any file at all may be sent as bytes.
+        // Bytes and packets may carry any file, including a NumPy one.
         let may_be_npy = matches!(format, Format::Npy | Format::Bytes | Format::Packets);
         ensure!(
             may_be_npy || !reader.fill_buf().map_err(unreadable)?.starts_with(MAGIC),
@@ -96,14 +99,16 @@ impl<R: BufRead> Input<R> {
         Ok(())
     }
 
-    /// The `length` values that begin `start` ahead, if there are so many.
+    /// Returns `length` values from `start` values ahead, without consuming them. `None` if the
+    /// input has too few.
     pub fn peek(&mut self, start: usize, length: usize) -> Option<Vec<f32>> {
         self.fill(start + length);
         (self.values.len() >= start + length)
             .then(|| self.values.range(start..start + length).copied().collect())
     }
 
-    /// What was made of a table's header and columns, once.
+    /// Takes the note that says how a table's header and columns were read. Later calls return
+    /// `None`.
     pub fn note(&mut self) -> Option<String> {
         if let Reader::Text(text) = &mut self.reader {
             text.note.take()

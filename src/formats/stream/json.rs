@@ -1,7 +1,8 @@
-//! A stream that is JSON with objects in it, read in bounded memory. Plain arrays are read as text.
+//! Reads a JSON stream that contains objects, in bounded memory. Plain arrays are left to the text
+//! reader.
 //!
-//! Values under a key that is plainly the right one flow at once. Those under any other are held
-//! until their object ends, and all its keys can be compared.
+//! Values under a key that is clearly the right one are passed on at once. Those under any other
+//! key are held until their object ends, when all its keys can be compared.
 
 use super::held::Held;
 use super::layout::{named, only, plain};
@@ -22,7 +23,7 @@ pub(super) struct Json {
     levels: Vec<Level>,
     /// Held values that have been chosen, and go out before any more is read.
     chosen: VecDeque<Held>,
-    /// The mark that came last, if a value has not come since.
+    /// The last token, if it was a bracket, a brace, a comma or a colon.
     last_mark: Option<u8>,
     first_key: Option<String>,
     is_key_told: bool,
@@ -39,10 +40,11 @@ struct Object {
     entries: Vec<Entry>,
     /// The key that has been read, while its value has not begun.
     key: Option<String>,
-    /// Whether the present entry's values go straight on, and whether any entry's have.
+    /// Whether the current entry's values are passed on without being held. `has_flowed` says
+    /// whether any entry's were.
     flows: bool,
     has_flowed: bool,
-    /// pandas numbers its rows by keys. This is the last that came in order.
+    /// The last row number that arrived in order. pandas writes row numbers as keys.
     last_row: Option<u64>,
 }
 
@@ -50,12 +52,12 @@ struct Entry {
     key: String,
     is_container: bool,
     values: Held,
-    /// Its first cell that is no value, which matters only if this entry is chosen.
+    /// The error from the entry's first invalid cell. It is reported only if the entry is chosen.
     fault: Option<Error>,
 }
 
 impl Json {
-    /// The first object's brace has been read.
+    /// Starts reading just after the opening brace of the first object.
     pub fn new(format: Format, wanted: Option<&str>) -> Self {
         Self {
             tokens: Tokens::default(),
@@ -69,14 +71,14 @@ impl Json {
         }
     }
 
-    /// The key that the first values were under, once.
+    /// Takes the key that the first values were under. It is returned only once.
     pub fn take_first_key(&mut self) -> Option<String> {
         let key = self.first_key.take().filter(|_| !self.is_key_told)?;
         self.is_key_told = true;
         Some(key)
     }
 
-    /// Adds some values, and says whether there may be more.
+    /// Reads one step further, appending any values to `values`. Returns false at the end.
     pub fn read(
         &mut self,
         lines: &mut Lines<impl BufRead>,
@@ -208,7 +210,8 @@ impl Json {
         Ok(())
     }
 
-    /// A fault among values that may yet be passed over waits with them.
+    /// Returns the error, unless it lies among held values. Those may never be chosen, so the error
+    /// is stored with them.
     fn fail(&mut self, fault: Error) -> Result<()> {
         let Some(entry) = self.holder() else {
             return Err(fault);
@@ -217,7 +220,7 @@ impl Json {
         Ok(())
     }
 
-    /// Ends an object, and hands on the held values that it stands for.
+    /// Ends an object, chooses among its held entries, and passes their values on.
     fn close(&mut self, is_outermost: bool, lines: &Lines<impl BufRead>) -> Result<()> {
         let Some(Level::Object(object)) = self.levels.pop() else {
             return Ok(());

@@ -6,7 +6,7 @@ use super::lines::Line;
 use crate::formats::scalar::quote;
 use nltc_core::error::Result;
 
-/// Headings that mark a column of row numbers, and one of values.
+/// Headings that mark a column of row numbers.
 const INDEX_NAMES: [&str; 11] = [
     "index", "idx", "i", "n", "k", "id", "row", "frame", "sample", "position", "unnamed0",
 ];
@@ -27,7 +27,7 @@ pub(super) fn cleaned(line: &str) -> String {
     if is_ignored || line.starts_with("Column") && line.contains(" through ") {
         return String::new();
     }
-    // What precedes the numbers in `x = np.array([`, `x <- c(` and R's `[12] `.
+    // Strip what precedes the numbers in `x = np.array([`, `x <- c(` and R's `[12] `.
     let mut line = line
         .rsplit_once('=')
         .or(line.rsplit_once("<-"))
@@ -45,7 +45,8 @@ pub(super) fn cleaned(line: &str) -> String {
     {
         line = rest;
     }
-    // In a spreadsheet, brackets around one number are a minus sign, so they stay, to be refused.
+    // In a spreadsheet, `(1.5)` means −1.5. Such brackets are kept, so that the cell is refused and
+    // not misread.
     let is_bracketed = |cell: &str| {
         cell.strip_prefix('(')
             .and_then(|cell| cell.strip_suffix(')'))
@@ -88,7 +89,7 @@ pub(super) fn is_truth(cell: &str) -> bool {
     cell.eq_ignore_ascii_case("true") || cell.eq_ignore_ascii_case("false")
 }
 
-/// Whether a line is a title or a header, and not a row of values with one gone bad.
+/// Whether a line is a title or a header, as opposed to a row of values with one bad cell.
 pub(super) fn is_words(text: &str) -> bool {
     let is_word = |cell: &&str| {
         let is_value = is_truth(cell)
@@ -132,14 +133,14 @@ pub(super) struct TextLayout {
     pub decimal_commas: bool,
     /// Whether each row begins with its number.
     pub has_index: bool,
-    /// The one column to take, and how many there are.
+    /// The index of the only column to read, and the number of columns.
     pub column: Option<(usize, usize)>,
-    /// What was left out, in words.
+    /// A note for the user that says what was skipped or assumed.
     pub note: Option<String>,
 }
 
 impl TextLayout {
-    /// Judges by the header, if any, and the cleaned rows that hold the first frame.
+    /// Infers the layout from the header, if any, and the cleaned rows that hold the first frame.
     pub fn of(
         header: Option<&Line>,
         rows: &[(Line, String)],
@@ -230,7 +231,7 @@ impl TextLayout {
         Ok(layout)
     }
 
-    /// The column of values, or `None` if all of them are.
+    /// Chooses the column that holds the values. `None` if every column does.
     fn choose(
         &self,
         names: &[String],
@@ -280,7 +281,8 @@ pub(super) fn only(count: usize, test: impl Fn(usize) -> bool) -> Option<usize> 
     found.next().filter(|_| found.next().is_none())
 }
 
-/// The one of `names` that is `wanted`, or if none is asked for, the one that is named for values.
+/// The index of the name `wanted`. If none is wanted, it is that of the only name that suggests
+/// values, such as `llr`.
 pub(super) fn named(names: &[&str], wanted: Option<&str>) -> Option<usize> {
     let names: Vec<String> = names.iter().map(|name| plain(name)).collect();
     let count = names.len();
@@ -314,8 +316,8 @@ fn headings(header: &str, width: usize) -> Vec<String> {
     }
 }
 
-/// Whether commas stand inside numbers. A list of whole numbers can look the same, and may be
-/// refused.
+/// Whether commas are decimal marks. A list of whole numbers can look the same, so an ambiguous
+/// case is an error.
 fn has_decimal_commas(rows: &[(Line, String)], format: Format) -> Result<bool> {
     let words = || rows.iter().flat_map(|(_, text)| cells(text, true));
     let with_commas = || words().filter(|word| word.contains(','));

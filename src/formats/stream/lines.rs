@@ -3,7 +3,7 @@
 use nltc_core::error::{Error, Place, Result};
 use std::io::{BufRead, Bytes};
 
-/// A longer line comes in pieces, so that memory stays bounded.
+/// A line longer than this is returned in pieces, so that memory stays bounded.
 const PIECE: usize = 1 << 22;
 /// The shortest frame whose bits are handed on without waiting for the end of their line.
 const LEAST_RUN: usize = 16;
@@ -46,10 +46,10 @@ enum Encoding {
 
 pub(super) struct Lines<R> {
     bytes: Bytes<R>,
-    /// Bytes that were read to learn the encoding, the last first.
+    /// The bytes that were read ahead to detect the encoding, in reverse order.
     early: Vec<u8>,
     encoding: Option<Encoding>,
-    /// A run of this many bits is a piece by itself.
+    /// The length at which an unbroken run of bits is returned without waiting for the line's end.
     run: Option<usize>,
     number: usize,
     is_continued: bool,
@@ -103,7 +103,7 @@ impl<R: BufRead> Lines<R> {
         })
     }
 
-    /// The next byte of UTF-8 or unit of UTF-16, for a reader that has no use for lines.
+    /// The next byte of UTF-8 or unit of UTF-16, for a caller that does not read by lines.
     pub fn next_unit(&mut self) -> Result<Option<u16>> {
         let encoding = self.encoding()?;
         let unit = self.unit(encoding)?;
@@ -125,8 +125,8 @@ impl<R: BufRead> Lines<R> {
         }
     }
 
-    /// The next line. One that opens a JSON object ends at its brace, since the rest may be all of
-    /// the stream.
+    /// The next line. A line that opens a JSON object is cut after the brace, since the rest of it
+    /// may be the whole stream.
     pub fn next(&mut self) -> Result<Option<Line>> {
         let encoding = self.encoding()?;
         let mut units = Vec::new();

@@ -32,8 +32,8 @@ pub(crate) enum Format {
     Bits,
     /// Eight bits to a byte, first bit most significant.
     Bytes,
-    /// The same, with each frame starting a byte, and no padding or whitening: as the C encoder has
-    /// them.
+    /// Packed bytes in which each frame starts a new byte, with no header, trailer or whitening.
+    /// The C encoder uses this form.
     Packets,
     /// LLRs as text.
     Llr,
@@ -50,7 +50,8 @@ impl Format {
         !matches!(self, Self::Bits | Self::Bytes | Self::Packets)
     }
 
-    /// The values from the start of one frame of `length` to the start of the next.
+    /// The number of values from the start of one frame of `length` values to the start of the
+    /// next.
     pub fn stride(self, length: usize) -> usize {
         if self == Self::Packets {
             length.next_multiple_of(8)

@@ -1,5 +1,5 @@
-//! NumPy's files. A stream is one array, or several in a row, with a frame in each row or end to
-//! end.
+//! NumPy's `.npy` files. A stream is one array or several in sequence. An array has one frame in
+//! each row, or its frames end to end.
 
 use super::binary::{Number, Numbers};
 use super::lines::unreadable;
@@ -10,13 +10,13 @@ use std::io::{BufRead, Read};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 const MAX_HEADER_BYTES: usize = 1 << 16;
-/// An array that is stored by columns must be held whole, to be read by rows.
+/// The most values in a column-major array, which must be held whole to be read by rows.
 const MAX_TRANSPOSED_VALUES: u64 = 16_000_000;
 
 pub(super) struct Npy {
     frame: usize,
     numbers: Numbers,
-    /// The values that the present array still owes.
+    /// The number of values still to be read from the current array.
     left: u64,
 }
 
@@ -33,7 +33,7 @@ impl Npy {
         }
     }
 
-    /// Adds some values, and says whether there may be more.
+    /// Reads the next header, or appends some values to `values`. Returns false at the end.
     pub fn read(&mut self, reader: &mut impl BufRead, values: &mut VecDeque<f32>) -> Result<bool> {
         if self.left > 0 {
             self.read_values(reader, values)?;
@@ -105,7 +105,8 @@ impl Npy {
     }
 }
 
-/// The length is checked here, so that a damaged one cannot ask for gigabytes.
+/// Reads an array's header. Its length is checked first, so that a damaged one cannot ask for
+/// gigabytes.
 fn header(reader: &mut impl BufRead) -> Result<NpyHeader> {
     let mut bytes = Vec::new();
     reader
@@ -167,10 +168,11 @@ fn number(header: &NpyHeader) -> Result<(Number, bool)> {
     ))
 }
 
-/// What precedes a row of little-endian 32-bit floats for each frame.
+/// The `.npy` header of an array of little-endian 32-bit floats, with one row for each frame.
 pub(super) fn float_header(frames: u64, length: usize) -> Vec<u8> {
     let keys =
         format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({frames}, {length}), }}");
-    // Version 1.0, and the text's length, which brings the whole to 128 bytes.
+    // The four bytes give format version 1.0 and the text's length, 118, which makes the header 128
+    // bytes.
     [MAGIC, &[1, 0, 118, 0], format!("{keys:117}\n").as_bytes()].concat()
 }

@@ -5,7 +5,7 @@ use super::{Format, Number, drain_bytes, npy};
 use nltc_core::bits::Bits;
 use nltc_core::error::Result;
 
-/// A certain bit as an LLR.
+/// The magnitude of the LLR that is written for a known bit.
 const CERTAIN: f32 = 20.0;
 
 pub(crate) struct Output {
@@ -16,7 +16,8 @@ pub(crate) struct Output {
     length: usize,
     /// Bits that do not yet fill a byte.
     spare: Bits,
-    /// A NumPy file begins with its number of frames, so they all wait here.
+    /// The LLRs of a NumPy file, which are held to the end because its header gives the number of
+    /// frames.
     held: Held,
     frames: u64,
 }
@@ -33,7 +34,7 @@ impl Output {
         }
     }
 
-    /// A frame of LLRs in a soft format, as one line if that is text.
+    /// Returns the bytes for a frame of LLRs. In text, a frame is one line.
     pub fn llrs(&mut self, llrs: impl Iterator<Item = f32>) -> Result<Vec<u8>> {
         let llrs: Vec<f32> = llrs.map(|llr| self.sign * llr + 0.0).collect();
         self.frames += 1;
@@ -50,7 +51,7 @@ impl Output {
         }
     }
 
-    /// A frame, as one line if the format is text.
+    /// Returns the bytes for a frame of bits. In text, a frame is one line.
     pub fn bits(&mut self, bits: &Bits) -> Result<Vec<u8>> {
         match self.format {
             Format::Bits => Ok(bits

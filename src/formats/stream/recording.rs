@@ -1,4 +1,4 @@
-//! Recordings of light: read for the receiver, and written from codewords.
+//! Sampled recordings of light, which the receiver reads and the encoder writes.
 
 use super::binary::Number;
 use super::lines::unreadable;
@@ -8,7 +8,7 @@ use nltc_core::bits::Bits;
 use nltc_core::error::{Error, Result, ensure};
 use std::io::{BufRead, Take};
 
-/// The values of a text recording from which its layout is learnt.
+/// The number of values from which a text recording's layout is inferred.
 const TEXT_FRAME: usize = 61;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +25,7 @@ pub(crate) struct Recording<R> {
 }
 
 impl<R: BufRead> Recording<R> {
-    /// `column` is that of a table, or a WAV file's channel.
+    /// Opens a recording. `column` selects a table's column or a WAV file's channel.
     pub fn new(mut reader: R, medium: Medium, column: Option<String>) -> Result<Self> {
         if let Medium::Plain(format) = medium {
             ensure!(
@@ -67,7 +67,7 @@ impl<R: BufRead> Recording<R> {
         })
     }
 
-    /// What was made of a table or of several channels, once.
+    /// A note for the user that says which column or WAV channel was taken.
     pub fn note(&mut self) -> Option<String> {
         self.input.peek(0, 1);
         let (channel, channels) = (self.channel + 1, self.channels);
@@ -118,7 +118,7 @@ impl Modulator {
         }
     }
 
-    /// The bytes for a codeword, and then for `gap` bits at the level `idle`.
+    /// Returns the sample bytes for a codeword, followed by `gap` bit periods at the level `idle`.
     pub fn frame(&mut self, codeword: &Bits, gap: u64, idle: f32) -> Result<Vec<u8>> {
         let bits = codeword.iter().map(|bit| f32::from(u8::from(bit)));
         let mut levels = Vec::new();

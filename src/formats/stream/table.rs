@@ -24,8 +24,8 @@ fn split(text: &str, separator: char) -> Vec<&str> {
 }
 
 impl NamedColumn {
-    /// The column that is `wanted`, or else the one that is named for values, if `header` has
-    /// several.
+    /// Finds the column `wanted`, or else the one whose name suggests values. `None` unless
+    /// `header` has several columns.
     pub fn find(header: &str, wanted: Option<&str>) -> Option<Self> {
         let separator = ['\t', ';', '|', ',']
             .into_iter()

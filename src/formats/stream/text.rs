@@ -18,7 +18,7 @@ pub(super) struct Text<R> {
     format: Format,
     frame: usize,
     column: Option<String>,
-    /// `None` until the first frame has been seen.
+    /// The stream's layout, which is `None` until the first frame has been seen.
     layout: Option<TextLayout>,
     header: Option<Line>,
     named: Option<NamedColumn>,
@@ -44,7 +44,7 @@ impl<R: BufRead> Text<R> {
         }
     }
 
-    /// Adds some values, and says whether there may be more.
+    /// Reads one step further, appending any values to `values`. Returns false at the end.
     pub fn read(&mut self, values: &mut VecDeque<f32>) -> Result<bool> {
         if let Some(json) = &mut self.json {
             let has_more = json.read(&mut self.lines, values)?;
@@ -78,7 +78,8 @@ impl<R: BufRead> Text<R> {
         let mut rows = Vec::new();
         let mut titles = Vec::new();
         let mut counted = 0;
-        // One value too many may be a row number, which only further rows can show.
+        // Read at least a frame. One value too many may be a row number, and it takes further rows
+        // to confirm that.
         while counted < self.frame
             || rows.len() == 2
             || rows.len() == 1 && counted == self.frame + 1

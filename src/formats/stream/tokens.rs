@@ -4,7 +4,7 @@ use super::lines::{Line, Lines};
 use nltc_core::error::{Error, Result};
 use std::io::BufRead;
 
-/// A longer string comes in pieces, since it may hold a whole stream of bits.
+/// A string longer than this is returned in pieces, since it may hold a whole stream of bits.
 const PIECE: usize = 1 << 12;
 
 #[derive(Debug, PartialEq)]
@@ -19,12 +19,12 @@ pub(super) enum Token {
 
 #[derive(Default)]
 pub(super) struct Tokens {
-    /// The unit that ended the last word.
+    /// One unit of look-ahead: the character that ended the last word.
     ahead: Option<u16>,
     is_in_string: bool,
 }
 
-/// An error at the line that is being read, which is too long to show.
+/// An error for invalid JSON. It gives the line's number without its text, which may be very long.
 pub(super) fn malformed(lines: &Lines<impl BufRead>, cause: &str) -> Error {
     let line = Line {
         text: String::new(),

@@ -31,7 +31,7 @@ pub(super) fn read(cell: &str, format: Format, mut take: impl FnMut(f32)) -> Opt
     value.map(take)
 }
 
-/// Why a cell of `line` is no value.
+/// The error for a cell of `line` that is not a valid bit or LLR.
 pub(super) fn refusal(line: &Line, cell: &str, format: Format) -> Error {
     if format == Format::Llr {
         let cause = format!("{} is not an LLR", quote(cell));

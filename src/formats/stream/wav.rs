@@ -1,5 +1,5 @@
-//! WAV files. A recorder that writes to a pipe cannot know its length, so a header's is only a
-//! limit.
+//! WAV files. The length in a header is only an upper bound, because a recorder that writes to a
+//! pipe cannot know it.
 
 use super::binary::Number;
 use super::held::Held;
@@ -14,13 +14,13 @@ const EXTENSIBLE: u32 = 0xfffe;
 /// Recorders write a length from about here up when they do not know it.
 const UNKNOWN_LENGTH: u32 = 0x7fff_0000;
 const MOST_FORMAT_BYTES: u32 = 1024;
-/// The levels that a 0 and a 1 are written at.
+/// The amplitude of the 16-bit samples. A 1 is written as this, and a 0 as its negative.
 const LEVEL: f32 = 16_000.0;
 
 pub(crate) struct WavHeader {
     pub number: Number,
     pub channels: usize,
-    /// The bytes of samples, if it says.
+    /// The size of the sample data in bytes, if the header gives it.
     pub length: Option<u64>,
 }
 
@@ -103,7 +103,8 @@ impl WavHeader {
     }
 }
 
-/// A file of one channel and 16 bits. It begins with its length, so its samples wait.
+/// A writer of mono 16-bit WAV files. It holds the samples to the end, because the header gives
+/// their number.
 #[derive(Default)]
 pub(super) struct WavWriter {
     held: Held,
@@ -111,7 +112,7 @@ pub(super) struct WavWriter {
 }
 
 impl WavWriter {
-    /// Takes levels from 0 to 1.
+    /// Appends samples, whose levels run from 0 to 1.
     pub fn extend(&mut self, levels: &[f32]) -> Result<()> {
         self.samples += levels.len() as u64;
         ensure!(

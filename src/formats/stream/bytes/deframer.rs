@@ -1,4 +1,4 @@
-//! From decoded frames back to bytes, with a verdict on whether they are whole.
+//! Turns decoded frames back into bytes, and checks that the stream is complete.
 
 use super::{HEADER_BITS, Layout, MAGIC, TRAILER_BITS, VERSION, checksum};
 use crate::formats::stream::drain_bytes;
@@ -7,16 +7,16 @@ use nltc_core::error::{Error, Kind, Result, ensure};
 use nltc_core::family::Code;
 use std::collections::VecDeque;
 
-/// So many marks in a row show that a stream is of version 2. Random data has them with a chance of
-/// 2⁻⁶⁴.
+/// This many consecutive correct mark bits show that a stream is of version 2. Random data matches
+/// them with probability 2⁻⁶⁴.
 const TELLING_MARK_BITS: usize = 64;
 
-/// How a stream ended well.
+/// The ways in which a stream can end without an error.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Ending {
-    /// Its length and its checksum hold.
+    /// The stream's length and checksum are correct.
     Verified,
-    /// It is of version 1, which has neither.
+    /// The stream is of version 1, which has no length or checksum.
     Unchecked,
 }
 
@@ -25,11 +25,12 @@ pub(crate) enum Ending {
 pub(crate) struct Deframer {
     layout: Layout,
     state: State,
-    /// The latest frames, as many as a header takes.
+    /// The starts of the most recent frames, for as many frames as a header spans.
     recent: VecDeque<Bits>,
-    /// The frames after the end of the first stream, once that has come.
+    /// The number of frames after the end of the first stream. `None` until that stream ends.
     frames_past_end: Option<u64>,
-    /// So many frames past the end may be the zeros that fill the input's last byte.
+    /// The number of frames past the end that may just be the zeros which fill the input's last
+    /// byte.
     filler_frames: u64,
 }
 
@@ -41,7 +42,8 @@ enum State {
 }
 
 impl Deframer {
-    /// `is_packed` says that the codewords come as bytes, whose last may be filled with zeros.
+    /// Makes a reader for this code. `is_packed` says that the codewords come as bytes, so the last
+    /// byte may be filled with zeros.
     pub fn new(code: &Code, is_packed: bool) -> Self {
         let filler_bits = if is_packed { 7 } else { 0 };
         Self::with(Layout::of(code), filler_bits / code.codeword_bits() as u64)
@@ -85,7 +87,8 @@ impl Deframer {
         })
     }
 
-    /// Gives the last bytes, and the verdict. Damage is an error of the kind `Unconverged`.
+    /// Returns the last bytes, and how the stream ended. A damaged stream gives an error of the
+    /// kind `Unconverged`.
     pub fn finish(mut self) -> (Vec<u8>, Result<Ending>) {
         if self
             .frames_past_end
@@ -116,7 +119,7 @@ impl Deframer {
         (bytes, ending)
     }
 
-    /// The version in a header that takes up the latest frames, of which this is the last.
+    /// Records `frame`, and returns the stream's version if a header ends in this frame.
     fn header_ending_with(&mut self, frame: &Bits) -> Option<u64> {
         let payload = self.layout.payload_bits();
         let frames = header_frames(&self.layout)?;
@@ -152,8 +155,8 @@ impl Deframer {
         converged.all(|(frame, _)| self.layout.is_marked(frame))
     }
 
-    /// `None` while the starting frames are too few to tell. Where noise may have spoilt the
-    /// header, the marks tell instead.
+    /// Whether the stream is of version 2, or `None` while there are too few frames to tell. If
+    /// noise may have spoilt the header, the frames' marks decide.
     fn is_second_version(&self, has_header: bool) -> Option<bool> {
         let count = self.starting_frames().len();
         let header_frames = header_frames(&self.layout).unwrap_or(0);
@@ -168,7 +171,7 @@ impl Deframer {
         }
     }
 
-    /// Reads the starting frames as those of one version.
+    /// Fixes the stream's version, and reads the frames that were held until it was known.
     fn begin(&mut self, is_second: bool) -> Vec<u8> {
         let reader = if is_second {
             State::Second(Box::default())
@@ -220,13 +223,13 @@ fn damage(cause: impl Into<String>, fix: &str) -> Error {
 const SEND_AGAIN: &str =
     "what was written is not the file that was sent; get the whole stream again";
 
-/// Reads a stream with no header: one of version 1, or a piece of a later one.
+/// A reader for a stream with no header, which is of version 1 or is a piece of a later version.
 #[derive(Default)]
 struct Version1 {
     /// The last frame, which may be the one with the padding, and the part of a byte before it.
     held: Bits,
     frames: u64,
-    /// The marked frames in a row, up to the last.
+    /// The number of consecutive frames, ending with the latest, that have the mark of version 2.
     marked_run: u64,
     /// Whether a stream of version 2 begins somewhere within it.
     has_header: bool,
@@ -247,7 +250,7 @@ impl Version1 {
     fn finish(mut self, layout: &Layout) -> (Vec<u8>, Result<Ending>) {
         let last_frame = self.held.len() - layout.frame_bits..self.held.len();
         let last_one = last_frame.rev().find(|&at| self.held.bit(at));
-        // Only with frames of odd length can a mark pass for the padding.
+        // A mark can be mistaken for version 1's padding only if the frame length is odd.
         let has_telling_marks = layout.frame_bits % 2 == 1
             && self.marked_run >= (TELLING_MARK_BITS / layout.mark_bits) as u64;
         let is_piece = self.has_header || has_telling_marks;
@@ -275,7 +278,7 @@ struct Version2 {
     /// The bits that may yet turn out to be the padding and the trailer.
     held: Bits,
     frames: u64,
-    /// Of the bytes that were given out.
+    /// The running hash of the bytes that have been returned.
     hasher: blake3::Hasher,
 }
 
@@ -296,13 +299,15 @@ impl Version2 {
                 return (rest, true);
             }
         }
-        // The padding is shorter than a frame, so it and the trailer reach back no further.
+        // The padding is shorter than a frame, so holding back one frame and a trailer keeps all
+        // the bits that may not be data.
         let bytes = drain_bytes(&mut self.held, payload + TRAILER_BITS);
         self.hasher.update(&bytes);
         (bytes, false)
     }
 
-    /// The data that is still held, if the held bits end in a length that fits the frames so far.
+    /// The data bytes that are still held, if the held bits end in a trailer whose length agrees
+    /// with the number of frames so far.
     fn rest_by_trailer(&self, layout: &Layout) -> Option<Vec<u8>> {
         let trailer = self.held.len().checked_sub(TRAILER_BITS)?;
         let length = self.held.field(trailer, 64);
@@ -313,7 +318,7 @@ impl Version2 {
         Some(self.held.slice(0, 8 * rest as usize).to_bytes())
     }
 
-    /// Ends a stream whose trailer did not hold.
+    /// Ends a stream that had no valid trailer, and says what is wrong with it.
     fn finish(mut self, layout: &Layout) -> (Vec<u8>, Result<Ending>) {
         if let Some(rest) = self.rest_by_trailer(layout) {
             let cause = "the stream fails its checksum: some frames are wrong or out of order";

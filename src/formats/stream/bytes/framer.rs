@@ -1,4 +1,4 @@
-//! From bytes to the frames of a stream of version 2.
+//! Packs bytes into the frames of a stream of version 2.
 
 use super::{HEADER_BITS, Layout, MAGIC, TRAILER_BITS, VERSION, checksum};
 use nltc_core::bits::Bits;

@@ -1,8 +1,9 @@
-//! A stream of bytes of any length, as frames of data.
+//! The format that carries any number of bytes in a code's data frames.
 //!
-//! Version 2 is a header, the bytes, zeros, and a trailer that ends with the last frame. Each frame
-//! carries a stretch of that and then a mark. Version 1 is the bytes, a 1 and zeros, with no header
-//! and no marks. docs/formats.md has both in full.
+//! Version 2 is a header, the bytes, padding zeros, and a trailer that ends with the last frame.
+//! Each frame carries a part of that sequence and then a mark, which is a fixed pattern of bits.
+//! Version 1 is the bytes, a 1 and zeros, with no header and no marks. docs/formats.md has both in
+//! full.
 
 mod deframer;
 mod framer;
@@ -15,11 +16,11 @@ pub(crate) use framer::Framer;
 use nltc_core::bits::Bits;
 use nltc_core::family::Code;
 
-/// The header is these seven bytes, and then the version.
+/// The first seven bytes of the header. The eighth is the version.
 const MAGIC: u64 = u64::from_be_bytes(*b"\0\x8enltc\xb5\x1a");
 const VERSION: u64 = 2;
 const HEADER_BITS: usize = 64;
-/// The number of bytes, and then their checksum.
+/// The trailer's length. It holds the number of data bytes and their checksum, in 64 bits each.
 const TRAILER_BITS: usize = 128;
 /// From this length, a frame can spare a whole byte for its mark.
 const LONG_FRAME_BITS: usize = 128;
@@ -28,15 +29,17 @@ const LONG_FRAME_BITS: usize = 128;
 #[derive(Clone)]
 struct Layout {
     frame_bits: usize,
-    /// The last bits of every frame of version 2.
+    /// The pattern that ends every frame of version 2, so that no piece of such a stream passes for
+    /// one of version 1.
     ///
-    /// A stream of version 1 ends in a 1 that follows a whole number of bytes. With an even number
-    /// of bits in a frame, that 1 is at an even place, and the mark's last 1 is at an odd one. With
-    /// an odd number, the mark can pass for that 1 only after a multiple of eight frames, which
-    /// then show eight marks.
+    /// Version 1 ends in a 1 that follows a whole number of bytes. If the frame length is even,
+    /// that 1 is at an even position, and the mark's last 1 is at an odd one. If it is odd, the
+    /// mark can pass for that 1 only after a multiple of eight frames, and eight marks then
+    /// identify the version.
     mark: u64,
     mark_bits: usize,
-    /// What each frame is XORed with.
+    /// The sequence that each frame is XORed with. It is all zeros if the code has its own
+    /// scrambler.
     whitening: Bits,
 }
 
@@ -79,15 +82,15 @@ impl Layout {
         payload > 0 && frame.field(payload, self.mark_bits as u32) == self.mark
     }
 
-    /// The frames of a stream of version 2 with so many bytes.
+    /// The number of frames in a stream of version 2 that carries `bytes` bytes.
     fn frames_for(&self, bytes: u64) -> u128 {
         let bits = 8 * u128::from(bytes) + (HEADER_BITS + TRAILER_BITS) as u128;
         bits.div_ceil(self.payload_bits() as u128)
     }
 }
 
-/// The sequence of x¹⁵ + x¹⁴ + 1, from all ones. A nonlinear code has its density and its distance
-/// only on data that looks random, and files have long runs.
+/// The whitening sequence, from the LFSR x¹⁵ + x¹⁴ + 1 started at all ones. A nonlinear code has
+/// its density and its distance only on data that looks random, and files have long runs.
 fn whitening(bits: usize) -> Bits {
     let mut register = 0x7fff_u16;
     let step = |_| {

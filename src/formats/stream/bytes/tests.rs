@@ -12,7 +12,7 @@ fn framed(layout: &Layout, data: &[u8]) -> Vec<Bits> {
     frames
 }
 
-/// As the releases before version 2 wrote it.
+/// Frames `data` as a stream of version 1, as older releases wrote it.
 fn framed_as_version_1(layout: &Layout, data: &[u8]) -> Vec<Bits> {
     let mut bits = Bits::default();
     data.iter().for_each(|&byte| bits.push(byte.into(), 8));
