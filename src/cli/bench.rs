@@ -30,10 +30,11 @@ const CASES: [&str; 8] = [
 ];
 const USUAL_BITS: usize = 20_000;
 const LTE_BITS: usize = 6144;
-/// Every frame gets this many, so that the work does not depend on the noise.
+/// The iterations that every frame gets, so that the work does not depend on the noise.
 const ITERATIONS: u32 = 10;
 const LIST: usize = 32;
-/// Rows take turns, and each keeps its best round, so a noisy machine treats them alike.
+/// The number of timing rounds. The rows take turns and each keeps its best round, so that other
+/// load on the machine affects them alike.
 const ROUNDS: u32 = 30;
 
 /// Measure the decoder's speed
@@ -70,17 +71,17 @@ struct Row {
     backend: &'static str,
     threads: usize,
     info_bits: usize,
-    /// In the BCJR passes alone.
+    /// The speed of the BCJR passes alone.
     mbit_iterations_per_s: f64,
-    /// With data, encoding, noise, branch weights and interleaving.
+    /// The speed including data generation, encoding, noise, branch weights and interleaving.
     whole_mbit_iterations_per_s: f64,
     frames_per_s: f64,
     outside_kernel_share: f64,
     ns_per_branch: f64,
 }
 
-/// The unshaped (2048, 1024) code with a CRC of 32 bits, where a list of 32 loses one frame in a
-/// hundred.
+/// The unshaped (2048, 1024) polar code with a 32-bit CRC, on a channel where a list of 32 has a
+/// FER of about 1e-2.
 fn polar_case() -> Result<(Code, Channel)> {
     let channel = Channel::awgn(1.5, 0.5)?;
     let construction = Construction {
@@ -166,8 +167,8 @@ fn turbo_case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channe
     })
 }
 
-/// Runs frames on one thread for each of `receivers`, and gives the frames per second, whole and in
-/// the kernel.
+/// Runs frames on one thread for each of `receivers`. Returns the frames per second overall, and
+/// the frames per second of kernel time.
 fn measure(simulator: &Simulator, receivers: &mut [Receivers], time: Duration) -> [f64; 2] {
     let run = |receivers: &mut Receivers| {
         let started = Instant::now();
@@ -197,14 +198,14 @@ fn measure(simulator: &Simulator, receivers: &mut [Receivers], time: Duration) -
     })
 }
 
-/// What a frame takes: its iterations, and the branches of each.
+/// The work in one frame: its iterations, and the trellis branches in each iteration.
 #[derive(Clone, Copy)]
 struct Work {
     passes: f64,
     branches: f64,
 }
 
-/// What one set of rows times.
+/// A code and a channel to time. It gives one row for each back end and thread count.
 struct Case {
     name: String,
     code: Code,
@@ -320,8 +321,8 @@ impl Args {
         let mut spent = vec![Duration::ZERO; runs.len()];
         for round in 0..ROUNDS {
             for ((row, work, simulator, receivers), spent) in runs.iter_mut().zip(&mut spent) {
-                // A row whose frames outlast a slice sits rounds out. All get one to warm up and
-                // one to count.
+                // A row whose frames overrun their time slice skips rounds. Every row runs the
+                // first two, one to warm up and one to measure.
                 if round > 1 && *spent > slice * (round + 1) * 2 {
                     continue;
                 }

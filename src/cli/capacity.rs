@@ -230,7 +230,8 @@ impl Args {
         }
     }
 
-    /// At this density or the best, and at the length if one is given.
+    /// The best achievable rate at `density`, or at the best density if none is given. With
+    /// `--length`, it is the finite-length limit.
     fn best_rate(&self, channel: &Channel, density: Option<f64>) -> f64 {
         match self.length {
             Some(length) => channel
@@ -240,7 +241,8 @@ impl Args {
         }
     }
 
-    /// Why a finite-length rate is not the normal approximation's, if it is not.
+    /// A note that explains why the finite-length rate differs from the normal approximation, if it
+    /// does.
     fn caveat(&self, channel: &Channel) -> Option<&'static str> {
         let length = self.length? as usize;
         let fer = self.fer.unwrap_or(USUAL_LIMIT_FER);
@@ -306,7 +308,7 @@ impl Args {
     }
 }
 
-/// Six decimals, or four significant digits where those would show fewer.
+/// Formats a number with six decimals, or with four significant digits if it is below 1e-3.
 fn written(number: f64) -> String {
     if number.abs() < 1e-3 && number.abs() > ROUNDING_ERROR {
         format!("{number:.3e}")
@@ -315,7 +317,7 @@ fn written(number: f64) -> String {
     }
 }
 
-/// Null where nothing is carried.
+/// `rate / bound`, or null if the channel carries no information.
 fn ratio(rate: f64, bound: f64) -> Value {
     json!((bound > 1e-12).then(|| rate / bound))
 }

@@ -8,13 +8,14 @@ use nltc_core::error::Result;
 use nltc_core::family::Code;
 
 pub(super) enum DataWriter {
-    /// Each frame by itself.
+    /// Writes each frame on its own, outside any byte stream format.
     Frames(Output),
     Bytes(Box<Deframer>),
 }
 
 impl DataWriter {
-    /// `sign` multiplies any LLRs. `is_packed` says that the codewords come as bytes.
+    /// Makes a writer. `sign` multiplies any LLRs, and `is_packed` says that the codewords come as
+    /// bytes.
     pub fn new(format: Format, sign: f32, code: &Code, is_packed: bool) -> Self {
         if format == Format::Bytes {
             Self::Bytes(Box::new(Deframer::new(code, is_packed)))
@@ -23,7 +24,8 @@ impl DataWriter {
         }
     }
 
-    /// Writes a frame, or its `posteriors` if it has any, and says whether anyone is still reading.
+    /// Writes a frame's `posteriors`, or its data if they are empty. Returns false once the reader
+    /// has closed the pipe.
     pub fn write(&mut self, data: &Bits, posteriors: &[f32], has_converged: bool) -> Result<bool> {
         let bytes = match self {
             Self::Frames(output) if posteriors.is_empty() => output.bits(data)?,
@@ -33,8 +35,8 @@ impl DataWriter {
         print_while_read(&bytes)
     }
 
-    /// Writes what is left. The inner result says whether a checksum vouches for all of the data,
-    /// or else how a stream of bytes is damaged.
+    /// Writes what is left. The inner result is true if a checksum verified all the data, false if
+    /// there was no checksum, and an error if a byte stream is damaged.
     pub fn finish(self) -> Result<Result<bool>> {
         let deframer = match self {
             Self::Frames(output) => return output.finish(print).map(|()| Ok(false)),

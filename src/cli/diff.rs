@@ -40,7 +40,7 @@ pub(super) fn formats() -> impl TypedValueParser<Value = Format> {
 }
 
 impl Args {
-    /// Whether it found a change of the kind to fail on.
+    /// Prints the comparison, and returns whether it found a change that `--fail-on` selects.
     pub fn run(self) -> Result<bool> {
         let sources = sources(&self.old, self.new.as_deref())?;
         let reports = [sources[0].read()?, sources[1].read()?];

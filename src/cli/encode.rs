@@ -132,7 +132,7 @@ impl Args {
         sink.finish(self.sample_rate)
     }
 
-    /// Gives `send` each frame of the input, for as long as it says that anyone is reading.
+    /// Passes each frame of the input to `send`, until `send` returns false.
     fn send_frames(
         &self,
         input: &mut Stdin,
@@ -172,7 +172,7 @@ impl Args {
     }
 }
 
-/// Gives `send` each frame of the input as a stream of bytes, for as long as anyone is reading.
+/// Frames the input as a byte stream, and passes each frame to `send` until `send` returns false.
 fn send_bytes(
     input: &mut Stdin,
     mut framer: Framer,

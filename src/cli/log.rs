@@ -42,7 +42,8 @@ impl Args {
     }
 }
 
-/// Every commit that changed the report, the latest first, followed through any moves of its folder.
+/// Every commit that changed the report, the latest first. It follows the report through any moves
+/// of its folder.
 fn commits(latest: Object) -> Result<Vec<Commit>> {
     let mut commits: Vec<Commit> = Vec::new();
     let mut next = Some(latest);

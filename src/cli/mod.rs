@@ -143,7 +143,8 @@ pub(crate) fn capacity(arguments: Vec<String>) -> Result<serde_json::Value> {
     args.json()
 }
 
-/// clap proposes whatever is spelt alike, even if it is another thing.
+/// Removes clap's spelling hint unless the input looks like a typing mistake. clap suggests any
+/// similar name, even one that means something else.
 fn without_wrong_hints(mut error: clap::Error) -> clap::Error {
     use clap::error::ContextKind::{
         InvalidArg, InvalidValue, Suggested, SuggestedArg, SuggestedValue,
@@ -171,7 +172,8 @@ fn status(outcome: Result<()>) -> u8 {
     status
 }
 
-/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
+/// Writes to standard output. It is not an error if the reader, such as `head`, has closed the
+/// pipe.
 fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
     print_while_read(bytes.as_ref()).map(drop)
 }

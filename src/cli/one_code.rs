@@ -8,7 +8,7 @@ use crate::tasks;
 use nltc_core::error::{Error, Result, printable};
 use std::path::PathBuf;
 
-/// A hint names no more saved files than this.
+/// The most saved code files that one hint lists.
 const MOST_NAMED_FILES: usize = 4;
 
 /// Names one code.
@@ -29,7 +29,8 @@ impl OneCode {
         self.build_checked(false)
     }
 
-    /// The same, but it refuses a manifest that may have meant other bits to an earlier release.
+    /// Builds the code for use on streams. It refuses a manifest from which an earlier release may
+    /// have built a different code.
     pub fn build_for_streams(&self) -> Result<Built> {
         self.build_checked(true)
     }
@@ -48,7 +49,8 @@ impl OneCode {
         tasks::build(spec, Some(&self.work.cache), &mut workers)
     }
 
-    /// Saves the file of a code that the manifest may not give again, and says so.
+    /// Saves the code's file beside the manifest if the code depends on a seed or a search, and
+    /// tells the user.
     pub fn keep_code_file(&self, built: &Built) -> Result<()> {
         if !built.spec.basis.needs_file() {
             return Ok(());
@@ -89,7 +91,8 @@ impl OneCode {
         )
     }
 
-    /// Adds to a failure to decode that the stream may be of another code from the same manifest.
+    /// Adds a hint to a decoding error: the stream may have been encoded with another code from the
+    /// same manifest.
     pub fn with_saved_files(&self, built: &Built, error: Error) -> Error {
         if !built.spec.basis.needs_file() {
             return error;

@@ -55,7 +55,7 @@ impl Work {
         self.threads.map(usize::from)
     }
 
-    /// The options that decide a result or find it in the cache, as they would be typed again.
+    /// `--effort`, `--seed` and `--cache` as the user would type them, for a suggested command.
     pub fn typed(&self) -> String {
         typed_budget(self.effort, self.seed) + &self.typed_cache()
     }
@@ -66,7 +66,7 @@ impl Work {
     }
 }
 
-/// `--effort` and `--seed` as they would be typed, each after a space, unless it has its default.
+/// `--effort` and `--seed` as they would be typed, each after a space. Defaults are left out.
 pub(super) fn typed_budget(effort: Effort, seed: Option<u64>) -> String {
     let mut typed = String::new();
     if effort != Effort::Standard {
@@ -85,14 +85,15 @@ pub(super) fn typed_path(option: &str, path: Option<&Path>) -> String {
     })
 }
 
-/// A path as one word of a shell's command, which no command takes for an option.
+/// Quotes a path for a shell. A leading `-` gets `./` in front, so that it is not taken for an
+/// option.
 pub(super) fn quoted_path(path: &Path) -> String {
     let text = path.to_string_lossy();
     let lead = if text.starts_with('-') { "./" } else { "" };
     quoted(&format!("{lead}{text}"))
 }
 
-/// Text as one word of a shell's command.
+/// Quotes text as one word for a shell.
 pub(super) fn quoted(text: &str) -> String {
     shlex::try_quote(text).unwrap_or_default().into_owned()
 }

@@ -66,7 +66,8 @@ impl clap::FromArgMatches for Parameters {
 }
 
 impl Parameters {
-    /// The form of `kind` that takes these parameters, and `along` in place of one.
+    /// Finds the parameterisation of the channel `kind` that takes the given parameters, and also
+    /// `along`, which must not have a value.
     pub fn family(&self, kind: &str, along: Option<&str>) -> Result<Family> {
         let names: Vec<&str> = self.given.iter().map(|(name, _)| *name).collect();
         let fits = |family: &Family| {

@@ -10,7 +10,8 @@ use crate::memory;
 use nltc_core::error::{Error, Kind, Result, ensure, printable};
 use nltc_core::receive::{GRANULE, Packet, PacketFinder, Summary};
 
-/// A live link is told of trouble once this many frames have failed and none has passed.
+/// A warning is printed once this many frames have failed and none has decoded, so that the user of
+/// a live link need not wait for the end.
 const TROUBLE: u64 = 8;
 
 /// Turn a recording of light on standard input into packets
@@ -99,7 +100,7 @@ impl Args {
                 note(format_args!("warning: so far, {trouble}"));
             }
         };
-        // What came before a fault is still worth having.
+        // Write the packets that came before any error, since they are still valid.
         write(finder.finish())?;
         let summary = finder.summary();
         report(&summary, has_crc);

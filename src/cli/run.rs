@@ -49,8 +49,8 @@ impl Args {
             Workers::join(self.work.threads(), self.work.backend, self.no_mpi)
         };
         match workers {
-            // The outcome is told before the ranks part, since a launcher that is ending them will
-            // not wait for that.
+            // Print the outcome before the MPI ranks disconnect, since a launcher that is ending
+            // them will not wait for it.
             Ok(Some(mut workers)) => super::status(self.run_on(&mut workers)),
             other => super::status(other.map(drop)),
         }

@@ -135,12 +135,13 @@ pub(super) struct Streams {
 }
 
 impl Streams {
-    /// What turns the user's LLRs into nltc's, and back.
+    /// The factor, 1 or −1, that converts the user's LLRs to nltc's sign convention and back.
     pub fn sign(&self) -> f32 {
         if self.flip_llrs { -1.0 } else { 1.0 }
     }
 
-    /// Standard input, with `frame` values in a frame. It says what it makes of a table.
+    /// Opens standard input, with `frame` values in a frame, and prints a note on how any table was
+    /// read.
     pub fn input(&self, format: Format, frame: usize) -> Result<Stdin> {
         let mut input = Input::new(std::io::stdin().lock(), format, frame, self.column.clone())?;
         input.peek(0, 1);

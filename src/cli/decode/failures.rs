@@ -6,26 +6,27 @@ use crate::formats::stream::Format;
 use nltc_core::codec::{Cause, Suspects};
 use nltc_core::numeric::significant;
 
-/// The frames of a run that are kept, to look for its cause.
+/// The number of frames that are kept from a run of failures, to diagnose its cause.
 const KEPT_FRAMES: u64 = 4;
 
 /// Frames in a row that did not converge.
 #[derive(Default)]
 struct Run {
-    /// The frames before it.
+    /// The number of frames before the run.
     start: u64,
     frames: u64,
     values: Vec<f32>,
 }
 
-/// Each run is named as it ends, with frames counted from 1.
+/// The record of failed frames. It reports each run of failures as the run ends, with frames
+/// counted from 1.
 #[derive(Default)]
 pub(super) struct Failures {
     pub frames: u64,
     pub count: u64,
     present: Run,
     longest: Run,
-    /// The values after the last whole frame.
+    /// The number of values after the last whole frame.
     leftover: usize,
 }
 
@@ -74,10 +75,11 @@ impl Failures {
         }
     }
 
-    /// The mistake whose undoing lets the failed frames decode, and how to undo it.
-    /// `skipped` is the values that were dropped before the first frame.
+    /// Looks for an input mistake, such as a wrong sign, scale or alignment, whose correction lets
+    /// the failed frames decode, and says how to correct it. `skipped` is the number of values that
+    /// were dropped before the first frame.
     pub fn hint(&self, listener: &mut Listener, skipped: u64) -> Option<String> {
-        // A few scattered failures are the channel's doing.
+        // A few scattered failures come from channel noise, and need no diagnosis.
         if self.count == 0 || self.longest.frames < 2 && 4 * self.count < self.frames {
             return None;
         }

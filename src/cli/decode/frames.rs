@@ -8,17 +8,17 @@ use nltc_core::error::{Error, Result};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
 
-/// About how many values may be in flight. A slow frame holds back those behind it, so more keep
-/// threads busier.
+/// About how many values may be queued or in decoding. A slow frame delays the output of later
+/// ones, so a larger window keeps the threads busier.
 const VALUES_IN_FLIGHT: usize = 500_000;
 const MOST_FRAMES_PER_THREAD: usize = 64;
-/// A thread may have up to this many, to keep the lanes of its decoder full.
+/// The most values in one thread's batch. Batches of frames keep a decoder's SIMD lanes full.
 const MOST_BATCHED_VALUES: usize = 1_000_000;
 
 pub(super) struct Heard {
     pub values: Vec<f32>,
     pub decoded: Decoded,
-    /// Empty unless they were asked for.
+    /// The posterior LLRs, or nothing if they were not asked for.
     pub posteriors: Vec<f32>,
 }
 
@@ -32,7 +32,7 @@ struct Task {
 /// What the writer does next.
 enum Turn {
     Frame(Receiver<Result<Heard>>),
-    /// Tells the reader the scale that the frames so far have had.
+    /// Asks the writer for the LLR scale that it has estimated from the frames so far.
     EndOfBlock(SyncSender<f32>),
 }
 
@@ -43,8 +43,8 @@ fn failed() -> Error {
     )
 }
 
-/// Gives `write` each frame of `input` in order, as soon as it is decoded, until it has had enough.
-/// Gives the values that are left after the last whole frame, or `None` if it stopped before that.
+/// Decodes `input`, and passes each frame to `write` in order, as soon as it is ready. Returns the
+/// values after the last whole frame, or `None` if `write` returned false to stop early.
 pub(super) fn decode_all(
     input: &mut Stdin,
     listeners: &mut [Listener],
@@ -133,7 +133,8 @@ fn read(
     }
 }
 
-/// Waits for a frame, and takes up to `most` of those that are there. They are all of one block.
+/// Waits for a task, and takes up to `most` of those in the queue. They all belong to one
+/// calibration block, so they share an expected scale.
 fn waiting(queue: &Mutex<Receiver<Task>>, most: usize) -> Option<Vec<Task>> {
     let queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
     let first = queue.recv().ok()?;
@@ -155,14 +156,14 @@ fn work(listener: &mut Listener, queue: &Mutex<Receiver<Task>>, wants_posteriors
                 decoded: checked.decoded,
                 posteriors: checked.posteriors.unwrap_or_default(),
             });
-            // Nobody waits for it if the output has closed.
+            // Sending fails if the output has closed, and the result is then not needed.
             let _ = result.send(heard);
         }
     }
 }
 
-/// Writes the frames in order, and says whether all of them were wanted. If it `warns_of_noise`, it
-/// names the first frame that could be noise.
+/// Writes the frames in order, and returns false if `write` stopped it early. With
+/// `warns_of_noise`, it warns of the first converged frame that could be noise.
 fn deliver(
     turns: Receiver<Turn>,
     mut warns_of_noise: bool,

@@ -9,11 +9,11 @@ use nltc_core::error::Result;
 use nltc_core::family::Code;
 use nltc_core::simulate::{Guesses, Receiver};
 
-/// What the user has said of the values and the decoder.
+/// The user's options for interpreting the input and for the decoder.
 #[derive(Clone, Copy)]
 pub(super) struct Hearing<'a> {
     pub format: Format,
-    /// What gives LLRs nltc's sign.
+    /// The factor, 1 or −1, that converts the input's LLRs to nltc's sign convention.
     pub sign: f32,
     /// What is subtracted from each value before anything else.
     pub offset: f32,
@@ -24,7 +24,7 @@ pub(super) struct Hearing<'a> {
     pub backend: Backend,
 }
 
-/// What the values are, settled once for all frames.
+/// How the input's values are interpreted, which is the same for all frames.
 enum Values {
     Llrs,
     Samples(Channel),
@@ -65,8 +65,8 @@ impl<'a> Listener<'a> {
         self.hearing.format.stride(self.code.codeword_bits())
     }
 
-    /// Decodes the codeword with which `values` begin, in a stream whose LLRs have had the scale
-    /// `expected`.
+    /// Decodes the codeword at the start of `values`. `expected` is the LLR scale that was
+    /// estimated from the stream's earlier frames.
     pub fn decode(&mut self, values: &[f32], expected: f32) -> Result<Decoded> {
         let values = &values[..self.code.codeword_bits()];
         if let Values::BitsOfUnknownChannel(guesses) = &self.values {
@@ -78,7 +78,7 @@ impl<'a> Listener<'a> {
         Ok(self.receiver.decode_checked(&received))
     }
 
-    /// The frames that it decodes fastest when they come together.
+    /// The number of frames to decode together for the best speed.
     pub fn batch(&self) -> usize {
         match self.values {
             Values::BitsOfUnknownChannel(_) => 1,
@@ -103,7 +103,7 @@ impl<'a> Listener<'a> {
             let decoded = self.receiver.decode_all_checked(&all, wants_posteriors);
             return decoded.into_iter().map(Ok).collect();
         }
-        // The frames before a bad one still count.
+        // Decode the frames one at a time, so that a bad frame does not lose those before it.
         let alone = |values: &&[f32]| {
             Ok(Checked {
                 decoded: self.decode(values, expected)?,
@@ -134,7 +134,7 @@ impl<'a> Listener<'a> {
         Some(self.received(values).ok()?.claim?.llrs)
     }
 
-    /// How much an LLR rises with its value, if the values are not confined to whole numbers.
+    /// The increase in the LLR for a unit increase in the input value. `None` for hard bits.
     pub fn slope(&self) -> Option<f32> {
         let llrs = self.input_llrs(&[self.hearing.offset + 0.5, self.hearing.offset + 1.5])?;
         self.hearing.format.is_soft().then(|| llrs[1] - llrs[0])

@@ -126,7 +126,7 @@ impl Args {
         } = writer;
         let rest = ending.clone().unwrap_or_default();
         failures.finish(rest.as_deref().unwrap_or_default());
-        // A reader that has closed its end wants no more, and no verdict on what it did not read.
+        // If the reader has closed the pipe, nothing more is written and the stream is not checked.
         let is_read = !matches!(ending, Ok(None));
         let verified = if is_read { data.finish()? } else { Ok(false) };
         ending?;
@@ -169,7 +169,8 @@ impl Args {
         Ok(())
     }
 
-    /// An integer decoder's own input is in quarters of a nat.
+    /// The fixed LLR scale, or `None` to estimate it. An integer decoder takes `i8` input unchanged
+    /// by default, in units of a quarter of a nat.
     fn scale(&self) -> Option<f32> {
         let is_its_input = !self.decoder.arithmetic.is_exact()
             && self.format == Format::Raw(Number::Signed(1))
@@ -216,7 +217,7 @@ impl Args {
 
     fn one_for_each_thread<'a>(&self, first: Listener<'a>) -> Result<Vec<Listener<'a>>> {
         let wanted = self.code.work.threads().unwrap_or_else(memory::cores);
-        // The first has its memory already, so where there is none left it works alone.
+        // The first decoder is allocated already, so it works alone if there is no memory for more.
         let more =
             memory::threads_for("decoding", first.code.decoder_bytes(), wanted - 1).unwrap_or(0);
         let others: Vec<Listener> = (0..more)

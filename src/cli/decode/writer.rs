@@ -24,7 +24,7 @@ impl Writer {
         }
     }
 
-    /// Writes a frame, and says whether anyone is still reading.
+    /// Writes a frame. Returns false once the reader has closed the pipe.
     pub fn write(
         &mut self,
         Heard {

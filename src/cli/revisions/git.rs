@@ -37,7 +37,8 @@ fn git(
 ) -> Result<std::result::Result<Vec<u8>, String>> {
     let mut command = Command::new("git");
     command.arg("-C").arg(folder).arg("--literal-pathspecs");
-    // A hook sets these for its own repository, which would hide a submodule or a subfolder.
+    // A git hook sets these variables for its own repository, which would stop git from finding a
+    // submodule or a subfolder.
     command.env_remove("GIT_DIR").env_remove("GIT_WORK_TREE");
     command.envs(attributes_from.map(|commit| ("GIT_ATTR_SOURCE", commit)));
     let output = command.args(arguments).stdin(Stdio::null()).output();
@@ -105,12 +106,13 @@ impl Repository {
         Ok((Self { top }, inside))
     }
 
-    /// Where a path from its top is on the disk.
+    /// Converts a path from the top of the repository to a path on the disk.
     pub fn on_disk(&self, path: &str) -> PathBuf {
         self.top.join(path)
     }
 
-    /// The path from its top to something on the disk, if that is inside it.
+    /// Converts a path on the disk to one from the top of the repository. `None` if it lies
+    /// outside.
     pub fn path_of(&self, path: &Path) -> Option<String> {
         let path = path.canonicalize().ok()?;
         let inside = path.strip_prefix(self.top.canonicalize().ok()?).ok()?;
@@ -123,7 +125,7 @@ impl Repository {
         Ok(output.map(|bytes| String::from_utf8_lossy(&bytes).trim_end().to_owned()))
     }
 
-    /// What git prints, where it should not fail.
+    /// Runs git and returns what it prints. A failure is an error.
     fn read(&self, arguments: &[&str]) -> Result<String> {
         let output = git(&self.top, arguments, None)?.map_err(|said| {
             Error::new(
@@ -139,7 +141,7 @@ impl Repository {
         Ok(answer.as_deref() == Some("true"))
     }
 
-    /// Names a shallow clone as the cause of something missing, if it is one.
+    /// The error for something missing. In a shallow clone, it names that as the likely cause.
     fn missing(&self, cause: String, fix: &str) -> Result<Error> {
         Ok(if self.is_shallow()? {
             Error::new(
@@ -182,7 +184,8 @@ impl Repository {
         }
     }
 
-    /// A path in a commit. One that leads into a submodule is given in the submodule's own terms.
+    /// The object at `path` in `commit`. If the path leads into a submodule, the object has the
+    /// submodule's repository, commit and path.
     pub fn object(&self, commit: &str, path: &str) -> Result<Object> {
         let ends = path.match_indices('/').map(|(end, _)| end);
         for folder in ends.chain([path.len()]).map(|end| &path[..end]) {
@@ -276,7 +279,8 @@ impl Object {
         }
     }
 
-    /// Every file that it is or holds, in submodules too, with its path from here.
+    /// Every file at or under this path, in submodules too, each with its path relative to this
+    /// one.
     pub fn files(&self) -> Result<Vec<(String, Self)>> {
         let mut files = Vec::new();
         let repository = &self.repository;
@@ -305,7 +309,7 @@ impl Object {
         })
     }
 
-    /// The filter that the file is kept through, if any.
+    /// The name of the git filter, such as `lfs`, that applies to the file, if any.
     pub fn filter(&self) -> Result<Option<String>> {
         let arguments = ["check-attr", "-z", "filter", "--", &self.path];
         let answer = git(&self.repository.top, &arguments, Some(&self.commit))?.unwrap_or_default();
@@ -315,7 +319,7 @@ impl Object {
         Ok(name.map(str::to_owned))
     }
 
-    /// The commits up to this one that changed it, each before its parents.
+    /// The commits up to this one that changed the path, each before its parents.
     pub fn log(&self) -> Result<Vec<LogEntry>> {
         let listing = self.repository.read(&[
             "rev-list",

@@ -16,14 +16,15 @@ const LFS_POINTER: &[u8] = b"version https://git-lfs.";
 
 /// A report, its results file, or a folder of reports.
 pub(super) struct Source {
-    /// As the user would write it.
+    /// The source's name, as the user would write it.
     pub name: String,
     pub location: Location,
 }
 
 pub(super) enum Location {
     Disk(PathBuf),
-    /// With the commit that the user named, which is not the object's if that is in a submodule.
+    /// An object in git, and the commit that the user named. That differs from the object's commit
+    /// if the object is in a submodule.
     Git(Object, String),
 }
 
@@ -38,7 +39,7 @@ impl Source {
         }
     }
 
-    /// Every report that it is or holds.
+    /// Reads every report at or under this source.
     pub fn read(&self) -> Result<Reports> {
         let mut reports = Reports::new();
         match &self.location {
@@ -98,7 +99,7 @@ pub(super) fn reports_in_git(object: &Object) -> Result<Vec<(String, Object)>> {
             reports.push((folder.to_owned(), file));
         }
     }
-    // As on the disk, a report holds no others.
+    // As on the disk, a report inside another report's folder is ignored.
     let folders: Vec<String> = reports.iter().map(|(name, _)| format!("{name}/")).collect();
     reports.retain(|(name, _)| !folders.iter().any(|folder| name.starts_with(folder)));
     Ok(reports)

@@ -5,7 +5,7 @@ use super::{Location, Source, reports_in_git, reports_on_disk};
 use nltc_core::error::{Error, Result, ensure};
 use std::path::Path;
 
-/// Where `nltc run` puts reports, and so where a revision without a path has them.
+/// The folder in which `nltc run` puts reports. It is the default for a revision without a path.
 const USUAL_FOLDER: &str = "reports";
 
 #[derive(Clone, Copy)]
@@ -17,7 +17,8 @@ pub(in crate::cli) enum Operand<'a> {
 }
 
 impl<'a> Operand<'a> {
-    /// A branch may have a folder's name. It is the folder that is meant, if that holds a report.
+    /// Classifies an argument. If it names both a folder and a branch, the folder wins when it
+    /// holds a report.
     pub fn parse(text: &'a str) -> Result<Self> {
         let path = Path::new(text);
         let is_revision = || {
@@ -94,7 +95,7 @@ fn in_git(repository: &Repository, revision: &str, path: &str) -> Result<Source>
 /// The repository of the current folder.
 struct Here {
     repository: Repository,
-    /// The current folder's path from its top.
+    /// The current folder's path from the top of the repository.
     folder: String,
 }
 
@@ -115,7 +116,7 @@ impl Here {
         }
     }
 
-    /// One of two operands. A revision without a path takes the other's.
+    /// Resolves one of two operands. A revision without a path takes the path of `other`.
     fn source(&self, operand: Operand, other: Operand) -> Result<Source> {
         match (operand, other) {
             (Operand::Disk(path), _) => on_disk(path),
@@ -155,7 +156,8 @@ impl Here {
         }
     }
 
-    /// The usual folder of reports: the one in the current folder, or else that at the top.
+    /// The `reports` folder at two revisions, or at one and in the working tree. It uses the one in
+    /// the current folder if that has reports, and otherwise the one at the top.
     fn revisions(&self, old: &str, new: Option<&str>) -> Result<[Source; 2]> {
         let at = |path: &str| -> Result<[Source; 2]> {
             let new = match new {
@@ -172,8 +174,8 @@ impl Here {
         }
     }
 
-    /// In git a path is from the top of the repository, and in a shell it is from the current
-    /// folder. Either may be meant.
+    /// Resolves the path of `REV:PATH`. git reads it from the top of the repository and a shell
+    /// user from the current folder, so both are tried.
     fn resolve(&self, revision: &str, path: &str) -> Result<String> {
         let from = |folder| git::joined(folder, path).ok_or_else(|| git::outside(path));
         if path.starts_with('/') {
