@@ -1,4 +1,4 @@
-//! What a report says of its codes.
+//! The report's tables of codes.
 
 use super::table::{Table, fixed, optional};
 use crate::family::turbo::distinct;

@@ -1,8 +1,8 @@
-//! Putting a report on the disk.
+//! Writes a report to the disk.
 //!
-//! A list in the folder records each file that nltc wrote, with its hash. Such a file, still
-//! unchanged, can be made again, unless it is a code file. Any other is copied to a safe place
-//! before it is replaced.
+//! A list in the folder records each file that nltc wrote, with its hash. A listed file that is
+//! unchanged may be replaced freely, unless it is a code file. Any other file is copied to a safe
+//! place before it is replaced.
 
 use super::keep::SafePlace;
 use crate::files::{self, Lock, Staged};
@@ -26,15 +26,15 @@ pub(crate) const PAGES: [&str; 5] = [
 #[derive(Debug, Default)]
 pub(crate) struct Folder(BTreeMap<String, Vec<u8>>);
 
-/// A file that was moved out of a report's way.
+/// A file that was copied to a safe place before a report replaced or removed it.
 pub(crate) struct Kept {
     pub name: String,
-    /// As in "it was edited".
+    /// Why it was kept, as a clause such as "it was edited".
     pub reason: &'static str,
     pub path: PathBuf,
 }
 
-/// A file without the line endings that git's `autocrlf` gives to text.
+/// Converts CRLF to LF in a text file, which undoes git's `autocrlf`.
 fn with_line_feeds(bytes: &[u8]) -> Vec<u8> {
     match std::str::from_utf8(bytes) {
         Ok(text) => text.replace("\r\n", "\n").into_bytes(),
@@ -61,7 +61,8 @@ impl FileList {
         ))
     }
 
-    /// A name that leads out of the folder is no entry of nltc's.
+    /// Each entry's hash and name. A name that leads out of the folder is ignored, since nltc
+    /// cannot have written it.
     fn entries(&self) -> impl Iterator<Item = (&str, &str)> {
         let is_inside = |name: &str| {
             let mut parts = Path::new(name).components();
@@ -81,7 +82,7 @@ impl FileList {
         self.entries().any(|entry| entry == (&hash, name))
     }
 
-    /// Why a file must be kept before it goes, if it must.
+    /// The reason to keep a copy of a file before it is replaced or removed, if there is one.
     fn reason_to_keep(&self, name: &str, bytes: &[u8]) -> Option<&'static str> {
         if self.has(name, bytes) {
             is_code_file(name).then_some("it is a code file")
@@ -132,8 +133,8 @@ impl Folder {
         Ok(changed)
     }
 
-    /// The files of an earlier report that this one lacks. One that was edited, or that the run
-    /// reads, is the user's now.
+    /// The files of an earlier report that this one lacks. A file that was edited, or that the run
+    /// reads, belongs to the user and is left out.
     fn leftovers(
         &self,
         root: &Path,
@@ -197,7 +198,8 @@ impl Folder {
             .then(|| Staged::new(&root.join(LIST), list.as_bytes()))
             .transpose()?;
         if final_list.is_some() {
-            // If the run is killed from here on, the next one knows both reports' files.
+            // List both reports' files for now, so that the next run recognises them all if this
+            // one is killed.
             files::write(&root.join(LIST), format!("{}{list}", old_list.0).as_bytes())?;
         }
         staged.into_iter().try_for_each(Staged::commit)?;
@@ -217,7 +219,7 @@ fn create(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).map_err(|error| Error::file("create", folder, &error))
 }
 
-/// The refusal of a run that would replace this file, which it also reads.
+/// The error for a run whose report would replace a file that the run reads.
 pub(crate) fn replaces_input(path: &Path) -> Error {
     Error::new(
         format!(

@@ -9,9 +9,9 @@ const FOLDER: &str = "nltc-kept";
 
 /// Where one report's files may be kept.
 pub(crate) struct SafePlace {
-    /// The folders near which to keep them, the best first.
+    /// The folders in or above which the copies may go, in order of preference.
     near: Vec<PathBuf>,
-    /// The folders that users delete freely.
+    /// The report's folder and the cache, which are unsafe because users delete them freely.
     avoided: [PathBuf; 2],
     report_name: PathBuf,
 }
@@ -52,9 +52,11 @@ impl SafePlace {
         !is_avoided && !is_ignored_by_git(folder)
     }
 
-    /// The copy is named by its contents, so keeping the same file twice makes one copy.
+    /// Copies a file into `folder`. Its name includes a hash of its contents, so keeping the same
+    /// file twice makes one copy.
     fn copy_to(&self, folder: &Path, name: &str, bytes: &[u8]) -> Result<PathBuf> {
-        // This overrides a repository's patterns such as `*.pdf`.
+        // This `.gitignore` overrides a repository's patterns, such as `*.pdf`, so that git sees
+        // the copies.
         Staged::new(&folder.join(".gitignore"), b"!*\n")?.commit_if_absent()?;
         let original = folder.join(&self.report_name).join(name);
         let stem = original.file_stem().unwrap_or_default().to_string_lossy();
@@ -67,13 +69,13 @@ impl SafePlace {
             if files::read_if_present(&path)?.as_deref() == Some(bytes) {
                 return Ok(path);
             }
-            // An earlier copy has been edited since, and must stay too.
+            // An earlier copy of this name has been edited and must stay too, so try another name.
             hash = blake3::hash(hash.as_bytes());
         }
     }
 }
 
-/// False outside a repository, and where git is not installed.
+/// Whether git would ignore the folder. False outside a repository, and where git is not installed.
 fn is_ignored_by_git(folder: &Path) -> bool {
     let parent = folder.parent().unwrap_or(folder);
     let status = Command::new("git")
@@ -90,7 +92,7 @@ fn is_ignored_by_git(folder: &Path) -> bool {
     status.is_ok_and(|status| status.success())
 }
 
-/// From the current folder, if it lies within that.
+/// Makes a path relative to the current folder, if it lies within that.
 fn shortened(path: PathBuf) -> PathBuf {
     let here = files::resolved(Path::new("."));
     path.strip_prefix(here).map_or(path.clone(), Path::to_owned)

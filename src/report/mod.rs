@@ -23,8 +23,8 @@ pub(crate) use tabulate::{Cells, columns};
 use crate::results::Results;
 use nltc_core::error::{Error, Result};
 
-/// Every file of the report, in memory, and a warning for each setting of a figure that named
-/// nothing.
+/// Renders every file of the report in memory. Also returns a warning for each figure setting that
+/// matched nothing.
 pub(crate) fn render(results: &Results, templates: &Templates) -> Result<(Folder, Vec<Error>)> {
     let mut folder = Folder::default();
     let figures = figure::all(results)?;

@@ -34,8 +34,8 @@ pub(crate) struct Templates {
 }
 
 impl Templates {
-    /// The built-in templates, under those of the same name in `folder`. A built-in one stays
-    /// within reach as `builtin/NAME`.
+    /// Loads the built-in templates, and overrides them with those of the same name in `folder`. A
+    /// built-in one stays available as `builtin/NAME`.
     pub fn load(folder: Option<&Path>) -> Result<Self> {
         let mut environment = Environment::new();
         let mut syntax = SyntaxConfig::builder();

@@ -1,4 +1,4 @@
-//! What a report says of designs beside their rivals and their targets.
+//! The report's tables that compare designs with baseline codes and with their targets.
 
 use super::table::{Table, optional, scientific};
 use crate::results::{CodeResult, Results, RivalResult};

@@ -18,7 +18,7 @@ pub(super) struct Context<'a> {
     summary: String,
     /// A sentence for each code that could not be built.
     refusals: Vec<String>,
-    /// What else was found, and then the caveat, for a template that lists them.
+    /// The second finding and the caveat, as a list for templates that want one.
     findings: Vec<String>,
     second: Option<String>,
     caveat: Option<String>,

@@ -19,7 +19,7 @@ pub(crate) struct Column {
 }
 
 impl Table {
-    /// A heading that starts with `>` is that of a numeric column.
+    /// Builds a table. A heading that starts with `>` marks a numeric column.
     pub fn new(
         title: &str,
         headings: &[&str],
@@ -44,12 +44,11 @@ impl Table {
         }
     }
 
-    /// Without its empty columns, and with those that are the same in every row stated once, in the
-    /// note.
+    /// Removes empty columns, and moves each column that is the same in every row into the note.
     pub fn condensed(self) -> Self {
         let mut table = self.without_empty_columns();
         let mut constants = Vec::new();
-        // The first column names the rows, and a table needs a second to say anything.
+        // The first column names the rows, so it always stays, and so does at least one other.
         for index in (1..table.columns.len()).rev() {
             let is_constant = table.rows.len() > 1
                 && table
@@ -133,12 +132,12 @@ impl std::fmt::Display for Table {
     }
 }
 
-/// A rate, density or gap.
+/// Formats a rate, density or gap, usually with four decimals.
 pub(super) fn fixed(value: f64) -> String {
     decimals(value, 4)
 }
 
-/// An error rate.
+/// Formats an error rate in scientific notation.
 pub(super) fn scientific(value: f64) -> String {
     if value == 0.0 {
         "0".to_owned()

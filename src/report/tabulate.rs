@@ -7,7 +7,8 @@ use nltc_core::channel::Family;
 use nltc_core::error::{Error, Result};
 use polars::prelude::*;
 
-/// The other parameters come last, so that no column ever moves.
+/// The channel parameters whose columns come early. All others are appended at the end, so that no
+/// existing column ever moves.
 const LEADING_PARAMETERS: [&str; 6] = ["p", "p01", "p10", "ebn0_db", "alpha", "beta"];
 
 type Row<'a> = (&'a Point, usize, &'a User);
@@ -149,7 +150,7 @@ pub(super) fn csv_and_parquet(results: &Results) -> Result<(String, Vec<u8>)> {
         "nltc-results-format".to_owned(),
         results.format.to_string(),
     )]);
-    // Uncompressed, the bytes do not depend on a compressor's version.
+    // The file is uncompressed, so that its bytes do not depend on a compressor's version.
     let writer = ParquetWriter::new(&mut bytes)
         .set_parallel(false)
         .with_compression(ParquetCompression::Uncompressed)

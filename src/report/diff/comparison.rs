@@ -10,9 +10,9 @@ use std::collections::BTreeMap;
 /// Where one side's reports came from.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Side {
-    /// As the user would write it.
+    /// The side's name, as the user would write it.
     pub name: String,
-    /// Null for files on the disk.
+    /// The hash of the commit, or `None` for files on the disk.
     pub commit: Option<String>,
 }
 
@@ -21,7 +21,7 @@ pub(crate) type Reports = BTreeMap<String, Results>;
 
 pub(crate) struct Comparison<'a> {
     pub(super) sides: [Side; 2],
-    /// The gravest first.
+    /// One entry for each report, with the most serious verdict first.
     pub(super) entries: Vec<Entry<'a>>,
 }
 
@@ -32,7 +32,7 @@ pub(super) struct Entry<'a> {
     pub fate: Fate<'a>,
 }
 
-/// What became of a report.
+/// Whether a report was added, removed, or is on both sides and was compared.
 pub(super) enum Fate<'a> {
     Added(&'a Results),
     Removed(&'a Results),
@@ -76,7 +76,7 @@ impl<'a> Comparison<'a> {
         Self { sides, entries }
     }
 
-    /// The one report, if no folder of them was asked for.
+    /// The only entry, if single reports were compared and not folders of them.
     pub(super) fn single(&self) -> Option<&Entry<'a>> {
         match &self.entries[..] {
             [only] if only.name.is_empty() => Some(only),
@@ -114,15 +114,15 @@ impl<'a> Comparison<'a> {
     }
 }
 
-/// Such as "1 worse, 3 same".
+/// Counts equal words, as in "1 worse, 3 same".
 pub(super) fn tally<'a>(words: impl Iterator<Item = &'a str>) -> String {
     let groups = crate::report::figure::grouped(words, |word| *word);
     let count = |(word, all): &(&str, Vec<_>)| format!("{} {}", all.len(), word.to_lowercase());
     groups.iter().map(count).collect::<Vec<_>>().join(", ")
 }
 
-/// How strongly two reports in different folders seem to be one report, renamed. It is 0 unless they
-/// have the same name, or most of the old one's codes or simulations are in the new one.
+/// A score for how likely `new` is to be `old` in a renamed folder. It is 0 unless they have the
+/// same name, or most of the old codes or points are in the new report.
 fn likeness(old: &Results, new: &Results) -> usize {
     let kept_codes = old.codes.iter().filter(|code| {
         let mut codes = new.codes.iter();
@@ -189,7 +189,7 @@ impl<'a> Fate<'a> {
         }
     }
 
-    /// The summary, with what it leaves out that a reviewer should know.
+    /// The summary, followed by its caveats.
     pub fn summary_with_caveats(&self) -> String {
         let caveats = self.diff().map(Diff::caveats).unwrap_or_default();
         [vec![self.summary()], caveats].concat().join(" ")

@@ -1,4 +1,4 @@
-//! Judging each error-rate curve that both reports have, as a whole.
+//! Tests whether an error-rate curve that both reports have has moved as a whole.
 
 use super::matching::CurvePair;
 use super::points::{rate_change, rates_in_words};
@@ -12,22 +12,24 @@ use nltc_core::channel::{Parameter, Unit};
 use nltc_core::numeric::significant;
 use serde::Serialize;
 
-/// One user's curve in both reports.
+/// The comparison of one user's curve between the two reports.
 #[derive(Debug, Serialize)]
 pub(super) struct CurveMovement<'a> {
     pub curve: String,
     pub user: usize,
     /// The channel's parameter that the curve runs along.
     pub parameter: &'static str,
-    /// The new curve's value of that parameter less the old one's, for equal error rates. Null if
+    /// The new curve's value of `parameter` minus the old curve's, at equal error rates. `None` if
     /// they reach no common error rate.
     pub shift: Option<f64>,
-    /// At 95%.
+    /// The 95% confidence interval of `shift`.
     pub shift_interval: Option<[f64; 2]>,
-    /// The lowest round FER that both reach, and the old and the new channel there.
+    /// The lowest round FER that both curves reach. `needs` has the old and the new channel value
+    /// at that FER.
     pub fer: Option<f64>,
     pub needs: Option<[f64; 2]>,
-    /// Adjusted for all comparisons, so that it is significant below the same level as a point's.
+    /// The p-value, adjusted for all comparisons and scaled so that it is significant below the
+    /// same level as a point's.
     pub p_value: f64,
     pub verdict: Verdict,
     pub findings: Vec<Finding>,
@@ -49,7 +51,8 @@ pub(super) fn counts(
     parameter: &Parameter,
     user: usize,
 ) -> Vec<Count> {
-    // A point with few errors says little of how its frames fail together, so all take the most.
+    // A point with few errors gives a poor estimate of its design effect, so all the points use the
+    // largest.
     let effect = |point: &&Point| {
         let sample = Sample::new(results, point, user);
         significance::design_effect(&sample, &sample)
@@ -66,7 +69,7 @@ pub(super) fn counts(
     counts
 }
 
-/// A value of a channel's parameter, or a difference of two.
+/// Formats a value of a channel's parameter, or a difference of two such values.
 pub(super) fn written(value: f64, unit: Unit) -> String {
     if unit == Unit::Decibels {
         // Adding zero turns −0 into 0.
@@ -93,7 +96,7 @@ pub(super) fn movements<'a>(
     compared.iter().zip(adjusted).map(judged).collect()
 }
 
-/// One user's two curves, tested as if they were the only ones.
+/// One user's old and new curve, with a test that is not yet adjusted for other comparisons.
 struct Compared<'a, 'b> {
     pair: &'b CurvePair<'a>,
     user: usize,
@@ -164,7 +167,7 @@ impl<'a, 'b> Compared<'a, 'b> {
                 detail: self.in_words(&movement),
             });
         }
-        // Where the curves share a point, that point tells of the rate.
+        // If the curves share a point, a change of code rate is reported at that point instead.
         let shares_point = old.iter().any(|a| new.iter().any(|b| a.x == b.x));
         let users = [before, after].map(|point| &point.users[self.user]);
         if let Some(verdict) = rate_change(users[0], users[1]).filter(|_| !shares_point) {
@@ -182,7 +185,7 @@ impl<'a, 'b> Compared<'a, 'b> {
     fn in_words(&self, movement: &CurveMovement) -> String {
         let Parameter { name, unit, .. } = *self.pair.parameter;
         let is_worse = self.test.is_worse;
-        // The ends of the interval must both lie on the side that the test found.
+        // The shift is quoted only if its whole interval lies in the direction that the test found.
         let agrees = |shift: &Shift| shift.interval.iter().all(|&end| (end > 0.0) == is_worse);
         let Some(shift) = self.shift.filter(agrees) else {
             let (errors, channel) = if is_worse {

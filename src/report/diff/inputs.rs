@@ -13,9 +13,9 @@ use serde_json::{Value, json};
 
 #[derive(Debug, Serialize)]
 pub(super) struct Input<'a> {
-    /// The simulation whose setting it is, by its new name.
+    /// The new name of the simulation that this setting belongs to, if it belongs to one.
     pub simulation: Option<&'a str>,
-    /// The path within that simulation, or else within the report.
+    /// The setting's path within its simulation, or else within the report.
     #[serde(skip)]
     pub key: String,
     #[serde(flatten)]
@@ -30,7 +30,7 @@ pub(super) struct CodeChange<'a> {
     pub changes: Vec<Change>,
 }
 
-/// The codes of two reports, each old one beside what it became.
+/// The codes of two reports, with each old code paired with its new counterpart.
 pub(super) struct CodePairs<'a> {
     pairs: Vec<[&'a CodeResult; 2]>,
     removed: Vec<&'a CodeResult>,
@@ -113,7 +113,7 @@ impl<'a> CodePairs<'a> {
         codes.pair_where(|a, b| a.name == b.name && succeeds(a, b));
         codes.pair_where(succeeds);
         codes.pair_where(|a, b| a.name == b.name);
-        // In the order of the new report, whose codes lie in one vector.
+        // Sorting by address gives the new report's order, since its codes lie in one vector.
         codes.pairs.sort_by_key(|[_, new]| std::ptr::from_ref(*new));
         codes
     }
@@ -158,9 +158,9 @@ impl<'a> CodePairs<'a> {
         all
     }
 
-    /// The changes in codes that no point shows: the rate of one that is not simulated, a design for
-    /// a looser target, and the loss of one. A code may be removed freely only from a report that
-    /// has points, since otherwise the codes are the results.
+    /// The changes to codes that no point reveals: a new rate for a code that is not simulated, a
+    /// looser design target, and a lost code. Removing a code counts as a loss only in a report
+    /// without points, where the codes are the results.
     pub fn findings(&self, [old, new]: [&Results; 2]) -> Vec<Finding> {
         let mut findings = Vec::new();
         let mut add = |aspect, verdict, code: &CodeResult, detail| {
@@ -202,7 +202,8 @@ impl<'a> CodePairs<'a> {
     }
 }
 
-/// The traits that follow from how a code was asked for, and only show that it is another.
+/// The properties of a code that result from its request. A change in them shows that the code
+/// differs, but not why.
 pub(super) const DERIVED_TRAITS: [&str; 6] = [
     "fingerprint",
     "trellises",

@@ -1,4 +1,5 @@
-//! Finding what each simulation and point of one report became in another, whatever its name.
+//! Matches the simulations and points of one report with those of another, even if they were
+//! renamed.
 
 use super::simulation::{Simulation, code_names, fingerprints, worst_fer};
 use crate::report::figure::grouped;
@@ -7,7 +8,7 @@ use nltc_core::channel::Parameter;
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
-/// Each pair here is the old one and then the new one.
+/// The correspondence between two reports. Each pair has the old item first.
 #[derive(Debug, Default)]
 pub(super) struct Matching<'a> {
     pub simulations: Vec<[Simulation<'a>; 2]>,
@@ -30,7 +31,7 @@ pub(super) enum Role {
     Threshold,
     /// One of several channels that the manifest lists.
     Listed,
-    /// On a waterfall that chose its own points.
+    /// A point of a waterfall whose points nltc chose.
     Chosen,
 }
 
@@ -64,7 +65,7 @@ impl<'a> Matching<'a> {
         }
         matching.add_regrouped([old, new], &mut free);
         matching.add_moved(&mut free);
-        // In the order of the new report, whose points lie in one vector.
+        // Sorting by address gives the new report's order, since its points lie in one vector.
         let position = |pair: &PointPair| std::ptr::from_ref(pair.points[1]);
         matching.points.sort_by_key(position);
         matching.removed = old.points.iter().filter(|point| free.has(point)).collect();
@@ -108,7 +109,8 @@ impl<'a> Matching<'a> {
         }
     }
 
-    /// Pairs the operating points that worked, and now stand on another channel.
+    /// Pairs the single operating points that worked in the old report, and whose channel has
+    /// changed.
     fn add_moved(&mut self, free: &mut FreePoints) {
         for [before, after] in &self.simulations {
             let [from, to] = [before.first(), after.first()];
@@ -121,7 +123,7 @@ impl<'a> Matching<'a> {
     }
 }
 
-/// Knows which points of the two reports are not yet accounted for.
+/// Tracks which points of the two reports are still unmatched.
 #[derive(Default)]
 struct FreePoints {
     taken: HashSet<*const Point>,
@@ -145,8 +147,8 @@ impl FreePoints {
         }
     }
 
-    /// A waterfall that chooses its points stands for all the old ones, except those below the FER
-    /// at which it now stops.
+    /// Marks the points of an automatic waterfall as matched, because it is compared as a whole
+    /// curve. Old points below the FER at which it now stops stay unmatched.
     fn take_replaced(&mut self, curve: &CurvePair, [before, after]: &[Simulation; 2]) {
         let Some(lowest) = after.lowest_fer else {
             return;
@@ -178,7 +180,8 @@ fn role(simulation: &Simulation) -> Role {
     }
 }
 
-/// A threshold search is one point wherever it ends.
+/// Whether two points correspond. They do if they have the same channel, or are threshold searches
+/// along the same channels, wherever those ended.
 fn is_same_point(a: &Point, b: &Point) -> bool {
     if a.channel == b.channel {
         return true;
@@ -203,7 +206,8 @@ fn curves<'a>([before, after]: &[Simulation<'a>; 2]) -> Vec<CurvePair<'a>> {
     if !is_curve(before) || !is_curve(after) {
         return Vec::new();
     }
-    // A waterfall may end at its first point, and so vary nothing by itself.
+    // A waterfall may end at its first point and vary nothing. Its parameter is then the one in
+    // which the two simulations differ.
     let differing = || {
         let [from, to] = [before, after].map(|simulation| &simulation.first().channel);
         let mut parameters = after.first().family().parameters().iter();
@@ -226,7 +230,8 @@ fn curves<'a>([before, after]: &[Simulation<'a>; 2]) -> Vec<CurvePair<'a>> {
     new.into_iter().filter_map(pair).collect()
 }
 
-/// How much two simulations have in common. An earlier field counts for more than all later ones.
+/// How much two simulations have in common. The derived ordering is lexicographic, so an earlier
+/// field outweighs all later ones.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Likeness {
     /// The same codes, decoder, channels and target.
@@ -244,7 +249,7 @@ struct Likeness {
 }
 
 impl Likeness {
-    /// `None` if nothing suggests that one became the other.
+    /// Compares two simulations. `None` if nothing suggests that one became the other.
     fn of(reports: [&Results; 2], before: &Simulation, after: &Simulation) -> Option<Self> {
         let [old, new] = [before.first(), after.first()];
         if old.channel.kind != new.channel.kind || old.family() != new.family() {
@@ -308,7 +313,8 @@ fn match_simulations<'a>(reports: [&'a Results; 2]) -> Vec<[Simulation<'a>; 2]> 
     pairs.into_iter().map(pair).collect()
 }
 
-/// Takes the best pair whose two members are both still free, until none is left.
+/// Matches greedily, by taking the best pair whose two members are both still free until none is
+/// left.
 fn assign(mut candidates: Vec<(Likeness, [usize; 2])>) -> Vec<[usize; 2]> {
     candidates.sort_by_key(|&(likeness, [from, to])| (Reverse(likeness), from.abs_diff(to)));
     let mut taken = [HashSet::new(), HashSet::new()];
@@ -323,7 +329,7 @@ fn assign(mut candidates: Vec<(Likeness, [usize; 2])>) -> Vec<[usize; 2]> {
     pairs
 }
 
-/// The identical pairs that are no renames.
+/// The pairs of simulations that are identical by coincidence, and are not renames.
 ///
 /// Suppose `a` is edited into what `b` was, and `b` into something new. Both names are still in
 /// use, so the user changed two simulations and renamed none. Names that were swapped, or shifted

@@ -1,20 +1,22 @@
-//! How near a point comes to its limit, computed afresh.
+//! Recomputes a point's gap and efficiency for a comparison.
 //!
-//! Two reports' stored gaps may have been measured from different limits, which says nothing about
-//! their codes. So a comparison picks one yardstick, and measures both from it.
+//! Two reports' stored gaps may have been measured from different limits, so their difference may
+//! say nothing about the codes. A comparison therefore picks one limit, and measures both reports
+//! from it.
 
 use crate::results::{Point, Yardstick};
 use nltc_core::channel::{Medium, or_mac_density, or_mac_sum_rate};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Merit {
-    /// Each user's, in bits per channel use. Empty on a custom channel.
+    /// Each user's gap, in bits per channel use. Empty on a custom channel.
     pub gaps: Vec<f64>,
     pub efficiency: Option<f64>,
 }
 
 impl Merit {
-    /// The merit of a point's codes on the channel with these `values`.
+    /// The gaps and the efficiency of a point's codes, on the channel with these parameter
+    /// `values`.
     pub fn new(yardstick: Yardstick, point: &Point, values: &[f64]) -> Self {
         if point.channel.custom.is_some() {
             return Self::default();

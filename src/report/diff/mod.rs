@@ -58,7 +58,7 @@ impl<'a> Diff<'a> {
         let curves = curves::movements(reports, &matching.curves);
         let points = points::movements(reports, &matching.points);
 
-        // A gain that came with a loss, such as fewer errors at a lower rate, is no finding.
+        // A gain that came with a loss, such as fewer errors at a lower rate, is not reported.
         let of_curves = curves.iter().map(|curve| (curve.verdict, &curve.findings));
         let of_points = points.iter().map(|point| (point.verdict, &point.findings));
         let mut findings = Vec::new();
@@ -66,7 +66,7 @@ impl<'a> Diff<'a> {
             let agreeing = own.iter().filter(|finding| finding.verdict == verdict);
             findings.extend(agreeing.cloned());
         }
-        // The users of a point share some findings.
+        // The users of one point can give identical findings.
         findings.dedup();
         findings.extend(targets::loosened(reports, &matching));
         findings.extend(matching.removed.iter().map(|point| Finding {
@@ -93,7 +93,7 @@ impl<'a> Diff<'a> {
         }
     }
 
-    /// The users of each point.
+    /// The compared users, grouped by point.
     fn by_point(&self) -> impl Iterator<Item = &[Movement<'a>]> {
         self.points.chunk_by(|a, b| a.number == b.number)
     }
@@ -115,7 +115,8 @@ impl<'a> Diff<'a> {
         self.verdicts().next().is_none() && (codes_differ || !self.added_points.is_empty())
     }
 
-    /// The thresholds that moved with their targets, so that the codes cannot be judged by them.
+    /// The number of thresholds that moved along with their targets, and so say nothing about the
+    /// codes.
     fn count_incomparable(&self) -> usize {
         let verdicts = self.verdicts();
         verdicts.filter(|&own| own == Verdict::Unknown).count()

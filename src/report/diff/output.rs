@@ -1,4 +1,4 @@
-//! A comparison for a terminal, a pull request, a program or a browser.
+//! Renders a comparison as a terminal table, Markdown, JSON or HTML.
 
 use super::Diff;
 use super::comparison::{Comparison, Entry};
@@ -11,13 +11,14 @@ use nltc_core::error::{Result, printable};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-/// A longer table of causes is folded away, and so are further figures that have no significant
-/// change.
+/// A table of causes with more rows than this is collapsed. If no figure has a significant change,
+/// those after the first `MOST_FIGURES` are collapsed too.
 const MOST_ROWS: usize = 12;
 const MOST_FIGURES: usize = 4;
 /// GitHub takes 65,536 characters in a comment. This leaves room for a few lines of the user's own.
 const MOST_MARKDOWN_BYTES: usize = 64_000;
-/// Beyond this many lines the first has scrolled out of a terminal, so the summary is repeated.
+/// In output longer than this, the summary has scrolled out of the terminal, so it is repeated at
+/// the end.
 const SCREEN_LINES: usize = 30;
 
 #[derive(Clone, Copy, Debug)]
@@ -38,14 +39,14 @@ struct Page {
     /// A line for each report, where there are several.
     overview: Option<Table>,
     sections: Vec<Section>,
-    /// Whether anything was left out to make it fit.
+    /// Whether anything was left out to fit the size limit of a comment.
     is_cut: bool,
 }
 
 /// The details of one report.
 #[derive(Clone, Default, Serialize)]
 struct Section {
-    /// Empty if it is the only report.
+    /// The report's name, or empty if it is the only report.
     title: String,
     figures: Vec<Drawn>,
     tables: Vec<Table>,
@@ -171,7 +172,8 @@ impl Section {
         });
         let mut figures = compared(old, new, &highlights)?;
         if !self.title.is_empty() {
-            // On a page of several reports, only what differs is kept, under ids of its own.
+            // On a page of several reports, only the figures that differ are kept, with ids that
+            // are unique on the page.
             figures.unchanged.clear();
             for figure in figures.ringed.iter_mut().chain(&mut figures.changed) {
                 figure.id = format!("report-{}-{}", index + 1, figure.id);
@@ -194,8 +196,8 @@ impl Section {
 }
 
 impl Diff<'_> {
-    /// The numbers, in the new report's tables, of the points with this verdict. A curve that moved
-    /// gives its points, unless some of them have the verdict themselves.
+    /// The numbers, in the new report's tables, of the points with this verdict. A curve with the
+    /// verdict contributes all its points, unless some have the verdict themselves.
     fn numbers_of(&self, verdict: Verdict) -> Vec<usize> {
         let judged = self.by_point().filter(|users| gravest(users) == verdict);
         let mut numbers: Vec<usize> = judged.map(|users| users[0].number).collect();
@@ -228,7 +230,8 @@ impl Page {
             text += &format!("\n{overview}");
         }
         for section in &self.sections {
-            // A terminal cannot fold, so of several reports it shows only what would be open.
+            // A terminal cannot collapse tables, so with several reports the collapsed ones are
+            // left out.
             let is_alone = section.title.is_empty();
             if !is_alone && !section.tables.is_empty() {
                 text += &format!("\n== {} ==\n", printable(&section.title));
@@ -244,7 +247,8 @@ impl Page {
         text
     }
 
-    /// Leaves out rows until it fits a comment: first those that are folded, then the others.
+    /// Renders Markdown, leaving out rows until it fits in a GitHub comment. Rows of collapsed
+    /// tables go first.
     fn markdown(mut self) -> Result<String> {
         let templates = Templates::load(None)?;
         loop {

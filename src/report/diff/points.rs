@@ -1,4 +1,4 @@
-//! Judging each user at each point that both reports have.
+//! Compares each user at each point that both reports have.
 
 use super::matching::{PointPair, Role};
 use super::merit::Merit;
@@ -14,44 +14,44 @@ use serde::Serialize;
 
 /// Rates and efficiencies closer than this share differ only by the rounding of a frame's length.
 const ROUNDING: f64 = 1e-4;
-/// The p-values of a waterfall's chosen points are multiplied by this, since the test of its whole
-/// curve has the rest of their level.
+/// The factor on the p-values of an automatic waterfall's points. They get a quarter of the
+/// significance level, since the whole curve is tested too.
 const CHOSEN_PENALTY: f64 = 4.0;
 
-/// One user at a point that both reports have.
+/// The comparison of one user at a point that both reports have.
 #[derive(Debug, Serialize)]
 pub(super) struct Movement<'a> {
     pub point: String,
     /// Its number in the new report's tables and figures.
     pub number: usize,
-    /// Its simulation's name in the old report, if that was another.
+    /// The simulation's name in the old report, if it was different.
     pub renamed_from: Option<&'a str>,
     pub user: usize,
     pub old: &'a User,
     pub new: &'a User,
-    /// The old and the new, measured from one limit.
+    /// The old and the new gap, both measured from the same limit.
     pub gap: [Option<f64>; 2],
     pub efficiency: [Option<f64>; 2],
-    /// Whether every user's error rate was below the target, and is now.
+    /// Whether the point reaches its target, in the old report and in the new.
     pub reaches_target: [bool; 2],
-    /// The chance of a difference in errors this large from noise alone, in any of the comparisons
-    /// made. Thresholds that moved are judged by their intervals, and have none.
+    /// The p-value of the difference in errors, adjusted for all comparisons. `None` for a
+    /// threshold that moved, which is judged by its interval.
     pub p_value: Option<f64>,
     /// Whether both ran the same frames, which were compared one by one.
     pub paired: bool,
     pub verdict: Verdict,
     pub findings: Vec<Finding>,
-    /// Whether these budgets had the frames to show a doubling of the old FER. Null for a threshold
-    /// that moved.
+    /// Whether the runs had enough frames to detect a doubling of the old FER. `None` for a
+    /// threshold that moved.
     could_show_doubling: Option<bool>,
     #[serde(skip)]
     pub pair: PointPair<'a>,
 }
 
 impl Movement<'_> {
-    /// Whether its counts differ, and are too few to say if that matters. An operating point that
-    /// still reaches its target is meant to have few errors, and a chosen point is judged with its
-    /// curve.
+    /// Whether the counts differ but are too few to judge. That does not apply to an operating
+    /// point that still reaches its target, which is meant to have few errors, or to a point of an
+    /// automatic waterfall, which is judged with its curve.
     pub fn has_too_few_errors(&self) -> bool {
         let is_judged_otherwise = match self.pair.role {
             Role::Operating | Role::Threshold => self.reaches_target == [true; 2],
@@ -73,7 +73,8 @@ pub(super) fn movements<'a>(reports: [&Results; 2], pairs: &[PointPair<'a>]) -> 
             .points
             .map(|point| Merit::new(yardstick, point, &point.values()));
         for (user, (old, new)) in before.users.iter().zip(&after.users).enumerate() {
-            // A threshold is that of all its users together, so the first stands for the others.
+            // All users share a threshold, so only the first is compared, and any other whose rate
+            // changed.
             if user == 0 || !is_moved_threshold(pair.points) || rate_change(old, new).is_some() {
                 compared.push(Compared::new(reports, pair, user, merits.clone()));
             }
@@ -89,13 +90,13 @@ pub(super) fn movements<'a>(reports: [&Results; 2], pairs: &[PointPair<'a>]) -> 
     compared.into_iter().zip(adjusted).map(judged).collect()
 }
 
-/// The verdict on a point, from those on its users.
+/// The verdict on a point, which is the most serious among its users' verdicts.
 pub(super) fn gravest(users: &[Movement]) -> Verdict {
     let verdicts = users.iter().map(|user| user.verdict);
     verdicts.max().unwrap_or(Verdict::Same)
 }
 
-/// Whether a user's rate fell, which is worse, or rose.
+/// `Worse` if a user's code rate fell, `Better` if it rose, and `None` if it is unchanged.
 pub(super) fn rate_change(old: &User, new: &User) -> Option<Verdict> {
     change_in(old.rate, new.rate)
 }
@@ -104,7 +105,7 @@ pub(super) fn rates_in_words(old: &User, new: &User) -> String {
     format!("rate {}", distinct([old.rate, new.rate]))
 }
 
-/// For a quantity of which more is better.
+/// The verdict on a quantity of which more is better. `None` if it changed only by rounding.
 pub(super) fn change_in(old: f64, new: f64) -> Option<Verdict> {
     ((new - old).abs() > ROUNDING * old).then(|| Verdict::of_change(new < old))
 }
@@ -128,7 +129,8 @@ fn channel_changes([before, after]: [&Point; 2]) -> Vec<(String, Verdict)> {
     changes
 }
 
-/// One user at a point that both reports have, tested as if it were the only one.
+/// One user at a point that both reports have, with a test that is not yet adjusted for other
+/// comparisons.
 struct Compared<'a> {
     pair: PointPair<'a>,
     user: usize,
@@ -175,8 +177,8 @@ impl<'a> Compared<'a> {
         self.could_differ.then_some(self.test.p_value * penalty)
     }
 
-    /// `p_value` is adjusted for the other comparisons, and `level` is what a lone change among
-    /// them must pass.
+    /// Gives the verdict. `p_value` is adjusted for the other comparisons. `level` is the
+    /// unadjusted p-value that one change among them must be below.
     fn judged(self, reports: [&Results; 2], p_value: f64, level: f64) -> Movement<'a> {
         let [before, after] = self.pair.points;
         let [old, new] = self.users();
@@ -185,7 +187,8 @@ impl<'a> Compared<'a> {
         let load = self.load();
         let errors = (p_value < LEVEL).then(|| self.errors());
         let standing = self.standing(load.as_ref().map(|(_, verdict, _)| *verdict));
-        // Iterations show a margin only where the frames decode, and the codes' task is the same.
+        // Iteration counts indicate a margin only if the frames decode, and the rate and the
+        // channel are unchanged.
         let shows_margin = !standings.contains(&Standing::Missed) && load.is_none();
         let iterations = self.iterations(reports).filter(|_| shows_margin);
         let changes = [errors, standing, iterations, load];
@@ -278,8 +281,8 @@ impl<'a> Compared<'a> {
         (Aspect::Errors, verdict, detail)
     }
 
-    /// A change in what is asked of the codes: this user's rate, or an operating point's channel.
-    /// Where one thing is traded for another, the point's efficiency decides.
+    /// The change in this user's rate, or in an operating point's channel. If one was traded for
+    /// another, the point's efficiency decides the verdict.
     fn load(&self) -> Option<(Aspect, Verdict, String)> {
         let [before, after] = self.pair.points;
         let [old, new] = self.users();
@@ -314,7 +317,8 @@ impl<'a> Compared<'a> {
         Some((Aspect::Efficiency, verdict, detail))
     }
 
-    /// Whether this user crossed the target in a way that other noise would not explain.
+    /// The finding if this user's error rate crossed the target, in a way that Monte Carlo noise
+    /// would not explain.
     fn standing(&self, load: Option<Verdict>) -> Option<(Aspect, Verdict, String)> {
         self.samples.as_ref()?;
         let [old, new] = self.users();
@@ -340,10 +344,12 @@ impl<'a> Compared<'a> {
             .then(|| (Aspect::Standing, Verdict::of_change(is_worse), detail))
     }
 
-    /// An operating point has no errors to compare, but the decoder's work shows its margin.
+    /// The finding if the mean number of iterations changed. An operating point has no errors to
+    /// compare, but its iterations show its margin.
     fn iterations(&self, reports: [&Results; 2]) -> Option<(Aspect, Verdict, String)> {
         let [old, new] = self.users();
-        // Another family of code, or another version of the decoder, counts its iterations otherwise.
+        // Iterations are not comparable between families of codes, or between versions of the
+        // decoder.
         let [before, after] = [0, 1].map(|side| {
             let code = reports[side].code(&self.users()[side].code);
             let version = reports[side].algorithms.get("simulation");

@@ -1,7 +1,7 @@
-//! How far one error-rate curve lies from another, when they need not share any point.
+//! Estimates the horizontal shift between two error-rate curves, which need not share any point.
 //!
-//! Both are fitted at once, by maximum likelihood, with one shape that is shifted along the channel's
-//! axis for the new curve. The shape is a polynomial for the log-odds of a wrong frame.
+//! Both are fitted together by maximum likelihood. The log-odds of a frame error are one polynomial
+//! in the channel value, shifted along that axis for the new curve.
 
 use super::significance::{Test, fisher};
 use crate::report::figure::{extent, grouped};
@@ -11,17 +11,19 @@ use statrs::function::gamma::checked_gamma_ur;
 const HIGHEST_DEGREE: usize = 4;
 /// The 95% quantile of chi-squared with one degree of freedom.
 const CHI_SQUARED_95: f64 = 3.841;
-/// The share of the level that goes to comparing single points, which needs no fit.
+/// The share of the significance level that goes to the pointwise test, which needs no fit.
 const POINTWISE_SHARE: f64 = 0.1;
-/// The level of the test of the shape's fit. It is strict because each false rejection widens the
-/// interval several times over, and so hides a real shift.
+/// The significance level of the goodness-of-fit test. It is strict because a false rejection
+/// widens the interval several times over, and so hides a real shift.
 const MISFIT_LEVEL: f64 = 0.001;
-/// Shifts that are tried before the best is refined.
+/// The steps of the grid of shifts that is searched before the best is refined.
 const COARSE_STEPS: usize = 16;
-/// Keeps the fit finite where a curve jumps from all frames wrong to none.
+/// The ridge regularisation, which keeps the fit finite where a curve jumps from all frames wrong
+/// to none.
 const RIDGE: f64 = 1e-7;
 
-/// The independent frames at one point. A larger `x` is a better channel.
+/// The effective numbers of errors and independent frames at one point. A larger `x` is a better
+/// channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Count {
     pub x: f64,
@@ -34,7 +36,7 @@ impl Count {
         self.errors / self.frames
     }
 
-    /// With half a frame added to each side, so that it is finite.
+    /// The empirical log-odds of an error, with 0.5 added to both counts so that it is finite.
     fn log_odds(self) -> f64 {
         libm::log((self.errors + 0.5) / (self.frames - self.errors + 0.5))
     }
@@ -44,12 +46,13 @@ impl Count {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Shift {
     pub estimate: f64,
-    /// At 95%.
+    /// The 95% confidence interval of the estimate, from the profile likelihood.
     pub interval: [f64; 2],
     p_value: f64,
 }
 
-/// Tests two curves, each in order of `x`. There is no shift if they reach no common error rate.
+/// Tests whether two curves differ, and estimates their shift. Each must be sorted by `x`. The
+/// shift is `None` if they reach no common error rate.
 pub(super) fn compare(old: &[Count], new: &[Count]) -> (Test, Option<Shift>) {
     let shift = Shift::fit(informative(old), informative(new));
     let pointwise = pointwise(old, new);
@@ -89,8 +92,9 @@ pub(super) fn lowest_common_fer(curves: &[&[Count]]) -> Option<f64> {
         .find(|&fer| curves.iter().all(|curve| crossing(curve, fer).is_some()))
 }
 
-/// Errors never rise as a channel improves. So a curve is behind if it has more of them than the
-/// other had on a channel that is no better. This sees a floor, and curves too far apart to fit.
+/// Compares two curves point by point. Errors never rise as a channel improves, so a curve is worse
+/// if it has more errors than the other had on a channel that is no better. This detects an error
+/// floor, and curves too far apart to fit.
 fn pointwise(old: &[Count], new: &[Count]) -> Test {
     let mut strongest = Test::NOTHING;
     let mut comparisons = 0;
@@ -115,8 +119,8 @@ fn pointwise(old: &[Count], new: &[Count]) -> Test {
     strongest
 }
 
-/// Without the points beyond the first at either end on which all frames, or none, were wrong.
-/// They tell nothing more, and would bend the shape.
+/// Trims a curve to at most one point with all frames wrong at its start, and one with none wrong
+/// at its end. More such points add no information, and would distort the fit.
 fn informative(curve: &[Count]) -> &[Count] {
     let first = curve.iter().position(|count| count.errors < count.frames);
     let last = curve.iter().rposition(|count| count.errors > 0.0);
@@ -133,7 +137,8 @@ impl Shift {
         let degree = (values(old).min(values(new)) - 1).min(HIGHEST_DEGREE);
         let deviance = |shift: f64| deviance(old, new, shift, degree);
 
-        // Further from the guess the curves hardly overlap, and one polynomial could fit each alone.
+        // Only shifts near the guess are tried. Further away the curves hardly overlap, and one
+        // polynomial could fit each of them separately.
         let span = |curve: &[Count]| curve[curve.len() - 1].x - curve[0].x;
         let reach = span(old).min(span(new)) / 2.0;
         let step = 2.0 * reach / COARSE_STEPS as f64;
@@ -144,7 +149,8 @@ impl Shift {
         let estimate = minimum(coarse - step, coarse + step, deviance);
         let least = deviance(estimate);
 
-        // Where the shape fits badly, its misfit is counted as noise.
+        // If the polynomial fits badly, the misfit is treated as overdispersion, which widens the
+        // interval.
         let freedom = (old.len() + new.len() - degree - 2) as f64;
         let chance = checked_gamma_ur(freedom / 2.0, least / 2.0);
         let fits_badly = chance.is_ok_and(|chance| chance < MISFIT_LEVEL);
@@ -159,7 +165,8 @@ impl Shift {
     }
 }
 
-/// The distance between the curves, midway through the error rates that both have.
+/// A first guess of the shift: the distance between the curves at the middle of the log-odds that
+/// both cover.
 fn rough_shift(old: &[Count], new: &[Count]) -> Option<f64> {
     let range = |curve: &[Count]| extent(curve.iter().map(|count| count.log_odds()));
     let [before, after] = [range(old)?, range(new)?];
@@ -176,7 +183,8 @@ fn rough_shift(old: &[Count], new: &[Count]) -> Option<f64> {
     Some(place(new)? - place(old)?)
 }
 
-/// The least deviance of one polynomial through both curves, with the new one moved back by `shift`.
+/// The least deviance of one polynomial fitted to both curves, after moving the new one back by
+/// `shift`.
 fn deviance(old: &[Count], new: &[Count], shift: f64, degree: usize) -> f64 {
     let moved = new.iter().map(|&count| Count {
         x: count.x - shift,
@@ -260,7 +268,8 @@ fn evaluate(polynomial: &[f64], x: f64) -> f64 {
     coefficients.fold(0.0, |sum, coefficient| sum * x + coefficient)
 }
 
-/// Twice the log-likelihood that the counts lose, against a fit that matches each exactly.
+/// The binomial deviance: twice the log-likelihood that `polynomial` loses against a fit that
+/// matches every count exactly.
 fn deviance_of(counts: &[Count], polynomial: &[f64]) -> f64 {
     let mut sum = 0.0;
     for count in counts {

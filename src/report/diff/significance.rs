@@ -5,15 +5,17 @@ use crate::results::{Counts, Point, Results, User};
 use nltc_core::simulate::{Failures, StopRule, Trials, Window};
 use statrs::function::beta::checked_beta_reg;
 
-/// The level of each of the two tests that a point gets, over all the points of a diff.
+/// The significance level of each of the two tests that a point gets, held over all the points of a
+/// diff together.
 pub(super) const LEVEL: f64 = 0.01;
-/// The level of the test of whole curves, over all the curves of a diff.
+/// The significance level of the test of whole curves, held over all the curves of a diff together.
 pub(super) const CURVE_LEVEL: f64 = 0.0025;
 /// With fewer failed trials than this, the spread of bit errors is too poorly known to test their
 /// mean.
 const ENOUGH_ERRORS: u64 = 20;
-/// Mean iterations have changed if they differ by this many standard deviations, and by a factor. It
-/// is larger between two codes, since designs from different seeds vary.
+/// Mean iterations have changed if they differ both by this many standard deviations and by one of
+/// the ratios below. The ratio is larger between two codes, since designs from different seeds
+/// vary.
 const ITERATIONS_DEVIATIONS: f64 = 4.0;
 const ITERATIONS_RATIO_OF_ONE_CODE: f64 = 1.2;
 const ITERATIONS_RATIO_OF_TWO_CODES: f64 = 1.5;
@@ -61,7 +63,8 @@ impl<'a> Sample<'a> {
         let size = lengths
             .filter(|lengths| shares_cancellation && is_plausible(lengths))
             .map_or(1, |lengths| Window::frames(lengths)[0]) as u64;
-        // Earlier reports did not count by trial, so theirs are taken to have failed whole.
+        // Results from older releases have no counts by trial, so a failed trial is assumed to have
+        // lost all its frames.
         let whole = || Trials {
             count: user.frames.div_ceil(size),
             failed: user.frame_errors.div_ceil(size),
@@ -87,12 +90,11 @@ impl<'a> Sample<'a> {
     }
 }
 
-/// Tests the counts of wrong frames at the full level, so that nothing else can cost that test its
-/// power.
+/// Tests whether two error rates differ, and returns the strongest result. The test of frame error
+/// counts gets the full significance level, so that it loses no power.
 ///
-/// Two more share a level of their own. Comparing frame by frame sees a smaller change where the
-/// frames were the same, and the share of wrong bits sees failures that grow when every frame fails
-/// already.
+/// Two further tests share a second level. A paired test detects smaller changes when both runs had
+/// the same frames. A test of the BER detects a change when every frame fails already.
 pub(super) fn error_rates<'a>(old: &Sample<'a>, new: &Sample<'a>) -> Test {
     let size = old.trials.frames.max(new.trials.frames).max(1);
     let records = old.shared_frames(new);
@@ -111,8 +113,8 @@ pub(super) fn error_rates<'a>(old: &Sample<'a>, new: &Sample<'a>) -> Test {
     }
 }
 
-/// Whether the two runs could have differed in their counts. Only those that could are counted as
-/// comparisons.
+/// Whether the two runs could have differed in their counts, which excludes exact repeats and runs
+/// without errors. Only such pairs count in the adjustment for multiple comparisons.
 pub(super) fn could_differ<'a>(old: &Sample<'a>, new: &Sample<'a>) -> bool {
     let is_repeat = old
         .shared_frames(new)
@@ -121,8 +123,8 @@ pub(super) fn could_differ<'a>(old: &Sample<'a>, new: &Sample<'a>) -> bool {
     !is_repeat && old.user.frame_errors + new.user.frame_errors > 0
 }
 
-/// Whether twice the old FER would have been significant at `level`, had the new run met its
-/// expected errors.
+/// Whether a doubling of the old FER would be significant at `level`, if the new run had its
+/// expected number of errors.
 pub(super) fn could_show_doubling<'a>(
     old: &Sample<'a>,
     new: &Sample<'a>,
@@ -131,7 +133,7 @@ pub(super) fn could_show_doubling<'a>(
 ) -> bool {
     let fer = 2.0 * old.user.fer;
     if fer == 0.0 || fer > 1.0 {
-        // Above a half there is no room for one.
+        // A FER above 0.5 cannot double, so there is no doubling to miss.
         return fer > 1.0;
     }
     let until = |errors: Option<u64>, each: f64| {
@@ -149,7 +151,8 @@ pub(super) fn could_show_doubling<'a>(
         errors,
         [old.user.frames as f64, frames].map(|frames| shrunk(frames).max(1)),
     );
-    // On the same frames, those that failed before would fail still, and as many again.
+    // For the paired test, assume that the frames that failed before still fail, and that as many
+    // others now fail too.
     let added = shrunk(old.user.fer * frames.min(old.user.frames as f64));
     let by_frame = if old.shared_frames(new).is_some() {
         4.0 * libm::exp2(-(added as f64))
@@ -173,7 +176,8 @@ fn paired(old: &Failures, new: &Failures, size: u64) -> Test {
             })
             .sum()
     };
-    // Between two of these edges, all trials are alike.
+    // The counts of wrong frames can change only at these edges, so the trials between two edges
+    // are counted together.
     let edges = changes
         .iter()
         .flatten()
@@ -204,7 +208,8 @@ fn paired(old: &Failures, new: &Failures, size: u64) -> Test {
     }
 }
 
-/// Kish's design effect: how many wrong frames count as one, where frames share a trial.
+/// Kish's design effect: the factor by which the variance grows because the frames of a trial fail
+/// together. Counts are divided by it.
 pub(super) fn design_effect(old: &Sample, new: &Sample) -> f64 {
     let size = old.trials.frames.max(new.trials.frames).max(1) as f64;
     let wrong = old.user.frame_errors as f64 + new.user.frame_errors as f64;
@@ -228,7 +233,7 @@ fn wrong_frames(old: &Sample, new: &Sample) -> Test {
     }
 }
 
-/// Welch's test.
+/// Welch's t-test on the two BERs. `None` if either run has too few failed trials.
 fn wrong_bits(old: &Sample, new: &Sample) -> Option<Test> {
     let variance = |Sample { user, trials }: &Sample| {
         let count = trials.count as f64;
@@ -236,7 +241,7 @@ fn wrong_bits(old: &Sample, new: &Sample) -> Option<Test> {
         (trials.squared_bit_errors / (bits * bits) - user.ber * user.ber / count).max(0.0) * count
             / (count - 1.0)
     };
-    // Only failed trials tell of the variance, so they give the degrees of freedom.
+    // Only failed trials carry information about the variance, so they set the degrees of freedom.
     let freedom = (Some(old.trials.failed.min(new.trials.failed))
         .filter(|&failed| failed >= ENOUGH_ERRORS)?
         - 1) as f64;
@@ -272,9 +277,9 @@ pub(super) fn iterations_differ(points: [&Point; 2], user: usize, have_same_code
         && (after - before).abs() > ITERATIONS_DEVIATIONS * deviation
 }
 
-/// A threshold has moved if one search was shown to fail on a channel that is no worse than the
-/// other's answer, and either that answer was shown to pass or it had significantly fewer wrong
-/// frames. The search that failed must not have had the stricter target.
+/// Tests whether a threshold moved. One search must have been shown to fail on a channel no worse
+/// than the other's threshold. That threshold must have been shown to pass, or have had
+/// significantly fewer wrong frames. The search that failed must not have had the stricter target.
 pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
     let sense = new.searched().map_or(-1.0, |parameter| {
         new.family().sense(&new.values(), parameter)
@@ -314,9 +319,9 @@ pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
         .unwrap_or(Test::NOTHING)
 }
 
-/// Twice the smaller tail of the hypergeometric distribution, with half of the observed term:
-/// Lancaster's mid-p. The whole term would spend only a part of the level on small counts, and miss
-/// real changes for it.
+/// Fisher's two-sided test with Lancaster's mid-p: twice the smaller tail of the hypergeometric
+/// distribution, counting half of the observed term. Counting all of it would be conservative on
+/// small counts, and would miss real changes.
 pub(super) fn fisher(errors: [u64; 2], frames: [u64; 2]) -> f64 {
     let [mine, theirs] = errors.map(|count| count as f64);
     let [n, m] = frames.map(|count| count as f64);
@@ -340,8 +345,8 @@ pub(super) fn fisher(errors: [u64; 2], frames: [u64; 2]) -> f64 {
     (2.0 * tail).min(1.0)
 }
 
-/// Holm's adjustment among the comparisons that have a p-value. The others, whose runs could not have
-/// differed, get 1 and cost the rest nothing.
+/// Holm's adjustment among the comparisons that have a p-value. The others, whose runs could not
+/// have differed, get 1 and are not counted.
 pub(super) fn adjusted(p_values: &[Option<f64>]) -> Vec<f64> {
     let tested: Vec<f64> = p_values.iter().flatten().copied().collect();
     let mut adjusted = holm(&tested).into_iter();
@@ -385,7 +390,8 @@ mod tests {
         };
         let old = record(&|frame| frame % 7 == 0);
         let new = record(&|frame| frame % 7 == 0 && frame > 0 || (100..110).contains(&frame));
-        // Nine frames fail anew and one recovers: twice 11/1024. In trials of five, two and one.
+        // Nine frames newly fail and one recovers, so p = 2 × 11/1024. In trials of five frames,
+        // two get worse and one gets better.
         let test = paired(&old, &new, 1);
         assert!(test.is_worse && (test.p_value - 22.0 / 1024.0).abs() < 1e-9);
         assert!(paired(&old, &new, 5).p_value > 0.999 && paired(&old, &old, 1).p_value == 1.0);

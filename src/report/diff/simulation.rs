@@ -4,17 +4,17 @@ use crate::report::figure::grouped;
 use crate::results::{Point, Results};
 use nltc_core::channel::Parameter;
 
-/// A waterfall that chooses its points starts near FER 0.8, and never measures less than this there.
+/// The least FER at the first point of an automatic waterfall, which aims to start near 0.8.
 const LEAST_FIRST_FER: f64 = 0.4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Simulation<'a> {
     pub name: &'a str,
-    /// Never empty.
+    /// The simulation's points, of which there is at least one.
     pub points: Vec<&'a Point>,
-    /// Of each user's code.
+    /// The fingerprint of each user's code.
     pub fingerprints: Vec<&'a str>,
-    /// The FER that it was to reach, if it is a waterfall that chose its own points.
+    /// The FER at which the waterfall was to end, if nltc chose its points.
     pub lowest_fer: Option<f64>,
 }
 
@@ -75,8 +75,9 @@ pub(super) fn worst_fer(point: &Point) -> f64 {
     point.users.iter().map(|user| user.fer).fold(0.0, f64::max)
 }
 
-/// Earlier results do not say whether a waterfall chose its points. One that did starts at a high
-/// FER, and ends at its first point that runs out of frames before it has all its errors.
+/// Infers `lowest_fer` for results from older releases, which do not say whether a waterfall's
+/// points were automatic. Such a waterfall starts at a high FER, and ends at its first point that
+/// runs out of frames before it has all its errors.
 fn inferred_lowest_fer(points: &[&Point]) -> Option<f64> {
     let (last, others) = points.split_last()?;
     let lowest = last.stop.frame_errors? as f64 / last.stop.max_frames as f64;

@@ -43,7 +43,7 @@ impl Diff<'_> {
         }
     }
 
-    /// What qualifies the summary, in whole sentences.
+    /// The sentences that qualify the summary.
     pub(super) fn remarks(&self) -> Vec<String> {
         let mut remarks = Vec::new();
         let verdict = self.verdict();
@@ -66,7 +66,7 @@ impl Diff<'_> {
         remarks
     }
 
-    /// What a reviewer should know although it is not significant.
+    /// Sentences about things that are not significant changes, but that a reader should know.
     pub(super) fn caveats(&self) -> Vec<String> {
         let mut caveats = Vec::new();
         let too_few = self.count_too_few_errors();
@@ -96,7 +96,7 @@ impl Diff<'_> {
         caveats
     }
 
-    /// Such as "16 compared points and 2 curves".
+    /// Says what was compared, as in "16 compared points and 2 curves".
     fn compared(&self) -> String {
         let plural = |count: usize| if count == 1 { "" } else { "s" };
         let [points, curves] = [self.by_point().count(), self.curves.len()];
@@ -108,7 +108,7 @@ impl Diff<'_> {
         }
     }
 
-    /// Each kind of change that went one way, or `None` if there is none.
+    /// Describes each kind of change that has this verdict. `None` if there is none.
     fn changes(&self, verdict: Verdict) -> Option<String> {
         let findings = self.findings.iter().filter(|own| own.verdict == verdict);
         let mut kinds = grouped(findings, |finding| finding.aspect);

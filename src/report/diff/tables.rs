@@ -13,9 +13,9 @@ use nltc_core::channel::Unit;
 use nltc_core::numeric::significant;
 use serde_json::Value;
 
-/// A longer value is cut. The JSON has all of it.
+/// The most characters of a value that a table shows. The JSON has the whole value.
 const MOST_CHARACTERS: usize = 60;
-/// A change that more simulations share than this names only the first of them.
+/// The number of names that a long list is shortened to.
 const MOST_NAMES: usize = 3;
 
 impl Diff<'_> {
@@ -48,7 +48,8 @@ impl Diff<'_> {
         ])
     }
 
-    /// What may have caused them.
+    /// Tables of the inputs and codes that changed and the points that were added, which may
+    /// explain the findings.
     pub(super) fn cause_tables(&self) -> Vec<Table> {
         let inputs = self
             .shared_inputs()
@@ -90,7 +91,7 @@ impl Diff<'_> {
         ])
     }
 
-    /// What did not change significantly.
+    /// Tables of the curves and points that did not change significantly.
     pub(super) fn quiet_tables(&self) -> Vec<Table> {
         let curves = self.curves.iter();
         let points = self.points.iter();
@@ -210,7 +211,7 @@ fn p_value(p: f64) -> String {
     }
 }
 
-/// Which figures made a point's verdict. The other columns have their values.
+/// Names the quantities that decided a point's verdict. Other columns have their values.
 fn causes(findings: &[Finding], verdict: Verdict) -> String {
     let cause = |finding: &Finding| match finding.aspect {
         Aspect::Threshold => "threshold",
@@ -290,7 +291,7 @@ fn point_table<'a>(title: &str, points: impl IntoIterator<Item = &'a Movement<'a
         &headings,
         points.iter().map(|point| point_row(point)),
     );
-    // A column that only describes the points gives way to those that compare them.
+    // These columns are blanked unless their value changed in some row.
     for heading in ["Rate", "Efficiency", "Gap", "Target"] {
         let column = table.columns.iter().position(|own| own.heading == heading);
         if let Some(column) = column

@@ -1,4 +1,4 @@
-//! Changes in the error rates that results are held to.
+//! Changes in the target error rates that results are judged by.
 
 use super::matching::Matching;
 use super::verdict::{Aspect, Finding, Verdict};
@@ -24,7 +24,8 @@ pub(super) fn is_given(reports: [&Results; 2], points: [&Point; 2]) -> bool {
     reports.into_iter().any(gives_ber) || points.iter().any(|point| point.threshold.is_some())
 }
 
-/// A looser target makes a result claim less, however good its figures look.
+/// A finding for each target that was loosened. That counts as worse however good the figures look,
+/// because the result claims less.
 pub(super) fn loosened(reports: [&Results; 2], matching: &Matching) -> Vec<Finding> {
     let mut findings = Vec::new();
     let mut add = |subject: &str, detail: String| {

@@ -1,17 +1,17 @@
-//! What a comparison can find, and what that adds up to.
+//! The findings of a comparison, and the verdicts that they combine into.
 
 use serde::Serialize;
 
-/// In order of how much it needs a reviewer's attention.
+/// The outcome of a comparison, ordered from the least serious to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Verdict {
     Same,
     Noise,
-    /// Nothing was compared, or nothing had errors enough to tell.
+    /// Nothing was compared, or nothing had enough errors to tell.
     Unknown,
     Better,
-    /// Both better and worse. Only for a whole report.
+    /// Some results are better and others worse. This applies only to a whole report.
     Mixed,
     Worse,
 }
@@ -29,7 +29,7 @@ pub(super) enum Aspect {
     /// Whether an error rate is below its target.
     Standing,
     Iterations,
-    /// The target itself.
+    /// The target error rate was loosened.
     Target,
     /// A point is gone.
     Coverage,
@@ -54,14 +54,14 @@ impl Verdict {
         if is_worse { Self::Worse } else { Self::Better }
     }
 
-    /// That of one point or curve, where a gain never makes up for a loss.
+    /// The verdict on one point or curve, where a gain never makes up for a loss.
     pub(super) fn of_findings(findings: &[Finding], is_same: bool) -> Self {
         let quiet = if is_same { Self::Same } else { Self::Noise };
         let verdicts = findings.iter().map(|finding| finding.verdict);
         verdicts.max().unwrap_or(quiet)
     }
 
-    /// That of a whole, from those of its parts.
+    /// Combines the verdicts on several parts. `Better` and `Worse` together give `Mixed`.
     pub(super) fn of_parts(parts: impl IntoIterator<Item = Self>) -> Option<Self> {
         parts.into_iter().reduce(|a, b| match (a.min(b), a.max(b)) {
             (Self::Better | Self::Mixed, Self::Worse) => Self::Mixed,
@@ -77,7 +77,7 @@ impl Verdict {
         self >= Self::Mixed
     }
 
-    /// As a table shows it.
+    /// The word that tables show for this verdict.
     pub(super) fn word(self) -> &'static str {
         match self {
             Self::Same => "same",

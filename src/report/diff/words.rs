@@ -1,4 +1,4 @@
-//! Counts and changes as a sentence or a cell has them.
+//! Formats counts and changes for sentences and table cells.
 
 use nltc_core::numeric::significant;
 
@@ -16,7 +16,8 @@ pub(super) fn arrow([old, new]: [String; 2]) -> String {
     }
 }
 
-/// Two values to four digits, or to as many more as tell them apart.
+/// Formats "old → new" with four significant digits, or with up to seven if the values would
+/// otherwise look equal.
 pub(super) fn distinct(values: [f64; 2]) -> String {
     let rounded = |digits: usize| values.map(|value| significant(value, digits));
     let apart = (4..8).map(rounded).find(|[old, new]| old != new);
@@ -25,7 +26,7 @@ pub(super) fn distinct(values: [f64; 2]) -> String {
 
 /// The first few items, and how many more there are.
 pub(super) fn some_of(items: &[String], most: usize, separator: &str) -> String {
-    // Naming the last is no longer than saying that there is one more.
+    // "And 1 more" would be no shorter than naming the last item.
     if items.len() <= most + 1 {
         return items.join(separator);
     }

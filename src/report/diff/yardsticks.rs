@@ -1,5 +1,6 @@
-//! Changes in what results are measured against. They alter a report's figures, and say nothing
-//! about its codes, so they are named and never judged.
+//! Changes in the limits and default targets that results are measured against. They alter a
+//! report's figures but say nothing about its codes, so they are reported and never affect the
+//! verdict.
 
 use super::matching::Matching;
 use super::targets;
@@ -12,7 +13,7 @@ use nltc_core::simulate::Target;
 /// A stored limit has changed if it moved by more than this share. Less is numerical error.
 const LIMIT_TOLERANCE: f64 = 1e-4;
 
-/// A sentence for each such change.
+/// A sentence for each limit or default target that changed.
 pub(super) fn changes(reports: [&Results; 2], matching: &Matching) -> Vec<String> {
     let pairs = matching.counterparts();
     let mut sentences = other_yardsticks(reports, &pairs);
@@ -85,8 +86,8 @@ fn other_targets(reports: [&Results; 2], pairs: &[[&Point; 2]]) -> Vec<String> {
     groups.into_iter().map(sentence).collect()
 }
 
-/// In words, the points at which a stored limit differs, although the channel, the codes' lengths and
-/// their densities are the same.
+/// Describes the points at which a stored limit differs, although the channel, the codes' lengths
+/// and their densities are the same.
 fn moved_limits(pairs: &[[&Point; 2]], limit: impl Fn(&User) -> Option<f64>) -> Option<String> {
     let moved = |[before, after]: &[&Point; 2]| {
         let shape = |user: &User| (user.info_bits, user.rate, user.ones_density);

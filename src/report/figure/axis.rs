@@ -2,29 +2,30 @@
 
 use nltc_core::error::printable;
 
-/// The characters that fit along an axis.
+/// The number of characters that fit along an axis, shared among its named ticks.
 const NAME_ROOM: usize = 56;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Axis {
     pub label: String,
-    /// The ends that the manifest gives it.
+    /// The range that the manifest gives the axis, if any.
     pub range: Option<[f64; 2]>,
     scale: Scale,
-    /// What 0, 1, 2 and so on stand for, if not for themselves.
+    /// The labels of positions 0, 1, 2 and so on, for an axis of categories. Empty for a numeric
+    /// axis.
     names: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Scale {
-    /// Around the data, with a margin.
+    /// Linear, and fitted around the data with a margin.
     #[default]
     Fitted,
     FromZero,
     /// From zero, with ticks at whole numbers only.
     Counting,
     Fixed(f64, f64),
-    /// For error rates: whole decades, up to 1.
+    /// Logarithmic in whole decades up to 1, for error rates.
     Logarithmic,
     /// Logarithmic, around the data.
     Decades,
@@ -35,7 +36,7 @@ pub(super) struct Ruler {
     low: f64,
     high: f64,
     pub logarithmic: bool,
-    /// Each tick's place from 0 to 1, and its label if it is a major one.
+    /// Each tick's position from 0 to 1, and its label if it is a major tick.
     pub ticks: Vec<(f64, Option<String>)>,
 }
 
@@ -88,7 +89,8 @@ impl Axis {
         Self::new(label, Scale::Decades)
     }
 
-    /// The values of a mark that belong on the axis. An error rate's interval may run off its foot.
+    /// The values of a mark that the axis must cover. The lower end of an error rate's interval is
+    /// left out, and may run off the bottom.
     pub fn must_show(&self, value: f64, interval: Option<[f64; 2]>) -> [f64; 3] {
         let [lower, upper] = interval.unwrap_or([value; 2]);
         [
@@ -106,7 +108,7 @@ impl Axis {
         matches!(self.scale, Scale::Logarithmic | Scale::Decades)
     }
 
-    /// Fits it to `values`, with up to `most_ticks` labelled ones.
+    /// Fits the axis to `values`, with up to about `most_ticks` labelled ticks.
     pub fn fit(&self, values: impl Iterator<Item = f64>, most_ticks: f64) -> Ruler {
         let logarithmic = self.is_logarithmic();
         let values = values
@@ -167,7 +169,7 @@ impl Axis {
 }
 
 impl Ruler {
-    /// A value's place, which is from 0 to 1 if it is on the axis.
+    /// A value's position along the axis, from 0 to 1 if it is within range.
     pub fn place(&self, value: f64) -> f64 {
         let value = if self.logarithmic {
             libm::log10(value.max(0.0))
@@ -177,7 +179,7 @@ impl Ruler {
         ((value - self.low) / (self.high - self.low)).clamp(-1e3, 1e3)
     }
 
-    /// The value at a place.
+    /// The value at a position along the axis.
     pub fn value(&self, place: f64) -> f64 {
         let value = self.low + place * (self.high - self.low);
         if self.logarithmic {

@@ -1,4 +1,4 @@
-//! Operating points under their channel's capacity.
+//! The figure of operating points under their channel's capacity curve.
 
 use super::limits::{Slice, spaced};
 use super::{Axis, Figure, Line, Numbered, RATE, Series, chosen, extent, grouped};
@@ -6,12 +6,14 @@ use crate::results::{NOTABLE_SHARE, Point};
 use nltc_core::channel::{Channel, Family, Signal, Unit};
 use nltc_core::numeric::decimals;
 
-/// More limits at given densities than this would hide the points.
+/// The most densities whose limit curves are drawn. More would hide the points.
 const MOST_DENSITIES: usize = 4;
 
-/// The height from a point to its curve is the gap in the tables.
+/// Plots rate against the channel. The height from a point to its limit curve is the gap in the
+/// tables.
 pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool) -> Option<Figure> {
-    // One Eb/N0 is another channel at each rate, so against it that height would be no gap at all.
+    // At one Eb/N0 each rate sees a different channel, so the height would not be the gap. The axis
+    // is Es/N0 instead.
     let is_per_bit = slice.parameter().name == "ebn0_db";
     let axis = if is_per_bit {
         Slice::of(Family::find("awgn", &["esn0_db"])?)
@@ -69,7 +71,7 @@ pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool)
         .iter()
         .flatten()
         .map(|(_, point)| point.held_density());
-    // Where a density was free, the linear codes' is the one to compare with.
+    // A code that is not held to a density is compared with density 0.5, that of linear codes.
     let densities = grouped(given.map(|density| density.unwrap_or(0.5)), |density| {
         (100.0 * density).round()
     });
@@ -115,12 +117,12 @@ pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool)
     })
 }
 
-/// A stretch of channels around the points.
+/// The range of channel values to plot, which covers the points with a margin.
 fn span(slice: &Slice, [least, most]: [f64; 2]) -> [f64; 2] {
     let [low, high] = slice.range();
     let margin = match slice.parameter().unit {
         Unit::Decibels => 3.0,
-        // Points that are far apart show the curve's shape by themselves.
+        // Points that are far apart already show the curve's shape, so they need less margin.
         Unit::Probability => high * if most - least > 0.2 * high { 0.07 } else { 0.2 },
         Unit::Photons | Unit::Users | Unit::Other => 0.4 * most + 0.1,
     };

@@ -1,4 +1,4 @@
-//! A report's own figures, with what an earlier report had beside whatever differs.
+//! A report's figures, overlaid with an earlier report's series wherever they differ.
 
 use super::{Drawn, Figure, Legend, Line, Mark, Marker, Series, plans};
 use crate::results::Results;
@@ -7,7 +7,7 @@ use nltc_core::error::Result;
 /// Points of the new report to put rings around.
 pub(in crate::report) struct Highlight {
     pub name: &'static str,
-    /// Their numbers in its tables.
+    /// The points' numbers in the new report's tables.
     pub points: Vec<usize>,
     /// An index into the palette.
     pub colour: usize,
@@ -15,7 +15,7 @@ pub(in crate::report) struct Highlight {
 
 #[derive(Default)]
 pub(in crate::report) struct Compared {
-    /// Those with a ringed point, and those that differ in any other way.
+    /// The figures with a highlighted point. `changed` has those that differ in any other way.
     pub ringed: Vec<Drawn>,
     pub changed: Vec<Drawn>,
     pub unchanged: Vec<Drawn>,
@@ -94,7 +94,8 @@ impl Figure {
         }
     }
 
-    /// With the series of `old` that have marks which this one lacks, hollow and underneath.
+    /// Returns this figure with the series of `old` that differ from it drawn underneath, with
+    /// hollow markers.
     fn beside(&self, old: &Self) -> Self {
         let is_same = |a: &Mark, b: &Mark| (a.x, a.y, a.is_bound) == (b.x, b.y, b.is_bound);
         let has = |series: &Series, mark: &Mark| series.marks.iter().any(|own| is_same(own, mark));
@@ -109,7 +110,8 @@ impl Figure {
                 before.marks.len() == after.marks.len()
                     && before.marks.iter().all(|mark| has(after, mark))
             };
-            // Limits follow from the codes, and old ones would only crowd the legend.
+            // Old limit curves, which have no markers, are skipped. They follow from the codes, and
+            // would crowd the legend.
             if before.marker.is_none() || self.series.iter().any(is_unchanged) {
                 continue;
             }

@@ -1,4 +1,4 @@
-//! The points that stand for each code on a figure.
+//! Chooses the point that represents each code on a figure.
 
 use super::{Line, Mark, Marker, Series, below, grouped};
 use crate::results::{Point, Standing};
@@ -6,11 +6,13 @@ use crate::results::{Point, Standing};
 /// A point, and its number in the tables.
 pub(in crate::report) type Numbered<'a> = (usize, &'a Point);
 
-/// Of points that reach their targets, each code's worst channel, by series and in order of rate.
+/// Picks each code's worst channel from `points`, which must reach their targets. The result is
+/// grouped by series and target, and sorted by rate.
 pub(in crate::report) fn worst_channels<'a>(
     mut points: Vec<Numbered<'a>>,
 ) -> Vec<Vec<Numbered<'a>>> {
-    // A waterfall's few frames make no operating point, where the manifest names better ones.
+    // If any points name a series, only those are used. A waterfall's points have too few frames to
+    // serve as operating points.
     if points.iter().any(|(_, point)| point.series.is_some()) {
         points.retain(|(_, point)| point.series.is_some());
     }
@@ -48,7 +50,7 @@ pub(super) fn series(
             .iter()
             .map(|&(number, point)| Mark::at(place(point)).numbered(number))
             .collect();
-        // Two points far apart show no trend.
+        // Two points show no trend, so they are not joined by a line.
         Series::points(
             name,
             if points.len() > 2 { line } else { Line::None },

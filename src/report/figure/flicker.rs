@@ -1,4 +1,4 @@
-//! How far each code's density strays, against the length of the window.
+//! The figure of how far each code's ones density deviates, against the length of the window.
 
 use super::{Axis, Figure, Line, Mark, Series};
 use crate::results::{CodeResult, Results};

@@ -5,7 +5,7 @@ use nltc_core::error::Result;
 
 /// Up to this many commits have room for their hashes along the axis.
 const MOST_HASHES: usize = 8;
-/// More series than the palette has colours go on to another figure.
+/// The most series in one figure, which is the number of colours in the palette.
 const MOST_SERIES: usize = super::layout::PALETTE.len();
 
 /// One series, through the commits that have it.
@@ -15,16 +15,16 @@ pub(in crate::report) struct Trend {
 }
 
 pub(in crate::report) struct Step {
-    /// Counted from 1, the oldest.
+    /// The commit's number, counted from 1 for the oldest.
     pub commit: usize,
     pub mean: f64,
-    /// The least and the most among its points.
+    /// The lowest and the highest efficiency among the series' points.
     pub range: [f64; 2],
     /// Whether any of its points reached their target.
     pub reaches_target: bool,
 }
 
-/// `hashes` are the commits', the oldest first.
+/// Draws the history figures. `hashes` names the commits, the oldest first.
 pub(in crate::report) fn figures(hashes: &[String], trends: &[Trend]) -> Result<Vec<Drawn>> {
     let has_hashes = hashes.len() <= MOST_HASHES;
     let x = if has_hashes {

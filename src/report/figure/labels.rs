@@ -4,7 +4,8 @@ type Spot = (f64, f64);
 
 /// Half the side of the square that a marker needs.
 const MARKER: f64 = 5.5;
-/// The distances from a marker that are tried. Beyond the first, a line leads to the label.
+/// The distances from a marker at which its label is tried. Beyond the first, a leader line joins
+/// them.
 const REACHES: [f64; 5] = [8.0, 17.0, 27.0, 39.0, 52.0];
 /// The directions that are tried, in turns from the right, clockwise.
 const DIRECTIONS: [f64; 12] = [
@@ -24,7 +25,8 @@ pub(super) struct Placed {
     pub leader: Option<Spot>,
 }
 
-/// `frame` is the axes' left, top, right and bottom.
+/// Places the labels one by one, each where it overlaps the least. `frame` is the axes' left, top,
+/// right and bottom.
 pub(super) fn place(
     labels: &[Label],
     markers: &[Spot],
@@ -44,7 +46,7 @@ pub(super) fn place(
         let (half, away) = (label.half, |from: Spot, to: Spot| {
             libm::hypot(from.0 - to.0, from.1 - to.1)
         });
-        // Beside a crowd, only a line says whose label it is.
+        // Near other markers, a label needs a leader line to show which marker it belongs to.
         let is_crowded = markers
             .iter()
             .any(|&other| (0.5..24.0).contains(&away(other, label.marker)));

@@ -1,8 +1,8 @@
-//! Where everything in a figure goes, whichever format draws it. The legend sits below the axes,
-//! where it can never cover data.
+//! The geometry of a figure, shared by all output formats. The legend sits below the axes, where it
+//! can never cover data.
 //!
-//! Lengths are in units of which the text takes 14: a pixel on a screen, and on paper, so much that
-//! the text is 8 pt.
+//! Lengths are in layout units, in which the text size is 14. A unit is one pixel on a screen, and
+//! 8/14 pt on paper, so that the text is 8 pt.
 
 use super::axis::Ruler;
 use super::labels::{Label, Placed};
@@ -10,16 +10,17 @@ use super::{Figure, Line, Mark, Series, grouped, labels};
 use nltc_core::error::printable;
 
 pub(super) const TEXT: f64 = 14.0;
-/// The size of a point's number.
+/// The text size of the numbers beside points.
 pub(super) const SMALL_TEXT: f64 = 12.0;
-/// A legend entry's line and marker, and the gap before its name.
+/// The width of a legend entry's line and marker, including the gap before its name.
 pub(super) const SAMPLE: f64 = 36.0;
 pub(super) const LINE_HEIGHT: f64 = 18.0;
 const POINTS_PER_UNIT: f64 = 8.0 / TEXT;
 const SCREEN_WIDTH: f64 = 640.0;
-/// A column of an IEEE article. It is 252 of TeX's points, which are a little smaller than these.
+/// The width of a column of an IEEE article, in points of 1/72 inch. It is 252 of TeX's slightly
+/// smaller points.
 const COLUMN_WIDTH: f64 = 251.0;
-/// From the foot of the axes to the legend.
+/// The distance from the bottom of the axes to the legend.
 const FOOT: f64 = 56.0;
 const LEAST_PLOT_HEIGHT: f64 = 90.0;
 
@@ -35,7 +36,7 @@ pub(super) const PALETTE: [[u8; 3]; 7] = [
 ];
 
 pub(super) type Spot = (f64, f64);
-/// A position as shares of the two axes.
+/// A position as a fraction, from 0 to 1, of each axis.
 pub(super) type Place = [f64; 2];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,18 +61,19 @@ pub(super) struct FigureLayout<'a> {
 pub(super) struct Entry<'a> {
     /// Its name, wrapped to the figure's width.
     pub lines: Vec<String>,
-    /// `None` for the one that explains a bound.
+    /// `None` for the entry that explains the symbol for an upper bound.
     pub series: Option<&'a Series>,
 }
 
-/// A point's number, or those of several in one place.
+/// The label with a point's number, or with the numbers of several points that coincide.
 pub(super) struct Number {
     pub text: String,
     pub marker: Spot,
     pub placed: Placed,
 }
 
-/// No fonts are measured, so this is a little more than Helvetica and its stand-ins need.
+/// Estimates the width of text without measuring a font. The estimate is a little more than
+/// Helvetica and its substitutes need.
 pub(super) fn text_width(text: &str) -> f64 {
     let ems = |c: char| match c {
         'i' | 'j' | 'l' | 'f' | 't' | 'r' | 'I' | ' ' | '.' | ',' | ':' | ';' | '\'' | '('
@@ -84,7 +86,7 @@ pub(super) fn text_width(text: &str) -> f64 {
     text.chars().map(ems).sum::<f64>() * TEXT
 }
 
-/// Breaks at spaces, or anywhere in a word that is too long by itself.
+/// Wraps text to the width `room`, at spaces, or within a word that is too long by itself.
 fn wrapped(text: &str, room: f64) -> Vec<String> {
     let mut lines = vec![String::new()];
     for c in printable(text).chars() {
@@ -223,14 +225,14 @@ impl<'a> FigureLayout<'a> {
         [self.x.place(x), self.y.place(y)]
     }
 
-    /// What lies beyond the axes is put at their edge.
+    /// Converts a position on the axes to layout units, clamped to the axes' edges.
     pub fn spot(&self, place: Place) -> Spot {
         let [left, top, right, bottom] = self.frame;
         let [x, y] = place.map(|share| share.clamp(0.0, 1.0));
         (left + x * (right - left), bottom - y * (bottom - top))
     }
 
-    /// The marks that lie within the axes. A bound has only to be above their foot.
+    /// The marks that lie within the axes. An upper bound is also kept if it is above their top.
     pub fn visible<'s>(&self, series: &'s Series) -> impl Iterator<Item = &'s Mark> {
         let is_within = |share: f64| (-1e-9..=1.0 + 1e-9).contains(&share);
         series.marks.iter().filter(move |mark| {
@@ -249,7 +251,7 @@ impl<'a> FigureLayout<'a> {
                 .visible(series)
                 .map(|mark| [0.0, 1.0].map(|y| [self.x.place(mark.x), y]).to_vec())
                 .collect(),
-            // A bound is no point of the curve, and the curve does not step over one.
+            // An upper bound is not a measurement, so the line is broken there.
             _ => {
                 let places = |marks: &[Mark]| {
                     marks

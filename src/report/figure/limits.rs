@@ -1,14 +1,14 @@
-//! What theory allows along one parameter of a point's channel.
+//! Theoretical limits along one parameter of a point's channel.
 
 use crate::results::Point;
 use nltc_core::channel::{Channel, Family, Medium, Parameter, Signal};
 use nltc_core::numeric::significant;
 
-/// A family of channels with all parameters but one held.
+/// A family of channels with all parameters but one held fixed.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::report) struct Slice {
     pub family: Family,
-    /// That of the free parameter is 0.
+    /// The value of each parameter, with 0 as a placeholder for the free one.
     values: Vec<f64>,
     free: usize,
 }
@@ -30,7 +30,7 @@ impl Slice {
         }
     }
 
-    /// Along the one parameter of a family.
+    /// The slice of a family that has only one parameter.
     pub fn of(family: Family) -> Self {
         Self {
             family,
@@ -62,7 +62,7 @@ impl Slice {
             .collect()
     }
 
-    /// `None` unless it has one user.
+    /// The channel at this value of the free parameter. `None` unless it is a one-user channel.
     pub fn channel(&self, value: f64, signal: Signal) -> Option<Channel> {
         self.family
             .varied(&self.values, self.free, value, signal)
@@ -78,7 +78,7 @@ impl Slice {
         (limit != self.family.range(&self.values, self.free).worst).then(|| significant(limit, 6))
     }
 
-    /// Where a user's rate meets its capacity.
+    /// The parameter value at which a user's rate equals its capacity.
     pub fn capacity_limit(&self, point: &Point, user: usize) -> Option<f64> {
         let signal = point.users.get(user)?.signal();
         self.limit(signal, |medium| {
@@ -86,7 +86,7 @@ impl Slice {
         })
     }
 
-    /// Where it meets the information at the densities sent.
+    /// The parameter value at which `rate` equals the user's mutual information at these densities.
     pub fn density_limit(&self, user: usize, rate: f64, densities: &[f64]) -> Option<f64> {
         let signal = Signal {
             rate,
@@ -104,7 +104,7 @@ impl Slice {
             .fer(size.rate)
     }
 
-    /// Where that is `fer`.
+    /// The parameter value at which `least_fer` equals `fer`.
     pub fn finite_length_limit(&self, size: Size, fer: f64) -> Option<f64> {
         self.limit(size.signal(), |medium| {
             medium
@@ -114,12 +114,12 @@ impl Slice {
     }
 }
 
-/// What a finite-length limit is for.
+/// The rate, codeword length and density that a finite-length limit is computed for.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::report) struct Size {
     pub rate: f64,
     pub length: usize,
-    /// `None` where a code may take the best.
+    /// The ones density, or `None` for the channel's best.
     pub density: Option<f64>,
 }
 

@@ -11,7 +11,7 @@ const SAME_RATE: f64 = 0.05;
 /// Threshold searches that name one figure, for codes of more than one size.
 pub(in crate::report) struct Map<'a> {
     pub name: &'a str,
-    /// Each with its number in the tables.
+    /// The points, each with its number in the tables.
     pub points: Vec<(usize, &'a Point)>,
     is_against_rate: bool,
 }
@@ -51,7 +51,7 @@ impl<'a> Map<'a> {
         searched(a) == searched(b) && a.target() == b.target()
     }
 
-    /// The name of a point's line.
+    /// The name of the series that a point belongs to.
     pub fn series_of(point: &Point) -> &str {
         point
             .series

@@ -1,4 +1,4 @@
-//! Figures: what each one plots, apart from how it is drawn.
+//! What each figure plots, independently of the format that it is drawn in.
 
 mod axis;
 mod capacity;
@@ -40,13 +40,13 @@ const RATE: &str = "Rate (bits per channel use)";
 
 #[derive(Clone, Debug, Default)]
 struct Figure {
-    /// In words when it is made, and then as its files are named.
+    /// The figure's name. It starts as plain words, and `plans` turns it into a unique file name.
     name: String,
     caption: String,
     x: Axis,
     y: Axis,
     series: Vec<Series>,
-    /// In points, where the manifest gives them.
+    /// The width in points, if the manifest gives one.
     width: Option<f64>,
     height: Option<f64>,
     hides_numbers: bool,
@@ -64,24 +64,24 @@ struct Series {
     marks: Vec<Mark>,
 }
 
-/// What the legend says of a series. The figure's data always has its name.
+/// How a series appears in the legend. The figure's CSV data always uses the series' own name.
 #[derive(Clone, Debug, PartialEq)]
 enum Legend {
     Named,
     Renamed(String),
-    /// One entry in black stands for this series and those after it that are hidden.
+    /// One black entry that stands for this series and for the hidden ones after it.
     Shared(String),
     Hidden,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Marker {
-    /// With an index into the shapes.
+    /// A filled marker, with an index into the shapes.
     Filled(usize),
     Hollow(usize),
-    /// Around another series' marker.
+    /// A ring around another series' marker.
     Ring,
-    /// A point that missed its target, and nothing else.
+    /// A cross, which is reserved for a point that missed its target.
     Cross,
 }
 
@@ -105,7 +105,7 @@ struct Mark {
     interval: Option<[f64; 2]>,
     /// No errors were seen, and `y` is only an upper bound.
     is_bound: bool,
-    /// The number of its point in the tables, and whether that is drawn beside it.
+    /// The number of the mark's point in the tables. `is_numbered` says whether it is drawn.
     point: Option<usize>,
     is_numbered: bool,
 }
@@ -159,7 +159,7 @@ impl Series {
         }
     }
 
-    /// The colour of that entry.
+    /// The colour of the series' legend entry. A shared entry is black.
     fn entry_colour(&self) -> Option<usize> {
         self.colour
             .filter(|_| !matches!(self.legend, Legend::Shared(_)))
@@ -200,7 +200,7 @@ pub(super) struct Drawn {
     pub id: String,
     pub caption: String,
     pub svg: String,
-    /// The extensions of its files, but for the data's.
+    /// The extensions of the figure's image files, which leaves out its CSV data.
     pub formats: Vec<&'static str>,
     /// Each file's extension and contents.
     #[serde(skip)]
@@ -209,9 +209,9 @@ pub(super) struct Drawn {
 
 pub(super) struct Figures {
     pub main: Vec<Drawn>,
-    /// One for each code.
+    /// Each code's EXIT chart, if it has one.
     pub exit: Vec<Option<Drawn>>,
-    /// The manifest's settings that found nothing to apply to.
+    /// Warnings about figure settings in the manifest that matched nothing.
     pub warnings: Vec<Error>,
 }
 
@@ -293,8 +293,8 @@ impl Figure {
         })
     }
 
-    /// One row for each mark. pgfplots can filter on the series' number, and reads no quotes, so
-    /// names are slugs.
+    /// The figure's data, with one row for each mark. Series are numbered so that pgfplots can
+    /// filter on them, and their names are slugs because it cannot read quoted cells.
     fn csv(&self) -> String {
         let mut rows = vec![
             [
@@ -356,12 +356,12 @@ pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> 
         .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
-/// A target, for legends.
+/// Formats a target for a legend, as in `BER < 10⁻⁵`.
 fn below(target: Target) -> String {
     format!("{} < {}", target.name(), power(target.value()))
 }
 
-/// An error rate such as 10⁻⁵, for legends.
+/// Formats an error rate as a power of ten, such as 10⁻⁵.
 fn power(value: f64) -> String {
     let text = format!("{value:e}");
     let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));

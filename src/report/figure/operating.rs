@@ -8,11 +8,12 @@ use nltc_core::channel::Sharing;
 
 /// More points than this crowd along the capacity curve, and are numbered only in the gap figure.
 const MOST_NUMBERS: usize = 12;
-/// A channel whose held parameters take more values than this is left to its waterfalls.
+/// A channel whose fixed parameters take more values than this gets no capacity figure, and appears
+/// only in its waterfalls.
 const MOST_SLICES: usize = 4;
 
-/// The one-user points that reach their targets, by the line through their channels. It runs along
-/// the parameter that was searched, or else the one that takes the most values.
+/// The one-user points that reach their targets, grouped by slice. A slice runs along the parameter
+/// that was searched, or else along the one that takes the most values.
 fn slices(results: &Results) -> Vec<(Slice, Vec<Numbered<'_>>)> {
     // A sweep has figures of its own.
     let is_alone =
@@ -79,7 +80,7 @@ fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Fig
     });
     let published = grouped(published, |(gap, _)| gap.source.clone());
     let points: Vec<&Point> = groups.iter().flatten().map(|(_, point)| *point).collect();
-    // Published gaps are to capacity.
+    // Published gaps are measured from capacity, so a figure that shows them must be too.
     let yardstick = if published.is_empty() {
         Yardstick::of(points.iter().copied())
     } else {
@@ -118,8 +119,8 @@ fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Fig
     }
 }
 
-/// The least gap of any code at each rate, by the normal approximation. The points must share a
-/// frame size, and a density too if they are measured from its limit.
+/// The least gap of any code at each rate, by the normal approximation. `None` unless the points
+/// share a frame length, and also a density if their gaps are measured from its limit.
 fn finite_length_limit(
     results: &Results,
     slice: &Slice,

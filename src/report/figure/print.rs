@@ -1,5 +1,5 @@
-//! A drawn figure as PDF or PNG. The one font is built in and no other is looked for, so every
-//! machine gives the same bytes.
+//! Converts a figure's SVG to PDF or PNG. Only one built-in font is used, so that every machine
+//! gives the same bytes.
 
 use nltc_core::error::{Error, Result};
 use resvg::tiny_skia::{Pixmap, Transform};
@@ -7,7 +7,7 @@ use resvg::usvg::{Options, Tree, fontdb};
 use std::sync::{Arc, LazyLock};
 
 const DOTS_PER_INCH: f32 = 300.0;
-/// A tree's units are points.
+/// The resolution at which the SVG is parsed, so that its units are points.
 const POINTS_PER_INCH: f32 = 72.0;
 
 /// DejaVu Sans Condensed is about as wide as Helvetica, and has Greek letters and raised digits.

@@ -5,7 +5,7 @@ use super::{Axis, Figure, Line, Series, grouped};
 use crate::results::{Point, Results};
 use nltc_core::channel::{Medium, Signal};
 
-/// A sweep over more channels than this is left to its waterfalls.
+/// The most channels that get a region figure. With more, only the waterfalls are drawn.
 const MAX_REGIONS: usize = 12;
 
 pub(super) fn regions(results: &Results) -> Vec<Figure> {

@@ -4,7 +4,7 @@ use super::{Axis, Figure, Line, Mark, RATE, Series, grouped};
 use crate::results::{CodeResult, Results, RivalResult};
 use nltc_core::simulate::Intervals;
 
-/// Fewer designs than this are left to the table.
+/// The fewest designs of one length that get a figure. Fewer appear only in the table.
 const LEAST_DESIGNS: usize = 4;
 
 pub(super) fn figure(results: &Results) -> Option<Figure> {

@@ -1,4 +1,4 @@
-//! Giving figures the look that a manifest asks for.
+//! Applies a manifest's figure settings.
 
 use super::axis::Axis;
 use super::{Figure, Legend, Series};
@@ -6,14 +6,14 @@ use crate::formats::escape::slug;
 use crate::results::{AxisStyle, FigureSettings, FigureStyle};
 use nltc_core::error::{Error, Result, ensure};
 
-/// A legend's entries can be named as they are shown, or as in the figure's data, which is easier
-/// to type.
+/// Whether `key` names the legend entry `shown`. It may be the shown text, or the slug that the
+/// figure's CSV data uses, which is easier to type.
 fn is_named(shown: &str, key: &str) -> bool {
     shown == key || slug(shown).eq_ignore_ascii_case(&slug(key))
 }
 
-/// Styles the figures, and gives a warning for each setting that names nothing. What is drawn
-/// depends on the results, so a name that is missing at one effort may be there at another.
+/// Styles the figures, and returns a warning for each setting that matches nothing. That is not an
+/// error, because a figure or an entry that is missing at one effort may be drawn at another.
 pub(super) fn apply(settings: &FigureSettings, figures: &mut [&mut Figure]) -> Result<Vec<Error>> {
     let mut warnings = unknown_entries(
         &settings.all,

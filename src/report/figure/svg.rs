@@ -11,7 +11,8 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-/// plotters draws on whole numbers, so it is given ten to each of a layout's units.
+/// The plotters units in one layout unit. plotters has integer coordinates, so this sets the
+/// precision.
 const UNITS: f64 = 10.0;
 
 type Drawing = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
@@ -228,8 +229,8 @@ impl Canvas<'_> {
         let colour = colour(series.colour);
         let foot = layout.frame[3];
         if mark.is_bound {
-            // Nothing at the bound's height may pass for a measurement, so the marker rests on the
-            // axis.
+            // The marker is drawn on the axis, so that the bound cannot be mistaken for a
+            // measurement.
             self.bound(at, foot - 6.0, colour)?;
             return series.marker.map_or(Ok(()), |marker| {
                 self.marker((at.0, foot), marker.hollow(), colour)
@@ -249,7 +250,7 @@ impl Canvas<'_> {
             .map_or(Ok(()), |marker| self.marker(at, marker, colour))
     }
 
-    /// A cap, with an arrow down from it to `end`.
+    /// Draws the symbol for an upper bound: a cap, with an arrow down from it to `end`.
     fn bound(&self, (x, y): Spot, end: f64, colour: RGBColor) -> Drawing {
         self.stroke(&[(x - 3.0, y), (x + 3.0, y)], colour, 1.0)?;
         self.stroke(&[(x, y), (x, end)], colour, 0.6)?;
@@ -260,9 +261,10 @@ impl Canvas<'_> {
         )
     }
 
-    /// Eight shapes against seven colours keep 56 series distinct.
+    /// Draws a marker. Cycling through eight shapes and seven colours keeps 56 series distinct.
     fn marker(&self, (x, y): Spot, marker: Marker, colour: RGBColor) -> Drawing {
-        // Corners, the first one's angle in turns, and the radii of even and odd corners.
+        // Each shape is its number of corners, the first corner's angle in turns, and the radii of
+        // its even and odd corners.
         const SHAPES: [(u32, f64, [f64; 2]); 8] = [
             (20, 0.0, [4.2; 2]),
             (4, 0.125, [5.2; 2]),

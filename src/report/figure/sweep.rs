@@ -7,7 +7,7 @@ use nltc_core::channel::Signal;
 use serde_json::Value;
 use std::collections::BTreeMap;
 
-/// The setting of the other keys, and its entries with their places on the axis.
+/// One setting of the other swept keys in words, and its entries with their positions on the axis.
 type Group<'a> = (String, Vec<(f64, &'a Entry<'a>)>);
 
 /// Values that differ by this factor get a logarithmic axis.
@@ -17,7 +17,7 @@ const VISIBLE: f64 = 0.02;
 /// The steps in which a limit's curve is drawn, over all of a sweep.
 const CURVE_STEPS: usize = 48;
 
-/// One code of a sweep, at the point that stands for it.
+/// One code of a sweep, with the point that represents it.
 struct Entry<'a> {
     values: BTreeMap<&'a str, &'a Value>,
     point: &'a Point,
@@ -88,7 +88,8 @@ pub(super) fn figures(results: &Results) -> Vec<Figure> {
     figures
 }
 
-/// A simulation's worst channel that reaches the target, or failing that, its best.
+/// The entry for one simulation. It uses the worst channel that reaches the target, or the best
+/// channel if none does.
 fn entry<'a>(results: &'a Results, points: &[&'a Point]) -> Option<Entry<'a>> {
     let swept = |user: &User| {
         results
@@ -167,7 +168,7 @@ impl View<'_> {
         groups
     }
 
-    /// What was measured, as a series for each setting of the other keys.
+    /// The measured values, as one series for each setting of the other keys.
     fn series(&self, name: &str, mark: impl Fn(f64, &Entry) -> Option<Mark>) -> Vec<Series> {
         let line = if self.names.is_some() {
             Line::None
@@ -186,8 +187,8 @@ impl View<'_> {
         self.groups().into_iter().enumerate().map(series).collect()
     }
 
-    /// A limit's own curve, through the rates and densities that lie between the codes'. `limit` is
-    /// given an entry, and a rate and each user's density in place of that entry's.
+    /// A limit's curves, drawn smoothly by interpolating rates and densities between the codes.
+    /// `limit` takes an entry, and the rate and users' densities to use in place of the entry's.
     fn limits(
         &self,
         name: &str,
@@ -201,7 +202,7 @@ impl View<'_> {
                 ])
             };
             let mut points: Vec<[f64; 2]> = entries.iter().filter_map(own).collect();
-            // Names have nothing between them.
+            // An axis of categories has nothing to interpolate.
             for pair in entries.windows(2).filter(|_| self.names.is_none()) {
                 let [(from, first), (to, second)] = [pair[0], pair[1]];
                 let steps = CURVE_STEPS.div_ceil(entries.len() - 1) as u32;
@@ -301,7 +302,8 @@ impl View<'_> {
 
     fn gaps(&self) -> Option<Figure> {
         let yardstick = Yardstick::of(self.entries.iter().map(|entry| entry.point));
-        // On a shared channel, a user's own gap is to its bound at the densities sent already.
+        // A later user is on a shared channel, where its gap is already measured at the densities
+        // sent.
         let in_bits = |entry: &Entry| {
             if entry.user == 0 {
                 entry.point.shortfall(yardstick).gap
@@ -337,7 +339,8 @@ impl View<'_> {
         )
     }
 
-    /// On one channel, where the rate follows from what was swept.
+    /// The figure of rate against the swept key, for a sweep on one channel whose rate depends on
+    /// that key.
     fn rates(&self) -> Option<Figure> {
         let [least, most] = extent(self.entries.iter().map(|entry| entry.user().rate))?;
         if !self.entries[0].is_only_point

@@ -6,7 +6,7 @@ use super::{Line, Mark, Marker, Series};
 use crate::formats::escape::latex;
 use nltc_core::numeric::significant;
 
-/// The shapes of the SVG's markers, as near as pgfplots has them, and how each is turned.
+/// The pgfplots marks nearest to the SVG's marker shapes, each with its rotation in degrees.
 const SHAPES: [(&str, u32); 8] = [
     ("", 0),
     ("square", 0),
@@ -78,7 +78,7 @@ fn axis_options(layout: &FigureLayout) -> Vec<String> {
         format!("legend columns={}, legend cell align=left", layout.legend.len().max(1)),
         "legend style={draw=none, inner sep=0pt, row sep=-1pt, cells={align=left}, /tikz/every even column/.append style={column sep=4pt}}"
             .to_owned(),
-        // Centred under the whole picture, of which the axis's labels take the left.
+        // Centre the legend under the whole picture, allowing for the axis labels on the left.
         format!(
             "legend style={{at={{(0.5,0)}}, anchor=north, xshift=-{:.1}bp, yshift=-30bp}}",
             layout.points(left - (layout.width - right)) / 2.0
@@ -126,7 +126,7 @@ fn axis_options(layout: &FigureLayout) -> Vec<String> {
 fn number(ruler: &Ruler, place: f64) -> String {
     let value = significant(ruler.value(place.clamp(0.0, 1.0)), 7);
     let span = (ruler.value(1.0) - ruler.value(0.0)).abs();
-    // Rounding leaves a trace where zero was meant.
+    // Floating-point rounding can leave a tiny value where zero was meant.
     if !ruler.logarithmic && value.abs() < 1e-9 * span {
         "0".to_owned()
     } else {
@@ -226,7 +226,7 @@ fn plots(layout: &FigureLayout, series: &Series) -> Vec<String> {
         plots.push(plot("thin, |->", vec![place(mark), [place(mark)[0], 0.02]]));
     }
     if let Some(marker) = series.marker {
-        // Nothing at a bound's height may pass for a measurement, so its marker rests on the axis.
+        // A bound's marker is drawn on the axis, so that it cannot be mistaken for a measurement.
         let on_axis: Vec<Place> = bounds.iter().map(|mark| [place(mark)[0], 0.0]).collect();
         for (marker, places) in [
             (marker, measured.into_iter().map(place).collect()),

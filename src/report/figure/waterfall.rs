@@ -22,13 +22,14 @@ struct Curve<'a> {
     held_density: Option<f64>,
     /// The parameter's value at which the user's rate meets its capacity.
     limit: Option<f64>,
-    /// Where it meets the information at the code's density, if that is notably sooner.
+    /// The parameter's value at which the rate equals the mutual information at the code's density,
+    /// if that is notably short of capacity.
     density_limit: Option<f64>,
 }
 
 impl<'a> Curve<'a> {
-    /// A simulation of one point is a curve only if it names a figure, or stands alone beside an
-    /// overlay.
+    /// All the curves of a report. A simulation of one point counts only if it names a figure, or
+    /// is the only point and there is an overlay.
     fn all(results: &'a Results) -> Vec<Self> {
         let mut curves = Vec::new();
         for (simulation, points) in
@@ -95,7 +96,7 @@ impl<'a> Curve<'a> {
             && slice.family.sharing() == Sharing::Alone
             && first.is_shaped();
         let held_density = is_held.then_some(signal.density);
-        // Capacity is no limit for a code that is held to another density.
+        // A code that is held to a density cannot approach capacity, so that limit is not drawn.
         let limit = slice.capacity_limit(first, user).filter(|_| !is_held);
         let at = |&(number, point): &Numbered<'a>| {
             Some((
@@ -129,7 +130,7 @@ enum Quantity {
 }
 
 impl Quantity {
-    /// Its name in a file's name, and on an axis.
+    /// The quantity's short name for files, and its label for an axis.
     fn names(self) -> [&'static str; 2] {
         match self {
             Self::Ber => ["ber", "Bit error rate"],
@@ -294,7 +295,7 @@ fn floor(curve: &Curve, colour: usize, quantity: Quantity) -> Series {
         Some(colour),
         points,
     );
-    // One point makes no line.
+    // A single point draws no line, so it gets a marker.
     Series {
         marker: (series.marks.len() == 1).then_some(Marker::Filled(7)),
         ..series
@@ -305,7 +306,8 @@ fn floor(curve: &Curve, colour: usize, quantity: Quantity) -> Series {
 /// colour.
 fn limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
     let limited = coloured.iter().filter(|(_, curve)| curve.limit.is_some());
-    // Rates that differ by a few tail or padding bits would draw one line over another.
+    // Limits that agree to three digits share a line. Rates that differ only by tail or padding
+    // bits would otherwise draw lines on top of each other.
     let limits = grouped(limited, |(_, curve)| {
         curve.limit.map(|limit| significant(limit, 3))
     });
@@ -419,7 +421,8 @@ fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
     )
 }
 
-/// Many limits of one kind share an entry of the legend, since their colours say whose each is.
+/// Gives three or more limits of one kind a single legend entry. Their colours show which curve
+/// each belongs to.
 fn under_one_entry(mut limits: Vec<Series>, name: &str) -> Vec<Series> {
     if limits.len() > 2 {
         for limit in limits.iter_mut() {

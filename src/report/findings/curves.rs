@@ -1,4 +1,4 @@
-//! One curve against another: how much better a channel each needs for the same error rate.
+//! Compares curves by the channel that each needs for the same error rate.
 
 use super::Finding;
 use super::reading::{ErrorRates, Reading, common_level};
@@ -29,15 +29,15 @@ struct Entrant<'a> {
     needs: Reading,
 }
 
-/// Curves that are read at one error rate.
+/// A comparison of several curves at one error rate.
 struct Contest<'a> {
-    /// The first entrant's curve. The others are set against it.
+    /// The first entrant's curve, which the others are compared with.
     subject: &'a Curve<'a>,
     level: Target,
     entrants: Vec<Entrant<'a>>,
-    /// The indices of the entrants that are worth a sentence.
+    /// The indices of the entrants that a sentence may compare the subject with.
     rivals: Vec<usize>,
-    /// The names of curves that belong here, but cannot be read at that rate.
+    /// The names of curves in the group that cannot be read at this error rate.
     left_out: Vec<&'a str>,
 }
 
@@ -84,8 +84,9 @@ impl<'a> Curve<'a> {
         })
     }
 
-    /// Whether both run along the same channels, and both are waterfalls or thresholds for one
-    /// target. A threshold is on the safe side of its waterfall, so the two do not mix.
+    /// Whether both run along the same channels, and are both waterfalls or both thresholds for one
+    /// target. The two kinds are not compared, because a threshold is conservative relative to its
+    /// waterfall.
     fn is_measured_like(&self, other: &Self) -> bool {
         let method = |curve: &Self| {
             let searched = curve.first.threshold.as_ref().map(|found| found.target());
@@ -94,8 +95,8 @@ impl<'a> Curve<'a> {
         method(self) == method(other)
     }
 
-    /// Whether it has another code or decoder, and is not of the same sweep, which has its own
-    /// figures.
+    /// Whether the two curves are worth comparing: they differ in code or decoder, and are not from
+    /// the same sweep, which has its own figures.
     fn is_rival_of(&self, other: &Self) -> bool {
         let (a, b) = (self.first, other.first);
         let is_same = a.users[0].code == b.users[0].code && a.decoder == b.decoder;
@@ -110,7 +111,7 @@ fn asked(results: &Results, curves: &[&Curve]) -> Option<Target> {
 }
 
 impl<'a> Contest<'a> {
-    /// These curves in order, the one that works on the worst channel first.
+    /// Ranks these curves, starting with the one that works on the worst channel.
     fn among(results: &Results, curves: &[&'a Curve<'a>]) -> Option<Self> {
         let rates: Vec<&ErrorRates> = curves.iter().map(|curve| &curve.rates).collect();
         let level = common_level(&rates, asked(results, curves))?;
@@ -158,7 +159,8 @@ impl<'a> Contest<'a> {
         })
     }
 
-    /// Positive if the subject works on a worse channel than `rival`.
+    /// The subject's lead over `rival`, in units of the parameter. It is positive if the subject
+    /// works on a worse channel.
     fn margin(&self, rival: &Entrant) -> f64 {
         self.subject.rates.sense * (rival.needs.value - self.entrants[0].needs.value)
     }
@@ -269,14 +271,15 @@ fn finding(results: &Results, contests: &[Contest]) -> Option<Finding> {
         table: Table::new("", &headings, contests.iter().flat_map(Contest::rows)),
         figures,
         caveat: Some(caveat),
-        // Whoever compares curves and sets no target has not asked about the default one.
+        // A manifest that compares curves and sets no target gets no sentence about the default
+        // target.
         stands_alone: results.target_is_default,
         ..Finding::default()
     })
 }
 
-/// Each overlay against a curve that it is drawn beside: one of its own size if there is any, and
-/// of those the nearest. An overlay whose axis is only assumed gives no verdict.
+/// Compares each overlay with the nearest curve in its figure, preferring curves of the same length
+/// and rate. An overlay whose axis is only assumed is skipped.
 pub(super) fn against_overlays(results: &Results) -> Option<Finding> {
     let curves = Curve::all(results);
     let mut contests = Vec::new();
@@ -343,8 +346,8 @@ fn equals<'a>(curves: &'a [Curve<'a>]) -> Vec<Vec<&'a Curve<'a>>> {
     groups
 }
 
-/// Nonlinear codes against linear ones of their length and rate. If no two codes are equal in both,
-/// each is set against the linear code of its rate that is nearest in length.
+/// Compares nonlinear codes with linear ones of the same length and rate. If no two codes agree in
+/// both, each is compared with the linear code of its rate that is nearest in length.
 pub(super) fn against_linear_codes(results: &Results) -> Option<Finding> {
     let curves = Curve::all(results);
     let mut contests = Vec::new();
@@ -373,7 +376,8 @@ pub(super) fn against_linear_codes(results: &Results) -> Option<Finding> {
     finding(results, &contests)
 }
 
-/// Any codes or decoders of one length and rate, in a report that is all about one-user channels.
+/// Compares any codes or decoders of the same length and rate, if the report has only one-user
+/// channels.
 pub(super) fn among_equals(results: &Results) -> Option<Finding> {
     if results
         .points

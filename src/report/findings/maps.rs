@@ -1,4 +1,4 @@
-//! Which family of codes is best where.
+//! The finding that says which family of codes is best at each length and rate.
 
 use super::Finding;
 use super::size::CodeSize;
@@ -24,7 +24,7 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
     if !is_comparable || !(2..=4).contains(&names.len()) {
         return None;
     }
-    // Greater for a better channel.
+    // Multiplying by this makes a value greater for a better channel.
     let sense = first.family().sense(&first.values(), parameter);
     let value = |point: &Point| {
         Some(
@@ -71,7 +71,7 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
         let leaders: Vec<usize> = (0..names.len())
             .filter(|&index| values[index].map(|value| sense * value) == Some(best))
             .collect();
-        // A size that only one family has is no contest.
+        // A size that only one family has is not counted.
         if grouped(points, |point| Map::series_of(point)).len() > 1 {
             contests += 1;
             if let [only] = leaders[..] {

@@ -1,8 +1,8 @@
-//! How a report opens: its answer in a sentence or two, the figure that shows it, and one line of
+//! A report's opening: its answer in a sentence or two, the figure that shows it, and one line of
 //! caveats.
 //!
-//! All of it follows from the results. Comparisons come first, since whoever made one wants to know
-//! how it ended.
+//! All of it is derived from the results. A comparison takes priority, since its outcome is what
+//! the manifest's author wants to know.
 
 mod curves;
 mod maps;
@@ -17,22 +17,23 @@ use super::figure::Drawn;
 use super::table::Table;
 use crate::results::Results;
 
-/// A longer table is left to those further down.
+/// The most rows of the opening's table. A longer one is left out, since the report's later tables
+/// have its data.
 const MOST_ROWS: usize = 12;
-/// Two figures fit side by side.
+/// The most figures in the opening. Two fit side by side.
 const MOST_LEADS: usize = 2;
 
 /// One thing that a report found.
 #[derive(Default)]
 struct Finding {
     sentence: String,
-    /// What completes it.
+    /// A second sentence that completes the first.
     more: Option<String>,
     table: Table,
-    /// How the names of the figures that show it begin, the best first.
+    /// Prefixes of the names of the figures that show the finding, in order of preference.
     figures: Vec<String>,
     caveat: Option<String>,
-    /// Whether no other finding bears on its question.
+    /// Whether the opening should give this finding without a second one.
     stands_alone: bool,
     /// Whether it only says that no point reached its target.
     is_miss: bool,
@@ -66,7 +67,8 @@ impl Opening {
         ];
         let lead = comparisons.into_iter().flatten().next();
         let mut standings = standing::findings(results);
-        // A manifest that asked for a comparison and set no target has not missed one.
+        // If a manifest makes a comparison and sets no target, missing the default target is not
+        // reported.
         if lead.is_some() && results.target_is_default {
             standings.retain(|finding| !finding.is_miss);
         }
@@ -95,7 +97,7 @@ impl Opening {
         }
     }
 
-    /// The ids of the figures that show the summary, or failing those, of the first.
+    /// The ids of the figures that show the summary, or else the id of the first figure.
     pub fn lead<'a>(&self, figures: &'a [Drawn]) -> Vec<&'a str> {
         let ids = || figures.iter().map(|figure| &*figure.id);
         let named = |start: &String| -> Vec<&str> {

@@ -9,7 +9,7 @@ use crate::results::{Comparison, Point, Results};
 use nltc_core::channel::Sharing;
 use std::cmp::Ordering;
 
-/// A series of operating points, each with its gap over the published one.
+/// A series of operating points, each with the ratio of its gap to the published gap.
 struct Ratios<'a> {
     points: Vec<&'a Point>,
     ratios: Vec<f64>,
@@ -17,8 +17,8 @@ struct Ratios<'a> {
     has_other_length: bool,
 }
 
-/// A published gap stands for its channel and rate, so every series at that rate is measured
-/// against it.
+/// Compares gaps with published ones. A published gap applies to its channel and rate, so every
+/// series at that rate is compared with it.
 pub(super) fn gaps(results: &Results) -> Option<Finding> {
     let with_point = |gap: &Comparison| Some((gap.published, results.points.get(gap.point?)?));
     let is_gap =
@@ -137,8 +137,8 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
     })
 }
 
-/// The first quantity that is published for simulated points, other than those that the channel
-/// alone fixes. A gap or a threshold counts only where the point reached its target.
+/// Compares the first published quantity of simulated points, other than those that depend on the
+/// channel alone. A gap or a threshold counts only where the point reached its target.
 pub(super) fn other_values(results: &Results) -> Option<Finding> {
     let is_measured = |comparison: &&Comparison| {
         let is_fixed = ["capacity", "best_density"].contains(&&*comparison.quantity);
@@ -185,7 +185,7 @@ pub(super) fn other_values(results: &Results) -> Option<Finding> {
             let subject = quoted(&point_of(&only)?.simulation);
             format!("For {subject} the {name} is {ours:?}, where {source} published {theirs:?}.")
         }
-        // Values in dB have a difference, and no ratio.
+        // A threshold may be in dB, so it is compared by difference and not by ratio.
         _ if *quantity == "threshold" => {
             let difference =
                 |comparison: &&Comparison| Some(comparison.value? - comparison.published);

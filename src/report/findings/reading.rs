@@ -1,11 +1,12 @@
-//! Reading from error-rate curves the channel that each needs for one error rate.
+//! Reads from error-rate curves the channel value at which each reaches a given error rate.
 
 use crate::results::{Overlay, Point};
 use nltc_core::channel::Parameter;
 use nltc_core::numeric::significant;
 use nltc_core::simulate::Target;
 
-/// Curves are flat near a rate of 1, where a crossing would say nothing.
+/// The highest error rate at which curves are read. They are flat near 1, where a crossing would
+/// say nothing.
 const HIGHEST_LEVEL: f64 = 0.5;
 
 /// A value of the channel, and half the width of its 95% interval.
@@ -98,7 +99,7 @@ impl ErrorRates {
         }
     }
 
-    /// The channel that it needs for this error rate.
+    /// The channel value at which the code reaches this error rate.
     pub fn needs(&self, level: Target) -> Option<Reading> {
         match self.threshold {
             Some((target, reading)) => (target == level).then_some(reading),
@@ -107,8 +108,8 @@ impl ErrorRates {
     }
 }
 
-/// The error rate at which most of these curves, and at least two, can be read. Of such rates it is
-/// the one `asked` for, or else the lowest FER, or else the lowest BER, rounded up if
+/// The error rate at which the most curves can be read, which must be at least two. Ties go to the
+/// rate that was `asked` for, then the lowest FER, then the lowest BER, each rounded up if
 /// possible.
 pub(super) fn common_level(curves: &[&ErrorRates], asked: Option<Target>) -> Option<Target> {
     let mut levels: Vec<Target> = asked.into_iter().collect();
@@ -136,7 +137,7 @@ pub(super) fn common_level(curves: &[&ErrorRates], asked: Option<Target>) -> Opt
             .filter_map(|curve| curve.needs(*level))
             .count()
     };
-    // Of equals, `max_by_key` takes the last.
+    // `max_by_key` returns the last of equal items, so the list is reversed.
     let best = levels.into_iter().rev().max_by_key(readable)?;
     (readable(&best) >= 2).then_some(best)
 }

@@ -1,5 +1,4 @@
-//! Designs against the linear code that they met in their own duels, and floor estimates against
-//! simulation.
+//! Findings that compare designs with the linear code, and floor estimates with simulation.
 
 use super::Finding;
 use super::words::{counted, quoted, ratio_span, rough};
@@ -9,8 +8,8 @@ use crate::report::table::Table;
 use crate::results::{CodeResult, DuelVerdict, Point, Results, RivalResult};
 use nltc_core::numeric::decimals;
 
-/// With this many designs that the linear code could replace, how they fared is the report's
-/// question.
+/// With this many designs that have a linear baseline, that comparison becomes the report's main
+/// finding.
 const MANY: usize = 4;
 /// Fewer wrong frames than this are too rough to judge an estimate by.
 const LEAST_ERRORS: u64 = 10;
@@ -83,7 +82,8 @@ pub(super) fn duels(results: &Results) -> Option<Finding> {
     })
 }
 
-/// Each simulation's lowest measured point is the likeliest to lie on its floor.
+/// Compares floor estimates with each simulation's lowest measured point, which is the likeliest to
+/// lie on the floor.
 pub(super) fn floors(results: &Results) -> Option<Finding> {
     let is_telling = |point: &&Point| {
         point.users[0].frame_errors >= LEAST_ERRORS
@@ -100,7 +100,7 @@ pub(super) fn floors(results: &Results) -> Option<Finding> {
     let points: Vec<&Point> = lowest.collect();
     let estimate = |point: &Point| point.users[0].floor_fer.unwrap_or(1.0);
     let ratio = |point: &&Point| point.users[0].fer / estimate(point);
-    // Far above its estimate, a point is still in the waterfall, and the floor was not reached.
+    // A point far above its estimate is still in the waterfall. If all are, there is no finding.
     points.iter().find(|point| ratio(point) < 100.0)?;
     let row = |point: &&Point| {
         vec![
@@ -128,7 +128,8 @@ pub(super) fn floors(results: &Results) -> Option<Finding> {
     })
 }
 
-/// A design that is not forecast to meet its target is the first thing to warn of.
+/// A warning about the first design that is not forecast to meet its target. It takes priority over
+/// other caveats.
 pub(super) fn missed_targets(results: &Results) -> Option<String> {
     let missed = |code: &CodeResult| {
         let target = code

@@ -6,7 +6,8 @@ use nltc_core::numeric::decimals;
 
 /// Lengths or rates that differ by less than this share count as equal.
 const EQUAL: f64 = 0.02;
-/// A difference of more than this share is stated even so. In rate it is worth 0.04 dB.
+/// A relative difference above this is mentioned, even if the sizes count as equal. In rate it
+/// amounts to 0.04 dB.
 const WORTH_STATING: f64 = 0.01;
 
 /// What is known of a code's data bits and rate. An overlay's code may have neither.
@@ -14,11 +15,11 @@ const WORTH_STATING: f64 = 0.01;
 pub(super) struct CodeSize {
     pub info_bits: Option<usize>,
     pub rate: Option<f64>,
-    /// The rate without tail bits, by which a standard code goes.
+    /// The rate without tail bits, which is how a standard code's rate is quoted.
     nominal_rate: Option<f64>,
 }
 
-/// The share by which two values differ, or 0 if either is unknown.
+/// The relative difference of two values, or 0 if either is unknown.
 fn apart(a: Option<f64>, b: Option<f64>) -> f64 {
     a.zip(b).map_or(0.0, |(a, b)| a.max(b) / a.min(b) - 1.0)
 }
@@ -48,7 +49,7 @@ impl CodeSize {
         apart(self.rate, other.rate).min(apart(self.nominal_rate, other.nominal_rate)) < EQUAL
     }
 
-    /// The share by which the two lengths differ.
+    /// The relative difference of the two lengths.
     pub fn length_apart(self, other: Self) -> f64 {
         let bits = |size: Self| size.info_bits.map(|bits| bits as f64);
         apart(bits(self), bits(other))
@@ -62,7 +63,8 @@ impl CodeSize {
         self.has_rate_of(other) && self.has_length_of(other)
     }
 
-    /// Such as "192 data bits against 96", or `None` if nothing of note differs.
+    /// Says how two sizes differ, as in "192 data bits against 96". `None` if nothing differs
+    /// notably.
     pub fn difference(self, other: Self) -> Option<String> {
         let mut parts = Vec::new();
         if let Some((own, theirs)) = self.info_bits.zip(other.info_bits)

@@ -10,7 +10,7 @@ use crate::results::{Point, Results, Shortfall, Standing, Yardstick};
 use nltc_core::channel::Sharing;
 use nltc_core::numeric::decimals;
 
-/// One for each kind of channel.
+/// One finding for each kind of channel.
 pub(super) fn findings(results: &Results) -> Vec<Finding> {
     let finding = |(_, points): (_, Vec<&Point>)| {
         let nearest = best(&points);
@@ -29,7 +29,7 @@ pub(super) fn findings(results: &Results) -> Vec<Finding> {
         .collect()
 }
 
-/// For a report without simulations.
+/// The finding of a report without simulations, which gives its codes' rates and densities.
 pub(super) fn codes_alone(results: &Results) -> Option<Finding> {
     let codes = Some(&results.codes).filter(|_| results.points.is_empty())?;
     let subject = match &codes[..] {
@@ -47,8 +47,8 @@ pub(super) fn codes_alone(results: &Results) -> Option<Finding> {
     })
 }
 
-/// Of points that reach their targets the most efficient, and of those that miss them, the one that
-/// misses by least.
+/// The most efficient point that reaches its target. If every point misses, it is the one that
+/// misses by the smallest factor.
 fn best<'a>(points: &[&'a Point]) -> &'a Point {
     let merit = |point: &Point| match point.standing() {
         Standing::Missed => (
@@ -76,7 +76,8 @@ fn waterfall_of(point: &Point) -> String {
     slug(&format!("fer {}", point.figure_name()))
 }
 
-/// Points on different channels rank no codes, so this names a point and not a winner.
+/// The finding when no point reaches its target. It names the nearest point and no best code,
+/// because points on different channels cannot rank codes.
 fn none_reaches(nearest: &Point, points: &[&Point]) -> Finding {
     let target = nearest.target();
     let name = quoted(&nearest.simulation);
@@ -167,7 +168,8 @@ fn several_codes(results: &Results, passing: &[&Point], all: usize) -> String {
         count => (format!("{count} of {all} codes"), "meet"),
     };
     let outcome = match shared_target(passing) {
-        // The other codes may have had as few errors, in fewer frames.
+        // The wording avoids a count of errors, because the other codes may have had as few, in
+        // fewer frames.
         Some(target) if passing.len() < all && !are_shown(passing) => {
             format!(
                 "had a measured {} below {:e}",
@@ -205,8 +207,8 @@ fn several_codes(results: &Results, passing: &[&Point], all: usize) -> String {
     sentence + "."
 }
 
-/// The code that came nearest to its limit, if the codes had one target and did not all come as
-/// near.
+/// A sentence that names the code nearest to its limit. `None` if the codes had different targets,
+/// or all came equally near.
 fn nearest_code(results: &Results, passing: &[&Point]) -> Option<String> {
     shared_target(passing)?;
     let yardstick = Yardstick::of(passing.iter().copied());
@@ -242,7 +244,7 @@ fn nearest_code(results: &Results, passing: &[&Point]) -> Option<String> {
     ))
 }
 
-/// A row for each code's best point. A point that did not reach its target has no gap to claim.
+/// A table with each code's best point. A point that did not reach its target shows no gap.
 fn best_points(points: &[&Point]) -> Table {
     let has_held_density = points.iter().any(|point| point.held_density().is_some());
     let row = |point: &&Point| {
@@ -287,8 +289,8 @@ fn best_points(points: &[&Point]) -> Table {
     Table::new("", &headings, points.iter().map(row))
 }
 
-/// Such as ", 0.0300 bit and 0.63 dB from capacity", or nothing where no limit is known. A code that
-/// is held to a density is measured from that density's limit too.
+/// A point's distance from its limit, as in ", 0.0300 bit and 0.63 dB from capacity", or nothing if
+/// no limit is known. A code that is held to a density is measured from that density's limit too.
 fn distance(point: &Point) -> String {
     let from = |yardstick: Yardstick| {
         let shortfall = point.shortfall(yardstick);

@@ -1,11 +1,11 @@
-//! Names and figures as a sentence has them.
+//! Formats names and numbers for sentences.
 
 use crate::report::figure::extent;
 use crate::results::{Point, Results, Standing, User};
 use nltc_core::numeric::decimals;
 use nltc_core::simulate::Target;
 
-/// A longer name is cut, so that a sentence stays short.
+/// The most words of a name that a sentence quotes.
 const MOST_WORDS: usize = 6;
 /// More points than this are counted, and not listed by number.
 const MOST_LISTED: usize = 4;
@@ -33,7 +33,7 @@ pub(super) fn span(values: impl IntoIterator<Item = f64>, places: usize) -> Stri
     written_span(values, |end| decimals(end, places))
 }
 
-/// A span of ratios, which may round to 1, as an efficiency or a rate may not.
+/// Formats a range of ratios. Unlike an efficiency or a rate, a ratio may be rounded to 1.00.
 pub(super) fn ratio_span(values: impl IntoIterator<Item = f64>) -> String {
     written_span(values, |end| {
         if end < 0.1 {
@@ -121,8 +121,8 @@ pub(super) fn seen(points: &[&Point]) -> String {
     )
 }
 
-/// What may be said of points that reach their targets: that they meet them, if that is shown, and
-/// otherwise what was seen. `verb` is "meet" or "meets", to suit the subject.
+/// The claim that these points support. It says that they meet their targets if that is shown at
+/// 95%, and otherwise gives the counts. `verb` is "meet" or "meets", to suit the subject.
 pub(super) fn claim(points: &[&Point], verb: &str) -> String {
     match (shared_target(points), are_shown(points)) {
         (Some(target), true) => format!("{verb} {target}"),

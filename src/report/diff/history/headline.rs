@@ -1,4 +1,4 @@
-//! The few figures that stand for a series in each commit.
+//! The few numbers that summarise a series in each commit.
 
 use super::series::Series;
 use crate::report::diff::curves::{counts, sense, written};
@@ -15,34 +15,36 @@ use serde::Serialize;
 #[derive(Debug, Serialize)]
 pub(super) struct Headline {
     pub series: String,
-    /// One for each simulation, and how many of them reach their targets.
+    /// The number of points, one for each simulation. `reaching` of them reach their targets.
     pub points: usize,
     pub reaching: usize,
-    /// Means over the points that reach their targets, or over all if none does. The gap is user 1's.
+    /// The mean efficiency over the points that reach their targets, or over all if none does.
+    /// `gap` is the corresponding mean of user 1's gap.
     pub efficiency: Option<f64>,
     pub efficiency_range: Option<[f64; 2]>,
     pub gap: Option<f64>,
     pub text: String,
 }
 
-/// What is held fixed through a series' history, so that its figures can be compared.
+/// The limit and the FER that are used throughout a series' history, so that its commits can be
+/// compared.
 struct Basis {
     yardstick: Yardstick,
     /// The FER at which its curves are read.
     fer: Option<f64>,
 }
 
-/// The one place at which a simulation is read.
+/// A simulation summarised at one channel value.
 struct Reading {
     merit: Merit,
     reaches: bool,
-    /// The error rate that it is held to, in words.
+    /// The target error rate, in words.
     target: String,
     /// What it achieves, in words.
     text: String,
 }
 
-/// The headlines of each commit, from its series. The latest commit comes first.
+/// The headlines of each commit, computed from its series. The latest commit comes first.
 pub(super) fn all(history: &[Vec<Series>]) -> Vec<Vec<Headline>> {
     let mut bases = std::collections::BTreeMap::new();
     let mut all = Vec::new();
@@ -60,7 +62,8 @@ pub(super) fn all(history: &[Vec<Series>]) -> Vec<Vec<Headline>> {
     all
 }
 
-/// The worst user's counts, if a simulation varies one parameter and no other.
+/// The parameter that a simulation varies, and the worst user's counts along it. `None` unless it
+/// varies exactly one parameter.
 fn curve(results: &Results, simulation: &Simulation) -> Option<(&'static Parameter, Vec<Count>)> {
     let parameter = simulation.varied()?;
     let points = &simulation.points;
@@ -81,7 +84,8 @@ impl Basis {
             let own = series.simulations.iter();
             curves.extend(own.filter_map(|simulation| curve(series.results, simulation)));
         }
-        // A curve that reaches no round FER, as when every frame fails, must not veto the others.
+        // A curve that reaches no round FER, as when every frame fails, is left out so that the
+        // others can still be read.
         let curves = curves.iter().map(|(_, counts)| &counts[..]);
         let readable: Vec<_> = curves
             .filter(|own| lowest_common_fer(&[own]).is_some())

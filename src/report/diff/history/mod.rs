@@ -1,4 +1,4 @@
-//! A report's history: each commit against the one before it.
+//! A report's history, in which each commit is compared with the one before it.
 
 mod headline;
 mod output;
@@ -39,7 +39,7 @@ struct Entry<'a> {
     commit: &'a Commit,
     /// The index of the entry that it is compared with.
     parent: Option<usize>,
-    /// `None` if it has no results to read, and removed none.
+    /// `None` if the commit has no readable results and did not remove the report.
     fate: Option<Fate<'a>>,
     headlines: Vec<Headline>,
 }
@@ -60,7 +60,7 @@ impl<'a> Entry<'a> {
 }
 
 impl<'a> History<'a> {
-    /// Each of `commits` must come before its parent.
+    /// Builds the history. Each of `commits` must come before its parent.
     pub fn new(report: &'a str, commits: &'a [Commit], is_shallow: bool) -> Self {
         let entry = |commit: &'a Commit| {
             let parent = readable_parent(commits, commit);

@@ -1,4 +1,4 @@
-//! A history for a terminal, a pull request, a program or a browser.
+//! Renders a history as a terminal table, Markdown, JSON or HTML.
 
 use super::{Entry, History, Version};
 use crate::report::Templates;
@@ -14,7 +14,7 @@ use nltc_core::error::{Result, printable};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-/// An entry names this many kinds of changed input. The JSON and the HTML have all.
+/// The most changed inputs that one entry lists. The JSON and the HTML have them all.
 const MOST_INPUTS: usize = 6;
 const SHALLOW: &str = "This clone is shallow, so earlier commits may be missing; `git fetch --unshallow` fetches them.";
 
@@ -73,7 +73,8 @@ impl History<'_> {
         )
     }
 
-    /// Where each series of the latest commit began and now stands.
+    /// A sentence for each series of the latest commit, which compares its first and its current
+    /// efficiency.
     fn remarks(&self) -> Vec<String> {
         let mut remarks = Vec::new();
         let count = self.entries.len();
@@ -189,7 +190,7 @@ impl Entry<'_> {
         format!("{:.7}", self.commit.hash)
     }
 
-    /// `None` where there is nothing to compare it with.
+    /// The commit's verdict, or `None` if there is no earlier version to compare it with.
     fn verdict(&self) -> Option<Verdict> {
         let fate = self.fate.as_ref();
         fate.filter(|fate| !matches!(fate, Fate::Added(_)))

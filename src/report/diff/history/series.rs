@@ -1,21 +1,22 @@
-//! The series of each version of a report, under names that hold through its whole history.
+//! Groups each version of a report into series, with names that stay the same through its history.
 
 use super::Entry;
 use crate::report::diff::simulation::Simulation;
 use crate::report::figure::grouped;
 use crate::results::Results;
 
-/// More simulations than this, if none names a series, are gathered by their kind of channel.
+/// If there would be more series than this, simulations that name no series are grouped by their
+/// kind of channel.
 const MOST_SERIES: usize = 7;
 
-/// Simulations whose figures are stated together.
+/// A group of simulations that share one headline.
 pub(super) struct Series<'a> {
     pub name: String,
     pub results: &'a Results,
     pub simulations: Vec<Simulation<'a>>,
 }
 
-/// The series of each entry. One that was renamed has its latest name throughout.
+/// The series of each entry. A series that was renamed has its latest name throughout.
 pub(super) fn through<'a>(entries: &[Entry<'a>]) -> Vec<Vec<Series<'a>>> {
     let mut all: Vec<Vec<Series>> = Vec::new();
     for (index, entry) in entries.iter().enumerate() {
@@ -33,7 +34,7 @@ pub(super) fn through<'a>(entries: &[Entry<'a>]) -> Vec<Vec<Series<'a>>> {
 
 fn of(results: &Results) -> Vec<Series<'_>> {
     let mut simulations = Simulation::all(results);
-    // As in the report's figures, the named series stand for it if there are any.
+    // If any simulation names a series, only those that do are used, as in the report's figures.
     if simulations.iter().any(|own| own.first().series.is_some()) {
         simulations.retain(|own| own.first().series.is_some());
     }
@@ -59,8 +60,8 @@ fn of(results: &Results) -> Vec<Series<'_>> {
     grouped(simulations, name).into_iter().map(series).collect()
 }
 
-/// Names each series after the later one that most of its simulations went to. `successions` has
-/// each simulation's earlier and later name.
+/// Renames each earlier series after the later series that most of its simulations joined.
+/// `successions` has each simulation's earlier and later name.
 fn take_names<'a>(earlier: &mut Vec<Series<'a>>, later: &[Series], successions: &[[&str; 2]]) {
     let heir = |simulation: &Simulation| {
         let [_, name] = successions
