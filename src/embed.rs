@@ -1,4 +1,4 @@
-//! All that the Python package takes from the tool. It is no promise to any other crate.
+//! The interface that the Python package uses. It is not a stable API for any other crate.
 
 pub use crate::engine::Interrupt;
 pub use crate::memory::{cores, threads_for};
@@ -24,11 +24,11 @@ use std::path::{Path, PathBuf};
 
 pub const DEFAULT_CACHE: &str = tasks::DEFAULT_CACHE;
 
-/// The threads of one call. They are made anew each time, so that none is missing in a process that
-/// was forked.
+/// The thread settings of one call. Each call starts its own threads, because a forked process does
+/// not inherit its parent's.
 #[derive(Clone, Copy)]
 pub struct Crew<'a> {
-    /// By default, one for each core.
+    /// The number of threads. The default is one for each core.
     pub threads: Option<usize>,
     pub interrupt: &'a Interrupt,
 }
@@ -44,7 +44,7 @@ impl Crew<'_> {
     }
 }
 
-/// A manifest's file, or text that stands for one, with the options that change what it means.
+/// A manifest, given as a file or as text, with the effort and the seed to read it with.
 pub struct Manifest {
     path: PathBuf,
     text: Option<String>,
@@ -52,15 +52,15 @@ pub struct Manifest {
     seed: Option<u64>,
 }
 
-/// A code, with what its manifest said of it.
+/// A built code, with its name and its polynomials from the manifest.
 pub struct NamedCode {
     pub code: Code,
     pub name: String,
-    /// The polynomials that it was given, spelt out.
+    /// The code's polynomials written out, if it was given by polynomials.
     pub taps: Option<String>,
 }
 
-/// Where a run reads and writes.
+/// The folders that a run reads and writes.
 pub struct Folders {
     pub out: Option<PathBuf>,
     pub cache: PathBuf,
@@ -108,7 +108,8 @@ impl Manifest {
         })
     }
 
-    /// Gives the report's folder, and the columns of its table as JSON.
+    /// Runs the manifest and writes its report. Returns the report's folder, and the columns of its
+    /// results table as JSON.
     pub fn run(
         &self,
         custom: CustomParts,
@@ -165,7 +166,8 @@ impl NamedCode {
         tasks::save(&self.code, path)
     }
 
-    /// Its `encoder` or its `decoder` in C, or else their header.
+    /// Returns the C source of `part`, which is `encoder` or `decoder`. Any other value gives the
+    /// header for both.
     pub fn c_source(&self, prefix: Option<&str>, part: &str) -> Result<String> {
         let prefix = prefix.map(Prefix::new).transpose()?;
         let format = match part {
@@ -184,7 +186,7 @@ impl NamedCode {
     }
 }
 
-/// A one-user channel as a manifest names it, for a code that sends `signal`.
+/// Builds a one-user channel from its kind and parameters, for a code that sends `signal`.
 pub fn channel(
     kind: &str,
     values: &[(&str, f64)],
@@ -242,7 +244,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
     crate::cli::run(arguments)
 }
 
-/// What `nltc capacity --json` prints.
+/// Returns the JSON that `nltc capacity --json` prints for these arguments.
 pub fn capacity(arguments: Vec<String>) -> Result<String> {
     Ok(crate::cli::capacity(arguments)?.to_string())
 }

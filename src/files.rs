@@ -1,4 +1,4 @@
-//! Writing files so that a reader, or a crash, sees the old one or the new one and nothing between.
+//! Atomic file writes: a reader sees the old file or the new one, even after a crash.
 
 use nltc_core::error::{Error, Result};
 use std::fs::File;
@@ -11,7 +11,8 @@ const WRITE_ATTEMPTS: u32 = 20;
 const LOCK: &str = ".nltc-lock";
 const LOCK_ATTEMPTS: u32 = 10_000;
 
-/// A file that is on the disk, but not yet under its name. Dropping it removes it.
+/// A temporary file that is fully written, and waits to be renamed to `path`. Dropping it removes
+/// it.
 pub(crate) struct Staged {
     temporary: tempfile::TempPath,
     path: PathBuf,
@@ -25,7 +26,8 @@ impl Staged {
                 .filter(|folder| !folder.as_os_str().is_empty())
                 .unwrap_or(Path::new("."));
             std::fs::create_dir_all(folder)?;
-            // Unlike the crate's own files, these take the user's usual permissions.
+            // `File::create_new` gives the user's usual permissions. `tempfile` on its own would
+            // make the file private.
             let prefix = format!("{TEMPORARY_PREFIX}{}-", std::process::id());
             let mut file = tempfile::Builder::new()
                 .prefix(&prefix)
@@ -47,7 +49,7 @@ impl Staged {
             .map_err(|failure| Error::file("write", &self.path, &failure.error))
     }
 
-    /// The same, but a file that has the name already stays as it is.
+    /// Renames the file into place, unless a file of that name exists already.
     pub fn commit_if_absent(self) -> Result<()> {
         match self.temporary.persist_noclobber(&self.path) {
             Err(failure) if failure.error.kind() != std::io::ErrorKind::AlreadyExists => {
@@ -58,7 +60,7 @@ impl Staged {
     }
 }
 
-/// Keeps other processes from a folder until it is dropped.
+/// An exclusive lock on a folder, held against other processes until it is dropped.
 pub(crate) struct Lock {
     file: File,
     path: PathBuf,
@@ -72,7 +74,8 @@ impl Lock {
             for _ in 0..LOCK_ATTEMPTS {
                 let file = File::options().append(true).create(true).open(&path)?;
                 match file.lock() {
-                    // Some clusters' file systems have no locks, and must still take a report.
+                    // Some cluster file systems have no locks, and a report must still be written
+                    // there.
                     Err(error) if error.kind() == std::io::ErrorKind::Unsupported => {}
                     other => other?,
                 }
@@ -89,14 +92,15 @@ impl Lock {
 
 impl Drop for Lock {
     fn drop(&mut self) {
-        // The byte tells those who wait on the removed file that they must open a new one.
+        // Processes that are waiting on the removed file see that it is no longer empty, and open a
+        // new one.
         if std::fs::remove_file(&self.path).is_ok() {
             let _ = self.file.write_all(b"-");
         }
     }
 }
 
-/// A path with every link followed, as far as it exists.
+/// Makes a path absolute, and follows the symbolic links in the part of it that exists.
 pub(crate) fn resolved(path: &Path) -> PathBuf {
     let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let existing = whole.ancestors().find_map(|ancestor| {
@@ -107,7 +111,8 @@ pub(crate) fn resolved(path: &Path) -> PathBuf {
 }
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    // On another host this process is not listed, so a prune there may take its file for abandoned.
+    // A cleanup on another host cannot see this process, and may delete its temporary file as
+    // abandoned. The write is then retried.
     for _ in 1..WRITE_ATTEMPTS {
         let staged = Staged::new(path, bytes)?;
         match staged.temporary.persist(path) {
@@ -127,8 +132,8 @@ pub(crate) fn read_if_present(path: &Path) -> Result<Option<Vec<u8>>> {
     }
 }
 
-/// Whether this is the half-written file of a run that was killed: one over an hour old, or, where
-/// the system lists its processes, one whose process has gone.
+/// Whether this is a temporary file that a killed run left. It is if it is over an hour old, or if
+/// `/proc` shows that its process has gone.
 pub(crate) fn is_abandoned(file: &std::fs::DirEntry) -> bool {
     let name = file.file_name();
     let process = name.to_str().and_then(|name| {

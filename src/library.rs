@@ -1,5 +1,5 @@
-//! The three types of `nltc_core` that make or take a code, wrapped so that a code can have `load`
-//! and `save`.
+//! Wrappers of `nltc_core`'s `TurboCode`, `Design` and `Decoder`, which add `load` and `save` to
+//! the code.
 
 use crate::{
     Bits, Channel, Decoded, Interleaver, LabelTable, Metric, Received, Result, Trellis, tasks,
@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::Path;
 
-/// A turbo code whose constituents take their outputs from look-up tables:
-/// [`nltc_core::TurboCode`], with files.
+/// A turbo code whose constituents take their outputs from look-up tables. It wraps
+/// [`nltc_core::TurboCode`], and adds loading and saving.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct TurboCode(nltc_core::TurboCode);
@@ -37,8 +37,8 @@ impl TurboCode {
         tasks::save(&self.0.clone().into(), path.as_ref())
     }
 
-    /// A tail-biting, unpunctured code with one table for each encoder and as many symbols as the
-    /// interleaver.
+    /// Builds a tail-biting, unpunctured code with one table for each encoder. The interleaver's
+    /// length sets the number of symbols in a frame.
     pub fn new(
         trellis: &Trellis,
         tables: [LabelTable; 2],
@@ -48,12 +48,12 @@ impl TurboCode {
         nltc_core::TurboCode::new(trellis, tables, interleaver, systematic).map(Self)
     }
 
-    /// The same code without the label bits where an encoder's mask has a one.
+    /// Returns this code with the label bits punctured wherever an encoder's mask has a one.
     pub fn punctured(&self, masks: [u64; 2]) -> Result<Self> {
         self.0.punctured(masks).map(Self)
     }
 
-    /// The same code with or without a scrambler, which lets constant data keep its density.
+    /// Turns the scrambler on or off. With it, even constant data gives the code's usual density.
     pub fn scrambled(self, scramble: bool) -> Self {
         Self(self.0.scrambled(scramble))
     }
@@ -78,7 +78,8 @@ impl TurboCode {
         self.0.ones_density()
     }
 
-    /// Each degree's share of the symbols.
+    /// The share of the symbols that has each degree. A symbol's degree is the number of times that
+    /// it enters the two encoders.
     pub fn degrees(&self) -> BTreeMap<usize, f64> {
         self.0.degrees()
     }
@@ -108,8 +109,8 @@ impl From<Design> for nltc_core::Design {
 }
 
 impl Design {
-    /// A tail-biting, scrambled code by the six steps alone. `density` is the share of ones among
-    /// all transmitted bits.
+    /// Requests a tail-biting, scrambled code from the paper's six-step procedure, with no
+    /// refinement. `density` is the share of ones among all transmitted bits.
     pub fn new(trellis: Trellis, info_bits: usize, rate: f64, density: f64) -> Self {
         Self(nltc_core::Design::new(trellis, info_bits, rate, density))
     }
@@ -119,7 +120,8 @@ impl Design {
         Self(self.0.systematic(systematic))
     }
 
-    /// Whether to repeat some symbols many times. It needs [`Self::refine`].
+    /// Whether the code is irregular, so that some symbols enter the encoders more than twice. It
+    /// needs [`Self::refine`].
     pub fn irregular(self, irregular: bool) -> Self {
         Self(self.0.irregular(irregular))
     }
@@ -130,17 +132,17 @@ impl Design {
     }
 
     /// Designs for this frame error rate on the channel of [`Self::refine`]. If no candidate
-    /// reaches it, the nearest is given.
+    /// reaches it, the design returns the one that comes nearest.
     pub fn target_fer(self, fer: f64) -> Self {
         Self(self.0.target_fer(fer))
     }
 
-    /// No data then gives more than this many equal bits in a row, even across codewords.
+    /// Limits runs of equal bits to this length, for any data and across codeword boundaries.
     pub fn max_run(self, bits: usize) -> Self {
         Self(self.0.max_run(bits))
     }
 
-    /// The metric in which the six steps measure distance.
+    /// Sets the distance metric of the paper's six-step procedure.
     pub fn metric(self, metric: Metric) -> Self {
         Self(self.0.metric(metric))
     }
@@ -175,7 +177,7 @@ impl Decoder {
         self.0.decode(received, max_iterations)
     }
 
-    /// The posteriors of the last frame's information bits, as ln P(0) − ln P(1).
+    /// The posterior LLRs of the last frame's information bits, as ln P(0) − ln P(1).
     pub fn llrs(&self) -> Vec<f32> {
         self.0.llrs()
     }

@@ -1,4 +1,4 @@
-//! How much memory there is, so that work which cannot fit is refused before it starts.
+//! Finds the available memory, so that work which cannot fit is refused before it starts.
 
 use nltc_core::error::{Place, Result, ensure};
 use std::fs::read_to_string;
@@ -6,23 +6,24 @@ use std::fs::read_to_string;
 const MIB: u64 = 1 << 20;
 /// Work that needs less than this on all threads together is not checked.
 const TRIFLE: u64 = 128 * MIB;
-/// A thread's stack and the allocator's arena.
+/// The memory that each extra thread takes for its stack and its allocator arena.
 const THREAD_BYTES: u64 = 80 * MIB;
 
-/// What a piece of work takes on each thread.
+/// The memory that a piece of work takes on each thread.
 pub(crate) struct MemoryNeed {
-    /// What needs it, in words.
+    /// A description of the work, for messages.
     pub work: String,
     pub bytes: u64,
     pub place: Place,
 }
 
-/// The threads that are used unless the user says otherwise.
+/// The default number of threads, which is one for each available core.
 pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// The most threads, up to `wanted`, that can each hold `bytes`. `work` names what needs them.
+/// The most threads, up to `wanted`, for which there are `bytes` of memory each. It fails if not
+/// even one fits, with a message that names `work`.
 pub fn threads_for(work: &str, bytes: u64, wanted: usize) -> Result<usize> {
     if bytes.saturating_mul(wanted as u64) < TRIFLE {
         return Ok(wanted);
@@ -40,7 +41,8 @@ pub fn threads_for(work: &str, bytes: u64, wanted: usize) -> Result<usize> {
     Ok(wanted.min(1 + ((free - bytes) / (bytes + THREAD_BYTES)) as usize))
 }
 
-/// The least that the system, the control group and the process's limits leave. Only Linux says.
+/// The bytes still available under the tightest of the system's memory, the cgroup's limit and the
+/// process's limits. `None` on systems other than Linux.
 fn available() -> Option<u64> {
     let system = field("/proc/meminfo", "MemAvailable:").map(|kib| kib << 10);
     let under = |limit: &str, used: &str| {
@@ -56,7 +58,7 @@ fn available() -> Option<u64> {
     limits.into_iter().flatten().min()
 }
 
-/// What the tightest of this process's groups allows it, beyond what it holds.
+/// The tightest memory limit among this process's cgroups, less its resident memory.
 fn control_group() -> Option<u64> {
     let mut limits = Vec::new();
     for line in read_to_string("/proc/self/cgroup").ok()?.lines() {
@@ -77,7 +79,7 @@ fn control_group() -> Option<u64> {
     )
 }
 
-/// The number after `name` on its line of a file. There is none for "unlimited".
+/// The number after `name` on its line of a file. `None` if it is absent or "unlimited".
 fn field(file: &str, name: &str) -> Option<u64> {
     let text = read_to_string(file).ok()?;
     text.lines()
