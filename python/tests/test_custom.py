@@ -70,7 +70,7 @@ def test_rayleigh_fading_has_its_textbook_ber_and_stops_by_the_rule():
         assert user["frame_errors"] == 2000
         assert user["ber"] == pytest.approx((1 - math.sqrt(snr / (1 + snr))) / 2, rel=0.08)
         assert user["capacity"] is None
-    assert report.results["format"] == 3
+    assert report.results["format"] == 4
 
 
 def test_integer_arithmetic_on_the_sent_bits_does_not_wrap_around():

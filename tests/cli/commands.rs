@@ -10,7 +10,7 @@ fn the_starter_runs_and_is_never_overwritten() {
     sandbox.expect(0, "run experiment.yaml --effort quick");
     assert_has(
         &sandbox.read("reports/experiment/report.md"),
-        &["Gaps to the limits", "exit-mine.svg"],
+        &["Gaps to capacity", "exit-mine.svg"],
     );
     assert_has(&sandbox.expect(2, "init").err, &["exists"]);
     assert_has(
