@@ -7,7 +7,7 @@ use crate::channel::Received;
 use serde::{Deserialize, Serialize};
 
 /// The surplus of evidence, in bits, at which a frame without a CRC is clearly not noise. Noise
-/// reaches it in under one frame in a million.
+/// reaches it in at most one frame in 65,536.
 const CLEAR_SURPLUS: f64 = 16.0;
 
 /// A decoder's options: its limits on iterations, its list size and its number format.

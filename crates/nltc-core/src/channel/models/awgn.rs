@@ -4,7 +4,9 @@ use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::likelihood::fill_likelihoods;
 use crate::channel::normal::NORMAL;
-use crate::channel::{Channel, Discrete, Evidence, Kind, Medium, Parameter, Range, Received, Signal};
+use crate::channel::{
+    Channel, Discrete, Evidence, Kind, Medium, Parameter, Range, Received, Signal,
+};
 use crate::codec::{Backend, vectorised};
 use crate::error::{Result, ensure};
 use crate::numeric::gaussian_tail;

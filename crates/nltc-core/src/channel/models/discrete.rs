@@ -2,8 +2,8 @@
 
 use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
-use crate::channel::outputs::Outputs;
 use crate::channel::noise::Bernoulli;
+use crate::channel::outputs::Outputs;
 use crate::channel::{Channel, Evidence, Kind, Medium, Parameter, Range, Received, probability};
 use crate::error::{Result, ensure};
 use crate::numeric::{entropy, peak, significant};
