@@ -1,5 +1,5 @@
 # An nltc code. Labels and masks are octal; the interleaver counts from 0.
-format: 4
+format: 6
 info_bits: 6144
 systematic: true
 termination: zero
