@@ -33,11 +33,10 @@ def check_table(report: Path, results: dict[str, Any], is_fresh: bool) -> None:
         assert list(table[column]) == [user[column] for user in users], column
 
 
-def check_code_file(report: Path, code: dict[str, Any]) -> None:
+def check_code_file(report: Path, code: dict[str, Any], is_fresh: bool) -> None:
     written = yaml.safe_load((report / code["file"]).read_text())
     is_plain = len(code["degrees"]) < 2 and code["outer_corrects"] is None and not code.get("matcher")
-    # A report may link to a stored file of an earlier format.
-    assert written["format"] == 6 or not code["file"].startswith("codes/")
+    assert written["format"] == 6 if is_fresh else written["format"] <= 6
     for side, encoder in enumerate(code["encoders"]):
         assert written["trellis"][side] == {"feedback": encoder["feedback"], "inputs": encoder["inputs"]}
         assert [[row.split() for row in table["rows"]] for table in written["tables"][side]] == encoder["tables"]
@@ -62,7 +61,7 @@ def main() -> None:
         check_table(report, results, is_fresh=index == 0)
         for code in results["codes"]:
             if code["file"]:
-                check_code_file(report, code)
+                check_code_file(report, code, is_fresh=index == 0)
         print(f"{report}: opens in pandas and PyYAML")
 
 
