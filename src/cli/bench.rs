@@ -4,10 +4,10 @@ use super::options::{MAX_THREADS, count, number};
 use crate::report::Table;
 use nltc_core::channel::Channel;
 use nltc_core::codec::{Arithmetic, Backend, Iterations};
-use nltc_core::design::{Design, nominal_channel};
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::Code;
 use nltc_core::family::polar::Construction;
+use nltc_core::family::turbo::design::{Design, nominal_channel};
 use nltc_core::family::turbo::{
     Degrees, Interleaver, Metric, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte,
 };

@@ -2,8 +2,8 @@
 //! alone, so results never depend on how the units were shared out.
 
 use nltc_core::codec::Backend;
-use nltc_core::design::Heat;
 use nltc_core::error::Result;
+use nltc_core::family::turbo::design::ExitBatch;
 use nltc_core::simulate::{Link, Receivers, Simulator};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -13,7 +13,7 @@ use std::sync::Mutex;
 pub(crate) enum Job {
     /// A simulation. Unit i is trial i, and its result is each frame's bit errors and iterations.
     Frames(Box<Link>),
-    Heat(Heat),
+    ExitBatch(ExitBatch),
 }
 
 /// A job made ready to run.
@@ -21,14 +21,14 @@ pub(super) enum Prepared {
     /// A simulator and its idle decoders. The decoders are reused, so that their tables of weights
     /// need not be built again.
     Frames(Box<Simulator>, Mutex<Vec<Receivers>>),
-    Heat(Heat),
+    ExitBatch(ExitBatch),
 }
 
 impl Prepared {
     pub fn new(job: Job) -> Result<Self> {
         Ok(match job {
             Job::Frames(link) => Self::Frames(Box::new(Simulator::new(*link)?), Mutex::default()),
-            Job::Heat(heat) => Self::Heat(heat),
+            Job::ExitBatch(batch) => Self::ExitBatch(batch),
         })
     }
 
@@ -49,9 +49,9 @@ impl Prepared {
                     words.extend(outcome.to_words());
                 }
             }
-            Self::Heat(heat) => {
+            Self::ExitBatch(batch) => {
                 for unit in units {
-                    words.extend(heat.run(unit, backend)?);
+                    words.extend(batch.run(unit, backend)?);
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! `family: any`, which designs both a turbo code and a polar code, and keeps the better.
 
-use super::memory::Cached;
+use super::cache::Cached;
 use super::polar::PolarDesign;
 use super::{Built, CodeFamily, CodeSpec, Outline, Product, Recipe, turbo};
 use crate::engine::{Engine, note};
@@ -10,7 +10,7 @@ use nltc_core::channel::Channel;
 use nltc_core::error::{Error, Kind, Result, printable};
 use nltc_core::family::Code;
 use nltc_core::family::turbo::bounds::Bounds;
-use nltc_core::floor::Floor;
+use nltc_core::family::turbo::floor::Floor;
 use std::sync::Arc;
 
 /// This family takes a turbo code's keys. Keys that say how to build a turbo code apply only to the
@@ -29,7 +29,7 @@ const TURBO_ONLY: [&str; 2] = ["puncture", "bit_order"];
 const FALLBACK: &str = "it runs anyway, as a polar code";
 
 #[derive(Debug)]
-struct Contest {
+struct AnyFamily {
     turbo: Arc<dyn Recipe>,
     polar: PolarDesign,
 }
@@ -46,7 +46,7 @@ fn read(variant: &Variant, scope: &Scope, warnings: &mut Vec<Error>) -> Result<O
         .and_then(|design| Ok((design.clone().outline()?, design)));
     match (turbo, polar) {
         (Ok(turbo), Ok((outline, polar))) => Ok(Outline {
-            recipe: Arc::new(Contest {
+            recipe: Arc::new(AnyFamily {
                 turbo: turbo.recipe,
                 polar,
             }),
@@ -76,7 +76,7 @@ fn has_only_shared_keys(variant: &Variant) -> bool {
         .all(|(name, _)| is_shared(name) || !is_turbos(name))
 }
 
-impl Recipe for Contest {
+impl Recipe for AnyFamily {
     fn build(self: Arc<Self>, spec: &CodeSpec, engine: &Engine) -> Result<Box<dyn Product>> {
         let polar = self.polar.attempt(spec, engine)?;
         let turbo = self.turbo.clone().build(spec, engine);
@@ -89,11 +89,11 @@ impl Recipe for Contest {
             (turbo, _) => vec![turbo?],
         };
         let codes: Vec<Code> = field.iter().map(|product| product.code()).collect();
-        let memory = Cached {
+        let cache = Cached {
             engine,
             name: &spec.name,
         };
-        let winner = self.polar.rivals.jury.best_of(&codes, &memory)?;
+        let winner = self.polar.rivals.contest.best_of(&codes, &cache)?;
         Ok(Box::new(Winner {
             had_rival: field.len() > 1,
             product: field.swap_remove(winner),

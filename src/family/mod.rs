@@ -3,8 +3,8 @@
 mod aim;
 mod any;
 mod basis;
+mod cache;
 mod framing;
-mod memory;
 mod rivals;
 mod scramble;
 mod seam;

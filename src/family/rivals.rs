@@ -2,19 +2,21 @@
 //! target FER.
 
 use super::Built;
-use super::memory::Cached;
+use super::cache::Cached;
 use crate::engine::{Engine, Stage, inform, note};
 use crate::results::{CodeResult, DuelVerdict, PolarRival, RivalResult, TargetResult};
 use nltc_core::codec::Framing;
-use nltc_core::design::{DENSITY_TOLERANCE, Duel, Jury, MOST_SURVEYED_BITS, PolarBrief};
+use nltc_core::design::{Contest, DENSITY_TOLERANCE};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
+use nltc_core::family::polar::PolarDesigner;
+use nltc_core::family::turbo::design::{LinearComparison, MOST_SURVEYED_BITS};
 use serde_json::json;
 
 /// The parts of a design's request that are needed to compare it with other codes.
 #[derive(Clone, Debug)]
 pub(crate) struct Rivals {
-    pub jury: Jury,
+    pub contest: Contest,
     pub is_density_promised: bool,
     /// Whether the linear code would meet the request too. It would not if the request is for a
     /// density other than ½.
@@ -35,7 +37,7 @@ pub(super) struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    fn memory(&self) -> Cached<'_> {
+    fn cache(&self) -> Cached<'_> {
         Cached {
             engine: self.engine,
             name: &self.built.spec.name,
@@ -61,11 +63,11 @@ impl Rivals {
     ) -> Result<()> {
         result.rival = self.duel(subject, linear_rate, None)?;
         let needs_padding =
-            self.is_density_promised && (self.jury.density - 0.5).abs() > DENSITY_TOLERANCE;
+            self.is_density_promised && (self.contest.density - 0.5).abs() > DENSITY_TOLERANCE;
         if needs_padding && self.is_alone {
-            result.padded_rival = self.duel(subject, linear_rate, Some(self.jury.density))?;
+            result.padded_rival = self.duel(subject, linear_rate, Some(self.contest.density))?;
         }
-        if let Some(target) = self.jury.target_fer {
+        if let Some(target) = self.contest.target_fer {
             result.target = Some(self.against_target(subject, target)?);
         }
         Ok(())
@@ -84,7 +86,7 @@ impl Rivals {
             bare,
             engine,
         } = subject;
-        let Jury { channel, seed, .. } = self.jury;
+        let Contest { channel, seed, .. } = self.contest;
         let mut inputs =
             json!({"duel": built.fingerprint, "rate": rate, "channel": channel, "seed": seed});
         let mut rival = "the linear code";
@@ -94,7 +96,7 @@ impl Rivals {
         }
         let name = &built.spec.name;
         let backend = engine.workers.backend();
-        let run = || Duel::run(bare, rate, padded_to, channel, seed, backend);
+        let run = || LinearComparison::run(bare, rate, padded_to, channel, seed, backend);
         let label = format!("{name}, against {rival}");
         let Some(duel) = engine.cached_value(Stage::Contest, &label, &inputs, run)? else {
             return Ok(None);
@@ -134,12 +136,12 @@ impl Rivals {
 
     fn against_target(&self, subject: &Subject, target: f64) -> Result<TargetResult> {
         let outlook = self
-            .jury
-            .outlook(&subject.bare, target, &subject.memory())?;
+            .contest
+            .outlook(&subject.bare, target, &subject.cache())?;
         let result = TargetResult {
             fer: target,
             channel: self
-                .jury
+                .contest
                 .channel
                 .for_density(subject.bare.ones_density())
                 .to_string(),
@@ -166,25 +168,25 @@ impl Rivals {
     pub(super) fn meet_polar(&self, subject: &Subject) -> Result<Option<PolarRival>> {
         let code = &subject.bare;
         let is_due = self.is_alone
-            && self.jury.evaluations > 0
+            && self.contest.evaluations > 0
             && subject.built.code.info_bits() <= MOST_SURVEYED_BITS;
-        let brief = PolarBrief {
+        let designer = PolarDesigner {
             message_bits: code.info_bits(),
             sent_bits: code.codeword_bits(),
             framing: Framing::default(),
             promises_density: self.is_density_promised,
             check_bits: None,
-            jury: self.jury,
+            contest: self.contest,
         };
-        let memory = subject.memory();
+        let cache = subject.cache();
         let Some(polar) = is_due
-            .then(|| brief.build(brief.usual(), &memory))
+            .then(|| designer.build(designer.usual(), &cache))
             .transpose()?
             .and_then(Result::ok)
         else {
             return Ok(None);
         };
-        let rival = PolarRival::new(&self.jury.compare(code, &polar.into(), &memory)?);
+        let rival = PolarRival::new(&self.contest.compare(code, &polar.into(), &cache)?);
         if rival.verdict == DuelVerdict::Worse && !subject.engine.dry_run {
             inform(format_args!(
                 "note: a polar code would be better than `{}`: {}; `family: any` in the design takes the better",

@@ -12,7 +12,7 @@ use nltc_core::codec::{Abilities, BlockCode};
 use nltc_core::error::{Error, Place, Result};
 use nltc_core::family::Code;
 use nltc_core::family::turbo::bounds::Bounds;
-use nltc_core::floor::Floor;
+use nltc_core::family::turbo::floor::Floor;
 use std::fmt::Debug;
 use std::sync::Arc;
 

@@ -1,7 +1,7 @@
 //! A code's entry in the results.
 
 use super::{PolarRival, RivalResult, TargetResult};
-use nltc_core::design::ExitChart;
+use nltc_core::family::turbo::design::ExitChart;
 use nltc_core::family::turbo::{BitOrder, Metric};
 use nltc_core::simulate::Flicker;
 use serde::{Deserialize, Serialize};

@@ -1,7 +1,8 @@
 //! Comparisons of a design with baseline codes and with its target error rate.
 
 use nltc_core::channel::Channel;
-use nltc_core::design::{Comparison, Duel};
+use nltc_core::design::Comparison;
+use nltc_core::family::turbo::design::LinearComparison;
 use nltc_core::numeric::significant;
 use serde::{Deserialize, Serialize};
 
@@ -40,7 +41,7 @@ impl DuelVerdict {
 }
 
 impl RivalResult {
-    pub fn new(duel: &Duel, channel: &Channel, linear_is_allowed: bool) -> Self {
+    pub fn new(duel: &LinearComparison, channel: &Channel, linear_is_allowed: bool) -> Self {
         let verdict = if duel.is_won() {
             DuelVerdict::Better
         } else if duel.is_lost() {

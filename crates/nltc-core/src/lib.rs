@@ -31,8 +31,6 @@ pub mod error;
 #[doc(hidden)]
 pub mod family;
 #[doc(hidden)]
-pub mod floor;
-#[doc(hidden)]
 pub mod numeric;
 #[doc(hidden)]
 pub mod parallel;
@@ -46,7 +44,7 @@ pub mod simulate;
 pub use bits::Bits;
 pub use channel::{Channel, Received};
 pub use codec::Decoded;
-pub use design::Design;
 pub use error::{Error, Result};
 pub use family::turbo::decode::Decoder;
+pub use family::turbo::design::Design;
 pub use family::turbo::{Interleaver, LabelTable, Metric, Trellis, TurboCode};

@@ -3,17 +3,18 @@
 use super::{DATA_BITS_PER_SECOND, Finished, framed};
 use crate::engine::Engine;
 use crate::family::aim::Aims;
+use crate::family::cache::Cached;
 use crate::family::framing::FramingSpec;
-use crate::family::memory::Cached;
 use crate::family::rivals::Rivals;
 use crate::family::scramble::Scramble;
 use crate::family::turbo::{keys, usual_evaluations};
 use crate::family::{Basis, CodeSpec, Outline, Product, Recipe};
 use crate::syntax::{Fields, Node, Scope, Variant};
 use nltc_core::codec::{BlockCode, Crc, MAX_INFO_BITS};
-use nltc_core::design::{DENSITY_TOLERANCE, Jury, PolarBrief};
+use nltc_core::design::{Contest, DENSITY_TOLERANCE};
 use nltc_core::error::{Place, Result};
 use nltc_core::family::polar::PolarCode;
+use nltc_core::family::polar::PolarDesigner;
 use nltc_core::family::turbo::Metric;
 use std::sync::Arc;
 
@@ -30,7 +31,7 @@ const TURBO_KEYS: [&str; 7] = [
 
 #[derive(Clone, Debug)]
 pub(crate) struct PolarDesign {
-    brief: PolarBrief,
+    designer: PolarDesigner,
     pub rivals: Rivals,
     scramble: Scramble,
     framing: FramingSpec,
@@ -54,7 +55,7 @@ impl PolarDesign {
         let target = aims.target(rate, Metric::Hamming)?;
         let framing = FramingSpec::read(code)?;
         let promises_density = aims.promises_density(&target);
-        let jury = Jury {
+        let contest = Contest {
             channel: target.channel,
             density: target.density,
             target_fer: aims.target_fer,
@@ -64,7 +65,7 @@ impl PolarDesign {
         let check_bits = |node: &Node| node.blame(Crc::of_list(node.count(0..=64)? as u32));
         let sent_bits = (info_bits as f64 / rate).round() as usize;
         Ok(Self {
-            brief: PolarBrief {
+            designer: PolarDesigner {
                 message_bits: info_bits + framing.crc_bits(),
                 sent_bits,
                 framing: code
@@ -74,10 +75,10 @@ impl PolarDesign {
                 check_bits: fields
                     .optional("check_bits", check_bits)?
                     .map(|check| check.bits),
-                jury,
+                contest,
             },
             rivals: Rivals {
-                jury,
+                contest,
                 is_density_promised: promises_density,
                 has_linear_rival: !promises_density
                     || (target.density - 0.5).abs() <= DENSITY_TOLERANCE,
@@ -91,11 +92,14 @@ impl PolarDesign {
     }
 
     pub fn outline(self) -> Result<Outline> {
-        let usual = self.brief.usual();
-        let code = self.brief.check().and_then(|()| usual.outline());
+        let usual = self.designer.usual();
+        let code = self.designer.check().and_then(|()| usual.outline());
         let code = self.framed(code.map_err(|error| error.at(self.place.clone()))?)?;
         Ok(Outline {
-            density: self.brief.framing.density(usual.density, usual.sent_bits),
+            density: self
+                .designer
+                .framing
+                .density(usual.density, usual.sent_bits),
             decoder_bytes: code.decoder_bytes(),
             basis: Basis::SEARCHED,
             code: code.into(),
@@ -104,11 +108,11 @@ impl PolarDesign {
     }
 
     /// Adds the framing to `code`. If the density was requested, the design has already allowed for
-    /// the brief's sync word, so that word is kept. Otherwise the word is made for the density that
+    /// the designer's sync word, so that word is kept. Otherwise the word is made for the density that
     /// the design chose.
     fn framed(&self, code: PolarCode) -> Result<PolarCode> {
-        if self.brief.promises_density {
-            Ok(code.framed(self.brief.framing.clone()))
+        if self.designer.promises_density {
+            Ok(code.framed(self.designer.framing.clone()))
         } else {
             framed(code, &self.framing)
         }
@@ -117,7 +121,7 @@ impl PolarDesign {
     /// Designs the code. The inner error is a refusal, which means that no polar code has the
     /// density. The outer error is any other failure.
     pub fn attempt(&self, spec: &CodeSpec, engine: &Engine) -> Result<Result<Box<dyn Product>>> {
-        let chosen = self.brief.choose(&Cached {
+        let chosen = self.designer.choose(&Cached {
             engine,
             name: &spec.name,
         })?;
@@ -165,6 +169,6 @@ impl Recipe for PolarDesign {
     }
 
     fn is_density_given(&self) -> bool {
-        self.brief.promises_density
+        self.designer.promises_density
     }
 }

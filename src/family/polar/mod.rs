@@ -89,7 +89,7 @@ impl Product for Finished {
         };
         "density evolution, then a contest".clone_into(&mut result.origin);
         result.design = Some(json!(construction));
-        result.target_density = rivals.is_density_promised.then_some(rivals.jury.density);
+        result.target_density = rivals.is_density_promised.then_some(rivals.contest.density);
         let bare: Code = (*self.code).clone().framed(Framing::default()).into();
         let rate = bare.rate();
         rivals.describe(

@@ -11,14 +11,14 @@ use crate::family::{Built, Product};
 use crate::results::{CodeResult, DistanceResult, EncoderResult, ExitResult, MatcherResult};
 use nltc_core::channel::Channel;
 use nltc_core::codec::Framing;
-use nltc_core::design::{Design, Distances, ExitChart, Refinement, Start};
 use nltc_core::error::Result;
 use nltc_core::family::Code;
 use nltc_core::family::turbo::bounds::Bounds;
+use nltc_core::family::turbo::design::{Design, Distances, ExitChart, Refinement, Start};
+use nltc_core::family::turbo::floor::Floor;
 use nltc_core::family::turbo::{
     Constituent, Encoders, LabelTable, Metric, Tail, TurboCode, dvb_rcs2,
 };
-use nltc_core::floor::Floor;
 use nltc_core::seed::fingerprint;
 use serde_json::json;
 use std::sync::Arc;
@@ -55,7 +55,7 @@ impl Product for Finished {
             };
             // With a matcher or an outer code, the request's rate is the inner code's.
             let rate = if bare.inner_bits() == bare.info_bits() {
-                design.brief.request().rate
+                design.designer.request().rate
             } else {
                 bare.rate()
             };
@@ -70,13 +70,13 @@ impl Product for Finished {
             }
         }
         if let Some((asked, winner)) = self.turbo.design().zip(self.winner.as_ref()) {
-            let request = asked.brief.request();
+            let request = asked.designer.request();
             let is_held = request
                 .refinement
                 .is_none_or(|refinement| refinement.hold_density);
             // If the design was free to choose among densities, it had no target density.
             result.target_density =
-                (is_held && asked.brief.promises_density && self.turbo.holds_density)
+                (is_held && asked.designer.promises_density && self.turbo.holds_density)
                     .then_some(request.density);
             result.design = Some(json!(winner.request));
             result.max_run = request.max_run;

@@ -202,7 +202,7 @@ fn designed(fields: &Fields, metric: Metric, scope: &Scope) -> Result<Body> {
         metric,
     };
     let design = design::read(fields, &frame, scope)?;
-    let steps = layout.inner_bits / design.brief.request().trellises[0].input_bits() as usize;
+    let steps = layout.inner_bits / design.designer.request().trellises[0].input_bits() as usize;
     Ok(Body::regular(
         Tables::Designed(Box::new(design)),
         layout,

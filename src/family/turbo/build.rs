@@ -1,14 +1,14 @@
 //! From a turbo code's recipe to the code.
 
 use super::analysis::{Finished, Winner};
+use super::design_stages::{CachedStages, remark_on_design};
 use super::search::{from_entry, to_entry};
 use super::spec::{Tables, TurboSpec};
-use super::workshop::{CachedWorkshop, remark_on_design};
 use crate::engine::{Engine, Stage, unless_pending};
 use crate::family::{CodeSpec, Product, Recipe};
-use nltc_core::design::{Candidate, Design, Start, Workshop};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::bounds::run_bound;
+use nltc_core::family::turbo::design::{Candidate, Design, Stages, Start};
 use nltc_core::family::turbo::{Encoders, TurboCode, dvb_rcs2};
 use serde_json::json;
 use std::cell::RefCell;
@@ -21,7 +21,7 @@ const USUAL_ITERATIONS: f64 = 6.0;
 
 impl Recipe for TurboSpec {
     fn build(self: Arc<Self>, spec: &CodeSpec, engine: &Engine) -> Result<Box<dyn Product>> {
-        let workshop = CachedWorkshop {
+        let stages = CachedStages {
             engine,
             spec,
             turbo: &self,
@@ -29,19 +29,19 @@ impl Recipe for TurboSpec {
         };
         if !self
             .design()
-            .is_some_and(|design| design.brief.request().irregular)
+            .is_some_and(|design| design.designer.request().irregular)
         {
             // A dry run reports on the tables even if the interleaver is pending.
-            unless_pending(workshop.described_interleaver(self.steps))?;
+            unless_pending(stages.described_interleaver(self.steps))?;
         }
         let (code, winner) =
-            inner_code(&workshop).map_err(|error| error.at_if_failure(&spec.place))?;
+            inner_code(&stages).map_err(|error| error.at_if_failure(&spec.place))?;
         let mut interleaver = match winner
             .as_ref()
             .and_then(|winner| own_interleaver(&winner.request))
         {
             Some(description) => description.to_owned(),
-            None => workshop.described_interleaver(code.steps())?.description,
+            None => stages.described_interleaver(code.steps())?.description,
         };
         if winner.as_ref().is_some_and(|winner| winner.is_rebuilt) {
             interleaver += ", and then moved against the code's own events";
@@ -55,14 +55,14 @@ impl Recipe for TurboSpec {
         code.metric = self.metric;
         let code = code.matched(self.matched_bits)?.in_order(self.bit_order)?;
         if let Some((asked, winner)) = self.design().zip(winner.as_ref()) {
-            remark_on_design(spec, &asked.brief, &winner.request);
+            remark_on_design(spec, &asked.designer, &winner.request);
         }
         let scrambler = self
             .scramble
             .chosen(|| code.clone().scrambled(true).scrambler);
         let max_run = self
             .design()
-            .and_then(|design| design.brief.request().max_run);
+            .and_then(|design| design.designer.request().max_run);
         let framing = self.framing(&code)?;
         let code = TurboCode {
             framing,
@@ -96,7 +96,7 @@ impl Recipe for TurboSpec {
 
     fn is_density_given(&self) -> bool {
         self.design()
-            .is_some_and(|design| design.brief.promises_density)
+            .is_some_and(|design| design.designer.promises_density)
     }
 
     fn data_bits_per_second(&self) -> f64 {
@@ -117,14 +117,14 @@ impl Recipe for TurboSpec {
 }
 
 /// The code without its scrambler, rate matching or framing.
-fn inner_code(workshop: &CachedWorkshop) -> Result<(TurboCode, Option<Winner>)> {
-    let encoders = match &workshop.turbo.tables {
+fn inner_code(stages: &CachedStages) -> Result<(TurboCode, Option<Winner>)> {
+    let encoders = match &stages.turbo.tables {
         Tables::Given { encoders, .. } => (**encoders).clone(),
         Tables::Standard {
             rate,
             swaps_even_outputs,
         } => {
-            let mut encoders = standard_encoders(workshop, *rate)?;
+            let mut encoders = standard_encoders(stages, *rate)?;
             if *swaps_even_outputs {
                 dvb_rcs2::swap_other_couples(&mut encoders);
             }
@@ -136,7 +136,7 @@ fn inner_code(workshop: &CachedWorkshop) -> Result<(TurboCode, Option<Winner>)> 
                 start,
                 code,
                 is_rebuilt,
-            } = design.brief.choose(workshop)?;
+            } = design.designer.choose(stages)?;
             return Ok((
                 Arc::unwrap_or_clone(code),
                 Some(Winner {
@@ -147,20 +147,20 @@ fn inner_code(workshop: &CachedWorkshop) -> Result<(TurboCode, Option<Winner>)> 
             ));
         }
     };
-    let punctured = workshop.puncture(encoders, workshop.turbo.steps)?;
+    let punctured = stages.puncture(encoders, stages.turbo.steps)?;
     Ok((
-        TurboCode::assemble(punctured, workshop.interleaver(workshop.turbo.steps)?)?,
+        TurboCode::assemble(punctured, stages.interleaver(stages.turbo.steps)?)?,
         None,
     ))
 }
 
-fn standard_encoders(workshop: &CachedWorkshop, rate: f64) -> Result<Encoders> {
-    let steps = workshop.turbo.steps;
+fn standard_encoders(stages: &CachedStages, rate: f64) -> Result<Encoders> {
+    let steps = stages.turbo.steps;
     let inputs = json!({"standard": "dvb-rcs2", "symbols": steps, "rate": rate});
     let compute = || Ok(to_entry(&dvb_rcs2::encoders(steps, rate)?, None));
-    let entry = workshop
+    let entry = stages
         .engine
-        .cached(Stage::Puncturing, &workshop.spec.name, &inputs, compute)?;
+        .cached(Stage::Puncturing, &stages.spec.name, &inputs, compute)?;
     Ok(from_entry(&entry)?.0)
 }
 

@@ -6,10 +6,11 @@ use super::{keys, parts};
 use crate::family::aim::{Aims, Target, family_of};
 use crate::family::rivals::Rivals;
 use crate::syntax::{Effort, Fields, Node, Scope};
-use nltc_core::design::{
-    Aim, Brief, Design, Latitude, MatcherChoice, Refinement, Start, lower_rates,
-};
+use nltc_core::design::lower_rates;
 use nltc_core::error::Result;
+use nltc_core::family::turbo::design::{
+    Aim, Design, MatcherChoice, OpenChoices, Refinement, Start, TurboDesigner,
+};
 use nltc_core::family::turbo::{LabelTable, Metric, Termination, Trellis};
 
 const MAX_RUN: u64 = 1000;
@@ -29,7 +30,7 @@ pub(super) struct GivenKeys {
 
 #[derive(Clone, Debug)]
 pub(crate) struct DesignSpec {
-    pub brief: Brief,
+    pub designer: TurboDesigner,
     pub rivals: Rivals,
     /// Whether the finished design is compared with a polar code. It is not under `family: any`,
     /// which has compared them already, or with `max_run`, which a polar code cannot meet.
@@ -203,19 +204,19 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
             },
         )
     };
-    let brief = Brief {
+    let designer = TurboDesigner {
         requests: designs,
-        latitude: latitude(code, fields, &design, hold_density, promises_density),
+        open: open(code, fields, &design, hold_density, promises_density),
         channel,
         promises_density,
         density_fix: density_fix(code),
         fallbacks: lower_rates(rate / overhead).filter_map(fallback).collect(),
     };
     if design.target_fer.is_some() {
-        node.blame(brief.check())?;
+        node.blame(designer.check())?;
     }
-    let is_buildable = fields.get("trellises").is_none() && !brief.entrants().is_empty();
-    for design in brief.requests.iter().filter(|_| !is_buildable) {
+    let is_buildable = fields.get("trellises").is_none() && !designer.entrants().is_empty();
+    for design in designer.requests.iter().filter(|_| !is_buildable) {
         // An irregular design can choose its repeats to make any length suit tail-biting.
         frame.layout.symbols(
             code,
@@ -225,12 +226,12 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
         node.blame(
             design
                 .check()
-                .map_err(|error| brief.with_rate_that_fits(error)),
+                .map_err(|error| designer.with_rate_that_fits(error)),
         )?;
     }
-    node.blame(brief.check())?;
+    node.blame(designer.check())?;
     let has_linear_rival =
-        (!brief.promises_density || brief.admits_half_density()) && design.max_run.is_none();
+        (!designer.promises_density || designer.admits_half_density()) && design.max_run.is_none();
     let own = [
         "systematic",
         "trellis",
@@ -246,13 +247,13 @@ pub(super) fn read(code: &Fields, frame: &GivenKeys, scope: &Scope) -> Result<De
     let constraints = own.chain(designs).collect();
     Ok(DesignSpec {
         rivals: Rivals {
-            jury: brief.jury(),
+            contest: designer.contest(),
             is_density_promised: promises_density,
             has_linear_rival,
             is_alone: is_alone || fields.get("channel").is_none(),
             constraints,
         },
-        brief,
+        designer,
         meets_polar: is_only_family && design.max_run.is_none(),
     })
 }
@@ -268,13 +269,13 @@ fn density_fix(code: &Fields) -> Option<&'static str> {
 }
 
 /// Works out which choices the user's keys leave to the design.
-fn latitude(
+fn open(
     code: &Fields,
     fields: &Fields,
     design: &Design,
     hold_density: bool,
     promises_density: bool,
-) -> Latitude {
+) -> OpenChoices {
     let puncture = code
         .get("puncture")
         .and_then(|node| node.fields(keys::PUNCTURE).ok());
@@ -296,7 +297,7 @@ fn latitude(
         && (design.systematic || is_open(&["systematic"]))
         && design.refinement.is_some()
         && !design.irregular;
-    Latitude {
+    OpenChoices {
         matcher: match (design.matcher, may_match) {
             (Some(_), _) => MatcherChoice::Given,
             (None, true) => MatcherChoice::WhereItHelps,

@@ -7,7 +7,7 @@ use crate::family::Built;
 use nltc_core::channel::Channel;
 use nltc_core::error::{Result, printable};
 use nltc_core::family::turbo::TurboCode;
-use nltc_core::floor::{Difference, Event, Floor, Hunt};
+use nltc_core::family::turbo::floor::{Difference, Event, EventSearch, Floor};
 use serde_json::json;
 
 /// Estimates the floor of `code` on `channel`. If the search finds no error events, it warns and
@@ -19,16 +19,16 @@ pub(super) fn estimate(
     engine: &Engine,
 ) -> Result<Option<Floor>> {
     let name = &built.spec.name;
-    let hunt = Hunt::thorough(&channel, code.encoders.input_bits());
-    let inputs = json!({"code": built.fingerprint, "search": hunt});
+    let search = EventSearch::thorough(&channel, code.encoders.input_bits());
+    let inputs = json!({"code": built.fingerprint, "search": search});
     let entry = engine.cached(Stage::Floor, &format!("{name}, events"), &inputs, || {
-        Ok(to_entry(&hunt.events(code)))
+        Ok(to_entry(&search.events(code)))
     })?;
     let events = from_entry(&entry)?;
     if events.is_empty() {
         return Ok(none_for(name, "the search found no close codewords"));
     }
-    let inputs = json!({"code": built.fingerprint, "search": hunt, "channel": channel});
+    let inputs = json!({"code": built.fingerprint, "search": search, "channel": channel});
     let sum = || Ok(Floor::of(code, &events, &channel));
     engine
         .cached_value(Stage::Floor, &format!("{name} on {channel}"), &inputs, sum)

@@ -5,6 +5,7 @@ mod body;
 mod build;
 mod c;
 mod design;
+mod design_stages;
 mod facts;
 mod file;
 mod floor;
@@ -18,7 +19,6 @@ mod read;
 mod search;
 mod spec;
 mod stages;
-mod workshop;
 
 pub(crate) use design::usual_evaluations;
 pub(crate) use facts::distinct;

@@ -10,8 +10,8 @@ use crate::family::Outline;
 use crate::family::scramble::Scramble;
 use crate::syntax::{Fields, Node, Scope, Variant};
 use nltc_core::codec::BlockCode;
-use nltc_core::design::Design;
 use nltc_core::error::{Error, Result};
+use nltc_core::family::turbo::design::Design;
 use nltc_core::family::turbo::{BitOrder, Degrees, Interleaver, Metric, TurboCode, dvb_rcs2};
 use std::sync::Arc;
 
@@ -69,8 +69,8 @@ pub(super) fn outline(
         Tables::Given { encoders, .. } => ((**encoders).clone(), None),
         Tables::Standard { rate, .. } => (dvb_rcs2::outline(steps, *rate)?, None),
         Tables::Designed(design) => (
-            design.brief.entrants()[0].outline()?.0,
-            Some(design.brief.request().density),
+            design.designer.entrants()[0].outline()?.0,
+            Some(design.designer.request().density),
         ),
     };
     let expansion = (steps * outline.input_bits() as usize) as f64 / layout.info_bits as f64;
@@ -96,10 +96,10 @@ pub(super) fn outline(
     let mut largest = None;
     if let Tables::Designed(design) = &mut tables {
         if let Puncture::Uniform { rate } = puncture {
-            design.brief.leave_room_for(rate);
+            design.designer.leave_room_for(rate);
         }
-        culprit.blame(design.brief.check())?;
-        let entrants = design.brief.entrants();
+        culprit.blame(design.designer.check())?;
+        let entrants = design.designer.entrants();
         culprit.blame(check_entrants(
             &entrants,
             &puncture,
@@ -150,7 +150,7 @@ pub(super) fn outline(
         bit_order,
     };
     let code = match &spec.tables {
-        Tables::Designed(design) => design.brief.entrants()[0].around(code)?,
+        Tables::Designed(design) => design.designer.entrants()[0].around(code)?,
         _ => spec.layered(code),
     };
     let framing = layout.framing.around(

@@ -6,10 +6,10 @@ use crate::engine::frames::SAVE_INTERVAL;
 use crate::engine::job::Job;
 use crate::engine::progress::Progress;
 use crate::engine::store::Key;
-use nltc_core::design;
-use nltc_core::design::{Goal, Heat, Search};
 use nltc_core::error::Result;
 use nltc_core::family::turbo::Encoders;
+use nltc_core::family::turbo::design;
+use nltc_core::family::turbo::design::{ExitBatch, Goal, Search};
 use std::time::Instant;
 
 /// Stores encoders as a cache entry. The labels become columns, and the rest of the encoders and
@@ -76,14 +76,15 @@ impl Engine<'_> {
                 status(&search),
                 key.label
             );
-            let outcome = search.advance(goal, |heat: Heat| {
-                let heat = heat.for_threads(self.workers.thread_count());
-                let units = 0..heat.units();
+            let outcome = search.advance(goal, |batch: ExitBatch| {
+                let batch = batch.for_threads(self.workers.thread_count());
+                let units = 0..batch.units();
                 let mut all = Vec::new();
-                self.workers.run(Job::Heat(heat), units, &mut |words| {
-                    all.extend_from_slice(words);
-                    Ok(true)
-                })?;
+                self.workers
+                    .run(Job::ExitBatch(batch), units, &mut |words| {
+                        all.extend_from_slice(words);
+                        Ok(true)
+                    })?;
                 self.workers
                     .interrupt()
                     .check(|| saved.clone())

@@ -1,189 +1,379 @@
-//! The short contest, which chooses among finished turbo codes by simulating each at its real
-//! length.
+//! Chooses among finished codes of any family, by comparing their whole error curves.
 //!
-//! The channel that the codes were designed for decides if it can. If it is too good to tell them
-//! apart, those with a high error floor drop out, and the rest are compared on worse channels. If
-//! it is too bad, they are compared on better ones.
+//! Without a target FER, a code is judged on the channel that it was designed for and at a FER of
+//! 1e-3, and must be no worse than the linear code at either. With a target, it is judged by the
+//! channel that it needs to meet the target.
 
-use crate::channel::Channel;
-use crate::codec::{Backend, Iterations};
+use super::Cache;
+use super::forecast::{Depth, Forecast, Survey};
+use crate::channel::{Channel, Ladder};
+use crate::codec::Iterations;
 use crate::error::Result;
 use crate::family::Code;
-use crate::family::turbo::TurboCode;
-use crate::floor::{Floor, Hunt};
+use crate::numeric::significant;
 use crate::seed::Seed;
 use crate::simulate::{StopRule, Tally, count};
-use std::sync::Arc;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
 
-/// A code's run on one channel ends at this many wrong frames.
-const ENOUGH_ERRORS: u64 = 200;
-/// A channel can tell codes apart if the best code has at least `TELLING_ERRORS` wrong frames on
-/// it, and a FER of at most `HOPELESS_FER`.
-const TELLING_ERRORS: u64 = 30;
-const HOPELESS_FER: f64 = 0.8;
-/// A code drops out when it is more than this many standard errors behind the leader.
-const DROP_OUT: f64 = 3.0;
-/// To win, a code must beat the linear code by `LEAD_OVER_LINEAR` standard errors. On the design's
-/// own channel it may trail that code by at most `LAG_BEHIND_LINEAR`.
-const LEAD_OVER_LINEAR: f64 = 2.0;
+/// The name under which the simulations that choose among codes are seeded and cached.
+const CONTEST: &str = "contest";
+/// The FER at which codes are compared if the design has no target FER.
+pub const USUAL_FER: f64 = 1e-3;
+/// The FER down to which the leading codes are measured before the finalists are chosen.
+const FIRST_DEPTH: f64 = 0.012;
+/// The FER down to which every code is first measured, only to locate its waterfall.
+const GLANCE_DEPTH: f64 = 0.15;
+/// Without a target, any lower FER on the design's own channel is scored as this one.
+const HARMLESS_FER: f64 = 1e-5;
+/// With a target, the FER on the design's own channel is scored down to the target divided by this.
+/// The margin allows for errors in the forecast.
+const TARGET_MARGIN: f64 = 20.0;
+/// A design with fewer than `USUAL_EVALUATIONS` spends proportionally less on the search for error
+/// floors, but at least the share `LEAST_EFFORT`.
+const USUAL_EVALUATIONS: f64 = 4000.0;
+const LEAST_EFFORT: f64 = 0.05;
+/// The number of codes that are measured in depth, besides the linear code.
+const FINALISTS: usize = 3;
+/// A code cannot be a finalist if its forecast FER is more than this many times the leader's.
+const OUT_OF_REACH: f64 = 3.0;
+/// To replace the linear code, a code's FER must be at most this share of the linear code's, on the
+/// channel where the linear code has the target FER, or else 1e-3.
+const LEAD_OVER_LINEAR: f64 = 0.85;
+/// The most standard errors by which the winner may trail the linear code on the design's own
+/// channel.
 const LAG_BEHIND_LINEAR: f64 = 1.0;
-/// A code is never dropped for an error floor below this FER.
-const HARMLESS_FLOOR: f64 = 1e-5;
-/// The first step from one channel to the next, as a fraction of the waterfall's width. For K data
-/// bits, that width is about 1/√K of the channel's information.
-const RUNG: f64 = 0.7;
-const RUNGS: u64 = 12;
 
-pub(super) struct Contest {
-    pub codes: Vec<Arc<TurboCode>>,
-    /// For each code, whether it is the linear code, which the others must be shown to beat.
-    pub linear: Vec<bool>,
+/// The settings of a contest that compares codes by their whole error curves.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Contest {
+    /// The channel that the codes are designed for. `density` is their approximate ones density.
     pub channel: Channel,
-    /// The most frames for one code on one channel.
-    pub frames: u64,
+    pub density: f64,
+    pub target_fer: Option<f64>,
+    /// The design's budget of EXIT evaluations. The budget of frames scales with it.
+    pub evaluations: u64,
     pub seed: u64,
 }
 
-/// A code that has not dropped out, and its error counts on the latest channel.
-#[derive(Clone, Copy)]
-struct Standing {
-    code: usize,
-    tally: Tally,
+/// A code in the contest, with its measurements so far.
+#[derive(Clone)]
+pub(crate) struct Entry {
+    code: Code,
+    /// Whether it is the linear code, which the others must be shown to beat.
+    is_linear: bool,
+    forecast: Forecast,
 }
 
-fn leader<'a>(field: impl IntoIterator<Item = &'a Standing>) -> Option<Standing> {
-    let worse = |a: &&Standing, b: &&Standing| {
-        let bits = |tally: &Tally| tally.bit_errors as f64 / tally.frames as f64;
-        a.tally
-            .fer()
-            .total_cmp(&b.tally.fer())
-            .then(bits(&a.tally).total_cmp(&bits(&b.tally)))
-    };
-    field.into_iter().min_by(worse).copied()
+/// A finished code's forecast against a target FER. It is made on frames that played no part in
+/// choosing the code.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct TargetForecast {
+    /// The forecast FER on the channel that the code was designed for.
+    pub fer: f64,
+    /// The worst channel on which it would meet the target, if there is one.
+    pub needs: Option<Channel>,
 }
 
 impl Contest {
-    /// The number of frames whose simulation costs about as much as a refinement of `evaluations`
-    /// EXIT evaluations.
-    pub fn frames(evaluations: u64, info_bits: usize) -> u64 {
-        let bits = info_bits as f64;
-        ((evaluations as f64 * 5000.0 / bits).min(20_000.0) * (4096.0 / bits).min(1.0)).max(16.0)
-            as u64
+    fn ladder(&self) -> Ladder {
+        Ladder::new(self.channel, self.density)
+    }
+
+    /// The most frames to simulate at one point. They cost about as much as a refinement.
+    fn frames(&self, code: &Code) -> u64 {
+        let bits = code.info_bits() as f64;
+        let affordable =
+            (self.evaluations as f64 * 8000.0 / bits).min(self.evaluations as f64 * 15.0);
+        (affordable * (4096.0 / bits).min(1.0)).clamp(24.0, 400_000.0) as u64
+    }
+
+    fn forecast(
+        &self,
+        code: &Code,
+        known: Option<&Forecast>,
+        depth: Depth,
+        purpose: &str,
+        cache: &impl Cache,
+    ) -> Result<Forecast> {
+        let ladder = self.ladder();
+        let is_thorough = self.target_fer.is_some();
+        // A contest may stop decoding sooner. Other measurements go into a report, so they use the
+        // usual limits.
+        let iterations = if purpose == CONTEST {
+            Iterations::for_search()
+        } else {
+            Iterations::default()
+        };
+        let effort = (self.evaluations as f64 / USUAL_EVALUATIONS).clamp(LEAST_EFFORT, 1.0);
+        let lacks_floor = depth.fer < GLANCE_DEPTH && known.is_none_or(|known| !known.has_floor());
+        let inputs = json!({
+            "forecast": code.fingerprint(), "known": known, "depth": depth, "ladder": ladder,
+            "seed": self.seed, "purpose": purpose, "thorough": is_thorough, "effort": effort,
+        });
+        cache.cached(purpose, &inputs, |backend| {
+            let seed = Seed::new(self.seed).child(purpose);
+            let survey = Survey {
+                code,
+                ladder,
+                iterations,
+                seed,
+                backend,
+            };
+            let forecast = survey.run(known, depth)?;
+            Ok(if lacks_floor {
+                survey.with_floor(forecast, is_thorough, effort)
+            } else {
+                forecast
+            })
+        })
+    }
+
+    /// Enters a code in the contest, with a rough measurement that locates its waterfall.
+    pub(crate) fn admit(&self, code: Code, is_linear: bool, cache: &impl Cache) -> Result<Entry> {
+        let depth = Depth {
+            fer: GLANCE_DEPTH,
+            frames: self.frames(&code),
+        };
+        let mut forecast = self.forecast(&code, None, depth, CONTEST, cache)?;
+        forecast.flatters = true;
+        Ok(Entry {
+            code,
+            is_linear,
+            forecast,
+        })
+    }
+
+    fn deepened(&self, entry: &Entry, fer: f64, cache: &impl Cache) -> Result<Entry> {
+        let depth = Depth {
+            fer,
+            frames: self.frames(&entry.code),
+        };
+        let mut forecast =
+            self.forecast(&entry.code, Some(&entry.forecast), depth, CONTEST, cache)?;
+        forecast.flatters = fer > USUAL_FER;
+        Ok(Entry {
+            forecast,
+            ..entry.clone()
+        })
+    }
+
+    /// Measures the leading codes down to `FIRST_DEPTH`, and estimates their floors. A roughly
+    /// measured code looks better than it is, so the ranking is repeated until all leaders have
+    /// been measured in this way.
+    pub(crate) fn survey(&self, field: &mut [Entry], cache: &impl Cache) -> Result<()> {
+        loop {
+            let ranked = self.ranked(field);
+            let near = ranked
+                .iter()
+                .take_while(|(_, score)| *score <= ranked[0].1 + self.reach());
+            let is_due = |index: &usize| !field[*index].forecast.has_floor();
+            let Some(index) = near.take(FINALISTS).map(|(index, _)| *index).find(is_due) else {
+                return Ok(());
+            };
+            field[index] = self.deepened(&field[index], FIRST_DEPTH, cache)?;
+        }
+    }
+
+    /// How far behind the leader's score a code may be, and still win.
+    fn reach(&self) -> f64 {
+        libm::log(OUT_OF_REACH) * if self.target_fer.is_some() { 2.0 } else { 1.0 }
+    }
+
+    /// Ranks `field` by the measurements so far, the best first. Each index comes with its score,
+    /// which is the mean of the code's log FERs on two channels: the design's own, and the worst on
+    /// which any code meets the target, or else a FER of 1e-3.
+    pub(crate) fn ranked(&self, field: &[Entry]) -> Vec<(usize, f64)> {
+        let fer = self.target_fer.unwrap_or(USUAL_FER);
+        let rungs = field.iter().map(|entry| entry.forecast.rung_for(fer));
+        let telling = rungs.fold(f64::INFINITY, f64::min);
+        let own = self.ladder().own_rung();
+        let score = |entry: &Entry| {
+            let at_target = libm::log(entry.forecast.fer(telling));
+            let on_own = entry.forecast.fer(own).max(
+                self.target_fer
+                    .map_or(HARMLESS_FER, |fer| fer / TARGET_MARGIN),
+            );
+            at_target.midpoint(libm::log(on_own))
+        };
+        let mut ranked: Vec<(usize, f64)> = field.iter().map(score).enumerate().collect();
+        ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
+        ranked
+    }
+
+    /// The channel on which to rebuild a code's interleaver. `None` if the code's floor there is at
+    /// most a fifth of the FER at which codes are compared, so that rebuilding would gain little.
+    pub(crate) fn where_floor_matters(&self, entry: &Entry) -> Option<Channel> {
+        let fer = self.target_fer.unwrap_or(USUAL_FER);
+        let rung = entry
+            .forecast
+            .rung_for(fer)
+            .min(entry.forecast.rung_for(0.01) + 0.6);
+        let channel = self
+            .ladder()
+            .channel(rung)
+            .for_density(entry.code.ones_density());
+        (entry.forecast.floor(rung) > 0.2 * fer).then_some(channel)
     }
 
     /// The index of the best code.
-    pub fn winner(&self, backend: Backend) -> Result<usize> {
-        let mut field = self.run(0..self.codes.len(), self.channel, 0, backend)?;
-        if let Some(linear) = self.best_linear(&field) {
-            field.retain(|standing| standing.tally.excess_over(&linear.tally) <= LAG_BEHIND_LINEAR);
+    pub(crate) fn winner(&self, field: &mut [Entry], cache: &impl Cache) -> Result<usize> {
+        self.survey(field, cache)?;
+        let ranked = self.ranked(field);
+        let near = ranked
+            .iter()
+            .take_while(|(_, score)| *score <= ranked[0].1 + self.reach());
+        let mut finalists: Vec<usize> = near.take(FINALISTS).map(|(index, _)| *index).collect();
+        // A linear code that is far behind in the waterfall may still have the lower floor.
+        let at_depth = |index: usize| field[index].forecast.rung_for(USUAL_FER);
+        let linear = (0..field.len()).filter(|&index| field[index].is_linear);
+        if let Some(linear) = linear.min_by(|&a, &b| at_depth(a).total_cmp(&at_depth(b)))
+            && !finalists.contains(&linear)
+            && finalists
+                .iter()
+                .any(|&index| field[index].forecast.fer(at_depth(linear)) > USUAL_FER / 20.0)
+        {
+            finalists.push(linear);
         }
-        let is_harsh =
-            |field: &[Standing]| leader(field).is_some_and(|best| best.tally.fer() > HOPELESS_FER);
-        let telling = TELLING_ERRORS.min(self.frames / 4);
-        let is_kind = |field: &[Standing]| {
-            leader(field).is_some_and(|best| best.tally.frame_errors < telling)
+        if finalists.len() == 1 {
+            return Ok(finalists[0]);
+        }
+        let deepen = |&index: &usize| self.deepened(&field[index], USUAL_FER, cache);
+        let deepened = finalists.iter().map(deepen).collect::<Result<Vec<_>>>()?;
+        let order = self.ranked(&deepened);
+        let Some(&(linear, _)) = order.iter().find(|(index, _)| deepened[*index].is_linear) else {
+            return Ok(finalists[order[0].0]);
         };
-        // Irregular codes are not dropped for their floor, because a user who asks for one accepts
-        // a higher floor for a better threshold.
-        if is_kind(&field) && field.len() > 1 && self.codes[0].interleaver.is_regular() {
-            self.drop_high_floors(&mut field);
-        }
-
-        let mut information = self.channel.information(self.codes[0].ones_density());
-        let code = &self.codes[0];
-        let mut stride = RUNG / (code.info_bits() as f64).sqrt();
-        let mut was_kind = is_kind(&field);
-        for rung in 1..=RUNGS {
-            if field.len() == 1 || !is_kind(&field) && !is_harsh(&field) {
-                break;
+        for (index, _) in order {
+            if index == linear || self.beats(&deepened[index], &deepened[linear], cache)? {
+                return Ok(finalists[index]);
             }
-            // The step grows until it crosses the waterfall, and is halved at each crossing.
-            let kind = is_kind(&field);
-            let lowest = code.rate() * 1.02;
-            stride *= if kind != was_kind {
-                0.5
-            } else if rung > 1 {
-                1.4
-            } else {
-                1.0
-            };
-            information = if kind {
-                (information / (1.0 + stride)).min(lowest * 1.6).max(lowest)
-            } else {
-                information * (1.0 + stride)
-            };
-            let channel = self.channel.carrying(information, code.ones_density());
-            field = self.run(
-                field.iter().map(|standing| standing.code),
-                channel,
-                rung,
-                backend,
-            )?;
-            was_kind = kind;
         }
-
-        let best = leader(&field).expect("the leader never drops out");
-        let holds = |linear: &Standing| linear.tally.excess_over(&best.tally) < LEAD_OVER_LINEAR;
-        Ok(self.best_linear(&field).filter(holds).unwrap_or(best).code)
+        Ok(finalists[linear])
     }
 
-    /// Simulates `codes` on the same frames of `channel`, and returns those that are not clearly
-    /// beaten.
-    fn run(
-        &self,
-        codes: impl Iterator<Item = usize>,
-        channel: Channel,
-        rung: u64,
-        backend: Backend,
-    ) -> Result<Vec<Standing>> {
+    /// Whether `entry` is clearly enough better than the linear code to replace it.
+    fn beats(&self, entry: &Entry, linear: &Entry, cache: &impl Cache) -> Result<bool> {
+        let fer = self.target_fer.unwrap_or(USUAL_FER);
+        if entry.forecast.fer(linear.forecast.rung_for(fer)) > LEAD_OVER_LINEAR * fer {
+            return Ok(false);
+        }
+        let own = self.ladder().own_rung();
+        let [ours, theirs] = [entry, linear].map(|entry| entry.forecast.fer(own));
+        if self.target_fer.is_some() || ours < theirs / 3.0 || ours < HARMLESS_FER {
+            return Ok(true);
+        }
+        if ours < USUAL_FER / 2.0 {
+            return Ok(ours <= theirs);
+        }
+        let lag = self
+            .on_own_channel(entry, cache)?
+            .excess_over(&self.on_own_channel(linear, cache)?);
+        Ok(lag <= LAG_BEHIND_LINEAR)
+    }
+
+    fn on_own_channel(&self, entry: &Entry, cache: &impl Cache) -> Result<Tally> {
         let stop = StopRule {
-            max_frames: self.frames,
-            frame_errors: Some(ENOUGH_ERRORS),
+            max_frames: self.frames(&entry.code) / 2,
+            frame_errors: Some(300),
             bit_errors: None,
         };
-        let seed = Seed::new(self.seed).child("contest").index(rung);
-        let standing = |code: usize| {
-            Ok(Standing {
-                code,
-                tally: count(
-                    &Code::Turbo(self.codes[code].clone()),
-                    channel,
-                    stop,
-                    Iterations::for_search(),
-                    seed,
-                    backend,
-                )?,
-            })
-        };
-        let mut field = codes.map(standing).collect::<Result<Vec<_>>>()?;
-        if let Some(best) = leader(&field) {
-            field.retain(|standing| standing.tally.excess_over(&best.tally) <= DROP_OUT);
-        }
-        Ok(field)
-    }
-
-    fn best_linear(&self, field: &[Standing]) -> Option<Standing> {
-        leader(field.iter().filter(|standing| self.linear[standing.code]))
-    }
-
-    /// Drops each code whose floor alone is above another's whole error rate.
-    fn drop_high_floors(&self, field: &mut Vec<Standing>) {
-        let floor = |standing: &Standing| {
-            let code = &self.codes[standing.code];
-            Floor::of(
-                code,
-                &Hunt::brief(&self.channel).events(code),
-                &self.channel,
+        let inputs = json!({"count": entry.code.fingerprint(), "channel": self.channel, "stop": stop, "seed": self.seed});
+        cache.cached(CONTEST, &inputs, |backend| {
+            let seed = Seed::new(self.seed).child("own channel");
+            count(
+                &entry.code,
+                self.channel,
+                stop,
+                Iterations::for_search(),
+                seed,
+                backend,
             )
-            .fer
-        };
-        let floors: Vec<f64> = field.iter().map(floor).collect();
-        let totals = field
-            .iter()
-            .zip(&floors)
-            .map(|(standing, floor)| floor + standing.tally.fer());
-        let allowed = totals.fold(f64::INFINITY, f64::min).max(HARMLESS_FLOOR);
-        let mut floors = floors.into_iter();
-        field.retain(|_| floors.next().is_some_and(|floor| floor <= allowed));
+        })
     }
+
+    /// The index of the best of `codes`. None of them is favoured, as the linear code is in a turbo
+    /// design.
+    pub fn best_of(&self, codes: &[Code], cache: &impl Cache) -> Result<usize> {
+        if codes.len() == 1 {
+            return Ok(0);
+        }
+        let admit = |code: &Code| self.admit(code.clone(), false, cache);
+        let mut field = codes.iter().map(admit).collect::<Result<Vec<_>>>()?;
+        self.winner(&mut field, cache)
+    }
+
+    /// Forecasts `code` against the FER `target`, on new frames and with a larger budget than the
+    /// contest had.
+    pub fn outlook(&self, code: &Code, target: f64, cache: &impl Cache) -> Result<TargetForecast> {
+        let depth = Depth {
+            fer: target.min(USUAL_FER),
+            frames: 4 * self.frames(code),
+        };
+        let forecast = self.forecast(code, None, depth, "forecast", cache)?;
+        let ladder = self.ladder();
+        let rung = forecast.rung_for(target);
+        let is_reached = rung < Ladder::TOP - 1e-6;
+        Ok(TargetForecast {
+            fer: significant(forecast.fer(ladder.own_rung()), 2),
+            needs: is_reached.then(|| ladder.channel(rung).for_density(code.ones_density())),
+        })
+    }
+
+    /// Compares two codes on frames that played no part in choosing either. They are measured in
+    /// depth only if a first measurement shows that `rival` could win.
+    pub fn compare(&self, code: &Code, rival: &Code, cache: &impl Cache) -> Result<Comparison> {
+        let look = |code: &Code, known: Option<&Forecast>, fer: f64| {
+            let depth = Depth {
+                fer,
+                frames: self.frames(code) / 2,
+            };
+            self.forecast(code, known, depth, "comparison", cache)
+        };
+        let mut fer = self.target_fer.unwrap_or(USUAL_FER);
+        let mut own = look(code, None, FIRST_DEPTH)?;
+        let mut other = look(rival, None, FIRST_DEPTH)?;
+        if other.fer(own.rung_for(fer)) < 2.0 * fer {
+            own = look(code, Some(&own), USUAL_FER)?;
+            other = look(rival, Some(&other), USUAL_FER)?;
+        } else if self.target_fer.is_none() {
+            fer = 0.01;
+        }
+        let ladder = self.ladder();
+        let rungs = [own.rung_for(fer), other.rung_for(fer)];
+        // The further below the measured points, the more a forecast may be off.
+        let errors = own.lowest_errors().min(other.lowest_errors()) as f64;
+        let depth = libm::log(own.lowest_fer().max(other.lowest_fer()) / fer).max(0.0);
+        let doubt = CLEAR_LEAD * (2.0 / errors).sqrt() * (1.0 + depth / 2.0);
+        let lead = libm::log(own.fer(rungs[1]) / fer).min(libm::log(fer / other.fer(rungs[0])));
+        let lag = libm::log(other.fer(rungs[0]) / fer).min(libm::log(fer / own.fer(rungs[1])));
+        Ok(Comparison {
+            fer,
+            own_needs: ladder.channel(rungs[0]).for_density(code.ones_density()),
+            rival_needs: ladder.channel(rungs[1]).for_density(rival.ones_density()),
+            information_ratio: significant(
+                ladder.channel(rungs[1]).information(self.density)
+                    / ladder.channel(rungs[0]).information(self.density),
+                4,
+            ),
+            is_rival_better: lead > doubt,
+            is_rival_worse: lag > doubt,
+        })
+    }
+}
+
+/// The lead, in standard errors, at which one code counts as clearly better than another.
+const CLEAR_LEAD: f64 = 2.6;
+
+/// The channels on which a code and its rival have the same FER.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Comparison {
+    pub fer: f64,
+    pub own_needs: Channel,
+    pub rival_needs: Channel,
+    /// The mutual information of the channel that the rival needs, divided by that of the channel
+    /// that the code needs.
+    pub information_ratio: f64,
+    pub is_rival_better: bool,
+    pub is_rival_worse: bool,
 }

@@ -10,7 +10,7 @@ use crate::channel::{Channel, Ladder};
 use crate::codec::{Backend, Iterations};
 use crate::error::Result;
 use crate::family::Code;
-use crate::floor::{Floor, Hunt};
+use crate::family::turbo::floor::{EventSearch, Floor};
 use crate::numeric::{bisect, gaussian_tail};
 use crate::seed::Seed;
 use crate::simulate::{StopRule, count};
@@ -162,12 +162,12 @@ impl Survey<'_> {
                 .for_density(code.ones_density())
         };
         let typical = channel(FLOOR_RUNGS[1]);
-        let hunt = if is_thorough {
-            Hunt::thorough(&typical, code.encoders.input_bits())
+        let search = if is_thorough {
+            EventSearch::thorough(&typical, code.encoders.input_bits())
         } else {
-            Hunt::brief(&typical)
+            EventSearch::quick(&typical)
         };
-        let mut events = hunt.with_effort(effort).events(code);
+        let mut events = search.with_effort(effort).events(code);
         if code.outer.is_none() {
             events.truncate(3000);
         }

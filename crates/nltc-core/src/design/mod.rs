@@ -1,45 +1,12 @@
-//! Code design: the paper's six steps, refinement by EXIT analysis, and a contest by simulation.
+//! What the designs of all families share: the request, and the contest that chooses among codes.
 
-mod bench;
-mod brief;
-mod chart;
-mod choice;
+mod cache;
 mod contest;
-mod curves;
-mod distance;
-mod exit;
-mod floor;
 mod forecast;
-mod heat;
-mod irregular;
-mod jury;
-mod layers;
-mod linear;
-mod matched;
-mod moves;
-mod polar;
-mod refusal;
 mod request;
-mod round;
-mod runs;
-mod search;
-mod six_steps;
-mod soundness;
-mod sub_table;
-mod tournament;
 
-use crate::family::turbo::Metric;
-pub use brief::{Aim, Brief, Latitude};
-pub use chart::ExitChart;
-pub use choice::{Candidate, Memory, Refined, Workshop};
-pub use curves::MOST_SURVEYED_BITS;
-pub use distance::Distances;
-pub use heat::Heat;
-pub use jury::{Comparison, Jury, Outlook, USUAL_FER};
-pub use linear::Duel;
-pub use matched::MatcherChoice;
-pub use polar::PolarBrief;
-pub use refusal::lower_rates;
-pub use request::Design;
-pub use request::{DENSITY_TOLERANCE, Refinement, Start, mask_start, nominal_channel};
-pub use search::{Freedom, Goal, Progress, Search};
+pub use cache::Cache;
+pub(crate) use contest::Entry;
+pub use contest::{Comparison, Contest, TargetForecast, USUAL_FER};
+pub(crate) use request::PRACTICAL_SHARE;
+pub use request::{DENSITY_TOLERANCE, lower_rates};

@@ -3,6 +3,7 @@
 mod code;
 mod construction;
 mod decoder;
+mod design;
 mod evolution;
 mod list;
 mod positions;
@@ -12,6 +13,7 @@ mod transform;
 
 pub use code::{MAX_LENGTH, PolarCode, PolarParts};
 pub use construction::Construction;
+pub use design::PolarDesigner;
 pub use list::MAX_LIST;
 pub use positions::Positions;
 

@@ -6,7 +6,7 @@
 
 use super::choice::Candidate;
 use super::six_steps::SixSteps;
-use super::{Brief, DENSITY_TOLERANCE, Design, Refinement, Search, Start, Workshop};
+use super::{DENSITY_TOLERANCE, Design, Refinement, Search, Stages, Start, TurboDesigner};
 use crate::bits::low_mask;
 use crate::error::{Error, Result};
 use crate::family::turbo::bounds::{run_bound, run_excess};
@@ -183,7 +183,7 @@ fn guard(trellis: &Trellis, bits: u32, share: f64, rng: &mut Stream) -> LabelTab
     }
 }
 
-impl Brief {
+impl TurboDesigner {
     pub(super) fn guarded_entrants(&self) -> Vec<Design> {
         let mut entrants = Vec::new();
         for request in &self.requests {
@@ -226,7 +226,7 @@ impl Brief {
     /// Looks quickly for a code that meets the bound on runs, with a twentieth of the budget. A
     /// refusal uses it to find a bound to suggest. A full design also tries it last, so the
     /// suggested bound is sure to work.
-    pub(super) fn quick_bounded(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
+    pub(super) fn quick_bounded(&self, stages: &impl Stages) -> Result<Option<Candidate>> {
         let plain = self
             .changed(|request| Design {
                 max_run: None,
@@ -246,8 +246,8 @@ impl Brief {
                 ..request
             };
             if let Some(bounded) =
-                Candidate::build(&request, "quick", workshop)?.bounded("quick", workshop)?
-                && let Some(finished) = bounded.finish(workshop)?
+                Candidate::build(&request, "quick", stages)?.bounded("quick", stages)?
+                && let Some(finished) = bounded.finish(stages)?
             {
                 return Ok(Some(finished));
             }
@@ -257,7 +257,7 @@ impl Brief {
 
     /// Builds the error for a design that cannot hold its runs to `max_run`. It names the nearest
     /// bound for which a design was found.
-    pub(super) fn run_refusal(&self, max_run: usize, workshop: &impl Workshop) -> Result<Error> {
+    pub(super) fn run_refusal(&self, max_run: usize, stages: &impl Stages) -> Result<Error> {
         let request = self.request();
         let cause = format!(
             "no design of rate {} and density {} holds its runs to {max_run} bits",
@@ -269,7 +269,7 @@ impl Brief {
                 max_run: Some(bound),
                 ..request
             });
-            Ok::<_, Error>(looser.quick_bounded(workshop)?.is_some())
+            Ok::<_, Error>(looser.quick_bounded(stages)?.is_some())
         };
         let mut failed = max_run;
         for _ in 0..LOOSENINGS {
@@ -299,7 +299,7 @@ impl Brief {
 impl Candidate {
     /// Repairs and refines this candidate to meet the request's bound on runs, if there is one.
     /// Returns `None` if the repair fails.
-    pub(super) fn bounded(self, role: &str, workshop: &impl Workshop) -> Result<Option<Self>> {
+    pub(super) fn bounded(self, role: &str, stages: &impl Stages) -> Result<Option<Self>> {
         let request = &self.request;
         let Some(max_run) = request.max_run else {
             return Ok(Some(self));
@@ -308,7 +308,7 @@ impl Candidate {
         let tables = &self.code.encoders;
         let inputs = json!({"repair": fingerprint(tables), "steps": steps, "max_run": max_run, "seed": request.seed});
         let repair = |_| repaired(tables.clone(), steps, max_run, request.seed);
-        let Some(mut encoders) = workshop.remember("runs", &inputs, repair)? else {
+        let Some(mut encoders) = stages.cached("runs", &inputs, repair)? else {
             return Ok(None);
         };
         let is_guarded = request.start.is_guarded();
@@ -321,7 +321,7 @@ impl Candidate {
                 goal.evaluations.div_ceil(3)
             };
             let search = Search::new(encoders, &goal);
-            encoders = workshop
+            encoders = stages
                 .search(search, &goal, &format!("{role}, bounded"))?
                 .incumbent;
         }

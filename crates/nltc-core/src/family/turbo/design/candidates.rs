@@ -1,10 +1,10 @@
 //! A user's request for a turbo design, and the list of candidate codes that could meet it.
 
 use super::irregular::RepeatPlan;
-use super::request::DENSITY_TOLERANCE;
 use super::six_steps::SixSteps;
 use super::{Design, MatcherChoice, Refinement, Start};
 use crate::channel::Channel;
+use crate::design::DENSITY_TOLERANCE;
 use crate::family::turbo::{Trellis, dvb_rcs2};
 use crate::numeric::significant;
 use rand::Rng;
@@ -30,10 +30,10 @@ const REDRAWS: [f64; 8] = [0.0, 0.2, 0.35, 0.5, 0.2, 0.35, 0.5, 0.65];
 
 /// A request for a turbo code, and the choices that the user has left to the design.
 #[derive(Clone, Debug)]
-pub struct Brief {
+pub struct TurboDesigner {
     /// The request, once for each trellis to try. The largest trellis comes last.
     pub requests: Vec<Design>,
-    pub latitude: Latitude,
+    pub open: OpenChoices,
     /// The channel that the code is for.
     pub channel: Channel,
     /// Whether the finished code must have the requested density. It is false if nltc chose the
@@ -59,7 +59,7 @@ pub struct Aim {
 
 /// The choices that the user has left to the design. A true field means that the design may choose.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Latitude {
+pub struct OpenChoices {
     pub systematic: bool,
     pub trellis: bool,
     pub interleaver: bool,
@@ -74,15 +74,15 @@ pub struct Latitude {
     pub repeats: bool,
 }
 
-impl Brief {
+impl TurboDesigner {
     /// The request on the largest trellis.
     pub fn request(&self) -> &Design {
-        self.requests.last().expect("a brief has a request")
+        self.requests.last().expect("a designer has a request")
     }
 
     /// Whether a code of density ½, such as a linear code, would meet the request.
     pub fn admits_half_density(&self) -> bool {
-        self.latitude.density || (self.request().density - 0.5).abs() <= DENSITY_TOLERANCE
+        self.open.density || (self.request().density - 0.5).abs() <= DENSITY_TOLERANCE
     }
 
     /// Returns a copy in which `change` has been applied to each request.
@@ -93,7 +93,7 @@ impl Brief {
         }
     }
 
-    /// Returns the brief that the user would get by asking for the given aim, without any
+    /// Returns the designer that the user would get by asking for the given aim, without any
     /// puncturing.
     pub(super) fn aimed_at(
         &self,
@@ -130,7 +130,7 @@ impl Brief {
     /// Lists the candidate designs for this request, leaving out those that cannot be built.
     pub fn entrants(&self) -> Vec<Design> {
         let matched = self.matched_entrants();
-        if self.latitude.matcher == MatcherChoice::Given {
+        if self.open.matcher == MatcherChoice::Given {
             return matched;
         }
         let mut entrants = self.unmatched_entrants();
@@ -189,7 +189,7 @@ impl Brief {
             }
             return entrants;
         }
-        if self.latitude.systematic
+        if self.open.systematic
             && (self.systematic_loss() <= SYSTEMATIC_LOSS || entrants.is_empty())
         {
             let systematic = buildable(
@@ -203,7 +203,7 @@ impl Brief {
             }
             entrants.extend(systematic);
         }
-        if (self.latitude.systematic || request.systematic) && self.admits_half_density() {
+        if (self.open.systematic || request.systematic) && self.admits_half_density() {
             entrants.extend(buildable(self.linear_entrants()));
         }
         entrants
@@ -245,7 +245,7 @@ impl Brief {
             }
         };
         let mut reserves: Vec<Design> = (2..).zip(REDRAWS).map(redraw).collect();
-        if self.latitude.systematic && !request.irregular {
+        if self.open.systematic && !request.irregular {
             reserves.insert(reserves.len() / 2, self.systematic(request));
         }
         reserves.retain(|design| design.outline().is_ok());
@@ -261,7 +261,7 @@ impl Brief {
         );
         Design {
             systematic: true,
-            density: if self.latitude.density {
+            density: if self.open.density {
                 mixed
             } else {
                 request.density
@@ -285,7 +285,7 @@ impl Brief {
     /// the request allows them.
     fn linear_entrants(&self) -> Vec<Design> {
         let request = self.request();
-        let density = if self.latitude.density {
+        let density = if self.open.density {
             0.5
         } else {
             request.density
@@ -297,7 +297,7 @@ impl Brief {
             ..request.clone()
         };
         let trellises = [Trellis::duo_binary_16(), Trellis::duo_binary_16()];
-        let may_be_standard = self.latitude.trellis
+        let may_be_standard = self.open.trellis
             || self
                 .requests
                 .iter()
@@ -309,8 +309,8 @@ impl Brief {
             ..refined.clone()
         };
         let mut entrants = vec![refined];
-        if may_be_standard && self.latitude.shape {
-            if self.latitude.interleaver && dvb_rcs2::interleaver(standard.steps()).is_ok() {
+        if may_be_standard && self.open.shape {
+            if self.open.interleaver && dvb_rcs2::interleaver(standard.steps()).is_ok() {
                 entrants.push(Design {
                     start: Start::StandardInterleaved,
                     ..standard.clone()

@@ -2,19 +2,19 @@
 
 use crate::engine::{Engine, Stage};
 use nltc_core::codec::Backend;
-use nltc_core::design::Memory;
+use nltc_core::design::Cache;
 use nltc_core::error::Result;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-/// A `Memory` that keeps a design's results in the engine's cache, labelled with the code's `name`.
+/// A `Cache` that keeps a design's results in the engine's cache, labelled with the code's `name`.
 pub(super) struct Cached<'a> {
     pub engine: &'a Engine<'a>,
     pub name: &'a str,
 }
 
-impl Memory for Cached<'_> {
-    fn remember<T: Serialize + DeserializeOwned + Send>(
+impl Cache for Cached<'_> {
+    fn cached<T: Serialize + DeserializeOwned + Send>(
         &self,
         what: &str,
         inputs: &serde_json::Value,

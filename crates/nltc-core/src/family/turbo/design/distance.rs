@@ -249,8 +249,8 @@ mod tests {
             (2, 0b11, &[0b10, 0b01], 7),
             (3, 0b011, &[0b100, 0b111], 8),
         ];
-        for (memory, feedback, inputs, steps) in cases {
-            let trellis = Trellis::new(memory, feedback, inputs).unwrap();
+        for (cache, feedback, inputs, steps) in cases {
+            let trellis = Trellis::new(cache, feedback, inputs).unwrap();
             for metric in [Metric::Hamming, Metric::Directional].repeat(3) {
                 let table = LabelTable::new(
                     4,

@@ -3,7 +3,7 @@
 
 use super::cycles::Pairs;
 use super::graph::{Found, Graph, Haul, MAX_EVENTS, MAX_SPAN, trimmed};
-use super::{Event, Hunt, search};
+use super::{Event, EventSearch, search};
 use crate::family::turbo::TurboCode;
 use std::collections::BTreeSet;
 
@@ -19,21 +19,21 @@ const LEAST_SYMBOLS: usize = 2500;
 
 /// Finds the likeliest error events that have at least `least_bits` wrong bits, the likeliest
 /// first.
-pub(super) fn likeliest(code: &TurboCode, hunt: Hunt, least_bits: usize) -> Vec<Event> {
+pub(super) fn likeliest(code: &TurboCode, settings: EventSearch, least_bits: usize) -> Vec<Event> {
     let graph = Graph {
         least_bits,
-        ..Graph::new(code, hunt.nats_per_bit)
+        ..Graph::new(code, settings.nats_per_bit)
     };
     let can_reach = |symbols: &usize| symbols * code.encoders.input_bits() as usize >= least_bits;
     let mut all = Vec::<Found>::new();
-    let symbols = graph.steps.clamp(LEAST_SYMBOLS, hunt.most_symbols);
-    let budget = (hunt.work_per_symbol as usize * symbols / SYMBOLS_BY_PASS.len()) as i64;
+    let symbols = graph.steps.clamp(LEAST_SYMBOLS, settings.most_symbols);
+    let budget = (settings.work_per_symbol as usize * symbols / SYMBOLS_BY_PASS.len()) as i64;
     // An event is found from its earliest symbol, so the first symbols of a frame have the most
     // events. Each starting symbol may therefore take far more than an even share of the work.
     let work_per_root = 12 * budget / graph.steps as i64;
     let mut known = BTreeSet::new();
     let mut pass = |within: &dyn Fn(f32) -> Haul| {
-        let mut found = deepest(hunt, budget, all.first().map(|best| best.cost), within);
+        let mut found = deepest(settings, budget, all.first().map(|best| best.cost), within);
         for found in found.iter_mut() {
             found.event.sort_unstable();
         }
@@ -58,7 +58,7 @@ pub(super) fn likeliest(code: &TurboCode, hunt: Hunt, least_bits: usize) -> Vec<
 /// Repeats the search `within` with a rising limit on the cost, until the budget is spent or the
 /// limit is far above the least cost of any event. `known` is the least cost from earlier passes.
 fn deepest(
-    hunt: Hunt,
+    settings: EventSearch,
     budget: i64,
     known: Option<f32>,
     within: &dyn Fn(f32) -> Haul,
@@ -77,7 +77,8 @@ fn deepest(
             .into_iter()
             .chain(known)
             .fold(f32::INFINITY, f32::min);
-        let enough = (cheapest + DEPTH.max(2.0 * hunt.nats_per_bit as f32)).min(hunt.ceiling);
+        let enough =
+            (cheapest + DEPTH.max(2.0 * settings.nats_per_bit as f32)).min(settings.ceiling);
         if limit >= enough || spent > budget || found.len() == MAX_EVENTS {
             return found;
         }

@@ -16,7 +16,7 @@ pub(super) const CODES_PER_UNIT: usize = 12;
 /// A batch of codes to evaluate on the same samples. It is divided into units of work that can run
 /// anywhere and in any order.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Heat {
+pub struct ExitBatch {
     /// The codes to evaluate. The first is the incumbent, which is the best code so far.
     pub(super) codes: Vec<Encoders>,
     pub(super) degrees: Option<Degrees>,
@@ -27,7 +27,7 @@ pub struct Heat {
     pub(super) codes_per_unit: usize,
 }
 
-impl Heat {
+impl ExitBatch {
     /// Makes the units just small enough to keep `threads` threads busy. Smaller ones would waste
     /// time, because each unit generates its sample again.
     pub fn for_threads(self, threads: usize) -> Self {

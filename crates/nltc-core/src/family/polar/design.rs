@@ -1,8 +1,7 @@
 //! The design of a shaped polar code: a few constructions, and a contest among them.
 
-use super::refusal::PRACTICAL_SHARE;
-use super::{DENSITY_TOLERANCE, Jury, Memory, lower_rates};
 use crate::codec::Framing;
+use crate::design::{Cache, Contest, DENSITY_TOLERANCE, PRACTICAL_SHARE, lower_rates};
 use crate::error::{Error, Result};
 use crate::family::Code;
 use crate::family::polar::{Construction, MAX_LENGTH, PolarCode};
@@ -21,7 +20,7 @@ const CHECKS: [u32; 9] = [0, 4, 6, 8, 11, 16, 20, 24, 32];
 
 /// What a user asks of a polar design.
 #[derive(Clone, Debug)]
-pub struct PolarBrief {
+pub struct PolarDesigner {
     /// The number of data bits, plus those of any packet CRC.
     pub message_bits: usize,
     /// The number of bits that are sent, not counting any sync word.
@@ -31,17 +30,17 @@ pub struct PolarBrief {
     pub promises_density: bool,
     pub check_bits: Option<u32>,
     /// The contest's settings, which include the channel, the density and any target FER.
-    pub jury: Jury,
+    pub contest: Contest,
 }
 
-impl PolarBrief {
+impl PolarDesigner {
     /// The default construction, which comes from rules of thumb and needs no simulation.
     pub fn usual(&self) -> Construction {
-        let Jury {
+        let Contest {
             channel,
             target_fer,
             ..
-        } = self.jury;
+        } = self.contest;
         let mut usual = Construction {
             message_bits: self.message_bits,
             sent_bits: self.sent_bits,
@@ -72,9 +71,9 @@ impl PolarBrief {
     fn body_density(&self) -> f64 {
         let sync = &self.framing.sync;
         if sync.is_empty() {
-            return self.jury.density;
+            return self.contest.density;
         }
-        let ones = self.jury.density * (self.sent_bits + sync.len()) as f64;
+        let ones = self.contest.density * (self.sent_bits + sync.len()) as f64;
         let sync_ones = sync.iter().filter(|&&bit| bit).count();
         significant((ones - sync_ones as f64) / self.sent_bits as f64, 4)
     }
@@ -104,7 +103,7 @@ impl PolarBrief {
         if usual.has_room() || self.sent_bits > MAX_LENGTH {
             return usual.check();
         }
-        let (data_bits, density) = (self.data_bits(), self.jury.density);
+        let (data_bits, density) = (self.data_bits(), self.contest.density);
         let rate = significant(data_bits as f64 / self.sent_bits as f64, 4);
         let beside = match (self.framing.crc_bits(), self.framing.sync.len()) {
             (0, 0) => "",
@@ -119,8 +118,8 @@ impl PolarBrief {
         // too.
         let carried = (self.message_bits + self.usual_check() as usize) as f64;
         let practical = PRACTICAL_SHARE * entropy(density.min(0.999)) * data_bits as f64 / carried;
-        let rate_that_fits = |brief: &Self| {
-            let mut fallbacks = brief.fallbacks(practical.min(rate));
+        let rate_that_fits = |designer: &Self| {
+            let mut fallbacks = designer.fallbacks(practical.min(rate));
             fallbacks.find_map(|(rate, lower)| lower.usual().check().is_ok().then_some(rate))
         };
         let mut without_word = self.clone();
@@ -145,7 +144,7 @@ impl PolarBrief {
             _ => 5,
         };
         let deeper = self
-            .jury
+            .contest
             .target_fer
             .map_or(0.0, |fer| libm::log10(1e-3 / fer) / 2.0);
         CHECKS[(by_length + deeper.max(0.0) as usize).min(CHECKS.len() - 1)]
@@ -154,7 +153,7 @@ impl PolarBrief {
     fn constructions(&self) -> Vec<Construction> {
         let usual = self.usual();
         let mut all = vec![usual];
-        if self.jury.evaluations == 0 || self.message_bits > MOST_COMPARED_BITS {
+        if self.contest.evaluations == 0 || self.message_bits > MOST_COMPARED_BITS {
             return all;
         }
         let shorter = CHECKS
@@ -183,16 +182,16 @@ impl PolarBrief {
     pub fn build(
         &self,
         construction: Construction,
-        memory: &impl Memory,
+        cache: &impl Cache,
     ) -> Result<Result<PolarCode>> {
         if let Err(refusal) = construction.check() {
             return Ok(Err(refusal));
         }
         let shaped: PolarCode =
-            memory.remember("polar code", &json!({"polar": construction}), |_| {
+            cache.cached("polar code", &json!({"polar": construction}), |_| {
                 construction.build()
             })?;
-        let density = self.jury.density;
+        let density = self.contest.density;
         let nearest = self.framing.density(shaped.body_density(), self.sent_bits);
         if self.promises_density && (nearest - density).abs() > DENSITY_TOLERANCE {
             let cause = format!(
@@ -204,9 +203,9 @@ impl PolarBrief {
     }
 
     /// Adds to `refusal` the first lower rate at which a code reaches the density, if there is one.
-    fn with_rate_that_works(&self, refusal: Error, memory: &impl Memory) -> Result<Error> {
-        for (rate, brief) in self.fallbacks(self.data_bits() as f64 / self.sent_bits as f64) {
-            if brief.build(brief.usual(), memory)?.is_ok() {
+    fn with_rate_that_works(&self, refusal: Error, cache: &impl Cache) -> Result<Error> {
+        for (rate, designer) in self.fallbacks(self.data_bits() as f64 / self.sent_bits as f64) {
+            if designer.build(designer.usual(), cache)?.is_ok() {
                 let fix = format!("use rate {rate}, at which a design was found");
                 return Ok(Error::refusal(refusal.cause(), fix));
             }
@@ -216,11 +215,11 @@ impl PolarBrief {
 
     /// Chooses the best code, and returns it with its construction. The inner error is a refusal,
     /// which means that no construction meets the request.
-    pub fn choose(&self, memory: &impl Memory) -> Result<Result<(Construction, PolarCode)>> {
+    pub fn choose(&self, cache: &impl Cache) -> Result<Result<(Construction, PolarCode)>> {
         let mut built: Vec<(Construction, PolarCode)> = Vec::new();
         let mut refusal = None;
         for construction in self.constructions() {
-            let code = match self.build(construction, memory)? {
+            let code = match self.build(construction, cache)? {
                 Ok(code) => code,
                 Err(error) => {
                     refusal = Some(error);
@@ -232,13 +231,13 @@ impl PolarBrief {
             }
         }
         if let Some(refusal) = refusal.filter(|_| built.is_empty()) {
-            return Ok(Err(self.with_rate_that_works(refusal, memory)?));
+            return Ok(Err(self.with_rate_that_works(refusal, cache)?));
         }
         let codes: Vec<Code> = built.iter().map(|(_, code)| code.clone().into()).collect();
-        let jury = Jury {
-            evaluations: self.jury.evaluations / 2,
-            ..self.jury
+        let contest = Contest {
+            evaluations: self.contest.evaluations / 2,
+            ..self.contest
         };
-        Ok(Ok(built.swap_remove(jury.best_of(&codes, memory)?)))
+        Ok(Ok(built.swap_remove(contest.best_of(&codes, cache)?)))
     }
 }

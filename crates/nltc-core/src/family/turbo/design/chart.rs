@@ -1,10 +1,10 @@
 //! The EXIT chart of a finished design. It is measured on other random numbers than the search
 //! used.
 
+use super::error_gain::{error_gain, exposed_share};
 use super::exit::{
     Sample, gaussian_messages, information, input_bits, prior_channel, random_inputs,
 };
-use super::floor::{error_gain, exposed_share};
 use crate::bits::Bits;
 use crate::channel::Channel;
 use crate::codec::Backend;

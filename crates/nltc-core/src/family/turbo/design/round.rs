@@ -4,17 +4,17 @@
 //! The comparison has three stages, called heats. Most changes are dropped after the first, and a
 //! winner must still be ahead on samples that played no part in choosing it.
 
+use super::error_gain::{error_gain, exposed_share};
 use super::exit::Widths;
-use super::floor::{error_gain, exposed_share};
-use super::heat::CODES_PER_UNIT;
+use super::exit_batch::CODES_PER_UNIT;
 use super::moves::{Move, TABLE_MOVES, combine};
-use super::{Freedom, Goal, Heat};
+use super::{ExitBatch, Freedom, Goal};
 use crate::channel::Channel;
 use crate::error::Result;
 use crate::family::turbo::Encoders;
 use crate::seed::Seed;
 
-/// The number of candidates and the number of samples in each heat.
+/// The number of candidates and the number of samples in each batch.
 const HEATS: [(usize, usize); 3] = [(ENTRANTS, 2), (5, 4), (2, 6)];
 pub(super) const ENTRANTS: usize = 22;
 /// The running mean of the incumbent's tunnel widths spans about this many samples.
@@ -63,7 +63,7 @@ struct Challenger {
     lead: Widths,
     samples: f32,
     last_lead: Widths,
-    /// The standard error of its gain in the last heat.
+    /// The standard error of its gain in the last batch.
     noise: f64,
 }
 
@@ -87,7 +87,7 @@ impl Round<'_> {
         &self,
         kinds: &[usize],
         mut base: Option<Widths>,
-        mut evaluate: impl FnMut(Heat) -> Result<Vec<u32>>,
+        mut evaluate: impl FnMut(ExitBatch) -> Result<Vec<u32>>,
     ) -> Result<Outcome> {
         let mut candidates = self.propose(kinds)?;
         let mut evaluations = 0;
@@ -109,7 +109,7 @@ impl Round<'_> {
             let channel = self.channel;
             let steps_per_level = self.steps_per_level;
             let seed = self.seed.index(number as u64);
-            let bits = evaluate(Heat {
+            let bits = evaluate(ExitBatch {
                 codes,
                 degrees: self.goal.degrees.clone(),
                 channel,

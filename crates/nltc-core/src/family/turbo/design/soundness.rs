@@ -9,7 +9,7 @@ use crate::codec::{Backend, Iterations};
 use crate::error::Result;
 use crate::family::Code;
 use crate::family::turbo::TurboCode;
-use crate::floor::{Floor, Hunt};
+use crate::family::turbo::floor::{EventSearch, Floor};
 use crate::seed::Seed;
 use crate::simulate::{StopRule, count};
 use std::sync::Arc;
@@ -44,5 +44,5 @@ pub(super) fn is_sound(code: &Arc<TurboCode>, backend: Backend) -> Result<bool> 
     {
         return Ok(false);
     }
-    Ok(Floor::of(code, &Hunt::brief(&channel).events(code), &channel).fer <= AMBIGUITY)
+    Ok(Floor::of(code, &EventSearch::quick(&channel).events(code), &channel).fer <= AMBIGUITY)
 }

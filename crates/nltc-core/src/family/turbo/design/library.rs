@@ -1,7 +1,7 @@
 //! Runs a design without a cache, as the Rust library does.
 
 use super::{
-    Aim, Brief, Design, Goal, Latitude, MatcherChoice, Memory, Refined, Search, Workshop,
+    Aim, Cache, Design, Goal, MatcherChoice, OpenChoices, Refined, Search, Stages, TurboDesigner,
     lower_rates, nominal_channel,
 };
 use crate::codec::Backend;
@@ -12,13 +12,13 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// A `Workshop` that caches nothing on disk, and computes each step on rayon's current thread pool.
+/// A `Stages` that caches nothing on disk, and computes each step on rayon's current thread pool.
 struct Bench {
     seed: u64,
     interleavers: RefCell<BTreeMap<usize, Result<Interleaver>>>,
 }
 
-impl Workshop for Bench {
+impl Stages for Bench {
     fn refine(&self, request: &Design, role: &str) -> Result<Refined> {
         let start = request.start()?;
         let Some(goal) = request.goal() else {
@@ -36,9 +36,9 @@ impl Workshop for Bench {
 
     fn search(&self, mut search: Search, goal: &Goal, _: &str) -> Result<Search> {
         while !search.is_done(goal) {
-            search.advance(goal, |heat| {
+            search.advance(goal, |batch| {
                 let units =
-                    parallel::map(0..heat.units(), |unit| heat.run(unit, Backend::fastest()));
+                    parallel::map(0..batch.units(), |unit| batch.run(unit, Backend::fastest()));
                 Ok(units.into_iter().collect::<Result<Vec<_>>>()?.concat())
             })?;
         }
@@ -60,8 +60,8 @@ impl Workshop for Bench {
     }
 }
 
-impl Memory for Bench {
-    fn remember<T>(
+impl Cache for Bench {
+    fn cached<T>(
         &self,
         _: &str,
         _: &serde_json::Value,
@@ -105,9 +105,9 @@ impl Design {
             channel: channel_at(rate),
         };
         let may_match = self.refinement.is_some() && !self.irregular && self.chooses_systematic;
-        let brief = Brief {
+        let designer = TurboDesigner {
             requests: vec![inner.clone()],
-            latitude: Latitude {
+            open: OpenChoices {
                 systematic: self.chooses_systematic,
                 shape: true,
                 matcher: if may_match {
@@ -118,15 +118,15 @@ impl Design {
                 interleaver: self.target_fer.is_some(),
                 outer: self.corrects == 0,
                 error_gain: true,
-                ..Latitude::default()
+                ..OpenChoices::default()
             },
             channel: channel_at(self.rate),
             promises_density: true,
             density_fix: None,
             fallbacks: lower_rates(self.rate).map(aim).collect(),
         };
-        brief.check()?;
-        let chosen = brief.choose(&Bench {
+        designer.check()?;
+        let chosen = designer.choose(&Bench {
             seed: self.seed,
             interleavers: RefCell::default(),
         })?;

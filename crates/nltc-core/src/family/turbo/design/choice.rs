@@ -1,17 +1,15 @@
 //! Chooses one turbo code for a request: builds the candidates, compares them by simulation, and
 //! checks that the winner decodes without noise.
 
-use super::contest::Contest;
-use super::{Brief, DENSITY_TOLERANCE, Design, Goal, Refinement, Search, Start, soundness};
+use super::short_contest::ShortContest;
+use super::{DENSITY_TOLERANCE, Design, Goal, Refinement, Search, Start, TurboDesigner, soundness};
 use crate::channel::{Channel, Discrete};
-use crate::codec::Backend;
+use crate::design::Cache;
 use crate::error::{Error, Result};
+use crate::family::turbo::floor::expurgated;
 use crate::family::turbo::{Encoders, Interleaver, Termination, TurboCode, dvb_rcs2};
-use crate::floor::expurgated;
 use crate::numeric::significant;
 use crate::seed::{Seed, fingerprint};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 use serde_json::json;
 use std::sync::Arc;
 
@@ -42,21 +40,9 @@ pub struct Refined {
     pub encoders: Encoders,
 }
 
-/// A cache for the results of costly computations.
-pub trait Memory {
-    /// Returns the result of `compute`, from the cache if it is there. The result must depend on
-    /// `inputs` alone. `what` names the work for the user.
-    fn remember<T: Serialize + DeserializeOwned + Send>(
-        &self,
-        what: &str,
-        inputs: &serde_json::Value,
-        compute: impl FnOnce(Backend) -> Result<T> + Send,
-    ) -> Result<T>;
-}
-
 /// Runs the costly steps of a turbo design. A caller implements it to cache those steps, or to
 /// share them among threads and ranks.
-pub trait Workshop: Memory {
+pub trait Stages: Cache {
     /// Makes the first tables of `request` and refines them. `role` names the candidate in
     /// messages, and is empty if it is the only one.
     fn refine(&self, request: &Design, role: &str) -> Result<Refined>;
@@ -83,15 +69,15 @@ pub struct Candidate {
     pub is_rebuilt: bool,
 }
 
-impl Brief {
-    /// The best code that meets the brief, or a refusal that says what would work.
-    pub fn choose(&self, workshop: &impl Workshop) -> Result<Candidate> {
-        let Some(chosen) = self.choose_with_enough_effort(workshop)? else {
-            return Err(self.refusal(workshop)?);
+impl TurboDesigner {
+    /// The best code that meets the designer, or a refusal that says what would work.
+    pub fn choose(&self, stages: &impl Stages) -> Result<Candidate> {
+        let Some(chosen) = self.choose_with_enough_effort(stages)? else {
+            return Err(self.refusal(stages)?);
         };
-        match workshop.sent_density(&chosen.code)? {
+        match stages.sent_density(&chosen.code)? {
             Some(sent) if self.promises_density && !self.is_density_held(sent) => {
-                self.choose_for_sent_density(sent, workshop)
+                self.choose_for_sent_density(sent, stages)
             }
             _ => Ok(chosen),
         }
@@ -103,11 +89,7 @@ impl Brief {
 
     /// Designs again with a corrected density for the tables, because tail bits, puncturing and a
     /// sync word all change the density that is sent. `sent` is the density of the first design.
-    fn choose_for_sent_density(
-        &self,
-        mut sent: f64,
-        workshop: &impl Workshop,
-    ) -> Result<Candidate> {
+    fn choose_for_sent_density(&self, mut sent: f64, stages: &impl Stages) -> Result<Candidate> {
         let target = self.request().density;
         let mut aim = target;
         let mut nearest = sent;
@@ -116,17 +98,17 @@ impl Brief {
         let mut slope = 1.0;
         for _ in 0..REAIMS {
             let next_aim = significant(aim + (target - sent) / slope, 4);
-            let brief = self.changed(|request| Design {
+            let designer = self.changed(|request| Design {
                 density: next_aim,
                 ..request
             });
-            if brief.check().is_err() {
+            if designer.check().is_err() {
                 break;
             }
-            let Some(chosen) = brief.choose_with_enough_effort(workshop)? else {
+            let Some(chosen) = designer.choose_with_enough_effort(stages)? else {
                 break;
             };
-            let next_sent = workshop.sent_density(&chosen.code)?.unwrap_or(target);
+            let next_sent = stages.sent_density(&chosen.code)?.unwrap_or(target);
             if self.is_density_held(next_sent) {
                 return Ok(chosen);
             }
@@ -152,8 +134,8 @@ impl Brief {
 
     /// Runs the contest. If it finds no code and the budget is small, runs it again with a larger
     /// budget, so that a request is not refused only for lack of effort.
-    fn choose_with_enough_effort(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
-        if let Some(chosen) = self.choose_by_contest(workshop)? {
+    fn choose_with_enough_effort(&self, stages: &impl Stages) -> Result<Option<Candidate>> {
+        if let Some(chosen) = self.choose_by_contest(stages)? {
             return Ok(Some(chosen));
         }
         let request = self.request();
@@ -165,33 +147,33 @@ impl Brief {
             evaluations: (EFFORT_RAISE * refinement.evaluations).min(AMPLE_EVALUATIONS),
             ..refinement
         };
-        let brief = self.changed(|request| Design {
+        let designer = self.changed(|request| Design {
             refinement: request.refinement.map(raised),
             ..request
         });
-        brief.choose_by_contest(workshop)
+        designer.choose_by_contest(stages)
     }
 
     /// Searches for irregular codes, and returns the finalists, the best first. The list is empty
     /// for a regular request.
-    pub(super) fn irregular_field(&self, workshop: &impl Workshop) -> Result<Vec<Candidate>> {
+    pub(super) fn irregular_field(&self, stages: &impl Stages) -> Result<Vec<Candidate>> {
         let finalists = if self.request().irregular {
-            self.finalists(workshop)?
+            self.finalists(stages)?
         } else {
             Vec::new()
         };
         let mut field = Vec::new();
         for player in finalists {
             let candidate =
-                Candidate::assemble(&player.request, player.start, player.encoders, workshop)?;
-            field.extend(candidate.bounded("finalist", workshop)?);
+                Candidate::assemble(&player.request, player.start, player.encoders, stages)?;
+            field.extend(candidate.bounded("finalist", stages)?);
         }
         Ok(field)
     }
 
-    fn choose_by_contest(&self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
+    fn choose_by_contest(&self, stages: &impl Stages) -> Result<Option<Candidate>> {
         let entrants = self.entrants();
-        let mut field = self.irregular_field(workshop)?;
+        let mut field = self.irregular_field(stages)?;
         for (number, request) in (1..)
             .zip(&entrants)
             .filter(|(_, request)| !request.irregular)
@@ -201,26 +183,25 @@ impl Brief {
             } else {
                 String::new()
             };
-            field.extend(Candidate::build(request, &role, workshop)?.bounded(&role, workshop)?);
+            field.extend(Candidate::build(request, &role, stages)?.bounded(&role, stages)?);
         }
         if self.is_judged_by_curves()
-            && let Some(chosen) = self.best_by_curves(std::mem::take(&mut field), workshop)?
+            && let Some(chosen) = self.best_by_curves(std::mem::take(&mut field), stages)?
         {
             return Ok(Some(chosen));
         }
         while !field.is_empty() {
-            let winner = field.remove(self.judge(&field, workshop)?);
-            if let Some(chosen) = winner.finish(workshop)? {
+            let winner = field.remove(self.judge(&field, stages)?);
+            if let Some(chosen) = winner.finish(stages)? {
                 return Ok(Some(chosen));
             }
         }
         if self.request().max_run.is_some() {
-            return self.quick_bounded(workshop);
+            return self.quick_bounded(stages);
         }
         for (number, request) in (1..).zip(self.reserves()) {
             if let Some(chosen) =
-                Candidate::build(&request, &format!("reserve {number}"), workshop)?
-                    .finish(workshop)?
+                Candidate::build(&request, &format!("reserve {number}"), stages)?.finish(stages)?
             {
                 return Ok(Some(chosen));
             }
@@ -229,13 +210,13 @@ impl Brief {
     }
 
     /// Returns the index of the best candidate, by the short contest of `contest.rs`.
-    fn judge(&self, field: &[Candidate], workshop: &impl Workshop) -> Result<usize> {
+    fn judge(&self, field: &[Candidate], stages: &impl Stages) -> Result<usize> {
         // The search for irregular codes has ranked them already.
         if field.len() == 1 || field.iter().all(|candidate| candidate.request.irregular) {
             return Ok(0);
         }
         let request = self.request();
-        let contest = Contest {
+        let contest = ShortContest {
             codes: field
                 .iter()
                 .map(|candidate| candidate.code.clone())
@@ -245,7 +226,7 @@ impl Brief {
                 .map(|candidate| candidate.request.is_linear_code())
                 .collect(),
             channel: self.channel,
-            frames: Contest::frames(
+            frames: ShortContest::frames(
                 request
                     .refinement
                     .map_or(0, |refinement| refinement.evaluations),
@@ -257,7 +238,7 @@ impl Brief {
         let inputs = json!({
             "codes": codes, "linear": contest.linear, "channel": contest.channel, "frames": contest.frames, "seed": contest.seed,
         });
-        workshop.remember("contest", &inputs, |backend| contest.winner(backend))
+        stages.cached("contest", &inputs, |backend| contest.winner(backend))
     }
 }
 
@@ -278,14 +259,14 @@ impl Design {
 }
 
 impl Candidate {
-    pub(super) fn build(request: &Design, role: &str, workshop: &impl Workshop) -> Result<Self> {
+    pub(super) fn build(request: &Design, role: &str, stages: &impl Stages) -> Result<Self> {
         // A guarded table is not refined here, because a search without the bound on runs would
         // undo the guard.
         let refinement = request.refinement.filter(|_| !request.start.is_guarded());
         let Refined {
             start,
             mut encoders,
-        } = workshop.refine(
+        } = stages.refine(
             &Design {
                 refinement,
                 ..request.clone()
@@ -298,27 +279,27 @@ impl Candidate {
             // again.
             let inputs = json!({"tables": fingerprint(&encoders), "request": request});
             encoders =
-                workshop.remember("pattern", &inputs, |_| request.with_best_pattern(encoders))?;
+                stages.cached("pattern", &inputs, |_| request.with_best_pattern(encoders))?;
         }
-        Self::assemble(request, start, encoders, workshop)
+        Self::assemble(request, start, encoders, stages)
     }
 
     fn assemble(
         request: &Design,
         start: Encoders,
         encoders: Encoders,
-        workshop: &impl Workshop,
+        stages: &impl Stages,
     ) -> Result<Self> {
         let interleaver = match request.start {
             Start::StandardInterleaved => dvb_rcs2::interleaver(request.steps())?,
             _ => match &request.degrees {
                 Some(degrees) => {
                     let inputs = json!({"degrees": degrees, "seed": request.seed});
-                    workshop.remember("interleaver", &inputs, |_| {
+                    stages.cached("interleaver", &inputs, |_| {
                         Ok(degrees.spread(request.seed)?.1)
                     })?
                 }
-                None => workshop.interleaver(request.steps())?,
+                None => stages.interleaver(request.steps())?,
             },
         };
         Ok(Self {
@@ -330,14 +311,14 @@ impl Candidate {
     }
 
     /// Rebuilds the interleaver to avoid the code's likeliest error events on `channel`.
-    pub(super) fn rebuilt(self, channel: Channel, workshop: &impl Workshop) -> Result<Self> {
+    pub(super) fn rebuilt(self, channel: Channel, stages: &impl Stages) -> Result<Self> {
         Ok(Self {
             code: rebuilt(
                 &self.code,
                 channel,
                 REGULAR_ROUNDS,
                 self.request.seed,
-                workshop,
+                stages,
             )?,
             is_rebuilt: true,
             ..self
@@ -346,9 +327,9 @@ impl Candidate {
 
     /// Applies the user's puncturing and finishes the code. Returns `None` if it then fails without
     /// noise.
-    pub(super) fn finish(self, workshop: &impl Workshop) -> Result<Option<Candidate>> {
-        let encoders = workshop.puncture(self.code.encoders.clone(), self.code.steps())?;
-        self.finish_with(encoders, workshop)
+    pub(super) fn finish(self, stages: &impl Stages) -> Result<Option<Candidate>> {
+        let encoders = stages.puncture(self.code.encoders.clone(), self.code.steps())?;
+        self.finish_with(encoders, stages)
     }
 
     /// Finishes the code with `encoders`, which are its own after any puncturing. An irregular
@@ -356,7 +337,7 @@ impl Candidate {
     pub(super) fn finish_with(
         self,
         encoders: Encoders,
-        workshop: &impl Workshop,
+        stages: &impl Stages,
     ) -> Result<Option<Candidate>> {
         let mut code = Arc::new(
             self.request
@@ -367,7 +348,7 @@ impl Candidate {
             .refinement
             .filter(|_| self.request.is_expurgated());
         let rebuilt = |code: &TurboCode, channel, rounds| {
-            rebuilt(code, channel, rounds, self.request.seed, workshop)
+            rebuilt(code, channel, rounds, self.request.seed, stages)
         };
         if let Some(Refinement {
             channel,
@@ -381,12 +362,12 @@ impl Candidate {
                 (evaluations / EVALUATIONS_PER_ROUND).clamp(4, 200) as u32,
             )?;
         }
-        let mut is_sound = self::is_sound(&code, workshop)?;
+        let mut is_sound = self::is_sound(&code, stages)?;
         if refinement.is_some() && !is_sound {
             // Two messages that share a codeword are an error event on a noiseless channel. Moving
             // symbols in the interleaver separates them, at no cost in threshold.
             code = rebuilt(&code, Discrete::bsc(0.0).into(), NOISELESS_ROUNDS)?;
-            is_sound = self::is_sound(&code, workshop)?;
+            is_sound = self::is_sound(&code, stages)?;
         }
         Ok(is_sound.then_some(Self { code, ..self }))
     }
@@ -397,11 +378,11 @@ fn rebuilt(
     channel: Channel,
     rounds: u32,
     seed: u64,
-    workshop: &impl Workshop,
+    stages: &impl Stages,
 ) -> Result<Arc<TurboCode>> {
     let inputs =
         json!({"code": fingerprint(code), "channel": channel, "rounds": rounds, "seed": seed});
-    let interleaver = workshop.remember("interleaver against its events", &inputs, |_| {
+    let interleaver = stages.cached("interleaver against its events", &inputs, |_| {
         Ok(expurgated(
             code,
             &channel,
@@ -415,12 +396,12 @@ fn rebuilt(
     }))
 }
 
-fn is_sound(code: &Arc<TurboCode>, workshop: &impl Workshop) -> Result<bool> {
+fn is_sound(code: &Arc<TurboCode>, stages: &impl Stages) -> Result<bool> {
     if code.encoders.systematic {
         return Ok(true);
     }
     let inputs = json!({"noiseless": fingerprint(code)});
-    workshop.remember("check without noise", &inputs, |backend| {
+    stages.cached("check without noise", &inputs, |backend| {
         soundness::is_sound(code, backend)
     })
 }

@@ -1,4 +1,4 @@
-use super::{Floor, Hunt};
+use super::{EventSearch, Floor};
 use crate::bits::Bits;
 use crate::channel::Channel;
 use crate::codec::Backend;
@@ -49,7 +49,12 @@ fn small_nonlinear_codes_match_the_bound_over_all_pairs() {
         };
         let code = TurboCode::assemble(encoders, Interleaver::random(10, seed)).unwrap();
         let channel = Channel::z(0.2).unwrap();
-        let estimate = Floor::of(&code, &Hunt::thorough(&channel, 1).events(&code), &channel).fer;
+        let estimate = Floor::of(
+            &code,
+            &EventSearch::thorough(&channel, 1).events(&code),
+            &channel,
+        )
+        .fer;
         let ratio = estimate / union_bound(&code, 0.2);
         // The estimate starts every event in a random state, which so short a frame does not.
         assert!((0.5..2.0).contains(&ratio), "seed {seed}: {ratio}");
@@ -83,7 +88,12 @@ fn a_linear_code_matches_its_weight_enumerator() {
                 .ones() as i32
         };
         let exact: f64 = (1..1 << 12).map(|value| p.powi(weight(value)) / 2.0).sum();
-        let estimate = Floor::of(&code, &Hunt::thorough(&channel, 1).events(&code), &channel).fer;
+        let estimate = Floor::of(
+            &code,
+            &EventSearch::thorough(&channel, 1).events(&code),
+            &channel,
+        )
+        .fer;
         assert!(
             (estimate / exact - 1.0).abs() < 0.02,
             "{termination:?}: {estimate} {exact}"
@@ -123,7 +133,7 @@ fn the_estimate_follows_a_simulation_under_a_matcher_and_under_an_outer_code() {
     };
     for (code, ebn0_db) in [(matched, 2.6), (guarded, 2.8), (well_guarded, 2.0)] {
         let channel = Channel::awgn(ebn0_db, 1.0 / 3.0).unwrap();
-        let estimate = Floor::of(&code, &Hunt::brief(&channel).events(&code), &channel).fer;
+        let estimate = Floor::of(&code, &EventSearch::quick(&channel).events(&code), &channel).fer;
         let stop = StopRule {
             max_frames: 300_000,
             frame_errors: Some(50),
@@ -152,7 +162,7 @@ fn impulses_find_the_floor_that_the_depth_first_search_finds() {
     let found: Vec<_> = super::impulse::events(&code, 1_000_000)
         .into_iter()
         .collect();
-    let searched = Hunt::brief(&channel).events(&code);
+    let searched = EventSearch::quick(&channel).events(&code);
     let [found, searched] = [found, searched].map(|events| Floor::of(&code, &events, &channel).fer);
     assert!(
         (0.5..1.05).contains(&(found / searched)),

@@ -3,7 +3,7 @@
 //! The channel worsens as the code improves, so the tunnel is always widened where it is about to
 //! close.
 
-use super::Heat;
+use super::ExitBatch;
 use super::exit::Widths;
 use super::moves::{Move, TABLE_MOVES, balance};
 use super::round::{ENTRANTS, Round, floor_penalty};
@@ -44,7 +44,7 @@ pub struct Goal {
     pub channel: Channel,
     /// The density to keep, if any.
     pub density: Option<f64>,
-    /// The largest error gain to accept: see [`super::floor::error_gain`].
+    /// The largest error gain to accept: see [`super::error_gain::error_gain`].
     pub floor: f64,
     /// The budget, in evaluations. One evaluation is one turbo iteration of one code on one sample.
     pub evaluations: u64,
@@ -107,12 +107,12 @@ impl Search {
         self.progress.evaluations >= goal.evaluations
     }
 
-    /// Runs one round. `evaluate` must run all units of a `Heat`, and join their results in order.
+    /// Runs one round. `evaluate` must run all units of a `ExitBatch`, and join their results in order.
     /// If the round fails, the search is unchanged.
     pub fn advance(
         &mut self,
         goal: &Goal,
-        evaluate: impl FnMut(Heat) -> Result<Vec<u32>>,
+        evaluate: impl FnMut(ExitBatch) -> Result<Vec<u32>>,
     ) -> Result<()> {
         let seed = Seed::new(goal.seed)
             .child("search")

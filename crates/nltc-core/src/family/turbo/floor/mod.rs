@@ -8,8 +8,8 @@ mod compound;
 mod cycles;
 mod expurgation;
 mod graph;
-mod hunt;
 mod impulse;
+mod likeliest;
 mod outer;
 mod pairwise;
 mod search;
@@ -23,7 +23,7 @@ use crate::family::turbo::TurboCode;
 use crate::numeric::significant;
 use serde::{Deserialize, Serialize};
 
-/// The budget of the search by impulses, in branches, for each unit of a `Hunt`'s
+/// The budget of the search by impulses, in branches, for each unit of a `EventSearch`'s
 /// `work_per_symbol`.
 const IMPULSE_WORK: u64 = 12_000;
 
@@ -54,7 +54,7 @@ pub struct Floor {
 /// The settings of a search for error events. Similar channels get equal settings, so that they can
 /// share one search's events.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Hunt {
+pub struct EventSearch {
     /// The cost of one unit of Hamming distance, in nats. It is −ln z, rounded to a power of two,
     /// where z is the channel's Bhattacharyya parameter.
     nats_per_bit: f64,
@@ -66,7 +66,7 @@ pub struct Hunt {
     most_symbols: usize,
 }
 
-impl Hunt {
+impl EventSearch {
     /// The settings for an estimate that goes into a report. The search's time is proportional to
     /// the frame's bits, whatever the width of a symbol.
     pub fn thorough(channel: &Channel, input_bits: u32) -> Self {
@@ -75,13 +75,13 @@ impl Hunt {
             work_per_symbol,
             ceiling: 700.0,
             most_symbols: 200_000,
-            ..Self::brief(channel)
+            ..Self::quick(channel)
         }
     }
 
     /// The settings for a quick search that finds only the largest terms, which is enough to
     /// compare candidates.
-    pub fn brief(channel: &Channel) -> Self {
+    pub fn quick(channel: &Channel) -> Self {
         let exponent = libm::log2(-libm::log(channel.bhattacharyya().min(1.0)))
             .round()
             .clamp(-6.0, 3.0);
@@ -105,12 +105,12 @@ impl Hunt {
     pub fn events(self, code: &TurboCode) -> Vec<Event> {
         let unrolled = code.unrolled();
         let inner = unrolled.as_ref().unwrap_or(code);
-        let mut events = hunt::likeliest(inner, self, 1);
+        let mut events = likeliest::likeliest(inner, self, 1);
         if let Some(outer) = &code.outer {
             // Events that the outer code cannot correct get searches of their own, because lighter
             // events would crowd them out.
             events.retain(|event| wrong_bits(event) <= outer.corrects);
-            events.extend(hunt::likeliest(inner, self, outer.corrects + 1));
+            events.extend(likeliest::likeliest(inner, self, outer.corrects + 1));
             let mut more = impulse::events(inner, IMPULSE_WORK * self.work_per_symbol);
             for event in &events {
                 more.remove(event);

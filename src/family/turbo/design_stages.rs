@@ -6,12 +6,13 @@ use super::stages::Described;
 use crate::engine::store::Key;
 use crate::engine::{Engine, Stage, note};
 use crate::family::CodeSpec;
-use crate::family::memory::Cached;
+use crate::family::cache::Cached;
 use nltc_core::codec::Backend;
-use nltc_core::design::{
-    Brief, Design, Goal, Memory, Refined, Refinement, Search, Workshop, nominal_channel,
-};
+use nltc_core::design::Cache;
 use nltc_core::error::{Error, Result};
+use nltc_core::family::turbo::design::{
+    Design, Goal, Refined, Refinement, Search, Stages, TurboDesigner, nominal_channel,
+};
 use nltc_core::family::turbo::{Encoders, Interleaver, TurboCode};
 use nltc_core::seed::fingerprint;
 use serde::Serialize;
@@ -20,8 +21,8 @@ use serde_json::json;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-/// The `Workshop` for one code of a manifest, which runs each costly step as a cached stage.
-pub(super) struct CachedWorkshop<'a> {
+/// The `Stages` for one code of a manifest, which runs each costly step as a cached stage.
+pub(super) struct CachedStages<'a> {
     pub engine: &'a Engine<'a>,
     pub spec: &'a CodeSpec,
     pub turbo: &'a TurboSpec,
@@ -30,7 +31,7 @@ pub(super) struct CachedWorkshop<'a> {
     pub interleavers: RefCell<BTreeMap<usize, Result<Described>>>,
 }
 
-impl CachedWorkshop<'_> {
+impl CachedStages<'_> {
     pub fn described_interleaver(&self, steps: usize) -> Result<Described> {
         let build = || self.engine.interleaver(self.spec, self.turbo, steps);
         self.interleavers
@@ -41,7 +42,7 @@ impl CachedWorkshop<'_> {
     }
 }
 
-impl Workshop for CachedWorkshop<'_> {
+impl Stages for CachedStages<'_> {
     fn refine(&self, request: &Design, role: &str) -> Result<Refined> {
         let name = &self.spec.name;
         let label = if role.is_empty() {
@@ -114,8 +115,8 @@ impl Workshop for CachedWorkshop<'_> {
     }
 }
 
-impl Memory for CachedWorkshop<'_> {
-    fn remember<T: Serialize + DeserializeOwned + Send>(
+impl Cache for CachedStages<'_> {
+    fn cached<T: Serialize + DeserializeOwned + Send>(
         &self,
         what: &str,
         inputs: &serde_json::Value,
@@ -125,14 +126,14 @@ impl Memory for CachedWorkshop<'_> {
             engine: self.engine,
             name: &self.spec.name,
         };
-        cached.remember(what, inputs, compute)
+        cached.cached(what, inputs, compute)
     }
 }
 
 /// Warns if an irregular design was asked for, but a regular code won. `winner` is the winning
 /// candidate's request.
-pub(super) fn remark_on_design(spec: &CodeSpec, brief: &Brief, winner: &Design) {
-    if brief.request().irregular && !winner.irregular {
+pub(super) fn remark_on_design(spec: &CodeSpec, designer: &TurboDesigner, winner: &Design) {
+    if designer.request().irregular && !winner.irregular {
         let name = &spec.name;
         let warning = Error::new(
             format!("`{name}` is a regular code: at this rate, no irregular candidate did better"),

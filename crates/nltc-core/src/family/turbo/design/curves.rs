@@ -1,8 +1,8 @@
 //! The contest in which candidates are judged by their whole error curves.
 
 use super::choice::Candidate;
-use super::jury::{Entry, Jury};
-use super::{Brief, Design, Memory, Refinement, Workshop};
+use super::{Cache, Design, Refinement, Stages, TurboDesigner};
+use crate::design::{Contest, Entry};
 use crate::error::Result;
 use crate::family::Code;
 
@@ -32,27 +32,27 @@ impl Field {
         &mut self,
         candidate: Candidate,
         is_linear: bool,
-        jury: &Jury,
-        memory: &impl Memory,
+        contest: &Contest,
+        cache: &impl Cache,
     ) -> Result<()> {
         self.entries
-            .push(jury.admit(Code::Turbo(candidate.code.clone()), is_linear, memory)?);
+            .push(contest.admit(Code::Turbo(candidate.code.clone()), is_linear, cache)?);
         self.candidates.push(candidate);
         Ok(())
     }
 
-    fn leader(&self, jury: &Jury) -> Option<&Design> {
-        let ranked = jury.ranked(&self.entries);
+    fn leader(&self, contest: &Contest) -> Option<&Design> {
+        let ranked = contest.ranked(&self.entries);
         ranked
             .first()
             .map(|(index, _)| &self.candidates[*index].request)
     }
 }
 
-impl Brief {
-    pub fn jury(&self) -> Jury {
+impl TurboDesigner {
+    pub fn contest(&self) -> Contest {
         let request = self.request();
-        Jury {
+        Contest {
             channel: self.channel,
             density: request.density,
             target_fer: request.target_fer,
@@ -74,42 +74,33 @@ impl Brief {
     pub(super) fn best_by_curves(
         &self,
         candidates: Vec<Candidate>,
-        workshop: &impl Workshop,
+        stages: &impl Stages,
     ) -> Result<Option<Candidate>> {
-        let jury = self.jury();
+        let contest = self.contest();
         let mut field = Field::default();
         for candidate in candidates {
             let is_linear = candidate.request.is_linear_code();
-            field.admit(candidate, is_linear, &jury, workshop)?;
+            field.admit(candidate, is_linear, &contest, stages)?;
         }
-        jury.survey(&mut field.entries, workshop)?;
-        if jury.target_fer.is_some() {
-            for candidate in self.variations(&field, workshop)? {
-                field.admit(candidate, false, &jury, workshop)?;
+        contest.survey(&mut field.entries, stages)?;
+        if contest.target_fer.is_some() {
+            for candidate in self.variations(&field, stages)? {
+                field.admit(candidate, false, &contest, stages)?;
             }
-            jury.survey(&mut field.entries, workshop)?;
+            contest.survey(&mut field.entries, stages)?;
         }
-        let rebuilt = if self.latitude.interleaver {
-            REBUILT
-        } else {
-            0
-        };
-        for (index, _) in jury.ranked(&field.entries).into_iter().take(rebuilt) {
+        let rebuilt = if self.open.interleaver { REBUILT } else { 0 };
+        for (index, _) in contest.ranked(&field.entries).into_iter().take(rebuilt) {
             let candidate = field.candidates[index].clone();
-            let channel = jury.where_floor_matters(&field.entries[index]);
+            let channel = contest.where_floor_matters(&field.entries[index]);
             if let Some(channel) = channel.filter(|_| !candidate.request.irregular) {
-                field.admit(
-                    candidate.rebuilt(channel, workshop)?,
-                    false,
-                    &jury,
-                    workshop,
-                )?;
+                field.admit(candidate.rebuilt(channel, stages)?, false, &contest, stages)?;
             }
         }
         while !field.candidates.is_empty() {
-            let winner = jury.winner(&mut field.entries, workshop)?;
+            let winner = contest.winner(&mut field.entries, stages)?;
             field.entries.remove(winner);
-            if let Some(chosen) = field.candidates.remove(winner).finish(workshop)? {
+            if let Some(chosen) = field.candidates.remove(winner).finish(stages)? {
                 return Ok(Some(chosen));
             }
         }
@@ -118,13 +109,13 @@ impl Brief {
 
     /// Builds further candidates for a target FER: the leading designs again with a lower error
     /// gain, with outer codes, and as irregular codes.
-    fn variations(&self, known: &Field, workshop: &impl Workshop) -> Result<Vec<Candidate>> {
+    fn variations(&self, known: &Field, stages: &impl Stages) -> Result<Vec<Candidate>> {
         let request = self.request();
         let mut varied = Vec::new();
         // An outer code cures a floor, so it goes to the code with the best waterfall.
-        let steepest = known.leader(&Jury {
+        let steepest = known.leader(&Contest {
             target_fer: Some(0.01),
-            ..self.jury()
+            ..self.contest()
         });
         // The largest trellis has far fewer of the events that an outer code cannot correct.
         let steepest = steepest.map(|like| Design {
@@ -133,17 +124,17 @@ impl Brief {
         });
         let steepest = steepest.as_ref();
         let strengths = outer_strengths(request.data_bits());
-        let outer: Vec<Self> = (strengths.into_iter().filter(|_| self.latitude.outer))
+        let outer: Vec<Self> = (strengths.into_iter().filter(|_| self.open.outer))
             .filter_map(|corrects| self.with_outer(corrects))
             .collect();
-        for brief in outer.iter().filter(|_| !request.irregular) {
+        for designer in outer.iter().filter(|_| !request.irregular) {
             varied.extend(
-                steepest.and_then(|like| brief.with_gain(GAIN_WITH_OUTER).entrant_like(like)),
+                steepest.and_then(|like| designer.with_gain(GAIN_WITH_OUTER).entrant_like(like)),
             );
         }
-        if self.latitude.error_gain && !request.irregular {
+        if self.open.error_gain && !request.irregular {
             let like = known
-                .leader(&self.jury())
+                .leader(&self.contest())
                 .filter(|like| like.refinement.is_some())
                 .or(steepest);
             varied.extend(
@@ -153,16 +144,16 @@ impl Brief {
         let mut field = Vec::new();
         for (number, request) in (1..).zip(&varied) {
             let role = format!("variation {number}");
-            field.extend(Candidate::build(request, &role, workshop)?.bounded(&role, workshop)?);
+            field.extend(Candidate::build(request, &role, stages)?.bounded(&role, stages)?);
         }
-        let may_repeat = self.latitude.repeats && request.data_bits() >= LEAST_IRREGULAR_BITS;
+        let may_repeat = self.open.repeats && request.data_bits() >= LEAST_IRREGULAR_BITS;
         let strongest = outer.last().or((request.corrects > 0).then_some(self));
-        if let Some(brief) =
+        if let Some(designer) =
             strongest.filter(|_| request.irregular && !outer.is_empty() || may_repeat)
         {
-            let irregular = brief.changed(|request| request.irregular(true));
-            if let Some(best) = irregular.irregular_field(workshop)?.into_iter().next() {
-                field.extend(best.finish(workshop)?);
+            let irregular = designer.changed(|request| request.irregular(true));
+            if let Some(best) = irregular.irregular_field(stages)?.into_iter().next() {
+                field.extend(best.finish(stages)?);
             }
         }
         Ok(field)
@@ -178,11 +169,7 @@ impl Brief {
     }
 
     fn with_gain(&self, factor: f64) -> Self {
-        let factor = if self.latitude.error_gain {
-            factor
-        } else {
-            1.0
-        };
+        let factor = if self.open.error_gain { factor } else { 1.0 };
         let scaled = |old: Refinement| Refinement {
             floor: old.floor * factor,
             ..old
@@ -193,8 +180,8 @@ impl Brief {
         })
     }
 
-    /// Finds the regular candidate of this brief that is most similar to `like`, which is a
-    /// candidate of another brief.
+    /// Finds the regular candidate of this designer that is most similar to `like`, which is a
+    /// candidate of another designer.
     fn entrant_like(&self, like: &Design) -> Option<Design> {
         let is_like = |entrant: &Design| {
             !entrant.irregular

@@ -5,8 +5,8 @@
 //! So the tables get a simple density, such as 3/8, and the matcher's weight is chosen to reach the
 //! target.
 
-use super::floor::error_gain;
-use super::{Brief, Design, Refinement, Start, linear};
+use super::error_gain::error_gain;
+use super::{Design, Refinement, Start, TurboDesigner, linear};
 use crate::error::Result;
 use crate::family::permutation::PermutationCode;
 use crate::family::turbo::{Constituent, Encoders, LabelTable, Termination, Trellis};
@@ -37,10 +37,10 @@ pub enum MatcherChoice {
     Given,
 }
 
-impl Brief {
+impl TurboDesigner {
     pub(super) fn matched_entrants(&self) -> Vec<Design> {
         let request = self.request();
-        if self.latitude.matcher == MatcherChoice::Never {
+        if self.open.matcher == MatcherChoice::Never {
             return Vec::new();
         }
         let aim = if self.promises_density {
@@ -49,7 +49,7 @@ impl Brief {
             self.channel.density_for(request.data_rate())
         };
         let is_worth_trying = request.data_rate() >= LEAST_RATE && (aim - 0.5).abs() >= LEAST_BIAS;
-        let mut entrants: Vec<Design> = match self.latitude.matcher {
+        let mut entrants: Vec<Design> = match self.open.matcher {
             MatcherChoice::Given => self.with_given_matcher(),
             MatcherChoice::WhereItHelps if is_worth_trying => {
                 let densities = table_densities(&request.trellises[0], aim);
@@ -125,7 +125,7 @@ impl Brief {
             ..request.clone()
         };
         let is_standard = tables == 0.5
-            && self.latitude.shape
+            && self.open.shape
             && request.trellises == [Trellis::duo_binary_16(), Trellis::duo_binary_16()];
         Some(if is_standard {
             Design {

@@ -2,29 +2,17 @@
 //! the messages are those of the user's data.
 
 use super::choice::Candidate;
-use super::{Aim, Brief, Design, Workshop};
+use super::{Aim, Design, Stages, TurboDesigner};
 use crate::codec::MAX_INFO_BITS;
+use crate::design::{PRACTICAL_SHARE, lower_rates};
 use crate::error::{Error, Result, ensure};
 use crate::family::turbo::puncture::Keep;
 use crate::family::turbo::{Termination, Trellis, TurboCode, puncture};
 use crate::numeric::{entropy, significant};
 
-/// A refusal looks for a rate that works by multiplying the rate by `BACK_OFF`, up to `BACK_OFFS`
-/// times.
-const BACK_OFF: f64 = 0.88;
-const BACK_OFFS: i32 = 8;
-
-/// The highest practical rate of a short code, as a share of the entropy of its density.
-pub(super) const PRACTICAL_SHARE: f64 = 0.85;
-
 /// The rate, as a share of the entropy of its density, at which even an unrefined non-systematic
 /// code nearly always decodes without noise.
 const STARTING_SHARE: f64 = 0.3;
-
-/// The rates below `rate` that a refusal tries, in falling order and rounded to two digits.
-pub fn lower_rates(rate: f64) -> impl Iterator<Item = f64> {
-    (1..=BACK_OFFS).map(move |step| significant(rate * libm::pow(BACK_OFF, step.into()), 2))
-}
 
 impl Design {
     /// Refuses a request that cannot be built. An irregular request is checked as if it were not
@@ -45,7 +33,7 @@ impl Design {
     }
 }
 
-impl Brief {
+impl TurboDesigner {
     /// Checks that some candidate can be built, and otherwise returns an error that says why not.
     pub fn check(&self) -> Result<()> {
         let request = self.request();
@@ -145,13 +133,13 @@ impl Brief {
 
     /// Builds the error for a request whose designs all failed. It suggests the nearest request for
     /// which a design was found.
-    pub(super) fn refusal(&self, workshop: &impl Workshop) -> Result<Error> {
+    pub(super) fn refusal(&self, stages: &impl Stages) -> Result<Error> {
         let request = self.request();
         if let Some(max_run) = request.max_run {
-            return self.run_refusal(max_run, workshop);
+            return self.run_refusal(max_run, stages);
         }
-        let mother = Candidate::build(&self.entrants()[0], "nearest", workshop)?;
-        let punctured = workshop.puncture(mother.code.encoders.clone(), mother.code.steps())?;
+        let mother = Candidate::build(&self.entrants()[0], "nearest", stages)?;
+        let punctured = stages.puncture(mother.code.encoders.clone(), mother.code.steps())?;
         let is_punctured = punctured != mother.code.encoders;
         let sent = TurboCode::assemble(punctured, mother.code.interleaver.clone())?.tail_start(0);
         let rate = if is_punctured {
@@ -166,18 +154,18 @@ impl Brief {
         );
         let mut fixes = Vec::new();
         if !request.systematic
-            && !self.latitude.systematic
+            && !self.open.systematic
             && self.systematic(request).outline().is_ok()
         {
             fixes.push("let the code be systematic".to_owned());
         }
         if !is_punctured {
-            fixes.extend(self.sound_variation(workshop)?);
+            fixes.extend(self.sound_variation(stages)?);
         }
         // An irregular code's shape depends on how it is punctured, so its unpunctured mother code
         // says nothing about another rate.
         let lighter = if is_punctured && !request.irregular {
-            self.lighter_puncturing(&mother, rate, workshop)?
+            self.lighter_puncturing(&mother, rate, stages)?
         } else {
             None
         };
@@ -191,10 +179,10 @@ impl Brief {
                     punctured_rate: None,
                     ..request
                 })
-                .has_sound_code(workshop)?
+                .has_sound_code(stages)?
         {
             fixes.push("remove `puncture`, without which a design was found".to_owned());
-        } else if let Some(Aim { rate, .. }) = self.sound_fallback(workshop)? {
+        } else if let Some(Aim { rate, .. }) = self.sound_fallback(stages)? {
             let first = if is_punctured {
                 "remove `puncture` and "
             } else {
@@ -212,13 +200,13 @@ impl Brief {
 
     /// Looks for another trellis on which a design decodes without noise, and returns that as
     /// advice to the user.
-    fn sound_variation(&self, workshop: &impl Workshop) -> Result<Option<String>> {
+    fn sound_variation(&self, stages: &impl Stages) -> Result<Option<String>> {
         let request = self.request();
         if request.irregular {
             return Ok(None);
         }
         let built_in = [Trellis::duo_binary_8(), Trellis::duo_binary_16()];
-        for trellis in built_in.into_iter().filter(|_| !self.latitude.trellis) {
+        for trellis in built_in.into_iter().filter(|_| !self.open.trellis) {
             let name = trellis.name().unwrap_or_default();
             let trellises = [trellis.clone(), trellis];
             if self
@@ -235,7 +223,7 @@ impl Brief {
                 }],
                 ..self.clone()
             };
-            if other.has_sound_code(workshop)? {
+            if other.has_sound_code(stages)? {
                 return Ok(Some(format!(
                     "use `trellis: {name}`, on which a design was found"
                 )));
@@ -249,7 +237,7 @@ impl Brief {
         &self,
         mother: &Candidate,
         rate: f64,
-        workshop: &impl Workshop,
+        stages: &impl Stages,
     ) -> Result<Option<f64>> {
         let request = self.request();
         for lower in lower_rates(rate).take_while(|&lower| lower > request.data_rate()) {
@@ -257,7 +245,7 @@ impl Brief {
             let step_rate = lower * request.overhead();
             if puncture::to_rate(&mut encoders, mother.code.steps(), step_rate, Keep::Evenly)
                 .is_ok()
-                && mother.clone().finish_with(encoders, workshop)?.is_some()
+                && mother.clone().finish_with(encoders, stages)?.is_some()
             {
                 return Ok(Some(lower));
             }
@@ -265,9 +253,9 @@ impl Brief {
         Ok(None)
     }
 
-    fn sound_fallback(&self, workshop: &impl Workshop) -> Result<Option<Aim>> {
+    fn sound_fallback(&self, stages: &impl Stages) -> Result<Option<Aim>> {
         for &aim in &self.fallbacks {
-            if self.aimed_at(aim).has_sound_code(workshop)? {
+            if self.aimed_at(aim).has_sound_code(stages)? {
                 return Ok(Some(aim));
             }
         }
@@ -276,7 +264,7 @@ impl Brief {
 
     /// Whether some candidate decodes without noise when it is not punctured. It tries only
     /// candidates that a full design would also try, so true means that such a design succeeds.
-    fn has_sound_code(&self, workshop: &impl Workshop) -> Result<bool> {
+    fn has_sound_code(&self, stages: &impl Stages) -> Result<bool> {
         let entrants = self.entrants();
         let Some(mut last) = entrants.last().cloned() else {
             return Ok(false);
@@ -290,17 +278,17 @@ impl Brief {
             last = self.reserves().into_iter().nth(2).unwrap_or(last);
         }
         let field = if last.irregular {
-            self.irregular_field(workshop)?
+            self.irregular_field(stages)?
         } else {
             vec![Candidate::build(
                 &last,
                 &format!("at rate {}", last.data_rate()),
-                workshop,
+                stages,
             )?]
         };
         for candidate in field {
             let encoders = candidate.code.encoders.clone();
-            if candidate.finish_with(encoders, workshop)?.is_some() {
+            if candidate.finish_with(encoders, stages)?.is_some() {
                 return Ok(true);
             }
         }

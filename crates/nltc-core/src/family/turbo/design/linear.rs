@@ -1,7 +1,7 @@
 //! Linear codes, both as a starting point for refinement and as the baseline that a design is
 //! compared with.
 
-use super::floor::error_gain;
+use super::error_gain::error_gain;
 use crate::channel::Channel;
 use crate::codec::{Backend, Iterations, Padding};
 use crate::error::Result;
@@ -82,7 +82,7 @@ pub(super) fn table(trellis: &Trellis, bits: u32) -> Result<LabelTable> {
 
 /// The error counts of a design, and of the DVB-RCS2 code of the same rate and length.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Duel {
+pub struct LinearComparison {
     pub design: Tally,
     pub linear: Tally,
     /// The linear code's information bits: the nearest number to the design's that its trellis
@@ -90,7 +90,7 @@ pub struct Duel {
     pub linear_info_bits: usize,
 }
 
-impl Duel {
+impl LinearComparison {
     /// Simulates `code` and the linear code on frames that no design has seen. If `padded_to` is
     /// given, the linear code has a higher rate, and is padded with constant bits to that density.
     /// Returns `None` if there is no such linear code.

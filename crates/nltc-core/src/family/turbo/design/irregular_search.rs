@@ -5,7 +5,7 @@
 
 use super::irregular::RepeatPlan;
 use super::round::floor_penalty;
-use super::{Brief, Design, Goal, Search, Workshop};
+use super::{Design, Goal, Search, Stages, TurboDesigner};
 use crate::channel::Channel;
 use crate::codec::{Backend, Iterations};
 use crate::error::Result;
@@ -70,10 +70,10 @@ pub(super) struct Player {
     threshold: f64,
 }
 
-impl Brief {
+impl TurboDesigner {
     /// Runs all rounds, and returns the leading code before and after the last round, the better
     /// one first.
-    pub(super) fn finalists(&self, workshop: &impl Workshop) -> Result<Vec<Player>> {
+    pub(super) fn finalists(&self, stages: &impl Stages) -> Result<Vec<Player>> {
         let mut field = Vec::new();
         for (number, shape) in (1..).zip(self.requests.iter().flat_map(RepeatPlan::first)) {
             let Some(request) = shape.design() else {
@@ -82,7 +82,7 @@ impl Brief {
             let role = format!("round 1, shape {number}");
             let first_tables = json!({"tables": Design { refinement: None, ..request.clone() }, "outline": request.outline()?.0});
             let start: Encoders =
-                workshop.remember(&format!("{role}, six steps"), &first_tables, |_| {
+                stages.cached(&format!("{role}, six steps"), &first_tables, |_| {
                     request.start()
                 })?;
             let share = request.rate / FIRST_EFFICIENCY / self.channel.information(request.density);
@@ -94,7 +94,7 @@ impl Brief {
                 share,
                 threshold: share,
             };
-            field.push(player.trained(FIRST_BUDGET, 1, &role, workshop)?);
+            field.push(player.trained(FIRST_BUDGET, 1, &role, stages)?);
         }
         for (round, stage) in (2..).zip(STAGES) {
             field.sort_by(|a, b| a.threshold.total_cmp(&b.threshold));
@@ -108,7 +108,7 @@ impl Brief {
                     stage.budget,
                     round,
                     &format!("round {round}, shape {number}"),
-                    workshop,
+                    stages,
                 )?);
             }
         }
@@ -138,13 +138,7 @@ impl Player {
 
     /// Searches further, for `budget` times the design's evaluations. Then measures the threshold
     /// on frames that no search used.
-    fn trained(
-        self,
-        budget: f64,
-        round: u64,
-        role: &str,
-        workshop: &impl Workshop,
-    ) -> Result<Self> {
+    fn trained(self, budget: f64, round: u64, role: &str, stages: &impl Stages) -> Result<Self> {
         let Some(whole) = self.request.goal() else {
             return Ok(self);
         };
@@ -157,12 +151,12 @@ impl Player {
         };
         let mut search = Search::new(self.encoders.clone(), &goal);
         search.progress.share = self.share;
-        let search = workshop.search(search, &goal, role)?;
+        let search = stages.search(search, &goal, role)?;
         let tables = fingerprint(&search.incumbent);
         let share = search.progress.share;
         let inputs = json!({"ranking": tables, "near": share, "goal": goal, "frames": frames});
         let rank = |backend| threshold(&search, &goal, frames, backend);
-        let threshold = workshop.remember(&format!("{role}, ranking"), &inputs, rank)?;
+        let threshold = stages.cached(&format!("{role}, ranking"), &inputs, rank)?;
         Ok(Self {
             encoders: search.incumbent,
             share,
