@@ -14,10 +14,11 @@ use crate::report::{self, Cells};
 use crate::results::Results;
 use crate::syntax::{Effort, unknown};
 use crate::tasks::{self, Plan};
-use nltc_core::channel::{Channel, CustomKind, Family, Rows, Signal};
+use nltc_core::channel::{Channel, ChannelKind, CustomKind, Rows};
 use nltc_core::codec::Arithmetic;
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::Code;
+use nltc_core::modem::Signal;
 use serde_json::json;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -202,11 +203,11 @@ pub fn check_custom_kind(kind: &CustomKind) -> Result<()> {
         name, parameter, ..
     } = kind;
     ensure!(
-        !Family::kinds().contains(&&**name),
+        !ChannelKind::kinds().contains(&&**name),
         "`{name}` is the name of a built-in channel",
         "choose another"
     );
-    let is_known = Family::all_parameters()
+    let is_known = ChannelKind::all_parameters()
         .iter()
         .any(|known| known.name == parameter)
         && parameter != "users";

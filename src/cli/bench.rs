@@ -3,7 +3,7 @@
 use super::options::{MAX_THREADS, count, number};
 use crate::report::Table;
 use nltc_core::channel::Channel;
-use nltc_core::codec::{Arithmetic, Backend, Iterations};
+use nltc_core::codec::{Arithmetic, Iterations};
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::Code;
 use nltc_core::family::polar::Construction;
@@ -12,6 +12,7 @@ use nltc_core::family::turbo::{
     Degrees, Interleaver, Metric, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte,
 };
 use nltc_core::seed::Seed;
+use nltc_core::simd::Backend;
 use nltc_core::simulate::{Link, Receivers, Scheme, Simulator};
 use serde::Serialize;
 use std::path::PathBuf;

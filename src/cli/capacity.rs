@@ -4,8 +4,10 @@ use super::options::{count, number};
 use super::parameters::{Parameters, wrong_parameters};
 use crate::results::USUAL_LIMIT_FER;
 use clap::builder::PossibleValuesParser;
-use nltc_core::channel::{Channel, Family, Medium, Signal, Unit, or_mac_density, or_mac_sum_rate};
+use nltc_core::channel::{Channel, ChannelKind, Medium, Unit};
 use nltc_core::error::{Error, Result, ensure};
+use nltc_core::limits::{or_mac_density, or_mac_sum_rate};
+use nltc_core::modem::Signal;
 use nltc_core::numeric::{ROUNDING_ERROR, decimals};
 use serde_json::{Value, json};
 
@@ -19,7 +21,7 @@ use serde_json::{Value, json};
 )]
 pub(super) struct Args {
     /// The kind of channel
-    #[arg(value_parser = PossibleValuesParser::new(Family::kinds()))]
+    #[arg(value_parser = PossibleValuesParser::new(ChannelKind::kinds()))]
     kind: String,
     #[command(flatten)]
     parameters: Parameters,
@@ -88,8 +90,8 @@ impl Args {
     }
 
     fn facts(&self) -> Result<Vec<(&'static str, Value)>> {
-        let family = self.parameters.family(&self.kind, self.along.as_deref())?;
-        let given = self.parameters.values(family, self.along.as_deref());
+        let kind = self.parameters.kind(&self.kind, self.along.as_deref())?;
+        let given = self.parameters.values(kind, self.along.as_deref());
         let mut facts = Vec::new();
         let shares = self.rate.iter().chain(&self.rates).chain(&self.density);
         ensure!(
@@ -97,7 +99,7 @@ impl Args {
             "a rate or density is out of range",
             "use values above 0 and at most 1"
         );
-        let needs_rate = family.parameter("ebn0_db").is_some();
+        let needs_rate = kind.parameter("ebn0_db").is_some();
         ensure!(
             !needs_rate || self.rate.is_some(),
             "Eb/N0 depends on the code's rate",
@@ -109,11 +111,11 @@ impl Args {
             "use a length of 1 or more, and a FER between 0 and 1"
         );
         ensure!(
-            self.length.is_none() || !family.is_broadcast() && !family.is_or(),
+            self.length.is_none() || !kind.is_broadcast() && !kind.is_or(),
             "the finite-length limit is for one user",
             "remove `--length`, or name the channel that one user sees"
         );
-        let fits = if family.is_broadcast() {
+        let fits = if kind.is_broadcast() {
             self.rate.or(self.density).is_none() && [0, 2].contains(&self.rates.len())
         } else {
             self.rates.is_empty()
@@ -131,10 +133,10 @@ impl Args {
             if given[free + 1..].contains(&None) {
                 return Err(wrong_parameters(&self.kind));
             }
-            values[free] = self.limit(family, &values, free)?;
-            facts.push((family.names()[free], json!(values[free])));
+            values[free] = self.limit(kind, &values, free)?;
+            facts.push((kind.names()[free], json!(values[free])));
         }
-        match family.at(&values, self.signal())? {
+        match kind.at(&values, self.signal())? {
             Medium::Single(channel) => {
                 facts.extend([
                     ("capacity", json!(channel.capacity())),
@@ -157,7 +159,7 @@ impl Args {
                 facts.extend(self.rate.zip(self.density).map(at_density));
                 let is_given = self.rate.is_some() && !given.contains(&None);
                 let gap_db = is_given
-                    .then(|| family.gap_db(&values, self.signal()))
+                    .then(|| kind.gap_db(&values, self.signal()))
                     .flatten();
                 facts.extend(gap_db.map(|gap| ("gap_db", json!(gap))));
                 if self.length.is_some() {
@@ -260,12 +262,12 @@ impl Args {
 
     /// The worst value of parameter `free` that carries the rates asked for, at the density if one
     /// is given.
-    fn limit(&self, family: Family, values: &[f64], free: usize) -> Result<f64> {
+    fn limit(&self, kind: ChannelKind, values: &[f64], free: usize) -> Result<f64> {
         let rate = self
             .rate
             .or(self.rates.first().copied())
             .ok_or_else(|| wrong_parameters(&self.kind))?;
-        let parameter = &family.parameters()[free];
+        let parameter = &kind.parameters()[free];
         let signal = Signal {
             rate,
             ..self.signal()
@@ -290,12 +292,12 @@ impl Args {
             }
             Medium::Broadcast(channel) => channel.efficiency([rate, self.rates[1]]) <= 1.0,
         };
-        let range = family.range(values, free);
-        family.varied(values, free, range.best, signal)?;
-        let limit = family.limit(values, free, signal, carries);
+        let range = kind.range(values, free);
+        kind.varied(values, free, range.best, signal)?;
+        let limit = kind.limit(values, free, signal, carries);
         let name = parameter.name;
         ensure!(
-            !family.is_or() || limit != Some(range.worst),
+            !kind.is_or() || limit != Some(range.worst),
             "the limit is at or beyond the most users that nltc handles",
             "give `--users`"
         );

@@ -4,10 +4,11 @@ use crate::family;
 use crate::syntax::Effort;
 use crate::tasks::DEFAULT_CACHE;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use nltc_core::codec::{Arithmetic, Backend, Iterations};
+use nltc_core::codec::{Arithmetic, Iterations};
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::Code;
 use nltc_core::family::polar::checked_list;
+use nltc_core::simd::Backend;
 use std::path::{Path, PathBuf};
 
 pub(super) const MAX_THREADS: i64 = 1024;

@@ -3,7 +3,7 @@
 use super::options::number;
 use crate::formats::channel;
 use clap::{Arg, ArgMatches, Command};
-use nltc_core::channel::{Family, Rows};
+use nltc_core::channel::{ChannelKind, Rows};
 use nltc_core::error::{Error, Result};
 
 pub(super) struct Parameters {
@@ -22,13 +22,13 @@ impl clap::Args for Parameters {
                 .long(&*flag(name).leak())
                 .value_name("VALUE")
                 .value_parser(number)
-                .help(Family::explain(name))
+                .help(ChannelKind::explain(name))
         };
         let rows = Arg::new("rows").long("rows").value_name("ROWS");
         let rows = rows
             .value_parser(|text: &str| channel::rows(text).map_err(|error| error.on_one_line()));
         let command = command.args(
-            Family::all_parameters()
+            ChannelKind::all_parameters()
                 .iter()
                 .map(|parameter| arg(parameter.name)),
         );
@@ -44,7 +44,7 @@ impl clap::Args for Parameters {
 
 impl clap::FromArgMatches for Parameters {
     fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
-        let names = Family::all_parameters()
+        let names = ChannelKind::all_parameters()
             .into_iter()
             .map(|parameter| parameter.name);
         let given = names
@@ -68,27 +68,28 @@ impl clap::FromArgMatches for Parameters {
 impl Parameters {
     /// Finds the parameterisation of the channel `kind` that takes the given parameters, and also
     /// `along`, which must not have a value.
-    pub fn family(&self, kind: &str, along: Option<&str>) -> Result<Family> {
+    pub fn kind(&self, kind_name: &str, along: Option<&str>) -> Result<ChannelKind> {
         let names: Vec<&str> = self.given.iter().map(|(name, _)| *name).collect();
-        let fits = |family: &Family| {
-            family.takes_rows() == self.rows.is_some()
+        let fits = |kind: &ChannelKind| {
+            kind.takes_rows() == self.rows.is_some()
                 && along.is_none_or(|name| !names.contains(&name))
         };
-        let family = Family::find(kind, &[&names[..], along.as_slice()].concat()).filter(fits);
-        Ok(family
-            .ok_or_else(|| wrong_parameters(kind))?
+        let kind =
+            ChannelKind::find(kind_name, &[&names[..], along.as_slice()].concat()).filter(fits);
+        Ok(kind
+            .ok_or_else(|| wrong_parameters(kind_name))?
             .with_rows(self.rows))
     }
 
-    /// The family's values in order, with `None` for one that was left out.
-    pub fn values(&self, family: Family, along: Option<&str>) -> Vec<Option<f64>> {
+    /// The kind's values in order, with `None` for one that was left out.
+    pub fn values(&self, kind: ChannelKind, along: Option<&str>) -> Vec<Option<f64>> {
         let given = |name: &str| {
             self.given
                 .iter()
                 .find(|(given, _)| *given == name)
                 .map(|(_, value)| *value)
         };
-        let values = family.parameters().iter();
+        let values = kind.parameters().iter();
         values
             .map(|parameter| {
                 given(parameter.name)
@@ -98,10 +99,10 @@ impl Parameters {
     }
 }
 
-pub(super) fn wrong_parameters(kind: &str) -> Error {
-    let usage = Family::usage(kind, |name| format!("--{}", flag(name)));
+pub(super) fn wrong_parameters(kind_name: &str) -> Error {
+    let usage = ChannelKind::usage(kind_name, |name| format!("--{}", flag(name)));
     Error::new(
-        format!("these are not the parameters of a `{kind}` channel"),
+        format!("these are not the parameters of a `{kind_name}` channel"),
         format!("give {usage}; with a rate, leave one out to find its limit"),
     )
 }

@@ -8,7 +8,7 @@ use crate::engine::{inform, note};
 use crate::formats::stream::{Format, Medium, Recording};
 use crate::memory;
 use nltc_core::error::{Error, Kind, Result, ensure, printable};
-use nltc_core::receive::{GRANULE, Packet, PacketFinder, Summary};
+use nltc_receive::{GRANULE, Packet, PacketFinder, Summary};
 
 /// A warning is printed once this many frames have failed and none has decoded, so that the user of
 /// a live link need not wait for the end.

@@ -1,9 +1,9 @@
 //! Jobs, which are divided into numbered units of work. A unit's result depends on its number
 //! alone, so results never depend on how the units were shared out.
 
-use nltc_core::codec::Backend;
 use nltc_core::error::Result;
 use nltc_core::family::turbo::design::ExitBatch;
+use nltc_core::simd::Backend;
 use nltc_core::simulate::{Link, Receivers, Simulator};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;

@@ -2,8 +2,8 @@
 
 use super::Interrupt;
 use super::job::Prepared;
-use nltc_core::codec::Backend;
 use nltc_core::error::{Error, Result};
+use nltc_core::simd::Backend;
 use nltc_core::simulate::Receivers;
 use std::collections::BTreeMap;
 use std::ops::Range;

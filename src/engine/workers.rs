@@ -6,10 +6,10 @@ use super::launcher::{Launch, Role};
 use super::threads::{Sink, Threads};
 use super::{Interrupt, cluster, note};
 use crate::memory::MemoryNeed;
-use nltc_core::codec::Backend;
 use nltc_core::error::Result;
 use nltc_core::parallel;
 use nltc_core::parallel::{METERED_THREADS, Meter, Siblings};
+use nltc_core::simd::Backend;
 use std::ops::Range;
 use std::sync::Arc;
 

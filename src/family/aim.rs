@@ -3,10 +3,12 @@
 use super::turbo::keys::{DESIGN, DESIGN_RATES};
 use crate::syntax::channels::Sweep;
 use crate::syntax::{Fields, Node, Scope};
-use nltc_core::channel::{Channel, Medium, Signal, or_mac_channel, or_mac_density};
+use nltc_core::channel::{Channel, Medium, or_mac_channel};
 use nltc_core::error::Result;
 use nltc_core::family::turbo::Metric;
 use nltc_core::family::turbo::design::nominal_channel;
+use nltc_core::limits::or_mac_density;
+use nltc_core::modem::Signal;
 use nltc_core::numeric::significant;
 
 pub(super) const FAMILY_NAMES: &[&str] = &["turbo", "polar", "any"];

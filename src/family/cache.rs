@@ -1,9 +1,9 @@
 //! Connects the core's design code to the engine's cache.
 
 use crate::engine::{Engine, Stage};
-use nltc_core::codec::Backend;
 use nltc_core::design::Cache;
 use nltc_core::error::Result;
+use nltc_core::simd::Backend;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 

@@ -7,12 +7,13 @@ use crate::formats::c_prefix::Prefix;
 use crate::memory::MemoryNeed;
 use crate::results::{CodeResult, Published, Swept};
 use crate::syntax::{Key, Scope, Variant};
-use nltc_core::channel::{Channel, Signal};
+use nltc_core::channel::Channel;
 use nltc_core::codec::{Abilities, BlockCode};
 use nltc_core::error::{Error, Place, Result};
 use nltc_core::family::Code;
 use nltc_core::family::turbo::bounds::Bounds;
 use nltc_core::family::turbo::floor::Floor;
+use nltc_core::modem::Signal;
 use std::fmt::Debug;
 use std::sync::Arc;
 

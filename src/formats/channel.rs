@@ -2,14 +2,15 @@
 
 use super::scalar;
 use super::scalar::quote;
-use nltc_core::channel::{Channel, Family, Rows, Sharing, Signal};
+use nltc_core::channel::{Channel, ChannelKind, Rows, Sharing};
 use nltc_core::error::{Error, Result};
+use nltc_core::modem::Signal;
 
 /// A channel's kind and parameters. It becomes a `Channel` only once the code is known, since an
 /// SNR may depend on the rate and the density.
 #[derive(Clone, Debug)]
 pub(crate) struct NamedChannel {
-    family: Family,
+    kind: ChannelKind,
     values: Vec<f64>,
 }
 
@@ -17,12 +18,12 @@ impl NamedChannel {
     /// Parses `kind:values`. The values are named, or follow the order of the kind's parameters. A
     /// `matrix` channel takes its rows instead.
     pub fn parse(text: &str) -> Result<Self> {
-        let (kind, list) = text.split_once(':').unwrap_or((text, ""));
-        if Family::find(kind, &[]).is_some_and(Family::takes_rows) {
-            return Self::new(kind, &[], Some(rows(list)?));
+        let (name, list) = text.split_once(':').unwrap_or((text, ""));
+        if ChannelKind::find(name, &[]).is_some_and(ChannelKind::takes_rows) {
+            return Self::new(name, &[], Some(rows(list)?));
         }
-        let usual = Family::find(kind, &[])
-            .map(Family::names)
+        let usual = ChannelKind::find(name, &[])
+            .map(ChannelKind::names)
             .unwrap_or_default();
         let mut given = Vec::new();
         for (index, item) in list.split(',').enumerate().filter(|_| !list.is_empty()) {
@@ -31,32 +32,32 @@ impl NamedChannel {
                 .unwrap_or((usual.get(index).unwrap_or(&""), item));
             given.push((name.trim(), scalar::number(value.trim())?));
         }
-        Self::new(kind, &given, None)
+        Self::new(name, &given, None)
     }
 
-    pub fn new(kind: &str, given: &[(&str, f64)], rows: Option<Rows>) -> Result<Self> {
-        let is_alone = |kind: &&str| {
-            Family::find(kind, &[]).is_some_and(|family| family.sharing() == Sharing::Alone)
+    pub fn new(name: &str, given: &[(&str, f64)], rows: Option<Rows>) -> Result<Self> {
+        let is_alone = |name: &&str| {
+            ChannelKind::find(name, &[]).is_some_and(|kind| kind.sharing() == Sharing::Alone)
         };
-        if !is_alone(&kind) {
-            let kinds: Vec<&str> = Family::kinds().into_iter().filter(is_alone).collect();
+        if !is_alone(&name) {
+            let kinds: Vec<&str> = ChannelKind::kinds().into_iter().filter(is_alone).collect();
             return Err(Error::new(
-                format!("{} is no one-user channel", quote(kind)),
+                format!("{} is no one-user channel", quote(name)),
                 format!("use one of: {}", kinds.join(", ")),
             ));
         }
         let wrong = || {
-            let fix = format!("give {}", Family::usage(kind, str::to_owned));
+            let fix = format!("give {}", ChannelKind::usage(name, str::to_owned));
             Error::new(
-                format!("these are not the parameters of a `{kind}` channel"),
+                format!("these are not the parameters of a `{name}` channel"),
                 fix,
             )
         };
         let names: Vec<&str> = given.iter().map(|(name, _)| *name).collect();
-        let fits = |family: &Family| {
-            family.takes_rows() == rows.is_some() && given.len() <= family.parameters().len()
+        let fits = |kind: &ChannelKind| {
+            kind.takes_rows() == rows.is_some() && given.len() <= kind.parameters().len()
         };
-        let family = Family::find(kind, &names)
+        let kind = ChannelKind::find(name, &names)
             .filter(fits)
             .ok_or_else(wrong)?
             .with_rows(rows);
@@ -66,12 +67,12 @@ impl NamedChannel {
                 .find(|(given, _)| *given == name)
                 .map(|(_, value)| *value)
         };
-        let values = family
+        let values = kind
             .parameters()
             .iter()
             .map(|parameter| value(parameter.name).or(parameter.default));
         let named = Self {
-            family,
+            kind,
             values: values.collect::<Option<_>>().ok_or_else(wrong)?,
         };
         named.carrying(Signal::UNCODED)?;
@@ -80,7 +81,7 @@ impl NamedChannel {
 
     pub fn carrying(&self, signal: Signal) -> Result<Channel> {
         Ok(self
-            .family
+            .kind
             .at(&self.values, signal)?
             .single()
             .expect("the kind has one user"))

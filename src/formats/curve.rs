@@ -7,7 +7,7 @@ use super::heading::{Heading, Rate};
 use super::scalar;
 use super::scalar::quote;
 use super::source::Source;
-use nltc_core::channel::Family;
+use nltc_core::channel::ChannelKind;
 use nltc_core::error::{Error, Result, ensure};
 use std::ops::Range;
 
@@ -315,7 +315,7 @@ impl<'a> Columns<'a> {
         first_titles: &[&str],
     ) -> Option<NamedChannel> {
         let in_column = self.constant("channel").unwrap_or_default();
-        if Family::kinds().contains(&&*in_column.to_lowercase()) {
+        if ChannelKind::kinds().contains(&&*in_column.to_lowercase()) {
             return Some(NamedChannel::InColumn(in_column.to_lowercase()));
         }
         let headings: Vec<&str> = taken.map(|&column| &*self.headings[column].text).collect();

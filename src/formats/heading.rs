@@ -1,6 +1,6 @@
 //! Interprets the column headings of a curve's file.
 
-use nltc_core::channel::Family;
+use nltc_core::channel::ChannelKind;
 
 /// Words that make a column something other than the measured rate itself.
 const QUALIFIERS: [&str; 16] = [
@@ -154,7 +154,7 @@ impl Heading {
     pub fn quantity(&self) -> Option<&'static str> {
         let plain = self.plain();
         let has = |parts: &[&str]| parts.iter().any(|part| plain.contains(part));
-        let parameter = Family::all_parameters()
+        let parameter = ChannelKind::all_parameters()
             .into_iter()
             .map(|parameter| parameter.name)
             .find(|name| *name == plain);

@@ -3,7 +3,7 @@
 use super::Points;
 use crate::family::CodeSpec;
 use crate::syntax::Effort;
-use nltc_core::channel::Family;
+use nltc_core::channel::ChannelKind;
 use nltc_core::error::Error;
 use nltc_core::numeric::significant;
 use nltc_core::simulate::{StopRule, Target, Window};
@@ -29,8 +29,8 @@ const LONG_HOURS: f64 = 2.0;
 
 /// The frames in one independent trial. On a broadcast channel, user 1's frames that share one
 /// cancellation of user 2 form a trial. Elsewhere a trial is one frame.
-fn frames_per_trial(family: Family, codes: &[&CodeSpec]) -> u64 {
-    if family.is_broadcast() {
+fn frames_per_trial(kind: ChannelKind, codes: &[&CodeSpec]) -> u64 {
+    if kind.is_broadcast() {
         Window::frames([0, 1].map(|user| codes[user].codeword_bits))[0] as u64
     } else {
         1
@@ -40,7 +40,7 @@ fn frames_per_trial(family: Family, codes: &[&CodeSpec]) -> u64 {
 /// The default stop rule. For a search, it follows from the target error rate.
 pub(super) fn usual_stop(
     points: &Points,
-    family: Family,
+    kind: ChannelKind,
     codes: &[&CodeSpec],
     effort: Effort,
 ) -> StopRule {
@@ -61,9 +61,7 @@ pub(super) fn usual_stop(
             };
             let for_frames = multiple * search.target.frames_to_show(1);
             let for_trials = multiple.min(MOST_TRIAL_MULTIPLE)
-                * search
-                    .target
-                    .frames_to_show(frames_per_trial(family, codes));
+                * search.target.frames_to_show(frames_per_trial(kind, codes));
             let frames = significant(for_frames.max(for_trials), 2) as u64;
             (frames.max(POINT_FRAMES[effort]), None)
         }
@@ -101,10 +99,10 @@ pub(super) fn long_wait(points: &Points, stop: StopRule, codes: &[&CodeSpec]) ->
 pub(super) fn shortfall(
     target: Target,
     stop: StopRule,
-    family: Family,
+    kind: ChannelKind,
     codes: &[&CodeSpec],
 ) -> Option<Error> {
-    let needed = target.frames_to_show(frames_per_trial(family, codes));
+    let needed = target.frames_to_show(frames_per_trial(kind, codes));
     let frames = stop.max_frames;
     let needed_text = if needed < 1e15 {
         needed.to_string()

@@ -12,7 +12,7 @@ impl Experiment {
                 .iter()
                 .map(|&index| self.codes[index].decoder_bytes);
             // User 1 of a broadcast decodes both codes.
-            let bytes = if simulation.family.is_broadcast() {
+            let bytes = if simulation.kind.is_broadcast() {
                 each.sum()
             } else {
                 each.max().unwrap_or(0)

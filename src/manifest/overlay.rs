@@ -127,7 +127,7 @@ fn convert_to_ebn0(overlay: &mut Overlay, simulations: &[SimulationSpec]) {
     let is_simulated = |name: &str| {
         simulations
             .iter()
-            .any(|simulation| simulation.family.parameter(name).is_some())
+            .any(|simulation| simulation.kind.parameter(name).is_some())
     };
     if let Some(rate) = overlay.rate
         && overlay.quantity.as_deref() == Some("esn0_db")
@@ -148,7 +148,7 @@ fn moved_parameters(simulation: &SimulationSpec) -> Vec<&'static Parameter> {
             points.len() == 1 || points.iter().any(|point| point[index] != points[0][index])
         }
     };
-    let parameters = simulation.family.parameters().iter().enumerate();
+    let parameters = simulation.kind.parameters().iter().enumerate();
     let moved = parameters.filter(|(index, _)| is_moved(*index));
     moved.map(|(_, parameter)| parameter).collect()
 }
@@ -158,8 +158,8 @@ fn axes_of(overlay: &Overlay, simulations: &[SimulationSpec]) -> Vec<Axis> {
     let mut axes = Vec::new();
     for simulation in simulations {
         for parameter in moved_parameters(simulation) {
-            let axis = (simulation.family.name(), parameter.name);
-            let fits = overlay.fits(simulation.figure.as_deref(), simulation.family, parameter);
+            let axis = (simulation.kind.name(), parameter.name);
+            let fits = overlay.fits(simulation.figure.as_deref(), simulation.kind, parameter);
             if fits && !axes.contains(&axis) {
                 axes.push(axis);
             }
@@ -171,7 +171,7 @@ fn axes_of(overlay: &Overlay, simulations: &[SimulationSpec]) -> Vec<Axis> {
 /// The warning for an overlay that fits no figure.
 fn undrawn(node: &Node, overlay: &Overlay, simulations: &[SimulationSpec]) -> Error {
     let name = &overlay.name;
-    let is_simulated = |kind: &&str| simulations.iter().any(|spec| spec.family.name() == *kind);
+    let is_simulated = |kind: &&str| simulations.iter().any(|spec| spec.kind.name() == *kind);
     if let Some(kind) = overlay
         .channel
         .as_deref()

@@ -6,7 +6,7 @@ use crate::family::CodeSpec;
 use crate::results::Published;
 use crate::syntax::channels::{Sweep, too_many_points};
 use crate::syntax::{Fields, MAX_POINTS, Node, Scope, unknown};
-use nltc_core::channel::{CustomChannel, Family, Medium, Range, Unit};
+use nltc_core::channel::{ChannelKind, CustomChannel, Medium, Range, Unit};
 use nltc_core::codec::{Arithmetic, Iterations};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::polar::checked_list;
@@ -23,7 +23,7 @@ pub(crate) struct SimulationSpec {
     pub sweep: Option<String>,
     /// Indices into the experiment's codes. One code serves every user of an OR channel.
     pub codes: Vec<usize>,
-    pub family: Family,
+    pub kind: ChannelKind,
     /// The user's own channel function, if this is a custom channel.
     pub custom: Option<CustomChannel>,
     pub points: Points,
@@ -169,19 +169,19 @@ impl SimulationSpec {
         let listed = fields.one_of(&["code", "codes"])?.1;
         let (codes, specs): (Vec<usize>, Vec<&CodeSpec>) = cast.into_iter().unzip();
         let mut sweep = Sweep::read(fields.need("channel")?, scope, fields.get("along"))?;
-        let family = sweep.family;
-        if family.is_or() && sweep.values[0].is_empty() && codes.len() > 1 {
+        let kind = sweep.kind;
+        if kind.is_or() && sweep.values[0].is_empty() && codes.len() > 1 {
             sweep.values[0].push(codes.len() as f64);
         }
         let has_stop = fields.get("stop").or(top.get("stop")).is_some();
         let points = points(&fields, &sweep, specs[0], has_stop)?;
-        let wanted = if family.is_broadcast() { 2 } else { 1 };
-        if !family.is_or() && codes.len() != wanted {
+        let wanted = if kind.is_broadcast() { 2 } else { 1 };
+        if !kind.is_or() && codes.len() != wanted {
             let fix = ["give `code: name`", "give `codes: [user 1's, user 2's]`"][wanted - 1];
             return Err(listed.error(
                 format!(
                     "a `{}` channel carries {wanted} of the codes, not {}",
-                    family.name(),
+                    kind.name(),
                     codes.len()
                 ),
                 fix,
@@ -191,8 +191,7 @@ impl SimulationSpec {
         let load_at = |values: &[f64]| match sweep.custom {
             Some(_) => Ok(0.0),
             None => listed.blame(
-                family
-                    .at(values, specs[0].signal())
+                kind.at(values, specs[0].signal())
                     .and_then(|medium| load(medium, &specs)),
             ),
         };
@@ -205,7 +204,7 @@ impl SimulationSpec {
             warnings.extend(first_above.map(|point| {
                 let cause = format!(
                     "the rate is above capacity at {}, for the density sent, so expect decoding to fail",
-                    family.describe(point)
+                    kind.describe(point)
                 );
                 sweep.node.error(cause, "it runs anyway; to decode, use a better channel or a lower rate")
             }));
@@ -215,7 +214,7 @@ impl SimulationSpec {
         let stop = match setting("stop") {
             Some(node) => stop(node, scope)?,
             None => {
-                let stop = usual_stop(&points, family, &specs, scope.effort);
+                let stop = usual_stop(&points, kind, &specs, scope.effort);
                 warnings.extend(
                     long_wait(&points, stop, &specs).map(|warning| warning.at(node.place())),
                 );
@@ -241,14 +240,14 @@ impl SimulationSpec {
         }
         if let Points::Threshold(search) = &points {
             load_at(&search.values)?;
-            let warning = shortfall(search.target, stop, family, &specs)
+            let warning = shortfall(search.target, stop, kind, &specs)
                 .map(|warning| warning.at(node.place()));
             let is_new =
                 |warning: &Error| warnings.iter().all(|said| said.cause() != warning.cause());
             warnings.extend(warning.filter(is_new));
         }
         warnings.extend(
-            unused_keys(&fields, &points, family, &specs)?.filter(|warning| {
+            unused_keys(&fields, &points, kind, &specs)?.filter(|warning| {
                 warnings
                     .iter()
                     .all(|said| said.to_string() != warning.to_string())
@@ -288,7 +287,7 @@ impl SimulationSpec {
                 points.len(),
             )?,
             codes,
-            family,
+            kind,
             custom: sweep.custom,
             points,
         })
@@ -300,10 +299,10 @@ impl SimulationSpec {
 fn unused_keys(
     fields: &Fields,
     points: &Points,
-    family: Family,
+    kind: ChannelKind,
     codes: &[&CodeSpec],
 ) -> Result<Option<Error>> {
-    let lacks_floor = match family.custom() {
+    let lacks_floor = match kind.custom() {
         Some(_) => Some("a custom channel".to_owned()),
         None if codes.iter().any(|code| code.recipe.has_floor_estimate()) => None,
         None => Some(format!("a {} code", codes[0].abilities.family)),
@@ -345,7 +344,7 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
             (1..points.len()).find(|&index| points[..index].contains(&points[index]))
         {
             return Err(sweep.node.error(
-                format!("{} is listed twice", sweep.family.describe(&points[twice])),
+                format!("{} is listed twice", sweep.kind.describe(&points[twice])),
                 "list each value once",
             ));
         }
@@ -357,7 +356,7 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
     } else {
         Target::Fer(node.share("a FER")?)
     };
-    let family = sweep.family;
+    let kind = sweep.kind;
     let free = sweep.values.iter().position(Vec::is_empty);
     let given = sweep
         .values
@@ -367,7 +366,7 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
     let Some(free) = free.filter(|_| given + 1 == sweep.values.len()) else {
         let fix = format!(
             "leave out one of the channel's parameters ({}), and give any other one value",
-            family.names().join(", ")
+            kind.names().join(", ")
         );
         return Err(node.error(
             format!("`{key}` searches along the one parameter that the channel lacks"),
@@ -376,7 +375,7 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
     };
     if let Some(along) = fields
         .get("along")
-        .filter(|along| along.choice("", &[family.names()[free]]).is_err())
+        .filter(|along| along.choice("", &[kind.names()[free]]).is_err())
     {
         return Err(along.error(
             "the channel gives this parameter a value",
@@ -388,18 +387,18 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
         .iter()
         .map(|values| values.first().copied().unwrap_or_default())
         .collect();
-    let mut range = family.range(&values, free);
+    let mut range = kind.range(&values, free);
     values[free] = range.best;
     if sweep.custom.is_none() {
-        sweep.node.blame(family.at(&values, code.signal()))?;
+        sweep.node.blame(kind.at(&values, code.signal()))?;
     }
-    if family.is_or() {
+    if kind.is_or() {
         fields.forbid(&["resolution"], "for a number of users")?;
         range.worst = range
             .worst
             .min((MAX_TRIAL_BITS / code.codeword_bits) as f64);
     }
-    let parameter = &family.parameters()[free];
+    let parameter = &kind.parameters()[free];
     let resolution = |node: &Node| {
         let step = if matches!(parameter.unit, Unit::Photons | Unit::Other) {
             node.number()?
@@ -418,7 +417,7 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
     // A waterfall takes finer steps, because a long frame's whole waterfall spans only a few steps
     // of a threshold search.
     let is_waterfall = key == "lowest_fer";
-    let usual = if is_waterfall && !family.is_or() {
+    let usual = if is_waterfall && !kind.is_or() {
         parameter.resolution / 10.0
     } else {
         parameter.resolution
@@ -429,7 +428,7 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
         free,
         range,
         resolution: fields.optional("resolution", resolution)?.unwrap_or(usual),
-        may_refine: !has_stop && !family.is_or() && fields.get("resolution").is_none(),
+        may_refine: !has_stop && !kind.is_or() && fields.get("resolution").is_none(),
     };
     Ok(if is_waterfall {
         Points::Waterfall(search)

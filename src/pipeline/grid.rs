@@ -3,7 +3,7 @@
 use super::points::Setting;
 use crate::family::Built;
 use crate::manifest::{SearchSpec, SimulationSpec};
-use nltc_core::channel::{Family, Range};
+use nltc_core::channel::{ChannelKind, Range};
 use nltc_core::error::Result;
 use nltc_core::numeric::significant;
 
@@ -43,17 +43,17 @@ impl Grid {
     }
 
     /// The index of the channel at which the codes' rates equal their capacities.
-    pub fn at_capacity(&self, family: Family, search: &SearchSpec, codes: &[&Built]) -> usize {
+    pub fn at_capacity(&self, kind: ChannelKind, search: &SearchSpec, codes: &[&Built]) -> usize {
         // A custom channel has no known capacity, so the search starts from the worst channel,
         // where few frames are needed.
-        if family.custom().is_some() {
+        if kind.custom().is_some() {
             return 0;
         }
         let densities: Vec<f64> = codes
             .iter()
             .map(|built| built.code.ones_density())
             .collect();
-        let limit = family.limit(
+        let limit = kind.limit(
             &search.values,
             search.free,
             codes[0].code.signal(),

@@ -137,7 +137,7 @@ impl Engine<'_> {
             };
             // An OR channel keeps a permutation of the codeword's bits for each user, and may have
             // hundreds of users.
-            let copies = if simulation.family.is_or() { 256 } else { 1 };
+            let copies = if simulation.kind.is_or() { 256 } else { 1 };
             most_bits = codes
                 .iter()
                 .map(|built| copies * built.code.codeword_bits())

@@ -8,8 +8,10 @@ use crate::engine::{Engine, Stage};
 use crate::family::Built;
 use crate::manifest::{Experiment, Points, SimulationSpec};
 use crate::results::{AtDensity, ChannelResult, Limits, Point, ThresholdResult, User};
-use nltc_core::channel::{Medium, Signal, or_mac_density, or_mac_sum_rate};
+use nltc_core::channel::Medium;
 use nltc_core::error::{Error, Result};
+use nltc_core::limits::{or_mac_density, or_mac_sum_rate};
+use nltc_core::modem::Signal;
 use nltc_core::seed::{Seed, fingerprint};
 use nltc_core::simulate::{Link, Scheme, StopRule};
 use serde_json::json;
@@ -31,7 +33,7 @@ impl<'a> Setting<'a> {
                 channel: channel.clone(),
                 value: values[0],
             },
-            None => match spec.family.at(&values, first.signal())? {
+            None => match spec.kind.at(&values, first.signal())? {
                 Medium::Single(channel) => Scheme::Single {
                     code: first,
                     channel,
@@ -63,7 +65,7 @@ impl<'a> Setting<'a> {
     fn identity(&self) -> serde_json::Value {
         let codes: Vec<&str> = self.codes.iter().map(|built| &*built.fingerprint).collect();
         let mut identity =
-            json!({"codes": codes, "channel": ChannelResult::new(self.spec.family, &self.values)});
+            json!({"codes": codes, "channel": ChannelResult::new(self.spec.kind, &self.values)});
         if let Some(custom) = &self.spec.custom {
             identity["version"] = json!(custom.version);
         }
@@ -74,7 +76,7 @@ impl<'a> Setting<'a> {
         format!(
             "{} at {}",
             self.spec.name,
-            self.spec.family.describe(&self.values)
+            self.spec.kind.describe(&self.values)
         )
     }
 }
@@ -164,7 +166,7 @@ impl Engine<'_> {
             sweep: spec.sweep.clone(),
             series: spec.series.clone(),
             figure: spec.figure.clone(),
-            channel: ChannelResult::new(spec.family, &setting.values),
+            channel: ChannelResult::new(spec.kind, &setting.values),
             decoder: spec.iterations,
             stop: spec.stop,
             target_ber: None,
@@ -223,12 +225,12 @@ impl Engine<'_> {
             user.capacity = Some(capacity);
             user.gap = Some(capacity - rate);
             user.information = Some(information);
-            user.gap_db = spec.family.gap_db(values, signal);
+            user.gap_db = spec.kind.gap_db(values, signal);
             user.finite_length_rate = Some(finite_length_rate(held_density));
             user.at_density = Some(AtDensity {
                 gap: information - rate,
                 efficiency: Some(rate / information).filter(|efficiency| *efficiency < 1e9),
-                gap_db: spec.family.gap_db_at_density(values, signal),
+                gap_db: spec.kind.gap_db_at_density(values, signal),
                 finite_length_rate: finite_length_rate(Some(density)),
             });
             if spec.floor

@@ -26,13 +26,13 @@ impl Engine<'_> {
         codes: &'a [&'a Built],
         seed: u64,
     ) -> Result<Found<'a>> {
-        let family = spec.family;
+        let kind = spec.kind;
         let resolution = self.threshold_resolution(spec, search, codes, seed)?;
         let grid = Grid::new(search.range, resolution);
         let setting = |channel: usize| grid.setting(channel, spec, search, codes);
         let subject = |(user, built): (usize, &&Built)| {
             let lengths = || [0, 1].map(|user| codes[user].code.codeword_bits());
-            let per_trial = if family.is_broadcast() && user == 0 {
+            let per_trial = if kind.is_broadcast() && user == 0 {
                 Window::frames(lengths())[0] as u64
             } else {
                 1
@@ -47,7 +47,7 @@ impl Engine<'_> {
             target: search.target,
             users: codes.iter().enumerate().map(subject).collect(),
             frames: spec.stop.max_frames,
-            start: grid.at_capacity(family, search, codes),
+            start: grid.at_capacity(kind, search, codes),
             last: grid.last(),
         };
         let count = |probe: Probe| {
@@ -65,7 +65,7 @@ impl Engine<'_> {
         let first = found.runs[0];
         let users = setting(channel)?.scheme.users();
         let run = |user: usize| {
-            if family.is_or() {
+            if kind.is_or() {
                 Probe { user, ..first }
             } else {
                 found.runs[user]
@@ -74,7 +74,7 @@ impl Engine<'_> {
         let result = ThresholdResult {
             target_ber: matches!(search.target, Target::Ber(_)).then(|| search.target.value()),
             target_fer: matches!(search.target, Target::Fer(_)).then(|| search.target.value()),
-            parameter: Some(family.names()[search.free].to_owned()),
+            parameter: Some(kind.names()[search.free].to_owned()),
             value: grid.value(channel),
             estimate: Some(grid.value(found.estimate)),
             passes_at: found.is_shown.then(|| grid.value(channel)),

@@ -37,7 +37,7 @@ impl Engine<'_> {
             Ok(worst)
         };
         knee(
-            grid.at_capacity(spec.family, search, codes),
+            grid.at_capacity(spec.kind, search, codes),
             grid.last(),
             probe,
         )

@@ -57,7 +57,7 @@ pub(super) fn gaps(results: &Results) -> Table {
     let row = |(number, point): (usize, &Point)| {
         let each = |value: fn(&User) -> Option<f64>| {
             let mut values: Vec<String> = point.users.iter().filter_map(value).map(fixed).collect();
-            if point.family().is_or() {
+            if point.kind().is_or() {
                 values.dedup();
             }
             values.join(", ")
@@ -65,7 +65,7 @@ pub(super) fn gaps(results: &Results) -> Table {
         let in_decibels = |gap: f64| format!("{gap:.2}");
         let as_share = |efficiency: f64| decimals(efficiency, 3);
         let at_density = Some(point.shortfall(Yardstick::Density))
-            .filter(|_| has_costly_density && point.family().sharing() == Sharing::Alone);
+            .filter(|_| has_costly_density && point.kind().sharing() == Sharing::Alone);
         vec![
             number.to_string(),
             point.simulation.clone(),
@@ -75,7 +75,7 @@ pub(super) fn gaps(results: &Results) -> Table {
             each(|user| user.gap),
             optional(point.users[0].gap_db, in_decibels),
             optional(
-                (point.family().is_or()).then_some(point.limits.sum_rate),
+                (point.kind().is_or()).then_some(point.limits.sum_rate),
                 fixed,
             ),
             optional(point.limits.boundary_distance, fixed),
@@ -118,7 +118,7 @@ pub(super) fn gaps(results: &Results) -> Table {
     if results
         .points
         .iter()
-        .any(|point| point.family().is_broadcast())
+        .any(|point| point.kind().is_broadcast())
     {
         note += " With two users, each gap is to that user's bound at the densities sent, the rates divided by the efficiency \
                  lie on the boundary, and a ratio above 1 is beyond any time sharing.";
@@ -149,7 +149,7 @@ pub(super) fn limits(results: &Results) -> Table {
         let users = point
             .users
             .iter()
-            .take(if point.family().is_or() { 1 } else { 2 });
+            .take(if point.kind().is_or() { 1 } else { 2 });
         rows.extend((1..).zip(users).map(|(index, user): (usize, _)| {
             let at_density = user.at_density.filter(|_| has_costly_density);
             vec![

@@ -3,7 +3,7 @@
 use crate::formats::escape;
 use crate::formats::export::csv;
 use crate::results::{Point, Results, User};
-use nltc_core::channel::Family;
+use nltc_core::channel::ChannelKind;
 use nltc_core::error::{Error, Result};
 use polars::prelude::*;
 
@@ -85,7 +85,7 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
             optional(|user| user.finite_length_rate),
         ),
     ]);
-    let others = Family::all_parameters()
+    let others = ChannelKind::all_parameters()
         .into_iter()
         .map(|parameter| parameter.name);
     columns.extend(
@@ -116,7 +116,7 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
         .iter()
         .filter(|point| point.channel.custom.is_some())
     {
-        let name = custom.family().parameters()[0].name;
+        let name = custom.kind().parameters()[0].name;
         if columns.iter().all(|(known, _)| *known != name) {
             columns.push(parameter(name));
         }

@@ -96,7 +96,7 @@ impl Results {
         }
         let sound = |point: &Point| {
             let counted = |user: &User| user.frames > 0 && user.frame_errors <= user.frames;
-            point.channel.family().is_some()
+            point.channel.kind().is_some()
                 && !point.users.is_empty()
                 && point.users.iter().all(counted)
         };
@@ -115,7 +115,7 @@ impl Results {
     /// Whether flicker is relevant to these results. It is if they have an optical channel or a
     /// flicker window, or if they have no points and some code has a given density.
     pub fn is_about_light(&self) -> bool {
-        let is_optical = self.points.iter().any(|point| point.family().is_optical());
+        let is_optical = self.points.iter().any(|point| point.kind().is_optical());
         let only_designs =
             self.points.is_empty() && self.codes.iter().any(|code| code.density_is_given);
         is_optical || only_designs || self.flicker_window.is_some()

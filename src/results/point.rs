@@ -1,8 +1,9 @@
 //! A point's entry in the results. A point is one simulation at one set of channel values.
 
-use nltc_core::channel::{CustomKind, Family, Parameter, Rows, Signal};
+use nltc_core::channel::{ChannelKind, CustomKind, Parameter, Rows};
 use nltc_core::codec::Iterations;
 use nltc_core::family::Code;
+use nltc_core::modem::Signal;
 use nltc_core::simulate::{Failures, Intervals, StopRule, Tally, Target, Trials};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -168,40 +169,39 @@ impl Standing {
 }
 
 impl ChannelResult {
-    pub fn new(family: Family, values: &[f64]) -> Self {
+    pub fn new(kind: ChannelKind, values: &[f64]) -> Self {
         let number = |value: f64| {
-            if family.is_or() {
+            if kind.is_or() {
                 Some((value as u64).into())
             } else {
                 serde_json::Number::from_f64(value)
             }
         };
-        let named = family.names().into_iter().zip(values);
+        let named = kind.names().into_iter().zip(values);
         let parameters = named
             .filter_map(|(name, &value)| Some((name.to_owned(), number(value)?)))
             .collect();
         Self {
-            kind: family.name().to_owned(),
-            rows: family.rows,
-            custom: family.custom().cloned(),
+            kind: kind.name().to_owned(),
+            rows: kind.rows,
+            custom: kind.custom().cloned(),
             parameters,
         }
     }
 
-    pub fn family(&self) -> Option<Family> {
-        let is_given = |family: &Family| {
-            family
-                .names()
+    pub fn kind(&self) -> Option<ChannelKind> {
+        let is_given = |kind: &ChannelKind| {
+            kind.names()
                 .iter()
                 .all(|&name| self.parameters.contains_key(name))
         };
         if let Some(custom) = &self.custom {
-            return Some(custom.family()).filter(is_given);
+            return Some(custom.channel_kind()).filter(is_given);
         }
-        let family = Family::all()
-            .filter(|family| family.name() == self.kind)
+        let kind = ChannelKind::all()
+            .filter(|kind| kind.name() == self.kind)
             .find(is_given)?;
-        (family.takes_rows() == self.rows.is_some()).then(|| family.with_rows(self.rows))
+        (kind.takes_rows() == self.rows.is_some()).then(|| kind.with_rows(self.rows))
     }
 
     pub fn value(&self, parameter: &str) -> Option<f64> {
@@ -210,15 +210,15 @@ impl ChannelResult {
 }
 
 impl Point {
-    pub fn family(&self) -> Family {
+    pub fn kind(&self) -> ChannelKind {
         self.channel
-            .family()
+            .kind()
             .expect("points are checked when they are read")
     }
 
-    /// The channel's parameters, in its family's order.
+    /// The channel's parameters, in its kind's order.
     pub fn values(&self) -> Vec<f64> {
-        self.family()
+        self.kind()
             .names()
             .iter()
             .filter_map(|name| self.channel.value(name))
@@ -236,20 +236,20 @@ impl Point {
         let along_parameter = || {
             self.values()[0]
                 * self
-                    .family()
-                    .sense(&self.values(), &self.family().parameters()[0])
+                    .kind()
+                    .sense(&self.values(), &self.kind().parameters()[0])
         };
         self.users[0].gap.unwrap_or_else(along_parameter)
     }
 
     pub fn setting(&self) -> String {
-        self.family().describe(&self.values())
+        self.kind().describe(&self.values())
     }
 
     /// The name of the point's waterfall figure: the simulation's `figure`, or else the channel's
     /// kind.
     pub fn figure_name(&self) -> &str {
-        self.figure.as_deref().unwrap_or(self.family().name())
+        self.figure.as_deref().unwrap_or(self.kind().name())
     }
 
     pub fn label(&self) -> String {
@@ -307,8 +307,8 @@ impl Point {
     pub fn value_or_snr(&self, name: &str) -> Option<f64> {
         let implied = || {
             let signal = self.users[0].signal();
-            let family = Some(self.family()).filter(|family| family.custom().is_none())?;
-            let channel = family.at(&self.values(), signal).ok()?.single()?;
+            let kind = Some(self.kind()).filter(|kind| kind.custom().is_none())?;
+            let channel = kind.at(&self.values(), signal).ok()?.single()?;
             // Rounding removes floating-point noise, so the value equals the one that a user would
             // type.
             Some((channel.snr_db(name, signal)? * 1e9).round() / 1e9 + 0.0)
@@ -319,8 +319,8 @@ impl Point {
     /// The parameter that a threshold search moved.
     pub fn searched(&self) -> Option<&'static Parameter> {
         let name = self.threshold.as_ref()?.parameter.as_deref();
-        let family = self.family();
-        name.map_or(family.parameters().first(), |name| family.parameter(name))
+        let kind = self.kind();
+        name.map_or(kind.parameters().first(), |name| kind.parameter(name))
     }
 
     /// Each user's ones density.

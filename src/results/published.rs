@@ -1,6 +1,6 @@
 //! Values and curves from elsewhere, which a report shows beside its own.
 
-use nltc_core::channel::{Family, Parameter, Unit};
+use nltc_core::channel::{ChannelKind, Parameter, Unit};
 use serde::{Deserialize, Serialize};
 
 /// Named quantities from one source, each with one value or one for each point.
@@ -49,7 +49,7 @@ pub(crate) struct Overlay {
 
 impl Overlay {
     /// Whether it belongs on a waterfall against this parameter.
-    pub fn fits(&self, figure: Option<&str>, family: Family, parameter: &Parameter) -> bool {
+    pub fn fits(&self, figure: Option<&str>, kind: ChannelKind, parameter: &Parameter) -> bool {
         let is_probability = parameter.unit == Unit::Probability;
         let has_axis = match self.quantity.as_deref() {
             None => !is_probability || self.x.iter().all(|x| (0.0..=1.0).contains(x)),
@@ -61,7 +61,7 @@ impl Overlay {
             && self
                 .channel
                 .as_deref()
-                .is_none_or(|kind| kind == family.name())
+                .is_none_or(|name| name == kind.name())
             && (self.figure.is_none() || self.figure.as_deref() == figure)
     }
 }

@@ -57,7 +57,7 @@ impl Point {
     pub fn has_costly_density(&self) -> bool {
         let user = &self.users[0];
         let is_notable = |(information, capacity)| information < NOTABLE_SHARE * capacity;
-        self.family().sharing() == Sharing::Alone
+        self.kind().sharing() == Sharing::Alone
             && user.at_density.is_some()
             && user.information.zip(user.capacity).is_some_and(is_notable)
     }

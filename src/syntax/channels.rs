@@ -2,14 +2,15 @@
 
 use super::{Fields, MAX_POINTS, Node, Scope};
 use super::{Shape, keys};
-use nltc_core::channel::{CustomChannel, Family, Medium, Rows, Signal};
+use nltc_core::channel::{ChannelKind, CustomChannel, Medium, Rows};
 use nltc_core::error::{Error, Result};
+use nltc_core::modem::Signal;
 use nltc_core::numeric::significant;
 
 /// A kind of channel, with a list of values for each of its parameters. The list is empty for a
 /// parameter that was left out.
 pub(crate) struct Sweep {
-    pub family: Family,
+    pub kind: ChannelKind,
     pub values: Vec<Vec<f64>>,
     pub node: Node,
     /// The user's own channel function, if this is a custom channel.
@@ -71,26 +72,26 @@ impl Sweep {
     /// Reads a channel. `along` names a parameter that a search will supply.
     pub fn read(node: &Node, scope: &Scope, along: Option<&Node>) -> Result<Self> {
         let node = scope.resolve(node, "channel", &scope.channels, &[])?;
-        let kind = node.entry("kind").and_then(|kind| kind.text().ok());
+        let kind_name = node.entry("kind").and_then(|kind| kind.text().ok());
         if let Some(custom) = scope
             .custom
             .channels
             .iter()
-            .find(|custom| Some(&*custom.kind.name) == kind)
+            .find(|custom| Some(&*custom.kind.name) == kind_name)
         {
             return Self::read_custom(node, custom, along);
         }
         let fields = node.fields(&keys::CHANNEL)?;
-        let family = family(&fields, along)?;
+        let kind = kind(&fields, along)?;
         let values = |name: &&str| Ok(fields.optional(name, values)?.unwrap_or_default());
         let sweep = Self {
-            family,
-            values: family.names().iter().map(values).collect::<Result<_>>()?,
+            kind,
+            values: kind.names().iter().map(values).collect::<Result<_>>()?,
             node: fields.node.clone(),
             custom: None,
         };
         if sweep.values.iter().all(|values| !values.is_empty()) {
-            let place = if let [only] = family.names()[..] {
+            let place = if let [only] = kind.names()[..] {
                 fields.need(only)?
             } else {
                 &sweep.node
@@ -98,14 +99,14 @@ impl Sweep {
             sweep
                 .points()?
                 .iter()
-                .try_for_each(|point| place.blame(family.at(point, Signal::UNCODED)).map(drop))?;
+                .try_for_each(|point| place.blame(kind.at(point, Signal::UNCODED)).map(drop))?;
         }
         Ok(sweep)
     }
 
     fn read_custom(node: &Node, custom: &CustomChannel, along: Option<&Node>) -> Result<Self> {
-        let family = custom.kind.family();
-        let parameter = family.parameters()[0].name;
+        let kind = custom.kind.channel_kind();
+        let parameter = kind.parameters()[0].name;
         let fields = node.fields(&[
             keys::key("kind", Shape::Text, ""),
             keys::key(parameter, keys::VALUES, ""),
@@ -115,7 +116,7 @@ impl Sweep {
         }
         let values = vec![fields.optional(parameter, values)?.unwrap_or_default()];
         Ok(Self {
-            family,
+            kind,
             values,
             node: node.clone(),
             custom: Some(custom.clone()),
@@ -125,7 +126,7 @@ impl Sweep {
     /// Every combination of values, with the last parameter varying fastest.
     pub fn points(&self) -> Result<Vec<Vec<f64>>> {
         let mut points = vec![Vec::new()];
-        for (parameter, values) in self.family.parameters().iter().zip(&self.values) {
+        for (parameter, values) in self.kind.parameters().iter().zip(&self.values) {
             let values = if values.is_empty() {
                 parameter.default.as_slice()
             } else {
@@ -134,7 +135,7 @@ impl Sweep {
             if values.is_empty() {
                 let usage = match self.custom {
                     Some(_) => format!("`{}:`", parameter.name),
-                    None => Family::usage(self.family.name(), |name| format!("`{name}:`")),
+                    None => ChannelKind::usage(self.kind.name(), |name| format!("`{name}:`")),
                 };
                 return Err(self.node.error(
                     format!("`{}` is missing", parameter.name),
@@ -157,7 +158,7 @@ impl Sweep {
     /// The only channel of this sweep, for a design. It fails if there are several.
     pub fn only(&self, signal: Signal) -> Result<Medium> {
         match &self.points()?[..] {
-            [point] => self.node.blame(self.family.at(point, signal)),
+            [point] => self.node.blame(self.kind.at(point, signal)),
             _ => Err(self.node.error(
                 "a design is for one channel, not a list of them",
                 "give each parameter one value",
@@ -167,8 +168,8 @@ impl Sweep {
 }
 
 /// Finds the parameterisation of the channel's kind that takes all the named parameters.
-fn family(fields: &Fields, along: Option<&Node>) -> Result<Family> {
-    let kind = keys::CHANNEL_KINDS[fields
+fn kind(fields: &Fields, along: Option<&Node>) -> Result<ChannelKind> {
+    let kind_name = keys::CHANNEL_KINDS[fields
         .need("kind")?
         .choice("channel kind", &keys::CHANNEL_KINDS)?];
     let given = fields
@@ -182,24 +183,24 @@ fn family(fields: &Fields, along: Option<&Node>) -> Result<Family> {
             along,
         ));
     }
-    let usage = || format!("it takes: {}", Family::usage(kind, str::to_owned));
+    let usage = || format!("it takes: {}", ChannelKind::usage(kind_name, str::to_owned));
     let mut names = Vec::new();
-    let mut family = Family::find(kind, &[]).expect("the kind is listed");
+    let mut kind = ChannelKind::find(kind_name, &[]).expect("the kind is listed");
     for (name, node) in named {
-        if Family::find(kind, &[name]).is_none() {
-            return Err(node.error(format!("a `{kind}` channel has no `{name}`"), usage()));
+        if ChannelKind::find(kind_name, &[name]).is_none() {
+            return Err(node.error(format!("a `{kind_name}` channel has no `{name}`"), usage()));
         }
         names.push(name);
         let conflict = || node.error(format!("`{name}` conflicts with `{}`", names[0]), usage());
-        family = Family::find(kind, &names).ok_or_else(conflict)?;
+        kind = ChannelKind::find(kind_name, &names).ok_or_else(conflict)?;
     }
-    if !family.takes_rows() {
-        return fields.get("rows").map_or(Ok(family), |rows| {
-            Err(rows.error(format!("a `{kind}` channel has no `rows`"), usage()))
+    if !kind.takes_rows() {
+        return fields.get("rows").map_or(Ok(kind), |rows| {
+            Err(rows.error(format!("a `{kind_name}` channel has no `rows`"), usage()))
         });
     }
     let node = fields.need("rows")?;
     let numbers = |row: &Node| row.list()?.iter().map(Node::number).collect();
     let rows: Vec<Vec<f64>> = node.list()?.iter().map(numbers).collect::<Result<_>>()?;
-    Ok(family.with_rows(Some(node.blame(Rows::from_list(&rows))?)))
+    Ok(kind.with_rows(Some(node.blame(Rows::from_list(&rows))?)))
 }

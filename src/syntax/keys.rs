@@ -2,7 +2,7 @@
 //! these declarations, and the JSON Schema is generated from them.
 
 use Shape::{Choice, Derived, Either, List, Map, Number, Text};
-use nltc_core::channel::Family;
+use nltc_core::channel::ChannelKind;
 use std::sync::LazyLock;
 
 #[derive(Clone, Copy)]
@@ -37,9 +37,9 @@ pub(crate) const fn key(name: &'static str, shape: Shape, doc: &'static str) -> 
 }
 
 pub(crate) const INTERLEAVER_KINDS: &[&str] = &["extended-spread", "random", "dvb-rcs2", "qpp"];
-pub(crate) static CHANNEL_KINDS: LazyLock<Vec<&str>> = LazyLock::new(Family::kinds);
+pub(crate) static CHANNEL_KINDS: LazyLock<Vec<&str>> = LazyLock::new(ChannelKind::kinds);
 pub(crate) static PARAMETERS: LazyLock<Vec<&str>> = LazyLock::new(|| {
-    Family::all_parameters()
+    ChannelKind::all_parameters()
         .iter()
         .map(|parameter| parameter.name)
         .collect()
@@ -56,8 +56,13 @@ pub(crate) static CHANNEL: LazyLock<Vec<Key>> = LazyLock::new(|| {
         List(&List(&Number)),
         "matrix: P(y given 0) for each output y, then P(y given 1).",
     );
-    let parameter =
-        |&name: &&'static str| key(name, VALUES, format!("{}.", Family::explain(name)).leak());
+    let parameter = |&name: &&'static str| {
+        key(
+            name,
+            VALUES,
+            format!("{}.", ChannelKind::explain(name)).leak(),
+        )
+    };
     [kind, rows]
         .into_iter()
         .chain(PARAMETERS.iter().map(parameter))

@@ -6,10 +6,10 @@ use crate::family::{Built, CodeSpec};
 use crate::files;
 use crate::manifest::Experiment;
 use crate::syntax::{Effort, unknown};
-use nltc_core::codec::Backend;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
 use nltc_core::family::turbo::TurboCode;
+use nltc_core::simd::Backend;
 use std::path::Path;
 use std::sync::Arc;
 

@@ -31,20 +31,25 @@ pub mod error;
 #[doc(hidden)]
 pub mod family;
 #[doc(hidden)]
+pub mod limits;
+#[doc(hidden)]
+pub mod modem;
+#[doc(hidden)]
 pub mod numeric;
 #[doc(hidden)]
 pub mod parallel;
 #[doc(hidden)]
-pub mod receive;
-#[doc(hidden)]
 pub mod seed;
+#[doc(hidden)]
+pub mod simd;
 #[doc(hidden)]
 pub mod simulate;
 
 pub use bits::Bits;
-pub use channel::{Channel, Received};
+pub use channel::Channel;
 pub use codec::Decoded;
 pub use error::{Error, Result};
 pub use family::turbo::decode::Decoder;
 pub use family::turbo::design::Design;
 pub use family::turbo::{Interleaver, LabelTable, Metric, Trellis, TurboCode};
+pub use modem::Received;

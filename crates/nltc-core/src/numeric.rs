@@ -1,7 +1,7 @@
 //! Small numerical tools. They use `libm` and fixed step counts, so every platform agrees.
 
 /// The binary entropy function, in bits.
-pub(crate) fn entropy(p: f64) -> f64 {
+pub fn entropy(p: f64) -> f64 {
     if p <= 0.0 || p >= 1.0 {
         0.0
     } else {
@@ -11,7 +11,7 @@ pub(crate) fn entropy(p: f64) -> f64 {
 
 /// log2 to about 1e-5, in operations that vectorise and that every platform rounds alike.
 #[inline(always)]
-pub(crate) fn log2(value: f32) -> f32 {
+pub fn log2(value: f32) -> f32 {
     let exponent = (value.to_bits() as i32 - 0x3f35_04f3) >> 23;
     let mantissa = f32::from_bits((value.to_bits() as i32 - (exponent << 23)) as u32);
     let ratio = (mantissa - 1.0) / (mantissa + 1.0);
@@ -52,7 +52,7 @@ pub(crate) fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> b
 
 /// The position of the maximum of a unimodal function between `low` and `high`, by golden-section
 /// search.
-pub(crate) fn peak(mut low: f64, mut high: f64, f: impl Fn(f64) -> f64) -> f64 {
+pub fn peak(mut low: f64, mut high: f64, f: impl Fn(f64) -> f64) -> f64 {
     const GOLDEN: f64 = 0.381_966_011_250_105;
     let mut best = low + GOLDEN * (high - low);
     let mut best_value = f(best);

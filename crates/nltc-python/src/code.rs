@@ -3,8 +3,9 @@
 use crate::run::Manifest;
 use crate::{interruptibly, raised};
 use nltc::embed::{self, NamedCode};
-use nltc_core::codec::{Backend, Calibration, Checked, Iterations};
+use nltc_core::codec::{Calibration, Checked, Iterations};
 use nltc_core::error::ensure;
+use nltc_core::simd::Backend;
 use nltc_core::simulate::Receiver;
 use nltc_core::{Bits, Received, Result, family};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};

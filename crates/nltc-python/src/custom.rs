@@ -4,9 +4,10 @@
 use crate::code::to_bits;
 use crate::raised;
 use nltc::embed;
-use nltc_core::channel::{CustomChannel, CustomKind, Signal, Transmit};
+use nltc_core::channel::{CustomChannel, CustomKind, Transmit};
 use nltc_core::error::ensure;
 use nltc_core::family::custom::{Codec, CustomCode, Label};
+use nltc_core::modem::Signal;
 use nltc_core::{Bits, Error, Result};
 use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;

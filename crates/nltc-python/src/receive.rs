@@ -2,8 +2,8 @@
 
 use crate::code::{Code, Decoder};
 use crate::raised;
-use nltc_core::codec::Backend;
-use nltc_core::receive::{Packet, PacketFinder};
+use nltc_core::simd::Backend;
+use nltc_receive::{Packet, PacketFinder};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -3,11 +3,13 @@
 use crate::formats::channel::NamedChannel;
 use crate::formats::stream::{Format, to_bits};
 use crate::memory;
-use nltc_core::channel::{Channel, Discrete, Received};
-use nltc_core::codec::{Backend, Cause, Checked, Decoded, Iterations, Suspects};
+use nltc_core::channel::{Channel, Discrete};
+use nltc_core::codec::{Cause, Checked, Decoded, Iterations, Suspects};
 use nltc_core::error::Result;
 use nltc_core::family::Code;
-use nltc_core::simulate::{Guesses, Receiver};
+use nltc_core::modem::Received;
+use nltc_core::simd::Backend;
+use nltc_core::simulate::{ChannelHypotheses, Receiver};
 
 /// The user's options for interpreting the input and for the decoder.
 #[derive(Clone, Copy)]
@@ -29,7 +31,7 @@ enum Values {
     Llrs,
     Samples(Channel),
     Bits(Discrete),
-    BitsOfUnknownChannel(Guesses),
+    BitsOfUnknownChannel(ChannelHypotheses),
 }
 
 pub(super) struct Listener<'a> {
@@ -50,7 +52,7 @@ impl<'a> Listener<'a> {
             (true, None) => Values::Llrs,
             (true, Some(channel)) => Values::Samples(channel),
             (false, Some(channel)) => Values::Bits(channel.sliced()),
-            (false, None) => Values::BitsOfUnknownChannel(Guesses::new(&code)),
+            (false, None) => Values::BitsOfUnknownChannel(ChannelHypotheses::new(&code)),
         };
         Ok(Self {
             receiver: Receiver::new(&code, hearing.iterations, hearing.backend),

@@ -7,7 +7,6 @@ use crate::engine::store::Key;
 use crate::engine::{Engine, Stage, note};
 use crate::family::CodeSpec;
 use crate::family::cache::Cached;
-use nltc_core::codec::Backend;
 use nltc_core::design::Cache;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::design::{
@@ -15,6 +14,7 @@ use nltc_core::family::turbo::design::{
 };
 use nltc_core::family::turbo::{Encoders, Interleaver, TurboCode};
 use nltc_core::seed::fingerprint;
+use nltc_core::simd::Backend;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;

@@ -5,11 +5,12 @@ use super::parts::{MAX_EVALUATIONS, words};
 use crate::formats::table;
 use crate::syntax::channels::Sweep;
 use crate::syntax::{Node, Scope};
-use nltc_core::channel::{Channel, Medium, Signal};
+use nltc_core::channel::{Channel, Medium};
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::turbo::design::mask_start;
 use nltc_core::family::turbo::puncture::Keep;
 use nltc_core::family::turbo::{Encoders, puncture};
+use nltc_core::modem::Signal;
 use nltc_core::numeric::{rounded_down, rounded_up, significant};
 
 #[derive(Clone, Debug)]

@@ -130,7 +130,7 @@ fn likeness(old: &Results, new: &Results) -> usize {
     });
     let kept_points = old.points.iter().filter(|point| {
         let mut points = new.points.iter();
-        points.any(|own| own.simulation == point.simulation && own.family() == point.family())
+        points.any(|own| own.simulation == point.simulation && own.kind() == point.kind())
     });
     let [codes, points] = [kept_codes.count(), kept_points.count()];
     let is_same_name = old.name == new.name;

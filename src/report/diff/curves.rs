@@ -41,7 +41,7 @@ pub(super) struct CurveMovement<'a> {
 
 /// 1 if a larger value of the parameter is a better channel, and −1 if it is a worse one.
 pub(super) fn sense(point: &Point, parameter: &Parameter) -> f64 {
-    point.family().sense(&point.values(), parameter)
+    point.kind().sense(&point.values(), parameter)
 }
 
 /// One user's counts along a parameter, from the worst channel to the best.

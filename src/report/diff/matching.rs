@@ -187,13 +187,13 @@ fn is_same_point(a: &Point, b: &Point) -> bool {
         return true;
     }
     a.searched().zip(b.searched()).is_some_and(|(own, other)| {
-        own.name == other.name && a.family() == b.family() && held(a, own) == held(b, own)
+        own.name == other.name && a.kind() == b.kind() && held(a, own) == held(b, own)
     })
 }
 
 /// The values of a point's parameters other than `free`.
 fn held(point: &Point, free: &Parameter) -> Vec<Option<f64>> {
-    let names = point.family().names().into_iter();
+    let names = point.kind().names().into_iter();
     let others = names.filter(|&name| name != free.name);
     others.map(|name| point.channel.value(name)).collect()
 }
@@ -210,7 +210,7 @@ fn curves<'a>([before, after]: &[Simulation<'a>; 2]) -> Vec<CurvePair<'a>> {
     // which the two simulations differ.
     let differing = || {
         let [from, to] = [before, after].map(|simulation| &simulation.first().channel);
-        let mut parameters = after.first().family().parameters().iter();
+        let mut parameters = after.first().kind().parameters().iter();
         parameters.find(|parameter| from.value(parameter.name) != to.value(parameter.name))
     };
     let Some(parameter) = after.varied().or(before.varied()).or_else(differing) else {
@@ -252,7 +252,7 @@ impl Likeness {
     /// Compares two simulations. `None` if nothing suggests that one became the other.
     fn of(reports: [&Results; 2], before: &Simulation, after: &Simulation) -> Option<Self> {
         let [old, new] = [before.first(), after.first()];
-        if old.channel.kind != new.channel.kind || old.family() != new.family() {
+        if old.channel.kind != new.channel.kind || old.kind() != new.kind() {
             return None;
         }
         let is_kept = |point: &&&Point| after.points.iter().any(|own| is_same_point(point, own));

@@ -5,7 +5,8 @@
 //! from it.
 
 use crate::results::{Point, Yardstick};
-use nltc_core::channel::{Medium, or_mac_density, or_mac_sum_rate};
+use nltc_core::channel::Medium;
+use nltc_core::limits::{or_mac_density, or_mac_sum_rate};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Merit {
@@ -21,7 +22,7 @@ impl Merit {
         if point.channel.custom.is_some() {
             return Self::default();
         }
-        let Ok(medium) = point.family().at(values, point.users[0].signal()) else {
+        let Ok(medium) = point.kind().at(values, point.users[0].signal()) else {
             return Self::default();
         };
         let densities = point.densities();

@@ -116,12 +116,12 @@ fn is_moved_threshold([before, after]: [&Point; 2]) -> bool {
 
 /// Each parameter that differs, in words, with `Better` if the new channel is the harder one.
 fn channel_changes([before, after]: [&Point; 2]) -> Vec<(String, Verdict)> {
-    let family = after.family();
+    let kind = after.kind();
     let values = before.values().into_iter().zip(after.values());
     let mut changes = Vec::new();
-    for (parameter, (old, new)) in family.parameters().iter().zip(values) {
+    for (parameter, (old, new)) in kind.parameters().iter().zip(values) {
         if old != new {
-            let is_easier = family.sense(&after.values(), parameter) * (new - old) > 0.0;
+            let is_easier = kind.sense(&after.values(), parameter) * (new - old) > 0.0;
             let words = format!("{} {old} → {new}", parameter.name);
             changes.push((words, Verdict::of_change(is_easier)));
         }

@@ -57,7 +57,7 @@ impl<'a> Sample<'a> {
             .map(length)
             .collect::<Option<Vec<_>>>()
             .and_then(|lengths| <[usize; 2]>::try_from(lengths).ok());
-        let shares_cancellation = point.family().is_broadcast() && index == 0;
+        let shares_cancellation = point.kind().is_broadcast() && index == 0;
         let is_plausible =
             |lengths: &[usize; 2]| lengths.iter().all(|length| (1..1 << 30).contains(length));
         let size = lengths
@@ -281,9 +281,9 @@ pub(super) fn iterations_differ(points: [&Point; 2], user: usize, have_same_code
 /// than the other's threshold. That threshold must have been shown to pass, or have had
 /// significantly fewer wrong frames. The search that failed must not have had the stricter target.
 pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
-    let sense = new.searched().map_or(-1.0, |parameter| {
-        new.family().sense(&new.values(), parameter)
-    });
+    let sense = new
+        .searched()
+        .map_or(-1.0, |parameter| new.kind().sense(&new.values(), parameter));
     let behind = |failing: &Point, passing: &Point| -> Option<f64> {
         let bad = failing.threshold.as_ref()?;
         let good = passing.threshold.as_ref()?;

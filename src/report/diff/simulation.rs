@@ -44,7 +44,7 @@ impl<'a> Simulation<'a> {
 
     /// The parameter that takes the most values, if any takes several.
     pub fn varied(&self) -> Option<&'static Parameter> {
-        let parameters = self.first().family().parameters().iter().rev();
+        let parameters = self.first().kind().parameters().iter().rev();
         parameters
             .max_by_key(|parameter| self.count_values(parameter))
             .filter(|parameter| self.count_values(parameter) > 1)
@@ -59,7 +59,7 @@ impl<'a> Simulation<'a> {
 /// The codes at a point, each once: an OR channel repeats one code for all its users.
 pub(super) fn code_names(point: &Point) -> Vec<&str> {
     let mut names: Vec<&str> = point.users.iter().map(|user| &*user.code).collect();
-    if point.family().is_or() {
+    if point.kind().is_or() {
         names.dedup();
     }
     names

@@ -46,7 +46,7 @@ fn stated_yardstick(results: &Results, point: &Point) -> Yardstick {
     let is_given = code.is_some_and(|code| code.density_is_given);
     if results.format > 3 {
         Yardstick::of([point])
-    } else if is_given && point.family().sharing() == Sharing::Alone {
+    } else if is_given && point.kind().sharing() == Sharing::Alone {
         Yardstick::Density
     } else {
         Yardstick::Capacity

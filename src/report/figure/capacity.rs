@@ -3,7 +3,8 @@
 use super::limits::{Slice, spaced};
 use super::{Axis, Figure, Line, Numbered, RATE, Series, chosen, extent, grouped};
 use crate::results::{NOTABLE_SHARE, Point};
-use nltc_core::channel::{Channel, Family, Signal, Unit};
+use nltc_core::channel::{Channel, ChannelKind, Unit};
+use nltc_core::modem::Signal;
 use nltc_core::numeric::decimals;
 
 /// The most densities whose limit curves are drawn. More would hide the points.
@@ -16,7 +17,7 @@ pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool)
     // is Es/N0 instead.
     let is_per_bit = slice.parameter().name == "ebn0_db";
     let axis = if is_per_bit {
-        Slice::of(Family::find("awgn", &["esn0_db"])?)
+        Slice::of(ChannelKind::find("awgn", &["esn0_db"])?)
     } else {
         slice.clone()
     };
@@ -104,10 +105,10 @@ pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool)
         ""
     };
     Some(Figure {
-        name: format!("capacity {}", slice.family.name()),
+        name: format!("capacity {}", slice.kind.name()),
         caption: format!(
             "Capacity of the {}{}, with each code at its worst simulated channel where the target was observed.{conversion}",
-            slice.family.title(),
+            slice.kind.title(),
             slice.held()
         ),
         x: Axis::fitted(axis.parameter().label),

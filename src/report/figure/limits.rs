@@ -1,13 +1,14 @@
 //! Theoretical limits along one parameter of a point's channel.
 
 use crate::results::Point;
-use nltc_core::channel::{Channel, Family, Medium, Parameter, Signal};
+use nltc_core::channel::{Channel, ChannelKind, Medium, Parameter};
+use nltc_core::modem::Signal;
 use nltc_core::numeric::significant;
 
-/// A family of channels with all parameters but one held fixed.
+/// A kind of channel with all parameters but one held fixed.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::report) struct Slice {
-    pub family: Family,
+    pub kind: ChannelKind,
     /// The value of each parameter, with 0 as a placeholder for the free one.
     values: Vec<f64>,
     free: usize,
@@ -15,44 +16,40 @@ pub(in crate::report) struct Slice {
 
 impl Slice {
     pub fn through(point: &Point, parameter: &Parameter) -> Self {
-        let family = point.family();
+        let kind = point.kind();
         let mut values = point.values();
-        let free = family
+        let free = kind
             .names()
             .iter()
             .position(|&name| name == parameter.name)
             .unwrap_or(0);
         values[free] = 0.0;
-        Self {
-            family,
-            values,
-            free,
-        }
+        Self { kind, values, free }
     }
 
-    /// The slice of a family that has only one parameter.
-    pub fn of(family: Family) -> Self {
+    /// The slice of a kind that has only one parameter.
+    pub fn of(kind: ChannelKind) -> Self {
         Self {
-            family,
+            kind,
             values: vec![0.0],
             free: 0,
         }
     }
 
     pub fn parameter(&self) -> &'static Parameter {
-        &self.family.parameters()[self.free]
+        &self.kind.parameters()[self.free]
     }
 
     /// The ends of the free parameter's usual range, the lower first.
     pub fn range(&self) -> [f64; 2] {
-        let range = self.family.range(&self.values, self.free);
+        let range = self.kind.range(&self.values, self.free);
         [range.best.min(range.worst), range.best.max(range.worst)]
     }
 
     /// The held parameters, such as ` with background = 0.5`.
     pub fn held(&self) -> String {
         let named = self
-            .family
+            .kind
             .names()
             .into_iter()
             .zip(&self.values)
@@ -64,7 +61,7 @@ impl Slice {
 
     /// The channel at this value of the free parameter. `None` unless it is a one-user channel.
     pub fn channel(&self, value: f64, signal: Signal) -> Option<Channel> {
-        self.family
+        self.kind
             .varied(&self.values, self.free, value, signal)
             .ok()?
             .single()
@@ -72,10 +69,8 @@ impl Slice {
 
     /// The worst value at which `carries` holds, unless it holds everywhere or nowhere.
     pub fn limit(&self, signal: Signal, carries: impl Fn(Medium) -> bool) -> Option<f64> {
-        let limit = self
-            .family
-            .limit(&self.values, self.free, signal, carries)?;
-        (limit != self.family.range(&self.values, self.free).worst).then(|| significant(limit, 6))
+        let limit = self.kind.limit(&self.values, self.free, signal, carries)?;
+        (limit != self.kind.range(&self.values, self.free).worst).then(|| significant(limit, 6))
     }
 
     /// The parameter value at which a user's rate equals its capacity.

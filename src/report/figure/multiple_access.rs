@@ -3,13 +3,13 @@
 use super::chosen::by_outcome;
 use super::{Axis, Figure, Line, Numbered, Series};
 use crate::results::Results;
-use nltc_core::channel::{or_mac_density, or_mac_sum_rate};
+use nltc_core::limits::{or_mac_density, or_mac_sum_rate};
 
 pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
     let points = || {
         (1..)
             .zip(&results.points)
-            .filter(|(_, point)| point.family().is_or())
+            .filter(|(_, point)| point.kind().is_or())
     };
     let most = points().map(|(_, point)| point.users.len()).max()? + 1;
     let limit = |density: &dyn Fn(usize) -> f64| {

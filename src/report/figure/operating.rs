@@ -17,14 +17,14 @@ const MOST_SLICES: usize = 4;
 fn slices(results: &Results) -> Vec<(Slice, Vec<Numbered<'_>>)> {
     // A sweep has figures of its own.
     let is_alone =
-        |(_, point): &Numbered| point.family().sharing() == Sharing::Alone && point.sweep.is_none();
+        |(_, point): &Numbered| point.kind().sharing() == Sharing::Alone && point.sweep.is_none();
     let with_limits = (1..)
         .zip(&results.points)
         .filter(|(_, point)| point.channel.custom.is_none());
     let mut all = Vec::new();
-    for (family, points) in grouped(with_limits.filter(is_alone), |(_, point)| point.family()) {
+    for (kind, points) in grouped(with_limits.filter(is_alone), |(_, point)| point.kind()) {
         let values = |name: &str| grouped(&points, |(_, point)| point.channel.value(name)).len();
-        let varied = family
+        let varied = kind
             .parameters()
             .iter()
             .rev()
@@ -64,7 +64,7 @@ pub(super) fn operating_points(results: &Results) -> Vec<Figure> {
 }
 
 fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Figure {
-    let family = slice.family;
+    let kind = slice.kind;
     let gaps = results
         .comparisons
         .iter()
@@ -75,7 +75,7 @@ fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Fig
             results
                 .points
                 .get(gap.point?)
-                .filter(|point| point.family() == family)?,
+                .filter(|point| point.kind() == kind)?,
         ))
     });
     let published = grouped(published, |(gap, _)| gap.source.clone());
@@ -106,10 +106,10 @@ fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Fig
     series.extend(finite_length_limit(results, slice, &points, yardstick));
     let limit = yardstick.name();
     Figure {
-        name: format!("gap {}", family.name()),
+        name: format!("gap {}", kind.name()),
         caption: format!(
             "Each code's gap to {limit} on the {}{}, at its worst simulated channel where the target was observed.",
-            family.title(),
+            kind.title(),
             slice.held()
         ),
         x: Axis::fitted(RATE),

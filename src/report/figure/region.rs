@@ -3,7 +3,8 @@
 use super::chosen::by_outcome;
 use super::{Axis, Figure, Line, Series, grouped};
 use crate::results::{Point, Results};
-use nltc_core::channel::{Medium, Signal};
+use nltc_core::channel::Medium;
+use nltc_core::modem::Signal;
 
 /// The most channels that get a region figure. With more, only the waterfalls are drawn.
 const MAX_REGIONS: usize = 12;
@@ -11,7 +12,7 @@ const MAX_REGIONS: usize = 12;
 pub(super) fn regions(results: &Results) -> Vec<Figure> {
     let points = (1..)
         .zip(&results.points)
-        .filter(|(_, point)| point.family().is_broadcast());
+        .filter(|(_, point)| point.kind().is_broadcast());
     let channels = grouped(points, |(_, point)| point.channel.clone());
     channels
         .iter()
@@ -21,9 +22,9 @@ pub(super) fn regions(results: &Results) -> Vec<Figure> {
 }
 
 fn region(points: &[(usize, &Point)]) -> Option<Figure> {
-    let family = points[0].1.family();
+    let kind = points[0].1.kind();
     let values = points[0].1.values();
-    let Ok(Medium::Broadcast(channel)) = family.at(&values, Signal::UNCODED) else {
+    let Ok(Medium::Broadcast(channel)) = kind.at(&values, Signal::UNCODED) else {
         return None;
     };
     let [first, second] = channel.solo_capacities();
@@ -46,7 +47,7 @@ fn region(points: &[(usize, &Point)]) -> Option<Figure> {
         name: format!("region {} {}", values[0], values[1]),
         caption: format!(
             "The {} with α = {} and β = {}. Error rates are as observed.",
-            family.title(),
+            kind.title(),
             values[0],
             values[1]
         ),

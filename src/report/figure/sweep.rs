@@ -3,7 +3,7 @@
 use super::limits::{Slice, spaced};
 use super::{Axis, Figure, Line, Mark, Marker, RATE, Series, extent, grouped};
 use crate::results::{Point, Results, User, Yardstick};
-use nltc_core::channel::Signal;
+use nltc_core::modem::Signal;
 use serde_json::Value;
 use std::collections::BTreeMap;
 
@@ -254,7 +254,7 @@ impl View<'_> {
         let caption = format!(
             "{}, on the {}: {caption}",
             self.sweep,
-            self.entries[0].point.family().title()
+            self.entries[0].point.kind().title()
         );
         Some(Figure {
             name: format!("sweep {} {what} {}", self.sweep, self.key),
@@ -357,7 +357,7 @@ impl View<'_> {
         let limit = |entry: &Entry, rate: f64, densities: &[f64]| {
             let medium = entry
                 .point
-                .family()
+                .kind()
                 .at(
                     &entry.point.values(),
                     Signal {

@@ -36,7 +36,7 @@ impl<'a> Curve<'a> {
             grouped((1..).zip(&results.points), |(_, point)| &point.simulation)
         {
             let first = points[0].1;
-            let family = points[0].1.family();
+            let kind = points[0].1.kind();
             let is_beside_overlay = !results.overlays.is_empty() && results.points.len() == 1;
             if points.len() == 1 && first.figure.is_none() && !is_beside_overlay {
                 continue;
@@ -46,21 +46,21 @@ impl<'a> Curve<'a> {
                     .iter()
                     .any(|(_, point)| point.channel.value(name) != first.channel.value(name))
             };
-            let mut varied = family
+            let mut varied = kind
                 .parameters()
                 .iter()
                 .filter(|parameter| varies(parameter.name));
             let parameter = varied
                 .next_back()
                 .or(first.searched())
-                .unwrap_or(&family.parameters()[0]);
+                .unwrap_or(&kind.parameters()[0]);
             let other = varied.next().map(|other| other.name);
             let setting = |(_, point): &Numbered| {
                 other.and_then(|name| Some(format!(", {name} = {}", point.channel.value(name)?)))
             };
             for (setting, points) in grouped(points.iter().copied(), setting) {
-                for user in 0..if family.is_broadcast() { 2 } else { 1 } {
-                    let who = if family.sharing() != Sharing::Alone {
+                for user in 0..if kind.is_broadcast() { 2 } else { 1 } {
+                    let who = if kind.sharing() != Sharing::Alone {
                         format!(", user {}", user + 1)
                     } else {
                         String::new()
@@ -92,9 +92,8 @@ impl<'a> Curve<'a> {
         let density_limit = slice
             .density_limit(user, signal.rate, &first.densities())
             .filter(is_notable);
-        let is_held = density_limit.is_some()
-            && slice.family.sharing() == Sharing::Alone
-            && first.is_shaped();
+        let is_held =
+            density_limit.is_some() && slice.kind.sharing() == Sharing::Alone && first.is_shaped();
         let held_density = is_held.then_some(signal.density);
         // A code that is held to a density cannot approach capacity, so that limit is not drawn.
         let limit = slice.capacity_limit(first, user).filter(|_| !is_held);
@@ -167,11 +166,7 @@ pub(super) fn waterfalls(results: &Results) -> Vec<Figure> {
     let curves = Curve::all(results);
     let overlays = &results.overlays;
     let groups = grouped(&curves, |curve| {
-        (
-            curve.figure,
-            curve.slice.family,
-            curve.slice.parameter().name,
-        )
+        (curve.figure, curve.slice.kind, curve.slice.parameter().name)
     });
     groups
         .iter()
@@ -183,7 +178,7 @@ pub(super) fn waterfalls(results: &Results) -> Vec<Figure> {
 
 fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Figure {
     let figure = curves[0].figure;
-    let family = curves[0].slice.family;
+    let kind = curves[0].slice.kind;
     let parameter = curves[0].slice.parameter();
     let [short, long] = quantity.names();
     let coloured: Vec<(usize, &Curve)> = curves.iter().copied().enumerate().collect();
@@ -203,11 +198,11 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
     let within = figure.map(|name| format!(" ({name})")).unwrap_or_default();
     let mut caption = format!(
         "{long} on the {}{within}, with 95% intervals.",
-        family.title()
+        kind.title()
     );
     for overlay in overlays
         .iter()
-        .filter(|overlay| overlay.fits(figure, family, parameter))
+        .filter(|overlay| overlay.fits(figure, kind, parameter))
     {
         let points = overlay
             .x
@@ -275,7 +270,7 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
         Axis::fitted(label)
     };
     Figure {
-        name: format!("{short} {}", figure.unwrap_or(family.name())),
+        name: format!("{short} {}", figure.unwrap_or(kind.name())),
         caption,
         x,
         y: Axis::logarithmic(long),
@@ -365,7 +360,7 @@ fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
         .fold(0.1, f64::min);
     let alone = coloured
         .iter()
-        .filter(|(_, curve)| curve.slice.family.sharing() == Sharing::Alone);
+        .filter(|(_, curve)| curve.slice.kind.sharing() == Sharing::Alone);
     let codes = alone.filter_map(|&(colour, curve)| Some((colour, curve, curve.points.first()?.1)));
     let sizes = grouped(codes, |(_, curve, user)| {
         let density = curve.held_density.map(|density| significant(density, 2));

@@ -46,15 +46,14 @@ impl<'a> Curve<'a> {
         let alone = results
             .points
             .iter()
-            .filter(|point| point.family().sharing() == Sharing::Alone);
+            .filter(|point| point.kind().sharing() == Sharing::Alone);
         let curve = |(_, points): (_, Vec<&'a Point>)| {
             let first = points[0];
             let varies = |parameter: &&Parameter| {
                 let value = |point: &Point| point.channel.value(parameter.name);
                 points.iter().any(|point| value(point) != value(first))
             };
-            let varied: Vec<&Parameter> =
-                first.family().parameters().iter().filter(varies).collect();
+            let varied: Vec<&Parameter> = first.kind().parameters().iter().filter(varies).collect();
             let parameter = if let [only] = varied[..] {
                 only
             } else {
@@ -261,7 +260,7 @@ fn finding(results: &Results, contests: &[Contest]) -> Option<Finding> {
         ">It needs",
         ">Uncertainty",
     ];
-    let mut figures = vec![waterfall, format!("capacity-{}", point.family().name())];
+    let mut figures = vec![waterfall, format!("capacity-{}", point.kind().name())];
     if point.threshold.is_some() {
         figures.remove(0);
     }
@@ -295,7 +294,7 @@ pub(super) fn against_overlays(results: &Results) -> Option<Finding> {
             .filter(|curve| {
                 overlay.fits(
                     curve.first.figure.as_deref(),
-                    curve.first.family(),
+                    curve.first.kind(),
                     curve.parameter,
                 )
             })
@@ -382,7 +381,7 @@ pub(super) fn among_equals(results: &Results) -> Option<Finding> {
     if results
         .points
         .iter()
-        .any(|point| point.family().sharing() != Sharing::Alone)
+        .any(|point| point.kind().sharing() != Sharing::Alone)
     {
         return None;
     }

@@ -25,7 +25,7 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
         return None;
     }
     // Multiplying by this makes a value greater for a better channel.
-    let sense = first.family().sense(&first.values(), parameter);
+    let sense = first.kind().sense(&first.values(), parameter);
     let value = |point: &Point| {
         Some(
             point
@@ -101,7 +101,7 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
     let mut sentence = format!(
         "For {} on the {}, {} is the best at {most_wins} of {} of code",
         first.target(),
-        first.family().title(),
+        first.kind().title(),
         quoted(leader),
         counted(contests, "size")
     );

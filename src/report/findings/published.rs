@@ -30,11 +30,10 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
         .filter(is_gap)
         .filter(|gap| gap.source == first.source);
     let published: Vec<(f64, &Point)> = of_source.filter_map(with_point).collect();
-    let family =
-        Some(published.first()?.1.family()).filter(|family| family.sharing() == Sharing::Alone)?;
+    let kind = Some(published.first()?.1.kind()).filter(|kind| kind.sharing() == Sharing::Alone)?;
     let passing = (1..)
         .zip(&results.points)
-        .filter(|(_, point)| point.family() == family && point.reaches_target());
+        .filter(|(_, point)| point.kind() == kind && point.reaches_target());
     let mut series = Vec::new();
     for candidates in worst_channels(passing.collect()) {
         let mut own = Ratios {
@@ -100,7 +99,7 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
     Some(Finding {
         sentence: format!(
             "On the {}, the gap to capacity for {subject} is {} of that published by {}, at {}{}.",
-            family.title(),
+            kind.title(),
             ratio_span(best.ratios.iter().copied()),
             shortened(&first.source),
             counted(best.points.len(), "rate"),
@@ -130,7 +129,7 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
             series.iter().map(row),
         ),
         figures: ["gap", "capacity"]
-            .map(|figure| format!("{figure}-{}", family.name()))
+            .map(|figure| format!("{figure}-{}", kind.name()))
             .into(),
         caveat: evidence(results, &best.points),
         ..Finding::default()

@@ -71,7 +71,7 @@ impl ErrorRates {
             fer,
             ber,
             threshold,
-            sense: first.family().sense(&first.values(), parameter),
+            sense: first.kind().sense(&first.values(), parameter),
         }
     }
 

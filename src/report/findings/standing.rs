@@ -17,13 +17,13 @@ pub(super) fn findings(results: &Results) -> Vec<Finding> {
         if !nearest.reaches_target() {
             return none_reaches(nearest, &points);
         }
-        match nearest.family().sharing() {
+        match nearest.kind().sharing() {
             Sharing::Alone => one_user(results, &points),
             Sharing::Broadcast => broadcast(results, &points),
             Sharing::Or => multiple_access(results, nearest),
         }
     };
-    grouped(&results.points, |point| point.family())
+    grouped(&results.points, |point| point.kind())
         .into_iter()
         .map(finding)
         .collect()
@@ -81,7 +81,7 @@ fn waterfall_of(point: &Point) -> String {
 fn none_reaches(nearest: &Point, points: &[&Point]) -> Finding {
     let target = nearest.target();
     let name = quoted(&nearest.simulation);
-    let channel = nearest.family().title();
+    let channel = nearest.kind().title();
     let counts = format!("{} at {}", seen(&[nearest]), nearest.setting());
     let is_alone = points
         .iter()
@@ -124,7 +124,7 @@ fn one_user(results: &Results, points: &[&Point]) -> Finding {
         .filter(|point| point.reaches_target())
         .collect();
     let nearest = best(&passing);
-    let channel = nearest.family();
+    let channel = nearest.kind();
     let (sentence, more) = if let [_] = each[..] {
         let sentence = format!(
             "Code {} {} on the {} at {}{}.",
@@ -187,14 +187,14 @@ fn several_codes(results: &Results, passing: &[&Point], all: usize) -> String {
             2,
         )
     };
-    let family = passing[0].family();
+    let kind = passing[0].kind();
     let built = if results.refused.is_empty() {
         ""
     } else {
         " that were built"
     };
-    let mut sentence = format!("{subject}{built} {outcome} on the {}", family.title());
-    if family.custom().is_none() {
+    let mut sentence = format!("{subject}{built} {outcome} on the {}", kind.title());
+    if kind.custom().is_none() {
         sentence += ", at ";
         if Yardstick::of(passing.iter().copied()) == Yardstick::Density {
             sentence += &format!(

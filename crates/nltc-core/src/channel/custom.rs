@@ -1,9 +1,10 @@
 //! Channels that a user supplies as a function. nltc can simulate them, but has no model of them
 //! and so cannot compute their limits.
 
-use super::{Evidence, Family, Kind, Parameter, Range, Received, Signal, Unit};
+use super::{ChannelKind, Definition, Parameter, Range, Unit};
 use crate::bits::Bits;
 use crate::error::{Error, Result};
+use crate::modem::{Evidence, Received, Signal};
 use crate::numeric::significant;
 use serde::{Deserialize, Serialize};
 use std::fmt::Debug;
@@ -12,9 +13,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// A threshold search divides a range that is not in dB into this many steps.
 const STEPS: f64 = 500.0;
 
-/// Every custom kind that this process has registered. They are never freed, so that a [`Family`]
+/// Every custom kind that this process has registered. They are never freed, so that a [`ChannelKind`]
 /// can refer to one and still be `Copy`.
-static KINDS: Mutex<Vec<&'static Kind>> = Mutex::new(Vec::new());
+static KINDS: Mutex<Vec<&'static Definition>> = Mutex::new(Vec::new());
 
 /// The user's function that simulates a custom channel.
 pub trait Transmit: Debug + Send + Sync {
@@ -67,10 +68,10 @@ impl CustomChannel {
 }
 
 impl CustomKind {
-    pub fn family(&self) -> Family {
+    pub fn channel_kind(&self) -> ChannelKind {
         let mut kinds = KINDS.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = kinds.iter().find(|kind| kind.custom == Some(self)) {
-            return Family::of(known);
+            return ChannelKind::of(known);
         }
         let own: &'static Self = Box::leak(Box::new(self.clone()));
         let title = format!("“{}” channel", own.name).leak();
@@ -80,13 +81,13 @@ impl CustomKind {
                 "design for a built-in channel that resembles it",
             ))
         };
-        let kind = Kind::alone(&own.name, title, vec![own.as_parameter()].leak(), no_model);
-        let kind: &'static Kind = Box::leak(Box::new(Kind {
+        let kind = Definition::alone(&own.name, title, vec![own.as_parameter()].leak(), no_model);
+        let kind: &'static Definition = Box::leak(Box::new(Definition {
             custom: Some(own),
             ..kind
         }));
         kinds.push(kind);
-        Family::of(kind)
+        ChannelKind::of(kind)
     }
 
     pub(super) fn range(&self) -> Range {
@@ -108,7 +109,7 @@ impl CustomKind {
             };
         }
         // If the parameter has the name of a built-in SNR, use the built-in one and its axis label.
-        Family::all_parameters()
+        ChannelKind::all_parameters()
             .into_iter()
             .find(|known| known.name == name)
             .copied()

@@ -1,41 +1,32 @@
 //! Memoryless binary-input channels, their capacities, and the rate regions of shared ones.
 
 mod custom;
-mod family;
-mod finite_length;
+mod definition;
 mod kind;
-mod ladder;
-mod likelihood;
 mod models;
 mod noise;
 mod normal;
 mod outputs;
-mod received;
 mod region;
 mod rows;
 mod shared;
 
 pub use custom::{CustomChannel, CustomKind, Transmit};
-pub use family::{Family, Medium};
-pub(crate) use finite_length::FiniteLength;
-pub use kind::{Parameter, Range, Sharing, Signal, Unit};
-pub(crate) use ladder::Ladder;
-pub(crate) use likelihood::integer_llrs;
-pub(crate) use likelihood::likelihoods;
+pub use definition::{Parameter, Range, Sharing, Unit};
+pub use kind::{ChannelKind, Medium};
 pub use models::discrete::Discrete;
-pub(crate) use models::{Model, TiltedLlrs};
-pub use received::Received;
-pub(crate) use received::{Claim, Evidence};
+pub(crate) use models::{Model, Moments, TiltedLlrs};
 pub(crate) use region::{Broadcast, Superposition};
 pub use rows::Rows;
 pub(crate) use shared::or_interference;
-pub use shared::{or_mac_channel, or_mac_density, or_mac_sum_rate};
+pub use shared::or_mac_channel;
 
 use crate::bits::Bits;
 use crate::error::{Result, ensure};
+use crate::modem::{Received, Signal};
 use crate::numeric::{bisect, significant};
 use crate::seed::{Seed, Stream};
-use kind::{Arguments, Kind};
+use definition::{Arguments, Definition};
 use models::with_model;
 use serde::{Deserialize, Serialize};
 
@@ -57,22 +48,6 @@ impl Channel {
     /// The capacity in bits per use.
     pub fn capacity(&self) -> f64 {
         self.information(self.best_density())
-    }
-
-    /// The normal approximation to the best rate in `length` channel uses, at this frame error
-    /// rate.
-    ///
-    /// Where the approximation breaks down, it is held to what is possible: no more than the
-    /// channel can carry, and 0 if the word would hold less than one bit.
-    pub fn finite_length_rate(&self, length: usize, fer: f64) -> f64 {
-        self.finite_length(None, length).rate(fer)
-    }
-
-    /// The normal approximation for codes of this length, at this ones density or, for `None`, at
-    /// the best density.
-    #[doc(hidden)]
-    pub fn finite_length(&self, density: Option<f64>, length: usize) -> FiniteLength {
-        FiniteLength::new(*self, density, length)
     }
 
     /// Sends a codeword through noise drawn from `seed`.
@@ -101,6 +76,18 @@ impl Channel {
     #[doc(hidden)]
     pub fn send(&self, codeword: &Bits, rng: &mut Stream) -> Received {
         with_model!(self, |model| model.send(codeword, rng))
+    }
+
+    /// Averages `term` over both inputs. `term` takes the moments of the information density given
+    /// one input.
+    pub(crate) fn mean_over_inputs(&self, density: f64, term: impl Fn(Moments) -> f64) -> f64 {
+        let mut mean = 0.0;
+        for (input, share) in [(false, 1.0 - density), (true, density)] {
+            if share > 0.0 {
+                mean += share * term(with_model!(self, |model| model.moments(input, density)));
+            }
+        }
+        mean
     }
 
     pub(crate) fn bhattacharyya(&self) -> f64 {

@@ -1,8 +1,9 @@
 //! The arithmetic of a channel with finitely many outputs.
 
 use super::models::Moments;
-use super::{Discrete, Evidence, Received, TiltedLlrs};
+use super::{Discrete, TiltedLlrs};
 use crate::bits::Bits;
+use crate::modem::{Evidence, Received};
 use crate::seed::Stream;
 use rand::{Rng, RngExt};
 

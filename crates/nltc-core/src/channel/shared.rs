@@ -1,10 +1,9 @@
 //! Channels that several users share.
 
 use super::{
-    Broadcast, Discrete, Kind, Medium, Model, Parameter, Range, Sharing, Superposition, Unit,
+    Broadcast, Definition, Discrete, Medium, Parameter, Range, Sharing, Superposition, Unit,
 };
 use crate::error::{Result, ensure};
-use crate::numeric::peak;
 
 /// The most users of an OR channel.
 const MAX_USERS: usize = 256;
@@ -35,8 +34,8 @@ const BETA: Parameter = Parameter {
     )
 };
 
-pub(super) const KINDS: &[Kind] = &[
-    Kind {
+pub(super) const KINDS: &[Definition] = &[
+    Definition {
         name: "bbsc",
         title: "broadcast binary symmetric channel",
         parameters: &[
@@ -62,7 +61,7 @@ pub(super) const KINDS: &[Kind] = &[
                 .map(Medium::Broadcast)
         },
     },
-    Kind {
+    Definition {
         name: "broadcast-z",
         title: "broadcast Z-channel",
         parameters: &[ALPHA, BETA],
@@ -75,7 +74,7 @@ pub(super) const KINDS: &[Kind] = &[
                 .map(Medium::Broadcast)
         },
     },
-    Kind {
+    Definition {
         name: "or-mac",
         title: "OR multiple-access channel",
         parameters: &[Parameter {
@@ -117,29 +116,4 @@ pub(crate) fn or_interference(others: impl Iterator<Item = f64>) -> Discrete {
 /// The Z-channel that the other users of an OR channel make, when all send this density.
 pub fn or_mac_channel(users: usize, density: f64) -> Discrete {
     Discrete::z(1.0 - libm::pow(1.0 - density, (users - 1) as f64))
-}
-
-/// The largest sum rate under single-user decoding, when all send this density.
-pub fn or_mac_sum_rate(users: usize, density: f64) -> f64 {
-    users as f64 * or_mac_channel(users, density).information(density)
-}
-
-/// The common density that gives the largest sum rate under single-user decoding.
-pub fn or_mac_density(users: usize) -> f64 {
-    let highest = (2.0 / users as f64).min(1.0);
-    peak(0.0, highest, |density| {
-        or_mac_channel(users, density).information(density)
-    })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_or_channels_sum_rate_tends_to_ln_2() {
-        let density = or_mac_density(10_000);
-        let sum_rate = 1e4 * or_mac_channel(10_000, density).information(density);
-        assert!((sum_rate - std::f64::consts::LN_2).abs() < 1e-3);
-    }
 }

@@ -3,7 +3,7 @@
 use super::histogram::Histogram;
 use super::{BlockCode, Codebook, Fit, FrameDecoder};
 use crate::bits::Bits;
-use crate::channel::Received;
+use crate::modem::Received;
 use serde::{Deserialize, Serialize};
 
 /// The surplus of evidence, in bits, at which a frame without a CRC is clearly not noise. Noise

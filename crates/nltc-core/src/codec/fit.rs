@@ -9,7 +9,7 @@ use super::Framing;
 use super::agreement::{Agreement, is_lopsided};
 use super::histogram::Histogram;
 use crate::bits::Bits;
-use crate::channel::{Evidence, Received};
+use crate::modem::{Evidence, Received};
 use crate::numeric::entropy;
 
 /// The number of octaves, from 2⁻³ upwards, into which LLRs of each sign are binned.
@@ -133,7 +133,7 @@ impl Fit {
     }
 
     /// The empirical mutual information between some bits and what was received for them, in bits.
-    pub(crate) fn mutual_information(codeword: &Bits, received: &Received) -> f64 {
+    pub fn mutual_information(codeword: &Bits, received: &Received) -> f64 {
         let counts = match &received.evidence {
             Evidence::Hard { bits, .. } => {
                 let both = codeword.combine(bits, |sent, heard| sent & heard).ones();

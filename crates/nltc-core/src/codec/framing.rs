@@ -3,7 +3,7 @@
 
 use super::{Crc, Guess};
 use crate::bits::Bits;
-use crate::channel::Received;
+use crate::modem::Received;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 

@@ -1,6 +1,6 @@
 //! A histogram of a frame's LLRs, and the scale that it suggests before anything is decoded.
 
-use crate::channel::Signal;
+use crate::modem::Signal;
 use crate::numeric::entropy;
 
 /// The low bits of an `f32` that binning ignores. The sign, the exponent and two bits of the

@@ -1,7 +1,6 @@
 //! The two traits that every family of codes implements, and the parts that their decoders share.
 
 pub(crate) mod agreement;
-mod backend;
 mod calibration;
 pub(crate) mod checked;
 mod crc;
@@ -9,27 +8,26 @@ mod decoded;
 mod fit;
 mod framing;
 pub(crate) mod histogram;
-pub(crate) mod lanes;
 mod mistakes;
 mod scrambler;
 mod sync;
 
-pub use backend::Backend;
-pub(crate) use backend::{vectorised, with_lanes};
 pub use calibration::Calibration;
 pub use crc::Crc;
 pub(crate) use decoded::Guess;
 pub use decoded::{Arithmetic, Iterations};
 pub use decoded::{Checked, Decoded};
-pub(crate) use fit::{Codebook, Fit, rules_out_sparse_bits};
+pub use fit::Fit;
+pub(crate) use fit::{Codebook, rules_out_sparse_bits};
 pub use framing::{Framing, Padding};
 pub use mistakes::{Cause, Suspects};
 pub use scrambler::Scrambler;
 pub use sync::{SYNC_BITS, sync_word};
 
 use crate::bits::Bits;
-use crate::channel::{Received, Signal};
 use crate::error::Result;
+use crate::modem::{Received, Signal};
+use crate::simd::Backend;
 use std::fmt::Debug;
 use std::sync::Arc;
 use std::time::Duration;

@@ -1,7 +1,7 @@
 //! The cache through which a design runs its costly steps.
 
-use crate::codec::Backend;
 use crate::error::Result;
+use crate::simd::Backend;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 

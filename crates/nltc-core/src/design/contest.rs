@@ -6,10 +6,11 @@
 
 use super::Cache;
 use super::forecast::{Depth, Forecast, Survey};
-use crate::channel::{Channel, Ladder};
+use crate::channel::Channel;
 use crate::codec::Iterations;
 use crate::error::Result;
 use crate::family::Code;
+use crate::limits::QualityScale;
 use crate::numeric::significant;
 use crate::seed::Seed;
 use crate::simulate::{StopRule, Tally, count};
@@ -76,8 +77,8 @@ pub struct TargetForecast {
 }
 
 impl Contest {
-    fn ladder(&self) -> Ladder {
-        Ladder::new(self.channel, self.density)
+    fn ladder(&self) -> QualityScale {
+        QualityScale::new(self.channel, self.density)
     }
 
     /// The most frames to simulate at one point. They cost about as much as a refinement.
@@ -187,7 +188,7 @@ impl Contest {
         let fer = self.target_fer.unwrap_or(USUAL_FER);
         let rungs = field.iter().map(|entry| entry.forecast.rung_for(fer));
         let telling = rungs.fold(f64::INFINITY, f64::min);
-        let own = self.ladder().own_rung();
+        let own = self.ladder().own_quality();
         let score = |entry: &Entry| {
             let at_target = libm::log(entry.forecast.fer(telling));
             let on_own = entry.forecast.fer(own).max(
@@ -258,7 +259,7 @@ impl Contest {
         if entry.forecast.fer(linear.forecast.rung_for(fer)) > LEAD_OVER_LINEAR * fer {
             return Ok(false);
         }
-        let own = self.ladder().own_rung();
+        let own = self.ladder().own_quality();
         let [ours, theirs] = [entry, linear].map(|entry| entry.forecast.fer(own));
         if self.target_fer.is_some() || ours < theirs / 3.0 || ours < HARMLESS_FER {
             return Ok(true);
@@ -313,9 +314,9 @@ impl Contest {
         let forecast = self.forecast(code, None, depth, "forecast", cache)?;
         let ladder = self.ladder();
         let rung = forecast.rung_for(target);
-        let is_reached = rung < Ladder::TOP - 1e-6;
+        let is_reached = rung < QualityScale::TOP - 1e-6;
         Ok(TargetForecast {
-            fer: significant(forecast.fer(ladder.own_rung()), 2),
+            fer: significant(forecast.fer(ladder.own_quality()), 2),
             needs: is_reached.then(|| ladder.channel(rung).for_density(code.ones_density())),
         })
     }

@@ -1,18 +1,20 @@
 //! Forecasts a code's frame error rate at every noise level of one channel, by measuring its
 //! waterfall and extrapolating it. A noise level is called a *rung*. It is the log odds of the
-//! channel's information, as `Ladder` defines it.
+//! channel's information, as `QualityScale` defines it.
 //!
 //! Below the last measured point, a waterfall steepens, but by less than the tail of a normal
 //! distribution. So the forecast is half way between that tail and a straight line, in the log of
 //! the FER. For a turbo code, the estimated error floor is added.
 
-use crate::channel::{Channel, Ladder};
-use crate::codec::{Backend, Iterations};
+use crate::channel::Channel;
+use crate::codec::Iterations;
 use crate::error::Result;
 use crate::family::Code;
 use crate::family::turbo::floor::{EventSearch, Floor};
+use crate::limits::QualityScale;
 use crate::numeric::{bisect, gaussian_tail};
 use crate::seed::Seed;
+use crate::simd::Backend;
 use crate::simulate::{StopRule, count};
 use serde::{Deserialize, Serialize};
 
@@ -80,10 +82,10 @@ pub(super) struct Forecast {
     pub flatters: bool,
 }
 
-/// The settings for measuring one code's waterfall on one `Ladder` of channels.
+/// The settings for measuring one code's waterfall on one `QualityScale` of channels.
 pub(super) struct Survey<'a> {
     pub code: &'a Code,
-    pub ladder: Ladder,
+    pub ladder: QualityScale,
     pub iterations: Iterations,
     pub seed: Seed,
     pub backend: Backend,
@@ -94,7 +96,7 @@ impl Survey<'_> {
     pub fn run(&self, known: Option<&Forecast>, depth: Depth) -> Result<Forecast> {
         let limit = |fer| {
             self.ladder
-                .rung_for(self.code.info_bits(), self.code.codeword_bits(), fer)
+                .quality_for(self.code.info_bits(), self.code.codeword_bits(), fer)
         };
         let width =
             ((limit(1e-3) - limit(0.16)) / 2.0).max(0.5 / (self.code.info_bits() as f64).sqrt());
@@ -191,7 +193,7 @@ impl Forecast {
             // No point lies within the waterfall yet. Extend the range, or bisect the gap that
             // contains the waterfall.
             return match self.points.iter().position(|point| point.errors < 2) {
-                None => (last.rung < Ladder::TOP).then_some(last.rung + reach),
+                None => (last.rung < QualityScale::TOP).then_some(last.rung + reach),
                 Some(0) => Some(first.rung - reach),
                 Some(clean) => Some(
                     self.points[clean - 1]
@@ -204,7 +206,7 @@ impl Forecast {
         let end = depth.fer.max(lowest_measurable);
         if last.fer() < 2.0 * end
             || last.errors < 2 && last.frames >= depth.frames
-            || last.rung >= Ladder::TOP
+            || last.rung >= QualityScale::TOP
         {
             return None;
         }
@@ -319,6 +321,8 @@ impl Forecast {
     /// The rung of the worst channel on which the forecast meets `fer`, or the top of the ladder if
     /// there is none.
     pub fn rung_for(&self, fer: f64) -> f64 {
-        bisect(-Ladder::TOP, Ladder::TOP, |rung| self.fer(rung) > fer)
+        bisect(-QualityScale::TOP, QualityScale::TOP, |rung| {
+            self.fer(rung) > fer
+        })
     }
 }

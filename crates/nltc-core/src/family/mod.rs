@@ -7,7 +7,8 @@ pub mod permutation;
 pub mod polar;
 pub mod turbo;
 
-use crate::codec::{Backend, BlockCode, FrameDecoder};
+use crate::codec::{BlockCode, FrameDecoder};
+use crate::simd::Backend;
 use serde::{Deserialize, Serialize};
 use std::ops::Deref;
 use std::sync::Arc;

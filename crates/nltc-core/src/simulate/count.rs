@@ -2,11 +2,12 @@
 
 use super::{Link, Outcome, Scheme, Simulator, StopRule, Tally};
 use crate::channel::Channel;
-use crate::codec::{Backend, Iterations};
+use crate::codec::Iterations;
 use crate::error::Result;
 use crate::family::Code;
 use crate::parallel;
 use crate::seed::Seed;
+use crate::simd::Backend;
 use std::ops::Range;
 
 /// Simulates `code` until `stop` is met, on rayon's current thread pool. Codes that are given the

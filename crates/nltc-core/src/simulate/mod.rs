@@ -1,6 +1,5 @@
 //! Monte Carlo simulation of links, and what its counts mean.
 
-mod blind;
 mod count;
 mod failures;
 mod flicker;
@@ -12,9 +11,9 @@ mod superposition;
 mod tally;
 mod target;
 pub mod threshold;
+mod unknown_channel;
 pub mod waterfall;
 
-pub use blind::Guesses;
 pub use count::count;
 pub(crate) use count::run_frames;
 pub use failures::Failures;
@@ -25,3 +24,4 @@ pub use receiver::{Receiver, Receivers};
 pub use superposition::Window;
 pub use tally::{Outcome, StopRule, Tally, Trials};
 pub use target::Target;
+pub use unknown_channel::ChannelHypotheses;

@@ -1,10 +1,11 @@
 //! The OR multiple-access channel, on which each user treats the others as noise.
 
 use crate::bits::Bits;
-use crate::channel::{Discrete, Received, or_interference};
+use crate::channel::{Discrete, or_interference};
 use crate::error::{Result, ensure};
 use crate::family::Code;
 use crate::family::turbo::Interleaver;
+use crate::modem::Received;
 use crate::seed::Seed;
 use rand::Rng;
 

@@ -2,9 +2,10 @@
 
 use super::Outcome;
 use crate::bits::Bits;
-use crate::channel::Received;
-use crate::codec::{Backend, Cause, Checked, Decoded, FrameDecoder, Guess, Iterations, Suspects};
+use crate::codec::{Cause, Checked, Decoded, FrameDecoder, Guess, Iterations, Suspects};
 use crate::family::Code;
+use crate::modem::Received;
+use crate::simd::Backend;
 use std::time::Duration;
 
 /// A decoder for any code, with its limits. It is given what was received and nothing else.

@@ -2,8 +2,9 @@
 
 use super::{Outcome, Receivers};
 use crate::bits::Bits;
-use crate::channel::{Broadcast, Received, Superposition};
+use crate::channel::{Broadcast, Superposition};
 use crate::family::Code;
+use crate::modem::Received;
 use crate::seed::Seed;
 
 /// The largest share of a window that may be left over after user 1's whole frames.

@@ -3,11 +3,13 @@
 use super::tables::{self, ConstantArray};
 use crate::formats::c_prefix::Prefix;
 use nltc_core::bits::Bits;
-use nltc_core::channel::{Channel, Received};
-use nltc_core::codec::{Arithmetic, Backend, Iterations};
+use nltc_core::channel::Channel;
+use nltc_core::codec::{Arithmetic, Iterations};
 use nltc_core::error::Result;
 use nltc_core::family::turbo::{TurboCode, int16, retry};
+use nltc_core::modem::Received;
 use nltc_core::seed::Seed;
+use nltc_core::simd::Backend;
 use nltc_core::simulate::Receiver;
 use serde_json::{Value, json};
 

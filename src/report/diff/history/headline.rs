@@ -113,7 +113,7 @@ impl Basis {
         let first = simulation.first();
         let value = sense(first, parameter) * crossing(&counts, fer)?;
         let mut values = first.values();
-        let names = first.family().names();
+        let names = first.kind().names();
         values[names.iter().position(|&name| name == parameter.name)?] = value;
         let needs = written(value, parameter.unit);
         Some(Reading {

@@ -47,7 +47,7 @@ fn of(results: &Results) -> Vec<Series<'_>> {
     let name = |simulation: &Simulation| {
         let first = simulation.first();
         if are_many && first.series.is_none() {
-            format!("Codes on the {}", first.family().title())
+            format!("Codes on the {}", first.kind().title())
         } else {
             own_name(simulation)
         }

@@ -2,15 +2,13 @@
 
 use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
-use crate::channel::likelihood::fill_likelihoods;
 use crate::channel::normal::NORMAL;
-use crate::channel::{
-    Channel, Discrete, Evidence, Kind, Medium, Parameter, Range, Received, Signal,
-};
-use crate::codec::{Backend, vectorised};
+use crate::channel::{Channel, Definition, Discrete, Medium, Parameter, Range};
 use crate::error::{Result, ensure};
+use crate::modem::{Evidence, Received, Signal, fill_likelihoods};
 use crate::numeric::gaussian_tail;
 use crate::seed::Stream;
+use crate::simd::{Backend, vectorised};
 use serde::{Deserialize, Serialize};
 
 const TITLE: &str = "BPSK AWGN channel";
@@ -64,11 +62,11 @@ impl Channel {
 }
 
 impl Model for Awgn {
-    const KINDS: &[Kind] = &[
-        Kind::alone("awgn", TITLE, &[EBN0], |given| {
+    const KINDS: &[Definition] = &[
+        Definition::alone("awgn", TITLE, &[EBN0], |given| {
             Channel::awgn(given.values[0], given.signal.rate).map(Medium::Single)
         }),
-        Kind::alone("awgn", TITLE, &[ESN0], |given| {
+        Definition::alone("awgn", TITLE, &[ESN0], |given| {
             Channel::awgn_esn0(given.values[0]).map(Medium::Single)
         }),
     ];

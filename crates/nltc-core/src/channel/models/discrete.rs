@@ -4,8 +4,9 @@ use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::noise::Bernoulli;
 use crate::channel::outputs::Outputs;
-use crate::channel::{Channel, Evidence, Kind, Medium, Parameter, Range, Received, probability};
+use crate::channel::{Channel, Definition, Medium, Parameter, Range, probability};
 use crate::error::{Result, ensure};
+use crate::modem::{Evidence, Received};
 use crate::numeric::{entropy, peak, significant};
 use crate::seed::Stream;
 use rand::RngExt;
@@ -137,11 +138,11 @@ impl Channel {
 }
 
 impl Model for Discrete {
-    const KINDS: &[Kind] = &[
-        Kind::alone("z", "Z-channel", &[CROSSOVER], |given| {
+    const KINDS: &[Definition] = &[
+        Definition::alone("z", "Z-channel", &[CROSSOVER], |given| {
             Channel::z(given.values[0]).map(Medium::Single)
         }),
-        Kind::alone(
+        Definition::alone(
             "bsc",
             "binary symmetric channel",
             &[Parameter {
@@ -154,10 +155,10 @@ impl Model for Discrete {
             }],
             |given| Channel::bsc(given.values[0]).map(Medium::Single),
         ),
-        Kind::alone("bac", "binary asymmetric channel", &[RISE, FALL], |given| {
+        Definition::alone("bac", "binary asymmetric channel", &[RISE, FALL], |given| {
             Channel::bac(given.values[0], given.values[1]).map(Medium::Single)
         }),
-        Kind::alone("bec", "binary erasure channel", &[ERASURE], |given| {
+        Definition::alone("bec", "binary erasure channel", &[ERASURE], |given| {
             Channel::bec(given.values[0]).map(Medium::Single)
         }),
     ];

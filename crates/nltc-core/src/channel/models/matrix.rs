@@ -3,8 +3,9 @@
 use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::outputs::{Outputs, llr};
-use crate::channel::{Channel, Discrete, Kind, Medium, Parameter, Received, Rows, probability};
+use crate::channel::{Channel, Definition, Discrete, Medium, Parameter, Rows, probability};
 use crate::error::{Error, Result, ensure};
+use crate::modem::Received;
 use crate::numeric::significant;
 use crate::seed::Stream;
 use serde::{Deserialize, Serialize};
@@ -59,9 +60,9 @@ impl Matrix {
 }
 
 impl Model for Matrix {
-    const KINDS: &[Kind] = &[Kind {
+    const KINDS: &[Definition] = &[Definition {
         takes_rows: true,
-        ..Kind::alone(
+        ..Definition::alone(
             "matrix",
             "channel of the given matrix",
             &[ERASURE],

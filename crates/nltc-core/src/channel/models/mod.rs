@@ -1,11 +1,12 @@
 //! The one-user channels. Each is a file that implements [`Model`], and a line in the list below.
 //!
 //! A model's manifest keys, schema, command-line flags, result columns and figures all follow from
-//! its [`Kind`]s.
+//! its [`Definition`]s.
 
-use super::{Discrete as Hard, Kind, Received, Signal};
+use super::{Definition, Discrete as Hard};
 use crate::bits::Bits;
 use crate::error::Result;
+use crate::modem::{Received, Signal};
 use crate::numeric::peak;
 use crate::seed::Stream;
 use serde::{Deserialize, Serialize};
@@ -25,7 +26,7 @@ pub(crate) struct Moments {
 /// `ln P(y | 0) − ln P(y | 1)`.
 pub(crate) trait Model: Copy + std::fmt::Display {
     /// The ways in which users can specify this channel.
-    const KINDS: &[Kind];
+    const KINDS: &[Definition];
 
     fn information(&self, density: f64) -> f64;
 
@@ -88,7 +89,7 @@ macro_rules! models {
             $($model($file::$model),)*
         }
 
-        pub(super) const KINDS: &[&[Kind]] = &[$($file::$model::KINDS,)*];
+        pub(super) const KINDS: &[&[Definition]] = &[$($file::$model::KINDS,)*];
 
         $(impl From<$file::$model> for super::Channel {
             fn from(model: $file::$model) -> Self {

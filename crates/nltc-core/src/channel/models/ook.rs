@@ -6,8 +6,9 @@
 use super::awgn::{Awgn, ratio};
 use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
-use crate::channel::{Channel, Discrete, Kind, Medium, Parameter, Received, Signal};
+use crate::channel::{Channel, Definition, Discrete, Medium, Parameter};
 use crate::error::{Result, ensure};
+use crate::modem::{Received, Signal};
 use crate::numeric::{peak, significant};
 use crate::seed::Stream;
 use serde::{Deserialize, Serialize};
@@ -68,12 +69,12 @@ impl Ook {
 }
 
 impl Model for Ook {
-    const KINDS: &[Kind] = &[
-        Kind::alone("ook", TITLE, &[AVERAGE], |given| {
+    const KINDS: &[Definition] = &[
+        Definition::alone("ook", TITLE, &[AVERAGE], |given| {
             Channel::ook(given.values[0], given.signal.density).map(Medium::Single)
         })
         .optical(),
-        Kind::alone("ook", TITLE, &[PEAK], |given| {
+        Definition::alone("ook", TITLE, &[PEAK], |given| {
             Channel::ook_peak(given.values[0]).map(Medium::Single)
         })
         .optical(),

@@ -3,8 +3,9 @@
 use super::{Model, Moments, TiltedLlrs};
 use crate::bits::Bits;
 use crate::channel::outputs::Outputs;
-use crate::channel::{Channel, Discrete, Kind, Medium, Parameter, Range, Received, Unit};
+use crate::channel::{Channel, Definition, Discrete, Medium, Parameter, Range, Unit};
 use crate::error::{Result, ensure};
+use crate::modem::Received;
 use crate::numeric::significant;
 use crate::seed::Stream;
 use serde::{Deserialize, Serialize};
@@ -93,7 +94,7 @@ impl Poisson {
 }
 
 impl Model for Poisson {
-    const KINDS: &[Kind] = &[Kind::alone(
+    const KINDS: &[Definition] = &[Definition::alone(
         "poisson",
         "Poisson channel",
         &[SIGNAL, BACKGROUND],

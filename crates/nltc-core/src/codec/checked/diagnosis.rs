@@ -1,10 +1,10 @@
 //! Finds why frames failed, by undoing each likely mistake in turn until a frame decodes.
 
 use super::{Soft, rescale};
-use crate::channel::{Evidence, Received};
 use crate::codec::histogram::Histogram;
 use crate::codec::{Cause, Suspects};
 use crate::codec::{Decoded, Iterations};
+use crate::modem::{Evidence, Received};
 
 /// The time that the search for the codewords' alignment may take, in estimated nanoseconds.
 const ALIGNMENT_BUDGET: usize = 1_000_000_000;

@@ -9,7 +9,7 @@ pub(crate) use rescale::first_try;
 
 use super::{Decoded, Iterations};
 use crate::bits::Bits;
-use crate::channel::{Received, Signal};
+use crate::modem::{Received, Signal};
 
 /// What these checks need from a soft-input decoder.
 pub(crate) trait Soft {

@@ -4,10 +4,10 @@
 //! true LLRs keep their results.
 
 use super::Soft;
-use crate::channel::{Claim, Evidence, Received, Signal};
 use crate::codec::agreement::{Agreement, NEAR};
 use crate::codec::histogram::{Histogram, SURE, prior};
 use crate::codec::{Decoded, Iterations};
+use crate::modem::{Claim, Evidence, Received, Signal};
 use std::borrow::Cow;
 
 /// LLRs seem too small if the information that they claim is below this share of the code's rate.

@@ -1,11 +1,10 @@
 //! A codec that a user supplies, such as another library's.
 
 use crate::bits::Bits;
-use crate::channel::Received;
-use crate::codec::{
-    Abilities, Backend, BlockCode, Decoded, FrameDecoder, Guess, Iterations, Posteriors,
-};
+use crate::codec::{Abilities, BlockCode, Decoded, FrameDecoder, Guess, Iterations, Posteriors};
 use crate::error::{Error, Result};
+use crate::modem::Received;
+use crate::simd::Backend;
 use serde::{Deserialize, Deserializer, Serialize};
 use std::fmt::Debug;
 use std::sync::{Arc, OnceLock};

@@ -5,10 +5,9 @@ mod code;
 pub use code::PermutationCode;
 
 use crate::bits::Bits;
-use crate::channel::Received;
-use crate::codec::{
-    Abilities, Backend, BlockCode, Decoded, FrameDecoder, Guess, Iterations, Posteriors,
-};
+use crate::codec::{Abilities, BlockCode, Decoded, FrameDecoder, Guess, Iterations, Posteriors};
+use crate::modem::Received;
+use crate::simd::Backend;
 use std::sync::Arc;
 
 impl BlockCode for PermutationCode {

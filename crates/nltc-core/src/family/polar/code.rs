@@ -4,10 +4,11 @@ use super::list::{BLOCK, ListDecoder};
 use super::positions::Positions;
 use super::transform::transform;
 use crate::bits::Bits;
-use crate::codec::{Backend, Crc, Framing, Scrambler};
+use crate::codec::{Crc, Framing, Scrambler};
 use crate::error::{Error, Result, ensure};
 use crate::numeric::significant;
 use crate::seed::Seed;
+use crate::simd::Backend;
 use serde::{Deserialize, Serialize};
 use std::sync::OnceLock;
 

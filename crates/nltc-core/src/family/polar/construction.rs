@@ -3,9 +3,10 @@
 use super::evolution::{Mixture, error_rates};
 use super::list::BLOCK;
 use super::{MAX_LENGTH, PolarCode, PolarParts, Positions};
-use crate::channel::{Channel, Ladder};
+use crate::channel::Channel;
 use crate::codec::Framing;
 use crate::error::{Error, Result, ensure};
+use crate::limits::QualityScale;
 use crate::numeric::entropy;
 use serde::Serialize;
 
@@ -135,9 +136,9 @@ impl Construction {
 
     pub fn build(&self) -> Result<PolarCode> {
         self.check()?;
-        let ladder = Ladder::new(self.channel, self.density);
-        let mut rung = ladder.rung_for(self.message_bits, self.sent_bits, 1e-3);
-        let heard = |rung: f64| Mixture::heard(&ladder.channel(rung), self.density);
+        let scale = QualityScale::new(self.channel, self.density);
+        let mut quality = scale.quality_for(self.message_bits, self.sent_bits, 1e-3);
+        let heard = |quality: f64| Mixture::heard(&scale.channel(quality), self.density);
         let mut best: Option<(f64, Layout)> = None;
         for fates in self.fates() {
             let mut layout = Layout {
@@ -145,7 +146,8 @@ impl Construction {
                 predictable: Vec::new(),
             };
             layout.predictable = layout.ranked(&layout.error_rates(Mixture::bsc(self.density)));
-            let first_errors = self.first_errors(&layout, &layout.error_rates(heard(rung + 0.3)));
+            let first_errors =
+                self.first_errors(&layout, &layout.error_rates(heard(quality + 0.3)));
             if best.as_ref().is_none_or(|(least, _)| first_errors < *least) {
                 best = Some((first_errors, layout));
             }
@@ -154,8 +156,8 @@ impl Construction {
         let mut stride = 0.6;
         let mut errors = Vec::new();
         for _ in 0..RANKING_ROUNDS {
-            rung += stride;
-            errors = layout.error_rates(heard(rung));
+            quality += stride;
+            errors = layout.error_rates(heard(quality));
             let is_harsh = self.first_errors(&layout, &errors) > self.first_errors;
             stride = stride.abs() * if is_harsh { 0.6 } else { -0.5 };
         }

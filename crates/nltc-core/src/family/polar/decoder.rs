@@ -5,13 +5,13 @@ use super::code::KNOWN;
 use super::list::{ListDecoder, Survivor};
 use super::transform::transform;
 use crate::bits::Bits;
-use crate::channel::{Received, Signal, integer_llrs};
 use crate::codec::checked::{self, Soft};
 use crate::codec::{
-    Backend, BlockCode, Cause, Codebook, Decoded, Fit, FrameDecoder, Guess, Iterations, Suspects,
-    vectorised,
+    BlockCode, Cause, Codebook, Decoded, Fit, FrameDecoder, Guess, Iterations, Suspects,
 };
+use crate::modem::{Received, Signal, integer_llrs};
 use crate::numeric::entropy;
+use crate::simd::{Backend, vectorised};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 

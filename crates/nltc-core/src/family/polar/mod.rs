@@ -18,8 +18,9 @@ pub use list::MAX_LIST;
 pub use positions::Positions;
 
 use crate::bits::Bits;
-use crate::codec::{Abilities, Backend, BlockCode, FrameDecoder, Framing, Posteriors};
+use crate::codec::{Abilities, BlockCode, FrameDecoder, Framing, Posteriors};
 use crate::error::{Result, ensure};
+use crate::simd::Backend;
 use std::sync::Arc;
 
 /// Checks that a list size is a power of two, and at most `MAX_LIST`.

@@ -1,9 +1,11 @@
 use super::{Construction, PolarCode};
 use crate::bits::Bits;
-use crate::channel::{Channel, Received};
-use crate::codec::{Backend, Iterations};
+use crate::channel::Channel;
+use crate::codec::Iterations;
 use crate::family::Code;
+use crate::modem::Received;
 use crate::seed::Seed;
+use crate::simd::Backend;
 use crate::simulate::{Link, Receiver, Scheme, Simulator};
 
 fn built(

@@ -5,10 +5,11 @@ use super::TurboCode;
 use super::decode::{Abreast, Batch, Decoder, retraced};
 use super::int16::{self, LANES as INTEGER_LANES};
 use crate::bits::Bits;
-use crate::channel::Received;
 use crate::codec::{
-    Backend, BlockCode, Cause, Checked, Decoded, FrameDecoder, Guess, Iterations, Suspects, checked,
+    BlockCode, Cause, Checked, Decoded, FrameDecoder, Guess, Iterations, Suspects, checked,
 };
+use crate::modem::Received;
+use crate::simd::Backend;
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;

@@ -7,8 +7,8 @@
 
 use super::{Path, TurboCode};
 use crate::bits::Bits;
-use crate::channel::Received;
 use crate::codec::{Codebook, Guess};
+use crate::modem::Received;
 use std::borrow::Cow;
 
 /// A message bit depends on the matcher's word up to about this many bits past its own position.

@@ -47,7 +47,8 @@ pub use trellis::Trellis;
 pub use trellis::frame_symbols;
 
 use crate::bits::Bits;
-use crate::codec::{Abilities, Backend, BlockCode, FrameDecoder, Framing, Posteriors};
+use crate::codec::{Abilities, BlockCode, FrameDecoder, Framing, Posteriors};
+use crate::simd::Backend;
 use decode::Decoder;
 use frames::TurboFrames;
 use std::sync::Arc;

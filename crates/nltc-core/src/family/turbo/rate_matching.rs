@@ -3,9 +3,9 @@
 
 use super::{BitOrder, Constituent, Encoders, LabelTable, Tail, Termination, TurboCode};
 use crate::bits::Bits;
-use crate::channel::{Evidence, Received};
 use crate::codec::MAX_CODEWORD_BITS;
 use crate::error::{Result, ensure};
+use crate::modem::{Evidence, Received};
 
 const COLUMNS: usize = 32;
 /// The most times that the circular buffer may be read, which keeps the labels of

@@ -11,7 +11,8 @@
 use super::TurboCode;
 use super::int16::{Damping, FitThreshold, Frames, LANES, Plan};
 use crate::bits::Bits;
-use crate::codec::{Arithmetic, Backend};
+use crate::codec::Arithmetic;
+use crate::simd::Backend;
 use std::sync::Arc;
 
 /// A frame is not retried if it is expected to have more than this share of its symbols wrong, and
@@ -154,9 +155,9 @@ fn turned_over(llrs: &[i16], corrects: usize) -> [Bits; 3] {
 #[cfg(test)]
 mod tests {
     use crate::channel::Channel;
-    use crate::codec::Backend;
     use crate::family::turbo::{Bch, Interleaver, TurboCode, lte};
     use crate::seed::Seed;
+    use crate::simd::Backend;
     use crate::simulate::run_frames;
 
     #[test]

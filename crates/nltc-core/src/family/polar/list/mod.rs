@@ -10,7 +10,7 @@ mod block;
 mod tests;
 
 use crate::bits::Bits;
-use crate::codec::{Backend, vectorised};
+use crate::simd::{Backend, vectorised};
 use block::Paths;
 
 /// The size in bits of a block, which is the smallest node that has arrays of its own.

@@ -1,8 +1,8 @@
 use super::ListDecoder;
 use crate::bits::Bits;
-use crate::codec::Backend;
 use crate::family::polar::transform::transform;
 use crate::seed::Seed;
+use crate::simd::Backend;
 use rand::RngExt;
 
 /// The LLR of the next input bit, given the channel's LLRs and the input bits before it.

@@ -2,7 +2,7 @@
 //! each encoder's trellis.
 
 use super::stream::{Branch, Piece, Stream};
-use crate::codec::{Backend, vectorised};
+use crate::simd::{Backend, vectorised};
 use std::ops::Range;
 
 /// The budget of branch visits for the density bounds. To stay within it, neighbouring windows are

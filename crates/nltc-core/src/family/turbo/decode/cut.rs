@@ -3,9 +3,9 @@
 
 use super::layout::StateLayout;
 use crate::bits::Bits;
-use crate::channel::{Evidence, Received};
-use crate::codec::lanes::{Lanes, Octet, power_of_two};
 use crate::family::turbo::LabelTable;
+use crate::modem::{Evidence, Received};
+use crate::simd::{Lanes, Octet, power_of_two};
 
 /// The least branch weight, where the largest is about 1.
 pub(super) const WEIGHT_FLOOR: f32 = power_of_two(-36);

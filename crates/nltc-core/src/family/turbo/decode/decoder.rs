@@ -8,13 +8,13 @@ use super::repeats::Repeats;
 use super::stopping::Watch;
 use super::weights::{BranchWeights, MAX_KEPT_OCTETS};
 use crate::bits::Bits;
-use crate::channel::{Evidence, Received};
-use crate::codec::lanes::Octet;
-use crate::codec::{Backend, Iterations, checked, lanes, with_lanes};
 use crate::codec::{Decoded, Guess};
+use crate::codec::{Iterations, checked};
 use crate::error::{Result, ensure};
 use crate::family::turbo::retry::{self, Retry};
 use crate::family::turbo::{Constituent, TurboCode, int16};
+use crate::modem::{Evidence, Received};
+use crate::simd::{Arrays, Backend, Octet, with_lanes};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -94,7 +94,7 @@ impl Decoder {
     }
 
     pub(crate) fn on(code: Arc<TurboCode>, backend: Backend) -> Self {
-        let backend = if lanes::Arrays::run_kernels() {
+        let backend = if Arrays::run_kernels() {
             backend
         } else {
             Backend::Portable
@@ -364,7 +364,7 @@ impl Decoder {
         let started = Instant::now();
         match self.backend {
             Backend::Portable => pass.run_scalar(),
-            Backend::Autovec => pass.run(lanes::Arrays),
+            Backend::Autovec => pass.run(Arrays),
             #[cfg(target_arch = "x86_64")]
             Backend::Avx2(lanes) => pass.run(lanes),
             #[cfg(target_arch = "x86_64")]

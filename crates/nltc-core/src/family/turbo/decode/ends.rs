@@ -2,8 +2,8 @@
 
 use super::kernel::Ends;
 use crate::bits::Bits;
-use crate::channel::Received;
 use crate::family::turbo::{Termination, TurboCode};
+use crate::modem::Received;
 
 /// A floor on a bit's likelihood, so that no tail is ruled out altogether.
 const LEAST_LIKELIHOOD: f64 = 1e-30;

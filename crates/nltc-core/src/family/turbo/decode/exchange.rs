@@ -4,7 +4,7 @@
 
 use super::kernel::PRIOR_FLOOR;
 use super::packs::Packs;
-use crate::codec::lanes::{Lanes, larger};
+use crate::simd::{Lanes, larger};
 
 /// The error probabilities of this many pairs of two-bit symbols are summed in `f32`, before the
 /// sum is added to the total in `f64`.
@@ -130,9 +130,9 @@ fn add_doubts<const U: usize>(mut doubt: f64, extrinsic: &[f32], prior: &[f32]) 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::codec::{Backend, lanes, with_lanes};
     use crate::family::turbo::Interleaver;
     use crate::seed::Seed;
+    use crate::simd::{Backend, with_lanes};
     use rand::RngExt;
 
     #[test]

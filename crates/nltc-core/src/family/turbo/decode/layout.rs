@@ -5,9 +5,9 @@
 //! numbers with a constant. Applying A is then one fixed shuffle in each step.
 
 use super::routes::Routes;
-use crate::codec::lanes::Octet;
 use crate::family::turbo::Trellis;
 use crate::seed::Seed;
+use crate::simd::Octet;
 use rand::RngExt;
 
 /// One branch, at its place in a row of weights.

@@ -3,7 +3,7 @@
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
-use crate::codec::lanes::{Arithmetic, Lanes, Octet};
+use crate::simd::{Arithmetic, Lanes, Octet};
 
 /// The steps in a pack.
 pub(super) const fn pack_steps(symbols: usize) -> usize {

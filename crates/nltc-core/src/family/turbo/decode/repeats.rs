@@ -5,8 +5,8 @@
 use super::exchange::Exchange;
 use super::kernel::PRIOR_FLOOR;
 use super::packs::{Packs, pack_steps};
-use crate::codec::lanes::Lanes;
 use crate::family::turbo::Interleaver;
+use crate::simd::Lanes;
 
 /// The floor of a product of copies, relative to its largest value. A smaller product would give a
 /// floored prior, whichever copy was divided out.
@@ -163,9 +163,9 @@ impl Repeats {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::codec::lanes::Arrays;
     use crate::family::turbo::Degrees;
     use crate::seed::Seed;
+    use crate::simd::Arrays;
     use rand::RngExt;
 
     #[test]

@@ -5,8 +5,8 @@
 //! algorithm, with the decoder's decisions as a strong prior. The result need not be a codeword.
 
 use crate::bits::Bits;
-use crate::channel::Received;
 use crate::family::turbo::{Path, TurboCode};
+use crate::modem::Received;
 
 /// What a path pays, in nats, for each symbol that differs from the decision.
 const DISSENT: f32 = 10.0;

@@ -7,8 +7,8 @@
 //! If the feedback lacks its last tap, states that differ only in their last bit *merge*. The drift
 //! is then that of the feedback with the tap added, and a branch first clears that bit.
 
-use crate::codec::lanes::Octet;
 use crate::family::turbo::Trellis;
+use crate::simd::Octet;
 
 /// What one symbol does to the drifted states.
 #[derive(Clone, Copy, Default)]

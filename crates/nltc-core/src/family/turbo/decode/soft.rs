@@ -3,9 +3,9 @@
 
 use super::Decoder;
 use crate::bits::Bits;
-use crate::channel::{Received, Signal};
 use crate::codec::checked::Soft;
 use crate::codec::{BlockCode, Decoded, Fit, Guess, Iterations};
+use crate::modem::{Received, Signal};
 
 /// A frame converges only if the decoder expects fewer wrong symbols than this, unless an outer
 /// code or a CRC decides.

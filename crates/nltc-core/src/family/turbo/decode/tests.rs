@@ -2,14 +2,16 @@
 
 use super::{Abreast, Batch, Decoder};
 use crate::bits::{Bits, low_mask};
-use crate::channel::{Channel, Received};
+use crate::channel::Channel;
 use crate::codec::Arithmetic;
-use crate::codec::{Backend, Iterations};
+use crate::codec::Iterations;
 use crate::family::Code;
 use crate::family::turbo::{
     Constituent, Degrees, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode, lte,
 };
+use crate::modem::Received;
 use crate::seed::{Seed, Stream};
+use crate::simd::Backend;
 use crate::simulate::Receiver;
 use rand::{Rng, RngExt};
 use std::borrow::Cow;

@@ -4,9 +4,9 @@
 
 use super::cut::{Cut, Quad, Source};
 use super::layout::StateLayout;
-use crate::channel::{Evidence, Received};
-use crate::codec::lanes::{Lanes, Octet};
 use crate::family::turbo::{Schedule, Section};
+use crate::modem::{Evidence, Received};
+use crate::simd::{Lanes, Octet};
 
 /// Rows are memoised only if the sections have at most this many possible hard words in all.
 const MAX_WORDS: usize = 1 << 15;

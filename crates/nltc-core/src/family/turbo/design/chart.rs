@@ -7,12 +7,12 @@ use super::exit::{
 };
 use crate::bits::Bits;
 use crate::channel::Channel;
-use crate::codec::Backend;
 use crate::error::Result;
 use crate::family::turbo::decode::Decoder;
 use crate::family::turbo::{Degrees, Encoders, Interleaver, Termination, TurboCode};
 use crate::parallel;
 use crate::seed::Seed;
+use crate::simd::Backend;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 

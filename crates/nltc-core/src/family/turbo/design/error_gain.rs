@@ -1,9 +1,9 @@
 //! A measure of the error floor, from the spectrum of events that change two input symbols.
 
-use crate::codec::{Backend, vectorised};
 use crate::error::Result;
 use crate::family::turbo::confusion::powers;
 use crate::family::turbo::{Constituent, Degrees, Encoders, Section};
+use crate::simd::{Backend, vectorised};
 
 /// The number of steps over which a pattern of puncturing masks is averaged.
 const SAMPLED_STEPS: usize = 48;

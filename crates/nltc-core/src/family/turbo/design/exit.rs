@@ -5,12 +5,12 @@
 
 use crate::bits::Bits;
 use crate::channel::Channel;
-use crate::codec::Backend;
 use crate::error::Result;
 use crate::family::turbo::decode::{Decoder, symbol_likelihoods};
 use crate::family::turbo::{Degrees, Encoders, Interleaver, Path, TurboCode};
 use crate::numeric::log2;
 use crate::seed::{Seed, Stream};
+use crate::simd::Backend;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use std::sync::{Arc, LazyLock};

@@ -3,10 +3,10 @@
 
 use super::exit::{Sample, Widths};
 use crate::channel::Channel;
-use crate::codec::Backend;
 use crate::error::Result;
 use crate::family::turbo::{Degrees, Encoders};
 use crate::seed::Seed;
+use crate::simd::Backend;
 use serde::{Deserialize, Serialize};
 
 /// The most codes that one unit of work evaluates on its sample. Units are smaller if there are

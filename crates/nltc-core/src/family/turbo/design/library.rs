@@ -4,10 +4,10 @@ use super::{
     Aim, Cache, Design, Goal, MatcherChoice, OpenChoices, Refined, Search, Stages, TurboDesigner,
     lower_rates, nominal_channel,
 };
-use crate::codec::Backend;
 use crate::error::Result;
 use crate::family::turbo::{Bch, Encoders, Interleaver, TurboCode};
 use crate::parallel;
+use crate::simd::Backend;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -3,7 +3,7 @@
 
 use super::error_gain::error_gain;
 use crate::channel::Channel;
-use crate::codec::{Backend, Iterations, Padding};
+use crate::codec::{Iterations, Padding};
 use crate::error::Result;
 use crate::family::Code;
 use crate::family::turbo::{
@@ -12,6 +12,7 @@ use crate::family::turbo::{
 };
 use crate::parallel;
 use crate::seed::Seed;
+use crate::simd::Backend;
 use crate::simulate::{StopRule, Tally, count};
 use serde::{Deserialize, Serialize};
 

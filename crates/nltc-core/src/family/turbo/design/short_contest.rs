@@ -6,12 +6,13 @@
 //! it is too bad, they are compared on better ones.
 
 use crate::channel::Channel;
-use crate::codec::{Backend, Iterations};
+use crate::codec::Iterations;
 use crate::error::Result;
 use crate::family::Code;
 use crate::family::turbo::TurboCode;
 use crate::family::turbo::floor::{EventSearch, Floor};
 use crate::seed::Seed;
+use crate::simd::Backend;
 use crate::simulate::{StopRule, Tally, count};
 use std::sync::Arc;
 

@@ -5,12 +5,13 @@
 //! events, and the second by simulation.
 
 use crate::channel::{Channel, Discrete};
-use crate::codec::{Backend, Iterations};
+use crate::codec::Iterations;
 use crate::error::Result;
 use crate::family::Code;
 use crate::family::turbo::TurboCode;
 use crate::family::turbo::floor::{EventSearch, Floor};
 use crate::seed::Seed;
+use crate::simd::Backend;
 use crate::simulate::{StopRule, count};
 use std::sync::Arc;
 

@@ -9,11 +9,12 @@
 use super::graph::MAX_SPAN;
 use super::{Difference, Event};
 use crate::bits::Bits;
-use crate::codec::{Arithmetic, Backend};
+use crate::codec::Arithmetic;
 use crate::family::turbo::int16::{Damping, Frames, LANES, Plan};
 use crate::family::turbo::{Path, TurboCode};
 use crate::parallel;
 use crate::seed::Seed;
+use crate::simd::Backend;
 use rand::seq::SliceRandom;
 use std::collections::BTreeSet;
 use std::ops::Range;

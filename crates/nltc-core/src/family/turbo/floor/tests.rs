@@ -1,13 +1,13 @@
 use super::{EventSearch, Floor};
 use crate::bits::Bits;
 use crate::channel::Channel;
-use crate::codec::Backend;
 use crate::family::permutation::PermutationCode;
 use crate::family::turbo::Bch;
 use crate::family::turbo::{
     Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode,
 };
 use crate::seed::Seed;
+use crate::simd::Backend;
 use crate::simulate::{StopRule, count};
 use rand::RngExt;
 

@@ -2,9 +2,10 @@
 
 use super::frames::{Frames, Leads};
 use super::{CERTAIN_LEAD, SETTLED_ITERATIONS, SETTLED_LEAD, quantise};
-use crate::channel::Received;
-use crate::codec::{Guess, Iterations, vectorised};
+use crate::codec::{Guess, Iterations};
 use crate::family::turbo::retry;
+use crate::modem::Received;
+use crate::simd::vectorised;
 use std::borrow::Borrow;
 
 /// The frame that occupies a lane, and the state of its stop rule.

@@ -4,10 +4,10 @@ use super::kernel::{Damping, Lanes, Pass, add, costs, each, max, min, sub};
 use super::lte::LteLoop;
 use super::{CERTAIN_LEAD, LABEL_FLOOR, PRIOR_FLOOR, Plan, STATE_FLOOR, WEAK_LEAD, input_prior};
 use crate::bits::Bits;
-use crate::codec::lanes::Vectors;
-use crate::codec::{Arithmetic, Backend, vectorised};
+use crate::codec::Arithmetic;
 use crate::family::turbo::Termination;
 use crate::family::turbo::retry::Retry;
+use crate::simd::{Backend, Vectors, vectorised};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 

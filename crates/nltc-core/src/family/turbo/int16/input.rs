@@ -5,8 +5,8 @@
 //! move all equal LLRs the same way, or to zero. So the LLRs come in finer units, and are rounded
 //! with a dither that keeps their mean.
 
-use crate::channel::Received;
 use crate::family::turbo::TurboCode;
+use crate::modem::Received;
 use crate::numeric::whole_part;
 
 /// The units in a nat: `INPUT_STEPS` for an 8-bit LLR, and `FINE_STEPS` for a 16-bit one.

@@ -4,7 +4,7 @@
 
 use super::plan::{Labels, NARROW, Side, Step};
 use super::{CORRECTION_REACH, EXTRINSIC_FLOOR, LABEL_FLOOR, PRIOR_FLOOR, STATE_FLOOR};
-use crate::codec::lanes::Vectors;
+use crate::simd::Vectors;
 
 pub(super) type Lanes<const N: usize> = [i16; N];
 

@@ -10,8 +10,8 @@
 use super::EXTRINSIC_FLOOR;
 use super::kernel::{Damping, Lanes, add, each, max, min, sub, sum};
 use super::plan::{Plan, Side};
-use crate::codec::lanes::Vectors;
 use crate::family::turbo::Termination;
+use crate::simd::Vectors;
 
 const STATES: usize = 8;
 /// Forward metrics are stored only at checkpoints this many steps apart. Those between are

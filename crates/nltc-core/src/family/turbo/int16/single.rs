@@ -2,10 +2,11 @@
 
 use super::{FitThreshold, Frames, Plan, WEAK_LEAD, quantise};
 use crate::bits::Bits;
-use crate::channel::{Received, Signal};
 use crate::codec::checked::{self, Soft};
-use crate::codec::{Arithmetic, Backend, BlockCode, Decoded, Fit, Guess, Iterations};
+use crate::codec::{Arithmetic, BlockCode, Decoded, Fit, Guess, Iterations};
 use crate::family::turbo::TurboCode;
+use crate::modem::{Received, Signal};
+use crate::simd::Backend;
 use std::sync::Arc;
 
 /// The number of iterations that is enough to tell a codeword from a misaligned one.

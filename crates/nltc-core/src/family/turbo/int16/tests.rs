@@ -1,10 +1,11 @@
 use super::{Frames, LANES, Plan};
 use crate::Design;
 use crate::channel::Channel;
-use crate::codec::{Arithmetic, Backend, Iterations};
+use crate::codec::{Arithmetic, Iterations};
 use crate::family::Code;
 use crate::family::turbo::{Interleaver, Termination, Trellis, TurboCode, dvb_rcs2, lte};
 use crate::seed::Seed;
+use crate::simd::Backend;
 use crate::simulate::{Link, Outcome, Scheme, Simulator};
 use std::sync::Arc;
 

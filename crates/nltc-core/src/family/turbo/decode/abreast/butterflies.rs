@@ -9,8 +9,8 @@
 use super::kernel::{LanePass, add, load, store};
 use super::weights::{LaneRow, LaneRows, WINDOW};
 use super::wiring::{MAX_STATES, flip};
-use crate::codec::lanes::Arithmetic;
 use crate::family::turbo::decode::kernel::{METRIC_EXPONENT, METRIC_FLOOR};
+use crate::simd::Arithmetic;
 use std::ops::Range;
 
 /// A buffer for one step's metrics. It is long enough to hold a vector at any `u8` offset, so

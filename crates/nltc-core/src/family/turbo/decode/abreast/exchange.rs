@@ -2,9 +2,9 @@
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
-use crate::codec::lanes::Arithmetic;
 use crate::family::turbo::decode::exchange::{DOUBT_BLOCK, Exchange};
 use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
+use crate::simd::Arithmetic;
 
 /// Values at interleaved positions are prefetched this many steps before they are used.
 pub(super) const AHEAD: usize = 16;

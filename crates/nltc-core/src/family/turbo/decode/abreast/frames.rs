@@ -9,11 +9,11 @@ use super::repeats::LaneRepeats;
 use super::weights::LaneWeights;
 use super::wiring::Wiring;
 use crate::bits::Bits;
-use crate::channel::Received;
-use crate::codec::lanes::{Arithmetic, Vectors};
 use crate::family::turbo::decode::Decoder;
 use crate::family::turbo::decode::kernel::Ends;
 use crate::family::turbo::decode::stopping::Watch;
+use crate::modem::Received;
+use crate::simd::{Arithmetic, Vectors};
 use std::borrow::Cow;
 use std::time::Instant;
 

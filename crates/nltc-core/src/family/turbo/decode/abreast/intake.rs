@@ -6,9 +6,9 @@
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
-use crate::channel::{Evidence, Received};
-use crate::codec::lanes::{Arithmetic, Vectors};
 use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
+use crate::modem::{Evidence, Received};
+use crate::simd::{Arithmetic, Vectors};
 use std::borrow::Cow;
 use std::ops::Range;
 

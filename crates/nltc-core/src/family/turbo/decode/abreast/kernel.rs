@@ -11,8 +11,8 @@
 use super::butterflies;
 use super::weights::{LaneRow, LaneRows, LaneWeights};
 use super::wiring::{MAX_STATES, Wiring};
-use crate::codec::lanes::{Arithmetic, power_of_two};
 use crate::family::turbo::decode::kernel::{Ends, METRIC_EXPONENT, METRIC_FLOOR};
+use crate::simd::{Arithmetic, power_of_two};
 use std::ops::Range;
 
 /// LTE's [`Wiring::forward`], [`Wiring::backward`], and the offset of each branch's weight.

@@ -15,11 +15,11 @@ mod weights;
 mod wiring;
 
 use super::Decoder;
-use crate::channel::Received;
-use crate::codec::lanes::Arrays;
+use crate::codec::{Guess, Iterations};
+use crate::modem::Received;
+use crate::simd::Arrays;
 #[cfg(target_arch = "x86_64")]
-use crate::codec::lanes::{Avx2, Avx512, Zmm};
-use crate::codec::{Backend, Guess, Iterations};
+use crate::simd::{Avx2, Avx512, Backend, Zmm};
 use frames::Frames;
 use plan::Plan;
 use std::borrow::Cow;

@@ -3,8 +3,8 @@
 
 use super::weights::vectors_per_step;
 use super::wiring::Wiring;
-use crate::codec::Backend;
 use crate::family::turbo::decode::Decoder;
+use crate::simd::Backend;
 
 /// Up to this many branches in a step, the metrics stay in registers.
 const FEW_BRANCHES: usize = 16;

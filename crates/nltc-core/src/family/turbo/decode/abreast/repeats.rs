@@ -5,11 +5,11 @@
 
 use super::exchange::{AHEAD, scaled};
 use super::intake::Vacancies;
-use crate::codec::lanes::{Arithmetic, Vectors};
 use crate::family::turbo::decode::Decoder;
 use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
 use crate::family::turbo::decode::packs::pack_steps;
 use crate::family::turbo::decode::repeats::{PRODUCT_FLOOR, Repeats};
+use crate::simd::{Arithmetic, Vectors};
 
 /// A vector for each value of [`Repeats::heard`].
 pub(super) struct LaneRepeats<const N: usize> {

@@ -3,9 +3,9 @@
 
 use super::intake::{Heard, Vacancies};
 use super::wiring::Wiring;
-use crate::codec::lanes::{Arithmetic, Vectors, power_of_two};
 use crate::family::turbo::decode::cut::{PRODUCT_EXPONENT, WEIGHT_FLOOR};
 use crate::family::turbo::{Schedule, Section};
+use crate::simd::{Arithmetic, Vectors, power_of_two};
 use std::collections::BTreeSet;
 
 const MAX_BRANCHES: usize = 64;

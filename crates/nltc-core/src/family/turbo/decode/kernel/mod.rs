@@ -18,7 +18,7 @@ mod wide;
 use super::layout::{Order, Shuffle, StateLayout};
 use super::routes::Routes;
 use super::weights::{BranchWeights, EITHER, KEPT, NARROW};
-use crate::codec::lanes::{Arithmetic, Arrays, Lanes, Octet, larger, power_of_two, rescale};
+use crate::simd::{Arithmetic, Arrays, Lanes, Octet, larger, power_of_two, rescale};
 
 pub(super) const METRIC_EXPONENT: i32 = 46;
 pub(super) const METRIC_FLOOR: f32 = power_of_two(METRIC_EXPONENT - 52);

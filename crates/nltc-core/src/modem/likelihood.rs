@@ -8,7 +8,7 @@ pub(crate) const BLOCK: usize = 64;
 
 /// The likelihoods of a 0 and a 1 for an LLR, scaled so that the larger is 1. A NaN is an erasure.
 #[inline(always)]
-pub(crate) fn likelihoods(llr: f32) -> [f32; 2] {
+pub fn likelihoods(llr: f32) -> [f32; 2] {
     paired(llr, exp(-size(llr)))
 }
 

@@ -5,7 +5,7 @@
 
 use super::remnants::Sighting;
 use super::tape::{NEIGHBOURHOOD, Tape};
-use crate::numeric::entropy;
+use nltc_core::numeric::entropy;
 
 /// The number of positions that are scored at a time.
 const BLOCK: usize = 64;

@@ -1,6 +1,6 @@
 //! What a receiver measured and counted.
 
-use crate::numeric::significant;
+use nltc_core::numeric::significant;
 use serde::Serialize;
 
 /// Estimates of the link from one frame. Levels and noise are per sample, in the recording's units.
@@ -21,7 +21,9 @@ pub struct Estimates {
 /// A receiver's counts and measurements over the recording so far.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Summary {
+    /// The number of samples taken.
     pub samples: u64,
+    /// The number of frames decoded.
     pub packets: u64,
     /// The frames that were surely there, and could not be decoded.
     pub failed: u64,

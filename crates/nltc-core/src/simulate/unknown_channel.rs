@@ -9,9 +9,9 @@ use crate::numeric::bisect;
 
 /// The channel models with which unknown hard bits are decoded: a nearly noiseless BSC, then a BSC
 /// and a Z-channel near the code's limit.
-pub struct Guesses([Discrete; 3]);
+pub struct ChannelHypotheses([Discrete; 3]);
 
-impl Guesses {
+impl ChannelHypotheses {
     pub fn new(code: &Code) -> Self {
         let near_limit = |shape: Discrete| {
             let decodes = |noise: f64| {

@@ -7,11 +7,11 @@ use super::baseline;
 use super::clock::{Clock, Drifts, Timing};
 use super::levels::{Contrast, Levels};
 use super::tape::Tape;
-use crate::bits::Bits;
-use crate::channel::{Evidence, Received};
-use crate::codec::Fit;
-use crate::family::Code;
-use crate::simulate::Receiver;
+use nltc_core::bits::Bits;
+use nltc_core::codec::Fit;
+use nltc_core::family::Code;
+use nltc_core::modem::{Received, exact_llrs};
+use nltc_core::simulate::Receiver;
 
 /// A failed frame is also tried with its clock shifted by this fraction of a bit in each direction.
 const NUDGE: f64 = 0.05;
@@ -141,7 +141,7 @@ impl Demodulator {
 
     fn decode(&mut self, reading: &Reading, levels: &Levels) -> Option<Bits> {
         let llrs = levels.llrs(&reading.values);
-        let received: Received = Evidence::of_llrs(&llrs, 1.0).into();
+        let received = exact_llrs(&llrs);
         let decoded = self.receiver.decode_checked(&received);
         let is_sent = decoded.converged
             && (!decoded.fit.is_lopsided || self.shows_sync_word(&decoded.data, &received));

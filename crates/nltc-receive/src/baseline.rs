@@ -202,7 +202,7 @@ pub(super) fn fitted(values: &[f64], expected: Option<&[f32]>) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::seed::Seed;
+    use nltc_core::seed::Seed;
     use rand::RngExt;
 
     #[test]

@@ -1,8 +1,9 @@
-//! The operations that vector code is written in.
+//! The operations that vector code is written in, and the choice of instruction set at run time.
 
 mod arrays;
 #[cfg(target_arch = "x86_64")]
 mod avx;
+mod backend;
 mod vectors;
 #[cfg(target_arch = "x86_64")]
 mod zmm;
@@ -10,6 +11,8 @@ mod zmm;
 pub(crate) use arrays::Arrays;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx::{Avx2, Avx512};
+pub use backend::Backend;
+pub(crate) use backend::{vectorised, with_lanes};
 pub(crate) use vectors::Vectors;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use zmm::Zmm;

@@ -2,8 +2,8 @@
 
 use super::likelihood::{BLOCK, fill_likelihoods, integer_llrs};
 use crate::bits::Bits;
-use crate::codec::{Backend, vectorised};
 use crate::error::{Result, ensure};
+use crate::simd::{Backend, vectorised};
 
 /// The size of the LLR that stands for a bit that is known for certain.
 const CERTAIN: f32 = 80.0;
@@ -71,6 +71,11 @@ impl From<Evidence> for Received {
             claim: None,
         }
     }
+}
+
+/// The evidence of LLRs whose scale is known to be right, so that no decoder estimates it.
+pub fn exact_llrs(llrs: &[f32]) -> Received {
+    Evidence::of_llrs(llrs, 1.0).into()
 }
 
 impl Received {
@@ -207,7 +212,7 @@ impl Received {
     }
 
     /// Each bit's likelier value.
-    pub(crate) fn hard_decisions(&self) -> Bits {
+    pub fn hard_decisions(&self) -> Bits {
         match &self.evidence {
             Evidence::Hard {
                 bits,

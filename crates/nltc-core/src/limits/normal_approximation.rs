@@ -4,8 +4,7 @@
 //! variance of the information density given the input, because a code of fixed density or power
 //! does not draw its ones at random.
 
-use super::Channel;
-use super::models::{self, Model, Moments, with_model};
+use crate::channel::Channel;
 use crate::numeric::{bisect, entropy, gaussian_tail, peak};
 
 /// The FER up to which the rate is capped at the mutual information. Above it, the cap is Fano's
@@ -34,16 +33,20 @@ struct Approximation {
 }
 
 impl Channel {
-    /// Averages `term` over both inputs. `term` takes the moments of the information density given
-    /// one input.
-    pub(super) fn mean_over_inputs(&self, density: f64, term: impl Fn(Moments) -> f64) -> f64 {
-        let mut mean = 0.0;
-        for (input, share) in [(false, 1.0 - density), (true, density)] {
-            if share > 0.0 {
-                mean += share * term(with_model!(self, |model| model.moments(input, density)));
-            }
-        }
-        mean
+    /// The normal approximation to the best rate in `length` channel uses, at this frame error
+    /// rate.
+    ///
+    /// Where the approximation breaks down, it is held to what is possible: no more than the
+    /// channel can carry, and 0 if the word would hold less than one bit.
+    pub fn finite_length_rate(&self, length: usize, fer: f64) -> f64 {
+        self.finite_length(None, length).rate(fer)
+    }
+
+    /// The normal approximation for codes of this length, at this ones density or, for `None`, at
+    /// the best density.
+    #[doc(hidden)]
+    pub fn finite_length(&self, density: Option<f64>, length: usize) -> FiniteLength {
+        FiniteLength::new(*self, density, length)
     }
 
     /// The normal approximation, without caps, for a random code with independent bits. The weight

@@ -5,8 +5,8 @@
 
 use super::levels::Levels;
 use super::tape::{Tape, rotated};
-use crate::channel::likelihoods;
-use crate::numeric::log2;
+use nltc_core::modem::likelihoods;
+use nltc_core::numeric::log2;
 use std::f64::consts::TAU;
 
 /// The largest relative difference between the sender's clock and the nominal one that is searched.

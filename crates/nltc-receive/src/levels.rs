@@ -1,6 +1,6 @@
 //! Estimates the levels of a 0 and a 1 and their noise, and computes LLRs from them.
 
-use crate::numeric::peak;
+use nltc_core::numeric::peak;
 
 /// The number of bins in the histogram to which the Gaussian mixture is fitted.
 const BINS: usize = 48;

@@ -14,12 +14,13 @@ mod tape;
 
 pub use summary::{Estimates, Summary};
 
-use crate::bits::Bits;
-use crate::codec::{Backend, Iterations};
-use crate::error::{Error, Result, ensure};
-use crate::family::Code;
-use crate::simulate::Receiver;
 use demodulator::Demodulator;
+use nltc_core::bits::Bits;
+use nltc_core::codec::Iterations;
+use nltc_core::error::{Error, Result, ensure};
+use nltc_core::family::Code;
+use nltc_core::simd::Backend;
+use nltc_core::simulate::Receiver;
 use remnants::{Edge, Remnants};
 use scout::{Scout, Start};
 use search::Suspect;
@@ -37,6 +38,7 @@ const MARGIN_BITS: usize = 8;
 
 /// The data of one decoded frame, and its position in the recording.
 pub struct Packet {
+    /// The information bits.
     pub data: Bits,
     /// The sample at which its frame starts, counted from 0.
     pub start: f64,
@@ -72,6 +74,7 @@ pub struct PacketFinder {
 }
 
 impl PacketFinder {
+    /// Creates a receiver for `code`, which must have a sync word.
     pub fn new(
         code: &Code,
         samples_per_bit: f64,
@@ -121,6 +124,7 @@ impl PacketFinder {
         })
     }
 
+    /// The counts and measurements so far.
     pub fn summary(&self) -> Summary {
         self.summary
     }

@@ -1,6 +1,7 @@
 //! The instruction sets that decoders run on.
 
-use super::lanes;
+#[cfg(target_arch = "x86_64")]
+use super::{Avx2, Avx512};
 use std::sync::LazyLock;
 
 /// Which implementation decodes. All give the same bits.
@@ -11,9 +12,9 @@ pub enum Backend {
     /// The vector kernels on plain arrays, which the compiler vectorises for any processor.
     Autovec,
     #[cfg(target_arch = "x86_64")]
-    Avx2(lanes::Avx2),
+    Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
-    Avx512(lanes::Avx512),
+    Avx512(Avx512),
 }
 
 impl Backend {
@@ -22,10 +23,10 @@ impl Backend {
         let mut backends = Vec::new();
         #[cfg(target_arch = "x86_64")]
         backends.extend(
-            lanes::Avx512::detect()
+            Avx512::detect()
                 .map(Self::Avx512)
                 .into_iter()
-                .chain(lanes::Avx2::detect().map(Self::Avx2)),
+                .chain(Avx2::detect().map(Self::Avx2)),
         );
         backends.extend([Self::Autovec, Self::Portable]);
         backends
@@ -74,7 +75,7 @@ impl Backend {
     }
 
     #[cfg(target_arch = "x86_64")]
-    pub(crate) fn avx2(self) -> Option<lanes::Avx2> {
+    pub(crate) fn avx2(self) -> Option<Avx2> {
         match self {
             Self::Portable | Self::Autovec => None,
             Self::Avx2(avx) => Some(avx),
@@ -104,17 +105,17 @@ macro_rules! with_lanes {
     ($backend:expr, |$lanes:ident| $body:expr) => {
         match $backend {
             Backend::Portable | Backend::Autovec => {
-                let $lanes = lanes::Arrays;
+                let $lanes = $crate::simd::Arrays;
                 $body
             }
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx2($lanes) => lanes::Arithmetic::enter(
+            Backend::Avx2($lanes) => $crate::simd::Arithmetic::enter(
                 $lanes,
                 #[inline(always)]
                 || $body,
             ),
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx512($lanes) => lanes::Arithmetic::enter(
+            Backend::Avx512($lanes) => $crate::simd::Arithmetic::enter(
                 $lanes,
                 #[inline(always)]
                 || $body,
@@ -129,7 +130,7 @@ macro_rules! vectorised {
     ($backend:expr, $body:expr) => {
         match $backend.avx2() {
             #[cfg(target_arch = "x86_64")]
-            Some(avx) => $crate::codec::lanes::Arithmetic::enter(
+            Some(avx) => $crate::simd::Arithmetic::enter(
                 avx,
                 #[inline(always)]
                 || $body,
