@@ -5,7 +5,6 @@ use super::source::Source;
 use super::{grid, scalar};
 use nltc_core::bits::low_mask;
 use nltc_core::error::{Error, Result, ensure};
-use nltc_core::family::turbo::Trellis;
 
 /// One label, which must fit in `bits`.
 pub(crate) fn label(text: &str, base: u32, bits: u32) -> Result<u64> {
@@ -19,9 +18,13 @@ pub(crate) fn label(text: &str, base: u32, bits: u32) -> Result<u64> {
     Ok(label)
 }
 
-pub(crate) fn read(source: &Source, trellis: &Trellis, bits: u32, base: u32) -> Result<Vec<u64>> {
-    let states = trellis.states();
-    let symbols = trellis.symbols();
+/// Reads a table of `states` rows and `symbols` columns, and returns its labels row by row.
+pub(crate) fn read(
+    source: &Source,
+    [states, symbols]: [usize; 2],
+    bits: u32,
+    base: u32,
+) -> Result<Vec<u64>> {
     let at =
         |part: &str, cause: String, fix: &str| Error::new(cause, fix).at(source.place_of(part));
     let read_cell = |cell: &&str| {
@@ -159,12 +162,7 @@ mod tests {
     use super::*;
 
     fn parse(bytes: &[u8]) -> Result<Vec<u64>> {
-        read(
-            &*Source::decode("t.csv".as_ref(), bytes)?,
-            &Trellis::new(2, 0b11, &[0b10, 0b01]).unwrap(),
-            9,
-            8,
-        )
+        read(&*Source::decode("t.csv".as_ref(), bytes)?, [4, 4], 9, 8)
     }
 
     #[test]

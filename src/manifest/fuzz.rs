@@ -6,7 +6,7 @@ use super::Experiment;
 use crate::formats::{Source, curve, order, scalar, table};
 use crate::syntax::Effort;
 use nltc_core::error::Result;
-use nltc_core::family::turbo::{Interleaver, Trellis};
+use nltc_core::family::turbo::Interleaver;
 use nltc_core::seed::{Seed, Stream};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -71,13 +71,12 @@ fn fuzz(seed: &str, parse: impl Fn(std::rc::Rc<Source>) -> Result<()>) {
 
 #[test]
 fn tables() {
-    let trellis = Trellis::new(2, 0b11, &[0b10, 0b01]).unwrap();
     for seed in [
         "s,00,01,10,11\n00,534,343,671,517\n01,476,073,707,364\n10,0,1,2,3\n11,137,752,711,265\n",
         "T = [1 2 3 4; 5 6 7 0; 1 1 1 1; 2.0 2 2 2];",
     ] {
         fuzz(seed, |source| {
-            table::read(&source, &trellis, 9, 8).map(|labels| {
+            table::read(&source, [4, 4], 9, 8).map(|labels| {
                 assert!(labels.len() == 16 && labels.iter().all(|&label| label < 512))
             })
         });

@@ -1,10 +1,10 @@
 //! A turbo code as a file, a table or C.
 
+use super::table_export::TableExport;
 use super::{c, file};
 use crate::engine::inform;
 use crate::family::{Export, ExportFormat, Forms};
 use crate::formats::c_prefix::Prefix;
-use crate::formats::export::TableExport;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::{LabelTable, TurboCode};
 

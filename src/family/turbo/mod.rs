@@ -19,6 +19,7 @@ mod read;
 mod search;
 mod spec;
 mod stages;
+mod table_export;
 
 pub(crate) use design::usual_evaluations;
 pub(crate) use facts::distinct;

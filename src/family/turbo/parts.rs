@@ -103,7 +103,12 @@ fn table(node: &Node, trellis: &Trellis) -> Result<LabelTable> {
         .optional("base", |base| base.choice("base", &["2", "8", "10", "16"]))?
         .map_or(8, |index| [2, 8, 10, 16][index]);
     let labels = match fields.one_of(&["rows", "file"])? {
-        ("file", file) => table::read(&*file.file()?, trellis, bits, base)?,
+        ("file", file) => table::read(
+            &*file.file()?,
+            [trellis.states(), trellis.symbols()],
+            bits,
+            base,
+        )?,
         (_, rows) => {
             let states = trellis.states();
             let symbols = trellis.symbols();
