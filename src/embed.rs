@@ -15,9 +15,8 @@ use crate::results::Results;
 use crate::syntax::{Effort, unknown};
 use crate::tasks::{self, Plan};
 use nltc_core::channel::{Channel, ChannelKind, CustomKind, Rows};
-use nltc_core::codec::Arithmetic;
 use nltc_core::error::{Result, ensure};
-use nltc_core::family::Code;
+use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::modem::Signal;
 use serde_json::json;
 use std::ffi::OsString;
@@ -160,7 +159,7 @@ impl NamedCode {
     }
 
     pub fn file_keys_as_json(&self) -> Result<String> {
-        Ok(json!(family::forms(&self.code).file_keys()?).to_string())
+        Ok(json!(family::exportable(&self.code).file_keys()?).to_string())
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
@@ -183,7 +182,7 @@ impl NamedCode {
             encoder: 1,
             table: 1,
         };
-        family::forms(&self.code).export(&export)
+        family::exportable(&self.code).export(&export)
     }
 }
 
@@ -227,9 +226,15 @@ pub fn to_json(value: &impl serde::Serialize) -> String {
     json!(value).to_string()
 }
 
-pub fn arithmetic(name: &str) -> Result<Arithmetic> {
-    let index = Arithmetic::NAMES.iter().position(|&known| known == name);
-    Ok(Arithmetic::ALL[index.ok_or_else(|| unknown("arithmetic", name, Arithmetic::NAMES))?])
+/// Reads the families' decoder options from their keys and values, as a manifest has them.
+pub fn decoder_options(values: &[(&str, String)]) -> Result<DecoderOptions> {
+    let mut options = DecoderOptions::default();
+    for (_, option) in family::decoder_keys() {
+        if let Some((_, text)) = values.iter().find(|(key, _)| *key == option.key.name) {
+            (option.set)(&mut options, text)?;
+        }
+    }
+    Ok(options)
 }
 
 /// The keys of a code's `design`.

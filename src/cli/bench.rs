@@ -3,14 +3,14 @@
 use super::options::{MAX_THREADS, count, number};
 use crate::report::Table;
 use nltc_core::channel::Channel;
-use nltc_core::codec::{Arithmetic, Iterations};
+use nltc_core::codec::Iterations;
 use nltc_core::error::{Result, ensure};
-use nltc_core::family::Code;
 use nltc_core::family::polar::Construction;
 use nltc_core::family::turbo::design::{Design, nominal_channel};
 use nltc_core::family::turbo::{
-    Degrees, Interleaver, Metric, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte,
+    Arithmetic, Degrees, Interleaver, Metric, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte,
 };
+use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::seed::Seed;
 use nltc_core::simd::Backend;
 use nltc_core::simulate::{Link, Receivers, Scheme, Simulator};
@@ -168,6 +168,15 @@ fn turbo_case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channe
     })
 }
 
+fn decoder_options(case: &str) -> DecoderOptions {
+    let mut options = DecoderOptions::from(Iterations::fixed(ITERATIONS));
+    options.polar.list = Some(LIST);
+    if case == "lte-8-int16-max-log" {
+        options.turbo.arithmetic = Arithmetic::Int16MaxLog;
+    }
+    options
+}
+
 /// Runs frames on one thread for each of `receivers`. Returns the frames per second overall, and
 /// the frames per second of kernel time.
 fn measure(simulator: &Simulator, receivers: &mut [Receivers], time: Duration) -> [f64; 2] {
@@ -270,30 +279,17 @@ impl Args {
         } in self.cases()?
         {
             let info_bits = code.info_bits();
-            // A polar decoder makes one pass, in which each path has a branch for each bit.
-            let (passes, branches) = match &code {
-                Code::Turbo(code) => (
-                    ITERATIONS,
-                    2 * code.steps() * code.encoders.constituents[0].trellis.branches(),
-                ),
-                other => (1, LIST * other.codeword_bits()),
+            // A list decoder makes one pass, in which each path has a branch for each bit.
+            let (passes, branches) = match code.branches_per_iteration() {
+                Some(branches) => (ITERATIONS, branches),
+                None => (1, LIST * code.codeword_bits()),
             };
             let work = Work {
                 passes: passes.into(),
                 branches: branches as f64,
             };
             let scheme = Scheme::Single { code, channel };
-            let iterations = Iterations {
-                max_iterations: ITERATIONS,
-                early_stop: false,
-                gives_up: false,
-                list: Some(LIST),
-                arithmetic: if name == "lte-8-int16-max-log" {
-                    Arithmetic::Int16MaxLog
-                } else {
-                    Arithmetic::Exact
-                },
-            };
+            let iterations = decoder_options(&name);
             let simulator = Arc::new(Simulator::new(Link {
                 scheme,
                 user: 0,

@@ -78,7 +78,7 @@ impl Args {
             encoder: self.encoder.into(),
             table: self.table.into(),
         };
-        let text = family::forms(&built.code).export(&export)?;
+        let text = family::exportable(&built.code).export(&export)?;
         if is_c {
             self.code.keep_code_file(&built)?;
         }

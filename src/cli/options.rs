@@ -1,13 +1,12 @@
 //! Options that several subcommands share.
 
 use crate::family;
-use crate::syntax::Effort;
+use crate::syntax::{Effort, Shape};
 use crate::tasks::DEFAULT_CACHE;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use nltc_core::codec::{Arithmetic, Iterations};
+use nltc_core::codec::Iterations;
 use nltc_core::error::{Result, ensure};
-use nltc_core::family::Code;
-use nltc_core::family::polar::checked_list;
+use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::simd::Backend;
 use std::path::{Path, PathBuf};
 
@@ -99,35 +98,78 @@ pub(super) fn quoted(text: &str) -> String {
     shlex::try_quote(text).unwrap_or_default().into_owned()
 }
 
-/// What a manifest's `decoder` says.
+/// The flags that match the keys of a manifest's `decoder`.
 #[derive(clap::Args)]
-pub(super) struct DecoderOptions {
+pub(super) struct DecoderFlags {
     /// The most iterations for a frame
     #[arg(long, value_name = "N", default_value_t = Iterations::default().max_iterations, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     max_iterations: u32,
-    /// A polar decoder's paths: a power of two, up to 256 [default: 128, 64 or 32 by length]
-    #[arg(long, value_name = "N", value_parser = list)]
-    list: Option<usize>,
-    /// A turbo decoder's. int16 is the exported C decoder, bit for bit, and takes i8 LLRs as they
-    /// are
-    #[arg(long, default_value = "exact", value_parser = named(Arithmetic::NAMES, Arithmetic::ALL))]
-    pub arithmetic: Arithmetic,
+    #[command(flatten)]
+    families: FamilyFlags,
 }
 
-fn list(text: &str) -> std::result::Result<usize, String> {
-    checked_list(count(text)?).map_err(|error| error.on_one_line())
+/// The options that the families' decoders declare, with a flag for each.
+#[derive(Default)]
+struct FamilyFlags {
+    options: DecoderOptions,
+    /// Each flag that was given a value other than its default, and the family that it is for.
+    given: Vec<(&'static str, &'static str)>,
 }
 
-impl DecoderOptions {
+impl clap::Args for FamilyFlags {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        command.args(family::decoder_keys().map(|(_, option)| {
+            let name = option.key.name;
+            let flag = clap::Arg::new(name).long(name).help(option.help);
+            if let Shape::Choice(names) = option.key.shape {
+                return flag
+                    .value_name("NAME")
+                    .value_parser(PossibleValuesParser::new(names));
+            }
+            flag.value_name("N").value_parser(move |text: &str| {
+                let outcome = (option.set)(&mut DecoderOptions::default(), text);
+                outcome
+                    .map(|()| text.to_owned())
+                    .map_err(|error| error.on_one_line())
+            })
+        }))
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for FamilyFlags {
+    fn from_arg_matches(matches: &clap::ArgMatches) -> std::result::Result<Self, clap::Error> {
+        let mut flags = Self::default();
+        flags.update_from_arg_matches(matches).map(|()| flags)
+    }
+
+    fn update_from_arg_matches(
+        &mut self,
+        matches: &clap::ArgMatches,
+    ) -> std::result::Result<(), clap::Error> {
+        for (family, option) in family::decoder_keys() {
+            let text = matches.get_one::<String>(option.key.name);
+            if let Some(text) = text.filter(|text| !option.is_default(text)) {
+                (option.set)(&mut self.options, text).map_err(|error| {
+                    clap::Error::raw(clap::error::ErrorKind::InvalidValue, error)
+                })?;
+                self.given.push((option.key.name, family));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl DecoderFlags {
     /// Refuses an option that this code's decoder does not have.
     pub fn check(&self, code: &Code) -> Result<()> {
-        let name = code.abilities().family;
-        for (key, is_given) in [
-            ("list", self.list.is_some()),
-            ("arithmetic", !self.arithmetic.is_exact()),
-        ] {
+        let name = code.properties().family;
+        for &(key, family) in &self.families.given {
             ensure!(
-                !is_given || family::takes_decoder_key(code, key),
+                family == name,
                 "`--{key}` has no meaning for a {name} code",
                 "remove it"
             );
@@ -135,12 +177,9 @@ impl DecoderOptions {
         Ok(())
     }
 
-    pub fn limits(&self) -> Iterations {
-        Iterations {
-            max_iterations: self.max_iterations,
-            list: self.list,
-            arithmetic: self.arithmetic,
-            ..Iterations::default()
-        }
+    pub fn limits(&self) -> DecoderOptions {
+        let mut options = self.families.options;
+        options.limits.max_iterations = self.max_iterations;
+        options
     }
 }

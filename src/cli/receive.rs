@@ -2,7 +2,7 @@
 
 use super::data::DataWriter;
 use super::one_code::OneCode;
-use super::options::{DecoderOptions, number};
+use super::options::{DecoderFlags, number};
 use super::stream::{format, recording};
 use crate::engine::{inform, note};
 use crate::formats::stream::{Format, Medium, Recording};
@@ -38,7 +38,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "NAME")]
     column: Option<String>,
     #[command(flatten)]
-    decoder: DecoderOptions,
+    decoder: DecoderFlags,
     /// Exit with status 0, not 3, when some frames fail. They are still counted
     #[arg(long)]
     allow_unconverged: bool,

@@ -18,7 +18,7 @@ use std::sync::Arc;
 pub(super) const FAMILY: CodeFamily = CodeFamily {
     name: "any",
     origins: &[],
-    decoder_keys: &["arithmetic", "list"],
+    decoder_keys: &[],
     read,
     ..turbo::FAMILY
 };

@@ -13,12 +13,13 @@ pub(crate) use basis::Basis;
 pub(crate) use framing::facts as framing_facts;
 pub(crate) use scramble::unstated_for_padding;
 pub(crate) use seam::{
-    Built, CodeFamily, CodeSpec, Export, ExportFormat, Forms, Outline, Product, Recipe,
+    Built, CodeFamily, CodeSpec, DecoderKey, Export, ExportFormat, Exportable, Outline, Product,
+    Recipe,
 };
 
 use crate::formats::code_file;
 use crate::syntax::Fields;
-use nltc_core::codec::Iterations;
+
 use nltc_core::error::Result;
 use nltc_core::family::Code;
 
@@ -26,7 +27,7 @@ macro_rules! families {
     ($($variant:ident => $folder:ident,)*) => {
         pub(crate) const FAMILIES: &[&CodeFamily] = &[$(&$folder::FAMILY,)*];
 
-        pub(crate) fn forms(code: &Code) -> &dyn Forms {
+        pub(crate) fn exportable(code: &Code) -> &dyn Exportable {
             match code {
                 $(Code::$variant(code) => &**code,)*
             }
@@ -79,27 +80,14 @@ pub(crate) fn alternatives(key: &str) -> &'static [&'static str] {
         .map_or(&[], |(_, alternatives)| alternatives)
 }
 
-/// Whether this code's decoder takes `key`, which is a decoder key that only some families have.
-pub(crate) fn takes_decoder_key(code: &Code, key: &str) -> bool {
-    let name = code.abilities().family;
-    let mut own = FAMILIES.iter().filter(|family| family.name == name);
-    own.any(|family| family.decoder_keys.contains(&key))
-}
-
-/// Resets the decoder options that apply to none of `codes`, so that the results do not mention
-/// them.
-pub(crate) fn applicable(mut iterations: Iterations, codes: &[&Code]) -> Iterations {
-    let is_taken = |key| codes.iter().any(|code| takes_decoder_key(code, key));
-    if !is_taken("list") {
-        iterations.list = None;
-    }
-    if !is_taken("arithmetic") {
-        iterations.arithmetic = Iterations::default().arithmetic;
-    }
-    iterations
+/// Every family's decoder options, each with the name of its family.
+pub(crate) fn decoder_keys() -> impl Iterator<Item = (&'static str, &'static DecoderKey)> {
+    FAMILIES
+        .iter()
+        .flat_map(|family| family.decoder_keys.iter().map(|key| (family.name, key)))
 }
 
 /// The text of a code's file.
 pub(crate) fn file_text(code: &Code) -> Result<String> {
-    Ok(code_file::write(&forms(code).file_keys()?))
+    Ok(code_file::write(&exportable(code).file_keys()?))
 }

@@ -1,5 +1,5 @@
 //! The interface that each family of codes implements for the tool. A manifest's keys become a
-//! [`Recipe`], which builds a [`Product`]. The product's code is written out through [`Forms`].
+//! [`Recipe`], which builds a [`Product`]. The product's code is written out through [`Exportable`].
 
 use super::Basis;
 use crate::engine::Engine;
@@ -8,11 +8,11 @@ use crate::memory::MemoryNeed;
 use crate::results::{CodeResult, Published, Swept};
 use crate::syntax::{Key, Scope, Variant};
 use nltc_core::channel::Channel;
-use nltc_core::codec::{Abilities, BlockCode};
+use nltc_core::codec::{BlockCode, Properties};
 use nltc_core::error::{Error, Place, Result};
-use nltc_core::family::Code;
 use nltc_core::family::turbo::bounds::Bounds;
 use nltc_core::family::turbo::floor::Floor;
+use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::modem::Signal;
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -36,10 +36,28 @@ pub(crate) struct CodeFamily {
     /// Pairs of a mapping's key and its mutually exclusive keys. A sweep over one of those removes
     /// the others.
     pub alternatives: &'static [KeyRelation],
-    /// The keys of a `decoder` block that this family takes, among those that not all families do.
-    pub decoder_keys: &'static [&'static str],
+    /// The options of the family's decoder.
+    pub decoder_keys: &'static [DecoderKey],
     /// Checks a code's keys without any costly work, and may add warnings.
     pub read: fn(&Variant, &Scope, &mut Vec<Error>) -> Result<Outline>,
+}
+
+/// An option of one family's decoder. It is a key of a manifest's `decoder`, and a flag of the same
+/// name for the commands that decode.
+pub(crate) struct DecoderKey {
+    pub key: Key,
+    /// The flag's help text.
+    pub help: &'static str,
+    /// Sets the option from its value as written.
+    pub set: fn(&mut DecoderOptions, &str) -> Result<()>,
+}
+
+impl DecoderKey {
+    /// Whether `text` gives the option its default value, which every decoder accepts.
+    pub fn is_default(&self, text: &str) -> bool {
+        let mut options = DecoderOptions::default();
+        (self.set)(&mut options, text).is_ok() && options == DecoderOptions::default()
+    }
 }
 
 /// A recipe, and what is known of its code before that is built.
@@ -73,9 +91,10 @@ pub(crate) struct CodeSpec {
     pub place: Place,
     pub published: Published,
     pub recipe: Arc<dyn Recipe>,
-    pub abilities: Abilities,
-    /// The family's decoder keys, as in its [`CodeFamily`].
-    pub decoder_keys: &'static [&'static str],
+    /// The name of the family that read the code's keys. It is `any` if a contest chooses one.
+    pub family: &'static str,
+    pub properties: Properties,
+
     pub info_bits: usize,
     pub codeword_bits: usize,
     /// The code's ones density, or for a designed code, the density that it aims at.
@@ -182,12 +201,12 @@ pub(crate) struct Built {
 }
 
 /// The forms in which a code is written out: its code file, and any exports.
-pub(crate) trait Forms: BlockCode {
+pub(crate) trait Exportable: BlockCode {
     /// The keys of its code file, which are those that a manifest gives a code.
     fn file_keys(&self) -> Result<serde_yaml::Value>;
 
     fn export(&self, _export: &Export) -> Result<String> {
-        let cause = format!("a {} code has no table", self.abilities().family);
+        let cause = format!("a {} code has no table", self.properties().family);
         Err(Error::new(
             cause,
             "take its code file, as `--format yaml` gives it",

@@ -41,8 +41,9 @@ pub(super) fn read(
         place,
         published,
         recipe,
-        abilities: code.abilities(),
-        decoder_keys: family.decoder_keys,
+        family: family.name,
+        properties: code.properties(),
+
         info_bits: code.info_bits(),
         codeword_bits: code.codeword_bits(),
         density,

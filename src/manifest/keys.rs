@@ -1,6 +1,6 @@
 //! The manifest's keys. Code families and channels declare theirs elsewhere.
 
-use crate::family::{FAMILIES, turbo};
+use crate::family::{self, FAMILIES, turbo};
 use crate::results::FigureFormat;
 use crate::syntax::Shape::{
     Any, Choice, Count, Derived, Effort, Either, Flag, List, Map, Named, Number, Text,
@@ -8,7 +8,7 @@ use crate::syntax::Shape::{
 use crate::syntax::keys::{
     A_CHANNEL, A_PARAMETER, CHANNEL_KINDS, CHANNEL_MAP, Key, Shape, VALUES, key,
 };
-use nltc_core::codec::Arithmetic;
+
 use std::sync::LazyLock;
 
 const NUMBERS: Shape = Either(&[Number, List(&Number)]);
@@ -30,7 +30,7 @@ pub(super) const MANIFEST: &[Key] = &[
     key("channels", Named(&CHANNEL_MAP), "Channels to use by name."),
     key("codes", Named(&Derived(|| Map(&CODE))), "The codes, by name."),
     key("stop", Effort(&Map(STOP)), "The stop rule of simulations that have none."),
-    key("decoder", Effort(&Map(DECODER)), "The decoder of simulations that have none."),
+    key("decoder", Effort(&Derived(|| Map(&DECODER))), "The decoder of simulations that have none."),
     key("simulations", List(&Map(SIMULATION)), "What to simulate."),
     key("figures", Map(FIGURES), "The formats and the look of the figures."),
     key("overlays", List(&Map(OVERLAY)), "Curves from elsewhere, drawn on the waterfalls."),
@@ -73,7 +73,7 @@ pub(super) const SIMULATION: &[Key] = &[
     key("lowest_fer", Number, "In place of one of the channel's values: a waterfall that finds its knee, and steps down to this FER."),
     key("along", A_PARAMETER, "With a target or lowest_fer, the parameter to search. Default: the one that the channel lacks."),
     key("resolution", Number, "With a target, the step between channel values; with lowest_fer, the least step."),
-    key("decoder", Effort(&Map(DECODER)), "The decoder's limits."),
+    key("decoder", Effort(&Derived(|| Map(&DECODER))), "The decoder's limits."),
     key("stop", Effort(&Map(STOP)), "When each user's simulation ends."),
     key("floor", Flag, "Whether to estimate the error floor at each point. Default false."),
     key("series", Text, "The legend entry of its operating points."),
@@ -82,12 +82,15 @@ pub(super) const SIMULATION: &[Key] = &[
 ];
 
 #[rustfmt::skip]
-pub(super) const DECODER: &[Key] = &[
+const LIMITS: &[Key] = &[
     key("max_iterations", Count, "Default 100."),
     key("early_stop", Flag, "Whether a frame stops once the decoder is sure of it. Default true."),
-    key("arithmetic", Choice(&Arithmetic::NAMES), "A turbo decoder's. Default exact; int16 is the exported C decoder."),
-    key("list", Count, "A polar decoder's paths: a power of two, up to 256. Default 128, 64 or 32 by length."),
 ];
+
+pub(super) static DECODER: LazyLock<Vec<Key>> = LazyLock::new(|| {
+    let options = family::decoder_keys().map(|(_, option)| option.key);
+    LIMITS.iter().copied().chain(options).collect()
+});
 
 #[rustfmt::skip]
 pub(super) const STOP: &[Key] = &[

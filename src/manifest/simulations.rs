@@ -2,14 +2,13 @@
 
 use super::budget::{MAX_FRAMES, long_wait, shortfall, usual_stop};
 use super::{keys, published};
-use crate::family::CodeSpec;
+use crate::family::{CodeSpec, decoder_keys};
 use crate::results::Published;
 use crate::syntax::channels::{Sweep, too_many_points};
 use crate::syntax::{Fields, MAX_POINTS, Node, Scope, unknown};
 use nltc_core::channel::{ChannelKind, CustomChannel, Medium, Range, Unit};
-use nltc_core::codec::{Arithmetic, Iterations};
 use nltc_core::error::{Error, Result};
-use nltc_core::family::polar::checked_list;
+use nltc_core::family::DecoderOptions;
 use nltc_core::simulate::{StopRule, Target, waterfall};
 
 const MAX_ITERATIONS: u64 = 10_000;
@@ -27,7 +26,7 @@ pub(crate) struct SimulationSpec {
     /// The user's own channel function, if this is a custom channel.
     pub custom: Option<CustomChannel>,
     pub points: Points,
-    pub iterations: Iterations,
+    pub iterations: DecoderOptions,
     pub stop: StopRule,
     pub floor: bool,
     pub series: Option<String>,
@@ -89,27 +88,22 @@ pub(super) fn stop(node: &Node, scope: &Scope) -> Result<StopRule> {
     })
 }
 
-pub(super) fn iterations(node: &Node, scope: &Scope) -> Result<Iterations> {
+pub(super) fn iterations(node: &Node, scope: &Scope) -> Result<DecoderOptions> {
     node.by_effort(scope.effort, |node| {
-        let fields = node.fields(keys::DECODER)?;
-        let usual = Iterations::default();
-        Ok(Iterations {
-            max_iterations: fields
-                .optional("max_iterations", |node| node.count(1..=MAX_ITERATIONS))?
-                .map_or(usual.max_iterations, |count| count as u32),
-            early_stop: fields
-                .optional("early_stop", Node::flag)?
-                .unwrap_or(usual.early_stop),
-            arithmetic: fields
-                .optional("arithmetic", |node| {
-                    node.choice("arithmetic", &Arithmetic::NAMES)
-                })?
-                .map_or(usual.arithmetic, |index| Arithmetic::ALL[index]),
-            list: fields.optional("list", |node| {
-                node.blame(checked_list(node.count(0..=u64::MAX)?))
-            })?,
-            ..usual
-        })
+        let fields = node.fields(&keys::DECODER)?;
+        let mut options = DecoderOptions::default();
+        if let Some(node) = fields.get("max_iterations") {
+            options.limits.max_iterations = node.count(1..=MAX_ITERATIONS)? as u32;
+        }
+        if let Some(node) = fields.get("early_stop") {
+            options.limits.early_stop = node.flag()?;
+        }
+        for (_, option) in decoder_keys() {
+            if let Some(node) = fields.get(option.key.name) {
+                node.blame((option.set)(&mut options, node.text()?))?;
+            }
+        }
+        Ok(options)
     })
 }
 
@@ -275,8 +269,9 @@ impl SimulationSpec {
                 format!("{name}:{}", settings.join(","))
             },
             sweep: (!settings.is_empty()).then_some(name),
-            iterations: setting("decoder")
-                .map_or(Ok(Iterations::default()), |node| iterations(node, scope))?,
+            iterations: setting("decoder").map_or(Ok(DecoderOptions::default()), |node| {
+                iterations(node, scope)
+            })?,
             stop,
             floor: fields.optional("floor", Node::flag)?.unwrap_or(false),
             series: fields.optional("series", Node::name)?,
@@ -305,7 +300,7 @@ fn unused_keys(
     let lacks_floor = match kind.custom() {
         Some(_) => Some("a custom channel".to_owned()),
         None if codes.iter().any(|code| code.recipe.has_floor_estimate()) => None,
-        None => Some(format!("a {} code", codes[0].abilities.family)),
+        None => Some(format!("a {} code", codes[0].properties.family)),
     };
     if let Some(subject) = lacks_floor
         && fields.optional("floor", Node::flag)? == Some(true)
@@ -461,7 +456,7 @@ fn load(medium: Medium, codes: &[&CodeSpec]) -> Result<f64> {
                 "give one code for all, or one for each"
             );
             ensure!(
-                shortest == longest && codes.iter().all(|code| code.abilities.corrects_errors),
+                shortest == longest && codes.iter().all(|code| code.properties.corrects_errors),
                 "an OR channel's users need codes that correct errors, with codewords of one length",
                 "adjust their `info_bits` and rates"
             );

@@ -62,7 +62,7 @@ impl Engine<'_> {
         let mut result = CodeResult {
             name: spec.name.clone(),
             fingerprint: built.fingerprint.clone(),
-            family: code.abilities().family.to_owned(),
+            family: code.properties().family.to_owned(),
             rate: code.rate(),
             ones_density: code.ones_density(),
             density_is_given: spec.recipe.is_density_given(),

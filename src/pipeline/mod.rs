@@ -163,7 +163,7 @@ impl Engine<'_> {
             );
             let codes: Vec<_> = task.codes.iter().map(|built| &built.code).collect();
             let simulation = SimulationSpec {
-                iterations: family::applicable(task.simulation.iterations, &codes),
+                iterations: task.simulation.iterations.for_codes(&codes),
                 ..task.simulation.clone()
             };
             unless_pending(engine.points(&simulation, task.index, &task.codes, experiment))

@@ -208,7 +208,7 @@ pub(super) fn errors(results: &Results) -> Table {
                     scientific(user.ber_upper)
                 ),
                 format!("{:.1}", user.mean_iterations),
-                optional(point.decoder.special(), |words| words),
+                point.decoder.describe(),
                 optional(user.floor_fer, scientific),
                 optional(user.floor_ber, scientific),
             ]

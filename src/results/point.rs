@@ -1,8 +1,7 @@
 //! A point's entry in the results. A point is one simulation at one set of channel values.
 
 use nltc_core::channel::{ChannelKind, CustomKind, Parameter, Rows};
-use nltc_core::codec::Iterations;
-use nltc_core::family::Code;
+use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::modem::Signal;
 use nltc_core::simulate::{Failures, Intervals, StopRule, Tally, Target, Trials};
 use serde::{Deserialize, Serialize};
@@ -21,7 +20,7 @@ pub(crate) struct Point {
     pub series: Option<String>,
     pub figure: Option<String>,
     pub channel: ChannelResult,
-    pub decoder: Iterations,
+    pub decoder: DecoderOptions,
     pub stop: StopRule,
     /// The target that the point is judged by. Exactly one of this and `target_fer` is set.
     pub target_ber: Option<f64>,

@@ -1,6 +1,6 @@
 //! Typed access to YAML nodes, with errors that point at the text and suggest what was meant.
 
-use super::{Effort, Key, Node, Value, unknown};
+use super::{Effort, Key, Node, Value, choice, unknown};
 use crate::formats::scalar::quote;
 use crate::formats::{Source, scalar};
 use nltc_core::error::{Error, Result};
@@ -166,11 +166,7 @@ impl Node {
 
     /// The index of this node's text among `options`, in any letter case.
     pub fn choice(&self, what: &str, options: &[&str]) -> Result<usize> {
-        let text = self.text()?;
-        let index = options
-            .iter()
-            .position(|option| option.eq_ignore_ascii_case(text));
-        index.ok_or_else(|| unknown(what, text, options.iter().copied()).at(self.place()))
+        self.blame(choice(what, self.text()?, options))
     }
 
     /// A path, relative to the file that names it.

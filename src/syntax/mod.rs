@@ -14,7 +14,7 @@ pub(crate) use fields::Fields;
 pub(crate) use keys::{Key, Shape};
 pub use scope::CustomParts;
 pub(crate) use scope::Scope;
-pub(crate) use spelling::{is_slip, unknown};
+pub(crate) use spelling::{choice, is_slip, unknown};
 pub(crate) use yaml::{Node, Value};
 
 use crate::results::Swept;

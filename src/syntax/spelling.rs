@@ -66,6 +66,14 @@ fn is_mistyped(typed: &str, meant: &str) -> bool {
         || edits == 2 && length >= 8 && typed.starts_with(&meant[..meant.floor_char_boundary(1)])
 }
 
+/// The index of `text` among `options`, in any case. `what` names the value in an error.
+pub(crate) fn choice(what: &str, text: &str, options: &[&str]) -> Result<usize, Error> {
+    let index = options
+        .iter()
+        .position(|option| option.eq_ignore_ascii_case(text));
+    index.ok_or_else(|| unknown(what, text, options.iter().copied()))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -68,7 +68,7 @@ pub(crate) fn load_turbo(path: &Path) -> Result<TurboCode> {
     match load(path)? {
         Code::Turbo(code) => Ok(Arc::unwrap_or_clone(code)),
         other => {
-            let cause = format!("{} is a {} code", path.display(), other.abilities().family);
+            let cause = format!("{} is a {} code", path.display(), other.properties().family);
             Err(Error::new(cause, "give the file of a turbo code"))
         }
     }

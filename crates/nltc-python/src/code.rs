@@ -3,11 +3,12 @@
 use crate::run::Manifest;
 use crate::{interruptibly, raised};
 use nltc::embed::{self, NamedCode};
-use nltc_core::codec::{Calibration, Checked, Iterations};
+use nltc_core::codec::{Calibration, Checked};
 use nltc_core::error::ensure;
+use nltc_core::family::DecoderOptions;
 use nltc_core::simd::Backend;
 use nltc_core::simulate::Receiver;
-use nltc_core::{Bits, Received, Result, family};
+use nltc_core::{Bits, Received, Result};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -70,30 +71,27 @@ pub(super) fn each_frame<T: Sync, U: Send>(
 
 /// What a manifest's `decoder` says.
 #[pyclass(frozen, module = "nltc._core")]
-pub(super) struct Decoder(pub Iterations);
+pub(super) struct Decoder(pub DecoderOptions);
 
 #[pymethods]
 impl Decoder {
     #[new]
     fn new(max_iterations: u32, arithmetic: &str, list_size: Option<u64>) -> PyResult<Self> {
-        Ok(Self(Iterations {
-            max_iterations,
-            arithmetic: embed::arithmetic(arithmetic).map_err(raised)?,
-            list: list_size
-                .map(family::polar::checked_list)
-                .transpose()
-                .map_err(raised)?,
-            ..Iterations::default()
-        }))
+        let mut values = vec![("arithmetic", arithmetic.to_owned())];
+        values.extend(list_size.map(|paths| ("list", paths.to_string())));
+        let mut options = embed::decoder_options(&values).map_err(raised)?;
+        options.limits.max_iterations = max_iterations;
+        Ok(Self(options))
     }
 }
 
 impl Code {
-    fn with_receiver<T>(&self, limits: Iterations, work: impl FnOnce(&mut Receiver) -> T) -> T {
+    fn with_receiver<T>(&self, limits: DecoderOptions, work: impl FnOnce(&mut Receiver) -> T) -> T {
         let spare = self.spare.lock().ok().and_then(|mut spare| spare.pop());
-        let mut receiver =
-            spare.unwrap_or_else(|| Receiver::new(&self.named.code, limits, Backend::fastest()));
-        receiver.limits = limits;
+        let mut receiver = spare
+            .filter(|receiver| receiver.options() == limits)
+            .unwrap_or_else(|| Receiver::new(&self.named.code, limits, Backend::fastest()));
+
         let result = work(&mut receiver);
         if let Ok(mut spare) = self.spare.lock() {
             spare.push(receiver);
@@ -157,7 +155,7 @@ impl Code {
 
     #[getter]
     fn family(&self) -> &str {
-        self.named.code.abilities().family
+        self.named.code.properties().family
     }
 
     #[getter]
@@ -177,11 +175,7 @@ impl Code {
 
     #[getter]
     fn degrees(&self) -> BTreeMap<usize, f64> {
-        if let family::Code::Turbo(code) = &self.named.code {
-            code.degrees()
-        } else {
-            BTreeMap::new()
-        }
+        self.named.code.degrees()
     }
 
     fn text(&self) -> PyResult<String> {

@@ -144,7 +144,7 @@ impl Demodulator {
         let received = exact_llrs(&llrs);
         let decoded = self.receiver.decode_checked(&received);
         let is_sent = decoded.converged
-            && (!decoded.fit.is_lopsided || self.shows_sync_word(&decoded.data, &received));
+            && (!decoded.fit.is_nearly_constant || self.shows_sync_word(&decoded.data, &received));
         is_sent.then_some(decoded.data)
     }
 

@@ -16,9 +16,8 @@ pub use summary::{Estimates, Summary};
 
 use demodulator::Demodulator;
 use nltc_core::bits::Bits;
-use nltc_core::codec::Iterations;
 use nltc_core::error::{Error, Result, ensure};
-use nltc_core::family::Code;
+use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::simd::Backend;
 use nltc_core::simulate::Receiver;
 use remnants::{Edge, Remnants};
@@ -78,7 +77,7 @@ impl PacketFinder {
     pub fn new(
         code: &Code,
         samples_per_bit: f64,
-        limits: Iterations,
+        limits: DecoderOptions,
         backend: Backend,
     ) -> Result<Self> {
         ensure!(

@@ -53,7 +53,7 @@ pub(super) fn decode_all(
 ) -> Result<Option<Vec<f32>>> {
     let stride = listeners[0].stride();
     let threads = listeners.len();
-    let corrects_errors = listeners[0].code.abilities().corrects_errors;
+    let corrects_errors = listeners[0].code.properties().corrects_errors;
     let least = listeners[0]
         .batch()
         .min(MOST_BATCHED_VALUES / stride)

@@ -4,9 +4,9 @@ use crate::formats::channel::NamedChannel;
 use crate::formats::stream::{Format, to_bits};
 use crate::memory;
 use nltc_core::channel::{Channel, Discrete};
-use nltc_core::codec::{Cause, Checked, Decoded, Iterations, Suspects};
+use nltc_core::codec::{Cause, Checked, Decoded, Suspects};
 use nltc_core::error::Result;
-use nltc_core::family::Code;
+use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::modem::Received;
 use nltc_core::simd::Backend;
 use nltc_core::simulate::{ChannelHypotheses, Receiver};
@@ -22,7 +22,7 @@ pub(super) struct Hearing<'a> {
     /// What the LLRs are multiplied by, unless that is to be estimated.
     pub scale: Option<f32>,
     pub channel: Option<&'a NamedChannel>,
-    pub iterations: Iterations,
+    pub iterations: DecoderOptions,
     pub backend: Backend,
 }
 

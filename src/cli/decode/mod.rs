@@ -7,7 +7,7 @@ mod writer;
 
 use super::data::DataWriter;
 use super::one_code::OneCode;
-use super::options::{DecoderOptions, count, number};
+use super::options::{DecoderFlags, count, number};
 use super::stream::{Streams, format};
 use crate::engine::{inform, note};
 use crate::formats::channel::NamedChannel;
@@ -15,9 +15,9 @@ use crate::formats::stream::{Format, Number};
 use crate::memory;
 use failures::Failures;
 use listener::{Hearing, Listener};
-use nltc_core::codec::{Abilities, Posteriors};
+use nltc_core::codec::{Properties, SoftOutput};
 use nltc_core::error::{Error, Kind, Result, ensure};
-use nltc_core::family::turbo::int16;
+
 use writer::Writer;
 
 /// What LLRs are multiplied by, or `None` to estimate that.
@@ -70,7 +70,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", default_value = "0", value_parser = count)]
     skip: u64,
     #[command(flatten)]
-    decoder: DecoderOptions,
+    decoder: DecoderFlags,
     /// Exit with status 0, not 3, when frames do not converge. They are still named
     #[arg(long)]
     allow_unconverged: bool,
@@ -100,15 +100,17 @@ impl Args {
         let listener = Listener::new(code.clone(), hearing)?;
         let mut input = self.streams.input(self.format, code.codeword_bits())?;
         input.skip(self.skip)?;
-        let Abilities {
-            family, posteriors, ..
-        } = code.abilities();
+        let Properties {
+            family,
+            soft_output,
+            ..
+        } = code.properties();
         ensure!(
-            posteriors != Posteriors::None || !format.is_soft(),
+            soft_output != SoftOutput::None || !format.is_soft(),
             "a {family} code gives no posteriors",
             "use `--output bits` or `bytes`"
         );
-        if posteriors == Posteriors::Rough && format.is_soft() {
+        if soft_output == SoftOutput::Rough && format.is_soft() {
             note(
                 "warning: under a matcher, one wrong bit spoils the rest of the frame, so the posteriors are rough: they only say how far to trust it\n  fix: for exact ones, design the code with `matcher: false`",
             );
@@ -172,10 +174,8 @@ impl Args {
     /// The fixed LLR scale, or `None` to estimate it. An integer decoder takes `i8` input unchanged
     /// by default, in units of a quarter of a nat.
     fn scale(&self) -> Option<f32> {
-        let is_its_input = !self.decoder.arithmetic.is_exact()
-            && self.format == Format::Raw(Number::Signed(1))
-            && self.channel.is_none();
-        let usual = is_its_input.then_some(1.0 / int16::INPUT_STEPS);
+        let is_its_input = self.format == Format::Raw(Number::Signed(1)) && self.channel.is_none();
+        let usual = self.decoder.limits().llr_unit().filter(|_| is_its_input);
         self.llr_scale.map_or(usual, |scale| scale.0)
     }
 

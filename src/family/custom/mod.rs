@@ -1,6 +1,6 @@
 //! Custom codes, whose encoder and decoder are supplied by the calling program.
 
-use super::{Built, CodeFamily, CodeSpec, Forms, Outline, Product, Recipe};
+use super::{Built, CodeFamily, CodeSpec, Exportable, Outline, Product, Recipe};
 use crate::engine::Engine;
 use crate::results::CodeResult;
 use crate::syntax::keys::key;
@@ -26,7 +26,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
 };
 
 #[derive(Clone, Debug)]
-struct Lent(Arc<CustomCode>);
+struct Supplied(Arc<CustomCode>);
 
 fn read(variant: &Variant, scope: &Scope, _: &mut Vec<Error>) -> Result<Outline> {
     let node = variant.fields.need("custom")?;
@@ -44,11 +44,11 @@ fn read(variant: &Variant, scope: &Scope, _: &mut Vec<Error>) -> Result<Outline>
     };
     Ok(Outline::ready(
         Code::Custom(code.clone()),
-        Lent(code.clone()),
+        Supplied(code.clone()),
     ))
 }
 
-impl Recipe for Lent {
+impl Recipe for Supplied {
     fn build(self: Arc<Self>, _: &CodeSpec, _: &Engine) -> Result<Box<dyn Product>> {
         Ok(Box::new(Arc::unwrap_or_clone(self)))
     }
@@ -58,7 +58,7 @@ impl Recipe for Lent {
     }
 }
 
-impl Product for Lent {
+impl Product for Supplied {
     fn code(&self) -> Code {
         Code::Custom(self.0.clone())
     }
@@ -75,7 +75,7 @@ impl Product for Lent {
     }
 }
 
-impl Forms for CustomCode {
+impl Exportable for CustomCode {
     fn file_keys(&self) -> Result<serde_yaml::Value> {
         Err(Error::new(
             "a custom code has no code file",

@@ -1,6 +1,6 @@
 //! Constant-weight codes.
 
-use super::{Built, CodeFamily, CodeSpec, Forms, Outline, Product, Recipe};
+use super::{Built, CodeFamily, CodeSpec, Exportable, Outline, Product, Recipe};
 use crate::engine::Engine;
 use crate::formats::code_file;
 use crate::results::CodeResult;
@@ -101,7 +101,7 @@ struct Word {
     weight: usize,
 }
 
-impl Forms for PermutationCode {
+impl Exportable for PermutationCode {
     fn file_keys(&self) -> Result<serde_yaml::Value> {
         let permutation = Word {
             length: self.length,

@@ -10,9 +10,10 @@ use crate::family::scramble::Scramble;
 use crate::family::turbo::{keys, usual_evaluations};
 use crate::family::{Basis, CodeSpec, Outline, Product, Recipe};
 use crate::syntax::{Fields, Node, Scope, Variant};
-use nltc_core::codec::{BlockCode, Crc, MAX_INFO_BITS};
+use nltc_core::codec::{BlockCode, MAX_INFO_BITS};
 use nltc_core::design::{Contest, DENSITY_TOLERANCE};
 use nltc_core::error::{Place, Result};
+use nltc_core::family::polar;
 use nltc_core::family::polar::PolarCode;
 use nltc_core::family::polar::PolarDesigner;
 use nltc_core::family::turbo::Metric;
@@ -62,7 +63,7 @@ impl PolarDesign {
             evaluations: evaluations(fields, scope, has_turbo_rival)?,
             seed: aims.seed()?,
         };
-        let check_bits = |node: &Node| node.blame(Crc::of_list(node.count(0..=64)? as u32));
+        let check_bits = |node: &Node| node.blame(polar::list_check(node.count(0..=64)? as u32));
         let sent_bits = (info_bits as f64 / rate).round() as usize;
         Ok(Self {
             designer: PolarDesigner {

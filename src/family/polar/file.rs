@@ -4,7 +4,7 @@ use super::{DATA_BITS_PER_SECOND, Finished, framed};
 use crate::engine::Engine;
 use crate::family::framing::{FramingKeys, FramingSpec};
 use crate::family::scramble::Scramble;
-use crate::family::{CodeSpec, Export, Forms, Outline, Product, Recipe};
+use crate::family::{CodeSpec, Export, Exportable, Outline, Product, Recipe};
 use crate::formats::{code_file, scalar};
 use crate::syntax::Shape::{Count, Either, Label, List};
 use crate::syntax::keys::{Shape, key};
@@ -163,7 +163,7 @@ fn text(positions: &Positions) -> String {
     code_file::lines(positions.runs().iter().map(word).collect())
 }
 
-impl Forms for PolarCode {
+impl Exportable for PolarCode {
     fn file_keys(&self) -> Result<serde_yaml::Value> {
         let parts = self.parts();
         Ok(code_file::keys(PolarFile {

@@ -9,8 +9,9 @@ use super::framing::{CRC, FramingSpec, SYNC};
 use super::rivals::{Rivals, Subject};
 use super::scramble::{SCRAMBLE, SCRAMBLE_SEED};
 use super::turbo::keys::DESIGN;
-use super::{Built, CodeFamily, Outline, Product};
+use super::{Built, CodeFamily, DecoderKey, Outline, Product};
 use crate::engine::Engine;
+use crate::formats::scalar;
 use crate::results::{CodeResult, PolarResult};
 use crate::syntax::Shape::{Count, Map, Number};
 use crate::syntax::keys::key;
@@ -18,12 +19,25 @@ use crate::syntax::{Scope, Variant};
 use nltc_core::codec::{BlockCode, Framing};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
-use nltc_core::family::polar::{Construction, PolarCode};
+use nltc_core::family::polar::{Construction, PolarCode, checked_list};
 use serde_json::json;
 use std::sync::Arc;
 
 /// The rough speed of simulation on one core, with the default list size.
 const DATA_BITS_PER_SECOND: f64 = 1e6;
+
+const LIST: DecoderKey = DecoderKey {
+    key: key(
+        "list",
+        Count,
+        "A polar decoder's paths: a power of two, up to 256. Default 128, 64 or 32 by length.",
+    ),
+    help: "A polar decoder's paths: a power of two, up to 256 [default: 128, 64 or 32 by length]",
+    set: |options, text| {
+        options.polar.list = Some(checked_list(scalar::count(text)?)?);
+        Ok(())
+    },
+};
 
 pub(super) const FAMILY: CodeFamily = CodeFamily {
     name: "polar",
@@ -41,7 +55,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     tied_to_origin: &[],
     displaced_by: &[],
     alternatives: &[],
-    decoder_keys: &["list"],
+    decoder_keys: &[LIST],
     read,
 };
 

@@ -1,14 +1,16 @@
 //! A turbo code's manifest keys.
 
+use crate::family::DecoderKey;
 use crate::family::aim::FAMILY_NAMES;
 use crate::family::framing::{CRC, PAD, SYNC};
 use crate::family::scramble::{SCRAMBLE, SCRAMBLE_SEED};
 use crate::syntax::Shape::{
     Choice, Count, Effort, Either, Flag, Label, List, Map, Named, Number, Text,
 };
+use crate::syntax::choice;
 pub(super) use crate::syntax::keys::INTERLEAVER_KINDS;
 use crate::syntax::keys::{A_CHANNEL, Key, Shape, key};
-use nltc_core::family::turbo::{BitOrder, Termination};
+use nltc_core::family::turbo::{Arithmetic, BitOrder, Termination};
 
 pub(super) const METRICS: &[&str] = &["hamming", "directional"];
 pub(super) const STANDARDS: &[&str] = &["dvb-rcs2", "lte"];
@@ -139,3 +141,17 @@ pub(crate) const CODE: &[Key] = &[
     key("bit_order", Choice(BitOrder::NAMES), "The order in which a codeword's bits are sent. Default: step by step."),
     key("swapped_couples", Choice(SWAPPED_COUPLES), "DVB-RCS2: where the interleaver exchanges A and B. Default even-inputs."),
 ];
+
+pub(super) const ARITHMETIC: DecoderKey = DecoderKey {
+    key: key(
+        "arithmetic",
+        Choice(&Arithmetic::NAMES),
+        "A turbo decoder's. Default exact; int16 is the exported C decoder.",
+    ),
+    help: "A turbo decoder's. int16 is the exported C decoder, bit for bit, and takes i8 LLRs as \
+           they are [default: exact]",
+    set: |options, text| {
+        options.turbo.arithmetic = Arithmetic::ALL[choice("arithmetic", text, &Arithmetic::NAMES)?];
+        Ok(())
+    },
+};

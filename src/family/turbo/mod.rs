@@ -6,10 +6,10 @@ mod build;
 mod c;
 mod design;
 mod design_stages;
+mod export;
 mod facts;
 mod file;
 mod floor;
-mod forms;
 mod frame;
 pub(crate) mod keys;
 mod parts;
@@ -50,7 +50,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
         ("puncture", &["masks", "rate"]),
         ("interleaver", &["kind", "file", "order"]),
     ],
-    decoder_keys: &["arithmetic"],
+    decoder_keys: &[keys::ARITHMETIC],
     read: read::outline,
 };
 

@@ -263,7 +263,7 @@ fn wrong_bits(old: &Sample, new: &Sample) -> Option<Test> {
 pub(super) fn iterations_differ(points: [&Point; 2], user: usize, have_same_codes: bool) -> bool {
     let variance_of_mean = |point: &Point| {
         let user = &point.users[user];
-        let limit = f64::from(point.decoder.max_iterations);
+        let limit = f64::from(point.decoder.limits.max_iterations);
         (user.mean_iterations.powi(2) + user.fer * limit.powi(2)) / user.frames as f64
     };
     let deviation = points.map(variance_of_mean).iter().sum::<f64>().sqrt();

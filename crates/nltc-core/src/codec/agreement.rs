@@ -15,8 +15,8 @@ const SIGNIFICANT: f64 = 30.0;
 const SIGNIFICANT_AFTER_FAILURE: f64 = 12.0;
 /// A scale within this ratio of the true one decodes as well as the true one.
 pub(crate) const NEAR: f64 = 1.1;
-/// A codeword is lopsided if its rarer bit has less than this share of its usual count.
-const LOPSIDED: f64 = 0.25;
+/// A codeword is nearly constant if its rarer bit has less than this share of its usual count.
+const NEARLY_CONSTANT: f64 = 0.25;
 /// The LLRs' sizes count as meaningless if their signs alone predict the codeword better by this
 /// many nats.
 const MEANINGLESS: f64 = 8.0;
@@ -31,8 +31,8 @@ pub(crate) struct Agreement {
 }
 
 /// Whether a codeword is all or nearly all one bit, as a linear code's is for constant data.
-pub(super) fn is_lopsided(density: f64, usual: f64) -> bool {
-    density < LOPSIDED * usual || 1.0 - density < LOPSIDED * (1.0 - usual)
+pub(super) fn is_nearly_constant(density: f64, usual: f64) -> bool {
+    density < NEARLY_CONSTANT * usual || 1.0 - density < NEARLY_CONSTANT * (1.0 - usual)
 }
 
 /// −ln of the probability that an LLR gives to a 0.
@@ -66,7 +66,7 @@ impl Agreement {
     /// Whether the codeword cannot give the scale. A nearly constant word shows what the channel
     /// does to only one input, which is enough only if the channel is symmetric.
     pub fn says_nothing_of_scale(&self) -> bool {
-        self.is_lopsided() && self.is_one_sided()
+        self.is_nearly_constant() && self.is_one_sided()
     }
 
     /// The likeliest scale, and the standard error of its logarithm.
@@ -77,8 +77,8 @@ impl Agreement {
         Some((scale, 1.0 / curvature.max(1e-12).sqrt()))
     }
 
-    fn is_lopsided(&self) -> bool {
-        is_lopsided(self.density, self.usual_density)
+    fn is_nearly_constant(&self) -> bool {
+        is_nearly_constant(self.density, self.usual_density)
     }
 
     /// The factor by which to multiply the LLRs, if the codeword shows that their scale is wrong.
@@ -87,7 +87,7 @@ impl Agreement {
         if self.says_nothing_of_scale() {
             return None;
         }
-        let prior = if self.is_lopsided() {
+        let prior = if self.is_nearly_constant() {
             0.0
         } else {
             prior(self.density)
@@ -103,7 +103,7 @@ impl Agreement {
         let is_shown = if best < 1.0 {
             best < 1.0 / NEAR && statistic > SIGNIFICANT
         } else if has_converged {
-            best > NEAR && statistic > SIGNIFICANT && !self.is_lopsided()
+            best > NEAR && statistic > SIGNIFICANT && !self.is_nearly_constant()
         } else {
             best > NEAR && statistic > SIGNIFICANT_AFTER_FAILURE
         };
@@ -138,12 +138,13 @@ impl Agreement {
             return self.has_due_contradictions();
         }
         let (scale, prior) = self.predictor();
-        !self.is_lopsided() || self.loss(scale, prior) < self.loss_by_sign_alone() + MEANINGLESS
+        !self.is_nearly_constant()
+            || self.loss(scale, prior) < self.loss_by_sign_alone() + MEANINGLESS
     }
 
     /// The scale and the prior with which the LLRs predict the codeword.
     fn predictor(&self) -> (f64, f64) {
-        let density = if self.is_lopsided() {
+        let density = if self.is_nearly_constant() {
             0.5
         } else {
             self.usual_density

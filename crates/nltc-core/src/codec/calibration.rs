@@ -38,7 +38,7 @@ impl Calibration {
         if let Some(histogram) = decoded
             .histogram
             .take()
-            .filter(|_| decoded.converged && !decoded.fit.is_lopsided)
+            .filter(|_| decoded.converged && !decoded.fit.is_nearly_constant)
         {
             self.converged += 1;
             self.pooled.merge(&histogram);

@@ -4,20 +4,6 @@ use crate::bits::{Bits, low_mask};
 use crate::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-/// The width and polynomial, without its leading term, of each CRC that can select from a polar
-/// decoder's list. Those of 6, 11 and 24 bits are 5G's, and that of 8 bits is LTE's.
-const LIST_CHECKS: [(u32, u32); 9] = [
-    (0, 0),
-    (4, 0x3),
-    (6, 0x21),
-    (8, 0x9b),
-    (11, 0x621),
-    (16, 0x1021),
-    (20, 0x8_3a75),
-    (24, 0xb2_b117),
-    (32, 0x04c1_1db7),
-];
-
 /// The parameters of a CRC. The `polynomial` is written without its leading term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Crc {
@@ -52,19 +38,15 @@ impl Crc {
         })
     }
 
-    /// The CRC of `bits` bits by which a polar decoder selects from its list.
-    pub fn of_list(bits: u32) -> Result<Self> {
-        let Some(&(_, polynomial)) = LIST_CHECKS.iter().find(|check| check.0 == bits) else {
-            let cause = format!("a polar code cannot have {bits} check bits");
-            return Err(Error::new(cause, "use 0, 4, 6, 8, 11, 16, 20, 24 or 32"));
-        };
-        Ok(Self {
+    /// The CRC with this width and polynomial, whose register starts at zero.
+    pub(crate) fn plain(bits: u32, polynomial: u32) -> Self {
+        Self {
             bits,
             polynomial,
             initial: 0,
             last: 0,
             is_reflected: false,
-        })
+        }
     }
 
     /// The CRC of the first `length` bits of `data`, in the order in which its bits are appended.
@@ -132,7 +114,12 @@ mod tests {
     fn any_one_wrong_bit_fails_at_any_length() {
         for length in [1, 13, 70] {
             let data: Bits = (0..length).map(|at| at % 3 == 0).collect();
-            for crc in [Crc::of_packet(16), Crc::of_packet(32), Crc::of_list(6)].map(Result::unwrap)
+            for crc in [
+                Crc::of_packet(16),
+                Crc::of_packet(32),
+                Ok(Crc::plain(6, 0x21)),
+            ]
+            .map(Result::unwrap)
             {
                 let word = crc.appended(&data);
                 for wrong in 0..word.len() {

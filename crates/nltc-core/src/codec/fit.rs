@@ -6,7 +6,7 @@
 //! any input, while a codeword that was really sent shares more.
 
 use super::Framing;
-use super::agreement::{Agreement, is_lopsided};
+use super::agreement::{Agreement, is_nearly_constant};
 use super::histogram::Histogram;
 use crate::bits::Bits;
 use crate::modem::{Evidence, Received};
@@ -81,7 +81,7 @@ pub struct Fit {
     /// The information that the codeword shares with what was received, in bits per frame.
     pub information: f64,
     /// Whether the codeword is all or nearly all one bit.
-    pub is_lopsided: bool,
+    pub is_nearly_constant: bool,
     /// The evidence for the codeword minus the number of data bits, in bits. Noise gives some
     /// codeword a surplus of s in fewer than one frame in 2ˢ.
     pub surplus: f64,
@@ -96,7 +96,7 @@ impl Fit {
         let received = stripped.as_deref().unwrap_or(framed);
         let length = codeword.len() as f64;
         let density = codeword.ones() as f64 / length;
-        let is_lopsided = is_lopsided(density, code.density);
+        let is_nearly_constant = is_nearly_constant(density, code.density);
         let agreement = || {
             let histogram = Histogram::against(&received.llrs(), codeword.iter());
             Agreement::new(histogram, code.density)
@@ -109,7 +109,7 @@ impl Fit {
         let is_unusual = (density - code.density).abs() > UNUSUAL * deviation;
         if is_unusual && information >= code.least_information(density) {
             let agreement = agreement();
-            let is_dead = is_lopsided
+            let is_dead = is_nearly_constant
                 && (has_burst(codeword, received) || lacks_known_bits(codeword, code, framed));
             if !is_dead && agreement.is_plausible() {
                 information = information.max(agreement.predicted_bits());
@@ -125,7 +125,7 @@ impl Fit {
         let redundancy = length * entropy(code.density) - info_bits;
         Self {
             information,
-            is_lopsided,
+            is_nearly_constant,
             surplus: evidence - info_bits,
             beats_chance: redundancy < LEAST_REDUNDANCY
                 || evidence >= entropy_share * (info_bits + LEAST_SURPLUS),
@@ -184,8 +184,8 @@ fn has_burst(codeword: &Bits, received: &Received) -> bool {
     })
 }
 
-/// Whether the bits of a sync word or of padding that differ from a lopsided codeword are missing,
-/// as they are on a stuck line.
+/// Whether the bits of a sync word or of padding that differ from a nearly constant codeword
+/// are missing, as they are on a stuck line.
 fn lacks_known_bits(codeword: &Bits, code: Codebook, framed: &Received) -> bool {
     let Some(framing) = code.framing.filter(|framing| framing.added_bits() > 0) else {
         return false;

@@ -1,7 +1,7 @@
 //! What a link puts around a code of any family: a CRC on the data, constant bits among the
 //! codeword's, and a sync word before them.
 
-use super::{Crc, Guess};
+use super::{Crc, Decision};
 use crate::bits::Bits;
 use crate::modem::Received;
 use serde::{Deserialize, Serialize};
@@ -64,14 +64,14 @@ impl Framing {
     }
 
     /// The message that the code encodes: `data`, followed by its CRC if there is one.
-    pub fn sealed(&self, data: &Bits) -> Bits {
+    pub fn with_crc(&self, data: &Bits) -> Bits {
         self.crc
             .map_or_else(|| data.clone(), |crc| crc.appended(data))
     }
 
     /// Splits a decoded message into its data and its CRC, and checks the CRC.
-    pub(crate) fn opened(&self, message: &Bits, iterations: u32) -> Guess {
-        Guess {
+    pub(crate) fn check_crc(&self, message: &Bits, iterations: u32) -> Decision {
+        Decision {
             data: message.slice(0, message.len() - self.crc_bits()),
             iterations,
             passes_crc: self.crc.map(|crc| crc.holds(message)),

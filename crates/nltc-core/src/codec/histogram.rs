@@ -8,7 +8,7 @@ use crate::numeric::entropy;
 const DROPPED_BITS: u32 = 21;
 /// An LLR of this size is as good as certain.
 pub(crate) const SURE: f64 = 12.0;
-/// The approximate ratio of rate to mutual information at which turbo codes begin to decode.
+/// The approximate ratio of rate to mutual information at which good codes begin to decode.
 const EFFICIENCY: f64 = 0.88;
 
 /// A group of LLRs that have the same sign and about the same size.

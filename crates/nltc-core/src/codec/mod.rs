@@ -1,4 +1,4 @@
-//! The two traits that every family of codes implements, and the parts that their decoders share.
+//! The traits that every family of codes implements, and the parts that their decoders share.
 
 pub(crate) mod agreement;
 mod calibration;
@@ -9,18 +9,20 @@ mod fit;
 mod framing;
 pub(crate) mod histogram;
 mod mistakes;
+mod options;
 mod scrambler;
 mod sync;
 
 pub use calibration::Calibration;
 pub use crc::Crc;
-pub(crate) use decoded::Guess;
-pub use decoded::{Arithmetic, Iterations};
+pub(crate) use decoded::Decision;
+
 pub use decoded::{Checked, Decoded};
 pub use fit::Fit;
 pub(crate) use fit::{Codebook, rules_out_sparse_bits};
 pub use framing::{Framing, Padding};
 pub use mistakes::{Cause, Suspects};
+pub use options::{FamilyOptions, Iterations};
 pub use scrambler::Scrambler;
 pub use sync::{SYNC_BITS, sync_word};
 
@@ -28,6 +30,7 @@ use crate::bits::Bits;
 use crate::error::Result;
 use crate::modem::{Received, Signal};
 use crate::simd::Backend;
+use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::sync::Arc;
 use std::time::Duration;
@@ -39,20 +42,20 @@ pub const MAX_CODEWORD_BITS: usize = 64_000_000;
 
 /// The properties of a code that callers need, so that they do not depend on its family.
 #[derive(Clone, Copy, Debug)]
-pub struct Abilities {
-    /// The family's name for messages, such as the "turbo" of "a turbo code".
+pub struct Properties {
+    /// The family's name, as manifests and messages spell it.
     pub family: &'static str,
     /// Whether the code scrambles its data, so that a stream of bytes needs no scrambler of its
     /// own.
     pub is_scrambled: bool,
     /// False for a code that needs a noiseless channel.
     pub corrects_errors: bool,
-    pub posteriors: Posteriors,
+    pub soft_output: SoftOutput,
 }
 
 /// What a decoder can say of each bit of the data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Posteriors {
+pub enum SoftOutput {
     None,
     /// The posteriors show only how far into the frame the data can be trusted.
     Rough,
@@ -61,7 +64,7 @@ pub enum Posteriors {
 
 /// A code for frames of a fixed size.
 pub trait BlockCode: Debug + Send + Sync {
-    fn abilities(&self) -> Abilities;
+    fn properties(&self) -> Properties;
 
     fn info_bits(&self) -> usize;
 
@@ -72,8 +75,6 @@ pub trait BlockCode: Debug + Send + Sync {
 
     /// Encodes exactly [`Self::info_bits`] bits.
     fn encode(&self, data: &Bits) -> Bits;
-
-    fn decoder(self: Arc<Self>, backend: Backend) -> Box<dyn FrameDecoder>;
 
     /// An estimate of a decoder's peak memory in bytes, including the received frame.
     fn decoder_bytes(&self) -> u64 {
@@ -95,12 +96,13 @@ pub trait BlockCode: Debug + Send + Sync {
         Ok(())
     }
 
-    /// The variant of the code for one of the `users` of an OR channel, or `None` if all users have
-    /// the same code.
-    fn for_user(&self, _user: usize, _users: usize) -> Option<Self>
-    where
-        Self: Sized,
-    {
+    /// The share of the symbols that has each degree, for a code that is decoded on a graph.
+    fn degrees(&self) -> BTreeMap<usize, f64> {
+        BTreeMap::new()
+    }
+
+    /// The branches that one iteration visits, or `None` if the decoder does not iterate.
+    fn branches_per_iteration(&self) -> Option<usize> {
         None
     }
 
@@ -116,42 +118,54 @@ pub trait BlockCode: Debug + Send + Sync {
     }
 }
 
+/// The part of a code's interface that depends on its family's own types.
+///
+/// The code's serde form must hold everything that determines its bits, because its fingerprint is
+/// the hash of that form. Stored counts are keyed by the fingerprint, so the names and the order of
+/// the fields must never change, and a new field must be left out when it has its default value.
+pub trait FamilyCode: BlockCode + serde::Serialize + Sized {
+    type Options: FamilyOptions;
+
+    fn decoder(
+        self: Arc<Self>,
+        limits: Iterations,
+        options: Self::Options,
+        backend: Backend,
+    ) -> Box<dyn FrameDecoder>;
+
+    /// The variant of the code for one of the `users` of an OR channel, or `None` if all users have
+    /// the same code.
+    fn for_user(&self, _user: usize, _users: usize) -> Option<Self> {
+        None
+    }
+}
+
 /// One thread's decoder. It is given what was received and nothing else, and is called at most once
 /// for each frame, so nothing within a frame is dispatched dynamically.
 pub trait FrameDecoder: Send {
-    /// Decodes without checking the input or the result, which suits a simulation's true LLRs.
-    fn guess(&mut self, received: &Received, limits: Iterations) -> Guess;
+    /// Decodes frames without checking the input or the results, which suits a simulation's true
+    /// LLRs. The results are in the frames' order.
+    fn decode_all(&mut self, frames: &mut dyn ExactSizeIterator<Item = Received>) -> Vec<Decision>;
 
     /// Decodes evidence from anywhere, and says whether to trust the result.
-    fn decode_checked(&mut self, received: &Received, limits: Iterations) -> Decoded;
+    fn decode_checked(&mut self, received: &Received) -> Decoded;
 
     /// Decodes a batch, with the results of [`Self::decode_checked`] on each frame in order.
-    fn decode_all_checked(
-        &mut self,
-        frames: &[Received],
-        limits: Iterations,
-        wants_posteriors: bool,
-    ) -> Vec<Checked> {
-        let decode = |received| Checked::by(self, received, limits, wants_posteriors);
+    fn decode_all_checked(&mut self, frames: &[Received], wants_posteriors: bool) -> Vec<Checked> {
+        let decode = |received| Checked::by(self, received, wants_posteriors);
         frames.iter().map(decode).collect()
     }
 
-    /// Estimates the bits that were transmitted in each frame, for successive cancellation.
-    fn estimate_sent(&mut self, frames: &[Received], limits: Iterations) -> Vec<Bits>;
-
-    /// Decodes a batch, with the results of [`Self::guess`] on each frame in order.
-    fn guess_all(
-        &mut self,
-        frames: &mut dyn ExactSizeIterator<Item = Received>,
-        limits: Iterations,
-    ) -> Vec<Guess> {
-        frames
-            .map(|received| self.guess(&received, limits))
-            .collect()
+    /// Estimates the bits that were transmitted in each frame, for successive cancellation. `code`
+    /// is this decoder's code.
+    fn estimate_sent(&mut self, code: &dyn BlockCode, frames: &[Received]) -> Vec<Bits> {
+        let decisions = self.decode_all(&mut frames.iter().cloned());
+        let data: Vec<Bits> = decisions.into_iter().map(|frame| frame.data).collect();
+        code.encode_all(&data)
     }
 
-    /// The fewest frames at which [`Self::guess_all`] runs at full speed.
-    fn batch(&self, _limits: Iterations) -> u64 {
+    /// The fewest frames at which [`Self::decode_all`] runs at full speed.
+    fn batch(&self) -> usize {
         1
     }
 
@@ -161,7 +175,7 @@ pub trait FrameDecoder: Send {
     }
 
     /// Looks for a mistake in the input that explains why the frames of `suspects` failed.
-    fn diagnose(&mut self, _suspects: &Suspects, _limits: Iterations) -> Option<Cause> {
+    fn diagnose(&mut self, _suspects: &Suspects) -> Option<Cause> {
         None
     }
 

@@ -7,9 +7,8 @@
 use super::Cache;
 use super::forecast::{Depth, Forecast, Survey};
 use crate::channel::Channel;
-use crate::codec::Iterations;
 use crate::error::Result;
-use crate::family::Code;
+use crate::family::{Code, DecoderOptions};
 use crate::limits::QualityScale;
 use crate::numeric::significant;
 use crate::seed::Seed;
@@ -102,9 +101,9 @@ impl Contest {
         // A contest may stop decoding sooner. Other measurements go into a report, so they use the
         // usual limits.
         let iterations = if purpose == CONTEST {
-            Iterations::for_search()
+            DecoderOptions::for_search()
         } else {
-            Iterations::default()
+            DecoderOptions::default()
         };
         let effort = (self.evaluations as f64 / USUAL_EVALUATIONS).clamp(LEAST_EFFORT, 1.0);
         let lacks_floor = depth.fer < GLANCE_DEPTH && known.is_none_or(|known| !known.has_floor());
@@ -286,7 +285,7 @@ impl Contest {
                 &entry.code,
                 self.channel,
                 stop,
-                Iterations::for_search(),
+                DecoderOptions::for_search(),
                 seed,
                 backend,
             )

@@ -7,10 +7,9 @@
 //! the FER. For a turbo code, the estimated error floor is added.
 
 use crate::channel::Channel;
-use crate::codec::Iterations;
 use crate::error::Result;
-use crate::family::Code;
 use crate::family::turbo::floor::{EventSearch, Floor};
+use crate::family::{Code, DecoderOptions};
 use crate::limits::QualityScale;
 use crate::numeric::{bisect, gaussian_tail};
 use crate::seed::Seed;
@@ -86,7 +85,7 @@ pub(super) struct Forecast {
 pub(super) struct Survey<'a> {
     pub code: &'a Code,
     pub ladder: QualityScale,
-    pub iterations: Iterations,
+    pub iterations: DecoderOptions,
     pub seed: Seed,
     pub backend: Backend,
 }

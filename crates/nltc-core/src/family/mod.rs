@@ -1,20 +1,20 @@
-//! The families of codes. Each is a folder that implements [`BlockCode`], and a line in the list
+//! The families of codes. Each is a folder that implements [`FamilyCode`], and a line in the list
 //! below.
 
 pub mod custom;
-mod fingerprint;
+
 pub mod permutation;
 pub mod polar;
 pub mod turbo;
 
-use crate::codec::{BlockCode, FrameDecoder};
+use crate::codec::{BlockCode, FamilyCode, FamilyOptions, FrameDecoder, Iterations};
 use crate::simd::Backend;
 use serde::{Deserialize, Serialize};
 use std::ops::Deref;
 use std::sync::Arc;
 
 macro_rules! families {
-    ($($variant:ident($code:ty),)*) => {
+    ($($folder:ident: $variant:ident($code:ty),)*) => {
         /// A code of any family.
         #[derive(Clone, Debug, Serialize, Deserialize)]
         pub enum Code {
@@ -32,9 +32,15 @@ macro_rules! families {
         }
 
         impl Code {
-            pub(crate) fn new_decoder(&self, backend: Backend) -> Box<dyn FrameDecoder> {
+            pub(crate) fn new_decoder(
+                &self,
+                options: DecoderOptions,
+                backend: Backend,
+            ) -> Box<dyn FrameDecoder> {
                 match self {
-                    $(Self::$variant(code) => code.clone().decoder(backend),)*
+                    $(Self::$variant(code) => {
+                        code.clone().decoder(options.limits, options.$folder, backend)
+                    })*
                 }
             }
 
@@ -48,6 +54,39 @@ macro_rules! families {
             }
         }
 
+        /// A decoder's limits, and each family's own options. A decoder reads only its family's.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+        pub struct DecoderOptions {
+            #[serde(flatten)]
+            pub limits: Iterations,
+            $(#[serde(flatten)] pub $folder: <$code as FamilyCode>::Options,)*
+        }
+
+        impl DecoderOptions {
+            /// Resets the options that apply to none of `codes`.
+            pub fn for_codes(self, codes: &[&Code]) -> Self {
+                let mut kept = Self::from(self.limits);
+                for code in codes {
+                    match code {
+                        $(Code::$variant(_) => kept.$folder = self.$folder,)*
+                    }
+                }
+                kept
+            }
+
+            /// The options that are not the default in words, apart from the limits.
+            pub fn describe(&self) -> String {
+                let each = [$(self.$folder.describe(),)*];
+                let words: Vec<String> = each.into_iter().flatten().rev().collect();
+                words.join(", ")
+            }
+
+            /// The unit, in nats, of the 8-bit LLRs that the decoder takes unchanged, if any.
+            pub fn llr_unit(&self) -> Option<f32> {
+                [$(self.$folder.llr_unit(),)*].into_iter().flatten().next()
+            }
+        }
+
         $(impl From<$code> for Code {
             fn from(code: $code) -> Self {
                 Self::$variant(Arc::new(code))
@@ -56,9 +95,39 @@ macro_rules! families {
     };
 }
 
+// Options are serialised in this order, which is part of cache keys. Add a new family at the end.
 families! {
-    Turbo(turbo::TurboCode),
-    Permutation(permutation::PermutationCode),
-    Custom(custom::CustomCode),
-    Polar(polar::PolarCode),
+    polar: Polar(polar::PolarCode),
+    turbo: Turbo(turbo::TurboCode),
+    permutation: Permutation(permutation::PermutationCode),
+    custom: Custom(custom::CustomCode),
 }
+
+impl Code {
+    /// 32 hexadecimal digits that tell this code from every other.
+    pub fn fingerprint(&self) -> String {
+        crate::seed::fingerprint(self)
+    }
+}
+
+impl From<Iterations> for DecoderOptions {
+    fn from(limits: Iterations) -> Self {
+        Self {
+            limits,
+            ..Self::default()
+        }
+    }
+}
+
+impl DecoderOptions {
+    /// The options for a search that only ranks codes, and so may give up on frames.
+    pub fn for_search() -> Self {
+        Self::from(Iterations {
+            gives_up: true,
+            ..Iterations::default()
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests;

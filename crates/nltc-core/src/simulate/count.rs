@@ -2,9 +2,8 @@
 
 use super::{Link, Outcome, Scheme, Simulator, StopRule, Tally};
 use crate::channel::Channel;
-use crate::codec::Iterations;
 use crate::error::Result;
-use crate::family::Code;
+use crate::family::{Code, DecoderOptions};
 use crate::parallel;
 use crate::seed::Seed;
 use crate::simd::Backend;
@@ -16,7 +15,7 @@ pub fn count(
     code: &Code,
     channel: Channel,
     stop: StopRule,
-    iterations: Iterations,
+    iterations: DecoderOptions,
     seed: Seed,
     backend: Backend,
 ) -> Result<Tally> {
@@ -48,7 +47,7 @@ pub(crate) fn run_frames(
     code: &Code,
     channel: Channel,
     frames: u64,
-    iterations: Iterations,
+    iterations: DecoderOptions,
     seed: Seed,
     backend: Backend,
 ) -> Result<Vec<Outcome>> {
@@ -66,7 +65,7 @@ pub(crate) fn run_frames(
 fn simulator(
     code: &Code,
     channel: Channel,
-    iterations: Iterations,
+    iterations: DecoderOptions,
     seed: Seed,
 ) -> Result<Simulator> {
     let scheme = Scheme::Single {

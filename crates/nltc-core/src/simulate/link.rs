@@ -5,10 +5,9 @@ use super::superposition::Window;
 use super::{Outcome, Receiver, Receivers};
 use crate::bits::Bits;
 use crate::channel::{Broadcast, Channel, CustomChannel, Medium};
-use crate::codec::Iterations;
 use crate::error::Result;
-use crate::family::Code;
 use crate::family::custom::batch_frames;
+use crate::family::{Code, DecoderOptions};
 use crate::seed::{Seed, Stream};
 use crate::simd::Backend;
 use rand::Rng;
@@ -76,7 +75,7 @@ impl Scheme {
 pub struct Link {
     pub scheme: Scheme,
     pub user: usize,
-    pub iterations: Iterations,
+    pub iterations: DecoderOptions,
     /// The root of the random streams. Trial i draws only from this seed's child i.
     pub seed: Seed,
 }

@@ -2,29 +2,35 @@
 
 use super::Outcome;
 use crate::bits::Bits;
-use crate::codec::{Cause, Checked, Decoded, FrameDecoder, Guess, Iterations, Suspects};
-use crate::family::Code;
+use crate::codec::{Cause, Checked, Decision, Decoded, FrameDecoder, Suspects};
+use crate::family::{Code, DecoderOptions};
 use crate::modem::Received;
 use crate::simd::Backend;
 use std::time::Duration;
 
-/// A decoder for any code, with its limits. It is given what was received and nothing else.
+/// A decoder for any code, with its options. It is given what was received and nothing else.
 pub struct Receiver {
+    code: Code,
     decoder: Box<dyn FrameDecoder>,
-    pub limits: Iterations,
+    options: DecoderOptions,
 }
 
 impl Receiver {
-    pub fn new(code: &Code, limits: Iterations, backend: Backend) -> Self {
+    pub fn new(code: &Code, options: DecoderOptions, backend: Backend) -> Self {
         Self {
-            decoder: code.new_decoder(backend),
-            limits,
+            code: code.clone(),
+            decoder: code.new_decoder(options, backend),
+            options,
         }
+    }
+
+    pub fn options(&self) -> DecoderOptions {
+        self.options
     }
 
     /// Decodes, and says whether to trust the result.
     pub fn decode_checked(&mut self, received: &Received) -> Decoded {
-        self.decoder.decode_checked(received, self.limits)
+        self.decoder.decode_checked(received)
     }
 
     /// The last frame's posteriors, if the decoder has any.
@@ -33,7 +39,7 @@ impl Receiver {
     }
 
     pub fn diagnose(&mut self, suspects: &Suspects) -> Option<Cause> {
-        self.decoder.diagnose(suspects, self.limits)
+        self.decoder.diagnose(suspects)
     }
 
     /// Decodes a batch as [`Self::decode_checked`] decodes each frame. Some decoders are faster on
@@ -43,17 +49,16 @@ impl Receiver {
         frames: &[Received],
         wants_posteriors: bool,
     ) -> Vec<Checked> {
-        self.decoder
-            .decode_all_checked(frames, self.limits, wants_posteriors)
+        self.decoder.decode_all_checked(frames, wants_posteriors)
     }
 
     /// The smallest batch of frames that the decoder runs at full speed.
     pub fn batch(&self) -> usize {
-        self.decoder.batch(self.limits) as usize
+        self.decoder.batch()
     }
 
     pub(super) fn estimate_sent(&mut self, frames: &[Received]) -> Vec<Bits> {
-        self.decoder.estimate_sent(frames, self.limits)
+        self.decoder.estimate_sent(&*self.code, frames)
     }
 
     /// Decodes, and only then compares with what was sent.
@@ -62,7 +67,7 @@ impl Receiver {
         mut frames: impl ExactSizeIterator<Item = Received>,
         sent: &[Bits],
     ) -> Vec<Outcome> {
-        let guesses = self.decoder.guess_all(&mut frames, self.limits);
+        let guesses = self.decoder.decode_all(&mut frames);
         guesses
             .iter()
             .zip(sent)
@@ -71,7 +76,7 @@ impl Receiver {
     }
 }
 
-fn compare(guess: &Guess, sent: &Bits) -> Outcome {
+fn compare(guess: &Decision, sent: &Bits) -> Outcome {
     let bit_errors = guess.data.distance(sent) as u32;
     Outcome {
         bit_errors,

@@ -60,7 +60,7 @@ impl ChannelHypotheses {
         // at all, and a noisy BSC turns it into sparse ones.
         let is_poor =
             !rules_out_sparse_bits(decoded.fit.information, decoded.data.len(), bits.len());
-        if decoded.fit.is_lopsided && (model.p01 != model.p10 || is_poor) {
+        if decoded.fit.is_nearly_constant && (model.p01 != model.p10 || is_poor) {
             return Decoded {
                 converged: false,
                 fit: Fit::default(),

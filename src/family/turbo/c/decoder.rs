@@ -4,9 +4,9 @@ use super::tables::{self, ConstantArray};
 use crate::formats::c_prefix::Prefix;
 use nltc_core::bits::Bits;
 use nltc_core::channel::Channel;
-use nltc_core::codec::{Arithmetic, Iterations};
 use nltc_core::error::Result;
-use nltc_core::family::turbo::{TurboCode, int16, retry};
+use nltc_core::family::DecoderOptions;
+use nltc_core::family::turbo::{Arithmetic, TurboCode, int16, retry};
 use nltc_core::modem::Received;
 use nltc_core::seed::Seed;
 use nltc_core::simd::Backend;
@@ -80,15 +80,13 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
     // The frame is stored as 8-bit LLRs, whose unit is 64 times that of `int16::fine`.
     let llrs = noise.send(&sent, &mut rng).llrs().into_iter();
     let llrs: Vec<i8> = llrs.map(|llr| (int16::fine(llr) / 64) as i8).collect();
-    let limits = Iterations {
-        max_iterations: TEST_ITERATIONS,
-        arithmetic: Arithmetic::Int16,
-        ..Iterations::default()
-    };
+    let mut options = DecoderOptions::default();
+    options.limits.max_iterations = TEST_ITERATIONS;
+    options.turbo.arithmetic = Arithmetic::Int16;
     let values: Vec<f32> = llrs.iter().map(|&llr| llr.into()).collect();
     let received = Received::from_llrs(&values).scaled(1.0 / int16::INPUT_STEPS)?;
     let decoded =
-        Receiver::new(&code.clone().into(), limits, Backend::Portable).decode_checked(&received);
+        Receiver::new(&code.clone().into(), options, Backend::Portable).decode_checked(&received);
 
     let tables = tables::tables(code);
     let test_tables = [
@@ -102,8 +100,8 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
     let retry = retry::is_possible(code).then(|| {
         json!({
             "near": retry::near_weak_symbols(code), "copies": retry::COPIES, "large": retry::LARGE_LLR,
-            "looks": retry::LOOKS.iter().map(|look| 1u32 << look).sum::<u32>(),
-            "iterations": retry::LOOKS.last(),
+            "looks": retry::CHECKED_ITERATIONS.iter().map(|look| 1u32 << look).sum::<u32>(),
+            "iterations": retry::CHECKED_ITERATIONS.last(),
         })
     });
     let workspace = Workspace::of(code);
@@ -138,7 +136,7 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
         "entry_bits": ConstantArray::widths(&tables),
         "test": {
             "limit": TEST_ITERATIONS,
-            "hash": int16::hash_of_metrics(code, &received, limits),
+            "hash": int16::hash_of_metrics(code, &received, options.limits),
             "iterations": i64::from(decoded.iterations) * if decoded.converged { 1 } else { -1 },
         },
         "tables": ConstantArray::definitions(&tables, prefix, "dec_"),

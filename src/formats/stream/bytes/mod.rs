@@ -45,7 +45,7 @@ struct Layout {
 
 impl Layout {
     fn of(code: &Code) -> Self {
-        Self::new(code.info_bits(), code.abilities().is_scrambled)
+        Self::new(code.info_bits(), code.properties().is_scrambled)
     }
 
     fn new(frame_bits: usize, is_scrambled: bool) -> Self {

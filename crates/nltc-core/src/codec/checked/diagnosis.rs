@@ -25,7 +25,7 @@ pub(crate) fn diagnose(
         gives_up: true,
         ..limits
     };
-    let length = decoder.codeword_bits();
+    let length = decoder.code().codeword_bits();
     let frames = || {
         suspects
             .llrs
@@ -60,12 +60,12 @@ pub(crate) fn diagnose(
 /// count, because a large enough offset turns any input into one.
 fn cured(decoder: &mut impl Soft, llrs: &[f32], limits: Iterations) -> Option<Decoded> {
     let decoded = rescale::decode(None, decoder, &Received::from_llrs(llrs), limits);
-    (decoded.converged && !decoded.fit.is_lopsided).then_some(decoded)
+    (decoded.converged && !decoded.fit.is_nearly_constant).then_some(decoded)
 }
 
 /// Tests whether `frame` decodes once an offset is subtracted, with either sign convention.
 pub(super) fn offset(decoder: &mut impl Soft, frame: &[f32], limits: Iterations) -> Option<Cause> {
-    let density = decoder.signal().density;
+    let density = decoder.code().signal().density;
     [false, true].into_iter().find_map(|is_flipped| {
         let low_share = if is_flipped { 1.0 - density } else { density };
         let decoded = cured(
@@ -76,7 +76,10 @@ pub(super) fn offset(decoder: &mut impl Soft, frame: &[f32], limits: Iterations)
         // The codeword gives the two levels more exactly than the mixture did.
         let mut sums = [0.0; 2];
         let mut counts = [0.0; 2];
-        for (&llr, bit) in frame.iter().zip(decoder.codeword(&decoded.data).iter()) {
+        for (&llr, bit) in frame
+            .iter()
+            .zip(decoder.code().encode(&decoded.data).iter())
+        {
             sums[usize::from(bit)] += f64::from(llr);
             counts[usize::from(bit)] += 1.0;
         }
@@ -92,9 +95,9 @@ pub(super) fn offset(decoder: &mut impl Soft, frame: &[f32], limits: Iterations)
 
 /// Searches for the number of values to skip so that the frames line up with the codewords.
 fn shift(decoder: &mut impl Soft, suspects: &Suspects, limits: Iterations) -> Option<usize> {
-    let length = decoder.codeword_bits();
+    let length = decoder.code().codeword_bits();
     let stride = suspects.stride;
-    let scale = Histogram::of(suspects.llrs).threshold_scale(decoder.signal())? as f32;
+    let scale = Histogram::of(suspects.llrs).threshold_scale(decoder.code().signal())? as f32;
     let cost = decoder.glance_cost();
     // A header or a few lost values are likeliest, so small shifts either way come first.
     let nearest_first = (1..=stride / 2).flat_map(|shift| [shift, stride - shift]);

@@ -1,26 +1,21 @@
 //! Decodes input from outside nltc, whose scale, sign or alignment may be wrong.
 
+mod constant;
 mod diagnosis;
-mod lopsided;
 mod rescale;
 
 pub(crate) use diagnosis::diagnose;
 pub(crate) use rescale::first_try;
 
-use super::{Decoded, Iterations};
-use crate::bits::Bits;
-use crate::modem::{Received, Signal};
+use super::{BlockCode, Decoded, Iterations};
+use crate::modem::Received;
 
 /// What these checks need from a soft-input decoder.
 pub(crate) trait Soft {
     /// The state that a decoding leaves in the decoder, from which its posteriors are computed.
     type Posteriors;
 
-    fn signal(&self) -> Signal;
-
-    fn codeword(&self, data: &Bits) -> Bits;
-
-    fn codeword_bits(&self) -> usize;
+    fn code(&self) -> &dyn BlockCode;
 
     /// Decodes `received` as it is, without questioning the scale of its LLRs.
     fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded;
@@ -56,9 +51,9 @@ pub(crate) fn decode_after(
     let mut decoded = rescale::decode(first, decoder, received, limits);
     if let Some(claim) = &received.claim
         && decoded.converged
-        && decoded.fit.is_lopsided
+        && decoded.fit.is_nearly_constant
     {
-        decoded.converged = lopsided::is_true(decoder, &decoded.data, &claim.llrs, limits);
+        decoded.converged = constant::is_true(decoder, &decoded.data, &claim.llrs, limits);
     }
     decoded
 }

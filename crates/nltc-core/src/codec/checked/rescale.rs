@@ -118,13 +118,13 @@ impl<D: Soft> Trials<'_, D> {
         if decoded.fit.is_convincing(decoded.data.len()) {
             decoded.histogram = Some(Histogram::against(
                 &self.claim.llrs,
-                decoder.codeword(&decoded.data).iter(),
+                decoder.code().encode(&decoded.data).iter(),
             ));
         }
         if scale != 1.0 {
             // At some scale, any output of a Z-channel decodes to the all-zero codeword, so such a
             // result proves nothing.
-            let density = decoder.signal().density;
+            let density = decoder.code().signal().density;
             decoded.histogram.take_if(|histogram| {
                 Agreement::new(histogram.clone(), density).says_nothing_of_scale()
             });
@@ -143,7 +143,7 @@ impl<D: Soft> Trials<'_, D> {
     /// wrong.
     fn choose(&mut self, usual: f32) -> f32 {
         let given = Histogram::of(&self.claim.llrs);
-        let signal = self.decoder.signal();
+        let signal = self.decoder.code().signal();
         if self.claim.is_fixed && given.quantile(1.0).is_none_or(|largest| largest <= SURE) {
             return usual;
         }
@@ -178,7 +178,7 @@ impl<D: Soft> Trials<'_, D> {
     /// How the LLRs at their `usual` scale agree with the codeword that is found at `scale`, if one
     /// is.
     fn agreement(&mut self, scale: f32, usual: f32) -> Option<Agreement> {
-        let density = self.decoder.signal().density;
+        let density = self.decoder.code().signal().density;
         Some(Agreement::new(
             self.at(scale).decoded.histogram.as_ref()?.scaled(usual),
             density,

@@ -1,7 +1,9 @@
 //! A codec that a user supplies, such as another library's.
 
 use crate::bits::Bits;
-use crate::codec::{Abilities, BlockCode, Decoded, FrameDecoder, Guess, Iterations, Posteriors};
+use crate::codec::{
+    BlockCode, Decision, Decoded, FamilyCode, FrameDecoder, Iterations, Properties, SoftOutput,
+};
 use crate::error::{Error, Result};
 use crate::modem::Received;
 use crate::simd::Backend;
@@ -86,12 +88,12 @@ impl CustomCode {
 }
 
 impl BlockCode for CustomCode {
-    fn abilities(&self) -> Abilities {
-        Abilities {
+    fn properties(&self) -> Properties {
+        Properties {
             family: "custom",
             is_scrambled: false,
             corrects_errors: true,
-            posteriors: Posteriors::None,
+            soft_output: SoftOutput::None,
         }
     }
 
@@ -119,12 +121,16 @@ impl BlockCode for CustomCode {
             .collect()
     }
 
-    fn decoder(self: Arc<Self>, _: Backend) -> Box<dyn FrameDecoder> {
-        Box::new(CustomDecoder(self))
-    }
-
     fn check(&self) -> Result<()> {
         self.failure.get().cloned().map_or(Ok(()), Err)
+    }
+}
+
+impl FamilyCode for CustomCode {
+    type Options = ();
+
+    fn decoder(self: Arc<Self>, _: Iterations, (): (), _: Backend) -> Box<dyn FrameDecoder> {
+        Box::new(CustomDecoder(self))
     }
 }
 
@@ -132,45 +138,29 @@ impl BlockCode for CustomCode {
 struct CustomDecoder(Arc<CustomCode>);
 
 impl FrameDecoder for CustomDecoder {
-    fn guess(&mut self, received: &Received, limits: Iterations) -> Guess {
-        self.guess_all(&mut std::iter::once(received.clone()), limits)
-            .remove(0)
-    }
-
-    fn guess_all(
-        &mut self,
-        frames: &mut dyn ExactSizeIterator<Item = Received>,
-        limits: Iterations,
-    ) -> Vec<Guess> {
+    fn decode_all(&mut self, frames: &mut dyn ExactSizeIterator<Item = Received>) -> Vec<Decision> {
         let code = &self.0;
-        let mut guesses = Vec::new();
+        let mut decisions = Vec::new();
         while frames.len() > 0 {
             let llrs: Vec<Vec<f32>> = frames
-                .take(self.batch(limits) as usize)
+                .take(self.batch())
                 .map(|received| received.llrs())
                 .collect();
             let decoded =
                 code.frames_from(llrs.len(), code.info_bits(), || code.codec.decode(&llrs));
-            guesses.extend(decoded.into_iter().map(|data| Guess::new(data, 0)));
+            decisions.extend(decoded.into_iter().map(|data| Decision::new(data, 0)));
         }
-        guesses
+        decisions
     }
 
-    fn batch(&self, _: Iterations) -> u64 {
-        batch_frames(self.0.codeword_bits()) as u64
+    fn batch(&self) -> usize {
+        batch_frames(self.0.codeword_bits())
     }
 
-    fn decode_checked(&mut self, received: &Received, limits: Iterations) -> Decoded {
-        let data = self.guess(received, limits).data;
+    fn decode_checked(&mut self, received: &Received) -> Decoded {
+        let mut frames = std::iter::once(received.clone());
+        let data = self.decode_all(&mut frames).remove(0).data;
         let codeword = self.0.encode(&data);
         Decoded::hard(data, &codeword, &*self.0, received)
-    }
-
-    fn estimate_sent(&mut self, frames: &[Received], limits: Iterations) -> Vec<Bits> {
-        let estimate = |received| {
-            let data = self.guess(received, limits).data;
-            self.0.encode(&data)
-        };
-        frames.iter().map(estimate).collect()
     }
 }

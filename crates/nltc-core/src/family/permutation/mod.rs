@@ -5,18 +5,20 @@ mod code;
 pub use code::PermutationCode;
 
 use crate::bits::Bits;
-use crate::codec::{Abilities, BlockCode, Decoded, FrameDecoder, Guess, Iterations, Posteriors};
+use crate::codec::{
+    BlockCode, Decision, Decoded, FamilyCode, FrameDecoder, Iterations, Properties, SoftOutput,
+};
 use crate::modem::Received;
 use crate::simd::Backend;
 use std::sync::Arc;
 
 impl BlockCode for PermutationCode {
-    fn abilities(&self) -> Abilities {
-        Abilities {
+    fn properties(&self) -> Properties {
+        Properties {
             family: "permutation",
             is_scrambled: false,
             corrects_errors: false,
-            posteriors: Posteriors::None,
+            soft_output: SoftOutput::None,
         }
     }
 
@@ -35,19 +37,25 @@ impl BlockCode for PermutationCode {
     fn encode(&self, data: &Bits) -> Bits {
         self.word(data)
     }
+}
 
-    fn decoder(self: Arc<Self>, _: Backend) -> Box<dyn FrameDecoder> {
+impl FamilyCode for PermutationCode {
+    type Options = ();
+
+    fn decoder(self: Arc<Self>, _: Iterations, (): (), _: Backend) -> Box<dyn FrameDecoder> {
         Box::new(*self)
     }
 }
 
 /// Decoding needs no working memory, so the code is its own decoder.
 impl FrameDecoder for PermutationCode {
-    fn guess(&mut self, received: &Received, _: Iterations) -> Guess {
-        Guess::new(self.message(&received.hard_decisions()), 0)
+    fn decode_all(&mut self, frames: &mut dyn ExactSizeIterator<Item = Received>) -> Vec<Decision> {
+        let decode =
+            |received: Received| Decision::new(self.message(&received.hard_decisions()), 0);
+        frames.map(decode).collect()
     }
 
-    fn decode_checked(&mut self, received: &Received, _: Iterations) -> Decoded {
+    fn decode_checked(&mut self, received: &Received) -> Decoded {
         let heard = received.hard_decisions();
         let data = self.message(&heard);
         let codeword = self.word(&data);
@@ -56,10 +64,5 @@ impl FrameDecoder for PermutationCode {
             converged: codeword == heard,
             ..Decoded::hard(data, &codeword, self, received)
         }
-    }
-
-    fn estimate_sent(&mut self, frames: &[Received], _: Iterations) -> Vec<Bits> {
-        let estimate = |received: &Received| self.word(&self.message(&received.hard_decisions()));
-        frames.iter().map(estimate).collect()
     }
 }

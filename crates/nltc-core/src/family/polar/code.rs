@@ -22,6 +22,29 @@ pub(super) const KNOWN: i16 = 8000;
 const MEASURED_BITS: usize = 1 << 19;
 const MEASURED_FRAMES: [usize; 2] = [2, 2048];
 
+/// The width and polynomial, without its leading term, of each CRC that can select from a polar
+/// decoder's list. Those of 6, 11 and 24 bits are 5G's, and that of 8 bits is LTE's.
+const LIST_CHECKS: [(u32, u32); 9] = [
+    (0, 0),
+    (4, 0x3),
+    (6, 0x21),
+    (8, 0x9b),
+    (11, 0x621),
+    (16, 0x1021),
+    (20, 0x8_3a75),
+    (24, 0xb2_b117),
+    (32, 0x04c1_1db7),
+];
+
+/// The CRC of `bits` bits by which the decoder selects from its list.
+pub fn list_check(bits: u32) -> Result<Crc> {
+    let Some(&(_, polynomial)) = LIST_CHECKS.iter().find(|check| check.0 == bits) else {
+        let cause = format!("a polar code cannot have {bits} check bits");
+        return Err(Error::new(cause, "use 0, 4, 6, 8, 11, 16, 20, 24 or 32"));
+    };
+    Ok(Crc::plain(bits, polynomial))
+}
+
 /// Everything that fixes a polar code's bits.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PolarParts {
@@ -62,7 +85,7 @@ pub struct PolarCode {
 impl PolarCode {
     pub fn new(parts: PolarParts) -> Result<Self> {
         let length = parts.length;
-        let check = Crc::of_list(parts.check_bits)?;
+        let check = list_check(parts.check_bits)?;
         parts.check()?;
         let shortened = parts.shortened.mask(length);
         let unsent = shortened.combine(&parts.punctured.mask(length), |a, b| a | b);

@@ -34,7 +34,7 @@ pub struct Construction {
 
 /// What happens to one output of the transform.
 #[derive(Clone, Copy, PartialEq)]
-enum Fate {
+enum Role {
     Sent,
     Shortened,
     Punctured,
@@ -43,34 +43,34 @@ enum Fate {
 /// One way to shorten or puncture the transform to the codeword's length. `predictable` lists the
 /// inputs in the order in which they are taken for shaping.
 struct Layout {
-    fates: Vec<Fate>,
+    roles: Vec<Role>,
     predictable: Vec<usize>,
 }
 
 impl Layout {
     fn error_rates(&self, sent: Mixture) -> Vec<f64> {
         let kinds = [sent, Mixture::bsc(0.0), Mixture::bsc(0.5)];
-        let outputs: Vec<u32> = self.fates.iter().map(|&fate| fate as u32).collect();
+        let outputs: Vec<u32> = self.roles.iter().map(|&role| role as u32).collect();
         error_rates(&kinds, &outputs)
     }
 
     /// The inputs that need not be frozen, the most reliable first. Ties go to the input whose row
     /// of the transform has more ones.
     fn ranked(&self, errors: &[f64]) -> Vec<usize> {
-        let mut inputs: Vec<usize> = (0..self.fates.len())
-            .filter(|&at| self.fates[at] == Fate::Sent)
+        let mut inputs: Vec<usize> = (0..self.roles.len())
+            .filter(|&at| self.roles[at] == Role::Sent)
             .collect();
         inputs.sort_by_key(|&at| std::cmp::Reverse((at.count_ones(), at)));
         inputs.sort_by(|&a, &b| errors[a].total_cmp(&errors[b]));
         inputs
     }
 
-    fn with_fate(&self, fate: Fate) -> Positions {
-        Positions::of(self.fates.iter().map(|&own| own == fate))
+    fn with_role(&self, role: Role) -> Positions {
+        Positions::of(self.roles.iter().map(|&own| own == role))
     }
 
     fn positions(&self, inputs: &[usize]) -> Positions {
-        let mut mask = vec![false; self.fates.len()];
+        let mut mask = vec![false; self.roles.len()];
         for &at in inputs {
             mask[at] = true;
         }
@@ -127,7 +127,7 @@ impl Construction {
     pub fn outline(&self) -> Result<PolarCode> {
         self.check()?;
         let layout = Layout {
-            fates: self.fates().remove(0),
+            roles: self.roles().remove(0),
             predictable: Vec::new(),
         };
         let order = layout.ranked(&vec![0.0; self.length()]);
@@ -140,9 +140,9 @@ impl Construction {
         let mut quality = scale.quality_for(self.message_bits, self.sent_bits, 1e-3);
         let heard = |quality: f64| Mixture::heard(&scale.channel(quality), self.density);
         let mut best: Option<(f64, Layout)> = None;
-        for fates in self.fates() {
+        for roles in self.roles() {
             let mut layout = Layout {
-                fates,
+                roles,
                 predictable: Vec::new(),
             };
             layout.predictable = layout.ranked(&layout.error_rates(Mixture::bsc(self.density)));
@@ -166,25 +166,25 @@ impl Construction {
 
     /// The candidate patterns of unsent outputs: shortening the last outputs or puncturing the
     /// first, each in natural and in bit-reversed order.
-    fn fates(&self) -> Vec<Vec<Fate>> {
+    fn roles(&self) -> Vec<Vec<Role>> {
         let length = self.length();
         let unsent = length - self.sent_bits;
         let reversed = |at: usize| at.reverse_bits() >> (usize::BITS - length.ilog2());
         let mut all = Vec::new();
-        for fate in [Fate::Shortened, Fate::Punctured] {
+        for role in [Role::Shortened, Role::Punctured] {
             for is_reversed in [false, true] {
                 let of = |at: usize| {
                     let at = if is_reversed { reversed(at) } else { at };
-                    let rank = if fate == Fate::Shortened {
+                    let rank = if role == Role::Shortened {
                         length - 1 - at
                     } else {
                         at
                     };
-                    if rank < unsent { fate } else { Fate::Sent }
+                    if rank < unsent { role } else { Role::Sent }
                 };
-                let fates: Vec<Fate> = (0..length).map(of).collect();
-                if !all.contains(&fates) {
-                    all.push(fates);
+                let roles: Vec<Role> = (0..length).map(of).collect();
+                if !all.contains(&roles) {
+                    all.push(roles);
                 }
             }
         }
@@ -217,8 +217,8 @@ impl Construction {
             length: self.length(),
             data: layout.positions(&self.data(layout, order, shaping)),
             shaping: layout.positions(&layout.predictable[..shaping]),
-            shortened: layout.with_fate(Fate::Shortened),
-            punctured: layout.with_fate(Fate::Punctured),
+            shortened: layout.with_role(Role::Shortened),
+            punctured: layout.with_role(Role::Punctured),
             check_bits: self.check_bits,
             encoder_list: if self.length() <= 4096 { 32 } else { 16 },
             weight: if is_bright {

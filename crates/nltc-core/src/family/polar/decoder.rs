@@ -7,9 +7,9 @@ use super::transform::transform;
 use crate::bits::Bits;
 use crate::codec::checked::{self, Soft};
 use crate::codec::{
-    BlockCode, Cause, Codebook, Decoded, Fit, FrameDecoder, Guess, Iterations, Suspects,
+    BlockCode, Cause, Codebook, Decision, Decoded, Fit, FrameDecoder, Iterations, Suspects,
 };
-use crate::modem::{Received, Signal, integer_llrs};
+use crate::modem::{Received, integer_llrs};
 use crate::numeric::entropy;
 use crate::simd::{Backend, vectorised};
 use std::sync::Arc;
@@ -33,6 +33,9 @@ const CONVERGED_DOUBT: f64 = 0.1;
 
 pub(super) struct PolarDecoder {
     code: Arc<PolarCode>,
+    limits: Iterations,
+    /// The size of the long list.
+    list: usize,
     backend: Backend,
     /// A list decoder for each list size that has been used.
     lists: Vec<ListDecoder>,
@@ -52,7 +55,7 @@ struct Reading {
 }
 
 /// The message chosen for a frame, and the number of list decoders that ran.
-struct Decision {
+struct Choice {
     message: Bits,
     lists: u32,
     /// The index of the long list's decoder, and its survivors. `None` if the short list sufficed.
@@ -60,8 +63,10 @@ struct Decision {
 }
 
 impl PolarDecoder {
-    pub fn new(code: Arc<PolarCode>, backend: Backend) -> Self {
+    pub fn new(code: Arc<PolarCode>, limits: Iterations, list: usize, backend: Backend) -> Self {
         Self {
+            limits,
+            list,
             backend,
             lists: Vec::new(),
             shaper: code.shaper(),
@@ -122,8 +127,8 @@ impl PolarDecoder {
         }
     }
 
-    fn decide(&mut self, limits: Iterations) -> Decision {
-        let list = limits.list.unwrap_or(self.code.usual_list());
+    fn decide(&mut self, limits: Iterations) -> Choice {
+        let list = self.list;
         let tries_short =
             limits.early_stop && list > SHORT_LIST && self.code.parts().check_bits > 0;
         if tries_short {
@@ -132,7 +137,7 @@ impl PolarDecoder {
             if self.odds_against(&best, &survivors) < SHORT_DOUBT
                 && self.is_plausible(&best.message)
             {
-                return Decision {
+                return Choice {
                     message: best.message,
                     lists: 1,
                     long_list: None,
@@ -152,7 +157,7 @@ impl PolarDecoder {
         }
         let chosen = passing.into_iter().next();
         let chosen = chosen.unwrap_or_else(|| self.read(index, &survivors[0]));
-        Decision {
+        Choice {
             message: chosen.message,
             lists: 1 + u32::from(tries_short),
             long_list: Some((index, survivors)),
@@ -237,21 +242,13 @@ impl PolarDecoder {
 impl Soft for PolarDecoder {
     type Posteriors = ();
 
-    fn signal(&self) -> Signal {
-        self.code.signal()
-    }
-
-    fn codeword(&self, data: &Bits) -> Bits {
-        self.code.encode(data)
-    }
-
-    fn codeword_bits(&self) -> usize {
-        self.code.codeword_bits()
+    fn code(&self) -> &dyn BlockCode {
+        &*self.code
     }
 
     fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
         self.load(received);
-        let Decision {
+        let Choice {
             message,
             lists,
             long_list,
@@ -267,8 +264,8 @@ impl Soft for PolarDecoder {
             is_scrambled: parts.scrambler.is_some(),
             framing: Some(&parts.framing),
         };
-        let guess = parts.framing.opened(&self.code.whitened(message), lists);
-        Decoded::judged(guess, is_sure, Fit::of(&word, codebook, received))
+        let decision = parts.framing.check_crc(&self.code.whitened(message), lists);
+        Decoded::judged(decision, is_sure, Fit::of(&word, codebook, received))
     }
 
     fn is_sure_when_rescaled(&self) -> bool {
@@ -295,27 +292,22 @@ impl Soft for PolarDecoder {
 }
 
 impl FrameDecoder for PolarDecoder {
-    fn guess(&mut self, received: &Received, limits: Iterations) -> Guess {
-        self.load(received);
-        let Decision { message, lists, .. } = self.decide(limits);
-        let framing = &self.code.parts().framing;
-        framing.opened(&self.code.whitened(message), lists)
-    }
-
-    fn decode_checked(&mut self, received: &Received, limits: Iterations) -> Decoded {
-        checked::decode(self, received, limits)
-    }
-
-    fn estimate_sent(&mut self, frames: &[Received], limits: Iterations) -> Vec<Bits> {
-        let estimate = |received| {
-            let data = self.guess(received, limits).data;
-            self.code.encode(&data)
+    fn decode_all(&mut self, frames: &mut dyn ExactSizeIterator<Item = Received>) -> Vec<Decision> {
+        let decode = |received| {
+            self.load(&received);
+            let Choice { message, lists, .. } = self.decide(self.limits);
+            let framing = &self.code.parts().framing;
+            framing.check_crc(&self.code.whitened(message), lists)
         };
-        frames.iter().map(estimate).collect()
+        frames.map(decode).collect()
     }
 
-    fn diagnose(&mut self, suspects: &Suspects, limits: Iterations) -> Option<Cause> {
-        checked::diagnose(self, suspects, limits)
+    fn decode_checked(&mut self, received: &Received) -> Decoded {
+        checked::decode(self, received, self.limits)
+    }
+
+    fn diagnose(&mut self, suspects: &Suspects) -> Option<Cause> {
+        checked::diagnose(self, suspects, self.limits)
     }
 
     fn kernel_time(&self) -> Duration {

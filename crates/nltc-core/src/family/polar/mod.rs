@@ -11,17 +11,34 @@ mod positions;
 mod tests;
 mod transform;
 
-pub use code::{MAX_LENGTH, PolarCode, PolarParts};
+pub use code::{MAX_LENGTH, PolarCode, PolarParts, list_check};
 pub use construction::Construction;
 pub use design::PolarDesigner;
 pub use list::MAX_LIST;
 pub use positions::Positions;
 
 use crate::bits::Bits;
-use crate::codec::{Abilities, BlockCode, FrameDecoder, Framing, Posteriors};
+use crate::codec::{
+    BlockCode, FamilyCode, FamilyOptions, FrameDecoder, Framing, Iterations, Properties, SoftOutput,
+};
 use crate::error::{Result, ensure};
 use crate::simd::Backend;
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+
+/// The options of a polar decoder.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct PolarOptions {
+    /// The number of paths that the decoder keeps, or `None` for [`PolarCode::usual_list`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub list: Option<usize>,
+}
+
+impl FamilyOptions for PolarOptions {
+    fn describe(&self) -> Option<String> {
+        self.list.map(|paths| format!("list of {paths}"))
+    }
+}
 
 /// Checks that a list size is a power of two, and at most `MAX_LIST`.
 pub fn checked_list(paths: u64) -> Result<usize> {
@@ -46,12 +63,12 @@ impl PolarCode {
 }
 
 impl BlockCode for PolarCode {
-    fn abilities(&self) -> Abilities {
-        Abilities {
+    fn properties(&self) -> Properties {
+        Properties {
             family: "polar",
             is_scrambled: self.parts().scrambler.is_some(),
             corrects_errors: true,
-            posteriors: Posteriors::None,
+            soft_output: SoftOutput::None,
         }
     }
 
@@ -80,18 +97,28 @@ impl BlockCode for PolarCode {
         let framing = &self.parts().framing;
         let mut shaper = self.shaper();
         let encode = |data: &Bits| {
-            let message = self.whitened(framing.sealed(data));
+            let message = self.whitened(framing.with_crc(data));
             framing.wrap(self.word_of(&message, &mut shaper))
         };
         frames.iter().map(encode).collect()
     }
 
-    fn decoder(self: Arc<Self>, backend: Backend) -> Box<dyn FrameDecoder> {
-        Box::new(decoder::PolarDecoder::new(self, backend))
-    }
-
     fn decoder_bytes(&self) -> u64 {
         let paths = self.usual_list() + 2 * self.parts().encoder_list;
         ((3 * paths + 64) * self.parts().length) as u64
+    }
+}
+
+impl FamilyCode for PolarCode {
+    type Options = PolarOptions;
+
+    fn decoder(
+        self: Arc<Self>,
+        limits: Iterations,
+        options: PolarOptions,
+        backend: Backend,
+    ) -> Box<dyn FrameDecoder> {
+        let list = options.list.unwrap_or(self.usual_list());
+        Box::new(decoder::PolarDecoder::new(self, limits, list, backend))
     }
 }

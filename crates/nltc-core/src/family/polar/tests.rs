@@ -1,8 +1,7 @@
 use super::{Construction, PolarCode};
 use crate::bits::Bits;
 use crate::channel::Channel;
-use crate::codec::Iterations;
-use crate::family::Code;
+use crate::family::{Code, DecoderOptions};
 use crate::modem::Received;
 use crate::seed::Seed;
 use crate::simd::Backend;
@@ -39,7 +38,7 @@ fn any_length_and_density_is_met_by_real_codewords_and_decodes() {
         let channel = channel.unwrap();
         let code = Code::from(built(bits, sent, density, channel, 8));
         assert_eq!((code.info_bits(), code.codeword_bits()), (bits, sent));
-        let mut receiver = Receiver::new(&code, Iterations::default(), Backend::fastest());
+        let mut receiver = Receiver::new(&code, DecoderOptions::default(), Backend::fastest());
         let mut ones = 0;
         let frames = 150_000 / sent;
         for frame in 0..frames {
@@ -69,9 +68,9 @@ fn unshaped_it_has_the_published_error_rate() {
             channel,
         },
         user: 0,
-        iterations: Iterations {
-            list: Some(32),
-            ..Iterations::default()
+        iterations: DecoderOptions {
+            polar: super::PolarOptions { list: Some(32) },
+            ..DecoderOptions::default()
         },
         seed: Seed::new(1),
     };
@@ -87,7 +86,7 @@ fn unshaped_it_has_the_published_error_rate() {
 fn llrs_at_any_scale_decode_and_noise_does_not() {
     let channel = Channel::ook(1.5, 0.2).unwrap();
     let code = Code::from(built(128, 512, 0.2, channel, 11));
-    let mut receiver = Receiver::new(&code, Iterations::default(), Backend::fastest());
+    let mut receiver = Receiver::new(&code, DecoderOptions::default(), Backend::fastest());
     let mut rng = Seed::new(2).rng();
     for scale in [0.01, 0.3, 1.0, 30.0, 1000.0].repeat(4) {
         let data = Bits::random(128, &mut rng);

@@ -481,6 +481,20 @@ impl TurboCode {
         }
     }
 
+    /// For each encoder, where each step's label begins among the bits that the encoders send.
+    pub(super) fn label_starts(&self) -> [Vec<u32>; 2] {
+        let mut starts = [0, 1].map(|_| Vec::with_capacity(self.steps()));
+        let mut at = 0;
+        for step in 0..self.steps() {
+            at += self.systematic_bits();
+            for (starts, schedule) in starts.iter_mut().zip(&self.schedules) {
+                starts.push(at);
+                at += schedule.table_at(step).bits;
+            }
+        }
+        starts
+    }
+
     /// Encoder 1's inputs: the data, with any repeats.
     pub(crate) fn inputs(&self, data: &Bits) -> Vec<u8> {
         let width = self.encoders.input_bits();

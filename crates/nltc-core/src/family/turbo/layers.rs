@@ -7,7 +7,7 @@
 
 use super::{Path, TurboCode};
 use crate::bits::Bits;
-use crate::codec::{Codebook, Guess};
+use crate::codec::{Codebook, Decision, Decoded, Fit};
 use crate::modem::Received;
 use std::borrow::Cow;
 
@@ -72,7 +72,7 @@ impl TurboCode {
 
     /// The branches that `data` takes.
     pub(crate) fn path(&self, data: &Bits) -> Path {
-        self.path_of_message(&self.whitened(&self.framing.sealed(data)))
+        self.path_of_message(&self.whitened(&self.framing.with_crc(data)))
     }
 
     /// The branches that an already scrambled message takes.
@@ -106,9 +106,15 @@ impl TurboCode {
         }
     }
 
-    pub(super) fn guess(&self, decided: &Bits, iterations: u32) -> Guess {
+    pub(super) fn decision(&self, decided: &Bits, iterations: u32) -> Decision {
         let message = self.unwrapped(decided).message;
-        self.framing.opened(&self.whitened(&message), iterations)
+        self.framing.check_crc(&self.whitened(&message), iterations)
+    }
+
+    /// Gives the verdict on a decision, from how well its codeword explains `received`.
+    pub(super) fn judged(&self, decision: Decision, is_sure: bool, received: &Received) -> Decoded {
+        let word = self.body_along(&self.path(&decision.data));
+        Decoded::judged(decision, is_sure, Fit::of(&word, self.codebook(), received))
     }
 
     /// Converts the posterior LLRs of the encoders' input bits into those of the data bits.

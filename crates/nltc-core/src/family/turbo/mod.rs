@@ -1,5 +1,6 @@
 //! Turbo codes: their parts, their encoder and their decoder.
 
+mod batch;
 mod bch;
 mod bit_order;
 pub mod bounds;
@@ -18,11 +19,11 @@ mod interleaver;
 mod layers;
 pub mod lte;
 mod metric;
+mod options;
 mod pattern;
 mod polynomials;
 pub mod puncture;
 mod rate_matching;
-#[doc(hidden)]
 pub mod retry;
 mod spread;
 mod table;
@@ -38,6 +39,7 @@ pub use degrees::{Degrees, MAX_COPIES};
 pub(crate) use encoder::Path;
 pub use interleaver::Interleaver;
 pub use metric::Metric;
+pub use options::{Arithmetic, TurboOptions};
 pub use polynomials::Polynomials;
 pub(crate) use rate_matching::RateMatching;
 pub use spread::Spread;
@@ -47,22 +49,25 @@ pub use trellis::Trellis;
 pub use trellis::frame_symbols;
 
 use crate::bits::Bits;
-use crate::codec::{Abilities, BlockCode, FrameDecoder, Framing, Posteriors};
+use crate::codec::{
+    BlockCode, FamilyCode, FrameDecoder, Framing, Iterations, Properties, SoftOutput,
+};
 use crate::simd::Backend;
 use decode::Decoder;
 use frames::TurboFrames;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 impl BlockCode for TurboCode {
-    fn abilities(&self) -> Abilities {
-        Abilities {
+    fn properties(&self) -> Properties {
+        Properties {
             family: "turbo",
             is_scrambled: self.scrambler.is_some(),
             corrects_errors: true,
-            posteriors: if self.matcher.is_some() {
-                Posteriors::Rough
+            soft_output: if self.matcher.is_some() {
+                SoftOutput::Rough
             } else {
-                Posteriors::Exact
+                SoftOutput::Exact
             },
         }
     }
@@ -87,12 +92,35 @@ impl BlockCode for TurboCode {
         self.codeword(data)
     }
 
-    fn decoder(self: Arc<Self>, backend: Backend) -> Box<dyn FrameDecoder> {
-        Box::new(TurboFrames::new(self, backend))
+    fn degrees(&self) -> BTreeMap<usize, f64> {
+        Self::degrees(self)
+    }
+
+    fn branches_per_iteration(&self) -> Option<usize> {
+        Some(2 * self.steps() * self.encoders.constituents[0].trellis.branches())
     }
 
     fn decoder_bytes(&self) -> u64 {
         Decoder::bytes_for(self)
+    }
+}
+
+impl FamilyCode for TurboCode {
+    type Options = TurboOptions;
+
+    fn decoder(
+        self: Arc<Self>,
+        limits: Iterations,
+        options: TurboOptions,
+        backend: Backend,
+    ) -> Box<dyn FrameDecoder> {
+        match options.arithmetic {
+            Arithmetic::Exact => Box::new(TurboFrames::new(Decoder::on(self, backend), limits)),
+            integer => {
+                let single = int16::Single::new(Arc::new(int16::Plan::new(self)), integer, backend);
+                Box::new(TurboFrames::new(single, limits))
+            }
+        }
     }
 
     fn for_user(&self, user: usize, users: usize) -> Option<Self> {

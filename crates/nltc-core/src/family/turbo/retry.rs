@@ -8,10 +8,9 @@
 //!
 //! All of this is in integers, and `templates/decoder-retry.c.j2` finds the same word.
 
-use super::TurboCode;
 use super::int16::{Damping, FitThreshold, Frames, LANES, Plan};
+use super::{Arithmetic, TurboCode};
 use crate::bits::Bits;
-use crate::codec::Arithmetic;
 use crate::simd::Backend;
 use std::sync::Arc;
 
@@ -24,7 +23,7 @@ const WEAK_PER_WRONG: f64 = 5.0;
 /// The number of dithered copies of a frame.
 pub const COPIES: usize = LANES;
 /// The iterations after which the outer code tries the decisions.
-pub const LOOKS: [u32; 8] = [3, 4, 5, 6, 8, 12, 16, 24];
+pub const CHECKED_ITERATIONS: [u32; 8] = [3, 4, 5, 6, 8, 12, 16, 24];
 /// In the mean magnitude of the LLRs, each is capped at this many eighths of a nat, because some
 /// bits are certain.
 pub const LARGE_LLR: u16 = 64;
@@ -84,17 +83,18 @@ impl Retry {
         if self.lanes.is_none() {
             let plan = Plan::new(self.code.clone());
             self.lanes = plan.fits_lanes().then(|| {
-                Box::new(Frames::new(Arc::new(plan), self.backend).damped(Damping::PROPORTIONAL))
+                let lanes = Frames::new(Arc::new(plan), Arithmetic::Int16MaxLog, self.backend);
+                Box::new(lanes.damped(Damping::PROPORTIONAL))
             });
         }
         let lanes = self.lanes.as_mut()?;
         for (lane, llrs) in dithered(llrs).iter().enumerate() {
             lanes.load(lane, llrs);
         }
-        for iteration in 1..=LOOKS[LOOKS.len() - 1] {
-            lanes.iterate(Arithmetic::Int16MaxLog, true);
-            for lane in (0..COPIES).filter(|_| LOOKS.contains(&iteration)) {
-                let tries = turned_over(&lanes.input_llrs(lane), corrects);
+        for iteration in 1..=CHECKED_ITERATIONS[CHECKED_ITERATIONS.len() - 1] {
+            lanes.iterate(true);
+            for lane in (0..COPIES).filter(|_| CHECKED_ITERATIONS.contains(&iteration)) {
+                let tries = with_weakest_flipped(&lanes.input_llrs(lane), corrects);
                 if let Some(word) = tries.iter().find_map(accepted) {
                     return Some(word);
                 }
@@ -132,7 +132,7 @@ fn noise(index: u32) -> u32 {
 /// Three words for the outer code to try: the hard decisions with their 0, `corrects` and
 /// 2·`corrects` least reliable bits flipped. One of them is correctable if the wrong bits are the
 /// least reliable ones, and number at most 3·`corrects`.
-fn turned_over(llrs: &[i16], corrects: usize) -> [Bits; 3] {
+fn with_weakest_flipped(llrs: &[i16], corrects: usize) -> [Bits; 3] {
     let decided = Bits::from_words(llrs.len(), |word| {
         let signs = llrs[64 * word..].iter().take(64).enumerate();
         signs.fold(0, |word, (at, &llr)| word | u64::from(llr < 0) << (63 - at))

@@ -3,13 +3,12 @@
 use super::exchange::Exchange;
 use super::kernel::{Ends, PRIOR_FLOOR, Pass};
 use super::layout::StateLayout;
-use super::packs::pack_steps;
 use super::repeats::Repeats;
-use super::stopping::Watch;
+use super::step_vectors::steps_per_vector;
+use super::stopping::EarlyStop;
 use super::weights::{BranchWeights, MAX_KEPT_OCTETS};
 use crate::bits::Bits;
-use crate::codec::{Decoded, Guess};
-use crate::codec::{Iterations, checked};
+use crate::codec::{Decision, Decoded, Iterations, checked};
 use crate::error::{Result, ensure};
 use crate::family::turbo::retry::{self, Retry};
 use crate::family::turbo::{Constituent, TurboCode, int16};
@@ -33,7 +32,7 @@ pub struct Decoder {
     metrics: Vec<Octet>,
     retry: Retry,
     /// Time spent in BCJR passes, for benchmarks.
-    pub(crate) kernel_time: Duration,
+    pub(super) kernel_time: Duration,
 }
 
 /// One constituent decoder.
@@ -101,7 +100,7 @@ impl Decoder {
         };
         let steps = code.steps();
         let symbols = 1 << code.encoders.input_bits();
-        let padded = steps.next_multiple_of(pack_steps(symbols));
+        let padded = steps.next_multiple_of(steps_per_vector(symbols));
         let mut place = code.interleaver.inverse();
         place.extend(steps as u32..padded as u32);
         let swap = code.interleaver.symbol_maps(code.encoders.input_bits())[0];
@@ -114,20 +113,16 @@ impl Decoder {
                 ends,
                 layout,
                 weights,
-                starts: vec![0; steps],
+                starts: Vec::new(),
             }
         });
-        let mut readings = vec![
-            0;
-            if code.interleaver.is_regular() {
-                0
-            } else {
-                code.symbols
-            }
-        ];
-        (0..)
-            .zip(&code.interleaver.symbols)
-            .for_each(|(step, &symbol)| readings[symbol as usize] = step);
+        let mut readings = Vec::new();
+        if !code.interleaver.is_regular() {
+            readings.resize(code.symbols, 0);
+        }
+        for (step, &symbol) in (0..).zip(&code.interleaver.symbols) {
+            readings[symbol as usize] = step;
+        }
         let mut decoder = Self {
             metrics: vec![
                 Octet::default();
@@ -172,20 +167,18 @@ impl Decoder {
     }
 
     fn locate_labels(&mut self) {
-        let mut at = 0;
-        let systematic = self.code.systematic_bits();
-        for step in 0..self.code.steps() {
-            at += systematic;
-            for (side, schedule) in self.sides.iter_mut().zip(&self.code.schedules) {
-                side.starts[step] = at;
-                at += schedule.table_at(step).bits;
-            }
+        for (side, starts) in self.sides.iter_mut().zip(self.code.label_starts()) {
+            side.starts = starts;
         }
     }
 
-    pub(crate) fn run(&mut self, received: &Received, limits: Iterations) -> Guess {
+    pub(crate) fn run(&mut self, received: &Received, limits: Iterations) -> Decision {
         self.load(received);
-        let iterations = self.iterate(Watch::new(self.code.interleaver.is_regular()), 0, limits);
+        let iterations = self.iterate(
+            EarlyStop::new(self.code.interleaver.is_regular()),
+            0,
+            limits,
+        );
         self.finish(received, iterations)
     }
 
@@ -193,7 +186,7 @@ impl Decoder {
     /// total.
     pub(super) fn iterate(
         &mut self,
-        mut watch: Watch,
+        mut early_stop: EarlyStop,
         mut iterations: u32,
         limits: Iterations,
     ) -> u32 {
@@ -202,7 +195,7 @@ impl Decoder {
             self.pass(1);
             self.pass(0);
             iterations += 1;
-            if watch.is_over(iterations, limits, || self.doubt()) {
+            if early_stop.is_over(iterations, limits, || self.doubt()) {
                 return iterations;
             }
         }
@@ -210,7 +203,7 @@ impl Decoder {
 
     /// The result for the current frame, after any retries. If a retry finds other bits, the
     /// posteriors are set to be certain of those.
-    pub(super) fn finish(&mut self, received: &Received, iterations: u32) -> Guess {
+    pub(super) fn finish(&mut self, received: &Received, iterations: u32) -> Decision {
         let decided = self.decide();
         let mut found = None;
         if self.retry.is_due(&decided) && self.doubt() < retry::near_wrong_symbols(&self.code) {
@@ -219,14 +212,14 @@ impl Decoder {
             found = self.retry.run(&decided, &llrs);
         }
         let Some(found) = found else {
-            return self.code.guess(&decided, iterations);
+            return self.code.decision(&decided, iterations);
         };
         self.prior.fill(1.0);
         self.extrinsic.fill(PRIOR_FLOOR);
         for (step, input) in self.code.inputs(&found).into_iter().enumerate() {
             self.extrinsic[step * self.exchange.symbols + usize::from(input)] = 1.0;
         }
-        self.code.guess(&found, iterations)
+        self.code.decision(&found, iterations)
     }
 
     /// Begins a frame, with nothing known from either decoder.

@@ -1,9 +1,9 @@
 //! Passing extrinsic values through the interleaver, and measuring how sure the decoder is.
 //!
-//! Every array holds a value for each step and symbol, and is padded to whole packs.
+//! Every array holds a value for each step and symbol, and is padded to whole vectors.
 
 use super::kernel::PRIOR_FLOOR;
-use super::packs::Packs;
+use super::step_vectors::StepVectors;
 use crate::simd::{Lanes, larger};
 
 /// The error probabilities of this many pairs of two-bit symbols are summed in `f32`, before the
@@ -27,44 +27,50 @@ impl Exchange {
     #[inline(always)]
     pub fn pass<L: Lanes>(&self, lanes: L, to: usize, extrinsic: &[f32], prior: &mut [f32]) {
         match (self.symbols, to) {
-            (2, 0) => self.pass_packs::<L, 2, false>(lanes, extrinsic, prior),
-            (2, _) => self.pass_packs::<L, 2, true>(lanes, extrinsic, prior),
-            (4, 0) => self.pass_packs::<L, 4, false>(lanes, extrinsic, prior),
-            (4, _) => self.pass_packs::<L, 4, true>(lanes, extrinsic, prior),
-            (8, 0) => self.pass_packs::<L, 8, false>(lanes, extrinsic, prior),
-            (8, _) => self.pass_packs::<L, 8, true>(lanes, extrinsic, prior),
-            (_, 0) => self.pass_packs::<L, 16, false>(lanes, extrinsic, prior),
-            (_, _) => self.pass_packs::<L, 16, true>(lanes, extrinsic, prior),
+            (2, 0) => self.pass_vectors::<L, 2, false>(lanes, extrinsic, prior),
+            (2, _) => self.pass_vectors::<L, 2, true>(lanes, extrinsic, prior),
+            (4, 0) => self.pass_vectors::<L, 4, false>(lanes, extrinsic, prior),
+            (4, _) => self.pass_vectors::<L, 4, true>(lanes, extrinsic, prior),
+            (8, 0) => self.pass_vectors::<L, 8, false>(lanes, extrinsic, prior),
+            (8, _) => self.pass_vectors::<L, 8, true>(lanes, extrinsic, prior),
+            (_, 0) => self.pass_vectors::<L, 16, false>(lanes, extrinsic, prior),
+            (_, _) => self.pass_vectors::<L, 16, true>(lanes, extrinsic, prior),
         }
     }
 
     #[inline(always)]
-    fn pass_packs<L: Lanes, const U: usize, const INTERLEAVE: bool>(
+    fn pass_vectors<L: Lanes, const U: usize, const INTERLEAVE: bool>(
         &self,
         l: L,
         extrinsic: &[f32],
         prior: &mut [f32],
     ) {
-        let (packs, width) = (Packs::<L, U>::new(l, &self.swap), Packs::<L, U>::STEPS);
+        let (vectors, width) = (
+            StepVectors::<L, U>::new(l, &self.swap),
+            StepVectors::<L, U>::STEPS,
+        );
         let extrinsic = extrinsic.as_chunks::<U>().0;
         let prior = prior.as_chunks_mut::<U>().0;
         let mut systematic = self.systematic.chunks_exact(width * U);
         for (index, places) in self.place.chunks_exact(width).enumerate() {
-            let (first, places) = (index * width, Packs::<L, U>::steps(places, |place| place));
+            let (first, places) = (
+                index * width,
+                StepVectors::<L, U>::steps(places, |place| place),
+            );
             let natural = [first as u32, first as u32 + 1, 0, 0];
-            let mut pack = if INTERLEAVE {
-                packs.load(extrinsic[first..first + width].as_flattened())
+            let mut vector = if INTERLEAVE {
+                vectors.load(extrinsic[first..first + width].as_flattened())
             } else {
-                packs.swapped(packs.gather(extrinsic, places), natural)
+                vectors.swapped(vectors.gather(extrinsic, places), natural)
             };
             if let Some(likelihoods) = systematic.next() {
-                pack = packs.mul(pack, packs.load(likelihoods));
+                vector = vectors.mul(vector, vectors.load(likelihoods));
             }
-            pack = packs.scaled(pack, PRIOR_FLOOR);
+            vector = vectors.scaled(vector, PRIOR_FLOOR);
             if INTERLEAVE {
-                packs.scatter(packs.swapped(pack, natural), prior, places);
+                vectors.scatter(vectors.swapped(vector, natural), prior, places);
             } else {
-                packs.store(pack, prior[first..first + width].as_flattened_mut());
+                vectors.store(vector, prior[first..first + width].as_flattened_mut());
             }
         }
     }

@@ -1,24 +1,24 @@
 //! Iterative decoding with exact symbol-wise MAP constituents.
 
-mod abreast;
-mod cut;
 mod decoder;
 mod ends;
 mod exchange;
+mod inter_frame;
 mod kernel;
+mod label_pairs;
 mod layout;
-mod packs;
 mod posteriors;
 mod repeats;
-mod retrace;
 mod routes;
 mod soft;
+mod step_vectors;
 mod stopping;
 #[cfg(test)]
 mod tests;
+mod viterbi;
 mod weights;
 
-pub(super) use abreast::{Abreast, Batch};
 pub use decoder::Decoder;
 pub(crate) use decoder::symbol_likelihoods;
-pub(super) use retrace::retraced;
+
+pub(super) use viterbi::estimate_sent;

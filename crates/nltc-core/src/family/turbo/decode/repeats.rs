@@ -4,7 +4,7 @@
 
 use super::exchange::Exchange;
 use super::kernel::PRIOR_FLOOR;
-use super::packs::{Packs, pack_steps};
+use super::step_vectors::{StepVectors, steps_per_vector};
 use crate::family::turbo::Interleaver;
 use crate::simd::Lanes;
 
@@ -13,7 +13,7 @@ use crate::simd::Lanes;
 pub(super) const PRODUCT_FLOOR: f32 = PRIOR_FLOOR * PRIOR_FLOOR / 4.0;
 
 /// The repeated symbols and their latest extrinsic values. Symbols of the same degree form groups
-/// that fill a pack, and a short group is padded with its last symbol.
+/// that fill a vector, and a short group is padded with its last symbol.
 pub(super) struct Repeats {
     /// The steps at which encoder 1 reads the repeated symbols, ordered by group, then by copy, and
     /// then by symbol.
@@ -37,7 +37,7 @@ impl Repeats {
         copies.sort_by_key(|steps| steps.len());
         let mut steps = Vec::new();
         let mut counts = Vec::new();
-        let width = pack_steps(symbols);
+        let width = steps_per_vector(symbols);
         for group in copies
             .chunk_by(|a, b| a.len() == b.len())
             .flat_map(|alike| alike.chunks(width))
@@ -85,25 +85,28 @@ impl Repeats {
         prior: &mut [f32],
     ) {
         match (exchange.symbols, to) {
-            (2, 0) => self.combine_packs::<L, 2, 0>(lanes, exchange, prior),
-            (2, _) => self.combine_packs::<L, 2, 1>(lanes, exchange, prior),
-            (4, 0) => self.combine_packs::<L, 4, 0>(lanes, exchange, prior),
-            (4, _) => self.combine_packs::<L, 4, 1>(lanes, exchange, prior),
-            (8, 0) => self.combine_packs::<L, 8, 0>(lanes, exchange, prior),
-            (8, _) => self.combine_packs::<L, 8, 1>(lanes, exchange, prior),
-            (_, 0) => self.combine_packs::<L, 16, 0>(lanes, exchange, prior),
-            (_, _) => self.combine_packs::<L, 16, 1>(lanes, exchange, prior),
+            (2, 0) => self.combine_vectors::<L, 2, 0>(lanes, exchange, prior),
+            (2, _) => self.combine_vectors::<L, 2, 1>(lanes, exchange, prior),
+            (4, 0) => self.combine_vectors::<L, 4, 0>(lanes, exchange, prior),
+            (4, _) => self.combine_vectors::<L, 4, 1>(lanes, exchange, prior),
+            (8, 0) => self.combine_vectors::<L, 8, 0>(lanes, exchange, prior),
+            (8, _) => self.combine_vectors::<L, 8, 1>(lanes, exchange, prior),
+            (_, 0) => self.combine_vectors::<L, 16, 0>(lanes, exchange, prior),
+            (_, _) => self.combine_vectors::<L, 16, 1>(lanes, exchange, prior),
         }
     }
 
     #[inline(always)]
-    fn combine_packs<L: Lanes, const U: usize, const TO: usize>(
+    fn combine_vectors<L: Lanes, const U: usize, const TO: usize>(
         &mut self,
         l: L,
         exchange: &Exchange,
         prior: &mut [f32],
     ) {
-        let (packs, width) = (Packs::<L, U>::new(l, &exchange.swap), Packs::<L, U>::STEPS);
+        let (vectors, width) = (
+            StepVectors::<L, U>::new(l, &exchange.swap),
+            StepVectors::<L, U>::STEPS,
+        );
         let prior = prior.as_chunks_mut::<U>().0;
         let [first, second] = &mut self.heard;
         let (own, other) = if TO == 0 {
@@ -111,9 +114,9 @@ impl Repeats {
         } else {
             (second, first)
         };
-        let natural = |steps: &[u32]| Packs::<L, U>::steps(steps, |step| step);
+        let natural = |steps: &[u32]| StepVectors::<L, U>::steps(steps, |step| step);
         let places = |steps: &[u32]| {
-            Packs::<L, U>::steps(steps, |step| {
+            StepVectors::<L, U>::steps(steps, |step| {
                 if TO == 0 {
                     step
                 } else {
@@ -131,25 +134,25 @@ impl Repeats {
                 .clone()
                 .zip(other[start * U..].chunks_exact_mut(width * U))
             {
-                let heard = packs.gather(prior, places(steps));
+                let heard = vectors.gather(prior, places(steps));
                 let heard = if TO == 0 {
                     heard
                 } else {
-                    packs.swapped(heard, natural(steps))
+                    vectors.swapped(heard, natural(steps))
                 };
-                packs.store(heard, other);
-                product = packs.scaled(
-                    packs.mul(product, packs.mul(heard, packs.load(own))),
+                vectors.store(heard, other);
+                product = vectors.scaled(
+                    vectors.mul(product, vectors.mul(heard, vectors.load(own))),
                     PRODUCT_FLOOR,
                 );
             }
             for (steps, own) in copies {
-                let rest = packs.scaled(packs.div(product, packs.load(own)), PRIOR_FLOOR);
-                packs.scatter(
+                let rest = vectors.scaled(vectors.div(product, vectors.load(own)), PRIOR_FLOOR);
+                vectors.scatter(
                     if TO == 0 {
                         rest
                     } else {
-                        packs.swapped(rest, natural(steps))
+                        vectors.swapped(rest, natural(steps))
                     },
                     prior,
                     places(steps),

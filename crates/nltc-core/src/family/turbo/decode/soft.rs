@@ -1,11 +1,15 @@
-//! The turbo decoder's verdicts, and its implementation of `Soft`, through which LLRs from outside
-//! are checked and rescaled.
+//! The floating-point decoder's verdicts, and the traits through which frame decoders and the checks
+//! on LLRs from outside use it.
 
-use super::Decoder;
-use crate::bits::Bits;
-use crate::codec::checked::Soft;
-use crate::codec::{BlockCode, Decoded, Fit, Guess, Iterations};
-use crate::modem::{Received, Signal};
+use super::{Decoder, inter_frame};
+use crate::codec::checked::{self, Soft};
+use crate::codec::{BlockCode, Decision, Decoded, Iterations};
+use crate::family::turbo::TurboCode;
+use crate::family::turbo::batch::InterFrame;
+use crate::family::turbo::frames::{Batching, SingleFrame};
+use crate::modem::Received;
+use std::sync::Arc;
+use std::time::Duration;
 
 /// A frame converges only if the decoder expects fewer wrong symbols than this, unless an outer
 /// code or a CRC decides.
@@ -18,13 +22,46 @@ const GLANCE: u32 = 4;
 
 impl Decoder {
     /// Decides whether the current frame has converged.
-    pub(crate) fn judged(&self, guess: Guess, received: &Received) -> Decoded {
-        let code = &self.code;
-        let word = code.body_along(&code.path(&guess.data));
-        let fit = Fit::of(&word, code.codebook(), received);
-        let verdict = code.unwrapped(&self.decide()).verdict;
+    fn judged(&self, decision: Decision, received: &Received) -> Decoded {
+        let verdict = self.code.unwrapped(&self.decide()).verdict;
         let is_sure = verdict.unwrap_or_else(|| self.doubt() < CONVERGED_DOUBT);
-        Decoded::judged(guess, is_sure, fit)
+        self.code.judged(decision, is_sure, received)
+    }
+}
+
+impl SingleFrame for Decoder {
+    fn turbo_code(&self) -> &Arc<TurboCode> {
+        &self.code
+    }
+
+    fn run(&mut self, received: &Received, limits: Iterations) -> Decision {
+        Self::run(self, received, limits)
+    }
+
+    fn run_checked(
+        &mut self,
+        first: Option<(Decision, &Received)>,
+        received: &Received,
+        limits: Iterations,
+    ) -> Decoded {
+        let first = first.map(|(decision, tried)| self.judged(decision, tried));
+        checked::decode_after(first, self, received, limits)
+    }
+
+    fn data_llrs(&self) -> Vec<f32> {
+        self.llrs()
+    }
+
+    fn kernel_time(&self) -> Duration {
+        self.kernel_time
+    }
+
+    fn batching(&self, _: Iterations) -> Option<Batching> {
+        inter_frame::batching(self)
+    }
+
+    fn inter_frame(&self) -> Option<Box<dyn InterFrame<Self>>> {
+        inter_frame::allocate(self)
     }
 }
 
@@ -32,21 +69,13 @@ impl Soft for Decoder {
     /// The priors and the extrinsic values.
     type Posteriors = [Vec<f32>; 2];
 
-    fn signal(&self) -> Signal {
-        self.code.signal()
-    }
-
-    fn codeword(&self, data: &Bits) -> Bits {
-        self.code.codeword(data)
-    }
-
-    fn codeword_bits(&self) -> usize {
-        self.code.codeword_bits()
+    fn code(&self) -> &dyn BlockCode {
+        &*self.code
     }
 
     fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
-        let guess = self.run(received, limits);
-        self.judged(guess, received)
+        let decision = self.run(received, limits);
+        self.judged(decision, received)
     }
 
     fn is_sure_when_rescaled(&self) -> bool {
@@ -62,12 +91,7 @@ impl Soft for Decoder {
     }
 
     fn glance(&mut self, received: &Received) -> f64 {
-        let limits = Iterations {
-            max_iterations: GLANCE,
-            early_stop: false,
-            ..Iterations::default()
-        };
-        self.run(received, limits);
+        self.run(received, Iterations::fixed(GLANCE));
         self.doubt()
     }
 

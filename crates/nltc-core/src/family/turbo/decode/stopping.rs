@@ -25,7 +25,7 @@ const IRREGULAR_PATIENCE: u32 = 48;
 const FEW: f64 = 4.0;
 
 /// Follows one frame's doubt from iteration to iteration.
-pub(super) struct Watch {
+pub(super) struct EarlyStop {
     best: f64,
     last: f64,
     settled: u32,
@@ -34,7 +34,7 @@ pub(super) struct Watch {
     patience: u32,
 }
 
-impl Watch {
+impl EarlyStop {
     pub fn new(is_regular: bool) -> Self {
         let patience = if is_regular {
             PATIENCE

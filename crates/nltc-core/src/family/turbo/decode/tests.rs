@@ -1,14 +1,15 @@
 //! The decoder against brute force, and its back ends against each other.
 
-use super::{Abreast, Batch, Decoder};
+use super::{Decoder, inter_frame};
 use crate::bits::{Bits, low_mask};
 use crate::channel::Channel;
-use crate::codec::Arithmetic;
 use crate::codec::Iterations;
-use crate::family::Code;
+use crate::family::turbo::batch::{Batch, InterFrame};
 use crate::family::turbo::{
-    Constituent, Degrees, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode, lte,
+    Arithmetic, Constituent, Degrees, Encoders, Interleaver, LabelTable, Termination, Trellis,
+    TurboCode, lte,
 };
+use crate::family::{Code, DecoderOptions};
 use crate::modem::Received;
 use crate::seed::{Seed, Stream};
 use crate::simd::Backend;
@@ -335,9 +336,9 @@ fn frames_across_lanes_decode_as_they_do_alone() {
             .collect();
         for backend in Backend::testable() {
             let mut single = Decoder::on(code.clone(), backend);
-            if let Some(mut abreast) = Abreast::new(&single) {
+            if let Some(mut inter_frame) = inter_frame::allocate(&single) {
                 iterations_seen.extend(assert_as_alone(
-                    &mut abreast,
+                    &mut *inter_frame,
                     &mut single,
                     backend,
                     &frames,
@@ -354,7 +355,7 @@ fn frames_across_lanes_decode_as_they_do_alone() {
 /// Asserts that a batch decodes as single frames do on the back end `reference`. Returns the
 /// frames' iteration counts.
 fn assert_as_alone(
-    abreast: &mut Abreast,
+    inter_frame: &mut dyn InterFrame<Decoder>,
     single: &mut Decoder,
     reference: Backend,
     frames: &[Received],
@@ -363,24 +364,23 @@ fn assert_as_alone(
     let mut alone = Decoder::on(single.code.clone(), reference);
     let mut iterations = Vec::new();
     for keeps_posteriors in [false, true] {
-        abreast.run(
-            single,
-            &mut Batch {
-                frames: &mut frames.iter().map(Cow::Borrowed).enumerate(),
-                limits,
-                keeps_posteriors,
-                done: &mut |single, index, _, guess| {
-                    let expected = alone.run(&frames[index], limits);
-                    assert_eq!(
-                        (&guess.data, guess.iterations),
-                        (&expected.data, expected.iterations)
-                    );
-                    // Soft values show any change in rounding.
-                    assert!(!keeps_posteriors || single.extrinsic() == alone.extrinsic());
-                    iterations.push(guess.iterations);
-                },
+        let mut batch = Batch::<Decoder> {
+            frames: &mut frames.iter().map(Cow::Borrowed).enumerate(),
+            limits,
+            keeps_posteriors,
+            done: &mut |single, index, decision| {
+                let expected = alone.run(&frames[index], limits);
+                assert_eq!(
+                    (&decision.data, decision.iterations),
+                    (&expected.data, expected.iterations)
+                );
+                // Soft values show any change in rounding.
+                assert!(!keeps_posteriors || single.extrinsic() == alone.extrinsic());
+                iterations.push(decision.iterations);
             },
-        );
+        };
+        inter_frame.run(single, &mut batch);
+        batch.one_by_one(single);
     }
     assert_eq!(iterations.len(), 2 * frames.len());
     iterations
@@ -396,10 +396,10 @@ fn lte_has_its_own_kernel_which_decodes_as_the_others_do() {
         .map(|_| channel.send(&code.codeword(&Bits::random(104, &mut rng)), &mut rng))
         .collect();
     let mut single = Decoder::new(&code);
-    let mut abreast = Abreast::new(&single).unwrap();
-    assert!(abreast.is_lte(&single));
+    let mut inter_frame = inter_frame::allocate(&single).unwrap();
+    assert!(inter_frame::is_lte(&single));
     assert_as_alone(
-        &mut abreast,
+        &mut *inter_frame,
         &mut single,
         Backend::Portable,
         &frames,
@@ -437,12 +437,10 @@ fn a_checked_batch_gives_what_its_frames_give_alone_at_any_scale() {
         };
         let frames: Vec<Received> = (0..45).map(frame).collect();
         for arithmetic in Arithmetic::ALL {
-            let limits = Iterations {
-                arithmetic,
-                max_iterations: 12,
-                ..Iterations::default()
-            };
-            let mut receiver = Receiver::new(&code, limits, Backend::fastest());
+            let mut options = DecoderOptions::default();
+            options.limits.max_iterations = 12;
+            options.turbo.arithmetic = arithmetic;
+            let mut receiver = Receiver::new(&code, options, Backend::fastest());
             assert!(receiver.batch() > 1);
             let batch = receiver.decode_all_checked(&frames, true);
             assert!(batch.iter().any(|checked| checked.decoded.converged));

@@ -2,7 +2,7 @@
 //!
 //! The strategies below differ in when they build a row, never in its value.
 
-use super::cut::{Cut, Quad, Source};
+use super::label_pairs::{LabelPairs, Quad, Source};
 use super::layout::StateLayout;
 use crate::family::turbo::{Schedule, Section};
 use crate::modem::{Evidence, Received};
@@ -39,7 +39,7 @@ struct SharedRow {
 /// The rows of one constituent for one frame.
 #[derive(Default)]
 pub(crate) struct BranchWeights {
-    cuts: Vec<Cut>,
+    labels: Vec<LabelPairs>,
     row_octets: usize,
     words: usize,
     /// If set, rows are built on every use from `quads`. Otherwise they are in `rows`.
@@ -69,16 +69,16 @@ impl BranchWeights {
     /// Switches to other labels on the same trellis.
     pub fn relabel(&mut self, layout: &StateLayout, schedule: &Schedule) {
         let mut words = 0;
-        let cut = |Section { table, .. }: &Section| {
-            let cut = Cut::new(layout, table, words);
+        let labels = |Section { table, .. }: &Section| {
+            let labels = LabelPairs::new(layout, table, words);
             words += 1 << table.bits.min(20);
-            cut
+            labels
         };
-        self.cuts = schedule.sections.iter().map(cut).collect();
+        self.labels = schedule.sections.iter().map(labels).collect();
         self.quads_per_step = self
-            .cuts
+            .labels
             .iter()
-            .map(|cut| cut.bits.div_ceil(2) as usize)
+            .map(|labels| labels.bits.div_ceil(2) as usize)
             .fold(1, usize::max);
         (self.words, self.memo_pairs) = (words, None);
     }
@@ -112,13 +112,14 @@ impl BranchWeights {
                 self.rows.clear();
             }
             for (at, (section, start)) in self.at.iter_mut().zip(steps) {
-                let cut = &self.cuts[section];
-                let known = &mut self.memo[cut.first_word + bits.field(start, cut.bits) as usize];
+                let labels = &self.labels[section];
+                let known =
+                    &mut self.memo[labels.first_word + bits.field(start, labels.bits) as usize];
                 if *known == UNBUILT {
                     *known = self.rows.len() as u32;
                     self.rows.resize(self.rows.len() + octets, Octet::default());
-                    cut.read(source, start, &mut quads);
-                    cut.build(lanes, &quads, &mut self.rows[*known as usize..]);
+                    labels.read(source, start, &mut quads);
+                    labels.build(lanes, &quads, &mut self.rows[*known as usize..]);
                 }
                 *at = *known;
             }
@@ -131,15 +132,19 @@ impl BranchWeights {
             self.at.copy_from_slice(&schedule.section_at);
             self.quads.resize(starts.len() * width, [0.0; 4]);
             for (quads, (section, start)) in self.quads.chunks_exact_mut(width).zip(steps) {
-                self.cuts[section].read(source, start, quads);
+                self.labels[section].read(source, start, quads);
             }
         } else {
             self.memo_pairs = None;
             self.rows.resize(starts.len() * octets, Octet::default());
             for (step, (section, start)) in steps.enumerate() {
                 self.at[step] = (step * octets) as u32;
-                self.cuts[section].read(source, start, &mut quads);
-                self.cuts[section].build(lanes, &quads, &mut self.rows[step * octets..][..octets]);
+                self.labels[section].read(source, start, &mut quads);
+                self.labels[section].build(
+                    lanes,
+                    &quads,
+                    &mut self.rows[step * octets..][..octets],
+                );
             }
         }
     }
@@ -166,8 +171,8 @@ impl BranchWeights {
         let mut quads = [[0.0; 4]; 32];
         let mut used = 0;
         for (at, (section, start)) in self.at.iter_mut().zip(steps) {
-            let cut = &self.cuts[section];
-            let word = bits.field(start, cut.bits);
+            let labels = &self.labels[section];
+            let word = bits.field(start, labels.bits);
             let hash = (word ^ (section as u64) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             let slot = &mut slots[(hash >> (64 - SLOT_BITS)) as usize];
             if let Some(row) = slot.filter(|row| (row.word, row.section) == (word, section as u32))
@@ -181,8 +186,8 @@ impl BranchWeights {
             }
             self.rows
                 .resize(self.rows.len().max(used + octets), Octet::default());
-            cut.read(source, start, &mut quads);
-            cut.build(lanes, &quads, &mut self.rows[used..][..octets]);
+            labels.read(source, start, &mut quads);
+            labels.build(lanes, &quads, &mut self.rows[used..][..octets]);
             *at = used as u32;
             *slot = Some(SharedRow {
                 word,
@@ -210,7 +215,7 @@ impl BranchWeights {
             supply: self.supply(),
             at: &self.at[..steps],
             kept: &self.rows,
-            cuts: &self.cuts,
+            labels: &self.labels,
             quads: &self.quads,
         }
     }
@@ -221,7 +226,7 @@ impl BranchWeights {
         lanes.enter(
             #[inline(always)]
             || {
-                self.cuts[self.at[t] as usize].build(
+                self.labels[self.at[t] as usize].build(
                     lanes,
                     &self.quads[t * self.quads_per_step..],
                     row,
@@ -238,7 +243,7 @@ pub(crate) struct Rows<'a> {
     supply: u8,
     at: &'a [u32],
     kept: &'a [Octet],
-    cuts: &'a [Cut],
+    labels: &'a [LabelPairs],
     quads: &'a [Quad],
 }
 
@@ -278,7 +283,7 @@ impl<'a> Rows<'a> {
             KEPT => Row::Built(self.kept(t, room.len())),
             NARROW => Row::Narrow {
                 quad: &self.quads[t],
-                pairs: &self.cuts[self.at[t] as usize].pairs[..room.len()],
+                pairs: &self.labels[self.at[t] as usize].pairs[..room.len()],
             },
             _ => Row::Built(self.built(lanes, t, room)),
         }
@@ -289,7 +294,7 @@ impl<'a> Rows<'a> {
     pub fn built<L: Lanes>(self, lanes: L, t: usize, room: &'a mut [Octet]) -> &'a [Octet] {
         match self.supply {
             KEPT => return self.kept(t, room.len()),
-            NARROW => self.cuts[self.at[t] as usize].build_narrow(lanes, &self.quads[t], room),
+            NARROW => self.labels[self.at[t] as usize].build_narrow(lanes, &self.quads[t], room),
             _ => self.owner.build_row(lanes, t, room),
         }
         room

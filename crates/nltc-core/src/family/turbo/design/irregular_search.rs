@@ -7,10 +7,9 @@ use super::irregular::RepeatPlan;
 use super::round::floor_penalty;
 use super::{Design, Goal, Search, Stages, TurboDesigner};
 use crate::channel::Channel;
-use crate::codec::Iterations;
 use crate::error::Result;
-use crate::family::Code;
 use crate::family::turbo::{Encoders, Interleaver, TurboCode};
+use crate::family::{Code, DecoderOptions};
 use crate::numeric::{bisect, gaussian_tail};
 use crate::seed::{Seed, fingerprint};
 use crate::simd::Backend;
@@ -214,7 +213,7 @@ fn stuck_share(
         &Code::Turbo(code.clone()),
         channel,
         frames,
-        Iterations::for_search(),
+        DecoderOptions::for_search(),
         seed,
         backend,
     )?

@@ -3,13 +3,13 @@
 
 use super::error_gain::error_gain;
 use crate::channel::Channel;
-use crate::codec::{Iterations, Padding};
+use crate::codec::Padding;
 use crate::error::Result;
-use crate::family::Code;
 use crate::family::turbo::{
     Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode, dvb_rcs2,
     frame_symbols,
 };
+use crate::family::{Code, DecoderOptions};
 use crate::parallel;
 use crate::seed::Seed;
 use crate::simd::Backend;
@@ -126,7 +126,16 @@ impl LinearComparison {
             linear.framing.padding = Padding::reaching(density, 0.5, linear.body_bits());
         }
         let linear = Code::from(linear);
-        let run = |code| count(code, channel, stop, Iterations::default(), seed, backend);
+        let run = |code| {
+            count(
+                code,
+                channel,
+                stop,
+                DecoderOptions::default(),
+                seed,
+                backend,
+            )
+        };
         let (design, linear) = parallel::join(|| run(code), || run(&linear));
         Ok(Some(Self {
             design: design?,

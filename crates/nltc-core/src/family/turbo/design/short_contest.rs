@@ -6,11 +6,10 @@
 //! it is too bad, they are compared on better ones.
 
 use crate::channel::Channel;
-use crate::codec::Iterations;
 use crate::error::Result;
-use crate::family::Code;
 use crate::family::turbo::TurboCode;
 use crate::family::turbo::floor::{EventSearch, Floor};
+use crate::family::{Code, DecoderOptions};
 use crate::seed::Seed;
 use crate::simd::Backend;
 use crate::simulate::{StopRule, Tally, count};
@@ -150,7 +149,7 @@ impl ShortContest {
                     &Code::Turbo(self.codes[code].clone()),
                     channel,
                     stop,
-                    Iterations::for_search(),
+                    DecoderOptions::for_search(),
                     seed,
                     backend,
                 )?,

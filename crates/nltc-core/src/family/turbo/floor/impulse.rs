@@ -9,7 +9,6 @@
 use super::graph::MAX_SPAN;
 use super::{Difference, Event};
 use crate::bits::Bits;
-use crate::codec::Arithmetic;
 use crate::family::turbo::int16::{Damping, Frames, LANES, Plan};
 use crate::family::turbo::{Path, TurboCode};
 use crate::parallel;
@@ -90,7 +89,7 @@ fn respond(
     }
     let mut events = Vec::new();
     for iteration in 1..=ITERATIONS {
-        frames.iterate(Arithmetic::Int16MaxLog, true);
+        frames.iterate(true);
         for lane in (0..LANES).filter(|_| iteration % 4 == 0) {
             events.extend(between(
                 code,

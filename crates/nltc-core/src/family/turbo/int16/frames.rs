@@ -4,9 +4,8 @@ use super::kernel::{Damping, Lanes, Pass, add, costs, each, max, min, sub};
 use super::lte::LteLoop;
 use super::{CERTAIN_LEAD, LABEL_FLOOR, PRIOR_FLOOR, Plan, STATE_FLOOR, WEAK_LEAD, input_prior};
 use crate::bits::Bits;
-use crate::codec::Arithmetic;
-use crate::family::turbo::Termination;
 use crate::family::turbo::retry::Retry;
+use crate::family::turbo::{Arithmetic, Termination};
 use crate::simd::{Backend, Vectors, vectorised};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -37,6 +36,7 @@ struct Memory<const N: usize> {
 /// The integer turbo decoder, with the working memory of `N` frames.
 pub(crate) struct Frames<const N: usize> {
     pub(super) plan: Arc<Plan>,
+    pub(super) arithmetic: Arithmetic,
     pub(super) backend: Backend,
     /// The LLRs of the bits that the encoders sent, in eighths of a nat.
     llrs: Vectors<N, i16>,
@@ -58,20 +58,25 @@ pub(crate) struct Frames<const N: usize> {
 }
 
 impl<const N: usize> Frames<N> {
-    pub fn new(plan: Arc<Plan>, backend: Backend) -> Self {
+    pub fn new(plan: Arc<Plan>, arithmetic: Arithmetic, backend: Backend) -> Self {
         // A single frame uses the general kernel, so that its metrics equal the exported C
         // decoder's.
         let lte = if N > 1 { LteLoop::new(&plan) } else { None };
-        Self::with(lte, plan, backend)
+        Self::with(lte, plan, arithmetic, backend)
     }
 
-    /// A decoder that always uses the general kernel, in which a symbol can be
+    /// A max-log decoder that always uses the general kernel, in which a symbol can be
     /// [forced](Self::force).
     pub fn general(plan: Arc<Plan>, backend: Backend) -> Self {
-        Self::with(None, plan, backend)
+        Self::with(None, plan, Arithmetic::Int16MaxLog, backend)
     }
 
-    fn with(lte: Option<LteLoop<N>>, plan: Arc<Plan>, backend: Backend) -> Self {
+    fn with(
+        lte: Option<LteLoop<N>>,
+        plan: Arc<Plan>,
+        arithmetic: Arithmetic,
+        backend: Backend,
+    ) -> Self {
         let code = &plan.code;
         let width = code.encoders.input_bits();
         let states = plan.sides.each_ref().map(|side| side.states);
@@ -79,6 +84,7 @@ impl<const N: usize> Frames<N> {
         let steps = if lte.is_some() { 0 } else { code.steps() };
         let zeros = |count: usize| Vectors::filled(count, 0);
         Self {
+            arithmetic,
             backend,
             llrs: zeros(code.unmatched_bits()),
             totals: zeros(code.symbols << width),
@@ -147,8 +153,8 @@ impl<const N: usize> Frames<N> {
     }
 
     /// One iteration. The totals, leads and decisions may be left stale unless they are `wanted`.
-    pub fn iterate(&mut self, arithmetic: Arithmetic, wanted: bool) {
-        let is_max_log = arithmetic == Arithmetic::Int16MaxLog;
+    pub fn iterate(&mut self, wanted: bool) {
+        let is_max_log = self.arithmetic == Arithmetic::Int16MaxLog;
         let kept = std::mem::replace(&mut self.kept, [-1; N]);
         match self.plan.code.encoders.input_bits() {
             1 if const { N > 1 } && self.lte.is_some() => {

@@ -95,23 +95,20 @@ impl Plan {
                 steps: Vec::with_capacity(code.steps()),
             }
         });
-        let mut start = 0;
+        let starts = code.label_starts();
         for step in 0..code.steps() {
-            start += code.systematic_bits();
             for (index, side) in sides.iter_mut().enumerate() {
                 let source = if index == 0 {
                     step
                 } else {
                     interleaver.order[step] as usize
                 };
-                let section = code.schedules[index].section_at[step];
                 side.steps.push(Step {
-                    section,
-                    start,
+                    section: code.schedules[index].section_at[step],
+                    start: starts[index][step],
                     symbol: interleaver.symbol_at(source) as u32,
                     is_reversed: index == 1 && interleaver.swap && source % 2 == 0,
                 });
-                start += side.sections[section as usize].bits;
             }
         }
         Self {

@@ -1,50 +1,38 @@
 //! The integer decoder for one frame at a time, with the verdict of the exported C decoder.
 
-use super::{FitThreshold, Frames, Plan, WEAK_LEAD, quantise};
-use crate::bits::Bits;
+use super::{FitThreshold, Frames, LANES, Plan, WEAK_LEAD, quantise};
 use crate::codec::checked::{self, Soft};
-use crate::codec::{Arithmetic, BlockCode, Decoded, Fit, Guess, Iterations};
-use crate::family::turbo::TurboCode;
-use crate::modem::{Received, Signal};
+use crate::codec::{BlockCode, Decision, Decoded, Iterations};
+use crate::family::turbo::batch::InterFrame;
+use crate::family::turbo::frames::{Batching, SingleFrame};
+use crate::family::turbo::{Arithmetic, TurboCode};
+use crate::modem::Received;
 use crate::simd::Backend;
 use std::sync::Arc;
+use std::time::Duration;
+
+/// A batch fills the lanes this many times, because lanes stand idle at its end.
+const FILLINGS: usize = 8;
 
 /// The number of iterations that is enough to tell a codeword from a misaligned one.
 const GLANCE: u32 = 4;
 
 pub(crate) type Single = Frames<1>;
 
-/// A hash of a frame's final metrics before any retry, as the exported decoder's self-test computes
-/// it.
+/// A hash of a frame's final log-MAP metrics before any retry, as the exported decoder's self-test
+/// computes it.
 pub fn hash_of_metrics(code: &TurboCode, received: &Received, limits: Iterations) -> u32 {
     let mut code = code.clone();
     code.outer = code.outer.map(|outer| outer.retrying(false));
     let plan = Plan::new(Arc::new(code));
-    let mut decoder = Single::new(Arc::new(plan), Backend::Portable);
-    decoder.run(std::iter::once(received), limits);
+    let mut decoder = Single::new(Arc::new(plan), Arithmetic::Int16, Backend::Portable);
+    decoder.run(received, limits);
     decoder.totals.iter().fold(0, |hash: u32, &[total]| {
         hash.wrapping_mul(31).wrapping_add(u32::from(total as u16))
     })
 }
 
 impl Single {
-    /// Decodes and checks a frame. If the user has fixed the LLRs' scale, the result is exactly the
-    /// C decoder's. `first` is the result of the frame's [first try](checked::first_try), if this
-    /// decoder already holds it.
-    pub fn decode_checked(
-        &mut self,
-        first: Option<(Guess, &Received)>,
-        received: &Received,
-        limits: Iterations,
-    ) -> Decoded {
-        if received.claim.as_ref().is_some_and(|claim| claim.is_fixed) {
-            let guess = first.map_or_else(|| self.run_one(received, limits), |(guess, _)| guess);
-            return self.as_exported(guess, received);
-        }
-        let first = first.map(|(guess, tried)| self.judged(guess, tried));
-        checked::decode_after(first, self, received, limits)
-    }
-
     /// Copies a finished frame's totals, decisions and leads from its lane of `frames`.
     pub fn adopt<const N: usize>(&mut self, frames: &Frames<N>, lane: usize) {
         for (own, vector) in self.totals.iter_mut().zip(frames.totals.iter()) {
@@ -56,15 +44,8 @@ impl Single {
         self.leads = [frames.leads[lane]];
     }
 
-    fn run_one(&mut self, received: &Received, limits: Iterations) -> Guess {
-        self.run(std::iter::once(received), limits).remove(0)
-    }
-
-    fn judged(&self, guess: Guess, received: &Received) -> Decoded {
-        let code = &self.plan.code;
-        let word = code.body_along(&code.path(&guess.data));
-        let fit = Fit::of(&word, code.codebook(), received);
-        Decoded::judged(guess, self.is_sure(), fit)
+    fn judged(&self, decision: Decision, received: &Received) -> Decoded {
+        self.plan.code.judged(decision, self.is_sure(), received)
     }
 
     /// Whether the outer code accepts the last frame or, without one, whether no symbol is weak.
@@ -73,7 +54,7 @@ impl Single {
         verdict.unwrap_or(self.leads[0].least >= WEAK_LEAD)
     }
 
-    fn as_exported(&self, guess: Guess, received: &Received) -> Decoded {
+    fn as_exported(&self, decision: Decision, received: &Received) -> Decoded {
         let code = &self.plan.code;
         let mut llrs = Vec::new();
         quantise(code, received, &mut llrs);
@@ -85,18 +66,70 @@ impl Single {
             .corrected(&self.decided(0))
             .is_none_or(|word| FitThreshold::of(code).is_met(code, &word, &llrs));
         Decoded {
-            converged: guess.passes_crc.unwrap_or_else(|| self.is_sure()) && has_heard && fits,
-            ..self.judged(guess, received)
+            converged: decision.passes_crc.unwrap_or_else(|| self.is_sure()) && has_heard && fits,
+            ..self.judged(decision, received)
+        }
+    }
+}
+
+impl SingleFrame for Single {
+    fn turbo_code(&self) -> &Arc<TurboCode> {
+        &self.plan.code
+    }
+
+    fn run(&mut self, received: &Received, limits: Iterations) -> Decision {
+        let mut early_stop = self.start(0, received);
+        let mut iterations = 0;
+        loop {
+            self.iterate(true);
+            iterations += 1;
+            if early_stop.is_over(iterations, self.leads[0], limits) {
+                return self.finish(0, iterations);
+            }
         }
     }
 
+    /// If the user has fixed the LLRs' scale, the result is exactly the C decoder's.
+    fn run_checked(
+        &mut self,
+        first: Option<(Decision, &Received)>,
+        received: &Received,
+        limits: Iterations,
+    ) -> Decoded {
+        if received.claim.as_ref().is_some_and(|claim| claim.is_fixed) {
+            let decision =
+                first.map_or_else(|| self.run(received, limits), |(decision, _)| decision);
+            return self.as_exported(decision, received);
+        }
+        let first = first.map(|(decision, tried)| self.judged(decision, tried));
+        checked::decode_after(first, self, received, limits)
+    }
+
     /// The last frame's posteriors, by the max-log rule.
-    pub fn llrs(&self) -> Vec<f32> {
+    fn data_llrs(&self) -> Vec<f32> {
         let llrs = self
             .input_llrs(0)
             .into_iter()
             .map(|llr| f32::from(llr) / 8.0);
         self.plan.code.data_llrs(llrs.collect(), &self.decided(0))
+    }
+
+    fn kernel_time(&self) -> Duration {
+        self.kernel_time
+    }
+
+    fn batching(&self, limits: Iterations) -> Option<Batching> {
+        let has_lanes = !matches!(self.backend, Backend::Portable) && self.plan.fits_lanes();
+        let fillings = if limits.early_stop { FILLINGS } else { 1 };
+        has_lanes.then_some(Batching {
+            frames: fillings * LANES,
+            most_single_frames: 1,
+        })
+    }
+
+    fn inter_frame(&self) -> Option<Box<dyn InterFrame<Self>>> {
+        let lanes = Frames::<LANES>::new(self.plan.clone(), self.arithmetic, self.backend);
+        Some(Box::new(lanes))
     }
 }
 
@@ -104,21 +137,13 @@ impl Soft for Single {
     /// The totals and the decisions.
     type Posteriors = [Vec<[i16; 1]>; 2];
 
-    fn signal(&self) -> Signal {
-        self.plan.code.signal()
-    }
-
-    fn codeword(&self, data: &Bits) -> Bits {
-        self.plan.code.codeword(data)
-    }
-
-    fn codeword_bits(&self) -> usize {
-        self.plan.code.codeword_bits()
+    fn code(&self) -> &dyn BlockCode {
+        &*self.plan.code
     }
 
     fn run_as_given(&mut self, received: &Received, limits: Iterations) -> Decoded {
-        let guess = self.run_one(received, limits);
-        self.judged(guess, received)
+        let decision = self.run(received, limits);
+        self.judged(decision, received)
     }
 
     fn is_sure_when_rescaled(&self) -> bool {
@@ -135,14 +160,7 @@ impl Soft for Single {
     }
 
     fn glance(&mut self, received: &Received) -> f64 {
-        let limits = Iterations {
-            max_iterations: GLANCE,
-            early_stop: false,
-            gives_up: false,
-            arithmetic: Arithmetic::Int16,
-            list: None,
-        };
-        self.run(std::iter::once(received), limits);
+        self.run(received, Iterations::fixed(GLANCE));
         self.leads[0].weak.into()
     }
 

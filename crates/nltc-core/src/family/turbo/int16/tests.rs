@@ -1,9 +1,10 @@
 use super::{Frames, LANES, Plan};
 use crate::Design;
 use crate::channel::Channel;
-use crate::codec::{Arithmetic, Iterations};
-use crate::family::Code;
-use crate::family::turbo::{Interleaver, Termination, Trellis, TurboCode, dvb_rcs2, lte};
+use crate::family::turbo::{
+    Arithmetic, Interleaver, Termination, Trellis, TurboCode, dvb_rcs2, lte,
+};
+use crate::family::{Code, DecoderOptions};
 use crate::seed::Seed;
 use crate::simd::Backend;
 use crate::simulate::{Link, Outcome, Scheme, Simulator};
@@ -16,17 +17,16 @@ fn run(
     backend: Backend,
     frames: u64,
 ) -> Vec<Outcome> {
+    let mut options = DecoderOptions::default();
+    options.limits.max_iterations = 20;
+    options.turbo.arithmetic = arithmetic;
     let link = Link {
         scheme: Scheme::Single {
             code: code.clone(),
             channel,
         },
         user: 0,
-        iterations: Iterations {
-            arithmetic,
-            max_iterations: 20,
-            ..Iterations::default()
-        },
+        iterations: options,
         seed: Seed::new(1),
     };
     let simulator = Simulator::new(link).unwrap();
@@ -44,7 +44,7 @@ fn lanes_give_the_bits_of_one_frame_alone() {
     encoders.constituents[1].masks = vec![0, 1, 0];
     let punctured = TurboCode::assemble(encoders, Interleaver::random(151, 1)).unwrap();
     let plan = Arc::new(Plan::new(Arc::new(punctured.clone())));
-    assert!(Frames::<LANES>::new(plan, Backend::fastest()).is_lte());
+    assert!(Frames::<LANES>::new(plan, Arithmetic::Int16, Backend::fastest()).is_lte());
     let codes = [
         TurboCode::assemble(lte::encoders(), lte::interleaver(40).unwrap()),
         Ok(punctured),

@@ -3,12 +3,12 @@
 use super::table_export::TableExport;
 use super::{c, file};
 use crate::engine::inform;
-use crate::family::{Export, ExportFormat, Forms};
+use crate::family::{Export, ExportFormat, Exportable};
 use crate::formats::c_prefix::Prefix;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::{LabelTable, TurboCode};
 
-impl Forms for TurboCode {
+impl Exportable for TurboCode {
     fn file_keys(&self) -> Result<serde_yaml::Value> {
         Ok(file::keys(self))
     }

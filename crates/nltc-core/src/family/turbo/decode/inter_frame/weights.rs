@@ -1,9 +1,9 @@
 //! Branch weights for `N` frames. Branches that share a label share a vector, so LTE's step needs
 //! two.
 
-use super::intake::{Heard, Vacancies};
+use super::load::{LaneMask, Likelihoods};
 use super::wiring::Wiring;
-use crate::family::turbo::decode::cut::{PRODUCT_EXPONENT, WEIGHT_FLOOR};
+use crate::family::turbo::decode::label_pairs::{PRODUCT_EXPONENT, WEIGHT_FLOOR};
 use crate::family::turbo::{Schedule, Section};
 use crate::simd::{Arithmetic, Vectors, power_of_two};
 use std::collections::BTreeSet;
@@ -97,8 +97,8 @@ impl<const N: usize> LaneWeights<N> {
         l: L,
         first: usize,
         starts: &[u32],
-        heard: Heard<'_, N>,
-        vacancies: Vacancies<N>,
+        heard: Likelihoods<'_, N>,
+        refilled: LaneMask<N>,
     ) {
         let floor = l.splat(WEIGHT_FLOOR);
         let quads = self.quads.first_chunk_mut::<256>().expect("it was made so");
@@ -122,7 +122,7 @@ impl<const N: usize> LaneWeights<N> {
             let row = &mut row[..labels.count];
             if labels.bits <= 2 {
                 for (weight, &value) in row.iter_mut().zip(&labels.pairs) {
-                    vacancies.fill(weight, quads[usize::from(value)]);
+                    refilled.fill(weight, quads[usize::from(value)]);
                 }
                 continue;
             }
@@ -132,7 +132,7 @@ impl<const N: usize> LaneWeights<N> {
                 width => multiply::<L, N>(l, quads, &labels.pairs, width, products),
             };
             for (weight, product) in row.iter_mut().zip(&*products) {
-                vacancies.fill(
+                refilled.fill(
                     weight,
                     l.store(l.max(l.rescale(l.load(product), largest, 0), floor)),
                 );

@@ -1,4 +1,4 @@
-//! Tells a nearly constant ("lopsided") codeword from bad input that looks like one.
+//! Tells a nearly constant codeword from bad input that looks like one.
 //!
 //! Values with an offset mostly have one sign, and so do the hard bits of a sparse code. Both
 //! resemble the all-zero codeword with noise.
@@ -15,14 +15,14 @@ use crate::numeric::entropy;
 /// have two levels rather than one level with noise.
 const TWO_LEVELS: f64 = 2.0;
 
-/// Whether `llrs` have no better explanation than the lopsided codeword of `data`.
+/// Whether `llrs` have no better explanation than the nearly constant codeword of `data`.
 pub(super) fn is_true(
     decoder: &mut impl Soft,
     data: &Bits,
     llrs: &[f32],
     limits: Iterations,
 ) -> bool {
-    let histogram = Histogram::against(llrs, decoder.codeword(data).iter());
+    let histogram = Histogram::against(llrs, decoder.code().encode(data).iter());
     let count: f64 = histogram.scalable().map(Bin::count).sum();
     let wrong: f64 = histogram.scalable().map(Bin::contradictions).sum();
     if wrong == 0.0 || histogram.quantile(0.0) < histogram.quantile(1.0) {
@@ -32,7 +32,7 @@ pub(super) fn is_true(
     // must carry a margin of information beyond what the code needs.
     let information = count * (1.0 - entropy(wrong / count));
     rules_out_sparse_bits(information, data.len(), llrs.len())
-        || Agreement::new(histogram, decoder.signal().density).has_due_contradictions()
+        || Agreement::new(histogram, decoder.code().signal().density).has_due_contradictions()
 }
 
 fn has_offset(decoder: &mut impl Soft, llrs: &[f32], limits: Iterations) -> bool {

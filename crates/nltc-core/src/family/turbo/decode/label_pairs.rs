@@ -57,7 +57,7 @@ impl<'a> Source<'a> {
 }
 
 /// One section's labels, cut into pairs of bits from the left.
-pub(super) struct Cut {
+pub(super) struct LabelPairs {
     pub bits: u32,
     /// Every branch's label as packed pairs, in the layout's order, with the first pair in the
     /// lowest bits. Pairs beyond the first 16 follow in a second row.
@@ -73,7 +73,7 @@ fn pairs_reversed(label: u64, bits: u32) -> u64 {
     (reversed & LOW_BITS) << 1 | reversed >> 1 & LOW_BITS
 }
 
-impl Cut {
+impl LabelPairs {
     pub fn new(layout: &StateLayout, table: &LabelTable, first_word: usize) -> Self {
         let count = table.bits.div_ceil(2).max(1) as usize;
         let octets = layout.row_octets();

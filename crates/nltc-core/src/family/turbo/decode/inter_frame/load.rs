@@ -13,23 +13,23 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 /// The number of bits that are transposed at a time. It is more than any step sends.
-pub(super) const TURNED_BITS: usize = 192;
+pub(super) const TRANSPOSED_BITS: usize = 192;
 
 /// A frame that is about to enter a lane, with its framing and rate matching undone.
-pub(super) struct Newcomer<'a> {
+pub(super) struct NewFrame<'a> {
     pub lane: usize,
     pub received: Cow<'a, Received>,
 }
 
 /// A mask of the lanes that are being refilled.
 #[derive(Clone, Copy)]
-pub(super) struct Vacancies<const N: usize>([u32; N]);
+pub(super) struct LaneMask<const N: usize>([u32; N]);
 
-impl<const N: usize> Vacancies<N> {
-    pub fn of(newcomers: &[Newcomer]) -> Self {
+impl<const N: usize> LaneMask<N> {
+    pub fn of(new_frames: &[NewFrame]) -> Self {
         let mut mask = [0; N];
-        for newcomer in newcomers {
-            mask[newcomer.lane] = u32::MAX;
+        for new_frame in new_frames {
+            mask[new_frame.lane] = u32::MAX;
         }
         Self(mask)
     }
@@ -55,18 +55,22 @@ impl<const N: usize> Vacancies<N> {
 
 /// The likelihoods of 0 and 1 for a stretch of the codeword.
 #[derive(Clone, Copy)]
-pub(super) struct Heard<'a, const N: usize> {
+pub(super) struct Likelihoods<'a, const N: usize> {
     first: usize,
     pairs: &'a [[[f32; N]; 2]],
 }
 
-impl<'a, const N: usize> Heard<'a, N> {
+impl<'a, const N: usize> Likelihoods<'a, N> {
     /// Transposes the range `bits` of each new frame into `room`, which has two vectors for each of
-    /// [`TURNED_BITS`] bits.
+    /// [`TRANSPOSED_BITS`] bits.
     #[inline(always)]
-    pub fn turned(newcomers: &[Newcomer], bits: Range<usize>, room: &'a mut Vectors<N>) -> Self {
+    pub fn transposed(
+        new_frames: &[NewFrame],
+        bits: Range<usize>,
+        room: &'a mut Vectors<N>,
+    ) -> Self {
         let room = &mut room.as_chunks_mut::<2>().0[..bits.len()];
-        for Newcomer { lane, received } in newcomers {
+        for NewFrame { lane, received } in new_frames {
             let lane = lane % N;
             match &received.evidence {
                 Evidence::Soft(pairs) => {

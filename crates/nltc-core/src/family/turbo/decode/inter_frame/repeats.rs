@@ -4,11 +4,11 @@
 #![allow(clippy::needless_range_loop)]
 
 use super::exchange::{AHEAD, scaled};
-use super::intake::Vacancies;
+use super::load::LaneMask;
 use crate::family::turbo::decode::Decoder;
 use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
-use crate::family::turbo::decode::packs::pack_steps;
 use crate::family::turbo::decode::repeats::{PRODUCT_FLOOR, Repeats};
+use crate::family::turbo::decode::step_vectors::steps_per_vector;
 use crate::simd::{Arithmetic, Vectors};
 
 /// A vector for each value of [`Repeats::heard`].
@@ -29,8 +29,8 @@ impl<const N: usize> LaneRepeats<N> {
     /// Clears the lanes that are being refilled. Only decoder 2's values need it: that decoder runs
     /// first, and decoder 1's values are written before they are read.
     #[inline(always)]
-    pub fn forget(&mut self, vacancies: Vacancies<N>) {
-        vacancies.reset(&mut self.heard[1]);
+    pub fn forget(&mut self, refilled: LaneMask<N>) {
+        refilled.reset(&mut self.heard[1]);
     }
 
     pub fn unload(&self, lane: usize, repeats: &mut Repeats) {
@@ -66,7 +66,7 @@ impl<const N: usize> LaneRepeats<N> {
         let Decoder {
             exchange, repeats, ..
         } = single;
-        let width = pack_steps(U);
+        let width = steps_per_vector(U);
         let [first, second] = self
             .heard
             .each_mut()

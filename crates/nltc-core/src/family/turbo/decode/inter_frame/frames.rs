@@ -1,17 +1,18 @@
 //! The turbo iterations on `N` frames at once, one in each lane.
 
-use super::Batch;
 use super::exchange::{LaneExchange, decide};
-use super::intake::{Heard, Newcomer, TURNED_BITS, Vacancies};
 use super::kernel::{LaneEnds, LanePass};
+use super::load::{LaneMask, Likelihoods, NewFrame, TRANSPOSED_BITS};
 use super::plan::Plan;
 use super::repeats::LaneRepeats;
 use super::weights::LaneWeights;
 use super::wiring::Wiring;
 use crate::bits::Bits;
+use crate::codec::{Decision, Iterations};
+use crate::family::turbo::batch::{Batch, FrameLanes, InterFrame, Running};
 use crate::family::turbo::decode::Decoder;
 use crate::family::turbo::decode::kernel::Ends;
-use crate::family::turbo::decode::stopping::Watch;
+use crate::family::turbo::decode::stopping::EarlyStop;
 use crate::modem::Received;
 use crate::simd::{Arithmetic, Vectors};
 use std::borrow::Cow;
@@ -30,9 +31,13 @@ pub(super) struct Frames<L, const N: usize> {
     repeats: LaneRepeats<N>,
     /// A buffer for transposing new frames into lanes. `decisions` holds encoder 1's likeliest
     /// inputs.
-    turned: Vectors<N>,
+    transposed: Vectors<N>,
     decisions: Vec<[u32; N]>,
-    stragglers: usize,
+    /// Whether `decisions` are those of the latest iteration.
+    has_decided: bool,
+    /// The number of wrong symbols that each lane expects after the latest iteration.
+    doubts: [f64; N],
+    most_single_frames: usize,
 }
 
 struct Side<const N: usize> {
@@ -42,12 +47,85 @@ struct Side<const N: usize> {
     ends: LaneEnds<N>,
 }
 
-/// The frame that occupies a lane, and its progress.
-struct Seat<'a> {
-    index: usize,
+/// A frame's input, and the state of its stop rule.
+pub(super) struct Frame<'a> {
     received: Cow<'a, Received>,
-    watch: Watch,
-    iterations: u32,
+    early_stop: EarlyStop,
+}
+
+impl<L: Arithmetic<N> + Send, const N: usize> InterFrame<Decoder> for Frames<L, N> {
+    /// Decodes the batch until too few frames are left to be worth the lanes. `single` then
+    /// finishes those that were started.
+    fn run(&mut self, single: &mut Decoder, batch: &mut Batch<Decoder>) {
+        let left = self.run_until(self.most_single_frames, single, batch);
+        for (lane, running) in left.into_iter().enumerate() {
+            let Some(Running {
+                index,
+                iterations,
+                frame,
+            }) = running
+            else {
+                continue;
+            };
+            single.load(&frame.received);
+            self.unload(single, lane);
+            self.repeats.unload(lane, &mut single.repeats);
+            let iterations = single.iterate(frame.early_stop, iterations, batch.limits);
+            let decision = single.finish(&frame.received, iterations);
+            (batch.done)(single, index, decision);
+        }
+    }
+}
+
+impl<L: Arithmetic<N>, const N: usize> FrameLanes<N> for Frames<L, N> {
+    type Single = Decoder;
+    type Frame<'a> = Frame<'a>;
+
+    fn admit<'a>(&mut self, single: &Decoder, _: usize, received: Cow<'a, Received>) -> Frame<'a> {
+        // The frame is loaded by `advance`, together with the other new ones.
+        Frame {
+            received,
+            early_stop: EarlyStop::new(single.code.interleaver.is_regular()),
+        }
+    }
+
+    fn advance(
+        &mut self,
+        single: &mut Decoder,
+        lanes: &[Option<Running<Frame>>; N],
+        limits: Iterations,
+    ) {
+        self.load_new(single, lanes);
+        self.pass(single, 1);
+        self.pass(single, 0);
+        self.has_decided = false;
+        if limits.early_stop {
+            self.doubts = self.doubts(single);
+        }
+    }
+
+    fn is_over(&self, lane: usize, running: &mut Running<Frame>, limits: Iterations) -> bool {
+        let early_stop = &mut running.frame.early_stop;
+        early_stop.is_over(running.iterations, limits, || self.doubts[lane])
+    }
+
+    fn take_result(
+        &mut self,
+        single: &mut Decoder,
+        lane: usize,
+        running: Running<Frame>,
+        keeps_posteriors: bool,
+    ) -> Decision {
+        if keeps_posteriors || single.code.retries() {
+            self.unload(single, lane);
+            return single.finish(&running.frame.received, running.iterations);
+        }
+        if !std::mem::replace(&mut self.has_decided, true) {
+            self.decide(single);
+        }
+        let decided = single.once_each(self.decided(single, lane));
+        single.code.decision(&decided, running.iterations)
+    }
 }
 
 impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
@@ -73,59 +151,11 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
             extrinsic: Vectors::ones(steps * symbols),
             metrics: Vectors::ones(steps * wirings[0].states),
             repeats: LaneRepeats::new(&single.repeats),
-            turned: Vectors::ones(2 * TURNED_BITS),
+            transposed: Vectors::ones(2 * TRANSPOSED_BITS),
             decisions: vec![[0; N]; (steps * symbols.ilog2() as usize).div_ceil(32)],
-            stragglers: plan.stragglers,
-        }
-    }
-
-    /// Decodes the batch until too few frames are left to be worth the lanes. `single` then
-    /// finishes those that were started.
-    pub fn run(&mut self, single: &mut Decoder, batch: &mut Batch) {
-        let limits = batch.limits;
-        let needs_posteriors = batch.keeps_posteriors || single.code.retries();
-        let mut seats: [Option<Seat>; N] = std::array::from_fn(|_| None);
-        while seats.iter().flatten().count() + batch.frames.len() > self.stragglers {
-            self.seat(single, &mut seats, batch);
-            self.pass(single, 1);
-            self.pass(single, 0);
-            let doubts = if limits.early_stop {
-                self.doubts(single)
-            } else {
-                [0.0; N]
-            };
-            let mut has_decided = false;
-            for (lane, seat) in seats.iter_mut().enumerate() {
-                let is_over = |seat: &mut Seat| {
-                    seat.iterations += 1;
-                    seat.watch.is_over(seat.iterations, limits, || doubts[lane])
-                };
-                let Some(seat) = seat.take_if(is_over) else {
-                    continue;
-                };
-                let guess = if needs_posteriors {
-                    self.unload(single, lane);
-                    single.finish(&seat.received, seat.iterations)
-                } else {
-                    if !std::mem::replace(&mut has_decided, true) {
-                        self.decide(single);
-                    }
-                    single.code.guess(
-                        &single.once_each(self.decided(single, lane)),
-                        seat.iterations,
-                    )
-                };
-                (batch.done)(single, seat.index, &seat.received, guess);
-            }
-        }
-        for (lane, seat) in seats.into_iter().enumerate() {
-            let Some(seat) = seat else { continue };
-            single.load(&seat.received);
-            self.unload(single, lane);
-            self.repeats.unload(lane, &mut single.repeats);
-            let iterations = single.iterate(seat.watch, seat.iterations, limits);
-            let guess = single.finish(&seat.received, iterations);
-            (batch.done)(single, seat.index, &seat.received, guess);
+            has_decided: false,
+            doubts: [0.0; N],
+            most_single_frames: plan.most_single_frames,
         }
     }
 
@@ -136,50 +166,39 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
             .all(|side| side.wiring.is_lte(&side.weights))
     }
 
-    /// Loads the batch's next frames into the vacant lanes.
-    fn seat<'a>(
-        &mut self,
-        single: &Decoder,
-        seats: &mut [Option<Seat<'a>>; N],
-        batch: &mut Batch<'_, 'a>,
-    ) {
+    /// Loads the frames that have had no iteration yet into their lanes.
+    fn load_new(&mut self, single: &Decoder, lanes: &[Option<Running<Frame>>; N]) {
         let code = &single.code;
-        let mut newcomers = Vec::new();
-        for (lane, seat) in seats
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, seat)| seat.is_none())
-        {
-            let Some((index, received)) = batch.frames.next() else {
-                break;
-            };
-            let watch = Watch::new(code.interleaver.is_regular());
-            let seat = seat.insert(Seat {
-                index,
-                received,
-                watch,
+        let mut new_frames = Vec::new();
+        for (lane, running) in lanes.iter().enumerate() {
+            let Some(Running {
                 iterations: 0,
-            });
-            let received = code.restored(&seat.received);
+                frame,
+                ..
+            }) = running
+            else {
+                continue;
+            };
+            let received = code.restored(&frame.received);
             for (index, side) in self.sides.iter_mut().enumerate() {
                 let ends = Ends::given(code, index, &received);
                 side.given_ends.set(lane, &side.wiring, &ends);
                 side.ends.set(lane, &side.wiring, &ends);
             }
-            newcomers.push(Newcomer { lane, received });
+            new_frames.push(NewFrame { lane, received });
         }
         match single.exchange.symbols {
-            _ if newcomers.is_empty() => {}
-            2 => self.load::<2>(single, &newcomers),
-            _ => self.load::<4>(single, &newcomers),
+            _ if new_frames.is_empty() => {}
+            2 => self.load::<2>(single, &new_frames),
+            _ => self.load::<4>(single, &new_frames),
         }
     }
 
     #[inline(never)]
-    fn load<const U: usize>(&mut self, single: &Decoder, newcomers: &[Newcomer]) {
+    fn load<const U: usize>(&mut self, single: &Decoder, new_frames: &[NewFrame]) {
         let l = self.lanes;
         let code = &single.code;
-        let vacancies = Vacancies::of(newcomers);
+        let refilled = LaneMask::of(new_frames);
         let starts = single.sides.each_ref().map(|side| &side.starts[..]);
         let systematic = code.systematic_bits() as usize;
         let [first, second] = code
@@ -187,7 +206,7 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
             .constituents
             .each_ref()
             .map(|side| side.label_bits() as usize);
-        let turned_steps = TURNED_BITS / (systematic + first + second).max(1);
+        let transposed_steps = TRANSPOSED_BITS / (systematic + first + second).max(1);
         let start_of = |step: usize| {
             starts[0]
                 .get(step)
@@ -197,18 +216,18 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
         l.enter(
             #[inline(always)]
             || {
-                vacancies.reset(&mut self.extrinsic);
-                self.repeats.forget(vacancies);
-                for first in (0..code.steps()).step_by(turned_steps) {
-                    let steps = first..code.steps().min(first + turned_steps);
-                    let heard = Heard::turned(
-                        newcomers,
+                refilled.reset(&mut self.extrinsic);
+                self.repeats.forget(refilled);
+                for first in (0..code.steps()).step_by(transposed_steps) {
+                    let steps = first..code.steps().min(first + transposed_steps);
+                    let heard = Likelihoods::transposed(
+                        new_frames,
                         start_of(first)..start_of(steps.end),
-                        &mut self.turned,
+                        &mut self.transposed,
                     );
                     for (side, starts) in self.sides.iter_mut().zip(starts) {
                         side.weights
-                            .load(l, first, &starts[steps.clone()], heard, vacancies);
+                            .load(l, first, &starts[steps.clone()], heard, refilled);
                     }
                     let symbols = self
                         .systematic
@@ -219,7 +238,7 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
                         let prior = (step < biased).then_some(&prior);
                         let values = heard.symbol::<L, U>(l, starts[0][step] as usize, prior);
                         for (vector, value) in vectors.iter_mut().zip(values) {
-                            vacancies.fill(vector, l.store(value));
+                            refilled.fill(vector, l.store(value));
                         }
                     }
                 }

@@ -27,7 +27,7 @@ pub(super) struct Plan {
     pub backend: Backend,
     pub lanes: usize,
     /// This many frames or fewer are quicker to decode one by one.
-    pub stragglers: usize,
+    pub most_single_frames: usize,
 }
 
 impl Plan {
@@ -50,7 +50,7 @@ impl Plan {
                 wirings,
                 backend: single.backend.without_avx512(),
                 lanes: 8,
-                stragglers: 4,
+                most_single_frames: 4,
             });
         }
         let widest = single.backend.lanes();
@@ -66,7 +66,7 @@ impl Plan {
             wirings,
             backend: single.backend,
             lanes,
-            stragglers: lanes / 4,
+            most_single_frames: lanes / 4,
         })
     }
 }

@@ -9,29 +9,29 @@ use crate::family::turbo::{Path, TurboCode};
 use crate::modem::Received;
 
 /// What a path pays, in nats, for each symbol that differs from the decision.
-const DISSENT: f32 = 10.0;
+const DEVIATION_COST: f32 = 10.0;
 /// A floor on a bit's likelihood, so that no branch is ruled out altogether.
 const LEAST_LIKELIHOOD: f32 = 1e-9;
 /// Survivors are traced back after this many steps, which bounds their memory.
 const BLOCK_STEPS: usize = 4096;
 
 /// Re-encodes `data`, but departs from its paths wherever others explain `received` much better.
-pub(crate) fn retraced(code: &TurboCode, data: &Bits, received: &Received) -> Bits {
+pub(crate) fn estimate_sent(code: &TurboCode, data: &Bits, received: &Received) -> Bits {
     let restored = code.restored(received);
     let mut path = code.path(data);
     for side in 0..2 {
-        retrace(code, side, &restored, &mut path);
+        search_trellis(code, side, &restored, &mut path);
     }
     code.framing.wrap(code.body_along(&path))
 }
 
-fn retrace(code: &TurboCode, side: usize, received: &Received, path: &mut Path) {
+fn search_trellis(code: &TurboCode, side: usize, received: &Received, path: &mut Path) {
     let trellis = &code.encoders.constituents[side].trellis;
     let states = trellis.states();
     let symbols = trellis.symbols();
     let ends = trellis.ends();
     let mut costs = vec![0.0_f32; states];
-    let mut step_start = 0;
+    let starts = &code.label_starts()[side];
     let mut survivors = vec![0_u16; BLOCK_STEPS.min(code.steps()) * states];
     for (block, branches) in path.0.chunks_mut(BLOCK_STEPS).enumerate() {
         for (index, (decided, survivors)) in branches
@@ -39,30 +39,26 @@ fn retrace(code: &TurboCode, side: usize, received: &Received, path: &mut Path) 
             .zip(survivors.chunks_mut(states))
             .enumerate()
         {
-            let tables = code
-                .schedules
-                .each_ref()
-                .map(|schedule| schedule.table_at(block * BLOCK_STEPS + index));
-            let start =
-                step_start + (code.systematic_bits() + side as u32 * tables[0].bits) as usize;
-            step_start += (code.systematic_bits() + tables[0].bits + tables[1].bits) as usize;
+            let step = block * BLOCK_STEPS + index;
+            let table = code.schedules[side].table_at(step);
+            let start = starts[step] as usize;
             // The cost of a 1 at each place of the label, from the right.
-            let llrs: Vec<f32> = (0..tables[side].bits as usize)
+            let llrs: Vec<f32> = (0..table.bits as usize)
                 .rev()
                 .map(|bit| llr(received, start + bit))
                 .collect();
             let mut next = vec![f32::INFINITY; states];
-            for (branch, (&label, &end)) in tables[side].labels.iter().zip(&ends).enumerate() {
-                let dissent = if branch % symbols == usize::from(decided[side]) % symbols {
+            for (branch, (&label, &end)) in table.labels.iter().zip(&ends).enumerate() {
+                let deviation = if branch % symbols == usize::from(decided[side]) % symbols {
                     0.0
                 } else {
-                    DISSENT
+                    DEVIATION_COST
                 };
                 let ones = llrs
                     .iter()
                     .enumerate()
                     .filter(|(place, _)| label >> place & 1 == 1);
-                let cost = ones.fold(costs[branch / symbols] + dissent, |cost, (_, llr)| {
+                let cost = ones.fold(costs[branch / symbols] + deviation, |cost, (_, llr)| {
                     cost + llr
                 });
                 if cost < next[usize::from(end)] {
@@ -115,13 +111,13 @@ mod tests {
             let data = Bits::random(code.info_bits(), &mut rng);
             let sent = code.codeword(&data);
             let received = channel.unwrap().send(&sent, &mut rng);
-            assert!(retraced(&code, &data, &received).distance(&sent) < 20);
+            assert!(estimate_sent(&code, &data, &received).distance(&sent) < 20);
 
             let mut errors = Bits::zeros(data.len());
             (0..9).for_each(|_| errors.set(rng.random_range(0..data.len())));
             let decided = data.combine(&errors, |a, b| a ^ b);
             assert!(code.codeword(&decided).distance(&sent) > 3000);
-            let left = retraced(&code, &decided, &received).distance(&sent);
+            let left = estimate_sent(&code, &decided, &received).distance(&sent);
             assert!(left < 300, "{left}");
         }
     }
