@@ -239,10 +239,7 @@ pub fn decoder_options(values: &[(&str, String)]) -> Result<DecoderOptions> {
 
 /// The keys of a code's `design`.
 pub fn design_keys() -> Vec<&'static str> {
-    family::turbo::keys::DESIGN
-        .iter()
-        .map(|key| key.name)
-        .collect()
+    family::DESIGN_KEYS.iter().map(|key| key.name).collect()
 }
 
 /// Runs the `nltc` command, and gives its exit status.

@@ -27,7 +27,8 @@ mod tasks;
 
 #[doc(hidden)]
 pub use cli::main;
-pub use library::{Decoder, Design, TurboCode};
+pub use library::CodeFile;
 pub use nltc_core::{
-    Bits, Channel, Decoded, Error, Interleaver, LabelTable, Metric, Received, Result, Trellis,
+    Bits, Channel, Decoded, Decoder, Design, Error, Interleaver, LabelTable, Metric, Received,
+    Result, Trellis, TurboCode,
 };

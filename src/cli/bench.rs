@@ -4,9 +4,10 @@ use super::options::{MAX_THREADS, count, number};
 use crate::report::Table;
 use nltc_core::channel::Channel;
 use nltc_core::codec::Iterations;
+use nltc_core::design::Aim;
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::polar::Construction;
-use nltc_core::family::turbo::design::{Design, nominal_channel};
+use nltc_core::family::turbo::design::Design;
 use nltc_core::family::turbo::{
     Arithmetic, Degrees, Interleaver, Metric, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte,
 };
@@ -102,11 +103,8 @@ fn turbo_case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channe
     } else {
         USUAL_BITS
     });
-    let design = |trellis, rate, density| {
-        let mut design = Design::new(trellis, info_bits, rate, density);
-        design.six_steps.candidates = 1;
-        design
-    };
+    let design =
+        |trellis, rate, density| Design::new(trellis, info_bits, rate, density).candidates(1);
     Ok(match name {
         "z-16" => (
             design(Trellis::duo_binary_16(), 0.1, 0.6)
@@ -244,7 +242,8 @@ impl Args {
         }
         for path in &self.codes {
             let code = crate::tasks::load(path)?;
-            let channel = nominal_channel(Metric::Hamming, code.rate(), code.ones_density());
+            let channel =
+                Aim::nominal(Aim::usual_channel(), code.rate(), code.ones_density()).channel;
             cases.push(Case {
                 name: path.display().to_string(),
                 code,

@@ -1,15 +1,13 @@
 //! The families of codes, as the tool sees them. Each is a folder, and a line in the list below.
 
-mod aim;
-mod any;
 mod basis;
-mod cache;
+mod design;
 mod framing;
-mod rivals;
 mod scramble;
 mod seam;
 
 pub(crate) use basis::Basis;
+pub(crate) use design::DESIGN_KEYS;
 pub(crate) use framing::facts as framing_facts;
 pub(crate) use scramble::unstated_for_padding;
 pub(crate) use seam::{
@@ -60,7 +58,7 @@ pub(crate) fn origins() -> Vec<&'static str> {
 pub(crate) fn of(fields: &Fields) -> Result<&'static CodeFamily> {
     let (origin, node) = fields.one_of(&origins())?;
     let named = (origin == "design")
-        .then(|| aim::family_of(node))
+        .then(|| design::family_of(node))
         .transpose()?;
     let is_its = |family: &&CodeFamily| match named {
         Some(name) => family.name == name,
@@ -70,7 +68,7 @@ pub(crate) fn of(fields: &Fields) -> Result<&'static CodeFamily> {
         .iter()
         .copied()
         .find(is_its)
-        .unwrap_or(&any::FAMILY))
+        .unwrap_or(&design::any::FAMILY))
 }
 
 /// The mutually exclusive keys of the mapping under a code's `key`.

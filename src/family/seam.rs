@@ -2,6 +2,7 @@
 //! [`Recipe`], which builds a [`Product`]. The product's code is written out through [`Exportable`].
 
 use super::Basis;
+use super::design::DesignSupport;
 use crate::engine::Engine;
 use crate::formats::c_prefix::Prefix;
 use crate::memory::MemoryNeed;
@@ -38,6 +39,8 @@ pub(crate) struct CodeFamily {
     pub alternatives: &'static [KeyRelation],
     /// The options of the family's decoder.
     pub decoder_keys: &'static [DecoderKey],
+    /// What the family adds to a `design:` block, if it designs its codes.
+    pub design: Option<&'static DesignSupport>,
     /// Checks a code's keys without any costly work, and may add warnings.
     pub read: fn(&Variant, &Scope, &mut Vec<Error>) -> Result<Outline>,
 }

@@ -2,16 +2,15 @@
 //! channels.
 
 pub(crate) mod channels;
-mod effort;
 mod fields;
 pub(crate) mod keys;
 mod scope;
 mod spelling;
 mod yaml;
 
-pub(crate) use effort::Effort;
 pub(crate) use fields::Fields;
 pub(crate) use keys::{Key, Shape};
+pub(crate) use nltc_core::design::Effort;
 pub use scope::CustomParts;
 pub(crate) use scope::Scope;
 pub(crate) use spelling::{choice, is_slip, unknown};

@@ -8,10 +8,8 @@ use crate::manifest::Experiment;
 use crate::syntax::{Effort, unknown};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
-use nltc_core::family::turbo::TurboCode;
 use nltc_core::simd::Backend;
 use std::path::Path;
-use std::sync::Arc;
 
 /// The code of this name, or the only code. `option` tells the user, in an error, how to name one.
 pub(crate) fn select<'a>(
@@ -61,17 +59,6 @@ pub(crate) fn load(path: &Path) -> Result<Code> {
     )?;
     spec.check_for_streams()?;
     Ok(build(spec, None, &mut workers)?.code)
-}
-
-/// Loads a code from a code file or a manifest, and refuses any but a turbo code.
-pub(crate) fn load_turbo(path: &Path) -> Result<TurboCode> {
-    match load(path)? {
-        Code::Turbo(code) => Ok(Arc::unwrap_or_clone(code)),
-        other => {
-            let cause = format!("{} is a {} code", path.display(), other.properties().family);
-            Err(Error::new(cause, "give the file of a turbo code"))
-        }
-    }
 }
 
 pub(crate) fn save(code: &Code, path: &Path) -> Result<()> {

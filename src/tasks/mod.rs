@@ -7,7 +7,7 @@ mod plan;
 mod saved;
 mod staleness;
 
-pub(crate) use code::{build, load, load_turbo, save, select};
+pub(crate) use code::{build, load, save, select};
 pub(crate) use plan::{Plan, remark_on};
 pub(crate) use saved::{others_beside, save_beside};
 pub(crate) use staleness::Staleness;

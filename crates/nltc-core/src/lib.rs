@@ -51,5 +51,5 @@ pub use codec::Decoded;
 pub use error::{Error, Result};
 pub use family::turbo::decode::Decoder;
 pub use family::turbo::design::Design;
-pub use family::turbo::{Interleaver, LabelTable, Metric, Trellis, TurboCode};
+pub use family::turbo::{Interleaver, LabelTable, Metric, Storage, Trellis, TurboCode};
 pub use modem::Received;

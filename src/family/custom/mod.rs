@@ -22,6 +22,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     displaced_by: &[],
     alternatives: &[],
     decoder_keys: &[],
+    design: None,
     read,
 };
 

@@ -27,6 +27,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     displaced_by: &[],
     alternatives: &[("permutation", &["weight", "density"])],
     decoder_keys: &[],
+    design: None,
     read,
 };
 

@@ -1,14 +1,12 @@
 //! Shaped polar codes: designed, or given by their positions.
 
+mod baseline;
 mod design;
 mod file;
 
-pub(super) use design::PolarDesign;
-
+use super::design::{DESIGN, Rivals, Subject};
 use super::framing::{CRC, FramingSpec, SYNC};
-use super::rivals::{Rivals, Subject};
 use super::scramble::{SCRAMBLE, SCRAMBLE_SEED};
-use super::turbo::keys::DESIGN;
 use super::{Built, CodeFamily, DecoderKey, Outline, Product};
 use crate::engine::Engine;
 use crate::formats::scalar;
@@ -44,7 +42,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     keys: &[
         key("polar", Map(file::POLAR), "A polar code, by its positions."),
         key("info_bits", Count, "The information bits in a frame."),
-        key("design", Map(DESIGN), "Designs the code."),
+        DESIGN,
         key("rate", Number, "The rate of a designed code."),
         SCRAMBLE,
         SCRAMBLE_SEED,
@@ -56,12 +54,13 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     displaced_by: &[],
     alternatives: &[],
     decoder_keys: &[LIST],
+    design: Some(&design::SUPPORT),
     read,
 };
 
 fn read(variant: &Variant, scope: &Scope, _: &mut Vec<Error>) -> Result<Outline> {
     if variant.fields.get("design").is_some() {
-        return PolarDesign::read(variant, scope, false)?.outline();
+        return design::read(variant, scope);
     }
     file::read(variant)
 }
@@ -103,18 +102,16 @@ impl Product for Finished {
         };
         "density evolution, then a contest".clone_into(&mut result.origin);
         result.design = Some(json!(construction));
-        result.target_density = rivals.is_density_promised.then_some(rivals.contest.density);
+        let aim = rivals.request.aim;
+        result.target_density = aim.is_density_promised().then_some(aim.density);
         let bare: Code = (*self.code).clone().framed(Framing::default()).into();
-        let rate = bare.rate();
-        rivals.describe(
-            &Subject {
-                built,
-                bare,
-                engine,
-            },
-            rate,
-            result,
-        )
+        let subject = Subject {
+            built,
+            rate: bare.rate(),
+            bare,
+            engine,
+        };
+        rivals.describe(&subject, result)
     }
 }
 

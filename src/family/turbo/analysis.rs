@@ -6,7 +6,7 @@ use super::spec::{Tables, TurboSpec};
 use super::{facts, floor};
 use crate::engine::entry::Entry;
 use crate::engine::{Engine, Stage};
-use crate::family::rivals::Subject;
+use crate::family::design::Subject;
 use crate::family::{Built, Product};
 use crate::results::{CodeResult, DistanceResult, EncoderResult, ExitResult, MatcherResult};
 use nltc_core::channel::Channel;
@@ -14,7 +14,9 @@ use nltc_core::codec::Framing;
 use nltc_core::error::Result;
 use nltc_core::family::Code;
 use nltc_core::family::turbo::bounds::Bounds;
-use nltc_core::family::turbo::design::{Design, Distances, ExitChart, Refinement, Start};
+use nltc_core::family::turbo::design::{
+    Candidate, CandidateSpec, Distances, ExitChart, Refinement, Start,
+};
 use nltc_core::family::turbo::floor::Floor;
 use nltc_core::family::turbo::{
     Constituent, Encoders, LabelTable, Metric, Tail, TurboCode, dvb_rcs2,
@@ -31,14 +33,7 @@ pub(super) struct Finished {
     pub turbo: Arc<TurboSpec>,
     /// A description of the interleaver, for the report.
     pub interleaver: String,
-    pub winner: Option<Winner>,
-}
-
-/// The request that won a design, and the encoders that its refinement started from.
-pub(super) struct Winner {
-    pub request: Design,
-    pub start: Encoders,
-    pub is_rebuilt: bool,
+    pub winner: Option<Candidate>,
 }
 
 impl Product for Finished {
@@ -55,30 +50,24 @@ impl Product for Finished {
             };
             // With a matcher or an outer code, the request's rate is the inner code's.
             let rate = if bare.inner_bits() == bare.info_bits() {
-                design.designer.request().rate
+                design.designer.spec().rate
             } else {
                 bare.rate()
             };
             let subject = Subject {
                 built,
                 bare: bare.into(),
+                rate,
                 engine,
             };
-            design.rivals.describe(&subject, rate, result)?;
-            if design.meets_polar {
-                result.polar_rival = design.rivals.meet_polar(&subject)?;
-            }
+            design.rivals.describe(&subject, result)?;
         }
         if let Some((asked, winner)) = self.turbo.design().zip(self.winner.as_ref()) {
-            let request = asked.designer.request();
-            let is_held = request
-                .refinement
-                .is_none_or(|refinement| refinement.hold_density);
+            let request = &asked.designer.request;
             // If the design was free to choose among densities, it had no target density.
-            result.target_density =
-                (is_held && asked.designer.promises_density && self.turbo.holds_density)
-                    .then_some(request.density);
-            result.design = Some(json!(winner.request));
+            let has_target = request.aim.is_density_promised() && self.turbo.holds_density;
+            result.target_density = has_target.then_some(request.aim.density);
+            result.design = Some(json!(winner.spec.stored()));
             result.max_run = request.max_run;
         }
         result.polynomials = built.spec.recipe.taps().map(str::to_owned);
@@ -107,15 +96,15 @@ impl Finished {
         matches!(self.turbo.puncture, Puncture::None)
     }
 
-    fn charted(&self) -> Option<(&Winner, Refinement)> {
+    fn charted(&self) -> Option<(&Candidate, Refinement)> {
         let winner = self.winner.as_ref().filter(|_| self.is_as_designed())?;
-        Some((winner, winner.request.refinement?))
+        Some((winner, winner.spec.refinement?))
     }
 
     fn analyse(&self, built: &Built, engine: &Engine, result: &mut CodeResult) -> Result<()> {
         let charted = self.charted();
         let chart_inputs = charted.map(|(winner, refinement)| {
-            json!({"channel": refinement.channel, "start": fingerprint(&winner.start), "seed": winner.request.seed})
+            json!({"channel": refinement.channel, "start": fingerprint(&winner.start), "seed": winner.spec.seed})
         });
         let inputs =
             json!({"code": built.fingerprint, "metric": self.turbo.metric, "chart": chart_inputs});
@@ -126,7 +115,7 @@ impl Finished {
                     &self.code,
                     &winner.start,
                     refinement.channel,
-                    winner.request.seed,
+                    winner.spec.seed,
                     backend,
                 )
             });
@@ -158,7 +147,7 @@ impl Finished {
         result.origin = origin(
             code,
             &self.turbo,
-            self.winner.as_ref().map(|winner| &winner.request),
+            self.winner.as_ref().map(|winner| &winner.spec),
         )
         .to_owned();
         result.interleaver.clone_from(&self.interleaver);
@@ -191,7 +180,7 @@ impl Finished {
     }
 }
 
-fn origin(code: &TurboCode, turbo: &TurboSpec, design: Option<&Design>) -> &'static str {
+fn origin(code: &TurboCode, turbo: &TurboSpec, design: Option<&CandidateSpec>) -> &'static str {
     let is_standard = dvb_rcs2::is_standard(&code.encoders, code.steps());
     let is_anchored = design.is_some_and(|design| design.six_steps.anchored > 0);
     match (

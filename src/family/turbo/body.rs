@@ -194,15 +194,12 @@ fn designed(fields: &Fields, metric: Metric, scope: &Scope) -> Result<Body> {
     let layout = FrameSizes::read(fields, trellises.as_ref().unwrap_or(&usual))?;
     let frame = GivenKeys {
         trellises,
-        layout: layout.clone(),
-        systematic: fields
-            .optional("systematic", Node::flag)?
-            .unwrap_or(layout.matcher.is_some()),
+        layout: &layout,
         termination: termination(fields)?,
         metric,
     };
     let design = design::read(fields, &frame, scope)?;
-    let steps = layout.inner_bits / design.designer.request().trellises[0].input_bits() as usize;
+    let steps = layout.inner_bits / design.designer.spec().trellises[0].input_bits() as usize;
     Ok(Body::regular(
         Tables::Designed(Box::new(design)),
         layout,

@@ -1,14 +1,15 @@
 //! From a turbo code's recipe to the code.
 
-use super::analysis::{Finished, Winner};
+use super::analysis::Finished;
 use super::design_stages::{CachedStages, remark_on_design};
 use super::search::{from_entry, to_entry};
 use super::spec::{Tables, TurboSpec};
 use crate::engine::{Engine, Stage, unless_pending};
 use crate::family::{CodeSpec, Product, Recipe};
+use nltc_core::design::Designer;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::bounds::run_bound;
-use nltc_core::family::turbo::design::{Candidate, Design, Stages, Start};
+use nltc_core::family::turbo::design::{Candidate, CandidateSpec, Stages, Start};
 use nltc_core::family::turbo::{Encoders, TurboCode, dvb_rcs2};
 use serde_json::json;
 use std::cell::RefCell;
@@ -29,7 +30,7 @@ impl Recipe for TurboSpec {
         };
         if !self
             .design()
-            .is_some_and(|design| design.designer.request().irregular)
+            .is_some_and(|design| design.designer.spec().irregular)
         {
             // A dry run reports on the tables even if the interleaver is pending.
             unless_pending(stages.described_interleaver(self.steps))?;
@@ -38,7 +39,7 @@ impl Recipe for TurboSpec {
             inner_code(&stages).map_err(|error| error.at_if_failure(&spec.place))?;
         let mut interleaver = match winner
             .as_ref()
-            .and_then(|winner| own_interleaver(&winner.request))
+            .and_then(|winner| own_interleaver(&winner.spec))
         {
             Some(description) => description.to_owned(),
             None => stages.described_interleaver(code.steps())?.description,
@@ -55,14 +56,14 @@ impl Recipe for TurboSpec {
         code.metric = self.metric;
         let code = code.matched(self.matched_bits)?.in_order(self.bit_order)?;
         if let Some((asked, winner)) = self.design().zip(winner.as_ref()) {
-            remark_on_design(spec, &asked.designer, &winner.request);
+            remark_on_design(spec, &asked.designer, &winner.spec);
         }
         let scrambler = self
             .scramble
             .chosen(|| code.clone().scrambled(true).scrambler);
         let max_run = self
             .design()
-            .and_then(|design| design.designer.request().max_run);
+            .and_then(|design| design.designer.request.max_run);
         let framing = self.framing(&code)?;
         let code = TurboCode {
             framing,
@@ -96,7 +97,7 @@ impl Recipe for TurboSpec {
 
     fn is_density_given(&self) -> bool {
         self.design()
-            .is_some_and(|design| design.designer.promises_density)
+            .is_some_and(|design| design.designer.request.aim.is_density_promised())
     }
 
     fn data_bits_per_second(&self) -> f64 {
@@ -117,7 +118,7 @@ impl Recipe for TurboSpec {
 }
 
 /// The code without its scrambler, rate matching or framing.
-fn inner_code(stages: &CachedStages) -> Result<(TurboCode, Option<Winner>)> {
+fn inner_code(stages: &CachedStages) -> Result<(TurboCode, Option<Candidate>)> {
     let encoders = match &stages.turbo.tables {
         Tables::Given { encoders, .. } => (**encoders).clone(),
         Tables::Standard {
@@ -131,20 +132,8 @@ fn inner_code(stages: &CachedStages) -> Result<(TurboCode, Option<Winner>)> {
             encoders
         }
         Tables::Designed(design) => {
-            let Candidate {
-                request,
-                start,
-                code,
-                is_rebuilt,
-            } = design.designer.choose(stages)?;
-            return Ok((
-                Arc::unwrap_or_clone(code),
-                Some(Winner {
-                    request,
-                    start,
-                    is_rebuilt,
-                }),
-            ));
+            let winner = design.designer.design(stages)?;
+            return Ok(((*winner.code).clone(), Some(winner)));
         }
     };
     let punctured = stages.puncture(encoders, stages.turbo.steps)?;
@@ -165,16 +154,15 @@ fn standard_encoders(stages: &CachedStages, rate: f64) -> Result<Encoders> {
 }
 
 /// A description of the interleaver, if the design makes its own and does not use the manifest's.
-fn own_interleaver(request: &Design) -> Option<&'static str> {
-    if request.start == Start::StandardInterleaved {
+fn own_interleaver(spec: &CandidateSpec) -> Option<&'static str> {
+    if spec.start == Start::StandardInterleaved {
         Some("DVB-RCS2's own")
-    } else if request.is_expurgated() {
+    } else if spec.is_expurgated() {
         Some(
             "repeats evenly spaced, and the rest spread and then moved against the code's own events",
         )
     } else {
-        request
-            .irregular
+        spec.irregular
             .then_some("repeats evenly spaced, and the rest spread")
     }
 }

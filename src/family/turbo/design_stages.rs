@@ -6,11 +6,11 @@ use super::stages::Described;
 use crate::engine::store::Key;
 use crate::engine::{Engine, Stage, note};
 use crate::family::CodeSpec;
-use crate::family::cache::Cached;
-use nltc_core::design::Cache;
+use crate::family::design::Cached;
+use nltc_core::design::{Aim, Cache};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::design::{
-    Design, Goal, Refined, Refinement, Search, Stages, TurboDesigner, nominal_channel,
+    CandidateSpec, Goal, Refined, Refinement, Search, Stages, TurboDesigner,
 };
 use nltc_core::family::turbo::{Encoders, Interleaver, TurboCode};
 use nltc_core::seed::fingerprint;
@@ -43,7 +43,7 @@ impl CachedStages<'_> {
 }
 
 impl Stages for CachedStages<'_> {
-    fn refine(&self, request: &Design, role: &str) -> Result<Refined> {
+    fn refine(&self, candidate: &CandidateSpec, role: &str) -> Result<Refined> {
         let name = &self.spec.name;
         let label = if role.is_empty() {
             name.clone()
@@ -52,35 +52,41 @@ impl Stages for CachedStages<'_> {
         };
         // The first tables do not depend on the budget or the channel, so they are cached without
         // them.
-        let channel = nominal_channel(self.turbo.metric, request.rate, request.density);
+        let Aim { channel, .. } = Aim::nominal(
+            self.turbo.metric.usual_channel(),
+            candidate.rate,
+            candidate.density,
+        );
         let blank = |refinement: Refinement| Refinement {
             channel,
             evaluations: 0,
             floor: 0.0,
             ..refinement
         };
-        let inputs = Design {
-            refinement: request.refinement.map(blank),
-            ..request.clone()
+        let inputs = CandidateSpec {
+            refinement: candidate.refinement.map(blank),
+            ..candidate.clone()
         };
-        let first_tables = || Ok(to_entry(&request.start()?, None));
+        let first_tables = || Ok(to_entry(&candidate.start()?, None));
         let start = from_entry(&self.engine.cached(
             Stage::Design,
             &format!("{label}, six steps"),
-            &inputs,
+            &inputs.stored(),
             first_tables,
         )?)?
         .0;
-        let Some(goal) = request.goal() else {
+        let Some(goal) = candidate.goal() else {
             return Ok(Refined {
                 encoders: start.clone(),
                 start,
             });
         };
         let first = Search::new(start.clone(), &goal);
-        let search = self
-            .engine
-            .search(&Key::new(Stage::Design, &label, request), first, &goal)?;
+        let search = self.engine.search(
+            &Key::new(Stage::Design, &label, &candidate.stored()),
+            first,
+            &goal,
+        )?;
         Ok(Refined {
             start,
             encoders: search.incumbent,
@@ -131,9 +137,9 @@ impl Cache for CachedStages<'_> {
 }
 
 /// Warns if an irregular design was asked for, but a regular code won. `winner` is the winning
-/// candidate's request.
-pub(super) fn remark_on_design(spec: &CodeSpec, designer: &TurboDesigner, winner: &Design) {
-    if designer.request().irregular && !winner.irregular {
+/// candidate's candidate.
+pub(super) fn remark_on_design(spec: &CodeSpec, designer: &TurboDesigner, winner: &CandidateSpec) {
+    if designer.spec().irregular && !winner.irregular {
         let name = &spec.name;
         let warning = Error::new(
             format!("`{name}` is a regular code: at this rate, no irregular candidate did better"),

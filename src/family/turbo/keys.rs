@@ -1,9 +1,8 @@
 //! A turbo code's manifest keys.
 
-use crate::family::DecoderKey;
-use crate::family::aim::FAMILY_NAMES;
 use crate::family::framing::{CRC, PAD, SYNC};
 use crate::family::scramble::{SCRAMBLE, SCRAMBLE_SEED};
+use crate::family::{DecoderKey, design};
 use crate::syntax::Shape::{
     Choice, Count, Effort, Either, Flag, Label, List, Map, Named, Number, Text,
 };
@@ -14,8 +13,6 @@ use nltc_core::family::turbo::{Arithmetic, BitOrder, Termination};
 
 pub(super) const METRICS: &[&str] = &["hamming", "directional"];
 pub(super) const STANDARDS: &[&str] = &["dvb-rcs2", "lte"];
-/// A design's keys that say what its rate is.
-pub(crate) const DESIGN_RATES: [&str; 4] = ["rate", "bits", "rates", "efficiency"];
 pub(super) const SWAPPED_COUPLES: &[&str] = &["even-inputs", "even-outputs"];
 const A_TRELLIS: Shape = Either(&[Text, Map(TRELLIS)]);
 const TABLES: Shape = Either(&[Map(TABLE), List(&Map(TABLE))]);
@@ -68,30 +65,17 @@ pub(super) const TABLE: &[Key] = &[
 ];
 
 #[rustfmt::skip]
-pub(crate) const DESIGN: &[Key] = &[
-    key("family", Choice(FAMILY_NAMES), "Default turbo. With any, a contest chooses."),
-    key("target_fer", Number, "The frame error rate to design for, on the design's channel."),
-    key("max_run", Count, "Turbo: the most equal bits in a row, whatever the data."),
-    key("check_bits", Count, "Polar: the width of the CRC that picks from the list. Default: the design chooses."),
-    key("density", Number, "The ones density of everything sent. Default: the best for the channel."),
+pub(super) const DESIGN: &[Key] = &[
     key("bits", Count, "The label bits that each encoder sends per step."),
-    key("rate", Number, "The code's rate."),
-    key("efficiency", Number, "In place of a rate: its share of the channel's information at the density."),
-    key("rates", List(&Number), "On a broadcast channel, both users' rates, from which the density follows."),
-    key("user", Count, "With rates, whose code this is: 1 or 2. Default 1."),
-    key("channel", A_CHANNEL, "The channel to design for."),
     key("trellises", List(&A_TRELLIS), "Trellises to try, each with the whole budget."),
     key("candidates", Effort(&Count), "How often steps 3 to 5 are repeated. Default 20."),
     key("branch_distance", Count, "The branch distance to start from."),
     key("merge_distance", Count, "The merge distance to start from."),
     key("irregular", Flag, "Also searches how often each symbol is repeated. Default false."),
-    key("refine", Either(&[Flag, Map(REFINE)]), "EXIT-guided refinement. Default true."),
-    key("seed", Count, "Default: the manifest's."),
 ];
 
 #[rustfmt::skip]
-pub(crate) const REFINE: &[Key] = &[
-    key("evaluations", Effort(&Count), "The budget. Default 500, 4000 or 30000 by effort; more if irregular."),
+pub(super) const REFINE: &[Key] = &[
     key("separate", Flag, "Whether the encoders' tables may differ. Default false."),
     key("alternate", Count, "The tables that each encoder takes in turn. Default 1."),
     key("floor", Number, "The largest error gain to accept; smaller lowers the error floor."),
@@ -123,7 +107,7 @@ pub(crate) const CODE: &[Key] = &[
     key("tail_biting", Flag, "In place of termination: true for tail-biting, and false for open."),
     key("table", TABLES, "Both encoders' labels. The tables of a list alternate in time."),
     key("tables", List(&TABLES), "Encoder 1's labels, then encoder 2's."),
-    key("design", Map(DESIGN), "Designs the tables."),
+    design::DESIGN,
     key("standard", Choice(STANDARDS), "A standard linear code."),
     key("polynomials", Map(POLYNOMIALS), "A systematic turbo code of two such encoders."),
     key("rate", Number, "The rate of a standard or designed code."),

@@ -1,6 +1,7 @@
 //! Turbo codes: given, standard or designed.
 
 mod analysis;
+mod baseline;
 mod body;
 mod build;
 mod c;
@@ -21,7 +22,6 @@ mod spec;
 mod stages;
 mod table_export;
 
-pub(crate) use design::usual_evaluations;
 pub(crate) use facts::distinct;
 
 use super::CodeFamily;
@@ -43,7 +43,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
         ("matched_bits", &["rate"]),
     ],
     alternatives: &[
-        ("design", &keys::DESIGN_RATES),
+        ("design", &super::design::DESIGN_RATES),
         ("sync", &["bits", "word"]),
         ("pad", &["density", "zeros", "ones"]),
         ("table", &["rows", "file"]),
@@ -51,6 +51,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
         ("interleaver", &["kind", "file", "order"]),
     ],
     decoder_keys: &[keys::ARITHMETIC],
+    design: Some(&design::SUPPORT),
     read: read::outline,
 };
 

@@ -8,7 +8,6 @@ use nltc_core::family::turbo::{Degrees, Interleaver, LabelTable, Spread, Trellis
 
 /// The most tables that an encoder takes in turn.
 pub(super) const MAX_ALTERNATING: u64 = 64;
-pub(super) const MAX_EVALUATIONS: u64 = 1_000_000_000_000;
 
 const RANDOM: &str = "random";
 

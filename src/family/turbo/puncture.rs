@@ -1,7 +1,8 @@
 //! A code's `puncture:` block.
 
 use super::keys;
-use super::parts::{MAX_EVALUATIONS, words};
+use super::parts::words;
+use crate::family::design::MAX_EVALUATIONS;
 use crate::formats::table;
 use crate::syntax::channels::Sweep;
 use crate::syntax::{Node, Scope};

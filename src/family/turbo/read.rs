@@ -11,7 +11,7 @@ use crate::family::scramble::Scramble;
 use crate::syntax::{Fields, Node, Scope, Variant};
 use nltc_core::codec::BlockCode;
 use nltc_core::error::{Error, Result};
-use nltc_core::family::turbo::design::Design;
+use nltc_core::family::turbo::design::CandidateSpec;
 use nltc_core::family::turbo::{BitOrder, Degrees, Interleaver, Metric, TurboCode, dvb_rcs2};
 use std::sync::Arc;
 
@@ -69,8 +69,8 @@ pub(super) fn outline(
         Tables::Given { encoders, .. } => ((**encoders).clone(), None),
         Tables::Standard { rate, .. } => (dvb_rcs2::outline(steps, *rate)?, None),
         Tables::Designed(design) => (
-            design.designer.entrants()[0].outline()?.0,
-            Some(design.designer.request().density),
+            design.designer.candidates()[0].outline()?.0,
+            Some(design.designer.spec().density),
         ),
     };
     let expansion = (steps * outline.input_bits() as usize) as f64 / layout.info_bits as f64;
@@ -96,25 +96,25 @@ pub(super) fn outline(
     let mut largest = None;
     if let Tables::Designed(design) = &mut tables {
         if let Puncture::Uniform { rate } = puncture {
-            design.designer.leave_room_for(rate);
+            design.designer.options.punctured_rate = Some(rate);
         }
         culprit.blame(design.designer.check())?;
-        let entrants = design.designer.entrants();
-        culprit.blame(check_entrants(
-            &entrants,
+        let candidates = design.designer.candidates();
+        culprit.blame(check_candidates(
+            &candidates,
             &puncture,
             steps,
             layout.info_bits,
         ))?;
-        let plain = || Interleaver::regular((0..entrants[0].steps() as u32).collect(), false);
-        in_order = entrants[0]
+        let plain = || Interleaver::regular((0..candidates[0].steps() as u32).collect(), false);
+        in_order = candidates[0]
             .degrees
             .as_ref()
             .map_or_else(plain, Degrees::in_order);
-        outline = entrants[0].outline()?.0;
-        largest = entrants
+        outline = candidates[0].outline()?.0;
+        largest = candidates
             .iter()
-            .map(|entrant| entrant.steps() * entrant.trellises[0].states())
+            .map(|candidate| candidate.steps() * candidate.trellises[0].states())
             .max();
     }
     let own_steps = in_order.order.len();
@@ -150,7 +150,7 @@ pub(super) fn outline(
         bit_order,
     };
     let code = match &spec.tables {
-        Tables::Designed(design) => design.designer.entrants()[0].around(code)?,
+        Tables::Designed(design) => design.designer.candidates()[0].around(code)?,
         _ => spec.layered(code),
     };
     let framing = layout.framing.around(
@@ -186,25 +186,25 @@ fn holds_density(code: &Fields, is_designed: bool) -> Result<bool> {
 
 /// Checks that a design's first candidate can be punctured as asked. If it cannot, the error names
 /// a rate that every candidate can reach.
-fn check_entrants(
-    entrants: &[Design],
+fn check_candidates(
+    candidates: &[CandidateSpec],
     puncture: &Puncture,
     steps: usize,
     info_bits: usize,
 ) -> Result<()> {
-    let check = |entrant: &Design| {
-        let lengthened = puncture.lengthened(entrant.steps() as f64 / steps as f64);
-        lengthened.check(&entrant.outline()?.0, entrant.steps(), info_bits)
+    let check = |candidate: &CandidateSpec| {
+        let lengthened = puncture.lengthened(candidate.steps() as f64 / steps as f64);
+        lengthened.check(&candidate.outline()?.0, candidate.steps(), info_bits)
     };
-    if check(&entrants[0]).is_ok() {
+    if check(&candidates[0]).is_ok() {
         return Ok(());
     }
-    let lowest = |entrant: &Design| {
-        entrant.outline().map_or(0.0, |(encoders, _)| {
-            puncture::lowest_rate(&encoders, entrant.steps(), info_bits)
+    let lowest = |candidate: &CandidateSpec| {
+        candidate.outline().map_or(0.0, |(encoders, _)| {
+            puncture::lowest_rate(&encoders, candidate.steps(), info_bits)
         })
     };
-    entrants
+    candidates
         .iter()
         .max_by(|a, b| lowest(a).total_cmp(&lowest(b)))
         .map_or(Ok(()), check)

@@ -55,7 +55,7 @@ impl TurboSpec {
     pub fn framing(&self, code: &TurboCode) -> Result<Framing> {
         let max_run = self
             .design()
-            .and_then(|design| design.designer.request().max_run);
+            .and_then(|design| design.designer.request.max_run);
         self.sizes
             .framing
             .around(code.body_bits(), code.body_density(), max_run)
@@ -67,7 +67,7 @@ impl TurboSpec {
         match &self.tables {
             Tables::Given { encoders, .. } => per_bit(&encoders.constituents[0].trellis),
             Tables::Standard { .. } => per_bit(&Trellis::duo_binary_16()),
-            Tables::Designed(design) => per_bit(&design.designer.request().trellises[0]),
+            Tables::Designed(design) => per_bit(&design.designer.spec().trellises[0]),
         }
     }
 

@@ -8,8 +8,9 @@ use crate::engine::entry::Entry;
 use crate::engine::store::Key;
 use crate::engine::{Engine, Stage};
 use crate::family::CodeSpec;
+use nltc_core::design::Aim;
 use nltc_core::error::Result;
-use nltc_core::family::turbo::design::{Freedom, Goal, Refinement, Search, nominal_channel};
+use nltc_core::family::turbo::design::{Freedom, Goal, Refinement, Search};
 use nltc_core::family::turbo::{Encoders, Interleaver, Spread};
 use nltc_core::seed::fingerprint;
 use serde_json::json;
@@ -99,7 +100,7 @@ impl Engine<'_> {
             } => {
                 let density = encoders.ones_density(steps)?;
                 let channel = channel
-                    .unwrap_or(nominal_channel(turbo.metric, rate, density))
+                    .unwrap_or(Aim::nominal(turbo.metric.usual_channel(), rate, density).channel)
                     .for_density(density);
                 let floor = Refinement::new(channel, evaluations).floor;
                 let goal = Goal {

@@ -27,6 +27,7 @@ pub use scrambler::Scrambler;
 pub use sync::{SYNC_BITS, sync_word};
 
 use crate::bits::Bits;
+use crate::channel::Channel;
 use crate::error::Result;
 use crate::modem::{Received, Signal};
 use crate::simd::Backend;
@@ -62,6 +63,15 @@ pub enum SoftOutput {
     Exact,
 }
 
+/// How hard to look for the close codewords that make a code's error floor.
+#[derive(Clone, Copy, Debug)]
+pub struct FloorSearch {
+    /// Whether to look for more than the largest terms.
+    pub is_thorough: bool,
+    /// The work to spend, as a multiple of the usual.
+    pub effort: f64,
+}
+
 /// A code for frames of a fixed size.
 pub trait BlockCode: Debug + Send + Sync {
     fn properties(&self) -> Properties;
@@ -84,6 +94,17 @@ pub trait BlockCode: Debug + Send + Sync {
     /// The code's CRC, padding and sync word, or `None` if its family has no framing.
     fn framing(&self) -> Option<&Framing> {
         None
+    }
+
+    /// The FER of the code's error floor on each of `channels`, from a search for close codewords on
+    /// the channel `typical`. The list is empty if the family has no estimate.
+    fn floor_fers(
+        &self,
+        _typical: &Channel,
+        _channels: &[Channel],
+        _search: FloorSearch,
+    ) -> Vec<f64> {
+        Vec::new()
     }
 
     fn encode_all(&self, frames: &[Bits]) -> Vec<Bits> {

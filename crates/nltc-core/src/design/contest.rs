@@ -4,9 +4,10 @@
 //! 1e-3, and must be no worse than the linear code at either. With a target, it is judged by the
 //! channel that it needs to meet the target.
 
-use super::Cache;
-use super::forecast::{Depth, Forecast, Survey};
+use super::forecast::{Depth, Forecast, Measurement};
+use super::{Cache, Request};
 use crate::channel::Channel;
+use crate::codec::FloorSearch;
 use crate::error::Result;
 use crate::family::{Code, DecoderOptions};
 use crate::limits::QualityScale;
@@ -20,10 +21,13 @@ use serde_json::json;
 const CONTEST: &str = "contest";
 /// The FER at which codes are compared if the design has no target FER.
 pub const USUAL_FER: f64 = 1e-3;
+/// The longest frame that can be measured down to [`USUAL_FER`] in the time of a design. The contest
+/// among longer ones rests more on extrapolation.
+pub const MOST_SURVEYED_BITS: usize = 8192;
 /// The FER down to which the leading codes are measured before the finalists are chosen.
 const FIRST_DEPTH: f64 = 0.012;
 /// The FER down to which every code is first measured, only to locate its waterfall.
-const GLANCE_DEPTH: f64 = 0.15;
+const ROUGH_DEPTH: f64 = 0.15;
 /// Without a target, any lower FER on the design's own channel is scored as this one.
 const HARMLESS_FER: f64 = 1e-5;
 /// With a target, the FER on the design's own channel is scored down to the target divided by this.
@@ -76,7 +80,18 @@ pub struct TargetForecast {
 }
 
 impl Contest {
-    fn ladder(&self) -> QualityScale {
+    /// The contest for `request`, whose cost is about that of a search of `evaluations`.
+    pub fn new(request: &Request, evaluations: u64) -> Self {
+        Self {
+            channel: request.aim.channel,
+            density: request.aim.density,
+            target_fer: request.target_fer,
+            evaluations,
+            seed: request.seed,
+        }
+    }
+
+    fn scale(&self) -> QualityScale {
         QualityScale::new(self.channel, self.density)
     }
 
@@ -96,7 +111,7 @@ impl Contest {
         purpose: &str,
         cache: &impl Cache,
     ) -> Result<Forecast> {
-        let ladder = self.ladder();
+        let scale = self.scale();
         let is_thorough = self.target_fer.is_some();
         // A contest may stop decoding sooner. Other measurements go into a report, so they use the
         // usual limits.
@@ -106,23 +121,29 @@ impl Contest {
             DecoderOptions::default()
         };
         let effort = (self.evaluations as f64 / USUAL_EVALUATIONS).clamp(LEAST_EFFORT, 1.0);
-        let lacks_floor = depth.fer < GLANCE_DEPTH && known.is_none_or(|known| !known.has_floor());
+        let lacks_floor = depth.fer < ROUGH_DEPTH && known.is_none_or(|known| !known.has_floor());
         let inputs = json!({
-            "forecast": code.fingerprint(), "known": known, "depth": depth, "ladder": ladder,
+            "forecast": code.fingerprint(), "known": known, "depth": depth, "ladder": scale,
             "seed": self.seed, "purpose": purpose, "thorough": is_thorough, "effort": effort,
         });
         cache.cached(purpose, &inputs, |backend| {
             let seed = Seed::new(self.seed).child(purpose);
-            let survey = Survey {
+            let measurement = Measurement {
                 code,
-                ladder,
+                scale,
                 iterations,
                 seed,
                 backend,
             };
-            let forecast = survey.run(known, depth)?;
+            let forecast = measurement.run(known, depth)?;
             Ok(if lacks_floor {
-                survey.with_floor(forecast, is_thorough, effort)
+                measurement.with_floor(
+                    forecast,
+                    FloorSearch {
+                        is_thorough,
+                        effort,
+                    },
+                )
             } else {
                 forecast
             })
@@ -132,11 +153,11 @@ impl Contest {
     /// Enters a code in the contest, with a rough measurement that locates its waterfall.
     pub(crate) fn admit(&self, code: Code, is_linear: bool, cache: &impl Cache) -> Result<Entry> {
         let depth = Depth {
-            fer: GLANCE_DEPTH,
+            fer: ROUGH_DEPTH,
             frames: self.frames(&code),
         };
         let mut forecast = self.forecast(&code, None, depth, CONTEST, cache)?;
-        forecast.flatters = true;
+        forecast.is_optimistic = true;
         Ok(Entry {
             code,
             is_linear,
@@ -151,7 +172,7 @@ impl Contest {
         };
         let mut forecast =
             self.forecast(&entry.code, Some(&entry.forecast), depth, CONTEST, cache)?;
-        forecast.flatters = fer > USUAL_FER;
+        forecast.is_optimistic = fer > USUAL_FER;
         Ok(Entry {
             forecast,
             ..entry.clone()
@@ -161,17 +182,17 @@ impl Contest {
     /// Measures the leading codes down to `FIRST_DEPTH`, and estimates their floors. A roughly
     /// measured code looks better than it is, so the ranking is repeated until all leaders have
     /// been measured in this way.
-    pub(crate) fn survey(&self, field: &mut [Entry], cache: &impl Cache) -> Result<()> {
+    pub(crate) fn measure_leaders(&self, entries: &mut [Entry], cache: &impl Cache) -> Result<()> {
         loop {
-            let ranked = self.ranked(field);
+            let ranked = self.ranked(entries);
             let near = ranked
                 .iter()
                 .take_while(|(_, score)| *score <= ranked[0].1 + self.reach());
-            let is_due = |index: &usize| !field[*index].forecast.has_floor();
+            let is_due = |index: &usize| !entries[*index].forecast.has_floor();
             let Some(index) = near.take(FINALISTS).map(|(index, _)| *index).find(is_due) else {
                 return Ok(());
             };
-            field[index] = self.deepened(&field[index], FIRST_DEPTH, cache)?;
+            entries[index] = self.deepened(&entries[index], FIRST_DEPTH, cache)?;
         }
     }
 
@@ -180,23 +201,23 @@ impl Contest {
         libm::log(OUT_OF_REACH) * if self.target_fer.is_some() { 2.0 } else { 1.0 }
     }
 
-    /// Ranks `field` by the measurements so far, the best first. Each index comes with its score,
+    /// Ranks `entries` by the measurements so far, the best first. Each index comes with its score,
     /// which is the mean of the code's log FERs on two channels: the design's own, and the worst on
     /// which any code meets the target, or else a FER of 1e-3.
-    pub(crate) fn ranked(&self, field: &[Entry]) -> Vec<(usize, f64)> {
+    pub(crate) fn ranked(&self, entries: &[Entry]) -> Vec<(usize, f64)> {
         let fer = self.target_fer.unwrap_or(USUAL_FER);
-        let rungs = field.iter().map(|entry| entry.forecast.rung_for(fer));
-        let telling = rungs.fold(f64::INFINITY, f64::min);
-        let own = self.ladder().own_quality();
+        let qualities = entries.iter().map(|entry| entry.forecast.quality_for(fer));
+        let hardest = qualities.fold(f64::INFINITY, f64::min);
+        let own = self.scale().own_quality();
         let score = |entry: &Entry| {
-            let at_target = libm::log(entry.forecast.fer(telling));
+            let at_target = libm::log(entry.forecast.fer(hardest));
             let on_own = entry.forecast.fer(own).max(
                 self.target_fer
                     .map_or(HARMLESS_FER, |fer| fer / TARGET_MARGIN),
             );
             at_target.midpoint(libm::log(on_own))
         };
-        let mut ranked: Vec<(usize, f64)> = field.iter().map(score).enumerate().collect();
+        let mut ranked: Vec<(usize, f64)> = entries.iter().map(score).enumerate().collect();
         ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
         ranked
     }
@@ -205,40 +226,43 @@ impl Contest {
     /// most a fifth of the FER at which codes are compared, so that rebuilding would gain little.
     pub(crate) fn where_floor_matters(&self, entry: &Entry) -> Option<Channel> {
         let fer = self.target_fer.unwrap_or(USUAL_FER);
-        let rung = entry
+        let quality = entry
             .forecast
-            .rung_for(fer)
-            .min(entry.forecast.rung_for(0.01) + 0.6);
+            .quality_for(fer)
+            .min(entry.forecast.quality_for(0.01) + 0.6);
         let channel = self
-            .ladder()
-            .channel(rung)
+            .scale()
+            .channel(quality)
             .for_density(entry.code.ones_density());
-        (entry.forecast.floor(rung) > 0.2 * fer).then_some(channel)
+        (entry.forecast.floor(quality) > 0.2 * fer).then_some(channel)
     }
 
     /// The index of the best code.
-    pub(crate) fn winner(&self, field: &mut [Entry], cache: &impl Cache) -> Result<usize> {
-        self.survey(field, cache)?;
-        let ranked = self.ranked(field);
+    pub(crate) fn winner(&self, entries: &mut [Entry], cache: &impl Cache) -> Result<usize> {
+        if entries.len() == 1 {
+            return Ok(0);
+        }
+        self.measure_leaders(entries, cache)?;
+        let ranked = self.ranked(entries);
         let near = ranked
             .iter()
             .take_while(|(_, score)| *score <= ranked[0].1 + self.reach());
         let mut finalists: Vec<usize> = near.take(FINALISTS).map(|(index, _)| *index).collect();
         // A linear code that is far behind in the waterfall may still have the lower floor.
-        let at_depth = |index: usize| field[index].forecast.rung_for(USUAL_FER);
-        let linear = (0..field.len()).filter(|&index| field[index].is_linear);
+        let at_depth = |index: usize| entries[index].forecast.quality_for(USUAL_FER);
+        let linear = (0..entries.len()).filter(|&index| entries[index].is_linear);
         if let Some(linear) = linear.min_by(|&a, &b| at_depth(a).total_cmp(&at_depth(b)))
             && !finalists.contains(&linear)
             && finalists
                 .iter()
-                .any(|&index| field[index].forecast.fer(at_depth(linear)) > USUAL_FER / 20.0)
+                .any(|&index| entries[index].forecast.fer(at_depth(linear)) > USUAL_FER / 20.0)
         {
             finalists.push(linear);
         }
         if finalists.len() == 1 {
             return Ok(finalists[0]);
         }
-        let deepen = |&index: &usize| self.deepened(&field[index], USUAL_FER, cache);
+        let deepen = |&index: &usize| self.deepened(&entries[index], USUAL_FER, cache);
         let deepened = finalists.iter().map(deepen).collect::<Result<Vec<_>>>()?;
         let order = self.ranked(&deepened);
         let Some(&(linear, _)) = order.iter().find(|(index, _)| deepened[*index].is_linear) else {
@@ -255,10 +279,10 @@ impl Contest {
     /// Whether `entry` is clearly enough better than the linear code to replace it.
     fn beats(&self, entry: &Entry, linear: &Entry, cache: &impl Cache) -> Result<bool> {
         let fer = self.target_fer.unwrap_or(USUAL_FER);
-        if entry.forecast.fer(linear.forecast.rung_for(fer)) > LEAD_OVER_LINEAR * fer {
+        if entry.forecast.fer(linear.forecast.quality_for(fer)) > LEAD_OVER_LINEAR * fer {
             return Ok(false);
         }
-        let own = self.ladder().own_quality();
+        let own = self.scale().own_quality();
         let [ours, theirs] = [entry, linear].map(|entry| entry.forecast.fer(own));
         if self.target_fer.is_some() || ours < theirs / 3.0 || ours < HARMLESS_FER {
             return Ok(true);
@@ -292,31 +316,35 @@ impl Contest {
         })
     }
 
-    /// The index of the best of `codes`. None of them is favoured, as the linear code is in a turbo
-    /// design.
+    /// The index of the best of `codes`. None of them is favoured as the linear code.
     pub fn best_of(&self, codes: &[Code], cache: &impl Cache) -> Result<usize> {
         if codes.len() == 1 {
             return Ok(0);
         }
         let admit = |code: &Code| self.admit(code.clone(), false, cache);
-        let mut field = codes.iter().map(admit).collect::<Result<Vec<_>>>()?;
-        self.winner(&mut field, cache)
+        let mut entries = codes.iter().map(admit).collect::<Result<Vec<_>>>()?;
+        self.winner(&mut entries, cache)
     }
 
     /// Forecasts `code` against the FER `target`, on new frames and with a larger budget than the
     /// contest had.
-    pub fn outlook(&self, code: &Code, target: f64, cache: &impl Cache) -> Result<TargetForecast> {
+    pub fn against_target(
+        &self,
+        code: &Code,
+        target: f64,
+        cache: &impl Cache,
+    ) -> Result<TargetForecast> {
         let depth = Depth {
             fer: target.min(USUAL_FER),
             frames: 4 * self.frames(code),
         };
         let forecast = self.forecast(code, None, depth, "forecast", cache)?;
-        let ladder = self.ladder();
-        let rung = forecast.rung_for(target);
-        let is_reached = rung < QualityScale::TOP - 1e-6;
+        let scale = self.scale();
+        let quality = forecast.quality_for(target);
+        let is_reached = quality < QualityScale::TOP - 1e-6;
         Ok(TargetForecast {
-            fer: significant(forecast.fer(ladder.own_quality()), 2),
-            needs: is_reached.then(|| ladder.channel(rung).for_density(code.ones_density())),
+            fer: significant(forecast.fer(scale.own_quality()), 2),
+            needs: is_reached.then(|| scale.channel(quality).for_density(code.ones_density())),
         })
     }
 
@@ -333,27 +361,31 @@ impl Contest {
         let mut fer = self.target_fer.unwrap_or(USUAL_FER);
         let mut own = look(code, None, FIRST_DEPTH)?;
         let mut other = look(rival, None, FIRST_DEPTH)?;
-        if other.fer(own.rung_for(fer)) < 2.0 * fer {
+        if other.fer(own.quality_for(fer)) < 2.0 * fer {
             own = look(code, Some(&own), USUAL_FER)?;
             other = look(rival, Some(&other), USUAL_FER)?;
         } else if self.target_fer.is_none() {
             fer = 0.01;
         }
-        let ladder = self.ladder();
-        let rungs = [own.rung_for(fer), other.rung_for(fer)];
+        let scale = self.scale();
+        let qualities = [own.quality_for(fer), other.quality_for(fer)];
         // The further below the measured points, the more a forecast may be off.
         let errors = own.lowest_errors().min(other.lowest_errors()) as f64;
         let depth = libm::log(own.lowest_fer().max(other.lowest_fer()) / fer).max(0.0);
         let doubt = CLEAR_LEAD * (2.0 / errors).sqrt() * (1.0 + depth / 2.0);
-        let lead = libm::log(own.fer(rungs[1]) / fer).min(libm::log(fer / other.fer(rungs[0])));
-        let lag = libm::log(other.fer(rungs[0]) / fer).min(libm::log(fer / own.fer(rungs[1])));
+        let lead =
+            libm::log(own.fer(qualities[1]) / fer).min(libm::log(fer / other.fer(qualities[0])));
+        let lag =
+            libm::log(other.fer(qualities[0]) / fer).min(libm::log(fer / own.fer(qualities[1])));
         Ok(Comparison {
             fer,
-            own_needs: ladder.channel(rungs[0]).for_density(code.ones_density()),
-            rival_needs: ladder.channel(rungs[1]).for_density(rival.ones_density()),
+            own_needs: scale.channel(qualities[0]).for_density(code.ones_density()),
+            rival_needs: scale
+                .channel(qualities[1])
+                .for_density(rival.ones_density()),
             information_ratio: significant(
-                ladder.channel(rungs[1]).information(self.density)
-                    / ladder.channel(rungs[0]).information(self.density),
+                scale.channel(qualities[1]).information(self.density)
+                    / scale.channel(qualities[0]).information(self.density),
                 4,
             ),
             is_rival_better: lead > doubt,

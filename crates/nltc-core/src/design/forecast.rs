@@ -1,14 +1,13 @@
 //! Forecasts a code's frame error rate at every noise level of one channel, by measuring its
-//! waterfall and extrapolating it. A noise level is called a *rung*. It is the log odds of the
+//! waterfall and extrapolating it. A noise level is called a *quality*. It is the log odds of the
 //! channel's information, as `QualityScale` defines it.
 //!
 //! Below the last measured point, a waterfall steepens, but by less than the tail of a normal
 //! distribution. So the forecast is half way between that tail and a straight line, in the log of
-//! the FER. For a turbo code, the estimated error floor is added.
+//! the FER. Any estimated error floor is added.
 
-use crate::channel::Channel;
+use crate::codec::FloorSearch;
 use crate::error::Result;
-use crate::family::turbo::floor::{EventSearch, Floor};
 use crate::family::{Code, DecoderOptions};
 use crate::limits::QualityScale;
 use crate::numeric::{bisect, gaussian_tail};
@@ -28,13 +27,14 @@ const MOST_POINTS: usize = 16;
 /// The estimated floor is multiplied by this, because simulated floors are up to about this much
 /// higher.
 const FLOOR_MARGIN: f64 = 1.5;
-/// The channels on which the floor is estimated, in rungs above the channel where the FER is 0.01.
-const FLOOR_RUNGS: [f64; 4] = [0.0, 0.25, 0.8, 2.5];
+/// The channels on which the floor is estimated, in units of quality above the channel where the FER is 0.01.
+const FLOOR_QUALITIES: [f64; 4] = [0.0, 0.25, 0.8, 2.5];
 const LEAST_FER: f64 = 1e-30;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Point {
-    rung: f64,
+    #[serde(rename = "rung")]
+    quality: f64,
     errors: u64,
     frames: u64,
 }
@@ -46,7 +46,7 @@ impl Point {
     }
 
     /// Whether the point lies within the waterfall, and so shows where that is.
-    fn is_telling(&self) -> bool {
+    fn is_in_waterfall(&self) -> bool {
         self.errors >= 2 && self.fer() < 0.7
     }
 }
@@ -65,36 +65,36 @@ pub(super) struct Depth {
     pub frames: u64,
 }
 
-/// A code's measured waterfall and estimated floor, from which its FER on any rung is forecast.
+/// A code's measured waterfall and estimated floor, from which its FER on any quality is forecast.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Forecast {
     /// The measured points, from the worst channel to the best.
     points: Vec<Point>,
-    /// The waterfall's width by the normal approximation, in rungs per standard deviation.
+    /// The waterfall's width by the normal approximation, in units of quality per standard deviation.
     width: f64,
-    /// Pairs of a rung and the log of the error floor there. `None` until the floor has been
+    /// Pairs of a quality and the log of the error floor there. `None` until the floor has been
     /// estimated.
     floors: Option<Vec<[f64; 2]>>,
     /// Whether the waterfall is extrapolated as a normal tail, which is optimistic. A code that has
     /// been measured only roughly needs this, or it would never be chosen for a closer look.
     #[serde(skip)]
-    pub flatters: bool,
+    pub is_optimistic: bool,
 }
 
 /// The settings for measuring one code's waterfall on one `QualityScale` of channels.
-pub(super) struct Survey<'a> {
+pub(super) struct Measurement<'a> {
     pub code: &'a Code,
-    pub ladder: QualityScale,
+    pub scale: QualityScale,
     pub iterations: DecoderOptions,
     pub seed: Seed,
     pub backend: Backend,
 }
 
-impl Survey<'_> {
+impl Measurement<'_> {
     /// Measures the waterfall down to `depth`, adding to the points that are already `known`.
     pub fn run(&self, known: Option<&Forecast>, depth: Depth) -> Result<Forecast> {
         let limit = |fer| {
-            self.ladder
+            self.scale
                 .quality_for(self.code.info_bits(), self.code.codeword_bits(), fer)
         };
         let width =
@@ -103,18 +103,18 @@ impl Survey<'_> {
             points: Vec::new(),
             width,
             floors: None,
-            flatters: false,
+            is_optimistic: false,
         });
         for _ in forecast.points.len()..MOST_POINTS {
             let next = match forecast.points[..] {
                 [] => Some(limit(FIRST_FER) + 0.12),
-                _ => forecast.next_rung(depth),
+                _ => forecast.next_quality(depth),
             };
-            let Some(rung) = next else { break };
+            let Some(quality) = next else { break };
             // All codes get the same seeds, so that the differences between them are less noisy
             // than their counts.
             let seed = self.seed.index(forecast.points.len() as u64);
-            let is_finding = !forecast.points.iter().any(Point::is_telling);
+            let is_finding = !forecast.points.iter().any(Point::is_in_waterfall);
             let stop = StopRule {
                 max_frames: if is_finding {
                     depth.frames.min(1000)
@@ -130,74 +130,55 @@ impl Survey<'_> {
             };
             let tally = count(
                 self.code,
-                self.ladder.channel(rung),
+                self.scale.channel(quality),
                 stop,
                 self.iterations,
                 seed,
                 self.backend,
             )?;
             forecast.points.push(Point {
-                rung,
+                quality,
                 errors: tally.frame_errors,
                 frames: tally.frames,
             });
-            forecast.points.sort_by(|a, b| a.rung.total_cmp(&b.rung));
+            forecast
+                .points
+                .sort_by(|a, b| a.quality.total_cmp(&b.quality));
         }
         Ok(forecast)
     }
 
-    /// Adds the estimated error floor, which only a turbo code has. The search for error events
-    /// gets `effort` times the usual work.
-    pub fn with_floor(&self, forecast: Forecast, is_thorough: bool, effort: f64) -> Forecast {
-        let mut floors = Vec::new();
-        let Code::Turbo(code) = self.code else {
-            return Forecast {
-                floors: Some(floors),
-                ..forecast
-            };
-        };
-        let start = forecast.rung_for(0.01);
-        let channel = |above: f64| -> Channel {
-            self.ladder
-                .channel(start + above)
-                .for_density(code.ones_density())
-        };
-        let typical = channel(FLOOR_RUNGS[1]);
-        let search = if is_thorough {
-            EventSearch::thorough(&typical, code.encoders.input_bits())
-        } else {
-            EventSearch::quick(&typical)
-        };
-        let mut events = search.with_effort(effort).events(code);
-        if code.outer.is_none() {
-            events.truncate(3000);
-        }
-        for above in FLOOR_RUNGS {
-            let floor = FLOOR_MARGIN * Floor::of(code, &events, &channel(above)).fer;
-            floors.push([start + above, libm::log(floor.max(LEAST_FER))]);
-        }
+    /// Adds the code's estimated error floor, if its family has one.
+    pub fn with_floor(&self, forecast: Forecast, search: FloorSearch) -> Forecast {
+        let start = forecast.quality_for(0.01);
+        let qualities = FLOOR_QUALITIES.map(|above| start + above);
+        let density = self.code.ones_density();
+        let channels = qualities.map(|quality| self.scale.channel(quality).for_density(density));
+        let fers = self.code.floor_fers(&channels[1], &channels, search);
+        let point =
+            |(quality, fer): (f64, f64)| [quality, libm::log((FLOOR_MARGIN * fer).max(LEAST_FER))];
         Forecast {
-            floors: Some(floors),
+            floors: Some(qualities.into_iter().zip(fers).map(point).collect()),
             ..forecast
         }
     }
 }
 
 impl Forecast {
-    fn next_rung(&self, depth: Depth) -> Option<f64> {
+    fn next_quality(&self, depth: Depth) -> Option<f64> {
         let first = self.points[0];
         let last = self.points[self.points.len() - 1];
         let reach = self.width * libm::exp2(self.points.len() as f64);
-        let Some(lowest) = self.points.iter().rfind(|point| point.is_telling()) else {
+        let Some(lowest) = self.points.iter().rfind(|point| point.is_in_waterfall()) else {
             // No point lies within the waterfall yet. Extend the range, or bisect the gap that
             // contains the waterfall.
             return match self.points.iter().position(|point| point.errors < 2) {
-                None => (last.rung < QualityScale::TOP).then_some(last.rung + reach),
-                Some(0) => Some(first.rung - reach),
+                None => (last.quality < QualityScale::TOP).then_some(last.quality + reach),
+                Some(0) => Some(first.quality - reach),
                 Some(clean) => Some(
                     self.points[clean - 1]
-                        .rung
-                        .midpoint(self.points[clean].rung),
+                        .quality
+                        .midpoint(self.points[clean].quality),
                 ),
             };
         };
@@ -205,17 +186,17 @@ impl Forecast {
         let end = depth.fer.max(lowest_measurable);
         if last.fer() < 2.0 * end
             || last.errors < 2 && last.frames >= depth.frames
-            || last.rung >= QualityScale::TOP
+            || last.quality >= QualityScale::TOP
         {
             return None;
         }
         let aim = (lowest.fer() / STEP_DOWN).max(end);
         let rise = self.slope().recip() * (deviations(aim) - deviations(lowest.fer()));
-        let rung = lowest.rung + rise;
+        let quality = lowest.quality + rise;
         self.points
             .iter()
-            .all(|point| point.rung != rung)
-            .then_some(rung)
+            .all(|point| point.quality != quality)
+            .then_some(quality)
     }
 
     /// The points that trace the waterfall. Each has a clearly lower FER than the one before.
@@ -232,20 +213,20 @@ impl Forecast {
         descent
     }
 
-    /// The waterfall's slope between its two lowest points, in standard deviations per rung. It is
+    /// The waterfall's slope between its two lowest points, in standard deviations per quality. It is
     /// clamped near the theoretical slope, since the counts are noisy.
     fn slope(&self) -> f64 {
-        let telling: Vec<&Point> = self
+        let waterfall: Vec<&Point> = self
             .points
             .iter()
-            .filter(|point| point.is_telling())
+            .filter(|point| point.is_in_waterfall())
             .collect();
         let usual = 0.9 / self.width;
-        let [.., upper, lower] = telling[..] else {
+        let [.., upper, lower] = waterfall[..] else {
             return usual;
         };
         let rise = deviations(lower.fer()) - deviations(upper.fer());
-        (rise / (lower.rung - upper.rung).max(1e-9)).clamp(0.2 * usual, 2.0 * usual)
+        (rise / (lower.quality - upper.quality).max(1e-9)).clamp(0.2 * usual, 2.0 * usual)
     }
 
     /// Whether the error floor has been estimated yet.
@@ -253,48 +234,49 @@ impl Forecast {
         self.floors.is_some()
     }
 
-    pub fn floor(&self, rung: f64) -> f64 {
+    pub fn floor(&self, quality: f64) -> f64 {
         let floors = self.floors.as_deref().unwrap_or_default();
         let Some(first) = floors.first() else {
             return 0.0;
         };
-        let rung = rung.max(first[0]);
-        let pair = floors.windows(2).find(|pair| rung <= pair[1][0]);
+        let quality = quality.max(first[0]);
+        let pair = floors.windows(2).find(|pair| quality <= pair[1][0]);
         let pair = pair.unwrap_or(&floors[floors.len() - 2..]);
         let ([low, at_low], [high, at_high]) = (pair[0], pair[1]);
-        libm::exp(at_low + (at_high - at_low) * (rung - low) / (high - low))
+        libm::exp(at_low + (at_high - at_low) * (quality - low) / (high - low))
     }
 
-    pub fn fer(&self, rung: f64) -> f64 {
+    pub fn fer(&self, quality: f64) -> f64 {
         let descent = self.descent();
         let first = descent[0];
         let last = descent[descent.len() - 1];
-        if rung <= first.rung {
-            return gaussian_tail(deviations(first.fer()) - (first.rung - rung) / self.width);
+        if quality <= first.quality {
+            return gaussian_tail(deviations(first.fer()) - (first.quality - quality) / self.width);
         }
-        if let Some(pair) = descent.windows(2).find(|pair| rung <= pair[1].rung) {
+        if let Some(pair) = descent.windows(2).find(|pair| quality <= pair[1].quality) {
             let [upper, lower] = [pair[0], pair[1]].map(|point| deviations(point.fer()));
-            let part = (rung - pair[0].rung) / (pair[1].rung - pair[0].rung);
+            let part = (quality - pair[0].quality) / (pair[1].quality - pair[0].quality);
             return gaussian_tail(upper + part * (lower - upper));
         }
         // Subtract the floor from the last points, so that only the waterfall is extrapolated.
         let above_floor =
-            |point: &Point| (point.fer() - self.floor(point.rung)).max(point.fer() / 3.0);
+            |point: &Point| (point.fer() - self.floor(point.quality)).max(point.fer() / 3.0);
         let depth = deviations(above_floor(&last));
         let usual = 1.1 / self.width;
-        let is_well_above = |point: &&Point| point.is_telling() && point.fer() > 5.0 * last.fer();
+        let is_well_above =
+            |point: &&Point| point.is_in_waterfall() && point.fer() > 5.0 * last.fer();
         let slope = descent.iter().rfind(is_well_above).map_or(usual, |upper| {
-            (depth - deviations(above_floor(upper))) / (last.rung - upper.rung)
+            (depth - deviations(above_floor(upper))) / (last.quality - upper.quality)
         });
-        let rise = slope.clamp(0.2 * usual, 1.6 * usual) * (rung - last.rung);
+        let rise = slope.clamp(0.2 * usual, 1.6 * usual) * (quality - last.quality);
         let normal = gaussian_tail(depth + rise);
         let straight = above_floor(&last) * libm::exp(-depth.max(1.0) * rise);
-        let waterfall = if self.flatters {
+        let waterfall = if self.is_optimistic {
             normal
         } else {
             (normal * straight).sqrt()
         };
-        (waterfall + self.floor(rung))
+        (waterfall + self.floor(quality))
             .min(last.fer())
             .max(LEAST_FER)
     }
@@ -317,11 +299,11 @@ impl Forecast {
         self.lowest().errors.max(1)
     }
 
-    /// The rung of the worst channel on which the forecast meets `fer`, or the top of the ladder if
+    /// The quality of the worst channel on which the forecast meets `fer`, or the top of the scale if
     /// there is none.
-    pub fn rung_for(&self, fer: f64) -> f64 {
-        bisect(-QualityScale::TOP, QualityScale::TOP, |rung| {
-            self.fer(rung) > fer
+    pub fn quality_for(&self, fer: f64) -> f64 {
+        bisect(-QualityScale::TOP, QualityScale::TOP, |quality| {
+            self.fer(quality) > fer
         })
     }
 }

@@ -1,12 +1,19 @@
-//! What the designs of all families share: the request, and the contest that chooses among codes.
+//! What the designs of all families share: the request, the `Designer` trait, and the contest that
+//! chooses among codes.
 
+mod aim;
 mod cache;
 mod contest;
+mod designer;
+mod effort;
 mod forecast;
 mod request;
 
+pub use aim::{Aim, DensityRule};
 pub use cache::Cache;
 pub(crate) use contest::Entry;
-pub use contest::{Comparison, Contest, TargetForecast, USUAL_FER};
-pub(crate) use request::PRACTICAL_SHARE;
-pub use request::{DENSITY_TOLERANCE, lower_rates};
+pub use contest::{Comparison, Contest, MOST_SURVEYED_BITS, TargetForecast, USUAL_FER};
+pub use designer::{Designer, unless_refused};
+pub use effort::Effort;
+pub use request::{DENSITY_TOLERANCE, Request};
+pub(crate) use request::{PRACTICAL_SHARE, lower_rates};

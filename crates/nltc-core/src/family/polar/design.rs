@@ -1,7 +1,8 @@
 //! The design of a shaped polar code: a few constructions, and a contest among them.
 
-use crate::codec::Framing;
-use crate::design::{Cache, Contest, DENSITY_TOLERANCE, PRACTICAL_SHARE, lower_rates};
+use crate::design::{
+    Aim, Cache, Contest, Designer, PRACTICAL_SHARE, Request, lower_rates, unless_refused,
+};
 use crate::error::{Error, Result};
 use crate::family::Code;
 use crate::family::polar::{Construction, MAX_LENGTH, PolarCode};
@@ -18,38 +19,41 @@ const FIRST_ERRORS: f64 = 0.03;
 /// list.
 const CHECKS: [u32; 9] = [0, 4, 6, 8, 11, 16, 20, 24, 32];
 
-/// What a user asks of a polar design.
+/// The design of a polar code.
 #[derive(Clone, Debug)]
 pub struct PolarDesigner {
-    /// The number of data bits, plus those of any packet CRC.
-    pub message_bits: usize,
-    /// The number of bits that are sent, not counting any sync word.
-    pub sent_bits: usize,
-    /// The packet CRC and the sync word. A requested density includes the sync word's bits.
-    pub framing: Framing,
-    pub promises_density: bool,
+    pub request: Request,
+    /// The width of the CRC that picks from the decoder's list, or `None` to let the design choose.
     pub check_bits: Option<u32>,
-    /// The contest's settings, which include the channel, the density and any target FER.
-    pub contest: Contest,
 }
 
 impl PolarDesigner {
+    /// The number of data bits, plus those of any packet CRC.
+    fn message_bits(&self) -> usize {
+        self.request.info_bits + self.request.framing.crc_bits()
+    }
+
+    /// The number of bits that are sent, not counting any sync word.
+    fn sent_bits(&self) -> usize {
+        (self.request.info_bits as f64 / self.request.aim.rate).round() as usize
+    }
+
     /// The default construction, which comes from rules of thumb and needs no simulation.
     pub fn usual(&self) -> Construction {
-        let Contest {
-            channel,
-            target_fer,
-            ..
-        } = self.contest;
+        let Request {
+            aim, target_fer, ..
+        } = self.request;
+        let (message_bits, sent_bits) = (self.message_bits(), self.sent_bits());
         let mut usual = Construction {
-            message_bits: self.message_bits,
-            sent_bits: self.sent_bits,
-            density: if self.promises_density {
+            message_bits,
+            sent_bits,
+            density: if aim.is_density_promised() {
                 self.body_density()
             } else {
-                channel.density_for(self.message_bits as f64 / self.sent_bits as f64)
+                aim.channel
+                    .density_for(message_bits as f64 / sent_bits as f64)
             },
-            channel,
+            channel: aim.channel,
             check_bits: self.check_bits.unwrap_or_else(|| self.usual_check()),
             first_errors: FIRST_ERRORS * target_fer.map_or(1.0, |fer| (fer / 1e-3).sqrt().min(1.0)),
         };
@@ -69,43 +73,35 @@ impl PolarDesigner {
     /// The density that the polar codeword needs, so that together with the sync word it has the
     /// requested density.
     fn body_density(&self) -> f64 {
-        let sync = &self.framing.sync;
+        let sync = &self.request.framing.sync;
         if sync.is_empty() {
-            return self.contest.density;
+            return self.request.aim.density;
         }
-        let ones = self.contest.density * (self.sent_bits + sync.len()) as f64;
+        let ones = self.request.aim.density * (self.sent_bits() + sync.len()) as f64;
         let sync_ones = sync.iter().filter(|&&bit| bit).count();
-        significant((ones - sync_ones as f64) / self.sent_bits as f64, 4)
+        significant((ones - sync_ones as f64) / self.sent_bits() as f64, 4)
     }
 
-    fn data_bits(&self) -> usize {
-        self.message_bits - self.framing.crc_bits()
-    }
-
-    /// Returns this request with its data rate changed to `rate`.
-    fn at_rate(&self, rate: f64) -> Self {
+    fn aimed_at(&self, aim: Aim) -> Self {
         Self {
-            sent_bits: (self.data_bits() as f64 / rate).round() as usize,
-            ..self.clone()
+            request: self.request.aimed_at(aim),
+            ..*self
         }
-    }
-
-    /// The requests that a refusal tries in place of this one, each with its rate, which is less
-    /// than `below`.
-    fn fallbacks(&self, below: f64) -> impl Iterator<Item = (f64, Self)> {
-        lower_rates(below).map(|rate| (rate, self.at_rate(rate)))
     }
 
     /// Refuses a request that no polar code could meet. The error speaks of the user's own rate and
     /// density.
     pub fn check(&self) -> Result<()> {
         let usual = self.usual();
-        if usual.has_room() || self.sent_bits > MAX_LENGTH {
+        if usual.has_room() || self.sent_bits() > MAX_LENGTH {
             return usual.check();
         }
-        let (data_bits, density) = (self.data_bits(), self.contest.density);
-        let rate = significant(data_bits as f64 / self.sent_bits as f64, 4);
-        let beside = match (self.framing.crc_bits(), self.framing.sync.len()) {
+        let (data_bits, density) = (self.request.info_bits, self.request.aim.density);
+        let rate = significant(data_bits as f64 / self.sent_bits() as f64, 4);
+        let beside = match (
+            self.request.framing.crc_bits(),
+            self.request.framing.sync.len(),
+        ) {
             (0, 0) => "",
             (_, 0) => " beside their CRC",
             (0, _) => " beside this sync word",
@@ -116,14 +112,19 @@ impl PolarDesigner {
         );
         // A real encoder needs more shaping bits than an ideal one, and the check bits take room
         // too.
-        let carried = (self.message_bits + self.usual_check() as usize) as f64;
+        let carried = (self.message_bits() + self.usual_check() as usize) as f64;
         let practical = PRACTICAL_SHARE * entropy(density.min(0.999)) * data_bits as f64 / carried;
         let rate_that_fits = |designer: &Self| {
-            let mut fallbacks = designer.fallbacks(practical.min(rate));
-            fallbacks.find_map(|(rate, lower)| lower.usual().check().is_ok().then_some(rate))
+            let at_rate = |rate| {
+                designer.aimed_at(Aim {
+                    rate,
+                    ..self.request.aim
+                })
+            };
+            lower_rates(practical.min(rate)).find(|&rate| at_rate(rate).usual().check().is_ok())
         };
         let mut without_word = self.clone();
-        without_word.framing.sync.clear();
+        without_word.request.framing.sync.clear();
         let fix = match (rate_that_fits(self), rate_that_fits(&without_word)) {
             (Some(rate), _) => format!("use rate {rate}, or move the density towards 0.5"),
             (None, Some(rate)) => {
@@ -137,14 +138,14 @@ impl PolarDesigner {
     /// The default number of check bits. Each bit halves the share of wrong paths that pass, and
     /// costs less in a longer frame. So longer frames and lower target FERs get more.
     fn usual_check(&self) -> u32 {
-        let by_length = match self.message_bits {
+        let by_length = match self.message_bits() {
             ..24 => 2,
             24..100 => 3,
             100..1500 => 4,
             _ => 5,
         };
         let deeper = self
-            .contest
+            .request
             .target_fer
             .map_or(0.0, |fer| libm::log10(1e-3 / fer) / 2.0);
         CHECKS[(by_length + deeper.max(0.0) as usize).min(CHECKS.len() - 1)]
@@ -153,7 +154,7 @@ impl PolarDesigner {
     fn constructions(&self) -> Vec<Construction> {
         let usual = self.usual();
         let mut all = vec![usual];
-        if self.contest.evaluations == 0 || self.message_bits > MOST_COMPARED_BITS {
+        if self.request.usual_evaluations() == 0 || self.message_bits() > MOST_COMPARED_BITS {
             return all;
         }
         let shorter = CHECKS
@@ -168,7 +169,10 @@ impl PolarDesigner {
         }
         // Near density ½, shaping may cost a short code more than it gains, so an unshaped code is
         // tried too.
-        if !self.promises_density && (0.36..0.64).contains(&usual.density) && usual.density != 0.5 {
+        if !self.request.aim.is_density_promised()
+            && (0.36..0.64).contains(&usual.density)
+            && usual.density != 0.5
+        {
             all.push(Construction {
                 density: 0.5,
                 ..usual
@@ -177,67 +181,53 @@ impl PolarDesigner {
         all
     }
 
-    /// Builds the code of `construction`. The inner error is a refusal, which means that no such
-    /// code has the density. The outer error is any other failure.
-    pub fn build(
-        &self,
-        construction: Construction,
-        cache: &impl Cache,
-    ) -> Result<Result<PolarCode>> {
-        if let Err(refusal) = construction.check() {
-            return Ok(Err(refusal));
-        }
-        let shaped: PolarCode =
-            cache.cached("polar code", &json!({"polar": construction}), |_| {
-                construction.build()
-            })?;
-        let density = self.contest.density;
-        let nearest = self.framing.density(shaped.body_density(), self.sent_bits);
-        if self.promises_density && (nearest - density).abs() > DENSITY_TOLERANCE {
+    /// Builds the code of `construction`, or refuses it if no such code has the density.
+    pub fn build(&self, construction: Construction, cache: &impl Cache) -> Result<PolarCode> {
+        let refused = |error: Error| Error::refusal(error.cause(), error.fix());
+        construction.check().map_err(refused)?;
+        let inputs = json!({"polar": construction});
+        let shaped: PolarCode = cache.cached("polar code", &inputs, |_| construction.build())?;
+        let nearest = self
+            .request
+            .framing
+            .density(shaped.body_density(), self.sent_bits());
+        if !self.request.aim.admits_density(nearest) {
+            let density = self.request.aim.density;
             let cause = format!(
                 "at this rate and length, a polar code comes no nearer to density {density} than {nearest:.4}"
             );
-            return Ok(Err(Error::refusal(cause, "use a longer frame")));
+            return Err(Error::refusal(cause, "use a longer frame"));
         }
-        Ok(Ok(shaped))
+        Ok(shaped)
     }
+}
 
-    /// Adds to `refusal` the first lower rate at which a code reaches the density, if there is one.
-    fn with_rate_that_works(&self, refusal: Error, cache: &impl Cache) -> Result<Error> {
-        for (rate, designer) in self.fallbacks(self.data_bits() as f64 / self.sent_bits as f64) {
-            if designer.build(designer.usual(), cache)?.is_ok() {
-                let fix = format!("use rate {rate}, at which a design was found");
-                return Ok(Error::refusal(refusal.cause(), fix));
-            }
-        }
-        Ok(Error::refusal(refusal.cause(), refusal.fix()))
-    }
+impl<C: Cache> Designer<C> for PolarDesigner {
+    type Output = (Construction, PolarCode);
 
-    /// Chooses the best code, and returns it with its construction. The inner error is a refusal,
-    /// which means that no construction meets the request.
-    pub fn choose(&self, cache: &impl Cache) -> Result<Result<(Construction, PolarCode)>> {
-        let mut built: Vec<(Construction, PolarCode)> = Vec::new();
+    fn design(&self, cache: &C) -> Result<Self::Output> {
+        let mut built: Vec<Self::Output> = Vec::new();
         let mut refusal = None;
         for construction in self.constructions() {
-            let code = match self.build(construction, cache)? {
-                Ok(code) => code,
-                Err(error) => {
-                    refusal = Some(error);
-                    continue;
-                }
-            };
-            if built.iter().all(|(_, known)| known.parts() != code.parts()) {
-                built.push((construction, code));
+            match unless_refused(self.build(construction, cache))? {
+                Ok(code) if built.iter().any(|(_, known)| known.parts() == code.parts()) => {}
+                Ok(code) => built.push((construction, code)),
+                Err(error) => refusal = Some(error),
             }
         }
         if let Some(refusal) = refusal.filter(|_| built.is_empty()) {
-            return Ok(Err(self.with_rate_that_works(refusal, cache)?));
+            return Err(match self.lower_rate_advice(&self.request, cache)? {
+                Some(advice) => refusal.with_fix(advice),
+                None => refusal,
+            });
         }
         let codes: Vec<Code> = built.iter().map(|(_, code)| code.clone().into()).collect();
-        let contest = Contest {
-            evaluations: self.contest.evaluations / 2,
-            ..self.contest
-        };
-        Ok(Ok(built.swap_remove(contest.best_of(&codes, cache)?)))
+        let contest = Contest::new(&self.request, self.request.usual_evaluations() / 2);
+        Ok(built.swap_remove(contest.best_of(&codes, cache)?))
+    }
+
+    fn finds_code(&self, aim: Aim, cache: &C) -> Result<bool> {
+        let designer = self.aimed_at(aim);
+        Ok(unless_refused(designer.build(designer.usual(), cache))?.is_ok())
     }
 }

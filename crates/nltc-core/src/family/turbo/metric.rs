@@ -1,5 +1,7 @@
 //! The metrics in which a code's distances are measured.
 
+use crate::channel::{Channel, Discrete};
+use crate::design::Aim;
 use serde::{Deserialize, Serialize};
 
 /// How far apart two words are.
@@ -15,6 +17,14 @@ pub enum Metric {
 }
 
 impl Metric {
+    /// A channel of the kind that this metric suits, for a design whose user names none.
+    pub fn usual_channel(self) -> Channel {
+        match self {
+            Self::Hamming => Aim::usual_channel(),
+            Self::Directional => Discrete::z(0.5).into(),
+        }
+    }
+
     pub(crate) fn between(self, a: u64, b: u64) -> u32 {
         match self {
             Self::Hamming => (a ^ b).count_ones(),

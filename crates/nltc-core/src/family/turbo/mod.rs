@@ -26,6 +26,7 @@ pub mod puncture;
 mod rate_matching;
 pub mod retry;
 mod spread;
+mod storage;
 mod table;
 mod termination;
 mod trellis;
@@ -43,14 +44,16 @@ pub use options::{Arithmetic, TurboOptions};
 pub use polynomials::Polynomials;
 pub(crate) use rate_matching::RateMatching;
 pub use spread::Spread;
+pub use storage::Storage;
 pub use table::LabelTable;
 pub use termination::{Tail, Termination};
 pub use trellis::Trellis;
 pub use trellis::frame_symbols;
 
 use crate::bits::Bits;
+use crate::channel::Channel;
 use crate::codec::{
-    BlockCode, FamilyCode, FrameDecoder, Framing, Iterations, Properties, SoftOutput,
+    BlockCode, FamilyCode, FloorSearch, FrameDecoder, Framing, Iterations, Properties, SoftOutput,
 };
 use crate::simd::Backend;
 use decode::Decoder;
@@ -121,6 +124,10 @@ impl FamilyCode for TurboCode {
                 Box::new(TurboFrames::new(single, limits))
             }
         }
+    }
+
+    fn floor_fers(&self, typical: &Channel, channels: &[Channel], search: FloorSearch) -> Vec<f64> {
+        floor::fers(self, typical, channels, search)
     }
 
     fn for_user(&self, user: usize, users: usize) -> Option<Self> {

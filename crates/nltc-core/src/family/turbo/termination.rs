@@ -4,10 +4,11 @@ use super::Constituent;
 use crate::bits::Bits;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(from = "Stored", into = "Stored")]
 pub enum Termination {
     /// Each encoder starts in the state in which it will end.
+    #[default]
     TailBiting,
     /// Each encoder starts in state zero, and ends wherever the data leads.
     Open,

@@ -1,8 +1,7 @@
 //! Chooses one turbo code for a request: builds the candidates, compares them by simulation, and
 //! checks that the winner decodes without noise.
 
-use super::short_contest::ShortContest;
-use super::{DENSITY_TOLERANCE, Design, Goal, Refinement, Search, Start, TurboDesigner, soundness};
+use super::{CandidateSpec, Goal, Refinement, Search, Start, TurboDesigner, soundness};
 use crate::channel::{Channel, Discrete};
 use crate::design::Cache;
 use crate::error::{Error, Result};
@@ -33,7 +32,7 @@ const REGULAR_ROUNDS: u32 = 48;
 /// minutes, and its BER floor is low already.
 const MOST_EXPURGATED_STEPS: usize = 200_000;
 
-/// A request's tables, before and after refinement.
+/// A candidate's tables, before and after refinement.
 #[derive(Clone, Debug)]
 pub struct Refined {
     pub start: Encoders,
@@ -43,9 +42,9 @@ pub struct Refined {
 /// Runs the costly steps of a turbo design. A caller implements it to cache those steps, or to
 /// share them among threads and ranks.
 pub trait Stages: Cache {
-    /// Makes the first tables of `request` and refines them. `role` names the candidate in
+    /// Makes the first tables of `spec` and refines them. `role` names the candidate in
     /// messages, and is empty if it is the only one.
-    fn refine(&self, request: &Design, role: &str) -> Result<Refined>;
+    fn refine(&self, spec: &CandidateSpec, role: &str) -> Result<Refined>;
     /// Runs a search to its end.
     fn search(&self, search: Search, goal: &Goal, role: &str) -> Result<Search>;
     /// Builds the interleaver of a regular code with `steps` steps.
@@ -57,10 +56,10 @@ pub trait Stages: Cache {
     fn sent_density(&self, code: &TurboCode) -> Result<Option<f64>>;
 }
 
-/// A candidate code that has been built, with the request that it was built from.
+/// A candidate code that has been built, with its specification.
 #[derive(Clone)]
 pub struct Candidate {
-    pub request: Design,
+    pub spec: CandidateSpec,
     /// The encoders that its refinement started from.
     pub start: Encoders,
     /// The code, with any matcher and outer code.
@@ -70,27 +69,14 @@ pub struct Candidate {
 }
 
 impl TurboDesigner {
-    /// The best code that meets the designer, or a refusal that says what would work.
-    pub fn choose(&self, stages: &impl Stages) -> Result<Candidate> {
-        let Some(chosen) = self.choose_with_enough_effort(stages)? else {
-            return Err(self.refusal(stages)?);
-        };
-        match stages.sent_density(&chosen.code)? {
-            Some(sent) if self.promises_density && !self.is_density_held(sent) => {
-                self.choose_for_sent_density(sent, stages)
-            }
-            _ => Ok(chosen),
-        }
-    }
-
-    fn is_density_held(&self, sent: f64) -> bool {
-        (sent - self.request().density).abs() <= DENSITY_TOLERANCE
-    }
-
     /// Designs again with a corrected density for the tables, because tail bits, puncturing and a
     /// sync word all change the density that is sent. `sent` is the density of the first design.
-    fn choose_for_sent_density(&self, mut sent: f64, stages: &impl Stages) -> Result<Candidate> {
-        let target = self.request().density;
+    pub(super) fn choose_for_sent_density(
+        &self,
+        mut sent: f64,
+        stages: &impl Stages,
+    ) -> Result<Candidate> {
+        let target = self.spec().density;
         let mut aim = target;
         let mut nearest = sent;
         // The change in the sent density for each unit of change in the aim, as in the secant
@@ -98,9 +84,9 @@ impl TurboDesigner {
         let mut slope = 1.0;
         for _ in 0..REAIMS {
             let next_aim = significant(aim + (target - sent) / slope, 4);
-            let designer = self.changed(|request| Design {
+            let designer = self.changed(|spec| CandidateSpec {
                 density: next_aim,
-                ..request
+                ..spec
             });
             if designer.check().is_err() {
                 break;
@@ -109,7 +95,7 @@ impl TurboDesigner {
                 break;
             };
             let next_sent = stages.sent_density(&chosen.code)?.unwrap_or(target);
-            if self.is_density_held(next_sent) {
+            if self.request.aim.admits_density(next_sent) {
                 return Ok(chosen);
             }
             if (next_sent - target).abs() < (nearest - target).abs() {
@@ -121,9 +107,16 @@ impl TurboDesigner {
         let cause = format!(
             "counting all that is sent, no design came nearer to density {target} than {nearest:.4}"
         );
-        let has_tails = self.request().termination == Termination::Zero;
+        // The advice concerns whatever moves the density most.
+        let density_fix = if self.options.is_punctured {
+            Some("give `puncture` the key `hold_density: false`, to let the density move")
+        } else {
+            let fix = "give the sync word only its `bits`, so that it takes the code's density";
+            self.request.is_sync_given.then_some(fix)
+        };
+        let has_tails = self.spec().termination == Termination::Zero;
         let without_tails = "use `termination: open`, which sends no tail bits";
-        let fix = match self.density_fix {
+        let fix = match density_fix {
             Some(fix) if has_tails => format!("{fix}, and {without_tails}"),
             Some(fix) => fix.to_owned(),
             None if has_tails => without_tails.to_owned(),
@@ -134,115 +127,75 @@ impl TurboDesigner {
 
     /// Runs the contest. If it finds no code and the budget is small, runs it again with a larger
     /// budget, so that a request is not refused only for lack of effort.
-    fn choose_with_enough_effort(&self, stages: &impl Stages) -> Result<Option<Candidate>> {
+    pub(super) fn choose_with_enough_effort(
+        &self,
+        stages: &impl Stages,
+    ) -> Result<Option<Candidate>> {
         if let Some(chosen) = self.choose_by_contest(stages)? {
             return Ok(Some(chosen));
         }
-        let request = self.request();
+        let spec = self.spec();
         let is_small = |refinement: Refinement| refinement.evaluations < AMPLE_EVALUATIONS;
-        if !request.refinement.is_some_and(is_small) || request.max_run.is_some() {
+        if !spec.refinement.is_some_and(is_small) || self.request.max_run.is_some() {
             return Ok(None);
         }
         let raised = |refinement: Refinement| Refinement {
             evaluations: (EFFORT_RAISE * refinement.evaluations).min(AMPLE_EVALUATIONS),
             ..refinement
         };
-        let designer = self.changed(|request| Design {
-            refinement: request.refinement.map(raised),
-            ..request
+        let designer = self.changed(|spec| CandidateSpec {
+            refinement: spec.refinement.map(raised),
+            ..spec
         });
         designer.choose_by_contest(stages)
     }
 
     /// Searches for irregular codes, and returns the finalists, the best first. The list is empty
     /// for a regular request.
-    pub(super) fn irregular_field(&self, stages: &impl Stages) -> Result<Vec<Candidate>> {
-        let finalists = if self.request().irregular {
+    pub(super) fn irregular_candidates(&self, stages: &impl Stages) -> Result<Vec<Candidate>> {
+        let finalists = if self.spec().irregular {
             self.finalists(stages)?
         } else {
             Vec::new()
         };
-        let mut field = Vec::new();
-        for player in finalists {
+        let mut built = Vec::new();
+        for finalist in finalists {
             let candidate =
-                Candidate::assemble(&player.request, player.start, player.encoders, stages)?;
-            field.extend(candidate.bounded("finalist", stages)?);
+                Candidate::assemble(&finalist.spec, finalist.start, finalist.encoders, stages)?;
+            built.extend(candidate.bounded(self.request.max_run, "finalist", stages)?);
         }
-        Ok(field)
+        Ok(built)
     }
 
     fn choose_by_contest(&self, stages: &impl Stages) -> Result<Option<Candidate>> {
-        let entrants = self.entrants();
-        let mut field = self.irregular_field(stages)?;
-        for (number, request) in (1..)
-            .zip(&entrants)
-            .filter(|(_, request)| !request.irregular)
-        {
-            let role = if entrants.len() > 1 {
+        let candidates = self.candidates();
+        let mut built = self.irregular_candidates(stages)?;
+        for (number, spec) in (1..).zip(&candidates).filter(|(_, spec)| !spec.irregular) {
+            let role = if candidates.len() > 1 {
                 format!("candidate {number}")
             } else {
                 String::new()
             };
-            field.extend(Candidate::build(request, &role, stages)?.bounded(&role, stages)?);
+            built.extend(self.build_bounded(spec, &role, stages)?);
         }
-        if self.is_judged_by_curves()
-            && let Some(chosen) = self.best_by_curves(std::mem::take(&mut field), stages)?
-        {
+        if let Some(chosen) = self.best_of(built, stages)? {
             return Ok(Some(chosen));
         }
-        while !field.is_empty() {
-            let winner = field.remove(self.judge(&field, stages)?);
-            if let Some(chosen) = winner.finish(stages)? {
-                return Ok(Some(chosen));
-            }
-        }
-        if self.request().max_run.is_some() {
+        if self.request.max_run.is_some() {
             return self.quick_bounded(stages);
         }
-        for (number, request) in (1..).zip(self.reserves()) {
+        for (number, spec) in (1..).zip(self.reserves()) {
             if let Some(chosen) =
-                Candidate::build(&request, &format!("reserve {number}"), stages)?.finish(stages)?
+                Candidate::build(&spec, &format!("reserve {number}"), stages)?.finish(stages)?
             {
                 return Ok(Some(chosen));
             }
         }
         Ok(None)
     }
-
-    /// Returns the index of the best candidate, by the short contest of `contest.rs`.
-    fn judge(&self, field: &[Candidate], stages: &impl Stages) -> Result<usize> {
-        // The search for irregular codes has ranked them already.
-        if field.len() == 1 || field.iter().all(|candidate| candidate.request.irregular) {
-            return Ok(0);
-        }
-        let request = self.request();
-        let contest = ShortContest {
-            codes: field
-                .iter()
-                .map(|candidate| candidate.code.clone())
-                .collect(),
-            linear: field
-                .iter()
-                .map(|candidate| candidate.request.is_linear_code())
-                .collect(),
-            channel: self.channel,
-            frames: ShortContest::frames(
-                request
-                    .refinement
-                    .map_or(0, |refinement| refinement.evaluations),
-                request.info_bits,
-            ),
-            seed: request.seed,
-        };
-        let codes: Vec<String> = contest.codes.iter().map(fingerprint).collect();
-        let inputs = json!({
-            "codes": codes, "linear": contest.linear, "channel": contest.channel, "frames": contest.frames, "seed": contest.seed,
-        });
-        stages.cached("contest", &inputs, |backend| contest.winner(backend))
-    }
 }
 
-impl Design {
+impl CandidateSpec {
     pub(super) fn assembled(
         &self,
         encoders: Encoders,
@@ -252,24 +205,23 @@ impl Design {
     }
 
     /// Whether this design's interleaver is rebuilt to avoid the code's likeliest error events.
-    #[doc(hidden)]
     pub fn is_expurgated(&self) -> bool {
         self.irregular && self.steps() <= MOST_EXPURGATED_STEPS
     }
 }
 
 impl Candidate {
-    pub(super) fn build(request: &Design, role: &str, stages: &impl Stages) -> Result<Self> {
+    pub(super) fn build(spec: &CandidateSpec, role: &str, stages: &impl Stages) -> Result<Self> {
         // A guarded table is not refined here, because a search without the bound on runs would
         // undo the guard.
-        let refinement = request.refinement.filter(|_| !request.start.is_guarded());
+        let refinement = spec.refinement.filter(|_| !spec.start.is_guarded());
         let Refined {
             start,
             mut encoders,
         } = stages.refine(
-            &Design {
+            &CandidateSpec {
                 refinement,
-                ..request.clone()
+                ..spec.clone()
             },
             role,
         )?;
@@ -277,35 +229,32 @@ impl Candidate {
         if is_punctured && encoders != start {
             // The puncturing pattern was chosen for the tables before refinement, so choose it
             // again.
-            let inputs = json!({"tables": fingerprint(&encoders), "request": request});
-            encoders =
-                stages.cached("pattern", &inputs, |_| request.with_best_pattern(encoders))?;
+            let inputs = json!({"tables": fingerprint(&encoders), "request": spec.stored()});
+            encoders = stages.cached("pattern", &inputs, |_| spec.with_best_pattern(encoders))?;
         }
-        Self::assemble(request, start, encoders, stages)
+        Self::assemble(spec, start, encoders, stages)
     }
 
     fn assemble(
-        request: &Design,
+        spec: &CandidateSpec,
         start: Encoders,
         encoders: Encoders,
         stages: &impl Stages,
     ) -> Result<Self> {
-        let interleaver = match request.start {
-            Start::StandardInterleaved => dvb_rcs2::interleaver(request.steps())?,
-            _ => match &request.degrees {
+        let interleaver = match spec.start {
+            Start::StandardInterleaved => dvb_rcs2::interleaver(spec.steps())?,
+            _ => match &spec.degrees {
                 Some(degrees) => {
-                    let inputs = json!({"degrees": degrees, "seed": request.seed});
-                    stages.cached("interleaver", &inputs, |_| {
-                        Ok(degrees.spread(request.seed)?.1)
-                    })?
+                    let inputs = json!({"degrees": degrees, "seed": spec.seed});
+                    stages.cached("interleaver", &inputs, |_| Ok(degrees.spread(spec.seed)?.1))?
                 }
-                None => stages.interleaver(request.steps())?,
+                None => stages.interleaver(spec.steps())?,
             },
         };
         Ok(Self {
-            request: request.clone(),
+            spec: spec.clone(),
             start,
-            code: Arc::new(request.assembled(encoders, interleaver)?),
+            code: Arc::new(spec.assembled(encoders, interleaver)?),
             is_rebuilt: false,
         })
     }
@@ -313,13 +262,7 @@ impl Candidate {
     /// Rebuilds the interleaver to avoid the code's likeliest error events on `channel`.
     pub(super) fn rebuilt(self, channel: Channel, stages: &impl Stages) -> Result<Self> {
         Ok(Self {
-            code: rebuilt(
-                &self.code,
-                channel,
-                REGULAR_ROUNDS,
-                self.request.seed,
-                stages,
-            )?,
+            code: rebuilt(&self.code, channel, REGULAR_ROUNDS, self.spec.seed, stages)?,
             is_rebuilt: true,
             ..self
         })
@@ -340,15 +283,12 @@ impl Candidate {
         stages: &impl Stages,
     ) -> Result<Option<Candidate>> {
         let mut code = Arc::new(
-            self.request
+            self.spec
                 .assembled(encoders, self.code.interleaver.clone())?,
         );
-        let refinement = self
-            .request
-            .refinement
-            .filter(|_| self.request.is_expurgated());
+        let refinement = self.spec.refinement.filter(|_| self.spec.is_expurgated());
         let rebuilt = |code: &TurboCode, channel, rounds| {
-            rebuilt(code, channel, rounds, self.request.seed, stages)
+            rebuilt(code, channel, rounds, self.spec.seed, stages)
         };
         if let Some(Refinement {
             channel,

@@ -5,7 +5,7 @@
 //! the mean degree, but leaves open whether a few symbols are repeated very often or more of them
 //! less often.
 
-use super::Design;
+use super::{CandidateSpec, TurboDesigner};
 use crate::family::turbo::{Degrees, MAX_COPIES, frame_symbols};
 
 /// The lengthenings to try. A lengthening is the mean number of steps that an encoder takes for
@@ -19,17 +19,25 @@ const LEAST_LENGTHENING: f64 = 1.05;
 /// One shape of an irregular design: a request, with its lengthening and its degrees chosen.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct RepeatPlan {
-    request: Design,
+    spec: CandidateSpec,
     lengthening: f64,
     /// The numbers of copies of the two classes of repeated symbol. Each class takes half of the
     /// extra steps.
     copies: [usize; 2],
 }
 
+impl TurboDesigner {
+    /// The shapes that the search for an irregular code starts from.
+    pub(super) fn repeat_plans(&self) -> Vec<RepeatPlan> {
+        let plans = |spec| RepeatPlan::first(spec, self.options.punctured_rate);
+        self.specs.iter().flat_map(plans).collect()
+    }
+}
+
 impl RepeatPlan {
-    /// The shapes that a search for `request` starts from.
-    pub fn first(request: &Design) -> Vec<Self> {
-        let one_bit = f64::from(request.trellises[0].input_bits()) / 2.0 / request.rate;
+    /// The shapes that a search for `spec` starts from, if it will be punctured to `punctured_rate`.
+    fn first(spec: &CandidateSpec, punctured_rate: Option<f64>) -> Vec<Self> {
+        let one_bit = f64::from(spec.trellises[0].input_bits()) / 2.0 / spec.rate;
         let fitted = |wanted: f64| {
             let whole = one_bit / (one_bit / wanted).round().max(1.0);
             let lengthening = if (whole / wanted - 1.0).abs() <= WHOLE_LABEL_SLACK {
@@ -37,12 +45,7 @@ impl RepeatPlan {
             } else {
                 wanted
             };
-            lengthening.min(
-                1.0 / request
-                    .punctured_rate
-                    .unwrap_or(request.rate)
-                    .max(request.rate),
-            )
+            lengthening.min(1.0 / punctured_rate.unwrap_or(spec.rate).max(spec.rate))
         };
         let mut lengthenings = LENGTHENINGS.map(fitted).to_vec();
         lengthenings.dedup();
@@ -52,7 +55,7 @@ impl RepeatPlan {
             let middle = 1.5 + 3.0 * lengthening;
             let copies = [middle - 1.0, middle + 1.5].map(|copies| copies.round() as usize);
             Self {
-                request: request.clone(),
+                spec: spec.clone(),
                 lengthening,
                 copies,
             }
@@ -84,18 +87,18 @@ impl RepeatPlan {
     }
 
     /// The request for a code of this shape, if there is one.
-    pub fn design(&self) -> Option<Design> {
-        let request = &self.request;
-        let width = request.trellises[0].input_bits() as usize;
-        let symbols = request
+    pub fn design(&self) -> Option<CandidateSpec> {
+        let spec = &self.spec;
+        let width = spec.trellises[0].input_bits() as usize;
+        let symbols = spec
             .info_bits
             .is_multiple_of(width)
-            .then_some(request.info_bits / width)?;
+            .then_some(spec.info_bits / width)?;
         let closes = |steps: &usize| {
             frame_symbols(
-                request.trellises.each_ref(),
+                spec.trellises.each_ref(),
                 steps * width,
-                request.termination.is_tail_biting(),
+                spec.termination.is_tail_biting(),
             )
             .is_ok()
         };
@@ -105,11 +108,11 @@ impl RepeatPlan {
         let degrees = Degrees::filling(symbols, steps, &[(high, 0.5), (low, 0.5)]).ok()?;
         // The frame may be a few steps shorter than planned. The labels then keep their width, so
         // the rate is slightly higher.
-        let rate = request.rate * self.lengthening * symbols as f64 / steps as f64;
-        let design = Design {
+        let rate = spec.rate * self.lengthening * symbols as f64 / steps as f64;
+        let design = CandidateSpec {
             rate,
             degrees: Some(degrees),
-            ..request.clone()
+            ..spec.clone()
         };
         design.outline().is_ok().then_some(design)
     }
@@ -125,9 +128,9 @@ mod tests {
     fn every_rate_has_shapes_that_meet_it() {
         for trellis in [Trellis::duo_binary_8(), Trellis::quad_binary_64()] {
             for rate in [0.02, 0.1, 0.137, 0.25, 0.29, 0.41, 0.5, 0.63, 0.77, 0.9] {
-                let request = Design::new(trellis.clone(), 20_000, rate, 0.4)
+                let design = crate::Design::new(trellis.clone(), 20_000, rate, 0.4)
                     .refine(Channel::bsc(0.0).unwrap(), 1);
-                let shapes = RepeatPlan::first(&request.irregular(true));
+                let shapes = design.irregular(true).designer().unwrap().repeat_plans();
                 assert!(!shapes.is_empty(), "{rate}");
                 for design in shapes
                     .iter()

@@ -5,7 +5,7 @@
 
 use super::irregular::RepeatPlan;
 use super::round::floor_penalty;
-use super::{Design, Goal, Search, Stages, TurboDesigner};
+use super::{CandidateSpec, Goal, Search, Stages, TurboDesigner};
 use crate::channel::Channel;
 use crate::error::Result;
 use crate::family::turbo::{Encoders, Interleaver, TurboCode};
@@ -58,9 +58,9 @@ const FLOOR_WEIGHT: f64 = 0.25;
 
 /// One irregular candidate: its shape, and the best tables found for it so far.
 #[derive(Clone)]
-pub(super) struct Player {
-    shape: RepeatPlan,
-    pub request: Design,
+pub(super) struct Shape {
+    plan: RepeatPlan,
+    pub spec: CandidateSpec,
     /// The encoders from the six steps, before any search.
     pub start: Encoders,
     pub encoders: Encoders,
@@ -73,38 +73,43 @@ pub(super) struct Player {
 impl TurboDesigner {
     /// Runs all rounds, and returns the leading code before and after the last round, the better
     /// one first.
-    pub(super) fn finalists(&self, stages: &impl Stages) -> Result<Vec<Player>> {
-        let mut field = Vec::new();
-        for (number, shape) in (1..).zip(self.requests.iter().flat_map(RepeatPlan::first)) {
-            let Some(request) = shape.design() else {
+    pub(super) fn finalists(&self, stages: &impl Stages) -> Result<Vec<Shape>> {
+        let mut candidates = Vec::new();
+        for (number, plan) in (1..).zip(self.repeat_plans()) {
+            let Some(spec) = plan.design() else {
                 continue;
             };
             let role = format!("round 1, shape {number}");
-            let first_tables = json!({"tables": Design { refinement: None, ..request.clone() }, "outline": request.outline()?.0});
+            let unrefined = CandidateSpec {
+                refinement: None,
+                ..spec.clone()
+            };
+            let first_tables = json!({"tables": unrefined.stored(), "outline": spec.outline()?.0});
             let start: Encoders =
                 stages.cached(&format!("{role}, six steps"), &first_tables, |_| {
-                    request.start()
+                    spec.start()
                 })?;
-            let share = request.rate / FIRST_EFFICIENCY / self.channel.information(request.density);
-            let player = Player {
-                shape,
-                request,
+            let share =
+                spec.rate / FIRST_EFFICIENCY / self.request.aim.channel.information(spec.density);
+            let candidate = Shape {
+                plan,
+                spec,
                 encoders: start.clone(),
                 start,
                 share,
                 threshold: share,
             };
-            field.push(player.trained(FIRST_BUDGET, 1, &role, stages)?);
+            candidates.push(candidate.refined(FIRST_BUDGET, 1, &role, stages)?);
         }
         for (round, stage) in (2..).zip(STAGES) {
-            field.sort_by(|a, b| a.threshold.total_cmp(&b.threshold));
-            field.truncate(stage.leaders);
-            let players: Vec<Player> = field
+            candidates.sort_by(|a, b| a.threshold.total_cmp(&b.threshold));
+            candidates.truncate(stage.leaders);
+            let variants: Vec<Shape> = candidates
                 .iter()
                 .flat_map(|leader| leader.variants(stage.varies))
                 .collect();
-            for (number, player) in (1..).zip(players) {
-                field.push(player.trained(
+            for (number, candidate) in (1..).zip(variants) {
+                candidates.push(candidate.refined(
                     stage.budget,
                     round,
                     &format!("round {round}, shape {number}"),
@@ -112,24 +117,24 @@ impl TurboDesigner {
                 )?);
             }
         }
-        field.sort_by(|a, b| a.threshold.total_cmp(&b.threshold));
-        Ok(field)
+        candidates.sort_by(|a, b| a.threshold.total_cmp(&b.threshold));
+        Ok(candidates)
     }
 }
 
-impl Player {
+impl Shape {
     fn variants(&self, varies: bool) -> Vec<Self> {
-        let shapes = if varies {
-            self.shape.neighbours()
+        let plans = if varies {
+            self.plan.neighbours()
         } else {
-            vec![self.shape.clone()]
+            vec![self.plan.clone()]
         };
-        shapes
+        plans
             .into_iter()
-            .filter_map(|shape| {
+            .filter_map(|plan| {
                 Some(Self {
-                    request: shape.design()?,
-                    shape,
+                    spec: plan.design()?,
+                    plan,
                     ..self.clone()
                 })
             })
@@ -138,11 +143,11 @@ impl Player {
 
     /// Searches further, for `budget` times the design's evaluations. Then measures the threshold
     /// on frames that no search used.
-    fn trained(self, budget: f64, round: u64, role: &str, stages: &impl Stages) -> Result<Self> {
-        let Some(whole) = self.request.goal() else {
+    fn refined(self, budget: f64, round: u64, role: &str, stages: &impl Stages) -> Result<Self> {
+        let Some(whole) = self.spec.goal() else {
             return Ok(self);
         };
-        let frames = RANKING_BITS * whole.evaluations as f64 / self.request.info_bits as f64;
+        let frames = RANKING_BITS * whole.evaluations as f64 / self.spec.info_bits as f64;
         let evaluations = (whole.evaluations as f64 * budget).ceil() as u64;
         let goal = Goal {
             evaluations,

@@ -1,14 +1,14 @@
 //! A request's matcher and outer code. These layers come before the turbo encoders, and lengthen
 //! their input.
 
-use super::Design;
+use super::CandidateSpec;
 use crate::error::Result;
 use crate::family::permutation::PermutationCode;
 use crate::family::turbo::{Bch, TurboCode};
 
-impl Design {
+impl CandidateSpec {
     pub(super) fn message_bits(&self) -> usize {
-        self.data_bits() + self.crc_bits
+        self.data_bits + self.crc_bits
     }
 
     pub(super) fn sent_bits(&self) -> usize {
@@ -29,9 +29,8 @@ impl Design {
         let bits = self
             .matcher
             .map_or(self.message_bits(), |matcher| matcher.length);
-        let retries = self.retries.unwrap_or(self.target_fer.is_some());
         (self.corrects > 0)
-            .then(|| Ok(Bch::new(bits, self.corrects)?.retrying(retries)))
+            .then(|| Ok(Bch::new(bits, self.corrects)?.retrying(self.retries)))
             .transpose()
     }
 
@@ -42,22 +41,20 @@ impl Design {
         matcher: Option<PermutationCode>,
         corrects: usize,
     ) -> Result<Self> {
-        let mut request = Self {
+        let mut spec = Self {
             matcher,
             corrects,
-            data_bits: Some(self.data_bits()),
             ..self.clone()
         };
-        request.info_bits = match request.outer_code()? {
+        spec.info_bits = match spec.outer_code()? {
             Some(outer) => outer.length() + outer.padding(&self.trellises),
             None => matcher.map_or(self.message_bits(), |matcher| matcher.length),
         };
-        request.rate *= request.info_bits as f64 / self.info_bits as f64;
-        Ok(request)
+        spec.rate *= spec.info_bits as f64 / self.info_bits as f64;
+        Ok(spec)
     }
 
     /// Adds this request's matcher and outer code to the turbo code `inner`.
-    #[doc(hidden)]
     pub fn around(&self, inner: TurboCode) -> Result<TurboCode> {
         Ok(TurboCode {
             matcher: self.matcher,

@@ -6,7 +6,7 @@
 //! target.
 
 use super::error_gain::error_gain;
-use super::{Design, Refinement, Start, TurboDesigner, linear};
+use super::{CandidateSpec, Refinement, Start, TurboDesigner, linear};
 use crate::error::Result;
 use crate::family::permutation::PermutationCode;
 use crate::family::turbo::{Constituent, Encoders, LabelTable, Termination, Trellis};
@@ -27,60 +27,49 @@ const DRAWS: usize = 24;
 /// The most parity checks that one column depends on.
 const MOST_CHECKS: u32 = 4;
 
-/// Whether a design uses a matcher.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum MatcherChoice {
-    #[default]
-    Never,
-    WhereItHelps,
-    /// The user gave the matcher, and the requests already contain it.
-    Given,
-}
-
 impl TurboDesigner {
-    pub(super) fn matched_entrants(&self) -> Vec<Design> {
-        let request = self.request();
-        if self.open.matcher == MatcherChoice::Never {
+    pub(super) fn matched_candidates(&self) -> Vec<CandidateSpec> {
+        let spec = self.spec();
+        if spec.matcher.is_none() && !self.open.matcher {
             return Vec::new();
         }
-        let aim = if self.promises_density {
-            request.density
+        let aim = if self.request.aim.is_density_promised() {
+            spec.density
         } else {
-            self.channel.density_for(request.data_rate())
+            self.request.aim.channel.density_for(spec.data_rate())
         };
-        let is_worth_trying = request.data_rate() >= LEAST_RATE && (aim - 0.5).abs() >= LEAST_BIAS;
-        let mut entrants: Vec<Design> = match self.open.matcher {
-            MatcherChoice::Given => self.with_given_matcher(),
-            MatcherChoice::WhereItHelps if is_worth_trying => {
-                let densities = table_densities(&request.trellises[0], aim);
-                let candidate =
-                    |tables| self.with_tables(&self.matched_request(aim, tables)?, tables);
+        let is_worth_trying = spec.data_rate() >= LEAST_RATE && (aim - 0.5).abs() >= LEAST_BIAS;
+        let mut candidates: Vec<CandidateSpec> = match spec.matcher {
+            Some(_) => self.with_given_matcher(),
+            None if is_worth_trying => {
+                let densities = table_densities(&spec.trellises[0], aim);
+                let candidate = |tables| self.with_tables(&self.matched_spec(aim, tables)?, tables);
                 densities.into_iter().filter_map(candidate).collect()
             }
             _ => Vec::new(),
         };
-        entrants.retain(|design| design.outline().is_ok());
-        entrants
+        candidates.retain(|design| design.outline().is_ok());
+        candidates
     }
 
-    fn with_given_matcher(&self) -> Vec<Design> {
-        let request = self.request();
-        let densities = table_densities(&request.trellises[0], request.density);
-        if self.promises_density {
-            return self.requests.clone();
+    fn with_given_matcher(&self) -> Vec<CandidateSpec> {
+        let spec = self.spec();
+        let densities = table_densities(&spec.trellises[0], spec.density);
+        if self.request.aim.is_density_promised() {
+            return self.specs.clone();
         }
-        let candidate = |tables| self.with_tables(request, tables);
+        let candidate = |tables| self.with_tables(spec, tables);
         densities.into_iter().filter_map(candidate).collect()
     }
 
     /// Returns the request with a matcher for the overall density `aim`, given tables of density
     /// `tables`.
-    fn matched_request(&self, aim: f64, tables: f64) -> Option<Design> {
-        let request = self.request();
-        let sent = request.sent_bits() as f64;
-        let at = |inputs: f64| shortest_matcher(request, inputs);
+    fn matched_spec(&self, aim: f64, tables: f64) -> Option<CandidateSpec> {
+        let spec = self.spec();
+        let sent = spec.sent_bits() as f64;
+        let at = |inputs: f64| shortest_matcher(spec, inputs);
         let mut best = at(aim)?;
-        if self.promises_density {
+        if self.request.aim.is_density_promised() {
             // Adjust the matcher's density to make up for the tables' excess or lack of ones.
             let mut inputs = aim;
             for _ in 0..8 {
@@ -107,8 +96,8 @@ impl TurboDesigner {
         (best.rate <= MOST_SYSTEMATIC).then_some(best)
     }
 
-    fn with_tables(&self, request: &Design, tables: f64) -> Option<Design> {
-        let design = Design {
+    fn with_tables(&self, spec: &CandidateSpec, tables: f64) -> Option<CandidateSpec> {
+        let design = CandidateSpec {
             systematic: true,
             start: if tables == 0.5 {
                 Start::Linear
@@ -117,18 +106,18 @@ impl TurboDesigner {
             },
             // These tables are narrow and start with a good structure, so half of the budget is
             // enough.
-            refinement: request.refinement.map(|whole| Refinement {
+            refinement: spec.refinement.map(|whole| Refinement {
                 evaluations: whole.evaluations.div_ceil(2),
                 ..whole
             }),
-            density: request.rate * request.input_density()? + (1.0 - request.rate) * tables,
-            ..request.clone()
+            density: spec.rate * spec.input_density()? + (1.0 - spec.rate) * tables,
+            ..spec.clone()
         };
         let is_standard = tables == 0.5
             && self.open.shape
-            && request.trellises == [Trellis::duo_binary_16(), Trellis::duo_binary_16()];
+            && spec.trellises == [Trellis::duo_binary_16(), Trellis::duo_binary_16()];
         Some(if is_standard {
-            Design {
+            CandidateSpec {
                 start: Start::Standard,
                 refinement: None,
                 ..design
@@ -159,21 +148,21 @@ fn table_densities(trellis: &Trellis, aim: f64) -> Vec<f64> {
 
 /// The density of the whole codeword, if its tables have density `tables`. It counts the matcher's
 /// word, and any outer code's parity at density ½.
-fn true_density(request: &Design, tables: f64) -> f64 {
-    let (length, weight) = request
+fn true_density(spec: &CandidateSpec, tables: f64) -> f64 {
+    let (length, weight) = spec
         .matcher
         .map_or((0, 0), |word| (word.length, word.weight));
-    let sent = request.sent_bits() as f64;
-    let inner = request.info_bits as f64;
+    let sent = spec.sent_bits() as f64;
+    let inner = spec.info_bits as f64;
     (weight as f64 + (inner - length as f64) / 2.0 + tables * (sent - inner)) / sent
 }
 
 /// The request with the shortest matcher of about this density that holds its message.
-fn shortest_matcher(request: &Design, density: f64) -> Option<Design> {
+fn shortest_matcher(spec: &CandidateSpec, density: f64) -> Option<CandidateSpec> {
     if !(0.005..0.995).contains(&density) {
         return None;
     }
-    let bits = request.message_bits();
+    let bits = spec.message_bits();
     let first = (bits as f64 / entropy(density)) as usize;
     let fits = |length: usize| {
         let weight = (density * length as f64).round() as usize;
@@ -181,13 +170,13 @@ fn shortest_matcher(request: &Design, density: f64) -> Option<Design> {
             .ok()?
             .carrying(bits)
             .ok()?;
-        let layered = request.layered(Some(matcher), request.corrects).ok()?;
-        let trellises = request.trellises.each_ref();
-        let is_tail_biting = request.termination.is_tail_biting();
+        let layered = spec.layered(Some(matcher), spec.corrects).ok()?;
+        let trellises = spec.trellises.each_ref();
+        let is_tail_biting = spec.termination.is_tail_biting();
         crate::family::turbo::frame_symbols(trellises, layered.info_bits, is_tail_biting).ok()?;
         Some(layered)
     };
-    (first..request.sent_bits().min(first + 1000)).find_map(fits)
+    (first..spec.sent_bits().min(first + 1000)).find_map(fits)
 }
 
 /// Builds a table of about `density`. Each column reads a few parity checks of the branch as a

@@ -1,7 +1,7 @@
 //! One round of a search, in which random changes are compared with the incumbent, the best code so
 //! far.
 //!
-//! The comparison has three stages, called heats. Most changes are dropped after the first, and a
+//! The comparison has three phases. Most changes are dropped after the first, and a
 //! winner must still be ahead on samples that played no part in choosing it.
 
 use super::error_gain::{error_gain, exposed_share};
@@ -14,9 +14,9 @@ use crate::error::Result;
 use crate::family::turbo::Encoders;
 use crate::seed::Seed;
 
-/// The number of candidates and the number of samples in each batch.
-const HEATS: [(usize, usize); 3] = [(ENTRANTS, 2), (5, 4), (2, 6)];
-pub(super) const ENTRANTS: usize = 22;
+/// The number of candidates and the number of samples in each phase.
+const PHASES: [(usize, usize); 3] = [(CHANGES, 2), (5, 4), (2, 6)];
+pub(super) const CHANGES: usize = 22;
 /// The running mean of the incumbent's tunnel widths spans about this many samples.
 const MEMORY: f32 = 60.0;
 /// The scale of the soft minimum of the tunnel's widths. A width counts if it is within about this
@@ -59,11 +59,11 @@ struct Challenger {
     kind: usize,
     penalty: f64,
     /// The lead in tunnel width over the incumbent, summed over `samples` samples. `last_lead` is
-    /// the mean lead in the last heat alone.
+    /// the mean lead in the last phase alone.
     lead: Widths,
     samples: f32,
     last_lead: Widths,
-    /// The standard error of its gain in the last batch.
+    /// The standard error of its gain in the last phase.
     noise: f64,
 }
 
@@ -83,7 +83,7 @@ pub(super) fn floor_penalty(encoders: &Encoders, goal: &Goal) -> Result<f64> {
 impl Round<'_> {
     /// Runs the round, with one random change for each of `kinds`, which are indices into
     /// [`TABLE_MOVES`]. `base` is the running mean of the incumbent's widths.
-    pub fn race(
+    pub fn run(
         &self,
         kinds: &[usize],
         mut base: Option<Widths>,
@@ -91,9 +91,9 @@ impl Round<'_> {
     ) -> Result<Outcome> {
         let mut candidates = self.propose(kinds)?;
         let mut evaluations = 0;
-        for (number, (entrants, samples)) in HEATS.into_iter().enumerate() {
-            candidates.truncate(entrants);
-            if let (true, [first, second]) = (number + 1 == HEATS.len(), &candidates[..]) {
+        for (number, (kept, samples)) in PHASES.into_iter().enumerate() {
+            candidates.truncate(kept);
+            if let (true, [first, second]) = (number + 1 == PHASES.len(), &candidates[..]) {
                 let both = self.admit(
                     combine(self.incumbent, &first.encoders, &second.encoders),
                     first.kind,
@@ -127,7 +127,7 @@ impl Round<'_> {
             let samples: Vec<&[Widths]> = widths.chunks(candidates.len() + 1).collect();
             base = Some(self.rank(&mut candidates, &samples, base));
         }
-        let base = base.expect("a round has heats");
+        let base = base.expect("a round has phases");
         let leads = |candidate: &Challenger| {
             self.gain(base, candidate, candidate.last_lead, 1.0) > SIGNIFICANCE * candidate.noise
         };
@@ -142,7 +142,7 @@ impl Round<'_> {
         })
     }
 
-    /// Adds one heat's results to the candidates, and sorts them best first. Each sample lists the
+    /// Adds one phase's results to the candidates, and sorts them best first. Each sample lists the
     /// incumbent's widths and then the candidates'. Returns the new running mean of the incumbent's
     /// widths.
     fn rank(

@@ -6,7 +6,7 @@
 
 use super::choice::Candidate;
 use super::six_steps::SixSteps;
-use super::{DENSITY_TOLERANCE, Design, Refinement, Search, Stages, Start, TurboDesigner};
+use super::{CandidateSpec, DENSITY_TOLERANCE, Refinement, Search, Stages, Start, TurboDesigner};
 use crate::bits::low_mask;
 use crate::error::{Error, Result};
 use crate::family::turbo::bounds::{run_bound, run_excess};
@@ -124,7 +124,7 @@ fn repaired(
 /// Builds both encoders' tables, with the mean density `density`. Encoder 1's is a guard, and
 /// encoder 2's comes from the six steps.
 pub(super) fn guarded(
-    design: &Design,
+    design: &CandidateSpec,
     [bits, other_bits]: [u32; 2],
     density: f64,
     seed: Seed,
@@ -184,43 +184,53 @@ fn guard(trellis: &Trellis, bits: u32, share: f64, rng: &mut Stream) -> LabelTab
 }
 
 impl TurboDesigner {
-    pub(super) fn guarded_entrants(&self) -> Vec<Design> {
-        let mut entrants = Vec::new();
-        for request in &self.requests {
-            let (Some(max_run), Ok((encoders, density))) = (request.max_run, request.outline())
+    /// Builds a candidate, and makes it meet any bound on runs. Returns `None` if it cannot.
+    pub(super) fn build_bounded(
+        &self,
+        spec: &CandidateSpec,
+        role: &str,
+        stages: &impl Stages,
+    ) -> Result<Option<Candidate>> {
+        Candidate::build(spec, role, stages)?.bounded(self.request.max_run, role, stages)
+    }
+
+    pub(super) fn guarded_candidates(&self) -> Vec<CandidateSpec> {
+        let mut candidates = Vec::new();
+        for spec in &self.specs {
+            let (Some(max_run), Ok((encoders, density))) = (self.request.max_run, spec.outline())
             else {
                 continue;
             };
             let bits = encoders.constituents[0].label_bits();
             let share = f64::from(bits) * density.min(1.0 - density);
             let is_tight = (max_run as f64) < 5.0 * f64::from(bits) / share;
-            let is_plain = !request.irregular && request.matcher.is_none();
+            let is_plain = !spec.irregular && spec.matcher.is_none();
             if !(is_tight && is_plain && (2..=WIDEST_GUARD).contains(&bits) && share > 0.6) {
                 continue;
             }
             // A wider guard constrains the code less, but allows longer runs. A run may span a
             // whole step and all but two of the guard's bits.
             let is_whole =
-                !request.systematic && encoders.constituents.iter().all(|side| side.masks == [0]);
+                !spec.systematic && encoders.constituents.iter().all(|side| side.masks == [0]);
             let room = (max_run as u32 + 2).saturating_sub(3 * bits).min(bits / 2);
             for taken in (0..=room)
                 .rev()
                 .take(2)
                 .filter(|&taken| is_whole || taken == 0)
             {
-                entrants.push(Design {
+                candidates.push(CandidateSpec {
                     start: Start::Guarded(taken),
-                    ..request.clone()
+                    ..spec.clone()
                 });
             }
             if !is_whole && room > 1 {
-                entrants.push(Design {
+                candidates.push(CandidateSpec {
                     start: Start::Guarded(0),
-                    ..request.clone()
+                    ..spec.clone()
                 });
             }
         }
-        entrants
+        candidates
     }
 
     /// Looks quickly for a code that meets the bound on runs, with a twentieth of the budget. A
@@ -228,25 +238,17 @@ impl TurboDesigner {
     /// suggested bound is sure to work.
     pub(super) fn quick_bounded(&self, stages: &impl Stages) -> Result<Option<Candidate>> {
         let plain = self
-            .changed(|request| Design {
-                max_run: None,
-                ..request
-            })
-            .entrants()
+            .with_max_run(None)
+            .candidates()
             .into_iter()
-            .rfind(|entrant| !entrant.start.is_standard());
-        for request in self.guarded_entrants().pop().into_iter().chain(plain) {
-            let refinement = request.refinement.map(|whole| Refinement {
+            .rfind(|candidate| !candidate.start.is_standard());
+        for spec in self.guarded_candidates().pop().into_iter().chain(plain) {
+            let refinement = spec.refinement.map(|whole| Refinement {
                 evaluations: whole.evaluations.div_ceil(20),
                 ..whole
             });
-            let request = Design {
-                refinement,
-                max_run: self.request().max_run,
-                ..request
-            };
-            if let Some(bounded) =
-                Candidate::build(&request, "quick", stages)?.bounded("quick", stages)?
+            let spec = CandidateSpec { refinement, ..spec };
+            if let Some(bounded) = self.build_bounded(&spec, "quick", stages)?
                 && let Some(finished) = bounded.finish(stages)?
             {
                 return Ok(Some(finished));
@@ -258,17 +260,14 @@ impl TurboDesigner {
     /// Builds the error for a design that cannot hold its runs to `max_run`. It names the nearest
     /// bound for which a design was found.
     pub(super) fn run_refusal(&self, max_run: usize, stages: &impl Stages) -> Result<Error> {
-        let request = self.request();
+        let spec = self.spec();
         let cause = format!(
             "no design of rate {} and density {} holds its runs to {max_run} bits",
-            request.data_rate(),
-            request.density
+            spec.data_rate(),
+            spec.density
         );
         let works = |bound: usize| {
-            let looser = self.changed(|request| Design {
-                max_run: Some(bound),
-                ..request
-            });
+            let looser = self.with_max_run(Some(bound));
             Ok::<_, Error>(looser.quick_bounded(stages)?.is_some())
         };
         let mut failed = max_run;
@@ -297,22 +296,27 @@ impl TurboDesigner {
 }
 
 impl Candidate {
-    /// Repairs and refines this candidate to meet the request's bound on runs, if there is one.
+    /// Repairs and refines this candidate to meet `max_run`, if there is one.
     /// Returns `None` if the repair fails.
-    pub(super) fn bounded(self, role: &str, stages: &impl Stages) -> Result<Option<Self>> {
-        let request = &self.request;
-        let Some(max_run) = request.max_run else {
+    pub(super) fn bounded(
+        self,
+        max_run: Option<usize>,
+        role: &str,
+        stages: &impl Stages,
+    ) -> Result<Option<Self>> {
+        let spec = &self.spec;
+        let Some(max_run) = max_run else {
             return Ok(Some(self));
         };
         let steps = self.code.steps();
         let tables = &self.code.encoders;
-        let inputs = json!({"repair": fingerprint(tables), "steps": steps, "max_run": max_run, "seed": request.seed});
-        let repair = |_| repaired(tables.clone(), steps, max_run, request.seed);
+        let inputs = json!({"repair": fingerprint(tables), "steps": steps, "max_run": max_run, "seed": spec.seed});
+        let repair = |_| repaired(tables.clone(), steps, max_run, spec.seed);
         let Some(mut encoders) = stages.cached("runs", &inputs, repair)? else {
             return Ok(None);
         };
-        let is_guarded = request.start.is_guarded();
-        if let Some(mut goal) = request.goal().filter(|_| is_guarded || encoders != *tables) {
+        let is_guarded = spec.start.is_guarded();
+        if let Some(mut goal) = spec.goal().filter(|_| is_guarded || encoders != *tables) {
             goal.max_run = Some(max_run);
             goal.freedom = super::Freedom::SeparateTables;
             goal.evaluations = if is_guarded {
@@ -325,7 +329,7 @@ impl Candidate {
                 .search(search, &goal, &format!("{role}, bounded"))?
                 .incumbent;
         }
-        let code = request.assembled(encoders, self.code.interleaver.clone())?;
+        let code = spec.assembled(encoders, self.code.interleaver.clone())?;
         Ok(Some(Self {
             code: code.into(),
             ..self

@@ -6,7 +6,7 @@
 use super::ExitBatch;
 use super::exit::Widths;
 use super::moves::{Move, TABLE_MOVES, balance};
-use super::round::{ENTRANTS, Round, floor_penalty};
+use super::round::{CHANGES, Round, floor_penalty};
 use crate::channel::Channel;
 use crate::error::Result;
 use crate::family::turbo::{Degrees, Encoders};
@@ -137,7 +137,7 @@ impl Search {
             steps_per_level,
             seed,
         };
-        let outcome = round.race(&kinds, self.progress.widths, evaluate)?;
+        let outcome = round.run(&kinds, self.progress.widths, evaluate)?;
 
         let progress = &mut self.progress;
         progress.record.iter_mut().for_each(|(wins, tries)| {
@@ -183,6 +183,6 @@ impl Search {
         };
         let mut rng = seed.child("kinds").rng();
         let draw = |_| pick((0..TABLE_MOVES.len()).map(odds), &mut rng);
-        (0..ENTRANTS).map(draw).collect()
+        (0..CHANGES).map(draw).collect()
     }
 }

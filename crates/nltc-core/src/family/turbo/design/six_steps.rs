@@ -35,6 +35,18 @@ fn is_zero(count: &u32) -> bool {
     *count == 0
 }
 
+impl Default for SixSteps {
+    fn default() -> Self {
+        Self {
+            metric: Metric::Hamming,
+            candidates: 20,
+            branch_distance: None,
+            merge_distance: None,
+            anchored: 0,
+        }
+    }
+}
+
 impl SixSteps {
     pub fn table(
         &self,

@@ -19,6 +19,7 @@ mod tests;
 pub(crate) use expurgation::expurgated;
 
 use crate::channel::Channel;
+use crate::codec::FloorSearch;
 use crate::family::turbo::TurboCode;
 use crate::numeric::significant;
 use serde::{Deserialize, Serialize};
@@ -26,6 +27,8 @@ use serde::{Deserialize, Serialize};
 /// The budget of the search by impulses, in branches, for each unit of a `EventSearch`'s
 /// `work_per_symbol`.
 const IMPULSE_WORK: u64 = 12_000;
+/// Without an outer code, the events after this many add little to a floor.
+const MOST_SUMMED_EVENTS: usize = 3000;
 
 /// A symbol in which two messages differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -93,14 +96,6 @@ impl EventSearch {
         }
     }
 
-    /// Multiplies the search's budget of work by `effort`.
-    pub(crate) fn with_effort(self, effort: f64) -> Self {
-        Self {
-            work_per_symbol: (self.work_per_symbol as f64 * effort) as u64,
-            ..self
-        }
-    }
-
     /// The likeliest events of `code`, the likeliest first, on rayon's current thread pool.
     pub fn events(self, code: &TurboCode) -> Vec<Event> {
         let unrolled = code.unrolled();
@@ -144,4 +139,25 @@ impl Floor {
             ber: significant(floor.ber.min(0.5), 3),
         }
     }
+}
+
+/// The floor's FER on each of `channels`, from one search for events on the channel `typical`.
+pub(super) fn fers(
+    code: &TurboCode,
+    typical: &Channel,
+    channels: &[Channel],
+    search: FloorSearch,
+) -> Vec<f64> {
+    let mut settings = if search.is_thorough {
+        EventSearch::thorough(typical, code.encoders.input_bits())
+    } else {
+        EventSearch::quick(typical)
+    };
+    settings.work_per_symbol = (settings.work_per_symbol as f64 * search.effort) as u64;
+    let mut events = settings.events(code);
+    if code.outer.is_none() {
+        events.truncate(MOST_SUMMED_EVENTS);
+    }
+    let fer = |channel| Floor::of(code, &events, channel).fer;
+    channels.iter().map(fer).collect()
 }

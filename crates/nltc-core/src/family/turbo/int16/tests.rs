@@ -37,8 +37,7 @@ fn run(
 
 #[test]
 fn lanes_give_the_bits_of_one_frame_alone() {
-    let mut wide = Design::new(Trellis::quad_binary_64(), 40, 0.1, 0.3);
-    wide.six_steps.candidates = 1;
+    let wide = Design::new(Trellis::quad_binary_64(), 40, 0.1, 0.3).candidates(1);
     let mut encoders = lte::encoders();
     encoders.termination = Termination::Open;
     encoders.constituents[1].masks = vec![0, 1, 0];

@@ -1,10 +1,10 @@
-//! A request for a turbo design, and how it becomes encoders: their label width, their puncturing,
-//! their first tables and the goal of their refinement.
+//! The specification of one candidate turbo code, and how it becomes encoders: their label width,
+//! their puncturing, their first tables and the goal of their refinement.
 
 use super::six_steps::SixSteps;
-use super::{Freedom, Goal, Metric, linear, matched, runs};
+use super::{Freedom, Goal, linear, matched, runs};
 use crate::bits::low_mask;
-use crate::channel::{Channel, Discrete};
+use crate::channel::Channel;
 use crate::design::DENSITY_TOLERANCE;
 use crate::error::{Result, ensure};
 use crate::family::permutation::PermutationCode;
@@ -26,74 +26,33 @@ const IRREGULAR_FLOOR: f64 = 0.72;
 /// Below 20,000 bits, the limit on the error gain falls as this power of the frame's length,
 /// because shorter frames need distance more than a wide tunnel.
 const SHORT_FRAME_EXPONENT: f64 = 0.3;
-/// A request for a turbo code of a given rate and ones density.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Design {
-    #[doc(hidden)]
+/// Everything that determines one candidate's tables, and the layers around them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CandidateSpec {
     pub trellises: [Trellis; 2],
-    #[doc(hidden)]
+    /// The bits that the encoders take before any repeats, and their rate. A CRC, a matcher or an
+    /// outer code raises both above those of the user's data.
     pub info_bits: usize,
-    #[doc(hidden)]
     pub rate: f64,
-    #[doc(hidden)]
     pub density: f64,
-    #[doc(hidden)]
     pub systematic: bool,
-    #[doc(hidden)]
     pub termination: Termination,
-    #[doc(hidden)]
     pub six_steps: SixSteps,
-    #[doc(hidden)]
     pub refinement: Option<Refinement>,
-    #[doc(hidden)]
     pub seed: u64,
-    #[doc(hidden)]
     pub start: Start,
-    /// Whether the candidates are to be irregular codes. For one such candidate, `degrees` holds
-    /// its degrees.
-    #[doc(hidden)]
+    /// Whether the code is irregular. `degrees` is filled in once its repeats have been chosen.
     pub irregular: bool,
-    #[doc(hidden)]
     pub degrees: Option<Degrees>,
-    /// Whether the caller has left `systematic` to the design.
-    #[doc(hidden)]
-    pub chooses_systematic: bool,
-    /// The candidate's distribution matcher, if any. The matcher's word is then the inner code's
-    /// data.
-    #[doc(hidden)]
+    /// The distribution matcher, if any. The matcher's word is then the inner code's data.
     pub matcher: Option<PermutationCode>,
-    /// The longest run of equal bits that the code may send. The tables are first designed without
-    /// this bound, so it is not part of their cache key.
-    #[serde(skip)]
-    #[doc(hidden)]
-    pub max_run: Option<usize>,
-    /// The frame error rate to design for.
-    #[serde(skip)]
-    #[doc(hidden)]
-    pub target_fer: Option<f64>,
-    /// The bits of a CRC, which the inner code carries beside the data.
-    #[serde(skip)]
-    #[doc(hidden)]
+    /// The bits of the user's own data, and of a CRC that the inner code carries beside them.
+    pub data_bits: usize,
     pub crc_bits: usize,
-    /// The rate to which an irregular design will be punctured, which limits its repeats.
-    #[serde(skip)]
-    #[doc(hidden)]
-    pub punctured_rate: Option<f64>,
-    /// The number of wrong bits that an outer code corrects, or 0 for none. [`Self::run`] derives
-    /// the request for the inner code from it.
-    #[serde(skip)]
-    #[doc(hidden)]
+    /// The number of wrong bits that an outer code corrects, or 0 for none.
     pub corrects: usize,
-    /// Whether the decoder retries a frame that the outer code finds wrong. By default it does only
-    /// if there is a target FER.
-    #[serde(skip)]
-    #[doc(hidden)]
-    pub retries: Option<bool>,
-    /// In a request for an inner code, the number of the user's own data bits. Error messages quote
-    /// this number.
-    #[serde(skip)]
-    #[doc(hidden)]
-    pub data_bits: Option<usize>,
+    /// Whether the decoder retries a frame that the outer code finds wrong.
+    pub retries: bool,
 }
 
 /// Where a design's first tables come from.
@@ -175,66 +134,17 @@ impl Refinement {
     }
 }
 
-impl Design {
-    /// A tail-biting, scrambled code by the six steps alone, in the Hamming metric.
-    /// `density` is the share of ones among all transmitted bits.
-    pub fn new(trellis: Trellis, info_bits: usize, rate: f64, density: f64) -> Self {
-        Self {
-            trellises: [trellis.clone(), trellis],
-            info_bits,
-            rate,
-            density,
-            systematic: false,
-            termination: Termination::TailBiting,
-            six_steps: SixSteps {
-                metric: Metric::Hamming,
-                candidates: 20,
-                branch_distance: None,
-                merge_distance: None,
-                anchored: 0,
-            },
-            refinement: None,
-            seed: 1,
-            start: Start::SixSteps,
-            irregular: false,
-            degrees: None,
-            chooses_systematic: true,
-            matcher: None,
-            max_run: None,
-            target_fer: None,
-            crc_bits: 0,
-            punctured_rate: None,
-            corrects: 0,
-            retries: None,
-            data_bits: None,
-        }
-    }
-
-    /// Whether the information bits are sent too. Unless this is called, the design chooses.
-    pub fn systematic(self, systematic: bool) -> Self {
-        Self {
-            systematic,
-            chooses_systematic: false,
-            ..self
-        }
-    }
-
-    /// Resets the refinement's settings to the defaults for this frame length and kind of code.
-    fn refitted(self) -> Self {
+impl CandidateSpec {
+    /// The irregular version of this candidate, with the default refinement of such a code.
+    pub(super) fn with_repeats(self) -> Self {
         let refit = |old: Refinement| {
-            Refinement::for_frame(old.channel, old.evaluations, self.info_bits, self.irregular)
+            Refinement::for_frame(old.channel, old.evaluations, self.info_bits, true)
         };
         Self {
+            irregular: true,
             refinement: self.refinement.map(refit),
             ..self
         }
-    }
-
-    /// Sets whether the code is irregular, which means that some symbols are repeated many times.
-    /// On long frames that comes nearer to capacity, at the price of a higher error floor and more
-    /// iterations. It needs [`Self::refine`].
-    pub fn irregular(self, irregular: bool) -> Self {
-        Self { irregular, ..self }.refitted()
     }
 
     /// The regular code that an irregular design also tries.
@@ -251,63 +161,10 @@ impl Design {
         }
     }
 
-    /// Adds an outer BCH code that corrects this many bits in a frame, which clears an error floor.
-    /// The frame size and the rate remain those of the data.
-    pub fn outer(self, corrects: usize) -> Self {
-        Self { corrects, ..self }
-    }
-
-    /// Designs for this frame error rate on the channel of [`Self::refine`], by choosing the error
-    /// gain, the interleaver and an outer code. If no candidate reaches the target, the nearest one
-    /// is returned, so simulate the code before relying on it.
-    pub fn target_fer(self, fer: f64) -> Self {
-        Self {
-            target_fer: Some(fer),
-            ..self
-        }
-    }
-
-    /// Bounds the code's runs, so that no data makes it send more than `bits` equal bits in a row,
-    /// even across codewords.
-    pub fn max_run(self, bits: usize) -> Self {
-        Self {
-            max_run: Some(bits),
-            ..self
-        }
-    }
-
-    /// The metric in which the six steps measure distance.
-    pub fn metric(mut self, metric: Metric) -> Self {
-        self.six_steps.metric = metric;
-        self
-    }
-
-    /// Refines the tables for `channel`, within a budget of EXIT evaluations for each candidate,
-    /// and chooses among the candidates by simulation.
-    pub fn refine(self, channel: Channel, evaluations: u64) -> Self {
-        Self {
-            refinement: Some(Refinement::new(
-                channel.for_density(self.density),
-                evaluations,
-            )),
-            ..self
-        }
-        .refitted()
-    }
-
-    /// The seed of every random choice. The same request and seed give the same code.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
-    }
-
-    pub(super) fn data_bits(&self) -> usize {
-        self.data_bits.unwrap_or(self.info_bits)
-    }
-
     /// The number of encoder input bits for each bit of data. A CRC, a matcher or an outer code
     /// raises it above 1.
     pub(super) fn overhead(&self) -> f64 {
-        self.info_bits as f64 / self.data_bits() as f64
+        self.info_bits as f64 / self.data_bits as f64
     }
 
     /// The rate as the user gave it.
@@ -315,7 +172,6 @@ impl Design {
         significant(self.rate / self.overhead(), 4)
     }
 
-    #[doc(hidden)]
     pub fn steps(&self) -> usize {
         self.degrees.as_ref().map_or(
             self.info_bits / self.trellises[0].input_bits() as usize,
@@ -332,7 +188,6 @@ impl Design {
 
     /// Checks the request. Returns encoders of the right shape with all-zero tables, and the
     /// density that their tables need.
-    #[doc(hidden)]
     pub fn outline(&self) -> Result<(Encoders, f64)> {
         ensure!(
             !self.irregular || self.refinement.is_some() && !self.systematic,
@@ -469,7 +324,6 @@ impl Design {
     }
 
     /// The encoders that refinement starts from.
-    #[doc(hidden)]
     pub fn start(&self) -> Result<Encoders> {
         let (mut encoders, density) = self.outline()?;
         if self.start.is_standard() {
@@ -517,7 +371,6 @@ impl Design {
         Ok(encoders)
     }
 
-    #[doc(hidden)]
     pub fn goal(&self) -> Option<Goal> {
         self.refinement.map(|refinement| Goal {
             channel: refinement.channel,
@@ -535,17 +388,6 @@ impl Design {
             seed: self.seed,
         })
     }
-}
-
-/// The channel to refine for if the user names none. It is a Z-channel for the directional metric
-/// and otherwise a BSC, at the noise level where the code's efficiency is 0.85.
-pub fn nominal_channel(metric: Metric, rate: f64, density: f64) -> Channel {
-    let kind = if metric == Metric::Directional {
-        Discrete::z(0.5)
-    } else {
-        Discrete::bsc(0.25)
-    };
-    Channel::from(kind).carrying(rate / 0.85, density)
 }
 
 /// The starting point of a search for one puncturing mask per encoder. Each encoder sends its
@@ -569,86 +411,4 @@ pub fn mask_start(mut encoders: Encoders, steps: usize, rate: f64) -> Result<Enc
     encoders.constituents[0].masks = vec![low_mask(first_bits - first)];
     encoders.constituents[1].masks = vec![low_mask(second_bits + first - per_step as u32)];
     Ok(encoders)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::bits::Bits;
-
-    #[test]
-    fn designs_meet_their_rate_and_density_in_real_codewords() {
-        let small = Trellis::duo_binary_16();
-        let large = Trellis::quad_binary_64();
-        let cases = [
-            (&small, 0.1, 0.621, true),
-            (&small, 0.13, 0.05, false),
-            (&small, 0.3, 0.87, false),
-            (&large, 1.0 / 3.0, 0.1, false),
-        ];
-        for (trellis, rate, density, systematic) in cases {
-            let mut design =
-                Design::new(trellis.clone(), 20_000, rate, density).systematic(systematic);
-            design.six_steps.candidates = 2;
-            let code = design.run().unwrap();
-            assert!(
-                (code.rate() - rate).abs() < 1e-4 && (code.ones_density() - density).abs() < 0.002
-            );
-            let mut rng = Seed::new(1).rng();
-            let ones: usize = (0..4)
-                .map(|_| code.codeword(&Bits::random(20_000, &mut rng)).ones())
-                .sum();
-            assert!(
-                (ones as f64 / (4 * code.codeword_bits()) as f64 - code.ones_density()).abs()
-                    < 0.002
-            );
-            let start = design.start().unwrap();
-            let rows = start.constituents[0].tables[0]
-                .labels
-                .chunks(trellis.symbols());
-            assert!(
-                rows.into_iter()
-                    .all(|rows| rows.iter().filter(|&&label| label == 0).count() <= 1)
-            );
-        }
-    }
-
-    #[test]
-    fn impossible_requests_say_what_is_possible() {
-        let refusal = |rate, density, systematic| {
-            Design::new(Trellis::duo_binary_16(), 2000, rate, density)
-                .systematic(systematic)
-                .run()
-                .unwrap_err()
-                .to_string()
-        };
-        assert!(refusal(0.5, 0.05, false).contains("at most 0.2863"));
-        assert!(refusal(0.2, 0.05, true).contains("densities from 0.1094"));
-        assert!(refusal(0.001, 0.3, false).contains("0.01563 or more"));
-    }
-
-    #[test]
-    fn the_library_brings_constant_data_back_and_says_when_it_cannot() {
-        let design = Design::new(Trellis::duo_binary_16(), 1024, 0.25, 0.2);
-        let code = design.run().unwrap();
-        let channel = Channel::bsc(0.0).unwrap();
-        let mut decoder = crate::Decoder::new(&code);
-        for value in [false, true] {
-            let data: Bits = std::iter::repeat_n(value, 1024).collect();
-            let sent = code.encode(&data).unwrap();
-            assert!((sent.ones() as f64 / 4096.0 - 0.2).abs() < 0.02);
-            let decoded = decoder.decode(&channel.transmit(&sent, 1), 50).unwrap();
-            assert!(
-                decoded.converged
-                    && decoded.data == data
-                    && decoder.llrs().iter().all(|&llr| (llr < 0.0) == value)
-            );
-            assert!(
-                !decoder
-                    .decode(&Channel::bsc(0.3).unwrap().transmit(&sent, 1), 50)
-                    .unwrap()
-                    .converged
-            );
-        }
-    }
 }

@@ -1,8 +1,8 @@
 //! The effort levels, which choose among the budgets of searches and simulations.
 
 /// Which of a manifest's budgets apply.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Effort {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub enum Effort {
     Quick,
     Standard,
     Thorough,

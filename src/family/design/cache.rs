@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 /// A `Cache` that keeps a design's results in the engine's cache, labelled with the code's `name`.
-pub(super) struct Cached<'a> {
+pub(crate) struct Cached<'a> {
     pub engine: &'a Engine<'a>,
     pub name: &'a str,
 }

@@ -1,0 +1,199 @@
+//! Reads the keys of a `design:` block that all families share, into a request.
+
+use super::keys::{DESIGN_KEYS, DESIGN_RATES, FAMILY_NAMES, REFINE_KEYS};
+use super::{any, designing};
+use crate::family::framing::FramingSpec;
+use crate::syntax::channels::Sweep;
+use crate::syntax::{Fields, Key, Node, Scope};
+use nltc_core::channel::{Channel, Medium};
+use nltc_core::codec::{MAX_CODEWORD_BITS, MAX_INFO_BITS};
+use nltc_core::design::{Aim, Request};
+use nltc_core::error::Result;
+use nltc_core::modem::Signal;
+
+pub(crate) const MAX_EVALUATIONS: u64 = 1_000_000_000_000;
+const MAX_RUN: u64 = 1000;
+
+/// A code's `design:` block.
+pub(crate) struct DesignBlock<'a> {
+    /// The block's keys, with the code's own `rate` among them.
+    pub fields: Fields,
+    /// The keys of its `refine`, if that is a mapping.
+    pub refine: Option<Fields>,
+    /// Whether the block names one family, and not `any`.
+    pub is_one_family: bool,
+    code: &'a Fields,
+    scope: &'a Scope,
+}
+
+/// The name of the family that a `design:` block asks for.
+pub(crate) fn family_of(design: &Node) -> Result<&'static str> {
+    let Some(node) = design.entry("family") else {
+        return Ok(FAMILY_NAMES[0]);
+    };
+    Ok(FAMILY_NAMES[node.choice("family", &FAMILY_NAMES)?])
+}
+
+impl<'a> DesignBlock<'a> {
+    /// Reads the block, and refuses the keys of any family that it does not ask for.
+    pub fn read(code: &'a Fields, scope: &'a Scope) -> Result<Self> {
+        let node = code.need("design")?;
+        let mut fields = node.fields(&DESIGN_KEYS)?;
+        fields
+            .entries
+            .extend(code.get("rate").map(|rate| ("rate", rate.clone())));
+        let refine = fields.get("refine").filter(|refine| refine.is_map());
+        let refine = refine
+            .map(|refine| refine.fields(&REFINE_KEYS))
+            .transpose()?;
+        let name = family_of(node)?;
+        let is_one_family = name != any::NAME;
+        let context = format!("in a {name} design");
+        let names = |keys: &[Key]| keys.iter().map(|key| key.name).collect::<Vec<_>>();
+        for (_, other) in designing().filter(|(family, _)| is_one_family && family.name != name) {
+            fields.forbid(&names(other.keys), &context)?;
+            fields.forbid(other.exclusive_keys, &context)?;
+            if let Some(refine) = &refine {
+                refine.forbid(&names(other.refine_keys), &context)?;
+            }
+        }
+        if fields.one_of(&DESIGN_RATES)?.0 != "rates" {
+            fields.forbid(&["user"], "without `rates`")?;
+        }
+        Ok(Self {
+            fields,
+            refine,
+            is_one_family,
+            code,
+            scope,
+        })
+    }
+
+    /// The rate of the data, unless a family's own key gives it.
+    pub fn rate(&self) -> Result<f64> {
+        if let Some((rates, user)) = self.rates()? {
+            return Ok(rates[user]);
+        }
+        match self.fields.get("efficiency") {
+            Some(efficiency) => self.efficient_rate(efficiency),
+            None => self.fields.need("rate")?.share("a rate"),
+        }
+    }
+
+    /// The request for a code of data rate `rate`. If the block names no channel, the design is for
+    /// one of the same kind as `usual`.
+    pub fn request(&self, rate: f64, usual: Channel) -> Result<Request> {
+        let fields = &self.fields;
+        let info_bits = self
+            .code
+            .need("info_bits")?
+            .count(1..=MAX_INFO_BITS as u64)? as usize;
+        let request = Request::new(info_bits, rate, |rate| self.aim(rate, usual))?;
+        // The family refuses a longer codeword, in its own terms.
+        let sent_bits = MAX_CODEWORD_BITS.min((info_bits as f64 / rate).round() as usize);
+        let framing = FramingSpec::read(self.code)?.around(sent_bits, request.aim.density, None);
+        let sync_word = self.code.get("sync").and_then(|sync| sync.entry("word"));
+        Ok(Request {
+            framing: self.code.node.blame(framing)?,
+            is_sync_given: sync_word.is_some(),
+            target_fer: fields.optional("target_fer", target_fer)?,
+            max_run: fields.optional("max_run", |node| Ok(node.count(1..=MAX_RUN)? as usize))?,
+            effort: self.scope.effort,
+            evaluations: self.evaluations()?,
+            seed: fields
+                .optional("seed", Node::seed)?
+                .unwrap_or(self.scope.seed),
+            ..request
+        })
+    }
+
+    /// The budget that `refine` gives, if any.
+    fn evaluations(&self) -> Result<Option<u64>> {
+        let Some(refine) = &self.refine else {
+            let is_refined = self.fields.optional("refine", Node::flag)?;
+            return Ok((is_refined == Some(false)).then_some(0));
+        };
+        refine.optional("evaluations", |node| {
+            node.by_effort(self.scope.effort, |node| node.count(0..=MAX_EVALUATIONS))
+        })
+    }
+
+    fn density(&self) -> Result<Option<f64>> {
+        self.fields
+            .optional("density", |node| node.share("a density"))
+    }
+
+    /// Both users' rates on a broadcast channel, and the index of this code's user.
+    fn rates(&self) -> Result<Option<([f64; 2], usize)>> {
+        self.fields.optional("rates", |node| {
+            let [first, second] = node.pair("rates, one for each user")?;
+            let user = self.fields.optional("user", |node| node.count(1..=2))?;
+            let rates = [first.share("a rate")?, second.share("a rate")?];
+            Ok((rates, user.map_or(0, |user| user as usize - 1)))
+        })
+    }
+
+    /// The block's channel for a code of rate `rate`, on which a given Eb/N0 depends.
+    fn medium(&self, rate: f64) -> Result<Medium> {
+        let sweep = Sweep::read(self.fields.need("channel")?, self.scope, None)?;
+        sweep.only(Signal {
+            rate,
+            ..Signal::UNCODED
+        })
+    }
+
+    fn efficient_rate(&self, efficiency: &Node) -> Result<f64> {
+        let whole = self.medium(1.0)?.single();
+        let (Some(channel), true) = (whole, whole == self.medium(0.5)?.single()) else {
+            return Err(efficiency.error(
+                "`efficiency` needs a one-user channel that does not depend on the rate",
+                "give a `rate`, or `esn0_db` in place of `ebn0_db`",
+            ));
+        };
+        Ok(Aim::efficient_rate(
+            &channel,
+            efficiency.share("an efficiency")?,
+            self.density()?,
+        ))
+    }
+
+    fn aim(&self, rate: f64, usual: Channel) -> Result<Aim> {
+        let fields = &self.fields;
+        let density = self.density()?;
+        let rates = self.rates()?;
+        if fields.get("channel").is_none() && rates.is_none() {
+            let fix = "give a `density`, a `channel`, or both";
+            let missing = || fields.node.error("the design has nothing to aim at", fix);
+            return Ok(Aim::nominal(usual, rate, density.ok_or_else(missing)?));
+        }
+        let node = fields.need("channel")?;
+        let aim = match (self.medium(rate)?, rates) {
+            (Medium::Broadcast(channel), Some((mut rates, user))) => {
+                rates[user] = rate;
+                fields
+                    .need("rates")?
+                    .blame(Aim::broadcast(channel, rates, user, density))?
+            }
+            (Medium::Broadcast(_), None) | (_, Some(_)) => {
+                return Err(node.error(
+                    "`rates` and a broadcast channel go together",
+                    "give `rates: [r1, r2]` for a broadcast channel, and `rate` for any other",
+                ));
+            }
+            (Medium::Single(channel), None) => Aim::single(channel, rate, density),
+            (Medium::OrMac { users }, None) => Aim::or_channel(users, rate, density),
+        };
+        node.blame(aim.checked())
+    }
+}
+
+fn target_fer(node: &Node) -> Result<f64> {
+    let fer = node.share("a frame error rate")?;
+    if !(1e-15..=0.1).contains(&fer) {
+        return Err(node.error(
+            format!("a design cannot aim at a FER of {fer}"),
+            "use 1e-15 to 0.1",
+        ));
+    }
+    Ok(fer)
+}

@@ -1,0 +1,38 @@
+//! What the designs of all families share: the keys of a `design:` block, the comparisons of a
+//! finished design, and `family: any`.
+
+pub(super) mod any;
+mod block;
+mod cache;
+mod keys;
+mod rivals;
+
+pub(super) use block::{DesignBlock, MAX_EVALUATIONS, family_of};
+pub(super) use cache::Cached;
+pub(crate) use keys::DESIGN_KEYS;
+pub(super) use keys::{DESIGN, DESIGN_RATES};
+pub(super) use rivals::{Rivals, Subject};
+
+use super::{CodeFamily, FAMILIES};
+use crate::results::CodeResult;
+use crate::syntax::Key;
+use nltc_core::error::Result;
+
+/// What a family that designs its codes adds to a `design:` block and to its report.
+pub(crate) struct DesignSupport {
+    /// The keys of the block, and of its `refine`, that only this family takes.
+    pub keys: &'static [Key],
+    pub refine_keys: &'static [Key],
+    /// The keys of a code or of its design that only this family can honour. With one of them,
+    /// `family: any` tries no other family.
+    pub exclusive_keys: &'static [&'static str],
+    /// Compares a finished design of any family with this family's baseline code.
+    pub compare: fn(&Rivals, &Subject, &mut CodeResult) -> Result<()>,
+}
+
+/// The families that design their codes. The first is the default.
+fn designing() -> impl Iterator<Item = (&'static CodeFamily, &'static DesignSupport)> {
+    FAMILIES
+        .iter()
+        .filter_map(|&family| Some((family, family.design?)))
+}
