@@ -19,15 +19,11 @@ pub(super) const NAME: &str = "any";
 pub(crate) static FAMILY: LazyLock<CodeFamily> = LazyLock::new(|| {
     let families = || designing().map(|(family, _)| family);
     let keys: Vec<Key> = families().flat_map(|family| family.keys).copied().collect();
-    let decoder_keys: Vec<_> = families()
-        .flat_map(|family| family.decoder_keys)
-        .copied()
-        .collect();
     CodeFamily {
         name: NAME,
         keys: keys.leak(),
         origins: &[],
-        decoder_keys: decoder_keys.leak(),
+        decoder_keys: &[],
         read,
         ..*families().next().expect("a family designs")
     }

@@ -103,6 +103,10 @@ impl BlockCode for TurboCode {
         Some(2 * self.steps() * self.encoders.constituents[0].trellis.branches())
     }
 
+    fn floor_fers(&self, typical: &Channel, channels: &[Channel], search: FloorSearch) -> Vec<f64> {
+        floor::fers(self, typical, channels, search)
+    }
+
     fn decoder_bytes(&self) -> u64 {
         Decoder::bytes_for(self)
     }
@@ -124,10 +128,6 @@ impl FamilyCode for TurboCode {
                 Box::new(TurboFrames::new(single, limits))
             }
         }
-    }
-
-    fn floor_fers(&self, typical: &Channel, channels: &[Channel], search: FloorSearch) -> Vec<f64> {
-        floor::fers(self, typical, channels, search)
     }
 
     fn for_user(&self, user: usize, users: usize) -> Option<Self> {
