@@ -5,7 +5,7 @@ pub use crate::memory::{cores, threads_for};
 pub use crate::syntax::CustomParts;
 
 use crate::engine::{Engine, Store, Workers, note};
-use crate::family::{self, Export, ExportFormat};
+use crate::family::{self, CPart, Export, ExportFormat};
 use crate::formats::Source;
 use crate::formats::c_prefix::Prefix;
 use crate::formats::channel::NamedChannel;
@@ -171,9 +171,9 @@ impl NamedCode {
     pub fn c_source(&self, prefix: Option<&str>, part: &str) -> Result<String> {
         let prefix = prefix.map(Prefix::new).transpose()?;
         let format = match part {
-            "encoder" => ExportFormat::CEncoder,
-            "decoder" => ExportFormat::CDecoder,
-            _ => ExportFormat::CHeader,
+            "encoder" => ExportFormat::C(CPart::Encoder),
+            "decoder" => ExportFormat::C(CPart::Decoder),
+            _ => ExportFormat::C(CPart::Header),
         };
         let export = Export {
             format,

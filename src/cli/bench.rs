@@ -1,7 +1,7 @@
 //! `nltc bench`.
 
 use super::options::{MAX_THREADS, count, number};
-use crate::report::Table;
+use crate::report::{Table, row};
 use nltc_core::channel::Channel;
 use nltc_core::codec::Iterations;
 use nltc_core::design::Aim;
@@ -346,26 +346,16 @@ impl Args {
 
 fn table(rows: &[Row]) -> Table {
     let cells = |row: &Row| {
-        vec![
-            row.case.clone(),
-            row.backend.to_owned(),
-            row.threads.to_string(),
-            format!("{:.1}", row.mbit_iterations_per_s),
-            format!("{:.1}", row.whole_mbit_iterations_per_s),
-            format!("{:.1}", row.frames_per_s),
-            format!("{:.0}%", 100.0 * row.outside_kernel_share),
-            format!("{:.3}", row.ns_per_branch),
-        ]
+        row! {
+            "Case" => row.case,
+            "Back end" => row.backend,
+            ">Threads" => row.threads,
+            ">BCJR Mbit·it/s" => format!("{:.1}", row.mbit_iterations_per_s),
+            ">Whole Mbit·it/s" => format!("{:.1}", row.whole_mbit_iterations_per_s),
+            ">Frames/s" => format!("{:.1}", row.frames_per_s),
+            ">Outside kernel" => format!("{:.0}%", 100.0 * row.outside_kernel_share),
+            ">ns/branch" => format!("{:.3}", row.ns_per_branch),
+        }
     };
-    let headings = [
-        "Case",
-        "Back end",
-        ">Threads",
-        ">BCJR Mbit·it/s",
-        ">Whole Mbit·it/s",
-        ">Frames/s",
-        ">Outside kernel",
-        ">ns/branch",
-    ];
-    Table::new("", &headings, rows.iter().map(cells))
+    Table::new("", rows.iter().map(cells))
 }

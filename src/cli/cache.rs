@@ -2,7 +2,7 @@
 
 use super::options::number;
 use crate::engine::Store;
-use crate::report::Table;
+use crate::report::{Table, row};
 use crate::tasks::DEFAULT_CACHE;
 use nltc_core::error::Result;
 use std::path::PathBuf;
@@ -54,21 +54,16 @@ impl Args {
                     .label()
                     .filter(|_| listing.is_entry)
                     .unwrap_or("(corrupt or half written)".to_owned());
-                vec![
-                    listing.stage.name().to_owned(),
-                    listing.bytes.to_string(),
-                    format!("{:.1}", listing.unused_for.as_secs_f64() / DAY),
-                    label,
-                ]
+                row! {
+                    "Stage" => listing.stage.name(),
+                    ">Bytes" => listing.bytes,
+                    ">Days unused" => format!("{:.1}", listing.unused_for.as_secs_f64() / DAY),
+                    "First run as" => label,
+                }
             });
-            super::print(
-                Table::new(
-                    "",
-                    &["Stage", ">Bytes", ">Days unused", "First run as"],
-                    rows,
-                )
-                .to_string(),
-            )?;
+            if !listings.is_empty() {
+                super::print(Table::new("", rows).to_string())?;
+            }
             "in the cache"
         };
         let bytes: u64 = listings.iter().map(|listing| listing.bytes).sum();

@@ -1,7 +1,7 @@
 //! `nltc export`.
 
 use super::one_code::OneCode;
-use crate::family::{self, Export, ExportFormat};
+use crate::family::{self, CPart, Export, ExportFormat};
 use crate::formats::c_prefix::Prefix;
 use nltc_core::error::{Result, ensure};
 
@@ -67,9 +67,9 @@ impl Args {
             Format::Csv => ExportFormat::CsvTable,
             Format::Latex => ExportFormat::LatexTable,
             Format::C => ExportFormat::CTable,
-            Format::CEncoder => ExportFormat::CEncoder,
-            Format::CDecoder => ExportFormat::CDecoder,
-            Format::CHeader => ExportFormat::CHeader,
+            Format::CEncoder => ExportFormat::C(CPart::Encoder),
+            Format::CDecoder => ExportFormat::C(CPart::Decoder),
+            Format::CHeader => ExportFormat::C(CPart::Header),
         };
         let export = Export {
             format,

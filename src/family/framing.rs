@@ -1,12 +1,12 @@
 //! The keys for a code's framing: a CRC, a sync word, and padding with constant bits.
 
+use crate::formats::code_file::FileKeys;
 use crate::syntax::Shape::{Count, Label, Map, Number};
 use crate::syntax::keys::key;
 use crate::syntax::{Fields, Key, Node};
 use nltc_core::codec::{Crc, Framing, MAX_CODEWORD_BITS, Padding, SYNC_BITS, sync_word};
 use nltc_core::design::DENSITY_TOLERANCE;
 use nltc_core::error::{Result, ensure};
-use serde::Serialize;
 
 pub(super) const CRC: Key = key("crc", Count, "A CRC of 16, 24 or 32 bits after the data.");
 pub(super) const SYNC: Key = key("sync", Map(SYNC_KEYS), "A word that starts each codeword.");
@@ -172,49 +172,25 @@ fn pad(node: &Node) -> Result<PadSpec> {
     Ok(PadSpec::Density(density))
 }
 
+/// The sync word in binary, if there is one.
+fn sync_digits(framing: &Framing) -> Option<String> {
+    let digits = framing.sync.iter().map(|&bit| if bit { '1' } else { '0' });
+    (!framing.sync.is_empty()).then(|| digits.collect())
+}
+
+/// The number of constant bits, and "ones" or "zeros" for their value, if there are any.
+fn padding(framing: &Framing) -> Option<(usize, &'static str)> {
+    let Padding { bits, is_ones } = framing.padding;
+    (bits > 0).then_some((bits, if is_ones { "ones" } else { "zeros" }))
+}
+
 /// The framing's keys as they are written in a code file.
-#[derive(Serialize)]
-pub(super) struct FramingKeys {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    crc: Option<u32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    sync: Option<SyncKeys>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pad: Option<PadKeys>,
-}
-
-#[derive(Serialize)]
-struct SyncKeys {
-    word: String,
-}
-
-#[derive(Serialize)]
-#[serde(untagged)]
-enum PadKeys {
-    Zeros { zeros: usize },
-    Ones { ones: usize },
-}
-
-impl FramingKeys {
-    pub fn of(framing: &Framing) -> Self {
-        let word: String = framing
-            .sync
-            .iter()
-            .map(|&bit| if bit { '1' } else { '0' })
-            .collect();
-        Self {
-            crc: framing.crc.map(|crc| crc.bits),
-            sync: (!word.is_empty()).then_some(SyncKeys { word }),
-            pad: match framing.padding {
-                Padding { bits: 0, .. } => None,
-                Padding {
-                    bits,
-                    is_ones: true,
-                } => Some(PadKeys::Ones { ones: bits }),
-                Padding { bits, .. } => Some(PadKeys::Zeros { zeros: bits }),
-            },
-        }
-    }
+pub(super) fn file_keys(framing: &Framing) -> FileKeys {
+    let sync = sync_digits(framing).map(|word| FileKeys::of("word", word));
+    let pad = padding(framing).map(|(bits, value)| FileKeys::of(value, bits));
+    FileKeys::of("crc", framing.crc.map(|crc| crc.bits))
+        .with("sync", sync)
+        .with("pad", pad)
 }
 
 /// The sentences in which a report describes the framing.
@@ -230,18 +206,12 @@ pub(crate) fn facts(framing: &Framing) -> Vec<String> {
             "{name} follows the data. The rate is that of the data alone."
         ));
     }
-    if framing.padding.bits > 0 {
-        let value = if framing.padding.is_ones {
-            "ones"
-        } else {
-            "zeros"
-        };
+    if let Some((bits, value)) = padding(framing) {
         facts.push(format!(
-            "{} constant {value} are spread among its bits, and counted in the rate.",
-            framing.padding.bits
+            "{bits} constant {value} are spread among its bits, and counted in the rate."
         ));
     }
-    if let Some(SyncKeys { word }) = FramingKeys::of(framing).sync {
+    if let Some(word) = sync_digits(framing) {
         facts.push(format!(
             "Each codeword starts with the sync word {word}, which is counted in the rate."
         ));

@@ -11,11 +11,10 @@ pub(crate) use design::DESIGN_KEYS;
 pub(crate) use framing::facts as framing_facts;
 pub(crate) use scramble::unstated_for_padding;
 pub(crate) use seam::{
-    Built, CodeFamily, CodeSpec, DecoderKey, Export, ExportFormat, Exportable, Outline, Product,
-    Recipe,
+    Built, CPart, CodeFamily, CodeSpec, DecoderKey, Export, ExportFormat, Exportable, Outline,
+    Product, Recipe,
 };
 
-use crate::formats::code_file;
 use crate::syntax::Fields;
 
 use nltc_core::error::Result;
@@ -87,5 +86,6 @@ pub(crate) fn decoder_keys() -> impl Iterator<Item = (&'static str, &'static Dec
 
 /// The text of a code's file.
 pub(crate) fn file_text(code: &Code) -> Result<String> {
-    Ok(code_file::write(&exportable(code).file_keys()?))
+    let code = exportable(code);
+    Ok(code.file_keys()?.text(code.file_notation()))
 }

@@ -5,6 +5,7 @@ use super::Basis;
 use super::design::DesignSupport;
 use crate::engine::Engine;
 use crate::formats::c_prefix::Prefix;
+use crate::formats::code_file::FileKeys;
 use crate::memory::MemoryNeed;
 use crate::results::{CodeResult, Published, Swept};
 use crate::syntax::{Key, Scope, Variant};
@@ -206,7 +207,12 @@ pub(crate) struct Built {
 /// The forms in which a code is written out: its code file, and any exports.
 pub(crate) trait Exportable: BlockCode {
     /// The keys of its code file, which are those that a manifest gives a code.
-    fn file_keys(&self) -> Result<serde_yaml::Value>;
+    fn file_keys(&self) -> Result<FileKeys>;
+
+    /// A sentence on its code file's notation, for the comment at the top.
+    fn file_notation(&self) -> &'static str {
+        "Labels and masks are octal; the interleaver counts from 0"
+    }
 
     fn export(&self, _export: &Export) -> Result<String> {
         let cause = format!("a {} code has no table", self.properties().family);
@@ -233,7 +239,13 @@ pub(crate) enum ExportFormat {
     CsvTable,
     LatexTable,
     CTable,
-    CEncoder,
-    CDecoder,
-    CHeader,
+    C(CPart),
+}
+
+/// One file of a whole code's export as C.
+#[derive(Clone, Copy)]
+pub(crate) enum CPart {
+    Encoder,
+    Decoder,
+    Header,
 }

@@ -16,26 +16,47 @@ pub(crate) fn check_format(format: u64) -> Result<()> {
     Ok(())
 }
 
-/// Serialises a family's file structure to YAML keys, in the order of its fields.
-pub(crate) fn keys(file: impl Serialize) -> serde_yaml::Value {
-    serde_yaml::to_value(file).expect("plain data serialises")
-}
+/// A mapping of a code file, whose keys stay in the order in which they are added. A binary or
+/// octal value must be a string, so that no YAML reader takes it for decimal or drops its zeros.
+#[derive(Default, Serialize)]
+pub(crate) struct FileKeys(serde_yaml::Mapping);
 
-pub(crate) fn write(keys: &serde_yaml::Value) -> String {
-    let yaml = serde_yaml::to_string(keys).expect("plain data serialises");
-    let key = if keys.get("polar").is_some() {
-        "Positions count from 0, and a-b includes both"
-    } else {
-        "Labels and masks are octal; the interleaver counts from 0"
-    };
-    format!("# An nltc code. {key}.\n{yaml}")
+impl FileKeys {
+    /// The top level of a file, which begins with the format's version.
+    pub fn file() -> Self {
+        Self::of("format", FORMAT)
+    }
+
+    /// A mapping that begins with this key.
+    pub fn of(key: &str, value: impl Serialize) -> Self {
+        Self::default().with(key, value)
+    }
+
+    /// Adds a key, unless its value is `None`.
+    pub fn with(mut self, key: &str, value: impl Serialize) -> Self {
+        let value = serde_yaml::to_value(value).expect("plain data serialises");
+        if !value.is_null() {
+            self.0.insert(key.into(), value);
+        }
+        self
+    }
+
+    /// Adds all the keys of `more`.
+    pub fn and(mut self, more: Self) -> Self {
+        self.0.extend(more.0);
+        self
+    }
+
+    /// The file's text, under a comment that explains its `notation`.
+    pub fn text(&self, notation: &str) -> String {
+        let yaml = serde_yaml::to_string(self).expect("plain data serialises");
+        format!("# An nltc code. {notation}.\n{yaml}")
+    }
 }
 
 /// Joins words with spaces, sixteen to a line.
-pub(crate) fn lines(words: Vec<String>) -> String {
-    words
-        .chunks(16)
-        .map(|line| line.join(" "))
-        .collect::<Vec<_>>()
-        .join("\n")
+pub(crate) fn lines(words: impl Iterator<Item = String>) -> String {
+    let words: Vec<String> = words.collect();
+    let lines: Vec<String> = words.chunks(16).map(|line| line.join(" ")).collect();
+    lines.join("\n")
 }

@@ -1,6 +1,7 @@
 //! Reads and writes users' files: tables, interleavers, curves, streams, code files and exports.
 
 pub(crate) mod c_prefix;
+pub(crate) mod c_source;
 pub(crate) mod channel;
 pub(crate) mod code_file;
 mod columns;
@@ -16,5 +17,6 @@ pub(crate) mod scalar;
 mod source;
 pub(crate) mod stream;
 pub(crate) mod table;
+pub(crate) mod templates;
 
 pub(crate) use source::{MAX_FILE_BYTES, Source};

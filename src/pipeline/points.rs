@@ -7,10 +7,10 @@ use crate::engine::store::Key;
 use crate::engine::{Engine, Stage};
 use crate::family::Built;
 use crate::manifest::{Experiment, Points, SimulationSpec};
-use crate::results::{AtDensity, ChannelResult, Limits, Point, ThresholdResult, User};
+use crate::results::{AtDensity, ChannelResult, Limits, Point, ThresholdResult, User, efficiency};
 use nltc_core::channel::Medium;
 use nltc_core::error::{Error, Result};
-use nltc_core::limits::{or_mac_density, or_mac_sum_rate};
+use nltc_core::limits::or_mac_density;
 use nltc_core::modem::Signal;
 use nltc_core::seed::{Seed, fingerprint};
 use nltc_core::simulate::{Link, Scheme, StopRule};
@@ -291,28 +291,20 @@ fn gaps(scheme: &Scheme, medium: Medium) -> Entry {
         .map(|user| medium.bound(user, &densities))
         .collect();
     let mut limits = Limits {
+        efficiency: efficiency(medium, &rates, capacities[0]),
         sum_rate: rates.iter().sum(),
         ..Limits::default()
     };
-    let efficiency = match medium {
-        Medium::Single(channel) => {
-            limits.best_density = Some(channel.best_density());
-            rates[0] / capacities[0]
-        }
+    match medium {
+        Medium::Single(channel) => limits.best_density = Some(channel.best_density()),
         Medium::Broadcast(channel) => {
             let pair = [rates[0], rates[1]];
             let solo = channel.solo_capacities();
             limits.boundary_distance = Some(channel.distance(pair));
             limits.time_sharing_ratio = Some(pair[0] / solo[0] + pair[1] / solo[1]);
-            channel.efficiency(pair)
         }
-        Medium::OrMac { users } => {
-            let density = or_mac_density(users);
-            limits.best_density = Some(density);
-            limits.sum_rate / or_mac_sum_rate(users, density)
-        }
-    };
-    limits.efficiency = Some(efficiency).filter(|efficiency| *efficiency < 1e9);
+        Medium::OrMac { users } => limits.best_density = Some(or_mac_density(users)),
+    }
     let gaps = capacities
         .iter()
         .zip(&rates)

@@ -1,7 +1,7 @@
 //! The report's tables of codes.
 
-use super::table::{Table, fixed, optional};
-use crate::family::turbo::distinct;
+use super::table::{Row, Table, fixed, optional, or_blank, row};
+
 use crate::formats::export::labelled_rows;
 use crate::results::{CodeResult, Results};
 use nltc_core::simulate::Flicker;
@@ -15,30 +15,28 @@ pub(super) fn refinement(results: &Results) -> Table {
                 format!("{efficiency:.2}")
             })
         };
-        Some(vec![
-            code.name.clone(),
-            exit.channel.clone(),
-            exit.evaluations.to_string(),
-            threshold(before.threshold_efficiency),
-            threshold(after.threshold_efficiency),
-            format!("{:.2} to {:.2}", before.error_gain, after.error_gain),
-        ])
+        Some(row! {
+            "Code" => code.name,
+            "Channel" => exit.channel,
+            ">Evaluations" => exit.evaluations,
+            ">At the start" => threshold(before.threshold_efficiency),
+            ">Refined" => threshold(after.threshold_efficiency),
+            ">Error gain" => format!("{:.2} to {:.2}", before.error_gain, after.error_gain),
+        })
     };
-    let headings = [
-        "Code",
-        "Channel",
-        ">Evaluations",
-        ">At the start",
-        ">Refined",
-        ">Error gain",
-    ];
-    Table::new("What refinement gained", &headings, results.codes.iter().filter_map(row)).noted(
+    Table::new("What refinement gained", results.codes.iter().filter_map(row)).noted(
         "The two middle columns give rate over mutual information on the worst channel at which the EXIT tunnel is open, \
          measured on fresh samples. A smaller error gain means a lower error floor.",
     )
 }
 
 pub(super) fn flicker(results: &Results) -> Table {
+    let measured = results
+        .codes
+        .iter()
+        .filter_map(|code| code.flicker.as_ref());
+    let shortest = measured.min_by_key(|flicker| flicker.bits);
+    let (window, bits) = shortest.map_or((0, 0), |flicker| (flicker.stray.window, flicker.bits));
     let row = |code: &CodeResult| {
         let Flicker {
             runs,
@@ -47,44 +45,24 @@ pub(super) fn flicker(results: &Results) -> Table {
             bounds,
             ..
         } = code.flicker.as_ref().filter(|_| results.is_about_light())?;
-        Some(vec![
-            code.name.clone(),
-            runs.longest_zeros.to_string(),
-            runs.longest_ones.to_string(),
-            format!(
-                "{} to {}",
-                fixed(stray.least_density),
-                fixed(stray.most_density)
-            ),
-            fixed(stray.rms_deviation),
-            format!("{}, {}", idle.longest_zeros, idle.longest_ones),
-            bounds
-                .run_bound
-                .map_or("no bound".to_owned(), |bound| bound.to_string()),
-            match bounds.least_density_bound.zip(bounds.most_density_bound) {
-                Some((least, most)) if least > 0.0 || most < 1.0 => format!("{least} to {most}"),
-                _ => "no bound".to_owned(),
-            },
-        ])
+        let densities = [stray.least_density, stray.most_density].map(fixed);
+        let run_bound = bounds.run_bound.map(|bound| bound.to_string());
+        let density_bound = match bounds.least_density_bound.zip(bounds.most_density_bound) {
+            Some((least, most)) if least > 0.0 || most < 1.0 => format!("{least} to {most}"),
+            _ => "no bound".to_owned(),
+        };
+        Some(row! {
+            "Code" => code.name,
+            ">Longest zeros" => runs.longest_zeros,
+            ">Longest ones" => runs.longest_ones,
+            format!(">Density in {window} bits") => densities.join(" to "),
+            ">RMS deviation" => fixed(stray.rms_deviation),
+            ">Idle zeros, ones" => format!("{}, {}", idle.longest_zeros, idle.longest_ones),
+            ">Proven longest run" => run_bound.as_deref().unwrap_or("no bound"),
+            ">Proven density" => density_bound,
+        })
     };
-    let seen = results
-        .codes
-        .iter()
-        .filter_map(|code| code.flicker.as_ref())
-        .min_by_key(|flicker| flicker.bits);
-    let (window, bits) = seen.map_or((0, 0), |flicker| (flicker.stray.window, flicker.bits));
-    let within = format!(">Density in {window} bits");
-    let headings = [
-        "Code",
-        ">Longest zeros",
-        ">Longest ones",
-        &within,
-        ">RMS deviation",
-        ">Idle zeros, ones",
-        ">Proven longest run",
-        ">Proven density",
-    ];
-    Table::new("Flicker", &headings, results.codes.iter().filter_map(row)).noted(format!(
+    Table::new("Flicker", results.codes.iter().filter_map(row)).noted(format!(
         "As seen in at least {bits} bits of consecutive codewords of random data; a longer stream would show more. \
          Idle data is all zeros or all ones. The proven figures hold for any data, across codewords."
     ))
@@ -92,29 +70,18 @@ pub(super) fn flicker(results: &Results) -> Table {
 
 pub(super) fn code_table(results: &Results) -> Table {
     let row = |code: &CodeResult| {
-        let distance = |distance: Option<u32>| optional(distance, |distance| distance.to_string());
-        vec![
-            code.name.clone(),
-            fixed(code.rate),
-            fixed(code.ones_density),
-            optional(code.target_density, fixed),
-            optional(code.metric, |metric| format!("{metric:?}")),
-            distance(code.distances.branch),
-            distance(code.distances.merge),
-            distance(code.distances.effective_free),
-        ]
+        row! {
+            "Code" => code.name,
+            ">Rate" => fixed(code.rate),
+            ">Ones density" => fixed(code.ones_density),
+            ">Target" => optional(code.target_density, fixed),
+            "Metric" => optional(code.metric, |metric| format!("{metric:?}")),
+            ">Branch" => or_blank(code.distances.branch),
+            ">Merge" => or_blank(code.distances.merge),
+            ">Effective free" => or_blank(code.distances.effective_free),
+        }
     };
-    let headings = [
-        "Code",
-        ">Rate",
-        ">Ones density",
-        ">Target",
-        "Metric",
-        ">Branch",
-        ">Merge",
-        ">Effective free",
-    ];
-    Table::new("", &headings, results.codes.iter().map(row))
+    Table::new("", results.codes.iter().map(row))
         .noted("Densities count every transmitted bit. Distances are those of a constituent's table, before puncturing and without systematic bits.")
 }
 
@@ -134,21 +101,17 @@ pub(super) fn facts(code: &CodeResult) -> Vec<String> {
 
 fn label_table(title: &str, labels: &[Vec<String>]) -> Table {
     let mut rows = labelled_rows(labels);
-    let inputs: Vec<String> = rows
-        .remove(0)
-        .iter()
-        .skip(1)
-        .map(|input| format!(">{input}"))
-        .collect();
-    let headings: Vec<&str> = std::iter::once("state")
-        .chain(inputs.iter().map(String::as_str))
-        .collect();
-    Table::new(title, &headings, rows)
+    let mut headings = rows.remove(0);
+    for input in &mut headings[1..] {
+        input.insert(0, '>');
+    }
+    let row = |cells: Vec<String>| -> Row { headings.iter().cloned().zip(cells).collect() };
+    Table::new(title, rows.into_iter().map(row))
 }
 
 pub(super) fn labels(code: &CodeResult) -> Vec<Table> {
     let mut tables = Vec::new();
-    for (who, encoder) in distinct(code, |encoder| &encoder.tables) {
+    for (who, encoder) in code.distinct_encoders(|encoder| &encoder.tables) {
         for (number, rows) in (1..).zip(&encoder.tables) {
             let which = if encoder.tables.len() > 1 {
                 format!(", table {number} of {}", encoder.tables.len())

@@ -17,7 +17,7 @@ pub(crate) use folder::{FileList, Folder, PAGES, replaces_input};
 pub(crate) use keep::SafePlace;
 pub(crate) use page::Templates;
 pub(crate) use point_tables::overview;
-pub(crate) use table::Table;
+pub(crate) use table::{Table, row};
 pub(crate) use tabulate::{Cells, columns};
 
 use crate::results::Results;

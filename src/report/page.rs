@@ -1,7 +1,8 @@
 //! The HTML and Markdown templates. Each escapes every value for its own format.
 
+use crate::formats::templates::{built_in, environment};
 use crate::formats::{Source, escape};
-use minijinja::{AutoEscape, Environment, UndefinedBehavior, syntax::SyntaxConfig, value::Serde};
+use minijinja::{AutoEscape, Environment, value::Serde};
 use nltc_core::error::{Error, Result, ensure};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -10,22 +11,16 @@ use std::rc::Rc;
 /// A user's template that loops for ever is stopped after this many instructions.
 const FUEL: u64 = 200_000_000;
 
-const BUILT_IN: [(&str, &str); 9] = [
-    (
-        "report.html.j2",
-        include_str!("../../templates/report.html.j2"),
-    ),
-    ("report.md.j2", include_str!("../../templates/report.md.j2")),
-    ("diff.html.j2", include_str!("../../templates/diff.html.j2")),
-    ("diff.md.j2", include_str!("../../templates/diff.md.j2")),
-    ("log.html.j2", include_str!("../../templates/log.html.j2")),
-    ("log.md.j2", include_str!("../../templates/log.md.j2")),
-    (
-        "parts.html.j2",
-        include_str!("../../templates/parts.html.j2"),
-    ),
-    ("parts.md.j2", include_str!("../../templates/parts.md.j2")),
-    ("style.css", include_str!("../../templates/style.css")),
+const BUILT_IN: &[(&str, &str)] = built_in![
+    "report.html.j2",
+    "report.md.j2",
+    "diff.html.j2",
+    "diff.md.j2",
+    "log.html.j2",
+    "log.md.j2",
+    "parts.html.j2",
+    "parts.md.j2",
+    "style.css"
 ];
 
 pub(crate) struct Templates {
@@ -37,16 +32,7 @@ impl Templates {
     /// Loads the built-in templates, and overrides them with those of the same name in `folder`. A
     /// built-in one stays available as `builtin/NAME`.
     pub fn load(folder: Option<&Path>) -> Result<Self> {
-        let mut environment = Environment::new();
-        let mut syntax = SyntaxConfig::builder();
-        environment.set_syntax(
-            syntax
-                .trim_blocks(true)
-                .keep_trailing_newline(true)
-                .build()
-                .expect("the default delimiters are valid"),
-        );
-        environment.set_undefined_behavior(UndefinedBehavior::Strict);
+        let mut environment = environment(&[]);
         environment.set_fuel(Some(FUEL));
         environment.set_auto_escape_callback(|_| AutoEscape::Html);
         environment.set_formatter(|out, state, value| {
@@ -62,13 +48,12 @@ impl Templates {
             };
             Ok(out.write_str(&if value.is_safe() { text } else { escape(&text) })?)
         });
-        for (name, text) in BUILT_IN
-            .into_iter()
-            .flat_map(|(name, text)| [(name.to_owned(), text), (format!("builtin/{name}"), text)])
-        {
-            environment
-                .add_template_owned(name, text)
-                .expect("the built-in templates parse");
+        for &(name, text) in BUILT_IN {
+            for name in [name.to_owned(), format!("builtin/{name}")] {
+                environment
+                    .add_template_owned(name, text)
+                    .expect("the built-in templates parse");
+            }
         }
         let mut templates = Self {
             environment,

@@ -1,9 +1,9 @@
 //! The tables of a report's points.
 
-use super::table::{Table, fixed, optional, scientific};
+use super::table::{Table, decibels, fixed, optional, or_blank, row, scientific, share};
 use crate::results::{Comparison, Point, Results, USUAL_LIMIT_FER, User, Yardstick};
 use nltc_core::channel::Sharing;
-use nltc_core::numeric::{decimals, significant};
+use nltc_core::numeric::significant;
 
 /// One line for each user at each point, for a terminal. Error rates are as measured, beside their
 /// counts: an upper bound in place of a 0 would make a clean point look worse than a failing one.
@@ -16,40 +16,22 @@ pub(crate) fn overview(results: &Results) -> Table {
             } else {
                 ""
             };
-            rows.push(vec![
-                point.simulation.clone(),
-                optional(
-                    (point.users.len() > 1).then_some(number),
-                    |number: usize| number.to_string(),
-                ),
-                format!("{}, {}", point.channel.kind, point.setting()),
-                fixed(user.rate),
-                optional(user.gap, fixed),
-                format!("{}/{}", user.frame_errors, user.frames),
-                scientific(user.fer),
-                scientific(user.ber),
-                format!("{:.1}", user.mean_iterations),
-                format!(
-                    "{}: {}{role}",
-                    point.target(),
-                    point.standing_of(user).name()
-                ),
-            ]);
+            let standing = point.standing_of(user).name();
+            rows.push(row! {
+                "Simulation" => point.simulation,
+                ">User" => or_blank(point.user_number(number)),
+                "Channel" => format!("{}, {}", point.channel.kind, point.setting()),
+                ">Rate" => fixed(user.rate),
+                ">Gap" => optional(user.gap, fixed),
+                ">Wrong frames" => format!("{}/{}", user.frame_errors, user.frames),
+                ">FER" => scientific(user.fer),
+                ">BER" => scientific(user.ber),
+                ">Iterations" => format!("{:.1}", user.mean_iterations),
+                "Target" => format!("{}: {standing}{role}", point.target()),
+            });
         }
     }
-    let headings = [
-        "Simulation",
-        ">User",
-        "Channel",
-        ">Rate",
-        ">Gap",
-        ">Wrong frames",
-        ">FER",
-        ">BER",
-        ">Iterations",
-        "Target",
-    ];
-    Table::new("", &headings, rows).without_empty_columns()
+    Table::new("", rows).without_empty_columns()
 }
 
 pub(super) fn gaps(results: &Results) -> Table {
@@ -62,50 +44,29 @@ pub(super) fn gaps(results: &Results) -> Table {
             }
             values.join(", ")
         };
-        let in_decibels = |gap: f64| format!("{gap:.2}");
-        let as_share = |efficiency: f64| decimals(efficiency, 3);
+        let sum_rate = point.kind().is_or().then_some(point.limits.sum_rate);
         let at_density = Some(point.shortfall(Yardstick::Density))
             .filter(|_| has_costly_density && point.kind().sharing() == Sharing::Alone);
-        vec![
-            number.to_string(),
-            point.simulation.clone(),
-            point.channel.kind.clone(),
-            point.setting(),
-            each(|user| Some(user.rate)),
-            each(|user| user.gap),
-            optional(point.users[0].gap_db, in_decibels),
-            optional(
-                (point.kind().is_or()).then_some(point.limits.sum_rate),
-                fixed,
-            ),
-            optional(point.limits.boundary_distance, fixed),
-            optional(point.limits.time_sharing_ratio, fixed),
-            optional(point.limits.efficiency, as_share),
-            optional(at_density.and_then(|own| own.gap), fixed),
-            optional(at_density.and_then(|own| own.gap_db), in_decibels),
-            optional(at_density.and_then(|own| own.efficiency), as_share),
-            point.target().to_string(),
-            point.standing().name().to_owned(),
-        ]
+        row! {
+            ">Point" => number,
+            "Simulation" => point.simulation,
+            "Channel" => point.channel.kind,
+            "Setting" => point.setting(),
+            ">Rate" => each(|user| Some(user.rate)),
+            ">Gap" => each(|user| user.gap),
+            ">Gap (dB)" => optional(point.users[0].gap_db, decibels),
+            ">Sum rate" => optional(sum_rate, fixed),
+            ">To boundary" => optional(point.limits.boundary_distance, fixed),
+            ">Over time sharing" => optional(point.limits.time_sharing_ratio, fixed),
+            ">Efficiency" => optional(point.limits.efficiency, share),
+            ">Gap at its density" => optional(at_density.and_then(|own| own.gap), fixed),
+            ">Gap at its density (dB)" => optional(at_density.and_then(|own| own.gap_db), decibels),
+            ">Efficiency at its density" =>
+                optional(at_density.and_then(|own| own.efficiency), share),
+            "Target" => point.target(),
+            "Verdict" => point.standing().name(),
+        }
     };
-    let headings = [
-        ">Point",
-        "Simulation",
-        "Channel",
-        "Setting",
-        ">Rate",
-        ">Gap",
-        ">Gap (dB)",
-        ">Sum rate",
-        ">To boundary",
-        ">Over time sharing",
-        ">Efficiency",
-        ">Gap at its density",
-        ">Gap at its density (dB)",
-        ">Efficiency at its density",
-        "Target",
-        "Verdict",
-    ];
     let mut note = "Rates and gaps are in bits per channel use. \"Observed\" means that every user's measured error rate \
                     is below the target; \"shown\", that its 95% upper bound is too."
         .to_owned();
@@ -130,19 +91,14 @@ pub(super) fn gaps(results: &Results) -> Table {
     {
         note += " nltc knows no limit for a custom channel.";
     }
-    Table::new(
-        "Gaps to capacity",
-        &headings,
-        (1..).zip(&results.points).map(row),
-    )
-    .noted(note)
+    Table::new("Gaps to capacity", results.numbered_points().map(row)).noted(note)
 }
 
 pub(super) fn limits(results: &Results) -> Table {
     let has_costly_density = results.points.iter().any(Point::has_costly_density);
     let mut rows = Vec::new();
-    for (number, point) in (1..)
-        .zip(&results.points)
+    for (number, point) in results
+        .numbered_points()
         .filter(|(_, point)| point.users[0].capacity.is_some())
     {
         // An OR channel's users are alike, and there may be hundreds.
@@ -152,31 +108,20 @@ pub(super) fn limits(results: &Results) -> Table {
             .take(if point.kind().is_or() { 1 } else { 2 });
         rows.extend((1..).zip(users).map(|(index, user): (usize, _)| {
             let at_density = user.at_density.filter(|_| has_costly_density);
-            vec![
-                format!("{number}"),
-                optional((point.users.len() > 1).then_some(index), |index| {
-                    index.to_string()
-                }),
-                user.code.clone(),
-                fixed(user.rate),
-                optional(at_density, |own| fixed(own.finite_length_rate)),
-                optional(user.finite_length_rate, fixed),
-                optional(user.information, fixed),
-                optional(user.capacity, fixed),
-            ]
+            row! {
+                ">Point" => number,
+                ">User" => or_blank(point.user_number(index)),
+                "Code" => user.code,
+                ">Rate" => fixed(user.rate),
+                ">Finite-length limit at its density" =>
+                    optional(at_density, |own| fixed(own.finite_length_rate)),
+                ">Finite-length limit" => optional(user.finite_length_rate, fixed),
+                ">Limit at its density" => optional(user.information, fixed),
+                ">Capacity" => optional(user.capacity, fixed),
+            }
         }));
     }
-    let headings = [
-        ">Point",
-        ">User",
-        "Code",
-        ">Rate",
-        ">Finite-length limit at its density",
-        ">Finite-length limit",
-        ">Limit at its density",
-        ">Capacity",
-    ];
-    Table::new("Limits", &headings, rows).noted(format!(
+    Table::new("Limits", rows).noted(format!(
         "All are in bits per channel use. The limit at a density is the mutual information there. The finite-length \
          limit is the normal approximation to the best rate of any code with codewords this long, at a FER of {:e}. It \
          is not a bound: it leaves out terms of order 1/length, and gives all codewords of one density the same weight. \
@@ -187,62 +132,35 @@ pub(super) fn limits(results: &Results) -> Table {
 
 pub(super) fn errors(results: &Results) -> Table {
     let mut rows = Vec::new();
-    for (number, point) in (1..).zip(&results.points) {
+    for (number, point) in results.numbered_points() {
         rows.extend((1..).zip(&point.users).map(|(index, user): (usize, _)| {
-            vec![
-                format!("{number}"),
-                optional((point.users.len() > 1).then_some(index), |index| {
-                    index.to_string()
-                }),
-                user.code.clone(),
-                point.setting(),
-                user.frames.to_string(),
-                user.frame_errors.to_string(),
-                optional(user.undetected_errors, |count| count.to_string()),
-                user.bit_errors.to_string(),
-                scientific(user.fer),
-                scientific(user.ber),
-                format!(
-                    "{} to {}",
-                    scientific(user.ber_lower),
-                    scientific(user.ber_upper)
-                ),
-                format!("{:.1}", user.mean_iterations),
-                point.decoder.describe(),
-                optional(user.floor_fer, scientific),
-                optional(user.floor_ber, scientific),
-            ]
+            let interval = [user.ber_lower, user.ber_upper].map(scientific);
+            row! {
+                ">Point" => number,
+                ">User" => or_blank(point.user_number(index)),
+                "Code" => user.code,
+                "Setting" => point.setting(),
+                ">Frames" => user.frames,
+                ">Frame errors" => user.frame_errors,
+                ">Undetected" => or_blank(user.undetected_errors),
+                ">Bit errors" => user.bit_errors,
+                ">FER" => scientific(user.fer),
+                ">BER" => scientific(user.ber),
+                ">BER, 95% interval" => interval.join(" to "),
+                ">Mean iterations" => format!("{:.1}", user.mean_iterations),
+                "Decoder" => point.decoder.describe(),
+                ">Floor FER, estimate" => optional(user.floor_fer, scientific),
+                ">Floor BER, estimate" => optional(user.floor_ber, scientific),
+            }
         }));
     }
-    let headings = [
-        ">Point",
-        ">User",
-        "Code",
-        "Setting",
-        ">Frames",
-        ">Frame errors",
-        ">Undetected",
-        ">Bit errors",
-        ">FER",
-        ">BER",
-        ">BER, 95% interval",
-        ">Mean iterations",
-        "Decoder",
-        ">Floor FER, estimate",
-        ">Floor BER, estimate",
-    ];
     let mut note = "A trial is a frame, or all of user 1's frames that share a cancellation. Intervals allow for one \
                     unseen trial with half its bits wrong."
         .to_owned();
-    if results
-        .points
-        .iter()
-        .flat_map(|point| &point.users)
-        .any(|user| user.floor_fer.is_some())
-    {
+    if results.users().any(|user| user.floor_fer.is_some()) {
         note += " Floors are estimates from the nearest codewords found, and leave out failures to converge.";
     }
-    Table::new("Error counts", &headings, rows).noted(note)
+    Table::new("Error counts", rows).noted(note)
 }
 
 pub(super) fn thresholds(results: &Results) -> Table {
@@ -254,34 +172,23 @@ pub(super) fn thresholds(results: &Results) -> Table {
                 format!("{parameter} = {value}")
             })
         };
-        let lacking = threshold
-            .frames_needed
-            .filter(|&needed| needed > point.stop.max_frames as f64);
-        Some(vec![
-            number.to_string(),
-            point.simulation.clone(),
-            threshold.target().to_string(),
-            at(threshold.estimate, ""),
-            at(
-                threshold.passes_at,
-                &lacking.map_or("nowhere".to_owned(), |needed| {
-                    format!("takes {needed:.3e} frames")
-                }),
-            ),
-            at(threshold.fails_at, "nowhere"),
-            threshold.search_frames.to_string(),
-        ])
+        let unshown = match threshold.frames_needed {
+            Some(needed) if needed > point.stop.max_frames as f64 => {
+                format!("takes {needed:.3e} frames")
+            }
+            _ => "nowhere".to_owned(),
+        };
+        Some(row! {
+            ">Point" => number,
+            "Simulation" => point.simulation,
+            "Target" => threshold.target(),
+            "Estimate" => at(threshold.estimate, ""),
+            "Shown to meet it" => at(threshold.passes_at, &unshown),
+            "Shown to miss it" => at(threshold.fails_at, "nowhere"),
+            ">Search frames" => threshold.search_frames,
+        })
     };
-    let headings = [
-        ">Point",
-        "Simulation",
-        "Target",
-        "Estimate",
-        "Shown to meet it",
-        "Shown to miss it",
-        ">Search frames",
-    ];
-    Table::new("Thresholds", &headings, (1..).zip(&results.points).filter_map(row)).noted(
+    Table::new("Thresholds", results.numbered_points().filter_map(row)).noted(
         "With 95% confidence the threshold lies between the two channels shown, each on frames that the search did not \
          use. Where the target was not shown, the threshold may need a far better channel than its estimate, \
          since rare failures go unseen in few frames.",
@@ -290,7 +197,7 @@ pub(super) fn thresholds(results: &Results) -> Table {
 
 pub(super) fn comparisons(results: &Results) -> Table {
     let row = |comparison: &Comparison| {
-        let is_rate = ["fer", "ber"].contains(&&*comparison.quantity);
+        let is_rate = comparison.is_error_rate();
         let ours = |value: f64| {
             if is_rate {
                 scientific(value)
@@ -300,37 +207,24 @@ pub(super) fn comparisons(results: &Results) -> Table {
                 fixed(value)
             }
         };
-        let quantity = if is_rate {
-            comparison.quantity.to_uppercase()
-        } else {
-            comparison.quantity.replace('_', " ")
-        };
+
         let theirs = if is_rate {
             scientific(comparison.published)
         } else {
             significant(comparison.published, 6).to_string()
         };
-        vec![
-            comparison.subject.clone(),
-            quantity,
-            theirs,
-            optional(comparison.value, ours),
-            optional(results.point_resting_on_target(comparison), |point| {
-                format!("{}: {}", point.target(), point.standing().name())
-            }),
-            comparison.source.clone(),
-        ]
+        let standing = |point: &Point| format!("{}: {}", point.target(), point.standing().name());
+        row! {
+            "Subject" => comparison.subject,
+            "Quantity" => comparison.quantity_in_words(),
+            ">Published" => theirs,
+            ">nltc" => optional(comparison.value, ours),
+            "Target" => optional(results.point_resting_on_target(comparison), standing),
+            "Source" => comparison.source,
+        }
     };
     Table::new(
         "Beside published values",
-        &[
-            "Subject",
-            "Quantity",
-            ">Published",
-            ">nltc",
-            "Target",
-            "Source",
-        ],
         results.comparisons.iter().map(row),
     )
 }

@@ -1,6 +1,6 @@
 //! The report's tables that compare designs with baseline codes and with their targets.
 
-use super::table::{Table, optional, scientific};
+use super::table::{Table, decibels, optional, or_blank, row, scientific};
 use crate::results::{CodeResult, Results, RivalResult};
 
 fn duels<'a>(
@@ -12,24 +12,16 @@ fn duels<'a>(
         let rival = rival(code)?;
         let other_length =
             (rival.linear_info_bits != code.info_bits).then_some(rival.linear_info_bits);
-        Some(vec![
-            code.name.clone(),
-            rival.channel.clone(),
-            format!("{}/{}", rival.frame_errors, rival.frames),
-            format!("{}/{}", rival.linear_frame_errors, rival.linear_frames),
-            optional(other_length, |bits| bits.to_string()),
-            rival.verdict.name().to_owned(),
-        ])
+        Some(row! {
+            "Design" => code.name,
+            "Channel" => rival.channel,
+            ">Its wrong frames" => format!("{}/{}", rival.frame_errors, rival.frames),
+            ">The linear code's" => format!("{}/{}", rival.linear_frame_errors, rival.linear_frames),
+            ">Linear code's bits" => or_blank(other_length),
+            "The design is" => rival.verdict.name(),
+        })
     };
-    let headings = [
-        "Design",
-        "Channel",
-        ">Its wrong frames",
-        ">The linear code's",
-        ">Linear code's bits",
-        "The design is",
-    ];
-    Table::new(title, &headings, results.codes.iter().filter_map(row))
+    Table::new(title, results.codes.iter().filter_map(row))
 }
 
 pub(super) fn linear(results: &Results) -> Table {
@@ -49,24 +41,16 @@ pub(super) fn padded(results: &Results) -> Table {
 pub(super) fn polar(results: &Results) -> Table {
     let row = |code: &CodeResult| {
         let rival = code.polar_rival.as_ref()?;
-        Some(vec![
-            code.name.clone(),
-            scientific(rival.fer),
-            rival.needs.clone(),
-            rival.polar_needs.clone(),
-            optional(rival.gain_db, |gain| format!("{gain:.2}")),
-            rival.verdict.name().to_owned(),
-        ])
+        Some(row! {
+            "Design" => code.name,
+            ">FER" => scientific(rival.fer),
+            "It needs" => rival.needs,
+            "The polar code needs" => rival.polar_needs,
+            ">Polar gain (dB)" => optional(rival.gain_db, decibels),
+            "The design is" => rival.verdict.name(),
+        })
     };
-    let headings = [
-        "Design",
-        ">FER",
-        "It needs",
-        "The polar code needs",
-        ">Polar gain (dB)",
-        "The design is",
-    ];
-    Table::new("Against the polar code", &headings, results.codes.iter().filter_map(row)).noted(
+    Table::new("Against the polar code", results.codes.iter().filter_map(row)).noted(
         "The channels are read from a few points of each waterfall, and are good to about 0.1 dB. With `family: any`, \
          a design takes the better code.",
     )
@@ -75,25 +59,15 @@ pub(super) fn polar(results: &Results) -> Table {
 pub(super) fn targets(results: &Results) -> Table {
     let row = |code: &CodeResult| {
         let target = code.target.as_ref()?;
-        Some(vec![
-            code.name.clone(),
-            target.channel.clone(),
-            scientific(target.fer),
-            scientific(target.forecast_fer),
-            target
-                .needs
-                .clone()
-                .unwrap_or_else(|| "out of reach".to_owned()),
-        ])
+        Some(row! {
+            "Design" => code.name,
+            "Channel" => target.channel,
+            ">Target FER" => scientific(target.fer),
+            ">Forecast" => scientific(target.forecast_fer),
+            "The target needs" => target.needs.as_deref().unwrap_or("out of reach"),
+        })
     };
-    let headings = [
-        "Design",
-        "Channel",
-        ">Target FER",
-        ">Forecast",
-        "The target needs",
-    ];
-    Table::new("Targets", &headings, results.codes.iter().filter_map(row)).noted(
+    Table::new("Targets", results.codes.iter().filter_map(row)).noted(
         "A forecast carries the measured waterfall on, and adds the estimate of any floor. It is no count: simulate \
          to confirm it.",
     )

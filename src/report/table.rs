@@ -18,22 +18,32 @@ pub(crate) struct Column {
     pub numeric: bool,
 }
 
+/// A row's cells, each with its column's heading. A heading that starts with `>` marks a numeric
+/// column.
+pub(crate) type Row = Vec<(String, String)>;
+
+/// Builds a [`Row`] from entries of the form `heading => cell`.
+macro_rules! row {
+    ($($heading:expr => $cell:expr),* $(,)?) => {
+        vec![$((String::from($heading), $cell.to_string())),*]
+    };
+}
+pub(crate) use row;
+
 impl Table {
-    /// Builds a table. A heading that starts with `>` marks a numeric column.
-    pub fn new(
-        title: &str,
-        headings: &[&str],
-        rows: impl IntoIterator<Item = Vec<String>>,
-    ) -> Self {
-        let column = |heading: &&str| Column {
+    /// Builds a table from rows that all have the same headings.
+    pub fn new(title: &str, rows: impl IntoIterator<Item = Row>) -> Self {
+        let mut rows = rows.into_iter().peekable();
+        let column = |(heading, _): &(String, String)| Column {
             heading: heading.trim_start_matches('>').to_owned(),
             numeric: heading.starts_with('>'),
         };
+        let cells = |row: Row| row.into_iter().map(|(_, cell)| cell).collect();
         Self {
             title: title.to_owned(),
             note: String::new(),
-            columns: headings.iter().map(column).collect(),
-            rows: rows.into_iter().collect(),
+            columns: rows.peek().into_iter().flatten().map(column).collect(),
+            rows: rows.map(cells).collect(),
         }
     }
 
@@ -56,11 +66,8 @@ impl Table {
                     .iter()
                     .all(|row| row[index] == table.rows[0][index]);
             if is_constant && table.columns.len() > 2 {
-                let column = table.columns.remove(index);
                 let value = table.rows[0][index].clone();
-                for row in table.rows.iter_mut() {
-                    drop(row.remove(index));
-                }
+                let column = table.remove_column(index);
                 constants.insert(0, format!("{}: {value}", column.heading));
             }
         }
@@ -79,13 +86,17 @@ impl Table {
     pub fn without_empty_columns(mut self) -> Self {
         for index in (0..self.columns.len()).rev() {
             if self.rows.iter().all(|row| row[index].is_empty()) {
-                self.columns.remove(index);
-                for row in self.rows.iter_mut() {
-                    drop(row.remove(index));
-                }
+                self.remove_column(index);
             }
         }
         self
+    }
+
+    fn remove_column(&mut self, index: usize) -> Column {
+        for row in &mut self.rows {
+            row.remove(index);
+        }
+        self.columns.remove(index)
     }
 }
 
@@ -116,17 +127,13 @@ impl std::fmt::Display for Table {
                     format!("{:<width$}", printable(text))
                 }
             };
-            writeln!(
-                f,
-                "{}",
-                line.iter()
-                    .zip(&self.columns)
-                    .zip(&widths)
-                    .map(cell)
-                    .collect::<Vec<_>>()
-                    .join("  ")
-                    .trim_end()
-            )?;
+            let cells: Vec<String> = line
+                .iter()
+                .zip(&self.columns)
+                .zip(&widths)
+                .map(cell)
+                .collect();
+            writeln!(f, "{}", cells.join("  ").trim_end())?;
         }
         Ok(())
     }
@@ -148,4 +155,24 @@ pub(super) fn scientific(value: f64) -> String {
 
 pub(super) fn optional<T>(value: Option<T>, show: impl FnOnce(T) -> String) -> String {
     value.map(show).unwrap_or_default()
+}
+
+/// A value as it displays, or an empty cell.
+pub(super) fn or_blank(value: Option<impl ToString>) -> String {
+    optional(value, |value| value.to_string())
+}
+
+/// Formats a gap or a gain in decibels, without its unit.
+pub(super) fn decibels(value: f64) -> String {
+    format!("{value:.2}")
+}
+
+/// Formats a rate's share of its limit.
+pub(super) fn share(value: f64) -> String {
+    decimals(value, 3)
+}
+
+/// "1 point", or "8 points".
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -90,6 +90,24 @@ pub(crate) struct CodeResult {
 }
 
 impl CodeResult {
+    /// The encoders to describe, each with the subject of its sentence. If both are equal in `aspect`,
+    /// there is one entry for both.
+    pub fn distinct_encoders<'a, T: PartialEq>(
+        &'a self,
+        aspect: impl Fn(&'a EncoderResult) -> T,
+    ) -> Vec<(&'static str, &'a EncoderResult)> {
+        match &self.encoders[..] {
+            [first, second] if aspect(first) != aspect(second) => {
+                vec![("Encoder 1", first), ("Encoder 2", second)]
+            }
+            encoders => encoders
+                .iter()
+                .take(1)
+                .map(|encoder| ("Both encoders", encoder))
+                .collect(),
+        }
+    }
+
     /// The comparison with the linear code, unless the design's density rules that code out.
     pub fn linear_rival(&self) -> Option<&RivalResult> {
         self.rival.as_ref().filter(|rival| rival.linear_is_allowed)

@@ -14,7 +14,7 @@ pub(crate) use code::{
 };
 pub(crate) use figures::{AxisStyle, FigureFormat, FigureSettings, FigureStyle};
 pub(crate) use point::{
-    AtDensity, ChannelResult, Counts, Limits, Point, Standing, ThresholdResult, User,
+    AtDensity, ChannelResult, Counts, Limits, Point, Standing, ThresholdResult, User, efficiency,
 };
 pub(crate) use published::{Comparison, Overlay, Published};
 pub(crate) use rivals::{DuelVerdict, PolarRival, RivalResult, TargetResult};
@@ -91,8 +91,7 @@ impl Results {
             .iter_mut()
             .filter(|point| !point.has_target())
         {
-            let searched = point.threshold.as_ref().map(ThresholdResult::target);
-            point.set_target(searched.unwrap_or(shared_target));
+            point.set_target(point.search_target().unwrap_or(shared_target));
         }
         let sound = |point: &Point| {
             let counted = |user: &User| user.frames > 0 && user.frame_errors <= user.frames;
@@ -110,6 +109,24 @@ impl Results {
 
     pub fn code(&self, name: &str) -> Option<&CodeResult> {
         self.codes.iter().find(|code| code.name == name)
+    }
+
+    /// The points, each with its number in the tables.
+    pub fn numbered_points(&self) -> impl Iterator<Item = (usize, &Point)> {
+        (1..).zip(&self.points)
+    }
+
+    /// Every user of every point.
+    pub fn users(&self) -> impl Iterator<Item = &User> {
+        self.points.iter().flat_map(|point| &point.users)
+    }
+
+    /// The designs that were compared with the linear code, each with that comparison.
+    pub fn linear_rivals(&self) -> Vec<(&CodeResult, &RivalResult)> {
+        let codes = self.codes.iter();
+        codes
+            .filter_map(|code| Some((code, code.linear_rival()?)))
+            .collect()
     }
 
     /// Whether flicker is relevant to these results. It is if they have an optical channel or a

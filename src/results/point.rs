@@ -1,7 +1,8 @@
 //! A point's entry in the results. A point is one simulation at one set of channel values.
 
-use nltc_core::channel::{ChannelKind, CustomKind, Parameter, Rows};
+use nltc_core::channel::{ChannelKind, CustomKind, Medium, Parameter, Rows};
 use nltc_core::family::{Code, DecoderOptions};
+use nltc_core::limits::{or_mac_density, or_mac_sum_rate};
 use nltc_core::modem::Signal;
 use nltc_core::simulate::{Failures, Intervals, StopRule, Tally, Target, Trials};
 use serde::{Deserialize, Serialize};
@@ -155,6 +156,20 @@ pub(crate) struct AtDensity {
     pub finite_length_rate: f64,
 }
 
+/// The users' rates as a share of what the channel allows, or `None` if it carries nothing. `bound`
+/// is the limit that a lone user is compared with.
+pub(crate) fn efficiency(medium: Medium, rates: &[f64], bound: f64) -> Option<f64> {
+    let efficiency = match (medium, rates) {
+        (Medium::Broadcast(channel), &[first, second]) => channel.efficiency([first, second]),
+        (Medium::OrMac { users }, _) => {
+            let sum_rate = rates.iter().sum::<f64>() * (users as f64 / rates.len() as f64);
+            sum_rate / or_mac_sum_rate(users, or_mac_density(users))
+        }
+        _ => rates[0] / bound,
+    };
+    (efficiency < 1e9).then_some(efficiency)
+}
+
 impl Standing {
     /// The name that tables show.
     pub fn name(self) -> &'static str {
@@ -232,13 +247,28 @@ impl Point {
     /// A sort key that is greater for a better channel, among the points of one code. It is the gap
     /// to capacity, or on a custom channel, the parameter with a suitable sign.
     pub fn ease(&self) -> f64 {
-        let along_parameter = || {
-            self.values()[0]
-                * self
-                    .kind()
-                    .sense(&self.values(), &self.kind().parameters()[0])
-        };
+        let along_parameter = || self.values()[0] * self.sense(&self.kind().parameters()[0]);
         self.users[0].gap.unwrap_or_else(along_parameter)
+    }
+
+    /// 1 if a larger value of the parameter is a better channel, and −1 if it is a worse one.
+    pub fn sense(&self, parameter: &Parameter) -> f64 {
+        self.kind().sense(&self.values(), parameter)
+    }
+
+    /// A user's `number` for a table, unless the point has only one user.
+    pub fn user_number(&self, number: usize) -> Option<usize> {
+        (self.users.len() > 1).then_some(number)
+    }
+
+    /// The target of the threshold search that chose this point, if one did.
+    pub fn search_target(&self) -> Option<Target> {
+        self.threshold.as_ref().map(ThresholdResult::target)
+    }
+
+    /// The threshold that a search found, unless its fresh frames missed the target.
+    pub fn reached_threshold(&self) -> Option<&ThresholdResult> {
+        self.threshold.as_ref().filter(|_| self.reaches_target())
     }
 
     pub fn setting(&self) -> String {
@@ -385,24 +415,24 @@ impl User {
         (self.info_bits as f64 / self.rate).round() as usize
     }
 
-    /// The measured BER or FER, whichever `target` is stated in.
-    pub fn error_rate(&self, target: Target) -> f64 {
-        if let Target::Ber(_) = target {
-            self.ber
-        } else {
-            self.fer
+    /// The measured BER or FER, whichever `target` is stated in, and the ends of its interval.
+    pub fn measured(&self, target: Target) -> [f64; 3] {
+        match target {
+            Target::Ber(_) => [self.ber, self.ber_lower, self.ber_upper],
+            Target::Fer(_) => [self.fer, self.fer_lower, self.fer_upper],
         }
     }
 
+    /// The measured BER or FER, whichever `target` is stated in.
+    pub fn error_rate(&self, target: Target) -> f64 {
+        self.measured(target)[0]
+    }
+
     fn standing(&self, target: Target) -> Standing {
-        let upper = if let Target::Ber(_) = target {
-            self.ber_upper
-        } else {
-            self.fer_upper
-        };
+        let [rate, _, upper] = self.measured(target);
         if upper < target.value() {
             Standing::Shown
-        } else if self.error_rate(target) >= target.value() {
+        } else if rate >= target.value() {
             Standing::Missed
         } else if target.expected_errors(self.frames, self.info_bits) < TELLING_ERRORS {
             Standing::Untested

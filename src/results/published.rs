@@ -65,3 +65,17 @@ impl Overlay {
             && (self.figure.is_none() || self.figure.as_deref() == figure)
     }
 }
+
+impl Comparison {
+    pub fn is_error_rate(&self) -> bool {
+        ["fer", "ber"].contains(&&*self.quantity)
+    }
+
+    pub fn quantity_in_words(&self) -> String {
+        if self.is_error_rate() {
+            self.quantity.to_uppercase()
+        } else {
+            self.quantity.replace('_', " ")
+        }
+    }
+}

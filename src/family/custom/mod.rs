@@ -2,6 +2,7 @@
 
 use super::{Built, CodeFamily, CodeSpec, Exportable, Outline, Product, Recipe};
 use crate::engine::Engine;
+use crate::formats::code_file::FileKeys;
 use crate::results::CodeResult;
 use crate::syntax::keys::key;
 use crate::syntax::{Scope, Shape, Variant};
@@ -77,7 +78,7 @@ impl Product for Supplied {
 }
 
 impl Exportable for CustomCode {
-    fn file_keys(&self) -> Result<serde_yaml::Value> {
+    fn file_keys(&self) -> Result<FileKeys> {
         Err(Error::new(
             "a custom code has no code file",
             "keep the program that defines it",

@@ -2,7 +2,7 @@
 
 use super::{Built, CodeFamily, CodeSpec, Exportable, Outline, Product, Recipe};
 use crate::engine::Engine;
-use crate::formats::code_file;
+use crate::formats::code_file::FileKeys;
 use crate::results::CodeResult;
 use crate::syntax::Shape::{Count, Map, Number};
 use crate::syntax::keys::key;
@@ -12,7 +12,7 @@ use nltc_core::design::DENSITY_TOLERANCE;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
 use nltc_core::family::permutation::PermutationCode;
-use serde::Serialize;
+
 use std::sync::Arc;
 
 pub(super) const FAMILY: CodeFamily = CodeFamily {
@@ -90,27 +90,9 @@ impl Product for PermutationCode {
     }
 }
 
-#[derive(Serialize)]
-struct File {
-    format: u64,
-    permutation: Word,
-}
-
-#[derive(Serialize)]
-struct Word {
-    length: usize,
-    weight: usize,
-}
-
 impl Exportable for PermutationCode {
-    fn file_keys(&self) -> Result<serde_yaml::Value> {
-        let permutation = Word {
-            length: self.length,
-            weight: self.weight,
-        };
-        Ok(code_file::keys(File {
-            format: code_file::FORMAT,
-            permutation,
-        }))
+    fn file_keys(&self) -> Result<FileKeys> {
+        let word = FileKeys::of("length", self.length).with("weight", self.weight);
+        Ok(FileKeys::file().with("permutation", word))
     }
 }

@@ -2,17 +2,18 @@
 
 use super::{DATA_BITS_PER_SECOND, Finished, framed};
 use crate::engine::Engine;
-use crate::family::framing::{FramingKeys, FramingSpec};
+use crate::family::framing::{self, FramingSpec};
 use crate::family::scramble::Scramble;
 use crate::family::{CodeSpec, Export, Exportable, Outline, Product, Recipe};
-use crate::formats::{code_file, scalar};
+use crate::formats::code_file::{self, FileKeys};
+use crate::formats::scalar;
 use crate::syntax::Shape::{Count, Either, Label, List};
 use crate::syntax::keys::{Shape, key};
 use crate::syntax::{Key, Node, Variant};
 use nltc_core::codec::{BlockCode, Framing};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::polar::{MAX_LENGTH, PolarCode, PolarParts, Positions};
-use serde::Serialize;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -129,59 +130,35 @@ impl Recipe for PolarCode {
     }
 }
 
-#[derive(Serialize)]
-struct PolarFile {
-    format: u64,
-    info_bits: usize,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    scramble_seed: Option<u16>,
-    #[serde(flatten)]
-    framing: FramingKeys,
-    polar: PolarKeys,
-}
-
-#[derive(Serialize)]
-struct PolarKeys {
-    length: usize,
-    check_bits: u32,
-    encoder_list: usize,
-    weight: usize,
-    data: String,
-    #[serde(skip_serializing_if = "String::is_empty")]
-    shaping: String,
-    #[serde(skip_serializing_if = "String::is_empty")]
-    shortened: String,
-    #[serde(skip_serializing_if = "String::is_empty")]
-    punctured: String,
-}
-
-fn text(positions: &Positions) -> String {
+/// Positions as a code file lists them, or `None` if there are none.
+fn text(positions: &Positions) -> Option<String> {
     let word = |run: &Range<usize>| match run.len() {
         1 => run.start.to_string(),
         _ => format!("{}-{}", run.start, run.end - 1),
     };
-    code_file::lines(positions.runs().iter().map(word).collect())
+    (positions.count() > 0).then(|| code_file::lines(positions.runs().iter().map(word)))
 }
 
 impl Exportable for PolarCode {
-    fn file_keys(&self) -> Result<serde_yaml::Value> {
+    fn file_keys(&self) -> Result<FileKeys> {
         let parts = self.parts();
-        Ok(code_file::keys(PolarFile {
-            format: code_file::FORMAT,
-            info_bits: self.info_bits(),
-            scramble_seed: parts.scrambler.map(|scrambler| scrambler.seed),
-            framing: FramingKeys::of(&parts.framing),
-            polar: PolarKeys {
-                length: parts.length,
-                check_bits: parts.check_bits,
-                encoder_list: parts.encoder_list,
-                weight: parts.weight,
-                data: text(&parts.data),
-                shaping: text(&parts.shaping),
-                shortened: text(&parts.shortened),
-                punctured: text(&parts.punctured),
-            },
-        }))
+        let polar = FileKeys::of("length", parts.length)
+            .with("check_bits", parts.check_bits)
+            .with("encoder_list", parts.encoder_list)
+            .with("weight", parts.weight)
+            .with("data", text(&parts.data))
+            .with("shaping", text(&parts.shaping))
+            .with("shortened", text(&parts.shortened))
+            .with("punctured", text(&parts.punctured));
+        Ok(FileKeys::file()
+            .with("info_bits", self.info_bits())
+            .with("scramble_seed", parts.scrambler.map(|own| own.seed))
+            .and(framing::file_keys(&parts.framing))
+            .with("polar", polar))
+    }
+
+    fn file_notation(&self) -> &'static str {
+        "Positions count from 0, and a-b includes both"
     }
 
     fn export(&self, _: &Export) -> Result<String> {

@@ -5,11 +5,12 @@ use super::{c, file};
 use crate::engine::inform;
 use crate::family::{Export, ExportFormat, Exportable};
 use crate::formats::c_prefix::Prefix;
+use crate::formats::code_file::FileKeys;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::{LabelTable, TurboCode};
 
 impl Exportable for TurboCode {
-    fn file_keys(&self) -> Result<serde_yaml::Value> {
+    fn file_keys(&self) -> Result<FileKeys> {
         Ok(file::keys(self))
     }
 
@@ -22,9 +23,7 @@ impl Exportable for TurboCode {
             ExportFormat::CsvTable => one_table(self, export)?.csv(),
             ExportFormat::LatexTable => one_table(self, export)?.latex(),
             ExportFormat::CTable => one_table(self, export)?.c_header(export.prefix),
-            ExportFormat::CEncoder => c::encoder(self, export.name, &prefix),
-            ExportFormat::CDecoder => c::decoder(self, export.name, &prefix)?,
-            ExportFormat::CHeader => c::header(self, export.name, &prefix),
+            ExportFormat::C(part) => c::source(self, part, export.name, &prefix)?,
         })
     }
 }

@@ -1,24 +1,6 @@
 //! What a report says of a turbo code, in words.
 
-use crate::results::{CodeResult, EncoderResult, MatcherResult};
-
-/// The encoders to describe, each with the subject of its sentence. If both are equal in `aspect`,
-/// there is one entry for both.
-pub(crate) fn distinct<'a, T: PartialEq>(
-    code: &'a CodeResult,
-    aspect: impl Fn(&'a EncoderResult) -> T,
-) -> Vec<(&'static str, &'a EncoderResult)> {
-    match &code.encoders[..] {
-        [first, second] if aspect(first) != aspect(second) => {
-            vec![("Encoder 1", first), ("Encoder 2", second)]
-        }
-        encoders => encoders
-            .iter()
-            .take(1)
-            .map(|encoder| ("Both encoders", encoder))
-            .collect(),
-    }
-}
+use crate::results::{CodeResult, MatcherResult};
 
 pub(super) fn of(code: &CodeResult) -> Vec<String> {
     let mut facts = Vec::new();
@@ -74,7 +56,7 @@ pub(super) fn of(code: &CodeResult) -> Vec<String> {
             "The decoder tries again on a frame that the outer code finds wrong.".to_owned()
         }),
     );
-    for (who, encoder) in distinct(code, |encoder| (&encoder.feedback, &encoder.inputs)) {
+    for (who, encoder) in code.distinct_encoders(|encoder| (&encoder.feedback, &encoder.inputs)) {
         let provenance = match (
             encoder.trellis.as_deref(),
             &*encoder.feedback,
@@ -96,7 +78,7 @@ pub(super) fn of(code: &CodeResult) -> Vec<String> {
             encoder.inputs.join(", ")
         ));
     }
-    for (who, encoder) in distinct(code, |encoder| &encoder.masks) {
+    for (who, encoder) in code.distinct_encoders(|encoder| &encoder.masks) {
         if encoder
             .masks
             .iter()

@@ -22,8 +22,6 @@ mod spec;
 mod stages;
 mod table_export;
 
-pub(crate) use facts::distinct;
-
 use super::CodeFamily;
 use crate::syntax::Scope;
 use nltc_core::error::Result;

@@ -2,7 +2,7 @@
 
 use super::Diff;
 use super::verdict::Verdict;
-use super::words::counted;
+use crate::report::table::counted;
 use crate::results::Results;
 use serde::Serialize;
 use std::collections::BTreeMap;

@@ -39,11 +39,6 @@ pub(super) struct CurveMovement<'a> {
     pub new_points: Vec<&'a Point>,
 }
 
-/// 1 if a larger value of the parameter is a better channel, and −1 if it is a worse one.
-pub(super) fn sense(point: &Point, parameter: &Parameter) -> f64 {
-    point.kind().sense(&point.values(), parameter)
-}
-
 /// One user's counts along a parameter, from the worst channel to the best.
 pub(super) fn counts(
     results: &Results,
@@ -58,7 +53,7 @@ pub(super) fn counts(
         significance::design_effect(&sample, &sample)
     };
     let effect = points.iter().map(effect).fold(1.0, f64::max);
-    let sense = sense(points[0], parameter);
+    let sense = points[0].sense(parameter);
     let count = |point: &&Point| Count {
         x: sense * point.channel.value(parameter.name).unwrap_or_default(),
         errors: point.users[user].frame_errors as f64 / effect,
@@ -130,7 +125,7 @@ impl<'a, 'b> Compared<'a, 'b> {
     fn judged(&self, p_value: f64) -> CurveMovement<'a> {
         let parameter = self.pair.parameter;
         let [before, after] = self.pair.points.each_ref().map(|points| points[0]);
-        let sense = sense(after, parameter);
+        let sense = after.sense(parameter);
         let [old, new] = &self.counts;
         let fer = shift::lowest_common_fer(&[old, new]);
         let needs = fer.and_then(|fer| shift::crossing(old, fer).zip(shift::crossing(new, fer)));

@@ -172,9 +172,8 @@ impl<'a> CodePairs<'a> {
             });
         };
         for [before, after] in &self.pairs {
-            let mut users = old.points.iter().flat_map(|point| &point.users);
             if let Some(verdict) = change_in(before.rate, after.rate)
-                && users.all(|user| user.code != before.name)
+                && old.users().all(|user| user.code != before.name)
             {
                 let detail = format!("rate {}", distinct([before.rate, after.rate]));
                 add(Aspect::Code, verdict, after, detail);

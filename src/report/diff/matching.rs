@@ -261,10 +261,10 @@ impl Likeness {
         let same_channels = are_chosen || kept == before.points.len().max(after.points.len());
         let same_codes = before.fingerprints == after.fingerprints;
         let same_decoder = old.decoder == new.decoder;
-        let search = |point: &Point| point.threshold.as_ref().map(|found| found.target());
+        let same_search = old.search_target() == new.search_target();
         let users = || old.users.iter().zip(&new.users);
         let likeness = Self {
-            is_identical: same_codes && same_decoder && same_channels && search(old) == search(new),
+            is_identical: same_codes && same_decoder && same_channels && same_search,
             same_name: before.name == after.name,
             shares_channels: kept > 0 || are_chosen,
             same_codes,

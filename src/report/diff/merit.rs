@@ -4,9 +4,7 @@
 //! say nothing about the codes. A comparison therefore picks one limit, and measures both reports
 //! from it.
 
-use crate::results::{Point, Yardstick};
-use nltc_core::channel::Medium;
-use nltc_core::limits::{or_mac_density, or_mac_sum_rate};
+use crate::results::{Point, Yardstick, efficiency};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Merit {
@@ -32,19 +30,11 @@ impl Merit {
             Yardstick::Density => medium.information(user, &densities),
         };
         let bounds: Vec<f64> = (0..rates.len()).map(bound).collect();
-        let efficiency = match (medium, &rates[..]) {
-            (Medium::Broadcast(channel), &[first, second]) => channel.efficiency([first, second]),
-            (Medium::OrMac { users }, _) => {
-                let mean_rate = rates.iter().sum::<f64>() / rates.len() as f64;
-                mean_rate * users as f64 / or_mac_sum_rate(users, or_mac_density(users))
-            }
-            _ => rates[0] / bounds[0],
-        };
+
         let gaps = bounds.iter().zip(&rates).map(|(bound, rate)| bound - rate);
         Self {
             gaps: gaps.collect(),
-            // A channel that carries nothing gives no efficiency.
-            efficiency: Some(efficiency).filter(|efficiency| *efficiency < 1e9),
+            efficiency: efficiency(medium, &rates, bounds[0]),
         }
     }
 }

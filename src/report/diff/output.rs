@@ -4,9 +4,10 @@ use super::Diff;
 use super::comparison::{Comparison, Entry};
 use super::points::gravest;
 use super::verdict::Verdict;
+use crate::formats::templates::merged;
 use crate::report::Templates;
 use crate::report::figure::{Drawn, Highlight, compared};
-use crate::report::table::Table;
+use crate::report::table::{Table, row};
 use nltc_core::error::{Result, printable};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -64,14 +65,6 @@ pub(super) fn pretty(value: &Value) -> String {
     format!("{value:#}\n")
 }
 
-/// Adds the fields of one JSON object to another.
-pub(super) fn merged(mut object: Value, more: Value) -> Value {
-    if let (Some(fields), Value::Object(more)) = (object.as_object_mut(), more) {
-        fields.extend(more);
-    }
-    object
-}
-
 impl Comparison<'_> {
     pub fn render(&self, format: Format) -> Result<String> {
         match format {
@@ -127,8 +120,11 @@ impl Comparison<'_> {
                 Some(old) => format!("{old} → {}", entry.name),
                 None => entry.name.to_owned(),
             };
-            let verdict = entry.fate.word().to_owned();
-            vec![name, verdict, entry.fate.summary_with_caveats()]
+            row! {
+                "Report" => name,
+                "Verdict" => entry.fate.word(),
+                "Summary" => entry.fate.summary_with_caveats(),
+            }
         };
         let lines = self.entries.iter().map(line);
         let remarks = single.and_then(|only| only.fate.diff()).map(Diff::remarks);
@@ -137,9 +133,7 @@ impl Comparison<'_> {
             remarks: remarks.unwrap_or_default().join(" "),
             old: self.sides[0].to_string(),
             new: self.sides[1].to_string(),
-            overview: single
-                .is_none()
-                .then(|| Table::new("", &["Report", "Verdict", "Summary"], lines)),
+            overview: single.is_none().then(|| Table::new("", lines)),
             sections,
             is_cut: false,
         })

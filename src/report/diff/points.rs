@@ -9,7 +9,7 @@ use super::words::{arrow, distinct};
 use crate::report::table::scientific;
 use crate::results::{Point, Results, Standing, User, Yardstick};
 use nltc_core::numeric::significant;
-use nltc_core::simulate::Target;
+
 use serde::Serialize;
 
 /// Rates and efficiencies closer than this share differ only by the rounding of a frame's length.
@@ -121,7 +121,7 @@ fn channel_changes([before, after]: [&Point; 2]) -> Vec<(String, Verdict)> {
     let mut changes = Vec::new();
     for (parameter, (old, new)) in kind.parameters().iter().zip(values) {
         if old != new {
-            let is_easier = kind.sense(&after.values(), parameter) * (new - old) > 0.0;
+            let is_easier = after.sense(parameter) * (new - old) > 0.0;
             let words = format!("{} {old} → {new}", parameter.name);
             changes.push((words, Verdict::of_change(is_easier)));
         }
@@ -222,9 +222,8 @@ impl<'a> Compared<'a> {
         let counts = |user: &User| (user.frames, user.frame_errors, user.bit_errors);
         let is_same = counts(old) == counts(new) && before.channel == after.channel;
         let samples = self.samples.as_ref();
-        let search = |point: &Point| point.threshold.as_ref().map(|found| found.target());
-        let verdict = if findings.is_empty() && samples.is_none() && search(before) != search(after)
-        {
+        let has_other_target = before.search_target() != after.search_target();
+        let verdict = if findings.is_empty() && samples.is_none() && has_other_target {
             Verdict::Unknown
         } else {
             Verdict::of_findings(&findings, is_same)
@@ -329,10 +328,8 @@ impl<'a> Compared<'a> {
             return None;
         }
         let [passing, failing] = if is_worse { [old, new] } else { [new, old] };
-        let [upper, lower] = match target {
-            Target::Ber(_) => [passing.ber_upper, failing.ber_lower],
-            Target::Fer(_) => [passing.fer_upper, failing.fer_lower],
-        };
+        let [_, _, upper] = passing.measured(target);
+        let [_, lower, _] = failing.measured(target);
         let are_both_shown = upper < target.value() && lower > target.value();
         let is_on_same_frames = self.test.is_paired && passing.frames >= failing.frames;
         // A higher rate or a harder channel is no gain if the target is lost with it.

@@ -59,11 +59,10 @@ pub(super) fn compare(old: &[Count], new: &[Count]) -> (Test, Option<Shift>) {
     let Some(found) = shift else {
         return (pointwise, None);
     };
-    let fitted = Test {
-        p_value: found.p_value / (1.0 - POINTWISE_SHARE),
-        is_worse: found.estimate > 0.0,
-        is_paired: false,
-    };
+    let fitted = Test::unpaired(
+        found.p_value / (1.0 - POINTWISE_SHARE),
+        found.estimate > 0.0,
+    );
     let pointwise = Test {
         p_value: pointwise.p_value / POINTWISE_SHARE,
         ..pointwise

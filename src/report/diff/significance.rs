@@ -28,11 +28,15 @@ pub(super) struct Test {
 }
 
 impl Test {
-    pub const NOTHING: Self = Self {
-        p_value: 1.0,
-        is_worse: false,
-        is_paired: false,
-    };
+    pub const NOTHING: Self = Self::unpaired(1.0, false);
+
+    pub const fn unpaired(p_value: f64, is_worse: bool) -> Self {
+        Self {
+            p_value,
+            is_worse,
+            is_paired: false,
+        }
+    }
 }
 
 /// A user's counts, with its frames grouped into independent trials.
@@ -44,13 +48,7 @@ pub(super) struct Sample<'a> {
 impl<'a> Sample<'a> {
     pub fn new(results: &Results, point: &'a Point, index: usize) -> Self {
         let user = &point.users[index];
-        let length = |user: &User| {
-            results
-                .codes
-                .iter()
-                .find(|code| code.name == user.code)
-                .map(|code| code.codeword_bits)
-        };
+        let length = |user: &User| results.code(&user.code).map(|code| code.codeword_bits);
         let lengths = point
             .users
             .iter()
@@ -226,11 +224,7 @@ fn wrong_frames(old: &Sample, new: &Sample) -> Test {
     let effect = design_effect(old, new);
     let shrunk = |counts: [u64; 2]| counts.map(|count| (count as f64 / effect).round() as u64);
     let p_value = fisher(shrunk(errors), shrunk(frames).map(|frames| frames.max(1)));
-    Test {
-        p_value,
-        is_worse: new.user.fer > old.user.fer,
-        is_paired: false,
-    }
+    Test::unpaired(p_value, new.user.fer > old.user.fer)
 }
 
 /// Welch's t-test on the two BERs. `None` if either run has too few failed trials.
@@ -249,11 +243,7 @@ fn wrong_bits(old: &Sample, new: &Sample) -> Option<Test> {
         (new.user.ber - old.user.ber).powi(2) / (variance(old) + variance(new)).max(1e-300);
     let p_value =
         checked_beta_reg(freedom / 2.0, 0.5, freedom / (freedom + t_squared)).unwrap_or(1.0);
-    Some(Test {
-        p_value,
-        is_worse: new.user.ber > old.user.ber,
-        is_paired: false,
-    })
+    Some(Test::unpaired(p_value, new.user.ber > old.user.ber))
 }
 
 /// Whether a user's two means of iterations differ by far more than noise.
@@ -283,7 +273,7 @@ pub(super) fn iterations_differ(points: [&Point; 2], user: usize, have_same_code
 pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
     let sense = new
         .searched()
-        .map_or(-1.0, |parameter| new.kind().sense(&new.values(), parameter));
+        .map_or(-1.0, |parameter| new.sense(parameter));
     let behind = |failing: &Point, passing: &Point| -> Option<f64> {
         let bad = failing.threshold.as_ref()?;
         let good = passing.threshold.as_ref()?;
@@ -291,32 +281,22 @@ pub(super) fn thresholds(old: &Point, new: &Point) -> Test {
         if !is_fair || sense * (bad.fails_at? - good.value) < 0.0 {
             return None;
         }
-        match (good.passes_at, bad.failing, &passing.users[..]) {
-            (Some(_), ..) => Some(0.0),
-            (
-                None,
-                Some(Counts {
-                    frames,
-                    frame_errors,
-                }),
-                [user],
-            ) if frame_errors <= frames && frame_errors as f64 > user.fer * frames as f64 => Some(
-                fisher([frame_errors, user.frame_errors], [frames, user.frames]),
-            ),
-            _ => None,
+        if good.passes_at.is_some() {
+            return Some(0.0);
         }
+        let Counts {
+            frames,
+            frame_errors,
+        } = bad.failing?;
+        let [user] = &passing.users[..] else {
+            return None;
+        };
+        let has_more = frame_errors <= frames && frame_errors as f64 > user.fer * frames as f64;
+        has_more.then(|| fisher([frame_errors, user.frame_errors], [frames, user.frames]))
     };
-    let worse = behind(new, old).map(|p_value| Test {
-        p_value,
-        is_worse: true,
-        is_paired: false,
-    });
-    worse
-        .or(behind(old, new).map(|p_value| Test {
-            p_value,
-            ..Test::NOTHING
-        }))
-        .unwrap_or(Test::NOTHING)
+    let worse = behind(new, old).map(|p_value| Test::unpaired(p_value, true));
+    let better = behind(old, new).map(|p_value| Test::unpaired(p_value, false));
+    worse.or(better).unwrap_or(Test::NOTHING)
 }
 
 /// Fisher's two-sided test with Lancaster's mid-p: twice the smaller tail of the hypergeometric

@@ -1,6 +1,6 @@
 //! A report's points, gathered into the simulations that made them.
 
-use crate::report::figure::grouped;
+use crate::report::figure::{count_values, grouped, most_varied};
 use crate::results::{Point, Results};
 use nltc_core::channel::Parameter;
 
@@ -37,17 +37,9 @@ impl<'a> Simulation<'a> {
         self.points[0]
     }
 
-    /// How many different values its points give a parameter.
-    pub fn count_values(&self, parameter: &Parameter) -> usize {
-        grouped(&self.points, |point| point.channel.value(parameter.name)).len()
-    }
-
     /// The parameter that takes the most values, if any takes several.
     pub fn varied(&self) -> Option<&'static Parameter> {
-        let parameters = self.first().kind().parameters().iter().rev();
-        parameters
-            .max_by_key(|parameter| self.count_values(parameter))
-            .filter(|parameter| self.count_values(parameter) > 1)
+        most_varied(&self.points).filter(|parameter| count_values(&self.points, parameter) > 1)
     }
 
     /// Whether it is one listed channel, on which its codes are meant to work.

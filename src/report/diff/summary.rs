@@ -5,8 +5,8 @@ use super::matching::Role;
 use super::points::gravest;
 use super::significance::LEVEL;
 use super::verdict::{Aspect, Finding, Verdict};
-use super::words::counted;
 use crate::report::figure::grouped;
+use crate::report::table::counted;
 
 /// Only this many kinds of change get an example, so that a summary stays short.
 const MOST_EXAMPLES: usize = 2;
@@ -98,12 +98,11 @@ impl Diff<'_> {
 
     /// Says what was compared, as in "16 compared points and 2 curves".
     fn compared(&self) -> String {
-        let plural = |count: usize| if count == 1 { "" } else { "s" };
         let [points, curves] = [self.by_point().count(), self.curves.len()];
-        let of_points = format!("{points} compared point{}", plural(points));
+        let of_points = counted(points, "compared point");
         match (points, curves) {
             (_, 0) => of_points,
-            (0, _) => format!("{curves} compared curve{}", plural(curves)),
+            (0, _) => counted(curves, "compared curve"),
             _ => format!("{of_points} and {}", counted(curves, "curve")),
         }
     }

@@ -5,9 +5,9 @@ use super::curves::{CurveMovement, written};
 use super::inputs::DERIVED_TRAITS;
 use super::points::Movement;
 use super::verdict::{Aspect, Finding, Verdict};
-use super::words::{arrow, counted, some_of};
+use super::words::{arrow, some_of};
 use crate::report::figure::grouped;
-use crate::report::table::{Table, fixed, optional, scientific};
+use crate::report::table::{Row, Table, counted, fixed, optional, or_blank, row, scientific};
 use crate::results::{Change, User};
 use nltc_core::channel::Unit;
 use nltc_core::numeric::significant;
@@ -34,15 +34,13 @@ impl Diff<'_> {
                 Aspect::Target => format!("target loosened: {}", finding.detail),
                 _ => finding.detail.clone(),
             };
-            let verdict = finding.verdict.word().to_owned();
-            vec![finding.subject.clone(), change, verdict]
+            row! {"Result" => finding.subject, "Change" => change, "Verdict" => finding.verdict.word()}
         };
         filled([
             curve_table("Curves that changed significantly", curves),
             point_table("Points that changed significantly", points),
             Table::new(
                 "Other results that changed",
-                &["Result", "Change", "Verdict"],
                 self.findings.iter().filter(is_other).map(other),
             ),
         ])
@@ -51,43 +49,31 @@ impl Diff<'_> {
     /// Tables of the inputs and codes that changed and the points that were added, which may
     /// explain the findings.
     pub(super) fn cause_tables(&self) -> Vec<Table> {
-        let inputs = self
-            .shared_inputs()
-            .into_iter()
-            .map(|(key, change, scope)| {
-                vec![key.to_owned(), scope, show(&change.old), show(&change.new)]
-            });
+        let input = |(key, change, scope): (&str, &Change, String)| {
+            row! {"Input" => key, "In" => scope, "Old" => show(&change.old), "New" => show(&change.new)}
+        };
         let mut codes = Vec::new();
         for code in &self.codes {
+            let mut add = |change: &str, old: &str, new: &str| {
+                codes.push(
+                    row! {"Code" => code.name, "Change" => change, "Old" => old, "New" => new},
+                );
+            };
             if code.changes.is_empty() {
-                codes.push([code.name, code.status, "", ""].map(str::to_owned).to_vec());
+                add(code.status, "", "");
             }
             for Change { path, old, new } in &code.changes {
-                codes.push(vec![
-                    code.name.to_owned(),
-                    path.clone(),
-                    show(old),
-                    show(new),
-                ]);
+                add(path, &show(old), &show(new));
             }
         }
-        let added = self.added_points.iter();
+        let added = |point: &String| row! {"Point" => point, "Change" => "added"};
         filled([
             Table::new(
                 "Inputs that changed",
-                &["Input", "In", "Old", "New"],
-                inputs,
+                self.shared_inputs().into_iter().map(input),
             ),
-            Table::new(
-                "Codes that changed",
-                &["Code", "Change", "Old", "New"],
-                codes,
-            ),
-            Table::new(
-                "Points that are new",
-                &["Point", "Change"],
-                added.map(|point| vec![point.clone(), "added".to_owned()]),
-            ),
+            Table::new("Codes that changed", codes),
+            Table::new("Points that are new", self.added_points.iter().map(added)),
         ])
     }
 
@@ -238,59 +224,26 @@ fn curve_table<'a>(title: &str, curves: impl IntoIterator<Item = &'a CurveMoveme
         } else {
             ""
         };
-        let has_users = curve.new_points[0].users.len() > 1;
+
         let rate = curve.findings.iter().find(|own| own.aspect == Aspect::Rate);
-        vec![
-            curve.curve.clone(),
-            optional(has_users.then_some(curve.user), |user| user.to_string()),
-            curve.parameter.to_owned(),
-            optional(curve.shift, |shift| format!("{}{unit}", signed(shift))),
-            optional(curve.shift_interval, |ends| ends.map(signed).join(" to ")),
-            optional(curve.fer, |fer| format!("{fer:e}")),
-            optional(curve.needs, |needs| arrow(needs.map(value))),
-            p_value(curve.p_value),
-            optional(rate, |finding| finding.detail.clone()),
-            curve.verdict.word().to_owned(),
-        ]
+        row! {
+            "Curve" => curve.curve,
+            ">User" => or_blank(curve.new_points[0].user_number(curve.user)),
+            "Along" => curve.parameter,
+            ">Shift" => optional(curve.shift, |shift| format!("{}{unit}", signed(shift))),
+            ">95% interval" => optional(curve.shift_interval, |ends| ends.map(signed).join(" to ")),
+            ">At FER" => optional(curve.fer, |fer| format!("{fer:e}")),
+            ">It needs" => optional(curve.needs, |needs| arrow(needs.map(value))),
+            ">Adjusted p" => p_value(curve.p_value),
+            "Change" => or_blank(rate.map(|finding| &finding.detail)),
+            "Verdict" => curve.verdict.word(),
+        }
     };
-    let headings = [
-        "Curve",
-        ">User",
-        "Along",
-        ">Shift",
-        ">95% interval",
-        ">At FER",
-        ">It needs",
-        ">Adjusted p",
-        "Change",
-        "Verdict",
-    ];
-    Table::new(title, &headings, curves.into_iter().map(row))
+    Table::new(title, curves.into_iter().map(row))
 }
 
 fn point_table<'a>(title: &str, points: impl IntoIterator<Item = &'a Movement<'a>>) -> Table {
-    let headings = [
-        ">No.",
-        "Point",
-        ">User",
-        ">Rate",
-        ">Efficiency",
-        ">Gap",
-        ">Wrong frames",
-        ">BER",
-        "Target",
-        ">Iterations",
-        "Frames",
-        ">Adjusted p",
-        "Changed in",
-        "Verdict",
-    ];
-    let points: Vec<&Movement> = points.into_iter().collect();
-    let mut table = Table::new(
-        title,
-        &headings,
-        points.iter().map(|point| point_row(point)),
-    );
+    let mut table = Table::new(title, points.into_iter().map(point_row));
     // These columns are blanked unless their value changed in some row.
     for heading in ["Rate", "Efficiency", "Gap", "Target"] {
         let column = table.columns.iter().position(|own| own.heading == heading);
@@ -305,37 +258,28 @@ fn point_table<'a>(title: &str, points: impl IntoIterator<Item = &'a Movement<'a
     table
 }
 
-fn point_row(point: &Movement) -> Vec<String> {
+fn point_row(point: &Movement) -> Row {
     let moved = |show: fn(&User) -> String| arrow([point.old, point.new].map(show));
-    let has_users = point.pair.points[1].users.len() > 1;
+    let efficiency = |own| optional(own, |own: f64| format!("{own:.3}"));
     let verdict = if point.has_too_few_errors() {
         "too few errors"
     } else {
         point.verdict.word()
     };
-    vec![
-        point.number.to_string(),
-        point.point.clone(),
-        optional(has_users.then_some(point.user), |user| user.to_string()),
-        moved(|user| fixed(user.rate)),
-        arrow(
-            point
-                .efficiency
-                .map(|own| optional(own, |own| format!("{own:.3}"))),
-        ),
-        arrow(point.gap.map(|gap| optional(gap, fixed))),
-        moved(|user| format!("{}/{}", user.frame_errors, user.frames)),
-        moved(|user| scientific(user.ber)),
-        arrow(
-            point
-                .pair
-                .points
-                .map(|own| own.standing().name().to_owned()),
-        ),
-        moved(|user| format!("{:.1}", user.mean_iterations)),
-        if point.paired { "same" } else { "other" }.to_owned(),
-        optional(point.p_value, p_value),
-        causes(&point.findings, point.verdict),
-        verdict.to_owned(),
-    ]
+    row! {
+        ">No." => point.number,
+        "Point" => point.point,
+        ">User" => or_blank(point.pair.points[1].user_number(point.user)),
+        ">Rate" => moved(|user| fixed(user.rate)),
+        ">Efficiency" => arrow(point.efficiency.map(efficiency)),
+        ">Gap" => arrow(point.gap.map(|gap| optional(gap, fixed))),
+        ">Wrong frames" => moved(|user| format!("{}/{}", user.frame_errors, user.frames)),
+        ">BER" => moved(|user| scientific(user.ber)),
+        "Target" => arrow(point.pair.points.map(|own| own.standing().name().to_owned())),
+        ">Iterations" => moved(|user| format!("{:.1}", user.mean_iterations)),
+        "Frames" => if point.paired { "same" } else { "other" },
+        ">Adjusted p" => optional(point.p_value, p_value),
+        "Changed in" => causes(&point.findings, point.verdict),
+        "Verdict" => verdict,
+    }
 }

@@ -2,11 +2,6 @@
 
 use nltc_core::numeric::significant;
 
-/// "1 point", or "8 points".
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// "old → new", or one of them if they read the same.
 pub(super) fn arrow([old, new]: [String; 2]) -> String {
     if old == new {

@@ -4,8 +4,9 @@
 
 use super::matching::Matching;
 use super::targets;
-use super::words::{counted, distinct};
+use super::words::distinct;
 use crate::report::figure::grouped;
+use crate::report::table::counted;
 use crate::results::{Point, Results, User, Yardstick};
 use nltc_core::channel::Sharing;
 use nltc_core::simulate::Target;

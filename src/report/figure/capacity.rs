@@ -1,9 +1,9 @@
 //! The figure of operating points under their channel's capacity curve.
 
-use super::limits::{Slice, spaced};
-use super::{Axis, Figure, Line, Numbered, RATE, Series, chosen, extent, grouped};
+use super::limits::{Slice, information, spaced};
+use super::{Axis, Figure, Line, Numbered, RATE, Series, chosen, extent, grouped, marks};
 use crate::results::{NOTABLE_SHARE, Point};
-use nltc_core::channel::{Channel, ChannelKind, Unit};
+use nltc_core::channel::{ChannelKind, Unit};
 use nltc_core::modem::Signal;
 use nltc_core::numeric::decimals;
 
@@ -40,32 +40,14 @@ pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool)
     for mark in points.iter_mut().flat_map(|series| &mut series.marks) {
         mark.is_numbered = has_numbers;
     }
-    let span = span(
-        &axis,
-        extent(
-            points
-                .iter()
-                .flat_map(|series| &series.marks)
-                .map(|mark| mark.x),
-        )?,
-    );
+    let span = span(&axis, extent(marks(&points).map(|mark| mark.x))?);
     let curve = |name: String, line: Line, density: Option<f64>| {
         let signal = Signal {
             density: density.unwrap_or(0.5),
             ..Signal::UNCODED
         };
-        let rate = |channel: Channel| {
-            density.map_or_else(
-                || channel.capacity(),
-                |density| channel.information(density),
-            )
-        };
-        Series::curve(
-            name,
-            line,
-            None,
-            spaced(span, 80).filter_map(|value| Some([value, rate(axis.channel(value, signal)?)])),
-        )
+        let at = |value: f64| Some([value, information(axis.channel(value, signal)?, density)]);
+        Series::curve(name, line, None, spaced(span, 80).filter_map(at))
     };
     let mut series = vec![curve("Capacity".to_owned(), Line::Solid, None)];
     let given = groups

@@ -1,6 +1,6 @@
 //! A report's figures, overlaid with an earlier report's series wherever they differ.
 
-use super::{Drawn, Figure, Legend, Line, Mark, Marker, Series, plans};
+use super::{Drawn, Figure, Legend, Line, Mark, Marker, Series, marks, plans};
 use crate::results::Results;
 use nltc_core::error::Result;
 
@@ -69,9 +69,8 @@ pub(in crate::report) fn compared(
 
 impl Highlight {
     fn rings(&self, figure: &Figure) -> Option<Series> {
-        let marks = figure.series.iter().flat_map(|series| &series.marks);
-        let ringed =
-            marks.filter(|mark| mark.point.is_some_and(|point| self.points.contains(&point)));
+        let ringed = marks(&figure.series)
+            .filter(|mark| mark.point.is_some_and(|point| self.points.contains(&point)));
         let marks: Vec<Mark> = ringed
             .map(|mark| Mark {
                 is_bound: mark.is_bound,

@@ -1,6 +1,6 @@
 //! Placing the labels of markers, so that none covers a marker, a curve or another label.
 
-type Spot = (f64, f64);
+use super::layout::Spot;
 
 /// Half the side of the square that a marker needs.
 const MARKER: f64 = 5.5;

@@ -6,7 +6,7 @@
 
 use super::axis::Ruler;
 use super::labels::{Label, Placed};
-use super::{Figure, Line, Mark, Series, grouped, labels};
+use super::{Figure, Line, Mark, Series, grouped, labels, marks};
 use nltc_core::error::printable;
 
 pub(super) const TEXT: f64 = 14.0;
@@ -121,12 +121,7 @@ fn legend(figure: &Figure, width: f64) -> Vec<Vec<Entry<'_>>> {
         .iter()
         .filter_map(|series| Some((series.entry()?, Some(series))))
         .collect();
-    if figure
-        .series
-        .iter()
-        .flat_map(|series| &series.marks)
-        .any(|mark| mark.is_bound)
-    {
+    if marks(&figure.series).any(|mark| mark.is_bound) {
         names.push(("No errors: 95% upper bound", None));
     }
     let in_rows = |rows: usize| -> Vec<Vec<Entry>> {
@@ -190,14 +185,9 @@ impl<'a> FigureLayout<'a> {
         };
         let left = 32.0 + widest(&y);
         let fit = |ticks: f64| {
-            figure.x.fit(
-                figure
-                    .series
-                    .iter()
-                    .flat_map(|series| &series.marks)
-                    .map(|mark| mark.x),
-                ticks,
-            )
+            figure
+                .x
+                .fit(marks(&figure.series).map(|mark| mark.x), ticks)
         };
         let x = fit(((width - left) / (widest(&fit(8.0)) + 16.0)).clamp(2.0, 8.0));
         let right = width - 4.0 - (widest(&x) / 2.0).min(24.0);

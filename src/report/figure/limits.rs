@@ -1,6 +1,7 @@
 //! Theoretical limits along one parameter of a point's channel.
 
-use crate::results::Point;
+use super::distinct;
+use crate::results::{Point, User};
 use nltc_core::channel::{Channel, ChannelKind, Medium, Parameter};
 use nltc_core::modem::Signal;
 use nltc_core::numeric::significant;
@@ -119,12 +120,52 @@ pub(in crate::report) struct Size {
 }
 
 impl Size {
+    pub fn of(user: &User, density: Option<f64>) -> Self {
+        Self {
+            rate: user.rate,
+            length: user.codeword_bits(),
+            density,
+        }
+    }
+
     pub fn signal(self) -> Signal {
         Signal {
             rate: self.rate,
             density: self.density.unwrap_or(0.5),
         }
     }
+}
+
+/// The mutual information at `density`, or the capacity if that is `None`.
+pub(super) fn information(channel: Channel, density: Option<f64>) -> f64 {
+    match density {
+        Some(density) => channel.information(density),
+        None => channel.capacity(),
+    }
+}
+
+/// How many different values these points give a parameter.
+pub(in crate::report) fn count_values(points: &[&Point], parameter: &Parameter) -> usize {
+    distinct(
+        points
+            .iter()
+            .map(|point| point.channel.value(parameter.name)),
+    )
+    .len()
+}
+
+/// The parameters that take several values among these points, which share a kind of channel.
+pub(in crate::report) fn varied_parameters(points: &[&Point]) -> Vec<&'static Parameter> {
+    let parameters = points[0].kind().parameters().iter();
+    parameters
+        .filter(|parameter| count_values(points, parameter) > 1)
+        .collect()
+}
+
+/// The parameter that takes the most values among these points. A tie goes to the first.
+pub(in crate::report) fn most_varied(points: &[&Point]) -> Option<&'static Parameter> {
+    let parameters = points[0].kind().parameters().iter().rev();
+    parameters.max_by_key(|parameter| count_values(points, parameter))
 }
 
 /// The density that all these points' codes are held to, if they share one.

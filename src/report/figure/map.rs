@@ -1,7 +1,7 @@
 //! Thresholds of several families of codes, against their rate or their length.
 
 use super::limits::{Size, Slice, shared_density};
-use super::{Axis, Figure, Line, Mark, RATE, Series, extent, grouped};
+use super::{Axis, Figure, Line, Mark, RATE, Series, distinct, extent, grouped};
 use crate::results::{Point, Results};
 use nltc_core::simulate::Target;
 
@@ -21,7 +21,7 @@ impl<'a> Map<'a> {
         let is_mapped = |(_, point): &(usize, &Point)| {
             point.threshold.is_some() && point.figure.is_some() && point.users.len() == 1
         };
-        let points = (1..).zip(&results.points).filter(is_mapped);
+        let points = results.numbered_points().filter(is_mapped);
         let map = |(name, points): (&'a str, Vec<(usize, &'a Point)>)| {
             let first = points[0].1;
             let [slowest, fastest] = extent(points.iter().map(|(_, point)| point.rate()))?;
@@ -79,22 +79,14 @@ impl<'a> Map<'a> {
         let mut points = self.points.clone();
         points.sort_by(|a, b| self.x(a.1).total_cmp(&self.x(b.1)));
         let mark = |&(number, point): &(usize, &Point)| {
-            let found = point
-                .threshold
-                .as_ref()
-                .filter(|_| point.reaches_target())?;
-            let ends = found.passes_at.zip(found.fails_at);
             Some(Mark {
-                interval: ends.and_then(|ends| extent(<[f64; 2]>::from(ends))),
                 point: Some(number),
-                ..Mark::at([self.x(point), found.value])
+                ..Mark::threshold(self.x(point), point)?
             })
         };
         let mut series = Vec::new();
-        for (index, (name, _)) in grouped(&self.points, |(_, point)| Self::series_of(point))
-            .into_iter()
-            .enumerate()
-        {
+        let names = distinct(self.points.iter().map(|(_, point)| Self::series_of(point)));
+        for (index, name) in names.into_iter().enumerate() {
             let own = points
                 .iter()
                 .filter(|(_, point)| Self::series_of(point) == name);
@@ -113,11 +105,7 @@ impl<'a> Map<'a> {
         let all: Vec<&Point> = points.iter().map(|(_, point)| *point).collect();
         let density = shared_density(&all);
         let limit = |(_, point): &(usize, &Point)| {
-            let size = Size {
-                rate: point.rate(),
-                length: point.users[0].codeword_bits(),
-                density,
-            };
+            let size = Size::of(&point.users[0], density);
             Some([
                 self.x(point),
                 Slice::through(point, parameter).finite_length_limit(size, fer)?,

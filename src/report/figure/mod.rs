@@ -24,11 +24,11 @@ mod waterfall;
 
 pub(super) use changes::{Highlight, compared};
 pub(super) use chosen::{Numbered, worst_channels};
-pub(super) use limits::Slice;
+pub(super) use limits::{Slice, count_values, most_varied, varied_parameters};
 
 use crate::formats::escape::Slugs;
 use crate::formats::{escape, export};
-use crate::results::{FigureFormat, Results};
+use crate::results::{FigureFormat, Point, Results};
 use axis::Axis;
 use layout::{FigureLayout, Medium};
 pub(super) use map::Map;
@@ -128,6 +128,17 @@ impl Mark {
             is_bound: rate == 0.0,
             ..Self::default()
         }
+    }
+
+    /// A point's threshold, with a bar between the channels that were shown to meet and to miss the
+    /// target. `None` unless the target was reached.
+    fn threshold(x: f64, point: &Point) -> Option<Self> {
+        let found = point.reached_threshold()?;
+        let ends = found.passes_at.zip(found.fails_at);
+        Some(Self {
+            interval: ends.and_then(|ends| extent(<[f64; 2]>::from(ends))),
+            ..Self::at([x, found.value])
+        })
     }
 
     fn numbered(self, point: usize) -> Self {
@@ -296,40 +307,48 @@ impl Figure {
     /// The figure's data, with one row for each mark. Series are numbered so that pgfplots can
     /// filter on them, and their names are slugs because it cannot read quoted cells.
     fn csv(&self) -> String {
-        let mut rows = vec![
-            [
-                "series",
-                "name",
-                "x",
-                "y",
-                "y_lower",
-                "y_upper",
-                "upper_bound",
-                "point",
-            ]
-            .map(str::to_owned)
-            .to_vec(),
-        ];
+        let headings = "series name x y y_lower y_upper upper_bound point";
+        let mut rows = vec![headings.split(' ').map(str::to_owned).collect()];
         for (number, series) in (1..).zip(&self.series) {
             for mark in &series.marks {
                 let [lower, upper] = mark.interval.unwrap_or([mark.y; 2]);
                 let numbers = [mark.x, mark.y, lower, upper]
                     .map(|value| format!("{:?}", nltc_core::numeric::significant(value, 7)));
-                rows.push(
-                    [
-                        &[format!("{number}"), escape::slug(&series.name)],
-                        &numbers[..],
-                        &[
-                            u8::from(mark.is_bound).to_string(),
-                            mark.point.unwrap_or(0).to_string(),
-                        ],
-                    ]
-                    .concat(),
-                );
+                let mut row = vec![format!("{number}"), escape::slug(&series.name)];
+                row.extend(numbers);
+                row.push(u8::from(mark.is_bound).to_string());
+                row.push(mark.point.unwrap_or(0).to_string());
+                rows.push(row);
             }
         }
         export::csv(rows)
     }
+}
+
+/// The marks of all the series.
+fn marks(series: &[Series]) -> impl Iterator<Item = &Mark> {
+    series.iter().flat_map(|series| &series.marks)
+}
+
+/// Items in groups, each of which `belongs` with its group's first item, in order of appearance.
+pub(super) fn clustered<T>(
+    items: impl IntoIterator<Item = T>,
+    belongs: impl Fn(&T, &T) -> bool,
+) -> Vec<Vec<T>> {
+    let mut groups: Vec<Vec<T>> = Vec::new();
+    for item in items {
+        match groups.iter_mut().find(|group| belongs(&group[0], &item)) {
+            Some(group) => group.push(item),
+            None => groups.push(vec![item]),
+        }
+    }
+    groups
+}
+
+/// The distinct values, in the order in which each first appears.
+pub(super) fn distinct<T: PartialEq>(values: impl IntoIterator<Item = T>) -> Vec<T> {
+    let groups = clustered(values, T::eq).into_iter();
+    groups.map(|mut group| group.swap_remove(0)).collect()
 }
 
 /// Items grouped by key, in the order in which each key first appears.

@@ -7,8 +7,8 @@ use nltc_core::limits::{or_mac_density, or_mac_sum_rate};
 
 pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
     let points = || {
-        (1..)
-            .zip(&results.points)
+        results
+            .numbered_points()
             .filter(|(_, point)| point.kind().is_or())
     };
     let most = points().map(|(_, point)| point.users.len()).max()? + 1;

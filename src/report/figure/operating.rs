@@ -1,8 +1,10 @@
 //! Operating points on one-user channels, and their gaps.
 
 use super::chosen::{Numbered, series, worst_channels};
-use super::limits::{Size, Slice, shared_density, spaced};
-use super::{Axis, Figure, Line, Mark, RATE, Series, capacity, extent, grouped, power};
+use super::limits::{Size, Slice, information, shared_density, spaced};
+use super::{
+    Axis, Figure, Line, Mark, RATE, Series, capacity, extent, grouped, most_varied, power,
+};
 use crate::results::{Point, Results, USUAL_LIMIT_FER, Yardstick};
 use nltc_core::channel::Sharing;
 
@@ -18,22 +20,14 @@ fn slices(results: &Results) -> Vec<(Slice, Vec<Numbered<'_>>)> {
     // A sweep has figures of its own.
     let is_alone =
         |(_, point): &Numbered| point.kind().sharing() == Sharing::Alone && point.sweep.is_none();
-    let with_limits = (1..)
-        .zip(&results.points)
+    let with_limits = results
+        .numbered_points()
         .filter(|(_, point)| point.channel.custom.is_none());
     let mut all = Vec::new();
-    for (kind, points) in grouped(with_limits.filter(is_alone), |(_, point)| point.kind()) {
-        let values = |name: &str| grouped(&points, |(_, point)| point.channel.value(name)).len();
-        let varied = kind
-            .parameters()
-            .iter()
-            .rev()
-            .max_by_key(|parameter| values(parameter.name));
-        let Some(parameter) = points
-            .iter()
-            .find_map(|(_, point)| point.searched())
-            .or(varied)
-        else {
+    for (_, points) in grouped(with_limits.filter(is_alone), |(_, point)| point.kind()) {
+        let plain: Vec<&Point> = points.iter().map(|(_, point)| *point).collect();
+        let searched = plain.iter().find_map(|point| point.searched());
+        let Some(parameter) = searched.or(most_varied(&plain)) else {
             continue;
         };
         let passing = points
@@ -70,13 +64,8 @@ fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Fig
         .iter()
         .filter(|comparison| comparison.quantity == "gap");
     let published = gaps.filter_map(|gap| {
-        Some((
-            gap,
-            results
-                .points
-                .get(gap.point?)
-                .filter(|point| point.kind() == kind)?,
-        ))
+        let point = results.points.get(gap.point?)?;
+        (point.kind() == kind).then_some((gap, point))
     });
     let published = grouped(published, |(gap, _)| gap.source.clone());
     let points: Vec<&Point> = groups.iter().flatten().map(|(_, point)| *point).collect();
@@ -142,13 +131,7 @@ fn finite_length_limit(
             density,
         };
         let channel = slice.channel(slice.finite_length_limit(size, fer)?, size.signal())?;
-        Some([
-            rate,
-            density.map_or_else(
-                || channel.capacity(),
-                |density| channel.information(density),
-            ) - rate,
-        ])
+        Some([rate, information(channel, density) - rate])
     };
     let name = format!("Limit for {bits} bits at FER {}", power(fer));
     Some(Series::curve(

@@ -10,8 +10,8 @@ use nltc_core::modem::Signal;
 const MAX_REGIONS: usize = 12;
 
 pub(super) fn regions(results: &Results) -> Vec<Figure> {
-    let points = (1..)
-        .zip(&results.points)
+    let points = results
+        .numbered_points()
         .filter(|(_, point)| point.kind().is_broadcast());
     let channels = grouped(points, |(_, point)| point.channel.clone());
     channels

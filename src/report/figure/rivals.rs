@@ -1,18 +1,14 @@
 //! Designs against the linear code, by rate.
 
 use super::{Axis, Figure, Line, Mark, RATE, Series, grouped};
-use crate::results::{CodeResult, Results, RivalResult};
+use crate::results::Results;
 use nltc_core::simulate::Intervals;
 
 /// The fewest designs of one length that get a figure. Fewer appear only in the table.
 const LEAST_DESIGNS: usize = 4;
 
 pub(super) fn figure(results: &Results) -> Option<Figure> {
-    let rivals = results
-        .codes
-        .iter()
-        .filter_map(|code| Some((code, code.linear_rival()?)));
-    let mut rivals: Vec<(&CodeResult, &RivalResult)> = rivals.collect();
+    let mut rivals = results.linear_rivals();
     rivals.sort_by(|a, b| a.0.rate.total_cmp(&b.0.rate));
     let lengths = grouped(&rivals, |(code, _)| code.info_bits);
     if lengths.iter().all(|(_, codes)| codes.len() < LEAST_DESIGNS) {

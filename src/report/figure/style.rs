@@ -1,7 +1,7 @@
 //! Applies a manifest's figure settings.
 
 use super::axis::Axis;
-use super::{Figure, Legend, Series};
+use super::{Figure, Legend, Series, marks};
 use crate::formats::escape::slug;
 use crate::results::{AxisStyle, FigureSettings, FigureStyle};
 use nltc_core::error::{Error, Result, ensure};
@@ -86,13 +86,7 @@ impl Figure {
                 _ => Legend::Renamed(new.clone()),
             };
         }
-        if !self.hides_numbers
-            && self
-                .series
-                .iter()
-                .flat_map(|series| &series.marks)
-                .any(|mark| mark.is_numbered)
-        {
+        if !self.hides_numbers && marks(&self.series).any(|mark| mark.is_numbered) {
             self.caption += " Points are numbered as in the tables.";
         }
         if let Some(caption) = &own.caption {

@@ -1,7 +1,7 @@
 //! A sweep's thresholds, gaps, rates and error rates, against what was swept.
 
 use super::limits::{Slice, spaced};
-use super::{Axis, Figure, Line, Mark, Marker, RATE, Series, extent, grouped};
+use super::{Axis, Figure, Line, Mark, Marker, RATE, Series, distinct, extent, grouped, marks};
 use crate::results::{Point, Results, User, Yardstick};
 use nltc_core::modem::Signal;
 use serde_json::Value;
@@ -26,7 +26,6 @@ struct Entry<'a> {
     /// The user whose code was swept.
     user: usize,
     is_only_point: bool,
-    reaches_target: bool,
 }
 
 impl Entry<'_> {
@@ -54,13 +53,11 @@ pub(super) fn figures(results: &Results) -> Vec<Figure> {
             .filter_map(|(_, points)| entry(results, points))
             .collect();
         for &key in entries.iter().take(1).flat_map(|entry| entry.values.keys()) {
-            let values = grouped(
+            let values = distinct(
                 entries
                     .iter()
                     .filter_map(|entry| entry.values.get(key).copied()),
-                |value| *value,
             );
-            let values: Vec<&Value> = values.into_iter().map(|(value, _)| value).collect();
             if values.len() > 1 {
                 let names = values
                     .iter()
@@ -72,16 +69,10 @@ pub(super) fn figures(results: &Results) -> Vec<Figure> {
                     entries: &entries,
                     names,
                 };
-                figures.extend(
-                    [
-                        view.thresholds(),
-                        view.rates(),
-                        view.gaps(),
-                        view.error_rates(),
-                    ]
-                    .into_iter()
-                    .flatten(),
-                );
+                figures.extend(view.thresholds());
+                figures.extend(view.rates());
+                figures.extend(view.gaps());
+                figures.extend(view.error_rates());
             }
         }
     }
@@ -91,14 +82,7 @@ pub(super) fn figures(results: &Results) -> Vec<Figure> {
 /// The entry for one simulation. It uses the worst channel that reaches the target, or the best
 /// channel if none does.
 fn entry<'a>(results: &'a Results, points: &[&'a Point]) -> Option<Entry<'a>> {
-    let swept = |user: &User| {
-        results
-            .codes
-            .iter()
-            .find(|code| code.name == user.code)?
-            .sweep
-            .as_ref()
-    };
+    let swept = |user: &User| results.code(&user.code)?.sweep.as_ref();
     let user = points[0]
         .users
         .iter()
@@ -122,7 +106,6 @@ fn entry<'a>(results: &'a Results, points: &[&'a Point]) -> Option<Entry<'a>> {
         number: results.number_of(point),
         user,
         is_only_point: points.len() == 1 && point.threshold.is_none(),
-        reaches_target: passing.is_some(),
     })
 }
 
@@ -234,12 +217,7 @@ impl View<'_> {
     }
 
     fn figure(&self, what: &str, caption: String, y: Axis, series: Vec<Series>) -> Option<Figure> {
-        let [least, most] = extent(
-            series
-                .iter()
-                .flat_map(|series| &series.marks)
-                .map(|mark| mark.x),
-        )?;
+        let [least, most] = extent(marks(&series).map(|mark| mark.x))?;
         let label = match self.key {
             "design.density" | "permutation.density" => "Ones density",
             "info_bits" => "Information bits in a frame",
@@ -269,21 +247,7 @@ impl View<'_> {
     fn thresholds(&self) -> Option<Figure> {
         let first = self.entries[0].point.threshold.as_ref()?;
         let parameter = self.entries[0].point.searched()?;
-        let threshold = |x: f64, entry: &Entry| {
-            let found = entry
-                .point
-                .threshold
-                .as_ref()
-                .filter(|_| entry.reaches_target)?;
-            let interval = found
-                .passes_at
-                .zip(found.fails_at)
-                .and_then(|ends| extent(<[f64; 2]>::from(ends)));
-            Some(Mark {
-                interval,
-                ..Mark::at([x, found.value])
-            })
-        };
+        let threshold = |x: f64, entry: &Entry| Mark::threshold(x, entry.point);
         let limit = |entry: &Entry, rate: f64, densities: &[f64]| {
             Slice::through(entry.point, parameter).density_limit(entry.user, rate, densities)
         };
@@ -321,7 +285,7 @@ impl View<'_> {
             } else {
                 in_bits(entry)?
             };
-            entry.reaches_target.then(|| Mark::at([x, gap]))
+            entry.point.reaches_target().then(|| Mark::at([x, gap]))
         };
         let limit = yardstick.name();
         let caption = format!(
@@ -351,20 +315,16 @@ impl View<'_> {
         }
         let rate = |x: f64, entry: &Entry| {
             entry
-                .reaches_target
+                .point
+                .reaches_target()
                 .then(|| Mark::at([x, entry.user().rate]))
         };
         let limit = |entry: &Entry, rate: f64, densities: &[f64]| {
-            let medium = entry
-                .point
+            let density = *densities.first()?;
+            let point = entry.point;
+            let medium = point
                 .kind()
-                .at(
-                    &entry.point.values(),
-                    Signal {
-                        rate,
-                        density: *densities.first()?,
-                    },
-                )
+                .at(&point.values(), Signal { rate, density })
                 .ok()?;
             Some(medium.information(entry.user, densities))
         };

@@ -1,8 +1,11 @@
 //! Error rates against the channel.
 
 use super::limits::{Size, Slice, spaced};
-use super::{Axis, Figure, Legend, Line, Mark, Marker, Numbered, Series, extent, grouped};
-use crate::results::{NOTABLE_SHARE, Overlay, Results, User};
+use super::{
+    Axis, Figure, Legend, Line, Mark, Marker, Numbered, Series, extent, grouped, marks,
+    varied_parameters,
+};
+use crate::results::{NOTABLE_SHARE, Overlay, Point, Results, User};
 use nltc_core::channel::{Sharing, Unit};
 use nltc_core::numeric::{decimals, significant};
 
@@ -33,7 +36,7 @@ impl<'a> Curve<'a> {
     fn all(results: &'a Results) -> Vec<Self> {
         let mut curves = Vec::new();
         for (simulation, points) in
-            grouped((1..).zip(&results.points), |(_, point)| &point.simulation)
+            grouped(results.numbered_points(), |(_, point)| &point.simulation)
         {
             let first = points[0].1;
             let kind = points[0].1.kind();
@@ -41,15 +44,8 @@ impl<'a> Curve<'a> {
             if points.len() == 1 && first.figure.is_none() && !is_beside_overlay {
                 continue;
             }
-            let varies = |name: &str| {
-                points
-                    .iter()
-                    .any(|(_, point)| point.channel.value(name) != first.channel.value(name))
-            };
-            let mut varied = kind
-                .parameters()
-                .iter()
-                .filter(|parameter| varies(parameter.name));
+            let plain: Vec<&Point> = points.iter().map(|(_, point)| *point).collect();
+            let mut varied = varied_parameters(&plain).into_iter();
             let parameter = varied
                 .next_back()
                 .or(first.searched())
@@ -231,13 +227,9 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
             .map(|&(colour, curve)| floor(curve, colour, quantity)),
     );
 
-    let values = series
-        .iter()
-        .flat_map(|series| &series.marks)
-        .map(|mark| mark.x)
-        .filter(|&x| x > 0.0);
+    let span = extent(marks(&series).map(|mark| mark.x).filter(|&x| x > 0.0));
     let is_wide = parameter.unit != Unit::Decibels
-        && extent(values).is_some_and(|[least, most]| most >= WIDE_SPAN * least);
+        && span.is_some_and(|[least, most]| most >= WIDE_SPAN * least);
     if let Quantity::Fer = quantity {
         let limits = finite_length_limits(&coloured);
         if !limits.is_empty() {
@@ -249,12 +241,7 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
         }
         series.extend(limits);
     }
-    if is_wide
-        && series
-            .iter()
-            .flat_map(|series| &series.marks)
-            .any(|mark| mark.x <= 0.0)
-    {
+    if is_wide && marks(&series).any(|mark| mark.x <= 0.0) {
         for series in series.iter_mut() {
             series.marks.retain(|mark| mark.x > 0.0);
         }
@@ -349,15 +336,8 @@ fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
         .iter()
         .flat_map(|(_, curve)| &curve.points)
         .map(|(_, user)| user);
-    let least = users
-        .map(|user| {
-            if user.fer > 0.0 {
-                user.fer
-            } else {
-                user.fer_upper
-            }
-        })
-        .fold(0.1, f64::min);
+    let drawn = |user: &&User| Mark::measured(0.0, Quantity::Fer.measured(user)).y;
+    let least = users.map(drawn).fold(0.1, f64::min);
     let alone = coloured
         .iter()
         .filter(|(_, curve)| curve.slice.kind.sharing() == Sharing::Alone);
@@ -371,21 +351,9 @@ fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
         )
     });
     let limit = |(_, alike): &(_, Vec<(usize, &Curve, &User)>)| {
-        let (
-            colour,
-            Curve {
-                slice,
-                name,
-                held_density,
-                ..
-            },
-            user,
-        ) = alike[0];
-        let size = Size {
-            rate: user.rate,
-            length: user.codeword_bits(),
-            density: *held_density,
-        };
+        let (colour, curve, user) = alike[0];
+        let Curve { slice, name, .. } = curve;
+        let size = Size::of(user, curve.held_density);
         let [from, to] = [0.9, least].map(|fer| slice.finite_length_limit(size, fer));
         let at = |value: f64| {
             Some([

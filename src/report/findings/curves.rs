@@ -5,8 +5,8 @@ use super::reading::{ErrorRates, Reading, common_level};
 use super::size::CodeSize;
 use super::words::{listed, quoted, rough, shared_target};
 use crate::formats::escape::slug;
-use crate::report::figure::{Slice, grouped};
-use crate::report::table::{Table, fixed, optional};
+use crate::report::figure::{Slice, clustered, grouped, varied_parameters};
+use crate::report::table::{Row, Table, fixed, optional, or_blank, row};
 use crate::results::{Overlay, Point, Results};
 use nltc_core::channel::{Parameter, Sharing, Unit};
 use nltc_core::numeric::significant;
@@ -49,12 +49,7 @@ impl<'a> Curve<'a> {
             .filter(|point| point.kind().sharing() == Sharing::Alone);
         let curve = |(_, points): (_, Vec<&'a Point>)| {
             let first = points[0];
-            let varies = |parameter: &&Parameter| {
-                let value = |point: &Point| point.channel.value(parameter.name);
-                points.iter().any(|point| value(point) != value(first))
-            };
-            let varied: Vec<&Parameter> = first.kind().parameters().iter().filter(varies).collect();
-            let parameter = if let [only] = varied[..] {
+            let parameter = if let [only] = varied_parameters(&points)[..] {
                 only
             } else {
                 first.searched()?
@@ -88,7 +83,7 @@ impl<'a> Curve<'a> {
     /// waterfall.
     fn is_measured_like(&self, other: &Self) -> bool {
         let method = |curve: &Self| {
-            let searched = curve.first.threshold.as_ref().map(|found| found.target());
+            let searched = curve.first.search_target();
             (Slice::through(curve.first, curve.parameter), searched)
         };
         method(self) == method(other)
@@ -205,18 +200,18 @@ impl<'a> Contest<'a> {
         )
     }
 
-    fn rows(&self) -> impl Iterator<Item = Vec<String>> {
+    fn rows(&self) -> impl Iterator<Item = Row> {
         self.entrants.iter().map(|entrant| {
             let uncertainty = Some(entrant.needs.uncertainty).filter(|&width| width > 0.0);
-            vec![
-                entrant.name.to_owned(),
-                optional(entrant.size.info_bits, |bits| bits.to_string()),
-                optional(entrant.size.rate, fixed),
-                self.level(),
-                self.subject.parameter.name.to_owned(),
-                self.written(entrant.needs.value),
-                optional(uncertainty, |width| format!("±{}", significant(width, 1))),
-            ]
+            row! {
+                "Curve" => entrant.name,
+                ">Data bits" => or_blank(entrant.size.info_bits),
+                ">Rate" => optional(entrant.size.rate, fixed),
+                "At" => self.level(),
+                "Parameter" => self.subject.parameter.name,
+                ">It needs" => self.written(entrant.needs.value),
+                ">Uncertainty" => optional(uncertainty, |width| format!("±{}", significant(width, 1))),
+            }
         })
     }
 }
@@ -251,15 +246,7 @@ fn finding(results: &Results, contests: &[Contest]) -> Option<Finding> {
         Some(next) => Some(next.sentence(next.rivals[0])),
         None => first.rivals[1..].last().map(|&last| first.sentence(last)),
     };
-    let headings = [
-        "Curve",
-        ">Data bits",
-        ">Rate",
-        "At",
-        "Parameter",
-        ">It needs",
-        ">Uncertainty",
-    ];
+
     let mut figures = vec![waterfall, format!("capacity-{}", point.kind().name())];
     if point.threshold.is_some() {
         figures.remove(0);
@@ -267,7 +254,7 @@ fn finding(results: &Results, contests: &[Contest]) -> Option<Finding> {
     Some(Finding {
         sentence: first.sentence(first.rivals[0]),
         more,
-        table: Table::new("", &headings, contests.iter().flat_map(Contest::rows)),
+        table: Table::new("", contests.iter().flat_map(Contest::rows)),
         figures,
         caveat: Some(caveat),
         // A manifest that compares curves and sets no target gets no sentence about the default
@@ -292,11 +279,8 @@ pub(super) fn against_overlays(results: &Results) -> Option<Finding> {
         let mut candidates: Vec<Contest> = curves
             .iter()
             .filter(|curve| {
-                overlay.fits(
-                    curve.first.figure.as_deref(),
-                    curve.first.kind(),
-                    curve.parameter,
-                )
+                let first = curve.first;
+                overlay.fits(first.figure.as_deref(), first.kind(), curve.parameter)
             })
             .filter_map(|curve| Contest::against_overlay(results, curve, overlay))
             .collect();
@@ -332,17 +316,9 @@ pub(super) fn against_overlays(results: &Results) -> Option<Finding> {
 
 /// The curves, in groups that have one length and rate and were measured alike.
 fn equals<'a>(curves: &'a [Curve<'a>]) -> Vec<Vec<&'a Curve<'a>>> {
-    let mut groups: Vec<Vec<&Curve>> = Vec::new();
-    for curve in curves {
-        let is_own = |group: &&mut Vec<&Curve>| {
-            group[0].is_measured_like(curve) && group[0].size.is_equal_to(curve.size)
-        };
-        match groups.iter_mut().find(is_own) {
-            Some(group) => group.push(curve),
-            None => groups.push(vec![curve]),
-        }
-    }
-    groups
+    clustered(curves, |first, curve| {
+        first.is_measured_like(curve) && first.size.is_equal_to(curve.size)
+    })
 }
 
 /// Compares nonlinear codes with linear ones of the same length and rate. If no two codes agree in

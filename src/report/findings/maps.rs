@@ -2,9 +2,9 @@
 
 use super::Finding;
 use super::size::CodeSize;
-use super::words::{are_shown, counted, quoted, span};
-use crate::report::figure::{Map, grouped};
-use crate::report::table::Table;
+use super::words::{are_shown, quoted, span};
+use crate::report::figure::{Map, clustered, distinct};
+use crate::report::table::{Table, counted, or_blank, row};
 use crate::results::{Point, Results};
 
 pub(super) fn finding(results: &Results) -> Option<Finding> {
@@ -17,35 +17,16 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
     let first = points().next()?;
     let parameter = first.searched()?;
     let is_comparable = points().all(|point| Map::are_alike(point, first));
-    let names: Vec<&str> = grouped(points(), |point| Map::series_of(point))
-        .into_iter()
-        .map(|(name, _)| name)
-        .collect();
+    let names = distinct(points().map(Map::series_of));
     if !is_comparable || !(2..=4).contains(&names.len()) {
         return None;
     }
     // Multiplying by this makes a value greater for a better channel.
-    let sense = first.kind().sense(&first.values(), parameter);
-    let value = |point: &Point| {
-        Some(
-            point
-                .threshold
-                .as_ref()
-                .filter(|_| point.reaches_target())?
-                .value,
-        )
-    };
-    let mut sizes: Vec<Vec<&Point>> = Vec::new();
-    for point in points() {
-        let size = CodeSize::of(results, point);
-        match sizes
-            .iter_mut()
-            .find(|equals| CodeSize::of(results, equals[0]).is_equal_to(size))
-        {
-            Some(equals) => equals.push(point),
-            None => sizes.push(vec![point]),
-        }
-    }
+    let sense = first.sense(parameter);
+
+    let mut sizes = clustered(points(), |a, b| {
+        CodeSize::of(results, a).is_equal_to(CodeSize::of(results, b))
+    });
     sizes.sort_by_key(|points| {
         (
             (100.0 * points[0].rate()).round() as i64,
@@ -60,7 +41,7 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
             points
                 .iter()
                 .find(|point| Map::series_of(point) == *name)
-                .and_then(|point| value(point))
+                .and_then(|point| Some(point.reached_threshold()?.value))
         };
         let values: Vec<Option<f64>> = names.iter().map(of).collect();
         let best = values
@@ -72,27 +53,20 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
             .filter(|&index| values[index].map(|value| sense * value) == Some(best))
             .collect();
         // A size that only one family has is not counted.
-        if grouped(points, |point| Map::series_of(point)).len() > 1 {
+        if distinct(points.iter().copied().map(Map::series_of)).len() > 1 {
             contests += 1;
             if let [only] = leaders[..] {
                 wins[only] += 1;
             }
         }
-        let cells = values
-            .iter()
-            .map(|value| value.map_or(String::new(), |value| value.to_string()));
-        rows.push(
-            [
-                span(
-                    points.iter().map(|point| point.users[0].info_bits as f64),
-                    0,
-                ),
-                span(points.iter().map(|point| point.rate()), 3),
-            ]
-            .into_iter()
-            .chain(cells)
-            .collect(),
-        );
+        let mut row = row! {
+            ">Data bits" => span(points.iter().map(|point| point.users[0].info_bits as f64), 0),
+            ">Rate" => span(points.iter().map(|point| point.rate()), 3),
+        };
+        for (name, value) in names.iter().zip(values) {
+            row.push((format!(">{name}"), or_blank(value)));
+        }
+        rows.push(row);
     }
     let mut winners: Vec<(&str, usize)> = names.iter().copied().zip(wins.iter().copied()).collect();
     winners.retain(|&(_, wins)| wins > 0);
@@ -109,11 +83,7 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
         sentence += &format!(", and {} at {wins}", quoted(name));
     }
     let ties = contests - wins.iter().sum::<usize>();
-    let columns: Vec<String> = names.iter().map(|name| format!(">{name}")).collect();
-    let headings: Vec<&str> = [">Data bits", ">Rate"]
-        .into_iter()
-        .chain(columns.iter().map(String::as_str))
-        .collect();
+
     let mut more = String::new();
     if ties > 0 {
         more += &format!("At {}, no code leads. ", counted(ties, "size"));
@@ -138,7 +108,7 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
     Some(Finding {
         sentence: sentence + ".",
         more: Some(more),
-        table: Table::new("", &headings, rows),
+        table: Table::new("", rows),
         figures: vec!["map-".to_owned()],
         caveat: Some("A lead of one step of the search may be chance.".to_owned()),
         stands_alone: true,

@@ -2,9 +2,9 @@
 
 use super::Finding;
 use super::size::CodeSize;
-use super::words::{counted, evidence, quoted, ratio_span, rough, seen, shortened, span};
+use super::words::{evidence, quoted, ratio_span, rough, seen, shortened, span};
 use crate::report::figure::{extent, grouped, worst_channels};
-use crate::report::table::Table;
+use crate::report::table::{Table, counted, row};
 use crate::results::{Comparison, Point, Results};
 use nltc_core::channel::Sharing;
 use std::cmp::Ordering;
@@ -31,8 +31,8 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
         .filter(|gap| gap.source == first.source);
     let published: Vec<(f64, &Point)> = of_source.filter_map(with_point).collect();
     let kind = Some(published.first()?.1.kind()).filter(|kind| kind.sharing() == Sharing::Alone)?;
-    let passing = (1..)
-        .zip(&results.points)
+    let passing = results
+        .numbered_points()
         .filter(|(_, point)| point.kind() == kind && point.reaches_target());
     let mut series = Vec::new();
     for candidates in worst_channels(passing.collect()) {
@@ -67,27 +67,21 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
         |series: &Ratios| extent(series.ratios.iter().copied()).map_or(0.0, |[_, most]| most);
     series.sort_by(|a, b| most(a).total_cmp(&most(b)));
     let best = series.first()?;
-    let subject = best.points[0]
-        .series
-        .as_deref()
-        .map_or("nltc's codes".to_owned(), quoted);
+    let name = |series: &Ratios, unnamed: &str| {
+        let name = series.points[0].series.as_deref();
+        name.map_or(unnamed.to_owned(), quoted)
+    };
+    let subject = name(best, "nltc's codes");
     let row = |Ratios { points, ratios, .. }: &Ratios| {
-        vec![
-            points[0].series.clone().unwrap_or_default(),
-            span(
-                points.iter().map(|point| point.users[0].info_bits as f64),
-                0,
-            ),
-            span(points.iter().map(|point| point.rate()), 3),
-            span(points.iter().filter_map(|point| point.users[0].gap), 4),
-            ratio_span(ratios.iter().copied()),
-            rough(
-                points
-                    .iter()
-                    .map(|point| point.users[0].fer)
-                    .fold(0.0, f64::max),
-            ),
-        ]
+        let users = || points.iter().map(|point| &point.users[0]);
+        row! {
+            "Codes" => points[0].series.as_deref().unwrap_or_default(),
+            ">Data bits" => span(users().map(|user| user.info_bits as f64), 0),
+            ">Rates" => span(users().map(|user| user.rate), 3),
+            ">Gap (bits)" => span(users().filter_map(|user| user.gap), 4),
+            ">Over the published gap" => ratio_span(ratios.iter().copied()),
+            ">Highest FER" => rough(users().map(|user| user.fer).fold(0.0, f64::max)),
+        }
     };
     let lengths = |series: &Ratios| {
         if series.has_other_length {
@@ -106,28 +100,14 @@ pub(super) fn gaps(results: &Results) -> Option<Finding> {
             lengths(best)
         ),
         more: series.get(1).map(|next| {
-            let name = next.points[0]
-                .series
-                .as_deref()
-                .map_or("the other codes".to_owned(), quoted);
+            let name = name(next, "the other codes");
             format!(
                 "For {name} it is {}{}.",
                 ratio_span(next.ratios.iter().copied()),
                 lengths(next)
             )
         }),
-        table: Table::new(
-            "",
-            &[
-                "Codes",
-                ">Data bits",
-                ">Rates",
-                ">Gap (bits)",
-                ">Over the published gap",
-                ">Highest FER",
-            ],
-            series.iter().map(row),
-        ),
+        table: Table::new("", series.iter().map(row)),
         figures: ["gap", "capacity"]
             .map(|figure| format!("{figure}-{}", kind.name()))
             .into(),
@@ -154,12 +134,8 @@ pub(super) fn other_values(results: &Results) -> Option<Finding> {
         |comparison| (&comparison.quantity, &comparison.source),
     );
     let ((quantity, source), alike) = groups.first()?;
-    let is_rate = ["fer", "ber"].contains(&&***quantity);
-    let name = if is_rate {
-        quantity.to_uppercase()
-    } else {
-        quantity.replace('_', " ")
-    };
+    let is_rate = alike[0].is_error_rate();
+    let name = alike[0].quantity_in_words();
     let source = shortened(source);
     // A point without errors has no ratio to a published error rate.
     let (clean, measured): (Vec<&Comparison>, Vec<&Comparison>) = alike

@@ -56,8 +56,7 @@ impl ErrorRates {
             fer.extend(sample(point, [user.fer, user.fer_lower, user.fer_upper]));
             ber.extend(sample(point, [user.ber, user.ber_lower, user.ber_upper]));
         }
-        let found = first.threshold.as_ref().filter(|_| first.reaches_target());
-        let threshold = found.map(|found| {
+        let threshold = first.reached_threshold().map(|found| {
             let width = found
                 .fails_at
                 .map_or(0.0, |fails_at| (fails_at - found.value).abs());
@@ -71,7 +70,7 @@ impl ErrorRates {
             fer,
             ber,
             threshold,
-            sense: first.kind().sense(&first.values(), parameter),
+            sense: first.sense(parameter),
         }
     }
 

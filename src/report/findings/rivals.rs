@@ -1,11 +1,11 @@
 //! Findings that compare designs with the linear code, and floor estimates with simulation.
 
 use super::Finding;
-use super::words::{counted, quoted, ratio_span, rough};
+use super::words::{quoted, ratio_span, rough};
 use crate::formats::escape::slug;
 use crate::report::figure::grouped;
-use crate::report::table::Table;
-use crate::results::{CodeResult, DuelVerdict, Point, Results, RivalResult};
+use crate::report::table::{Table, counted, row};
+use crate::results::{CodeResult, DuelVerdict, Point, Results};
 use nltc_core::numeric::decimals;
 
 /// With this many designs that have a linear baseline, that comparison becomes the report's main
@@ -14,28 +14,21 @@ const MANY: usize = 4;
 /// Fewer wrong frames than this are too rough to judge an estimate by.
 const LEAST_ERRORS: u64 = 10;
 
-fn rivalled(results: &Results) -> Vec<(&CodeResult, &RivalResult)> {
-    let rivals = results
-        .codes
-        .iter()
-        .filter_map(|code| Some((code, code.linear_rival()?)));
-    rivals.collect()
-}
-
 pub(super) fn are_the_subject(results: &Results) -> bool {
-    let count = rivalled(results).len();
+    let count = results.linear_rivals().len();
     count >= MANY && results.codes.iter().all(|code| code.sweep.is_none())
         || count > 0 && results.points.is_empty()
 }
 
 pub(super) fn is_any_lost(results: &Results) -> bool {
-    rivalled(results)
+    results
+        .linear_rivals()
         .iter()
         .any(|(_, rival)| rival.verdict == DuelVerdict::Worse)
 }
 
 pub(super) fn duels(results: &Results) -> Option<Finding> {
-    let duels = rivalled(results);
+    let duels = results.linear_rivals();
     let count = |verdict: DuelVerdict| {
         duels
             .iter()
@@ -103,13 +96,13 @@ pub(super) fn floors(results: &Results) -> Option<Finding> {
     // A point far above its estimate is still in the waterfall. If all are, there is no finding.
     points.iter().find(|point| ratio(point) < 100.0)?;
     let row = |point: &&Point| {
-        vec![
-            point.simulation.clone(),
-            point.setting(),
-            rough(point.users[0].fer),
-            rough(estimate(point)),
-            decimals(ratio(point), 2),
-        ]
+        row! {
+            "Curve" => point.simulation,
+            "Setting" => point.setting(),
+            ">Simulated FER" => rough(point.users[0].fer),
+            ">Estimate" => rough(estimate(point)),
+            ">Ratio" => decimals(ratio(point), 2),
+        }
     };
     Some(Finding {
         sentence: format!(
@@ -118,7 +111,7 @@ pub(super) fn floors(results: &Results) -> Option<Finding> {
             ratio_span(points.iter().map(ratio))
         ),
         stands_alone: true,
-        table: Table::new("", &["Curve", "Setting", ">Simulated FER", ">Estimate", ">Ratio"], points.iter().map(row)),
+        table: Table::new("",  points.iter().map(row)),
         figures: vec![slug(&format!("fer {}", points[0].figure_name()))],
         caveat: Some(
             "The estimate counts only the nearest codewords, so it is too low wherever the waterfall still matters."

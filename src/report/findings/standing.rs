@@ -2,10 +2,10 @@
 
 use super::Finding;
 use super::size::CodeSize;
-use super::words::{are_shown, claim, counted, evidence, quoted, seen, shared_target, span};
+use super::words::{are_shown, claim, evidence, quoted, seen, shared_target, span};
 use crate::formats::escape::slug;
 use crate::report::figure::grouped;
-use crate::report::table::{Table, fixed, optional};
+use crate::report::table::{Table, counted, decibels, fixed, optional, row, share};
 use crate::results::{Point, Results, Shortfall, Standing, Yardstick};
 use nltc_core::channel::Sharing;
 use nltc_core::numeric::decimals;
@@ -72,6 +72,12 @@ fn best<'a>(points: &[&'a Point]) -> &'a Point {
         .expect("a group has a point")
 }
 
+/// The points that reach their targets.
+fn reaching<'a>(points: &[&'a Point]) -> Vec<&'a Point> {
+    let all = points.iter().copied();
+    all.filter(|point| point.reaches_target()).collect()
+}
+
 fn waterfall_of(point: &Point) -> String {
     slug(&format!("fer {}", point.figure_name()))
 }
@@ -118,11 +124,7 @@ fn one_user(results: &Results, points: &[&Point]) -> Finding {
         .iter()
         .map(|(_, own)| best(own))
         .collect();
-    let passing: Vec<&Point> = each
-        .iter()
-        .copied()
-        .filter(|point| point.reaches_target())
-        .collect();
+    let passing = reaching(&each);
     let nearest = best(&passing);
     let channel = nearest.kind();
     let (sentence, more) = if let [_] = each[..] {
@@ -253,40 +255,23 @@ fn best_points(points: &[&Point]) -> Table {
         let capacity = from(Yardstick::Capacity);
         let density = from(Yardstick::Density).filter(|_| has_held_density);
         let efficiency = |shortfall: Option<Shortfall>| {
-            optional(shortfall.and_then(|own| own.efficiency), |share| {
-                decimals(share, 3)
-            })
+            optional(shortfall.and_then(|own| own.efficiency), share)
         };
-        vec![
-            user.code.clone(),
-            user.info_bits.to_string(),
-            fixed(user.rate),
-            fixed(user.ones_density),
-            point.setting(),
-            point.target().to_string(),
-            point.standing().name().to_owned(),
-            optional(capacity.and_then(|own| own.gap), fixed),
-            optional(capacity.and_then(|own| own.gap_db), |gap| {
-                format!("{gap:.2}")
-            }),
-            efficiency(capacity),
-            efficiency(density),
-        ]
+        row! {
+            "Code" => user.code,
+            ">Data bits" => user.info_bits,
+            ">Rate" => fixed(user.rate),
+            ">Ones density" => fixed(user.ones_density),
+            "Best point" => point.setting(),
+            "Target" => point.target(),
+            "Verdict" => point.standing().name(),
+            ">Gap (bits)" => optional(capacity.and_then(|own| own.gap), fixed),
+            ">Gap (dB)" => optional(capacity.and_then(|own| own.gap_db), decibels),
+            ">Efficiency" => efficiency(capacity),
+            ">Efficiency at its density" => efficiency(density),
+        }
     };
-    let headings = [
-        "Code",
-        ">Data bits",
-        ">Rate",
-        ">Ones density",
-        "Best point",
-        "Target",
-        "Verdict",
-        ">Gap (bits)",
-        ">Gap (dB)",
-        ">Efficiency",
-        ">Efficiency at its density",
-    ];
-    Table::new("", &headings, points.iter().map(row))
+    Table::new("", points.iter().map(row))
 }
 
 /// A point's distance from its limit, as in ", 0.0300 bit and 0.63 dB from capacity", or nothing if
@@ -313,11 +298,7 @@ fn distance(point: &Point) -> String {
 }
 
 fn broadcast(results: &Results, points: &[&Point]) -> Finding {
-    let passing: Vec<&Point> = points
-        .iter()
-        .copied()
-        .filter(|point| point.reaches_target())
-        .collect();
+    let passing = reaching(points);
     let efficiency = |points: &[&Point], places| {
         span(
             points.iter().filter_map(|point| point.limits.efficiency),
@@ -354,22 +335,17 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
         )
     });
     let row = |(_, alike): &(_, Vec<&Point>)| {
-        let met: Vec<&Point> = alike
+        let met = reaching(alike);
+        let ratios = met
             .iter()
-            .copied()
-            .filter(|point| point.reaches_target())
-            .collect();
-        vec![
-            alike[0].setting(),
-            alike[0].series.clone().unwrap_or_default(),
-            format!("{} of {}", met.len(), alike.len()),
-            efficiency(&met, 3),
-            span(
-                met.iter()
-                    .filter_map(|point| point.limits.time_sharing_ratio),
-                3,
-            ),
-        ]
+            .filter_map(|point| point.limits.time_sharing_ratio);
+        row! {
+            "Channel" => alike[0].setting(),
+            "Codes" => alike[0].series.as_deref().unwrap_or_default(),
+            ">Points below the target" => format!("{} of {}", met.len(), alike.len()),
+            ">Efficiency" => efficiency(&met, 3),
+            ">Over time sharing" => span(ratios, 3),
+        }
     };
     let groups = grouped(points.iter().copied(), |point| {
         (point.channel.clone(), point.series.clone())
@@ -389,17 +365,7 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
             claim(leaders, "meets")
         ),
         more,
-        table: Table::new(
-            "",
-            &[
-                "Channel",
-                "Codes",
-                ">Points below the target",
-                ">Efficiency",
-                ">Over time sharing",
-            ],
-            groups.iter().map(row),
-        ),
+        table: Table::new("", groups.iter().map(row)),
         figures: vec!["region".to_owned(), waterfall_of(leaders[0])],
         caveat: evidence(results, &passing).map(|evidence| misses + &evidence),
         ..Finding::default()

@@ -1,6 +1,7 @@
 //! Formats names and numbers for sentences.
 
 use crate::report::figure::extent;
+use crate::report::table::counted;
 use crate::results::{Point, Results, Standing, User};
 use nltc_core::numeric::decimals;
 use nltc_core::simulate::Target;
@@ -21,11 +22,6 @@ pub(super) fn shortened(name: &str) -> String {
 
 pub(super) fn quoted(name: &str) -> String {
     format!("“{}”", shortened(name))
-}
-
-/// "1 rate", or "8 rates".
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// "0.85 to 0.91", or one figure if both ends round alike.

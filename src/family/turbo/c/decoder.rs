@@ -1,7 +1,9 @@
 //! The values that the C decoder's template needs.
 
-use super::tables::{self, ConstantArray};
+use super::tables;
 use crate::formats::c_prefix::Prefix;
+use crate::formats::c_source::{ConstantArray, array_context};
+use crate::formats::templates::merged;
 use nltc_core::bits::Bits;
 use nltc_core::channel::Channel;
 use nltc_core::error::Result;
@@ -22,6 +24,8 @@ const TEST_ITERATIONS: u32 = 20;
 
 /// The sizes of the arrays in the C decoder's workspace.
 pub(super) struct Workspace {
+    /// The most states of either encoder.
+    states: usize,
     stretch: usize,
     marks: usize,
     word_bytes: usize,
@@ -62,6 +66,7 @@ impl Workspace {
         };
         let bytes = 2 * metrics + 4 * words + word_bytes + kept_bytes + index_bytes + 6;
         Self {
+            states,
             stretch,
             marks,
             word_bytes,
@@ -105,13 +110,8 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
         })
     });
     let workspace = Workspace::of(code);
-    let [first, second] = code
-        .encoders
-        .constituents
-        .each_ref()
-        .map(|side| side.trellis.states());
-    Ok(json!({
-        "S": first.max(second),
+    let values = json!({
+        "S": workspace.states,
         "U": 1 << code.encoders.input_bits(),
         "symbols": code.symbols,
         "systematic_bits": if code.encoders.systematic { code.encoders.input_bits() } else { 0 },
@@ -133,16 +133,15 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
         "encoded_bits": code.tail_start(1) + code.tails[1].bits(),
         "fit": int16::FitThreshold::of(code),
         "retry": retry,
-        "entry_bits": ConstantArray::widths(&tables),
         "test": {
             "limit": TEST_ITERATIONS,
             "hash": int16::hash_of_metrics(code, &received, options.limits),
             "iterations": i64::from(decoded.iterations) * if decoded.converged { 1 } else { -1 },
         },
-        "tables": ConstantArray::definitions(&tables, prefix, "dec_"),
-        "test_tables": ConstantArray::definitions(&test_tables, prefix, "dec_"),
-        "rom": ConstantArray::total_bytes(&tables),
-        "test_rom": ConstantArray::total_bytes(&test_tables),
         "stack": STACK_BYTES,
-    }))
+    });
+    Ok(merged(
+        values,
+        array_context(&tables, &test_tables, prefix, "dec_"),
+    ))
 }

@@ -1,7 +1,9 @@
 //! The values that the C encoder's template needs.
 
-use super::tables::{self, ConstantArray};
+use super::tables;
 use crate::formats::c_prefix::Prefix;
+use crate::formats::c_source::{ConstantArray, array_context};
+use crate::formats::templates::merged;
 use nltc_core::bits::Bits;
 use nltc_core::family::turbo::TurboCode;
 use nltc_core::seed::Seed;
@@ -40,12 +42,9 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Value {
         .as_ref()
         .map_or(0, |outer| outer.generator().len());
     let word_bits = code.matcher.map_or(0, |matcher| matcher.length);
-    json!({
-        "entry_bits": ConstantArray::widths(&tables),
-        "tables": ConstantArray::definitions(&tables, prefix, ""),
-        "test_tables": ConstantArray::definitions(&test_tables, prefix, ""),
-        "rom": ConstantArray::total_bytes(&tables),
-        "test_rom": ConstantArray::total_bytes(&test_tables),
-        "stack": STACK_BYTES + parity_bits.div_ceil(8) + word_bits.div_ceil(8),
-    })
+    let stack = STACK_BYTES + parity_bits.div_ceil(8) + word_bits.div_ceil(8);
+    merged(
+        array_context(&tables, &test_tables, prefix, ""),
+        json!({"stack": stack}),
+    )
 }

@@ -1,13 +1,12 @@
 //! The few numbers that summarise a series in each commit.
 
 use super::series::Series;
-use crate::report::diff::curves::{counts, sense, written};
+use crate::report::diff::curves::{counts, written};
 use crate::report::diff::merit::Merit;
 use crate::report::diff::shift::{Count, crossing, lowest_common_fer};
 use crate::report::diff::simulation::{Simulation, worst_fer};
-use crate::report::diff::words::counted;
-use crate::report::figure::extent;
-use crate::report::table::scientific;
+use crate::report::figure::{count_values, extent};
+use crate::report::table::{counted, scientific};
 use crate::results::{Point, Results, Yardstick};
 use nltc_core::channel::Parameter;
 use serde::Serialize;
@@ -67,7 +66,7 @@ pub(super) fn all(history: &[Vec<Series>]) -> Vec<Vec<Headline>> {
 fn curve(results: &Results, simulation: &Simulation) -> Option<(&'static Parameter, Vec<Count>)> {
     let parameter = simulation.varied()?;
     let points = &simulation.points;
-    if simulation.count_values(parameter) < points.len() {
+    if count_values(points, parameter) < points.len() {
         return None;
     }
     let users = points.iter().map(|point| point.users.len()).min()?;
@@ -111,7 +110,7 @@ impl Basis {
         let fer = self.fer?;
         let (parameter, counts) = curve(results, simulation)?;
         let first = simulation.first();
-        let value = sense(first, parameter) * crossing(&counts, fer)?;
+        let value = first.sense(parameter) * crossing(&counts, fer)?;
         let mut values = first.values();
         let names = first.kind().names();
         values[names.iter().position(|&name| name == parameter.name)?] = value;
