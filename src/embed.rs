@@ -8,13 +8,14 @@ use crate::engine::{Engine, Store, Workers, note};
 use crate::family::{self, CPart, Export, ExportFormat};
 use crate::formats::Source;
 use crate::formats::c_prefix::Prefix;
-use crate::formats::channel::NamedChannel;
 use crate::manifest::Experiment;
 use crate::report::{self, Cells};
 use crate::results::Results;
+use crate::syntax::channel_settings::{self, SETTINGS};
+use crate::syntax::named_channel::NamedChannel;
 use crate::syntax::{Effort, unknown};
 use crate::tasks::{self, Plan};
-use nltc_core::channel::{Channel, ChannelKind, CustomKind, Rows};
+use nltc_core::channel::{Channel, ChannelKind, CustomKind};
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::modem::Signal;
@@ -186,14 +187,14 @@ impl NamedCode {
     }
 }
 
-/// Builds a one-user channel from its kind and parameters, for a code that sends `signal`.
+/// Builds a one-user channel from its kind, its parameters and the text of its settings, for a code that sends `signal`.
 pub fn channel(
     kind: &str,
     values: &[(&str, f64)],
-    rows: Option<Rows>,
+    settings: &[(&str, &str)],
     signal: Signal,
 ) -> Result<Channel> {
-    NamedChannel::new(kind, values, rows)?.carrying(signal)
+    NamedChannel::new(kind, values, channel_settings::parse(settings)?)?.carrying(signal)
 }
 
 /// Refuses a custom channel whose names mean something else in a manifest or in the results.
@@ -213,7 +214,8 @@ pub fn check_custom_kind(kind: &CustomKind) -> Result<()> {
     let is_column = report::columns(&Results::default())
         .iter()
         .any(|(column, _)| column == parameter);
-    let is_key = ["kind", "rows", "custom"].contains(&&**parameter);
+    let is_key = ["kind", "custom"].contains(&&**parameter)
+        || SETTINGS.iter().any(|setting| setting.key.name == parameter);
     ensure!(
         is_known || !is_column && !is_key,
         "the results use `{parameter}` for something else",

@@ -30,11 +30,14 @@ class Channel(Part):
         **parameters: float,
     ) -> None:
         self._values = {name: _input.number(value, name) for name, value in parameters.items()}
-        self._rows = None if rows is None else np.atleast_2d(_input.frames(rows, "rows", None)).astype(float).tolist()
+        self._settings: dict[str, Any] = {}
+        if rows is not None:
+            self._settings["rows"] = np.atleast_2d(_input.frames(rows, "rows", None)).astype(float).tolist()
         self._kind = _input.text(kind, "kind")
         self._rate = None if rate is None else _input.number(rate, "rate", 0, 1)
         self._density = None if density is None else _input.number(density, "density", 0, 1)
-        self._core = _core.Channel(kind, list(self._values.items()), self._rows, self._rate, self._density)
+        settings = [(name, _written(value)) for name, value in self._settings.items()]
+        self._core = _core.Channel(kind, list(self._values.items()), settings, self._rate, self._density)
 
     @property
     def capacity(self) -> float:
@@ -67,7 +70,7 @@ class Channel(Part):
 
     def to_dict(self) -> dict[str, Any]:
         """The channel as a manifest gives it."""
-        return {"kind": self._kind, **({} if self._rows is None else {"rows": self._rows}), **self._values}
+        return {"kind": self._kind, **self._settings, **self._values}
 
     def __reduce__(self) -> tuple[Callable[[], Channel], tuple[()]]:
         return partial(Channel, rate=self._rate, density=self._density, **self.to_dict()), ()

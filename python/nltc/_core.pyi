@@ -82,7 +82,7 @@ class Channel:
         cls,
         kind: str,
         values: Sequence[tuple[str, float]],
-        rows: Sequence[Sequence[float]] | None,
+        settings: Sequence[tuple[str, str]],
         rate: float | None,
         density: float | None,
     ) -> Channel: ...

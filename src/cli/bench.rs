@@ -177,7 +177,7 @@ fn decoder_options(case: &str) -> DecoderOptions {
 
 /// Runs frames on one thread for each of `receivers`. Returns the frames per second overall, and
 /// the frames per second of kernel time.
-fn measure(simulator: &Simulator, receivers: &mut [Receivers], time: Duration) -> [f64; 2] {
+fn measure(simulator: &Simulator<Code>, receivers: &mut [Receivers], time: Duration) -> [f64; 2] {
     let run = |receivers: &mut Receivers| {
         let started = Instant::now();
         let before = receivers.kernel_time();

@@ -6,7 +6,7 @@ use crate::results::USUAL_LIMIT_FER;
 use clap::builder::PossibleValuesParser;
 use nltc_core::channel::{Channel, ChannelKind, Medium, Unit};
 use nltc_core::error::{Error, Result, ensure};
-use nltc_core::limits::{or_mac_density, or_mac_sum_rate};
+use nltc_core::limits::{Capacity, Limit, NormalApproximation, or_mac_density, or_mac_sum_rate};
 use nltc_core::modem::Signal;
 use nltc_core::numeric::{ROUNDING_ERROR, decimals};
 use serde_json::{Value, json};
@@ -52,56 +52,93 @@ pub(super) struct Args {
     json: bool,
 }
 
+/// Named values, in the order in which they are printed.
+type Facts = Vec<(&'static str, Value)>;
+
 impl Args {
     pub fn run(self) -> Result<()> {
         if self.json {
             return super::print(format!("{:#}\n", self.json()?));
         }
-        let numbers = |value: &Value| {
-            let each = value
-                .as_array()
-                .map_or(std::slice::from_ref(value), Vec::as_slice)
-                .iter();
-            each.map(|number| number.as_f64().map_or("none".to_owned(), written))
-                .collect::<Vec<_>>()
-                .join("  ")
-        };
-        let line = |(name, value): &(&str, Value)| match value
-            .as_array()
-            .filter(|_| *name == "boundary")
-        {
-            Some(points) => format!(
-                "boundary (R1, R2):\n{}",
-                points
-                    .iter()
-                    .map(|point| format!("  {}\n", numbers(point)))
-                    .collect::<String>()
-            ),
-            None => format!(
-                "{name}: {}\n",
-                value.as_str().map_or_else(|| numbers(value), str::to_owned)
-            ),
-        };
-        super::print(self.facts()?.iter().map(line).collect::<String>())
+        let mut text = String::new();
+        for (name, value) in self.facts()? {
+            if let ("boundary", Value::Array(points)) = (name, &value) {
+                text += "boundary (R1, R2):\n";
+                text.extend(points.iter().map(|point| format!("  {}\n", as_text(point))));
+            } else {
+                text += &format!("{name}: {}\n", as_text(&value));
+            }
+        }
+        super::print(text)
     }
 
     pub fn json(&self) -> Result<Value> {
         Ok(self.facts()?.into_iter().collect())
     }
 
-    fn facts(&self) -> Result<Vec<(&'static str, Value)>> {
-        let kind = self.parameters.kind(&self.kind, self.along.as_deref())?;
-        let given = self.parameters.values(kind, self.along.as_deref());
+    fn facts(&self) -> Result<Facts> {
+        let (kind, given) = self.parameters.select(&self.kind, self.along.as_deref())?;
+        self.check(kind)?;
         let mut facts = Vec::new();
-        let shares = self.rate.iter().chain(&self.rates).chain(&self.density);
+        let mut values: Vec<f64> = given.iter().map(|value| value.unwrap_or(0.0)).collect();
+        if let Some(free) = given.iter().position(Option::is_none) {
+            if given[free + 1..].contains(&None) {
+                return Err(wrong_parameters(&self.kind));
+            }
+            values[free] = self.worst_value(kind, &values, free)?;
+            facts.push((kind.names()[free], json!(values[free])));
+        }
+        match kind.at(&values, self.signal())? {
+            Medium::Single(channel) => {
+                let capacity = channel.capacity();
+                facts.push(("capacity", json!(capacity)));
+                facts.push(("best_density", json!(channel.best_density())));
+                let information = self.density.map(|density| channel.information(density));
+                facts.extend(information.map(|bits| ("information", json!(bits))));
+                self.add_efficiencies(1, capacity, information, &mut facts);
+                if self.rate.is_some() && !given.contains(&None) {
+                    let gap = kind.gap_db(&values, self.signal(), None);
+                    facts.extend(gap.map(|gap| ("gap_db", json!(gap))));
+                }
+                if self.length.is_some() {
+                    self.add_finite_length(channel, &mut facts);
+                }
+            }
+            Medium::OrMac { users } => {
+                let best = or_mac_density(users);
+                let capacity = or_mac_sum_rate(users, best);
+                let note = "sum_capacity is the limit of single-user decoding; joint decoding reaches 1 bit";
+                facts.push(("sum_capacity", json!(capacity)));
+                facts.push(("best_density", json!(best)));
+                facts.push(("note", json!(note)));
+                let information = self.density.map(|density| or_mac_sum_rate(users, density));
+                facts.extend(information.map(|bits| ("sum_information", json!(bits))));
+                self.add_efficiencies(users, capacity, information, &mut facts);
+            }
+            Medium::Broadcast(channel) => {
+                facts.push(("capacities", json!(channel.solo_capacities())));
+                if let Ok(rates) = <[f64; 2]>::try_from(&self.rates[..]) {
+                    facts.push(("efficiency", json!(channel.efficiency(rates))));
+                    facts.push(("boundary_distance", json!(channel.distance(rates))));
+                    facts.push(("densities", json!(channel.balanced_densities(rates))));
+                } else {
+                    facts.push(("boundary", json!(channel.boundary(20))));
+                }
+            }
+        }
+        Ok(facts)
+    }
+
+    /// Refuses options that are out of range, or that do not suit this kind of channel.
+    fn check(&self, kind: ChannelKind) -> Result<()> {
+        let mut shares = self.rate.iter().chain(&self.rates).chain(&self.density);
         ensure!(
-            shares.clone().all(|&share| share > 0.0 && share <= 1.0),
+            shares.all(|&share| share > 0.0 && share <= 1.0),
             "a rate or density is out of range",
             "use values above 0 and at most 1"
         );
-        let needs_rate = kind.parameter("ebn0_db").is_some();
         ensure!(
-            !needs_rate || self.rate.is_some(),
+            kind.parameter("ebn0_db").is_none() || self.rate.is_some(),
             "Eb/N0 depends on the code's rate",
             "give `--rate`, or `--esn0-db`"
         );
@@ -125,104 +162,32 @@ impl Args {
             "these options do not suit this channel",
             "give `--rates R1,R2` for a broadcast channel, and `--rate` or `--density` for any other"
         );
-        let mut values: Vec<f64> = given
-            .iter()
-            .map(|value| value.unwrap_or_default())
-            .collect();
-        if let Some(free) = given.iter().position(Option::is_none) {
-            if given[free + 1..].contains(&None) {
-                return Err(wrong_parameters(&self.kind));
-            }
-            values[free] = self.limit(kind, &values, free)?;
-            facts.push((kind.names()[free], json!(values[free])));
+        Ok(())
+    }
+
+    /// Adds the sum rate of `users` as a share of each limit, or null if that limit is zero.
+    fn add_efficiencies(
+        &self,
+        users: usize,
+        capacity: f64,
+        information: Option<f64>,
+        facts: &mut Facts,
+    ) {
+        let Some(rate) = self.rate else { return };
+        let share = |limit: f64| json!((limit > 1e-12).then(|| users as f64 * rate / limit));
+        facts.push(("efficiency", share(capacity)));
+        facts.extend(information.map(|limit| ("efficiency_at_density", share(limit))));
+    }
+
+    fn add_finite_length(&self, channel: Channel, facts: &mut Facts) {
+        let rate = |density| json!(self.limit(density).rate(channel, self.fer()));
+        facts.push(("finite_length_rate", rate(None)));
+        if self.density.is_some() {
+            facts.push(("finite_length_rate_at_density", rate(self.density)));
         }
-        match kind.at(&values, self.signal())? {
-            Medium::Single(channel) => {
-                facts.extend([
-                    ("capacity", json!(channel.capacity())),
-                    ("best_density", json!(channel.best_density())),
-                ]);
-                facts.extend(
-                    self.density
-                        .map(|density| ("information", json!(channel.information(density)))),
-                );
-                facts.extend(
-                    self.rate
-                        .map(|rate| ("efficiency", ratio(rate, channel.capacity()))),
-                );
-                let at_density = |(rate, density)| {
-                    (
-                        "efficiency_at_density",
-                        ratio(rate, channel.information(density)),
-                    )
-                };
-                facts.extend(self.rate.zip(self.density).map(at_density));
-                let is_given = self.rate.is_some() && !given.contains(&None);
-                let gap_db = is_given
-                    .then(|| kind.gap_db(&values, self.signal()))
-                    .flatten();
-                facts.extend(gap_db.map(|gap| ("gap_db", json!(gap))));
-                if self.length.is_some() {
-                    facts.push(("finite_length_rate", json!(self.best_rate(&channel, None))));
-                    let at_density = |density| {
-                        (
-                            "finite_length_rate_at_density",
-                            json!(self.best_rate(&channel, Some(density))),
-                        )
-                    };
-                    facts.extend(self.density.map(at_density));
-                    facts.extend(
-                        self.caveat(&channel)
-                            .map(|caveat| ("finite_length_note", json!(caveat))),
-                    );
-                }
-            }
-            Medium::OrMac { users } => {
-                let sum_rate = |density: f64| or_mac_sum_rate(users, density);
-                let best = or_mac_density(users);
-                facts.extend([
-                    ("sum_capacity", json!(sum_rate(best))),
-                    ("best_density", json!(best)),
-                ]);
-                facts.push((
-                    "note",
-                    json!("sum_capacity is the limit of single-user decoding; joint decoding reaches 1 bit"),
-                ));
-                facts.extend(
-                    self.density
-                        .map(|density| ("sum_information", json!(sum_rate(density)))),
-                );
-                facts.extend(
-                    self.rate
-                        .map(|rate| ("efficiency", ratio(users as f64 * rate, sum_rate(best)))),
-                );
-                let at_density = |(rate, density)| {
-                    (
-                        "efficiency_at_density",
-                        ratio(users as f64 * rate, sum_rate(density)),
-                    )
-                };
-                facts.extend(self.rate.zip(self.density).map(at_density));
-            }
-            Medium::Broadcast(channel) => {
-                facts.push(("capacities", json!(channel.solo_capacities())));
-                match self.rates[..] {
-                    [first, second] => facts.extend([
-                        ("efficiency", json!(channel.efficiency([first, second]))),
-                        (
-                            "boundary_distance",
-                            json!(channel.distance([first, second])),
-                        ),
-                        (
-                            "densities",
-                            json!(channel.balanced_densities([first, second])),
-                        ),
-                    ]),
-                    _ => facts.push(("boundary", json!(channel.boundary(20)))),
-                }
-            }
-        }
-        Ok(facts)
+        let caveat = |density| self.limit(density).caveat(channel, self.fer());
+        let caveat = [None, self.density].into_iter().find_map(caveat);
+        facts.extend(caveat.map(|caveat| ("finite_length_note", json!(caveat))));
     }
 
     fn signal(&self) -> Signal {
@@ -232,41 +197,23 @@ impl Args {
         }
     }
 
-    /// The best achievable rate at `density`, or at the best density if none is given. With
-    /// `--length`, it is the finite-length limit.
-    fn best_rate(&self, channel: &Channel, density: Option<f64>) -> f64 {
-        match self.length {
-            Some(length) => channel
-                .finite_length(density, length as usize)
-                .rate(self.fer.unwrap_or(USUAL_LIMIT_FER)),
-            None => channel.information(density.unwrap_or_else(|| channel.best_density())),
-        }
+    fn fer(&self) -> f64 {
+        self.fer.unwrap_or(USUAL_LIMIT_FER)
     }
 
-    /// A note that explains why the finite-length rate differs from the normal approximation, if it
-    /// does.
-    fn caveat(&self, channel: &Channel) -> Option<&'static str> {
-        let length = self.length? as usize;
-        let fer = self.fer.unwrap_or(USUAL_LIMIT_FER);
-        [None, self.density].into_iter().find_map(|density| {
-            let limit = channel.finite_length(density, length);
-            if limit.rate(fer) == 0.0 {
-                Some("a word of this length does not carry one whole bit here")
-            } else if limit.is_capped(fer) {
-                Some("the normal approximation gives more than is possible here, so it is capped by the mutual information and by the number of words")
-            } else {
-                None
-            }
-        })
+    /// The limit that the options ask for, at `density` or at the best density.
+    fn limit(&self, density: Option<f64>) -> Box<dyn Limit> {
+        match self.length.map(|length| length as usize) {
+            Some(length) => Box::new(NormalApproximation { density, length }),
+            None => Box::new(Capacity { density }),
+        }
     }
 
     /// The worst value of parameter `free` that carries the rates asked for, at the density if one
     /// is given.
-    fn limit(&self, kind: ChannelKind, values: &[f64], free: usize) -> Result<f64> {
-        let rate = self
-            .rate
-            .or(self.rates.first().copied())
-            .ok_or_else(|| wrong_parameters(&self.kind))?;
+    fn worst_value(&self, kind: ChannelKind, values: &[f64], free: usize) -> Result<f64> {
+        let rate = self.rate.or(self.rates.first().copied());
+        let rate = rate.ok_or_else(|| wrong_parameters(&self.kind))?;
         let parameter = &kind.parameters()[free];
         let signal = Signal {
             rate,
@@ -279,34 +226,36 @@ impl Args {
             "a word of {length} bits holds less than one bit of data at this rate, so it has no limit",
             "use `--length {shortest}` or more"
         );
-        let needed = if parameter.unit == Unit::Probability {
-            rate
-        } else {
-            signal.needed_information()
+        let needed = match parameter.unit {
+            Unit::Probability => rate,
+            _ => signal.needed_information(),
         };
         let carries = |medium| match medium {
-            Medium::Single(channel) => self.best_rate(&channel, self.density) >= needed,
+            Medium::Single(channel) => self.limit(self.density).rate(channel, self.fer()) >= needed,
             Medium::OrMac { users } => {
-                or_mac_sum_rate(users, self.density.unwrap_or_else(|| or_mac_density(users)))
-                    >= users as f64 * rate
+                let density = self.density.unwrap_or_else(|| or_mac_density(users));
+                or_mac_sum_rate(users, density) >= users as f64 * rate
             }
             Medium::Broadcast(channel) => channel.efficiency([rate, self.rates[1]]) <= 1.0,
         };
         let range = kind.range(values, free);
         kind.varied(values, free, range.best, signal)?;
-        let limit = kind.limit(values, free, signal, carries);
-        let name = parameter.name;
+        let worst = kind.limit(values, free, signal, carries);
         ensure!(
-            !kind.is_or() || limit != Some(range.worst),
+            !kind.is_or() || worst != Some(range.worst),
             "the limit is at or beyond the most users that nltc handles",
             "give `--users`"
         );
-        limit.ok_or_else(|| {
-            Error::new(
-                format!("no value of {name} carries that much"),
-                "lower the rate, or move any density towards 0.5",
-            )
-        })
+        let cause = format!("no value of {} carries that much", parameter.name);
+        worst.ok_or_else(|| Error::new(cause, "lower the rate, or move any density towards 0.5"))
+    }
+}
+
+fn as_text(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().map(as_text).collect::<Vec<_>>().join("  "),
+        _ => value.as_f64().map_or("none".to_owned(), written),
     }
 }
 
@@ -317,9 +266,4 @@ fn written(number: f64) -> String {
     } else {
         decimals(number, 6)
     }
-}
-
-/// `rate / bound`, or null if the channel carries no information.
-fn ratio(rate: f64, bound: f64) -> Value {
-    json!((bound > 1e-12).then(|| rate / bound))
 }

@@ -10,6 +10,7 @@ use super::progress::Progress;
 use super::store::Key;
 use super::{Engine, Stage};
 use nltc_core::error::Result;
+use nltc_core::family::Code;
 use nltc_core::seed::fingerprint;
 use nltc_core::simulate::{Failures, Link, Outcome, StopRule, Tally};
 use std::time::{Duration, Instant};
@@ -63,16 +64,16 @@ impl Counted {
 impl Engine<'_> {
     /// Simulates `link` until `stop` is met, starting from any cached frames. `key` must cover
     /// everything in `link`.
-    pub(crate) fn simulate(&self, key: &Key, link: &Link, stop: StopRule) -> Result<Counted> {
+    pub(crate) fn simulate(&self, key: &Key, link: &Link<Code>, stop: StopRule) -> Result<Counted> {
         let _claim = self.store.claim(key);
-        let per_trial = link.frames_per_trial();
+        let per_trial = link.scheme.frames_per_trial(link.user);
         let per_part = FRAMES_PER_PART.next_multiple_of(per_trial);
         let failures = Failures::new(fingerprint(&(link.seed, link.user))[..16].to_owned());
         let mut counted = Counted {
             tally: Tally::default(),
             failures,
         };
-        let size = link.dependent_frames();
+        let size = link.scheme.dependent_frames(link.user);
         let mut part = Part::new(key, 0, self.stored_frames(&key.part(0))?);
         while !counted.add(&part.frames, size, stop) && part.frames.len() >= per_part {
             part = Part::new(

@@ -2,6 +2,7 @@
 //! alone, so results never depend on how the units were shared out.
 
 use nltc_core::error::Result;
+use nltc_core::family::Code;
 use nltc_core::family::turbo::design::ExitBatch;
 use nltc_core::simd::Backend;
 use nltc_core::simulate::{Link, Receivers, Simulator};
@@ -12,7 +13,7 @@ use std::sync::Mutex;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Job {
     /// A simulation. Unit i is trial i, and its result is each frame's bit errors and iterations.
-    Frames(Box<Link>),
+    Frames(Box<Link<Code>>),
     ExitBatch(ExitBatch),
 }
 
@@ -20,7 +21,7 @@ pub(crate) enum Job {
 pub(super) enum Prepared {
     /// A simulator and its idle decoders. The decoders are reused, so that their tables of weights
     /// need not be built again.
-    Frames(Box<Simulator>, Mutex<Vec<Receivers>>),
+    Frames(Box<Simulator<Code>>, Mutex<Vec<Receivers>>),
     ExitBatch(ExitBatch),
 }
 

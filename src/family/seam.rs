@@ -12,10 +12,10 @@ use crate::syntax::{Key, Scope, Variant};
 use nltc_core::channel::Channel;
 use nltc_core::codec::{BlockCode, Properties};
 use nltc_core::error::{Error, Place, Result};
-use nltc_core::family::turbo::bounds::Bounds;
 use nltc_core::family::turbo::floor::Floor;
 use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::modem::Signal;
+use nltc_core::simulate::FlickerBounds;
 use std::fmt::Debug;
 use std::sync::Arc;
 
@@ -186,8 +186,8 @@ pub(crate) trait Product: Send + Sync {
     fn describe(&self, built: &Built, engine: &Engine, result: &mut CodeResult) -> Result<()>;
 
     /// The proven bounds on the code's runs, and on the number of ones in any `window` bits.
-    fn bounds(&self, _built: &Built, _window: usize, _engine: &Engine) -> Result<Bounds> {
-        Ok(Bounds::default())
+    fn bounds(&self, _built: &Built, _window: usize, _engine: &Engine) -> Result<FlickerBounds> {
+        Ok(FlickerBounds::default())
     }
 
     fn floor(&self, _built: &Built, _channel: Channel, _engine: &Engine) -> Result<Option<Floor>> {

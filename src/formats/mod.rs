@@ -2,7 +2,6 @@
 
 pub(crate) mod c_prefix;
 pub(crate) mod c_source;
-pub(crate) mod channel;
 pub(crate) mod code_file;
 mod columns;
 pub(crate) mod curve;

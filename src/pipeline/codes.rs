@@ -93,11 +93,8 @@ impl Engine<'_> {
         let window = experiment.flicker_window.unwrap_or(USUAL_FLICKER_WINDOW);
         let inputs = json!({"code": built.fingerprint, "window": window, "seed": experiment.seed});
         let seen = self.cached_value(Stage::Flicker, &built.spec.name, &inputs, || {
-            let flicker = Flicker::of(
-                &built.code,
-                window,
-                Seed::new(experiment.seed).child("flicker"),
-            );
+            let seed = Seed::new(experiment.seed).child("flicker");
+            let flicker = Flicker::of(&*built.code, window, seed);
             built.code.check().map(|()| flicker)
         });
         let bounds = built.product.bounds(built, window, self)?;

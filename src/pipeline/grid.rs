@@ -3,79 +3,82 @@
 use super::points::Setting;
 use crate::family::Built;
 use crate::manifest::{SearchSpec, SimulationSpec};
-use nltc_core::channel::{ChannelKind, Range};
+use nltc_core::channel::Medium;
 use nltc_core::error::Result;
 use nltc_core::numeric::significant;
 
 /// The values that a search may give a channel's parameter, numbered from the worst channel to the
 /// best. They are the whole multiples of a resolution within a range, and the range's best value.
-pub(super) struct Grid {
-    range: Range,
-    step: f64,
-    first: f64,
+#[derive(Clone, Copy)]
+pub(super) struct Grid<'a> {
+    pub spec: &'a SimulationSpec,
+    pub search: &'a SearchSpec,
+    pub codes: &'a [&'a Built],
+    pub resolution: f64,
 }
 
-impl Grid {
-    pub fn new(range: Range, resolution: f64) -> Self {
-        let step = resolution.copysign(range.best - range.worst);
+impl<'a> Grid<'a> {
+    pub fn new(spec: &'a SimulationSpec, search: &'a SearchSpec, codes: &'a [&'a Built]) -> Self {
         Self {
-            range,
-            step,
-            first: (range.worst / step - 1e-10).ceil(),
+            spec,
+            search,
+            codes,
+            resolution: search.resolution,
         }
     }
 
+    pub fn with_resolution(self, resolution: f64) -> Self {
+        Self { resolution, ..self }
+    }
+
+    /// The change in the parameter from one channel to the next better one.
+    fn step(&self) -> f64 {
+        let range = self.search.range;
+        self.resolution.copysign(range.best - range.worst)
+    }
+
+    /// The worst channel's value, in steps.
+    fn first(&self) -> f64 {
+        (self.search.range.worst / self.step() - 1e-10).ceil()
+    }
+
     pub fn last(&self) -> usize {
-        ((self.range.best / self.step - 1e-10).ceil() - self.first) as usize
+        ((self.search.range.best / self.step() - 1e-10).ceil() - self.first()) as usize
     }
 
     pub fn value(&self, index: usize) -> f64 {
         if index >= self.last() {
-            self.range.best
+            self.search.range.best
         } else {
-            significant((self.first + index as f64) * self.step, 10) + 0.0
+            significant((self.first() + index as f64) * self.step(), 10) + 0.0
         }
     }
 
     /// The index of the last grid value that is no better than `value`.
     pub fn index(&self, value: f64) -> usize {
-        (((value / self.step).floor() - self.first) as usize).min(self.last())
+        (((value / self.step()).floor() - self.first()) as usize).min(self.last())
     }
 
     /// The index of the channel at which the codes' rates equal their capacities.
-    pub fn at_capacity(&self, kind: ChannelKind, search: &SearchSpec, codes: &[&Built]) -> usize {
+    pub fn at_capacity(&self) -> usize {
+        let (kind, search) = (self.spec.kind, self.search);
         // A custom channel has no known capacity, so the search starts from the worst channel,
         // where few frames are needed.
         if kind.custom().is_some() {
             return 0;
         }
-        let densities: Vec<f64> = codes
-            .iter()
-            .map(|built| built.code.ones_density())
-            .collect();
-        let limit = kind.limit(
-            &search.values,
-            search.free,
-            codes[0].code.signal(),
-            |medium| {
-                codes
-                    .iter()
-                    .enumerate()
-                    .all(|(user, built)| medium.bound(user, &densities) > built.code.rate())
-            },
-        );
+        let signals: Vec<_> = self.codes.iter().map(|built| built.code.signal()).collect();
+        let densities: Vec<f64> = signals.iter().map(|signal| signal.density).collect();
+        let carries = |medium: Medium| {
+            (0..signals.len()).all(|user| medium.bound(user, &densities) > signals[user].rate)
+        };
+        let limit = kind.limit(&search.values, search.free, signals[0], carries);
         limit.map_or(self.last(), |limit| self.index(limit))
     }
 
-    pub fn setting<'a>(
-        &self,
-        channel: usize,
-        spec: &'a SimulationSpec,
-        search: &SearchSpec,
-        codes: &'a [&'a Built],
-    ) -> Result<Setting<'a>> {
-        let mut values = search.values.clone();
-        values[search.free] = self.value(channel);
-        Setting::new(spec, codes, values)
+    pub fn setting(&self, channel: usize) -> Result<Setting<'a>> {
+        let mut values = self.search.values.clone();
+        values[self.search.free] = self.value(channel);
+        Setting::new(self.spec, self.codes, values)
     }
 }

@@ -1,16 +1,18 @@
 //! One point of a simulation: each user's errors, and the gap to capacity.
 
+use super::grid::Grid;
 use crate::engine::entry::Entry;
 use crate::engine::frames::Counted;
 use crate::engine::progress::Stopwatch;
 use crate::engine::store::Key;
-use crate::engine::{Engine, Stage};
+use crate::engine::{Engine, Stage, unless_pending};
 use crate::family::Built;
 use crate::manifest::{Experiment, Points, SimulationSpec};
 use crate::results::{AtDensity, ChannelResult, Limits, Point, ThresholdResult, User, efficiency};
 use nltc_core::channel::Medium;
 use nltc_core::error::{Error, Result};
-use nltc_core::limits::or_mac_density;
+use nltc_core::family::Code;
+use nltc_core::limits::{Limit, NormalApproximation};
 use nltc_core::modem::Signal;
 use nltc_core::seed::{Seed, fingerprint};
 use nltc_core::simulate::{Link, Scheme, StopRule};
@@ -21,41 +23,31 @@ pub(super) struct Setting<'a> {
     spec: &'a SimulationSpec,
     codes: &'a [&'a Built],
     values: Vec<f64>,
-    pub scheme: Scheme,
+    /// The channel, or `None` for a custom channel, of which nltc has no model.
+    medium: Option<Medium>,
+    pub scheme: Scheme<Code>,
 }
 
 impl<'a> Setting<'a> {
     pub fn new(spec: &'a SimulationSpec, codes: &'a [&'a Built], values: Vec<f64>) -> Result<Self> {
-        let first = codes[0].code.clone();
+        let own: Vec<Code> = codes.iter().map(|built| built.code.clone()).collect();
+        let mut medium = None;
         let scheme = match &spec.custom {
             Some(channel) => Scheme::Custom {
-                code: first,
+                code: own[0].clone(),
                 channel: channel.clone(),
                 value: values[0],
             },
-            None => match spec.kind.at(&values, first.signal())? {
-                Medium::Single(channel) => Scheme::Single {
-                    code: first,
-                    channel,
-                },
-                Medium::Broadcast(channel) => Scheme::Superposed {
-                    codes: [first, codes[1].code.clone()],
-                    channel,
-                },
-                Medium::OrMac { users } => Scheme::OrMac {
-                    codes: codes
-                        .iter()
-                        .cycle()
-                        .take(users)
-                        .map(|built| built.code.clone())
-                        .collect(),
-                },
-            },
+            None => Scheme::new(
+                &own,
+                *medium.insert(spec.kind.at(&values, own[0].signal())?),
+            ),
         };
         Ok(Self {
             spec,
             codes,
             values,
+            medium,
             scheme,
         })
     }
@@ -72,7 +64,7 @@ impl<'a> Setting<'a> {
         identity
     }
 
-    fn label(&self) -> String {
+    pub fn label(&self) -> String {
         format!(
             "{} at {}",
             self.spec.name,
@@ -92,22 +84,14 @@ impl Engine<'_> {
         experiment: &Experiment,
     ) -> Result<Vec<Point>> {
         match &spec.points {
-            Points::Given(points) => Ok(vec![self.given_point(
-                Setting::new(spec, codes, points[index].clone())?,
-                experiment,
-            )?]),
-            Points::Waterfall(search) => self.waterfall(spec, search, codes, experiment),
-            Points::Threshold(search) => {
-                let work = Stopwatch::start();
-                let found = self.threshold(spec, search, codes, experiment.seed)?;
-                let point =
-                    self.point(&found.setting, found.counts, Some(found.result), experiment)?;
-                work.finish(format_args!(
-                    "found the threshold of {}",
-                    found.setting.label()
-                ));
-                Ok(vec![point])
+            Points::Given(points) => {
+                let setting = Setting::new(spec, codes, points[index].clone())?;
+                Ok(vec![self.given_point(setting, experiment)?])
             }
+            Points::Waterfall(search) => self.waterfall(Grid::new(spec, search, codes), experiment),
+            Points::Threshold(search) => Ok(vec![
+                self.threshold(Grid::new(spec, search, codes), experiment)?,
+            ]),
         }
     }
 
@@ -116,13 +100,8 @@ impl Engine<'_> {
         let mut tallies = Vec::new();
         // Pending work is reported only after the loop, so that a dry run lists every user.
         for user in 0..setting.scheme.users() {
-            tallies.push(crate::engine::unless_pending(self.count(
-                &setting,
-                user,
-                experiment.seed,
-                0,
-                setting.spec.stop,
-            ))?);
+            let counted = self.count(&setting, user, experiment.seed, 0, setting.spec.stop);
+            tallies.push(unless_pending(counted)?);
         }
         let tallies = tallies.into_iter().collect::<Option<_>>();
         let tallies =
@@ -137,24 +116,19 @@ impl Engine<'_> {
         Ok(point)
     }
 
-    fn point(
+    pub(super) fn point(
         &self,
         setting: &Setting,
         tallies: Vec<Counted>,
         threshold: Option<ThresholdResult>,
         experiment: &Experiment,
     ) -> Result<Point> {
-        let Setting {
-            spec,
-            codes,
-            scheme,
-            ..
-        } = setting;
+        let Setting { spec, codes, .. } = setting;
         let mut users = Vec::new();
         for (built, Counted { tally, failures }) in codes.iter().cycle().zip(tallies) {
             users.push(User::new(&built.spec.name, &built.code, &tally, failures));
         }
-        let limits = match scheme.medium() {
+        let limits = match setting.medium {
             Some(medium) => self.add_limits(setting, medium, &mut users, experiment.limit_fer)?,
             None => Limits {
                 sum_rate: users[0].rate,
@@ -195,12 +169,8 @@ impl Engine<'_> {
         users: &mut [User],
         limit_fer: f64,
     ) -> Result<Limits> {
-        let Setting {
-            spec,
-            codes,
-            scheme,
-            values,
-        } = setting;
+        let Setting { spec, codes, .. } = setting;
+        let (scheme, values) = (&setting.scheme, &setting.values);
         let entry = self.cached(Stage::Gap, &setting.label(), &setting.identity(), || {
             Ok(gaps(scheme, medium))
         })?;
@@ -213,11 +183,9 @@ impl Engine<'_> {
             let channel = medium.own_channel(index, &densities);
             let signal = built.code.signal();
             let Signal { rate, density } = signal;
-            let finite_length_rate = |density: Option<f64>| {
-                channel
-                    .finite_length(density, built.code.codeword_bits())
-                    .rate(limit_fer)
-            };
+            let length = built.code.codeword_bits();
+            let finite_length_rate =
+                |density| NormalApproximation { density, length }.rate(channel, limit_fer);
             // Users who share a channel cannot choose their densities alone.
             let held_density = medium.single().is_none().then_some(density);
             let information = channel.information(density);
@@ -225,12 +193,12 @@ impl Engine<'_> {
             user.capacity = Some(capacity);
             user.gap = Some(capacity - rate);
             user.information = Some(information);
-            user.gap_db = spec.kind.gap_db(values, signal);
+            user.gap_db = spec.kind.gap_db(values, signal, None);
             user.finite_length_rate = Some(finite_length_rate(held_density));
             user.at_density = Some(AtDensity {
                 gap: information - rate,
                 efficiency: Some(rate / information).filter(|efficiency| *efficiency < 1e9),
-                gap_db: spec.kind.gap_db_at_density(values, signal),
+                gap_db: spec.kind.gap_db(values, signal, Some(density)),
                 finite_length_rate: finite_length_rate(Some(density)),
             });
             if spec.floor
@@ -271,44 +239,33 @@ impl Engine<'_> {
         let seed = Seed::new(seed)
             .child(fingerprint(&point))
             .index(stream.into());
-        self.simulate(
-            &key,
-            &Link {
-                scheme: setting.scheme.clone(),
-                user,
-                iterations,
-                seed,
-            },
-            stop,
-        )
+        let link = Link {
+            scheme: setting.scheme.clone(),
+            user,
+            iterations,
+            seed,
+        };
+        self.simulate(&key, &link, stop)
     }
 }
 
-fn gaps(scheme: &Scheme, medium: Medium) -> Entry {
+fn gaps(scheme: &Scheme<Code>, medium: Medium) -> Entry {
     let rates: Vec<f64> = scheme.codes().iter().map(|code| code.rate()).collect();
     let densities = scheme.densities();
-    let capacities: Vec<f64> = (0..scheme.users())
-        .map(|user| medium.bound(user, &densities))
-        .collect();
+    let bound = |user| medium.bound(user, &densities);
+    let capacities: Vec<f64> = (0..scheme.users()).map(bound).collect();
     let mut limits = Limits {
         efficiency: efficiency(medium, &rates, capacities[0]),
         sum_rate: rates.iter().sum(),
+        best_density: medium.best_density(),
         ..Limits::default()
     };
-    match medium {
-        Medium::Single(channel) => limits.best_density = Some(channel.best_density()),
-        Medium::Broadcast(channel) => {
-            let pair = [rates[0], rates[1]];
-            let solo = channel.solo_capacities();
-            limits.boundary_distance = Some(channel.distance(pair));
-            limits.time_sharing_ratio = Some(pair[0] / solo[0] + pair[1] / solo[1]);
-        }
-        Medium::OrMac { users } => limits.best_density = Some(or_mac_density(users)),
+    if let Medium::Broadcast(channel) = medium {
+        let solo = channel.solo_capacities();
+        limits.boundary_distance = Some(channel.distance([rates[0], rates[1]]));
+        limits.time_sharing_ratio = Some(rates[0] / solo[0] + rates[1] / solo[1]);
     }
-    let gaps = capacities
-        .iter()
-        .zip(&rates)
-        .map(|(capacity, rate)| capacity - rate);
+    let gaps = (0..rates.len()).map(|user| capacities[user] - rates[user]);
     Entry::default()
         .with_numbers("gap", gaps)
         .with_numbers("capacity", capacities.iter().copied())

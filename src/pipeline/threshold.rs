@@ -1,80 +1,50 @@
 //! A threshold search, on the grid of a channel's parameter.
 
 use super::grid::Grid;
-use super::points::Setting;
 use crate::engine::Engine;
-use crate::engine::frames::Counted;
-use crate::family::Built;
-use crate::manifest::{SearchSpec, SimulationSpec};
-use crate::results::{Counts, ThresholdResult};
+use crate::engine::progress::Stopwatch;
+use crate::manifest::Experiment;
+use crate::results::{Counts, Point, ThresholdResult};
 use nltc_core::error::Result;
-use nltc_core::simulate::threshold::{Probe, Question, Subject};
-use nltc_core::simulate::{Target, Window};
-
-/// The channel that a search ended on, with each user's fresh counts there.
-pub(super) struct Found<'a> {
-    pub setting: Setting<'a>,
-    pub counts: Vec<Counted>,
-    pub result: ThresholdResult,
-}
+use nltc_core::simulate::threshold::{Probe, ThresholdSearch, UserFrames};
 
 impl Engine<'_> {
-    pub(super) fn threshold<'a>(
-        &self,
-        spec: &'a SimulationSpec,
-        search: &SearchSpec,
-        codes: &'a [&'a Built],
-        seed: u64,
-    ) -> Result<Found<'a>> {
-        let kind = spec.kind;
-        let resolution = self.threshold_resolution(spec, search, codes, seed)?;
-        let grid = Grid::new(search.range, resolution);
-        let setting = |channel: usize| grid.setting(channel, spec, search, codes);
-        let subject = |(user, built): (usize, &&Built)| {
-            let lengths = || [0, 1].map(|user| codes[user].code.codeword_bits());
-            let per_trial = if kind.is_broadcast() && user == 0 {
-                Window::frames(lengths())[0] as u64
-            } else {
-                1
-            };
-            Subject {
-                info_bits: built.code.info_bits(),
-                per_trial,
-            }
+    /// The point that a threshold search ends on, with each user's counts on fresh frames.
+    pub(super) fn threshold(&self, grid: Grid, experiment: &Experiment) -> Result<Point> {
+        let work = Stopwatch::start();
+        let (kind, target, seed) = (grid.spec.kind, grid.search.target, experiment.seed);
+        let grid = grid.with_resolution(self.threshold_resolution(grid, seed)?);
+        let start = grid.at_capacity();
+        let scheme = grid.setting(start)?.scheme;
+        let frames = |user: usize| UserFrames {
+            info_bits: grid.codes[user].code.info_bits(),
+            per_trial: scheme.dependent_frames(user) as u64,
         };
         // An OR channel's users share one code, so the first stands for all.
-        let question = Question {
-            target: search.target,
-            users: codes.iter().enumerate().map(subject).collect(),
-            frames: spec.stop.max_frames,
-            start: grid.at_capacity(kind, search, codes),
+        let search = ThresholdSearch {
+            target,
+            users: (0..grid.codes.len()).map(frames).collect(),
+            frames: grid.spec.stop.max_frames,
+            start,
             last: grid.last(),
         };
         let count = |probe: Probe| {
-            self.count(
-                &setting(probe.channel)?,
-                probe.user,
-                seed,
-                probe.stream,
-                probe.stop,
-            )
+            let setting = grid.setting(probe.channel)?;
+            self.count(&setting, probe.user, seed, probe.stream, probe.stop)
         };
-        let found = question.answer(|probe| Ok(count(probe)?.tally))?;
+        let found = search.run(|probe| Ok(count(probe)?.tally))?;
 
         let channel = found.runs[0].channel;
-        let first = found.runs[0];
-        let users = setting(channel)?.scheme.users();
-        let run = |user: usize| {
-            if kind.is_or() {
-                Probe { user, ..first }
-            } else {
-                found.runs[user]
-            }
-        };
+        let setting = grid.setting(channel)?;
+        let mut counts = Vec::new();
+        for user in 0..setting.scheme.users() {
+            let run = found.runs[if kind.is_or() { 0 } else { user }];
+            counts.push(count(Probe { user, ..run })?);
+        }
         let result = ThresholdResult {
-            target_ber: matches!(search.target, Target::Ber(_)).then(|| search.target.value()),
-            target_fer: matches!(search.target, Target::Fer(_)).then(|| search.target.value()),
-            parameter: Some(kind.names()[search.free].to_owned()),
+            target_ber: target.is_ber().then_some(target.value()),
+            target_fer: (!target.is_ber()).then_some(target.value()),
+            parameter: Some(kind.names()[grid.search.free].to_owned()),
             value: grid.value(channel),
             estimate: Some(grid.value(found.estimate)),
             passes_at: found.is_shown.then(|| grid.value(channel)),
@@ -84,16 +54,12 @@ impl Engine<'_> {
                 frame_errors: tally.frame_errors,
             }),
             confirmed: found.is_shown,
-            frames_needed: Some(question.frames_to_show()),
+            frames_needed: Some(search.frames_to_show()),
             attempts: found.attempts,
             search_frames: found.search_frames,
         };
-        Ok(Found {
-            setting: setting(channel)?,
-            counts: (0..users)
-                .map(|user| count(run(user)))
-                .collect::<Result<_>>()?,
-            result,
-        })
+        let point = self.point(&setting, counts, Some(result), experiment)?;
+        work.finish(format_args!("found the threshold of {}", setting.label()));
+        Ok(point)
     }
 }

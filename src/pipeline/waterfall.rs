@@ -2,8 +2,7 @@
 
 use super::grid::Grid;
 use crate::engine::Engine;
-use crate::family::Built;
-use crate::manifest::{Experiment, SearchSpec, SimulationSpec};
+use crate::manifest::Experiment;
 use crate::results::Point;
 use nltc_core::error::Result;
 use nltc_core::simulate::waterfall::{Knee, descend, knee};
@@ -16,77 +15,45 @@ const PROBE_STREAM: u32 = u32::MAX;
 const THRESHOLD_STEPS: f64 = 16.0;
 
 impl Engine<'_> {
-    /// Where the waterfall begins, on a grid of this `resolution`.
-    fn knee(
-        &self,
-        spec: &SimulationSpec,
-        search: &SearchSpec,
-        codes: &[&Built],
-        seed: u64,
-        resolution: f64,
-    ) -> Result<Knee> {
-        let grid = Grid::new(search.range, resolution);
+    /// Where the waterfall begins on `grid`.
+    fn knee(&self, grid: Grid, seed: u64) -> Result<Knee> {
         let probe = |channel: usize, stop| {
-            let setting = grid.setting(channel, spec, search, codes)?;
+            let setting = grid.setting(channel)?;
             let mut worst = 0.0f64;
             // An OR channel's users share one code, so the first stands for all.
-            for user in 0..codes.len() {
+            for user in 0..grid.codes.len() {
                 let counted = self.count(&setting, user, seed, PROBE_STREAM, stop)?;
                 worst = worst.max(counted.tally.fer());
             }
             Ok(worst)
         };
-        knee(
-            grid.at_capacity(spec.kind, search, codes),
-            grid.last(),
-            probe,
-        )
+        knee(grid.at_capacity(), grid.last(), probe)
     }
 
-    /// The step of a threshold search. If `search.may_refine` lets nltc choose it, it is so fine
-    /// that one step changes the error rate by no more than about a fifth, however steep the
-    /// waterfall is.
-    pub(super) fn threshold_resolution(
-        &self,
-        spec: &SimulationSpec,
-        search: &SearchSpec,
-        codes: &[&Built],
-        seed: u64,
-    ) -> Result<f64> {
-        if !search.may_refine {
-            return Ok(search.resolution);
+    /// The step of a threshold search. If the manifest lets nltc choose it, it is so fine that one
+    /// step changes the error rate by no more than about a fifth, however steep the waterfall is.
+    pub(super) fn threshold_resolution(&self, grid: Grid, seed: u64) -> Result<f64> {
+        if !grid.search.may_refine {
+            return Ok(grid.resolution);
         }
-        let fine = search.resolution / 10.0;
-        let point_spacing = self.knee(spec, search, codes, seed, fine)?.step * fine;
-        Ok(round_step(point_spacing / THRESHOLD_STEPS).min(search.resolution))
+        let fine = grid.resolution / 10.0;
+        let point_spacing = self.knee(grid.with_resolution(fine), seed)?.step * fine;
+        Ok(round_step(point_spacing / THRESHOLD_STEPS).min(grid.resolution))
     }
 
-    pub(super) fn waterfall(
-        &self,
-        spec: &SimulationSpec,
-        search: &SearchSpec,
-        codes: &[&Built],
-        experiment: &Experiment,
-    ) -> Result<Vec<Point>> {
-        let fine = Grid::new(search.range, search.resolution);
-        let knee = self.knee(spec, search, codes, experiment.seed, search.resolution)?;
-        let grid = Grid::new(
-            search.range,
-            round_step(knee.step * search.resolution).max(search.resolution),
-        );
+    /// The points of a waterfall. Its knee is sought on the grid `fine`.
+    pub(super) fn waterfall(&self, fine: Grid, experiment: &Experiment) -> Result<Vec<Point>> {
+        let knee = self.knee(fine, experiment.seed)?;
+        let spacing = round_step(knee.step * fine.resolution).max(fine.resolution);
+        let grid = fine.with_resolution(spacing);
+        let first = grid.index(fine.value(knee.channel));
         let mut points = Vec::new();
-        descend(
-            grid.index(fine.value(knee.channel)),
-            grid.last(),
-            search.target.value(),
-            |channel| {
-                let point =
-                    self.given_point(grid.setting(channel, spec, search, codes)?, experiment)?;
-                let worst = point.users.iter().map(|user| user.fer).fold(0.0, f64::max);
-                points.push(point);
-                Ok(worst)
-            },
-        )?;
+        descend(first, grid.last(), grid.search.target.value(), |channel| {
+            let point = self.given_point(grid.setting(channel)?, experiment)?;
+            let worst = point.users.iter().map(|user| user.fer).fold(0.0, f64::max);
+            points.push(point);
+            Ok(worst)
+        })?;
         Ok(points)
     }
 }

@@ -36,16 +36,17 @@ pub(super) fn flicker(results: &Results) -> Table {
         .iter()
         .filter_map(|code| code.flicker.as_ref());
     let shortest = measured.min_by_key(|flicker| flicker.bits);
-    let (window, bits) = shortest.map_or((0, 0), |flicker| (flicker.stray.window, flicker.bits));
+    let (window, bits) =
+        shortest.map_or((0, 0), |flicker| (flicker.in_window.window, flicker.bits));
     let row = |code: &CodeResult| {
         let Flicker {
             runs,
-            stray,
+            in_window,
             idle,
             bounds,
             ..
         } = code.flicker.as_ref().filter(|_| results.is_about_light())?;
-        let densities = [stray.least_density, stray.most_density].map(fixed);
+        let densities = [in_window.least_density, in_window.most_density].map(fixed);
         let run_bound = bounds.run_bound.map(|bound| bound.to_string());
         let density_bound = match bounds.least_density_bound.zip(bounds.most_density_bound) {
             Some((least, most)) if least > 0.0 || most < 1.0 => format!("{least} to {most}"),
@@ -56,7 +57,7 @@ pub(super) fn flicker(results: &Results) -> Table {
             ">Longest zeros" => runs.longest_zeros,
             ">Longest ones" => runs.longest_ones,
             format!(">Density in {window} bits") => densities.join(" to "),
-            ">RMS deviation" => fixed(stray.rms_deviation),
+            ">RMS deviation" => fixed(in_window.rms_deviation),
             ">Idle zeros, ones" => format!("{}, {}", idle.longest_zeros, idle.longest_ones),
             ">Proven longest run" => run_bound.as_deref().unwrap_or("no bound"),
             ">Proven density" => density_bound,

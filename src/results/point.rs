@@ -1,6 +1,6 @@
 //! A point's entry in the results. A point is one simulation at one set of channel values.
 
-use nltc_core::channel::{ChannelKind, CustomKind, Medium, Parameter, Rows};
+use nltc_core::channel::{ChannelKind, CustomKind, Medium, Parameter, Settings};
 use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::limits::{or_mac_density, or_mac_sum_rate};
 use nltc_core::modem::Signal;
@@ -41,8 +41,8 @@ pub(crate) struct Point {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ChannelResult {
     pub kind: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub rows: Option<Rows>,
+    #[serde(flatten)]
+    pub settings: Settings,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub custom: Option<CustomKind>,
     #[serde(flatten)]
@@ -197,7 +197,7 @@ impl ChannelResult {
             .collect();
         Self {
             kind: kind.name().to_owned(),
-            rows: kind.rows,
+            settings: kind.settings,
             custom: kind.custom().cloned(),
             parameters,
         }
@@ -212,10 +212,9 @@ impl ChannelResult {
         if let Some(custom) = &self.custom {
             return Some(custom.channel_kind()).filter(is_given);
         }
-        let kind = ChannelKind::all()
-            .filter(|kind| kind.name() == self.kind)
-            .find(is_given)?;
-        (kind.takes_rows() == self.rows.is_some()).then(|| kind.with_rows(self.rows))
+        let mut kinds =
+            ChannelKind::named(&self.kind).filter_map(|kind| kind.with_settings(self.settings));
+        kinds.find(is_given)
     }
 
     pub fn value(&self, parameter: &str) -> Option<f64> {
@@ -336,11 +335,10 @@ impl Point {
     pub fn value_or_snr(&self, name: &str) -> Option<f64> {
         let implied = || {
             let signal = self.users[0].signal();
-            let kind = Some(self.kind()).filter(|kind| kind.custom().is_none())?;
-            let channel = kind.at(&self.values(), signal).ok()?.single()?;
+            let snr_db = self.kind().snr_db(&self.values(), name, signal)?;
             // Rounding removes floating-point noise, so the value equals the one that a user would
             // type.
-            Some((channel.snr_db(name, signal)? * 1e9).round() / 1e9 + 0.0)
+            Some((snr_db * 1e9).round() / 1e9 + 0.0)
         };
         self.channel.value(name).or_else(implied)
     }

@@ -1,8 +1,9 @@
 //! Channels in a manifest, and the lists and ranges that sweep them.
 
+use super::channel_settings::SETTINGS;
 use super::{Fields, MAX_POINTS, Node, Scope};
 use super::{Shape, keys};
-use nltc_core::channel::{ChannelKind, CustomChannel, Medium, Rows};
+use nltc_core::channel::{ChannelKind, CustomChannel, Medium};
 use nltc_core::error::{Error, Result};
 use nltc_core::modem::Signal;
 use nltc_core::numeric::significant;
@@ -29,36 +30,19 @@ pub(crate) fn values(node: &Node) -> Result<Vec<f64>> {
     let mut all = Vec::new();
     let mut in_ranges = Vec::new();
     for item in node.some()? {
-        if !item.is_map() {
-            let value = item.number()?;
-            if !in_ranges.contains(&value) {
+        let is_range = item.is_map();
+        let own = if is_range {
+            range(item)?
+        } else {
+            vec![item.number()?]
+        };
+        for value in own {
+            let is_repeat = if is_range { &all } else { &in_ranges }.contains(&value);
+            if !is_repeat {
                 all.push(value);
             }
-        } else {
-            let range = item.fields(keys::RANGE)?;
-            let [from, to, step] = [
-                range.need("from")?.number()?,
-                range.need("to")?.number()?,
-                range.need("step")?.number()?,
-            ];
-            if step == 0.0 {
-                return Err(range
-                    .need("step")?
-                    .error("a step of 0 never arrives", "use a step above 0"));
-            }
-            let steps = (((to - from) / step).abs() + 1e-9).min(MAX_POINTS as f64) as usize;
-            // Values are rounded below, so that each equals the one that a user would type, and
-            // shares its cache entry.
-            let value = |index: usize| from + step.copysign(to - from) * index as f64;
-            for value in (0..=steps).map(value) {
-                let is_zero = value.abs() < 1e-9 * step.abs();
-                let value = if is_zero { 0.0 } else { significant(value, 12) };
-                if !all.contains(&value) {
-                    all.push(value);
-                }
-                if !in_ranges.contains(&value) {
-                    in_ranges.push(value);
-                }
+            if is_range && !in_ranges.contains(&value) {
+                in_ranges.push(value);
             }
         }
         if all.len() > MAX_POINTS {
@@ -68,59 +52,52 @@ pub(crate) fn values(node: &Node) -> Result<Vec<f64>> {
     Ok(all)
 }
 
+fn range(node: &Node) -> Result<Vec<f64>> {
+    let fields = node.fields(keys::RANGE)?;
+    let number = |key| fields.need(key)?.number();
+    let [from, to, step] = [number("from")?, number("to")?, number("step")?];
+    if step == 0.0 {
+        let node = fields.need("step")?;
+        return Err(node.error("a step of 0 never arrives", "use a step above 0"));
+    }
+    let steps = (((to - from) / step).abs() + 1e-9).min(MAX_POINTS as f64) as usize;
+    // Each value is rounded to the one that a user would type, so that they share a cache entry.
+    let value = |index: usize| {
+        let value = from + step.copysign(to - from) * index as f64;
+        let is_zero = value.abs() < 1e-9 * step.abs();
+        if is_zero { 0.0 } else { significant(value, 12) }
+    };
+    Ok((0..=steps).map(value).collect())
+}
+
 impl Sweep {
     /// Reads a channel. `along` names a parameter that a search will supply.
     pub fn read(node: &Node, scope: &Scope, along: Option<&Node>) -> Result<Self> {
         let node = scope.resolve(node, "channel", &scope.channels, &[])?;
-        let kind_name = node.entry("kind").and_then(|kind| kind.text().ok());
-        if let Some(custom) = scope
-            .custom
-            .channels
-            .iter()
-            .find(|custom| Some(&*custom.kind.name) == kind_name)
-        {
-            return Self::read_custom(node, custom, along);
-        }
-        let fields = node.fields(&keys::CHANNEL)?;
-        let kind = kind(&fields, along)?;
+        let name = node.entry("kind").and_then(|kind| kind.text().ok());
+        let mut customs = scope.custom.channels.iter();
+        let custom = customs.find(|custom| Some(&*custom.kind.name) == name);
+        let (kind, fields) = match custom {
+            Some(custom) => custom_kind(node, custom, along)?,
+            None => built_in_kind(node, along)?,
+        };
         let values = |name: &&str| Ok(fields.optional(name, values)?.unwrap_or_default());
         let sweep = Self {
             kind,
             values: kind.names().iter().map(values).collect::<Result<_>>()?,
-            node: fields.node.clone(),
-            custom: None,
+            node: node.clone(),
+            custom: custom.cloned(),
         };
-        if sweep.values.iter().all(|values| !values.is_empty()) {
-            let place = if let [only] = kind.names()[..] {
-                fields.need(only)?
-            } else {
-                &sweep.node
+        if custom.is_none() && sweep.values.iter().all(|values| !values.is_empty()) {
+            let place = match kind.names()[..] {
+                [only] => fields.need(only)?,
+                _ => node,
             };
-            sweep
-                .points()?
-                .iter()
-                .try_for_each(|point| place.blame(kind.at(point, Signal::UNCODED)).map(drop))?;
+            for point in sweep.points()? {
+                place.blame(kind.at(&point, Signal::UNCODED))?;
+            }
         }
         Ok(sweep)
-    }
-
-    fn read_custom(node: &Node, custom: &CustomChannel, along: Option<&Node>) -> Result<Self> {
-        let kind = custom.kind.channel_kind();
-        let parameter = kind.parameters()[0].name;
-        let fields = node.fields(&[
-            keys::key("kind", Shape::Text, ""),
-            keys::key(parameter, keys::VALUES, ""),
-        ])?;
-        if let Some(along) = along {
-            along.choice("parameter", &[parameter])?;
-        }
-        let values = vec![fields.optional(parameter, values)?.unwrap_or_default()];
-        Ok(Self {
-            kind,
-            values,
-            node: node.clone(),
-            custom: Some(custom.clone()),
-        })
     }
 
     /// Every combination of values, with the last parameter varying fastest.
@@ -145,12 +122,9 @@ impl Sweep {
             if points.len() * values.len() > MAX_POINTS {
                 return self.node.blame(Err(too_many_points()));
             }
-            points = points
-                .iter()
-                .flat_map(|point: &Vec<f64>| {
-                    values.iter().map(|&value| [&point[..], &[value]].concat())
-                })
-                .collect();
+            for point in std::mem::take(&mut points) {
+                points.extend(values.iter().map(|&value| [&point[..], &[value]].concat()));
+            }
         }
         Ok(points)
     }
@@ -167,40 +141,49 @@ impl Sweep {
     }
 }
 
-/// Finds the parameterisation of the channel's kind that takes all the named parameters.
-fn kind(fields: &Fields, along: Option<&Node>) -> Result<ChannelKind> {
-    let kind_name = keys::CHANNEL_KINDS[fields
-        .need("kind")?
-        .choice("channel kind", &keys::CHANNEL_KINDS)?];
-    let given = fields
-        .entries
-        .iter()
-        .filter(|(name, _)| !["kind", "rows"].contains(name));
-    let mut named: Vec<(&str, &Node)> = given.map(|(name, node)| (*name, node)).collect();
+fn custom_kind(
+    node: &Node,
+    custom: &CustomChannel,
+    along: Option<&Node>,
+) -> Result<(ChannelKind, Fields)> {
+    let kind = custom.kind.channel_kind();
+    let parameter = kind.parameters()[0].name;
+    let fields = node.fields(&[
+        keys::key("kind", Shape::Text, ""),
+        keys::key(parameter, keys::VALUES, ""),
+    ])?;
     if let Some(along) = along {
-        named.push((
-            keys::PARAMETERS[along.choice("parameter", &keys::PARAMETERS)?],
-            along,
-        ));
+        along.choice("parameter", &[parameter])?;
     }
-    let usage = || format!("it takes: {}", ChannelKind::usage(kind_name, str::to_owned));
-    let mut names = Vec::new();
-    let mut kind = ChannelKind::find(kind_name, &[]).expect("the kind is listed");
-    for (name, node) in named {
-        if ChannelKind::find(kind_name, &[name]).is_none() {
-            return Err(node.error(format!("a `{kind_name}` channel has no `{name}`"), usage()));
+    Ok((kind, fields))
+}
+
+/// Finds the built-in kind that takes all the keys of `node`, and reads its settings.
+fn built_in_kind(node: &Node, along: Option<&Node>) -> Result<(ChannelKind, Fields)> {
+    let fields = node.fields(&keys::CHANNEL)?;
+    let kinds = &keys::CHANNEL_KINDS;
+    let name = kinds[fields.need("kind")?.choice("channel kind", kinds)?];
+    let mut given = fields.entries.clone();
+    given.retain(|(key, _)| *key != "kind");
+    if let Some(along) = along {
+        let key = keys::PARAMETERS[along.choice("parameter", &keys::PARAMETERS)?];
+        given.push((key, along.clone()));
+    }
+    let usage = || format!("it takes: {}", ChannelKind::usage(name, str::to_owned));
+    let mut taken = Vec::new();
+    let mut kind = ChannelKind::find(name, &[]).expect("the kind is listed");
+    for (key, node) in given {
+        if ChannelKind::find(name, &[key]).is_none() {
+            return Err(node.error(format!("a `{name}` channel has no `{key}`"), usage()));
         }
-        names.push(name);
-        let conflict = || node.error(format!("`{name}` conflicts with `{}`", names[0]), usage());
-        kind = ChannelKind::find(kind_name, &names).ok_or_else(conflict)?;
+        taken.push(key);
+        let conflict = || node.error(format!("`{key}` conflicts with `{}`", taken[0]), usage());
+        kind = ChannelKind::find(name, &taken).ok_or_else(conflict)?;
     }
-    if !kind.takes_rows() {
-        return fields.get("rows").map_or(Ok(kind), |rows| {
-            Err(rows.error(format!("a `{kind_name}` channel has no `rows`"), usage()))
-        });
+    for setting in SETTINGS {
+        if kind.setting_names().contains(&setting.key.name) {
+            (setting.read)(fields.need(setting.key.name)?, &mut kind.settings)?;
+        }
     }
-    let node = fields.need("rows")?;
-    let numbers = |row: &Node| row.list()?.iter().map(Node::number).collect();
-    let rows: Vec<Vec<f64>> = node.list()?.iter().map(numbers).collect::<Result<_>>()?;
-    Ok(kind.with_rows(Some(node.blame(Rows::from_list(&rows))?)))
+    Ok((kind, fields))
 }

@@ -1,6 +1,7 @@
 //! The types that declare a manifest's keys, and the keys of a channel. The reader checks against
 //! these declarations, and the JSON Schema is generated from them.
 
+use super::channel_settings::SETTINGS;
 use Shape::{Choice, Derived, Either, List, Map, Number, Text};
 use nltc_core::channel::ChannelKind;
 use std::sync::LazyLock;
@@ -39,10 +40,8 @@ pub(crate) const fn key(name: &'static str, shape: Shape, doc: &'static str) -> 
 pub(crate) const INTERLEAVER_KINDS: &[&str] = &["extended-spread", "random", "dvb-rcs2", "qpp"];
 pub(crate) static CHANNEL_KINDS: LazyLock<Vec<&str>> = LazyLock::new(ChannelKind::kinds);
 pub(crate) static PARAMETERS: LazyLock<Vec<&str>> = LazyLock::new(|| {
-    ChannelKind::all_parameters()
-        .iter()
-        .map(|parameter| parameter.name)
-        .collect()
+    let parameters = ChannelKind::all_parameters().into_iter();
+    parameters.map(|parameter| parameter.name).collect()
 });
 pub(crate) const VALUES: Shape =
     Either(&[Number, Map(RANGE), List(&Either(&[Number, Map(RANGE)]))]);
@@ -51,22 +50,13 @@ pub(crate) const A_CHANNEL: Shape = Either(&[Text, CHANNEL_MAP]);
 pub(crate) const A_PARAMETER: Shape = Derived(|| Choice(&PARAMETERS));
 pub(crate) static CHANNEL: LazyLock<Vec<Key>> = LazyLock::new(|| {
     let kind = key("kind", Choice(&CHANNEL_KINDS), "The kind of channel.");
-    let rows = key(
-        "rows",
-        List(&List(&Number)),
-        "matrix: P(y given 0) for each output y, then P(y given 1).",
-    );
-    let parameter = |&name: &&'static str| {
-        key(
-            name,
-            VALUES,
-            format!("{}.", ChannelKind::explain(name)).leak(),
-        )
-    };
-    [kind, rows]
-        .into_iter()
-        .chain(PARAMETERS.iter().map(parameter))
-        .collect()
+    let mut keys = vec![kind];
+    keys.extend(SETTINGS.iter().map(|setting| setting.key));
+    for &name in PARAMETERS.iter() {
+        let doc = ChannelKind::explain(name) + ".";
+        keys.push(key(name, VALUES, doc.leak()));
+    }
+    keys
 });
 
 #[rustfmt::skip]

@@ -1,9 +1,11 @@
 //! The tools for reading a manifest: a YAML tree with source positions, key declarations, and
 //! channels.
 
+pub(crate) mod channel_settings;
 pub(crate) mod channels;
 mod fields;
 pub(crate) mod keys;
+pub(crate) mod named_channel;
 mod scope;
 mod spelling;
 mod yaml;

@@ -1,5 +1,6 @@
 //! Random streams named by a path, so that none depends on what ran before it or on which thread.
 
+use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use serde::{Deserialize, Serialize};
 
@@ -27,6 +28,13 @@ impl Seed {
     pub fn rng(self) -> Stream {
         Stream::from_seed(std::array::from_fn(|byte| self.0[byte]))
     }
+}
+
+/// A uniformly random order of the numbers below `len`.
+pub(crate) fn random_permutation(len: usize, seed: u64) -> Vec<u32> {
+    let mut order: Vec<u32> = (0..len as u32).collect();
+    order.shuffle(&mut Seed::new(seed).child("random interleaver").rng());
+    order
 }
 
 /// An index drawn in proportion to its weight.

@@ -4,7 +4,7 @@ use crate::code::{each_frame, to_bits};
 use crate::raised;
 use nltc::embed;
 use nltc_core::Error;
-use nltc_core::channel::{self, Rows};
+use nltc_core::channel;
 use nltc_core::modem::Signal;
 use nltc_core::seed::Seed;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
@@ -19,17 +19,13 @@ pub(super) struct Channel {
 
 impl Channel {
     fn settled(&self) -> PyResult<&channel::Channel> {
-        let missing = || {
-            Error::new(
+        if self.lacks_density {
+            return Err(raised(Error::new(
                 "an average SNR depends on the code's density",
                 "give `density=code.ones_density`",
-            )
-        };
-        if self.lacks_density {
-            Err(raised(missing()))
-        } else {
-            Ok(&self.channel)
+            )));
         }
+        Ok(&self.channel)
     }
 }
 
@@ -39,30 +35,21 @@ impl Channel {
     fn new(
         kind: &str,
         values: Vec<(String, f64)>,
-        rows: Option<Vec<Vec<f64>>>,
+        settings: Vec<(String, String)>,
         rate: Option<f64>,
         density: Option<f64>,
     ) -> PyResult<Self> {
-        let values: Vec<(&str, f64)> = values
+        let values: Vec<_> = values
             .iter()
             .map(|(name, value)| (&**name, *value))
             .collect();
-        let rows = rows
-            .as_deref()
-            .map(Rows::from_list)
-            .transpose()
-            .map_err(raised)?;
+        let settings: Vec<_> = settings
+            .iter()
+            .map(|(name, text)| (&**name, &**text))
+            .collect();
         let at = |rate: f64| {
-            embed::channel(
-                kind,
-                &values,
-                rows,
-                Signal {
-                    rate,
-                    density: density.unwrap_or(0.5),
-                },
-            )
-            .map_err(raised)
+            let density = density.unwrap_or(0.5);
+            embed::channel(kind, &values, &settings, Signal { rate, density }).map_err(raised)
         };
         if rate.is_none() && at(1.0)? != at(0.5)? {
             return Err(raised(Error::new(

@@ -1,13 +1,12 @@
 //! Codes, and batches of frames through them.
 
 use crate::run::Manifest;
-use crate::{interruptibly, raised};
+use crate::{interruptibly, locked, raised};
 use nltc::embed::{self, NamedCode};
-use nltc_core::codec::{Calibration, Checked};
+use nltc_core::codec::{AnyCode, Calibration, Checked, FrameDecoder};
 use nltc_core::error::ensure;
 use nltc_core::family::DecoderOptions;
 use nltc_core::simd::Backend;
-use nltc_core::simulate::Receiver;
 use nltc_core::{Bits, Received, Result};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -31,11 +30,20 @@ type DecodedArrays<'py> = (
 pub(super) struct Code {
     pub named: NamedCode,
     /// Decoders wait here between frames and between calls, with their working memory.
-    spare: Mutex<Vec<Receiver>>,
+    spare: Mutex<Vec<(DecoderOptions, Box<dyn FrameDecoder>)>>,
 }
 
 pub(super) fn to_bits(values: &[u8]) -> Bits {
     values.iter().map(|&value| value != 0).collect()
+}
+
+/// The bits of `frames` end to end, with a byte for each.
+pub(super) fn to_values<'a>(frames: impl IntoIterator<Item = &'a Bits>) -> Vec<u8> {
+    frames
+        .into_iter()
+        .flat_map(Bits::iter)
+        .map(u8::from)
+        .collect()
 }
 
 /// Does `work` on each frame of `length` values, on as many threads as it is worth starting.
@@ -47,12 +55,8 @@ pub(super) fn each_frame<T: Sync, U: Send>(
     work: impl Fn(usize, &[T]) -> U + Sync,
 ) -> PyResult<Vec<U>> {
     if values.len() <= length {
-        return Ok(py.detach(|| {
-            values
-                .chunks(length.max(1))
-                .map(|frame| work(0, frame))
-                .collect()
-        }));
+        let frames = values.chunks(length.max(1));
+        return Ok(py.detach(|| frames.map(|frame| work(0, frame)).collect()));
     }
     interruptibly(py, threads, |crew| {
         ensure!(
@@ -86,16 +90,18 @@ impl Decoder {
 }
 
 impl Code {
-    fn with_receiver<T>(&self, limits: DecoderOptions, work: impl FnOnce(&mut Receiver) -> T) -> T {
-        let spare = self.spare.lock().ok().and_then(|mut spare| spare.pop());
-        let mut receiver = spare
-            .filter(|receiver| receiver.options() == limits)
-            .unwrap_or_else(|| Receiver::new(&self.named.code, limits, Backend::fastest()));
-
-        let result = work(&mut receiver);
-        if let Ok(mut spare) = self.spare.lock() {
-            spare.push(receiver);
-        }
+    fn with_decoder<T>(
+        &self,
+        options: DecoderOptions,
+        work: impl FnOnce(&mut dyn FrameDecoder) -> T,
+    ) -> T {
+        let spare = locked(&self.spare).pop();
+        let mut decoder = match spare {
+            Some((own, decoder)) if own == options => decoder,
+            _ => self.named.code.new_decoder(options, Backend::fastest()),
+        };
+        let result = work(&mut *decoder);
+        locked(&self.spare).push((options, decoder));
         result
     }
 
@@ -103,12 +109,9 @@ impl Code {
     /// already.
     fn decoding_threads(&self, asked: Option<usize>) -> Result<usize> {
         let wanted = asked.unwrap_or_else(embed::cores);
-        let ready = self.spare.lock().map_or(0, |spare| spare.len()).min(wanted);
-        match embed::threads_for(
-            "decoding this code",
-            self.named.code.decoder_bytes(),
-            wanted - ready,
-        ) {
+        let ready = locked(&self.spare).len().min(wanted);
+        let bytes = self.named.code.decoder_bytes();
+        match embed::threads_for("decoding this code", bytes, wanted - ready) {
             Err(_) if ready > 0 => Ok(ready),
             more => Ok(ready + more?),
         }
@@ -204,17 +207,9 @@ impl Code {
         let data = data.as_slice()?;
         let length = self.named.code.info_bits();
         check_frames(data.len(), length).map_err(raised)?;
-        let encode = |_, frame: &[u8]| {
-            self.named
-                .code
-                .encode(&to_bits(frame))
-                .iter()
-                .map(u8::from)
-                .collect::<Vec<u8>>()
-        };
-        Ok(each_frame(py, data, length, threads, encode)?
-            .concat()
-            .into_pyarray(py))
+        let encode = |_, frame: &[u8]| to_values([&self.named.code.encode(&to_bits(frame))]);
+        let codewords = each_frame(py, data, length, threads, encode)?;
+        Ok(codewords.concat().into_pyarray(py))
     }
 
     fn decode<'py>(
@@ -228,30 +223,22 @@ impl Code {
         let llrs = llrs.as_slice()?;
         let length = self.named.code.codeword_bits();
         check_frames(llrs.len(), length).map_err(raised)?;
-        let limits = decoder.0;
         let threads = self.decoding_threads(threads).map_err(raised)?;
-        let batch = self.with_receiver(limits, |receiver| receiver.batch());
+        let batch = self.with_decoder(decoder.0, |decoder| decoder.batch());
         let mut frames = Vec::<Checked>::new();
         let mut calibration = Calibration::default();
         let mut rest = llrs;
         while !rest.is_empty() {
-            let (block, later) = rest.split_at(
-                rest.len()
-                    .min(length * Calibration::block_after(frames.len())),
-            );
+            let most = length * Calibration::block_after(frames.len());
+            let (block, later) = rest.split_at(rest.len().min(most));
             let expected = calibration.scale();
             rest = later;
-            let decode =
-                |_, batch: &[&[f32]]| -> Result<Vec<Checked>> {
-                    let received = |frame| Received::from_llrs(frame).at_scale(scale, expected);
-                    let batch: Vec<Received> = batch[0]
-                        .chunks(length)
-                        .map(received)
-                        .collect::<Result<_>>()?;
-                    Ok(self.with_receiver(limits, |receiver| {
-                        receiver.decode_all_checked(&batch, true)
-                    }))
-                };
+            let decode = |_, batch: &[&[f32]]| -> Result<Vec<Checked>> {
+                let received = |frame| Received::from_llrs(frame).at_scale(scale, expected);
+                let batch = batch[0].chunks(length).map(received);
+                let batch: Vec<Received> = batch.collect::<Result<_>>()?;
+                Ok(self.with_decoder(decoder.0, |own| own.decode_all_checked(&batch, true)))
+            };
             let together = batch.min((block.len() / length).div_ceil(threads));
             let batches: Vec<&[f32]> = block.chunks(together * length).collect();
             for batch in each_frame(py, &batches, 1, Some(threads), decode)? {
@@ -261,28 +248,18 @@ impl Code {
                 }
             }
         }
-        let bits: Vec<u8> = frames
-            .iter()
-            .flat_map(|frame| frame.decoded.data.iter().map(u8::from))
-            .collect();
         let unknown = vec![f32::NAN; self.named.code.info_bits()];
-        let posteriors: Vec<f32> = frames
-            .iter()
-            .flat_map(|frame| frame.posteriors.as_ref().unwrap_or(&unknown))
-            .copied()
-            .collect();
-        let converged: Vec<bool> = frames.iter().map(|frame| frame.decoded.converged).collect();
-        let iterations: Vec<u32> = frames
-            .iter()
-            .map(|frame| frame.decoded.iterations)
-            .collect();
-        let scales: Vec<f32> = frames.iter().map(|frame| frame.decoded.llr_scale).collect();
+        let mut posteriors = Vec::new();
+        for frame in &frames {
+            posteriors.extend_from_slice(frame.posteriors.as_ref().unwrap_or(&unknown));
+        }
+        let decoded = || frames.iter().map(|frame| &frame.decoded);
         Ok((
-            bits.into_pyarray(py),
+            to_values(decoded().map(|frame| &frame.data)).into_pyarray(py),
             posteriors.into_pyarray(py),
-            converged.into_pyarray(py),
-            iterations.into_pyarray(py),
-            scales.into_pyarray(py),
+            PyArray1::from_iter(py, decoded().map(|frame| frame.converged)),
+            PyArray1::from_iter(py, decoded().map(|frame| frame.iterations)),
+            PyArray1::from_iter(py, decoded().map(|frame| frame.llr_scale)),
         ))
     }
 }

@@ -1,17 +1,17 @@
 //! Python functions as codes and channels. The package wraps them, so that they take and give flat
 //! arrays.
 
-use crate::code::to_bits;
-use crate::raised;
+use crate::code::{to_bits, to_values};
+use crate::{locked, raised};
 use nltc::embed;
 use nltc_core::channel::{CustomChannel, CustomKind, Transmit};
 use nltc_core::error::ensure;
 use nltc_core::family::custom::{Codec, CustomCode, Label};
 use nltc_core::modem::Signal;
 use nltc_core::{Bits, Error, Result};
-use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{Element, IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 /// The first exception that a user's function raised in a run.
 type Caught = Arc<Mutex<Option<PyErr>>>;
@@ -26,10 +26,7 @@ pub(crate) struct CustomParts {
 
 impl CustomParts {
     pub fn exception(&self) -> Option<PyErr> {
-        self.caught
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .take()
+        locked(&self.caught).take()
     }
 
     fn function(&self, callable: Py<PyAny>) -> Function {
@@ -106,10 +103,7 @@ impl Function {
             Ok(array.as_slice()?.to_vec())
         });
         let values = outcome.map_err(|exception| {
-            self.caught
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .get_or_insert(exception);
+            locked(&self.caught).get_or_insert(exception);
             Error::new(
                 "a custom function raised an exception",
                 "correct the function",
@@ -124,15 +118,6 @@ impl Function {
     }
 }
 
-fn end_to_end<'py>(py: Python<'py>, frames: &[Bits]) -> Bound<'py, PyArray1<u8>> {
-    frames
-        .iter()
-        .flat_map(Bits::iter)
-        .map(u8::from)
-        .collect::<Vec<u8>>()
-        .into_pyarray(py)
-}
-
 impl Transmit for Function {
     fn llrs(
         &self,
@@ -143,14 +128,8 @@ impl Transmit for Function {
     ) -> Result<Vec<Vec<f32>>> {
         let length = codewords[0].len();
         let llrs = self.values(codewords.len() * length, |transmit| {
-            transmit.call1((
-                end_to_end(transmit.py(), codewords),
-                length,
-                value,
-                signal.rate,
-                signal.density,
-                seed,
-            ))
+            let sent = to_values(codewords).into_pyarray(transmit.py());
+            transmit.call1((sent, length, value, signal.rate, signal.density, seed))
         })?;
         Ok(llrs.chunks(length).map(<[f32]>::to_vec).collect())
     }
@@ -168,7 +147,7 @@ impl Codec for PythonCodec {
     fn encode(&self, frames: &[Bits]) -> Result<Vec<Bits>> {
         let count = frames.len() * self.codeword_bits;
         let bits = self.encode.values(count, |encode| {
-            encode.call1((end_to_end(encode.py(), frames),))
+            encode.call1((to_values(frames).into_pyarray(encode.py()),))
         })?;
         Ok(bits.chunks(self.codeword_bits).map(to_bits).collect())
     }

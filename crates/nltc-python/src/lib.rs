@@ -13,6 +13,7 @@ use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 use std::ffi::OsString;
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 /// How often Python is given the chance to notice Ctrl-C.
@@ -30,6 +31,11 @@ pyo3::create_exception!(
 /// nltc's error as Python's. Neither type is this crate's, so there can be no `From`.
 fn raised(error: nltc_core::Error) -> PyErr {
     Error::new_err(error.to_string())
+}
+
+/// Locks `mutex`. Its data stays usable after a panic, which PyO3 turns into an exception.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Does `work` without the GIL. If a signal handler raises meanwhile, the work is asked to stop,

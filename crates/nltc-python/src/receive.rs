@@ -1,12 +1,12 @@
 //! Recordings, a part at a time, into packets.
 
-use crate::code::{Code, Decoder};
-use crate::raised;
+use crate::code::{Code, Decoder, to_values};
+use crate::{locked, raised};
 use nltc_core::simd::Backend;
 use nltc_receive::{Packet, PacketFinder};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 /// The samples between two looks for an interrupt.
 const PART: usize = 1 << 18;
@@ -18,18 +18,9 @@ type Found<'py> = (Bound<'py, PyArray1<u8>>, Bound<'py, PyArray1<f64>>);
 pub(super) struct Receiver(Mutex<PacketFinder>);
 
 fn found(py: Python<'_>, packets: Vec<Packet>) -> Found<'_> {
-    let bits: Vec<u8> = packets
-        .iter()
-        .flat_map(|packet| packet.data.iter().map(u8::from))
-        .collect();
+    let bits = to_values(packets.iter().map(|packet| &packet.data));
     let starts: Vec<f64> = packets.iter().map(|packet| packet.start).collect();
     (bits.into_pyarray(py), starts.into_pyarray(py))
-}
-
-impl Receiver {
-    fn finder(&self) -> MutexGuard<'_, PacketFinder> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
 #[pymethods]
@@ -52,23 +43,23 @@ impl Receiver {
     ) -> PyResult<Found<'py>> {
         let mut packets = Vec::new();
         for part in samples.as_slice()?.chunks(PART) {
-            packets.extend(py.detach(|| self.finder().push(part)).map_err(raised)?);
+            packets.extend(py.detach(|| locked(&self.0).push(part)).map_err(raised)?);
             py.check_signals()?;
         }
         Ok(found(py, packets))
     }
 
     fn finish<'py>(&self, py: Python<'py>) -> Found<'py> {
-        found(py, py.detach(|| self.finder().finish()))
+        found(py, py.detach(|| locked(&self.0).finish()))
     }
 
     /// As JSON.
     fn summary(&self) -> String {
-        nltc::embed::to_json(&self.finder().summary())
+        nltc::embed::to_json(&locked(&self.0).summary())
     }
 
     /// Why there is no packet, if there is none.
     fn silence(&self) -> Option<String> {
-        self.finder().silence().map(|error| error.to_string())
+        locked(&self.0).silence().map(|error| error.to_string())
     }
 }

@@ -8,10 +8,9 @@ use super::clock::{Clock, Drifts, Timing};
 use super::levels::{Contrast, Levels};
 use super::tape::Tape;
 use nltc_core::bits::Bits;
-use nltc_core::codec::Fit;
+use nltc_core::codec::{Fit, FrameDecoder};
 use nltc_core::family::Code;
 use nltc_core::modem::{Received, exact_llrs};
-use nltc_core::simulate::Receiver;
 
 /// A failed frame is also tried with its clock shifted by this fraction of a bit in each direction.
 const NUDGE: f64 = 0.05;
@@ -42,7 +41,7 @@ pub(super) struct Heard {
 /// Turns frames of samples into data, and remembers what earlier packets showed of the link.
 pub(super) struct Demodulator {
     pub code: Code,
-    receiver: Receiver,
+    receiver: Box<dyn FrameDecoder>,
     pub drifts: Drifts,
     /// The signal's least share of the variance, SNR / (1 + SNR), at which the code could decode.
     pub least_share: f64,
@@ -52,7 +51,7 @@ pub(super) struct Demodulator {
 }
 
 impl Demodulator {
-    pub fn new(code: Code, receiver: Receiver) -> Self {
+    pub fn new(code: Code, receiver: Box<dyn FrameDecoder>) -> Self {
         // A Gaussian channel needs an SNR of 2^(2R) − 1 for rate R, and real codes need about 1.5
         // dB more.
         let least_snr = 1.4 * (libm::exp2(2.0 * code.rate()) - 1.0);

@@ -16,10 +16,10 @@ pub use summary::{Estimates, Summary};
 
 use demodulator::Demodulator;
 use nltc_core::bits::Bits;
+use nltc_core::codec::AnyCode;
 use nltc_core::error::{Error, Result, ensure};
 use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::simd::Backend;
-use nltc_core::simulate::Receiver;
 use remnants::{Edge, Remnants};
 use scout::{Scout, Start};
 use search::Suspect;
@@ -104,7 +104,7 @@ impl PacketFinder {
             ));
         }
         Ok(Self {
-            demodulator: Demodulator::new(code.clone(), Receiver::new(code, limits, backend)),
+            demodulator: Demodulator::new(code.clone(), code.new_decoder(limits, backend)),
             scout: Scout::new(word, code.codeword_bits(), &tape),
             remnants: Remnants::new(word.len(), code.codeword_bits(), &tape),
             tape,

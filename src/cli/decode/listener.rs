@@ -1,15 +1,15 @@
 //! Decoding a stream's values, however they were received.
 
-use crate::formats::channel::NamedChannel;
 use crate::formats::stream::{Format, to_bits};
 use crate::memory;
+use crate::syntax::named_channel::NamedChannel;
 use nltc_core::channel::{Channel, Discrete};
-use nltc_core::codec::{Cause, Checked, Decoded, Suspects};
+use nltc_core::codec::{AnyCode, Cause, Checked, Decoded, FrameDecoder, Suspects};
 use nltc_core::error::Result;
 use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::modem::Received;
 use nltc_core::simd::Backend;
-use nltc_core::simulate::{ChannelHypotheses, Receiver};
+use nltc_core::simulate::ChannelHypotheses;
 
 /// The user's options for interpreting the input and for the decoder.
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ pub(super) struct Listener<'a> {
     pub code: Code,
     pub hearing: Hearing<'a>,
     values: Values,
-    receiver: Receiver,
+    receiver: Box<dyn FrameDecoder>,
 }
 
 impl<'a> Listener<'a> {
@@ -51,11 +51,11 @@ impl<'a> Listener<'a> {
         let values = match (hearing.format.is_soft(), channel) {
             (true, None) => Values::Llrs,
             (true, Some(channel)) => Values::Samples(channel),
-            (false, Some(channel)) => Values::Bits(channel.sliced()),
-            (false, None) => Values::BitsOfUnknownChannel(ChannelHypotheses::new(&code)),
+            (false, Some(channel)) => Values::Bits(Discrete::sliced_from(channel)),
+            (false, None) => Values::BitsOfUnknownChannel(ChannelHypotheses::new(&*code)),
         };
         Ok(Self {
-            receiver: Receiver::new(&code, hearing.iterations, hearing.backend),
+            receiver: code.new_decoder(hearing.iterations, hearing.backend),
             hearing,
             values,
             code,
@@ -72,7 +72,7 @@ impl<'a> Listener<'a> {
     pub fn decode(&mut self, values: &[f32], expected: f32) -> Result<Decoded> {
         let values = &values[..self.code.codeword_bits()];
         if let Values::BitsOfUnknownChannel(guesses) = &self.values {
-            return Ok(guesses.decode(&self.code, &mut self.receiver, &to_bits(values)));
+            return Ok(guesses.decode(&*self.code, &mut *self.receiver, &to_bits(values)));
         }
         let received = self
             .received(values)?
@@ -109,7 +109,9 @@ impl<'a> Listener<'a> {
         let alone = |values: &&[f32]| {
             Ok(Checked {
                 decoded: self.decode(values, expected)?,
-                posteriors: wants_posteriors.then(|| self.receiver.llrs()).flatten(),
+                posteriors: wants_posteriors
+                    .then(|| self.receiver.posteriors())
+                    .flatten(),
             })
         };
         frames.iter().map(alone).collect()
@@ -133,7 +135,7 @@ impl<'a> Listener<'a> {
 
     /// The LLRs that any number of values stand for, before they are scaled.
     pub fn input_llrs(&self, values: &[f32]) -> Option<Vec<f32>> {
-        Some(self.received(values).ok()?.claim?.llrs)
+        Some(self.received(values).ok()?.given_llrs()?.to_vec())
     }
 
     /// The increase in the LLR for a unit increase in the input value. `None` for hard bits.

@@ -9,8 +9,8 @@ use nltc_core::channel::Channel;
 use nltc_core::design::{Aim, Contest, unless_refused};
 use nltc_core::error::{Error, Result, printable};
 use nltc_core::family::Code;
-use nltc_core::family::turbo::bounds::Bounds;
 use nltc_core::family::turbo::floor::Floor;
+use nltc_core::simulate::FlickerBounds;
 use std::sync::{Arc, LazyLock};
 
 pub(super) const NAME: &str = "any";
@@ -169,7 +169,7 @@ impl Product for Winner {
         Ok(())
     }
 
-    fn bounds(&self, built: &Built, window: usize, engine: &Engine) -> Result<Bounds> {
+    fn bounds(&self, built: &Built, window: usize, engine: &Engine) -> Result<FlickerBounds> {
         self.product.bounds(built, window, engine)
     }
 

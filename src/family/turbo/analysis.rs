@@ -13,7 +13,7 @@ use nltc_core::channel::Channel;
 use nltc_core::codec::Framing;
 use nltc_core::error::Result;
 use nltc_core::family::Code;
-use nltc_core::family::turbo::bounds::Bounds;
+use nltc_core::family::turbo::bounds::flicker_bounds;
 use nltc_core::family::turbo::design::{
     Candidate, CandidateSpec, Distances, ExitChart, Refinement, Start,
 };
@@ -22,6 +22,7 @@ use nltc_core::family::turbo::{
     Constituent, Encoders, LabelTable, Metric, Tail, TurboCode, dvb_rcs2,
 };
 use nltc_core::seed::fingerprint;
+use nltc_core::simulate::FlickerBounds;
 use serde_json::json;
 use std::sync::Arc;
 
@@ -76,11 +77,11 @@ impl Product for Finished {
         Ok(())
     }
 
-    fn bounds(&self, built: &Built, window: usize, engine: &Engine) -> Result<Bounds> {
+    fn bounds(&self, built: &Built, window: usize, engine: &Engine) -> Result<FlickerBounds> {
         let inputs = json!({"bounds": built.fingerprint, "window": window});
         let label = format!("{}, bounds", built.spec.name);
         engine.cached_value(Stage::Flicker, &label, &inputs, || {
-            Ok(Bounds::of(&self.code, window))
+            Ok(flicker_bounds(&self.code, window))
         })
     }
 

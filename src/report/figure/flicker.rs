@@ -16,16 +16,16 @@ pub(super) fn figures(results: &Results) -> Vec<Figure> {
 }
 
 fn figure(codes: &[CodeResult]) -> Option<Figure> {
-    let window = codes.first()?.flicker.as_ref()?.stray.window as f64;
+    let window = codes.first()?.flicker.as_ref()?.in_window.window as f64;
     let curve = |(index, code): (usize, &CodeResult)| {
-        let strays = code
+        let windows = code
             .flicker
             .as_ref()?
             .curve
             .iter()
-            .filter(|stray| stray.largest_deviation > 0.0);
-        let marks = strays
-            .map(|stray| Mark::at([stray.window as f64, stray.largest_deviation]))
+            .filter(|in_window| in_window.largest_deviation > 0.0);
+        let marks = windows
+            .map(|in_window| Mark::at([in_window.window as f64, in_window.largest_deviation]))
             .collect();
         Some(Series::points(&code.name, Line::Solid, index, marks))
     };

@@ -3,6 +3,7 @@
 use super::distinct;
 use crate::results::{Point, User};
 use nltc_core::channel::{Channel, ChannelKind, Medium, Parameter};
+use nltc_core::limits::{Limit, NormalApproximation};
 use nltc_core::modem::Signal;
 use nltc_core::numeric::significant;
 
@@ -95,9 +96,8 @@ impl Slice {
 
     /// The least frame error rate of any code of this size, by the normal approximation.
     pub fn least_fer(channel: Channel, size: Size) -> f64 {
-        channel
-            .finite_length(size.density, size.length)
-            .fer(size.rate)
+        let (density, length) = (size.density, size.length);
+        NormalApproximation { density, length }.fer(channel, size.rate)
     }
 
     /// The parameter value at which `least_fer` equals `fer`.

@@ -1,10 +1,10 @@
 //! Channels that a user supplies as a function. nltc can simulate them, but has no model of them
 //! and so cannot compute their limits.
 
-use super::{ChannelKind, Definition, Parameter, Range, Unit};
+use super::{ChannelKind, Definition, Parameter, Unit};
 use crate::bits::Bits;
 use crate::error::{Error, Result};
-use crate::modem::{Evidence, Received, Signal};
+use crate::modem::{Received, Signal, exact_llrs};
 use crate::numeric::significant;
 use serde::{Deserialize, Serialize};
 use std::fmt::Debug;
@@ -16,6 +16,16 @@ const STEPS: f64 = 500.0;
 /// Every custom kind that this process has registered. They are never freed, so that a [`ChannelKind`]
 /// can refer to one and still be `Copy`.
 static KINDS: Mutex<Vec<&'static Definition>> = Mutex::new(Vec::new());
+
+/// A batch holds about this many transmitted bits, so that the cost of a call is small beside its
+/// work.
+const BATCH_BITS: usize = 1 << 18;
+const MOST_BATCH_FRAMES: usize = 256;
+
+/// The number of frames of `length` bits that a user's function is given in one call.
+pub(crate) fn batch_frames(length: usize) -> usize {
+    (BATCH_BITS / length).clamp(1, MOST_BATCH_FRAMES)
+}
 
 /// The user's function that simulates a custom channel.
 pub trait Transmit: Debug + Send + Sync {
@@ -60,10 +70,7 @@ impl CustomChannel {
         seed: u64,
     ) -> Result<Vec<Received>> {
         let frames = self.function.llrs(codewords, value, signal, seed)?;
-        Ok(frames
-            .iter()
-            .map(|llrs| Evidence::of_llrs(llrs, 1.0).into())
-            .collect())
+        Ok(frames.iter().map(|llrs| exact_llrs(llrs)).collect())
     }
 }
 
@@ -81,7 +88,7 @@ impl CustomKind {
                 "design for a built-in channel that resembles it",
             ))
         };
-        let kind = Definition::alone(&own.name, title, vec![own.as_parameter()].leak(), no_model);
+        let kind = Definition::new(&own.name, title, vec![own.as_parameter()].leak(), no_model);
         let kind: &'static Definition = Box::leak(Box::new(Definition {
             custom: Some(own),
             ..kind
@@ -90,29 +97,15 @@ impl CustomKind {
         ChannelKind::of(kind)
     }
 
-    pub(super) fn range(&self) -> Range {
-        Range {
-            best: self.best,
-            worst: self.worst,
-        }
-    }
-
     fn as_parameter(&'static self) -> Parameter {
         let name = &*self.parameter;
-        let decibels = Parameter::decibels(name, name, name);
         if !name.ends_with("_db") {
-            let resolution = significant((self.best - self.worst).abs() / STEPS, 1);
-            return Parameter {
-                unit: Unit::Other,
-                resolution,
-                ..decibels
-            };
+            let step = significant((self.best - self.worst).abs() / STEPS, 1);
+            return Unit::Other.parameter(name, name, name).in_steps_of(step);
         }
         // If the parameter has the name of a built-in SNR, use the built-in one and its axis label.
-        ChannelKind::all_parameters()
-            .into_iter()
-            .find(|known| known.name == name)
-            .copied()
-            .unwrap_or(decibels)
+        let mut known = ChannelKind::all_parameters().into_iter().copied();
+        let known = known.find(|known| known.name == name);
+        known.unwrap_or(Unit::Decibels.parameter(name, name, name))
     }
 }

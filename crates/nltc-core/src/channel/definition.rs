@@ -1,20 +1,21 @@
 //! How a channel describes itself to the rest of nltc: its name, its parameters, and how to build
 //! it.
 
-use super::{CustomKind, Medium, Rows};
+use super::{CustomKind, Medium, Settings};
 use crate::error::Result;
 use crate::modem::Signal;
 
-/// One way to specify a channel. Kinds may share a name and differ in their parameters, such as
-/// Eb/N0 or Es/N0, and the first of them is the default.
-#[derive(Debug)]
+/// One way to specify a channel. Definitions may share a name and differ in their parameters or
+/// settings, such as Eb/N0 or Es/N0, and the first of them is the default.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Definition {
     pub name: &'static str,
     /// The channel's name in prose, such as "binary symmetric channel".
     pub title: &'static str,
     pub parameters: &'static [Parameter],
+    /// The names of the [`Settings`] that it needs, in the order of their fields.
+    pub settings: &'static [&'static str],
     pub sharing: Sharing,
-    pub takes_rows: bool,
     /// Whether a 1 is sent as light, so that the ones density is the brightness.
     pub is_optical: bool,
     pub custom: Option<&'static CustomKind>,
@@ -37,9 +38,9 @@ pub struct Parameter {
     /// The text for the axis of a figure.
     pub label: &'static str,
     pub unit: Unit,
-    /// The range of a threshold search, given the values of all the kind's parameters. Callers use
-    /// [`super::ChannelKind::range`].
-    pub(super) range: fn(&[f64]) -> Range,
+    /// The best and the worst value of a threshold search, given the values of all the kind's
+    /// parameters. Callers use [`super::ChannelKind::range`].
+    pub(super) range: fn(&[f64]) -> [f64; 2],
     /// The default step of a threshold search.
     pub resolution: f64,
     pub default: Option<f64>,
@@ -65,14 +66,15 @@ pub struct Range {
 /// What a channel is built from.
 #[derive(Clone, Copy)]
 pub(crate) struct Arguments<'a> {
-    /// One value for each of the kind's parameters.
+    /// One value for each of the definition's parameters.
     pub values: &'a [f64],
-    pub rows: Option<Rows>,
+    pub settings: Settings,
     pub signal: Signal,
 }
 
 impl Definition {
-    pub const fn alone(
+    /// A one-user channel that has no settings and is not optical.
+    pub const fn new(
         name: &'static str,
         title: &'static str,
         parameters: &'static [Parameter],
@@ -82,58 +84,58 @@ impl Definition {
             name,
             title,
             parameters,
+            settings: &[],
             sharing: Sharing::Alone,
-            takes_rows: false,
             is_optical: false,
             custom: None,
             build,
         }
     }
 
-    pub const fn optical(self) -> Self {
-        Self {
-            is_optical: true,
-            ..self
+    pub const fn optical(mut self) -> Self {
+        self.is_optical = true;
+        self
+    }
+
+    pub const fn shared(self, sharing: Sharing) -> Self {
+        Self { sharing, ..self }
+    }
+}
+
+impl Unit {
+    /// A parameter in this unit, with the unit's usual range and resolution.
+    pub(super) const fn parameter(
+        self,
+        name: &'static str,
+        meaning: &'static str,
+        label: &'static str,
+    ) -> Parameter {
+        Parameter {
+            name,
+            meaning,
+            label,
+            unit: self,
+            range: match self {
+                Self::Decibels => |_| [40.0, -40.0],
+                _ => |_| [0.0, 1.0],
+            },
+            resolution: match self {
+                Self::Probability => 0.002,
+                Self::Decibels => 0.02,
+                Self::Photons => 0.01,
+                Self::Users | Self::Other => 1.0,
+            },
+            default: None,
         }
     }
 }
 
 impl Parameter {
-    /// A probability that is best at 0 and worst at 1.
-    pub const fn probability(
-        name: &'static str,
-        meaning: &'static str,
-        label: &'static str,
-    ) -> Self {
-        let range = |_: &[f64]| Range {
-            best: 0.0,
-            worst: 1.0,
-        };
-        Self {
-            name,
-            meaning,
-            label,
-            unit: Unit::Probability,
-            range,
-            resolution: 0.002,
-            default: None,
-        }
+    pub(super) const fn ranging(self, range: fn(&[f64]) -> [f64; 2]) -> Self {
+        Self { range, ..self }
     }
 
-    /// A signal-to-noise ratio.
-    pub const fn decibels(name: &'static str, meaning: &'static str, label: &'static str) -> Self {
-        let range = |_: &[f64]| Range {
-            best: 40.0,
-            worst: -40.0,
-        };
-        Self {
-            name,
-            meaning,
-            label,
-            unit: Unit::Decibels,
-            range,
-            resolution: 0.02,
-            default: None,
-        }
+    pub(super) const fn in_steps_of(self, resolution: f64) -> Self {
+        Self { resolution, ..self }
     }
 }

@@ -1,28 +1,18 @@
 //! Kinds of channel with named parameters, as manifests and the command line give them.
 
-use super::{
-    Arguments, Broadcast, Channel, CustomKind, Definition, Parameter, Range, Rows, Sharing, Unit,
-    models, or_interference, shared,
-};
+use super::{Arguments, Broadcast, Channel, CustomKind, DEFINITIONS, Definition};
+use super::{Parameter, Range, Settings, Sharing, or_interference};
 use crate::error::Result;
 use crate::modem::Signal;
-use crate::numeric::bisect;
 
-/// The range in which a limit in dB is sought. It is wide because a low rate or density can put the
-/// limit far outside the range of a simulation.
-const ALL_DECIBELS: Range = Range {
-    best: 150.0,
-    worst: -100.0,
-};
-
-/// A kind of channel, with its matrix if it takes one. Only its parameters' values are left open.
+/// A kind of channel with its settings. Only its parameters' values are left open.
 #[derive(Clone, Copy, Debug)]
 pub struct ChannelKind {
     definition: &'static Definition,
-    pub rows: Option<Rows>,
+    pub settings: Settings,
 }
 
-/// A channel with all its parameters set.
+/// A channel of any number of users, with all its parameters set.
 #[derive(Clone, Copy, Debug)]
 pub enum Medium {
     Single(Channel),
@@ -32,10 +22,9 @@ pub enum Medium {
 
 impl Medium {
     pub fn single(self) -> Option<Channel> {
-        if let Self::Single(channel) = self {
-            Some(channel)
-        } else {
-            None
+        match self {
+            Self::Single(channel) => Some(channel),
+            _ => None,
         }
     }
 
@@ -46,124 +35,100 @@ impl Medium {
         match self {
             Self::Single(channel) => channel,
             Self::Broadcast(channel) => channel.own_channel(user, [density(0), density(1)]),
-            Self::OrMac { users } => {
-                or_interference((0..users).filter(|&other| other != user).map(density)).into()
-            }
+            Self::OrMac { users } => or_interference(user, (0..users).map(density)).into(),
         }
-    }
-
-    /// The largest rate of `user`: the capacity of a one-user channel, or on a shared channel, the
-    /// user's mutual information at these densities.
-    pub fn bound(self, user: usize, densities: &[f64]) -> f64 {
-        match self {
-            Self::Single(channel) => channel.capacity(),
-            _ => self.information(user, densities),
-        }
-    }
-
-    /// A user's mutual information at the densities sent.
-    pub fn information(self, user: usize, densities: &[f64]) -> f64 {
-        self.own_channel(user, densities)
-            .information(densities[user % densities.len()])
     }
 }
 
 impl PartialEq for ChannelKind {
     fn eq(&self, other: &Self) -> bool {
-        self.name() == other.name() && self.names() == other.names() && self.rows == other.rows
+        let identity = |kind: &Self| (kind.name(), kind.names(), kind.settings);
+        identity(self) == identity(other)
     }
+}
+
+/// The items in order, without those whose key has occurred before.
+fn distinct<T, K: PartialEq>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<T> {
+    let mut kept = Vec::new();
+    for item in items {
+        if kept.iter().all(|known| key(known) != key(&item)) {
+            kept.push(item);
+        }
+    }
+    kept
 }
 
 impl ChannelKind {
     pub(super) fn of(definition: &'static Definition) -> Self {
         Self {
             definition,
-            rows: None,
+            settings: Settings::default(),
         }
+    }
+
+    fn all() -> impl Iterator<Item = Self> {
+        DEFINITIONS.iter().copied().flatten().map(Self::of)
+    }
+
+    /// The built-in kinds of this name, the default first.
+    pub fn named(name: &str) -> impl Iterator<Item = Self> {
+        Self::all().filter(move |kind| kind.name() == name)
+    }
+
+    /// The names of the built-in kinds, each once.
+    pub fn kinds() -> Vec<&'static str> {
+        distinct(Self::all().map(Self::name), |name| *name)
+    }
+
+    /// The parameters of all built-in kinds, each name once.
+    pub fn all_parameters() -> Vec<&'static Parameter> {
+        distinct(Self::all().flat_map(Self::parameters), |own| own.name)
+    }
+
+    /// What a parameter means for each kind that takes it, such as `bac: the probability that…`.
+    pub fn explain(parameter: &str) -> String {
+        let taker = |kind: Self| Some((kind.name(), kind.parameter(parameter)?.meaning));
+        let takers = distinct(Self::all().filter_map(taker), |taker| *taker);
+        let mut clauses = Vec::new();
+        for alike in takers.chunk_by(|a, b| a.1 == b.1) {
+            let names: Vec<&str> = alike.iter().map(|(name, _)| *name).collect();
+            clauses.push(format!("{}: {}", names.join(", "), alike[0].1));
+        }
+        clauses.join("; ")
+    }
+
+    /// The first kind of this name that takes all of these parameters and settings.
+    pub fn find(name: &str, keys: &[&str]) -> Option<Self> {
+        Self::named(name).find(|kind| keys.iter().all(|key| kind.keys().contains(key)))
+    }
+
+    /// Lists in words the sets of keys that the kinds called `name` take. `spell` formats each key.
+    pub fn usage(name: &str, spell: impl Fn(&str) -> String) -> String {
+        let mut forms = Vec::new();
+        for kind in Self::named(name) {
+            let keys: Vec<String> = kind.keys().into_iter().map(&spell).collect();
+            forms.push(keys.join(" and "));
+        }
+        forms.join(", or ")
+    }
+
+    /// The names of the settings that this kind needs.
+    pub fn setting_names(self) -> &'static [&'static str] {
+        self.definition.settings
+    }
+
+    /// This kind with these settings, or `None` unless they are exactly those that it needs.
+    pub fn with_settings(self, settings: Settings) -> Option<Self> {
+        (settings.names() == self.setting_names()).then_some(Self { settings, ..self })
+    }
+
+    fn keys(self) -> Vec<&'static str> {
+        [self.setting_names(), &self.names()].concat()
     }
 
     /// The user's description of a custom channel, or `None` for a built-in one.
     pub fn custom(self) -> Option<&'static CustomKind> {
         self.definition.custom
-    }
-
-    pub fn all() -> impl Iterator<Item = Self> + Clone {
-        models::KINDS
-            .iter()
-            .copied()
-            .chain([shared::KINDS])
-            .flatten()
-            .map(Self::of)
-    }
-
-    /// The names of the kinds, each once.
-    pub fn kinds() -> Vec<&'static str> {
-        let mut names: Vec<&str> = Self::all().map(Self::name).collect();
-        names.dedup();
-        names
-    }
-
-    /// The parameters of all kinds, each name once.
-    pub fn all_parameters() -> Vec<&'static Parameter> {
-        let mut all: Vec<&Parameter> = Vec::new();
-        for parameter in Self::all().flat_map(Self::parameters) {
-            if all.iter().all(|known| known.name != parameter.name) {
-                all.push(parameter);
-            }
-        }
-        all
-    }
-
-    /// What a parameter means for each kind that takes it, such as `bac: the probability that…`.
-    pub fn explain(parameter: &str) -> String {
-        let takers =
-            Self::all().filter_map(|kind| Some((kind.name(), kind.parameter(parameter)?.meaning)));
-        let takers: Vec<(&str, &str)> = takers.collect();
-        let clause = |alike: &[(&str, &str)]| {
-            format!(
-                "{}: {}",
-                alike
-                    .iter()
-                    .map(|(name, _)| *name)
-                    .collect::<Vec<_>>()
-                    .join(", "),
-                alike[0].1
-            )
-        };
-        takers
-            .chunk_by(|a, b| a.1 == b.1)
-            .map(clause)
-            .collect::<Vec<_>>()
-            .join("; ")
-    }
-
-    /// The first kind of this name that takes all of these parameters.
-    pub fn find(name: &str, parameters: &[&str]) -> Option<Self> {
-        Self::all().find(|kind| {
-            kind.name() == name && parameters.iter().all(|name| kind.parameter(name).is_some())
-        })
-    }
-
-    /// Lists in words the sets of parameters that the kinds called `name` take. `spell` formats
-    /// each parameter's name.
-    pub fn usage(name: &str, spell: impl Fn(&str) -> String) -> String {
-        let form = |kind: Self| {
-            let names = kind
-                .takes_rows()
-                .then_some("rows")
-                .into_iter()
-                .chain(kind.names());
-            names.map(&spell).collect::<Vec<_>>().join(" and ")
-        };
-        Self::all()
-            .filter(|kind| kind.name() == name)
-            .map(form)
-            .collect::<Vec<_>>()
-            .join(", or ")
-    }
-
-    pub fn with_rows(self, rows: Option<Rows>) -> Self {
-        Self { rows, ..self }
     }
 
     pub fn name(self) -> &'static str {
@@ -179,33 +144,22 @@ impl ChannelKind {
     }
 
     pub fn parameter(self, name: &str) -> Option<&'static Parameter> {
-        self.parameters()
-            .iter()
-            .find(|parameter| parameter.name == name)
+        self.parameters().iter().find(|own| own.name == name)
     }
 
+    /// The names of the parameters, in order.
     pub fn names(self) -> Vec<&'static str> {
-        self.parameters()
-            .iter()
-            .map(|parameter| parameter.name)
-            .collect()
+        self.parameters().iter().map(|own| own.name).collect()
     }
 
     pub fn is_optical(self) -> bool {
         self.definition.is_optical
     }
 
-    pub fn takes_rows(self) -> bool {
-        self.definition.takes_rows
-    }
-
     /// The parameters' values in words, such as `alpha = 0.01, beta = 0.1`.
     pub fn describe(self, values: &[f64]) -> String {
-        let pairs = self
-            .names()
-            .into_iter()
-            .zip(values)
-            .map(|(name, value)| format!("{name} = {value}"));
+        let pairs = self.names().into_iter().zip(values);
+        let pairs = pairs.map(|(name, value)| format!("{name} = {value}"));
         pairs.collect::<Vec<_>>().join(", ")
     }
 
@@ -223,91 +177,32 @@ impl ChannelKind {
 
     /// The best and the worst value of the parameter at index `free`, with the others at `values`.
     pub fn range(self, values: &[f64], free: usize) -> Range {
-        self.custom().map_or_else(
-            || (self.parameters()[free].range)(values),
-            CustomKind::range,
-        )
+        let [best, worst] = match self.custom() {
+            Some(custom) => [custom.best, custom.worst],
+            None => (self.parameters()[free].range)(values),
+        };
+        Range { best, worst }
     }
 
     /// 1 if a larger value of a parameter is a better channel, and −1 if it is a worse one.
     pub fn sense(self, values: &[f64], parameter: &Parameter) -> f64 {
-        let free = self
-            .parameters()
-            .iter()
-            .position(|own| own.name == parameter.name)
-            .unwrap_or(0);
-        let Range { best, worst } = self.range(values, free);
+        let free = self.names().iter().position(|&name| name == parameter.name);
+        let Range { best, worst } = self.range(values, free.unwrap_or(0));
         (best - worst).signum()
     }
 
-    /// The worst value of the parameter at index `free` for which `carries` holds, or `None` if it
-    /// fails even at the best value.
-    pub fn limit(
-        self,
-        values: &[f64],
-        free: usize,
-        signal: Signal,
-        carries: impl Fn(Medium) -> bool,
-    ) -> Option<f64> {
-        let unit = self.parameters()[free].unit;
-        let whole = |value: f64| {
-            if unit == Unit::Users {
-                value.floor()
-            } else {
-                value
-            }
-        };
-        let carries = |value: f64| {
-            self.varied(values, free, whole(value), signal)
-                .is_ok_and(&carries)
-        };
-        let Range { best, worst } = if unit == Unit::Decibels {
-            ALL_DECIBELS
-        } else {
-            self.range(values, free)
-        };
-        let below_edge = if unit == Unit::Users { 0.5 } else { 0.0 };
-        let edge = || {
-            if carries(worst) {
-                worst
-            } else {
-                whole(bisect(best, worst, carries) - below_edge)
-            }
-        };
-        carries(best).then(edge)
-    }
-
-    /// The gap to capacity in dB: the channel's SNR minus the least SNR that allows the signal's
-    /// rate. It is `None` if the channel has no SNR, or if no SNR allows that rate.
-    pub fn gap_db(self, values: &[f64], signal: Signal) -> Option<f64> {
-        self.decibels_to(Medium::bound, values, signal)
-    }
-
-    /// The gap in dB to the least SNR that allows the signal's rate at the signal's own density.
-    pub fn gap_db_at_density(self, values: &[f64], signal: Signal) -> Option<f64> {
-        self.decibels_to(Medium::information, values, signal)
-    }
-
-    fn decibels_to(
-        self,
-        bound: fn(Medium, usize, &[f64]) -> f64,
-        values: &[f64],
-        signal: Signal,
-    ) -> Option<f64> {
-        let free = self
-            .parameters()
-            .iter()
-            .position(|parameter| parameter.unit == Unit::Decibels)?;
-        let allows =
-            |medium: Medium| bound(medium, 0, &[signal.density]) >= signal.needed_information();
-        Some(values[free] - self.limit(values, free, signal, allows)?)
+    /// The SNR in dB as the parameter `name` defines it, such as `ebn0_db`, or `None` if that
+    /// definition does not apply.
+    pub fn snr_db(self, values: &[f64], name: &str, signal: Signal) -> Option<f64> {
+        let channel = self.at(values, signal).ok()?.single()?;
+        Some(10.0 * libm::log10(channel.snr(name, signal)?))
     }
 
     /// Builds the channel from `values`, which has one value for each parameter.
     pub fn at(self, values: &[f64], signal: Signal) -> Result<Medium> {
         (self.definition.build)(Arguments {
             values,
-            rows: self.rows,
+            settings: self.settings,
             signal,
         })
     }
@@ -317,13 +212,5 @@ impl ChannelKind {
         let mut values = values.to_vec();
         values[free] = value;
         self.at(&values, signal)
-    }
-}
-
-impl Signal {
-    /// The mutual information that a channel needs for this rate. It is slightly above the rate,
-    /// because rounding would otherwise let a finite SNR reach the input's entropy.
-    pub fn needed_information(self) -> f64 {
-        self.rate * (1.0 + 1e-9)
     }
 }

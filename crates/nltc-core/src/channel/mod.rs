@@ -1,43 +1,86 @@
-//! Memoryless binary-input channels, their capacities, and the rate regions of shared ones.
+//! Channels: a file for each kind, and the names and parameters by which users choose one.
 
+mod awgn;
+mod broadcast;
 mod custom;
 mod definition;
+mod discrete;
 mod kind;
-mod models;
+mod matrix;
+mod model;
 mod noise;
-mod normal;
-mod outputs;
-mod region;
+mod ook;
+mod or_mac;
+mod poisson;
 mod rows;
-mod shared;
+mod settings;
+mod transitions;
 
+pub use broadcast::{Broadcast, Superposition};
+pub(crate) use custom::batch_frames;
 pub use custom::{CustomChannel, CustomKind, Transmit};
 pub use definition::{Parameter, Range, Sharing, Unit};
+pub use discrete::Discrete;
 pub use kind::{ChannelKind, Medium};
-pub use models::discrete::Discrete;
-pub(crate) use models::{Model, Moments, TiltedLlrs};
-pub(crate) use region::{Broadcast, Superposition};
+pub(crate) use model::{Model, Moments, TiltedLlrs};
+pub(crate) use or_mac::or_interference;
+pub use or_mac::or_mac_channel;
 pub use rows::Rows;
-pub(crate) use shared::or_interference;
-pub use shared::or_mac_channel;
+pub use settings::Settings;
 
 use crate::bits::Bits;
 use crate::error::{Result, ensure};
-use crate::modem::{Received, Signal};
+use crate::modem::{Received, Signal, binary_input};
 use crate::numeric::{bisect, significant};
 use crate::seed::{Seed, Stream};
 use definition::{Arguments, Definition};
-use models::with_model;
+use model::Law;
 use serde::{Deserialize, Serialize};
+
+macro_rules! models {
+    ($dollar:tt $($file:ident :: $model:ident,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+        enum Any {
+            $($model($file::$model),)*
+        }
+
+        const DEFINITIONS: &[&[Definition]] =
+            &[$($file::$model::DEFINITIONS,)* broadcast::DEFINITIONS, or_mac::DEFINITIONS];
+
+        $(impl From<$file::$model> for Channel {
+            fn from(model: $file::$model) -> Self {
+                Self(Any::$model(model))
+            }
+        })*
+
+        /// Evaluates the body with the name bound to a channel's own model.
+        macro_rules! with_model {
+            ($dollar channel:expr, |$dollar name:ident| $dollar body:expr) => {
+                match &$dollar channel.0 {
+                    $(Any::$model($dollar name) => $dollar body,)*
+                }
+            };
+        }
+    };
+}
+
+// The one-user channels.
+models! { $
+    discrete::Discrete,
+    awgn::Awgn,
+    ook::Ook,
+    poisson::Poisson,
+    matrix::Matrix,
+}
 
 /// A memoryless channel with a binary input.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Channel(models::Any);
+pub struct Channel(Any);
 
 impl Channel {
     /// The mutual information, in bits per use, of an input with this ones density.
     pub fn information(&self, density: f64) -> f64 {
-        with_model!(self, |model| model.information(density)).max(0.0)
+        with_model!(self, |model| model.information_at(density)).max(0.0)
     }
 
     /// The ones density that reaches capacity.
@@ -66,67 +109,59 @@ impl Channel {
             );
             Ok(with_model!(self, |model| model.llr(output.into()))? as f32)
         };
-        Ok(Received::from_llrs(
-            &outputs.iter().map(llr).collect::<Result<Vec<f32>>>()?,
-        ))
+        let llrs: Vec<f32> = outputs.iter().map(llr).collect::<Result<_>>()?;
+        Ok(Received::from_llrs(&llrs))
     }
 
     /// Sends a codeword through noise drawn from `rng`. The draws do not depend on the codeword, so
     /// different codes can be compared on the same noise.
     #[doc(hidden)]
     pub fn send(&self, codeword: &Bits, rng: &mut Stream) -> Received {
-        with_model!(self, |model| model.send(codeword, rng))
+        with_model!(self, |model| model.law().send(codeword, rng))
     }
 
-    /// Averages `term` over both inputs. `term` takes the moments of the information density given
-    /// one input.
+    /// The channel that a code of this ones density sees. It differs from this one only if the
+    /// channel [limits the average power](Self::limits_average_power).
+    pub fn for_density(&self, density: f64) -> Self {
+        with_model!(self, |model| model.for_density(density).into())
+    }
+
+    /// Whether the channel fixes the average power, so that a sparser code sends stronger ones.
+    pub fn limits_average_power(&self) -> bool {
+        self.for_density(0.25) != self.for_density(0.5)
+    }
+
+    /// The channel's SNR in dB, if it has one: Es/N0 for BPSK, and for on-off keying the average or
+    /// the peak SNR, whichever it was given.
+    pub fn decibels(&self) -> Option<f64> {
+        with_model!(self, |model| model.decibels())
+    }
+
+    fn snr(&self, name: &str, signal: Signal) -> Option<f64> {
+        with_model!(self, |model| model.snr(name, signal))
+    }
+
+    /// Averages `term` over the input symbols. `term` takes the moments of the information density
+    /// given one symbol.
     pub(crate) fn mean_over_inputs(&self, density: f64, term: impl Fn(Moments) -> f64) -> f64 {
+        let input = binary_input(density);
+        let channel = self.for_density(density);
         let mut mean = 0.0;
-        for (input, share) in [(false, 1.0 - density), (true, density)] {
+        for (symbol, share) in input.into_iter().enumerate() {
             if share > 0.0 {
-                mean += share * term(with_model!(self, |model| model.moments(input, density)));
+                let moments = with_model!(channel, |model| model.law().moments(symbol, &input));
+                mean += share * term(moments);
             }
         }
         mean
     }
 
     pub(crate) fn bhattacharyya(&self) -> f64 {
-        with_model!(self, |model| model.bhattacharyya())
+        with_model!(self, |model| Model::bhattacharyya(model))
     }
 
-    /// A sampler of LLRs from the tilted distribution, which is proportional to √(P(y | 0)·P(y |
-    /// 1)).
     pub(crate) fn tilted_llrs(&self) -> TiltedLlrs {
-        with_model!(self, |model| model.tilted_llrs())
-    }
-
-    #[doc(hidden)]
-    pub fn sliced(&self) -> Discrete {
-        with_model!(self, |model| model.sliced())
-    }
-
-    #[doc(hidden)]
-    pub fn for_density(&self, density: f64) -> Self {
-        with_model!(self, |model| model.for_density(density).into())
-    }
-
-    /// Whether the channel fixes the average power, so that a sparser code sends stronger ones.
-    #[doc(hidden)]
-    pub fn limits_average_power(&self) -> bool {
-        self.for_density(0.25) != self.for_density(0.5)
-    }
-
-    /// The channel's SNR in dB, if it has one.
-    #[doc(hidden)]
-    pub fn decibels(&self) -> Option<f64> {
-        with_model!(self, |model| model.decibels())
-    }
-
-    /// The channel's SNR in dB as the parameter `name` defines it, such as `ebn0_db`, or `None` if
-    /// that definition does not apply.
-    #[doc(hidden)]
-    pub fn snr_db(&self, name: &str, signal: Signal) -> Option<f64> {
-        with_model!(self, |model| model.snr_db(name, signal))
+        with_model!(self, |model| Model::tilted_llrs(model))
     }
 
     /// The best ones density for a code of this rate: the one that reaches capacity at the noise
@@ -154,6 +189,13 @@ impl Channel {
         at(bisect(0.0, 1.0, |noise| {
             at(noise).information(density) > information
         }))
+    }
+}
+
+impl Discrete {
+    /// The channel that results from a hard decision on each output of `channel`.
+    pub fn sliced_from(channel: Channel) -> Self {
+        with_model!(channel, |model| Model::sliced(model))
     }
 }
 
@@ -199,22 +241,6 @@ mod tests {
         assert!((Channel::awgn(0.187, 0.5).unwrap().capacity() - 0.5).abs() < 1e-4);
         assert!((Channel::awgn(-0.495, 1.0 / 3.0).unwrap().capacity() - 1.0 / 3.0).abs() < 1e-4);
         assert!((Channel::awgn(60.0, 0.5).unwrap().capacity() - 1.0).abs() < 1e-9);
-    }
-
-    #[test]
-    fn finite_length_rates_match_closed_forms() {
-        // Q(3) = 0.0013499. The dispersion is p(1 − p) with erasures, that times log²((1 − p)/p) on
-        // the BSC, and 0.6597 for BPSK where its capacity is ½.
-        let loss = |channel: Channel| {
-            channel.capacity() + 10.0 / 2048.0 - channel.finite_length_rate(1024, 0.001_349_9)
-        };
-        for (channel, dispersion) in [
-            (Channel::bec(0.3), 0.21f64),
-            (Channel::bsc(0.2), 0.64),
-            (Channel::awgn(0.187, 0.5), 0.6597),
-        ] {
-            assert!((loss(channel.unwrap()) - 3.0 * dispersion.sqrt() / 32.0).abs() < 1e-4);
-        }
     }
 
     fn every_kind() -> [Channel; 8] {
@@ -277,7 +303,7 @@ mod tests {
                 (confusion - channel.bhattacharyya()).abs() < 0.015,
                 "{channel}"
             );
-            let sliced = channel.sliced();
+            let sliced = Discrete::sliced_from(channel);
             assert!(
                 (wrong[0] / 320e3 - sliced.p01).abs() < 0.004
                     && (wrong[1] / 80e3 - sliced.p10).abs() < 0.007

@@ -161,6 +161,17 @@ pub trait FamilyCode: BlockCode + serde::Serialize + Sized {
     }
 }
 
+/// A code whose family is known only at run time. Simulations take one, so that they depend on no
+/// family, and a family's design can run them.
+pub trait AnyCode: std::ops::Deref<Target = dyn BlockCode> + Clone + Sync {
+    type Options: Copy + Debug + Sync + serde::Serialize + serde::de::DeserializeOwned;
+
+    fn new_decoder(&self, options: Self::Options, backend: Backend) -> Box<dyn FrameDecoder>;
+
+    /// The variant of this code that `user` sends with, among `users` on an OR channel.
+    fn of_user(&self, user: usize, users: usize) -> Self;
+}
+
 /// One thread's decoder. It is given what was received and nothing else, and is called at most once
 /// for each frame, so nothing within a frame is dispatched dynamically.
 pub trait FrameDecoder: Send {

@@ -7,7 +7,7 @@ pub mod permutation;
 pub mod polar;
 pub mod turbo;
 
-use crate::codec::{BlockCode, FamilyCode, FamilyOptions, FrameDecoder, Iterations};
+use crate::codec::{AnyCode, BlockCode, FamilyCode, FamilyOptions, FrameDecoder, Iterations};
 use crate::simd::Backend;
 use serde::{Deserialize, Serialize};
 use std::ops::Deref;
@@ -31,12 +31,10 @@ macro_rules! families {
             }
         }
 
-        impl Code {
-            pub(crate) fn new_decoder(
-                &self,
-                options: DecoderOptions,
-                backend: Backend,
-            ) -> Box<dyn FrameDecoder> {
+        impl AnyCode for Code {
+            type Options = DecoderOptions;
+
+            fn new_decoder(&self, options: DecoderOptions, backend: Backend) -> Box<dyn FrameDecoder> {
                 match self {
                     $(Self::$variant(code) => {
                         code.clone().decoder(options.limits, options.$folder, backend)
@@ -44,8 +42,7 @@ macro_rules! families {
                 }
             }
 
-            /// The variant of this code that `user` sends with, among `users` on an OR channel.
-            pub(crate) fn of_user(&self, user: usize, users: usize) -> Self {
+            fn of_user(&self, user: usize, users: usize) -> Self {
                 match self {
                     $(Self::$variant(code) => {
                         Self::$variant(<$code>::for_user(code, user, users).map_or_else(|| code.clone(), Arc::new))

@@ -1,8 +1,31 @@
-//! What the best codes can do on a channel.
+//! What the best codes can do on a channel: limits on the rate, rate regions, and the worst channel
+//! that allows a rate.
 
+mod capacity;
+mod gap;
 mod normal_approximation;
 mod or_mac;
 mod quality;
+mod region;
 
+pub use capacity::Capacity;
+pub use normal_approximation::NormalApproximation;
 pub use or_mac::{or_mac_density, or_mac_sum_rate};
 pub(crate) use quality::QualityScale;
+
+use crate::channel::Channel;
+
+/// A trade-off between the rate and the frame error rate of the best code on a one-user channel.
+/// Each limit holds what else is fixed of the code, such as its length or its ones density.
+pub trait Limit {
+    /// The best rate at this frame error rate.
+    fn rate(&self, channel: Channel, fer: f64) -> f64;
+
+    /// The least frame error rate at this rate.
+    fn fer(&self, channel: Channel, rate: f64) -> f64;
+
+    /// A note for the user, if [`Self::rate`] is not what the limit's formula gives.
+    fn caveat(&self, _channel: Channel, _fer: f64) -> Option<&'static str> {
+        None
+    }
+}

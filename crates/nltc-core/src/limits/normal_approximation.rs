@@ -4,6 +4,7 @@
 //! variance of the information density given the input, because a code of fixed density or power
 //! does not draw its ones at random.
 
+use super::Limit;
 use crate::channel::Channel;
 use crate::numeric::{bisect, entropy, gaussian_tail, peak};
 
@@ -13,13 +14,13 @@ const RELIABLE_FER: f64 = 0.1;
 /// Beyond this many standard deviations, the normal distribution's tail rounds to 0.
 const FARTHEST_TAIL: f64 = 40.0;
 
-/// What the best code of one length can do on a channel.
+/// The normal approximation to what the best code of one length can do.
 #[derive(Clone, Copy, Debug)]
-pub struct FiniteLength {
-    channel: Channel,
+pub struct NormalApproximation {
     /// The ones density of every codeword. `None` lets the code choose the best.
-    density: Option<f64>,
-    length: f64,
+    pub density: Option<f64>,
+    /// The number of bits in a codeword.
+    pub length: usize,
 }
 
 /// The best rate at one density, as a normal distribution over the frame error rate.
@@ -39,14 +40,8 @@ impl Channel {
     /// Where the approximation breaks down, it is held to what is possible: no more than the
     /// channel can carry, and 0 if the word would hold less than one bit.
     pub fn finite_length_rate(&self, length: usize, fer: f64) -> f64 {
-        self.finite_length(None, length).rate(fer)
-    }
-
-    /// The normal approximation for codes of this length, at this ones density or, for `None`, at
-    /// the best density.
-    #[doc(hidden)]
-    pub fn finite_length(&self, density: Option<f64>, length: usize) -> FiniteLength {
-        FiniteLength::new(*self, density, length)
+        let density = None;
+        NormalApproximation { density, length }.rate(*self, fer)
     }
 
     /// The normal approximation, without caps, for a random code with independent bits. The weight
@@ -60,68 +55,64 @@ impl Channel {
     }
 }
 
-impl FiniteLength {
-    pub(super) fn new(channel: Channel, density: Option<f64>, length: usize) -> Self {
-        Self {
-            channel,
-            density,
-            length: length.max(1) as f64,
-        }
-    }
-
-    /// The best rate at this frame error rate. It is 0 if a word would hold less than one bit.
-    pub fn rate(self, fer: f64) -> f64 {
-        let rate = self.best_for(fer).rate(fer);
-        let holds_a_bit = rate * self.length >= 1.0 - 1e-9;
+impl Limit for NormalApproximation {
+    /// The rate is 0 if a word would hold less than one bit.
+    fn rate(&self, channel: Channel, fer: f64) -> f64 {
+        let rate = self.best(channel, |own| own.rate(fer)).rate(fer);
+        let holds_a_bit = rate * self.length() >= 1.0 - 1e-9;
         if holds_a_bit { rate } else { 0.0 }
     }
 
-    /// Whether the formula gives more than is possible, so that [`Self::rate`] is a cap.
-    pub fn is_capped(self, fer: f64) -> bool {
-        let best = self.best_for(fer);
-        best.rate(fer) < best.formula(fer)
+    fn fer(&self, channel: Channel, rate: f64) -> f64 {
+        self.best(channel, |own| own.margin(rate)).fer(rate)
     }
 
-    /// The least frame error rate at `rate`.
-    pub fn fer(self, rate: f64) -> f64 {
-        self.best(|candidate| candidate.margin(rate)).fer(rate)
+    fn caveat(&self, channel: Channel, fer: f64) -> Option<&'static str> {
+        if self.rate(channel, fer) == 0.0 {
+            return Some("a word of this length does not carry one whole bit here");
+        }
+        let best = self.best(channel, |own| own.rate(fer));
+        (best.rate(fer) < best.formula(fer)).then_some(
+            "the normal approximation gives more than is possible here, so it is capped by the mutual information and by the number of words",
+        )
     }
+}
 
-    fn best_for(self, fer: f64) -> Approximation {
-        self.best(|candidate| candidate.rate(fer))
+impl NormalApproximation {
+    fn length(self) -> f64 {
+        self.length.max(1) as f64
     }
 
     /// The approximation at the fixed density if there is one, and otherwise at the best density.
     /// Under a limit on average power, that is the density that maximises `merit`.
-    fn best(self, merit: impl Fn(Approximation) -> f64) -> Approximation {
+    fn best(self, channel: Channel, merit: impl Fn(Approximation) -> f64) -> Approximation {
+        let length = self.length();
+        let at = |density: f64, noiseless_rate: f64| {
+            let information = channel.information(density);
+            let dispersion = channel.mean_over_inputs(density, |given| given.variance);
+            Approximation::new(information, dispersion, length, noiseless_rate)
+        };
+        let at_fixed_weight = |density: f64| at(density, fixed_weight_rate(density, length));
         if let Some(density) = self.density {
-            return self.at_fixed_weight(density);
+            return at_fixed_weight(density);
         }
-        if !self.channel.limits_average_power() {
-            let density = self.channel.best_density();
-            return self.at(density, entropy(density));
+        if !channel.limits_average_power() {
+            let density = channel.best_density();
+            return at(density, entropy(density));
         }
         // At a fixed average power, a short code does best with fewer ones than capacity needs.
-        let at = |exponent: f64| self.at_fixed_weight(libm::exp2(exponent));
-        let single_one = -libm::log2(self.length.max(2.0));
+        let at = |exponent: f64| at_fixed_weight(libm::exp2(exponent));
+        let single_one = -libm::log2(length.max(2.0));
         at(peak(single_one, -1.0, |exponent| merit(at(exponent))))
     }
+}
 
-    fn at_fixed_weight(self, density: f64) -> Approximation {
-        let log_factorial = |count: f64| libm::lgamma(count + 1.0);
-        let ones = density * self.length;
-        let log_words =
-            log_factorial(self.length) - log_factorial(ones) - log_factorial(self.length - ones);
-        self.at(density, log_words / (self.length * std::f64::consts::LN_2))
-    }
-
-    fn at(self, density: f64, noiseless_rate: f64) -> Approximation {
-        let information = self.channel.information(density);
-        let dispersion = self
-            .channel
-            .mean_over_inputs(density, |given| given.variance);
-        Approximation::new(information, dispersion, self.length, noiseless_rate)
-    }
+/// The rate of the code that has every word of this length and ones density.
+fn fixed_weight_rate(density: f64, length: f64) -> f64 {
+    let log_factorial = |count: f64| libm::lgamma(count + 1.0);
+    let ones = density * length;
+    let log_words = log_factorial(length) - log_factorial(ones) - log_factorial(length - ones);
+    log_words / (length * std::f64::consts::LN_2)
 }
 
 impl Approximation {
@@ -176,21 +167,41 @@ impl Approximation {
 
 #[cfg(test)]
 mod tests {
-    use crate::channel::Channel;
+    use super::*;
+
+    fn normal(density: Option<f64>, length: usize) -> NormalApproximation {
+        NormalApproximation { density, length }
+    }
+
+    #[test]
+    fn finite_length_rates_match_closed_forms() {
+        // Q(3) = 0.0013499. The dispersion is p(1 − p) with erasures, that times log²((1 − p)/p) on
+        // the BSC, and 0.6597 for BPSK where its capacity is ½.
+        let loss = |channel: Channel| {
+            channel.capacity() + 10.0 / 2048.0 - channel.finite_length_rate(1024, 0.001_349_9)
+        };
+        for (channel, dispersion) in [
+            (Channel::bec(0.3), 0.21f64),
+            (Channel::bsc(0.2), 0.64),
+            (Channel::awgn(0.187, 0.5), 0.6597),
+        ] {
+            assert!((loss(channel.unwrap()) - 3.0 * dispersion.sqrt() / 32.0).abs() < 1e-4);
+        }
+    }
 
     #[test]
     fn the_rate_and_the_fer_are_inverses_and_no_density_beats_the_best() {
         for snr_db in [-6.0, -0.5, 3.0, 8.0] {
             let channel = Channel::ook(snr_db, 0.5).unwrap();
             for (length, fer) in [(128, 1e-2), (1000, 1e-6), (50_000, 1e-4)] {
-                let limit = channel.finite_length(None, length);
-                let rate = limit.rate(fer);
+                let limit = normal(None, length);
+                let rate = limit.rate(channel, fer);
                 assert!(
-                    (limit.fer(rate) / fer - 1.0).abs() < 1e-3,
+                    (limit.fer(channel, rate) / fer - 1.0).abs() < 1e-3,
                     "{channel} {length}"
                 );
                 for density in (1..20).map(|step| f64::from(step) / 20.0) {
-                    let held = channel.finite_length(Some(density), length).rate(fer);
+                    let held = normal(Some(density), length).rate(channel, fer);
                     assert!(held <= rate + 1e-9, "{channel} {length} {density}");
                 }
             }
@@ -201,11 +212,11 @@ mod tests {
     fn without_noise_a_fixed_density_allows_exactly_the_words_of_its_weight() {
         let noiseless = Channel::bsc(0.0).unwrap();
         for (length, weight, words) in [(10, 3, 120f64), (52, 5, 2_598_960.0), (16, 8, 12_870.0)] {
-            let limit = noiseless.finite_length(Some(weight as f64 / length as f64), length);
+            let limit = normal(Some(weight as f64 / length as f64), length);
             let rate = words.log2() / length as f64;
-            assert!((limit.rate(1e-4) - rate).abs() < 1e-9);
-            assert_eq!(limit.fer(rate * 0.999), 0.0);
-            assert_eq!(limit.fer(rate * 1.001), 1.0);
+            assert!((limit.rate(noiseless, 1e-4) - rate).abs() < 1e-9);
+            assert_eq!(limit.fer(noiseless, rate * 0.999), 0.0);
+            assert_eq!(limit.fer(noiseless, rate * 1.001), 1.0);
         }
     }
 

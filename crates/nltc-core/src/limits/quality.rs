@@ -2,7 +2,7 @@
 
 use crate::channel::Channel;
 
-/// A channel whose noise level is set by a *quality*, ln(I / (M − I)). I is the mutual information,
+/// The channels of one shape, ordered by their quality, ln(I / (M − I)). I is the mutual information,
 /// and M is the most that the channel can carry. On a poor channel, the quality is nearly the natural
 /// logarithm of the SNR, plus a constant.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
@@ -13,7 +13,7 @@ pub(crate) struct QualityScale {
 }
 
 impl QualityScale {
-    /// No quality is further from zero than this.
+    /// The largest quality, and minus the smallest.
     pub const TOP: f64 = 12.0;
 
     /// The scale of `channel`, with the mutual information taken at this ones density.

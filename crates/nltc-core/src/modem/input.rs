@@ -1,5 +1,13 @@
 //! What a code puts into a channel.
 
+/// An input distribution: the probability of each symbol of a channel's alphabet.
+pub(crate) type Input = [f64];
+
+/// The input distribution of a binary code with this ones density.
+pub(crate) fn binary_input(density: f64) -> [f64; 2] {
+    [1.0 - density, density]
+}
+
 /// The rate and the ones density of a code. Some definitions of the SNR depend on them.
 #[derive(Clone, Copy, Debug)]
 pub struct Signal {
@@ -13,4 +21,10 @@ impl Signal {
         rate: 1.0,
         density: 0.5,
     };
+
+    /// The mutual information that a channel needs for this rate. It is slightly above the rate,
+    /// because rounding would otherwise let a finite SNR reach the input's entropy.
+    pub fn needed_information(self) -> f64 {
+        self.rate * (1.0 + 1e-9)
+    }
 }

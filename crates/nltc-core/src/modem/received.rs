@@ -14,8 +14,7 @@ pub struct Received {
     pub(crate) evidence: Evidence,
     /// The original LLRs of input from outside nltc. It is `None` if nltc simulated the channel,
     /// and so knows that the evidence is true.
-    #[doc(hidden)]
-    pub claim: Option<Claim>,
+    pub(crate) claim: Option<Claim>,
 }
 
 /// The likelihoods of a frame's bits. Each pair is for a sent 0 and a sent 1, and is scaled so that
@@ -34,7 +33,7 @@ pub(crate) enum Evidence {
 /// LLRs from outside nltc, whose scale may be wrong. The original values are kept for rescaling,
 /// because likelihoods saturate.
 #[derive(Clone, Debug)]
-pub struct Claim {
+pub(crate) struct Claim {
     pub llrs: Vec<f32>,
     /// Whether the user has chosen the scale.
     pub is_fixed: bool,
@@ -116,9 +115,9 @@ impl Received {
         })
     }
 
-    /// Fixes the scale of the LLRs at `chosen`, if the user gave one. Otherwise records `expected`,
-    /// the stream's scale so far, for the decoder to try first.
-    #[doc(hidden)]
+    /// Fixes the scale of the LLRs at `chosen`, as [`Self::scaled`] does. For `None`, the decoder
+    /// estimates the scale and tries `expected` first, such as the last frame's
+    /// [`llr_scale`](crate::Decoded::llr_scale).
     pub fn at_scale(mut self, chosen: Option<f32>, expected: f32) -> Result<Self> {
         if let Some(scale) = chosen {
             return self.scaled(scale);
@@ -131,7 +130,6 @@ impl Received {
 
     /// Marks the evidence as coming from a channel that may have been described wrongly, so that
     /// the decoder checks its scale.
-    #[doc(hidden)]
     pub fn doubted(mut self) -> Self {
         if self.claim.is_none() {
             let unbounded = |llr: f32| {
@@ -144,6 +142,12 @@ impl Received {
             self.claim = Some(Claim::new(self.llrs().into_iter().map(unbounded).collect()));
         }
         self
+    }
+
+    /// The LLRs that the decoder will rescale, without the clipping of [`Self::llrs`]. It is `None`
+    /// for the output of [`Channel::transmit`](crate::Channel::transmit), whose scale is known.
+    pub fn given_llrs(&self) -> Option<&[f32]> {
+        self.claim.as_ref().map(|claim| &claim.llrs[..])
     }
 
     /// Each bit's log-likelihood ratio. Certainty is ±80.

@@ -2,8 +2,8 @@
 
 use super::{Link, Outcome, Scheme, Simulator, StopRule, Tally};
 use crate::channel::Channel;
+use crate::codec::AnyCode;
 use crate::error::Result;
-use crate::family::{Code, DecoderOptions};
 use crate::parallel;
 use crate::seed::Seed;
 use crate::simd::Backend;
@@ -11,11 +11,11 @@ use std::ops::Range;
 
 /// Simulates `code` until `stop` is met, on rayon's current thread pool. Codes that are given the
 /// same seed get the same data and noise.
-pub fn count(
-    code: &Code,
+pub fn count<C: AnyCode>(
+    code: &C,
     channel: Channel,
     stop: StopRule,
-    iterations: DecoderOptions,
+    iterations: C::Options,
     seed: Seed,
     backend: Backend,
 ) -> Result<Tally> {
@@ -43,11 +43,11 @@ pub fn count(
 }
 
 /// Simulates a fixed number of frames, and returns the outcome of each.
-pub(crate) fn run_frames(
-    code: &Code,
+pub(crate) fn run_frames<C: AnyCode>(
+    code: &C,
     channel: Channel,
     frames: u64,
-    iterations: DecoderOptions,
+    iterations: C::Options,
     seed: Seed,
     backend: Backend,
 ) -> Result<Vec<Outcome>> {
@@ -62,12 +62,12 @@ pub(crate) fn run_frames(
     Ok(pieces.into_iter().collect::<Result<Vec<_>>>()?.concat())
 }
 
-fn simulator(
-    code: &Code,
+fn simulator<C: AnyCode>(
+    code: &C,
     channel: Channel,
-    iterations: DecoderOptions,
+    iterations: C::Options,
     seed: Seed,
-) -> Result<Simulator> {
+) -> Result<Simulator<C>> {
     let scheme = Scheme::Single {
         code: code.clone(),
         channel: channel.for_density(code.ones_density()),

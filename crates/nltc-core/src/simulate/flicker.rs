@@ -1,8 +1,7 @@
-//! Flicker: how long a code's light stays off or on, and how far its brightness strays.
+//! Flicker: how long a code's light stays off or on, and how far its brightness varies.
 
 use crate::bits::Bits;
-use crate::family::Code;
-use crate::family::turbo::bounds::Bounds;
+use crate::codec::BlockCode;
 use crate::numeric::significant;
 use crate::seed::Seed;
 use serde::{Deserialize, Serialize};
@@ -25,14 +24,25 @@ pub struct Flicker {
     pub runs: Runs,
     /// The variation of the density in the window that the user chose.
     #[serde(flatten)]
-    pub stray: Stray,
+    pub in_window: WindowDensity,
     /// The longest runs in two consecutive frames of all-zero data, or of all-one data.
     pub idle: Runs,
     /// The bounds that are proven for any data. `Flicker::of` leaves them empty, because they are
     /// computed separately.
     #[serde(flatten)]
-    pub bounds: Bounds,
-    pub curve: Vec<Stray>,
+    pub bounds: FlickerBounds,
+    pub curve: Vec<WindowDensity>,
+}
+
+/// Proven limits that a code's stream keeps for any data.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct FlickerBounds {
+    /// The longest possible run of equal bits. `None` if a whole codeword could be constant, or if
+    /// the bits are reordered, which the proof does not handle.
+    pub run_bound: Option<usize>,
+    /// The least and the most share of ones in the user's window.
+    pub least_density_bound: Option<f64>,
+    pub most_density_bound: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -43,7 +53,7 @@ pub struct Runs {
 
 /// The variation of the ones density in a sliding window, over all positions of the window.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Stray {
+pub struct WindowDensity {
     pub window: usize,
     pub least_density: f64,
     pub most_density: f64,
@@ -54,7 +64,7 @@ pub struct Stray {
 }
 
 impl Flicker {
-    pub fn of(code: &Code, window: usize, seed: Seed) -> Self {
+    pub fn of(code: &dyn BlockCode, window: usize, seed: Seed) -> Self {
         let mut rng = seed.rng();
         let frames = LEAST_BITS
             .max(LEAST_WINDOWS * window)
@@ -73,9 +83,9 @@ impl Flicker {
         let mut windows = [&WINDOWS[..], &[window]].concat();
         windows.sort_unstable();
         windows.dedup();
-        let curve: Vec<Stray> = windows
+        let curve: Vec<WindowDensity> = windows
             .iter()
-            .map(|&window| Stray::of(&stream, window, code.ones_density()))
+            .map(|&window| WindowDensity::of(&stream, window, code.ones_density()))
             .collect();
         let idle = [0, u64::MAX].map(|word| {
             let mut twice = code.encode(&Bits::from_words(code.info_bits(), |_| word));
@@ -85,12 +95,12 @@ impl Flicker {
         Self {
             bits: stream.len(),
             runs: Runs::of(&stream),
-            stray: curve[windows.partition_point(|&shorter| shorter < window)],
+            in_window: curve[windows.partition_point(|&shorter| shorter < window)],
             idle: Runs {
                 longest_zeros: idle[0].longest_zeros.max(idle[1].longest_zeros),
                 longest_ones: idle[0].longest_ones.max(idle[1].longest_ones),
             },
-            bounds: Bounds::default(),
+            bounds: FlickerBounds::default(),
             curve,
         }
     }
@@ -103,16 +113,14 @@ impl Runs {
         let mut ones = 0;
         for bit in stream.iter().map(usize::from) {
             (zeros, ones) = ((zeros + 1) * (1 - bit), (ones + 1) * bit);
-            runs = Self {
-                longest_zeros: runs.longest_zeros.max(zeros),
-                longest_ones: runs.longest_ones.max(ones),
-            };
+            runs.longest_zeros = runs.longest_zeros.max(zeros);
+            runs.longest_ones = runs.longest_ones.max(ones);
         }
         runs
     }
 }
 
-impl Stray {
+impl WindowDensity {
     fn of(stream: &Bits, window: usize, density: f64) -> Self {
         let mut ones = stream.slice(0, window).ones() as u64;
         let mut least = ones;
@@ -156,23 +164,23 @@ mod tests {
             }
         );
         // Its windows of 4 hold 2, 3, 3, 2, 1, 0 and 1 ones.
-        let stray = Stray::of(&stream, 4, 0.5);
+        let in_window = WindowDensity::of(&stream, 4, 0.5);
         assert_eq!(
             [
-                stray.least_density,
-                stray.most_density,
-                stray.largest_deviation
+                in_window.least_density,
+                in_window.most_density,
+                in_window.largest_deviation
             ],
             [0.0, 0.75, 0.5]
         );
-        assert!((stray.rms_deviation - (8.0f64 / 7.0).sqrt() / 4.0).abs() < 1e-4);
+        assert!((in_window.rms_deviation - (8.0f64 / 7.0).sqrt() / 4.0).abs() < 1e-4);
     }
 
     #[test]
     fn a_linear_code_flickers_like_a_coin_and_goes_dark_when_idle() {
         let code = TurboCode::assemble(lte::encoders(), lte::interleaver(512).unwrap()).unwrap();
-        let flicker = Flicker::of(&Code::Turbo(code.into()), 400, Seed::new(1));
-        assert!((flicker.stray.rms_deviation / 0.025 - 1.0).abs() < 0.05);
+        let flicker = Flicker::of(&code, 400, Seed::new(1));
+        assert!((flicker.in_window.rms_deviation / 0.025 - 1.0).abs() < 0.05);
         assert_eq!(flicker.idle.longest_zeros, 2 * 1548);
     }
 }

@@ -1,13 +1,11 @@
-//! One user's link: data, encoder, noise and decoder, a trial at a time.
+//! One user's link: data, encoder, modem, channel and decoder, a trial at a time.
 
 use super::multiple_access::OrChannel;
-use super::superposition::Window;
-use super::{Outcome, Receiver, Receivers};
+use super::{Outcome, Receivers, Window};
 use crate::bits::Bits;
-use crate::channel::{Broadcast, Channel, CustomChannel, Medium};
+use crate::channel::{Broadcast, Channel, CustomChannel, Medium, batch_frames};
+use crate::codec::AnyCode;
 use crate::error::Result;
-use crate::family::custom::batch_frames;
-use crate::family::{Code, DecoderOptions};
 use crate::seed::{Seed, Stream};
 use crate::simd::Backend;
 use rand::Rng;
@@ -16,30 +14,48 @@ use std::ops::Range;
 
 /// The users' codes and the channel over which they are sent.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Scheme {
+pub enum Scheme<C> {
     Single {
-        code: Code,
+        code: C,
         channel: Channel,
     },
     Superposed {
-        codes: [Code; 2],
+        codes: [C; 2],
         channel: Broadcast,
     },
     OrMac {
-        codes: Vec<Code>,
+        codes: Vec<C>,
     },
     /// A custom channel at one value of its parameter. It cannot be sent to another process.
     #[serde(skip)]
     Custom {
-        code: Code,
+        code: C,
         channel: CustomChannel,
         value: f64,
     },
 }
 
-impl Scheme {
+impl<C: AnyCode> Scheme<C> {
+    /// The scheme that sends `codes` over `medium`. They are repeated if there are more users.
+    pub fn new(codes: &[C], medium: Medium) -> Self {
+        let code = |user: usize| codes[user % codes.len()].clone();
+        match medium {
+            Medium::Single(channel) => Self::Single {
+                code: code(0),
+                channel,
+            },
+            Medium::Broadcast(channel) => Self::Superposed {
+                codes: [0, 1].map(code),
+                channel,
+            },
+            Medium::OrMac { users } => Self::OrMac {
+                codes: (0..users).map(code).collect(),
+            },
+        }
+    }
+
     /// Each user's code.
-    pub fn codes(&self) -> &[Code] {
+    pub fn codes(&self) -> &[C] {
         match self {
             Self::Single { code, .. } | Self::Custom { code, .. } => std::slice::from_ref(code),
             Self::Superposed { codes, .. } => codes,
@@ -51,16 +67,6 @@ impl Scheme {
         self.codes().len()
     }
 
-    /// The channel, or `None` for a custom channel, of which nltc has no model.
-    pub fn medium(&self) -> Option<Medium> {
-        match self {
-            Self::Single { channel, .. } => Some(Medium::Single(*channel)),
-            Self::Superposed { channel, .. } => Some(Medium::Broadcast(*channel)),
-            Self::OrMac { codes } => Some(Medium::OrMac { users: codes.len() }),
-            Self::Custom { .. } => None,
-        }
-    }
-
     /// Each user's ones density.
     pub fn densities(&self) -> Vec<f64> {
         self.codes()
@@ -68,155 +74,137 @@ impl Scheme {
             .map(|code| code.ones_density())
             .collect()
     }
+
+    /// The number of frames of `user` that are drawn from one seed.
+    pub fn frames_per_trial(&self, user: usize) -> usize {
+        match self {
+            Self::Superposed { codes, .. } => Window::new(codes).frames[user],
+            // A custom channel draws a whole batch from one seed, so the size of a batch must not
+            // depend on the number of threads.
+            Self::Custom { code, .. } => batch_frames(code.codeword_bits()),
+            Self::Single { .. } | Self::OrMac { .. } => 1,
+        }
+    }
+
+    /// The number of consecutive frames of `user` that count as one trial in the statistics. It is
+    /// above 1 only for user 1 of a broadcast channel, whose frames share a cancellation.
+    pub fn dependent_frames(&self, user: usize) -> usize {
+        self.cancelled_by(user)
+            .map_or(1, |_| self.frames_per_trial(user))
+    }
+
+    /// The other user's code, if `user` first decodes and cancels it.
+    fn cancelled_by(&self, user: usize) -> Option<&C> {
+        match self {
+            Self::Superposed { codes, .. } if user == 0 => Some(&codes[1]),
+            _ => None,
+        }
+    }
 }
 
 /// One user's view of a scheme. Links that differ only in `user` see the same transmissions.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Link {
-    pub scheme: Scheme,
+pub struct Link<C: AnyCode> {
+    pub scheme: Scheme<C>,
     pub user: usize,
-    pub iterations: DecoderOptions,
+    pub iterations: C::Options,
     /// The root of the random streams. Trial i draws only from this seed's child i.
     pub seed: Seed,
 }
 
-impl Link {
-    pub fn frames_per_trial(&self) -> usize {
-        match &self.scheme {
-            Scheme::Superposed { codes, .. } => Window::new(codes).frames[self.user],
-            // A custom channel draws a whole batch from one seed, so the size of a batch must not
-            // depend on the number of threads.
-            Scheme::Custom { code, .. } => batch_frames(code.codeword_bits()),
-            Scheme::Single { .. } | Scheme::OrMac { .. } => 1,
-        }
-    }
-
-    /// Whether this user first decodes and cancels the other.
-    fn cancels(&self) -> bool {
-        matches!(self.scheme, Scheme::Superposed { .. }) && self.user == 0
-    }
-
+impl<C: AnyCode> Link<C> {
     /// An estimate of the peak memory of one thread's decoders, in bytes.
     pub fn receiver_bytes(&self) -> u64 {
-        let codes = self.scheme.codes();
-        let other = if self.cancels() {
-            codes[1].decoder_bytes()
-        } else {
-            0
-        };
-        codes[self.user].decoder_bytes() + other
-    }
-
-    /// The number of consecutive frames that count as one trial in the statistics. It is above 1
-    /// only for user 1 of a broadcast channel, whose frames share a cancellation.
-    pub fn dependent_frames(&self) -> usize {
-        if self.cancels() {
-            self.frames_per_trial()
-        } else {
-            1
-        }
+        let other = self.scheme.cancelled_by(self.user);
+        self.scheme.codes()[self.user].decoder_bytes()
+            + other.map_or(0, |code| code.decoder_bytes())
     }
 }
 
 /// A link ready to run, which threads share.
-pub struct Simulator {
-    link: Link,
+pub struct Simulator<C: AnyCode> {
+    link: Link<C>,
     or_channel: Option<OrChannel>,
 }
 
-impl Simulator {
-    pub fn new(link: Link) -> Result<Self> {
+impl<C: AnyCode> Simulator<C> {
+    pub fn new(mut link: Link<C>) -> Result<Self> {
         // Freeing one large block makes glibc keep freed memory from then on. Otherwise it returns
         // the frames' pages to the system, and every batch faults them in again.
         drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
-        let or_channel = match &link.scheme {
-            Scheme::OrMac { codes } => Some(OrChannel::new(codes, link.user, link.seed)?),
-            _ => None,
-        };
+        let mut or_channel = None;
+        if let Scheme::OrMac { codes } = &mut link.scheme {
+            or_channel = Some(OrChannel::new(codes, link.user, link.seed)?);
+            let users = codes.len();
+            for (user, code) in codes.iter_mut().enumerate() {
+                *code = code.of_user(user, users);
+            }
+        }
         Ok(Self { link, or_channel })
     }
 
     pub fn receivers(&self, backend: Backend) -> Receivers {
-        let Link {
-            scheme,
-            user,
-            iterations,
-            ..
-        } = &self.link;
-        let own = match &self.or_channel {
-            Some(channel) => channel.code(*user),
-            None => &scheme.codes()[*user],
-        };
-        Receivers {
-            own: Receiver::new(own, *iterations, backend),
-            other: self
-                .link
-                .cancels()
-                .then(|| Receiver::new(&scheme.codes()[1], *iterations, backend)),
-            frames_per_trial: match scheme {
-                Scheme::Superposed { codes, .. } => {
-                    [self.link.frames_per_trial(), Window::new(codes).frames[1]]
-                }
-                _ => [self.link.frames_per_trial(); 2],
-            },
+        let (scheme, user) = (&self.link.scheme, self.link.user);
+        let decoder = |code: &C| code.new_decoder(self.link.iterations, backend);
+        let own = decoder(&scheme.codes()[user]);
+        let other = scheme.cancelled_by(user).map(decoder);
+        let mut batch = own.batch().div_ceil(scheme.frames_per_trial(user));
+        if let Some(other) = &other {
+            batch = batch.max(other.batch().div_ceil(scheme.frames_per_trial(1)));
         }
+        Receivers { own, other, batch }
     }
 
     /// Simulates these trials, and returns the outcomes of their frames in order. Only a custom
     /// code or channel can return an error.
     pub fn trials(&self, trials: Range<u64>, receivers: &mut Receivers) -> Result<Vec<Outcome>> {
-        let Link {
-            scheme, user, seed, ..
-        } = &self.link;
-        let seeds = trials.map(|trial| seed.index(trial));
-        let mut outcomes = Vec::new();
-        match scheme {
+        let (scheme, user) = (&self.link.scheme, self.link.user);
+        let seeds = trials.map(|trial| self.link.seed.index(trial));
+        let random_data = |code: &C, rng: &mut Stream| Bits::random(code.info_bits(), rng);
+        let outcomes = match scheme {
             Scheme::Single { code, channel } => {
                 // Each frame's stream gives its data first, and then its noise.
                 let mut streams: Vec<Stream> = seeds.map(Seed::rng).collect();
                 let data: Vec<Bits> = streams
                     .iter_mut()
-                    .map(|rng| Bits::random(code.info_bits(), rng))
+                    .map(|rng| random_data(code, rng))
                     .collect();
-                let sent = code.encode_all(&data);
-                let received = sent
-                    .iter()
-                    .zip(&mut streams)
-                    .map(|(word, rng)| channel.send(word, rng));
-                outcomes = receivers.own.judge_all(received, &data);
+                let sent = code.encode_all(&data).into_iter().zip(&mut streams);
+                receivers.outcomes(sent.map(|(word, rng)| channel.send(&word, rng)), &data)
             }
             Scheme::Superposed { codes, channel } => {
-                outcomes = Window::new(codes).trials(channel, *user, seeds, receivers);
+                Window::new(codes).trials(channel, user, seeds, receivers)
             }
-            Scheme::OrMac { .. } => {
-                let channel = self
-                    .or_channel
-                    .as_ref()
-                    .expect("it is made with the simulator");
-                let (data, received): (Vec<_>, Vec<_>) =
-                    seeds.map(|seed| channel.transmit(*user, seed)).unzip();
-                outcomes = receivers.own.judge_all(received.into_iter(), &data);
+            Scheme::OrMac { codes } => {
+                let channel = self.or_channel.as_ref().expect("`new` made it");
+                let (mut data, mut received) = (Vec::new(), Vec::new());
+                for mut rng in seeds.map(Seed::rng) {
+                    let all: Vec<Bits> = codes
+                        .iter()
+                        .map(|code| random_data(code, &mut rng))
+                        .collect();
+                    let mut sent = codes.iter().zip(&all).map(|(code, data)| code.encode(data));
+                    received.push(channel.send(&mut sent, user));
+                    data.push(all[user].clone());
+                }
+                receivers.outcomes(received.into_iter(), &data)
             }
             Scheme::Custom {
                 code,
                 channel,
                 value,
             } => {
+                let mut outcomes = Vec::new();
                 for mut rng in seeds.map(Seed::rng) {
-                    let frames = 0..self.link.frames_per_trial();
-                    let data: Vec<Bits> = frames
-                        .map(|_| Bits::random(code.info_bits(), &mut rng))
-                        .collect();
-                    let received = channel.send(
-                        &code.encode_all(&data),
-                        *value,
-                        code.signal(),
-                        rng.next_u64(),
-                    )?;
-                    outcomes.extend(receivers.own.judge_all(received.into_iter(), &data));
+                    let frames = 0..scheme.frames_per_trial(user);
+                    let data: Vec<Bits> = frames.map(|_| random_data(code, &mut rng)).collect();
+                    let sent = code.encode_all(&data);
+                    let received = channel.send(&sent, *value, code.signal(), rng.next_u64())?;
+                    outcomes.extend(receivers.outcomes(received.into_iter(), &data));
                 }
+                outcomes
             }
-        }
+        };
         for code in scheme.codes() {
             code.check()?;
         }

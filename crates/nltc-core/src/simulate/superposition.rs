@@ -2,8 +2,8 @@
 
 use super::{Outcome, Receivers};
 use crate::bits::Bits;
-use crate::channel::{Broadcast, Superposition};
-use crate::family::Code;
+use crate::channel::Broadcast;
+use crate::codec::{AnyCode, BlockCode};
 use crate::modem::Received;
 use crate::seed::Seed;
 
@@ -16,17 +16,16 @@ const WASTE: f64 = 0.15;
 /// begin at its start. The space after them holds the start of one more real codeword, which
 /// interferes but is not counted.
 pub struct Window<'a> {
-    codes: &'a [Code; 2],
+    codes: [&'a dyn BlockCode; 2],
     /// The number of whole frames that each user has in the window.
     pub frames: [usize; 2],
 }
 
 impl<'a> Window<'a> {
-    pub fn new(codes: &'a [Code; 2]) -> Self {
-        Self {
-            codes,
-            frames: Self::frames(codes.each_ref().map(|code| code.codeword_bits())),
-        }
+    pub(super) fn new(codes: &'a [impl AnyCode; 2]) -> Self {
+        let codes = codes.each_ref().map(|code| &**code as &dyn BlockCode);
+        let frames = Self::frames(codes.map(BlockCode::codeword_bits));
+        Self { codes, frames }
     }
 
     /// The number of whole frames that each user has in a window, for codewords of these lengths.
@@ -41,41 +40,36 @@ impl<'a> Window<'a> {
 
     /// Simulates one trial for each seed, and returns the outcomes of the frames of `user`. The
     /// frames of all the trials are decoded as one batch.
-    pub fn trials(
+    pub(super) fn trials(
         &self,
         channel: &Broadcast,
         user: usize,
         seeds: impl Iterator<Item = Seed>,
         receivers: &mut Receivers,
     ) -> Vec<Outcome> {
-        let (data, heard): (Vec<_>, Vec<_>) =
+        let (data, output): (Vec<_>, Vec<_>) =
             seeds.map(|seed| self.transmit(channel, user, seed)).unzip();
         let data = data.concat();
         let interfered = channel.interfered(user, self.codes[0].ones_density());
-        let second_frames = heard.iter().flat_map(|heard| self.cut(heard, 1));
+        let second_frames = output.iter().flat_map(|output| self.cut(output, 1));
         let second_frames: Vec<Received> = second_frames
             .map(|frame| interfered.observe(frame))
             .collect();
         let Some(other) = &mut receivers.other else {
-            return receivers.own.judge_all(second_frames.into_iter(), &data);
+            return receivers.outcomes(second_frames.into_iter(), &data);
         };
         // User 1 cancels its own estimate of user 2's codewords, even where that is wrong.
-        let estimates = other.estimate_sent(&second_frames);
+        let estimates = other.estimate_sent(self.codes[1], &second_frames);
         let mut frames = Vec::new();
-        for (heard, estimates) in heard.iter().zip(estimates.chunks(self.frames[1])) {
+        for (output, estimates) in output.iter().zip(estimates.chunks(self.frames[1])) {
             let mut estimate = Bits::default();
-            estimates.iter().for_each(|word| estimate.append(word));
-            frames.extend(self.cut(heard, 0).zip(self.cut(&estimate, 0)));
+            for codeword in estimates {
+                estimate.append(codeword);
+            }
+            frames.extend(self.cut(output, 0).zip(self.cut(&estimate, 0)));
         }
-        let cancel = |(heard, estimate): (Bits, Bits)| match channel.superposition {
-            Superposition::Xor => channel
-                .noise(0)
-                .observe(heard.combine(&estimate, |a, b| a ^ b)),
-            Superposition::Or => channel.noise(0).observe(heard).erase(&estimate),
-        };
-        receivers
-            .own
-            .judge_all(frames.into_iter().map(cancel), &data)
+        let cancel = |(output, estimate)| channel.cancel(output, &estimate);
+        receivers.outcomes(frames.into_iter().map(cancel), &data)
     }
 
     /// Cuts `window` into the whole frames of `user`.
@@ -86,32 +80,23 @@ impl<'a> Window<'a> {
 
     /// Simulates one trial, and returns the data of `user` and the bits that its receiver gets.
     fn transmit(&self, channel: &Broadcast, user: usize, seed: Seed) -> (Vec<Bits>, Bits) {
-        let lengths = self.codes.each_ref().map(|code| code.codeword_bits());
-        let span = self.frames[1] * lengths[1];
+        let span = self.frames[1] * self.codes[1].codeword_bits();
         let mut rng = seed.rng();
-        let data = [0, 1].map(|user| {
-            let frames = 0..span.div_ceil(lengths[user]);
-            frames
-                .map(|_| Bits::random(self.codes[user].info_bits(), &mut rng))
-                .collect::<Vec<_>>()
-        });
-        let streams = [0, 1].map(|user| self.stream(user, data[user].iter()));
-        let sent = match channel.superposition {
-            Superposition::Xor => streams[1].combine(&streams[0], |a, b| a ^ b),
-            Superposition::Or => streams[1].combine(&streams[0], |a, b| a | b),
-        };
-        let heard = channel
-            .noise(user)
-            .flip(&sent, &mut seed.index(user as u64).rng());
-
-        (data[user][..self.frames[user]].to_vec(), heard)
-    }
-
-    fn stream<'b>(&self, user: usize, frames: impl Iterator<Item = &'b Bits>) -> Bits {
-        let mut stream = Bits::default();
-        for data in frames {
-            stream.append(&self.codes[user].encode(data));
+        let mut own_data = Vec::new();
+        let mut streams = [Bits::default(), Bits::default()];
+        for (sender, code) in self.codes.iter().enumerate() {
+            for frame in 0..span.div_ceil(code.codeword_bits()) {
+                let data = Bits::random(code.info_bits(), &mut rng);
+                streams[sender].append(&code.encode(&data));
+                if sender == user && frame < self.frames[user] {
+                    own_data.push(data);
+                }
+            }
         }
-        stream
+        let mut rng = seed.index(user as u64).rng();
+        let output = channel
+            .noise(user)
+            .flip(&channel.superpose(&streams), &mut rng);
+        (own_data, output)
     }
 }

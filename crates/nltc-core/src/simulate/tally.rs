@@ -135,6 +135,15 @@ pub struct StopRule {
 }
 
 impl StopRule {
+    /// The rule that stops after `max_frames` frames, or at `errors` wrong frames.
+    pub fn at_frame_errors(max_frames: u64, errors: u64) -> Self {
+        Self {
+            max_frames,
+            frame_errors: Some(errors),
+            bit_errors: None,
+        }
+    }
+
     pub fn is_met(&self, tally: &Tally) -> bool {
         self.progress(tally) >= 1.0
     }

@@ -10,11 +10,11 @@ pub enum Target {
 
 impl Target {
     pub fn name(self) -> &'static str {
-        if let Self::Ber(_) = self {
-            "BER"
-        } else {
-            "FER"
-        }
+        if self.is_ber() { "BER" } else { "FER" }
+    }
+
+    pub fn is_ber(self) -> bool {
+        matches!(self, Self::Ber(_))
     }
 
     pub fn value(self) -> f64 {
@@ -24,40 +24,29 @@ impl Target {
 
     /// The expected number of errors in `frames` frames, if the error rate is exactly the target.
     pub fn expected_errors(self, frames: u64, info_bits: usize) -> f64 {
-        self.value()
-            * frames as f64
-            * if let Self::Ber(_) = self {
-                info_bits as f64
-            } else {
-                1.0
-            }
+        let per_frame = if self.is_ber() { info_bits } else { 1 };
+        self.value() * frames as f64 * per_frame as f64
     }
 
     pub fn errors(self, tally: &Tally) -> u64 {
-        if let Self::Ber(_) = self {
-            tally.bit_errors
-        } else {
-            tally.frame_errors
+        match self {
+            Self::Ber(_) => tally.bit_errors,
+            Self::Fer(_) => tally.frame_errors,
         }
     }
 
     /// The rule that stops after `frames` frames, or at `errors` errors of the target's kind.
     pub fn stop(self, frames: u64, errors: u64) -> StopRule {
-        let is_ber = matches!(self, Self::Ber(_));
         StopRule {
             max_frames: frames,
-            frame_errors: (!is_ber).then_some(errors),
-            bit_errors: is_ber.then_some(errors),
+            frame_errors: (!self.is_ber()).then_some(errors),
+            bit_errors: self.is_ber().then_some(errors),
         }
     }
 
     fn interval(self, tally: &Tally, info_bits: usize) -> [f64; 2] {
-        let intervals = Intervals::new(tally, info_bits);
-        if let Self::Ber(_) = self {
-            intervals.ber
-        } else {
-            intervals.fer
-        }
+        let Intervals { ber, fer } = Intervals::new(tally, info_bits);
+        if self.is_ber() { ber } else { fer }
     }
 
     /// Whether the whole 95% interval is below the target.
@@ -74,13 +63,11 @@ impl Target {
     /// right.
     pub fn frames_to_show(self, per_trial: u64) -> f64 {
         const MOST_TRIALS: u64 = 1 << 50;
-        let shows = |trials: u64| self.is_shown(&Tally::clean(trials, 1), 1);
+        let upper = |trials: u64| self.interval(&Tally::clean(trials, 1), 1)[1];
+        let shows = |trials: u64| upper(trials) < self.value();
         if !shows(MOST_TRIALS) {
             // Extrapolate: without errors, the upper bound is inversely proportional to the trials.
-            return MOST_TRIALS as f64
-                * per_trial as f64
-                * self.interval(&Tally::clean(MOST_TRIALS, 1), 1)[1]
-                / self.value();
+            return MOST_TRIALS as f64 * per_trial as f64 * upper(MOST_TRIALS) / self.value();
         }
         let mut few = 0;
         let mut enough = MOST_TRIALS;

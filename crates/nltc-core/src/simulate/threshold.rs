@@ -15,16 +15,16 @@ const FIRST_BUDGET: u64 = 8;
 const OBSERVATIONS: u32 = 5;
 /// The numbers of wrong frames to which a channel is run to show that it fails. The second is used
 /// only if the first is not conclusive.
-const TELLING_ERRORS: [u64; 2] = [10, 150];
+const CONCLUSIVE_ERRORS: [u64; 2] = [10, 150];
 /// The index of the random stream that is used to show failure. The search uses stream 0, and its
 /// confirmations count up from 1.
 const FAILING_STREAM: u32 = 1000;
 
 /// The specification of a threshold search.
 #[derive(Clone, Debug)]
-pub struct Question {
+pub struct ThresholdSearch {
     pub target: Target,
-    pub users: Vec<Subject>,
+    pub users: Vec<UserFrames>,
     /// The most frames for one user on one channel.
     pub frames: u64,
     /// The index of the channel at which the search starts.
@@ -35,7 +35,7 @@ pub struct Question {
 
 /// What a threshold search needs to know of one user's frames.
 #[derive(Clone, Copy, Debug)]
-pub struct Subject {
+pub struct UserFrames {
     pub info_bits: usize,
     /// The frames that make one trial.
     pub per_trial: u64,
@@ -73,73 +73,62 @@ enum Proof {
     Shown,
 }
 
-struct Search<'a, F> {
-    question: &'a Question,
+struct Prober<'a, F> {
+    spec: &'a ThresholdSearch,
     simulate: F,
     /// The frames that were run, by channel, user and stream.
     spent: BTreeMap<(usize, usize, u32), u64>,
 }
 
-impl Question {
+impl ThresholdSearch {
     /// The frames that it takes to show the target for every user.
     pub fn frames_to_show(&self) -> f64 {
-        self.target.frames_to_show(
-            self.users
-                .iter()
-                .map(|user| user.per_trial)
-                .max()
-                .unwrap_or(1),
-        )
+        let per_trial = self.users.iter().map(|user| user.per_trial).max();
+        self.target.frames_to_show(per_trial.unwrap_or(1))
     }
 
-    pub fn answer(&self, simulate: impl FnMut(Probe) -> Result<Tally>) -> Result<Threshold> {
-        let mut search = Search {
-            question: self,
+    pub fn run(&self, simulate: impl FnMut(Probe) -> Result<Tally>) -> Result<Threshold> {
+        let mut prober = Prober {
+            spec: self,
             simulate,
             spent: BTreeMap::new(),
         };
-        let estimate = search.estimate()?;
+        let estimate = prober.estimate()?;
         let mut attempts = 0;
-        let mut shown = None;
+        let mut proof = Proof::Shown;
+        let (mut channel, mut is_shown) = (estimate, false);
         if self.frames_to_show() <= self.frames as f64 {
-            let proposed = search.first_to_pass(estimate, self.frames, Proof::Shown)?;
-            shown = search.confirm(proposed, Proof::Shown, &mut attempts)?.ok();
+            let proposed = prober.first_to_pass(estimate, self.frames, proof)?;
+            (channel, is_shown) = prober.confirm(proposed, proof, &mut attempts)?;
         }
-        let channel = match shown {
-            Some(channel) => channel,
-            None => search
-                .confirm(estimate, Proof::Observed, &mut attempts)?
-                .unwrap_or_else(|last_tried| last_tried),
-        };
-        let proof = if shown.is_some() {
-            Proof::Shown
-        } else {
-            Proof::Observed
-        };
+        if !is_shown {
+            proof = Proof::Observed;
+            channel = prober.confirm(estimate, proof, &mut attempts)?.0;
+        }
         let run = |user: usize| Probe {
             channel,
             user,
             stream: attempts,
-            stop: self.allowance(user, self.frames, proof),
+            stop: self.stop_rule(user, self.frames, proof),
         };
         // The search returns the best channel even if that fails, so it may need testing too.
-        let is_untested = estimate == self.last && shown.is_none();
-        let fails = search.best_to_fail(estimate.min(channel) + usize::from(is_untested))?;
-        search.spent.retain(|&(_, _, stream), _| stream != attempts);
+        let is_untested = estimate == self.last && !is_shown;
+        let fails = prober.best_to_fail(estimate.min(channel) + usize::from(is_untested))?;
+        prober.spent.retain(|&(_, _, stream), _| stream != attempts);
         Ok(Threshold {
             estimate,
             runs: (0..self.users.len()).map(run).collect(),
-            is_shown: shown.is_some(),
+            is_shown,
             attempts,
             fails,
-            search_frames: search.spent.values().sum(),
+            search_frames: prober.spent.values().sum(),
         })
     }
 
     /// The stop rule for a run of `frames` frames. It ends the run once there are so many errors
     /// that even the whole budget of frames could not pass.
-    fn allowance(&self, user: usize, frames: u64, proof: Proof) -> StopRule {
-        let Subject {
+    fn stop_rule(&self, user: usize, frames: u64, proof: Proof) -> StopRule {
+        let UserFrames {
             info_bits,
             per_trial,
         } = self.users[user];
@@ -158,7 +147,7 @@ impl Question {
     }
 }
 
-impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
+impl<F: FnMut(Probe) -> Result<Tally>> Prober<'_, F> {
     fn run(&mut self, probe: Probe) -> Result<Tally> {
         let tally = (self.simulate)(probe)?;
         let spent = self
@@ -170,9 +159,9 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
     }
 
     fn passes(&mut self, channel: usize, stream: u32, frames: u64, proof: Proof) -> Result<bool> {
-        let Question { target, users, .. } = self.question;
-        for (user, subject) in users.iter().enumerate() {
-            let stop = self.question.allowance(user, frames, proof);
+        let ThresholdSearch { target, users, .. } = self.spec;
+        for (user, own) in users.iter().enumerate() {
+            let stop = self.spec.stop_rule(user, frames, proof);
             let tally = self.run(Probe {
                 channel,
                 user,
@@ -180,8 +169,7 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
                 stop,
             })?;
             let is_cut_short = Some(target.errors(&tally)) >= stop.bit_errors.or(stop.frame_errors);
-            if is_cut_short || proof == Proof::Shown && !target.is_shown(&tally, subject.info_bits)
-            {
+            if is_cut_short || proof == Proof::Shown && !target.is_shown(&tally, own.info_bits) {
                 return Ok(false);
             }
         }
@@ -189,8 +177,8 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
     }
 
     fn estimate(&mut self) -> Result<usize> {
-        let mut channel = self.question.start;
-        let most = self.question.frames;
+        let mut channel = self.spec.start;
+        let most = self.spec.frames;
         // A loose target can be met beyond capacity.
         let mut stride = 1;
         while channel > 0 && self.passes(channel, 0, most, Proof::Observed)? {
@@ -209,7 +197,7 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
     /// The worst channel, from `channel` upwards, that passes on the search's own frames. If none
     /// does, it is the best channel of the grid.
     fn first_to_pass(&mut self, mut channel: usize, frames: u64, proof: Proof) -> Result<usize> {
-        let last = self.question.last;
+        let last = self.spec.last;
         let mut rejected = None;
         let mut strides = [1, 1, 1].into_iter().chain((1..).map(|power| 1 << power));
         while channel < last && !self.passes(channel, 0, frames, proof)? {
@@ -227,26 +215,26 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
         Ok(channel)
     }
 
-    /// Tests ever better channels on fresh frames, starting at `channel`. The inner result is `Ok`
-    /// with the first channel that passes, or `Err` with the last one tried.
+    /// Tests ever better channels on fresh frames, starting at `channel`. Returns the last
+    /// channel that was tried, and whether it passed.
     fn confirm(
         &mut self,
         mut channel: usize,
         proof: Proof,
         attempts: &mut u32,
-    ) -> Result<std::result::Result<usize, usize>> {
-        let Question { frames, last, .. } = *self.question;
+    ) -> Result<(usize, bool)> {
+        let ThresholdSearch { frames, last, .. } = *self.spec;
         for tries in 1.. {
             *attempts += 1;
             if self.passes(channel, *attempts, frames, proof)? {
-                return Ok(Ok(channel));
+                return Ok((channel, true));
             }
             if channel == last || proof == Proof::Observed && tries == OBSERVATIONS {
                 break;
             }
             channel = (channel + (1 << (tries - 1))).min(last);
         }
-        Ok(Err(channel))
+        Ok((channel, false))
     }
 
     /// Finds a channel worse than `passing` that is shown to miss the target. The step doubles, so
@@ -256,20 +244,16 @@ impl<F: FnMut(Probe) -> Result<Tally>> Search<'_, F> {
         let mut stride = 1;
         loop {
             channel = channel.saturating_sub(stride);
-            for (user, subject) in self.question.users.iter().enumerate() {
-                for errors in TELLING_ERRORS {
-                    let stop = StopRule {
-                        max_frames: self.question.frames,
-                        frame_errors: Some(errors),
-                        bit_errors: None,
-                    };
+            for (user, own) in self.spec.users.iter().enumerate() {
+                for errors in CONCLUSIVE_ERRORS {
+                    let stop = StopRule::at_frame_errors(self.spec.frames, errors);
                     let tally = self.run(Probe {
                         channel,
                         user,
                         stream: FAILING_STREAM,
                         stop,
                     })?;
-                    if self.question.target.is_refuted(&tally, subject.info_bits) {
+                    if self.spec.target.is_refuted(&tally, own.info_bits) {
                         return Ok(Some((channel, tally)));
                     }
                 }
@@ -291,7 +275,7 @@ mod tests {
 
     /// The FER falls tenfold every `decade` channels from number 30, and a wrong frame has a tenth
     /// of its bits wrong.
-    fn answer(target: Target, frames: u64, start: usize, decade: f64, seed: u64) -> Threshold {
+    fn find(target: Target, frames: u64, start: usize, decade: f64, seed: u64) -> Threshold {
         let simulate = |Probe {
                             channel,
                             stream,
@@ -313,18 +297,18 @@ mod tests {
             }
             Ok(tally)
         };
-        let users = vec![Subject {
+        let users = vec![UserFrames {
             info_bits: 1000,
             per_trial: 1,
         }];
-        Question {
+        ThresholdSearch {
             target,
             users,
             frames,
             start,
             last: 2000,
         }
-        .answer(simulate)
+        .run(simulate)
         .unwrap()
     }
 
@@ -341,7 +325,7 @@ mod tests {
             let mut covered = 0;
             let mut width = 0.0;
             for seed in 0..200 {
-                let found = answer(target, 3000, start, decade, seed);
+                let found = find(target, 3000, start, decade, seed);
                 let fails = found.fails.unwrap().0 as f64;
                 let passes = found.runs[0].channel as f64;
                 assert!(found.is_shown);
@@ -362,8 +346,8 @@ mod tests {
         assert!((Target::Ber(1e-5).frames_to_show(3) / 3.0 - 184_450.0).abs() < 20.0);
         assert!((Target::Ber(1e-20).frames_to_show(1) / 1.8445e20 - 1.0).abs() < 1e-3);
         assert!(
-            !answer(Target::Fer(1e-2), 367, 0, 4.0, 1).is_shown
-                && answer(Target::Fer(1e-2), 368, 0, 4.0, 1).is_shown
+            !find(Target::Fer(1e-2), 367, 0, 4.0, 1).is_shown
+                && find(Target::Fer(1e-2), 368, 0, 4.0, 1).is_shown
         );
     }
 }

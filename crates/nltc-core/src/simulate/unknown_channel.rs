@@ -1,10 +1,8 @@
 //! Decoding hard bits from a channel that is not known.
 
-use super::Receiver;
 use crate::bits::Bits;
 use crate::channel::{Discrete, Model};
-use crate::codec::{Decoded, Fit, rules_out_sparse_bits};
-use crate::family::Code;
+use crate::codec::{BlockCode, Decoded, Fit, FrameDecoder, rules_out_sparse_bits};
 use crate::numeric::bisect;
 
 /// The channel models with which unknown hard bits are decoded: a nearly noiseless BSC, then a BSC
@@ -12,10 +10,10 @@ use crate::numeric::bisect;
 pub struct ChannelHypotheses([Discrete; 3]);
 
 impl ChannelHypotheses {
-    pub fn new(code: &Code) -> Self {
+    pub fn new(code: &dyn BlockCode) -> Self {
         let near_limit = |shape: Discrete| {
             let decodes = |noise: f64| {
-                0.8 * shape.with_noise(noise).information(code.ones_density()) > code.rate()
+                0.8 * shape.with_noise(noise).information_at(code.ones_density()) > code.rate()
             };
             shape.with_noise(bisect(0.0, 1.0, decodes))
         };
@@ -27,11 +25,16 @@ impl ChannelHypotheses {
     }
 
     /// Decodes `bits` with each model, and returns the result whose codeword explains them best.
-    /// `receiver` is left holding that result's posteriors.
-    pub fn decode(&self, code: &Code, receiver: &mut Receiver, bits: &Bits) -> Decoded {
+    /// `decoder` is left holding that result's posteriors.
+    pub fn decode(
+        &self,
+        code: &dyn BlockCode,
+        decoder: &mut dyn FrameDecoder,
+        bits: &Bits,
+    ) -> Decoded {
         let mut tries: Vec<(Decoded, Discrete)> = Vec::new();
         for model in self.0 {
-            let decoded = Self::decode_on(model, receiver, bits);
+            let decoded = Self::decode_on(model, decoder, bits);
             if decoded.converged && code.encode(&decoded.data) == *bits {
                 return decoded;
             }
@@ -50,12 +53,12 @@ impl ChannelHypotheses {
         if best == tries.len() {
             decoded
         } else {
-            Self::decode_on(model, receiver, bits)
+            Self::decode_on(model, decoder, bits)
         }
     }
 
-    fn decode_on(model: Discrete, receiver: &mut Receiver, bits: &Bits) -> Decoded {
-        let decoded = receiver.decode_checked(&model.observe(bits.clone()));
+    fn decode_on(model: Discrete, decoder: &mut dyn FrameDecoder, bits: &Bits) -> Decoded {
+        let decoded = decoder.decode_checked(&model.observe(bits.clone()));
         // Reject a doubtful constant codeword. Some Z-channel turns the all-zero word into any bits
         // at all, and a noisy BSC turns it into sparse ones.
         let is_poor =

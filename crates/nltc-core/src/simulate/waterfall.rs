@@ -33,18 +33,9 @@ pub fn knee(
     mut probe: impl FnMut(usize, StopRule) -> Result<f64>,
 ) -> Result<Knee> {
     let mut first_below = |from: usize, fer: f64| -> Result<usize> {
-        let frame_errors = Some((fer * PROBE_FRAMES as f64) as u64 + 1);
-        let mut is_below = |channel| {
-            Ok(probe(
-                channel,
-                StopRule {
-                    max_frames: PROBE_FRAMES,
-                    frame_errors,
-                    bit_errors: None,
-                },
-            )? <= fer)
-        };
-        first_holding(from, last, &mut is_below)
+        let errors = (fer * PROBE_FRAMES as f64) as u64 + 1;
+        let stop = StopRule::at_frame_errors(PROBE_FRAMES, errors);
+        first_holding(from, last, |channel| Ok(probe(channel, stop)? <= fer))
     };
     let mut channel = first_below(start, KNEE)?;
     let mut shoulder = first_below(channel, SHOULDER)?;
@@ -65,7 +56,7 @@ pub fn knee(
 fn first_holding(
     from: usize,
     last: usize,
-    holds: &mut impl FnMut(usize) -> Result<bool>,
+    mut holds: impl FnMut(usize) -> Result<bool>,
 ) -> Result<usize> {
     let mut low = from;
     let mut high = from;

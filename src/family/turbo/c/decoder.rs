@@ -6,13 +6,13 @@ use crate::formats::c_source::{ConstantArray, array_context};
 use crate::formats::templates::merged;
 use nltc_core::bits::Bits;
 use nltc_core::channel::Channel;
+use nltc_core::codec::AnyCode;
 use nltc_core::error::Result;
 use nltc_core::family::DecoderOptions;
 use nltc_core::family::turbo::{Arithmetic, TurboCode, int16, retry};
 use nltc_core::modem::Received;
 use nltc_core::seed::Seed;
 use nltc_core::simd::Backend;
-use nltc_core::simulate::Receiver;
 use serde_json::{Value, json};
 
 /// The stack, in bytes, that the deepest chain of calls takes in an unoptimised build.
@@ -90,8 +90,9 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
     options.turbo.arithmetic = Arithmetic::Int16;
     let values: Vec<f32> = llrs.iter().map(|&llr| llr.into()).collect();
     let received = Received::from_llrs(&values).scaled(1.0 / int16::INPUT_STEPS)?;
-    let decoded =
-        Receiver::new(&code.clone().into(), options, Backend::Portable).decode_checked(&received);
+    let decoded = nltc_core::family::Code::from(code.clone())
+        .new_decoder(options, Backend::Portable)
+        .decode_checked(&received);
 
     let tables = tables::tables(code);
     let test_tables = [

@@ -1,6 +1,7 @@
 //! A codec that a user supplies, such as another library's.
 
 use crate::bits::Bits;
+use crate::channel::batch_frames;
 use crate::codec::{
     BlockCode, Decision, Decoded, FamilyCode, FrameDecoder, Iterations, Properties, SoftOutput,
 };
@@ -10,16 +11,6 @@ use crate::simd::Backend;
 use serde::{Deserialize, Deserializer, Serialize};
 use std::fmt::Debug;
 use std::sync::{Arc, OnceLock};
-
-/// A batch holds about this many transmitted bits, so that the cost of a call is small beside its
-/// work.
-const BATCH_BITS: usize = 1 << 18;
-const MOST_BATCH_FRAMES: usize = 256;
-
-/// The number of frames of `length` bits that a user's function is given in one call.
-pub(crate) fn batch_frames(length: usize) -> usize {
-    (BATCH_BITS / length).clamp(1, MOST_BATCH_FRAMES)
-}
 
 /// A user's encoder and decoder. Each returns one frame of the right size for each input frame, or
 /// fails.

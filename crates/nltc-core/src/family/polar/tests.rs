@@ -1,11 +1,12 @@
 use super::{Construction, PolarCode};
 use crate::bits::Bits;
 use crate::channel::Channel;
+use crate::codec::AnyCode;
 use crate::family::{Code, DecoderOptions};
 use crate::modem::Received;
 use crate::seed::Seed;
 use crate::simd::Backend;
-use crate::simulate::{Link, Receiver, Scheme, Simulator};
+use crate::simulate::{Link, Scheme, Simulator};
 
 fn built(
     message_bits: usize,
@@ -38,7 +39,7 @@ fn any_length_and_density_is_met_by_real_codewords_and_decodes() {
         let channel = channel.unwrap();
         let code = Code::from(built(bits, sent, density, channel, 8));
         assert_eq!((code.info_bits(), code.codeword_bits()), (bits, sent));
-        let mut receiver = Receiver::new(&code, DecoderOptions::default(), Backend::fastest());
+        let mut receiver = code.new_decoder(DecoderOptions::default(), Backend::fastest());
         let mut ones = 0;
         let frames = 150_000 / sent;
         for frame in 0..frames {
@@ -62,7 +63,7 @@ fn any_length_and_density_is_met_by_real_codewords_and_decodes() {
 fn unshaped_it_has_the_published_error_rate() {
     // aff3ct/error_rate_references has 8.74e-3 for (2048, 1024), CRC-32 and a list of 32 at 1.5 dB.
     let channel = Channel::awgn(1.5, 0.5).unwrap();
-    let link = Link {
+    let link = Link::<crate::family::Code> {
         scheme: Scheme::Single {
             code: built(1024, 2048, 0.5, channel, 32).into(),
             channel,
@@ -86,7 +87,7 @@ fn unshaped_it_has_the_published_error_rate() {
 fn llrs_at_any_scale_decode_and_noise_does_not() {
     let channel = Channel::ook(1.5, 0.2).unwrap();
     let code = Code::from(built(128, 512, 0.2, channel, 11));
-    let mut receiver = Receiver::new(&code, DecoderOptions::default(), Backend::fastest());
+    let mut receiver = code.new_decoder(DecoderOptions::default(), Backend::fastest());
     let mut rng = Seed::new(2).rng();
     for scale in [0.01, 0.3, 1.0, 30.0, 1000.0].repeat(4) {
         let data = Bits::random(128, &mut rng);

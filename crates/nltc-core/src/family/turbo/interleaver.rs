@@ -2,8 +2,7 @@
 
 use super::Spread;
 use crate::error::{Error, Result};
-use crate::seed::Seed;
-use rand::seq::SliceRandom;
+use crate::seed::random_permutation;
 use serde::{Deserialize, Serialize};
 
 /// The order in which encoder 2 reads a frame's symbols.
@@ -46,9 +45,7 @@ impl Interleaver {
 
     /// A uniformly random order.
     pub fn random(symbols: usize, seed: u64) -> Self {
-        let mut order: Vec<u32> = (0..symbols as u32).collect();
-        order.shuffle(&mut Seed::new(seed).child("random interleaver").rng());
-        Self::regular(order, true)
+        Self::regular(random_permutation(symbols, seed), true)
     }
 
     /// An extended spread interleaver with the largest spreads that construct quickly.

@@ -173,7 +173,7 @@ mod tests {
             };
             let channel = Channel::awgn(1.9, code.rate()).unwrap();
             run_frames(
-                &code.into(),
+                &crate::family::Code::from(code),
                 channel,
                 frames,
                 Default::default(),

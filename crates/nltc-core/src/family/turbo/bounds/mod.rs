@@ -12,33 +12,21 @@ mod windows;
 
 use super::TurboCode;
 use crate::numeric::significant;
-use serde::{Deserialize, Serialize};
+use crate::simulate::FlickerBounds;
 use stream::Stream;
 
-/// Limits that a code's stream keeps for any data.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Bounds {
-    /// The longest possible run of equal bits. `None` if a whole codeword could be constant, or if
-    /// the bits are reordered, which the proof does not handle.
-    pub run_bound: Option<usize>,
-    /// The least and the most share of ones in the user's window.
-    pub least_density_bound: Option<f64>,
-    pub most_density_bound: Option<f64>,
-}
-
-impl Bounds {
-    pub fn of(code: &TurboCode, window: usize) -> Self {
-        let Some(stream) = Stream::of(code) else {
-            return Self::default();
-        };
-        let [least, most] = windows::ones(&stream, window);
-        // The densities are rounded outwards, so that they stay bounds.
-        let millionths = |ones: usize| ones as f64 * 1e6 / window as f64;
-        Self {
-            run_bound: runs::longest(&stream),
-            least_density_bound: Some(significant(millionths(least).floor() / 1e6, 7)),
-            most_density_bound: Some(significant(millionths(most).ceil() / 1e6, 7)),
-        }
+/// The bounds on the runs of `code`, and on its ones density in `window` bits.
+pub fn flicker_bounds(code: &TurboCode, window: usize) -> FlickerBounds {
+    let Some(stream) = Stream::of(code) else {
+        return FlickerBounds::default();
+    };
+    let [least, most] = windows::ones(&stream, window);
+    // The densities are rounded outwards, so that they stay bounds.
+    let millionths = |ones: usize| ones as f64 * 1e6 / window as f64;
+    FlickerBounds {
+        run_bound: runs::longest(&stream),
+        least_density_bound: Some(significant(millionths(least).floor() / 1e6, 7)),
+        most_density_bound: Some(significant(millionths(most).ceil() / 1e6, 7)),
     }
 }
 

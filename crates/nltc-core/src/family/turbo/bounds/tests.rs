@@ -1,4 +1,4 @@
-use super::{Bounds, run_bound, run_excess};
+use super::{flicker_bounds, run_bound, run_excess};
 use crate::bits::Bits;
 use crate::codec::{Framing, Padding};
 use crate::family::turbo::{
@@ -78,7 +78,7 @@ fn no_data_passes_a_bound_and_some_data_meets_most_of_them() {
         let code = small_code(seed);
         let window = 4 + seed as usize % 7;
         let [longest, least, most] = brute_force(&code, window);
-        let bounds = Bounds::of(&code, window);
+        let bounds = flicker_bounds(&code, window);
         let [low, high] = [bounds.least_density_bound, bounds.most_density_bound]
             .map(|bound| bound.unwrap() * window as f64);
         assert!(
@@ -115,7 +115,7 @@ fn the_two_searches_agree_on_a_tail_biting_code() {
 #[test]
 fn a_linear_code_has_no_bound() {
     let code = TurboCode::assemble(lte::encoders(), lte::interleaver(40).unwrap()).unwrap();
-    let bounds = Bounds::of(&code, 100);
+    let bounds = flicker_bounds(&code, 100);
     assert_eq!(
         (bounds.run_bound, bounds.least_density_bound),
         (None, Some(0.0))

@@ -3,7 +3,7 @@
 use super::{Decoder, inter_frame};
 use crate::bits::{Bits, low_mask};
 use crate::channel::Channel;
-use crate::codec::Iterations;
+use crate::codec::{AnyCode, Iterations};
 use crate::family::turbo::batch::{Batch, InterFrame};
 use crate::family::turbo::{
     Arithmetic, Constituent, Degrees, Encoders, Interleaver, LabelTable, Termination, Trellis,
@@ -13,7 +13,6 @@ use crate::family::{Code, DecoderOptions};
 use crate::modem::Received;
 use crate::seed::{Seed, Stream};
 use crate::simd::Backend;
-use crate::simulate::Receiver;
 use rand::{Rng, RngExt};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -440,14 +439,14 @@ fn a_checked_batch_gives_what_its_frames_give_alone_at_any_scale() {
             let mut options = DecoderOptions::default();
             options.limits.max_iterations = 12;
             options.turbo.arithmetic = arithmetic;
-            let mut receiver = Receiver::new(&code, options, Backend::fastest());
+            let mut receiver = code.new_decoder(options, Backend::fastest());
             assert!(receiver.batch() > 1);
             let batch = receiver.decode_all_checked(&frames, true);
             assert!(batch.iter().any(|checked| checked.decoded.converged));
             for (checked, received) in batch.into_iter().zip(&frames) {
                 let alone = receiver.decode_checked(received);
                 assert_eq!(format!("{:?}", checked.decoded), format!("{alone:?}"));
-                assert_eq!(checked.posteriors, receiver.llrs());
+                assert_eq!(checked.posteriors, receiver.posteriors());
             }
         }
     }

@@ -140,7 +140,7 @@ fn the_estimate_follows_a_simulation_under_a_matcher_and_under_an_outer_code() {
             bit_errors: None,
         };
         let tally = count(
-            &code.into(),
+            &crate::family::Code::from(code),
             channel,
             stop,
             Default::default(),

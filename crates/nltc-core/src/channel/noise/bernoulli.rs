@@ -4,7 +4,7 @@ use crate::seed::Stream;
 use rand::Rng;
 
 /// Independent bits that are 1 with a probability held to 64 binary places.
-pub(super) struct Bernoulli {
+pub(crate) struct Bernoulli {
     fraction: u64,
     certain: bool,
 }

@@ -1,45 +1,31 @@
 //! Photon counting: the count has mean `background` for a 0, and `background + signal` for a 1.
 
-use super::{Model, Moments, TiltedLlrs};
-use crate::bits::Bits;
-use crate::channel::outputs::Outputs;
-use crate::channel::{Channel, Definition, Discrete, Medium, Parameter, Range, Unit};
+use super::transitions::Transitions;
+use super::{Channel, Definition, Law, Medium, Model, Parameter, TiltedLlrs, Unit};
 use crate::error::{Result, ensure};
-use crate::modem::Received;
 use crate::numeric::significant;
-use crate::seed::Stream;
 use serde::{Deserialize, Serialize};
 
 /// The largest mean count that the signal or the background may have.
 const MAX_PHOTONS: f64 = 1e5;
 
-const SIGNAL: Parameter = Parameter {
-    name: "signal",
-    meaning: "the mean photons that a 1 adds",
-    label: "Signal photons in a 1",
-    unit: Unit::Photons,
-    range: |values| Range {
-        best: ample_signal(values[1]),
-        worst: 0.0,
-    },
-    resolution: 0.01,
-    default: None,
-};
-const BACKGROUND: Parameter = Parameter {
-    name: "background",
-    meaning: "the mean photons in a 0",
-    label: "Background photons",
-    range: |values| Range {
-        best: 0.0,
-        worst: (100.0 * values[0] * values[0] + 10.0)
-            .ceil()
-            .min(MAX_PHOTONS),
-    },
-    ..SIGNAL
-};
+const SIGNAL: Parameter = Unit::Photons
+    .parameter(
+        "signal",
+        "the mean photons that a 1 adds",
+        "Signal photons in a 1",
+    )
+    .ranging(|values| [ample_signal(values[1]), 0.0]);
+const BACKGROUND: Parameter = Unit::Photons
+    .parameter(
+        "background",
+        "the mean photons in a 0",
+        "Background photons",
+    )
+    .ranging(|values| [0.0, drowning_background(values[0])]);
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(in crate::channel) struct Poisson {
+pub(super) struct Poisson {
     signal: f64,
     background: f64,
 }
@@ -64,6 +50,11 @@ fn ample_signal(background: f64) -> f64 {
     (60.0 + 16.0 * background.max(0.0).sqrt()).ceil()
 }
 
+/// A mean count of background photons over which this signal carries almost nothing.
+fn drowning_background(signal: f64) -> f64 {
+    (100.0 * signal * signal + 10.0).ceil().min(MAX_PHOTONS)
+}
+
 /// The counts that hold all but 1e-18 of the probability.
 fn likely_counts(mean: f64) -> std::ops::Range<u64> {
     let reach = 9.0 * mean.sqrt();
@@ -80,21 +71,8 @@ fn probability(count: u64, mean: f64) -> f64 {
     libm::exp(powers - mean - libm::lgamma(count + 1.0))
 }
 
-impl Poisson {
-    fn outputs(&self) -> Outputs {
-        let means = [self.background, self.background + self.signal];
-        let [dark, lit] = means.map(likely_counts);
-        let counts = dark.clone().chain(lit.start.max(dark.end)..lit.end);
-        Outputs(
-            counts
-                .map(|count| means.map(|mean| probability(count, mean)))
-                .collect(),
-        )
-    }
-}
-
 impl Model for Poisson {
-    const KINDS: &[Definition] = &[Definition::alone(
+    const DEFINITIONS: &[Definition] = &[Definition::new(
         "poisson",
         "Poisson channel",
         &[SIGNAL, BACKGROUND],
@@ -102,23 +80,24 @@ impl Model for Poisson {
     )
     .optical()];
 
-    fn information(&self, density: f64) -> f64 {
-        self.outputs().information(density)
-    }
-
-    fn moments(&self, input: bool, density: f64) -> Moments {
-        self.outputs().moments(input, density)
+    fn law(&self) -> impl Law {
+        let means = [self.background, self.background + self.signal];
+        let [dark, lit] = means.map(likely_counts);
+        let counts = dark.clone().chain(lit.start.max(dark.end)..lit.end);
+        let given = |count| means.map(|mean| probability(count, mean));
+        Transitions(counts.map(given).collect())
     }
 
     fn bhattacharyya(&self) -> f64 {
         libm::exp(-((self.background + self.signal).sqrt() - self.background.sqrt()).powi(2) / 2.0)
     }
 
-    fn tilted_llrs(self) -> TiltedLlrs {
+    fn tilted_llrs(&self) -> TiltedLlrs {
+        let channel = *self;
         Box::new(move |rng| {
             // The tilted count is also Poisson, and its mean is the geometric mean of the two. Draw
             // it by inversion, searching outwards from its mode.
-            let mean = (self.background * (self.background + self.signal)).sqrt();
+            let mean = (channel.background * (channel.background + channel.signal)).sqrt();
             let mut low = mean.floor();
             let mut high = mean.floor();
             let at_mode = probability(low as u64, mean);
@@ -134,7 +113,7 @@ impl Model for Poisson {
                     (count, left) = (low, left - below);
                 }
             }
-            self.llr(count).unwrap_or(0.0)
+            channel.llr(count).unwrap_or(0.0)
         })
     }
 
@@ -143,10 +122,6 @@ impl Model for Poisson {
             signal: ample_signal(self.background) * libm::pow(10.0, -6.0 * noise),
             ..*self
         }
-    }
-
-    fn send(&self, sent: &Bits, rng: &mut Stream) -> Received {
-        self.outputs().send(sent, rng)
     }
 
     fn llr(&self, output: f64) -> Result<f64> {
@@ -163,20 +138,12 @@ impl Model for Poisson {
                 output * libm::log1p(self.signal / self.background)
             })
     }
-
-    fn sliced(&self) -> Discrete {
-        self.outputs().sliced()
-    }
 }
 
 impl std::fmt::Display for Poisson {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "Poisson({} on {})",
-            significant(self.signal, 4),
-            significant(self.background, 4)
-        )
+        let [signal, background] = [self.signal, self.background].map(|mean| significant(mean, 4));
+        write!(f, "Poisson({signal} on {background})")
     }
 }
 

@@ -1,20 +1,20 @@
 //! Any channel with two inputs and finitely many outputs, given by its matrix.
 
-use super::{Model, Moments, TiltedLlrs};
-use crate::bits::Bits;
-use crate::channel::outputs::{Outputs, llr};
-use crate::channel::{Channel, Definition, Discrete, Medium, Parameter, Rows, probability};
-use crate::error::{Error, Result, ensure};
-use crate::modem::Received;
+use super::transitions::Transitions;
+use super::{
+    Arguments, Channel, Definition, Discrete, Law, Medium, Model, Parameter, Rows, Unit,
+    probability,
+};
+use crate::error::{Result, ensure};
+use crate::modem::llr;
 use crate::numeric::significant;
-use crate::seed::Stream;
 use serde::{Deserialize, Serialize};
 
 /// A matrix has no noise level, so added erasures give waterfalls and thresholds a parameter to
 /// vary.
 const ERASURE: Parameter = Parameter {
     default: Some(0.0),
-    ..Parameter::probability(
+    ..Unit::Probability.parameter(
         "erasure",
         "the probability that an output is then erased, default 0",
         "Erasure probability",
@@ -22,7 +22,7 @@ const ERASURE: Parameter = Parameter {
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(in crate::channel) struct Matrix {
+pub(super) struct Matrix {
     rows: Rows,
     /// The probability that an output is erased. A negative value is instead the share of the
     /// inputs that arrive without noise, because a design also needs channels better than the
@@ -34,68 +34,33 @@ impl Channel {
     /// The channel whose output y, counted from 0, has probability `given_zero[y]` for a 0 and
     /// `given_one[y]` for a 1.
     pub fn matrix(given_zero: &[f64], given_one: &[f64]) -> Result<Self> {
-        Ok(Matrix {
-            rows: Rows::new([given_zero, given_one])?,
-            erasure: 0.0,
-        }
-        .into())
+        let rows = Rows::new([given_zero, given_one])?;
+        Ok(Matrix { rows, erasure: 0.0 }.into())
     }
 }
 
-impl Matrix {
-    fn outputs(&self) -> Outputs {
-        let kept = 1.0 - self.erasure.abs();
-        let erased = self.erasure.max(0.0);
-        let plain = (-self.erasure).max(0.0);
-        let own = self
-            .rows
-            .outputs()
-            .iter()
-            .map(|given| given.map(|probability| kept * probability));
-        Outputs(
-            own.chain([[erased; 2], [plain, 0.0], [0.0, plain]])
-                .collect(),
-        )
-    }
+fn build(given: Arguments) -> Result<Medium> {
+    // Without its setting, the matrix is refused for having no rows.
+    let rows = given
+        .settings
+        .rows
+        .map_or_else(|| Rows::from_list(&[]), Ok)?;
+    let erasure = probability(given.values[0])?;
+    Ok(Medium::Single(Matrix { rows, erasure }.into()))
 }
 
 impl Model for Matrix {
-    const KINDS: &[Definition] = &[Definition {
-        takes_rows: true,
-        ..Definition::alone(
-            "matrix",
-            "channel of the given matrix",
-            &[ERASURE],
-            |given| {
-                let missing = || {
-                    Error::new(
-                        "the matrix has no rows",
-                        "give P(y given 0), then P(y given 1)",
-                    )
-                };
-                let matrix = Matrix {
-                    rows: given.rows.ok_or_else(missing)?,
-                    erasure: probability(given.values[0])?,
-                };
-                Ok(Medium::Single(matrix.into()))
-            },
-        )
+    const DEFINITIONS: &[Definition] = &[Definition {
+        settings: &["rows"],
+        ..Definition::new("matrix", "channel of the given matrix", &[ERASURE], build)
     }];
 
-    fn information(&self, density: f64) -> f64 {
-        self.outputs().information(density)
-    }
-
-    fn moments(&self, input: bool, density: f64) -> Moments {
-        self.outputs().moments(input, density)
-    }
-
-    fn bhattacharyya(&self) -> f64 {
-        self.outputs().bhattacharyya()
-    }
-
-    fn tilted_llrs(self) -> TiltedLlrs {
-        self.outputs().tilted_llrs()
+    fn law(&self) -> impl Law {
+        let kept = |given: &[f64; 2]| given.map(|given| (1.0 - self.erasure.abs()) * given);
+        let erased = self.erasure.max(0.0);
+        let noiseless = (-self.erasure).max(0.0);
+        let added = [[erased; 2], [noiseless, 0.0], [0.0, noiseless]];
+        Transitions(self.rows.outputs().iter().map(kept).chain(added).collect())
     }
 
     fn with_noise(&self, noise: f64) -> Self {
@@ -103,10 +68,6 @@ impl Model for Matrix {
             erasure: 2.0 * noise - 1.0,
             ..*self
         }
-    }
-
-    fn send(&self, sent: &Bits, rng: &mut Stream) -> Received {
-        self.outputs().send(sent, rng)
     }
 
     fn llr(&self, output: f64) -> Result<f64> {
@@ -130,12 +91,8 @@ impl Model for Matrix {
     fn sliced(&self) -> Discrete {
         match self.rows.outputs() {
             // Two outputs are a bit already.
-            [zero, one] => Discrete {
-                p01: one[0],
-                p10: zero[1],
-                erasure: 0.0,
-            },
-            _ => self.outputs().sliced(),
+            [zero, one] => Discrete::bac(one[0], zero[1]),
+            _ => self.law().sliced(),
         }
     }
 }
@@ -143,15 +100,11 @@ impl Model for Matrix {
 impl std::fmt::Display for Matrix {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "a matrix of {} outputs", self.rows.outputs().len())?;
-        if self.erasure > 0.0 {
-            write!(
-                f,
-                " with erasure probability {}",
-                significant(self.erasure, 4)
-            )
-        } else {
-            Ok(())
+        let erasure = significant(self.erasure, 4);
+        if erasure > 0.0 {
+            write!(f, " with erasure probability {erasure}")?;
         }
+        Ok(())
     }
 }
 

@@ -1,84 +1,10 @@
 //! Capacity regions of the two-user broadcast channels. User 1 has the better channel, α.
 
-use super::{Channel, Discrete};
+use crate::channel::{Broadcast, Channel, Superposition};
 use crate::error::{Result, ensure};
-use crate::numeric::{bisect, cascade, decimals, peak};
-use serde::{Deserialize, Serialize};
-
-/// How the two users' codewords are combined, which also fixes the kind of noise.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Superposition {
-    /// XOR, on binary symmetric channels.
-    Xor,
-    /// OR, on Z-channels.
-    Or,
-}
-
-/// A two-user broadcast channel. The crossover probability is `alpha` to user 1, and `beta` to
-/// user 2.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Broadcast {
-    pub superposition: Superposition,
-    pub alpha: f64,
-    pub beta: f64,
-}
+use crate::numeric::{bisect, decimals, peak};
 
 impl Broadcast {
-    pub fn new(superposition: Superposition, alpha: f64, beta: f64) -> Result<Self> {
-        let useless = if superposition == Superposition::Xor {
-            0.5
-        } else {
-            1.0
-        };
-        ensure!(
-            alpha >= 0.0 && beta >= 0.0 && alpha.max(beta) < useless,
-            "alpha = {alpha} and beta = {beta} do not make a broadcast channel",
-            "use probabilities from 0 up to, but not including, {useless}"
-        );
-        ensure!(
-            alpha <= beta,
-            "alpha = {alpha} is above beta = {beta}, but user 1 must have the better channel",
-            "swap alpha and beta, and the two codes with them"
-        );
-        Ok(Self {
-            superposition,
-            alpha,
-            beta,
-        })
-    }
-
-    /// The channel from the transmitter to a receiver. Receiver 0 is user 1's, and 1 is user 2's.
-    pub fn noise(&self, receiver: usize) -> Discrete {
-        let p = [self.alpha, self.beta][receiver];
-        match self.superposition {
-            Superposition::Xor => Discrete::bsc(p),
-            Superposition::Or => Discrete::z(p),
-        }
-    }
-
-    /// The channel through which a receiver sees user 2's code, when user 1's code of this density
-    /// is treated as noise.
-    pub fn interfered(&self, receiver: usize, density: f64) -> Discrete {
-        let p = self.noise(receiver).p01;
-        match self.superposition {
-            Superposition::Xor => Discrete::bsc(cascade(p, density)),
-            Superposition::Or => Discrete::z(1.0 - (1.0 - p) * (1.0 - density)),
-        }
-    }
-
-    /// The channel through which a user decodes its own code; user 1 has cancelled user 2.
-    pub fn own_channel(&self, user: usize, densities: [f64; 2]) -> Channel {
-        match (user, self.superposition) {
-            (0, Superposition::Xor) => self.noise(0),
-            (0, Superposition::Or) => Discrete {
-                erasure: densities[1],
-                ..self.noise(0)
-            },
-            _ => self.interfered(1, densities[0]),
-        }
-        .into()
-    }
-
     /// Each user's largest rate at these ones densities.
     pub fn bounds(&self, densities: [f64; 2]) -> [f64; 2] {
         [0, 1].map(|user| {
@@ -169,7 +95,7 @@ impl Broadcast {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numeric::entropy;
+    use crate::numeric::{cascade, entropy};
 
     #[test]
     fn bbsc_density_lies_in_the_feasible_interval() {

@@ -11,14 +11,14 @@ const TAIL: f64 = 3.654_152_885_361_009;
 const AREA: f64 = 0.004_928_673_233_99;
 
 /// Layers of equal area that cover the right half of the density, the widest first.
-pub(super) struct Ziggurat {
+pub(crate) struct Ziggurat {
     widths: [f64; LAYERS + 1],
     heights: [f64; LAYERS + 1],
     /// Each layer's width divided by 2⁵¹, which scales a signed 52-bit integer to a point in it.
     steps: [f64; LAYERS + 1],
 }
 
-pub(super) static NORMAL: LazyLock<Ziggurat> = LazyLock::new(|| {
+pub(crate) static NORMAL: LazyLock<Ziggurat> = LazyLock::new(|| {
     let mut widths = [0.0; LAYERS + 1];
     (widths[0], widths[1]) = (AREA / density(TAIL), TAIL);
     for layer in 2..LAYERS {

@@ -4,29 +4,26 @@
 //! fixed average power, a code that sends fewer ones can use a larger A.
 
 use super::awgn::{Awgn, ratio};
-use super::{Model, Moments, TiltedLlrs};
-use crate::bits::Bits;
-use crate::channel::{Channel, Definition, Discrete, Medium, Parameter};
+use super::{Channel, Definition, Law, Medium, Model, Parameter, Unit};
 use crate::error::{Result, ensure};
-use crate::modem::{Received, Signal};
+use crate::modem::Signal;
 use crate::numeric::{peak, significant};
-use crate::seed::Stream;
 use serde::{Deserialize, Serialize};
 
 const TITLE: &str = "on-off keying channel";
-const AVERAGE: Parameter = Parameter::decibels(
+const AVERAGE: Parameter = Unit::Decibels.parameter(
     "snr_db",
     "density·A²/σ² in dB, at the code's density",
     "Average SNR (dB)",
 );
-const PEAK: Parameter = Parameter::decibels(
+const PEAK: Parameter = Unit::Decibels.parameter(
     "peak_snr_db",
     "A²/σ² in dB, in place of the average",
     "Peak SNR (dB)",
 );
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(in crate::channel) struct Ook {
+pub(super) struct Ook {
     /// A²/σ².
     peak: f64,
     /// If the average power is fixed, the ones density at which the peak SNR is `peak`.
@@ -69,41 +66,29 @@ impl Ook {
 }
 
 impl Model for Ook {
-    const KINDS: &[Definition] = &[
-        Definition::alone("ook", TITLE, &[AVERAGE], |given| {
+    const DEFINITIONS: &[Definition] = &[
+        Definition::new("ook", TITLE, &[AVERAGE], |given| {
             Channel::ook(given.values[0], given.signal.density).map(Medium::Single)
         })
         .optical(),
-        Definition::alone("ook", TITLE, &[PEAK], |given| {
+        Definition::new("ook", TITLE, &[PEAK], |given| {
             Channel::ook_peak(given.values[0]).map(Medium::Single)
         })
         .optical(),
     ];
 
-    fn information(&self, density: f64) -> f64 {
-        self.for_density(density).centred().information(density)
-    }
-
-    fn moments(&self, input: bool, density: f64) -> Moments {
-        self.for_density(density).centred().moments(input, density)
+    fn law(&self) -> impl Law {
+        self.centred()
     }
 
     fn best_density(&self) -> f64 {
         // A weak signal is best sent very rarely, so the search is over the density's logarithm.
-        let at = |exponent: f64| self.information(libm::exp2(exponent));
+        let at = |exponent: f64| self.information_at(libm::exp2(exponent));
         if self.density.is_some() {
             libm::exp2(peak(-40.0, -1.0, at))
         } else {
             0.5
         }
-    }
-
-    fn bhattacharyya(&self) -> f64 {
-        self.centred().bhattacharyya()
-    }
-
-    fn tilted_llrs(self) -> TiltedLlrs {
-        self.centred().tilted_llrs()
     }
 
     fn with_noise(&self, noise: f64) -> Self {
@@ -113,33 +98,24 @@ impl Model for Ook {
         }
     }
 
-    fn send(&self, sent: &Bits, rng: &mut Stream) -> Received {
-        self.centred().send(sent, rng)
-    }
-
     fn llr(&self, output: f64) -> Result<f64> {
         self.centred().llr(1.0 - 2.0 * output)
-    }
-
-    fn sliced(&self) -> Discrete {
-        self.centred().sliced()
     }
 
     fn decibels(&self) -> Option<f64> {
         Some(10.0 * libm::log10(self.peak * self.density.unwrap_or(1.0)))
     }
 
-    fn snr_db(&self, name: &str, signal: Signal) -> Option<f64> {
+    fn snr(&self, name: &str, signal: Signal) -> Option<f64> {
         let average = self.peak * signal.density;
         // A bit's mean energy is density·A², and N0 is 2σ².
-        let ratio = match name {
-            "peak_snr_db" => self.peak,
-            "snr_db" => average,
-            "esn0_db" => average / 2.0,
-            "ebn0_db" => average / (2.0 * signal.rate),
-            _ => return None,
-        };
-        Some(10.0 * libm::log10(ratio))
+        match name {
+            "peak_snr_db" => Some(self.peak),
+            "snr_db" => Some(average),
+            "esn0_db" => Some(average / 2.0),
+            "ebn0_db" => Some(average / (2.0 * signal.rate)),
+            _ => None,
+        }
     }
 
     fn for_density(&self, density: f64) -> Self {

@@ -1,0 +1,121 @@
+//! The two traits behind a one-user channel.
+//!
+//! A [`Model`] is a channel as users describe it, such as on-off keying at an average SNR. Its
+//! [`Law`] is the distribution P(y | x) that follows, which several models may share.
+
+use super::{Definition, Discrete};
+use crate::bits::Bits;
+use crate::error::Result;
+use crate::modem::{Input, Modem, Received, Signal, binary_input};
+use crate::numeric::peak;
+use crate::seed::Stream;
+
+/// A sampler that returns the LLR of an output drawn in proportion to √(P(y | 0)·P(y | 1)). This
+/// tilted distribution favours the outputs at which a 0 and a 1 are confused.
+pub(crate) type TiltedLlrs = Box<dyn Fn(&mut Stream) -> f64>;
+
+/// The mean and the variance of the information density, log₂(P(y | x) / P(y)), for one symbol x.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Moments {
+    pub mean: f64,
+    pub variance: f64,
+}
+
+type Symbols<L> = <<L as Law>::Modem as Modem>::Symbols;
+type Observations<L> = <<L as Law>::Modem as Modem>::Observations;
+
+/// The transition law P(y | x) of a memoryless channel. Information is in bits.
+pub(crate) trait Law: Sized {
+    type Modem: Modem;
+
+    /// The modem whose likelihoods are exact for this law.
+    fn modem(&self) -> Self::Modem;
+
+    /// The channel as a function from symbols to observations. Its draws from `rng` must not depend
+    /// on the symbols, so that different codes can be compared on the same noise.
+    fn noise(&self, rng: &mut Stream) -> impl FnMut(&Symbols<Self>) -> Observations<Self>;
+
+    /// Sends bits through the modem and the channel.
+    fn send(&self, bits: &Bits, rng: &mut Stream) -> Received {
+        self.modem().transmit(bits, self.noise(rng))
+    }
+
+    fn information(&self, input: &Input) -> f64;
+
+    /// The moments of the information density given `symbol`, whose probability must be above 0.
+    fn moments(&self, symbol: usize, input: &Input) -> Moments;
+
+    /// The Bhattacharyya parameter z = Σ √(P(y | 0)·P(y | 1)). Two words at Hamming distance d are
+    /// confused with a probability of at most zᵈ.
+    fn bhattacharyya(&self) -> f64;
+
+    fn tilted_llrs(self) -> TiltedLlrs;
+
+    /// The channel that results from deciding each output for its likelier input.
+    fn sliced(&self) -> Discrete;
+}
+
+/// A one-user channel with its parameters set.
+///
+/// Its manifest keys, schema, command-line flags, result columns and figures all follow from its
+/// definitions. A model overrides a method of its law where it has a closed form.
+pub(crate) trait Model: Copy + std::fmt::Display {
+    /// The ways in which users can specify this channel.
+    const DEFINITIONS: &[Definition];
+
+    fn law(&self) -> impl Law;
+
+    /// A channel of the same shape at another noise level, from 0 (nearly noiseless) to 1
+    /// (useless).
+    fn with_noise(&self, noise: f64) -> Self;
+
+    /// The LLR of one output, ln P(y | 0) − ln P(y | 1), or an error if there is no such output.
+    fn llr(&self, output: f64) -> Result<f64>;
+
+    /// The mutual information of a binary code with this ones density.
+    fn information_at(&self, density: f64) -> f64 {
+        let model = self.for_density(density);
+        model.law().information(&binary_input(density))
+    }
+
+    fn best_density(&self) -> f64 {
+        if self.is_symmetric() || self.information_at(0.5) <= 1e-12 {
+            0.5
+        } else {
+            peak(0.0, 1.0, |density| self.information_at(density))
+        }
+    }
+
+    /// Whether the channel is known to treat a 0 and a 1 alike.
+    fn is_symmetric(&self) -> bool {
+        false
+    }
+
+    fn bhattacharyya(&self) -> f64 {
+        self.law().bhattacharyya()
+    }
+
+    fn tilted_llrs(&self) -> TiltedLlrs {
+        self.law().tilted_llrs()
+    }
+
+    fn sliced(&self) -> Discrete {
+        self.law().sliced()
+    }
+
+    /// The channel's SNR in dB, if it has one.
+    fn decibels(&self) -> Option<f64> {
+        None
+    }
+
+    /// The SNR as a ratio, as the named parameter defines it for a code that sends `signal`.
+    fn snr(&self, _name: &str, _signal: Signal) -> Option<f64> {
+        None
+    }
+
+    /// The channel that a code of this density sees. It depends on the density only if the average
+    /// power is fixed.
+    fn for_density(&self, _density: f64) -> Self {
+        *self
+    }
+}

@@ -1,0 +1,18 @@
+//! The values of a channel that are not single numbers, and so are never swept or searched.
+
+use super::Rows;
+use serde::{Deserialize, Serialize};
+
+/// A channel's settings. Each field has the name of its key in a manifest and in the results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rows: Option<Rows>,
+}
+
+impl Settings {
+    /// The names of the settings that have a value.
+    pub fn names(self) -> Vec<&'static str> {
+        self.rows.map(|_| "rows").into_iter().collect()
+    }
+}

@@ -1,0 +1,49 @@
+//! The limits of codes of unlimited length.
+
+use super::{Limit, or_mac_density};
+use crate::channel::{Channel, Medium};
+
+/// The largest rate at which long codes can be reliable.
+#[derive(Clone, Copy, Debug)]
+pub struct Capacity {
+    /// The ones density of every codeword. `None` lets the code choose the best.
+    pub density: Option<f64>,
+}
+
+impl Limit for Capacity {
+    /// By the strong converse, the rate is the same at every frame error rate below 1.
+    fn rate(&self, channel: Channel, _fer: f64) -> f64 {
+        channel.information(self.density.unwrap_or_else(|| channel.best_density()))
+    }
+
+    fn fer(&self, channel: Channel, rate: f64) -> f64 {
+        f64::from(u8::from(rate > self.rate(channel, 0.0)))
+    }
+}
+
+impl Medium {
+    /// The largest rate of `user`: the capacity of a one-user channel, or on a shared channel, the
+    /// user's mutual information at these densities.
+    pub fn bound(self, user: usize, densities: &[f64]) -> f64 {
+        match self {
+            Self::Single(channel) => channel.capacity(),
+            _ => self.information(user, densities),
+        }
+    }
+
+    /// A user's mutual information at the densities sent.
+    pub fn information(self, user: usize, densities: &[f64]) -> f64 {
+        self.own_channel(user, densities)
+            .information(densities[user % densities.len()])
+    }
+
+    /// The ones density that reaches the largest sum rate. It is `None` for a broadcast channel,
+    /// where the densities depend on the users' rates.
+    pub fn best_density(self) -> Option<f64> {
+        match self {
+            Self::Single(channel) => Some(channel.best_density()),
+            Self::Broadcast(_) => None,
+            Self::OrMac { users } => Some(or_mac_density(users)),
+        }
+    }
+}
