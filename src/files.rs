@@ -1,6 +1,6 @@
 //! Atomic file writes: a reader sees the old file or the new one, even after a crash.
 
-use nltc_core::error::{Error, Result};
+use nltc_core::error::{Result, file_error};
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -40,20 +40,20 @@ impl Staged {
                 path: path.to_owned(),
             })
         };
-        stage().map_err(|error| Error::file("write", path, &error))
+        stage().map_err(|error| file_error("write", path, &error))
     }
 
     pub fn commit(self) -> Result<()> {
         self.temporary
             .persist(&self.path)
-            .map_err(|failure| Error::file("write", &self.path, &failure.error))
+            .map_err(|failure| file_error("write", &self.path, &failure.error))
     }
 
     /// Renames the file into place, unless a file of that name exists already.
     pub fn commit_if_absent(self) -> Result<()> {
         match self.temporary.persist_noclobber(&self.path) {
             Err(failure) if failure.error.kind() != std::io::ErrorKind::AlreadyExists => {
-                Err(Error::file("write", &self.path, &failure.error))
+                Err(file_error("write", &self.path, &failure.error))
             }
             _ => Ok(()),
         }
@@ -85,7 +85,7 @@ impl Lock {
             }
             Err(std::io::Error::other("it is not nltc's lock"))
         };
-        let file = take().map_err(|error| Error::file("write", &path, &error))?;
+        let file = take().map_err(|error| file_error("write", &path, &error))?;
         Ok(Self { file, path })
     }
 }
@@ -117,7 +117,7 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
         let staged = Staged::new(path, bytes)?;
         match staged.temporary.persist(path) {
             Err(failure) if failure.error.kind() == std::io::ErrorKind::NotFound => {}
-            other => return other.map_err(|failure| Error::file("write", path, &failure.error)),
+            other => return other.map_err(|failure| file_error("write", path, &failure.error)),
         }
     }
     Staged::new(path, bytes)?.commit()
@@ -128,7 +128,7 @@ pub(crate) fn read_if_present(path: &Path) -> Result<Option<Vec<u8>>> {
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
         other => other
             .map(Some)
-            .map_err(|error| Error::file("read", path, &error)),
+            .map_err(|error| file_error("read", path, &error)),
     }
 }
 

@@ -29,6 +29,6 @@ mod tasks;
 pub use cli::main;
 pub use library::CodeFile;
 pub use nltc_core::{
-    Bits, Channel, Decoded, Decoder, Design, Error, Interleaver, LabelTable, Metric, Received,
-    Result, Trellis, TurboCode,
+    Bits, Channel, Decoded, Decoder, Design, Error, ErrorKind, Interleaver, LabelTable, Metric,
+    Received, Result, Trellis, TurboCode,
 };

@@ -21,7 +21,7 @@ mod stream;
 
 use crate::engine::{Verbosity, note};
 use clap::{CommandFactory, Parser, Subcommand};
-use nltc_core::error::{Error, Kind, Result};
+use nltc_core::error::{Error, Kind, Result, file_error};
 use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
@@ -166,7 +166,7 @@ fn status(outcome: Result<()>) -> u8 {
     let (word, status) = match error.kind() {
         Kind::Interrupted => ("interrupted", 130),
         Kind::Unconverged => ("warning", 3),
-        Kind::Failure | Kind::Refused | Kind::Pending => ("error", 2),
+        _ => ("error", 2),
     };
     note(format_args!("{word}: {error}"));
     status
@@ -184,6 +184,6 @@ fn print_while_read(bytes: &[u8]) -> Result<bool> {
     match out.write_all(bytes).and_then(|()| out.flush()) {
         Ok(()) => Ok(true),
         Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(false),
-        Err(error) => Err(Error::file("write to", "standard output".as_ref(), &error)),
+        Err(error) => Err(file_error("write to", "standard output".as_ref(), &error)),
     }
 }

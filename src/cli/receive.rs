@@ -7,8 +7,8 @@ use super::stream::{format, recording};
 use crate::engine::{inform, note};
 use crate::formats::stream::{Format, Medium, Recording};
 use crate::memory;
-use nltc_core::error::{Error, Kind, Result, ensure, printable};
-use nltc_receive::{GRANULE, Packet, PacketFinder, Summary};
+use nltc_core::error::{Kind, Result, ensure, of_kind, printable};
+use nltc_receive::{BLOCK_SAMPLES, Packet, PacketFinder, Summary};
 
 /// A warning is printed once this many frames have failed and none has decoded, so that the user of
 /// a live link need not wait for the end.
@@ -84,7 +84,7 @@ impl Args {
         };
         let mut is_trouble_told = false;
         let ending = loop {
-            let packets = match recording.take(GRANULE) {
+            let packets = match recording.take(BLOCK_SAMPLES) {
                 Ok(samples) if samples.is_empty() => break Ok(()),
                 samples => samples.and_then(|samples| finder.push(&samples)),
             };
@@ -94,7 +94,7 @@ impl Args {
                 Err(error) => break Err(error),
             }
             if finder.summary().failed >= TROUBLE
-                && let Some(trouble) = finder.silence()
+                && let Some(trouble) = finder.why_no_packets()
                 && !std::mem::replace(&mut is_trouble_told, true)
             {
                 note(format_args!("warning: so far, {trouble}"));
@@ -106,8 +106,8 @@ impl Args {
         report(&summary, has_crc);
         let verified = output.finish()?;
         ending?;
-        let outcome = match finder.silence() {
-            Some(silence) => Err(silence),
+        let outcome = match finder.why_no_packets() {
+            Some(error) => Err(error),
             None => self.judge(&summary, verified),
         };
         outcome.map_err(|error| self.code.with_saved_files(&loaded, error))
@@ -135,7 +135,7 @@ impl Args {
             "bring more light, or use a code of lower rate"
         };
         let fix = format!("{remedy}; `--allow-unconverged` makes the status 0");
-        Err(Error::of_kind(Kind::Unconverged, cause).with_fix(fix))
+        Err(of_kind(Kind::Unconverged, cause).with_fix(fix))
     }
 }
 

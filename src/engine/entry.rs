@@ -55,18 +55,14 @@ fn malformed(error: impl std::fmt::Display) -> Error {
 
 impl Entry {
     pub fn with_integers(mut self, name: &str, values: impl IntoIterator<Item = u64>) -> Self {
-        self.columns.push(Column::new(
-            name.into(),
-            values.into_iter().collect::<Vec<_>>(),
-        ));
+        let values = Vec::from_iter(values);
+        self.columns.push(Column::new(name.into(), values));
         self
     }
 
     pub fn with_numbers(mut self, name: &str, values: impl IntoIterator<Item = f64>) -> Self {
-        self.columns.push(Column::new(
-            name.into(),
-            values.into_iter().collect::<Vec<_>>(),
-        ));
+        let values = Vec::from_iter(values);
+        self.columns.push(Column::new(name.into(), values));
         self
     }
 
@@ -85,21 +81,13 @@ impl Entry {
     }
 
     pub fn integers(&self, name: &str) -> Result<Vec<u64>> {
-        Ok(self
-            .column(name)?
-            .u64()
-            .map_err(malformed)?
-            .into_no_null_iter()
-            .collect())
+        let column = self.column(name)?.u64().map_err(malformed)?;
+        Ok(column.into_no_null_iter().collect())
     }
 
     pub fn numbers(&self, name: &str) -> Result<Vec<f64>> {
-        Ok(self
-            .column(name)?
-            .f64()
-            .map_err(malformed)?
-            .into_no_null_iter()
-            .collect())
+        let column = self.column(name)?.f64().map_err(malformed)?;
+        Ok(column.into_no_null_iter().collect())
     }
 
     pub fn notes<T: DeserializeOwned>(&self) -> Result<T> {

@@ -74,13 +74,13 @@ impl Engine<'_> {
             failures,
         };
         let size = link.scheme.dependent_frames(link.user);
-        let mut part = Part::new(key, 0, self.stored_frames(&key.part(0))?);
+        let stored_part = |index| {
+            let frames = self.stored_frames(&key.part(index));
+            frames.map(|frames| Part::new(key, index, frames))
+        };
+        let mut part = stored_part(0)?;
         while !counted.add(&part.frames, size, stop) && part.frames.len() >= per_part {
-            part = Part::new(
-                key,
-                part.index + 1,
-                self.stored_frames(&key.part(part.index + 1))?,
-            );
+            part = stored_part(part.index + 1)?;
         }
         if stop.is_met(&counted.tally) {
             self.announce(Stage::Simulation, &key.label, "cached");
@@ -101,13 +101,8 @@ impl Engine<'_> {
         let outcome = self
             .workers
             .run(Job::Frames(Box::new(link.clone())), trials, &mut |words| {
-                let frames: Vec<Outcome> = words
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .copied()
-                    .map(Outcome::from_words)
-                    .collect();
+                let pairs = words.as_chunks().0.iter().copied();
+                let frames: Vec<Outcome> = pairs.map(Outcome::from_words).collect();
                 let done = counted.add(&frames, size, stop);
                 for frame in frames {
                     if part.frames.len() == per_part {
@@ -158,20 +153,13 @@ impl Engine<'_> {
         if part.frames.len() > part.saved
             && part.frames.len() > self.stored_frames(&part.key)?.len()
         {
+            let column = |value: fn(&Outcome) -> u32| part.frames.iter().map(value).map(u64::from);
             let mut entry = Entry::default()
-                .with_integers(
-                    "bit_errors",
-                    part.frames.iter().map(|frame| frame.bit_errors.into()),
-                )
-                .with_integers(
-                    "iterations",
-                    part.frames.iter().map(|frame| frame.iterations.into()),
-                );
+                .with_integers("bit_errors", column(|frame| frame.bit_errors))
+                .with_integers("iterations", column(|frame| frame.iterations));
             if part.frames.iter().any(|frame| frame.is_undetected) {
-                entry = entry.with_integers(
-                    "undetected",
-                    part.frames.iter().map(|frame| frame.is_undetected.into()),
-                );
+                entry =
+                    entry.with_integers("undetected", column(|frame| frame.is_undetected.into()));
             }
             self.store.put(&part.key, &entry)?;
         }

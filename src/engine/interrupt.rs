@@ -1,7 +1,7 @@
 //! Asking running work to save and stop.
 
 use super::note;
-use nltc_core::error::{Error, Kind, Result};
+use nltc_core::error::{Kind, Result, of_kind};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -66,7 +66,7 @@ impl Interrupt {
             "saved {}. The previous report is untouched; run again to go on from here",
             saved()
         );
-        Err(Error::of_kind(Kind::Interrupted, message))
+        Err(of_kind(Kind::Interrupted, message))
     }
 }
 

@@ -24,7 +24,7 @@ pub(crate) use store::{Stage, Store};
 pub(crate) use workers::Workers;
 
 use entry::Entry;
-use nltc_core::error::{Error, Kind, Result};
+use nltc_core::error::{Kind, Result, of_kind};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use store::Key;
@@ -74,7 +74,7 @@ impl Engine<'_> {
         }
         let reason = reason.unwrap_or_else(|| self.store.explain_miss(key));
         self.announce(key.stage, &key.label, &format!("would run: {reason}"));
-        Err(Error::of_kind(Kind::Pending, reason))
+        Err(of_kind(Kind::Pending, reason))
     }
 
     /// Returns a stage's entry from the cache, or else computes it in one go and stores it.

@@ -6,8 +6,9 @@
 use super::{Engine, Workers};
 use nltc_core::error::Result;
 use nltc_core::parallel::Siblings;
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::mpsc;
 
 /// The limit on the codeword bits of all running tasks together, which bounds their memory.
 const MOST_BITS: usize = 128_000_000;
@@ -42,7 +43,7 @@ impl Engine<'_> {
             .min(MOST_BITS / bits.max(1));
         let store = &self.store;
         let next = AtomicUsize::new(0);
-        let done = Mutex::new(Vec::new());
+        let (sender, done) = mpsc::channel();
         let drive = || {
             let engine = Engine {
                 store: store.clone(),
@@ -57,9 +58,7 @@ impl Engine<'_> {
                 if outcome.is_err() {
                     next.store(tasks.len(), Relaxed);
                 }
-                done.lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .push((index, outcome));
+                let _ = sender.send((index, outcome));
             }
         };
         std::thread::scope(|scope| {
@@ -71,8 +70,7 @@ impl Engine<'_> {
             }
             drive();
         });
-        let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);
-        done.sort_by_key(|(index, _)| *index);
-        done.into_iter().map(|(_, outcome)| outcome).collect()
+        let in_order: BTreeMap<usize, Result<U>> = done.try_iter().collect();
+        in_order.into_values().collect()
     }
 }

@@ -6,7 +6,7 @@ use super::claims::{Claim, Claims};
 use super::entry::{Entry, Header};
 use super::note;
 use crate::files;
-use nltc_core::error::{Error, Result, ensure};
+use nltc_core::error::{Result, ensure, file_error};
 use nltc_core::seed::fingerprint;
 use serde::Serialize;
 use serde_json::Value;
@@ -21,62 +21,40 @@ const SET_ASIDE: &str = "corrupt";
 /// that does not own the entry.
 const USED: &str = "used";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stage {
-    Interleaver,
-    Design,
-    Puncturing,
-    Analysis,
-    Simulation,
-    Gap,
-    /// The simulations that choose a design and check it.
-    Contest,
-    Floor,
-    Flicker,
+macro_rules! stages {
+    ($($stage:ident: $name:literal, $version:literal;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Stage {
+            $($stage,)*
+        }
+
+        impl Stage {
+            pub const ALL: [Self; [$($name),*].len()] = [$(Self::$stage),*];
+
+            pub fn name(self) -> &'static str {
+                [$($name),*][self as usize]
+            }
+
+            pub fn version(self) -> u32 {
+                [$($version),*][self as usize]
+            }
+        }
+    };
 }
 
-impl Stage {
-    pub const ALL: [Self; 9] = [
-        Self::Interleaver,
-        Self::Design,
-        Self::Puncturing,
-        Self::Analysis,
-        Self::Simulation,
-        Self::Gap,
-        Self::Contest,
-        Self::Floor,
-        Self::Flicker,
-    ];
-
-    pub fn name(self) -> &'static str {
-        [
-            "interleaver",
-            "design",
-            "puncturing",
-            "analysis",
-            "simulation",
-            "gap",
-            "contest",
-            "floor",
-            "flicker",
-        ][self as usize]
-    }
-
-    /// Raise a stage's version whenever the same inputs would give another output. The decoder is
-    /// part of design, puncturing, analysis, simulation and the contest.
-    pub fn version(self) -> u32 {
-        match self {
-            Self::Interleaver => 1,
-            Self::Design => 2,
-            Self::Puncturing => 2,
-            Self::Analysis => 1,
-            Self::Simulation => 4,
-            Self::Gap => 1,
-            Self::Contest => 2,
-            Self::Floor => 2,
-            Self::Flicker => 1,
-        }
-    }
+// Each stage, with its folder in the cache and its version. Raise a version whenever the same
+// inputs would give another output. The decoder is part of design, puncturing, analysis, simulation
+// and the contest, which is the simulations that choose a design and check it.
+stages! {
+    Interleaver: "interleaver", 1;
+    Design: "design", 2;
+    Puncturing: "puncturing", 2;
+    Analysis: "analysis", 1;
+    Simulation: "simulation", 4;
+    Gap: "gap", 1;
+    Contest: "contest", 2;
+    Floor: "floor", 2;
+    Flicker: "flicker", 1;
 }
 
 /// The key of a cache entry. The label is only for messages, and is not part of the hash.
@@ -119,8 +97,12 @@ pub(crate) struct Listing {
 }
 
 impl Listing {
+    fn header(&self) -> Option<Header> {
+        Some(Entry::from_bytes(std::fs::read(&self.path).ok()?)?.0)
+    }
+
     pub fn label(&self) -> Option<String> {
-        Some(Entry::from_bytes(std::fs::read(&self.path).ok()?)?.0.label)
+        Some(self.header()?.label)
     }
 }
 
@@ -167,12 +149,8 @@ fn record_use(entry: &Path) {
 impl Store {
     pub fn open(root: &Path, read_only: bool) -> Result<Self> {
         let marker = root.join(MARKER);
-        let format = std::fs::read_to_string(&marker)
-            .ok()
-            .and_then(|text| text.trim().parse().ok());
-        format
-            .map(|format| check_format(&marker, format))
-            .transpose()?;
+        let text = std::fs::read_to_string(&marker).unwrap_or_default();
+        check_format(&marker, text.trim().parse().unwrap_or(FORMAT))?;
         Ok(Self {
             root: root.to_owned(),
             read_only,
@@ -240,15 +218,8 @@ impl Store {
             files::write(&self.root.join(MARKER), format!("{FORMAT}\n").as_bytes())?;
         }
         self.hide_from_git();
-        files::write(
-            &self.path(key),
-            &entry.to_bytes(Header::new(
-                FORMAT,
-                key.stage.version(),
-                &key.label,
-                &key.inputs,
-            ))?,
-        )
+        let header = Header::new(FORMAT, key.stage.version(), &key.label, &key.inputs);
+        files::write(&self.path(key), &entry.to_bytes(header)?)
     }
 
     /// Writes a `.gitignore` that hides the cache's folder, unless the folder holds anything else.
@@ -271,9 +242,9 @@ impl Store {
             return "its cache file is cut or corrupt".to_owned();
         }
         let changes = |listing: Listing| {
-            let header = Entry::from_bytes(std::fs::read(listing.path).ok()?)
-                .filter(|(header, _)| header.label == key.label)?
-                .0;
+            let header = listing
+                .header()
+                .filter(|header| header.label == key.label)?;
             let mut changes: Vec<String> = crate::results::changes(&header.inputs, &key.inputs)
                 .into_iter()
                 .map(|change| change.path)
@@ -327,12 +298,10 @@ impl Store {
                 is_entry,
             })
         };
-        let mut listings: Vec<Listing> = std::fs::read_dir(self.root.join(stage.name()))
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter_map(listing)
-            .collect();
+        let Ok(files) = std::fs::read_dir(self.root.join(stage.name())) else {
+            return Vec::new();
+        };
+        let mut listings: Vec<Listing> = files.flatten().filter_map(listing).collect();
         listings.sort_by(|a, b| a.path.cmp(&b.path));
         listings
     }
@@ -345,7 +314,7 @@ impl Store {
         match std::fs::remove_file(&listing.path) {
             // A run or another prune may have been quicker.
             Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
-                Err(Error::file("remove", &listing.path, &error))
+                Err(file_error("remove", &listing.path, &error))
             }
             _ => Ok(()),
         }

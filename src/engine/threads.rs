@@ -141,12 +141,9 @@ impl Threads {
                         Duration::ZERO
                     };
                     let local = receiver.recv_timeout(wait).ok().transpose()?;
-                    early.extend(
-                        remote
-                            .into_iter()
-                            .chain(local)
-                            .map(|(units, words)| (units.start, (units.end, words))),
-                    );
+                    for (units, words) in remote.into_iter().chain(local) {
+                        early.insert(units.start, (units.end, words));
+                    }
                     while let Some((end, words)) = early.remove(&next) {
                         next = end;
                         queue.delivered.store(end, Relaxed);
@@ -169,11 +166,9 @@ fn work(job: &Prepared, queue: &Queue, backend: Backend, sender: &mpsc::Sender<R
     let mut count = 1;
     while !queue.is_finished() {
         let Some(units) = queue.take(count) else {
-            std::thread::sleep(Duration::from_micros(if queue.is_finished() {
-                0
-            } else {
-                1000
-            }));
+            if !queue.is_finished() {
+                std::thread::sleep(Duration::from_millis(1));
+            }
             continue;
         };
         let started = Instant::now();

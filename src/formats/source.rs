@@ -1,6 +1,6 @@
 //! Reads users' text files, and decodes them from UTF-8 or UTF-16.
 
-use nltc_core::error::{Error, Place, Result, ensure};
+use nltc_core::error::{Place, Result, ensure, file_error};
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::io::Read;
@@ -26,7 +26,7 @@ impl Source {
         let mut bytes = Vec::new();
         let read = std::fs::File::open(path)
             .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
-        read.map_err(|error| Error::file("read", path, &error))?;
+        read.map_err(|error| file_error("read", path, &error))?;
         Self::decode(path, &bytes)
     }
 

@@ -3,7 +3,7 @@
 
 use super::keys;
 use crate::syntax::Node;
-use nltc_core::error::{Error, Result};
+use nltc_core::error::{Result, file_error};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, Default)]
@@ -34,7 +34,7 @@ impl CodeFiles {
         let folder = place.path()?;
         let path = link.text()?.trim_end_matches('/');
         place.blame(
-            std::fs::read_dir(&folder).map_err(|error| Error::file("read", &folder, &error)),
+            std::fs::read_dir(&folder).map_err(|error| file_error("read", &folder, &error)),
         )?;
         if path.is_empty()
             || !path

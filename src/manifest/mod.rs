@@ -26,7 +26,7 @@ use crate::formats::Source;
 use crate::results::{FigureSettings, Overlay, USUAL_LIMIT_FER};
 use crate::syntax::{CustomParts, Effort, Fields, MAX_POINTS, Node, Scope, Value, channels};
 use code_files::CodeFiles;
-use nltc_core::error::{Error, Result};
+use nltc_core::error::{Error, Result, within};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -240,7 +240,7 @@ fn read_codes(node: &Node, entries: &[(Node, Node)], scope: &Scope) -> Result<Ve
                 ));
             }
             let code = codes::read(name, key.place(), variant, scope)
-                .map_err(|error| error.within(setting))?;
+                .map_err(|error| within(error, setting))?;
             total += code.info_bits;
             if total > MAX_TOTAL_INFO_BITS {
                 return Err(key.error(

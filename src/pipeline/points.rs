@@ -10,7 +10,7 @@ use crate::family::Built;
 use crate::manifest::{Experiment, Points, SimulationSpec};
 use crate::results::{AtDensity, ChannelResult, Limits, Point, ThresholdResult, User, efficiency};
 use nltc_core::channel::Medium;
-use nltc_core::error::{Error, Result};
+use nltc_core::error::{Result, of_kind};
 use nltc_core::family::Code;
 use nltc_core::limits::{Limit, NormalApproximation};
 use nltc_core::modem::Signal;
@@ -105,7 +105,7 @@ impl Engine<'_> {
         }
         let tallies = tallies.into_iter().collect::<Option<_>>();
         let tallies =
-            tallies.ok_or_else(|| Error::of_kind(nltc_core::error::Kind::Pending, "no frames"))?;
+            tallies.ok_or_else(|| of_kind(nltc_core::error::Kind::Pending, "no frames"))?;
         let point = self.point(&setting, tallies, None, experiment)?;
         let frames: u64 = point.users.iter().map(|user| user.frames).sum();
         let wrong: u64 = point.users.iter().map(|user| user.frame_errors).sum();

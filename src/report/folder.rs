@@ -7,7 +7,7 @@
 use super::keep::SafePlace;
 use crate::files::{self, Lock, Staged};
 use crate::results::check_format;
-use nltc_core::error::{Error, Result, ensure};
+use nltc_core::error::{Error, Result, ensure, file_error};
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
@@ -216,7 +216,7 @@ impl Folder {
 }
 
 fn create(folder: &Path) -> Result<()> {
-    std::fs::create_dir_all(folder).map_err(|error| Error::file("create", folder, &error))
+    std::fs::create_dir_all(folder).map_err(|error| file_error("create", folder, &error))
 }
 
 /// The error for a run whose report would replace a file that the run reads.

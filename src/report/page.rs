@@ -3,7 +3,7 @@
 use crate::formats::templates::{built_in, environment};
 use crate::formats::{Source, escape};
 use minijinja::{AutoEscape, Environment, value::Serde};
-use nltc_core::error::{Error, Result, ensure};
+use nltc_core::error::{Error, Result, ensure, file_error};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::rc::Rc;
@@ -61,7 +61,7 @@ impl Templates {
         };
         if let Some(folder) = folder {
             for file in std::fs::read_dir(folder)
-                .map_err(|error| Error::file("read the templates in", folder, &error))?
+                .map_err(|error| file_error("read the templates in", folder, &error))?
                 .flatten()
             {
                 let name = file.file_name().to_string_lossy().into_owned();

@@ -57,7 +57,7 @@ impl Bits {
         Self { words, len }
     }
 
-    #[doc(hidden)]
+    /// A string of `len` zeros.
     pub fn zeros(len: usize) -> Self {
         Self::from_words(len, |_| 0)
     }
@@ -71,8 +71,8 @@ impl Bits {
         &self.words
     }
 
+    /// The bit at position `at`, which must be below the length.
     #[inline]
-    #[doc(hidden)]
     pub fn bit(&self, at: usize) -> bool {
         self.words[at / 64] << (at % 64) >> 63 == 1
     }
@@ -82,18 +82,17 @@ impl Bits {
         self.words[at / 64] |= 1 << (63 - at % 64);
     }
 
-    /// The `width` bits from `at`, as a number. Bits past the end read as zero.
+    /// The `width` bits from `at` as a number, most significant first, for widths up to 64. Bits
+    /// past the end read as zero.
     #[inline]
-    #[doc(hidden)]
     pub fn field(&self, at: usize, width: u32) -> u64 {
         let word = |index: usize| self.words.get(index).copied().unwrap_or(0);
         let window = word(at / 64) << (at % 64) | word(at / 64 + 1) >> 1 >> (63 - at % 64);
         window.checked_shr(64 - width).unwrap_or(0)
     }
 
-    /// Appends `value`, which must fit in `width` bits, from its most significant bit.
+    /// Appends the low `width` bits of `value`, most significant first, for widths up to 64.
     #[inline]
-    #[doc(hidden)]
     pub fn push(&mut self, value: u64, width: u32) {
         let used = (self.len % 64) as u32;
         let aligned = value.checked_shl(64 - width).unwrap_or(0);
@@ -108,7 +107,7 @@ impl Bits {
         self.len += width as usize;
     }
 
-    #[doc(hidden)]
+    /// Appends the bits of `other`.
     pub fn append(&mut self, other: &Self) {
         self.append_part(other, 0..other.len);
     }
@@ -122,20 +121,18 @@ impl Bits {
     }
 
     /// Packs the bits into bytes, most significant bit first. Zeros fill the last byte.
-    #[doc(hidden)]
     pub fn to_bytes(&self) -> Vec<u8> {
         let bytes = self.words.iter().flat_map(|word| word.to_be_bytes());
         bytes.take(self.len.div_ceil(8)).collect()
     }
 
-    #[doc(hidden)]
+    /// The `len` bits from `start`. Bits past the end read as zero.
     pub fn slice(&self, start: usize, len: usize) -> Self {
         Self::from_words(len, |index| self.field(start + 64 * index, 64))
     }
 
-    /// Applies `operation` to each word of this string and the matching word of `other`, which must
-    /// be at least as long.
-    #[doc(hidden)]
+    /// Combines this string with `other`, which must be at least as long. `operation` is bitwise,
+    /// such as `|a, b| a ^ b`, and is applied to 64 bits at a time.
     pub fn combine(&self, other: &Self, operation: impl Fn(u64, u64) -> u64) -> Self {
         Self::from_words(self.len, |index| {
             operation(self.words[index], other.words[index])
@@ -161,7 +158,9 @@ impl Bits {
 impl FromIterator<bool> for Bits {
     fn from_iter<I: IntoIterator<Item = bool>>(bits: I) -> Self {
         let mut all = Self::default();
-        bits.into_iter().for_each(|bit| all.push(bit.into(), 1));
+        for bit in bits {
+            all.push(bit.into(), 1);
+        }
         all
     }
 }

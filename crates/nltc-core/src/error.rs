@@ -15,11 +15,15 @@ pub struct Error {
     kind: Kind,
 }
 
+/// The ways in which work can end without a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Kind {
+    /// Bad input, or a failure of the system.
     Failure,
     /// A design found no code that meets its request. Other work can go on.
     Refused,
+    /// The user asked the work to stop.
     Interrupted,
     /// All output was written, but some of it is a guess.
     Unconverged,
@@ -38,7 +42,7 @@ pub struct Place {
 }
 
 impl Error {
-    #[doc(hidden)]
+    /// A failure with this cause, and this advice on how to put it right.
     pub fn new(cause: impl Into<String>, fix: impl Into<String>) -> Self {
         Self {
             cause: cause.into(),
@@ -48,90 +52,78 @@ impl Error {
         }
     }
 
-    #[doc(hidden)]
-    pub fn of_kind(kind: Kind, cause: impl Into<String>) -> Self {
-        Self {
-            kind,
-            ..Self::new(cause, "")
-        }
-    }
-
     /// The error of a design that found no code to meet its request.
-    #[doc(hidden)]
     pub fn refusal(cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self::of_kind(Kind::Refused, cause).with_fix(fix)
-    }
-
-    /// A failure to do something, such as "read" or "write", to a file.
-    #[doc(hidden)]
-    pub fn file(action: &str, path: &std::path::Path, error: &std::io::Error) -> Self {
-        let fix = match error.kind() {
-            std::io::ErrorKind::NotFound => "check the path",
-            std::io::ErrorKind::StorageFull
-            | std::io::ErrorKind::QuotaExceeded
-            | std::io::ErrorKind::FileTooLarge => {
-                "free some space and run again; what was saved before is intact"
-            }
-            _ => "check the path and its permissions",
-        };
-        Self::new(format!("cannot {action} {}: {error}", path.display()), fix)
+        of_kind(Kind::Refused, cause).with_fix(fix)
     }
 
     /// The cause and the fix on one line, for use inside another message.
-    #[doc(hidden)]
     pub fn on_one_line(&self) -> String {
         format!("{}; {}", self.cause, self.fix)
     }
 
-    /// Prefixes the cause with the case in which it arose, such as one setting of a sweep.
-    #[doc(hidden)]
-    pub fn within(mut self, setting: Option<String>) -> Self {
-        if let Some(setting) = setting {
-            self.cause = format!("at {setting}, {}", self.cause);
-        }
-        self
-    }
-
-    /// Sets the place, unless a more exact one is known already.
+    /// Sets the place, unless a more exact one is known already. Only a failure or a refusal gets
+    /// one, because no other kind of error is caused by a place in a file.
     #[doc(hidden)]
     pub fn at(mut self, place: Place) -> Self {
-        self.place.get_or_insert(Box::new(place));
+        if matches!(self.kind, Kind::Failure | Kind::Refused) {
+            self.place.get_or_insert(Box::new(place));
+        }
         self
     }
 
-    /// Sets the place as `at` does, but only for a failure or a refusal. Other kinds of error, such
-    /// as an interruption, are not caused by a place in a file.
-    #[doc(hidden)]
-    pub fn at_if_failure(self, place: &Place) -> Self {
-        if matches!(self.kind, Kind::Failure | Kind::Refused) {
-            self.at(place.clone())
-        } else {
-            self
-        }
-    }
-
-    #[doc(hidden)]
+    /// How the work ended.
     pub fn kind(&self) -> Kind {
         self.kind
     }
 
-    #[doc(hidden)]
+    /// What is wrong.
     pub fn cause(&self) -> &str {
         &self.cause
     }
 
-    #[doc(hidden)]
+    /// How to put it right. It may be empty.
     pub fn fix(&self) -> &str {
         &self.fix
     }
 
-    #[doc(hidden)]
+    /// This error with other advice.
     pub fn with_fix(self, fix: impl Into<String>) -> Self {
         Self {
             fix: fix.into(),
             ..self
         }
     }
+}
+
+/// An error of this kind, with no fix.
+pub fn of_kind(kind: Kind, cause: impl Into<String>) -> Error {
+    Error {
+        kind,
+        ..Error::new(cause, "")
+    }
+}
+
+/// A failure to do something, such as "read" or "write", to a file.
+pub fn file_error(action: &str, path: &std::path::Path, error: &std::io::Error) -> Error {
+    let fix = match error.kind() {
+        std::io::ErrorKind::NotFound => "check the path",
+        std::io::ErrorKind::StorageFull
+        | std::io::ErrorKind::QuotaExceeded
+        | std::io::ErrorKind::FileTooLarge => {
+            "free some space and run again; what was saved before is intact"
+        }
+        _ => "check the path and its permissions",
+    };
+    Error::new(format!("cannot {action} {}: {error}", path.display()), fix)
+}
+
+/// Prefixes the cause with the case in which it arose, such as one setting of a sweep.
+pub fn within(mut error: Error, setting: Option<String>) -> Error {
+    if let Some(setting) = setting {
+        error.cause = format!("at {setting}, {}", error.cause);
+    }
+    error
 }
 
 impl fmt::Display for Error {

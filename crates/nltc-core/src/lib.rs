@@ -48,7 +48,7 @@ pub mod simulate;
 pub use bits::Bits;
 pub use channel::Channel;
 pub use codec::Decoded;
-pub use error::{Error, Result};
+pub use error::{Error, Kind as ErrorKind, Result};
 pub use family::turbo::decode::Decoder;
 pub use family::turbo::design::Design;
 pub use family::turbo::{Interleaver, LabelTable, Metric, Storage, Trellis, TurboCode};

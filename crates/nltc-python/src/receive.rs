@@ -60,6 +60,8 @@ impl Receiver {
 
     /// Why there is no packet, if there is none.
     fn silence(&self) -> Option<String> {
-        locked(&self.0).silence().map(|error| error.to_string())
+        locked(&self.0)
+            .why_no_packets()
+            .map(|error| error.to_string())
     }
 }

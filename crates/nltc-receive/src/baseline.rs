@@ -1,9 +1,10 @@
-//! Fits a frame's baseline: the ambient light, hum and sag of an AC-coupled input under its bits.
+//! Fits a frame's baseline: the ambient light, hum and droop of an AC-coupled input under its bits.
 //!
 //! A filter wide enough to remove hum would remove much of the signal too. So the baseline is a
 //! least-squares fit of a few shapes, each of which is used only if it stands out of the noise.
 
-use super::tape::rotated;
+use super::buffer::phasor;
+use num_complex::{Complex32, Complex64};
 use std::f64::consts::TAU;
 
 /// The most bits in one fit. Longer frames are fitted in parts, because hum wanders.
@@ -17,7 +18,7 @@ const FASTEST_TONE: f64 = 0.15;
 /// The most tones that are fitted before the curves and decays, and the most after them.
 const TONES: [usize; 2] = [2, 6];
 /// The time constants of an AC-coupled input that are tried, in bits.
-const SAGS: [f32; 4] = [12.0, 36.0, 110.0, 330.0];
+const DROOP_BITS: [f32; 4] = [12.0, 36.0, 110.0, 330.0];
 
 fn dot(a: &[f32], b: &[f32]) -> f32 {
     let (whole, rest) = a.as_chunks::<8>();
@@ -36,16 +37,16 @@ fn subtract(values: &mut [f32], shape: &[f32], times: f32) {
 }
 
 /// A least-squares fit to which shapes are added one at a time, by Gram-Schmidt orthogonalisation.
-struct Fitting {
+struct LeastSquares {
+    /// The residual, in standard deviations of the noise.
     rest: Vec<f32>,
     /// The shapes so far, made orthonormal.
     shapes: Vec<Vec<f32>>,
-    variance: f32,
 }
 
-impl Fitting {
+impl LeastSquares {
     /// Adds `shape` to the fit if it explains at least `significant` times the noise variance.
-    fn admit(&mut self, mut shape: Vec<f32>, significant: f32) {
+    fn add_shape(&mut self, mut shape: Vec<f32>, significant: f32) {
         let whole = dot(&shape, &shape);
         for known in &self.shapes {
             let overlap = dot(&shape, known);
@@ -53,7 +54,7 @@ impl Fitting {
         }
         let energy = dot(&shape, &shape);
         let explained = dot(&shape, &self.rest);
-        if energy <= 1e-4 * whole || explained * explained < significant * self.variance * energy {
+        if energy <= 1e-4 * whole || explained * explained < significant * energy {
             return;
         }
         subtract(&mut self.rest, &shape, explained / energy);
@@ -73,7 +74,7 @@ impl Fitting {
         let powers = spectrum(&self.rest);
         let fastest = (FASTEST_TONE * 2.0 * powers.len() as f64) as usize;
         let peak = (2..fastest).max_by(|&a, &b| powers[a].total_cmp(&powers[b]))?;
-        if 2.0 * powers[peak] <= SIGNIFICANT_TONE * self.variance * count as f32 {
+        if 2.0 * powers[peak] <= SIGNIFICANT_TONE * count as f32 {
             return None;
         }
         // Interpolate the peak by a parabola through the log powers of three bins.
@@ -83,35 +84,26 @@ impl Fitting {
         Some((peak as f64 + offset.clamp(-0.5, 0.5)) / (2 * powers.len()) as f64)
     }
 
-    fn admit_tones(&mut self, most: usize) {
+    fn add_tones(&mut self, most: usize) {
         for _ in 0..most {
             let Some(frequency) = self.strongest_tone() else {
                 return;
             };
-            let (sin, cos) = libm::sincos(TAU * frequency);
-            let turns = std::iter::successors(Some([1.0, 0.0]), |&phasor| {
-                Some(rotated(phasor, [cos, sin]))
-            });
-            let turns: Vec<[f64; 2]> = turns.take(self.rest.len()).collect();
-            let waves = [0, 1].map(|part| {
-                turns
-                    .iter()
-                    .map(|phasor| phasor[part] as f32)
-                    .collect::<Vec<_>>()
-            });
+            let (mut turn, stride) = (Complex64::ONE, phasor(TAU * frequency));
+            let mut waves = [Vec::new(), Vec::new()];
+            for _ in 0..self.rest.len() {
+                waves[0].push(turn.re as f32);
+                waves[1].push(turn.im as f32);
+                turn *= stride;
+            }
             for wave in &waves {
-                self.admit(wave.clone(), 0.0);
+                self.add_shape(wave.clone(), 0.0);
             }
             // The waves multiplied by time correct for a small error in the frequency, and for an
             // amplitude that changes.
             for wave in waves {
-                self.admit(
-                    self.times()
-                        .zip(wave)
-                        .map(|(time, value)| time * value)
-                        .collect(),
-                    SIGNIFICANT,
-                );
+                let ramped = self.times().zip(wave).map(|(time, value)| time * value);
+                self.add_shape(ramped.collect(), SIGNIFICANT);
             }
         }
     }
@@ -119,25 +111,22 @@ impl Fitting {
 
 /// The power spectrum up to the Nyquist frequency. Zero padding gives it a finer grid.
 fn spectrum(values: &[f32]) -> Vec<f32> {
-    let power = |bin: &num_complex::Complex32| bin.re * bin.re + bin.im * bin.im;
+    let powers = |bins: &[Complex32]| bins.iter().map(Complex32::norm_sqr).collect();
     if values.len() <= 700 {
-        let mut padded = [0.0; 1024];
-        padded[..values.len()].copy_from_slice(values);
-        return microfft::real::rfft_1024(&mut padded)
-            .iter()
-            .map(power)
-            .collect();
+        powers(microfft::real::rfft_1024(&mut padded(values)))
+    } else {
+        powers(microfft::real::rfft_4096(&mut padded(values)))
     }
-    let mut padded = [0.0; 4096];
+}
+
+fn padded<const N: usize>(values: &[f32]) -> [f32; N] {
+    let mut padded = [0.0; N];
     padded[..values.len()].copy_from_slice(values);
-    microfft::real::rfft_4096(&mut padded)
-        .iter()
-        .map(power)
-        .collect()
+    padded
 }
 
 /// Fits the baseline of `values`. If `expected` gives each bit's expected value minus the ones
-/// density, the fit also follows the sag that the bits themselves cause.
+/// density, the fit also follows the droop that the bits themselves cause.
 pub(super) fn fitted(values: &[f64], expected: Option<&[f32]>) -> Vec<f64> {
     let length = values.len().div_ceil(values.len().div_ceil(MOST_BITS));
     let mut baseline = Vec::with_capacity(values.len());
@@ -150,51 +139,44 @@ pub(super) fn fitted(values: &[f64], expected: Option<&[f32]>) -> Vec<f64> {
         let deviation = (steps.sum::<f64>() / (2 * part.len()) as f64)
             .sqrt()
             .max(1e-30);
-        let mut fitting = Fitting {
+        let mut fit = LeastSquares {
             rest: part
                 .iter()
                 .map(|value| ((value - mean) / deviation) as f32)
                 .collect(),
             shapes: vec![vec![1.0 / (part.len() as f32).sqrt(); part.len()]],
-            variance: 1.0,
         };
-        fitting.admit(fitting.times().collect(), SIGNIFICANT);
-        fitting.admit_tones(TONES[0]);
-        fitting.admit(
-            fitting.times().map(|time| time * time).collect(),
-            SIGNIFICANT,
-        );
-        fitting.admit(
-            fitting.times().map(|time| time * time * time).collect(),
-            SIGNIFICANT,
-        );
-        for sag in SAGS {
-            let kept = 1.0 - 1.0 / sag;
+        fit.add_shape(fit.times().collect(), SIGNIFICANT);
+        fit.add_tones(TONES[0]);
+        let square = fit.times().map(|time| time * time);
+        fit.add_shape(square.collect(), SIGNIFICANT);
+        let cube = fit.times().map(|time| time * time * time);
+        fit.add_shape(cube.collect(), SIGNIFICANT);
+        for droop in DROOP_BITS {
+            let kept = 1.0 - 1.0 / droop;
             // The step from a gap to a frame decays exponentially. Its tail is cut to zero, because
             // subnormal floats are slow.
             let decay = std::iter::successors(Some(1.0f32), |&value| {
                 Some(if value > 1e-6 { value * kept } else { 0.0 })
             });
             if index == 0 {
-                fitting.admit(decay.take(part.len()).collect(), SIGNIFICANT);
+                fit.add_shape(decay.take(part.len()).collect(), SIGNIFICANT);
             }
             if let Some(expected) = expected {
                 let mut level = 0.0;
-                let sagged = |bit: &f32| {
+                let drooped = |bit: &f32| {
                     let before = level;
                     level = level * kept + bit;
                     before
                 };
                 let own = &expected[index * length..][..part.len()];
-                fitting.admit(own.iter().map(sagged).collect(), SIGNIFICANT);
+                fit.add_shape(own.iter().map(drooped).collect(), SIGNIFICANT);
             }
         }
-        fitting.admit_tones(TONES[1]);
-        baseline.extend(
-            part.iter()
-                .zip(&fitting.rest)
-                .map(|(value, &rest)| value - f64::from(rest) * deviation),
-        );
+        fit.add_tones(TONES[1]);
+        for (value, &rest) in part.iter().zip(&fit.rest) {
+            baseline.push(value - f64::from(rest) * deviation);
+        }
     }
     baseline
 }
@@ -206,7 +188,7 @@ mod tests {
     use rand::RngExt;
 
     #[test]
-    fn strong_hum_drift_and_a_sag_cost_little_of_the_signal() {
+    fn strong_hum_drift_and_a_droop_cost_little_of_the_signal() {
         let mut rng = Seed::new(1).rng();
         for (count, period) in [(2100, 117.3), (600, 41.0), (9000, 14.1)] {
             let truth = |at: usize| {

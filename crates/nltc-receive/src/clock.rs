@@ -3,10 +3,11 @@
 //! The squared differences between neighbouring bits give a first estimate, as in Oerder and Meyr's
 //! method. If that is not good enough, a search finds the clock of greatest likelihood.
 
+use super::buffer::{SampleBuffer, phasor};
 use super::levels::Levels;
-use super::tape::{Tape, rotated};
 use nltc_core::modem::likelihoods;
 use nltc_core::numeric::log2;
+use num_complex::Complex64;
 use std::f64::consts::TAU;
 
 /// The largest relative difference between the sender's clock and the nominal one that is searched.
@@ -17,7 +18,7 @@ const USUAL_DRIFT: f64 = 3e-4;
 pub(super) const LEAST_TIMED_SAMPLES: f64 = 2.5;
 /// The length of a segment in bits. It is short enough that the clock's phase hardly moves in it.
 const SEGMENT_BITS: usize = 128;
-/// In noise, `Sums::turned` has a variance of about this factor times `steps² / bits`.
+/// In noise, `Sums::line` has a variance of about this factor times `steps² / bits`.
 const NOISE_FACTOR: f64 = 0.6;
 /// The step of the searches for the clock, in bits.
 const STEP: f64 = 0.04;
@@ -57,13 +58,13 @@ impl Clock {
     }
 
     /// The mean of each bit's samples.
-    pub fn read(&self, bits: usize, tape: &Tape) -> Vec<f64> {
+    pub fn read(&self, bits: usize, buffer: &SampleBuffer) -> Vec<f64> {
         let mut edge = self.edge(0);
-        let mut total = tape.total(edge);
+        let mut total = buffer.total(edge);
         let mut mean = |bit: usize| {
             let (from, before) = (edge, total);
             edge = self.edge(bit + 1);
-            total = tape.total(edge);
+            total = buffer.total(edge);
             (total - before) / (edge - from).max(0.5)
         };
         (0..bits).map(&mut mean).collect()
@@ -71,7 +72,7 @@ impl Clock {
 }
 
 /// What is known of the sender's clock: the log-likelihood of each drift on a grid.
-pub(super) struct Drifts {
+pub(super) struct DriftEstimator {
     step: f64,
     likelihoods: Vec<f64>,
 }
@@ -81,11 +82,11 @@ pub(super) struct Timing {
     pub clock: Clock,
     /// The strength of the spectral line at the bit rate, in standard deviations of noise. It is
     /// `None` if a bit has too few samples to give a line.
-    pub presence: Option<f64>,
+    pub line_strength: Option<f64>,
     evidence: Vec<f64>,
 }
 
-impl Drifts {
+impl DriftEstimator {
     pub fn new(frame_bits: usize) -> Self {
         let side = (MOST_DRIFT * frame_bits as f64 / STEP)
             .ceil()
@@ -119,8 +120,8 @@ impl Drifts {
     }
 
     /// Estimates the clock of a frame that starts within half a bit of `near`.
-    pub fn estimate(&self, near: f64, bits: usize, tape: &Tape) -> Timing {
-        let nominal = tape.samples_per_bit;
+    pub fn estimate(&self, near: f64, bits: usize, buffer: &SampleBuffer) -> Timing {
+        let nominal = buffer.samples_per_bit;
         if nominal < LEAST_TIMED_SAMPLES {
             let clock = Clock {
                 start: near,
@@ -129,7 +130,7 @@ impl Drifts {
             };
             return Timing {
                 clock,
-                presence: None,
+                line_strength: None,
                 evidence: Vec::new(),
             };
         }
@@ -137,7 +138,7 @@ impl Drifts {
         let length = bits as f64 / count as f64;
         let edge = |segment: usize| (near + segment as f64 * length * nominal) as usize;
         let segments: Vec<_> = (0..count)
-            .map(|at| tape.sums(edge(at), edge(at + 1)))
+            .map(|at| buffer.sums(edge(at), edge(at + 1)))
             .collect();
         let noise: f64 = segments
             .iter()
@@ -146,37 +147,27 @@ impl Drifts {
         // Add up the segments' spectral lines, corrected for one drift. The angle of the sum is the
         // clock's phase at the start of the frame.
         let sum = |index: usize| {
-            let turn = |bits: f64| {
-                let (sin, cos) = libm::sincos(-TAU * self.drift(index) * bits);
-                [cos, sin]
-            };
+            let turn = |bits: f64| phasor(-TAU * self.drift(index) * bits);
             let (mut phasor, stride) = (turn(length / 2.0), turn(length));
-            let mut sum = [0.0; 2];
+            let mut sum = Complex64::ZERO;
             for segment in &segments {
-                let part = rotated(segment.turned, phasor);
-                sum = [sum[0] + part[0], sum[1] + part[1]];
-                phasor = rotated(phasor, stride);
+                sum += segment.line * phasor;
+                phasor *= stride;
             }
             sum
         };
-        let strength =
-            |[real, imaginary]: [f64; 2]| (real * real + imaginary * imaginary) / noise.max(1e-200);
+        let strength = |line: Complex64| line.norm_sqr() / noise.max(1e-200);
         let evidence: Vec<f64> = (0..self.likelihoods.len()).map(sum).map(strength).collect();
-        let index = best(
-            evidence
-                .iter()
-                .zip(&self.likelihoods)
-                .map(|(own, known)| own + known),
-        );
-        let [real, imaginary] = sum(index);
-        let away = libm::atan2(imaginary, real) / TAU - near / nominal;
+        let index = best((0..evidence.len()).map(|at| evidence[at] + self.likelihoods[at]));
+        let line = sum(index);
+        let away = libm::atan2(line.im, line.re) / TAU - near / nominal;
         Timing {
             clock: Clock {
                 start: near + (away - away.round()) * nominal,
                 period: nominal * (1.0 + self.drift(index)),
                 is_snapped: false,
             },
-            presence: Some(evidence[index].sqrt()),
+            line_strength: Some(evidence[index].sqrt()),
             evidence,
         }
     }
@@ -190,11 +181,11 @@ impl Drifts {
         zeros: &[f64],
         ones: &[f32],
         levels: &Levels,
-        tape: &Tape,
+        buffer: &SampleBuffer,
     ) -> (Clock, f64) {
         let bits = zeros.len();
         let length = bits.div_ceil(MOST_SEGMENTS).max(SEGMENT_BITS / 2);
-        let step = if tape.samples_per_bit < LEAST_TIMED_SAMPLES {
+        let step = if buffer.samples_per_bit < LEAST_TIMED_SAMPLES {
             2.0 * STEP
         } else {
             STEP
@@ -202,7 +193,8 @@ impl Drifts {
         let shift = |index: usize| (index as f64 - REACH as f64) * step;
         let table: Vec<Vec<f64>> = (0..=2 * REACH)
             .map(|index| {
-                let each = bit_likelihoods(clock.shifted(shift(index)), zeros, ones, levels, tape);
+                let each =
+                    bit_likelihoods(clock.shifted(shift(index)), zeros, ones, levels, buffer);
                 each.chunks(length)
                     .map(|bits| bits.iter().sum::<f32>().into())
                     .collect()
@@ -217,14 +209,10 @@ impl Drifts {
                     [segment]
             };
             let likelihood = (0..segments).map(at).sum::<f64>()
-                + self.likelihood(period / tape.samples_per_bit - 1.0);
-            (
-                Clock {
-                    period,
-                    ..clock.shifted(shift(first))
-                },
-                likelihood,
-            )
+                + self.likelihood(period / buffer.samples_per_bit - 1.0);
+            let mut clock = clock.shifted(shift(first));
+            clock.period = period;
+            (clock, likelihood)
         };
         let lines: Vec<(Clock, f64)> = (0..table.len() * table.len())
             .map(|pair| line(pair / table.len(), pair % table.len()))
@@ -239,12 +227,12 @@ fn bit_likelihoods(
     zeros: &[f64],
     ones: &[f32],
     levels: &Levels,
-    tape: &Tape,
+    buffer: &SampleBuffer,
 ) -> Vec<f32> {
     let gain = levels.gain;
-    let per_sample = gain / (levels.variance() * tape.samples_per_bit);
+    let per_sample = gain / (levels.variance() * buffer.samples_per_bit);
     let density = levels.density as f32;
-    let means = clock.read(zeros.len(), tape);
+    let means = clock.read(zeros.len(), buffer);
     let likelihood = |bit: usize| {
         let (from, to) = (clock.edge(bit), clock.edge(bit + 1));
         let odds = (per_sample * (to - from) * (means[bit] - zeros[bit] - gain / 2.0)) as f32;

@@ -1,9 +1,10 @@
 //! A quick test for stretches of pure noise, which spares the decoder most false starts.
 
+use super::buffer::SampleBuffer;
 use super::clock::LEAST_TIMED_SAMPLES;
-use super::tape::Tape;
 
-/// The `Tape::excess` that a signal gives per unit of its SNR, averaged over the clock's phases.
+/// The `SampleBuffer::excess` that a signal gives per unit of its SNR, averaged over the clock's
+/// phases.
 const EXCESS_PER_SNR: f64 = 0.5;
 /// The shortest prefix of a frame that is tested, in bits.
 const LEAST_BITS: usize = 96;
@@ -16,18 +17,23 @@ const UNLIKE_A_FRAME: f64 = 3.3;
 
 /// Whether some prefix of the frame at `place` is clearly white noise. `least_snr` is the lowest
 /// SNR at which the code could decode. Coloured noise is left for the decoder to reject.
-pub(super) fn begins_idle(place: usize, frame_bits: usize, least_snr: f64, tape: &Tape) -> bool {
-    if tape.samples_per_bit < LEAST_TIMED_SAMPLES {
+pub(super) fn begins_idle(
+    place: usize,
+    frame_bits: usize,
+    least_snr: f64,
+    buffer: &SampleBuffer,
+) -> bool {
+    if buffer.samples_per_bit < LEAST_TIMED_SAMPLES {
         return false;
     }
-    let end = place + tape.span(frame_bits);
+    let end = place + buffer.span(frame_bits);
     let halves = std::iter::successors(Some(frame_bits), |bits| Some(bits / 2));
     halves.take_while(|&bits| bits >= LEAST_BITS).any(|bits| {
-        let middle = place + tape.span(bits);
-        let excess = tape.excess(place, middle);
+        let middle = place + buffer.span(bits);
+        let excess = buffer.excess(place, middle);
         let mut expected = EXCESS_PER_SNR * least_snr;
         if bits < frame_bits {
-            expected = expected.max(LEAST_SHARE_OF_REST * tape.excess(middle, end));
+            expected = expected.max(LEAST_SHARE_OF_REST * buffer.excess(middle, end));
         }
         let deviation = (2.0 / bits as f64).sqrt();
         // The spread of an energy grows with its size, so compare logarithms.

@@ -14,7 +14,7 @@ const ALIKE: f64 = 1.2;
 
 /// The quality of a signal, as ratios that do not depend on the receiver's gain.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Contrast {
+pub(super) struct SignalQuality {
     /// The signal's share of the variance.
     pub share: f64,
     /// The noise variance of a 1 divided by that of a 0. It is above 1 for photon counts.
@@ -35,7 +35,7 @@ fn mean_square(values: &[f64]) -> f64 {
     (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).max(1e-60)
 }
 
-impl Contrast {
+impl SignalQuality {
     pub fn gaussian(share: f64) -> Self {
         Self {
             share,
@@ -69,7 +69,7 @@ impl Contrast {
         Self::gaussian(peak(least.min(0.9), MOST_SHARE, likelihood))
     }
 
-    /// Estimates the contrast of photon counts, whose variance equals their mean. `mean` is the
+    /// Estimates the quality of photon counts, whose variance equals their mean. `mean` is the
     /// mean count in a sample, and `samples` is the number of samples in a bit.
     pub fn of_counts(values: &[f64], mean: f64, samples: f64, density: f64) -> Option<Self> {
         let total = mean_square(values);
@@ -119,9 +119,9 @@ impl Levels {
         (1.0 - self.density) * self.variances[0] + self.density * self.variances[1]
     }
 
-    pub fn contrast(&self) -> Contrast {
+    pub fn quality(&self) -> SignalQuality {
         let signal = self.density * (1.0 - self.density) * self.gain * self.gain;
-        Contrast {
+        SignalQuality {
             share: signal / (signal + self.variance()),
             noise_ratio: (self.variances[1] / self.variances[0]).clamp(0.02, 50.0),
         }

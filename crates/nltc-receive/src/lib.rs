@@ -2,32 +2,32 @@
 //! approximate number of samples in a bit.
 
 mod baseline;
+mod buffer;
 mod clock;
+mod correlator;
 mod demodulator;
 mod idle;
 mod levels;
-mod remnants;
-mod scout;
+mod partial_frames;
 mod search;
 mod summary;
-mod tape;
 
 pub use summary::{Estimates, Summary};
 
+use buffer::SampleBuffer;
+use correlator::{Candidate, SyncCorrelator};
 use demodulator::Demodulator;
 use nltc_core::bits::Bits;
 use nltc_core::codec::AnyCode;
 use nltc_core::error::{Error, Result, ensure};
 use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::simd::Backend;
-use remnants::{Edge, Remnants};
-use scout::{Scout, Start};
-use search::Suspect;
-use tape::Tape;
+use partial_frames::{Edge, PartialFrames};
+use search::FailedFrame;
 
 /// The number of samples that are processed at a time. It is fixed, so that the result does not
 /// depend on how the caller splits the recording.
-pub const GRANULE: usize = 64;
+pub const BLOCK_SAMPLES: usize = 64;
 /// Samples are summed in groups until a bit has fewer than twice this many.
 const ENOUGH_SAMPLES: f64 = 8.0;
 /// The most samples that a frame may have after grouping. Each takes about 150 bytes of memory.
@@ -46,25 +46,25 @@ pub struct Packet {
 /// A streaming receiver, which takes the samples of a recording and returns the packets in it.
 pub struct PacketFinder {
     demodulator: Demodulator,
-    tape: Tape,
-    scout: Scout,
-    remnants: Remnants,
-    /// The number of input samples that are summed into one sample of the tape.
+    buffer: SampleBuffer,
+    correlator: SyncCorrelator,
+    partial_frames: PartialFrames,
+    /// The number of input samples that are summed into one sample of the buffer.
     group: usize,
-    /// Input samples that do not yet fill a granule.
+    /// Input samples that do not yet fill a block.
     waiting: Vec<f32>,
-    /// The mean of the first granule's groups. It is subtracted from all groups, to keep sums
+    /// The mean of the first block's groups. It is subtracted from all groups, to keep sums
     /// small.
     offset: Option<f64>,
     may_be_counts: bool,
     /// The candidate frame starts, in order of position.
-    starts: Vec<Start>,
+    starts: Vec<Candidate>,
     /// The position at which the last packet ended.
     cursor: f64,
     /// Whether a frame that starts right at `cursor` has yet to be tried.
-    is_follower_due: bool,
+    is_next_frame_due: bool,
     sign: Option<f64>,
-    suspect: Option<Suspect>,
+    failed: Option<FailedFrame>,
     /// The end of the last frame, decoded or not.
     last_end: f64,
     /// Where the recording ended, once it has.
@@ -89,34 +89,30 @@ impl PacketFinder {
         ensure!(
             !word.is_empty(),
             "this code has no sync word, so its frames cannot be found in a recording",
-            "give a turbo or polar code `sync: {{bits: 64}}` and `crc: 16`, and send with that"
+            "give the code `sync: {{bits: 64}}` and `crc: 16`, and send with that"
         );
         let group = ((samples_per_bit / ENOUGH_SAMPLES) as usize).max(1);
-        let tape = Tape::new(samples_per_bit / group as f64);
-        if code.codeword_bits() as f64 * tape.samples_per_bit > MOST_FRAME_SAMPLES {
-            let cause = format!(
-                "a frame of {} bits is too long to hold as samples",
-                code.codeword_bits()
-            );
-            return Err(Error::new(
-                cause,
-                "use a shorter frame, or `decode` with LLRs",
-            ));
-        }
+        let buffer = SampleBuffer::new(samples_per_bit / group as f64);
+        let bits = code.codeword_bits();
+        ensure!(
+            bits as f64 * buffer.samples_per_bit <= MOST_FRAME_SAMPLES,
+            "a frame of {bits} bits is too long to hold as samples",
+            "use a shorter frame, or `decode` with LLRs"
+        );
         Ok(Self {
             demodulator: Demodulator::new(code.clone(), code.new_decoder(limits, backend)),
-            scout: Scout::new(word, code.codeword_bits(), &tape),
-            remnants: Remnants::new(word.len(), code.codeword_bits(), &tape),
-            tape,
+            correlator: SyncCorrelator::new(word, bits, &buffer),
+            partial_frames: PartialFrames::new(word.len(), bits, &buffer),
+            buffer,
             group,
             waiting: Vec::new(),
             offset: None,
             may_be_counts: true,
             starts: Vec::new(),
             cursor: 0.0,
-            is_follower_due: false,
+            is_next_frame_due: false,
             sign: None,
-            suspect: None,
+            failed: None,
             last_end: f64::NEG_INFINITY,
             end: None,
             summary: Summary::default(),
@@ -129,9 +125,9 @@ impl PacketFinder {
     }
 
     /// An error that explains why no packet was found, or `None` if one was.
-    pub fn silence(&self) -> Option<Error> {
-        let [cause, fix] = self.summary.silence(self.frame() * self.group as f64)?;
-        Some(Error::new(cause, fix))
+    pub fn why_no_packets(&self) -> Option<Error> {
+        self.summary
+            .why_no_packets(self.frame() * self.group as f64)
     }
 
     /// Takes more samples of the recording, and returns the packets that they complete.
@@ -142,11 +138,8 @@ impl PacketFinder {
             "make a new receiver for the next"
         );
         if let Some(at) = samples.iter().position(|sample| !sample.is_finite()) {
-            let cause = format!(
-                "sample {} is {}",
-                self.summary.samples + at as u64 + 1,
-                samples[at]
-            );
+            let number = self.summary.samples + at as u64 + 1;
+            let cause = format!("sample {number} is {}", samples[at]);
             return Err(Error::new(
                 cause,
                 "give finite numbers, and check the format",
@@ -155,11 +148,13 @@ impl PacketFinder {
         let mut packets = Vec::new();
         let mut rest = samples;
         while !rest.is_empty() {
-            let (now, later) =
-                rest.split_at(rest.len().min(GRANULE * self.group - self.waiting.len()));
+            let (now, later) = rest.split_at(
+                rest.len()
+                    .min(BLOCK_SAMPLES * self.group - self.waiting.len()),
+            );
             self.waiting.extend(now);
             self.summary.samples += now.len() as u64;
-            if self.waiting.len() == GRANULE * self.group {
+            if self.waiting.len() == BLOCK_SAMPLES * self.group {
                 self.take_waiting();
                 self.search(&mut packets);
             }
@@ -175,19 +170,17 @@ impl PacketFinder {
         if self.offset.is_none() || self.end.is_some() {
             return packets;
         }
-        let end = self.tape.end() as f64;
+        let end = self.buffer.end() as f64;
         self.end = Some(end);
-        let last = self.tape.span(MARGIN_BITS) as f64;
-        let calm = (self.tape.total(end) - self.tape.total(end - last)) / last;
-        self.tape.extend(&vec![
-            calm;
-            self.scout.lag(&self.tape)
-                + self.tape.span(MARGIN_BITS)
-                + self.slack() as usize
-        ]);
+        let last = self.buffer.span(MARGIN_BITS) as f64;
+        let level = (self.buffer.total(end) - self.buffer.total(end - last)) / last;
+        let padding = self.correlator.lag(&self.buffer)
+            + self.buffer.span(MARGIN_BITS)
+            + self.slack() as usize;
+        self.buffer.extend(&vec![level; padding]);
         self.search(&mut packets);
-        self.count_suspect();
-        let lost = self.remnants.close(end..end, Edge::Open);
+        self.count_failed();
+        let lost = self.partial_frames.close(end..end, Edge::Open);
         self.summary.add_partial(lost);
         packets
     }
@@ -210,11 +203,12 @@ impl PacketFinder {
         }
         if self.offset.is_none() {
             self.offset = Some(groups.iter().sum::<f64>() / groups.len() as f64);
-            self.tape.extend(&vec![0.0; self.tape.span(MARGIN_BITS)]);
+            self.buffer
+                .extend(&vec![0.0; self.buffer.span(MARGIN_BITS)]);
         }
         for group in &mut groups {
             *group -= self.offset.unwrap_or(0.0);
         }
-        self.tape.extend(&groups);
+        self.buffer.extend(&groups);
     }
 }

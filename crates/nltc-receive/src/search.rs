@@ -1,15 +1,15 @@
 //! Chooses which candidate starts to decode and in which order, and counts the results.
 
 use super::clock::{Clock, MOST_DRIFT, Timing};
-use super::demodulator::Heard;
+use super::correlator::Candidate;
+use super::demodulator::Attempt;
 use super::idle::begins_idle;
 use super::levels::Levels;
-use super::remnants::Edge;
-use super::scout::Start;
+use super::partial_frames::Edge;
 use super::{Estimates, MARGIN_BITS, Packet, PacketFinder};
 
 /// A start is dropped if this many others in the next half frame score at least as high.
-const RIVALS: usize = 4;
+const MOST_BETTER_STARTS: usize = 4;
 /// The most starts that are tried within half a frame.
 const MOST_TRIED: usize = 12;
 /// The bonus, in nats, for a start within `FOLLOWING_BITS` bits of the end of a frame.
@@ -20,12 +20,12 @@ const POLARITY_PENALTY: f64 = 6.0;
 /// The score from which a start that fails to decode is retried with other clocks and levels.
 const PROMISING: f64 = 6.5;
 /// The strength of the clock's spectral line, in standard deviations, that proves a signal.
-const SURE_PRESENCE: f64 = 4.5;
+const SURE_LINE_STRENGTH: f64 = 4.5;
 
 /// A frame that failed to decode. It is counted as failed only once no frame that overlaps it can
 /// still be decoded.
 #[derive(Clone, Copy)]
-pub(super) struct Suspect {
+pub(super) struct FailedFrame {
     place: f64,
     deviations: f64,
     estimates: Estimates,
@@ -34,35 +34,35 @@ pub(super) struct Suspect {
 impl PacketFinder {
     /// The samples in a frame, at the nominal rate.
     pub(super) fn frame(&self) -> f64 {
-        self.demodulator.code.codeword_bits() as f64 * self.tape.samples_per_bit
+        self.demodulator.code.codeword_bits() as f64 * self.buffer.samples_per_bit
     }
 
     /// The number of samples by which a frame may reach beyond its nominal end.
     pub(super) fn slack(&self) -> f64 {
-        self.frame() * MOST_DRIFT + self.tape.samples_per_bit
+        self.frame() * MOST_DRIFT + self.buffer.samples_per_bit
     }
 
     fn is_whole(&self, place: f64) -> bool {
         match self.end {
             Some(end) => place + self.frame() <= end + self.slack(),
-            None => place + self.frame() + self.slack() <= self.tape.analysed() as f64,
+            None => place + self.frame() + self.slack() <= self.buffer.analysed() as f64,
         }
     }
 
     fn is_idle(&self, place: f64) -> bool {
         let share = self.demodulator.least_share;
         let bits = self.demodulator.code.codeword_bits();
-        begins_idle(place as usize, bits, share / (1.0 - share), &self.tape)
+        begins_idle(place as usize, bits, share / (1.0 - share), &self.buffer)
     }
 
-    fn score(&self, start: &Start) -> f64 {
+    fn score(&self, start: &Candidate) -> f64 {
         let follows = |end: f64| {
-            (-2.0..FOLLOWING_BITS).contains(&((start.place - end) / self.tape.samples_per_bit))
+            (-2.0..FOLLOWING_BITS).contains(&((start.place - end) / self.buffer.samples_per_bit))
         };
         let is_following = follows(self.last_end)
             || self
-                .suspect
-                .is_some_and(|suspect| follows(suspect.place + self.frame()));
+                .failed
+                .is_some_and(|failed| follows(failed.place + self.frame()));
         let is_opposed = self.sign.is_some_and(|sign| sign * start.deviations < 0.0);
         start.score + f64::from(u8::from(is_following)) * FOLLOWING_BONUS
             - f64::from(u8::from(is_opposed)) * POLARITY_PENALTY
@@ -71,17 +71,17 @@ impl PacketFinder {
     /// Tries, in order, the candidate starts whose frames have arrived in full.
     pub(super) fn search(&mut self, packets: &mut Vec<Packet>) {
         let known = self.starts.len();
-        self.scout.advance(&self.tape, &mut self.starts);
-        let sighting = |start| self.scout.sighting(start, &self.tape);
-        let sightings = self.starts[known..].iter().filter_map(sighting);
-        self.remnants.record(sightings, &self.tape);
+        self.correlator.advance(&self.buffer, &mut self.starts);
+        let sync_match = |start| self.correlator.sync_match(start, &self.buffer);
+        let matches = self.starts[known..].iter().filter_map(sync_match);
+        self.partial_frames.record(matches, &self.buffer);
         let half = self.frame() / 2.0;
         loop {
-            if self.is_follower_due {
+            if self.is_next_frame_due {
                 if !self.is_whole(self.cursor) {
                     break;
                 }
-                self.is_follower_due = false;
+                self.is_next_frame_due = false;
                 packets.extend(self.attempt(self.cursor, None));
                 continue;
             }
@@ -92,31 +92,26 @@ impl PacketFinder {
             if !self.is_whole(first.place) {
                 break;
             }
-            if self
-                .suspect
-                .is_some_and(|suspect| first.place > suspect.place + 1.9 * half)
-            {
-                self.count_suspect();
-            }
+            self.count_failed_before(first.place, 1.9 * half);
             let score = self.score(&first);
             let within = |reach: f64| {
                 self.starts[index..]
                     .iter()
                     .take_while(move |start| start.place <= first.place + reach)
             };
-            let rivals = within(half)
+            let better = within(half)
                 .skip(1)
                 .filter(|start| self.score(start) >= score)
-                .take(RIVALS)
+                .take(MOST_BETTER_STARTS)
                 .count();
             let tried = self.starts[..index]
                 .iter()
                 .filter(|start| start.place > first.place - half)
                 .count();
-            if rivals == RIVALS
+            if better == MOST_BETTER_STARTS
                 || self.is_idle(first.place)
                 || tried >= MOST_TRIED
-                || first.place < self.cursor - 2.0 * self.tape.samples_per_bit
+                || first.place < self.cursor - 2.0 * self.buffer.samples_per_bit
             {
                 self.starts.remove(index);
                 continue;
@@ -134,69 +129,61 @@ impl PacketFinder {
             }
             self.starts[best].is_tried = true;
             if self.is_whole(start.place) {
-                let score = self.score(&start);
-                packets.extend(self.attempt(
-                    start.place,
-                    Some((start.deviations.signum(), score >= PROMISING)),
-                ));
+                let found = (start.deviations.signum(), self.score(&start) >= PROMISING);
+                packets.extend(self.attempt(start.place, Some(found)));
             }
         }
-        let untried = self
-            .starts
-            .iter()
-            .find(|start| !start.is_tried)
-            .map(|start| start.place);
-        let due = self.is_follower_due.then_some(self.cursor);
-        let needed = [untried, due]
-            .into_iter()
-            .flatten()
-            .fold(self.scout.next as f64, f64::min);
-        if self
-            .suspect
-            .is_some_and(|suspect| needed > suspect.place + 4.0 * half)
-        {
-            self.count_suspect();
+        self.discard_settled();
+    }
+
+    /// Counts and then drops what lies before every frame that may still be tried.
+    fn discard_settled(&mut self) {
+        let half = self.frame() / 2.0;
+        let mut needed = self.correlator.next as f64;
+        if let Some(start) = self.starts.iter().find(|start| !start.is_tried) {
+            needed = needed.min(start.place);
         }
-        let lost = self.remnants.shorten(needed);
+        if self.is_next_frame_due {
+            needed = needed.min(self.cursor);
+        }
+        self.count_failed_before(needed, 4.0 * half);
+        let lost = self.partial_frames.shorten(needed);
         self.summary.add_partial(lost);
         let stale = self
             .starts
             .partition_point(|start| start.place < needed - half);
         self.starts.drain(..stale);
-        self.tape
-            .forget_before((needed - 200.0 * self.tape.samples_per_bit).max(0.0) as usize);
+        self.buffer
+            .forget_before((needed - 200.0 * self.buffer.samples_per_bit).max(0.0) as usize);
     }
 
     /// Tries to decode a frame that starts near `near`.
     ///
-    /// For a start that the scout found, `scouted` has its polarity and whether it is promising. It
-    /// is `None` for a frame that would directly follow the last packet.
-    fn attempt(&mut self, near: f64, scouted: Option<(f64, bool)>) -> Option<Packet> {
+    /// For a start that the correlator found, `correlated` has its polarity and whether it is
+    /// promising. It is `None` for a frame that would directly follow the last packet.
+    fn attempt(&mut self, near: f64, correlated: Option<(f64, bool)>) -> Option<Packet> {
         if self.is_idle(near) {
             return None;
         }
         let bits = self.demodulator.code.codeword_bits();
-        let mut timing = self.demodulator.drifts.estimate(near, bits, &self.tape);
-        self.summary.has_bits |= timing
-            .presence
-            .is_some_and(|presence| presence > SURE_PRESENCE);
-        if timing
-            .presence
-            .is_some_and(|presence| presence < self.least_presence())
-        {
-            return None;
+        let mut timing = self.demodulator.drifts.estimate(near, bits, &self.buffer);
+        if let Some(line_strength) = timing.line_strength {
+            self.summary.has_bits |= line_strength > SURE_LINE_STRENGTH;
+            if line_strength < self.least_line_strength() {
+                return None;
+            }
         }
-        let sign = scouted.map_or(self.sign.unwrap_or(1.0), |(sign, _)| sign);
+        let sign = correlated.map_or(self.sign.unwrap_or(1.0), |(sign, _)| sign);
         let deviations_of = |clock: Clock| {
             sign * self
-                .scout
-                .deviations_at(clock.start.round() as usize, &self.tape)
+                .correlator
+                .deviations_at(clock.start.round() as usize, &self.buffer)
         };
-        let is_in_step = (timing.clock.start - near).abs() < 0.2 * self.tape.samples_per_bit;
+        let is_in_step = (timing.clock.start - near).abs() < 0.2 * self.buffer.samples_per_bit;
         // Noise can move the sync word's peak by half a bit, and the clock then takes the wrong
         // edge.
         let neighbour = timing.clock.shifted((near - timing.clock.start).signum());
-        if scouted.is_some()
+        if correlated.is_some()
             && !is_in_step
             && deviations_of(neighbour) > deviations_of(timing.clock)
         {
@@ -204,24 +191,26 @@ impl PacketFinder {
         }
         let place = timing.clock.start;
         let deviations = deviations_of(timing.clock);
-        let is_promising = match scouted {
+        let is_promising = match correlated {
             Some(_) if deviations < 1.0 => return None,
             Some((_, is_promising)) => is_promising && deviations > 1.8,
             None if deviations < if is_in_step { 0.5 } else { 2.0 } => return None,
             None => deviations > 1.5,
         };
         let counts_above = self.offset.filter(|_| self.may_be_counts);
-        let heard = self
-            .demodulator
-            .attempt(&timing, sign, is_promising, counts_above, &self.tape);
-        let estimates = self.estimates(&heard);
-        let Some(data) = heard.data else {
+        let attempt =
+            self.demodulator
+                .attempt(&timing, sign, is_promising, counts_above, &self.buffer);
+        let mut estimates = self.estimates(&attempt);
+        let Some(data) = attempt.data else {
             let is_best = self
-                .suspect
-                .is_none_or(|suspect| deviations > suspect.deviations);
-            if is_promising && is_best && self.is_surely_a_frame(&timing, deviations, &heard.levels)
+                .failed
+                .is_none_or(|failed| deviations > failed.deviations);
+            if is_promising
+                && is_best
+                && self.is_surely_a_frame(&timing, deviations, &attempt.levels)
             {
-                self.suspect = Some(Suspect {
+                self.failed = Some(FailedFrame {
                     place,
                     deviations,
                     estimates,
@@ -229,37 +218,34 @@ impl PacketFinder {
             }
             return None;
         };
-        if self
-            .suspect
-            .is_some_and(|suspect| place > suspect.place + 0.95 * self.frame())
-        {
-            self.count_suspect();
-        }
-        self.suspect = None;
-        self.cursor = heard.clock.start + bits as f64 * heard.clock.period;
-        let packet = heard.clock.start..self.cursor;
-        let share = heard.levels.contrast().share;
-        self.remnants.learn(&packet, share, &self.tape);
-        let lost = self.remnants.close(packet, Edge::Packet);
+        self.count_failed_before(place, 0.95 * self.frame());
+        self.failed = None;
+        self.cursor = attempt.clock.start + bits as f64 * attempt.clock.period;
+        let packet = attempt.clock.start..self.cursor;
+        let share = attempt.levels.quality().share;
+        self.partial_frames.learn(&packet, share, &self.buffer);
+        let lost = self.partial_frames.close(packet, Edge::Packet);
         self.summary.add_partial(lost);
         self.last_end = self.cursor;
-        self.is_follower_due = true;
+        self.is_next_frame_due = true;
         self.sign = Some(sign);
         let passed = self
             .starts
-            .partition_point(|start| start.place < self.cursor - 2.0 * self.tape.samples_per_bit);
+            .partition_point(|start| start.place < self.cursor - 2.0 * self.buffer.samples_per_bit);
         self.starts.drain(..passed);
         self.summary.packets += 1;
-        self.summary.estimates = Some(self.estimates_after_learning(estimates));
-        let margin = self.tape.span(MARGIN_BITS) as f64;
+        // All packets so far give a better estimate of the drift than this one alone.
+        estimates.clock_ppm = 1e6 * self.demodulator.drifts.likeliest();
+        self.summary.estimates = Some(estimates);
+        let margin = self.buffer.span(MARGIN_BITS) as f64;
         Some(Packet {
             data,
-            start: (heard.clock.start - margin) * self.group as f64,
+            start: (attempt.clock.start - margin) * self.group as f64,
         })
     }
 
-    /// The least `Timing::presence` of a frame that is strong enough to decode.
-    fn least_presence(&self) -> f64 {
+    /// The least `Timing::line_strength` of a frame that is strong enough to decode.
+    fn least_line_strength(&self) -> f64 {
         let share = self.demodulator.least_share;
         let bits = self.demodulator.code.codeword_bits() as f64;
         let expected = 0.39 * share / (2.0 - share) * bits.sqrt();
@@ -271,11 +257,11 @@ impl PacketFinder {
     fn is_surely_a_frame(&self, timing: &Timing, deviations: f64, levels: &Levels) -> bool {
         let code = &self.demodulator.code;
         let word = code.framing().map_or(0, |framing| framing.sync.len()) as f64;
-        let expected = (0.85 * word * levels.contrast().share).sqrt();
+        let expected = (0.85 * word * levels.quality().share).sqrt();
         let start = timing.clock.start;
         let quarters = [0.0, 0.25, 0.5, 0.75].map(|part| {
             let from = start + part * self.frame();
-            self.tape
+            self.buffer
                 .sums(from as usize, (from + self.frame() / 4.0) as usize)
                 .energy
         });
@@ -283,9 +269,9 @@ impl PacketFinder {
             .iter()
             .all(|&energy| energy > 0.15 * quarters.iter().sum::<f64>());
         let is_present = timing
-            .presence
-            .is_some_and(|presence| presence > SURE_PRESENCE - 1.0);
-        let is_following = (start - self.last_end).abs() < self.tape.samples_per_bit;
+            .line_strength
+            .is_some_and(|line_strength| line_strength > SURE_LINE_STRENGTH - 1.0);
+        let is_following = (start - self.last_end).abs() < self.buffer.samples_per_bit;
         let needed = match (is_present, is_following) {
             (true, true) => 2.0,
             (true, false) | (false, true) => 3.0,
@@ -293,44 +279,45 @@ impl PacketFinder {
         };
         is_even
             && deviations > needed
-            && deviations > expected - 1.6 * (1.0 - levels.contrast().share).sqrt() - 0.1 * expected
+            && deviations > expected - 1.6 * (1.0 - levels.quality().share).sqrt() - 0.1 * expected
     }
 
-    pub(super) fn count_suspect(&mut self) {
-        if let Some(suspect) = self.suspect.take() {
-            self.last_end = suspect.place + self.frame();
-            let frame = suspect.place..self.last_end;
-            let lost = self.remnants.close(frame, Edge::FailedFrame);
+    /// Counts the failed frame if it starts more than `distance` samples before `place`.
+    fn count_failed_before(&mut self, place: f64, distance: f64) {
+        if self
+            .failed
+            .is_some_and(|failed| place > failed.place + distance)
+        {
+            self.count_failed();
+        }
+    }
+
+    pub(super) fn count_failed(&mut self) {
+        if let Some(failed) = self.failed.take() {
+            self.last_end = failed.place + self.frame();
+            let frame = failed.place..self.last_end;
+            let lost = self.partial_frames.close(frame, Edge::FailedFrame);
             self.summary.add_partial(lost);
             // The edge of a shadow can look like the start of another frame.
-            if !self.remnants.has_counted(suspect.place) {
+            if !self.partial_frames.has_counted(failed.place) {
                 self.summary.failed += 1;
             }
             if self.summary.packets == 0 {
-                self.summary.estimates = Some(suspect.estimates);
+                self.summary.estimates = Some(failed.estimates);
             }
         }
     }
 
-    fn estimates(&self, heard: &Heard) -> Estimates {
+    fn estimates(&self, attempt: &Attempt) -> Estimates {
         let group = self.group as f64;
-        let levels = &heard.levels;
+        let levels = &attempt.levels;
         Estimates {
             gain: levels.gain / group,
-            offset: (heard.mean + self.offset.unwrap_or(0.0) - levels.density * levels.gain)
+            offset: (attempt.mean + self.offset.unwrap_or(0.0) - levels.density * levels.gain)
                 / group,
-            noise: (levels.variance() * self.tape.samples_per_bit / group).sqrt(),
+            noise: (levels.variance() * self.buffer.samples_per_bit / group).sqrt(),
             peak_snr_db: 10.0 * libm::log10(levels.gain * levels.gain / levels.variance()),
-            clock_ppm: 1e6 * (heard.clock.period / self.tape.samples_per_bit - 1.0),
-        }
-    }
-
-    /// Replaces the last packet's estimate of the drift with the better one from all packets so
-    /// far.
-    fn estimates_after_learning(&self, estimates: Estimates) -> Estimates {
-        Estimates {
-            clock_ppm: 1e6 * self.demodulator.drifts.likeliest(),
-            ..estimates
+            clock_ppm: 1e6 * (attempt.clock.period / self.buffer.samples_per_bit - 1.0),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! What a receiver measured and counted.
 
+use nltc_core::Error;
 use nltc_core::numeric::significant;
 use serde::Serialize;
 
@@ -57,16 +58,13 @@ impl Summary {
     }
 
     /// The reason that no packet was found and a suggested fix, or `None` if there are packets.
-    pub fn silence(&self, frame_samples: f64) -> Option<[String; 2]> {
+    pub(super) fn why_no_packets(&self, frame_samples: f64) -> Option<Error> {
         if self.packets > 0 {
             return None;
         }
-        let samples = self.samples;
+        let (samples, failed, partial) = (self.samples, self.failed, self.partial);
         let Some([least, most]) = self.range else {
-            return Some([
-                "the recording is empty".to_owned(),
-                "give it samples".to_owned(),
-            ]);
+            return Some(Error::new("the recording is empty", "give it samples"));
         };
         let (cause, fix) = match self.estimates {
             _ if least == most => (
@@ -80,17 +78,11 @@ impl Summary {
                 "record for longer, or check the samples a bit and the format",
             ),
             Some(estimates) => (
-                format!(
-                    "{} frames had the sync word, and none decoded: {estimates}",
-                    self.failed
-                ),
+                format!("{failed} frames had the sync word, and none decoded: {estimates}"),
                 "if that SNR is enough for this code, the sender has another; otherwise bring more light",
             ),
-            None if self.partial > 0 => (
-                format!(
-                    "{} frames had the sync word, and all were shadowed or cut short",
-                    self.partial
-                ),
+            None if partial > 0 => (
+                format!("{partial} frames had the sync word, and all were shadowed or cut short"),
                 "keep the beam clear, and check that the sender's frames are as long as this code's",
             ),
             None if self.has_bits => (
@@ -107,6 +99,6 @@ impl Summary {
                 "check the samples a bit, the format and the code; the signal may be too weak",
             ),
         };
-        Some([cause, fix.to_owned()])
+        Some(Error::new(cause, fix))
     }
 }

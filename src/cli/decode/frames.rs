@@ -4,7 +4,7 @@ use super::listener::Listener;
 use crate::cli::stream::Stdin;
 use crate::engine::note;
 use nltc_core::codec::{Calibration, Decoded};
-use nltc_core::error::{Error, Result};
+use nltc_core::error::{Error, Result, within};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
 
@@ -178,7 +178,7 @@ fn deliver(
                 number += 1;
                 let heard = promise.recv().map_err(|_| failed())?;
                 let mut heard =
-                    heard.map_err(|error| error.within(Some(format!("frame {number}"))))?;
+                    heard.map_err(|error| within(error, Some(format!("frame {number}"))))?;
                 calibration.add(&mut heard.decoded);
                 if warns_of_noise && heard.decoded.could_be_noise() {
                     warns_of_noise = false;

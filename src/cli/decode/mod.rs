@@ -16,7 +16,7 @@ use crate::syntax::named_channel::NamedChannel;
 use failures::Failures;
 use listener::{Hearing, Listener};
 use nltc_core::codec::{Properties, SoftOutput};
-use nltc_core::error::{Error, Kind, Result, ensure};
+use nltc_core::error::{Error, Kind, Result, ensure, of_kind};
 
 use writer::Writer;
 
@@ -160,7 +160,7 @@ impl Args {
         );
         let usual = "the channel may be too noisy; check the code and `--channel`, or raise `--max-iterations`; \
             `--allow-unconverged` makes the status 0";
-        let error = Error::of_kind(Kind::Unconverged, cause).with_fix(hint.unwrap_or(usual));
+        let error = of_kind(Kind::Unconverged, cause).with_fix(hint.unwrap_or(usual));
         if !self.allow_unconverged {
             return Err(error);
         }

@@ -8,7 +8,7 @@ pub(super) use operand::{Operand, sources};
 
 use crate::report::diff::{Reports, Side};
 use crate::results::Results;
-use nltc_core::error::{Error, Result, ensure};
+use nltc_core::error::{Error, Result, ensure, file_error};
 use std::path::{Path, PathBuf};
 
 pub(super) const RESULTS: &str = "results.json";
@@ -46,7 +46,7 @@ impl Source {
             Location::Disk(path) => {
                 for (name, file) in reports_on_disk(path)? {
                     let bytes = std::fs::read(&file);
-                    let bytes = bytes.map_err(|error| Error::file("read", &file, &error))?;
+                    let bytes = bytes.map_err(|error| file_error("read", &file, &error))?;
                     reports.insert(name, parse(&bytes, &file.display().to_string())?);
                 }
             }
@@ -69,7 +69,7 @@ fn reports_on_disk(path: &Path) -> Result<Vec<(String, PathBuf)>> {
     if !path.exists() {
         return Ok(Vec::new());
     }
-    let unreadable = |error| Error::file("read", path, &error);
+    let unreadable = |error| file_error("read", path, &error);
     let mut reports = Vec::new();
     for entry in std::fs::read_dir(path).map_err(unreadable)? {
         let entry = entry.map_err(unreadable)?;

@@ -93,7 +93,7 @@ impl Recipe for PolarDesign {
             engine,
             name: &spec.name,
         });
-        let (construction, code) = designed.map_err(|error| error.at_if_failure(&self.place))?;
+        let (construction, code) = designed.map_err(|error| error.at(self.place.clone()))?;
         let scrambler = self.scramble.chosen(|| code.parts().scrambler);
         Ok(Box::new(Finished {
             code: Arc::new(self.framed(code.with_scrambler(scrambler))?),

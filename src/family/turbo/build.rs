@@ -35,8 +35,7 @@ impl Recipe for TurboSpec {
             // A dry run reports on the tables even if the interleaver is pending.
             unless_pending(stages.described_interleaver(self.steps))?;
         }
-        let (code, winner) =
-            inner_code(&stages).map_err(|error| error.at_if_failure(&spec.place))?;
+        let (code, winner) = inner_code(&stages).map_err(|error| error.at(spec.place.clone()))?;
         let mut interleaver = match winner
             .as_ref()
             .and_then(|winner| own_interleaver(&winner.spec))

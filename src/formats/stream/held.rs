@@ -1,7 +1,7 @@
 //! A buffer of values that spills to a temporary file, so that memory stays bounded.
 
 use super::binary::Number;
-use nltc_core::error::{Error, Result};
+use nltc_core::error::{Error, Result, file_error};
 use std::fs::File;
 use std::io::{Read, Seek, Write};
 
@@ -18,7 +18,7 @@ pub(super) struct Held {
 }
 
 fn failure(error: std::io::Error) -> Error {
-    Error::file("keep values in", &std::env::temp_dir(), &error)
+    file_error("keep values in", &std::env::temp_dir(), &error)
 }
 
 impl Held {

@@ -1,6 +1,6 @@
 //! A text stream's lines, in UTF-8 or UTF-16.
 
-use nltc_core::error::{Error, Place, Result};
+use nltc_core::error::{Error, Place, Result, file_error};
 use std::io::{BufRead, Bytes};
 
 /// A line longer than this is returned in pieces, so that memory stays bounded.
@@ -9,7 +9,7 @@ const PIECE: usize = 1 << 22;
 const LEAST_RUN: usize = 16;
 
 pub(super) fn unreadable(error: std::io::Error) -> Error {
-    Error::file("read", "standard input".as_ref(), &error)
+    file_error("read", "standard input".as_ref(), &error)
 }
 
 /// A line, or a piece of one.

@@ -13,8 +13,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// A threshold search divides a range that is not in dB into this many steps.
 const STEPS: f64 = 500.0;
 
-/// Every custom kind that this process has registered. They are never freed, so that a [`ChannelKind`]
-/// can refer to one and still be `Copy`.
+/// Every custom kind that this process has registered. They are never freed, so that a
+/// [`ChannelKind`] can refer to one and still be `Copy`.
 static KINDS: Mutex<Vec<&'static Definition>> = Mutex::new(Vec::new());
 
 /// A batch holds about this many transmitted bits, so that the cost of a call is small beside its

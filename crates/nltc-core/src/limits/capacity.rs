@@ -47,3 +47,27 @@ impl Medium {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::limits::NormalApproximation;
+
+    #[test]
+    fn capacity_is_the_normal_approximation_of_a_very_long_code() {
+        let channel = Channel::z(0.3).unwrap();
+        for density in [None, Some(0.1)] {
+            let length = 1 << 30;
+            let limits: [&dyn Limit; 2] = [
+                &Capacity { density },
+                &NormalApproximation { density, length },
+            ];
+            let rate = channel.information(density.unwrap_or(channel.best_density()));
+            for limit in limits {
+                assert!((limit.rate(channel, 1e-3) - rate).abs() < 1e-4);
+                assert!(limit.fer(channel, 0.99 * rate) < 1e-9);
+                assert!(limit.fer(channel, 1.01 * rate) > 0.999);
+            }
+        }
+    }
+}

@@ -2,9 +2,9 @@
 
 use crate::channel::Channel;
 
-/// The channels of one shape, ordered by their quality, ln(I / (M − I)). I is the mutual information,
-/// and M is the most that the channel can carry. On a poor channel, the quality is nearly the natural
-/// logarithm of the SNR, plus a constant.
+/// The channels of one shape, ordered by their quality, ln(I / (M − I)). I is the mutual
+/// information, and M is the most that the channel can carry. On a poor channel, the quality is
+/// nearly the natural logarithm of the SNR, plus a constant.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
 pub(crate) struct QualityScale {
     channel: Channel,

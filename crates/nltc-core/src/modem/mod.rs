@@ -13,7 +13,7 @@ pub use input::Signal;
 pub(crate) use input::{Input, binary_input};
 pub(crate) use likelihood::integer_llrs;
 pub use likelihood::likelihoods;
-pub(crate) use received::{Claim, Evidence};
+pub(crate) use received::{Evidence, ExternalLlrs};
 pub use received::{Received, exact_llrs};
 
 use crate::bits::Bits;

@@ -14,7 +14,7 @@ pub struct Received {
     pub(crate) evidence: Evidence,
     /// The original LLRs of input from outside nltc. It is `None` if nltc simulated the channel,
     /// and so knows that the evidence is true.
-    pub(crate) claim: Option<Claim>,
+    pub(crate) external: Option<ExternalLlrs>,
 }
 
 /// The likelihoods of a frame's bits. Each pair is for a sent 0 and a sent 1, and is scaled so that
@@ -33,7 +33,7 @@ pub(crate) enum Evidence {
 /// LLRs from outside nltc, whose scale may be wrong. The original values are kept for rescaling,
 /// because likelihoods saturate.
 #[derive(Clone, Debug)]
-pub(crate) struct Claim {
+pub(crate) struct ExternalLlrs {
     pub llrs: Vec<f32>,
     /// Whether the user has chosen the scale.
     pub is_fixed: bool,
@@ -41,7 +41,7 @@ pub(crate) struct Claim {
     pub expected: f32,
 }
 
-impl Claim {
+impl ExternalLlrs {
     fn new(llrs: Vec<f32>) -> Self {
         Self {
             llrs,
@@ -67,7 +67,7 @@ impl From<Evidence> for Received {
     fn from(evidence: Evidence) -> Self {
         Self {
             evidence,
-            claim: None,
+            external: None,
         }
     }
 }
@@ -83,7 +83,7 @@ impl Received {
     pub fn from_llrs(llrs: &[f32]) -> Self {
         Self {
             evidence: Evidence::of_llrs(llrs, 1.0),
-            claim: Some(Claim::new(llrs.to_vec())),
+            external: Some(ExternalLlrs::new(llrs.to_vec())),
         }
     }
 
@@ -95,10 +95,10 @@ impl Received {
             "LLRs cannot be scaled by {scale}",
             "use a number above 0"
         );
-        let Self { evidence, claim } = self.doubted();
-        let llrs: Vec<f32> = claim
+        let Self { evidence, external } = self.doubted();
+        let llrs: Vec<f32> = external
             .iter()
-            .flat_map(|claim| &claim.llrs)
+            .flat_map(|external| &external.llrs)
             .map(|llr| scale * llr)
             .collect();
         let evidence = if scale == 1.0 {
@@ -108,9 +108,9 @@ impl Received {
         };
         Ok(Self {
             evidence,
-            claim: Some(Claim {
+            external: Some(ExternalLlrs {
                 is_fixed: true,
-                ..Claim::new(llrs)
+                ..ExternalLlrs::new(llrs)
             }),
         })
     }
@@ -122,8 +122,8 @@ impl Received {
         if let Some(scale) = chosen {
             return self.scaled(scale);
         }
-        if let Some(claim) = &mut self.claim {
-            claim.expected = expected;
+        if let Some(external) = &mut self.external {
+            external.expected = expected;
         }
         Ok(self)
     }
@@ -131,7 +131,7 @@ impl Received {
     /// Marks the evidence as coming from a channel that may have been described wrongly, so that
     /// the decoder checks its scale.
     pub fn doubted(mut self) -> Self {
-        if self.claim.is_none() {
+        if self.external.is_none() {
             let unbounded = |llr: f32| {
                 if llr.abs() < CERTAIN {
                     llr
@@ -139,7 +139,9 @@ impl Received {
                     llr * f32::INFINITY
                 }
             };
-            self.claim = Some(Claim::new(self.llrs().into_iter().map(unbounded).collect()));
+            self.external = Some(ExternalLlrs::new(
+                self.llrs().into_iter().map(unbounded).collect(),
+            ));
         }
         self
     }
@@ -147,7 +149,7 @@ impl Received {
     /// The LLRs that the decoder will rescale, without the clipping of [`Self::llrs`]. It is `None`
     /// for the output of [`Channel::transmit`](crate::Channel::transmit), whose scale is known.
     pub fn given_llrs(&self) -> Option<&[f32]> {
-        self.claim.as_ref().map(|claim| &claim.llrs[..])
+        self.external.as_ref().map(|external| &external.llrs[..])
     }
 
     /// Each bit's log-likelihood ratio. Certainty is ±80.

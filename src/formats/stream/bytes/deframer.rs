@@ -3,7 +3,7 @@
 use super::{HEADER_BITS, Layout, MAGIC, TRAILER_BITS, VERSION, checksum};
 use crate::formats::stream::drain_bytes;
 use nltc_core::bits::Bits;
-use nltc_core::error::{Error, Kind, Result, ensure};
+use nltc_core::error::{Error, Kind, Result, ensure, of_kind};
 use nltc_core::family::Code;
 use std::collections::VecDeque;
 
@@ -217,7 +217,7 @@ fn header_frames(layout: &Layout) -> Option<usize> {
 }
 
 fn damage(cause: impl Into<String>, fix: &str) -> Error {
-    Error::of_kind(Kind::Unconverged, cause).with_fix(fix)
+    of_kind(Kind::Unconverged, cause).with_fix(fix)
 }
 
 const SEND_AGAIN: &str =

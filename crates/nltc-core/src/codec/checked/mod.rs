@@ -49,11 +49,11 @@ pub(crate) fn decode_after(
     limits: Iterations,
 ) -> Decoded {
     let mut decoded = rescale::decode(first, decoder, received, limits);
-    if let Some(claim) = &received.claim
+    if let Some(external) = &received.external
         && decoded.converged
         && decoded.fit.is_nearly_constant
     {
-        decoded.converged = constant::is_true(decoder, &decoded.data, &claim.llrs, limits);
+        decoded.converged = constant::is_true(decoder, &decoded.data, &external.llrs, limits);
     }
     decoded
 }

@@ -7,7 +7,7 @@ use super::Soft;
 use crate::codec::agreement::{Agreement, NEAR};
 use crate::codec::histogram::{Histogram, SURE, prior};
 use crate::codec::{Decoded, Iterations};
-use crate::modem::{Claim, Evidence, Received, Signal};
+use crate::modem::{Evidence, ExternalLlrs, Received, Signal};
 use std::borrow::Cow;
 
 /// LLRs seem too small if the information that they claim is below this share of the code's rate.
@@ -35,26 +35,29 @@ impl<P> Attempt<P> {
 struct Trials<'a, D: Soft> {
     decoder: &'a mut D,
     received: &'a Received,
-    claim: &'a Claim,
+    external: &'a ExternalLlrs,
     limits: Iterations,
     done: Vec<Attempt<D::Posteriors>>,
 }
 
 /// The input that a checked decoding tries first, or `None` if it must search for a scale first.
 pub(crate) fn first_try(received: &Received, signal: Signal) -> Option<Cow<'_, Received>> {
-    let Some(claim) = &received.claim else {
+    let Some(external) = &received.external else {
         return Some(Cow::Borrowed(received));
     };
-    let is_first =
-        claim.is_fixed || seems_true(&Histogram::of(&claim.llrs).scaled(claim.expected), signal);
-    is_first.then(|| at_scale(received, claim, claim.expected))
+    let is_first = external.is_fixed
+        || seems_true(
+            &Histogram::of(&external.llrs).scaled(external.expected),
+            signal,
+        );
+    is_first.then(|| at_scale(received, external, external.expected))
 }
 
-fn at_scale<'a>(received: &'a Received, claim: &Claim, scale: f32) -> Cow<'a, Received> {
+fn at_scale<'a>(received: &'a Received, external: &ExternalLlrs, scale: f32) -> Cow<'a, Received> {
     if scale == 1.0 {
         Cow::Borrowed(received)
     } else {
-        Cow::Owned(Evidence::of_llrs(&claim.llrs, scale).into())
+        Cow::Owned(Evidence::of_llrs(&external.llrs, scale).into())
     }
 }
 
@@ -64,23 +67,24 @@ pub(super) fn decode(
     received: &Received,
     limits: Iterations,
 ) -> Decoded {
-    let Some(claim) = &received.claim else {
+    let Some(external) = &received.external else {
         return first.unwrap_or_else(|| decoder.run_as_given(received, limits));
     };
     let mut trials = Trials {
         decoder: &mut *decoder,
         received,
-        claim,
+        external,
         limits,
         done: Vec::new(),
     };
     if let Some(decoded) = first {
-        trials.record(claim.expected, decoded);
+        trials.record(external.expected, decoded);
     }
     // If the frame does not fit its stream's scale, judge it alone, starting from a scale of 1.
-    let is_as_expected = claim.expected != 1.0 && trials.choose(claim.expected) == claim.expected;
+    let is_as_expected =
+        external.expected != 1.0 && trials.choose(external.expected) == external.expected;
     let scale = if is_as_expected {
-        claim.expected
+        external.expected
     } else {
         trials.choose(1.0)
     };
@@ -107,7 +111,7 @@ impl<D: Soft> Trials<'_, D> {
         {
             return &self.done[index];
         }
-        let rescaled = at_scale(self.received, self.claim, scale);
+        let rescaled = at_scale(self.received, self.external, scale);
         let decoded = self.decoder.run_as_given(&rescaled, self.limits);
         self.record(scale, decoded)
     }
@@ -117,7 +121,7 @@ impl<D: Soft> Trials<'_, D> {
         let decoder = &mut *self.decoder;
         if decoded.fit.is_convincing(decoded.data.len()) {
             decoded.histogram = Some(Histogram::against(
-                &self.claim.llrs,
+                &self.external.llrs,
                 decoder.code().encode(&decoded.data).iter(),
             ));
         }
@@ -142,14 +146,14 @@ impl<D: Soft> Trials<'_, D> {
     /// Chooses the scale whose result is returned: `usual`, unless the frame shows that it is
     /// wrong.
     fn choose(&mut self, usual: f32) -> f32 {
-        let given = Histogram::of(&self.claim.llrs);
+        let given = Histogram::of(&self.external.llrs);
         let signal = self.decoder.code().signal();
-        if self.claim.is_fixed && given.quantile(1.0).is_none_or(|largest| largest <= SURE) {
+        if self.external.is_fixed && given.quantile(1.0).is_none_or(|largest| largest <= SURE) {
             return usual;
         }
         // Distrust a codeword that contradicts a near-certain LLR: the decoder overruled that one,
         // but may have failed to overrule another.
-        if (self.claim.is_fixed || seems_true(&given.scaled(usual), signal))
+        if (self.external.is_fixed || seems_true(&given.scaled(usual), signal))
             && self
                 .agreement(usual, usual)
                 .is_some_and(|agreement| !agreement.contradicts_a_sure_value())
@@ -194,7 +198,7 @@ impl<D: Soft> Trials<'_, D> {
         let Some(ratio) = agreement.better_scale(witness == usual && has_converged) else {
             return usual;
         };
-        if self.claim.is_fixed && (ratio > 1.0 || !agreement.contradicts_a_sure_value()) {
+        if self.external.is_fixed && (ratio > 1.0 || !agreement.contradicts_a_sure_value()) {
             return usual;
         }
         let best = to_scale(ratio * f64::from(usual));

@@ -34,11 +34,11 @@ pub fn fine(llr: f32) -> i16 {
 /// Fills `llrs` with the LLRs of the bits that the encoders sent, in eighths of a nat.
 #[inline(always)]
 pub(crate) fn quantise(code: &TurboCode, received: &Received, llrs: &mut Vec<i16>) {
-    match &received.claim {
+    match &received.external {
         None => received.integer_llrs(FINE_STEPS, MOST_FINE.into(), |steps| steps, llrs),
-        Some(claim) => {
-            llrs.resize(claim.llrs.len(), 0);
-            for (steps, &llr) in llrs.iter_mut().zip(&claim.llrs) {
+        Some(external) => {
+            llrs.resize(external.llrs.len(), 0);
+            for (steps, &llr) in llrs.iter_mut().zip(&external.llrs) {
                 *steps = fine(llr);
             }
         }

@@ -96,7 +96,11 @@ impl SingleFrame for Single {
         received: &Received,
         limits: Iterations,
     ) -> Decoded {
-        if received.claim.as_ref().is_some_and(|claim| claim.is_fixed) {
+        if received
+            .external
+            .as_ref()
+            .is_some_and(|external| external.is_fixed)
+        {
             let decision =
                 first.map_or_else(|| self.run(received, limits), |(decision, _)| decision);
             return self.as_exported(decision, received);

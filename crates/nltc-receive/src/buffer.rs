@@ -1,44 +1,46 @@
 //! The recent part of a recording, stored as prefix sums so that any stretch sums in constant time.
 //!
-//! A bit's *contrast* is the mean of its samples minus a moving average of the bits around it.
+//! A bit's *detrended value* is the mean of its samples minus a moving average of the bits around
+//! it.
 
+use num_complex::Complex64;
 use std::f64::consts::TAU;
 
 /// The length, in bits, of the moving average that is subtracted to remove hum and drift.
 pub(super) const NEIGHBOURHOOD: usize = 7;
 
-/// Sums over a stretch of samples. The tape stores them for the stretch before each position.
+/// Sums over a stretch of samples. The buffer stores them for the stretch before each position.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sums {
-    /// The sum of the squared contrasts.
+    /// The sum of the squared detrended values.
     pub energy: f64,
     /// The sum of the squared differences between neighbouring bits, which peak at the bits' edges.
     pub steps: f64,
     /// The terms of `steps`, each multiplied by a phasor at the bit rate before it is summed. This
     /// is their spectral line, as a complex number.
-    pub turned: [f64; 2],
+    pub line: Complex64,
     /// The sum of the squared differences between neighbouring samples, which are mostly noise.
-    pub roughness: f64,
+    pub sample_steps: f64,
 }
 
 /// A sliding window of the recording. A `place` is an index among all samples that it has taken.
-pub(super) struct Tape {
+pub(super) struct SampleBuffer {
     pub samples_per_bit: f64,
-    /// The position of the first entry of `totals`, `contrasts` and `sums`.
+    /// The position of the first entry of `totals`, `detrended` and `sums`.
     first: usize,
     totals: Vec<f64>,
-    /// The contrast of a bit that would start at each position.
-    contrasts: Vec<f32>,
+    /// The detrended value of a bit that would start at each position.
+    detrended: Vec<f32>,
     sums: Vec<Sums>,
 }
 
-impl Tape {
+impl SampleBuffer {
     pub fn new(samples_per_bit: f64) -> Self {
         Self {
             samples_per_bit,
             first: 0,
             totals: vec![0.0],
-            contrasts: Vec::new(),
+            detrended: Vec::new(),
             sums: vec![Sums::default()],
         }
     }
@@ -53,9 +55,9 @@ impl Tape {
         self.first + self.totals.len() - 1
     }
 
-    /// The first position whose contrast and sums have not been computed yet.
+    /// The first position whose detrended value and sums have not been computed yet.
     pub fn analysed(&self) -> usize {
-        self.first + self.contrasts.len()
+        self.first + self.detrended.len()
     }
 
     pub fn extend(&mut self, samples: &[f64]) {
@@ -66,42 +68,39 @@ impl Tape {
         }));
         let bit = self.span(1);
         let side = self.span(NEIGHBOURHOOD / 2);
-        let turn = |place: usize| {
-            let (sin, cos) = libm::sincos(TAU * (place as f64 / self.samples_per_bit).fract());
-            [cos, sin]
-        };
+        let turn = |place: usize| phasor(TAU * (place as f64 / self.samples_per_bit).fract());
         let stride = turn(1);
         let mut phasor = turn(self.analysed());
         let mut sums = self.sums[self.sums.len() - 1];
         let [own, around] = [bit, bit + 2 * side].map(|count| 1.0 / count as f64);
-        for at in self.contrasts.len()..self.totals.len().saturating_sub(bit + side) {
+        for at in self.detrended.len()..self.totals.len().saturating_sub(bit + side) {
             let total = |at: usize| self.totals[at];
-            let mut contrast = 0.0;
+            let mut value = 0.0;
             if at >= side {
                 let mean = (total(at + bit) - total(at)) * own;
-                contrast = mean - (total(at + bit + side) - total(at - side)) * around;
+                value = mean - (total(at + bit + side) - total(at - side)) * around;
                 let step = mean - (total(at) - total(at - bit)) * own;
-                sums.energy += contrast * contrast;
+                sums.energy += value * value;
                 sums.steps += step * step;
                 let rise = total(at + 1) - 2.0 * total(at) + total(at - 1);
-                sums.roughness += rise * rise;
-                sums.turned = [0, 1].map(|part| sums.turned[part] + step * step * phasor[part]);
+                sums.sample_steps += rise * rise;
+                sums.line += phasor * (step * step);
             }
-            phasor = rotated(phasor, stride);
-            self.contrasts.push(contrast as f32);
+            phasor *= stride;
+            self.detrended.push(value as f32);
             self.sums.push(sums);
         }
     }
 
-    /// Drops the samples before `place`, but only once they are most of the tape, to copy rarely.
+    /// Drops the samples before `place`, but only once they are most of the buffer, to copy rarely.
     pub fn forget_before(&mut self, place: usize) {
         let count = place.saturating_sub(self.first);
-        if count < self.contrasts.len() / 2 + 4096 || count >= self.contrasts.len() {
+        if count < self.detrended.len() / 2 + 4096 || count >= self.detrended.len() {
             return;
         }
         self.first = place;
         self.totals.drain(..count);
-        self.contrasts.drain(..count);
+        self.detrended.drain(..count);
         self.sums.drain(..count);
         // Restart the sums from zero, because sums that grew for ever would lose precision.
         let (total, base) = (self.totals[0], self.sums[0]);
@@ -113,24 +112,24 @@ impl Tape {
         }
     }
 
-    pub fn contrasts(&self, start: usize, count: usize) -> &[f32] {
-        &self.contrasts[start - self.first..][..count]
+    pub fn detrended(&self, start: usize, count: usize) -> &[f32] {
+        &self.detrended[start - self.first..][..count]
     }
 
-    /// The sums over the part of `start..end` that is on the tape.
+    /// The sums over the part of `start..end` that is on the buffer.
     pub fn sums(&self, start: usize, end: usize) -> Sums {
         let at =
             |place: usize| &self.sums[place.saturating_sub(self.first).min(self.sums.len() - 1)];
         at(end).less(at(start))
     }
 
-    /// The relative excess of the contrasts' energy in `start..end` over that of white noise with
-    /// the same `roughness`. It is about 0 for white noise, and positive for a signal.
+    /// The relative excess of the detrended energy in `start..end` over that of white noise with
+    /// the same `sample_steps`. It is about 0 for white noise, and positive for a signal.
     pub fn excess(&self, start: usize, end: usize) -> f64 {
         let sums = self.sums(start, end);
         let bit = self.span(1) as f64;
         let around = bit + 2.0 * self.span(NEIGHBOURHOOD / 2) as f64;
-        sums.energy / (sums.roughness / 2.0 * (1.0 / bit - 1.0 / around)) - 1.0
+        sums.energy / (sums.sample_steps / 2.0 * (1.0 / bit - 1.0 / around)) - 1.0
     }
 
     /// The sum of the samples before `place`, interpolated if `place` lies within a sample.
@@ -147,14 +146,14 @@ impl Sums {
         Self {
             energy: self.energy - other.energy,
             steps: self.steps - other.steps,
-            roughness: self.roughness - other.roughness,
-            turned: [0, 1].map(|part| self.turned[part] - other.turned[part]),
+            sample_steps: self.sample_steps - other.sample_steps,
+            line: self.line - other.line,
         }
     }
 }
 
-/// The product of two complex numbers.
-#[inline]
-pub(super) fn rotated([a, b]: [f64; 2], [c, d]: [f64; 2]) -> [f64; 2] {
-    [a * c - b * d, a * d + b * c]
+/// e^(i·`angle`), with the same bits on every platform.
+pub(super) fn phasor(angle: f64) -> Complex64 {
+    let (sin, cos) = libm::sincos(angle);
+    Complex64::new(cos, sin)
 }

@@ -3,11 +3,12 @@
 //! The search tries whole frames only. What lies between those is examined here, for a sync word
 //! that is plainly there, or for a burst of random bits as bright as the packets.
 
+use super::buffer::SampleBuffer;
 use super::clock::LEAST_TIMED_SAMPLES;
-use super::tape::Tape;
 use std::ops::Range;
 
-/// The bits in a block, the unit in which a gap is stored. A block keeps two contrasts per bit.
+/// The bits in a block, the unit in which a gap is stored. A block keeps two detrended values per
+/// bit.
 const BLOCK_BITS: usize = 64;
 /// A gap is examined in pieces of at most this many frames, so that it never fills the memory.
 const MOST_FRAMES: f64 = 8.0;
@@ -28,11 +29,11 @@ const LAGS: Range<usize> = 8..130;
 
 /// A place where the sync word may be.
 #[derive(Clone, Copy)]
-pub(super) struct Sighting {
+pub(super) struct SyncMatch {
     pub place: f64,
     /// The evidence that the match is not chance, in nats.
     pub evidence: f64,
-    /// The mean square of the word's contrasts.
+    /// The mean square of the word's detrended values.
     pub energy: f64,
 }
 
@@ -45,33 +46,33 @@ pub(super) enum Edge {
     Open,
 }
 
-/// A stretch of `BLOCK_BITS` bits of a gap, kept after the tape has dropped its samples.
+/// A stretch of `BLOCK_BITS` bits of a gap, kept after the buffer has dropped its samples.
 struct Block {
     place: f64,
-    /// The mean square of the block's contrasts.
+    /// The mean square of the block's detrended values.
     energy: f64,
-    /// The block's energy beyond that of white noise, as [`Tape::excess`] measures it.
+    /// The block's energy beyond that of white noise, as [`SampleBuffer::excess`] measures it.
     excess: f64,
-    contrasts: [f32; 2 * BLOCK_BITS],
+    detrended: [f32; 2 * BLOCK_BITS],
 }
 
-/// What the last packet looked like: the mean square of its contrasts, split into signal and noise,
-/// and its `Tape::excess`.
+/// What the last packet looked like: the mean square of its detrended values, split into signal and
+/// noise, and its `SampleBuffer::excess`.
 #[derive(Clone, Copy)]
-struct Link {
+struct PacketEnergy {
     signal: f64,
     noise: f64,
     excess: f64,
 }
 
-impl Link {
+impl PacketEnergy {
     fn is_like(&self, energy: f64) -> bool {
         LIKE_A_PACKET.contains(&((energy - self.noise) / self.signal))
     }
 }
 
 /// Records the gap since the last whole frame, and counts the partial frames in it.
-pub(super) struct Remnants {
+pub(super) struct PartialFrames {
     /// The samples in a bit, a sync word and a frame.
     bit: f64,
     word: f64,
@@ -81,15 +82,15 @@ pub(super) struct Remnants {
     gap_edge: Edge,
     blocks: Vec<Block>,
     next_block: usize,
-    sightings: Vec<Sighting>,
-    link: Option<Link>,
+    matches: Vec<SyncMatch>,
+    reference: Option<PacketEnergy>,
     /// The extents of partial frames that have been counted, so that none is counted twice.
     counted: Vec<Range<f64>>,
 }
 
-impl Remnants {
-    pub fn new(word_bits: usize, frame_bits: usize, tape: &Tape) -> Self {
-        let bit = tape.samples_per_bit;
+impl PartialFrames {
+    pub fn new(word_bits: usize, frame_bits: usize, buffer: &SampleBuffer) -> Self {
+        let bit = buffer.samples_per_bit;
         Self {
             bit,
             word: word_bits as f64 * bit,
@@ -98,38 +99,39 @@ impl Remnants {
             gap_edge: Edge::Open,
             blocks: Vec::new(),
             next_block: 0,
-            sightings: Vec::new(),
-            link: None,
+            matches: Vec::new(),
+            reference: None,
             counted: Vec::new(),
         }
     }
 
-    /// Stores new sightings of the sync word, and the blocks that the tape has completed.
-    pub fn record(&mut self, sightings: impl Iterator<Item = Sighting>, tape: &Tape) {
-        let is_possible = |sighting: &Sighting| sighting.evidence > FOLLOWING_SYNC;
-        self.sightings.extend(sightings.filter(is_possible));
-        let length = tape.span(BLOCK_BITS);
-        while self.next_block + length <= tape.analysed() {
+    /// Stores new matches with the sync word, and the blocks that the buffer has completed.
+    pub fn record(&mut self, matches: impl Iterator<Item = SyncMatch>, buffer: &SampleBuffer) {
+        let is_possible = |sync_match: &SyncMatch| sync_match.evidence > FOLLOWING_SYNC;
+        self.matches.extend(matches.filter(is_possible));
+        let length = buffer.span(BLOCK_BITS);
+        while self.next_block + length <= buffer.analysed() {
             let start = self.next_block;
-            let contrasts = tape.contrasts(start, length);
+            let detrended = buffer.detrended(start, length);
             self.blocks.push(Block {
                 place: start as f64,
-                energy: tape.sums(start, start + length).energy / length as f64,
-                excess: tape.excess(start, start + length),
-                contrasts: std::array::from_fn(|at| contrasts[at * length / (2 * BLOCK_BITS)]),
+                energy: buffer.sums(start, start + length).energy / length as f64,
+                excess: buffer.excess(start, start + length),
+                detrended: std::array::from_fn(|at| detrended[at * length / (2 * BLOCK_BITS)]),
             });
             self.next_block += length;
         }
     }
 
-    /// Learns the link from a packet, whose signal has this `share` of the variance.
-    pub fn learn(&mut self, packet: &Range<f64>, share: f64, tape: &Tape) {
+    /// Learns the energies of signal and noise from a packet, whose signal has this `share` of the
+    /// variance.
+    pub fn learn(&mut self, packet: &Range<f64>, share: f64, buffer: &SampleBuffer) {
         let (start, end) = (packet.start as usize, packet.end as usize);
-        let energy = tape.sums(start, end).energy / (end - start) as f64;
-        self.link = Some(Link {
+        let energy = buffer.sums(start, end).energy / (end - start) as f64;
+        self.reference = Some(PacketEnergy {
             signal: share * energy,
             noise: (1.0 - share) * energy,
-            excess: tape.excess(start, end),
+            excess: buffer.excess(start, end),
         });
     }
 
@@ -140,7 +142,7 @@ impl Remnants {
         (self.gap_start, self.gap_edge) = (found.end.max(self.gap_start), edge);
         let (start, early) = (self.gap_start, 2.0 * self.bit);
         self.blocks.retain(|block| block.place >= start);
-        self.sightings.retain(|word| word.place >= start - early);
+        self.matches.retain(|word| word.place >= start - early);
         self.counted.retain(|frame| frame.end > found.start);
         lost
     }
@@ -165,7 +167,10 @@ impl Remnants {
             (cut - 2.0 * self.block()..cut + 4.0 * self.block()).contains(&block.place)
         });
         let mut energies = near.map(|block| block.energy);
-        let is_in_burst = energies.any(|energy| self.link.is_some_and(|link| link.is_like(energy)));
+        let is_in_burst = energies.any(|energy| {
+            self.reference
+                .is_some_and(|reference| reference.is_like(energy))
+        });
         if is_in_burst && length < 2.0 * most {
             return 0;
         }
@@ -179,10 +184,12 @@ impl Remnants {
     fn count_sync_words(&mut self, gap_end: f64) -> u64 {
         let mut lost = 0;
         let mut last = f64::NEG_INFINITY;
-        for word in &self.sightings {
+        for word in &self.matches {
             let is_following = self.gap_edge == Edge::Packet
                 && (word.place - self.gap_start).abs() < 1.5 * self.bit
-                && self.link.is_some_and(|link| link.is_like(word.energy));
+                && self
+                    .reference
+                    .is_some_and(|reference| reference.is_like(word.energy));
             let is_apart = word.place > last + self.word && word.place < gap_end - 2.0 * self.bit;
             let is_in_gap = word.place >= self.gap_start - 2.0 * self.bit;
             if is_in_gap && is_apart && (is_following || word.evidence > SURE_SYNC) {
@@ -195,7 +202,9 @@ impl Remnants {
     }
 
     fn count_bursts(&mut self, gap_end: f64, edge: Edge) -> u64 {
-        let Some(link) = self.link else { return 0 };
+        let Some(reference) = self.reference else {
+            return 0;
+        };
         let block = self.block();
         let has_room = gap_end - self.gap_start > self.frame - 4.0 * self.bit;
         if !has_room && edge != Edge::Open {
@@ -210,7 +219,8 @@ impl Remnants {
         let gap = &self.blocks[first..end.max(first)];
         let is_busy = |own: &Block| {
             let middle = own.place + block / 2.0;
-            link.is_like(own.energy) && !self.counted.iter().any(|frame| frame.contains(&middle))
+            reference.is_like(own.energy)
+                && !self.counted.iter().any(|frame| frame.contains(&middle))
         };
         let busy: Vec<bool> = gap.iter().map(is_busy).collect();
         let (mut lost, mut end) = (0, 0);
@@ -231,12 +241,14 @@ impl Remnants {
             let stands_out = match (before, after) {
                 // A frame that was under way when the recording began does not count as lost.
                 ([], _) if self.gap_edge == Edge::Open => false,
-                ([], []) => edge != Edge::Open && exceeds(burst, link.noise, usize::MAX),
-                ([], beside) | (beside, _) => {
-                    exceeds(burst, median_energy(beside).max(link.noise), beside.len())
-                }
+                ([], []) => edge != Edge::Open && exceeds(burst, reference.noise, usize::MAX),
+                ([], beside) | (beside, _) => exceeds(
+                    burst,
+                    median_energy(beside).max(reference.noise),
+                    beside.len(),
+                ),
             };
-            if stands_out && self.is_data(burst, link) {
+            if stands_out && self.is_data(burst, reference) {
                 free_from = burst[0].place + self.frame - 2.0 * block;
                 lost += 1;
             }
@@ -245,15 +257,15 @@ impl Remnants {
     }
 
     /// Whether a burst is neither white noise nor a pattern that repeats.
-    fn is_data(&self, burst: &[Block], link: Link) -> bool {
-        let is_like_bits = |block: &&Block| block.excess > LIKE_A_PACKET.start * link.excess;
+    fn is_data(&self, burst: &[Block], reference: PacketEnergy) -> bool {
+        let is_like_bits = |block: &&Block| block.excess > LIKE_A_PACKET.start * reference.excess;
         let is_white = 2 * burst.iter().filter(is_like_bits).count() < burst.len();
         if self.bit >= LEAST_TIMED_SAMPLES && is_white {
             return false;
         }
         let values: Vec<f64> = burst
             .iter()
-            .flat_map(|block| block.contrasts.map(f64::from))
+            .flat_map(|block| block.detrended.map(f64::from))
             .collect();
         let correlation = |lag: usize| {
             let products = values.iter().zip(&values[lag..]).map(|(a, b)| a * b);
