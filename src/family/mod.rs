@@ -11,14 +11,16 @@ pub(crate) use design::DESIGN_KEYS;
 pub(crate) use framing::facts as framing_facts;
 pub(crate) use scramble::unstated_for_padding;
 pub(crate) use seam::{
-    Built, CPart, CodeFamily, CodeSpec, DecoderKey, Export, ExportFormat, Exportable, Outline,
-    Product, Recipe,
+    Built, CPart, CodeFamily, CodeSpec, Declaration, DecoderKey, Export, ExportFormat, Exportable,
+    Outline, Product, Recipe,
 };
 
-use crate::syntax::Fields;
-
+use crate::syntax::Shape::{Choice, Derived};
+use crate::syntax::keys::key;
+use crate::syntax::{Fields, Key};
 use nltc_core::error::Result;
 use nltc_core::family::Code;
+use std::sync::LazyLock;
 
 macro_rules! families {
     ($($variant:ident => $folder:ident,)*) => {
@@ -35,7 +37,7 @@ macro_rules! families {
 mod custom;
 mod permutation;
 mod polar;
-pub(crate) mod turbo;
+mod turbo;
 
 families! {
     Turbo => turbo,
@@ -44,30 +46,52 @@ families! {
     Polar => polar,
 }
 
+/// The key that names a standard code, of any family.
+const STANDARD: Key = key(
+    "standard",
+    Derived(|| Choice(&STANDARDS)),
+    "A standard linear code.",
+);
+
+static STANDARDS: LazyLock<Vec<&str>> = LazyLock::new(|| of_all(|family| family.standards));
+
+/// The names that any family lists, each once.
+fn of_all(names: fn(&CodeFamily) -> &'static [&'static str]) -> Vec<&'static str> {
+    let mut all = Vec::new();
+    for &name in FAMILIES.iter().flat_map(|family| names(family)) {
+        if !all.contains(&name) {
+            all.push(name);
+        }
+    }
+    all
+}
+
 /// The keys that say where a code comes from, of which it has exactly one.
 pub(crate) fn origins() -> Vec<&'static str> {
-    FAMILIES
-        .iter()
-        .flat_map(|family| family.origins)
-        .copied()
-        .collect()
+    of_all(|family| family.origins)
+}
+
+/// The kinds of part that a manifest may declare by name.
+pub(crate) fn declarations() -> impl Iterator<Item = &'static Declaration> {
+    FAMILIES.iter().flat_map(|family| family.declarations)
 }
 
 /// The family that reads a code with these keys.
 pub(crate) fn of(fields: &Fields) -> Result<&'static CodeFamily> {
     let (origin, node) = fields.one_of(&origins())?;
-    let named = (origin == "design")
-        .then(|| design::family_of(node))
-        .transpose()?;
-    let is_its = |family: &&CodeFamily| match named {
-        Some(name) => family.name == name,
-        None => family.origins.contains(&origin),
+    let mut families = FAMILIES.iter().copied();
+    let found = match origin {
+        "design" => {
+            let name = design::family_of(node)?;
+            families.find(|family| family.name == name)
+        }
+        "standard" => {
+            let name = STANDARDS[node.choice("standard", &STANDARDS)?];
+            families.find(|family| family.standards.contains(&name))
+        }
+        _ => families.find(|family| family.origins.contains(&origin)),
     };
-    Ok(FAMILIES
-        .iter()
-        .copied()
-        .find(is_its)
-        .unwrap_or(&design::any::FAMILY))
+    Ok(found.unwrap_or(&design::any::FAMILY))
 }
 
 /// The mutually exclusive keys of the mapping under a code's `key`.

@@ -8,11 +8,10 @@ use crate::formats::c_prefix::Prefix;
 use crate::formats::code_file::FileKeys;
 use crate::memory::MemoryNeed;
 use crate::results::{CodeResult, Published, Swept};
-use crate::syntax::{Key, Scope, Variant};
+use crate::syntax::{Key, Node, Scope, Variant};
 use nltc_core::channel::Channel;
-use nltc_core::codec::{BlockCode, Properties};
+use nltc_core::codec::{BlockCode, Floor, Properties};
 use nltc_core::error::{Error, Place, Result};
-use nltc_core::family::turbo::floor::Floor;
 use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::modem::Signal;
 use nltc_core::simulate::FlickerBounds;
@@ -24,12 +23,17 @@ pub(crate) type KeyRelation = (&'static str, &'static [&'static str]);
 
 /// How a family's codes are written in a manifest.
 pub(crate) struct CodeFamily {
-    /// The family's name, such as "turbo", as manifests and messages spell it.
+    /// The family's name, as manifests and messages spell it.
     pub name: &'static str,
     /// The keys that the family's codes take, apart from those that every code takes.
     pub keys: &'static [Key],
     /// The keys that say where a code comes from, and so select this family.
     pub origins: &'static [&'static str],
+    /// The values of the key `standard` that select this family. A family that has any lists that key
+    /// among its `origins`, and [`STANDARD`](super::STANDARD) among its `keys`.
+    pub standards: &'static [&'static str],
+    /// The kinds of part that a manifest may declare by name, for this family's codes to use.
+    pub declarations: &'static [Declaration],
     /// Keys that are not inherited by a code with an origin of its own.
     pub tied_to_origin: &'static [&'static str],
     /// Pairs of a key and the keys that displace it. A code that has one of the latter does not
@@ -44,6 +48,15 @@ pub(crate) struct CodeFamily {
     pub design: Option<&'static DesignSupport>,
     /// Checks a code's keys without any costly work, and may add warnings.
     pub read: fn(&Variant, &Scope, &mut Vec<Error>) -> Result<Outline>,
+}
+
+/// A manifest's top-level key that declares parts by name.
+pub(crate) struct Declaration {
+    pub key: Key,
+    /// The key of a code that takes such a name.
+    pub part: &'static str,
+    /// Checks one declared part, even if no code uses it.
+    pub check: fn(&Node, &Scope) -> Result<()>,
 }
 
 /// An option of one family's decoder. It is a key of a manifest's `decoder`, and a flag of the same

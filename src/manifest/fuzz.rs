@@ -91,7 +91,7 @@ fn interleavers() {
     ] {
         fuzz(seed, |source| {
             let order = order::read(&source.text, 6, &|part| source.place_of(part))?;
-            assert_eq!(Interleaver::new(order, false).unwrap().order.len(), 6);
+            assert_eq!(Interleaver::new(order, false).unwrap().order().len(), 6);
             Ok(())
         });
     }

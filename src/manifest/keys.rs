@@ -1,6 +1,6 @@
 //! The manifest's keys. Code families and channels declare theirs elsewhere.
 
-use crate::family::{self, FAMILIES, turbo};
+use crate::family::{self, FAMILIES};
 use crate::results::FigureFormat;
 use crate::syntax::Shape::{
     Any, Choice, Count, Derived, Effort, Either, Flag, List, Map, Named, Number, Text,
@@ -13,8 +13,13 @@ use std::sync::LazyLock;
 
 const NUMBERS: Shape = Either(&[Number, List(&Number)]);
 
+pub(super) static MANIFEST: LazyLock<Vec<Key>> = LazyLock::new(|| {
+    let declarations = family::declarations().map(|declaration| declaration.key);
+    TOP_LEVEL.iter().copied().chain(declarations).collect()
+});
+
 #[rustfmt::skip]
-pub(super) const MANIFEST: &[Key] = &[
+const TOP_LEVEL: &[Key] = &[
     key("name", Text, "The report's name, and its folder under reports/. Default: the file's name."),
     key("title", Text, "The report's heading."),
     key("description", Text, "Text under the heading."),
@@ -25,8 +30,6 @@ pub(super) const MANIFEST: &[Key] = &[
     key("flicker_window", Count, "The transmitted bits over which flicker is measured. Default 1000."),
     key("templates", Text, "A folder whose report.html.j2 or report.md.j2 replaces the built-in one."),
     key("code_files", Either(&[Flag, Map(CODE_FILES)]), "Whether the report holds its code files, or where it finds them. Default true."),
-    key("trellises", Named(&Map(turbo::keys::TRELLIS)), "Trellises to use by name."),
-    key("interleavers", Named(&Map(turbo::keys::INTERLEAVER)), "Interleavers to use by name."),
     key("channels", Named(&CHANNEL_MAP), "Channels to use by name."),
     key("codes", Named(&Derived(|| Map(&CODE))), "The codes, by name."),
     key("stop", Effort(&Map(STOP)), "The stop rule of simulations that have none."),
@@ -214,7 +217,7 @@ mod tests {
     #[test]
     fn the_reference_names_every_key() {
         let reference = include_str!("../../docs/manifest.md");
-        for name in names(Map(MANIFEST)) {
+        for name in names(Map(&MANIFEST)) {
             assert!(
                 reference.contains(&format!("`{name}`"))
                     || reference.contains(&format!("{name}: ")),

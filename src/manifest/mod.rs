@@ -21,7 +21,7 @@ mod targets;
 pub(crate) use schema::schema;
 pub(crate) use simulations::{Points, SearchSpec, SimulationSpec};
 
-use crate::family::{CodeSpec, turbo};
+use crate::family::{self, CodeSpec};
 use crate::formats::Source;
 use crate::results::{FigureSettings, Overlay, USUAL_LIMIT_FER};
 use crate::syntax::{CustomParts, Effort, Fields, MAX_POINTS, Node, Scope, Value, channels};
@@ -91,7 +91,7 @@ impl Experiment {
                 entries: Vec::new(),
             }
         } else {
-            root.fields(keys::MANIFEST)?
+            root.fields(&keys::MANIFEST)?
         };
         let named = |key| {
             Ok::<_, Error>(
@@ -100,17 +100,21 @@ impl Experiment {
                     .to_vec(),
             )
         };
+        let parts = family::declarations().map(|own| Ok((own.part, named(own.key.name)?)));
         let scope = Scope {
             seed: seed.or(top.optional("seed", Node::seed)?).unwrap_or(1),
             effort,
-            trellises: named("trellises")?,
-            interleavers: named("interleavers")?,
+            parts: parts.collect::<Result<_>>()?,
             channels: named("channels")?,
             codes: named("codes")?,
             custom,
         };
         // What is declared but never used is checked too.
-        turbo::check_declared(&scope)?;
+        for declaration in family::declarations() {
+            for (_, node) in scope.declared(declaration.part) {
+                (declaration.check)(node, &scope)?;
+            }
+        }
         for (_, node) in &scope.channels {
             node.entries()?;
             channels::Sweep::read(node, &scope, None)?;

@@ -5,7 +5,7 @@ use crate::syntax::{Effort, Shape};
 use serde_json::{Map, Value, json};
 
 pub(crate) fn schema() -> Value {
-    let mut schema = describe(Shape::Map(MANIFEST));
+    let mut schema = describe(Shape::Map(&MANIFEST));
     schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
     schema["title"] = json!("nltc manifest");
     schema["required"] = json!(["codes"]);

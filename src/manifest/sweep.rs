@@ -229,8 +229,8 @@ impl Setting {
         code.entries
             .retain(|(name, _)| head != "design" || *name != "rate");
         for (_, value) in code.entries.iter_mut().filter(|(name, _)| name == head) {
-            let map = if head == "interleaver" {
-                scope.resolve(value, head, &scope.interleavers, &[])?
+            let map = if scope.parts.contains_key(&**head) {
+                scope.resolve(value, head, scope.declared(head), &[])?
             } else {
                 &*value
             };
@@ -267,10 +267,9 @@ impl Setting {
         );
         let inner = match &**name {
             "channel" if !rest.is_empty() => scope.resolve(&old, name, &scope.channels, &[])?,
-            "interleaver" if !rest.is_empty() => {
-                scope.resolve(&old, name, &scope.interleavers, &[])?
+            part if !rest.is_empty() && scope.parts.contains_key(part) => {
+                scope.resolve(&old, part, scope.declared(part), &[])?
             }
-            "trellis" if !rest.is_empty() => scope.resolve(&old, name, &scope.trellises, &[])?,
             _ => &old,
         };
         entries.push((

@@ -69,6 +69,12 @@ pub(super) fn flicker(results: &Results) -> Table {
     ))
 }
 
+fn capitalised(word: &str) -> String {
+    let mut letters = word.chars();
+    let first = letters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(letters).collect()
+}
+
 pub(super) fn code_table(results: &Results) -> Table {
     let row = |code: &CodeResult| {
         row! {
@@ -76,7 +82,7 @@ pub(super) fn code_table(results: &Results) -> Table {
             ">Rate" => fixed(code.rate),
             ">Ones density" => fixed(code.ones_density),
             ">Target" => optional(code.target_density, fixed),
-            "Metric" => optional(code.metric, |metric| format!("{metric:?}")),
+            "Metric" => optional(code.metric.as_deref(), capitalised),
             ">Branch" => or_blank(code.distances.branch),
             ">Merge" => or_blank(code.distances.merge),
             ">Effective free" => or_blank(code.distances.effective_free),

@@ -1,7 +1,8 @@
 //! The report's tables that compare designs with baseline codes and with their targets.
 
-use super::table::{Table, decibels, optional, or_blank, row, scientific};
-use crate::results::{CodeResult, Results, RivalResult};
+use super::figure::grouped;
+use super::table::{Row, Table, or_blank, row, scientific};
+use crate::results::{CodeResult, Results, RivalResult, RivalRow};
 
 fn duels<'a>(
     results: &'a Results,
@@ -38,22 +39,22 @@ pub(super) fn padded(results: &Results) -> Table {
     )
 }
 
-pub(super) fn polar(results: &Results) -> Table {
-    let row = |code: &CodeResult| {
-        let rival = code.polar_rival.as_ref()?;
-        Some(row! {
-            "Design" => code.name,
-            ">FER" => scientific(rival.fer),
-            "It needs" => rival.needs,
-            "The polar code needs" => rival.polar_needs,
-            ">Polar gain (dB)" => optional(rival.gain_db, decibels),
-            "The design is" => rival.verdict.name(),
-        })
+/// A table for each family that compared designs with its own codes.
+pub(super) fn others(results: &Results) -> Vec<Table> {
+    let rows = results.codes.iter().flat_map(|code| &code.rival_rows);
+    let cells = |row: &RivalRow| -> Row {
+        let cells = row.cells.iter().cloned();
+        cells
+            .map(|(heading, cell)| (heading.to_owned(), cell))
+            .collect()
     };
-    Table::new("Against the polar code", results.codes.iter().filter_map(row)).noted(
-        "The channels are read from a few points of each waterfall, and are good to about 0.1 dB. With `family: any`, \
-         a design takes the better code.",
-    )
+    let table = |((title, note), rows): ((&str, &str), Vec<&RivalRow>)| {
+        Table::new(title, rows.into_iter().map(cells)).noted(note)
+    };
+    grouped(rows, |row| (row.title, row.note))
+        .into_iter()
+        .map(table)
+        .collect()
 }
 
 pub(super) fn targets(results: &Results) -> Table {

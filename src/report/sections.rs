@@ -52,7 +52,7 @@ fn refusal(Refusal { code, reason }: &Refusal) -> String {
 
 pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context<'a> {
     let opening = Opening::of(results);
-    let tables = [
+    let mut tables = vec![
         gaps(results),
         errors(results),
         thresholds(results),
@@ -61,10 +61,9 @@ pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context
         rival_tables::targets(results),
         rival_tables::linear(results),
         rival_tables::padded(results),
-        rival_tables::polar(results),
-        comparisons(results),
-        refinement(results),
     ];
+    tables.extend(rival_tables::others(results));
+    tables.extend([comparisons(results), refinement(results)]);
     let section = |(code, figure): (&'a CodeResult, &'a Option<Drawn>)| CodeSection {
         name: &code.name,
         file: &code.file,

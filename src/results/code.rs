@@ -1,8 +1,8 @@
 //! A code's entry in the results.
 
-use super::{PolarRival, RivalResult, TargetResult};
-use nltc_core::family::turbo::design::ExitChart;
-use nltc_core::family::turbo::{BitOrder, Metric};
+use super::{RivalResult, TargetResult};
+use nltc_core::design::ExitChart;
+
 use nltc_core::simulate::Flicker;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -18,7 +18,7 @@ pub(crate) struct CodeResult {
     #[serde(skip)]
     pub facts: Vec<String>,
     pub fingerprint: String,
-    /// `turbo`, `polar`, `permutation` or `custom`. Empty in results from older releases.
+    /// The name of its family. Empty in results from older releases.
     #[serde(default)]
     pub family: String,
     pub origin: String,
@@ -36,7 +36,7 @@ pub(crate) struct CodeResult {
     pub codeword_bits: usize,
     pub systematic: bool,
     pub tail_biting: bool,
-    /// How the trellis is terminated. `None` for other than turbo codes, and in results from older
+    /// How the trellis is terminated. `None` for a code without one, and in results from older
     /// releases.
     pub termination: Option<String>,
     #[serde(default)]
@@ -44,12 +44,12 @@ pub(crate) struct CodeResult {
     pub matched_bits: Option<usize>,
     /// The order of the transmitted bits. `None` for the default order.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub bit_order: Option<BitOrder>,
+    pub bit_order: Option<String>,
     /// The taps of a code that was given by its polynomials.
     pub polynomials: Option<String>,
     #[serde(default)]
     pub scramble: bool,
-    /// The share of the symbols that has each degree. Empty for other than turbo codes, and in
+    /// The share of the symbols that has each degree. Empty for a code without a graph, and in
     /// results from older releases.
     #[serde(default)]
     pub degrees: BTreeMap<String, f64>,
@@ -58,8 +58,9 @@ pub(crate) struct CodeResult {
     pub outer_retry: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub matcher: Option<MatcherResult>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub polar: Option<PolarResult>,
+    /// The family's own record of the code, under the family's name.
+    #[serde(flatten)]
+    pub details: Records,
     /// The length of the CRC in bits.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub crc: Option<u32>,
@@ -69,7 +70,7 @@ pub(crate) struct CodeResult {
     pub pad_bits: Option<usize>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_run: Option<usize>,
-    pub metric: Option<Metric>,
+    pub metric: Option<String>,
     pub distances: DistanceResult,
     pub interleaver: String,
     pub encoders: Vec<EncoderResult>,
@@ -81,8 +82,12 @@ pub(crate) struct CodeResult {
     /// the user gave.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub padded_rival: Option<RivalResult>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub polar_rival: Option<PolarRival>,
+    /// Other families' comparisons of the design with their own codes. `rival_rows` shows them in the
+    /// report.
+    #[serde(flatten, skip_deserializing)]
+    pub other_rivals: Records,
+    #[serde(skip)]
+    pub rival_rows: Vec<RivalRow>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub target: Option<TargetResult>,
     pub flicker: Option<Flicker>,
@@ -114,6 +119,30 @@ impl CodeResult {
     }
 }
 
+/// Records whose types belong to a family, each under its own key. They are held as YAML values,
+/// because those keep the order of their fields.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Records(BTreeMap<String, serde_yaml::Value>);
+
+impl Records {
+    pub fn add(&mut self, key: &str, record: impl Serialize) {
+        let record = serde_yaml::to_value(record).expect("plain data serialises");
+        self.0.insert(key.to_owned(), record);
+    }
+
+    pub fn get(&self, key: &str) -> Option<&serde_yaml::Value> {
+        self.0.get(key)
+    }
+}
+
+/// A design's row in the report's table of this title, with each cell under its heading.
+#[derive(Clone, Debug)]
+pub(crate) struct RivalRow {
+    pub title: &'static str,
+    pub note: &'static str,
+    pub cells: Vec<(&'static str, String)>,
+}
+
 /// A code's position in a sweep.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Swept {
@@ -128,19 +157,6 @@ pub(crate) struct Swept {
 pub(crate) struct MatcherResult {
     pub length: usize,
     pub weight: usize,
-}
-
-/// A polar code's transform length, and the number of bits that serve each purpose.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct PolarResult {
-    pub length: usize,
-    pub check_bits: u32,
-    pub shaping_bits: usize,
-    pub shortened_bits: usize,
-    pub punctured_bits: usize,
-    pub encoder_list: usize,
-    /// The decoder's list size, unless a simulation gives another.
-    pub list: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]

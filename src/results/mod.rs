@@ -10,14 +10,14 @@ mod yardstick;
 
 pub(crate) use changes::{Change, changes};
 pub(crate) use code::{
-    CodeResult, DistanceResult, EncoderResult, ExitResult, MatcherResult, PolarResult, Swept,
+    CodeResult, DistanceResult, EncoderResult, ExitResult, MatcherResult, RivalRow, Swept,
 };
 pub(crate) use figures::{AxisStyle, FigureFormat, FigureSettings, FigureStyle};
 pub(crate) use point::{
     AtDensity, ChannelResult, Counts, Limits, Point, Standing, ThresholdResult, User, efficiency,
 };
 pub(crate) use published::{Comparison, Overlay, Published};
-pub(crate) use rivals::{DuelVerdict, PolarRival, RivalResult, TargetResult};
+pub(crate) use rivals::{DuelVerdict, RivalResult, TargetResult};
 pub(crate) use yardstick::{NOTABLE_SHARE, Shortfall, Yardstick};
 
 use crate::formats::escape::Slugs;

@@ -4,6 +4,7 @@ use super::{Effort, Node, keys, unknown};
 use nltc_core::channel::CustomChannel;
 use nltc_core::error::Result;
 use nltc_core::family::custom::CustomCode;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Codecs and channels that a calling program supplies, and that a manifest refers to by name.
@@ -19,14 +20,19 @@ pub struct CustomParts {
 pub(crate) struct Scope {
     pub seed: u64,
     pub effort: Effort,
-    pub trellises: Vec<(Node, Node)>,
-    pub interleavers: Vec<(Node, Node)>,
+    /// The parts that families declare, under the key of a code that takes such a part.
+    pub parts: BTreeMap<&'static str, Vec<(Node, Node)>>,
     pub channels: Vec<(Node, Node)>,
     pub codes: Vec<(Node, Node)>,
     pub custom: CustomParts,
 }
 
 impl Scope {
+    /// The declared parts of one kind, each with its name.
+    pub fn declared(&self, part: &str) -> &[(Node, Node)] {
+        self.parts.get(part).map_or(&[], Vec::as_slice)
+    }
+
     /// Looks `node` up among `declared` if it is a name, and otherwise returns it unchanged.
     pub fn resolve<'a>(
         &self,

@@ -19,6 +19,8 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
         "What Python writes in place of an nltc.CustomCode.",
     )],
     origins: &["custom"],
+    standards: &[],
+    declarations: &[],
     tied_to_origin: &[],
     displaced_by: &[],
     alternatives: &[],

@@ -6,10 +6,10 @@ use crate::family::{Built, CodeFamily, CodeSpec, Outline, Product, Recipe};
 use crate::results::CodeResult;
 use crate::syntax::{Fields, Key, Scope, Variant};
 use nltc_core::channel::Channel;
+use nltc_core::codec::Floor;
 use nltc_core::design::{Aim, Contest, unless_refused};
 use nltc_core::error::{Error, Result, printable};
 use nltc_core::family::Code;
-use nltc_core::family::turbo::floor::Floor;
 use nltc_core::simulate::FlickerBounds;
 use std::sync::{Arc, LazyLock};
 

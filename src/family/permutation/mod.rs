@@ -23,6 +23,8 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
         "A constant-weight code, for a noiseless channel.",
     )],
     origins: &["permutation"],
+    standards: &[],
+    declarations: &[],
     tied_to_origin: &[],
     displaced_by: &[],
     alternatives: &[("permutation", &["weight", "density"])],

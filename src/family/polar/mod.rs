@@ -10,7 +10,7 @@ use super::scramble::{SCRAMBLE, SCRAMBLE_SEED};
 use super::{Built, CodeFamily, DecoderKey, Outline, Product};
 use crate::engine::Engine;
 use crate::formats::scalar;
-use crate::results::{CodeResult, PolarResult};
+use crate::results::CodeResult;
 use crate::syntax::Shape::{Count, Map, Number};
 use crate::syntax::keys::key;
 use crate::syntax::{Scope, Variant};
@@ -50,6 +50,8 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
         SYNC,
     ],
     origins: &["polar"],
+    standards: &[],
+    declarations: &[],
     tied_to_origin: &[],
     displaced_by: &[],
     alternatives: &[],
@@ -69,6 +71,19 @@ fn framed(code: PolarCode, framing: &FramingSpec) -> Result<PolarCode> {
     let bare = code.framed(Framing::default());
     let framing = framing.around(bare.codeword_bits(), bare.body_density(), None)?;
     Ok(bare.framed(framing))
+}
+
+/// A polar code's transform length, and the number of bits that serve each purpose.
+#[derive(Clone, Copy, serde::Serialize)]
+struct PolarResult {
+    length: usize,
+    check_bits: u32,
+    shaping_bits: usize,
+    shortened_bits: usize,
+    punctured_bits: usize,
+    encoder_list: usize,
+    /// The decoder's list size, unless a simulation gives another.
+    list: usize,
 }
 
 struct Finished {
@@ -93,7 +108,7 @@ impl Product for Finished {
             list: self.code.usual_list(),
         };
         result.facts = facts(&polar);
-        result.polar = Some(polar);
+        result.details.add(FAMILY.name, polar);
         result.scramble = parts.scrambler.is_some();
         result.linear = polar.shaping_bits == 0;
         let Some((construction, rivals)) = &self.design else {

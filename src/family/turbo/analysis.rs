@@ -1,6 +1,7 @@
 //! The stage that measures a finished turbo code: its distances, and for a refined one its EXIT
 //! chart.
 
+use super::keys::METRICS;
 use super::puncture::Puncture;
 use super::spec::{Tables, TurboSpec};
 use super::{facts, floor};
@@ -10,16 +11,16 @@ use crate::family::design::Subject;
 use crate::family::{Built, Product};
 use crate::results::{CodeResult, DistanceResult, EncoderResult, ExitResult, MatcherResult};
 use nltc_core::channel::Channel;
-use nltc_core::codec::Framing;
+use nltc_core::codec::{Floor, Framing};
+use nltc_core::design::ExitChart;
 use nltc_core::error::Result;
 use nltc_core::family::Code;
 use nltc_core::family::turbo::bounds::flicker_bounds;
 use nltc_core::family::turbo::design::{
-    Candidate, CandidateSpec, Distances, ExitChart, Refinement, Start,
+    Candidate, CandidateSpec, Distances, Refinement, Start, exit_chart,
 };
-use nltc_core::family::turbo::floor::Floor;
 use nltc_core::family::turbo::{
-    Constituent, Encoders, LabelTable, Metric, Tail, TurboCode, dvb_rcs2,
+    CodewordLayout, Constituent, Encoders, LabelTable, Metric, Tail, TurboCode, dvb_rcs2,
 };
 use nltc_core::seed::fingerprint;
 use nltc_core::simulate::FlickerBounds;
@@ -45,10 +46,8 @@ impl Product for Finished {
     fn describe(&self, built: &Built, engine: &Engine, result: &mut CodeResult) -> Result<()> {
         self.analyse(built, engine, result)?;
         if let Some(design) = self.turbo.design().filter(|_| self.is_as_designed()) {
-            let bare = TurboCode {
-                framing: Framing::default(),
-                ..(*self.code).clone()
-            };
+            let mut bare = (*self.code).clone();
+            bare.framing = Framing::default();
             // With a matcher or an outer code, the request's rate is the inner code's.
             let rate = if bare.inner_bits() == bare.info_bits() {
                 design.designer.spec().rate
@@ -112,7 +111,7 @@ impl Finished {
         let backend = engine.workers.backend();
         let entry = engine.cached(Stage::Analysis, &built.spec.name, &inputs, || {
             let chart = charted.map(|(winner, refinement)| {
-                ExitChart::new(
+                exit_chart(
                     &self.code,
                     &winner.start,
                     refinement.channel,
@@ -170,13 +169,14 @@ impl Finished {
                 .flat_map(|side| &side.tables)
                 .all(LabelTable::is_linear);
         result.scramble = code.scrambler.is_some();
-        result.metric = Some(self.turbo.metric);
+        result.metric = Some(METRICS[self.turbo.metric as usize].to_owned());
         result.systematic = encoders.systematic;
         result.tail_biting = encoders.termination.is_tail_biting();
         result.termination = Some(encoders.termination.name().to_owned());
-        result.tail_bits = code.tails.iter().map(Tail::bits).sum();
+        let layout = CodewordLayout::of(code);
+        result.tail_bits = layout.tails.iter().map(Tail::bits).sum();
         result.matched_bits = code.matched_bits();
-        result.bit_order = Some(code.bit_order()).filter(|order| !order.is_usual());
+        result.bit_order = layout.bit_order.unusual_name().map(str::to_owned);
         result.encoders = encoders.constituents.iter().map(encoder).collect();
     }
 }

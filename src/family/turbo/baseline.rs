@@ -2,7 +2,8 @@
 
 use crate::engine::Stage;
 use crate::family::design::{Rivals, Subject};
-use crate::results::{CodeResult, RivalResult};
+use crate::results::{CodeResult, DuelVerdict, RivalResult};
+use nltc_core::channel::Channel;
 use nltc_core::design::Contest;
 use nltc_core::error::Result;
 use nltc_core::family::turbo::design::LinearComparison;
@@ -62,7 +63,7 @@ fn against_linear(
             None => subject.warn(cause, advice(&rivals.constraints)),
         }
     }
-    Ok(Some(RivalResult::new(&counts, &channel, is_allowed)))
+    Ok(Some(rival_result(&counts, &channel, is_allowed)))
 }
 
 fn advice(constraints: &[&str]) -> String {
@@ -74,4 +75,28 @@ fn advice(constraints: &[&str]) -> String {
         "it runs anyway; without {}, the linear code is among the candidates",
         keys.join(" and ")
     )
+}
+
+fn rival_result(
+    duel: &LinearComparison,
+    channel: &Channel,
+    linear_is_allowed: bool,
+) -> RivalResult {
+    let verdict = if duel.is_won() {
+        DuelVerdict::Better
+    } else if duel.is_lost() {
+        DuelVerdict::Worse
+    } else {
+        DuelVerdict::Level
+    };
+    RivalResult {
+        channel: channel.to_string(),
+        frames: duel.design.frames,
+        frame_errors: duel.design.frame_errors,
+        linear_info_bits: duel.linear_info_bits,
+        linear_frames: duel.linear.frames,
+        linear_frame_errors: duel.linear.frame_errors,
+        linear_is_allowed,
+        verdict,
+    }
 }

@@ -15,6 +15,7 @@ use nltc_core::numeric::rounded_down;
 
 /// The keys that say where a code's labels come from.
 pub(super) const ORIGINS: [&str; 5] = ["table", "tables", "design", "standard", "polynomials"];
+pub(super) const STANDARDS: &[&str] = &["dvb-rcs2", "lte"];
 /// A rate this close to 1/3, such as 0.333, means LTE's own rate, without rate matching.
 const THIRD_TOLERANCE: f64 = 5e-4;
 
@@ -75,7 +76,7 @@ impl Body {
                     ],
                     "for a standard code",
                 )?;
-                match keys::STANDARDS[node.choice("standard", keys::STANDARDS)?] {
+                match STANDARDS[node.choice("standard", STANDARDS)?] {
                     "lte" => lte(fields),
                     _ => dvb_rcs2(fields, node),
                 }
@@ -253,10 +254,7 @@ fn given(fields: &Fields, origin: &str, node: &Node, scope: &Scope) -> Result<Bo
             None,
         )
     };
-    let trellises = encoders
-        .constituents
-        .each_ref()
-        .map(|side| side.trellis.clone());
+    let trellises = encoders.trellises().map(Trellis::clone);
     let layout = FrameSizes::read(fields, &trellises)?;
     let (repeats, steps) =
         layout.repeats(fields, trellises.each_ref(), termination.is_tail_biting())?;

@@ -53,22 +53,17 @@ impl Recipe for TurboSpec {
             self.layered(code)
         };
         code.metric = self.metric;
-        let code = code.matched(self.matched_bits)?.in_order(self.bit_order)?;
+        let mut code = code.matched(self.matched_bits)?.in_order(self.bit_order)?;
         if let Some((asked, winner)) = self.design().zip(winner.as_ref()) {
             remark_on_design(spec, &asked.designer, &winner.spec);
         }
-        let scrambler = self
+        code.scrambler = self
             .scramble
             .chosen(|| code.clone().scrambled(true).scrambler);
         let max_run = self
             .design()
             .and_then(|design| design.designer.request.max_run);
-        let framing = self.framing(&code)?;
-        let code = TurboCode {
-            framing,
-            scrambler,
-            ..code
-        };
+        code.framing = self.framing(&code)?;
         if let Some(max_run) = max_run
             && run_bound(&code).is_none_or(|bound| bound > max_run)
         {

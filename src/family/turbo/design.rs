@@ -9,7 +9,7 @@ use nltc_core::error::Result;
 use nltc_core::family::turbo::design::{
     MatcherChoice, OuterOptions, SixSteps, Trellises, TurboDesigner, TurboOptions,
 };
-use nltc_core::family::turbo::{LabelTable, Metric, Termination, Trellis};
+use nltc_core::family::turbo::{Metric, Termination, Trellis, checked_label_bits};
 
 const MAX_TRELLISES: usize = 64;
 
@@ -220,7 +220,7 @@ fn trellises(fields: &Fields, given: &GivenKeys, scope: &Scope) -> Result<Trelli
 
 /// The rate of encoders whose labels have the width that `node` gives.
 fn rate_of_width(node: &Node, options: &TurboOptions) -> Result<f64> {
-    let bits = node.blame(LabelTable::check_width(node.count(0..=u64::MAX)?))?;
+    let bits = node.blame(checked_label_bits(node.count(0..=u64::MAX)?))?;
     let input_bits = options.trellises.pairs()[0][0].input_bits();
     let systematic = if options.is_systematic() {
         input_bits

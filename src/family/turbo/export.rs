@@ -7,7 +7,7 @@ use crate::family::{Export, ExportFormat, Exportable};
 use crate::formats::c_prefix::Prefix;
 use crate::formats::code_file::FileKeys;
 use nltc_core::error::{Error, Result};
-use nltc_core::family::turbo::{LabelTable, TurboCode};
+use nltc_core::family::turbo::{CodewordLayout, LabelTable, TurboCode};
 
 impl Exportable for TurboCode {
     fn file_keys(&self) -> Result<FileKeys> {
@@ -54,7 +54,7 @@ fn is_all_of(table: &LabelTable, code: &TurboCode) -> bool {
     let mut sides = code.encoders.constituents.iter();
     sides.all(|side| side.tables == [table.clone()] && side.masks == [0])
         && code.scrambler.is_none()
-        && code.matching.is_none()
+        && CodewordLayout::of(code).buffer.is_none()
         && code.outer.is_none()
         && code.matcher.is_none()
         && code.framing.is_plain()

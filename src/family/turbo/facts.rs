@@ -30,7 +30,7 @@ pub(super) fn of(code: &CodeResult) -> Vec<String> {
         code.matched_bits
             .map(|bits| format!("LTE's rate matching, redundancy version 0, sends {bits} bits.")),
     );
-    facts.extend(code.bit_order.map(|_| {
+    facts.extend(code.bit_order.as_ref().map(|_| {
         "All systematic bits are sent first, and then each column of the labels.".to_owned()
     }));
     if code.degrees.len() > 1 {

@@ -2,7 +2,7 @@
 
 use crate::family::framing;
 use crate::formats::code_file::{FileKeys, lines};
-use nltc_core::family::turbo::{BitOrder, Constituent, LabelTable, Termination, TurboCode};
+use nltc_core::family::turbo::{CodewordLayout, Constituent, LabelTable, Termination, TurboCode};
 
 fn trellis(side: &Constituent) -> FileKeys {
     let (feedback, inputs) = side.trellis.patterns();
@@ -13,7 +13,7 @@ fn tables(side: &Constituent) -> Vec<FileKeys> {
     let keys = |table: &LabelTable| {
         let rows = table.octal_rows(side.trellis.symbols());
         let rows: Vec<String> = rows.iter().map(|row| row.join(" ")).collect();
-        FileKeys::of("bits", table.bits).with("rows", rows)
+        FileKeys::of("bits", table.bits()).with("rows", rows)
     };
     side.tables.iter().map(keys).collect()
 }
@@ -32,7 +32,7 @@ pub(super) fn keys(code: &TurboCode) -> FileKeys {
         zero @ Termination::Zero => FileKeys::of("termination", zero.name()),
         other => FileKeys::of("tail_biting", other.is_tail_biting()),
     };
-    let bit_order = Some(code.bit_order()).filter(|order| *order != BitOrder::Steps);
+    let bit_order = CodewordLayout::of(code).bit_order.unusual_name();
     let is_scrambled = code.scrambler.is_some();
     let states_scramble = is_scrambled || code.matcher.is_some() || code.framing.padding.bits > 0;
     let outer = code.outer.as_ref().map(|outer| {
@@ -44,7 +44,8 @@ pub(super) fn keys(code: &TurboCode) -> FileKeys {
         .matcher
         .map(|word| FileKeys::of("length", word.length).with("weight", word.weight));
     let interleaver = &code.interleaver;
-    let order = FileKeys::of("swap", interleaver.swap).with("order", numbers(&interleaver.order));
+    let order =
+        FileKeys::of("swap", interleaver.swaps()).with("order", numbers(interleaver.order()));
     let symbols = (!interleaver.is_regular()).then(|| numbers(&interleaver.symbols));
     FileKeys::file()
         .with("info_bits", code.info_bits())

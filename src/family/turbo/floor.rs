@@ -5,9 +5,10 @@ use crate::engine::entry::Entry;
 use crate::engine::{Engine, Stage, note};
 use crate::family::Built;
 use nltc_core::channel::Channel;
+use nltc_core::codec::Floor;
 use nltc_core::error::{Result, printable};
 use nltc_core::family::turbo::TurboCode;
-use nltc_core::family::turbo::floor::{Difference, Event, EventSearch, Floor};
+use nltc_core::family::turbo::floor::{self, Difference, Event, EventSearch};
 use serde_json::json;
 
 /// Estimates the floor of `code` on `channel`. If the search finds no error events, it warns and
@@ -29,7 +30,7 @@ pub(super) fn estimate(
         return Ok(none_for(name, "the search found no close codewords"));
     }
     let inputs = json!({"code": built.fingerprint, "search": search, "channel": channel});
-    let sum = || Ok(Floor::of(code, &events, &channel));
+    let sum = || Ok(floor::estimate(code, &events, &channel));
     engine
         .cached_value(Stage::Floor, &format!("{name} on {channel}"), &inputs, sum)
         .map(Some)

@@ -2,7 +2,7 @@
 
 use crate::family::framing::{CRC, PAD, SYNC};
 use crate::family::scramble::{SCRAMBLE, SCRAMBLE_SEED};
-use crate::family::{DecoderKey, design};
+use crate::family::{DecoderKey, STANDARD, design};
 use crate::syntax::Shape::{
     Choice, Count, Effort, Either, Flag, Label, List, Map, Named, Number, Text,
 };
@@ -12,18 +12,18 @@ use crate::syntax::keys::{A_CHANNEL, Key, Shape, key};
 use nltc_core::family::turbo::{Arithmetic, BitOrder, Termination};
 
 pub(super) const METRICS: &[&str] = &["hamming", "directional"];
-pub(super) const STANDARDS: &[&str] = &["dvb-rcs2", "lte"];
+
 pub(super) const SWAPPED_COUPLES: &[&str] = &["even-inputs", "even-outputs"];
 const A_TRELLIS: Shape = Either(&[Text, Map(TRELLIS)]);
 const TABLES: Shape = Either(&[Map(TABLE), List(&Map(TABLE))]);
 #[rustfmt::skip]
-pub(crate) const TRELLIS: &[Key] = &[
+pub(super) const TRELLIS: &[Key] = &[
     key("feedback", Label, "The feedback taps in binary, s1 first."),
     key("inputs", List(&Label), "For each input bit, the pattern that it XORs into the next state."),
 ];
 
 #[rustfmt::skip]
-pub(crate) const INTERLEAVER: &[Key] = &[
+pub(super) const INTERLEAVER: &[Key] = &[
     key("kind", Choice(INTERLEAVER_KINDS), "How to construct it."),
     key("s", Count, "The spread between pairs. Default: the largest that constructs quickly."),
     key("t", Count, "The spread in cycles of four."),
@@ -97,7 +97,7 @@ pub(super) const MASK_SEARCH: &[Key] = &[
 ];
 
 #[rustfmt::skip]
-pub(crate) const CODE: &[Key] = &[
+pub(super) const CODE: &[Key] = &[
     key("trellis", Either(&[A_TRELLIS, List(&A_TRELLIS)]), "One trellis, or one for each encoder."),
     key("info_bits", Count, "The information bits in a frame."),
     key("systematic", Flag, "Whether the information bits are sent. Default false, but a design chooses."),
@@ -108,7 +108,7 @@ pub(crate) const CODE: &[Key] = &[
     key("table", TABLES, "Both encoders' labels. The tables of a list alternate in time."),
     key("tables", List(&TABLES), "Encoder 1's labels, then encoder 2's."),
     design::DESIGN,
-    key("standard", Choice(STANDARDS), "A standard linear code."),
+    STANDARD,
     key("polynomials", Map(POLYNOMIALS), "A systematic turbo code of two such encoders."),
     key("rate", Number, "The rate of a standard or designed code."),
     key("metric", Choice(METRICS), "The metric of the distances. Default hamming."),

@@ -12,7 +12,7 @@ mod facts;
 mod file;
 mod floor;
 mod frame;
-pub(crate) mod keys;
+mod keys;
 mod parts;
 mod polynomials;
 mod puncture;
@@ -22,14 +22,16 @@ mod spec;
 mod stages;
 mod table_export;
 
-use super::CodeFamily;
-use crate::syntax::Scope;
-use nltc_core::error::Result;
+use super::{CodeFamily, Declaration};
+use crate::syntax::Shape::{Map, Named};
+use crate::syntax::keys::key;
 
 pub(super) const FAMILY: CodeFamily = CodeFamily {
     name: "turbo",
     keys: keys::CODE,
     origins: &body::ORIGINS,
+    standards: body::STANDARDS,
+    declarations: &[TRELLISES, INTERLEAVERS],
     tied_to_origin: &["rate", "matched_bits", "swapped_couples"],
     displaced_by: &[
         // `degrees` makes its own order of symbols, so it displaces an inherited one.
@@ -53,14 +55,25 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     read: read::outline,
 };
 
-/// Checks a manifest's named trellises and interleavers, even those that no code uses.
-pub(crate) fn check_declared(scope: &Scope) -> Result<()> {
-    for (_, node) in &scope.trellises {
+const TRELLISES: Declaration = Declaration {
+    key: key(
+        "trellises",
+        Named(&Map(keys::TRELLIS)),
+        "Trellises to use by name.",
+    ),
+    part: "trellis",
+    check: |node, scope| {
         node.entries()?;
-        parts::trellis(node, scope)?;
-    }
-    for (_, node) in &scope.interleavers {
-        node.fields(keys::INTERLEAVER)?;
-    }
-    Ok(())
-}
+        parts::trellis(node, scope).map(drop)
+    },
+};
+
+const INTERLEAVERS: Declaration = Declaration {
+    key: key(
+        "interleavers",
+        Named(&Map(keys::INTERLEAVER)),
+        "Interleavers to use by name.",
+    ),
+    part: "interleaver",
+    check: |node, _| node.fields(keys::INTERLEAVER).map(drop),
+};

@@ -4,7 +4,9 @@ use super::keys;
 use crate::formats::{order, scalar, table};
 use crate::syntax::{Node, Scope, Value};
 use nltc_core::error::{Error, Result};
-use nltc_core::family::turbo::{Degrees, Interleaver, LabelTable, Spread, Trellis, dvb_rcs2};
+use nltc_core::family::turbo::{
+    Degrees, Interleaver, LabelTable, Spread, Trellis, checked_label_bits, dvb_rcs2,
+};
 
 /// The most tables that an encoder takes in turn.
 pub(super) const MAX_ALTERNATING: u64 = 64;
@@ -41,7 +43,7 @@ impl InterleaverSpec {
 pub(super) fn trellis(node: &Node, scope: &Scope) -> Result<Trellis> {
     let declared = |name: &str| {
         scope
-            .trellises
+            .declared("trellis")
             .iter()
             .any(|(key, _)| key.text().is_ok_and(|key| key == name))
     };
@@ -54,7 +56,12 @@ pub(super) fn trellis(node: &Node, scope: &Scope) -> Result<Trellis> {
         return Ok(built_in);
     }
     let fields = scope
-        .resolve(node, "trellis", &scope.trellises, &Trellis::BUILT_IN)?
+        .resolve(
+            node,
+            "trellis",
+            scope.declared("trellis"),
+            &Trellis::BUILT_IN,
+        )?
         .fields(keys::TRELLIS)?;
     let feedback = fields.need("feedback")?;
     let memory = feedback.text()?.len();
@@ -97,7 +104,7 @@ pub(super) fn tables(node: &Node, trellis: &Trellis) -> Result<Vec<LabelTable>> 
 fn table(node: &Node, trellis: &Trellis) -> Result<LabelTable> {
     let fields = node.fields(keys::TABLE)?;
     let bits = fields.need("bits")?;
-    let bits = bits.blame(LabelTable::check_width(bits.count(0..=u64::MAX)?))?;
+    let bits = bits.blame(checked_label_bits(bits.count(0..=u64::MAX)?))?;
     let base = fields
         .optional("base", |base| base.choice("base", &["2", "8", "10", "16"]))?
         .map_or(8, |index| [2, 8, 10, 16][index]);
@@ -155,7 +162,7 @@ pub(super) fn interleaver(
     warnings: &mut Vec<Error>,
 ) -> Result<InterleaverSpec> {
     let fields = scope
-        .resolve(node, "interleaver", &scope.interleavers, &[])?
+        .resolve(node, "interleaver", scope.declared("interleaver"), &[])?
         .fields(keys::INTERLEAVER)?;
     let swap = fields.optional("swap", Node::flag)?;
     let (form, source) = fields.one_of(&["kind", "file", "order"])?;
@@ -186,7 +193,7 @@ pub(super) fn interleaver(
         }
         let mut interleaver = Interleaver::new(order, swap.unwrap_or(false))?;
         if fields.optional("inverse", Node::flag)?.unwrap_or(false) {
-            interleaver.order = interleaver.inverse();
+            interleaver = interleaver.inverted();
         }
         return Ok(InterleaverSpec::Given {
             interleaver,
@@ -233,10 +240,7 @@ pub(super) fn interleaver(
     };
     fields.forbid(&["s", "t", "x"], "for this kind of interleaver")?;
     Ok(InterleaverSpec::Given {
-        interleaver: Interleaver {
-            swap,
-            ..interleaver
-        },
+        interleaver: Interleaver::new(interleaver.order().to_vec(), swap)?,
         description,
     })
 }

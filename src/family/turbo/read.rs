@@ -50,7 +50,7 @@ pub(super) fn outline(
     };
     // Any interleaver and any puncturing pattern of the right length are enough to check that the
     // parts fit together.
-    let mut in_order = Interleaver::regular((0..steps as u32).collect(), false);
+    let mut in_order = Interleaver::identity(steps);
     match (repeats, &mut interleaver) {
         (Repeats::None, _) => {}
         (Repeats::Listed(symbols), InterleaverSpec::Given { interleaver, .. }) => {
@@ -106,7 +106,7 @@ pub(super) fn outline(
             steps,
             layout.info_bits,
         ))?;
-        let plain = || Interleaver::regular((0..candidates[0].steps() as u32).collect(), false);
+        let plain = || Interleaver::identity(candidates[0].steps());
         in_order = candidates[0]
             .degrees
             .as_ref()
@@ -117,7 +117,7 @@ pub(super) fn outline(
             .map(|candidate| candidate.steps() * candidate.trellises[0].states())
             .max();
     }
-    let own_steps = in_order.order.len();
+    let own_steps = in_order.order().len();
     let lengthened = puncture.lengthened(own_steps as f64 / steps as f64);
     culprit.blame(lengthened.check(&outline, own_steps, layout.info_bits))?;
     let punctured = lengthened.outline(outline, own_steps);
@@ -149,7 +149,7 @@ pub(super) fn outline(
         matched_bits,
         bit_order,
     };
-    let code = match &spec.tables {
+    let mut code = match &spec.tables {
         Tables::Designed(design) => design.designer.candidates()[0].around(code)?,
         _ => spec.layered(code),
     };
@@ -158,10 +158,7 @@ pub(super) fn outline(
         target.unwrap_or(code.body_density()),
         None,
     );
-    let code = TurboCode {
-        framing: fields.node.blame(framing)?,
-        ..code
-    };
+    code.framing = fields.node.blame(framing)?;
     let density = target.unwrap_or(code.ones_density());
     let code = code.into();
     Ok(Outline {

@@ -66,7 +66,7 @@ impl TableExport<'_> {
             format!(
                 "\\begin{{table}}\n  \\centering\n  \\caption{{The {}-bit labels of {}, in octal{part}. Rows are states and columns are inputs.}}\n  \
                  \\begin{{tabular}}{{c|{}}}\n    \\hline\n{}    \\hline\n{}    \\hline\n  \\end{{tabular}}\n\\end{{table}}\n{flush}",
-                self.table.bits,
+                self.table.bits(),
                 escape::latex(self.name),
                 "c".repeat(across),
                 line(&lines[0]),
@@ -94,7 +94,7 @@ impl TableExport<'_> {
             .unwrap_or_default();
         let states = self.trellis.states();
         let symbols = self.trellis.symbols();
-        let bits = self.table.bits;
+        let bits = self.table.bits();
         let rows = |cells: Vec<String>| {
             cells
                 .chunks(symbols)

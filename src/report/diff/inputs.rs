@@ -229,7 +229,7 @@ fn traits(code: &CodeResult) -> Value {
         "systematic": code.systematic,
         "scramble": code.scramble,
         "matcher": code.matcher,
-        "polar": code.polar,
+        &code.family: code.details.get(&code.family),
         "crc": code.crc,
         "sync_bits": code.sync_bits,
         "pad_bits": code.pad_bits,

@@ -23,8 +23,9 @@ struct Entry<'a> {
     point: &'a Point,
     /// The point's number in the tables.
     number: usize,
-    /// The user whose code was swept.
+    /// The user whose code was swept, and that code's family.
     user: usize,
+    family: &'a str,
     is_only_point: bool,
 }
 
@@ -105,6 +106,7 @@ fn entry<'a>(results: &'a Results, points: &[&'a Point]) -> Option<Entry<'a>> {
         point,
         number: results.number_of(point),
         user,
+        family: &results.code(&point.users[user].code)?.family,
         is_only_point: points.len() == 1 && point.threshold.is_none(),
     })
 }
@@ -218,8 +220,9 @@ impl View<'_> {
 
     fn figure(&self, what: &str, caption: String, y: Axis, series: Vec<Series>) -> Option<Figure> {
         let [least, most] = extent(marks(&series).map(|mark| mark.x))?;
+        let is_density = |map: &str| map == "design" || map == self.entries[0].family;
         let label = match self.key {
-            "design.density" | "permutation.density" => "Ones density",
+            key if key.strip_suffix(".density").is_some_and(is_density) => "Ones density",
             "info_bits" => "Information bits in a frame",
             "rate" | "design.rate" | "puncture.rate" => RATE,
             key => key,

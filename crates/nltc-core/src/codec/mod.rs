@@ -72,6 +72,13 @@ pub struct FloorSearch {
     pub effort: f64,
 }
 
+/// The estimated error rates of an error floor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Floor {
+    pub fer: f64,
+    pub ber: f64,
+}
+
 /// A code for frames of a fixed size.
 pub trait BlockCode: Debug + Send + Sync {
     fn properties(&self) -> Properties;

@@ -6,6 +6,7 @@ mod cache;
 mod contest;
 mod designer;
 mod effort;
+mod exit_chart;
 mod forecast;
 mod request;
 
@@ -15,5 +16,6 @@ pub(crate) use contest::Entry;
 pub use contest::{Comparison, Contest, MOST_SURVEYED_BITS, TargetForecast, USUAL_FER};
 pub use designer::{Designer, unless_refused};
 pub use effort::Effort;
+pub use exit_chart::{ExitChart, Transfer};
 pub use request::{DENSITY_TOLERANCE, Request};
 pub(crate) use request::{PRACTICAL_SHARE, lower_rates};

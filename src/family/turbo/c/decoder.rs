@@ -9,7 +9,7 @@ use nltc_core::channel::Channel;
 use nltc_core::codec::AnyCode;
 use nltc_core::error::Result;
 use nltc_core::family::DecoderOptions;
-use nltc_core::family::turbo::{Arithmetic, TurboCode, int16, retry};
+use nltc_core::family::turbo::{Arithmetic, CodewordLayout, TurboCode, int16, retry};
 use nltc_core::modem::Received;
 use nltc_core::seed::Seed;
 use nltc_core::simd::Backend;
@@ -24,8 +24,6 @@ const TEST_ITERATIONS: u32 = 20;
 
 /// The sizes of the arrays in the C decoder's workspace.
 pub(super) struct Workspace {
-    /// The most states of either encoder.
-    states: usize,
     stretch: usize,
     marks: usize,
     word_bytes: usize,
@@ -36,12 +34,7 @@ pub(super) struct Workspace {
 impl Workspace {
     pub fn of(code: &TurboCode) -> Self {
         let steps = code.steps();
-        let [first, second] = code
-            .encoders
-            .constituents
-            .each_ref()
-            .map(|side| side.trellis.states());
-        let states = first.max(second);
+        let states = code.encoders.most_states();
         let inputs = 1 << code.encoders.input_bits();
         let stretch = if 2 * steps * states <= WHOLE_FORWARD_BYTES {
             steps
@@ -56,7 +49,8 @@ impl Workspace {
             .matcher
             .map_or(0, |matcher| matcher.length.div_ceil(8) + 9);
         let corrects = code.outer.as_ref().map_or(0, |outer| outer.corrects);
-        let metrics = (code.symbols + 2 * steps + states) * inputs + (marks + stretch + 6) * states;
+        let symbols = CodewordLayout::of(code).symbols;
+        let metrics = (symbols + 2 * steps + states) * inputs + (marks + stretch + 6) * states;
         let words = states + marks + if corrects > 0 { 6 * corrects + 4 } else { 0 };
         // A compiler may leave a gap before each of the two groups of 32-bit words.
         let kept_bytes = if retry::is_possible(code) {
@@ -66,7 +60,6 @@ impl Workspace {
         };
         let bytes = 2 * metrics + 4 * words + word_bytes + kept_bytes + index_bytes + 6;
         Self {
-            states,
             stretch,
             marks,
             word_bytes,
@@ -79,7 +72,7 @@ impl Workspace {
 /// The values that the decoder's template needs, apart from the code's sizes.
 pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
     let mut rng = Seed::new(0).child("self-test").rng();
-    let sent = code.codeword(&Bits::random(code.info_bits(), &mut rng));
+    let sent = code.encode(&Bits::random(code.info_bits(), &mut rng))?;
     // The self-test's frame gets enough noise that the decoder has errors to correct.
     let noise = Channel::awgn(3.0 + 3.0 * code.rate(), code.rate())?;
     // The frame is stored as 8-bit LLRs, whose unit is 64 times that of `int16::fine`.
@@ -111,10 +104,11 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
         })
     });
     let workspace = Workspace::of(code);
+    let layout = CodewordLayout::of(code);
     let values = json!({
-        "S": workspace.states,
+        "S": code.encoders.most_states(),
         "U": 1 << code.encoders.input_bits(),
-        "symbols": code.symbols,
+        "symbols": layout.symbols,
         "systematic_bits": if code.encoders.systematic { code.encoders.input_bits() } else { 0 },
         "stretch": workspace.stretch,
         "marks": workspace.marks,
@@ -131,7 +125,7 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
         "settled_iterations": int16::SETTLED_ITERATIONS,
         "most_llr": int16::MOST_FINE,
         "rounding_stride": int16::ROUNDING_STRIDE,
-        "encoded_bits": code.tail_start(1) + code.tails[1].bits(),
+        "encoded_bits": layout.encoded_bits,
         "fit": int16::FitThreshold::of(code),
         "retry": retry,
         "test": {

@@ -5,6 +5,7 @@ use crate::formats::c_prefix::Prefix;
 use crate::formats::c_source::{ConstantArray, array_context};
 use crate::formats::templates::merged;
 use nltc_core::bits::Bits;
+use nltc_core::error::Result;
 use nltc_core::family::turbo::TurboCode;
 use nltc_core::seed::Seed;
 use serde_json::{Value, json};
@@ -30,12 +31,12 @@ fn own_tables(code: &TurboCode) -> Vec<ConstantArray> {
 }
 
 /// The values that the encoder's template needs, apart from the code's sizes.
-pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Value {
+pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
     let data = Bits::random(code.info_bits(), &mut Seed::new(0).child("self-test").rng());
     let tables = own_tables(code);
     let test_tables = [
         ConstantArray::packed("test_data", "A frame of random data.", &data),
-        ConstantArray::packed("test_codeword", "Its codeword.", &code.codeword(&data)),
+        ConstantArray::packed("test_codeword", "Its codeword.", &code.encode(&data)?),
     ];
     let parity_bits = code
         .outer
@@ -43,8 +44,6 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Value {
         .map_or(0, |outer| outer.generator().len());
     let word_bits = code.matcher.map_or(0, |matcher| matcher.length);
     let stack = STACK_BYTES + parity_bits.div_ceil(8) + word_bits.div_ceil(8);
-    merged(
-        array_context(&tables, &test_tables, prefix, ""),
-        json!({"stack": stack}),
-    )
+    let arrays = array_context(&tables, &test_tables, prefix, "");
+    Ok(merged(arrays, json!({"stack": stack})))
 }

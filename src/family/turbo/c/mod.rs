@@ -9,7 +9,7 @@ use crate::formats::c_prefix::Prefix;
 use crate::formats::c_source;
 use crate::formats::templates::{built_in, merged};
 use nltc_core::error::Result;
-use nltc_core::family::turbo::{TurboCode, int16};
+use nltc_core::family::turbo::{CodewordLayout, TurboCode, int16};
 use serde_json::{Value, json};
 
 const TEMPLATES: &[(&str, &str)] = built_in![
@@ -26,7 +26,7 @@ const TEMPLATES: &[(&str, &str)] = built_in![
 /// Renders the encoder, the decoder or their header. Each `.c` file is self-contained.
 pub(super) fn source(code: &TurboCode, part: CPart, name: &str, prefix: &Prefix) -> Result<String> {
     let (template, own) = match part {
-        CPart::Encoder => ("encoder.c.j2", encoder::context(code, prefix)),
+        CPart::Encoder => ("encoder.c.j2", encoder::context(code, prefix)?),
         CPart::Decoder => ("decoder.c.j2", decoder::context(code, prefix)?),
         CPart::Header => ("header.h.j2", json!({})),
     };
@@ -37,6 +37,7 @@ pub(super) fn source(code: &TurboCode, part: CPart, name: &str, prefix: &Prefix)
 /// The turbo code's own sizes and options, which every template is given.
 fn sizes(code: &TurboCode) -> Value {
     let encoders = &code.encoders;
+    let layout = CodewordLayout::of(code);
     let side = |index: usize| {
         let side = &encoders.constituents[index];
         json!({
@@ -45,8 +46,8 @@ fn sizes(code: &TurboCode) -> Value {
             "branches": side.trellis.branches(),
             "bits": side.label_bits(),
             "masks": if side.masks == [0] { 0 } else { side.masks.len() },
-            "tail_bits": code.tails[index].bits(),
-            "tail_start": code.tail_start(index),
+            "tail_bits": layout.tails[index].bits(),
+            "tail_start": layout.tail_starts[index],
         })
     };
     let outer = code.outer.as_ref().map(|outer| {
@@ -64,10 +65,7 @@ fn sizes(code: &TurboCode) -> Value {
         })
     });
 
-    let is_wide = encoders
-        .constituents
-        .iter()
-        .any(|side| side.label_bits() > 32);
+    let is_wide = encoders.label_bits().iter().any(|&bits| bits > 32);
     json!({
         "message_bits": code.message_bits(),
         "word_bits": code.matcher.map_or(code.message_bits(), |matcher| matcher.length),
@@ -81,7 +79,7 @@ fn sizes(code: &TurboCode) -> Value {
         "is_swapped": tables::is_swapped(code),
         "outer": outer,
         "matcher": matcher,
-        "buffer_bits": code.matching.as_ref().map(|matching| matching.buffer.len()),
+        "buffer_bits": layout.buffer.map(<[u32]>::len),
         "sides": [side(0), side(1)],
     })
 }

@@ -2,20 +2,21 @@
 
 use crate::formats::c_source::ConstantArray;
 use nltc_core::bits::Bits;
-use nltc_core::family::turbo::TurboCode;
+use nltc_core::family::turbo::{CodewordLayout, TurboCode};
 
 pub(super) fn is_swapped(code: &TurboCode) -> bool {
-    code.interleaver.swap && code.encoders.input_bits() > 1
+    code.interleaver.swaps() && code.encoders.input_bits() > 1
 }
 
 /// The tables that both the encoder and the decoder read.
 pub(super) fn tables(code: &TurboCode) -> Vec<ConstantArray> {
     let interleaver = &code.interleaver;
+    let layout = CodewordLayout::of(code);
     let width = code.encoders.input_bits();
     let mut tables = vec![ConstantArray::new(
         "order",
         "The step of encoder 1 that encoder 2 reads.",
-        interleaver.order.clone(),
+        interleaver.order().to_vec(),
     )];
     if !interleaver.is_regular() {
         tables.push(ConstantArray::new(
@@ -25,26 +26,24 @@ pub(super) fn tables(code: &TurboCode) -> Vec<ConstantArray> {
         ));
     }
     if is_swapped(code) {
-        let reversed = interleaver.symbol_maps(width)[0]
-            .into_iter()
-            .take(1 << width);
+        let reversed = (0..1u8 << width).map(|symbol| symbol.reverse_bits() >> (8 - width));
         tables.push(ConstantArray::new(
             "reversed",
             "Each symbol with its bits reversed.",
             reversed,
         ));
     }
-    if code.scrambler.is_some() {
-        let sequence = code.whitened(&Bits::zeros(code.message_bits()));
+    if let Some(scrambler) = code.scrambler {
+        let sequence = scrambler.apply(&Bits::zeros(code.message_bits()));
         tables.push(ConstantArray::packed(
             "scrambler",
             "What the data is XORed with.",
             &sequence,
         ));
     }
-    if let Some(matching) = &code.matching {
-        let mut places = vec![0u32; matching.buffer.len()];
-        for (place, &source) in (0..).zip(&matching.buffer) {
+    if let Some(buffer) = layout.buffer {
+        let mut places = vec![0u32; buffer.len()];
+        for (place, &source) in (0..).zip(buffer) {
             places[source as usize] = place;
         }
         tables.push(ConstantArray::new(
@@ -53,7 +52,7 @@ pub(super) fn tables(code: &TurboCode) -> Vec<ConstantArray> {
             places,
         ));
     }
-    for ((number, side), tail) in (1..).zip(&code.encoders.constituents).zip(&code.tails) {
+    for ((number, side), tail) in (1..).zip(&code.encoders.constituents).zip(layout.tails) {
         let labels = side.tables.iter().flat_map(|table| table.labels.clone());
         tables.push(ConstantArray::new(
             format!("next_{number}"),

@@ -19,14 +19,18 @@ impl BitOrder {
     pub const ALL: [Self; 2] = [Self::Steps, Self::SystematicFirst];
     pub const NAMES: &[&str] = &["steps", "systematic-first"];
 
+    /// The order's name, unless it is the default.
+    pub fn unusual_name(self) -> Option<&'static str> {
+        (!self.is_usual()).then_some(Self::NAMES[self as usize])
+    }
+
     pub fn is_usual(&self) -> bool {
         *self == Self::Steps
     }
 }
 
 impl TurboCode {
-    #[doc(hidden)]
-    pub fn bit_order(&self) -> BitOrder {
+    pub(crate) fn bit_order(&self) -> BitOrder {
         self.matching
             .as_ref()
             .map_or(BitOrder::Steps, |matching| matching.order)

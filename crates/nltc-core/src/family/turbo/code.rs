@@ -70,19 +70,15 @@ pub struct TurboCode {
     /// An outer code. Its codeword, padded with zeros, is the encoders' input.
     #[doc(hidden)]
     pub outer: Option<Bch>,
-    #[doc(hidden)]
-    pub schedules: [Schedule; 2],
-    #[doc(hidden)]
-    pub tails: [Tail; 2],
-    #[doc(hidden)]
-    pub matching: Option<RateMatching>,
+    pub(crate) schedules: [Schedule; 2],
+    pub(crate) tails: [Tail; 2],
+    pub(crate) matching: Option<RateMatching>,
     /// The distance metric that the code was designed for. It changes no bits, so it is not in the
     /// fingerprint.
     #[doc(hidden)]
     pub metric: Metric,
     /// The symbols of data in a frame.
-    #[doc(hidden)]
-    pub symbols: usize,
+    pub(crate) symbols: usize,
 }
 
 /// What a code is serialised as.
@@ -196,6 +192,22 @@ impl Encoders {
         self.constituents[0].trellis.input_bits()
     }
 
+    pub fn trellises(&self) -> [&Trellis; 2] {
+        self.constituents.each_ref().map(|side| &side.trellis)
+    }
+
+    /// The number of states of the larger trellis.
+    pub fn most_states(&self) -> usize {
+        let [first, second] = self.trellises();
+        first.states().max(second.states())
+    }
+
+    /// The width of each encoder's labels, before puncturing.
+    pub fn label_bits(&self) -> [usize; 2] {
+        let sides = self.constituents.each_ref();
+        sides.map(|side| side.label_bits() as usize)
+    }
+
     /// The ones density of a frame of `steps` symbols.
     pub fn ones_density(&self, steps: usize) -> Result<f64> {
         let schedules = [
@@ -298,12 +310,8 @@ impl TurboCode {
 
     #[doc(hidden)]
     pub fn assemble(encoders: Encoders, interleaver: Interleaver) -> Result<Self> {
-        let [first, second] = encoders
-            .constituents
-            .each_ref()
-            .map(|constituent| &constituent.trellis);
         frame_symbols(
-            [first, second],
+            encoders.trellises(),
             interleaver.order.len() * encoders.input_bits() as usize,
             encoders.termination.is_tail_biting(),
         )?;
@@ -375,7 +383,6 @@ impl TurboCode {
     }
 
     /// Sets LTE's rate matching to send `bits` bits, or removes it for `None`.
-    #[doc(hidden)]
     pub fn matched(self, bits: Option<usize>) -> Result<Self> {
         Ok(Self {
             matching: bits
@@ -385,7 +392,7 @@ impl TurboCode {
         })
     }
 
-    #[doc(hidden)]
+    /// The bits that LTE's rate matching sends, if the code has it.
     pub fn matched_bits(&self) -> Option<usize> {
         self.matching
             .as_ref()
@@ -411,7 +418,6 @@ impl TurboCode {
     }
 
     /// The number of bits that the encoders take in a frame, not counting repeated symbols again.
-    #[doc(hidden)]
     pub fn inner_bits(&self) -> usize {
         self.symbols * self.encoders.input_bits() as usize
     }
@@ -422,7 +428,6 @@ impl TurboCode {
     }
 
     /// The transmitted bits without any sync word or padding.
-    #[doc(hidden)]
     pub fn body_bits(&self) -> usize {
         self.matched_bits().unwrap_or_else(|| self.unmatched_bits())
     }
@@ -432,8 +437,7 @@ impl TurboCode {
     }
 
     /// Where an encoder's tail begins, before any rate matching.
-    #[doc(hidden)]
-    pub fn tail_start(&self, side: usize) -> usize {
+    pub(crate) fn tail_start(&self, side: usize) -> usize {
         let body = self.steps() * self.systematic_bits() as usize
             + self.schedules[0].bits()
             + self.schedules[1].bits();
@@ -467,7 +471,7 @@ impl TurboCode {
         Ok(self.codeword(data))
     }
 
-    #[doc(hidden)]
+    /// The number of trellis steps of each encoder in a frame, without any tail.
     pub fn steps(&self) -> usize {
         self.interleaver.order.len()
     }

@@ -9,7 +9,6 @@ const STEPS_TO_FORGET: usize = 4;
 
 impl TurboCode {
     /// The expected share of ones for uniformly random data, without any sync word or padding.
-    #[doc(hidden)]
     pub fn body_density(&self) -> f64 {
         let given = |inputs| self.encoders.density(&self.schedules, self.steps(), inputs);
         let mut body = given(self.encoders.input_density);

@@ -1,8 +1,9 @@
 //! The linear turbo code of DVB-RCS2 (ETSI EN 301 545-2), and its extension to lower rates.
 
+use super::interleaver::no_interleaver;
 use super::puncture::Keep;
 use super::{Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, puncture};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Result, ensure};
 
 /// Parity checks on a branch's bits s1 s2 s3 s4 A B. The first two are the standard's Y and W. The
 /// rest were chosen greedily: each is the one of all 63 that, added to those before it, gave the
@@ -27,72 +28,29 @@ const INTERLEAVERS: [(usize, usize, [usize; 4]); 30] = [
 
 /// The puncturing pattern of one rate: which couples send Y, and which send W. Both encoders use
 /// it.
-struct Pattern {
-    rate: f64,
-    y: &'static str,
-    w: &'static str,
-}
+type Pattern = (f64, &'static str, &'static str);
 
 /// The standard's patterns; docs/paper.md has their sources.
 const PATTERNS: [Pattern; 9] = [
-    Pattern {
-        rate: 1.0 / 3.0,
-        y: "1",
-        w: "1",
-    },
-    Pattern {
-        rate: 2.0 / 5.0,
-        y: "11",
-        w: "10",
-    },
-    Pattern {
-        rate: 1.0 / 2.0,
-        y: "1",
-        w: "0",
-    },
-    Pattern {
-        rate: 2.0 / 3.0,
-        y: "10",
-        w: "0",
-    },
-    Pattern {
-        rate: 3.0 / 4.0,
-        y: "101000",
-        w: "0",
-    },
-    Pattern {
-        rate: 4.0 / 5.0,
-        y: "1000",
-        w: "0",
-    },
-    Pattern {
-        rate: 5.0 / 6.0,
-        y: "10001000100010000000",
-        w: "0",
-    },
-    Pattern {
-        rate: 6.0 / 7.0,
-        y: "100010000000",
-        w: "0",
-    },
-    Pattern {
-        rate: 7.0 / 8.0,
-        y: "1000100000001000000010000000",
-        w: "0",
-    },
+    (1.0 / 3.0, "1", "1"),
+    (2.0 / 5.0, "11", "10"),
+    (1.0 / 2.0, "1", "0"),
+    (2.0 / 3.0, "10", "0"),
+    (3.0 / 4.0, "101000", "0"),
+    (4.0 / 5.0, "1000", "0"),
+    (5.0 / 6.0, "10001000100010000000", "0"),
+    (6.0 / 7.0, "100010000000", "0"),
+    (7.0 / 8.0, "1000100000001000000010000000", "0"),
 ];
 /// A rate that is written to three decimals, such as 0.833, still names its pattern.
 const RATE_TOLERANCE: f64 = 5e-4;
 
-impl Pattern {
-    fn masks(&self) -> Vec<u64> {
-        let punctured = |flag: u8| u64::from(flag == b'0');
-        self.y
-            .bytes()
-            .zip(self.w.bytes().cycle())
-            .map(|(y, w)| punctured(y) << 1 | punctured(w))
-            .collect()
-    }
+fn masks((_, y, w): &Pattern) -> Vec<u64> {
+    let punctured = |flag: u8| u64::from(flag == b'0');
+    let couples = y.bytes().zip(w.bytes().cycle());
+    couples
+        .map(|(y, w)| punctured(y) << 1 | punctured(w))
+        .collect()
 }
 
 /// Whether a frame of `couples` symbols has the standard's own parities and one of its patterns.
@@ -106,7 +64,7 @@ pub fn is_standard(encoders: &Encoders, couples: usize) -> bool {
                 .take(couples)
                 .all(|(a, b)| a == b)
     };
-    PATTERNS.iter().map(Pattern::masks).any(|masks| {
+    PATTERNS.iter().map(masks).any(|masks| {
         encoders
             .constituents
             .iter()
@@ -127,12 +85,13 @@ pub fn encoders(couples: usize, rate: f64) -> Result<Encoders> {
 /// punctured evenly, without a search for the best pattern.
 pub fn outline(couples: usize, rate: f64) -> Result<Encoders> {
     let pattern = pattern(rate);
-    let mut encoders = unpunctured(pattern.map_or(rate, |pattern| pattern.rate))?;
+    let mut encoders = unpunctured(pattern.map_or(rate, |(rate, ..)| *rate))?;
     match pattern {
-        Some(pattern) => encoders
-            .constituents
-            .iter_mut()
-            .for_each(|side| side.masks = pattern.masks()),
+        Some(pattern) => {
+            for side in &mut encoders.constituents {
+                side.masks = masks(pattern);
+            }
+        }
         None => puncture::space_evenly(&mut encoders, couples, rate, Keep::Leading)?,
     }
     Ok(encoders)
@@ -146,7 +105,7 @@ pub fn has_pattern(rate: f64) -> bool {
 fn pattern(rate: f64) -> Option<&'static Pattern> {
     PATTERNS
         .iter()
-        .find(|pattern| (pattern.rate - rate).abs() < RATE_TOLERANCE)
+        .find(|(own, ..)| (own - rate).abs() < RATE_TOLERANCE)
 }
 
 /// Encoders with enough parities for `rate`.
@@ -198,13 +157,7 @@ pub fn interleaver(couples: usize) -> Result<Interleaver> {
         .min_by_key(|entry| entry.0.abs_diff(couples));
     let &(size, p, [q0, q1, q2, q3]) = nearest.expect("the table is not empty");
     if size != couples {
-        return Err(Error::new(
-            format!("DVB-RCS2 has no interleaver for {} bits", 2 * couples),
-            format!(
-                "the nearest block size that has one is {}; any size works with `interleaver: {{kind: extended-spread}}`",
-                2 * size
-            ),
-        ));
+        return Err(no_interleaver("DVB-RCS2", 2 * couples, 2 * size));
     }
     let q = [0, 4 * q1, 4 * q0 * p + 4 * q2, 4 * q0 * p + 4 * q3];
     Interleaver::new(

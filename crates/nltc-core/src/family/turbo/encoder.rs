@@ -14,18 +14,16 @@ impl Path {
         // The state update is linear, so it splits into the state's part, `drift`, and the symbol's
         // part, `drive`, which is off the critical path. The two encoders run side by side to hide
         // the latency of the state's look-up.
-        let trellises = code
-            .encoders
-            .constituents
-            .each_ref()
-            .map(|constituent| &constituent.trellis);
+        let trellises = code.encoders.trellises();
         let mut drift = [[0; 256]; 2];
         let mut drive = [[0; 16]; 2];
         for (side, trellis) in trellises.into_iter().enumerate() {
-            (0..trellis.states())
-                .for_each(|state| drift[side][state] = trellis.next(state, 0) as u8);
-            (0..trellis.symbols())
-                .for_each(|symbol| drive[side][symbol] = trellis.next(0, symbol) as u8);
+            for (state, next) in drift[side][..trellis.states()].iter_mut().enumerate() {
+                *next = trellis.next(state, 0) as u8;
+            }
+            for (symbol, next) in drive[side][..trellis.symbols()].iter_mut().enumerate() {
+                *next = trellis.next(0, symbol) as u8;
+            }
         }
         let next = |side: usize, state: u8, symbol: u8| {
             drift[side][usize::from(state)] ^ drive[side][usize::from(symbol & 15)]

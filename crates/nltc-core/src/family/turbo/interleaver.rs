@@ -9,11 +9,9 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Interleaver {
     /// Encoder 2's input j is encoder 1's input `order[j]`.
-    #[doc(hidden)]
-    pub order: Vec<u32>,
+    pub(crate) order: Vec<u32>,
     /// Whether even-numbered symbols reach encoder 2 with their bits reversed, as in DVB.
-    #[doc(hidden)]
-    pub swap: bool,
+    pub(crate) swap: bool,
     /// In an irregular code, the symbol that encoder 1 reads at each step. It is empty in a regular
     /// code, whose encoder 1 reads each symbol once, in order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -71,9 +69,31 @@ impl Interleaver {
         })
     }
 
+    /// The interleaver that leaves every symbol in its place.
+    pub fn identity(symbols: usize) -> Self {
+        Self::regular((0..symbols as u32).collect(), false)
+    }
+
+    /// The step of encoder 1 that encoder 2 reads at each of its own steps.
+    pub fn order(&self) -> &[u32] {
+        &self.order
+    }
+
+    /// Whether even-numbered symbols reach encoder 2 with their bits reversed.
+    pub fn swaps(&self) -> bool {
+        self.swap
+    }
+
+    /// The interleaver with the inverse order.
+    pub fn inverted(self) -> Self {
+        Self {
+            order: self.inverse(),
+            ..self
+        }
+    }
+
     /// A regular code's interleaver. It does not check that `order` is a permutation.
-    #[doc(hidden)]
-    pub fn regular(order: Vec<u32>, swap: bool) -> Self {
+    pub(crate) fn regular(order: Vec<u32>, swap: bool) -> Self {
         Self {
             order,
             swap,
@@ -81,7 +101,7 @@ impl Interleaver {
         }
     }
 
-    #[doc(hidden)]
+    /// Whether each encoder reads each symbol exactly once.
     pub fn is_regular(&self) -> bool {
         self.symbols.is_empty()
     }
@@ -130,8 +150,7 @@ impl Interleaver {
     }
 
     /// Where each symbol stands in encoder 2's input.
-    #[doc(hidden)]
-    pub fn inverse(&self) -> Vec<u32> {
+    pub(crate) fn inverse(&self) -> Vec<u32> {
         let mut inverse = vec![0; self.order.len()];
         for (place, &symbol) in self.order.iter().enumerate() {
             inverse[symbol as usize] = place as u32;
@@ -140,8 +159,7 @@ impl Interleaver {
     }
 
     /// What each symbol value becomes at an even position and at an odd one.
-    #[doc(hidden)]
-    pub fn symbol_maps(&self, input_bits: u32) -> [[u8; 16]; 2] {
+    pub(crate) fn symbol_maps(&self, input_bits: u32) -> [[u8; 16]; 2] {
         let same: [u8; 16] = std::array::from_fn(|symbol| symbol as u8);
         [
             if self.swap {
@@ -152,4 +170,18 @@ impl Interleaver {
             same,
         ]
     }
+}
+
+/// The error for a block size at which a standard has no interleaver.
+pub(super) fn no_interleaver(
+    standard: &str,
+    bits: usize,
+    nearest: impl std::fmt::Display,
+) -> Error {
+    Error::new(
+        format!("{standard} has no interleaver for {bits} bits"),
+        format!(
+            "the nearest block size that has one is {nearest}; any size works with `interleaver: {{kind: extended-spread}}`"
+        ),
+    )
 }

@@ -24,7 +24,6 @@ pub(super) struct Unwrapped {
 
 impl TurboCode {
     /// The length of the message: the data and any CRC.
-    #[doc(hidden)]
     pub fn message_bits(&self) -> usize {
         match (self.matcher, &self.outer) {
             (Some(matcher), _) => matcher.info_bits,
@@ -33,13 +32,11 @@ impl TurboCode {
         }
     }
 
-    #[doc(hidden)]
-    pub fn codeword(&self, data: &Bits) -> Bits {
+    pub(crate) fn codeword(&self, data: &Bits) -> Bits {
         self.framing.wrap(self.body_along(&self.path(data)))
     }
 
     /// Whether the decoder tries again on a frame that the outer code finds wrong.
-    #[doc(hidden)]
     pub fn retries(&self) -> bool {
         self.outer.as_ref().is_some_and(|outer| outer.retries)
     }
@@ -64,8 +61,7 @@ impl TurboCode {
     }
 
     /// Scrambles a message, or unscrambles it, if the code has a scrambler.
-    #[doc(hidden)]
-    pub fn whitened(&self, message: &Bits) -> Bits {
+    fn whitened(&self, message: &Bits) -> Bits {
         self.scrambler
             .map_or_else(|| message.clone(), |scrambler| scrambler.apply(message))
     }

@@ -1,7 +1,8 @@
 //! The turbo code of LTE (3GPP TS 36.212, sections 5.1.3.2 and 5.1.4.1).
 
+use super::interleaver::no_interleaver;
 use super::{Encoders, Interleaver, Polynomials, Termination};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// Block sizes with their f1 and f2 (Table 5.1.3-3, as srsRAN 4G and AFF3CT both list it).
 #[rustfmt::skip]
@@ -67,13 +68,7 @@ pub fn interleaver(bits: usize) -> Result<Interleaver> {
                 .iter()
                 .take(if next == 0 { 1 } else { 2 });
             let near: Vec<String> = near.map(|entry| entry.0.to_string()).collect();
-            Err(Error::new(
-                format!("LTE has no interleaver for {bits} bits"),
-                format!(
-                    "the nearest block size that has one is {}; any size works with `interleaver: {{kind: extended-spread}}`",
-                    near.join(" or ")
-                ),
-            ))
+            Err(no_interleaver("LTE", bits, near.join(" or ")))
         }
     }
 }

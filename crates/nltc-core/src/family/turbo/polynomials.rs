@@ -55,7 +55,7 @@ impl Polynomials {
                 label << 1 | u64::from((register & taps).count_ones() % 2)
             })
         };
-        let bits = LabelTable::check_width(self.parity.len() as u64)?;
+        let bits = super::checked_label_bits(self.parity.len() as u64)?;
         let constituent = Constituent::new(
             trellis,
             LabelTable::new(bits, (0..2 * top).map(label).collect())?,

@@ -7,8 +7,7 @@ use serde::{Deserialize, Serialize};
 /// One label for each branch, state by state and within a state by input symbol.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct LabelTable {
-    #[doc(hidden)]
-    pub bits: u32,
+    pub(crate) bits: u32,
     #[doc(hidden)]
     pub labels: Vec<u64>,
 }
@@ -16,7 +15,6 @@ pub struct LabelTable {
 impl LabelTable {
     /// Whether the table is affine: each label bit is an XOR of state and input bits, or the
     /// complement of one.
-    #[doc(hidden)]
     pub fn is_linear(&self) -> bool {
         let follows = |branch: usize| {
             let lowest = branch & branch.wrapping_neg();
@@ -30,7 +28,7 @@ impl LabelTable {
 
     /// A table of `bits`-bit labels. A label is sent from its most significant bit.
     pub fn new(bits: u32, labels: Vec<u64>) -> Result<Self> {
-        Self::check_width(bits.into())?;
+        checked_label_bits(bits.into())?;
         let widest = labels.iter().copied().max().unwrap_or(0);
         ensure!(
             widest <= low_mask(bits),
@@ -40,15 +38,9 @@ impl LabelTable {
         Ok(Self { bits, labels })
     }
 
-    #[doc(hidden)]
-    pub fn check_width(bits: u64) -> Result<u32> {
-        let limit = Self::MAX_BITS;
-        ensure!(
-            (1..=limit.into()).contains(&bits),
-            "labels cannot have {bits} bits",
-            "use 1 to the limit of {limit}"
-        );
-        Ok(bits as u32)
+    /// The width of a label.
+    pub fn bits(&self) -> u32 {
+        self.bits
     }
 
     pub(crate) fn ones(&self) -> usize {
@@ -59,13 +51,11 @@ impl LabelTable {
     }
 
     /// A label or mask in octal, padded to this table's width.
-    #[doc(hidden)]
     pub fn octal(&self, label: u64) -> String {
         format!("{label:0width$o}", width = self.bits.div_ceil(3) as usize)
     }
 
-    /// The labels in octal, a row for each state.
-    #[doc(hidden)]
+    /// The labels in octal, with a row of `symbols` labels for each state.
     pub fn octal_rows(&self, symbols: usize) -> Vec<Vec<String>> {
         self.labels
             .chunks(symbols)
@@ -88,4 +78,15 @@ impl LabelTable {
         }
         table
     }
+}
+
+/// Checks that a label can have this many bits.
+pub fn checked_label_bits(bits: u64) -> Result<u32> {
+    let limit = LabelTable::MAX_BITS;
+    ensure!(
+        (1..=limit.into()).contains(&bits),
+        "labels cannot have {bits} bits",
+        "use 1 to the limit of {limit}"
+    );
+    Ok(bits as u32)
 }

@@ -137,15 +137,15 @@ impl Tail {
         self.words.first().map_or(0, Bits::len)
     }
 
+    /// The states in which the data can end.
+    pub fn reachable(&self) -> impl Iterator<Item = usize> {
+        (0..self.words.len()).filter(|&state| self.is_reachable[state])
+    }
+
     /// The ones that it sends on average.
     pub fn mean_ones(&self) -> f64 {
-        let sent = || {
-            self.words
-                .iter()
-                .zip(&self.is_reachable)
-                .filter(|(_, is_reachable)| **is_reachable)
-        };
-        sent().map(|(word, _)| word.ones()).sum::<usize>() as f64 / sent().count().max(1) as f64
+        let ones: usize = self.reachable().map(|state| self.words[state].ones()).sum();
+        ones as f64 / self.reachable().count().max(1) as f64
     }
 
     /// Counts the bits that change from 0 to 1, and from 1 to 0, between the tail of state `from`

@@ -18,7 +18,7 @@ pub struct Trellis {
 }
 
 impl Trellis {
-    #[doc(hidden)]
+    /// The names of the built-in trellises, as manifests spell them.
     pub const BUILT_IN: [&str; 3] = ["duo-binary-8", "duo-binary-16", "quad-binary-64"];
 
     /// A trellis of 2^`memory` states. The first of `inputs` is a symbol's most significant bit.
@@ -94,7 +94,7 @@ impl Trellis {
         }
     }
 
-    #[doc(hidden)]
+    /// The built-in trellis of this name, which is one of [`Self::BUILT_IN`].
     pub fn named(name: &str) -> Option<Self> {
         let index = Self::BUILT_IN.iter().position(|&known| known == name)?;
         Some([
@@ -104,7 +104,7 @@ impl Trellis {
         ][index]())
     }
 
-    #[doc(hidden)]
+    /// The trellis's name, if it is a built-in one.
     pub fn name(&self) -> Option<&'static str> {
         Self::BUILT_IN
             .into_iter()
@@ -112,7 +112,6 @@ impl Trellis {
     }
 
     /// The feedback and the inputs in binary.
-    #[doc(hidden)]
     pub fn patterns(&self) -> (String, Vec<String>) {
         let binary = |pattern: &u32| format!("{pattern:0width$b}", width = self.memory as usize);
         (
@@ -125,25 +124,23 @@ impl Trellis {
         self.memory
     }
 
-    #[doc(hidden)]
+    /// The number of states.
     pub fn states(&self) -> usize {
         1 << self.memory
     }
 
-    #[doc(hidden)]
+    /// The number of bits that enter in a step.
     pub fn input_bits(&self) -> u32 {
         self.inputs.len() as u32
     }
 
     /// The number of input symbols, which is the number of branches from a state.
-    #[doc(hidden)]
     pub fn symbols(&self) -> usize {
         1 << self.inputs.len()
     }
 
     /// The number of branches in a step. Branch `state * symbols + symbol` leaves `state` on
     /// `symbol`.
-    #[doc(hidden)]
     pub fn branches(&self) -> usize {
         self.states() * self.symbols()
     }
@@ -161,7 +158,6 @@ impl Trellis {
     }
 
     /// The state at which each branch ends.
-    #[doc(hidden)]
     pub fn ends(&self) -> Vec<u8> {
         (0..self.branches())
             .map(|branch| self.next(branch / self.symbols(), branch % self.symbols()) as u8)
@@ -171,7 +167,6 @@ impl Trellis {
     /// The table of circulation states for a frame of `steps` symbols. It maps the state in which
     /// the frame ends when started from zero to the state in which it both starts and ends. `None`
     /// if tail-biting is impossible at this length.
-    #[doc(hidden)]
     pub fn circulation(&self, steps: usize) -> Option<Vec<u8>> {
         let mut power: Vec<usize> = (0..self.states())
             .map(|state| self.next(state, 0))

@@ -79,11 +79,7 @@ impl Decoder {
             (rows + code.steps() * (16 + 8 * side.label_bits().next_multiple_of(2) as usize)) as u64
         };
         let sides = &code.encoders.constituents;
-        let octets = sides[0]
-            .trellis
-            .states()
-            .max(sides[1].trellis.states())
-            .div_ceil(8);
+        let octets = code.encoders.most_states().div_ceil(8);
         let per_step =
             octets * size_of::<Octet>() + 12 * sides[0].trellis.symbols() * size_of::<f32>();
         code.steps() as u64 * per_step as u64
@@ -153,15 +149,10 @@ impl Decoder {
         for (side, schedule) in self.sides.iter_mut().zip(&code.schedules) {
             side.weights.relabel(&side.layout, schedule);
         }
-        let masks = |code: &TurboCode| {
-            code.encoders
-                .constituents
-                .each_ref()
-                .map(|constituent| constituent.masks.clone())
-        };
-        let moved = masks(&code) != masks(&self.code);
+        let [new, old] = [&code, &self.code].map(|code| &code.encoders.constituents);
+        let has_moved = new.iter().zip(old).any(|(new, old)| new.masks != old.masks);
         self.code = code;
-        if moved {
+        if has_moved {
             self.locate_labels();
         }
     }

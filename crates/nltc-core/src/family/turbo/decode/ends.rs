@@ -24,17 +24,10 @@ impl Ends {
                 };
                 let total = |word: &Bits| (start..).zip(word.iter()).map(log).sum();
                 let logs: Vec<f64> = tail.words.iter().map(total).collect();
-                let reachable = logs
-                    .iter()
-                    .zip(&tail.is_reachable)
-                    .filter(|(_, is_reachable)| **is_reachable);
-                let best = reachable.map(|(log, _)| *log).fold(f64::MIN, f64::max);
-                Self::from_zero(
-                    &logs
-                        .iter()
-                        .map(|log| libm::exp((log - best).min(0.0)))
-                        .collect::<Vec<_>>(),
-                )
+                let reachable = tail.reachable().map(|state| logs[state]);
+                let best = reachable.fold(f64::MIN, f64::max);
+                let likelihood = |log: &f64| libm::exp((log - best).min(0.0));
+                Self::from_zero(&logs.iter().map(likelihood).collect::<Vec<_>>())
             }
         }
     }

@@ -7,74 +7,51 @@ use super::exit::{
 };
 use crate::bits::Bits;
 use crate::channel::Channel;
+use crate::design::{ExitChart, Transfer};
 use crate::error::Result;
 use crate::family::turbo::decode::Decoder;
 use crate::family::turbo::{Degrees, Encoders, Interleaver, Termination, TurboCode};
 use crate::parallel;
 use crate::seed::Seed;
 use crate::simd::Backend;
-use serde::{Deserialize, Serialize};
+
 use std::sync::Arc;
 
 const CURVE_POINTS: usize = 16;
 const CURVE_BITS: usize = 80_000;
 const MAX_TRAJECTORY_ITERATIONS: usize = 60;
 
-/// The EXIT curves of a design before and after refinement, and one frame's decoding trajectory.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct ExitChart {
-    pub refined: Transfer,
-    /// The curves of the code that refinement started from.
-    pub six_steps: Transfer,
-    /// The corners of the staircase that the decoding of one real frame follows. Each holds the
-    /// information at decoder 1's input, and then at its output.
-    pub trajectory: Vec<[f64; 2]>,
-}
-
-/// The EXIT curves of one pair of encoders, with their threshold and error gain.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Transfer {
-    /// The EXIT curves for Gaussian priors. Each point holds the a-priori information, and then the
-    /// extrinsic information of decoder 1 and of decoder 2.
-    pub curve: Vec<[f64; 3]>,
-    /// The code's rate divided by the mutual information of the worst channel that leaves the
-    /// tunnel open. `None` if the tunnel is closed even at an efficiency of 0.5, or without noise.
-    pub threshold_efficiency: Option<f64>,
-    pub error_gain: f64,
-}
-
-impl ExitChart {
-    pub fn new(
-        code: &Arc<TurboCode>,
-        start: &Encoders,
-        channel: Channel,
-        seed: u64,
-        backend: Backend,
-    ) -> Result<Self> {
-        let seed = Seed::new(seed).child("chart");
-        let degrees = (!code.interleaver.is_regular()).then(|| Degrees::of(&code.interleaver));
-        let degrees = degrees.as_ref();
-        let transfer = |encoders: &Encoders| -> Result<Transfer> {
-            let (curve, threshold) = parallel::join(
-                || curve(encoders, degrees, channel, seed, backend),
-                || threshold(encoders, degrees, code, channel, seed, backend),
-            );
-            Ok(Transfer {
-                curve: curve?,
-                threshold_efficiency: threshold?,
-                error_gain: error_gain(encoders, channel.bhattacharyya())? * exposed_share(degrees),
-            })
-        };
-        let ((refined, six_steps), trajectory) = parallel::join(
-            || parallel::join(|| transfer(&code.encoders), || transfer(start)),
-            || trajectory(code, channel, seed, backend),
+/// Measures the EXIT chart of `code`, and of the encoders that its refinement started from.
+pub fn exit_chart(
+    code: &Arc<TurboCode>,
+    start: &Encoders,
+    channel: Channel,
+    seed: u64,
+    backend: Backend,
+) -> Result<ExitChart> {
+    let seed = Seed::new(seed).child("chart");
+    let degrees = (!code.interleaver.is_regular()).then(|| Degrees::of(&code.interleaver));
+    let degrees = degrees.as_ref();
+    let transfer = |encoders: &Encoders| -> Result<Transfer> {
+        let (curve, threshold) = parallel::join(
+            || curve(encoders, degrees, channel, seed, backend),
+            || threshold(encoders, degrees, code, channel, seed, backend),
         );
-        Ok(Self {
-            refined: refined?,
-            six_steps: six_steps?,
-            trajectory,
+        Ok(Transfer {
+            curve: curve?,
+            threshold_efficiency: threshold?,
+            error_gain: error_gain(encoders, channel.bhattacharyya())? * exposed_share(degrees),
         })
-    }
+    };
+    let ((refined, six_steps), trajectory) = parallel::join(
+        || parallel::join(|| transfer(&code.encoders), || transfer(start)),
+        || trajectory(code, channel, seed, backend),
+    );
+    Ok(ExitChart {
+        refined: refined?,
+        six_steps: six_steps?,
+        trajectory,
+    })
 }
 
 fn curve(

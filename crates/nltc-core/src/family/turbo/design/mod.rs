@@ -30,7 +30,7 @@ mod variations;
 
 use super::Metric;
 use crate::design::DENSITY_TOLERANCE;
-pub use chart::ExitChart;
+pub use chart::exit_chart;
 pub use choice::{Candidate, Refined, Stages};
 pub use designer::TurboDesigner;
 pub use distance::Distances;

@@ -7,7 +7,7 @@
 use crate::channel::{Channel, Discrete};
 use crate::error::Result;
 use crate::family::turbo::TurboCode;
-use crate::family::turbo::floor::{EventSearch, Floor};
+use crate::family::turbo::floor::{self, EventSearch};
 use crate::family::{Code, DecoderOptions};
 use crate::seed::Seed;
 use crate::simd::Backend;
@@ -44,5 +44,8 @@ pub(super) fn is_sound(code: &Arc<TurboCode>, backend: Backend) -> Result<bool> 
     {
         return Ok(false);
     }
-    Ok(Floor::of(code, &EventSearch::quick(&channel).events(code), &channel).fer <= AMBIGUITY)
+    Ok(
+        floor::estimate(code, &EventSearch::quick(&channel).events(code), &channel).fer
+            <= AMBIGUITY,
+    )
 }

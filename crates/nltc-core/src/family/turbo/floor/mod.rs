@@ -19,10 +19,11 @@ mod tests;
 pub(crate) use expurgation::expurgated;
 
 use crate::channel::Channel;
+use crate::codec::Floor;
 use crate::codec::FloorSearch;
 use crate::family::turbo::TurboCode;
 use crate::numeric::significant;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 /// The budget of the search by impulses, in branches, for each unit of a `EventSearch`'s
 /// `work_per_symbol`.
@@ -45,13 +46,6 @@ pub type Event = Vec<Difference>;
 fn wrong_bits(event: &[Difference]) -> usize {
     let ones = |difference: &Difference| difference.value.count_ones() as usize;
     event.iter().map(ones).sum()
-}
-
-/// Estimated error rates.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Floor {
-    pub fer: f64,
-    pub ber: f64,
 }
 
 /// The settings of a search for error events. Similar channels get equal settings, so that they can
@@ -116,28 +110,26 @@ impl EventSearch {
     }
 }
 
-impl Floor {
-    /// Estimates the floor on `channel` as the sum of the pairwise error probabilities of `events`.
-    /// Under an outer code, it counts only the events that, alone or together, make more wrong bits
-    /// than that code corrects, and adds an allowance for iterative decoding.
-    pub fn of(code: &TurboCode, events: &[Event], channel: &Channel) -> Self {
-        let unrolled = code.unrolled();
-        let sum = |events: &[Event]| {
-            pairwise::union_bound(unrolled.as_ref().unwrap_or(code), events, channel)
-        };
-        let mut floor = match &code.outer {
-            Some(outer) => outer::floor(code, outer.corrects, events, sum),
-            None => sum(events),
-        };
-        if code.matcher.is_some() {
-            // Under a matcher, the first of a few wrong bits comes about a third of the way into
-            // the word, and half of the data after it is wrong. So the BER is a third of the FER.
-            floor.ber = floor.fer / 3.0;
-        }
-        Self {
-            fer: significant(floor.fer.min(1.0), 3),
-            ber: significant(floor.ber.min(0.5), 3),
-        }
+/// Estimates the floor on `channel` as the sum of the pairwise error probabilities of `events`.
+/// Under an outer code, it counts only the events that, alone or together, make more wrong bits
+/// than that code corrects, and adds an allowance for iterative decoding.
+pub fn estimate(code: &TurboCode, events: &[Event], channel: &Channel) -> Floor {
+    let unrolled = code.unrolled();
+    let sum = |events: &[Event]| {
+        pairwise::union_bound(unrolled.as_ref().unwrap_or(code), events, channel)
+    };
+    let mut floor = match &code.outer {
+        Some(outer) => outer::floor(code, outer.corrects, events, sum),
+        None => sum(events),
+    };
+    if code.matcher.is_some() {
+        // Under a matcher, the first of a few wrong bits comes about a third of the way into
+        // the word, and half of the data after it is wrong. So the BER is a third of the FER.
+        floor.ber = floor.fer / 3.0;
+    }
+    Floor {
+        fer: significant(floor.fer.min(1.0), 3),
+        ber: significant(floor.ber.min(0.5), 3),
     }
 }
 
@@ -158,6 +150,6 @@ pub(super) fn fers(
     if code.outer.is_none() {
         events.truncate(MOST_SUMMED_EVENTS);
     }
-    let fer = |channel| Floor::of(code, &events, channel).fer;
+    let fer = |channel| estimate(code, &events, channel).fer;
     channels.iter().map(fer).collect()
 }

@@ -1,4 +1,4 @@
-use super::{EventSearch, Floor};
+use super::EventSearch;
 use crate::bits::Bits;
 use crate::channel::Channel;
 use crate::family::permutation::PermutationCode;
@@ -49,7 +49,7 @@ fn small_nonlinear_codes_match_the_bound_over_all_pairs() {
         };
         let code = TurboCode::assemble(encoders, Interleaver::random(10, seed)).unwrap();
         let channel = Channel::z(0.2).unwrap();
-        let estimate = Floor::of(
+        let estimate = super::estimate(
             &code,
             &EventSearch::thorough(&channel, 1).events(&code),
             &channel,
@@ -88,7 +88,7 @@ fn a_linear_code_matches_its_weight_enumerator() {
                 .ones() as i32
         };
         let exact: f64 = (1..1 << 12).map(|value| p.powi(weight(value)) / 2.0).sum();
-        let estimate = Floor::of(
+        let estimate = super::estimate(
             &code,
             &EventSearch::thorough(&channel, 1).events(&code),
             &channel,
@@ -133,7 +133,8 @@ fn the_estimate_follows_a_simulation_under_a_matcher_and_under_an_outer_code() {
     };
     for (code, ebn0_db) in [(matched, 2.6), (guarded, 2.8), (well_guarded, 2.0)] {
         let channel = Channel::awgn(ebn0_db, 1.0 / 3.0).unwrap();
-        let estimate = Floor::of(&code, &EventSearch::quick(&channel).events(&code), &channel).fer;
+        let estimate =
+            super::estimate(&code, &EventSearch::quick(&channel).events(&code), &channel).fer;
         let stop = StopRule {
             max_frames: 300_000,
             frame_errors: Some(50),
@@ -163,7 +164,8 @@ fn impulses_find_the_floor_that_the_depth_first_search_finds() {
         .into_iter()
         .collect();
     let searched = EventSearch::quick(&channel).events(&code);
-    let [found, searched] = [found, searched].map(|events| Floor::of(&code, &events, &channel).fer);
+    let [found, searched] =
+        [found, searched].map(|events| super::estimate(&code, &events, &channel).fer);
     assert!(
         (0.5..1.05).contains(&(found / searched)),
         "{found} {searched}"

@@ -71,8 +71,7 @@ impl Plan {
     /// Whether there is room for [`LANES`] frames at once.
     pub fn fits_lanes(&self) -> bool {
         let code = &self.code;
-        let per_step =
-            self.sides[0].states.max(self.sides[1].states) + (3 << code.encoders.input_bits());
+        let per_step = code.encoders.most_states() + (3 << code.encoders.input_bits());
         (code.steps() * per_step + code.unmatched_bits()) * size_of::<Lanes<LANES>>()
             <= MOST_LANE_BYTES
     }

@@ -201,11 +201,7 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
         let refilled = LaneMask::of(new_frames);
         let starts = single.sides.each_ref().map(|side| &side.starts[..]);
         let systematic = code.systematic_bits() as usize;
-        let [first, second] = code
-            .encoders
-            .constituents
-            .each_ref()
-            .map(|side| side.label_bits() as usize);
+        let [first, second] = code.encoders.label_bits();
         let transposed_steps = TRANSPOSED_BITS / (systematic + first + second).max(1);
         let start_of = |step: usize| {
             starts[0]
