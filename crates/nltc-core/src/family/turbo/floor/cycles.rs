@@ -6,7 +6,7 @@
 //! likely events than the general one in `search.rs`.
 
 use super::Difference;
-use super::graph::{Found, Graph, Haul, MAX_EVENTS_PER_ROOT};
+use super::graph::{Findings, Found, Graph, MAX_EVENTS_PER_ROOT};
 use crate::parallel;
 
 /// The number of pairs that are kept for each symbol and difference. Those of least cost are kept.
@@ -84,9 +84,9 @@ impl<'a> Pairs<'a> {
     }
 
     /// Finds the cycles of `length` symbols whose cost is at most `limit`.
-    pub fn within(&self, limit: f32, length: usize) -> Haul {
+    pub fn within(&self, limit: f32, length: usize) -> Findings {
         let from = |step: usize| {
-            let mut haul = Haul::default();
+            let mut findings = Findings::default();
             for value in 1..self.graph.sides[0].symbols as u8 {
                 self.extend(
                     &mut vec![Difference {
@@ -96,16 +96,16 @@ impl<'a> Pairs<'a> {
                     0.0,
                     limit,
                     length,
-                    &mut haul,
+                    &mut findings,
                 );
             }
-            haul
+            findings
         };
         let pieces = parallel::pieces(self.graph.steps, 1);
         parallel::reduce(
             pieces,
-            |steps| steps.map(from).fold(Haul::default(), Haul::join),
-            Haul::join,
+            |steps| steps.map(from).fold(Findings::default(), Findings::join),
+            Findings::join,
         )
     }
 
@@ -117,18 +117,18 @@ impl<'a> Pairs<'a> {
         cost: f32,
         limit: f32,
         length: usize,
-        haul: &mut Haul,
+        findings: &mut Findings,
     ) {
         let first = path[0];
         let last = path[path.len() - 1];
-        haul.work += 1;
+        findings.work += 1;
         if path.len() == length {
             let closing = self.of(1, first).iter().find(|pair| pair.other == last);
             let whole = closing
                 .filter(|_| super::wrong_bits(path) >= self.graph.least_bits)
                 .map(|pair| cost + pair.cost)
-                .filter(|&cost| cost <= limit && haul.found.len() < MAX_EVENTS_PER_ROOT);
-            return haul.found.extend(whole.map(|cost| Found {
+                .filter(|&cost| cost <= limit && findings.found.len() < MAX_EVENTS_PER_ROOT);
+            return findings.found.extend(whole.map(|cost| Found {
                 cost,
                 event: path.clone(),
             }));
@@ -145,7 +145,7 @@ impl<'a> Pairs<'a> {
                 && path.iter().all(|symbol| symbol.step != pair.other.step)
             {
                 path.push(pair.other);
-                self.extend(path, cost + pair.cost, limit, length, haul);
+                self.extend(path, cost + pair.cost, limit, length, findings);
                 path.pop();
             }
         }

@@ -19,12 +19,12 @@ pub(super) struct Found {
 
 /// The events that a search found under one limit on their cost, and the work that it took.
 #[derive(Default)]
-pub(super) struct Haul {
+pub(super) struct Findings {
     pub found: Vec<Found>,
     pub work: i64,
 }
 
-impl Haul {
+impl Findings {
     pub fn join(mut self, other: Self) -> Self {
         self.found.extend(other.found);
         Self {

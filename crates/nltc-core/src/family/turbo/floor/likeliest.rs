@@ -2,7 +2,7 @@
 //! cost until its budget of work is spent.
 
 use super::cycles::Pairs;
-use super::graph::{Found, Graph, Haul, MAX_EVENTS, MAX_SPAN, trimmed};
+use super::graph::{Findings, Found, Graph, MAX_EVENTS, MAX_SPAN, trimmed};
 use super::{Event, EventSearch, search};
 use crate::family::turbo::TurboCode;
 use std::collections::BTreeSet;
@@ -32,7 +32,7 @@ pub(super) fn likeliest(code: &TurboCode, settings: EventSearch, least_bits: usi
     // events. Each starting symbol may therefore take far more than an even share of the work.
     let work_per_root = 12 * budget / graph.steps as i64;
     let mut known = BTreeSet::new();
-    let mut pass = |within: &dyn Fn(f32) -> Haul| {
+    let mut pass = |within: &dyn Fn(f32) -> Findings| {
         let mut found = deepest(settings, budget, all.first().map(|best| best.cost), within);
         for found in found.iter_mut() {
             found.event.sort_unstable();
@@ -61,14 +61,14 @@ fn deepest(
     settings: EventSearch,
     budget: i64,
     known: Option<f32>,
-    within: &dyn Fn(f32) -> Haul,
+    within: &dyn Fn(f32) -> Findings,
 ) -> Vec<Found> {
     let mut limit = 2.0;
     let mut stride = 2.0;
     let mut last_work = 0;
     let mut spent = 0;
     loop {
-        let Haul { found, work } = within(limit);
+        let Findings { found, work } = within(limit);
         let found = trimmed(found);
         spent += work;
         let cheapest = found

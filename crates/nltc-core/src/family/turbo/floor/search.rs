@@ -5,7 +5,7 @@
 //! covers them in turn. An event is complete when no symbol is open. The search is depth first,
 //! under a limit on the cost.
 
-use super::graph::{Found, Graph, Haul, MAX_EVENTS_PER_ROOT, MAX_SPAN};
+use super::graph::{Findings, Found, Graph, MAX_EVENTS_PER_ROOT, MAX_SPAN};
 use super::{Difference, Event};
 use crate::parallel;
 use std::ops::Range;
@@ -300,7 +300,12 @@ impl Walker<'_> {
 
 /// Finds the events of up to `max_symbols` symbols whose cost is at most `limit`. The search from
 /// each starting symbol stops after `work_per_root`.
-pub(super) fn within(graph: &Graph, limit: f32, max_symbols: usize, work_per_root: i64) -> Haul {
+pub(super) fn within(
+    graph: &Graph,
+    limit: f32,
+    max_symbols: usize,
+    work_per_root: i64,
+) -> Findings {
     let walker = || Walker {
         graph,
         limit,
@@ -314,7 +319,7 @@ pub(super) fn within(graph: &Graph, limit: f32, max_symbols: usize, work_per_roo
     let search = |walker: &mut Walker, root: usize| {
         walker.work_left = work_per_root;
         walker.start(root);
-        Haul {
+        Findings {
             found: std::mem::take(&mut walker.found),
             work: work_per_root - walker.work_left,
         }
@@ -323,11 +328,11 @@ pub(super) fn within(graph: &Graph, limit: f32, max_symbols: usize, work_per_roo
         let mut walker = walker();
         roots
             .map(|root| search(&mut walker, root))
-            .fold(Haul::default(), Haul::join)
+            .fold(Findings::default(), Findings::join)
     };
     parallel::reduce(
         parallel::pieces(graph.steps, ROOTS_PER_TASK),
         from,
-        Haul::join,
+        Findings::join,
     )
 }
