@@ -38,14 +38,21 @@ fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
 fn paths(code: &str) -> Vec<String> {
     let is_in_path = |letter: char| letter.is_alphanumeric() || "_:".contains(letter);
     let mut paths = Vec::new();
-    for (at, _) in code.match_indices("crate::").chain(code.match_indices("super::")) {
+    for (at, _) in code
+        .match_indices("crate::")
+        .chain(code.match_indices("super::"))
+    {
         if code[..at].ends_with(is_in_path) {
             continue;
         }
         let length = code[at..].find(|letter| !is_in_path(letter)).unwrap();
         let (path, rest) = code[at..].split_at(length);
-        let group = rest.strip_prefix('{').map_or("", |rest| rest.split(';').next().unwrap());
-        let names = group.split(',').map(|name| name.trim().trim_end_matches('}'));
+        let group = rest
+            .strip_prefix('{')
+            .map_or("", |rest| rest.split(';').next().unwrap());
+        let names = group
+            .split(',')
+            .map(|name| name.trim().trim_end_matches('}'));
         paths.extend(names.map(|name| format!("{path}{name}")));
     }
     paths
@@ -68,7 +75,11 @@ fn imports(root: &Path) -> Imports {
                     name => target.push(name),
                 }
             }
-            let shared = module.iter().zip(&target).take_while(|(a, b)| a == b).count();
+            let shared = module
+                .iter()
+                .zip(&target)
+                .take_while(|(a, b)| a == b)
+                .count();
             let [from, to] = [&module, &target].map(|path| path.iter().take(shared + 1).collect());
             let is_folder = |path: &PathBuf| shared == 0 || root.join(path).is_dir();
             let is_beside = |path: &PathBuf| path.iter().count() > shared && is_folder(path);
@@ -101,7 +112,11 @@ fn repository(path: &str) -> PathBuf {
 #[test]
 fn no_folders_import_each_other_in_a_circle() {
     for root in CRATES {
-        assert_eq!(in_circles(imports(&repository(root))), Imports::new(), "{root}");
+        assert_eq!(
+            in_circles(imports(&repository(root))),
+            Imports::new(),
+            "{root}"
+        );
     }
 }
 

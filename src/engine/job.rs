@@ -2,8 +2,7 @@
 //! alone, so results never depend on how the units were shared out.
 
 use nltc_core::error::Result;
-use nltc_core::family::Code;
-use nltc_core::family::turbo::design::ExitBatch;
+use nltc_core::family::{Code, SearchStep};
 use nltc_core::simd::Backend;
 use nltc_core::simulate::{Link, Receivers, Simulator};
 use serde::{Deserialize, Serialize};
@@ -14,7 +13,7 @@ use std::sync::Mutex;
 pub(crate) enum Job {
     /// A simulation. Unit i is trial i, and its result is each frame's bit errors and iterations.
     Frames(Box<Link<Code>>),
-    ExitBatch(ExitBatch),
+    Search(SearchStep),
 }
 
 /// A job made ready to run.
@@ -22,14 +21,14 @@ pub(super) enum Prepared {
     /// A simulator and its idle decoders. The decoders are reused, so that their tables of weights
     /// need not be built again.
     Frames(Box<Simulator<Code>>, Mutex<Vec<Receivers>>),
-    ExitBatch(ExitBatch),
+    Search(SearchStep),
 }
 
 impl Prepared {
     pub fn new(job: Job) -> Result<Self> {
         Ok(match job {
             Job::Frames(link) => Self::Frames(Box::new(Simulator::new(*link)?), Mutex::default()),
-            Job::ExitBatch(batch) => Self::ExitBatch(batch),
+            Job::Search(step) => Self::Search(step),
         })
     }
 
@@ -50,9 +49,9 @@ impl Prepared {
                     words.extend(outcome.to_words());
                 }
             }
-            Self::ExitBatch(batch) => {
+            Self::Search(step) => {
                 for unit in units {
-                    words.extend(batch.run(unit, backend)?);
+                    words.extend(step.run(unit, backend)?);
                 }
             }
         }

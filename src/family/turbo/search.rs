@@ -7,6 +7,7 @@ use crate::engine::job::Job;
 use crate::engine::progress::Progress;
 use crate::engine::store::Key;
 use nltc_core::error::Result;
+use nltc_core::family::SearchStep;
 use nltc_core::family::turbo::Encoders;
 use nltc_core::family::turbo::design;
 use nltc_core::family::turbo::design::{ExitBatch, Goal, Search};
@@ -81,7 +82,7 @@ impl Engine<'_> {
                 let units = 0..batch.units();
                 let mut all = Vec::new();
                 self.workers
-                    .run(Job::ExitBatch(batch), units, &mut |words| {
+                    .run(Job::Search(SearchStep::Exit(batch)), units, &mut |words| {
                         all.extend_from_slice(words);
                         Ok(true)
                     })?;

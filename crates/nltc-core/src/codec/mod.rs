@@ -170,8 +170,15 @@ pub trait FamilyCode: BlockCode + serde::Serialize + Sized {
 
 /// A code whose family is known only at run time. Simulations take one, so that they depend on no
 /// family, and a family's design can run them.
-pub trait AnyCode: std::ops::Deref<Target = dyn BlockCode> + Clone + Sync {
-    type Options: Copy + Debug + Sync + serde::Serialize + serde::de::DeserializeOwned;
+pub trait AnyCode:
+    std::ops::Deref<Target = dyn BlockCode> + Clone + Sync + serde::Serialize
+{
+    type Options: From<Iterations>
+        + Copy
+        + Debug
+        + Sync
+        + serde::Serialize
+        + serde::de::DeserializeOwned;
 
     fn new_decoder(&self, options: Self::Options, backend: Backend) -> Box<dyn FrameDecoder>;
 

@@ -16,6 +16,16 @@ pub struct Iterations {
     pub gives_up: bool,
 }
 
+impl Iterations {
+    /// The limits for a search that only ranks codes, and so may give up on frames.
+    pub fn for_search() -> Self {
+        Self {
+            gives_up: true,
+            ..Self::default()
+        }
+    }
+}
+
 impl Default for Iterations {
     fn default() -> Self {
         Self {

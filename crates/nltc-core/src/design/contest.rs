@@ -8,11 +8,11 @@ use super::forecast::{Depth, Forecast, Measurement};
 use super::{Cache, Request};
 use crate::channel::Channel;
 use crate::codec::FloorSearch;
+use crate::codec::{AnyCode, Iterations};
 use crate::error::Result;
-use crate::family::{Code, DecoderOptions};
 use crate::limits::QualityScale;
 use crate::numeric::significant;
-use crate::seed::Seed;
+use crate::seed::{Seed, fingerprint};
 use crate::simulate::{StopRule, Tally, count};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -62,8 +62,8 @@ pub struct Contest {
 
 /// A code in the contest, with its measurements so far.
 #[derive(Clone)]
-pub(crate) struct Entry {
-    code: Code,
+pub(crate) struct Entry<C> {
+    code: C,
     /// Whether it is the linear code, which the others must be shown to beat.
     is_linear: bool,
     forecast: Forecast,
@@ -96,16 +96,16 @@ impl Contest {
     }
 
     /// The most frames to simulate at one point. They cost about as much as a refinement.
-    fn frames(&self, code: &Code) -> u64 {
+    fn frames<C: AnyCode>(&self, code: &C) -> u64 {
         let bits = code.info_bits() as f64;
         let affordable =
             (self.evaluations as f64 * 8000.0 / bits).min(self.evaluations as f64 * 15.0);
         (affordable * (4096.0 / bits).min(1.0)).clamp(24.0, 400_000.0) as u64
     }
 
-    fn forecast(
+    fn forecast<C: AnyCode>(
         &self,
-        code: &Code,
+        code: &C,
         known: Option<&Forecast>,
         depth: Depth,
         purpose: &str,
@@ -116,14 +116,14 @@ impl Contest {
         // A contest may stop decoding sooner. Other measurements go into a report, so they use the
         // usual limits.
         let iterations = if purpose == CONTEST {
-            DecoderOptions::for_search()
+            Iterations::for_search()
         } else {
-            DecoderOptions::default()
+            Iterations::default()
         };
         let effort = (self.evaluations as f64 / USUAL_EVALUATIONS).clamp(LEAST_EFFORT, 1.0);
         let lacks_floor = depth.fer < ROUGH_DEPTH && known.is_none_or(|known| !known.has_floor());
         let inputs = json!({
-            "forecast": code.fingerprint(), "known": known, "depth": depth, "ladder": scale,
+            "forecast": fingerprint(code), "known": known, "depth": depth, "ladder": scale,
             "seed": self.seed, "purpose": purpose, "thorough": is_thorough, "effort": effort,
         });
         cache.cached(purpose, &inputs, |backend| {
@@ -151,7 +151,12 @@ impl Contest {
     }
 
     /// Enters a code in the contest, with a rough measurement that locates its waterfall.
-    pub(crate) fn admit(&self, code: Code, is_linear: bool, cache: &impl Cache) -> Result<Entry> {
+    pub(crate) fn admit<C: AnyCode>(
+        &self,
+        code: C,
+        is_linear: bool,
+        cache: &impl Cache,
+    ) -> Result<Entry<C>> {
         let depth = Depth {
             fer: ROUGH_DEPTH,
             frames: self.frames(&code),
@@ -165,7 +170,12 @@ impl Contest {
         })
     }
 
-    fn deepened(&self, entry: &Entry, fer: f64, cache: &impl Cache) -> Result<Entry> {
+    fn deepened<C: AnyCode>(
+        &self,
+        entry: &Entry<C>,
+        fer: f64,
+        cache: &impl Cache,
+    ) -> Result<Entry<C>> {
         let depth = Depth {
             fer,
             frames: self.frames(&entry.code),
@@ -182,7 +192,11 @@ impl Contest {
     /// Measures the leading codes down to `FIRST_DEPTH`, and estimates their floors. A roughly
     /// measured code looks better than it is, so the ranking is repeated until all leaders have
     /// been measured in this way.
-    pub(crate) fn measure_leaders(&self, entries: &mut [Entry], cache: &impl Cache) -> Result<()> {
+    pub(crate) fn measure_leaders<C: AnyCode>(
+        &self,
+        entries: &mut [Entry<C>],
+        cache: &impl Cache,
+    ) -> Result<()> {
         loop {
             let ranked = self.ranked(entries);
             let near = ranked
@@ -204,12 +218,12 @@ impl Contest {
     /// Ranks `entries` by the measurements so far, the best first. Each index comes with its score,
     /// which is the mean of the code's log FERs on two channels: the design's own, and the worst on
     /// which any code meets the target, or else a FER of 1e-3.
-    pub(crate) fn ranked(&self, entries: &[Entry]) -> Vec<(usize, f64)> {
+    pub(crate) fn ranked<C: AnyCode>(&self, entries: &[Entry<C>]) -> Vec<(usize, f64)> {
         let fer = self.target_fer.unwrap_or(USUAL_FER);
         let qualities = entries.iter().map(|entry| entry.forecast.quality_for(fer));
         let hardest = qualities.fold(f64::INFINITY, f64::min);
         let own = self.scale().own_quality();
-        let score = |entry: &Entry| {
+        let score = |entry: &Entry<C>| {
             let at_target = libm::log(entry.forecast.fer(hardest));
             let on_own = entry.forecast.fer(own).max(
                 self.target_fer
@@ -224,7 +238,7 @@ impl Contest {
 
     /// The channel on which to rebuild a code's interleaver. `None` if the code's floor there is at
     /// most a fifth of the FER at which codes are compared, so that rebuilding would gain little.
-    pub(crate) fn where_floor_matters(&self, entry: &Entry) -> Option<Channel> {
+    pub(crate) fn where_floor_matters<C: AnyCode>(&self, entry: &Entry<C>) -> Option<Channel> {
         let fer = self.target_fer.unwrap_or(USUAL_FER);
         let quality = entry
             .forecast
@@ -238,7 +252,11 @@ impl Contest {
     }
 
     /// The index of the best code.
-    pub(crate) fn winner(&self, entries: &mut [Entry], cache: &impl Cache) -> Result<usize> {
+    pub(crate) fn winner<C: AnyCode>(
+        &self,
+        entries: &mut [Entry<C>],
+        cache: &impl Cache,
+    ) -> Result<usize> {
         if entries.len() == 1 {
             return Ok(0);
         }
@@ -277,7 +295,12 @@ impl Contest {
     }
 
     /// Whether `entry` is clearly enough better than the linear code to replace it.
-    fn beats(&self, entry: &Entry, linear: &Entry, cache: &impl Cache) -> Result<bool> {
+    fn beats<C: AnyCode>(
+        &self,
+        entry: &Entry<C>,
+        linear: &Entry<C>,
+        cache: &impl Cache,
+    ) -> Result<bool> {
         let fer = self.target_fer.unwrap_or(USUAL_FER);
         if entry.forecast.fer(linear.forecast.quality_for(fer)) > LEAD_OVER_LINEAR * fer {
             return Ok(false);
@@ -296,20 +319,20 @@ impl Contest {
         Ok(lag <= LAG_BEHIND_LINEAR)
     }
 
-    fn on_own_channel(&self, entry: &Entry, cache: &impl Cache) -> Result<Tally> {
+    fn on_own_channel<C: AnyCode>(&self, entry: &Entry<C>, cache: &impl Cache) -> Result<Tally> {
         let stop = StopRule {
             max_frames: self.frames(&entry.code) / 2,
             frame_errors: Some(300),
             bit_errors: None,
         };
-        let inputs = json!({"count": entry.code.fingerprint(), "channel": self.channel, "stop": stop, "seed": self.seed});
+        let inputs = json!({"count": fingerprint(&entry.code), "channel": self.channel, "stop": stop, "seed": self.seed});
         cache.cached(CONTEST, &inputs, |backend| {
             let seed = Seed::new(self.seed).child("own channel");
             count(
                 &entry.code,
                 self.channel,
                 stop,
-                DecoderOptions::for_search(),
+                Iterations::for_search().into(),
                 seed,
                 backend,
             )
@@ -317,20 +340,20 @@ impl Contest {
     }
 
     /// The index of the best of `codes`. None of them is favoured as the linear code.
-    pub fn best_of(&self, codes: &[Code], cache: &impl Cache) -> Result<usize> {
+    pub fn best_of<C: AnyCode>(&self, codes: &[C], cache: &impl Cache) -> Result<usize> {
         if codes.len() == 1 {
             return Ok(0);
         }
-        let admit = |code: &Code| self.admit(code.clone(), false, cache);
+        let admit = |code: &C| self.admit(code.clone(), false, cache);
         let mut entries = codes.iter().map(admit).collect::<Result<Vec<_>>>()?;
         self.winner(&mut entries, cache)
     }
 
     /// Forecasts `code` against the FER `target`, on new frames and with a larger budget than the
     /// contest had.
-    pub fn against_target(
+    pub fn against_target<C: AnyCode>(
         &self,
-        code: &Code,
+        code: &C,
         target: f64,
         cache: &impl Cache,
     ) -> Result<TargetForecast> {
@@ -350,8 +373,13 @@ impl Contest {
 
     /// Compares two codes on frames that played no part in choosing either. They are measured in
     /// depth only if a first measurement shows that `rival` could win.
-    pub fn compare(&self, code: &Code, rival: &Code, cache: &impl Cache) -> Result<Comparison> {
-        let look = |code: &Code, known: Option<&Forecast>, fer: f64| {
+    pub fn compare<C: AnyCode>(
+        &self,
+        code: &C,
+        rival: &C,
+        cache: &impl Cache,
+    ) -> Result<Comparison> {
+        let look = |code: &C, known: Option<&Forecast>, fer: f64| {
             let depth = Depth {
                 fer,
                 frames: self.frames(code) / 2,

@@ -7,8 +7,8 @@
 //! the FER. Any estimated error floor is added.
 
 use crate::codec::FloorSearch;
+use crate::codec::{AnyCode, Iterations};
 use crate::error::Result;
-use crate::family::{Code, DecoderOptions};
 use crate::limits::QualityScale;
 use crate::numeric::{bisect, gaussian_tail};
 use crate::seed::Seed;
@@ -82,15 +82,15 @@ pub(super) struct Forecast {
 }
 
 /// The settings for measuring one code's waterfall on one `QualityScale` of channels.
-pub(super) struct Measurement<'a> {
-    pub code: &'a Code,
+pub(super) struct Measurement<'a, C> {
+    pub code: &'a C,
     pub scale: QualityScale,
-    pub iterations: DecoderOptions,
+    pub iterations: Iterations,
     pub seed: Seed,
     pub backend: Backend,
 }
 
-impl Measurement<'_> {
+impl<C: AnyCode> Measurement<'_, C> {
     /// Measures the waterfall down to `depth`, adding to the points that are already `known`.
     pub fn run(&self, known: Option<&Forecast>, depth: Depth) -> Result<Forecast> {
         let limit = |fer| {
@@ -132,7 +132,7 @@ impl Measurement<'_> {
                 self.code,
                 self.scale.channel(quality),
                 stop,
-                self.iterations,
+                self.iterations.into(),
                 seed,
                 self.backend,
             )?;

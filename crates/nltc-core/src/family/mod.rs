@@ -116,13 +116,18 @@ impl From<Iterations> for DecoderOptions {
     }
 }
 
-impl DecoderOptions {
-    /// The options for a search that only ranks codes, and so may give up on frames.
-    pub fn for_search() -> Self {
-        Self::from(Iterations {
-            gives_up: true,
-            ..Iterations::default()
-        })
+/// A step of a family's search, in numbered units that threads and MPI ranks can share.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum SearchStep {
+    Exit(turbo::design::ExitBatch),
+}
+
+impl SearchStep {
+    /// The result of one unit, which depends on its number alone.
+    pub fn run(&self, unit: u64, backend: Backend) -> crate::Result<Vec<u32>> {
+        match self {
+            Self::Exit(batch) => batch.run(unit, backend),
+        }
     }
 }
 

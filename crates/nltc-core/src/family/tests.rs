@@ -92,7 +92,7 @@ fn decoder_options_keep_their_released_form() {
     let usual = serde_json::to_string(&DecoderOptions::default()).unwrap();
     assert_eq!(usual, r#"{"max_iterations":100,"early_stop":true}"#);
 
-    let mut options = DecoderOptions::for_search();
+    let mut options = DecoderOptions::from(crate::codec::Iterations::for_search());
     options.polar.list = Some(8);
     options.turbo.arithmetic = Arithmetic::Int16;
     let text =

@@ -7,9 +7,10 @@ use super::irregular::RepeatPlan;
 use super::round::floor_penalty;
 use super::{CandidateSpec, Goal, Search, Stages, TurboDesigner};
 use crate::channel::Channel;
+use crate::codec::Iterations;
 use crate::error::Result;
+use crate::family::Code;
 use crate::family::turbo::{Encoders, Interleaver, TurboCode};
-use crate::family::{Code, DecoderOptions};
 use crate::numeric::{bisect, gaussian_tail};
 use crate::seed::{Seed, fingerprint};
 use crate::simd::Backend;
@@ -218,7 +219,7 @@ fn stuck_share(
         &Code::Turbo(code.clone()),
         channel,
         frames,
-        DecoderOptions::for_search(),
+        Iterations::for_search().into(),
         seed,
         backend,
     )?

@@ -5,10 +5,11 @@
 //! events, and the second by simulation.
 
 use crate::channel::{Channel, Discrete};
+use crate::codec::Iterations;
 use crate::error::Result;
+use crate::family::Code;
 use crate::family::turbo::TurboCode;
 use crate::family::turbo::floor::{self, EventSearch};
-use crate::family::{Code, DecoderOptions};
 use crate::seed::Seed;
 use crate::simd::Backend;
 use crate::simulate::{StopRule, count};
@@ -35,7 +36,7 @@ pub(super) fn is_sound(code: &Arc<TurboCode>, backend: Backend) -> Result<bool> 
         &Code::Turbo(code.clone()),
         channel,
         stop,
-        DecoderOptions::for_search(),
+        Iterations::for_search().into(),
         Seed::new(0).child("noiseless"),
         backend,
     )?

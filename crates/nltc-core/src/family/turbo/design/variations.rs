@@ -19,7 +19,7 @@ const GAIN_WITH_OUTER: f64 = 0.7;
 #[derive(Default)]
 struct Contestants {
     candidates: Vec<Candidate>,
-    entries: Vec<Entry>,
+    entries: Vec<Entry<Code>>,
 }
 
 impl Contestants {
