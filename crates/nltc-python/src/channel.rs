@@ -1,6 +1,7 @@
 //! One-user channels.
 
-use crate::code::{each_frame, to_bits};
+use crate::bits::to_bits;
+use crate::code::each_frame;
 use crate::raised;
 use nltc::embed;
 use nltc_core::Error;

@@ -1,5 +1,6 @@
 //! Codes, and batches of frames through them.
 
+use crate::bits::{to_bits, to_values};
 use crate::run::Manifest;
 use crate::{interruptibly, locked, raised};
 use nltc::embed::{self, NamedCode};
@@ -7,7 +8,7 @@ use nltc_core::codec::{AnyCode, Calibration, Checked, FrameDecoder};
 use nltc_core::error::ensure;
 use nltc_core::family::DecoderOptions;
 use nltc_core::simd::Backend;
-use nltc_core::{Bits, Received, Result};
+use nltc_core::{Received, Result};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -31,19 +32,6 @@ pub(super) struct Code {
     pub named: NamedCode,
     /// Decoders wait here between frames and between calls, with their working memory.
     spare: Mutex<Vec<(DecoderOptions, Box<dyn FrameDecoder>)>>,
-}
-
-pub(super) fn to_bits(values: &[u8]) -> Bits {
-    values.iter().map(|&value| value != 0).collect()
-}
-
-/// The bits of `frames` end to end, with a byte for each.
-pub(super) fn to_values<'a>(frames: impl IntoIterator<Item = &'a Bits>) -> Vec<u8> {
-    frames
-        .into_iter()
-        .flat_map(Bits::iter)
-        .map(u8::from)
-        .collect()
 }
 
 /// Does `work` on each frame of `length` values, on as many threads as it is worth starting.

@@ -1,7 +1,7 @@
 //! Python functions as codes and channels. The package wraps them, so that they take and give flat
 //! arrays.
 
-use crate::code::{to_bits, to_values};
+use crate::bits::{to_bits, to_values};
 use crate::{locked, raised};
 use nltc::embed;
 use nltc_core::channel::{CustomChannel, CustomKind, Transmit};

@@ -1,6 +1,7 @@
 //! The extension module `nltc._core`. The package in `python/` gives it its arrays, defaults and
 //! docs.
 
+mod bits;
 mod channel;
 mod code;
 mod custom;

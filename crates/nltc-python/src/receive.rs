@@ -1,6 +1,7 @@
 //! Recordings, a part at a time, into packets.
 
-use crate::code::{Code, Decoder, to_values};
+use crate::bits::to_values;
+use crate::code::{Code, Decoder};
 use crate::{locked, raised};
 use nltc_core::simd::Backend;
 use nltc_receive::{Packet, PacketFinder};
