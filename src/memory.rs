@@ -1,7 +1,7 @@
 //! Finds the available memory, so that work which cannot fit is refused before it starts.
 
 use nltc_core::error::{Place, Result, ensure};
-use std::fs::read_to_string;
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 const MIB: u64 = 1 << 20;
 /// Work that needs less than this on all threads together is not checked.
@@ -42,50 +42,32 @@ pub fn threads_for(work: &str, bytes: u64, wanted: usize) -> Result<usize> {
 }
 
 /// The bytes still available under the tightest of the system's memory, the cgroup's limit and the
-/// process's limits. `None` on systems other than Linux.
+/// process's limits. `None` if the system does not say.
 fn available() -> Option<u64> {
-    let system = field("/proc/meminfo", "MemAvailable:").map(|kib| kib << 10);
-    let under = |limit: &str, used: &str| {
-        let used = field("/proc/self/status", used)? << 10;
-        Some(field("/proc/self/limits", limit)?.saturating_sub(used))
-    };
+    let pid = sysinfo::get_current_pid().ok()?;
+    let mut system = System::new();
+    system.refresh_memory();
+    let memory = ProcessRefreshKind::nothing().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, memory);
+    let process = system.process(pid)?;
+    // A cgroup's own figure for free memory counts the page cache as used, though it can be reclaimed.
+    let group = process.cgroup_limits().or_else(|| system.cgroup_limits());
     let limits = [
-        system,
-        control_group(),
-        under("Max address space", "VmSize:"),
-        under("Max data size", "VmData:"),
+        Some(system.available_memory()).filter(|&bytes| bytes > 0),
+        group.map(|group| group.total_memory.saturating_sub(process.memory())),
+        process_limit().map(|limit| limit.saturating_sub(process.virtual_memory())),
     ];
     limits.into_iter().flatten().min()
 }
 
-/// The tightest memory limit among this process's cgroups, less its resident memory.
-fn control_group() -> Option<u64> {
-    let mut limits = Vec::new();
-    for line in read_to_string("/proc/self/cgroup").ok()?.lines() {
-        let (root, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", group] => ("/sys/fs/cgroup", "memory.max", group),
-            [_, "memory", group] => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
-            _ => continue,
-        };
-        for group in std::path::Path::new(group).ancestors() {
-            limits.extend(field(&format!("{root}{}/{file}", group.display()), ""));
-        }
-    }
-    Some(
-        limits
-            .into_iter()
-            .min()?
-            .saturating_sub(field("/proc/self/status", "VmRSS:")? << 10),
-    )
-}
-
-/// The number after `name` on its line of a file. `None` if it is absent or "unlimited".
-fn field(file: &str, name: &str) -> Option<u64> {
-    let text = read_to_string(file).ok()?;
-    text.lines()
-        .find_map(|line| line.strip_prefix(name))?
-        .split_whitespace()
-        .next()?
-        .parse()
-        .ok()
+/// The lower of the limits that `ulimit -v` and `ulimit -d` set on Linux. `sysinfo` has neither.
+fn process_limit() -> Option<u64> {
+    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+    let soft_limit = |line: &str| {
+        let values = line
+            .strip_prefix("Max address space")
+            .or(line.strip_prefix("Max data size"))?;
+        values.split_whitespace().next()?.parse().ok()
+    };
+    limits.lines().filter_map(soft_limit).min()
 }

@@ -2,11 +2,11 @@
 
 use super::one_code::OneCode;
 use super::options::{count, number};
-use super::stream::{Stdin, Streams, format, format_or_recording};
+use super::stream::{Streams, format, format_or_recording};
 use super::{print, print_while_read};
-use crate::formats::stream::{Format, Framer, Medium, Modulator, Number, Output, to_bits};
+use crate::formats::stream::{Format, Framer, Input, Medium, Modulator, Number, Output, to_bits};
 use nltc_core::bits::Bits;
-use nltc_core::error::{Result, ensure};
+use nltc_core::error::{Error, Result, ensure};
 use nltc_core::family::Code;
 
 /// Encode standard input to standard output
@@ -47,29 +47,21 @@ const MOST_FRAME_SAMPLES: f64 = 2e8;
 /// Where codewords go.
 enum Sink {
     Stream(Output),
-    Light {
-        modulator: Modulator,
-        gap: u64,
-        idle: f32,
-    },
+    Light(Modulator),
 }
 
 impl Sink {
     fn bits(&mut self, codeword: &Bits) -> Result<Vec<u8>> {
         match self {
             Self::Stream(output) => output.bits(codeword),
-            Self::Light {
-                modulator,
-                gap,
-                idle,
-            } => modulator.frame(codeword, *gap, *idle),
+            Self::Light(modulator) => modulator.frame(codeword),
         }
     }
 
     fn finish(self, sample_rate: u32) -> Result<()> {
         match self {
             Self::Stream(output) => output.finish(print),
-            Self::Light { modulator, .. } => modulator.finish(sample_rate, print),
+            Self::Light(modulator) => modulator.finish(sample_rate, print),
         }
     }
 }
@@ -98,11 +90,8 @@ impl Args {
             "a frame cannot be written with {samples} samples a bit",
             "use 1 or more, and at most {MOST_FRAME_SAMPLES:e} for a codeword and its gap"
         );
-        Ok(Sink::Light {
-            modulator: Modulator::new(medium, samples),
-            gap: self.gap,
-            idle: code.ones_density() as f32,
-        })
+        let gap = vec![code.ones_density() as f32; self.gap as usize];
+        Ok(Sink::Light(Modulator::new(medium, samples, gap)))
     }
 
     pub fn run(self) -> Result<()> {
@@ -135,23 +124,17 @@ impl Args {
     /// Passes each frame of the input to `send`, until `send` returns false.
     fn send_frames(
         &self,
-        input: &mut Stdin,
+        input: &mut Input,
         frame: usize,
         mut send: impl FnMut(&Bits) -> Result<bool>,
     ) -> Result<()> {
         let stride = self.format.stride(frame);
         loop {
             let values = input.take(stride)?;
-            let stray = values
-                .iter()
-                .copied()
-                .find(|&value| value != 0.0 && value != 1.0)
-                .unwrap_or(0.0);
-            ensure!(
-                stray == 0.0,
-                "the data has {stray}, which is not a bit",
-                "give 0 and 1"
-            );
+            if let Some(stray) = values.iter().find(|&&value| value != 0.0 && value != 1.0) {
+                let cause = format!("the data has {stray}, which is not a bit");
+                return Err(Error::new(cause, "give 0 and 1"));
+            }
             let found = values.len();
             let bytes = found / 8;
             let whole = stride / 8;
@@ -174,7 +157,7 @@ impl Args {
 
 /// Frames the input as a byte stream, and passes each frame to `send` until `send` returns false.
 fn send_bytes(
-    input: &mut Stdin,
+    input: &mut Input,
     mut framer: Framer,
     mut send: impl FnMut(&Bits) -> Result<bool>,
 ) -> Result<()> {

@@ -3,11 +3,11 @@
 use super::data::DataWriter;
 use super::one_code::OneCode;
 use super::options::{DecoderFlags, number};
-use super::stream::{format, recording};
+use super::stream::{format, recording, tell_how_read};
 use crate::engine::{inform, note};
 use crate::formats::stream::{Format, Medium, Recording};
 use crate::memory;
-use nltc_core::error::{Kind, Result, ensure, of_kind, printable};
+use nltc_core::error::{Kind, Result, ensure, of_kind};
 use nltc_receive::{BLOCK_SAMPLES, Packet, PacketFinder, Summary};
 
 /// A warning is printed once this many frames have failed and none has decoded, so that the user of
@@ -68,11 +68,9 @@ impl Args {
                 "warning: this code has no CRC, so a wrong packet may be written\n  fix: give it `crc: 16`",
             );
         }
-        let mut recording =
-            Recording::new(std::io::stdin().lock(), self.format, self.column.clone())?;
-        if let Some(said) = recording.note() {
-            inform(format_args!("note: {}", printable(&said)));
-        }
+        let stdin = std::io::BufReader::new(std::io::stdin());
+        let mut recording = Recording::new(stdin, self.format, self.column.as_deref())?;
+        tell_how_read(recording.note());
         let mut output = DataWriter::new(self.output, 1.0, code, false);
         let mut write = |packets: Vec<Packet>| {
             for packet in packets {

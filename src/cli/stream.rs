@@ -1,127 +1,94 @@
 //! The options that `encode` and `decode` share.
 
+use crate::engine::inform;
 use crate::formats::stream::{Format, Input, Medium, Number, Output};
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use nltc_core::error::Result;
-use std::io::StdinLock;
+use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use nltc_core::error::{Result, printable};
+use std::io::{BufReader, stdin};
 
-pub(super) type Stdin = Input<StdinLock<'static>>;
+/// The forms that a stream or a recording may have. Each command takes some of them.
+#[derive(Clone, Copy, ValueEnum)]
+enum Form {
+    /// 0 and 1 as text, with or without separators
+    Bits,
+    /// Eight bits to a byte, first bit most significant
+    Bytes,
+    /// The same, as the C encoder has them: each frame starts a byte, with no end marker
+    Packets,
+    /// ln P(0) − ln P(1) as text: a list, a table or JSON
+    Llr,
+    /// LLRs or samples as little-endian 32-bit floats
+    F32,
+    /// LLRs or samples as signed bytes
+    I8,
+    /// LLRs or samples as signed little-endian 16-bit integers
+    I16,
+    /// LLRs or samples as a NumPy file of any real type
+    Npy,
+    /// A channel's outputs as text: a list, a table or JSON
+    Samples,
+    /// Samples as unsigned bytes
+    U8,
+    /// Samples as unsigned little-endian 16-bit integers, as an ADC gives them
+    U16,
+    /// A WAV file
+    Wav,
+}
 
-const FORMATS: [(&str, Format, &str); 9] = [
-    (
-        "bits",
-        Format::Bits,
-        "0 and 1 as text, with or without separators",
-    ),
-    (
-        "bytes",
-        Format::Bytes,
-        "Eight bits to a byte, first bit most significant",
-    ),
-    (
-        "packets",
-        Format::Packets,
-        "The same, as the C encoder has them: each frame starts a byte, with no end marker",
-    ),
-    (
-        "llr",
-        Format::Llr,
-        "ln P(0) − ln P(1) as text: a list, a table or JSON",
-    ),
-    (
-        "f32",
-        Format::Raw(Number::F32),
-        "The same as little-endian 32-bit floats; with --channel, samples",
-    ),
-    (
-        "i8",
-        Format::Raw(Number::Signed(1)),
-        "The same as signed bytes",
-    ),
-    (
-        "i16",
-        Format::Raw(Number::Signed(2)),
-        "The same as signed little-endian 16-bit integers",
-    ),
-    (
-        "npy",
-        Format::Npy,
-        "The same as a NumPy file of any real type",
-    ),
-    (
-        "samples",
-        Format::Samples,
-        "The outputs of --channel as text: amplitudes, counts or a matrix's columns",
-    ),
-];
+impl Form {
+    fn medium(self) -> Medium {
+        Medium::Plain(match self {
+            Self::Bits => Format::Bits,
+            Self::Bytes => Format::Bytes,
+            Self::Packets => Format::Packets,
+            Self::Llr => Format::Llr,
+            Self::F32 => Format::Raw(Number::F32),
+            Self::I8 => Format::Raw(Number::Signed(1)),
+            Self::I16 => Format::Raw(Number::Signed(2)),
+            Self::Npy => Format::Npy,
+            Self::Samples => Format::Samples,
+            Self::U8 => Format::Raw(Number::Unsigned(1)),
+            Self::U16 => Format::Raw(Number::Unsigned(2)),
+            Self::Wav => return Medium::Wav,
+        })
+    }
+}
 
-const U8: Medium = Medium::Plain(Format::Raw(Number::Unsigned(1)));
-const WAV_HELP: &str = "A WAV file";
-
-/// Accepts the name of one of `choices`, each of which has its help.
-fn one_of<T: Copy + Send + Sync + 'static>(
-    choices: Vec<(&'static str, T, &'static str)>,
-) -> impl TypedValueParser<Value = T> {
-    let names: Vec<_> = choices
+/// Accepts the name of any form but those that `is_excluded` picks.
+fn forms_except(is_excluded: fn(&Form) -> bool) -> impl TypedValueParser<Value = Medium> {
+    let forms = Form::value_variants()
         .iter()
-        .map(|(name, _, help)| PossibleValue::new(name).help(help))
-        .collect();
-    PossibleValuesParser::new(names).map(move |given| {
-        choices
-            .iter()
-            .find(|(name, ..)| *name == given)
-            .unwrap_or(&choices[0])
-            .1
+        .filter(|form| !is_excluded(form));
+    let names = PossibleValuesParser::new(forms.filter_map(Form::to_possible_value));
+    names.try_map(|name| Form::from_str(&name, false).map(Form::medium))
+}
+
+/// The form of a stream.
+pub(super) fn format() -> impl TypedValueParser<Value = Format> {
+    forms_except(|form| matches!(form, Form::U8 | Form::U16 | Form::Wav)).try_map(|medium| {
+        match medium {
+            Medium::Plain(format) => Ok(format),
+            Medium::Wav => Err("only a recording is a WAV file"),
+        }
     })
 }
 
-pub(super) fn format() -> impl TypedValueParser<Value = Format> {
-    one_of(FORMATS.to_vec())
-}
-
-/// Any format, or one that only a recording has.
+/// The form of a stream, or of a recording that can be written.
 pub(super) fn format_or_recording() -> impl TypedValueParser<Value = Medium> {
-    let plain = FORMATS.map(|(name, format, help)| (name, Medium::Plain(format), help));
-    one_of(
-        [
-            &plain[..],
-            &[
-                ("u8", U8, "Samples as unsigned bytes"),
-                ("wav", Medium::Wav, WAV_HELP),
-            ],
-        ]
-        .concat(),
-    )
+    forms_except(|form| matches!(form, Form::U16))
 }
 
+/// The form of a recording that is read.
 pub(super) fn recording() -> impl TypedValueParser<Value = Medium> {
-    let raw = |number| Medium::Plain(Format::Raw(number));
-    one_of(vec![
-        ("u8", U8, "Unsigned bytes"),
-        ("i8", raw(Number::Signed(1)), "Signed bytes"),
-        (
-            "i16",
-            raw(Number::Signed(2)),
-            "Signed little-endian 16-bit integers",
-        ),
-        (
-            "u16",
-            raw(Number::Unsigned(2)),
-            "Unsigned ones, as an ADC gives them",
-        ),
-        ("f32", raw(Number::F32), "Little-endian 32-bit floats"),
-        (
-            "samples",
-            Medium::Plain(Format::Samples),
-            "Text: a list, a table or JSON",
-        ),
-        ("wav", Medium::Wav, WAV_HELP),
-        (
-            "npy",
-            Medium::Plain(Format::Npy),
-            "A NumPy file of any real type",
-        ),
-    ])
+    forms_except(|form| matches!(form, Form::Bits | Form::Bytes | Form::Packets | Form::Llr))
+}
+
+/// Prints the note, if there is one, that says how standard input was read.
+pub(super) fn tell_how_read(note: Option<&str>) {
+    if let Some(note) = note {
+        inform(format_args!("note: standard input: {}", printable(note)));
+    }
 }
 
 #[derive(clap::Args)]
@@ -142,12 +109,14 @@ impl Streams {
 
     /// Opens standard input, with `frame` values in a frame, and prints a note on how any table was
     /// read.
-    pub fn input(&self, format: Format, frame: usize) -> Result<Stdin> {
-        let mut input = Input::new(std::io::stdin().lock(), format, frame, self.column.clone())?;
-        input.peek(0, 1);
-        input.note().into_iter().for_each(|note| {
-            crate::engine::inform(format_args!("note: {}", nltc_core::error::printable(&note)))
-        });
+    pub fn input(&self, format: Format, frame: usize) -> Result<Input> {
+        let input = Input::new(
+            BufReader::new(stdin()),
+            format,
+            frame,
+            self.column.as_deref(),
+        )?;
+        tell_how_read(input.note.as_deref());
         Ok(input)
     }
 

@@ -2,8 +2,8 @@
 
 use super::columns::{Columns, MAX_ROWS};
 use super::curve_tables;
-use super::grid::{is_numeric, with_point};
 use super::heading::{Heading, Rate};
+use super::rows::{Row, is_numeric, with_point};
 use super::scalar;
 use super::scalar::quote;
 use super::source::Source;
@@ -11,6 +11,8 @@ use nltc_core::channel::ChannelKind;
 use nltc_core::error::{Error, Result, ensure};
 use std::ops::Range;
 
+/// The most rows in a file. The largest results.csv fits, and `where` selects one curve from it.
+const MAX_FILE_ROWS: usize = 512_000;
 /// The quantities that a curve may be against, the most definite first.
 const PREFERENCE: [&[&str]; 4] = [
     &["ebn0_db"],
@@ -51,6 +53,8 @@ pub(crate) struct Curve {
     pub ber: Vec<f64>,
     /// Each point's line in the file.
     pub lines: Vec<usize>,
+    /// The lines of the points that follow a blank line, a comment or a title.
+    pub breaks: Vec<usize>,
     /// Whether any words stand above its header.
     pub has_title: bool,
     /// A description of the columns that were read, for a note to the user.
@@ -108,36 +112,49 @@ pub(crate) fn read(source: &Source, wanted: &Wanted) -> Result<Curve> {
         .filter(|name| !is_numeric(name))
         .map(|name| Heading::new(name).plain())
         .collect();
-    let tables = Columns::find(source, |heading| {
-        heading.names_a_rate() || named.contains(&heading.plain())
-    });
-    let is_stacked = tables.as_ref().is_ok_and(|tables| tables.len() > 1);
-    let found = tables.and_then(|tables| one_curve(source, tables, wanted));
+    let rows: Vec<Row> = source
+        .rows()
+        .take(MAX_FILE_ROWS + 2)
+        .collect::<Result<_>>()?;
+    if let Some(row) = rows.get(MAX_FILE_ROWS + 1) {
+        let cause = format!("the file has more than the limit of {MAX_FILE_ROWS} rows");
+        return Err(row.error(cause, "thin it out"));
+    }
+    let is_wanted = |heading: &Heading| heading.names_a_rate() || named.contains(&heading.plain());
+    let x = wanted.numbered_x();
     // Headings are tried first, because they say what the channel values are. If that fails,
     // columns that the user gave by number can be read without them.
-    match (found, wanted.numbered_x()) {
-        (Err(fault), Some(x)) if !is_stacked => {
-            let only = Columns::numbered(source, x).ok_or(fault)??;
-            one_curve(source, vec![only], wanted)
-        }
-        (found, _) => found,
+    let mut fault = None;
+    match Columns::find(&rows, is_wanted) {
+        Ok(tables) if tables.is_empty() => {}
+        Ok(tables) if tables.len() > 1 => return one_curve(source, tables, wanted),
+        found => match found.and_then(|tables| one_curve(source, tables, wanted)) {
+            Err(error) if x.is_some() => fault = Some(error),
+            outcome => return outcome,
+        },
     }
+    let Some(only) = Columns::unnamed(&rows, x)? else {
+        let fix = "give a row of headings such as `p,fer,ber`, and numbers under it";
+        return Err(
+            fault.unwrap_or(Error::new("found no rows of numbers", fix).at(source.place(1, 0, 1)))
+        );
+    };
+    one_curve(source, vec![only], wanted)
 }
 
 fn one_curve(source: &Source, tables: Vec<Columns>, wanted: &Wanted) -> Result<Curve> {
     // The titles above the first table often apply to all the tables.
-    let first_titles = tables[0].titles.clone();
+    let first_titles = tables[0].titles.join(" ");
     let mut lacks_rows = None;
     let mut curves = Vec::new();
     for mut columns in tables {
-        let header = columns.header;
-        let placed = |error: Error| error.at(source.place_of(header));
+        let header = columns.header.line.place("");
         if let Err(error) = columns.keep_wanted_rows(wanted) {
-            lacks_rows.get_or_insert(placed(error));
+            lacks_rows.get_or_insert(error.at(header));
             curves.push(Ok(None));
         } else {
-            let curve = curve(source, &mut columns, wanted, &first_titles);
-            curves.push(curve.map(Some).map_err(placed));
+            let curve = curve(&mut columns, wanted, &first_titles);
+            curves.push(curve.map(Some).map_err(|error| error.at(header)));
         }
     }
     let chosen = curve_tables::choose(source, curves, wanted.table)?;
@@ -155,41 +172,25 @@ impl Wanted {
 }
 
 /// A warning that names the lines on which `unread` stand.
-fn unread_rows(source: &Source, unread: &[&str]) -> Option<Error> {
+fn unread_rows(unread: &[Row]) -> Option<Error> {
     const NAMED: usize = 12;
-    let mut places: Vec<_> = unread
+    let lines: Vec<String> = unread
         .iter()
         .take(NAMED)
-        .map(|line| source.place_of(line))
+        .map(|row| row.line.number.to_string())
         .collect();
-    places.sort_by_key(|place| place.line);
-    let lines: Vec<String> = places.iter().map(|place| place.line.to_string()).collect();
-    let more = if unread.len() > NAMED {
-        format!(" and {} more", unread.len() - NAMED)
-    } else {
-        String::new()
+    let which = match unread.len() {
+        1 => format!("line {}", lines[0]),
+        count if count > NAMED => format!("lines {} and {} more", lines.join(", "), count - NAMED),
+        _ => format!("lines {}", lines.join(", ")),
     };
-    let which = if unread.len() == 1 { "line" } else { "lines" };
-    let cause = format!(
-        "the curve leaves out {which} {}{more}, where no point could be read",
-        lines.join(", ")
-    );
-    let first = places.into_iter().next()?;
-    Some(
-        Error::new(
-            cause,
-            "it is drawn anyway; write plain numbers there, or begin the line with `#`",
-        )
-        .at(first),
-    )
+    Some(unread.first()?.error(
+        format!("the curve leaves out {which}, where no point could be read"),
+        "it is drawn anyway; write plain numbers there, or begin the line with `#`",
+    ))
 }
 
-fn curve(
-    source: &Source,
-    columns: &mut Columns,
-    wanted: &Wanted,
-    first_titles: &[&str],
-) -> Result<Curve> {
+fn curve(columns: &mut Columns, wanted: &Wanted, first_titles: &str) -> Result<Curve> {
     if wanted.numbered_x().is_some() {
         // A heading may itself be a number, such as a count of iterations. It is replaced by its
         // column's number, so that it cannot be mistaken for the column that the user gave.
@@ -216,17 +217,10 @@ fn curve(
         "none of the columns {all} is plainly a FER or a BER",
         "begin with a row such as `p,fer,ber`, or name them: `columns: {{x: 1, fer: 2}}`"
     );
-    // A row without these rates may be a point of another curve, and is dropped silently. A row
-    // with only one filled cell is reported as unread.
-    let bare = columns
-        .rows
-        .iter()
-        .filter(|row| row.iter().filter(|cell| !cell.is_empty()).count() == 1);
-    let bare = bare.filter(|row| rates.iter().all(|&column| row[column].is_empty()));
-    columns.unread.extend(bare.map(|row| row[0]));
+    // A row without these rates may be a point of another curve, and is dropped silently.
     columns
         .rows
-        .retain(|row| rates.iter().any(|&column| !row[column].is_empty()));
+        .retain(|row| rates.iter().any(|&column| !row.cell(column).is_empty()));
     ensure!(
         !columns.rows.is_empty(),
         "there are no error rates under these headings",
@@ -244,18 +238,6 @@ fn curve(
         "thin it out"
     );
 
-    let read = |column: Option<usize>,
-                parse: &dyn Fn(&str, &Heading) -> Result<f64>|
-     -> Result<Vec<f64>> {
-        let Some(column) = column else {
-            return Ok(Vec::new());
-        };
-        let cell = |row: &Vec<&str>| {
-            parse(row[column], &columns.headings[column])
-                .map_err(|error| error.at(source.place_of(row[column])))
-        };
-        columns.rows.iter().map(cell).collect()
-    };
     let roles = [(Some(x), "the channel"), (fer, "FER"), (ber, "BER")];
     let taken: Vec<String> = roles
         .iter()
@@ -274,21 +256,19 @@ fn curve(
         channel: columns.channel([x].iter().chain(&rates), first_titles),
         info_bits: info_bits.filter(|&bits| bits > 0).map(|bits| bits as usize),
         rate: code_rate.filter(|rate| *rate > 0.0 && *rate <= 1.0),
-        lines: source.lines_of(columns.rows.iter().map(|row| row[x])),
-        has_title: columns
-            .titles
-            .iter()
-            .any(|line| line.contains(char::is_alphanumeric)),
-        x: read(Some(x), &|cell, _| number(cell.trim_end_matches("dB")))?,
-        fer: read(fer, &rate_under)?,
-        ber: read(ber, &rate_under)?,
+        lines: columns.rows.iter().map(|row| row.line.number).collect(),
+        breaks: columns.breaks.clone(),
+        has_title: columns.titles.concat().contains(char::is_alphanumeric),
+        x: columns.values(Some(x), |cell, _| number(cell.trim_end_matches("dB")))?,
+        fer: columns.values(fer, rate_under)?,
+        ber: columns.values(ber, rate_under)?,
         taken: taken.join(", "),
-        warning: unread_rows(source, &columns.unread),
+        warning: unread_rows(&columns.unread),
     })
 }
 
 /// The first word after the `=` of the first of `lines` that sets `name`.
-fn setting<'a>(lines: &[&'a str], name: &str) -> Option<&'a str> {
+fn setting<'a>(lines: &'a [String], name: &str) -> Option<&'a str> {
     lines.iter().find_map(|line| {
         let (key, value) = line.split_once('=')?;
         let is_named = key.trim_matches(|c: char| c.is_whitespace() || "#*".contains(c)) == name;
@@ -296,15 +276,29 @@ fn setting<'a>(lines: &[&'a str], name: &str) -> Option<&'a str> {
     })
 }
 
-impl<'a> Columns<'a> {
-    /// The value that every row has under this heading.
-    fn constant(&self, heading: &str) -> Option<&'a str> {
-        let column = self.headings.iter().position(|own| own.text == heading)?;
-        let first = self.rows[0][column];
+impl Columns {
+    /// Parses each cell of a column. There are no values if there is no column.
+    fn values(
+        &self,
+        column: Option<usize>,
+        parse: fn(&str, &Heading) -> Result<f64>,
+    ) -> Result<Vec<f64>> {
+        let value = |(row, column): (&Row, usize)| {
+            let cell = row.cell(column);
+            parse(cell, &self.headings[column]).map_err(|error| error.at(row.line.place(cell)))
+        };
         self.rows
             .iter()
-            .all(|row| row[column] == first)
-            .then_some(first)
+            .zip(column.into_iter().cycle())
+            .map(value)
+            .collect()
+    }
+
+    /// The value that every row has under this heading.
+    fn constant(&self, heading: &str) -> Option<&str> {
+        let column = self.headings.iter().position(|own| own.text == heading)?;
+        let values = self.distinct(column);
+        (values.len() == 1).then(|| values[0])
     }
 
     /// The channel that a `channel` column names, or else the headings of the columns `taken`, or
@@ -312,16 +306,21 @@ impl<'a> Columns<'a> {
     fn channel<'b>(
         &self,
         taken: impl Iterator<Item = &'b usize>,
-        first_titles: &[&str],
+        first_titles: &str,
     ) -> Option<NamedChannel> {
         let in_column = self.constant("channel").unwrap_or_default();
         if ChannelKind::kinds().contains(&&*in_column.to_lowercase()) {
             return Some(NamedChannel::InColumn(in_column.to_lowercase()));
         }
         let headings: Vec<&str> = taken.map(|&column| &*self.headings[column].text).collect();
-        let places = [&[in_column][..], &headings, &self.titles, first_titles];
-        places.into_iter().find_map(|texts| {
-            let words = Heading::new(&texts.join(" "));
+        let places = [
+            in_column,
+            &headings.join(" "),
+            &self.titles.join(" "),
+            first_titles,
+        ];
+        places.into_iter().find_map(|text| {
+            let words = Heading::new(text);
             match (words.foreign_channel(), &words.channels()[..]) {
                 (Some(word), _) => Some(NamedChannel::Foreign(word.to_owned())),
                 (None, [only]) => Some(NamedChannel::InWords(only)),
@@ -378,7 +377,7 @@ impl<'a> Columns<'a> {
     }
 
     fn distinct(&self, column: usize) -> Vec<&str> {
-        let mut values: Vec<&str> = self.rows.iter().map(|row| row[column]).collect();
+        let mut values: Vec<&str> = self.rows.iter().map(|row| row.cell(column)).collect();
         values.sort_unstable();
         values.dedup();
         values
@@ -391,7 +390,7 @@ impl<'a> Columns<'a> {
             cell == value
                 || number(cell).is_ok_and(|cell| number(value).is_ok_and(|value| value == cell))
         };
-        self.rows.retain(|row| is_same(row[column]));
+        self.rows.retain(|row| is_same(row.cell(column)));
         ensure!(
             !self.rows.is_empty(),
             "no row has `{value}` under {name}",
@@ -527,6 +526,11 @@ fn number(cell: &str) -> Result<f64> {
         };
     }
     scalar::number(&text)
+}
+
+/// The number in a cell, without any unit of dB or percent.
+pub(super) fn measurement(cell: &str) -> Result<f64> {
+    number(cell.trim_end_matches("dB").trim_end_matches('%'))
 }
 
 fn rate_under(cell: &str, heading: &Heading) -> Result<f64> {

@@ -1,6 +1,5 @@
 //! Choosing one curve from a file that has several tables, one under another.
 
-use super::columns::is_data;
 use super::curve::Curve;
 use super::source::Source;
 use nltc_core::error::{Error, Result};
@@ -16,7 +15,7 @@ pub(super) fn choose(
     number: Option<usize>,
 ) -> Result<Option<Curve>> {
     if let [Ok(Some(only))] = &tables[..] {
-        let parts = restarts(source, only);
+        let parts = restarts(only);
         let mut lone_rows = parts.iter().filter(|part| part.x.len() == 1);
         if let Some(second) = lone_rows.nth(1) {
             return Err(Error::new(
@@ -39,7 +38,7 @@ pub(super) fn choose(
         None => only_curve(source, tables)?,
     };
     match chosen {
-        Some(curve) if restarts(source, &curve).len() > 1 => Err(Error::new(
+        Some(curve) if restarts(&curve).len() > 1 => Err(Error::new(
             "this table's channel values start again, so it holds several curves",
             "keep one of them in a file of its own",
         )
@@ -84,8 +83,7 @@ fn is_continued_by(curve: &Curve, next: &Curve) -> bool {
 
 /// Splits a curve wherever its channel values start again, or its rates start again after a title
 /// or a blank line. The curve stays whole if its points form one curve once they are sorted.
-fn restarts(source: &Source, curve: &Curve) -> Vec<Curve> {
-    let lines: Vec<&str> = source.text.lines().collect();
+fn restarts(curve: &Curve) -> Vec<Curve> {
     let x = &curve.x;
     let rates = curve.rates();
     let mut starts = vec![0];
@@ -94,8 +92,7 @@ fn restarts(source: &Source, curve: &Curve) -> Vec<Curve> {
         let turn = |values: &[f64]| {
             (values[start + 1] - values[start]) * (values[index] - values[index - 1])
         };
-        let line = curve.lines[index];
-        let follows_a_break = line > curve.lines[index - 1] && !is_data(lines[line - 2]);
+        let follows_a_break = curve.breaks.contains(&curve.lines[index]);
         if turn(x) <= 0.0 || follows_a_break && turn(rates) < 0.0 {
             starts.push(index);
         }

@@ -13,8 +13,8 @@ const COUNTS: [&str; 12] = [
     "count",
 ];
 
-/// The headings of totals that grow while a point runs, without any "num" or "total" before them.
-const RUNNING_TOTALS: [&str; 22] = [
+/// What a simulator counts while a point runs. AFF3CT abbreviates frames, bit errors and frame errors.
+const COUNTED: [&str; 11] = [
     "fra",
     "be",
     "fe",
@@ -26,18 +26,9 @@ const RUNNING_TOTALS: [&str; 22] = [
     "trials",
     "runs",
     "batches",
-    "errors",
-    "errs",
-    "biterrors",
-    "biterrs",
-    "frameerrors",
-    "frameerrs",
-    "blockerrors",
-    "blockerrs",
-    "worderrors",
-    "packeterrors",
-    "simulatedbits",
 ];
+/// What may stand before "errors" in a heading.
+const IN_ERROR: [&str; 6] = ["", "bit", "frame", "block", "word", "packet"];
 /// Parts of the headings of times, speeds and states, which differ between two rows of one point.
 const OUTCOMES: [&str; 12] = [
     "time",
@@ -188,11 +179,13 @@ impl Heading {
     /// Whether it counts the frames, bits or errors that have been simulated.
     pub fn is_running_total(&self) -> bool {
         let plain = self.plain();
-        let counted = ["numberof", "num", "total", "nb", "n"]
-            .iter()
-            .filter_map(|start| plain.strip_prefix(start))
-            .any(|rest| rest == "bits" || RUNNING_TOTALS.contains(&rest));
-        counted || RUNNING_TOTALS.contains(&&*plain)
+        let is_total = |name: &str| {
+            let in_error = name.strip_suffix("errors").or(name.strip_suffix("errs"));
+            COUNTED.contains(&name) || in_error.is_some_and(|unit| IN_ERROR.contains(&unit))
+        };
+        let starts = ["numberof", "num", "total", "nb", "n", "simulated"];
+        let mut rests = starts.iter().filter_map(|start| plain.strip_prefix(start));
+        is_total(&plain) || rests.any(|rest| rest == "bits" || is_total(rest))
     }
 
     /// Whether it holds something that a run measures, and not one of the run's settings.

@@ -1,148 +1,179 @@
 //! Interleavers in users' files: a list counted from 0 or 1, two columns, or AFF3CT's format.
 
-use super::grid::with_point;
-use super::{grid, scalar};
-use nltc_core::error::{Error, Place, Result, ensure};
+use super::rows::{Rows, is_numeric, with_point};
+use super::scalar;
+use super::source::Source;
+use nltc_core::error::{Error, Result, ensure};
 
-/// Reads a permutation of `symbols` positions, and returns it counted from 0. `locate` finds a part
-/// of `text` in its file, for errors.
-pub(crate) fn read(text: &str, symbols: usize, locate: &dyn Fn(&str) -> Place) -> Result<Vec<u32>> {
-    // A line with words after a number is first taken for a title. If that fails, the words are
-    // taken for a column of remarks.
-    read_rows(text, symbols, false, locate)
-        .or_else(|error| read_rows(text, symbols, true, locate).map_err(|_| error))
+/// A number in the file, and the line that it is on.
+#[derive(Clone, Copy)]
+struct Entry {
+    value: u64,
+    line: usize,
 }
 
-fn read_rows(
-    text: &str,
+/// Reads a permutation of `symbols` positions, and returns it counted from 0.
+pub(crate) fn read(source: &Source, symbols: usize) -> Result<Vec<u32>> {
+    read_text(&source.text, &source.path.display().to_string(), symbols)
+}
+
+/// Reads a permutation that is written inside a manifest. Its errors have no place.
+pub(crate) fn parse(text: &str, symbols: usize) -> Result<Vec<u32>> {
+    read_text(text, "", symbols).map_err(|error| Error::new(error.cause(), error.fix()))
+}
+
+fn read_text(text: &str, file: &str, symbols: usize) -> Result<Vec<u32>> {
+    let rows = || Rows::new(text.as_bytes(), file);
+    // Only an entry's line is kept, so its place is looked up when it is needed.
+    let blame = |entry: Entry, error: Error| match rows()
+        .flatten()
+        .find(|row| row.line.number == entry.line)
+    {
+        Some(row) => error.at(row.line.place(&entry.value.to_string())),
+        None => error,
+    };
+    let attempt = |has_remarks: bool| {
+        let (entries, stray) = entries(rows(), symbols, has_remarks)?;
+        match (positions(&entries, symbols, &blame)?, stray) {
+            (Some(positions), _) => permutation(&positions, &blame),
+            (None, Some(stray)) => Err(stray),
+            (None, None) => {
+                let cause = format!(
+                    "the interleaver has {} entries, but a frame has {symbols} symbols",
+                    entries.len()
+                );
+                let fix = "interleavers move whole symbols: list `info_bits` over the trellis's inputs, without thousands separators";
+                Err(blame(
+                    *entries.last().unwrap_or(&Entry { value: 0, line: 1 }),
+                    Error::new(cause, fix),
+                ))
+            }
+        }
+    };
+    // A line with words after a number is first taken for a title. If that fails, the words are
+    // taken for a column of remarks.
+    attempt(false).or_else(|error| attempt(true).map_err(|_| error))
+}
+
+/// All the numbers, and an error for the first word that stands among them.
+fn entries(
+    rows: Rows<&[u8]>,
     symbols: usize,
     has_remarks: bool,
-    locate: &dyn Fn(&str) -> Place,
-) -> Result<Vec<u32>> {
-    let mut cells: Vec<(&str, u64)> = Vec::new();
+) -> Result<(Vec<Entry>, Option<Error>)> {
+    let mut entries = Vec::new();
     let mut stray = None;
-    for row in grid::rows(text).filter(|row| !row.is_comment) {
-        if row.cells.contains(&"*")
-            || row.cells.contains(&"...") && row.cells.last() != Some(&"...")
-        {
+    for row in rows {
+        let row = row?;
+        let mut words: Vec<&str> = row.words().filter(|_| !row.is_comment).collect();
+        if words.contains(&"*") || words.contains(&"...") {
             let fix =
                 "write the whole array with `numpy.savetxt` or `writematrix`, not by printing it";
-            return Err(
-                Error::new("the numbers were shortened for display", fix).at(locate(row.line))
-            );
+            return Err(row.error("the numbers were shortened for display", fix));
         }
-        // MATLAB continues a line with three dots.
-        let numbers = row.cells.strip_suffix(&["..."]).unwrap_or(&row.cells);
-        let leading = numbers
-            .iter()
-            .take_while(|cell| grid::is_numeric(cell))
-            .count();
-        let numbers = if has_remarks {
-            &numbers[..leading]
-        } else {
-            numbers
-        };
-        if let Some(word) = numbers.iter().find(|cell| !grid::is_numeric(cell)) {
-            stray = stray.or(Some(*word).filter(|_| !cells.is_empty() || row.numeric_cells() > 4));
-            continue;
+        if let Some(index) = words.iter().position(|word| !is_numeric(word)) {
+            if stray.is_none() && (!entries.is_empty() || index > 4) {
+                let cause = format!("{} is not a position", scalar::quote(words[index]));
+                stray = Some(Error::new(cause, "correct it").at(row.line.place(words[index])));
+            }
+            words.truncate(if has_remarks { index } else { 0 });
         }
-        for &cell in numbers {
-            cells.push((
-                cell,
-                scalar::count(&with_point(cell)).map_err(|error| error.at(locate(cell)))?,
-            ));
+        for word in words {
+            let value = word.parse().or_else(|_| scalar::count(&with_point(word)));
+            let value = value.map_err(|error| error.at(row.line.place(word)))?;
+            entries.push(Entry {
+                value,
+                line: row.line.number,
+            });
         }
-        let found = cells.len();
+        let found = entries.len();
         ensure!(
             found <= 8 * symbols + 100,
             "the interleaver has over {found} entries for {symbols} symbols",
             "check `info_bits`"
         );
     }
-    let counts_up = |cells: &[(&str, u64)]| {
-        cells[0].1 <= 1
-            && cells
-                .iter()
-                .step_by(2)
-                .zip(cells[0].1..)
-                .all(|(cell, index)| cell.1 == index)
+    Ok((entries, stray))
+}
+
+/// The `symbols` positions among `all` the numbers. `None` if no layout has that many.
+fn positions(
+    all: &[Entry],
+    symbols: usize,
+    blame: &dyn Fn(Entry, Error) -> Error,
+) -> Result<Option<Vec<Entry>>> {
+    let size = symbols as u64;
+    let column = |first: usize| all[first..].iter().step_by(2).copied();
+    let counts_up = |first: usize| {
+        [0, 1].into_iter().any(|start| {
+            column(first)
+                .zip(start..)
+                .all(|(entry, due)| entry.value == due)
+        })
     };
-    let entries: Vec<(&str, u64)> = match (&cells[..], cells.len().checked_sub(symbols)) {
-        (all, Some(0)) => all.to_vec(),
-        // One extra number in front is the length, or the header `0` that pandas gives an unnamed
-        // column.
-        ([(_, first), rest @ ..], Some(1)) if *first == 0 || *first == symbols as u64 => {
-            rest.to_vec()
+    Ok(match all {
+        _ if all.len() == symbols => Some(all.to_vec()),
+        // One extra number in front is the length, or the header `0` that pandas gives an unnamed column.
+        [first, rest @ ..] if rest.len() == symbols && [0, size].contains(&first.value) => {
+            Some(rest.to_vec())
         }
-        ([(count, sequences), (_, size), rest @ ..], _)
-            if *size == symbols as u64
-                && sequences.checked_mul(*size) == Some(rest.len() as u64)
-                && *sequences > 0 =>
+        // AFF3CT begins with the number of interleavers and their length.
+        [count, length, rest @ ..]
+            if length.value == size
+                && !rest.is_empty()
+                && count.value.checked_mul(size) == Some(rest.len() as u64) =>
         {
-            if *sequences > 1 {
+            if count.value > 1 {
                 let cause = format!(
-                    "this AFF3CT file holds {sequences} interleavers, one for each frame in turn"
+                    "this AFF3CT file holds {} interleavers, one for each frame in turn",
+                    count.value
                 );
-                return Err(
-                    Error::new(cause, "keep one of them, and change this count to 1")
-                        .at(locate(count)),
-                );
+                return Err(blame(
+                    *count,
+                    Error::new(cause, "keep one of them, and change this count to 1"),
+                ));
             }
-            rest.to_vec()
+            Some(rest.to_vec())
         }
-        (all, _) if all.len() / 2 == symbols && counts_up(&all[all.len() % 2..]) => all
-            [all.len() % 2 + 1..]
-            .iter()
-            .step_by(2)
-            .copied()
-            .collect(),
-        (all, _) if all.len() == 2 * symbols && counts_up(&all[1..]) => {
-            all.iter().step_by(2).copied().collect()
+        _ if all.len() / 2 == symbols && counts_up(all.len() % 2) => {
+            Some(column(all.len() % 2 + 1).collect())
         }
-        (all, _) => {
-            let (cause, fix) = match stray {
-                Some(word) => (format!("{} is not a position", scalar::quote(word)), "correct it".to_owned()),
-                None => (
-                    format!("the interleaver has {} entries, but a frame has {symbols} symbols", all.len()),
-                    "interleavers move whole symbols: list `info_bits` over the trellis's inputs, without thousands separators".to_owned(),
-                ),
-            };
-            return Err(Error::new(cause, fix).at(locate(
-                stray
-                    .or(all.last().map(|cell| cell.0))
-                    .unwrap_or(&text[..0]),
-            )));
-        }
-    };
-    let first = u64::from(entries.iter().all(|entry| entry.1 != 0));
-    let last = symbols as u64 - 1 + first;
-    let mut seen = vec![false; symbols];
-    let position = |&(cell, value): &(&str, u64)| {
-        let fault = match seen
-            .get_mut((value - first) as usize)
+        _ if all.len() == 2 * symbols && counts_up(1) => Some(column(0).collect()),
+        _ => None,
+    })
+}
+
+/// Checks that each position comes once, and counts them from 0.
+fn permutation(positions: &[Entry], blame: &dyn Fn(Entry, Error) -> Error) -> Result<Vec<u32>> {
+    let first = u64::from(positions.iter().all(|entry| entry.value != 0));
+    let last = positions.len() as u64 - 1 + first;
+    let mut is_seen = vec![false; positions.len()];
+    let position = |&entry: &Entry| {
+        let index = entry.value - first;
+        let fault = match is_seen
+            .get_mut(index as usize)
             .map(|seen| std::mem::replace(seen, true))
         {
-            Some(false) => return Ok((value - first) as u32),
+            Some(false) => return Ok(index as u32),
             Some(true) => "appears twice",
             None => "is out of range",
         };
-        Err(Error::new(
-            format!("position {value} {fault}"),
-            format!("list each of {first} to {last} once"),
-        )
-        .at(locate(cell)))
+        let fix = format!("list each of {first} to {last} once");
+        Err(blame(
+            entry,
+            Error::new(format!("position {} {fault}", entry.value), fix),
+        ))
     };
-    entries.iter().map(position).collect()
+    positions.iter().map(position).collect()
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::source::Source;
     use super::*;
 
     fn parse(text: &str) -> Result<Vec<u32>> {
         let source = Source::decode("pi.txt".as_ref(), text.as_bytes())?;
-        read(&source.text, 5, &|part| source.place_of(part))
+        read(&source, 5)
     }
 
     #[test]

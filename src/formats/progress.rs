@@ -1,13 +1,14 @@
 //! The rows that a simulator prints while a point is still running.
 
 use super::columns::Columns;
+use super::rows::Row;
 use super::scalar;
 
-impl Columns<'_> {
+impl Columns {
     /// Keeps only the last of consecutive rows that report the same point with growing counts. `x`
     /// is the column of channel values.
     pub fn drop_progress_rows(&mut self, x: usize) {
-        let mut kept: Vec<Vec<&str>> = Vec::new();
+        let mut kept: Vec<Row> = Vec::new();
         for row in std::mem::take(&mut self.rows) {
             if kept.last().is_some_and(|last| self.goes_on(last, &row, x)) {
                 kept.pop();
@@ -18,10 +19,10 @@ impl Columns<'_> {
     }
 
     /// Whether `later` is the same point as `earlier`, with more frames or in its final state.
-    fn goes_on(&self, earlier: &[&str], later: &[&str], x: usize) -> bool {
+    fn goes_on(&self, earlier: &Row, later: &Row, x: usize) -> bool {
         let mut has_count = false;
         for (column, heading) in self.headings.iter().enumerate() {
-            let [before, after] = [earlier[column], later[column]];
+            let [before, after] = [earlier.cell(column), later.cell(column)];
             if column != x && heading.is_running_total() {
                 let Ok((before, after)) =
                     scalar::number(before).and_then(|before| Ok((before, scalar::number(after)?)))
@@ -36,6 +37,6 @@ impl Columns<'_> {
                 return false;
             }
         }
-        has_count || earlier == later
+        has_count || earlier.cells().eq(later.cells())
     }
 }

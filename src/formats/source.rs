@@ -1,6 +1,8 @@
-//! Reads users' text files, and decodes them from UTF-8 or UTF-16.
+//! Reads users' text files.
 
-use nltc_core::error::{Place, Result, ensure, file_error};
+use super::rows::Rows;
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use nltc_core::error::{Error, Place, Result, ensure, file_error};
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::io::Read;
@@ -10,6 +12,23 @@ use std::rc::Rc;
 /// The size limit of a file. The largest code file fits: it has 4,000,000 steps, each with an
 /// interleaver entry, a symbol and two masks of 22 digits.
 pub(crate) const MAX_FILE_BYTES: u64 = 288 << 20;
+
+/// Decodes text to UTF-8 as it is read. It is UTF-16 if its byte-order mark says so, and otherwise
+/// UTF-8. Invalid bytes become U+FFFD.
+pub(super) fn decoded(bytes: impl Read) -> impl Read {
+    DecodeReaderBytesBuilder::new()
+        .encoding(Some(encoding_rs::UTF_8))
+        .bom_override(true)
+        .build(bytes)
+}
+
+/// The error for input that has a NUL character, which no text does.
+pub(super) fn not_text(name: &str, fix: &str) -> Error {
+    Error::new(
+        format!("{name} is binary, or is UTF-16 without a byte-order mark"),
+        fix,
+    )
+}
 
 /// A file's text, with every line ending in a line feed.
 #[derive(Debug)]
@@ -51,39 +70,12 @@ impl Source {
             "{name} is larger than the limit of {limit} MiB",
             "check that it is the right file"
         );
-        ensure!(
-            ![
-                &b"PK\x03\x04"[..],
-                b"\x93NUMPY",
-                b"MATLAB 5",
-                b"MATLAB 7",
-                b"\xd0\xcf\x11\xe0"
-            ]
-            .iter()
-            .any(|magic| bytes.starts_with(magic)),
-            "{name} is a binary file",
-            "save it as text: CSV from a spreadsheet, `numpy.savetxt` or `writematrix`"
-        );
-        let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-            String::from_utf16_lossy(
-                &bytes
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|&pair| unit(pair))
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let text = match bytes {
-            [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
-            [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
-            _ => String::from_utf8_lossy(bytes).into_owned(),
-        };
-        ensure!(
-            !text.contains('\0'),
-            "{name} is not text in UTF-8 or UTF-16",
-            "save it as UTF-8"
-        );
+        let text = std::io::read_to_string(decoded(bytes))
+            .map_err(|error| file_error("read", path, &error))?;
+        if text.contains('\0') {
+            let fix = "save it as text in UTF-8: CSV from a spreadsheet, `numpy.savetxt` or `writematrix`";
+            return Err(not_text(&name.to_string(), fix));
+        }
         let text = text
             .trim_start_matches('\u{feff}')
             .trim_end_matches('\u{1a}')
@@ -113,29 +105,8 @@ impl Source {
         }
     }
 
-    /// The line of each of `parts`, counted from 1. They must be slices of this file's text.
-    pub fn lines_of<'a>(&self, parts: impl Iterator<Item = &'a str>) -> Vec<usize> {
-        let ends: Vec<usize> = self.text.match_indices('\n').map(|(at, _)| at).collect();
-        let line = |part: &str| {
-            let offset = part.as_ptr() as usize - self.text.as_ptr() as usize;
-            1 + ends.partition_point(|&end| end < offset)
-        };
-        parts.map(line).collect()
-    }
-
-    /// The place of `part`, which must be a slice of this file's text.
-    pub fn place_of(&self, part: &str) -> Place {
-        let before = &self.text[..part.as_ptr() as usize - self.text.as_ptr() as usize];
-        let column = before
-            .rsplit('\n')
-            .next()
-            .unwrap_or_default()
-            .chars()
-            .count();
-        self.place(
-            before.matches('\n').count() + 1,
-            column,
-            part.chars().count(),
-        )
+    /// The text as the rows of a table.
+    pub(super) fn rows(&self) -> Rows<&[u8]> {
+        Rows::new(self.text.as_bytes(), &self.path.display().to_string())
     }
 }

@@ -1,8 +1,8 @@
 //! Label tables in users' files: a row for each state, with or without a header and a state column.
 
-use super::grid::{Row, with_point};
+use super::rows::{Row, is_numeric, with_point};
+use super::scalar;
 use super::source::Source;
-use super::{grid, scalar};
 use nltc_core::bits::low_mask;
 use nltc_core::error::{Error, Result, ensure};
 
@@ -25,44 +25,43 @@ pub(crate) fn read(
     bits: u32,
     base: u32,
 ) -> Result<Vec<u64>> {
-    let at =
-        |part: &str, cause: String, fix: &str| Error::new(cause, fix).at(source.place_of(part));
-    let read_cell = |cell: &&str| {
-        label(&with_point(cell), base, bits).map_err(|error| error.at(source.place_of(cell)))
+    let read_cell = |row: &Row, cell: &str| {
+        label(&with_point(cell), base, bits).map_err(|error| error.at(row.line.place(cell)))
     };
-    let is_label = |cell: &str| {
-        grid::is_numeric(cell) || base == 16 && cell.chars().all(|digit| digit.is_ascii_hexdigit())
+    let is_label = |cell: &&str| {
+        is_numeric(cell) || base == 16 && cell.chars().all(|digit| digit.is_ascii_hexdigit())
     };
-    let mostly_labels = |row: &Row| {
-        !row.is_comment
-            && 2 * row.cells.iter().filter(|cell| is_label(cell)).count() > row.cells.len()
-    };
-    let mut rows: Vec<Row> = grid::rows(&source.text)
-        .filter(mostly_labels)
-        .take(states * symbols + 100)
-        .collect();
-    if rows.iter().all(Row::is_numeric) && (rows.len() == 1 || rows.len() == states * symbols) {
-        let flat: Vec<&str> = rows
-            .iter()
-            .flat_map(|row| row.cells.iter().copied())
-            .collect();
-        if flat.len() == states * symbols {
-            return flat.iter().map(read_cell).collect();
+    let mut rows = Vec::new();
+    for row in source.rows() {
+        let row = row?;
+        let has_labels =
+            !row.is_comment && 2 * row.words().filter(is_label).count() > row.words().count();
+        if has_labels && rows.len() < states * symbols + 100 {
+            rows.push(row.with_cells(row.words()));
         }
+    }
+    let is_one_list = rows.len() == 1 || rows.len() == states * symbols;
+    if is_one_list && rows.iter().map(Row::width).sum::<usize>() == states * symbols {
+        return rows
+            .iter()
+            .flat_map(|row| row.cells().map(|cell| read_cell(row, cell)))
+            .collect();
     }
 
     // Titles and footers may hold a few numbers; between rows of labels, nothing may be skipped.
-    let is_short = |row: &Row| row.cells.len() < symbols;
-    let first = rows.iter().position(|row| !is_short(row));
-    let last = rows.iter().rposition(|row| !is_short(row));
-    if let Some((first, last)) = first.zip(last) {
+    let is_wide = |row: &Row| row.width() >= symbols;
+    if let Some((first, last)) = rows
+        .iter()
+        .position(is_wide)
+        .zip(rows.iter().rposition(is_wide))
+    {
         rows.truncate(last + 1);
         rows.drain(..first);
     }
     let mut columns: Vec<usize> = (0..symbols).collect();
-    if let Some(header) = rows.first().filter(|header| {
-        header.cells.len() >= symbols && (rows.len() > states || !header.is_numeric())
-    }) && let Some(order) = numbering(&header.cells[header.cells.len() - symbols..])
+    if let Some(header) = rows.first().filter(|header| is_wide(header))
+        && (rows.len() > states || !header.cells().all(is_numeric))
+        && let Some(order) = numbering(header.cells().skip(header.width() - symbols).collect())
     {
         columns = order;
         rows.remove(0);
@@ -71,66 +70,50 @@ pub(crate) fn read(
     let shape = format!(
         "the trellis needs {states} rows of {symbols} labels, each with or without its state in front"
     );
-    let width = rows
-        .get(rows.len() / 2)
-        .map_or(symbols, |row| row.cells.len().clamp(symbols, symbols + 1));
-    if let Some(odd) = rows.iter().find(|row| row.cells.len() != width) {
-        let turned = if rows.len() != states
-            && (states..=states + 1).contains(&odd.cells.len())
+    let middle = rows.get(rows.len() / 2);
+    let width = middle.map_or(symbols, |row| row.width().clamp(symbols, symbols + 1));
+    if let Some(odd) = rows.iter().find(|row| row.width() != width) {
+        let is_transposed = rows.len() != states
             && states > symbols
-        {
+            && (states..=states + 1).contains(&odd.width());
+        let remark = if is_transposed {
             "; this table looks transposed"
         } else {
             ""
         };
-        return Err(at(
-            odd.line,
-            format!(
-                "this row has {} cells, not {width}{turned}",
-                odd.cells.len()
-            ),
-            &shape,
+        return Err(odd.error(
+            format!("this row has {} cells, not {width}{remark}", odd.width()),
+            shape,
         ));
     }
     if rows.len() != states {
-        let line = rows
+        let cause = format!("the table has {} rows of labels, not {states}", rows.len());
+        let place = rows
             .get(states)
             .or(rows.last())
-            .map_or(&source.text[..0], |row| row.line);
-        return Err(at(
-            line,
-            format!("the table has {} rows of labels, not {states}", rows.len()),
-            &shape,
-        ));
+            .map(|row| row.line.place(""));
+        return Err(Error::new(cause, shape).at(place.unwrap_or_else(|| source.place(1, 0, 1))));
     }
-    let first_cells: Vec<&str> = rows.iter().map(|row| row.cells[0]).collect();
-    let row_states = if width == symbols {
-        Some((0..states).collect())
-    } else {
-        numbering(&first_cells)
-    };
-    let row_states: Vec<usize> = row_states.ok_or_else(|| {
-        at(
-            first_cells[0],
-            "the first column does not list every state once".to_owned(),
-            "number the states in binary or decimal, or drop the column",
-        )
-    })?;
-    if width == symbols
-        && states >= 16
-        && numbering(&first_cells).is_some_and(|order| order.is_sorted())
-        && first_cells[2].trim_start_matches('0') == "10"
+    let first_column = numbering(rows.iter().map(|row| row.cell(0)).collect());
+    let row_states = if width > symbols {
+        let fix = "number the states in binary or decimal, or drop the column";
+        first_column
+            .ok_or_else(|| rows[0].error("the first column does not list every state once", fix))?
+    } else if states >= 16
+        && first_column.is_some_and(|order| order.is_sorted())
+        && rows[2].cell(0).trim_start_matches('0') == "10"
     {
-        return Err(at(
-            rows[0].line,
-            "the first column lists states, so a column of labels is missing".to_owned(),
-            &shape,
+        return Err(rows[0].error(
+            "the first column lists states, so a column of labels is missing",
+            shape,
         ));
-    }
+    } else {
+        (0..states).collect()
+    };
     let mut labels = vec![0; states * symbols];
     for (row, state) in rows.iter().zip(row_states) {
-        for (cell, symbol) in row.cells[width - symbols..].iter().zip(&columns) {
-            labels[state * symbols + symbol] = read_cell(cell)?;
+        for (cell, symbol) in row.cells().skip(width - symbols).zip(&columns) {
+            labels[state * symbols + symbol] = read_cell(row, cell)?;
         }
     }
     Ok(labels)
@@ -138,23 +121,18 @@ pub(crate) fn read(
 
 /// Reads `cells` as a permutation of indices, written in binary, or in decimal from 0 or from 1.
 /// `None` if they are not one.
-fn numbering(cells: &[&str]) -> Option<Vec<usize>> {
-    [(2, 0), (10, 0), (10, 1)]
-        .into_iter()
-        .find_map(|(base, first)| {
-            let value = |cell: &&str| {
-                usize::try_from(
-                    scalar::label(&with_point(cell), base)
-                        .ok()?
-                        .checked_sub(first)?,
-                )
-                .ok()
-            };
-            let values: Vec<usize> = cells.iter().map(value).collect::<Option<_>>()?;
-            (0..cells.len())
-                .all(|wanted| values.contains(&wanted))
-                .then_some(values)
-        })
+fn numbering(cells: Vec<&str>) -> Option<Vec<usize>> {
+    let read_as = |(base, first): (u32, u64)| {
+        let value = |cell: &&str| {
+            scalar::label(&with_point(cell), base)
+                .ok()?
+                .checked_sub(first)
+        };
+        let values: Vec<u64> = cells.iter().map(value).collect::<Option<_>>()?;
+        let has_all = (0..cells.len() as u64).all(|wanted| values.contains(&wanted));
+        has_all.then(|| values.into_iter().map(|value| value as usize).collect())
+    };
+    [(2, 0), (10, 0), (10, 1)].into_iter().find_map(read_as)
 }
 
 #[cfg(test)]
@@ -184,26 +162,12 @@ mod tests {
         ];
         for text in dialects {
             assert_eq!(parse(text.as_bytes()).unwrap(), expected, "{text}");
-            assert_eq!(
-                parse(
-                    &text
-                        .encode_utf16()
-                        .flat_map(u16::to_le_bytes)
-                        .collect::<Vec<_>>()
-                )
-                .unwrap(),
-                expected
-            );
-            assert_eq!(
-                parse(
-                    &text
-                        .encode_utf16()
-                        .flat_map(u16::to_be_bytes)
-                        .collect::<Vec<_>>()
-                )
-                .unwrap(),
-                expected
-            );
+            for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+                let utf16 = |text: &str| text.encode_utf16().flat_map(unit).collect::<Vec<_>>();
+                assert_eq!(parse(&utf16(&format!("\u{feff}{text}"))).unwrap(), expected);
+                let unmarked = parse(&utf16(text.trim_start_matches('\u{feff}'))).unwrap_err();
+                assert!(unmarked.to_string().contains("without a byte-order mark"));
+            }
         }
     }
 

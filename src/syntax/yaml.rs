@@ -55,8 +55,9 @@ impl Node {
 
     /// Parses a file of one document.
     pub fn parse(source: Rc<Source>) -> Result<Self> {
-        if let Some((at, bad)) = source.text.match_indices('\u{fffd}').next() {
-            let place = source.place_of(&source.text[at..at + bad.len()]);
+        if let Some((before, _)) = source.text.split_once('\u{fffd}') {
+            let column = before.chars().rev().take_while(|&c| c != '\n').count();
+            let place = source.place(before.matches('\n').count() + 1, column, 1);
             return Err(Error::new("this is not UTF-8 text", "save the file as UTF-8").at(place));
         }
         // The parser buffers all the tokens of a bracketed value before it yields any, so the size

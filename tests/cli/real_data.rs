@@ -168,12 +168,7 @@ fn the_hint_names_the_cause_and_following_it_decodes() {
         (
             "",
             floats(&[&[1.0; 3], &llrs[..]].concat(), 1.0),
-            "alignment",
-        ),
-        (
-            "",
-            floats(&[&llrs[..700], &llrs[..], &llrs[..848]].concat(), 1.0),
-            "alignment",
+            "`--skip 3`",
         ),
     ] {
         let said = sandbox
@@ -181,7 +176,8 @@ fn the_hint_names_the_cause_and_following_it_decodes() {
             .err;
         let fix = said.split("fix: ").nth(1).unwrap_or_default();
         assert_has(fix, &[cause]);
-        let advised: Vec<&str> = fix
+        let (first_advice, _) = fix.split_once(". ").unwrap_or((fix, ""));
+        let advised: Vec<&str> = first_advice
             .split('`')
             .filter(|part| part.starts_with("--"))
             .collect();
@@ -198,10 +194,16 @@ fn the_hint_names_the_cause_and_following_it_decodes() {
             "{fix}"
         );
     }
+    let late = floats(&[&llrs[..700], &llrs[..], &llrs[..848]].concat(), 1.0);
+    assert_has(
+        &sandbox.decode("--format f32", &late).err,
+        &["alignment", "`--skip N`"],
+    );
+    assert_eq!(sandbox.decode("--format f32 --skip 700", &late).out, data);
     let slipped = floats(&[&llrs[..2000], &llrs[2002..], &[0.0; 2]].concat(), 1.0);
     assert_has(
         &sandbox.decode("--format f32", &slipped).err,
-        &["alignment is lost at frame 2", "--skip 3094"],
+        &["to 6 did not converge", "alignment"],
     );
     let hopeless = floats(&gaussian(&sandbox.encode(&data), 1.6, 7), 1.0);
     assert_has(

@@ -1,9 +1,9 @@
 //! Decoding a stream on several threads, in order and in bounded memory.
 
 use super::listener::Listener;
-use crate::cli::stream::Stdin;
 use crate::engine::note;
-use nltc_core::codec::{Calibration, Decoded};
+use crate::formats::stream::Input;
+use nltc_core::codec::{Calibration, Checked};
 use nltc_core::error::{Error, Result, within};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
@@ -15,23 +15,19 @@ const MOST_FRAMES_PER_THREAD: usize = 64;
 /// The most values in one thread's batch. Batches of frames keep a decoder's SIMD lanes full.
 const MOST_BATCHED_VALUES: usize = 1_000_000;
 
-pub(super) struct Heard {
-    pub values: Vec<f32>,
-    pub decoded: Decoded,
-    /// The posterior LLRs, or nothing if they were not asked for.
-    pub posteriors: Vec<f32>,
-}
+/// A frame's values, and what they decode to.
+type Outcome = (Vec<f32>, Result<Checked>);
 
 /// A frame for a worker.
 struct Task {
     values: Vec<f32>,
     expected_scale: f32,
-    result: SyncSender<Result<Heard>>,
+    result: SyncSender<Outcome>,
 }
 
 /// What the writer does next.
 enum Turn {
-    Frame(Receiver<Result<Heard>>),
+    Frame(Receiver<Outcome>),
     /// Asks the writer for the LLR scale that it has estimated from the frames so far.
     EndOfBlock(SyncSender<f32>),
 }
@@ -43,14 +39,14 @@ fn failed() -> Error {
     )
 }
 
-/// Decodes `input`, and passes each frame to `write` in order, as soon as it is ready. Returns the
-/// values after the last whole frame, or `None` if `write` returned false to stop early.
+/// Decodes `input`, and passes each frame and its result to `write` in order, as soon as it is ready. Returns the
+/// number of values after the last whole frame, or `None` if `write` returned false to stop early.
 pub(super) fn decode_all(
-    input: &mut Stdin,
+    input: &mut Input,
     listeners: &mut [Listener],
     wants_posteriors: bool,
-    write: impl FnMut(Heard) -> Result<bool> + Send,
-) -> Result<Option<Vec<f32>>> {
+    write: impl FnMut(Vec<f32>, Checked) -> Result<bool> + Send,
+) -> Result<Option<usize>> {
     let stride = listeners[0].stride();
     let threads = listeners.len();
     let corrects_errors = listeners[0].code.properties().corrects_errors;
@@ -94,39 +90,34 @@ pub(super) fn decode_all(
 /// Hands out frames until the input ends or the writer stops. Closing the two channels ends the
 /// other threads.
 fn read(
-    input: &mut Stdin,
+    input: &mut Input,
     stride: usize,
     tasks: SyncSender<Task>,
     turns: SyncSender<Turn>,
-) -> Result<Option<Vec<f32>>> {
+) -> Result<Option<usize>> {
     let mut frames = 0;
     let mut expected_scale = 1.0;
     loop {
         for _ in 0..Calibration::block_after(frames) {
             let values = input.take(stride)?;
             if values.len() < stride {
-                return Ok(Some(values));
+                return Ok(Some(values.len()));
             }
             let (result, promise) = sync_channel(1);
-            if turns.send(Turn::Frame(promise)).is_err()
-                || tasks
-                    .send(Task {
-                        values,
-                        expected_scale,
-                        result,
-                    })
-                    .is_err()
-            {
+            let task = Task {
+                values,
+                expected_scale,
+                result,
+            };
+            if turns.send(Turn::Frame(promise)).is_err() || tasks.send(task).is_err() {
                 return Ok(None);
             }
             frames += 1;
         }
         let (answer, question) = sync_channel(1);
-        let Some(scale) = turns
-            .send(Turn::EndOfBlock(answer))
-            .ok()
-            .and_then(|()| question.recv().ok())
-        else {
+        // If the writer has stopped, it drops the request, and no answer comes.
+        let _ = turns.send(Turn::EndOfBlock(answer));
+        let Ok(scale) = question.recv() else {
             return Ok(None);
         };
         expected_scale = scale;
@@ -138,12 +129,8 @@ fn read(
 fn waiting(queue: &Mutex<Receiver<Task>>, most: usize) -> Option<Vec<Task>> {
     let queue = queue.lock().unwrap_or_else(PoisonError::into_inner);
     let first = queue.recv().ok()?;
-    Some(
-        std::iter::once(first)
-            .chain(queue.try_iter())
-            .take(most)
-            .collect(),
-    )
+    let tasks = std::iter::once(first).chain(queue.try_iter());
+    Some(tasks.take(most).collect())
 }
 
 fn work(listener: &mut Listener, queue: &Mutex<Receiver<Task>>, wants_posteriors: bool) {
@@ -151,13 +138,8 @@ fn work(listener: &mut Listener, queue: &Mutex<Receiver<Task>>, wants_posteriors
         let frames: Vec<&[f32]> = tasks.iter().map(|task| &task.values[..]).collect();
         let results = listener.decode_all(&frames, tasks[0].expected_scale, wants_posteriors);
         for (Task { values, result, .. }, checked) in tasks.into_iter().zip(results) {
-            let heard = checked.map(|checked| Heard {
-                values,
-                decoded: checked.decoded,
-                posteriors: checked.posteriors.unwrap_or_default(),
-            });
             // Sending fails if the output has closed, and the result is then not needed.
-            let _ = result.send(heard);
+            let _ = result.send((values, checked));
         }
     }
 }
@@ -167,7 +149,7 @@ fn work(listener: &mut Listener, queue: &Mutex<Receiver<Task>>, wants_posteriors
 fn deliver(
     turns: Receiver<Turn>,
     mut warns_of_noise: bool,
-    mut write: impl FnMut(Heard) -> Result<bool>,
+    mut write: impl FnMut(Vec<f32>, Checked) -> Result<bool>,
 ) -> Result<bool> {
     let mut calibration = Calibration::default();
     let mut number = 0u64;
@@ -176,18 +158,18 @@ fn deliver(
             Turn::EndOfBlock(answer) => answer.send(calibration.scale()).map_err(|_| failed())?,
             Turn::Frame(promise) => {
                 number += 1;
-                let heard = promise.recv().map_err(|_| failed())?;
-                let mut heard =
-                    heard.map_err(|error| within(error, Some(format!("frame {number}"))))?;
-                calibration.add(&mut heard.decoded);
-                if warns_of_noise && heard.decoded.could_be_noise() {
+                let (values, checked) = promise.recv().map_err(|_| failed())?;
+                let mut checked =
+                    checked.map_err(|error| within(error, Some(format!("frame {number}"))))?;
+                calibration.add(&mut checked.decoded);
+                if warns_of_noise && checked.decoded.could_be_noise() {
                     warns_of_noise = false;
                     note(format_args!(
                         "warning: frame {number} converged, but this code is too short to tell it from noise for certain; later frames are not named\n  \
                         fix: give the code `crc: 16`, or a longer frame"
                     ));
                 }
-                if !write(heard)? {
+                if !write(values, checked)? {
                     return Ok(false);
                 }
             }

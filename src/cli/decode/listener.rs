@@ -4,7 +4,8 @@ use crate::formats::stream::{Format, to_bits};
 use crate::memory;
 use crate::syntax::named_channel::NamedChannel;
 use nltc_core::channel::{Channel, Discrete};
-use nltc_core::codec::{AnyCode, Cause, Checked, Decoded, FrameDecoder, Suspects};
+use nltc_core::codec::{AnyCode, Checked, Decoded, FrameDecoder};
+use nltc_core::bits::Bits;
 use nltc_core::error::Result;
 use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::modem::Received;
@@ -120,11 +121,10 @@ impl<'a> Listener<'a> {
     fn received(&self, values: &[f32]) -> Result<Received> {
         let centred = values.iter().map(|value| value - self.hearing.offset);
         Ok(match &self.values {
-            Values::Llrs => Received::from_llrs(
-                &centred
-                    .map(|llr| self.hearing.sign * llr)
-                    .collect::<Vec<_>>(),
-            ),
+            Values::Llrs => {
+                let llrs: Vec<f32> = centred.map(|llr| self.hearing.sign * llr).collect();
+                Received::from_llrs(&llrs)
+            }
             Values::Samples(channel) => channel.receive(&centred.collect::<Vec<_>>())?,
             Values::Bits(channel) => channel.observe(to_bits(values)).doubted(),
             Values::BitsOfUnknownChannel(_) => {
@@ -144,7 +144,10 @@ impl<'a> Listener<'a> {
         self.hearing.format.is_soft().then(|| llrs[1] - llrs[0])
     }
 
-    pub fn diagnose(&mut self, suspects: &Suspects) -> Option<Cause> {
-        self.receiver.diagnose(suspects)
+    /// The codeword that `llrs` decode to at their estimated scale, if the decoder converges.
+    pub fn codeword_of(&mut self, llrs: &[f32]) -> Option<Bits> {
+        let received = Received::from_llrs(llrs).at_scale(None, 1.0).ok()?;
+        let decoded = self.receiver.decode_checked(&received);
+        decoded.converged.then(|| self.code.encode(&decoded.data))
     }
 }

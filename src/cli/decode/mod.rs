@@ -2,8 +2,8 @@
 
 mod failures;
 mod frames;
+mod hint;
 mod listener;
-mod writer;
 
 use super::data::DataWriter;
 use super::one_code::OneCode;
@@ -15,10 +15,9 @@ use crate::memory;
 use crate::syntax::named_channel::NamedChannel;
 use failures::Failures;
 use listener::{Hearing, Listener};
-use nltc_core::codec::{Properties, SoftOutput};
+use nltc_core::codec::{Checked, Properties, SoftOutput};
 use nltc_core::error::{Error, Kind, Result, ensure, of_kind};
-
-use writer::Writer;
+use nltc_core::numeric::significant;
 
 /// What LLRs are multiplied by, or `None` to estimate that.
 #[derive(Clone, Copy)]
@@ -117,36 +116,72 @@ impl Args {
         }
         let mut listeners = self.one_for_each_thread(listener)?;
         let is_packed = self.format == Format::Bytes;
-        let data = DataWriter::new(format, self.streams.sign(), code, is_packed);
-        let mut writer = Writer::new(data, hearing.scale.is_some());
-        let ending = frames::decode_all(&mut input, &mut listeners, format.is_soft(), |heard| {
-            writer.write(heard)
-        });
+        let mut data = DataWriter::new(format, self.streams.sign(), code, is_packed);
+        let mut failures = Failures::default();
+        let mut is_scale_told = false;
+        let write = |values: Vec<f32>,
+                     Checked {
+                         decoded,
+                         posteriors,
+                     }| {
+            failures.add(decoded.converged, values);
+            if decoded.converged && decoded.llr_scale != 1.0 && !is_scale_told {
+                is_scale_told = true;
+                tell_scale(failures.frames, decoded.llr_scale, hearing.scale.is_some());
+            }
+            data.write(
+                &decoded.data,
+                &posteriors.unwrap_or_default(),
+                decoded.converged,
+            )
+        };
+        let ending = frames::decode_all(&mut input, &mut listeners, format.is_soft(), write);
+        failures.end_run();
 
-        let Writer {
-            data, mut failures, ..
-        } = writer;
-        let rest = ending.clone().unwrap_or_default();
-        failures.finish(rest.as_deref().unwrap_or_default());
         // If the reader has closed the pipe, nothing more is written and the stream is not checked.
         let is_read = !matches!(ending, Ok(None));
         let verified = if is_read { data.finish()? } else { Ok(false) };
-        ending?;
+        let rest = ending?.unwrap_or(0);
         let hint = (is_read && !matches!(verified, Ok(true)))
-            .then(|| failures.hint(&mut listeners[0], self.skip))
+            .then(|| hint::find(&mut listeners[0], failures.suspects()))
             .flatten();
-        let rest = rest.map_or(0, |rest| rest.len());
+        let fix = hint
+            .clone()
+            .unwrap_or_else(|| self.usual_fix(&failures, code.codeword_bits()));
         let outcome = self
-            .check_end(rest, &listeners[0], hint.as_deref())
-            .and_then(|()| self.judge(&failures, verified, hint.as_deref()));
+            .check_end(rest, listeners[0].stride(), &failures, &fix)
+            .and_then(|()| self.judge(&failures, verified, &fix));
         outcome.map_err(|error| match hint {
             Some(_) => error,
             None => self.code.with_saved_files(&loaded, error),
         })
     }
 
-    /// The outcome for a stream of whole frames. `verified` is what its checksum says.
-    fn judge(&self, failures: &Failures, verified: Result<bool>, hint: Option<&str>) -> Result<()> {
+    /// What to check if frames of `length` bits failed and no hint was found.
+    fn usual_fix(&self, failures: &Failures, length: usize) -> String {
+        let noise = "the channel may be too noisy; check the code and `--channel`, or raise `--max-iterations`; \
+            `--allow-unconverged` makes the status 0";
+        let padding = match self.format {
+            _ if length.is_multiple_of(8) => "",
+            Format::Bytes => {
+                "; if each codeword starts a byte, as the C encoder's do, use `--format packets`"
+            }
+            Format::Packets => {
+                "; if the codewords follow each other with no padding, use `--format bytes`"
+            }
+            _ => ", and leave out any padding between codewords",
+        };
+        match failures.suspects() {
+            [] => noise.to_owned(),
+            _ => format!(
+                "{noise}. The alignment may also be wrong: drop any values before the first codeword with `--skip N`{padding}"
+            ),
+        }
+    }
+
+    /// The outcome for a stream of whole frames. `verified` is what its checksum says, and `fix` is
+    /// the advice for failed frames.
+    fn judge(&self, failures: &Failures, verified: Result<bool>, fix: &str) -> Result<()> {
         if failures.count == 0 {
             return verified.map(drop);
         }
@@ -158,9 +193,7 @@ impl Args {
             "{} of {} frames did not converge; their output is a best guess",
             failures.count, failures.frames
         );
-        let usual = "the channel may be too noisy; check the code and `--channel`, or raise `--max-iterations`; \
-            `--allow-unconverged` makes the status 0";
-        let error = of_kind(Kind::Unconverged, cause).with_fix(hint.unwrap_or(usual));
+        let error = of_kind(Kind::Unconverged, cause).with_fix(fix);
         if !self.allow_unconverged {
             return Err(error);
         }
@@ -226,13 +259,12 @@ impl Args {
         Ok([first].into_iter().chain(others).collect())
     }
 
-    /// Refuses values that are left over after the last whole codeword.
-    fn check_end(&self, rest: usize, listener: &Listener, hint: Option<&str>) -> Result<()> {
+    /// Refuses values that are left over after the last whole codeword. `fix` is the advice for failed frames.
+    fn check_end(&self, rest: usize, length: usize, failures: &Failures, fix: &str) -> Result<()> {
         let is_padding = self.format == Format::Bytes && rest < 8;
         if rest == 0 || is_padding {
             return Ok(());
         }
-        let length = listener.stride();
         let cause = match self.format {
             Format::Packets => format!(
                 "standard input ends {} bytes into a packet of {}",
@@ -241,11 +273,26 @@ impl Args {
             ),
             _ => format!("standard input ends {rest} values into a codeword of {length}"),
         };
-        let fix = match hint {
-            Some(hint) if rest == 1 => format!("{hint}; pandas, for one, writes a header of `0`"),
-            Some(hint) => hint.to_owned(),
-            None => "give whole codewords of this code".to_owned(),
+        let fix = match failures.count {
+            0 => "give whole codewords of this code".to_owned(),
+            _ => format!(
+                "if as many values come before the first codeword, as a header would, give `--skip {}`. Otherwise, {fix}",
+                self.skip + rest as u64
+            ),
         };
         Err(Error::new(cause, fix))
     }
+}
+
+/// Says that the LLRs are being rescaled, with the factor of the first `frame` that needed it.
+fn tell_scale(frame: u64, scale: f32, is_scale_given: bool) {
+    let scale = significant(scale.into(), 2);
+    let cause = if is_scale_given {
+        "too large to decode as they are"
+    } else {
+        "not at their true scale"
+    };
+    inform(format_args!(
+        "note: the LLRs are {cause}, so each frame's are rescaled: frame {frame}'s were multiplied by {scale}"
+    ));
 }

@@ -169,21 +169,16 @@ pub(super) fn interleaver(
     if form != "kind" {
         fields.forbid(&["s", "t", "x", "seed", "f1", "f2"], "for a given order")?;
         let order = match &*source.value {
-            _ if form == "file" => {
-                let file = source.file()?;
-                source.blame(order::read(&file.text, symbols, &|part| {
-                    file.place_of(part)
-                }))?
-            }
+            _ if form == "file" => source.blame(order::read(&*source.file()?, symbols))?,
             Value::List(items) => {
                 let text = items
                     .iter()
                     .map(Node::text)
                     .collect::<Result<Vec<_>>>()?
                     .join("\n");
-                source.blame(order::read(&text, symbols, &|_| source.place()))?
+                source.blame(order::parse(&text, symbols))?
             }
-            _ => source.blame(order::read(source.text()?, symbols, &|_| source.place()))?,
+            _ => source.blame(order::parse(source.text()?, symbols))?,
         };
         if order.len() > 2 && order.is_sorted() {
             warnings.push(source.error(

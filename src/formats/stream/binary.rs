@@ -1,6 +1,6 @@
 //! Streams of numbers of a fixed size.
 
-use super::lines::unreadable;
+use super::unreadable;
 use nltc_core::error::{Result, ensure};
 use std::collections::VecDeque;
 use std::io::BufRead;
@@ -33,7 +33,7 @@ impl Number {
         match self {
             Self::Signed(_) => ((word << unused) as i64 >> unused) as f32,
             Self::Unsigned(_) => word as f32,
-            Self::Float(2) => half(word as u16),
+            Self::Float(2) => half::f16::from_bits(word as u16).to_f32(),
             Self::Float(4) => f32::from_bits(word as u32),
             Self::Float(_) => f64::from_bits(word) as f32,
         }
@@ -55,28 +55,24 @@ impl Number {
     }
 }
 
-/// Converts an IEEE half-precision float to `f32`.
-fn half(bits: u16) -> f32 {
-    let exponent = i32::from(bits >> 10 & 31);
-    let fraction = f32::from(bits & 1023) / 1024.0;
-    let size = match exponent {
-        0 => libm::ldexpf(fraction, -14),
-        31 if fraction == 0.0 => f32::INFINITY,
-        31 => f32::NAN,
-        _ => libm::ldexpf(1.0 + fraction, exponent - 15),
-    };
-    if bits >> 15 == 1 { -size } else { size }
-}
-
 /// Reads numbers of one type.
 pub(super) struct Numbers {
     pub number: Number,
     pub is_big_endian: bool,
     /// How many have been read.
-    pub count: u64,
+    count: u64,
 }
 
 impl Numbers {
+    /// Makes a reader of little-endian numbers.
+    pub fn new(number: Number) -> Self {
+        Self {
+            number,
+            is_big_endian: false,
+            count: 0,
+        }
+    }
+
     /// Appends up to `most` numbers to `values`, and blocks for at most one. Returns how many it
     /// read, which is 0 at the end of the input.
     pub fn read(
@@ -115,8 +111,8 @@ impl Numbers {
         values.truncate(before + good);
         ensure!(
             is_whole,
-            "number {place} of standard input is not an LLR",
-            "give numbers, positive for a likely 0; 0 is an erasure"
+            "number {place} of standard input is NaN",
+            "give finite numbers, and check `--format`"
         );
         self.count += good as u64;
         Ok(good)

@@ -1,20 +1,23 @@
 //! A buffer of values that spills to a temporary file, so that memory stays bounded.
 
-use super::binary::Number;
 use nltc_core::error::{Error, Result, file_error};
-use std::fs::File;
-use std::io::{Read, Seek, Write};
+use std::io::{BufWriter, Read, Seek, Write};
+use tempfile::SpooledTempFile;
 
-/// The values that go to the file, or come from it, at a time.
-const BLOCK: usize = 1 << 14;
+/// The most bytes that are kept in memory, and that are read back at a time.
+const BLOCK: usize = 1 << 16;
+/// The buffer for writing is small, because a JSON object has one for each of its keys.
+const WRITE_BUFFER: usize = 1 << 10;
 
-/// A queue that is filled, and then emptied.
-#[derive(Default)]
-pub(super) struct Held {
-    /// The temporary file with the older values, once there are too many to keep in memory.
-    file: Option<File>,
-    recent: Vec<f32>,
-    is_rewound: bool,
+pub(super) struct Held(BufWriter<SpooledTempFile>);
+
+impl Default for Held {
+    fn default() -> Self {
+        Self(BufWriter::with_capacity(
+            WRITE_BUFFER,
+            SpooledTempFile::new(BLOCK),
+        ))
+    }
 }
 
 fn failure(error: std::io::Error) -> Error {
@@ -23,38 +26,35 @@ fn failure(error: std::io::Error) -> Error {
 
 impl Held {
     pub fn extend(&mut self, values: &[f32]) -> Result<()> {
-        self.recent.extend(values);
-        if self.recent.len() < BLOCK {
-            return Ok(());
-        }
-        let file = match &mut self.file {
-            Some(file) => file,
-            None => self.file.insert(tempfile::tempfile().map_err(failure)?),
-        };
-        let bytes: Vec<u8> = self.recent.drain(..).flat_map(f32::to_le_bytes).collect();
-        file.write_all(&bytes).map_err(failure)
+        let bytes: Vec<u8> = values
+            .iter()
+            .flat_map(|value| value.to_le_bytes())
+            .collect();
+        self.0.write_all(&bytes).map_err(failure)
     }
 
-    /// The next values, or `None` once all have been taken.
-    pub fn take(&mut self) -> Result<Option<Vec<f32>>> {
+    /// Passes all the values to `take`, a block at a time.
+    pub fn drain(mut self, mut take: impl FnMut(&[f32]) -> Result<()>) -> Result<()> {
+        self.0.rewind().map_err(failure)?;
         let mut bytes = Vec::new();
-        if let Some(file) = &mut self.file {
-            if !std::mem::replace(&mut self.is_rewound, true) {
-                file.rewind().map_err(failure)?;
-            }
-            file.take(4 * BLOCK as u64)
-                .read_to_end(&mut bytes)
-                .map_err(failure)?;
+        while self
+            .0
+            .get_mut()
+            .take(BLOCK as u64)
+            .read_to_end(&mut bytes)
+            .map_err(failure)?
+            > 0
+        {
+            let values: Vec<f32> = bytes
+                .as_chunks()
+                .0
+                .iter()
+                .copied()
+                .map(f32::from_le_bytes)
+                .collect();
+            take(&values)?;
+            bytes.clear();
         }
-        let stored: Vec<f32> = bytes
-            .chunks_exact(4)
-            .map(|bytes| Number::F32.read(bytes, false))
-            .collect();
-        let values = if stored.is_empty() {
-            std::mem::take(&mut self.recent)
-        } else {
-            stored
-        };
-        Ok((!values.is_empty()).then_some(values))
+        Ok(())
     }
 }

@@ -1,48 +1,45 @@
-//! Reads a stream's values in any format, with look-ahead.
+//! Reads a stream's values in any format.
 
-use super::Format;
 use super::binary::Numbers;
-use super::lines::unreadable;
+use super::json::Json;
 use super::npy::{MAGIC, Npy};
 use super::text::Text;
-use nltc_core::error::{Error, Result, ensure};
+use super::{Format, unreadable};
+use crate::formats::scalar::quote;
+use crate::formats::source::decoded;
+use nltc_core::error::{Result, ensure};
 use std::collections::VecDeque;
-use std::io::BufRead;
+use std::io::{BufRead, BufReader, Cursor, Read};
+use std::sync::Arc;
 
-/// A reader of LLRs, or of bits as 0 and 1. It reads no further than it is asked to, so it works on
-/// a live pipe.
-pub(crate) struct Input<R> {
-    reader: Reader<R>,
+/// The most white space and square brackets that may come before the first object of JSON.
+const MAX_BYTES_BEFORE_OBJECT: u64 = 4096;
+
+/// Appends some values to the queue, and returns false at the end of the input. It waits for at
+/// most one value, row or frame.
+type Reader = Box<dyn FnMut(&mut VecDeque<f32>) -> Result<bool>>;
+
+/// A reader of LLRs, of samples, or of bits as 0 and 1. It does not wait for more input than it is
+/// asked for, so it works on a live pipe.
+pub(crate) struct Input {
+    reader: Reader,
     values: VecDeque<f32>,
-    has_ended: bool,
-    /// The error that stopped the reading. It is returned once the values before it have been
-    /// taken.
-    fault: Option<Error>,
+    /// Whether more values may come. An error is returned once the values before it have been taken.
+    has_more: Result<bool>,
+    /// Says how a table's header and columns were read, or which key of JSON was taken.
+    pub note: Option<String>,
 }
 
-enum Reader<R> {
-    Text(Box<Text<R>>),
-    Bytes(R),
-    Raw(R, Numbers),
-    Npy(R, Npy),
-}
-
-impl<R: BufRead> Input<R> {
+impl Input {
     /// Starts reading. `frame` is the number of values in a frame, and `column` selects from a
     /// table.
     pub fn new(
-        mut reader: R,
+        mut bytes: impl BufRead + Send + 'static,
         format: Format,
         frame: usize,
-        column: Option<String>,
+        column: Option<&str>,
     ) -> Result<Self> {
-        // Samples are laid out as LLRs are.
-        let format = if format == Format::Samples {
-            Format::Llr
-        } else {
-            format
-        };
-        let is_text = matches!(format, Format::Bits | Format::Llr);
+        let is_text = matches!(format, Format::Bits | Format::Llr | Format::Samples);
         ensure!(
             is_text || column.is_none(),
             "a binary stream has no columns",
@@ -51,36 +48,81 @@ impl<R: BufRead> Input<R> {
         // Bytes and packets may carry any file, including a NumPy one.
         let may_be_npy = matches!(format, Format::Npy | Format::Bytes | Format::Packets);
         ensure!(
-            may_be_npy || !reader.fill_buf().map_err(unreadable)?.starts_with(MAGIC),
+            may_be_npy || !bytes.fill_buf().map_err(unreadable)?.starts_with(MAGIC),
             "standard input is a .npy file",
             "use `--format npy`"
         );
-        let reader = match format {
-            Format::Bytes | Format::Packets => Reader::Bytes(reader),
-            Format::Raw(number) => Reader::Raw(
-                reader,
-                Numbers {
-                    number,
-                    is_big_endian: false,
-                    count: 0,
-                },
-            ),
-            Format::Npy => Reader::Npy(reader, Npy::new(frame)),
-            _ => Reader::Text(Box::new(Text::new(reader, format, frame, column))),
-        };
-        Ok(Self {
-            reader,
-            values: VecDeque::new(),
-            has_ended: false,
-            fault: None,
+        Ok(match format {
+            Format::Bytes | Format::Packets => {
+                Self::of(move |values| read_bytes(&mut bytes, values))
+            }
+            Format::Raw(number) => {
+                let mut numbers = Numbers::new(number);
+                Self::of(move |values| Ok(numbers.read(&mut bytes, usize::MAX, values)? > 0))
+            }
+            Format::Npy => {
+                let mut arrays = Npy::new(frame);
+                Self::of(move |values| arrays.read(&mut bytes, values))
+            }
+            _ => Self::of_text(BufReader::new(decoded(bytes)), format, frame, column)?,
         })
+    }
+
+    fn of(reader: impl FnMut(&mut VecDeque<f32>) -> Result<bool> + 'static) -> Self {
+        Self {
+            reader: Box::new(reader),
+            values: VecDeque::new(),
+            has_more: Ok(true),
+            note: None,
+        }
+    }
+
+    /// Reads JSON if the text begins with an object or an array of them, and otherwise a table.
+    fn of_text(
+        mut text: impl BufRead + Send + 'static,
+        format: Format,
+        frame: usize,
+        column: Option<&str>,
+    ) -> Result<Self> {
+        let mut start = Vec::new();
+        for byte in text.by_ref().take(MAX_BYTES_BEFORE_OBJECT).bytes() {
+            start.push(byte.map_err(unreadable)?);
+            if !matches!(start.last(), Some(b'[' | b' ' | b'\t' | b'\r' | b'\n')) {
+                break;
+            }
+        }
+        let has_objects = start.ends_with(b"{");
+        let text = BufReader::new(Cursor::new(start).chain(text));
+        if !has_objects {
+            let mut table = Text::open(text, format, frame, column)?;
+            return Ok(Self {
+                note: table.layout.note(),
+                ..Self::of(move |values| table.read(values))
+            });
+        }
+        let json = Arc::new(Json {
+            format,
+            wanted: column.map(str::to_owned),
+            first_key: Default::default(),
+        });
+        let batches = json.clone().spawn(text, frame)?;
+        let mut input = Self::of(move |values| {
+            let batch = batches.recv().ok().transpose()?;
+            Ok(batch.map(|batch| values.extend(batch)).is_some())
+        });
+        input.fill(1);
+        input.note = json
+            .first_key
+            .get()
+            .map(|key| format!("took the values of {}", quote(key)));
+        Ok(input)
     }
 
     /// The next `count` values, or fewer at the end of the input.
     pub fn take(&mut self, count: usize) -> Result<Vec<f32>> {
         self.fill(count);
-        if let Some(fault) = self.fault.clone().filter(|_| self.values.len() < count) {
-            return Err(fault);
+        if self.values.len() < count {
+            self.has_more.clone()?;
         }
         Ok(self.values.drain(..count.min(self.values.len())).collect())
     }
@@ -99,37 +141,9 @@ impl<R: BufRead> Input<R> {
         Ok(())
     }
 
-    /// Returns `length` values from `start` values ahead, without consuming them. `None` if the
-    /// input has too few.
-    pub fn peek(&mut self, start: usize, length: usize) -> Option<Vec<f32>> {
-        self.fill(start + length);
-        (self.values.len() >= start + length)
-            .then(|| self.values.range(start..start + length).copied().collect())
-    }
-
-    /// Takes the note that says how a table's header and columns were read. Later calls return
-    /// `None`.
-    pub fn note(&mut self) -> Option<String> {
-        if let Reader::Text(text) = &mut self.reader {
-            text.note.take()
-        } else {
-            None
-        }
-    }
-
     fn fill(&mut self, count: usize) {
-        while self.values.len() < count && !self.has_ended {
-            let values = &mut self.values;
-            let has_more = match &mut self.reader {
-                Reader::Text(text) => text.read(values),
-                Reader::Bytes(reader) => read_bytes(reader, values),
-                Reader::Raw(reader, numbers) => numbers
-                    .read(reader, count - values.len(), values)
-                    .map(|read| read > 0),
-                Reader::Npy(reader, array) => array.read(reader, values),
-            };
-            self.has_ended = !matches!(has_more, Ok(true));
-            self.fault = has_more.err();
+        while self.values.len() < count && matches!(self.has_more, Ok(true)) {
+            self.has_more = (self.reader)(&mut self.values);
         }
     }
 }

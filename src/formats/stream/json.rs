@@ -1,298 +1,258 @@
-//! Reads a JSON stream that contains objects, in bounded memory. Plain arrays are left to the text
-//! reader.
+//! A stream's values in JSON objects, read by `serde_json` in bounded memory.
 //!
 //! Values under a key that is clearly the right one are passed on at once. Those under any other
 //! key are held until their object ends, when all its keys can be compared.
 
 use super::held::Held;
-use super::layout::{named, only, plain};
-use super::lines::{Line, Lines};
-use super::tokens::{Token, Tokens, malformed};
-use super::{Format, value};
-use nltc_core::error::{Error, Result};
-use std::collections::VecDeque;
-use std::io::BufRead;
+use super::infinity::FiniteJson;
+use super::{Format, STANDARD_INPUT, names, value};
+use nltc_core::error::{Error, Place, Result};
+use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use std::io::{BufReader, Read};
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::{Arc, OnceLock};
 
-const MAX_DEPTH: usize = 128;
-
+/// What the reading of one stream shares.
 pub(super) struct Json {
-    tokens: Tokens,
-    format: Format,
-    wanted: Option<String>,
-    /// The arrays and objects that are open, the outermost first.
-    levels: Vec<Level>,
-    /// Held values that have been chosen, and go out before any more is read.
-    chosen: VecDeque<Held>,
-    /// The last token, if it was a bracket, a brace, a comma or a colon.
-    last_mark: Option<u8>,
-    first_key: Option<String>,
-    is_key_told: bool,
-}
-
-enum Level {
-    Array,
-    Object(Object),
-}
-
-#[derive(Default)]
-struct Object {
-    /// The entries whose values are held.
-    entries: Vec<Entry>,
-    /// The key that has been read, while its value has not begun.
-    key: Option<String>,
-    /// Whether the current entry's values are passed on without being held. `has_flowed` says
-    /// whether any entry's were.
-    flows: bool,
-    has_flowed: bool,
-    /// The last row number that arrived in order. pandas writes row numbers as keys.
-    last_row: Option<u64>,
-}
-
-struct Entry {
-    key: String,
-    is_container: bool,
-    values: Held,
-    /// The error from the entry's first invalid cell. It is reported only if the entry is chosen.
-    fault: Option<Error>,
+    pub format: Format,
+    /// The key that the user chose, which is one of the outermost object's.
+    pub wanted: Option<String>,
+    /// The key that the first values were under. It is set before they are sent.
+    pub first_key: OnceLock<String>,
 }
 
 impl Json {
-    /// Starts reading just after the opening brace of the first object.
-    pub fn new(format: Format, wanted: Option<&str>) -> Self {
-        Self {
-            tokens: Tokens::default(),
-            format,
-            wanted: wanted.map(plain),
-            levels: vec![Level::Object(Object::default())],
-            chosen: VecDeque::new(),
-            last_mark: Some(b'{'),
-            first_key: None,
-            is_key_told: false,
-        }
-    }
-
-    /// Takes the key that the first values were under. It is returned only once.
-    pub fn take_first_key(&mut self) -> Option<String> {
-        let key = self.first_key.take().filter(|_| !self.is_key_told)?;
-        self.is_key_told = true;
-        Some(key)
-    }
-
-    /// Reads one step further, appending any values to `values`. Returns false at the end.
-    pub fn read(
-        &mut self,
-        lines: &mut Lines<impl BufRead>,
-        values: &mut VecDeque<f32>,
-    ) -> Result<bool> {
-        if let Some(held) = self.chosen.front_mut() {
-            match held.take()? {
-                Some(block) => values.extend(block),
-                None => drop(self.chosen.pop_front()),
-            }
-            return Ok(true);
-        }
-        let Some(token) = self.tokens.next(lines)? else {
-            return if self.levels.is_empty() {
-                Ok(false)
-            } else {
-                Err(malformed(lines, "it ends too soon"))
-            };
-        };
-        let last_mark = std::mem::replace(
-            &mut self.last_mark,
-            if let Token::Mark(mark) = token {
-                Some(mark)
-            } else {
-                None
-            },
-        );
-        let is_outermost = self
-            .levels
-            .iter()
-            .filter(|level| matches!(level, Level::Object(_)))
-            .count()
-            == 1;
-        match (token, self.levels.last_mut()) {
-            (Token::Text(key), Some(Level::Object(object)))
-                if matches!(last_mark, Some(b'{' | b',')) =>
-            {
-                object.key = Some(key);
-            }
-            (Token::Mark(b':'), Some(Level::Object(Object { key: Some(_), .. }))) => {}
-            (Token::Mark(b','), _) if matches!(last_mark, None | Some(b']' | b'}')) => {}
-            // The objects may be in an array that opened before the first of them.
-            (Token::Mark(b']'), Some(Level::Array) | None) => drop(self.levels.pop()),
-            (Token::Mark(b'}'), Some(Level::Object(Object { key: None, .. }))) => {
-                self.close(is_outermost, lines)?
-            }
-            (Token::Mark(mark @ (b'[' | b'{')), _) => {
-                if self.levels.len() >= MAX_DEPTH {
-                    return Err(malformed(
-                        lines,
-                        &format!("it nests deeper than the limit of {MAX_DEPTH} levels"),
-                    ));
-                }
-                self.begin_value(true, is_outermost);
-                self.levels.push(if mark == b'[' {
-                    Level::Array
-                } else {
-                    Level::Object(Object::default())
-                });
-            }
-            (Token::Mark(mark), _) => {
-                return Err(malformed(
-                    lines,
-                    &format!("a `{}` is out of place", char::from(mark)),
-                ));
-            }
-            // The end of a Markdown fence.
-            (Token::Text(text), None) if text == "```" => {}
-            (Token::Text(cell) | Token::Piece(cell), _) => {
-                self.begin_value(false, is_outermost);
-                self.add_cell(cell, lines.number(), values)?;
-            }
-        }
-        Ok(true)
-    }
-
-    /// Decides where the value of the key that was just read goes.
-    fn begin_value(&mut self, is_container: bool, is_outermost: bool) {
-        let Some(Level::Object(object)) = self.levels.last_mut() else {
-            return;
-        };
-        let Some(key) = object.key.take() else { return };
-        let row = key.parse::<u64>().ok();
-        let is_next_row = |row: u64| {
-            object.entries.is_empty() && object.last_row.map_or(row <= 1, |last| row == last + 1)
-        };
-        object.flows = match (row, &self.wanted) {
-            (Some(row), _) => is_next_row(row),
-            _ if object.has_flowed => false,
-            (None, Some(wanted)) if is_outermost => plain(&key) == *wanted,
-            (None, _) => is_container && ["llr", "llrs"].contains(&&*plain(&key)),
-        };
-        if !object.flows {
-            return object.entries.push(Entry {
-                key,
-                is_container,
-                values: Held::default(),
-                fault: None,
-            });
-        }
-        (object.has_flowed, object.last_row) = (true, row);
-        if row.is_none() && is_outermost {
-            self.first_key = Some(key);
-        }
-    }
-
-    /// The innermost entry whose values are being held, if any is.
-    fn holder(&mut self) -> Option<&mut Entry> {
-        self.levels.iter_mut().rev().find_map(|level| match level {
-            Level::Object(object) if !object.flows => object.entries.last_mut(),
-            _ => None,
-        })
-    }
-
-    fn add_cell(&mut self, cell: String, number: usize, values: &mut VecDeque<f32>) -> Result<()> {
-        let mut found = Vec::new();
-        if value::read(&cell, self.format, |value| found.push(value)).is_none() {
-            let line = Line {
-                text: cell,
-                number,
-                is_continued: false,
-            };
-            return self.fail(value::refusal(&line, &line.text, self.format));
-        }
-        match self.holder() {
-            Some(entry) => entry.values.extend(&found)?,
-            None => values.extend(found),
-        }
-        Ok(())
-    }
-
-    /// Returns the error, unless it lies among held values. Those may never be chosen, so the error
-    /// is stored with them.
-    fn fail(&mut self, fault: Error) -> Result<()> {
-        let Some(entry) = self.holder() else {
-            return Err(fault);
-        };
-        entry.fault.get_or_insert(fault);
-        Ok(())
-    }
-
-    /// Ends an object, chooses among its held entries, and passes their values on.
-    fn close(&mut self, is_outermost: bool, lines: &Lines<impl BufRead>) -> Result<()> {
-        let Some(Level::Object(object)) = self.levels.pop() else {
-            return Ok(());
-        };
-        let entries = match object.chosen(self.wanted.as_deref().filter(|_| is_outermost)) {
-            Ok(entries) => entries,
-            Err(fault) => {
-                let line = Line {
-                    text: "}".to_owned(),
-                    number: lines.number(),
-                    is_continued: false,
+    /// Reads `text` on a thread of its own, because `serde_json` cannot pause inside an array. The
+    /// values arrive a `frame` at a time, and at the end of each outermost value.
+    pub fn spawn(
+        self: Arc<Self>,
+        text: impl Read + Send + 'static,
+        frame: usize,
+    ) -> Result<Receiver<Result<Vec<f32>>>> {
+        let (sender, receiver) = sync_channel(2);
+        let read = move || {
+            let mut parser =
+                serde_json::Deserializer::from_reader(BufReader::new(FiniteJson::new(text)));
+            // `end` succeeds only if nothing is left. Otherwise another value follows, as in JSON Lines.
+            while parser.end().is_err() {
+                let mut batch = Vec::new();
+                let mut sink = |values: Result<&[f32]>| {
+                    batch.extend(values?);
+                    if batch.len() >= frame {
+                        let sent = sender.send(Ok(std::mem::take(&mut batch)));
+                        sent.map_err(|_| Error::new("no more values are wanted", ""))?;
+                    }
+                    Ok(())
                 };
-                return self.fail(line.error("}", fault.cause(), fault.fix()));
+                let values = Values {
+                    json: &self,
+                    is_outermost: true,
+                    sink: &mut sink,
+                };
+                let outcome = values.deserialize(&mut parser);
+                sender.send(Ok(batch))?;
+                if let Err(error) = outcome {
+                    return sender.send(Err(refusal(&error)));
+                }
             }
+            Ok(())
         };
-        for Entry {
-            key,
-            mut values,
-            fault,
-            ..
-        } in entries
-        {
-            if is_outermost && key.parse::<u64>().is_err() {
-                self.first_key = Some(key);
-            }
-            fault.map_or(Ok(()), |fault| self.fail(fault))?;
-            let Some(outer) = self.holder() else {
-                self.chosen.push_back(values);
-                continue;
-            };
-            while let Some(block) = values.take()? {
-                outer.values.extend(&block)?;
-            }
-        }
-        Ok(())
+        let thread = std::thread::Builder::new().spawn(read);
+        thread.map_err(super::unreadable)?;
+        Ok(receiver)
     }
 }
 
-impl Object {
-    /// The held entries that are this object's values, in order.
-    fn chosen(mut self, wanted: Option<&str>) -> Result<Vec<Entry>> {
-        let row = |entry: &Entry| entry.key.parse::<u64>().ok();
-        if self.has_flowed && self.last_row.is_none() {
-            return Ok(Vec::new());
+/// Passes an error through `serde_json`, which adds its place. [`refusal`] takes it out again.
+fn carried<E: de::Error>(error: Error) -> E {
+    E::custom(format_args!("{}\n{}", error.cause(), error.fix()))
+}
+
+fn refusal(error: &serde_json::Error) -> Error {
+    let text = error.to_string();
+    let text = text
+        .rsplit_once(" at line ")
+        .map_or(&*text, |(text, _)| text);
+    let refusal = match text.rsplit_once('\n') {
+        Some((cause, fix)) => Error::new(cause, fix),
+        None if error.is_eof() => {
+            Error::new("this is not JSON: it ends too soon", "give all of it")
         }
-        if self.entries.iter().all(|entry| row(entry) > self.last_row) {
-            self.entries.sort_by_key(row);
-            return Ok(self.entries);
+        None => Error::new(
+            format!("this is not JSON: {text}"),
+            "correct it; JSON has only double quotes, and no NaN, comments or trailing commas",
+        ),
+    };
+    refusal.at(Place {
+        file: STANDARD_INPUT.to_owned(),
+        line: error.line().max(1),
+        column: error.column().saturating_sub(1),
+        width: 1,
+        text: String::new(),
+    })
+}
+
+/// Visits one JSON value, and gives `sink` the stream's values within it, or the reason why one of
+/// them is invalid. An error from `sink` stops the parser.
+struct Values<'a> {
+    json: &'a Json,
+    /// Whether the value lies outside every object.
+    is_outermost: bool,
+    sink: &'a mut dyn FnMut(Result<&[f32]>) -> Result<()>,
+}
+
+/// A key, and its values while it is not known whether they are the stream's.
+#[derive(Default)]
+struct Entry {
+    key: String,
+    values: Held,
+    count: usize,
+    /// The error from the first invalid value. It is reported only if this entry is chosen.
+    fault: Option<Error>,
+}
+
+impl Entry {
+    fn add(&mut self, values: Result<&[f32]>) -> Result<()> {
+        self.count += values.as_ref().map_or(1, |values| values.len());
+        self.fault = self.fault.take().or(values.clone().err());
+        self.values.extend(values.unwrap_or_default())
+    }
+
+    /// The key as a number. pandas writes its row numbers as keys.
+    fn row(&self) -> Option<u64> {
+        self.key.parse().ok()
+    }
+}
+
+impl Values<'_> {
+    fn inner(&mut self, is_outermost: bool) -> Values<'_> {
+        Values {
+            json: self.json,
+            is_outermost,
+            sink: self.sink,
         }
-        let names: Vec<&str> = self.entries.iter().map(|entry| &*entry.key).collect();
-        let count = names.len();
-        let found = match wanted {
-            _ if self.has_flowed => None,
-            Some(_) => named(&names, wanted),
-            None => only(count, |index| {
-                self.entries[index].is_container || count == 1
-            })
-            .or_else(|| named(&names, None)),
+    }
+
+    fn wanted(&self) -> Option<&str> {
+        self.json.wanted.as_deref().filter(|_| self.is_outermost)
+    }
+
+    /// Passes on the values of an object that has ended, all of whose `entries` were held.
+    fn choose(self, mut entries: Vec<Entry>) -> Result<()> {
+        if entries.iter().all(|entry| entry.row().is_some()) {
+            entries.sort_by_key(Entry::row);
+        } else {
+            let keys = || entries.iter().map(|entry| entry.key.as_str());
+            let only_list = names::only(&entries, |entry| entry.count > 1 || entries.len() == 1);
+            let found = only_list.filter(|_| self.wanted().is_none());
+            let Some(index) = found.or_else(|| names::find(keys(), self.wanted())) else {
+                let cause = "it is not plain which key holds the values";
+                return (self.sink)(Err(Error::new(cause, names::choice(keys()))));
+            };
+            entries = vec![entries.swap_remove(index)];
+            self.note_key(&entries[0].key);
+        }
+        for entry in entries {
+            match entry.fault {
+                Some(fault) => (self.sink)(Err(fault))?,
+                None => entry.values.drain(|values| (self.sink)(Ok(values)))?,
+            }
+        }
+        Ok(())
+    }
+
+    fn note_key(&self, key: &str) {
+        if self.is_outermost {
+            self.json.first_key.get_or_init(|| key.to_owned());
+        }
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Values<'_> {
+    type Value = ();
+
+    fn deserialize<D: de::Deserializer<'de>>(self, parser: D) -> std::result::Result<(), D::Error> {
+        parser.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Values<'_> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("values")
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> std::result::Result<(), E> {
+        let mut values = Vec::new();
+        let outcome = value::read(text, self.json.format, &mut values);
+        (self.sink)(outcome.map(|()| &values[..])).map_err(carried)
+    }
+
+    fn visit_f64<E: de::Error>(self, number: f64) -> std::result::Result<(), E> {
+        let outcome = match self.json.format {
+            format if value::is_valid(number as f32, format) => Ok(&[number as f32][..]),
+            format => Err(value::refusal(&number.to_string(), format)),
         };
-        let Some(index) = found else {
-            let keys: Vec<&str> = self
-                .entries
-                .iter()
-                .take(20)
-                .map(|entry| &*entry.key)
-                .collect();
-            let fix = format!("choose one with `--column`: {}", keys.join(", "));
-            return Err(Error::new(
-                "it is not plain which key holds the values",
-                fix,
-            ));
-        };
-        Ok(vec![self.entries.swap_remove(index)])
+        (self.sink)(outcome).map_err(carried)
+    }
+
+    fn visit_i64<E: de::Error>(self, number: i64) -> std::result::Result<(), E> {
+        self.visit_f64(number as f64)
+    }
+
+    fn visit_u64<E: de::Error>(self, number: u64) -> std::result::Result<(), E> {
+        self.visit_f64(number as f64)
+    }
+
+    fn visit_bool<E: de::Error>(self, truth: bool) -> std::result::Result<(), E> {
+        self.visit_str(&truth.to_string())
+    }
+
+    fn visit_unit<E: de::Error>(self) -> std::result::Result<(), E> {
+        self.visit_str("null")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> std::result::Result<(), A::Error> {
+        while items
+            .next_element_seed(self.inner(self.is_outermost))?
+            .is_some()
+        {}
+        Ok(())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut object: A) -> std::result::Result<(), A::Error> {
+        let mut held: Vec<Entry> = Vec::new();
+        let mut next_row = 0;
+        while let Some(key) = object.next_key::<String>()? {
+            let is_right_key = match self.wanted() {
+                Some(wanted) => names::plain(&key) == names::plain(wanted),
+                None => {
+                    self.json.format.is_soft() && ["llr", "llrs"].contains(&&*names::plain(&key))
+                }
+            };
+            if is_right_key {
+                self.note_key(&key);
+                object.next_value_seed(self.inner(false))?;
+                while object.next_entry::<IgnoredAny, IgnoredAny>()?.is_some() {}
+                return Ok(());
+            }
+            let mut entry = Entry {
+                key,
+                ..Entry::default()
+            };
+            if held.is_empty() && entry.row() == Some(next_row) {
+                next_row += 1;
+                object.next_value_seed(self.inner(false))?;
+                continue;
+            }
+            let sink = &mut |values: Result<&[f32]>| entry.add(values);
+            object.next_value_seed(Values {
+                sink,
+                ..self.inner(false)
+            })?;
+            held.push(entry);
+        }
+        self.choose(held).map_err(carried)
     }
 }

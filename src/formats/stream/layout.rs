@@ -1,370 +1,225 @@
-//! How a text stream is laid out: its decimal mark, its header, and which of its columns hold the
-//! values.
+//! How a text stream is laid out: its header, its decimal mark, and the columns that hold values.
 
-use super::Format;
-use super::lines::Line;
+use super::{Format, names};
+use crate::formats::rows::{Row, has_decimal_comma, with_point};
 use crate::formats::scalar::quote;
 use nltc_core::error::Result;
 
-/// Headings that mark a column of row numbers.
-const INDEX_NAMES: [&str; 11] = [
-    "index", "idx", "i", "n", "k", "id", "row", "frame", "sample", "position", "unnamed0",
+/// Headings that mark a column of row numbers. pandas and R leave that heading empty.
+const INDEX_NAMES: [&str; 12] = [
+    "", "index", "idx", "i", "n", "k", "id", "row", "frame", "sample", "position", "unnamed0",
 ];
-const VALUE_NAMES: [&str; 8] = [
-    "llr", "llrs", "bit", "bits", "data", "codeword", "value", "values",
+/// Words that stand where a value would, and so do not make a title.
+const VALUE_WORDS: [&str; 9] = [
+    "true", "false", "inf", "infinity", "nan", "na", "n/a", "null", "none",
 ];
 
-/// A line's numbers and words, without the code, brackets, quotes and comments around them.
-pub(super) fn cleaned(line: &str) -> String {
-    let line = [" #", " %", "\t#", "//", "dtype="]
-        .iter()
-        .fold(line, |line, end| line.split(end).next().unwrap_or(line))
-        .trim();
-    let is_ignored = line.starts_with(['#', '%', '`'])
-        && !line.starts_with("#N")
-        && !line.starts_with("#DIV")
-        && !line.starts_with("#VAL");
-    if is_ignored || line.starts_with("Column") && line.contains(" through ") {
-        return String::new();
+#[derive(Default)]
+pub(super) struct Layout {
+    pub header: Option<Row>,
+    /// The one column that holds the values. Without it, they are read row by row from all columns.
+    pub column: Option<Column>,
+    /// Whether each row begins with its number, which is no value.
+    pub has_row_numbers: bool,
+    /// Whether a row such as `1,5` is one number. The table reader takes it for two.
+    pub has_decimal_commas: bool,
+}
+
+/// One column of a table, whose other columns may hold anything.
+pub(super) struct Column {
+    name: String,
+    pub index: usize,
+    table_width: usize,
+    delimiter: u8,
+}
+
+impl Column {
+    /// Finds the heading `wanted`, or else the one that suggests values. One heading alone, or words
+    /// with only spaces between them, may be a title, and give `None`.
+    pub fn named(header: &Row, wanted: Option<&str>) -> Option<Self> {
+        let index = names::find(header.cells(), wanted).filter(|_| !header.is_spaced())?;
+        Some(Self::of(header, index, header.cell(index)))
     }
-    // Strip what precedes the numbers in `x = np.array([`, `x <- c(` and R's `[12] `.
-    let mut line = line
-        .rsplit_once('=')
-        .or(line.rsplit_once("<-"))
-        .map_or(line, |(_, rest)| rest)
-        .trim_start();
-    line = ["np.array(", "array(", "tensor(", "c("]
-        .iter()
-        .find_map(|call| line.strip_prefix(call))
-        .unwrap_or(line);
-    if let Some((label, rest)) = line
-        .strip_prefix('[')
-        .and_then(|line| line.split_once("] "))
-        && label.trim_end_matches(',').parse::<u64>().is_ok()
-        && !rest.trim_start().starts_with(['[', ','])
-    {
-        line = rest;
+
+    fn of(row: &Row, index: usize, name: &str) -> Self {
+        Self {
+            name: quote(name),
+            index,
+            table_width: row.width(),
+            delimiter: row.delimiter,
+        }
     }
-    // In a spreadsheet, `(1.5)` means −1.5. Such brackets are kept, so that the cell is refused and
-    // not misread.
-    let is_bracketed = |cell: &str| {
-        cell.strip_prefix('(')
-            .and_then(|cell| cell.strip_suffix(')'))
-            .is_some_and(|cell| cell.parse::<f64>().is_ok())
-    };
-    if line.contains('(') && cells(line, false).any(is_bracketed) {
-        return line.to_owned();
+
+    /// Splits a row as this column's table is split, and checks that it has a cell in the column.
+    pub fn fit(&self, row: Row) -> Result<Row> {
+        let row = row.split_by(self.delimiter);
+        let (width, due) = (row.width(), self.table_width);
+        if width > due || width < due && row.is_spaced() {
+            let fix = "fill every cell; with decimal commas, separate by semicolons";
+            return Err(row.error(format!("this row has {width} cells, not {due}"), fix));
+        }
+        if row.cell(self.index).is_empty() {
+            return Err(row.error(
+                format!("this row has nothing under {}", self.name),
+                "fill every cell",
+            ));
+        }
+        Ok(row)
     }
-    let mut text = String::with_capacity(line.len());
-    for (index, part) in line.trim_end_matches("...").split('"').enumerate() {
-        // A comma that had to be quoted is a decimal one.
-        let is_quoted = index % 2 == 1 && has_decimal_comma(part);
-        text.extend(part.chars().map(|c| match c {
-            ',' if is_quoted => '.',
-            '[' | ']' | '(' | ')' | '\'' => ' ',
-            '\u{2212}' => '-',
-            '|' => ';',
-            other => other,
-        }));
-    }
-    text
 }
 
-fn has_decimal_comma(word: &str) -> bool {
-    word.split_once(',').is_some_and(|(whole, fraction)| {
-        whole.ends_with(|c: char| c.is_ascii_digit())
-            && fraction.starts_with(|c: char| c.is_ascii_digit())
-            && format!("{whole}.{fraction}").parse::<f64>().is_ok()
-    })
-}
-
-pub(super) fn cells(text: &str, decimal_commas: bool) -> impl Iterator<Item = &str> {
-    let separates = move |c: char| c.is_whitespace() || c == ';' || c == ',' && !decimal_commas;
-    text.split(separates)
-        .map(|cell| cell.trim_matches(','))
-        .filter(|cell| !cell.is_empty())
-}
-
-pub(super) fn is_truth(cell: &str) -> bool {
-    cell.eq_ignore_ascii_case("true") || cell.eq_ignore_ascii_case("false")
-}
-
-/// Whether a line is a title or a header, as opposed to a row of values with one bad cell.
-pub(super) fn is_words(text: &str) -> bool {
-    let is_word = |cell: &&str| {
-        let is_value = is_truth(cell)
-            || cell.parse::<f64>().is_ok()
-            || ["na", "n/a", "null", "none"].contains(&&*cell.to_lowercase());
-        cell.starts_with(|c: char| c.is_alphabetic() || c == '_')
-            && !is_value
-            && cell.matches(|c: char| c.is_ascii_digit()).count() <= 7
-    };
-    let words = cells(text, false).filter(is_word).count();
-    let all = cells(text, false).count();
-    let is_rule = text.contains("--") && text.chars().all(|c| "-:;+ ".contains(c));
-    is_rule
-        || words > 0 && 3 * words >= all && !text.contains(|c: char| c.is_control() && c != '\t')
-}
-
-/// Whether a line is pandas's header of column numbers.
-pub(super) fn is_numbering(text: &str) -> bool {
-    let count = cells(text, false).count();
-    let is_marked = count >= 3 || text.starts_with([',', ';', '\t']);
-    count > 0
-        && is_marked
-        && cells(text, false)
-            .enumerate()
-            .all(|(index, cell)| cell == index.to_string())
-}
-
-fn counts_up<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
-    let numbers: Option<Vec<f64>> = cells
-        .map(|cell| cell.replace(',', ".").parse().ok())
-        .collect();
-    numbers.is_some_and(|numbers| {
-        numbers.len() >= 2
-            && [0.0, 1.0].contains(&numbers[0])
-            && numbers.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
-    })
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct TextLayout {
-    pub decimal_commas: bool,
-    /// Whether each row begins with its number.
-    pub has_index: bool,
-    /// The index of the only column to read, and the number of columns.
-    pub column: Option<(usize, usize)>,
-    /// A note for the user that says what was skipped or assumed.
-    pub note: Option<String>,
-}
-
-impl TextLayout {
-    /// Infers the layout from the header, if any, and the cleaned rows that hold the first frame.
-    pub fn of(
-        header: Option<&Line>,
-        rows: &[(Line, String)],
+impl Layout {
+    /// Infers the rest of the layout from the header and from `rows`, which hold the first frame.
+    /// `is_numbered` says that their first column counts up.
+    pub fn infer(
+        &mut self,
+        rows: &[Row],
+        is_numbered: bool,
         format: Format,
-        column: Option<&str>,
-    ) -> Result<Self> {
-        let texts = || rows.iter().map(|(_, text)| &**text);
-        let mut layout = Self::default();
-        let names_two = header.is_some_and(|header| {
-            header.text.trim_end_matches(',').contains(',') && !header.text.contains([';', '\t'])
-        });
-        let is_indexed = |decimal_commas: bool| {
-            texts().all(|text| cells(text, decimal_commas).nth(1).is_some())
-                && counts_up(texts().filter_map(|text| cells(text, decimal_commas).next()))
-        };
-        // Two short rows of bits can count 0, 1 by chance.
-        let is_enough = rows.len() >= 3
-            || header.is_some()
-            || texts().all(|text| text.len() > 30) && format == Format::Llr
-            || texts().all(|text| cells(text, false).count() == 2 && text.len() > 16);
-        layout.decimal_commas = !names_two
-            && (is_indexed(true) || !is_indexed(false))
-            && has_decimal_commas(rows, format)?;
-        layout.has_index = is_enough && is_indexed(layout.decimal_commas);
-
-        let width = texts()
-            .next()
-            .map_or(0, |text| cells(text, layout.decimal_commas).count());
-        if width == 1
-            && rows.len() > 8
-            && counts_up(texts().filter_map(|text| cells(text, true).next()))
-        {
-            return Err(rows[0].0.error(
-                "",
+        wanted: Option<&str>,
+    ) -> Result<()> {
+        let first = &rows[0];
+        if is_numbered && rows.len() > 8 && first.words().nth(1).is_none() {
+            return Err(first.error(
                 "this column only counts the rows",
                 "give the column of values",
             ));
         }
-        let mut names = header
-            .map(|header| headings(&header.text, width))
-            .unwrap_or_default();
-        if names.len() + 1 == width
-            && (layout.has_index
-                || header.is_some_and(|header| {
-                    header
-                        .text
-                        .trim_start_matches('"')
-                        .starts_with([',', ';', '\t'])
-                }))
-        {
-            names.insert(0, "index".to_owned());
+        let headings = self
+            .header
+            .as_ref()
+            .and_then(|header| header.headings(rows));
+        let by_number = wanted.and_then(|wanted| wanted.parse::<usize>().ok()?.checked_sub(1));
+        let has_columns = is_numbered || by_number.is_some();
+        let names_two = self
+            .header
+            .as_ref()
+            .is_some_and(|header| header.delimiter == b',');
+        if !has_columns && !names_two && has_decimal_commas(rows, format)? {
+            self.has_decimal_commas = true;
+            return Ok(());
         }
-        if names.len() != width {
-            names.clear();
-        }
-        layout.has_index |= width > 1
-            && names
-                .first()
-                .is_some_and(|name| INDEX_NAMES.contains(&&*plain(name)));
-        if let Some((first, _)) = rows.first() {
-            layout.column = layout
-                .choose(&names, width, column, header.unwrap_or(first))?
-                .map(|column| (column, width));
-        }
-        let mut said: Vec<String> = header
-            .map(|header| format!("skipped the header {}", quote(header.text.trim())))
-            .into_iter()
+
+        // The index and the heading of each column that is not empty.
+        let filled = (0..first.width()).filter(|&index| !first.cell(index).is_empty());
+        let heading = |(number, index): (usize, usize)| match &headings {
+            Some(headings) => (index, headings[index].clone()),
+            None => (index, number.to_string()),
+        };
+        let columns: Vec<(usize, String)> = (1..).zip(filled).map(heading).collect();
+        let all_names = || columns.iter().map(|(_, name)| name.as_str());
+        let is_index = |name: &str| INDEX_NAMES.contains(&&*names::plain(name));
+        self.has_row_numbers =
+            first.words().nth(1).is_some() && (is_numbered || all_names().take(1).any(is_index));
+
+        // Headings that differ only in a number, such as `V1` and `V2`, are all of values.
+        let stem = |name: &str| names::plain(name).replace(|c: char| c.is_ascii_digit(), "");
+        let mut stems: Vec<String> = all_names()
+            .skip(self.has_row_numbers.into())
+            .map(stem)
             .collect();
-        match layout.column {
-            Some((column, _)) => said.push(format!(
-                "took column {}",
-                names
-                    .get(column)
-                    .map_or((column + 1).to_string(), |name| quote(name))
-            )),
-            None => said.extend(
-                layout
-                    .has_index
-                    .then(|| "left out the column of row numbers".to_owned()),
-            ),
+        stems.dedup();
+        if wanted.is_none() && stems.len() <= 1 {
+            return Ok(());
         }
-        said.extend(
-            layout
-                .decimal_commas
+        let chosen = by_number.and_then(|index| columns.get(index));
+        let Some((index, name)) = chosen.or_else(|| columns.get(names::find(all_names(), wanted)?))
+        else {
+            let cause = match wanted {
+                Some(wanted) => format!("there is no column {}", quote(wanted)),
+                None => "the values could be in any of these columns".to_owned(),
+            };
+            return Err(self
+                .header
+                .as_ref()
+                .unwrap_or(first)
+                .error(cause, names::choice(all_names())));
+        };
+        self.has_row_numbers = false;
+        self.column = Some(Column {
+            table_width: headings.map_or(first.width(), |headings| headings.len()),
+            ..Column::of(first, *index, name)
+        });
+        Ok(())
+    }
+
+    /// A note for the user that says what was skipped or assumed.
+    pub fn note(&self) -> Option<String> {
+        let header = self
+            .header
+            .as_ref()
+            .map(|header| quote(header.line.text.trim()));
+        let said = [
+            header.map(|header| format!("skipped the header {header}")),
+            self.column
+                .as_ref()
+                .map(|column| format!("took column {}", column.name)),
+            self.has_row_numbers
+                .then(|| "left out the column of row numbers".to_owned()),
+            self.has_decimal_commas
                 .then(|| "read commas as decimal marks".to_owned()),
-        );
-        layout.note = (!said.is_empty()).then(|| format!("standard input: {}", said.join(", ")));
-        Ok(layout)
-    }
-
-    /// Chooses the column that holds the values. `None` if every column does.
-    fn choose(
-        &self,
-        names: &[String],
-        width: usize,
-        wanted: Option<&str>,
-        line: &Line,
-    ) -> Result<Option<usize>> {
-        let fix = format!(
-            "choose one with `--column`: {}",
-            if names.is_empty() {
-                format!("1 to {width}")
-            } else {
-                names[..names.len().min(20)].join(", ")
-            }
-        );
-        if let Some(wanted) = wanted {
-            let by_number = wanted
-                .parse::<usize>()
-                .ok()
-                .filter(|number| (1..=width).contains(number))
-                .map(|number| number - 1);
-            let found = by_number.or(names.iter().position(|name| plain(name) == plain(wanted)));
-            return found.map(Some).ok_or_else(|| {
-                line.error("", format!("there is no column {}", quote(wanted)), fix)
-            });
-        }
-        let stem = |name: &String| {
-            plain(name)
-                .trim_end_matches(|c: char| c.is_ascii_digit())
-                .to_owned()
-        };
-        let others = names.get(usize::from(self.has_index)..).unwrap_or_default();
-        if others.iter().all(|name| stem(name) == stem(&others[0])) {
-            return Ok(None);
-        }
-        only(names.len(), |column| {
-            VALUE_NAMES.contains(&&*plain(&names[column]))
-        })
-        .map(Some)
-        .ok_or_else(|| line.error("", "the values could be in any of these columns", fix))
+        ];
+        said.into_iter()
+            .flatten()
+            .reduce(|note, more| format!("{note}, {more}"))
     }
 }
 
-/// The one index below `count` that passes `test`, if there is exactly one.
-pub(super) fn only(count: usize, test: impl Fn(usize) -> bool) -> Option<usize> {
-    let mut found = (0..count).filter(|&index| test(index));
-    found.next().filter(|_| found.next().is_none())
-}
-
-/// The index of the name `wanted`. If none is wanted, it is that of the only name that suggests
-/// values, such as `llr`.
-pub(super) fn named(names: &[&str], wanted: Option<&str>) -> Option<usize> {
-    let names: Vec<String> = names.iter().map(|name| plain(name)).collect();
-    let count = names.len();
-    match wanted.map(plain) {
-        Some(wanted) => only(count, |index| names[index] == wanted),
-        None => only(count, |index| names[index].starts_with("llr"))
-            .or_else(|| only(count, |index| VALUE_NAMES.contains(&&*names[index]))),
-    }
-}
-
-pub(super) fn plain(name: &str) -> String {
-    name.to_lowercase()
-        .replace(|c: char| !c.is_alphanumeric(), "")
-}
-
-fn headings(header: &str, width: usize) -> Vec<String> {
-    let split = |separates: fn(char) -> bool| -> Vec<String> {
-        let names = header
-            .split(separates)
-            .map(|name| name.trim().trim_matches(['"', '\'']));
-        names
-            .filter(|name| !name.is_empty())
-            .map(str::to_owned)
-            .collect()
+/// Whether a row is a title, a header or a row of units, as opposed to values with one bad cell.
+/// `above` has the titles before it.
+pub(super) fn is_title(row: &Row, above: &[Row]) -> bool {
+    let is_word = |word: &&str| {
+        let is_letter = |c: char| c.is_alphabetic() || "_\u{fffd}".contains(c);
+        word.trim_start_matches(['(', '[']).starts_with(is_letter)
+            && !VALUE_WORDS.contains(&&*word.to_lowercase())
+            && word.matches(|c: char| c.is_ascii_digit()).count() <= 7
     };
-    let marked = split(|c| ",;\t|".contains(c));
-    if marked.len() > 1 || width == 1 || header.contains([',', ';', '\t']) {
-        marked
-    } else {
-        split(char::is_whitespace)
-    }
+    let count = row.words().count();
+    // pandas numbers the columns that have no names.
+    let is_numbering = (count >= 3 || row.cell(0).is_empty())
+        && row
+            .words()
+            .zip(0..)
+            .all(|(word, number)| word.parse() == Ok(number));
+    let is_unit = !above.is_empty() && row.words().all(|word| word == "-");
+    is_numbering || is_unit || 3 * row.words().filter(is_word).count() >= count
 }
 
-/// Whether commas are decimal marks. A list of whole numbers can look the same, so an ambiguous
-/// case is an error.
-fn has_decimal_commas(rows: &[(Line, String)], format: Format) -> Result<bool> {
-    let words = || rows.iter().flat_map(|(_, text)| cells(text, true));
-    let with_commas = || words().filter(|word| word.contains(','));
-    if with_commas().next().is_none() || words().any(|word| word.contains('.')) {
-        return Ok(false);
-    }
-    let ambiguous = || {
-        rows[0].0.error(
-            ",",
-            "these commas could be decimal marks or separators",
-            "write decimal points, or separate the values by semicolons",
-        )
+/// Whether the first words of `rows` count up from 0 or from 1.
+pub(super) fn row_numbers(rows: &[Row]) -> bool {
+    let number = |row: &Row| with_point(row.words().next()?).parse::<f64>().ok();
+    let counts_from = |first: u32| {
+        rows.iter()
+            .zip(first..)
+            .all(|(row, due)| number(row) == Some(due.into()))
     };
-    if !with_commas().all(has_decimal_comma) {
-        let parts: Vec<&str> = with_commas().flat_map(|word| word.split(',')).collect();
-        let negatives = |first: usize| {
-            parts
-                .iter()
-                .skip(first)
-                .step_by(2)
-                .filter(|part| part.starts_with('-'))
-                .count()
-        };
-        return if negatives(0) >= 20 && negatives(1) == 0 {
-            Err(ambiguous())
-        } else {
-            Ok(false)
-        };
-    }
-    if format == Format::Llr {
-        return Ok(true);
-    }
-    let is_bit = |word: &str| {
-        word.replace(',', ".")
-            .parse::<f64>()
-            .is_ok_and(|value| value == 0.0 || value == 1.0)
+    rows.len() >= 2 && (counts_from(0) || counts_from(1))
+}
+
+/// Whether `rows` are one column of numbers with decimal commas. Bits can look the same in pairs,
+/// so an ambiguous case is an error.
+fn has_decimal_commas(rows: &[Row], format: Format) -> Result<bool> {
+    let split = rows.iter().filter(|row| row.width() > 1);
+    let texts: Vec<&str> = split.map(|row| row.line.text.trim()).collect();
+    let is_bit = |text: &str| {
+        with_point(text)
+            .parse()
+            .is_ok_and(|bit| super::value::is_valid(bit, format))
     };
-    if !with_commas().all(is_bit) {
-        return Ok(false);
-    }
-    let is_plain = with_commas().any(|word| word.len() > 3)
-        || rows
+    if texts.is_empty()
+        || !texts
             .iter()
-            .any(|(_, text)| cells(text, true).nth(1).is_some());
-    if !is_plain && with_commas().any(|word| word == "1,0") {
-        Err(ambiguous())
-    } else {
-        Ok(is_plain)
+            .all(|text| has_decimal_comma(text) && is_bit(text))
+    {
+        return Ok(false);
     }
+    let is_plain = format != Format::Bits || texts.iter().any(|text| text.len() > 3);
+    if !is_plain && texts.contains(&"1,0") {
+        let cause = "these commas could be decimal marks or separators";
+        return Err(rows[0].error(
+            cause,
+            "write decimal points, or separate the values by semicolons",
+        ));
+    }
+    Ok(is_plain)
 }

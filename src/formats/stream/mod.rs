@@ -3,18 +3,17 @@
 mod binary;
 mod bytes;
 mod held;
+mod infinity;
 mod input;
 mod json;
 mod layout;
-mod lines;
+mod names;
 mod npy;
 mod output;
 mod recording;
-mod table;
 #[cfg(test)]
 mod tests;
 mod text;
-mod tokens;
 mod value;
 mod wav;
 
@@ -25,6 +24,10 @@ pub(crate) use output::Output;
 pub(crate) use recording::{Medium, Modulator, Recording};
 
 use nltc_core::bits::Bits;
+use nltc_core::error::{Error, file_error};
+
+/// What messages call the stream.
+const STANDARD_INPUT: &str = "standard input";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {
@@ -59,6 +62,10 @@ impl Format {
             length
         }
     }
+}
+
+fn unreadable(error: std::io::Error) -> Error {
+    file_error("read", STANDARD_INPUT.as_ref(), &error)
 }
 
 /// The bits that an [`Input`]'s values of 0 and 1 stand for.

@@ -2,7 +2,7 @@
 //! each row, or its frames end to end.
 
 use super::binary::{Number, Numbers};
-use super::lines::unreadable;
+use super::unreadable;
 use nltc_core::error::{Error, Result, ensure};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use std::collections::VecDeque;
@@ -24,11 +24,7 @@ impl Npy {
     pub fn new(frame: usize) -> Self {
         Self {
             frame,
-            numbers: Numbers {
-                number: Number::F32,
-                is_big_endian: false,
-                count: 0,
-            },
+            numbers: Numbers::new(Number::F32),
             left: 0,
         }
     }

@@ -41,13 +41,10 @@ impl Output {
         match self.format {
             Format::Raw(number) => Ok(raw(number, &llrs)),
             Format::Npy => self.held.extend(&llrs).map(|()| Vec::new()),
-            _ => Ok((llrs
-                .iter()
-                .map(f32::to_string)
-                .collect::<Vec<_>>()
-                .join(" ")
-                + "\n")
-                .into()),
+            _ => {
+                let words: Vec<String> = llrs.iter().map(f32::to_string).collect();
+                Ok((words.join(" ") + "\n").into())
+            }
         }
     }
 
@@ -70,13 +67,11 @@ impl Output {
 
     /// Gives `write` whatever is left: a last partial byte, filled with zeros, or a whole NumPy
     /// file.
-    pub fn finish(mut self, mut write: impl FnMut(Vec<u8>) -> Result<()>) -> Result<()> {
+    pub fn finish(self, mut write: impl FnMut(Vec<u8>) -> Result<()>) -> Result<()> {
         if self.format == Format::Npy {
             write(npy::float_header(self.frames, self.length))?;
         }
-        while let Some(llrs) = self.held.take()? {
-            write(raw(Number::F32, &llrs))?;
-        }
+        self.held.drain(|llrs| write(raw(Number::F32, llrs)))?;
         if self.spare.is_empty() {
             Ok(())
         } else {

@@ -1,12 +1,12 @@
 //! Sampled recordings of light, which the receiver reads and the encoder writes.
 
 use super::binary::Number;
-use super::lines::unreadable;
+use super::unreadable;
 use super::wav::{self, WavHeader, WavWriter};
 use super::{Format, Input};
 use nltc_core::bits::Bits;
-use nltc_core::error::{Error, Result, ensure};
-use std::io::{BufRead, Take};
+use nltc_core::error::{Result, ensure};
+use std::io::BufRead;
 
 /// The number of values from which a text recording's layout is inferred.
 const TEXT_FRAME: usize = 61;
@@ -18,48 +18,44 @@ pub(crate) enum Medium {
     Plain(Format),
 }
 
-pub(crate) struct Recording<R> {
-    input: Input<Take<R>>,
+pub(crate) struct Recording {
+    input: Input,
     channels: usize,
     channel: usize,
 }
 
-impl<R: BufRead> Recording<R> {
+impl Recording {
     /// Opens a recording. `column` selects a table's column or a WAV file's channel.
-    pub fn new(mut reader: R, medium: Medium, column: Option<String>) -> Result<Self> {
+    pub fn new(
+        mut reader: impl BufRead + Send + 'static,
+        medium: Medium,
+        column: Option<&str>,
+    ) -> Result<Self> {
         if let Medium::Plain(format) = medium {
+            let start = reader.fill_buf().map_err(unreadable)?;
             ensure!(
-                !reader
-                    .fill_buf()
-                    .map_err(unreadable)?
-                    .starts_with(wav::MAGIC),
+                !start.starts_with(wav::MAGIC),
                 "standard input is a WAV file",
                 "use `--format wav`"
             );
-            let input = Input::new(reader.take(u64::MAX), format, TEXT_FRAME, column)?;
             return Ok(Self {
-                input,
+                input: Input::new(reader, format, TEXT_FRAME, column)?,
                 channels: 1,
                 channel: 0,
             });
         }
-        let WavHeader {
-            number,
-            channels,
-            length,
-        } = WavHeader::read(&mut reader)?;
-        let chosen = column.map_or(Some(1), |column| column.parse::<usize>().ok());
-        let Some(channel) = chosen.filter(|channel| (1..=channels).contains(channel)) else {
-            let cause =
-                format!("the WAV file has {channels} channels, and `--column` is none of them");
-            return Err(Error::new(cause, "give its number, from 1"));
-        };
-        let input = Input::new(
-            reader.take(length.unwrap_or(u64::MAX)),
-            Format::Raw(number),
-            1,
-            None,
-        )?;
+        let header = WavHeader::read(&mut reader)?;
+        let channels = header.channels;
+        let channel = column.map_or(1, |column| column.parse().unwrap_or(0));
+        ensure!(
+            (1..=channels).contains(&channel),
+            "the WAV file has {channels} channels, and `--column` is none of them",
+            "give its number, from 1"
+        );
+        let data = reader.take(header.length.unwrap_or(u64::MAX));
+        let mut input = Input::new(data, Format::Raw(header.number), 1, None)?;
+        input.note = (channels > 1)
+            .then(|| format!("took channel {channel} of {channels}; `--column` chooses"));
         Ok(Self {
             input,
             channels,
@@ -68,33 +64,14 @@ impl<R: BufRead> Recording<R> {
     }
 
     /// A note for the user that says which column or WAV channel was taken.
-    pub fn note(&mut self) -> Option<String> {
-        self.input.peek(0, 1);
-        let (channel, channels) = (self.channel + 1, self.channels);
-        let of_channels = (channels > 1)
-            .then(|| format!("took channel {channel} of {channels}; `--column` chooses"));
-        self.input.note().or(of_channels)
+    pub fn note(&self) -> Option<&str> {
+        self.input.note.as_deref()
     }
 
     /// The next `count` samples, or fewer at the end.
     pub fn take(&mut self, count: usize) -> Result<Vec<f32>> {
-        let values = self.input.take(count * self.channels).map_err(|error| {
-            if !error.cause().contains("an LLR") {
-                return error;
-            }
-            Error::new(
-                error.cause().replace("an LLR", "a sample"),
-                "give finite numbers, and check `--format`",
-            )
-        })?;
-        if self.channels == 1 {
-            return Ok(values);
-        }
-        Ok(values
-            .into_iter()
-            .skip(self.channel)
-            .step_by(self.channels)
-            .collect())
+        let values = self.input.take(count * self.channels)?.into_iter();
+        Ok(values.skip(self.channel).step_by(self.channels).collect())
     }
 }
 
@@ -102,27 +79,30 @@ impl<R: BufRead> Recording<R> {
 pub(crate) struct Modulator {
     medium: Medium,
     samples_per_bit: f64,
+    /// The levels of the bit periods that follow each codeword.
+    gap: Vec<f32>,
     bits: u64,
     samples: u64,
     wav: WavWriter,
 }
 
 impl Modulator {
-    pub fn new(medium: Medium, samples_per_bit: f64) -> Self {
+    pub fn new(medium: Medium, samples_per_bit: f64, gap: Vec<f32>) -> Self {
         Self {
             medium,
             samples_per_bit,
+            gap,
             bits: 0,
             samples: 0,
             wav: WavWriter::default(),
         }
     }
 
-    /// Returns the sample bytes for a codeword, followed by `gap` bit periods at the level `idle`.
-    pub fn frame(&mut self, codeword: &Bits, gap: u64, idle: f32) -> Result<Vec<u8>> {
+    /// Returns the sample bytes for a codeword and its gap.
+    pub fn frame(&mut self, codeword: &Bits) -> Result<Vec<u8>> {
         let bits = codeword.iter().map(|bit| f32::from(u8::from(bit)));
         let mut levels = Vec::new();
-        for level in bits.chain(std::iter::repeat_n(idle, gap as usize)) {
+        for level in bits.chain(self.gap.iter().copied()) {
             self.bits += 1;
             let due = (self.bits as f64 * self.samples_per_bit).round() as u64;
             levels.extend(std::iter::repeat_n(level, (due - self.samples) as usize));

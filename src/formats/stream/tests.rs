@@ -2,7 +2,7 @@ use super::{Format, Input};
 use nltc_core::error::Result;
 
 fn read(bytes: &[u8], format: Format, column: Option<&str>) -> Result<Vec<f32>> {
-    Input::new(bytes, format, 4, column.map(str::to_owned))?.take(100)
+    Input::new(std::io::Cursor::new(bytes.to_vec()), format, 4, column)?.take(100)
 }
 
 fn assert_all_read(texts: &[&str], format: Format, expected: &[f32]) {
@@ -109,6 +109,14 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
         (Format::Bits, "01x0\n0110\n", "not 0 or 1"),
         (Format::Bits, "0 1 0.5 1", "not 0 or 1"),
         (Format::Bits, "some words\n", "not 0 or 1"),
+        (Format::Bits, "0\x001\0\n\0", "without a byte-order mark"),
+        (Format::Llr, "{\"llr\": [Infinite]}", "not JSON"),
+        (Format::Llr, "{\"soft\": [1, null]}", "`null` is not an LLR"),
+        (
+            Format::Llr,
+            "Run 3\n{\"a\": [1, 2, 3, 4]}",
+            "looks like JSON",
+        ),
     ];
     for (format, text, cause) in cases {
         let error = read(text.as_bytes(), format, None)
@@ -119,5 +127,19 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
     assert_eq!(
         read(b"re,im\n1.5,2\n3,4\n", Format::Llr, Some("im")).unwrap(),
         [2.0, 4.0]
+    );
+}
+
+#[test]
+fn certain_bits_may_have_infinite_llrs_as_python_writes_them() {
+    let layouts = [
+        "[Infinity, -Infinity, 1.5]",
+        "inf -inf 1.5",
+        "{\"Info \\\"\": \"Infinity\", \"soft\": [Infinity, -Infinity, 1.5]}",
+    ];
+    assert_all_read(
+        &layouts,
+        Format::Llr,
+        &[f32::INFINITY, f32::NEG_INFINITY, 1.5],
     );
 }

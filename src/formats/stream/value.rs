@@ -1,55 +1,64 @@
-//! One cell of a text stream.
+//! One value of a text stream.
 
 use super::Format;
-use super::layout::is_truth;
-use super::lines::Line;
+use crate::formats::rows::with_point;
 use crate::formats::scalar::quote;
-use nltc_core::error::Error;
+use crate::formats::source::not_text;
+use nltc_core::error::{Error, Result};
 
-/// Whether a cell is bits with nothing between them.
-pub(super) fn is_run(cell: &str) -> bool {
-    cell.bytes().all(|byte| byte == b'0' || byte == b'1')
+/// Whether a word is bits with nothing between them.
+pub(super) fn is_run(word: &str) -> bool {
+    word.bytes().all(|byte| byte == b'0' || byte == b'1')
 }
 
-/// Gives `take` the cell's value, or each of its bits. `None` if it holds neither.
-pub(super) fn read(cell: &str, format: Format, mut take: impl FnMut(f32)) -> Option<()> {
-    let is_bits = format == Format::Bits;
-    if is_bits && is_run(cell) {
-        for digit in cell.bytes() {
-            take(f32::from(digit - b'0'));
-        }
-        return Some(());
+/// Appends a word's value, or each bit of a run, to `values`.
+pub(super) fn read(word: &str, format: Format, values: &mut impl Extend<f32>) -> Result<()> {
+    if format == Format::Bits && is_run(word) {
+        values.extend(word.bytes().map(|digit| f32::from(digit - b'0')));
+        return Ok(());
     }
-    let value = match cell
-        .parse::<f32>()
-        .or_else(|_| cell.replace(',', ".").parse())
-    {
-        Ok(value) if is_bits => Some(value).filter(|&value| value == 0.0 || value == 1.0),
-        Ok(value) => Some(value).filter(|value| !value.is_nan()),
-        Err(_) => (is_bits && is_truth(cell)).then(|| f32::from(cell.starts_with(['t', 'T']))),
+    let number = word.parse().or_else(|_| with_point(word).parse()).ok();
+    let truth = || {
+        word.to_lowercase()
+            .parse::<bool>()
+            .ok()
+            .filter(|_| format == Format::Bits)
     };
-    value.map(take)
+    let value = number.or_else(|| truth().map(f32::from));
+    let valid = value.filter(|&value| is_valid(value, format));
+    values.extend([valid.ok_or_else(|| refusal(word, format))?]);
+    Ok(())
 }
 
-/// The error for a cell of `line` that is not a valid bit or LLR.
-pub(super) fn refusal(line: &Line, cell: &str, format: Format) -> Error {
-    if format == Format::Llr {
-        let cause = format!("{} is not an LLR", quote(cell));
-        return line.error(
-            cell,
-            cause,
-            "give numbers, positive for a likely 0; 0 is an erasure",
+pub(super) fn is_valid(value: f32, format: Format) -> bool {
+    value == 0.0 || value == 1.0 || format != Format::Bits && !value.is_nan()
+}
+
+/// The error for a word that is not a value of this format.
+pub(super) fn refusal(word: &str, format: Format) -> Error {
+    if word.contains('\0') {
+        return not_text(
+            "standard input",
+            "save it as text in UTF-8, or give its `--format`",
         );
     }
-    let culprit = if cell.len() > 30 {
-        cell.trim_start_matches(['0', '1'])
-    } else {
-        cell
+    let (kind, fix) = match format {
+        Format::Bits => (
+            "0 or 1",
+            "correct it, or choose the input's form with `--format`",
+        ),
+        Format::Samples => ("a sample", "give finite numbers, and check `--format`"),
+        _ => (
+            "an LLR",
+            "give numbers, positive for a likely 0; 0 is an erasure",
+        ),
     };
-    let cause = format!("{} is not 0 or 1", quote(culprit));
-    line.error(
-        culprit,
-        cause,
-        "correct it, or choose the input's form with `--format`",
-    )
+    // In a long run of bits, the fault would lie beyond the part that is quoted.
+    let is_long_run = format == Format::Bits && word.len() > 30;
+    let shown = if is_long_run {
+        word.trim_start_matches(['0', '1'])
+    } else {
+        word
+    };
+    Error::new(format!("{} is not {kind}", quote(shown)), fix)
 }

@@ -3,7 +3,7 @@
 
 use super::binary::Number;
 use super::held::Held;
-use super::lines::unreadable;
+use super::unreadable;
 use nltc_core::error::{Error, Result, ensure};
 use std::io::Read;
 
@@ -124,44 +124,25 @@ impl WavWriter {
     }
 
     pub fn finish(
-        mut self,
+        self,
         sample_rate: u32,
         mut write: impl FnMut(Vec<u8>) -> Result<()>,
     ) -> Result<()> {
         let length = 2 * self.samples as u32;
-        let words = |words: &[u32]| {
-            words
-                .iter()
-                .flat_map(|word| word.to_le_bytes())
-                .collect::<Vec<u8>>()
-        };
-        let format = words(&[
+        let words = |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect();
+        let format = [
             16,
             1 << 16 | PCM,
             sample_rate,
             2 * sample_rate,
             16 << 16 | 2,
-        ]);
-        write(
-            [
-                MAGIC,
-                &words(&[36 + length]),
-                b"WAVEfmt ",
-                &format,
-                b"data",
-                &words(&[length]),
-            ]
-            .concat(),
-        )?;
-        while let Some(levels) = self.held.take()? {
-            write(
-                levels
-                    .into_iter()
-                    .flat_map(|level| as_i16(level).to_le_bytes())
-                    .collect(),
-            )?;
-        }
-        Ok(())
+        ];
+        let [total, format, length]: [Vec<u8>; 3] =
+            [&[36 + length][..], &format, &[length]].map(words);
+        write([MAGIC, &total, b"WAVEfmt ", &format, b"data", &length].concat())?;
+        let bytes = |level: &f32| as_i16(*level).to_le_bytes();
+        self.held
+            .drain(|levels| write(levels.iter().flat_map(bytes).collect()))
     }
 }
 
