@@ -3,9 +3,9 @@
 use crate::formats::stream::{Format, to_bits};
 use crate::memory;
 use crate::syntax::named_channel::NamedChannel;
+use nltc_core::bits::Bits;
 use nltc_core::channel::{Channel, Discrete};
 use nltc_core::codec::{AnyCode, Checked, Decoded, FrameDecoder};
-use nltc_core::bits::Bits;
 use nltc_core::error::Result;
 use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::modem::Received;

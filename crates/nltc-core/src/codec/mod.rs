@@ -8,7 +8,6 @@ mod decoded;
 mod fit;
 mod framing;
 pub(crate) mod histogram;
-mod mistakes;
 mod options;
 mod scrambler;
 mod sync;
@@ -21,7 +20,7 @@ pub use decoded::{Checked, Decoded};
 pub use fit::Fit;
 pub(crate) use fit::{Codebook, rules_out_sparse_bits};
 pub use framing::{Framing, Padding};
-pub use mistakes::{Cause, Suspects};
+
 pub use options::{FamilyOptions, Iterations};
 pub use scrambler::Scrambler;
 pub use sync::{SYNC_BITS, sync_word};
@@ -217,11 +216,6 @@ pub trait FrameDecoder: Send {
 
     /// The posterior LLR, ln P(0) − ln P(1), of each information bit of the last checked frame.
     fn posteriors(&self) -> Option<Vec<f32>> {
-        None
-    }
-
-    /// Looks for a mistake in the input that explains why the frames of `suspects` failed.
-    fn diagnose(&mut self, _suspects: &Suspects) -> Option<Cause> {
         None
     }
 

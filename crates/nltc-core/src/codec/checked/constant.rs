@@ -3,7 +3,7 @@
 //! Values with an offset mostly have one sign, and so do the hard bits of a sparse code. Both
 //! resemble the all-zero codeword with noise.
 
-use super::{Soft, diagnosis};
+use super::{Soft, offset};
 use crate::bits::Bits;
 use crate::codec::Iterations;
 use crate::codec::agreement::Agreement;
@@ -40,9 +40,9 @@ fn has_offset(decoder: &mut impl Soft, llrs: &[f32], limits: Iterations) -> bool
         return false;
     }
     let kept = decoder.posteriors();
-    let cause = diagnosis::offset(decoder, llrs, limits);
+    let has_offset = offset::hides_a_codeword(decoder, llrs, limits);
     decoder.restore(kept);
-    cause.is_some()
+    has_offset
 }
 
 /// Jarque and Bera's test of normality, changed to ignore heavy tails. It spares most true all-zero

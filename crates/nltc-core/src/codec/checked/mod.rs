@@ -1,10 +1,9 @@
-//! Decodes input from outside nltc, whose scale, sign or alignment may be wrong.
+//! Decodes input from outside nltc, whose scale may be wrong.
 
 mod constant;
-mod diagnosis;
+mod offset;
 mod rescale;
 
-pub(crate) use diagnosis::diagnose;
 pub(crate) use rescale::first_try;
 
 use super::{BlockCode, Decoded, Iterations};
@@ -27,12 +26,6 @@ pub(crate) trait Soft {
     fn posteriors(&self) -> Self::Posteriors;
 
     fn restore(&mut self, posteriors: Self::Posteriors);
-
-    /// A quick measure of the decoder's doubt about `received`. It is least for a true codeword.
-    fn glance(&mut self, received: &Received) -> f64;
-
-    /// The approximate time of one call of `glance`, in nanoseconds.
-    fn glance_cost(&self) -> usize;
 }
 
 /// Decodes a frame, and says whether to trust the result.

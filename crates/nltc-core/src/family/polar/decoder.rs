@@ -6,9 +6,7 @@ use super::list::{ListDecoder, Survivor};
 use super::transform::transform;
 use crate::bits::Bits;
 use crate::codec::checked::{self, Soft};
-use crate::codec::{
-    BlockCode, Cause, Codebook, Decision, Decoded, Fit, FrameDecoder, Iterations, Suspects,
-};
+use crate::codec::{BlockCode, Codebook, Decision, Decoded, Fit, FrameDecoder, Iterations};
 use crate::modem::{Received, integer_llrs};
 use crate::numeric::entropy;
 use crate::simd::{Backend, vectorised};
@@ -275,20 +273,6 @@ impl Soft for PolarDecoder {
     fn posteriors(&self) {}
 
     fn restore(&mut self, (): ()) {}
-
-    fn glance_cost(&self) -> usize {
-        150 * self.llrs.len()
-    }
-
-    fn glance(&mut self, received: &Received) -> f64 {
-        self.load(received);
-        let (index, survivors) = self.run_list(SHORT_LIST);
-        let mut cost = 0.0;
-        for (is_one, &llr) in self.lists[index].word(&survivors[0]).iter().zip(&self.llrs) {
-            cost += f64::from(if is_one { llr.max(0) } else { (-llr).max(0) });
-        }
-        cost
-    }
 }
 
 impl FrameDecoder for PolarDecoder {
@@ -304,10 +288,6 @@ impl FrameDecoder for PolarDecoder {
 
     fn decode_checked(&mut self, received: &Received) -> Decoded {
         checked::decode(self, received, self.limits)
-    }
-
-    fn diagnose(&mut self, suspects: &Suspects) -> Option<Cause> {
-        checked::diagnose(self, suspects, self.limits)
     }
 
     fn kernel_time(&self) -> Duration {

@@ -3,14 +3,11 @@
 
 use super::TurboCode;
 use super::batch::{Batch, InterFrame};
-use super::decode::{Decoder, estimate_sent};
+use super::decode::estimate_sent;
 use crate::bits::Bits;
 use crate::codec::checked::{self, Soft};
-use crate::codec::{
-    BlockCode, Cause, Checked, Decision, Decoded, FrameDecoder, Iterations, Suspects,
-};
+use crate::codec::{BlockCode, Checked, Decision, Decoded, FrameDecoder, Iterations};
 use crate::modem::Received;
-use crate::simd::Backend;
 use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Duration;
@@ -153,11 +150,6 @@ impl<D: SingleFrame> FrameDecoder for TurboFrames<D> {
 
     fn posteriors(&self) -> Option<Vec<f32>> {
         Some(self.single.data_llrs())
-    }
-
-    fn diagnose(&mut self, suspects: &Suspects) -> Option<Cause> {
-        let mut exact = Decoder::on(self.single.turbo_code().clone(), Backend::fastest());
-        checked::diagnose(&mut exact, suspects, self.limits)
     }
 
     fn kernel_time(&self) -> Duration {

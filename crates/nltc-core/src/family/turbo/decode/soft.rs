@@ -17,8 +17,6 @@ const CONVERGED_DOUBT: f64 = 0.05;
 /// The limit on the expected wrong symbols of a rescaled frame. It is stricter, because an
 /// estimated scale may be a little too large.
 const RESCALED_DOUBT: f64 = 0.02;
-/// The number of iterations that is enough to tell a codeword from a misaligned one.
-const GLANCE: u32 = 4;
 
 impl Decoder {
     /// Decides whether the current frame has converged.
@@ -88,15 +86,5 @@ impl Soft for Decoder {
 
     fn restore(&mut self, posteriors: Self::Posteriors) {
         [self.prior, self.extrinsic] = posteriors;
-    }
-
-    fn glance(&mut self, received: &Received) -> f64 {
-        self.run(received, Iterations::fixed(GLANCE));
-        self.doubt()
-    }
-
-    fn glance_cost(&self) -> usize {
-        let branches = self.code.encoders.constituents[0].trellis.branches();
-        3 * self.code.steps() * branches + 15 * self.code.codeword_bits()
     }
 }

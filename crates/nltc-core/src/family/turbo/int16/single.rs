@@ -14,9 +14,6 @@ use std::time::Duration;
 /// A batch fills the lanes this many times, because lanes stand idle at its end.
 const FILLINGS: usize = 8;
 
-/// The number of iterations that is enough to tell a codeword from a misaligned one.
-const GLANCE: u32 = 4;
-
 pub(crate) type Single = Frames<1>;
 
 /// A hash of a frame's final log-MAP metrics before any retry, as the exported decoder's self-test
@@ -161,14 +158,5 @@ impl Soft for Single {
     fn restore(&mut self, [totals, decisions]: Self::Posteriors) {
         self.totals.copy_from_slice(&totals);
         self.decisions = decisions;
-    }
-
-    fn glance(&mut self, received: &Received) -> f64 {
-        self.run(received, Iterations::fixed(GLANCE));
-        self.leads[0].weak.into()
-    }
-
-    fn glance_cost(&self) -> usize {
-        40 * self.plan.code.steps() * self.plan.sides[0].ends.len()
     }
 }
