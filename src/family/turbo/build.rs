@@ -2,7 +2,6 @@
 
 use super::analysis::Finished;
 use super::design_stages::{CachedStages, remark_on_design};
-use super::search::{from_entry, to_entry};
 use super::spec::{Tables, TurboSpec};
 use crate::engine::{Engine, Stage, unless_pending};
 use crate::family::{CodeSpec, Product, Recipe};
@@ -140,11 +139,10 @@ fn inner_code(stages: &CachedStages) -> Result<(TurboCode, Option<Candidate>)> {
 fn standard_encoders(stages: &CachedStages, rate: f64) -> Result<Encoders> {
     let steps = stages.turbo.steps;
     let inputs = json!({"standard": "dvb-rcs2", "symbols": steps, "rate": rate});
-    let compute = || Ok(to_entry(&dvb_rcs2::encoders(steps, rate)?, None));
-    let entry = stages
+    let compute = || dvb_rcs2::encoders(steps, rate);
+    stages
         .engine
-        .cached(Stage::Puncturing, &stages.spec.name, &inputs, compute)?;
-    Ok(from_entry(&entry)?.0)
+        .cached_encoders(Stage::Puncturing, &stages.spec.name, &inputs, compute)
 }
 
 /// A description of the interleaver, if the design makes its own and does not use the manifest's.

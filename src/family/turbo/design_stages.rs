@@ -1,6 +1,5 @@
 //! A design's costly steps as cached stages.
 
-use super::search::{from_entry, to_entry};
 use super::spec::TurboSpec;
 use super::stages::Described;
 use crate::engine::store::Key;
@@ -9,15 +8,11 @@ use crate::family::CodeSpec;
 use crate::family::design::Cached;
 use nltc_core::design::{Aim, Cache};
 use nltc_core::error::{Error, Result};
-use nltc_core::family::turbo::design::{
-    CandidateSpec, Goal, Refined, Refinement, Search, Stages, TurboDesigner,
-};
+use nltc_core::family::turbo::design::{CandidateSpec, Goal, Search, Stages, TurboDesigner};
 use nltc_core::family::turbo::{Encoders, Interleaver, TurboCode};
-use nltc_core::seed::fingerprint;
 use nltc_core::simd::Backend;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::json;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
@@ -32,6 +27,13 @@ pub(super) struct CachedStages<'a> {
 }
 
 impl CachedStages<'_> {
+    fn label(&self, role: &str) -> String {
+        match role {
+            "" => self.spec.name.clone(),
+            role => format!("{}, {role}", self.spec.name),
+        }
+    }
+
     pub fn described_interleaver(&self, steps: usize) -> Result<Described> {
         let build = || self.engine.interleaver(self.spec, self.turbo, steps);
         self.interleavers
@@ -43,67 +45,32 @@ impl CachedStages<'_> {
 }
 
 impl Stages for CachedStages<'_> {
-    fn refine(&self, candidate: &CandidateSpec, role: &str) -> Result<Refined> {
-        let name = &self.spec.name;
-        let label = if role.is_empty() {
-            name.clone()
-        } else {
-            format!("{name}, {role}")
-        };
+    fn first_tables(&self, candidate: &CandidateSpec, role: &str) -> Result<Encoders> {
         // The first tables do not depend on the budget or the channel, so they are cached without
         // them.
-        let Aim { channel, .. } = Aim::nominal(
-            self.turbo.metric.usual_channel(),
-            candidate.rate,
-            candidate.density,
-        );
-        let blank = |refinement: Refinement| Refinement {
-            channel,
-            evaluations: 0,
-            floor: 0.0,
-            ..refinement
-        };
-        let inputs = CandidateSpec {
-            refinement: candidate.refinement.map(blank),
-            ..candidate.clone()
-        };
-        let first_tables = || Ok(to_entry(&candidate.start()?, None));
-        let start = from_entry(&self.engine.cached(
-            Stage::Design,
-            &format!("{label}, six steps"),
-            &inputs.stored(),
-            first_tables,
-        )?)?
-        .0;
-        let Some(goal) = candidate.goal() else {
-            return Ok(Refined {
-                encoders: start.clone(),
-                start,
-            });
-        };
-        let first = Search::new(start.clone(), &goal);
-        let search = self.engine.search(
-            &Key::new(Stage::Design, &label, &candidate.stored()),
-            first,
-            &goal,
-        )?;
-        Ok(Refined {
-            start,
-            encoders: search.incumbent,
-        })
+        let mut inputs = candidate.clone();
+        if let Some(refinement) = &mut inputs.refinement {
+            let usual = self.turbo.metric.usual_channel();
+            refinement.channel = Aim::nominal(usual, candidate.rate, candidate.density).channel;
+            refinement.evaluations = 0;
+            refinement.floor = 0.0;
+        }
+        let label = format!("{}, six steps", self.label(role));
+        self.engine
+            .cached_encoders(Stage::Design, &label, &inputs.stored(), || {
+                candidate.start()
+            })
     }
 
-    fn search(&self, first: Search, goal: &Goal, role: &str) -> Result<Search> {
-        let inputs = json!({"tables": fingerprint(&first.incumbent), "share": first.progress.share, "goal": goal});
-        self.engine.search(
-            &Key::new(
-                Stage::Design,
-                &format!("{}, {role}", self.spec.name),
-                &inputs,
-            ),
-            first,
-            goal,
-        )
+    fn search(
+        &self,
+        first: Search,
+        goal: &Goal,
+        inputs: &impl Serialize,
+        role: &str,
+    ) -> Result<Search> {
+        let key = Key::new(Stage::Design, &self.label(role), inputs);
+        self.engine.search(&key, first, goal)
     }
 
     fn interleaver(&self, steps: usize) -> Result<Interleaver> {
@@ -137,7 +104,7 @@ impl Cache for CachedStages<'_> {
 }
 
 /// Warns if an irregular design was asked for, but a regular code won. `winner` is the winning
-/// candidate's candidate.
+/// candidate's specification.
 pub(super) fn remark_on_design(spec: &CodeSpec, designer: &TurboDesigner, winner: &CandidateSpec) {
     if designer.spec().irregular && !winner.irregular {
         let name = &spec.name;

@@ -1,11 +1,11 @@
 //! Searches as cached, resumable stages, and encoders as cache entries.
 
-use crate::engine::Engine;
 use crate::engine::entry::Entry;
 use crate::engine::frames::SAVE_INTERVAL;
 use crate::engine::job::Job;
 use crate::engine::progress::Progress;
 use crate::engine::store::Key;
+use crate::engine::{Engine, Stage};
 use nltc_core::error::Result;
 use nltc_core::family::SearchStep;
 use nltc_core::family::turbo::Encoders;
@@ -15,7 +15,7 @@ use std::time::Instant;
 
 /// Stores encoders as a cache entry. The labels become columns, and the rest of the encoders and
 /// any search's progress become the entry's notes.
-pub(super) fn to_entry(encoders: &Encoders, progress: Option<&design::Progress>) -> Entry {
+fn to_entry(encoders: &Encoders, progress: Option<&design::Progress>) -> Entry {
     let mut outline = encoders.clone();
     let mut rows = Vec::new();
     for (encoder, constituent) in (1..).zip(&mut outline.constituents) {
@@ -36,7 +36,7 @@ pub(super) fn to_entry(encoders: &Encoders, progress: Option<&design::Progress>)
         .with_notes(&(outline, progress))
 }
 
-pub(super) fn from_entry(entry: &Entry) -> Result<(Encoders, Option<design::Progress>)> {
+fn from_entry(entry: &Entry) -> Result<(Encoders, Option<design::Progress>)> {
     let (mut encoders, progress): (Encoders, _) = entry.notes()?;
     let mut labels = entry.integers("label")?.into_iter();
     for constituent in &mut encoders.constituents {
@@ -49,6 +49,18 @@ pub(super) fn from_entry(entry: &Entry) -> Result<(Encoders, Option<design::Prog
 }
 
 impl Engine<'_> {
+    /// Caches a stage whose result is a pair of encoders.
+    pub(super) fn cached_encoders(
+        &self,
+        stage: Stage,
+        label: &str,
+        inputs: &impl serde::Serialize,
+        compute: impl FnOnce() -> Result<Encoders> + Send,
+    ) -> Result<Encoders> {
+        let entry = self.cached(stage, label, inputs, || Ok(to_entry(&compute()?, None)))?;
+        Ok(from_entry(&entry)?.0)
+    }
+
     /// Searches from `first`, or from where an earlier run with this key left off.
     pub(super) fn search(&self, key: &Key, first: Search, goal: &Goal) -> Result<Search> {
         let _claim = self.store.claim(key);

@@ -2,7 +2,6 @@
 
 use super::parts::InterleaverSpec;
 use super::puncture::Puncture;
-use super::search::{from_entry, to_entry};
 use super::spec::TurboSpec;
 use crate::engine::entry::Entry;
 use crate::engine::store::Key;
@@ -124,11 +123,6 @@ impl Engine<'_> {
                     .incumbent);
             }
         };
-        Ok(
-            from_entry(&self.cached(Stage::Puncturing, &spec.name, &inputs, || {
-                Ok(to_entry(&punctured()?, None))
-            })?)?
-            .0,
-        )
+        self.cached_encoders(Stage::Puncturing, &spec.name, &inputs, punctured)
     }
 }

@@ -1,7 +1,6 @@
 //! The list of candidate turbo codes that could meet a request.
 
-use super::six_steps::SixSteps;
-use super::{CandidateSpec, Refinement, Start, TurboDesigner};
+use super::{CandidateSpec, Start, TurboDesigner};
 use crate::design::DENSITY_TOLERANCE;
 use crate::family::turbo::{Trellis, dvb_rcs2};
 use crate::numeric::significant;
@@ -61,13 +60,7 @@ impl TurboDesigner {
     }
 
     fn unmatched_candidates(&self) -> Vec<CandidateSpec> {
-        let buildable = |designs: Vec<CandidateSpec>| -> Vec<CandidateSpec> {
-            designs
-                .into_iter()
-                .filter(|design| design.outline().is_ok())
-                .collect()
-        };
-        let mut candidates = buildable(self.specs.clone());
+        let mut candidates = buildable(self.specs.iter().cloned());
         let spec = self.spec();
         if spec.refinement.is_none() {
             return candidates;
@@ -78,30 +71,14 @@ impl TurboDesigner {
                 shapes.filter_map(|shape| shape.design()).collect();
             // A high rate leaves little room for repeated symbols, so a regular code may be best.
             if spec.rate > HIGH_RATE && !candidates.is_empty() {
-                let specs = self
-                    .specs
-                    .iter()
-                    .map(CandidateSpec::without_repeats)
-                    .collect();
-                candidates.extend(
-                    Self {
-                        specs,
-                        ..self.clone()
-                    }
-                    .candidates(),
-                );
+                candidates.extend(self.changed(CandidateSpec::make_regular).candidates());
             }
             return candidates;
         }
         if self.open.systematic
             && (self.systematic_loss() <= SYSTEMATIC_LOSS || candidates.is_empty())
         {
-            let systematic = buildable(
-                self.specs
-                    .iter()
-                    .map(|spec| self.systematic(spec))
-                    .collect(),
-            );
+            let systematic = buildable(self.specs.iter().map(|spec| self.systematic(spec)));
             if spec.rate > HIGH_RATE && !systematic.is_empty() {
                 candidates.clear();
             }
@@ -128,36 +105,27 @@ impl TurboDesigner {
             .map_or(0, |(encoders, _)| encoders.constituents[0].label_bits());
         let divisor = if spec.irregular { 1 } else { RESERVE_SHARE };
         let redraw = |(draw, share): (u32, f64)| {
-            // Each draw lowers the error gain, since fewer two-symbol events also means fewer
-            // messages that share a codeword.
-            let stricter = |usual: Refinement| Refinement {
-                floor: usual.floor / f64::from(draw),
-                evaluations: usual.evaluations.div_ceil(divisor),
-                ..usual
-            };
-            let anchored = ((share * f64::from(bits)).ceil() as u32).min(bits.saturating_sub(1));
-            let seed = rng.next_u32().into();
-            let six_steps = SixSteps {
-                anchored,
-                candidates: spec.six_steps.candidates.div_ceil(divisor as u32),
-                ..spec.six_steps
-            };
-            CandidateSpec {
-                seed,
-                six_steps,
-                refinement: spec.refinement.map(stricter),
-                ..spec.clone()
+            let mut reserve = spec.clone();
+            reserve.seed = rng.next_u32().into();
+            let anchored = (share * f64::from(bits)).ceil() as u32;
+            reserve.six_steps.anchored = anchored.min(bits.saturating_sub(1));
+            reserve.six_steps.candidates = spec.six_steps.candidates.div_ceil(divisor as u32);
+            reserve.change_budget(|whole| whole.div_ceil(divisor));
+            if let Some(refinement) = &mut reserve.refinement {
+                // Each draw lowers the error gain, since fewer two-symbol events also means fewer
+                // messages that share a codeword.
+                refinement.floor /= f64::from(draw);
             }
+            reserve
         };
         let mut reserves: Vec<CandidateSpec> = (2..).zip(REDRAWS).map(redraw).collect();
         if self.open.systematic && !spec.irregular {
             reserves.insert(reserves.len() / 2, self.systematic(spec));
         }
-        reserves.retain(|design| design.outline().is_ok());
-        reserves
+        buildable(reserves)
     }
 
-    /// Returns the systematic version of `request`. If the design may choose the density, the
+    /// Returns the systematic version of `spec`. If the design may choose the density, the
     /// tables keep the request's density, and the code's moves towards ½.
     pub(super) fn systematic(&self, spec: &CandidateSpec) -> CandidateSpec {
         let mixed = significant(spec.rate / 2.0 + (1.0 - spec.rate) * spec.density, 4);
@@ -215,4 +183,12 @@ impl TurboDesigner {
         }
         candidates
     }
+}
+
+/// Those of `specs` that can be built.
+pub(super) fn buildable(specs: impl IntoIterator<Item = CandidateSpec>) -> Vec<CandidateSpec> {
+    specs
+        .into_iter()
+        .filter(|spec| spec.outline().is_ok())
+        .collect()
 }

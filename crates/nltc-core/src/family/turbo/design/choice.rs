@@ -9,6 +9,7 @@ use crate::family::turbo::floor::expurgated;
 use crate::family::turbo::{Encoders, Interleaver, Termination, TurboCode, dvb_rcs2};
 use crate::numeric::significant;
 use crate::seed::{Seed, fingerprint};
+use serde::Serialize;
 use serde_json::json;
 use std::sync::Arc;
 
@@ -32,21 +33,25 @@ const REGULAR_ROUNDS: u32 = 48;
 /// minutes, and its BER floor is low already.
 const MOST_EXPURGATED_STEPS: usize = 200_000;
 
-/// A candidate's tables, before and after refinement.
-#[derive(Clone, Debug)]
-pub struct Refined {
-    pub start: Encoders,
-    pub encoders: Encoders,
-}
-
 /// Runs the costly steps of a turbo design. A caller implements it to cache those steps, or to
 /// share them among threads and ranks.
 pub trait Stages: Cache {
-    /// Makes the first tables of `spec` and refines them. `role` names the candidate in
-    /// messages, and is empty if it is the only one.
-    fn refine(&self, spec: &CandidateSpec, role: &str) -> Result<Refined>;
-    /// Runs a search to its end.
-    fn search(&self, search: Search, goal: &Goal, role: &str) -> Result<Search>;
+    /// Makes the first tables of `spec`. `role` names the candidate in messages, and is empty if it
+    /// is the only one.
+    fn first_tables(&self, spec: &CandidateSpec, role: &str) -> Result<Encoders>;
+    /// Runs a search to its end. Its result depends on `inputs` alone.
+    fn search(
+        &self,
+        first: Search,
+        goal: &Goal,
+        inputs: &impl Serialize,
+        role: &str,
+    ) -> Result<Search>;
+    /// Runs a search that starts from the tables of an earlier step.
+    fn search_further(&self, first: Search, goal: &Goal, role: &str) -> Result<Search> {
+        let inputs = json!({"tables": fingerprint(&first.incumbent), "share": first.progress.share, "goal": goal});
+        self.search(first, goal, &inputs, role)
+    }
     /// Builds the interleaver of a regular code with `steps` steps.
     fn interleaver(&self, steps: usize) -> Result<Interleaver>;
     /// Applies any puncturing that the user asked for to encoders that run for `steps` steps.
@@ -84,10 +89,7 @@ impl TurboDesigner {
         let mut slope = 1.0;
         for _ in 0..REAIMS {
             let next_aim = significant(aim + (target - sent) / slope, 4);
-            let designer = self.changed(|spec| CandidateSpec {
-                density: next_aim,
-                ..spec
-            });
+            let designer = self.changed(|spec| spec.density = next_aim);
             if designer.check().is_err() {
                 break;
             }
@@ -139,27 +141,19 @@ impl TurboDesigner {
         if !spec.refinement.is_some_and(is_small) || self.request.max_run.is_some() {
             return Ok(None);
         }
-        let raised = |refinement: Refinement| Refinement {
-            evaluations: (EFFORT_RAISE * refinement.evaluations).min(AMPLE_EVALUATIONS),
-            ..refinement
-        };
-        let designer = self.changed(|spec| CandidateSpec {
-            refinement: spec.refinement.map(raised),
-            ..spec
-        });
+        let raised = |budget: u64| (EFFORT_RAISE * budget).min(AMPLE_EVALUATIONS);
+        let designer = self.changed(|spec| spec.change_budget(raised));
         designer.choose_by_contest(stages)
     }
 
     /// Searches for irregular codes, and returns the finalists, the best first. The list is empty
     /// for a regular request.
     pub(super) fn irregular_candidates(&self, stages: &impl Stages) -> Result<Vec<Candidate>> {
-        let finalists = if self.spec().irregular {
-            self.finalists(stages)?
-        } else {
-            Vec::new()
-        };
+        if !self.spec().irregular {
+            return Ok(Vec::new());
+        }
         let mut built = Vec::new();
-        for finalist in finalists {
+        for finalist in self.finalists(stages)? {
             let candidate =
                 Candidate::assemble(&finalist.spec, finalist.start, finalist.encoders, stages)?;
             built.extend(candidate.bounded(self.request.max_run, "finalist", stages)?);
@@ -214,17 +208,17 @@ impl Candidate {
     pub(super) fn build(spec: &CandidateSpec, role: &str, stages: &impl Stages) -> Result<Self> {
         // A guarded table is not refined here, because a search without the bound on runs would
         // undo the guard.
-        let refinement = spec.refinement.filter(|_| !spec.start.is_guarded());
-        let Refined {
-            start,
-            mut encoders,
-        } = stages.refine(
-            &CandidateSpec {
-                refinement,
-                ..spec.clone()
-            },
-            role,
-        )?;
+        let searched = if spec.start.is_guarded() {
+            &spec.unrefined()
+        } else {
+            spec
+        };
+        let start = stages.first_tables(searched, role)?;
+        let mut encoders = start.clone();
+        if let Some(goal) = searched.goal() {
+            let first = Search::new(encoders, &goal);
+            encoders = stages.search(first, &goal, &spec.stored(), role)?.incumbent;
+        }
         let is_punctured = encoders.constituents.iter().any(|side| side.masks != [0]);
         if is_punctured && encoders != start {
             // The puncturing pattern was chosen for the tables before refinement, so choose it
@@ -241,15 +235,13 @@ impl Candidate {
         encoders: Encoders,
         stages: &impl Stages,
     ) -> Result<Self> {
-        let interleaver = match spec.start {
-            Start::StandardInterleaved => dvb_rcs2::interleaver(spec.steps())?,
-            _ => match &spec.degrees {
-                Some(degrees) => {
-                    let inputs = json!({"degrees": degrees, "seed": spec.seed});
-                    stages.cached("interleaver", &inputs, |_| Ok(degrees.spread(spec.seed)?.1))?
-                }
-                None => stages.interleaver(spec.steps())?,
-            },
+        let interleaver = if spec.start == Start::StandardInterleaved {
+            dvb_rcs2::interleaver(spec.steps())?
+        } else if let Some(degrees) = &spec.degrees {
+            let inputs = json!({"degrees": degrees, "seed": spec.seed});
+            stages.cached("interleaver", &inputs, |_| Ok(degrees.spread(spec.seed)?.1))?
+        } else {
+            stages.interleaver(spec.steps())?
         };
         Ok(Self {
             spec: spec.clone(),
@@ -290,17 +282,9 @@ impl Candidate {
         let rebuilt = |code: &TurboCode, channel, rounds| {
             rebuilt(code, channel, rounds, self.spec.seed, stages)
         };
-        if let Some(Refinement {
-            channel,
-            evaluations,
-            ..
-        }) = refinement
-        {
-            code = rebuilt(
-                &code,
-                channel,
-                (evaluations / EVALUATIONS_PER_ROUND).clamp(4, 200) as u32,
-            )?;
+        if let Some(refinement) = refinement {
+            let rounds = (refinement.evaluations / EVALUATIONS_PER_ROUND).clamp(4, 200);
+            code = rebuilt(&code, refinement.channel, rounds as u32)?;
         }
         let mut is_sound = self::is_sound(&code, stages)?;
         if refinement.is_some() && !is_sound {
@@ -323,12 +307,8 @@ fn rebuilt(
     let inputs =
         json!({"code": fingerprint(code), "channel": channel, "rounds": rounds, "seed": seed});
     let interleaver = stages.cached("interleaver against its events", &inputs, |_| {
-        Ok(expurgated(
-            code,
-            &channel,
-            rounds,
-            Seed::new(seed).child("expurgation"),
-        ))
+        let seed = Seed::new(seed).child("expurgation");
+        Ok(expurgated(code, &channel, rounds, seed))
     })?;
     Ok(Arc::new(TurboCode {
         interleaver,

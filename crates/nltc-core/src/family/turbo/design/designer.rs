@@ -95,11 +95,10 @@ impl TurboDesigner {
     }
 
     /// Returns a copy in which `change` has been applied to the plain candidate on each trellis.
-    pub(super) fn changed(&self, change: impl Fn(CandidateSpec) -> CandidateSpec) -> Self {
-        Self {
-            specs: self.specs.iter().cloned().map(change).collect(),
-            ..self.clone()
-        }
+    pub(super) fn changed(&self, change: impl Fn(&mut CandidateSpec)) -> Self {
+        let mut designer = self.clone();
+        designer.specs.iter_mut().for_each(change);
+        designer
     }
 
     pub(super) fn with_max_run(&self, max_run: Option<usize>) -> Self {

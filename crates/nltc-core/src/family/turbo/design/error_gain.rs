@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::family::turbo::confusion::powers;
-use crate::family::turbo::{Constituent, Degrees, Encoders, Section};
+use crate::family::turbo::{Constituent, Degrees, Encoders, LabelTable, Section, Trellis};
 use crate::simd::{Backend, vectorised};
 
 /// The number of steps over which a pattern of puncturing masks is averaged.
@@ -21,6 +21,11 @@ pub(super) fn error_gain(encoders: &Encoders, z: f64) -> Result<f64> {
     } else {
         (gain * constituent_gain(second, z, systematic)?).sqrt()
     })
+}
+
+/// The error gain of a systematic code that has `table` in both encoders.
+pub(super) fn table_gain(trellis: &Trellis, table: &LabelTable, z: f64) -> Result<f64> {
+    constituent_gain(&Constituent::new(trellis.clone(), table.clone()), z, z)
 }
 
 /// The share of the steps whose symbols are not repeated. It scales the error gain, because errors
@@ -119,7 +124,7 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::family::turbo::{LabelTable, Termination, Trellis};
+    use crate::family::turbo::Termination;
 
     #[test]
     fn the_five_seven_code_has_its_known_weight_two_enumerator() {

@@ -81,11 +81,8 @@ impl TurboDesigner {
                 continue;
             };
             let role = format!("round 1, shape {number}");
-            let unrefined = CandidateSpec {
-                refinement: None,
-                ..spec.clone()
-            };
-            let first_tables = json!({"tables": unrefined.stored(), "outline": spec.outline()?.0});
+            let first_tables =
+                json!({"tables": spec.unrefined().stored(), "outline": spec.outline()?.0});
             let start: Encoders =
                 stages.cached(&format!("{role}, six steps"), &first_tables, |_| {
                     spec.start()
@@ -157,7 +154,7 @@ impl Shape {
         };
         let mut search = Search::new(self.encoders.clone(), &goal);
         search.progress.share = self.share;
-        let search = stages.search(search, &goal, role)?;
+        let search = stages.search_further(search, &goal, role)?;
         let tables = fingerprint(&search.incumbent);
         let share = search.progress.share;
         let inputs = json!({"ranking": tables, "near": share, "goal": goal, "frames": frames});

@@ -1,8 +1,7 @@
 //! The Rust library's request for a turbo code, which runs without a cache.
 
 use super::{
-    CandidateSpec, Goal, OuterOptions, Refined, Search, Stages, Trellises, TurboDesigner,
-    TurboOptions,
+    CandidateSpec, Goal, OuterOptions, Search, Stages, Trellises, TurboDesigner, TurboOptions,
 };
 use crate::channel::Channel;
 use crate::design::{Aim, Cache, Designer, Request};
@@ -161,22 +160,17 @@ struct Uncached {
 }
 
 impl Stages for Uncached {
-    fn refine(&self, spec: &CandidateSpec, role: &str) -> Result<Refined> {
-        let start = spec.start()?;
-        let Some(goal) = spec.goal() else {
-            return Ok(Refined {
-                encoders: start.clone(),
-                start,
-            });
-        };
-        let search = self.search(Search::new(start.clone(), &goal), &goal, role)?;
-        Ok(Refined {
-            start,
-            encoders: search.incumbent,
-        })
+    fn first_tables(&self, spec: &CandidateSpec, _: &str) -> Result<Encoders> {
+        spec.start()
     }
 
-    fn search(&self, mut search: Search, goal: &Goal, _: &str) -> Result<Search> {
+    fn search(
+        &self,
+        mut search: Search,
+        goal: &Goal,
+        _: &impl Serialize,
+        _: &str,
+    ) -> Result<Search> {
         while !search.is_done(goal) {
             search.advance(goal, |batch| {
                 let units =

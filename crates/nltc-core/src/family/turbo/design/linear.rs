@@ -1,14 +1,11 @@
 //! Linear codes, both as a starting point for refinement and as the baseline that a design is
 //! compared with.
 
-use super::error_gain::error_gain;
+use super::error_gain::table_gain;
 use crate::channel::Channel;
 use crate::codec::Padding;
 use crate::error::Result;
-use crate::family::turbo::{
-    Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, TurboCode, dvb_rcs2,
-    frame_symbols,
-};
+use crate::family::turbo::{Interleaver, LabelTable, Trellis, TurboCode, dvb_rcs2, frame_symbols};
 use crate::family::{Code, DecoderOptions};
 use crate::parallel;
 use crate::seed::Seed;
@@ -57,16 +54,7 @@ pub(super) fn table(trellis: &Trellis, bits: u32) -> Result<LabelTable> {
                 bits: table.bits + 1,
                 labels: table.labels.iter().enumerate().map(extend).collect(),
             };
-            let side = Constituent::new(trellis.clone(), wider.clone());
-            let gain = error_gain(
-                &Encoders {
-                    constituents: [side.clone(), side],
-                    systematic: true,
-                    termination: Termination::TailBiting,
-                    input_density: None,
-                },
-                z,
-            )?;
+            let gain = table_gain(trellis, &wider, z)?;
             if best.as_ref().is_none_or(|(least, ..)| gain < *least) {
                 best = Some((gain, check, wider));
             }

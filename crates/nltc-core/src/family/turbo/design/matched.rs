@@ -5,11 +5,12 @@
 //! So the tables get a simple density, such as 3/8, and the matcher's weight is chosen to reach the
 //! target.
 
-use super::error_gain::error_gain;
-use super::{CandidateSpec, Refinement, Start, TurboDesigner, linear};
+use super::candidates::buildable;
+use super::error_gain::table_gain;
+use super::{CandidateSpec, Start, TurboDesigner, linear};
 use crate::error::Result;
 use crate::family::permutation::PermutationCode;
-use crate::family::turbo::{Constituent, Encoders, LabelTable, Termination, Trellis};
+use crate::family::turbo::{LabelTable, Trellis};
 use crate::numeric::entropy;
 use crate::seed::{Seed, Stream};
 use rand::RngExt;
@@ -39,7 +40,7 @@ impl TurboDesigner {
             self.request.aim.channel.density_for(spec.data_rate())
         };
         let is_worth_trying = spec.data_rate() >= LEAST_RATE && (aim - 0.5).abs() >= LEAST_BIAS;
-        let mut candidates: Vec<CandidateSpec> = match spec.matcher {
+        let candidates = match spec.matcher {
             Some(_) => self.with_given_matcher(),
             None if is_worth_trying => {
                 let densities = table_densities(&spec.trellises[0], aim);
@@ -48,8 +49,7 @@ impl TurboDesigner {
             }
             _ => Vec::new(),
         };
-        candidates.retain(|design| design.outline().is_ok());
-        candidates
+        buildable(candidates)
     }
 
     fn with_given_matcher(&self) -> Vec<CandidateSpec> {
@@ -97,34 +97,22 @@ impl TurboDesigner {
     }
 
     fn with_tables(&self, spec: &CandidateSpec, tables: f64) -> Option<CandidateSpec> {
-        let design = CandidateSpec {
-            systematic: true,
-            start: if tables == 0.5 {
-                Start::Linear
-            } else {
-                Start::Thresholds
-            },
-            // These tables are narrow and start with a good structure, so half of the budget is
-            // enough.
-            refinement: spec.refinement.map(|whole| Refinement {
-                evaluations: whole.evaluations.div_ceil(2),
-                ..whole
-            }),
-            density: spec.rate * spec.input_density()? + (1.0 - spec.rate) * tables,
-            ..spec.clone()
-        };
-        let is_standard = tables == 0.5
-            && self.open.shape
-            && spec.trellises == [Trellis::duo_binary_16(), Trellis::duo_binary_16()];
-        Some(if is_standard {
-            CandidateSpec {
-                start: Start::Standard,
-                refinement: None,
-                ..design
-            }
+        let mut matched = spec.clone();
+        matched.systematic = true;
+        matched.density = spec.rate * spec.input_density()? + (1.0 - spec.rate) * tables;
+        // These tables are narrow and start with a good structure, so half of the budget is enough.
+        matched.change_budget(|whole| whole.div_ceil(2));
+        let has_standard_trellis =
+            spec.trellises == [Trellis::duo_binary_16(), Trellis::duo_binary_16()];
+        if tables != 0.5 {
+            matched.start = Start::Thresholds;
+        } else if self.open.shape && has_standard_trellis {
+            matched.start = Start::Standard;
+            matched.refinement = None;
         } else {
-            design
-        })
+            matched.start = Start::Linear;
+        }
+        Some(matched)
     }
 }
 
@@ -187,14 +175,7 @@ pub(super) fn table(trellis: &Trellis, bits: u32, density: f64, seed: Seed) -> R
     let mut best: Option<(f64, LabelTable)> = None;
     for _ in 0..DRAWS {
         let table = drawn(trellis, &leading, density, &mut rng);
-        let side = Constituent::new(trellis.clone(), table.clone());
-        let encoders = Encoders {
-            constituents: [side.clone(), side],
-            systematic: true,
-            termination: Termination::TailBiting,
-            input_density: None,
-        };
-        let gain = error_gain(&encoders, libm::pow(0.3, 1.0 / f64::from(bits)))?;
+        let gain = table_gain(trellis, &table, libm::pow(0.3, 1.0 / f64::from(bits)))?;
         if best.as_ref().is_none_or(|(least, _)| gain < *least) {
             best = Some((gain, table));
         }

@@ -31,7 +31,7 @@ mod variations;
 use super::Metric;
 use crate::design::DENSITY_TOLERANCE;
 pub use chart::exit_chart;
-pub use choice::{Candidate, Refined, Stages};
+pub use choice::{Candidate, Stages};
 pub use designer::TurboDesigner;
 pub use distance::Distances;
 pub use exit_batch::ExitBatch;

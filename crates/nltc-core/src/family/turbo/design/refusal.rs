@@ -92,10 +92,7 @@ impl TurboDesigner {
         let spec = self.spec();
         let practical = PRACTICAL_SHARE * entropy(spec.density) / spec.overhead();
         let fits = |&rate: &f64| {
-            let lower = self.changed(|spec| CandidateSpec {
-                rate: rate * spec.overhead(),
-                ..spec
-            });
+            let lower = self.changed(|spec| spec.rate = rate * spec.overhead());
             // Without systematic bits, the decoder starts only at a far lower rate.
             let will_start = |candidate: &CandidateSpec| {
                 candidate.systematic
@@ -125,14 +122,9 @@ impl TurboDesigner {
             .filter(|bits| bits.is_multiple_of(STEP));
         shorter.find(|&bits| {
             let info_bits = (bits + parity).next_multiple_of(12);
-            !self
-                .changed(|spec| CandidateSpec {
-                    info_bits,
-                    data_bits: bits,
-                    ..spec
-                })
-                .candidates()
-                .is_empty()
+            let shortened =
+                self.changed(|spec| (spec.info_bits, spec.data_bits) = (info_bits, bits));
+            !shortened.candidates().is_empty()
         })
     }
 

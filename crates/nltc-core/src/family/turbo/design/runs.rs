@@ -6,7 +6,7 @@
 
 use super::choice::Candidate;
 use super::six_steps::SixSteps;
-use super::{CandidateSpec, DENSITY_TOLERANCE, Refinement, Search, Stages, Start, TurboDesigner};
+use super::{CandidateSpec, DENSITY_TOLERANCE, Search, Stages, Start, TurboDesigner};
 use crate::bits::low_mask;
 use crate::error::{Error, Result};
 use crate::family::turbo::bounds::{run_bound, run_excess};
@@ -242,12 +242,8 @@ impl TurboDesigner {
             .candidates()
             .into_iter()
             .rfind(|candidate| !candidate.start.is_standard());
-        for spec in self.guarded_candidates().pop().into_iter().chain(plain) {
-            let refinement = spec.refinement.map(|whole| Refinement {
-                evaluations: whole.evaluations.div_ceil(20),
-                ..whole
-            });
-            let spec = CandidateSpec { refinement, ..spec };
+        for mut spec in self.guarded_candidates().pop().into_iter().chain(plain) {
+            spec.change_budget(|whole| whole.div_ceil(20));
             if let Some(bounded) = self.build_bounded(&spec, "quick", stages)?
                 && let Some(finished) = bounded.finish(stages)?
             {
@@ -326,7 +322,7 @@ impl Candidate {
             };
             let search = Search::new(encoders, &goal);
             encoders = stages
-                .search(search, &goal, &format!("{role}, bounded"))?
+                .search_further(search, &goal, &format!("{role}, bounded"))?
                 .incumbent;
         }
         let code = spec.assembled(encoders, self.code.interleaver.clone())?;

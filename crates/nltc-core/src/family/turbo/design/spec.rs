@@ -135,28 +135,34 @@ impl Refinement {
 }
 
 impl CandidateSpec {
-    /// The irregular version of this candidate, with the default refinement of such a code.
-    pub(super) fn with_repeats(self) -> Self {
-        let refit = |old: Refinement| {
-            Refinement::for_frame(old.channel, old.evaluations, self.info_bits, true)
-        };
-        Self {
-            irregular: true,
-            refinement: self.refinement.map(refit),
-            ..self
+    /// Makes this candidate irregular, with the default refinement of such a code.
+    pub(super) fn make_irregular(&mut self) {
+        self.irregular = true;
+        if let Some(old) = &mut self.refinement {
+            *old = Refinement::for_frame(old.channel, old.evaluations, self.info_bits, true);
         }
     }
 
-    /// The regular code that an irregular design also tries.
-    pub(super) fn without_repeats(&self) -> Self {
-        let scaled = |old: Refinement| Refinement {
-            evaluations: old.evaluations.div_ceil(2),
-            floor: significant(old.floor * DEFAULT_FLOOR / IRREGULAR_FLOOR, 3),
-            ..old
-        };
+    /// Makes this candidate the regular code that an irregular design also tries.
+    pub(super) fn make_regular(&mut self) {
+        self.irregular = false;
+        if let Some(refinement) = &mut self.refinement {
+            refinement.floor = significant(refinement.floor * DEFAULT_FLOOR / IRREGULAR_FLOOR, 3);
+        }
+        self.change_budget(|whole| whole.div_ceil(2));
+    }
+
+    /// Changes the budget of the candidate's refinement, if it has one.
+    pub(super) fn change_budget(&mut self, change: impl Fn(u64) -> u64) {
+        if let Some(refinement) = &mut self.refinement {
+            refinement.evaluations = change(refinement.evaluations);
+        }
+    }
+
+    /// This candidate without any refinement.
+    pub(super) fn unrefined(&self) -> Self {
         Self {
-            irregular: false,
-            refinement: self.refinement.map(scaled),
+            refinement: None,
             ..self.clone()
         }
     }

@@ -1,6 +1,6 @@
 //! Enters a design's candidates in the contest, with variations of those that lead it.
 
-use super::{Candidate, CandidateSpec, Refinement, Stages, TurboDesigner};
+use super::{Candidate, CandidateSpec, Stages, TurboDesigner};
 use crate::design::{Cache, Contest, Entry, MOST_SURVEYED_BITS};
 use crate::error::Result;
 use crate::family::Code;
@@ -147,7 +147,7 @@ impl TurboDesigner {
         if let Some(designer) =
             strongest.filter(|_| spec.irregular && !outer.is_empty() || may_repeat)
         {
-            let irregular = designer.changed(CandidateSpec::with_repeats);
+            let irregular = designer.changed(CandidateSpec::make_irregular);
             if let Some(best) = irregular.irregular_candidates(stages)?.into_iter().next() {
                 contestants.extend(best.finish(stages)?);
             }
@@ -165,14 +165,10 @@ impl TurboDesigner {
     }
 
     fn with_gain(&self, factor: f64) -> Self {
-        let factor = if self.open.error_gain { factor } else { 1.0 };
-        let scaled = |old: Refinement| Refinement {
-            floor: old.floor * factor,
-            ..old
-        };
-        self.changed(|spec| CandidateSpec {
-            refinement: spec.refinement.map(scaled),
-            ..spec
+        self.changed(|spec| {
+            if let Some(refinement) = spec.refinement.as_mut().filter(|_| self.open.error_gain) {
+                refinement.floor *= factor;
+            }
         })
     }
 
