@@ -177,7 +177,7 @@ impl DecoderFlags {
         Ok(())
     }
 
-    pub fn limits(&self) -> DecoderOptions {
+    pub fn options(&self) -> DecoderOptions {
         let mut options = self.families.options;
         options.limits.max_iterations = self.max_iterations;
         options

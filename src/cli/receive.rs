@@ -58,7 +58,7 @@ impl Args {
         let mut finder = PacketFinder::new(
             code,
             self.samples_per_bit,
-            self.decoder.limits(),
+            self.decoder.options(),
             self.code.work.backend,
         )?;
         let has_crc = code.framing().is_some_and(|framing| framing.crc.is_some());

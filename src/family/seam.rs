@@ -1,5 +1,6 @@
 //! The interface that each family of codes implements for the tool. A manifest's keys become a
-//! [`Recipe`], which builds a [`Product`]. The product's code is written out through [`Exportable`].
+//! [`Recipe`], which builds a [`Product`]. The product's code is written out through
+//! [`Exportable`].
 
 use super::Basis;
 use super::design::DesignSupport;
@@ -29,8 +30,8 @@ pub(crate) struct CodeFamily {
     pub keys: &'static [Key],
     /// The keys that say where a code comes from, and so select this family.
     pub origins: &'static [&'static str],
-    /// The values of the key `standard` that select this family. A family that has any lists that key
-    /// among its `origins`, and [`STANDARD`](super::STANDARD) among its `keys`.
+    /// The values of the key `standard` that select this family. A family that has any lists that
+    /// key among its `origins`, and [`STANDARD`](super::STANDARD) among its `keys`.
     pub standards: &'static [&'static str],
     /// The kinds of part that a manifest may declare by name, for this family's codes to use.
     pub declarations: &'static [Declaration],

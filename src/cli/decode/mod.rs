@@ -90,7 +90,7 @@ impl Args {
             offset: self.offset.unwrap_or(0.0) as f32,
             scale: self.scale(),
             channel: self.channel.as_ref(),
-            iterations: self.decoder.limits(),
+            iterations: self.decoder.options(),
             backend: self.code.work.backend,
         };
         let loaded = self.code.build_for_streams()?;
@@ -208,7 +208,7 @@ impl Args {
     /// by default, in units of a quarter of a nat.
     fn scale(&self) -> Option<f32> {
         let is_its_input = self.format == Format::Raw(Number::Signed(1)) && self.channel.is_none();
-        let usual = self.decoder.limits().llr_unit().filter(|_| is_its_input);
+        let usual = self.decoder.options().llr_unit().filter(|_| is_its_input);
         self.llr_scale.map_or(usual, |scale| scale.0)
     }
 

@@ -9,7 +9,7 @@ use crate::syntax::{Fields, Node, Scope};
 use nltc_core::codec::MAX_CODEWORD_BITS;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::{
-    Constituent, Encoders, Metric, Termination, Trellis, dvb_rcs2, frame_symbols, lte,
+    Constituent, Encoders, Interleaver, Metric, Termination, Trellis, dvb_rcs2, frame_symbols, lte,
 };
 use nltc_core::numeric::rounded_down;
 
@@ -105,13 +105,28 @@ fn inner_rate(fields: &Fields, layout: &FrameSizes) -> Result<Option<f64>> {
     })
 }
 
+/// A standard's `own` interleaver, unless the code names another.
+fn standard_interleaver(
+    fields: &Fields,
+    layout: &FrameSizes,
+    description: &'static str,
+    own: impl FnOnce() -> Result<Interleaver>,
+) -> Result<Option<InterleaverSpec>> {
+    let given = |interleaver| InterleaverSpec::Given {
+        interleaver,
+        description,
+    };
+    let spec = || layout.blame(fields, own()).map(given);
+    fields.get("interleaver").is_none().then(spec).transpose()
+}
+
 fn dvb_rcs2(fields: &Fields, node: &Node) -> Result<Body> {
     fields.forbid(&["matched_bits"], "for DVB-RCS2")?;
     let layout = FrameSizes::read(fields, &[])?;
     // Check the standard's interleaver first, so that an error suggests a size that the standard
     // allows.
-    let own = || layout.blame(fields, dvb_rcs2::interleaver(layout.inner_bits.div_ceil(2)));
-    let own = fields.get("interleaver").is_none().then(own).transpose()?;
+    let own = || dvb_rcs2::interleaver(layout.inner_bits.div_ceil(2));
+    let interleaver = standard_interleaver(fields, &layout, "DVB-RCS2's own", own)?;
     let steps = layout.blame(
         fields,
         frame_symbols([&Trellis::duo_binary_16(); 2], layout.inner_bits, true),
@@ -121,10 +136,7 @@ fn dvb_rcs2(fields: &Fields, node: &Node) -> Result<Body> {
         .get("rate")
         .unwrap_or(node)
         .blame(dvb_rcs2::outline(steps, rate))?;
-    let interleaver = own.map(|interleaver| InterleaverSpec::Given {
-        interleaver,
-        description: "DVB-RCS2's own",
-    });
+
     let swapped = fields.optional("swapped_couples", |node| {
         node.choice("choice of couples", keys::SWAPPED_COUPLES)
     })?;
@@ -147,35 +159,23 @@ fn dvb_rcs2(fields: &Fields, node: &Node) -> Result<Body> {
 fn lte(fields: &Fields) -> Result<Body> {
     let layout = FrameSizes::read(fields, &[])?;
     let encoders = lte::encoders();
-    let own = fields
-        .get("interleaver")
-        .is_none()
-        .then(|| layout.blame(fields, lte::interleaver(layout.inner_bits)))
-        .transpose()?;
-    let steps = layout.blame(
-        fields,
-        frame_symbols(
-            [&encoders.constituents[0].trellis; 2],
-            layout.inner_bits,
-            false,
-        ),
-    )?;
+    let own = || lte::interleaver(layout.inner_bits);
+    let interleaver = standard_interleaver(fields, &layout, "LTE's own", own)?;
+    let steps = frame_symbols(encoders.trellises(), layout.inner_bits, false);
+    let steps = layout.blame(fields, steps)?;
     let mut matched_bits = matched_bits(fields)?;
     if let Some(rate) = inner_rate(fields, &layout)? {
         fields.forbid(&["matched_bits"], "beside `rate`")?;
         matched_bits = ((rate - 1.0 / 3.0).abs() > THIRD_TOLERANCE)
             .then(|| (steps as f64 / rate).round() as usize);
     }
-    let is_whole = own.is_some() && fields.get("puncture").is_none();
+    let is_whole = interleaver.is_some() && fields.get("puncture").is_none();
     let origin = if is_whole {
         "LTE (3GPP TS 36.212)"
     } else {
         "LTE's encoders"
     };
-    let interleaver = own.map(|interleaver| InterleaverSpec::Given {
-        interleaver,
-        description: "LTE's own",
-    });
+
     let tables = Tables::Given {
         encoders: Box::new(encoders),
         origin,
@@ -218,15 +218,9 @@ fn given(fields: &Fields, origin: &str, node: &Node, scope: &Scope) -> Result<Bo
     let (encoders, origin, taps) = if origin == "polynomials" {
         fields.forbid(&["trellis"], "beside `polynomials`, which make their own")?;
         let polynomials = polynomials::read(node)?;
-        let encoders = node.blame(polynomials.encoders(termination))?;
-        (
-            Encoders {
-                systematic: systematic.unwrap_or(true),
-                ..encoders
-            },
-            "given polynomials",
-            Some(polynomials.taps()),
-        )
+        let mut encoders = node.blame(polynomials.encoders(termination))?;
+        encoders.systematic = systematic.unwrap_or(true);
+        (encoders, "given polynomials", Some(polynomials.taps()))
     } else {
         let trellises = trellises(fields.need("trellis")?, scope)?;
         let nodes = if origin == "tables" {
@@ -243,16 +237,9 @@ fn given(fields: &Fields, origin: &str, node: &Node, scope: &Scope) -> Result<Bo
             })
         };
         let constituents = [constituent(0)?, constituent(1)?];
-        (
-            Encoders {
-                constituents,
-                systematic: systematic.unwrap_or(fields.get("matcher").is_some_and(Node::is_map)),
-                termination,
-                input_density: None,
-            },
-            "given tables",
-            None,
-        )
+        let systematic = systematic.unwrap_or(fields.get("matcher").is_some_and(Node::is_map));
+        let encoders = Encoders::new(constituents, systematic, termination);
+        (encoders, "given tables", None)
     };
     let trellises = encoders.trellises().map(Trellis::clone);
     let layout = FrameSizes::read(fields, &trellises)?;

@@ -89,18 +89,9 @@ impl Puncture {
 
 /// The data rate when no label bit is punctured, not counting any tail bits.
 pub(super) fn lowest_rate(encoders: &Encoders, steps: usize, info_bits: usize) -> f64 {
-    let labels: u32 = encoders
-        .constituents
-        .iter()
-        .map(|side| side.label_bits())
-        .sum();
-    let sent = labels
-        + if encoders.systematic {
-            encoders.input_bits()
-        } else {
-            0
-        };
-    info_bits as f64 / (steps * sent as usize) as f64
+    let [first, second] = encoders.label_bits();
+    let sent = first + second + encoders.systematic_bits() as usize;
+    info_bits as f64 / (steps * sent) as f64
 }
 
 /// Reads a `puncture:` block. `expansion` is the number of encoder input bits for each bit of data,

@@ -86,18 +86,15 @@ pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool)
     } else {
         ""
     };
-    Some(Figure {
-        name: format!("capacity {}", slice.kind.name()),
-        caption: format!(
-            "Capacity of the {}{}, with each code at its worst simulated channel where the target was observed.{conversion}",
-            slice.kind.title(),
-            slice.held()
-        ),
-        x: Axis::fitted(axis.parameter().label),
-        y: Axis::from_zero(RATE),
-        series,
-        ..Figure::default()
-    })
+    let name = format!("capacity {}", slice.kind.name());
+    let caption = format!(
+        "Capacity of the {}{}, with each code at its worst simulated channel where the target was observed.{conversion}",
+        slice.kind.title(),
+        slice.held()
+    );
+    let x = Axis::fitted(axis.parameter().label);
+    let y = Axis::from_zero(RATE);
+    Some(Figure::new(&name, &caption, x, y, series))
 }
 
 /// The range of channel values to plot, which covers the points with a margin.

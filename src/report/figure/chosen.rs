@@ -84,10 +84,8 @@ pub(super) fn by_outcome(
             };
             let mark = |&&(number, point): &&Numbered| Mark::at(place(point)).numbered(number);
             let name = format!("{}, {outcome}", name.unwrap_or(unnamed));
-            all.push(Series {
-                marker: Some(marker),
-                ..Series::points(name, Line::None, index, points.iter().map(mark).collect())
-            });
+            let marks = points.iter().map(mark).collect();
+            all.push(Series::points(name, Line::None, index, marks).with_marker(Some(marker)));
         }
     }
     all

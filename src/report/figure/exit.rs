@@ -10,24 +10,13 @@ pub(super) fn chart(code: &CodeResult) -> Option<Figure> {
         ("refined", Line::Solid, &exit.chart.refined),
         ("at the start", Line::Dotted, &exit.chart.six_steps),
     ] {
-        series.push(Series::curve(
-            format!("Decoder 1, {origin}"),
-            line,
-            Some(0),
-            transfer
-                .curve
-                .iter()
-                .map(|&[input, first, _]| [input, first]),
-        ));
-        series.push(Series::curve(
-            format!("Decoder 2, {origin}"),
-            line,
-            Some(1),
-            transfer
-                .curve
-                .iter()
-                .map(|&[input, _, second]| [second, input]),
-        ));
+        for side in [0, 1] {
+            let place =
+                |&[input, first, second]: &[f64; 3]| [[input, first], [second, input]][side];
+            let name = format!("Decoder {}, {origin}", side + 1);
+            let places = transfer.curve.iter().map(place);
+            series.push(Series::curve(name, line, Some(side), places));
+        }
     }
     series.push(Series::curve(
         "One frame's trajectory",
@@ -35,15 +24,12 @@ pub(super) fn chart(code: &CodeResult) -> Option<Figure> {
         None,
         exit.chart.trajectory.iter().copied(),
     ));
-    Some(Figure {
-        name: format!("exit {}", code.name),
-        caption: format!(
-            "EXIT chart of {} on {}. The curves assume Gaussian priors; the staircase is a real decoding.",
-            code.name, exit.channel
-        ),
-        x: Axis::fixed("Into decoder 1, out of decoder 2 (bits)", 0.0, 1.0),
-        y: Axis::fixed("Out of decoder 1, into decoder 2 (bits)", 0.0, 1.0),
-        series,
-        ..Figure::default()
-    })
+    let name = format!("exit {}", code.name);
+    let caption = format!(
+        "EXIT chart of {} on {}. The curves assume Gaussian priors; the staircase is a real decoding.",
+        code.name, exit.channel
+    );
+    let x = Axis::fixed("Into decoder 1, out of decoder 2 (bits)", 0.0, 1.0);
+    let y = Axis::fixed("Out of decoder 1, into decoder 2 (bits)", 0.0, 1.0);
+    Some(Figure::new(&name, &caption, x, y, series))
 }

@@ -36,14 +36,9 @@ fn figure(codes: &[CodeResult]) -> Option<Figure> {
         None,
         [[window, 1.0]],
     ));
-    Some(Figure {
-        name: "flicker".to_owned(),
-        caption: "The furthest that the ones density in a sliding window strayed from each code's own, in consecutive \
-                  codewords of random data."
-            .to_owned(),
-        x: Axis::decades("Window (transmitted bits)"),
-        y: Axis::logarithmic("Largest deviation of the ones density"),
-        series,
-        ..Figure::default()
-    })
+    let caption = "The furthest that the ones density in a sliding window strayed from each code's own, in consecutive \
+                  codewords of random data.";
+    let x = Axis::decades("Window (transmitted bits)");
+    let y = Axis::logarithmic("Largest deviation of the ones density");
+    Some(Figure::new("flicker", caption, x, y, series))
 }

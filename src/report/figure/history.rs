@@ -62,16 +62,11 @@ pub(in crate::report) fn figures(hashes: &[String], trends: &[Trend]) -> Result<
             });
         }
         series.retain(|series| !series.marks.is_empty());
-        let figure = Figure {
-            name: format!("history-{number}"),
-            caption: "Each series' mean efficiency, which is its rate as a share of its limit. \
-                A bar spans the series' points. A hollow marker means that none reached its target."
-                .to_owned(),
-            x: x.clone(),
-            y: Axis::fitted("Efficiency"),
-            series,
-            ..Figure::default()
-        };
+        let name = format!("history-{number}");
+        let caption = "Each series' mean efficiency, which is its rate as a share of its limit. \
+                A bar spans the series' points. A hollow marker means that none reached its target.";
+        let y = Axis::fitted("Efficiency");
+        let figure = Figure::new(&name, caption, x.clone(), y, series);
         figure.draw(&[])
     };
     (1..).zip(trends.chunks(MOST_SERIES)).map(figure).collect()

@@ -233,6 +233,12 @@ impl<'a> FigureLayout<'a> {
         })
     }
 
+    /// The outline of a region, which closes at the origin.
+    pub fn outline(&self, series: &Series) -> Vec<Place> {
+        let places = series.marks.iter().map(|mark| self.place(mark.x, mark.y));
+        places.chain([self.place(0.0, 0.0)]).collect()
+    }
+
     /// The pieces of a series' line that lie within the axes.
     pub fn strokes(&self, series: &Series) -> Vec<Vec<Place>> {
         match series.line {

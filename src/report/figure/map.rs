@@ -79,10 +79,7 @@ impl<'a> Map<'a> {
         let mut points = self.points.clone();
         points.sort_by(|a, b| self.x(a.1).total_cmp(&self.x(b.1)));
         let mark = |&(number, point): &(usize, &Point)| {
-            Some(Mark {
-                point: Some(number),
-                ..Mark::threshold(self.x(point), point)?
-            })
+            Some(Mark::threshold(self.x(point), point)?.of_point(number))
         };
         let mut series = Vec::new();
         let names = distinct(self.points.iter().map(|(_, point)| Self::series_of(point)));
@@ -90,12 +87,8 @@ impl<'a> Map<'a> {
             let own = points
                 .iter()
                 .filter(|(_, point)| Self::series_of(point) == name);
-            series.push(Series::points(
-                name.to_owned(),
-                Line::Solid,
-                index,
-                own.filter_map(mark).collect(),
-            ));
+            let marks = own.filter_map(mark).collect();
+            series.push(Series::points(name, Line::Solid, index, marks));
         }
         let fer = if let Target::Fer(fer) = target {
             fer
@@ -120,22 +113,19 @@ impl<'a> Map<'a> {
             None,
             own.filter_map(limit),
         ));
-        Some(Figure {
-            name: self.figure_name(),
-            caption: format!(
-                "The worst channel on which {target} was observed, and the normal approximation to the limit at each \
+        let name = self.figure_name();
+        let caption = format!(
+            "The worst channel on which {target} was observed, and the normal approximation to the limit at each \
                  size, for a FER of {fer:e}. A bar joins the channels that were shown at 95% to meet the target and \
                  to miss it."
-            ),
-            x: if self.is_against_rate {
-                Axis::fitted(RATE)
-            } else {
-                Axis::decades("Information bits in a frame")
-            },
-            y: Axis::fitted(parameter.label),
-            series,
-            ..Figure::default()
-        })
+        );
+        let x = if self.is_against_rate {
+            Axis::fitted(RATE)
+        } else {
+            Axis::decades("Information bits in a frame")
+        };
+        let y = Axis::fitted(parameter.label);
+        Some(Figure::new(&name, &caption, x, y, series))
     }
 }
 

@@ -141,12 +141,15 @@ impl Mark {
         })
     }
 
-    fn numbered(self, point: usize) -> Self {
-        Self {
-            point: Some(point),
-            is_numbered: true,
-            ..self
-        }
+    /// The same mark, as that of the point with this number in the tables.
+    fn of_point(mut self, number: usize) -> Self {
+        self.point = Some(number);
+        self
+    }
+
+    fn numbered(mut self, number: usize) -> Self {
+        self.is_numbered = true;
+        self.of_point(number)
     }
 }
 
@@ -194,14 +197,23 @@ impl Series {
 
     /// Markers in the `index`-th colour and shape.
     fn points(name: impl Into<String>, line: Line, index: usize, marks: Vec<Mark>) -> Self {
-        Self {
-            name: name.into(),
-            legend: Legend::Named,
-            line,
-            marker: Some(Marker::Filled(index)),
-            colour: Some(index),
-            marks,
-        }
+        let series = Self::curve(name, line, Some(index), []);
+        Self { marks, ..series }.with_marker(Some(Marker::Filled(index)))
+    }
+
+    /// Figures from the literature: black markers of the `index`-th shape, on a dashed line.
+    fn published(
+        name: impl Into<String>,
+        index: usize,
+        points: impl IntoIterator<Item = [f64; 2]>,
+    ) -> Self {
+        let mut series = Self::curve(name, Line::Dashed, None, points);
+        series.marks.sort_by(|a, b| a.x.total_cmp(&b.x));
+        series.with_marker(Some(Marker::Filled(index)))
+    }
+
+    fn with_marker(self, marker: Option<Marker>) -> Self {
+        Self { marker, ..self }
     }
 }
 
@@ -281,6 +293,17 @@ pub(super) fn all(results: &Results) -> Result<Figures> {
 }
 
 impl Figure {
+    fn new(name: &str, caption: &str, x: Axis, y: Axis, series: Vec<Series>) -> Self {
+        Self {
+            name: name.to_owned(),
+            caption: caption.to_owned(),
+            x,
+            y,
+            series,
+            ..Self::default()
+        }
+    }
+
     fn draw(&self, formats: &[FigureFormat]) -> Result<Drawn> {
         let svg = svg::draw(&FigureLayout::new(self, Medium::Screen))?;
         let mut files = vec![("csv", self.csv().into_bytes())];
@@ -323,6 +346,12 @@ impl Figure {
         }
         export::csv(rows)
     }
+}
+
+/// The error for a figure that a library could not draw or convert.
+fn failure(verb: &str, error: impl std::fmt::Display) -> Error {
+    let cause = format!("cannot {verb} a figure: {error}");
+    Error::new(cause, "please report this, with the manifest")
 }
 
 /// The marks of all the series.

@@ -36,12 +36,8 @@ pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
     series.extend(by_outcome(&points, "Codes", |point| {
         [point.users.len() as f64, point.limits.sum_rate]
     }));
-    Some(Figure {
-        name: "sum rate".to_owned(),
-        caption: "Sum rate on the OR multiple-access channel, where each user treats the others as noise. Error rates are as observed.".to_owned(),
-        x: Axis::counting("Number of users"),
-        y: Axis::from_zero("Sum rate (bits per channel use)"),
-        series,
-        ..Figure::default()
-    })
+    let caption = "Sum rate on the OR multiple-access channel, where each user treats the others as noise. Error rates are as observed.";
+    let x = Axis::counting("Number of users");
+    let y = Axis::from_zero("Sum rate (bits per channel use)");
+    Some(Figure::new("sum rate", caption, x, y, series))
 }

@@ -2,9 +2,7 @@
 
 use super::chosen::{Numbered, series, worst_channels};
 use super::limits::{Size, Slice, information, shared_density, spaced};
-use super::{
-    Axis, Figure, Line, Mark, RATE, Series, capacity, extent, grouped, most_varied, power,
-};
+use super::{Axis, Figure, Line, RATE, Series, capacity, extent, grouped, most_varied, power};
 use crate::results::{Point, Results, USUAL_LIMIT_FER, Yardstick};
 use nltc_core::channel::Sharing;
 
@@ -82,30 +80,22 @@ fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Fig
         ]
     });
     for (source, gaps) in published {
-        let mut marks: Vec<Mark> = gaps
+        let places = gaps
             .iter()
-            .map(|(gap, point)| Mark::at([point.users[0].rate, gap.published]))
-            .collect();
-        marks.sort_by(|a, b| a.x.total_cmp(&b.x));
-        series.push(Series {
-            colour: None,
-            ..Series::points(source, Line::Dashed, series.len() + 2, marks)
-        });
+            .map(|(gap, point)| [point.users[0].rate, gap.published]);
+        series.push(Series::published(source, series.len() + 2, places));
     }
     series.extend(finite_length_limit(results, slice, &points, yardstick));
     let limit = yardstick.name();
-    Figure {
-        name: format!("gap {}", kind.name()),
-        caption: format!(
-            "Each code's gap to {limit} on the {}{}, at its worst simulated channel where the target was observed.",
-            kind.title(),
-            slice.held()
-        ),
-        x: Axis::fitted(RATE),
-        y: Axis::from_zero(&format!("Gap to {limit} (bits per use)")),
-        series,
-        ..Figure::default()
-    }
+    let name = format!("gap {}", kind.name());
+    let caption = format!(
+        "Each code's gap to {limit} on the {}{}, at its worst simulated channel where the target was observed.",
+        kind.title(),
+        slice.held()
+    );
+    let x = Axis::fitted(RATE);
+    let y = Axis::from_zero(&format!("Gap to {limit} (bits per use)"));
+    Figure::new(&name, &caption, x, y, series)
 }
 
 /// The least gap of any code at each rate, by the normal approximation. `None` unless the points

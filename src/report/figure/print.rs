@@ -1,7 +1,8 @@
 //! Converts a figure's SVG to PDF or PNG. Only one built-in font is used, so that every machine
 //! gives the same bytes.
 
-use nltc_core::error::{Error, Result};
+use super::failure;
+use nltc_core::error::Result;
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Options, Tree, fontdb};
 use std::sync::{Arc, LazyLock};
@@ -25,13 +26,6 @@ static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
     Arc::new(fonts)
 });
 
-fn failure(error: impl std::fmt::Display) -> Error {
-    Error::new(
-        format!("cannot convert a figure: {error}"),
-        "please report this, with the manifest",
-    )
-}
-
 fn tree(svg: &str) -> Result<Tree> {
     Tree::from_str(
         svg,
@@ -41,7 +35,7 @@ fn tree(svg: &str) -> Result<Tree> {
             ..Options::default()
         },
     )
-    .map_err(failure)
+    .map_err(|error| failure("convert", error))
 }
 
 pub(super) fn pdf(svg: &str) -> Result<Vec<u8>> {
@@ -52,7 +46,7 @@ pub(super) fn pdf(svg: &str) -> Result<Vec<u8>> {
             dpi: POINTS_PER_INCH,
         },
     )
-    .map_err(failure)
+    .map_err(|error| failure("convert", error))
 }
 
 pub(super) fn png(svg: &str) -> Result<Vec<u8>> {
@@ -60,12 +54,15 @@ pub(super) fn png(svg: &str) -> Result<Vec<u8>> {
     let scale = DOTS_PER_INCH / POINTS_PER_INCH;
     let [width, height] =
         [tree.size().width(), tree.size().height()].map(|points| (points * scale).round() as u32);
-    let mut pixels = Pixmap::new(width, height).ok_or_else(|| failure("it has no size"))?;
+    let mut pixels =
+        Pixmap::new(width, height).ok_or_else(|| failure("convert", "it has no size"))?;
     pixels.fill(resvg::tiny_skia::Color::WHITE);
     resvg::render(
         &tree,
         Transform::from_scale(scale, scale),
         &mut pixels.as_mut(),
     );
-    pixels.encode_png().map_err(failure)
+    pixels
+        .encode_png()
+        .map_err(|error| failure("convert", error))
 }

@@ -43,17 +43,14 @@ fn region(points: &[(usize, &Point)]) -> Option<Figure> {
         own.colour = own.colour.map(|colour| colour + usize::from(colour > 0));
         series.push(own);
     }
-    Some(Figure {
-        name: format!("region {} {}", values[0], values[1]),
-        caption: format!(
-            "The {} with α = {} and β = {}. Error rates are as observed.",
-            kind.title(),
-            values[0],
-            values[1]
-        ),
-        x: Axis::from_zero("User 1's rate R₁ (bits per channel use)"),
-        y: Axis::from_zero("User 2's rate R₂ (bits per channel use)"),
-        series,
-        ..Figure::default()
-    })
+    let name = format!("region {} {}", values[0], values[1]);
+    let caption = format!(
+        "The {} with α = {} and β = {}. Error rates are as observed.",
+        kind.title(),
+        values[0],
+        values[1]
+    );
+    let x = Axis::from_zero("User 1's rate R₁ (bits per channel use)");
+    let y = Axis::from_zero("User 2's rate R₂ (bits per channel use)");
+    Some(Figure::new(&name, &caption, x, y, series))
 }

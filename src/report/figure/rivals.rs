@@ -26,32 +26,17 @@ pub(super) fn figure(results: &Results) -> Option<Figure> {
         let theirs = codes
             .iter()
             .map(|(code, rival)| mark(code.rate, rival.linear_frame_errors, rival.linear_frames));
-        series.push(Series::points(
-            format!("Designs, {bits} bits"),
-            Line::Solid,
-            index,
-            ours.collect(),
-        ));
+        let name = format!("Designs, {bits} bits");
+        series.push(Series::points(name, Line::Solid, index, ours.collect()));
         let plain = theirs.map(|mark| Mark {
             interval: mark.interval.filter(|_| mark.is_bound),
             ..mark
         });
-        series.push(Series {
-            marker: None,
-            ..Series::points(
-                format!("Linear, {bits} bits"),
-                Line::Dashed,
-                index,
-                plain.collect(),
-            )
-        });
+        let name = format!("Linear, {bits} bits");
+        series.push(Series::points(name, Line::Dashed, index, plain.collect()).with_marker(None));
     }
-    Some(Figure {
-        name: "against linear".to_owned(),
-        caption: "Each design, with its 95% interval, and the linear code of its rate and length, on the channel that it was designed for.".to_owned(),
-        x: Axis::fitted(RATE),
-        y: Axis::logarithmic("Frame error rate"),
-        series,
-        ..Figure::default()
-    })
+    let caption = "Each design, with its 95% interval, and the linear code of its rate and length, on the channel that it was designed for.";
+    let x = Axis::fitted(RATE);
+    let y = Axis::logarithmic("Frame error rate");
+    Some(Figure::new("against linear", caption, x, y, series))
 }

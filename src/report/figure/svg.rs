@@ -1,12 +1,12 @@
 //! Drawing a figure as SVG.
 
 use super::layout::{
-    FigureLayout, LINE_HEIGHT, Medium, PALETTE, SAMPLE, SMALL_TEXT, Spot, TEXT, column_width,
-    text_width,
+    FigureLayout, LINE_HEIGHT, Medium, PALETTE, Place, SAMPLE, SMALL_TEXT, Spot, TEXT,
+    column_width, text_width,
 };
-use super::{Line, Mark, Marker, Series};
+use super::{Line, Mark, Marker, Series, failure};
 use crate::formats::escape;
-use nltc_core::error::{Error, Result, printable};
+use nltc_core::error::{Result, printable};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -32,12 +32,7 @@ pub(super) fn draw(layout: &FigureLayout) -> Result<String> {
         canvas.legend(layout)?;
         canvas.0.present()
     };
-    paint().map_err(|error| {
-        Error::new(
-            format!("cannot draw a figure: {error}"),
-            "please report this, with the manifest",
-        )
-    })?;
+    paint().map_err(|error| failure("draw", error))?;
     let body = svg.split_once('\n').map_or("", |(_, body)| body);
     let is_in_pixels =
         layout.medium == Medium::Screen && layout.figure.width.or(layout.figure.height).is_none();
@@ -75,28 +70,16 @@ fn unit(spot: Spot) -> (i32, i32) {
 impl Canvas<'_> {
     fn plot(&self, layout: &FigureLayout) -> Drawing {
         let all = &layout.figure.series;
+        let spots = |places: Vec<Place>| -> Vec<Spot> {
+            places.into_iter().map(|place| layout.spot(place)).collect()
+        };
         for series in all.iter().filter(|series| series.line == Line::Region) {
-            let places = series
-                .marks
-                .iter()
-                .map(|mark| layout.place(mark.x, mark.y))
-                .chain([layout.place(0.0, 0.0)]);
-            self.fill(
-                &places.map(|place| layout.spot(place)).collect::<Vec<_>>(),
-                RGBColor(240, 244, 248),
-            )?;
+            self.fill(&spots(layout.outline(series)), RGBColor(240, 244, 248))?;
         }
         self.axes(layout)?;
         for series in all {
             for stroke in layout.strokes(series) {
-                self.line(
-                    &stroke
-                        .into_iter()
-                        .map(|place| layout.spot(place))
-                        .collect::<Vec<_>>(),
-                    series.line,
-                    colour(series.colour),
-                )?;
+                self.line(&spots(stroke), series.line, colour(series.colour))?;
             }
         }
         for series in all {
@@ -121,20 +104,14 @@ impl Canvas<'_> {
     fn axes(&self, layout: &FigureLayout) -> Drawing {
         let [left, top, right, bottom] = layout.frame;
         let grid = RGBColor(218, 218, 218);
+        let length = |label: &Option<String>| if label.is_some() { 5.0 } else { 2.5 };
         for (place, label) in &layout.x.ticks {
             let (at, _) = layout.spot([*place, 0.0]);
             if let Some(label) = label {
                 self.stroke(&[(at, top), (at, bottom)], grid, 0.7)?;
                 self.text(label, (at, bottom + 14.0), HPos::Center, font(TEXT))?;
             }
-            self.stroke(
-                &[
-                    (at, bottom),
-                    (at, bottom - if label.is_some() { 5.0 } else { 2.5 }),
-                ],
-                BLACK,
-                1.0,
-            )?;
+            self.stroke(&[(at, bottom), (at, bottom - length(label))], BLACK, 1.0)?;
         }
         for (place, label) in &layout.y.ticks {
             let (_, at) = layout.spot([0.0, *place]);
@@ -147,14 +124,7 @@ impl Canvas<'_> {
                     font(TEXT),
                 )?;
             }
-            self.stroke(
-                &[
-                    (left, at),
-                    (left + if label.is_some() { 5.0 } else { 2.5 }, at),
-                ],
-                BLACK,
-                1.0,
-            )?;
+            self.stroke(&[(left, at), (left + length(label), at)], BLACK, 1.0)?;
         }
         self.stroke(
             &[

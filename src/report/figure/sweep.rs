@@ -161,12 +161,9 @@ impl View<'_> {
             Line::Solid
         };
         let series = |(index, (others, entries)): (usize, Group)| {
-            let marks = entries.iter().filter_map(|&(x, entry)| {
-                Some(Mark {
-                    point: Some(entry.number),
-                    ..mark(x, entry)?
-                })
-            });
+            let marks = entries
+                .iter()
+                .filter_map(|&(x, entry)| Some(mark(x, entry)?.of_point(entry.number)));
             Series::points(format!("{name}{others}"), line, index, marks.collect())
         };
         self.groups().into_iter().enumerate().map(series).collect()
@@ -237,14 +234,8 @@ impl View<'_> {
             self.sweep,
             self.entries[0].point.kind().title()
         );
-        Some(Figure {
-            name: format!("sweep {} {what} {}", self.sweep, self.key),
-            caption,
-            x,
-            y,
-            series,
-            ..Figure::default()
-        })
+        let name = format!("sweep {} {what} {}", self.sweep, self.key);
+        Some(Figure::new(&name, &caption, x, y, series))
     }
 
     fn thresholds(&self) -> Option<Figure> {

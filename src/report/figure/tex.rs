@@ -198,15 +198,8 @@ fn plots(layout: &FigureLayout, series: &Series) -> Vec<String> {
     let place = |mark: &Mark| layout.place(mark.x, mark.y);
     let mut plots = Vec::new();
     if series.line == Line::Region {
-        let outline = series
-            .marks
-            .iter()
-            .map(place)
-            .chain([layout.place(0.0, 0.0)]);
-        plots.push(plot(
-            "draw=none, fill=nltc0, fill opacity=0.06",
-            outline.collect(),
-        ));
+        let style = "draw=none, fill=nltc0, fill opacity=0.06";
+        plots.push(plot(style, layout.outline(series)));
     }
     plots.extend(
         layout

@@ -19,9 +19,8 @@ struct Curve<'a> {
     name: String,
     figure: Option<&'a str>,
     slice: Slice,
-    points: Vec<(f64, &'a User)>,
-    /// Each point's number in the tables.
-    numbers: Vec<usize>,
+    /// Each point's value of the parameter, its user, and its number in the tables.
+    points: Vec<(f64, &'a User, usize)>,
     held_density: Option<f64>,
     /// The parameter's value at which the user's rate meets its capacity.
     limit: Option<f64>,
@@ -94,23 +93,16 @@ impl<'a> Curve<'a> {
         // A code that is held to a density cannot approach capacity, so that limit is not drawn.
         let limit = slice.capacity_limit(first, user).filter(|_| !is_held);
         let at = |&(number, point): &Numbered<'a>| {
-            Some((
-                number,
-                (
-                    point.channel.value(slice.parameter().name)?,
-                    point.users.get(user)?,
-                ),
-            ))
+            let value = point.channel.value(slice.parameter().name)?;
+            Some((value, point.users.get(user)?, number))
         };
-        let mut points: Vec<(usize, (f64, &User))> = points.iter().filter_map(at).collect();
-        points.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
-        let (numbers, points) = points.into_iter().unzip();
+        let mut points: Vec<_> = points.iter().filter_map(at).collect();
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
         Some(Self {
             name,
             figure: first.figure.as_deref(),
             slice,
             points,
-            numbers,
             held_density,
             limit,
             density_limit,
@@ -180,16 +172,9 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
     let coloured: Vec<(usize, &Curve)> = curves.iter().copied().enumerate().collect();
     let mut series = Vec::new();
     for &(colour, curve) in &coloured {
-        let mark = |(&(x, user), &number)| Mark {
-            point: Some(number),
-            ..Mark::measured(x, quantity.measured(user))
-        };
-        series.push(Series::points(
-            &curve.name,
-            Line::Solid,
-            colour,
-            curve.points.iter().zip(&curve.numbers).map(mark).collect(),
-        ));
+        let mark = |&(x, user, number)| Mark::measured(x, quantity.measured(user)).of_point(number);
+        let marks = curve.points.iter().map(mark).collect();
+        series.push(Series::points(&curve.name, Line::Solid, colour, marks));
     }
     let within = figure.map(|name| format!(" ({name})")).unwrap_or_default();
     let mut caption = format!(
@@ -205,21 +190,19 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
             .iter()
             .zip(quantity.published(overlay))
             .filter(|(_, y)| **y > 0.0);
-        let mut marks: Vec<Mark> = points.map(|(&x, &y)| Mark::at([x, y])).collect();
-        marks.sort_by(|a, b| a.x.total_cmp(&b.x));
-        if let Some(source) = overlay.source.as_ref().filter(|_| !marks.is_empty()) {
+        let published =
+            Series::published(&overlay.name, series.len(), points.map(|(&x, &y)| [x, y]));
+        let is_drawn = !published.marks.is_empty();
+        if let Some(source) = overlay.source.as_ref().filter(|_| is_drawn) {
             caption += &format!(" {}: {source}.", overlay.name);
         }
-        if overlay.axis_is_assumed && !marks.is_empty() {
+        if overlay.axis_is_assumed && is_drawn {
             caption += &format!(
                 " It is only assumed that {} is a curve against {} on this channel.",
                 overlay.name, parameter.name
             );
         }
-        series.push(Series {
-            colour: None,
-            ..Series::points(&overlay.name, Line::Dashed, series.len(), marks)
-        });
+        series.push(published);
     }
     series.extend(
         coloured
@@ -256,21 +239,16 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
     } else {
         Axis::fitted(label)
     };
-    Figure {
-        name: format!("{short} {}", figure.unwrap_or(kind.name())),
-        caption,
-        x,
-        y: Axis::logarithmic(long),
-        series,
-        ..Figure::default()
-    }
+    let name = format!("{short} {}", figure.unwrap_or(kind.name()));
+    let y = Axis::logarithmic(long);
+    Figure::new(&name, &caption, x, y, series)
 }
 
 fn floor(curve: &Curve, colour: usize, quantity: Quantity) -> Series {
     let points = curve
         .points
         .iter()
-        .filter_map(|&(x, user)| Some([x, quantity.floor(user).filter(|&floor| floor > 0.0)?]));
+        .filter_map(|&(x, user, _)| Some([x, quantity.floor(user).filter(|&floor| floor > 0.0)?]));
     let series = Series::curve(
         format!("{}, floor estimate", curve.name),
         Line::Dotted,
@@ -278,10 +256,8 @@ fn floor(curve: &Curve, colour: usize, quantity: Quantity) -> Series {
         points,
     );
     // A single point draws no line, so it gets a marker.
-    Series {
-        marker: (series.marks.len() == 1).then_some(Marker::Filled(7)),
-        ..series
-    }
+    let marker = (series.marks.len() == 1).then_some(Marker::Filled(7));
+    series.with_marker(marker)
 }
 
 /// A line for each capacity limit: black if all the curves share it, or else in its first curve's
@@ -335,7 +311,7 @@ fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
     let users = coloured
         .iter()
         .flat_map(|(_, curve)| &curve.points)
-        .map(|(_, user)| user);
+        .map(|(_, user, _)| user);
     let drawn = |user: &&User| Mark::measured(0.0, Quantity::Fer.measured(user)).y;
     let least = users.map(drawn).fold(0.1, f64::min);
     let alone = coloured

@@ -98,12 +98,7 @@ impl Decoded {
         code: &impl BlockCode,
         received: &Received,
     ) -> Self {
-        let codebook = Codebook {
-            info_bits: data.len(),
-            density: code.ones_density(),
-            is_scrambled: code.properties().is_scrambled,
-            framing: None,
-        };
+        let codebook = Codebook::of(code, code.ones_density());
         let fit = Fit::of(codeword, codebook, received);
         Self::judged(Decision::new(data, 0), true, fit)
     }

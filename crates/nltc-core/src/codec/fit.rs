@@ -5,9 +5,9 @@
 //! the codeword and the input. By chance, the best of 2^K codewords shares up to about K bits with
 //! any input, while a codeword that was really sent shares more.
 
-use super::Framing;
 use super::agreement::{Agreement, is_nearly_constant};
 use super::histogram::Histogram;
+use super::{BlockCode, Framing};
 use crate::bits::Bits;
 use crate::modem::{Evidence, Received};
 use crate::numeric::entropy;
@@ -49,7 +49,17 @@ pub(crate) struct Codebook<'a> {
     pub framing: Option<&'a Framing>,
 }
 
-impl Codebook<'_> {
+impl<'a> Codebook<'a> {
+    /// `density` is the code's share of ones without any framing.
+    pub fn of(code: &'a impl BlockCode, density: f64) -> Self {
+        Self {
+            info_bits: code.info_bits(),
+            density,
+            is_scrambled: code.properties().is_scrambled,
+            framing: code.framing(),
+        }
+    }
+
     /// The least share of the usual mutual information that a codeword needs, whatever its weight.
     pub fn least_share(&self) -> f64 {
         if self.is_scrambled && self.info_bits >= WELL_SCRAMBLED_BITS {

@@ -109,7 +109,7 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
         "S": code.encoders.most_states(),
         "U": 1 << code.encoders.input_bits(),
         "symbols": layout.symbols,
-        "systematic_bits": if code.encoders.systematic { code.encoders.input_bits() } else { 0 },
+        "systematic_bits": code.encoders.systematic_bits(),
         "stretch": workspace.stretch,
         "marks": workspace.marks,
         "word_bytes": workspace.word_bytes,

@@ -3,12 +3,11 @@
 //! Values with an offset mostly have one sign, and so do the hard bits of a sparse code. Both
 //! resemble the all-zero codeword with noise.
 
-use super::{Soft, offset};
+use super::{SoftDecoder, offset};
 use crate::bits::Bits;
-use crate::codec::Iterations;
 use crate::codec::agreement::Agreement;
 use crate::codec::histogram::{Bin, Histogram};
-use crate::codec::rules_out_sparse_bits;
+use crate::codec::{Iterations, rules_out_sparse_bits};
 use crate::numeric::entropy;
 
 /// The skewness and negative excess kurtosis, together in standard errors, above which values may
@@ -17,7 +16,7 @@ const TWO_LEVELS: f64 = 2.0;
 
 /// Whether `llrs` have no better explanation than the nearly constant codeword of `data`.
 pub(super) fn is_true(
-    decoder: &mut impl Soft,
+    decoder: &mut impl SoftDecoder,
     data: &Bits,
     llrs: &[f32],
     limits: Iterations,
@@ -35,7 +34,7 @@ pub(super) fn is_true(
         || Agreement::new(histogram, decoder.code().signal().density).has_due_contradictions()
 }
 
-fn has_offset(decoder: &mut impl Soft, llrs: &[f32], limits: Iterations) -> bool {
+fn has_offset(decoder: &mut impl SoftDecoder, llrs: &[f32], limits: Iterations) -> bool {
     if !may_have_two_levels(llrs) {
         return false;
     }

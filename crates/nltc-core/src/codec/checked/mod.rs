@@ -10,7 +10,7 @@ use super::{BlockCode, Decoded, Iterations};
 use crate::modem::Received;
 
 /// What these checks need from a soft-input decoder.
-pub(crate) trait Soft {
+pub(crate) trait SoftDecoder {
     /// The state that a decoding leaves in the decoder, from which its posteriors are computed.
     type Posteriors;
 
@@ -29,7 +29,11 @@ pub(crate) trait Soft {
 }
 
 /// Decodes a frame, and says whether to trust the result.
-pub(crate) fn decode(decoder: &mut impl Soft, received: &Received, limits: Iterations) -> Decoded {
+pub(crate) fn decode(
+    decoder: &mut impl SoftDecoder,
+    received: &Received,
+    limits: Iterations,
+) -> Decoded {
     decode_after(None, decoder, received, limits)
 }
 
@@ -37,7 +41,7 @@ pub(crate) fn decode(decoder: &mut impl Soft, received: &Received, limits: Itera
 /// [`first_try`], and must be the decoder's latest decoding.
 pub(crate) fn decode_after(
     first: Option<Decoded>,
-    decoder: &mut impl Soft,
+    decoder: &mut impl SoftDecoder,
     received: &Received,
     limits: Iterations,
 ) -> Decoded {

@@ -1,6 +1,6 @@
 //! Tests whether a frame's LLRs have an offset, by subtracting one and decoding them.
 
-use super::{Soft, rescale};
+use super::{SoftDecoder, rescale};
 use crate::codec::Iterations;
 use crate::modem::Received;
 
@@ -10,7 +10,11 @@ const MIXTURE_VALUES: usize = 20_000;
 const MIXTURE_ROUNDS: usize = 80;
 
 /// Whether `llrs` decode once a sizeable offset is subtracted, with either sign convention.
-pub(super) fn hides_a_codeword(decoder: &mut impl Soft, llrs: &[f32], limits: Iterations) -> bool {
+pub(super) fn hides_a_codeword(
+    decoder: &mut impl SoftDecoder,
+    llrs: &[f32],
+    limits: Iterations,
+) -> bool {
     let density = decoder.code().signal().density;
     [(1.0, density), (-1.0, 1.0 - density)]
         .into_iter()

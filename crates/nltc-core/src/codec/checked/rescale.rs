@@ -3,7 +3,7 @@
 //! The result at the given scale is kept unless a decoded codeword shows that scale to be wrong, so
 //! true LLRs keep their results.
 
-use super::Soft;
+use super::SoftDecoder;
 use crate::codec::agreement::{Agreement, NEAR};
 use crate::codec::histogram::{Histogram, SURE, prior};
 use crate::codec::{Decoded, Iterations};
@@ -32,7 +32,7 @@ impl<P> Attempt<P> {
 }
 
 /// A frame's decodings at several scales.
-struct Trials<'a, D: Soft> {
+struct Trials<'a, D: SoftDecoder> {
     decoder: &'a mut D,
     received: &'a Received,
     external: &'a ExternalLlrs,
@@ -63,7 +63,7 @@ fn at_scale<'a>(received: &'a Received, external: &ExternalLlrs, scale: f32) -> 
 
 pub(super) fn decode(
     first: Option<Decoded>,
-    decoder: &mut impl Soft,
+    decoder: &mut impl SoftDecoder,
     received: &Received,
     limits: Iterations,
 ) -> Decoded {
@@ -101,7 +101,7 @@ pub(super) fn decode(
     decoded
 }
 
-impl<D: Soft> Trials<'_, D> {
+impl<D: SoftDecoder> Trials<'_, D> {
     /// The result of decoding at `scale`. Each scale is decoded only once.
     fn at(&mut self, scale: f32) -> &Attempt<D::Posteriors> {
         if let Some(index) = self

@@ -5,7 +5,7 @@ use super::code::KNOWN;
 use super::list::{ListDecoder, Survivor};
 use super::transform::transform;
 use crate::bits::Bits;
-use crate::codec::checked::{self, Soft};
+use crate::codec::checked::{self, SoftDecoder};
 use crate::codec::{BlockCode, Codebook, Decision, Decoded, Fit, FrameDecoder, Iterations};
 use crate::modem::{Received, integer_llrs};
 use crate::numeric::entropy;
@@ -21,13 +21,13 @@ const MOST_NATS: f32 = 24.0;
 const SHORT_LIST: usize = 4;
 /// The short list's best path is kept only if the odds against it are below this. Otherwise the
 /// short list's errors would outnumber the long list's.
-const SHORT_DOUBT: f64 = 2e-4;
+const SHORT_ODDS: f64 = 2e-4;
 /// The most survivors that are re-encoded, to rank them by the codewords that the encoder would
 /// really have sent.
 const REENCODED: usize = 6;
 /// A frame converges only if the odds against its message are below this. A lower limit would
 /// reject far more right frames than wrong ones.
-const CONVERGED_DOUBT: f64 = 0.1;
+const CONVERGED_ODDS: f64 = 0.1;
 
 pub(super) struct PolarDecoder {
     code: Arc<PolarCode>,
@@ -132,8 +132,7 @@ impl PolarDecoder {
         if tries_short {
             let (index, survivors) = self.run_list(SHORT_LIST);
             let best = self.read(index, &survivors[0]);
-            if self.odds_against(&best, &survivors) < SHORT_DOUBT
-                && self.is_plausible(&best.message)
+            if self.odds_against(&best, &survivors) < SHORT_ODDS && self.is_plausible(&best.message)
             {
                 return Choice {
                     message: best.message,
@@ -182,7 +181,13 @@ impl PolarDecoder {
     /// The odds come from the other messages that pass the check, each re-encoded, and from the
     /// paths that were dropped. The dropped paths are taken to be as likely in total as the kept
     /// ones, but few of them are codewords.
-    fn doubt(&mut self, message: &Bits, word: &Bits, index: usize, survivors: &[Survivor]) -> f64 {
+    fn error_odds(
+        &mut self,
+        message: &Bits,
+        word: &Bits,
+        index: usize,
+        survivors: &[Survivor],
+    ) -> f64 {
         let read = |survivor| self.read(index, survivor);
         let mut others: Vec<Reading> = survivors.iter().map(read).collect();
         if !others.iter().any(|reading| reading.passes) {
@@ -237,7 +242,7 @@ impl PolarDecoder {
     }
 }
 
-impl Soft for PolarDecoder {
+impl SoftDecoder for PolarDecoder {
     type Posteriors = ();
 
     fn code(&self) -> &dyn BlockCode {
@@ -253,15 +258,10 @@ impl Soft for PolarDecoder {
         } = self.decide(limits);
         let word = self.code.word_of(&message, &mut self.shaper);
         let is_sure = long_list.is_none_or(|(index, survivors)| {
-            self.doubt(&message, &word, index, &survivors) < CONVERGED_DOUBT
+            self.error_odds(&message, &word, index, &survivors) < CONVERGED_ODDS
         });
         let parts = self.code.parts();
-        let codebook = Codebook {
-            info_bits: self.code.info_bits(),
-            density: self.code.body_density(),
-            is_scrambled: parts.scrambler.is_some(),
-            framing: Some(&parts.framing),
-        };
+        let codebook = Codebook::of(&*self.code, self.code.body_density());
         let decision = parts.framing.check_crc(&self.code.whitened(message), lists);
         Decoded::judged(decision, is_sure, Fit::of(&word, codebook, received))
     }

@@ -1,5 +1,5 @@
-//! Inter-frame decoding in any arithmetic: each SIMD lane holds a different frame of a batch, and is
-//! refilled as soon as that frame is finished.
+//! Inter-frame decoding in any arithmetic: each SIMD lane holds a different frame of a batch, and
+//! is refilled as soon as that frame is finished.
 
 use super::frames::SingleFrame;
 use crate::codec::{Decision, Iterations};

@@ -52,8 +52,8 @@ impl TurboCode {
         let mut groups = vec![Vec::new(); 65];
         let mut place = 0;
         for step in 0..self.steps() {
-            groups[0].extend(place..place + self.systematic_bits());
-            place += self.systematic_bits();
+            groups[0].extend(place..place + self.encoders.systematic_bits());
+            place += self.encoders.systematic_bits();
             for side in &self.encoders.constituents {
                 let mask = side.masks[step % side.masks.len()];
                 let width = side.label_bits();

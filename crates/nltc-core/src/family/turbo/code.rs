@@ -188,8 +188,32 @@ impl Constituent {
 }
 
 impl Encoders {
+    /// Encoders whose input bits are uniform.
+    pub fn new(constituents: [Constituent; 2], systematic: bool, termination: Termination) -> Self {
+        Self {
+            constituents,
+            systematic,
+            termination,
+            input_density: None,
+        }
+    }
+
+    /// A systematic, tail-biting code that has this encoder twice.
+    pub(crate) fn symmetric(constituent: Constituent) -> Self {
+        Self::new(
+            [constituent.clone(), constituent],
+            true,
+            Termination::TailBiting,
+        )
+    }
+
     pub fn input_bits(&self) -> u32 {
         self.constituents[0].trellis.input_bits()
+    }
+
+    /// The systematic bits sent at each step.
+    pub fn systematic_bits(&self) -> u32 {
+        u32::from(self.systematic) * self.input_bits()
     }
 
     pub fn trellises(&self) -> [&Trellis; 2] {
@@ -226,11 +250,7 @@ impl Encoders {
         inputs: Option<f64>,
     ) -> f64 {
         let width = self.input_bits();
-        let systematic_bits = if self.systematic {
-            steps * width as usize
-        } else {
-            0
-        };
+        let systematic_bits = steps * self.systematic_bits() as usize;
         let [first, second] = schedules.each_ref().map(|schedule| match inputs {
             Some(share) => schedule.mean_ones_given(&symbol_shares(share, width)),
             None => schedule.mean_ones(),
@@ -297,15 +317,8 @@ impl TurboCode {
         systematic: bool,
     ) -> Result<Self> {
         let constituents = tables.map(|table| Constituent::new(trellis.clone(), table));
-        Self::assemble(
-            Encoders {
-                constituents,
-                systematic,
-                termination: Termination::TailBiting,
-                input_density: None,
-            },
-            interleaver,
-        )
+        let encoders = Encoders::new(constituents, systematic, Termination::TailBiting);
+        Self::assemble(encoders, interleaver)
     }
 
     #[doc(hidden)]
@@ -438,7 +451,7 @@ impl TurboCode {
 
     /// Where an encoder's tail begins, before any rate matching.
     pub(crate) fn tail_start(&self, side: usize) -> usize {
-        let body = self.steps() * self.systematic_bits() as usize
+        let body = self.steps() * self.encoders.systematic_bits() as usize
             + self.schedules[0].bits()
             + self.schedules[1].bits();
         body + side * self.tails[0].bits()
@@ -476,21 +489,12 @@ impl TurboCode {
         self.interleaver.order.len()
     }
 
-    /// The systematic bits sent at each step.
-    pub(crate) fn systematic_bits(&self) -> u32 {
-        if self.encoders.systematic {
-            self.encoders.input_bits()
-        } else {
-            0
-        }
-    }
-
     /// For each encoder, where each step's label begins among the bits that the encoders send.
     pub(super) fn label_starts(&self) -> [Vec<u32>; 2] {
         let mut starts = [0, 1].map(|_| Vec::with_capacity(self.steps()));
         let mut at = 0;
         for step in 0..self.steps() {
-            at += self.systematic_bits();
+            at += self.encoders.systematic_bits();
             for (starts, schedule) in starts.iter_mut().zip(&self.schedules) {
                 starts.push(at);
                 at += schedule.table_at(step).bits;

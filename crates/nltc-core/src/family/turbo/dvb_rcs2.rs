@@ -2,7 +2,7 @@
 
 use super::interleaver::no_interleaver;
 use super::puncture::Keep;
-use super::{Constituent, Encoders, Interleaver, LabelTable, Termination, Trellis, puncture};
+use super::{Constituent, Encoders, Interleaver, LabelTable, Trellis, puncture};
 use crate::error::{Result, ensure};
 
 /// Parity checks on a branch's bits s1 s2 s3 s4 A B. The first two are the standard's Y and W. The
@@ -117,12 +117,7 @@ fn unpunctured(rate: f64) -> Result<Encoders> {
         "use a rate of 1/65 or more"
     );
     let constituent = Constituent::new(Trellis::duo_binary_16(), parities(needed as u32)?);
-    Ok(Encoders {
-        constituents: [constituent.clone(), constituent],
-        systematic: true,
-        termination: Termination::TailBiting,
-        input_density: None,
-    })
+    Ok(Encoders::symmetric(constituent))
 }
 
 /// The table of the first `bits` parities.

@@ -86,7 +86,7 @@ impl Path {
             return None;
         };
         let (one, two) = (&one.table, &two.table);
-        let systematic = code.systematic_bits();
+        let systematic = code.encoders.systematic_bits();
         let total = systematic + one.bits + two.bits;
         if !(1..64).contains(&total) {
             return None;
@@ -110,7 +110,7 @@ impl Path {
 
     /// The bits that all the steps send, without the tails.
     fn steps(&self, code: &TurboCode) -> Bits {
-        let systematic = code.systematic_bits();
+        let systematic = code.encoders.systematic_bits();
         let [first, second] = &code.schedules;
         let mut codeword = Bits::with_capacity(code.codeword_bits());
         let symbol_mask = low_mask(systematic);

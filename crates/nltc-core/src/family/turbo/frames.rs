@@ -5,7 +5,7 @@ use super::TurboCode;
 use super::batch::{Batch, InterFrame};
 use super::decode::estimate_sent;
 use crate::bits::Bits;
-use crate::codec::checked::{self, Soft};
+use crate::codec::checked::{self, SoftDecoder};
 use crate::codec::{BlockCode, Checked, Decision, Decoded, FrameDecoder, Iterations};
 use crate::modem::Received;
 use std::borrow::Cow;
@@ -13,7 +13,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 /// A turbo decoder of one frame at a time, in one arithmetic.
-pub(super) trait SingleFrame: Soft + Send + Sized {
+pub(super) trait SingleFrame: SoftDecoder + Send + Sized {
     fn turbo_code(&self) -> &Arc<TurboCode>;
 
     /// Decodes a frame without checking it.

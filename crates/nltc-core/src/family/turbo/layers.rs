@@ -42,12 +42,7 @@ impl TurboCode {
     }
 
     pub(super) fn codebook(&self) -> Codebook<'_> {
-        Codebook {
-            info_bits: self.info_bits(),
-            density: self.body_density(),
-            is_scrambled: self.scrambler.is_some(),
-            framing: Some(&self.framing),
-        }
+        Codebook::of(self, self.body_density())
     }
 
     /// The encoders' input after any outer code has corrected `decided`. `None` if that fails.
@@ -160,20 +155,20 @@ impl TurboCode {
 /// Estimates the LLR magnitudes of a message of `bits` bits from the LLRs of its matcher's word.
 /// After the word's first wrong bit, half of the message's bits are wrong.
 fn sizes_after_matcher(word: &[f32], bits: usize, verdict: Option<bool>) -> Vec<f32> {
-    let mut doubt = 0.0;
+    let mut expected_errors = 0.0;
     let mut add = |llr: &f32| {
-        doubt += 1.0 / (1.0 + libm::exp(f64::from(llr.abs())));
-        doubt
+        expected_errors += 1.0 / (1.0 + libm::exp(f64::from(llr.abs())));
+        expected_errors
     };
-    let doubts: Vec<f64> = word.iter().map(&mut add).collect();
+    let errors_up_to: Vec<f64> = word.iter().map(&mut add).collect();
     let scale = match verdict {
-        Some(false) => (1.0 / doubt.max(1e-300)).max(1.0),
-        Some(true) => (1e-4 / doubt.max(1e-300)).min(1.0),
+        Some(false) => (1.0 / expected_errors.max(1e-300)).max(1.0),
+        Some(true) => (1e-4 / expected_errors.max(1e-300)).min(1.0),
         None => 1.0,
     };
     let size = |bit: usize| {
         let place = ((bit + LOOKAHEAD) * word.len() / bits).min(word.len() - 1);
-        let wrong = (scale * doubts[place] / 2.0).clamp(1e-30, 0.499);
+        let wrong = (scale * errors_up_to[place] / 2.0).clamp(1e-30, 0.499);
         libm::log((1.0 - wrong) / wrong) as f32
     };
     (0..bits).map(size).collect()

@@ -60,12 +60,11 @@ impl Polynomials {
             trellis,
             LabelTable::new(bits, (0..2 * top).map(label).collect())?,
         );
-        Ok(Encoders {
-            constituents: [constituent.clone(), constituent],
-            systematic: true,
+        Ok(Encoders::new(
+            [constituent.clone(), constituent],
+            true,
             termination,
-            input_density: None,
-        })
+        ))
     }
 
     /// The taps in full, such as `feedback 13 = 1 + D² + D³; parity 15 = 1 + D + D³`.

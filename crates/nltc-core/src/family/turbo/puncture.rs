@@ -12,7 +12,7 @@ use crate::numeric::gcd;
 /// The label bits that each encoder must send for the code to have this rate.
 pub fn kept_bits(encoders: &Encoders, steps: usize, rate: f64) -> Result<[usize; 2]> {
     let info_bits = steps * encoders.input_bits() as usize;
-    let systematic = if encoders.systematic { info_bits } else { 0 };
+    let systematic = steps * encoders.systematic_bits() as usize;
     let full = encoders.label_bits().map(|bits| bits * steps);
     let total = (info_bits as f64 / rate).round() as usize;
     let lowest = info_bits as f64 / (systematic + full[0] + full[1]) as f64;

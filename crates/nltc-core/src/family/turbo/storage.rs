@@ -1,4 +1,5 @@
-//! `TurboCode::load` and `save`. This crate does no I/O, so it leaves their work to the `nltc` crate.
+//! `TurboCode::load` and `save`. This crate does no I/O, so it leaves their work to the `nltc`
+//! crate.
 
 use super::TurboCode;
 use crate::error::Result;

@@ -81,7 +81,7 @@ impl<'a> Stream<'a> {
         let trellis = &self.code.encoders.constituents[side].trellis;
         let ends = trellis.ends();
         let systematic = if side == 0 {
-            self.code.systematic_bits()
+            self.code.encoders.systematic_bits()
         } else {
             0
         };

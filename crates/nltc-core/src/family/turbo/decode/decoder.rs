@@ -186,7 +186,7 @@ impl Decoder {
             self.pass(1);
             self.pass(0);
             iterations += 1;
-            if early_stop.is_over(iterations, limits, || self.doubt()) {
+            if early_stop.is_over(iterations, limits, || self.expected_errors()) {
                 return iterations;
             }
         }
@@ -197,7 +197,9 @@ impl Decoder {
     pub(super) fn finish(&mut self, received: &Received, iterations: u32) -> Decision {
         let decided = self.decide();
         let mut found = None;
-        if self.retry.is_due(&decided) && self.doubt() < retry::near_wrong_symbols(&self.code) {
+        if self.retry.is_due(&decided)
+            && self.expected_errors() < retry::near_wrong_symbols(&self.code)
+        {
             let mut llrs = Vec::new();
             int16::quantise(&self.code, received, &mut llrs);
             found = self.retry.run(&decided, &llrs);
@@ -231,7 +233,7 @@ impl Decoder {
         self.repeats.forget();
         if self.code.encoders.systematic {
             self.exchange.systematic.resize(self.prior.len(), 1.0);
-            let width = self.code.systematic_bits();
+            let width = self.code.encoders.systematic_bits();
             let symbols = self.exchange.symbols;
             let steps = self
                 .exchange
@@ -364,8 +366,8 @@ impl Decoder {
     }
 
     /// The number of wrong symbols that the decoder expects.
-    pub(crate) fn doubt(&self) -> f64 {
-        with_lanes!(self.backend, |lanes| self.exchange.doubt(
+    pub(crate) fn expected_errors(&self) -> f64 {
+        with_lanes!(self.backend, |lanes| self.exchange.expected_errors(
             lanes,
             self.code.steps(),
             &self.extrinsic,

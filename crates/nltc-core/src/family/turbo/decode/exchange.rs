@@ -8,7 +8,7 @@ use crate::simd::{Lanes, larger};
 
 /// The error probabilities of this many pairs of two-bit symbols are summed in `f32`, before the
 /// sum is added to the total in `f64`.
-pub(super) const DOUBT_BLOCK: usize = 128;
+pub(super) const ERROR_BLOCK: usize = 128;
 
 /// The interleaver and one frame's systematic likelihoods, which stay fixed during its iterations.
 pub(super) struct Exchange {
@@ -77,16 +77,22 @@ impl Exchange {
 
     /// The number of wrong symbols that decoder 1 expects, by its own posteriors.
     #[inline(always)]
-    pub fn doubt<L: Lanes>(&self, l: L, steps: usize, extrinsic: &[f32], prior: &[f32]) -> f64 {
-        let mut doubt = 0.0;
+    pub fn expected_errors<L: Lanes>(
+        &self,
+        l: L,
+        steps: usize,
+        extrinsic: &[f32],
+        prior: &[f32],
+    ) -> f64 {
+        let mut expected_errors = 0.0;
         let mut done = 0;
         if self.symbols == 4 {
             done = steps / 2 * 8;
             let blocks = extrinsic[..done]
                 .as_chunks::<8>()
                 .0
-                .chunks(DOUBT_BLOCK)
-                .zip(prior.as_chunks::<8>().0.chunks(DOUBT_BLOCK));
+                .chunks(ERROR_BLOCK)
+                .zip(prior.as_chunks::<8>().0.chunks(ERROR_BLOCK));
             for (extrinsic, prior) in blocks {
                 let mut block = l.splat(0.0);
                 for (extrinsic, prior) in extrinsic.iter().zip(prior) {
@@ -99,23 +105,27 @@ impl Exchange {
                     );
                 }
                 let block = l.store(block);
-                doubt += f64::from(block[0] + block[4]);
+                expected_errors += f64::from(block[0] + block[4]);
             }
         }
         let extrinsic = &extrinsic[done..steps * self.symbols];
         let prior = &prior[done..];
         match self.symbols {
-            2 => add_doubts::<2>(doubt, extrinsic, prior),
-            4 => add_doubts::<4>(doubt, extrinsic, prior),
-            8 => add_doubts::<8>(doubt, extrinsic, prior),
-            _ => add_doubts::<16>(doubt, extrinsic, prior),
+            2 => add_error_chances::<2>(expected_errors, extrinsic, prior),
+            4 => add_error_chances::<4>(expected_errors, extrinsic, prior),
+            8 => add_error_chances::<8>(expected_errors, extrinsic, prior),
+            _ => add_error_chances::<16>(expected_errors, extrinsic, prior),
         }
     }
 }
 
-/// Adds to `doubt`, step by step, the chance that the likeliest symbol is wrong.
+/// Adds to `expected_errors`, step by step, the chance that the likeliest symbol is wrong.
 #[inline(always)]
-fn add_doubts<const U: usize>(mut doubt: f64, extrinsic: &[f32], prior: &[f32]) -> f64 {
+fn add_error_chances<const U: usize>(
+    mut expected_errors: f64,
+    extrinsic: &[f32],
+    prior: &[f32],
+) -> f64 {
     for (extrinsic, prior) in extrinsic
         .as_chunks::<U>()
         .0
@@ -128,9 +138,9 @@ fn add_doubts<const U: usize>(mut doubt: f64, extrinsic: &[f32], prior: &[f32]) 
             .map(|(extrinsic, prior)| extrinsic * prior);
         let (total, best) =
             posteriors.fold((0.0, 0.0), |(total, best), p| (total + p, larger(best, p)));
-        doubt += f64::from((total - best) / total);
+        expected_errors += f64::from((total - best) / total);
     }
-    doubt
+    expected_errors
 }
 
 #[cfg(test)]

@@ -1,8 +1,8 @@
-//! The floating-point decoder's verdicts, and the traits through which frame decoders and the checks
-//! on LLRs from outside use it.
+//! The floating-point decoder's verdicts, and the traits through which frame decoders and the
+//! checks on LLRs from outside use it.
 
 use super::{Decoder, inter_frame};
-use crate::codec::checked::{self, Soft};
+use crate::codec::checked::{self, SoftDecoder};
 use crate::codec::{BlockCode, Decision, Decoded, Iterations};
 use crate::family::turbo::TurboCode;
 use crate::family::turbo::batch::InterFrame;
@@ -13,16 +13,16 @@ use std::time::Duration;
 
 /// A frame converges only if the decoder expects fewer wrong symbols than this, unless an outer
 /// code or a CRC decides.
-const CONVERGED_DOUBT: f64 = 0.05;
+const CONVERGED_ERRORS: f64 = 0.05;
 /// The limit on the expected wrong symbols of a rescaled frame. It is stricter, because an
 /// estimated scale may be a little too large.
-const RESCALED_DOUBT: f64 = 0.02;
+const RESCALED_ERRORS: f64 = 0.02;
 
 impl Decoder {
     /// Decides whether the current frame has converged.
     fn judged(&self, decision: Decision, received: &Received) -> Decoded {
         let verdict = self.code.unwrapped(&self.decide()).verdict;
-        let is_sure = verdict.unwrap_or_else(|| self.doubt() < CONVERGED_DOUBT);
+        let is_sure = verdict.unwrap_or_else(|| self.expected_errors() < CONVERGED_ERRORS);
         self.code.judged(decision, is_sure, received)
     }
 }
@@ -63,7 +63,7 @@ impl SingleFrame for Decoder {
     }
 }
 
-impl Soft for Decoder {
+impl SoftDecoder for Decoder {
     /// The priors and the extrinsic values.
     type Posteriors = [Vec<f32>; 2];
 
@@ -77,7 +77,7 @@ impl Soft for Decoder {
     }
 
     fn is_sure_when_rescaled(&self) -> bool {
-        self.code.outer.is_some() || self.doubt() < RESCALED_DOUBT
+        self.code.outer.is_some() || self.expected_errors() < RESCALED_ERRORS
     }
 
     fn posteriors(&self) -> Self::Posteriors {

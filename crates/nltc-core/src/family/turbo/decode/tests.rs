@@ -243,7 +243,11 @@ fn back_ends_give_the_same_bits_and_no_denormals() {
                     )
                     .data;
                 assert!(decoder.extrinsic().iter().all(|value| value.is_normal()));
-                (data, decoder.doubt(), decoder.extrinsic().to_vec())
+                (
+                    data,
+                    decoder.expected_errors(),
+                    decoder.extrinsic().to_vec(),
+                )
             };
             let portable = outcome(Backend::Portable);
             assert!(

@@ -124,7 +124,6 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::family::turbo::Termination;
 
     #[test]
     fn the_five_seven_code_has_its_known_weight_two_enumerator() {
@@ -138,12 +137,7 @@ mod tests {
         )
         .unwrap();
         let constituent = Constituent::new(Trellis::new(2, 0b11, &[0b10]).unwrap(), table);
-        let encoders = Encoders {
-            constituents: [constituent.clone(), constituent],
-            systematic: true,
-            termination: Termination::TailBiting,
-            input_density: None,
-        };
+        let encoders = Encoders::symmetric(constituent);
         let z = 0.3f64;
         assert!(
             (error_gain(&encoders, z).unwrap() / (2.0 * z * z.powi(4) / (1.0 - z * z)) - 1.0).abs()

@@ -68,7 +68,7 @@ impl<const N: usize> LteLoop<N> {
                         || section.bits == 1 && section.index.iter().copied().eq(labels())
                 })
         };
-        let serves = code.systematic_bits() == 1
+        let serves = code.encoders.systematic_bits() == 1
             && code.matcher.is_none()
             && code.encoders.termination != Termination::TailBiting
             && code.steps() >= STATES

@@ -1,7 +1,7 @@
 //! The integer decoder for one frame at a time, with the verdict of the exported C decoder.
 
 use super::{FitThreshold, Frames, LANES, Plan, WEAK_LEAD, quantise};
-use crate::codec::checked::{self, Soft};
+use crate::codec::checked::{self, SoftDecoder};
 use crate::codec::{BlockCode, Decision, Decoded, Iterations};
 use crate::family::turbo::batch::InterFrame;
 use crate::family::turbo::frames::{Batching, SingleFrame};
@@ -134,7 +134,7 @@ impl SingleFrame for Single {
     }
 }
 
-impl Soft for Single {
+impl SoftDecoder for Single {
     /// The totals and the decisions.
     type Posteriors = [Vec<[i16; 1]>; 2];
 

@@ -2,7 +2,7 @@
 // Counted loops over const bounds unroll, where iterator closures might not inline.
 #![allow(clippy::needless_range_loop)]
 
-use crate::family::turbo::decode::exchange::{DOUBT_BLOCK, Exchange};
+use crate::family::turbo::decode::exchange::{ERROR_BLOCK, Exchange};
 use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
 use crate::simd::Arithmetic;
 
@@ -82,27 +82,27 @@ impl<const N: usize> LaneExchange<'_, N> {
 
     /// The number of wrong symbols that decoder 1 expects in each lane.
     #[inline(always)]
-    pub fn doubts<L: Arithmetic<N>>(
+    pub fn expected_errors_by_lane<L: Arithmetic<N>>(
         &self,
         l: L,
         extrinsic: &[[f32; N]],
         prior: &[[f32; N]],
     ) -> [f64; N] {
         let symbols = self.exchange.symbols;
-        let mut doubts = [0.0; N];
+        let mut expected_errors_by_lane = [0.0; N];
         let mut done = 0;
         if symbols == 4 {
             done = extrinsic.len() / 8 * 8;
             let extrinsic = extrinsic.as_chunks::<8>().0;
             let prior = prior.as_chunks::<8>().0;
-            for (extrinsic, prior) in extrinsic.chunks(DOUBT_BLOCK).zip(prior.chunks(DOUBT_BLOCK)) {
+            for (extrinsic, prior) in extrinsic.chunks(ERROR_BLOCK).zip(prior.chunks(ERROR_BLOCK)) {
                 let mut even = l.splat(0.0);
                 let mut odd = l.splat(0.0);
                 for (extrinsic, prior) in extrinsic.iter().zip(prior) {
-                    even = l.add(even, step_doubt(l, &extrinsic[..4], &prior[..4], 2));
-                    odd = l.add(odd, step_doubt(l, &extrinsic[4..], &prior[4..], 2));
+                    even = l.add(even, error_chance(l, &extrinsic[..4], &prior[..4], 2));
+                    odd = l.add(odd, error_chance(l, &extrinsic[4..], &prior[4..], 2));
                 }
-                accumulate(&mut doubts, l.store(l.add(even, odd)));
+                accumulate(&mut expected_errors_by_lane, l.store(l.add(even, odd)));
             }
         }
         for (extrinsic, prior) in extrinsic[done..]
@@ -110,11 +110,11 @@ impl<const N: usize> LaneExchange<'_, N> {
             .zip(prior[done..].chunks_exact(symbols))
         {
             accumulate(
-                &mut doubts,
-                l.store(step_doubt(l, extrinsic, prior, symbols)),
+                &mut expected_errors_by_lane,
+                l.store(error_chance(l, extrinsic, prior, symbols)),
             );
         }
-        doubts
+        expected_errors_by_lane
     }
 }
 
@@ -175,7 +175,7 @@ pub(super) fn scaled<L: Arithmetic<N>, const N: usize, const U: usize>(
 /// The probability that a step's likeliest symbol is wrong. Posteriors are summed in groups of
 /// `group`, to round as the single-frame decoder does.
 #[inline(always)]
-fn step_doubt<L: Arithmetic<N>, const N: usize>(
+fn error_chance<L: Arithmetic<N>, const N: usize>(
     l: L,
     extrinsic: &[[f32; N]],
     prior: &[[f32; N]],
@@ -195,8 +195,8 @@ fn step_doubt<L: Arithmetic<N>, const N: usize>(
 }
 
 #[inline(always)]
-fn accumulate<const N: usize>(doubts: &mut [f64; N], more: [f32; N]) {
+fn accumulate<const N: usize>(expected_errors_by_lane: &mut [f64; N], more: [f32; N]) {
     for lane in 0..N {
-        doubts[lane] += f64::from(more[lane]);
+        expected_errors_by_lane[lane] += f64::from(more[lane]);
     }
 }

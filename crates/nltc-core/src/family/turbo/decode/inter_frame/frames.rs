@@ -36,7 +36,7 @@ pub(super) struct Frames<L, const N: usize> {
     /// Whether `decisions` are those of the latest iteration.
     has_decided: bool,
     /// The number of wrong symbols that each lane expects after the latest iteration.
-    doubts: [f64; N],
+    expected_errors_by_lane: [f64; N],
     most_single_frames: usize,
 }
 
@@ -100,13 +100,15 @@ impl<L: Arithmetic<N>, const N: usize> FrameLanes<N> for Frames<L, N> {
         self.pass(single, 0);
         self.has_decided = false;
         if limits.early_stop {
-            self.doubts = self.doubts(single);
+            self.expected_errors_by_lane = self.expected_errors_by_lane(single);
         }
     }
 
     fn is_over(&self, lane: usize, running: &mut Running<Frame>, limits: Iterations) -> bool {
         let early_stop = &mut running.frame.early_stop;
-        early_stop.is_over(running.iterations, limits, || self.doubts[lane])
+        early_stop.is_over(running.iterations, limits, || {
+            self.expected_errors_by_lane[lane]
+        })
     }
 
     fn take_result(
@@ -154,7 +156,7 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
             transposed: Vectors::ones(2 * TRANSPOSED_BITS),
             decisions: vec![[0; N]; (steps * symbols.ilog2() as usize).div_ceil(32)],
             has_decided: false,
-            doubts: [0.0; N],
+            expected_errors_by_lane: [0.0; N],
             most_single_frames: plan.most_single_frames,
         }
     }
@@ -200,7 +202,7 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
         let code = &single.code;
         let refilled = LaneMask::of(new_frames);
         let starts = single.sides.each_ref().map(|side| &side.starts[..]);
-        let systematic = code.systematic_bits() as usize;
+        let systematic = code.encoders.systematic_bits() as usize;
         let [first, second] = code.encoders.label_bits();
         let transposed_steps = TRANSPOSED_BITS / (systematic + first + second).max(1);
         let start_of = |step: usize| {
@@ -319,14 +321,14 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
         single.kernel_time += started.elapsed();
     }
 
-    fn doubts(&self, single: &Decoder) -> [f64; N] {
+    fn expected_errors_by_lane(&self, single: &Decoder) -> [f64; N] {
         let exchange = LaneExchange {
             exchange: &single.exchange,
             systematic: &self.systematic,
         };
         self.lanes.enter(
             #[inline(always)]
-            || exchange.doubts(self.lanes, &self.extrinsic, &self.prior),
+            || exchange.expected_errors_by_lane(self.lanes, &self.extrinsic, &self.prior),
         )
     }
 }
