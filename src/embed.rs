@@ -1,10 +1,13 @@
 //! The interface that the Python package uses. It is not a stable API for any other crate.
 
+pub use crate::cli::{capacity, run as main};
 pub use crate::engine::Interrupt;
+pub use crate::family::file_text;
 pub use crate::memory::{cores, threads_for};
 pub use crate::syntax::CustomParts;
+pub use crate::tasks::{DEFAULT_CACHE, save};
 
-use crate::engine::{Engine, Store, Workers, note};
+use crate::engine::{Engine, Store, Workers, warn};
 use crate::family::{self, CPart, Export, ExportFormat};
 use crate::formats::Source;
 use crate::formats::c_prefix::Prefix;
@@ -20,21 +23,18 @@ use nltc_core::error::{Result, ensure};
 use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::modem::Signal;
 use serde_json::json;
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-
-pub const DEFAULT_CACHE: &str = tasks::DEFAULT_CACHE;
 
 /// The thread settings of one call. Each call starts its own threads, because a forked process does
 /// not inherit its parent's.
 #[derive(Clone, Copy)]
-pub struct Crew<'a> {
+pub struct ThreadOptions<'a> {
     /// The number of threads. The default is one for each core.
     pub threads: Option<usize>,
     pub interrupt: &'a Interrupt,
 }
 
-impl Crew<'_> {
+impl ThreadOptions<'_> {
     fn workers(self) -> Result<Workers> {
         Workers::interruptible(self.threads, self.interrupt)
     }
@@ -59,13 +59,6 @@ pub struct NamedCode {
     pub name: String,
     /// The code's polynomials written out, if it was given by polynomials.
     pub taps: Option<String>,
-}
-
-/// The folders that a run reads and writes.
-pub struct Folders {
-    pub out: Option<PathBuf>,
-    pub cache: PathBuf,
-    pub templates: Option<PathBuf>,
 }
 
 impl Manifest {
@@ -94,16 +87,19 @@ impl Manifest {
     }
 
     /// Builds the code of this name, or the only one.
-    pub fn code(&self, name: Option<&str>, cache: Option<&Path>, crew: Crew) -> Result<NamedCode> {
+    pub fn code(
+        &self,
+        name: Option<&str>,
+        cache: Option<&Path>,
+        pool: ThreadOptions,
+    ) -> Result<NamedCode> {
         let experiment = self.read(CustomParts::default())?;
         let spec = tasks::select(&experiment, &self.path, name, "`name`")?;
         spec.check_for_streams()?;
-        for warning in &spec.warnings {
-            note(format_args!("warning: {warning}"));
-        }
+        spec.warnings.iter().for_each(warn);
         let cache = cache.filter(|_| !experiment.is_code_file);
         Ok(NamedCode {
-            code: tasks::build(spec, cache, &mut crew.workers()?)?.code,
+            code: tasks::build(spec, cache, &mut pool.workers()?)?.code,
             name: spec.name.clone(),
             taps: spec.recipe.taps().map(str::to_owned),
         })
@@ -114,38 +110,28 @@ impl Manifest {
     pub fn run(
         &self,
         custom: CustomParts,
-        folders: &Folders,
-        crew: Crew,
+        out: Option<&Path>,
+        cache: &Path,
+        templates: Option<&Path>,
+        pool: ThreadOptions,
     ) -> Result<(PathBuf, String)> {
-        let mut plan = Plan::new(
-            &self.path,
-            self.read(custom)?,
-            folders.out.as_deref(),
-            folders.templates.as_deref(),
-        )?;
+        let mut plan = Plan::new(&self.path, self.read(custom)?, out, templates)?;
         plan.check_destination(&[], true)?;
-        tasks::remark_on(&plan.experiment);
-        let store = Store::open(&folders.cache, false)?;
-        let mut workers = crew.workers()?;
+        tasks::print_notes(&plan.experiment);
+        let store = Store::open(cache, false)?;
+        let mut workers = pool.workers()?;
         workers.fit(plan.experiment.memory_need())?;
-        let engine = Engine {
-            store,
-            workers: &workers,
-            dry_run: false,
-        };
+        let engine = Engine::new(store, &workers);
         Plan::protect_inputs(std::slice::from_mut(&mut plan), &engine)?;
         let results = engine.run(&plan.experiment)?;
-        plan.write(&plan.render(&results)?, &folders.cache)?;
+        plan.write(&plan.render(&results)?, cache)?;
         plan.check_complete(&results)?;
-        let columns: Vec<_> = report::columns(&results)
-            .into_iter()
-            .map(|(name, cells)| column(name, &cells))
-            .collect();
+        let columns: Vec<_> = report::columns(&results).into_iter().map(column).collect();
         Ok((plan.folder, json!(columns).to_string()))
     }
 }
 
-fn column(name: &str, cells: &Cells) -> serde_json::Value {
+fn column((name, cells): (&str, Cells)) -> serde_json::Value {
     let kind = match cells {
         Cells::Text(_) => "text",
         Cells::Counts(_) => "count",
@@ -155,16 +141,8 @@ fn column(name: &str, cells: &Cells) -> serde_json::Value {
 }
 
 impl NamedCode {
-    pub fn file_text(&self) -> Result<String> {
-        family::file_text(&self.code)
-    }
-
     pub fn file_keys_as_json(&self) -> Result<String> {
         Ok(json!(family::exportable(&self.code).file_keys()?).to_string())
-    }
-
-    pub fn save(&self, path: &Path) -> Result<()> {
-        tasks::save(&self.code, path)
     }
 
     /// Returns the C source of `part`, which is `encoder` or `decoder`. Any other value gives the
@@ -242,14 +220,4 @@ pub fn decoder_options(values: &[(&str, String)]) -> Result<DecoderOptions> {
 /// The keys of a code's `design`.
 pub fn design_keys() -> Vec<&'static str> {
     family::DESIGN_KEYS.iter().map(|key| key.name).collect()
-}
-
-/// Runs the `nltc` command, and gives its exit status.
-pub fn main(arguments: Vec<OsString>) -> u8 {
-    crate::cli::run(arguments)
-}
-
-/// Returns the JSON that `nltc capacity --json` prints for these arguments.
-pub fn capacity(arguments: Vec<String>) -> Result<String> {
-    Ok(crate::cli::capacity(arguments)?.to_string())
 }

@@ -145,22 +145,15 @@ pub(crate) fn is_abandoned(file: &std::fs::DirEntry) -> bool {
         return false;
     };
     let processes = Path::new("/proc");
-    let age = file
-        .metadata()
-        .and_then(|metadata| metadata.modified())
-        .ok()
-        .and_then(|time| time.elapsed().ok());
+    let modified = file.metadata().and_then(|metadata| metadata.modified());
+    let age = modified.ok().and_then(|time| time.elapsed().ok());
     age.is_some_and(|age| age.as_secs() > 3600)
         || processes.join("self").exists() && !processes.join(process.to_string()).exists()
 }
 
 pub(crate) fn remove_abandoned(folder: &Path) {
-    for file in std::fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter(is_abandoned)
-    {
+    let files = std::fs::read_dir(folder).into_iter().flatten();
+    for file in files.flatten().filter(is_abandoned) {
         let _ = std::fs::remove_file(file.path());
     }
 }

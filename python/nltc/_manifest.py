@@ -24,7 +24,7 @@ class Part(ABC):
         """Its keys, as a manifest gives them."""
 
 
-class Lent:
+class Registry:
     """The custom codes and channels that a manifest holds."""
 
     def __init__(self) -> None:
@@ -46,14 +46,14 @@ class Lent:
 
 
 def manifest(
-    source: PathLike | Mapping[str, Any], effort: str, seed: int | None, lent: Lent | None = None
+    source: PathLike | Mapping[str, Any], effort: str, seed: int | None, registry: Registry | None = None
 ) -> _core.Manifest:
-    """A manifest's file, or a dict as if it were a file in the current folder. Its custom parts go into `lent`."""
+    """A manifest's file, or a dict as if it were a file in the current folder. Its custom parts go into `registry`."""
     options = _input.text(effort, "effort"), None if seed is None else _input.seed(seed)
     if not isinstance(source, Mapping):
         return _core.Manifest(_input.path(source, "the manifest"), None, *options)
     try:
-        keys = _plain(_with_named_codes(source), lent or Lent())
+        keys = _plain(_with_named_codes(source), registry or Registry())
         _polynomials.check(keys)
         return _core.Manifest("manifest", json.dumps(keys, indent=1, ensure_ascii=False), *options)
     except (TypeError, ValueError, RecursionError) as failure:
@@ -89,27 +89,27 @@ def _with_named_codes(source: Mapping[str, Any]) -> Mapping[str, Any]:
     return {**source, **({"codes": codes} if codes else {}), "simulations": simulations}
 
 
-def _plain(value: Any, lent: Lent) -> Any:
+def _plain(value: Any, registry: Registry) -> Any:
     if isinstance(value, CustomCode):
-        return {"custom": lent.name_of(value)}
+        return {"custom": registry.name_of(value)}
     if isinstance(value, CustomChannel):
-        return {"kind": lent.name_of(value)}
+        return {"kind": registry.name_of(value)}
     if isinstance(value, Part):
         return value.to_dict()
     if isinstance(value, Mapping):
         if isinstance(value.get("kind"), CustomChannel):
-            value = {**value, "kind": lent.name_of(value["kind"])}
-        return {_plain(key, lent): _plain(item, lent) for key, item in value.items()}
+            value = {**value, "kind": registry.name_of(value["kind"])}
+        return {_plain(key, registry): _plain(item, registry) for key, item in value.items()}
     if isinstance(value, (float, np.floating)):
         return _input.tidy(value)
     # Columns, indexes and tables of pandas and polars.
     if hasattr(value, "to_numpy"):
         value = value.to_numpy()
     if isinstance(value, np.ndarray) and value.ndim == 0:
-        return _plain(value[()], lent)
+        return _plain(value[()], registry)
     if isinstance(value, (list, tuple, range, np.ndarray)):
         are_floats = all(isinstance(item, (float, np.floating)) for item in value)
-        return (_input.tidy_steps(list(value)) if are_floats else None) or [_plain(item, lent) for item in value]
+        return (_input.tidy_steps(list(value)) if are_floats else None) or [_plain(item, registry) for item in value]
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, numbers.Rational) and not isinstance(value, int):

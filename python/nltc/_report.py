@@ -73,10 +73,10 @@ def run(
     reports/NAME by default. Ctrl-C raises KeyboardInterrupt, and the cache keeps all finished work. An exception in a
     `CustomCode` or `CustomChannel` ends the run likewise, and is raised here.
     """
-    lent = _manifest.Lent()
+    registry = _manifest.Registry()
     folder, columns = _core.run(
-        _manifest.manifest(manifest, effort, seed, lent),
-        lent.core,
+        _manifest.manifest(manifest, effort, seed, registry),
+        registry.core,
         _input.optional_path(out, "out"),
         _input.path(cache, "cache"),
         _input.optional_path(templates, "templates"),

@@ -36,7 +36,7 @@ impl Args {
 fn check(path: &Path) -> Result<()> {
     let experiment = Experiment::load(path, Effort::Standard, None)?;
     Templates::load(experiment.templates.as_deref())?;
-    crate::tasks::remark_on(&experiment);
+    crate::tasks::print_notes(&experiment);
     let points: usize = experiment
         .simulations
         .iter()

@@ -44,14 +44,15 @@ impl Args {
     pub fn run(self) -> Result<bool> {
         let sources = sources(&self.old, self.new.as_deref())?;
         let reports = [sources[0].read()?, sources[1].read()?];
-        let [old, new] = [&sources[0].name, &sources[1].name];
+        let sides = sources.map(|source| source.side);
+        let [old, new] = [&sides[0].name, &sides[1].name];
         ensure!(
             reports.iter().any(|side| !side.is_empty()),
             "there is no report in {old}, and none in {new}",
             "name the folder that has the reports, as in `nltc diff REV:PATH`"
         );
         for (own, other) in [(0, 1), (1, 0)] {
-            let [name, other_name] = [&sources[own].name, &sources[other].name];
+            let [name, other_name] = [&sides[own].name, &sides[other].name];
             if reports[other].contains_key("") {
                 ensure!(
                     !reports[own].is_empty(),
@@ -65,7 +66,7 @@ impl Args {
                 );
             }
         }
-        let comparison = Comparison::new([sources[0].side(), sources[1].side()], &reports);
+        let comparison = Comparison::new(sides, &reports);
         super::print(comparison.render(self.format)?)?;
         Ok(match self.fail_on {
             FailOn::Any => comparison.has_change(),

@@ -1,7 +1,7 @@
 //! `nltc log`.
 
 use super::diff::formats;
-use super::revisions::{Object, Operand, RESULTS, read_from_git, reports_in_git};
+use super::revisions::{Argument, Object, RESULTS, read_from_git, reports_in_git};
 use crate::report::diff::{Commit, Format, History, Version};
 use nltc_core::error::{Result, ensure};
 
@@ -21,7 +21,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let name = self.report.trim_end_matches('/');
-        let latest = Operand::parse(&self.report)?.latest()?;
+        let latest = Argument::parse(&self.report)?.latest()?;
         if let Some((inner, _)) = reports_in_git(&latest)?.first() {
             ensure!(
                 inner.is_empty(),
@@ -54,23 +54,17 @@ fn commits(latest: Object) -> Result<Vec<Commit>> {
         }
         let is_file = report.path.ends_with(".json");
         let mut oldest_file = None;
-        for entry in log {
-            let found = reports_in_git(&report.in_commit(&entry.hash))?;
+        for mut commit in log {
+            let found = reports_in_git(&report.in_commit(&commit.hash))?;
             let file = found.into_iter().find(|(name, _)| name.is_empty());
             oldest_file = file.map(|(_, file)| file);
             // One commit that cannot be read, as after a bad merge, must not hide all the others.
-            let version = match oldest_file.as_ref().map(read_from_git) {
+            commit.version = match oldest_file.as_ref().map(read_from_git) {
                 Some(Ok(results)) => Version::Read(Box::new(results)),
                 Some(Err(error)) => Version::Unreadable(error),
                 None => Version::Absent,
             };
-            commits.push(Commit {
-                hash: entry.hash,
-                parent: entry.parent,
-                date: entry.date,
-                subject: entry.subject,
-                version,
-            });
+            commits.push(commit);
         }
         let moved = oldest_file.map(|file| file.moved_from()).transpose()?;
         next = moved
@@ -80,10 +74,8 @@ fn commits(latest: Object) -> Result<Vec<Commit>> {
                 _ => file,
             });
     }
-    if commits
-        .iter()
-        .all(|commit| !matches!(commit.version, Version::Read(_)))
-    {
+    let is_read = |commit: &Commit| matches!(commit.version, Version::Read(_));
+    if !commits.iter().any(is_read) {
         for commit in &commits {
             if let Version::Unreadable(error) = &commit.version {
                 return Err(error.clone());

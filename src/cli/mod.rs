@@ -83,7 +83,7 @@ pub fn main() -> ExitCode {
 }
 
 /// Runs the command, whose name is the first of `arguments`, and gives its exit status.
-pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let cli =
         Cli::try_parse_from(arguments).unwrap_or_else(|error| without_wrong_hints(error).exit());
     match (cli.quiet, cli.verbose) {
@@ -118,29 +118,20 @@ pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 }
 
 /// What `nltc capacity --json` prints for these arguments.
-pub(crate) fn capacity(arguments: Vec<String>) -> Result<serde_json::Value> {
-    let parsed = Cli::try_parse_from(
-        ["nltc", "capacity"]
-            .map(str::to_owned)
-            .into_iter()
-            .chain(arguments),
-    );
+pub fn capacity(arguments: Vec<String>) -> Result<String> {
+    let command = ["nltc", "capacity"].map(str::to_owned);
+    let parsed = Cli::try_parse_from(command.into_iter().chain(arguments));
     let cause = |error: clap::Error| {
         let text = without_wrong_hints(error).to_string();
-        let first = text
-            .split("\n\n")
-            .next()
-            .unwrap_or_default()
-            .trim_start_matches("error: ");
-        Error::new(
-            first.split_whitespace().collect::<Vec<_>>().join(" "),
-            "see `nltc capacity --help`",
-        )
+        let first = text.split("\n\n").next().unwrap_or_default();
+        let first = first.trim_start_matches("error: ");
+        let words: Vec<&str> = first.split_whitespace().collect();
+        Error::new(words.join(" "), "see `nltc capacity --help`")
     };
     let Command::Capacity(args) = parsed.map_err(cause)?.command else {
         unreachable!("the subcommand is given")
     };
-    args.json()
+    Ok(args.json()?.to_string())
 }
 
 /// Removes clap's spelling hint unless the input looks like a typing mistake. clap suggests any

@@ -1,7 +1,7 @@
 //! The one code that `encode`, `decode`, `receive` and `export` work with.
 
 use super::options::{Work, quoted, quoted_path};
-use crate::engine::{Engine, Store, Workers, inform, note};
+use crate::engine::{Engine, Store, Workers, inform, warn};
 use crate::family::Built;
 use crate::manifest::Experiment;
 use crate::tasks;
@@ -42,9 +42,7 @@ impl OneCode {
         if is_for_streams {
             spec.check_for_streams()?;
         }
-        for warning in &spec.warnings {
-            note(format_args!("warning: {warning}"));
-        }
+        spec.warnings.iter().for_each(warn);
         let mut workers = Workers::new(self.work.threads(), self.work.backend)?;
         tasks::build(spec, Some(&self.work.cache), &mut workers)
     }
@@ -55,11 +53,8 @@ impl OneCode {
         if !built.spec.basis.needs_file() {
             return Ok(());
         }
-        let engine = Engine {
-            store: Store::none(),
-            workers: &Workers::new(Some(1), self.work.backend)?,
-            dry_run: false,
-        };
+        let workers = Workers::new(Some(1), self.work.backend)?;
+        let engine = Engine::new(Store::default(), &workers);
         let path = tasks::save_beside(&self.manifest, built, &engine).map_err(|error| {
             let cause = format!(
                 "this code depends on a seed or a search, and its file cannot be saved beside the manifest: {}",

@@ -12,7 +12,7 @@ use nltc_receive::{BLOCK_SAMPLES, Packet, PacketFinder, Summary};
 
 /// A warning is printed once this many frames have failed and none has decoded, so that the user of
 /// a live link need not wait for the end.
-const TROUBLE: u64 = 8;
+const FAILURES_BEFORE_WARNING: u64 = 8;
 
 /// Turn a recording of light on standard input into packets
 #[derive(clap::Args)]
@@ -91,7 +91,7 @@ impl Args {
                 Ok(false) => return Ok(()),
                 Err(error) => break Err(error),
             }
-            if finder.summary().failed >= TROUBLE
+            if finder.summary().failed >= FAILURES_BEFORE_WARNING
                 && let Some(trouble) = finder.why_no_packets()
                 && !std::mem::replace(&mut is_trouble_told, true)
             {
@@ -138,15 +138,8 @@ impl Args {
 }
 
 fn report(summary: &Summary, has_crc: bool) {
-    let Summary {
-        samples,
-        packets,
-        failed,
-        partial,
-        estimates,
-        ..
-    } = summary;
-    let failure = if *partial > 0 {
+    let (packets, failed, partial) = (summary.packets, summary.failed, summary.partial);
+    let failure = if partial > 0 {
         format!("failed, {partial} of them shadowed or cut short")
     } else if has_crc {
         "failed their CRC".to_owned()
@@ -154,9 +147,10 @@ fn report(summary: &Summary, has_crc: bool) {
         "did not converge".to_owned()
     };
     inform(format_args!(
-        "{packets} packets in {samples} samples; {failed} frames {failure}"
+        "{packets} packets in {} samples; {failed} frames {failure}",
+        summary.samples
     ));
-    if let Some(estimates) = estimates.filter(|_| *packets > 0) {
+    if let Some(estimates) = summary.estimates.filter(|_| packets > 0) {
         inform(format_args!("the last packet had {estimates}"));
     }
 }

@@ -4,7 +4,8 @@ use super::options::{Work, quoted_path, typed_budget, typed_path};
 use crate::engine::{Engine, Store, Workers, inform, note};
 use crate::manifest::Experiment;
 use crate::report;
-use crate::tasks::{Plan, Staleness, remark_on};
+use crate::syntax::Effort;
+use crate::tasks::{Plan, Staleness, print_notes};
 use nltc_core::error::{Error, Result};
 use std::path::PathBuf;
 
@@ -69,7 +70,10 @@ impl Args {
         };
         Plan::protect_inputs(&mut plans, &pipeline)?;
         for plan in plans.iter().filter(|_| self.check) {
-            self.refuse_if_stale(plan, &Staleness::of(plan)?)?;
+            let Staleness { reasons, made_with } = Staleness::of(plan)?;
+            if !reasons.is_empty() {
+                return Err(self.stale(plan, &reasons.join("; "), made_with));
+            }
         }
         let mut incomplete = Ok(());
         for plan in plans {
@@ -82,14 +86,11 @@ impl Args {
             workers.interrupt().check(|| "every stage".to_owned())?;
             let folder = plan.folder.display();
             if self.check {
-                let mut staleness = Staleness::default();
                 let files = plan.stale_files(&report)?.join(", ");
                 if !files.is_empty() {
-                    staleness
-                        .reasons
-                        .push(format!("these files would change: {files}"));
+                    let reason = format!("these files would change: {files}");
+                    return Err(self.stale(&plan, &reason, None));
                 }
-                self.refuse_if_stale(&plan, &staleness)?;
                 super::print(format!("{folder} is up to date\n"))?;
                 continue;
             }
@@ -103,10 +104,9 @@ impl Args {
         incomplete
     }
 
-    fn refuse_if_stale(&self, plan: &Plan, staleness: &Staleness) -> Result<()> {
-        if staleness.reasons.is_empty() {
-            return Ok(());
-        }
+    /// The error for a stale report. `made_with` is its effort and its seed, if either is not
+    /// this run's.
+    fn stale(&self, plan: &Plan, reasons: &str, made_with: Option<(Effort, u64)>) -> Error {
         let command = format!(
             "nltc run {}{}{}",
             quoted_path(&plan.manifest),
@@ -114,7 +114,7 @@ impl Args {
             typed_path("--templates", self.templates.as_deref())
         );
         let mut fix = format!("run `{command}{}` and commit the report", self.work.typed());
-        if let Some((effort, seed)) = staleness.made_with {
+        if let Some((effort, seed)) = made_with {
             let is_overridden = self.work.seed.is_some() || seed != plan.experiment.seed;
             let budget = typed_budget(effort, is_overridden.then_some(seed));
             let cache = self.work.typed_cache();
@@ -122,11 +122,8 @@ impl Args {
                 "; or, to check it as it was made, run `{command}{budget}{cache} --check`"
             );
         }
-        let reasons = staleness.reasons.join("; ");
-        Err(Error::new(
-            format!("{} is stale: {reasons}", plan.folder.display()),
-            fix,
-        ))
+        let folder = plan.folder.display();
+        Error::new(format!("{folder} is stale: {reasons}"), fix)
     }
 
     /// Reads every manifest and checks every destination, before any work is done.
@@ -134,14 +131,10 @@ impl Args {
         let mut plans: Vec<Plan> = Vec::new();
         for manifest in &self.manifests {
             let experiment = Experiment::load(manifest, self.work.effort, self.work.seed)?;
-            let plan = Plan::new(
-                manifest,
-                experiment,
-                self.out.as_deref(),
-                self.templates.as_deref(),
-            )?;
+            let (out, templates) = (self.out.as_deref(), self.templates.as_deref());
+            let plan = Plan::new(manifest, experiment, out, templates)?;
             plan.check_destination(&plans, !self.check)?;
-            remark_on(&plan.experiment);
+            print_notes(&plan.experiment);
             plans.push(plan);
         }
         Ok(plans)

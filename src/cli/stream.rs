@@ -110,12 +110,8 @@ impl Streams {
     /// Opens standard input, with `frame` values in a frame, and prints a note on how any table was
     /// read.
     pub fn input(&self, format: Format, frame: usize) -> Result<Input> {
-        let input = Input::new(
-            BufReader::new(stdin()),
-            format,
-            frame,
-            self.column.as_deref(),
-        )?;
+        let stdin = BufReader::new(stdin());
+        let input = Input::new(stdin, format, frame, self.column.as_deref())?;
         tell_how_read(input.note.as_deref());
         Ok(input)
     }

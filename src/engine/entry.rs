@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-const SEAL: &[u8] = b"nltc-seal:";
+const SEAL: &str = "nltc-seal:";
 const SEAL_DIGITS: usize = 64;
 const PARQUET_MAGIC: &[u8] = b"PAR1";
 
@@ -66,11 +66,9 @@ impl Entry {
         self
     }
 
-    pub fn with_notes(self, notes: &impl Serialize) -> Self {
-        Self {
-            notes: serde_json::to_value(notes).expect("plain data serialises"),
-            ..self
-        }
+    pub fn with_notes(mut self, notes: &impl Serialize) -> Self {
+        self.notes = serde_json::to_value(notes).expect("plain data serialises");
+        self
     }
 
     fn column(&self, name: &str) -> Result<&Column> {
@@ -94,27 +92,17 @@ impl Entry {
         T::deserialize(&self.notes).map_err(malformed)
     }
 
-    pub fn to_bytes(&self, header: Header) -> Result<Vec<u8>> {
-        let header = serde_json::to_string(&Header {
-            notes: self.notes.clone(),
-            ..header
-        })
-        .map_err(malformed)?;
-        let blank = format!(
-            "{}{}",
-            String::from_utf8_lossy(SEAL),
-            "0".repeat(SEAL_DIGITS)
-        );
+    pub fn to_bytes(&self, mut header: Header) -> Result<Vec<u8>> {
+        header.notes = self.notes.clone();
+        let header = serde_json::to_string(&header).map_err(malformed)?;
+        let blank = format!("{SEAL}{}", "0".repeat(SEAL_DIGITS));
         // The seal goes last, so that no label can be mistaken for it.
         let metadata = KeyValueMetadata::from_static(vec![
             ("nltc".to_owned(), header),
             ("seal".to_owned(), blank),
         ]);
-        let mut frame = DataFrame::new(
-            self.columns.first().map_or(0, Column::len),
-            self.columns.clone(),
-        )
-        .map_err(malformed)?;
+        let height = self.columns.first().map_or(0, Column::len);
+        let mut frame = DataFrame::new(height, self.columns.clone()).map_err(malformed)?;
         let mut bytes = Vec::new();
         let writer = ParquetWriter::new(&mut bytes)
             .set_parallel(false)
@@ -165,10 +153,8 @@ impl Entry {
 }
 
 fn seal_digits(bytes: &[u8]) -> Option<std::ops::Range<usize>> {
-    let start = bytes
-        .windows(SEAL.len())
-        .rposition(|window| window == SEAL)?
-        + SEAL.len();
+    let mut windows = bytes.windows(SEAL.len());
+    let start = windows.rposition(|window| window == SEAL.as_bytes())? + SEAL.len();
     (start + SEAL_DIGITS <= bytes.len()).then_some(start..start + SEAL_DIGITS)
 }
 

@@ -118,12 +118,8 @@ impl Engine<'_> {
                 Ok(!done)
             });
         self.save_frames(&mut part).and(outcome)?;
-        let saved = || {
-            format!(
-                "every finished stage, and {} frames of {}",
-                counted.tally.frames, key.label
-            )
-        };
+        let frames = counted.tally.frames;
+        let saved = || format!("every finished stage, and {frames} frames of {}", key.label);
         self.workers.interrupt().check(saved)?;
         progress.finish(&status(&counted.tally));
         Ok(counted)

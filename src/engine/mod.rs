@@ -19,14 +19,15 @@ mod threads;
 mod workers;
 
 pub use interrupt::Interrupt;
-pub(crate) use progress::{Verbosity, inform, note};
+pub(crate) use progress::{Verbosity, inform, note, warn};
 pub(crate) use store::{Stage, Store};
 pub(crate) use workers::Workers;
 
 use entry::Entry;
-use nltc_core::error::{Kind, Result, of_kind};
+use nltc_core::error::{Kind, Result, of_kind, printable};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use std::io::Write;
 use store::Key;
 
 /// Runs stages against one cache.
@@ -37,29 +38,31 @@ pub(crate) struct Engine<'a> {
     pub dry_run: bool,
 }
 
-impl Engine<'_> {
+impl<'a> Engine<'a> {
+    /// An engine that does the work, and does not only list it.
+    pub fn new(store: Store, workers: &'a Workers) -> Self {
+        Self {
+            store,
+            workers,
+            dry_run: false,
+        }
+    }
+
     /// Returns a copy of this engine. If the work is not `cacheable`, the copy neither reads nor
     /// writes the cache.
     pub fn caching_if(&self, cacheable: bool) -> Self {
-        Self {
-            store: if cacheable {
-                self.store.clone()
-            } else {
-                Store::none()
-            },
-            ..*self
-        }
+        let store = if cacheable {
+            self.store.clone()
+        } else {
+            Store::default()
+        };
+        Self { store, ..*self }
     }
 
     pub fn announce(&self, stage: Stage, label: &str, state: &str) {
         if self.dry_run {
-            use std::io::Write;
-            let _ = writeln!(
-                std::io::stdout(),
-                "{:<12}{}: {state}",
-                stage.name(),
-                nltc_core::error::printable(label)
-            );
+            let (stage, label) = (stage.name(), printable(label));
+            let _ = writeln!(std::io::stdout(), "{stage:<12}{label}: {state}");
         }
     }
 

@@ -45,6 +45,11 @@ pub(crate) fn inform(line: impl std::fmt::Display) {
     }
 }
 
+/// Writes a warning, which `--quiet` keeps.
+pub(crate) fn warn(warning: impl std::fmt::Display) {
+    note(format_args!("warning: {warning}"));
+}
+
 /// Times one whole piece of work: a code, a point or a search.
 pub(crate) struct Stopwatch(Instant);
 
@@ -56,11 +61,8 @@ impl Stopwatch {
     /// Says what was done, if it took time.
     pub fn finish(self, done: impl std::fmt::Display) {
         if self.0.elapsed() >= NOTABLE {
-            inform(format_args!(
-                "{} ({})",
-                printable(&done.to_string()),
-                clock(self.0.elapsed().as_secs_f64())
-            ));
+            let time = clock(self.0.elapsed().as_secs_f64());
+            inform(format_args!("{} ({time})", printable(&done.to_string())));
         }
     }
 }
@@ -128,11 +130,8 @@ impl Progress {
     }
 
     pub fn finish(self, status: &str) {
-        let line = format!(
-            "{}: {status} in {}",
-            self.label,
-            clock(self.started.elapsed().as_secs_f64())
-        );
+        let time = clock(self.started.elapsed().as_secs_f64());
+        let line = format!("{}: {status} in {time}", self.label);
         drop(self);
         if Verbosity::Verbose.is_reached() {
             note(line);

@@ -45,11 +45,8 @@ impl Engine<'_> {
         let next = AtomicUsize::new(0);
         let (sender, done) = mpsc::channel();
         let drive = || {
-            let engine = Engine {
-                store: store.clone(),
-                workers: &Workers::on(threads.clone()),
-                dry_run: false,
-            };
+            let workers = Workers::on(threads.clone());
+            let engine = Engine::new(store.clone(), &workers);
             loop {
                 let index = next.fetch_add(1, Relaxed);
                 let Some(outcome) = tasks.get(index).map(|task| work(&engine, task)) else {

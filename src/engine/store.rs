@@ -106,12 +106,13 @@ impl Listing {
     }
 }
 
-#[derive(Clone)]
+/// A cache's folder. The default has none, and reads and stores nothing.
+#[derive(Clone, Default)]
 pub(crate) struct Store {
     claims: Arc<Claims>,
     root: PathBuf,
     read_only: bool,
-    /// False for `Store::none`, which reads and stores nothing.
+    /// False for the default.
     exists: bool,
 }
 
@@ -157,15 +158,6 @@ impl Store {
             exists: true,
             claims: Arc::default(),
         })
-    }
-
-    pub fn none() -> Self {
-        Self {
-            root: PathBuf::new(),
-            read_only: true,
-            exists: false,
-            claims: Arc::default(),
-        }
     }
 
     fn path(&self, key: &Key) -> PathBuf {
@@ -245,13 +237,11 @@ impl Store {
             let header = listing
                 .header()
                 .filter(|header| header.label == key.label)?;
-            let mut changes: Vec<String> = crate::results::changes(&header.inputs, &key.inputs)
-                .into_iter()
-                .map(|change| change.path)
-                .collect();
-            changes.extend(
-                (header.version != key.stage.version()).then(|| "the algorithm".to_owned()),
-            );
+            let changes = crate::results::changes(&header.inputs, &key.inputs);
+            let mut changes: Vec<String> = changes.into_iter().map(|change| change.path).collect();
+            if header.version != key.stage.version() {
+                changes.push("the algorithm".to_owned());
+            }
             Some(changes)
         };
         let earlier = self
@@ -283,18 +273,13 @@ impl Store {
             let is_set_aside = extension == SET_ASIDE && holds(Entry::may_be_damaged_one);
             let by_others = std::fs::metadata(file.path().with_extension(USED))
                 .and_then(|marker| marker.modified());
-            let unused_for = metadata
-                .modified()
-                .ok()
-                .max(by_others.ok())?
-                .elapsed()
-                .unwrap_or_default();
+            let last_use = metadata.modified().ok().max(by_others.ok())?;
             let ours = is_entry || is_set_aside || files::is_abandoned(&file);
             ours.then(|| Listing {
                 stage,
                 path: file.path(),
                 bytes: metadata.len(),
-                unused_for,
+                unused_for: last_use.elapsed().unwrap_or_default(),
                 is_entry,
             })
         };

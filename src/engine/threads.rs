@@ -131,10 +131,7 @@ impl Threads {
                 let mut early = BTreeMap::new();
                 let mut next = units.start;
                 while next < units.end && !self.interrupt.is_requested() {
-                    let remote = exchange
-                        .map(|exchange| exchange(queue))
-                        .transpose()?
-                        .unwrap_or_default();
+                    let remote = exchange.map_or(Ok(Vec::new()), |exchange| exchange(queue))?;
                     let wait = if remote.is_empty() {
                         patience
                     } else {

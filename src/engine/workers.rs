@@ -3,8 +3,8 @@
 use super::cluster::Cluster;
 use super::job::{Job, Prepared};
 use super::launcher::{Launch, Role};
-use super::threads::{Sink, Threads};
-use super::{Interrupt, cluster, note};
+use super::threads::{Exchange, Sink, Threads};
+use super::{Interrupt, cluster, warn};
 use crate::memory::MemoryNeed;
 use nltc_core::error::Result;
 use nltc_core::parallel;
@@ -79,9 +79,7 @@ impl Workers {
             Role::Served => return Ok(None),
             Role::Leader(cluster) => Some(cluster),
             Role::Alone => {
-                if let Some(warning) = launch.warning() {
-                    note(format_args!("warning: {warning}"));
-                }
+                launch.warning().into_iter().for_each(warn);
                 None
             }
         };
@@ -106,11 +104,8 @@ impl Workers {
         let Some(MemoryNeed { work, bytes, place }) = need else {
             return Ok(());
         };
-        if let Some(fewer) = self
-            .threads
-            .fitted(&work, bytes)
-            .map_err(|error| error.at(place))?
-        {
+        let fewer = self.threads.fitted(&work, bytes);
+        if let Some(fewer) = fewer.map_err(|error| error.at(place))? {
             self.threads = Arc::new(fewer);
         }
         Ok(())
@@ -130,28 +125,16 @@ impl Workers {
 
     /// Gives `sink` the results of `units` in order, until it has had enough or a signal comes.
     pub(crate) fn run(&self, job: Job, units: Range<u64>, sink: Sink) -> Result<()> {
-        if let Some(meter) = &self.meter {
-            return self.run_metered(meter, &Prepared::new(job)?, units, sink);
+        if let Some(cluster) = &self.cluster {
+            cluster.begin(&job);
+            let exchange: Exchange = &|queue| cluster.exchange(queue);
+            let job = Prepared::new(job)?;
+            return self.threads.run(&job, units, Some(exchange), sink);
         }
-        let Some(cluster) = &self.cluster else {
-            return self.threads.run(&Prepared::new(job)?, units, None, sink);
+        let job = Prepared::new(job)?;
+        let Some(meter) = &self.meter else {
+            return self.threads.run(&job, units, None, sink);
         };
-        cluster.begin(&job);
-        self.threads.run(
-            &Prepared::new(job)?,
-            units,
-            Some(&|queue| cluster.exchange(queue)),
-            sink,
-        )
-    }
-
-    fn run_metered(
-        &self,
-        meter: &Meter,
-        job: &Prepared,
-        units: Range<u64>,
-        sink: Sink,
-    ) -> Result<()> {
         let mut receivers = None;
         let mut siblings = Siblings::default();
         for unit in units.take_while(|_| !self.interrupt().is_requested()) {

@@ -109,7 +109,7 @@ pub(crate) fn decoder_keys() -> impl Iterator<Item = (&'static str, &'static Dec
 }
 
 /// The text of a code's file.
-pub(crate) fn file_text(code: &Code) -> Result<String> {
+pub fn file_text(code: &Code) -> Result<String> {
     let code = exportable(code);
     Ok(code.file_keys()?.text(code.file_notation()))
 }

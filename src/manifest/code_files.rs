@@ -22,11 +22,9 @@ pub(crate) enum CodeFiles {
 impl CodeFiles {
     pub(super) fn read(node: &Node) -> Result<Self> {
         if !node.is_map() {
-            return Ok(if node.flag()? {
-                Self::Written
-            } else {
-                Self::Omitted
-            });
+            return node
+                .flag()
+                .map(|flag| if flag { Self::Written } else { Self::Omitted });
         }
         let fields = node.fields(keys::CODE_FILES)?;
         let place = fields.need("folder")?;
@@ -36,16 +34,12 @@ impl CodeFiles {
         place.blame(
             std::fs::read_dir(&folder).map_err(|error| file_error("read", &folder, &error)),
         )?;
-        if path.is_empty()
-            || !path
-                .chars()
-                .all(|c| c.is_ascii_alphanumeric() || "./-_".contains(c))
-        {
-            return Err(link.error(
-                "this link is not a plain path",
-                "use letters, digits and . / - _ alone",
-            ));
-        }
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "./-_".contains(c);
+        link.require(
+            !path.is_empty() && path.chars().all(is_plain),
+            "this link is not a plain path",
+            "use letters, digits and . / - _ alone",
+        )?;
         Ok(Self::Linked {
             folder,
             link: path.to_owned(),

@@ -1,7 +1,7 @@
 //! Reads one code of a manifest, by handing its keys to the code's family.
 
 use super::{keys, published};
-use crate::family::{self, CodeSpec, Outline};
+use crate::family::{self, CodeSpec};
 use crate::syntax::{Scope, Variant};
 use nltc_core::error::{Place, Result};
 
@@ -15,40 +15,26 @@ pub(super) fn read(
     let published = published::read(fields.get("published"), keys::PUBLISHED_CODE, 1)?;
     let family = family::of(fields)?;
 
-    let is_taken = |name: &str| {
-        keys::ANY_CODE
-            .iter()
-            .chain(family.keys)
-            .any(|key| key.name == name)
-    };
-    let foreign: Vec<&str> = keys::CODE
-        .iter()
-        .map(|key| key.name)
-        .filter(|name| !is_taken(name))
-        .collect();
+    let mut foreign: Vec<&str> = keys::CODE.iter().map(|key| key.name).collect();
+    for key in keys::ANY_CODE.iter().chain(family.keys) {
+        foreign.retain(|&name| name != key.name);
+    }
     fields.forbid(&foreign, &format!("for a {} code", family.name))?;
 
     let mut warnings = Vec::new();
-    let Outline {
-        recipe,
-        code,
-        density,
-        decoder_bytes,
-        basis,
-    } = (family.read)(&variant, scope, &mut warnings)?;
+    let outline = (family.read)(&variant, scope, &mut warnings)?;
     Ok(CodeSpec {
         name,
         place,
         published,
-        recipe,
+        recipe: outline.recipe,
         family: family.name,
-        properties: code.properties(),
-
-        info_bits: code.info_bits(),
-        codeword_bits: code.codeword_bits(),
-        density,
-        decoder_bytes,
-        basis,
+        properties: outline.code.properties(),
+        info_bits: outline.code.info_bits(),
+        codeword_bits: outline.code.codeword_bits(),
+        density: outline.density,
+        decoder_bytes: outline.decoder_bytes,
+        basis: outline.basis,
         stream_refusal: family::unstated_for_padding(fields),
         swept: variant.swept,
         warnings,

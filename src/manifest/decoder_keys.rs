@@ -9,12 +9,8 @@ use std::rc::Rc;
 /// through a YAML anchor, and it need only apply to one of them.
 struct Written {
     node: Node,
-    key: &'static str,
-    /// The family whose decoder takes the key.
-    owner: &'static str,
-    /// The family of the first code that it was given for.
-    family: &'static str,
-    is_taken: bool,
+    /// Why the key is refused, until a code takes it.
+    refusal: Option<String>,
 }
 
 #[derive(Default)]
@@ -33,30 +29,27 @@ impl DecoderKeys {
             let is_taken = codes
                 .iter()
                 .any(|code| [owner, "any"].contains(&code.family));
+            let family = codes[0].properties.family;
+            let refusal = (!is_taken).then(|| {
+                format!("`{key}` is for a {owner} code, and has no meaning for a {family} code")
+            });
+            let node = node.clone();
             let is_same = |written: &&mut Written| Rc::ptr_eq(&written.node.value, &node.value);
             match self.0.iter_mut().find(is_same) {
-                Some(written) => written.is_taken |= is_taken,
-                None => self.0.push(Written {
-                    node: node.clone(),
-                    key,
-                    owner,
-                    family: codes[0].properties.family,
-                    is_taken,
-                }),
+                Some(written) if is_taken => written.refusal = None,
+                Some(_) => {}
+                None => self.0.push(Written { node, refusal }),
             }
         }
         Ok(())
     }
 
     pub fn check(&self) -> Result<()> {
-        let Some(unused) = self.0.iter().find(|written| !written.is_taken) else {
-            return Ok(());
-        };
-        let Written {
-            key, owner, family, ..
-        } = unused;
-        let cause =
-            format!("`{key}` is for a {owner} code, and has no meaning for a {family} code");
-        Err(unused.node.error(cause, "remove it"))
+        for Written { node, refusal } in &self.0 {
+            if let Some(cause) = refusal {
+                return Err(node.error(cause, "remove it"));
+            }
+        }
+        Ok(())
     }
 }

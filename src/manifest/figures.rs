@@ -24,16 +24,14 @@ pub(super) fn read(node: &Node) -> Result<FigureSettings> {
         ..FigureSettings::default()
     };
     if let Some(formats) = fields.optional("formats", Node::some)? {
-        let chosen: Vec<usize> = formats
-            .iter()
-            .map(|node| node.choice("format", FigureFormat::NAMES))
-            .collect::<Result<_>>()?;
+        let chosen = |node: &Node| node.choice("format", FigureFormat::NAMES);
+        let chosen: Vec<usize> = formats.iter().map(chosen).collect::<Result<_>>()?;
         settings.formats = FigureFormat::ALL
             .into_iter()
             .filter(|format| chosen.contains(&(*format as usize)))
             .collect();
     }
-    for (name, own) in fields.optional("each", Node::entries)?.unwrap_or_default() {
+    for (name, own) in fields.or_default("each", Node::entries)? {
         settings
             .each
             .insert(name.name()?, style(&own.fields(keys::FIGURE)?)?);
@@ -48,9 +46,7 @@ fn style(fields: &Fields) -> Result<FigureStyle> {
             range: fields.optional(ends, range)?,
         })
     };
-    let entries = fields
-        .optional("legend", Node::entries)?
-        .unwrap_or_default();
+    let entries = fields.or_default("legend", Node::entries)?;
     Ok(FigureStyle {
         width: fields.optional("width", length)?,
         height: fields.optional("height", length)?,
@@ -78,35 +74,27 @@ fn range(node: &Node) -> Result<[f64; 2]> {
     let [from, to] = node.pair("numbers, the ends of the axis")?;
     let [from, to] = [from.number()?, to.number()?];
     let size = from.abs().max(to.abs());
-    if size < 1e50 && to - from > (1e-9 * size).max(1e-50) {
-        Ok([from, to])
-    } else {
-        Err(node.error(
-            "this is no range for an axis",
-            "write `[least, most]`, with the two well apart",
-        ))
-    }
+    node.require(
+        size < 1e50 && to - from > (1e-9 * size).max(1e-50),
+        "this is no range for an axis",
+        "write `[least, most]`, with the two well apart",
+    )?;
+    Ok([from, to])
 }
 
 /// Reads a length with its unit, and converts it to points.
 fn length(node: &Node) -> Result<f64> {
     let text = node.text()?.trim().to_lowercase();
-    let (number, unit) = UNITS
-        .into_iter()
-        .find_map(|(name, points)| Some((text.strip_suffix(name)?, points)))
-        .ok_or_else(|| {
-            node.error(
-                "this length has no unit",
-                "write it as 3.5in, 88mm, 8.8cm, 252pt or 640px",
-            )
-        })?;
+    let split = |(name, points)| Some((text.strip_suffix(name)?, points));
+    let Some((number, unit)) = UNITS.into_iter().find_map(split) else {
+        let fix = "write it as 3.5in, 88mm, 8.8cm, 252pt or 640px";
+        return Err(node.error("this length has no unit", fix));
+    };
     let points = node.blame(scalar::number(number.trim()))? * unit;
-    if SIZES.contains(&(points / 72.0)) {
-        Ok(points)
-    } else {
-        Err(node.error(
-            "this length is out of range",
-            format!("use {}in to the limit of {}in", SIZES.start(), SIZES.end()),
-        ))
-    }
+    node.require(
+        SIZES.contains(&(points / 72.0)),
+        "this length is out of range",
+        format!("use {}in to the limit of {}in", SIZES.start(), SIZES.end()),
+    )?;
+    Ok(points)
 }

@@ -12,14 +12,14 @@ use crate::syntax::{Fields, Node, Scope, Variant, unknown};
 use nltc_core::error::Result;
 
 /// One code that an entry of `codes` expands to, with what is needed to inherit from it.
-struct Lineage {
+struct Resolved {
     fields: Fields,
     /// The keys that are not inherited.
     own: Vec<&'static str>,
     settings: Vec<Setting>,
 }
 
-impl Lineage {
+impl Resolved {
     fn alone(fields: Fields, settings: &[Setting]) -> Self {
         let own = fields.entries.iter().map(|(key, _)| *key).collect();
         Self {
@@ -32,7 +32,7 @@ impl Lineage {
 
 /// The state of the walk up a code's chain of parents.
 #[derive(Clone, Copy)]
-struct Descent {
+struct Walk {
     depth: usize,
     /// False once a descendant has an empty `sweep`, which cancels the sweeps of its ancestors.
     follows_sweeps: bool,
@@ -41,23 +41,16 @@ struct Descent {
 /// The one code that `node` describes, or one for each combination of its own and its inherited
 /// sweeps.
 pub(super) fn variants(name: &str, node: &Node, scope: &Scope) -> Result<Vec<Variant>> {
-    let finished = |Lineage {
-                        fields,
-                        own,
-                        settings,
-                    }| Variant {
-        fields,
-        own,
-        swept: (!settings.is_empty()).then(|| sweep::swept(name, &settings)),
+    let start = Walk {
+        depth: 0,
+        follows_sweeps: true,
     };
-    let all = resolve(
-        node,
-        scope,
-        Descent {
-            depth: 0,
-            follows_sweeps: true,
-        },
-    )?;
+    let finished = |code: Resolved| Variant {
+        fields: code.fields,
+        own: code.own,
+        swept: (!code.settings.is_empty()).then(|| sweep::swept(name, &code.settings)),
+    };
+    let all = resolve(node, scope, start)?;
     Ok(all.into_iter().map(finished).collect())
 }
 
@@ -70,45 +63,42 @@ fn code_fields(node: &Node) -> Result<Fields> {
     node.fields(&keys::CODE)
 }
 
-fn resolve(node: &Node, scope: &Scope, descent: Descent) -> Result<Vec<Lineage>> {
+fn resolve(node: &Node, scope: &Scope, walk: Walk) -> Result<Vec<Resolved>> {
     let written = code_fields(node)?;
-    let sweep = written.get("sweep").filter(|_| descent.follows_sweeps);
+    let sweep = written.get("sweep").filter(|_| walk.follows_sweeps);
     let combinations = sweep.map_or(Ok(vec![Vec::new()]), sweep::combinations)?;
     let is_cancelled = sweep.is_some() && combinations[0].is_empty();
-    let above = Descent {
-        depth: descent.depth + 1,
-        follows_sweeps: descent.follows_sweeps && !is_cancelled,
+    let above = Walk {
+        depth: walk.depth + 1,
+        follows_sweeps: walk.follows_sweeps && !is_cancelled,
     };
-    let mut all = Vec::<(usize, Lineage)>::new();
+    let mut all = Vec::<(usize, Resolved)>::new();
     let mut parents = None;
     for settings in &combinations {
         if parents.is_none() || settings.iter().any(Setting::is_parent) {
-            let naming = sweep::applied(
-                &written,
-                settings.iter().filter(|setting| setting.is_parent()),
-                scope,
-            )?;
+            let naming = settings.iter().filter(|setting| setting.is_parent());
+            let naming = sweep::applied(&written, naming, scope)?;
             parents = Some(parents_of(&naming, scope, above)?);
         }
         let parents = parents.as_deref().unwrap_or_default();
         if parents.is_empty() {
-            all.push((
-                0,
-                Lineage::alone(sweep::applied(&written, settings, scope)?, settings),
-            ));
+            let fields = sweep::applied(&written, settings, scope)?;
+            all.push((0, Resolved::alone(fields, settings)));
         }
         for (rank, parent) in parents.iter().enumerate() {
-            let heir = heir(&written, settings, parent, scope)?;
-            if all.iter().all(|(_, known)| known.settings != heir.settings) {
-                all.push((rank, heir));
+            let child = child(&written, settings, parent, scope)?;
+            if all
+                .iter()
+                .all(|(_, known)| known.settings != child.settings)
+            {
+                all.push((rank, child));
             }
         }
-        if all.len() > MAX_CODES {
-            return Err(node.error(
-                format!("these sweeps give more than the limit of {MAX_CODES} codes"),
-                "use fewer values",
-            ));
-        }
+        node.require(
+            all.len() <= MAX_CODES,
+            format!("these sweeps give more than the limit of {MAX_CODES} codes"),
+            "use fewer values",
+        )?;
     }
     // As within one sweep, the key that comes last varies fastest.
     all.sort_by_key(|(rank, _)| *rank);
@@ -116,7 +106,7 @@ fn resolve(node: &Node, scope: &Scope, descent: Descent) -> Result<Vec<Lineage>>
 }
 
 /// The codes that `own` derives from, if any.
-fn parents_of(own: &Fields, scope: &Scope, descent: Descent) -> Result<Vec<Lineage>> {
+fn parents_of(own: &Fields, scope: &Scope, walk: Walk) -> Result<Vec<Resolved>> {
     if own.get("from").is_none() && own.get("file").is_none() {
         return Ok(Vec::new());
     }
@@ -124,78 +114,61 @@ fn parents_of(own: &Fields, scope: &Scope, descent: Descent) -> Result<Vec<Linea
     if form == "file" {
         let fields = code_fields(&Node::parse(source.file()?)?)?;
         fields.forbid(&["from", "file", "sweep"], "in a code file")?;
-        return Ok(vec![Lineage::alone(fields, &[])]);
+        return Ok(vec![Resolved::alone(fields, &[])]);
     }
-    if descent.depth > scope.codes.len() {
-        return Err(source.error(
-            "these codes derive from each other in a circle",
-            "give one of them tables of its own",
-        ));
-    }
+    source.require(
+        walk.depth <= scope.codes.len(),
+        "these codes derive from each other in a circle",
+        "give one of them tables of its own",
+    )?;
     let name = source.text()?;
-    let names = scope.codes.iter().filter_map(|(key, _)| key.text().ok());
-    let parent = scope
-        .codes
-        .iter()
-        .find(|(key, _)| key.text().is_ok_and(|key| key == name));
-    resolve(
-        &parent
-            .ok_or_else(|| unknown("code", name, names).at(source.place()))?
-            .1,
-        scope,
-        descent,
-    )
+    let Some((_, parent)) = scope.codes.iter().find(|(key, _)| key.is_any_of(&[name])) else {
+        let names = scope.codes.iter().filter_map(|(key, _)| key.text().ok());
+        return Err(unknown("code", name, names).at(source.place()));
+    };
+    resolve(parent, scope, walk)
 }
 
 /// Builds one child of `parent`: the `written` keys, with one combination of their sweep, override
 /// the parent's keys.
-fn heir(
+fn child(
     written: &Fields,
     settings: &[Setting],
-    parent: &Lineage,
+    parent: &Resolved,
     scope: &Scope,
-) -> Result<Lineage> {
+) -> Result<Resolved> {
     // A dotted key edits the mapping that the code would otherwise have, which may be an inherited
     // one.
-    let plain = sweep::applied(
-        written,
-        settings.iter().filter(|setting| !setting.is_dotted()),
-        scope,
-    )?;
+    let plain = settings.iter().filter(|setting| !setting.is_dotted());
+    let plain = sweep::applied(written, plain, scope)?;
     let is_inherited = |key: &str| {
         plain.get(key).is_none() && parent.fields.get(key).is_some() && !is_replaced(key, &plain)
     };
     let (edits, own): (Vec<&Setting>, Vec<&Setting>) = settings
         .iter()
         .partition(|setting| is_inherited(setting.head()));
-    let mut heir = Lineage::alone(sweep::applied(written, own, scope)?, &[]);
-    let own = heir.fields.clone();
-    for (key, value) in parent
-        .fields
-        .entries
-        .iter()
-        .filter(|(key, _)| own.get(key).is_none() && !is_replaced(key, &own))
-    {
-        let yields_rate = *key == "design" && own.get("rate").is_some();
-        heir.fields.entries.push((
-            key,
-            if yields_rate {
-                value.without(family::alternatives("design"))
-            } else {
-                value.clone()
-            },
-        ));
+    let mut child = Resolved::alone(sweep::applied(written, own, scope)?, &[]);
+    let own = child.fields.clone();
+    for (key, value) in &parent.fields.entries {
+        if own.get(key).is_some() || is_replaced(key, &own) {
+            continue;
+        }
+        let mut value = value.clone();
+        if *key == "design" && own.get("rate").is_some() {
+            value = value.without(family::alternatives("design"));
+        }
+        child.fields.entries.push((key, value));
     }
     for edit in &edits {
-        edit.clear_rivals(&mut heir.fields, scope)?;
+        edit.clear_alternatives(&mut child.fields, scope)?;
     }
-    heir.fields = sweep::applied(&heir.fields, edits, scope)?;
+    child.fields = sweep::applied(&child.fields, edits, scope)?;
     let inherited = parent
         .settings
         .iter()
-        .filter(|setting| setting.is_parent() || setting.holds_in(&heir.fields, settings));
-    heir.settings = inherited.chain(settings).cloned().collect();
-    Ok(heir)
+        .filter(|setting| setting.is_parent() || setting.holds_in(&child.fields, settings));
+    child.settings = inherited.chain(settings).cloned().collect();
+    Ok(child)
 }
 
 /// Whether the parent's `key` is left out of a child, because it is never inherited or because one

@@ -77,12 +77,8 @@ impl Experiment {
         seed: Option<u64>,
         custom: CustomParts,
     ) -> Result<Self> {
-        let stem = source
-            .path
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
+        let stem = source.path.file_stem().unwrap_or_default();
+        let stem = stem.to_string_lossy().into_owned();
         let root = Node::parse(source)?;
         let is_code_file = root.entry("format").is_some() && root.entry("codes").is_none();
         let top = if is_code_file {
@@ -93,13 +89,7 @@ impl Experiment {
         } else {
             root.fields(&keys::MANIFEST)?
         };
-        let named = |key| {
-            Ok::<_, Error>(
-                top.optional(key, Node::entries)?
-                    .unwrap_or_default()
-                    .to_vec(),
-            )
-        };
+        let named = |key| top.or_default(key, Node::entries).map(<[_]>::to_vec);
         let parts = family::declarations().map(|own| Ok((own.part, named(own.key.name)?)));
         let scope = Scope {
             seed: seed.or(top.optional("seed", Node::seed)?).unwrap_or(1),
@@ -123,11 +113,8 @@ impl Experiment {
         top.optional("decoder", |node| simulations::iterations(node, &scope))?;
 
         let mut codes = if is_code_file {
-            read_codes(
-                &root,
-                &[(root.with(Value::Scalar(stem.clone())), root.clone())],
-                &scope,
-            )?
+            let name = root.with(Value::Scalar(stem.clone()));
+            read_codes(&root, &[(name, root.clone())], &scope)?
         } else {
             read_codes(top.need("codes")?, &scope.codes, &scope)?
         };
@@ -139,13 +126,9 @@ impl Experiment {
         let simulations = read_simulations(&top, &codes, &scope, &mut warnings)?;
         let mut overlays = Vec::new();
         let mut notes = taps(&codes);
-        for node in top.optional("overlays", Node::list)?.unwrap_or_default() {
-            overlays.push(overlay::read(
-                node,
-                &simulations,
-                &mut notes,
-                &mut warnings,
-            )?);
+        for node in top.or_default("overlays", Node::list)? {
+            let overlay = overlay::read(node, &simulations, &mut notes, &mut warnings)?;
+            overlays.push(overlay);
         }
         Ok(Self {
             name: top.optional("name", Node::name)?.unwrap_or(stem),
@@ -163,12 +146,10 @@ impl Experiment {
                 Ok(node.count(1..=MAX_FLICKER_WINDOW)? as usize)
             })?,
             templates: top.optional("templates", Node::path)?,
-            code_files: top
-                .optional("code_files", CodeFiles::read)?
-                .unwrap_or_default(),
+            code_files: top.or_default("code_files", CodeFiles::read)?,
             inputs: root.source.all_read(),
             overlays,
-            figures: top.optional("figures", figures::read)?.unwrap_or_default(),
+            figures: top.or_default("figures", figures::read)?,
             codes,
             simulations,
             warnings,
@@ -180,78 +161,59 @@ impl Experiment {
 /// Notes that show how nltc read each code's polynomials. Consecutive codes with the same
 /// polynomials share one note.
 fn taps(codes: &[CodeSpec]) -> Vec<String> {
-    let with_taps: Vec<&CodeSpec> = codes
+    let with_taps: Vec<(&str, &str)> = codes
         .iter()
-        .filter(|code| code.recipe.taps().is_some())
+        .filter_map(|code| Some((&*code.name, code.recipe.taps()?)))
         .collect();
-    let line = |alike: &[&CodeSpec]| {
-        let others = if alike.len() > 1 {
-            format!(" and {} more", alike.len() - 1)
-        } else {
-            String::new()
-        };
-        format!(
-            "{}{others}: {}",
-            alike[0].name,
-            alike[0].recipe.taps().unwrap_or_default()
-        )
+    let line = |alike: &[(&str, &str)]| match (alike[0], alike.len() - 1) {
+        ((name, taps), 0) => format!("{name}: {taps}"),
+        ((name, taps), others) => format!("{name} and {others} more: {taps}"),
     };
-    with_taps
-        .chunk_by(|a, b| a.recipe.taps() == b.recipe.taps())
-        .map(line)
-        .collect()
+    with_taps.chunk_by(|a, b| a.1 == b.1).map(line).collect()
 }
 
 fn limit_fer(node: &Node) -> Result<f64> {
     let fer = node.share("a FER")?;
-    if fer < 1.0 {
-        Ok(fer)
-    } else {
-        Err(node.error(
-            "a FER of 1 limits nothing",
-            "use a value below 1, such as 1e-4",
-        ))
-    }
+    let fix = "use a value below 1, such as 1e-4";
+    node.require(fer < 1.0, "a FER of 1 limits nothing", fix)?;
+    Ok(fer)
 }
 
 fn read_codes(node: &Node, entries: &[(Node, Node)], scope: &Scope) -> Result<Vec<CodeSpec>> {
-    let miscounted = |count: usize| {
-        node.error(
+    let check_count = |count: usize| {
+        node.require(
+            (1..=MAX_CODES).contains(&count),
             format!("the manifest has {count} codes"),
             format!("give 1 to the limit of {MAX_CODES}"),
         )
     };
-    if entries.is_empty() || entries.len() > MAX_CODES {
-        return Err(miscounted(entries.len()));
-    }
+    check_count(entries.len())?;
     let mut codes = Vec::<CodeSpec>::new();
     let mut total = 0;
     for (key, node) in entries {
         let name = key.name()?;
         let variants = inherit::variants(&name, node, scope)?;
-        if codes.len() + variants.len() > MAX_CODES {
-            return Err(miscounted(codes.len() + variants.len()));
-        }
+        check_count(codes.len() + variants.len())?;
         for variant in variants {
             let setting = variant.swept.as_ref().map(|swept| swept.setting.clone());
             let name = setting
                 .as_ref()
                 .map_or(name.clone(), |setting| format!("{name}:{setting}"));
-            if codes.iter().any(|code| code.name == name) {
-                return Err(key.error(
-                    format!("two codes are named `{name}`"),
-                    "rename one of them",
-                ));
-            }
+            key.require(
+                codes.iter().all(|code| code.name != name),
+                format!("two codes are named `{name}`"),
+                "rename one of them",
+            )?;
             let code = codes::read(name, key.place(), variant, scope)
                 .map_err(|error| within(error, setting))?;
             total += code.info_bits;
-            if total > MAX_TOTAL_INFO_BITS {
-                return Err(key.error(
-                    format!("the codes' frames add up to more than the limit of {MAX_TOTAL_INFO_BITS} bits"),
-                    "split the manifest",
-                ));
-            }
+            key.require(
+                total <= MAX_TOTAL_INFO_BITS,
+                format!(
+                    "the codes' frames add up to more than the limit of {MAX_TOTAL_INFO_BITS} bits"
+                ),
+                "split the manifest",
+            )?;
             codes.push(code);
         }
     }
@@ -267,8 +229,8 @@ fn read_simulations(
     let mut all = Vec::<SimulationSpec>::new();
     let mut points = 0;
     let mut decoder_keys = decoder_keys::DecoderKeys::default();
-    for node in top.optional("simulations", Node::list)?.unwrap_or_default() {
-        for codes in simulations::casts(node, codes)? {
+    for node in top.or_default("simulations", Node::list)? {
+        for codes in simulations::combinations(node, codes)? {
             if let Some(decoder) = node.entry("decoder").or(top.get("decoder")) {
                 let specs: Vec<&CodeSpec> = codes.iter().map(|(_, spec)| *spec).collect();
                 decoder_keys.add(decoder, &specs, scope.effort)?;

@@ -47,12 +47,8 @@ fn describe(shape: Shape) -> Value {
                 property["description"] = json!(key.doc);
                 (key.name.to_owned(), property)
             };
-            object(
-                keys.iter()
-                    .map(property)
-                    .chain([("<<".to_owned(), json!({}))])
-                    .collect(),
-            )
+            let merge = ("<<".to_owned(), json!({}));
+            object(keys.iter().map(property).chain([merge]).collect())
         }
     }
 }

@@ -5,7 +5,7 @@ use super::{keys, published};
 use crate::family::{CodeSpec, decoder_keys};
 use crate::results::Published;
 use crate::syntax::channels::{Sweep, too_many_points};
-use crate::syntax::{Fields, MAX_POINTS, Node, Scope, unknown};
+use crate::syntax::{Fields, MAX_POINTS, Node, Scope, product, unknown};
 use nltc_core::channel::{ChannelKind, CustomChannel, Medium, Range, Unit};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::DecoderOptions;
@@ -60,18 +60,16 @@ pub(crate) struct SearchSpec {
 impl Points {
     /// The number of pieces of work. A search counts as one, however many points it finds.
     pub fn len(&self) -> usize {
-        if let Self::Given(points) = self {
-            points.len()
-        } else {
-            1
+        match self {
+            Self::Given(points) => points.len(),
+            _ => 1,
         }
     }
 
     pub fn most(&self) -> usize {
-        if let Self::Waterfall(_) = self {
-            waterfall::MOST_POINTS
-        } else {
-            self.len()
+        match self {
+            Self::Waterfall(_) => waterfall::MOST_POINTS,
+            _ => self.len(),
         }
     }
 }
@@ -108,16 +106,16 @@ pub(super) fn iterations(node: &Node, scope: &Scope) -> Result<DecoderOptions> {
 }
 
 /// A code for each user, with its index among the experiment's.
-pub(super) type Cast<'a> = Vec<(usize, &'a CodeSpec)>;
+pub(super) type UserCodes<'a> = Vec<(usize, &'a CodeSpec)>;
 
 /// The users' codes for each simulation that an entry expands to. There is one simulation, unless a
 /// code is a sweep, and then there is one for each combination of codes.
-pub(super) fn casts<'a>(node: &Node, all: &'a [CodeSpec]) -> Result<Vec<Cast<'a>>> {
+pub(super) fn combinations<'a>(node: &Node, all: &'a [CodeSpec]) -> Result<Vec<UserCodes<'a>>> {
     let fields = node.fields(keys::SIMULATION)?;
-    let mut casts = vec![Vec::new()];
+    let mut combinations = vec![Vec::new()];
     for node in fields.one_of(&["code", "codes"])?.1.some()? {
         let name = node.text()?;
-        let named: Cast = all
+        let named: UserCodes = all
             .iter()
             .enumerate()
             .filter(|(_, code)| code.name == name || stem(code) == name)
@@ -127,21 +125,18 @@ pub(super) fn casts<'a>(node: &Node, all: &'a [CodeSpec]) -> Result<Vec<Cast<'a>
             names.dedup();
             return Err(unknown("code", name, names).at(node.place()));
         }
-        if casts.len() * named.len() > MAX_POINTS {
+        if combinations.len() * named.len() > MAX_POINTS {
             return node.blame(Err(too_many_points()));
         }
-        casts = casts
-            .iter()
-            .flat_map(|cast: &Cast| named.iter().map(|&code| [&cast[..], &[code]].concat()))
-            .collect();
+        combinations = product(&combinations, &named);
     }
-    if casts.len() > 1 {
+    if combinations.len() > 1 {
         fields.forbid(
             &["published"],
             "for all the codes of a sweep; give them a simulation of one code, by its full name",
         )?;
     }
-    Ok(casts)
+    Ok(combinations)
 }
 
 /// A code's name in the manifest, without the setting that a sweep appends.
@@ -155,31 +150,26 @@ impl SimulationSpec {
     pub(super) fn read(
         node: &Node,
         top: &Fields,
-        cast: Cast,
+        users: UserCodes,
         scope: &Scope,
         warnings: &mut Vec<Error>,
     ) -> Result<Self> {
         let fields = node.fields(keys::SIMULATION)?;
         let listed = fields.one_of(&["code", "codes"])?.1;
-        let (codes, specs): (Vec<usize>, Vec<&CodeSpec>) = cast.into_iter().unzip();
+        let (codes, specs): (Vec<usize>, Vec<&CodeSpec>) = users.into_iter().unzip();
         let mut sweep = Sweep::read(fields.need("channel")?, scope, fields.get("along"))?;
         let kind = sweep.kind;
         if kind.is_or() && sweep.values[0].is_empty() && codes.len() > 1 {
             sweep.values[0].push(codes.len() as f64);
         }
-        let has_stop = fields.get("stop").or(top.get("stop")).is_some();
-        let points = points(&fields, &sweep, specs[0], has_stop)?;
+        let setting = |key| fields.get(key).or(top.get(key));
+        let points = points(&fields, &sweep, specs[0], setting("stop").is_some())?;
         let wanted = if kind.is_broadcast() { 2 } else { 1 };
         if !kind.is_or() && codes.len() != wanted {
             let fix = ["give `code: name`", "give `codes: [user 1's, user 2's]`"][wanted - 1];
-            return Err(listed.error(
-                format!(
-                    "a `{}` channel carries {wanted} of the codes, not {}",
-                    kind.name(),
-                    codes.len()
-                ),
-                fix,
-            ));
+            let (name, count) = (kind.name(), codes.len());
+            let cause = format!("a `{name}` channel carries {wanted} of the codes, not {count}");
+            return Err(listed.error(cause, fix));
         }
         // A custom channel's capacity is unknown, so the rate cannot be checked against it.
         let load_at = |values: &[f64]| match sweep.custom {
@@ -204,7 +194,6 @@ impl SimulationSpec {
             }));
         }
 
-        let setting = |key| fields.get(key).or(top.get(key));
         let stop = match setting("stop") {
             Some(node) => stop(node, scope)?,
             None => {
@@ -240,25 +229,24 @@ impl SimulationSpec {
                 |warning: &Error| warnings.iter().all(|said| said.cause() != warning.cause());
             warnings.extend(warning.filter(is_new));
         }
-        warnings.extend(
-            unused_keys(&fields, &points, kind, &specs)?.filter(|warning| {
-                warnings
-                    .iter()
-                    .all(|said| said.to_string() != warning.to_string())
-            }),
-        );
-        let typed: Vec<&str> = listed
-            .some()?
-            .iter()
-            .map(Node::text)
-            .collect::<Result<_>>()?;
-        let swept = specs
-            .iter()
-            .zip(&typed)
-            .filter(|(code, typed)| code.name != **typed);
-        let settings: Vec<&str> = swept
-            .filter_map(|(code, _)| Some(&*code.swept.as_ref()?.setting))
-            .collect();
+        if let Some(warning) = unused_keys(&fields, &points, kind, &specs)?
+            && !warnings
+                .iter()
+                .any(|said| said.to_string() == warning.to_string())
+        {
+            warnings.push(warning);
+        }
+        let mut typed = Vec::new();
+        let mut settings = Vec::new();
+        for (node, code) in listed.some()?.iter().zip(&specs) {
+            let name = node.text()?;
+            typed.push(name);
+            if name != code.name
+                && let Some(swept) = &code.swept
+            {
+                settings.push(&*swept.setting);
+            }
+        }
         let name = fields
             .optional("name", Node::name)?
             .unwrap_or_else(|| typed.join(" + "));
@@ -273,7 +261,7 @@ impl SimulationSpec {
                 iterations(node, scope)
             })?,
             stop,
-            floor: fields.optional("floor", Node::flag)?.unwrap_or(false),
+            floor: fields.or_default("floor", Node::flag)?,
             series: fields.optional("series", Node::name)?,
             figure: fields.optional("figure", Node::name)?,
             published: published::read(
@@ -303,14 +291,11 @@ fn unused_keys(
         None => Some(format!("a {} code", codes[0].properties.family)),
     };
     if let Some(subject) = lacks_floor
-        && fields.optional("floor", Node::flag)? == Some(true)
+        && let Some(floor) = fields.get("floor")
+        && floor.flag()?
     {
         let cause = format!("{subject} has no floor estimate");
-        return Ok(Some(
-            fields
-                .need("floor")?
-                .error(cause, "it runs anyway; remove `floor`"),
-        ));
+        return Ok(Some(floor.error(cause, "it runs anyway; remove `floor`")));
     }
     let stop = fields
         .get("stop")
@@ -353,12 +338,8 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
     };
     let kind = sweep.kind;
     let free = sweep.values.iter().position(Vec::is_empty);
-    let given = sweep
-        .values
-        .iter()
-        .filter(|values| values.len() == 1)
-        .count();
-    let Some(free) = free.filter(|_| given + 1 == sweep.values.len()) else {
+    let given = sweep.values.iter().filter(|values| values.len() == 1);
+    let Some(free) = free.filter(|_| given.count() + 1 == sweep.values.len()) else {
         let fix = format!(
             "leave out one of the channel's parameters ({}), and give any other one value",
             kind.names().join(", ")
@@ -368,14 +349,12 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
             fix,
         ));
     };
-    if let Some(along) = fields
-        .get("along")
-        .filter(|along| along.choice("", &[kind.names()[free]]).is_err())
-    {
-        return Err(along.error(
+    if let Some(along) = fields.get("along") {
+        along.require(
+            along.choice("", &[kind.names()[free]]).is_ok(),
             "the channel gives this parameter a value",
             "leave it out of the channel",
-        ));
+        )?;
     }
     let mut values: Vec<f64> = sweep
         .values
@@ -400,14 +379,9 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
         } else {
             node.share("a resolution")?
         };
-        if step >= 1e-6 {
-            Ok(step)
-        } else {
-            Err(node.error(
-                "the resolution is too fine",
-                "use the limit of 1e-6 or more",
-            ))
-        }
+        let fix = "use the limit of 1e-6 or more";
+        node.require(step >= 1e-6, "the resolution is too fine", fix)?;
+        Ok(step)
     };
     // A waterfall takes finer steps, because a long frame's whole waterfall spans only a few steps
     // of a threshold search.

@@ -3,7 +3,7 @@
 use super::{MAX_CODES, keys};
 use crate::results::Swept;
 use crate::syntax::channels::values;
-use crate::syntax::{Fields, Node, Scope, Value};
+use crate::syntax::{Fields, Node, Scope, Value, product};
 use nltc_core::error::Result;
 use std::rc::Rc;
 
@@ -27,25 +27,16 @@ pub(super) struct Setting {
 pub(super) fn combinations(sweep: &Node) -> Result<Vec<Vec<Setting>>> {
     let entries = sweep.entries()?;
     let mut all = vec![Vec::new()];
-    let last = |key: &Node| {
-        key.text()
-            .ok()
-            .and_then(|key| key.rsplit('.').next())
-            .map(str::to_owned)
-    };
+    let last = |key: &Node| Some(key.text().ok()?.rsplit('.').next()?.to_owned());
     for (key, list) in entries {
         let path: Vec<String> = key.text()?.split('.').map(str::to_owned).collect();
-        if path[0] == "sweep" || path.len() > 8 {
-            return Err(key.error(
-                "this key cannot be swept",
-                "name a key of the code, such as `design.density`",
-            ));
-        }
-        let is_alone = entries
-            .iter()
-            .filter(|(other, _)| last(other) == last(key))
-            .count()
-            == 1;
+        key.require(
+            path[0] != "sweep" && path.len() <= 8,
+            "this key cannot be swept",
+            "name a key of the code, such as `design.density`",
+        )?;
+        let namesakes = entries.iter().filter(|(other, _)| last(other) == last(key));
+        let is_alone = namesakes.count() == 1;
         let short = last(key).filter(|_| is_alone).unwrap_or(path.join("."));
         let mut settings: Vec<Setting> = Vec::new();
         for (number, value) in (1..).zip(expanded(list)?) {
@@ -55,12 +46,11 @@ pub(super) fn combinations(sweep: &Node) -> Result<Vec<Vec<Setting>>> {
             if settings.iter().any(|setting| setting.label == label) {
                 return Err(value.error(format!("{label} is listed twice"), "list each value once"));
             }
-            if all.len() * number > MAX_CODES {
-                return Err(list.error(
-                    format!("the sweep gives more than the limit of {MAX_CODES} codes"),
-                    "use fewer values",
-                ));
-            }
+            list.require(
+                all.len() * number <= MAX_CODES,
+                format!("the sweep gives more than the limit of {MAX_CODES} codes"),
+                "use fewer values",
+            )?;
             // `holds_in` compares values by pointer, so this one must not share its allocation with
             // a YAML alias.
             let value = value.with(Value::clone(&value.value));
@@ -72,13 +62,7 @@ pub(super) fn combinations(sweep: &Node) -> Result<Vec<Vec<Setting>>> {
                 label,
             });
         }
-        let extended = |before: &Vec<Setting>| -> Vec<Vec<Setting>> {
-            settings
-                .iter()
-                .map(|setting| [&before[..], std::slice::from_ref(setting)].concat())
-                .collect()
-        };
-        all = all.iter().flat_map(extended).collect();
+        all = product(&all, &settings);
     }
     Ok(all)
 }
@@ -89,12 +73,7 @@ fn expanded(list: &Node) -> Result<Vec<Node>> {
     let mut items: Vec<Node> = Vec::new();
     let mut in_ranges = Vec::new();
     for item in list.some()? {
-        let is_range =
-            |(key, _): &(Node, Node)| key.text().is_ok_and(|key| ["to", "step"].contains(&key));
-        if item
-            .entries()
-            .is_ok_and(|entries| entries.iter().any(is_range))
-        {
+        if item.has_any(&["to", "step"]) {
             let earlier: Vec<f64> = items.iter().filter_map(|item| item.number().ok()).collect();
             for value in values(item)? {
                 if !earlier.contains(&value) {
@@ -143,15 +122,9 @@ pub(super) fn swept(code: &str, settings: &[Setting]) -> Swept {
         let is_shared = settings
             .iter()
             .any(|other| other.short == setting.short && other.path != setting.path);
-        format!(
-            "{}={}",
-            if is_shared {
-                setting.path.join(".")
-            } else {
-                setting.short.clone()
-            },
-            setting.label
-        )
+        let path = setting.path.join(".");
+        let key = if is_shared { &path } else { &setting.short };
+        format!("{key}={}", setting.label)
     };
     let pairs: Vec<String> = settings.iter().map(pair).collect();
     Swept {
@@ -213,19 +186,16 @@ impl Setting {
     }
 
     /// Removes from an inherited mapping the keys that are alternatives to this one.
-    pub fn clear_rivals(&self, code: &mut Fields, scope: &Scope) -> Result<()> {
+    pub fn clear_alternatives(&self, code: &mut Fields, scope: &Scope) -> Result<()> {
         let [head, key, ..] = &self.path[..] else {
             return Ok(());
         };
-        let rivals = crate::family::alternatives(head);
-        if !rivals.contains(&&**key) {
+        let alternatives = crate::family::alternatives(head);
+        if !alternatives.contains(&&**key) {
             return Ok(());
         }
-        let others: Vec<&str> = rivals
-            .iter()
-            .copied()
-            .filter(|rival| rival != key)
-            .collect();
+        let mut others = alternatives.to_vec();
+        others.retain(|other| other != key);
         code.entries
             .retain(|(name, _)| head != "design" || *name != "rate");
         for (_, value) in code.entries.iter_mut().filter(|(name, _)| name == head) {
@@ -234,7 +204,7 @@ impl Setting {
             } else {
                 &*value
             };
-            if others.iter().any(|rival| map.entry(rival).is_some()) {
+            if map.has_any(&others) {
                 // In `puncture` and `interleaver`, all other keys describe the form that is being
                 // replaced, so they go too.
                 let is_whole = ["puncture", "interleaver"].contains(&&**head);
@@ -258,9 +228,7 @@ impl Setting {
         } else {
             map.entries()?.to_vec()
         };
-        let index = entries
-            .iter()
-            .position(|(key, _)| key.text().is_ok_and(|key| key == name));
+        let index = entries.iter().position(|(key, _)| key.is_any_of(&[name]));
         let old = index.map_or_else(
             || self.key.with(Value::Map(Vec::new())),
             |index| entries.remove(index).1,

@@ -1,7 +1,7 @@
 //! Builds a code of any family, and measures what all families have in common.
 
 use crate::engine::progress::Stopwatch;
-use crate::engine::{Engine, Stage};
+use crate::engine::{Engine, Stage, Store};
 use crate::family::{self, Built, CodeSpec};
 use crate::manifest::Experiment;
 use crate::results::CodeResult;
@@ -39,10 +39,7 @@ impl Engine<'_> {
         if spec.basis.needs_file() {
             return None;
         }
-        let engine = Engine {
-            dry_run: false,
-            ..self.caching_if(false)
-        };
+        let engine = Engine::new(Store::default(), self.workers);
         let product = spec.recipe.clone().build(spec, &engine);
         Some(product.ok()?.code().fingerprint())
     }

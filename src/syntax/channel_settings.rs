@@ -35,9 +35,8 @@ pub(crate) fn parse(given: &[(&str, &str)]) -> Result<Settings> {
     for &(name, text) in given {
         let setting = SETTINGS.iter().find(|setting| setting.key.name == name);
         let names = SETTINGS.iter().map(|setting| setting.key.name);
-        (setting
-            .ok_or_else(|| unknown("setting", name, names))?
-            .parse)(text, &mut settings)?;
+        let setting = setting.ok_or_else(|| unknown("setting", name, names))?;
+        (setting.parse)(text, &mut settings)?;
     }
     Ok(settings)
 }

@@ -1,7 +1,7 @@
 //! Channels in a manifest, and the lists and ranges that sweep them.
 
 use super::channel_settings::SETTINGS;
-use super::{Fields, MAX_POINTS, Node, Scope};
+use super::{Fields, MAX_POINTS, Node, Scope, product};
 use super::{Shape, keys};
 use nltc_core::channel::{ChannelKind, CustomChannel, Medium};
 use nltc_core::error::{Error, Result};
@@ -81,7 +81,7 @@ impl Sweep {
             Some(custom) => custom_kind(node, custom, along)?,
             None => built_in_kind(node, along)?,
         };
-        let values = |name: &&str| Ok(fields.optional(name, values)?.unwrap_or_default());
+        let values = |name: &&str| fields.or_default(name, values);
         let sweep = Self {
             kind,
             values: kind.names().iter().map(values).collect::<Result<_>>()?,
@@ -122,9 +122,7 @@ impl Sweep {
             if points.len() * values.len() > MAX_POINTS {
                 return self.node.blame(Err(too_many_points()));
             }
-            for point in std::mem::take(&mut points) {
-                points.extend(values.iter().map(|&value| [&point[..], &[value]].concat()));
-            }
+            points = product(&points, values);
         }
         Ok(points)
     }

@@ -38,15 +38,22 @@ impl Node {
         }
     }
 
+    /// Whether this is a single value, and one of `words`.
+    pub fn is_any_of(&self, words: &[&str]) -> bool {
+        matches!(&*self.value, Value::Scalar(text) if words.contains(&&**text))
+    }
+
+    /// Whether this is a mapping with any of these keys.
+    pub fn has_any(&self, keys: &[&str]) -> bool {
+        keys.iter().any(|key| self.entry(key).is_some())
+    }
+
     /// Text that is short enough for a heading.
     pub fn name(&self) -> Result<String> {
         let text = self.text()?;
-        if text.trim().is_empty() || text.chars().count() > MAX_NAME_CHARS {
-            return Err(self.error(
-                "a name is empty or too long",
-                format!("use 1 to the limit of {MAX_NAME_CHARS} characters"),
-            ));
-        }
+        let fits = !text.trim().is_empty() && text.chars().count() <= MAX_NAME_CHARS;
+        let fix = format!("use 1 to the limit of {MAX_NAME_CHARS} characters");
+        self.require(fits, "a name is empty or too long", fix)?;
         Ok(text.to_owned())
     }
 
@@ -91,10 +98,8 @@ impl Node {
         let Value::Map(entries) = &*self.value else {
             return None;
         };
-        entries
-            .iter()
-            .find(|(key, _)| key.text().is_ok_and(|key| key == name))
-            .map(|(_, value)| value)
+        let (_, value) = entries.iter().find(|(key, _)| key.is_any_of(&[name]))?;
+        Some(value)
     }
 
     /// A mapping without these keys. Anything else stays as it is.
@@ -102,9 +107,7 @@ impl Node {
         let Value::Map(entries) = &*self.value else {
             return self.clone();
         };
-        let kept = entries
-            .iter()
-            .filter(|(key, _)| !key.text().is_ok_and(|key| names.contains(&key)));
+        let kept = entries.iter().filter(|(key, _)| !key.is_any_of(names));
         self.with(Value::Map(kept.cloned().collect()))
     }
 
@@ -132,24 +135,21 @@ impl Node {
     /// A number above 0 and at most 1.
     pub fn share(&self, what: &str) -> Result<f64> {
         let value = self.number()?;
-        if value > 0.0 && value <= 1.0 {
-            Ok(value)
-        } else {
-            Err(self.error(
-                format!("{value} is not {what}"),
-                "use a value above 0 and at most 1",
-            ))
-        }
+        self.require(
+            value > 0.0 && value <= 1.0,
+            format!("{value} is not {what}"),
+            "use a value above 0 and at most 1",
+        )?;
+        Ok(value)
     }
 
     pub fn count(&self, range: RangeInclusive<u64>) -> Result<u64> {
         let value = self.blame(scalar::count(self.text()?))?;
-        let fix = || format!("use {} to the limit of {}", range.start(), range.end());
-        if range.contains(&value) {
-            Ok(value)
-        } else {
-            Err(self.error(format!("{value} is out of range"), fix()))
+        if !range.contains(&value) {
+            let fix = format!("use {} to the limit of {}", range.start(), range.end());
+            return Err(self.error(format!("{value} is out of range"), fix));
         }
+        Ok(value)
     }
 
     pub fn seed(&self) -> Result<u64> {
@@ -171,12 +171,8 @@ impl Node {
 
     /// A path, relative to the file that names it.
     pub fn path(&self) -> Result<PathBuf> {
-        Ok(self
-            .source
-            .path
-            .parent()
-            .unwrap_or(Path::new(""))
-            .join(self.text()?))
+        let folder = self.source.path.parent().unwrap_or(Path::new(""));
+        Ok(folder.join(self.text()?))
     }
 
     pub fn file(&self) -> Result<Rc<Source>> {
@@ -186,29 +182,16 @@ impl Node {
     /// Reads one value for all efforts, or picks from a mapping of efforts to values. The values of
     /// the other efforts are checked too.
     pub fn by_effort<T>(&self, effort: Effort, read: impl Fn(&Node) -> Result<T>) -> Result<T> {
-        let is_effort =
-            |(key, _): &(Node, Node)| key.text().is_ok_and(|key| Effort::NAMES.contains(&key));
-        let Some(entries) = self
-            .entries()
-            .ok()
-            .filter(|entries| entries.iter().any(is_effort))
-        else {
+        if !self.has_any(&Effort::NAMES) {
             return read(self);
-        };
+        }
         let mut values = [None, None, None];
-        for (key, value) in entries {
+        for (key, value) in self.entries()? {
             values[key.choice("effort", &Effort::NAMES)?] = Some(read(value)?);
         }
-        let order = [
-            effort as usize,
-            Effort::Standard as usize,
-            Effort::Quick as usize,
-            Effort::Thorough as usize,
-        ];
-        Ok(order
-            .into_iter()
-            .find_map(|index| values[index].take())
-            .expect("one key is an effort"))
+        let order = [effort, Effort::Standard, Effort::Quick, Effort::Thorough];
+        let chosen = order.iter().find_map(|&own| values[own as usize].take());
+        Ok(chosen.expect("one key is an effort"))
     }
 }
 
@@ -221,10 +204,8 @@ pub(crate) struct Fields {
 
 impl Fields {
     pub fn get(&self, key: &str) -> Option<&Node> {
-        self.entries
-            .iter()
-            .find(|(name, _)| *name == key)
-            .map(|(_, node)| node)
+        let (_, node) = self.entries.iter().find(|(name, _)| *name == key)?;
+        Some(node)
     }
 
     pub fn need(&self, key: &str) -> Result<&Node> {
@@ -240,6 +221,15 @@ impl Fields {
         read: impl FnOnce(&'a Node) -> Result<T>,
     ) -> Result<Option<T>> {
         self.get(key).map(read).transpose()
+    }
+
+    /// The value under `key`, or the type's default if there is none.
+    pub fn or_default<'a, T: Default>(
+        &'a self,
+        key: &str,
+        read: impl FnOnce(&'a Node) -> Result<T>,
+    ) -> Result<T> {
+        Ok(self.optional(key, read)?.unwrap_or_default())
     }
 
     /// The only one of `keys` that is present. It fails if there are none or several.

@@ -22,6 +22,15 @@ use crate::results::Swept;
 
 pub(crate) const MAX_POINTS: usize = 2000;
 
+/// Each of `prefixes` followed by each of `items`, with the items varying fastest.
+pub(crate) fn product<T: Clone>(prefixes: &[Vec<T>], items: &[T]) -> Vec<Vec<T>> {
+    let mut all = Vec::new();
+    for prefix in prefixes {
+        all.extend(items.chunks(1).map(|item| [prefix, item].concat()));
+    }
+    all
+}
+
 /// The keys of one code that an entry of `codes` expands to, after inheritance and any sweep.
 pub(crate) struct Variant {
     pub fields: Fields,

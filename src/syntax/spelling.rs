@@ -13,11 +13,8 @@ pub(crate) fn unknown<'a>(
     known: impl IntoIterator<Item = &'a str>,
 ) -> Error {
     let known: Vec<&str> = known.into_iter().collect();
-    let fix = match known
-        .iter()
-        .filter(|meant| is_slip(name, meant))
-        .collect::<Vec<_>>()[..]
-    {
+    let slips: Vec<_> = known.iter().filter(|meant| is_slip(name, meant)).collect();
+    let fix = match slips[..] {
         [meant] => format!("did you mean `{meant}`?"),
         _ if known.is_empty() => "declare it first".to_owned(),
         _ => format!("use one of: {}", known.join(", ")),

@@ -40,6 +40,14 @@ impl Node {
         Error::new(cause, fix).at(self.place())
     }
 
+    /// Fails at this node unless the condition holds.
+    pub fn require(&self, holds: bool, cause: impl AsRef<str>, fix: impl AsRef<str>) -> Result<()> {
+        if holds {
+            return Ok(());
+        }
+        Err(self.error(cause.as_ref(), fix.as_ref()))
+    }
+
     /// Points a failure at this node, unless it has a place already.
     pub fn blame<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|error| error.at(self.place()))
@@ -62,13 +70,8 @@ impl Node {
         }
         // The parser buffers all the tokens of a bracketed value before it yields any, so the size
         // is checked before parsing.
-        if source
-            .text
-            .bytes()
-            .filter(|byte| b",[]{}:?&*!\"'".contains(byte))
-            .count()
-            > 2 * MAX_NODES
-        {
+        let is_punctuation = |byte: &u8| b",[]{}:?&*!\"'".contains(byte);
+        if source.text.bytes().filter(is_punctuation).count() > 2 * MAX_NODES {
             return Err(too_large().at(source.place(1, 0, 1)));
         }
         let mut reader = Reader {
@@ -79,28 +82,24 @@ impl Node {
         };
         let mut root = None;
         loop {
-            match reader.next()? {
-                (Event::StreamEnd, span) => {
+            let (event, span) = reader.next()?;
+            match event {
+                Event::StreamEnd => {
                     return Ok(root.unwrap_or_else(|| reader.node(Value::Null, span)));
                 }
-                (
-                    Event::StreamStart
-                    | Event::DocumentStart(_)
-                    | Event::DocumentEnd
-                    | Event::Nothing,
-                    _,
-                ) => {}
-                (event, span) => {
-                    let node = reader.read(event, span, 0)?;
-                    if root.is_some() && !matches!(*node.value, Value::Null) {
-                        return Err(node.error(
-                            "a second YAML document starts here",
-                            "keep one document in a file",
-                        ));
-                    }
-                    root.get_or_insert(node);
-                }
+                Event::StreamStart
+                | Event::DocumentStart(_)
+                | Event::DocumentEnd
+                | Event::Nothing => continue,
+                _ => {}
             }
+            let node = reader.read(event, span, 0)?;
+            node.require(
+                root.is_none() || matches!(*node.value, Value::Null),
+                "a second YAML document starts here",
+                "keep one document in a file",
+            )?;
+            root.get_or_insert(node);
         }
     }
 }
@@ -148,28 +147,19 @@ impl<'a> Reader<'a> {
         let (node, anchor) = match event {
             Event::Scalar(text, style, anchor, _) => {
                 self.size[1] += text.len();
-                let null = style == ScalarStyle::Plain && ["", "~", "null"].contains(&&*text);
-                (
-                    if null {
-                        here
-                    } else {
-                        self.node(Value::Scalar(text.into_owned()), span)
-                    },
-                    anchor,
-                )
+                let value = match &*text {
+                    "" | "~" | "null" if style == ScalarStyle::Plain => Value::Null,
+                    _ => Value::Scalar(text.into_owned()),
+                };
+                (self.node(value, span), anchor)
             }
             Event::Alias(anchor) => {
                 let (node, size) = self.anchors.get(&anchor).ok_or_else(|| {
                     here.error("this alias is inside its own anchor", "remove it")
                 })?;
                 self.size = [self.size[0] + size[0], self.size[1] + size[1]];
-                (
-                    Node {
-                        value: node.value.clone(),
-                        ..here
-                    },
-                    0,
-                )
+                let value = node.value.clone();
+                (Node { value, ..here }, 0)
             }
             Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
                 let mut children = Vec::new();
@@ -194,13 +184,8 @@ impl<'a> Reader<'a> {
             return Err(too_large().at(node.place()));
         }
         if anchor != 0 {
-            self.anchors.insert(
-                anchor,
-                (
-                    node.clone(),
-                    [self.size[0] - before[0], self.size[1] - before[1]],
-                ),
-            );
+            let size = [self.size[0] - before[0], self.size[1] - before[1]];
+            self.anchors.insert(anchor, (node.clone(), size));
         }
         Ok(node)
     }
@@ -230,35 +215,23 @@ fn entries(children: Vec<Node>) -> Result<Vec<(Node, Node)>> {
     let mut merged = Vec::new();
     let mut lines = HashMap::new();
     for [key, value] in children.as_chunks().0 {
-        if let Some(line) = lines.insert(key.text()?, key.span[0]) {
-            return Err(key.error(
-                format!(
-                    "duplicate key `{}`, first given on line {line}",
-                    key.text()?
-                ),
-                "remove or rename one of them",
-            ));
+        let name = key.text()?;
+        if let Some(line) = lines.insert(name, key.span[0]) {
+            let cause = format!("duplicate key `{name}`, first given on line {line}");
+            return Err(key.error(cause, "remove or rename one of them"));
         }
-        if key.text()? == "<<" {
-            value.one_or_many().iter().try_for_each(|map| {
-                map.entries()
-                    .map(|entries| merged.extend(entries.iter().cloned()))
-            })?;
-        } else {
-            // An empty value has no text of its own to underline.
-            let span = if matches!(*value.value, Value::Null) {
-                key.span
-            } else {
-                value.span
-            };
-            own.push((
-                key.clone(),
-                Node {
-                    span,
-                    ..value.clone()
-                },
-            ));
+        if name == "<<" {
+            for map in value.one_or_many() {
+                merged.extend_from_slice(map.entries()?);
+            }
+            continue;
         }
+        let mut value = value.clone();
+        // An empty value has no text of its own to underline.
+        if matches!(*value.value, Value::Null) {
+            value.span = key.span;
+        }
+        own.push((key.clone(), value));
     }
     let mut taken: HashSet<String> = lines.into_keys().map(str::to_owned).collect();
     for (key, value) in merged {

@@ -38,29 +38,21 @@ pub(crate) fn select<'a>(
 /// Builds a code, designing it unless `cache` has it.
 pub(crate) fn build(spec: &CodeSpec, cache: Option<&Path>, workers: &mut Workers) -> Result<Built> {
     workers.fit(spec.memory_need())?;
-    let store = cache.map_or(Ok(Store::none()), |cache| Store::open(cache, false))?;
-    let engine = Engine {
-        store,
-        workers,
-        dry_run: false,
-    };
-    engine.build(spec)
+    let store = cache.map_or(Ok(Store::default()), |cache| Store::open(cache, false))?;
+    Engine::new(store, workers).build(spec)
 }
 
 /// Reads a code file, or builds the one code of a manifest.
 pub(crate) fn load(path: &Path) -> Result<Code> {
     let mut workers = Workers::new(None, Backend::fastest())?;
     let experiment = Experiment::load(path, Effort::Standard, None)?;
-    let spec = select(
-        &experiment,
-        path,
-        None,
-        "`nltc export --format yaml --code`",
-    )?;
+    let option = "`nltc export --format yaml --code`";
+    let spec = select(&experiment, path, None, option)?;
     spec.check_for_streams()?;
     Ok(build(spec, None, &mut workers)?.code)
 }
 
-pub(crate) fn save(code: &Code, path: &Path) -> Result<()> {
+/// Writes a code's file.
+pub fn save(code: &Code, path: &Path) -> Result<()> {
     files::write(path, family::file_text(code)?.as_bytes())
 }

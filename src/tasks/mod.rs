@@ -7,9 +7,11 @@ mod plan;
 mod saved;
 mod staleness;
 
-pub(crate) use code::{build, load, save, select};
-pub(crate) use plan::{Plan, remark_on};
+pub use code::save;
+pub(crate) use code::{build, load, select};
+pub(crate) use plan::{Plan, print_notes};
 pub(crate) use saved::{others_beside, save_beside};
 pub(crate) use staleness::Staleness;
 
-pub(crate) const DEFAULT_CACHE: &str = ".nltc/cache";
+/// The cache's folder, unless the user names another.
+pub const DEFAULT_CACHE: &str = ".nltc/cache";

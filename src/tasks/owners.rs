@@ -26,11 +26,8 @@ fn record_of(folder: &Path) -> PathBuf {
 
 /// Another manifest that wrote `folder`, if it still exists and would write there again.
 pub(super) fn other_owner(folder: &Path, manifest: &Path) -> Option<PathBuf> {
-    let owner = PathBuf::from(
-        std::fs::read_to_string(record_of(folder))
-            .ok()?
-            .trim_end_matches(['\r', '\n']),
-    );
+    let record = std::fs::read_to_string(record_of(folder)).ok()?;
+    let owner = PathBuf::from(record.trim_end_matches(['\r', '\n']));
     let is_another = owner.is_file() && owner.canonicalize().ok() != manifest.canonicalize().ok();
     let claims = || {
         Experiment::load(&owner, Effort::Standard, None)

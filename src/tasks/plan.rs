@@ -1,7 +1,7 @@
 //! Checks, renders and writes the report of one manifest.
 
 use super::owners;
-use crate::engine::{Engine, inform, note};
+use crate::engine::{Engine, inform, note, warn};
 use crate::files;
 use crate::formats::escape::Slugs;
 use crate::manifest::Experiment;
@@ -123,10 +123,7 @@ impl Plan {
             report.add(name.clone(), bytes.unwrap_or_default());
         }
         for warning in warnings {
-            note(format_args!(
-                "warning: in {}, {warning}",
-                self.manifest.display()
-            ));
+            warn(format_args!("in {}, {warning}", self.manifest.display()));
         }
         Ok(report)
     }
@@ -162,19 +159,16 @@ impl Plan {
             note(format_args!("note: {}", printable(&text)));
         }
         if self.has_default_folder {
-            owners::record(&self.folder, &self.manifest)
-        } else {
-            Ok(())
+            owners::record(&self.folder, &self.manifest)?;
         }
+        Ok(())
     }
 }
 
 /// Prints the experiment's notes and warnings.
-pub(crate) fn remark_on(experiment: &Experiment) {
+pub(crate) fn print_notes(experiment: &Experiment) {
     for text in experiment.notes.iter() {
         inform(format_args!("note: {}", printable(text)));
     }
-    for warning in experiment.warnings.iter() {
-        note(format_args!("warning: {warning}"));
-    }
+    experiment.warnings.iter().for_each(warn);
 }

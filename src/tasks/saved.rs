@@ -5,7 +5,7 @@ use crate::engine::Engine;
 use crate::family::{self, Built};
 use crate::files::Staged;
 use crate::formats::escape;
-use nltc_core::error::{Error, Result, ensure};
+use nltc_core::error::{Result, ensure};
 use std::path::{Path, PathBuf};
 
 const FINGERPRINT_DIGITS: usize = 32;
@@ -23,14 +23,10 @@ pub(crate) fn save_beside(manifest: &Path, built: &Built, engine: &Engine) -> Re
     if !path.exists() {
         Staged::new(&path, family::file_text(&built.code)?.as_bytes())?.commit_if_absent()?;
     }
-    if engine.file_holds(&path, &built.fingerprint) {
-        Ok(path)
-    } else {
-        Err(Error::new(
-            format!("{} holds something else", path.display()),
-            "",
-        ))
-    }
+    let shown = path.display();
+    let is_same = engine.file_holds(&path, &built.fingerprint);
+    ensure!(is_same, "{shown} holds something else", "");
+    Ok(path)
 }
 
 /// The files that were saved under this code name with a fingerprint other than `fingerprint`.

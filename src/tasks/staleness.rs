@@ -3,11 +3,13 @@
 use super::Plan;
 use crate::engine::Stage;
 use crate::files;
+use crate::manifest::Experiment;
 use crate::report::FileList;
 use crate::results::{RESULTS_FORMAT, Results};
 use crate::syntax::Effort;
 use nltc_core::error::Result;
 use std::collections::BTreeSet;
+use std::fmt::Display;
 
 /// How the report on the disk differs from the one that a plan would write.
 #[derive(Default)]
@@ -27,67 +29,35 @@ impl Staleness {
             return Ok(staleness);
         };
         match Results::parse(&bytes, "its results.json") {
-            Ok(old) => {
-                staleness.compare_options(plan, &old);
-                staleness.compare_versions(&old);
-                staleness.compare_contents(plan, &old);
-            }
+            Ok(old) => staleness.compare(&old, &plan.experiment),
             Err(error) => staleness.reasons.push(error.cause().to_owned()),
         }
         let list = FileList::read(&plan.folder)?;
         for name in list.names().collect::<BTreeSet<_>>() {
-            match files::read_if_present(&plan.folder.join(name))? {
-                None => staleness.reasons.push(format!("{name} is missing")),
-                Some(bytes) if !list.has(name, &bytes) => {
-                    staleness.reasons.push(format!("{name} was edited"));
-                }
-                Some(_) => {}
-            }
+            let state = match files::read_if_present(&plan.folder.join(name))? {
+                None => "is missing",
+                Some(bytes) if !list.has(name, &bytes) => "was edited",
+                Some(_) => continue,
+            };
+            staleness.reasons.push(format!("{name} {state}"));
         }
         Ok(staleness)
     }
 
-    fn compare_options(&mut self, plan: &Plan, old: &Results) {
-        let experiment = &plan.experiment;
+    fn compare(&mut self, old: &Results, experiment: &Experiment) {
         let effort = Effort::NAMES[experiment.effort as usize];
-        if old.effort != effort {
-            let reason = format!("it was made at effort {}, not {effort}", old.effort);
-            self.reasons.push(reason);
-        }
-        if old.seed != experiment.seed {
-            let reason = format!(
-                "it was made with seed {}, not {}",
-                old.seed, experiment.seed
-            );
-            self.reasons.push(reason);
-        }
-        let old_effort = Effort::NAMES.iter().position(|name| *name == old.effort);
+        self.add_change("it was made at effort", &*old.effort, effort, "");
+        self.add_change("it was made with seed", old.seed, experiment.seed, "");
         if !self.reasons.is_empty() {
+            let old_effort = Effort::NAMES.iter().position(|name| *name == old.effort);
             self.made_with = old_effort.map(|index| (Effort::ALL[index], old.seed));
         }
-    }
-
-    fn compare_versions(&mut self, old: &Results) {
-        if old.format != RESULTS_FORMAT {
-            let reason = format!(
-                "it is in results format {}, not {RESULTS_FORMAT}",
-                old.format
-            );
-            self.reasons.push(reason);
-        }
+        self.add_change("it is in results format", old.format, RESULTS_FORMAT, "");
         for stage in Stage::ALL {
-            let (name, version) = (stage.name(), stage.version());
-            let old_version = old.algorithms.get(name).copied().unwrap_or(1);
-            if old_version != version {
-                self.reasons.push(format!(
-                    "it was made with version {old_version} of the {name} algorithm, not {version}"
-                ));
-            }
+            let version = old.algorithms.get(stage.name()).copied().unwrap_or(1);
+            let of = format!(" of the {} algorithm", stage.name());
+            self.add_change("it was made with version", version, stage.version(), &of);
         }
-    }
-
-    fn compare_contents(&mut self, plan: &Plan, old: &Results) {
-        let experiment = &plan.experiment;
         let differences = [
             ("name", old.name != experiment.name),
             ("title", old.title != experiment.title),
@@ -99,30 +69,32 @@ impl Staleness {
                 .push(format!("the manifest's `{key}` has changed"));
         }
         for code in &old.codes {
-            match experiment.codes.iter().find(|spec| spec.name == code.name) {
-                None => self.reasons.push(format!(
-                    "the manifest no longer has the code `{}`",
-                    code.name
-                )),
-                Some(spec) if spec.info_bits != code.info_bits => self.reasons.push(format!(
-                    "`{}` has {} data bits in it, not {}",
-                    code.name, code.info_bits, spec.info_bits
-                )),
-                Some(_) => {}
-            }
+            let Some(spec) = experiment.codes.iter().find(|spec| spec.name == code.name) else {
+                self.add_loss("code", &code.name);
+                continue;
+            };
+            let has = format!("`{}` has", code.name);
+            self.add_change(&has, code.info_bits, spec.info_bits, " data bits in it");
         }
         let old_simulations: BTreeSet<&str> =
             old.points.iter().map(|point| &*point.simulation).collect();
         for name in old_simulations {
-            if experiment
-                .simulations
-                .iter()
-                .all(|simulation| simulation.name != name)
-            {
-                self.reasons.push(format!(
-                    "the manifest no longer has the simulation `{name}`"
-                ));
+            if experiment.simulations.iter().all(|own| own.name != name) {
+                self.add_loss("simulation", name);
             }
         }
+    }
+
+    /// Adds a reason if the values differ. The words `before` and `after` surround the old value.
+    fn add_change<T: PartialEq + Display>(&mut self, before: &str, old: T, new: T, after: &str) {
+        if old != new {
+            self.reasons
+                .push(format!("{before} {old}{after}, not {new}"));
+        }
+    }
+
+    fn add_loss(&mut self, part: &str, name: &str) {
+        self.reasons
+            .push(format!("the manifest no longer has the {part} `{name}`"));
     }
 }

@@ -5,7 +5,6 @@ use crate::run::Manifest;
 use crate::{interruptibly, locked, raised};
 use nltc::embed::{self, NamedCode};
 use nltc_core::codec::{AnyCode, Calibration, Checked, FrameDecoder};
-use nltc_core::error::ensure;
 use nltc_core::family::DecoderOptions;
 use nltc_core::simd::Backend;
 use nltc_core::{Received, Result};
@@ -16,7 +15,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-/// Frames go in and out end to end, and the package gives them their shape.
+/// Frames go in and out end to end, and the package checks their shape and restores it.
 type Flat<'py, T> = Bound<'py, PyArray1<T>>;
 /// The data, its posteriors, whether each frame converged, its iterations, and its LLRs' scale.
 type DecodedArrays<'py> = (
@@ -46,18 +45,13 @@ pub(super) fn each_frame<T: Sync, U: Send>(
         let frames = values.chunks(length.max(1));
         return Ok(py.detach(|| frames.map(|frame| work(0, frame)).collect()));
     }
-    interruptibly(py, threads, |crew| {
-        ensure!(
-            length > 0 && values.len().is_multiple_of(length),
-            "the frames are not whole",
-            "give {length} values for each"
-        );
+    interruptibly(py, threads, |pool| {
         let frames = values
             .par_chunks(length)
             .enumerate()
             .with_max_len(1 + (1 << 16) / length);
-        let run = |(index, frame)| (!crew.interrupt.is_requested()).then(|| work(index, frame));
-        crew.install(|| frames.filter_map(run).collect())
+        let run = |(index, frame)| (!pool.interrupt.is_requested()).then(|| work(index, frame));
+        pool.install(|| frames.filter_map(run).collect())
     })
 }
 
@@ -106,15 +100,6 @@ impl Code {
     }
 }
 
-fn check_frames(values: usize, length: usize) -> Result<()> {
-    ensure!(
-        values.is_multiple_of(length),
-        "got {values} values",
-        "give whole frames of {length}"
-    );
-    Ok(())
-}
-
 #[pymethods]
 impl Code {
     #[new]
@@ -125,8 +110,8 @@ impl Code {
         cache: Option<PathBuf>,
         threads: Option<usize>,
     ) -> PyResult<Self> {
-        let named = interruptibly(py, threads, |crew| {
-            manifest.0.code(name, cache.as_deref(), crew)
+        let named = interruptibly(py, threads, |pool| {
+            manifest.0.code(name, cache.as_deref(), pool)
         })?;
         Ok(Self {
             named,
@@ -170,7 +155,7 @@ impl Code {
     }
 
     fn text(&self) -> PyResult<String> {
-        self.named.file_text().map_err(raised)
+        embed::file_text(&self.named.code).map_err(raised)
     }
 
     /// The code file's keys, as JSON.
@@ -179,7 +164,7 @@ impl Code {
     }
 
     fn save(&self, path: PathBuf) -> PyResult<()> {
-        self.named.save(&path).map_err(raised)
+        embed::save(&self.named.code, &path).map_err(raised)
     }
 
     fn c_source(&self, prefix: Option<&str>, part: &str) -> PyResult<String> {
@@ -194,7 +179,6 @@ impl Code {
     ) -> PyResult<Flat<'py, u8>> {
         let data = data.as_slice()?;
         let length = self.named.code.info_bits();
-        check_frames(data.len(), length).map_err(raised)?;
         let encode = |_, frame: &[u8]| to_values([&self.named.code.encode(&to_bits(frame))]);
         let codewords = each_frame(py, data, length, threads, encode)?;
         Ok(codewords.concat().into_pyarray(py))
@@ -210,7 +194,6 @@ impl Code {
     ) -> PyResult<DecodedArrays<'py>> {
         let llrs = llrs.as_slice()?;
         let length = self.named.code.codeword_bits();
-        check_frames(llrs.len(), length).map_err(raised)?;
         let threads = self.decoding_threads(threads).map_err(raised)?;
         let batch = self.with_decoder(decoder.0, |decoder| decoder.batch());
         let mut frames = Vec::<Checked>::new();

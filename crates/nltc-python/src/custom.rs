@@ -16,7 +16,7 @@ use std::sync::{Arc, Mutex};
 /// The first exception that a user's function raised in a run.
 type Caught = Arc<Mutex<Option<PyErr>>>;
 
-/// The parts that one run is lent.
+/// The custom codes and channels of one run.
 #[pyclass(module = "nltc._core")]
 #[derive(Default)]
 pub(crate) struct CustomParts {

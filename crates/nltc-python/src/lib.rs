@@ -8,7 +8,7 @@ mod custom;
 mod receive;
 mod run;
 
-use nltc::embed::{self, Crew, Interrupt};
+use nltc::embed::{self, Interrupt, ThreadOptions};
 use nltc_core::Result;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
@@ -44,38 +44,29 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 fn interruptibly<T: Send>(
     py: Python<'_>,
     threads: Option<usize>,
-    work: impl FnOnce(Crew) -> Result<T> + Send,
+    work: impl FnOnce(ThreadOptions) -> Result<T> + Send,
 ) -> PyResult<T> {
     let interrupt = &Interrupt::default();
     py.detach(|| {
         std::thread::scope(|scope| {
-            let (sender, receiver) = channel();
+            // The channel closes when the work ends, even by a panic.
+            let (running, ended) = channel::<()>();
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
             let worker = thread.spawn_scoped(scope, move || {
-                sender.send(work(Crew { threads, interrupt })).is_ok()
+                let _running = running;
+                work(ThreadOptions { threads, interrupt })
             })?;
             let mut signalled = None;
-            let outcome = loop {
-                match receiver.recv_timeout(SIGNAL_INTERVAL) {
-                    Err(RecvTimeoutError::Timeout) => {}
-                    outcome => break outcome,
-                }
+            while ended.recv_timeout(SIGNAL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 if let Err(exception) = Python::attach(|py| py.check_signals()) {
                     interrupt.request();
                     signalled = Some(exception);
                 }
-            };
-            let failed = || {
-                nltc_core::Error::new(
-                    "a worker thread failed",
-                    "please report this, with the call",
-                )
-            };
-            let outcome = worker
-                .join()
-                .ok()
-                .and(outcome.ok())
-                .unwrap_or_else(|| Err(failed()));
+            }
+            let outcome = worker.join().unwrap_or_else(|_| {
+                let fix = "please report this, with the call";
+                Err(nltc_core::Error::new("a worker thread failed", fix))
+            });
             signalled.map_or(outcome.map_err(raised), Err)
         })
     })

@@ -2,7 +2,7 @@
 
 use crate::custom::CustomParts;
 use crate::{interruptibly, raised};
-use nltc::embed::{self, Folders};
+use nltc::embed;
 use pyo3::prelude::*;
 use std::path::PathBuf;
 
@@ -30,13 +30,10 @@ pub(crate) fn run(
     templates: Option<PathBuf>,
     threads: Option<usize>,
 ) -> PyResult<(PathBuf, String)> {
-    let folders = Folders {
-        out,
-        cache,
-        templates,
-    };
-    let outcome = interruptibly(py, threads, |crew| {
-        manifest.0.run(custom.parts.clone(), &folders, crew)
+    let (out, templates) = (out.as_deref(), templates.as_deref());
+    let parts = custom.parts.clone();
+    let outcome = interruptibly(py, threads, |pool| {
+        manifest.0.run(parts, out, &cache, templates, pool)
     });
     // What the user's own function raised says more than that it failed.
     outcome.map_err(|error| custom.exception().unwrap_or(error))

@@ -1,5 +1,6 @@
 //! Reading a git repository, through the `git` command.
 
+use crate::report::diff::{Commit, Version};
 use nltc_core::error::{Error, Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -18,15 +19,6 @@ pub(in crate::cli) struct Object {
     pub repository: Repository,
     pub commit: String,
     pub path: String,
-}
-
-/// A commit that changed a path.
-pub(in crate::cli) struct LogEntry {
-    pub hash: String,
-    /// The nearest ancestor that also changed it.
-    pub parent: Option<String>,
-    pub date: String,
-    pub subject: String,
 }
 
 /// Runs git in a folder. The inner error is what git said when it failed.
@@ -141,16 +133,17 @@ impl Repository {
         Ok(answer.as_deref() == Some("true"))
     }
 
-    /// The error for something missing. In a shallow clone, it names that as the likely cause.
-    fn missing(&self, cause: String, fix: &str) -> Result<Error> {
-        Ok(if self.is_shallow()? {
-            Error::new(
-                format!("{cause}, and this clone is shallow: it has only the latest commits"),
-                "fetch the rest with `git fetch --unshallow`; in GitHub Actions, give the checkout `fetch-depth: 0`",
-            )
-        } else {
-            Error::new(cause, fix)
-        })
+    /// The `found` hash, or else an error. In a shallow clone, that is named as the likely cause.
+    fn or_missing(&self, found: Option<String>, cause: &str, fix: &str) -> Result<String> {
+        if let Some(hash) = found {
+            return Ok(hash);
+        }
+        ensure!(
+            !self.is_shallow()?,
+            "{cause}, and this clone is shallow: it has only the latest commits",
+            "fetch the rest with `git fetch --unshallow`; in GitHub Actions, give the checkout `fetch-depth: 0`"
+        );
+        Err(Error::new(cause, fix))
     }
 
     fn find(&self, revision: &str) -> Result<Option<String>> {
@@ -164,24 +157,20 @@ impl Repository {
 
     /// The hash of the commit that a revision names.
     pub fn commit(&self, revision: &str) -> Result<String> {
-        match self.find(revision)? {
-            Some(hash) => Ok(hash),
-            None => Err(self.missing(
-                format!("git cannot show `{revision}`: there is no such revision"),
-                "name a commit, branch or tag, or a folder that holds a report",
-            )?),
-        }
+        self.or_missing(
+            self.find(revision)?,
+            &format!("git cannot show `{revision}`: there is no such revision"),
+            "name a commit, branch or tag, or a folder that holds a report",
+        )
     }
 
     /// The commit at which two revisions parted.
     pub fn merge_base(&self, first: &str, second: &str) -> Result<String> {
-        match self.ask(&["merge-base", &self.commit(first)?, &self.commit(second)?])? {
-            Some(hash) => Ok(hash),
-            None => Err(self.missing(
-                format!("git finds no commit that {first} and {second} share"),
-                "give the two revisions apart, to compare them directly",
-            )?),
-        }
+        self.or_missing(
+            self.ask(&["merge-base", &self.commit(first)?, &self.commit(second)?])?,
+            &format!("git finds no commit that {first} and {second} share"),
+            "give the two revisions apart, to compare them directly",
+        )
     }
 
     /// The object at `path` in `commit`. If the path leads into a submodule, the object has the
@@ -272,10 +261,9 @@ impl Object {
     }
 
     fn pathspec(&self) -> &str {
-        if self.path.is_empty() {
-            "."
-        } else {
-            &self.path
+        match &*self.path {
+            "" => ".",
+            path => path,
         }
     }
 
@@ -319,8 +307,9 @@ impl Object {
         Ok(name.map(str::to_owned))
     }
 
-    /// The commits up to this one that changed the path, each before its parents.
-    pub fn log(&self) -> Result<Vec<LogEntry>> {
+    /// The commits up to this one that changed the path, each before its parents. Their results are
+    /// left `Absent`.
+    pub fn log(&self) -> Result<Vec<Commit>> {
         let listing = self.repository.read(&[
             "rev-list",
             "--date-order",
@@ -337,11 +326,12 @@ impl Object {
             let ["", hash, parents, date, subject] = fields[..] else {
                 return None;
             };
-            Some(LogEntry {
+            Some(Commit {
                 hash: hash.to_owned(),
                 parent: parents.split_whitespace().next().map(str::to_owned),
                 date: date.to_owned(),
                 subject: subject.to_owned(),
+                version: Version::Absent,
             })
         };
         Ok(listing.lines().filter_map(entry).collect())

@@ -1,10 +1,10 @@
 //! Finding reports on the disk and in git, for `nltc diff` and `nltc log`.
 
+mod argument;
 mod git;
-mod operand;
 
+pub(super) use argument::{Argument, sources};
 pub(super) use git::Object;
-pub(super) use operand::{Operand, sources};
 
 use crate::report::diff::{Reports, Side};
 use crate::results::Results;
@@ -16,26 +16,20 @@ const LFS_POINTER: &[u8] = b"version https://git-lfs.";
 
 /// A report, its results file, or a folder of reports.
 pub(super) struct Source {
-    /// The source's name, as the user would write it.
-    pub name: String,
-    pub location: Location,
+    pub side: Side,
+    location: Location,
 }
 
-pub(super) enum Location {
+enum Location {
     Disk(PathBuf),
-    /// An object in git, and the commit that the user named. That differs from the object's commit
-    /// if the object is in a submodule.
-    Git(Object, String),
+    Git(Object),
 }
 
 impl Source {
-    pub fn side(&self) -> Side {
-        Side {
-            name: self.name.clone(),
-            commit: match &self.location {
-                Location::Disk(_) => None,
-                Location::Git(_, commit) => Some(commit.clone()),
-            },
+    fn on_disk(name: String, path: PathBuf) -> Self {
+        Self {
+            side: Side { name, commit: None },
+            location: Location::Disk(path),
         }
     }
 
@@ -50,7 +44,7 @@ impl Source {
                     reports.insert(name, parse(&bytes, &file.display().to_string())?);
                 }
             }
-            Location::Git(object, _) => {
+            Location::Git(object) => {
                 for (name, file) in reports_in_git(object)? {
                     reports.insert(name, read_from_git(&file)?);
                 }

@@ -2,6 +2,7 @@
 
 use super::git::{self, Repository};
 use super::{Location, Source, reports_in_git, reports_on_disk};
+use crate::report::diff::Side;
 use nltc_core::error::{Error, Result, ensure};
 use std::path::Path;
 
@@ -9,14 +10,14 @@ use std::path::Path;
 const USUAL_FOLDER: &str = "reports";
 
 #[derive(Clone, Copy)]
-pub(in crate::cli) enum Operand<'a> {
+pub(in crate::cli) enum Argument<'a> {
     Disk(&'a str),
     Revision(&'a str),
     /// `REV:PATH`.
     PathInRevision(&'a str, &'a str),
 }
 
-impl<'a> Operand<'a> {
+impl<'a> Argument<'a> {
     /// Classifies an argument. If it names both a folder and a branch, the folder wins when it
     /// holds a report.
     pub fn parse(text: &'a str) -> Result<Self> {
@@ -41,33 +42,36 @@ impl<'a> Operand<'a> {
 
 /// The old and the new side of `nltc diff`.
 pub(in crate::cli) fn sources(old: &str, new: Option<&str>) -> Result<[Source; 2]> {
-    use Operand::{Disk, PathInRevision, Revision};
-    let operands = (Operand::parse(old)?, new.map(Operand::parse).transpose()?);
-    if let (Disk(old), Some(Disk(new))) = operands {
+    use Argument::{Disk, PathInRevision, Revision};
+    let arguments = (Argument::parse(old)?, new.map(Argument::parse).transpose()?);
+    if let (Disk(old), Some(Disk(new))) = arguments {
         return Ok([on_disk(old)?, on_disk(new)?]);
     }
-    if let (Disk(path), None) = operands {
+    if let (Disk(path), None) = arguments {
         let new = on_disk(path)?;
         let (repository, inside) = Repository::around(Path::new(path))?;
         return Ok([in_git(&repository, "HEAD", &inside)?, new]);
     }
-    let here = Here::find().map_err(|error| match operands {
+    let current = CurrentRepository::find().map_err(|error| match arguments {
         (Revision(text), _) | (_, Some(Revision(text))) => Error::new(
             format!("`{text}` is no file or folder, and {}", error.cause()),
             "give a report's folder, or run this in a git repository to name a revision",
         ),
         _ => error,
     })?;
-    match operands {
-        (Revision(old), Some(Revision(new))) => here.revisions(old, Some(new)),
-        (Revision(range), None) => here.range(range),
+    match arguments {
+        (Revision(old), Some(Revision(new))) => current.revisions(old, Some(new)),
+        (Revision(range), None) => current.range(range),
         (PathInRevision(revision, path), None) => {
-            let path = here.resolve(revision, path)?;
-            Ok([here.in_git(revision, &path)?, here.working_tree(&path)])
+            let path = current.resolve(revision, path)?;
+            Ok([
+                current.in_git(revision, &path)?,
+                current.working_tree(&path),
+            ])
         }
         (old, new) => {
             let new = new.unwrap_or(old);
-            Ok([here.source(old, new)?, here.source(new, old)?])
+            Ok([current.source(old, new)?, current.source(new, old)?])
         }
     }
 }
@@ -78,28 +82,28 @@ fn on_disk(path: &str) -> Result<Source> {
         "cannot read {path}: there is no such file or folder",
         "give a report's folder, its results.json, a folder of reports, or a revision in git"
     );
-    Ok(Source {
-        name: path.to_owned(),
-        location: Location::Disk(path.into()),
-    })
+    Ok(Source::on_disk(path.to_owned(), path.into()))
 }
 
 fn in_git(repository: &Repository, revision: &str, path: &str) -> Result<Source> {
     let commit = repository.commit(revision)?;
-    Ok(Source {
+    let location = Location::Git(repository.object(&commit, path)?);
+    // The side keeps the commit that the user named, even if the object is in a submodule.
+    let side = Side {
         name: format!("{revision}:{path}"),
-        location: Location::Git(repository.object(&commit, path)?, commit),
-    })
+        commit: Some(commit),
+    };
+    Ok(Source { side, location })
 }
 
 /// The repository of the current folder.
-struct Here {
+struct CurrentRepository {
     repository: Repository,
     /// The current folder's path from the top of the repository.
     folder: String,
 }
 
-impl Here {
+impl CurrentRepository {
     fn find() -> Result<Self> {
         let (repository, folder) = Repository::around(Path::new("."))?;
         Ok(Self { repository, folder })
@@ -110,23 +114,21 @@ impl Here {
     }
 
     fn working_tree(&self, path: &str) -> Source {
-        Source {
-            name: format!("{path} in the working tree"),
-            location: Location::Disk(self.repository.on_disk(path)),
-        }
+        let name = format!("{path} in the working tree");
+        Source::on_disk(name, self.repository.on_disk(path))
     }
 
-    /// Resolves one of two operands. A revision without a path takes the path of `other`.
-    fn source(&self, operand: Operand, other: Operand) -> Result<Source> {
-        match (operand, other) {
-            (Operand::Disk(path), _) => on_disk(path),
-            (Operand::PathInRevision(revision, path), _) => {
+    /// Resolves one of two arguments. A revision without a path takes the path of `other`.
+    fn source(&self, argument: Argument, other: Argument) -> Result<Source> {
+        match (argument, other) {
+            (Argument::Disk(path), _) => on_disk(path),
+            (Argument::PathInRevision(revision, path), _) => {
                 self.in_git(revision, &self.resolve(revision, path)?)
             }
-            (Operand::Revision(revision), Operand::PathInRevision(theirs, path)) => {
+            (Argument::Revision(revision), Argument::PathInRevision(theirs, path)) => {
                 self.in_git(revision, &self.resolve(theirs, path)?)
             }
-            (Operand::Revision(revision), Operand::Disk(path) | Operand::Revision(path)) => {
+            (Argument::Revision(revision), Argument::Disk(path) | Argument::Revision(path)) => {
                 on_disk(path)?;
                 let inside = self.repository.path_of(Path::new(path));
                 self.in_git(revision, inside.as_deref().unwrap_or(USUAL_FOLDER))
@@ -136,18 +138,15 @@ impl Here {
 
     /// One revision against the working tree, or git's `A..B` or `A...B`.
     fn range(&self, range: &str) -> Result<[Source; 2]> {
-        fn or_head(revision: &str) -> &str {
-            if revision.is_empty() {
-                "HEAD"
-            } else {
-                revision
-            }
-        }
+        let or_head = |revision| match revision {
+            "" => "HEAD",
+            named => named,
+        };
         if let Some((old, new)) = range.split_once("...") {
             let [old, new] = [old, new].map(or_head);
             let base = self.repository.merge_base(old, new)?;
             let mut sources = self.revisions(&base, Some(new))?;
-            sources[0].name = format!("the merge base of {old} and {new}");
+            sources[0].side.name = format!("the merge base of {old} and {new}");
             return Ok(sources);
         }
         match range.split_once("..") {
@@ -200,18 +199,18 @@ impl Here {
 fn has_reports(source: &Source) -> Result<bool> {
     Ok(match &source.location {
         Location::Disk(path) => !reports_on_disk(path)?.is_empty(),
-        Location::Git(object, _) => !reports_in_git(object)?.is_empty(),
+        Location::Git(object) => !reports_in_git(object)?.is_empty(),
     })
 }
 
-impl Operand<'_> {
+impl Argument<'_> {
     /// The path in the commit from which its history is followed back.
     pub fn latest(self) -> Result<git::Object> {
         let (repository, revision, path) = match self {
             Self::PathInRevision(revision, path) => {
-                let here = Here::find()?;
-                let path = here.resolve(revision, path)?;
-                (here.repository, revision, path)
+                let current = CurrentRepository::find()?;
+                let path = current.resolve(revision, path)?;
+                (current.repository, revision, path)
             }
             // A report that has been deleted still has a history.
             Self::Disk(path) | Self::Revision(path) => {
