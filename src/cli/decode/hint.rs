@@ -14,14 +14,14 @@ pub(super) fn find(listener: &mut Listener, frames: &[Vec<f32>]) -> Option<Strin
         .iter()
         .filter_map(|values| listener.input_llrs(&values[..length]))
         .collect();
-    let hearing = listener.hearing;
-    let has_llrs = hearing.format.is_soft() && hearing.channel.is_none();
-    let flip = match (has_llrs, hearing.sign < 0.0) {
+    let settings = listener.settings;
+    let has_llrs = settings.format.is_soft() && settings.channel.is_none();
+    let flip = match (has_llrs, settings.sign < 0.0) {
         (true, false) => "add `--flip-llrs`",
         (true, true) => "remove `--flip-llrs`",
         (false, _) => "invert the input, so that ones and zeros change places",
     };
-    if hearing.scale.is_some()
+    if settings.scale.is_some()
         && frames
             .iter()
             .any(|llrs| levels(listener, llrs, 0.0, 1.0).is_some())
@@ -45,7 +45,7 @@ pub(super) fn find(listener: &mut Listener, frames: &[Vec<f32>]) -> Option<Strin
             };
             let middle = (zero + one) / 2.0;
             if middle.abs() > LEAST_OFFSET * (zero - one).abs() {
-                let offset = significant(f64::from(hearing.offset + middle / slope), 3);
+                let offset = significant(f64::from(settings.offset + middle / slope), 3);
                 let also = if sign < 0.0 {
                     format!(", and they have the opposite sign: {flip}")
                 } else {

@@ -14,7 +14,7 @@ use nltc_core::simulate::ChannelHypotheses;
 
 /// The user's options for interpreting the input and for the decoder.
 #[derive(Clone, Copy)]
-pub(super) struct Hearing<'a> {
+pub(super) struct Settings<'a> {
     pub format: Format,
     /// The factor, 1 or −1, that converts the input's LLRs to nltc's sign convention.
     pub sign: f32,
@@ -37,27 +37,27 @@ enum Values {
 
 pub(super) struct Listener<'a> {
     pub code: Code,
-    pub hearing: Hearing<'a>,
+    pub settings: Settings<'a>,
     values: Values,
     receiver: Box<dyn FrameDecoder>,
 }
 
 impl<'a> Listener<'a> {
-    pub fn new(code: Code, hearing: Hearing<'a>) -> Result<Self> {
+    pub fn new(code: Code, settings: Settings<'a>) -> Result<Self> {
         memory::threads_for("decoding this code", code.decoder_bytes(), 1)?;
-        let channel = hearing
+        let channel = settings
             .channel
             .map(|channel| channel.carrying(code.signal()))
             .transpose()?;
-        let values = match (hearing.format.is_soft(), channel) {
+        let values = match (settings.format.is_soft(), channel) {
             (true, None) => Values::Llrs,
             (true, Some(channel)) => Values::Samples(channel),
             (false, Some(channel)) => Values::Bits(Discrete::sliced_from(channel)),
             (false, None) => Values::BitsOfUnknownChannel(ChannelHypotheses::new(&*code)),
         };
         Ok(Self {
-            receiver: code.new_decoder(hearing.iterations, hearing.backend),
-            hearing,
+            receiver: code.new_decoder(settings.iterations, settings.backend),
+            settings,
             values,
             code,
         })
@@ -65,7 +65,7 @@ impl<'a> Listener<'a> {
 
     /// The values from the start of one codeword to the start of the next.
     pub fn stride(&self) -> usize {
-        self.hearing.format.stride(self.code.codeword_bits())
+        self.settings.format.stride(self.code.codeword_bits())
     }
 
     /// Decodes the codeword at the start of `values`. `expected` is the LLR scale that was
@@ -77,7 +77,7 @@ impl<'a> Listener<'a> {
         }
         let received = self
             .received(values)?
-            .at_scale(self.hearing.scale, expected)?;
+            .at_scale(self.settings.scale, expected)?;
         Ok(self.receiver.decode_checked(&received))
     }
 
@@ -98,7 +98,7 @@ impl<'a> Listener<'a> {
     ) -> Vec<Result<Checked>> {
         let received = |values: &&[f32]| {
             self.received(&values[..self.code.codeword_bits()])?
-                .at_scale(self.hearing.scale, expected)
+                .at_scale(self.settings.scale, expected)
         };
         if frames.len() > 1
             && let Ok(all) = frames.iter().map(received).collect::<Result<Vec<_>>>()
@@ -119,10 +119,10 @@ impl<'a> Listener<'a> {
     }
 
     fn received(&self, values: &[f32]) -> Result<Received> {
-        let centred = values.iter().map(|value| value - self.hearing.offset);
+        let centred = values.iter().map(|value| value - self.settings.offset);
         Ok(match &self.values {
             Values::Llrs => {
-                let llrs: Vec<f32> = centred.map(|llr| self.hearing.sign * llr).collect();
+                let llrs: Vec<f32> = centred.map(|llr| self.settings.sign * llr).collect();
                 Received::from_llrs(&llrs)
             }
             Values::Samples(channel) => channel.receive(&centred.collect::<Vec<_>>())?,
@@ -140,8 +140,8 @@ impl<'a> Listener<'a> {
 
     /// The increase in the LLR for a unit increase in the input value. `None` for hard bits.
     pub fn slope(&self) -> Option<f32> {
-        let llrs = self.input_llrs(&[self.hearing.offset + 0.5, self.hearing.offset + 1.5])?;
-        self.hearing.format.is_soft().then(|| llrs[1] - llrs[0])
+        let llrs = self.input_llrs(&[self.settings.offset + 0.5, self.settings.offset + 1.5])?;
+        self.settings.format.is_soft().then(|| llrs[1] - llrs[0])
     }
 
     /// The codeword that `llrs` decode to at their estimated scale, if the decoder converges.

@@ -14,7 +14,7 @@ use crate::formats::stream::{Format, Number};
 use crate::memory;
 use crate::syntax::named_channel::NamedChannel;
 use failures::Failures;
-use listener::{Hearing, Listener};
+use listener::{Listener, Settings};
 use nltc_core::codec::{Checked, Properties, SoftOutput};
 use nltc_core::error::{Error, Kind, Result, ensure, of_kind};
 use nltc_core::numeric::significant;
@@ -84,7 +84,7 @@ impl Args {
             .output
             .unwrap_or(if is_packed { self.format } else { Format::Bits });
         self.check_options(format)?;
-        let hearing = Hearing {
+        let settings = Settings {
             format: self.format,
             sign: self.streams.sign(),
             offset: self.offset.unwrap_or(0.0) as f32,
@@ -96,7 +96,7 @@ impl Args {
         let loaded = self.code.build_for_streams()?;
         let code = &loaded.code;
         self.decoder.check(code)?;
-        let listener = Listener::new(code.clone(), hearing)?;
+        let listener = Listener::new(code.clone(), settings)?;
         let mut input = self.streams.input(self.format, code.codeword_bits())?;
         input.skip(self.skip)?;
         let Properties {
@@ -127,7 +127,7 @@ impl Args {
             failures.add(decoded.converged, values);
             if decoded.converged && decoded.llr_scale != 1.0 && !is_scale_told {
                 is_scale_told = true;
-                tell_scale(failures.frames, decoded.llr_scale, hearing.scale.is_some());
+                tell_scale(failures.frames, decoded.llr_scale, settings.scale.is_some());
             }
             data.write(
                 &decoded.data,
@@ -254,7 +254,7 @@ impl Args {
         let more =
             memory::threads_for("decoding", first.code.decoder_bytes(), wanted - 1).unwrap_or(0);
         let others: Vec<Listener> = (0..more)
-            .map(|_| Listener::new(first.code.clone(), first.hearing))
+            .map(|_| Listener::new(first.code.clone(), first.settings))
             .collect::<Result<_>>()?;
         Ok([first].into_iter().chain(others).collect())
     }
