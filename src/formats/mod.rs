@@ -3,14 +3,10 @@
 pub(crate) mod c_prefix;
 pub(crate) mod c_source;
 pub(crate) mod code_file;
-mod columns;
 pub(crate) mod curve;
-mod curve_tables;
 pub(crate) mod escape;
 pub(crate) mod export;
-mod heading;
 pub(crate) mod order;
-mod progress;
 mod rows;
 pub(crate) mod scalar;
 mod source;

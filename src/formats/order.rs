@@ -15,6 +15,7 @@ struct Entry {
 /// Reads a permutation of `symbols` positions, and returns it counted from 0.
 pub(crate) fn read(source: &Source, symbols: usize) -> Result<Vec<u32>> {
     read_text(&source.text, &source.path.display().to_string(), symbols)
+        .map_err(|error| error.at(source.place(1, 0, 1)))
 }
 
 /// Reads a permutation that is written inside a manifest. Its errors have no place.

@@ -90,7 +90,7 @@ fn interleavers() {
         "j;pi\n1;3\n2;1\n3;5\n4;2\n5;4\n6;6\n",
     ] {
         fuzz(seed, |source| {
-            let order = order::read(&source, 6).map_err(|error| error.at(source.place(1, 0, 1)))?;
+            let order = order::read(&source, 6)?;
             assert_eq!(Interleaver::new(order, false).unwrap().order().len(), 6);
             Ok(())
         });

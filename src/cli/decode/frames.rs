@@ -39,8 +39,9 @@ fn failed() -> Error {
     )
 }
 
-/// Decodes `input`, and passes each frame and its result to `write` in order, as soon as it is ready. Returns the
-/// number of values after the last whole frame, or `None` if `write` returned false to stop early.
+/// Decodes `input`, and passes each frame and its result to `write` in order, as soon as it is
+/// ready. Returns the number of values after the last whole frame, or `None` if `write` returned
+/// false to stop early.
 pub(super) fn decode_all(
     input: &mut Input,
     listeners: &mut [Listener],

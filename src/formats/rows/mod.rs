@@ -1,8 +1,8 @@
 //! The one reader of tables in text: label tables, interleavers, curves, streams and recordings.
 //!
 //! It takes CSV in any dialect, and tables that were pasted from MATLAB, NumPy, R, LaTeX or
-//! Markdown. It gives one row at a time and does not read ahead, so it also serves a live pipe. What
-//! a row means, such as a title, a header or values, is for its caller to say.
+//! Markdown. It gives one row at a time and does not read ahead, so it also serves a live pipe. Its
+//! caller decides what a row means, such as a title, a header or values.
 
 mod cells;
 mod lines;

@@ -137,15 +137,17 @@ impl Values<'_> {
         self.json.wanted.as_deref().filter(|_| self.is_outermost)
     }
 
-    /// Passes on the values of an object that has ended, all of whose `entries` were held.
-    fn choose(self, mut entries: Vec<Entry>) -> Result<()> {
-        if entries.iter().all(|entry| entry.row().is_some()) {
+    /// Passes on the values of an object that has ended, from among the `entries` that were held.
+    /// The rows up to `last_row` have been passed on already.
+    fn choose(self, mut entries: Vec<Entry>, last_row: Option<u64>) -> Result<()> {
+        if entries.iter().all(|entry| entry.row() > last_row) {
             entries.sort_by_key(Entry::row);
         } else {
             let keys = || entries.iter().map(|entry| entry.key.as_str());
             let only_list = names::only(&entries, |entry| entry.count > 1 || entries.len() == 1);
             let found = only_list.filter(|_| self.wanted().is_none());
-            let Some(index) = found.or_else(|| names::find(keys(), self.wanted())) else {
+            let found = found.or_else(|| names::find(keys(), self.wanted()));
+            let Some(index) = found.filter(|_| last_row.is_none()) else {
                 let cause = "it is not plain which key holds the values";
                 return (self.sink)(Err(Error::new(cause, names::choice(keys()))));
             };
@@ -223,7 +225,8 @@ impl<'de> Visitor<'de> for Values<'_> {
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut object: A) -> std::result::Result<(), A::Error> {
         let mut held: Vec<Entry> = Vec::new();
-        let mut next_row = 0;
+        // The latest of the row numbers that came in order, whose values need no holding.
+        let mut last_row = None;
         while let Some(key) = object.next_key::<String>()? {
             let is_right_key = match self.wanted() {
                 Some(wanted) => names::plain(&key) == names::plain(wanted),
@@ -241,8 +244,9 @@ impl<'de> Visitor<'de> for Values<'_> {
                 key,
                 ..Entry::default()
             };
-            if held.is_empty() && entry.row() == Some(next_row) {
-                next_row += 1;
+            let is_next = |row: u64| last_row.map_or(row <= 1, |last| row == last + 1);
+            if held.is_empty() && entry.row().is_some_and(is_next) {
+                last_row = entry.row();
                 object.next_value_seed(self.inner(false))?;
                 continue;
             }
@@ -253,6 +257,6 @@ impl<'de> Visitor<'de> for Values<'_> {
             })?;
             held.push(entry);
         }
-        self.choose(held).map_err(carried)
+        self.choose(held, last_row).map_err(carried)
     }
 }

@@ -111,6 +111,7 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
         (Format::Bits, "some words\n", "not 0 or 1"),
         (Format::Bits, "0\x001\0\n\0", "without a byte-order mark"),
         (Format::Llr, "{\"llr\": [Infinite]}", "not JSON"),
+        (Format::Llr, "{\"1\": 5, \"0\": 6}", "which key"),
         (Format::Llr, "{\"soft\": [1, null]}", "`null` is not an LLR"),
         (
             Format::Llr,

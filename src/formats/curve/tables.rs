@@ -1,7 +1,7 @@
 //! Choosing one curve from a file that has several tables, one under another.
 
-use super::curve::Curve;
-use super::source::Source;
+use super::Curve;
+use crate::formats::source::Source;
 use nltc_core::error::{Error, Result};
 
 /// A rate that moves against its curve's trend by more than this factor is not put down to chance.

@@ -13,7 +13,7 @@ const COUNTS: [&str; 12] = [
     "count",
 ];
 
-/// What a simulator counts while a point runs. AFF3CT abbreviates frames, bit errors and frame errors.
+/// What a simulator counts while a point runs. The first three are AFF3CT's abbreviations.
 const COUNTED: [&str; 11] = [
     "fra",
     "be",

@@ -1,8 +1,8 @@
 //! Finds the tables among the rows of a curve's file, and gives their columns headings.
 
-use super::curve::measurement;
 use super::heading::Heading;
-use super::rows::{Row, is_numeric};
+use super::value::measurement;
+use crate::formats::rows::{Row, is_numeric};
 use nltc_core::error::{Error, Result};
 
 /// The most points of one curve.

@@ -1,8 +1,8 @@
 //! The rows that a simulator prints while a point is still running.
 
 use super::columns::Columns;
-use super::rows::Row;
-use super::scalar;
+use crate::formats::rows::Row;
+use crate::formats::scalar;
 
 impl Columns {
     /// Keeps only the last of consecutive rows that report the same point with growing counts. `x`

@@ -1,15 +1,22 @@
 //! Error-rate curves in users' files.
 
-use super::columns::{Columns, MAX_ROWS};
-use super::curve_tables;
-use super::heading::{Heading, Rate};
-use super::rows::{Row, is_numeric, with_point};
-use super::scalar;
-use super::scalar::quote;
+mod columns;
+mod heading;
+mod progress;
+mod tables;
+mod value;
+
+pub(crate) use value::error_rate;
+
+use super::rows::{Row, is_numeric};
+use super::scalar::{self, quote};
 use super::source::Source;
+use columns::{Columns, MAX_ROWS};
+use heading::{Heading, Rate};
 use nltc_core::channel::ChannelKind;
 use nltc_core::error::{Error, Result, ensure};
 use std::ops::Range;
+use value::{number, rate_under};
 
 /// The most rows in a file. The largest results.csv fits, and `where` selects one curve from it.
 const MAX_FILE_ROWS: usize = 512_000;
@@ -77,7 +84,7 @@ pub(crate) enum NamedChannel {
 
 impl Curve {
     /// Its FERs, or failing those, its BERs.
-    pub(super) fn rates(&self) -> &[f64] {
+    fn rates(&self) -> &[f64] {
         if self.fer.is_empty() {
             &self.ber
         } else {
@@ -85,7 +92,7 @@ impl Curve {
         }
     }
 
-    pub(super) fn part(&self, rows: Range<usize>) -> Self {
+    fn part(&self, rows: Range<usize>) -> Self {
         let part = |values: &[f64]| values.get(rows.clone()).unwrap_or_default().to_vec();
         Self {
             x: part(&self.x),
@@ -96,7 +103,7 @@ impl Curve {
         }
     }
 
-    pub(super) fn append(&mut self, next: Self) {
+    fn append(&mut self, next: Self) {
         self.x.extend(next.x);
         self.fer.extend(next.fer);
         self.ber.extend(next.ber);
@@ -157,7 +164,7 @@ fn one_curve(source: &Source, tables: Vec<Columns>, wanted: &Wanted) -> Result<C
             curves.push(curve.map(Some).map_err(|error| error.at(header)));
         }
     }
-    let chosen = curve_tables::choose(source, curves, wanted.table)?;
+    let chosen = tables::choose(source, curves, wanted.table)?;
     chosen.ok_or_else(|| lacks_rows.expect("only a table without wanted rows gives no curve"))
 }
 
@@ -502,71 +509,6 @@ impl Columns {
             format!("choose one with `where: {{{name}: {}}}`", values[0]),
         ))
     }
-}
-
-/// A number, perhaps with a decimal comma or a typeset power of ten.
-fn number(cell: &str) -> Result<f64> {
-    const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
-    let mut text = with_point(cell).replace([' ', '{', '}', '$', '^'], "");
-    if cell.contains('^') || cell.contains(|c| RAISED.contains(c)) {
-        let lowered = |c: char| {
-            RAISED
-                .chars()
-                .position(|raised| raised == c)
-                .map_or(c, |at| char::from(b"0123456789-"[at]))
-        };
-        text = text.chars().map(lowered).collect();
-        let power = ["\\times10", "\\cdot10", "×10", "x10", "*10", "·10"]
-            .into_iter()
-            .find(|power| text.contains(power));
-        text = match (power, text.strip_prefix("10")) {
-            (Some(power), _) => text.replace(power, "e"),
-            (None, Some(exponent)) => format!("1e{exponent}"),
-            (None, None) => cell.to_owned(),
-        };
-    }
-    scalar::number(&text)
-}
-
-/// The number in a cell, without any unit of dB or percent.
-pub(super) fn measurement(cell: &str) -> Result<f64> {
-    number(cell.trim_end_matches("dB").trim_end_matches('%'))
-}
-
-fn rate_under(cell: &str, heading: &Heading) -> Result<f64> {
-    ensure!(
-        !cell.is_empty(),
-        "an error rate is missing",
-        "fill it in, or take one rate at a time with `columns`"
-    );
-    if heading.is_logarithm() {
-        return checked(libm::pow(10.0, number(cell)?));
-    }
-    if heading.is_percent() {
-        error_rate(&format!("{}%", cell.trim_end_matches('%')))
-    } else {
-        error_rate(cell)
-    }
-}
-
-/// A probability, or a percentage.
-pub(crate) fn error_rate(text: &str) -> Result<f64> {
-    match text.strip_suffix('%') {
-        Some(percent) => checked(nltc_core::numeric::significant(
-            number(percent)? / 100.0,
-            12,
-        )),
-        None => checked(number(text)?),
-    }
-}
-
-fn checked(rate: f64) -> Result<f64> {
-    ensure!(
-        (0.0..=1.0).contains(&rate),
-        "{rate} is not an error rate",
-        "use a value from 0 to 1"
-    );
-    Ok(rate)
 }
 
 #[cfg(test)]
