@@ -25,8 +25,9 @@ pub(super) fn refinement(results: &Results) -> Table {
         })
     };
     Table::new("What refinement gained", results.codes.iter().filter_map(row)).noted(
-        "The two middle columns give rate over mutual information on the worst channel at which the EXIT tunnel is open, \
-         measured on fresh samples. A smaller error gain means a lower error floor.",
+        "The columns \"At the start\" and \"Refined\" predict how close the code comes to its limit. Each is the \
+         code's rate divided by the mutual information of the worst channel on which its EXIT tunnel is open, measured \
+         on fresh samples. A smaller error gain means a lower error floor.",
     )
 }
 
@@ -64,8 +65,9 @@ pub(super) fn flicker(results: &Results) -> Table {
         })
     };
     Table::new("Flicker", results.codes.iter().filter_map(row)).noted(format!(
-        "As seen in at least {bits} bits of consecutive codewords of random data; a longer stream would show more. \
-         Idle data is all zeros or all ones. The proven figures hold for any data, across codewords."
+        "The runs and densities were measured on at least {bits} bits of consecutive codewords of random data. A longer \
+         stream would show longer runs. The idle column is for data that is all zeros or all ones. The proven figures \
+         hold for any data, even where two codewords meet."
     ))
 }
 
@@ -89,7 +91,8 @@ pub(super) fn code_table(results: &Results) -> Table {
         }
     };
     Table::new("", results.codes.iter().map(row))
-        .noted("Densities count every transmitted bit. Distances are those of a constituent's table, before puncturing and without systematic bits.")
+        .noted("A ones density is the share of ones among all transmitted bits. The distances are those of one constituent \
+                encoder's table, before puncturing and without systematic bits.")
 }
 
 pub(super) fn facts(code: &CodeResult) -> Vec<String> {

@@ -67,22 +67,24 @@ pub(super) fn gaps(results: &Results) -> Table {
             "Verdict" => point.standing().name(),
         }
     };
-    let mut note = "Rates and gaps are in bits per channel use. \"Observed\" means that every user's measured error rate \
-                    is below the target; \"shown\", that its 95% upper bound is too."
+    let mut note = "Rates and gaps are in bits per channel use. A target is \"observed\" when every user's measured error \
+                    rate is below it. It is \"shown\" when the 95% upper bound of each rate is below it too."
         .to_owned();
     if results.target_is_default {
         note += " The manifest names no error rate, so the target is the default.";
     }
     if has_costly_density {
-        note += " A figure at a code's density is measured from the mutual information there, in place of capacity.";
+        note += " The columns marked \"at its density\" compare a code with the mutual information at its own ones \
+                 density, which is less than the capacity.";
     }
     if results
         .points
         .iter()
         .any(|point| point.kind().is_broadcast())
     {
-        note += " With two users, each gap is to that user's bound at the densities sent, the rates divided by the efficiency \
-                 lie on the boundary, and a ratio above 1 is beyond any time sharing.";
+        note += " With two users, each gap is measured from that user's limit at the ones densities that were sent. \
+                 Dividing both rates by the efficiency gives a point on the boundary of the capacity region. A ratio \
+                 over time sharing that is above 1 means that no taking of turns could reach both rates.";
     }
     if results
         .points
@@ -122,10 +124,11 @@ pub(super) fn limits(results: &Results) -> Table {
         }));
     }
     Table::new("Limits", rows).noted(format!(
-        "All are in bits per channel use. The limit at a density is the mutual information there. The finite-length \
-         limit is the normal approximation to the best rate of any code with codewords this long, at a FER of {:e}. It \
-         is not a bound: it leaves out terms of order 1/length, and gives all codewords of one density the same weight. \
-         A code that loses more frames than that can have a higher rate.",
+        "Rates and limits are in bits per channel use. A code's limit at its density is the mutual information of \
+         the channel when the input has that ones density. The finite-length limit estimates the best rate of any code \
+         with codewords this long, at a FER of {:e}, by the normal approximation. It is not a bound, because it leaves \
+         out terms of order 1/length and assumes that all codewords have the same weight. A code that loses more frames \
+         than that can have a higher rate.",
         results.limit_fer.unwrap_or(USUAL_LIMIT_FER)
     ))
 }
@@ -154,11 +157,20 @@ pub(super) fn errors(results: &Results) -> Table {
             }
         }));
     }
-    let mut note = "A trial is a frame, or all of user 1's frames that share a cancellation. Intervals allow for one \
-                    unseen trial with half its bits wrong."
+    let mut note = "A wrong frame that the run did not happen to see could have many wrong bits. So each interval allows \
+                    for one more wrong frame, with half of its bits wrong."
         .to_owned();
+    if results
+        .points
+        .iter()
+        .any(|point| point.kind().is_broadcast())
+    {
+        note += " User 1's frames can fail together when they lie under one frame of user 2, so the interval counts \
+                 them as one.";
+    }
     if results.users().any(|user| user.floor_fer.is_some()) {
-        note += " Floors are estimates from the nearest codewords found, and leave out failures to converge.";
+        note += " Each error floor is estimated from the closest pairs of codewords that a search found. It leaves out \
+                 the frames on which the decoder fails to converge.";
     }
     Table::new("Error counts", rows).noted(note)
 }
@@ -189,9 +201,10 @@ pub(super) fn thresholds(results: &Results) -> Table {
         })
     };
     Table::new("Thresholds", results.numbered_points().filter_map(row)).noted(
-        "With 95% confidence the threshold lies between the two channels shown, each on frames that the search did not \
-         use. Where the target was not shown, the threshold may need a far better channel than its estimate, \
-         since rare failures go unseen in few frames.",
+        "A threshold is the worst channel on which a code meets its target. With 95% confidence it lies between the \
+         channel shown to meet the target and the one shown to miss it. Both were checked on frames that the search did \
+         not use. If no channel was shown to meet the target, the true threshold may be a far better channel than the \
+         estimate, because a few frames cannot reveal rare failures.",
     )
 }
 

@@ -27,15 +27,17 @@ fn duels<'a>(
 
 pub(super) fn linear(results: &Results) -> Table {
     duels(results, "Against the linear code", CodeResult::linear_rival).noted(
-        "Each design and DVB-RCS2's encoders at its rate, on the channel that it was designed for, and on frames that \
-         the design did not use. \"Level\" means that these frames show no difference at the 1% level.",
+        "Each design is compared with a linear turbo code of the same rate, built from DVB-RCS2's encoders. Both run on \
+         the channel that the design was made for, with frames that the design did not use. \"Level\" means that the \
+         difference is not significant at the 1% level.",
     )
 }
 
 pub(super) fn padded(results: &Results) -> Table {
     duels(results, "Against the padded linear code", |code| code.padded_rival.as_ref()).noted(
-        "The usual way to a given brightness: DVB-RCS2's encoders at a higher rate, with constant bits to make up the \
-         design's length and density. It is left out where that rate would be above 1.",
+        "The usual way to reach a ones density is to take a linear code of a higher rate, and pad it with constant \
+         bits. The padded code here uses DVB-RCS2's encoders, and has the design's length and density. A design has no \
+         row if its padded rival would need a rate above 1.",
     )
 }
 
@@ -69,7 +71,7 @@ pub(super) fn targets(results: &Results) -> Table {
         })
     };
     Table::new("Targets", results.codes.iter().filter_map(row)).noted(
-        "A forecast carries the measured waterfall on, and adds the estimate of any floor. It is no count: simulate \
-         to confirm it.",
+        "A forecast extends the measured waterfall to the target, and adds the estimate of any error floor. No frames \
+         were counted at that error rate, so simulate the code to confirm it.",
     )
 }

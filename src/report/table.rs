@@ -73,7 +73,7 @@ impl Table {
         }
         if !constants.is_empty() {
             table.note = format!(
-                "The same in every row. {}. {}",
+                "Every row has these values, so their columns are left out. {}. {}",
                 constants.join(". "),
                 table.note
             )

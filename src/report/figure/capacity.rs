@@ -88,7 +88,8 @@ pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool)
     };
     let name = format!("capacity {}", slice.kind.name());
     let caption = format!(
-        "Capacity of the {}{}, with each code at its worst simulated channel where the target was observed.{conversion}",
+        "Capacity of the {}{}. Each code is drawn at the worst simulated channel on which its measured error \
+         rate was below the target.{conversion}",
         slice.kind.title(),
         slice.held()
     );

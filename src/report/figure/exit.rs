@@ -26,7 +26,7 @@ pub(super) fn chart(code: &CodeResult) -> Option<Figure> {
     ));
     let name = format!("exit {}", code.name);
     let caption = format!(
-        "EXIT chart of {} on {}. The curves assume Gaussian priors; the staircase is a real decoding.",
+        "EXIT chart of {} on {}. The curves assume Gaussian priors, and the staircase follows the decoding of one real frame.",
         code.name, exit.channel
     );
     let x = Axis::fixed("Into decoder 1, out of decoder 2 (bits)", 0.0, 1.0);

@@ -115,9 +115,8 @@ impl<'a> Map<'a> {
         ));
         let name = self.figure_name();
         let caption = format!(
-            "The worst channel on which {target} was observed, and the normal approximation to the limit at each \
-                 size, for a FER of {fer:e}. A bar joins the channels that were shown at 95% to meet the target and \
-                 to miss it."
+            "The worst channel on which the simulation measured {target}, and the normal approximation to the limit \
+             at each size, for a FER of {fer:e}. A bar spans the 95% confidence interval of that threshold."
         );
         let x = if self.is_against_rate {
             Axis::fitted(RATE)

@@ -36,7 +36,7 @@ pub(super) fn sum_rates(results: &Results) -> Option<Figure> {
     series.extend(by_outcome(&points, "Codes", |point| {
         [point.users.len() as f64, point.limits.sum_rate]
     }));
-    let caption = "Sum rate on the OR multiple-access channel, where each user treats the others as noise. Error rates are as observed.";
+    let caption = "Sum rate on the OR multiple-access channel, where each user treats the others as noise. Each point is judged by its measured error rates, not by their upper bounds.";
     let x = Axis::counting("Number of users");
     let y = Axis::from_zero("Sum rate (bits per channel use)");
     Some(Figure::new("sum rate", caption, x, y, series))

@@ -89,7 +89,8 @@ fn gap_figure(results: &Results, slice: &Slice, groups: &[Vec<Numbered>]) -> Fig
     let limit = yardstick.name();
     let name = format!("gap {}", kind.name());
     let caption = format!(
-        "Each code's gap to {limit} on the {}{}, at its worst simulated channel where the target was observed.",
+        "Each code's gap to {limit} on the {}{}. Each point is the worst simulated channel on which the code's \
+         measured error rate was below the target.",
         kind.title(),
         slice.held()
     );

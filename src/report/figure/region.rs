@@ -45,7 +45,7 @@ fn region(points: &[(usize, &Point)]) -> Option<Figure> {
     }
     let name = format!("region {} {}", values[0], values[1]);
     let caption = format!(
-        "The {} with α = {} and β = {}. Error rates are as observed.",
+        "The {} with α = {} and β = {}. Each point is judged by its measured error rates, not by their upper bounds.",
         kind.title(),
         values[0],
         values[1]

@@ -251,8 +251,8 @@ impl View<'_> {
         ]
         .concat();
         let caption = format!(
-            "the worst channel on which {} was observed, and the limit at each code's rate and density. A bar joins the channels \
-             that were shown at 95% to meet the target and to miss it; a point without one is only observed.",
+            "the worst channel on which the simulation measured {}, and the limit at each code's rate and density. \
+             A bar spans the 95% confidence interval of that threshold. A point without a bar had too few frames for one.",
             first.target()
         );
         self.figure("threshold", caption, Axis::fitted(parameter.label), series)
@@ -283,7 +283,7 @@ impl View<'_> {
         };
         let limit = yardstick.name();
         let caption = format!(
-            "each code's gap to {limit}, at its worst simulated channel where the target was observed."
+            "each code's gap to {limit}, on the worst simulated channel where its measured error rate was below the target."
         );
         let label = format!(
             "Gap to {limit} ({})",

@@ -99,7 +99,7 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
     let outcome = if are_shown(&listed) {
         "each code meets that target"
     } else {
-        "that target was observed"
+        "the measured error rate was below that target"
     };
     more += &format!(
         "The table gives the {extreme} {} at which {outcome}.",
