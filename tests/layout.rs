@@ -136,3 +136,29 @@ fn a_circle_is_found() {
     let found: Vec<PathBuf> = in_circles(imports(folder.path())).into_keys().collect();
     assert_eq!(found, ["a/x", "a/y"].map(PathBuf::from));
 }
+
+#[test]
+fn only_its_own_folders_name_a_family() {
+    // The lists of families, the re-exports and the library's `TurboCode::load` must name them.
+    let exempt = ["family/mod.rs", "lib.rs", "library.rs"];
+    for root in CRATES {
+        for (file, code) in sources(&repository(root)) {
+            let folders = file.to_string_lossy();
+            let is_in = |family: &str| folders.contains(&format!("family/{family}/"));
+            if exempt.iter().any(|name| file.ends_with(name)) {
+                continue;
+            }
+            for (family, prefix) in [("turbo", "Turbo"), ("polar", "Polar")] {
+                let mut words = code.split(|letter: char| !letter.is_alphanumeric());
+                let has_type =
+                    words.any(|word| word.starts_with(prefix) && !word.starts_with("Polars"));
+                let is_named = has_type || code.contains(&format!("{family}::"));
+                assert!(
+                    is_in(family) || !is_named,
+                    "{} names {family}",
+                    file.display()
+                );
+            }
+        }
+    }
+}

@@ -1,16 +1,12 @@
 //! `nltc bench`.
 
 use super::options::{MAX_THREADS, count, number};
+use crate::family::{benchmarks, decoder_keys};
 use crate::report::{Table, row};
 use nltc_core::channel::Channel;
 use nltc_core::codec::Iterations;
 use nltc_core::design::Aim;
 use nltc_core::error::{Result, ensure};
-use nltc_core::family::polar::Construction;
-use nltc_core::family::turbo::design::Design;
-use nltc_core::family::turbo::{
-    Arithmetic, Degrees, Interleaver, Metric, Trellis, TurboCode, dvb_rcs2, frame_symbols, lte,
-};
 use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::seed::Seed;
 use nltc_core::simd::Backend;
@@ -20,18 +16,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-const CASES: [&str; 8] = [
-    "z-16",
-    "bsc-64",
-    "awgn-dvb-rcs2",
-    "z-8",
-    "lte-8",
-    "irregular-8",
-    "lte-8-int16-max-log",
-    "polar-2048",
-];
-const USUAL_BITS: usize = 20_000;
-const LTE_BITS: usize = 6144;
 /// The iterations that every frame gets, so that the work does not depend on the noise.
 const ITERATIONS: u32 = 10;
 const LIST: usize = 32;
@@ -51,7 +35,7 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
     /// Run only these cases
-    #[arg(long = "case", value_name = "CASE", value_parser = CASES)]
+    #[arg(long = "case", value_name = "CASE", value_parser = benchmarks().map(|case| case.name).collect::<Vec<_>>())]
     cases: Vec<String>,
     /// Time this code file, on a BSC near its limit, in place of the usual cases
     #[arg(long = "code", value_name = "FILE")]
@@ -82,97 +66,15 @@ struct Row {
     ns_per_branch: f64,
 }
 
-/// The unshaped (2048, 1024) polar code with a 32-bit CRC, on a channel where a list of 32 has a
-/// FER of about 1e-2.
-fn polar_case() -> Result<(Code, Channel)> {
-    let channel = Channel::awgn(1.5, 0.5)?;
-    let construction = Construction {
-        message_bits: 1024,
-        sent_bits: 2048,
-        density: 0.5,
-        channel,
-        check_bits: 32,
-        first_errors: 0.03,
-    };
-    Ok((construction.build()?.into(), channel))
-}
-
-fn turbo_case(name: &str, info_bits: Option<usize>) -> Result<(TurboCode, Channel)> {
-    let info_bits = info_bits.unwrap_or(if name.starts_with("lte-8") {
-        LTE_BITS
-    } else {
-        USUAL_BITS
-    });
-    let design =
-        |trellis, rate, density| Design::new(trellis, info_bits, rate, density).candidates(1);
-    Ok(match name {
-        "z-16" => (
-            design(Trellis::duo_binary_16(), 0.1, 0.6)
-                .systematic(true)
-                .metric(Metric::Directional)
-                .run()?,
-            Channel::z(0.793)?,
-        ),
-        "z-8" => (
-            design(Trellis::duo_binary_8(), 1.0 / 3.0, 0.59).run()?,
-            Channel::z(0.44)?,
-        ),
-        "irregular-8" => {
-            // z-8's tables, punctured back to its rate from a frame 1.5 times as long.
-            let mut encoders = design(Trellis::duo_binary_8(), 1.0 / 3.0, 0.59)
-                .run()?
-                .encoders;
-            for side in encoders.constituents.iter_mut() {
-                side.masks = vec![1];
-            }
-            let steps = info_bits * 3 / 4;
-            let steps = steps
-                + usize::from(
-                    encoders.constituents[0]
-                        .trellis
-                        .circulation(steps)
-                        .is_none(),
-                );
-            let degrees = Degrees::filling(info_bits / 2, steps, &[(8, 0.5), (5, 0.5)])?;
-            (
-                TurboCode::assemble(encoders, degrees.spread(1)?.1)?,
-                Channel::z(0.44)?,
-            )
-        }
-        "lte-8" | "lte-8-int16-max-log" => {
-            let encoders = lte::encoders();
-            let bits = frame_symbols([&encoders.constituents[0].trellis; 2], info_bits, false)?;
-            let interleaver =
-                lte::interleaver(bits).unwrap_or_else(|_| Interleaver::random(bits, 1));
-            (
-                TurboCode::assemble(encoders, interleaver)?,
-                Channel::awgn(0.3, 1.0 / 3.0)?,
-            )
-        }
-        "bsc-64" => (
-            design(Trellis::quad_binary_64(), 1.0 / 3.0, 0.16).run()?,
-            Channel::bsc(0.01)?,
-        ),
-        _ => {
-            let interleaver = Interleaver::random(
-                frame_symbols([&Trellis::duo_binary_16(); 2], info_bits, true)?,
-                1,
-            );
-            (
-                TurboCode::assemble(dvb_rcs2::encoders(info_bits / 2, 1.0 / 3.0)?, interleaver)?,
-                Channel::awgn(0.2, 1.0 / 3.0)?,
-            )
-        }
-    })
-}
-
-fn decoder_options(case: &str) -> DecoderOptions {
+/// The options of every case, with a case's own `settings` of the decoders' keys.
+fn decoder_options(settings: &[(&str, &str)]) -> Result<DecoderOptions> {
     let mut options = DecoderOptions::from(Iterations::fixed(ITERATIONS));
-    options.polar.list = Some(LIST);
-    if case == "lte-8-int16-max-log" {
-        options.turbo.arithmetic = Arithmetic::Int16MaxLog;
+    for (name, value) in [("list", LIST.to_string().as_str())].iter().chain(settings) {
+        for (_, option) in decoder_keys().filter(|(_, option)| option.key.name == *name) {
+            (option.set)(&mut options, value)?;
+        }
     }
-    options
+    Ok(options)
 }
 
 /// Runs frames on one thread for each of `receivers`. Returns the frames per second overall, and
@@ -218,26 +120,22 @@ struct Case {
     name: String,
     code: Code,
     channel: Channel,
+    options: DecoderOptions,
 }
 
 impl Args {
     fn cases(&self) -> Result<Vec<Case>> {
         let wants_all = self.cases.is_empty() && self.codes.is_empty();
         let mut cases = Vec::new();
-        for name in CASES
-            .into_iter()
-            .filter(|name| wants_all || self.cases.iter().any(|wanted| wanted == name))
-        {
-            let (code, channel) = if name == "polar-2048" {
-                polar_case()?
-            } else {
-                let (code, channel) = turbo_case(name, self.info_bits.map(|bits| bits as usize))?;
-                (code.into(), channel)
-            };
+        let is_wanted = |name: &str| wants_all || self.cases.iter().any(|wanted| wanted == name);
+        for case in benchmarks().filter(|case| is_wanted(case.name)) {
+            let info_bits = self.info_bits.map(|bits| bits as usize);
+            let (code, channel) = (case.build)(info_bits.unwrap_or(case.default_info_bits))?;
             cases.push(Case {
-                name: name.to_owned(),
+                name: case.name.to_owned(),
                 code,
                 channel,
+                options: decoder_options(case.decoder)?,
             });
         }
         for path in &self.codes {
@@ -248,6 +146,7 @@ impl Args {
                 name: path.display().to_string(),
                 code,
                 channel,
+                options: decoder_options(&[])?,
             });
         }
         Ok(cases)
@@ -275,6 +174,7 @@ impl Args {
             name,
             code,
             channel,
+            options,
         } in self.cases()?
         {
             let info_bits = code.info_bits();
@@ -288,11 +188,10 @@ impl Args {
                 branches: branches as f64,
             };
             let scheme = Scheme::Single { code, channel };
-            let iterations = decoder_options(&name);
             let simulator = Arc::new(Simulator::new(Link {
                 scheme,
                 user: 0,
-                iterations,
+                iterations: options,
                 seed: Seed::new(1),
             })?);
             for &(backend, threads) in &setups {

@@ -11,8 +11,8 @@ pub(crate) use design::DESIGN_KEYS;
 pub(crate) use framing::facts as framing_facts;
 pub(crate) use scramble::unstated_for_padding;
 pub(crate) use seam::{
-    Built, CPart, CodeFamily, CodeSpec, Declaration, DecoderKey, Export, ExportFormat, Exportable,
-    Outline, Product, Recipe,
+    Benchmark, Built, CPart, CodeFamily, CodeSpec, Declaration, DecoderKey, Export, ExportFormat,
+    Exportable, Outline, Product, Recipe,
 };
 
 use crate::syntax::Shape::{Choice, Derived};
@@ -106,6 +106,11 @@ pub(crate) fn decoder_keys() -> impl Iterator<Item = (&'static str, &'static Dec
     FAMILIES
         .iter()
         .flat_map(|family| family.decoder_keys.iter().map(|key| (family.name, key)))
+}
+
+/// Every family's cases for `nltc bench`.
+pub(crate) fn benchmarks() -> impl Iterator<Item = &'static Benchmark> {
+    FAMILIES.iter().flat_map(|family| family.benchmarks)
 }
 
 /// The text of a code's file.

@@ -47,8 +47,54 @@ pub(crate) struct CodeFamily {
     pub decoder_keys: &'static [DecoderKey],
     /// What the family adds to a `design:` block, if it designs its codes.
     pub design: Option<&'static DesignSupport>,
-    /// Checks a code's keys without any costly work, and may add warnings.
-    pub read: fn(&Variant, &Scope, &mut Vec<Error>) -> Result<Outline>,
+    pub benchmarks: &'static [Benchmark],
+    pub read: Reader,
+}
+
+/// Checks a code's keys without any costly work, and may add warnings.
+type Reader = fn(&Variant, &Scope, &mut Vec<Error>) -> Result<Outline>;
+
+impl CodeFamily {
+    /// A family that has no keys and no options yet.
+    pub const fn new(name: &'static str, read: Reader) -> Self {
+        Self {
+            name,
+            keys: &[],
+            origins: &[],
+            standards: &[],
+            declarations: &[],
+            tied_to_origin: &[],
+            displaced_by: &[],
+            alternatives: &[],
+            decoder_keys: &[],
+            design: None,
+            benchmarks: &[],
+            read,
+        }
+    }
+}
+
+/// A case of `nltc bench`.
+pub(crate) struct Benchmark {
+    pub name: &'static str,
+    pub default_info_bits: usize,
+    pub build: BuildCase,
+    /// The case's decoder options, as pairs of a key and its value.
+    pub decoder: &'static [(&'static str, &'static str)],
+}
+
+/// Makes a code with this many information bits, and a channel near its limit.
+type BuildCase = fn(usize) -> Result<(Code, Channel)>;
+
+impl Benchmark {
+    pub const fn new(name: &'static str, default_info_bits: usize, build: BuildCase) -> Self {
+        Self {
+            name,
+            default_info_bits,
+            build,
+            decoder: &[],
+        }
+    }
 }
 
 /// A manifest's top-level key that declares parts by name.

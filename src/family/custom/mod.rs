@@ -12,21 +12,13 @@ use nltc_core::family::custom::CustomCode;
 use std::sync::Arc;
 
 pub(super) const FAMILY: CodeFamily = CodeFamily {
-    name: "custom",
     keys: &[key(
         "custom",
         Shape::Text,
         "What Python writes in place of an nltc.CustomCode.",
     )],
     origins: &["custom"],
-    standards: &[],
-    declarations: &[],
-    tied_to_origin: &[],
-    displaced_by: &[],
-    alternatives: &[],
-    decoder_keys: &[],
-    design: None,
-    read,
+    ..CodeFamily::new("custom", read)
 };
 
 #[derive(Clone, Debug)]

@@ -16,21 +16,14 @@ use nltc_core::family::permutation::PermutationCode;
 use std::sync::Arc;
 
 pub(super) const FAMILY: CodeFamily = CodeFamily {
-    name: "permutation",
     keys: &[key(
         "permutation",
         Map(PERMUTATION),
         "A constant-weight code, for a noiseless channel.",
     )],
     origins: &["permutation"],
-    standards: &[],
-    declarations: &[],
-    tied_to_origin: &[],
-    displaced_by: &[],
     alternatives: &[("permutation", &["weight", "density"])],
-    decoder_keys: &[],
-    design: None,
-    read,
+    ..CodeFamily::new("permutation", read)
 };
 
 #[rustfmt::skip]

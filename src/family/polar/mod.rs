@@ -7,13 +7,14 @@ mod file;
 use super::design::{DESIGN, Rivals, Subject};
 use super::framing::{CRC, FramingSpec, SYNC};
 use super::scramble::{SCRAMBLE, SCRAMBLE_SEED};
-use super::{Built, CodeFamily, DecoderKey, Outline, Product};
+use super::{Benchmark, Built, CodeFamily, DecoderKey, Outline, Product};
 use crate::engine::Engine;
 use crate::formats::scalar;
 use crate::results::CodeResult;
 use crate::syntax::Shape::{Count, Map, Number};
 use crate::syntax::keys::key;
 use crate::syntax::{Scope, Variant};
+use nltc_core::channel::Channel;
 use nltc_core::codec::{BlockCode, Framing};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
@@ -38,7 +39,6 @@ const LIST: DecoderKey = DecoderKey {
 };
 
 pub(super) const FAMILY: CodeFamily = CodeFamily {
-    name: "polar",
     keys: &[
         key("polar", Map(file::POLAR), "A polar code, by its positions."),
         key("info_bits", Count, "The information bits in a frame."),
@@ -50,15 +50,26 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
         SYNC,
     ],
     origins: &["polar"],
-    standards: &[],
-    declarations: &[],
-    tied_to_origin: &[],
-    displaced_by: &[],
-    alternatives: &[],
     decoder_keys: &[LIST],
     design: Some(&design::SUPPORT),
-    read,
+    benchmarks: &[Benchmark::new("polar-2048", 1024, benchmark)],
+    ..CodeFamily::new("polar", read)
 };
+
+/// The unshaped (2048, 1024) polar code with a 32-bit CRC, on a channel where a list of 32 has a
+/// FER of about 1e-2. It has this one size.
+fn benchmark(_info_bits: usize) -> Result<(Code, Channel)> {
+    let channel = Channel::awgn(1.5, 0.5)?;
+    let construction = Construction {
+        message_bits: 1024,
+        sent_bits: 2048,
+        density: 0.5,
+        channel,
+        check_bits: 32,
+        first_errors: 0.03,
+    };
+    Ok((construction.build()?.into(), channel))
+}
 
 fn read(variant: &Variant, scope: &Scope, _: &mut Vec<Error>) -> Result<Outline> {
     if variant.fields.get("design").is_some() {

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod baseline;
+mod benchmarks;
 mod body;
 mod build;
 mod c;
@@ -52,6 +53,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     ],
     decoder_keys: &[keys::ARITHMETIC],
     design: Some(&design::SUPPORT),
+    benchmarks: benchmarks::BENCHMARKS,
     read: read::outline,
 };
 
