@@ -47,11 +47,11 @@ fn lte_beats_the_published_max_log_curve() {
 
 #[test]
 fn tails_and_rate_matching_work_in_simulations_floors_and_code_files() {
-    let sandbox = Sandbox::with(
+    let sandbox = Sandbox::with_codes(
         "stop: {max_frames: 200}\ncodes:\n  \
-         matched: {standard: lte, info_bits: 256, sweep: {rate: [1/7, 2/5, 3/4]}}\n  \
+         matched: {standard: lte, info_bits: 128, sweep: {rate: [1/7, 2/5, 3/4]}}\n  \
          ccsds: {polynomials: {feedback: 23, parity: [33, 25]}, info_bits: 255, termination: zero, puncture: {rate: 1/4}}\n  \
-         designed: {info_bits: 420, termination: zero, design: {rate: 1/4, density: 0.3, refine: {evaluations: 150}}}\n\
+         designed: {file: codes/terminated.yaml}\n\
          simulations:\n  - {code: matched, channel: &c {kind: awgn, ebn0_db: 4.5}, floor: true}\n  \
          - {code: ccsds, channel: *c}\n  - {code: designed, channel: *c}",
     );
@@ -68,7 +68,7 @@ fn tails_and_rate_matching_work_in_simulations_floors_and_code_files() {
     }
     assert_eq!(
         [0, 1, 2, 3].map(|code| &results["codes"][code]["codeword_bits"]),
-        [1792, 640, 341, 1020 + 24]
+        [896, 320, 171, 1020 + 24]
     );
     assert!(user(&results, 0, "floor_fer") < user(&results, 2, "floor_fer"));
 }

@@ -153,7 +153,7 @@ fn sent(sandbox: &Sandbox, frames: usize, rng: &mut impl RngExt) -> (Vec<u8>, Ve
 
 #[test]
 fn the_c_decoder_gives_the_bits_and_the_verdicts_of_int16() {
-    let sandbox = Sandbox::with(CODES);
+    let sandbox = Sandbox::with_codes(CODES);
     sandbox.write("driver.c", DRIVER);
     for code in [
         "ordered",
@@ -187,7 +187,7 @@ fn the_c_decoder_gives_the_bits_and_the_verdicts_of_int16() {
 
 #[test]
 fn the_c_decoder_retries_as_nltc_does() {
-    let sandbox = Sandbox::with(CODES);
+    let sandbox = Sandbox::with_codes(CODES);
     let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(2);
     sandbox.write("driver.c", DRIVER);
     export(&sandbox, "retried");
@@ -219,7 +219,7 @@ fn the_c_decoder_retries_as_nltc_does() {
 
 #[test]
 fn the_c_decoder_keeps_small_llrs_and_rejects_a_stuck_line() {
-    let sandbox = Sandbox::with(CODES);
+    let sandbox = Sandbox::with_codes(CODES);
     let mut rng = rand_pcg::Pcg64Mcg::seed_from_u64(3);
     sandbox.write("driver.c", DRIVER);
     export(&sandbox, "slow");
@@ -251,7 +251,7 @@ fn the_encoder_and_the_decoder_share_an_avr_program() {
     if std::env::var("NLTC_AVR").is_err() {
         return not_tested("AVR; set NLTC_AVR, with avr-gcc and simavr installed");
     }
-    let sandbox = Sandbox::with(CODES);
+    let sandbox = Sandbox::with_codes(CODES);
     sandbox.write("driver.c", AVR_DRIVER);
     let includes = ["encoder", "decoder", "driver"].map(|file| format!("#include \"{file}.c\"\n"));
     sandbox.write("all.c", includes.concat());
@@ -277,7 +277,7 @@ fn the_c_decoder_runs_on_a_cortex_m() {
             "a Cortex-M; set NLTC_QEMU, with arm-none-eabi-gcc and qemu-system-arm installed",
         );
     }
-    let sandbox = Sandbox::with(CODES);
+    let sandbox = Sandbox::with_codes(CODES);
     sandbox.write("driver.c", BOARD_DRIVER);
     sandbox.write("memory.ld", BOARD_MEMORY);
     for code in ["lamp", "layered", "irregular", "retried"] {
@@ -309,7 +309,7 @@ fn the_c_decoder_runs_on_a_cortex_m() {
 
 #[test]
 fn its_self_test_notices_a_wrong_table() {
-    let sandbox = Sandbox::with(CODES);
+    let sandbox = Sandbox::with_codes(CODES);
     let source = sandbox
         .expect(0, "export m.yaml --code lte --format c-decoder --prefix my")
         .out;

@@ -35,7 +35,7 @@ pub const CODES: &str = "codes:
   shaped: {standard: dvb-rcs2, info_bits: 203, rate: 0.6, matcher: {length: 256, weight: 82}, crc: 16, sync: {bits: 21}, interleaver: {kind: random}}
   layered: {from: mixed, info_bits: 61, matcher: {length: 120, weight: 80}, outer: {corrects: 3}, crc: 32, termination: zero}
   padded: {from: lte, info_bits: 80, crc: 24, rate: 1/5, pad: {density: 0.7}, scramble: false, sync: {word: '0110111011'}}
-  lamp: {trellis: duo-binary-16, info_bits: 512, design: {rate: 1/4, density: 0.2, candidates: 1, refine: false}}
+  lamp: {file: codes/lamp.yaml}
   retried: {polynomials: {feedback: 13, parity: [15]}, termination: zero, info_bits: 64, outer: {corrects: 2, retry: true}, interleaver: {kind: random}}
   retried-circle: {from: irregular, info_bits: 301, crc: 16, outer: {corrects: 3, retry: true}}
   slow: {from: dvb, rate: 1/24}
@@ -87,7 +87,10 @@ pub fn compile(sandbox: &Sandbox, arguments: &str) {
 
 #[test]
 fn the_c_encoder_matches_encode_for_every_kind_of_code() {
-    let (sandbox, mut rng) = (Sandbox::with(CODES), rand_pcg::Pcg64Mcg::seed_from_u64(1));
+    let (sandbox, mut rng) = (
+        Sandbox::with_codes(CODES),
+        rand_pcg::Pcg64Mcg::seed_from_u64(1),
+    );
     sandbox.write("driver.c", DRIVER);
     for code in [
         "dvb",
@@ -151,7 +154,7 @@ fn the_c_encoder_matches_encode_for_every_kind_of_code() {
 
 #[test]
 fn the_self_test_notices_a_wrong_table() {
-    let sandbox = Sandbox::with(CODES);
+    let sandbox = Sandbox::with_codes(CODES);
     let source = sandbox
         .expect(0, "export m.yaml --code lte --format c-encoder")
         .out;
@@ -215,7 +218,7 @@ fn prefixes_keep_codes_apart_and_names_stay_out_of_the_syntax() {
 
 #[test]
 fn the_header_serves_c_plus_plus() {
-    let sandbox = Sandbox::with(CODES);
+    let sandbox = Sandbox::with_codes(CODES);
     for (file, format) in [("code.c", "c-encoder"), ("code.h", "c-header")] {
         sandbox.write(
             file,
@@ -271,7 +274,7 @@ fn the_encoder_runs_from_flash_on_an_atmega328p() {
     if std::env::var("NLTC_AVR").is_err() {
         return not_tested("AVR; set NLTC_AVR, with avr-gcc and simavr installed");
     }
-    let sandbox = Sandbox::with(CODES);
+    let sandbox = Sandbox::with_codes(CODES);
     sandbox.write("driver.c", AVR_DRIVER);
     for code in [
         "kilobit",

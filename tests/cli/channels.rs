@@ -33,17 +33,20 @@ fn capacity(arguments: &str) -> Value {
 fn every_channel_serves_designs_masks_floors_thresholds_and_figures() {
     let sandbox = Sandbox::with("");
     for (given, searched) in CHANNELS {
+        sandbox.design("a", &format!(
+            "trellis: duo-binary-8, systematic: false, info_bits: 150, design: {{rate: 1/5, channel: {{{given}}}, refine: {{evaluations: 40}}}}"
+        ));
+        // The search for a floor is slow, so it gets the same tables in a shorter frame.
         sandbox.write("m.yaml", format!(
-            "stop: {{max_frames: 150}}\nchannels: {{c: {{{given}}}}}\ncodes:\n  \
-             a: {{trellis: duo-binary-8, systematic: false, info_bits: 150, design: {{rate: 1/5, channel: c, refine: {{evaluations: 100}}}}}}\n  \
-             b: {{from: a, puncture: {{rate: 1/4, search: {{channel: c, evaluations: 40}}}}}}\n\
-             simulations:\n  - {{code: b, channel: c, floor: true, figure: one}}\n  - {{code: a, channel: {{{searched}, target_fer: 0.1}}"
+            "stop: {{max_frames: 150}}\nchannels: {{c: {{{given}}}}}\ncodes:\n  a: {{file: codes/a.yaml}}\n  \
+             b: {{from: a, puncture: {{rate: 1/4, search: {{channel: c, evaluations: 40}}}}}}\n  \
+             short: {{from: b, info_bits: 40, interleaver: {{kind: extended-spread}}}}\n\
+             simulations:\n  - {{code: b, channel: c, figure: one}}\n  - {{code: a, channel: {{{searched}, target_fer: 0.1}}\n  \
+             - {{code: short, channel: c, floor: true}}"
         ));
         let results = sandbox.run("out", "");
-        assert!(
-            user(&results, 0, "fer") < 0.1 && user(&results, 0, "floor_fer") < 0.1,
-            "{given}"
-        );
+        assert!(user(&results, 0, "fer") < 0.1, "{given}");
+        assert!(user(&results, 2, "floor_fer") < 0.1, "{given}");
         assert_eq!(
             results["points"][1]["threshold"]["confirmed"], true,
             "{given}"
@@ -54,17 +57,30 @@ fn every_channel_serves_designs_masks_floors_thresholds_and_figures() {
             &sandbox.read("out/figures/fer-one.csv"),
             &["Finite-length-limit"],
         );
-        assert_has(&sandbox.expect(0, "diff out out").out, &["of 2 compared"]);
+        assert_has(&sandbox.expect(0, "diff out out").out, &["of 3 compared"]);
     }
 }
 
 #[test]
 fn a_design_for_average_power_chooses_its_density_and_a_dimmed_one_keeps_it() {
     let sandbox = Sandbox::with(
-        "stop: {max_frames: 100}\ncodes:\n  \
-         free: {trellis: duo-binary-8, systematic: false, info_bits: 2000, design: &d {rate: 1/3, channel: &c {kind: ook, snr_db: 0.7}, refine: {evaluations: 200}}}\n  \
-         dimmed: {from: free, design: {<<: *d, density: 0.3}}\n  linear: {standard: lte, info_bits: 2048}\n\
-         simulations: [{code: free, channel: *c}, {code: dimmed, channel: *c}, {code: linear, channel: *c}]",
+        "stop: {max_frames: 100}\nchannels: {c: {kind: ook, snr_db: 0.7}}\ncodes:\n  \
+         free: {file: codes/free.yaml}\n  dimmed: {file: codes/dimmed.yaml}\n  linear: {standard: lte, info_bits: 2048}\n\
+         simulations: [{code: free, channel: c}, {code: dimmed, channel: c}, {code: linear, channel: c}]",
+    );
+    let (code, aim) = (
+        "trellis: duo-binary-8, systematic: false",
+        "rate: 1/3, channel: {kind: ook, snr_db: 0.7}",
+    );
+    sandbox.design(
+        "free",
+        &format!("{code}, info_bits: 2000, design: {{{aim}, refine: {{evaluations: 200}}}}"),
+    );
+    sandbox.design(
+        "dimmed",
+        &format!(
+            "{code}, info_bits: 200, design: {{{aim}, density: 0.3, refine: {{evaluations: 50}}}}"
+        ),
     );
     let results = sandbox.run("out", "");
     let best = results["points"][0]["best_density"].as_f64().unwrap();

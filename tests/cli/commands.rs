@@ -141,7 +141,7 @@ fn bench_schema_and_completions_print_what_they_promise() {
     let sandbox = Sandbox::with("");
     let rows: Vec<Value> = serde_json::from_str(
         &sandbox
-            .expect(0, "bench --json --seconds 0 --info-bits 400")
+            .expect(0, "bench --json --seconds 0 --info-bits 8000")
             .out,
     )
     .unwrap();

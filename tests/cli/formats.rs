@@ -1,12 +1,14 @@
 //! What users stored with earlier releases still opens.
 
+use crate::every_stage;
 use crate::sandbox::*;
 
 fn with_stored_cache(fixture: &str) -> Sandbox {
     let sandbox = Sandbox::with(EVERYTHING);
-    for (path, bytes) in files(&repository("tests/fixtures").join(fixture)) {
-        sandbox.write(&format!("stored/{}", path.display()), bytes);
-    }
+    sandbox.write_all(
+        "stored",
+        &files(&repository("tests/fixtures").join(fixture)),
+    );
     sandbox
 }
 
@@ -140,7 +142,7 @@ fn a_code_file_of_format_1_gives_the_same_codewords() {
 
 #[test]
 fn every_code_file_of_a_report_loads_as_the_same_code() {
-    let sandbox = Sandbox::with(&every_stage());
+    let sandbox = every_stage::cached();
     let prints = |results: serde_json::Value| {
         results["codes"]
             .as_array()

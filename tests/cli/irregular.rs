@@ -8,11 +8,16 @@ const TABLES: &str = "trellis: duo-binary-8, info_bits: 2000, table: {bits: 2, r
 
 #[test]
 fn an_irregular_design_decodes_where_a_regular_one_cannot() {
-    let sandbox = Sandbox::with(
-        "stop: {max_frames: 40}\nchannels: {z: {kind: z, p: 0.46}}\ncodes:\n  \
-         regular: {trellis: duo-binary-8, info_bits: 10000, metric: directional, design: &d {rate: 1/3, channel: z, refine: {evaluations: 1200}}}\n  \
-         irregular: {from: regular, design: {<<: *d, irregular: true}}\n\
+    // The regular code was designed by the same request, without `irregular`.
+    let sandbox = Sandbox::with_codes(
+        "stop: {max_frames: 40}\nchannels: {z: {kind: z, p: 0.46}}\n\
+         codes: {regular: {file: codes/regular-z.yaml}, irregular: {file: codes/own.yaml}}\n\
          simulations: [{code: regular, channel: z}, {code: irregular, channel: z}]",
+    );
+    sandbox.design(
+        "own",
+        "trellis: duo-binary-8, info_bits: 10000, metric: directional, \
+         design: {rate: 1/3, channel: {kind: z, p: 0.46}, irregular: true, refine: {evaluations: 1200}}",
     );
     let results = sandbox.run("out", "");
     assert!(
@@ -33,9 +38,13 @@ fn repeats_and_outer_codes_survive_code_files_streams_and_back_ends() {
     let sandbox = Sandbox::with(&format!(
         "stop: {{max_frames: 20}}\ncodes:\n  a: {{{TABLES}, degrees: {{12: 0.1}}, scramble: true}}\n  \
          b: {{from: a, outer: {{corrects: 6}}, puncture: {{rate: 0.4}}}}\n  \
-         c: {{trellis: duo-binary-8, info_bits: 501, systematic: true, outer: {{corrects: 4}}, design: {{rate: 1/3, density: 0.5, refine: false}}}}\n\
+         c: {{file: codes/c.yaml}}\n\
          simulations: [{{code: a, channel: &z {{kind: awgn, ebn0_db: [0.5, 3]}}}}, {{code: b, channel: *z}}, {{code: c, channel: *z}}]"
     ));
+    sandbox.design(
+        "c",
+        "trellis: duo-binary-8, info_bits: 501, systematic: true, outer: {corrects: 4}, design: {rate: 1/3, density: 0.5, refine: false}",
+    );
     let results = sandbox.run("out", "");
     sandbox.run("portable", "--backend portable --cache other");
     sandbox.assert_same("out", "portable");
@@ -93,10 +102,13 @@ fn an_outer_code_clears_the_floor() {
 
 #[test]
 fn a_design_for_a_target_retries_unless_told_not_to() {
-    let sandbox = Sandbox::with(
-        "codes:\n  a: {trellis: duo-binary-8, info_bits: 64, systematic: true, outer: {corrects: 2}, design: {rate: 1/3, density: 0.5, \
-         target_fer: 1e-3, channel: {kind: awgn, ebn0_db: 4}, refine: {evaluations: 20}}}\n  \
-         b: {from: a, outer: {corrects: 2, retry: false}}\n",
+    let sandbox = Sandbox::with("codes: {a: {file: codes/a.yaml}, b: {file: codes/b.yaml}}");
+    let keys = "trellis: duo-binary-8, info_bits: 64, systematic: true, design: {rate: 1/3, density: 0.5, \
+         target_fer: 1e-3, channel: {kind: awgn, ebn0_db: 4}, refine: {evaluations: 20}}";
+    sandbox.design("a", &format!("{keys}, outer: {{corrects: 2}}"));
+    sandbox.design(
+        "b",
+        &format!("{keys}, outer: {{corrects: 2, retry: false}}"),
     );
     let results = sandbox.run("out", "");
     assert_eq!(results["codes"][0]["outer_retry"], true);

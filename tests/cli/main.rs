@@ -12,6 +12,7 @@ mod densities;
 mod design;
 mod diff;
 mod errors;
+mod every_stage;
 mod families;
 mod figures;
 mod findings;

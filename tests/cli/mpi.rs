@@ -1,5 +1,6 @@
 //! Real MPI ranks on this machine, under Open MPI's `mpirun`.
 
+use crate::every_stage;
 use crate::resume::{LONG, signal};
 use crate::sandbox::*;
 use std::process::Command;
@@ -32,7 +33,7 @@ fn number_after(words: &str, text: &str) -> u64 {
 
 #[test]
 fn one_two_and_four_ranks_give_the_same_bytes() {
-    for manifest in [every_stage(), simulation("20000")] {
+    for manifest in [every_stage::manifest(), simulation("20000")] {
         let sandbox = Sandbox::with(&manifest);
         sandbox.run("clean", "");
         for ranks in [1, 2, 4] {

@@ -107,9 +107,9 @@ fn above_capacity_there_is_a_warning_and_decoding_fails() {
 #[test]
 fn user_1_fails_when_user_2_cannot_be_decoded() {
     for kind in ["bbsc", "broadcast-z"] {
-        let sandbox = Sandbox::with(&format!(
+        let sandbox = Sandbox::with_codes(&format!(
             "stop: {{max_frames: 10}}\nchannels: {{both: {{kind: {kind}, alpha: 0.02, beta: 0.03}}}}\ncodes:\n  \
-             sparse: {{trellis: duo-binary-16, info_bits: 2000, design: {{rate: 1/6, density: 0.12, refine: false}}}}\n  \
+             sparse: {{file: codes/sparse-6.yaml}}\n  \
              slow: {{standard: dvb-rcs2, info_bits: 2000, rate: 1/5, interleaver: {{kind: random}}}}\n  fast: {{from: slow, rate: 0.9}}\n\
              simulations: [{{codes: [sparse, slow], channel: both}}, {{codes: [sparse, fast], channel: both}}]"
         ));
@@ -129,10 +129,14 @@ fn user_1_fails_when_user_2_cannot_be_decoded() {
 #[test]
 fn a_refined_64_state_code_decodes() {
     let sandbox = Sandbox::with(
-        "stop: {max_frames: 10}\nchannels: {bsc: {kind: bsc, p: 0.01}}\ncodes:\n  \
-         refined: {trellis: quad-binary-64, info_bits: 8000, systematic: false, matcher: false, \
-         design: {rate: 1/2, density: 0.21, channel: bsc, candidates: 2, refine: {evaluations: 1000}}}\n\
-         simulations: [{code: refined, channel: bsc}]",
+        "stop: {max_frames: 10}\ncodes: {refined: {file: codes/refined.yaml}}\n\
+         simulations: [{code: refined, channel: {kind: bsc, p: 0.01}}]",
+    );
+    // Above 8,192 bits, a design with one candidate needs no contest.
+    sandbox.design(
+        "refined",
+        "trellis: quad-binary-64, info_bits: 10000, systematic: false, matcher: false, \
+         design: {rate: 1/2, density: 0.21, channel: {kind: bsc, p: 0.01}, candidates: 2, refine: {evaluations: 1000}}",
     );
     let results = sandbox.run("out", "");
     assert!(user(&results, 0, 0, "ber") < 1e-4);

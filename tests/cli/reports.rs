@@ -1,5 +1,6 @@
 //! The report folder.
 
+use crate::every_stage;
 use crate::sandbox::*;
 
 const HOSTILE: &str = r#"
@@ -101,7 +102,7 @@ fn a_point_without_errors_is_drawn_as_its_upper_bound() {
 
 #[test]
 fn only_nltcs_own_unchanged_files_are_deleted() {
-    let sandbox = Sandbox::with(&every_stage());
+    let sandbox = every_stage::cached();
     sandbox.run("out", "");
     let kept = [
         "out/notes.txt",
@@ -188,7 +189,7 @@ fn a_run_and_its_report_begin_with_the_answer() {
 #[test]
 fn a_wide_table_is_split_to_fit_latexs_page() {
     let sandbox = Sandbox::with(
-        "codes: {α: {trellis: quad-binary-64, info_bits: 200, design: {bits: 12, density: 0.5, candidates: 1, refine: false}}}",
+        "codes: {α: {trellis: quad-binary-64, info_bits: 200, systematic: true, design: {bits: 12, density: 0.5, candidates: 1, refine: false}}}",
     );
     let latex = sandbox.expect(0, "export m.yaml --format latex").out;
     assert!(latex.is_ascii() && latex.matches("\\begin{table}").count() == 4);

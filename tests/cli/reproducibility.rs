@@ -1,32 +1,35 @@
 //! The same bytes, however they were reached.
 
+use crate::every_stage::{self, REFERENCE};
 use crate::sandbox::*;
 
 #[test]
-fn threads_back_ends_and_the_cache_change_nothing() {
-    let sandbox = Sandbox::with(&every_stage());
-    sandbox.run("one", "--threads 1 --cache a");
-    for options in [
-        "--threads 3 --cache b",
-        "--backend portable --cache c",
-        "--backend autovec --cache d",
-        "--cache a",
-    ] {
-        sandbox.run("other", options);
-        sandbox.assert_same("one", "other");
-        std::fs::remove_dir_all(sandbox.path("other")).unwrap();
+fn threads_and_the_cache_change_nothing() {
+    let sandbox = every_stage::cached();
+    for (out, options) in [("warm", ""), ("cold", "--threads 3 --cache empty")] {
+        sandbox.run(out, options);
+        sandbox.assert_holds(out, &REFERENCE.report);
+    }
+}
+
+#[test]
+fn back_ends_change_nothing() {
+    for backend in ["portable", "autovec"] {
+        let sandbox = Sandbox::with(&every_stage::manifest());
+        sandbox.run("out", &format!("--backend {backend}"));
+        sandbox.assert_holds("out", &REFERENCE.report);
     }
 }
 
 #[test]
 fn comments_titles_names_and_order_recompute_nothing() {
-    let sandbox = Sandbox::with(&every_stage());
+    let sandbox = Sandbox::with(&every_stage::manifest());
     assert_has(
         &sandbox.expect(0, "run m.yaml --dry-run").out,
         &["would run: not in the cache"],
     );
     assert_eq!(files(&sandbox.path("")).len(), 1);
-    sandbox.run("out", "");
+    let sandbox = every_stage::cached();
     let manifest = sandbox.read("m.yaml");
     let (head, rest) = manifest.split_once("simulations:\n").unwrap();
     let reversed: Vec<&str> = rest.split_once("\n\n").unwrap().0.lines().rev().collect();
@@ -81,7 +84,7 @@ fn a_larger_budget_adds_frames_and_a_smaller_one_reads_a_prefix() {
 
 #[test]
 fn two_runs_share_one_cache() {
-    let sandbox = Sandbox::with(&every_stage());
+    let sandbox = Sandbox::with(&every_stage::manifest());
     let runs = ["first", "second"].map(|out| {
         sandbox
             .command(NLTC, &format!("run m.yaml --out {out}"))
@@ -94,15 +97,14 @@ fn two_runs_share_one_cache() {
             output.status.success() && !String::from_utf8_lossy(&output.stderr).contains("corrupt")
         );
     }
-    sandbox.run("clean", "--cache other");
-    sandbox.assert_same("first", "clean");
-    sandbox.assert_same("second", "clean");
+    sandbox.assert_holds("first", &REFERENCE.report);
+    sandbox.assert_holds("second", &REFERENCE.report);
 }
 
 #[test]
 fn cut_and_corrupt_cache_files_are_set_aside_and_recomputed() {
-    let sandbox = Sandbox::with(&every_stage());
-    sandbox.run("clean", "--cache cache");
+    let sandbox = Sandbox::with(&every_stage::manifest());
+    sandbox.write_all("cache", &REFERENCE.cache);
     let entries: Vec<_> = files(&sandbox.path("cache"))
         .into_iter()
         .filter(|(path, _)| path.extension().is_some())
@@ -120,7 +122,7 @@ fn cut_and_corrupt_cache_files_are_set_aside_and_recomputed() {
         .expect(0, "run m.yaml --out healed --cache cache")
         .err;
     assert_eq!(warnings.matches("is cut or corrupt").count(), entries.len());
-    sandbox.assert_same("clean", "healed");
+    sandbox.assert_holds("healed", &REFERENCE.report);
     assert_has(
         &sandbox.expect(0, "cache prune --cache cache").out,
         &[&format!("{} files removed", entries.len())],

@@ -13,8 +13,12 @@ fn codes(sandbox: &Sandbox) -> Vec<Value> {
         .clone()
 }
 
+fn manifest(keys: &str) -> String {
+    format!("code_files: false\ncodes: {{c: {{{keys}}}}}")
+}
+
 fn one_code(keys: &str) -> Sandbox {
-    Sandbox::with(&format!("code_files: false\ncodes: {{c: {{{keys}}}}}"))
+    Sandbox::with(&manifest(keys))
 }
 
 #[test]
@@ -81,7 +85,11 @@ fn a_swept_key_acts_as_the_same_key_written_plainly() {
 
 #[test]
 fn a_promised_density_counts_the_tail() {
-    for (bits, density, refine) in [(64, 0.15, false), (40, 0.8, false), (96, 0.2, true)] {
+    for (bits, density, refine) in [
+        (64, 0.15, "false"),
+        (40, 0.8, "false"),
+        (96, 0.2, "{evaluations: 50}"),
+    ] {
         let keys = format!(
             "info_bits: {bits}, termination: zero, design: {{rate: 1/4, density: {density}, refine: {refine}}}"
         );
@@ -157,31 +165,31 @@ fn advice_is_in_the_users_numbers_and_works_when_followed() {
             "info_bits: 1000, outer: {corrects: 20}, design: {rate: X, density: 0.3, refine: false}",
             "0.7",
             "use rate ",
-            "run",
+            "build",
         ),
         (
             "info_bits: 200, outer: {corrects: 4}, design: {rate: X, density: 0.15, refine: {evaluations: 30}}",
             "0.5",
             "use rate ",
-            "run",
+            "build",
         ),
         (
             "info_bits: 1000, design: {rate: 1/4, density: 0.3, irregular: true, refine: {evaluations: 50}}, puncture: {rate: X}",
             "0.1",
             "use rate ",
-            "run",
+            "build",
         ),
         (
             "info_bits: 300, outer: {corrects: 9}, polynomials: {feedback: 13, parity: 15}, puncture: {rate: X}",
             "0.2",
             "use rate ",
-            "run",
+            "build",
         ),
         (
             "info_bits: 300, outer: {corrects: 9}, polynomials: {feedback: 13, parity: 15}, puncture: {rate: X}",
             "0.9",
             "use rate ",
-            "run",
+            "build",
         ),
         (
             "info_bits: 300, outer: {corrects: 9}, design: {rate: X, density: 0.5, refine: false}",
@@ -209,18 +217,20 @@ fn advice_is_in_the_users_numbers_and_works_when_followed() {
         ),
     ];
     for (keys, value, lead, command) in cases {
-        let line = if command == "run" {
-            "run m.yaml --effort quick --out out"
+        let line = if command == "build" {
+            "export m.yaml --effort quick --format yaml"
         } else {
             "check m.yaml"
         };
-        let said = one_code(&keys.replace('X', value)).expect(2, line).err;
+        let sandbox = one_code(&keys.replace('X', value));
+        let said = sandbox.expect(2, line).err;
         let cause = said
             .lines()
             .find(|line| line.starts_with("error: "))
             .unwrap();
         assert!(cause.split([' ', ',']).any(|word| word == value), "{said}");
-        one_code(&keys.replace('X', advised(&said, lead))).expect(0, line);
+        sandbox.write("m.yaml", manifest(&keys.replace('X', advised(&said, lead))));
+        sandbox.expect(0, line);
     }
 }
 
@@ -272,7 +282,7 @@ fn work_that_cannot_fit_is_refused_or_gets_fewer_threads() {
     let run = |bits: u32, limit: u32| {
         let sandbox = Sandbox::with(&format!(
             "code_files: false\ncodes: {{c: {{polynomials: {{feedback: 435, parity: [657]}}, termination: zero, info_bits: {bits}, \
-             interleaver: {{kind: random}}}}}}\nsimulations: [{{code: c, channel: {{kind: awgn, ebn0_db: 6}}, stop: {{max_frames: 4}}}}]"
+             interleaver: {{kind: random}}}}}}\nsimulations: [{{code: c, channel: {{kind: awgn, ebn0_db: 6}}, decoder: {{max_iterations: 1}}, stop: {{max_frames: 4}}}}]"
         ));
         sandbox.write(
             "limited.sh",

@@ -1,5 +1,6 @@
 //! Runs that are cut short.
 
+use crate::every_stage::{self, REFERENCE};
 use crate::sandbox::*;
 use rand::{RngExt, SeedableRng};
 use std::io::{BufRead, BufReader};
@@ -24,9 +25,9 @@ pub fn signal(name: &str, process: u32) {
 fn fifty_killed_runs_end_in_the_same_bytes() {
     let sandbox = Sandbox::with(
         &LONG
-            .replace("1000", "300")
-            .replace("3000", "400")
-            .replace("20000", "6000"),
+            .replace("1000", "300, systematic: true")
+            .replace("3000", "150")
+            .replace("20000", "3000"),
     );
     sandbox.run("clean", "--cache other");
     let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
@@ -99,9 +100,10 @@ fn ctrl_c_says_what_was_saved_and_leaves_the_report() {
 
 #[test]
 fn a_full_disk_loses_nothing() {
-    let sandbox = Sandbox::with(&every_stage());
-    sandbox.run("out", "--seed 1");
+    let sandbox = Sandbox::with(&short("- {code: c, channel: {kind: bsc, p: 0.15}}"));
+    sandbox.run("out", "");
     let before = files(&sandbox.path("out"));
+    sandbox.write("m.yaml", every_stage::manifest());
     // The first limit stops the cache, and the second the report.
     for blocks in [1, 40] {
         let script = format!("ulimit -f {blocks}; exec \"$0\" run m.yaml --out out");
@@ -118,6 +120,5 @@ fn a_full_disk_loses_nothing() {
         assert!(files(&sandbox.path("out")) == before);
     }
     sandbox.run("out", "");
-    sandbox.run("clean", "--cache other");
-    sandbox.assert_same("out", "clean");
+    sandbox.assert_holds("out", &REFERENCE.report);
 }

@@ -9,21 +9,6 @@ use std::process::{Command, Stdio};
 pub const NLTC: &str = env!("CARGO_BIN_EXE_nltc");
 pub const EVERYTHING: &str = include_str!("../fixtures/everything.yaml");
 
-/// `EVERYTHING` in a fraction of the time, for tests that run it often: the floor is that of its
-/// smallest code, and its designs are systematic, which spares them the check without noise.
-pub fn every_stage() -> String {
-    let manifest = EVERYTHING
-        .replace(", floor: true", "")
-        .replace("{code: given,", "{code: given, floor: true,")
-        .replace(
-            "trellis: duo-binary-16\n",
-            "trellis: duo-binary-8\n    systematic: true\n",
-        )
-        .replace("quad-binary-64", "duo-binary-8");
-    assert_eq!(manifest.matches("floor: true").count(), 1);
-    manifest
-}
-
 /// A manifest of the shortest DVB-RCS2 code, as `c`, with these simulations.
 pub fn short(simulations: &str) -> String {
     format!("codes:\n  c: {{standard: dvb-rcs2, info_bits: 112}}\nsimulations:\n{simulations}\n")
@@ -38,8 +23,11 @@ pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// Every file under a folder, by its path within it.
-pub fn files(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+/// The contents of files, by their paths within a folder.
+pub type Files = BTreeMap<PathBuf, Vec<u8>>;
+
+/// Every file under a folder.
+pub fn files(root: &Path) -> Files {
     let mut all = BTreeMap::new();
     for entry in std::fs::read_dir(root).unwrap().map(Result::unwrap) {
         let name = PathBuf::from(entry.file_name());
@@ -73,6 +61,14 @@ impl Sandbox {
         sandbox
     }
 
+    /// A folder with this manifest as `m.yaml`, and the saved codes of `tests/fixtures/codes` in
+    /// `codes`.
+    pub fn with_codes(manifest: &str) -> Self {
+        let sandbox = Self::with(manifest);
+        sandbox.write_all("codes", &files(&repository("tests/fixtures/codes")));
+        sandbox
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -80,6 +76,21 @@ impl Sandbox {
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn write_all(&self, folder: &str, files: &Files) {
+        for (path, bytes) in files {
+            self.write(&format!("{folder}/{}", path.display()), bytes);
+        }
+    }
+
+    /// Designs a code from its keys, and saves it as `codes/NAME.yaml`. A run that loads this file
+    /// skips a design's EXIT chart and comparisons, which often cost more than the design.
+    #[track_caller]
+    pub fn design(&self, name: &str, keys: &str) {
+        self.write("design.yaml", format!("codes: {{{name}: {{{keys}}}}}"));
+        let file = self.expect(0, "export design.yaml --format yaml").out;
+        self.write(&format!("codes/{name}.yaml"), file);
     }
 
     pub fn read(&self, name: &str) -> String {
@@ -164,14 +175,20 @@ impl Sandbox {
 
     #[track_caller]
     pub fn assert_same(&self, first: &str, second: &str) {
-        let (first, second) = (files(&self.path(first)), files(&self.path(second)));
+        self.assert_holds(second, &files(&self.path(first)));
+    }
+
+    /// Checks that a folder has exactly these files.
+    #[track_caller]
+    pub fn assert_holds(&self, folder: &str, expected: &Files) {
+        let found = files(&self.path(folder));
         assert_eq!(
-            first.keys().collect::<Vec<_>>(),
-            second.keys().collect::<Vec<_>>()
+            found.keys().collect::<Vec<_>>(),
+            expected.keys().collect::<Vec<_>>()
         );
-        first.iter().for_each(|(name, bytes)| {
-            assert!(second[name] == *bytes, "{} differs", name.display())
-        });
+        for (name, bytes) in expected {
+            assert!(found[name] == *bytes, "{} differs", name.display());
+        }
     }
 }
 

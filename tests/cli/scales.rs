@@ -4,11 +4,11 @@ use crate::noise::*;
 use crate::sandbox::*;
 use rand::RngExt;
 
-const NONLINEAR: &str = "codes: {c: {trellis: duo-binary-16, info_bits: 512, design: {rate: 1/4, density: 0.2, refine: {evaluations: 600}}}}";
+const NONLINEAR: &str = "codes: {c: {file: codes/nonlinear.yaml}}";
 
 #[test]
 fn any_scale_costs_less_than_a_seventh_of_a_decibel() {
-    let irregular = "codes: {c: {trellis: duo-binary-8, info_bits: 600, design: {rate: 1/3, density: 0.5, irregular: true, refine: {evaluations: 400}}}}";
+    let irregular = "codes: {c: {file: codes/irregular.yaml}}";
     let short = "codes: {c: {standard: dvb-rcs2, info_bits: 112, rate: 3/4}}";
     for (manifest, size, frames, sigma) in [
         (LTE, 512, 600, 1.12),
@@ -16,7 +16,10 @@ fn any_scale_costs_less_than_a_seventh_of_a_decibel() {
         (irregular, 600, 300, 1.08),
         (short, 112, 3000, 0.545),
     ] {
-        let (sandbox, data) = (Sandbox::with(manifest), random_frames(frames, size, 1));
+        let (sandbox, data) = (
+            Sandbox::with_codes(manifest),
+            random_frames(frames, size, 1),
+        );
         let sent = sandbox.encode(&data);
         let llrs = gaussian(&sent, sigma, 2);
         let exact = sandbox.decode("--format f32", &floats(&llrs, 1.0));
@@ -150,7 +153,7 @@ fn constant_padded_and_sparse_data_converge() {
     let sparse: String = (0..20)
         .map(|frame| format!("{:0<512}\n", "0".repeat(25 * frame + 30) + "1"))
         .collect();
-    let tables = "codes: {c: {trellis: duo-binary-16, info_bits: 512, scramble: false, systematic: true, design: {rate: 1/4, density: 0.3}}}";
+    let tables = "codes: {c: {file: codes/unscrambled.yaml}}";
     for (manifest, sigma) in [
         (LTE, 1.0),
         (
@@ -159,7 +162,7 @@ fn constant_padded_and_sparse_data_converge() {
         ),
         (tables, 0.8),
     ] {
-        let sandbox = Sandbox::with(manifest);
+        let sandbox = Sandbox::with_codes(manifest);
         for data in [
             format!("{:0<512}\n", "").repeat(20),
             format!("{:1<512}\n", "").repeat(20),
@@ -190,7 +193,7 @@ fn noise_and_other_codes_words_never_converge() {
     let linear = Sandbox::with(
         "codes: {c: {standard: dvb-rcs2, info_bits: 512, rate: 1/4, interleaver: {kind: random}}}",
     );
-    let (nonlinear, data) = (Sandbox::with(NONLINEAR), random_frames(25, 512, 11));
+    let (nonlinear, data) = (Sandbox::with_codes(NONLINEAR), random_frames(25, 512, 11));
     for (own, other) in [(&linear, &nonlinear), (&nonlinear, &linear)] {
         for words in [other.encode(&data), random_frames(25, 2048, 12)] {
             let llrs = gaussian(&words, 0.5, 13);

@@ -35,8 +35,8 @@ fn a_budget_that_cannot_show_its_target_confirms_nothing() {
 #[test]
 fn any_one_parameter_can_be_searched() {
     let codes = "codes:\n  c: {standard: dvb-rcs2, info_bits: 304}\n  \
-                 s: {trellis: duo-binary-16, info_bits: 200, design: {density: 0.1, rate: 1/10, refine: false}}\n";
-    let sandbox = Sandbox::with("");
+                 s: {file: codes/sparse-10.yaml}\n";
+    let sandbox = Sandbox::with_codes("");
     for (users, channel, parameter, better) in [
         ("code: c", "kind: awgn", "ebn0_db", 1.0),
         ("code: c", "kind: bac, p01: 0.2", "p10", -1.0),
@@ -80,8 +80,8 @@ fn any_one_parameter_can_be_searched() {
 
 #[test]
 fn frames_that_share_a_cancellation_raise_no_false_alarms() {
-    let sandbox = Sandbox::with(
-        "codes:\n  sparse: {trellis: duo-binary-16, info_bits: 200, design: {density: 0.1, rate: 1/12, refine: false, seed: 1}, interleaver: {kind: random, seed: 1}}\n  \
+    let sandbox = Sandbox::with_codes(
+        "codes:\n  sparse: {file: codes/sparse-12.yaml}\n  \
          dense: {standard: dvb-rcs2, info_bits: 8000, rate: 1/6, interleaver: {kind: random, seed: 1}}\n\
          simulations: [{codes: [sparse, dense], channel: {kind: bbsc, alpha: 0.19, beta: 0.191}, stop: {max_frames: 200}}]",
     );
