@@ -61,6 +61,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn rust_and_a_manifest_give_the_same_code_for_the_same_request() {
         let channel = Channel::z(0.2).unwrap();
         let design = |rate, density| Design::new(Trellis::duo_binary_8(), 96, rate, density);

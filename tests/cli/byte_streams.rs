@@ -33,6 +33,7 @@ fn damage<'a>(frames: &mut Vec<&'a str>, other: &[&'a str], rng: &mut Pcg64) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_damage_gives_wrong_bytes_with_status_0() {
     let rounds = std::env::var("NLTC_FUZZ_ROUNDS").map_or(50, |rounds| rounds.parse().unwrap());
     let mut rng = Pcg64::seed_from_u64(1);

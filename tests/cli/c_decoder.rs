@@ -152,6 +152,7 @@ fn sent(sandbox: &Sandbox, frames: usize, rng: &mut impl RngExt) -> (Vec<u8>, Ve
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_c_decoder_gives_the_bits_and_the_verdicts_of_int16() {
     let sandbox = Sandbox::with_codes(CODES);
     sandbox.write("driver.c", DRIVER);

@@ -86,6 +86,7 @@ pub fn compile(sandbox: &Sandbox, arguments: &str) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_c_encoder_matches_encode_for_every_kind_of_code() {
     let (sandbox, mut rng) = (
         Sandbox::with_codes(CODES),

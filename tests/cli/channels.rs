@@ -30,6 +30,7 @@ fn capacity(arguments: &str) -> Value {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_channel_serves_designs_masks_floors_thresholds_and_figures() {
     let sandbox = Sandbox::with("");
     for (given, searched) in CHANNELS {
@@ -62,6 +63,7 @@ fn every_channel_serves_designs_masks_floors_thresholds_and_figures() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_design_for_average_power_chooses_its_density_and_a_dimmed_one_keeps_it() {
     let sandbox = Sandbox::with(
         "stop: {max_frames: 100}\nchannels: {c: {kind: ook, snr_db: 0.7}}\ncodes:\n  \

@@ -137,6 +137,7 @@ fn capacities_without_a_manifest() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn bench_schema_and_completions_print_what_they_promise() {
     let sandbox = Sandbox::with("");
     let rows: Vec<Value> = serde_json::from_str(

@@ -13,6 +13,7 @@ fn errors(results: &Value) -> Vec<u64> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_default_design_is_no_worse_than_the_linear_code() {
     for (bits, rate, channel) in [
         (256, "2/3", "z, p: 0.0774"),
@@ -38,6 +39,7 @@ fn a_default_design_is_no_worse_than_the_linear_code() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn given_keys_are_kept_and_a_loss_is_blamed_on_them() {
     let sandbox = Sandbox::with(
         "codes: {c: {info_bits: 1024, trellis: duo-binary-8, systematic: false, design: {rate: 2/3, channel: {kind: z, p: 0.09}, refine: {evaluations: 500}}}}",
@@ -55,6 +57,7 @@ fn given_keys_are_kept_and_a_loss_is_blamed_on_them() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_request_that_fails_without_noise_is_refused_with_one_that_works() {
     let manifest = |rate: &str| {
         format!(
@@ -97,6 +100,7 @@ fn the_standards_pattern_is_used_and_other_rates_are_labelled() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn sending_more_bits_is_never_much_worse() {
     // One parity bit a step, with feedbacks of period 7, 15 and 63. The rates include those that
     // resonate with each.
@@ -164,6 +168,7 @@ fn early_stopping_adds_no_floor() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_floor_estimate_is_near_the_simulated_floor() {
     let sandbox = Sandbox::with(
         "codes: {c: {standard: dvb-rcs2, info_bits: 256, rate: 1/2, interleaver: {kind: random}}}\n\

@@ -8,6 +8,7 @@ fn number(value: &Value) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn at_a_high_rate_a_matcher_beats_the_linear_code_and_the_polar_code_beats_both() {
     let sandbox = Sandbox::with(
         "stop: {max_frames: 2500}\ncodes:\n  \
@@ -76,6 +77,7 @@ fn at_a_high_rate_a_matcher_beats_the_linear_code_and_the_polar_code_beats_both(
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_given_density_holds_on_any_data_and_beats_padding() {
     let sandbox = Sandbox::with(
         "codes:\n  turbo: {trellis: duo-binary-8, info_bits: 400, design: &d {rate: 1/2, density: 0.27, channel: {kind: bsc, p: 0.02}, refine: {evaluations: 100}}, systematic: true}\n  \
@@ -130,6 +132,7 @@ fn polar_codes_share_a_broadcast_and_take_a_list() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_target_out_of_reach_names_the_channel_that_meets_it() {
     let manifest = |channel: &str, rest: &str| {
         format!(

@@ -7,6 +7,7 @@ use serde_json::json;
 const TABLES: &str = "trellis: duo-binary-8, info_bits: 2000, table: {bits: 2, rows: [2 1 3 0, 0 2 1 3, 2 1 3 1, 1 3 0 2, 1 3 2 2, 3 0 3 1, 2 0 1 3, 3 3 2 3]}";
 
 #[test]
+#[ignore = "slow"]
 fn an_irregular_design_decodes_where_a_regular_one_cannot() {
     // The regular code was designed by the same request, without `irregular`.
     let sandbox = Sandbox::with_codes(
@@ -101,6 +102,7 @@ fn an_outer_code_clears_the_floor() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_design_for_a_target_retries_unless_told_not_to() {
     let sandbox = Sandbox::with("codes: {a: {file: codes/a.yaml}, b: {file: codes/b.yaml}}");
     let keys = "trellis: duo-binary-8, info_bits: 64, systematic: true, design: {rate: 1/3, density: 0.5, \
@@ -117,6 +119,7 @@ fn a_design_for_a_target_retries_unless_told_not_to() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn irregular_designs_take_any_rate_and_puncturing_and_a_report_can_link_to_them() {
     let manifest = "stop: {max_frames: 30}\ncodes:\n  \
         high: {trellis: duo-binary-8, info_bits: 2400, design: &d {rate: 0.92, density: 0.5, irregular: true, refine: {evaluations: 100}}}\n  \

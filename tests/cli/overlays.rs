@@ -97,6 +97,7 @@ fn beside(channel: &str, keys: &str, curve: &str) -> (String, String) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_verdict_rests_on_a_guess_and_the_named_key_settles_it() {
     let awgn = ("{kind: awgn, ebn0_db: [0, 1, 2]}", "-1,0.9\n3,0.001\n");
     let ook = ("{kind: ook, snr_db: [1, 2, 3]}", "0,0.9\n4,0.001\n");

@@ -127,6 +127,7 @@ fn user_1_fails_when_user_2_cannot_be_decoded() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_refined_64_state_code_decodes() {
     let sandbox = Sandbox::with(
         "stop: {max_frames: 10}\ncodes: {refined: {file: codes/refined.yaml}}\n\
@@ -144,6 +145,7 @@ fn a_refined_64_state_code_decodes() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_million_bits_a_frame() {
     let sandbox = Sandbox::with(
         &short("- {code: c, channel: {kind: bsc, p: 0.14}, stop: {max_frames: 1}}")

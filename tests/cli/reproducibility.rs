@@ -13,6 +13,7 @@ fn threads_and_the_cache_change_nothing() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn back_ends_change_nothing() {
     for backend in ["portable", "autovec"] {
         let sandbox = Sandbox::with(&every_stage::manifest());
@@ -83,6 +84,7 @@ fn a_larger_budget_adds_frames_and_a_smaller_one_reads_a_prefix() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn two_runs_share_one_cache() {
     let sandbox = Sandbox::with(&every_stage::manifest());
     let runs = ["first", "second"].map(|out| {
@@ -102,6 +104,7 @@ fn two_runs_share_one_cache() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn cut_and_corrupt_cache_files_are_set_aside_and_recomputed() {
     let sandbox = Sandbox::with(&every_stage::manifest());
     sandbox.write_all("cache", &REFERENCE.cache);

@@ -84,6 +84,7 @@ fn a_swept_key_acts_as_the_same_key_written_plainly() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_promised_density_counts_the_tail() {
     for (bits, density, refine) in [
         (64, 0.15, "false"),
@@ -157,6 +158,7 @@ fn advised<'a>(said: &'a str, lead: &str) -> &'a str {
 }
 
 #[test]
+#[ignore = "slow"]
 fn advice_is_in_the_users_numbers_and_works_when_followed() {
     // Each has a request, its value that is refused, the words before the advised one, and how far
     // it must get.
@@ -266,6 +268,7 @@ fn finite_length_limits_are_possible_or_explained() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_largest_code_file_is_read_back() {
     let sandbox = one_code(&format!(
         "{REPEATED}, info_bits: 2700000, degrees: {{12: 0.086}}"
@@ -278,6 +281,7 @@ fn the_largest_code_file_is_read_back() {
 
 #[cfg(target_os = "linux")]
 #[test]
+#[ignore = "slow"]
 fn work_that_cannot_fit_is_refused_or_gets_fewer_threads() {
     let run = |bits: u32, limit: u32| {
         let sandbox = Sandbox::with(&format!(

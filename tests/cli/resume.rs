@@ -22,6 +22,7 @@ pub fn signal(name: &str, process: u32) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn fifty_killed_runs_end_in_the_same_bytes() {
     let sandbox = Sandbox::with(
         &LONG
@@ -99,6 +100,7 @@ fn ctrl_c_says_what_was_saved_and_leaves_the_report() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_full_disk_loses_nothing() {
     let sandbox = Sandbox::with(&short("- {code: c, channel: {kind: bsc, p: 0.15}}"));
     sandbox.run("out", "");

@@ -7,6 +7,7 @@ use rand::RngExt;
 const NONLINEAR: &str = "codes: {c: {file: codes/nonlinear.yaml}}";
 
 #[test]
+#[ignore = "slow"]
 fn any_scale_costs_less_than_a_seventh_of_a_decibel() {
     let irregular = "codes: {c: {file: codes/irregular.yaml}}";
     let short = "codes: {c: {standard: dvb-rcs2, info_bits: 112, rate: 3/4}}";

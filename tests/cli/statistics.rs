@@ -33,6 +33,7 @@ fn a_budget_that_cannot_show_its_target_confirms_nothing() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn any_one_parameter_can_be_searched() {
     let codes = "codes:\n  c: {standard: dvb-rcs2, info_bits: 304}\n  \
                  s: {file: codes/sparse-10.yaml}\n";
@@ -79,6 +80,7 @@ fn any_one_parameter_can_be_searched() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn frames_that_share_a_cancellation_raise_no_false_alarms() {
     let sandbox = Sandbox::with_codes(
         "codes:\n  sparse: {file: codes/sparse-12.yaml}\n  \

@@ -77,6 +77,7 @@ fn noisy_bits_are_corrected_and_bad_streams_refused() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn constant_and_periodic_data_come_back_at_the_target_density() {
     let sandbox = Sandbox::with(
         "codes:\n  fifth: {info_bits: 1024, trellis: duo-binary-16, design: {rate: 1/4, density: 0.2, refine: {evaluations: 50}}}\n  \

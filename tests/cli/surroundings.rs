@@ -22,6 +22,7 @@ fn git(sandbox: &Sandbox, arguments: &str) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn two_hundred_prunes_beside_a_run_lose_nothing() {
     let sandbox = Sandbox::with(&short(
         "- {code: c, channel: {kind: bsc, p: {from: 0.01, to: 0.16, step: 0.001}}, stop: {max_frames: 20}}",

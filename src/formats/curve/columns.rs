@@ -177,6 +177,8 @@ impl Columns {
         let is_point = match count_numbers(&row) {
             _ if row.is_comment || row.width() < 2 && !row.is_spaced() => false,
             0 => false,
+            // A message such as `progress, 40%` has a percentage where the points have none.
+            1 if row.line.text.contains('%') && !last.line.text.contains('%') => false,
             _ if row.width() == width || measurement(row.cell(0)).is_ok() => true,
             numbers => numbers >= 2 && !row.is_spaced(),
         };

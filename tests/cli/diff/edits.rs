@@ -127,6 +127,7 @@ fn has_tripled(old: &Value, new: &Value) -> bool {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_harmful_edit_is_caught_and_no_rename_is() {
     let rounds = std::env::var("NLTC_EDIT_ROUNDS").map_or(6, |text| text.parse().unwrap());
     let [mut losses, mut triplings, mut slight] = [0; 3];

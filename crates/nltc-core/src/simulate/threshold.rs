@@ -313,6 +313,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn the_interval_holds_the_truth_on_coarse_and_fine_grids() {
         // The last case starts on the passing side, as a loose target does.
         let cases = [

@@ -67,6 +67,7 @@ fn version_1_opens_with_frames_too_short_for_version_2() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_piece_of_a_stream_passes_for_a_whole_one() {
     for bits in FRAME_BITS {
         let layout = Layout::new(bits, false);

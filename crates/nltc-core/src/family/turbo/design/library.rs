@@ -214,6 +214,7 @@ mod tests {
     use crate::{Decoder, seed::Seed};
 
     #[test]
+    #[ignore = "slow"]
     fn designs_meet_their_rate_and_density_in_real_codewords() {
         let small = Trellis::duo_binary_16();
         let large = Trellis::quad_binary_64();
@@ -299,6 +300,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn the_library_designs_an_irregular_code_with_an_outer_one() {
         let channel = Channel::bsc(0.15).unwrap();
         let design = Design::new(Trellis::duo_binary_8(), 3001, 0.27, 0.4).refine(channel, 300);

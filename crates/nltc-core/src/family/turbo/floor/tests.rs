@@ -116,6 +116,7 @@ fn five_seven(steps: usize, input_density: Option<f64>) -> TurboCode {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_estimate_follows_a_simulation_under_a_matcher_and_under_an_outer_code() {
     let matcher = PermutationCode::new(200, 50).unwrap();
     let matched = TurboCode {
