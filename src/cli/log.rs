@@ -2,7 +2,7 @@
 
 use super::diff::formats;
 use super::revisions::{Argument, Object, RESULTS, read_from_git, reports_in_git};
-use crate::report::diff::{Commit, Format, History, Version};
+use crate::report::diff::{Commit, Format, History};
 use nltc_core::error::{Result, ensure};
 
 /// Show how a report changed, commit by commit
@@ -32,9 +32,7 @@ impl Args {
         let is_shallow = latest.repository.is_shallow()?;
         let commits = commits(latest)?;
         ensure!(
-            commits
-                .iter()
-                .any(|commit| !matches!(commit.version, Version::Absent)),
+            commits.iter().any(|commit| commit.version.is_some()),
             "no commit has a report at {name}",
             "give a report's folder, such as reports/NAME, and commit it first"
         );
@@ -59,11 +57,7 @@ fn commits(latest: Object) -> Result<Vec<Commit>> {
             let file = found.into_iter().find(|(name, _)| name.is_empty());
             oldest_file = file.map(|(_, file)| file);
             // One commit that cannot be read, as after a bad merge, must not hide all the others.
-            commit.version = match oldest_file.as_ref().map(read_from_git) {
-                Some(Ok(results)) => Version::Read(Box::new(results)),
-                Some(Err(error)) => Version::Unreadable(error),
-                None => Version::Absent,
-            };
+            commit.version = oldest_file.as_ref().map(read_from_git);
             commits.push(commit);
         }
         let moved = oldest_file.map(|file| file.moved_from()).transpose()?;
@@ -74,13 +68,9 @@ fn commits(latest: Object) -> Result<Vec<Commit>> {
                 _ => file,
             });
     }
-    let is_read = |commit: &Commit| matches!(commit.version, Version::Read(_));
-    if !commits.iter().any(is_read) {
-        for commit in &commits {
-            if let Version::Unreadable(error) = &commit.version {
-                return Err(error.clone());
-            }
-        }
+    let versions = || commits.iter().filter_map(|commit| commit.version.as_ref());
+    match versions().next() {
+        Some(Err(error)) if versions().all(Result::is_err) => Err(error.clone()),
+        _ => Ok(commits),
     }
-    Ok(commits)
 }

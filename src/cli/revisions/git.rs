@@ -1,6 +1,6 @@
 //! Reading a git repository, through the `git` command.
 
-use crate::report::diff::{Commit, Version};
+use crate::report::diff::Commit;
 use nltc_core::error::{Error, Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -308,7 +308,7 @@ impl Object {
     }
 
     /// The commits up to this one that changed the path, each before its parents. Their results are
-    /// left `Absent`.
+    /// left out.
     pub fn log(&self) -> Result<Vec<Commit>> {
         let listing = self.repository.read(&[
             "rev-list",
@@ -331,7 +331,7 @@ impl Object {
                 parent: parents.split_whitespace().next().map(str::to_owned),
                 date: date.to_owned(),
                 subject: subject.to_owned(),
-                version: Version::Absent,
+                version: None,
             })
         };
         Ok(listing.lines().filter_map(entry).collect())

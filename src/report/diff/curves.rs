@@ -155,23 +155,17 @@ impl<'a, 'b> Compared<'a, 'b> {
             _ => format!("{}, user {}", movement.curve, movement.user),
         };
         if p_value < LEVEL {
-            movement.findings.push(Finding {
-                aspect: Aspect::Curve,
-                verdict: Verdict::of_change(self.test.is_worse),
-                subject: subject.clone(),
-                detail: self.in_words(&movement),
-            });
+            let verdict = Verdict::of_change(self.test.is_worse);
+            let moved = Finding::new(Aspect::Curve, verdict, &subject, self.in_words(&movement));
+            movement.findings.push(moved);
         }
         // If the curves share a point, a change of code rate is reported at that point instead.
         let shares_point = old.iter().any(|a| new.iter().any(|b| a.x == b.x));
         let users = [before, after].map(|point| &point.users[self.user]);
         if let Some(verdict) = rate_change(users[0], users[1]).filter(|_| !shares_point) {
-            movement.findings.push(Finding {
-                aspect: Aspect::Rate,
-                verdict,
-                subject,
-                detail: rates_in_words(users[0], users[1]),
-            });
+            let detail = rates_in_words(users[0], users[1]);
+            let changed = Finding::new(Aspect::Rate, verdict, &subject, detail);
+            movement.findings.push(changed);
         }
         movement.verdict = Verdict::of_findings(&movement.findings, self.is_same());
         movement

@@ -3,7 +3,7 @@
 use super::matching::Matching;
 use super::points::change_in;
 use super::simulation::code_names;
-use super::verdict::{Aspect, Finding, Verdict};
+use super::verdict::{Aspect, Finding};
 use super::words::distinct;
 use crate::results::{
     Change, CodeResult, EncoderResult, Point, Results, USUAL_LIMIT_FER, USUAL_TARGET_BER, changes,
@@ -163,38 +163,26 @@ impl<'a> CodePairs<'a> {
     /// without points, where the codes are the results.
     pub fn findings(&self, [old, new]: [&Results; 2]) -> Vec<Finding> {
         let mut findings = Vec::new();
-        let mut add = |aspect, verdict, code: &CodeResult, detail| {
-            findings.push(Finding {
-                aspect,
-                verdict,
-                subject: code.name.clone(),
-                detail,
-            });
-        };
+
         for [before, after] in &self.pairs {
             if let Some(verdict) = change_in(before.rate, after.rate)
                 && old.users().all(|user| user.code != before.name)
             {
                 let detail = format!("rate {}", distinct([before.rate, after.rate]));
-                add(Aspect::Code, verdict, after, detail);
+                findings.push(Finding::new(Aspect::Code, verdict, &after.name, detail));
             }
             if let Some((from, to)) = before.target.as_ref().zip(after.target.as_ref())
                 && to.fer > from.fer
             {
                 let detail = format!("target_fer {:e} → {:e}", from.fer, to.fer);
-                add(Aspect::Target, Verdict::Worse, after, detail);
+                findings.push(Finding::loss(Aspect::Target, &after.name, detail));
             }
         }
         for code in &self.removed {
             if new.refused.iter().any(|refusal| refusal.code == code.name) {
-                add(
-                    Aspect::Code,
-                    Verdict::Worse,
-                    code,
-                    "cannot be built".to_owned(),
-                );
+                findings.push(Finding::loss(Aspect::Code, &code.name, "cannot be built"));
             } else if old.points.is_empty() {
-                add(Aspect::Code, Verdict::Worse, code, "removed".to_owned());
+                findings.push(Finding::loss(Aspect::Code, &code.name, "removed"));
             }
         }
         findings

@@ -19,7 +19,7 @@ mod words;
 mod yardsticks;
 
 pub(crate) use comparison::{Comparison, Reports, Side};
-pub(crate) use history::{Commit, History, Version};
+pub(crate) use history::{Commit, History};
 pub(crate) use output::Format;
 
 use crate::results::{Point, Results};
@@ -69,12 +69,8 @@ impl<'a> Diff<'a> {
         // The users of one point can give identical findings.
         findings.dedup();
         findings.extend(targets::loosened(reports, &matching));
-        findings.extend(matching.removed.iter().map(|point| Finding {
-            aspect: Aspect::Coverage,
-            verdict: Verdict::Worse,
-            subject: point.label(),
-            detail: "removed".to_owned(),
-        }));
+        let vanished = |point: &&Point| Finding::loss(Aspect::Coverage, &point.label(), "removed");
+        findings.extend(matching.removed.iter().map(vanished));
         findings.extend(codes.findings(reports));
 
         let labels = |points: &[&Point]| points.iter().map(|point| point.label()).collect();

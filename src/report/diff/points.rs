@@ -8,6 +8,7 @@ use super::verdict::{Aspect, Finding, Verdict};
 use super::words::{arrow, distinct};
 use crate::report::table::scientific;
 use crate::results::{Point, Results, Standing, User, Yardstick};
+use itertools::Itertools;
 use nltc_core::numeric::significant;
 
 use serde::Serialize;
@@ -206,17 +207,11 @@ impl<'a> Compared<'a> {
                 aspect,
                 Aspect::Threshold | Aspect::Efficiency | Aspect::Channel
             );
-            let subject = if is_shared || after.users.len() == 1 {
-                short_name.clone()
-            } else {
-                format!("{short_name}, user {}", self.user + 1)
+            let subject = match after.user_number(self.user + 1).filter(|_| !is_shared) {
+                Some(number) => format!("{short_name}, user {number}"),
+                None => short_name.clone(),
             };
-            Finding {
-                aspect,
-                verdict,
-                subject,
-                detail,
-            }
+            Finding::new(aspect, verdict, &subject, detail)
         };
         let findings: Vec<Finding> = changes.into_iter().flatten().map(finding).collect();
         let counts = |user: &User| (user.frames, user.frame_errors, user.bit_errors);
@@ -261,8 +256,7 @@ impl<'a> Compared<'a> {
 
     fn channel_in_words(&self) -> String {
         let changes = channel_changes(self.pair.points);
-        let words: Vec<String> = changes.into_iter().map(|(words, _)| words).collect();
-        words.join(", ")
+        changes.iter().map(|(words, _)| words).join(", ")
     }
 
     /// The change that the statistical test found.
@@ -298,7 +292,7 @@ impl<'a> Compared<'a> {
         for (old, new) in before.users.iter().zip(&after.users) {
             all.extend(rate_change(old, new).map(|verdict| (rates_in_words(old, new), verdict)));
         }
-        let (mut words, verdicts): (Vec<String>, Vec<Verdict>) = all.into_iter().unzip();
+        let (words, verdicts): (Vec<String>, Vec<Verdict>) = all.into_iter().unzip();
         if Verdict::of_parts(verdicts) != Some(Verdict::Mixed) {
             return Some((aspect, verdict, detail));
         }
@@ -307,12 +301,8 @@ impl<'a> Compared<'a> {
         };
         let verdict = change_in(old, new).unwrap_or(Verdict::Worse);
         // The users of an OR channel may all have one code.
-        words.dedup();
-        let detail = format!(
-            "efficiency {}, with {}",
-            distinct([old, new]),
-            words.join(" and ")
-        );
+        let trade = words.iter().dedup().join(" and ");
+        let detail = format!("efficiency {}, with {trade}", distinct([old, new]));
         Some((Aspect::Efficiency, verdict, detail))
     }
 

@@ -3,7 +3,7 @@
 //! Both are fitted together by maximum likelihood. The log-odds of a frame error are one polynomial
 //! in the channel value, shifted along that axis for the new curve.
 
-use super::significance::{Test, fisher};
+use super::significance::{Test, effective_fisher};
 use crate::report::figure::{extent, grouped};
 use statrs::function::gamma::checked_gamma_ur;
 
@@ -63,10 +63,7 @@ pub(super) fn compare(old: &[Count], new: &[Count]) -> (Test, Option<Shift>) {
         found.p_value / (1.0 - POINTWISE_SHARE),
         found.estimate > 0.0,
     );
-    let pointwise = Test {
-        p_value: pointwise.p_value / POINTWISE_SHARE,
-        ..pointwise
-    };
+    let pointwise = Test::unpaired(pointwise.p_value / POINTWISE_SHARE, pointwise.is_worse);
     let is_fit_stronger = fitted.p_value <= pointwise.p_value;
     (if is_fit_stronger { fitted } else { pointwise }, shift)
 }
@@ -104,12 +101,10 @@ fn pointwise(old: &[Count], new: &[Count]) -> Test {
             };
             comparisons += 1;
             if own.fer() > rival.fer() {
-                let errors = [own, rival].map(|count| count.errors.round() as u64);
-                let frames = [own, rival].map(|count| count.frames.round().max(1.0) as u64);
-                let one_sided = fisher(errors, frames) / 2.0;
+                let errors = [own.errors, rival.errors];
+                let one_sided = effective_fisher(errors, [own.frames, rival.frames], 1.0) / 2.0;
                 if one_sided < strongest.p_value {
-                    strongest.p_value = one_sided;
-                    strongest.is_worse = is_worse;
+                    strongest = Test::unpaired(one_sided, is_worse);
                 }
             }
         }

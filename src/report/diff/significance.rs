@@ -2,6 +2,7 @@
 
 use super::targets::implies;
 use crate::results::{Counts, Point, Results, User};
+use itertools::Itertools;
 use nltc_core::simulate::{Failures, StopRule, Trials, Window};
 use statrs::function::beta::checked_beta_reg;
 
@@ -49,12 +50,8 @@ impl<'a> Sample<'a> {
     pub fn new(results: &Results, point: &'a Point, index: usize) -> Self {
         let user = &point.users[index];
         let length = |user: &User| results.code(&user.code).map(|code| code.codeword_bits);
-        let lengths = point
-            .users
-            .iter()
-            .map(length)
-            .collect::<Option<Vec<_>>>()
-            .and_then(|lengths| <[usize; 2]>::try_from(lengths).ok());
+        let lengths = point.users.iter().map(length).collect_array::<2>();
+        let lengths = lengths.and_then(|[first, second]| Some([first?, second?]));
         let shares_cancellation = point.kind().is_broadcast() && index == 0;
         let is_plausible =
             |lengths: &[usize; 2]| lengths.iter().all(|length| (1..1 << 30).contains(length));
@@ -79,11 +76,8 @@ impl<'a> Sample<'a> {
 
     /// Both runs' records of their wrong frames, if they drew the same data and noise.
     fn shared_frames(&self, other: &Self) -> Option<[&'a Failures; 2]> {
-        let (own, theirs) = self
-            .user
-            .failures
-            .as_ref()
-            .zip(other.user.failures.as_ref())?;
+        let own = self.user.failures.as_ref()?;
+        let theirs = other.user.failures.as_ref()?;
         (own.stream == theirs.stream).then_some([own, theirs])
     }
 }
@@ -143,15 +137,11 @@ pub(super) fn could_show_doubling<'a>(
         .min(stop.max_frames as f64)
         .ceil();
     let effect = design_effect(old, new);
-    let shrunk = |count: f64| (count / effect).round() as u64;
-    let errors = [old.user.frame_errors as f64, fer * frames].map(shrunk);
-    let unpaired = fisher(
-        errors,
-        [old.user.frames as f64, frames].map(|frames| shrunk(frames).max(1)),
-    );
+    let errors = [old.user.frame_errors as f64, fer * frames];
+    let unpaired = effective_fisher(errors, [old.user.frames as f64, frames], effect);
     // For the paired test, assume that the frames that failed before still fail, and that as many
     // others now fail too.
-    let added = shrunk(old.user.fer * frames.min(old.user.frames as f64));
+    let added = (old.user.fer * frames.min(old.user.frames as f64) / effect).round() as u64;
     let by_frame = if old.shared_frames(new).is_some() {
         4.0 * libm::exp2(-(added as f64))
     } else {
@@ -180,19 +170,16 @@ fn paired(old: &Failures, new: &Failures, size: u64) -> Test {
         .iter()
         .flatten()
         .flat_map(|&frame| [frame / size, (frame / size).saturating_add(1)]);
-    let mut edges: Vec<u64> = edges
+    let edges = edges
         .chain([0, u64::MAX])
-        .map(|trial| trial.saturating_mul(size).min(shared))
-        .collect();
-    edges.sort_unstable();
-    edges.dedup();
+        .map(|trial| trial.saturating_mul(size).min(shared));
     let mut worse = 0;
     let mut better = 0;
-    for span in edges.windows(2) {
-        let [before, after] = changes.each_ref().map(|changes| {
-            wrong_before(changes, span[1]).saturating_sub(wrong_before(changes, span[0]))
-        });
-        let trials = (span[1] - span[0]).div_ceil(size);
+    for (start, end) in edges.sorted().dedup().tuple_windows() {
+        let wrong =
+            |changes| wrong_before(changes, end).saturating_sub(wrong_before(changes, start));
+        let [before, after] = [wrong(&changes[0]), wrong(&changes[1])];
+        let trials = (end - start).div_ceil(size);
         worse += if after > before { trials } else { 0 };
         better += if after < before { trials } else { 0 };
     }
@@ -217,13 +204,16 @@ pub(super) fn design_effect(old: &Sample, new: &Sample) -> f64 {
     (spread / (wrong * (1.0 - wrong / all))).max(1.0).min(size)
 }
 
-/// Fisher's test, on counts that are divided by the design effect.
+/// Fisher's test, on counts that are divided by the design `effect` and rounded.
+pub(super) fn effective_fisher(errors: [f64; 2], frames: [f64; 2], effect: f64) -> f64 {
+    let shrunk = |count: f64| (count / effect).round() as u64;
+    fisher(errors.map(shrunk), frames.map(|count| shrunk(count).max(1)))
+}
+
 fn wrong_frames(old: &Sample, new: &Sample) -> Test {
-    let errors = [old, new].map(|side| side.user.frame_errors);
-    let frames = [old, new].map(|side| side.user.frames);
-    let effect = design_effect(old, new);
-    let shrunk = |counts: [u64; 2]| counts.map(|count| (count as f64 / effect).round() as u64);
-    let p_value = fisher(shrunk(errors), shrunk(frames).map(|frames| frames.max(1)));
+    let errors = [old, new].map(|side| side.user.frame_errors as f64);
+    let frames = [old, new].map(|side| side.user.frames as f64);
+    let p_value = effective_fisher(errors, frames, design_effect(old, new));
     Test::unpaired(p_value, new.user.fer > old.user.fer)
 }
 

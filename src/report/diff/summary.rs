@@ -7,6 +7,7 @@ use super::significance::LEVEL;
 use super::verdict::{Aspect, Finding, Verdict};
 use crate::report::figure::grouped;
 use crate::report::table::counted;
+use itertools::Itertools;
 
 /// Only this many kinds of change get an example, so that a summary stays short.
 const MOST_EXAMPLES: usize = 2;
@@ -21,11 +22,7 @@ impl Diff<'_> {
             Verdict::Worse | Verdict::Mixed | Verdict::Better => {
                 let sentences = [("Worse", Verdict::Worse), ("Better", Verdict::Better)]
                     .map(|(word, verdict)| Some(format!("{word}: {}.", self.changes(verdict)?)));
-                sentences
-                    .into_iter()
-                    .flatten()
-                    .collect::<Vec<_>>()
-                    .join(" ")
+                sentences.iter().flatten().join(" ")
             }
             Verdict::Unknown if self.compared_nothing() => {
                 "Cannot tell: the reports differ, and have no point in common to compare.".into()
@@ -115,17 +112,14 @@ impl Diff<'_> {
         let clause = |(index, (aspect, findings)): (usize, &(Aspect, Vec<&Finding>))| {
             let count = findings.len();
             let clause = clause(*aspect, verdict == Verdict::Worse, count);
-            let Finding {
-                subject, detail, ..
-            } = findings[0];
+            let example = example(count, &findings[0].subject);
             match aspect {
-                Aspect::Coverage => format!("{clause} ({})", example(count, subject)),
+                Aspect::Coverage => format!("{clause} ({example})"),
                 _ if index >= MOST_EXAMPLES && *aspect != Aspect::Target => clause,
-                _ => format!("{clause} ({}: {detail})", example(count, subject)),
+                _ => format!("{clause} ({example}: {})", findings[0].detail),
             }
         };
-        let clauses: Vec<String> = kinds.iter().enumerate().map(clause).collect();
-        (!clauses.is_empty()).then(|| clauses.join("; "))
+        (!kinds.is_empty()).then(|| kinds.iter().enumerate().map(clause).join("; "))
     }
 }
 

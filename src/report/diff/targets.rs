@@ -1,7 +1,7 @@
 //! Changes in the target error rates that results are judged by.
 
 use super::matching::Matching;
-use super::verdict::{Aspect, Finding, Verdict};
+use super::verdict::{Aspect, Finding};
 use crate::results::{Point, Results, USUAL_TARGET_BER};
 use nltc_core::simulate::Target;
 
@@ -29,12 +29,7 @@ pub(super) fn is_given(reports: [&Results; 2], points: [&Point; 2]) -> bool {
 pub(super) fn loosened(reports: [&Results; 2], matching: &Matching) -> Vec<Finding> {
     let mut findings = Vec::new();
     let mut add = |subject: &str, detail: String| {
-        let finding = Finding {
-            aspect: Aspect::Target,
-            verdict: Verdict::Worse,
-            subject: subject.to_owned(),
-            detail,
-        };
+        let finding = Finding::loss(Aspect::Target, subject, detail);
         if !findings.contains(&finding) {
             findings.push(finding);
         }

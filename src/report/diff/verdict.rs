@@ -49,6 +49,22 @@ pub(super) struct Finding {
     pub detail: String,
 }
 
+impl Finding {
+    pub fn new(aspect: Aspect, verdict: Verdict, subject: &str, detail: String) -> Self {
+        Self {
+            aspect,
+            verdict,
+            subject: subject.to_owned(),
+            detail,
+        }
+    }
+
+    /// The loss of something that the old report had.
+    pub fn loss(aspect: Aspect, subject: &str, detail: impl Into<String>) -> Self {
+        Self::new(aspect, Verdict::Worse, subject, detail.into())
+    }
+}
+
 impl Verdict {
     pub(super) fn of_change(is_worse: bool) -> Self {
         if is_worse { Self::Worse } else { Self::Better }

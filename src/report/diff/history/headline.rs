@@ -8,6 +8,7 @@ use crate::report::diff::simulation::{Simulation, worst_fer};
 use crate::report::figure::{count_values, extent};
 use crate::report::table::{counted, scientific};
 use crate::results::{Point, Results, Yardstick};
+use itertools::Itertools;
 use nltc_core::channel::Parameter;
 use serde::Serialize;
 
@@ -89,13 +90,9 @@ impl Basis {
         let readable: Vec<_> = curves
             .filter(|own| lowest_common_fer(&[own]).is_some())
             .collect();
+        let points = latest.simulations.iter().flat_map(|own| &own.points);
         Self {
-            yardstick: Yardstick::of(
-                latest
-                    .simulations
-                    .iter()
-                    .flat_map(|own| own.points.iter().copied()),
-            ),
+            yardstick: Yardstick::of(points.copied()),
             fer: lowest_common_fer(&readable),
         }
     }
@@ -156,29 +153,19 @@ impl Headline {
             .map(|own| basis.read(series.results, own))
             .collect();
         let reaching = all.iter().filter(|reading| reading.reaches).count();
-        let counting = || {
-            all.iter()
-                .filter(|reading| reading.reaches || reaching == 0)
-        };
-        let efficiencies: Vec<f64> = counting().filter_map(|own| own.merit.efficiency).collect();
-        let gaps: Vec<f64> = counting()
-            .filter_map(|own| own.merit.gaps.first().copied())
-            .collect();
+        let counting = all.iter().filter(|own| own.reaches || reaching == 0);
+        let merits = counting.map(|own| &own.merit);
+        let efficiencies: Vec<f64> = merits.clone().filter_map(|own| own.efficiency).collect();
+        let gaps: Vec<f64> = merits.filter_map(|own| own.gaps.first().copied()).collect();
         let range = extent(efficiencies.iter().copied());
 
         let mut text = match &all[..] {
             [only] => only.text.clone(),
             _ => {
-                let is_shared = all.iter().all(|own| own.target == all[0].target);
-                let target = if is_shared {
-                    &all[0].target
-                } else {
-                    "their targets"
-                };
-                format!(
-                    "{reaching} of {} reach {target}",
-                    counted(all.len(), "point")
-                )
+                let shared = all.iter().map(|own| &*own.target).all_equal_value();
+                let target = shared.unwrap_or("their targets");
+                let points = counted(all.len(), "point");
+                format!("{reaching} of {points} reach {target}")
             }
         };
         if let Some([least, most]) = range.map(|ends| ends.map(|end| format!("{end:.3}"))) {

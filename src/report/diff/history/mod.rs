@@ -8,7 +8,7 @@ use super::Diff;
 use super::comparison::Fate;
 use crate::results::Results;
 use headline::Headline;
-use nltc_core::error::Error;
+use nltc_core::error::Result;
 
 /// A commit that changed a report.
 pub(crate) struct Commit {
@@ -17,14 +17,8 @@ pub(crate) struct Commit {
     pub parent: Option<String>,
     pub date: String,
     pub subject: String,
-    pub version: Version,
-}
-
-/// The report's results in one commit.
-pub(crate) enum Version {
-    Read(Box<Results>),
-    Unreadable(Error),
-    Absent,
+    /// The report's results in this commit, or why they cannot be read. `None` if it has none.
+    pub version: Option<Result<Results>>,
 }
 
 pub(crate) struct History<'a> {
@@ -46,10 +40,7 @@ struct Entry<'a> {
 
 impl Commit {
     fn results(&self) -> Option<&Results> {
-        match &self.version {
-            Version::Read(results) => Some(results),
-            _ => None,
-        }
+        self.version.as_ref()?.as_ref().ok()
     }
 }
 
@@ -66,9 +57,9 @@ impl<'a> History<'a> {
             let parent = readable_parent(commits, commit);
             let before = parent.and_then(|index| commits[index].results());
             let fate = match (before, &commit.version) {
-                (Some(old), Version::Read(new)) => Some(Fate::compared(old, new)),
-                (None, Version::Read(new)) => Some(Fate::Added(new)),
-                (Some(old), Version::Absent) => Some(Fate::Removed(old)),
+                (Some(old), Some(Ok(new))) => Some(Fate::compared(old, new)),
+                (None, Some(Ok(new))) => Some(Fate::Added(new)),
+                (Some(old), None) => Some(Fate::Removed(old)),
                 _ => None,
             };
             Entry {
@@ -96,7 +87,7 @@ fn readable_parent(commits: &[Commit], commit: &Commit) -> Option<usize> {
     let hash = commit.parent.as_ref()?;
     let index = commits.iter().position(|other| other.hash == *hash)?;
     match commits[index].version {
-        Version::Unreadable(_) => readable_parent(commits, &commits[index]),
+        Some(Err(_)) => readable_parent(commits, &commits[index]),
         _ => Some(index),
     }
 }

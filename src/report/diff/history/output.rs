@@ -1,15 +1,15 @@
 //! Renders a history as a terminal table, Markdown, JSON or HTML.
 
-use super::{Entry, History, Version};
+use super::{Entry, History};
 use crate::report::Templates;
 use crate::report::diff::Diff;
 use crate::report::diff::comparison::{Fate, tally};
 use crate::report::diff::output::{Format, pretty};
 use crate::report::diff::verdict::Verdict;
 use crate::report::diff::words::some_of;
-use crate::report::figure::grouped;
 use crate::report::figure::history::{Step, Trend, figures};
 use crate::report::table::{Table, counted};
+use itertools::Itertools;
 use nltc_core::error::{Result, printable};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -63,13 +63,12 @@ impl History<'_> {
         } else {
             format!("from {first} to {last}")
         };
-        let mut by_verdict: Vec<&Entry> = self.entries.iter().collect();
-        by_verdict.sort_by_key(|entry| std::cmp::Reverse(entry.verdict()));
+        let gravity = |entry: &&Entry| std::cmp::Reverse(entry.verdict());
         format!(
             "{} changed in {}, {when}: {}.",
             self.report,
             counted(self.entries.len(), "commit"),
-            tally(by_verdict.into_iter().map(Entry::word)),
+            tally(self.entries.iter().sorted_by_key(gravity).map(Entry::word)),
         )
     }
 
@@ -79,12 +78,8 @@ impl History<'_> {
         let mut remarks = Vec::new();
         let count = self.entries.len();
         for trend in self.trends() {
-            let reaching: Vec<&Step> = trend
-                .steps
-                .iter()
-                .filter(|step| step.reaches_target)
-                .collect();
-            if let [first, .., last] = reaching[..]
+            let mut reaching = trend.steps.iter().filter(|step| step.reaches_target);
+            if let Some((first, last)) = reaching.next().zip(reaching.next_back())
                 && last.commit == count
             {
                 let [from, to] = [first, last].map(|step| format!("{:.3}", step.mean));
@@ -107,26 +102,28 @@ impl History<'_> {
     }
 
     fn trends(&self) -> Vec<Trend> {
-        let numbered = (1..).zip(self.entries.iter().rev());
-        let steps = numbered.flat_map(|(commit, entry)| {
-            entry.headlines.iter().filter_map(move |headline| {
+        let mut trends: Vec<Trend> = Vec::new();
+        for (commit, entry) in (1..).zip(self.entries.iter().rev()) {
+            for headline in &entry.headlines {
+                let Some((mean, range)) = headline.efficiency.zip(headline.efficiency_range) else {
+                    continue;
+                };
                 let step = Step {
                     commit,
-                    mean: headline.efficiency?,
-                    range: headline.efficiency_range?,
+                    mean,
+                    range,
                     reaches_target: headline.reaching > 0,
                 };
-                Some((&headline.series, step))
-            })
-        });
-        let trend = |(name, steps): (&String, Vec<(_, Step)>)| Trend {
-            name: name.clone(),
-            steps: steps.into_iter().map(|(_, step)| step).collect(),
-        };
-        grouped(steps, |(name, _)| *name)
-            .into_iter()
-            .map(trend)
-            .collect()
+                match trends.iter_mut().find(|own| own.name == headline.series) {
+                    Some(trend) => trend.steps.push(step),
+                    None => trends.push(Trend {
+                        name: headline.series.clone(),
+                        steps: vec![step],
+                    }),
+                }
+            }
+        }
+        trends
     }
 
     fn items(&self) -> Vec<Item<'_>> {
@@ -204,7 +201,7 @@ impl Entry<'_> {
     fn summary(&self) -> String {
         match (&self.fate, &self.commit.version) {
             (Some(fate), _) => fate.summary_with_caveats(),
-            (None, Version::Unreadable(error)) => format!("{}.", error.cause()),
+            (None, Some(Err(error))) => format!("{}.", error.cause()),
             (None, _) => "This commit has no results.".to_owned(),
         }
     }
