@@ -2,7 +2,7 @@
 
 use super::escape;
 use super::scalar::quote;
-use nltc_core::error::{Error, Result};
+use nltc_core::error::{Result, ensure};
 
 /// The longest prefix. With the longest suffix, a name stays within the 63 characters that C99
 /// treats as significant.
@@ -16,22 +16,19 @@ impl Prefix {
         let is_name = text.starts_with(|c: char| c.is_ascii_alphabetic())
             && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
             && text.len() <= MAX_CHARS;
-        let fix = format!(
+        let shown = quote(text);
+        ensure!(
+            is_name,
+            "{shown} cannot begin a name in C",
             "use a letter, then letters, digits and underscores, {MAX_CHARS} in all at most"
         );
-        is_name
-            .then(|| Self(text.to_owned()))
-            .ok_or_else(|| Error::new(format!("{} cannot begin a name in C", quote(text)), fix))
+        Ok(Self(text.to_owned()))
     }
 
     /// The default prefix, which is `nltc_` and the code's name.
     pub fn of_code(name: &str) -> Self {
-        Self(format!(
-            "nltc_{}",
-            escape::slug(name)
-                .replace(|c: char| !c.is_ascii_alphanumeric(), "_")
-                .to_lowercase()
-        ))
+        let name = escape::slug(name).replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        Self(format!("nltc_{}", name.to_lowercase()))
     }
 
     pub fn as_str(&self) -> &str {

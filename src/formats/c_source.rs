@@ -37,20 +37,11 @@ impl ConstantArray {
     }
 
     pub fn packed(name: impl Into<String>, comment: &'static str, bits: &Bits) -> Self {
-        Self::new(
-            name,
-            comment,
-            (0..bits.len()).step_by(8).map(|at| bits.field(at, 8)),
-        )
+        Self::new(name, comment, bits.to_bytes())
     }
 
     fn entry_bits(&self) -> usize {
-        let widest = self
-            .values
-            .iter()
-            .max()
-            .and_then(|value| value.checked_ilog2())
-            .unwrap_or(0);
+        let widest = self.values.iter().copied().fold(1, u64::max).ilog2();
         (widest as usize + 1).next_power_of_two().max(8)
     }
 

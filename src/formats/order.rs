@@ -12,6 +12,9 @@ struct Entry {
     line: usize,
 }
 
+/// Makes an error at an entry's place, from a cause and a fix.
+type Blame<'a> = &'a dyn Fn(Entry, String, &str) -> Error;
+
 /// Reads a permutation of `symbols` positions, and returns it counted from 0.
 pub(crate) fn read(source: &Source, symbols: usize) -> Result<Vec<u32>> {
     read_text(&source.text, &source.path.display().to_string(), symbols)
@@ -26,12 +29,12 @@ pub(crate) fn parse(text: &str, symbols: usize) -> Result<Vec<u32>> {
 fn read_text(text: &str, file: &str, symbols: usize) -> Result<Vec<u32>> {
     let rows = || Rows::new(text.as_bytes(), file);
     // Only an entry's line is kept, so its place is looked up when it is needed.
-    let blame = |entry: Entry, error: Error| match rows()
-        .flatten()
-        .find(|row| row.line.number == entry.line)
-    {
-        Some(row) => error.at(row.line.place(&entry.value.to_string())),
-        None => error,
+    let blame = |entry: Entry, cause: String, fix: &str| {
+        let error = Error::new(cause, fix);
+        match rows().flatten().find(|row| row.line.number == entry.line) {
+            Some(row) => error.at(row.line.place(&entry.value.to_string())),
+            None => error,
+        }
     };
     let attempt = |has_remarks: bool| {
         let (entries, stray) = entries(rows(), symbols, has_remarks)?;
@@ -44,10 +47,8 @@ fn read_text(text: &str, file: &str, symbols: usize) -> Result<Vec<u32>> {
                     entries.len()
                 );
                 let fix = "interleavers move whole symbols: list `info_bits` over the trellis's inputs, without thousands separators";
-                Err(blame(
-                    *entries.last().unwrap_or(&Entry { value: 0, line: 1 }),
-                    Error::new(cause, fix),
-                ))
+                let last = entries.last().unwrap_or(&Entry { value: 0, line: 1 });
+                Err(blame(*last, cause, fix))
             }
         }
     };
@@ -98,11 +99,7 @@ fn entries(
 }
 
 /// The `symbols` positions among `all` the numbers. `None` if no layout has that many.
-fn positions(
-    all: &[Entry],
-    symbols: usize,
-    blame: &dyn Fn(Entry, Error) -> Error,
-) -> Result<Option<Vec<Entry>>> {
+fn positions(all: &[Entry], symbols: usize, blame: Blame) -> Result<Option<Vec<Entry>>> {
     let size = symbols as u64;
     let column = |first: usize| all[first..].iter().step_by(2).copied();
     let counts_up = |first: usize| {
@@ -129,10 +126,8 @@ fn positions(
                     "this AFF3CT file holds {} interleavers, one for each frame in turn",
                     count.value
                 );
-                return Err(blame(
-                    *count,
-                    Error::new(cause, "keep one of them, and change this count to 1"),
-                ));
+                let fix = "keep one of them, and change this count to 1";
+                return Err(blame(*count, cause, fix));
             }
             Some(rest.to_vec())
         }
@@ -145,25 +140,23 @@ fn positions(
 }
 
 /// Checks that each position comes once, and counts them from 0.
-fn permutation(positions: &[Entry], blame: &dyn Fn(Entry, Error) -> Error) -> Result<Vec<u32>> {
+fn permutation(positions: &[Entry], blame: Blame) -> Result<Vec<u32>> {
     let first = u64::from(positions.iter().all(|entry| entry.value != 0));
     let last = positions.len() as u64 - 1 + first;
     let mut is_seen = vec![false; positions.len()];
     let position = |&entry: &Entry| {
         let index = entry.value - first;
-        let fault = match is_seen
-            .get_mut(index as usize)
-            .map(|seen| std::mem::replace(seen, true))
-        {
-            Some(false) => return Ok(index as u32),
+        let fault = match is_seen.get_mut(index as usize) {
             Some(true) => "appears twice",
             None => "is out of range",
+            Some(seen) => {
+                *seen = true;
+                return Ok(index as u32);
+            }
         };
+        let cause = format!("position {} {fault}", entry.value);
         let fix = format!("list each of {first} to {last} once");
-        Err(blame(
-            entry,
-            Error::new(format!("position {} {fault}", entry.value), fix),
-        ))
+        Err(blame(entry, cause, &fix))
     };
     positions.iter().map(position).collect()
 }

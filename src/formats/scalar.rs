@@ -14,50 +14,33 @@ pub(crate) fn quote(text: &str) -> String {
 /// A finite decimal, such as `0.25`, `1e-5` or `1_000`, or a fraction such as `1/3`.
 pub(crate) fn number(text: &str) -> Result<f64> {
     let decimal = |part: &str| {
-        part.trim()
-            .replace('_', "")
-            .replace('\u{2212}', "-")
-            .parse::<f64>()
-            .ok()
-            .filter(|value| value.is_finite())
+        let plain = part.trim().replace('_', "").replace('\u{2212}', "-");
+        plain.parse().ok().filter(|value: &f64| value.is_finite())
     };
-    let value = match text.split_once('/') {
-        Some((above, below)) => decimal(above)
-            .zip(decimal(below))
-            .map(|(above, below)| above / below),
-        None => decimal(text),
-    };
-    // Adding zero turns −0 into 0, so that both name one point.
-    value
-        .filter(|value| value.is_finite())
-        .map(|value| value + 0.0)
-        .ok_or_else(|| {
-            Error::new(
-                format!("{} is not a finite number", quote(text)),
-                "write a decimal such as 0.25 or 1e-5, or a fraction such as 1/3",
-            )
-        })
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    match (decimal(above), decimal(below)) {
+        // Adding zero turns −0 into 0, so that both name one point.
+        (Some(above), Some(below)) if (above / below).is_finite() => Ok(above / below + 0.0),
+        _ => Err(Error::new(
+            format!("{} is not a finite number", quote(text)),
+            "write a decimal such as 0.25 or 1e-5, or a fraction such as 1/3",
+        )),
+    }
 }
 
 /// A whole number that is not negative, such as `500`, `1e6` or `1_000_000`.
 pub(crate) fn count(text: &str) -> Result<u64> {
     const EXACT: f64 = (1u64 << 53) as f64;
-    let as_decimal = || {
-        number(text)
-            .ok()
-            .filter(|value| value.fract() == 0.0 && (0.0..=EXACT).contains(value))
-    };
-    text.trim()
-        .replace('_', "")
-        .parse()
-        .ok()
-        .or_else(|| as_decimal().map(|value| value as u64))
-        .ok_or_else(|| {
-            Error::new(
-                format!("{} is not a count", quote(text)),
-                "write a whole number from 0 up, such as 500, 1e6 or 1_000_000",
-            )
-        })
+    if let Ok(count) = text.trim().replace('_', "").parse() {
+        return Ok(count);
+    }
+    match number(text) {
+        Ok(value) if value.fract() == 0.0 && (0.0..=EXACT).contains(&value) => Ok(value as u64),
+        _ => Err(Error::new(
+            format!("{} is not a count", quote(text)),
+            "write a whole number from 0 up, such as 500, 1e6 or 1_000_000",
+        )),
+    }
 }
 
 /// Parses a label or mask in `base`, with any leading zeros. A prefix such as `0o` overrides the
@@ -94,21 +77,12 @@ pub(crate) fn label(text: &str, base: u32) -> Result<u64> {
 /// The digits of a whole number that NumPy, MATLAB or a spreadsheet wrote as `5.34e+02` or `534.0`.
 /// Anything else comes back as it is, to be refused by the caller.
 fn digits_of_decimal(text: &str) -> Result<String> {
-    let Some(value) = text
-        .parse::<f64>()
-        .ok()
-        .filter(|value| value.fract() == 0.0 && *value >= 0.0)
-    else {
-        return Ok(text.to_owned());
+    let digits = match text.parse::<f64>() {
+        Ok(value) if value.fract() == 0.0 && value >= 0.0 => format!("{value:.0}"),
+        _ => return Ok(text.to_owned()),
     };
-    let digits = format!("{value:.0}");
-    let written = text
-        .split('e')
-        .next()
-        .unwrap_or_default()
-        .chars()
-        .filter(char::is_ascii_digit)
-        .count();
+    let mantissa = text.chars().take_while(|&c| c != 'e');
+    let written = mantissa.filter(char::is_ascii_digit).count();
     let shown = quote(text);
     ensure!(
         digits.len() <= written.min(15),

@@ -3,6 +3,7 @@
 use super::rows::{Row, is_numeric, with_point};
 use super::scalar;
 use super::source::Source;
+use itertools::Itertools;
 use nltc_core::bits::low_mask;
 use nltc_core::error::{Error, Result, ensure};
 
@@ -50,11 +51,7 @@ pub(crate) fn read(
 
     // Titles and footers may hold a few numbers; between rows of labels, nothing may be skipped.
     let is_wide = |row: &Row| row.width() >= symbols;
-    if let Some((first, last)) = rows
-        .iter()
-        .position(is_wide)
-        .zip(rows.iter().rposition(is_wide))
-    {
+    if let Some((first, last)) = rows.iter().positions(is_wide).minmax().into_option() {
         rows.truncate(last + 1);
         rows.drain(..first);
     }

@@ -8,6 +8,7 @@ use crate::results::Overlay;
 use crate::syntax::channels::values;
 use crate::syntax::keys::{CHANNEL_KINDS, PARAMETERS};
 use crate::syntax::{Fields, Node, unknown};
+use itertools::Itertools;
 use nltc_core::channel::Parameter;
 use nltc_core::error::{Error, Result};
 use nltc_core::numeric::significant;
@@ -69,7 +70,7 @@ pub(super) fn read(
         overlay.channel = Some(CHANNEL_KINDS[kind.choice("channel", &CHANNEL_KINDS)?].to_owned());
     }
     if let Some(bits) = fields.get("info_bits") {
-        overlay.info_bits = Some(bits.count(1..=u32::MAX.into())? as usize);
+        overlay.info_bits = Some(positive_count(bits)?);
     }
     if let Some(rate) = fields.get("rate") {
         overlay.rate = Some(rate.share("a rate")?);
@@ -172,10 +173,8 @@ fn axes_of(overlay: &Overlay, simulations: &[SimulationSpec]) -> Vec<Axis> {
 fn undrawn(node: &Node, overlay: &Overlay, simulations: &[SimulationSpec]) -> Error {
     let name = &overlay.name;
     let is_simulated = |kind: &&str| simulations.iter().any(|spec| spec.kind.name() == *kind);
-    if let Some(kind) = overlay
-        .channel
-        .as_deref()
-        .filter(|kind| !is_simulated(kind))
+    if let Some(kind) = overlay.channel.as_deref()
+        && !is_simulated(&kind)
     {
         return node.error(
             format!("`{name}` is a curve for the channel `{kind}`, and no simulation is, so it is not drawn"),
@@ -210,104 +209,79 @@ fn doubt(
         _ => format!("`quantity: {parameter}`, or the name of another parameter"),
     };
     let channel_keys = format!("`channel: {kind}`, or another kind of channel");
-    let doubt = |cause: String, keys: String| Some(Doubt { cause, keys });
-
-    if let Some(curve) = curve.filter(|_| fields.get("quantity").is_none()) {
-        let is_own_results =
-            matches!(curve.channel, Some(NamedChannel::InColumn(_))) && curve.heading == parameter;
-        if quantity.is_none() {
-            return doubt(
-                format!(
-                    "nothing says what its column {} holds",
-                    quote(&curve.heading)
-                ),
-                quantity_keys,
-            );
-        }
-        if quantity == Some("snr_db") && !is_own_results {
-            return doubt("an SNR has several definitions".to_owned(), quantity_keys);
-        }
-    }
-    if let Some((_, other)) = axes
+    let is_unstated = fields.get("quantity").is_none();
+    let other_axis = axes
         .iter()
-        .find(|(_, name)| *name != quantity.unwrap_or(parameter))
-    {
-        let cause = match quantity {
-            Some(quantity) => format!("its {quantity} may not be the figure's {other}"),
-            None => format!("its values could be {parameter} or {other}"),
-        };
-        let has_kinds = axes.iter().any(|(other, _)| *other != kind);
-        return doubt(
-            cause,
-            if has_kinds {
-                channel_keys
-            } else {
-                quantity_keys
-            },
-        );
-    }
-    if overlay.channel.is_some() {
-        return None;
-    }
-    if let Some((other, _)) = axes.iter().find(|(other, _)| *other != kind) {
-        return doubt(
-            format!("its channel could be `{kind}` or `{other}`"),
-            channel_keys,
-        );
-    }
-    let curve = curve?;
-    if let Some(NamedChannel::Foreign(word)) = &curve.channel {
-        return doubt(
-            format!(
-                "its file mentions {}, so its channel may not be `{kind}`",
-                quote(word)
-            ),
-            channel_keys,
-        );
-    }
-    if curve.heading.to_lowercase().contains("crossover") && kind != "bsc" {
-        return doubt(
-            format!("a crossover probability could be that of `bsc` or of `{kind}`"),
-            channel_keys,
-        );
-    }
-    None
+        .find(|(_, name)| *name != quantity.unwrap_or(parameter));
+    let other_kind = axes.iter().find(|(other, _)| *other != kind);
+    let is_own_results = |curve: &Curve| {
+        matches!(curve.channel, Some(NamedChannel::InColumn(_))) && curve.heading == parameter
+    };
+    let (cause, keys) = match curve {
+        Some(curve) if is_unstated && quantity.is_none() => {
+            let heading = quote(&curve.heading);
+            let cause = format!("nothing says what its column {heading} holds");
+            (cause, quantity_keys)
+        }
+        Some(curve) if is_unstated && quantity == Some("snr_db") && !is_own_results(curve) => {
+            ("an SNR has several definitions".to_owned(), quantity_keys)
+        }
+        _ if let Some((_, other)) = other_axis => {
+            let cause = match quantity {
+                Some(quantity) => format!("its {quantity} may not be the figure's {other}"),
+                None => format!("its values could be {parameter} or {other}"),
+            };
+            (cause, other_kind.map_or(quantity_keys, |_| channel_keys))
+        }
+        _ if overlay.channel.is_some() => return None,
+        _ if let Some((other, _)) = other_kind => {
+            let cause = format!("its channel could be `{kind}` or `{other}`");
+            (cause, channel_keys)
+        }
+        Some(curve) if let Some(NamedChannel::Foreign(word)) = &curve.channel => {
+            let word = quote(word);
+            let cause = format!("its file mentions {word}, so its channel may not be `{kind}`");
+            (cause, channel_keys)
+        }
+        Some(curve) if curve.heading.to_lowercase().contains("crossover") && kind != "bsc" => {
+            let cause = format!("a crossover probability could be that of `bsc` or of `{kind}`");
+            (cause, channel_keys)
+        }
+        _ => return None,
+    };
+    Some(Doubt { cause, keys })
 }
 
 fn wanted(fields: &Fields) -> Result<Wanted> {
     let mut wanted = Wanted::default();
     if let Some(columns) = fields.optional("columns", |node| node.fields(keys::COLUMNS))? {
-        (wanted.x, wanted.fer) = (
-            columns.optional("x", Node::name)?,
-            columns.optional("fer", Node::name)?,
-        );
+        wanted.x = columns.optional("x", Node::name)?;
+        wanted.fer = columns.optional("fer", Node::name)?;
         wanted.ber = columns.optional("ber", Node::name)?;
     }
-    for (column, value) in fields.optional("where", Node::entries)?.unwrap_or_default() {
+    for (column, value) in fields.or_default("where", Node::entries)? {
         wanted.rows.push((column.name()?, value.name()?));
     }
-    wanted.table = fields.optional(
-        "table",
-        |node| Ok(node.count(1..=u32::MAX.into())? as usize),
-    )?;
+    wanted.table = fields.optional("table", positive_count)?;
     Ok(wanted)
+}
+
+fn positive_count(node: &Node) -> Result<usize> {
+    Ok(node.count(1..=u32::MAX.into())? as usize)
 }
 
 /// A curve that is written in the manifest.
 fn listed(fields: &Fields, x: Vec<f64>) -> Result<Overlay> {
     fields.forbid(&["columns", "where", "table"], "without `file`")?;
     let rates = |node: &Node| {
-        let rates: Vec<f64> = node
-            .list()?
-            .iter()
-            .map(|rate| rate.blame(error_rate(rate.text()?)))
-            .collect::<Result<_>>()?;
-        if rates.len() != x.len() {
-            return Err(node.error(
-                "this list is not as long as `x`",
-                "give one rate for each value",
-            ));
-        }
+        let rate = |rate: &Node| rate.blame(error_rate(rate.text()?));
+        let rates: Vec<f64> = node.list()?.iter().map(rate).try_collect()?;
+        let cause = "this list is not as long as `x`";
+        node.require(
+            rates.len() == x.len(),
+            cause,
+            "give one rate for each value",
+        )?;
         Ok(rates)
     };
     let fer = fields.optional("fer", rates)?;

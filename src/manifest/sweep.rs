@@ -4,6 +4,7 @@ use super::{MAX_CODES, keys};
 use crate::results::Swept;
 use crate::syntax::channels::values;
 use crate::syntax::{Fields, Node, Scope, Value, product};
+use itertools::Itertools;
 use nltc_core::error::Result;
 use std::rc::Rc;
 
@@ -93,13 +94,10 @@ fn flow(node: &Node) -> String {
     match &*node.value {
         Value::Null => "null".to_owned(),
         Value::Scalar(text) => text.clone(),
-        Value::List(items) => format!("[{}]", items.iter().map(flow).collect::<Vec<_>>().join(",")),
+        Value::List(items) => format!("[{}]", items.iter().map(flow).join(",")),
         Value::Map(entries) => {
-            let entries: Vec<String> = entries
-                .iter()
-                .map(|(key, value)| format!("{}:{}", flow(key), flow(value)))
-                .collect();
-            format!("{{{}}}", entries.join(","))
+            let entry = |(key, value): &(Node, Node)| format!("{}:{}", flow(key), flow(value));
+            format!("{{{}}}", entries.iter().map(entry).join(","))
         }
     }
 }
@@ -126,10 +124,10 @@ pub(super) fn swept(code: &str, settings: &[Setting]) -> Swept {
         let key = if is_shared { &path } else { &setting.short };
         format!("{key}={}", setting.label)
     };
-    let pairs: Vec<String> = settings.iter().map(pair).collect();
+
     Swept {
         code: code.to_owned(),
-        setting: pairs.join(","),
+        setting: settings.iter().map(pair).join(","),
         values: settings.iter().map(value).collect(),
     }
 }
@@ -228,11 +226,10 @@ impl Setting {
         } else {
             map.entries()?.to_vec()
         };
-        let index = entries.iter().position(|(key, _)| key.is_any_of(&[name]));
-        let old = index.map_or_else(
-            || self.key.with(Value::Map(Vec::new())),
-            |index| entries.remove(index).1,
-        );
+        let old = match entries.iter().position(|(key, _)| key.is_any_of(&[name])) {
+            Some(index) => entries.remove(index).1,
+            None => self.key.with(Value::Map(Vec::new())),
+        };
         let inner = match &**name {
             "channel" if !rest.is_empty() => scope.resolve(&old, name, &scope.channels, &[])?,
             part if !rest.is_empty() && scope.parts.contains_key(part) => {

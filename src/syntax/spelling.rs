@@ -4,7 +4,9 @@
 //! user would follow a hint that confused them, so only a likely typing mistake gets one.
 
 use crate::formats::scalar::quote;
+use itertools::Itertools;
 use nltc_core::error::Error;
+use std::iter::zip;
 
 /// An error for a name that is not among `known`.
 pub(crate) fn unknown<'a>(
@@ -34,15 +36,11 @@ pub(crate) fn is_slip(typed: &str, meant: &str) -> bool {
     };
     let typed = words(typed);
     let meant = words(meant);
-    let mut differing = typed
-        .iter()
-        .zip(&meant)
-        .filter(|(typed, meant)| typed != meant);
-    match (differing.next(), differing.next()) {
-        _ if typed.concat() == meant.concat() => true,
-        (Some((wrong, right)), None) if typed.len() == meant.len() => is_mistyped(wrong, right),
-        _ => false,
-    }
+    let differing = zip(&typed, &meant).filter(|(typed, meant)| typed != meant);
+    let is_one_slip = differing
+        .exactly_one()
+        .is_ok_and(|(wrong, right)| is_mistyped(wrong, right));
+    typed.concat() == meant.concat() || typed.len() == meant.len() && is_one_slip
 }
 
 fn is_mistyped(typed: &str, meant: &str) -> bool {
