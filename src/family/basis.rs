@@ -13,12 +13,6 @@ pub(crate) struct Basis {
 }
 
 impl Basis {
-    pub const SEARCHED: Self = Self {
-        is_searched: true,
-        is_constructed: false,
-        has_standard_puncturing: false,
-    };
-
     /// Whether only a code file can be trusted to give the same bits again.
     pub fn needs_file(self) -> bool {
         self.is_searched || self.is_constructed

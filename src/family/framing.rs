@@ -4,6 +4,7 @@ use crate::formats::code_file::FileKeys;
 use crate::syntax::Shape::{Count, Label, Map, Number};
 use crate::syntax::keys::key;
 use crate::syntax::{Fields, Key, Node};
+use itertools::Itertools;
 use nltc_core::codec::{Crc, Framing, MAX_CODEWORD_BITS, Padding, SYNC_BITS, sync_word};
 use nltc_core::design::DENSITY_TOLERANCE;
 use nltc_core::error::{Result, ensure};
@@ -138,15 +139,10 @@ fn sync(node: &Node) -> Result<SyncSpec> {
         ));
     }
     let digits: String = node.text()?.split_whitespace().collect();
-    let is_binary = digits.chars().all(|digit| digit == '0' || digit == '1');
-    if !is_binary
-        || !SYNC_BITS.contains(&digits.len())
-        || !digits.contains('0')
-        || !digits.contains('1')
-    {
-        let fix = format!("write {least} to {most} binary digits, with both 0 and 1 among them");
-        return Err(node.error("this is no sync word", fix));
-    }
+    let alphabet = digits.chars().sorted().dedup();
+    let is_word = SYNC_BITS.contains(&digits.len()) && alphabet.eq(['0', '1']);
+    let fix = format!("write {least} to {most} binary digits, with both 0 and 1 among them");
+    node.require(is_word, "this is no sync word", fix)?;
     Ok(SyncSpec::Word(
         digits.chars().map(|digit| digit == '1').collect(),
     ))
@@ -163,12 +159,9 @@ fn pad(node: &Node) -> Result<PadSpec> {
         }));
     }
     let density = node.share("a density")?;
-    if !(0.001..=0.999).contains(&density) {
-        return Err(node.error(
-            format!("padding cannot reach density {density}"),
-            "use 0.001 to 0.999",
-        ));
-    }
+    let is_reachable = (0.001..=0.999).contains(&density);
+    let cause = format!("padding cannot reach density {density}");
+    node.require(is_reachable, cause, "use 0.001 to 0.999")?;
     Ok(PadSpec::Density(density))
 }
 

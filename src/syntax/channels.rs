@@ -56,10 +56,12 @@ fn range(node: &Node) -> Result<Vec<f64>> {
     let fields = node.fields(keys::RANGE)?;
     let number = |key| fields.need(key)?.number();
     let [from, to, step] = [number("from")?, number("to")?, number("step")?];
-    if step == 0.0 {
-        let node = fields.need("step")?;
-        return Err(node.error("a step of 0 never arrives", "use a step above 0"));
-    }
+    let step_node = fields.need("step")?;
+    step_node.require(
+        step != 0.0,
+        "a step of 0 never arrives",
+        "use a step above 0",
+    )?;
     let steps = (((to - from) / step).abs() + 1e-9).min(MAX_POINTS as f64) as usize;
     // Each value is rounded to the one that a user would type, so that they share a cache entry.
     let value = |index: usize| {
@@ -127,11 +129,17 @@ impl Sweep {
         Ok(points)
     }
 
-    /// The only channel of this sweep, for a design. It fails if there are several.
-    pub fn only(&self, signal: Signal) -> Result<Medium> {
-        match &self.points()?[..] {
-            [point] => self.node.blame(self.kind.at(point, signal)),
-            _ => Err(self.node.error(
+    /// Reads the one channel that a code of rate `rate` is designed for. It fails if there are
+    /// several.
+    pub fn only(node: &Node, scope: &Scope, rate: f64) -> Result<Medium> {
+        let sweep = Self::read(node, scope, None)?;
+        let signal = Signal {
+            rate,
+            ..Signal::UNCODED
+        };
+        match &sweep.points()?[..] {
+            [point] => sweep.node.blame(sweep.kind.at(point, signal)),
+            _ => Err(sweep.node.error(
                 "a design is for one channel, not a list of them",
                 "give each parameter one value",
             )),

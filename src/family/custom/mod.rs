@@ -21,46 +21,36 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     ..CodeFamily::new("custom", read)
 };
 
-#[derive(Clone, Debug)]
-struct Supplied(Arc<CustomCode>);
-
 fn read(variant: &Variant, scope: &Scope, _: &mut Vec<Error>) -> Result<Outline> {
     let node = variant.fields.need("custom")?;
     let name = node.text()?;
-    let Some(code) = scope
-        .custom
-        .codes
-        .iter()
-        .find(|code| code.label.name == name)
-    else {
+    let mut supplied = scope.custom.codes.iter();
+    let Some(code) = supplied.find(|code| code.label.name == name) else {
         return Err(node.error(
             "no such codec was given",
             "pass an `nltc.CustomCode` as the code, in Python's `nltc.run`",
         ));
     };
-    Ok(Outline::ready(
-        Code::Custom(code.clone()),
-        Supplied(code.clone()),
-    ))
+    Ok(Outline::ready(Code::Custom(code.clone()), code.clone()))
 }
 
-impl Recipe for Supplied {
+impl Recipe for Arc<CustomCode> {
     fn build(self: Arc<Self>, _: &CodeSpec, _: &Engine) -> Result<Box<dyn Product>> {
         Ok(Box::new(Arc::unwrap_or_clone(self)))
     }
 
     fn is_cacheable(&self) -> bool {
-        self.0.label.version.is_some()
+        self.label.version.is_some()
     }
 }
 
-impl Product for Supplied {
+impl Product for Arc<CustomCode> {
     fn code(&self) -> Code {
-        Code::Custom(self.0.clone())
+        Code::Custom(self.clone())
     }
 
     fn describe(&self, _: &Built, _: &Engine, result: &mut CodeResult) -> Result<()> {
-        let label = &self.0.label;
+        let label = &self.label;
         result.origin = match &label.version {
             Some(version) => format!("the custom codec {}, version {version}", label.name),
             None => format!("the custom codec {}", label.name),

@@ -58,10 +58,8 @@ fn read(variant: &Variant, scope: &Scope, warnings: &mut Vec<Error>) -> Result<O
             Err(_) => {}
         }
     }
-    match (default_refusal, outlines.first()) {
-        (Some(refusal), None) => return Err(refusal),
-        (Some(refusal), Some(other)) => warnings.push(fallback(refusal, &other.code)),
-        (None, _) => {}
+    if let Some(refusal) = default_refusal {
+        warnings.push(fallback(refusal, outlines.first().map(|own| &own.code))?);
     }
     if outlines.len() == 1 {
         return Ok(outlines.remove(0));
@@ -92,11 +90,10 @@ fn has_own_key(code: &Fields, family: &CodeFamily) -> bool {
 }
 
 /// The warning that the default family was refused, and that a code like `other` takes its place.
-fn fallback(refusal: Error, other: &Code) -> Error {
-    refusal.with_fix(format!(
-        "it runs anyway, as a {} code",
-        other.properties().family
-    ))
+/// Without another code, the refusal is the error.
+fn fallback(refusal: Error, other: Option<&Code>) -> Result<Error> {
+    let family = other.ok_or_else(|| refusal.clone())?.properties().family;
+    Ok(refusal.with_fix(format!("it runs anyway, as a {family} code")))
 }
 
 impl Recipe for AnyFamily {
@@ -111,12 +108,9 @@ impl Recipe for AnyFamily {
             }
         }
         let codes: Vec<Code> = products.iter().map(|(product, _)| product.code()).collect();
-        match (first_refusal, codes.first()) {
-            (Some(refusal), None) => return Err(refusal),
-            (Some(refusal), Some(other)) => {
-                note(format_args!("warning: {}", fallback(refusal, other)))
-            }
-            (None, _) => {}
+        if let Some(refusal) = first_refusal {
+            let warning = fallback(refusal, codes.first())?;
+            note(format_args!("warning: {warning}"));
         }
         let cache = Cached {
             engine,

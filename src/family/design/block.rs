@@ -9,9 +9,8 @@ use nltc_core::channel::{Channel, Medium};
 use nltc_core::codec::{MAX_CODEWORD_BITS, MAX_INFO_BITS};
 use nltc_core::design::{Aim, Request};
 use nltc_core::error::Result;
-use nltc_core::modem::Signal;
 
-pub(crate) const MAX_EVALUATIONS: u64 = 1_000_000_000_000;
+const MAX_EVALUATIONS: u64 = 1_000_000_000_000;
 const MAX_RUN: u64 = 1000;
 
 /// A code's `design:` block.
@@ -42,10 +41,10 @@ impl<'a> DesignBlock<'a> {
         fields
             .entries
             .extend(code.get("rate").map(|rate| ("rate", rate.clone())));
-        let refine = fields.get("refine").filter(|refine| refine.is_map());
-        let refine = refine
-            .map(|refine| refine.fields(&REFINE_KEYS))
-            .transpose()?;
+        let refine = match fields.get("refine") {
+            Some(refine) if refine.is_map() => Some(refine.fields(&REFINE_KEYS)?),
+            _ => None,
+        };
         let name = family_of(node)?;
         let is_one_family = name != any::NAME;
         let context = format!("in a {name} design");
@@ -113,9 +112,7 @@ impl<'a> DesignBlock<'a> {
             let is_refined = self.fields.optional("refine", Node::flag)?;
             return Ok((is_refined == Some(false)).then_some(0));
         };
-        refine.optional("evaluations", |node| {
-            node.by_effort(self.scope.effort, |node| node.count(0..=MAX_EVALUATIONS))
-        })
+        evaluations(refine, self.scope)
     }
 
     fn density(&self) -> Result<Option<f64>> {
@@ -135,11 +132,7 @@ impl<'a> DesignBlock<'a> {
 
     /// The block's channel for a code of rate `rate`, on which a given Eb/N0 depends.
     fn medium(&self, rate: f64) -> Result<Medium> {
-        let sweep = Sweep::read(self.fields.need("channel")?, self.scope, None)?;
-        sweep.only(Signal {
-            rate,
-            ..Signal::UNCODED
-        })
+        Sweep::only(self.fields.need("channel")?, self.scope, rate)
     }
 
     fn efficient_rate(&self, efficiency: &Node) -> Result<f64> {
@@ -187,13 +180,15 @@ impl<'a> DesignBlock<'a> {
     }
 }
 
+/// The budget of a search at the scope's effort, if its keys give one.
+pub(crate) fn evaluations(search: &Fields, scope: &Scope) -> Result<Option<u64>> {
+    let budget = |node: &Node| node.count(0..=MAX_EVALUATIONS);
+    search.optional("evaluations", |node| node.by_effort(scope.effort, budget))
+}
+
 fn target_fer(node: &Node) -> Result<f64> {
     let fer = node.share("a frame error rate")?;
-    if !(1e-15..=0.1).contains(&fer) {
-        return Err(node.error(
-            format!("a design cannot aim at a FER of {fer}"),
-            "use 1e-15 to 0.1",
-        ));
-    }
+    let cause = format!("a design cannot aim at a FER of {fer}");
+    node.require((1e-15..=0.1).contains(&fer), cause, "use 1e-15 to 0.1")?;
     Ok(fer)
 }

@@ -7,11 +7,11 @@ mod cache;
 mod keys;
 mod rivals;
 
-pub(super) use block::{DesignBlock, MAX_EVALUATIONS, family_of};
+pub(super) use block::{DesignBlock, evaluations, family_of};
 pub(super) use cache::Cached;
 pub(crate) use keys::DESIGN_KEYS;
 pub(super) use keys::{DESIGN, DESIGN_RATES};
-pub(super) use rivals::{Rivals, Subject};
+pub(super) use rivals::{Rivals, Subject, duel_verdict};
 
 use super::{CodeFamily, FAMILIES};
 use crate::results::CodeResult;

@@ -4,7 +4,7 @@
 use super::{Cached, designing};
 use crate::engine::{Engine, note};
 use crate::family::Built;
-use crate::results::{CodeResult, TargetResult};
+use crate::results::{CodeResult, DuelVerdict, TargetResult};
 use nltc_core::design::{Contest, Request};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
@@ -47,6 +47,15 @@ impl Subject<'_> {
     }
 }
 
+/// The verdict on a design, given whether it is clearly better or clearly worse than its rival.
+pub(crate) fn duel_verdict(is_won: bool, is_lost: bool) -> DuelVerdict {
+    match (is_won, is_lost) {
+        (_, true) => DuelVerdict::Worse,
+        (true, _) => DuelVerdict::Better,
+        _ => DuelVerdict::Level,
+    }
+}
+
 impl Rivals {
     /// Adds to `result` the comparison with each family's baseline, and the forecast for any target
     /// FER.
@@ -64,13 +73,10 @@ impl Rivals {
         let forecast = self
             .contest
             .against_target(&subject.bare, target, &subject.cache())?;
+        let density = subject.bare.ones_density();
         let result = TargetResult {
             fer: target,
-            channel: self
-                .contest
-                .channel
-                .for_density(subject.bare.ones_density())
-                .to_string(),
+            channel: self.contest.channel.for_density(density).to_string(),
             forecast_fer: forecast.fer,
             is_forecast_to_meet: forecast.fer <= target,
             needs: forecast.needs.map(|channel| channel.to_string()),

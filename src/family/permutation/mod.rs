@@ -50,17 +50,12 @@ fn weight_for(node: &Node, length: u64) -> Result<usize> {
     let density = node.share("a density")?;
     let weight = (density * length as f64).round();
     let nearest = weight / length as f64;
-    if (nearest - density).abs() > DENSITY_TOLERANCE + 1e-12 {
-        let usable = weight.clamp(1.0, (length as f64 - 1.0).max(1.0));
-        return Err(node.error(
-            format!(
-                "a word of {length} bits comes no nearer to density {density} than {nearest:.4}"
-            ),
-            format!(
-                "give `weight: {usable}` in place of `density`, or use a length of 100 or more"
-            ),
-        ));
-    }
+    let usable = weight.clamp(1.0, (length as f64 - 1.0).max(1.0));
+    node.require(
+        (nearest - density).abs() <= DENSITY_TOLERANCE + 1e-12,
+        format!("a word of {length} bits comes no nearer to density {density} than {nearest:.4}"),
+        format!("give `weight: {usable}` in place of `density`, or use a length of 100 or more"),
+    )?;
     Ok(weight as usize)
 }
 

@@ -1,7 +1,7 @@
 //! Compares a design of another family with the polar code of the same size.
 
 use crate::engine::inform;
-use crate::family::design::{Rivals, Subject};
+use crate::family::design::{Rivals, Subject, duel_verdict};
 use crate::results::{CodeResult, DuelVerdict, RivalRow};
 use nltc_core::codec::Framing;
 use nltc_core::design::{Aim, Comparison, MOST_SURVEYED_BITS, Request, unless_refused};
@@ -37,11 +37,7 @@ impl PolarRival {
             polar_needs: comparison.rival_needs.to_string(),
             gain_db: decibels.map(|(own, polar)| ((own - polar) * 100.0).round() / 100.0 + 0.0),
             information_saved: significant(1.0 - comparison.information_ratio, 2),
-            verdict: match (comparison.is_rival_better, comparison.is_rival_worse) {
-                (true, _) => DuelVerdict::Worse,
-                (_, true) => DuelVerdict::Better,
-                _ => DuelVerdict::Level,
-            },
+            verdict: duel_verdict(comparison.is_rival_worse, comparison.is_rival_better),
         }
     }
 

@@ -38,15 +38,13 @@ struct PolarDesign {
 pub(super) fn read(variant: &Variant, scope: &Scope) -> Result<Outline> {
     let block = DesignBlock::read(&variant.fields, scope)?;
     let request = block.request(block.rate()?, Aim::usual_channel())?;
-    let check_bits = |node: &Node| {
-        Ok(node
-            .blame(polar::list_check(node.count(0..=64)? as u32))?
-            .bits)
-    };
+    let check = |node: &Node| node.blame(polar::list_check(node.count(0..=64)? as u32));
+    let check = block.fields.optional("check_bits", check)?;
+    let framing = request.framing.clone();
     let design = PolarDesign {
         designer: PolarDesigner {
             request: request.clone(),
-            check_bits: block.fields.optional("check_bits", check_bits)?,
+            check_bits: check.map(|crc| crc.bits),
         },
         rivals: Rivals {
             contest: Contest::new(&request, request.usual_evaluations()),
@@ -62,13 +60,12 @@ pub(super) fn read(variant: &Variant, scope: &Scope) -> Result<Outline> {
     let code = design.designer.check().and_then(|()| usual.outline());
     let code = design.framed(block.fields.node.blame(code)?)?;
     Ok(Outline {
-        density: design
-            .designer
-            .request
-            .framing
-            .density(usual.density, usual.sent_bits),
+        density: framing.density(usual.density, usual.sent_bits),
         decoder_bytes: code.decoder_bytes(),
-        basis: Basis::SEARCHED,
+        basis: Basis {
+            is_searched: true,
+            ..Basis::default()
+        },
         code: code.into(),
         recipe: Arc::new(design),
     })

@@ -11,7 +11,7 @@ use crate::syntax::Shape::{Count, Either, Label, List};
 use crate::syntax::keys::{Shape, key};
 use crate::syntax::{Key, Node, Variant};
 use nltc_core::codec::{BlockCode, Framing};
-use nltc_core::error::{Error, Result};
+use nltc_core::error::{Error, Result, ensure};
 use nltc_core::family::polar::{MAX_LENGTH, PolarCode, PolarParts, Positions};
 
 use std::ops::Range;
@@ -39,13 +39,7 @@ pub(super) fn read(variant: &Variant) -> Result<Outline> {
     let fields = node.fields(POLAR)?;
     let count = |key, most: usize| fields.optional(key, |node| node.count(0..=most as u64));
     let length = fields.need("length")?.count(1..=MAX_LENGTH as u64)? as usize;
-    let set = |key| {
-        Ok::<_, Error>(
-            fields
-                .optional(key, |node| positions(node, length))?
-                .unwrap_or_default(),
-        )
-    };
+    let set = |key| fields.or_default(key, |node| positions(node, length));
     fields.need("data")?;
     let framing = FramingSpec::read(code)?;
     let polar = node.blame(PolarCode::new(PolarParts {
@@ -80,37 +74,33 @@ pub(super) fn read(variant: &Variant) -> Result<Outline> {
 fn positions(node: &Node, length: usize) -> Result<Positions> {
     let mut mask = vec![false; length];
     for item in node.some()? {
-        for word in item
-            .text()?
-            .split([' ', ',', '\n', '\t'])
-            .filter(|word| !word.is_empty())
-        {
-            let (first, last) = word.split_once('-').unwrap_or((word, word));
-            let [first, last] = [
-                item.blame(scalar::count(first))?,
-                item.blame(scalar::count(last))?,
-            ];
-            if first > last || last >= length as u64 {
-                let cause = format!(
-                    "{} is not among the transform's positions",
-                    scalar::quote(word)
-                );
-                return Err(item.error(
-                    cause,
-                    format!("count them from 0 to {}, and a range upwards", length - 1),
-                ));
-            }
-            let run = &mut mask[first as usize..=last as usize];
-            if run.contains(&true) {
-                return Err(item.error(
-                    format!("{} repeats a position", scalar::quote(word)),
-                    "list each once",
-                ));
-            }
-            run.fill(true);
+        let words = item.text()?.split([' ', ',', '\n', '\t']);
+        for word in words.filter(|word| !word.is_empty()) {
+            item.blame(mark(word, &mut mask))?;
         }
     }
     Ok(Positions::of(mask))
+}
+
+/// Sets in `mask` the position or the range of positions that `word` names.
+fn mark(word: &str, mask: &mut [bool]) -> Result<()> {
+    let (first, last) = word.split_once('-').unwrap_or((word, word));
+    let [first, last] = [scalar::count(first)?, scalar::count(last)?];
+    let shown = scalar::quote(word);
+    let most = mask.len() as u64 - 1;
+    ensure!(
+        first <= last && last <= most,
+        "{shown} is not among the transform's positions",
+        "count them from 0 to {most}, and a range upwards"
+    );
+    let run = &mut mask[first as usize..=last as usize];
+    ensure!(
+        !run.contains(&true),
+        "{shown} repeats a position",
+        "list each once"
+    );
+    run.fill(true);
+    Ok(())
 }
 
 impl Recipe for PolarCode {

@@ -10,15 +10,14 @@ use crate::engine::{Engine, Stage};
 use crate::family::design::Subject;
 use crate::family::{Built, Product};
 use crate::results::{CodeResult, DistanceResult, EncoderResult, ExitResult, MatcherResult};
+use itertools::Itertools;
 use nltc_core::channel::Channel;
 use nltc_core::codec::{Floor, Framing};
 use nltc_core::design::ExitChart;
 use nltc_core::error::Result;
 use nltc_core::family::Code;
 use nltc_core::family::turbo::bounds::flicker_bounds;
-use nltc_core::family::turbo::design::{
-    Candidate, CandidateSpec, Distances, Refinement, Start, exit_chart,
-};
+use nltc_core::family::turbo::design::{Candidate, Distances, Refinement, Start, exit_chart};
 use nltc_core::family::turbo::{
     CodewordLayout, Constituent, Encoders, LabelTable, Metric, Tail, TurboCode, dvb_rcs2,
 };
@@ -144,12 +143,7 @@ impl Finished {
     fn list_parts(&self, result: &mut CodeResult) {
         let code = &self.code;
         let encoders = &code.encoders;
-        result.origin = origin(
-            code,
-            &self.turbo,
-            self.winner.as_ref().map(|winner| &winner.spec),
-        )
-        .to_owned();
+        result.origin = self.origin().to_owned();
         result.interleaver.clone_from(&self.interleaver);
         result.degrees = code
             .degrees()
@@ -179,46 +173,42 @@ impl Finished {
         result.bit_order = layout.bit_order.unusual_name().map(str::to_owned);
         result.encoders = encoders.constituents.iter().map(encoder).collect();
     }
-}
 
-fn origin(code: &TurboCode, turbo: &TurboSpec, design: Option<&CandidateSpec>) -> &'static str {
-    let is_standard = dvb_rcs2::is_standard(&code.encoders, code.steps());
-    let is_anchored = design.is_some_and(|design| design.six_steps.anchored > 0);
-    match (
-        design.map(|design| (design.start, design.refinement.is_some())),
-        &turbo.tables,
-    ) {
-        (Some((Start::SixSteps, false)), _) if is_anchored => {
-            "the six steps, with some columns the same in every state"
+    fn origin(&self) -> &'static str {
+        let code = &self.code;
+        let design = self.winner.as_ref().map(|winner| &winner.spec);
+        let is_standard = dvb_rcs2::is_standard(&code.encoders, code.steps());
+        let is_anchored = design.is_some_and(|design| design.six_steps.anchored > 0);
+        let start = design.map(|design| (design.start, design.refinement.is_some()));
+        match (start, &self.turbo.tables) {
+            (Some((Start::SixSteps, false)), _) if is_anchored => {
+                "the six steps, with some columns the same in every state"
+            }
+            (Some((Start::SixSteps, false)), _) => "the six steps",
+            (Some((Start::SixSteps, true)), _) => "the six steps, then refinement",
+            (Some((Start::Linear, _)), _) => "linear parities, then refinement",
+            (Some((Start::Guarded(_), _)), _) => "a guard against long runs, then refinement",
+            (Some((Start::Thresholds, _)), _) => "thresholds on parity checks, then refinement",
+            (Some(_), _) if code.matcher.is_some() => "DVB-RCS2's parities, after a matcher",
+            (Some(_), _) if is_standard => "DVB-RCS2's encoders, which no other candidate beat",
+            (Some(_), _) => "nltc's extension of DVB-RCS2, which no other candidate beat",
+            (None, Tables::Given { origin, .. }) => origin,
+            (None, _) if code.matcher.is_some() => "DVB-RCS2's parities, after a matcher",
+            (None, _) if is_standard => "DVB-RCS2",
+            (None, _) if code.encoders.constituents[0].label_bits() > 2 => {
+                "nltc's extension of DVB-RCS2, with its own parities"
+            }
+            (None, _) => "nltc's extension of DVB-RCS2, with its own puncturing",
         }
-        (Some((Start::SixSteps, false)), _) => "the six steps",
-        (Some((Start::SixSteps, true)), _) => "the six steps, then refinement",
-        (Some((Start::Linear, _)), _) => "linear parities, then refinement",
-        (Some((Start::Guarded(_), _)), _) => "a guard against long runs, then refinement",
-        (Some((Start::Thresholds, _)), _) => "thresholds on parity checks, then refinement",
-        (Some(_), _) if code.matcher.is_some() => "DVB-RCS2's parities, after a matcher",
-        (Some(_), _) if is_standard => "DVB-RCS2's encoders, which no other candidate beat",
-        (Some(_), _) => "nltc's extension of DVB-RCS2, which no other candidate beat",
-        (None, Tables::Given { origin, .. }) => origin,
-        (None, _) if code.matcher.is_some() => "DVB-RCS2's parities, after a matcher",
-        (None, _) if is_standard => "DVB-RCS2",
-        (None, _) if code.encoders.constituents[0].label_bits() > 2 => {
-            "nltc's extension of DVB-RCS2, with its own parities"
-        }
-        (None, _) => "nltc's extension of DVB-RCS2, with its own puncturing",
     }
 }
 
 /// The least of each distance over the code's tables, each taken alone and unpunctured.
 fn distances(encoders: &Encoders, metric: Metric) -> Distances {
-    let mut tables: Vec<_> = encoders
-        .constituents
-        .iter()
-        .flat_map(|side| side.tables.iter().map(move |table| (&side.trellis, table)))
-        .collect();
-    tables.dedup();
+    let sides = encoders.constituents.iter();
+    let tables = sides.flat_map(|side| side.tables.iter().map(move |table| (&side.trellis, table)));
     let each = tables
-        .into_iter()
+        .dedup()
         .map(|(trellis, table)| Distances::of(trellis, table, metric));
     each.reduce(Distances::worst)
         .expect("an encoder has a table")

@@ -1,9 +1,9 @@
 //! Compares a design of any family with the linear code, which has DVB-RCS2's encoders.
 
 use crate::engine::Stage;
-use crate::family::design::{Rivals, Subject};
-use crate::results::{CodeResult, DuelVerdict, RivalResult};
-use nltc_core::channel::Channel;
+use crate::family::design::{Rivals, Subject, duel_verdict};
+use crate::results::{CodeResult, RivalResult};
+use itertools::Itertools;
 use nltc_core::design::Contest;
 use nltc_core::error::Result;
 use nltc_core::family::turbo::design::LinearComparison;
@@ -55,48 +55,28 @@ fn against_linear(
             counts.design.fer(),
             counts.linear.fer()
         );
-        match padded_to {
-            Some(density) => subject.warn(
-                cause,
-                format!("use `standard: dvb-rcs2` with `pad: {{density: {density}}}`"),
-            ),
-            None => subject.warn(cause, advice(&rivals.constraints)),
-        }
+        let fix = match padded_to {
+            Some(density) => format!("use `standard: dvb-rcs2` with `pad: {{density: {density}}}`"),
+            None => advice(&rivals.constraints),
+        };
+        subject.warn(cause, fix);
     }
-    Ok(Some(rival_result(&counts, &channel, is_allowed)))
+    Ok(Some(RivalResult {
+        channel: channel.to_string(),
+        frames: counts.design.frames,
+        frame_errors: counts.design.frame_errors,
+        linear_info_bits: counts.linear_info_bits,
+        linear_frames: counts.linear.frames,
+        linear_frame_errors: counts.linear.frame_errors,
+        linear_is_allowed: is_allowed,
+        verdict: duel_verdict(counts.is_won(), counts.is_lost()),
+    }))
 }
 
 fn advice(constraints: &[&str]) -> String {
     if constraints.is_empty() {
         return "raise the effort, or use `standard: dvb-rcs2`".to_owned();
     }
-    let keys: Vec<String> = constraints.iter().map(|key| format!("`{key}`")).collect();
-    format!(
-        "it runs anyway; without {}, the linear code is among the candidates",
-        keys.join(" and ")
-    )
-}
-
-fn rival_result(
-    duel: &LinearComparison,
-    channel: &Channel,
-    linear_is_allowed: bool,
-) -> RivalResult {
-    let verdict = if duel.is_won() {
-        DuelVerdict::Better
-    } else if duel.is_lost() {
-        DuelVerdict::Worse
-    } else {
-        DuelVerdict::Level
-    };
-    RivalResult {
-        channel: channel.to_string(),
-        frames: duel.design.frames,
-        frame_errors: duel.design.frame_errors,
-        linear_info_bits: duel.linear_info_bits,
-        linear_frames: duel.linear.frames,
-        linear_frame_errors: duel.linear.frame_errors,
-        linear_is_allowed,
-        verdict,
-    }
+    let keys = constraints.iter().join("` and `");
+    format!("it runs anyway; without `{keys}`, the linear code is among the candidates")
 }

@@ -93,14 +93,10 @@ fn inner_rate(fields: &Fields, layout: &FrameSizes) -> Result<Option<f64>> {
     fields.optional("rate", |node| {
         let given = node.share("a rate")?;
         let factor = layout.overhead() / layout.framing.unpadded_share();
-        if given * factor > 1.0 {
-            let cause =
-                format!("rate {given:.4} leaves no room for parity beside the code's other bits");
-            return Err(node.error(
-                cause,
-                format!("use a rate below {}", rounded_down(1.0 / factor)),
-            ));
-        }
+        let cause =
+            format!("rate {given:.4} leaves no room for parity beside the code's other bits");
+        let fix = format!("use a rate below {}", rounded_down(1.0 / factor));
+        node.require(given * factor <= 1.0, cause, fix)?;
         Ok(given * factor)
     })
 }
@@ -258,27 +254,20 @@ fn given(fields: &Fields, origin: &str, node: &Node, scope: &Scope) -> Result<Bo
 }
 
 fn trellises(node: &Node, scope: &Scope) -> Result<[Trellis; 2]> {
-    let is_pair = node.list().is_ok();
-    let [first, second] = if is_pair {
-        node.pair("trellises, one for each encoder")?.each_ref()
-    } else {
-        [node; 2]
+    let read = |node| parts::trellis(node, scope);
+    let [first, second] = match node.list() {
+        Ok(_) => node.pair("trellises, one for each encoder")?.each_ref(),
+        Err(_) => [node; 2],
     };
-    Ok([
-        parts::trellis(first, scope)?,
-        parts::trellis(second, scope)?,
-    ])
+    Ok([read(first)?, read(second)?])
 }
 
 fn termination(fields: &Fields) -> Result<Termination> {
-    if fields
-        .get("termination")
-        .or(fields.get("tail_biting"))
-        .is_none()
-    {
+    let keys = ["termination", "tail_biting"];
+    if keys.iter().all(|key| fields.get(key).is_none()) {
         return Ok(Termination::TailBiting);
     }
-    match fields.one_of(&["termination", "tail_biting"])? {
+    match fields.one_of(&keys)? {
         ("termination", node) => {
             Ok(Termination::ALL[node.choice("termination", Termination::NAMES)?])
         }

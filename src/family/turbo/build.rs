@@ -1,9 +1,9 @@
 //! From a turbo code's recipe to the code.
 
 use super::analysis::Finished;
-use super::design_stages::{CachedStages, remark_on_design};
 use super::spec::{Tables, TurboSpec};
-use crate::engine::{Engine, Stage, unless_pending};
+use super::stages::CachedStages;
+use crate::engine::{Engine, Stage, note, unless_pending};
 use crate::family::{CodeSpec, Product, Recipe};
 use nltc_core::design::Designer;
 use nltc_core::error::{Error, Result};
@@ -27,18 +27,16 @@ impl Recipe for TurboSpec {
             turbo: &self,
             interleavers: RefCell::default(),
         };
-        if !self
+        let is_irregular = self
             .design()
-            .is_some_and(|design| design.designer.spec().irregular)
-        {
+            .is_some_and(|design| design.designer.spec().irregular);
+        if !is_irregular {
             // A dry run reports on the tables even if the interleaver is pending.
             unless_pending(stages.described_interleaver(self.steps))?;
         }
         let (code, winner) = inner_code(&stages).map_err(|error| error.at(spec.place.clone()))?;
-        let mut interleaver = match winner
-            .as_ref()
-            .and_then(|winner| own_interleaver(&winner.spec))
-        {
+        let candidate = winner.as_ref().map(|winner| &winner.spec);
+        let mut interleaver = match candidate.and_then(own_interleaver) {
             Some(description) => description.to_owned(),
             None => stages.described_interleaver(code.steps())?.description,
         };
@@ -53,17 +51,22 @@ impl Recipe for TurboSpec {
         };
         code.metric = self.metric;
         let mut code = code.matched(self.matched_bits)?.in_order(self.bit_order)?;
-        if let Some((asked, winner)) = self.design().zip(winner.as_ref()) {
-            remark_on_design(spec, &asked.designer, &winner.spec);
+        if is_irregular && candidate.is_some_and(|winner| !winner.irregular) {
+            let name = &spec.name;
+            let warning = Error::new(
+                format!(
+                    "`{name}` is a regular code: at this rate, no irregular candidate did better"
+                ),
+                "it runs anyway; repeats gain more at a lower rate",
+            );
+            note(format_args!("warning: {}", warning.at(spec.place.clone())));
         }
         code.scrambler = self
             .scramble
             .chosen(|| code.clone().scrambled(true).scrambler);
-        let max_run = self
-            .design()
-            .and_then(|design| design.designer.request.max_run);
+
         code.framing = self.framing(&code)?;
-        if let Some(max_run) = max_run
+        if let Some(max_run) = self.max_run()
             && run_bound(&code).is_none_or(|bound| bound > max_run)
         {
             let cause = format!(
@@ -102,10 +105,9 @@ impl Recipe for TurboSpec {
     }
 
     fn taps(&self) -> Option<&str> {
-        if let Tables::Given { taps, .. } = &self.tables {
-            taps.as_deref()
-        } else {
-            None
+        match &self.tables {
+            Tables::Given { taps, .. } => taps.as_deref(),
+            _ => None,
         }
     }
 }

@@ -5,6 +5,7 @@ use super::parts::MAX_ALTERNATING;
 use super::{baseline, keys, parts};
 use crate::family::design::{DesignBlock, DesignSupport, Rivals};
 use crate::syntax::{Fields, Node, Scope};
+use itertools::Itertools;
 use nltc_core::error::Result;
 use nltc_core::family::turbo::design::{
     MatcherChoice, OuterOptions, SixSteps, Trellises, TurboDesigner, TurboOptions,
@@ -64,21 +65,16 @@ pub(super) fn read(code: &Fields, given: &GivenKeys, scope: &Scope) -> Result<De
         "matcher",
     ];
     let of_design = ["irregular", "density", "bits", "trellises", "refine"];
-    let mut constraints: Vec<_> = of_code
+    let of_code = of_code.into_iter().filter(|key| code.get(key).is_some());
+    let of_design = of_design
         .into_iter()
-        .filter(|key| code.get(key).is_some())
-        .collect();
-    constraints.extend(
-        of_design
-            .into_iter()
-            .filter(|key| fields.get(key).is_some()),
-    );
+        .filter(|key| fields.get(key).is_some());
     Ok(DesignSpec {
         rivals: Rivals {
             request: designer.request.clone(),
             contest: designer.contest(),
             is_one_family: block.is_one_family,
-            constraints,
+            constraints: of_code.chain(of_design).collect(),
         },
         designer,
     })
@@ -195,26 +191,17 @@ fn trellises(fields: &Fields, given: &GivenKeys, scope: &Scope) -> Result<Trelli
         .take(MAX_TRELLISES + 1)
         .map(|node| parts::trellis(node, scope))
         .collect::<Result<_>>()?;
-    if given.trellises.is_some()
-        || fields
-            .get("refine")
-            .is_some_and(|refine| refine.flag().is_ok_and(|refine| !refine))
-    {
-        return Err(list.error(
-            "`trellises` are compared by refinement, in place of one `trellis`",
-            "remove the code's `trellis`, and leave `refine` on",
-        ));
-    }
-    if trellises.len() > MAX_TRELLISES
-        || trellises
-            .iter()
-            .any(|trellis| trellis.input_bits() != trellises[0].input_bits())
-    {
-        return Err(list.error(
-            "these trellises cannot be compared",
-            format!("list up to the limit of {MAX_TRELLISES}, all with the same number of inputs"),
-        ));
-    }
+    let is_unrefined = matches!(fields.optional("refine", Node::flag), Ok(Some(false)));
+    list.require(
+        given.trellises.is_none() && !is_unrefined,
+        "`trellises` are compared by refinement, in place of one `trellis`",
+        "remove the code's `trellis`, and leave `refine` on",
+    )?;
+    list.require(
+        trellises.len() <= MAX_TRELLISES && trellises.iter().map(Trellis::input_bits).all_equal(),
+        "these trellises cannot be compared",
+        format!("list up to the limit of {MAX_TRELLISES}, all with the same number of inputs"),
+    )?;
     Ok(Trellises::Compared(trellises))
 }
 

@@ -15,15 +15,13 @@ impl Exportable for TurboCode {
     }
 
     fn export(&self, export: &Export) -> Result<String> {
-        let prefix = export
-            .prefix
-            .cloned()
-            .unwrap_or_else(|| Prefix::of_code(export.name));
+        let usual = Prefix::of_code(export.name);
+        let prefix = export.prefix.unwrap_or(&usual);
         Ok(match export.format {
             ExportFormat::CsvTable => one_table(self, export)?.csv(),
             ExportFormat::LatexTable => one_table(self, export)?.latex(),
             ExportFormat::CTable => one_table(self, export)?.c_header(export.prefix),
-            ExportFormat::C(part) => c::source(self, part, export.name, &prefix)?,
+            ExportFormat::C(part) => c::source(self, part, export.name, prefix)?,
         })
     }
 }

@@ -27,7 +27,11 @@ pub(super) fn estimate(
     })?;
     let events = from_entry(&entry)?;
     if events.is_empty() {
-        return Ok(none_for(name, "the search found no close codewords"));
+        let name = printable(name);
+        note(format_args!(
+            "warning: no floor is given for {name}: the search found no close codewords"
+        ));
+        return Ok(None);
     }
     let inputs = json!({"code": built.fingerprint, "search": search, "channel": channel});
     let sum = || Ok(floor::estimate(code, &events, &channel));
@@ -36,42 +40,20 @@ pub(super) fn estimate(
         .map(Some)
 }
 
-fn none_for(name: &str, reason: &str) -> Option<Floor> {
-    note(format_args!(
-        "warning: no floor is given for {}: {reason}",
-        printable(name)
-    ));
-    None
-}
-
 /// Stores events as a cache entry, with a row for each symbol of each event.
 fn to_entry(events: &[Event]) -> Entry {
     let numbers = (0..)
         .zip(events)
         .flat_map(|(number, event)| std::iter::repeat_n(number, event.len()));
+    let differences = || events.iter().flatten();
     Entry::default()
         .with_integers("event", numbers)
-        .with_integers(
-            "step",
-            events
-                .iter()
-                .flatten()
-                .map(|difference| difference.step.into()),
-        )
-        .with_integers(
-            "difference",
-            events
-                .iter()
-                .flatten()
-                .map(|difference| difference.value.into()),
-        )
+        .with_integers("step", differences().map(|own| own.step.into()))
+        .with_integers("difference", differences().map(|own| own.value.into()))
 }
 
 fn from_entry(entry: &Entry) -> Result<Vec<Event>> {
-    let differences = entry
-        .integers("step")?
-        .into_iter()
-        .zip(entry.integers("difference")?);
+    let differences = std::iter::zip(entry.integers("step")?, entry.integers("difference")?);
     let mut differences = differences.map(|(step, value)| Difference {
         step: step as u32,
         value: value as u8,

@@ -92,25 +92,21 @@ impl FrameSizes {
     /// its advice in terms of that key.
     pub fn blame<T>(&self, fields: &Fields, sized: Result<T>) -> Result<T> {
         let crc = self.framing.crc_bits();
-        if self.matcher.is_some() {
-            return fields.need("matcher")?.blame(sized.map_err(|error| {
+        sized.or_else(|error| {
+            let fix = error.fix();
+            let (key, fix) = if self.matcher.is_some() {
+                let fix = fix.replace("info_bits: ", "");
+                ("matcher", format!("{fix}, as the matcher's `length`"))
+            } else if crc > 0 {
                 let fix = format!(
-                    "{}, as the matcher's `length`",
-                    error.fix().replace("info_bits: ", "")
+                    "{fix}; those sizes count the CRC, so take {crc} from them for `info_bits`"
                 );
-                error.with_fix(fix)
-            }));
-        }
-        fields.need("info_bits")?.blame(sized.map_err(|error| {
-            if crc == 0 {
-                return error;
-            }
-            let fix = format!(
-                "{}; those sizes count the CRC, so take {crc} from them for `info_bits`",
-                error.fix()
-            );
-            error.with_fix(fix)
-        }))
+                ("info_bits", fix)
+            } else {
+                ("info_bits", fix.to_owned())
+            };
+            fields.need(key)?.blame(Err(error.with_fix(fix)))
+        })
     }
 
     /// The symbols that the encoders take, before any repeats.
@@ -194,11 +190,8 @@ impl FrameSizes {
 fn matcher(node: &Node, message_bits: usize) -> Result<Option<PermutationCode>> {
     if !node.is_map() {
         let fix = "give its `length` and `weight`, or leave it out to let a design choose";
-        return if node.flag()? {
-            Err(node.error("a matcher needs its size", fix))
-        } else {
-            Ok(None)
-        };
+        node.require(!node.flag()?, "a matcher needs its size", fix)?;
+        return Ok(None);
     }
     let fields = node.fields(keys::MATCHER)?;
     let length = fields.need("length")?.count(1..=MAX_INFO_BITS as u64)?;
@@ -214,32 +207,23 @@ fn degrees(node: &Node, symbols: usize) -> Result<Degrees> {
     for (degree, share) in node.entries()? {
         let value = degree.count(2..=2 * MAX_COPIES as u64)? as usize;
         let share = share.share("a share of the symbols")?;
-        if value % 2 == 1 {
-            return Err(degree.error(
-                "a degree is even, since both encoders take a symbol equally often",
-                "use 2, 4, 6 and so on",
-            ));
-        }
+        let cause = "a degree is even, since both encoders take a symbol equally often";
+        degree.require(value.is_multiple_of(2), cause, "use 2, 4, 6 and so on")?;
         let count = (share * symbols as f64).round() as usize;
-        if value > 2 && count == 0 {
-            let fix = format!(
-                "use a share of {} or more, or a longer frame",
-                rounded_up(1.0 / symbols as f64)
-            );
-            return Err(degree.error(
-                format!("a share of {share} gives no symbol of this frame degree {value}"),
-                fix,
-            ));
-        }
+        let least = rounded_up(1.0 / symbols as f64);
+        degree.require(
+            value == 2 || count > 0,
+            format!("a share of {share} gives no symbol of this frame degree {value}"),
+            format!("use a share of {least} or more, or a longer frame"),
+        )?;
         repeated.extend((value > 2).then_some((value / 2, count)));
         (total, is_whole) = (total + share, is_whole || value == 2);
     }
-    if is_whole && (total - 1.0f64).abs() > 0.01 {
-        return Err(node.error(
-            format!("these shares add up to {total:.3}"),
-            "make them add up to 1, or leave degree 2 out to give it the rest",
-        ));
-    }
+    node.require(
+        !is_whole || (total - 1.0f64).abs() <= 0.01,
+        format!("these shares add up to {total:.3}"),
+        "make them add up to 1, or leave degree 2 out to give it the rest",
+    )?;
     node.blame(Degrees::new(symbols, repeated))
 }
 

@@ -7,7 +7,7 @@ mod body;
 mod build;
 mod c;
 mod design;
-mod design_stages;
+
 mod export;
 mod facts;
 mod file;

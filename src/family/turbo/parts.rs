@@ -2,7 +2,8 @@
 
 use super::keys;
 use crate::formats::{order, scalar, table};
-use crate::syntax::{Node, Scope, Value};
+use crate::syntax::{Node, Scope};
+use itertools::Itertools;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::{
     Degrees, Interleaver, LabelTable, Spread, Trellis, checked_label_bits, dvb_rcs2,
@@ -41,64 +42,38 @@ impl InterleaverSpec {
 }
 
 pub(super) fn trellis(node: &Node, scope: &Scope) -> Result<Trellis> {
-    let declared = |name: &str| {
-        scope
-            .declared("trellis")
-            .iter()
-            .any(|(key, _)| key.text().is_ok_and(|key| key == name))
-    };
-    if let Some(built_in) = node
-        .text()
-        .ok()
-        .filter(|name| !declared(name))
-        .and_then(|name| Trellis::named(&name.to_ascii_lowercase()))
+    let declared = scope.declared("trellis");
+    if let Ok(name) = node.text()
+        && !declared.iter().any(|(key, _)| key.is_any_of(&[name]))
+        && let Some(built_in) = Trellis::named(&name.to_ascii_lowercase())
     {
         return Ok(built_in);
     }
-    let fields = scope
-        .resolve(
-            node,
-            "trellis",
-            scope.declared("trellis"),
-            &Trellis::BUILT_IN,
-        )?
-        .fields(keys::TRELLIS)?;
+    let node = scope.resolve(node, "trellis", declared, &Trellis::BUILT_IN)?;
+    let fields = node.fields(keys::TRELLIS)?;
     let feedback = fields.need("feedback")?;
     let memory = feedback.text()?.len();
     let pattern = |node: &Node| {
         let text = node.text()?;
-        if text.len() != memory || !text.bytes().all(|digit| b"01".contains(&digit)) {
-            return Err(node.error(
-                format!("{} is not {memory} binary digits", scalar::quote(text)),
-                "write the feedback and each input with one digit for each state bit, such as \"0011\"",
-            ));
-        }
+        node.require(
+            text.len() == memory && text.bytes().all(|digit| b"01".contains(&digit)),
+            format!("{} is not {memory} binary digits", scalar::quote(text)),
+            "write the feedback and each input with one digit for each state bit, such as \"0011\"",
+        )?;
         // Too many digits overflow here, and are refused for their number below.
         Ok(u32::from_str_radix(text, 2).unwrap_or(u32::MAX))
     };
-    let inputs: Vec<u32> = fields
-        .need("inputs")?
-        .list()?
-        .iter()
-        .map(pattern)
-        .collect::<Result<_>>()?;
-    fields
-        .node
-        .blame(Trellis::new(memory as u32, pattern(feedback)?, &inputs))
+    let inputs = fields.need("inputs")?.list()?;
+    let inputs: Vec<u32> = inputs.iter().map(pattern).try_collect()?;
+    node.blame(Trellis::new(memory as u32, pattern(feedback)?, &inputs))
 }
 
 /// One table, or several that alternate.
 pub(super) fn tables(node: &Node, trellis: &Trellis) -> Result<Vec<LabelTable>> {
-    if node.some()?.len() as u64 > MAX_ALTERNATING {
-        return Err(node.error(
-            format!("more than the limit of {MAX_ALTERNATING} tables alternate"),
-            "use fewer",
-        ));
-    }
-    node.some()?
-        .iter()
-        .map(|node| table(node, trellis))
-        .collect()
+    let tables = node.some()?;
+    let cause = format!("more than the limit of {MAX_ALTERNATING} tables alternate");
+    node.require(tables.len() as u64 <= MAX_ALTERNATING, cause, "use fewer")?;
+    tables.iter().map(|node| table(node, trellis)).collect()
 }
 
 fn table(node: &Node, trellis: &Trellis) -> Result<LabelTable> {
@@ -108,33 +83,20 @@ fn table(node: &Node, trellis: &Trellis) -> Result<LabelTable> {
     let base = fields
         .optional("base", |base| base.choice("base", &["2", "8", "10", "16"]))?
         .map_or(8, |index| [2, 8, 10, 16][index]);
+    let [states, symbols] = [trellis.states(), trellis.symbols()];
     let labels = match fields.one_of(&["rows", "file"])? {
-        ("file", file) => table::read(
-            &*file.file()?,
-            [trellis.states(), trellis.symbols()],
-            bits,
-            base,
-        )?,
+        ("file", file) => table::read(&*file.file()?, [states, symbols], bits, base)?,
         (_, rows) => {
-            let states = trellis.states();
-            let symbols = trellis.symbols();
             let mut labels = Vec::new();
             let shape = format!("the trellis needs {states} rows of {symbols} labels");
             for row in rows.list()? {
                 let row_labels = words(row, |text| table::label(text, base, bits))?;
-                if row_labels.len() != symbols {
-                    return Err(
-                        row.error(format!("this row has {} labels", row_labels.len()), shape)
-                    );
-                }
+                let cause = format!("this row has {} labels", row_labels.len());
+                row.require(row_labels.len() == symbols, cause, &shape)?;
                 labels.extend(row_labels);
             }
-            if labels.len() != states * symbols {
-                return Err(rows.error(
-                    format!("the table has {} rows", labels.len() / symbols),
-                    shape,
-                ));
-            }
+            let cause = format!("the table has {} rows", labels.len() / symbols);
+            rows.require(labels.len() == states * symbols, cause, shape)?;
             labels
         }
     };
@@ -168,18 +130,12 @@ pub(super) fn interleaver(
     let (form, source) = fields.one_of(&["kind", "file", "order"])?;
     if form != "kind" {
         fields.forbid(&["s", "t", "x", "seed", "f1", "f2"], "for a given order")?;
-        let order = match &*source.value {
-            _ if form == "file" => source.blame(order::read(&*source.file()?, symbols))?,
-            Value::List(items) => {
-                let text = items
-                    .iter()
-                    .map(Node::text)
-                    .collect::<Result<Vec<_>>>()?
-                    .join("\n");
-                source.blame(order::parse(&text, symbols))?
-            }
-            _ => source.blame(order::parse(source.text()?, symbols))?,
-        };
+        let order = source.blame(if form == "file" {
+            order::read(&*source.file()?, symbols)
+        } else {
+            let lines: Vec<&str> = source.one_or_many().iter().map(Node::text).try_collect()?;
+            order::parse(&lines.join("\n"), symbols)
+        })?;
         if order.len() > 2 && order.is_sorted() {
             warnings.push(source.error(
                 "this interleaver only counts up, so it moves nothing and the code will be poor",
@@ -187,7 +143,7 @@ pub(super) fn interleaver(
             ));
         }
         let mut interleaver = Interleaver::new(order, swap.unwrap_or(false))?;
-        if fields.optional("inverse", Node::flag)?.unwrap_or(false) {
+        if fields.or_default("inverse", Node::flag)? {
             interleaver = interleaver.inverted();
         }
         return Ok(InterleaverSpec::Given {
@@ -221,13 +177,8 @@ pub(super) fn interleaver(
             "DVB-RCS2's own",
         ),
         _ => {
-            let spread = |key| {
-                Ok::<_, crate::Error>(
-                    fields
-                        .optional(key, |node| node.count(0..=1_000_000))?
-                        .map(|spread| spread as usize),
-                )
-            };
+            let read = |node: &Node| Ok(node.count(0..=1_000_000)? as usize);
+            let spread = |key| fields.optional(key, read);
             let wanted = [spread("s")?, spread("t")?, spread("x")?];
             fields.node.blame(Spread::check(symbols, wanted))?;
             return Ok(InterleaverSpec::Spread { wanted, seed, swap });

@@ -4,7 +4,8 @@
 use super::keys;
 use crate::formats::table;
 use crate::syntax::Node;
-use nltc_core::error::{Error, Result};
+use itertools::Itertools;
+use nltc_core::error::Result;
 use nltc_core::family::turbo::Polynomials;
 
 /// A notation other than octal in which the user may have meant the digits.
@@ -25,13 +26,31 @@ pub(super) fn read(node: &Node) -> Result<Polynomials> {
         octal.push(node.blame(table::label(text, 8, 64).map_err(|error| error.with_fix(fix)))?);
         texts.push(text.trim().to_ascii_lowercase().replace('_', ""));
     }
-    if let Some(other) = other_reading(&texts, &octal) {
-        return feedback.blame(Err(ambiguity(&texts, &octal, &other)));
-    }
-    Ok(Polynomials {
+    let as_octal = Polynomials {
         feedback: octal[0],
         parity: octal[1..].to_vec(),
-    })
+    };
+    let Some(OtherReading {
+        notation,
+        spelling: meant,
+    }) = other_reading(&texts, &octal)
+    else {
+        return Ok(as_octal);
+    };
+    let written = texts.join(", ");
+    let as_meant = format!("for the {notation} code write {meant}");
+    let Some(states) = as_octal.states() else {
+        let cause =
+            format!("the polynomials {written} look {notation}, and in octal they make no encoder");
+        return Err(feedback.error(cause, as_meant));
+    };
+    let octal = spelling(&octal, in_octal);
+    Err(feedback.error(
+        format!(
+            "the polynomials {written} could be octal or {notation}, and those are different codes"
+        ),
+        format!("{as_meant}; for the octal code of {states} states write {octal}"),
+    ))
 }
 
 /// Looks for another notation that suits the digits: binary, left-justified octal or decimal. In
@@ -98,38 +117,8 @@ fn in_octal(taps: u64) -> String {
 /// Writes polynomials as manifest keys. The values are quoted, so that they mean the same in YAML
 /// and in a Python dictionary.
 fn spelling(polynomials: &[u64], written: impl Fn(u64) -> String) -> String {
-    let each: Vec<String> = polynomials
-        .iter()
-        .map(|&taps| format!("'{}'", written(taps)))
-        .collect();
-    format!(
-        "`{{feedback: {}, parity: [{}]}}`",
-        each[0],
-        each[1..].join(", ")
-    )
-}
-
-fn ambiguity(texts: &[String], octal: &[u64], other: &OtherReading) -> Error {
-    let OtherReading { notation, .. } = other;
-    let as_meant = format!("for the {notation} code write {}", other.spelling);
-    let as_octal = Polynomials {
-        feedback: octal[0],
-        parity: octal[1..].to_vec(),
-    };
-    let written = texts.join(", ");
-    match as_octal.states() {
-        Some(states) => Error::new(
-            format!(
-                "the polynomials {written} could be octal or {notation}, and those are different codes"
-            ),
-            format!(
-                "{as_meant}; for the octal code of {states} states write {}",
-                spelling(octal, in_octal)
-            ),
-        ),
-        None => Error::new(
-            format!("the polynomials {written} look {notation}, and in octal they make no encoder"),
-            as_meant,
-        ),
-    }
+    let feedback = written(polynomials[0]);
+    let mut parity = polynomials[1..].iter().map(|&taps| written(taps));
+    let parity = parity.join("', '");
+    format!("`{{feedback: '{feedback}', parity: ['{parity}']}}`")
 }

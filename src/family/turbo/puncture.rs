@@ -2,16 +2,15 @@
 
 use super::keys;
 use super::parts::words;
-use crate::family::design::MAX_EVALUATIONS;
+use crate::family::design;
 use crate::formats::table;
 use crate::syntax::channels::Sweep;
-use crate::syntax::{Node, Scope};
-use nltc_core::channel::{Channel, Medium};
+use crate::syntax::{Node, Scope, Value};
+use nltc_core::channel::Channel;
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::turbo::design::mask_start;
 use nltc_core::family::turbo::puncture::Keep;
 use nltc_core::family::turbo::{Encoders, puncture};
-use nltc_core::modem::Signal;
 use nltc_core::numeric::{rounded_down, rounded_up, significant};
 
 #[derive(Clone, Debug)]
@@ -75,11 +74,11 @@ impl Puncture {
     pub fn apply(&self, mut encoders: Encoders, steps: usize) -> Result<Encoders> {
         match self {
             Self::None => {}
-            Self::Masks(masks) => encoders
-                .constituents
-                .iter_mut()
-                .zip(masks)
-                .for_each(|(constituent, masks)| constituent.masks = masks.clone()),
+            Self::Masks(masks) => {
+                for (constituent, masks) in encoders.constituents.iter_mut().zip(masks) {
+                    constituent.masks.clone_from(masks);
+                }
+            }
             Self::Uniform { rate } => puncture::to_rate(&mut encoders, steps, *rate, Keep::Evenly)?,
             Self::Search { rate, .. } => return mask_start(encoders, steps, *rate),
         }
@@ -117,45 +116,26 @@ pub(super) fn read(
     let rate = value.share("a rate")? * expansion;
     if expansion != 1.0 {
         fields.forbid(&["search"], "for a code with repeats or an outer code")?;
-        if rate > 1.0 {
-            return Err(value.error(
-                format!("puncturing cannot give this code rate {}", value.text()?),
-                format!("use rate {} or less", rounded_down(1.0 / expansion)),
-            ));
-        }
+        let cause = format!("puncturing cannot give this code rate {}", value.text()?);
+        let fix = format!("use rate {} or less", rounded_down(1.0 / expansion));
+        value.require(rate <= 1.0, cause, fix)?;
     }
-    let mut channel = None;
-    let mut evaluations = [200, 1500, 6000][scope.effort as usize];
-    let mut seed = scope.seed;
-    match fields.get("search") {
-        Some(search) if search.is_map() => {
-            let search = search.fields(keys::MASK_SEARCH)?;
-            channel = search.optional("channel", |node| {
-                match Sweep::read(node, scope, None)?.only(Signal {
-                    rate,
-                    ..Signal::UNCODED
-                })? {
-                    Medium::Single(channel) => Ok(channel),
-                    _ => Err(node.error(
-                        "masks are searched for a one-user channel",
-                        "name the channel that this user sees",
-                    )),
-                }
-            })?;
-            evaluations = search
-                .optional("evaluations", |node| {
-                    node.by_effort(scope.effort, |node| node.count(0..=MAX_EVALUATIONS))
-                })?
-                .unwrap_or(evaluations);
-            seed = search.optional("seed", Node::seed)?.unwrap_or(seed);
-        }
-        Some(search) if search.flag()? => {}
+    let search = match fields.get("search") {
+        Some(search) if search.is_map() => search.fields(keys::MASK_SEARCH)?,
+        // `search: true` stands for a mapping of defaults.
+        Some(search) if search.flag()? => search.with(Value::Map(Vec::new())).fields(&[])?,
         _ => return Ok(Puncture::Uniform { rate }),
-    }
+    };
+    let channel = |node: &Node| {
+        let cause = "masks are searched for a one-user channel";
+        let single = Sweep::only(node, scope, rate)?.single();
+        single.ok_or_else(|| node.error(cause, "name the channel that this user sees"))
+    };
+    let usual_evaluations = [200, 1500, 6000][scope.effort as usize];
     Ok(Puncture::Search {
         rate,
-        channel,
-        evaluations,
-        seed,
+        channel: search.optional("channel", channel)?,
+        evaluations: design::evaluations(&search, scope)?.unwrap_or(usual_evaluations),
+        seed: search.optional("seed", Node::seed)?.unwrap_or(scope.seed),
     })
 }

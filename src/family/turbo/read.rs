@@ -12,7 +12,7 @@ use crate::syntax::{Fields, Node, Scope, Variant};
 use nltc_core::codec::BlockCode;
 use nltc_core::error::{Error, Result};
 use nltc_core::family::turbo::design::CandidateSpec;
-use nltc_core::family::turbo::{BitOrder, Degrees, Interleaver, Metric, TurboCode, dvb_rcs2};
+use nltc_core::family::turbo::{BitOrder, Interleaver, Metric, TurboCode, dvb_rcs2};
 use std::sync::Arc;
 
 pub(super) fn outline(
@@ -21,10 +21,8 @@ pub(super) fn outline(
     warnings: &mut Vec<Error>,
 ) -> Result<Outline> {
     let fields = &variant.fields;
-    let metric = fields.optional("metric", |node| node.choice("metric", keys::METRICS))?;
-    let metric = metric.map_or(Metric::Hamming, |index| {
-        [Metric::Hamming, Metric::Directional][index]
-    });
+    let metric = fields.or_default("metric", |node| node.choice("metric", keys::METRICS))?;
+    let metric = [Metric::Hamming, Metric::Directional][metric];
     let Body {
         mut tables,
         layout,
@@ -77,10 +75,8 @@ pub(super) fn outline(
     let puncture = fields.optional("puncture", |node| {
         puncture::read(node, &outline, expansion, scope)
     })?;
-    let (puncture, culprit) = (
-        puncture.unwrap_or(Puncture::None),
-        fields.get("puncture").unwrap_or(&fields.node),
-    );
+    let puncture = puncture.unwrap_or(Puncture::None);
+    let culprit = fields.get("puncture").unwrap_or(&fields.node);
     let replaces_masks = matches!(puncture, Puncture::Masks(_))
         && outline.constituents.iter().any(|side| side.masks != [0]);
     if replaces_masks && target.is_some() {
@@ -100,17 +96,12 @@ pub(super) fn outline(
         }
         culprit.blame(design.designer.check())?;
         let candidates = design.designer.candidates();
-        culprit.blame(check_candidates(
-            &candidates,
-            &puncture,
-            steps,
-            layout.info_bits,
-        ))?;
-        let plain = || Interleaver::identity(candidates[0].steps());
-        in_order = candidates[0]
-            .degrees
-            .as_ref()
-            .map_or_else(plain, Degrees::in_order);
+        let checked = check_candidates(&candidates, &puncture, steps, layout.info_bits);
+        culprit.blame(checked)?;
+        in_order = match &candidates[0].degrees {
+            Some(degrees) => degrees.in_order(),
+            None => Interleaver::identity(candidates[0].steps()),
+        };
         outline = candidates[0].outline()?.0;
         largest = candidates
             .iter()

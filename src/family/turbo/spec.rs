@@ -53,12 +53,12 @@ impl TurboSpec {
 
     /// Builds the framing of a finished code: its CRC, sync word and padding.
     pub fn framing(&self, code: &TurboCode) -> Result<Framing> {
-        let max_run = self
-            .design()
-            .and_then(|design| design.designer.request.max_run);
-        self.sizes
-            .framing
-            .around(code.body_bits(), code.body_density(), max_run)
+        let framing = &self.sizes.framing;
+        framing.around(code.body_bits(), code.body_density(), self.max_run())
+    }
+
+    pub fn max_run(&self) -> Option<usize> {
+        self.design()?.designer.request.max_run
     }
 
     /// The number of trellis branches, in both encoders together, for each input bit.
@@ -90,10 +90,9 @@ impl TurboSpec {
     }
 
     pub fn design(&self) -> Option<&DesignSpec> {
-        if let Tables::Designed(design) = &self.tables {
-            Some(design)
-        } else {
-            None
+        match &self.tables {
+            Tables::Designed(design) => Some(design),
+            _ => None,
         }
     }
 }

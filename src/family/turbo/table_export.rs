@@ -3,11 +3,13 @@
 use crate::formats::c_prefix::Prefix;
 use crate::formats::escape;
 use crate::formats::export::{csv, labelled_rows};
+use itertools::iproduct;
 use nltc_core::family::turbo::{LabelTable, Trellis};
 
 /// The digits that fit across a page of LaTeX's `article` class. `LATEX_ROWS` rows fit down it.
 const LATEX_LINE: usize = 64;
 const LATEX_ROWS: usize = 32;
+const MACROS: [&str; 3] = ["STATES", "SYMBOLS", "LABEL_BITS"];
 
 /// A label table to export, with its trellis and its code's name.
 pub(super) struct TableExport<'a> {
@@ -39,11 +41,7 @@ impl TableExport<'_> {
             .find(fits)
             .unwrap_or(1);
         let parts = lines[1..].len().div_ceil(LATEX_ROWS) * symbols / across;
-        let blocks = lines[1..].chunks(LATEX_ROWS).flat_map(|rows| {
-            (1..=symbols)
-                .step_by(across)
-                .map(move |first| (rows, first))
-        });
+        let blocks = iproduct!(lines[1..].chunks(LATEX_ROWS), (1..=symbols).step_by(across));
         let float = |(number, (rows, first)): (usize, (&[Vec<String>], usize))| {
             let line = |cells: &Vec<String>| {
                 format!(
@@ -79,19 +77,12 @@ impl TableExport<'_> {
     /// The table and the trellis as a C header. Without a `prefix`, the names come from the code's
     /// name, and macros are defined only in capitals.
     pub fn c_header(&self, prefix: Option<&Prefix>) -> String {
-        let name = prefix
-            .cloned()
-            .unwrap_or_else(|| Prefix::of_code(self.name))
-            .as_str()
-            .to_owned();
-        let upper = if prefix.is_some() {
-            name.clone()
-        } else {
-            name.to_uppercase()
+        let usual = Prefix::of_code(self.name);
+        let name = prefix.unwrap_or(&usual).as_str();
+        let (upper, aliases) = match prefix {
+            Some(prefix) => (name.to_owned(), prefix.capitalised(&MACROS)),
+            None => (name.to_uppercase(), String::new()),
         };
-        let aliases = prefix
-            .map(|prefix| prefix.capitalised(&["STATES", "SYMBOLS", "LABEL_BITS"]))
-            .unwrap_or_default();
         let states = self.trellis.states();
         let symbols = self.trellis.symbols();
         let bits = self.table.bits();
@@ -101,13 +92,8 @@ impl TableExport<'_> {
                 .map(|row| format!("    {{{}}},\n", row.join(", ")))
                 .collect::<String>()
         };
-        let labels = rows(
-            self.table
-                .labels
-                .iter()
-                .map(|&label| format!("0{}u", self.table.octal(label)))
-                .collect(),
-        );
+        let literal = |&label: &u64| format!("0{}u", self.table.octal(label));
+        let labels = rows(self.table.labels.iter().map(literal).collect());
         let ends = rows(self.trellis.ends().iter().map(u8::to_string).collect());
         let width = bits.next_power_of_two().max(8);
         let shape = format!("[{upper}_STATES][{upper}_SYMBOLS]");

@@ -14,34 +14,29 @@ use serde_json::{Value, json};
 /// word and an outer code's parity are added to it.
 const STACK_BYTES: usize = 400;
 
-fn own_tables(code: &TurboCode) -> Vec<ConstantArray> {
+/// The values that the encoder's template needs, apart from the code's sizes.
+pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
+    let data = Bits::random(code.info_bits(), &mut Seed::new(0).child("self-test").rng());
     let mut tables = tables::tables(code);
+    let mut parity_bits = 0;
     if let Some(outer) = &code.outer {
+        let comment = "The outer code's generator, without its leading term.";
         tables.push(ConstantArray::packed(
             "generator",
-            "The outer code's generator, without its leading term.",
+            comment,
             outer.generator(),
         ));
+        parity_bits = outer.generator().len();
     }
     if !code.framing.sync.is_empty() {
         let word: Bits = code.framing.sync.iter().copied().collect();
         tables.push(ConstantArray::packed("sync", "The sync word.", &word));
     }
-    tables
-}
-
-/// The values that the encoder's template needs, apart from the code's sizes.
-pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
-    let data = Bits::random(code.info_bits(), &mut Seed::new(0).child("self-test").rng());
-    let tables = own_tables(code);
     let test_tables = [
         ConstantArray::packed("test_data", "A frame of random data.", &data),
         ConstantArray::packed("test_codeword", "Its codeword.", &code.encode(&data)?),
     ];
-    let parity_bits = code
-        .outer
-        .as_ref()
-        .map_or(0, |outer| outer.generator().len());
+
     let word_bits = code.matcher.map_or(0, |matcher| matcher.length);
     let stack = STACK_BYTES + parity_bits.div_ceil(8) + word_bits.div_ceil(8);
     let arrays = array_context(&tables, &test_tables, prefix, "");
