@@ -143,6 +143,14 @@ impl Bits {
         self.combine(other, |a, b| a ^ b).ones()
     }
 
+    /// These bits, with those at `places` inverted.
+    pub(crate) fn flipped(mut self, places: impl Iterator<Item = usize>) -> Self {
+        for at in places {
+            self.words[at / 64] ^= 1 << (63 - at % 64);
+        }
+        self
+    }
+
     /// Calls `visit` with the position of every one.
     pub(crate) fn for_each_one(&self, mut visit: impl FnMut(usize)) {
         for (index, &word) in self.words.iter().enumerate() {

@@ -129,6 +129,18 @@ fn last_digit(value: f64) -> f64 {
     libm::pow(10.0, libm::log10(value).floor() - 3.0)
 }
 
+/// The parity of `word` under each of `checks`, with the first check's as the top bit.
+pub(crate) fn syndrome(word: u64, checks: impl IntoIterator<Item = u64>) -> u64 {
+    let append = |bits: u64, check: u64| bits << 1 | u64::from((word & check).count_ones() % 2);
+    checks.into_iter().fold(0, append)
+}
+
+/// Raises `value` to `floor` if it is lower or NaN, in a form that is one vector instruction.
+#[inline(always)]
+pub(crate) fn at_least(value: f32, floor: f32) -> f32 {
+    if value > floor { value } else { floor }
+}
+
 #[cfg(test)]
 mod tests {
     use super::decimals;

@@ -38,11 +38,12 @@ pub(super) struct SyncMatch {
 }
 
 /// What lies at one end of a gap between frames.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Edge {
     Packet,
     FailedFrame,
     /// An end of the recording, or of a piece of a long gap.
+    #[default]
     Open,
 }
 
@@ -72,6 +73,7 @@ impl PacketEnergy {
 }
 
 /// Records the gap since the last whole frame, and counts the partial frames in it.
+#[derive(Default)]
 pub(super) struct PartialFrames {
     /// The samples in a bit, a sync word and a frame.
     bit: f64,
@@ -95,13 +97,7 @@ impl PartialFrames {
             bit,
             word: word_bits as f64 * bit,
             frame: frame_bits as f64 * bit,
-            gap_start: 0.0,
-            gap_edge: Edge::Open,
-            blocks: Vec::new(),
-            next_block: 0,
-            matches: Vec::new(),
-            reference: None,
-            counted: Vec::new(),
+            ..Self::default()
         }
     }
 

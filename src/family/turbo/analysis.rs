@@ -66,7 +66,7 @@ impl Product for Finished {
             // If the design was free to choose among densities, it had no target density.
             let has_target = request.aim.is_density_promised() && self.turbo.holds_density;
             result.target_density = has_target.then_some(request.aim.density);
-            result.design = Some(json!(winner.spec.stored()));
+            result.design = Some(json!(winner.spec));
             result.max_run = request.max_run;
         }
         result.polynomials = built.spec.recipe.taps().map(str::to_owned);

@@ -10,7 +10,9 @@ use crate::family::CodeSpec;
 use crate::family::design::Cached;
 use nltc_core::design::{Aim, Cache};
 use nltc_core::error::Result;
-use nltc_core::family::turbo::design::{CandidateSpec, Freedom, Goal, Refinement, Search, Stages};
+use nltc_core::family::turbo::design::{
+    CandidateSpec, DEFAULT_FLOOR, Freedom, Goal, Search, Stages,
+};
 use nltc_core::family::turbo::{Encoders, Interleaver, Spread, TurboCode};
 use nltc_core::seed::fingerprint;
 use nltc_core::simd::Backend;
@@ -106,9 +108,7 @@ impl Stages for CachedStages<'_> {
         }
         let label = format!("{}, six steps", self.label(role));
         self.engine
-            .cached_encoders(Stage::Design, &label, &inputs.stored(), || {
-                candidate.start()
-            })
+            .cached_encoders(Stage::Design, &label, &inputs, || candidate.start())
     }
 
     fn search(
@@ -148,11 +148,10 @@ impl Stages for CachedStages<'_> {
                 let channel = channel
                     .unwrap_or(Aim::nominal(turbo.metric.usual_channel(), rate, density).channel)
                     .for_density(density);
-                let floor = Refinement::new(channel, evaluations).floor;
                 let goal = Goal {
                     channel,
                     density: None,
-                    floor,
+                    floor: DEFAULT_FLOOR,
                     evaluations,
                     freedom: Freedom::Masks,
                     steps,

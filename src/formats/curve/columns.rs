@@ -119,7 +119,7 @@ impl Columns {
             // A plot digitiser writes an X and a Y column for each curve, with the curve's name above X.
             let curves = rows[header].clone().split_by(axes.delimiter);
             let name = |column: usize| {
-                if column % 2 == 0 {
+                if column.is_multiple_of(2) {
                     "X"
                 } else {
                     curves.cell(column - 1)
@@ -263,7 +263,7 @@ impl Columns {
                 }
             });
         let mut top = first + 1;
-        for index in top..rows.len() {
+        for index in first + 1..rows.len() {
             if table.add(&rows[index], &rows[top..index])? {
                 top = index + 1;
             }

@@ -12,9 +12,12 @@ const UNITS: [&str; 6] = ["dB", "(dB)", "[dB]", "%", "(%)", "[%]"];
 /// The number of words at the start of a line that show what its commas are.
 const TELLING_WORDS: usize = 64;
 
+/// A CSV reader, and the record that it reads into.
+type Parser = (Reader<VecDeque<u8>>, StringRecord);
+
 thread_local! {
-    /// A parser for each delimiter, and its output. Building them takes far longer than parsing a line.
-    static PARSERS: RefCell<BTreeMap<u8, (Reader<VecDeque<u8>>, StringRecord)>> = RefCell::default();
+    /// A parser for each delimiter. Building one takes far longer than parsing a line.
+    static PARSERS: RefCell<BTreeMap<u8, Parser>> = RefCell::default();
 }
 
 /// Whether a cell is meant as a number, valid or not.

@@ -168,13 +168,8 @@ impl Fit {
 
 /// The empirical entropy, in bits, of a whole word with these counts of zeros and ones.
 fn total_entropy([zeros, ones]: [usize; 2]) -> f64 {
-    let weight = |count: usize| {
-        if count == 0 {
-            0.0
-        } else {
-            count as f64 * libm::log2(count as f64)
-        }
-    };
+    // An empty count weighs nothing, and the logarithm of 1 keeps that from being NaN.
+    let weight = |count: usize| count as f64 * libm::log2(count.max(1) as f64);
     weight(zeros + ones) - weight(zeros) - weight(ones)
 }
 

@@ -54,11 +54,7 @@ impl Framing {
         if self.added_bits() == 0 {
             return own;
         }
-        let padded = if self.padding.is_ones {
-            self.padding.bits
-        } else {
-            0
-        };
+        let padded = usize::from(self.padding.is_ones) * self.padding.bits;
         let ones = padded + self.sync.iter().filter(|&&bit| bit).count();
         (own * length as f64 + ones as f64) / (length + self.added_bits()) as f64
     }

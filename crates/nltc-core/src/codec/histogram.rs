@@ -24,11 +24,6 @@ impl Bin {
     pub fn count(&self) -> f64 {
         self.counts[0] + self.counts[1]
     }
-
-    /// Whether a scale changes it: erasures and certain bits stay as they are.
-    pub fn is_scalable(&self) -> bool {
-        self.llr != 0.0 && self.llr.is_finite()
-    }
 }
 
 /// A histogram of LLRs on a logarithmic scale. It has only the non-empty bins, in order of size.
@@ -130,7 +125,9 @@ impl Histogram {
     }
 
     pub(crate) fn scalable(&self) -> impl Iterator<Item = &Bin> + Clone {
-        self.bins.iter().filter(|bin| bin.is_scalable())
+        // Erasures and certain bits stay as they are at any scale.
+        let is_scalable = |bin: &&Bin| bin.llr != 0.0 && bin.llr.is_finite();
+        self.bins.iter().filter(is_scalable)
     }
 
     /// The quantile of the scalable LLRs' sizes: the size that this share of them do not exceed.

@@ -24,6 +24,15 @@ impl Iterations {
             ..Self::default()
         }
     }
+
+    /// Exactly `count` iterations for every frame.
+    pub fn fixed(count: u32) -> Self {
+        Self {
+            max_iterations: count,
+            early_stop: false,
+            gives_up: false,
+        }
+    }
 }
 
 impl Default for Iterations {
@@ -31,17 +40,6 @@ impl Default for Iterations {
         Self {
             max_iterations: 100,
             early_stop: true,
-            gives_up: false,
-        }
-    }
-}
-
-impl Iterations {
-    /// Exactly `count` iterations for every frame.
-    pub fn fixed(count: u32) -> Self {
-        Self {
-            max_iterations: count,
-            early_stop: false,
             gives_up: false,
         }
     }

@@ -66,7 +66,7 @@ pub(super) struct Depth {
 }
 
 /// A code's measured waterfall and estimated floor, from which its FER on any quality is forecast.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Forecast {
     /// The measured points, from the worst channel to the best.
     points: Vec<Point>,
@@ -100,10 +100,8 @@ impl<C: AnyCode> Measurement<'_, C> {
         let width =
             ((limit(1e-3) - limit(0.16)) / 2.0).max(0.5 / (self.code.info_bits() as f64).sqrt());
         let mut forecast = known.cloned().unwrap_or(Forecast {
-            points: Vec::new(),
             width,
-            floors: None,
-            is_optimistic: false,
+            ..Forecast::default()
         });
         for _ in forecast.points.len()..MOST_POINTS {
             let next = match forecast.points[..] {
@@ -115,27 +113,14 @@ impl<C: AnyCode> Measurement<'_, C> {
             // than their counts.
             let seed = self.seed.index(forecast.points.len() as u64);
             let is_finding = !forecast.points.iter().any(Point::is_in_waterfall);
-            let stop = StopRule {
-                max_frames: if is_finding {
-                    depth.frames.min(1000)
-                } else {
-                    depth.frames
-                },
-                frame_errors: Some(if is_finding {
-                    ENOUGH_ERRORS / 2
-                } else {
-                    ENOUGH_ERRORS
-                }),
-                bit_errors: None,
+            let stop = if is_finding {
+                StopRule::at_frame_errors(depth.frames.min(1000), ENOUGH_ERRORS / 2)
+            } else {
+                StopRule::at_frame_errors(depth.frames, ENOUGH_ERRORS)
             };
-            let tally = count(
-                self.code,
-                self.scale.channel(quality),
-                stop,
-                self.iterations.into(),
-                seed,
-                self.backend,
-            )?;
+            let channel = self.scale.channel(quality);
+            let options = self.iterations.into();
+            let tally = count(self.code, channel, stop, options, seed, self.backend)?;
             forecast.points.push(Point {
                 quality,
                 errors: tally.frame_errors,

@@ -28,18 +28,9 @@ pub(crate) trait SoftDecoder {
     fn restore(&mut self, posteriors: Self::Posteriors);
 }
 
-/// Decodes a frame, and says whether to trust the result.
+/// Decodes a frame, and says whether to trust the result. If `first` is given, it is the result of
+/// the frame's [`first_try`], and must be the decoder's latest decoding.
 pub(crate) fn decode(
-    decoder: &mut impl SoftDecoder,
-    received: &Received,
-    limits: Iterations,
-) -> Decoded {
-    decode_after(None, decoder, received, limits)
-}
-
-/// Decodes a frame as [`decode`] does. If `first` is given, it is the result of the frame's
-/// [`first_try`], and must be the decoder's latest decoding.
-pub(crate) fn decode_after(
     first: Option<Decoded>,
     decoder: &mut impl SoftDecoder,
     received: &Received,

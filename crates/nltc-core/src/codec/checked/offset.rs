@@ -2,6 +2,7 @@
 
 use super::{SoftDecoder, rescale};
 use crate::codec::Iterations;
+use crate::codec::histogram::chance_of_one;
 use crate::modem::Received;
 
 /// The most values to which a mixture of two Gaussians is fitted.
@@ -63,9 +64,8 @@ fn midpoint(values: &[f32], low_share: f64) -> Option<f32> {
     let odds = libm::log((1.0 - low_share) / low_share);
     for _ in 0..MIXTURE_ROUNDS {
         let variance = total_variance - low_share * (1.0 - low_share) * distance * distance;
-        let is_low = |value: f64| {
-            1.0 / (1.0 + libm::exp(odds + distance * (value - middle(distance)) / variance))
-        };
+        let is_low =
+            |value: f64| chance_of_one(odds + distance * (value - middle(distance)) / variance);
         let pull: f64 = values
             .iter()
             .map(|&value| is_low(value) * (mean - value))

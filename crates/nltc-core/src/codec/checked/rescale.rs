@@ -93,12 +93,9 @@ pub(super) fn decode(
         .done
         .into_iter()
         .find(|attempt| attempt.decoded.llr_scale == scale);
-    let Attempt {
-        decoded,
-        posteriors,
-    } = chosen.expect("it has just been run");
-    decoder.restore(posteriors);
-    decoded
+    let chosen = chosen.expect("it has just been run");
+    decoder.restore(chosen.posteriors);
+    chosen.decoded
 }
 
 impl<D: SoftDecoder> Trials<'_, D> {

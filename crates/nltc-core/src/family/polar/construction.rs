@@ -3,6 +3,7 @@
 use super::evolution::{Mixture, error_rates};
 use super::list::BLOCK;
 use super::{MAX_LENGTH, PolarCode, PolarParts, Positions};
+use crate::bits::Bits;
 use crate::channel::Channel;
 use crate::codec::Framing;
 use crate::error::{Error, Result, ensure};
@@ -70,11 +71,8 @@ impl Layout {
     }
 
     fn positions(&self, inputs: &[usize]) -> Positions {
-        let mut mask = vec![false; self.roles.len()];
-        for &at in inputs {
-            mask[at] = true;
-        }
-        Positions::of(mask)
+        let mask = Bits::zeros(self.roles.len()).flipped(inputs.iter().copied());
+        Positions::of(mask.iter())
     }
 }
 
@@ -199,8 +197,8 @@ impl Construction {
     }
 
     fn data(&self, layout: &Layout, order: &[usize], shaping: usize) -> Vec<usize> {
-        let taken = layout.positions(&layout.predictable[..shaping]);
-        let taken = taken.mask(self.length());
+        let shaping = layout.predictable[..shaping].iter().copied();
+        let taken = Bits::zeros(self.length()).flipped(shaping);
         let left = order.iter().copied().filter(|&at| !taken.bit(at));
         left.take(self.carried()).collect()
     }

@@ -287,7 +287,7 @@ impl FrameDecoder for PolarDecoder {
     }
 
     fn decode_checked(&mut self, received: &Received) -> Decoded {
-        checked::decode(self, received, self.limits)
+        checked::decode(None, self, received, self.limits)
     }
 
     fn kernel_time(&self) -> Duration {

@@ -58,12 +58,9 @@ impl PolarDesigner {
             first_errors: FIRST_ERRORS * target_fer.map_or(1.0, |fer| (fer / 1e-3).sqrt().min(1.0)),
         };
         // If the code has no room for that many check bits, take the widest check that fits.
-        for check_bits in CHECKS
-            .into_iter()
-            .rev()
-            .filter(|_| self.check_bits.is_none())
-        {
-            if usual.check().is_err() && check_bits < usual.check_bits {
+        for check_bits in CHECKS.into_iter().rev() {
+            if self.check_bits.is_none() && usual.check().is_err() && check_bits < usual.check_bits
+            {
                 usual.check_bits = check_bits;
             }
         }

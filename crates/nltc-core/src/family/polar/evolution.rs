@@ -32,9 +32,7 @@ pub(super) struct Mixture(Vec<Class>);
 struct Bins([[f64; 2]; CLASSES]);
 
 impl Bins {
-    fn new() -> Self {
-        Self([[0.0; 2]; CLASSES])
-    }
+    const EMPTY: Self = Self([[0.0; 2]; CLASSES]);
 
     /// Adds outputs that are right and wrong with these probabilities.
     #[inline]
@@ -77,7 +75,7 @@ impl Mixture {
 
     /// Estimates by sampling the mixture for `channel`, when its input has this ones density.
     pub fn heard(channel: &Channel, density: f64) -> Self {
-        let mut bins = Bins::new();
+        let mut bins = Bins::EMPTY;
         let mut rng = Seed::new(0).child("polar construction").rng();
         for (word, share) in [(0, 1.0 - density), (u64::MAX, density)] {
             let received = channel.send(&Bits::from_words(SAMPLES, |_| word), &mut rng);
@@ -97,8 +95,8 @@ impl Mixture {
     /// One step of polarisation. Returns the channel of the XOR of two bits, and the channel of the
     /// second bit once that XOR is known.
     fn polarised(&self, other: &Self) -> [Self; 2] {
-        let mut worse = Bins::new();
-        let mut better = Bins::new();
+        let mut worse = Bins::EMPTY;
+        let mut better = Bins::EMPTY;
         for first in &self.0 {
             for second in &other.0 {
                 let mass = first.mass * second.mass;

@@ -117,3 +117,10 @@ pub(super) trait FrameLanes<const N: usize> {
         lanes
     }
 }
+
+/// Copies one lane of each vector into `values`.
+pub(super) fn copy_lane<T: Copy, const N: usize>(from: &[[T; N]], lane: usize, values: &mut [T]) {
+    for (value, vector) in values.iter_mut().zip(from) {
+        *value = vector[lane];
+    }
+}

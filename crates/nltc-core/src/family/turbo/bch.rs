@@ -14,22 +14,25 @@ const FIELD_BITS: std::ops::RangeInclusive<usize> = 3..=22;
 /// A systematic BCH code. A codeword is the data, followed by the remainder of data·x^parity
 /// divided by the generator. The highest power comes first.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(try_from = "BchSize", into = "BchSize")]
+#[serde(try_from = "BchSize")]
 pub struct Bch {
     pub info_bits: usize,
     pub corrects: usize,
     /// Whether the decoder tries again on a frame that this code finds wrong.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub retries: bool,
+    #[serde(skip)]
     field: Arc<Field>,
     /// The generator without its leading term.
+    #[serde(skip)]
     generator: Bits,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 struct BchSize {
     info_bits: usize,
     corrects: usize,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default)]
     retries: bool,
 }
 
@@ -214,11 +217,8 @@ impl Bch {
             }
         }
         let wrong: Vec<usize> = (0..self.length()).filter(|&at| values[at] == 0).collect();
-        let mut flips = Bits::zeros(self.info_bits);
-        for &at in wrong.iter().filter(|&&at| at < self.info_bits) {
-            flips.set(at);
-        }
-        (wrong.len() + 1 == locator.len()).then(|| data.combine(&flips, |a, b| a ^ b))
+        let in_data = wrong.iter().copied().filter(|&at| at < self.info_bits);
+        (wrong.len() + 1 == locator.len()).then(|| data.flipped(in_data))
     }
 
     /// The error-locator polynomial by the Berlekamp–Massey algorithm, the lowest power first.
@@ -260,16 +260,6 @@ impl TryFrom<BchSize> for Bch {
 
     fn try_from(shape: BchSize) -> Result<Self> {
         Ok(Self::new(shape.info_bits, shape.corrects)?.retrying(shape.retries))
-    }
-}
-
-impl From<Bch> for BchSize {
-    fn from(code: Bch) -> Self {
-        Self {
-            info_bits: code.info_bits,
-            corrects: code.corrects,
-            retries: code.retries,
-        }
     }
 }
 

@@ -199,12 +199,8 @@ impl Encoders {
     }
 
     /// A systematic, tail-biting code that has this encoder twice.
-    pub(crate) fn symmetric(constituent: Constituent) -> Self {
-        Self::new(
-            [constituent.clone(), constituent],
-            true,
-            Termination::TailBiting,
-        )
+    pub(crate) fn symmetric(constituent: Constituent, termination: Termination) -> Self {
+        Self::new([constituent.clone(), constituent], true, termination)
     }
 
     pub fn input_bits(&self) -> u32 {
@@ -355,14 +351,9 @@ impl TurboCode {
         let [first, second] = &encoders.constituents;
         let steps = interleaver.order.len();
         let has_tails = encoders.termination == Termination::Zero;
+        let tail = |side| has_tails.then(|| Tail::new(side, steps));
         Ok(Self {
-            tails: [first, second].map(|side| {
-                if has_tails {
-                    Tail::new(side, steps)
-                } else {
-                    Tail::default()
-                }
-            }),
+            tails: [first, second].map(|side| tail(side).unwrap_or_default()),
             matching: None,
             metric: Metric::Hamming,
             schedules: [first.schedule(steps)?, second.schedule(steps)?],
@@ -374,25 +365,6 @@ impl TurboCode {
             framing: Framing::default(),
             outer: None,
         })
-    }
-
-    /// The same code without the label bits where an encoder's mask has a one.
-    pub fn punctured(&self, masks: [u64; 2]) -> Result<Self> {
-        let mut encoders = self.encoders.clone();
-        for (constituent, mask) in encoders.constituents.iter_mut().zip(masks) {
-            constituent.masks = vec![mask];
-        }
-        let code = Self::assemble(encoders, self.interleaver.clone())?;
-        let code = Self {
-            scrambler: self.scrambler,
-            outer: self.outer.clone(),
-            matcher: self.matcher,
-            framing: self.framing.clone(),
-            metric: self.metric,
-            ..code
-        };
-        code.matched(self.matched_bits())?
-            .in_order(self.bit_order())
     }
 
     /// Sets LTE's rate matching to send `bits` bits, or removes it for `None`.

@@ -121,10 +121,8 @@ impl Degrees {
 
     /// An identity interleaver with these degrees, which is enough for checks and for EXIT curves.
     pub fn in_order(&self) -> Interleaver {
-        let arranged = self.arrange(
-            &(0..self.single() as u32).collect::<Vec<_>>(),
-            &mut Seed::new(0).rng(),
-        );
+        let single = Interleaver::identity(self.single());
+        let arranged = self.arrange(&single.order, &mut Seed::new(0).rng());
         Interleaver {
             order: (0..self.steps() as u32).collect(),
             swap: false,

@@ -1,9 +1,11 @@
 //! The linear turbo code of DVB-RCS2 (ETSI EN 301 545-2), and its extension to lower rates.
 
+use super::Termination;
 use super::interleaver::no_interleaver;
 use super::puncture::Keep;
 use super::{Constituent, Encoders, Interleaver, LabelTable, Trellis, puncture};
 use crate::error::{Result, ensure};
+use crate::numeric::syndrome;
 
 /// Parity checks on a branch's bits s1 s2 s3 s4 A B. The first two are the standard's Y and W. The
 /// rest were chosen greedily: each is the one of all 63 that, added to those before it, gave the
@@ -117,17 +119,13 @@ fn unpunctured(rate: f64) -> Result<Encoders> {
         "use a rate of 1/65 or more"
     );
     let constituent = Constituent::new(Trellis::duo_binary_16(), parities(needed as u32)?);
-    Ok(Encoders::symmetric(constituent))
+    Ok(Encoders::symmetric(constituent, Termination::TailBiting))
 }
 
 /// The table of the first `bits` parities.
 pub(crate) fn parities(bits: u32) -> Result<LabelTable> {
     let checks = PARITIES.iter().cycle().take(bits as usize);
-    let label = |branch: u8| {
-        checks.clone().fold(0, |label, check| {
-            label << 1 | u64::from((branch & check).count_ones() % 2)
-        })
-    };
+    let label = |branch| syndrome(branch, checks.clone().map(|&check| check.into()));
     LabelTable::new(bits, (0..64).map(label).collect())
 }
 

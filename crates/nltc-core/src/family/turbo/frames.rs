@@ -26,7 +26,18 @@ pub(super) trait SingleFrame: SoftDecoder + Send + Sized {
         first: Option<(Decision, &Received)>,
         received: &Received,
         limits: Iterations,
-    ) -> Decoded;
+    ) -> Decoded {
+        let first = first.map(|(decision, tried)| self.judged(decision, tried));
+        checked::decode(first, self, received, limits)
+    }
+
+    /// Whether the outer code accepts the last frame or, without one, whether its symbols are sure.
+    fn is_sure(&self) -> bool;
+
+    /// Decides whether the last frame has converged.
+    fn judged(&self, decision: Decision, received: &Received) -> Decoded {
+        self.turbo_code().judged(decision, self.is_sure(), received)
+    }
 
     /// The posterior LLRs of the last frame's information bits.
     fn data_llrs(&self) -> Vec<f32>;

@@ -1,7 +1,7 @@
 //! Symbol-wise interleavers.
 
 use super::Spread;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::seed::random_permutation;
 use serde::{Deserialize, Serialize};
 
@@ -23,20 +23,17 @@ impl Interleaver {
     /// Encoder 2's input j is symbol `order[j]`, counted from 0. With `swap`, its bits are
     /// reversed where `order[j]` is even.
     pub fn new(order: Vec<u32>, swap: bool) -> Result<Self> {
-        let mut seen = vec![false; order.len()];
-        for (entry, &position) in order.iter().enumerate() {
-            if seen
+        let count = order.len();
+        let mut seen = vec![false; count];
+        for (entry, &position) in (1usize..).zip(&order) {
+            let is_new = seen
                 .get_mut(position as usize)
-                .is_none_or(|seen| std::mem::replace(seen, true))
-            {
-                return Err(Error::new(
-                    format!(
-                        "entry {} of the interleaver is repeated or out of range",
-                        entry + 1
-                    ),
-                    format!("list each of the {} positions once", order.len()),
-                ));
-            }
+                .is_some_and(|seen| !std::mem::replace(seen, true));
+            ensure!(
+                is_new,
+                "entry {entry} of the interleaver is repeated or out of range",
+                "list each of the {count} positions once"
+            );
         }
         Ok(Self::regular(order, swap))
     }

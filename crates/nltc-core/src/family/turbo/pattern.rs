@@ -136,27 +136,10 @@ impl Request<'_> {
     }
 
     fn masks(&self, variation: &Variation) -> Vec<u64> {
+        let counts = self.counts(&variation.delays).into_iter();
         let bits = self.constituent.label_bits();
         let tables = self.constituent.tables.len();
-        // Each alternating table has its own cursor, or it might always lose the same columns.
-        let mut cursors = vec![0; tables];
-        let mut skips = variation.skips.iter().cycle();
-        let mask = |(step, count): (usize, u32)| {
-            let cursor = &mut cursors[step % tables];
-            // The `count` columns from the cursor on are kept, counted from the left and wrapping
-            // around.
-            let leading = u128::from(low_mask(count)) << (bits - count) << (bits - *cursor);
-            let survivors = (leading >> bits | leading) as u64;
-            if matches!(self.keep, Keep::Evenly) && count > 0 {
-                *cursor = (*cursor + count + skips.next().unwrap_or(&0)) % bits;
-            }
-            low_mask(bits) & !survivors
-        };
-        self.counts(&variation.delays)
-            .into_iter()
-            .enumerate()
-            .map(mask)
-            .collect()
+        masks_sending(counts, bits, tables, self.keep, &variation.skips)
     }
 
     /// How often each column of each table is sent.
@@ -198,11 +181,7 @@ impl Request<'_> {
         for (table, uses) in self.constituent.tables.iter().zip(self.column_uses(masks)) {
             let mean = table.ones() as f64 / f64::from(table.bits);
             for column in 0..table.bits {
-                let ones = table
-                    .labels
-                    .iter()
-                    .filter(|&&label| label >> column & 1 == 1)
-                    .count();
+                let ones = table.column_ones(column);
                 excess +=
                     uses[column as usize] as f64 * (ones as f64 - mean) / table.labels.len() as f64;
             }
@@ -282,4 +261,30 @@ impl Events {
         std::mem::swap(&mut self.open, &mut self.next);
         self.open[0]
     }
+}
+
+/// The mask of each step, given how many columns it sends. Each table takes its columns in turn,
+/// and passes over the next of `skips` after each step that sends any.
+pub(super) fn masks_sending(
+    counts: impl Iterator<Item = u32>,
+    bits: u32,
+    tables: usize,
+    keep: Keep,
+    skips: &[u32],
+) -> Vec<u64> {
+    // Each alternating table has its own cursor, or it might always lose the same columns.
+    let mut cursors = vec![0; tables];
+    let mut skips = skips.iter().cycle();
+    let mask = |(step, count): (usize, u32)| {
+        let cursor = &mut cursors[step % tables];
+        // The `count` columns from the cursor on are kept, counted from the left and wrapping
+        // around.
+        let leading = u128::from(low_mask(count)) << (bits - count) << (bits - *cursor);
+        let survivors = (leading >> bits | leading) as u64;
+        if matches!(keep, Keep::Evenly) && count > 0 {
+            *cursor = (*cursor + count + skips.next().unwrap_or(&0)) % bits;
+        }
+        low_mask(bits) & !survivors
+    };
+    counts.enumerate().map(mask).collect()
 }

@@ -2,6 +2,7 @@
 
 use super::{Constituent, Encoders, LabelTable, Termination, Trellis};
 use crate::error::{Result, ensure};
+use crate::numeric::syndrome;
 
 /// The polynomials of a recursive systematic encoder, written as for MATLAB's `poly2trellis`: all
 /// are as wide as the feedback, and their top bit is D⁰.
@@ -49,22 +50,13 @@ impl Polynomials {
         let label = |branch: u64| {
             let state = branch >> 1;
             let input = branch & 1;
-            let register =
-                (input ^ u64::from((state & feedback).count_ones() % 2)) << memory | state;
-            self.parity.iter().fold(0, |label, taps| {
-                label << 1 | u64::from((register & taps).count_ones() % 2)
-            })
+            let register = (input ^ syndrome(state, [feedback])) << memory | state;
+            syndrome(register, self.parity.iter().copied())
         };
         let bits = super::checked_label_bits(self.parity.len() as u64)?;
-        let constituent = Constituent::new(
-            trellis,
-            LabelTable::new(bits, (0..2 * top).map(label).collect())?,
-        );
-        Ok(Encoders::new(
-            [constituent.clone(), constituent],
-            true,
-            termination,
-        ))
+        let table = LabelTable::new(bits, (0..2 * top).map(label).collect())?;
+        let constituent = Constituent::new(trellis, table);
+        Ok(Encoders::symmetric(constituent, termination))
     }
 
     /// The taps in full, such as `feedback 13 = 1 + D² + D³; parity 15 = 1 + D + D³`.

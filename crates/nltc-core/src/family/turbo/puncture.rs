@@ -3,8 +3,7 @@
 
 use super::Encoders;
 pub use super::pattern::Keep;
-use super::pattern::Request;
-use crate::bits::low_mask;
+use super::pattern::{Request, masks_sending};
 use crate::channel::{Channel, Discrete};
 use crate::error::{Result, ensure};
 use crate::numeric::gcd;
@@ -55,13 +54,8 @@ pub fn to_rate(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep) -> 
 pub fn space_evenly(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep) -> Result<()> {
     let kept = kept_bits(encoders, steps, rate)?;
     for (constituent, kept) in encoders.constituents.iter_mut().zip(kept) {
-        constituent.masks = pattern(
-            constituent.label_bits(),
-            steps,
-            kept,
-            keep,
-            constituent.tables.len(),
-        );
+        let tables = constituent.tables.len();
+        constituent.masks = pattern(constituent.label_bits(), steps, kept, keep, tables);
     }
     Ok(())
 }
@@ -69,19 +63,8 @@ pub fn space_evenly(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep
 /// Masks that keep `kept` bits over `steps` labels, as evenly in time as whole numbers allow.
 fn pattern(bits: u32, steps: usize, kept: usize, keep: Keep, tables: usize) -> Vec<u64> {
     let sent_before = |step: usize| (step as u64 * kept as u64).div_ceil(steps as u64);
-    // Each alternating table has its own cursor, or it might always lose the same columns.
-    let mut cursors = vec![0; tables];
-    let mask = |step: usize| {
-        let count = (sent_before(step + 1) - sent_before(step)) as u32;
-        let cursor = &mut cursors[step % tables];
-        let survivors =
-            (*cursor..*cursor + count).fold(0, |set, column| set | 1 << (bits - 1 - column % bits));
-        if let Keep::Evenly = keep {
-            *cursor = (*cursor + count) % bits;
-        }
-        low_mask(bits) & !survivors
-    };
-    let mut masks: Vec<u64> = (0..steps).map(mask).collect();
+    let count = |step: usize| (sent_before(step + 1) - sent_before(step)) as u32;
+    let mut masks = masks_sending((0..steps).map(count), bits, tables, keep, &[]);
     let beat = steps / gcd(steps, kept);
     let period = (beat..steps)
         .step_by(beat)

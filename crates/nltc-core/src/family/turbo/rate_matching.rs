@@ -144,12 +144,7 @@ impl TurboCode {
                 masks: counts.chunks(3).take(self.steps()).map(mask).collect(),
             }
         };
-        let encoders = Encoders {
-            constituents: [side(0), side(1)],
-            systematic: false,
-            termination: Termination::Zero,
-            input_density: None,
-        };
+        let encoders = Encoders::new([side(0), side(1)], false, Termination::Zero);
         let tail = |side: usize| {
             let counts = &counts[self.tail_start(side)..];
             let word = |word: &Bits| {

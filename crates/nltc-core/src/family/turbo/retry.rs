@@ -143,13 +143,8 @@ fn with_weakest_flipped(llrs: &[i16], corrects: usize) -> [Bits; 3] {
         .collect();
     let most = (2 * corrects).min(llrs.len() - 1);
     weakest.select_nth_unstable(most).0.sort_unstable();
-    [0, most / 2, most].map(|count| {
-        let mut flips = Bits::zeros(llrs.len());
-        for &ranked in &weakest[..count] {
-            flips.set(ranked as u32 as usize);
-        }
-        decided.combine(&flips, |a, b| a ^ b)
-    })
+    let places = weakest.iter().map(|&ranked| ranked as u32 as usize);
+    [0, most / 2, most].map(|count| decided.clone().flipped(places.clone().take(count)))
 }
 
 #[cfg(test)]

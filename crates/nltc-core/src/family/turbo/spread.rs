@@ -2,7 +2,7 @@
 //!
 //! Distances are circular, because the encoders are tail-biting.
 
-use crate::error::{Error, Result, ensure};
+use crate::error::{Result, ensure};
 use crate::seed::{Seed, Stream};
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -24,15 +24,13 @@ pub struct Spread {
 
 impl Spread {
     /// Refuses spreads that no order of this length has, or that are too large to search for.
-    pub fn check(symbols: usize, [s, t, x]: [Option<usize>; 3]) -> Result<()> {
+    pub fn check(symbols: usize, wanted: [Option<usize>; 3]) -> Result<()> {
         let Self {
             s: usual_s,
             t: usual_t,
             x: usual_x,
         } = Self::usual(symbols);
-        let s = s.unwrap_or(0);
-        let t = t.unwrap_or(0);
-        let x = x.unwrap_or(0);
+        let [s, t, x] = wanted.map(Option::unwrap_or_default);
         let most = symbols.isqrt().saturating_sub(1);
         ensure!(
             s <= most,
@@ -101,14 +99,11 @@ impl Spread {
                 t: relax(t, spread.t),
                 x: relax(x, spread.x),
             };
-            if relaxed == spread || budget == 0 {
-                return Err(Error::new(
-                    format!("found no interleaver of {symbols} symbols with {spread}"),
-                    format!(
-                        "lower the spreads, or leave them out: about {usual} construct quickly"
-                    ),
-                ));
-            }
+            ensure!(
+                relaxed != spread && budget != 0,
+                "found no interleaver of {symbols} symbols with {spread}",
+                "lower the spreads, or leave them out: about {usual} construct quickly"
+            );
             spread = relaxed;
         }
     }

@@ -50,6 +50,12 @@ impl LabelTable {
             .sum()
     }
 
+    /// The number of labels that have a one in `column`.
+    pub(crate) fn column_ones(&self, column: u32) -> usize {
+        let has_one = |label: &&u64| *label >> column & 1 == 1;
+        self.labels.iter().filter(has_one).count()
+    }
+
     /// A label or mask in octal, padded to this table's width.
     pub fn octal(&self, label: u64) -> String {
         format!("{label:0width$o}", width = self.bits.div_ceil(3) as usize)

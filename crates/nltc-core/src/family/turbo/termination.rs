@@ -87,14 +87,9 @@ impl Tail {
         let is_zero: Vec<bool> = states.clone().map(|state| state == 0).collect();
         let mut is_reachable = is_zero.clone();
         for _ in 0..trellis.memory() {
-            for state in states
-                .clone()
-                .filter(|&state| is_reachable[state])
-                .collect::<Vec<_>>()
-            {
-                for symbol in symbols.clone() {
-                    is_reachable[trellis.next(state, symbol)] = true;
-                }
+            let reached = is_reachable.clone();
+            for (branch, end) in trellis.ends().into_iter().enumerate() {
+                is_reachable[usize::from(end)] |= reached[branch / trellis.symbols()];
             }
         }
         // Entry n says which states can reach state zero in n steps.
@@ -161,6 +156,11 @@ impl Tail {
         } else {
             [count(from, to), count(to, from)]
         }
+    }
+
+    /// The number of bits in which two states' tails differ.
+    pub fn distance(&self, from: usize, to: usize) -> u32 {
+        self.flips(from, to).iter().sum()
     }
 }
 

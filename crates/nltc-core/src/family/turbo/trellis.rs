@@ -164,6 +164,15 @@ impl Trellis {
             .collect()
     }
 
+    /// The branches that enter each state.
+    pub(crate) fn arrivals(&self) -> Vec<Vec<u16>> {
+        let mut arrivals = vec![Vec::new(); self.states()];
+        for (branch, end) in (0..).zip(self.ends()) {
+            arrivals[usize::from(end)].push(branch);
+        }
+        arrivals
+    }
+
     /// The table of circulation states for a frame of `steps` symbols. It maps the state in which
     /// the frame ends when started from zero to the state in which it both starts and ends. `None`
     /// if tail-biting is impossible at this length.

@@ -13,6 +13,7 @@ use crate::error::{Result, ensure};
 use crate::family::turbo::retry::{self, Retry};
 use crate::family::turbo::{Constituent, TurboCode, int16};
 use crate::modem::{Evidence, Received};
+use crate::numeric::at_least;
 use crate::simd::{Arrays, Backend, Octet, with_lanes};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -66,7 +67,7 @@ impl Decoder {
             max_iterations,
             ..Iterations::default()
         };
-        Ok(checked::decode(self, received, limits))
+        Ok(checked::decode(None, self, received, limits))
     }
 
     /// About the most memory that decoding one frame takes, with what was received and any tries at
@@ -100,6 +101,7 @@ impl Decoder {
         let mut place = code.interleaver.inverse();
         place.extend(steps as u32..padded as u32);
         let swap = code.interleaver.symbol_maps(code.encoders.input_bits())[0];
+        let mut starts = code.label_starts();
         let sides = [0, 1].map(|side| {
             let layout = StateLayout::new(&code.encoders.constituents[side].trellis);
             let weights = BranchWeights::new(&layout, &code.schedules[side]);
@@ -109,7 +111,7 @@ impl Decoder {
                 ends,
                 layout,
                 weights,
-                starts: Vec::new(),
+                starts: std::mem::take(&mut starts[side]),
             }
         });
         let mut readings = Vec::new();
@@ -119,11 +121,9 @@ impl Decoder {
         for (step, &symbol) in (0..).zip(&code.interleaver.symbols) {
             readings[symbol as usize] = step;
         }
-        let mut decoder = Self {
-            metrics: vec![
-                Octet::default();
-                steps * sides[0].layout.octets.max(sides[1].layout.octets)
-            ],
+        let octets = sides[0].layout.octets.max(sides[1].layout.octets);
+        Self {
+            metrics: vec![Octet::default(); steps * octets],
             prior: vec![1.0; padded * symbols],
             extrinsic: vec![1.0; padded * symbols],
             exchange: Exchange {
@@ -139,9 +139,7 @@ impl Decoder {
             sides,
             code,
             backend,
-        };
-        decoder.locate_labels();
-        decoder
+        }
     }
 
     /// Switches to a code that differs only in its tables or masks, keeping the working memory.
@@ -153,24 +151,10 @@ impl Decoder {
         let has_moved = new.iter().zip(old).any(|(new, old)| new.masks != old.masks);
         self.code = code;
         if has_moved {
-            self.locate_labels();
+            for (side, starts) in self.sides.iter_mut().zip(self.code.label_starts()) {
+                side.starts = starts;
+            }
         }
-    }
-
-    fn locate_labels(&mut self) {
-        for (side, starts) in self.sides.iter_mut().zip(self.code.label_starts()) {
-            side.starts = starts;
-        }
-    }
-
-    pub(crate) fn run(&mut self, received: &Received, limits: Iterations) -> Decision {
-        self.load(received);
-        let iterations = self.iterate(
-            EarlyStop::new(self.code.interleaver.is_regular()),
-            0,
-            limits,
-        );
-        self.finish(received, iterations)
     }
 
     /// Continues a frame that has had `iterations` iterations until it stops, and returns the
@@ -315,11 +299,18 @@ impl Decoder {
     /// Decoder 1's latest extrinsic values for the repeated symbols from `step` on. EXIT analysis
     /// saves them, to [recall](Self::recall) them later.
     pub(crate) fn memory_from(&self, step: usize) -> Vec<f32> {
-        self.repeats.memory_from(step, self.exchange.symbols)
+        let mut memory = self.repeats.heard[0].clone();
+        let copies = memory.chunks_mut(self.exchange.symbols);
+        for (values, &at) in copies.zip(&self.repeats.steps) {
+            if (at as usize) < step {
+                values.fill(1.0);
+            }
+        }
+        memory
     }
 
     pub(crate) fn recall(&mut self, memory: &[f32]) {
-        self.repeats.recall(memory);
+        self.repeats.heard[0].copy_from_slice(memory);
     }
 
     /// Runs one constituent decoder on the other's latest extrinsic values.
@@ -335,15 +326,12 @@ impl Decoder {
         if !self.code.encoders.termination.is_tail_biting() {
             ends.clone_from(given_ends);
         }
-        let steps = self.code.steps();
-        let prior = &self.prior[..];
-        let extrinsic = &mut self.extrinsic[..];
         let pass = Pass {
             layout,
             weights,
-            steps,
-            prior,
-            extrinsic,
+            steps: self.code.steps(),
+            prior: &self.prior,
+            extrinsic: &mut self.extrinsic,
             metrics: &mut self.metrics,
             ends,
         };
@@ -426,13 +414,7 @@ impl Decoder {
 /// Each symbol's likelihood, from those of its bits, most significant first.
 #[inline(always)]
 pub(crate) fn symbol_likelihoods(bit: impl Fn(usize) -> [f32; 2], likelihoods: &mut [f32]) {
-    let floored = |value: f32| {
-        if value > PRIOR_FLOOR {
-            value
-        } else {
-            PRIOR_FLOOR
-        }
-    };
+    let floored = |value: f32| at_least(value, PRIOR_FLOOR);
     likelihoods[0] = 1.0;
     for index in 0..likelihoods.len().ilog2() as usize {
         let [zero, one] = bit(index).map(floored);

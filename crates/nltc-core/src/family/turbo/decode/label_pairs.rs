@@ -5,6 +5,7 @@ use super::layout::StateLayout;
 use crate::bits::Bits;
 use crate::family::turbo::LabelTable;
 use crate::modem::{Evidence, Received};
+use crate::numeric::at_least;
 use crate::simd::{Lanes, Octet, power_of_two};
 
 /// The least branch weight, where the largest is about 1.
@@ -19,13 +20,7 @@ pub(super) type Quad = [f32; 4];
 
 #[inline(always)]
 fn quad(left: [f32; 2], right: [f32; 2]) -> Quad {
-    let floored = |value: f32| {
-        if value > WEIGHT_FLOOR {
-            value
-        } else {
-            WEIGHT_FLOOR
-        }
-    };
+    let floored = |value: f32| at_least(value, WEIGHT_FLOOR);
     let left = [left[0], left[0], left[1], left[1]];
     let right = [right[0], right[1], right[0], right[1]];
     std::array::from_fn(|value| floored(floored(left[value]) * floored(right[value])))

@@ -60,20 +60,6 @@ impl Repeats {
         self.heard.iter_mut().for_each(|heard| heard.fill(1.0));
     }
 
-    /// Decoder 1's latest extrinsic values, with those of the steps before `step` made uniform.
-    pub fn memory_from(&self, step: usize, symbols: usize) -> Vec<f32> {
-        let mut memory = self.heard[0].clone();
-        let copies = memory.chunks_mut(symbols).zip(&self.steps);
-        copies
-            .filter(|(_, at)| (**at as usize) < step)
-            .for_each(|(values, _)| values.fill(1.0));
-        memory
-    }
-
-    pub fn recall(&mut self, memory: &[f32]) {
-        self.heard[0].copy_from_slice(memory);
-    }
-
     /// Multiplies the other copies' extrinsic values into decoder `to`'s priors. On entry, those
     /// hold only the other decoder's values for the same copy.
     #[inline(always)]

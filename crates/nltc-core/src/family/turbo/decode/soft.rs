@@ -1,8 +1,9 @@
 //! The floating-point decoder's verdicts, and the traits through which frame decoders and the
 //! checks on LLRs from outside use it.
 
+use super::stopping::EarlyStop;
 use super::{Decoder, inter_frame};
-use crate::codec::checked::{self, SoftDecoder};
+use crate::codec::checked::SoftDecoder;
 use crate::codec::{BlockCode, Decision, Decoded, Iterations};
 use crate::family::turbo::TurboCode;
 use crate::family::turbo::batch::InterFrame;
@@ -18,32 +19,21 @@ const CONVERGED_ERRORS: f64 = 0.05;
 /// estimated scale may be a little too large.
 const RESCALED_ERRORS: f64 = 0.02;
 
-impl Decoder {
-    /// Decides whether the current frame has converged.
-    fn judged(&self, decision: Decision, received: &Received) -> Decoded {
-        let verdict = self.code.unwrapped(&self.decide()).verdict;
-        let is_sure = verdict.unwrap_or_else(|| self.expected_errors() < CONVERGED_ERRORS);
-        self.code.judged(decision, is_sure, received)
-    }
-}
-
 impl SingleFrame for Decoder {
     fn turbo_code(&self) -> &Arc<TurboCode> {
         &self.code
     }
 
     fn run(&mut self, received: &Received, limits: Iterations) -> Decision {
-        Self::run(self, received, limits)
+        self.load(received);
+        let early_stop = EarlyStop::new(self.code.interleaver.is_regular());
+        let iterations = self.iterate(early_stop, 0, limits);
+        self.finish(received, iterations)
     }
 
-    fn run_checked(
-        &mut self,
-        first: Option<(Decision, &Received)>,
-        received: &Received,
-        limits: Iterations,
-    ) -> Decoded {
-        let first = first.map(|(decision, tried)| self.judged(decision, tried));
-        checked::decode_after(first, self, received, limits)
+    fn is_sure(&self) -> bool {
+        let verdict = self.code.unwrapped(&self.decide()).verdict;
+        verdict.unwrap_or_else(|| self.expected_errors() < CONVERGED_ERRORS)
     }
 
     fn data_llrs(&self) -> Vec<f32> {

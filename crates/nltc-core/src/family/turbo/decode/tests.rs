@@ -5,6 +5,7 @@ use crate::bits::{Bits, low_mask};
 use crate::channel::Channel;
 use crate::codec::{AnyCode, Iterations};
 use crate::family::turbo::batch::{Batch, InterFrame};
+use crate::family::turbo::frames::SingleFrame;
 use crate::family::turbo::{
     Arithmetic, Constituent, Degrees, Encoders, Interleaver, LabelTable, Termination, Trellis,
     TurboCode, lte,

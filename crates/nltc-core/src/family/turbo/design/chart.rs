@@ -5,6 +5,7 @@ use super::error_gain::{error_gain, exposed_share};
 use super::exit::{
     Sample, gaussian_messages, information, input_bits, prior_channel, random_inputs,
 };
+use super::round::plus;
 use crate::bits::Bits;
 use crate::channel::Channel;
 use crate::design::{ExitChart, Transfer};
@@ -67,7 +68,7 @@ fn curve(
     // decoders.
     let steps = CURVE_BITS / width;
     let order = degrees.map_or_else(
-        || Interleaver::regular((0..steps as u32).collect(), false),
+        || Interleaver::identity(steps),
         |degrees| degrees.scaled_to(steps).in_order(),
     );
     let code = Arc::new(TurboCode::assemble_unchecked(
@@ -83,24 +84,16 @@ fn curve(
     let inputs = input_bits(&code, &data);
     let point = |index: usize| {
         let level = index as f64 / CURVE_POINTS as f64;
+        let prior = prior_channel(level);
+        let hear = |decoder: &mut Decoder, seed| {
+            gaussian_messages(&prior, &inputs, seed, 1 << width, decoder.extrinsic());
+        };
         let [first, second] = [0, 1].map(|side| {
             // The prior of a repeated symbol also includes this decoder's own last output for its
             // other copies, so that output is modelled first.
-            gaussian_messages(
-                &prior_channel(level),
-                &inputs,
-                seed.child("own"),
-                1 << width,
-                decoder.extrinsic(),
-            );
+            hear(&mut decoder, seed.child("own"));
             decoder.hand_over(1 - side);
-            gaussian_messages(
-                &prior_channel(level),
-                &inputs,
-                seed,
-                1 << width,
-                decoder.extrinsic(),
-            );
+            hear(&mut decoder, seed);
             decoder.pass(side);
             information(decoder.extrinsic(), 1 << width)
         });
@@ -132,10 +125,7 @@ fn threshold(
                 .widths(encoders)
         };
         for widths in parallel::map(0..3, sample) {
-            total
-                .iter_mut()
-                .zip(widths?)
-                .for_each(|(total, width)| *total += width);
+            total = plus(total, widths?, 1.0);
         }
         // The first level's width has a margin for a quick start subtracted, which a threshold does
         // not need. So that level is left out.

@@ -217,13 +217,13 @@ impl Candidate {
         let mut encoders = start.clone();
         if let Some(goal) = searched.goal() {
             let first = Search::new(encoders, &goal);
-            encoders = stages.search(first, &goal, &spec.stored(), role)?.incumbent;
+            encoders = stages.search(first, &goal, spec, role)?.incumbent;
         }
         let is_punctured = encoders.constituents.iter().any(|side| side.masks != [0]);
         if is_punctured && encoders != start {
             // The puncturing pattern was chosen for the tables before refinement, so choose it
             // again.
-            let inputs = json!({"tables": fingerprint(&encoders), "request": spec.stored()});
+            let inputs = json!({"tables": fingerprint(&encoders), "request": spec});
             encoders = stages.cached("pattern", &inputs, |_| spec.with_best_pattern(encoders))?;
         }
         Self::assemble(spec, start, encoders, stages)

@@ -17,24 +17,14 @@ pub struct Distances {
 
 impl Distances {
     pub fn of(trellis: &Trellis, table: &LabelTable, metric: Metric) -> Self {
-        let merging = |branches: &Vec<usize>| {
-            branches
-                .iter()
-                .map(|&branch| table.labels[branch])
-                .collect::<Vec<_>>()
+        let merging = |branches: &Vec<u16>| {
+            let label = |&branch: &u16| table.labels[usize::from(branch)];
+            metric.least(&branches.iter().map(label).collect::<Vec<_>>())
         };
+        let rows = table.labels.chunks(trellis.symbols());
         Self {
-            branch: table
-                .labels
-                .chunks(trellis.symbols())
-                .map(|row| metric.least(row))
-                .min()
-                .unwrap_or(0),
-            merge: merges(trellis)
-                .iter()
-                .map(|branches| metric.least(&merging(branches)))
-                .min()
-                .unwrap_or(0),
+            branch: rows.map(|row| metric.least(row)).min().unwrap_or(0),
+            merge: merges(trellis).iter().map(merging).min().unwrap_or(0),
             effective_free: PathPairs::new(trellis, table).effective_free(metric),
         }
     }
@@ -54,11 +44,8 @@ impl Distances {
 }
 
 /// For each state, the branches that end in it. States that no branch enters are left out.
-pub(super) fn merges(trellis: &Trellis) -> Vec<Vec<usize>> {
-    let mut into = vec![Vec::new(); trellis.states()];
-    for (branch, end) in trellis.ends().into_iter().enumerate() {
-        into[usize::from(end)].push(branch);
-    }
+pub(super) fn merges(trellis: &Trellis) -> Vec<Vec<u16>> {
+    let mut into = trellis.arrivals();
     into.retain(|branches| !branches.is_empty());
     into
 }

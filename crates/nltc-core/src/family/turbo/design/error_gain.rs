@@ -137,7 +137,8 @@ mod tests {
         )
         .unwrap();
         let constituent = Constituent::new(Trellis::new(2, 0b11, &[0b10]).unwrap(), table);
-        let encoders = Encoders::symmetric(constituent);
+        let encoders =
+            Encoders::symmetric(constituent, crate::family::turbo::Termination::TailBiting);
         let z = 0.3f64;
         assert!(
             (error_gain(&encoders, z).unwrap() / (2.0 * z * z.powi(4) / (1.0 - z * z)) - 1.0).abs()

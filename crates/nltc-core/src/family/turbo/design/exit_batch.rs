@@ -1,7 +1,7 @@
 //! A batch of EXIT evaluations, which is the part of a search that can be shared among threads and
 //! MPI ranks.
 
-use super::exit::{Sample, Widths};
+use super::exit::Sample;
 use crate::channel::Channel;
 use crate::error::Result;
 use crate::family::turbo::{Degrees, Encoders};
@@ -56,18 +56,11 @@ impl ExitBatch {
             self.seed.index(unit / groups),
             backend,
         )?;
-        let codes = self
-            .codes
-            .iter()
-            .skip((unit % groups) as usize * self.codes_per_unit)
-            .take(self.codes_per_unit);
-        let widths: Vec<Widths> = codes
-            .map(|code| sample.widths(code))
-            .collect::<Result<_>>()?;
-        Ok(widths
-            .as_flattened()
-            .iter()
-            .map(|width| width.to_bits())
-            .collect())
+        let first = (unit % groups) as usize * self.codes_per_unit;
+        let mut bits = Vec::new();
+        for code in self.codes[first..].iter().take(self.codes_per_unit) {
+            bits.extend(sample.widths(code)?.map(f32::to_bits));
+        }
+        Ok(bits)
     }
 }

@@ -6,7 +6,7 @@
 //! less often.
 
 use super::{CandidateSpec, TurboDesigner};
-use crate::family::turbo::{Degrees, MAX_COPIES, frame_symbols};
+use crate::family::turbo::{Degrees, MAX_COPIES};
 
 /// The lengthenings to try. A lengthening is the mean number of steps that an encoder takes for
 /// each symbol.
@@ -79,11 +79,11 @@ impl RepeatPlan {
             [low + 1, higher(high)],
             [lower(low), higher(high)],
         ];
-        let shapes = mixtures.into_iter().map(|copies| Self {
+        let shape = |copies| Self {
             copies,
             ..self.clone()
-        });
-        shapes.filter(|shape| shape.design().is_some()).collect()
+        };
+        mixtures.map(shape).into()
     }
 
     /// The request for a code of this shape, if there is one.
@@ -94,14 +94,7 @@ impl RepeatPlan {
             .info_bits
             .is_multiple_of(width)
             .then_some(spec.info_bits / width)?;
-        let closes = |steps: &usize| {
-            frame_symbols(
-                spec.trellises.each_ref(),
-                steps * width,
-                spec.termination.is_tail_biting(),
-            )
-            .is_ok()
-        };
+        let closes = |steps: &usize| spec.whole_steps(steps * width).is_ok();
         let longest = (symbols as f64 * self.lengthening + 1e-6) as usize;
         let steps = (symbols + 1..=longest).rev().take(8).find(closes)?;
         let [low, high] = self.copies;

@@ -6,7 +6,6 @@
 use super::irregular::RepeatPlan;
 use super::round::floor_penalty;
 use super::{CandidateSpec, Goal, Search, Stages, TurboDesigner};
-use crate::channel::Channel;
 use crate::codec::Iterations;
 use crate::error::Result;
 use crate::family::Code;
@@ -16,7 +15,6 @@ use crate::seed::{Seed, fingerprint};
 use crate::simd::Backend;
 use crate::simulate::{Outcome, run_frames};
 use serde_json::json;
-use std::sync::Arc;
 
 /// A round after the first: how many leaders go on, whether neighbouring degrees are tried for
 /// them, and each search's budget as a multiple of the design's.
@@ -81,8 +79,7 @@ impl TurboDesigner {
                 continue;
             };
             let role = format!("round 1, shape {number}");
-            let first_tables =
-                json!({"tables": spec.unrefined().stored(), "outline": spec.outline()?.0});
+            let first_tables = json!({"tables": spec.unrefined(), "outline": spec.outline()?.0});
             let start: Encoders =
                 stages.cached(&format!("{role}, six steps"), &first_tables, |_| {
                     spec.start()
@@ -181,7 +178,10 @@ fn threshold(search: &Search, goal: &Goal, frames: f64, backend: Backend) -> Res
         &Interleaver::random(degrees.single(), goal.seed).order,
         &mut seed.rng(),
     );
-    let code = Arc::new(TurboCode::assemble(encoders.clone(), interleaver)?);
+    let code = Code::from(TurboCode::assemble(encoders.clone(), interleaver)?);
+    let options = Iterations::for_search().into();
+    // A frame with only a few errors belongs to the floor, and says nothing of the threshold.
+    let is_stuck = |frame: &&Outcome| frame.bit_errors as usize > code.info_bits() / 100;
     let density = code.ones_density();
     let width = WATERFALL_WIDTH / (code.info_bits() as f64).sqrt();
     let mut share = search.progress.share;
@@ -189,39 +189,12 @@ fn threshold(search: &Search, goal: &Goal, frames: f64, backend: Backend) -> Res
         let channel = goal
             .channel
             .carrying(share * goal.channel.information(density), density);
-        let stuck = stuck_share(
-            &code,
-            channel,
-            (part * frames).clamp(2.0, 2000.0) as u64,
-            seed.index(index),
-            backend,
-        )?;
+        let count = (part * frames).clamp(2.0, 2000.0) as u64;
+        let outcomes = run_frames(&code, channel, count, options, seed.index(index), backend)?;
+        // The share of stuck frames is kept off 0 and 1, where its deviations would be infinite.
+        let stuck = (outcomes.iter().filter(is_stuck).count() as f64 + 0.5) / (count as f64 + 1.0);
         share *= 1.0
             + width.min(0.1) * bisect(-5.0, 5.0, |deviations| gaussian_tail(-deviations) < stuck);
     }
     Ok(share * (1.0 + FLOOR_WEIGHT * floor_penalty(encoders, goal)?))
-}
-
-/// The share of frames with more than 1% of their bits wrong, smoothed so that it is never 0 or 1.
-/// Frames with fewer wrong bits belong to the error floor, and do not count.
-fn stuck_share(
-    code: &Arc<TurboCode>,
-    channel: Channel,
-    frames: u64,
-    seed: Seed,
-    backend: Backend,
-) -> Result<f64> {
-    let is_stuck = |frame: &&Outcome| frame.bit_errors as usize > code.info_bits() / 100;
-    let stuck = run_frames(
-        &Code::Turbo(code.clone()),
-        channel,
-        frames,
-        Iterations::for_search().into(),
-        seed,
-        backend,
-    )?
-    .iter()
-    .filter(is_stuck)
-    .count();
-    Ok((stuck as f64 + 0.5) / (frames as f64 + 1.0))
 }

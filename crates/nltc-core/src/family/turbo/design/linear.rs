@@ -7,6 +7,7 @@ use crate::codec::Padding;
 use crate::error::Result;
 use crate::family::turbo::{Interleaver, LabelTable, Trellis, TurboCode, dvb_rcs2, frame_symbols};
 use crate::family::{Code, DecoderOptions};
+use crate::numeric::syndrome;
 use crate::parallel;
 use crate::seed::Seed;
 use crate::simd::Backend;
@@ -47,12 +48,11 @@ pub(super) fn table(trellis: &Trellis, bits: u32) -> Result<LabelTable> {
             .filter(|check| *check >= trellis.symbols() && !used.contains(check))
             .take(CHECKS_TRIED)
         {
-            let extend = |(branch, label): (usize, &u64)| {
-                label << 1 | u64::from((branch & check).count_ones() % 2)
-            };
+            let extend =
+                |(branch, label): (u64, &u64)| label << 1 | syndrome(branch, [check as u64]);
             let wider = LabelTable {
                 bits: table.bits + 1,
-                labels: table.labels.iter().enumerate().map(extend).collect(),
+                labels: (0..).zip(&table.labels).map(extend).collect(),
             };
             let gain = table_gain(trellis, &wider, z)?;
             if best.as_ref().is_none_or(|(least, ..)| gain < *least) {
@@ -100,11 +100,7 @@ impl LinearComparison {
             return Ok(None);
         };
         let frames = (DUEL_BITS / code.info_bits()).clamp(DUEL_FRAMES[0], DUEL_FRAMES[1]);
-        let stop = StopRule {
-            max_frames: frames as u64,
-            frame_errors: Some(100),
-            bit_errors: None,
-        };
+        let stop = StopRule::at_frame_errors(frames as u64, 100);
         let seed = Seed::new(seed).child("duel");
         let linear_info_bits = linear.info_bits();
         // The scrambler is shared, so that a design that is itself the linear code gets identical
@@ -114,16 +110,8 @@ impl LinearComparison {
             linear.framing.padding = Padding::reaching(density, 0.5, linear.body_bits());
         }
         let linear = Code::from(linear);
-        let run = |code| {
-            count(
-                code,
-                channel,
-                stop,
-                DecoderOptions::default(),
-                seed,
-                backend,
-            )
-        };
+        let options = DecoderOptions::default();
+        let run = |code| count(code, channel, stop, options, seed, backend);
         let (design, linear) = parallel::join(|| run(code), || run(&linear));
         Ok(Some(Self {
             design: design?,

@@ -11,7 +11,7 @@ use super::{CandidateSpec, Start, TurboDesigner, linear};
 use crate::error::Result;
 use crate::family::permutation::PermutationCode;
 use crate::family::turbo::{LabelTable, Trellis};
-use crate::numeric::entropy;
+use crate::numeric::{entropy, syndrome};
 use crate::seed::{Seed, Stream};
 use rand::RngExt;
 
@@ -40,26 +40,19 @@ impl TurboDesigner {
             self.request.aim.channel.density_for(spec.data_rate())
         };
         let is_worth_trying = spec.data_rate() >= LEAST_RATE && (aim - 0.5).abs() >= LEAST_BIAS;
-        let candidates = match spec.matcher {
-            Some(_) => self.with_given_matcher(),
-            None if is_worth_trying => {
-                let densities = table_densities(&spec.trellises[0], aim);
-                let candidate = |tables| self.with_tables(&self.matched_spec(aim, tables)?, tables);
-                densities.into_iter().filter_map(candidate).collect()
+        let densities = |density| table_densities(&spec.trellises[0], density).into_iter();
+        match spec.matcher {
+            Some(_) if self.request.aim.is_density_promised() => buildable(self.specs.clone()),
+            Some(_) => {
+                let candidate = |tables| self.with_tables(spec, tables);
+                buildable(densities(spec.density).filter_map(candidate))
             }
-            _ => Vec::new(),
-        };
-        buildable(candidates)
-    }
-
-    fn with_given_matcher(&self) -> Vec<CandidateSpec> {
-        let spec = self.spec();
-        let densities = table_densities(&spec.trellises[0], spec.density);
-        if self.request.aim.is_density_promised() {
-            return self.specs.clone();
+            None if is_worth_trying => {
+                let candidate = |tables| self.with_tables(&self.matched_spec(aim, tables)?, tables);
+                buildable(densities(aim).filter_map(candidate))
+            }
+            None => Vec::new(),
         }
-        let candidate = |tables| self.with_tables(spec, tables);
-        densities.into_iter().filter_map(candidate).collect()
     }
 
     /// Returns the request with a matcher for the overall density `aim`, given tables of density
@@ -159,9 +152,7 @@ fn shortest_matcher(spec: &CandidateSpec, density: f64) -> Option<CandidateSpec>
             .carrying(bits)
             .ok()?;
         let layered = spec.layered(Some(matcher), spec.corrects).ok()?;
-        let trellises = spec.trellises.each_ref();
-        let is_tail_biting = spec.termination.is_tail_biting();
-        crate::family::turbo::frame_symbols(trellises, layered.info_bits, is_tail_biting).ok()?;
+        spec.whole_steps(layered.info_bits).ok()?;
         Some(layered)
     };
     (first..spec.sent_bits().min(first + 1000)).find_map(fits)
@@ -203,13 +194,8 @@ fn drawn(trellis: &Trellis, leading: &LabelTable, density: f64, rng: &mut Stream
                 checks.push(check);
             }
         }
-        let number = |branch: &usize| {
-            let digit = |check: &usize| (branch & check).count_ones() % 2;
-            checks
-                .iter()
-                .map(digit)
-                .fold(0, |number, digit| 2 * number + digit)
-        };
+        let checks = checks.iter().map(|&check| check as u64);
+        let number = |branch: &usize| syndrome(*branch as u64, checks.clone());
         let mut order: Vec<usize> = (0..branches).collect();
         order.sort_by_key(number);
         let due = (density * branches as f64 * f64::from(column + 1)).round() as usize;

@@ -24,7 +24,6 @@ mod search;
 mod six_steps;
 mod soundness;
 mod spec;
-mod stored;
 mod sub_table;
 mod variations;
 
@@ -40,4 +39,4 @@ pub use linear::LinearComparison;
 pub use options::{MatcherChoice, OuterOptions, Trellises, TurboOptions};
 pub use search::{Freedom, Goal, Progress, Search};
 pub use six_steps::SixSteps;
-pub use spec::{CandidateSpec, Refinement, Start, mask_start};
+pub use spec::{CandidateSpec, DEFAULT_FLOOR, Refinement, Start, mask_start};

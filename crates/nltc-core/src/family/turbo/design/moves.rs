@@ -97,14 +97,11 @@ impl Move {
             }
             Self::Cross => {
                 let parity = Parity::draw(branches, symbols, rng);
-                for (_, label) in table
-                    .labels
-                    .iter_mut()
-                    .enumerate()
-                    .filter(|(branch, _)| parity.at(*branch) > 0.0)
-                {
-                    *label ^=
-                        ((*label >> column ^ *label >> other) & 1) * (1 << column | 1 << other);
+                for (branch, label) in table.labels.iter_mut().enumerate() {
+                    if parity.at(branch) > 0.0 {
+                        let differs = (*label >> column ^ *label >> other) & 1;
+                        *label ^= differs * (1 << column | 1 << other);
+                    }
                 }
             }
             Self::Shuffle => {
@@ -186,11 +183,7 @@ impl Parity {
 /// Moves a column's ones to the branches with the highest `score`. The number of ones stays the
 /// same.
 fn rank_into(table: &mut LabelTable, column: u32, mut score: impl FnMut(usize, bool) -> f64) {
-    let ones = table
-        .labels
-        .iter()
-        .filter(|&&label| label >> column & 1 == 1)
-        .count();
+    let ones = table.column_ones(column);
     let mut ranked: Vec<(f64, usize)> = table
         .labels
         .iter()
@@ -208,13 +201,7 @@ fn rank_into(table: &mut LabelTable, column: u32, mut score: impl FnMut(usize, b
 /// columns lose some. Each column's loss is too small for a search to notice.
 pub(super) fn balance(table: &mut LabelTable, rng: &mut Stream) {
     loop {
-        let ones = |column: &u32| {
-            table
-                .labels
-                .iter()
-                .filter(|&&label| label >> column & 1 == 1)
-                .count()
-        };
+        let ones = |column: &u32| table.column_ones(*column);
         let heavy = (0..table.bits).max_by_key(ones).unwrap_or(0);
         let light = (0..table.bits).min_by_key(ones).unwrap_or(0);
         if ones(&heavy) <= ones(&light) + 1 {

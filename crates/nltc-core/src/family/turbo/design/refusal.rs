@@ -19,17 +19,11 @@ impl CandidateSpec {
     /// Refuses a request that cannot be built. An irregular request is checked as if it were not
     /// tail-biting, because its repeats can make any length suit tail-biting.
     fn check(&self) -> Result<()> {
-        let termination = if self.irregular {
-            Termination::Open
-        } else {
-            self.termination
-        };
-        Self {
-            termination,
-            ..self.clone()
+        let mut spec = self.clone();
+        if spec.irregular {
+            spec.termination = Termination::Open;
         }
-        .outline()
-        .map(drop)
+        spec.outline().map(drop)
     }
 }
 

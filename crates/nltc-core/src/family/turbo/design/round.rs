@@ -67,7 +67,7 @@ struct Challenger {
     noise: f64,
 }
 
-fn plus(a: Widths, b: Widths, times: f32) -> Widths {
+pub(super) fn plus(a: Widths, b: Widths, times: f32) -> Widths {
     std::array::from_fn(|level| a[level] + b[level] * times)
 }
 
@@ -106,16 +106,13 @@ impl Round<'_> {
                 .cloned()
                 .collect();
             evaluations += (codes.len() * samples) as u64;
-            let channel = self.channel;
-            let steps_per_level = self.steps_per_level;
-            let seed = self.seed.index(number as u64);
             let bits = evaluate(ExitBatch {
                 codes,
                 degrees: self.goal.degrees.clone(),
-                channel,
-                steps_per_level,
+                channel: self.channel,
+                steps_per_level: self.steps_per_level,
                 samples,
-                seed,
+                seed: self.seed.index(number as u64),
                 codes_per_unit: CODES_PER_UNIT,
             })?;
             let widths: Vec<Widths> = bits

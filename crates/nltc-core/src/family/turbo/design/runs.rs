@@ -11,6 +11,7 @@ use crate::bits::low_mask;
 use crate::error::{Error, Result};
 use crate::family::turbo::bounds::{run_bound, run_excess};
 use crate::family::turbo::{Encoders, Interleaver, LabelTable, Trellis, TurboCode};
+use crate::numeric::syndrome;
 use crate::seed::{Seed, Stream, fingerprint};
 use rand::RngExt;
 use serde_json::json;
@@ -30,8 +31,7 @@ const LOOSENINGS: usize = 24;
 /// A code with these encoders and the identity interleaver. That is enough to bound its runs, which
 /// depend on the masks and the codeword's boundaries but not on the interleaver.
 fn plain_code(encoders: &Encoders, steps: usize) -> Result<TurboCode> {
-    let in_order = Interleaver::regular((0..steps as u32).collect(), false);
-    TurboCode::assemble_unchecked(encoders.clone(), in_order)
+    TurboCode::assemble_unchecked(encoders.clone(), Interleaver::identity(steps))
 }
 
 pub(super) fn holds(encoders: &Encoders, steps: usize, max_run: usize) -> Result<bool> {
@@ -165,11 +165,8 @@ fn guard(trellis: &Trellis, bits: u32, share: f64, rng: &mut Stream) -> LabelTab
             checks.push(check);
         }
     }
-    let number = |branch: usize| {
-        checks.iter().fold(0, |number, check| {
-            2 * number + (branch & check).count_ones() as usize % 2
-        })
-    };
+    let checks = checks.iter().map(|&check| check as u64);
+    let number = |branch: usize| syndrome(branch as u64, checks.clone()) as usize;
     let extra = ((share * f64::from(bits) - 1.0) * branches as f64).round() as usize;
     let label = |branch: usize| {
         let first = number(branch) * bits as usize / branches;
@@ -213,19 +210,10 @@ impl TurboDesigner {
             let is_whole =
                 !spec.systematic && encoders.constituents.iter().all(|side| side.masks == [0]);
             let room = (max_run as u32 + 2).saturating_sub(3 * bits).min(bits / 2);
-            for taken in (0..=room)
-                .rev()
-                .take(2)
-                .filter(|&taken| is_whole || taken == 0)
-            {
+            let most_taken = if is_whole { room } else { 0 };
+            for taken in (0..=most_taken).rev().take(2) {
                 candidates.push(CandidateSpec {
                     start: Start::Guarded(taken),
-                    ..spec.clone()
-                });
-            }
-            if !is_whole && room > 1 {
-                candidates.push(CandidateSpec {
-                    start: Start::Guarded(0),
                     ..spec.clone()
                 });
             }

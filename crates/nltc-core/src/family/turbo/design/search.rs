@@ -67,7 +67,7 @@ pub struct Search {
     pub progress: Progress,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Progress {
     pub evaluations: u64,
     round: u64,
@@ -94,11 +94,8 @@ impl Search {
         Self {
             incumbent: start,
             progress: Progress {
-                evaluations: 0,
-                round: 0,
-                widths: None,
                 share: 1.0,
-                record: Default::default(),
+                ..Progress::default()
             },
         }
     }

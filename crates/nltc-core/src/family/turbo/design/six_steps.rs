@@ -142,9 +142,9 @@ impl SixSteps {
             .flat_map(|rows| self.permuted(rows, bits, rng))
             .collect();
         for _ in 0..REDRAWS_PER_STATE * trellis.states() {
-            let close = |branches: &Vec<usize>| {
+            let close = |branches: &Vec<u16>| {
                 let mut pairs = (0..branches.len())
-                    .flat_map(|i| (0..i).map(move |j| [branches[i], branches[j]]));
+                    .flat_map(|i| (0..i).map(move |j| [branches[i], branches[j]].map(usize::from)));
                 pairs.find(|&[a, b]| self.metric.between(labels[a], labels[b]) < distance)
             };
             let start = rng.random_range(0..merges.len());

@@ -27,26 +27,13 @@ pub(super) fn is_sound(code: &Arc<TurboCode>, backend: Backend) -> Result<bool> 
     let channel = Channel::from(Discrete::bsc(0.0));
     let bits = code.info_bits() as f64;
     let frames = (SIMULATED_BITS / bits * (STEADY_LENGTH / bits).min(1.0)).clamp(4.0, MOST_FRAMES);
-    let stop = StopRule {
-        max_frames: frames as u64,
-        frame_errors: Some(1),
-        bit_errors: None,
-    };
-    if count(
-        &Code::Turbo(code.clone()),
-        channel,
-        stop,
-        Iterations::for_search().into(),
-        Seed::new(0).child("noiseless"),
-        backend,
-    )?
-    .frame_errors
-        > 0
-    {
+    let stop = StopRule::at_frame_errors(frames as u64, 1);
+    let options = Iterations::for_search().into();
+    let seed = Seed::new(0).child("noiseless");
+    let turbo = Code::Turbo(code.clone());
+    if count(&turbo, channel, stop, options, seed, backend)?.frame_errors > 0 {
         return Ok(false);
     }
-    Ok(
-        floor::estimate(code, &EventSearch::quick(&channel).events(code), &channel).fer
-            <= AMBIGUITY,
-    )
+    let events = EventSearch::quick(&channel).events(code);
+    Ok(floor::estimate(code, &events, &channel).fer <= AMBIGUITY)
 }

@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 /// The default limit on the error gain. It puts the floor of a 20,000-bit frame well below a BER of
 /// 1e-5.
-const DEFAULT_FLOOR: f64 = 0.3;
+pub const DEFAULT_FLOOR: f64 = 0.3;
 /// The limit on an irregular code's error gain. It is high, because such a code gains most when its
 /// decoding is barely stable, and its repeated symbols keep errors small.
 const IRREGULAR_FLOOR: f64 = 0.72;
@@ -27,7 +27,10 @@ const IRREGULAR_FLOOR: f64 = 0.72;
 /// because shorter frames need distance more than a wide tunnel.
 const SHORT_FRAME_EXPONENT: f64 = 0.3;
 /// Everything that determines one candidate's tables, and the layers around them.
-#[derive(Clone, Debug, PartialEq)]
+///
+/// Cache keys and results hold its serialised form, which has only what determines the tables. The
+/// names and the order of those fields must not change.
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct CandidateSpec {
     pub trellises: [Trellis; 2],
     /// The bits that the encoders take before any repeats, and their rate. A CRC, a matcher or an
@@ -44,14 +47,20 @@ pub struct CandidateSpec {
     /// Whether the code is irregular. `degrees` is filled in once its repeats have been chosen.
     pub irregular: bool,
     pub degrees: Option<Degrees>,
+    /// Always false. It is here because stored cache keys include it.
+    pub(super) chooses_systematic: bool,
     /// The distribution matcher, if any. The matcher's word is then the inner code's data.
     pub matcher: Option<PermutationCode>,
     /// The bits of the user's own data, and of a CRC that the inner code carries beside them.
+    #[serde(skip)]
     pub data_bits: usize,
+    #[serde(skip)]
     pub crc_bits: usize,
     /// The number of wrong bits that an outer code corrects, or 0 for none.
+    #[serde(skip)]
     pub corrects: usize,
     /// Whether the decoder retries a frame that the outer code finds wrong.
+    #[serde(skip)]
     pub retries: bool,
 }
 
@@ -100,17 +109,6 @@ pub struct Refinement {
 }
 
 impl Refinement {
-    pub fn new(channel: Channel, evaluations: u64) -> Self {
-        Self {
-            channel,
-            evaluations,
-            hold_density: true,
-            separate: false,
-            alternate: 1,
-            floor: DEFAULT_FLOOR,
-        }
-    }
-
     /// The usual settings for frames of `info_bits`.
     pub fn for_frame(
         channel: Channel,
@@ -119,17 +117,18 @@ impl Refinement {
         irregular: bool,
     ) -> Self {
         let shortness = (info_bits as f64 / 20_000.0).min(1.0);
-        let floor = significant(
-            if irregular {
-                IRREGULAR_FLOOR
-            } else {
-                DEFAULT_FLOOR
-            } * libm::pow(shortness, SHORT_FRAME_EXPONENT),
-            3,
-        );
+        let long_floor = if irregular {
+            IRREGULAR_FLOOR
+        } else {
+            DEFAULT_FLOOR
+        };
         Self {
-            floor,
-            ..Self::new(channel, evaluations)
+            channel,
+            evaluations,
+            hold_density: true,
+            separate: false,
+            alternate: 1,
+            floor: significant(long_floor * libm::pow(shortness, SHORT_FRAME_EXPONENT), 3),
         }
     }
 }
@@ -192,6 +191,21 @@ impl CandidateSpec {
         })
     }
 
+    /// The steps in which the encoders take `bits`, if their trellises and termination allow it.
+    pub(super) fn whole_steps(&self, bits: usize) -> Result<usize> {
+        let is_tail_biting = self.termination.is_tail_biting();
+        frame_symbols(self.trellises.each_ref(), bits, is_tail_biting)
+    }
+
+    /// The encoders, with this design's termination and input density.
+    fn adapted(&self, encoders: Encoders) -> Encoders {
+        Encoders {
+            termination: self.termination,
+            input_density: self.input_density(),
+            ..encoders
+        }
+    }
+
     /// Checks the request. Returns encoders of the right shape with all-zero tables, and the
     /// density that their tables need.
     pub fn outline(&self) -> Result<(Encoders, f64)> {
@@ -203,20 +217,9 @@ impl CandidateSpec {
         let input_bits = self.degrees.as_ref().map_or(self.info_bits, |degrees| {
             degrees.steps() * self.trellises[0].input_bits() as usize
         });
-        let steps = frame_symbols(
-            self.trellises.each_ref(),
-            input_bits,
-            self.termination.is_tail_biting(),
-        )?;
+        let steps = self.whole_steps(input_bits)?;
         if self.start.is_standard() {
-            return Ok((
-                Encoders {
-                    termination: self.termination,
-                    input_density: self.input_density(),
-                    ..dvb_rcs2::outline(steps, self.rate)?
-                },
-                0.5,
-            ));
+            return Ok((self.adapted(dvb_rcs2::outline(steps, self.rate)?), 0.5));
         }
         let rate = self.rate;
         let density = self.density;
@@ -333,12 +336,7 @@ impl CandidateSpec {
     pub fn start(&self) -> Result<Encoders> {
         let (mut encoders, density) = self.outline()?;
         if self.start.is_standard() {
-            let standard = dvb_rcs2::encoders(self.steps(), self.rate)?;
-            return Ok(Encoders {
-                termination: self.termination,
-                input_density: self.input_density(),
-                ..standard
-            });
+            return Ok(self.adapted(dvb_rcs2::encoders(self.steps(), self.rate)?));
         }
         // The extra child "2" keeps these tables different from those of the first release, which
         // did not scramble. With the same tables, that release's streams would decode to wrong data
@@ -402,17 +400,14 @@ pub fn mask_start(mut encoders: Encoders, steps: usize, rate: f64) -> Result<Enc
     let kept: usize = puncture::kept_bits(&encoders, steps, rate)?.iter().sum();
     let width = encoders.input_bits() as usize;
     let per_step = kept / steps;
-    let sent = per_step + if encoders.systematic { width } else { 0 };
+    let sent = per_step + encoders.systematic_bits() as usize;
     let next = sent + 1;
     ensure!(
         kept.is_multiple_of(steps),
         "a search needs a whole number of bits a step, which rate {rate:.4} does not give",
         "use rate {width}/{sent} or {width}/{next}, or puncture without `search`"
     );
-    let [first_bits, second_bits] = encoders
-        .constituents
-        .each_ref()
-        .map(|constituent| constituent.label_bits());
+    let [first_bits, second_bits] = encoders.label_bits().map(|bits| bits as u32);
     let first = (per_step as u32 * first_bits).div_ceil(first_bits + second_bits);
     encoders.constituents[0].masks = vec![low_mask(first_bits - first)];
     encoders.constituents[1].masks = vec![low_mask(second_bits + first - per_step as u32)];

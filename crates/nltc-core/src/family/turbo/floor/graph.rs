@@ -27,14 +27,11 @@ pub(super) struct Findings {
 impl Findings {
     pub fn join(mut self, other: Self) -> Self {
         self.found.extend(other.found);
-        Self {
-            found: if self.found.len() > 2 * MAX_EVENTS {
-                trimmed(self.found)
-            } else {
-                self.found
-            },
-            work: self.work + other.work,
+        if self.found.len() > 2 * MAX_EVENTS {
+            self.found = trimmed(self.found);
         }
+        self.work += other.work;
+        self
     }
 }
 
@@ -98,10 +95,6 @@ impl<'a> Side<'a> {
         let symbols = trellis.symbols();
         let ends = trellis.ends();
         let tail = &code.tails[side];
-        let mut into = vec![Vec::new(); trellis.states()];
-        for (branch, &end) in ends.iter().enumerate() {
-            into[usize::from(end)].push(branch as u16);
-        }
         let cost_of = |weights: Vec<f64>| {
             weights
                 .into_iter()
@@ -129,12 +122,8 @@ impl<'a> Side<'a> {
         };
         let slope = total / code.steps() as f32;
         let ending = |offset: usize| {
-            let distances = (0..trellis.states())
-                .map(|state| tail.flips(state, state ^ offset).iter().sum::<u32>());
-            let weight = distances
-                .map(|distance| libm::pow(z, distance.into()))
-                .sum::<f64>()
-                / trellis.states() as f64;
+            let weight = |state: usize| libm::pow(z, tail.distance(state, state ^ offset).into());
+            let weight = (0..trellis.states()).map(weight).sum::<f64>() / trellis.states() as f64;
             -libm::log(weight) as f32
         };
         let merging = |ends: &[u8]| {
@@ -147,7 +136,7 @@ impl<'a> Side<'a> {
             endings: (0..trellis.states()).map(ending).collect(),
             symbols,
             ends,
-            into,
+            into: trellis.arrivals(),
             costs,
             section_at: &schedule.section_at,
             partner,

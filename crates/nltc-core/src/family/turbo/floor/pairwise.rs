@@ -8,6 +8,7 @@
 
 use super::{Event, Floor, wrong_bits};
 use crate::channel::{Channel, TiltedLlrs};
+use crate::family::turbo::Trellis;
 use crate::family::turbo::confusion::powers;
 use crate::family::turbo::{Tail, TurboCode, symbol_shares};
 use crate::parallel;
@@ -77,12 +78,8 @@ impl Stretch<'_> {
         let states = self.ends.len() / self.symbols;
         let mut to_go = vec![vec![1.0; states]; self.steps.len() + 1];
         for (state, weight) in to_go[self.steps.len()].iter_mut().enumerate() {
-            *weight = powers[self
-                .tail
-                .flips(state, state ^ self.last_offset)
-                .iter()
-                .sum::<u32>()
-                .min(64) as usize];
+            let distance = self.tail.distance(state, state ^ self.last_offset);
+            *weight = powers[distance.min(64) as usize];
         }
         for (index, step) in self.steps.iter().enumerate().rev() {
             for state in 0..states {
@@ -272,14 +269,9 @@ impl Paths<'_> {
 
 /// The union bound on the FER and the BER, summed over `events`.
 pub(super) fn union_bound(code: &TurboCode, events: &[Event], channel: &Channel) -> Floor {
-    let ends = code
-        .encoders
-        .constituents
-        .each_ref()
-        .map(|constituent| constituent.trellis.ends());
     let paths = Paths {
         code,
-        ends,
+        ends: code.encoders.trellises().map(Trellis::ends),
         place: code.interleaver.inverse(),
         powers: powers(channel.bhattacharyya()),
         shares: code

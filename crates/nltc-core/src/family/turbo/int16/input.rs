@@ -7,7 +7,7 @@
 
 use crate::family::turbo::TurboCode;
 use crate::modem::Received;
-use crate::numeric::whole_part;
+use crate::numeric::{at_least, whole_part};
 
 /// The units in a nat: `INPUT_STEPS` for an 8-bit LLR, and `FINE_STEPS` for a 16-bit one.
 pub const INPUT_STEPS: f32 = 4.0;
@@ -21,11 +21,7 @@ pub const ROUNDING_STRIDE: u16 = 40503;
 /// Converts an LLR in nats to a 16-bit one. A NaN counts as an erasure.
 #[inline(always)]
 pub fn fine(llr: f32) -> i16 {
-    let size = if llr.abs() > 0.0 {
-        FINE_STEPS * llr.abs()
-    } else {
-        0.0
-    };
+    let size = at_least(FINE_STEPS * llr.abs(), 0.0);
     let most = f32::from(MOST_FINE);
     let size = whole_part(if size < most { size } else { most } + 0.5);
     (if llr < 0.0 { -size } else { size }) as i16

@@ -78,38 +78,31 @@ impl Plan {
 
     pub fn new(code: Arc<TurboCode>) -> Self {
         let interleaver = &code.interleaver;
-        let mut sides = [0, 1].map(|side| {
-            let trellis = &code.encoders.constituents[side].trellis;
-            let ends = trellis.ends();
-            let mut arrivals = vec![Vec::new(); trellis.states()];
-            for (branch, &end) in (0..).zip(&ends) {
-                arrivals[usize::from(end)].push(branch);
-            }
-            let sections = code.schedules[side].sections.iter();
-            Side {
-                states: trellis.states(),
-                ends,
-                arrivals,
-                sections: sections.map(|section| Labels::of(&section.table)).collect(),
-                steps: Vec::with_capacity(code.steps()),
-            }
-        });
         let starts = code.label_starts();
-        for step in 0..code.steps() {
-            for (index, side) in sides.iter_mut().enumerate() {
-                let source = if index == 0 {
+        let sides = [0, 1].map(|side| {
+            let trellis = &code.encoders.constituents[side].trellis;
+            let step = |step: usize| {
+                let source = if side == 0 {
                     step
                 } else {
                     interleaver.order[step] as usize
                 };
-                side.steps.push(Step {
-                    section: code.schedules[index].section_at[step],
-                    start: starts[index][step],
+                Step {
+                    section: code.schedules[side].section_at[step],
+                    start: starts[side][step],
                     symbol: interleaver.symbol_at(source) as u32,
-                    is_reversed: index == 1 && interleaver.swap && source % 2 == 0,
-                });
+                    is_reversed: side == 1 && interleaver.swap && source.is_multiple_of(2),
+                }
+            };
+            let sections = code.schedules[side].sections.iter();
+            Side {
+                states: trellis.states(),
+                ends: trellis.ends(),
+                arrivals: trellis.arrivals(),
+                sections: sections.map(|section| Labels::of(&section.table)).collect(),
+                steps: (0..code.steps()).map(step).collect(),
             }
-        }
+        });
         Self {
             sides,
             reversed: interleaver.symbol_maps(code.encoders.input_bits())[0],

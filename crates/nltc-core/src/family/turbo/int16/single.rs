@@ -3,7 +3,7 @@
 use super::{FitThreshold, Frames, LANES, Plan, WEAK_LEAD, quantise};
 use crate::codec::checked::{self, SoftDecoder};
 use crate::codec::{BlockCode, Decision, Decoded, Iterations};
-use crate::family::turbo::batch::InterFrame;
+use crate::family::turbo::batch::{InterFrame, copy_lane};
 use crate::family::turbo::frames::{Batching, SingleFrame};
 use crate::family::turbo::{Arithmetic, TurboCode};
 use crate::modem::Received;
@@ -32,23 +32,9 @@ pub fn hash_of_metrics(code: &TurboCode, received: &Received, limits: Iterations
 impl Single {
     /// Copies a finished frame's totals, decisions and leads from its lane of `frames`.
     pub fn adopt<const N: usize>(&mut self, frames: &Frames<N>, lane: usize) {
-        for (own, vector) in self.totals.iter_mut().zip(frames.totals.iter()) {
-            *own = [vector[lane]];
-        }
-        for (own, vector) in self.decisions.iter_mut().zip(&frames.decisions) {
-            *own = [vector[lane]];
-        }
+        copy_lane(&frames.totals, lane, self.totals.as_flattened_mut());
+        copy_lane(&frames.decisions, lane, self.decisions.as_flattened_mut());
         self.leads = [frames.leads[lane]];
-    }
-
-    fn judged(&self, decision: Decision, received: &Received) -> Decoded {
-        self.plan.code.judged(decision, self.is_sure(), received)
-    }
-
-    /// Whether the outer code accepts the last frame or, without one, whether no symbol is weak.
-    fn is_sure(&self) -> bool {
-        let verdict = self.plan.code.unwrapped(&self.decided(0)).verdict;
-        verdict.unwrap_or(self.leads[0].least >= WEAK_LEAD)
     }
 
     fn as_exported(&self, decision: Decision, received: &Received) -> Decoded {
@@ -103,7 +89,7 @@ impl SingleFrame for Single {
             return self.as_exported(decision, received);
         }
         let first = first.map(|(decision, tried)| self.judged(decision, tried));
-        checked::decode_after(first, self, received, limits)
+        checked::decode(first, self, received, limits)
     }
 
     /// The last frame's posteriors, by the max-log rule.
@@ -113,6 +99,11 @@ impl SingleFrame for Single {
             .into_iter()
             .map(|llr| f32::from(llr) / 8.0);
         self.plan.code.data_llrs(llrs.collect(), &self.decided(0))
+    }
+
+    fn is_sure(&self) -> bool {
+        let verdict = self.plan.code.unwrapped(&self.decided(0)).verdict;
+        verdict.unwrap_or(self.leads[0].least >= WEAK_LEAD)
     }
 
     fn kernel_time(&self) -> Duration {

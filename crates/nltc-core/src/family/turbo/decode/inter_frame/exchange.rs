@@ -79,43 +79,42 @@ impl<const N: usize> LaneExchange<'_, N> {
             }
         }
     }
+}
 
-    /// The number of wrong symbols that decoder 1 expects in each lane.
-    #[inline(always)]
-    pub fn expected_errors_by_lane<L: Arithmetic<N>>(
-        &self,
-        l: L,
-        extrinsic: &[[f32; N]],
-        prior: &[[f32; N]],
-    ) -> [f64; N] {
-        let symbols = self.exchange.symbols;
-        let mut expected_errors_by_lane = [0.0; N];
-        let mut done = 0;
-        if symbols == 4 {
-            done = extrinsic.len() / 8 * 8;
-            let extrinsic = extrinsic.as_chunks::<8>().0;
-            let prior = prior.as_chunks::<8>().0;
-            for (extrinsic, prior) in extrinsic.chunks(ERROR_BLOCK).zip(prior.chunks(ERROR_BLOCK)) {
-                let mut even = l.splat(0.0);
-                let mut odd = l.splat(0.0);
-                for (extrinsic, prior) in extrinsic.iter().zip(prior) {
-                    even = l.add(even, error_chance(l, &extrinsic[..4], &prior[..4], 2));
-                    odd = l.add(odd, error_chance(l, &extrinsic[4..], &prior[4..], 2));
-                }
-                accumulate(&mut expected_errors_by_lane, l.store(l.add(even, odd)));
+/// The number of wrong symbols that decoder 1 expects in each lane.
+#[inline(always)]
+pub(super) fn expected_errors_by_lane<L: Arithmetic<N>, const N: usize>(
+    l: L,
+    symbols: usize,
+    extrinsic: &[[f32; N]],
+    prior: &[[f32; N]],
+) -> [f64; N] {
+    let mut expected_errors_by_lane = [0.0; N];
+    let mut done = 0;
+    if symbols == 4 {
+        done = extrinsic.len() / 8 * 8;
+        let extrinsic = extrinsic.as_chunks::<8>().0;
+        let prior = prior.as_chunks::<8>().0;
+        for (extrinsic, prior) in extrinsic.chunks(ERROR_BLOCK).zip(prior.chunks(ERROR_BLOCK)) {
+            let mut even = l.splat(0.0);
+            let mut odd = l.splat(0.0);
+            for (extrinsic, prior) in extrinsic.iter().zip(prior) {
+                even = l.add(even, error_chance(l, &extrinsic[..4], &prior[..4], 2));
+                odd = l.add(odd, error_chance(l, &extrinsic[4..], &prior[4..], 2));
             }
+            accumulate(&mut expected_errors_by_lane, l.store(l.add(even, odd)));
         }
-        for (extrinsic, prior) in extrinsic[done..]
-            .chunks_exact(symbols)
-            .zip(prior[done..].chunks_exact(symbols))
-        {
-            accumulate(
-                &mut expected_errors_by_lane,
-                l.store(error_chance(l, extrinsic, prior, symbols)),
-            );
-        }
-        expected_errors_by_lane
     }
+    for (extrinsic, prior) in extrinsic[done..]
+        .chunks_exact(symbols)
+        .zip(prior[done..].chunks_exact(symbols))
+    {
+        accumulate(
+            &mut expected_errors_by_lane,
+            l.store(error_chance(l, extrinsic, prior, symbols)),
+        );
+    }
+    expected_errors_by_lane
 }
 
 /// Packs each lane's likeliest symbols into words of 32 bits. A tie goes to the last symbol.

@@ -1,6 +1,6 @@
 //! The turbo iterations on `N` frames at once, one in each lane.
 
-use super::exchange::{LaneExchange, decide};
+use super::exchange::{LaneExchange, decide, expected_errors_by_lane};
 use super::kernel::{LaneEnds, LanePass};
 use super::load::{LaneMask, Likelihoods, NewFrame, TRANSPOSED_BITS};
 use super::plan::Plan;
@@ -9,7 +9,7 @@ use super::weights::LaneWeights;
 use super::wiring::Wiring;
 use crate::bits::Bits;
 use crate::codec::{Decision, Iterations};
-use crate::family::turbo::batch::{Batch, FrameLanes, InterFrame, Running};
+use crate::family::turbo::batch::{Batch, FrameLanes, InterFrame, Running, copy_lane};
 use crate::family::turbo::decode::Decoder;
 use crate::family::turbo::decode::kernel::Ends;
 use crate::family::turbo::decode::stopping::EarlyStop;
@@ -100,7 +100,11 @@ impl<L: Arithmetic<N>, const N: usize> FrameLanes<N> for Frames<L, N> {
         self.pass(single, 0);
         self.has_decided = false;
         if limits.early_stop {
-            self.expected_errors_by_lane = self.expected_errors_by_lane(single);
+            let (l, symbols) = (self.lanes, single.exchange.symbols);
+            self.expected_errors_by_lane = l.enter(
+                #[inline(always)]
+                || expected_errors_by_lane(l, symbols, &self.extrinsic, &self.prior),
+            );
         }
     }
 
@@ -269,15 +273,8 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
     /// Copies a lane's priors, extrinsic values and end metrics to `single`, as if that decoder had
     /// run the frame's iterations itself.
     fn unload(&self, single: &mut Decoder, lane: usize) {
-        for (values, vectors) in [
-            (&mut single.prior, &self.prior),
-            (&mut single.extrinsic, &self.extrinsic),
-        ] {
-            values
-                .iter_mut()
-                .zip(vectors.iter())
-                .for_each(|(value, vector)| *value = vector[lane]);
-        }
+        copy_lane(&self.prior, lane, &mut single.prior);
+        copy_lane(&self.extrinsic, lane, &mut single.extrinsic);
         for (side, own) in self.sides.iter().zip(&mut single.sides) {
             side.ends.get(lane, &side.wiring, &mut own.ends);
         }
@@ -305,30 +302,16 @@ impl<L: Arithmetic<N>, const N: usize> Frames<L, N> {
         if !single.code.encoders.termination.is_tail_biting() {
             ends.clone_from(given_ends);
         }
-        let prior = &self.prior[..];
-        let extrinsic = &mut self.extrinsic[..];
-        let metrics = &mut self.metrics[..];
         let pass = LanePass {
             wiring,
             weights,
-            prior,
-            extrinsic,
-            metrics,
+            prior: &self.prior,
+            extrinsic: &mut self.extrinsic,
+            metrics: &mut self.metrics,
             ends,
         };
         let started = Instant::now();
         pass.run(lanes);
         single.kernel_time += started.elapsed();
-    }
-
-    fn expected_errors_by_lane(&self, single: &Decoder) -> [f64; N] {
-        let exchange = LaneExchange {
-            exchange: &single.exchange,
-            systematic: &self.systematic,
-        };
-        self.lanes.enter(
-            #[inline(always)]
-            || exchange.expected_errors_by_lane(self.lanes, &self.extrinsic, &self.prior),
-        )
     }
 }

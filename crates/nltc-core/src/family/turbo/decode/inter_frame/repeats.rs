@@ -5,6 +5,7 @@
 
 use super::exchange::{AHEAD, scaled};
 use super::load::LaneMask;
+use crate::family::turbo::batch::copy_lane;
 use crate::family::turbo::decode::Decoder;
 use crate::family::turbo::decode::kernel::PRIOR_FLOOR;
 use crate::family::turbo::decode::repeats::{PRODUCT_FLOOR, Repeats};
@@ -34,10 +35,7 @@ impl<const N: usize> LaneRepeats<N> {
     }
 
     pub fn unload(&self, lane: usize, repeats: &mut Repeats) {
-        repeats.heard[1]
-            .iter_mut()
-            .zip(self.heard[1].iter())
-            .for_each(|(value, vector)| *value = vector[lane]);
+        copy_lane(&self.heard[1], lane, &mut repeats.heard[1]);
     }
 
     /// Completes decoder `to`'s priors. `single` says which steps are copies of each other.
