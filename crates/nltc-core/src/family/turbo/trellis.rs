@@ -19,7 +19,12 @@ pub struct Trellis {
 
 impl Trellis {
     /// The names of the built-in trellises, as manifests spell them.
-    pub const BUILT_IN: [&str; 3] = ["duo-binary-8", "duo-binary-16", "quad-binary-64"];
+    pub const BUILT_IN: [&str; 4] = [
+        "duo-binary-8",
+        "duo-binary-16",
+        "quad-binary-16",
+        "quad-binary-64",
+    ];
 
     /// A trellis of 2^`memory` states. The first of `inputs` is a symbol's most significant bit.
     pub fn new(memory: u32, feedback: u32, inputs: &[u32]) -> Result<Self> {
@@ -78,6 +83,16 @@ impl Trellis {
         }
     }
 
+    /// A trellis of 16 states and 4 inputs, with DVB-RCS2's feedback. Its 256 branches let a sparse
+    /// table look more like independent bits than a duo-binary trellis can.
+    pub fn quad_binary_16() -> Self {
+        Self {
+            memory: 4,
+            feedback: 0b0011,
+            inputs: vec![0b1000, 0b1101, 0b0001, 0b0110],
+        }
+    }
+
     /// A trellis of 64 states and 4 inputs, chosen for nltc because the paper's is unpublished.
     pub fn quad_binary_64() -> Self {
         Self {
@@ -100,6 +115,7 @@ impl Trellis {
         Some([
             Self::duo_binary_8,
             Self::duo_binary_16,
+            Self::quad_binary_16,
             Self::quad_binary_64,
         ][index]())
     }
@@ -258,6 +274,7 @@ mod tests {
     fn tail_biting_fails_only_at_multiples_of_the_period() {
         for (trellis, period) in [
             (Trellis::duo_binary_16(), 15),
+            (Trellis::quad_binary_16(), 15),
             (Trellis::quad_binary_64(), 63),
         ] {
             for steps in 1..200 {

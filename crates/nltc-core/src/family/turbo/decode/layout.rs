@@ -183,6 +183,7 @@ mod tests {
         for trellis in [
             Trellis::duo_binary_8(),
             Trellis::duo_binary_16(),
+            Trellis::quad_binary_16(),
             Trellis::quad_binary_64(),
             table_one,
         ] {
