@@ -7,7 +7,8 @@ pub use crate::memory::{cores, threads_for};
 pub use crate::syntax::CustomParts;
 pub use crate::tasks::{DEFAULT_CACHE, save};
 
-use crate::engine::{Engine, Store, Workers, warn};
+use crate::engine::{Engine, Store, Workers};
+use crate::family::Built;
 use crate::family::{self, CPart, Export, ExportFormat};
 use crate::formats::Source;
 use crate::formats::c_prefix::Prefix;
@@ -17,7 +18,7 @@ use crate::results::Results;
 use crate::syntax::channel_settings::{self, SETTINGS};
 use crate::syntax::named_channel::NamedChannel;
 use crate::syntax::{Effort, unknown};
-use crate::tasks::{self, Plan};
+use crate::tasks::{self, CodeChoice, Plan};
 use nltc_core::channel::{Channel, ChannelKind, CustomKind};
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::{Code, DecoderOptions};
@@ -94,14 +95,19 @@ impl Manifest {
         pool: ThreadOptions,
     ) -> Result<NamedCode> {
         let experiment = self.read(CustomParts::default())?;
-        let spec = tasks::select(&experiment, &self.path, name, "`name`")?;
-        spec.check_for_streams()?;
-        spec.warnings.iter().for_each(warn);
+        let choice = CodeChoice {
+            experiment: &experiment,
+            manifest: &self.path,
+            name,
+            option: "`name`",
+            is_for_streams: true,
+        };
         let cache = cache.filter(|_| !experiment.is_code_file);
+        let Built { spec, code, .. } = choice.build(cache, &mut pool.workers()?)?;
         Ok(NamedCode {
-            code: tasks::build(spec, cache, &mut pool.workers()?)?.code,
-            name: spec.name.clone(),
+            code,
             taps: spec.recipe.taps().map(str::to_owned),
+            name: spec.name,
         })
     }
 

@@ -97,3 +97,13 @@ def test_the_fading_example_ranks_its_codes(monkeypatch):
     last = pandas.read_csv("out/results.csv").groupby("simulation")["snr_db"].max()
     assert last["Designed"] < last["LTE"] < last["16-PPM"]
     assert "16-PPM" in Path("out/figures/fer-log-normal-fading.svg").read_text()
+
+
+def test_a_frontier_runs_from_a_dict_and_its_code_loads(tmp_path):
+    user = {"standard": "dvb-rcs2", "info_bits": 200, "interleaver": {"kind": "extended-spread"}}
+    frontier = {"name": "best", "channel": nltc.Channel("bsc", p=0.08), "target_fer": 0.05, "users": [user]}
+    report = nltc.run({"frontiers": [frontier]}, out=tmp_path / "out", cache=tmp_path / "cache")
+    (found,) = report.results["points"][0]["users"]
+    assert found["fer"] < 0.05
+    assert 0.6 < found["rate"] / nltc.Channel("bsc", p=0.08).capacity < 1
+    assert nltc.Code.load(tmp_path / "out/codes/best.yaml").rate == found["rate"]

@@ -38,13 +38,12 @@ fn check(path: &Path) -> Result<()> {
     Templates::load(experiment.templates.as_deref())?;
     crate::tasks::print_notes(&experiment);
     let points: usize = experiment
-        .simulations
-        .iter()
+        .all_simulations()
         .map(|simulation| simulation.points.len())
         .sum();
     super::print(format!(
         "{}: ok (codes: {}, points: {points})\n",
         path.display(),
-        experiment.codes.len()
+        experiment.code_names().count()
     ))
 }

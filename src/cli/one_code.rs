@@ -1,10 +1,10 @@
 //! The one code that `encode`, `decode`, `receive` and `export` work with.
 
 use super::options::{Work, quoted, quoted_path};
-use crate::engine::{Engine, Store, Workers, inform, warn};
+use crate::engine::{Engine, Store, Workers, inform};
 use crate::family::Built;
 use crate::manifest::Experiment;
-use crate::tasks;
+use crate::tasks::{self, CodeChoice};
 use nltc_core::error::{Error, Result, printable};
 use std::path::PathBuf;
 
@@ -37,14 +37,15 @@ impl OneCode {
 
     fn build_checked(&self, is_for_streams: bool) -> Result<Built> {
         let experiment = Experiment::load(&self.manifest, self.work.effort, self.work.seed)?;
-        let name = self.code.as_deref();
-        let spec = tasks::select(&experiment, &self.manifest, name, "`--code`")?;
-        if is_for_streams {
-            spec.check_for_streams()?;
-        }
-        spec.warnings.iter().for_each(warn);
+        let choice = CodeChoice {
+            experiment: &experiment,
+            manifest: &self.manifest,
+            name: self.code.as_deref(),
+            option: "`--code`",
+            is_for_streams,
+        };
         let mut workers = Workers::new(self.work.threads(), self.work.backend)?;
-        tasks::build(spec, Some(&self.work.cache), &mut workers)
+        choice.build(Some(&self.work.cache), &mut workers)
     }
 
     /// Saves the code's file beside the manifest if the code depends on a seed or a search, and

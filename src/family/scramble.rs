@@ -5,7 +5,7 @@ use crate::syntax::keys::key;
 use crate::syntax::{Fields, Key, Node, Variant};
 use nltc_core::codec::Scrambler;
 use nltc_core::error::{Error, Result};
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub(super) const SCRAMBLE: Key = key(
     "scramble",
@@ -73,7 +73,7 @@ fn pad_of_manifest(fields: &Fields) -> Option<&Node> {
     let pad = fields.get("pad")?;
     let is_in_code_file = fields
         .get("format")
-        .is_some_and(|format| Rc::ptr_eq(&format.source, &pad.source));
+        .is_some_and(|format| Arc::ptr_eq(&format.source, &pad.source));
     (!is_in_code_file).then_some(pad)
 }
 

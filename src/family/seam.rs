@@ -43,6 +43,8 @@ pub(crate) struct CodeFamily {
     /// Pairs of a mapping's key and its mutually exclusive keys. A sweep over one of those removes
     /// the others.
     pub alternatives: &'static [KeyRelation],
+    /// The key whose mapping takes a `density`, if that density fixes the code's rate.
+    pub rate_from_density: Option<&'static str>,
     /// The options of the family's decoder.
     pub decoder_keys: &'static [DecoderKey],
     /// What the family adds to a `design:` block, if it designs its codes.
@@ -66,6 +68,7 @@ impl CodeFamily {
             tied_to_origin: &[],
             displaced_by: &[],
             alternatives: &[],
+            rate_from_density: None,
             decoder_keys: &[],
             design: None,
             benchmarks: &[],
@@ -174,6 +177,11 @@ pub(crate) struct CodeSpec {
 }
 
 impl CodeSpec {
+    /// Its name in the manifest, without the setting that a sweep appends.
+    pub fn stem(&self) -> &str {
+        self.swept.as_ref().map_or(&self.name, |swept| &swept.code)
+    }
+
     pub fn rate(&self) -> f64 {
         self.info_bits as f64 / self.codeword_bits as f64
     }

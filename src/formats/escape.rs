@@ -104,7 +104,7 @@ const SYMBOLS: &str = "α alpha β beta γ gamma δ delta ε varepsilon ϵ epsil
     Θ Theta Λ Lambda Ξ Xi Π Pi Σ Sigma Υ Upsilon Φ Phi Ψ Psi Ω Omega ≤ leq ≥ geq ≠ neq ≈ approx ± pm × times · cdot \
     → rightarrow ← leftarrow ∞ infty √ surd ⊕ oplus";
 /// Letters that LaTeX's default font encoding can make.
-const ACCENTED: &str = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝćčďěğıłńňőœřśşšťůűźżžĆČİŁŒŘŚŞŠŹŻŽ–—‘’“”…°½¼¾";
+const ACCENTED: &str = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝćčďěğıłńňőœřśşšťůűźżžĆČĎĚĞİŁŃŇŐŒŘŚŞŠŤŮŰŹŻŽ–—‘’“”…°½¼¾";
 
 /// The LaTeX for a character that pdfLaTeX would reject: a math symbol if there is one, and
 /// otherwise its code point.
@@ -126,7 +126,36 @@ fn latex_symbol(c: char) -> String {
     format!("\\ensuremath{{{math}}}")
 }
 
+/// Latin letters that LaTeX has only in its font encoding T1, such as Polish's ą and ę.
+const IN_T1: &str = "ąĄęĘįĮųŲðÐþÞđĐŋŊ«»„‚";
+/// The font encoding in which LaTeX has the Cyrillic letters.
+pub(crate) const CYRILLIC_ENCODING: &str = "T2A";
+
+/// The font encoding that pdfLaTeX needs for a letter, if its default one will not do.
+fn font_encoding(c: char) -> Option<&'static str> {
+    match c {
+        'Ё' | 'Ђ' | 'Є'..='Ћ' | 'Ў'..='я' | 'ё' | 'ђ' | 'є'..='ћ' | 'ў' | 'џ' | 'Ґ' | 'ґ' => {
+            Some(CYRILLIC_ENCODING)
+        }
+        _ => IN_T1.contains(c).then_some("T1"),
+    }
+}
+
+/// Escapes text for LaTeX. Letters stay as they are, and a word that needs another font encoding
+/// selects it. XeLaTeX and LuaLaTeX, which define `\Umathchar`, need no such encoding.
 pub(crate) fn latex(text: &str) -> String {
+    let word = |word: &str| match word.chars().find_map(font_encoding) {
+        Some(encoding) => format!(
+            "{{\\ifdefined\\Umathchar\\else\\fontencoding{{{encoding}}}\\selectfont\\fi {}}}",
+            latex_word(word, Some(encoding))
+        ),
+        None => latex_word(word, None),
+    };
+    let words: Vec<String> = text.split(' ').map(word).collect();
+    words.join(" ")
+}
+
+fn latex_word(text: &str, encoding: Option<&str>) -> String {
     replace(text, |c| match c {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => Some(format!("\\{c}")),
         '\\' => Some("\\textbackslash{}".into()),
@@ -135,6 +164,7 @@ pub(crate) fn latex(text: &str) -> String {
         '<' => Some("\\textless{}".into()),
         '>' => Some("\\textgreater{}".into()),
         '|' => Some("\\textbar{}".into()),
+        _ if encoding.is_some() && font_encoding(c) == encoding => None,
         _ if !c.is_ascii() && !ACCENTED.contains(c) => Some(latex_symbol(c)),
         _ => None,
     })

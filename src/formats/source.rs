@@ -3,11 +3,10 @@
 use super::rows::Rows;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use nltc_core::error::{Error, Place, Result, ensure, file_error};
-use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The size limit of a file. The largest code file fits: it has 4,000,000 steps, each with an
 /// interleaver entry, a symbol and two masks of 22 digits.
@@ -37,11 +36,11 @@ pub(crate) struct Source {
     pub text: String,
     /// The paths of a manifest and of every file that was read through it. All those files share
     /// this set.
-    read: Rc<RefCell<BTreeSet<PathBuf>>>,
+    read: Arc<Mutex<BTreeSet<PathBuf>>>,
 }
 
 impl Source {
-    pub fn read(path: &Path) -> Result<Rc<Self>> {
+    pub fn read(path: &Path) -> Result<Arc<Self>> {
         let mut bytes = Vec::new();
         let read = std::fs::File::open(path)
             .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
@@ -50,19 +49,23 @@ impl Source {
     }
 
     /// Reads a file that this one names.
-    pub fn read_named(&self, path: &Path) -> Result<Rc<Self>> {
-        let mut named = Rc::into_inner(Self::read(path)?).expect("nothing else holds it yet");
-        self.read.borrow_mut().insert(path.to_owned());
+    pub fn read_named(&self, path: &Path) -> Result<Arc<Self>> {
+        let mut named = Arc::into_inner(Self::read(path)?).expect("nothing else holds it yet");
+        self.paths().insert(path.to_owned());
         named.read = self.read.clone();
-        Ok(Rc::new(named))
+        Ok(Arc::new(named))
+    }
+
+    fn paths(&self) -> MutexGuard<'_, BTreeSet<PathBuf>> {
+        self.read.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// This file, and those that were read because it named them.
     pub fn all_read(&self) -> Vec<PathBuf> {
-        self.read.borrow().iter().cloned().collect()
+        self.paths().iter().cloned().collect()
     }
 
-    pub fn decode(path: &Path, bytes: &[u8]) -> Result<Rc<Self>> {
+    pub fn decode(path: &Path, bytes: &[u8]) -> Result<Arc<Self>> {
         let name = path.display();
         let limit = MAX_FILE_BYTES >> 20;
         ensure!(
@@ -81,10 +84,10 @@ impl Source {
             .trim_end_matches('\u{1a}')
             .replace("\r\n", "\n")
             .replace('\r', "\n");
-        Ok(Rc::new(Self {
+        Ok(Arc::new(Self {
             path: path.to_owned(),
             text,
-            read: Rc::new(RefCell::new([path.to_owned()].into())),
+            read: Arc::new(Mutex::new([path.to_owned()].into())),
         }))
     }
 

@@ -21,6 +21,10 @@ const BER_MULTIPLES: [f64; 3] = [2.0, 8.0, 32.0];
 /// Where a trial spans several frames, this caps the multiple of the fewest trials that can show
 /// the target.
 const MOST_TRIAL_MULTIPLE: f64 = 4.0;
+/// The most data bits, at each effort, on which a frontier tests one code by default.
+const FRONTIER_BITS: [f64; 3] = [4e6, 2e7, 1e9];
+/// A frontier confirms a point on enough frames for a code at the target to make this many errors.
+const CONFIRMING_ERRORS: f64 = 12.0;
 /// A search's approximate total cost, in units of the frames for one channel value.
 const THRESHOLD_RUNS: f64 = 10.0;
 const WATERFALL_RUNS: f64 = 2.0;
@@ -55,10 +59,7 @@ pub(super) fn usual_stop(
             )
         }
         Points::Threshold(search) => {
-            let multiple = match search.target {
-                Target::Fer(_) => FER_MULTIPLES[effort],
-                Target::Ber(_) => BER_MULTIPLES[effort],
-            };
+            let multiple = multiple(search.target, effort);
             let for_frames = multiple * search.target.frames_to_show(1);
             let for_trials = multiple.min(MOST_TRIAL_MULTIPLE)
                 * search.target.frames_to_show(frames_per_trial(kind, codes));
@@ -71,6 +72,23 @@ pub(super) fn usual_stop(
         frame_errors,
         bit_errors: None,
     }
+}
+
+fn multiple(target: Target, effort: usize) -> f64 {
+    match target {
+        Target::Fer(_) => FER_MULTIPLES[effort],
+        Target::Ber(_) => BER_MULTIPLES[effort],
+    }
+}
+
+/// The default numbers of frames on which a frontier tests each code, and then confirms a point.
+pub(super) fn frontier_frames(target: Target, info_bits: usize, effort: Effort) -> [u64; 2] {
+    let effort = effort as usize;
+    let wanted = multiple(target, effort) * target.frames_to_show(1);
+    let affordable = FRONTIER_BITS[effort] / info_bits as f64;
+    let test = wanted.min(affordable).max(POINT_FRAMES[0] as f64);
+    let telling = CONFIRMING_ERRORS / target.expected_errors(1, info_bits);
+    [test, telling.max(2.0 * test)].map(|frames| (significant(frames, 2) as u64).min(MAX_FRAMES))
 }
 
 /// Returns a warning if a search with the default stop rule would take hours.

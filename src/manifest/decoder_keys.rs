@@ -3,7 +3,7 @@
 use crate::family::{self, CodeSpec};
 use crate::syntax::{Effort, Node};
 use nltc_core::error::Result;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// One occurrence of a key in the manifest. Several simulations may share it, from the top level or
 /// through a YAML anchor, and it need only apply to one of them.
@@ -34,7 +34,7 @@ impl DecoderKeys {
                 format!("`{key}` is for a {owner} code, and has no meaning for a {family} code")
             });
             let node = node.clone();
-            let is_same = |written: &&mut Written| Rc::ptr_eq(&written.node.value, &node.value);
+            let is_same = |written: &&mut Written| Arc::ptr_eq(&written.node.value, &node.value);
             match self.0.iter_mut().find(is_same) {
                 Some(written) if is_taken => written.refusal = None,
                 Some(_) => {}

@@ -2,7 +2,7 @@
 
 use super::keys;
 use crate::formats::scalar;
-use crate::results::{AxisStyle, FigureFormat, FigureSettings, FigureStyle};
+use crate::results::{AxisStyle, FigureFormat, FigureSettings, FigureStyle, LimitKind};
 use crate::syntax::{Fields, Node};
 use nltc_core::error::Result;
 
@@ -30,6 +30,11 @@ pub(super) fn read(node: &Node) -> Result<FigureSettings> {
             .into_iter()
             .filter(|format| chosen.contains(&(*format as usize)))
             .collect();
+    }
+    if let Some(limits) = fields.get("limits") {
+        let chosen = |node: &Node| Ok(LimitKind::ALL[node.choice("limit", LimitKind::NAMES)?]);
+        let chosen = limits.one_or_many().iter().map(chosen);
+        settings.limits = Some(chosen.collect::<Result<_>>()?);
     }
     for (name, own) in fields.or_default("each", Node::entries)? {
         settings

@@ -40,7 +40,7 @@ fn mutate(seed: &str, rng: &mut Stream) -> Vec<u8> {
 
 /// Feeds `parse` mutations of `seed`, and checks that they are neither all accepted nor all
 /// refused.
-fn fuzz(seed: &str, parse: impl Fn(std::rc::Rc<Source>) -> Result<()>) {
+fn fuzz(seed: &str, parse: impl Fn(std::sync::Arc<Source>) -> Result<()>) {
     parse(Source::decode("seed".as_ref(), seed.as_bytes()).unwrap()).unwrap();
     let rounds: u64 =
         std::env::var("NLTC_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());

@@ -122,7 +122,7 @@ fn parents_of(own: &Fields, scope: &Scope, walk: Walk) -> Result<Vec<Resolved>> 
         "give one of them tables of its own",
     )?;
     let name = source.text()?;
-    let Some((_, parent)) = scope.codes.iter().find(|(key, _)| key.is_any_of(&[name])) else {
+    let Some(parent) = source.look_up(&scope.codes) else {
         let names = scope.codes.iter().filter_map(|(key, _)| key.text().ok());
         return Err(unknown("code", name, names).at(source.place()));
     };

@@ -1,7 +1,7 @@
 //! The manifest's keys. Code families and channels declare theirs elsewhere.
 
 use crate::family::{self, FAMILIES};
-use crate::results::FigureFormat;
+use crate::results::{FigureFormat, LimitKind};
 use crate::syntax::Shape::{
     Any, Choice, Count, Derived, Effort, Either, Flag, List, Map, Named, Number, Text,
 };
@@ -23,6 +23,7 @@ const TOP_LEVEL: &[Key] = &[
     key("name", Text, "The report's name, and its folder under reports/. Default: the file's name."),
     key("title", Text, "The report's heading."),
     key("description", Text, "Text under the heading."),
+    key("include", Either(&[INCLUDED, List(&INCLUDED)]), "Other manifests, whose codes, simulations and frontiers become part of this one."),
     key("edition", Count, "Retired: every code is designed by the present rules. Remove it."),
     key("seed", Count, "The root of every random choice. Default 1."),
     key("target_ber", Number, "The BER that points are judged by. Default: the error rate that other keys ask for, or else 1e-5."),
@@ -35,8 +36,31 @@ const TOP_LEVEL: &[Key] = &[
     key("stop", Effort(&Map(STOP)), "The stop rule of simulations that have none."),
     key("decoder", Effort(&Derived(|| Map(&DECODER))), "The decoder of simulations that have none."),
     key("simulations", List(&Map(SIMULATION)), "What to simulate."),
+    key("frontiers", List(&Map(FRONTIER)), "Searches for the best rates on a channel, and for their codes."),
     key("figures", Map(FIGURES), "The formats and the look of the figures."),
     key("overlays", List(&Map(OVERLAY)), "Curves from elsewhere, drawn on the waterfalls."),
+];
+
+const INCLUDED: Shape = Either(&[Text, Map(INCLUDE)]);
+
+#[rustfmt::skip]
+pub(super) const INCLUDE: &[Key] = &[
+    key("file", Text, "The manifest."),
+    key("only", Either(&[Text, List(&Text)]), "The names of the simulations, series, frontiers and codes to take. Default: all."),
+];
+
+#[rustfmt::skip]
+pub(super) const FRONTIER: &[Key] = &[
+    key("name", Text, "The start of the names of its points and codes. Default: frontier."),
+    key("channel", A_CHANNEL, "A broadcast channel or a channel of one user, with one value for each parameter."),
+    key("users", List(&Derived(|| Map(&CODE))), "For each user, a code's keys without its rate and density."),
+    key("points", Count, "The number of rate pairs on a broadcast channel. Default 3."),
+    key("target_ber", Number, "The BER that every user must meet."),
+    key("target_fer", Number, "The same, for a FER."),
+    key("time_sharing", Flag, "Whether to find each user's best rate alone too. Default true."),
+    key("decoder", Effort(&Derived(|| Map(&DECODER))), "The decoder's limits."),
+    key("stop", Effort(&Map(STOP)), "The frames of each test. Default: what the target needs."),
+    key("series", Text, "The legend entry of its points."),
 ];
 
 #[rustfmt::skip]
@@ -153,6 +177,7 @@ pub(super) const COLUMNS: &[Key] = &[
 ];
 
 const FORMAT: Shape = Choice(FigureFormat::NAMES);
+const LIMIT: Shape = Choice(LimitKind::NAMES);
 const WIDTH: Key = key(
     "width",
     Text,
@@ -177,6 +202,7 @@ const POINT_NUMBERS: Key = key(
 #[rustfmt::skip]
 pub(super) const FIGURES: &[Key] = &[
     key("formats", Either(&[FORMAT, List(&FORMAT)]), "The files written for each figure. Default svg."),
+    key("limits", Either(&[LIMIT, List(&LIMIT)]), "The limits that figures draw. May be empty. Default: as many as stay readable."),
     WIDTH,
     HEIGHT,
     LEGEND,

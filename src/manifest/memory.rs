@@ -1,6 +1,6 @@
 //! The memory that an experiment's largest piece of work takes on each thread.
 
-use super::{Experiment, SimulationSpec};
+use super::{Experiment, FrontierPoint, SimulationSpec};
 use crate::family::CodeSpec;
 use crate::memory::MemoryNeed;
 
@@ -24,9 +24,19 @@ impl Experiment {
                 place,
             }
         };
+        let searching = |point: &FrontierPoint| MemoryNeed {
+            work: format!("searching for `{}`", point.simulation.name),
+            bytes: point
+                .users
+                .iter()
+                .map(|user| user.example.decoder_bytes)
+                .sum(),
+            place: point.simulation.place.clone(),
+        };
         let designs = self.codes.iter().filter_map(CodeSpec::memory_need);
         designs
             .chain(self.simulations.iter().map(simulating))
+            .chain(self.frontier_points.iter().map(searching))
             .max_by_key(|need| need.bytes)
     }
 }

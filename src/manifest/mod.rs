@@ -5,9 +5,12 @@ mod code_files;
 mod codes;
 mod decoder_keys;
 mod edition;
+mod entries;
 mod figures;
+mod frontiers;
 #[cfg(test)]
 mod fuzz;
+mod include;
 mod inherit;
 mod keys;
 mod memory;
@@ -17,23 +20,26 @@ mod schema;
 mod simulations;
 mod sweep;
 mod targets;
+mod template;
 
+pub(crate) use frontiers::{FrontierPoint, FrontierUser};
 pub(crate) use schema::schema;
 pub(crate) use simulations::{Points, SearchSpec, SimulationSpec};
+pub(crate) use template::Adjustment;
 
 use crate::family::{self, CodeSpec};
 use crate::formats::Source;
 use crate::results::{FigureSettings, Overlay, USUAL_LIMIT_FER};
-use crate::syntax::{CustomParts, Effort, Fields, MAX_POINTS, Node, Scope, Value, channels};
+use crate::syntax::{CustomParts, Effort, Fields, Node, Scope, channels};
 use code_files::CodeFiles;
-use nltc_core::error::{Error, Result, within};
+use decoder_keys::DecoderKeys;
+use include::Inclusions;
+use nltc_core::error::{Error, Result};
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 const MAX_CODES: usize = 256;
 const MAX_FLICKER_WINDOW: u64 = 10_000_000;
-/// The limit on the sum of all codes' frame lengths, since all are in memory at once.
-const MAX_TOTAL_INFO_BITS: usize = 32_000_000;
 
 /// Everything that a manifest asks for, at one effort.
 #[derive(Clone, Debug)]
@@ -46,8 +52,6 @@ pub(crate) struct Experiment {
     pub is_code_file: bool,
     pub target_ber: Option<f64>,
     pub limit_fer: f64,
-    /// Whether the manifest gave `limit_fer`, which otherwise has its default.
-    pub names_limit_fer: bool,
     pub flicker_window: Option<usize>,
     pub templates: Option<PathBuf>,
     pub code_files: CodeFiles,
@@ -55,6 +59,7 @@ pub(crate) struct Experiment {
     pub inputs: Vec<PathBuf>,
     pub codes: Vec<CodeSpec>,
     pub simulations: Vec<SimulationSpec>,
+    pub frontier_points: Vec<FrontierPoint>,
     pub overlays: Vec<Overlay>,
     pub figures: FigureSettings,
     pub warnings: Vec<Error>,
@@ -72,14 +77,26 @@ impl Experiment {
     /// Parses the text of a manifest or a code file, which may refer to the `custom` codes and
     /// channels by name.
     pub fn parse(
-        source: Rc<Source>,
+        source: Arc<Source>,
         effort: Effort,
         seed: Option<u64>,
         custom: CustomParts,
     ) -> Result<Self> {
-        let stem = source.path.file_stem().unwrap_or_default();
-        let stem = stem.to_string_lossy().into_owned();
         let root = Node::parse(source)?;
+        let (experiment, _) = Self::read(&root, effort, seed, custom, &mut Inclusions::default())?;
+        Ok(experiment)
+    }
+
+    /// Reads a manifest, and returns it with the names that it declares.
+    fn read(
+        root: &Node,
+        effort: Effort,
+        seed: Option<u64>,
+        custom: CustomParts,
+        inclusions: &mut Inclusions,
+    ) -> Result<(Self, Scope)> {
+        let stem = root.source.path.file_stem().unwrap_or_default();
+        let stem = stem.to_string_lossy().into_owned();
         let is_code_file = root.entry("format").is_some() && root.entry("codes").is_none();
         let top = if is_code_file {
             Fields {
@@ -89,48 +106,14 @@ impl Experiment {
         } else {
             root.fields(&keys::MANIFEST)?
         };
-        let named = |key| top.or_default(key, Node::entries).map(<[_]>::to_vec);
-        let parts = family::declarations().map(|own| Ok((own.part, named(own.key.name)?)));
-        let scope = Scope {
-            seed: seed.or(top.optional("seed", Node::seed)?).unwrap_or(1),
-            effort,
-            parts: parts.collect::<Result<_>>()?,
-            channels: named("channels")?,
-            codes: named("codes")?,
-            custom,
-        };
-        // What is declared but never used is checked too.
-        for declaration in family::declarations() {
-            for (_, node) in scope.declared(declaration.part) {
-                (declaration.check)(node, &scope)?;
-            }
-        }
-        for (_, node) in &scope.channels {
-            node.entries()?;
-            channels::Sweep::read(node, &scope, None)?;
-        }
-        top.optional("stop", |node| simulations::stop(node, &scope))?;
-        top.optional("decoder", |node| simulations::iterations(node, &scope))?;
-
-        let mut codes = if is_code_file {
-            let name = root.with(Value::Scalar(stem.clone()));
-            read_codes(&root, &[(name, root.clone())], &scope)?
+        let mut scope = declarations(&top, effort, seed, custom)?;
+        let own_codes = if is_code_file {
+            vec![(root.with_text(&stem), root.clone())]
         } else {
-            read_codes(top.need("codes")?, &scope.codes, &scope)?
+            scope.codes.clone()
         };
-        let mut warnings: Vec<Error> = codes
-            .iter()
-            .flat_map(|code| code.warnings.clone())
-            .collect();
-        warnings.extend(top.optional("edition", |node| edition::retire(node, &mut codes))?);
-        let simulations = read_simulations(&top, &codes, &scope, &mut warnings)?;
-        let mut overlays = Vec::new();
-        let mut notes = taps(&codes);
-        for node in top.or_default("overlays", Node::list)? {
-            let overlay = overlay::read(node, &simulations, &mut notes, &mut warnings)?;
-            overlays.push(overlay);
-        }
-        Ok(Self {
+        let given_limit_fer = top.optional("limit_fer", limit_fer)?;
+        let mut experiment = Self {
             name: top.optional("name", Node::name)?.unwrap_or(stem),
             title: top.optional("title", Node::name)?,
             description: top.optional("description", Node::text)?.map(str::to_owned),
@@ -138,38 +121,87 @@ impl Experiment {
             effort,
             is_code_file,
             target_ber: top.optional("target_ber", |node| node.share("a BER"))?,
-            names_limit_fer: top.get("limit_fer").is_some(),
-            limit_fer: top
-                .optional("limit_fer", limit_fer)?
-                .unwrap_or(USUAL_LIMIT_FER),
+            limit_fer: given_limit_fer.unwrap_or(USUAL_LIMIT_FER),
             flicker_window: top.optional("flicker_window", |node| {
                 Ok(node.count(1..=MAX_FLICKER_WINDOW)? as usize)
             })?,
             templates: top.optional("templates", Node::path)?,
             code_files: top.or_default("code_files", CodeFiles::read)?,
-            inputs: root.source.all_read(),
-            overlays,
             figures: top.or_default("figures", figures::read)?,
-            codes,
-            simulations,
-            warnings,
-            notes,
-        })
+            inputs: Vec::new(),
+            codes: Vec::new(),
+            simulations: Vec::new(),
+            frontier_points: Vec::new(),
+            overlays: Vec::new(),
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        };
+        for node in top.or_default("include", Node::some)? {
+            experiment.merge(inclusions.read(node, &mut scope)?, node)?;
+        }
+        check_unused(&top, &scope)?;
+        experiment.add_codes(&top, &own_codes, &scope)?;
+        let mut decoder_keys = DecoderKeys::default();
+        experiment.add_simulations(&top, &scope, &mut decoder_keys)?;
+        experiment.add_frontiers(&top, &scope, &mut decoder_keys)?;
+        decoder_keys.check()?;
+        experiment.assign_targets(given_limit_fer);
+        for node in top.or_default("overlays", Node::list)? {
+            let (notes, warnings) = (&mut experiment.notes, &mut experiment.warnings);
+            let overlay = overlay::read(node, &experiment.simulations, notes, warnings)?;
+            experiment.overlays.push(overlay);
+        }
+        experiment.inputs = root.source.all_read();
+        Ok((experiment, scope))
+    }
+
+    /// The names of all codes, with those that the frontiers will find.
+    pub fn code_names(&self) -> impl Iterator<Item = &str> {
+        let users = self.frontier_points.iter().flat_map(|point| &point.users);
+        let found = users.map(|user| &*user.template.name);
+        self.codes.iter().map(|code| &*code.name).chain(found)
+    }
+
+    /// All simulations, with those that confirm the frontiers' points.
+    pub fn all_simulations(&self) -> impl Iterator<Item = &SimulationSpec> {
+        let confirming = self.frontier_points.iter().map(|point| &point.simulation);
+        self.simulations.iter().chain(confirming)
     }
 }
 
-/// Notes that show how nltc read each code's polynomials. Consecutive codes with the same
-/// polynomials share one note.
-fn taps(codes: &[CodeSpec]) -> Vec<String> {
-    let with_taps: Vec<(&str, &str)> = codes
-        .iter()
-        .filter_map(|code| Some((&*code.name, code.recipe.taps()?)))
-        .collect();
-    let line = |alike: &[(&str, &str)]| match (alike[0], alike.len() - 1) {
-        ((name, taps), 0) => format!("{name}: {taps}"),
-        ((name, taps), others) => format!("{name} and {others} more: {taps}"),
-    };
-    with_taps.chunk_by(|a, b| a.1 == b.1).map(line).collect()
+/// The settings and the names that a manifest's top level declares.
+fn declarations(
+    top: &Fields,
+    effort: Effort,
+    seed: Option<u64>,
+    custom: CustomParts,
+) -> Result<Scope> {
+    let named = |key| top.or_default(key, Node::entries).map(<[_]>::to_vec);
+    let parts = family::declarations().map(|own| Ok((own.part, named(own.key.name)?)));
+    Ok(Scope {
+        seed: seed.or(top.optional("seed", Node::seed)?).unwrap_or(1),
+        effort,
+        parts: parts.collect::<Result<_>>()?,
+        channels: named("channels")?,
+        codes: named("codes")?,
+        custom,
+    })
+}
+
+/// Checks the declarations and the defaults, since nothing may use them.
+fn check_unused(top: &Fields, scope: &Scope) -> Result<()> {
+    for declaration in family::declarations() {
+        for (_, node) in scope.declared(declaration.part) {
+            (declaration.check)(node, scope)?;
+        }
+    }
+    for (_, node) in &scope.channels {
+        node.entries()?;
+        channels::Sweep::read(node, scope, None)?;
+    }
+    top.optional("stop", |node| simulations::stop(node, scope))?;
+    top.optional("decoder", |node| simulations::iterations(node, scope))?;
+    Ok(())
 }
 
 fn limit_fer(node: &Node) -> Result<f64> {
@@ -177,76 +209,4 @@ fn limit_fer(node: &Node) -> Result<f64> {
     let fix = "use a value below 1, such as 1e-4";
     node.require(fer < 1.0, "a FER of 1 limits nothing", fix)?;
     Ok(fer)
-}
-
-fn read_codes(node: &Node, entries: &[(Node, Node)], scope: &Scope) -> Result<Vec<CodeSpec>> {
-    let check_count = |count: usize| {
-        node.require(
-            (1..=MAX_CODES).contains(&count),
-            format!("the manifest has {count} codes"),
-            format!("give 1 to the limit of {MAX_CODES}"),
-        )
-    };
-    check_count(entries.len())?;
-    let mut codes = Vec::<CodeSpec>::new();
-    let mut total = 0;
-    for (key, node) in entries {
-        let name = key.name()?;
-        let variants = inherit::variants(&name, node, scope)?;
-        check_count(codes.len() + variants.len())?;
-        for variant in variants {
-            let setting = variant.swept.as_ref().map(|swept| swept.setting.clone());
-            let name = setting
-                .as_ref()
-                .map_or(name.clone(), |setting| format!("{name}:{setting}"));
-            key.require(
-                codes.iter().all(|code| code.name != name),
-                format!("two codes are named `{name}`"),
-                "rename one of them",
-            )?;
-            let code = codes::read(name, key.place(), variant, scope)
-                .map_err(|error| within(error, setting))?;
-            total += code.info_bits;
-            key.require(
-                total <= MAX_TOTAL_INFO_BITS,
-                format!(
-                    "the codes' frames add up to more than the limit of {MAX_TOTAL_INFO_BITS} bits"
-                ),
-                "split the manifest",
-            )?;
-            codes.push(code);
-        }
-    }
-    Ok(codes)
-}
-
-fn read_simulations(
-    top: &Fields,
-    codes: &[CodeSpec],
-    scope: &Scope,
-    warnings: &mut Vec<Error>,
-) -> Result<Vec<SimulationSpec>> {
-    let mut all = Vec::<SimulationSpec>::new();
-    let mut points = 0;
-    let mut decoder_keys = decoder_keys::DecoderKeys::default();
-    for node in top.or_default("simulations", Node::list)? {
-        for codes in simulations::combinations(node, codes)? {
-            if let Some(decoder) = node.entry("decoder").or(top.get("decoder")) {
-                let specs: Vec<&CodeSpec> = codes.iter().map(|(_, spec)| *spec).collect();
-                decoder_keys.add(decoder, &specs, scope.effort)?;
-            }
-            let simulation = SimulationSpec::read(node, top, codes, scope, warnings)?;
-            points += simulation.points.most();
-            if points > MAX_POINTS {
-                return node.blame(Err(channels::too_many_points()));
-            }
-            if all.iter().any(|earlier| earlier.name == simulation.name) {
-                let cause = format!("two simulations are named `{}`", simulation.name);
-                return Err(node.error(cause, "give each its own `name`"));
-            }
-            all.push(simulation);
-        }
-    }
-    decoder_keys.check()?;
-    Ok(all)
 }

@@ -7,7 +7,7 @@ use crate::results::Published;
 use crate::syntax::channels::{Sweep, too_many_points};
 use crate::syntax::{Fields, MAX_POINTS, Node, Scope, product, unknown};
 use nltc_core::channel::{ChannelKind, CustomChannel, Medium, Range, Unit};
-use nltc_core::error::{Error, Result};
+use nltc_core::error::{Error, Place, Result};
 use nltc_core::family::DecoderOptions;
 use nltc_core::simulate::{StopRule, Target, waterfall};
 
@@ -18,6 +18,7 @@ const MAX_TRIAL_BITS: usize = 400_000_000;
 #[derive(Clone, Debug)]
 pub(crate) struct SimulationSpec {
     pub name: String,
+    pub place: Place,
     /// The name that it shares with the other simulations of a sweep.
     pub sweep: Option<String>,
     /// Indices into the experiment's codes. One code serves every user of an OR channel.
@@ -26,6 +27,8 @@ pub(crate) struct SimulationSpec {
     /// The user's own channel function, if this is a custom channel.
     pub custom: Option<CustomChannel>,
     pub points: Points,
+    /// The error rate that its points are judged by. `None` if no key of the manifest names one.
+    pub target: Option<Target>,
     pub iterations: DecoderOptions,
     pub stop: StopRule,
     pub floor: bool,
@@ -118,10 +121,10 @@ pub(super) fn combinations<'a>(node: &Node, all: &'a [CodeSpec]) -> Result<Vec<U
         let named: UserCodes = all
             .iter()
             .enumerate()
-            .filter(|(_, code)| code.name == name || stem(code) == name)
+            .filter(|(_, code)| code.name == name || code.stem() == name)
             .collect();
         if named.is_empty() {
-            let mut names: Vec<&str> = all.iter().map(stem).collect();
+            let mut names: Vec<&str> = all.iter().map(CodeSpec::stem).collect();
             names.dedup();
             return Err(unknown("code", name, names).at(node.place()));
         }
@@ -139,12 +142,16 @@ pub(super) fn combinations<'a>(node: &Node, all: &'a [CodeSpec]) -> Result<Vec<U
     Ok(combinations)
 }
 
-/// A code's name in the manifest, without the setting that a sweep appends.
-fn stem(code: &CodeSpec) -> &str {
-    code.swept.as_ref().map_or(&code.name, |swept| &swept.code)
-}
-
 impl SimulationSpec {
+    /// Its own name, and those of its sweep and its series.
+    pub(super) fn names(&self) -> Vec<&str> {
+        let names = [&self.name]
+            .into_iter()
+            .chain(&self.sweep)
+            .chain(&self.series);
+        names.map(String::as_str).collect()
+    }
+
     /// Reads one simulation, and adds any `warnings`, such as one for its first point above
     /// capacity.
     pub(super) fn read(
@@ -256,6 +263,8 @@ impl SimulationSpec {
             } else {
                 format!("{name}:{}", settings.join(","))
             },
+            place: node.place(),
+            target: None,
             sweep: (!settings.is_empty()).then_some(name),
             iterations: setting("decoder").map_or(Ok(DecoderOptions::default()), |node| {
                 iterations(node, scope)

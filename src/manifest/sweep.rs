@@ -6,7 +6,7 @@ use crate::syntax::channels::values;
 use crate::syntax::{Fields, Node, Scope, Value, product};
 use itertools::Itertools;
 use nltc_core::error::Result;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// The most characters of a swept value that go into a code's name. A longer value is named by its
 /// position, as in `#2`.
@@ -180,7 +180,7 @@ impl Setting {
         let is_edited = later
             .iter()
             .any(|other| other.path.len() > self.path.len() && other.path.starts_with(&self.path));
-        node.is_some_and(|node| is_edited || Rc::ptr_eq(&node.value, &self.value.value))
+        node.is_some_and(|node| is_edited || Arc::ptr_eq(&node.value, &self.value.value))
     }
 
     /// Removes from an inherited mapping the keys that are alternatives to this one.

@@ -4,25 +4,28 @@ use super::{Experiment, Points, SimulationSpec};
 use nltc_core::simulate::Target;
 
 impl Experiment {
-    /// The target error rate of this simulation. `None` if no key of the manifest or of its
-    /// simulations names an error rate.
-    pub fn target_of(&self, simulation: &SimulationSpec) -> Option<Target> {
+    /// Gives a target to each simulation that has none yet, if any key names an error rate.
+    /// `given_limit_fer` is the manifest's own `limit_fer`.
+    pub(super) fn assign_targets(&mut self, given_limit_fer: Option<f64>) {
         let given = self.target_ber.map(Target::Ber);
-        match &simulation.points {
-            Points::Threshold(search) => Some(search.target),
-            Points::Waterfall(search) => given.or(Some(search.target)),
-            Points::Given(_) => given
-                .or_else(|| self.first_searched_target())
-                .or(self.names_limit_fer.then_some(Target::Fer(self.limit_fer))),
+        let first_searched = self.simulations.iter().find_map(searched_target);
+        let for_listed_points = given
+            .or(first_searched)
+            .or(self.frontier_points.first().map(|point| point.target))
+            .or(given_limit_fer.map(Target::Fer));
+        for simulation in &mut self.simulations {
+            simulation.target = simulation.target.or(match &simulation.points {
+                Points::Threshold(search) => Some(search.target),
+                Points::Waterfall(search) => given.or(Some(search.target)),
+                Points::Given(_) => for_listed_points,
+            });
         }
     }
+}
 
-    fn first_searched_target(&self) -> Option<Target> {
-        self.simulations
-            .iter()
-            .find_map(|simulation| match &simulation.points {
-                Points::Threshold(search) | Points::Waterfall(search) => Some(search.target),
-                Points::Given(_) => None,
-            })
+fn searched_target(simulation: &SimulationSpec) -> Option<Target> {
+    match &simulation.points {
+        Points::Threshold(search) | Points::Waterfall(search) => Some(search.target),
+        Points::Given(_) => None,
     }
 }

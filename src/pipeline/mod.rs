@@ -1,6 +1,7 @@
 //! The stages from an experiment to its results, each cached under a hash of its inputs.
 
 mod codes;
+mod frontier;
 mod grid;
 mod points;
 mod threshold;
@@ -9,7 +10,7 @@ mod waterfall;
 use crate::engine::{Engine, Stage, note, unless_pending};
 use crate::family::{self, Built};
 use crate::manifest::{Experiment, SimulationSpec};
-use crate::results::{RESULTS_FORMAT, Refusal, Results};
+use crate::results::{Published, RESULTS_FORMAT, Refusal, Results};
 use crate::syntax::Effort;
 use nltc_core::error::{Error, Kind, Result};
 use std::path::Path;
@@ -45,6 +46,8 @@ impl Engine<'_> {
         };
         let built = self.add_codes(experiment, &mut results)?;
         self.add_points(experiment, &built, &mut results)?;
+        self.add_frontiers(experiment, &mut results)?;
+        results.compare_with_time_sharing();
         Ok(results)
     }
 
@@ -62,42 +65,49 @@ impl Engine<'_> {
             .max()
             .unwrap_or(0);
         // Every code is built before any is described, so that a refusal comes early.
-        let outcomes =
-            self.side_by_side(&experiment.codes, longest, |engine, spec| {
-                match engine.build(spec) {
-                    Err(refusal) if refusal.kind() == Kind::Refused => Ok(Err(refusal)),
-                    other => unless_pending(other).map(Ok),
-                }
-            })?;
-        let mut refusals: Vec<&Error> = outcomes
-            .iter()
-            .filter_map(|outcome| outcome.as_ref().err())
-            .collect();
-        let last = refusals.pop_if(|_| outcomes.iter().all(Result::is_err));
-        for refusal in refusals {
-            note(format_args!("error: {refusal}"));
-        }
-        if let Some(last) = last {
-            return Err(last.clone());
-        }
-        for (spec, outcome) in experiment.codes.iter().zip(&outcomes) {
-            if let Err(refusal) = outcome {
-                results.refused.push(Refusal {
-                    code: spec.name.clone(),
-                    reason: refusal.on_one_line(),
-                });
-            }
-        }
-        let built: Vec<Option<Built>> = outcomes
-            .into_iter()
-            .map(|outcome| outcome.ok().flatten())
-            .collect();
+        let outcomes = self.side_by_side(&experiment.codes, longest, |engine, spec| {
+            unless_refused(engine.build(spec))
+        })?;
+        let names = experiment.codes.iter().map(|spec| &*spec.name);
+        let has_other_work = !experiment.frontier_points.is_empty();
+        let built = record_refusals(names, outcomes, has_other_work, results)?;
         let ready: Vec<&Built> = built.iter().flatten().collect();
+        self.add_descriptions(&ready, experiment, results)?;
+        Ok(built)
+    }
+
+    /// Searches for the points of every frontier, and adds them and their codes to `results`.
+    fn add_frontiers(&self, experiment: &Experiment, results: &mut Results) -> Result<()> {
+        let specs = &experiment.frontier_points;
+        let users = specs.iter().flat_map(|spec| &spec.users);
+        let longest = users.map(|user| user.example.codeword_bits).max();
+        let outcomes = self.side_by_side(specs, longest.unwrap_or(0), |engine, spec| {
+            unless_refused(engine.frontier_point(spec, experiment))
+        })?;
+        let names = specs.iter().map(|spec| &*spec.simulation.name);
+        let has_other_work = self.dry_run || !results.codes.is_empty();
+        let found = record_refusals(names, outcomes, has_other_work, results)?;
+        let codes: Vec<&Built> = found.iter().flatten().flat_map(|own| &own.codes).collect();
+        self.add_descriptions(&codes, experiment, results)?;
+        for found in found.into_iter().flatten() {
+            results.add_point(found.point, &Published::default(), 0);
+        }
+        Ok(())
+    }
+
+    fn add_descriptions(
+        &self,
+        ready: &[&Built],
+        experiment: &Experiment,
+        results: &mut Results,
+    ) -> Result<()> {
+        let lengths = ready.iter().map(|built| built.spec.codeword_bits);
+        let longest = lengths.max().unwrap_or(0);
         let describe =
             |engine: &Engine, built: &&Built| unless_pending(engine.describe(built, experiment));
         for (built, result) in ready
             .iter()
-            .zip(self.side_by_side(&ready, longest, describe)?)
+            .zip(self.side_by_side(ready, longest, describe)?)
         {
             let Some(result) = result else { continue };
             let holds_code = |path: &Path| self.file_holds(path, &built.fingerprint);
@@ -110,7 +120,7 @@ impl Engine<'_> {
                 elsewhere,
             );
         }
-        Ok(built)
+        Ok(())
     }
 
     fn add_points(
@@ -161,11 +171,7 @@ impl Engine<'_> {
                         .iter()
                         .all(|built| built.spec.recipe.is_cacheable()),
             );
-            let codes: Vec<_> = task.codes.iter().map(|built| &built.code).collect();
-            let simulation = SimulationSpec {
-                iterations: task.simulation.iterations.for_codes(&codes),
-                ..task.simulation.clone()
-            };
+            let simulation = task.simulation.for_codes(&task.codes);
             unless_pending(engine.points(&simulation, task.index, &task.codes, experiment))
         };
         for (task, points) in tasks.iter().zip(self.side_by_side(&tasks, most_bits, run)?) {
@@ -175,4 +181,39 @@ impl Engine<'_> {
         }
         Ok(())
     }
+}
+
+/// What became of work that may be refused. It is `Ok(None)` if a dry run found it not cached.
+type Outcome<T> = std::result::Result<Option<T>, Error>;
+
+/// Sets a refusal apart from the errors that end a run.
+fn unless_refused<T>(result: Result<T>) -> Result<Outcome<T>> {
+    match result {
+        Err(refusal) if refusal.kind() == Kind::Refused => Ok(Err(refusal)),
+        other => unless_pending(other).map(Ok),
+    }
+}
+
+/// Prints the refusals among `outcomes`, and adds them to `results` under their `names`. It fails if
+/// everything was refused and the run has no other work.
+fn record_refusals<'a, T>(
+    names: impl Iterator<Item = &'a str>,
+    outcomes: Vec<Outcome<T>>,
+    has_other_work: bool,
+    results: &mut Results,
+) -> Result<Vec<Option<T>>> {
+    let is_hopeless = !has_other_work && outcomes.iter().all(Outcome::is_err);
+    for (number, (name, outcome)) in (1..).zip(names.zip(&outcomes)) {
+        let Err(refusal) = outcome else { continue };
+        if is_hopeless && number == outcomes.len() {
+            return Err(refusal.clone());
+        }
+        note(format_args!("error: {refusal}"));
+        results.refused.push(Refusal {
+            code: name.to_owned(),
+            reason: refusal.on_one_line(),
+        });
+    }
+    let values = outcomes.into_iter().map(|outcome| outcome.ok().flatten());
+    Ok(values.collect())
 }

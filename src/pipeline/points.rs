@@ -28,6 +28,17 @@ pub(super) struct Setting<'a> {
     pub scheme: Scheme<Code>,
 }
 
+impl SimulationSpec {
+    /// This simulation without the decoder options that apply to none of `codes`.
+    pub(super) fn for_codes(&self, codes: &[&Built]) -> Self {
+        let codes: Vec<&Code> = codes.iter().map(|built| &built.code).collect();
+        Self {
+            iterations: self.iterations.for_codes(&codes),
+            ..self.clone()
+        }
+    }
+}
+
 impl<'a> Setting<'a> {
     pub fn new(spec: &'a SimulationSpec, codes: &'a [&'a Built], values: Vec<f64>) -> Result<Self> {
         let own: Vec<Code> = codes.iter().map(|built| built.code.clone()).collect();
@@ -138,6 +149,7 @@ impl Engine<'_> {
         let mut point = Point {
             simulation: spec.name.clone(),
             sweep: spec.sweep.clone(),
+            frontier: None,
             series: spec.series.clone(),
             figure: spec.figure.clone(),
             channel: ChannelResult::new(spec.kind, &setting.values),
@@ -151,10 +163,11 @@ impl Engine<'_> {
                 _ => None,
             },
             limits,
+            simulated_time_sharing_ratio: None,
             threshold,
             users,
         };
-        if let Some(target) = experiment.target_of(spec) {
+        if let Some(target) = spec.target {
             point.set_target(target);
         }
         Ok(point)

@@ -6,7 +6,7 @@ use minijinja::{AutoEscape, Environment, value::Serde};
 use nltc_core::error::{Error, Result, ensure, file_error};
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// A user's template that loops for ever is stopped after this many instructions.
 const FUEL: u64 = 200_000_000;
@@ -25,7 +25,7 @@ const BUILT_IN: &[(&str, &str)] = built_in![
 
 pub(crate) struct Templates {
     environment: Environment<'static>,
-    own: BTreeMap<String, Rc<Source>>,
+    own: BTreeMap<String, Arc<Source>>,
 }
 
 impl Templates {

@@ -57,7 +57,8 @@ pub(super) fn gaps(results: &Results) -> Table {
             ">Gap (dB)" => optional(point.users[0].gap_db, decibels),
             ">Sum rate" => optional(sum_rate, fixed),
             ">To boundary" => optional(point.limits.boundary_distance, fixed),
-            ">Over time sharing" => optional(point.limits.time_sharing_ratio, fixed),
+            ">Over ideal time sharing" => optional(point.limits.time_sharing_ratio, fixed),
+            ">Over simulated time sharing" => optional(point.simulated_time_sharing_ratio, fixed),
             ">Efficiency" => optional(point.limits.efficiency, share),
             ">Gap at its density" => optional(at_density.and_then(|own| own.gap), fixed),
             ">Gap at its density (dB)" => optional(at_density.and_then(|own| own.gap_db), decibels),
@@ -84,7 +85,8 @@ pub(super) fn gaps(results: &Results) -> Table {
     {
         note += " With two users, each gap is measured from that user's limit at the ones densities that were sent. \
                  Dividing both rates by the efficiency gives a point on the boundary of the capacity region. A ratio \
-                 over time sharing that is above 1 means that no taking of turns could reach both rates.";
+                 over time sharing that is above 1 means that no taking of turns could reach both rates. Ideal time sharing \
+                 uses perfect codes, and simulated time sharing uses the best codes of this report.";
     }
     if results
         .points

@@ -29,6 +29,7 @@ pub(super) struct Context<'a> {
     figures: &'a [Drawn],
     tables: Vec<Table>,
     code_table: Table,
+    circuits: &'a [Drawn],
     codes: Vec<CodeSection<'a>>,
 }
 
@@ -100,6 +101,7 @@ pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context
             .map(Table::condensed)
             .collect(),
         code_table: code_table(results).condensed(),
+        circuits: &figures.circuits,
         codes: results
             .codes
             .iter()

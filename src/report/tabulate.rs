@@ -110,6 +110,14 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
             "finite_length_rate_at_density",
             optional(|user| Some(user.at_density?.finite_length_rate)),
         ),
+        (
+            "simulated_time_sharing_ratio",
+            Cells::Numbers(
+                rows.iter()
+                    .map(|row| row.0.simulated_time_sharing_ratio)
+                    .collect(),
+            ),
+        ),
     ]);
     for custom in results
         .points

@@ -21,9 +21,27 @@ impl FigureFormat {
     }
 }
 
+/// A kind of limit that figures can draw.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum LimitKind {
+    /// The capacity, and the mutual information at a code's density.
+    Capacity,
+    /// The normal approximation to the finite-length limit.
+    Normal,
+}
+
+impl LimitKind {
+    pub const ALL: [Self; 2] = [Self::Capacity, Self::Normal];
+    pub const NAMES: &[&str] = &["capacity", "normal"];
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FigureSettings {
     pub formats: Vec<FigureFormat>,
+    /// The limits to draw, if the manifest chooses them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limits: Option<Vec<LimitKind>>,
     /// The default style of all figures.
     pub all: FigureStyle,
     /// The styles of single figures, keyed by the name of the figure's files.
@@ -34,6 +52,7 @@ impl Default for FigureSettings {
     fn default() -> Self {
         Self {
             formats: vec![FigureFormat::Svg],
+            limits: None,
             all: FigureStyle::default(),
             each: BTreeMap::new(),
         }
@@ -41,6 +60,12 @@ impl Default for FigureSettings {
 }
 
 impl FigureSettings {
+    pub fn draws(&self, kind: LimitKind) -> bool {
+        self.limits
+            .as_ref()
+            .is_none_or(|kinds| kinds.contains(&kind))
+    }
+
     pub fn is_default(&self) -> bool {
         *self == Self::default()
     }

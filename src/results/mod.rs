@@ -6,13 +6,14 @@ mod figures;
 mod point;
 mod published;
 mod rivals;
+mod time_sharing;
 mod yardstick;
 
 pub(crate) use changes::{Change, changes};
 pub(crate) use code::{
     CodeResult, DistanceResult, EncoderResult, ExitResult, MatcherResult, RivalRow, Swept,
 };
-pub(crate) use figures::{AxisStyle, FigureFormat, FigureSettings, FigureStyle};
+pub(crate) use figures::{AxisStyle, FigureFormat, FigureSettings, FigureStyle, LimitKind};
 pub(crate) use point::{
     AtDensity, ChannelResult, Counts, Limits, Point, Standing, ThresholdResult, User, efficiency,
 };

@@ -18,6 +18,9 @@ pub(crate) struct Point {
     /// The name that the simulations of one sweep share.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sweep: Option<String>,
+    /// The name of the frontier that found the point, if one did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub frontier: Option<String>,
     pub series: Option<String>,
     pub figure: Option<String>,
     pub channel: ChannelResult,
@@ -34,6 +37,9 @@ pub(crate) struct Point {
     pub lowest_fer: Option<f64>,
     #[serde(flatten)]
     pub limits: Limits,
+    /// On a broadcast channel, r1/R1 + r2/R2, where R1 and R2 are the best rates that the report's
+    /// codes reach alone. Above 1, no sharing of time between those codes reaches the point.
+    pub simulated_time_sharing_ratio: Option<f64>,
     pub threshold: Option<ThresholdResult>,
     pub users: Vec<User>,
 }

@@ -6,7 +6,7 @@ use crate::formats::{Source, scalar};
 use nltc_core::error::{Error, Result};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 const MAX_NAME_CHARS: usize = 200;
 
@@ -111,6 +111,18 @@ impl Node {
         self.with(Value::Map(kept.cloned().collect()))
     }
 
+    /// A single value whose errors point at this node.
+    pub fn with_text(&self, text: impl ToString) -> Self {
+        self.with(Value::Scalar(text.to_string()))
+    }
+
+    /// This mapping with `value` under `key`, in place of any value that it had there.
+    pub fn with_entry(&self, key: &str, value: Node) -> Result<Self> {
+        let mut entries = self.without(&[key]).entries()?.to_vec();
+        entries.push((self.with_text(key), value));
+        Ok(self.with(Value::Map(entries)))
+    }
+
     /// Reads a mapping, and refuses any key that is not among `keys`.
     pub fn fields(&self, keys: &[Key]) -> Result<Fields> {
         let mut entries = Vec::new();
@@ -175,7 +187,7 @@ impl Node {
         Ok(folder.join(self.text()?))
     }
 
-    pub fn file(&self) -> Result<Rc<Source>> {
+    pub fn file(&self) -> Result<Arc<Source>> {
         self.blame(self.source.read_named(&self.path()?))
     }
 
@@ -196,13 +208,19 @@ impl Node {
 }
 
 /// A mapping whose keys are all known.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Fields {
     pub node: Node,
     pub entries: Vec<(&'static str, Node)>,
 }
 
 impl Fields {
+    /// Puts `value` under `key`, in place of any value that was there.
+    pub fn set(&mut self, key: &'static str, value: Node) {
+        self.entries.retain(|(name, _)| *name != key);
+        self.entries.push((key, value));
+    }
+
     pub fn get(&self, key: &str) -> Option<&Node> {
         let (_, node) = self.entries.iter().find(|(name, _)| *name == key)?;
         Some(node)

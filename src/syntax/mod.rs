@@ -32,6 +32,7 @@ pub(crate) fn product<T: Clone>(prefixes: &[Vec<T>], items: &[T]) -> Vec<Vec<T>>
 }
 
 /// The keys of one code that an entry of `codes` expands to, after inheritance and any sweep.
+#[derive(Clone, Debug)]
 pub(crate) struct Variant {
     pub fields: Fields,
     /// The keys that are not inherited.

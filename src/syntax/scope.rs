@@ -17,6 +17,7 @@ pub struct CustomParts {
 }
 
 /// The settings and the named declarations that any part of a manifest may refer to.
+#[derive(Clone, Debug)]
 pub(crate) struct Scope {
     pub seed: u64,
     pub effort: Effort,
@@ -27,7 +28,27 @@ pub(crate) struct Scope {
     pub custom: CustomParts,
 }
 
+impl Node {
+    /// The declaration that this name stands for. One in the name's own file comes first, so that an
+    /// included manifest keeps its meaning.
+    pub fn look_up<'a>(&self, declared: &'a [(Node, Node)]) -> Option<&'a Node> {
+        let name = self.text().ok()?;
+        let namesakes = declared.iter().filter(|(key, _)| key.is_any_of(&[name]));
+        let (_, node) = namesakes.min_by_key(|(key, _)| !Arc::ptr_eq(&key.source, &self.source))?;
+        Some(node)
+    }
+}
+
 impl Scope {
+    /// Adds the declarations of an included manifest.
+    pub fn include(&mut self, other: Self) {
+        for (part, declared) in other.parts {
+            self.parts.entry(part).or_default().extend(declared);
+        }
+        self.channels.extend(other.channels);
+        self.codes.extend(other.codes);
+    }
+
     /// The declared parts of one kind, each with its name.
     pub fn declared(&self, part: &str) -> &[(Node, Node)] {
         self.parts.get(part).map_or(&[], Vec::as_slice)
@@ -45,8 +66,7 @@ impl Scope {
             return Ok(node);
         };
         let names = declared.iter().filter_map(|(key, _)| key.text().ok());
-        let index = names.clone().position(|known| known == name);
-        index.map(|index| &declared[index].1).ok_or_else(|| {
+        node.look_up(declared).ok_or_else(|| {
             if keys::CHANNEL_KINDS.contains(&name) || keys::INTERLEAVER_KINDS.contains(&name) {
                 return node.error(
                     format!("`{name}` is a kind, not a declared {what}"),

@@ -7,7 +7,7 @@ use crate::formats::{MAX_FILE_BYTES, Source};
 use nltc_core::error::{Error, Place, Result};
 use saphyr_parser::{Event, Parser, ScalarStyle, Span};
 use std::collections::{HashMap, HashSet};
-use std::rc::Rc;
+use std::sync::Arc;
 
 const MAX_DEPTH: usize = 32;
 /// The most values in a file, with every alias counted in full.
@@ -25,8 +25,8 @@ pub(crate) enum Value {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
-    pub value: Rc<Value>,
-    pub source: Rc<Source>,
+    pub value: Arc<Value>,
+    pub source: Arc<Source>,
     /// Line, column and width.
     span: [usize; 3],
 }
@@ -56,13 +56,13 @@ impl Node {
     /// A node with another value, whose errors point at this node's position.
     pub fn with(&self, value: Value) -> Self {
         Self {
-            value: Rc::new(value),
+            value: Arc::new(value),
             ..self.clone()
         }
     }
 
     /// Parses a file of one document.
-    pub fn parse(source: Rc<Source>) -> Result<Self> {
+    pub fn parse(source: Arc<Source>) -> Result<Self> {
         if let Some((before, _)) = source.text.split_once('\u{fffd}') {
             let column = before.chars().rev().take_while(|&c| c != '\n').count();
             let place = source.place(before.matches('\n').count() + 1, column, 1);
@@ -106,7 +106,7 @@ impl Node {
 
 struct Reader<'a> {
     parser: Parser<'a, saphyr_parser::StrInput<'a>>,
-    source: Rc<Source>,
+    source: Arc<Source>,
     anchors: HashMap<usize, (Node, [usize; 2])>,
     /// The number of values and the bytes of text that have been read so far.
     size: [usize; 2],
@@ -131,7 +131,7 @@ impl<'a> Reader<'a> {
             usize::MAX
         };
         Node {
-            value: Rc::new(value),
+            value: Arc::new(value),
             source: self.source.clone(),
             span: [span.start.line(), span.start.col(), width],
         }

@@ -8,7 +8,7 @@ mod saved;
 mod staleness;
 
 pub use code::save;
-pub(crate) use code::{build, load, select};
+pub(crate) use code::{CodeChoice, load};
 pub(crate) use plan::{Plan, print_notes};
 pub(crate) use saved::{others_beside, save_beside};
 pub(crate) use staleness::Staleness;

@@ -69,17 +69,18 @@ impl Staleness {
                 .push(format!("the manifest's `{key}` has changed"));
         }
         for code in &old.codes {
-            let Some(spec) = experiment.codes.iter().find(|spec| spec.name == code.name) else {
+            if experiment.code_names().all(|name| name != code.name) {
                 self.add_loss("code", &code.name);
-                continue;
-            };
-            let has = format!("`{}` has", code.name);
-            self.add_change(&has, code.info_bits, spec.info_bits, " data bits in it");
+            }
+            if let Some(spec) = experiment.codes.iter().find(|spec| spec.name == code.name) {
+                let has = format!("`{}` has", code.name);
+                self.add_change(&has, code.info_bits, spec.info_bits, " data bits in it");
+            }
         }
         let old_simulations: BTreeSet<&str> =
             old.points.iter().map(|point| &*point.simulation).collect();
         for name in old_simulations {
-            if experiment.simulations.iter().all(|own| own.name != name) {
+            if experiment.all_simulations().all(|own| own.name != name) {
                 self.add_loss("simulation", name);
             }
         }

@@ -27,9 +27,20 @@ fn every_format_is_written_at_the_size_asked_for_and_the_same_each_time() {
         std::fs::read(sandbox.path(&format!("first/figures/fer-bsc.{extension}"))).unwrap()
     };
     assert_eq!(pixels(&read("png")), [1200, 900]);
+    // 300 dots an inch are 11,811 a metre, which is 0x2e23.
+    let resolution = b"pHYs\0\0\x2e\x23\0\0\x2e\x23\x01";
+    assert!(read("png").windows(13).any(|chunk| chunk == resolution));
+    for extension in ["svg", "pdf", "png", "tex"] {
+        let circuit = format!("first/figures/circuit-duo-binary-16.{extension}");
+        assert!(sandbox.path(&circuit).exists());
+    }
+    assert_eq!(
+        sandbox.read("first/figures/circuit-duo-binary-16.csv"),
+        "signal,s1,s2,s3,s4\nfeedback,0,0,1,1\nu1,1,0,0,0\nu2,1,1,0,1\n"
+    );
     assert_has(
         &String::from_utf8_lossy(&read("pdf")),
-        &["%PDF", "/MediaBox [0 0 288 216]", "/FontFile2"],
+        &["%PDF-1.5", "/MediaBox [0 0 288 216]", "/FontFile2"],
     );
     let tex = sandbox.read("first/figures/fer-bsc.tex");
     assert!(tex.is_ascii());
@@ -167,5 +178,38 @@ fn a_limit_is_drawn_through_each_points_own_gap() {
     assert!(
         (limit - y - user(&results, 1, "gap")).abs() < 1e-3,
         "{limit} against {y}"
+    );
+}
+
+#[test]
+fn a_manifest_chooses_the_limits_that_are_drawn() {
+    let sandbox = Sandbox::with("");
+    for (limits, expected) in [
+        ("{}", [true, true]),
+        ("{limits: []}", [false, false]),
+        ("{limits: [capacity]}", [true, false]),
+        ("{limits: normal}", [false, true]),
+    ] {
+        sandbox.write("m.yaml", with_figures(limits));
+        sandbox.run("out", "");
+        let data = sandbox.read("out/figures/fer-bsc.csv");
+        let drawn = ["Capacity-limit", "Finite-length-limit"].map(|name| data.contains(name));
+        assert_eq!(drawn, expected, "{limits}");
+    }
+}
+
+#[test]
+fn tex_keeps_polish_and_cyrillic_names() {
+    let sandbox = Sandbox::with(&with_figures(
+        "{formats: tex, legend: {c: Dąbrowski i Жуков}}",
+    ));
+    sandbox.run("out", "");
+    assert_has(
+        &sandbox.read("out/figures/fer-bsc.tex"),
+        &[
+            "{T1}\\selectfont\\fi Dąbrowski}",
+            "{T2A}\\selectfont\\fi Жуков}",
+            "[T2A,T1]{fontenc}",
+        ],
     );
 }

@@ -17,6 +17,8 @@ mod families;
 mod figures;
 mod findings;
 mod formats;
+mod frontiers;
+mod includes;
 mod irregular;
 mod keeping;
 mod log;

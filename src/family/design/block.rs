@@ -87,7 +87,7 @@ impl<'a> DesignBlock<'a> {
             .code
             .need("info_bits")?
             .count(1..=MAX_INFO_BITS as u64)? as usize;
-        let request = Request::new(info_bits, rate, |rate| self.aim(rate, usual))?;
+        let request = Request::new(info_bits, rate, |rate| self.aim(info_bits, rate, usual))?;
         // The family refuses a longer codeword, in its own terms.
         let sent_bits = MAX_CODEWORD_BITS.min((info_bits as f64 / rate).round() as usize);
         let framing = FramingSpec::read(self.code)?.around(sent_bits, request.aim.density, None);
@@ -150,7 +150,7 @@ impl<'a> DesignBlock<'a> {
         ))
     }
 
-    fn aim(&self, rate: f64, usual: Channel) -> Result<Aim> {
+    fn aim(&self, info_bits: usize, rate: f64, usual: Channel) -> Result<Aim> {
         let fields = &self.fields;
         let density = self.density()?;
         let rates = self.rates()?;
@@ -165,7 +165,7 @@ impl<'a> DesignBlock<'a> {
                 rates[user] = rate;
                 fields
                     .need("rates")?
-                    .blame(Aim::broadcast(channel, rates, user, density))?
+                    .blame(Aim::broadcast(channel, rates, user, info_bits, density))?
             }
             (Medium::Broadcast(_), None) | (_, Some(_)) => {
                 return Err(node.error(

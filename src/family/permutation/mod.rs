@@ -23,6 +23,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     )],
     origins: &["permutation"],
     alternatives: &[("permutation", &["weight", "density"])],
+    rate_from_density: Some("permutation"),
     ..CodeFamily::new("permutation", read)
 };
 

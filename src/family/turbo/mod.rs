@@ -51,6 +51,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
         ("puncture", &["masks", "rate"]),
         ("interleaver", &["kind", "file", "order"]),
     ],
+    rate_from_density: None,
     decoder_keys: &[keys::ARITHMETIC],
     design: Some(&design::SUPPORT),
     benchmarks: benchmarks::BENCHMARKS,

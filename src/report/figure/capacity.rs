@@ -2,13 +2,13 @@
 
 use super::limits::{Slice, information, spaced};
 use super::{Axis, Figure, Line, Numbered, RATE, Series, chosen, extent, grouped, marks};
-use crate::results::{NOTABLE_SHARE, Point};
+use crate::results::{LimitKind, NOTABLE_SHARE, Point};
 use nltc_core::channel::{ChannelKind, Unit};
 use nltc_core::modem::Signal;
 use nltc_core::numeric::decimals;
 
 /// The most densities whose limit curves are drawn. More would hide the points.
-const MOST_DENSITIES: usize = 4;
+const MOST_DENSITIES: usize = 3;
 
 /// Plots rate against the channel. The height from a point to its limit curve is the gap in the
 /// tables.
@@ -48,6 +48,7 @@ pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool)
         };
         let at = |value: f64| Some([value, information(axis.channel(value, signal)?, density)]);
         Series::curve(name, line, None, spaced(span, 80).filter_map(at))
+            .of_limit(LimitKind::Capacity)
     };
     let mut series = vec![curve("Capacity".to_owned(), Line::Solid, None)];
     let given = groups
@@ -58,11 +59,10 @@ pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool)
     let densities = grouped(given.map(|density| density.unwrap_or(0.5)), |density| {
         (100.0 * density).round()
     });
-    let lines = [Line::Dotted, Line::Dashed, Line::Thin].into_iter().cycle();
-    for (index, ((_, alike), line)) in densities
+    let lines = [Line::Dotted, Line::Dashed, Line::Thin];
+    for ((_, alike), line) in densities
         .iter()
         .zip(lines)
-        .enumerate()
         .filter(|_| densities.len() <= MOST_DENSITIES)
     {
         let limit = curve(
@@ -75,10 +75,7 @@ pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool)
             .iter()
             .zip(&series[0].marks)
             .any(|(own, best)| own.y < NOTABLE_SHARE * best.y - 1e-9);
-        series.extend(is_notable.then(|| Series {
-            colour: (index >= 3).then_some(6),
-            ..limit
-        }));
+        series.extend(is_notable.then_some(limit));
     }
     series.extend(points);
     let conversion = if is_per_bit {

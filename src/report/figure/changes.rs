@@ -1,6 +1,6 @@
 //! A report's figures, overlaid with an earlier report's series wherever they differ.
 
-use super::{Drawn, Figure, Legend, Line, Mark, Marker, Series, marks, plans};
+use super::{Drawn, Figure, Legend, Line, Mark, Marker, Picture, Series, marks, plans};
 use crate::results::Results;
 use nltc_core::error::Result;
 
@@ -26,8 +26,8 @@ pub(in crate::report) fn compared(
     new: &Results,
     highlights: &[Highlight],
 ) -> Result<Compared> {
-    let old = plans(old)?.main;
-    let new = plans(new)?.main;
+    let old = plans(old, &[])?.main;
+    let new = plans(new, &[])?.main;
     let mut compared = Compared::default();
     for figure in &new {
         let before = old.iter().find(|other| other.name == figure.name);
@@ -54,7 +54,7 @@ pub(in crate::report) fn compared(
             (true, true) => &mut compared.unchanged,
         };
         both.series.extend(rings);
-        group.push(both.draw(&[])?);
+        group.push(both.drawn(&[])?);
     }
     for gone in old
         .iter()
@@ -62,7 +62,7 @@ pub(in crate::report) fn compared(
     {
         compared
             .changed
-            .push(gone.captioned("No longer drawn. ").draw(&[])?);
+            .push(gone.captioned("No longer drawn. ").drawn(&[])?);
     }
     Ok(compared)
 }
@@ -126,6 +126,7 @@ impl Figure {
                     (after.marker, after.colour)
                 });
             both.series.push(Series {
+                limit: None,
                 name: format!("{} (old)", before.entry().unwrap_or(&before.name)),
                 legend: Legend::Named,
                 line: if before.line == Line::None {

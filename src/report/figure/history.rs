@@ -1,6 +1,6 @@
 //! Each series' efficiency through a report's commits.
 
-use super::{Axis, Drawn, Figure, Legend, Line, Mark, Marker, Series};
+use super::{Axis, Drawn, Figure, Legend, Line, Mark, Marker, Picture, Series};
 use nltc_core::error::Result;
 
 /// Up to this many commits have room for their hashes along the axis.
@@ -67,7 +67,7 @@ pub(in crate::report) fn figures(hashes: &[String], trends: &[Trend]) -> Result<
                 A bar spans the series' points. A hollow marker means that none reached its target.";
         let y = Axis::fitted("Efficiency");
         let figure = Figure::new(&name, caption, x.clone(), y, series);
-        figure.draw(&[])
+        figure.drawn(&[])
     };
     (1..).zip(trends.chunks(MOST_SERIES)).map(figure).collect()
 }

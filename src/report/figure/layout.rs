@@ -15,7 +15,7 @@ pub(super) const SMALL_TEXT: f64 = 12.0;
 /// The width of a legend entry's line and marker, including the gap before its name.
 pub(super) const SAMPLE: f64 = 36.0;
 pub(super) const LINE_HEIGHT: f64 = 18.0;
-const POINTS_PER_UNIT: f64 = 8.0 / TEXT;
+pub(super) const POINTS_PER_UNIT: f64 = 8.0 / TEXT;
 const SCREEN_WIDTH: f64 = 640.0;
 /// The width of a column of an IEEE article, in points of 1/72 inch. It is 252 of TeX's slightly
 /// smaller points.
@@ -169,7 +169,7 @@ impl<'a> FigureLayout<'a> {
         let data = figure
             .series
             .iter()
-            .filter(|series| series.line != Line::Limit)
+            .filter(|series| !series.line.is_vertical())
             .flat_map(|series| &series.marks);
         let y = figure.y.fit(
             data.flat_map(|mark| figure.y.must_show(mark.y, mark.interval)),
@@ -207,6 +207,12 @@ impl<'a> FigureLayout<'a> {
         length * POINTS_PER_UNIT
     }
 
+    /// The figure's note, and the middle of its right end.
+    pub fn note(&self) -> Option<(&str, Spot)> {
+        let corner = (self.frame[2] - 8.0, self.frame[1] + LINE_HEIGHT - 2.0);
+        Some((self.figure.note.as_deref()?, corner))
+    }
+
     pub fn legend_top(&self) -> f64 {
         self.frame[3] + FOOT
     }
@@ -228,7 +234,7 @@ impl<'a> FigureLayout<'a> {
         series.marks.iter().filter(move |mark| {
             let [x, y] = self.place(mark.x, mark.y);
             is_within(x)
-                && (series.line == Line::Limit
+                && (series.line.is_vertical()
                     || is_within(if mark.is_bound { y.min(1.0) } else { y }))
         })
     }
@@ -243,7 +249,7 @@ impl<'a> FigureLayout<'a> {
     pub fn strokes(&self, series: &Series) -> Vec<Vec<Place>> {
         match series.line {
             Line::None => Vec::new(),
-            Line::Limit => self
+            Line::Limit | Line::DensityLimit => self
                 .visible(series)
                 .map(|mark| [0.0, 1.0].map(|y| [self.x.place(mark.x), y]).to_vec())
                 .collect(),

@@ -2,7 +2,7 @@
 
 use super::limits::{Size, Slice, shared_density};
 use super::{Axis, Figure, Line, Mark, RATE, Series, distinct, extent, grouped};
-use crate::results::{Point, Results};
+use crate::results::{LimitKind, Point, Results};
 use nltc_core::simulate::Target;
 
 /// Rates that differ by less than this share are one rate.
@@ -107,17 +107,25 @@ impl<'a> Map<'a> {
         let own = points
             .iter()
             .filter(|(_, point)| Self::series_of(point) == Self::series_of(first));
-        series.push(Series::curve(
-            "Finite-length limit".to_owned(),
-            Line::Dotted,
-            None,
-            own.filter_map(limit),
-        ));
-        let name = self.figure_name();
-        let caption = format!(
-            "The worst channel on which the simulation measured {target}, and the normal approximation to the limit \
-             at each size, for a FER of {fer:e}. A bar spans the 95% confidence interval of that threshold."
+        series.push(
+            Series::curve(
+                "Finite-length limit".to_owned(),
+                Line::Dotted,
+                None,
+                own.filter_map(limit),
+            )
+            .of_limit(LimitKind::Normal),
         );
+        let name = self.figure_name();
+        let mut caption = format!(
+            "The worst channel on which the simulation measured {target}. A bar spans the 95% confidence interval of that \
+             threshold."
+        );
+        if results.figures.draws(LimitKind::Normal) {
+            caption += &format!(
+                " The limit is the normal approximation at each size, for a FER of {fer:e}."
+            );
+        }
         let x = if self.is_against_rate {
             Axis::fitted(RATE)
         } else {

@@ -4,6 +4,8 @@ mod axis;
 mod capacity;
 mod changes;
 mod chosen;
+mod circuit;
+mod diagram;
 mod exit;
 mod flicker;
 pub(super) mod history;
@@ -28,8 +30,9 @@ pub(super) use limits::{Slice, count_values, most_varied, varied_parameters};
 
 use crate::formats::escape::Slugs;
 use crate::formats::{escape, export};
-use crate::results::{FigureFormat, Point, Results};
+use crate::results::{FigureFormat, LimitKind, Point, Results};
 use axis::Axis;
+use diagram::Diagram;
 use layout::{FigureLayout, Medium};
 pub(super) use map::Map;
 use nltc_core::error::{Error, Result};
@@ -43,6 +46,8 @@ struct Figure {
     /// The figure's name. It starts as plain words, and `plans` turns it into a unique file name.
     name: String,
     caption: String,
+    /// Text for the top right corner of the axes, which must be free of data.
+    note: Option<String>,
     x: Axis,
     y: Axis,
     series: Vec<Series>,
@@ -62,6 +67,8 @@ struct Series {
     /// An index into the palette; `None` is black.
     colour: Option<usize>,
     marks: Vec<Mark>,
+    /// The kind of limit that it is, so that a manifest can leave it out.
+    limit: Option<LimitKind>,
 }
 
 /// How a series appears in the legend. The figure's CSV data always uses the series' own name.
@@ -96,6 +103,14 @@ enum Line {
     Region,
     /// A vertical line at each mark.
     Limit,
+    /// The same with short dashes, for the limit at a density.
+    DensityLimit,
+}
+
+impl Line {
+    fn is_vertical(self) -> bool {
+        matches!(self, Self::Limit | Self::DensityLimit)
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -192,6 +207,7 @@ impl Series {
             marker: None,
             colour,
             marks: points.into_iter().map(Mark::at).collect(),
+            limit: None,
         }
     }
 
@@ -210,6 +226,13 @@ impl Series {
         let mut series = Self::curve(name, Line::Dashed, None, points);
         series.marks.sort_by(|a, b| a.x.total_cmp(&b.x));
         series.with_marker(Some(Marker::Filled(index)))
+    }
+
+    fn of_limit(self, kind: LimitKind) -> Self {
+        Self {
+            limit: Some(kind),
+            ..self
+        }
     }
 
     fn with_marker(self, marker: Option<Marker>) -> Self {
@@ -234,13 +257,16 @@ pub(super) struct Figures {
     pub main: Vec<Drawn>,
     /// Each code's EXIT chart, if it has one.
     pub exit: Vec<Option<Drawn>>,
+    /// The circuit of each distinct trellis.
+    pub circuits: Vec<Drawn>,
     /// Warnings about figure settings in the manifest that matched nothing.
     pub warnings: Vec<Error>,
 }
 
 impl Figures {
     pub fn iter(&self) -> impl Iterator<Item = &Drawn> {
-        self.main.iter().chain(self.exit.iter().flatten())
+        let exit = self.exit.iter().flatten();
+        self.main.iter().chain(exit).chain(&self.circuits)
     }
 }
 
@@ -251,7 +277,7 @@ struct Plans {
     warnings: Vec<Error>,
 }
 
-fn plans(results: &Results) -> Result<Plans> {
+fn plans(results: &Results, circuits: &[Diagram]) -> Result<Plans> {
     let mut main = region::regions(results);
     main.extend(map::figures(results));
     main.extend(sweep::figures(results));
@@ -265,9 +291,16 @@ fn plans(results: &Results) -> Result<Plans> {
     let mut slugs = Slugs::default();
     for figure in &mut all {
         figure.name = slugs.take(&figure.name);
-        figure.series.retain(|series| !series.marks.is_empty());
+        let is_wanted = |kind| results.figures.draws(kind);
+        let is_drawn =
+            |series: &Series| !series.marks.is_empty() && series.limit.is_none_or(is_wanted);
+        figure.series.retain(is_drawn);
     }
-    let warnings = style::apply(&results.figures, &mut all)?;
+    let mut settings = results.figures.clone();
+    for circuit in circuits {
+        settings.each.remove(&circuit.name);
+    }
+    let warnings = style::apply(&settings, &mut all)?;
     Ok(Plans {
         main,
         exit,
@@ -276,17 +309,22 @@ fn plans(results: &Results) -> Result<Plans> {
 }
 
 pub(super) fn all(results: &Results) -> Result<Figures> {
+    let circuits = circuit::diagrams(results);
     let Plans {
         main,
         exit,
         warnings,
-    } = plans(results)?;
-    let draw = |figure: &Figure| figure.draw(&results.figures.formats);
+    } = plans(results, &circuits)?;
+    let draw = |figure: &Figure| figure.drawn(&results.figures.formats);
     Ok(Figures {
         main: main.iter().map(draw).collect::<Result<_>>()?,
         exit: exit
             .iter()
             .map(|figure| figure.as_ref().map(draw).transpose())
+            .collect::<Result<_>>()?,
+        circuits: circuits
+            .iter()
+            .map(|circuit| circuit.drawn(&results.figures.formats))
             .collect::<Result<_>>()?,
         warnings,
     })
@@ -303,28 +341,54 @@ impl Figure {
             ..Self::default()
         }
     }
+}
 
-    fn draw(&self, formats: &[FigureFormat]) -> Result<Drawn> {
-        let svg = svg::draw(&FigureLayout::new(self, Medium::Screen))?;
+/// Anything that can be written in every figure format.
+trait Picture {
+    /// The name of its files, and its caption.
+    fn titles(&self) -> [&str; 2];
+
+    fn svg(&self, medium: Medium) -> Result<String>;
+
+    fn tex(&self) -> String;
+
+    /// The data that it shows.
+    fn csv(&self) -> String;
+
+    fn drawn(&self, formats: &[FigureFormat]) -> Result<Drawn> {
+        let svg = self.svg(Medium::Screen)?;
         let mut files = vec![("csv", self.csv().into_bytes())];
         for &format in formats {
-            let on_paper = || FigureLayout::new(self, Medium::Paper);
             let bytes = match format {
                 FigureFormat::Svg => svg.clone().into_bytes(),
-                FigureFormat::Pdf => print::pdf(&svg::draw(&on_paper())?)?,
-                FigureFormat::Png => print::png(&svg::draw(&on_paper())?)?,
-                FigureFormat::Tex => tex::picture(&on_paper()).into_bytes(),
+                FigureFormat::Pdf => print::pdf(&self.svg(Medium::Paper)?)?,
+                FigureFormat::Png => print::png(&self.svg(Medium::Paper)?)?,
+                FigureFormat::Tex => tex::with_header(&self.tex()).into_bytes(),
             };
             files.push((format.extension(), bytes));
         }
-        let formats = formats.iter().map(|format| format.extension()).collect();
+        let [id, caption] = self.titles().map(str::to_owned);
         Ok(Drawn {
-            id: self.name.clone(),
-            caption: self.caption.clone(),
+            id,
+            caption,
             svg,
-            formats,
+            formats: formats.iter().map(|format| format.extension()).collect(),
             files,
         })
+    }
+}
+
+impl Picture for Figure {
+    fn titles(&self) -> [&str; 2] {
+        [&self.name, &self.caption]
+    }
+
+    fn svg(&self, medium: Medium) -> Result<String> {
+        svg::draw(&FigureLayout::new(self, medium))
+    }
+
+    fn tex(&self) -> String {
+        tex::picture(&FigureLayout::new(self, Medium::Paper))
     }
 
     /// The figure's data, with one row for each mark. Series are numbered so that pgfplots can

@@ -3,7 +3,7 @@
 use super::chosen::{Numbered, series, worst_channels};
 use super::limits::{Size, Slice, information, shared_density, spaced};
 use super::{Axis, Figure, Line, RATE, Series, capacity, extent, grouped, most_varied, power};
-use crate::results::{Point, Results, USUAL_LIMIT_FER, Yardstick};
+use crate::results::{LimitKind, Point, Results, USUAL_LIMIT_FER, Yardstick};
 use nltc_core::channel::Sharing;
 
 /// More points than this crowd along the capacity curve, and are numbered only in the gap figure.
@@ -19,7 +19,8 @@ fn slices(results: &Results) -> Vec<(Slice, Vec<Numbered<'_>>)> {
     let is_alone =
         |(_, point): &Numbered| point.kind().sharing() == Sharing::Alone && point.sweep.is_none();
     let with_limits = results
-        .numbered_points()
+        .points_besides_time_sharing()
+        .into_iter()
         .filter(|(_, point)| point.channel.custom.is_none());
     let mut all = Vec::new();
     for (_, points) in grouped(with_limits.filter(is_alone), |(_, point)| point.kind()) {
@@ -125,10 +126,8 @@ fn finite_length_limit(
         Some([rate, information(channel, density) - rate])
     };
     let name = format!("Limit for {bits} bits at FER {}", power(fer));
-    Some(Series::curve(
-        name,
-        Line::Dotted,
-        None,
-        spaced(rates, 24).filter_map(gap),
-    ))
+    Some(
+        Series::curve(name, Line::Dotted, None, spaced(rates, 24).filter_map(gap))
+            .of_limit(LimitKind::Normal),
+    )
 }

@@ -7,6 +7,8 @@ use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Options, Tree, fontdb};
 use std::sync::{Arc, LazyLock};
 
+const PDF_HEADER: &[u8] = b"%PDF-1.5";
+const METRES_PER_INCH: f32 = 0.0254;
 const DOTS_PER_INCH: f32 = 300.0;
 /// The resolution at which the SVG is parsed, so that its units are points.
 const POINTS_PER_INCH: f32 = 72.0;
@@ -39,14 +41,17 @@ fn tree(svg: &str) -> Result<Tree> {
 }
 
 pub(super) fn pdf(svg: &str) -> Result<Vec<u8>> {
-    svg2pdf::to_pdf(
+    let mut pdf = svg2pdf::to_pdf(
         &tree(svg)?,
         svg2pdf::ConversionOptions::default(),
         svg2pdf::PageOptions {
             dpi: POINTS_PER_INCH,
         },
     )
-    .map_err(|error| failure("convert", error))
+    .map_err(|error| failure("convert", error))?;
+    // svg2pdf declares version 1.7, which pdfTeX warns about. A figure uses nothing newer than 1.5.
+    pdf[..PDF_HEADER.len()].copy_from_slice(PDF_HEADER);
+    Ok(pdf)
 }
 
 pub(super) fn png(svg: &str) -> Result<Vec<u8>> {
@@ -62,7 +67,22 @@ pub(super) fn png(svg: &str) -> Result<Vec<u8>> {
         Transform::from_scale(scale, scale),
         &mut pixels.as_mut(),
     );
-    pixels
-        .encode_png()
-        .map_err(|error| failure("convert", error))
+    encoded(&pixels).map_err(|error| failure("convert", error))
+}
+
+/// Encodes opaque pixels as a PNG file that states its resolution.
+fn encoded(pixels: &Pixmap) -> std::result::Result<Vec<u8>, png::EncodingError> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, pixels.width(), pixels.height());
+    encoder.set_color(png::ColorType::Rgba);
+    let per_metre = (DOTS_PER_INCH / METRES_PER_INCH).round() as u32;
+    encoder.set_pixel_dims(Some(png::PixelDimensions {
+        xppu: per_metre,
+        yppu: per_metre,
+        unit: png::Unit::Meter,
+    }));
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(pixels.data())?;
+    writer.finish()?;
+    Ok(bytes)
 }

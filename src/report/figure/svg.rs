@@ -1,8 +1,8 @@
 //! Drawing a figure as SVG.
 
 use super::layout::{
-    FigureLayout, LINE_HEIGHT, Medium, PALETTE, Place, SAMPLE, SMALL_TEXT, Spot, TEXT,
-    column_width, text_width,
+    FigureLayout, LINE_HEIGHT, Medium, PALETTE, POINTS_PER_UNIT, Place, SAMPLE, SMALL_TEXT, Spot,
+    TEXT, column_width, text_width,
 };
 use super::{Line, Mark, Marker, Series, failure};
 use crate::formats::escape;
@@ -15,38 +15,52 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 /// precision.
 const UNITS: f64 = 10.0;
 
-type Drawing = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
+pub(super) type Drawing = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
-struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
+pub(super) struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
 
 pub(super) fn draw(layout: &FigureLayout) -> Result<String> {
+    let figure = layout.figure;
+    let is_in_pixels = layout.medium == Medium::Screen && figure.width.or(figure.height).is_none();
+    let paint = |canvas: &Canvas| canvas.plot(layout).and_then(|()| canvas.legend(layout));
+    document(
+        [layout.width, layout.height],
+        is_in_pixels,
+        &figure.caption,
+        paint,
+    )
+}
+
+/// An SVG document of this size in layout units, whose contents `paint` draws.
+pub(super) fn document(
+    size: [f64; 2],
+    is_in_pixels: bool,
+    title: &str,
+    paint: impl Fn(&Canvas) -> Drawing,
+) -> Result<String> {
     let mut svg = String::new();
-    let size = [layout.width, layout.height];
     let [inner_width, inner_height] = size.map(|length| (length * UNITS).round() as u32);
-    let mut paint = || -> Drawing {
+    let mut draw = || -> Drawing {
         let canvas = Canvas(
             SVGBackend::with_string(&mut svg, (inner_width, inner_height)).into_drawing_area(),
         );
         canvas.0.fill(&WHITE)?;
-        canvas.plot(layout)?;
-        canvas.legend(layout)?;
+        paint(&canvas)?;
         canvas.0.present()
     };
-    paint().map_err(|error| failure("draw", error))?;
+    draw().map_err(|error| failure("draw", error))?;
     let body = svg.split_once('\n').map_or("", |(_, body)| body);
-    let is_in_pixels =
-        layout.medium == Medium::Screen && layout.figure.width.or(layout.figure.height).is_none();
     let [width, height] = size.map(|length| {
         if is_in_pixels {
             format!("{length:.0}")
         } else {
-            format!("{:.2}pt", layout.points(length))
+            format!("{:.2}pt", length * POINTS_PER_UNIT)
         }
     });
     Ok(format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {inner_width} {inner_height}\" \
          role=\"img\" stroke-linejoin=\"round\">\n<title>{}</title>\n{body}",
-        escape::xml(&layout.figure.caption),
+        escape::xml(title),
     ))
 }
 
@@ -55,7 +69,7 @@ fn colour(index: Option<usize>) -> RGBColor {
     RGBColor(red, green, blue)
 }
 
-fn font(size: f64) -> FontDesc<'static> {
+pub(super) fn font(size: f64) -> FontDesc<'static> {
     // The SVG back end divides sizes by 1.24.
     ("Helvetica, Arial, sans-serif", size.round() * UNITS * 1.24).into_font()
 }
@@ -86,6 +100,9 @@ impl Canvas<'_> {
             layout
                 .visible(series)
                 .try_for_each(|mark| self.mark(layout, series, mark))?;
+        }
+        if let Some((note, end)) = layout.note() {
+            self.text(note, end, HPos::Right, font(TEXT))?;
         }
         for number in layout.numbers() {
             if let Some(end) = number.placed.leader {
@@ -268,7 +285,7 @@ impl Canvas<'_> {
         }
     }
 
-    fn fill(&self, outline: &[Spot], colour: RGBColor) -> Drawing {
+    pub fn fill(&self, outline: &[Spot], colour: RGBColor) -> Drawing {
         self.0.draw(&Polygon::new(
             outline.iter().copied().map(unit).collect::<Vec<_>>(),
             colour,
@@ -283,17 +300,18 @@ impl Canvas<'_> {
             Line::Dashed => (70, 45),
             Line::Dotted => (20, 35),
             Line::Limit => (130, 40),
+            Line::DensityLimit => (40, 40),
         };
         let points: Vec<(i32, i32)> = path.iter().copied().map(unit).collect();
         self.0.draw(&plotters::element::DashedPathElement::new(
             points,
             dash,
             gap,
-            colour.stroke_width(if line == Line::Limit { 10 } else { 15 }),
+            colour.stroke_width(if line.is_vertical() { 10 } else { 15 }),
         ))
     }
 
-    fn stroke(&self, path: &[Spot], colour: RGBColor, width: f64) -> Drawing {
+    pub fn stroke(&self, path: &[Spot], colour: RGBColor, width: f64) -> Drawing {
         if path.len() < 2 {
             return Ok(());
         }
@@ -303,7 +321,7 @@ impl Canvas<'_> {
         ))
     }
 
-    fn text(&self, text: &str, at: Spot, anchor: HPos, font: FontDesc) -> Drawing {
+    pub fn text(&self, text: &str, at: Spot, anchor: HPos, font: FontDesc) -> Drawing {
         self.0.draw_text(
             &printable(text),
             &TextStyle::from(font).pos(Pos::new(anchor, VPos::Center)),

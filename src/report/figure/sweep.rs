@@ -2,7 +2,7 @@
 
 use super::limits::{Slice, spaced};
 use super::{Axis, Figure, Line, Mark, Marker, RATE, Series, distinct, extent, grouped, marks};
-use crate::results::{Point, Results, User, Yardstick};
+use crate::results::{LimitKind, Point, Results, User, Yardstick};
 use nltc_core::modem::Signal;
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -201,7 +201,8 @@ impl View<'_> {
                 }
             }
             points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-            let curve = Series::curve(format!("{name}{others}"), Line::Dotted, Some(index), points);
+            let curve = Series::curve(format!("{name}{others}"), Line::Dotted, Some(index), points)
+                .of_limit(LimitKind::Capacity);
             if self.names.is_some() {
                 Series {
                     line: Line::None,

@@ -3,7 +3,7 @@
 use super::axis::Ruler;
 use super::layout::{Entry, FigureLayout, PALETTE, Place, Spot};
 use super::{Line, Mark, Marker, Series};
-use crate::formats::escape::latex;
+use crate::formats::escape::{CYRILLIC_ENCODING, latex};
 use nltc_core::numeric::significant;
 
 /// The pgfplots marks nearest to the SVG's marker shapes, each with its rotation in degrees.
@@ -18,10 +18,19 @@ const SHAPES: [(&str, u32); 8] = [
     ("triangle", 270),
 ];
 
+/// A picture under a comment that says which packages it needs.
+pub(super) fn with_header(picture: &str) -> String {
+    let mut header =
+        "% A figure by nltc. It needs \\usepackage{pgfplots}; put it in a figure with \\input.\n"
+            .to_owned();
+    if picture.contains(CYRILLIC_ENCODING) {
+        header += "% With pdfLaTeX, its Cyrillic text also needs \\usepackage[T2A,T1]{fontenc}.\n";
+    }
+    header + picture
+}
+
 pub(super) fn picture(layout: &FigureLayout) -> String {
     let mut lines = vec![
-        "% A figure by nltc. It needs \\usepackage{pgfplots}; put it in a figure with \\input."
-            .to_owned(),
         "\\begin{tikzpicture}".to_owned(),
         "\\pgfplotsset{compat=1.14}".to_owned(),
     ];
@@ -36,6 +45,13 @@ pub(super) fn picture(layout: &FigureLayout) -> String {
     ));
     for series in &layout.figure.series {
         lines.extend(plots(layout, series));
+    }
+    if let Some((note, end)) = layout.note() {
+        let at = relative(layout, end);
+        lines.push(format!(
+            "\\node[anchor=east, inner sep=0pt] at {at} {{{}}};",
+            latex(note)
+        ));
     }
     for number in layout.numbers() {
         if let Some(end) = number.placed.leader {
@@ -165,6 +181,7 @@ fn line_style(line: Line) -> &'static str {
         Line::Dotted => "line width=0.8pt, densely dotted",
         Line::Thin => "line width=0.45pt",
         Line::Limit => "line width=0.55pt, dash pattern=on 7pt off 2.3pt",
+        Line::DensityLimit => "line width=0.55pt, dash pattern=on 2.3pt off 2.3pt",
     }
 }
 

@@ -5,7 +5,7 @@ use super::{
     Axis, Figure, Legend, Line, Mark, Marker, Numbered, Series, extent, grouped, marks,
     varied_parameters,
 };
-use crate::results::{NOTABLE_SHARE, Overlay, Point, Results, User};
+use crate::results::{FigureSettings, LimitKind, NOTABLE_SHARE, Overlay, Point, Results, User};
 use nltc_core::channel::{Sharing, Unit};
 use nltc_core::numeric::{decimals, significant};
 
@@ -13,6 +13,10 @@ use nltc_core::numeric::{decimals, significant};
 const WIDE_SPAN: f64 = 30.0;
 /// More finite-length limits than this would hide the curves.
 const MOST_FINITE_LIMITS: usize = 8;
+/// The most finite-length limits, and the most vertical limits, that are drawn unless the manifest
+/// asks for them.
+const USUAL_FINITE_LIMITS: usize = 2;
+const USUAL_VERTICAL_LIMITS: usize = 4;
 
 /// One user's error rates as one of the channel's parameters varies.
 struct Curve<'a> {
@@ -152,19 +156,18 @@ impl Quantity {
 
 pub(super) fn waterfalls(results: &Results) -> Vec<Figure> {
     let curves = Curve::all(results);
-    let overlays = &results.overlays;
     let groups = grouped(&curves, |curve| {
         (curve.figure, curve.slice.kind, curve.slice.parameter().name)
     });
     groups
         .iter()
         .flat_map(|(_, curves)| {
-            [Quantity::Ber, Quantity::Fer].map(|quantity| waterfall(curves, overlays, quantity))
+            [Quantity::Ber, Quantity::Fer].map(|quantity| waterfall(curves, results, quantity))
         })
         .collect()
 }
 
-fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Figure {
+fn waterfall(curves: &[&Curve], results: &Results, quantity: Quantity) -> Figure {
     let figure = curves[0].figure;
     let kind = curves[0].slice.kind;
     let parameter = curves[0].slice.parameter();
@@ -181,7 +184,8 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
         "{long} on the {}{within}, with 95% intervals.",
         kind.title()
     );
-    for overlay in overlays
+    for overlay in results
+        .overlays
         .iter()
         .filter(|overlay| overlay.fits(figure, kind, parameter))
     {
@@ -214,7 +218,7 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
     let is_wide = parameter.unit != Unit::Decibels
         && span.is_some_and(|[least, most]| most >= WIDE_SPAN * least);
     if let Quantity::Fer = quantity {
-        let limits = finite_length_limits(&coloured);
+        let limits = finite_length_limits(&coloured, &results.figures);
         if !limits.is_empty() {
             caption += " A finite-length limit is the normal approximation for any code of that rate and length. It is not a bound, \
                         since it leaves out terms that matter in short frames.";
@@ -231,8 +235,15 @@ fn waterfall(curves: &[&Curve], overlays: &[Overlay], quantity: Quantity) -> Fig
         caption +=
             " The logarithmic axis has no place for the points at 0, which are in the tables.";
     }
-    series.extend(limits(&coloured));
-    series.extend(density_limits(&coloured));
+    let mut vertical = limits(&coloured);
+    vertical.extend(density_limits(&coloured));
+    if results.figures.limits.is_some() || vertical.len() <= USUAL_VERTICAL_LIMITS {
+        series.extend(
+            vertical
+                .into_iter()
+                .map(|line| line.of_limit(LimitKind::Capacity)),
+        );
+    }
     let label = parameter.label;
     let x = if is_wide {
         Axis::decades(label)
@@ -298,7 +309,7 @@ fn density_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
             decimals(user.ones_density, 2),
             decimals(user.rate, 3)
         );
-        Series::curve(name, Line::Limit, Some(colour), [[limit, 1.0]])
+        Series::curve(name, Line::DensityLimit, Some(colour), [[limit, 1.0]])
     };
     grouped(limited, |(limit, ..)| significant(*limit, 3))
         .into_iter()
@@ -307,7 +318,12 @@ fn density_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
 }
 
 /// A curve for each rate and length, down to the least frame error rate that the figure has.
-fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
+fn finite_length_limits(coloured: &[(usize, &Curve)], settings: &FigureSettings) -> Vec<Series> {
+    let most = match settings.limits {
+        None => USUAL_FINITE_LIMITS,
+        Some(_) if settings.draws(LimitKind::Normal) => MOST_FINITE_LIMITS,
+        Some(_) => 0,
+    };
     let users = coloured
         .iter()
         .flat_map(|(_, curve)| &curve.points)
@@ -353,7 +369,7 @@ fn finite_length_limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
     under_one_entry(
         sizes
             .iter()
-            .filter(|_| sizes.len() <= MOST_FINITE_LIMITS)
+            .filter(|_| sizes.len() <= most)
             .filter_map(limit)
             .collect(),
         "Finite-length limits",

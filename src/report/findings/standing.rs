@@ -2,7 +2,7 @@
 
 use super::Finding;
 use super::size::CodeSize;
-use super::words::{are_shown, claim, evidence, quoted, seen, shared_target, span};
+use super::words::{are_shown, claim, evidence, quoted, seen, shared_target, span, written_span};
 use crate::formats::escape::slug;
 use crate::report::figure::grouped;
 use crate::report::table::{Table, counted, decibels, fixed, optional, row, share};
@@ -23,7 +23,8 @@ pub(super) fn findings(results: &Results) -> Vec<Finding> {
             Sharing::Or => multiple_access(results, nearest),
         }
     };
-    grouped(&results.points, |point| point.kind())
+    let points = results.points_besides_time_sharing().into_iter();
+    grouped(points.map(|(_, point)| point), |point| point.kind())
         .into_iter()
         .map(finding)
         .collect()
@@ -309,19 +310,6 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
     let top = |points: &[&Point]| best(points).limits.efficiency.unwrap_or(0.0);
     series.sort_by(|a, b| top(&b.1).total_cmp(&top(&a.1)));
     let (name, leaders) = &series[0];
-    let ratio = leaders
-        .iter()
-        .filter_map(|point| point.limits.time_sharing_ratio)
-        .fold(0.0, f64::max);
-    let up_to = if leaders.len() > 1 { "up to " } else { "" };
-    let sharing = if ratio >= 1.0005 {
-        format!(
-            ", with rates {up_to}{:.1}% beyond time sharing",
-            100.0 * (ratio - 1.0)
-        )
-    } else {
-        String::new()
-    };
     let subject = name.map_or("Superposition".to_owned(), |name| {
         format!("With {}, superposition", quoted(name))
     });
@@ -329,9 +317,10 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
     let more = series.get(1).map(|(name, others)| {
         let name = name.map_or("the other codes".to_owned(), quoted);
         format!(
-            "With {name} it {} at {} of the boundary.",
+            "With {name} it {} at {} of the boundary{}.",
             claim(others, "meets"),
-            efficiency(others, 2)
+            efficiency(others, 2),
+            against_time_sharing(others)
         )
     });
     let row = |(_, alike): &(_, Vec<&Point>)| {
@@ -344,7 +333,8 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
             "Codes" => alike[0].series.as_deref().unwrap_or_default(),
             ">Points below the target" => format!("{} of {}", met.len(), alike.len()),
             ">Efficiency" => efficiency(&met, 3),
-            ">Over time sharing" => span(ratios, 3),
+            ">Over ideal time sharing" => span(ratios, 3),
+            ">Over simulated time sharing" => span(simulated_ratios(&met), 3),
         }
     };
     let groups = grouped(points.iter().copied(), |point| {
@@ -361,14 +351,50 @@ fn broadcast(results: &Results, points: &[&Point]) -> Finding {
     };
     Finding {
         sentence: format!(
-            "{subject} {} at {reach} of the capacity boundary{sharing}.",
-            claim(leaders, "meets")
+            "{subject} {} at {reach} of the capacity boundary{}.",
+            claim(leaders, "meets"),
+            against_time_sharing(leaders)
         ),
         more,
         table: Table::new("", groups.iter().map(row)),
         figures: vec!["region".to_owned(), waterfall_of(leaders[0])],
         caveat: evidence(results, &passing).map(|evidence| misses + &evidence),
         ..Finding::default()
+    }
+}
+
+fn simulated_ratios(points: &[&Point]) -> Vec<f64> {
+    let ratios = points
+        .iter()
+        .map(|point| point.simulated_time_sharing_ratio);
+    ratios.flatten().collect()
+}
+
+/// A clause that compares broadcast points with time sharing. If no time sharing was simulated, it
+/// only mentions a gain over the ideal one.
+fn against_time_sharing(points: &[&Point]) -> String {
+    let ratios = simulated_ratios(points);
+    if ratios.is_empty() {
+        let ideal = points
+            .iter()
+            .filter_map(|point| point.limits.time_sharing_ratio);
+        let gain = 100.0 * (ideal.fold(0.0, f64::max) - 1.0);
+        let up_to = if points.len() > 1 { "up to " } else { "" };
+        return if gain >= 0.05 {
+            format!(", with rates {up_to}{gain:.1}% beyond time sharing")
+        } else {
+            String::new()
+        };
+    }
+    let percentages = ratios.iter().map(|ratio| 100.0 * (ratio - 1.0).abs());
+    let margin = written_span(percentages, |end| format!("{end:.1}%"));
+    match ratios.iter().filter(|&&ratio| ratio > 1.0).count() {
+        0 => format!(", but loses to simulated time sharing by {margin}"),
+        wins if wins == ratios.len() => format!(", and beats simulated time sharing by {margin}"),
+        wins => format!(
+            ", and beats simulated time sharing at {wins} of {} points",
+            ratios.len()
+        ),
     }
 }
 

@@ -40,7 +40,10 @@ pub(super) fn ratio_span(values: impl IntoIterator<Item = f64>) -> String {
     })
 }
 
-fn written_span(values: impl IntoIterator<Item = f64>, written: impl Fn(f64) -> String) -> String {
+pub(super) fn written_span(
+    values: impl IntoIterator<Item = f64>,
+    written: impl Fn(f64) -> String,
+) -> String {
     match extent(values).map(|ends| ends.map(written)) {
         None => String::new(),
         Some([least, most]) if least == most => least,

@@ -76,14 +76,16 @@ impl Aim {
         }
     }
 
-    /// The aim of `user` on a broadcast channel. The default density follows from both `rates`.
+    /// The aim of `user` on a broadcast channel. The default density follows from both `rates`, and
+    /// from the `info_bits` in a frame, which both users are taken to have.
     pub fn broadcast(
         channel: Broadcast,
         rates: [f64; 2],
         user: usize,
+        info_bits: usize,
         density: Option<f64>,
     ) -> Result<Self> {
-        let mut densities = channel.densities_for(rates)?.map(tidy);
+        let mut densities = channel.design_densities(rates, info_bits)?.map(tidy);
         densities[user] = density.unwrap_or(densities[user]);
         let own = channel.own_channel(user, densities);
         Ok(Self::promised(rates[user], densities[user], own, false))

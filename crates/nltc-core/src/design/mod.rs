@@ -8,6 +8,8 @@ mod designer;
 mod effort;
 mod exit_chart;
 mod forecast;
+mod practical;
+mod rate_search;
 mod request;
 
 pub use aim::{Aim, DensityRule};
@@ -17,5 +19,7 @@ pub use contest::{Comparison, Contest, MOST_SURVEYED_BITS, TargetForecast, USUAL
 pub use designer::{Designer, unless_refused};
 pub use effort::Effort;
 pub use exit_chart::{ExitChart, Transfer};
+pub use practical::expected_efficiency;
+pub use rate_search::RateSearch;
 pub use request::{DENSITY_TOLERANCE, Request};
 pub(crate) use request::{PRACTICAL_SHARE, lower_rates};

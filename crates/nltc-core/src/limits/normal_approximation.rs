@@ -44,13 +44,19 @@ impl Channel {
         NormalApproximation { density, length }.rate(*self, fer)
     }
 
+    /// The variance of the information density, for independent input bits of this density.
+    pub(crate) fn information_variance(&self, density: f64) -> f64 {
+        let information = self.information(density);
+        self.mean_over_inputs(density, |given| {
+            given.variance + (given.mean - information).powi(2)
+        })
+    }
+
     /// The normal approximation, without caps, for a random code with independent bits. The weight
     /// of its codewords varies, so it uses the unconditional variance.
     pub(super) fn random_code_rate(&self, density: f64, length: usize, fer: f64) -> f64 {
         let information = self.information(density);
-        let variance = self.mean_over_inputs(density, |given| {
-            given.variance + (given.mean - information).powi(2)
-        });
+        let variance = self.information_variance(density);
         Approximation::new(information, variance, length as f64, 1.0).formula(fer)
     }
 }

@@ -77,7 +77,7 @@ impl Broadcast {
         distance(peak(0.0, 1.0, |share| -distance(share))).copysign(1.0 - self.efficiency(rates))
     }
 
-    /// The densities that a design for `rates` should aim at. On the BBSC, p1 is the point of the
+    /// The densities at which perfect codes best carry `rates`. On the BBSC, p1 is the point of the
     /// feasible interval f1⁻¹(r1) < p1 < f2⁻¹(r2) at which both users have the same efficiency.
     pub fn densities_for(&self, rates: [f64; 2]) -> Result<[f64; 2]> {
         let efficiency = self.efficiency(rates);
