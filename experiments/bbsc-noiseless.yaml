@@ -29,3 +29,8 @@ simulations:
   - {name: user 2 at 1/4, codes: [constant-4, linear-1/4], channel: special}
   - {name: user 2 at 1/5, codes: [constant-5, linear-1/5], channel: special}
   - {name: user 2 at 1/8, codes: [constant-8, linear-1/8], channel: special}
+
+# Each user's best rate alone, for time sharing.
+frontiers:
+  - {name: user 1 alone, channel: {kind: bsc, p: 0}, target_ber: 1e-5, users: [{from: constant-3}]}
+  - {name: user 2 alone, channel: {kind: bsc, p: 0.1}, target_ber: 1e-5, users: [{from: linear-1/3}]}

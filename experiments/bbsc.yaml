@@ -3,12 +3,13 @@ title: Superposition coding on the broadcast binary symmetric channel
 description: >-
   The broadcast figure of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563). As in the paper,
   user 1 has a nonlinear code of low density, and user 2 the linear DVB-RCS2 code. User 1's codes are
-  designed in this run, by the paper's six steps and then nltc's own refinement.
-  The paper's own operating points are not available, so these are nltc's. The record codes are irregular,
-  and come from their files; records/bbsc-record.yaml runs them on many more frames.
+  designed in this run, both by the paper's six steps alone and with nltc's own refinement. Time sharing has
+  codes of the refined kind. The paper's own rates are not available, so these are the best that
+  records/bbsc-frontier.yaml found. The record codes are irregular, and come from their files;
+  records/bbsc-record.yaml runs them on many more frames.
 seed: 1
-code_files: {folder: records/codes, link: ../../experiments/records/codes}
-figures: {formats: [svg, pdf, tex]}
+code_files: false         # `nltc export` gives them, and the record codes are in records/codes
+figures: {formats: [svg, pdf, tex], point_numbers: false}
 
 channels:
   noisy: {kind: bbsc, alpha: 0.188, beta: 0.2017}
@@ -19,37 +20,65 @@ stop:
   standard: {frame_errors: 20, max_frames: 200}
   thorough: {frame_errors: 50, max_frames: 2e5}
 
+# The codes have seeds of their own, so that `--seed` changes only the frames.
 codes:
-  # User 1. The density follows from the pair of rates.
-  sparse-noisy-1: &sparse-16
-    trellis: duo-binary-16
+  # User 1, refined.
+  noisy-1-user-1: &sparse
+    trellis: quad-binary-16
     info_bits: 20000
-    design: &search-16
-      rates: [0.038, 1/5]
+    interleaver: &interleaver {kind: extended-spread, seed: 1}
+    design:
+      <<: &refined {seed: 1, refine: {evaluations: {quick: 400, standard: 1500, thorough: 40000}}}
+      rates: [0.05302, 0.1906]
+      density: 0.0515
       channel: noisy
-      refine: {evaluations: {quick: 800, standard: 2000, thorough: 40000}}
-  sparse-noisy-2: {<<: *sparse-16, design: {<<: *search-16, rates: [0.075, 1/6]}}
-  sparse-noisy-3: {<<: *sparse-16, design: {<<: *search-16, rates: [0.136, 1/9]}}
-  sparse-noisy-4: {<<: *sparse-16, design: {<<: *search-16, rates: [0.185, 1/15]}}
-  sparse-clean-1: &sparse-64
-    trellis: quad-binary-64
-    info_bits: 20000
-    design: &search-64
-      rates: [0.157, 4/11]
-      channel: clean
-      refine: {evaluations: {quick: 600, standard: 1600, thorough: 20000}}
-  sparse-clean-2: {<<: *sparse-64, design: {<<: *search-64, rates: [0.282, 3/10]}}
-  sparse-clean-3: {<<: *sparse-64, design: {<<: *search-64, rates: [0.46, 1/5]}}
-  sparse-clean-4: {<<: *sparse-64, design: {<<: *search-64, rates: [0.64, 1/11]}}
+  noisy-2-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.1052, 0.1425], density: 0.11, channel: noisy}}
+  noisy-3-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.1565, 0.09558], density: 0.179, channel: noisy}}
+  noisy-4-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.205, 0.0475], density: 0.27, channel: noisy}}
+  clean-1-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.1696, 0.372], density: 0.04, channel: clean}}
+  clean-2-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.3343, 0.2776], density: 0.0936, channel: clean}}
+  clean-3-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.4898, 0.1841], density: 0.162, channel: clean}}
+  clean-4-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.6408, 0.09267], density: 0.256, channel: clean}}
+
+  # User 1, by the six steps alone, on trellises of the paper's sizes.
+  six-steps-noisy-1-user-1: &six-steps-16
+    <<: *sparse
+    trellis: duo-binary-16
+    design: {<<: &plain {seed: 1, refine: false}, rates: [0.05437, 0.1905], density: 0.0515, channel: noisy}
+  six-steps-noisy-2-user-1: {<<: *six-steps-16, design: {<<: *plain, rates: [0.1043, 0.142], density: 0.11, channel: noisy}}
+  six-steps-noisy-3-user-1: {<<: *six-steps-16, design: {<<: *plain, rates: [0.1537, 0.09545], density: 0.179, channel: noisy}}
+  six-steps-noisy-4-user-1: {<<: *six-steps-16, design: {<<: *plain, rates: [0.2019, 0.0479], density: 0.27, channel: noisy}}
+  six-steps-clean-1-user-1: &six-steps-64
+    <<: *sparse
+    trellis: quad-binary-64     # at these rates and densities, the duo-binary trellises lose frames even without noise
+    design: {<<: *plain, rates: [0.1623, 0.374], density: 0.04, channel: clean}
+  six-steps-clean-2-user-1: {<<: *six-steps-64, design: {<<: *plain, rates: [0.2799, 0.28], density: 0.0936, channel: clean}}
+  six-steps-clean-3-user-1: {<<: *six-steps-64, design: {<<: *plain, rates: [0.4396, 0.187], density: 0.162, channel: clean}}
+  six-steps-clean-4-user-1: {<<: *six-steps-64, design: {<<: *plain, rates: [0.5753, 0.09468], density: 0.256, channel: clean}}
 
   # User 2.
-  linear-1/6: {standard: dvb-rcs2, info_bits: 20000, rate: 1/6, interleaver: {kind: extended-spread}}
-  linear-1/9: {from: linear-1/6, rate: 1/9}
-  linear-1/15: {from: linear-1/6, rate: 1/15}
-  linear-4/11: {from: linear-1/6, rate: 4/11}
-  linear-3/10: {from: linear-1/6, rate: 3/10}
-  linear-1/5: {from: linear-1/6, rate: 1/5}
-  linear-1/11: {from: linear-1/6, rate: 1/11}
+  six-steps-noisy-1-user-2: &linear {standard: dvb-rcs2, info_bits: 20000, interleaver: *interleaver, rate: 0.1905}
+  six-steps-noisy-2-user-2: {<<: *linear, rate: 0.142}
+  six-steps-noisy-3-user-2: {<<: *linear, rate: 0.09545}
+  six-steps-noisy-4-user-2: {<<: *linear, rate: 0.0479}
+  six-steps-clean-1-user-2: {<<: *linear, rate: 0.374}
+  six-steps-clean-2-user-2: {<<: *linear, rate: 0.28}
+  six-steps-clean-3-user-2: {<<: *linear, rate: 0.187}
+  six-steps-clean-4-user-2: {<<: *linear, rate: 0.09468}
+  noisy-1-user-2: {<<: *linear, rate: 0.1906}
+  noisy-2-user-2: {<<: *linear, rate: 0.1425}
+  noisy-3-user-2: {<<: *linear, rate: 0.09558}
+  noisy-4-user-2: {<<: *linear, rate: 0.0475}
+  clean-1-user-2: {<<: *linear, rate: 0.372}
+  clean-2-user-2: {<<: *linear, rate: 0.2776}
+  clean-3-user-2: {<<: *linear, rate: 0.1841}
+  clean-4-user-2: {<<: *linear, rate: 0.09267}
+
+  # Each user alone, for time sharing.
+  noisy-user-1-alone: {<<: *sparse, design: {<<: *refined, rate: 0.267, channel: {kind: bsc, p: 0.188}}}
+  noisy-user-2-alone: {<<: *linear, rate: 0.2389}
+  clean-user-1-alone: {<<: *sparse, design: {<<: *refined, rate: 0.875, channel: {kind: bsc, p: 0.01}}}
+  clean-user-2-alone: {<<: *linear, rate: 0.4511}
 
   # The records, for user 1 and then for user 2.
   noisy-1: {file: records/codes/noisy-1.yaml}
@@ -66,14 +95,28 @@ codes:
   under-clean-3: {file: records/codes/under-clean-3.yaml}
 
 simulations:
-  - {name: noisy 1, codes: [sparse-noisy-1, linear-1/5], channel: noisy, series: &designed Refined designs}
-  - {name: noisy 2, codes: [sparse-noisy-2, linear-1/6], channel: noisy, series: *designed}
-  - {name: noisy 3, codes: [sparse-noisy-3, linear-1/9], channel: noisy, series: *designed}
-  - {name: noisy 4, codes: [sparse-noisy-4, linear-1/15], channel: noisy, series: *designed}
-  - {name: clean 1, codes: [sparse-clean-1, linear-4/11], channel: clean, series: *designed}
-  - {name: clean 2, codes: [sparse-clean-2, linear-3/10], channel: clean, series: *designed}
-  - {name: clean 3, codes: [sparse-clean-3, linear-1/5], channel: clean, series: *designed}
-  - {name: clean 4, codes: [sparse-clean-4, linear-1/11], channel: clean, series: *designed}
+  - {name: six steps noisy 1, codes: [six-steps-noisy-1-user-1, six-steps-noisy-1-user-2], channel: noisy, series: Six steps}
+  - {name: six steps noisy 2, codes: [six-steps-noisy-2-user-1, six-steps-noisy-2-user-2], channel: noisy, series: Six steps}
+  - {name: six steps noisy 3, codes: [six-steps-noisy-3-user-1, six-steps-noisy-3-user-2], channel: noisy, series: Six steps}
+  - {name: six steps noisy 4, codes: [six-steps-noisy-4-user-1, six-steps-noisy-4-user-2], channel: noisy, series: Six steps}
+  - {name: six steps clean 1, codes: [six-steps-clean-1-user-1, six-steps-clean-1-user-2], channel: clean, series: Six steps}
+  - {name: six steps clean 2, codes: [six-steps-clean-2-user-1, six-steps-clean-2-user-2], channel: clean, series: Six steps}
+  - {name: six steps clean 3, codes: [six-steps-clean-3-user-1, six-steps-clean-3-user-2], channel: clean, series: Six steps}
+  - {name: six steps clean 4, codes: [six-steps-clean-4-user-1, six-steps-clean-4-user-2], channel: clean, series: Six steps}
+
+  - {name: noisy 1, codes: [noisy-1-user-1, noisy-1-user-2], channel: noisy, series: Refined designs}
+  - {name: noisy 2, codes: [noisy-2-user-1, noisy-2-user-2], channel: noisy, series: Refined designs}
+  - {name: noisy 3, codes: [noisy-3-user-1, noisy-3-user-2], channel: noisy, series: Refined designs}
+  - {name: noisy 4, codes: [noisy-4-user-1, noisy-4-user-2], channel: noisy, series: Refined designs}
+  - {name: clean 1, codes: [clean-1-user-1, clean-1-user-2], channel: clean, series: Refined designs}
+  - {name: clean 2, codes: [clean-2-user-1, clean-2-user-2], channel: clean, series: Refined designs}
+  - {name: clean 3, codes: [clean-3-user-1, clean-3-user-2], channel: clean, series: Refined designs}
+  - {name: clean 4, codes: [clean-4-user-1, clean-4-user-2], channel: clean, series: Refined designs}
+
+  - {name: "noisy, user 1 alone", code: noisy-user-1-alone, channel: {kind: bsc, p: 0.188}, series: Time sharing}
+  - {name: "noisy, user 2 alone", code: noisy-user-2-alone, channel: {kind: bsc, p: 0.2017}, series: Time sharing}
+  - {name: "clean, user 1 alone", code: clean-user-1-alone, channel: {kind: bsc, p: 0.01}, series: Time sharing}
+  - {name: "clean, user 2 alone", code: clean-user-2-alone, channel: {kind: bsc, p: 0.108}, series: Time sharing}
 
   - &record
     name: record noisy 1
