@@ -3,10 +3,10 @@ title: Superposition coding on the broadcast binary symmetric channel
 description: >-
   The broadcast figure of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563). As in the paper,
   user 1 has a nonlinear code of low density, and user 2 the linear DVB-RCS2 code. User 1's codes are
-  designed in this run, both by the paper's six steps alone and with nltc's own refinement. Time sharing has
-  codes of the refined kind. The paper's own rates are not available, so these are the best that
-  records/bbsc-frontier.yaml found. The record codes are irregular, and come from their files;
-  records/bbsc-record.yaml runs them on many more frames.
+  designed in this run, both by the paper's six steps alone and with nltc's own refinement. The paper's own rates
+  are not available, so these are the best that records/bbsc-frontier.yaml found. The record codes come from their
+  files, and records/bbsc-record.yaml runs them on many more frames. The line of simulated time sharing joins the
+  best codes for each user alone, which are records.
 seed: 1
 code_files: false         # `nltc export` gives them, and the record codes are in records/codes
 figures: {formats: [svg, pdf, tex], point_numbers: false}
@@ -29,16 +29,16 @@ codes:
     interleaver: &interleaver {kind: extended-spread, seed: 1}
     design:
       <<: &refined {seed: 1, refine: {evaluations: {quick: 400, standard: 1500, thorough: 40000}}}
-      rates: [0.05302, 0.1906]
+      rates: [0.05359, 0.1906]
       density: 0.0515
       channel: noisy
-  noisy-2-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.1052, 0.1425], density: 0.11, channel: noisy}}
-  noisy-3-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.1565, 0.09558], density: 0.179, channel: noisy}}
-  noisy-4-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.205, 0.0475], density: 0.27, channel: noisy}}
-  clean-1-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.1696, 0.372], density: 0.04, channel: clean}}
-  clean-2-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.3343, 0.2776], density: 0.0936, channel: clean}}
-  clean-3-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.4898, 0.1841], density: 0.162, channel: clean}}
-  clean-4-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.6408, 0.09267], density: 0.256, channel: clean}}
+  noisy-2-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.1077, 0.1426], density: 0.11, channel: noisy}}
+  noisy-3-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.1614, 0.0947], density: 0.179, channel: noisy}}
+  noisy-4-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.2128, 0.04727], density: 0.27, channel: noisy}}
+  clean-1-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.169, 0.374], density: 0.04, channel: clean}}
+  clean-2-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.339, 0.2779], density: 0.0936, channel: clean}}
+  clean-3-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.5086, 0.185], density: 0.162, channel: clean}}
+  clean-4-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.6688, 0.09343], density: 0.256, channel: clean}}
 
   # User 1, by the six steps alone, on trellises of the paper's sizes.
   six-steps-noisy-1-user-1: &six-steps-16
@@ -66,21 +66,21 @@ codes:
   six-steps-clean-3-user-2: {<<: *linear, rate: 0.187}
   six-steps-clean-4-user-2: {<<: *linear, rate: 0.09468}
   noisy-1-user-2: {<<: *linear, rate: 0.1906}
-  noisy-2-user-2: {<<: *linear, rate: 0.1425}
-  noisy-3-user-2: {<<: *linear, rate: 0.09558}
-  noisy-4-user-2: {<<: *linear, rate: 0.0475}
-  clean-1-user-2: {<<: *linear, rate: 0.372}
-  clean-2-user-2: {<<: *linear, rate: 0.2776}
-  clean-3-user-2: {<<: *linear, rate: 0.1841}
-  clean-4-user-2: {<<: *linear, rate: 0.09267}
+  noisy-2-user-2: {<<: *linear, rate: 0.1426}
+  noisy-3-user-2: {<<: *linear, rate: 0.0947}
+  noisy-4-user-2: {<<: *linear, rate: 0.04727}
+  clean-1-user-2: {<<: *linear, rate: 0.374}
+  clean-2-user-2: {<<: *linear, rate: 0.2779}
+  clean-3-user-2: {<<: *linear, rate: 0.185}
+  clean-4-user-2: {<<: *linear, rate: 0.09343}
 
   # Each user alone, for time sharing.
   noisy-user-1-alone: {<<: *sparse, design: {<<: *refined, rate: 0.267, channel: {kind: bsc, p: 0.188}}}
   noisy-user-2-alone: {<<: *linear, rate: 0.2389}
-  clean-user-1-alone: {<<: *sparse, design: {<<: *refined, rate: 0.875, channel: {kind: bsc, p: 0.01}}}
+  clean-user-1-alone: {<<: *sparse, design: {<<: *refined, rate: 0.8698, channel: {kind: bsc, p: 0.01}}}
   clean-user-2-alone: {<<: *linear, rate: 0.4511}
 
-  # The records, for user 1 and then for user 2.
+  # The records: for user 1, for user 2, and for each user alone.
   noisy-1: {file: records/codes/noisy-1.yaml}
   noisy-2: {file: records/codes/noisy-2.yaml}
   noisy-3: {file: records/codes/noisy-3.yaml}
@@ -93,6 +93,10 @@ codes:
   under-clean-1: {file: records/codes/under-clean-1.yaml}
   under-clean-2: {file: records/codes/under-clean-2.yaml}
   under-clean-3: {file: records/codes/under-clean-3.yaml}
+  alone-noisy-1: {file: records/codes/alone-noisy-1.yaml}
+  alone-noisy-2: {file: records/codes/alone-noisy-2.yaml}
+  alone-clean-1: {file: records/codes/alone-clean-1.yaml}
+  alone-clean-2: {file: records/codes/alone-clean-2.yaml}
 
 simulations:
   - {name: six steps noisy 1, codes: [six-steps-noisy-1-user-1, six-steps-noisy-1-user-2], channel: noisy, series: Six steps}
@@ -118,15 +122,19 @@ simulations:
   - {name: "clean, user 1 alone", code: clean-user-1-alone, channel: {kind: bsc, p: 0.01}, series: Time sharing}
   - {name: "clean, user 2 alone", code: clean-user-2-alone, channel: {kind: bsc, p: 0.108}, series: Time sharing}
 
-  - &record
+  - <<: &record
+      series: Record codes
+      decoder: {max_iterations: 200}
+      stop: {quick: {max_frames: 20}, standard: {max_frames: 100}, thorough: {max_frames: 5000}}
     name: record noisy 1
     codes: [noisy-1, under-noisy-1]
     channel: noisy
-    series: Record codes
-    decoder: {max_iterations: 200}
-    stop: {quick: {max_frames: 20}, standard: {max_frames: 100}, thorough: {max_frames: 5000}}
   - {<<: *record, name: record noisy 2, codes: [noisy-2, under-noisy-2], channel: noisy}
   - {<<: *record, name: record noisy 3, codes: [noisy-3, under-noisy-3], channel: noisy}
   - {<<: *record, name: record clean 1, codes: [clean-1, under-clean-1], channel: clean}
   - {<<: *record, name: record clean 2, codes: [clean-2, under-clean-2], channel: clean}
   - {<<: *record, name: record clean 3, codes: [clean-3, under-clean-3], channel: clean}
+  - {<<: *record, name: "record noisy, user 1 alone", code: alone-noisy-1, channel: {kind: bsc, p: 0.188}}
+  - {<<: *record, name: "record noisy, user 2 alone", code: alone-noisy-2, channel: {kind: bsc, p: 0.2017}}
+  - {<<: *record, name: "record clean, user 1 alone", code: alone-clean-1, channel: {kind: bsc, p: 0.01}}
+  - {<<: *record, name: "record clean, user 2 alone", code: alone-clean-2, channel: {kind: bsc, p: 0.108}}

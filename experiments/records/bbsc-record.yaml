@@ -2,7 +2,7 @@ name: bbsc-record
 title: Record codes on the broadcast binary symmetric channel
 description: >-
   The irregular codes in codes/, with 20,000 bits a frame for both users, and a point in
-  each third of the boundary. The codes were fixed before seeds 3 and 4 were run.
+  each third of the boundary. Time sharing has codes of the same length, from the same kind of search. The codes were fixed before seeds 3 and 4 were run.
 seed: 3
 code_files: {folder: codes, link: ../../experiments/records/codes}
 
@@ -26,6 +26,10 @@ codes:
   under-clean-1: {file: codes/under-clean-1.yaml}
   under-clean-2: {file: codes/under-clean-2.yaml}
   under-clean-3: {file: codes/under-clean-3.yaml}
+  alone-noisy-1: {file: codes/alone-noisy-1.yaml}
+  alone-noisy-2: {file: codes/alone-noisy-2.yaml}
+  alone-clean-1: {file: codes/alone-clean-1.yaml}
+  alone-clean-2: {file: codes/alone-clean-2.yaml}
 
 simulations:
   - {name: noisy 1, codes: [noisy-1, under-noisy-1], channel: noisy}
@@ -34,3 +38,7 @@ simulations:
   - {name: clean 1, codes: [clean-1, under-clean-1], channel: clean}
   - {name: clean 2, codes: [clean-2, under-clean-2], channel: clean}
   - {name: clean 3, codes: [clean-3, under-clean-3], channel: clean}
+  - {name: "noisy, user 1 alone", code: alone-noisy-1, channel: {kind: bsc, p: 0.188}}
+  - {name: "noisy, user 2 alone", code: alone-noisy-2, channel: {kind: bsc, p: 0.2017}}
+  - {name: "clean, user 1 alone", code: alone-clean-1, channel: {kind: bsc, p: 0.01}}
+  - {name: "clean, user 2 alone", code: alone-clean-2, channel: {kind: bsc, p: 0.108}}

@@ -95,6 +95,11 @@ impl Templates {
     }
 
     fn explain(&self, error: &minijinja::Error) -> Error {
+        // An error in an imported template is wrapped in one that only names the import.
+        if let Some(inner) = std::error::Error::source(error).and_then(|inner| inner.downcast_ref())
+        {
+            return self.explain(inner);
+        }
         let explained = Error::new(
             format!("a template fails: {error}"),
             "correct it; docs/reports.md lists what templates are given",

@@ -199,6 +199,21 @@ fn a_manifest_chooses_the_limits_that_are_drawn() {
 }
 
 #[test]
+fn the_limit_of_linear_codes_is_drawn_only_by_default() {
+    let point = "target_ber: 1e-2
+codes: {c: {standard: dvb-rcs2, info_bits: 112, rate: 1/12}}
+simulations: [{code: c, channel: {kind: z, p: 0.65}, stop: {max_frames: 50}}]";
+    let sandbox = Sandbox::with("");
+    for (figures, is_drawn) in [("{}", true), ("{limits: capacity}", false)] {
+        let manifest = format!("figures: {figures}\n{point}");
+        sandbox.write("m.yaml", manifest);
+        sandbox.run("out", "");
+        let data = sandbox.read("out/figures/capacity-z.csv");
+        assert_eq!(data.contains("density"), is_drawn, "{data}");
+    }
+}
+
+#[test]
 fn tex_keeps_polish_and_cyrillic_names() {
     let sandbox = Sandbox::with(&with_figures(
         "{formats: tex, legend: {c: Dąbrowski i Жуков}}",

@@ -153,6 +153,10 @@ fn templates_can_be_replaced_or_extended() {
         serde_json::from_str::<serde_json::Value>(&sandbox.read("out/report.md")).unwrap(),
         serde_json::json!(["A<B", 1])
     );
+    sandbox.write("own/report.md.j2", "{% include 'part.j2' %}");
+    sandbox.write("own/part.j2", "\n\n{{ title | absent }}");
+    let failure = sandbox.expect(2, "run m.yaml --out out").err;
+    assert_has(&failure, &["unknown filter", "part.j2:3"]);
     sandbox.write("own/report.md.j2", "\n{% if %}");
     assert_has(&sandbox.expect(2, "check m.yaml").err, &["report.md.j2:2"]);
 }

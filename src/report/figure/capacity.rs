@@ -2,7 +2,7 @@
 
 use super::limits::{Slice, information, spaced};
 use super::{Axis, Figure, Line, Numbered, RATE, Series, chosen, extent, grouped, marks};
-use crate::results::{LimitKind, NOTABLE_SHARE, Point};
+use crate::results::{FigureSettings, LimitKind, NOTABLE_SHARE, Point};
 use nltc_core::channel::{ChannelKind, Unit};
 use nltc_core::modem::Signal;
 use nltc_core::numeric::decimals;
@@ -12,7 +12,12 @@ const MOST_DENSITIES: usize = 3;
 
 /// Plots rate against the channel. The height from a point to its limit curve is the gap in the
 /// tables.
-pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool) -> Option<Figure> {
+pub(super) fn figure(
+    slice: &Slice,
+    groups: &[Vec<Numbered>],
+    settings: &FigureSettings,
+    has_numbers: bool,
+) -> Option<Figure> {
     // At one Eb/N0 each rate sees a different channel, so the height would not be the gap. The axis
     // is Es/N0 instead.
     let is_per_bit = slice.parameter().name == "ebn0_db";
@@ -51,14 +56,12 @@ pub(super) fn figure(slice: &Slice, groups: &[Vec<Numbered>], has_numbers: bool)
             .of_limit(LimitKind::Capacity)
     };
     let mut series = vec![curve("Capacity".to_owned(), Line::Solid, None)];
-    let given = groups
-        .iter()
-        .flatten()
-        .map(|(_, point)| point.held_density());
-    // A code that is not held to a density is compared with density 0.5, that of linear codes.
-    let densities = grouped(given.map(|density| density.unwrap_or(0.5)), |density| {
-        (100.0 * density).round()
-    });
+    // By default, a code that is not held to a density is compared with density 0.5, that of linear
+    // codes. That is no limit of its own, so a manifest that chooses the limits does not get it.
+    let linear = settings.limits.is_none().then_some(0.5);
+    let given = groups.iter().flatten();
+    let given = given.filter_map(|(_, point)| point.held_density().or(linear));
+    let densities = grouped(given, |density| (100.0 * density).round());
     let lines = [Line::Dotted, Line::Dashed, Line::Thin];
     for ((_, alike), line) in densities
         .iter()

@@ -50,7 +50,12 @@ pub(super) fn operating_points(results: &Results) -> Vec<Figure> {
             .any(|points| points.len() >= 3)
             .then(|| gap_figure(results, &slice, &groups));
         let is_crowded = gap.is_some() && groups.iter().map(Vec::len).sum::<usize>() > MOST_NUMBERS;
-        figures.extend(capacity::figure(&slice, &groups, !is_crowded));
+        figures.extend(capacity::figure(
+            &slice,
+            &groups,
+            &results.figures,
+            !is_crowded,
+        ));
         figures.extend(gap);
     }
     figures
