@@ -39,8 +39,8 @@ pub fn expected_efficiency(channel: Channel, density: f64, info_bits: usize) -> 
 
 impl Broadcast {
     /// The densities at which real codes of these lengths carry rates in the proportion `rates`. A
-    /// sparse code works further from its limit than a uniform one, so user 1 gets more ones than
-    /// it would need with perfect codes.
+    /// short, sparse code works further from its limit than a uniform one, so user 1 then gets more
+    /// ones than it would need with perfect codes.
     pub fn practical_densities(&self, rates: [f64; 2], info_bits: [usize; 2]) -> [f64; 2] {
         let mut densities = self.balanced_densities(rates);
         for _ in 0..2 {
@@ -87,7 +87,9 @@ mod tests {
                 let chosen = channel.design_densities(rates, bits).unwrap();
                 let bounds = channel.bounds(chosen);
                 assert!(rates[0] < bounds[0] && rates[1] < bounds[1]);
-                assert!(efficiency > 0.8 || chosen[0] > density, "{chosen:?}");
+                // On long frames the two users are about equally far from their limits.
+                let least = density * if bits > 1000 { 0.98 } else { 1.05 };
+                assert!(efficiency > 0.8 || chosen[0] > least, "{chosen:?}");
             }
         }
     }
