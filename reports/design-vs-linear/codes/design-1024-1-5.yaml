@@ -1,5 +1,5 @@
 # An nltc code. Labels and masks are octal; the interleaver counts from 0.
-format: 2
+format: 6
 info_bits: 1024
 systematic: false
 tail_biting: true

@@ -1,10 +1,10 @@
 # An nltc code. Labels and masks are octal; the interleaver counts from 0.
-format: 2
+format: 6
 info_bits: 1024
 systematic: true
 tail_biting: true
 scramble: true
-scramble_seed: 17
+scramble_seed: 38
 metric: directional
 trellis:
 - feedback: '0011'
@@ -18,44 +18,44 @@ trellis:
 tables:
 - - bits: 2
     rows:
-    - 0 3 3 0
-    - 0 3 3 0
-    - 2 1 1 2
-    - 2 1 1 2
-    - 3 0 0 3
-    - 3 0 0 3
-    - 1 2 2 1
-    - 1 2 2 1
-    - 2 1 1 2
-    - 2 1 1 2
-    - 0 3 3 0
-    - 0 3 3 0
-    - 1 2 2 1
-    - 1 2 2 1
-    - 3 0 0 3
-    - 3 0 0 3
+    - 0 3 1 2
+    - 0 3 1 2
+    - 1 2 0 3
+    - 1 2 0 3
+    - 3 0 2 1
+    - 3 0 2 1
+    - 2 1 3 0
+    - 2 1 3 0
+    - 1 2 0 3
+    - 1 2 0 3
+    - 0 3 1 2
+    - 0 3 1 2
+    - 2 1 3 0
+    - 2 1 3 0
+    - 3 0 2 1
+    - 3 0 2 1
 - - bits: 2
     rows:
-    - 0 3 3 0
-    - 0 3 3 0
-    - 2 1 1 2
-    - 2 1 1 2
-    - 3 0 0 3
-    - 3 0 0 3
-    - 1 2 2 1
-    - 1 2 2 1
-    - 2 1 1 2
-    - 2 1 1 2
-    - 0 3 3 0
-    - 0 3 3 0
-    - 1 2 2 1
-    - 1 2 2 1
-    - 3 0 0 3
-    - 3 0 0 3
+    - 0 3 1 2
+    - 0 3 1 2
+    - 1 2 0 3
+    - 1 2 0 3
+    - 3 0 2 1
+    - 3 0 2 1
+    - 2 1 3 0
+    - 2 1 3 0
+    - 1 2 0 3
+    - 1 2 0 3
+    - 0 3 1 2
+    - 0 3 1 2
+    - 2 1 3 0
+    - 2 1 3 0
+    - 3 0 2 1
+    - 3 0 2 1
 puncture:
   masks:
-  - 1 3
-  - 1 3
+  - 3 1 2 3
+  - 3 1 2 3
 interleaver:
   swap: true
   order: |-

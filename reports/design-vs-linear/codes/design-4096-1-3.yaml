@@ -1,57 +1,41 @@
 # An nltc code. Labels and masks are octal; the interleaver counts from 0.
-format: 2
+format: 6
 info_bits: 4096
-systematic: true
+systematic: false
 tail_biting: true
 scramble: true
-scramble_seed: 0
+scramble_seed: 4
 metric: directional
 trellis:
-- feedback: '0011'
+- feedback: '011'
   inputs:
-  - '1000'
-  - '1101'
-- feedback: '0011'
+  - '100'
+  - '111'
+- feedback: '011'
   inputs:
-  - '1000'
-  - '1101'
+  - '100'
+  - '111'
 tables:
-- - bits: 2
+- - bits: 3
     rows:
-    - 0 2 3 1
-    - 3 0 1 3
-    - 3 1 1 2
-    - 3 3 2 0
-    - 1 3 0 3
-    - 3 1 2 3
-    - 2 0 1 3
-    - 0 2 3 1
-    - 3 1 0 2
-    - 1 0 2 3
-    - 0 2 3 0
-    - 2 1 1 3
-    - 2 2 1 3
-    - 1 2 3 1
-    - 1 3 2 0
-    - 3 3 3 2
-- - bits: 2
+    - 6 1 7 4
+    - 4 3 1 7
+    - 3 4 6 1
+    - 1 6 4 3
+    - 0 7 5 3
+    - 2 5 7 6
+    - 5 2 0 7
+    - 7 2 2 5
+- - bits: 3
     rows:
-    - 0 2 3 1
-    - 3 0 1 3
-    - 3 1 1 2
-    - 3 3 2 0
-    - 1 3 0 3
-    - 3 1 2 3
-    - 2 0 1 3
-    - 0 2 3 1
-    - 3 1 0 2
-    - 1 0 2 3
-    - 0 2 3 0
-    - 2 1 1 3
-    - 2 2 1 3
-    - 1 2 3 1
-    - 1 3 2 0
-    - 3 3 3 2
+    - 6 1 7 4
+    - 4 3 1 7
+    - 3 4 6 1
+    - 1 6 4 3
+    - 0 7 5 3
+    - 2 5 7 6
+    - 5 2 0 7
+    - 7 2 2 5
 puncture:
   masks:
   - '0'

@@ -1,5 +1,5 @@
 # An nltc code. Labels and masks are octal; the interleaver counts from 0.
-format: 1
+format: 6
 info_bits: 256
 systematic: true
 tail_biting: true
