@@ -2,7 +2,8 @@ name: bbsc-record
 title: Record codes on the broadcast binary symmetric channel
 description: >-
   The irregular codes in codes/, with 20,000 bits a frame for both users, and a point in
-  each third of the boundary. Time sharing has codes of the same length, from the same kind of search. The codes were fixed before seeds 3 and 4 were run.
+  each third of the boundary. Time sharing has codes of the same length, from the same kind of search.
+  Each pair was fixed before its frames were run.
 seed: 3
 code_files: {folder: codes, link: ../../experiments/records/codes}
 

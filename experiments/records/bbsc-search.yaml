@@ -23,7 +23,7 @@ codes:
   under-noisy-2: {<<: *dense, design: {<<: *under, rate: 0.1268, channel: {kind: bsc, p: 0.2852}}}
   under-noisy-3: {<<: *dense, design: {<<: *under, rate: 0.0641, channel: {kind: bsc, p: 0.3449}}}
   under-clean-1: {<<: *dense, design: {<<: *under, rate: 0.397, channel: {kind: bsc, p: 0.1354}}}
-  under-clean-2: {<<: *dense, design: {<<: *under, rate: 0.2695, channel: {kind: bsc, p: 0.1942}}}
+  under-clean-2: {<<: *dense, design: {<<: *under, rate: 0.266, channel: {kind: bsc, p: 0.1942}}}
   under-clean-3: {<<: *dense, design: {<<: *under, rate: 0.101, channel: {kind: bsc, p: 0.304}, refine: {evaluations: 4000, floor: 0.6}}}
 
   # Each user alone, for time sharing. At the rate of alone-clean-1, a regular code wins the design.

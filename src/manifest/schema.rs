@@ -8,7 +8,8 @@ pub(crate) fn schema() -> Value {
     let mut schema = describe(Shape::Map(&MANIFEST));
     schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
     schema["title"] = json!("nltc manifest");
-    schema["required"] = json!(["codes"]);
+    let sources = ["codes", "frontiers", "include"].map(|key| json!({"required": [key]}));
+    schema["anyOf"] = json!(sources);
     schema
 }
 

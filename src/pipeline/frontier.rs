@@ -21,8 +21,10 @@ use serde_json::json;
 const DESIGNS: [usize; 3] = [2, 3, 7];
 /// The number of codes that it tries if they need no design.
 const GIVEN_CODES: usize = 8;
-/// A point is confirmed if every user's error rate is below this share of the target.
+/// A point is confirmed if every user's error rate is below this share of the target, and is below
+/// the target by this many of its standard errors.
 const CONFIRMING_SHARE: f64 = 0.8;
+const CONFIRMING_DEVIATIONS: f64 = 2.0;
 const MOST_CONFIRMATIONS: usize = 8;
 
 /// A confirmed point, with each user's code.
@@ -224,11 +226,12 @@ impl Engine<'_> {
 
 /// For each user, whether its rate must fall after this round's confirmation.
 fn users_to_lower(spec: &FrontierPoint, point: &Point, round: usize) -> Vec<bool> {
-    let limit = CONFIRMING_SHARE * spec.target.value();
-    let users = point.users.iter();
-    let mut to_lower: Vec<bool> = users
-        .map(|user| user.error_rate(spec.target) >= limit)
-        .collect();
+    let mut to_lower = Vec::new();
+    for user in &point.users {
+        let relative_error = 1.0 / (user.frame_errors.max(1) as f64).sqrt();
+        let share = CONFIRMING_SHARE.min(1.0 / (1.0 + CONFIRMING_DEVIATIONS * relative_error));
+        to_lower.push(user.error_rate(spec.target) >= share * spec.target.value());
+    }
     // User 1 also fails when it cancels a wrong word of user 2, and only a lower rate for user 2
     // mends that. That is the only cause if user 1's rate is fixed, and else the one to try second.
     if let [first, second] = &mut to_lower[..] {
