@@ -15,7 +15,7 @@ codes:
   noisy-2: &quad {<<: *sparse, trellis: quad-binary-16, design: {<<: *noisy, rate: 0.138, density: 0.14}}
   noisy-3: {<<: *quad, design: {<<: *noisy, rate: 0.2055, density: 0.24}}
   clean-1: {<<: *quad, design: &clean {irregular: true, refine: {evaluations: 4000}, rate: 0.158, density: 0.0355, channel: {kind: bsc, p: 0.01}}}
-  clean-2: {<<: *quad, design: {<<: *clean, rate: 0.402, density: 0.11}}
+  clean-2: {<<: *sparse, design: {<<: *clean, rate: 0.4944, density: 0.15}}
   clean-3: &dense {<<: *sparse, trellis: duo-binary-8, design: {<<: *clean, rate: 0.6778, density: 0.25}}
 
   # User 2, with user 1's ones as noise.
@@ -23,8 +23,8 @@ codes:
   under-noisy-2: {<<: *dense, design: {<<: *under, rate: 0.1268, channel: {kind: bsc, p: 0.2852}}}
   under-noisy-3: {<<: *dense, design: {<<: *under, rate: 0.0641, channel: {kind: bsc, p: 0.3449}}}
   under-clean-1: {<<: *dense, design: {<<: *under, rate: 0.397, channel: {kind: bsc, p: 0.1354}}}
-  under-clean-2: {<<: *dense, design: {<<: *under, rate: 0.266, channel: {kind: bsc, p: 0.1942}}}
-  under-clean-3: {<<: *dense, design: {<<: *under, rate: 0.101, channel: {kind: bsc, p: 0.304}, refine: {evaluations: 4000, floor: 0.6}}}
+  under-clean-2: {<<: *dense, design: {<<: *under, rate: 0.2111, channel: {kind: bsc, p: 0.2256}, refine: &stable {evaluations: 4000, floor: 0.6}}}
+  under-clean-3: {<<: *dense, design: {<<: *under, rate: 0.101, channel: {kind: bsc, p: 0.304}, refine: *stable}}
 
   # Each user alone, for time sharing. At the rate of alone-clean-1, a regular code wins the design.
   alone-noisy-1: {<<: *dense, design: {<<: *under, rate: 0.281, channel: {kind: bsc, p: 0.188}}}
