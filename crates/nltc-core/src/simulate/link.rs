@@ -124,7 +124,8 @@ impl<C: AnyCode> Link<C> {
 /// Makes glibc keep freed memory from now on, which it does once one large block has been freed.
 /// Otherwise it returns the frames' pages to the system, and every batch faults them in again.
 pub fn keep_freed_memory() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20)));
+    static FREED: std::sync::Once = std::sync::Once::new();
+    FREED.call_once(|| drop(std::hint::black_box(Vec::<u8>::with_capacity(8 << 20))));
 }
 
 /// A link ready to run, which threads share.

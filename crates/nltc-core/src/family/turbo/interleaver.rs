@@ -126,6 +126,18 @@ impl Interleaver {
             .collect()
     }
 
+    /// For each repeated symbol in turn, the steps of encoder 1 that read it.
+    pub(crate) fn repeated_symbols(&self) -> Vec<Vec<u32>> {
+        let is_repeated = self.repeated_steps();
+        let symbol = |step: &u32| self.symbol_at(*step as usize);
+        let mut steps: Vec<u32> = (0..is_repeated.len() as u32)
+            .filter(|&step| is_repeated[step as usize])
+            .collect();
+        steps.sort_by_key(symbol);
+        let copies = steps.chunk_by(|a, b| symbol(a) == symbol(b));
+        copies.map(<[u32]>::to_vec).collect()
+    }
+
     /// How often each encoder takes each symbol.
     pub(super) fn copies(&self) -> Vec<usize> {
         let mut copies = vec![0; self.symbol_count()];

@@ -65,7 +65,7 @@ pub fn space_evenly(encoders: &mut Encoders, steps: usize, rate: f64, keep: Keep
 }
 
 /// Masks that keep `kept` bits over `steps` labels, as evenly in time as whole numbers allow.
-fn pattern(bits: u32, steps: usize, kept: usize, keep: Keep, tables: usize) -> Vec<u64> {
+pub(super) fn pattern(bits: u32, steps: usize, kept: usize, keep: Keep, tables: usize) -> Vec<u64> {
     let sent_before = |step: usize| (step as u64 * kept as u64).div_ceil(steps as u64);
     let count = |step: usize| (sent_before(step + 1) - sent_before(step)) as u32;
     let mut masks = masks_sending((0..steps).map(count), bits, tables, keep, &[]);

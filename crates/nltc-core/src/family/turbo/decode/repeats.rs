@@ -27,14 +27,8 @@ pub(super) struct Repeats {
 
 impl Repeats {
     pub fn new(interleaver: &Interleaver, symbols: usize) -> Self {
-        let repeated = interleaver.repeated_steps();
-        let mut all: Vec<u32> = (0..repeated.len() as u32)
-            .filter(|&step| repeated[step as usize])
-            .collect();
-        let symbol = |step: &u32| interleaver.symbol_at(*step as usize);
-        all.sort_by_key(symbol);
-        let mut copies: Vec<&[u32]> = all.chunk_by(|a, b| symbol(a) == symbol(b)).collect();
-        copies.sort_by_key(|steps| steps.len());
+        let mut copies = interleaver.repeated_symbols();
+        copies.sort_by_key(Vec::len);
         let mut steps = Vec::new();
         let mut counts = Vec::new();
         let width = steps_per_vector(symbols);
@@ -42,7 +36,7 @@ impl Repeats {
             .chunk_by(|a, b| a.len() == b.len())
             .flat_map(|alike| alike.chunks(width))
         {
-            let members = || (0..width).map(|member| group[member.min(group.len() - 1)]);
+            let members = || (0..width).map(|member| &group[member.min(group.len() - 1)]);
             steps.extend(
                 (0..group[0].len()).flat_map(|copy| members().map(move |steps| steps[copy])),
             );

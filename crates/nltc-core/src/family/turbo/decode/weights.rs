@@ -58,29 +58,21 @@ pub(crate) struct BranchWeights {
 
 impl BranchWeights {
     pub fn new(layout: &StateLayout, schedule: &Schedule) -> Self {
-        let mut weights = Self {
-            row_octets: layout.row_octets(),
-            ..Self::default()
-        };
-        weights.relabel(layout, schedule);
-        weights
-    }
-
-    /// Switches to other labels on the same trellis.
-    pub fn relabel(&mut self, layout: &StateLayout, schedule: &Schedule) {
         let mut words = 0;
         let labels = |Section { table, .. }: &Section| {
             let labels = LabelPairs::new(layout, table, words);
             words += 1 << table.bits.min(20);
             labels
         };
-        self.labels = schedule.sections.iter().map(labels).collect();
-        self.quads_per_step = self
-            .labels
-            .iter()
-            .map(|labels| labels.bits.div_ceil(2) as usize)
-            .fold(1, usize::max);
-        (self.words, self.memo_pairs) = (words, None);
+        let labels: Vec<LabelPairs> = schedule.sections.iter().map(labels).collect();
+        let quads = |labels: &LabelPairs| labels.bits.div_ceil(2) as usize;
+        Self {
+            row_octets: layout.row_octets(),
+            quads_per_step: labels.iter().map(quads).fold(1, usize::max),
+            labels,
+            words,
+            ..Self::default()
+        }
     }
 
     /// Takes in a frame. Step t's bits begin at `starts[t]`.

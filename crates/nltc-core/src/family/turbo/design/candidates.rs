@@ -45,18 +45,10 @@ impl TurboDesigner {
             candidates.retain(is_needed);
         }
         candidates.extend(matched);
-        if let Some(max_run) = self.request.max_run {
-            candidates.retain(|candidate| !candidate.start.is_standard());
-            let guarded = self.guarded_candidates();
-            // If runs must end within two steps, a guarded design always beats an unconstrained one
-            // that was repaired, so only the guarded ones are kept.
-            let step_bits = f64::from(self.spec().trellises[0].input_bits()) / self.spec().rate;
-            if !guarded.is_empty() && (max_run as f64) < 2.0 * step_bits {
-                candidates.clear();
-            }
-            candidates.extend(guarded);
+        match self.request.max_run {
+            Some(max_run) => self.bounded_candidates(candidates, max_run),
+            None => candidates,
         }
-        candidates
     }
 
     fn unmatched_candidates(&self) -> Vec<CandidateSpec> {

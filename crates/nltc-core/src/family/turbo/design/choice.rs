@@ -175,8 +175,8 @@ impl TurboDesigner {
         if let Some(chosen) = self.best_of(built, stages)? {
             return Ok(Some(chosen));
         }
-        if self.request.max_run.is_some() {
-            return self.quick_bounded(stages);
+        if let Some(max_run) = self.request.max_run {
+            return self.quick_bounded(max_run, stages);
         }
         for (number, spec) in (1..).zip(self.reserves()) {
             if let Some(chosen) =

@@ -4,6 +4,7 @@
 //! reveal. So the large moves rebuild a whole column around such parities, and the small moves
 //! fine-tune the result.
 
+use crate::bits::low_mask;
 use crate::family::turbo::{Encoders, LabelTable};
 use crate::seed::Stream;
 use rand::RngExt;
@@ -211,6 +212,58 @@ pub(super) fn balance(table: &mut LabelTable, rng: &mut Stream) {
             .filter(|&at| table.labels[at] >> heavy & !(table.labels[at] >> light) & 1 == 1)
             .collect();
         table.labels[movable[rng.random_range(0..movable.len())]] ^= 1 << heavy | 1 << light;
+    }
+}
+
+fn tables(encoders: &Encoders) -> impl Iterator<Item = &LabelTable> {
+    encoders.constituents.iter().flat_map(|side| &side.tables)
+}
+
+fn tables_mut(encoders: &mut Encoders) -> impl Iterator<Item = &mut LabelTable> {
+    let sides = encoders.constituents.iter_mut();
+    sides.flat_map(|side| &mut side.tables)
+}
+
+/// Completes a move that has emptied some labels of a table that had no empty label. Each label that
+/// gained a bit passes one of its older bits to an emptied label. They pair up in the order of their
+/// branches, which keeps the parities that the move was built on. Labels of all ones are treated
+/// likewise.
+pub(super) fn keep_guards(before: &Encoders, after: &mut Encoders) {
+    for (old, new) in tables(before).zip(tables_mut(after)) {
+        for constant in [0, low_mask(old.bits)] {
+            if old.labels.contains(&constant) {
+                continue;
+            }
+            let mut donors = 0..old.labels.len();
+            for emptied in 0..old.labels.len() {
+                if new.labels[emptied] != constant {
+                    continue;
+                }
+                let older_bits = |branch: usize| {
+                    let [was, is] = [old, &*new].map(|table| table.labels[branch] ^ constant);
+                    (is & !was != 0 && is & was != 0).then_some((branch, is & was))
+                };
+                if let Some((donor, bits)) = donors.find_map(older_bits) {
+                    let bit = 1 << bits.trailing_zeros();
+                    new.labels[donor] ^= bit;
+                    new.labels[emptied] ^= bit;
+                }
+            }
+        }
+    }
+}
+
+/// Repeats the change of one table in all the tables that were equal to it.
+pub(super) fn copy_to_equal_tables(before: &Encoders, after: &mut Encoders) {
+    let changed = tables(before)
+        .zip(tables(after))
+        .find(|(old, new)| old != new);
+    if let Some((original, changed)) = changed.map(|(old, new)| (old, new.clone())) {
+        for (old, new) in tables(before).zip(tables_mut(after)) {
+            if old == original {
+                new.clone_from(&changed);
+            }
+        }
     }
 }
 

@@ -6,7 +6,7 @@
 
 use super::error_gain::{error_gain, exposed_share};
 use super::exit::Widths;
-use super::moves::{Move, TABLE_MOVES, combine};
+use super::moves::{Move, TABLE_MOVES, combine, copy_to_equal_tables, keep_guards};
 use super::{ExitBatch, Freedom, Goal};
 use crate::channel::Channel;
 use crate::error::Result;
@@ -217,6 +217,12 @@ impl Round<'_> {
                 let change = if shuffles { Move::Shuffle } else { change };
                 let mut encoders = self.incumbent.clone();
                 change.apply(&mut encoders, freedom == Freedom::SharedTables, &mut rng);
+                if is_bounded {
+                    keep_guards(self.incumbent, &mut encoders);
+                }
+                if freedom == Freedom::EqualTables {
+                    copy_to_equal_tables(self.incumbent, &mut encoders);
+                }
                 if candidates.iter().all(|other| other.encoders != encoders)
                     && let Some(candidate) = self.admit(encoders, kind)?
                 {

@@ -1,36 +1,37 @@
 //! Designs that bound their runs of equal bits, whatever the data.
 //!
-//! A loose bound is met by a *repair*, which flips a few bits of a good table. A tight bound needs
-//! a *guard*, which is an encoder whose every label contains the rarer bit. Both kinds of candidate
-//! are then refined by moves that keep the bound.
+//! A tight bound, or any bound on a sparse code, is met by construction with [`Guards`]. A loose
+//! bound on a denser code is met by repairing an unconstrained design. Both kinds of candidate are
+//! then refined by moves that keep the bound.
 
 use super::choice::Candidate;
-use super::six_steps::SixSteps;
-use super::{CandidateSpec, DENSITY_TOLERANCE, Search, Stages, Start, TurboDesigner};
+use super::repair::repaired;
+use super::{CandidateSpec, Freedom, Guards, Search, Stages, Start, TurboDesigner};
 use crate::bits::low_mask;
 use crate::error::{Error, Result};
-use crate::family::turbo::bounds::{run_bound, run_excess};
-use crate::family::turbo::{Encoders, Interleaver, LabelTable, Trellis, TurboCode};
-use crate::numeric::syndrome;
-use crate::seed::{Seed, Stream, fingerprint};
-use rand::RngExt;
+use crate::family::turbo::bounds::run_bound;
+use crate::family::turbo::{Constituent, Encoders, Interleaver, LabelTable, TurboCode};
+use crate::seed::fingerprint;
 use serde_json::json;
 
-/// The budget of one repair, in trellis branches visited.
-const REPAIR_WORK: usize = 500_000_000;
-/// A repair chooses each bit to flip from `TRIED_FLIPS` random ones, and gives up after `PATIENCE`
-/// rounds without progress.
-const TRIED_FLIPS: usize = 12;
-const PATIENCE: usize = 40;
-/// The widest label for which a guard is tried. A guard's labels have about one rarer bit each, so
-/// wider ones would be too sparse.
-const WIDEST_GUARD: u32 = 16;
+/// A code is sparse if a step has fewer rarer bits than this. So many of an unconstrained design's
+/// labels are then empty that no repair can bound its runs.
+const SPARSE_STEP: f64 = 1.5;
+/// A bound is tight if it is below this many times the mean distance between two rarer bits.
+const TIGHT: f64 = 5.0;
+/// Guards are spaced more widely only until they hold this share of the rarer bits, or reach the
+/// largest spacing. Each further label between two guards adds a table to the code.
+const GUARDED_SHARE: f64 = 1.0 / 3.0;
+const MOST_SPACING: u32 = 15;
+/// If a step has fewer rarer bits than this, so few are left for encoder 2 that encoder 1's guard
+/// must reveal the input.
+const REVEALING_STEP: f64 = 1.25;
 /// The most times that a refusal loosens the bound on runs, in looking for one that works.
 const LOOSENINGS: usize = 24;
 
 /// A code with these encoders and the identity interleaver. That is enough to bound its runs, which
 /// depend on the masks and the codeword's boundaries but not on the interleaver.
-fn plain_code(encoders: &Encoders, steps: usize) -> Result<TurboCode> {
+pub(super) fn plain_code(encoders: &Encoders, steps: usize) -> Result<TurboCode> {
     TurboCode::assemble_unchecked(encoders.clone(), Interleaver::identity(steps))
 }
 
@@ -49,145 +50,54 @@ pub(super) fn holds(encoders: &Encoders, steps: usize, max_run: usize) -> Result
     Ok(run_bound(&plain_code(encoders, steps)?).is_some_and(|bound| bound <= max_run))
 }
 
-/// One bit of one table.
-#[derive(Clone, Copy)]
-struct Cell {
-    side: usize,
-    table: usize,
-    branch: usize,
-    column: u32,
-}
-
-impl Cell {
-    fn draw(encoders: &Encoders, rng: &mut Stream) -> Self {
-        let side = rng.random_range(0..2);
-        let own = &encoders.constituents[side];
-        Self {
-            side,
-            table: rng.random_range(0..own.tables.len()),
-            branch: rng.random_range(0..own.trellis.branches()),
-            column: rng.random_range(0..own.label_bits()),
-        }
+impl CandidateSpec {
+    /// The mean number of bits that a step sends.
+    fn step_bits(&self) -> f64 {
+        f64::from(self.trellises[0].input_bits()) / self.rate
     }
 
-    fn is_one(self, encoders: &Encoders) -> bool {
-        encoders.constituents[self.side].tables[self.table].labels[self.branch] >> self.column & 1
-            == 1
+    /// The mean number of the rarer bit in a step.
+    fn rarer_per_step(&self) -> f64 {
+        self.step_bits() * self.density.min(1.0 - self.density)
     }
 
-    fn flip(self, encoders: &mut Encoders) {
-        encoders.constituents[self.side].tables[self.table].labels[self.branch] ^= 1 << self.column;
+    /// This candidate with `guards`, and the longest run that they allow. Returns `None` if the
+    /// code cannot have them.
+    fn guarded(&self, guards: Guards) -> Option<(Self, usize)> {
+        let spec = Self {
+            start: Start::Guarded(guards),
+            ..self.clone()
+        };
+        let (outline, density) = spec.outline().ok()?;
+        let commoner = |own: &Constituent| {
+            let bits = own.label_bits();
+            let label = if density > 0.5 { low_mask(bits) } else { 0 };
+            let labels = vec![label; own.trellis.branches()];
+            LabelTable { bits, labels }
+        };
+        let worst = guards.filled(outline, commoner);
+        let steps = shortened(&worst, self.steps(), MOST_SPACING as usize);
+        let run = run_bound(&plain_code(&worst, steps).ok()?)?;
+        Some((spec, run))
     }
-}
 
-/// Moves ones within the tables, greedily, until no run can exceed `max_run`. Returns `None` if it
-/// gives up.
-fn repaired(
-    mut encoders: Encoders,
-    steps: usize,
-    max_run: usize,
-    seed: u64,
-) -> Result<Option<Encoders>> {
-    let mut rng = Seed::new(seed).child("repair").rng();
-    let spent = std::cell::Cell::new(0);
-    let excess = |encoders: &Encoders| {
-        let (excess, work) = run_excess(&plain_code(encoders, steps)?, max_run);
-        spent.set(spent.get() + work);
-        Ok::<_, Error>(excess)
-    };
-    let density = encoders.ones_density(steps)?;
-    let mut least = excess(&encoders)?;
-    let mut stalled = 0;
-    while least > 0.0 && stalled < PATIENCE && spent.get() < REPAIR_WORK {
-        let mut moved = encoders.clone();
-        let mut best = (f64::INFINITY, None);
-        // Flip the best of a few random bits, and then the least harmful of a few bits of the other
-        // value, so that the number of ones stays the same.
-        let first = rng.random_bool(density);
-        for value in [first, !first] {
-            best = (f64::INFINITY, None);
-            let cells: Vec<Cell> = (0..200 * TRIED_FLIPS)
-                .map(|_| Cell::draw(&moved, &mut rng))
-                .filter(|cell| cell.is_one(&moved) == value)
-                .take(TRIED_FLIPS)
-                .collect();
-            for cell in cells {
-                cell.flip(&mut moved);
-                let excess = excess(&moved)?;
-                if excess < best.0 {
-                    best = (excess, Some(cell));
-                }
-                cell.flip(&mut moved);
+    /// The version of this candidate whose guards are spaced as widely as `max_run` allows, or as
+    /// closely as its density allows if that is wider. It comes with its longest run.
+    fn guarded_in_turns(&self, max_run: usize) -> Option<(Self, usize)> {
+        let mut chosen = None;
+        for spacing in (1..=MOST_SPACING).step_by(2) {
+            let Some((spec, run)) = self.guarded(Guards::Spaced(spacing)) else {
+                continue;
+            };
+            if run > max_run {
+                return chosen.or(Some((spec, run)));
             }
-            if let Some(cell) = best.1 {
-                cell.flip(&mut moved);
+            chosen = Some((spec, run));
+            if 2.0 / f64::from(spacing) <= GUARDED_SHARE * self.rarer_per_step() {
+                break;
             }
         }
-        let keeps_density = (moved.ones_density(steps)? - density).abs() <= DENSITY_TOLERANCE / 4.0;
-        stalled += 1;
-        if best.0 < least && keeps_density {
-            (encoders, least, stalled) = (moved, best.0, 0);
-        }
-    }
-    Ok((least == 0.0).then_some(encoders))
-}
-
-/// Builds both encoders' tables, with the mean density `density`. Encoder 1's is a guard, and
-/// encoder 2's comes from the six steps.
-pub(super) fn guarded(
-    design: &CandidateSpec,
-    [bits, other_bits]: [u32; 2],
-    density: f64,
-    seed: Seed,
-) -> [LabelTable; 2] {
-    let mut rng = seed.rng();
-    let rarer = density.min(1.0 - density);
-    let guard_share = rarer.max(1.0 / f64::from(bits));
-    let mut guard = guard(&design.trellises[0], bits, guard_share, &mut rng);
-    let guard_ones = guard.ones() as f64 / guard.labels.len() as f64;
-    let mut rest = (f64::from(bits + other_bits) * rarer - guard_ones) / f64::from(other_bits);
-    if density > 0.5 {
-        rest = 1.0 - rest;
-        for label in &mut guard.labels {
-            *label ^= low_mask(bits);
-        }
-    }
-    let steps = SixSteps {
-        branch_distance: None,
-        merge_distance: None,
-        ..design.six_steps
-    };
-    [
-        guard,
-        steps.table(&design.trellises[1], other_bits, rest, &mut rng),
-    ]
-}
-
-/// Builds a table of density `share` in which every label has at least one 1. Random parity checks
-/// on the branch decide where a label's first 1 is, and which labels have more.
-fn guard(trellis: &Trellis, bits: u32, share: f64, rng: &mut Stream) -> LabelTable {
-    let branches = trellis.branches();
-    let mut checks = Vec::<usize>::new();
-    let mut spanned = vec![0];
-    while spanned.len() < branches {
-        let check = rng.random_range(1..branches);
-        if !spanned.contains(&check) {
-            spanned.extend(spanned.clone().into_iter().map(|sum| sum ^ check));
-            checks.push(check);
-        }
-    }
-    let checks = checks.iter().map(|&check| check as u64);
-    let number = |branch: usize| syndrome(branch as u64, checks.clone()) as usize;
-    let extra = ((share * f64::from(bits) - 1.0) * branches as f64).round() as usize;
-    let label = |branch: usize| {
-        let first = number(branch) * bits as usize / branches;
-        let rank = number(branch) * bits as usize % branches + first % (bits as usize);
-        let ones = 1 + extra / branches + usize::from(rank % branches < extra % branches);
-        (first..first + ones).fold(0, |label, column| label | 1 << (column % bits as usize))
-    };
-    LabelTable {
-        bits,
-        labels: (0..branches).map(label).collect(),
+        chosen
     }
 }
 
@@ -202,48 +112,135 @@ impl TurboDesigner {
         Candidate::build(spec, role, stages)?.bounded(self.request.max_run, role, stages)
     }
 
-    pub(super) fn guarded_candidates(&self) -> Vec<CandidateSpec> {
-        let mut candidates = Vec::new();
-        for spec in &self.specs {
-            let (Some(max_run), Ok((encoders, density))) = (self.request.max_run, spec.outline())
-            else {
-                continue;
-            };
-            let bits = encoders.constituents[0].label_bits();
-            let share = f64::from(bits) * density.min(1.0 - density);
-            let is_tight = (max_run as f64) < 5.0 * f64::from(bits) / share;
-            let is_plain = !spec.irregular && spec.matcher.is_none();
-            if !(is_tight && is_plain && (2..=WIDEST_GUARD).contains(&bits) && share > 0.6) {
-                continue;
+    /// The candidates from which guarded ones are derived. Of the default trellises, only the
+    /// largest is used.
+    fn guardable(&self) -> impl Iterator<Item = &CandidateSpec> {
+        let skipped = if self.open.trellis {
+            self.specs.len() - 1
+        } else {
+            0
+        };
+        let is_plain = |spec: &&CandidateSpec| !spec.irregular && spec.matcher.is_none();
+        self.specs[skipped..].iter().filter(is_plain)
+    }
+
+    /// The versions of `spec` with a guard in encoder 1, the widest first, each with its longest
+    /// run. A wider guard constrains the code less, but allows longer runs.
+    fn guarded_first(
+        &self,
+        spec: &CandidateSpec,
+        reveals_input: bool,
+    ) -> impl Iterator<Item = (CandidateSpec, usize)> {
+        let half = spec.table_bits().div_ceil(2 * spec.steps()) as u32;
+        // At this width, a guard with one rarer bit in each label has the code's own density.
+        let even = (spec.step_bits() / spec.rarer_per_step()).round() as u32;
+        let distinct = spec.trellises[0].symbols() as u32;
+        let widths = if self.options.has_label_width {
+            half..=half
+        } else {
+            2..=(half + half / 2)
+                .max(even)
+                .max(distinct)
+                .min(LabelTable::MAX_BITS)
+        };
+        widths.rev().filter_map(move |bits| {
+            spec.guarded(Guards::First {
+                bits,
+                reveals_input,
+            })
+        })
+    }
+
+    /// The guarded versions of `spec` that are worth refining for `max_run`. If none meets
+    /// the bound, the result has those that come nearest, for a repair to finish.
+    fn guarded_versions(&self, spec: &CandidateSpec, max_run: usize) -> Vec<CandidateSpec> {
+        let reveals_input = spec.rarer_per_step() < REVEALING_STEP;
+        let mut first = self.guarded_first(spec, reveals_input);
+        let mut narrowest = None;
+        let mut widest = None;
+        for (spec, run) in first.by_ref() {
+            if run <= max_run {
+                widest = Some(spec);
+                break;
             }
-            // A wider guard constrains the code less, but allows longer runs. A run may span a
-            // whole step and all but two of the guard's bits.
-            let is_whole =
-                !spec.systematic && encoders.constituents.iter().all(|side| side.masks == [0]);
-            let room = (max_run as u32 + 2).saturating_sub(3 * bits).min(bits / 2);
-            let most_taken = if is_whole { room } else { 0 };
-            for taken in (0..=most_taken).rev().take(2) {
-                candidates.push(CandidateSpec {
-                    start: Start::Guarded(taken),
-                    ..spec.clone()
-                });
-            }
+            narrowest = Some(spec);
         }
-        candidates
+        let in_turns = spec.guarded_in_turns(max_run);
+        let is_met = in_turns.as_ref().is_some_and(|(_, run)| *run <= max_run);
+        let in_turns = in_turns.map(|(spec, _)| spec);
+        let Some(widest) = widest else {
+            return in_turns
+                .into_iter()
+                .chain(narrowest.filter(|_| !is_met))
+                .collect();
+        };
+        let in_turns = in_turns.filter(|_| is_met);
+        let is_spaced = |spec: &CandidateSpec| spec.start != Start::Guarded(Guards::Spaced(1));
+        let mut versions = vec![widest];
+        if !in_turns.as_ref().is_some_and(is_spaced) {
+            versions.extend(first.next().map(|(spec, _)| spec));
+        }
+        versions.extend(in_turns);
+        versions
+    }
+
+    fn guarded_candidates(&self, max_run: usize) -> Vec<CandidateSpec> {
+        let versions = |spec: &CandidateSpec| self.guarded_versions(spec, max_run);
+        self.guardable().flat_map(versions).collect()
+    }
+
+    /// The candidates for a bound on runs, given those of the same request without it.
+    pub(super) fn bounded_candidates(
+        &self,
+        mut free: Vec<CandidateSpec>,
+        max_run: usize,
+    ) -> Vec<CandidateSpec> {
+        free.retain(|candidate| !candidate.start.is_standard());
+        let spec = self.spec();
+        let is_sparse = spec.rarer_per_step() < SPARSE_STEP;
+        let steps = max_run as f64 / spec.step_bits();
+        if !is_sparse && steps * spec.rarer_per_step() >= TIGHT && !free.is_empty() {
+            return free;
+        }
+        let guarded = self.guarded_candidates(max_run);
+        // If runs must end within two steps, a guarded design always beats a repaired one.
+        if !guarded.is_empty() && (is_sparse || steps < 2.0) {
+            free.clear();
+        }
+        free.extend(guarded);
+        free
     }
 
     /// Looks quickly for a code that meets the bound on runs, with a twentieth of the budget. A
     /// refusal uses it to find a bound to suggest. A full design also tries it last, so the
     /// suggested bound is sure to work.
-    pub(super) fn quick_bounded(&self, stages: &impl Stages) -> Result<Option<Candidate>> {
-        let plain = self
-            .with_max_run(None)
-            .candidates()
-            .into_iter()
-            .rfind(|candidate| !candidate.start.is_standard());
-        for mut spec in self.guarded_candidates().pop().into_iter().chain(plain) {
+    pub(super) fn quick_bounded(
+        &self,
+        max_run: usize,
+        stages: &impl Stages,
+    ) -> Result<Option<Candidate>> {
+        let mut specs = self.guarded_candidates(max_run);
+        let candidates = self.with_max_run(Some(max_run)).candidates();
+        specs.extend((candidates.into_iter()).rfind(|spec| !spec.start.is_guarded()));
+        for spec in &mut specs {
             spec.change_budget(|whole| whole.div_ceil(20));
-            if let Some(bounded) = self.build_bounded(&spec, "quick", stages)?
+        }
+        // A search could undo what makes a revealing guard sure to decode.
+        for spec in self.guardable() {
+            let fitting = self
+                .guarded_first(spec, true)
+                .find(|(_, run)| *run <= max_run);
+            let narrowest = || {
+                spec.guarded(Guards::First {
+                    bits: spec.trellises[0].symbols() as u32,
+                    reveals_input: true,
+                })
+            };
+            specs.extend(fitting.or_else(narrowest).map(|(spec, _)| spec.unrefined()));
+        }
+        for spec in &specs {
+            let built = Candidate::build(spec, "quick", stages)?;
+            if let Some(bounded) = built.bounded(Some(max_run), "quick", stages)?
                 && let Some(finished) = bounded.finish(stages)?
             {
                 return Ok(Some(finished));
@@ -252,7 +249,7 @@ impl TurboDesigner {
         Ok(None)
     }
 
-    /// Builds the error for a design that cannot hold its runs to `max_run`. It names the nearest
+    /// Builds the error for a design that cannot hold its runs to `max_run`. It names the least
     /// bound for which a design was found.
     pub(super) fn run_refusal(&self, max_run: usize, stages: &impl Stages) -> Result<Error> {
         let spec = self.spec();
@@ -261,11 +258,10 @@ impl TurboDesigner {
             spec.data_rate(),
             spec.density
         );
-        let works = |bound: usize| {
-            let looser = self.with_max_run(Some(bound));
-            Ok::<_, Error>(looser.quick_bounded(stages)?.is_some())
-        };
-        let mut failed = max_run;
+        let works = |bound| Ok::<_, Error>(self.quick_bounded(bound, stages)?.is_some());
+        // No code's longest run is below its mean run.
+        let mean_run = spec.step_bits() / spec.rarer_per_step() - 1.0;
+        let mut failed = max_run.max((mean_run as usize).saturating_sub(1));
         for _ in 0..LOOSENINGS {
             let mut bound = failed + failed.div_ceil(4);
             if !works(bound)? {
@@ -280,7 +276,7 @@ impl TurboDesigner {
                     &mut failed
                 }) = middle;
             }
-            let fix = format!("use `max_run: {bound}`, the nearest at which a design was found");
+            let fix = format!("use `max_run: {bound}`, the least at which a design was found");
             return Ok(Error::refusal(cause, fix));
         }
         Ok(Error::refusal(
@@ -313,11 +309,10 @@ impl Candidate {
         let is_guarded = spec.start.is_guarded();
         if let Some(mut goal) = spec.goal().filter(|_| is_guarded || encoders != *tables) {
             goal.max_run = Some(max_run);
-            goal.freedom = super::Freedom::SeparateTables;
-            goal.evaluations = if is_guarded {
-                2 * goal.evaluations
+            (goal.freedom, goal.evaluations) = if is_guarded {
+                (Freedom::EqualTables, 2 * goal.evaluations)
             } else {
-                goal.evaluations.div_ceil(3)
+                (Freedom::SeparateTables, goal.evaluations.div_ceil(3))
             };
             let search = Search::new(encoders, &goal);
             encoders = stages
@@ -329,5 +324,39 @@ impl Candidate {
             code: code.into(),
             ..self
         }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::Bits;
+    use crate::family::turbo::Trellis;
+    use crate::family::turbo::design::Design;
+    use crate::seed::Seed;
+    use rand::RngExt;
+
+    #[test]
+    fn a_one_in_each_step_is_enough_for_runs_of_two_steps() {
+        let mut rng = Seed::new(1).rng();
+        for case in 0..40 {
+            let rarer: f64 = rng.random_range(0.05..0.25);
+            let step_bits = rng.random_range(1.0..1.6) / rarer;
+            let density = if case % 4 == 0 { 1.0 - rarer } else { rarer };
+            let max_run = (2.0 * step_bits).ceil() as usize;
+            let design = Design::new(Trellis::duo_binary_8(), 400, 2.0 / step_bits, density);
+            let designer = design.candidates(1).max_run(max_run).designer().unwrap();
+            let candidates = designer.candidates();
+            assert!(!candidates.is_empty(), "case {case}");
+            for spec in candidates {
+                let code = plain_code(&spec.start().unwrap(), spec.steps()).unwrap();
+                assert!(run_bound(&code).unwrap() <= max_run, "case {case}");
+                assert!((code.ones_density() - density).abs() < 0.005, "case {case}");
+                assert_eq!(code.codeword_bits(), spec.table_bits(), "case {case}");
+                let word: Vec<bool> = code.codeword(&Bits::random(400, &mut rng)).iter().collect();
+                let runs = word.chunk_by(|a, b| a == b).map(<[bool]>::len);
+                assert!(runs.max().unwrap() <= max_run, "case {case}");
+            }
+        }
     }
 }

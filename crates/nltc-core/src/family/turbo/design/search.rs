@@ -47,6 +47,8 @@ const RECORD_DECAY: f64 = 0.99;
 pub enum Freedom {
     SharedTables,
     SeparateTables,
+    /// Any table, together with all that equal it.
+    EqualTables,
     Masks,
 }
 

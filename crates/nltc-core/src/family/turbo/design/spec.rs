@@ -2,7 +2,7 @@
 //! their puncturing, their first tables and the goal of their refinement.
 
 use super::six_steps::SixSteps;
-use super::{Freedom, Goal, linear, matched, runs};
+use super::{Freedom, Goal, Guards, linear, matched};
 use crate::bits::low_mask;
 use crate::channel::Channel;
 use crate::design::DENSITY_TOLERANCE;
@@ -65,7 +65,7 @@ pub struct CandidateSpec {
 }
 
 /// Where a design's first tables come from.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub enum Start {
     #[default]
     SixSteps,
@@ -74,9 +74,8 @@ pub enum Start {
     /// Each column is a threshold on a few parity checks, so that its density holds for a matcher's
     /// biased input.
     Thresholds,
-    /// For bounded runs: every label of encoder 1 contains the rarer bit. Encoder 1's labels are
-    /// widened by this many columns, and encoder 2's are narrowed by as many.
-    Guarded(u32),
+    /// For bounded runs: some tables have the rarer bit in every label.
+    Guarded(Guards),
     /// DVB-RCS2's encoders, as they are.
     Standard,
     /// DVB-RCS2's encoders, with that standard's interleaver too.
@@ -191,6 +190,12 @@ impl CandidateSpec {
         })
     }
 
+    /// The bits of a regular code's frame that come from its tables, without any tails.
+    pub(super) fn table_bits(&self) -> usize {
+        let systematic = if self.systematic { self.info_bits } else { 0 };
+        ((self.info_bits as f64 / self.rate).round() as usize).saturating_sub(systematic)
+    }
+
     /// The steps in which the encoders take `bits`, if their trellises and termination allow it.
     pub(super) fn whole_steps(&self, bits: usize) -> Result<usize> {
         let is_tail_biting = self.termination.is_tail_biting();
@@ -206,8 +211,8 @@ impl CandidateSpec {
         }
     }
 
-    /// Checks the request. Returns encoders of the right shape with all-zero tables, and the
-    /// density that their tables need.
+    /// Checks the request. Returns encoders of the right shape, and the mean density that their
+    /// tables need. The tables are all zeros, except for any guards.
     pub fn outline(&self) -> Result<(Encoders, f64)> {
         ensure!(
             !self.irregular || self.refinement.is_some() && !self.systematic,
@@ -280,6 +285,9 @@ impl CandidateSpec {
             "ones density {density:.4} is out of reach at rate {data_rate} on this trellis",
             "densities from {low} to {high} can be designed{advice}"
         );
+        if let Start::Guarded(guards) = self.start {
+            return Ok((guards.outline(self, table_density)?.encoders, table_density));
+        }
         let mut bits = needed.max((64.0 * least / rarer - 1e-9).ceil()) as u32;
 
         let cells = |bits: u32| {
@@ -338,6 +346,9 @@ impl CandidateSpec {
         if self.start.is_standard() {
             return Ok(self.adapted(dvb_rcs2::encoders(self.steps(), self.rate)?));
         }
+        if let Start::Guarded(guards) = self.start {
+            return guards.encoders(self, density);
+        }
         // The extra child "2" keeps these tables different from those of the first release, which
         // did not scramble. With the same tables, that release's streams would decode to wrong data
         // with no sign of an error.
@@ -351,10 +362,7 @@ impl CandidateSpec {
             Start::Thresholds => matched::table(&side.trellis, side.label_bits(), density, seed),
             _ => linear::table(&side.trellis, side.label_bits()),
         };
-        let tables = if let Start::Guarded(taken) = self.start {
-            let bits = encoders.constituents[0].label_bits();
-            runs::guarded(self, [bits + taken, bits - taken], density, seed)
-        } else if self.trellises[0] == self.trellises[1] {
+        let tables = if self.trellises[0] == self.trellises[1] {
             let table = design(&encoders.constituents[0])?;
             [table.clone(), table]
         } else {

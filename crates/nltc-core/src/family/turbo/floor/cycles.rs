@@ -51,11 +51,17 @@ impl<'a> Pairs<'a> {
             let mut lists = vec![Vec::<Pair>::new(); graph.steps * symbols];
             let mut add = |from: Difference, other: Difference, cost: f32| {
                 let list = &mut lists[from.step as usize * symbols + usize::from(from.value)];
-                list.insert(
-                    list.partition_point(|pair| pair.cost <= cost),
-                    Pair { other, cost },
-                );
-                list.truncate(PAIRS_KEPT);
+                if list.len() == PAIRS_KEPT {
+                    if list[PAIRS_KEPT - 1].cost <= cost {
+                        return;
+                    }
+                    list.pop();
+                } else if list.len() == list.capacity() {
+                    // Doubling would overshoot the number that is kept.
+                    list.reserve_exact(PAIRS_KEPT / 3);
+                }
+                let place = list.iter().rposition(|pair| pair.cost <= cost);
+                list.insert(place.map_or(0, |place| place + 1), Pair { other, cost });
             };
             for (start, split) in
                 (0..graph.steps).flat_map(|start| (1..symbols).map(move |split| (start, split)))

@@ -61,15 +61,8 @@ pub(super) struct Exchange {
 
 impl Exchange {
     pub fn new(interleaver: &Interleaver) -> Self {
-        let is_repeated = interleaver.repeated_steps();
-        let symbol = |step: &u32| interleaver.symbol_at(*step as usize);
-        let mut steps: Vec<u32> = (0..is_repeated.len() as u32)
-            .filter(|&step| is_repeated[step as usize])
-            .collect();
-        steps.sort_by_key(symbol);
-        let copies = steps.chunk_by(|a, b| symbol(a) == symbol(b));
         Self {
-            repeats: copies.map(<[u32]>::to_vec).collect(),
+            repeats: interleaver.repeated_symbols(),
             systematic: Vec::new(),
         }
     }

@@ -8,7 +8,7 @@ use super::LEVELS;
 use super::exchange::normalised;
 use super::labels::LabelProducts;
 use super::noise::{Noise, Place};
-use crate::family::turbo::{Constituent, Trellis};
+use crate::family::turbo::{Constituent, LabelTable, Trellis};
 use crate::seed::Stream;
 use crate::simd::{Lanes, Octet, power_of_two};
 use rand::RngExt;
@@ -49,6 +49,9 @@ struct Sent {
 /// The working memory of a pass.
 #[derive(Default)]
 pub(super) struct Workspace {
+    /// The tables of the last pass, and the multiplications for each.
+    tables: Vec<LabelTable>,
+    products: Vec<LabelProducts>,
     sent: Vec<Sent>,
     weights: Vec<Octet>,
     forward: Vec<Octet>,
@@ -108,8 +111,12 @@ impl Pass<'_> {
         room: &mut Workspace,
         extrinsic: &mut [Octet],
     ) {
-        let tables = self.constituent.tables.iter();
-        let products: Vec<LabelProducts> = tables.map(LabelProducts::new).collect();
+        // Both encoders usually have the same tables, so a pass often follows one on its own.
+        if room.tables != self.constituent.tables {
+            room.tables.clone_from(&self.constituent.tables);
+            room.products = room.tables.iter().map(LabelProducts::new).collect();
+        }
+        let products = &room.products[..];
         let most_weights = products.iter().map(LabelProducts::weights).max();
         let ends = self.paths.ends.as_chunks::<U>().0;
         let states = ends.len();
@@ -124,7 +131,7 @@ impl Pass<'_> {
 
         room.forward[..states].fill(unknown);
         for step in 0..steps - LEAD - 1 {
-            let of_branch = self.weigh(l, step, &room.sent[step], &products, weights);
+            let of_branch = self.weigh(l, step, &room.sent[step], products, weights);
             self.prefetch::<L, U>(l, step + AHEAD);
             let priors = self.priors::<L, U>(l, step);
             let (metrics, next) = room.forward[step * states..].split_at_mut(states);
@@ -143,7 +150,7 @@ impl Pass<'_> {
         let mut backward = [unknown; MOST_STATES];
         let extrinsic = extrinsic.as_chunks_mut::<U>().0;
         for step in (LEAD..steps).rev() {
-            let of_branch = self.weigh(l, step, &room.sent[step], &products, weights);
+            let of_branch = self.weigh(l, step, &room.sent[step], products, weights);
             self.prefetch::<L, U>(l, step - AHEAD);
             let priors = self.priors::<L, U>(l, step);
             let metrics = &room.forward[step * states..][..states];
