@@ -31,7 +31,7 @@ pub use settings::Settings;
 use crate::bits::Bits;
 use crate::error::{Result, ensure};
 use crate::modem::{Received, Signal, binary_input};
-use crate::numeric::{bisect, significant};
+use crate::numeric::{falling_root, significant};
 use crate::seed::{Seed, Stream};
 use definition::{Arguments, Definition};
 use model::Law;
@@ -191,8 +191,8 @@ impl Channel {
                 model.for_density(density).with_noise(noise)
             ))
         };
-        at(bisect(0.0, 1.0, |noise| {
-            at(noise).information(density) > information
+        at(falling_root(|noise| {
+            at(noise).information(density) - information
         }))
     }
 }

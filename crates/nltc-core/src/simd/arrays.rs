@@ -19,8 +19,9 @@ impl Arrays {
     }
 }
 
+/// Builds a vector lane by lane. Unlike `std::array::from_fn`, it is always inlined.
 #[inline(always)]
-fn each(lane: impl Fn(usize) -> f32) -> [f32; 8] {
+pub(crate) fn each<T>(lane: impl Fn(usize) -> T) -> [T; 8] {
     [
         lane(0),
         lane(1),

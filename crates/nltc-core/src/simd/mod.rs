@@ -10,6 +10,7 @@ mod vectors;
 mod zmm;
 
 pub(crate) use arrays::Arrays;
+pub(crate) use arrays::each;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx::{Avx2, Avx512};
 pub use backend::Backend;

@@ -127,10 +127,18 @@ impl WindowDensity {
         let mut most = ones;
         let mut sum = u128::from(ones);
         let mut squares = u128::from(ones * ones);
-        for at in window..stream.len() {
-            ones = ones + u64::from(stream.bit(at)) - u64::from(stream.bit(at - window));
-            (least, most) = (least.min(ones), most.max(ones));
-            (sum, squares) = (sum + u128::from(ones), squares + u128::from(ones * ones));
+        for at in (window..stream.len()).step_by(64) {
+            let width = (stream.len() - at).min(64) as u32;
+            let [entering, leaving] = [at, at - window].map(|at| stream.field(at, width));
+            let (mut own_sum, mut own_squares) = (0, 0);
+            for shift in (0..width).rev() {
+                ones = ones + (entering >> shift & 1) - (leaving >> shift & 1);
+                (least, most) = (least.min(ones), most.max(ones));
+                own_sum += ones;
+                own_squares += ones * ones;
+            }
+            sum += u128::from(own_sum);
+            squares += u128::from(own_squares);
         }
         let length = window as f64;
         let positions = (stream.len() - window + 1) as f64;

@@ -8,6 +8,7 @@
 //! The only operations are +, −, ×, ÷ and comparisons, so every back end gives the same bits.
 
 use super::{Schedule, SparseMatrix};
+use crate::simd::each;
 use crate::simd::{Vectors, power_of_two};
 
 pub(super) const LANES: usize = 8;
@@ -22,20 +23,6 @@ type Lanes<T = f32> = [T; LANES];
 
 /// A flag for each lane, in the sign bit.
 pub(super) type Flags = Lanes<i32>;
-
-#[inline(always)]
-fn each<T>(lane: impl Fn(usize) -> T) -> Lanes<T> {
-    [
-        lane(0),
-        lane(1),
-        lane(2),
-        lane(3),
-        lane(4),
-        lane(5),
-        lane(6),
-        lane(7),
-    ]
-}
 
 /// Limits `odds` to the range that the decoder can hold.
 #[inline(always)]

@@ -183,19 +183,24 @@ impl Paths {
     /// displace a path.
     #[inline(always)]
     fn is_settled(&self, size: usize) -> bool {
+        if !self.is_full() {
+            return false;
+        }
         let worst = self.worst();
-        self.is_full()
-            && self.groups.iter().all(|group| {
-                let mut weakest = [u16::MAX; LANES];
-                for row in &group.llrs[size..2 * size] {
-                    weakest =
-                        std::array::from_fn(|lane| weakest[lane].min(row[lane].unsigned_abs()));
-                }
-                (0..LANES).fold(true, |all, lane| {
-                    let is_worse = group.metrics[lane].saturating_add(weakest[lane]) > worst;
-                    all & (is_worse | (lane >= self.alive))
-                })
-            })
+        for group in self.groups.iter() {
+            let mut weakest = [u16::MAX; LANES];
+            for row in &group.llrs[size..2 * size] {
+                weakest = std::array::from_fn(|lane| weakest[lane].min(row[lane].unsigned_abs()));
+            }
+            let is_settled = (0..LANES).fold(true, |all, lane| {
+                let is_worse = group.metrics[lane].saturating_add(weakest[lane]) > worst;
+                all & (is_worse | (lane >= self.alive))
+            });
+            if !is_settled {
+                return false;
+            }
+        }
+        true
     }
 
     #[inline(always)]

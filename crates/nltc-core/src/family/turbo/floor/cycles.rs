@@ -17,8 +17,24 @@ const MAX_NODES: usize = 1 << 19;
 
 #[derive(Clone, Copy)]
 struct Pair {
-    other: Difference,
+    /// The other symbol's step and difference in one number, because the lists are a design's
+    /// largest use of memory.
+    other: u32,
     cost: f32,
+}
+
+impl Pair {
+    fn new(other: Difference, cost: f32) -> Self {
+        let other = other.step << 4 | u32::from(other.value);
+        Self { other, cost }
+    }
+
+    fn other(self) -> Difference {
+        Difference {
+            step: self.other >> 4,
+            value: self.other as u8 & 15,
+        }
+    }
 }
 
 /// For each encoder, symbol and difference, the pairs that contain it, in order of rising cost.
@@ -61,7 +77,7 @@ impl<'a> Pairs<'a> {
                     list.reserve_exact(PAIRS_KEPT / 3);
                 }
                 let place = list.iter().rposition(|pair| pair.cost <= cost);
-                list.insert(place.map_or(0, |place| place + 1), Pair { other, cost });
+                list.insert(place.map_or(0, |place| place + 1), Pair::new(other, cost));
             };
             for (start, split) in
                 (0..graph.steps).flat_map(|start| (1..symbols).map(move |split| (start, split)))
@@ -69,6 +85,9 @@ impl<'a> Pairs<'a> {
                 graph.sides[side].follow(start, split, span, |step, merge, cost| {
                     // Each symbol is in two pairs, which share the cost of its systematic bits.
                     let cost = cost + (graph.systematic[split] + graph.systematic[merge]) / 2.0;
+                    if cost > graph.sides[side].ceiling {
+                        return;
+                    }
                     let ends = [natural(start, split), natural(step, merge)];
                     if ends.iter().all(|end| !graph.repeated[end.step as usize]) {
                         add(ends[0], ends[1], cost);
@@ -130,7 +149,7 @@ impl<'a> Pairs<'a> {
         let last = path[path.len() - 1];
         findings.work += 1;
         if path.len() == length {
-            let closing = self.of(1, first).iter().find(|pair| pair.other == last);
+            let closing = self.of(1, first).iter().find(|pair| pair.other() == last);
             let whole = closing
                 .filter(|_| super::wrong_bits(path) >= self.graph.least_bits)
                 .map(|pair| cost + pair.cost)
@@ -148,10 +167,11 @@ impl<'a> Pairs<'a> {
             .iter()
             .take_while(|pair| cost + pair.cost + cheapest_closing.cost <= limit)
         {
-            if (pair.other.step > first.step || !self.graph.roots.is_earliest())
-                && path.iter().all(|symbol| symbol.step != pair.other.step)
+            let other = pair.other();
+            if (other.step > first.step || !self.graph.roots.is_earliest())
+                && path.iter().all(|symbol| symbol.step != other.step)
             {
-                path.push(pair.other);
+                path.push(other);
                 self.extend(path, cost + pair.cost, limit, length, findings);
                 path.pop();
             }

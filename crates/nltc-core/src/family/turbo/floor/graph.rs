@@ -102,7 +102,7 @@ pub(super) struct Side<'a> {
     pub endings: Vec<f32>,
     tail_biting: bool,
     /// The cost past which no event is of interest.
-    ceiling: f32,
+    pub ceiling: f32,
 }
 
 pub(super) struct Graph<'a> {
@@ -183,8 +183,15 @@ impl<'a> Side<'a> {
         side
     }
 
+    /// The cost of each branch at `step`.
+    #[inline]
+    pub fn costs_at(&self, step: usize) -> &[f32] {
+        &self.costs[self.section_at[step] as usize]
+    }
+
+    #[inline]
     pub fn cost(&self, step: usize, branch: usize) -> f32 {
-        self.costs[self.section_at[step] as usize][branch]
+        self.costs_at(step)[branch]
     }
 
     /// Follows the two paths that split at step `start` on the input difference `split`, for up to

@@ -13,6 +13,7 @@ use crate::family::turbo::confusion::powers;
 use crate::family::turbo::{Tail, TurboCode, symbol_shares};
 use crate::parallel;
 use crate::seed::{Seed, Stream, pick};
+use crate::simd::{Backend, vectorised};
 use std::ops::Range;
 
 /// One step at which an encoder's two paths differ.
@@ -40,6 +41,7 @@ impl Stretch<'_> {
     /// Counts the sent bits in which the two paths differ at `step`, if the first path takes
     /// `branch`. The first count is where the other path has a 1 for a 0, and the second where it
     /// has a 0 for a 1.
+    #[inline(always)]
     fn flips(&self, step: &Divergence, branch: usize) -> [u32; 2] {
         let other = branch ^ step.offset_branch;
         let count = |from: usize, to: usize| {
@@ -49,6 +51,7 @@ impl Stretch<'_> {
         [count(branch, other), count(other, branch)]
     }
 
+    #[inline(always)]
     fn weight(&self, step: &Divergence, branch: usize, powers: &[f64], after: &[f64]) -> f64 {
         let [rises, falls] = self.flips(step, branch);
         let weight =
@@ -77,14 +80,18 @@ impl Stretch<'_> {
             let distance = self.tail.distance(state, state ^ self.last_offset);
             *weight = powers[distance.min(64) as usize];
         }
-        for (index, step) in self.steps.iter().enumerate().rev() {
-            for state in 0..states {
-                let branches = state * self.symbols..(state + 1) * self.symbols;
-                to_go[index][state] = branches
-                    .map(|branch| self.weight(step, branch, powers, &to_go[index + 1]))
-                    .sum();
+        // The vector back ends also count a word's ones in one instruction.
+        vectorised!(Backend::fastest(), {
+            for (index, step) in self.steps.iter().enumerate().rev() {
+                for state in 0..states {
+                    let mut sum = 0.0;
+                    for branch in state * self.symbols..(state + 1) * self.symbols {
+                        sum += self.weight(step, branch, powers, &to_go[index + 1]);
+                    }
+                    to_go[index][state] = sum;
+                }
             }
-        }
+        });
         to_go
     }
 

@@ -27,6 +27,19 @@ struct Open {
     is_lone: bool,
 }
 
+/// What decides whether a step's symbol can join the event, whatever its difference.
+#[derive(Clone, Copy)]
+struct Opening {
+    side: usize,
+    /// The step at which the other encoder reads the symbol, and that at which encoder 1 does.
+    there: usize,
+    natural: usize,
+    /// The expected cost of reaching the nearest open symbol in the other encoder, or an open end.
+    nearest: f32,
+    /// The lone symbols that are open in the other encoder, less those that are not lone.
+    unjoined: i32,
+}
+
 /// One end of an event that is being extended.
 #[derive(Clone, Copy)]
 struct Tip {
@@ -59,7 +72,8 @@ impl Walker<'_> {
     fn start(&mut self, root: usize) {
         for value in 1..self.graph.sides[0].symbols {
             self.event.clear();
-            if let Some(cost) = self.bring_in(0, root, value, 0.0) {
+            let opening = self.opening(0, root);
+            if let Some(cost) = opening.and_then(|opening| self.bring_in(opening, value, 0.0)) {
                 self.marks[0][root] = value as u8;
                 self.open.push(Open {
                     side: 0,
@@ -75,12 +89,14 @@ impl Walker<'_> {
         }
     }
 
-    /// Adds to the event a symbol that encoder `side` reads at `step`, and opens it in the other
-    /// encoder. Returns the new cost, or `None` if the symbol is not allowed or exceeds a limit.
-    #[inline]
-    fn bring_in(&mut self, side: usize, step: usize, value: usize, cost: f32) -> Option<f32> {
+    /// Examines the symbol that encoder `side` reads at `step`. Returns `None` if it cannot join
+    /// the event.
+    #[inline(always)]
+    fn opening(&self, side: usize, step: usize) -> Option<Opening> {
         let graph = self.graph;
-        let cost = cost + graph.systematic[value];
+        if self.event.len() == self.max_symbols {
+            return None;
+        }
         let other = &graph.sides[1 - side];
         let there = graph.sides[side].partner[step] as usize;
         let natural = if side == 0 { step } else { there };
@@ -89,15 +105,9 @@ impl Walker<'_> {
                 .event
                 .first()
                 .is_some_and(|first| natural < first.step as usize);
-        if cost > self.limit
-            || is_earlier
-            || graph.repeated[natural]
-            || self.marks[1 - side][there] != FREE
-            || self.event.len() == self.max_symbols
-        {
+        if is_earlier || graph.repeated[natural] || self.marks[1 - side][there] != FREE {
             return None;
         }
-        let mapped = graph.maps[natural % 2][value];
         // Near an open end, paths need not merge.
         let mut nearest = if graph.tail_biting {
             f32::INFINITY
@@ -110,6 +120,33 @@ impl Walker<'_> {
             nearest = nearest.min(other.slope * (apart.min(graph.steps - apart) - 1) as f32);
             unjoined += if open.is_lone { 1 } else { -1 };
         }
+        Some(Opening {
+            side,
+            there,
+            natural,
+            nearest,
+            unjoined,
+        })
+    }
+
+    /// Adds a symbol with the difference `value` to the event, and opens it in the other encoder.
+    /// Returns the new cost, or `None` if that exceeds a limit.
+    #[inline(always)]
+    fn bring_in(&mut self, opening: Opening, value: usize, cost: f32) -> Option<f32> {
+        let Opening {
+            side,
+            there,
+            natural,
+            nearest,
+            unjoined,
+        } = opening;
+        let graph = self.graph;
+        let cost = cost + graph.systematic[value];
+        if cost > self.limit {
+            return None;
+        }
+        let other = &graph.sides[1 - side];
+        let mapped = graph.maps[natural % 2][value];
         let deposit = other.alone[there * other.symbols + usize::from(mapped)].min(nearest);
         let is_lone = cost + NEARNESS * nearest > self.limit;
         // Each lone symbol needs one more symbol to share its event. Each open symbol that is not
@@ -270,23 +307,25 @@ impl Walker<'_> {
         if mark == COVERED || span >= MAX_SPAN || self.work_left < 0 {
             return;
         }
-        let index = self
-            .open
-            .iter()
-            .position(|open| mark != FREE && open.side == side && open.step == step);
+        let (index, opening) = if mark == FREE {
+            (None, self.opening(side, step))
+        } else {
+            let is_here = |open: &Open| open.side == side && open.step == step;
+            (self.open.iter().position(is_here), None)
+        };
         let met = index.map(|index| (index, self.open.remove(index)));
         let cost = cost - met.map_or(0.0, |(_, open)| open.deposit);
+        let costs = trellis.costs_at(step);
         self.marks[side][step] = COVERED;
         for branch in branches {
             let value = branch & (trellis.symbols - 1);
-            let cost = cost + trellis.cost(step, branch);
-            if cost > self.limit {
-                continue;
-            }
+            let cost = cost + costs[branch];
             if value == usize::from(mark) {
-                go_on(self, branch, cost);
-            } else if mark == FREE
-                && let Some(cost) = self.bring_in(side, step, value, cost)
+                if cost <= self.limit {
+                    go_on(self, branch, cost);
+                }
+            } else if let Some(opening) = opening
+                && let Some(cost) = self.bring_in(opening, value, cost)
             {
                 go_on(self, branch, cost);
                 self.take_out();
