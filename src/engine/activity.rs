@@ -30,6 +30,23 @@ struct Described {
     label: String,
     started: Instant,
     status: Option<String>,
+    expected_end: Option<Instant>,
+}
+
+impl Described {
+    fn describe(&self) -> String {
+        let so_far = || format!("{} so far", clock(self.started.elapsed().as_secs_f64()));
+        let status = self.status.clone().unwrap_or_else(so_far);
+        // An estimate that has been overrun says nothing.
+        let left = (self.expected_end).and_then(|end| end.checked_duration_since(Instant::now()));
+        match left {
+            Some(left) => {
+                let left = clock(left.as_secs_f64());
+                format!("{}: {status}, about {left} left", self.label)
+            }
+            None => format!("{}: {status}", self.label),
+        }
+    }
 }
 
 fn state() -> MutexGuard<'static, State> {
@@ -57,6 +74,7 @@ impl Activity {
             label: label.to_owned(),
             started: Instant::now(),
             status: None,
+            expected_end: None,
         };
         state.activities.insert(id, described);
         let needs_lines = Verbosity::Usual.is_reached() && !std::io::stderr().is_terminal();
@@ -68,10 +86,12 @@ impl Activity {
         Self { id }
     }
 
-    /// Says how far the work has come, and how much time is left.
-    pub fn set_status(&self, status: String) {
+    /// Says how far the work has come, and how many seconds are left if that is known.
+    pub fn set_status(&self, status: String, seconds_left: Option<f64>) {
         if let Some(described) = state().activities.get_mut(&self.id) {
             described.status = Some(status);
+            let left = seconds_left.and_then(|left| Duration::try_from_secs_f64(left).ok());
+            described.expected_end = left.and_then(|left| Instant::now().checked_add(left));
         }
     }
 }
@@ -110,12 +130,10 @@ impl Batch {
         let took_time = usize::from(started.elapsed() >= NOTABLE);
         let computed = self.computed.fetch_add(took_time, Relaxed) + took_time;
         let done = self.done.fetch_add(1, Relaxed) + 1;
-        let mut status = format!("{done} of {} done", self.tasks);
-        if computed > 0 {
-            let each = self.started.elapsed().as_secs_f64() / computed as f64;
-            status += &format!(", about {} left", clock(each * (self.tasks - done) as f64));
-        }
-        self.activity.set_status(status);
+        let each = (computed > 0).then(|| self.started.elapsed().as_secs_f64() / computed as f64);
+        let left = each.map(|each| each * (self.tasks - done) as f64);
+        self.activity
+            .set_status(format!("{done} of {} done", self.tasks), left);
         outcome
     }
 }
@@ -140,15 +158,16 @@ fn watch() {
     }
 }
 
-/// Describes the newest piece of work, and then the oldest, which contains the others.
+/// Describes the newest piece of work, and then the oldest, which contains the others. Work that has
+/// reported progress is preferred, since newer work may only be waiting for a thread.
 fn describe(activities: &BTreeMap<u64, Described>) -> String {
     let mut in_order = activities.values();
-    let ends = [in_order.next_back(), in_order.next()];
-    let parts = ends.into_iter().flatten().map(|activity| {
-        let so_far = || format!("{} so far", clock(activity.started.elapsed().as_secs_f64()));
-        let status = activity.status.clone().unwrap_or_else(so_far);
-        format!("{}: {status}", activity.label)
-    });
+    let oldest = in_order.next();
+    let newest = in_order.max_by_key(|activity| activity.status.is_some());
+    let parts = [newest, oldest]
+        .into_iter()
+        .flatten()
+        .map(Described::describe);
     format!("working on {}", parts.collect::<Vec<_>>().join("; "))
 }
 
@@ -157,23 +176,26 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_line_names_the_newest_work_and_the_time_left_of_the_whole() {
-        let described = |label: &str, status: &str| Described {
+    fn a_line_names_the_newest_progress_and_only_a_time_that_is_still_left() {
+        let described = |label: &str, status: Option<&str>, left: Option<f64>| Described {
             label: label.to_owned(),
             started: Instant::now(),
-            status: Some(status.to_owned()),
+            status: status.map(str::to_owned),
+            expected_end: left.map(|left| Instant::now() + Duration::from_secs_f64(left)),
         };
         let activities = BTreeMap::from([
+            (0, described("this stage", Some("3 of 8 done"), Some(0.0))),
+            (5, described("design a", Some("10 evaluations"), None)),
             (
-                0,
-                described("this stage", "3 of 8 done, about 2 min 0 s left"),
+                7,
+                described("design b", Some("90 evaluations"), Some(7230.0)),
             ),
-            (5, described("design a", "10 evaluations, about 9.0 s left")),
-            (7, described("design b", "90 evaluations, about 4.0 s left")),
+            (8, described("gap c", None, None)),
         ]);
+        std::thread::sleep(Duration::from_millis(2));
         assert_eq!(
             describe(&activities),
-            "working on design b: 90 evaluations, about 4.0 s left; this stage: 3 of 8 done, about 2 min 0 s left"
+            "working on design b: 90 evaluations, about 2 h 0 min left; this stage: 3 of 8 done"
         );
     }
 }

@@ -114,13 +114,12 @@ impl Progress {
         self.last_update = Instant::now();
         let left = self.started.elapsed().as_secs_f64() * (1.0 - share).max(0.0)
             / (share - self.resumed).max(1e-12);
-        let message = format!("{}, about {} left", status(), clock(left));
         match &self.bar {
             Some(bar) => {
                 bar.set_position((share * TICKS) as u64);
-                bar.set_message(message);
+                bar.set_message(format!("{}, about {} left", status(), clock(left)));
             }
-            None => self.activity.set_status(message),
+            None => self.activity.set_status(status(), Some(left)),
         }
     }
 

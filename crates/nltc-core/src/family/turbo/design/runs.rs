@@ -341,10 +341,10 @@ mod tests {
         let mut rng = Seed::new(1).rng();
         for case in 0..40 {
             let rarer: f64 = rng.random_range(0.05..0.25);
-            let step_bits = rng.random_range(1.0..1.6) / rarer;
+            let step_bits = rng.random_range(1.0..SPARSE_STEP) / rarer;
             let density = if case % 4 == 0 { 1.0 - rarer } else { rarer };
             let max_run = (2.0 * step_bits).ceil() as usize;
-            let design = Design::new(Trellis::duo_binary_8(), 400, 2.0 / step_bits, density);
+            let design = Design::new(Trellis::duo_binary_16(), 400, 2.0 / step_bits, density);
             let designer = design.candidates(1).max_run(max_run).designer().unwrap();
             let candidates = designer.candidates();
             assert!(!candidates.is_empty(), "case {case}");
