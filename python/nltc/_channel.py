@@ -17,7 +17,8 @@ from ._manifest import Part
 class Channel(Part):
     """A one-user channel, named as in a manifest: `Channel("z", p=0.5)`, `Channel("matrix", rows=...)`.
 
-    `ebn0_db` needs the code's `rate`. Sending at an average `snr_db` needs its `density`.
+    `ebn0_db` and `photons_per_bit` need the code's `rate`. Sending at an average power, such as `snr_db`,
+    `optical_snr_db` or `mean_signal`, needs its `density`.
     """
 
     def __init__(

@@ -154,11 +154,14 @@ impl Args {
             "a rate or density is out of range",
             "use values above 0 and at most 1"
         );
-        ensure!(
-            kind.parameter("ebn0_db").is_none() || self.rate.is_some(),
-            "Eb/N0 depends on the code's rate",
-            "give `--rate`, or `--esn0-db`"
-        );
+        if let Some(names) = kind.per_bit_parameter() {
+            let [per_bit, per_symbol] = names.map(|name| name.replace('_', "-"));
+            ensure!(
+                self.rate.is_some(),
+                "a channel given by `--{per_bit}` depends on the code's rate",
+                "give `--rate`, or `--{per_symbol}`"
+            );
+        }
         ensure!(
             self.length != Some(0) && self.fer.is_none_or(|fer| fer > 0.0 && fer < 1.0),
             "the length or the FER is out of range",

@@ -8,9 +8,17 @@ use nltc_core::error::{Error, Result};
 use nltc_core::limits::BoundKind;
 use polars::prelude::*;
 
-/// The channel parameters whose columns come early. All others are appended at the end, so that no
-/// existing column ever moves.
+/// The channel parameters that always have columns, early and in the middle. Any other has a column
+/// at the end if a point has a value for it, so that no existing column ever moves.
 const LEADING_PARAMETERS: [&str; 6] = ["p", "p01", "p10", "ebn0_db", "alpha", "beta"];
+const MIDDLE_PARAMETERS: [&str; 6] = [
+    "esn0_db",
+    "snr_db",
+    "peak_snr_db",
+    "signal",
+    "background",
+    "erasure",
+];
 
 type Row<'a> = (&'a Point, usize, &'a User);
 
@@ -86,14 +94,7 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
             optional(|user| user.finite_length_rate),
         ),
     ]);
-    let others = ChannelKind::all_parameters()
-        .into_iter()
-        .map(|parameter| parameter.name);
-    columns.extend(
-        others
-            .filter(|name| *name != "users" && !LEADING_PARAMETERS.contains(name))
-            .map(parameter),
-    );
+    columns.extend(MIDDLE_PARAMETERS.map(parameter));
     columns.extend([
         (
             "gap_at_density",
@@ -143,13 +144,18 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
             of_point(|point| point.converse_shortfall(Yardstick::Capacity)?.gap_db),
         ),
     ]);
-    for custom in results
+    let own = results
         .points
         .iter()
-        .filter(|point| point.channel.custom.is_some())
-    {
-        let name = custom.kind().parameters()[0].name;
-        if columns.iter().all(|(known, _)| *known != name) {
+        .flat_map(|point| point.kind().parameters());
+    for name in own.chain(ChannelKind::all_parameters()).map(|own| own.name) {
+        let is_new = columns.iter().all(|(known, _)| *known != name);
+        if is_new
+            && results
+                .points
+                .iter()
+                .any(|point| point.value_or_snr(name).is_some())
+        {
             columns.push(parameter(name));
         }
     }

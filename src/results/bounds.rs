@@ -2,7 +2,6 @@
 //! Results have them only if the manifest's `figures.limits` names them.
 
 use super::{ChannelResult, Point, Results, Shortfall, Size, Slice, Standing, Yardstick};
-use nltc_core::channel::Unit;
 use nltc_core::limits::BoundKind;
 use nltc_core::simulate::Target;
 use serde::{Deserialize, Serialize};
@@ -92,13 +91,14 @@ impl Point {
         let converse = self.bound(BoundKind::Converse, yardstick)?;
         let user = &self.users[0];
         let parameter = self.kind().parameter(&converse.parameter)?;
-        let limit_db = converse.limit.filter(|_| parameter.unit == Unit::Decibels);
         let value = self.channel.value(parameter.name)?;
         let reaches_fer = user.standing(Target::Fer(converse.fer)) >= Standing::Observed;
         (reaches_fer && self.reaches_target()).then(|| Shortfall {
             gap: Some(converse.rate - user.rate),
             efficiency: (converse.rate > 0.0).then(|| user.rate / converse.rate),
-            gap_db: limit_db.map(|limit| value - limit),
+            gap_db: converse
+                .limit
+                .and_then(|limit| parameter.decibels_above(value, limit)),
         })
     }
 }

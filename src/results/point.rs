@@ -340,15 +340,15 @@ impl Point {
         rates.fold(0.0, f64::max)
     }
 
-    /// The value of the channel parameter `name`, or of the SNR of that name that follows from the
-    /// parameters and the code.
+    /// The value of the channel parameter `name`, whether it was given or follows from the other
+    /// parameters and the code, as one SNR follows from another.
     pub fn value_or_snr(&self, name: &str) -> Option<f64> {
         let implied = || {
             let signal = self.users[0].signal();
-            let snr_db = self.kind().snr_db(&self.values(), name, signal)?;
+            let value = self.kind().implied(&self.values(), name, signal)?;
             // Rounding removes floating-point noise, so the value equals the one that a user would
             // type.
-            Some((snr_db * 1e9).round() / 1e9 + 0.0)
+            Some((value * 1e9).round() / 1e9 + 0.0)
         };
         self.channel.value(name).or_else(implied)
     }

@@ -29,12 +29,16 @@ impl Slice {
         Self { kind, values, free }
     }
 
-    /// The slice of a kind that has only one parameter.
-    pub fn of(kind: ChannelKind) -> Self {
+    /// The same slice, along a parameter for each symbol if its own is for each information bit.
+    pub fn per_symbol(&self) -> Self {
+        let pair = self.kind.per_bit_parameter();
+        let kind = pair
+            .filter(|[per_bit, _]| *per_bit == self.parameter().name)
+            .and_then(|[_, per_symbol]| ChannelKind::find(self.kind.name(), &[per_symbol]))
+            .and_then(|kind| kind.with_settings(self.kind.settings));
         Self {
-            kind,
-            values: vec![0.0],
-            free: 0,
+            kind: kind.unwrap_or(self.kind),
+            ..self.clone()
         }
     }
 

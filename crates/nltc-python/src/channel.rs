@@ -22,7 +22,7 @@ impl Channel {
     fn settled(&self) -> PyResult<&channel::Channel> {
         if self.lacks_density {
             return Err(raised(Error::new(
-                "an average SNR depends on the code's density",
+                "a channel at an average SNR or a mean signal depends on the code's density",
                 "give `density=code.ones_density`",
             )));
         }
@@ -54,8 +54,8 @@ impl Channel {
         };
         if rate.is_none() && at(1.0)? != at(0.5)? {
             return Err(raised(Error::new(
-                "Eb/N0 depends on the code's rate",
-                "give `rate=code.rate`, or `esn0_db`",
+                "Eb/N0 or a count of photons per bit depends on the code's rate",
+                "give `rate=code.rate`, or `esn0_db` or `mean_signal`",
             )));
         }
         let channel = at(rate.unwrap_or(1.0))?;

@@ -140,7 +140,7 @@ impl<'a> DesignBlock<'a> {
         let (Some(channel), true) = (whole, whole == self.medium(0.5)?.single()) else {
             return Err(efficiency.error(
                 "`efficiency` needs a one-user channel that does not depend on the rate",
-                "give a `rate`, or `esn0_db` in place of `ebn0_db`",
+                "give a `rate`, or `esn0_db` in place of `ebn0_db`, or `mean_signal` in place of `photons_per_bit`",
             ));
         };
         Ok(Aim::efficient_rate(

@@ -154,6 +154,9 @@ impl Heading {
             () if has(&["ebn0", "ebno", "snrperbit", "snrb"]) => Some("ebn0_db"),
             () if has(&["esn0", "esno", "ecn0", "ecno"]) => Some("esn0_db"),
             () if has(&["peaksnr"]) => Some("peak_snr_db"),
+            () if has(&["opticalsnr"]) => Some("optical_snr_db"),
+            () if has(&["meansignal"]) => Some("mean_signal"),
+            () if has(&["photonsperbit", "photonsbit"]) => Some("photons_per_bit"),
             () if parameter.is_some() => parameter,
             () if has(&["snr"]) => Some("snr_db"),
             () if has(&["crossover", "erasure", "probability", "epsilon"]) || plain == "eps" => {

@@ -3,7 +3,7 @@
 use super::limits::{information, spaced};
 use super::{Axis, Figure, Line, Numbered, RATE, Series, chosen, extent, grouped, marks};
 use crate::results::{FigureSettings, LimitKind, NOTABLE_SHARE, Point, Slice};
-use nltc_core::channel::{ChannelKind, Unit};
+use nltc_core::channel::Unit;
 use nltc_core::modem::Signal;
 use nltc_core::numeric::decimals;
 
@@ -18,28 +18,12 @@ pub(super) fn figure(
     settings: &FigureSettings,
     has_numbers: bool,
 ) -> Option<Figure> {
-    // At one Eb/N0 each rate sees a different channel, so the height would not be the gap. The axis
-    // is Es/N0 instead.
-    let is_per_bit = slice.parameter().name == "ebn0_db";
-    let axis = if is_per_bit {
-        Slice::of(ChannelKind::find("awgn", &["esn0_db"])?)
-    } else {
-        slice.clone()
-    };
+    // At one Eb/N0, or one count of photons per bit, each rate sees a different channel, so the
+    // height would not be the gap. The axis is for each symbol instead.
+    let axis = slice.per_symbol();
     let place = |point: &Point| {
-        let value = point
-            .channel
-            .value(slice.parameter().name)
-            .unwrap_or_default();
-        let rate = point.users[0].rate;
-        [
-            if is_per_bit {
-                value + 10.0 * libm::log10(rate)
-            } else {
-                value
-            },
-            rate,
-        ]
+        let value = point.value_or_snr(axis.parameter().name);
+        [value.unwrap_or_default(), point.users[0].rate]
     };
     let mut points = chosen::series(groups, Line::None, place);
     for mark in points.iter_mut().flat_map(|series| &mut series.marks) {
@@ -81,10 +65,12 @@ pub(super) fn figure(
         series.extend(is_notable.then_some(limit));
     }
     series.extend(points);
-    let conversion = if is_per_bit {
-        " Es/N0 is Eb/N0 times the rate, so the height to the curve is the gap in bits, and the width the gap in dB."
-    } else {
-        ""
+    let conversion = match slice.parameter().name {
+        "ebn0_db" => {
+            " Es/N0 is Eb/N0 times the rate, so the height to the curve is the gap in bits, and the width the gap in dB."
+        }
+        "photons_per_bit" => " The mean signal of a slot is the photons per bit times the rate.",
+        _ => "",
     };
     let name = format!("capacity {}", slice.kind.name());
     let caption = format!(

@@ -8,7 +8,7 @@ use crate::formats::escape::slug;
 use crate::report::figure::{Slice, clustered, grouped, varied_parameters};
 use crate::report::table::{Row, Table, decibels, fixed, optional, or_blank, parameter_value, row};
 use crate::results::{BoundCurve, Overlay, Point, Results, Size, Yardstick};
-use nltc_core::channel::{Parameter, Sharing, Unit};
+use nltc_core::channel::{Parameter, Sharing};
 use nltc_core::limits::BoundKind;
 use nltc_core::numeric::significant;
 use nltc_core::simulate::Target;
@@ -184,10 +184,10 @@ impl<'a> Contest<'a> {
         parameter_value(self.subject.parameter, value)
     }
 
-    /// An entrant's distance from the converse, if the channel's parameter is in dB.
+    /// An entrant's distance from the converse, if the channel's parameter has a scale of dB.
     fn converse_gap_db(&self, entrant: &Entrant) -> Option<f64> {
-        let is_in_db = self.subject.parameter.unit == Unit::Decibels;
-        Some(entrant.needs.value - entrant.converse.filter(|_| is_in_db)?)
+        let parameter = self.subject.parameter;
+        parameter.decibels_above(entrant.needs.value, entrant.converse?)
     }
 
     /// A sentence that measures the subject from the converse, if the results have that.
@@ -214,10 +214,8 @@ impl<'a> Contest<'a> {
         let [own, other] = [ours, theirs].map(|entrant| self.written(entrant.needs.value));
         let parameter = self.subject.parameter;
         let margin = self.margin(theirs);
-        let size = match parameter.unit {
-            Unit::Decibels => format!("{:.2} dB ", margin.abs()),
-            _ => String::new(),
-        };
+        let lead_db = parameter.decibels_above(theirs.needs.value, ours.needs.value);
+        let size = optional(lead_db, |lead| format!("{:.2} dB ", lead.abs()));
         let uncertainty = libm::hypot(ours.needs.uncertainty, theirs.needs.uncertainty);
         let name = quoted(theirs.name);
         let standing = if own == other || margin.abs() <= uncertainty {

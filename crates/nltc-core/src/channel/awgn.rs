@@ -85,7 +85,7 @@ impl Model for Awgn {
         Some(10.0 * libm::log10(self.snr))
     }
 
-    fn snr(&self, name: &str, signal: Signal) -> Option<f64> {
+    fn strength(&self, name: &str, signal: Signal) -> Option<f64> {
         match name {
             "esn0_db" => Some(self.snr),
             "ebn0_db" => Some(self.snr / signal.rate),

@@ -44,6 +44,8 @@ pub struct Parameter {
     /// The default step of a threshold search.
     pub resolution: f64,
     pub default: Option<f64>,
+    /// Whether its value is in proportion to the mean power, so that a ratio of two is a gain.
+    pub(super) is_mean_power: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -126,6 +128,7 @@ impl Unit {
                 Self::Users | Self::Other => 1.0,
             },
             default: None,
+            is_mean_power: false,
         }
     }
 }
@@ -137,5 +140,25 @@ impl Parameter {
 
     pub(super) const fn in_steps_of(self, resolution: f64) -> Self {
         Self { resolution, ..self }
+    }
+
+    pub(super) const fn of_mean_power(mut self) -> Self {
+        self.is_mean_power = true;
+        self
+    }
+
+    /// A value of this parameter on a scale of decibels, if it has one: an SNR as it is, and a mean
+    /// count of signal photons in dB above one photon.
+    pub fn decibels(&self, value: f64) -> Option<f64> {
+        if self.is_mean_power {
+            (value > 0.0).then(|| 10.0 * libm::log10(value))
+        } else {
+            (self.unit == Unit::Decibels).then_some(value)
+        }
+    }
+
+    /// The decibels by which `value` is above `other`, if this parameter has such a scale.
+    pub fn decibels_above(&self, value: f64, other: f64) -> Option<f64> {
+        Some(self.decibels(value)? - self.decibels(other)?)
     }
 }

@@ -191,11 +191,24 @@ impl ChannelKind {
         (best - worst).signum()
     }
 
-    /// The SNR in dB as the parameter `name` defines it, such as `ebn0_db`, or `None` if that
-    /// definition does not apply.
-    pub fn snr_db(self, values: &[f64], name: &str, signal: Signal) -> Option<f64> {
+    /// The value of the parameter `name`, such as `ebn0_db` or `photons_per_bit`, that follows from
+    /// these values and the code, or `None` if that parameter does not apply.
+    pub fn implied(self, values: &[f64], name: &str, signal: Signal) -> Option<f64> {
         let channel = self.at(values, signal).ok()?.single()?;
-        Some(10.0 * libm::log10(channel.snr(name, signal)?))
+        let strength = channel.strength(name, signal)?;
+        Some(if name.ends_with("_db") {
+            10.0 * libm::log10(strength)
+        } else {
+            strength
+        })
+    }
+
+    /// The parameter that is counted for each information bit, so that the channel depends on the
+    /// code's rate, and the parameter that counts the same for each symbol.
+    pub fn per_bit_parameter(self) -> Option<[&'static str; 2]> {
+        let pairs = [["ebn0_db", "esn0_db"], ["photons_per_bit", "mean_signal"]];
+        let is_own = |[name, _]: &[&str; 2]| self.parameter(name).is_some();
+        pairs.into_iter().find(is_own)
     }
 
     /// Builds the channel from `values`, which has one value for each parameter.

@@ -128,17 +128,18 @@ impl Channel {
 
     /// Whether the channel fixes the average power, so that a sparser code sends stronger ones.
     pub fn limits_average_power(&self) -> bool {
-        self.for_density(0.25) != self.for_density(0.5)
+        with_model!(self, |model| model.limits_average_power())
     }
 
-    /// The channel's SNR in dB, if it has one: Es/N0 for BPSK, and for on-off keying the average or
-    /// the peak SNR, whichever it was given.
+    /// The channel's SNR in dB, if it has one: Es/N0 for BPSK, and for on-off keying the average, the
+    /// optical or the peak SNR, whichever it was given. For a photon counter at a fixed mean, it is
+    /// the mean signal in dB above one photon.
     pub fn decibels(&self) -> Option<f64> {
         with_model!(self, |model| model.decibels())
     }
 
-    fn snr(&self, name: &str, signal: Signal) -> Option<f64> {
-        with_model!(self, |model| model.snr(name, signal))
+    fn strength(&self, name: &str, signal: Signal) -> Option<f64> {
+        with_model!(self, |model| model.strength(name, signal))
     }
 
     /// Averages `term` over the input symbols. `term` takes the moments of the information density
@@ -248,7 +249,7 @@ mod tests {
         assert!((Channel::awgn(60.0, 0.5).unwrap().capacity() - 1.0).abs() < 1e-9);
     }
 
-    fn every_kind() -> [Channel; 8] {
+    fn every_kind() -> [Channel; 10] {
         let soft = Channel::matrix(&[0.6, 0.25, 0.1, 0.05, 0.0], &[0.02, 0.08, 0.3, 0.4, 0.2]);
         let counters = [
             Channel::poisson(3.0, 0.4),
@@ -261,6 +262,8 @@ mod tests {
             Channel::awgn_esn0(-2.0),
             Channel::ook(-1.0, 0.2),
             Channel::ook_peak(4.0),
+            Channel::ook_optical(-3.0, 0.2),
+            Channel::poisson_mean(0.5, 0.3, 0.2),
             dim,
             bright,
             dark,

@@ -63,7 +63,7 @@ pub(crate) trait Law: Sized {
 ///
 /// Its manifest keys, schema, command-line flags, result columns and figures all follow from its
 /// definitions. A model overrides a method of its law where it has a closed form.
-pub(crate) trait Model: Copy + std::fmt::Display {
+pub(crate) trait Model: Copy + PartialEq + std::fmt::Display {
     /// The ways in which users can specify this channel.
     const DEFINITIONS: &[Definition];
 
@@ -83,7 +83,11 @@ pub(crate) trait Model: Copy + std::fmt::Display {
     }
 
     fn best_density(&self) -> f64 {
-        if self.is_symmetric() || self.information_at(0.5) <= 1e-12 {
+        if self.limits_average_power() {
+            // A weak signal is best sent very rarely, so the search is over the density's logarithm.
+            let at = |exponent: f64| self.information_at(libm::exp2(exponent));
+            libm::exp2(peak(-40.0, -1.0, at))
+        } else if self.is_symmetric() || self.information_at(0.5) <= 1e-12 {
             0.5
         } else {
             peak(0.0, 1.0, |density| self.information_at(density))
@@ -112,8 +116,9 @@ pub(crate) trait Model: Copy + std::fmt::Display {
         None
     }
 
-    /// The SNR as a ratio, as the named parameter defines it for a code that sends `signal`.
-    fn snr(&self, _name: &str, _signal: Signal) -> Option<f64> {
+    /// The strength of the signal as the named parameter defines it, for a code that sends `signal`.
+    /// An SNR is a ratio, and not in dB.
+    fn strength(&self, _name: &str, _signal: Signal) -> Option<f64> {
         None
     }
 
@@ -121,5 +126,9 @@ pub(crate) trait Model: Copy + std::fmt::Display {
     /// power is fixed.
     fn for_density(&self, _density: f64) -> Self {
         *self
+    }
+
+    fn limits_average_power(&self) -> bool {
+        self.for_density(0.25) != self.for_density(0.5)
     }
 }

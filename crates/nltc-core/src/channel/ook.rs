@@ -1,13 +1,14 @@
 //! On-off keying: a 0 is sent as 0 and a 1 as A, in Gaussian noise of variance σ².
 //!
 //! Once A/2 is subtracted, this is BPSK at Es/N0 = A²/8σ². The difference is in the power: at a
-//! fixed average power, a code that sends fewer ones can use a larger A.
+//! fixed average power, a code that sends fewer ones can use a larger A. The electrical power is
+//! density·A², and the optical power, or mean intensity, is density·A.
 
 use super::awgn::{Awgn, ratio};
 use super::{Channel, Definition, Law, Medium, Model, Parameter, Unit};
 use crate::error::{Result, ensure};
 use crate::modem::Signal;
-use crate::numeric::{peak, significant};
+use crate::numeric::significant;
 use serde::{Deserialize, Serialize};
 
 const TITLE: &str = "on-off keying channel";
@@ -21,6 +22,13 @@ const PEAK: Parameter = Unit::Decibels.parameter(
     "A²/σ² in dB, in place of the average",
     "Peak SNR (dB)",
 );
+pub(super) const OPTICAL_SNR: Parameter = Unit::Decibels.parameter(
+    "optical_snr_db",
+    "10·log10(mean intensity/σ), before any fading",
+    "Optical SNR (dB)",
+);
+/// A larger Es/N0 would overflow the single precision of the LLRs, and changes no decision.
+const MOST_SNR: f64 = 1e30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Ook {
@@ -28,6 +36,9 @@ pub(super) struct Ook {
     peak: f64,
     /// If the average power is fixed, the ones density at which the peak SNR is `peak`.
     density: Option<f64>,
+    /// Whether the power that is fixed is the optical one, and not the electrical one.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_optical: bool,
 }
 
 impl Channel {
@@ -43,6 +54,24 @@ impl Channel {
         Ok(Ook {
             peak: ratio("an SNR", snr_db)? / density,
             density: Some(density),
+            is_optical: false,
+        }
+        .into())
+    }
+
+    /// On-off keying at an optical SNR, 10·log10(density·A/σ), for a code of this ones density. Its
+    /// information at another density, and its capacity, are for the same mean intensity. Its
+    /// outputs are 0 and 1, with the noise added.
+    pub fn ook_optical(optical_snr_db: f64, density: f64) -> Result<Self> {
+        ensure!(
+            density > 0.0 && density <= 1.0,
+            "a ones density of {density} has no optical SNR",
+            "use a density above 0 and at most 1, or give the peak SNR"
+        );
+        Ok(Ook {
+            peak: (ratio("an optical SNR", optical_snr_db)? / density).powi(2),
+            density: Some(density),
+            is_optical: true,
         }
         .into())
     }
@@ -52,6 +81,7 @@ impl Channel {
         Ok(Ook {
             peak: ratio("a peak SNR", peak_snr_db)?,
             density: None,
+            is_optical: false,
         }
         .into())
     }
@@ -60,7 +90,7 @@ impl Channel {
 impl Ook {
     fn centred(&self) -> Awgn {
         Awgn {
-            snr: self.peak / 8.0,
+            snr: (self.peak / 8.0).min(MOST_SNR),
         }
     }
 }
@@ -75,20 +105,18 @@ impl Model for Ook {
             Channel::ook_peak(given.values[0]).map(Medium::Single)
         })
         .optical(),
+        Definition::new("ook", TITLE, &[OPTICAL_SNR], |given| {
+            Channel::ook_optical(given.values[0], given.signal.density).map(Medium::Single)
+        })
+        .optical(),
     ];
 
     fn law(&self) -> impl Law {
         self.centred()
     }
 
-    fn best_density(&self) -> f64 {
-        // A weak signal is best sent very rarely, so the search is over the density's logarithm.
-        let at = |exponent: f64| self.information_at(libm::exp2(exponent));
-        if self.density.is_some() {
-            libm::exp2(peak(-40.0, -1.0, at))
-        } else {
-            0.5
-        }
+    fn is_symmetric(&self) -> bool {
+        self.density.is_none()
     }
 
     fn with_noise(&self, noise: f64) -> Self {
@@ -103,15 +131,21 @@ impl Model for Ook {
     }
 
     fn decibels(&self) -> Option<f64> {
-        Some(10.0 * libm::log10(self.peak * self.density.unwrap_or(1.0)))
+        let peak = if self.is_optical {
+            self.peak.sqrt()
+        } else {
+            self.peak
+        };
+        Some(10.0 * libm::log10(peak * self.density.unwrap_or(1.0)))
     }
 
-    fn snr(&self, name: &str, signal: Signal) -> Option<f64> {
+    fn strength(&self, name: &str, signal: Signal) -> Option<f64> {
         let average = self.peak * signal.density;
         // A bit's mean energy is density·A², and N0 is 2σ².
         match name {
             "peak_snr_db" => Some(self.peak),
             "snr_db" => Some(average),
+            "optical_snr_db" => Some(self.peak.sqrt() * signal.density),
             "esn0_db" => Some(average / 2.0),
             "ebn0_db" => Some(average / (2.0 * signal.rate)),
             _ => None,
@@ -120,20 +154,31 @@ impl Model for Ook {
 
     fn for_density(&self, density: f64) -> Self {
         let density = density.max(1e-30);
-        self.density.map_or(*self, |own| Self {
-            peak: self.peak * (own / density),
+        let Some(own) = self.density else {
+            return *self;
+        };
+        let scale = own / density;
+        let scale = if self.is_optical {
+            scale * scale
+        } else {
+            scale
+        };
+        Self {
+            peak: self.peak * scale,
             density: Some(density),
-        })
+            ..*self
+        }
     }
 }
 
 impl std::fmt::Display for Ook {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let decibels = self.decibels().unwrap_or_default();
+        let optical = if self.is_optical { "optical " } else { "" };
         match self.density {
             Some(density) => write!(
                 f,
-                "OOK at SNR {decibels:.2} dB and density {}",
+                "OOK at {optical}SNR {decibels:.2} dB and density {}",
                 significant(density, 4)
             ),
             None => write!(f, "OOK at peak SNR {decibels:.2} dB"),
@@ -165,5 +210,16 @@ mod tests {
         let peak = Channel::ook_peak(10.0).unwrap();
         assert!((average.information(0.1) - peak.information(0.1)).abs() < 1e-12);
         assert!(average.information(0.2) < peak.information(0.2) && peak.best_density() == 0.5);
+    }
+
+    #[test]
+    fn an_optical_snr_fixes_the_mean_intensity() {
+        // At 0 dB and density 0.1, A is 10σ. At density 0.25 it is 4σ.
+        let optical = Channel::ook_optical(0.0, 0.5).unwrap();
+        for (density, amplitude) in [(0.1, 10f64), (0.25, 4.0)] {
+            let peak = Channel::ook_peak(20.0 * amplitude.log10()).unwrap();
+            assert!((optical.information(density) - peak.information(density)).abs() < 1e-12);
+            assert!(optical.for_density(density).decibels().unwrap().abs() < 1e-12);
+        }
     }
 }

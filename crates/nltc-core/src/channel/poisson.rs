@@ -1,14 +1,19 @@
 //! Photon counting: the count has mean `background` for a 0, and `background + signal` for a 1.
+//!
+//! A link's budget is often the mean over all slots, density·`signal`. At a fixed mean, a code that
+//! sends fewer ones puts more photons into each.
 
 use super::transitions::Transitions;
 use super::{Channel, Definition, Law, Medium, Model, Parameter, TiltedLlrs, Unit};
 use crate::error::{Result, ensure};
+use crate::modem::Signal;
 use crate::numeric::significant;
 use serde::{Deserialize, Serialize};
 
 /// The largest mean count that the signal or the background may have.
-const MAX_PHOTONS: f64 = 1e5;
+pub(super) const MAX_PHOTONS: f64 = 1e5;
 
+const TITLE: &str = "Poisson channel";
 const SIGNAL: Parameter = Unit::Photons
     .parameter(
         "signal",
@@ -23,31 +28,85 @@ const BACKGROUND: Parameter = Unit::Photons
         "Background photons",
     )
     .ranging(|values| [0.0, drowning_background(values[0])]);
+const MEAN_SIGNAL: Parameter = Unit::Photons
+    .parameter(
+        "mean_signal",
+        "the mean signal photons of a slot, at the code's density",
+        "Mean signal photons in a slot",
+    )
+    .ranging(|values| [ample_signal(values[1]), 0.0])
+    .in_steps_of(2e-4)
+    .of_mean_power();
+const PHOTONS_PER_BIT: Parameter = Unit::Photons
+    .parameter(
+        "photons_per_bit",
+        "the mean signal photons of an information bit",
+        "Signal photons per information bit",
+    )
+    .ranging(|values| [(100.0 * ample_signal(values[1])).min(MAX_PHOTONS), 0.0])
+    .in_steps_of(2e-3)
+    .of_mean_power();
+/// At a fixed mean, sparse pulses are strong enough to rise above almost any background.
+const BACKGROUND_OF_MEAN: Parameter = BACKGROUND.ranging(|_| [0.0, MAX_PHOTONS]);
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Poisson {
     signal: f64,
     background: f64,
+    /// If the mean signal is fixed, the ones density at which a 1 has `signal` photons.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    density: Option<f64>,
 }
 
 impl Channel {
     /// A photon counter. Its outputs are counts, with mean `background` for a 0 and `background +
     /// signal` for a 1.
     pub fn poisson(signal: f64, background: f64) -> Result<Self> {
-        for (name, mean) in [("signal", signal), ("background", background)] {
-            ensure!(
-                (0.0..=MAX_PHOTONS).contains(&mean),
-                "a {name} of {mean} photons is out of range",
-                "use a mean count from 0 to the limit of {MAX_PHOTONS}"
-            );
+        Ok(Poisson {
+            signal: photons("a signal", signal)?,
+            background: photons("a background", background)?,
+            density: None,
         }
-        Ok(Poisson { signal, background }.into())
+        .into())
     }
+
+    /// A photon counter whose slots have `mean_signal` signal photons on average, for a code of this
+    /// ones density. Its information at another density, and its capacity, are for the same mean.
+    /// Its outputs are counts.
+    pub fn poisson_mean(mean_signal: f64, background: f64, density: f64) -> Result<Self> {
+        ensure!(
+            density > 0.0 && density <= 1.0,
+            "a ones density of {density} has no mean signal",
+            "use a density above 0 and at most 1, or give the `signal` of a 1"
+        );
+        Ok(Poisson {
+            signal: photons("a mean signal", mean_signal)? / density,
+            background: photons("a background", background)?,
+            density: Some(density),
+        }
+        .into())
+    }
+}
+
+/// Checks a mean count of photons. `name` is for the error message.
+fn photons(name: &str, mean: f64) -> Result<f64> {
+    ensure!(
+        (0.0..=MAX_PHOTONS).contains(&mean),
+        "{name} of {mean} photons is out of range",
+        "use a mean count from 0 to the limit of {MAX_PHOTONS}"
+    );
+    Ok(mean)
 }
 
 /// A mean count of signal photons that gives almost no errors over this background.
 fn ample_signal(background: f64) -> f64 {
     (60.0 + 16.0 * background.max(0.0).sqrt()).ceil()
+}
+
+/// A mean count of signal photons beyond which more change nothing: an error has a probability below
+/// 1e-40.
+fn errorless_signal(background: f64) -> f64 {
+    2.0 * ample_signal(background)
 }
 
 /// A mean count of background photons over which this signal carries almost nothing.
@@ -72,20 +131,70 @@ fn probability(count: u64, mean: f64) -> f64 {
 }
 
 impl Model for Poisson {
-    const DEFINITIONS: &[Definition] = &[Definition::new(
-        "poisson",
-        "Poisson channel",
-        &[SIGNAL, BACKGROUND],
-        |given| Channel::poisson(given.values[0], given.values[1]).map(Medium::Single),
-    )
-    .optical()];
+    const DEFINITIONS: &[Definition] = &[
+        Definition::new("poisson", TITLE, &[SIGNAL, BACKGROUND], |given| {
+            Channel::poisson(given.values[0], given.values[1]).map(Medium::Single)
+        })
+        .optical(),
+        Definition::new(
+            "poisson",
+            TITLE,
+            &[MEAN_SIGNAL, BACKGROUND_OF_MEAN],
+            |given| {
+                let density = given.signal.density;
+                Channel::poisson_mean(given.values[0], given.values[1], density).map(Medium::Single)
+            },
+        )
+        .optical(),
+        Definition::new(
+            "poisson",
+            TITLE,
+            &[PHOTONS_PER_BIT, BACKGROUND_OF_MEAN],
+            |given| {
+                let Signal { rate, density } = given.signal;
+                let mean = rate * photons("an information bit", given.values[0])?;
+                Channel::poisson_mean(mean, given.values[1], density).map(Medium::Single)
+            },
+        )
+        .optical(),
+    ];
 
     fn law(&self) -> impl Law {
-        let means = [self.background, self.background + self.signal];
+        // At a fixed mean, a search over densities tries pulses of any strength.
+        let is_unbounded = self.density.is_some() || self.signal > MAX_PHOTONS;
+        let signal = if is_unbounded {
+            self.signal.min(errorless_signal(self.background))
+        } else {
+            self.signal
+        };
+        let means = [self.background, self.background + signal];
         let [dark, lit] = means.map(likely_counts);
         let counts = dark.clone().chain(lit.start.max(dark.end)..lit.end);
         let given = |count| means.map(|mean| probability(count, mean));
         Transitions(counts.map(given).collect())
+    }
+
+    fn decibels(&self) -> Option<f64> {
+        Some(10.0 * libm::log10(self.signal * self.density?))
+    }
+
+    fn strength(&self, name: &str, signal: Signal) -> Option<f64> {
+        let mean = self.signal * signal.density;
+        match name {
+            "signal" => Some(self.signal),
+            "mean_signal" => Some(mean),
+            "photons_per_bit" => Some(mean / signal.rate),
+            _ => None,
+        }
+    }
+
+    fn for_density(&self, density: f64) -> Self {
+        let density = density.max(1e-30);
+        self.density.map_or(*self, |own| Self {
+            signal: self.signal * (own / density),
+            density: Some(density),
+            ..*self
+        })
     }
 
     fn bhattacharyya(&self) -> f64 {
@@ -143,7 +252,17 @@ impl Model for Poisson {
 impl std::fmt::Display for Poisson {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let [signal, background] = [self.signal, self.background].map(|mean| significant(mean, 4));
-        write!(f, "Poisson({signal} on {background})")
+        match self.density {
+            Some(density) => {
+                let [mean, density] =
+                    [self.signal * density, density].map(|own| significant(own, 4));
+                write!(
+                    f,
+                    "Poisson(mean {mean} on {background}) at density {density}"
+                )
+            }
+            None => write!(f, "Poisson({signal} on {background})"),
+        }
     }
 }
 
@@ -157,6 +276,15 @@ mod tests {
         let z = Channel::z((-0.7f64).exp()).unwrap();
         assert!((counter.capacity() - z.capacity()).abs() < 1e-12);
         assert!((counter.best_density() + z.best_density() - 1.0).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_mean_signal_is_shared_among_the_ones() {
+        let mean = Channel::poisson_mean(0.3, 0.2, 0.5).unwrap();
+        for density in [0.01, 0.1, 0.6] {
+            let pulses = Channel::poisson(0.3 / density, 0.2).unwrap();
+            assert!((mean.information(density) - pulses.information(density)).abs() < 1e-12);
+        }
     }
 
     #[test]

@@ -91,15 +91,15 @@ impl ChannelKind {
 
     /// The gap to capacity in dB: the channel's SNR minus the least SNR that allows the signal's
     /// rate. With `density`, it is the gap to the mutual information at that ones density. It is
-    /// `None` if the channel has no SNR, or if no SNR allows that rate.
+    /// `None` if the channel has no SNR or mean count of photons, or if no value allows that rate.
     pub fn gap_db(self, values: &[f64], signal: Signal, density: Option<f64>) -> Option<f64> {
         let mut parameters = self.parameters().iter();
-        let free = parameters.position(|parameter| parameter.unit == Unit::Decibels)?;
+        let free = parameters.position(|parameter| parameter.decibels(1.0).is_some())?;
         let allows =
             |channel| Capacity { density }.fer(channel, signal.needed_information()) == 0.0;
         let least = self.limit(values, free, signal, |medium| {
             medium.single().is_some_and(allows)
         })?;
-        Some(values[free] - least)
+        self.parameters()[free].decibels_above(values[free], least)
     }
 }
