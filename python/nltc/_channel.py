@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -28,10 +28,12 @@ class Channel(Part):
         rows: ArrayLike | None = None,
         rate: float | None = None,
         density: float | None = None,
-        **parameters: float,
+        **parameters: float | str | Mapping[str, Any],
     ) -> None:
-        self._values = {name: _input.number(value, name) for name, value in parameters.items()}
-        self._settings: dict[str, Any] = {}
+        self._settings: dict[str, Any] = {name: value for name, value in parameters.items() if _is_setting(value)}
+        self._values = {
+            name: _input.number(value, name) for name, value in parameters.items() if name not in self._settings
+        }
         if rows is not None:
             self._settings["rows"] = np.atleast_2d(_input.frames(rows, "rows", None)).astype(float).tolist()
         self._kind = _input.text(kind, "kind")
@@ -103,7 +105,15 @@ def capacity(kind: str, **options: Any) -> dict[str, Any]:
     return facts
 
 
+def _is_setting(value: Any) -> bool:
+    """Whether a keyword's value has a kind of its own, as a mapping or as `kind:values`, and so is no number."""
+    return isinstance(value, Mapping) or (isinstance(value, str) and ":" in value)
+
+
 def _written(value: Any) -> str:
+    if isinstance(value, Mapping):
+        named = ",".join(f"{name}={_written(item)}" for name, item in value.items() if name != "kind")
+        return f"{value.get('kind', '')}:{named}"
     if not isinstance(value, (list, tuple, np.ndarray)) and not hasattr(value, "to_numpy"):
         return str(_input.tidy(value) if isinstance(value, (float, np.floating)) else value)
     rows = np.atleast_2d(_input.real_array(value, "values")).tolist()

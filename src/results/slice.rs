@@ -60,9 +60,15 @@ impl Slice {
             .into_iter()
             .zip(&self.values)
             .filter(|(name, _)| *name != self.parameter().name);
-        named
-            .map(|(name, value)| format!(" with {name} = {value}"))
-            .collect()
+        let mut held: Vec<String> = named
+            .map(|(name, value)| format!("{name} = {value}"))
+            .collect();
+        held.extend(self.kind.settings.summaries());
+        if held.is_empty() {
+            String::new()
+        } else {
+            format!(" with {}", held.join(" and "))
+        }
     }
 
     /// The channel at this value of the free parameter. `None` unless it is a one-user channel.

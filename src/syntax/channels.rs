@@ -187,8 +187,9 @@ fn built_in_kind(node: &Node, along: Option<&Node>) -> Result<(ChannelKind, Fiel
         kind = ChannelKind::find(name, &taken).ok_or_else(conflict)?;
     }
     for setting in SETTINGS {
-        if kind.setting_names().contains(&setting.key.name) {
-            (setting.read)(fields.need(setting.key.name)?, &mut kind.settings)?;
+        let name = setting.key.name;
+        if kind.setting_names().contains(&name) || fields.get(name).is_some() {
+            (setting.read)(fields.need(name)?, &mut kind.settings)?;
         }
     }
     Ok((kind, fields))

@@ -16,21 +16,39 @@ pub(crate) struct NamedChannel {
 
 impl NamedChannel {
     /// Parses `kind:values`. The values are named, or follow the order of the kind's parameters. A
-    /// kind that always needs a setting, as `matrix` needs its rows, takes that instead.
+    /// kind that always needs a setting, as `matrix` needs its rows, takes that instead. An
+    /// optional setting is named, and its text runs up to the next named parameter.
     pub fn parse(text: &str) -> Result<Self> {
         let (name, list) = text.split_once(':').unwrap_or((text, ""));
         let usual = ChannelKind::named(name).next();
         if let Some(&[setting]) = usual.map(ChannelKind::setting_names) {
             return Self::new(name, &[], channel_settings::parse(&[(setting, list)])?);
         }
+        let optional = usual
+            .map(ChannelKind::optional_settings)
+            .unwrap_or_default();
         let usual = usual.map(ChannelKind::names).unwrap_or_default();
+        let is_key = |key: &str| ChannelKind::find(name, &[key.trim()]).is_some();
+        let continues = |item: &&str| item.split_once('=').is_none_or(|(key, _)| !is_key(key));
         let mut given = Vec::new();
-        for (index, item) in list.split(',').enumerate().filter(|_| !list.is_empty()) {
-            let unnamed = (*usual.get(index).unwrap_or(&""), item);
-            let (name, value) = item.split_once('=').unwrap_or(unnamed);
-            given.push((name.trim(), scalar::number(value.trim())?));
+        let mut texts = Vec::new();
+        let mut items = list.split(',').filter(|_| !list.is_empty()).peekable();
+        while let Some(item) = items.next() {
+            let unnamed = (*usual.get(given.len()).unwrap_or(&""), item);
+            let (key, value) = item.split_once('=').unwrap_or(unnamed);
+            let key = key.trim();
+            if optional.contains(&key) {
+                let mut text = value.to_owned();
+                while let Some(more) = items.next_if(continues) {
+                    text = format!("{text},{more}");
+                }
+                texts.push((key, text));
+            } else {
+                given.push((key, scalar::number(value.trim())?));
+            }
         }
-        Self::new(name, &given, Settings::default())
+        let texts: Vec<(&str, &str)> = texts.iter().map(|(key, text)| (*key, &**text)).collect();
+        Self::new(name, &given, channel_settings::parse(&texts)?)
     }
 
     pub fn new(name: &str, given: &[(&str, f64)], settings: Settings) -> Result<Self> {

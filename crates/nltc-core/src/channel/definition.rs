@@ -15,6 +15,8 @@ pub(crate) struct Definition {
     pub parameters: &'static [Parameter],
     /// The names of the [`Settings`] that it needs, in the order of their fields.
     pub settings: &'static [&'static str],
+    /// The names of the settings that it takes, but can do without.
+    pub optional_settings: &'static [&'static str],
     pub sharing: Sharing,
     /// Whether a 1 is sent as light, so that the ones density is the brightness.
     pub is_optical: bool,
@@ -87,6 +89,7 @@ impl Definition {
             title,
             parameters,
             settings: &[],
+            optional_settings: &[],
             sharing: Sharing::Alone,
             is_optical: false,
             custom: None,
@@ -96,6 +99,11 @@ impl Definition {
 
     pub const fn optical(mut self) -> Self {
         self.is_optical = true;
+        self
+    }
+
+    pub const fn optionally(mut self, settings: &'static [&'static str]) -> Self {
+        self.optional_settings = settings;
         self
     }
 

@@ -99,7 +99,7 @@ impl ChannelKind {
 
     /// The first kind of this name that takes all of these parameters and settings.
     pub fn find(name: &str, keys: &[&str]) -> Option<Self> {
-        Self::named(name).find(|kind| keys.iter().all(|key| kind.keys().contains(key)))
+        Self::named(name).find(|kind| keys.iter().all(|key| kind.takes(key)))
     }
 
     /// Lists in words the sets of keys that the kinds called `name` take. `spell` formats each key.
@@ -109,7 +109,11 @@ impl ChannelKind {
             let keys: Vec<String> = kind.keys().into_iter().map(&spell).collect();
             forms.push(keys.join(" and "));
         }
-        forms.join(", or ")
+        let mut usage = forms.join(", or ");
+        for setting in Self::named(name).take(1).flat_map(Self::optional_settings) {
+            usage += &format!("; {} is optional", spell(setting));
+        }
+        usage
     }
 
     /// The names of the settings that this kind needs.
@@ -117,9 +121,20 @@ impl ChannelKind {
         self.definition.settings
     }
 
-    /// This kind with these settings, or `None` unless they are exactly those that it needs.
+    /// The names of the settings that this kind takes, but can do without.
+    pub fn optional_settings(self) -> &'static [&'static str] {
+        self.definition.optional_settings
+    }
+
+    /// This kind with these settings, or `None` if it lacks one that it needs or has one too many.
     pub fn with_settings(self, settings: Settings) -> Option<Self> {
-        (settings.names() == self.setting_names()).then_some(Self { settings, ..self })
+        let mut names = settings.names();
+        names.retain(|name| !self.optional_settings().contains(name));
+        (names == self.setting_names()).then_some(Self { settings, ..self })
+    }
+
+    fn takes(self, key: &str) -> bool {
+        self.keys().contains(&key) || self.optional_settings().contains(&key)
     }
 
     fn keys(self) -> Vec<&'static str> {
@@ -156,11 +171,12 @@ impl ChannelKind {
         self.definition.is_optical
     }
 
-    /// The parameters' values in words, such as `alpha = 0.01, beta = 0.1`.
+    /// The parameters' values and any short settings in words, such as `alpha = 0.01, beta = 0.1`.
     pub fn describe(self, values: &[f64]) -> String {
         let pairs = self.names().into_iter().zip(values);
         let pairs = pairs.map(|(name, value)| format!("{name} = {value}"));
-        pairs.collect::<Vec<_>>().join(", ")
+        let all = pairs.chain(self.settings.summaries());
+        all.collect::<Vec<_>>().join(", ")
     }
 
     pub fn sharing(self) -> Sharing {

@@ -15,4 +15,9 @@ impl Settings {
     pub fn names(self) -> Vec<&'static str> {
         self.rows.map(|_| "rows").into_iter().collect()
     }
+
+    /// Each setting that is short enough to stand beside a channel's parameters, as `name = value`.
+    pub fn summaries(self) -> Vec<String> {
+        Vec::new()
+    }
 }
