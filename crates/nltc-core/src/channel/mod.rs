@@ -5,6 +5,8 @@ mod broadcast;
 mod custom;
 mod definition;
 mod discrete;
+mod faded;
+mod fading;
 mod kind;
 mod matrix;
 mod model;
@@ -21,6 +23,7 @@ pub(crate) use custom::batch_frames;
 pub use custom::{CustomChannel, CustomKind, Transmit};
 pub use definition::{Parameter, Range, Sharing, Unit};
 pub use discrete::Discrete;
+pub use fading::{Fading, Gain, Turbulence};
 pub use kind::{ChannelKind, Medium};
 pub(crate) use model::{Model, Moments, TiltedLlrs};
 pub(crate) use or_mac::or_interference;
@@ -71,6 +74,8 @@ models! { $
     ook::Ook,
     poisson::Poisson,
     matrix::Matrix,
+    faded::FadedOok,
+    faded::FadedPoisson,
 }
 
 /// A memoryless channel with a binary input.
@@ -249,7 +254,7 @@ mod tests {
         assert!((Channel::awgn(60.0, 0.5).unwrap().capacity() - 1.0).abs() < 1e-9);
     }
 
-    fn every_kind() -> [Channel; 10] {
+    fn every_kind() -> [Channel; 14] {
         let soft = Channel::matrix(&[0.6, 0.25, 0.1, 0.05, 0.0], &[0.02, 0.08, 0.3, 0.4, 0.2]);
         let counters = [
             Channel::poisson(3.0, 0.4),
@@ -257,6 +262,9 @@ mod tests {
             Channel::poisson(0.8, 0.0),
         ];
         let [dim, bright, dark] = counters;
+        let weak = Fading::new(Turbulence::LogNormal { scintillation: 0.3 }, 1).unwrap();
+        let (alpha, beta) = (4.0, 1.4);
+        let strong = Fading::new(Turbulence::GammaGamma { alpha, beta }, 1).unwrap();
         [
             Channel::bac(0.1, 0.3),
             Channel::awgn_esn0(-2.0),
@@ -264,6 +272,10 @@ mod tests {
             Channel::ook_peak(4.0),
             Channel::ook_optical(-3.0, 0.2),
             Channel::poisson_mean(0.5, 0.3, 0.2),
+            Channel::ook_optical(-3.0, 0.2).and_then(|steady| steady.faded(weak)),
+            Channel::ook_peak(6.0).and_then(|steady| steady.faded(strong)),
+            Channel::poisson_mean(0.5, 0.0, 0.2).and_then(|steady| steady.faded(strong)),
+            Channel::poisson(30.0, 200.0).and_then(|steady| steady.faded(weak)),
             dim,
             bright,
             dark,

@@ -5,7 +5,7 @@
 //! density·A², and the optical power, or mean intensity, is density·A.
 
 use super::awgn::{Awgn, ratio};
-use super::{Channel, Definition, Law, Medium, Model, Parameter, Unit};
+use super::{Channel, Definition, Law, Model, Parameter, Unit};
 use crate::error::{Result, ensure};
 use crate::modem::Signal;
 use crate::numeric::significant;
@@ -33,7 +33,7 @@ const MOST_SNR: f64 = 1e30;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Ook {
     /// A²/σ².
-    peak: f64,
+    pub peak: f64,
     /// If the average power is fixed, the ones density at which the peak SNR is `peak`.
     density: Option<f64>,
     /// Whether the power that is fixed is the optical one, and not the electrical one.
@@ -88,7 +88,7 @@ impl Channel {
 }
 
 impl Ook {
-    fn centred(&self) -> Awgn {
+    pub fn centred(&self) -> Awgn {
         Awgn {
             snr: (self.peak / 8.0).min(MOST_SNR),
         }
@@ -98,17 +98,20 @@ impl Ook {
 impl Model for Ook {
     const DEFINITIONS: &[Definition] = &[
         Definition::new("ook", TITLE, &[AVERAGE], |given| {
-            Channel::ook(given.values[0], given.signal.density).map(Medium::Single)
+            given.faded(Channel::ook(given.values[0], given.signal.density)?)
         })
-        .optical(),
+        .optical()
+        .optionally(&["fading"]),
         Definition::new("ook", TITLE, &[PEAK], |given| {
-            Channel::ook_peak(given.values[0]).map(Medium::Single)
+            given.faded(Channel::ook_peak(given.values[0])?)
         })
-        .optical(),
+        .optical()
+        .optionally(&["fading"]),
         Definition::new("ook", TITLE, &[OPTICAL_SNR], |given| {
-            Channel::ook_optical(given.values[0], given.signal.density).map(Medium::Single)
+            given.faded(Channel::ook_optical(given.values[0], given.signal.density)?)
         })
-        .optical(),
+        .optical()
+        .optionally(&["fading"]),
     ];
 
     fn law(&self) -> impl Law {

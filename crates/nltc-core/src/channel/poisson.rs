@@ -4,7 +4,7 @@
 //! sends fewer ones puts more photons into each.
 
 use super::transitions::Transitions;
-use super::{Channel, Definition, Law, Medium, Model, Parameter, TiltedLlrs, Unit};
+use super::{Channel, Definition, Law, Model, Parameter, TiltedLlrs, Unit};
 use crate::error::{Result, ensure};
 use crate::modem::Signal;
 use crate::numeric::significant;
@@ -51,8 +51,8 @@ const BACKGROUND_OF_MEAN: Parameter = BACKGROUND.ranging(|_| [0.0, MAX_PHOTONS])
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Poisson {
-    signal: f64,
-    background: f64,
+    pub signal: f64,
+    pub background: f64,
     /// If the mean signal is fixed, the ones density at which a 1 has `signal` photons.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     density: Option<f64>,
@@ -105,7 +105,7 @@ fn ample_signal(background: f64) -> f64 {
 
 /// A mean count of signal photons beyond which more change nothing: an error has a probability below
 /// 1e-40.
-fn errorless_signal(background: f64) -> f64 {
+pub(super) fn errorless_signal(background: f64) -> f64 {
     2.0 * ample_signal(background)
 }
 
@@ -115,12 +115,12 @@ fn drowning_background(signal: f64) -> f64 {
 }
 
 /// The counts that hold all but 1e-18 of the probability.
-fn likely_counts(mean: f64) -> std::ops::Range<u64> {
+pub(super) fn likely_counts(mean: f64) -> std::ops::Range<u64> {
     let reach = 9.0 * mean.sqrt();
     (mean - reach) as u64..(mean + reach) as u64 + 28
 }
 
-fn probability(count: u64, mean: f64) -> f64 {
+pub(super) fn probability(count: u64, mean: f64) -> f64 {
     let count = count as f64;
     let powers = if count == 0.0 {
         0.0
@@ -130,22 +130,59 @@ fn probability(count: u64, mean: f64) -> f64 {
     libm::exp(powers - mean - libm::lgamma(count + 1.0))
 }
 
+/// The count of this mean for a `uniform` number from 0 to 1. It is found by inversion, searching
+/// outwards from the mode.
+pub(super) fn draw_count(mean: f64, uniform: f64) -> f64 {
+    let mut low = mean.floor();
+    let mut high = mean.floor();
+    let at_mode = probability(low as u64, mean);
+    let mut below = at_mode;
+    let mut above = at_mode;
+    let mut count = low;
+    let mut left = uniform - at_mode;
+    while left > 0.0 && above > 1e-20 {
+        (high, above) = (high + 1.0, above * mean / (high + 1.0));
+        (count, left) = (high, left - above);
+        if left > 0.0 && low > 0.0 {
+            (low, below) = (low - 1.0, below * low / mean);
+            (count, left) = (low, left - below);
+        }
+    }
+    count
+}
+
+impl Poisson {
+    pub fn llr_of_count(&self, count: f64) -> f64 {
+        if count == 0.0 || self.signal == 0.0 {
+            self.signal
+        } else {
+            self.signal - count * libm::log1p(self.signal / self.background)
+        }
+    }
+}
+
 impl Model for Poisson {
     const DEFINITIONS: &[Definition] = &[
         Definition::new("poisson", TITLE, &[SIGNAL, BACKGROUND], |given| {
-            Channel::poisson(given.values[0], given.values[1]).map(Medium::Single)
+            given.faded(Channel::poisson(given.values[0], given.values[1])?)
         })
-        .optical(),
+        .optical()
+        .optionally(&["fading"]),
         Definition::new(
             "poisson",
             TITLE,
             &[MEAN_SIGNAL, BACKGROUND_OF_MEAN],
             |given| {
                 let density = given.signal.density;
-                Channel::poisson_mean(given.values[0], given.values[1], density).map(Medium::Single)
+                given.faded(Channel::poisson_mean(
+                    given.values[0],
+                    given.values[1],
+                    density,
+                )?)
             },
         )
-        .optical(),
+        .optical()
+        .optionally(&["fading"]),
         Definition::new(
             "poisson",
             TITLE,
@@ -153,10 +190,11 @@ impl Model for Poisson {
             |given| {
                 let Signal { rate, density } = given.signal;
                 let mean = rate * photons("an information bit", given.values[0])?;
-                Channel::poisson_mean(mean, given.values[1], density).map(Medium::Single)
+                given.faded(Channel::poisson_mean(mean, given.values[1], density)?)
             },
         )
-        .optical(),
+        .optical()
+        .optionally(&["fading"]),
     ];
 
     fn law(&self) -> impl Law {
@@ -204,25 +242,9 @@ impl Model for Poisson {
     fn tilted_llrs(&self) -> TiltedLlrs {
         let channel = *self;
         Box::new(move |rng| {
-            // The tilted count is also Poisson, and its mean is the geometric mean of the two. Draw
-            // it by inversion, searching outwards from its mode.
+            // The tilted count is also Poisson, and its mean is the geometric mean of the two.
             let mean = (channel.background * (channel.background + channel.signal)).sqrt();
-            let mut low = mean.floor();
-            let mut high = mean.floor();
-            let at_mode = probability(low as u64, mean);
-            let mut below = at_mode;
-            let mut above = at_mode;
-            let mut count = low;
-            let mut left = rand::RngExt::random::<f64>(rng) - at_mode;
-            while left > 0.0 && above > 1e-20 {
-                (high, above) = (high + 1.0, above * mean / (high + 1.0));
-                (count, left) = (high, left - above);
-                if left > 0.0 && low > 0.0 {
-                    (low, below) = (low - 1.0, below * low / mean);
-                    (count, left) = (low, left - below);
-                }
-            }
-            channel.llr(count).unwrap_or(0.0)
+            channel.llr_of_count(draw_count(mean, rand::RngExt::random(rng)))
         })
     }
 
@@ -239,13 +261,7 @@ impl Model for Poisson {
             "{output} is not a count of photons",
             "give whole numbers from 0"
         );
-        let is_silent = output == 0.0 || self.signal == 0.0;
-        Ok(self.signal
-            - if is_silent {
-                0.0
-            } else {
-                output * libm::log1p(self.signal / self.background)
-            })
+        Ok(self.llr_of_count(output))
     }
 }
 
