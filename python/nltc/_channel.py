@@ -17,6 +17,8 @@ from ._manifest import Part
 class Channel(Part):
     """A one-user channel, named as in a manifest: `Channel("z", p=0.5)`, `Channel("matrix", rows=...)`.
 
+    An optical channel may fade: `fading={"kind": "log-normal", "scintillation": 0.3}`, or `fading="log-normal:0.3"`.
+
     `ebn0_db` and `photons_per_bit` need the code's `rate`. Sending at an average power, such as `snr_db`,
     `optical_snr_db` or `mean_signal`, needs its `density`.
     """
@@ -78,10 +80,15 @@ class Channel(Part):
         sent = _input.flat_bits(array, "codewords")
         return self._core.transmit(sent, array.shape[-1], _input.seed(seed)).reshape(array.shape)
 
-    def llr(self, outputs: ArrayLike) -> NDArray[np.float32]:
-        """The LLRs of this channel's outputs: bits, amplitudes, photon counts or a matrix's column numbers."""
+    def llr(self, outputs: ArrayLike, gains: ArrayLike | None = None) -> NDArray[np.float32]:
+        """The LLRs of this channel's outputs: bits, amplitudes, photon counts or a matrix's column numbers.
+
+        Under fading, `gains` has the gain of each output, in any shape that broadcasts to theirs. Without it,
+        the LLRs are those of a receiver that does not know the gains.
+        """
         array = _input.real_array(outputs, "outputs")
-        return self._core.llr(_input.flat_floats(array)).reshape(array.shape)
+        known = None if gains is None else _input.flat_floats(_gain_of_each(gains, array.shape))
+        return self._core.llr(_input.flat_floats(array), known).reshape(array.shape)
 
     def to_dict(self) -> dict[str, Any]:
         """The channel as a manifest gives it."""
@@ -103,6 +110,15 @@ def capacity(kind: str, **options: Any) -> dict[str, Any]:
     flags = [f"--{name.replace('_', '-')}={_written(value)}" for name, value in options.items() if value is not None]
     facts: dict[str, Any] = json.loads(_core.capacity([*flags, "--", _input.text(kind, "kind")]))
     return facts
+
+
+def _gain_of_each(gains: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
+    array = _input.real_array(gains, "gains")
+    try:
+        return np.broadcast_to(array, shape).copy()
+    except ValueError:
+        cause = f"gains of shape {array.shape} do not fit outputs of shape {shape}"
+        raise _input.error(cause, "give one gain for each output, or a column with one for each frame") from None
 
 
 def _is_setting(value: Any) -> bool:

@@ -4,10 +4,10 @@ use super::options::{count, number};
 use super::parameters::{Parameters, wrong_parameters};
 use crate::results::USUAL_LIMIT_FER;
 use clap::builder::PossibleValuesParser;
-use nltc_core::channel::{Channel, ChannelKind, Medium, Unit};
+use nltc_core::channel::{Channel, ChannelKind, Fading, Medium, Unit};
 use nltc_core::error::{Error, Result, ensure};
 use nltc_core::limits::{Bound, BoundKind, Capacity, LESS_THAN_A_BIT, Limit, NormalApproximation};
-use nltc_core::limits::{or_mac_density, or_mac_sum_rate};
+use nltc_core::limits::{Outage, or_mac_density, or_mac_sum_rate};
 use nltc_core::modem::Signal;
 use nltc_core::numeric::{ROUNDING_ERROR, decimals};
 use serde_json::{Value, json};
@@ -19,7 +19,7 @@ use serde_json::{Value, json};
     after_help = "Examples:\n  nltc capacity z --p 0.793\n  nltc capacity z --rate 1/10          (the worst channel that carries this rate)\n  \
     nltc capacity awgn --ebn0-db 0.3 --rate 1/3\n  nltc capacity ook --rate 1/4 --length 4096 --fer 1e-3\n  \
     nltc capacity awgn --rate 1/2 --length 1000 --fer 1e-3 --bound converse\n  \
-    nltc capacity matrix --rows '0.8,0.2,0;0,0.3,0.7'\n  nltc capacity bbsc --alpha 0.01 --beta 0.108 --rates 1/3,1/5\n  nltc capacity or-mac --users 6 --json"
+    nltc capacity matrix --rows '0.8,0.2,0;0,0.3,0.7'\n  nltc capacity ook --optical-snr-db 3 --fading log-normal:0.3 --rate 1/2\n  nltc capacity bbsc --alpha 0.01 --beta 0.108 --rates 1/3,1/5\n  nltc capacity or-mac --users 6 --json"
 )]
 pub(super) struct Args {
     /// The kind of channel
@@ -52,6 +52,9 @@ pub(super) struct Args {
     /// Which finite-length limit `--length` gives [default: normal]
     #[arg(long, value_enum, requires = "length")]
     bound: Option<FiniteLimit>,
+    /// The symbols that one gain of `--fading` lasts [default: 1]
+    #[arg(long, value_name = "N", value_parser = count, requires = "fading")]
+    block: Option<u64>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -92,7 +95,10 @@ impl Args {
     }
 
     fn facts(&self) -> Result<Facts> {
-        let (kind, given) = self.parameters.select(&self.kind, self.along.as_deref())?;
+        let (mut kind, given) = self.parameters.select(&self.kind, self.along.as_deref())?;
+        if let (Some(fading), Some(block)) = (&mut kind.settings.fading, self.block) {
+            *fading = Fading::new(fading.turbulence(), block)?;
+        }
         self.check(kind)?;
         let mut facts = Vec::new();
         let mut values: Vec<f64> = given.iter().map(|value| value.unwrap_or(0.0)).collect();
@@ -120,6 +126,7 @@ impl Args {
                 } else if self.length.is_some() {
                     self.add_finite_length(channel, &mut facts);
                 }
+                self.add_outage(channel, &mut facts);
             }
             Medium::OrMac { users } => {
                 let best = or_mac_density(users);
@@ -174,6 +181,7 @@ impl Args {
         );
         if let Some(bound) = self.bound(None) {
             Bound::check(bound.length, self.fer())?;
+            Bound::check_fading(bound.length, kind.settings.fading)?;
         }
         let fits = if kind.is_broadcast() {
             self.rate.or(self.density).is_none() && [0, 2].contains(&self.rates.len())
@@ -211,6 +219,27 @@ impl Args {
         let caveat = |density| self.limit(density).caveat(channel, self.fer());
         let caveat = [None, self.density].into_iter().find_map(caveat);
         facts.extend(caveat.map(|caveat| ("finite_length_note", json!(caveat))));
+    }
+
+    /// Adds the rate's outage probability under fading, unless a codeword is known to have several gains.
+    fn add_outage(&self, channel: Channel, facts: &mut Facts) {
+        let Some(fading) = channel.fading() else {
+            return;
+        };
+        let is_slow = self
+            .length
+            .is_none_or(|length| fading.outlasts(length as usize));
+        let Some(rate) = self.rate.filter(|_| is_slow) else {
+            facts.push(("note", json!("the capacity is ergodic")));
+            return;
+        };
+        let outage = |density| json!(Outage { density }.fer(channel, rate));
+        facts.push(("outage_probability", outage(None)));
+        if self.density.is_some() {
+            facts.push(("outage_probability_at_density", outage(self.density)));
+        }
+        let note = "the capacity is ergodic; the outage probability is for a gain that lasts a whole codeword";
+        facts.push(("note", json!(note)));
     }
 
     /// Adds the bound at the best density and at any given one, each with the weight that it is for.

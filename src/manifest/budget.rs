@@ -30,15 +30,36 @@ const THRESHOLD_RUNS: f64 = 10.0;
 const WATERFALL_RUNS: f64 = 2.0;
 /// A search that would take a core this long gets a warning.
 const LONG_HOURS: f64 = 2.0;
+/// A simulation in which this many frames share one gain gets a warning.
+const MANY_SHARED_FRAMES: u64 = 32;
 
 /// The frames in one independent trial. On a broadcast channel, user 1's frames that share one
-/// cancellation of user 2 form a trial. Elsewhere a trial is one frame.
+/// cancellation of user 2 form a trial. Elsewhere the frames that share one fading gain do.
 fn frames_per_trial(kind: ChannelKind, codes: &[&CodeSpec]) -> u64 {
     if kind.is_broadcast() {
         Window::frames([0, 1].map(|user| codes[user].codeword_bits))[0] as u64
     } else {
-        1
+        frames_per_gain(kind, codes)
     }
+}
+
+/// The frames that share one fading gain, which is 1 without fading.
+fn frames_per_gain(kind: ChannelKind, codes: &[&CodeSpec]) -> u64 {
+    let fading = kind.settings.fading;
+    fading.map_or(1, |fading| {
+        fading.frames_per_gain(codes[0].codeword_bits) as u64
+    })
+}
+
+/// Returns a warning if so many frames share each gain that most of a simulation's work is wasted.
+pub(super) fn long_block(kind: ChannelKind, codes: &[&CodeSpec]) -> Option<Error> {
+    let (frames, length) = (frames_per_gain(kind, codes), codes[0].codeword_bits);
+    (frames >= MANY_SHARED_FRAMES).then(|| {
+        Error::new(
+            format!("{frames} frames share each gain, and count as only one trial"),
+            format!("it runs anyway; `block: {length}` has the same error rates, and measures them with far fewer frames"),
+        )
+    })
 }
 
 /// The default stop rule. For a search, it follows from the target error rate.
@@ -67,11 +88,17 @@ pub(super) fn usual_stop(
             (frames.max(POINT_FRAMES[effort]), None)
         }
     };
-    StopRule {
-        max_frames: frames.min(MAX_FRAMES),
+    let mut stop = StopRule {
+        max_frames: frames,
         frame_errors,
         bit_errors: None,
+    };
+    // A threshold's budget allows for the trials already.
+    if !matches!(points, Points::Threshold(_)) {
+        stop = stop.in_trials_of(frames_per_gain(kind, codes));
     }
+    stop.max_frames = stop.max_frames.min(MAX_FRAMES);
+    stop
 }
 
 fn multiple(target: Target, effort: usize) -> f64 {

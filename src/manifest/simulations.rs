@@ -1,6 +1,6 @@
 //! A manifest's simulations.
 
-use super::budget::{MAX_FRAMES, long_wait, shortfall, usual_stop};
+use super::budget::{MAX_FRAMES, long_block, long_wait, shortfall, usual_stop};
 use super::{keys, published};
 use crate::family::{CodeSpec, decoder_keys};
 use crate::results::Published;
@@ -211,6 +211,11 @@ impl SimulationSpec {
                 stop
             }
         };
+        if let Some(warning) = long_block(kind, &specs)
+            && warnings.iter().all(|said| said.cause() != warning.cause())
+        {
+            warnings.push(warning.at(sweep.node.place()));
+        }
         if let Points::Waterfall(search) = &points {
             load_at(&search.values)?;
             fields.forbid(
@@ -270,7 +275,7 @@ impl SimulationSpec {
                 iterations(node, scope)
             })?,
             stop,
-            floor: fields.or_default("floor", Node::flag)?,
+            floor: fields.or_default("floor", Node::flag)? && !has_lasting_gain(kind),
             series: fields.optional("series", Node::name)?,
             figure: fields.optional("figure", Node::name)?,
             published: published::read(
@@ -286,6 +291,13 @@ impl SimulationSpec {
     }
 }
 
+/// Whether symbols share a fading gain, which an estimate of the floor does not allow for.
+fn has_lasting_gain(kind: ChannelKind) -> bool {
+    kind.settings
+        .fading
+        .is_some_and(|fading| fading.block() > 1)
+}
+
 /// Returns a warning if the simulation has a key that cannot apply to it. This is not an error,
 /// because a YAML merge (`<<`) can bring such keys in.
 fn unused_keys(
@@ -296,6 +308,9 @@ fn unused_keys(
 ) -> Result<Option<Error>> {
     let lacks_floor = match kind.custom() {
         Some(_) => Some("a custom channel".to_owned()),
+        None if has_lasting_gain(kind) => {
+            Some("a channel whose gain lasts several symbols".to_owned())
+        }
         None if codes.iter().any(|code| code.recipe.has_floor_estimate()) => None,
         None => Some(crate::family::a_code(codes[0].properties.family)),
     };

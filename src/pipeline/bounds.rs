@@ -62,7 +62,7 @@ impl Engine<'_> {
         for Placed { index, slice, .. } in placed {
             let point = &results.points[*index];
             let fer = point.target_fer.unwrap_or(limit_fer);
-            if let Err(refusal) = Bound::check(point.users[0].codeword_bits(), fer) {
+            if let Err(refusal) = check(slice, point.users[0].codeword_bits(), fer) {
                 refusals.push(refusal.cause().to_owned());
                 continue;
             }
@@ -139,7 +139,7 @@ impl Engine<'_> {
                 for subject in subjects(kinds, slice, first, slice.held_density(first)) {
                     let levels = CURVE_LEVELS.into_iter().take(levels);
                     let levels =
-                        levels.filter(|&fer| Bound::check(subject.size.length, fer).is_ok());
+                        levels.filter(|&fer| check(slice, subject.size.length, fer).is_ok());
                     tasks.extend(levels.map(|fer| (subject.clone(), fer)));
                 }
             }
@@ -181,6 +181,12 @@ impl Subject {
             slice.kind.name(),
         )
     }
+}
+
+/// Refuses a case in which the bounds are not computed.
+fn check(slice: &Slice, length: usize, fer: f64) -> Result<()> {
+    Bound::check(length, fer)?;
+    Bound::check_fading(length, slice.kind.settings.fading)
 }
 
 /// Whether a figure's points are thresholds of codes of several sizes. Their map shows the bounds, and

@@ -12,8 +12,9 @@ use crate::results::{AtDensity, ChannelResult, Limits, Point, ThresholdResult, U
 use nltc_core::channel::Medium;
 use nltc_core::error::{Result, of_kind};
 use nltc_core::family::Code;
-use nltc_core::limits::{Limit, NormalApproximation};
+use nltc_core::limits::{Limit, NormalApproximation, Outage};
 use nltc_core::modem::Signal;
+use nltc_core::numeric::significant;
 use nltc_core::seed::{Seed, fingerprint};
 use nltc_core::simulate::{Link, Scheme, StopRule};
 use serde_json::json;
@@ -215,6 +216,14 @@ impl Engine<'_> {
                 gap_db: spec.kind.gap_db(values, signal, Some(density)),
                 finite_length_rate: finite_length_rate(Some(density)),
             });
+            if channel
+                .fading()
+                .is_some_and(|fading| fading.outlasts(length))
+            {
+                let outage = |density| significant(Outage { density }.fer(channel, rate), 5);
+                user.outage_probability = Some(outage(None));
+                user.outage_probability_at_density = Some(outage(Some(density)));
+            }
             if spec.floor
                 && let Some(floor) = built.product.floor(built, channel, self)?
             {

@@ -5,6 +5,7 @@ use crate::engine::Engine;
 use crate::manifest::Experiment;
 use crate::results::Point;
 use nltc_core::error::Result;
+use nltc_core::simulate::StopRule;
 use nltc_core::simulate::waterfall::{Knee, descend, knee};
 
 /// The random stream for finding the knee, where the waterfall begins. No point of the curve uses
@@ -17,8 +18,11 @@ const THRESHOLD_STEPS: f64 = 16.0;
 impl Engine<'_> {
     /// Where the waterfall begins on `grid`.
     fn knee(&self, grid: Grid, seed: u64) -> Result<Knee> {
-        let probe = |channel: usize, stop| {
+        let probe = |channel: usize, mut stop: StopRule| {
             let setting = grid.setting(channel)?;
+            if grid.spec.kind.settings.fading.is_some() {
+                stop = stop.in_trials_of(setting.scheme.dependent_frames(0) as u64);
+            }
             let mut worst = 0.0f64;
             // An OR channel's users share one code, so the first stands for all.
             for user in 0..grid.codes.len() {

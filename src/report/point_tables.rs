@@ -127,17 +127,35 @@ pub(super) fn limits(results: &Results) -> Table {
                 ">Finite-length limit" => optional(user.finite_length_rate, fixed),
                 ">Limit at its density" => optional(user.information, fixed),
                 ">Capacity" => optional(user.capacity, fixed),
+                ">Outage probability at its density" =>
+                    optional(user.outage_probability_at_density, scientific),
+                ">Outage probability" => optional(user.outage_probability, scientific),
             }
         }));
     }
-    Table::new("Limits", rows).noted(format!(
+    let mut note = format!(
         "Rates and limits are in bits per channel use. A code's limit at its density is the mutual information of \
          the channel when the input has that ones density. The finite-length limit estimates the best rate of any code \
          with codewords this long, at a FER of {:e}, by the normal approximation. It is not a bound, because it leaves \
          out terms of order 1/length and assumes that all codewords have the same weight. A code that loses more frames \
          than that can have a higher rate.",
         results.limit_fer.unwrap_or(USUAL_LIMIT_FER)
-    ))
+    );
+    if results
+        .points
+        .iter()
+        .any(|point| point.channel.settings.fading.is_some())
+    {
+        note += " Under fading, the capacity is ergodic, which is the mean over all gains.";
+    }
+    if results
+        .users()
+        .any(|user| user.outage_probability.is_some())
+    {
+        note += " If one gain lasts a whole codeword, the outage probability is the chance that it is too low for the \
+                 rate, and the finite-length limit is the rate whose outage probability is that FER.";
+    }
+    Table::new("Limits", rows).noted(note)
 }
 
 /// A row for each point that has bounds, and a second if its code is held to a density.
@@ -225,6 +243,17 @@ pub(super) fn errors(results: &Results) -> Table {
     {
         note += " User 1's frames can fail together when they lie under one frame of user 2, so the interval counts \
                  them as one.";
+    }
+    let shares_gains = |point: &Point| {
+        point
+            .channel
+            .settings
+            .fading
+            .and(point.users[0].trials)
+            .is_some()
+    };
+    if results.points.iter().any(shares_gains) {
+        note += " Frames that share a fading gain can fail together, so the interval counts them as one trial.";
     }
     if results.users().any(|user| user.floor_fer.is_some()) {
         note += " Each error floor is estimated from the closest pairs of codewords that a search found. It leaves out \

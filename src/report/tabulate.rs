@@ -1,5 +1,6 @@
 //! The results as one flat table, with a row for each user at each point.
 
+use super::table::or_blank;
 use crate::formats::escape;
 use crate::formats::export::csv;
 use crate::results::{Point, Results, User, Yardstick};
@@ -158,6 +159,21 @@ pub(crate) fn columns(results: &Results) -> Vec<(&'static str, Cells)> {
         {
             columns.push(parameter(name));
         }
+    }
+    let fading = |point: &Point| point.channel.settings.fading;
+    if results.points.iter().any(|point| fading(point).is_some()) {
+        let written = rows.iter().map(|row| or_blank(fading(row.0)));
+        columns.extend([
+            ("fading", Cells::Text(written.collect())),
+            (
+                "outage_probability",
+                optional(|user| user.outage_probability),
+            ),
+            (
+                "outage_probability_at_density",
+                optional(|user| user.outage_probability_at_density),
+            ),
+        ]);
     }
     columns
 }

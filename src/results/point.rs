@@ -129,6 +129,12 @@ pub(crate) struct User {
     /// The comparison with the limit at the code's own density. `None` in results from older
     /// releases.
     pub at_density: Option<AtDensity>,
+    /// If a fading gain lasts a whole codeword, the probability that it is too low for the rate, at
+    /// the best density and at the code's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outage_probability: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outage_probability_at_density: Option<f64>,
     pub info_bits: usize,
     pub frames: u64,
     pub frame_errors: u64,
@@ -389,6 +395,8 @@ impl User {
             gap_db: None,
             finite_length_rate: None,
             at_density: None,
+            outage_probability: None,
+            outage_probability_at_density: None,
             info_bits: code.info_bits(),
             frames: tally.frames,
             frame_errors: tally.frame_errors,

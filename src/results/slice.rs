@@ -2,7 +2,7 @@
 
 use super::{ChannelResult, NOTABLE_SHARE, Point, User, distinct};
 use nltc_core::channel::{Channel, ChannelKind, Medium, Parameter, Sharing};
-use nltc_core::limits::{Bound, BoundKind, Limit, NormalApproximation};
+use nltc_core::limits::{Bound, BoundKind, Limit, NormalApproximation, Outage};
 use nltc_core::modem::Signal;
 use nltc_core::numeric::significant;
 use serde::{Deserialize, Serialize};
@@ -143,11 +143,22 @@ impl Slice {
 
     /// The parameter value at which `least_fer` equals `fer`.
     pub fn finite_length_limit(&self, size: Size, fer: f64) -> Option<f64> {
-        self.limit(size.signal(), |medium| {
-            medium
-                .single()
-                .is_some_and(|channel| Self::least_fer(channel, size) < fer)
-        })
+        let allows = |channel: Channel| {
+            if self.has_outage(size) {
+                // This is the same test as the other, and far quicker.
+                let density = size.density;
+                Outage { density }.rate(channel, fer) > size.rate
+            } else {
+                Self::least_fer(channel, size) < fer
+            }
+        };
+        self.limit(size.signal(), |medium| medium.single().is_some_and(allows))
+    }
+
+    /// Whether one fading gain lasts a whole codeword, so that `least_fer` is the outage probability.
+    pub fn has_outage(&self, size: Size) -> bool {
+        let fading = self.kind.settings.fading;
+        fading.is_some_and(|fading| fading.outlasts(size.length))
     }
 }
 

@@ -88,6 +88,7 @@ impl Channel {
         let seed = Seed::new(seed);
         let send = |index: usize, frame: &[u8]| {
             channel
+                .for_frame(length, seed, index as u64)
                 .send(&to_bits(frame), &mut seed.index(index as u64).rng())
                 .llrs()
         };
@@ -100,11 +101,17 @@ impl Channel {
         &self,
         py: Python<'py>,
         outputs: PyReadonlyArray1<'py, f32>,
+        gains: Option<PyReadonlyArray1<'py, f32>>,
     ) -> PyResult<Bound<'py, PyArray1<f32>>> {
         let channel = self.settled()?;
         let outputs = outputs.as_slice()?;
+        let gains = gains.as_ref().map(|gains| gains.as_slice()).transpose()?;
+        let receive = || match gains {
+            Some(gains) => channel.receive_at_gains(outputs, gains),
+            None => channel.receive(outputs),
+        };
         Ok(py
-            .detach(|| channel.receive(outputs).map(|received| received.llrs()))
+            .detach(|| receive().map(|received| received.llrs()))
             .map_err(raised)?
             .into_pyarray(py))
     }

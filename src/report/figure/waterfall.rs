@@ -6,7 +6,9 @@ use super::{
     Axis, Figure, Legend, Line, Mark, Marker, Numbered, Series, extent, grouped, marks,
     varied_parameters,
 };
-use crate::results::{LimitKind, Overlay, Point, Results, Size, Slice, User, curve_parameter};
+use crate::results::{
+    LimitKind, Overlay, Point, Results, Size, Slice, User, curve_parameter, distinct,
+};
 use nltc_core::channel::{Sharing, Unit};
 use nltc_core::limits::Bound;
 use nltc_core::numeric::{decimals, significant};
@@ -146,7 +148,10 @@ impl Quantity {
 pub(super) fn waterfalls(results: &Results) -> Vec<Figure> {
     let curves = Curve::all(results);
     let groups = grouped(&curves, |curve| {
-        (curve.figure, curve.slice.kind, curve.slice.parameter().name)
+        // Curves under different fading share a figure, so that they can be compared.
+        let mut kind = curve.slice.kind;
+        kind.settings.fading = None;
+        (curve.figure, kind, curve.slice.parameter().name)
     });
     groups
         .iter()
@@ -170,8 +175,9 @@ fn waterfall(curves: &[&Curve], results: &Results, quantity: Quantity) -> Figure
     }
     let within = figure.map(|name| format!(" ({name})")).unwrap_or_default();
     let mut caption = format!(
-        "{long} on the {}{within}, with 95% intervals.",
-        kind.title()
+        "{long} on the {}{within}{}, with 95% intervals.",
+        kind.title(),
+        fading(curves)
     );
     for overlay in results
         .overlays
@@ -238,6 +244,15 @@ fn waterfall(curves: &[&Curve], results: &Results, quantity: Quantity) -> Figure
     Figure::new(&name, &caption, x, y, series)
 }
 
+/// The words that name these curves' fading in a caption, if they have any.
+fn fading(curves: &[&Curve]) -> String {
+    match distinct(curves.iter().map(|curve| curve.slice.kind.settings.fading))[..] {
+        [None] => String::new(),
+        [Some(only)] => format!(" with fading {only}"),
+        _ => " with each curve's own fading".to_owned(),
+    }
+}
+
 fn floor(curve: &Curve, colour: usize, quantity: Quantity) -> Series {
     let points = curve
         .points
@@ -266,10 +281,14 @@ fn limits(coloured: &[(usize, &Curve)]) -> Vec<Series> {
     let line = |(_, curves): &(Option<f64>, Vec<&(usize, &Curve)>)| {
         let (colour, curve) = *curves[0];
         let is_shared = curves.len() == coloured.len();
+        let limit = match curve.slice.kind.settings.fading {
+            Some(_) => "Ergodic capacity limit",
+            None => "Capacity limit",
+        };
         let name = if is_shared {
-            "Capacity limit".to_owned()
+            limit.to_owned()
         } else {
-            format!("Capacity limit, {}", curve.name)
+            format!("{limit}, {}", curve.name)
         };
         Series::curve(
             name,
@@ -384,9 +403,22 @@ fn finite_length_limits(coloured: &[(usize, &Curve)], results: &Results) -> (Vec
     }
     let mut caption = drawn.caption(results);
     let is_too_long = sizes.iter().any(|own| own.size.length > Bound::MOST_LENGTH);
-    if results.figures.draws(LimitKind::Normal) || is_too_long && drawn.are_missing(results) {
+    let has_short_blocks = sizes.iter().any(|own| {
+        Bound::check_fading(own.size.length, own.curve.slice.kind.settings.fading).is_err()
+    });
+    let stands_in = is_too_long || has_short_blocks;
+    if results.figures.draws(LimitKind::Normal) || stands_in && drawn.are_missing(results) {
         let name = bounds::approximation_name(results);
-        let curves = each_size(name, Line::Thin, &|own| approximation(own, least));
+        let curve = |own: &SizedCurve, is_outage: bool| {
+            let is_wanted = own.curve.slice.has_outage(own.size) == is_outage;
+            is_wanted.then(|| approximation(own, least)).flatten()
+        };
+        let outages = each_size("Outage limit", Line::Thin, &|own| curve(own, true));
+        if !outages.is_empty() {
+            caption += " An outage limit is the probability that a codeword's gain is too low for a long code of that rate.";
+        }
+        limits.extend(outages);
+        let curves = each_size(name, Line::Thin, &|own| curve(own, false));
         if !curves.is_empty() {
             caption += if results.figures.bounds().is_empty() {
                 " A finite-length limit is the normal approximation for any code of that rate and length. It is not a bound, \

@@ -197,7 +197,11 @@ impl ChannelKind {
             Some(custom) => [custom.best, custom.worst],
             None => (self.parameters()[free].range)(values),
         };
-        Range { best, worst }
+        let range = Range { best, worst };
+        match self.settings.fading {
+            Some(_) => range.with_fade_margin(self.parameters()[free].unit),
+            None => range,
+        }
     }
 
     /// 1 if a larger value of a parameter is a better channel, and −1 if it is a worse one.

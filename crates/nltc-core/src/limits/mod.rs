@@ -6,6 +6,7 @@ mod capacity;
 mod gap;
 mod normal_approximation;
 mod or_mac;
+mod outage;
 mod quality;
 mod region;
 
@@ -13,6 +14,7 @@ pub use bounds::{Bound, BoundKind, BoundValue};
 pub use capacity::Capacity;
 pub use normal_approximation::NormalApproximation;
 pub use or_mac::{or_mac_density, or_mac_sum_rate};
+pub use outage::Outage;
 pub(crate) use quality::QualityScale;
 
 use crate::channel::Channel;

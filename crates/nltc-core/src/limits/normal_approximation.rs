@@ -3,8 +3,11 @@
 //! The rate is I − √(V/n)·Q⁻¹(FER) + log₂(n)/2n (Polyanskiy, Poor and Verdú, 2010). V is the
 //! variance of the information density given the input, because a code of fixed density or power
 //! does not draw its ones at random.
+//!
+//! Symbols that share a fading gain add to V (Polyanskiy and Verdú, 2011). If one gain lasts the whole
+//! codeword, the length hardly matters, and the limit is the outage capacity.
 
-use super::{LESS_THAN_A_BIT, Limit, holding_a_bit};
+use super::{LESS_THAN_A_BIT, Limit, Outage, holding_a_bit};
 use crate::channel::Channel;
 use crate::numeric::{bisect, entropy, gaussian_tail, peak};
 
@@ -52,11 +55,23 @@ impl Channel {
         })
     }
 
+    /// What the symbols that share a gain add to each one's variance, in a codeword of this length.
+    fn shared_variance(&self, density: f64, length: usize) -> f64 {
+        let Some(fading) = self.fading().filter(|fading| fading.block() > 1) else {
+            return 0.0;
+        };
+        // The last block may be shorter than the others.
+        let (block, length) = (fading.block() as f64, length.max(1) as f64);
+        let last = length % block;
+        let mean_block = ((length - last) * block + last * last) / length;
+        (mean_block - 1.0) * self.variance_over_gains(density)
+    }
+
     /// The normal approximation, without caps, for a random code with independent bits. The weight
     /// of its codewords varies, so it uses the unconditional variance.
     pub(super) fn random_code_rate(&self, density: f64, length: usize, fer: f64) -> f64 {
         let information = self.information(density);
-        let variance = self.information_variance(density);
+        let variance = self.information_variance(density) + self.shared_variance(density, length);
         Approximation::new(information, variance, length as f64, 1.0).formula(fer)
     }
 }
@@ -64,17 +79,26 @@ impl Channel {
 impl Limit for NormalApproximation {
     /// The rate is 0 if a word would hold less than one bit.
     fn rate(&self, channel: Channel, fer: f64) -> f64 {
-        let rate = self.best(channel, |own| own.rate(fer)).rate(fer);
+        let rate = match self.outage(channel) {
+            Some(outage) => outage.rate(channel, fer),
+            None => self.best(channel, |own| own.rate(fer)).rate(fer),
+        };
         holding_a_bit(rate, self.length())
     }
 
     fn fer(&self, channel: Channel, rate: f64) -> f64 {
-        self.best(channel, |own| own.margin(rate)).fer(rate)
+        match self.outage(channel) {
+            Some(outage) => outage.fer(channel, rate),
+            None => self.best(channel, |own| own.margin(rate)).fer(rate),
+        }
     }
 
     fn caveat(&self, channel: Channel, fer: f64) -> Option<&'static str> {
         if self.rate(channel, fer) == 0.0 {
             return Some(LESS_THAN_A_BIT);
+        }
+        if self.outage(channel).is_some() {
+            return Some("one gain lasts the whole codeword, so this is the outage capacity");
         }
         let best = self.best(channel, |own| own.rate(fer));
         (best.rate(fer) < best.formula(fer)).then_some(
@@ -84,6 +108,13 @@ impl Limit for NormalApproximation {
 }
 
 impl NormalApproximation {
+    /// The limit that takes the approximation's place, if one gain lasts the whole codeword.
+    fn outage(self, channel: Channel) -> Option<Outage> {
+        let density = self.density;
+        let is_slow = channel.fading()?.outlasts(self.length);
+        is_slow.then_some(Outage { density })
+    }
+
     fn length(self) -> f64 {
         self.length.max(1) as f64
     }
@@ -94,7 +125,8 @@ impl NormalApproximation {
         let length = self.length();
         let at = |density: f64, noiseless_rate: f64| {
             let information = channel.information(density);
-            let dispersion = channel.mean_over_inputs(density, |given| given.variance);
+            let dispersion = channel.mean_over_inputs(density, |given| given.variance)
+                + channel.shared_variance(density, self.length);
             Approximation::new(information, dispersion, length, noiseless_rate)
         };
         let at_fixed_weight = |density: f64| at(density, fixed_weight_rate(density, length));

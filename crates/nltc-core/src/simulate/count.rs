@@ -1,7 +1,7 @@
 //! Short simulations of one code, by which a design compares its candidates.
 
 use super::{Link, Outcome, Scheme, Simulator, StopRule, Tally};
-use crate::channel::Channel;
+use crate::channel::{Channel, Fading};
 use crate::codec::AnyCode;
 use crate::error::Result;
 use crate::parallel;
@@ -82,6 +82,9 @@ fn simulator<C: AnyCode>(
     iterations: C::Options,
     seed: Seed,
 ) -> Result<Simulator<C>> {
+    // A gain is made to end with its frame, so that the frames are independent.
+    let block = channel.fading().map_or(1, Fading::block);
+    let channel = channel.with_block(block.min(code.codeword_bits() as u64));
     let scheme = Scheme::Single {
         code: code.clone(),
         channel: channel.for_density(code.ones_density()),

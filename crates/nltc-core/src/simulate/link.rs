@@ -12,6 +12,9 @@ use rand::Rng;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
+/// The most frames of one user that are held in memory at once.
+const MOST_FRAMES_AT_ONCE: usize = 1024;
+
 /// The users' codes and the channel over which they are sent.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Scheme<C> {
@@ -75,22 +78,28 @@ impl<C: AnyCode> Scheme<C> {
             .collect()
     }
 
-    /// The number of frames of `user` that are drawn from one seed.
+    /// The number of frames of `user` that are simulated together, as one unit of work.
     pub fn frames_per_trial(&self, user: usize) -> usize {
         match self {
             Self::Superposed { codes, .. } => Window::new(codes).frames[user],
             // A custom channel draws a whole batch from one seed, so the size of a batch must not
             // depend on the number of threads.
             Self::Custom { code, .. } => batch_frames(code.codeword_bits()),
-            Self::Single { .. } | Self::OrMac { .. } => 1,
+            Self::Single { code, channel } => channel
+                .fading()
+                .map_or(1, |fading| fading.frames_per_gain(code.codeword_bits())),
+            Self::OrMac { .. } => 1,
         }
     }
 
     /// The number of consecutive frames of `user` that count as one trial in the statistics. It is
-    /// above 1 only for user 1 of a broadcast channel, whose frames share a cancellation.
+    /// above 1 where frames share a fading gain, or user 1's share a cancellation.
     pub fn dependent_frames(&self, user: usize) -> usize {
-        self.cancelled_by(user)
-            .map_or(1, |_| self.frames_per_trial(user))
+        match self {
+            Self::Custom { .. } => 1,
+            Self::Superposed { .. } if user > 0 => 1,
+            _ => self.frames_per_trial(user),
+        }
     }
 
     /// The other user's code, if `user` first decodes and cancels it.
@@ -108,7 +117,7 @@ pub struct Link<C: AnyCode> {
     pub scheme: Scheme<C>,
     pub user: usize,
     pub iterations: C::Options,
-    /// The root of the random streams. Trial i draws only from this seed's child i.
+    /// The root of the random streams. What a trial draws depends only on it and the trial's number.
     pub seed: Seed,
 }
 
@@ -160,22 +169,45 @@ impl<C: AnyCode> Simulator<C> {
         Receivers { own, other, batch }
     }
 
+    /// Simulates the frames with these numbers on a one-user channel.
+    fn single_frames(
+        &self,
+        code: &C,
+        channel: &Channel,
+        frames: &[u64],
+        receivers: &mut Receivers,
+    ) -> Vec<Outcome> {
+        let seed = self.link.seed;
+        // Each frame's stream gives its data first, and then its noise.
+        let mut streams: Vec<Stream> = frames
+            .iter()
+            .map(|&frame| seed.index(frame).rng())
+            .collect();
+        let random_data = |rng| Bits::random(code.info_bits(), rng);
+        let data: Vec<Bits> = streams.iter_mut().map(random_data).collect();
+        let sent = code
+            .encode_all(&data)
+            .into_iter()
+            .zip(frames)
+            .zip(&mut streams);
+        let received = sent.map(|((word, &frame), rng)| {
+            channel.for_frame(word.len(), seed, frame).send(&word, rng)
+        });
+        receivers.outcomes(received, &data)
+    }
+
     /// Simulates these trials, and returns the outcomes of their frames in order. Only a custom
     /// code or channel can return an error.
     pub fn trials(&self, trials: Range<u64>, receivers: &mut Receivers) -> Result<Vec<Outcome>> {
         let (scheme, user) = (&self.link.scheme, self.link.user);
-        let seeds = trials.map(|trial| self.link.seed.index(trial));
+        let seeds = trials.clone().map(|trial| self.link.seed.index(trial));
         let random_data = |code: &C, rng: &mut Stream| Bits::random(code.info_bits(), rng);
         let outcomes = match scheme {
             Scheme::Single { code, channel } => {
-                // Each frame's stream gives its data first, and then its noise.
-                let mut streams: Vec<Stream> = seeds.map(Seed::rng).collect();
-                let data: Vec<Bits> = streams
-                    .iter_mut()
-                    .map(|rng| random_data(code, rng))
-                    .collect();
-                let sent = code.encode_all(&data).into_iter().zip(&mut streams);
-                receivers.outcomes(sent.map(|(word, rng)| channel.send(&word, rng)), &data)
+                let each = scheme.frames_per_trial(user) as u64;
+                let all: Vec<u64> = (trials.start * each..trials.end * each).collect();
+                let run = |frames| self.single_frames(code, channel, frames, receivers);
+                all.chunks(MOST_FRAMES_AT_ONCE).flat_map(run).collect()
             }
             Scheme::Superposed { codes, channel } => {
                 Window::new(codes).trials(channel, user, seeds, receivers)

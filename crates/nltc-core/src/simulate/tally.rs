@@ -46,7 +46,8 @@ pub struct Tally {
     pub undetected_errors: u64,
 }
 
-/// Error counts by trial. A trial is one frame, or all the frames that depend on one cancellation.
+/// Error counts by trial. A trial is one frame, or all the frames that share one cancellation or
+/// one fading gain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Trials {
     pub count: u64,
@@ -141,6 +142,16 @@ impl StopRule {
             max_frames,
             frame_errors: Some(errors),
             bit_errors: None,
+        }
+    }
+
+    /// The rule that counts as many trials, of `frames` frames each, as this one counts frames.
+    pub fn in_trials_of(self, frames: u64) -> Self {
+        let scaled = |count: u64| count.saturating_mul(frames);
+        Self {
+            max_frames: scaled(self.max_frames),
+            frame_errors: self.frame_errors.map(scaled),
+            bit_errors: self.bit_errors.map(scaled),
         }
     }
 

@@ -10,14 +10,15 @@ mod tests;
 
 use super::fading::{Fading, Gain, GainSampler};
 use super::ook::Ook;
-use super::poisson::Poisson;
+use super::poisson::{MAX_PHOTONS, Poisson};
 use super::transitions::Transitions;
 use super::{
-    Any, Arguments, Channel, Definition, Discrete, Law, Medium, Model, Moments, TiltedLlrs,
+    Any, Arguments, Channel, Definition, Discrete, Law, Medium, Model, Moments, Range, TiltedLlrs,
+    Unit,
 };
 use crate::error::{Error, Result, ensure};
 use crate::modem::{Input, Modem, Received, Signal};
-use crate::seed::{Stream, pick};
+use crate::seed::{Seed, Stream, pick};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -76,6 +77,18 @@ impl Arguments<'_> {
     }
 }
 
+impl Range {
+    /// This range of a signal's strength, with a best value that is enough even in a deep fade.
+    pub(super) fn with_fade_margin(self, unit: Unit) -> Self {
+        let best = match unit {
+            Unit::Decibels => self.best + 60.0,
+            Unit::Photons if self.best > self.worst => MAX_PHOTONS,
+            _ => self.best,
+        };
+        Self { best, ..self }
+    }
+}
+
 impl Channel {
     /// This on-off keying or photon-counting channel under `fading`, in place of any that it has. Its
     /// SNR or its count of photons is that at a gain of 1.
@@ -112,6 +125,15 @@ impl Channel {
     pub fn with_block(&self, block: u64) -> Self {
         let faded = |fading: Fading| self.faded(fading.with_block(block)).ok();
         self.fading().and_then(faded).unwrap_or(*self)
+    }
+
+    /// The channel that frame number `frame` crosses, in a run of frames of `length` bits from `seed`.
+    /// It is a steady one if several frames share a gain, and otherwise this one.
+    pub fn for_frame(&self, length: usize, seed: Seed, frame: u64) -> Self {
+        let gain = self
+            .fading()
+            .and_then(|fading| fading.shared_gain(length, seed, frame));
+        gain.map_or(*self, |gain| self.at_gain(gain))
     }
 
     /// Converts a fading channel's outputs, and the gain at which each was received, into a decoder's

@@ -7,11 +7,12 @@ mod fourier;
 mod metric;
 mod random_coding;
 mod score;
+mod slow_fading;
 #[cfg(test)]
 mod tests;
 
 use super::{Capacity, Limit, holding_a_bit};
-use crate::channel::{Channel, ChannelKind, Medium};
+use crate::channel::{Channel, ChannelKind, Fading, Medium};
 use crate::error::{Result, ensure};
 use crate::modem::Signal;
 use crate::numeric::{crossing, whole_peak};
@@ -82,8 +83,22 @@ impl Bound {
         Ok(())
     }
 
-    /// The bound at a frame error rate that [`Self::check`] accepts.
+    /// Refuses fading under which the bounds are not computed for codewords of this length.
+    pub fn check_fading(length: usize, fading: Option<Fading>) -> Result<()> {
+        ensure!(
+            fading.is_none_or(|fading| fading.block() == 1 || fading.outlasts(length)),
+            "the bounds are not computed for a gain that lasts several symbols but less than a codeword",
+            "use a block of 1, or of {length} or more, or the normal approximation"
+        );
+        Ok(())
+    }
+
+    /// The bound at a frame error rate that [`Self::check`] accepts. Under fading that
+    /// [`Self::check_fading`] refuses, it is the trivial one: every word, or a single word.
     pub fn value(&self, channel: Channel, fer: f64) -> BoundValue {
+        if let Some(fading) = channel.fading().filter(|fading| fading.block() > 1) {
+            return slow_fading::value(self, channel, fading, fer);
+        }
         let length = self.length;
         let ensemble = |weight| Ensemble::new(channel, length, weight);
         let at = |weight: Option<usize>| {
