@@ -25,6 +25,13 @@ pub(crate) fn too_many_points() -> Error {
     )
 }
 
+fn several_channels() -> Error {
+    Error::new(
+        "a design is for one channel, not a list of them",
+        "give each parameter one value",
+    )
+}
+
 /// A number, a range, or a list of both. A value that a range shares with another item counts once.
 pub(crate) fn values(node: &Node) -> Result<Vec<f64>> {
     let mut all = Vec::new();
@@ -129,8 +136,7 @@ impl Sweep {
         Ok(points)
     }
 
-    /// Reads the one channel that a code of rate `rate` is designed for. It fails if there are
-    /// several.
+    /// Reads the one channel that a code of rate `rate` is meant for. It fails if there are several.
     pub fn only(node: &Node, scope: &Scope, rate: f64) -> Result<Medium> {
         let sweep = Self::read(node, scope, None)?;
         let signal = Signal {
@@ -139,11 +145,42 @@ impl Sweep {
         };
         match &sweep.points()?[..] {
             [point] => sweep.node.blame(sweep.kind.at(point, signal)),
-            _ => Err(sweep.node.error(
-                "a design is for one channel, not a list of them",
-                "give each parameter one value",
-            )),
+            _ => sweep.node.blame(Err(several_channels())),
         }
+    }
+
+    /// The one channel that a design is for: each parameter's value, and the index of any that is
+    /// left out for the design to find. `along` names that one, even if it has a default.
+    pub fn one_point(&self, along: Option<&Node>) -> Result<(Vec<f64>, Option<usize>)> {
+        let named = along.map(Node::text).transpose()?;
+        let mut point = Vec::new();
+        let mut left_out = Vec::new();
+        for (index, (parameter, values)) in
+            self.kind.parameters().iter().zip(&self.values).enumerate()
+        {
+            if values.len() > 1 {
+                return self.node.blame(Err(several_channels()));
+            }
+            let is_named = named == Some(parameter.name);
+            if let Some(along) = along.filter(|_| is_named) {
+                let cause = "the channel gives this parameter a value";
+                along.require(values.is_empty(), cause, "leave it out of the channel")?;
+            }
+            let value = values
+                .first()
+                .copied()
+                .or(parameter.default.filter(|_| !is_named));
+            left_out.extend(value.is_none().then_some(index));
+            point.push(value.unwrap_or_default());
+        }
+        if let [first, second, ..] = left_out[..] {
+            let [first, second] = [first, second].map(|index| self.kind.names()[index]);
+            return Err(self.node.error(
+                format!("the channel lacks both `{first}` and `{second}`"),
+                "give one of them; a design finds the worst value of one parameter only",
+            ));
+        }
+        Ok((point, left_out.pop()))
     }
 }
 

@@ -7,8 +7,9 @@ use crate::syntax::channels::Sweep;
 use crate::syntax::{Fields, Key, Node, Scope};
 use nltc_core::channel::{Channel, Medium};
 use nltc_core::codec::{MAX_CODEWORD_BITS, MAX_INFO_BITS};
-use nltc_core::design::{Aim, Request};
+use nltc_core::design::{Aim, Demand, Request};
 use nltc_core::error::Result;
+use nltc_core::modem::Signal;
 
 const MAX_EVALUATIONS: u64 = 1_000_000_000_000;
 const MAX_RUN: u64 = 1000;
@@ -59,6 +60,9 @@ impl<'a> DesignBlock<'a> {
         if fields.one_of(&DESIGN_RATES)?.0 != "rates" {
             fields.forbid(&["user"], "without `rates`")?;
         }
+        if fields.get("channel").is_none() {
+            fields.forbid(&["along"], "without a `channel`")?;
+        }
         Ok(Self {
             fields,
             refine,
@@ -83,10 +87,7 @@ impl<'a> DesignBlock<'a> {
     /// one of the same kind as `usual`.
     pub fn request(&self, rate: f64, usual: Channel) -> Result<Request> {
         let fields = &self.fields;
-        let info_bits = self
-            .code
-            .need("info_bits")?
-            .count(1..=MAX_INFO_BITS as u64)? as usize;
+        let info_bits = self.info_bits()?;
         let request = Request::new(info_bits, rate, |rate| self.aim(info_bits, rate, usual))?;
         // The family refuses a longer codeword, in its own terms.
         let sent_bits = MAX_CODEWORD_BITS.min((info_bits as f64 / rate).round() as usize);
@@ -94,6 +95,7 @@ impl<'a> DesignBlock<'a> {
         let sync_word = self.code.get("sync").and_then(|sync| sync.entry("word"));
         Ok(Request {
             framing: self.code.node.blame(framing)?,
+            is_channel_estimated: self.is_channel_open()?,
             is_sync_given: sync_word.is_some(),
             target_fer: fields.optional("target_fer", target_fer)?,
             max_run: fields.optional("max_run", |node| Ok(node.count(1..=MAX_RUN)? as usize))?,
@@ -130,12 +132,58 @@ impl<'a> DesignBlock<'a> {
         })
     }
 
-    /// The block's channel for a code of rate `rate`, on which a given Eb/N0 depends.
-    fn medium(&self, rate: f64) -> Result<Medium> {
-        Sweep::only(self.fields.need("channel")?, self.scope, rate)
+    fn info_bits(&self) -> Result<usize> {
+        let node = self.code.need("info_bits")?;
+        Ok(node.count(1..=MAX_INFO_BITS as u64)? as usize)
+    }
+
+    /// The block's channel, its parameters' values, and the index of any parameter that it leaves out.
+    fn channel(&self) -> Result<(Sweep, Vec<f64>, Option<usize>)> {
+        let along = self.fields.get("along");
+        let sweep = Sweep::read(self.fields.need("channel")?, self.scope, along)?;
+        let (values, free) = sweep.one_point(along)?;
+        Ok((sweep, values, free))
+    }
+
+    /// Whether the block has a channel that leaves out a parameter.
+    fn is_channel_open(&self) -> Result<bool> {
+        Ok(self.fields.get("channel").is_some() && self.channel()?.2.is_some())
+    }
+
+    fn demand(&self, rate: f64) -> Result<Demand> {
+        let both_rates = |(mut rates, user): ([f64; 2], usize)| {
+            rates[user] = rate;
+            rates
+        };
+        Ok(Demand {
+            info_bits: self.info_bits()?,
+            rate,
+            rates: self.rates()?.map(both_rates),
+            density: self.density()?,
+            target_fer: self.fields.optional("target_fer", target_fer)?,
+        })
+    }
+
+    /// The block's channel for a code of rate `rate`, on which a given Eb/N0 depends. If it leaves
+    /// out a parameter, this is the worst channel on which such a code is expected to work.
+    pub fn medium(&self, rate: f64) -> Result<Medium> {
+        let (sweep, values, free) = self.channel()?;
+        let signal = Signal {
+            rate,
+            ..Signal::UNCODED
+        };
+        sweep.node.blame(match free {
+            Some(free) => self.demand(rate)?.worst_medium(sweep.kind, &values, free),
+            None => sweep.kind.at(&values, signal),
+        })
     }
 
     fn efficient_rate(&self, efficiency: &Node) -> Result<f64> {
+        efficiency.require(
+            !self.is_channel_open()?,
+            "`efficiency` is a share of what the channel carries, but the channel lacks a value",
+            "give the channel all its values, or give a `rate` in place of `efficiency`",
+        )?;
         let whole = self.medium(1.0)?.single();
         let (Some(channel), true) = (whole, whole == self.medium(0.5)?.single()) else {
             return Err(efficiency.error(
@@ -173,7 +221,10 @@ impl<'a> DesignBlock<'a> {
                     "give `rates: [r1, r2]` for a broadcast channel, and `rate` for any other",
                 ));
             }
-            (Medium::Single(channel), None) => Aim::single(channel, rate, density),
+            (Medium::Single(channel), None) => {
+                let channel = node.blame(self.demand(rate)?.design_channel(channel))?;
+                Aim::single(channel, rate, density)
+            }
             (Medium::OrMac { users }, None) => Aim::or_channel(users, rate, density),
         };
         node.blame(aim.checked())

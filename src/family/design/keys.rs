@@ -2,7 +2,7 @@
 
 use super::{any, designing};
 use crate::syntax::Shape::{Choice, Count, Derived, Effort, Either, Flag, List, Map, Number};
-use crate::syntax::keys::{A_CHANNEL, Key, key};
+use crate::syntax::keys::{A_CHANNEL, A_PARAMETER, Key, key};
 use std::sync::LazyLock;
 
 pub(crate) const DESIGN: Key = key("design", Derived(|| Map(&DESIGN_KEYS)), "Designs the code.");
@@ -19,7 +19,8 @@ const SHARED: &[Key] = &[
     key("efficiency", Number, "In place of a rate: its share of the channel's information at the density."),
     key("rates", List(&Number), "On a broadcast channel, both users' rates, from which the density follows."),
     key("user", Count, "With rates, whose code this is: 1 or 2. Default 1."),
-    key("channel", A_CHANNEL, "The channel to design for."),
+    key("channel", A_CHANNEL, "The channel to design for. Without one of its values, the worst on which the code works."),
+    key("along", A_PARAMETER, "The parameter that the channel leaves out. Default: the usual one."),
     key("refine", Either(&[Flag, Derived(|| Map(&REFINE_KEYS))]), "EXIT-guided refinement. Default true."),
     key("seed", Count, "Default: the manifest's."),
 ];

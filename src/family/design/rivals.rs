@@ -74,11 +74,16 @@ impl Rivals {
             .contest
             .against_target(&subject.bare, target, &subject.cache())?;
         let density = subject.bare.ones_density();
+        // A design that was given no channel is for the worst on which it meets the target.
+        let (channel, fer) = match forecast.needs {
+            Some(needs) if self.request.is_channel_estimated => (needs, target),
+            _ => (self.contest.channel.for_density(density), forecast.fer),
+        };
         let result = TargetResult {
             fer: target,
-            channel: self.contest.channel.for_density(density).to_string(),
-            forecast_fer: forecast.fer,
-            is_forecast_to_meet: forecast.fer <= target,
+            channel: channel.to_string(),
+            forecast_fer: fer,
+            is_forecast_to_meet: fer <= target,
             needs: forecast.needs.map(|channel| channel.to_string()),
         };
         if !result.is_forecast_to_meet {

@@ -130,7 +130,7 @@ impl Aim {
     }
 }
 
-fn chosen_density(channel: &Channel) -> f64 {
+pub(super) fn chosen_density(channel: &Channel) -> f64 {
     tidy(channel.best_density().max(LEAST_CHOSEN_DENSITY))
 }
 

@@ -117,7 +117,7 @@ impl Contest {
     /// The contest for `request`, whose cost is about that of a search of `evaluations`.
     pub fn new(request: &Request, evaluations: u64) -> Self {
         Self {
-            channel: request.aim.channel,
+            channel: request.aim.channel.with_block(request.block.unwrap_or(1)),
             density: request.aim.density,
             target_fer: request.target_fer,
             evaluations,

@@ -4,6 +4,7 @@
 mod aim;
 mod cache;
 mod contest;
+mod demand;
 mod designer;
 mod effort;
 mod exit_chart;
@@ -16,6 +17,7 @@ pub use aim::{Aim, DensityRule};
 pub use cache::Cache;
 pub use contest::{Comparison, Contest, MOST_SURVEYED_BITS, TargetForecast, USUAL_FER};
 pub(crate) use contest::{Entry, slowness};
+pub use demand::Demand;
 pub use designer::{Designer, unless_refused};
 pub use effort::Effort;
 pub use exit_chart::{ExitChart, Transfer};

@@ -1,10 +1,11 @@
 //! The rates that real codes reach, by a model that was fitted to simulations.
 //!
-//! The model only chooses densities and the first guess of a search. No reported figure comes from
-//! it.
+//! The model only chooses densities, a design's channel and the first guess of a search. No reported
+//! figure comes from it.
 
 use crate::channel::{Broadcast, Channel};
 use crate::error::Result;
+use crate::numeric::{bisect, gaussian_tail};
 
 /// A uniform code reaches this share of a random code's rate on a very noisy channel, and
 /// `GAIN_PER_BIT` more for each bit of the channel's information.
@@ -30,7 +31,27 @@ pub fn waterfall_width(channel: Channel, density: f64, info_bits: usize) -> f64 
 
 /// The share of the mutual information at which a real code is expected to work.
 pub fn expected_efficiency(channel: Channel, density: f64, info_bits: usize) -> f64 {
-    let random = 1.0 - DEVIATIONS * waterfall_width(channel, density, info_bits);
+    efficiency_at(channel, density, info_bits, None)
+}
+
+/// The same for a code whose channel has no model here, as a larger alphabet has none.
+pub(super) fn unshaped_efficiency(info_bits: usize) -> f64 {
+    let random = 1.0 - DEVIATIONS / (info_bits as f64).sqrt();
+    (random * (SHARE_OF_RANDOM + GAIN_PER_BIT * 0.75)).max(LEAST_EFFICIENCY)
+}
+
+/// The share of the mutual information at which a real code is expected to reach `fer`, or else a FER
+/// of about 1e-2.
+pub(super) fn efficiency_at(
+    channel: Channel,
+    density: f64,
+    info_bits: usize,
+    fer: Option<f64>,
+) -> f64 {
+    let deviations = fer.map_or(DEVIATIONS, |fer| {
+        bisect(0.0, 12.0, |x| gaussian_tail(x) > fer)
+    });
+    let random = 1.0 - deviations * waterfall_width(channel, density, info_bits);
     let uniform = SHARE_OF_RANDOM + GAIN_PER_BIT * channel.information(density);
     let full_loss = SHAPING_LOSS + SHORT_SHAPING_LOSS / (info_bits as f64).sqrt();
     let shaped = 1.0 - (1.0 - 2.0 * density).abs() * full_loss;

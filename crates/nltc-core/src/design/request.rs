@@ -1,6 +1,7 @@
 //! What a user asks of a design, whatever the family.
 
 use super::{Aim, Effort};
+use crate::channel::Fading;
 use crate::codec::Framing;
 use crate::error::Result;
 use crate::numeric::significant;
@@ -25,6 +26,14 @@ pub struct Request {
     pub aim: Aim,
     /// The aim at each of the lower rates, which a refusal tries so that it can suggest one.
     pub lower_aims: Vec<Aim>,
+    /// The symbols that one fading gain lasts, if several. A code is built for the aim's channel, in
+    /// which each symbol has its own gain, but candidates are compared in these blocks.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub block: Option<u64>,
+    /// Whether the user left the aim's channel to nltc, so that it is only an estimate of the worst
+    /// on which the code works.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_channel_estimated: bool,
     /// The CRC and the sync word. The aim's density includes the sync word's bits.
     pub framing: Framing,
     /// Whether the user gave the sync word's bits, so that it does not follow the density.
@@ -42,10 +51,18 @@ impl Request {
     /// A request at standard effort. `aim_at` gives the aim for a rate, since a channel that is
     /// given by Eb/N0, or a broadcast user's density, depends on the rate.
     pub fn new(info_bits: usize, rate: f64, aim_at: impl Fn(f64) -> Result<Aim>) -> Result<Self> {
+        let aim = aim_at(rate)?;
+        let block = aim.channel.fading().map(Fading::block);
+        let memoryless = |aim: Aim| Aim {
+            channel: aim.channel.with_block(1),
+            ..aim
+        };
         Ok(Self {
             info_bits,
-            aim: aim_at(rate)?,
-            lower_aims: lower_rates(rate).flat_map(aim_at).collect(),
+            aim: memoryless(aim),
+            lower_aims: lower_rates(rate).flat_map(aim_at).map(memoryless).collect(),
+            block: block.filter(|&block| block > 1),
+            is_channel_estimated: false,
             framing: Framing::default(),
             is_sync_given: false,
             target_fer: None,

@@ -40,7 +40,7 @@ impl ChannelKind {
     /// The worst value of the parameter at index `free` at which `margin` is not negative, or `None`
     /// if there is none. Unlike [`Self::limit`], it suits a margin that is costly: it steps out from
     /// `start`, and interpolates to about five digits.
-    pub(super) fn limit_near(
+    pub(crate) fn limit_near(
         self,
         values: &[f64],
         free: usize,
