@@ -141,7 +141,7 @@ fn fixed_medium(node: &Node, scope: &Scope) -> Result<Medium> {
     node.require(
         medium.single() == at_half_rate.single(),
         "this channel changes with the code's rate, which the frontier chooses",
-        "give `esn0_db` in place of `ebn0_db`",
+        "give `esn0_db` in place of `ebn0_db`, or `mean_signal` in place of `photons_per_bit`",
     )?;
     Ok(medium)
 }
