@@ -28,6 +28,12 @@ def test_a_recording_gives_its_packets_whole_or_in_parts(lamp):
     assert np.array_equal(np.concatenate([part.bits for part in parts]), data)
 
 
+def test_several_columns_are_not_one_recording(lamp):
+    for shape in [(5000, 2), (2, 5000)]:
+        with pytest.raises(nltc.Error, match="one channel"):
+            lamp.receive(np.zeros(shape), 4)
+
+
 def test_noise_gives_a_warning_and_a_code_without_sync_an_error(lamp, code):
     with pytest.warns(nltc.InputWarning):
         assert len(lamp.receive(RNG.standard_normal(50_000), 4)) == 0

@@ -2,10 +2,10 @@
 
 use super::data::DataWriter;
 use super::one_code::OneCode;
-use super::options::{DecoderFlags, number};
-use super::stream::{format, recording, tell_how_read};
+use super::options::DecoderFlags;
+use super::stream::{RecordingFlags, format};
 use crate::engine::{inform, note};
-use crate::formats::stream::{Format, Medium, Recording};
+use crate::formats::stream::Format;
 use crate::memory;
 use nltc_core::error::{Kind, Result, ensure, of_kind};
 use nltc_receive::{BLOCK_SAMPLES, Packet, PacketFinder, Summary};
@@ -19,24 +19,17 @@ const FAILURES_BEFORE_WARNING: u64 = 8;
 #[command(
     after_help = "The code needs `sync`, and should have `crc`. Gain, offset, polarity, noise and timing are found in the\n\
     recording. Each packet is written as soon as it is decoded. Frames that fail are counted, and make the status 3.\n\n\
-    Examples:\n  nltc receive lamp.yaml --format wav --samples-per-bit 4 < light.wav > data.bin\n  \
+    Examples:\n  nltc receive lamp.yaml --format wav --bit-rate 12000 < light.wav > data.bin\n  \
     arecord -f S16_LE -r 48000 -t raw | nltc receive lamp.yaml --format i16 --samples-per-bit 48000/9600"
 )]
 pub(super) struct Args {
     #[command(flatten)]
     code: OneCode,
-    /// The form of the recording
-    #[arg(long, value_parser = recording())]
-    format: Medium,
-    /// The sample rate over the bit rate, to within 0.1%. It need not be whole
-    #[arg(long, value_name = "N", default_value = "1", value_parser = number)]
-    samples_per_bit: f64,
+    #[command(flatten)]
+    recording: RecordingFlags,
     /// The form of the data: packets, bits, or the bytes that `encode --format bytes` was given
     #[arg(long, value_name = "FORMAT", default_value = "packets", value_parser = format(), hide_possible_values = true)]
     output: Format,
-    /// The column of a table, by heading or by number from 1, or the channel of a WAV file
-    #[arg(long, value_name = "NAME")]
-    column: Option<String>,
     #[command(flatten)]
     decoder: DecoderFlags,
     /// Exit with status 0, not 3, when some frames fail. They are still counted
@@ -55,12 +48,12 @@ impl Args {
         let code = &loaded.code;
         self.decoder.check(code)?;
         memory::threads_for("decoding this code", code.decoder_bytes(), 1)?;
-        let mut finder = PacketFinder::new(
-            code,
-            self.samples_per_bit,
-            self.decoder.options(),
-            self.code.work.backend,
-        )?;
+        let finder_at = |samples_per_bit| {
+            let backend = self.code.work.backend;
+            PacketFinder::new(code, samples_per_bit, self.decoder.options(), backend)
+        };
+        // Refuse an unsuitable code before waiting for any input.
+        finder_at(self.recording.samples_per_bit)?;
         let has_crc = code.framing().is_some_and(|framing| framing.crc.is_some());
         // A stream of bytes has a checksum of its own.
         if !has_crc && self.output != Format::Bytes {
@@ -68,9 +61,8 @@ impl Args {
                 "warning: this code has no CRC, so a wrong packet may be written\n  fix: give it `crc: 16`",
             );
         }
-        let stdin = std::io::BufReader::new(std::io::stdin());
-        let mut recording = Recording::new(stdin, self.format, self.column.as_deref())?;
-        tell_how_read(recording.note());
+        let mut recording = self.recording.open()?;
+        let mut finder = finder_at(recording.samples_per_bit)?;
         let mut output = DataWriter::new(self.output, 1.0, code, false);
         let mut write = |packets: Vec<Packet>| {
             for packet in packets {

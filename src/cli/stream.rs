@@ -1,7 +1,10 @@
-//! The options that `encode` and `decode` share.
+//! The options that say how `encode`, `decode` and `receive` read and write their streams.
 
-use crate::engine::inform;
-use crate::formats::stream::{Format, Input, Medium, Number, Output};
+use super::options::number;
+use crate::engine::{inform, note};
+use crate::formats::stream::{
+    Format, Input, Medium, Number, Output, Rate, Recording, Remark, Request,
+};
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use nltc_core::error::{Result, printable};
@@ -80,20 +83,66 @@ pub(super) fn format_or_recording() -> impl TypedValueParser<Value = Medium> {
 }
 
 /// The form of a recording that is read.
-pub(super) fn recording() -> impl TypedValueParser<Value = Medium> {
+fn recording() -> impl TypedValueParser<Value = Medium> {
     forms_except(|form| matches!(form, Form::Bits | Form::Bytes | Form::Packets | Form::Llr))
 }
 
 /// Prints the note, if there is one, that says how standard input was read.
-pub(super) fn tell_how_read(note: Option<&str>) {
+fn tell_how_read(note: Option<&str>) {
     if let Some(note) = note {
         inform(format_args!("note: standard input: {}", printable(note)));
     }
 }
 
+fn tell(remark: Remark) {
+    match remark {
+        Remark::Note(text) => tell_how_read(Some(&text)),
+        Remark::Warning(warning) => note(format_args!("warning: {warning}")),
+    }
+}
+
+fn bit_rate(text: &str) -> std::result::Result<f64, String> {
+    let rate = number(text)
+        .ok()
+        .filter(|rate| (1e-6..=1e15).contains(rate));
+    rate.ok_or_else(|| "give the bits in a second, such as 9600 or 1e6".to_owned())
+}
+
+/// The options that describe a recording.
+#[derive(clap::Args)]
+pub(super) struct RecordingFlags {
+    /// The form of the recording
+    #[arg(long, value_parser = recording())]
+    format: Medium,
+    /// The sample rate over the bit rate. It need not be whole
+    #[arg(long, value_name = "N", default_value = "1", value_parser = number)]
+    pub samples_per_bit: f64,
+    /// The bits sent in a second. The sample rate is then taken from a WAV header, or from a
+    /// table's times or settings
+    #[arg(long, value_name = "N", value_parser = bit_rate, conflicts_with = "samples_per_bit")]
+    bit_rate: Option<f64>,
+    /// The signal's column in a table or an array, or its channel in a WAV file, by heading or by
+    /// number from 1. `all` reads each row as a run of samples
+    #[arg(long, value_name = "NAME")]
+    column: Option<String>,
+}
+
+impl RecordingFlags {
+    /// Opens standard input, and prints notes on how it is read.
+    pub fn open(&self) -> Result<Recording> {
+        let given = Rate::SamplesPerBit(self.samples_per_bit);
+        let request = Request {
+            column: self.column.as_deref(),
+            rate: self.bit_rate.map_or(given, Rate::BitsPerSecond),
+            tell,
+        };
+        Recording::new(BufReader::new(stdin()), self.format, &request)
+    }
+}
+
 #[derive(clap::Args)]
 pub(super) struct Streams {
-    /// The column of a table to read, by heading or by number from 1, or the key in JSON
+    /// The column of a table or an array to read, by heading or by number from 1, or the key in JSON
     #[arg(long, value_name = "NAME")]
     column: Option<String>,
     /// LLRs, read or written, are ln P(1) − ln P(0): positive for a likely 1

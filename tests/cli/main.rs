@@ -31,6 +31,7 @@ mod overlays;
 mod physics;
 mod real_data;
 mod receive;
+mod recordings;
 mod reports;
 mod reproducibility;
 mod requests;

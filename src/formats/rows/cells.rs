@@ -87,7 +87,12 @@ pub(super) fn split(text: &str, delimiter: u8) -> StringRecord {
         parser
             .read_record(fields)
             .expect("the input is UTF-8, and in memory");
-        tidied(fields, delimiter == b' ')
+        let cells = tidied(fields, delimiter == b' ');
+        // An open quote takes the parser to the end of its input, after which it reads no more.
+        if parser.is_done() {
+            parsers.remove(&delimiter);
+        }
+        cells
     })
 }
 

@@ -46,6 +46,8 @@ pub(super) struct Lines<R> {
     last_byte: u8,
     /// The length at which an unbroken run of bits is returned without waiting for its line to end.
     pub longest_run: usize,
+    /// Whether a quoted cell may go on to the next line.
+    pub may_quote_line_ends: bool,
 }
 
 impl<R: BufRead> Lines<R> {
@@ -56,6 +58,7 @@ impl<R: BufRead> Lines<R> {
             number: 1,
             last_byte: b'\n',
             longest_run: PIECE,
+            may_quote_line_ends: true,
         }
     }
 
@@ -73,7 +76,9 @@ impl<R: BufRead> Lines<R> {
             match byte {
                 b'\n' if before == b'\r' => continue,
                 b'\r' | b'\n' => self.number += 1,
-                b'"' => is_quoted = !is_quoted && b"\r\n\t,;\"".contains(&before),
+                b'"' if self.may_quote_line_ends => {
+                    is_quoted = !is_quoted && b"\r\n\t,;\"".contains(&before)
+                }
                 _ => {}
             }
             is_run &= matches!(byte, b'0' | b'1');

@@ -7,10 +7,12 @@
 mod cells;
 mod lines;
 mod row;
+mod stamp;
 
 pub(super) use cells::{has_decimal_comma, is_numeric, with_point};
 pub(super) use lines::Line;
 pub(super) use row::Row;
+pub(super) use stamp::time_of_day;
 
 use lines::Lines;
 use nltc_core::error::Result;
@@ -25,6 +27,8 @@ pub(super) struct Rows<R> {
     ready: VecDeque<Row>,
     /// The number of open brackets around the array that is being read, or 0 outside any array.
     depth: usize,
+    /// Whether a time stamp before a line becomes its first cell.
+    has_stamps: bool,
 }
 
 impl<R: BufRead> Rows<R> {
@@ -34,7 +38,17 @@ impl<R: BufRead> Rows<R> {
             lines: Lines::new(text, file),
             ready: VecDeque::new(),
             depth: 0,
+            has_stamps: false,
         }
+    }
+
+    /// Reads an instrument's log. Its lines may have time stamps, and a stray quote spoils only its
+    /// own line.
+    pub fn of_log(text: R, file: &str) -> Self {
+        let mut rows = Self::new(text, file);
+        rows.has_stamps = true;
+        rows.lines.may_quote_line_ends = false;
+        rows
     }
 
     /// Makes a row of every `length` bits in an unbroken run, without waiting for the line to end.
@@ -49,6 +63,14 @@ impl<R: BufRead> Rows<R> {
             let mut row = Row::new(line, text.trim_start_matches(['#', '%', '/']));
             row.is_comment = true;
             return self.ready.push_back(row);
+        }
+        if self.has_stamps
+            && let Some((stamp, rest)) = stamp::split(text)
+        {
+            let delimiter = Row::new(line, rest).delimiter;
+            let stamp = with_point(stamp);
+            let row = Row::new(line, &format!("{stamp}{}{rest}", char::from(delimiter)));
+            return self.ready.push_back(row.split_by(delimiter));
         }
         // Most lines have none of the syntax that is removed below.
         if self.depth == 0
@@ -246,6 +268,11 @@ mod tests {
         let rows = read(&"-1,25 ".repeat(500_000));
         assert_eq!(rows.len(), 3);
         assert_eq!(rows.join("/"), vec!["-1,25"; 500_000].join("/"));
+    }
+
+    #[test]
+    fn a_quote_that_opens_after_a_space_spoils_no_later_row() {
+        assert_eq!(read("a \"b\n1 2\n3 4\n")[1..], ["1/2", "3/4"]);
     }
 
     #[test]

@@ -54,6 +54,11 @@ impl Row {
         }
     }
 
+    /// The part of the line that holds the cells.
+    pub fn text(&self) -> &str {
+        &self.body
+    }
+
     /// Whether white space separates the cells, so that none of them can be empty.
     pub fn is_spaced(&self) -> bool {
         self.delimiter == b' '

@@ -22,7 +22,7 @@ impl Number {
     }
 
     /// The number that these bytes hold.
-    pub(super) fn read(self, bytes: &[u8], is_big_endian: bool) -> f32 {
+    pub(super) fn read(self, bytes: &[u8], is_big_endian: bool) -> f64 {
         let append = |word: u64, byte: &u8| word << 8 | u64::from(*byte);
         let word = if is_big_endian {
             bytes.iter().fold(0, append)
@@ -31,11 +31,21 @@ impl Number {
         };
         let unused = 64 - 8 * self.bytes();
         match self {
-            Self::Signed(_) => ((word << unused) as i64 >> unused) as f32,
-            Self::Unsigned(_) => word as f32,
-            Self::Float(2) => half::f16::from_bits(word as u16).to_f32(),
-            Self::Float(4) => f32::from_bits(word as u32),
-            Self::Float(_) => f64::from_bits(word) as f32,
+            Self::Signed(_) => ((word << unused) as i64 >> unused) as f64,
+            Self::Unsigned(_) => word as f64,
+            Self::Float(2) => half::f16::from_bits(word as u16).to_f64(),
+            Self::Float(4) => f32::from_bits(word as u32).into(),
+            Self::Float(_) => f64::from_bits(word),
+        }
+    }
+
+    /// The step between numbers of this type near `value`, or up to twice that.
+    pub(super) fn rounding(self, value: f64) -> f64 {
+        match self {
+            Self::Float(2) => value.abs() * half::f16::EPSILON.to_f64(),
+            Self::Float(4) => value.abs() * f64::from(f32::EPSILON),
+            Self::Float(_) => value.abs() * f64::EPSILON,
+            _ => 1.0,
         }
     }
 
@@ -91,7 +101,7 @@ impl Numbers {
             }
             (number, is_big_endian) => {
                 let numbers = bytes.chunks_exact(number.bytes());
-                values.extend(numbers.map(|bytes| number.read(bytes, is_big_endian)));
+                values.extend(numbers.map(|bytes| number.read(bytes, is_big_endian) as f32));
             }
         }
     }
@@ -119,7 +129,7 @@ impl Numbers {
                 "standard input ends inside number {last}",
                 "give whole numbers of {size} bytes each, or check `--format`"
             );
-            values.push_back(self.number.read(&bytes, self.is_big_endian));
+            values.push_back(self.number.read(&bytes, self.is_big_endian) as f32);
         }
         let good = match self.number {
             Number::Float(_) => values

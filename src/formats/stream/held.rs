@@ -5,7 +5,7 @@ use std::io::{BufWriter, Read, Seek, Write};
 use tempfile::SpooledTempFile;
 
 /// The most bytes that are kept in memory, and that are read back at a time.
-const BLOCK: usize = 1 << 16;
+pub(super) const BLOCK: usize = 1 << 16;
 /// The buffer for writing is small, because a JSON object has one for each of its keys.
 const WRITE_BUFFER: usize = 1 << 10;
 
@@ -20,7 +20,7 @@ impl Default for Held {
     }
 }
 
-fn failure(error: std::io::Error) -> Error {
+pub(super) fn failure(error: std::io::Error) -> Error {
     file_error("keep values in", &std::env::temp_dir(), &error)
 }
 

@@ -3,17 +3,21 @@
 use super::binary::Numbers;
 use super::json::Json;
 use super::npy::{MAGIC, Npy};
+use super::npy_table::NpyTable;
 use super::text::Text;
-use super::{Format, unreadable};
+use super::{Format, STANDARD_INPUT, names, unreadable};
+use crate::formats::rows::{Row, Rows};
 use crate::formats::scalar::quote;
 use crate::formats::source::decoded;
-use nltc_core::error::{Result, ensure};
+use nltc_core::error::{Error, Result, ensure};
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::sync::Arc;
 
 /// The most white space and square brackets that may come before the first object of JSON.
 const MAX_BYTES_BEFORE_OBJECT: u64 = 4096;
+/// The shortest frame whose bits are handed on without waiting for the end of their line.
+const SHORTEST_RUN: usize = 16;
 
 /// Appends some values to the queue, and returns false at the end of the input. It waits for at
 /// most one value, row or frame.
@@ -41,17 +45,15 @@ impl Input {
     ) -> Result<Self> {
         let is_text = matches!(format, Format::Bits | Format::Llr | Format::Samples);
         ensure!(
-            is_text || column.is_none(),
+            is_text || format == Format::Npy || column.is_none(),
             "a binary stream has no columns",
             "remove `--column`"
         );
         // Bytes and packets may carry any file, including a NumPy one.
         let may_be_npy = matches!(format, Format::Npy | Format::Bytes | Format::Packets);
-        ensure!(
-            may_be_npy || !bytes.fill_buf().map_err(unreadable)?.starts_with(MAGIC),
-            "standard input is a .npy file",
-            "use `--format npy`"
-        );
+        if !may_be_npy {
+            refuse_npy(&mut bytes)?;
+        }
         Ok(match format {
             Format::Bytes | Format::Packets => {
                 Self::of(move |values| read_bytes(&mut bytes, values))
@@ -60,15 +62,22 @@ impl Input {
                 let mut numbers = Numbers::new(number);
                 Self::of(move |values| Ok(numbers.read(&mut bytes, usize::MAX, values)? > 0))
             }
-            Format::Npy => {
-                let mut arrays = Npy::new(frame);
-                Self::of(move |values| arrays.read(&mut bytes, values))
+            Format::Npy => Self::of_npy(bytes, frame, column),
+            _ => {
+                let Sniffed { text, has_objects } = Sniffed::new(bytes)?;
+                if has_objects {
+                    return Self::of_json(text, format, frame, column);
+                }
+                let mut rows = Rows::new(text, STANDARD_INPUT);
+                if format == Format::Bits && frame >= SHORTEST_RUN {
+                    rows.cut_runs_at(frame);
+                }
+                Self::of_rows(rows, format, frame, column)?
             }
-            _ => Self::of_text(BufReader::new(decoded(bytes)), format, frame, column)?,
         })
     }
 
-    fn of(reader: impl FnMut(&mut VecDeque<f32>) -> Result<bool> + 'static) -> Self {
+    pub(super) fn of(reader: impl FnMut(&mut VecDeque<f32>) -> Result<bool> + 'static) -> Self {
         Self {
             reader: Box::new(reader),
             values: VecDeque::new(),
@@ -77,29 +86,57 @@ impl Input {
         }
     }
 
-    /// Reads JSON if the text begins with an object or an array of them, and otherwise a table.
-    fn of_text(
-        mut text: impl BufRead + Send + 'static,
+    fn of_npy(mut bytes: impl BufRead + 'static, frame: usize, column: Option<&str>) -> Self {
+        let mut arrays = Npy::new(frame);
+        let wanted = match column {
+            None => return Self::of(move |values| arrays.read(&mut bytes, values)),
+            Some(names::ALL) => {
+                return Self::of(move |values| arrays.read_flat(&mut bytes, values));
+            }
+            Some(wanted) => wanted.to_owned(),
+        };
+        let index = wanted
+            .parse::<usize>()
+            .ok()
+            .and_then(|number| number.checked_sub(1));
+        let mut table = NpyTable::new(bytes);
+        Self::of(move |values| {
+            let Some(row) = table.next_row()? else {
+                return Ok(false);
+            };
+            let Some(&value) = index.and_then(|index| row.get(index)) else {
+                let cause = format!("the array has no column {}", quote(&wanted));
+                return Err(Error::new(
+                    cause,
+                    format!("give a number from 1 to {}", row.len()),
+                ));
+            };
+            values.push_back(value as f32);
+            Ok(true)
+        })
+    }
+
+    /// Reads a list or a table.
+    pub(super) fn of_rows(
+        rows: impl Iterator<Item = Result<Row>> + 'static,
         format: Format,
         frame: usize,
         column: Option<&str>,
     ) -> Result<Self> {
-        let mut start = Vec::new();
-        for byte in text.by_ref().take(MAX_BYTES_BEFORE_OBJECT).bytes() {
-            start.push(byte.map_err(unreadable)?);
-            if !matches!(start.last(), Some(b'[' | b' ' | b'\t' | b'\r' | b'\n')) {
-                break;
-            }
-        }
-        let has_objects = start.ends_with(b"{");
-        let text = BufReader::new(Cursor::new(start).chain(text));
-        if !has_objects {
-            let mut table = Text::open(text, format, frame, column)?;
-            return Ok(Self {
-                note: table.layout.note(),
-                ..Self::of(move |values| table.read(values))
-            });
-        }
+        let mut table = Text::open(rows, format, frame, column)?;
+        Ok(Self {
+            note: table.layout.note(),
+            ..Self::of(move |values| table.read(values))
+        })
+    }
+
+    /// Reads JSON objects, or arrays of them.
+    pub(super) fn of_json(
+        text: impl BufRead + Send + 'static,
+        format: Format,
+        frame: usize,
+        column: Option<&str>,
+    ) -> Result<Self> {
         let json = Arc::new(Json {
             format,
             wanted: column.map(str::to_owned),
@@ -152,6 +189,40 @@ impl Input {
             self.has_more = (self.reader)(&mut self.values);
         }
     }
+}
+
+/// A text, and what its start shows.
+pub(super) struct Sniffed {
+    pub text: BufReader<Box<dyn Read + Send>>,
+    /// Whether it begins with an object of JSON, or with an array of them.
+    pub has_objects: bool,
+}
+
+impl Sniffed {
+    pub fn new(bytes: impl BufRead + Send + 'static) -> Result<Self> {
+        let mut text = BufReader::new(decoded(bytes));
+        let mut start = Vec::new();
+        for byte in text.by_ref().take(MAX_BYTES_BEFORE_OBJECT).bytes() {
+            start.push(byte.map_err(unreadable)?);
+            if !matches!(start.last(), Some(b'[' | b' ' | b'\t' | b'\r' | b'\n')) {
+                break;
+            }
+        }
+        Ok(Self {
+            has_objects: start.ends_with(b"{"),
+            text: BufReader::new(Box::new(Cursor::new(start).chain(text))),
+        })
+    }
+}
+
+/// Refuses a NumPy file that was given as something else.
+pub(super) fn refuse_npy(bytes: &mut impl BufRead) -> Result<()> {
+    ensure!(
+        !bytes.fill_buf().map_err(unreadable)?.starts_with(MAGIC),
+        "standard input is a .npy file",
+        "use `--format npy`"
+    );
+    Ok(())
 }
 
 fn read_bytes(reader: &mut impl BufRead, values: &mut VecDeque<f32>) -> Result<bool> {

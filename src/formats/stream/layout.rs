@@ -85,6 +85,11 @@ impl Layout {
                 "give the column of values",
             ));
         }
+        let across: Vec<f64> = first.words().map_while(number).collect();
+        if across.len() > 64 && is_rising(&across) {
+            let cause = "this row holds times or sample numbers";
+            return Err(first.error(cause, "save the transpose, with a row for each sample"));
+        }
         let headings = self
             .header
             .as_ref()
@@ -108,9 +113,8 @@ impl Layout {
         };
         let columns: Vec<(usize, String)> = (1..).zip(filled).map(heading).collect();
         let all_names = || columns.iter().map(|(_, name)| name.as_str());
-        let is_index = |name: &str| INDEX_NAMES.contains(&&*names::plain(name));
-        self.has_row_numbers =
-            first.words().nth(1).is_some() && (is_numbered || all_names().take(1).any(is_index));
+        self.has_row_numbers = first.words().nth(1).is_some()
+            && (is_numbered || all_names().take(1).any(is_index_name));
 
         // Headings that differ only in a number, such as `V1` and `V2`, are all of values.
         let stem = |name: &str| names::plain(name).replace(|c: char| c.is_ascii_digit(), "");
@@ -119,7 +123,15 @@ impl Layout {
             .map(stem)
             .collect();
         stems.dedup();
-        if wanted.is_none() && stems.len() <= 1 {
+        // Even so, samples may have a column for each channel, and any table may begin with times.
+        let has_channels = format == Format::Samples
+            && headings.is_some()
+            && rows.len() > 8
+            && columns.len() > 1 + usize::from(self.has_row_numbers);
+        let has_times = !self.has_row_numbers && columns.len() > 1 && begins_with_times(rows);
+        if wanted == Some(names::ALL)
+            || wanted.is_none() && stems.len() <= 1 && !has_channels && !has_times
+        {
             return Ok(());
         }
         let chosen = by_number.and_then(|index| columns.get(index));
@@ -185,13 +197,36 @@ pub(super) fn is_title(row: &Row, above: &[Row]) -> bool {
     is_numbering || is_unit || 3 * row.words().filter(is_word).count() >= count
 }
 
+/// Whether a heading marks a column of row numbers.
+pub(super) fn is_index_name(name: &str) -> bool {
+    INDEX_NAMES.contains(&&*names::plain(name))
+}
+
+/// Whether each value is greater than the last, as times are.
+pub(super) fn is_rising(values: &[f64]) -> bool {
+    values.is_sorted_by(|a, b| a < b)
+}
+
+fn number(word: &str) -> Option<f64> {
+    with_point(word).parse().ok()
+}
+
+fn first_number(row: &Row) -> Option<f64> {
+    number(row.words().next()?)
+}
+
+/// Whether the first column rises through too many rows for that to be chance.
+fn begins_with_times(rows: &[Row]) -> bool {
+    let times: Vec<f64> = rows.iter().map_while(first_number).collect();
+    times.len() >= 16 && is_rising(&times)
+}
+
 /// Whether the first words of `rows` count up from 0 or from 1.
 pub(super) fn row_numbers(rows: &[Row]) -> bool {
-    let number = |row: &Row| with_point(row.words().next()?).parse::<f64>().ok();
     let counts_from = |first: u32| {
         rows.iter()
             .zip(first..)
-            .all(|(row, due)| number(row) == Some(due.into()))
+            .all(|(row, due)| first_number(row) == Some(due.into()))
     };
     rows.len() >= 2 && (counts_from(0) || counts_from(1))
 }

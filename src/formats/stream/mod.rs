@@ -2,6 +2,7 @@
 
 mod binary;
 mod bytes;
+mod capture;
 mod held;
 mod infinity;
 mod input;
@@ -9,6 +10,7 @@ mod json;
 mod layout;
 mod names;
 mod npy;
+mod npy_table;
 mod output;
 mod recording;
 #[cfg(test)]
@@ -16,12 +18,13 @@ mod tests;
 mod text;
 mod value;
 mod wav;
+mod wav_reader;
 
 pub(crate) use binary::Number;
 pub(crate) use bytes::{Deframer, Ending, Framer};
 pub(crate) use input::Input;
 pub(crate) use output::Output;
-pub(crate) use recording::{Medium, Modulator, Recording};
+pub(crate) use recording::{Medium, Modulator, Rate, Recording, Remark, Request};
 
 use nltc_core::bits::Bits;
 use nltc_core::error::{Error, file_error};

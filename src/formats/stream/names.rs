@@ -1,5 +1,7 @@
 //! Finds a stream's values by their name: a column's heading, or a key in JSON.
 
+/// The choice of column that reads every column, row by row, as one stream.
+pub(super) const ALL: &str = "all";
 const VALUE_NAMES: [&str; 6] = ["bit", "bits", "data", "codeword", "value", "values"];
 
 /// A name in lower case, with only its letters and digits.

@@ -2,6 +2,7 @@
 //! each row, or its frames end to end.
 
 use super::binary::{Number, Numbers};
+use super::layout::is_rising;
 use super::unreadable;
 use nltc_core::error::{Error, Result, ensure};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
@@ -12,6 +13,32 @@ pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 const MAX_HEADER_BYTES: usize = 1 << 16;
 /// The most values in a column-major array, which must be held whole to be read by rows.
 const MAX_TRANSPOSED_VALUES: u64 = 16_000_000;
+
+/// The number of values that show whether a row or a column holds times.
+const TELLING_VALUES: usize = 32;
+
+/// What an array's header says.
+pub(super) struct Array {
+    pub number: Number,
+    pub is_big_endian: bool,
+    /// The shape, without the axes of length 1.
+    pub shape: Vec<u64>,
+    pub is_fortran: bool,
+}
+
+impl Array {
+    pub fn read(reader: &mut impl BufRead) -> Result<Self> {
+        let header = header(reader)?;
+        let (number, is_big_endian) = number(&header)?;
+        let sizes = header.shape().iter().copied();
+        Ok(Self {
+            number,
+            is_big_endian,
+            shape: sizes.filter(|&size| size != 1).collect(),
+            is_fortran: header.order() == Order::Fortran,
+        })
+    }
+}
 
 pub(super) struct Npy {
     frame: usize,
@@ -29,36 +56,75 @@ impl Npy {
         }
     }
 
-    /// Reads the next header, or appends some values to `values`. Returns false at the end.
+    /// Appends some values to `values`, and returns false at the end. It refuses an array whose rows
+    /// cannot be read as frames.
     pub fn read(&mut self, reader: &mut impl BufRead, values: &mut VecDeque<f32>) -> Result<bool> {
-        if self.left > 0 {
-            self.read_values(reader, values)?;
-            return Ok(true);
+        if self.left > 0 || reader.fill_buf().map_err(unreadable)?.is_empty() {
+            return self.read_flat(reader, values);
         }
-        if reader.fill_buf().map_err(unreadable)?.is_empty() {
-            return Ok(false);
-        }
-        let header = header(reader)?;
-        (self.numbers.number, self.numbers.is_big_endian) = number(&header)?;
-        let shape: Vec<u64> = header
-            .shape()
-            .iter()
-            .copied()
-            .filter(|&size| size != 1)
-            .collect();
-        self.left = shape
-            .iter()
-            .fold(1, |count: u64, &size| count.saturating_mul(size));
-        let frame = self.frame as u64;
+        let array = Array::read(reader)?;
+        let (shape, frame) = (&array.shape, self.frame as u64);
         ensure!(
             !matches!(shape[..], [rows, columns] if rows == frame && columns != frame),
             "the array has shape {shape:?}, with a frame in each column",
             "save its transpose, with a frame of {frame} values in each row"
         );
-        if header.order() == Order::Fortran && shape.len() > 1 {
-            self.read_by_rows(reader, &shape, values)?;
+        let mut first = VecDeque::new();
+        self.open(&array, reader, &mut first)?;
+        if let [rows, columns] = shape[..]
+            && columns != frame
+        {
+            let stride = if columns < rows.min(frame) {
+                columns as usize
+            } else {
+                1
+            };
+            while self.left > 0 && first.len() < TELLING_VALUES * stride {
+                self.read_values(reader, &mut first)?;
+            }
+            let leading = first.iter().step_by(stride).take(TELLING_VALUES);
+            let leading: Vec<f64> = leading.map(|&value| value.into()).collect();
+            ensure!(
+                leading.len() < TELLING_VALUES || !is_rising(&leading),
+                "the array has shape {shape:?}, and begins with times or row numbers",
+                "choose the values with `--column`, counting from 1"
+            );
+        }
+        values.append(&mut first);
+        Ok(true)
+    }
+
+    /// The same as [`Self::read`], but it reads an array of any shape row by row.
+    pub fn read_flat(
+        &mut self,
+        reader: &mut impl BufRead,
+        values: &mut VecDeque<f32>,
+    ) -> Result<bool> {
+        if self.left > 0 {
+            self.read_values(reader, values)?;
+        } else if reader.fill_buf().map_err(unreadable)?.is_empty() {
+            return Ok(false);
+        } else {
+            let array = Array::read(reader)?;
+            self.open(&array, reader, values)?;
         }
         Ok(true)
+    }
+
+    /// Begins an array. One in Fortran order is appended to `values` whole.
+    fn open(
+        &mut self,
+        array: &Array,
+        reader: &mut impl BufRead,
+        values: &mut VecDeque<f32>,
+    ) -> Result<()> {
+        (self.numbers.number, self.numbers.is_big_endian) = (array.number, array.is_big_endian);
+        let sizes = array.shape.iter();
+        self.left = sizes.fold(1, |count: u64, &size| count.saturating_mul(size));
+        if array.is_fortran && array.shape.len() > 1 {
+            self.read_by_rows(reader, &array.shape, values)?;
+        }
+        Ok(())
     }
 
     fn read_values(&mut self, reader: &mut impl BufRead, values: &mut VecDeque<f32>) -> Result<()> {

@@ -1,15 +1,13 @@
 //! Sampled recordings of light, which the receiver reads and the encoder writes.
 
 use super::binary::Number;
-use super::unreadable;
-use super::wav::{self, WavHeader, WavWriter};
-use super::{Format, Input};
+use super::input::refuse_npy;
+use super::wav::{self, WavWriter};
+use super::{Format, Input, capture, unreadable, wav_reader};
 use nltc_core::bits::Bits;
-use nltc_core::error::{Result, ensure};
+use nltc_core::error::{Error, Result, ensure};
+use nltc_core::numeric::significant;
 use std::io::BufRead;
-
-/// The number of values from which a text recording's layout is inferred.
-const TEXT_FRAME: usize = 61;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Medium {
@@ -18,60 +16,118 @@ pub(crate) enum Medium {
     Plain(Format),
 }
 
+/// What the user says of the link's speed.
+#[derive(Clone, Copy)]
+pub(crate) enum Rate {
+    SamplesPerBit(f64),
+    /// The recording must then give its own sample rate, or its times.
+    BitsPerSecond(f64),
+}
+
+/// Something to tell the user about a recording, as soon as it is known.
+pub(crate) enum Remark {
+    /// Says what was skipped or assumed.
+    Note(String),
+    Warning(Error),
+}
+
+/// How to read a recording.
+pub(crate) struct Request<'a> {
+    /// Selects a column of a table or an array, or a channel of a WAV file.
+    pub column: Option<&'a str>,
+    pub rate: Rate,
+    pub tell: fn(Remark),
+}
+
+/// A recording's own sample rate, and the words for where it came from.
+pub(super) struct SampleRate {
+    pub hertz: f64,
+    pub source: String,
+}
+
+impl Request<'_> {
+    pub(super) fn samples_per_bit(&self, own: Option<&SampleRate>) -> Result<f64> {
+        let bit_rate = match self.rate {
+            Rate::SamplesPerBit(given) => return Ok(given),
+            Rate::BitsPerSecond(bit_rate) => bit_rate,
+        };
+        let Some(SampleRate { hertz, source }) = own else {
+            return Err(Error::new(
+                "the recording has no sample rate and no column of times, so `--bit-rate` is not enough",
+                format!(
+                    "give `--samples-per-bit` in its place, as in `--samples-per-bit 48000/{bit_rate}`"
+                ),
+            ));
+        };
+        let samples_per_bit = hertz / bit_rate;
+        let (hertz, shown) = (significant(*hertz, 6), significant(samples_per_bit, 4));
+        // A rate from rounded times may be just short of one sample a bit.
+        ensure!(
+            (0.999..=1e6).contains(&samples_per_bit),
+            "a bit would have {shown} samples, at the {hertz} a second that come from {source}",
+            "a bit needs 1 to 1e6 samples; check `--bit-rate`, and name the unit in the heading of any times, as in `time (ms)`"
+        );
+        Ok(samples_per_bit.max(1.0))
+    }
+}
+
+/// The evenly spaced samples of one signal.
 pub(crate) struct Recording {
     input: Input,
-    channels: usize,
-    channel: usize,
+    pub samples_per_bit: f64,
 }
 
 impl Recording {
-    /// Opens a recording. `column` selects a table's column or a WAV file's channel.
+    /// Opens a recording, and reads as far as it takes to find the signal and its rate.
     pub fn new(
         mut reader: impl BufRead + Send + 'static,
         medium: Medium,
-        column: Option<&str>,
+        request: &Request,
     ) -> Result<Self> {
-        if let Medium::Plain(format) = medium {
-            let start = reader.fill_buf().map_err(unreadable)?;
-            ensure!(
-                !start.starts_with(wav::MAGIC),
-                "standard input is a WAV file",
-                "use `--format wav`"
-            );
-            return Ok(Self {
-                input: Input::new(reader, format, TEXT_FRAME, column)?,
-                channels: 1,
-                channel: 0,
-            });
-        }
-        let header = WavHeader::read(&mut reader)?;
-        let channels = header.channels;
-        let channel = column.map_or(1, |column| column.parse().unwrap_or(0));
+        let Medium::Plain(format) = medium else {
+            let (input, rate) = wav_reader::open(reader, request)?;
+            return Self::of(input, rate, request);
+        };
         ensure!(
-            (1..=channels).contains(&channel),
-            "the WAV file has {channels} channels, and `--column` is none of them",
-            "give its number, from 1"
+            !wav_reader::has_magic(reader.fill_buf().map_err(unreadable)?),
+            "standard input is a WAV file",
+            "use `--format wav`"
         );
-        let data = reader.take(header.length.unwrap_or(u64::MAX));
-        let mut input = Input::new(data, Format::Raw(header.number), 1, None)?;
-        input.note = (channels > 1)
-            .then(|| format!("took channel {channel} of {channels}; `--column` chooses"));
-        Ok(Self {
-            input,
-            channels,
-            channel: channel - 1,
-        })
+        match format {
+            Format::Npy => capture::numpy(reader, request),
+            Format::Samples => {
+                refuse_npy(&mut reader)?;
+                capture::text(reader, request)
+            }
+            _ => Self::of(
+                Input::new(reader, format, 1, request.column)?,
+                None,
+                request,
+            ),
+        }
     }
 
-    /// A note for the user that says which column or WAV channel was taken.
-    pub fn note(&self) -> Option<&str> {
-        self.input.note.as_deref()
+    /// Makes a recording of `input`, and tells the user how it is read.
+    pub(super) fn of(input: Input, rate: Option<SampleRate>, request: &Request) -> Result<Self> {
+        if let Some(note) = &input.note {
+            (request.tell)(Remark::Note(note.clone()));
+        }
+        let samples_per_bit = request.samples_per_bit(rate.as_ref())?;
+        if let (Some(SampleRate { hertz, source }), Rate::BitsPerSecond(_)) = (rate, request.rate) {
+            let (hertz, shown) = (significant(hertz, 6), significant(samples_per_bit, 4));
+            (request.tell)(Remark::Note(format!(
+                "took {hertz} samples a second from {source}, which is {shown} for each bit"
+            )));
+        }
+        Ok(Self {
+            input,
+            samples_per_bit,
+        })
     }
 
     /// The next `count` samples, or fewer at the end.
     pub fn take(&mut self, count: usize) -> Result<Vec<f32>> {
-        let values = self.input.take(count * self.channels)?.into_iter();
-        Ok(values.skip(self.channel).step_by(self.channels).collect())
+        self.input.take(count)
     }
 }
 

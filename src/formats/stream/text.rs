@@ -1,18 +1,15 @@
 //! A stream's values in a list or a table of text.
 
 use super::layout::{Column, Layout, is_title, row_numbers};
-use super::{Format, STANDARD_INPUT, value};
-use crate::formats::rows::{Row, Rows};
+use super::{Format, value};
+use crate::formats::rows::Row;
 use nltc_core::error::Result;
 use std::collections::VecDeque;
-use std::io::BufRead;
 
 const MAX_TITLES: usize = 20;
-/// The shortest frame whose bits are handed on without waiting for the end of their line.
-const SHORTEST_RUN: usize = 16;
 
 pub(super) struct Text<R> {
-    rows: Rows<R>,
+    rows: R,
     format: Format,
     pub layout: Layout,
     /// The rows that showed the layout, and whose values have not been read yet.
@@ -20,14 +17,10 @@ pub(super) struct Text<R> {
     last_row_number: Option<f64>,
 }
 
-impl<R: BufRead> Text<R> {
+impl<R: Iterator<Item = Result<Row>>> Text<R> {
     /// Reads the titles and the first `frame` values, and infers the layout from them. `wanted` is
     /// the user's choice of a column.
-    pub fn open(text: R, format: Format, frame: usize, wanted: Option<&str>) -> Result<Self> {
-        let mut rows = Rows::new(text, STANDARD_INPUT);
-        if format == Format::Bits && frame >= SHORTEST_RUN {
-            rows.cut_runs_at(frame);
-        }
+    pub fn open(mut rows: R, format: Format, frame: usize, wanted: Option<&str>) -> Result<Self> {
         let mut titles = Vec::new();
         let mut column = None;
         let mut first = Vec::new();
@@ -122,7 +115,7 @@ impl<R: BufRead> Text<R> {
 }
 
 /// The next row that is not a comment.
-fn next_row(rows: &mut Rows<impl BufRead>) -> Result<Option<Row>> {
+fn next_row(rows: &mut impl Iterator<Item = Result<Row>>) -> Result<Option<Row>> {
     for row in rows {
         let row = row?;
         if row.array_name.contains(['"', '\'']) {
