@@ -134,6 +134,12 @@ pub(crate) fn benchmarks() -> impl Iterator<Item = &'static Benchmark> {
     FAMILIES.iter().flat_map(|family| family.benchmarks)
 }
 
+/// Whether a code cannot be exported as C, though a user might expect that. Uncoded bits and a
+/// user's own codec need no export.
+pub(crate) fn lacks_c(code: &Code) -> bool {
+    !matches!(code, Code::Custom(_) | Code::Uncoded(_)) && !exportable(code).has_c()
+}
+
 /// The text of a code's file.
 pub fn file_text(code: &Code) -> Result<String> {
     let code = exportable(code);

@@ -301,6 +301,11 @@ pub(crate) trait Exportable: BlockCode {
         "Labels and masks are octal; the interleaver counts from 0"
     }
 
+    /// Whether [`Self::export`] writes an encoder and a decoder in C.
+    fn has_c(&self) -> bool {
+        false
+    }
+
     fn export(&self, _export: &Export) -> Result<String> {
         let cause = format!("a {} code has no table", self.properties().family);
         Err(Error::new(

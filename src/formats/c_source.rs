@@ -21,6 +21,7 @@ pub(crate) struct ConstantArray {
     name: String,
     comment: &'static str,
     values: Vec<u64>,
+    entry_bits: usize,
 }
 
 impl ConstantArray {
@@ -29,10 +30,13 @@ impl ConstantArray {
         comment: &'static str,
         values: impl IntoIterator<Item = T>,
     ) -> Self {
+        let values: Vec<u64> = values.into_iter().map(Into::into).collect();
+        let widest = values.iter().copied().fold(1, u64::max).ilog2();
         Self {
             name: name.into(),
             comment,
-            values: values.into_iter().map(Into::into).collect(),
+            values,
+            entry_bits: (widest as usize + 1).next_power_of_two().max(8),
         }
     }
 
@@ -40,18 +44,23 @@ impl ConstantArray {
         Self::new(name, comment, bits.to_bytes())
     }
 
-    fn entry_bits(&self) -> usize {
-        let widest = self.values.iter().copied().fold(1, u64::max).ilog2();
-        (widest as usize + 1).next_power_of_two().max(8)
+    /// Gives one type to the arrays whose names begin with `stem`, so that one pointer can read any.
+    pub fn share_type(arrays: &mut [Self], stem: &str) {
+        let is_chosen = |array: &Self| array.name.starts_with(stem);
+        let chosen = arrays.iter().filter(|array| is_chosen(array));
+        let widest = chosen.map(|array| array.entry_bits).max().unwrap_or(0);
+        for array in arrays.iter_mut().filter(|array| is_chosen(array)) {
+            array.entry_bits = widest;
+        }
     }
 
     fn bytes(&self) -> usize {
-        self.values.len() * self.entry_bits() / 8
+        self.values.len() * self.entry_bits / 8
     }
 
     fn definition(&self, prefix: &str, infix: &str) -> String {
         let name = format!("{prefix}_{infix}{}", self.name);
-        let bits = self.entry_bits();
+        let bits = self.entry_bits;
         let count = self.values.len();
         let suffix = if bits == 64 { "u" } else { "" };
         let cells: Vec<String> = self
@@ -85,7 +94,7 @@ pub(crate) fn array_context(
     };
     let bytes =
         |arrays: &[ConstantArray]| -> usize { arrays.iter().map(ConstantArray::bytes).sum() };
-    let widths = tables.iter().map(|array| (&array.name, array.entry_bits()));
+    let widths = tables.iter().map(|array| (&array.name, array.entry_bits));
     json!({
         "entry_bits": widths.collect::<BTreeMap<_, _>>(),
         "tables": definitions(tables),

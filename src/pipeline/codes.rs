@@ -61,6 +61,7 @@ impl Engine<'_> {
             codeword_bits: code.codeword_bits(),
             interleaver: "none".to_owned(),
             sweep: spec.swept.clone(),
+            lacks_c: family::lacks_c(code),
             ..CodeResult::default()
         };
         // An error here is returned only later, so that a dry run reports on both the flicker and

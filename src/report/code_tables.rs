@@ -104,8 +104,10 @@ pub(super) fn facts(code: &CodeResult) -> Vec<String> {
     } = code;
     let sizes =
         format!("{info_bits} information bits in {codeword_bits} transmitted. Origin: {origin}.");
+    let no_c = "nltc exports no C encoder or decoder for this code.";
     std::iter::once(sizes)
         .chain(code.facts.iter().cloned())
+        .chain(code.lacks_c.then(|| no_c.to_owned()))
         .collect()
 }
 

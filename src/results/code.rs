@@ -17,6 +17,9 @@ pub(crate) struct CodeResult {
     /// Sentences about the code that its family supplies for the report.
     #[serde(skip)]
     pub facts: Vec<String>,
+    /// Whether it is one of nltc's own codes, and cannot be exported as C.
+    #[serde(skip)]
+    pub lacks_c: bool,
     pub fingerprint: String,
     /// The name of its family. Empty in results from older releases.
     #[serde(default)]

@@ -61,6 +61,41 @@ __attribute__((section(".vectors"), used)) static const void *const vectors[] = 
 "#;
 const BOARD_MEMORY: &str = "SECTIONS { .text 0 : { KEEP(*(.vectors)) *(.text*) *(.rodata*) } .bss 0x20000000 : { *(.bss*) } }";
 
+/// Says the instructions of a frame of noise with one iteration and with five. QEMU runs one in each
+/// nanosecond, and the board's timer ticks every 40.
+const COUNTING_DRIVER: &str = r#"#define my_NO_SELF_TEST
+#include "decoder.c"
+#define TIMER ((volatile uint32_t *)0xe000e010)
+static uint64_t work[my_WORK_BYTES / 8];
+static uint8_t data[my_INFO_BYTES];
+static int16_t llr[my_CODEWORD_BITS];
+static void host(int call, const void *argument) {
+    register int r0 __asm__("r0") = call;
+    register const void *r1 __asm__("r1") = argument;
+    __asm__ volatile("bkpt 0xab" : "+r"(r0) : "r"(r1) : "memory");
+}
+static void say(uint32_t number) {
+    if (number > 9) say(number / 10);
+    host(3, &"0123456789"[number % 10]);
+}
+void start(void) {
+    uint32_t noise = 1;
+    for (unsigned at = 0; at < my_CODEWORD_BITS; at++) {
+        noise = noise * 1664525 + 1013904223;
+        llr[at] = (int16_t)((int)(noise >> 22) - 512);
+    }
+    TIMER[1] = 0xffffff; TIMER[2] = 0; TIMER[0] = 5;
+    for (int limit = 1; limit <= 5; limit += 4) {
+        uint32_t before = TIMER[2];
+        if (my_decode16(llr, data, work, limit) != -limit) host(0x18, (const void *)0x20023);
+        say(((before - TIMER[2]) & 0xffffff) * 40);
+        host(3, " ");
+    }
+    host(0x18, (const void *)0x20026);
+}
+__attribute__((section(".vectors"), used)) static const void *const vectors[] = {(void *)0x20040000, (void *)start};
+"#;
+
 /// Runs both self-tests, and sends their results over the serial port.
 const AVR_DRIVER: &str = r#"#include "code.h"
 #include <avr/io.h>
@@ -166,6 +201,8 @@ fn the_c_decoder_gives_the_bits_and_the_verdicts_of_int16() {
         "layered",
         "padded",
         "retried-circle",
+        "unlike",
+        "quarter",
         "lamp",
     ] {
         let llrs = prepared(&sandbox, code);
@@ -305,6 +342,46 @@ fn the_c_decoder_runs_on_a_cortex_m() {
             .map(|byte| format!("{byte:02x}"))
             .collect();
         assert_has(&said, &[&expected]);
+    }
+}
+
+/// With `--nocapture`, this prints the figures of docs/c.md.
+#[test]
+fn an_iteration_takes_few_instructions() {
+    if std::env::var("NLTC_QEMU").is_err() {
+        return not_tested("the instruction count; set NLTC_QEMU");
+    }
+    let sandbox = Sandbox::with_codes(CODES);
+    sandbox.write("driver.c", COUNTING_DRIVER);
+    sandbox.write("memory.ld", BOARD_MEMORY);
+    for (code, chip, most) in [
+        ("quarter", "cortex-m4", 2_100_000),
+        ("quarter", "cortex-m0", 2_900_000),
+        ("lamp", "cortex-m4", 3_400_000),
+        ("kilobit", "cortex-m4", 4_300_000),
+    ] {
+        export(&sandbox, code);
+        let compiler =
+            format!("arm-none-eabi-gcc -mcpu={chip} -mthumb -ffreestanding -Os -nostdlib");
+        succeed(
+            &sandbox,
+            &format!("{compiler} -T memory.ld driver.c -lgcc -o program.elf"),
+        );
+        let board = "60 qemu-system-arm -M mps2-an386 -icount shift=0 -display none -semihosting -kernel program.elf";
+        let output = sandbox.command("timeout", board).output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success(), "{code}: {said}");
+        let counts: Vec<u32> = said
+            .split_whitespace()
+            .filter_map(|word| word.parse().ok())
+            .collect();
+        let iteration = (counts[1] - counts[0]) / 4;
+        let (rest, bytes) = (counts[0] - iteration, defined(&sandbox, "WORK_BYTES"));
+        println!("{code} on {chip}: {iteration} an iteration, {rest} more a frame, {bytes} bytes");
+        assert!(
+            (500_000..=most).contains(&iteration),
+            "{code} on {chip}: {iteration}"
+        );
     }
 }
 

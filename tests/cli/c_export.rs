@@ -38,6 +38,18 @@ pub const CODES: &str = "codes:
   lamp: {file: codes/lamp.yaml}
   retried: {polynomials: {feedback: 13, parity: [15]}, termination: zero, info_bits: 64, outer: {corrects: 2, retry: true}, interleaver: {kind: random}}
   retried-circle: {from: irregular, info_bits: 301, crc: 16, outer: {corrects: 3, retry: true}}
+  quarter:
+    trellis: duo-binary-8
+    info_bits: 512
+    crc: 16
+    sync: {bits: 64}
+    table: {bits: 4, rows: [10 1 4 2, 2 4 1 10, 1 10 2 4, 4 2 10 1, 1 2 4 10, 10 4 2 1, 2 1 10 4, 4 10 1 2]}
+    scramble: true
+    puncture: {rate: 1/4}
+  unlike:
+    from: mixed
+    tables: [{bits: 10, rows: [0 1777, 1463 314, 525 1252, 1700 77]}, {bits: 1, rows: [0 1, 1 0, 1 0, 0 1, 0 1, 1 0, 1 0, 0 1]}]
+    puncture: {masks: [0 1021 2, 0 1]}
   slow: {from: dvb, rate: 1/24}
   shortest: {standard: lte, info_bits: 40}
   long: {from: irregular, info_bits: 140001, termination: zero}
@@ -83,6 +95,22 @@ pub fn compile(sandbox: &Sandbox, arguments: &str) {
             std::env::var("NLTC_CFLAGS").unwrap_or_default()
         ),
     );
+}
+
+#[test]
+fn a_report_says_which_of_its_codes_have_no_c() {
+    let polar = "{info_bits: 64, design: {family: polar, rate: 1/3, density: 0.3, refine: false}}";
+    for (code, lacks_c) in [(polar, true), ("{standard: lte, info_bits: 64}", false)] {
+        let sandbox = Sandbox::with(&format!("codes: {{mine: {code}}}"));
+        sandbox.run("out", "");
+        let report = sandbox.read("out/report.md");
+        assert_eq!(report.contains("no C for “mine”"), lacks_c, "{report}");
+        assert_eq!(
+            report.contains("no C encoder or decoder"),
+            lacks_c,
+            "{report}"
+        );
+    }
 }
 
 #[test]

@@ -58,7 +58,8 @@ impl PolarRival {
         RivalRow {
             title: "Against the polar code",
             note: "The channels are read from a few points of each waterfall, and are good to about \
-                   0.1 dB. With `family: any`, a design takes the better code.",
+                   0.1 dB. With `family: any`, a design takes the better code. nltc exports no C for a \
+                   polar code.",
             cells: vec![
                 ("Design", design.to_owned()),
                 (">FER", format!("{:.2e}", self.fer)),
@@ -103,7 +104,7 @@ pub(super) fn compare(rivals: &Rivals, subject: &Subject, result: &mut CodeResul
     let rival = PolarRival::new(&contest.compare(code, &polar.into(), &cache)?);
     if rival.verdict == DuelVerdict::Worse && !subject.engine.dry_run {
         inform(format_args!(
-            "note: a polar code would be better than `{}`: {}; `family: any` in the design takes the better",
+            "note: a polar code would be better than `{}`: {}; `family: any` in the design takes the better, but nltc exports no C for a polar code",
             printable(&subject.built.spec.name),
             rival.margin()
         ));

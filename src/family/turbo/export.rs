@@ -14,6 +14,10 @@ impl Exportable for TurboCode {
         Ok(file::keys(self))
     }
 
+    fn has_c(&self) -> bool {
+        true
+    }
+
     fn export(&self, export: &Export) -> Result<String> {
         let usual = Prefix::of_code(export.name);
         let prefix = export.prefix.unwrap_or(&usual);

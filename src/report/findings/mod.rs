@@ -47,6 +47,29 @@ pub(super) struct Opening {
     figures: Vec<String>,
 }
 
+/// A sentence on the codes that `sentences` name and that have no C, since a reader may choose one
+/// for a microcontroller. A sweep's codes are named by their stem.
+fn missing_c(results: &Results, sentences: &[&str]) -> Option<String> {
+    let is_named = |name: &String| sentences.iter().any(|sentence| sentence.contains(name));
+    let mut names = Vec::new();
+    for code in results.codes.iter().filter(|code| code.lacks_c) {
+        let stem = code.sweep.as_ref().map_or(&code.name, |swept| &swept.code);
+        let is_stem_without_c = results.codes.iter().all(|other| {
+            other.lacks_c || other.sweep.as_ref().is_none_or(|swept| swept.code != *stem)
+        });
+        let own = words::quoted(&code.name);
+        let name = if is_stem_without_c && !is_named(&own) {
+            words::quoted(stem)
+        } else {
+            own
+        };
+        if is_named(&name) && !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    (!names.is_empty()).then(|| format!("nltc exports no C for {}.", names.join(" or ")))
+}
+
 impl Opening {
     pub fn of(results: &Results) -> Self {
         let duels = rivals::duels(results);
@@ -82,17 +105,26 @@ impl Opening {
         let other_caveat = next.as_ref().and_then(|next| next.caveat.clone());
         let (other_sentence, other_table) = next.map(|next| (next.sentence, next.table)).unzip();
         let is_telling = |table: &Table| (2..=MOST_ROWS).contains(&table.rows.len());
+        let second = first.more.or(other_sentence);
+        let no_c = missing_c(
+            results,
+            &[&first.sentence, second.as_deref().unwrap_or_default()],
+        );
+        let caveat = rivals::missed_targets(results)
+            .or(first.caveat)
+            .or(other_caveat);
         Self {
             summary: first.sentence,
-            second: first.more.or(other_sentence),
+            second,
             table: [first.table]
                 .into_iter()
                 .chain(other_table)
                 .find(is_telling)
                 .map(Table::condensed),
-            caveat: rivals::missed_targets(results)
-                .or(first.caveat)
-                .or(other_caveat),
+            caveat: caveat
+                .into_iter()
+                .chain(no_c)
+                .reduce(|both, next| format!("{both} {next}")),
             figures: first.figures,
         }
     }

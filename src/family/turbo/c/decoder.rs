@@ -20,12 +20,17 @@ const STACK_BYTES: usize = 800;
 /// Forward metrics of up to this many bytes are stored for the whole frame, which saves computing
 /// them twice.
 const WHOLE_FORWARD_BYTES: usize = 4200;
+/// The widest label whose every value is given a metric. Its metrics cannot reach their floor.
+const MOST_TABULATED_BITS: usize = 8;
 const TEST_ITERATIONS: u32 = 20;
 
 /// The sizes of the arrays in the C decoder's workspace.
 pub(super) struct Workspace {
     stretch: usize,
     marks: usize,
+    /// Whether a step has a metric for every value of a label, and not one for each branch.
+    has_label_table: bool,
+    label_metrics: usize,
     word_bytes: usize,
     index_bytes: usize,
     pub bytes: usize,
@@ -39,7 +44,10 @@ impl Workspace {
         let stretch = if 2 * steps * states <= WHOLE_FORWARD_BYTES {
             steps
         } else {
-            steps.isqrt() + 1
+            // The last stretch is computed only once, so a longer one saves time. It may take as
+            // much memory as the extrinsic values do.
+            let affordable = (steps * inputs).div_ceil(states).min(steps);
+            affordable.max(steps.isqrt() + 1)
         };
         let marks = steps.div_ceil(stretch);
         let word_bytes = code.inner_bits().div_ceil(8);
@@ -50,7 +58,16 @@ impl Workspace {
             .map_or(0, |matcher| matcher.length.div_ceil(8) + 9);
         let corrects = code.outer.as_ref().map_or(0, |outer| outer.corrects);
         let symbols = CodewordLayout::of(code).symbols;
-        let metrics = (symbols + 2 * steps + states) * inputs + (marks + stretch + 6) * states;
+        let label_bits = code.encoders.label_bits().into_iter().max().unwrap_or(0);
+        let branches = states * inputs;
+        let has_label_table = label_bits <= MOST_TABULATED_BITS && 1 << label_bits <= branches;
+        let label_metrics = if has_label_table {
+            1 << label_bits
+        } else {
+            branches
+        };
+        let metrics = symbols * inputs + label_metrics + (marks + stretch + 6) * states;
+        let extrinsic_bytes = 2 * steps * inputs;
         let words = states + marks + if corrects > 0 { 6 * corrects + 4 } else { 0 };
         // A compiler may leave a gap before each of the two groups of 32-bit words.
         let kept_bytes = if retry::is_possible(code) {
@@ -58,10 +75,13 @@ impl Workspace {
         } else {
             0
         };
-        let bytes = 2 * metrics + 4 * words + word_bytes + kept_bytes + index_bytes + 6;
+        let bytes =
+            2 * metrics + extrinsic_bytes + 4 * words + word_bytes + kept_bytes + index_bytes + 6;
         Self {
             stretch,
             marks,
+            has_label_table,
+            label_metrics,
             word_bytes,
             index_bytes,
             bytes: bytes.next_multiple_of(8),
@@ -87,7 +107,9 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
         .new_decoder(options, Backend::Portable)
         .decode_checked(&received);
 
-    let tables = tables::tables(code);
+    let mut tables = tables::tables(code);
+    ConstantArray::share_type(&mut tables, "next_");
+    ConstantArray::share_type(&mut tables, "labels_");
     let test_tables = [
         ConstantArray::new(
             "test_llr",
@@ -112,6 +134,8 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
         "systematic_bits": code.encoders.systematic_bits(),
         "stretch": workspace.stretch,
         "marks": workspace.marks,
+        "has_label_table": workspace.has_label_table,
+        "label_metrics": workspace.label_metrics,
         "word_bytes": workspace.word_bytes,
         "index_bytes": workspace.index_bytes,
         "message_bytes": code.message_bits().div_ceil(8),
