@@ -16,7 +16,7 @@ use nltc_core::simd::Backend;
 use serde_json::{Value, json};
 
 /// The stack, in bytes, that the deepest chain of calls takes in an unoptimised build.
-const STACK_BYTES: usize = 800;
+const STACK_BYTES: usize = 1100;
 /// Forward metrics of up to this many bytes are stored for the whole frame, which saves computing
 /// them twice.
 const WHOLE_FORWARD_BYTES: usize = 4200;

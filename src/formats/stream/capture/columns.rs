@@ -111,9 +111,10 @@ impl Column {
         let is_index = self.headings.iter().any(|heading| is_index_name(heading));
         let are_whole = self.values.iter().all(|value| value.fract() == 0.0);
         let counts = self.rises() && self.steps().all(|step| step == 1.0 || step < 0.0);
+        let may_be_axis = self.rises() || is_time && self.sound_values().is_sorted();
         if self.is_clock {
             Some(Unit::Seconds(1.0))
-        } else if !self.rises() && !(is_time && self.sound_values().is_sorted()) {
+        } else if !may_be_axis {
             None
         } else if let Some(seconds) = unit {
             Some(Unit::Seconds(seconds))
