@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core, _input
 from ._manifest import Part
 
+MOST_SYMBOL_BITS = 3
+
 
 class Channel(Part):
     """A one-user channel, named as in a manifest: `Channel("z", p=0.5)`, `Channel("matrix", rows=...)`.
@@ -28,6 +30,9 @@ class Channel(Part):
         kind: str,
         *,
         rows: ArrayLike | None = None,
+        levels: int | None = None,
+        addition: str | None = None,
+        noise: ArrayLike | None = None,
         rate: float | None = None,
         density: float | None = None,
         **parameters: float | str | Mapping[str, Any],
@@ -38,8 +43,14 @@ class Channel(Part):
         }
         if rows is not None:
             self._settings["rows"] = np.atleast_2d(_input.frames(rows, "rows", None)).astype(float).tolist()
+        if levels is not None:
+            self._settings["levels"] = _input.count(levels, "levels", 0, 2**32)
+        if addition is not None:
+            self._settings["addition"] = _input.text(addition, "addition")
+        if noise is not None:
+            self._settings["noise"] = _input.real_array(noise, "noise").astype(float).ravel().tolist()
         self._kind = _input.text(kind, "kind")
-        self._rate = None if rate is None else _input.number(rate, "rate", 0, 1)
+        self._rate = None if rate is None else _input.number(rate, "rate", 0, MOST_SYMBOL_BITS)
         self._density = None if density is None else _input.number(density, "density", 0, 1)
         settings = [(name, _written(value)) for name, value in self._settings.items()]
         self._core = _core.Channel(kind, list(self._values.items()), settings, self._rate, self._density)
@@ -47,12 +58,22 @@ class Channel(Part):
     @property
     def capacity(self) -> float:
         """The capacity, in bits per use."""
-        return self.information(self.best_density)
+        return self._core.capacity()
 
     @property
     def best_density(self) -> float:
         """The ones density that reaches capacity."""
         return self._core.best_density()
+
+    @property
+    def best_shares(self) -> list[float]:
+        """The probability of each symbol that reaches capacity."""
+        return self._core.best_shares()
+
+    @property
+    def levels(self) -> int:
+        """The number of different symbols that the channel takes: 2, 4 or 8."""
+        return self._core.levels()
 
     def information(self, density: float) -> float:
         """The mutual information at a ones density."""
@@ -75,20 +96,29 @@ class Channel(Part):
         return float(facts["finite_length_rate" if density is None else "finite_length_rate_at_density"])
 
     def transmit(self, codewords: ArrayLike, seed: int) -> NDArray[np.float32]:
-        """Sends one codeword, or a row for each, through noise drawn from `seed`, and gives the LLRs."""
+        """Sends one codeword, or a row for each, through noise drawn from `seed`, and gives the LLRs.
+
+        On a channel of 4 or 8 levels, a codeword has the symbols' numbers, and the LLRs are as `llr` gives them.
+        """
         array = _input.frames(codewords, "codewords", None)
-        sent = _input.flat_bits(array, "codewords")
-        return self._core.transmit(sent, array.shape[-1], _input.seed(seed)).reshape(array.shape)
+        sent = _input.flat_symbols(array, "codewords", self.levels)
+        return self._core.transmit(sent, array.shape[-1], _input.seed(seed)).reshape(self._llr_shape(array))
 
     def llr(self, outputs: ArrayLike, gains: ArrayLike | None = None) -> NDArray[np.float32]:
         """The LLRs of this channel's outputs: bits, amplitudes, photon counts or a matrix's column numbers.
 
         Under fading, `gains` has the gain of each output, in any shape that broadcasts to theirs. Without it,
         the LLRs are those of a receiver that does not know the gains.
+
+        On a channel of 4 or 8 levels, the result has one more axis, with ln P(y | 0) - ln P(y | v) for each symbol
+        v from 1.
         """
         array = _input.real_array(outputs, "outputs")
         known = None if gains is None else _input.flat_floats(_gain_of_each(gains, array.shape))
-        return self._core.llr(_input.flat_floats(array), known).reshape(array.shape)
+        return self._core.llr(_input.flat_floats(array), known).reshape(self._llr_shape(array))
+
+    def _llr_shape(self, array: NDArray[Any]) -> tuple[int, ...]:
+        return array.shape if self.levels == 2 else (*array.shape, self.levels - 1)
 
     def to_dict(self) -> dict[str, Any]:
         """The channel as a manifest gives it."""

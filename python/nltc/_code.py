@@ -45,6 +45,15 @@ class Code(_manifest.Part):
         if not isinstance(core, _core.Code):
             raise _input.error("a Code is not made directly", "use Code.load, Code.design or Code.from_dict")
         self._core = core
+        self._mapped: dict[int, _core.Code] = {}
+
+    def _on(self, levels: int | None) -> _core.Code:
+        """The code as it is sent in symbols of this many levels, or in its own."""
+        if levels is None or _input.count(levels, "levels", 0, 2**32) == self.levels:
+            return self._core
+        if levels not in self._mapped:
+            self._mapped[levels] = self._core.mapped(int(levels))
+        return self._mapped[levels]
 
     @classmethod
     def load(
@@ -106,7 +115,7 @@ class Code(_manifest.Part):
 
     @property
     def family(self) -> str:
-        """`turbo`, `polar`, `ldpc`, `convolutional`, `uncoded` or `permutation`."""
+        """`turbo`, `polar`, `ldpc`, `convolutional`, `uncoded`, `layered` or `permutation`."""
         return self._core.family
 
     @property
@@ -121,8 +130,22 @@ class Code(_manifest.Part):
 
     @property
     def rate(self) -> float:
-        """Information bits per transmitted bit."""
-        return self.info_bits / self.codeword_bits
+        """Information bits per transmitted bit, or per symbol for a layered code."""
+        return self.info_bits / self.symbols
+
+    @property
+    def levels(self) -> int:
+        """The number of different symbols: 4 or 8 for a layered code, and otherwise 2."""
+        return self._core.levels
+
+    @property
+    def symbols(self) -> int:
+        """The transmitted symbols in a frame."""
+        return self._core.symbols
+
+    def density(self, levels: int | None = None) -> float:
+        """The mean symbol as a share of the highest, which a `pam` channel needs. `levels` is as for `encode`."""
+        return self._on(levels).ones_density
 
     @property
     def ones_density(self) -> float:
@@ -163,11 +186,15 @@ class Code(_manifest.Part):
     def _c_source(self, prefix: str | None, part: str) -> str:
         return self._core.c_source(None if prefix is None else _input.text(prefix, "prefix"), part)
 
-    def encode(self, data: ArrayLike, *, threads: int | None = None) -> NDArray[np.uint8]:
-        """Encodes bits of shape (frames, info_bits) to (frames, codeword_bits), or one frame to one."""
+    def encode(self, data: ArrayLike, *, levels: int | None = None, threads: int | None = None) -> NDArray[np.uint8]:
+        """Encodes bits of shape (frames, info_bits) to (frames, codeword_bits), or one frame to one.
+
+        A layered code gives each symbol's number. So does a binary code if `levels` is 4 or 8, by Gray mapping.
+        """
+        core = self._on(levels)
         array = _input.frames(data, "data", self.info_bits)
-        sent = self._core.encode(_input.flat_bits(array, "data"), _input.threads(threads))
-        return sent.reshape(*array.shape[:-1], self.codeword_bits)
+        sent = core.encode(_input.flat_bits(array, "data"), _input.threads(threads))
+        return sent.reshape(*array.shape[:-1], core.symbols)
 
     def decode(
         self,
@@ -175,6 +202,7 @@ class Code(_manifest.Part):
         *,
         max_iterations: int = 100,
         llr_scale: float | str = "auto",
+        levels: int | None = None,
         threads: int | None = None,
         arithmetic: str = "exact",
         list_size: int | None = None,
@@ -185,9 +213,11 @@ class Code(_manifest.Part):
         They may be at any scale: the decoder estimates it, and warns when it rescales. A number for `llr_scale`
         multiplies them instead. `arithmetic` may be "int16" or "int16-max-log", which take an int8 array as the C
         decoder does, in quarters of a nat. `list_size` is a polar decoder's. `schedule` is an LDPC decoder's, and
-        may be "flooding".
+        may be "flooding". For a layered code, or with the `levels` that `encode` had, the LLRs have the shape
+        (frames, symbols, levels - 1), as `Channel.llr` gives them.
         """
-        array = _input.frames(llr, "LLRs", self.codeword_bits)
+        core = self._on(levels)
+        array = _input.symbol_llrs(llr, core.symbols, core.levels)
         if array.dtype.kind == "b":
             raise _input.error("the LLRs are booleans", "give numbers, positive for a likely 0; see Channel.llr")
         decoder = _decoder(max_iterations, arithmetic, list_size, schedule)
@@ -195,7 +225,7 @@ class Code(_manifest.Part):
         scale = None if is_auto else _input.number(llr_scale, "llr_scale")
         if is_auto and arithmetic != "exact" and array.dtype == np.int8:
             scale = INT16_INPUT_SCALE
-        bits, posteriors, converged, iterations, scales = self._core.decode(
+        bits, posteriors, converged, iterations, scales = core.decode(
             _input.flat_floats(array), decoder, scale, _input.threads(threads)
         )
         rescaled = scales[converged & (scales != 1)]

@@ -139,6 +139,28 @@ def flat_bits(array: NDArray[Any], what: str) -> NDArray[np.uint8]:
     return np.require(array, np.uint8, ["C", "A"]).reshape(-1)
 
 
+def flat_symbols(array: NDArray[Any], what: str, levels: int) -> NDArray[np.uint8]:
+    """An array of whole numbers below `levels`, end to end."""
+    if levels == 2:
+        return flat_bits(array, what)
+    is_wrong = ~np.isin(array, range(levels))
+    if is_wrong.any():
+        at = _first(is_wrong)
+        raise error(f"the {what} have {array[at]} at {at}, which is not a symbol", f"give 0 to {levels - 1}")
+    return np.require(array, np.uint8, ["C", "A"]).reshape(-1)
+
+
+def symbol_llrs(values: ArrayLike, symbols: int, levels: int) -> NDArray[Any]:
+    """The LLRs of one frame of symbols, or of several, with each frame's in one row."""
+    if levels == 2:
+        return frames(values, "LLRs", symbols)
+    array = real_array(values, "LLRs")
+    if array.ndim not in (2, 3) or array.shape[-2:] != (symbols, levels - 1):
+        fix = f"give one frame, ({symbols}, {levels - 1}), or several, (frames, {symbols}, {levels - 1}); see Channel.llr"
+        raise error(f"the LLRs have shape {array.shape}", fix)
+    return array.reshape(*array.shape[:-2], symbols * (levels - 1))
+
+
 def flat_floats(array: NDArray[Any]) -> NDArray[np.float32]:
     """An array in single precision, end to end."""
     with np.errstate(over="ignore", under="ignore"):

@@ -19,7 +19,8 @@ use serde_json::{Value, json};
     after_help = "Examples:\n  nltc capacity z --p 0.793\n  nltc capacity z --rate 1/10          (the worst channel that carries this rate)\n  \
     nltc capacity awgn --ebn0-db 0.3 --rate 1/3\n  nltc capacity ook --rate 1/4 --length 4096 --fer 1e-3\n  \
     nltc capacity awgn --rate 1/2 --length 1000 --fer 1e-3 --bound converse\n  \
-    nltc capacity matrix --rows '0.8,0.2,0;0,0.3,0.7'\n  nltc capacity ook --optical-snr-db 3 --fading log-normal:0.3 --rate 1/2\n  nltc capacity bbsc --alpha 0.01 --beta 0.108 --rates 1/3,1/5\n  nltc capacity or-mac --users 6 --json"
+    nltc capacity matrix --rows '0.8,0.2,0;0,0.3,0.7'\n  nltc capacity ook --optical-snr-db 3 --fading log-normal:0.3 --rate 1/2\n  nltc capacity bbsc --alpha 0.01 --beta 0.108 --rates 1/3,1/5\n  nltc capacity pam --levels 4 --rate 1.5\n  \
+    nltc capacity broadcast-group --addition xor --noise 0.9,0.1,0,0 --extra-noise 0.85,0.05,0.05,0.05 --rates 0.5,0.4\n  nltc capacity or-mac --users 6 --json"
 )]
 pub(super) struct Args {
     /// The kind of channel
@@ -42,7 +43,7 @@ pub(super) struct Args {
     /// out]
     #[arg(long, value_name = "PARAMETER", value_parser = |name: &str| Ok::<_, String>(name.replace('-', "_")))]
     along: Option<String>,
-    /// A codeword's bits: gives the best rate at that length, and a limit is then that for this
+    /// A codeword's symbols: gives the best rate at that length, and a limit is then that for this
     /// length
     #[arg(long, value_name = "N", value_parser = count)]
     length: Option<u64>,
@@ -114,6 +115,9 @@ impl Args {
                 let capacity = channel.capacity();
                 facts.push(("capacity", json!(capacity)));
                 facts.push(("best_density", json!(channel.best_density())));
+                if kind.has_larger_alphabet() {
+                    facts.push(("best_shares", json!(channel.best_shares())));
+                }
                 let information = self.density.map(|density| channel.information(density));
                 facts.extend(information.map(|bits| ("information", json!(bits))));
                 self.add_efficiencies(1, capacity, information, &mut facts);
@@ -144,7 +148,11 @@ impl Args {
                 if let Ok(rates) = <[f64; 2]>::try_from(&self.rates[..]) {
                     facts.push(("efficiency", json!(channel.efficiency(rates))));
                     facts.push(("boundary_distance", json!(channel.distance(rates))));
-                    facts.push(("densities", json!(channel.balanced_densities(rates))));
+                    let inputs = channel.balanced_inputs(rates);
+                    facts.push(match kind.has_larger_alphabet() {
+                        true => ("shares", json!(inputs[0])),
+                        false => ("densities", json!(inputs.map(|own| own.density()))),
+                    });
                 } else {
                     facts.push(("boundary", json!(channel.boundary(20))));
                 }
@@ -155,11 +163,13 @@ impl Args {
 
     /// Refuses options that are out of range, or that do not suit this kind of channel.
     fn check(&self, kind: ChannelKind) -> Result<()> {
-        let mut shares = self.rate.iter().chain(&self.rates).chain(&self.density);
+        let most = kind.symbol_bits() as f64;
+        let mut rates = self.rate.iter().chain(&self.rates);
         ensure!(
-            shares.all(|&share| share > 0.0 && share <= 1.0),
+            rates.all(|&rate| rate > 0.0 && rate <= most)
+                && self.density.is_none_or(|own| own > 0.0 && own <= 1.0),
             "a rate or density is out of range",
-            "use values above 0 and at most 1"
+            "use values above 0, a density of at most 1, and a rate of at most {most}"
         );
         if let Some(names) = kind.per_bit_parameter() {
             let [per_bit, per_symbol] = names.map(|name| name.replace('_', "-"));
@@ -260,7 +270,10 @@ impl Args {
         if values.iter().any(|value| value.rate(bound.length) == 0.0) {
             notes.push(LESS_THAN_A_BIT);
         }
-        if bound.kind == BoundKind::Converse && values[0].weight.is_some() {
+        let is_weighted = values.iter().any(|value| value.weight.is_some());
+        if bound.kind == BoundKind::Converse && is_weighted && channel.symbol_bits() > 1 {
+            notes.push("the converse holds for codes whose codewords all have the same shares of the symbols, which are near those that reach capacity where the density is free");
+        } else if bound.kind == BoundKind::Converse && values[0].weight.is_some() {
             notes.push("the converse holds for codes whose codewords have equal weight, and is taken at the best weight where the density is free");
         } else if bound.kind == BoundKind::Converse && self.density.is_some() {
             notes.push(

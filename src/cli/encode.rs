@@ -1,13 +1,14 @@
 //! `nltc encode`.
 
 use super::one_code::OneCode;
-use super::options::{count, number};
+use super::options::{count, number, symbol_bits};
 use super::stream::{Streams, format, format_or_recording};
 use super::{print, print_while_read};
 use crate::formats::stream::{Format, Framer, Input, Medium, Modulator, Number, Output, to_bits};
 use nltc_core::bits::Bits;
 use nltc_core::error::{Error, Result, ensure};
 use nltc_core::family::Code;
+use nltc_core::modem::symbols_of;
 
 /// Encode standard input to standard output
 #[derive(clap::Args)]
@@ -16,7 +17,8 @@ use nltc_core::family::Code;
     `nltc decode` checks. A code that comes from a seed or a search is saved beside its manifest, since only that\n\
     file is sure to decode the stream later.\n\nExamples:\n  nltc encode experiment.yaml --code mine --format bits < data.txt\n  \
     nltc encode reports/experiment/codes/mine.yaml --format bytes < photo.jpg > photo.enc\n  \
-    nltc encode lamp.yaml --format packets --output wav --samples-per-bit 4 < data.bin > light.wav"
+    nltc encode lamp.yaml --format packets --output wav --samples-per-bit 4 < data.bin > light.wav\n  \
+    nltc encode pam.yaml --output symbols < data.txt"
 )]
 pub(super) struct Args {
     #[command(flatten)]
@@ -27,6 +29,9 @@ pub(super) struct Args {
     /// The form of the codewords [default: that of the data, or bits for npy]
     #[arg(long, value_name = "FORMAT", value_parser = format_or_recording())]
     output: Option<Medium>,
+    /// Gray-maps a binary code onto symbols of 4 or 8 levels
+    #[arg(long = "levels", value_name = "N", value_parser = symbol_bits)]
+    symbol_bits: Option<usize>,
     /// Writes a lamp's light with this many samples a bit, as wav, samples, u8, i8, i16 or f32
     /// [default: 1 for the first three; the others are then LLRs]
     #[arg(long, value_name = "N", value_parser = number)]
@@ -48,6 +53,8 @@ const MOST_FRAME_SAMPLES: f64 = 2e8;
 enum Sink {
     Stream(Output),
     Light(Modulator),
+    /// A line of numbers for each codeword, whose symbols have this many bits.
+    Symbols(usize),
 }
 
 impl Sink {
@@ -55,6 +62,13 @@ impl Sink {
         match self {
             Self::Stream(output) => output.bits(codeword),
             Self::Light(modulator) => modulator.frame(codeword),
+            Self::Symbols(symbol_bits) => {
+                let digits = symbols_of(codeword, *symbol_bits).map(|own| [b'0' + own as u8, b' ']);
+                let mut line: Vec<u8> = digits.flatten().collect();
+                line.pop();
+                line.push(b'\n');
+                Ok(line)
+            }
         }
     }
 
@@ -62,12 +76,20 @@ impl Sink {
         match self {
             Self::Stream(output) => output.finish(print),
             Self::Light(modulator) => modulator.finish(sample_rate, print),
+            Self::Symbols(_) => Ok(()),
         }
     }
 }
 
 impl Args {
     fn sink(&self, medium: Medium, code: &Code) -> Result<Sink> {
+        let is_binary = code.symbol_bits() == 1;
+        ensure!(
+            is_binary
+                || matches!(medium, Medium::Plain(own) if own == Format::Symbols || !own.is_soft()),
+            "this form of output has two levels, and the code's symbols have more",
+            "use `--output symbols`; or `bits`, `bytes` or `packets`, which have each symbol's number in binary"
+        );
         let stream = match medium {
             Medium::Wav | Medium::Plain(Format::Samples | Format::Raw(Number::Unsigned(_))) => None,
             Medium::Plain(Format::Raw(_)) if self.samples_per_bit.is_some() => None,
@@ -79,9 +101,10 @@ impl Args {
                 "only a recording has samples and gaps",
                 "give `--output wav`, `samples` or `u8`, or `i8`, `i16` or `f32` with `--samples-per-bit`"
             );
-            return Ok(Sink::Stream(
-                self.streams.output(format, code.codeword_bits()),
-            ));
+            return Ok(match format {
+                Format::Symbols => Sink::Symbols(code.symbol_bits()),
+                _ => Sink::Stream(self.streams.output(format, code.codeword_bits())),
+            });
         }
         let samples = self.samples_per_bit.unwrap_or(1.0);
         ensure!(
@@ -101,7 +124,7 @@ impl Args {
             "use `--format bits`, `bytes` or `packets`; `--output llr` writes codewords as LLRs"
         );
         let loaded = self.code.build_for_streams()?;
-        let code = &loaded.code;
+        let code = &loaded.in_symbols_of(self.symbol_bits.unwrap_or(loaded.code.symbol_bits()))?;
         let usual = if self.format == Format::Npy {
             Format::Bits
         } else {

@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use nltc_core::codec::Iterations;
 use nltc_core::error::{Result, ensure};
 use nltc_core::family::{Code, DecoderOptions};
+use nltc_core::modem::symbol_bits_of;
 use nltc_core::simd::Backend;
 use std::path::{Path, PathBuf};
 
@@ -20,6 +21,11 @@ pub(super) fn number(text: &str) -> std::result::Result<f64, String> {
 /// Reads a count as a manifest would.
 pub(super) fn count(text: &str) -> std::result::Result<u64, String> {
     crate::formats::scalar::count(text).map_err(|error| error.cause().to_owned())
+}
+
+/// Reads a number of levels, and gives the bits in a symbol.
+pub(super) fn symbol_bits(text: &str) -> std::result::Result<usize, String> {
+    symbol_bits_of(count(text)?).map_err(|error| error.on_one_line())
 }
 
 /// Accepts one of `names`, and gives the value at its index.
@@ -170,7 +176,9 @@ impl DecoderFlags {
         let subject = family::a_code(name);
         for &(key, family) in &self.families.given {
             ensure!(
-                family == name,
+                code.parts()
+                    .iter()
+                    .any(|own| own.properties().family == family),
                 "`--{key}` has no meaning for {subject}",
                 "remove it"
             );

@@ -31,6 +31,8 @@ enum Form {
     Npy,
     /// A channel's outputs as text: a list, a table or JSON
     Samples,
+    /// Each symbol's number, from 0, as text
+    Symbols,
     /// Samples as unsigned bytes
     U8,
     /// Samples as unsigned little-endian 16-bit integers, as an ADC gives them
@@ -51,6 +53,7 @@ impl Form {
             Self::I16 => Format::Raw(Number::Signed(2)),
             Self::Npy => Format::Npy,
             Self::Samples => Format::Samples,
+            Self::Symbols => Format::Symbols,
             Self::U8 => Format::Raw(Number::Unsigned(1)),
             Self::U16 => Format::Raw(Number::Unsigned(2)),
             Self::Wav => return Medium::Wav,
@@ -84,7 +87,12 @@ pub(super) fn format_or_recording() -> impl TypedValueParser<Value = Medium> {
 
 /// The form of a recording that is read.
 fn recording() -> impl TypedValueParser<Value = Medium> {
-    forms_except(|form| matches!(form, Form::Bits | Form::Bytes | Form::Packets | Form::Llr))
+    forms_except(|form| {
+        matches!(
+            form,
+            Form::Bits | Form::Bytes | Form::Packets | Form::Llr | Form::Symbols
+        )
+    })
 }
 
 /// Prints the note, if there is one, that says how standard input was read.
@@ -160,6 +168,10 @@ impl Streams {
     /// read.
     pub fn input(&self, format: Format, frame: usize) -> Result<Input> {
         let stdin = BufReader::new(stdin());
+        let format = match format {
+            Format::Symbols => Format::Samples,
+            other => other,
+        };
         let input = Input::new(stdin, format, frame, self.column.as_deref())?;
         tell_how_read(input.note.as_deref());
         Ok(input)

@@ -7,14 +7,17 @@ mod line_code;
 mod linear;
 mod matcher;
 mod positions;
+mod read;
 mod scramble;
 mod seam;
 
 pub(crate) use basis::Basis;
 pub(crate) use design::DESIGN_KEYS;
 pub(crate) use framing::facts as framing_facts;
+pub(crate) use layered::NO_CODE;
 pub(crate) use line_code::{LINE_CODE, LineCode};
-pub(crate) use scramble::unstated_for_padding;
+pub(crate) use read::read;
+use scramble::unstated_for_padding;
 pub(crate) use seam::{
     Benchmark, Built, CPart, CodeFamily, CodeSpec, Declaration, DecoderKey, Export, ExportFormat,
     Exportable, Outline, Product, Recipe,
@@ -22,7 +25,7 @@ pub(crate) use seam::{
 
 use crate::syntax::Shape::{Choice, Derived};
 use crate::syntax::keys::key;
-use crate::syntax::{Fields, Key};
+use crate::syntax::{Fields, Key, Scope};
 use nltc_core::error::Result;
 use nltc_core::family::Code;
 use std::sync::LazyLock;
@@ -35,6 +38,7 @@ macro_rules! families {
             match code {
                 $(Code::$variant(code) => &**code,)*
                 Code::Manchester(code) => &**code,
+                Code::Gray(code) => exportable(code.inner()),
             }
         }
     };
@@ -42,6 +46,7 @@ macro_rules! families {
 
 mod convolutional;
 mod custom;
+mod layered;
 mod ldpc;
 mod permutation;
 mod polar;
@@ -56,6 +61,7 @@ families! {
     Ldpc => ldpc,
     Convolutional => convolutional,
     Uncoded => uncoded,
+    Layered => layered,
 }
 
 /// The key that names a standard code, of any family.
@@ -89,7 +95,10 @@ pub(crate) fn declarations() -> impl Iterator<Item = &'static Declaration> {
 }
 
 /// The family that reads a code with these keys.
-pub(crate) fn of(fields: &Fields) -> Result<&'static CodeFamily> {
+pub(crate) fn of(fields: &Fields, scope: &Scope) -> Result<&'static CodeFamily> {
+    if layered::is_asked_for(fields, scope) {
+        return Ok(&layered::FAMILY);
+    }
     let (origin, node) = fields.one_of(&origins())?;
     let mut families = FAMILIES.iter().copied();
     let found = match origin {

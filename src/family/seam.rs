@@ -13,11 +13,12 @@ use crate::syntax::{Fields, Key, Node, Scope, Variant};
 use nltc_core::channel::Channel;
 use nltc_core::codec::{BlockCode, Floor, Properties};
 use nltc_core::error::{Error, Place, Result};
+use nltc_core::family::layered::GrayMapped;
 use nltc_core::family::{Code, DecoderOptions};
-use nltc_core::modem::Signal;
+use nltc_core::modem::{MOST_SYMBOL_BITS, Shares, Signal};
 use nltc_core::simulate::FlickerBounds;
 use std::fmt::Debug;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A key, and the keys that it is tied to.
 pub(crate) type KeyRelation = (&'static str, &'static [&'static str]);
@@ -189,14 +190,27 @@ impl CodeSpec {
         self.swept.as_ref().map_or(&self.name, |swept| &swept.code)
     }
 
-    pub fn rate(&self) -> f64 {
-        self.info_bits as f64 / self.codeword_bits as f64
+    /// The bits in one of the code's own symbols.
+    pub fn symbol_bits(&self) -> usize {
+        self.recipe.shares().map_or(1, |own| own.symbol_bits())
     }
 
-    pub fn signal(&self) -> Signal {
+    /// The symbols in a codeword, on a channel whose symbols have this many bits.
+    pub fn symbols(&self, symbol_bits: usize) -> usize {
+        self.codeword_bits.div_ceil(symbol_bits)
+    }
+
+    /// The shares of the symbols that it is expected to send on such a channel.
+    pub fn shares(&self, symbol_bits: usize) -> Shares {
+        let of_bits = || GrayMapped::shares_of_independent_bits(self.density, symbol_bits);
+        self.recipe.shares().unwrap_or_else(of_bits)
+    }
+
+    /// Its rate and its density on such a channel.
+    pub fn signal(&self, symbol_bits: usize) -> Signal {
         Signal {
-            rate: self.rate(),
-            density: self.density,
+            rate: self.info_bits as f64 / self.symbols(symbol_bits) as f64,
+            density: self.shares(symbol_bits).density(),
         }
     }
 
@@ -250,6 +264,16 @@ pub(crate) trait Recipe: Debug + Send + Sync {
     fn taps(&self) -> Option<&str> {
         None
     }
+
+    /// The codes of its layers, if it has any.
+    fn layers(&self) -> Vec<&CodeSpec> {
+        Vec::new()
+    }
+
+    /// The shares that its symbols will have, or nearly, unless they are bits.
+    fn shares(&self) -> Option<Shares> {
+        None
+    }
 }
 
 /// A finished code, and how it came about.
@@ -277,6 +301,8 @@ pub(crate) struct Built {
     /// A hash of the code, which stands for it in the cache keys of later stages.
     pub fingerprint: String,
     pub product: Box<dyn Product>,
+    /// The code on each alphabet, by the bits of a symbol less 1.
+    mapped: [OnceLock<Result<Code>>; MOST_SYMBOL_BITS],
 }
 
 impl Built {
@@ -287,7 +313,14 @@ impl Built {
             fingerprint: code.fingerprint(),
             code,
             product,
+            mapped: Default::default(),
         }
+    }
+
+    /// The code as it is sent on a channel whose symbols have this many bits.
+    pub fn in_symbols_of(&self, symbol_bits: usize) -> Result<Code> {
+        let map = || self.code.in_symbols_of(symbol_bits);
+        self.mapped[symbol_bits - 1].get_or_init(map).clone()
     }
 }
 

@@ -47,13 +47,16 @@ fn frames_per_trial(kind: ChannelKind, codes: &[&CodeSpec]) -> u64 {
 fn frames_per_gain(kind: ChannelKind, codes: &[&CodeSpec]) -> u64 {
     let fading = kind.settings.fading;
     fading.map_or(1, |fading| {
-        fading.frames_per_gain(codes[0].codeword_bits) as u64
+        fading.frames_per_gain(codes[0].symbols(kind.symbol_bits())) as u64
     })
 }
 
 /// Returns a warning if so many frames share each gain that most of a simulation's work is wasted.
 pub(super) fn long_block(kind: ChannelKind, codes: &[&CodeSpec]) -> Option<Error> {
-    let (frames, length) = (frames_per_gain(kind, codes), codes[0].codeword_bits);
+    let (frames, length) = (
+        frames_per_gain(kind, codes),
+        codes[0].symbols(kind.symbol_bits()),
+    );
     (frames >= MANY_SHARED_FRAMES).then(|| {
         Error::new(
             format!("{frames} frames share each gain, and count as only one trial"),

@@ -26,8 +26,9 @@ impl DecoderKeys {
             let Some(node) = decoder.entry(key).filter(is_request) else {
                 continue;
             };
-            let is_taken = codes
-                .iter()
+            let layers = codes.iter().flat_map(|code| code.recipe.layers());
+            let is_taken = layers
+                .chain(codes.iter().copied())
                 .any(|code| [owner, "any"].contains(&code.family));
             let [owner, family] = [owner, codes[0].properties.family].map(family::a_code);
             let refusal = (!is_taken)

@@ -8,9 +8,10 @@ use crate::family::CodeSpec;
 use crate::results::Published;
 use crate::syntax::channels::Sweep;
 use crate::syntax::{Fields, Node, Scope, Value};
-use nltc_core::channel::{Broadcast, Channel, Medium, Superposition};
+use nltc_core::channel::{Broadcast, Channel, Medium};
 use nltc_core::design::expected_efficiency;
 use nltc_core::error::Result;
+use nltc_core::modem::Shares;
 use nltc_core::numeric::significant;
 use nltc_core::simulate::{StopRule, Target};
 use std::sync::Arc;
@@ -39,8 +40,8 @@ pub(crate) struct FrontierUser {
     pub template: CodeTemplate,
     /// The template at an easy rate, which shows the size and the kind of the code.
     pub example: CodeSpec,
-    /// The density that the code will have, or nearly.
-    pub density: f64,
+    /// The shares that the code's symbols will have, or nearly.
+    pub input: Shares,
 }
 
 /// What the points of one frontier share.
@@ -83,7 +84,8 @@ pub(super) fn read(
         target: target(fields, top)?,
         scope,
     };
-    let template = |node: &Node| CodeTemplate::read(node, channel, is_shared, scope);
+    let symbol_bits = Sweep::read(channel, scope, None)?.kind.symbol_bits();
+    let template = |node: &Node| CodeTemplate::read(node, channel, symbol_bits, is_shared, scope);
     let templates: Vec<_> = listed.some()?.iter().map(template).collect::<Result<_>>()?;
     let points = match medium {
         Medium::Broadcast(broadcast) => frontier.of_two_users(broadcast, &templates)?,
@@ -129,7 +131,7 @@ fn fixed_medium(node: &Node, scope: &Scope) -> Result<Medium> {
             "a frontier cannot search on a `{}` channel",
             sweep.kind.name()
         ),
-        "use a built-in channel of one user, `bbsc` or `broadcast-z`",
+        "use a built-in channel of one user, `bbsc`, `broadcast-z` or `broadcast-group`",
     )?;
     node.require(
         sweep.points()?.len() == 1,
@@ -157,15 +159,15 @@ impl Frontier<'_> {
         let mut alone = Vec::new();
         for (user, template) in templates.iter().enumerate() {
             let name = format!("{}, user {} alone", self.name, user + 1);
-            let own_channel = receiver(&listed[user], channel, user)?;
+            let own_channel = receiver(&listed[user], channel, user);
             alone.push(self.alone(name.clone(), template.named(&name), &own_channel)?);
         }
         listed[0].require(
-            templates[0].adjustment.takes_density(),
+            templates[0].takes_density(),
             "user 1 needs a code whose density can be chosen",
             "give it `design: {}`, or a `permutation` if its channel is noiseless",
         )?;
-        let is_cancelled_cleanly = channel.superposition == Superposition::Xor;
+        let is_cancelled_cleanly = matches!(channel, Broadcast::Symmetric(_));
         let solo = [0, 1].map(|user| &alone[user].users[0]);
         for (user, own) in solo.iter().enumerate() {
             listed[user].require(
@@ -200,15 +202,15 @@ impl Frontier<'_> {
         let [first, second] = channel.solo_capacities();
         let proportion = [share * first, (1.0 - share) * second];
         let info_bits = solo.map(|user| user.example.info_bits);
-        let mut densities = channel.practical_densities(proportion, info_bits);
-        if !solo[1].template.adjustment.takes_density() {
-            densities[1] = solo[1].density;
+        let mut layers = channel.practical_layers(proportion, info_bits);
+        if !solo[1].template.takes_density() {
+            layers[1] = layers[1].map(|_, _| solo[1].input.density());
         }
-        let densities = densities.map(|density| significant(density, 3));
+        let layers = layers.map(|own| own.map(|_, density| significant(density, 3)));
+        let inputs = layers.map(|own| own.shares());
         let expected_rates = [0, 1].map(|user| {
-            let own = channel.own_channel(user, densities);
-            own.information(densities[user])
-                * expected_efficiency(own, densities[user], info_bits[user])
+            let (own, density) = (channel.own_channel(user, inputs), inputs[user].density());
+            own.information(density) * expected_efficiency(own, density, info_bits[user])
         });
         let name = format!("{} {number}", self.name);
         let node = self.fields.need("channel")?;
@@ -217,12 +219,12 @@ impl Frontier<'_> {
                 .template
                 .named(&format!("{name} user {}", user + 1));
             template.channel = node.clone();
-            template.density = Some(densities[user]);
+            template.layering = Some(layers[user]).filter(|_| template.takes_density());
             template.pair = Some((user, expected_rates));
             FrontierUser {
                 template,
                 example: solo[user].example.clone(),
-                density: densities[user],
+                input: inputs[user],
             }
         });
         self.point(name, node, users.into())
@@ -235,7 +237,8 @@ impl Frontier<'_> {
         mut template: CodeTemplate,
         node: &Node,
     ) -> Result<FrontierPoint> {
-        let channel: Channel = fixed_medium(node, self.scope)?.own_channel(0, &[0.5]);
+        let uniform = Shares::uniform(template.symbol_bits);
+        let channel: Channel = fixed_medium(node, self.scope)?.own_channel(0, &[uniform]);
         self.fields.need("channel")?.require(
             channel.capacity() >= LEAST_CAPACITY,
             format!("{channel} carries less than the limit of {LEAST_CAPACITY} bit"),
@@ -243,14 +246,16 @@ impl Frontier<'_> {
         )?;
         template.channel = node.clone();
         let example = template.at(easy_rate(&template, channel))?;
-        if !example.properties.corrects_errors && channel.capacity() < 1.0 - 1e-9 {
+        if !example.properties.corrects_errors
+            && channel.capacity() < template.symbol_bits as f64 - 1e-9
+        {
             let cause = format!("this code corrects no errors, and {channel} makes some");
             let error = node.error(cause, "give this user a `design` or a `standard`");
             return Err(error);
         }
         let user = FrontierUser {
+            input: example.shares(template.symbol_bits),
             template,
-            density: example.density,
             example,
         };
         self.point(name, node, vec![user])
@@ -304,19 +309,27 @@ impl Frontier<'_> {
 fn easy_rate(template: &CodeTemplate, channel: Channel) -> f64 {
     match template.adjustment {
         Adjustment::Designed => significant(channel.capacity() / 3.0, 2).min(0.1),
-        _ => 0.5,
+        _ => 0.5 * template.symbol_bits as f64,
     }
 }
 
 /// The channel from the transmitter to the receiver of `user`, as a manifest writes it. Its errors
 /// point at `node`.
-fn receiver(node: &Node, channel: Broadcast, user: usize) -> Result<Node> {
-    let kind = match channel.superposition {
-        Superposition::Xor => "bsc",
-        Superposition::Or => "z",
+fn receiver(node: &Node, channel: Broadcast, user: usize) -> Node {
+    let text = |text: &str| node.with_text(text);
+    let entries = match channel {
+        Broadcast::Symmetric(p) => vec![("kind", text("bsc")), ("p", node.with_text(p[user]))],
+        Broadcast::Z(p) => vec![("kind", text("z")), ("p", node.with_text(p[user]))],
+        Broadcast::Group(receivers) => {
+            let own = receivers[user];
+            let noise = own.noise.iter().map(|p| node.with_text(p)).collect();
+            vec![
+                ("kind", text("group")),
+                ("addition", text(own.addition.name())),
+                ("noise", node.with(Value::List(noise))),
+            ]
+        }
     };
-    let p = [channel.alpha, channel.beta][user];
-    let mapping = node.with(Value::Map(Vec::new()));
-    let mapping = mapping.with_entry("kind", node.with_text(kind))?;
-    mapping.with_entry("p", node.with_text(p))
+    let entries = entries.into_iter().map(|(key, value)| (text(key), value));
+    node.with(Value::Map(entries.collect()))
 }

@@ -8,7 +8,7 @@ use super::sweep::{self, Setting};
 use super::{MAX_CODES, keys};
 use crate::family::{self, FAMILIES};
 use crate::formats::code_file;
-use crate::syntax::{Fields, Node, Scope, Variant, unknown};
+use crate::syntax::{Fields, Node, Scope, Value, Variant, unknown};
 use nltc_core::error::Result;
 
 /// One code that an entry of `codes` expands to, with what is needed to inherit from it.
@@ -45,13 +45,44 @@ pub(super) fn variants(name: &str, node: &Node, scope: &Scope) -> Result<Vec<Var
         depth: 0,
         follows_sweeps: true,
     };
-    let finished = |code: Resolved| Variant {
-        fields: code.fields,
-        own: code.own,
-        swept: (!code.settings.is_empty()).then(|| sweep::swept(name, &code.settings)),
+    let finished = |code: Resolved| {
+        let layer = |node| layer(node, scope, start);
+        let layers = code.fields.or_default("layers", Node::some)?;
+        Ok(Variant {
+            layers: layers.iter().map(layer).collect::<Result<_>>()?,
+            swept: (!code.settings.is_empty()).then(|| sweep::swept(name, &code.settings)),
+            fields: code.fields,
+            own: code.own,
+        })
     };
     let all = resolve(node, scope, start)?;
-    Ok(all.into_iter().map(finished).collect())
+    all.into_iter().map(finished).collect()
+}
+
+/// One entry of a code's `layers`: a code's keys, the name of a code, or the word for no code.
+fn layer(node: &Node, scope: &Scope, walk: Walk) -> Result<Option<Variant>> {
+    if node.is_any_of(&[family::NO_CODE]) {
+        return Ok(None);
+    }
+    let keys = match node.text() {
+        Ok(_) => node.with(Value::Map(vec![(node.with_text("from"), node.clone())])),
+        Err(_) => node.clone(),
+    };
+    let Ok([code]) = <[Resolved; 1]>::try_from(resolve(&keys, scope, walk)?) else {
+        let fix = "remove the `sweep`, or sweep the layered code's `layers`";
+        return Err(node.error("a layer has one code, not several", fix));
+    };
+    node.require(
+        code.fields.get("layers").is_none(),
+        "a layer cannot have layers of its own",
+        "give each layer a binary code",
+    )?;
+    Ok(Some(Variant {
+        fields: code.fields,
+        own: code.own,
+        swept: None,
+        layers: Vec::new(),
+    }))
 }
 
 /// Reads a code's keys. It checks `format` first, so that a newer file is refused for its version

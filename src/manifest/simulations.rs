@@ -8,7 +8,8 @@ use crate::syntax::channels::{Sweep, too_many_points};
 use crate::syntax::{Fields, MAX_POINTS, Node, Scope, product, unknown};
 use nltc_core::channel::{ChannelKind, CustomChannel, Medium, Range, Unit};
 use nltc_core::error::{Error, Place, Result};
-use nltc_core::family::DecoderOptions;
+use nltc_core::family::{DecoderOptions, check_alphabet};
+use nltc_core::modem::Shares;
 use nltc_core::simulate::{StopRule, Target, waterfall};
 
 const MAX_ITERATIONS: u64 = 10_000;
@@ -169,6 +170,10 @@ impl SimulationSpec {
         if kind.is_or() && sweep.values[0].is_empty() && codes.len() > 1 {
             sweep.values[0].push(codes.len() as f64);
         }
+        let symbol_bits = kind.symbol_bits();
+        for (node, spec) in listed.some()?.iter().zip(&specs) {
+            node.blame(check_alphabet(spec.symbol_bits(), symbol_bits))?;
+        }
         let setting = |key| fields.get(key).or(top.get(key));
         let points = points(&fields, &sweep, specs[0], setting("stop").is_some())?;
         let wanted = if kind.is_broadcast() { 2 } else { 1 };
@@ -182,8 +187,8 @@ impl SimulationSpec {
         let load_at = |values: &[f64]| match sweep.custom {
             Some(_) => Ok(0.0),
             None => listed.blame(
-                kind.at(values, specs[0].signal())
-                    .and_then(|medium| load(medium, &specs)),
+                kind.at(values, specs[0].signal(symbol_bits))
+                    .and_then(|medium| load(medium, &specs, symbol_bits)),
             ),
         };
         if let Points::Given(points) = &points {
@@ -275,7 +280,9 @@ impl SimulationSpec {
                 iterations(node, scope)
             })?,
             stop,
-            floor: fields.or_default("floor", Node::flag)? && !has_lasting_gain(kind),
+            floor: fields.or_default("floor", Node::flag)?
+                && !has_lasting_gain(kind)
+                && symbol_bits == 1,
             series: fields.optional("series", Node::name)?,
             figure: fields.optional("figure", Node::name)?,
             published: published::read(
@@ -311,6 +318,7 @@ fn unused_keys(
         None if has_lasting_gain(kind) => {
             Some("a channel whose gain lasts several symbols".to_owned())
         }
+        None if kind.symbol_bits() > 1 => Some("a channel of more than two symbols".to_owned()),
         None if codes.iter().any(|code| code.recipe.has_floor_estimate()) => None,
         None => Some(crate::family::a_code(codes[0].properties.family)),
     };
@@ -388,7 +396,9 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
     let mut range = kind.range(&values, free);
     values[free] = range.best;
     if sweep.custom.is_none() {
-        sweep.node.blame(kind.at(&values, code.signal()))?;
+        sweep
+            .node
+            .blame(kind.at(&values, code.signal(kind.symbol_bits())))?;
     }
     if kind.is_or() {
         fields.forbid(&["resolution"], "for a number of users")?;
@@ -432,7 +442,7 @@ fn points(fields: &Fields, sweep: &Sweep, code: &CodeSpec, has_stop: bool) -> Re
 
 /// Checks that the codes can share the channel, and returns the largest ratio of a user's rate to
 /// its mutual information.
-fn load(medium: Medium, codes: &[&CodeSpec]) -> Result<f64> {
+fn load(medium: Medium, codes: &[&CodeSpec], symbol_bits: usize) -> Result<f64> {
     use nltc_core::error::ensure;
     let lengths = || codes.iter().map(|code| code.codeword_bits);
     let shortest = lengths().min().unwrap_or(1);
@@ -465,10 +475,10 @@ fn load(medium: Medium, codes: &[&CodeSpec]) -> Result<f64> {
             );
         }
     }
-    let densities: Vec<f64> = codes.iter().map(|code| code.density).collect();
+    let inputs: Vec<Shares> = codes.iter().map(|code| code.shares(symbol_bits)).collect();
     Ok(codes
         .iter()
         .enumerate()
-        .map(|(user, code)| code.rate() / medium.information(user, &densities))
+        .map(|(user, code)| code.signal(symbol_bits).rate / medium.information(user, &inputs))
         .fold(0.0, f64::max))
 }

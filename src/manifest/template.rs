@@ -5,6 +5,8 @@ use crate::family::{self, CodeSpec, LineCode};
 use crate::formats::escape;
 use crate::syntax::{Node, Scope, Value, Variant};
 use nltc_core::error::Result;
+use nltc_core::family::check_alphabet;
+use nltc_core::modem::Layering;
 use nltc_core::numeric::significant;
 use std::sync::Arc;
 
@@ -32,7 +34,7 @@ pub(crate) enum Adjustment {
 }
 
 impl Adjustment {
-    pub fn takes_density(self) -> bool {
+    fn takes_density(self) -> bool {
         matches!(self, Self::Designed | Self::Density(_))
     }
 }
@@ -44,8 +46,11 @@ pub(crate) struct CodeTemplate {
     pub adjustment: Adjustment,
     /// The channel that a design is made for, as a manifest writes it.
     pub(super) channel: Node,
-    /// The density to ask for, unless the code or its design chooses one.
-    pub(super) density: Option<f64>,
+    /// The bits in one symbol of that channel.
+    pub symbol_bits: usize,
+    /// The layers' densities to ask for, unless the code or its design chooses them. A binary code has
+    /// one layer.
+    pub(super) layering: Option<Layering>,
     /// On a broadcast channel, this user's index and both users' expected rates.
     pub(super) pair: Option<(usize, [f64; 2])>,
     variant: Variant,
@@ -57,6 +62,7 @@ impl CodeTemplate {
     pub(super) fn read(
         node: &Node,
         channel: &Node,
+        symbol_bits: usize,
         is_shared: bool,
         scope: &Arc<Scope>,
     ) -> Result<Self> {
@@ -65,7 +71,7 @@ impl CodeTemplate {
             let fix = "remove the `sweep`, and give each kind of code a frontier of its own";
             return Err(node.error("a frontier's user has one kind of code, not several", fix));
         };
-        let family = family::of(&variant.fields)?;
+        let family = family::of(&variant.fields, scope)?;
         let (adjustment, key) = match (variant.fields.get("design"), family.rate_from_density) {
             (Some(_), _) => (Adjustment::Designed, "design"),
             (None, Some(key)) => (Adjustment::Density(key), key),
@@ -75,6 +81,9 @@ impl CodeTemplate {
         let mut chosen = [&RATE_KEYS[..], &["channel"]].concat();
         if adjustment.takes_density() && (is_shared || adjustment != Adjustment::Designed) {
             chosen.extend(["density", "weight"]);
+        }
+        if is_shared && adjustment == Adjustment::Designed {
+            chosen.extend(["densities", "labels"]);
         }
         let own_mapping = node.entry(key).into_iter();
         for mapping in own_mapping.chain([node]) {
@@ -93,7 +102,8 @@ impl CodeTemplate {
             name: String::new(),
             adjustment,
             channel: channel.clone(),
-            density: None,
+            symbol_bits,
+            layering: None,
             pair: None,
             variant,
             scope: scope.clone(),
@@ -108,6 +118,13 @@ impl CodeTemplate {
         }
     }
 
+    /// Whether the densities of the code's symbols can be chosen. On a larger alphabet, only a design has
+    /// layers to choose them for.
+    pub fn takes_density(&self) -> bool {
+        self.adjustment == Adjustment::Designed
+            || self.adjustment.takes_density() && self.symbol_bits == 1
+    }
+
     /// Whether the code or its density fixes the rate, so that there is no rate to search for.
     pub fn has_fixed_rate(&self) -> bool {
         matches!(self.adjustment, Adjustment::Density(_) | Adjustment::Fixed)
@@ -120,24 +137,31 @@ impl CodeTemplate {
         // The code beneath a line code has two channel uses for each bit. Where one erasure channel
         // would carry `rate`, those two together carry this.
         let rate = match LineCode::is_in(&variant.fields)? {
-            true => rate * (2.0 - rate),
+            true => rate * (2.0 - rate / self.symbol_bits as f64),
             false => rate,
         };
         let setting = match self.adjustment {
             Adjustment::Designed => Some(("design", self.design(rate)?)),
             Adjustment::Density(key) => {
-                let density = node.with_text(self.density.unwrap_or(0.5));
+                let density = self.layering.map_or(0.5, |own| own.densities()[0]);
+                let density = node.with_text(density);
                 let mapping = variant.fields.need(key)?;
                 Some((key, mapping.with_entry("density", density)?))
             }
-            Adjustment::Rate => Some(("rate", node.with_text(rate))),
+            Adjustment::Rate => Some(("rate", node.with_text(rate / self.symbol_bits as f64))),
             Adjustment::Fixed => None,
         };
         if let Some((key, value)) = setting {
             variant.fields.set(key, value);
             variant.own.push(key);
         }
+        if let Some(layering) = self.layering.filter(|_| self.symbol_bits > 1) {
+            let labels = Vec::from(layering.labels).into_iter();
+            let labels = labels.map(|symbol| node.with_text(symbol)).collect();
+            variant.fields.set("labels", node.with(Value::List(labels)));
+        }
         let mut spec = codes::read(self.name.clone(), node.place(), variant, &self.scope)?;
+        node.blame(check_alphabet(spec.symbol_bits(), self.symbol_bits))?;
         spec.basis.is_searched = true;
         Ok(spec)
     }
@@ -145,8 +169,12 @@ impl CodeTemplate {
     fn design(&self, rate: f64) -> Result<Node> {
         let given = self.variant.fields.need("design")?;
         let mut design = given.with_entry("channel", self.channel.clone())?;
-        if let Some(density) = self.density {
-            design = design.with_entry("density", given.with_text(density))?;
+        if let Some(layering) = self.layering {
+            let densities = layering.densities().iter().map(|own| given.with_text(own));
+            design = match <[Node; 1]>::try_from(Vec::from_iter(densities)) {
+                Ok([density]) => design.with_entry("density", density)?,
+                Err(all) => design.with_entry("densities", given.with(Value::List(all)))?,
+            };
         }
         let Some((user, mut rates)) = self.pair else {
             return design.with_entry("rate", given.with_text(rate));

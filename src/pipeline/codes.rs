@@ -50,6 +50,7 @@ impl Engine<'_> {
     pub(super) fn describe(&self, built: &Built, experiment: &Experiment) -> Result<CodeResult> {
         let Built { spec, code, .. } = built;
         let work = Stopwatch::start();
+        let is_binary = code.symbol_bits() == 1;
         let mut result = CodeResult {
             name: spec.name.clone(),
             fingerprint: built.fingerprint.clone(),
@@ -59,6 +60,7 @@ impl Engine<'_> {
             density_is_given: spec.recipe.is_density_given(),
             info_bits: code.info_bits(),
             codeword_bits: code.codeword_bits(),
+            symbols: (!is_binary).then(|| code.symbols()),
             interleaver: "none".to_owned(),
             sweep: spec.swept.clone(),
             lacks_c: family::lacks_c(code),
@@ -66,9 +68,8 @@ impl Engine<'_> {
         };
         // An error here is returned only later, so that a dry run reports on both the flicker and
         // the family's own stages.
-        let flicker = self
-            .caching_if(spec.recipe.is_cacheable())
-            .flicker(built, experiment);
+        let engine = self.caching_if(spec.recipe.is_cacheable());
+        let flicker = is_binary.then(|| engine.flicker(built, experiment));
         built.product.describe(built, self, &mut result)?;
         if let Some(framing) = code.framing() {
             result.crc = framing.crc.map(|crc| crc.bits);
@@ -76,7 +77,7 @@ impl Engine<'_> {
             result.pad_bits = Some(framing.padding.bits).filter(|&bits| bits > 0);
             result.facts.extend(family::framing_facts(framing));
         }
-        result.flicker = Some(flicker?);
+        result.flicker = flicker.transpose()?;
         work.finish(format_args!("measured {}", spec.name));
         Ok(result)
     }

@@ -13,6 +13,7 @@ use nltc_core::channel::Medium;
 use nltc_core::design::{RateSearch, unless_refused};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
+use nltc_core::modem::Shares;
 use nltc_core::seed::{Seed, fingerprint};
 use nltc_core::simulate::{Link, Scheme};
 use serde_json::json;
@@ -43,19 +44,19 @@ struct UserSearch<'a> {
 }
 
 impl<'a> UserSearch<'a> {
-    fn new(spec: &'a FrontierPoint, index: usize, densities: &[f64], effort: usize) -> Self {
+    fn new(spec: &'a FrontierPoint, index: usize, inputs: &[Shares], effort: usize) -> Self {
         let user = &spec.users[index];
         let budget = match user.template.adjustment {
             Adjustment::Designed => DESIGNS[effort],
             _ => GIVEN_CODES,
         };
-        let channel = spec.medium.own_channel(index, densities);
+        let channel = spec.medium.own_channel(index, inputs);
         let bits = user.example.info_bits;
         Self {
             user,
             rates: RateSearch::new(
                 channel,
-                user.density,
+                user.input.density(),
                 bits,
                 spec.target,
                 spec.test_frames,
@@ -97,7 +98,7 @@ impl Engine<'_> {
         spec: &FrontierPoint,
         experiment: &Experiment,
     ) -> Result<FoundPoint> {
-        let mut densities: Vec<f64> = spec.users.iter().map(|user| user.density).collect();
+        let mut inputs: Vec<Shares> = spec.users.iter().map(|user| user.input).collect();
         let mut searches: Vec<UserSearch> = Vec::new();
         for round in 0..MOST_CONFIRMATIONS {
             let mut chosen = Vec::new();
@@ -106,19 +107,20 @@ impl Engine<'_> {
             for index in 0..spec.users.len() {
                 if round == 0 {
                     let effort = experiment.effort as usize;
-                    searches.push(UserSearch::new(spec, index, &densities, effort));
+                    searches.push(UserSearch::new(spec, index, &inputs, effort));
                 }
                 let search = &mut searches[index];
                 // User 1 is tested alone, as if it had cancelled user 2.
                 let medium = match first_user {
-                    None => Medium::Single(spec.medium.own_channel(0, &densities)),
+                    None => Medium::Single(spec.medium.own_channel(0, &inputs)),
                     Some(_) => spec.medium,
                 };
                 self.search_rates(search, spec, medium, first_user.as_ref(), experiment.seed)?;
                 let best = search.best().ok_or_else(|| search.failure(spec))?;
-                let code = &search.passed[best].1.code;
-                densities[index] = code.ones_density();
-                first_user = Some(code.clone());
+                let symbol_bits = spec.simulation.kind.symbol_bits();
+                let code = search.passed[best].1.in_symbols_of(symbol_bits)?;
+                inputs[index] = code.shares();
+                first_user = Some(code);
                 chosen.push(best);
             }
             let with_choice = searches.iter_mut().zip(chosen);
@@ -171,21 +173,21 @@ impl Engine<'_> {
                 }
             };
             let work = Stopwatch::start();
-            let codes: Vec<Code> = above.into_iter().chain([&built.code]).cloned().collect();
-            let densities: Vec<f64> = codes.iter().map(|code| code.ones_density()).collect();
+            let code = built.in_symbols_of(spec.simulation.kind.symbol_bits())?;
+            let codes: Vec<Code> = above.into_iter().chain([&code]).cloned().collect();
+            let inputs: Vec<Shares> = codes.iter().map(|code| code.shares()).collect();
             let mut medium = match medium {
-                Medium::Single(channel) => Medium::Single(channel.for_density(densities[0])),
+                Medium::Single(channel) => Medium::Single(channel.for_density(inputs[0].density())),
                 shared => shared,
             };
             if built.spec.properties.corrects_errors {
-                medium = search.rates.test_medium(medium, &densities);
+                medium = search.rates.test_medium(medium, &inputs);
             }
             let user = codes.len() - 1;
             let fingerprints: Vec<String> = codes.iter().map(Code::fingerprint).collect();
-            let test =
-                json!({"test": fingerprints, "channel": medium.own_channel(user, &densities)});
+            let test = json!({"test": fingerprints, "channel": medium.own_channel(user, &inputs)});
             let decoder = spec.simulation.iterations.for_codes(&[&built.code]);
-            let label = format!("{} at rate {:.4}", built.spec.name, built.code.rate());
+            let label = format!("{} at rate {:.4}", built.spec.name, code.rate());
             let inputs = json!({"point": test, "decoder": decoder, "seed": seed});
             let key = Key::new(Stage::Simulation, &label, &inputs);
             let link = Link {

@@ -67,10 +67,12 @@ impl<'a> Grid<'a> {
         if kind.custom().is_some() {
             return 0;
         }
-        let signals: Vec<_> = self.codes.iter().map(|built| built.code.signal()).collect();
-        let densities: Vec<f64> = signals.iter().map(|signal| signal.density).collect();
+        let sent = self.codes.iter();
+        let sent = sent.flat_map(|built| built.in_symbols_of(kind.symbol_bits()));
+        let (signals, inputs): (Vec<_>, Vec<_>) =
+            sent.map(|code| (code.signal(), code.shares())).unzip();
         let carries = |medium: Medium| {
-            (0..signals.len()).all(|user| medium.bound(user, &densities) > signals[user].rate)
+            (0..signals.len()).all(|user| medium.bound(user, &inputs) > signals[user].rate)
         };
         let limit = kind.limit(&search.values, search.free, signals[0], carries);
         limit.map_or(self.last(), |limit| self.index(limit))

@@ -42,7 +42,8 @@ impl SimulationSpec {
 
 impl<'a> Setting<'a> {
     pub fn new(spec: &'a SimulationSpec, codes: &'a [&'a Built], values: Vec<f64>) -> Result<Self> {
-        let own: Vec<Code> = codes.iter().map(|built| built.code.clone()).collect();
+        let sent = |built: &&Built| built.in_symbols_of(spec.kind.symbol_bits());
+        let own: Vec<Code> = codes.iter().map(sent).collect::<Result<_>>()?;
         let mut medium = None;
         let scheme = match &spec.custom {
             Some(channel) => Scheme::Custom {
@@ -137,8 +138,9 @@ impl Engine<'_> {
     ) -> Result<Point> {
         let Setting { spec, codes, .. } = setting;
         let mut users = Vec::new();
-        for (built, Counted { tally, failures }) in codes.iter().cycle().zip(tallies) {
-            users.push(User::new(&built.spec.name, &built.code, &tally, failures));
+        let sent = codes.iter().cycle().zip(setting.scheme.codes());
+        for ((built, code), Counted { tally, failures }) in sent.zip(tallies) {
+            users.push(User::new(&built.spec.name, code, &tally, failures));
         }
         let limits = match setting.medium {
             Some(medium) => self.add_limits(setting, medium, &mut users, experiment.limit_fer)?,
@@ -190,15 +192,16 @@ impl Engine<'_> {
             Ok(gaps(scheme, medium))
         })?;
         let limits: Limits = entry.notes()?;
-        let densities = scheme.densities();
+        let inputs = scheme.inputs();
         for (index, (user, capacity)) in
             users.iter_mut().zip(entry.numbers("capacity")?).enumerate()
         {
             let built = codes[index % codes.len()];
-            let channel = medium.own_channel(index, &densities);
-            let signal = built.code.signal();
+            let channel = medium.own_channel(index, &inputs);
+            let code = &scheme.codes()[index];
+            let signal = code.signal();
             let Signal { rate, density } = signal;
-            let length = built.code.codeword_bits();
+            let length = code.symbols();
             let finite_length_rate =
                 |density| NormalApproximation { density, length }.rate(channel, limit_fer);
             // Users who share a channel cannot choose their densities alone.
@@ -213,7 +216,7 @@ impl Engine<'_> {
             user.at_density = Some(AtDensity {
                 gap: information - rate,
                 efficiency: Some(rate / information).filter(|efficiency| *efficiency < 1e9),
-                gap_db: spec.kind.gap_db(values, signal, Some(density)),
+                gap_db: spec.kind.gap_db(values, signal, Some(inputs[index])),
                 finite_length_rate: finite_length_rate(Some(density)),
             });
             if channel
@@ -274,8 +277,8 @@ impl Engine<'_> {
 
 fn gaps(scheme: &Scheme<Code>, medium: Medium) -> Entry {
     let rates: Vec<f64> = scheme.codes().iter().map(|code| code.rate()).collect();
-    let densities = scheme.densities();
-    let bound = |user| medium.bound(user, &densities);
+    let inputs = scheme.inputs();
+    let bound = |user| medium.bound(user, &inputs);
     let capacities: Vec<f64> = (0..scheme.users()).map(bound).collect();
     let mut limits = Limits {
         efficiency: efficiency(medium, &rates, capacities[0]),

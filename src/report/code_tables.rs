@@ -90,9 +90,13 @@ pub(super) fn code_table(results: &Results) -> Table {
             ">Effective free" => or_blank(code.distances.effective_free),
         }
     };
-    Table::new("", results.codes.iter().map(row))
-        .noted("A ones density is the share of ones among all transmitted bits. The distances are those of one constituent \
-                encoder's table, before puncturing and without systematic bits.")
+    let mut note = "A ones density is the share of ones among all transmitted bits. The distances are those of one \
+                    constituent encoder's table, before puncturing and without systematic bits."
+        .to_owned();
+    if results.codes.iter().any(|code| code.symbols.is_some()) {
+        note += " A layered code's rate is in bits per symbol, and its density is its mean symbol as a share of the highest.";
+    }
+    Table::new("", results.codes.iter().map(row)).noted(note)
 }
 
 pub(super) fn facts(code: &CodeResult) -> Vec<String> {
@@ -102,8 +106,11 @@ pub(super) fn facts(code: &CodeResult) -> Vec<String> {
         origin,
         ..
     } = code;
-    let sizes =
-        format!("{info_bits} information bits in {codeword_bits} transmitted. Origin: {origin}.");
+    let sent = match code.symbols {
+        Some(symbols) => format!("{symbols} symbols"),
+        None => format!("{codeword_bits} transmitted"),
+    };
+    let sizes = format!("{info_bits} information bits in {sent}. Origin: {origin}.");
     let no_c = "nltc exports no C encoder or decoder for this code.";
     std::iter::once(sizes)
         .chain(code.facts.iter().cloned())

@@ -201,12 +201,11 @@ pub(super) fn bounds(results: &Results) -> Table {
     } else {
         "The achievable bound"
     };
-    Table::new(title, rows).noted(
-        "No code of the same length does better than the converse, and some code does as well as the random-coding union \
+    let note = "No code of the same length does better than the converse, and some code does as well as the random-coding union \
          (RCU) bound. Where a weight is given, the bounds are for codes whose codewords all have that many ones. Each bound \
          gives a rate on the point's channel, and needs a certain channel for the code's own rate. Only a point that \
-         reached its target and the FER of the bounds has a gap.",
-    )
+         reached its target and the FER of the bounds has a gap.";
+    Table::new(title, rows).noted(format!("{note}{}", results.note_on_weights()))
 }
 
 pub(super) fn errors(results: &Results) -> Table {

@@ -69,6 +69,19 @@ impl BoundCurve {
 }
 
 impl Results {
+    /// A sentence, after a space, on what a bound's weight means on a larger alphabet. It is empty unless
+    /// such a bound has one.
+    pub fn note_on_weights(&self) -> &'static str {
+        let needs_note = |point: &Point| {
+            point.kind().symbol_bits() > 1 && point.bounds.iter().any(|own| own.weight.is_some())
+        };
+        if self.points.iter().any(needs_note) {
+            " With 4 or 8 symbols, a weight is the sum of the symbols, and such codewords also have the same number of each symbol."
+        } else {
+            ""
+        }
+    }
+
     pub fn bound_curve(&self, bound: BoundKind, slice: &Slice, size: Size) -> Option<&BoundCurve> {
         let key = (bound, size, slice.parameter().name, &slice.held_channel());
         let mut curves = self.bound_curves.iter();

@@ -37,6 +37,9 @@ pub(crate) struct CodeResult {
     pub linear: bool,
     pub info_bits: usize,
     pub codeword_bits: usize,
+    /// The symbols in a codeword, if they have several bits each.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub symbols: Option<usize>,
     pub systematic: bool,
     pub tail_biting: bool,
     /// How the trellis is terminated. `None` for a code without one, and in results from older

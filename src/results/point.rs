@@ -4,7 +4,7 @@ use super::PointBound;
 use nltc_core::channel::{ChannelKind, CustomKind, Medium, Parameter, Settings};
 use nltc_core::family::{Code, DecoderOptions};
 use nltc_core::limits::{or_mac_density, or_mac_sum_rate};
-use nltc_core::modem::Signal;
+use nltc_core::modem::{Shares, Signal};
 use nltc_core::simulate::{Failures, Intervals, StopRule, Tally, Target, Trials};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -118,6 +118,9 @@ pub(crate) struct User {
     pub code: String,
     pub rate: f64,
     pub ones_density: f64,
+    /// The shares of the symbols that were sent, unless they are bits.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shares: Option<Shares>,
     /// The capacity in bits. On a custom channel it is `None`, as are `gap` and all other limits.
     pub capacity: Option<f64>,
     pub gap: Option<f64>,
@@ -366,9 +369,15 @@ impl Point {
         name.map_or(kind.parameters().first(), |name| kind.parameter(name))
     }
 
-    /// Each user's ones density.
-    pub fn densities(&self) -> Vec<f64> {
-        self.users.iter().map(|user| user.ones_density).collect()
+    /// The shares of the symbols that each user sent.
+    pub fn inputs(&self) -> Vec<Shares> {
+        let symbol_bits = self.kind().symbol_bits();
+        let input = |user: &User| match user.shares {
+            _ if symbol_bits == 1 => Shares::binary(user.ones_density),
+            Some(shares) if shares.symbol_bits() == symbol_bits => shares,
+            _ => Shares::uniform(symbol_bits).tilted(user.ones_density),
+        };
+        self.users.iter().map(input).collect()
     }
 }
 
@@ -389,6 +398,7 @@ impl User {
             code: name.to_owned(),
             rate: code.rate(),
             ones_density: code.ones_density(),
+            shares: (code.symbol_bits() > 1).then(|| code.shares()),
             capacity: None,
             gap: None,
             information: None,
@@ -427,6 +437,7 @@ impl User {
         }
     }
 
+    /// The channel uses of a codeword, which are its symbols on a larger alphabet.
     pub fn codeword_bits(&self) -> usize {
         (self.info_bits as f64 / self.rate).round() as usize
     }

@@ -3,7 +3,7 @@
 use super::{ChannelResult, NOTABLE_SHARE, Point, User, distinct};
 use nltc_core::channel::{Channel, ChannelKind, Medium, Parameter, Sharing};
 use nltc_core::limits::{Bound, BoundKind, Limit, NormalApproximation, Outage};
-use nltc_core::modem::Signal;
+use nltc_core::modem::{Shares, Signal};
 use nltc_core::numeric::significant;
 use serde::{Deserialize, Serialize};
 
@@ -89,25 +89,25 @@ impl Slice {
     pub fn capacity_limit(&self, point: &Point, user: usize) -> Option<f64> {
         let signal = point.users.get(user)?.signal();
         self.limit(signal, |medium| {
-            medium.bound(user, &point.densities()) >= signal.needed_information()
+            medium.bound(user, &point.inputs()) >= signal.needed_information()
         })
     }
 
-    /// The parameter value at which `rate` equals the user's mutual information at these densities.
-    pub fn density_limit(&self, user: usize, rate: f64, densities: &[f64]) -> Option<f64> {
+    /// The parameter value at which `rate` equals the user's mutual information for these inputs.
+    pub fn density_limit(&self, user: usize, rate: f64, inputs: &[Shares]) -> Option<f64> {
         let signal = Signal {
             rate,
-            density: *densities.get(user)?,
+            density: inputs.get(user)?.density(),
         };
         self.limit(signal, |medium| {
-            medium.information(user, densities) >= signal.needed_information()
+            medium.information(user, inputs) >= signal.needed_information()
         })
     }
 
     /// The same for a point's user, if its mutual information there is notably short of capacity.
     pub fn notable_density_limit(&self, point: &Point, user: usize) -> Option<f64> {
         let signal = point.users.get(user)?.signal();
-        let limit = self.density_limit(user, signal.rate, &point.densities())?;
+        let limit = self.density_limit(user, signal.rate, &point.inputs())?;
         let capacity = self.channel(limit, signal)?.capacity();
         (signal.rate < NOTABLE_SHARE * capacity).then_some(limit)
     }

@@ -15,11 +15,12 @@ impl Point {
         let Medium::Broadcast(channel) = self.medium()? else {
             return None;
         };
-        Some([0, 1].map(|receiver| channel.noise(receiver).into()))
+        Some([0, 1].map(|receiver| channel.receiver(receiver)))
     }
 
     fn is_alone_on(&self, channel: Channel) -> bool {
-        self.users.len() == 1 && self.medium().and_then(Medium::single) == Some(channel)
+        let own = self.medium().and_then(Medium::single);
+        self.users.len() == 1 && own.is_some_and(|own| own.is_like(&channel))
     }
 }
 

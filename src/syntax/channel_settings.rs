@@ -6,8 +6,9 @@ use super::keys::key;
 use super::spelling::choice;
 use super::{Key, Node, unknown};
 use crate::formats::scalar;
-use nltc_core::channel::{Fading, Rows, Settings, Turbulence};
+use nltc_core::channel::{Addition, Fading, Rows, Settings, Turbulence};
 use nltc_core::error::{Error, Result};
+use nltc_core::modem::{Shares, symbol_bits_of};
 
 pub(crate) struct Setting {
     pub key: Key,
@@ -29,6 +30,42 @@ pub(crate) const SETTINGS: &[Setting] = &[
         example: "0.9,0.1;0.2,0.8",
         parse: parse_rows,
         read: read_rows,
+    },
+    Setting {
+        key: key("levels", Count, "pam: the number of intensities, 4 or 8."),
+        example: "4",
+        parse: parse_levels,
+        read: |node, settings| node.blame(parse_levels(node.text()?, settings)),
+    },
+    Setting {
+        key: key(
+            "addition",
+            Choice(&Addition::NAMES),
+            "group, broadcast-group: how symbols are added, by xor or modulo their number.",
+        ),
+        example: "xor",
+        parse: parse_addition,
+        read: |node, settings| node.blame(parse_addition(node.text()?, settings)),
+    },
+    Setting {
+        key: key(
+            "noise",
+            List(&Number),
+            "group, broadcast-group: the probability that the noise is 0, 1 and so on, for 4 or 8 symbols.",
+        ),
+        example: "0.9,0.1,0,0",
+        parse: |text, settings| parse_shares(text, &mut settings.noise),
+        read: |node, settings| read_shares(node, &mut settings.noise),
+    },
+    Setting {
+        key: key(
+            "extra_noise",
+            List(&Number),
+            "broadcast-group: the same for a second noise, which only user 2 hears.",
+        ),
+        example: "0.8,0.1,0.05,0.05",
+        parse: |text, settings| parse_shares(text, &mut settings.extra_noise),
+        read: |node, settings| read_shares(node, &mut settings.extra_noise),
     },
     Setting {
         key: key(
@@ -83,6 +120,32 @@ fn read_rows(node: &Node, settings: &mut Settings) -> Result<()> {
     let numbers = |row: &Node| row.list()?.iter().map(Node::number).collect();
     let rows: Vec<Vec<f64>> = node.list()?.iter().map(numbers).collect::<Result<_>>()?;
     settings.rows = Some(node.blame(Rows::from_list(&rows))?);
+    Ok(())
+}
+
+fn parse_levels(text: &str, settings: &mut Settings) -> Result<()> {
+    let levels = scalar::count(text.trim())?;
+    symbol_bits_of(levels)?;
+    settings.levels = Some(levels);
+    Ok(())
+}
+
+fn parse_addition(text: &str, settings: &mut Settings) -> Result<()> {
+    settings.addition = Some(Addition::ALL[choice("addition", text.trim(), &Addition::NAMES)?]);
+    Ok(())
+}
+
+/// Reads `0.9,0.1,0,0`, or the same in brackets.
+fn parse_shares(text: &str, shares: &mut Option<Shares>) -> Result<()> {
+    let cells = text.split([',', ' ', '[', ']']);
+    let numbers = cells.filter(|cell| !cell.is_empty()).map(scalar::number);
+    *shares = Some(Shares::new(&numbers.collect::<Result<Vec<_>>>()?)?);
+    Ok(())
+}
+
+fn read_shares(node: &Node, shares: &mut Option<Shares>) -> Result<()> {
+    let numbers: Result<Vec<f64>> = node.list()?.iter().map(Node::number).collect();
+    *shares = Some(node.blame(Shares::new(&numbers?))?);
     Ok(())
 }
 

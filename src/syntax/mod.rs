@@ -38,6 +38,8 @@ pub(crate) struct Variant {
     /// The keys that are not inherited.
     pub own: Vec<&'static str>,
     pub swept: Option<Swept>,
+    /// The codes under its key `layers`, with `None` for a layer that has no code.
+    pub layers: Vec<Option<Variant>>,
 }
 
 impl Variant {

@@ -16,17 +16,15 @@ pub(crate) struct NamedChannel {
 
 impl NamedChannel {
     /// Parses `kind:values`. The values are named, or follow the order of the kind's parameters. A
-    /// kind that always needs a setting, as `matrix` needs its rows, takes that instead. An
-    /// optional setting is named, and its text runs up to the next named parameter.
+    /// `matrix` takes its rows instead. Any other setting is named, and its text runs up to the next named parameter.
     pub fn parse(text: &str) -> Result<Self> {
         let (name, list) = text.split_once(':').unwrap_or((text, ""));
         let usual = ChannelKind::named(name).next();
-        if let Some(&[setting]) = usual.map(ChannelKind::setting_names) {
+        if let Some(&[setting @ "rows"]) = usual.map(ChannelKind::setting_names) {
             return Self::new(name, &[], channel_settings::parse(&[(setting, list)])?);
         }
-        let optional = usual
-            .map(ChannelKind::optional_settings)
-            .unwrap_or_default();
+        let settings = usual.map(|kind| [kind.setting_names(), kind.optional_settings()].concat());
+        let settings = settings.unwrap_or_default();
         let usual = usual.map(ChannelKind::names).unwrap_or_default();
         let is_key = |key: &str| ChannelKind::find(name, &[key.trim()]).is_some();
         let continues = |item: &&str| item.split_once('=').is_none_or(|(key, _)| !is_key(key));
@@ -37,7 +35,7 @@ impl NamedChannel {
             let unnamed = (*usual.get(given.len()).unwrap_or(&""), item);
             let (key, value) = item.split_once('=').unwrap_or(unnamed);
             let key = key.trim();
-            if optional.contains(&key) {
+            if settings.contains(&key) {
                 let mut text = value.to_owned();
                 while let Some(more) = items.next_if(continues) {
                     text = format!("{text},{more}");
@@ -69,6 +67,10 @@ impl NamedChannel {
         let named = Self { kind, values };
         named.carrying(Signal::UNCODED)?;
         Ok(named)
+    }
+
+    pub fn symbol_bits(&self) -> usize {
+        self.kind.symbol_bits()
     }
 
     pub fn carrying(&self, signal: Signal) -> Result<Channel> {

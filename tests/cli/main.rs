@@ -20,9 +20,11 @@ mod figures;
 mod findings;
 mod formats;
 mod frontiers;
+mod group_addition;
 mod includes;
 mod irregular;
 mod keeping;
+mod layers;
 mod log;
 #[cfg(feature = "mpi")]
 mod mpi;

@@ -1,12 +1,11 @@
 //! One-user channels.
 
-use crate::bits::to_bits;
 use crate::code::each_frame;
 use crate::raised;
 use nltc::embed;
 use nltc_core::Error;
 use nltc_core::channel;
-use nltc_core::modem::Signal;
+use nltc_core::modem::{Received, Signal, codeword_of};
 use nltc_core::seed::Seed;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -27,6 +26,13 @@ impl Channel {
             )));
         }
         Ok(&self.channel)
+    }
+
+    fn llrs_of(&self, received: &Received) -> Vec<f32> {
+        match self.channel.symbol_bits() {
+            1 => received.llrs(),
+            _ => received.symbol_llrs().into_owned(),
+        }
     }
 }
 
@@ -69,6 +75,18 @@ impl Channel {
         self.channel.information(density)
     }
 
+    fn capacity(&self) -> f64 {
+        self.channel.capacity()
+    }
+
+    fn best_shares(&self) -> Vec<f64> {
+        self.channel.best_shares().to_vec()
+    }
+
+    fn levels(&self) -> usize {
+        1 << self.channel.symbol_bits()
+    }
+
     fn best_density(&self) -> f64 {
         self.channel.best_density()
     }
@@ -87,10 +105,11 @@ impl Channel {
         let channel = self.settled()?;
         let seed = Seed::new(seed);
         let send = |index: usize, frame: &[u8]| {
-            channel
-                .for_frame(length, seed, index as u64)
-                .send(&to_bits(frame), &mut seed.index(index as u64).rng())
-                .llrs()
+            let codeword = codeword_of(frame.iter().map(|&own| own.into()), channel.symbol_bits());
+            let received = channel
+                .for_frame(codeword.len(), seed, index as u64)
+                .send(&codeword, &mut seed.index(index as u64).rng());
+            self.llrs_of(&received)
         };
         Ok(each_frame(py, sent.as_slice()?, length, None, send)?
             .concat()
@@ -111,7 +130,7 @@ impl Channel {
             None => channel.receive(outputs),
         };
         Ok(py
-            .detach(|| receive().map(|received| received.llrs()))
+            .detach(|| receive().map(|received| self.llrs_of(&received)))
             .map_err(raised)?
             .into_pyarray(py))
     }

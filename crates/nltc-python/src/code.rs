@@ -6,6 +6,7 @@ use crate::{interruptibly, locked, raised};
 use nltc::embed::{self, NamedCode};
 use nltc_core::codec::{AnyCode, Calibration, Checked, FrameDecoder};
 use nltc_core::family::DecoderOptions;
+use nltc_core::modem::{llrs_per_symbol, symbol_bits_of, symbols_of};
 use nltc_core::simd::Backend;
 use nltc_core::{Received, Result};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
@@ -127,6 +128,29 @@ impl Code {
         })
     }
 
+    /// This code as it is sent in symbols of this many levels.
+    fn mapped(&self, py: Python<'_>, levels: u64) -> PyResult<Self> {
+        let map = || self.named.code.in_symbols_of(symbol_bits_of(levels)?);
+        Ok(Self {
+            named: NamedCode {
+                code: py.detach(map).map_err(raised)?,
+                name: self.named.name.clone(),
+                taps: self.named.taps.clone(),
+            },
+            spare: Mutex::default(),
+        })
+    }
+
+    #[getter]
+    fn levels(&self) -> usize {
+        1 << self.named.code.symbol_bits()
+    }
+
+    #[getter]
+    fn symbols(&self) -> usize {
+        self.named.code.symbols()
+    }
+
     #[getter]
     fn name(&self) -> &str {
         &self.named.name
@@ -187,7 +211,14 @@ impl Code {
     ) -> PyResult<Flat<'py, u8>> {
         let data = data.as_slice()?;
         let length = self.named.code.info_bits();
-        let encode = |_, frame: &[u8]| to_values([&self.named.code.encode(&to_bits(frame))]);
+        let code = &self.named.code;
+        let encode = |_, frame: &[u8]| {
+            let codeword = code.encode(&to_bits(frame));
+            match code.symbol_bits() {
+                1 => to_values([&codeword]),
+                bits => symbols_of(&codeword, bits).map(|own| own as u8).collect(),
+            }
+        };
         let codewords = each_frame(py, data, length, threads, encode)?;
         Ok(codewords.concat().into_pyarray(py))
     }
@@ -201,7 +232,7 @@ impl Code {
         threads: Option<usize>,
     ) -> PyResult<DecodedArrays<'py>> {
         let llrs = llrs.as_slice()?;
-        let length = self.named.code.codeword_bits();
+        let length = self.named.code.symbols() * llrs_per_symbol(self.named.code.symbol_bits());
         let threads = self.decoding_threads(threads).map_err(raised)?;
         let batch = self.with_decoder(decoder.0, |decoder| decoder.batch());
         let mut frames = Vec::<Checked>::new();

@@ -9,7 +9,10 @@ const LEAST_OFFSET: f32 = 0.15;
 
 /// Says how to correct a wrong scale, sign or offset, if one of `frames` decodes without it.
 pub(super) fn find(listener: &mut Listener, frames: &[Vec<f32>]) -> Option<String> {
-    let length = listener.code.codeword_bits();
+    if listener.code.symbol_bits() > 1 {
+        return None;
+    }
+    let length = listener.length();
     let frames: Vec<Vec<f32>> = frames
         .iter()
         .filter_map(|values| listener.input_llrs(&values[..length]))

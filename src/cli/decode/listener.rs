@@ -8,7 +8,7 @@ use nltc_core::channel::{Channel, Discrete};
 use nltc_core::codec::{AnyCode, Checked, Decoded, FrameDecoder};
 use nltc_core::error::Result;
 use nltc_core::family::{Code, DecoderOptions};
-use nltc_core::modem::Received;
+use nltc_core::modem::{Received, llrs_per_symbol, symbols_of};
 use nltc_core::simd::Backend;
 use nltc_core::simulate::ChannelHypotheses;
 
@@ -32,6 +32,8 @@ enum Values {
     Llrs,
     Samples(Channel),
     Bits(Discrete),
+    /// The bits of each symbol's number, which is an output of this channel.
+    BitsOfSymbols(Channel),
     BitsOfUnknownChannel(ChannelHypotheses),
 }
 
@@ -49,7 +51,11 @@ impl<'a> Listener<'a> {
             .channel
             .map(|channel| channel.carrying(code.signal()))
             .transpose()?;
+        let symbol_bits = code.symbol_bits();
+        let of_symbols = channel.unwrap_or_else(|| Channel::nearly_noiseless(symbol_bits));
         let values = match (settings.format.is_soft(), channel) {
+            (true, None) if settings.format == Format::Symbols => Values::Samples(of_symbols),
+            (false, _) if symbol_bits > 1 => Values::BitsOfSymbols(of_symbols),
             (true, None) => Values::Llrs,
             (true, Some(channel)) => Values::Samples(channel),
             (false, Some(channel)) => Values::Bits(Discrete::sliced_from(channel)),
@@ -63,15 +69,24 @@ impl<'a> Listener<'a> {
         })
     }
 
+    /// The values that one codeword takes.
+    pub fn length(&self) -> usize {
+        match self.values {
+            Values::Llrs => self.code.symbols() * llrs_per_symbol(self.code.symbol_bits()),
+            Values::Samples(_) => self.code.symbols(),
+            _ => self.code.codeword_bits(),
+        }
+    }
+
     /// The values from the start of one codeword to the start of the next.
     pub fn stride(&self) -> usize {
-        self.settings.format.stride(self.code.codeword_bits())
+        self.settings.format.stride(self.length())
     }
 
     /// Decodes the codeword at the start of `values`. `expected` is the LLR scale that was
     /// estimated from the stream's earlier frames.
     pub fn decode(&mut self, values: &[f32], expected: f32) -> Result<Decoded> {
-        let values = &values[..self.code.codeword_bits()];
+        let values = &values[..self.length()];
         if let Values::BitsOfUnknownChannel(guesses) = &self.values {
             return Ok(guesses.decode(&*self.code, &mut *self.receiver, &to_bits(values)));
         }
@@ -97,7 +112,7 @@ impl<'a> Listener<'a> {
         wants_posteriors: bool,
     ) -> Vec<Result<Checked>> {
         let received = |values: &&[f32]| {
-            self.received(&values[..self.code.codeword_bits()])?
+            self.received(&values[..self.length()])?
                 .at_scale(self.settings.scale, expected)
         };
         if self.batch() > 1
@@ -125,6 +140,11 @@ impl<'a> Listener<'a> {
             Values::Llrs => Received::from_llr_vec(centred.map(|llr| sign * llr).collect()),
             Values::Samples(channel) => channel.receive(&centred.collect::<Vec<_>>())?,
             Values::Bits(channel) => channel.observe(to_bits(values)).doubted(),
+            Values::BitsOfSymbols(channel) => {
+                let bits = to_bits(values);
+                let symbols = symbols_of(&bits, channel.symbol_bits());
+                channel.receive(&Vec::from_iter(symbols.map(|own| own as f32)))?
+            }
             Values::BitsOfUnknownChannel(_) => {
                 Discrete::bsc(0.05).observe(to_bits(values)).doubted()
             }

@@ -7,7 +7,7 @@ mod listener;
 
 use super::data::DataWriter;
 use super::one_code::OneCode;
-use super::options::{DecoderFlags, count, number};
+use super::options::{DecoderFlags, count, number, symbol_bits};
 use super::stream::{Streams, format};
 use crate::engine::{inform, note};
 use crate::formats::stream::{Format, Number};
@@ -54,10 +54,13 @@ pub(super) struct Args {
     #[arg(long, value_name = "FORMAT", value_parser = format())]
     output: Option<Format>,
     /// The channel that the input came through, such as z:0.5, bac:0.1,0.2, ook:-1.5,
-    /// ook:peak_snr_db=6, poisson:4,0.5 or 'matrix:0.8,0.2,0;0,0.3,0.7' [default for bits: the
+    /// ook:peak_snr_db=6, poisson:4,0.5, pam:levels=4,optical_snr_db=3 or 'matrix:0.8,0.2,0;0,0.3,0.7' [default for bits: the
     /// likeliest of a few]
     #[arg(long, value_parser = |text: &str| NamedChannel::parse(text).map_err(|error| error.on_one_line()))]
     channel: Option<NamedChannel>,
+    /// Without `--channel`, the levels that `encode` Gray-mapped a binary code onto
+    #[arg(long = "levels", value_name = "N", value_parser = symbol_bits, conflicts_with = "channel")]
+    symbol_bits: Option<usize>,
     /// Multiplies the LLRs. `auto` leaves true ones as they are, and says so when it rescales
     /// others [default: auto]
     #[arg(long, value_name = "X|auto", value_parser = scale)]
@@ -94,10 +97,12 @@ impl Args {
             backend: self.code.work.backend,
         };
         let loaded = self.code.build_for_streams()?;
-        let code = &loaded.code;
+        let symbol_bits = self.channel.as_ref().map(NamedChannel::symbol_bits);
+        let symbol_bits = symbol_bits.or(self.symbol_bits);
+        let code = &loaded.in_symbols_of(symbol_bits.unwrap_or(loaded.code.symbol_bits()))?;
         self.decoder.check(code)?;
         let listener = Listener::new(code.clone(), settings)?;
-        let mut input = self.streams.input(self.format, code.codeword_bits())?;
+        let mut input = self.streams.input(self.format, listener.length())?;
         input.skip(self.skip)?;
         let Properties {
             family,
@@ -147,7 +152,7 @@ impl Args {
             .flatten();
         let fix = hint
             .clone()
-            .unwrap_or_else(|| self.usual_fix(&failures, code.codeword_bits()));
+            .unwrap_or_else(|| self.usual_fix(&failures, listeners[0].length()));
         let outcome = self
             .check_end(rest, listeners[0].stride(), &failures, &fix)
             .and_then(|()| self.judge(&failures, verified, &fix));
@@ -225,8 +230,8 @@ impl Args {
             "give `--channel`"
         );
         ensure!(
-            output != Format::Samples,
-            "the data has no samples",
+            !matches!(output, Format::Samples | Format::Symbols),
+            "the data has no samples or symbols",
             "use `--output bits`, `bytes` or `llr`"
         );
         let has_llrs = self.format.is_soft() && self.channel.is_none();

@@ -13,7 +13,7 @@ use nltc_core::family::Code;
 use nltc_core::simulate::FlickerBounds;
 use std::sync::{Arc, LazyLock};
 
-pub(super) const NAME: &str = "any";
+pub(crate) const NAME: &str = "any";
 
 /// It takes the keys of every family that designs. A family's own keys apply only to its candidate.
 pub(crate) static FAMILY: LazyLock<CodeFamily> = LazyLock::new(|| {

@@ -79,16 +79,42 @@ impl<'a> DesignBlock<'a> {
         }
         match self.fields.get("efficiency") {
             Some(efficiency) => self.efficient_rate(efficiency),
-            None => self.fields.need("rate")?.share("a rate"),
+            None => self.read_rate(self.fields.need("rate")?),
         }
+    }
+
+    /// A rate in data bits for each symbol, which is above 1 only on a larger alphabet.
+    fn read_rate(&self, node: &Node) -> Result<f64> {
+        let rate = node.number()?;
+        let most = self.symbol_bits().unwrap_or(1);
+        if most == 1 {
+            return node.share("a rate");
+        }
+        node.require(
+            rate > 0.0 && rate < most as f64,
+            format!("{rate} is not a rate for symbols of {most} bits"),
+            format!("use a value above 0 and below {most}"),
+        )?;
+        Ok(rate)
+    }
+
+    /// The bits in one symbol of the block's channel.
+    pub fn symbol_bits(&self) -> Result<usize> {
+        Ok(self.channel()?.0.kind.symbol_bits())
     }
 
     /// The request for a code of data rate `rate`. If the block names no channel, the design is for
     /// one of the same kind as `usual`.
     pub fn request(&self, rate: f64, usual: Channel) -> Result<Request> {
+        let info_bits = self.info_bits()?;
+        self.request_for(rate, |rate| self.aim(info_bits, rate, usual))
+    }
+
+    /// The same, where `aim_at` gives the aim for a rate.
+    pub fn request_for(&self, rate: f64, aim_at: impl Fn(f64) -> Result<Aim>) -> Result<Request> {
         let fields = &self.fields;
         let info_bits = self.info_bits()?;
-        let request = Request::new(info_bits, rate, |rate| self.aim(info_bits, rate, usual))?;
+        let request = Request::new(info_bits, rate, aim_at)?;
         // The family refuses a longer codeword, in its own terms.
         let sent_bits = MAX_CODEWORD_BITS.min((info_bits as f64 / rate).round() as usize);
         let framing = FramingSpec::read(self.code)?.around(sent_bits, request.aim.density, None);
@@ -117,22 +143,22 @@ impl<'a> DesignBlock<'a> {
         evaluations(refine, self.scope)
     }
 
-    fn density(&self) -> Result<Option<f64>> {
+    pub fn density(&self) -> Result<Option<f64>> {
         self.fields
             .optional("density", |node| node.share("a density"))
     }
 
     /// Both users' rates on a broadcast channel, and the index of this code's user.
-    fn rates(&self) -> Result<Option<([f64; 2], usize)>> {
+    pub fn rates(&self) -> Result<Option<([f64; 2], usize)>> {
         self.fields.optional("rates", |node| {
             let [first, second] = node.pair("rates, one for each user")?;
             let user = self.fields.optional("user", |node| node.count(1..=2))?;
-            let rates = [first.share("a rate")?, second.share("a rate")?];
+            let rates = [self.read_rate(first)?, self.read_rate(second)?];
             Ok((rates, user.map_or(0, |user| user as usize - 1)))
         })
     }
 
-    fn info_bits(&self) -> Result<usize> {
+    pub fn info_bits(&self) -> Result<usize> {
         let node = self.code.need("info_bits")?;
         Ok(node.count(1..=MAX_INFO_BITS as u64)? as usize)
     }
@@ -198,7 +224,7 @@ impl<'a> DesignBlock<'a> {
         ))
     }
 
-    fn aim(&self, info_bits: usize, rate: f64, usual: Channel) -> Result<Aim> {
+    pub fn aim(&self, info_bits: usize, rate: f64, usual: Channel) -> Result<Aim> {
         let fields = &self.fields;
         let density = self.density()?;
         let rates = self.rates()?;

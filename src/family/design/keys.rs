@@ -1,6 +1,7 @@
 //! The keys of a `design:` block: those that all families share, and then each family's own.
 
 use super::{any, designing};
+use crate::family::layered;
 use crate::syntax::Shape::{Choice, Count, Derived, Effort, Either, Flag, List, Map, Number};
 use crate::syntax::keys::{A_CHANNEL, A_PARAMETER, Key, key};
 use std::sync::LazyLock;
@@ -15,7 +16,8 @@ const SHARED: &[Key] = &[
     key("target_fer", Number, "The frame error rate to design for, on the design's channel."),
     key("max_run", Count, "The most equal bits in a row, whatever the data."),
     key("density", Number, "The ones density of everything sent. Default: the best for the channel."),
-    key("rate", Number, "The code's rate."),
+    key("densities", List(&Number), "In a layered code, each layer's ones density. Default: the best for the channel."),
+    key("rate", Number, "The code's rate, in data bits for each channel symbol."),
     key("efficiency", Number, "In place of a rate: its share of the channel's information at the density."),
     key("rates", List(&Number), "On a broadcast channel, both users' rates, from which the density follows."),
     key("user", Count, "With rates, whose code this is: 1 or 2. Default 1."),
@@ -32,7 +34,7 @@ const SHARED_REFINE: &[Key] = &[
 
 pub(super) static FAMILY_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let names = designing().map(|(family, _)| family.name);
-    names.chain([any::NAME]).collect()
+    names.chain([any::NAME, layered::FAMILY.name]).collect()
 });
 
 pub(crate) static DESIGN_KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {

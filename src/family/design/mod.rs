@@ -31,7 +31,7 @@ pub(crate) struct DesignSupport {
 }
 
 /// The families that design their codes. The first is the default.
-fn designing() -> impl Iterator<Item = (&'static CodeFamily, &'static DesignSupport)> {
+pub(super) fn designing() -> impl Iterator<Item = (&'static CodeFamily, &'static DesignSupport)> {
     FAMILIES
         .iter()
         .filter_map(|&family| Some((family, family.design?)))

@@ -63,6 +63,11 @@ impl Rivals {
         for (_, support) in designing() {
             (support.compare)(self, subject, result)?;
         }
+        self.describe_target(subject, result)
+    }
+
+    /// Adds only the forecast for any target FER.
+    pub fn describe_target(&self, subject: &Subject, result: &mut CodeResult) -> Result<()> {
         if let Some(target) = self.request.target_fer {
             result.target = Some(self.against_target(subject, target)?);
         }

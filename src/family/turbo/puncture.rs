@@ -127,8 +127,9 @@ pub(super) fn read(
         _ => return Ok(Puncture::Uniform { rate }),
     };
     let channel = |node: &Node| {
-        let cause = "masks are searched for a one-user channel";
+        let cause = "masks are searched for a binary channel of one user";
         let single = Sweep::only(node, scope, rate)?.single();
+        let single = single.filter(|channel| channel.symbol_bits() == 1);
         single.ok_or_else(|| node.error(cause, "name the channel that this user sees"))
     };
     let usual_evaluations = [200, 1500, 6000][scope.effort as usize];

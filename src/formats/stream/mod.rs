@@ -49,6 +49,8 @@ pub(crate) enum Format {
     Npy,
     /// A channel's outputs as text.
     Samples,
+    /// The numbers of symbols as text.
+    Symbols,
 }
 
 impl Format {

@@ -23,11 +23,11 @@ impl Merit {
         let Ok(medium) = point.kind().at(values, point.users[0].signal()) else {
             return Self::default();
         };
-        let densities = point.densities();
+        let inputs = point.inputs();
         let rates: Vec<f64> = point.users.iter().map(|user| user.rate).collect();
         let bound = |user: usize| match yardstick {
-            Yardstick::Capacity => medium.bound(user, &densities),
-            Yardstick::Density => medium.information(user, &densities),
+            Yardstick::Capacity => medium.bound(user, &inputs),
+            Yardstick::Density => medium.information(user, &inputs),
         };
         let bounds: Vec<f64> = (0..rates.len()).map(bound).collect();
 

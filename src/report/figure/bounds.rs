@@ -53,6 +53,7 @@ impl DrawnBounds {
             } else {
                 " No code of the same rate and length does better than the meta-converse."
             };
+            caption += results.note_on_weights();
         }
         if self.kinds.contains(&BoundKind::Achievable) {
             caption += " Some code of the same rate and length does as well as the random-coding union (RCU) bound.";

@@ -3,8 +3,9 @@
 use super::chosen::by_outcome;
 use super::{Axis, Figure, Line, Mark, Marker, Series, grouped};
 use crate::results::{LimitKind, Point, Results};
-use nltc_core::channel::Medium;
+use nltc_core::channel::{Broadcast, Medium};
 use nltc_core::modem::Signal;
+use nltc_core::numeric::significant;
 
 /// The most channels that get a region figure. With more, only the waterfalls are drawn.
 const MAX_REGIONS: usize = 12;
@@ -65,17 +66,30 @@ fn region(results: &Results, points: &[(usize, &Point)]) -> Option<Figure> {
             .map(|colour| colour + usize::from(colour >= TIME_SHARING));
         series.push(own);
     }
-    let name = format!("region {} {}", values[0], values[1]);
+    let (name, words, note) = match channel {
+        Broadcast::Symmetric([alpha, beta]) | Broadcast::Z([alpha, beta]) => (
+            format!("region {alpha} {beta}"),
+            format!("α = {alpha} and β = {beta}"),
+            format!("α = {alpha}, β = {beta}"),
+        ),
+        Broadcast::Group([first, second]) => {
+            let (addition, symbols) = (first.addition.name(), first.noise.len());
+            let [near, far] = [first, second].map(|own| significant(1.0 - own.noise[0], 3));
+            (
+                format!("region {addition} {symbols} {near} {far}"),
+                kind.describe(&values),
+                format!("{symbols} symbols, {addition}, errors {near} and {far}"),
+            )
+        }
+    };
     let caption = format!(
-        "The {} with α = {} and β = {}. Each point is judged by its measured error rates, not by their upper bounds.",
-        kind.title(),
-        values[0],
-        values[1]
+        "The {} with {words}. Each point is judged by its measured error rates, not by their upper bounds.",
+        kind.title()
     );
     let x = Axis::from_zero("User 1's rate R₁ (bits per channel use)");
     let y = Axis::from_zero("User 2's rate R₂ (bits per channel use)");
     Some(Figure {
-        note: Some(format!("α = {}, β = {}", values[0], values[1])),
+        note: Some(note),
         ..Figure::new(&name, &caption, x, y, series)
     })
 }

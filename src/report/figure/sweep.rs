@@ -3,7 +3,7 @@
 use super::limits::spaced;
 use super::{Axis, Figure, Line, Mark, Marker, RATE, Series, distinct, extent, grouped, marks};
 use crate::results::{LimitKind, Point, Results, Slice, User, Yardstick};
-use nltc_core::modem::Signal;
+use nltc_core::modem::{Shares, Signal};
 use serde_json::Value;
 use std::collections::BTreeMap;
 
@@ -170,18 +170,15 @@ impl View<'_> {
     }
 
     /// A limit's curves, drawn smoothly by interpolating rates and densities between the codes.
-    /// `limit` takes an entry, and the rate and users' densities to use in place of the entry's.
+    /// `limit` takes an entry, and the rate and users' inputs to use in place of the entry's.
     fn limits(
         &self,
         name: &str,
-        limit: impl Fn(&Entry, f64, &[f64]) -> Option<f64>,
+        limit: impl Fn(&Entry, f64, &[Shares]) -> Option<f64>,
     ) -> Vec<Series> {
         let series = |(index, (others, entries)): (usize, Group)| {
             let own = |&(x, entry): &(f64, &Entry)| {
-                Some([
-                    x,
-                    limit(entry, entry.user().rate, &entry.point.densities())?,
-                ])
+                Some([x, limit(entry, entry.user().rate, &entry.point.inputs())?])
             };
             let mut points: Vec<[f64; 2]> = entries.iter().filter_map(own).collect();
             // An axis of categories has nothing to interpolate.
@@ -190,13 +187,11 @@ impl View<'_> {
                 let steps = CURVE_STEPS.div_ceil(entries.len() - 1) as u32;
                 for share in spaced([0.0, 1.0], steps).filter(|&share| share > 0.0 && share < 1.0) {
                     let between = |a: f64, b: f64| a + share * (b - a);
-                    let users = first.point.users.iter().zip(&second.point.users);
-                    let densities: Vec<f64> = users
-                        .map(|(a, b)| between(a.ones_density, b.ones_density))
-                        .collect();
+                    let users = first.point.inputs().into_iter().zip(second.point.inputs());
+                    let inputs: Vec<Shares> = users.map(|(a, b)| a.mixed(&b, share)).collect();
                     let rate = between(first.user().rate, second.user().rate);
                     points.extend(
-                        limit(first, rate, &densities).map(|limit| [between(from, to), limit]),
+                        limit(first, rate, &inputs).map(|limit| [between(from, to), limit]),
                     );
                 }
             }
@@ -243,8 +238,8 @@ impl View<'_> {
         let first = self.entries[0].point.threshold.as_ref()?;
         let parameter = self.entries[0].point.searched()?;
         let threshold = |x: f64, entry: &Entry| Mark::threshold(x, entry.point);
-        let limit = |entry: &Entry, rate: f64, densities: &[f64]| {
-            Slice::through(entry.point, parameter).density_limit(entry.user, rate, densities)
+        let limit = |entry: &Entry, rate: f64, inputs: &[Shares]| {
+            Slice::through(entry.point, parameter).density_limit(entry.user, rate, inputs)
         };
         let series = [
             self.series("Threshold", threshold),
@@ -314,14 +309,14 @@ impl View<'_> {
                 .reaches_target()
                 .then(|| Mark::at([x, entry.user().rate]))
         };
-        let limit = |entry: &Entry, rate: f64, densities: &[f64]| {
-            let density = *densities.first()?;
+        let limit = |entry: &Entry, rate: f64, inputs: &[Shares]| {
+            let density = inputs.first()?.density();
             let point = entry.point;
             let medium = point
                 .kind()
                 .at(&point.values(), Signal { rate, density })
                 .ok()?;
-            Some(medium.information(entry.user, densities))
+            Some(medium.information(entry.user, inputs))
         };
         let series = [
             self.series("Codes", rate),

@@ -3,7 +3,7 @@
 use super::{Arguments, Broadcast, Channel, CustomKind, DEFINITIONS, Definition};
 use super::{Parameter, Range, Settings, Sharing, or_interference};
 use crate::error::Result;
-use crate::modem::Signal;
+use crate::modem::{Shares, Signal};
 
 /// A kind of channel with its settings. Only its parameters' values are left open.
 #[derive(Clone, Copy, Debug)]
@@ -29,13 +29,15 @@ impl Medium {
     }
 
     /// The channel that the decoder of `user` sees, assuming that any cancellation succeeds.
-    /// `densities` has each user's ones density, and is repeated if there are more users.
-    pub fn own_channel(self, user: usize, densities: &[f64]) -> Channel {
-        let density = |user: usize| densities[user % densities.len()];
+    /// `inputs` has the shares that each user sends, and is repeated if there are more users.
+    pub fn own_channel(self, user: usize, inputs: &[Shares]) -> Channel {
+        let input = |user: usize| inputs[user % inputs.len()];
         match self {
-            Self::Single(channel) => channel,
-            Self::Broadcast(channel) => channel.own_channel(user, [density(0), density(1)]),
-            Self::OrMac { users } => or_interference(user, (0..users).map(density)).into(),
+            Self::Single(channel) => channel.with_shape(input(user)),
+            Self::Broadcast(channel) => channel.own_channel(user, [input(0), input(1)]),
+            Self::OrMac { users } => {
+                or_interference(user, (0..users).map(|other| input(other).density())).into()
+            }
         }
     }
 }
@@ -167,15 +169,29 @@ impl ChannelKind {
         self.parameters().iter().map(|own| own.name).collect()
     }
 
+    pub fn symbol_bits(self) -> usize {
+        self.settings.symbol_bits()
+    }
+
+    /// Whether its symbols have several bits, whatever its settings are.
+    pub fn has_larger_alphabet(self) -> bool {
+        self.takes("levels") || self.takes("noise")
+    }
+
     pub fn is_optical(self) -> bool {
         self.definition.is_optical
     }
 
     /// The parameters' values and any short settings in words, such as `alpha = 0.01, beta = 0.1`.
     pub fn describe(self, values: &[f64]) -> String {
-        let pairs = self.names().into_iter().zip(values);
-        let pairs = pairs.map(|(name, value)| format!("{name} = {value}"));
-        let all = pairs.chain(self.settings.summaries());
+        let summaries = self.settings.summaries();
+        // A default value is left out where the settings describe the channel.
+        let is_told = |&(own, &value): &(&Parameter, &f64)| {
+            summaries.is_empty() || own.default != Some(value)
+        };
+        let pairs = self.parameters().iter().zip(values).filter(is_told);
+        let pairs = pairs.map(|(own, value)| format!("{} = {value}", own.name));
+        let all = pairs.chain(summaries.iter().cloned());
         all.collect::<Vec<_>>().join(", ")
     }
 

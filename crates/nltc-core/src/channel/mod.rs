@@ -7,33 +7,39 @@ mod definition;
 mod discrete;
 mod faded;
 mod fading;
+mod group;
 mod kind;
 mod matrix;
 mod model;
 mod noise;
 mod ook;
 mod or_mac;
+mod pam;
+mod pam_shares;
 mod poisson;
 mod rows;
 mod settings;
+mod symbols;
 mod transitions;
 
-pub use broadcast::{Broadcast, Superposition};
+pub use broadcast::Broadcast;
 pub(crate) use custom::batch_frames;
 pub use custom::{CustomChannel, CustomKind, Transmit};
 pub use definition::{Parameter, Range, Sharing, Unit};
 pub use discrete::Discrete;
 pub use fading::{Fading, Gain, Turbulence};
+pub use group::{Addition, Group};
 pub use kind::{ChannelKind, Medium};
 pub(crate) use model::{Model, Moments, TiltedLlrs};
 pub(crate) use or_mac::or_interference;
 pub use or_mac::or_mac_channel;
 pub use rows::Rows;
 pub use settings::Settings;
+pub(crate) use symbols::SymbolOutputs;
 
 use crate::bits::Bits;
 use crate::error::{Result, ensure};
-use crate::modem::{Received, Signal, binary_input};
+use crate::modem::{Received, Shares, Signal};
 use crate::numeric::{falling_root, significant};
 use crate::seed::{Seed, Stream};
 use definition::{Arguments, Definition};
@@ -76,9 +82,13 @@ models! { $
     matrix::Matrix,
     faded::FadedOok,
     faded::FadedPoisson,
+    pam::Pam,
+    group::Group,
 }
 
-/// A memoryless channel with a binary input.
+/// A memoryless channel. Every channel that has a constructor here has a binary input.
+// A manifest can also name channels of 4 or 8 symbols. On those, a density is the mean symbol as a
+// share of the highest, and stands for geometric shares unless `with_shape` gave others.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Channel(Any);
 
@@ -95,7 +105,43 @@ impl Channel {
 
     /// The capacity in bits per use.
     pub fn capacity(&self) -> f64 {
-        self.information(self.best_density())
+        let shares = self.best_shares();
+        self.with_shape(shares).information(shares.density())
+    }
+
+    /// The bits in one symbol of the input.
+    #[doc(hidden)]
+    pub fn symbol_bits(&self) -> usize {
+        with_model!(self, |model| model.symbol_bits())
+    }
+
+    /// The shares of the symbols that reach capacity.
+    #[doc(hidden)]
+    pub fn best_shares(&self) -> Shares {
+        with_model!(self, |model| model.best_shares())
+    }
+
+    /// The shares of the symbols that this density stands for.
+    #[doc(hidden)]
+    pub fn shares_at(&self, density: f64) -> Shares {
+        with_model!(self, |model| model.shares_at(density))
+    }
+
+    /// This channel, with each density standing for the shares `shape` tilted to that density.
+    #[doc(hidden)]
+    pub fn with_shape(&self, shape: Shares) -> Self {
+        if shape.symbol_bits() != self.symbol_bits() {
+            return *self;
+        }
+        with_model!(self, |model| model.with_shape(shape).into())
+    }
+
+    /// The same, for the shape that reaches capacity.
+    pub(crate) fn with_best_shape(&self) -> Self {
+        match self.symbol_bits() {
+            1 => *self,
+            _ => self.with_shape(self.best_shares()),
+        }
     }
 
     /// Sends a codeword through noise drawn from `seed`.
@@ -106,16 +152,20 @@ impl Channel {
     /// Converts outputs of this channel that come from outside nltc into a decoder's input. Each
     /// channel's constructor says what its outputs are.
     pub fn receive(&self, outputs: &[f32]) -> Result<Received> {
-        let llr = |&output: &f32| {
+        let symbols = 1 << self.symbol_bits();
+        let mut llrs = Vec::with_capacity(outputs.len() * (symbols - 1));
+        for &output in outputs {
             ensure!(
                 output.is_finite(),
                 "{output} is no output of a channel",
                 "give finite numbers"
             );
-            Ok(with_model!(self, |model| model.llr(output.into()))? as f32)
-        };
-        let llrs: Vec<f32> = outputs.iter().map(llr).collect::<Result<_>>()?;
-        Ok(Received::from_llrs(&llrs))
+            for symbol in 1..symbols {
+                let llr = with_model!(self, |model| model.symbol_llr(output.into(), symbol))?;
+                llrs.push(llr as f32);
+            }
+        }
+        Ok(Received::from_llr_vec(llrs))
     }
 
     /// Sends a codeword through noise drawn from `rng`. The draws do not depend on the codeword, so
@@ -150,16 +200,19 @@ impl Channel {
     /// Averages `term` over the input symbols. `term` takes the moments of the information density
     /// given one symbol.
     pub(crate) fn mean_over_inputs(&self, density: f64, term: impl Fn(Moments) -> f64) -> f64 {
-        let input = binary_input(density);
+        let input = self.shares_at(density);
         let channel = self.for_density(density);
-        let mut mean = 0.0;
-        for (symbol, share) in input.into_iter().enumerate() {
-            if share > 0.0 {
-                let moments = with_model!(channel, |model| model.law().moments(symbol, &input));
-                mean += share * term(moments);
-            }
-        }
-        mean
+        let sent = input.iter().enumerate().filter(|&(_, &share)| share > 0.0);
+        with_model!(channel, |model| {
+            let law = model.law();
+            sent.map(|(symbol, share)| share * term(law.moments(symbol, &input)))
+                .sum()
+        })
+    }
+
+    /// Each output's probability given each symbol, on a grid if the output is continuous.
+    pub(crate) fn symbol_outputs(&self) -> SymbolOutputs {
+        with_model!(self, |model| model.law().symbol_outputs())
     }
 
     /// Each output's probability given a 0 and given a 1, on a grid if the output is continuous.
@@ -189,14 +242,15 @@ impl Channel {
         significant(density, 3)
     }
 
+    /// A channel of the same kind at another noise level, from 0 (nearly noiseless) to 1 (useless).
+    pub(crate) fn with_noise(&self, noise: f64) -> Self {
+        with_model!(self, |model| model.with_noise(noise).into())
+    }
+
     /// This channel with its noise scaled so that it carries `information` bits at this density. If
     /// that is out of reach, the result has the least noise.
     pub(crate) fn carrying(&self, information: f64, density: f64) -> Self {
-        let at = |noise: f64| {
-            with_model!(self, |model| Self::from(
-                model.for_density(density).with_noise(noise)
-            ))
-        };
+        let at = |noise: f64| self.for_density(density).with_noise(noise);
         at(falling_root(|noise| {
             at(noise).information(density) - information
         }))

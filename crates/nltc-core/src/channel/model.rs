@@ -3,10 +3,10 @@
 //! A [`Model`] is a channel as users describe it, such as on-off keying at an average SNR. Its
 //! [`Law`] is the distribution P(y | x) that follows, which several models may share.
 
-use super::{Definition, Discrete};
+use super::{Definition, Discrete, SymbolOutputs};
 use crate::bits::Bits;
 use crate::error::Result;
-use crate::modem::{Input, Modem, Received, Signal, binary_input};
+use crate::modem::{Input, Modem, Received, Shares, Signal};
 use crate::numeric::peak;
 use crate::seed::Stream;
 
@@ -49,6 +49,12 @@ pub(crate) trait Law: Sized {
     /// that is fine enough for integrals over it.
     fn outputs(&self) -> Vec<[f64; 2]>;
 
+    /// The same given each symbol of the alphabet.
+    fn symbol_outputs(&self) -> SymbolOutputs {
+        let widened = |given: [f64; 2]| std::array::from_fn(|own| *given.get(own).unwrap_or(&0.0));
+        self.outputs().into_iter().map(widened).collect()
+    }
+
     /// The Bhattacharyya parameter z = Σ √(P(y | 0)·P(y | 1)). Two words at Hamming distance d are
     /// confused with a probability of at most zᵈ.
     fn bhattacharyya(&self) -> f64;
@@ -76,10 +82,34 @@ pub(crate) trait Model: Copy + PartialEq + std::fmt::Display {
     /// The LLR of one output, ln P(y | 0) − ln P(y | 1), or an error if there is no such output.
     fn llr(&self, output: f64) -> Result<f64>;
 
-    /// The mutual information of a binary code with this ones density.
+    /// The same for ln P(y | 0) − ln P(y | `symbol`), on an alphabet of any size.
+    fn symbol_llr(&self, output: f64, _symbol: usize) -> Result<f64> {
+        self.llr(output)
+    }
+
+    fn symbol_bits(&self) -> usize {
+        1
+    }
+
+    /// The shares of the symbols at this density.
+    fn shares_at(&self, density: f64) -> Shares {
+        Shares::binary(density)
+    }
+
+    /// This channel for an input whose shares are `shape`, or those tilted to another density. On a
+    /// binary channel the density alone fixes the shares.
+    fn with_shape(&self, _shape: Shares) -> Self {
+        *self
+    }
+
+    fn best_shares(&self) -> Shares {
+        Shares::binary(self.best_density())
+    }
+
+    /// The mutual information of a code with this density.
     fn information_at(&self, density: f64) -> f64 {
         let model = self.for_density(density);
-        model.law().information(&binary_input(density))
+        model.law().information(&self.shares_at(density))
     }
 
     fn best_density(&self) -> f64 {

@@ -15,7 +15,7 @@ fn output_probability(given: &[f64], input: &Input) -> f64 {
 }
 
 impl<const SYMBOLS: usize> Transitions<SYMBOLS> {
-    fn mutual_information(&self, input: &Input) -> f64 {
+    pub fn mutual_information(&self, input: &Input) -> f64 {
         let mut sum = 0.0;
         for given in &self.0 {
             let output = output_probability(given, input);
@@ -26,6 +26,12 @@ impl<const SYMBOLS: usize> Transitions<SYMBOLS> {
             }
         }
         sum
+    }
+
+    pub fn moments_given(&self, symbol: usize, input: &Input) -> Moments {
+        let mean = self.mean_given(symbol, input, |bits| bits);
+        let variance = self.mean_given(symbol, input, |bits| (bits - mean).powi(2));
+        Moments { mean, variance }
     }
 
     /// The mean of `term` over the information density, when `symbol` is sent.
@@ -59,9 +65,7 @@ impl Law for Transitions {
     }
 
     fn moments(&self, symbol: usize, input: &Input) -> Moments {
-        let mean = self.mean_given(symbol, input, |bits| bits);
-        let variance = self.mean_given(symbol, input, |bits| (bits - mean).powi(2));
-        Moments { mean, variance }
+        self.moments_given(symbol, input)
     }
 
     fn outputs(&self) -> Vec<[f64; 2]> {

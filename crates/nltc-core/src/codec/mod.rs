@@ -32,7 +32,7 @@ pub use sync::{SYNC_BITS, sync_word};
 use crate::bits::Bits;
 use crate::channel::Channel;
 use crate::error::Result;
-use crate::modem::{Received, Signal};
+use crate::modem::{Received, Shares, Signal};
 use crate::simd::Backend;
 use std::collections::BTreeMap;
 use std::fmt::Debug;
@@ -90,8 +90,24 @@ pub trait BlockCode: Debug + Send + Sync {
 
     fn codeword_bits(&self) -> usize;
 
-    /// The share of ones that it sends for random data.
+    /// The share of ones that it sends for random data. If a symbol has several bits, this is the
+    /// [density](Shares::density) of the symbols.
     fn ones_density(&self) -> f64;
+
+    /// The bits in one channel symbol. A codeword has each symbol's number in binary.
+    fn symbol_bits(&self) -> usize {
+        1
+    }
+
+    /// The channel symbols in a codeword.
+    fn symbols(&self) -> usize {
+        self.codeword_bits() / self.symbol_bits()
+    }
+
+    /// The shares of the symbols that it sends for random data.
+    fn shares(&self) -> Shares {
+        Shares::binary(self.ones_density())
+    }
 
     /// Encodes exactly [`Self::info_bits`] bits.
     fn encode(&self, data: &Bits) -> Bits;
@@ -137,8 +153,9 @@ pub trait BlockCode: Debug + Send + Sync {
         None
     }
 
+    /// The data bits in one channel symbol.
     fn rate(&self) -> f64 {
-        self.info_bits() as f64 / self.codeword_bits() as f64
+        self.info_bits() as f64 / self.symbols() as f64
     }
 
     fn signal(&self) -> Signal {

@@ -4,6 +4,7 @@ use super::DENSITY_TOLERANCE;
 use crate::channel::{Broadcast, Channel, Discrete, or_mac_channel};
 use crate::error::{Result, ensure};
 use crate::limits::or_mac_density;
+use crate::modem::Shares;
 use crate::numeric::significant;
 use serde::{Deserialize, Serialize};
 
@@ -65,6 +66,7 @@ impl Aim {
     /// The aim on a channel of one user. The default density is the best for the channel.
     pub fn single(channel: Channel, rate: f64, density: Option<f64>) -> Self {
         let aimed = density.unwrap_or_else(|| chosen_density(&channel));
+        let channel = density.map_or_else(|| channel.with_best_shape(), |_| channel);
         let density_rule = match density {
             Some(_) => DensityRule::Promised,
             None if channel.limits_average_power() => DensityRule::Held,
@@ -76,7 +78,7 @@ impl Aim {
         }
     }
 
-    /// The aim of `user` on a broadcast channel. The default density follows from both `rates`, and
+    /// The aim of `user` on a binary broadcast channel. The default density follows from both `rates`, and
     /// from the `info_bits` in a frame, which both users are taken to have.
     pub fn broadcast(
         channel: Broadcast,
@@ -85,10 +87,17 @@ impl Aim {
         info_bits: usize,
         density: Option<f64>,
     ) -> Result<Self> {
-        let mut densities = channel.design_densities(rates, info_bits)?.map(tidy);
+        let layers = channel.design_layers(rates, info_bits)?;
+        let mut densities = layers.map(|own| tidy(own.densities()[0]));
         densities[user] = density.unwrap_or(densities[user]);
-        let own = channel.own_channel(user, densities);
-        Ok(Self::promised(rates[user], densities[user], own, false))
+        let inputs = densities.map(Shares::binary);
+        Ok(Self::superposed(channel, rates[user], user, inputs))
+    }
+
+    /// The aim of `user` on a broadcast channel of any alphabet, if the users send these `inputs`.
+    pub fn superposed(channel: Broadcast, rate: f64, user: usize, inputs: [Shares; 2]) -> Self {
+        let own = channel.own_channel(user, inputs);
+        Self::promised(rate, inputs[user].density(), own, false)
     }
 
     /// The aim of one of the `users` of an OR channel.
@@ -99,8 +108,18 @@ impl Aim {
 
     /// The rate that is the share `efficiency` of the information of `channel`.
     pub fn efficient_rate(channel: &Channel, efficiency: f64, density: Option<f64>) -> f64 {
-        let density = density.unwrap_or_else(|| chosen_density(channel));
-        tidy(efficiency * channel.information(density))
+        let aim = Self::single(*channel, 1.0, density);
+        tidy(efficiency * aim.channel.information(aim.density))
+    }
+
+    /// This aim for a code whose symbols have these shares.
+    pub fn at_shares(self, shares: Shares) -> Self {
+        let density = shares.density();
+        Self {
+            density,
+            channel: self.channel.with_shape(shares).for_density(density),
+            ..self
+        }
     }
 
     /// Refuses a rate that the channel cannot carry.
@@ -112,6 +131,7 @@ impl Aim {
             ..
         } = self;
         let most = channel.information(density);
+        let density = significant(density, 6);
         ensure!(
             rate < most,
             "no code of rate {rate:.4} and density {density} works on {channel}",

@@ -423,6 +423,33 @@ impl Contest {
         })
     }
 
+    /// The worst channel on which the waterfall of `code` reaches `fer`, with any error floor ignored.
+    pub(crate) fn waterfall_channel<C: AnyCode>(
+        &self,
+        code: &C,
+        fer: f64,
+        cache: &impl Cache,
+    ) -> Result<Channel> {
+        let scale = self.scale();
+        let depth = Depth {
+            fer,
+            frames: self.frames(code),
+            errors: ranking_errors(&**code),
+        };
+        let inputs = json!({"waterfall": fingerprint(code), "depth": depth, "ladder": scale, "seed": self.seed});
+        let forecast: Forecast = cache.cached("waterfall", &inputs, |backend| {
+            let measurement = Measurement {
+                code,
+                scale,
+                iterations: Iterations::for_search(),
+                seed: Seed::new(self.seed).child("waterfall"),
+                backend,
+            };
+            measurement.run(None, depth)
+        })?;
+        Ok(scale.channel(forecast.quality_for(fer)))
+    }
+
     /// Compares two codes on frames that played no part in choosing either. They are measured in
     /// depth only if a first measurement shows that `rival` could win.
     pub fn compare<C: AnyCode>(

@@ -8,7 +8,7 @@ use super::aim::chosen_density;
 use super::practical::{efficiency_at, unshaped_efficiency};
 use crate::channel::{Channel, ChannelKind, Fading, Medium, Unit};
 use crate::error::{Error, Result, ensure};
-use crate::modem::Signal;
+use crate::modem::{Shares, Signal};
 use crate::numeric::{bisect_in, significant};
 
 /// A design's length is not known exactly. So a gain counts as lasting its codeword if it lasts this
@@ -109,7 +109,7 @@ impl Demand {
         match (medium, self.rates) {
             (Medium::Single(channel), _) => channel.information(self.density_on(medium)),
             (Medium::Broadcast(channel), Some(rates)) => self.rate / channel.efficiency(rates),
-            _ => medium.bound(0, &[self.density_on(medium)]),
+            _ => medium.bound(0, &[Shares::binary(self.density_on(medium))]),
         }
     }
 

@@ -102,7 +102,7 @@ impl<C: AnyCode> Measurement<'_, C> {
     pub fn run(&self, known: Option<&Forecast>, depth: Depth) -> Result<Forecast> {
         let limit = |fer| {
             self.scale
-                .quality_for(self.code.info_bits(), self.code.codeword_bits(), fer)
+                .quality_for(self.code.info_bits(), self.code.symbols(), fer)
         };
         let width =
             ((limit(1e-3) - limit(0.16)) / 2.0).max(0.5 / (self.code.info_bits() as f64).sqrt());

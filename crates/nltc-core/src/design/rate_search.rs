@@ -5,7 +5,8 @@
 //! passed and the lowest above it that failed.
 
 use super::practical::{expected_efficiency, waterfall_width};
-use crate::channel::{Broadcast, Channel, Medium, Superposition};
+use crate::channel::{Channel, Medium};
+use crate::modem::Shares;
 use crate::numeric::{bisect, gaussian_tail, significant};
 use crate::simulate::{StopRule, Tally, Target};
 
@@ -96,32 +97,29 @@ impl RateSearch {
         (RESOLUTION * self.width).clamp(LEAST_RESOLUTION, LARGEST_STEP / 10.0)
     }
 
-    /// The medium on which to test the last of the users whose `densities` are given. If the frames
+    /// The medium on which to test the last of the users whose `inputs` are given. If the frames
     /// are too few to measure the target, it is worse than `medium` by the part of the waterfall that
     /// they cannot reach.
-    pub fn test_medium(&self, medium: Medium, densities: &[f64]) -> Medium {
+    pub fn test_medium(&self, medium: Medium, inputs: &[Shares]) -> Medium {
         let wanted_fer = match self.target {
             Target::Fer(_) => self.goal(),
             Target::Ber(_) => self.goal() / BER_OF_FAILED_FRAME,
         };
         let measurable_fer = (MEASURABLE_ERRORS / self.frames as f64).min(0.3);
-        let user = densities.len() - 1;
-        let density = densities[user];
-        let information = |medium: Medium| medium.own_channel(user, densities).information(density);
+        let user = inputs.len() - 1;
+        let density = inputs[user].density();
+        let information = |medium: Medium| medium.information(user, inputs);
         let margin = self.width * (deviations(wanted_fer) - deviations(measurable_fer));
         let wanted = information(medium) / (1.0 + margin);
         match medium {
             Medium::Single(channel) if margin > 0.0 => {
-                Medium::Single(channel.carrying(wanted, density))
+                Medium::Single(channel.with_shape(inputs[user]).carrying(wanted, density))
             }
             Medium::Broadcast(channel) if margin > 0.0 => {
-                let useless = match channel.superposition {
-                    Superposition::Xor => 0.5,
-                    Superposition::Or => 1.0,
-                };
-                let at = |beta| Medium::Broadcast(Broadcast { beta, ..channel });
-                at(bisect(channel.beta, useless, |beta| {
-                    information(at(beta)) > wanted
+                let [own, useless] = channel.second_noise();
+                let at = |noise| Medium::Broadcast(channel.with_second_noise(noise));
+                at(bisect(own, useless, |noise| {
+                    information(at(noise)) > wanted
                 }))
             }
             _ => medium,
@@ -249,7 +247,7 @@ impl RateSearch {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::channel::Discrete;
+    use crate::channel::{Broadcast, Discrete};
 
     const BITS: usize = 1000;
     const FRAMES: u64 = 100_000;
@@ -306,15 +304,16 @@ mod tests {
 
     #[test]
     fn too_few_frames_are_made_up_for_by_a_worse_channel() {
-        let broadcast = Broadcast::new(Superposition::Xor, 0.01, 0.05).unwrap();
+        let broadcast = Broadcast::symmetric(0.01, 0.05).unwrap();
         for (medium, densities) in [
             (Medium::Single(Discrete::bsc(0.11).into()), &[0.5][..]),
             (Medium::Broadcast(broadcast), &[0.1, 0.5][..]),
         ] {
-            let own = |medium: Medium| medium.own_channel(densities.len() - 1, densities);
+            let inputs: Vec<Shares> = densities.iter().copied().map(Shares::binary).collect();
+            let own = |medium: Medium| medium.own_channel(inputs.len() - 1, &inputs);
             let tested = |frames| {
                 let search = RateSearch::new(own(medium), 0.5, BITS, Target::Fer(1e-4), frames, 8);
-                own(search.test_medium(medium, densities)).capacity()
+                own(search.test_medium(medium, &inputs)).capacity()
             };
             assert_eq!(tested(1_000_000), own(medium).capacity());
             assert!(tested(10_000) < 0.99 * own(medium).capacity());

@@ -3,6 +3,7 @@
 
 pub mod convolutional;
 pub mod custom;
+pub mod layered;
 pub mod ldpc;
 pub mod linear;
 pub mod permutation;
@@ -13,18 +14,22 @@ pub mod uncoded;
 use crate::codec::{
     AnyCode, BlockCode, FamilyCode, FamilyOptions, FrameDecoder, Iterations, Manchester,
 };
+use crate::error::{Result, ensure};
 use crate::simd::Backend;
+use layered::{GrayMapped, LayeredCode};
 use serde::{Deserialize, Serialize};
 use std::ops::Deref;
 use std::sync::Arc;
 
 macro_rules! families {
     ($($folder:ident: $variant:ident($code:ty),)*) => {
-        /// A code of any family, or such a code under a line code.
+        /// A code of any family, or one that is made of such codes.
         #[derive(Clone, Debug, Serialize, Deserialize)]
         pub enum Code {
             $($variant(Arc<$code>),)*
             Manchester(Arc<Manchester<Code>>),
+            Layered(Arc<LayeredCode>),
+            Gray(Arc<GrayMapped>),
         }
 
         impl Deref for Code {
@@ -34,6 +39,8 @@ macro_rules! families {
                 match self {
                     $(Self::$variant(code) => &**code,)*
                     Self::Manchester(code) => &**code,
+                    Self::Layered(code) => &**code,
+                    Self::Gray(code) => &**code,
                 }
             }
         }
@@ -47,6 +54,8 @@ macro_rules! families {
                         code.clone().decoder(options.limits, options.$folder, backend)
                     })*
                     Self::Manchester(code) => code.decoder(options, backend),
+                    Self::Layered(code) => code.clone().decoder(options, backend),
+                    Self::Gray(code) => code.clone().decoder(options, backend),
                 }
             }
 
@@ -56,6 +65,7 @@ macro_rules! families {
                         Self::$variant(<$code>::for_user(code, user, users).map_or_else(|| code.clone(), Arc::new))
                     })*
                     Self::Manchester(code) => code.of_user(user, users).into(),
+                    Self::Layered(_) | Self::Gray(_) => self.clone(),
                 }
             }
         }
@@ -72,17 +82,12 @@ macro_rules! families {
             /// Resets the options that apply to none of `codes`.
             pub fn for_codes(self, codes: &[&Code]) -> Self {
                 let mut kept = Self::from(self.limits);
-                for code in codes {
-                    self.copy_for(code, &mut kept);
+                for part in codes.iter().flat_map(|code| code.parts()) {
+                    $(if let Code::$variant(_) = part {
+                        kept.$folder = self.$folder;
+                    })*
                 }
                 kept
-            }
-
-            fn copy_for(self, code: &Code, kept: &mut Self) {
-                match code {
-                    $(Code::$variant(_) => kept.$folder = self.$folder,)*
-                    Code::Manchester(code) => self.copy_for(code.inner(), kept),
-                }
             }
 
             /// The options that are not the default in words, apart from the limits.
@@ -123,11 +128,49 @@ impl From<Manchester<Code>> for Code {
     }
 }
 
+impl From<LayeredCode> for Code {
+    fn from(code: LayeredCode) -> Self {
+        Self::Layered(Arc::new(code))
+    }
+}
+
 impl Code {
+    /// The codes of single families that this one is made of. Most codes are their own only part.
+    pub fn parts(&self) -> Vec<&Self> {
+        match self {
+            Self::Manchester(code) => code.inner().parts(),
+            Self::Layered(code) => code.parts().flat_map(Self::parts).collect(),
+            Self::Gray(code) => code.inner().parts(),
+            _ => vec![self],
+        }
+    }
+
+    /// This code as it is sent in symbols of this many bits. A binary code is Gray-mapped onto them.
+    pub fn in_symbols_of(&self, symbol_bits: usize) -> Result<Self> {
+        check_alphabet(self.symbol_bits(), symbol_bits)?;
+        Ok(if self.symbol_bits() == symbol_bits {
+            self.clone()
+        } else {
+            Self::Gray(Arc::new(GrayMapped::new(self.clone(), symbol_bits)))
+        })
+    }
+
     /// 32 hexadecimal digits that tell this code from every other.
     pub fn fingerprint(&self) -> String {
         crate::seed::fingerprint(self)
     }
+}
+
+/// Refuses a code whose symbols have `code_bits` bits on a channel whose symbols have `channel_bits`,
+/// unless the code is binary or the two agree.
+pub fn check_alphabet(code_bits: usize, channel_bits: usize) -> Result<()> {
+    let [own, wanted] = [code_bits, channel_bits].map(|bits| 1 << bits);
+    ensure!(
+        code_bits == 1 || code_bits == channel_bits,
+        "this layered code has {own} different symbols, and the channel takes {wanted}",
+        "send it on `pam` with `levels: {own}`, or on a group-addition channel of {own} symbols"
+    );
+    Ok(())
 }
 
 impl From<Iterations> for DecoderOptions {

@@ -2,6 +2,7 @@
 
 use super::{Limit, or_mac_density};
 use crate::channel::{Channel, Medium};
+use crate::modem::Shares;
 
 /// The largest rate at which long codes can be reliable.
 #[derive(Clone, Copy, Debug)]
@@ -13,7 +14,10 @@ pub struct Capacity {
 impl Limit for Capacity {
     /// By the strong converse, the rate is the same at every frame error rate below 1.
     fn rate(&self, channel: Channel, _fer: f64) -> f64 {
-        channel.information(self.density.unwrap_or_else(|| channel.best_density()))
+        match self.density {
+            Some(density) => channel.information(density),
+            None => channel.capacity(),
+        }
     }
 
     fn fer(&self, channel: Channel, rate: f64) -> f64 {
@@ -23,18 +27,18 @@ impl Limit for Capacity {
 
 impl Medium {
     /// The largest rate of `user`: the capacity of a one-user channel, or on a shared channel, the
-    /// user's mutual information at these densities.
-    pub fn bound(self, user: usize, densities: &[f64]) -> f64 {
+    /// user's mutual information when the users send these `inputs`.
+    pub fn bound(self, user: usize, inputs: &[Shares]) -> f64 {
         match self {
             Self::Single(channel) => channel.capacity(),
-            _ => self.information(user, densities),
+            _ => self.information(user, inputs),
         }
     }
 
-    /// A user's mutual information at the densities sent.
-    pub fn information(self, user: usize, densities: &[f64]) -> f64 {
-        self.own_channel(user, densities)
-            .information(densities[user % densities.len()])
+    /// A user's mutual information at the shares that are sent.
+    pub fn information(self, user: usize, inputs: &[Shares]) -> f64 {
+        self.own_channel(user, inputs)
+            .information(inputs[user % inputs.len()].density())
     }
 
     /// The ones density that reaches the largest sum rate. It is `None` for a broadcast channel,

@@ -1,8 +1,7 @@
 //! The worst value of a channel's parameter that allows a rate, and the gap to it in dB.
 
-use super::{Capacity, Limit};
-use crate::channel::{ChannelKind, Medium, Range, Unit};
-use crate::modem::Signal;
+use crate::channel::{Channel, ChannelKind, Medium, Range, Unit};
+use crate::modem::{Shares, Signal};
 use crate::numeric::{bisect, crossing};
 
 /// The range in which a limit in dB is sought. It is wide because a low rate or density can put the
@@ -90,13 +89,15 @@ impl ChannelKind {
     }
 
     /// The gap to capacity in dB: the channel's SNR minus the least SNR that allows the signal's
-    /// rate. With `density`, it is the gap to the mutual information at that ones density. It is
+    /// rate. With an `input`, it is the gap to the mutual information at those shares. It is
     /// `None` if the channel has no SNR or mean count of photons, or if no value allows that rate.
-    pub fn gap_db(self, values: &[f64], signal: Signal, density: Option<f64>) -> Option<f64> {
+    pub fn gap_db(self, values: &[f64], signal: Signal, input: Option<Shares>) -> Option<f64> {
         let mut parameters = self.parameters().iter();
         let free = parameters.position(|parameter| parameter.decibels(1.0).is_some())?;
-        let allows =
-            |channel| Capacity { density }.fer(channel, signal.needed_information()) == 0.0;
+        let allows = |channel: Channel| {
+            let at_shares = |own: Shares| channel.with_shape(own).information(own.density());
+            input.map_or_else(|| channel.capacity(), at_shares) >= signal.needed_information()
+        };
         let least = self.limit(values, free, signal, |medium| {
             medium.single().is_some_and(allows)
         })?;

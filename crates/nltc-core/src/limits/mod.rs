@@ -4,6 +4,7 @@
 mod bounds;
 mod capacity;
 mod gap;
+mod group_region;
 mod normal_approximation;
 mod or_mac;
 mod outage;
@@ -12,6 +13,7 @@ mod region;
 
 pub use bounds::{Bound, BoundKind, BoundValue};
 pub use capacity::Capacity;
+pub(crate) use group_region::GroupRegion;
 pub use normal_approximation::NormalApproximation;
 pub use or_mac::{or_mac_density, or_mac_sum_rate};
 pub use outage::Outage;

@@ -9,20 +9,23 @@
 
 use super::{LESS_THAN_A_BIT, Limit, Outage, holding_a_bit};
 use crate::channel::Channel;
-use crate::numeric::{bisect, entropy, gaussian_tail, peak};
+use crate::modem::Shares;
+use crate::numeric::{bisect, gaussian_tail, peak};
 
 /// The FER up to which the rate is capped at the mutual information. Above it, the cap is Fano's
 /// bound, I/(1 − FER).
 const RELIABLE_FER: f64 = 0.1;
 /// Beyond this many standard deviations, the normal distribution's tail rounds to 0.
 const FARTHEST_TAIL: f64 = 40.0;
+/// The densities that are tried on a larger alphabet, as multiples of that which reaches capacity.
+const DENSITY_FACTORS: [f64; 5] = [1.0, 0.94, 0.85, 0.72, 0.55];
 
 /// The normal approximation to what the best code of one length can do.
 #[derive(Clone, Copy, Debug)]
 pub struct NormalApproximation {
     /// The ones density of every codeword. `None` lets the code choose the best.
     pub density: Option<f64>,
-    /// The number of bits in a codeword.
+    /// The number of symbols in a codeword.
     pub length: usize,
 }
 
@@ -123,32 +126,52 @@ impl NormalApproximation {
     /// Under a limit on average power, that is the density that maximises `merit`.
     fn best(self, channel: Channel, merit: impl Fn(Approximation) -> f64) -> Approximation {
         let length = self.length();
+        let channel = match self.density {
+            Some(_) => channel,
+            None => channel.with_best_shape(),
+        };
         let at = |density: f64, noiseless_rate: f64| {
             let information = channel.information(density);
             let dispersion = channel.mean_over_inputs(density, |given| given.variance)
                 + channel.shared_variance(density, self.length);
             Approximation::new(information, dispersion, length, noiseless_rate)
         };
-        let at_fixed_weight = |density: f64| at(density, fixed_weight_rate(density, length));
+        let at_fixed_weight = |density: f64| {
+            let shares = channel.shares_at(density);
+            at(density, fixed_weight_rate(&shares, length))
+        };
         if let Some(density) = self.density {
             return at_fixed_weight(density);
         }
         if !channel.limits_average_power() {
             let density = channel.best_density();
-            return at(density, entropy(density));
+            return at(density, channel.shares_at(density).entropy());
         }
         // At a fixed average power, a short code does best with fewer ones than capacity needs.
+        if channel.symbol_bits() > 1 {
+            // Each density costs far more here, so only a few are tried.
+            let best = channel.best_density();
+            let all = DENSITY_FACTORS.map(|factor| at_fixed_weight(factor * best));
+            let rated = all.map(|own| (merit(own), own));
+            let chosen = rated.into_iter().rev().max_by(|a, b| a.0.total_cmp(&b.0));
+            return chosen.expect("there are factors").1;
+        }
         let at = |exponent: f64| at_fixed_weight(libm::exp2(exponent));
         let single_one = -libm::log2(length.max(2.0));
         at(peak(single_one, -1.0, |exponent| merit(at(exponent))))
     }
 }
 
-/// The rate of the code that has every word of this length and ones density.
-fn fixed_weight_rate(density: f64, length: f64) -> f64 {
+/// The rate of the code that has every word of this length and these shares of the symbols.
+fn fixed_weight_rate(shares: &Shares, length: f64) -> f64 {
     let log_factorial = |count: f64| libm::lgamma(count + 1.0);
-    let ones = density * length;
-    let log_words = log_factorial(length) - log_factorial(ones) - log_factorial(length - ones);
+    let mut log_words = log_factorial(length);
+    let mut zeros = length;
+    for share in &shares[1..] {
+        log_words -= log_factorial(share * length);
+        zeros -= share * length;
+    }
+    log_words -= log_factorial(zeros);
     log_words / (length * std::f64::consts::LN_2)
 }
 

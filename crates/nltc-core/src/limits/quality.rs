@@ -18,10 +18,11 @@ impl QualityScale {
 
     /// The scale of `channel`, with the mutual information taken at this ones density.
     pub fn new(channel: Channel, density: f64) -> Self {
+        let noiseless = channel.symbol_bits() as f64;
         Self {
             channel,
             density,
-            most: channel.carrying(1.0, density).information(density),
+            most: channel.carrying(noiseless, density).information(density),
         }
     }
 

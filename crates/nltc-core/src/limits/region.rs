@@ -1,53 +1,63 @@
-//! Capacity regions of the two-user broadcast channels. User 1 has the better channel, α.
+//! Capacity regions of the two-user broadcast channels. User 1 has the better channel.
 
-use crate::channel::{Broadcast, Channel, Superposition};
+use super::GroupRegion;
+use crate::channel::Broadcast;
 use crate::error::{Result, ensure};
+use crate::modem::Shares;
 use crate::numeric::{bisect, decimals, peak};
 
 impl Broadcast {
-    /// Each user's largest rate at these ones densities.
-    pub fn bounds(&self, densities: [f64; 2]) -> [f64; 2] {
+    /// Each user's largest rate when the users send these shares.
+    pub fn bounds(&self, inputs: [Shares; 2]) -> [f64; 2] {
         [0, 1].map(|user| {
-            self.own_channel(user, densities)
-                .information(densities[user])
+            self.own_channel(user, inputs)
+                .information(inputs[user].density())
         })
     }
 
     /// Each user's capacity when it has the channel alone. These are the ends of the time-sharing
     /// line.
     pub fn solo_capacities(&self) -> [f64; 2] {
-        [0, 1].map(|receiver| Channel::from(self.noise(receiver)).capacity())
+        [0, 1].map(|receiver| self.receiver(receiver).capacity())
     }
 
-    /// The two densities that reach the point at which the ray through `rates` meets the boundary
-    /// of the capacity region.
-    pub fn balanced_densities(&self, rates: [f64; 2]) -> [f64; 2] {
+    /// The two inputs that reach the point at which the ray through `rates` meets the boundary of the
+    /// capacity region. If only two pairs of inputs in turn reach it, this is the nearer pair.
+    pub fn balanced_inputs(&self, rates: [f64; 2]) -> [Shares; 2] {
         // As user 1's density rises to its best value, its bound rises and user 2's falls.
-        let best = Channel::from(self.noise(0)).best_density();
+        let best = self.receiver(0).best_density();
         let balance = |second: f64| {
             let favours_second = |first| {
-                let bounds = self.bounds([first, second]);
+                let bounds = self.bounds([first, second].map(Shares::binary));
                 bounds[0] * rates[1] < bounds[1] * rates[0]
             };
-            [bisect(0.0, best, favours_second), second]
+            [bisect(0.0, best, favours_second), second].map(Shares::binary)
         };
-        match self.superposition {
-            Superposition::Xor => balance(0.5),
-            Superposition::Or => {
-                balance(peak(0.0, 0.7, |second| self.reach(rates, balance(second))))
+        match *self {
+            Self::Symmetric(_) => balance(0.5),
+            Self::Z(_) => balance(peak(0.0, 0.7, |second| self.reach(rates, balance(second)))),
+            Self::Group(receivers) => {
+                let uniform = Shares::uniform(self.symbol_bits());
+                let edge = GroupRegion(receivers).edge(rates);
+                let [left, right] = edge.map(|end| [end.shares, uniform]);
+                let is_left_nearer = self.reach(rates, left) > self.reach(rates, right);
+                if is_left_nearer { left } else { right }
             }
         }
     }
 
-    /// The largest multiple of `rates` within the bounds at these densities.
-    fn reach(&self, rates: [f64; 2], densities: [f64; 2]) -> f64 {
-        let bounds = self.bounds(densities);
+    /// The largest multiple of `rates` within the bounds of these inputs.
+    pub(crate) fn reach(&self, rates: [f64; 2], inputs: [Shares; 2]) -> f64 {
+        let bounds = self.bounds(inputs);
         (bounds[0] / rates[0]).min(bounds[1] / rates[1])
     }
 
     /// The η for which `rates`/η lies on the boundary.
     pub fn efficiency(&self, rates: [f64; 2]) -> f64 {
-        1.0 / self.reach(rates, self.balanced_densities(rates))
+        match *self {
+            Self::Group(receivers) => GroupRegion(receivers).efficiency(rates),
+            _ => 1.0 / self.reach(rates, self.balanced_inputs(rates)),
+        }
     }
 
     /// The boundary, from user 2's capacity to user 1's.
@@ -77,9 +87,9 @@ impl Broadcast {
         distance(peak(0.0, 1.0, |share| -distance(share))).copysign(1.0 - self.efficiency(rates))
     }
 
-    /// The densities at which perfect codes best carry `rates`. On the BBSC, p1 is the point of the
-    /// feasible interval f1⁻¹(r1) < p1 < f2⁻¹(r2) at which both users have the same efficiency.
-    pub fn densities_for(&self, rates: [f64; 2]) -> Result<[f64; 2]> {
+    /// The inputs at which perfect codes best carry `rates`. On the BBSC, user 1's density is the point
+    /// of the feasible interval f1⁻¹(r1) < p1 < f2⁻¹(r2) at which both users have the same efficiency.
+    pub fn inputs_for(&self, rates: [f64; 2]) -> Result<[Shares; 2]> {
         let efficiency = self.efficiency(rates);
         let [r1, r2] = rates.map(|rate| decimals(rate, 4));
         let [most1, most2] = rates.map(|rate| decimals(rate / efficiency, 4));
@@ -88,7 +98,7 @@ impl Broadcast {
             "the rates ({r1}, {r2}) lie outside the capacity region, so no density serves both users",
             "in the same proportion the boundary is at ({most1}, {most2}); codes work at about 0.85 of that"
         );
-        Ok(self.balanced_densities(rates))
+        Ok(self.balanced_inputs(rates))
     }
 }
 
@@ -99,15 +109,15 @@ mod tests {
 
     #[test]
     fn bbsc_density_lies_in_the_feasible_interval() {
-        let channel = Broadcast::new(Superposition::Xor, 0.01, 0.108).unwrap();
+        let channel = Broadcast::symmetric(0.01, 0.108).unwrap();
         let f1 = |p| entropy(cascade(0.01, p)) - entropy(0.01);
         let f2 = |p| 1.0 - entropy(cascade(0.108, p));
         let rates = [0.8 * f1(0.1), 0.8 * f2(0.1)];
         assert!((channel.efficiency(rates) - 0.8).abs() < 1e-9);
-        assert!((channel.densities_for(rates).unwrap()[0] - 0.1).abs() < 1e-9);
+        assert!((channel.inputs_for(rates).unwrap()[0].density() - 0.1).abs() < 1e-9);
         assert!(
             channel
-                .densities_for([0.5, 0.4])
+                .inputs_for([0.5, 0.4])
                 .unwrap_err()
                 .to_string()
                 .contains("boundary is at")
@@ -118,14 +128,14 @@ mod tests {
     fn broadcast_z_bounds_match_the_closed_form_and_fill_the_region() {
         let alpha = 0.15;
         let beta = 0.6;
-        let channel = Broadcast::new(Superposition::Or, alpha, beta).unwrap();
+        let channel = Broadcast::z(alpha, beta).unwrap();
         let mut closest: f64 = 0.0;
         for (i, j) in (1..14).flat_map(|i| (1..14).map(move |j| (i, j))) {
             let m1 = 0.3 + 0.05 * f64::from(i);
             let m2 = 0.3 + 0.05 * f64::from(j);
             let r1 = m2 * (entropy(m1 * (1.0 - alpha)) - m1 * entropy(alpha));
             let r2 = entropy(m1 * m2 * (1.0 - beta)) - m2 * entropy(m1 * (1.0 - beta));
-            let bounds = channel.bounds([1.0 - m1, 1.0 - m2]);
+            let bounds = channel.bounds([1.0 - m1, 1.0 - m2].map(Shares::binary));
             assert!((bounds[0] - r1).abs() < 1e-12 && (bounds[1] - r2).abs() < 1e-12);
             closest = closest.max(channel.efficiency([r1, r2]));
         }

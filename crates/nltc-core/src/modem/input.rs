@@ -3,11 +3,6 @@
 /// An input distribution: the probability of each symbol of a channel's alphabet.
 pub(crate) type Input = [f64];
 
-/// The input distribution of a binary code with this ones density.
-pub(crate) fn binary_input(density: f64) -> [f64; 2] {
-    [1.0 - density, density]
-}
-
 /// The rate and the ones density of a code. Some definitions of the SNR depend on them.
 #[derive(Clone, Copy, Debug)]
 pub struct Signal {

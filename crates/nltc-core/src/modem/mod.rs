@@ -4,17 +4,26 @@
 mod bpsk;
 mod discrete;
 mod input;
+mod labels;
 mod likelihood;
+mod multilevel;
 mod received;
+mod shares;
 
 pub(crate) use bpsk::{Bpsk, Samples};
 pub(crate) use discrete::{HardDecisions, HardOutputs, Quantised, llr};
+pub(crate) use input::Input;
 pub use input::Signal;
-pub(crate) use input::{Input, binary_input};
+pub use labels::{Labels, Layering};
+pub(crate) use labels::{LogPriors, log_prior};
 pub use likelihood::likelihoods;
 pub(crate) use likelihood::{Odds, integer_llrs, rounded};
+pub(crate) use multilevel::{LogLikelihoods, Multilevel};
+pub use multilevel::{codeword_of, llrs_per_symbol, symbols_of};
 pub(crate) use received::{Evidence, ExternalLlrs};
 pub use received::{Received, exact_llrs};
+pub(crate) use shares::MOST_SYMBOLS;
+pub use shares::{MOST_SYMBOL_BITS, Shares, symbol_bits_of};
 
 use crate::bits::Bits;
 

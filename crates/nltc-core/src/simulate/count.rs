@@ -84,7 +84,7 @@ fn simulator<C: AnyCode>(
 ) -> Result<Simulator<C>> {
     // A gain is made to end with its frame, so that the frames are independent.
     let block = channel.fading().map_or(1, Fading::block);
-    let channel = channel.with_block(block.min(code.codeword_bits() as u64));
+    let channel = channel.with_block(block.min(code.symbols() as u64));
     let scheme = Scheme::Single {
         code: code.clone(),
         channel: channel.for_density(code.ones_density()),

@@ -6,6 +6,7 @@ use crate::bits::Bits;
 use crate::channel::{Broadcast, Channel, CustomChannel, Medium, batch_frames};
 use crate::codec::AnyCode;
 use crate::error::Result;
+use crate::modem::Shares;
 use crate::seed::{Seed, Stream};
 use crate::simd::Backend;
 use rand::Rng;
@@ -70,12 +71,9 @@ impl<C: AnyCode> Scheme<C> {
         self.codes().len()
     }
 
-    /// Each user's ones density.
-    pub fn densities(&self) -> Vec<f64> {
-        self.codes()
-            .iter()
-            .map(|code| code.ones_density())
-            .collect()
+    /// The shares of the symbols that each user sends.
+    pub fn inputs(&self) -> Vec<Shares> {
+        self.codes().iter().map(|code| code.shares()).collect()
     }
 
     /// The number of frames of `user` that are simulated together, as one unit of work.
@@ -87,7 +85,7 @@ impl<C: AnyCode> Scheme<C> {
             Self::Custom { code, .. } => batch_frames(code.codeword_bits()),
             Self::Single { code, channel } => channel
                 .fading()
-                .map_or(1, |fading| fading.frames_per_gain(code.codeword_bits())),
+                .map_or(1, |fading| fading.frames_per_gain(code.symbols())),
             Self::OrMac { .. } => 1,
         }
     }

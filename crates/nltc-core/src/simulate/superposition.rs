@@ -50,10 +50,10 @@ impl<'a> Window<'a> {
         let (data, output): (Vec<_>, Vec<_>) =
             seeds.map(|seed| self.transmit(channel, user, seed)).unzip();
         let data = data.concat();
-        let interfered = channel.interfered(user, self.codes[0].ones_density());
+        let first = self.codes[0].shares();
         let second_frames = output.iter().flat_map(|output| self.cut(output, 1));
         let second_frames: Vec<Received> = second_frames
-            .map(|frame| interfered.observe(frame))
+            .map(|frame| channel.observe_second(user, &first, frame))
             .collect();
         let Some(other) = &mut receivers.other else {
             return receivers.outcomes(second_frames.into_iter(), &data);
@@ -94,9 +94,6 @@ impl<'a> Window<'a> {
             }
         }
         let mut rng = seed.index(user as u64).rng();
-        let output = channel
-            .noise(user)
-            .flip(&channel.superpose(&streams), &mut rng);
-        (own_data, output)
+        (own_data, channel.send(&streams, user, &mut rng))
     }
 }

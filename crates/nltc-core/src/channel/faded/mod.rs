@@ -94,6 +94,10 @@ impl Channel {
     /// SNR or its count of photons is that at a gain of 1.
     pub fn faded(self, fading: Fading) -> Result<Self> {
         match self.at_gain(1.0).0 {
+            Any::Pam(mut channel) => {
+                channel.fading = Some(fading);
+                Ok(channel.into())
+            }
             Any::Ook(steady) => Ok(Faded { steady, fading }.into()),
             Any::Poisson(steady) => Ok(Faded { steady, fading }.into()),
             _ => Err(Error::new(
@@ -108,6 +112,7 @@ impl Channel {
             Any::FadedOok(Faded { fading, .. }) | Any::FadedPoisson(Faded { fading, .. }) => {
                 Some(fading)
             }
+            Any::Pam(channel) => channel.fading,
             _ => None,
         }
     }
@@ -117,6 +122,7 @@ impl Channel {
         match self.0 {
             Any::FadedOok(faded) => faded.steady.at_gain(gain).into(),
             Any::FadedPoisson(faded) => faded.steady.at_gain(gain).into(),
+            Any::Pam(channel) if channel.fading.is_some() => channel.at_gain(gain).into(),
             _ => *self,
         }
     }
@@ -132,7 +138,7 @@ impl Channel {
     pub fn for_frame(&self, length: usize, seed: Seed, frame: u64) -> Self {
         let gain = self
             .fading()
-            .and_then(|fading| fading.shared_gain(length, seed, frame));
+            .and_then(|fading| fading.shared_gain(length / self.symbol_bits(), seed, frame));
         gain.map_or(*self, |gain| self.at_gain(gain))
     }
 
@@ -145,7 +151,7 @@ impl Channel {
             "there are {given} gains for {wanted} outputs",
             "give one gain for each output"
         );
-        let llr = |(&output, &gain): (&f32, &f32)| {
+        let llr = |((&output, &gain), symbol): ((&f32, &f32), usize)| {
             ensure!(
                 output.is_finite() && gain.is_finite() && gain >= 0.0,
                 "{output} at a gain of {gain} is no output of a channel",
@@ -154,6 +160,9 @@ impl Channel {
             let llr = match self.0 {
                 Any::FadedOok(faded) => faded.steady.llr_at_gain(output.into(), gain.into()),
                 Any::FadedPoisson(faded) => faded.steady.llr_at_gain(output.into(), gain.into()),
+                Any::Pam(channel) if channel.fading.is_some() => {
+                    Ok(channel.llr_at_gain(output.into(), gain.into(), symbol))
+                }
                 _ => Err(Error::new(
                     format!("{self} does not fade, so it has no gains"),
                     "give the channel its `fading`",
@@ -161,7 +170,9 @@ impl Channel {
             };
             Ok(llr? as f32)
         };
-        let llrs: Vec<f32> = outputs.iter().zip(gains).map(llr).collect::<Result<_>>()?;
+        let each_symbol = |received| (1..1 << self.symbol_bits()).map(move |own| (received, own));
+        let all = outputs.iter().zip(gains).flat_map(each_symbol);
+        let llrs: Vec<f32> = all.map(llr).collect::<Result<_>>()?;
         Ok(Received::from_llr_vec(llrs))
     }
 
@@ -171,6 +182,7 @@ impl Channel {
         match self.for_density(density).0 {
             Any::FadedOok(faded) => faded.variance_over_gains(&input),
             Any::FadedPoisson(faded) => faded.variance_over_gains(&input),
+            Any::Pam(channel) => channel.variance_over_gains(density),
             _ => 0.0,
         }
     }

@@ -16,9 +16,17 @@ use std::f64::consts::LN_2;
 
 /// The base-2 logarithm of the most codewords that a code from this ensemble can have.
 pub(super) fn most_bits(ensemble: &Ensemble, fer: f64) -> f64 {
-    let score = information_density(ensemble);
-    let tilt = tilt_for(fer, MOST_TILT, |tilt| Tilted::new(&score, tilt));
-    let tail = Tail::new(&score, tilt, smoothing(ensemble), fer);
+    most_bits_of(
+        &information_density(ensemble),
+        ensemble.has_few_outputs(),
+        fer,
+    )
+}
+
+/// The same for codewords whose information density is `score`.
+pub(super) fn most_bits_of(score: &[Positions], has_few_outputs: bool, fer: f64) -> f64 {
+    let tilt = tilt_for(fer, MOST_TILT, |tilt| Tilted::new(score, tilt));
+    let tail = Tail::new(score, tilt, smoothing(has_few_outputs), fer);
     let threshold = tail.threshold();
     let excess = tail.discounted_above(threshold) + tail.below(threshold) - fer;
     (threshold - libm::log(excess.max(0.0))) / LN_2
@@ -26,12 +34,8 @@ pub(super) fn most_bits(ensemble: &Ensemble, fer: f64) -> f64 {
 
 /// The noise costs about its variance where the score is smooth, but about its standard deviation
 /// where the score falls on few values.
-fn smoothing(ensemble: &Ensemble) -> f64 {
-    if ensemble.has_few_outputs() {
-        0.01
-    } else {
-        0.06
-    }
+fn smoothing(has_few_outputs: bool) -> f64 {
+    if has_few_outputs { 0.01 } else { 0.06 }
 }
 
 fn information_density(ensemble: &Ensemble) -> Vec<Positions> {

@@ -5,7 +5,7 @@ use std::f64::consts::LN_2;
 
 /// A channel with at most this many outputs has scores that fall on few values, which need fine
 /// resolution. It is also cheap to give them that.
-const FEW_OUTPUTS: usize = 8;
+pub(super) const FEW_OUTPUTS: usize = 8;
 /// Outputs less likely than this are left out. A word of the longest length has one with a
 /// probability far below the least error rate.
 pub(super) const LEAST_PROBABILITY: f64 = 1e-24;

@@ -1,6 +1,7 @@
 //! Two true bounds on the best code of one length: the meta-converse, which no code beats, and a
 //! random-coding union bound, which some code reaches. Both are integrals, and nothing is sampled.
 
+mod composition;
 mod converse;
 mod ensemble;
 mod fourier;
@@ -42,7 +43,7 @@ pub struct Bound {
     /// The ones density of every codeword, which is rounded to a whole weight. `None` lets the code
     /// choose the best.
     pub density: Option<f64>,
-    /// The number of bits in a codeword.
+    /// The number of symbols in a codeword.
     pub length: usize,
 }
 
@@ -51,7 +52,8 @@ pub struct Bound {
 pub struct BoundValue {
     /// The base-2 logarithm of the number of codewords.
     pub bits: f64,
-    /// The weight of every codeword. `None` if the bound is about codewords of any weights.
+    /// The weight of every codeword, which is the sum of its symbols. `None` if the bound is about
+    /// codewords of any weights.
     pub weight: Option<usize>,
 }
 
@@ -98,6 +100,9 @@ impl Bound {
     pub fn value(&self, channel: Channel, fer: f64) -> BoundValue {
         if let Some(fading) = channel.fading().filter(|fading| fading.block() > 1) {
             return slow_fading::value(self, channel, fading, fer);
+        }
+        if channel.symbol_bits() > 1 {
+            return self.value_on_symbols(channel, fer);
         }
         let length = self.length;
         let ensemble = |weight| Ensemble::new(channel, length, weight);
@@ -171,9 +176,10 @@ impl Bound {
         let long_code = Capacity {
             density: Some(signal.density),
         };
+        let most = 0.999 * kind.symbol_bits() as f64;
         let carries = |medium: Medium| {
             let channel = medium.single();
-            channel.is_some_and(|channel| long_code.rate(channel, fer) >= rate.min(0.999))
+            channel.is_some_and(|channel| long_code.rate(channel, fer) >= rate.min(most))
         };
         let start = kind.limit(values, free, signal, carries);
         let spare_bits = |medium: Medium| {

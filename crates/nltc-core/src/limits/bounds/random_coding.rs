@@ -24,10 +24,28 @@ const LOG_NEGLIGIBLE: f64 = -16.0;
 /// The base-2 logarithm of a number of codewords that some code from this ensemble reaches.
 pub(super) fn achievable_bits(ensemble: &Ensemble, fer: f64) -> f64 {
     let scoring = Scoring::best(ensemble, fer);
-    let smoothing = if ensemble.has_few_outputs() { 0.1 } else { 0.3 };
+    let smoothing = smoothing(ensemble.has_few_outputs());
     let tail = Tail::new(&scoring.score, scoring.tilt.min(MOST_TILT), smoothing, fer);
+    let losses = scoring.transform_of_losses(&tail);
+    bits_within(&tail, &losses, scoring.log_chance_of_weight(ensemble), fer)
+}
+
+/// The standard deviation of the noise that is added to the score.
+pub(super) fn smoothing(has_few_outputs: bool) -> f64 {
+    if has_few_outputs { 0.1 } else { 0.3 }
+}
+
+/// The base-2 logarithm of the most codewords for which the bound is below `fer`. `losses` is as
+/// [`Scoring::transform_of_losses`] gives it, and `log_chance` is the logarithm of the probability that
+/// a word drawn from the prior is in the ensemble.
+pub(super) fn bits_within(
+    tail: &Tail,
+    losses: &[(usize, Complex)],
+    log_chance: f64,
+    fer: f64,
+) -> f64 {
     let kernel = |a| tail.noise_transform(a + Complex::new(-1.0, 0.0)) * above_kernel(a);
-    let mut losses = tail.series(&scoring.transform_of_losses(&tail), kernel);
+    let mut losses = tail.series(losses, kernel);
     // This covers the frequencies that were left out.
     losses.terms[0].1.re *= 1.0 + 1e-5;
 
@@ -45,7 +63,7 @@ pub(super) fn achievable_bits(ensemble: &Ensemble, fer: f64) -> f64 {
             log_rivals = log_rivals.max(threshold + libm::log(spare / loss));
         }
     }
-    log_rivals += scoring.log_chance_of_weight(ensemble);
+    log_rivals += log_chance;
     (log_rivals.max(0.0) + libm::log1p(libm::exp(-log_rivals.abs()))) / LN_2
 }
 

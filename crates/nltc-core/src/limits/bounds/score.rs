@@ -139,6 +139,10 @@ impl Tail {
         tail
     }
 
+    pub fn characteristic(&self) -> &[(usize, Complex)] {
+        &self.characteristic
+    }
+
     fn step(&self) -> f64 {
         TAU / self.period
     }

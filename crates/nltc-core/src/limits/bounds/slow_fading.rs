@@ -12,7 +12,7 @@ const SHARE_ABOVE: f64 = 0.1;
 pub(super) fn value(bound: &Bound, channel: Channel, fading: Fading, fer: f64) -> BoundValue {
     if !fading.outlasts(bound.length) {
         let bits = match bound.kind {
-            BoundKind::Converse => bound.length as f64,
+            BoundKind::Converse => (bound.length * channel.symbol_bits()) as f64,
             BoundKind::Achievable => 0.0,
         };
         return BoundValue { bits, weight: None };
