@@ -115,6 +115,13 @@ fn an_oscilloscope_gives_its_rate_by_times_or_by_a_setting() {
         _ => format!("{:.4};{value:.3}", 1e3 * time).replace('.', ","),
     });
     link.assert_heard("samples", RATE, german, "column 2 (`Kanal A`)");
+    let with_units = link.table("Time (ms),CH1\n", |_, time, value| match value {
+        0.5.. => format!("{:.2} ms,{value:.3}V", 1e3 * time),
+        _ => format!("{:.0} us,{:.0}mV", 1e6 * time, 1e3 * value),
+    });
+    link.assert_heard("samples", RATE, with_units, "50000 samples a second");
+    let no_signal = link.table("Time,CH1\n", |_, time, _| format!("{time:.6},high"));
+    link.assert_refused("samples", RATE, no_signal, "only times");
     let rounded = link.table("Model,A1\nLabel,\nTIME,CH1\n", |_, time, value| {
         format!("{:.4e},{value:.3}", time - 1.7)
     });

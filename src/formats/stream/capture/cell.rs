@@ -12,6 +12,27 @@ pub(super) struct Cell<'a> {
     pub value: f64,
     /// Whether the number is a time of day, in seconds.
     pub is_clock: bool,
+    /// If the cell has a unit, as in `20 us`, the power of ten that `value` was multiplied by to
+    /// remove the unit's prefix.
+    pub prefix: Option<i32>,
+}
+
+/// Splits a text such as `12.5 mV` into its number and the power of ten of its unit's prefix.
+fn without_unit(text: &str) -> (&str, Option<i32>) {
+    let Some(rest) = text.strip_suffix(['s', 'V', 'A']) else {
+        return (text, None);
+    };
+    let prefixes = [
+        ('m', -3),
+        ('u', -6),
+        ('µ', -6),
+        ('μ', -6),
+        ('n', -9),
+        ('p', -12),
+    ];
+    let split = |(prefix, power): (char, i32)| Some((rest.strip_suffix(prefix)?, power));
+    let (number, power) = prefixes.into_iter().find_map(split).unwrap_or((rest, 0));
+    (number.trim_end(), Some(power))
 }
 
 impl<'a> Cell<'a> {
@@ -21,6 +42,7 @@ impl<'a> Cell<'a> {
             text,
             value,
             is_clock: false,
+            prefix: None,
         };
         if let Ok(value) = cell.parse::<f64>() {
             return (!value.is_nan()).then(|| plain(cell, value));
@@ -35,10 +57,13 @@ impl<'a> Cell<'a> {
             .split_once([':', '='])
             .filter(|(label, _)| label.starts_with(char::is_alphabetic));
         let (label, text) = labelled.unwrap_or(("", cell));
-        let value: f64 = with_point(text.trim()).replace('∞', "inf").parse().ok()?;
+        let (text, prefix) = without_unit(text.trim());
+        let number: f64 = with_point(text).replace('∞', "inf").parse().ok()?;
+        let value = number * libm::exp10(prefix.unwrap_or(0).into());
         (!value.is_nan()).then(|| Self {
             label,
-            ..plain(text.trim(), value)
+            prefix,
+            ..plain(text, value)
         })
     }
 }
@@ -55,7 +80,7 @@ impl Precision {
     /// Takes account of `cell`, and returns the step to which it may have been rounded.
     pub fn rounding(&mut self, cell: &Cell) -> f64 {
         let (mantissa, exponent) = cell.text.split_once(['e', 'E']).unwrap_or((cell.text, "0"));
-        let exponent = i32::from(exponent.parse::<i16>().unwrap_or(0));
+        let exponent = i32::from(exponent.parse::<i16>().unwrap_or(0)) + cell.prefix.unwrap_or(0);
         let fraction = mantissa
             .split_once(['.', ','])
             .map_or("", |(_, fraction)| fraction);

@@ -19,6 +19,8 @@ pub(super) struct Column {
     pub values: Vec<f64>,
     /// Whether it holds times of day.
     pub is_clock: bool,
+    /// Whether its cells have their own units, so that any times are in seconds already.
+    pub has_units: bool,
 }
 
 /// The column that says when each row was taken.
@@ -81,6 +83,10 @@ impl Column {
         words.map(str::to_lowercase)
     }
 
+    fn is_time(&self) -> bool {
+        self.words().any(|word| word.starts_with("time"))
+    }
+
     /// The first values, without two that may be left over from a line that was cut.
     fn sound_values(&self) -> &[f64] {
         &self.values[if self.values.len() > 8 { 2 } else { 0 }..]
@@ -107,7 +113,7 @@ impl Column {
         let unit = self
             .words()
             .find_map(|word| seconds_in(word.trim_start_matches("time")));
-        let is_time = self.words().any(|word| word.starts_with("time"));
+        let is_time = self.is_time();
         let is_index = self.headings.iter().any(|heading| is_index_name(heading));
         let are_whole = self.values.iter().all(|value| value.fract() == 0.0);
         let counts = self.rises() && self.steps().all(|step| step == 1.0 || step < 0.0);
@@ -117,7 +123,7 @@ impl Column {
         } else if !may_be_axis {
             None
         } else if let Some(seconds) = unit {
-            Some(Unit::Seconds(seconds))
+            Some(Unit::Seconds(if self.has_units { 1.0 } else { seconds }))
         } else if counts || is_index && are_whole && !self.steps().all_equal() {
             Some(Unit::Samples)
         } else {
@@ -142,7 +148,9 @@ pub(super) fn choose(columns: &[Column], wanted: Option<&str>) -> Result<Choice>
     let mut axes: Vec<(&Column, Unit)> = Vec::new();
     let mut signals = Vec::new();
     for column in columns {
-        match column.unit().filter(|_| columns.len() > 1) {
+        // One column alone is the signal, unless it plainly has times.
+        let may_be_axis = columns.len() > 1 || column.is_time() && column.rises();
+        match column.unit().filter(|_| may_be_axis) {
             Some(unit) => axes.push((column, unit)),
             None => signals.push(column),
         }

@@ -18,7 +18,7 @@ use super::recording::{Recording, Request};
 use super::{Format, Input, STANDARD_INPUT, names};
 use crate::formats::rows::Rows;
 use columns::Axis;
-use nltc_core::error::Result;
+use nltc_core::error::{Result, ensure};
 use outline::Outline;
 use settings::StatedRate;
 use std::io::BufRead;
@@ -59,6 +59,11 @@ pub(super) fn text(bytes: impl BufRead + Send + 'static, request: &Request) -> R
     }
     let mut rows = Rows::of_log(sniffed.text, STANDARD_INPUT);
     let first = outline::first_rows(&mut rows)?;
+    ensure!(
+        !first.is_empty(),
+        "the recording is empty",
+        "give it samples"
+    );
     match Outline::of(&first, wanted)? {
         Some(outline) => timing::recording(table::capture(outline, first, rows, request)?, request),
         None => {

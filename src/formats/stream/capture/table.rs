@@ -118,6 +118,7 @@ fn columns(above: &[Row], table: &[Row], shape: &Shape) -> Vec<Column> {
                 .collect(),
             values: cells.iter().map(|cell| cell.value).collect(),
             is_clock: cells[0].is_clock,
+            has_units: cells[0].prefix.is_some(),
         }
     };
     shape.places.iter().map(column).collect()
