@@ -2,7 +2,7 @@
 
 use super::code_tables::{code_table, facts, flicker, labels, refinement};
 use super::figure::{Drawn, Figures};
-use super::findings::Opening;
+use super::findings::{Opening, link_budget};
 use super::point_tables::{bounds, comparisons, errors, gaps, limits, thresholds};
 use super::rival_tables;
 use super::table::Table;
@@ -54,6 +54,7 @@ fn refusal(Refusal { code, reason }: &Refusal) -> String {
 pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context<'a> {
     let opening = Opening::of(results);
     let mut tables = vec![
+        link_budget::table(results),
         bounds(results),
         gaps(results),
         errors(results),

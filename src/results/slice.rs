@@ -71,6 +71,13 @@ impl Slice {
         }
     }
 
+    /// The value of each parameter, with `value` for the free one.
+    pub fn values_at(&self, value: f64) -> Vec<f64> {
+        let mut values = self.values.clone();
+        values[self.free] = value;
+        values
+    }
+
     /// The channel at this value of the free parameter. `None` unless it is a one-user channel.
     pub fn channel(&self, value: f64, signal: Signal) -> Option<Channel> {
         self.kind

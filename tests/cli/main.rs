@@ -29,6 +29,7 @@ mod log;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod noise;
+mod optical;
 mod overlays;
 mod physics;
 mod real_data;

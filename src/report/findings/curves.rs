@@ -5,13 +5,16 @@ use super::reading::{ErrorRates, Reading, common_level};
 use super::size::CodeSize;
 use super::words::{converse_name, listed, quoted, rough, shared_target};
 use crate::formats::escape::slug;
-use crate::report::figure::{Slice, clustered, grouped, varied_parameters};
+use crate::report::figure::{Slice, clustered, extent, grouped, varied_parameters};
 use crate::report::table::{Row, Table, decibels, fixed, optional, or_blank, parameter_value, row};
 use crate::results::{BoundCurve, Overlay, Point, Results, Size, Yardstick};
 use nltc_core::channel::{Parameter, Sharing};
 use nltc_core::limits::BoundKind;
 use nltc_core::numeric::significant;
 use nltc_core::simulate::Target;
+
+/// Ones densities whose ratio is above this differ by about half a decibel of mean power, or more.
+const UNLIKE_DENSITIES: f64 = 1.12;
 
 /// A one-user simulation along the one parameter that it varies or searches.
 struct Curve<'a> {
@@ -29,6 +32,8 @@ struct Curve<'a> {
 struct Entrant<'a> {
     name: &'a str,
     size: CodeSize,
+    /// The code's ones density, unless it is an overlay's.
+    density: Option<f64>,
     needs: Reading,
     /// The channel that the converse needs for the same size and frame error rate.
     converse: Option<f64>,
@@ -84,6 +89,7 @@ impl<'a> Curve<'a> {
         Some(Entrant {
             name: &self.first.simulation,
             size: self.size,
+            density: Some(self.first.users[0].ones_density),
             needs: self.rates.needs(level)?,
             converse: self.converse_at(level),
         })
@@ -162,6 +168,7 @@ impl<'a> Contest<'a> {
         let rival = Entrant {
             name: &overlay.name,
             size: CodeSize::of_overlay(overlay),
+            density: None,
             needs: theirs.needs(level)?,
             converse: None,
         };
@@ -202,6 +209,22 @@ impl<'a> Contest<'a> {
         Some(match self.converse_gap_db(ours) {
             Some(gap) => format!("It is {gap:.2} dB from {converse}, which needs {limit}."),
             None => format!("At that size, {converse} needs {limit}."),
+        })
+    }
+
+    /// A warning, after a space, if the ranking is by the strength of a 1 although the codes send
+    /// different numbers of ones.
+    fn peak_caveat(&self) -> Option<String> {
+        let mean = match self.subject.parameter.name {
+            "signal" => "photons_per_bit",
+            "peak_snr_db" => "optical_snr_db",
+            _ => return None,
+        };
+        let [least, most] = extent(self.entrants.iter().filter_map(|entrant| entrant.density))?;
+        (most > UNLIKE_DENSITIES * least).then(|| {
+            format!(
+                " This ranks the codes by the strength of a 1, and they differ in ones density. To rank them by mean power, give the channel {mean}."
+            )
         })
     }
 
@@ -272,6 +295,7 @@ fn finding(results: &Results, contests: &[Contest]) -> Option<Finding> {
             rough(target.value())
         );
     }
+    caveat += &first.peak_caveat().unwrap_or_default();
     let left_out: Vec<String> = first.left_out.iter().copied().map(quoted).collect();
     if !left_out.is_empty() {
         caveat += &format!(

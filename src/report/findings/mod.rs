@@ -5,6 +5,7 @@
 //! the manifest's author wants to know.
 
 mod curves;
+pub(super) mod link_budget;
 mod maps;
 mod published;
 mod reading;
@@ -87,6 +88,7 @@ impl Opening {
             curves::against_linear_codes(results),
             rivals::floors(results),
             curves::among_equals(results),
+            link_budget::finding(results),
         ];
         let lead = comparisons.into_iter().flatten().next();
         let mut standings = standing::findings(results);
