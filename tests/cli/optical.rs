@@ -178,6 +178,23 @@ fn samples_of_a_fading_channel_decode() {
 }
 
 #[test]
+fn known_gains_decide_which_samples_are_ones() {
+    let sandbox = Sandbox::with("codes: {c: {standard: uncoded, info_bits: 4, scramble: false}}");
+    let decode = |gains: &str| {
+        sandbox.write("gains.txt", gains);
+        let channel = "ook:optical_snr_db=12,fading=log-normal:1";
+        let command =
+            format!("decode m.yaml --format samples --channel {channel} --gains gains.txt");
+        sandbox.feed(&command, b"0.6 0.6 0.3 0.3")
+    };
+    // A sample is a 1 if it is above half its gain.
+    assert_eq!(decode("0.6 3 2 0.3").out, "1001\n");
+    assert_eq!(decode("3 0.6 0.3 2").out, "0110\n");
+    assert_has(&decode("1 1 1").err, &["gains.txt has fewer gains"]);
+    assert_has(&decode("1 1 1 1 1").err, &["gains.txt has more gains"]);
+}
+
+#[test]
 fn mistakes_in_fading_and_along_are_named() {
     let simulated = |channel: &str| short(&format!("  - {{code: c, channel: {{{channel}}}}}"));
     let faded =

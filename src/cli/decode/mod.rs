@@ -2,6 +2,7 @@
 
 mod failures;
 mod frames;
+mod gains;
 mod hint;
 mod listener;
 
@@ -10,14 +11,16 @@ use super::one_code::OneCode;
 use super::options::{DecoderFlags, count, number, symbol_bits};
 use super::stream::{Streams, format};
 use crate::engine::{inform, note};
-use crate::formats::stream::{Format, Number};
+use crate::formats::stream::{Format, Input, Number};
 use crate::memory;
 use crate::syntax::named_channel::NamedChannel;
 use failures::Failures;
+use gains::Gains;
 use listener::{Listener, Settings};
 use nltc_core::codec::{Checked, Properties, SoftOutput};
 use nltc_core::error::{Error, Kind, Result, ensure, of_kind};
 use nltc_core::numeric::significant;
+use std::path::PathBuf;
 
 /// What LLRs are multiplied by, or `None` to estimate that.
 #[derive(Clone, Copy)]
@@ -68,6 +71,10 @@ pub(super) struct Args {
     /// Subtracts this from every LLR or sample, before anything else
     #[arg(long, value_name = "X", allow_negative_numbers = true, value_parser = number)]
     offset: Option<f64>,
+    /// A file with the gain of each sample of a fading channel: text, .npy or .f32 [default: the
+    /// gains are unknown]
+    #[arg(long, value_name = "FILE", requires = "channel")]
+    gains: Option<PathBuf>,
     /// Drops this many values before the first codeword. Bytes and packets count in bits
     #[arg(long, value_name = "N", default_value = "0", value_parser = count)]
     skip: u64,
@@ -87,23 +94,14 @@ impl Args {
             .output
             .unwrap_or(if is_packed { self.format } else { Format::Bits });
         self.check_options(format)?;
-        let settings = Settings {
-            format: self.format,
-            sign: self.streams.sign(),
-            offset: self.offset.unwrap_or(0.0) as f32,
-            scale: self.scale(),
-            channel: self.channel.as_ref(),
-            iterations: self.decoder.options(),
-            backend: self.code.work.backend,
-        };
+        let settings = self.settings();
         let loaded = self.code.build_for_streams()?;
         let symbol_bits = self.channel.as_ref().map(NamedChannel::symbol_bits);
         let symbol_bits = symbol_bits.or(self.symbol_bits);
         let code = &loaded.in_symbols_of(symbol_bits.unwrap_or(loaded.code.symbol_bits()))?;
         self.decoder.check(code)?;
         let listener = Listener::new(code.clone(), settings)?;
-        let mut input = self.streams.input(self.format, listener.length())?;
-        input.skip(self.skip)?;
+        let mut input = self.input(&listener)?;
         let Properties {
             family,
             soft_output,
@@ -147,7 +145,7 @@ impl Args {
         let is_read = !matches!(ending, Ok(None));
         let verified = if is_read { data.finish()? } else { Ok(false) };
         let rest = ending?.unwrap_or(0);
-        let hint = (is_read && !matches!(verified, Ok(true)))
+        let hint = (is_read && self.gains.is_none() && !matches!(verified, Ok(true)))
             .then(|| hint::find(&mut listeners[0], failures.suspects()))
             .flatten();
         let fix = hint
@@ -160,6 +158,46 @@ impl Args {
             Some(_) => error,
             None => self.code.with_saved_files(&loaded, error),
         })
+    }
+
+    fn settings(&self) -> Settings<'_> {
+        let settings = Settings {
+            format: self.format,
+            sign: self.streams.sign(),
+            offset: self.offset.unwrap_or(0.0) as f32,
+            scale: self.scale(),
+            channel: self.channel.as_ref(),
+            iterations: self.decoder.options(),
+            backend: self.code.work.backend,
+        };
+        if self.gains.is_none() {
+            return settings;
+        }
+        // Samples with gains are turned into LLRs as they are read.
+        Settings {
+            format: Format::Llr,
+            sign: 1.0,
+            offset: 0.0,
+            channel: None,
+            ..settings
+        }
+    }
+
+    /// Opens standard input at its first codeword, as the values that `listener` takes.
+    fn input(&self, listener: &Listener) -> Result<Input> {
+        let code = &listener.code;
+        let frame = match self.gains {
+            Some(_) => code.symbols(),
+            None => listener.length(),
+        };
+        let mut input = self.streams.input(self.format, frame)?;
+        input.skip(self.skip)?;
+        let Some((path, channel)) = self.gains.as_ref().zip(self.channel.as_ref()) else {
+            return Ok(input);
+        };
+        let offset = self.offset.unwrap_or(0.0) as f32;
+        let channel = channel.carrying(code.signal())?;
+        Ok(Gains::open(path, frame, self.skip)?.llrs(input, frame, offset, channel))
     }
 
     /// What to check if frames of `length` bits failed and no hint was found.
@@ -249,6 +287,11 @@ impl Args {
             self.format.is_soft() || self.offset.is_none(),
             "bits have no offset",
             "remove `--offset`"
+        );
+        ensure!(
+            self.format.is_soft() || self.gains.is_none(),
+            "bits have no gains",
+            "remove `--gains`, or give the channel's outputs with `--format samples`"
         );
         Ok(())
     }

@@ -77,7 +77,8 @@ impl Input {
         })
     }
 
-    pub(super) fn of(reader: impl FnMut(&mut VecDeque<f32>) -> Result<bool> + 'static) -> Self {
+    /// The values that `reader` appends to its argument, until it returns false.
+    pub fn of(reader: impl FnMut(&mut VecDeque<f32>) -> Result<bool> + 'static) -> Self {
         Self {
             reader: Box::new(reader),
             values: VecDeque::new(),
