@@ -266,7 +266,7 @@ class Code(_manifest.Part):
         receiver = self.receiver(samples_per_bit, **options)
         first, last = receiver.push(samples), receiver.finish()
         bits, starts = np.concatenate([first.bits, last.bits]), np.concatenate([first.starts, last.starts])
-        return Packets(bits, starts, last.failed, last.estimates)
+        return Packets(bits, starts, last.failed, last.estimates, first.frames + last.frames)
 
     def __reduce__(self) -> tuple[Callable[[str, str], Code], tuple[str, str]]:
         return _from_text, (self._core.name, self._core.text())

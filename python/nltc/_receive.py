@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,9 +22,14 @@ class Packets:
     starts: NDArray[np.float64]
     """The sample at which each began."""
     failed: int
-    """The frames so far that were found and failed their CRC. They are left out."""
+    """The frames so far that gave no packet. They are left out."""
     estimates: dict[str, float] | None
     """The last packet's `gain`, `offset`, `noise`, `peak_snr_db` and `clock_ppm`."""
+    frames: list[dict[str, Any]]
+    """A record for each frame, with or without a packet, as `nltc receive --log` writes it.
+
+    Its keys are `start`, `status`, `snr_db`, `clock_ppm` and `erased_bits`.
+    """
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -50,6 +56,7 @@ class Receiver:
             warnings.warn(silence, _input.InputWarning, stacklevel=2)
         return packets
 
-    def _packets(self, bits: NDArray[np.uint8], starts: NDArray[np.float64]) -> Packets:
+    def _packets(self, bits: NDArray[np.uint8], starts: NDArray[np.float64], frames: str) -> Packets:
         summary = json.loads(self._core.summary())
-        return Packets(bits.reshape(-1, self._info_bits), starts, summary["failed"], summary["estimates"])
+        rows = bits.reshape(-1, self._info_bits)
+        return Packets(rows, starts, summary["failed"], summary["estimates"], json.loads(frames))

@@ -26,6 +26,10 @@ def test_a_recording_gives_its_packets_whole_or_in_parts(lamp):
     receiver = lamp.receiver(5.3)
     parts = [receiver.push(part) for part in np.array_split(samples, 37)] + [receiver.finish()]
     assert np.array_equal(np.concatenate([part.bits for part in parts]), data)
+    assert [frame for part in parts for frame in part.frames] == got.frames
+    assert [frame["start"] for frame in got.frames] == list(got.starts)
+    assert {frame["status"] for frame in got.frames} == {"ok"}
+    assert got.frames[-1]["clock_ppm"] == pytest.approx(200, abs=150)
 
 
 def test_several_columns_are_not_one_recording(lamp):

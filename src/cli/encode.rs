@@ -135,7 +135,8 @@ impl Args {
             .then(|| Framer::new(code))
             .transpose()?;
         self.code.keep_code_file(&loaded)?;
-        let mut input = self.streams.input(self.format, code.info_bits())?;
+        let stdin = std::io::BufReader::new(std::io::stdin());
+        let mut input = self.streams.input(stdin, self.format, code.info_bits())?;
         let send = |data: &Bits| print_while_read(&sink.bits(&code.encode(data))?);
         match framer {
             Some(framer) => send_bytes(&mut input, framer, send)?,

@@ -11,12 +11,14 @@ mod encode;
 mod export;
 mod init;
 mod log;
+mod monitor;
 mod one_code;
 mod options;
 mod parameters;
 mod receive;
 mod revisions;
 mod run;
+mod stop;
 mod stream;
 
 use crate::engine::{Verbosity, note};

@@ -1,14 +1,17 @@
 //! `nltc receive`.
 
 use super::data::DataWriter;
+use super::monitor::Monitor;
 use super::one_code::OneCode;
 use super::options::DecoderFlags;
+use super::stop::Stop;
 use super::stream::{RecordingFlags, format};
 use crate::engine::{inform, note};
 use crate::formats::stream::Format;
 use crate::memory;
 use nltc_core::error::{Kind, Result, ensure, of_kind};
-use nltc_receive::{BLOCK_SAMPLES, Packet, PacketFinder, Summary};
+use nltc_receive::{BLOCK_SAMPLES, Packet, PacketFinder, Status, Summary};
+use std::path::PathBuf;
 
 /// A warning is printed once this many frames have failed and none has decoded, so that the user of
 /// a live link need not wait for the end.
@@ -35,6 +38,9 @@ pub(super) struct Args {
     /// Exit with status 0, not 3, when some frames fail. They are still counted
     #[arg(long)]
     allow_unconverged: bool,
+    /// Write a line of JSON for each frame to this file: its start, status, SNR and clock
+    #[arg(long, value_name = "FILE")]
+    log: Option<PathBuf>,
 }
 
 impl Args {
@@ -61,16 +67,24 @@ impl Args {
                 "warning: this code has no CRC, so a wrong packet may be written\n  fix: give it `crc: 16`",
             );
         }
-        let mut recording = self.recording.open()?;
+        let mut monitor = Monitor::new(self.log.as_deref())?;
+        let stop = Stop::on_signals();
+        let opened = self.recording.open(stop.stdin()?);
+        stop.check()?;
+        let mut recording = opened?;
         let mut finder = finder_at(recording.samples_per_bit)?;
         let mut output = DataWriter::new(self.output, 1.0, code, false);
-        let mut write = |packets: Vec<Packet>| {
+        let mut write = |packets: Vec<Packet>, finder: &PacketFinder| {
             for packet in packets {
-                if !output.write(&packet.data, &[], true)? {
+                let write = || output.write(&packet.data, &[], true);
+                if !monitor.status.around_output(write)? {
                     return Ok(false);
                 }
             }
-            Ok(true)
+            for frame in finder.frames() {
+                stop.count(frame.status != Status::Ok);
+            }
+            monitor.update(finder).map(|()| true)
         };
         let mut is_trouble_told = false;
         let ending = loop {
@@ -78,23 +92,30 @@ impl Args {
                 Ok(samples) if samples.is_empty() => break Ok(()),
                 samples => samples.and_then(|samples| finder.push(&samples)),
             };
-            match packets.and_then(&mut write) {
+            match packets.and_then(|packets| write(packets, &finder)) {
                 Ok(true) => {}
                 Ok(false) => return Ok(()),
                 Err(error) => break Err(error),
             }
             if finder.summary().failed >= FAILURES_BEFORE_WARNING
-                && let Some(trouble) = finder.why_no_packets()
                 && !std::mem::replace(&mut is_trouble_told, true)
+                && let Some(trouble) = finder.why_no_packets()
             {
                 note(format_args!("warning: so far, {trouble}"));
             }
         };
         // Write the packets that came before any error, since they are still valid.
-        write(finder.finish())?;
+        write(finder.finish(), &finder)?;
+        drop(monitor);
         let summary = finder.summary();
         report(&summary, has_crc);
         let verified = output.finish()?;
+        if stop.interrupt.is_requested()
+            && let Some(trouble) = finder.why_no_packets()
+        {
+            note(format_args!("warning: {trouble}"));
+        }
+        stop.check()?;
         ending?;
         let outcome = match finder.why_no_packets() {
             Some(error) => Err(error),
@@ -119,7 +140,7 @@ impl Args {
             summary.failed,
             summary.failed + summary.packets
         );
-        let remedy = if summary.partial == summary.failed {
+        let remedy = if summary.partial + summary.missing == summary.failed {
             "keep the beam clear, and record until the last frame has ended"
         } else {
             "bring more light, or use a code of lower rate"
@@ -130,9 +151,18 @@ impl Args {
 }
 
 fn report(summary: &Summary, has_crc: bool) {
-    let (packets, failed, partial) = (summary.packets, summary.failed, summary.partial);
-    let failure = if partial > 0 {
-        format!("failed, {partial} of them shadowed or cut short")
+    let (packets, failed) = (summary.packets, summary.failed);
+    let kinds = [
+        (summary.partial, "shadowed or cut short"),
+        (summary.missing, "missing from a regular series"),
+    ];
+    let named: Vec<String> = kinds
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, kind)| format!("{count} of them {kind}"))
+        .collect();
+    let failure = if !named.is_empty() {
+        format!("failed, {}", named.join(" and "))
     } else if has_crc {
         "failed their CRC".to_owned()
     } else {

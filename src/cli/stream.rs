@@ -8,7 +8,7 @@ use crate::formats::stream::{
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use nltc_core::error::{Result, printable};
-use std::io::{BufReader, stdin};
+use std::io::BufRead;
 
 /// The forms that a stream or a recording may have. Each command takes some of them.
 #[derive(Clone, Copy, ValueEnum)]
@@ -122,7 +122,7 @@ pub(super) struct RecordingFlags {
     /// The form of the recording
     #[arg(long, value_parser = recording())]
     format: Medium,
-    /// The sample rate over the bit rate. It need not be whole
+    /// The sample rate over the bit rate, to within 2%. It need not be whole
     #[arg(long, value_name = "N", default_value = "1", value_parser = number)]
     pub samples_per_bit: f64,
     /// The bits sent in a second. The sample rate is then taken from a WAV header, or from a
@@ -136,15 +136,15 @@ pub(super) struct RecordingFlags {
 }
 
 impl RecordingFlags {
-    /// Opens standard input, and prints notes on how it is read.
-    pub fn open(&self) -> Result<Recording> {
+    /// Opens `stdin`, and prints notes on how it is read.
+    pub fn open(&self, stdin: impl BufRead + Send + 'static) -> Result<Recording> {
         let given = Rate::SamplesPerBit(self.samples_per_bit);
         let request = Request {
             column: self.column.as_deref(),
             rate: self.bit_rate.map_or(given, Rate::BitsPerSecond),
             tell,
         };
-        Recording::new(BufReader::new(stdin()), self.format, &request)
+        Recording::new(stdin, self.format, &request)
     }
 }
 
@@ -164,10 +164,14 @@ impl Streams {
         if self.flip_llrs { -1.0 } else { 1.0 }
     }
 
-    /// Opens standard input, with `frame` values in a frame, and prints a note on how any table was
+    /// Opens `stdin`, with `frame` values in a frame, and prints a note on how any table was
     /// read.
-    pub fn input(&self, format: Format, frame: usize) -> Result<Input> {
-        let stdin = BufReader::new(stdin());
+    pub fn input(
+        &self,
+        stdin: impl BufRead + Send + 'static,
+        format: Format,
+        frame: usize,
+    ) -> Result<Input> {
         let format = match format {
             Format::Symbols => Format::Samples,
             other => other,

@@ -17,10 +17,10 @@ pub struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
     /// Makes Ctrl-C and SIGTERM request a stop. The process ends at a second Ctrl-C, or if the work
-    /// has not stopped within `GRACE`.
-    pub(super) fn catch_signals(&self) {
+    /// has not stopped within `GRACE`. It then prints the error that `last_words` gives.
+    pub(crate) fn catch_signals(&self, last_words: impl FnOnce() -> Result<()> + Send + 'static) {
         let watched = self.clone();
-        let _ = std::thread::Builder::new().spawn(move || watched.end_process_if_late());
+        let _ = std::thread::Builder::new().spawn(move || watched.end_process_if_late(last_words));
         // Errors in registering are ignored. Without handlers a signal kills the process, which the
         // cache survives too.
         let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, 130, self.0.clone());
@@ -33,14 +33,20 @@ impl Interrupt {
         let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
     }
 
+    /// [`Self::catch_signals`] for work whose stages are saved in the cache.
+    pub(super) fn catch_signals_in_stages(&self) {
+        let late = self.clone();
+        self.catch_signals(move || late.check(|| "every finished stage".to_owned()));
+    }
+
     /// Waits for a request to stop, and ends the process after `GRACE`, because some steps cannot
     /// stop halfway. Every file is replaced whole, so only the running step is lost.
-    fn end_process_if_late(&self) {
+    fn end_process_if_late(&self, last_words: impl FnOnce() -> Result<()>) {
         while !self.is_requested() {
             std::thread::sleep(POLL_INTERVAL);
         }
         std::thread::sleep(GRACE);
-        if let Err(error) = self.check(|| "every finished stage".to_owned()) {
+        if let Err(error) = last_words() {
             note(format_args!("interrupted: {error}"));
         }
         signal_hook::low_level::exit(130);

@@ -142,6 +142,57 @@ impl Drop for Progress {
     }
 }
 
+/// A line at the foot of a terminal that is rewritten in place. Anything else gets no such line.
+pub(crate) struct StatusLine {
+    bar: Option<ProgressBar>,
+    last_update: Option<Instant>,
+}
+
+impl StatusLine {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{wide_msg}").ok();
+        let bar = style
+            .filter(|_| std::io::stderr().is_terminal() && Verbosity::Usual.is_reached())
+            .map(|style| BARS.add(ProgressBar::no_length().with_style(style)));
+        Self {
+            bar,
+            last_update: None,
+        }
+    }
+
+    /// Whether the line is shown, and it is time to update it.
+    pub fn is_due(&self) -> bool {
+        self.bar.is_some()
+            && self
+                .last_update
+                .is_none_or(|last| last.elapsed() >= UPDATE_INTERVAL)
+    }
+
+    pub fn set(&mut self, text: String) {
+        if let Some(bar) = &self.bar {
+            bar.set_message(text);
+        }
+        self.last_update = Some(Instant::now());
+    }
+
+    /// Runs `write`, which writes to standard output, with the line out of its way.
+    pub fn around_output<T>(&self, write: impl FnOnce() -> T) -> T {
+        match &self.bar {
+            Some(bar) if std::io::stdout().is_terminal() => bar.suspend(write),
+            _ => write(),
+        }
+    }
+}
+
+impl Drop for StatusLine {
+    fn drop(&mut self) {
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+            BARS.remove(bar);
+        }
+    }
+}
+
 pub(super) fn clock(seconds: f64) -> String {
     match seconds as u64 {
         0..60 => format!("{seconds:.1} s"),

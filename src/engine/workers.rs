@@ -41,7 +41,7 @@ impl Workers {
             ..Self::new(Some(1), backend)?
         };
         workers.install(|| parallel::report_to(meter));
-        workers.interrupt().catch_signals();
+        workers.interrupt().catch_signals_in_stages();
         Ok(workers)
     }
 
@@ -87,7 +87,7 @@ impl Workers {
             cluster,
             ..Self::new(threads, backend)?
         };
-        workers.interrupt().catch_signals();
+        workers.interrupt().catch_signals_in_stages();
         Ok(Some(workers))
     }
 

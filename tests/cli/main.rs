@@ -41,6 +41,7 @@ mod requests;
 #[cfg(unix)]
 mod resume;
 mod rivals;
+mod room;
 mod sandbox;
 mod scales;
 mod statistics;

@@ -16,7 +16,7 @@ const CODES: &str = "codes:
 ";
 const PACKET: usize = 32;
 
-fn normal(rng: &mut Pcg64Mcg) -> f64 {
+pub fn normal(rng: &mut Pcg64Mcg) -> f64 {
     (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt() * (TAU * rng.random::<f64>()).cos()
 }
 

@@ -4,7 +4,7 @@ use crate::bits::to_values;
 use crate::code::{Code, Decoder};
 use crate::{locked, raised};
 use nltc_core::simd::Backend;
-use nltc_receive::{Packet, PacketFinder};
+use nltc_receive::{Frame, Packet, PacketFinder};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use std::sync::Mutex;
@@ -12,16 +12,20 @@ use std::sync::Mutex;
 /// The samples between two looks for an interrupt.
 const PART: usize = 1 << 18;
 
-/// The packets' bits end to end, and where each began.
-type Found<'py> = (Bound<'py, PyArray1<u8>>, Bound<'py, PyArray1<f64>>);
+/// The packets' bits end to end, where each began, and the records of the frames as JSON.
+type Found<'py> = (Bound<'py, PyArray1<u8>>, Bound<'py, PyArray1<f64>>, String);
 
 #[pyclass(frozen, module = "nltc._core")]
 pub(super) struct Receiver(Mutex<PacketFinder>);
 
-fn found(py: Python<'_>, packets: Vec<Packet>) -> Found<'_> {
+fn found<'py>(py: Python<'py>, packets: &[Packet], frames: &[Frame]) -> Found<'py> {
     let bits = to_values(packets.iter().map(|packet| &packet.data));
     let starts: Vec<f64> = packets.iter().map(|packet| packet.start).collect();
-    (bits.into_pyarray(py), starts.into_pyarray(py))
+    (
+        bits.into_pyarray(py),
+        starts.into_pyarray(py),
+        nltc::embed::to_json(&frames),
+    )
 }
 
 #[pymethods]
@@ -42,16 +46,26 @@ impl Receiver {
         py: Python<'py>,
         samples: PyReadonlyArray1<'py, f32>,
     ) -> PyResult<Found<'py>> {
-        let mut packets = Vec::new();
+        let (mut packets, mut frames) = (Vec::new(), Vec::new());
         for part in samples.as_slice()?.chunks(PART) {
-            packets.extend(py.detach(|| locked(&self.0).push(part)).map_err(raised)?);
+            let push = || {
+                let mut finder = locked(&self.0);
+                let pushed = finder.push(part);
+                frames.extend_from_slice(finder.frames());
+                pushed
+            };
+            packets.extend(py.detach(push).map_err(raised)?);
             py.check_signals()?;
         }
-        Ok(found(py, packets))
+        Ok(found(py, &packets, &frames))
     }
 
     fn finish<'py>(&self, py: Python<'py>) -> Found<'py> {
-        found(py, py.detach(|| locked(&self.0).finish()))
+        let (packets, frames) = py.detach(|| {
+            let mut finder = locked(&self.0);
+            (finder.finish(), finder.frames().to_vec())
+        });
+        found(py, &packets, &frames)
     }
 
     /// As JSON.

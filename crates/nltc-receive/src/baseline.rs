@@ -4,31 +4,26 @@
 //! least-squares fit of a few shapes, each of which is used only if it stands out of the noise.
 
 use super::buffer::phasor;
-use num_complex::{Complex32, Complex64};
+use super::statistics::{Spectrum, dot, mean, white_variance};
+use num_complex::Complex64;
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 /// The most bits in one fit. Longer frames are fitted in parts, because hum wanders.
 const MOST_BITS: usize = 3000;
 /// A shape is used only if it explains at least this many times the noise variance.
 const SIGNIFICANT: f32 = 6.0;
 /// The threshold for a tone, in noise variances. It is high because many frequencies are tried.
-const SIGNIFICANT_TONE: f32 = 20.0;
+const SIGNIFICANT_TONE: f64 = 20.0;
+/// The same for a pulse, which may begin and end anywhere.
+const SIGNIFICANT_PULSE: f64 = 32.0;
+const MOST_PULSES: usize = 16;
 /// The highest frequency of hum that is fitted, in cycles per bit.
-const FASTEST_TONE: f64 = 0.15;
+pub(super) const FASTEST_TONE: f64 = 0.15;
 /// The most tones that are fitted before the curves and decays, and the most after them.
 const TONES: [usize; 2] = [2, 6];
 /// The time constants of an AC-coupled input that are tried, in bits.
 const DROOP_BITS: [f32; 4] = [12.0, 36.0, 110.0, 330.0];
-
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let (whole, rest) = a.as_chunks::<8>();
-    let mut sums = [0.0; 8];
-    for (a, b) in whole.iter().zip(b.as_chunks::<8>().0) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
-    }
-    let others = &b[a.len() - rest.len()..];
-    sums.iter().sum::<f32>() + rest.iter().zip(others).map(|(a, b)| a * b).sum::<f32>()
-}
 
 fn subtract(values: &mut [f32], shape: &[f32], times: f32) {
     for (value, shape) in values.iter_mut().zip(shape) {
@@ -42,6 +37,8 @@ struct LeastSquares {
     rest: Vec<f32>,
     /// The shapes so far, made orthonormal.
     shapes: Vec<Vec<f32>>,
+    /// The number of pulses that may still be added.
+    pulses_left: usize,
 }
 
 impl LeastSquares {
@@ -68,27 +65,72 @@ impl LeastSquares {
         (0..count).map(move |at| (2 * at + 1) as f32 / count as f32 - 1.0)
     }
 
-    /// The frequency of the residual's strongest tone, in cycles per bit, if it exceeds the noise.
-    fn strongest_tone(&self) -> Option<f64> {
-        let count = self.rest.len();
-        let powers = spectrum(&self.rest);
-        let fastest = (FASTEST_TONE * 2.0 * powers.len() as f64) as usize;
-        let peak = (2..fastest).max_by(|&a, &b| powers[a].total_cmp(&powers[b]))?;
-        if 2.0 * powers[peak] <= SIGNIFICANT_TONE * count as f32 {
-            return None;
-        }
-        // Interpolate the peak by a parabola through the log powers of three bins.
-        let [before, own, after] =
-            [peak - 1, peak, peak + 1].map(|bin| libm::log(f64::from(powers[bin]).max(1e-30)));
-        let offset = (before - after) / (2.0 * (before - 2.0 * own + after).min(-1e-9));
-        Some((peak as f64 + offset.clamp(-0.5, 0.5)) / (2 * powers.len()) as f64)
+    /// The frequency of the residual's strongest tone, in cycles per bit, and the energy that it
+    /// explains.
+    fn strongest_tone(&self) -> (f64, f64) {
+        let peak = Spectrum::of(&self.rest).peak(0.0, FASTEST_TONE);
+        let (frequency, power) = peak.unwrap_or_default();
+        (frequency, 2.0 * power / self.rest.len() as f64)
     }
 
+    /// The stretch of the residual whose own mean explains the most energy, and that energy.
+    fn strongest_pulse(&self) -> (Range<usize>, f64) {
+        let count = self.rest.len();
+        let mut totals = vec![0.0];
+        for &value in &self.rest {
+            totals.push(totals[totals.len() - 1] + f64::from(value));
+        }
+        let explained = |start: usize, end: usize| {
+            let length = (end - start) as f64;
+            (totals[end] - totals[start]).powi(2) / (length * (1.0 - length / (count + 1) as f64))
+        };
+        let lengths = std::iter::successors(Some(1usize), |length| Some((3 * length).div_ceil(2)));
+        let mut best = (0..1, 0.0);
+        let consider = |best: &mut (Range<usize>, f64), start: usize, end: usize| {
+            if explained(start, end) > best.1 {
+                *best = (start..end, explained(start, end));
+            }
+        };
+        for length in lengths.take_while(|&length| length < count) {
+            for start in (0..=count - length).step_by(length.div_ceil(8)) {
+                consider(&mut best, start, start + length);
+            }
+        }
+        // Move each end in turn to its best place.
+        for _ in 0..2 {
+            let end = best.0.end;
+            (0..end).for_each(|start| consider(&mut best, start, end));
+            let start = best.0.start;
+            (start + 1..=count).for_each(|end| consider(&mut best, start, end));
+        }
+        best
+    }
+
+    /// Adds the strongest pulse, if it explains more than chance and more than `rival`.
+    fn add_pulse(&mut self, rival: f64) -> bool {
+        if self.pulses_left == 0 {
+            return false;
+        }
+        let (pulse, explained) = self.strongest_pulse();
+        if explained < rival.max(SIGNIFICANT_PULSE) {
+            return false;
+        }
+        self.pulses_left -= 1;
+        let shape = (0..self.rest.len()).map(|at| f32::from(u8::from(pulse.contains(&at))));
+        self.add_shape(shape.collect(), 0.0);
+        true
+    }
+
+    /// Adds up to `most` tones, and any pulses that are stronger than them.
     fn add_tones(&mut self, most: usize) {
         for _ in 0..most {
-            let Some(frequency) = self.strongest_tone() else {
+            let (mut frequency, mut explained) = self.strongest_tone();
+            while self.add_pulse(explained) {
+                (frequency, explained) = self.strongest_tone();
+            }
+            if explained <= SIGNIFICANT_TONE {
                 return;
-            };
+            }
             let (mut turn, stride) = (Complex64::ONE, phasor(TAU * frequency));
             let mut waves = [Vec::new(), Vec::new()];
             for _ in 0..self.rest.len() {
@@ -109,42 +151,22 @@ impl LeastSquares {
     }
 }
 
-/// The power spectrum up to the Nyquist frequency. Zero padding gives it a finer grid.
-fn spectrum(values: &[f32]) -> Vec<f32> {
-    let powers = |bins: &[Complex32]| bins.iter().map(Complex32::norm_sqr).collect();
-    if values.len() <= 700 {
-        powers(microfft::real::rfft_1024(&mut padded(values)))
-    } else {
-        powers(microfft::real::rfft_4096(&mut padded(values)))
-    }
-}
-
-fn padded<const N: usize>(values: &[f32]) -> [f32; N] {
-    let mut padded = [0.0; N];
-    padded[..values.len()].copy_from_slice(values);
-    padded
-}
-
 /// Fits the baseline of `values`. If `expected` gives each bit's expected value minus the ones
-/// density, the fit also follows the droop that the bits themselves cause.
-pub(super) fn fitted(values: &[f64], expected: Option<&[f32]>) -> Vec<f64> {
+/// density, the fit also follows the droop that the bits themselves cause. With `has_pulses`,
+/// the baseline may also jump, as it does at the edge of a shadow or when a light is switched.
+pub(super) fn fitted(values: &[f64], expected: Option<&[f32]>, has_pulses: bool) -> Vec<f64> {
     let length = values.len().div_ceil(values.len().div_ceil(MOST_BITS));
     let mut baseline = Vec::with_capacity(values.len());
     for (index, part) in values.chunks(length).enumerate() {
-        let mean = part.iter().sum::<f64>() / part.len() as f64;
-        // Estimate the noise from differences between neighbours, which cancel a slow baseline.
-        let steps = part
-            .windows(2)
-            .map(|pair| (pair[1] - pair[0]) * (pair[1] - pair[0]));
-        let deviation = (steps.sum::<f64>() / (2 * part.len()) as f64)
-            .sqrt()
-            .max(1e-30);
+        let mean = mean(part);
+        let deviation = white_variance(part).sqrt().max(1e-30);
         let mut fit = LeastSquares {
             rest: part
                 .iter()
                 .map(|value| ((value - mean) / deviation) as f32)
                 .collect(),
             shapes: vec![vec![1.0 / (part.len() as f32).sqrt(); part.len()]],
+            pulses_left: if has_pulses { MOST_PULSES } else { 0 },
         };
         fit.add_shape(fit.times().collect(), SIGNIFICANT);
         fit.add_tones(TONES[0]);
@@ -202,7 +224,7 @@ mod tests {
             let values: Vec<f64> = (0..count)
                 .map(|at| truth(at) + rng.random_range(-1.732..1.732))
                 .collect();
-            let errors = fitted(&values, None)
+            let errors = fitted(&values, None, false)
                 .into_iter()
                 .enumerate()
                 .map(|(at, value)| (value - truth(at)).powi(2));

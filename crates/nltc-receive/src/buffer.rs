@@ -116,6 +116,13 @@ impl SampleBuffer {
         &self.detrended[start - self.first..][..count]
     }
 
+    /// The detrended value at `place`, or 0 if that is not on the buffer.
+    pub fn detrended_at(&self, place: usize) -> f32 {
+        let at = place.checked_sub(self.first);
+        at.and_then(|at| self.detrended.get(at))
+            .map_or(0.0, |&value| value)
+    }
+
     /// The sums over the part of `start..end` that is on the buffer.
     pub fn sums(&self, start: usize, end: usize) -> Sums {
         let at =
@@ -127,17 +134,24 @@ impl SampleBuffer {
     /// the same `sample_steps`. It is about 0 for white noise, and positive for a signal.
     pub fn excess(&self, start: usize, end: usize) -> f64 {
         let sums = self.sums(start, end);
+        sums.energy / self.white_energy(&sums) - 1.0
+    }
+
+    /// The detrended energy of white noise that has the `sample_steps` of `sums`.
+    pub fn white_energy(&self, sums: &Sums) -> f64 {
         let bit = self.span(1) as f64;
         let around = bit + 2.0 * self.span(NEIGHBOURHOOD / 2) as f64;
-        sums.energy / (sums.sample_steps / 2.0 * (1.0 / bit - 1.0 / around)) - 1.0
+        sums.sample_steps / 2.0 * (1.0 / bit - 1.0 / around)
     }
 
     /// The sum of the samples before `place`, interpolated if `place` lies within a sample.
     #[inline]
     pub fn total(&self, place: f64) -> f64 {
         let within = (place - self.first as f64).clamp(0.0, (self.totals.len() - 1) as f64 - 1e-6);
-        let at = within as usize;
-        self.totals[at] + (within - at as f64) * (self.totals[at + 1] - self.totals[at])
+        // Signed conversions are single instructions, and unsigned ones are not.
+        let whole = within as i64;
+        let at = whole as usize;
+        self.totals[at] + (within - whole as f64) * (self.totals[at + 1] - self.totals[at])
     }
 }
 

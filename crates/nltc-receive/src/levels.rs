@@ -97,9 +97,9 @@ impl SignalQuality {
 
 impl Levels {
     /// Measures the levels from values whose bits are known, because the frame has been decoded.
-    pub fn of_known(values: &[f64], bits: impl Iterator<Item = bool>) -> Self {
+    pub fn of_known(known: impl Iterator<Item = (f64, bool)>) -> Self {
         let mut sums = [[0.0; 3]; 2];
-        for (value, bit) in values.iter().zip(bits) {
+        for (value, bit) in known {
             let own = &mut sums[usize::from(bit)];
             *own = [own[0] + 1.0, own[1] + value, own[2] + value * value];
         }
@@ -110,13 +110,18 @@ impl Levels {
         };
         Self {
             gain,
-            density: sums[1][0] / values.len() as f64,
+            density: sums[1][0] / (sums[0][0] + sums[1][0]),
             variances: [0, 1].map(variance),
         }
     }
 
     pub fn variance(&self) -> f64 {
         (1.0 - self.density) * self.variances[0] + self.density * self.variances[1]
+    }
+
+    /// A²/σ² for a whole bit, in dB.
+    pub fn peak_snr_db(&self) -> f64 {
+        10.0 * libm::log10(self.gain * self.gain / self.variance())
     }
 
     pub fn quality(&self) -> SignalQuality {

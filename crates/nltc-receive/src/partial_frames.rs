@@ -4,7 +4,8 @@
 //! that is plainly there, or for a burst of random bits as bright as the packets.
 
 use super::buffer::SampleBuffer;
-use super::clock::LEAST_TIMED_SAMPLES;
+use super::pattern::{LIKELY_PATTERN, PatternTest};
+use super::timing::LEAST_TIMED_SAMPLES;
 use std::ops::Range;
 
 /// The bits in a block, the unit in which a gap is stored. A block keeps two detrended values per
@@ -24,8 +25,6 @@ const LEAST_BLOCKS: usize = 2;
 const BACKGROUND_BLOCKS: usize = 16;
 /// The standard deviations by which a burst's energy must exceed the background's.
 const SURE_BURST: f64 = 6.0;
-/// The lags, in half bits, at which a preamble or an idle pattern would repeat.
-const LAGS: Range<usize> = 8..130;
 
 /// A place where the sync word may be.
 #[derive(Clone, Copy)]
@@ -79,6 +78,7 @@ pub(super) struct PartialFrames {
     bit: f64,
     word: f64,
     frame: f64,
+    patterns: PatternTest,
     /// The position at which the current gap began.
     gap_start: f64,
     gap_edge: Edge,
@@ -91,12 +91,18 @@ pub(super) struct PartialFrames {
 }
 
 impl PartialFrames {
-    pub fn new(word_bits: usize, frame_bits: usize, buffer: &SampleBuffer) -> Self {
+    pub fn new(
+        word_bits: usize,
+        frame_bits: usize,
+        patterns: PatternTest,
+        buffer: &SampleBuffer,
+    ) -> Self {
         let bit = buffer.samples_per_bit;
         Self {
             bit,
             word: word_bits as f64 * bit,
             frame: frame_bits as f64 * bit,
+            patterns,
             ..Self::default()
         }
     }
@@ -122,6 +128,7 @@ impl PartialFrames {
     /// Learns the energies of signal and noise from a packet, whose signal has this `share` of the
     /// variance.
     pub fn learn(&mut self, packet: &Range<f64>, share: f64, buffer: &SampleBuffer) {
+        self.frame = packet.end - packet.start;
         let (start, end) = (packet.start as usize, packet.end as usize);
         let energy = buffer.sums(start, end).energy / (end - start) as f64;
         self.reference = Some(PacketEnergy {
@@ -131,10 +138,12 @@ impl PartialFrames {
         });
     }
 
-    /// Ends the gap at a frame that the search found, or at the recording's end. Returns the number
-    /// of frames that were lost in the gap.
-    pub fn close(&mut self, found: Range<f64>, edge: Edge) -> u64 {
-        let lost = self.count_sync_words(found.start) + self.count_bursts(found.start, edge);
+    /// Ends the gap at a frame that the search found, or at the recording's end. Returns the starts
+    /// of the frames that were lost in the gap.
+    pub fn close(&mut self, found: Range<f64>, edge: Edge) -> Vec<f64> {
+        let mut lost = self.count_sync_words(found.start);
+        lost.extend(self.count_bursts(found.start, edge));
+        lost.sort_by(f64::total_cmp);
         (self.gap_start, self.gap_edge) = (found.end.max(self.gap_start), edge);
         let (start, early) = (self.gap_start, 2.0 * self.bit);
         self.blocks.retain(|block| block.place >= start);
@@ -149,13 +158,13 @@ impl PartialFrames {
         self.counted.iter().any(|frame| frame.contains(&end))
     }
 
-    /// Closes the older part of a long gap, to bound the memory, and returns the number of frames
+    /// Closes the older part of a long gap, to bound the memory, and returns the starts of the frames
     /// lost in it. The search will find no more frames before `settled`.
-    pub fn shorten(&mut self, settled: f64) -> u64 {
+    pub fn shorten(&mut self, settled: f64) -> Vec<f64> {
         let length = settled - self.gap_start;
         let most = MOST_FRAMES * self.frame.max(self.block() * BACKGROUND_BLOCKS as f64);
         if length < most {
-            return 0;
+            return Vec::new();
         }
         // Keep the length of two frames, because a packet may yet arrive to compare it with.
         let cut = settled - 2.0 * self.frame;
@@ -168,7 +177,7 @@ impl PartialFrames {
                 .is_some_and(|reference| reference.is_like(energy))
         });
         if is_in_burst && length < 2.0 * most {
-            return 0;
+            return Vec::new();
         }
         self.close(cut..cut, Edge::Open)
     }
@@ -177,8 +186,8 @@ impl PartialFrames {
         BLOCK_BITS as f64 * self.bit
     }
 
-    fn count_sync_words(&mut self, gap_end: f64) -> u64 {
-        let mut lost = 0;
+    fn count_sync_words(&mut self, gap_end: f64) -> Vec<f64> {
+        let mut lost = Vec::new();
         let mut last = f64::NEG_INFINITY;
         for word in &self.matches {
             let is_following = self.gap_edge == Edge::Packet
@@ -191,20 +200,20 @@ impl PartialFrames {
             if is_in_gap && is_apart && (is_following || word.evidence > SURE_SYNC) {
                 self.counted.push(word.place..word.place + self.frame);
                 last = word.place;
-                lost += 1;
+                lost.push(word.place);
             }
         }
         lost
     }
 
-    fn count_bursts(&mut self, gap_end: f64, edge: Edge) -> u64 {
+    fn count_bursts(&mut self, gap_end: f64, edge: Edge) -> Vec<f64> {
         let Some(reference) = self.reference else {
-            return 0;
+            return Vec::new();
         };
         let block = self.block();
         let has_room = gap_end - self.gap_start > self.frame - 4.0 * self.bit;
         if !has_room && edge != Edge::Open {
-            return 0;
+            return Vec::new();
         }
         let first = self
             .blocks
@@ -219,7 +228,7 @@ impl PartialFrames {
                 && !self.counted.iter().any(|frame| frame.contains(&middle))
         };
         let busy: Vec<bool> = gap.iter().map(is_busy).collect();
-        let (mut lost, mut end) = (0, 0);
+        let (mut lost, mut end) = (Vec::new(), 0);
         let mut free_from = f64::NEG_INFINITY;
         for run in busy.chunk_by(|a, b| a == b) {
             let start = end;
@@ -246,7 +255,7 @@ impl PartialFrames {
             };
             if stands_out && self.is_data(burst, reference) {
                 free_from = burst[0].place + self.frame - 2.0 * block;
-                lost += 1;
+                lost.push(burst[0].place);
             }
         }
         lost
@@ -259,17 +268,8 @@ impl PartialFrames {
         if self.bit >= LEAST_TIMED_SAMPLES && is_white {
             return false;
         }
-        let values: Vec<f64> = burst
-            .iter()
-            .flat_map(|block| block.detrended.map(f64::from))
-            .collect();
-        let correlation = |lag: usize| {
-            let products = values.iter().zip(&values[lag..]).map(|(a, b)| a * b);
-            products.sum::<f64>() / values.len() as f64
-        };
-        let by_chance = 0.1 + 3.5 / ((burst.len() * BLOCK_BITS) as f64).sqrt();
-        let most = by_chance * correlation(0);
-        LAGS.into_iter().all(|lag| correlation(lag) < most)
+        let halves: Vec<f32> = burst.iter().flat_map(|block| block.detrended).collect();
+        self.patterns.score_halves(&halves) < LIKELY_PATTERN
     }
 }
 

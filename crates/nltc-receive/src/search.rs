@@ -1,52 +1,61 @@
-//! Chooses which candidate starts to decode and in which order, and counts the results.
+//! Chooses which candidate starts to decode, and in which order.
 
-use super::clock::{Clock, MOST_DRIFT, Timing};
-use super::correlator::Candidate;
-use super::demodulator::Attempt;
+use super::attempt::{Lead, Outcome};
+use super::correlator::{Candidate, PATTERN_BITS};
+use super::drift::MOST_DRIFT;
 use super::idle::begins_idle;
-use super::levels::Levels;
-use super::partial_frames::Edge;
-use super::{Estimates, MARGIN_BITS, Packet, PacketFinder};
+use super::pattern::SURE_PATTERN;
+use super::{Packet, PacketFinder, Status};
 
 /// A start is dropped if this many others in the next half frame score at least as high.
-const MOST_BETTER_STARTS: usize = 4;
-/// The most starts that are tried within half a frame.
+const MOST_BETTER_STARTS: usize = 5;
+/// A start is dropped if this many that were tried in the last half frame scored about as high.
 const MOST_TRIED: usize = 12;
+/// Scores are about as high if they are lower by less than this many nats.
+const SCORE_MARGIN: f64 = 2.0;
 /// The bonus, in nats, for a start within `FOLLOWING_BITS` bits of the end of a frame.
 const FOLLOWING_BONUS: f64 = 3.5;
 const FOLLOWING_BITS: f64 = 100.0;
 /// The penalty, in nats, for a start whose polarity differs from the last packet's.
 const POLARITY_PENALTY: f64 = 6.0;
-/// The score from which a start that fails to decode is retried with other clocks and levels.
-const PROMISING: f64 = 6.5;
-/// The strength of the clock's spectral line, in standard deviations, that proves a signal.
-const SURE_LINE_STRENGTH: f64 = 4.5;
-
-/// A frame that failed to decode. It is counted as failed only once no frame that overlaps it can
-/// still be decoded.
-#[derive(Clone, Copy)]
-pub(super) struct FailedFrame {
-    place: f64,
-    deviations: f64,
-    estimates: Estimates,
-}
+/// A match is poor if its correlation is less than this share of another's.
+const POORER_MATCH: f64 = 0.7;
+/// The number of slots of the sender's schedule that are tried after a packet.
+const SCHEDULED_SLOTS: usize = 4;
+/// The sync correlation, in standard deviations, that neither noise nor a pattern reaches.
+pub(super) const SURE_DEVIATIONS: f64 = 5.0;
 
 impl PacketFinder {
-    /// The samples in a frame, at the nominal rate.
+    /// The samples in a frame, at the expected drift.
     pub(super) fn frame(&self) -> f64 {
-        self.demodulator.code.codeword_bits() as f64 * self.buffer.samples_per_bit
-    }
-
-    /// The number of samples by which a frame may reach beyond its nominal end.
-    pub(super) fn slack(&self) -> f64 {
-        self.frame() * MOST_DRIFT + self.buffer.samples_per_bit
+        let period = self.buffer.samples_per_bit * (1.0 + self.drifts.drift);
+        self.demodulator.code.codeword_bits() as f64 * period
     }
 
     fn is_whole(&self, place: f64) -> bool {
+        let bit = self.buffer.samples_per_bit;
         match self.end {
-            Some(end) => place + self.frame() <= end + self.slack(),
-            None => place + self.frame() + self.slack() <= self.buffer.analysed() as f64,
+            Some(end) => place + self.frame() * (1.0 - 2.0 * MOST_DRIFT) <= end + bit,
+            None => (place + self.frame() + bit).max(self.awaited) <= self.buffer.analysed() as f64,
         }
+    }
+
+    /// Whether this is a poor match within a failed frame whose own sync word was plain.
+    fn is_in_failed_frame(&self, start: &Candidate) -> bool {
+        self.sure_start.is_some_and(|(place, deviations)| {
+            let body = place..place + (1.0 - MOST_DRIFT) * self.frame();
+            body.contains(&start.place) && start.deviations.abs() < POORER_MATCH * deviations
+        })
+    }
+
+    /// Whether the frame that would start here begins with noise or with a repeating pattern.
+    fn is_in_gap(&self, start: &Candidate) -> bool {
+        let deviations = start.deviations.abs();
+        // A short sync word cannot reach `SURE_DEVIATIONS`, but a pattern matches it less well too.
+        let is_clear = deviations > 0.8 * (0.85 * self.correlator.bits() as f64).sqrt();
+        let is_pattern =
+            || !is_clear && self.correlator.pattern_after(start.place, &self.buffer) > SURE_PATTERN;
+        deviations < SURE_DEVIATIONS && (self.is_idle(start.place) || is_pattern())
     }
 
     fn is_idle(&self, place: f64) -> bool {
@@ -55,7 +64,7 @@ impl PacketFinder {
         begins_idle(place as usize, bits, share / (1.0 - share), &self.buffer)
     }
 
-    fn score(&self, start: &Candidate) -> f64 {
+    pub(super) fn score(&self, start: &Candidate) -> f64 {
         let follows = |end: f64| {
             (-2.0..FOLLOWING_BITS).contains(&((start.place - end) / self.buffer.samples_per_bit))
         };
@@ -70,19 +79,39 @@ impl PacketFinder {
 
     /// Tries, in order, the candidate starts whose frames have arrived in full.
     pub(super) fn search(&mut self, packets: &mut Vec<Packet>) {
-        let known = self.starts.len();
-        self.correlator.advance(&self.buffer, &mut self.starts);
+        let mut found = Vec::new();
+        self.correlator
+            .advance(&self.drifts, &self.buffer, &mut found);
         let sync_match = |start| self.correlator.sync_match(start, &self.buffer);
-        let matches = self.starts[known..].iter().filter_map(sync_match);
-        self.partial_frames.record(matches, &self.buffer);
-        let half = self.frame() / 2.0;
+        self.partial_frames
+            .record(found.iter().filter_map(sync_match), &self.buffer);
+        // Words of different stretch can come slightly out of order. Those that were tried stay first.
+        for start in found {
+            let is_before = |other: &Candidate| other.is_tried || other.place <= start.place;
+            let rank = self.starts.iter().rposition(is_before);
+            self.starts.insert(rank.map_or(0, |rank| rank + 1), start);
+        }
         loop {
+            let half = self.frame() / 2.0;
             if self.is_next_frame_due {
                 if !self.is_whole(self.cursor) {
                     break;
                 }
                 self.is_next_frame_due = false;
-                packets.extend(self.attempt(self.cursor, None));
+                if !self.is_idle(self.cursor) && self.must_wait(Lead::Following, packets) {
+                    self.is_next_frame_due = true;
+                }
+                continue;
+            }
+            if let Some((place, slot)) = self.scheduled
+                && place + 2.0 * self.buffer.samples_per_bit < self.first_untried()
+                && self.is_whole(place)
+            {
+                let period = self.schedule.period().filter(|_| slot < SCHEDULED_SLOTS);
+                self.scheduled = period.map(|period| (place + period, slot + 1));
+                if self.must_wait(Lead::Scheduled(place), packets) {
+                    self.scheduled = Some((place, slot));
+                }
                 continue;
             }
             let Some(index) = self.starts.iter().position(|start| !start.is_tried) else {
@@ -95,8 +124,8 @@ impl PacketFinder {
             self.count_failed_before(first.place, 1.9 * half);
             let score = self.score(&first);
             let within = |reach: f64| {
-                self.starts[index..]
-                    .iter()
+                self.starts
+                    .range(index..)
                     .take_while(move |start| start.place <= first.place + reach)
             };
             let better = within(half)
@@ -104,14 +133,17 @@ impl PacketFinder {
                 .filter(|start| self.score(start) >= score)
                 .take(MOST_BETTER_STARTS)
                 .count();
-            let tried = self.starts[..index]
-                .iter()
+            let tried = self
+                .starts
+                .range(..index)
                 .filter(|start| start.place > first.place - half)
+                .filter(|start| self.score(start) > score - SCORE_MARGIN)
                 .count();
             if better == MOST_BETTER_STARTS
-                || self.is_idle(first.place)
                 || tried >= MOST_TRIED
                 || first.place < self.cursor - 2.0 * self.buffer.samples_per_bit
+                || self.is_in_failed_frame(&first)
+                || self.is_in_gap(&first)
             {
                 self.starts.remove(index);
                 continue;
@@ -128,196 +160,54 @@ impl PacketFinder {
                 break;
             }
             self.starts[best].is_tried = true;
-            if self.is_whole(start.place) {
-                let found = (start.deviations.signum(), self.score(&start) >= PROMISING);
-                packets.extend(self.attempt(start.place, Some(found)));
+            let is_possible =
+                self.is_whole(start.place) && (best == index || !self.is_in_gap(&start));
+            if is_possible && self.must_wait(Lead::Correlated(start), packets) {
+                self.starts[best].is_tried = false;
             }
         }
         self.discard_settled();
     }
 
+    /// Makes an attempt, and returns whether it must be repeated once more samples have arrived.
+    fn must_wait(&mut self, lead: Lead, packets: &mut Vec<Packet>) -> bool {
+        match self.attempt(lead) {
+            Outcome::Packet(packet) => packets.push(packet),
+            Outcome::Nothing => {}
+            Outcome::WaitUntil(place) => {
+                self.awaited = place;
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The position before which every candidate start has been tried or dropped.
+    fn first_untried(&self) -> f64 {
+        let untried = self.starts.iter().find(|start| !start.is_tried);
+        let scored = self.correlator.next as f64;
+        untried.map_or(scored, |start| start.place.min(scored))
+    }
+
     /// Counts and then drops what lies before every frame that may still be tried.
     fn discard_settled(&mut self) {
         let half = self.frame() / 2.0;
-        let mut needed = self.correlator.next as f64;
-        if let Some(start) = self.starts.iter().find(|start| !start.is_tried) {
-            needed = needed.min(start.place);
-        }
+        let mut needed = self.first_untried();
         if self.is_next_frame_due {
             needed = needed.min(self.cursor);
         }
+        if let Some((place, _)) = self.scheduled {
+            needed = needed.min(place);
+        }
         self.count_failed_before(needed, 4.0 * half);
         let lost = self.partial_frames.shorten(needed);
-        self.summary.add_partial(lost);
+        self.record_lost(lost, Status::Partial);
         let stale = self
             .starts
             .partition_point(|start| start.place < needed - half);
         self.starts.drain(..stale);
+        let kept = self.buffer.span(2 * PATTERN_BITS);
         self.buffer
-            .forget_before((needed - 200.0 * self.buffer.samples_per_bit).max(0.0) as usize);
-    }
-
-    /// Tries to decode a frame that starts near `near`.
-    ///
-    /// For a start that the correlator found, `correlated` has its polarity and whether it is
-    /// promising. It is `None` for a frame that would directly follow the last packet.
-    fn attempt(&mut self, near: f64, correlated: Option<(f64, bool)>) -> Option<Packet> {
-        if self.is_idle(near) {
-            return None;
-        }
-        let bits = self.demodulator.code.codeword_bits();
-        let mut timing = self.demodulator.drifts.estimate(near, bits, &self.buffer);
-        if let Some(line_strength) = timing.line_strength {
-            self.summary.has_bits |= line_strength > SURE_LINE_STRENGTH;
-            if line_strength < self.least_line_strength() {
-                return None;
-            }
-        }
-        let sign = correlated.map_or(self.sign.unwrap_or(1.0), |(sign, _)| sign);
-        let deviations_of = |clock: Clock| {
-            sign * self
-                .correlator
-                .deviations_at(clock.start.round() as usize, &self.buffer)
-        };
-        let is_in_step = (timing.clock.start - near).abs() < 0.2 * self.buffer.samples_per_bit;
-        // Noise can move the sync word's peak by half a bit, and the clock then takes the wrong
-        // edge.
-        let neighbour = timing.clock.shifted((near - timing.clock.start).signum());
-        if correlated.is_some()
-            && !is_in_step
-            && deviations_of(neighbour) > deviations_of(timing.clock)
-        {
-            timing.clock = neighbour;
-        }
-        let place = timing.clock.start;
-        let deviations = deviations_of(timing.clock);
-        let is_promising = match correlated {
-            Some(_) if deviations < 1.0 => return None,
-            Some((_, is_promising)) => is_promising && deviations > 1.8,
-            None if deviations < if is_in_step { 0.5 } else { 2.0 } => return None,
-            None => deviations > 1.5,
-        };
-        let counts_above = self.offset.filter(|_| self.may_be_counts);
-        let attempt =
-            self.demodulator
-                .attempt(&timing, sign, is_promising, counts_above, &self.buffer);
-        let mut estimates = self.estimates(&attempt);
-        let Some(data) = attempt.data else {
-            let is_best = self
-                .failed
-                .is_none_or(|failed| deviations > failed.deviations);
-            if is_promising
-                && is_best
-                && self.is_surely_a_frame(&timing, deviations, &attempt.levels)
-            {
-                self.failed = Some(FailedFrame {
-                    place,
-                    deviations,
-                    estimates,
-                });
-            }
-            return None;
-        };
-        self.count_failed_before(place, 0.95 * self.frame());
-        self.failed = None;
-        self.cursor = attempt.clock.start + bits as f64 * attempt.clock.period;
-        let packet = attempt.clock.start..self.cursor;
-        let share = attempt.levels.quality().share;
-        self.partial_frames.learn(&packet, share, &self.buffer);
-        let lost = self.partial_frames.close(packet, Edge::Packet);
-        self.summary.add_partial(lost);
-        self.last_end = self.cursor;
-        self.is_next_frame_due = true;
-        self.sign = Some(sign);
-        let passed = self
-            .starts
-            .partition_point(|start| start.place < self.cursor - 2.0 * self.buffer.samples_per_bit);
-        self.starts.drain(..passed);
-        self.summary.packets += 1;
-        // All packets so far give a better estimate of the drift than this one alone.
-        estimates.clock_ppm = 1e6 * self.demodulator.drifts.likeliest();
-        self.summary.estimates = Some(estimates);
-        let margin = self.buffer.span(MARGIN_BITS) as f64;
-        Some(Packet {
-            data,
-            start: (attempt.clock.start - margin) * self.group as f64,
-        })
-    }
-
-    /// The least `Timing::line_strength` of a frame that is strong enough to decode.
-    fn least_line_strength(&self) -> f64 {
-        let share = self.demodulator.least_share;
-        let bits = self.demodulator.code.codeword_bits() as f64;
-        let expected = 0.39 * share / (2.0 - share) * bits.sqrt();
-        (0.75 * expected - 1.6).min(2.6)
-    }
-
-    /// Whether a failed attempt was certainly a frame. The sync word alone does not show that,
-    /// because data can mimic a short one, and noise occasionally mimics a long one.
-    fn is_surely_a_frame(&self, timing: &Timing, deviations: f64, levels: &Levels) -> bool {
-        let code = &self.demodulator.code;
-        let word = code.framing().map_or(0, |framing| framing.sync.len()) as f64;
-        let expected = (0.85 * word * levels.quality().share).sqrt();
-        let start = timing.clock.start;
-        let quarters = [0.0, 0.25, 0.5, 0.75].map(|part| {
-            let from = start + part * self.frame();
-            self.buffer
-                .sums(from as usize, (from + self.frame() / 4.0) as usize)
-                .energy
-        });
-        let is_even = quarters
-            .iter()
-            .all(|&energy| energy > 0.15 * quarters.iter().sum::<f64>());
-        let is_present = timing
-            .line_strength
-            .is_some_and(|line_strength| line_strength > SURE_LINE_STRENGTH - 1.0);
-        let is_following = (start - self.last_end).abs() < self.buffer.samples_per_bit;
-        let needed = match (is_present, is_following) {
-            (true, true) => 2.0,
-            (true, false) | (false, true) => 3.0,
-            (false, false) => 6.0,
-        };
-        is_even
-            && deviations > needed
-            && deviations > expected - 1.6 * (1.0 - levels.quality().share).sqrt() - 0.1 * expected
-    }
-
-    /// Counts the failed frame if it starts more than `distance` samples before `place`.
-    fn count_failed_before(&mut self, place: f64, distance: f64) {
-        if self
-            .failed
-            .is_some_and(|failed| place > failed.place + distance)
-        {
-            self.count_failed();
-        }
-    }
-
-    pub(super) fn count_failed(&mut self) {
-        if let Some(failed) = self.failed.take() {
-            self.last_end = failed.place + self.frame();
-            let frame = failed.place..self.last_end;
-            let lost = self.partial_frames.close(frame, Edge::FailedFrame);
-            self.summary.add_partial(lost);
-            // The edge of a shadow can look like the start of another frame.
-            if !self.partial_frames.has_counted(failed.place) {
-                self.summary.failed += 1;
-            }
-            if self.summary.packets == 0 {
-                self.summary.estimates = Some(failed.estimates);
-            }
-        }
-    }
-
-    fn estimates(&self, attempt: &Attempt) -> Estimates {
-        let group = self.group as f64;
-        let levels = &attempt.levels;
-        Estimates {
-            gain: levels.gain / group,
-            offset: (attempt.mean + self.offset.unwrap_or(0.0) - levels.density * levels.gain)
-                / group,
-            noise: (levels.variance() * self.buffer.samples_per_bit / group).sqrt(),
-            peak_snr_db: 10.0 * libm::log10(levels.gain * levels.gain / levels.variance()),
-            clock_ppm: 1e6 * (attempt.clock.period / self.buffer.samples_per_bit - 1.0),
-        }
+            .forget_before((needed as usize).saturating_sub(kept));
     }
 }

@@ -1,6 +1,5 @@
 //! What a receiver measured and counted.
 
-use nltc_core::Error;
 use nltc_core::numeric::significant;
 use serde::Serialize;
 
@@ -19,6 +18,45 @@ pub struct Estimates {
     pub clock_ppm: f64,
 }
 
+/// What became of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    /// It gave a packet.
+    Ok,
+    /// It arrived whole, and could not be decoded.
+    Failed,
+    /// Only a part of it arrived, because it was shadowed or cut short.
+    Partial,
+    /// Nothing arrived at its time, in a series of frames at regular times.
+    Missing,
+}
+
+/// The record of one frame, whether it gave a packet or not.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Frame {
+    /// The sample at which it starts, counted from 0. If its sync word was lost too, this is where
+    /// the part that arrived starts.
+    pub start: f64,
+    /// What became of it.
+    pub status: Status,
+    /// Its [`Estimates::peak_snr_db`], if it arrived whole.
+    pub snr_db: Option<f64>,
+    /// Its [`Estimates::clock_ppm`], if it arrived whole.
+    pub clock_ppm: Option<f64>,
+    /// The number of its bits that were found to be blocked, much dimmed or damaged.
+    pub erased_bits: usize,
+}
+
+/// The light in the latest samples, whether they hold a frame or not, in the recording's units.
+#[derive(Clone, Copy, Debug)]
+pub struct Light {
+    /// A rough estimate of the step between a 0 and a 1. It is `None` if only noise is seen.
+    pub signal: Option<f64>,
+    /// The root mean square of the hum that is being cancelled, if there is any.
+    pub hum: Option<f64>,
+}
+
 /// A receiver's counts and measurements over the recording so far.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Summary {
@@ -30,6 +68,11 @@ pub struct Summary {
     pub failed: u64,
     /// The number of failed frames of which only a part arrived.
     pub partial: u64,
+    /// The number of failed frames of which nothing arrived.
+    pub missing: u64,
+    /// The number of samples that equal the least or the greatest, as those of a saturated
+    /// converter do. It is 0 for a recording of a few whole numbers, such as photon counts.
+    pub clipped: u64,
     /// The estimates from the last packet or, if there is none, from the last failed frame.
     pub estimates: Option<Estimates>,
     /// The least and the greatest sample.
@@ -52,53 +95,10 @@ impl std::fmt::Display for Estimates {
 }
 
 impl Summary {
-    pub(super) fn add_partial(&mut self, frames: u64) {
-        self.failed += frames;
-        self.partial += frames;
-    }
-
-    /// The reason that no packet was found and a suggested fix, or `None` if there are packets.
-    pub(super) fn why_no_packets(&self, frame_samples: f64) -> Option<Error> {
-        if self.packets > 0 {
-            return None;
-        }
-        let (samples, failed, partial) = (self.samples, self.failed, self.partial);
-        let Some([least, most]) = self.range else {
-            return Some(Error::new("the recording is empty", "give it samples"));
-        };
-        let (cause, fix) = match self.estimates {
-            _ if least == most => (
-                format!("the recording is silent: all {samples} samples are {least}"),
-                "check the input, and its format",
-            ),
-            _ if (samples as f64) < frame_samples => (
-                format!(
-                    "the recording has {samples} samples, and one frame takes {frame_samples:.0}"
-                ),
-                "record for longer, or check the samples a bit and the format",
-            ),
-            Some(estimates) => (
-                format!("{failed} frames had the sync word, and none decoded: {estimates}"),
-                "if that SNR is enough for this code, the sender has another; otherwise bring more light",
-            ),
-            None if partial > 0 => (
-                format!("{partial} frames had the sync word, and all were shadowed or cut short"),
-                "keep the beam clear, and check that the sender's frames are as long as this code's",
-            ),
-            None if self.has_bits => (
-                format!(
-                    "{samples} samples from {least} to {most} have bits at this rate, but not this code's sync word"
-                ),
-                "give the sender's own code",
-            ),
-            None => (
-                format!(
-                    "no frame was found in {samples} samples from {} to {}",
-                    least as f32, most as f32
-                ),
-                "check the samples a bit, the format and the code; the signal may be too weak",
-            ),
-        };
-        Some(Error::new(cause, fix))
+    pub(super) fn count(&mut self, status: Status) {
+        self.packets += u64::from(status == Status::Ok);
+        self.failed += u64::from(status != Status::Ok);
+        self.partial += u64::from(status == Status::Partial);
+        self.missing += u64::from(status == Status::Missing);
     }
 }

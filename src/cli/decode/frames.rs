@@ -1,7 +1,7 @@
 //! Decoding a stream on several threads, in order and in bounded memory.
 
 use super::listener::Listener;
-use crate::engine::note;
+use crate::engine::{Interrupt, note};
 use crate::formats::stream::Input;
 use nltc_core::codec::{Calibration, Checked};
 use nltc_core::error::{Error, Result, within};
@@ -42,11 +42,12 @@ fn failed() -> Error {
 
 /// Decodes `input`, and passes each frame and its result to `write` in order, as soon as it is
 /// ready. Returns the number of values after the last whole frame, or `None` if `write` returned
-/// false to stop early.
+/// false to stop early. After an `interrupt`, the frames that are still queued are not decoded.
 pub(super) fn decode_all(
     input: &mut Input,
     listeners: &mut [Listener],
     wants_posteriors: bool,
+    interrupt: &Interrupt,
     write: impl FnMut(Vec<f32>, Checked) -> Result<bool> + Send,
 ) -> Result<Option<usize>> {
     let stride = listeners[0].stride();
@@ -69,7 +70,7 @@ pub(super) fn decode_all(
     };
     std::thread::scope(move |scope| {
         for listener in listeners {
-            let work = move || work(listener, queue, wants_posteriors);
+            let work = move || work(listener, queue, wants_posteriors, interrupt);
             std::thread::Builder::new()
                 .spawn_scoped(scope, work)
                 .map_err(cannot_start)?;
@@ -144,8 +145,17 @@ fn waiting(queue: &Mutex<Receiver<Task>>, most: usize) -> Option<Vec<Task>> {
     Some(tasks.take(most).collect())
 }
 
-fn work(listener: &mut Listener, queue: &Mutex<Receiver<Task>>, wants_posteriors: bool) {
+fn work(
+    listener: &mut Listener,
+    queue: &Mutex<Receiver<Task>>,
+    wants_posteriors: bool,
+    interrupt: &Interrupt,
+) {
     while let Some(tasks) = waiting(queue, batch_frames(listener)) {
+        if interrupt.is_requested() {
+            // Dropping the tasks tells the writer that their results will not come.
+            continue;
+        }
         let frames: Vec<&[f32]> = tasks.iter().map(|task| &task.values[..]).collect();
         let results = listener.decode_all(&frames, tasks[0].expected_scale, wants_posteriors);
         for (Task { values, result, .. }, checked) in tasks.into_iter().zip(results) {

@@ -9,6 +9,7 @@ mod listener;
 use super::data::DataWriter;
 use super::one_code::OneCode;
 use super::options::{DecoderFlags, count, number, symbol_bits};
+use super::stop::Stop;
 use super::stream::{Streams, format};
 use crate::engine::{inform, note};
 use crate::formats::stream::{Format, Input, Number};
@@ -101,7 +102,10 @@ impl Args {
         let code = &loaded.in_symbols_of(symbol_bits.unwrap_or(loaded.code.symbol_bits()))?;
         self.decoder.check(code)?;
         let listener = Listener::new(code.clone(), settings)?;
-        let mut input = self.input(&listener)?;
+        let stop = Stop::on_signals();
+        let opened = self.input(&listener, &stop);
+        stop.check()?;
+        let mut input = opened?;
         let Properties {
             family,
             soft_output,
@@ -128,6 +132,7 @@ impl Args {
                          posteriors,
                      }| {
             failures.add(decoded.converged, values);
+            stop.count(!decoded.converged);
             if decoded.converged && decoded.llr_scale != 1.0 && !is_scale_told {
                 is_scale_told = true;
                 tell_scale(failures.frames, decoded.llr_scale, settings.scale.is_some());
@@ -138,8 +143,19 @@ impl Args {
                 decoded.converged,
             )
         };
-        let ending = frames::decode_all(&mut input, &mut listeners, format.is_soft(), write);
+        let ending = frames::decode_all(
+            &mut input,
+            &mut listeners,
+            format.is_soft(),
+            &stop.interrupt,
+            write,
+        );
         failures.end_run();
+        if stop.interrupt.is_requested() {
+            // The stream was cut short on purpose, so its checksum says nothing.
+            let _ = data.finish()?;
+            return stop.check();
+        }
 
         // If the reader has closed the pipe, nothing more is written and the stream is not checked.
         let is_read = !matches!(ending, Ok(None));
@@ -184,13 +200,13 @@ impl Args {
     }
 
     /// Opens standard input at its first codeword, as the values that `listener` takes.
-    fn input(&self, listener: &Listener) -> Result<Input> {
+    fn input(&self, listener: &Listener, stop: &Stop) -> Result<Input> {
         let code = &listener.code;
         let frame = match self.gains {
             Some(_) => code.symbols(),
             None => listener.length(),
         };
-        let mut input = self.streams.input(self.format, frame)?;
+        let mut input = self.streams.input(stop.stdin()?, self.format, frame)?;
         input.skip(self.skip)?;
         let Some((path, channel)) = self.gains.as_ref().zip(self.channel.as_ref()) else {
             return Ok(input);
