@@ -115,7 +115,7 @@ class Code(_manifest.Part):
 
     @property
     def family(self) -> str:
-        """`turbo`, `polar`, `ldpc`, `convolutional`, `uncoded`, `layered` or `permutation`."""
+        """`turbo`, `polar`, `serial`, `ldpc`, `convolutional`, `uncoded`, `layered` or `permutation`."""
         return self._core.family
 
     @property

@@ -40,7 +40,8 @@ pub(super) struct Args {
     /// Time this code file, on a BSC near its limit, in place of the usual cases
     #[arg(long = "code", value_name = "FILE")]
     codes: Vec<PathBuf>,
-    /// The information bits in a frame of a case [default: 20000, or 6144 for lte-8]
+    /// The information bits in a frame of a case [default: 20000, or 6144 for lte-8 and nr-ldpc; polar-2048 and
+    /// scppm have one size]
     #[arg(long, value_name = "N", value_parser = count)]
     info_bits: Option<u64>,
     /// The threads of the parallel rows [default: one for each core]

@@ -182,11 +182,17 @@ fn padding(framing: &Framing) -> Option<(usize, &'static str)> {
     (bits > 0).then_some((bits, if is_ones { "ones" } else { "zeros" }))
 }
 
+/// The CRC that the key `crc` gave, and not one that is part of a standard.
+fn packet_crc(framing: &Framing) -> Option<Crc> {
+    let is_of_packet = |crc: &Crc| Crc::of_packet(crc.bits.into()).is_ok_and(|own| own == *crc);
+    framing.crc.filter(is_of_packet)
+}
+
 /// The framing's keys as they are written in a code file.
 pub(super) fn file_keys(framing: &Framing) -> FileKeys {
     let sync = sync_digits(framing).map(|word| FileKeys::of("word", word));
     let pad = padding(framing).map(|(bits, value)| FileKeys::of(value, bits));
-    FileKeys::of("crc", framing.crc.map(|crc| crc.bits))
+    FileKeys::of("crc", packet_crc(framing).map(|crc| crc.bits))
         .with("sync", sync)
         .with("pad", pad)
 }
@@ -196,6 +202,7 @@ pub(crate) fn facts(framing: &Framing) -> Vec<String> {
     let mut facts = Vec::new();
     if let Some(crc) = framing.crc {
         let name = match crc.bits {
+            _ if packet_crc(framing).is_none() => "The standard's CRC",
             16 => "CRC-16/CCITT-FALSE",
             24 => "LTE's CRC-24A",
             _ => "Ethernet's CRC-32",

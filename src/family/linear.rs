@@ -1,5 +1,5 @@
 //! What the families of linear codes share: the keys of the layers around the inner code, and their part
-//! of the report and of the code file.
+//! of the report and of the code file. Serial codes have the same layers.
 
 use super::framing::{self, FramingSpec};
 use super::matcher;
@@ -15,6 +15,7 @@ use nltc_core::codec::{BlockCode, MAX_INFO_BITS};
 use nltc_core::error::{Error, Result};
 use nltc_core::family::Code;
 use nltc_core::family::linear::{InnerCode, LinearCode};
+use nltc_core::simulate::FlickerBounds;
 use std::sync::Arc;
 
 /// The version of the code file format that added the linear families.
@@ -40,6 +41,22 @@ pub(super) trait Described: InnerCode {
     /// As [`Recipe::taps`].
     fn taps(&self) -> Option<String> {
         None
+    }
+
+    /// As [`Product::bounds`].
+    fn bounds(_code: &LinearCode<Self>) -> FlickerBounds {
+        FlickerBounds::default()
+    }
+
+    /// As [`Exportable::export`].
+    fn export(_code: &LinearCode<Self>, _export: &Export) -> Result<String> {
+        Err(Error::new(
+            format!(
+                "nltc writes no table and no C for the {} family",
+                Self::FAMILY
+            ),
+            "take the code file, as `--format yaml` gives it",
+        ))
     }
 }
 
@@ -125,6 +142,10 @@ where
         }
         Ok(())
     }
+
+    fn bounds(&self, _: &Built, _: usize, _: &Engine) -> Result<FlickerBounds> {
+        Ok(C::bounds(self))
+    }
 }
 
 impl<C: Described> Exportable for LinearCode<C> {
@@ -145,10 +166,7 @@ impl<C: Described> Exportable for LinearCode<C> {
         C::FILE_NOTATION
     }
 
-    fn export(&self, _: &Export) -> Result<String> {
-        Err(Error::new(
-            format!("nltc writes no table and no C for the {} family", C::FAMILY),
-            "take the code file, as `--format yaml` gives it",
-        ))
+    fn export(&self, export: &Export) -> Result<String> {
+        C::export(self, export)
     }
 }

@@ -50,6 +50,7 @@ mod layered;
 mod ldpc;
 mod permutation;
 mod polar;
+mod serial;
 mod turbo;
 mod uncoded;
 
@@ -62,13 +63,14 @@ families! {
     Convolutional => convolutional,
     Uncoded => uncoded,
     Layered => layered,
+    Serial => serial,
 }
 
 /// The key that names a standard code, of any family.
 const STANDARD: Key = key(
     "standard",
     Derived(|| Choice(&STANDARDS)),
-    "A standard linear code, or uncoded bits.",
+    "A standard code, or uncoded bits.",
 );
 
 static STANDARDS: LazyLock<Vec<&str>> = LazyLock::new(|| of_all(|family| family.standards));

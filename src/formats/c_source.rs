@@ -6,12 +6,21 @@ use super::escape;
 use super::templates::{built_in, environment};
 use minijinja::value::Serde;
 use nltc_core::bits::Bits;
-use nltc_core::codec::BlockCode;
+use nltc_core::codec::{BlockCode, Framing};
+use nltc_core::seed::Seed;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-/// The templates that any family's may include: the encoder's declarations, and access to ROM.
-const SHARED: &[(&str, &str)] = built_in!["declarations.h.j2", "rom.h.j2"];
+/// The templates that any family's may include: access to ROM, and the parts that all encoders have.
+const SHARED: &[(&str, &str)] = built_in![
+    "declarations.h.j2",
+    "rom.h.j2",
+    "layers.c.j2",
+    "encoder-notes.c.j2",
+    "encoder-message.c.j2",
+    "encoder-put.c.j2",
+    "encoder-entry.c.j2"
+];
 const ENCODER_MACROS: [&str; 4] = ["INFO_BITS", "CODEWORD_BITS", "INFO_BYTES", "CODEWORD_BYTES"];
 const DECODER_MACROS: [&str; 4] = ["INFO_BITS", "CODEWORD_BITS", "INFO_BYTES", "WORK_BYTES"];
 const LINE_WIDTH: usize = 116;
@@ -78,6 +87,25 @@ impl ConstantArray {
             self.comment
         )
     }
+}
+
+/// The array of the sync word, if there is one.
+pub(crate) fn sync_table(framing: &Framing) -> Option<ConstantArray> {
+    let word: Bits = framing.sync.iter().copied().collect();
+    (!word.is_empty()).then(|| ConstantArray::packed("sync", "The sync word.", &word))
+}
+
+/// The frame that an encoder's self-test encodes.
+pub(crate) fn test_data(code: &dyn BlockCode) -> Bits {
+    Bits::random(code.info_bits(), &mut Seed::new(0).child("self-test").rng())
+}
+
+/// The arrays of an encoder's self-test.
+pub(crate) fn test_tables(data: &Bits, codeword: &Bits) -> [ConstantArray; 2] {
+    [
+        ConstantArray::packed("test_data", "A frame of random data.", data),
+        ConstantArray::packed("test_codeword", "Its codeword.", codeword),
+    ]
 }
 
 /// The values that define a file's arrays, and those of its self-test. An array's name in C is the

@@ -4,7 +4,7 @@ use super::table::{
     Table, decibels, fixed, optional, or_blank, parameter_value, row, scientific, share,
 };
 use crate::results::{
-    Comparison, LimitKind, Point, PointBound, Results, USUAL_LIMIT_FER, User, Yardstick,
+    Comparison, LimitKind, Point, PointBound, Results, Slice, USUAL_LIMIT_FER, User, Yardstick,
 };
 use nltc_core::channel::Sharing;
 use nltc_core::limits::BoundKind;
@@ -291,6 +291,39 @@ pub(super) fn thresholds(results: &Results) -> Table {
          channel shown to meet the target and the one shown to miss it. Both were checked on frames that the search did \
          not use. If no channel was shown to meet the target, the true threshold may be a far better channel than the \
          estimate, because a few frames cannot reveal rare failures.",
+    )
+}
+
+/// The thresholds of codes that send labels from a table, with their peaks and their two limits.
+pub(super) fn label_limits(results: &Results) -> Table {
+    let row = |(number, point): (usize, &Point)| {
+        let (threshold, parameter) = (point.threshold.as_ref()?, point.searched()?);
+        let (value, label_limit) = (threshold.value, threshold.label_limit?);
+        let user = &point.users[0];
+        let mean_signal = match parameter.name {
+            "mean_signal" => Some(value),
+            "photons_per_bit" => Some(value * user.rate),
+            _ => None,
+        };
+        let shown = |value: f64| parameter_value(parameter, value);
+        let capacity_limit = Slice::through(point, parameter).capacity_limit(point, 0);
+        Some(row! {
+            ">Point" => number,
+            "Simulation" => point.simulation,
+            "Parameter" => parameter.name,
+            ">Threshold" => value,
+            ">Limit of its labels" => shown(label_limit),
+            ">Limit of capacity" => optional(capacity_limit, shown),
+            ">Peak over mean" => format!("{:.1}", 1.0 / user.ones_density),
+            ">Signal photons in a pulse" =>
+                optional(mean_signal, |mean| format!("{:.2}", mean / user.ones_density)),
+        })
+    };
+    let rows = results.numbered_points().filter_map(row);
+    Table::new("Peaks, and the limits of the labels", rows).noted(
+        "A serial code sends labels from a table, and for SCPPM those are the symbols of PPM. The limit of its labels is \
+         the worst channel on which any code with that table could have its rate. It is found by Monte Carlo. The limit of \
+         capacity holds for any pattern of ones and zeros. A sparser code has a higher peak at the same mean.",
     )
 }
 

@@ -3,7 +3,7 @@
 use super::code_tables::{code_table, facts, flicker, labels, refinement};
 use super::figure::{Drawn, Figures};
 use super::findings::{Opening, link_budget};
-use super::point_tables::{bounds, comparisons, errors, gaps, limits, thresholds};
+use super::point_tables::{bounds, comparisons, errors, gaps, label_limits, limits, thresholds};
 use super::rival_tables;
 use super::table::Table;
 use crate::results::{CodeResult, Refusal, Results};
@@ -59,6 +59,7 @@ pub(super) fn context<'a>(results: &'a Results, figures: &'a Figures) -> Context
         gaps(results),
         errors(results),
         thresholds(results),
+        label_limits(results),
         limits(results),
         flicker(results),
         rival_tables::targets(results),

@@ -94,6 +94,10 @@ pub(crate) struct ThresholdResult {
     pub frames_needed: Option<f64>,
     pub attempts: u32,
     pub search_frames: u64,
+    /// For a code that sends labels from a table, the worst channel on which those labels could carry
+    /// its rate.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub label_limit: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -44,6 +44,7 @@ mod rivals;
 mod room;
 mod sandbox;
 mod scales;
+mod serial;
 mod statistics;
 mod streams;
 mod surroundings;

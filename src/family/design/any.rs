@@ -158,7 +158,7 @@ impl Product for Winner {
             let others = self.families.join(" code and the best ");
             format!("It won a contest between the best {others} code.")
         } else {
-            "No code of the other family met the request, so there was no contest.".to_owned()
+            "No code of another family met the request, so there was no contest.".to_owned()
         });
         Ok(())
     }

@@ -34,6 +34,11 @@ pub(crate) fn family_of(design: &Node) -> Result<&'static str> {
     Ok(FAMILY_NAMES[node.choice("family", &FAMILY_NAMES)?])
 }
 
+/// Whether the named family can honour `key`, which some other families cannot.
+fn honours(name: &str, key: &str) -> bool {
+    designing().any(|(family, own)| family.name == name && own.exclusive_keys.contains(&key))
+}
+
 impl<'a> DesignBlock<'a> {
     /// Reads the block, and refuses the keys of any family that it does not ask for.
     pub fn read(code: &'a Fields, scope: &'a Scope) -> Result<Self> {
@@ -52,7 +57,9 @@ impl<'a> DesignBlock<'a> {
         let names = |keys: &[Key]| keys.iter().map(|key| key.name).collect::<Vec<_>>();
         for (_, other) in designing().filter(|(family, _)| is_one_family && family.name != name) {
             fields.forbid(&names(other.keys), &context)?;
-            fields.forbid(other.exclusive_keys, &context)?;
+            let mut exclusive = other.exclusive_keys.to_vec();
+            exclusive.retain(|key| !honours(name, key));
+            fields.forbid(&exclusive, &context)?;
             if let Some(refine) = &refine {
                 refine.forbid(&names(other.refine_keys), &context)?;
             }

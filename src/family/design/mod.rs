@@ -23,8 +23,8 @@ pub(crate) struct DesignSupport {
     /// The keys of the block, and of its `refine`, that only this family takes.
     pub keys: &'static [Key],
     pub refine_keys: &'static [Key],
-    /// The keys of a code or of its design that only this family can honour. With one of them,
-    /// `family: any` tries no other family.
+    /// The keys of a code or of its design that this family can honour, and others cannot. With one
+    /// of them, `family: any` tries only the first family that lists it.
     pub exclusive_keys: &'static [&'static str],
     /// Compares a finished design of any family with this family's baseline code.
     pub compare: fn(&Rivals, &Subject, &mut CodeResult) -> Result<()>,

@@ -10,6 +10,9 @@ use nltc_core::family::polar::PolarDesigner;
 use nltc_core::numeric::significant;
 use serde::Serialize;
 
+/// A longer polar code takes several times as long to simulate as a design takes.
+const MOST_COMPARED_LENGTH: usize = 32_768;
+
 /// A design compared with a polar code of the same rate, length and any given density.
 #[derive(Serialize)]
 struct PolarRival {
@@ -82,7 +85,8 @@ pub(super) fn compare(rivals: &Rivals, subject: &Subject, result: &mut CodeResul
     let is_alternative = rivals.is_one_family
         && code.properties().family != super::FAMILY.name
         && request.aim.is_alone
-        && request.max_run.is_none();
+        && request.max_run.is_none()
+        && code.codeword_bits() <= MOST_COMPARED_LENGTH;
     if !is_alternative || contest.evaluations == 0 || request.info_bits > MOST_SURVEYED_BITS {
         return Ok(());
     }

@@ -90,14 +90,28 @@ impl<'a> Map<'a> {
         let mark = |&(number, point): &(usize, &Point)| {
             Some(Mark::threshold(self.x(point), point)?.of_point(number))
         };
+        let label_limit = |(_, point): &(usize, &Point)| {
+            Some([self.x(point), point.threshold.as_ref()?.label_limit?])
+        };
+        let has_labels = results.figures.draws(LimitKind::Capacity)
+            && points.iter().any(|own| label_limit(own).is_some());
         let mut series = Vec::new();
         let names = distinct(self.points.iter().map(|(_, point)| Self::series_of(point)));
         for (index, name) in names.into_iter().enumerate() {
             let own = points
                 .iter()
                 .filter(|(_, point)| Self::series_of(point) == name);
-            let marks = own.filter_map(mark).collect();
+            let marks = own.clone().filter_map(mark).collect();
             series.push(Series::points(name, Line::Solid, index, marks));
+            if has_labels {
+                let name = format!("{name}, limit of its labels");
+                series.push(Series::curve(
+                    name,
+                    Line::Dashed,
+                    Some(index),
+                    own.filter_map(label_limit),
+                ));
+            }
         }
         let fer = if let Target::Fer(fer) = target {
             fer
@@ -109,6 +123,20 @@ impl<'a> Map<'a> {
         // The limits are drawn at the sizes of the first series.
         let is_first = |point: &&Point| Self::series_of(point) == Self::series_of(first);
         let sizes: Vec<&Point> = all.iter().copied().filter(is_first).collect();
+        if has_labels {
+            let limit = |point: &&Point| {
+                Some([
+                    self.x(point),
+                    Slice::through(point, parameter).capacity_limit(point, 0)?,
+                ])
+            };
+            series.push(Series::curve(
+                "Capacity",
+                Line::Dashed,
+                None,
+                sizes.iter().filter_map(limit),
+            ));
+        }
         let yardstick = Self::converse_yardstick(&all);
         let mut drawn = DrawnBounds {
             kinds: Vec::new(),
@@ -143,9 +171,13 @@ impl<'a> Map<'a> {
             ));
             if drawn.kinds.is_empty() {
                 caption += &format!(
-                    " The limit is the normal approximation at each size, for a FER of {fer:e}."
+                    " The {}limit is the normal approximation at each size, for a FER of {fer:e}.",
+                    if has_labels { "dotted " } else { "" }
                 );
             }
+        }
+        if has_labels {
+            caption += " No code with a series' own labels passes their limit, and no code at all passes capacity.";
         }
         if !drawn.kinds.is_empty() {
             caption += &format!(" The limits are for a FER of {fer:e}.");

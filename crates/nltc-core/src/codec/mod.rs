@@ -133,6 +133,17 @@ pub trait BlockCode: Debug + Send + Sync {
         Vec::new()
     }
 
+    /// Whether the code sends nothing but labels from one table, each as often as any other.
+    fn has_labels(&self) -> bool {
+        false
+    }
+
+    /// If the code [has labels](Self::has_labels), the information that they can carry over
+    /// `channel`, in bits for each bit that is sent. No code with that table has a higher rate.
+    fn label_information(&self, _channel: &Channel) -> Option<f64> {
+        None
+    }
+
     fn encode_all(&self, frames: &[Bits]) -> Vec<Bits> {
         frames.iter().map(|data| self.encode(data)).collect()
     }

@@ -8,6 +8,7 @@ pub mod ldpc;
 pub mod linear;
 pub mod permutation;
 pub mod polar;
+pub mod serial;
 pub mod turbo;
 pub mod uncoded;
 
@@ -120,6 +121,7 @@ families! {
     ldpc: Ldpc(ldpc::LdpcCode),
     convolutional: Convolutional(convolutional::ConvolutionalCode),
     uncoded: Uncoded(uncoded::UncodedCode),
+    serial: Serial(serial::SerialCode),
 }
 
 impl From<Manchester<Code>> for Code {

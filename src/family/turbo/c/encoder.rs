@@ -2,12 +2,10 @@
 
 use super::tables;
 use crate::formats::c_prefix::Prefix;
-use crate::formats::c_source::{ConstantArray, array_context};
+use crate::formats::c_source::{ConstantArray, array_context, sync_table, test_data, test_tables};
 use crate::formats::templates::merged;
-use nltc_core::bits::Bits;
 use nltc_core::error::Result;
 use nltc_core::family::turbo::TurboCode;
-use nltc_core::seed::Seed;
 use serde_json::{Value, json};
 
 /// The stack, in bytes, that the deepest chain of calls takes in an unoptimised build. A matcher's
@@ -16,7 +14,7 @@ const STACK_BYTES: usize = 400;
 
 /// The values that the encoder's template needs, apart from the code's sizes.
 pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
-    let data = Bits::random(code.info_bits(), &mut Seed::new(0).child("self-test").rng());
+    let data = test_data(code);
     let mut tables = tables::tables(code);
     let mut parity_bits = 0;
     if let Some(outer) = &code.outer {
@@ -28,14 +26,8 @@ pub(super) fn context(code: &TurboCode, prefix: &Prefix) -> Result<Value> {
         ));
         parity_bits = outer.generator().len();
     }
-    if !code.framing.sync.is_empty() {
-        let word: Bits = code.framing.sync.iter().copied().collect();
-        tables.push(ConstantArray::packed("sync", "The sync word.", &word));
-    }
-    let test_tables = [
-        ConstantArray::packed("test_data", "A frame of random data.", &data),
-        ConstantArray::packed("test_codeword", "Its codeword.", &code.encode(&data)?),
-    ];
+    tables.extend(sync_table(&code.framing));
+    let test_tables = test_tables(&data, &code.encode(&data)?);
 
     let word_bits = code.matcher.map_or(0, |matcher| matcher.length);
     let stack = STACK_BYTES + parity_bits.div_ceil(8) + word_bits.div_ceil(8);

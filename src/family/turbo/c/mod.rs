@@ -19,8 +19,7 @@ const TEMPLATES: &[(&str, &str)] = built_in![
     "decoder.h.j2",
     "decoder-outer.c.j2",
     "decoder-fit.c.j2",
-    "decoder-retry.c.j2",
-    "layers.c.j2"
+    "decoder-retry.c.j2"
 ];
 
 /// Renders the encoder, the decoder or their header. Each `.c` file is self-contained.

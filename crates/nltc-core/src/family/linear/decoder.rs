@@ -23,6 +23,9 @@ pub struct Estimate {
     pub llrs: Vec<f32>,
 }
 
+/// Says whether an inner code's input passes its CRC.
+pub type InputCheck = Box<dyn Fn(&Bits) -> bool + Send>;
+
 /// The decoder of an [`InnerCode`].
 pub trait InnerDecoder: Send {
     /// Decodes what was received for the inner code's output. The results are in the frames' order.
@@ -32,6 +35,9 @@ pub trait InnerDecoder: Send {
         limits: Iterations,
         wants_verdicts: bool,
     ) -> Vec<Estimate>;
+
+    /// Offers the decoder a check that is strong enough to be its stop rule.
+    fn stop_when(&mut self, _check: InputCheck) {}
 
     /// As [`FrameDecoder::batch`].
     fn batch(&self) -> usize {

@@ -1,4 +1,5 @@
-//! What the LDPC, convolutional and uncoded families share: the layers around a linear code.
+//! What the LDPC, convolutional and uncoded families share: the layers around a linear code. A
+//! serial code is not linear, but has the same layers.
 //!
 //! The *message* is the data and any CRC. It is scrambled, and mapped to a constant weight by a
 //! matcher, where the code has those layers. The inner code encodes the result, and its output is
@@ -6,13 +7,14 @@
 
 mod decoder;
 
-pub use decoder::{Estimate, InnerDecoder};
+pub use decoder::{Estimate, InnerDecoder, InputCheck};
 
 use super::permutation::PermutationCode;
 use crate::bits::Bits;
+use crate::channel::Channel;
 use crate::codec::{
-    BlockCode, FamilyCode, FamilyOptions, FrameDecoder, Framing, Iterations, Properties, Scrambler,
-    SoftOutput,
+    BlockCode, FamilyCode, FamilyOptions, FloorSearch, FrameDecoder, Framing, Iterations,
+    Properties, Scrambler, SoftOutput,
 };
 use crate::simd::Backend;
 use decoder::LinearDecoder;
@@ -24,6 +26,8 @@ use std::sync::{Arc, OnceLock};
 /// The share of the longest search for a scrambler's seed that a linear code gets. Its density
 /// depends less on the seed than a nonlinear code's does.
 const SCRAMBLER_EFFORT: f64 = 0.05;
+/// A shorter CRC would pass too many wrong words if it were tested after every iteration.
+const STOPPING_CRC_BITS: u32 = 32;
 
 /// A binary linear block code, without any layers. Its serde form is part of a fingerprint.
 pub trait InnerCode: Clone + Debug + Send + Sync + Serialize + 'static {
@@ -32,6 +36,8 @@ pub trait InnerCode: Clone + Debug + Send + Sync + Serialize + 'static {
     const FAMILY: &'static str;
     /// Whether its decoder gives the posterior of each input bit.
     const HAS_POSTERIORS: bool;
+    /// As [`BlockCode::has_labels`].
+    const HAS_LABELS: bool = false;
 
     fn input_bits(&self) -> usize;
 
@@ -62,6 +68,16 @@ pub trait InnerCode: Clone + Debug + Send + Sync + Serialize + 'static {
 
     /// As [`BlockCode::branches_per_iteration`].
     fn branches_per_iteration(&self) -> Option<usize> {
+        None
+    }
+
+    /// As [`BlockCode::floor_fers`].
+    fn floor_fers(&self, _channels: &[Channel]) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// As [`BlockCode::label_information`].
+    fn label_information(&self, _channel: &Channel) -> Option<f64> {
         None
     }
 }
@@ -182,6 +198,19 @@ impl<C: InnerCode> BlockCode for LinearCode<C> {
         Some(&self.framing)
     }
 
+    fn floor_fers(&self, _: &Channel, channels: &[Channel], _: FloorSearch) -> Vec<f64> {
+        self.inner.floor_fers(channels)
+    }
+
+    fn has_labels(&self) -> bool {
+        C::HAS_LABELS
+    }
+
+    fn label_information(&self, channel: &Channel) -> Option<f64> {
+        let share = self.inner.output_bits() as f64 / self.codeword_bits() as f64;
+        Some(share * self.inner.label_information(channel)?)
+    }
+
     fn degrees(&self) -> BTreeMap<usize, f64> {
         self.inner.degrees()
     }
@@ -201,7 +230,14 @@ impl<C: InnerCode> FamilyCode for LinearCode<C> {
         backend: Backend,
     ) -> Box<dyn FrameDecoder> {
         let input_density = self.matcher.map_or(0.5, |matcher| matcher.density());
-        let inner = self.inner.decoder(input_density, options, backend);
+        let mut inner = self.inner.decoder(input_density, options, backend);
+        let stopping_crc = self.framing.crc.filter(|crc| crc.bits >= STOPPING_CRC_BITS);
+        if let (Some(crc), None) = (stopping_crc, self.matcher) {
+            let code = self.clone();
+            inner.stop_when(Box::new(move |input| {
+                crc.holds(&code.whitened(input.clone()))
+            }));
+        }
         Box::new(LinearDecoder::new(self, inner, limits))
     }
 }
