@@ -115,8 +115,17 @@ impl Demand {
 
     /// The information that `medium` has to spare. `most` is that of the best medium of its kind.
     fn margin(&self, medium: Medium, most: f64) -> f64 {
-        let (information, efficiency) = match medium {
-            Medium::Single(channel) => {
+        let (information, efficiency) = match (medium, self.rates) {
+            (Medium::Broadcast(channel), Some(rates)) => {
+                // The user whose code is further from its limit decides, which is usually the sparse one.
+                let inputs = channel.balanced_inputs(rates);
+                let [first, second] = [0, 1].map(|user| {
+                    let own = channel.own_channel(user, inputs);
+                    efficiency_at(own, inputs[user].density(), self.info_bits, self.target_fer)
+                });
+                (self.information(medium), first.min(second))
+            }
+            (Medium::Single(channel), _) => {
                 let density = self.density_on(medium);
                 let efficiency = efficiency_at(channel, density, self.info_bits, self.target_fer);
                 (channel.information(density), efficiency)
@@ -185,6 +194,25 @@ mod tests {
                 assert!(short.min(strict) > long - 1e-4, "{name} {rate}");
             }
         }
+    }
+
+    #[test]
+    fn a_broadcast_channel_leaves_room_for_the_sparse_users_short_code() {
+        let kind = ChannelKind::find("bbsc", &[]).unwrap();
+        let rates = [0.2, 0.2];
+        let efficiency = |info_bits: usize| {
+            let demand = Demand {
+                rates: Some(rates),
+                ..demand(info_bits, 0.2)
+            };
+            match demand.worst_medium(kind, &[0.01, 0.0], 1).unwrap() {
+                Medium::Broadcast(channel) => channel.efficiency(rates),
+                _ => panic!("a broadcast channel is expected"),
+            }
+        };
+        let [short, long] = [500, 20_000].map(efficiency);
+        assert!((0.55..0.75).contains(&short), "{short}");
+        assert!((0.8..0.9).contains(&long), "{long}");
     }
 
     #[test]
