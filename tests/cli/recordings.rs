@@ -350,3 +350,16 @@ fn a_table_gives_packets_while_its_pipe_is_open() {
     assert!(child.wait().unwrap().success());
     assert_eq!(packets, Ok(Some(DATA.to_vec())));
 }
+
+#[test]
+fn pairs_under_a_json_key_are_not_read_as_one_stream() {
+    let link = Link::new();
+    let pairs = link.table("", |_, time, value| format!("[{time}, {value}],"));
+    let json = format!(
+        "{{\"data\": [{}]}}",
+        pairs.trim_end_matches([',', '\r', '\n'])
+    );
+    let back = link.receive("samples", "--samples-per-bit 4", json);
+    assert_eq!(back.status, Some(2), "{}", back.err);
+    assert_has(&back.err, &["rows of 2 values", "a key of its own"]);
+}

@@ -66,7 +66,7 @@ impl Input {
             _ => {
                 let Sniffed { text, has_objects } = Sniffed::new(bytes)?;
                 if has_objects {
-                    return Self::of_json(text, format, frame, column);
+                    return Self::of_json(text, format, frame, column, false);
                 }
                 let mut rows = Rows::new(text, STANDARD_INPUT);
                 if format == Format::Bits && frame >= SHORTEST_RUN {
@@ -131,14 +131,16 @@ impl Input {
         })
     }
 
-    /// Reads JSON objects, or arrays of them.
+    /// Reads JSON objects, or arrays of them. `is_signal` says that they hold a recording.
     pub(super) fn of_json(
         text: impl BufRead + Send + 'static,
         format: Format,
         frame: usize,
         column: Option<&str>,
+        is_signal: bool,
     ) -> Result<Self> {
         let json = Arc::new(Json {
+            is_signal,
             format,
             wanted: column.map(str::to_owned),
             first_key: Default::default(),

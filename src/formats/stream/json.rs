@@ -5,7 +5,7 @@
 
 use super::held::Held;
 use super::infinity::FiniteJson;
-use super::{Format, STANDARD_INPUT, names, value};
+use super::{Format, MOST_COLUMNS, STANDARD_INPUT, names, value};
 use nltc_core::error::{Error, Place, Result};
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use std::io::{BufReader, Read};
@@ -17,6 +17,8 @@ pub(super) struct Json {
     pub format: Format,
     /// The key that the user chose, which is one of the outermost object's.
     pub wanted: Option<String>,
+    /// Whether the values are one signal, so that a list of short lists is a table and is refused.
+    pub is_signal: bool,
     /// The key that the first values were under. It is set before they are sent.
     pub first_key: OnceLock<String>,
 }
@@ -47,6 +49,7 @@ impl Json {
                 let values = Values {
                     json: &self,
                     is_outermost: true,
+                    is_in_list: false,
                     sink: &mut sink,
                 };
                 let outcome = values.deserialize(&mut parser);
@@ -98,6 +101,7 @@ struct Values<'a> {
     json: &'a Json,
     /// Whether the value lies outside every object.
     is_outermost: bool,
+    is_in_list: bool,
     sink: &'a mut dyn FnMut(Result<&[f32]>) -> Result<()>,
 }
 
@@ -129,6 +133,7 @@ impl Values<'_> {
         Values {
             json: self.json,
             is_outermost,
+            is_in_list: false,
             sink: self.sink,
         }
     }
@@ -216,10 +221,22 @@ impl<'de> Visitor<'de> for Values<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> std::result::Result<(), A::Error> {
-        while items
-            .next_element_seed(self.inner(self.is_outermost))?
-            .is_some()
-        {}
+        let mut count = 0;
+        loop {
+            let item = Values {
+                is_in_list: true,
+                ..self.inner(self.is_outermost)
+            };
+            if items.next_element_seed(item)?.is_none() {
+                break;
+            }
+            count += 1;
+        }
+        if self.json.is_signal && self.is_in_list && (2..=MOST_COLUMNS).contains(&count) {
+            let cause = format!("this list has rows of {count} values, which are several columns");
+            let fix = "give each column a key of its own, or save the table as CSV";
+            return (self.sink)(Err(Error::new(cause, fix))).map_err(carried);
+        }
         Ok(())
     }
 

@@ -31,6 +31,8 @@ use nltc_core::error::{Error, file_error};
 
 /// What messages call the stream.
 const STANDARD_INPUT: &str = "standard input";
+/// A row with more numbers than this is a list of samples, and not one sample of each channel.
+const MOST_COLUMNS: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {

@@ -3,12 +3,11 @@
 use super::binary::Number;
 use super::held::{BLOCK, failure};
 use super::npy::Array;
-use super::unreadable;
+use super::{MOST_COLUMNS, unreadable};
 use nltc_core::error::{Error, Result, ensure};
 use std::io::{BufRead, Read, Seek, SeekFrom};
 use tempfile::SpooledTempFile;
 
-const MOST_COLUMNS: u64 = 64;
 /// The number of rows that are read at a time from an array that is stored a column at a time.
 const BLOCK_ROWS: u64 = 4096;
 
@@ -85,7 +84,7 @@ impl<R: BufRead> NpyTable<R> {
             _ => (0, u64::MAX, false),
         };
         ensure!(
-            width <= MOST_COLUMNS,
+            width <= MOST_COLUMNS as u64,
             "the array has shape {shape:?}, which is not that of up to {MOST_COLUMNS} channels",
             "save one signal; or to read it row by row as one stream, give `--column all`"
         );

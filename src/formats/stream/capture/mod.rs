@@ -54,7 +54,7 @@ pub(super) fn text(bytes: impl BufRead + Send + 'static, request: &Request) -> R
     let (format, wanted) = (Format::Samples, request.column);
     let sniffed = Sniffed::new(bytes)?;
     if sniffed.has_objects {
-        let input = Input::of_json(sniffed.text, format, LIST_FRAME, wanted)?;
+        let input = Input::of_json(sniffed.text, format, LIST_FRAME, wanted, true)?;
         return Recording::of(input, None, request);
     }
     let mut rows = Rows::of_log(sniffed.text, STANDARD_INPUT);

@@ -7,7 +7,7 @@ use super::FIRST_ROWS;
 use super::cell::Cell;
 use crate::formats::rows::{Row, has_decimal_comma};
 use crate::formats::stream::layout::is_rising;
-use crate::formats::stream::names;
+use crate::formats::stream::{MOST_COLUMNS, names};
 use itertools::Itertools;
 use nltc_core::error::Result;
 use std::collections::BTreeMap;
@@ -15,8 +15,6 @@ use std::collections::BTreeMap;
 /// The search for a run ends after this many rows or bytes. The commonest shape is then taken.
 const MOST_ROWS: usize = 2000;
 const MOST_BYTES: usize = 1 << 20;
-/// A row with more numbers than this is a list of samples, and not one sample of each channel.
-const MOST_COLUMNS: usize = 64;
 
 /// How a row is split, and where its numbers are.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
