@@ -156,7 +156,8 @@ def symbol_llrs(values: ArrayLike, symbols: int, levels: int) -> NDArray[Any]:
         return frames(values, "LLRs", symbols)
     array = real_array(values, "LLRs")
     if array.ndim not in (2, 3) or array.shape[-2:] != (symbols, levels - 1):
-        fix = f"give one frame, ({symbols}, {levels - 1}), or several, (frames, {symbols}, {levels - 1}); see Channel.llr"
+        frame = f"{symbols}, {levels - 1}"
+        fix = f"give one frame, ({frame}), or several, (frames, {frame}); see Channel.llr"
         raise error(f"the LLRs have shape {array.shape}", fix)
     return array.reshape(*array.shape[:-2], symbols * (levels - 1))
 

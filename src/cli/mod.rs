@@ -59,7 +59,7 @@ enum Command {
     Log(log::Args),
     Capacity(capacity::Args),
     Encode(encode::Args),
-    Decode(decode::Args),
+    Decode(Box<decode::Args>),
     Receive(receive::Args),
     Export(export::Args),
     Bench(bench::Args),

@@ -13,7 +13,7 @@ use std::sync::Mutex;
 pub(crate) enum Job {
     /// A simulation. Unit i is trial i, and its result is each frame's bit errors and iterations.
     Frames(Box<Link<Code>>),
-    Search(SearchStep),
+    Search(Box<SearchStep>),
 }
 
 /// A job made ready to run.
@@ -21,7 +21,7 @@ pub(super) enum Prepared {
     /// A simulator and its idle decoders. The decoders are reused, so that their tables of weights
     /// need not be built again.
     Frames(Box<Simulator<Code>>, Mutex<Vec<Receivers>>),
-    Search(SearchStep),
+    Search(Box<SearchStep>),
 }
 
 impl Prepared {

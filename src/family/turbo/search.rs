@@ -93,11 +93,14 @@ impl Engine<'_> {
                 let batch = batch.for_threads(self.workers.thread_count());
                 let units = 0..batch.units();
                 let mut all = Vec::new();
-                self.workers
-                    .run(Job::Search(SearchStep::Exit(batch)), units, &mut |words| {
+                self.workers.run(
+                    Job::Search(Box::new(SearchStep::Exit(batch))),
+                    units,
+                    &mut |words| {
                         all.extend_from_slice(words);
                         Ok(true)
-                    })?;
+                    },
+                )?;
                 self.workers
                     .interrupt()
                     .check(|| saved.clone())

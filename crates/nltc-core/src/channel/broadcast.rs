@@ -87,6 +87,10 @@ fn build_group(given: Arguments) -> Result<Medium> {
 /// A two-user broadcast channel. Each kind holds what it needs to know of user 1's receiver, and then
 /// of user 2's.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "a box would stop it being `Copy`"
+)]
 pub enum Broadcast {
     /// The codewords are XORed, and cross binary symmetric channels of these crossover probabilities.
     Symmetric([f64; 2]),
