@@ -9,7 +9,8 @@ use crate::family::{CodeSpec, DESIGN_KEYS, Outline, Product, Recipe};
 use crate::syntax::{Fields, Node, Scope, Value, Variant};
 use nltc_core::channel::Medium;
 use nltc_core::design::Aim;
-use nltc_core::error::{Error, Kind, Result};
+use nltc_core::error::{Error, Kind, Result, within};
+use nltc_core::family::Code;
 use nltc_core::family::layered::{LayerAim, LayeredDesigner};
 use nltc_core::modem::{Labels, Layering, Shares};
 use nltc_core::numeric::significant;
@@ -272,7 +273,7 @@ impl Templates {
     }
 
     /// The code of one layer, and its outline.
-    fn read(&self, aim: &LayerAim) -> Result<(CodeSpec, nltc_core::family::Code)> {
+    fn read(&self, aim: &LayerAim) -> Result<(CodeSpec, Code)> {
         let template = self.layers[aim.layer].clone();
         let mut layer = template.expect("a layer without a code has density 0");
         let node = &self.design;
@@ -321,12 +322,13 @@ fn blamed_on(aim: &LayerAim, error: Error) -> Error {
         aim.density
     );
     let error = match error.kind() {
+        Kind::Failure => error,
         Kind::Refused => {
             error.with_fix("use a lower rate, a longer frame, or layers of another family")
         }
-        _ => error,
+        _ => return error,
     };
-    nltc_core::error::within(error, Some(layer))
+    within(error, Some(layer))
 }
 
 impl Recipe for LayeredDesign {
