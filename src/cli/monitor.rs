@@ -42,7 +42,7 @@ impl Monitor {
             }
             if let Some((file, path)) = &mut self.log {
                 // One write for each line lets another program follow the log.
-                let line = crate::embed::to_json(frame) + "\n";
+                let line = serde_json::json!(frame).to_string() + "\n";
                 file.write_all(line.as_bytes())
                     .map_err(|error| file_error("write", path, &error))?;
             }

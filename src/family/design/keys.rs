@@ -1,12 +1,13 @@
 //! The keys of a `design:` block: those that all families share, and then each family's own.
 
 use super::{any, designing};
-use crate::family::layered;
 use crate::syntax::Shape::{Choice, Count, Derived, Effort, Either, Flag, List, Map, Number};
 use crate::syntax::keys::{A_CHANNEL, A_PARAMETER, Key, key};
 use std::sync::LazyLock;
 
 pub(crate) const DESIGN: Key = key("design", Derived(|| Map(&DESIGN_KEYS)), "Designs the code.");
+/// The `family` of a design whose layers are themselves designs of the other families.
+pub(crate) const LAYERED: &str = "layered";
 /// A design's keys that say what its rate is.
 pub(crate) const DESIGN_RATES: [&str; 4] = ["rate", "bits", "rates", "efficiency"];
 
@@ -34,7 +35,7 @@ const SHARED_REFINE: &[Key] = &[
 
 pub(super) static FAMILY_NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let names = designing().map(|(family, _)| family.name);
-    names.chain([any::NAME, layered::FAMILY.name]).collect()
+    names.chain([any::NAME, LAYERED]).collect()
 });
 
 pub(crate) static DESIGN_KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {

@@ -3,7 +3,7 @@
 mod design;
 mod facts;
 
-use super::design::DESIGN;
+use super::design::{DESIGN, LAYERED};
 use super::line_code::LINE_CODE;
 use super::{Basis, CodeFamily, CodeSpec, Export, Exportable, Outline, Product, Recipe};
 use crate::engine::Engine;
@@ -35,7 +35,7 @@ pub(super) const FAMILY: CodeFamily = CodeFamily {
     origins: &["layers"],
     tied_to_origin: &["labels"],
     has_fixed_rate: |_| true,
-    ..CodeFamily::new("layered", read)
+    ..CodeFamily::new(LAYERED, read)
 };
 
 /// Whether a code has layers, or a design that only a layered code can meet.
