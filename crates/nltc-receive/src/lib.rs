@@ -120,6 +120,11 @@ impl PacketFinder {
             "a bit cannot have {samples_per_bit} samples",
             "use 1 to 1e6: the sample rate over the bit rate"
         );
+        ensure!(
+            code.symbol_bits() == 1,
+            "this code sends more than two levels, and the receiver finds only on-off frames",
+            "give `decode` one sample for each symbol, with a `--channel`"
+        );
         let word = code.framing().map_or(&[][..], |framing| &framing.sync);
         ensure!(
             !word.is_empty(),

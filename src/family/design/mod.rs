@@ -10,7 +10,7 @@ mod rivals;
 pub(super) use block::{DesignBlock, evaluations, family_of};
 pub(super) use cache::Cached;
 pub(crate) use keys::DESIGN_KEYS;
-pub(super) use keys::{DESIGN, DESIGN_RATES};
+pub(super) use keys::{DESIGN, DESIGN_RATES, LAYERED};
 pub(super) use rivals::{Rivals, Subject, duel_verdict};
 
 use super::{CodeFamily, FAMILIES};
