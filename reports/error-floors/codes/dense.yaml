@@ -4,7 +4,7 @@ info_bits: 1024
 systematic: false
 tail_biting: true
 scramble: true
-scramble_seed: 254
+scramble_seed: 74
 metric: directional
 trellis:
 - feedback: '011'
@@ -18,24 +18,24 @@ trellis:
 tables:
 - - bits: 3
     rows:
-    - 2 3 7 4
-    - 1 6 4 7
-    - 7 0 3 5
-    - 0 7 5 3
-    - 5 2 0 7
-    - 3 5 7 2
-    - 4 7 1 6
-    - 7 6 6 1
+    - 7 2 7 1
+    - 3 7 0 6
+    - 3 0 6 7
+    - 0 6 5 3
+    - 5 6 0 7
+    - 7 5 7 2
+    - 1 3 5 4
+    - 6 0 3 5
 - - bits: 3
     rows:
-    - 2 3 7 4
-    - 1 6 4 7
-    - 7 0 3 5
-    - 0 7 5 3
-    - 5 2 0 7
-    - 3 5 7 2
-    - 4 7 1 6
-    - 7 6 6 1
+    - 7 2 7 1
+    - 3 7 0 6
+    - 3 0 6 7
+    - 0 6 5 3
+    - 5 6 0 7
+    - 7 5 7 2
+    - 1 3 5 4
+    - 6 0 3 5
 puncture:
   masks:
   - '0'
