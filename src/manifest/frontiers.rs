@@ -253,8 +253,17 @@ impl Frontier<'_> {
             let error = node.error(cause, "give this user a `design` or a `standard`");
             return Err(error);
         }
+        // At the example's low rate a design uses only one layer, which says little of its best rate.
+        let chooses_layers = template.symbol_bits > 1
+            && template.adjustment == Adjustment::Designed
+            && !example.recipe.is_density_given();
+        let input = if chooses_layers {
+            channel.best_shares()
+        } else {
+            example.shares(template.symbol_bits)
+        };
         let user = FrontierUser {
-            input: example.shares(template.symbol_bits),
+            input,
             template,
             example,
         };

@@ -129,6 +129,9 @@ fn a_frontier_finds_a_pair_and_compares_it_with_time_sharing() {
     let ratio = rate(pair, 0) / rate(first, 0) + rate(pair, 1) / rate(second, 0);
     assert!((number(&pair["simulated_time_sharing_ratio"]) - ratio).abs() < 1e-9);
     assert!((0.5..1.0).contains(&number(&pair["efficiency"])));
+    // Alone, user 1 fills both layers, so time sharing is a fair rival.
+    assert!(rate(first, 0) > 1.0, "{}", rate(first, 0));
+    assert!(ratio < 1.25, "{ratio}");
     // User 2 alone hears both noises.
     assert!((number(&second["channel"]["noise"][0]) - 0.8345).abs() < 1e-9);
     assert_has(&sandbox.read("out/report.md"), &["figures/region-modulo-4"]);

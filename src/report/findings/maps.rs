@@ -22,7 +22,13 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
     };
     let first = points().next()?;
     let parameter = first.searched()?;
-    let is_comparable = points().all(|point| Map::are_alike(point, first));
+    let question = |point: &Point| {
+        let searched = point.searched().map(|parameter| parameter.name);
+        (point.kind(), searched, point.target())
+    };
+    let is_comparable = points().all(|point| question(point) == question(first));
+    // Maps may differ in the channel's other parameters, such as the background light.
+    let has_one_channel = points().all(|point| Map::are_alike(point, first));
     let names = distinct(points().map(Map::series_of));
     if !is_comparable || !(2..=MOST_SERIES).contains(&names.len()) {
         return None;
@@ -31,7 +37,7 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
     let sense = first.sense(parameter);
 
     let mut sizes = clustered(points(), |a, b| {
-        CodeSize::of(results, a).is_equal_to(CodeSize::of(results, b))
+        CodeSize::of(results, a).is_equal_to(CodeSize::of(results, b)) && Map::are_alike(a, b)
     });
     sizes.sort_by_key(|points| {
         (
@@ -71,6 +77,9 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
             ">Data bits" => span(points.iter().map(|point| point.users[0].info_bits as f64), 0),
             ">Rate" => span(points.iter().map(|point| point.rate()), 3),
         };
+        if !has_one_channel {
+            row.insert(0, ("Figure".to_owned(), points[0].figure_name().to_owned()));
+        }
         for (name, value) in names.iter().zip(values) {
             row.push((format!(">{name}"), or_blank(value)));
         }
@@ -99,12 +108,16 @@ pub(super) fn finding(results: &Results) -> Option<Finding> {
     winners.retain(|&(_, wins)| wins > 0);
     winners.sort_by_key(|&(_, wins)| std::cmp::Reverse(wins));
     let (&(leader, most_wins), others) = winners.split_first()?;
+    let cases = if has_one_channel {
+        counted(contests, "size") + " of code"
+    } else {
+        counted(contests, "setting")
+    };
     let mut sentence = format!(
-        "For {} on the {}, {} is the best at {most_wins} of {} of code",
+        "For {} on the {}, {} is the best at {most_wins} of {cases}",
         first.target(),
         first.kind().title(),
-        quoted(leader),
-        counted(contests, "size")
+        quoted(leader)
     );
     for (name, wins) in others {
         sentence += &format!(", and {} at {wins}", quoted(name));
