@@ -1,7 +1,7 @@
 //! The converse and the achievable bound, in `capacity` and in reports.
 
 use crate::sandbox::*;
-use nltc_core::channel::{ChannelKind, Sharing};
+use nltc_core::channel::{ChannelKind, Settings, Sharing};
 use nltc_core::limits::{Bound, BoundKind};
 use nltc_core::modem::Signal;
 use serde_json::Value;
@@ -161,10 +161,15 @@ fn a_map_below_the_bounds_least_fer_falls_back_to_the_approximation_and_says_so(
 fn obeys_the_converse(point: &Value) -> Option<bool> {
     let channel = &point["channel"];
     let has_values = |kind: &ChannelKind| kind.names().iter().all(|name| channel[name].is_f64());
-    let kind = ChannelKind::named(channel["kind"].as_str()?).find(has_values)?;
+    let settings: Settings = serde_json::from_value(channel.clone()).unwrap();
+    let kinds = ChannelKind::named(channel["kind"].as_str()?);
+    let kind = kinds
+        .filter_map(|kind| kind.with_settings(settings))
+        .find(has_values)?;
     let number = |field: &str| point["users"][0][field].as_f64().unwrap();
     let fer = number("fer_upper").max(Bound::LEAST_FER);
-    if kind.sharing() != Sharing::Alone || fer > Bound::MOST_FER {
+    let has_memory = settings.fading.is_some_and(|fading| fading.block() > 1);
+    if kind.sharing() != Sharing::Alone || has_memory || fer > Bound::MOST_FER {
         return None;
     }
     let values = kind.names().into_iter().map(|name| channel[name].as_f64());
