@@ -1,13 +1,12 @@
 //! Tries to decode a frame at one place, and records what came of it.
 
-use super::clock::Clock;
-use super::correlator::Candidate;
+use super::clock::{Clock, LEAST_TIMED_SAMPLES};
+use super::correlator::{Candidate, SURE_DEVIATIONS};
 use super::demodulator::{Attempt, Request};
 use super::drift::{DriftPrior, MOST_DRIFT};
 use super::partial_frames::Edge;
 use super::pattern::LIKELY_PATTERN;
-use super::search::SURE_DEVIATIONS;
-use super::timing::{self, HOPELESS, LEAST_TIMED_SAMPLES};
+use super::timing::{self, HOPELESS};
 use super::{Estimates, Frame, MARGIN_BITS, Packet, PacketFinder, Status};
 
 /// The score from which a start that fails to decode is retried with other clocks and levels.

@@ -3,9 +3,10 @@
 use super::buffer::SampleBuffer;
 use super::drift::DriftPrior;
 use super::levels::Levels;
-use super::timing::LEAST_TIMED_SAMPLES;
 use nltc_core::bits::Bits;
 
+/// The fewest samples per bit at which the edges make a spectral line, whatever the clock's phase.
+pub(super) const LEAST_TIMED_SAMPLES: f64 = 2.5;
 /// The number of bits between two knots of a clock that wanders.
 pub(super) const KNOT_BITS: usize = 128;
 /// The step of the search for the likeliest clock, in bits.

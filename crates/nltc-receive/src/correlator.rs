@@ -12,6 +12,8 @@ use super::statistics::largest;
 use super::timing::LEAST_DRIFTING_SAMPLES;
 use nltc_core::numeric::entropy;
 
+/// The sync correlation, in standard deviations, that neither noise nor a pattern reaches.
+pub(super) const SURE_DEVIATIONS: f64 = 5.0;
 /// The number of positions that are scored at a time.
 const BLOCK: usize = 64;
 /// The number of correlations that are summed side by side, so that the loop is vectorised.

@@ -1,7 +1,7 @@
 //! A quick test for stretches of pure noise, which spares the decoder most false starts.
 
 use super::buffer::SampleBuffer;
-use super::timing::LEAST_TIMED_SAMPLES;
+use super::clock::LEAST_TIMED_SAMPLES;
 
 /// The `SampleBuffer::excess` that a signal gives per unit of its SNR, averaged over the clock's
 /// phases.

@@ -4,8 +4,8 @@
 //! that is plainly there, or for a burst of random bits as bright as the packets.
 
 use super::buffer::SampleBuffer;
+use super::clock::LEAST_TIMED_SAMPLES;
 use super::pattern::{LIKELY_PATTERN, PatternTest};
-use super::timing::LEAST_TIMED_SAMPLES;
 use std::ops::Range;
 
 /// The bits in a block, the unit in which a gap is stored. A block keeps two detrended values per

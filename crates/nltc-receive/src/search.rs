@@ -1,7 +1,7 @@
 //! Chooses which candidate starts to decode, and in which order.
 
 use super::attempt::{Lead, Outcome};
-use super::correlator::{Candidate, PATTERN_BITS};
+use super::correlator::{Candidate, PATTERN_BITS, SURE_DEVIATIONS};
 use super::drift::MOST_DRIFT;
 use super::idle::begins_idle;
 use super::pattern::SURE_PATTERN;
@@ -22,8 +22,6 @@ const POLARITY_PENALTY: f64 = 6.0;
 const POORER_MATCH: f64 = 0.7;
 /// The number of slots of the sender's schedule that are tried after a packet.
 const SCHEDULED_SLOTS: usize = 4;
-/// The sync correlation, in standard deviations, that neither noise nor a pattern reaches.
-pub(super) const SURE_DEVIATIONS: f64 = 5.0;
 
 impl PacketFinder {
     /// The samples in a frame, at the expected drift.

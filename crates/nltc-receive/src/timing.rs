@@ -5,14 +5,12 @@
 //! proposed.
 
 use super::buffer::{SampleBuffer, phasor};
-use super::clock::{Clock, KNOT_BITS};
+use super::clock::{Clock, KNOT_BITS, LEAST_TIMED_SAMPLES};
 use super::drift::{DriftPrior, MOST_DRIFT};
 use super::statistics::padded;
 use num_complex::{Complex32, Complex64};
 use std::f64::consts::TAU;
 
-/// The fewest samples per bit at which the line is always there, whatever the clock's phase.
-pub(super) const LEAST_TIMED_SAMPLES: f64 = 2.5;
 /// The fewest samples per bit at which a drifting clock can be followed.
 pub(super) const LEAST_DRIFTING_SAMPLES: f64 = 1.5;
 /// The length of a segment in bits. The line's phase moves little in it, at any drift.
