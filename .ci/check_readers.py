@@ -14,6 +14,8 @@ import pandas
 import yaml
 
 ROOT = Path(__file__).parent.parent
+# The columns after this one are present only if a point has a value for them.
+LAST_USUAL_COLUMN = "converse_gap_db"
 
 
 def documented_columns() -> list[str]:
@@ -24,9 +26,12 @@ def documented_columns() -> list[str]:
 
 def check_table(report: Path, results: dict[str, Any], is_fresh: bool) -> None:
     table = pandas.read_parquet(report / "results.parquet")
+    documented = documented_columns()
+    usual = documented[: documented.index(LAST_USUAL_COLUMN) + 1]
     # A stored report lacks the columns that were added after it was written.
-    expected = [column for column in documented_columns() if is_fresh or column in table.columns]
-    assert list(table.columns) == expected, list(table.columns)
+    expected = [column for column in usual if is_fresh or column in table.columns]
+    assert list(table.columns[: len(expected)]) == expected, list(table.columns)
+    assert set(table.columns[len(expected) :]) <= set(documented[len(usual) :]), list(table.columns)
     assert list(pandas.read_csv(report / "results.csv").columns) == list(table.columns)
     users = [user for point in results["points"] for user in point["users"]]
     for column in ("code", "frames", "ber_upper", "gap"):
@@ -35,6 +40,9 @@ def check_table(report: Path, results: dict[str, Any], is_fresh: bool) -> None:
 
 def check_code_file(report: Path, code: dict[str, Any], is_fresh: bool) -> None:
     written = yaml.safe_load((report / code["file"]).read_text())
+    if not code["encoders"]:
+        assert written["format"] <= 7
+        return
     is_plain = len(code["degrees"]) < 2 and code["outer_corrects"] is None and not code.get("matcher")
     assert written["format"] == 6 if is_fresh else written["format"] <= 6
     for side, encoder in enumerate(code["encoders"]):
