@@ -31,7 +31,7 @@ use shapes::{LEAST_DENSITY, shapes};
 /// The margins of a design without a target FER.
 const USUAL_MARGINS: Margins = Margins {
     deviations: 3.0,
-    floor: 5e-5,
+    floor: 2e-5,
 };
 /// With a target FER, the estimated floor may be this share of it.
 const FLOOR_SHARE: f64 = 0.3;
