@@ -73,9 +73,27 @@ pub(crate) fn note(line: impl std::fmt::Display) {
     let _ = BARS.suspend(|| std::io::stderr().write_all(format!("{line}\n").as_bytes()));
 }
 
+/// A line on the terminal, which is removed when this is dropped.
+struct Bar(ProgressBar);
+
+impl Bar {
+    /// Shows `bar`, unless standard error is no terminal or the user asked for quiet.
+    fn show(bar: impl FnOnce() -> ProgressBar) -> Option<Self> {
+        let is_wanted = std::io::stderr().is_terminal() && Verbosity::Usual.is_reached();
+        is_wanted.then(|| Self(bar()))
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+        BARS.remove(&self.0);
+    }
+}
+
 pub(crate) struct Progress {
     label: String,
-    bar: Option<ProgressBar>,
+    bar: Option<Bar>,
     activity: Activity,
     started: Instant,
     last_update: Instant,
@@ -89,14 +107,13 @@ impl Progress {
         let label = format!("{stage} {}", printable(label));
         let style = ProgressStyle::with_template("{prefix:.bold} [{bar:20}] {wide_msg}")
             .map(|style| style.progress_chars("=> "));
-        let bar = style
-            .ok()
-            .filter(|_| std::io::stderr().is_terminal() && Verbosity::Usual.is_reached())
-            .map(|style| {
+        let bar = style.ok().and_then(|style| {
+            Bar::show(|| {
                 BARS.add(ProgressBar::new(TICKS as u64))
                     .with_style(style)
                     .with_prefix(label.clone())
-            });
+            })
+        });
         Self {
             activity: Activity::begin(&label),
             label,
@@ -115,7 +132,7 @@ impl Progress {
         let left = self.started.elapsed().as_secs_f64() * (1.0 - share).max(0.0)
             / (share - self.resumed).max(1e-12);
         match &self.bar {
-            Some(bar) => {
+            Some(Bar(bar)) => {
                 bar.set_position((share * TICKS) as u64);
                 bar.set_message(format!("{}, about {} left", status(), clock(left)));
             }
@@ -133,18 +150,9 @@ impl Progress {
     }
 }
 
-impl Drop for Progress {
-    fn drop(&mut self) {
-        if let Some(bar) = &self.bar {
-            bar.finish_and_clear();
-            BARS.remove(bar);
-        }
-    }
-}
-
 /// A line at the foot of a terminal that is rewritten in place. Anything else gets no such line.
 pub(crate) struct StatusLine {
-    bar: Option<ProgressBar>,
+    bar: Option<Bar>,
     last_update: Option<Instant>,
 }
 
@@ -152,8 +160,7 @@ impl StatusLine {
     pub fn new() -> Self {
         let style = ProgressStyle::with_template("{wide_msg}").ok();
         let bar = style
-            .filter(|_| std::io::stderr().is_terminal() && Verbosity::Usual.is_reached())
-            .map(|style| BARS.add(ProgressBar::no_length().with_style(style)));
+            .and_then(|style| Bar::show(|| BARS.add(ProgressBar::no_length().with_style(style))));
         Self {
             bar,
             last_update: None,
@@ -169,7 +176,7 @@ impl StatusLine {
     }
 
     pub fn set(&mut self, text: String) {
-        if let Some(bar) = &self.bar {
+        if let Some(Bar(bar)) = &self.bar {
             bar.set_message(text);
         }
         self.last_update = Some(Instant::now());
@@ -178,17 +185,8 @@ impl StatusLine {
     /// Runs `write`, which writes to standard output, with the line out of its way.
     pub fn around_output<T>(&self, write: impl FnOnce() -> T) -> T {
         match &self.bar {
-            Some(bar) if std::io::stdout().is_terminal() => bar.suspend(write),
+            Some(Bar(bar)) if std::io::stdout().is_terminal() => bar.suspend(write),
             _ => write(),
-        }
-    }
-}
-
-impl Drop for StatusLine {
-    fn drop(&mut self) {
-        if let Some(bar) = &self.bar {
-            bar.finish_and_clear();
-            BARS.remove(bar);
         }
     }
 }

@@ -4,7 +4,7 @@
 //! could not otherwise change the density.
 
 use super::{
-    AnyCode, BlockCode, Checked, Decision, Decoded, FrameDecoder, Framing, Padding, Properties,
+    AnyCode, BlockCode, DemappingDecoder, FrameDecoder, Framing, Mapping, Padding, Properties,
 };
 use crate::bits::Bits;
 use crate::error::Result;
@@ -14,7 +14,6 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::sync::Arc;
-use std::time::Duration;
 
 /// A code whose every bit is sent as two.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -94,9 +93,9 @@ impl<C: AnyCode> Manchester<C> {
 impl<C: AnyCode + Send + 'static> Manchester<C> {
     /// A decoder that combines the two halves of each bit, and then runs the inner code's decoder.
     pub fn decoder(&self, options: C::Options, backend: Backend) -> Box<dyn FrameDecoder> {
-        Box::new(ManchesterDecoder {
+        Box::new(DemappingDecoder {
             inner: self.inner.new_decoder(options, backend),
-            code: self.clone(),
+            mapping: self.clone(),
         })
     }
 }
@@ -148,47 +147,16 @@ impl<C: AnyCode + Debug + Send> BlockCode for Manchester<C> {
     }
 }
 
-struct ManchesterDecoder<C> {
-    code: Manchester<C>,
-    inner: Box<dyn FrameDecoder>,
-}
-
-impl<C: AnyCode> ManchesterDecoder<C> {
-    fn all_combined(&self, frames: &[Received]) -> Vec<Received> {
-        frames.iter().map(|own| self.code.combined(own)).collect()
-    }
-}
-
-impl<C: AnyCode + Send> FrameDecoder for ManchesterDecoder<C> {
-    fn decode_all(&mut self, frames: &mut dyn ExactSizeIterator<Item = Received>) -> Vec<Decision> {
-        let mut combined = frames.map(|frame| self.code.combined(&frame));
-        self.inner.decode_all(&mut combined)
+impl<C: AnyCode> Mapping for Manchester<C> {
+    fn inner_code(&self) -> &dyn BlockCode {
+        &*self.inner
     }
 
-    fn decode_checked(&mut self, received: &Received) -> Decoded {
-        self.inner.decode_checked(&self.code.combined(received))
+    fn sent_word(&self, codeword: &Bits) -> Bits {
+        self.sent(codeword)
     }
 
-    fn decode_all_checked(&mut self, frames: &[Received], wants_posteriors: bool) -> Vec<Checked> {
-        let combined = self.all_combined(frames);
-        self.inner.decode_all_checked(&combined, wants_posteriors)
-    }
-
-    fn estimate_sent(&mut self, _: &dyn BlockCode, frames: &[Received]) -> Vec<Bits> {
-        let combined = self.all_combined(frames);
-        let codewords = self.inner.estimate_sent(&*self.code.inner, &combined);
-        codewords.iter().map(|own| self.code.sent(own)).collect()
-    }
-
-    fn batch(&self) -> usize {
-        self.inner.batch()
-    }
-
-    fn posteriors(&self) -> Option<Vec<f32>> {
-        self.inner.posteriors()
-    }
-
-    fn kernel_time(&self) -> Duration {
-        self.inner.kernel_time()
+    fn inner_evidence(&self, received: &Received) -> Received {
+        self.combined(received)
     }
 }

@@ -6,6 +6,7 @@ pub(crate) mod checked;
 pub(crate) mod counts;
 mod crc;
 mod decoded;
+mod demapping;
 mod fit;
 mod framing;
 pub(crate) mod histogram;
@@ -20,6 +21,7 @@ pub use crc::Crc;
 pub(crate) use decoded::Decision;
 
 pub use decoded::{Checked, Decoded};
+pub(crate) use demapping::{DemappingDecoder, Mapping};
 pub use fit::Fit;
 pub(crate) use fit::{Codebook, rules_out_sparse_bits};
 pub use framing::{Framing, Padding};

@@ -2,7 +2,7 @@
 
 use crate::bits::Bits;
 use crate::codec::{
-    AnyCode, BlockCode, Checked, Decision, Decoded, FrameDecoder, Framing, Properties,
+    AnyCode, BlockCode, DemappingDecoder, FrameDecoder, Framing, Mapping, Properties,
 };
 use crate::error::Result;
 use crate::family::{Code, DecoderOptions};
@@ -14,7 +14,6 @@ use crate::seed::Seed;
 use crate::simd::Backend;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
-use std::time::Duration;
 
 /// The shares of the symbols are measured on about this many bits.
 const MEASURED_BITS: usize = 1 << 20;
@@ -73,9 +72,9 @@ impl GrayMapped {
         options: DecoderOptions,
         backend: Backend,
     ) -> Box<dyn FrameDecoder> {
-        Box::new(GrayDecoder {
+        Box::new(DemappingDecoder {
             inner: self.inner.new_decoder(options, backend),
-            code: self,
+            mapping: self,
         })
     }
 
@@ -152,47 +151,16 @@ impl BlockCode for GrayMapped {
     }
 }
 
-struct GrayDecoder {
-    code: Arc<GrayMapped>,
-    inner: Box<dyn FrameDecoder>,
-}
-
-impl GrayDecoder {
-    fn all_demapped(&self, frames: &[Received]) -> Vec<Received> {
-        frames.iter().map(|own| self.code.demapped(own)).collect()
-    }
-}
-
-impl FrameDecoder for GrayDecoder {
-    fn decode_all(&mut self, frames: &mut dyn ExactSizeIterator<Item = Received>) -> Vec<Decision> {
-        let mut demapped = frames.map(|frame| self.code.demapped(&frame));
-        self.inner.decode_all(&mut demapped)
+impl Mapping for Arc<GrayMapped> {
+    fn inner_code(&self) -> &dyn BlockCode {
+        &*self.inner
     }
 
-    fn decode_checked(&mut self, received: &Received) -> Decoded {
-        self.inner.decode_checked(&self.code.demapped(received))
+    fn sent_word(&self, codeword: &Bits) -> Bits {
+        self.mapped(codeword)
     }
 
-    fn decode_all_checked(&mut self, frames: &[Received], wants_posteriors: bool) -> Vec<Checked> {
-        let demapped = self.all_demapped(frames);
-        self.inner.decode_all_checked(&demapped, wants_posteriors)
-    }
-
-    fn estimate_sent(&mut self, _: &dyn BlockCode, frames: &[Received]) -> Vec<Bits> {
-        let demapped = self.all_demapped(frames);
-        let codewords = self.inner.estimate_sent(&*self.code.inner, &demapped);
-        codewords.iter().map(|own| self.code.mapped(own)).collect()
-    }
-
-    fn batch(&self) -> usize {
-        self.inner.batch()
-    }
-
-    fn posteriors(&self) -> Option<Vec<f32>> {
-        self.inner.posteriors()
-    }
-
-    fn kernel_time(&self) -> Duration {
-        self.inner.kernel_time()
+    fn inner_evidence(&self, received: &Received) -> Received {
+        self.demapped(received)
     }
 }

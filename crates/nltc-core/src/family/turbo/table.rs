@@ -38,6 +38,15 @@ impl LabelTable {
         Ok(Self { bits, labels })
     }
 
+    /// A table whose labels are all zeros, or all ones if `is_ones`.
+    pub(crate) fn constant(bits: u32, branches: usize, is_ones: bool) -> Self {
+        let label = if is_ones { low_mask(bits) } else { 0 };
+        Self {
+            bits,
+            labels: vec![label; branches],
+        }
+    }
+
     /// The width of a label.
     pub fn bits(&self) -> u32 {
         self.bits

@@ -78,9 +78,8 @@ impl Guards {
         }
 
         let least = encoders.ones_density(spec.steps())?;
-        let all_ones = |own: &Constituent| LabelTable {
-            bits: own.label_bits(),
-            labels: vec![low_mask(own.label_bits()); own.trellis.branches()],
+        let all_ones = |own: &Constituent| {
+            LabelTable::constant(own.label_bits(), own.trellis.branches(), true)
         };
         let most = (self.filled(encoders.clone(), all_ones)).ones_density(spec.steps())?;
         ensure!(
@@ -166,10 +165,7 @@ impl Guards {
         );
         let constituent = |side: usize| {
             let trellis = spec.trellises[side].clone();
-            let blank = LabelTable {
-                bits: widths[side],
-                labels: vec![0; trellis.branches()],
-            };
+            let blank = LabelTable::constant(widths[side], trellis.branches(), false);
             Constituent {
                 trellis,
                 tables: vec![blank; tables as usize],

@@ -219,7 +219,7 @@ fn tables(encoders: &Encoders) -> impl Iterator<Item = &LabelTable> {
     encoders.constituents.iter().flat_map(|side| &side.tables)
 }
 
-fn tables_mut(encoders: &mut Encoders) -> impl Iterator<Item = &mut LabelTable> {
+pub(super) fn tables_mut(encoders: &mut Encoders) -> impl Iterator<Item = &mut LabelTable> {
     let sides = encoders.constituents.iter_mut();
     sides.flat_map(|side| &mut side.tables)
 }

@@ -7,7 +7,6 @@
 use super::choice::Candidate;
 use super::repair::repaired;
 use super::{CandidateSpec, Freedom, Guards, Search, Stages, Start, TurboDesigner};
-use crate::bits::low_mask;
 use crate::error::{Error, Result};
 use crate::family::turbo::bounds::run_bound;
 use crate::family::turbo::{Constituent, Encoders, Interleaver, LabelTable, TurboCode};
@@ -70,10 +69,7 @@ impl CandidateSpec {
         };
         let (outline, density) = spec.outline().ok()?;
         let commoner = |own: &Constituent| {
-            let bits = own.label_bits();
-            let label = if density > 0.5 { low_mask(bits) } else { 0 };
-            let labels = vec![label; own.trellis.branches()];
-            LabelTable { bits, labels }
+            LabelTable::constant(own.label_bits(), own.trellis.branches(), density > 0.5)
         };
         let worst = guards.filled(outline, commoner);
         let steps = shortened(&worst, self.steps(), MOST_SPACING as usize);

@@ -5,7 +5,7 @@
 
 use super::ExitBatch;
 use super::exit::Widths;
-use super::moves::{Move, TABLE_MOVES, balance};
+use super::moves::{Move, TABLE_MOVES, balance, tables_mut};
 use super::round::{CHANGES, Round, floor_penalty};
 use crate::channel::Channel;
 use crate::error::Result;
@@ -98,11 +98,7 @@ pub struct Progress {
 impl Search {
     pub fn new(mut start: Encoders, goal: &Goal) -> Self {
         if goal.freedom != Freedom::Masks && goal.max_run.is_none() {
-            let tables = start
-                .constituents
-                .iter_mut()
-                .flat_map(|side| &mut side.tables);
-            for table in tables {
+            for table in tables_mut(&mut start) {
                 balance(table, &mut Seed::new(goal.seed).child("balance").rng());
             }
         }

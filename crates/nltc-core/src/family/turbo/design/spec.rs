@@ -311,10 +311,7 @@ impl CandidateSpec {
         }
 
         let constituents = self.trellises.clone().map(|trellis| {
-            let blank = LabelTable {
-                bits,
-                labels: vec![0; trellis.branches()],
-            };
+            let blank = LabelTable::constant(bits, trellis.branches(), false);
             Constituent {
                 trellis,
                 tables: vec![blank; self.refinement.map_or(1, |refinement| refinement.alternate)],
