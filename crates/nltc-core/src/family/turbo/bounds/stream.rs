@@ -18,7 +18,30 @@ pub(super) struct Branch {
 pub(super) struct Piece {
     pub side: usize,
     pub bits: usize,
+    /// Those that enter one state are next to each other.
     pub branches: Vec<Branch>,
+    /// For each state, the number of branches that enter it.
+    pub arrivals: Vec<u16>,
+    /// For each branch, its first state and its number of ones. Most windows need no more of it.
+    pub weights: Vec<[u8; 2]>,
+}
+
+impl Piece {
+    fn new(side: usize, bits: usize, states: usize, mut branches: Vec<Branch>) -> Self {
+        branches.sort_by_key(|branch| branch.to);
+        let mut arrivals = vec![0; states];
+        for branch in &branches {
+            arrivals[usize::from(branch.to)] += 1;
+        }
+        let weight = |branch: &Branch| [branch.from, branch.word.count_ones() as u8];
+        Self {
+            side,
+            bits,
+            arrivals,
+            weights: branches.iter().map(weight).collect(),
+            branches,
+        }
+    }
 }
 
 /// A piece, and the number of the body's bits before it.
@@ -93,17 +116,10 @@ impl<'a> Stream<'a> {
                 word: u128::from(index as u64 & low_mask(systematic)) << table.bits
                     | u128::from(label),
             };
-            self.pieces.push(Piece {
-                side,
-                bits: (systematic + table.bits) as usize,
-                branches: table
-                    .labels
-                    .iter()
-                    .zip(&ends)
-                    .enumerate()
-                    .map(branch)
-                    .collect(),
-            });
+            let branches = table.labels.iter().zip(&ends).enumerate().map(branch);
+            let bits = (systematic + table.bits) as usize;
+            self.pieces
+                .push(Piece::new(side, bits, trellis.states(), branches.collect()));
         }
         first
     }
@@ -120,11 +136,9 @@ impl<'a> Stream<'a> {
                 word: tail.words[state].field(first, bits as u32).into(),
             };
             let states = (0..tail.words.len()).filter(|&state| tail.is_reachable[state]);
-            self.pieces.push(Piece {
-                side,
-                bits,
-                branches: states.map(branch).collect(),
-            });
+            let branches = states.map(branch).collect();
+            self.pieces
+                .push(Piece::new(side, bits, self.states[side], branches));
             self.place(self.pieces.len() - 1);
         }
     }

@@ -1,7 +1,7 @@
-//! Bounds on what a window of the stream can hold. Each position of the window takes one pass along
-//! each encoder's trellis.
+//! Bounds on what a window of the stream can hold. A pass along each encoder's trellis serves
+//! several neighbouring positions of the window, one in each lane.
 
-use super::stream::{Branch, Piece, Stream};
+use super::stream::{Piece, Stream};
 use crate::simd::{Backend, vectorised};
 use std::ops::Range;
 
@@ -9,112 +9,197 @@ use std::ops::Range;
 /// bounded together, which widens the bounds by at most 1/`COARSEST` of a window.
 const WORK: usize = 200_000_000;
 const COARSEST: usize = 8;
+const LANES: usize = 8;
 
-/// A path metric: how it is extended along a branch, and combined where paths merge.
+/// A path metric for one value of a bit: how it is extended along a branch, and combined where paths
+/// merge.
 trait Measure: Copy {
     const NONE: Self;
     const EMPTY: Self;
 
-    /// Extends a path by a branch that sends `bits` bits within the window, of which `ones` are
-    /// ones. `choices` is the number of branches that leave a state.
-    fn extended(self, ones: u32, bits: u32, choices: f64) -> Self;
+    /// Extends a path by a branch that sends the value `count` times within the window. `choices` is
+    /// the number of branches that leave a state.
+    fn extended(self, count: u32, choices: f64) -> Self;
     fn merged(self, other: Self) -> Self;
 }
 
-/// The fewest zeros and the fewest ones.
+/// The metrics for zeros and for ones, in each lane.
+type Metrics<M> = [[M; LANES]; 2];
+
+/// The fewest bits with the value.
 #[derive(Clone, Copy)]
-struct Fewest([u32; 2]);
+struct Fewest(u32);
 
 impl Measure for Fewest {
-    const NONE: Self = Self([u32::MAX / 2; 2]);
-    const EMPTY: Self = Self([0; 2]);
+    const NONE: Self = Self(u32::MAX / 2);
+    const EMPTY: Self = Self(0);
 
-    fn extended(self, ones: u32, bits: u32, _: f64) -> Self {
-        Self([self.0[0] + bits - ones, self.0[1] + ones])
+    fn extended(self, count: u32, _: f64) -> Self {
+        Self(self.0 + count)
     }
 
     fn merged(self, other: Self) -> Self {
-        Self([self.0[0].min(other.0[0]), self.0[1].min(other.0[1])])
+        Self(self.0.min(other.0))
     }
 }
 
-/// The weight of the paths that send only zeros, and of those that send only ones.
+/// The weight of the paths that never send the value.
 #[derive(Clone, Copy)]
-struct Constant([f64; 2]);
+struct Absent(f64);
 
-impl Measure for Constant {
-    const NONE: Self = Self([0.0; 2]);
-    const EMPTY: Self = Self([1.0; 2]);
+impl Measure for Absent {
+    const NONE: Self = Self(0.0);
+    const EMPTY: Self = Self(1.0);
 
-    fn extended(self, ones: u32, bits: u32, choices: f64) -> Self {
-        // The weight is floored, so that a long path cannot underflow to zero and seem impossible.
-        let kept = |weight: f64, is_kept: bool| {
-            if is_kept && weight > 0.0 {
-                (weight / choices).max(1e-100)
-            } else {
-                0.0
-            }
-        };
-        Self([kept(self.0[0], ones == 0), kept(self.0[1], ones == bits)])
+    fn extended(self, count: u32, choices: f64) -> Self {
+        if count == 0 && self.0 > 0.0 {
+            // The weight is floored, so that a long path cannot underflow to zero and seem impossible.
+            Self((self.0 / choices).max(1e-100))
+        } else {
+            Self::NONE
+        }
     }
 
     fn merged(self, other: Self) -> Self {
-        Self([self.0[0] + other.0[0], self.0[1] + other.0[1]])
+        Self(self.0 + other.0)
     }
 }
 
-/// Each encoder's measure of the bits that it sends within `window`, from any state.
-fn measure<M: Measure>(stream: &Stream, window: Range<usize>) -> [M; 2] {
-    vectorised!(Backend::fastest(), follow(stream, window))
+/// Gives `take` each of `windows`, with each encoder's measures of the zeros and the ones that it sends there,
+/// from any state. The windows must be equally long, and in rising order.
+fn measure<M: Measure>(
+    stream: &Stream,
+    mut windows: impl Iterator<Item = Range<usize>>,
+    mut take: impl FnMut(&Range<usize>, [[M; 2]; 2]),
+) {
+    loop {
+        let near: Vec<_> = windows.by_ref().take(LANES).collect();
+        let Some(last) = near.last() else {
+            return;
+        };
+        let bodies = std::array::from_fn(|lane| {
+            let window = near.get(lane).unwrap_or(last);
+            stream.body_before(window.start)..stream.body_before(window.end)
+        });
+        let measures = vectorised!(Backend::fastest(), follow::<M>(stream, &bodies));
+        for (window, measures) in near.iter().zip(measures) {
+            take(window, measures);
+        }
+    }
 }
 
+/// Measures these ranges of the body's bits. Outside its own range, a lane holds nothing of use.
 #[inline(always)]
-fn follow<M: Measure>(stream: &Stream, window: Range<usize>) -> [M; 2] {
-    let first = stream.body_before(window.start);
-    let end = stream.body_before(window.end);
+fn follow<M: Measure>(stream: &Stream, bodies: &[Range<usize>; LANES]) -> Vec<[[M; 2]; 2]> {
+    let first = bodies[0].start;
     let mut frame = first - first % stream.body_bits;
     let mut index = stream
         .frame
         .partition_point(|placed| frame + placed.start as usize <= first)
         - 1;
-    let mut paths = stream.states.map(|states| vec![M::EMPTY; states]);
-    let mut after = Vec::new();
-    let total = |paths: &[M]| {
-        paths
-            .iter()
-            .fold(M::NONE, |total, &path| total.merged(path))
-    };
-    while frame + (stream.frame[index].start as usize) < end {
+    let mut paths = stream
+        .states
+        .map(|states| vec![[[M::EMPTY; LANES]; 2]; states]);
+    let mut before = Vec::new();
+    let mut measures = Vec::with_capacity(LANES);
+    loop {
         let start = frame + stream.frame[index].start as usize;
-        let Piece {
-            side,
-            bits,
-            ref branches,
-        } = stream.pieces[stream.frame[index].piece as usize];
-        let skipped = first.saturating_sub(start).min(bits);
-        let cut = (start + bits).saturating_sub(end);
-        let width = (bits - skipped).saturating_sub(cut) as u32;
-        let mask = ((1u128 << width) - 1) << cut;
-        let choices = (branches.len() as f64 / stream.states[side] as f64).max(1.0);
-        after.clear();
-        after.resize(stream.states[side], M::NONE);
-        for &Branch { from, to, word } in branches {
-            let path =
-                paths[side][usize::from(from)].extended((word & mask).count_ones(), width, choices);
-            after[usize::from(to)] = after[usize::from(to)].merged(path);
+        let piece = &stream.pieces[stream.frame[index].piece as usize];
+        for (lane, body) in bodies.iter().enumerate() {
+            if (start..start + piece.bits.max(1)).contains(&body.start) {
+                for metrics in paths.iter_mut().flatten().flatten() {
+                    metrics[lane] = M::EMPTY;
+                }
+            }
+            if lane == measures.len() && body.end <= start {
+                measures.push(
+                    paths
+                        .each_ref()
+                        .map(|paths| total(paths).map(|metrics| metrics[lane])),
+                );
+            }
         }
-        std::mem::swap(&mut paths[side], &mut after);
+        if measures.len() == LANES {
+            return measures;
+        }
+        before.clone_from(&paths[piece.side]);
+        advance(piece, start, bodies, &before, &mut paths[piece.side]);
         index += 1;
         if index == stream.frame.len() {
             (index, frame) = (0, frame + stream.body_bits);
             for paths in &mut paths {
                 let any = total(paths);
-                paths.fill(if stream.starts_anywhere { any } else { M::NONE });
+                paths.fill(if stream.starts_anywhere {
+                    any
+                } else {
+                    [[M::NONE; LANES]; 2]
+                });
                 paths[0] = any;
             }
         }
     }
-    paths.map(|paths| total(&paths))
+}
+
+#[inline(always)]
+fn total<M: Measure>(paths: &[Metrics<M>]) -> Metrics<M> {
+    let mut total = [[M::NONE; LANES]; 2];
+    for path in paths {
+        for (total, &metric) in total.as_flattened_mut().iter_mut().zip(path.as_flattened()) {
+            *total = total.merged(metric);
+        }
+    }
+    total
+}
+
+/// Extends the paths `before` along `piece`, which begins at bit `start` of the body.
+#[inline(always)]
+fn advance<M: Measure>(
+    piece: &Piece,
+    start: usize,
+    bodies: &[Range<usize>; LANES],
+    before: &[Metrics<M>],
+    after: &mut [Metrics<M>],
+) {
+    let choices = (piece.branches.len() as f64 / before.len() as f64).max(1.0);
+    let mut weights = &piece.weights[..];
+    for (path, &count) in after.iter_mut().zip(&piece.arrivals) {
+        let entering;
+        (entering, weights) = weights.split_at(count.into());
+        let mut merged = [[M::NONE; LANES]; 2];
+        for &[from, ones] in entering {
+            let known = &before[usize::from(from)];
+            let counts = [piece.bits as u32 - u32::from(ones), ones.into()];
+            for value in 0..2 {
+                for (merged, known) in merged[value].iter_mut().zip(known[value]) {
+                    *merged = merged.merged(known.extended(counts[value], choices));
+                }
+            }
+        }
+        *path = merged;
+    }
+    // A lane whose range starts or ends within the piece is done again, for the bits that it holds.
+    let end = start + piece.bits;
+    for (lane, body) in bodies.iter().enumerate() {
+        let is_inside = |border: usize| start < border && border < end;
+        if !is_inside(body.start) && !is_inside(body.end) {
+            continue;
+        }
+        let width = (body.end.min(end) - body.start.max(start)) as u32;
+        let mask = ((1u128 << width) - 1) << end.saturating_sub(body.end);
+        let mut branches = piece.branches.iter();
+        for (path, &count) in after.iter_mut().zip(&piece.arrivals) {
+            let mut merged = [M::NONE; 2];
+            for branch in branches.by_ref().take(count.into()) {
+                let known = &before[usize::from(branch.from)];
+                let ones = (branch.word & mask).count_ones();
+                for (value, count) in [width - ones, ones].into_iter().enumerate() {
+                    merged[value] =
+                        merged[value].merged(known[value][lane].extended(count, choices));
+                }
+            }
+            [path[0][lane], path[1][lane]] = merged;
+        }
+    }
 }
 
 /// The window positions that must be searched, as two ranges around the repetitive part.
@@ -142,20 +227,22 @@ pub(super) fn ones(stream: &Stream, window: usize) -> [usize; 2] {
         .div_ceil(WORK)
         .min(window / COARSEST)
         .max(1);
+    // Only the bits common to the next `stride` windows are counted. None of those windows can have fewer
+    // zeros or fewer ones.
+    let shared = |place: usize| place + stride - 1..place + window;
     let mut fewest = [window; 2];
-    for place in places.into_iter().flat_map(|places| places.step_by(stride)) {
-        // Only the bits common to the next `stride` windows are counted. None of those windows can
-        // have fewer zeros or fewer ones.
-        let shared = place + stride - 1..place + window;
-        let [first, second]: [Fewest; 2] = measure(stream, shared.clone());
+    let mut take = |shared: &Range<usize>, [first, second]: [[Fewest; 2]; 2]| {
         let ones =
             stream.constant_ones_before(shared.end) - stream.constant_ones_before(shared.start);
         let constants =
             shared.len() - (stream.body_before(shared.end) - stream.body_before(shared.start));
         for (value, constants) in [constants - ones, ones].into_iter().enumerate() {
             fewest[value] =
-                fewest[value].min((first.0[value] + second.0[value]) as usize + constants);
+                fewest[value].min((first[value].0 + second[value].0) as usize + constants);
         }
+    };
+    for places in places {
+        measure(stream, places.step_by(stride).map(shared), &mut take);
     }
     [fewest[1], window - fewest[0]]
 }
@@ -165,10 +252,12 @@ pub(super) fn ones(stream: &Stream, window: usize) -> [usize; 2] {
 pub(super) fn constant_chance(stream: &Stream, window: usize) -> (f64, usize) {
     let mut chance = 0.0;
     let mut spent = stream.frame.len();
-    for place in places(stream, window).into_iter().flatten() {
-        let [first, second]: [Constant; 2] = measure(stream, place..place + window);
-        chance += first.0[0] * second.0[0] + first.0[1] * second.0[1];
-        spent += work(stream, window);
+    for places in places(stream, window) {
+        let windows = places.map(|place| place..place + window);
+        measure(stream, windows, |_, [first, second]: [[Absent; 2]; 2]| {
+            chance += first[0].0 * second[0].0 + first[1].0 * second[1].0;
+            spent += work(stream, window);
+        });
     }
     (chance, spent)
 }
