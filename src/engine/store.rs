@@ -47,13 +47,13 @@ macro_rules! stages {
 // and the contest, which is the simulations that choose a design and check it.
 stages! {
     Interleaver: "interleaver", 1;
-    Design: "design", 3;
-    Puncturing: "puncturing", 3;
-    Analysis: "analysis", 2;
+    Design: "design", 4;
+    Puncturing: "puncturing", 4;
+    Analysis: "analysis", 3;
     Simulation: "simulation", 5;
     Gap: "gap", 1;
-    Contest: "contest", 3;
-    Floor: "floor", 3;
+    Contest: "contest", 4;
+    Floor: "floor", 4;
     Flicker: "flicker", 1;
 }
 

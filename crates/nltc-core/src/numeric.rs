@@ -102,29 +102,16 @@ pub(crate) fn crossing(
     inside[0]
 }
 
-/// Bisects from 0 to 1 for the point at which a falling function stops being positive, with few
-/// calls of `f`. Secants locate the point first, so `f` decides only the last steps.
+/// The point from 0 to 1 at which a falling function stops being positive, to within 1e-10.
 pub(crate) fn falling_root(f: impl Fn(f64) -> f64) -> f64 {
-    const DOUBT: f64 = 1e-12;
     let [first, last] = [0.0, 1.0].map(|x| [x, f(x)]);
-    let near = if first[1] <= 0.0 {
+    if first[1] <= 0.0 {
         0.0
     } else if last[1] >= 0.0 {
         1.0
     } else {
-        crossing(first, last, |_| DOUBT / 2.0, &f)
-    };
-    let mut known = (f64::NAN, false);
-    bisect_in(60, 0.0, 1.0, |x| {
-        if (x - near).abs() > DOUBT {
-            return x < near;
-        }
-        // Once the interval is down to rounding, its middle no longer moves.
-        if x != known.0 {
-            known = (x, f(x) > 0.0);
-        }
-        known.1
-    })
+        crossing(first, last, |_| 1e-10, f)
+    }
 }
 
 /// The whole number from `low` to `high` at which a unimodal function is largest, by golden-section

@@ -31,6 +31,7 @@ pub use fading::{Fading, Gain, Turbulence};
 pub use group::{Addition, Group};
 pub use kind::{ChannelKind, Medium};
 pub(crate) use model::{Model, Moments, TiltedLlrs};
+pub(crate) use noise::TiltedNoise;
 pub(crate) use or_mac::or_interference;
 pub use or_mac::or_mac_channel;
 pub use rows::Rows;

@@ -6,7 +6,7 @@ use crate::bits::Bits;
 use crate::channel::{Broadcast, Channel, CustomChannel, Medium, batch_frames};
 use crate::codec::AnyCode;
 use crate::error::Result;
-use crate::modem::Shares;
+use crate::modem::{Received, Shares};
 use crate::seed::{Seed, Stream};
 use crate::simd::Backend;
 use rand::Rng;
@@ -167,31 +167,31 @@ impl<C: AnyCode> Simulator<C> {
         Receivers { own, other, batch }
     }
 
-    /// Simulates the frames with these numbers on a one-user channel.
-    fn single_frames(
+    /// Simulates the frames with these numbers on a one-user channel. `send` takes a frame's number and
+    /// its codeword through the channel.
+    pub(super) fn single_frames(
         &self,
-        code: &C,
-        channel: &Channel,
-        frames: &[u64],
+        frames: Range<u64>,
         receivers: &mut Receivers,
+        mut send: impl FnMut(u64, &Bits, &mut Stream) -> Received,
     ) -> Vec<Outcome> {
-        let seed = self.link.seed;
-        // Each frame's stream gives its data first, and then its noise.
-        let mut streams: Vec<Stream> = frames
-            .iter()
-            .map(|&frame| seed.index(frame).rng())
-            .collect();
-        let random_data = |rng| Bits::random(code.info_bits(), rng);
-        let data: Vec<Bits> = streams.iter_mut().map(random_data).collect();
-        let sent = code
-            .encode_all(&data)
-            .into_iter()
-            .zip(frames)
-            .zip(&mut streams);
-        let received = sent.map(|((word, &frame), rng)| {
-            channel.for_frame(word.len(), seed, frame).send(&word, rng)
-        });
-        receivers.outcomes(received, &data)
+        let code = &self.link.scheme.codes()[0];
+        let mut outcomes = Vec::new();
+        for frames in Vec::from_iter(frames).chunks(MOST_FRAMES_AT_ONCE) {
+            // Each frame's stream gives its data first, and then its noise.
+            let stream = |&frame: &u64| self.link.seed.index(frame).rng();
+            let mut streams: Vec<Stream> = frames.iter().map(stream).collect();
+            let random_data = |rng| Bits::random(code.info_bits(), rng);
+            let data: Vec<Bits> = streams.iter_mut().map(random_data).collect();
+            let sent = code
+                .encode_all(&data)
+                .into_iter()
+                .zip(frames)
+                .zip(&mut streams);
+            let received = sent.map(|((word, &frame), rng)| send(frame, &word, rng));
+            outcomes.extend(receivers.outcomes(received, &data));
+        }
+        outcomes
     }
 
     /// Simulates these trials, and returns the outcomes of their frames in order. Only a custom
@@ -201,11 +201,14 @@ impl<C: AnyCode> Simulator<C> {
         let seeds = trials.clone().map(|trial| self.link.seed.index(trial));
         let random_data = |code: &C, rng: &mut Stream| Bits::random(code.info_bits(), rng);
         let outcomes = match scheme {
-            Scheme::Single { code, channel } => {
+            Scheme::Single { channel, .. } => {
                 let each = scheme.frames_per_trial(user) as u64;
-                let all: Vec<u64> = (trials.start * each..trials.end * each).collect();
-                let run = |frames| self.single_frames(code, channel, frames, receivers);
-                all.chunks(MOST_FRAMES_AT_ONCE).flat_map(run).collect()
+                let frames = trials.start * each..trials.end * each;
+                self.single_frames(frames, receivers, |frame, word, rng| {
+                    channel
+                        .for_frame(word.len(), self.link.seed, frame)
+                        .send(word, rng)
+                })
             }
             Scheme::Superposed { codes, channel } => {
                 Window::new(codes).trials(channel, user, seeds, receivers)

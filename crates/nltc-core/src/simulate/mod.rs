@@ -15,7 +15,7 @@ mod unknown_channel;
 pub mod waterfall;
 
 pub use count::count;
-pub(crate) use count::{count_until, run_frames};
+pub(crate) use count::{WeightedTally, run_frames, weighted_count};
 pub use failures::Failures;
 pub use flicker::{Flicker, FlickerBounds};
 pub use interval::Intervals;

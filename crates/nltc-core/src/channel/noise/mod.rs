@@ -3,8 +3,10 @@
 mod bernoulli;
 mod categorical;
 mod normal;
+mod tilted;
 mod xoshiro;
 
 pub(super) use bernoulli::Bernoulli;
 pub(super) use categorical::Categorical;
 pub(super) use normal::{Normals, normal};
+pub(crate) use tilted::TiltedNoise;

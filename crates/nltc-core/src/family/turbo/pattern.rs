@@ -9,7 +9,7 @@ use super::{Constituent, Trellis};
 use crate::bits::low_mask;
 use crate::seed::{Seed, Stream};
 use rand::RngExt;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 /// The steps that are scored: enough for a pattern to drift through the feedback's phases.
 const SCORED_STEPS: usize = 2520;
@@ -98,7 +98,7 @@ impl Request<'_> {
         if self.kept == 0 || self.kept == self.steps * bits as usize {
             return shortest_period(best);
         }
-        let mut known = HashMap::new();
+        let mut known = BTreeMap::new();
         let mut least = self.score(&best, &mut known);
         let allowed = self.density_error(&best).max(DENSITY_SLACK);
         let work = self.steps.min(SCORED_STEPS) * self.constituent.trellis.branches();
@@ -190,7 +190,7 @@ impl Request<'_> {
     }
 
     /// The Bhattacharyya sum over all events that end in the scored steps.
-    fn score(&self, masks: &[u64], known: &mut HashMap<(usize, u64), Vec<f64>>) -> f64 {
+    fn score(&self, masks: &[u64], known: &mut BTreeMap<(usize, u64), Vec<f64>>) -> f64 {
         let Constituent {
             trellis, tables, ..
         } = self.constituent;
@@ -220,7 +220,8 @@ struct Events {
     /// The weight of each input difference.
     inputs: Vec<f64>,
     open: Vec<f64>,
-    next: Vec<f64>,
+    /// A byte that indexes this needs no bounds check.
+    next: [f64; 256],
 }
 
 impl Events {
@@ -232,33 +233,43 @@ impl Events {
             _ => prior * libm::pow(systematic_z, difference.count_ones().into()),
         };
         let inputs = (0..trellis.symbols()).map(input).collect();
-        let none = vec![0.0; trellis.states()];
         Self {
             ends: trellis.ends(),
             inputs,
-            open: none.clone(),
-            next: none,
+            open: vec![0.0; trellis.states()],
+            next: [0.0; 256],
         }
     }
 
     /// Takes one step, and gives the weight of the events that merge on it.
     fn advance(&mut self, confusion: &[f64]) -> f64 {
-        let symbols = self.inputs.len();
+        match self.inputs.len() {
+            2 => self.advance_by::<2>(confusion),
+            4 => self.advance_by::<4>(confusion),
+            8 => self.advance_by::<8>(confusion),
+            _ => self.advance_by::<16>(confusion),
+        }
+    }
+
+    fn advance_by<const U: usize>(&mut self, confusion: &[f64]) -> f64 {
+        let inputs = self.inputs.as_chunks::<U>().0[0];
         self.open[0] = 1.0;
-        self.next.fill(0.0);
+        // This cancels the branch on which merged paths stay merged, which is no event.
+        self.next[0] = -inputs[0] * confusion[0];
         let branches = self
             .ends
-            .chunks_exact(symbols)
-            .zip(confusion.chunks_exact(symbols));
-        for (offset, (&open, (ends, confusion))) in self.open.iter().zip(branches).enumerate() {
-            let weights = self.inputs.iter().zip(confusion);
-            for (&end, (input, confusion)) in
-                ends.iter().zip(weights).skip(usize::from(offset == 0))
-            {
-                self.next[usize::from(end)] += open * input * confusion;
+            .as_chunks::<U>()
+            .0
+            .iter()
+            .zip(confusion.as_chunks::<U>().0);
+        for (open, (ends, confusion)) in self.open.iter().zip(branches) {
+            for symbol in 0..U {
+                self.next[usize::from(ends[symbol])] += open * inputs[symbol] * confusion[symbol];
             }
         }
-        std::mem::swap(&mut self.open, &mut self.next);
+        for (open, next) in self.open.iter_mut().zip(&mut self.next) {
+            *open = std::mem::take(next);
+        }
         self.open[0]
     }
 }

@@ -18,7 +18,7 @@ use rand::RngExt;
 use std::sync::Arc;
 
 const CURVE_POINTS: usize = 16;
-const CURVE_BITS: usize = 80_000;
+const CURVE_BITS: usize = 40_000;
 /// The threshold is first located by bisection on short samples. It is then interpolated between two
 /// efficiencies that are `BRACKET` to either side, on several longer samples.
 const ROUGH_BITS: usize = 3000;

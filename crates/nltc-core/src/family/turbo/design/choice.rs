@@ -24,11 +24,10 @@ const LEAST_SLOPE: f64 = 0.4;
 const EFFORT_RAISE: u64 = 8;
 const AMPLE_EVALUATIONS: u64 = 4000;
 
-/// An irregular design gets one round of interleaver rebuilding for each this many EXIT evaluations
-/// in its budget.
-const EVALUATIONS_PER_ROUND: u64 = 125;
-const NOISELESS_ROUNDS: u32 = 32;
-const REGULAR_ROUNDS: u32 = 48;
+/// The swaps that are tried in rebuilding an interleaver, for each EXIT evaluation in the design's budget.
+const SWAPS_PER_EVALUATION: f64 = 1.5;
+/// Above this many steps, the swaps grow with the frame.
+const USUAL_STEPS: f64 = 4000.0;
 /// The most steps for which an interleaver is rebuilt. For a longer frame the search would take
 /// minutes, and its BER floor is low already.
 const MOST_EXPURGATED_STEPS: usize = 200_000;
@@ -251,13 +250,17 @@ impl Candidate {
         })
     }
 
-    /// Rebuilds the interleaver to avoid the code's likeliest error events on `channel`.
-    pub(super) fn rebuilt(self, channel: Channel, stages: &impl Stages) -> Result<Self> {
-        Ok(Self {
-            code: rebuilt(&self.code, channel, REGULAR_ROUNDS, self.spec.seed, stages)?,
-            is_rebuilt: true,
-            ..self
-        })
+    /// Rebuilds the interleaver to avoid the code's likeliest error events on `channel`, with the effort
+    /// of a design of so many `evaluations`.
+    pub(super) fn rebuild(
+        &mut self,
+        channel: Channel,
+        evaluations: u64,
+        stages: &impl Stages,
+    ) -> Result<()> {
+        self.code = rebuilt(&self.code, channel, evaluations, self.spec.seed, stages)?;
+        self.is_rebuilt = true;
+        Ok(())
     }
 
     /// Applies the user's puncturing and finishes the code. Returns `None` if it then fails without
@@ -279,18 +282,17 @@ impl Candidate {
                 .assembled(encoders, self.code.interleaver.clone())?,
         );
         let refinement = self.spec.refinement.filter(|_| self.spec.is_expurgated());
-        let rebuilt = |code: &TurboCode, channel, rounds| {
-            rebuilt(code, channel, rounds, self.spec.seed, stages)
+        let rebuilt = |code: &TurboCode, channel, evaluations| {
+            rebuilt(code, channel, evaluations, self.spec.seed, stages)
         };
         if let Some(refinement) = refinement {
-            let rounds = (refinement.evaluations / EVALUATIONS_PER_ROUND).clamp(4, 200);
-            code = rebuilt(&code, refinement.channel, rounds as u32)?;
+            code = rebuilt(&code, refinement.channel, refinement.evaluations)?;
         }
         let mut is_sound = self::is_sound(&code, stages)?;
         if refinement.is_some() && !is_sound {
             // Two messages that share a codeword are an error event on a noiseless channel. Moving
             // symbols in the interleaver separates them, at no cost in threshold.
-            code = rebuilt(&code, Discrete::bsc(0.0).into(), NOISELESS_ROUNDS)?;
+            code = rebuilt(&code, Discrete::bsc(0.0).into(), AMPLE_EVALUATIONS)?;
             is_sound = self::is_sound(&code, stages)?;
         }
         Ok(is_sound.then_some(Self { code, ..self }))
@@ -300,15 +302,17 @@ impl Candidate {
 fn rebuilt(
     code: &TurboCode,
     channel: Channel,
-    rounds: u32,
+    evaluations: u64,
     seed: u64,
     stages: &impl Stages,
 ) -> Result<Arc<TurboCode>> {
+    let length = (code.steps() as f64 / USUAL_STEPS).max(1.0);
+    let swaps = (SWAPS_PER_EVALUATION * evaluations as f64 * length) as u64;
     let inputs =
-        json!({"code": fingerprint(code), "channel": channel, "rounds": rounds, "seed": seed});
+        json!({"code": fingerprint(code), "channel": channel, "swaps": swaps, "seed": seed});
     let interleaver = stages.cached("interleaver against its events", &inputs, |_| {
         let seed = Seed::new(seed).child("expurgation");
-        Ok(expurgated(code, &channel, rounds, seed))
+        Ok(expurgated(code, &channel, swaps, seed))
     })?;
     Ok(Arc::new(TurboCode {
         interleaver,

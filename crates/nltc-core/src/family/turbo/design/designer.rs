@@ -54,7 +54,6 @@ impl TurboDesigner {
             start: matcher.map_or(Start::SixSteps, |_| Start::Thresholds),
             irregular,
             degrees: None,
-            chooses_systematic: false,
             matcher,
             data_bits: request.info_bits,
             crc_bits,

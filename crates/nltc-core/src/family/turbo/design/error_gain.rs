@@ -7,6 +7,10 @@ use crate::simd::{Backend, vectorised};
 
 /// The number of steps over which a pattern of puncturing masks is averaged.
 const SAMPLED_STEPS: usize = 48;
+/// A pattern's masks give sections that differ little. If there are more than `SAMPLED_SECTIONS`, each
+/// is averaged over a share of its pairs of branches, but over at least `LEAST_PAIRS`.
+const SAMPLED_SECTIONS: usize = 3;
+const LEAST_PAIRS: usize = 32;
 
 /// The error gain: the number of further symbol errors that one wrong symbol causes in a pass of
 /// the decoder, when all other symbols are known. It is the Bhattacharyya sum over two-symbol error
@@ -36,25 +40,30 @@ pub(super) fn exposed_share(degrees: Option<&Degrees>) -> f64 {
     })
 }
 
-/// For each section, the mean of z^d over all branches, where d is the distance between the labels
-/// of a branch and of that branch XOR `offset`. Four sections are summed at once, to hide the
-/// latency of the additions.
+/// The mean of z^d over the steps and the branches, where d is the distance between the labels of a
+/// branch and of that branch XOR `offset`.
 #[inline(always)]
-fn mean_confusions(sections: &[Section], offset: usize, powers: &[f64]) -> Vec<f64> {
-    let branches = sections[0].table.labels.len();
+fn mean_confusion(sections: &[Section], offset: usize, powers: &[f64]) -> f64 {
+    let pairs = sections[0].table.labels.len() / 2;
+    let count = (SAMPLED_SECTIONS * pairs / sections.len())
+        .max(LEAST_PAIRS)
+        .min(pairs);
+    // A pair is named by its branch that has a 0 in the offset's highest bit.
+    let below = (1 << offset.ilog2()) - 1;
     let powers = &powers[..=64];
-    let mut means = Vec::with_capacity(sections.len() + 3);
-    for four in sections.chunks(4) {
-        let tables = [0, 1, 2, 3].map(|index| &four[index % four.len()].table.labels[..branches]);
-        let mut sums = [0.0; 4];
-        for branch in 0..branches {
-            for (sum, labels) in sums.iter_mut().zip(tables) {
-                *sum += powers[(labels[branch] ^ labels[branch ^ offset]).count_ones() as usize];
-            }
+    let mut total = 0.0;
+    for (number, Section { table, uses }) in sections.iter().enumerate() {
+        let mut sum = 0.0;
+        for index in number * count..(number + 1) * count {
+            // An odd stride visits distinct pairs, and a large one varies all their bits.
+            let pair = (index * 2531) & (pairs - 1);
+            let branch = (pair & !below) << 1 | pair & below;
+            let differing = table.labels[branch] ^ table.labels[branch ^ offset];
+            sum += powers[differing.count_ones() as usize];
         }
-        means.extend(sums.map(|sum| sum / branches as f64));
+        total += *uses as f64 * sum;
     }
-    means
+    total / (count * SAMPLED_STEPS) as f64
 }
 
 fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Result<f64> {
@@ -65,16 +74,10 @@ fn constituent_gain(constituent: &Constituent, z: f64, systematic: f64) -> Resul
     // The Bhattacharyya weight of one step of two paths whose branch numbers differ by `offset`. It
     // is averaged over branches and steps, as if steps were independent.
     let confusion = |offset: usize| {
-        let means = vectorised!(
+        vectorised!(
             Backend::fastest(),
-            mean_confusions(&schedule.sections, offset, &powers)
-        );
-        let weighted = schedule
-            .sections
-            .iter()
-            .zip(means)
-            .map(|(section, mean)| section.uses as f64 * mean);
-        weighted.sum::<f64>() / SAMPLED_STEPS as f64
+            mean_confusion(&schedule.sections, offset, &powers)
+        )
     };
     let mut known = vec![None; ends.len()];
     let mut weight = |offset: usize| *known[offset].get_or_insert_with(|| confusion(offset));

@@ -253,6 +253,18 @@ pub(super) fn keep_guards(before: &Encoders, after: &mut Encoders) {
     }
 }
 
+/// Whether a change is sure to have kept the density, as most do. That is far quicker to tell than the
+/// density of a long punctured frame.
+pub(super) fn keeps_density(before: &Encoders, after: &Encoders) -> bool {
+    let has_same_ones = |(old, new): (&LabelTable, &LabelTable)| {
+        (0..old.bits).all(|column| old.column_ones(column) == new.column_ones(column))
+    };
+    let mut sides = before.constituents.iter().zip(&after.constituents);
+    before.input_density.is_none()
+        && sides.all(|(old, new)| old.masks == new.masks)
+        && tables(before).zip(tables(after)).all(has_same_ones)
+}
+
 /// Repeats the change of one table in all the tables that were equal to it.
 pub(super) fn copy_to_equal_tables(before: &Encoders, after: &mut Encoders) {
     let changed = tables(before)

@@ -6,7 +6,7 @@
 
 use super::error_gain::{error_gain, exposed_share};
 use super::exit::Widths;
-use super::moves::{Move, TABLE_MOVES, combine, copy_to_equal_tables, keep_guards};
+use super::moves::{Move, TABLE_MOVES, combine, copy_to_equal_tables, keep_guards, keeps_density};
 use super::{ExitBatch, Freedom, Goal};
 use crate::channel::Channel;
 use crate::error::Result;
@@ -240,7 +240,9 @@ impl Round<'_> {
         if encoders == *self.incumbent {
             return Ok(None);
         }
-        if let Some(target) = self.goal.density {
+        if let Some(target) = self.goal.density
+            && !keeps_density(self.incumbent, &encoders)
+        {
             let allowed = (self.density - target).abs().max(DENSITY_SLACK) + 1e-5;
             if (encoders.ones_density(self.goal.steps)? - target).abs() > allowed {
                 return Ok(None);

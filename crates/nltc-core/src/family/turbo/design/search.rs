@@ -13,14 +13,12 @@ use crate::family::turbo::{Degrees, Encoders};
 use crate::seed::{Seed, pick};
 use serde::{Deserialize, Serialize};
 
-/// The number of information bits per a-priori level in the last samples of a search. It is the first
-/// value for frames of up to `SHORT_BITS`, and rises with their length to the second. Longer frames
-/// have steeper waterfalls, so smaller gains are worth finding.
-const SAMPLE_BITS: (f64, f64) = (1200.0, 2000.0);
-const SHORT_BITS: f64 = 2000.0;
-/// A search with more evaluations than this ends on finer changes, so its samples are longer, up to
-/// `MOST_SAMPLE_BITS`.
+/// The number of information bits per a-priori level in the last samples of a search.
+const SAMPLE_BITS: f64 = 2000.0;
+/// A search with more evaluations than this ends on finer changes, so its samples are longer. With fewer
+/// they are shorter.
 const USUAL_EVALUATIONS: f64 = 4000.0;
+const LEAST_SAMPLE_BITS: f64 = 1200.0;
 const MOST_SAMPLE_BITS: f64 = 5000.0;
 /// The first samples are shorter by this factor, since the first changes gain most. An irregular
 /// code's samples must hold symbols of a high degree, so they have at least `LEAST_IRREGULAR_BITS`.
@@ -175,14 +173,17 @@ impl Search {
     fn sample_steps(&self, goal: &Goal) -> usize {
         let width = f64::from(self.incumbent.input_bits());
         let frame_bits = goal.steps as f64 * width;
-        let length = libm::pow(frame_bits / SHORT_BITS, 0.25);
-        let usual = (SAMPLE_BITS.0 * length).clamp(SAMPLE_BITS.0, SAMPLE_BITS.1);
-        let budget = (goal.evaluations as f64 / USUAL_EVALUATIONS).max(1.0);
-        let mut last = usual * libm::cbrt(budget);
+        let budget = goal.evaluations as f64 / USUAL_EVALUATIONS;
+        let scale = libm::cbrt(budget).min(budget.sqrt());
+        let mut last = (SAMPLE_BITS * scale).max(LEAST_SAMPLE_BITS);
         let mut least = 0.0;
         if goal.degrees.is_some() {
             last = last.max(IRREGULAR_SHARE * frame_bits);
             least = LEAST_IRREGULAR_BITS;
+        }
+        if goal.freedom == Freedom::Masks {
+            // Masks differ less than tables do.
+            last = MOST_SAMPLE_BITS;
         }
         let last = last.min(MOST_SAMPLE_BITS);
         let first = (last / SAMPLE_GROWTH).max(least);

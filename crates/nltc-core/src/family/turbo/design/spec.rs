@@ -47,8 +47,6 @@ pub struct CandidateSpec {
     /// Whether the code is irregular. `degrees` is filled in once its repeats have been chosen.
     pub irregular: bool,
     pub degrees: Option<Degrees>,
-    /// Always false. It is here because stored cache keys include it.
-    pub(super) chooses_systematic: bool,
     /// The distribution matcher, if any. The matcher's word is then the inner code's data.
     pub matcher: Option<PermutationCode>,
     /// The bits of the user's own data, and of a CRC that the inner code carries beside them.

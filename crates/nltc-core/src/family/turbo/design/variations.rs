@@ -1,15 +1,12 @@
 //! Enters a design's candidates in the contest, with variations of those that lead it.
 
-use super::{Candidate, CandidateSpec, Stages, TurboDesigner};
+use super::{Candidate, CandidateSpec, Stages, Start, TurboDesigner};
 use crate::design::{Cache, Contest, Entry, MOST_SURVEYED_BITS};
 use crate::error::Result;
 use crate::family::Code;
 
 /// A design for a target FER also tries irregular codes if it has at least this many data bits.
 const LEAST_IRREGULAR_BITS: usize = 4000;
-/// The number of leading candidates that are also tried with an interleaver rebuilt to avoid their
-/// likeliest error events.
-const REBUILT: usize = 2;
 /// The factors by which a design for a target FER lowers the allowed error gain. With an outer code
 /// it is lowered less, since that code removes part of the floor.
 const GAIN_WITHOUT_OUTER: f64 = 0.5;
@@ -30,8 +27,8 @@ impl Contestants {
         contest: &Contest,
         cache: &impl Cache,
     ) -> Result<()> {
-        self.entries
-            .push(contest.admit(Code::Turbo(candidate.code.clone()), is_linear, cache)?);
+        let code = Code::Turbo(candidate.code.clone());
+        contest.admit(&mut self.entries, code, is_linear, cache)?;
         self.candidates.push(candidate);
         Ok(())
     }
@@ -70,31 +67,28 @@ impl TurboDesigner {
             let is_linear = candidate.spec.is_linear_code();
             contestants.admit(candidate, is_linear, &contest, stages)?;
         }
-        contest.measure_leaders(&mut contestants.entries, stages)?;
+        let may_rebuild = self.open.interleaver && is_varied;
+        let rebuild = |candidates: &mut [Candidate], index: usize, channel| {
+            let candidate = &mut candidates[index];
+            if !may_rebuild
+                || candidate.spec.irregular
+                || candidate.spec.start == Start::StandardInterleaved
+            {
+                return Ok(None);
+            }
+            candidate.rebuild(channel, contest.evaluations, stages)?;
+            Ok(Some(Code::Turbo(candidate.code.clone())))
+        };
         if contest.target_fer.is_some() {
+            let polish = |index, channel| rebuild(&mut contestants.candidates, index, channel);
+            contest.measure_leaders(&mut contestants.entries, polish, stages)?;
             for candidate in self.variations(&contestants, stages)? {
                 contestants.admit(candidate, false, &contest, stages)?;
             }
-            contest.measure_leaders(&mut contestants.entries, stages)?;
-        }
-        let rebuilt = if self.open.interleaver && is_varied {
-            REBUILT
-        } else {
-            0
-        };
-        for (index, _) in contest
-            .ranked(&contestants.entries)
-            .into_iter()
-            .take(rebuilt)
-        {
-            let candidate = contestants.candidates[index].clone();
-            let channel = contest.where_floor_matters(&contestants.entries[index]);
-            if let Some(channel) = channel.filter(|_| !candidate.spec.irregular) {
-                contestants.admit(candidate.rebuilt(channel, stages)?, false, &contest, stages)?;
-            }
         }
         while !contestants.candidates.is_empty() {
-            let winner = contest.winner(&mut contestants.entries, stages)?;
+            let polish = |index, channel| rebuild(&mut contestants.candidates, index, channel);
+            let winner = contest.winner(&mut contestants.entries, polish, stages)?;
             contestants.entries.remove(winner);
             if let Some(chosen) = contestants.candidates.remove(winner).finish(stages)? {
                 return Ok(Some(chosen));

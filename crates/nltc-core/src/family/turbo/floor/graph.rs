@@ -10,17 +10,21 @@ pub(super) const MAX_SPAN: usize = 300;
 /// The most events that are kept, in all and for one starting symbol.
 pub(super) const MAX_EVENTS: usize = 20_000;
 pub(super) const MAX_EVENTS_PER_ROOT: usize = 2000;
+/// In judging whether one event could span the gap between two symbols, the gap is assumed to cost
+/// at least this share of its mean cost.
+pub(super) const NEARNESS: f32 = 0.5;
+pub(super) const ROOTS_PER_TASK: usize = 32;
 
 /// The symbols from which a search starts.
 #[derive(Clone, Copy)]
-pub(super) enum Roots<'a> {
+pub(super) enum Roots {
     /// Every symbol. Each event is then found once, from its earliest symbol.
     All,
-    /// The symbols at these steps of encoder 1. An event is found from each of them that it contains.
-    Only(&'a [u32]),
+    /// The symbols at two steps of encoder 1. An event is found from each of them that it contains.
+    Only([u32; 2]),
 }
 
-impl Roots<'_> {
+impl Roots {
     /// The number of roots in a frame of `steps` steps.
     pub fn count(self, steps: usize) -> usize {
         match self {
@@ -95,6 +99,9 @@ pub(super) struct Side<'a> {
     /// For each step and input difference, the least cost of an event that has it and one more
     /// symbol.
     pub alone: Vec<f32>,
+    /// The least cost of a pair of symbols that split the paths and merge them. It counts half of the
+    /// cost of their systematic bits, since each symbol is in a pair of both encoders.
+    pub least_pair: f32,
     /// The mean cost of a step while the paths are apart.
     pub slope: f32,
     /// For each offset, the cost of ending the frame there. It comes from the tail bits in which
@@ -119,7 +126,7 @@ pub(super) struct Graph<'a> {
     pub systematic: [f32; 16],
     /// Events with fewer wrong bits than this are not kept.
     pub least_bits: usize,
-    pub roots: Roots<'a>,
+    pub roots: Roots,
 }
 
 impl<'a> Side<'a> {
@@ -175,11 +182,12 @@ impl<'a> Side<'a> {
             section_at: &schedule.section_at,
             partner,
             alone: Vec::new(),
+            least_pair: 0.0,
             slope,
             ceiling,
             tail_biting: code.encoders.termination.is_tail_biting(),
         };
-        side.alone = side.cheapest_pairs(trellis.states(), systematic);
+        (side.alone, side.least_pair) = side.cheapest_pairs(trellis.states(), systematic);
         side
     }
 
@@ -228,7 +236,9 @@ impl<'a> Side<'a> {
         so_far
     }
 
-    fn cheapest_pairs(&self, states: usize, systematic: &[f32; 16]) -> Vec<f32> {
+    /// Computes `alone` and `least_pair`.
+    fn cheapest_pairs(&self, states: usize, systematic: &[f32; 16]) -> (Vec<f32>, f32) {
+        let mut least = self.ceiling;
         let mut alone = vec![f32::INFINITY; self.section_at.len() * self.symbols];
         for start in 0..self.section_at.len() {
             for split in 1..self.symbols {
@@ -237,12 +247,13 @@ impl<'a> Side<'a> {
                     let last = step * self.symbols + merge;
                     alone[first] = alone[first].min(cost + systematic[merge]);
                     alone[last] = alone[last].min(cost + systematic[split]);
+                    least = least.min(cost + systematic[split].midpoint(systematic[merge]));
                 });
                 // Near an open end the paths need not merge at all.
                 alone[first] = alone[first].min(apart);
             }
         }
-        alone
+        (alone, least)
     }
 }
 
@@ -266,5 +277,19 @@ impl<'a> Graph<'a> {
             least_bits: 1,
             roots: Roots::All,
         }
+    }
+
+    /// The number of steps between two steps of one encoder.
+    pub fn apart(&self, first: usize, second: usize) -> usize {
+        let apart = first.abs_diff(second);
+        apart.min(self.steps - apart)
+    }
+
+    /// Exchanges the places in encoder 2 of the symbols at two steps of encoder 1.
+    pub fn swap(&mut self, steps: [u32; 2]) {
+        let [first, second] = steps.map(|step| step as usize);
+        let [natural, interleaved] = self.sides.each_mut().map(|side| &mut side.partner);
+        interleaved.swap(natural[first] as usize, natural[second] as usize);
+        natural.swap(first, second);
     }
 }

@@ -1,8 +1,8 @@
 //! Runs the search for error events in several passes. Each pass raises its limit on an event's
 //! cost until its budget of work is spent.
 
-use super::cycles::Pairs;
-use super::graph::{Findings, Found, Graph, MAX_EVENTS, MAX_SPAN, trimmed};
+use super::cycles::{CYCLE_LENGTHS, Pairs};
+use super::graph::{Findings, Found, Graph, MAX_EVENTS, trimmed};
 use super::{Event, EventSearch, search};
 use crate::family::turbo::TurboCode;
 use std::collections::BTreeSet;
@@ -10,10 +10,10 @@ use std::collections::BTreeSet;
 /// The most symbols that an event may have in each pass of the general search. With fewer symbols,
 /// the same work reaches events of much higher cost.
 const SYMBOLS_BY_PASS: [usize; 4] = [2, 4, 6, 12];
-/// The number of symbols in a cycle, for each pass of the search for cycles of pairs.
-const CYCLE_LENGTHS: [usize; 3] = [2, 4, 6];
 /// Events that cost this many nats more than the likeliest one do not matter.
 const DEPTH: f32 = 14.0;
+/// A pass's work for each pair that is listed. A brief search would not get to the costlier pairs.
+const WORK_PER_PAIR: usize = 4;
 /// A shorter frame gets as much work as a frame of this many symbols.
 const LEAST_SYMBOLS: usize = 2500;
 
@@ -44,9 +44,9 @@ pub(super) fn likeliest(code: &TurboCode, settings: EventSearch, least_bits: usi
         );
         all = trimmed(std::mem::take(&mut all));
     };
-    if let Some(pairs) = Pairs::new(&graph, MAX_SPAN) {
+    if let Some(pairs) = Pairs::new(&graph, budget as usize / WORK_PER_PAIR) {
         for length in CYCLE_LENGTHS.into_iter().filter(can_reach) {
-            pass(&|limit| pairs.within(limit, length));
+            pass(&|limit| pairs.within(&graph, limit, length));
         }
     }
     for symbols in SYMBOLS_BY_PASS.into_iter().filter(can_reach) {

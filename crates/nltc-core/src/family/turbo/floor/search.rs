@@ -5,15 +5,12 @@
 //! covers them in turn. An event is complete when no symbol is open. The search is depth first,
 //! under a limit on the cost.
 
-use super::graph::{Findings, Found, Graph, MAX_EVENTS_PER_ROOT, MAX_SPAN};
+use super::graph::{
+    Findings, Found, Graph, MAX_EVENTS_PER_ROOT, MAX_SPAN, NEARNESS, ROOTS_PER_TASK,
+};
 use super::{Difference, Event};
 use crate::parallel;
 use std::ops::Range;
-
-/// In judging whether one event could span the gap between two symbols, the gap is assumed to cost
-/// at least this share of its mean cost.
-const NEARNESS: f32 = 0.5;
-const ROOTS_PER_TASK: usize = 32;
 
 /// A symbol that one encoder has yet to cover.
 #[derive(Clone, Copy)]
@@ -116,8 +113,7 @@ impl Walker<'_> {
         };
         let mut unjoined = 0;
         for open in self.open.iter().filter(|open| open.side != side) {
-            let apart = open.step.abs_diff(there);
-            nearest = nearest.min(other.slope * (apart.min(graph.steps - apart) - 1) as f32);
+            nearest = nearest.min(other.slope * (graph.apart(open.step, there) - 1) as f32);
             unjoined += if open.is_lone { 1 } else { -1 };
         }
         Some(Opening {

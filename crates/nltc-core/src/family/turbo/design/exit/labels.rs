@@ -1,72 +1,135 @@
 //! The weights of a table's labels, with few multiplications.
 //!
 //! A label's weight is the product of its bits' likelihoods. It is computed as the product of the
-//! weights of the label's two halves, and so on down to single bits. Labels share many of those
+//! weights of the label's two halves, and so on down to pairs of bits. Labels share many of those
 //! parts, and each distinct part is computed once.
 
+use super::LEVELS;
 use crate::bits::low_mask;
 use crate::family::turbo::LabelTable;
-use crate::simd::{Lanes, Octet, power_of_two};
+use crate::simd::{Lanes, Vectors, power_of_two};
 use std::ops::Range;
 
 /// The least weight of a label or of a part of one. The square of it is still a normal float.
 const WEIGHT_FLOOR: f32 = power_of_two(-60);
+/// Parts of more bits than this are seldom equal, so each label has its own.
+const MOST_SHARED_BITS: u32 = 16;
 
-/// A list of multiplications. The weights that it works on start with two for each column of the
-/// table, the likelihoods of a 0 and of a 1 there. Each multiplication appends one more.
+/// The room for weights, in floats. The largest table has 4,096 labels of 64 bits, and needs 31,104
+/// vectors.
+const ROOM: usize = 32_768 * LEVELS;
+
+/// The place of one weight among the [`Weights`], in floats.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Slot(u32);
+
+impl Slot {
+    /// The last slot, which nothing is written to.
+    pub const ZERO: Self = Self::new(ROOM / LEVELS - 1);
+
+    const fn new(index: usize) -> Self {
+        Self((index * LEVELS) as u32)
+    }
+
+    /// The mask changes nothing, but is cheaper than a bounds check.
+    #[inline(always)]
+    fn floats(self) -> Range<usize> {
+        let first = self.0 as usize & (ROOM - LEVELS);
+        first..first + LEVELS
+    }
+}
+
+/// One step's weights, with a value for each lane.
+pub(super) struct Weights(Vectors<LEVELS>);
+
+/// The [`Weights`], borrowed with their length known.
+pub(super) struct StepWeights<'a>(&'a mut [f32; ROOM]);
+
+impl Default for Weights {
+    fn default() -> Self {
+        Self(Vectors::filled(ROOM / LEVELS, 0.0))
+    }
+}
+
+impl Weights {
+    #[inline(always)]
+    pub fn borrow(&mut self) -> StepWeights<'_> {
+        StepWeights(
+            self.0
+                .as_flattened_mut()
+                .first_chunk_mut()
+                .expect("it was made so"),
+        )
+    }
+}
+
+impl StepWeights<'_> {
+    #[inline(always)]
+    pub fn at(&self, slot: Slot) -> &[f32; LEVELS] {
+        &self.0[slot.floats()].as_chunks().0[0]
+    }
+
+    /// The likelihoods of the four values of each pair of columns.
+    #[inline(always)]
+    pub fn pairs(&mut self) -> &mut [[[f32; LEVELS]; 4]] {
+        self.0.as_chunks_mut().0.as_chunks_mut().0
+    }
+}
+
+/// A list of multiplications. The weights that it works on start with four for each pair of the
+/// table's columns, the likelihoods of that pair's values. Each multiplication appends one more.
 pub(super) struct LabelProducts {
-    bits: usize,
-    factors: Vec<[u32; 2]>,
-    /// The index of each branch's weight.
-    pub of_branch: Vec<u32>,
+    pairs: u32,
+    factors: Vec<[Slot; 2]>,
+    /// Each branch's weight.
+    pub of_branch: Vec<Slot>,
 }
 
 impl LabelProducts {
     pub fn new(table: &LabelTable) -> Self {
         let mut products = Self {
-            bits: table.bits as usize,
+            pairs: table.bits.div_ceil(2),
             factors: Vec::new(),
             of_branch: Vec::new(),
         };
-        products.of_branch = products.add_part(&table.labels, 0..table.bits);
+        products.of_branch = products.add_part(&table.labels, 0..products.pairs);
         products
     }
 
-    /// The number of weights, the columns' likelihoods included.
-    pub fn weights(&self) -> usize {
-        2 * self.bits + self.factors.len()
-    }
-
-    /// Adds the multiplications for these columns of every label. Returns the index of each label's
+    /// Adds the multiplications for these pairs of columns of every label. Returns each label's
     /// result.
-    fn add_part(&mut self, labels: &[u64], columns: Range<u32>) -> Vec<u32> {
-        let width = columns.end - columns.start;
-        let part = |label: &u64| label >> columns.start & low_mask(width);
-        if width == 1 {
-            let likelihood = |label| 2 * columns.start + part(label) as u32;
+    fn add_part(&mut self, labels: &[u64], pairs: Range<u32>) -> Vec<Slot> {
+        let bits = 2 * (pairs.end - pairs.start);
+        let part = |label: &u64| label >> (2 * pairs.start) & low_mask(bits);
+        if bits == 2 {
+            let likelihood = |label| Slot::new(4 * pairs.start as usize + part(label) as usize);
             return labels.iter().map(likelihood).collect();
         }
-        let middle = columns.start + width / 2;
-        let low = self.add_part(labels, columns.start..middle);
-        let high = self.add_part(labels, middle..columns.end);
-        let pairs: Vec<[u32; 2]> = std::iter::zip(low, high).map(Into::into).collect();
-        let mut distinct = pairs.clone();
-        distinct.sort_unstable();
-        distinct.dedup();
-        let first = self.weights();
-        self.factors.extend(&distinct);
-        let index = |pair| (first + distinct.partition_point(|known| known < pair)) as u32;
-        pairs.iter().map(index).collect()
+        let middle = pairs.start.midpoint(pairs.end);
+        let low = self.add_part(labels, pairs.start..middle);
+        let high = self.add_part(labels, middle..pairs.end);
+        let is_shared = bits <= MOST_SHARED_BITS;
+        let mut known = vec![Slot::ZERO; if is_shared { 1 << bits } else { 0 }];
+        let slot = |(label, factors): (&u64, (Slot, Slot))| {
+            let mut own = Slot::ZERO;
+            let slot = known.get_mut(part(label) as usize).unwrap_or(&mut own);
+            if *slot == Slot::ZERO {
+                *slot = Slot::new(4 * self.pairs as usize + self.factors.len());
+                self.factors.push(factors.into());
+            }
+            *slot
+        };
+        let halves = std::iter::zip(low, high);
+        labels.iter().zip(halves).map(slot).collect()
     }
 
-    /// Completes `weights`, which starts with the columns' likelihoods.
+    /// Completes `weights`, which starts with the pairs' likelihoods.
     #[inline(always)]
-    pub fn multiply<L: Lanes>(&self, l: L, weights: &mut [Octet]) {
+    pub fn multiply<L: Lanes>(&self, l: L, weights: &mut StepWeights) {
         let floor = l.splat(WEIGHT_FLOOR);
-        for (index, &[left, right]) in (2 * self.bits..).zip(&self.factors) {
-            let left = l.load(&weights[left as usize].0);
-            let right = l.load(&weights[right as usize].0);
-            weights[index].0 = l.store(l.max(l.mul(left, right), floor));
+        for (index, &[left, right]) in (4 * self.pairs as usize..).zip(&self.factors) {
+            let product = l.mul(l.load(weights.at(left)), l.load(weights.at(right)));
+            weights.0[Slot::new(index).floats()].copy_from_slice(&l.store(l.max(product, floor)));
         }
     }
 }

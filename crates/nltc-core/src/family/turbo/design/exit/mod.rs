@@ -9,6 +9,7 @@ mod exchange;
 mod labels;
 mod noise;
 mod pass;
+mod recursion;
 mod sample;
 #[cfg(test)]
 mod tests;

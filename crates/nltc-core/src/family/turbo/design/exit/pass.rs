@@ -6,21 +6,19 @@
 
 use super::LEVELS;
 use super::exchange::normalised;
-use super::labels::LabelProducts;
+use super::labels::{LabelProducts, StepWeights, Weights};
 use super::noise::{Noise, Place};
+use super::recursion::{Butterflies, Inputs, no_metrics};
 use crate::family::turbo::{Constituent, LabelTable, Trellis};
 use crate::seed::Stream;
 use crate::simd::{Lanes, Octet, power_of_two};
 use rand::RngExt;
 
-/// The steps beyond each end of the frame.
-const LEAD: usize = 32;
-/// Priors are read in the interleaver's order, so they are fetched this many steps early.
-const AHEAD: usize = 3;
+/// The paths go on beyond each end of the frame for this many input bits, or for `MOST_LEAD` steps.
+const LEAD_BITS: usize = 64;
+const MOST_LEAD: usize = 32;
 /// The least share that one state keeps of a step's metrics.
 const METRIC_FLOOR: f32 = power_of_two(-30);
-/// The most states of any trellis. A byte that indexes so many needs no bounds check.
-const MOST_STATES: usize = 256;
 
 /// One step of an encoder.
 struct Step {
@@ -33,9 +31,10 @@ struct Step {
 /// The paths of one encoder. They do not depend on its labels.
 pub(super) struct Paths {
     steps: Vec<Step>,
+    /// The steps beyond each end of the frame.
+    lead: usize,
     /// What a symbol's value becomes in this encoder, for an even source and for an odd one.
     maps: [[u8; 16]; 2],
-    ends: Vec<u8>,
 }
 
 /// What one step sends.
@@ -46,14 +45,20 @@ struct Sent {
     table: usize,
 }
 
+/// The work of a step that sends from one table.
+struct Program {
+    products: LabelProducts,
+    butterflies: Butterflies,
+}
+
 /// The working memory of a pass.
 #[derive(Default)]
 pub(super) struct Workspace {
-    /// The tables of the last pass, and the multiplications for each.
-    tables: Vec<LabelTable>,
-    products: Vec<LabelProducts>,
+    /// The trellis and the tables of the last pass, and the work for each table.
+    known: Option<(Trellis, Vec<LabelTable>)>,
+    programs: Vec<Program>,
     sent: Vec<Sent>,
-    weights: Vec<Octet>,
+    weights: Weights,
     forward: Vec<Octet>,
 }
 
@@ -90,15 +95,39 @@ impl Paths {
             }
             Step { source, branches }
         };
-        let first = order.len() - LEAD % order.len();
+        let lead = (LEAD_BITS / width as usize).min(MOST_LEAD);
+        let first = order.len() - lead % order.len();
         let sources = order.iter().cycle().skip(first);
-        let steps = sources.take(order.len() + 2 * LEAD).map(step).collect();
-        Self { steps, maps, ends }
+        let steps = sources.take(order.len() + 2 * lead).map(step).collect();
+        Self { steps, lead, maps }
     }
 
     /// Draws the noise for labels of `bits` bits.
     pub fn draw_noise(&self, bits: u32, rng: &mut Stream) -> Vec<Place> {
         Place::draw_many(self.steps.len() * bits as usize, rng)
+    }
+}
+
+impl Workspace {
+    /// Plans the work for `constituent`. Both encoders usually have the same tables, so the last
+    /// pass has often done that already.
+    fn prepare(&mut self, constituent: &Constituent) {
+        let Constituent {
+            trellis, tables, ..
+        } = constituent;
+        if self
+            .known
+            .as_ref()
+            .is_some_and(|known| (&known.0, &known.1) == (trellis, tables))
+        {
+            return;
+        }
+        self.known = Some((trellis.clone(), tables.clone()));
+        let program = |products| Program {
+            butterflies: Butterflies::new(trellis, &products),
+            products,
+        };
+        self.programs = tables.iter().map(LabelProducts::new).map(program).collect();
     }
 }
 
@@ -111,64 +140,62 @@ impl Pass<'_> {
         room: &mut Workspace,
         extrinsic: &mut [Octet],
     ) {
-        // Both encoders usually have the same tables, so a pass often follows one on its own.
-        if room.tables != self.constituent.tables {
-            room.tables.clone_from(&self.constituent.tables);
-            room.products = room.tables.iter().map(LabelProducts::new).collect();
-        }
-        let products = &room.products[..];
-        let most_weights = products.iter().map(LabelProducts::weights).max();
-        let ends = self.paths.ends.as_chunks::<U>().0;
-        let states = ends.len();
+        room.prepare(self.constituent);
+        let states = self.constituent.trellis.states();
         let steps = self.paths.steps.len();
+        let lead = self.paths.lead;
         self.encode(&mut room.sent);
-        room.weights
-            .resize(most_weights.unwrap_or(0), Octet::default());
-        room.forward.resize(steps * states, Octet::default());
-        let weights = &mut room.weights[..];
+        let mut metrics = no_metrics();
+        let mut sums = no_metrics();
+        // The spare room at the end lets every step's metrics be read as a whole `Metrics`.
+        room.forward
+            .resize(steps * states + sums.len(), Octet::default());
+        let weights = &mut room.weights.borrow();
         let unknown = Octet([1.0 / states as f32; LEVELS]);
-        let mut sums = [Octet::default(); MOST_STATES];
 
-        room.forward[..states].fill(unknown);
-        for step in 0..steps - LEAD - 1 {
-            let of_branch = self.weigh(l, step, &room.sent[step], products, weights);
-            self.prefetch::<L, U>(l, step + AHEAD);
+        sums[..states].fill(unknown);
+        let mut total = l.splat(1.0);
+        for step in 0..steps - lead {
+            let program = &room.programs[room.sent[step].table];
             let priors = self.priors::<L, U>(l, step);
-            let (metrics, next) = room.forward[step * states..].split_at_mut(states);
-            let branches = ends.iter().zip(of_branch.as_chunks::<U>().0);
-            for (metric, (ends, of_branch)) in metrics.iter().zip(branches) {
-                let metric = l.load(&metric.0);
-                for symbol in 0..U {
-                    let weight = l.load(&weights[of_branch[symbol] as usize].0);
-                    let sum = &mut sums[usize::from(ends[symbol])].0;
-                    *sum = l.store(l.mul_add(l.mul(weight, priors[symbol]), metric, l.load(sum)));
-                }
-            }
-            take_metrics(l, &mut sums[..states], &mut next[..states]);
+            // The weights come first, since they need not wait for the last step's total.
+            self.weigh(l, step, &room.sent[step], &program.products, weights);
+            let stored = &mut room.forward[step * states..];
+            take_metrics(l, total, &mut sums[..states], stored);
+            let metrics = stored.first_chunk().expect("there is spare room");
+            let inputs = Inputs {
+                weights,
+                priors,
+                metrics,
+                forward: metrics,
+            };
+            (total, _) = program
+                .butterflies
+                .step::<L, U, true>(l, &inputs, &mut sums);
         }
 
-        let mut backward = [unknown; MOST_STATES];
+        sums[..states].fill(unknown);
+        total = l.splat(1.0);
         let extrinsic = extrinsic.as_chunks_mut::<U>().0;
-        for step in (LEAD..steps).rev() {
-            let of_branch = self.weigh(l, step, &room.sent[step], products, weights);
-            self.prefetch::<L, U>(l, step - AHEAD);
+        for step in (lead..steps).rev() {
+            let program = &room.programs[room.sent[step].table];
             let priors = self.priors::<L, U>(l, step);
-            let metrics = &room.forward[step * states..][..states];
-            let branches = ends.iter().zip(of_branch.as_chunks::<U>().0);
-            let mut message = [l.splat(0.0); U];
-            for ((metric, (ends, of_branch)), sum) in metrics.iter().zip(branches).zip(&mut sums) {
-                let metric = l.load(&metric.0);
-                let mut total = l.splat(0.0);
-                for symbol in 0..U {
-                    let weight = l.load(&weights[of_branch[symbol] as usize].0);
-                    let onward = l.mul(weight, l.load(&backward[usize::from(ends[symbol])].0));
-                    total = l.mul_add(onward, priors[symbol], total);
-                    message[symbol] = l.mul_add(onward, metric, message[symbol]);
-                }
-                sum.0 = l.store(total);
-            }
-            take_metrics(l, &mut sums[..states], &mut backward[..states]);
-            if step < steps - LEAD {
+            self.weigh(l, step, &room.sent[step], &program.products, weights);
+            take_metrics(l, total, &mut sums[..states], &mut metrics);
+            let forward = room.forward[step * states..]
+                .first_chunk()
+                .expect("there is spare room");
+            let inputs = Inputs {
+                weights,
+                priors,
+                metrics: &metrics,
+                forward,
+            };
+            let message;
+            (total, message) = program
+                .butterflies
+                .step::<L, U, false>(l, &inputs, &mut sums);
+            if step < steps - lead {
                 let source = self.paths.steps[step].source as usize;
                 let map = &self.paths.maps[source % 2];
                 for (&symbol, value) in map.iter().zip(normalised(l, message)) {
@@ -186,8 +213,9 @@ impl Pass<'_> {
         sent.clear();
         for (step, (table, &mask)) in self.paths.steps.iter().zip(turns) {
             let mut labels = [[0; LEVELS]; 2];
+            let known = &tables[table].labels[..];
             for (lane, &branch) in step.branches.iter().enumerate() {
-                let label = tables[table].labels[usize::from(branch)];
+                let label = known[usize::from(branch)];
                 labels[0][lane] = label as u32;
                 labels[1][lane] = (label >> 32) as u32;
             }
@@ -200,37 +228,39 @@ impl Pass<'_> {
     }
 
     /// Sends one step's labels through the noise, and computes the weight of every label from what
-    /// is heard. Returns the index in `weights` for each branch.
+    /// is heard.
     #[inline(always)]
-    fn weigh<'a, L: Lanes>(
+    fn weigh<L: Lanes>(
         &self,
         l: L,
         step: usize,
         sent: &Sent,
-        products: &'a [LabelProducts],
-        weights: &mut [Octet],
-    ) -> &'a [u32] {
+        products: &LabelProducts,
+        weights: &mut StepWeights,
+    ) {
         let bits = self.constituent.label_bits() as usize;
         let places = &self.places[step * bits..][..bits];
-        let columns = weights.as_chunks_mut::<2>().0.iter_mut().zip(places);
-        for (column, (likelihoods, &place)) in columns.enumerate() {
-            let words = &sent.labels[column / 32 % 2];
-            let [zero, one] = if sent.mask >> column & 1 == 1 {
-                [[1.0; LEVELS]; 2]
-            } else {
-                self.noise.hear(place, words, 1 << (column % 32))
-            };
-            *likelihoods = [Octet(zero), Octet(one)];
+        let quads = &mut weights.pairs()[..bits.div_ceil(2)];
+        for (pair, quad) in quads.iter_mut().enumerate() {
+            let low = self.hear(l, sent, places, 2 * pair);
+            let high = self.hear(l, sent, places, 2 * pair + 1);
+            for (value, likelihood) in quad.iter_mut().enumerate() {
+                *likelihood = l.store(l.mul(low[value % 2], high[value / 2]));
+            }
         }
-        products[sent.table].multiply(l, weights);
-        &products[sent.table].of_branch
+        products.multiply(l, weights);
     }
 
+    /// The likelihoods of a 0 and of a 1 in one column. Both are 1 if the column is not sent.
     #[inline(always)]
-    fn prefetch<L: Lanes, const U: usize>(&self, l: L, step: usize) {
-        let source = self.paths.steps[step].source as usize;
-        for values in &self.priors.as_chunks::<U>().0[source] {
-            l.prefetch(std::slice::from_ref(&values.0));
+    fn hear<L: Lanes>(&self, l: L, sent: &Sent, places: &[Place], column: usize) -> [L::V; 2] {
+        match places.get(column) {
+            Some(&place) if sent.mask >> column & 1 == 0 => {
+                let words = &sent.labels[column / 32 % 2];
+                let [zero, one] = self.noise.hear(place, words, 1 << (column % 32));
+                [l.load(&zero), l.load(&one)]
+            }
+            _ => [l.splat(1.0); 2],
         }
     }
 
@@ -247,16 +277,10 @@ impl Pass<'_> {
     }
 }
 
-/// Moves `sums` to `metrics`, scaled to add up to 1, and leaves zeros in their place.
+/// Moves `sums` to `metrics`, divided by their `total`, and leaves zeros in their place.
 #[inline(always)]
-fn take_metrics<L: Lanes>(l: L, sums: &mut [Octet], metrics: &mut [Octet]) {
-    // Two totals halve the chain of additions that the next step waits for.
-    let mut totals = [l.splat(0.0); 2];
-    for [even, odd] in sums.as_chunks::<2>().0 {
-        totals[0] = l.add(totals[0], l.load(&even.0));
-        totals[1] = l.add(totals[1], l.load(&odd.0));
-    }
-    let scale = l.div(l.splat(1.0), l.add(totals[0], totals[1]));
+fn take_metrics<L: Lanes>(l: L, total: L::V, sums: &mut [Octet], metrics: &mut [Octet]) {
+    let scale = l.div(l.splat(1.0), total);
     for (metric, sum) in metrics.iter_mut().zip(sums) {
         metric.0 = l.store(l.max(l.mul(l.load(&sum.0), scale), l.splat(METRIC_FLOOR)));
         *sum = Octet::default();
