@@ -1,10 +1,11 @@
 name: bbsc
 title: Superposition coding on the broadcast binary symmetric channel
 description: >-
-  The broadcast figure of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563). As in the paper,
-  user 1 has a nonlinear code of low density, and user 2 the linear DVB-RCS2 code. User 1's codes are
-  designed in this run, both by the paper's six steps alone and with nltc's own refinement. The paper's own rates
-  are not available, so these are the best that records/bbsc-frontier.yaml found. The record codes come from their
+  The broadcast figure of Wang, Courtade, Chen, Xie and Wesel (arXiv:1107.1563). As in the paper, user 1 has a
+  nonlinear code of low density, and user 2 the linear DVB-RCS2 code. User 1's codes are designed in this run, both
+  by the paper's six steps alone and with nltc's own refinement. The paper's own rates are not available, so these
+  are the best that records/bbsc-frontier.yaml found. The one exception is user 1 of the fourth six-steps pair on
+  the clean channel, whose code works at a higher rate than that search reaches. The record codes come from their
   files, and records/bbsc-record.yaml runs them on many more frames. The line of simulated time sharing joins the
   best codes for each user alone, which are records.
 seed: 1
@@ -29,56 +30,56 @@ codes:
     interleaver: &interleaver {kind: extended-spread, seed: 1}
     design:
       <<: &refined {seed: 1, refine: {evaluations: {quick: 400, standard: 1500, thorough: 40000}}}
-      rates: [0.05359, 0.1906]
+      rates: [0.05419, 0.1912]
       density: 0.0515
       channel: noisy
-  noisy-2-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.1077, 0.1426], density: 0.11, channel: noisy}}
+  noisy-2-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.109, 0.1422], density: 0.11, channel: noisy}}
   noisy-3-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.1614, 0.0947], density: 0.179, channel: noisy}}
-  noisy-4-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.2128, 0.04727], density: 0.27, channel: noisy}}
-  clean-1-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.169, 0.374], density: 0.04, channel: clean}}
-  clean-2-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.339, 0.2779], density: 0.0936, channel: clean}}
-  clean-3-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.5086, 0.185], density: 0.162, channel: clean}}
-  clean-4-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.6688, 0.09343], density: 0.256, channel: clean}}
+  noisy-4-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.2107, 0.04708], density: 0.27, channel: noisy}}
+  clean-1-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.1696, 0.372], density: 0.04, channel: clean}}
+  clean-2-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.3394, 0.28], density: 0.0936, channel: clean}}
+  clean-3-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.5093, 0.1866], density: 0.162, channel: clean}}
+  clean-4-user-1: {<<: *sparse, design: {<<: *refined, rates: [0.6696, 0.0935], density: 0.256, channel: clean}}
 
   # User 1, by the six steps alone, on trellises of the paper's sizes.
   six-steps-noisy-1-user-1: &six-steps-16
     <<: *sparse
     trellis: duo-binary-16
-    design: {<<: &plain {seed: 1, refine: false}, rates: [0.05437, 0.1905], density: 0.0515, channel: noisy}
-  six-steps-noisy-2-user-1: {<<: *six-steps-16, design: {<<: *plain, rates: [0.1043, 0.142], density: 0.11, channel: noisy}}
-  six-steps-noisy-3-user-1: {<<: *six-steps-16, design: {<<: *plain, rates: [0.1537, 0.09545], density: 0.179, channel: noisy}}
-  six-steps-noisy-4-user-1: {<<: *six-steps-16, design: {<<: *plain, rates: [0.2019, 0.0479], density: 0.27, channel: noisy}}
+    design: {<<: &plain {seed: 1, refine: false}, rates: [0.05341, 0.1896], density: 0.0515, channel: noisy}
+  six-steps-noisy-2-user-1: {<<: *six-steps-16, design: {<<: *plain, rates: [0.1047, 0.1432], density: 0.11, channel: noisy}}
+  six-steps-noisy-3-user-1: {<<: *six-steps-16, design: {<<: *plain, rates: [0.1551, 0.09544], density: 0.179, channel: noisy}}
+  six-steps-noisy-4-user-1: {<<: *six-steps-16, design: {<<: *plain, rates: [0.2037, 0.0479], density: 0.27, channel: noisy}}
   six-steps-clean-1-user-1: &six-steps-64
     <<: *sparse
     trellis: quad-binary-64     # at these rates and densities, the duo-binary trellises lose frames even without noise
-    design: {<<: *plain, rates: [0.1623, 0.374], density: 0.04, channel: clean}
-  six-steps-clean-2-user-1: {<<: *six-steps-64, design: {<<: *plain, rates: [0.2799, 0.28], density: 0.0936, channel: clean}}
-  six-steps-clean-3-user-1: {<<: *six-steps-64, design: {<<: *plain, rates: [0.4396, 0.187], density: 0.162, channel: clean}}
-  six-steps-clean-4-user-1: {<<: *six-steps-64, design: {<<: *plain, rates: [0.5753, 0.09468], density: 0.256, channel: clean}}
+    design: {<<: *plain, rates: [0.1654, 0.374], density: 0.04, channel: clean}
+  six-steps-clean-2-user-1: {<<: *six-steps-64, design: {<<: *plain, rates: [0.2777, 0.2777], density: 0.0936, channel: clean}}
+  six-steps-clean-3-user-1: {<<: *six-steps-64, design: {<<: *plain, rates: [0.4427, 0.187], density: 0.162, channel: clean}}
+  six-steps-clean-4-user-1: {<<: *six-steps-64, design: {<<: *plain, rates: [0.5753, 0.09497], density: 0.256, channel: clean}}
 
   # User 2.
-  six-steps-noisy-1-user-2: &linear {standard: dvb-rcs2, info_bits: 20000, interleaver: *interleaver, rate: 0.1905}
-  six-steps-noisy-2-user-2: {<<: *linear, rate: 0.142}
-  six-steps-noisy-3-user-2: {<<: *linear, rate: 0.09545}
+  six-steps-noisy-1-user-2: &linear {standard: dvb-rcs2, info_bits: 20000, interleaver: *interleaver, rate: 0.1896}
+  six-steps-noisy-2-user-2: {<<: *linear, rate: 0.1432}
+  six-steps-noisy-3-user-2: {<<: *linear, rate: 0.09544}
   six-steps-noisy-4-user-2: {<<: *linear, rate: 0.0479}
   six-steps-clean-1-user-2: {<<: *linear, rate: 0.374}
-  six-steps-clean-2-user-2: {<<: *linear, rate: 0.28}
+  six-steps-clean-2-user-2: {<<: *linear, rate: 0.2777}
   six-steps-clean-3-user-2: {<<: *linear, rate: 0.187}
-  six-steps-clean-4-user-2: {<<: *linear, rate: 0.09468}
-  noisy-1-user-2: {<<: *linear, rate: 0.1906}
-  noisy-2-user-2: {<<: *linear, rate: 0.1426}
+  six-steps-clean-4-user-2: {<<: *linear, rate: 0.09497}
+  noisy-1-user-2: {<<: *linear, rate: 0.1912}
+  noisy-2-user-2: {<<: *linear, rate: 0.1422}
   noisy-3-user-2: {<<: *linear, rate: 0.0947}
-  noisy-4-user-2: {<<: *linear, rate: 0.04727}
-  clean-1-user-2: {<<: *linear, rate: 0.374}
-  clean-2-user-2: {<<: *linear, rate: 0.2779}
-  clean-3-user-2: {<<: *linear, rate: 0.185}
-  clean-4-user-2: {<<: *linear, rate: 0.09343}
+  noisy-4-user-2: {<<: *linear, rate: 0.04708}
+  clean-1-user-2: {<<: *linear, rate: 0.372}
+  clean-2-user-2: {<<: *linear, rate: 0.28}
+  clean-3-user-2: {<<: *linear, rate: 0.1866}
+  clean-4-user-2: {<<: *linear, rate: 0.0935}
 
   # Each user alone, for time sharing.
-  noisy-user-1-alone: {<<: *sparse, design: {<<: *refined, rate: 0.267, channel: {kind: bsc, p: 0.188}}}
-  noisy-user-2-alone: {<<: *linear, rate: 0.2389}
-  clean-user-1-alone: {<<: *sparse, design: {<<: *refined, rate: 0.8698, channel: {kind: bsc, p: 0.01}}}
-  clean-user-2-alone: {<<: *linear, rate: 0.4511}
+  noisy-user-1-alone: {<<: *sparse, design: {<<: *refined, rate: 0.2703, channel: {kind: bsc, p: 0.188}}}
+  noisy-user-2-alone: {<<: *linear, rate: 0.2408}
+  clean-user-1-alone: {<<: *sparse, design: {<<: *refined, rate: 0.8688, channel: {kind: bsc, p: 0.01}}}
+  clean-user-2-alone: {<<: *linear, rate: 0.4523}
 
   # The records: for user 1, for user 2, and for each user alone.
   noisy-1: {file: records/codes/noisy-1.yaml}

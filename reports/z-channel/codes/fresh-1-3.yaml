@@ -54,8 +54,8 @@ tables:
     - 473 352 727 134
 puncture:
   masks:
-  - '755'
-  - '375'
+  - '771'
+  - '675'
 interleaver:
   swap: true
   order: |-

@@ -54,8 +54,8 @@ tables:
     - 473 352 727 134
 puncture:
   masks:
-  - '317'
-  - '653'
+  - '437'
+  - '437'
 interleaver:
   swap: true
   order: |-

@@ -54,8 +54,8 @@ tables:
     - 473 352 727 134
 puncture:
   masks:
-  - '731'
-  - '207'
+  - '627'
+  - '423'
 interleaver:
   swap: true
   order: |-

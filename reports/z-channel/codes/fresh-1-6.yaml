@@ -54,8 +54,8 @@ tables:
     - 473 352 727 134
 puncture:
   masks:
-  - '661'
-  - '043'
+  - '615'
+  - '601'
 interleaver:
   swap: true
   order: |-

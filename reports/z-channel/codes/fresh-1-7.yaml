@@ -54,7 +54,7 @@ tables:
     - 473 352 727 134
 puncture:
   masks:
-  - '603'
+  - '035'
   - '201'
 interleaver:
   swap: true

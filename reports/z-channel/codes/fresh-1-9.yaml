@@ -54,8 +54,8 @@ tables:
     - 473 352 727 134
 puncture:
   masks:
-  - '401'
-  - '000'
+  - '001'
+  - '001'
 interleaver:
   swap: true
   order: |-
